@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS python/kaisac/version.py version_line REGEX "^__version__")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(gr-kaisac VERSION ${version} LANGUAGES C CXX)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+
+# GNU Radio's CMake files replace these with its own interpreter; a wheel is for pip's.
+set(wheel_python "${PYTHON_EXECUTABLE}")
+set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test support, which is not used here")
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+if(SKBUILD)
+    set(PYTHON_EXECUTABLE "${wheel_python}")
+endif()
+include(GNUInstallDirs)
+
+add_subdirectory(lib)
+add_subdirectory(python/kaisac)
+
+if(SKBUILD)
+    install(DIRECTORY grc DESTINATION gnuradio/kaisac/share FILES_MATCHING PATTERN "*.yml")
+    install(DIRECTORY examples DESTINATION gnuradio/kaisac/share PATTERN __pycache__ EXCLUDE)
+else()
+    install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    install(DIRECTORY grc/ DESTINATION ${GRC_BLOCKS_DIR} FILES_MATCHING PATTERN "*.yml"
+            PATTERN __pycache__ EXCLUDE)
+    install(DIRECTORY examples/ DESTINATION ${GR_PKG_DATA_DIR}/examples/kaisac
+            PATTERN __pycache__ EXCLUDE)
+
+    enable_testing()
+    add_test(NAME flare_steps_the_link_down
+             COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/tests/check_build.py
+                     ${PROJECT_SOURCE_DIR}/python $<TARGET_FILE_DIR:kaisac_python>)
+endif()

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <array>
+#include <limits>
+
+namespace gr::kaisac
+{
+
+constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+
+//! Why a tone's phase ended.
+enum class loss_reason { none, blocked, faded, slipped, gap, retuned, bad_samples, replaced };
+
+//! Why a command is sent.
+enum class command_reason { none, start, step_down, step_up, pilots, heartbeat, input_lost };
+
+struct tone_epoch {
+    double sky_hz = unknown;
+    double locked = 0;
+    double freq_hz = unknown;
+    double cn0_dbhz = unknown;
+    double phase_rad = unknown;
+    double loss = 0; //!< a loss_reason, in the epoch where the phase ended
+};
+
+/*!
+ * \brief The item on every stream between the blocks: 64 doubles, NaN where unknown.
+ *
+ * Each block copies its input and fills in its own part. docs/blocks.md describes the fields.
+ * New fields take spare slots, so the size and the offsets never change.
+ */
+struct epoch {
+    // beacon_tracker
+    double time_s = unknown;
+    double utc_s = unknown;
+    double epoch_s = unknown;
+    std::array<tone_epoch, 2> tone;
+    double arc = 0;
+
+    // geometry
+    double elevation_deg = unknown;
+    double range_m = unknown;
+    double satellite = 0;
+    double mapping = unknown;
+
+    // gf_differencer
+    double gf_phase_rad = unknown;
+    double gf_gain_rad_tecu = unknown;
+    double dstec_tecu = unknown;
+    double dstec_variance_tecu2 = unknown;
+    double trend = 0;
+    double incoherent = 0;
+
+    // onset_detector
+    double z_norm = unknown;
+    double z_threshold = unknown;
+    double alarm = 0;
+
+    // risk_estimator
+    double dvtec_tecu = unknown;
+    double dvtec_sigma_tecu = unknown;
+    double dvtec_rate_tecu_s = unknown;
+    double nis = unknown;
+    double background_held = 0;
+    double fade_db = unknown;
+    double margin_required_db = unknown;
+    double margin_sigma_db = unknown;
+    double forecast_db = unknown;
+    double forecast_sigma_db = unknown;
+    double p_out = unknown;
+    double p_out_window = unknown;
+
+    // mcs_controller
+    double rung = unknown;
+    double efficiency_bps_hz = unknown;
+    double pilot_fraction = unknown;
+    double command = 0; //!< a command_reason
+
+    std::array<double, 19> spare{};
+};
+
+static_assert(sizeof(epoch) == 64 * sizeof(double));
+
+} // namespace gr::kaisac

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_library(FFTW3F_LIBRARY fftw3f REQUIRED)
+
+# The plain signal classes, which the block and the Python bindings both use.
+add_library(kaisac-signal STATIC
+    arc_monitor.cc
+    carrier_loop.cc
+    filter_bank.cc
+    line_choice.cc
+    line_search.cc
+    mixer.cc
+    noise_floor.cc
+    onset_bank.cc
+    onset_fit.cc
+    rate_machine.cc
+    spectrum.cc
+    tec_estimator.cc
+    template_detector.cc
+    tone_channel.cc
+    tracker.cc)
+target_include_directories(kaisac-signal PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(kaisac-signal PUBLIC gnuradio::gnuradio-fft Volk::volk ${FFTW3F_LIBRARY})
+# NaN means "unknown" throughout, so -ffast-math must never be added.
+target_compile_options(kaisac-signal PUBLIC -Wall -Wextra -fno-math-errno
+                       $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+
+# A wheel holds one self-contained extension module.
+if(SKBUILD)
+    add_library(gnuradio-kaisac STATIC beacon_tracker_impl.cc)
+else()
+    add_library(gnuradio-kaisac SHARED beacon_tracker_impl.cc)
+    set_target_properties(gnuradio-kaisac PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+    install(TARGETS gnuradio-kaisac)
+endif()
+target_compile_definitions(gnuradio-kaisac PRIVATE gnuradio_kaisac_EXPORTS)
+target_link_libraries(gnuradio-kaisac PUBLIC gnuradio::gnuradio-runtime PRIVATE kaisac-signal)

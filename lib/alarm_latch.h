@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/kaisac/epoch.h>
+
+namespace gr::kaisac
+{
+
+//! Turns z_norm into alarms, with hysteresis.
+class alarm_latch
+{
+public:
+    double threshold = 0;
+    double hysteresis = 0;
+
+    bool raised() const { return d_raised; }
+
+    void process(epoch& now)
+    {
+        if (!d_raised && now.z_norm > threshold) {
+            d_raised = true;
+            d_start_s = now.time_s;
+        }
+        if (now.z_norm > threshold - hysteresis)
+            d_last_high_s = now.time_s;
+        if (now.time_s - d_last_high_s > linger_s || now.time_s - d_start_s > longest_s ||
+            now.incoherent)
+            d_raised = false;
+        now.z_threshold = threshold;
+        now.alarm = d_raised;
+    }
+
+private:
+    static constexpr double linger_s =
+        15; // bridges a dropout, and the hand-over to a slower template
+    static constexpr double longest_s = 1800;
+
+    bool d_raised = false;
+    double d_start_s = 0, d_last_high_s = 0;
+};
+
+} // namespace gr::kaisac

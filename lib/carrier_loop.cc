@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "carrier_loop.h"
+
+namespace gr::kaisac
+{
+
+namespace
+{
+constexpr double loop_snr = 60; // 0.13 rad of jitter
+constexpr double narrowest_hz = 2;
+constexpr double ample_hz = 20;  // follows any orbit; beyond it, C/N0 mostly buys room for dips
+constexpr double widest_hz = 80; // an eighth of the slowest dump rate
+constexpr double natural_per_bandwidth = 1.2; // of a third-order Butterworth loop
+
+constexpr double weakest_cn0_hz = 63;   // 18 dB-Hz
+constexpr double highest_cn0_hz = 1e10; // keeps noise-free test signals finite
+constexpr double deepest_dip = 0.1;     // of the amplitude, from one dump to the next
+constexpr double clear_cn0_hz = 1000;   // a tone this strong proves itself within 20 ms
+
+// Lock ends when the log-likelihood of "no tone in phase" reaches this. A single dump adds
+// little, so that a spur's beat or an impulse cannot end it.
+constexpr double doubt_limit = 18;
+constexpr double doubt_per_dump = 3;
+constexpr double scatter_memory_frames = 10;
+} // namespace
+
+carrier_loop::carrier_loop(double sample_rate_hz, double fixed_bandwidth_hz)
+    : d_sample_rate_hz(sample_rate_hz), d_fixed_bandwidth_hz(fixed_bandwidth_hz)
+{
+}
+
+void carrier_loop::start(const line& found, double nominal_hz)
+{
+    d_nominal_hz = nominal_hz;
+    d_cycles = found.phase_cycles - std::rint(found.phase_cycles);
+    d_freq_hz = found.freq_hz;
+    d_rate_hz_s = found.rate_hz_s;
+    d_recent = d_amplitude = found.amplitude;
+    d_noise.reset(found.noise_power);
+    d_whole_cycles = d_frame_cycles = d_frame_start_cycles = d_doubt = 0;
+    d_frame_sum = d_frame_samples = d_frame_phase_sum = d_dump = 0;
+    d_loss = loss_reason::none;
+    d_scatter = {};
+    retune();
+}
+
+double carrier_loop::noise_power() const
+{
+    return std::max(d_noise.power(), square(d_amplitude) * d_sample_rate_hz / highest_cn0_hz);
+}
+
+void carrier_loop::retune()
+{
+    const double cn0_hz = square(d_amplitude) * d_sample_rate_hz / noise_power();
+    const double allowed_hz = cn0_hz / loop_snr;
+    const double enough_hz = ample_hz * std::pow(allowed_hz / ample_hz, 0.25);
+    const double suited_hz = std::clamp(std::min(allowed_hz, enough_hz), narrowest_hz, widest_hz);
+    d_natural_rad_s =
+        natural_per_bandwidth * (d_fixed_bandwidth_hz > 0 ? d_fixed_bandwidth_hz : suited_hz);
+    if (cn0_hz < weakest_cn0_hz)
+        d_loss = loss_reason::faded;
+}
+
+double carrier_loop::cycles_per_sample(size_t count) const
+{
+    return (d_freq_hz + d_rate_hz_s * count / d_sample_rate_hz / 2) / d_sample_rate_hz;
+}
+
+// The log-likelihood ratio of "no tone in phase" against the weakest tone that still counts. The
+// oscillator was set before the noise came, so on noise alone the in-phase part has zero mean
+// however hard the loop chases it.
+double carrier_loop::evidence_of_loss(phasor mean, double count, double noise) const
+{
+    const double clear = std::sqrt(clear_cn0_hz * noise_power() / d_sample_rate_hz);
+    const double least = std::min(d_amplitude, std::max(deepest_dip * d_amplitude, clear));
+    return least * (least - 2 * mean.real()) * count / noise;
+}
+
+// A CUSUM test. Spurs and impulses count as noise in it, since one dump does not reject them.
+void carrier_loop::watch_lock(phasor mean, size_t count)
+{
+    const double evidence = evidence_of_loss(mean, count, std::max(noise_power(), d_scatter.value));
+    d_doubt = std::max(0.0, d_doubt + std::min(evidence, doubt_per_dump));
+    if (d_doubt >= doubt_limit) {
+        const double recent = std::abs(d_recent);
+        const bool turned = recent > 0.4 * d_amplitude && d_recent.real() < 0.5 * recent;
+        d_loss = turned ? loss_reason::slipped : loss_reason::blocked;
+    }
+}
+
+void carrier_loop::add_dump(phasor sum, size_t count)
+{
+    if (!std::isfinite(std::norm(sum))) {
+        d_loss = loss_reason::bad_samples;
+        return;
+    }
+    const double step = cycles_per_sample(count), dump_s = count / d_sample_rate_hz;
+    const double relative_step = step - d_nominal_hz / d_sample_rate_hz;
+    d_frame_sum += sum;
+    d_frame_samples += count;
+    d_frame_phase_sum += count * (d_frame_cycles + relative_step * (count - 1) / 2);
+    d_in_phase[d_dump] = sum.real();
+    d_counts[d_dump++] = count;
+
+    // The gain must follow the amplitude quickly: at a quarter of its gain this loop is unstable.
+    const phasor mean = sum / double(count);
+    d_recent += 2 * d_natural_rad_s * dump_s * (mean - d_recent);
+    const double sudden = std::sqrt(std::norm(mean)) - 3 * std::sqrt(noise_power() / count);
+    const double amplitude =
+        std::max({std::sqrt(std::norm(d_recent)), sudden, deepest_dip * d_amplitude});
+    // In a sudden dip the loop narrows at once, and does not wait for the frame's end.
+    const double w = d_natural_rad_s * std::min(1.0, 2 * amplitude / d_amplitude), wt = w * dump_s;
+    const double error_cycles = mean.imag() / amplitude / two_pi;
+
+    d_cycles += step * count + 2 * wt * error_cycles;
+    d_cycles -= std::rint(d_cycles);
+    d_frame_cycles += relative_step * count + 2 * wt * error_cycles;
+    d_freq_hz += d_rate_hz_s * dump_s + 2 * w * wt * error_cycles;
+    d_rate_hz_s += w * w * wt * error_cycles;
+    watch_lock(mean, count);
+}
+
+frame_measurement carrier_loop::end_frame()
+{
+    const phasor mean = d_frame_sum / d_frame_samples;
+    for (size_t k = 0; k < dumps_per_frame; k++)
+        d_in_phase[k] = (d_in_phase[k] - mean.real() * d_counts[k]) / std::sqrt(d_counts[k]);
+    d_noise.add(d_in_phase);
+    double scatter = 0;
+    for (size_t k = 1; k < dumps_per_frame; k++)
+        scatter += square(d_in_phase[k] - d_in_phase[k - 1]) / (dumps_per_frame - 1);
+    d_scatter.add(scatter, scatter_memory_frames);
+    if (evidence_of_loss(mean, d_frame_samples, noise_power()) > doubt_limit)
+        d_loss = loss_reason::blocked;
+
+    const double mean_noise = noise_power() / d_frame_samples;
+    const double carrier = std::max(std::norm(mean) - mean_noise, mean_noise);
+    const frame_measurement measured{
+        d_whole_cycles + (d_frame_phase_sum / d_frame_samples + std::arg(mean) / two_pi),
+        (d_frame_cycles - d_frame_start_cycles) * d_sample_rate_hz / d_frame_samples,
+        carrier * d_sample_rate_hz / noise_power()};
+
+    // A weak tone's amplitude needs several frames to be known to 10 %.
+    const double weight = std::clamp(square(d_amplitude) / mean_noise / 100, 0.1, 1.0);
+    d_amplitude += weight * (std::max(mean.real(), 0.0) - d_amplitude);
+    retune();
+
+    d_whole_cycles += std::rint(d_frame_cycles);
+    d_frame_start_cycles = d_frame_cycles -= std::rint(d_frame_cycles);
+    d_frame_sum = d_frame_samples = d_frame_phase_sum = d_dump = 0;
+    return measured;
+}
+
+} // namespace gr::kaisac

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "tec_filter.h"
+
+namespace gr::kaisac
+{
+
+/*!
+ * Interacting multiple models: copies of one filter that expect TEC to move at different speeds,
+ * weighted by how well each predicts. With one model it is a plain Kalman filter.
+ */
+class filter_bank
+{
+public:
+    struct model {
+        tec_filter filter;
+        double rate_noise_tecu2_s3;
+        double weight;
+        double miss_sum = 0, variance_product = 1; // since the last weighing
+    };
+
+    //! `switch_rates_hz[from][to]` is how often the ionosphere goes from one model to another.
+    filter_bank(const std::vector<double>& rate_noise_tecu2_s3,
+                std::vector<std::vector<double>> switch_rates_hz,
+                const std::vector<double>& weights);
+
+    //! Updates every model, and returns the normalised innovation squared of their mixture.
+    double update(double slant_tecu, double variance, double mapping, double step_s);
+
+    //! Moves this share of every model's weight to the given weights.
+    void expect(const std::vector<double>& weights, double share);
+
+    double mean(tec_filter::state which) const;
+    double covariance(tec_filter::state a, tec_filter::state b) const;
+    //! The weighted geometric mean: the process noise that the coming minute most likely has.
+    double typical_rate_noise_tecu2_s3() const { return d_typical_noise; }
+
+    std::vector<model> models;
+
+private:
+    void weigh();
+    template <typename Chance>
+    void mix(Chance chance);
+
+    std::vector<std::vector<double>> d_switch_rates_hz;
+    std::vector<model> d_mixed;
+    std::vector<double> d_log_noise;
+    double d_unweighed_s = 0, d_typical_noise = 0;
+    int d_unweighed_epochs = 0;
+};
+
+} // namespace gr::kaisac

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <vector>
+
+namespace gr::kaisac
+{
+
+using sample = std::complex<float>;
+using phasor = std::complex<double>;
+
+constexpr double pi = 3.14159265358979323846;
+constexpr double two_pi = 2 * pi;
+
+constexpr double square(double x) { return x * x; }
+inline double to_db(double power_ratio) { return 10 * std::log10(power_ratio); }
+inline double from_db(double db) { return std::exp(db * 0.23025850929940457); }
+
+//! exp(2 pi j cycles), exact however many whole cycles there are.
+inline phasor turn(double cycles) { return std::polar(1.0, two_pi * (cycles - std::rint(cycles))); }
+
+inline double hann(size_t index, size_t size)
+{
+    return square(std::sin(pi * (index + 0.5) / size));
+}
+
+//! The chance that a normal variable exceeds a limit.
+inline double chance_above(double mean, double sigma, double limit)
+{
+    const double excess = mean - limit;
+    if (std::abs(excess) >= 8 * sigma)
+        return excess > 0;
+    return 0.5 * std::erfc(-excess / (sigma * std::sqrt(2.0)));
+}
+
+template <typename Iterator>
+double median(Iterator first, Iterator last)
+{
+    std::vector<double> values(first, last);
+    const auto middle = values.begin() + values.size() / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
+//! The plain mean at first, then an exponential one with a memory of `limit` samples.
+struct running_mean {
+    double value = 0;
+    double count = 0;
+
+    void add(double x, double limit)
+    {
+        count = std::min(count + 1, std::max(limit, 1.0));
+        value += (x - value) / count;
+    }
+};
+
+} // namespace gr::kaisac

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "alarm_latch.h"
+#include "onset_fit.h"
+
+namespace gr::kaisac
+{
+
+//! Onset filters from the fastest to the slowest; z_norm is the largest of their outputs.
+class onset_bank
+{
+public:
+    explicit onset_bank(const std::vector<onset_fit_config>& speeds)
+        : d_fits(speeds.begin(), speeds.end())
+    {
+    }
+
+    void process(epoch& now);
+
+    alarm_latch latch;
+
+private:
+    void clear();
+
+    std::vector<onset_fit> d_fits;
+    int64_t d_index = -1;
+    double d_last_s = unknown, d_trend = 0;
+    double d_slope_before_tecu_s = unknown, d_alarm_s = 0;
+};
+
+} // namespace gr::kaisac

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "onset_fit.h"
+
+namespace gr::kaisac
+{
+
+namespace
+{
+constexpr double memory_onsets = 100;
+constexpr double prior_onsets = 2;
+constexpr double clip_sigmas = 3;
+
+enum column { one, time, mapping, onset, tec, columns };
+using products = std::array<std::array<double, columns>, columns>;
+
+//! Takes what column `known` explains out of the later ones. Only the upper triangle is kept.
+void eliminate(products& sums, int known)
+{
+    for (int row = known + 1; row < tec; row++) {
+        const double share = sums[known][row] / sums[known][known];
+        for (int column = row; column < columns; column++)
+            sums[row][column] -= share * sums[known][column];
+    }
+}
+} // namespace
+
+onset_fit::onset_fit(const onset_fit_config& config)
+    : d_config(config), d_bins(config.baseline_bins + config.shape.size()),
+      d_mean_excess{square(config.prior_wander_tecu), prior_onsets * config.shape.size()},
+      d_wander_tecu2(square(config.prior_wander_tecu))
+{
+}
+
+void onset_fit::clear()
+{
+    std::fill(d_bins.begin(), d_bins.end(), bin{});
+    d_open = {};
+    d_waiting.clear();
+    d_height_tecu = d_slope_tecu_s = unknown;
+}
+
+void onset_fit::add(const epoch& now, int64_t index, bool learn)
+{
+    d_onset_s = now.epoch_s * d_config.epochs_per_bin * d_config.shape.size();
+    if (index - d_open_index > int64_t(d_bins.size()) * d_config.epochs_per_bin) {
+        clear();
+        d_open_index = index;
+    }
+    while (index >= d_open_index + d_config.epochs_per_bin)
+        close_bin(learn);
+    if (std::isfinite(now.dstec_variance_tecu2)) {
+        if (now.arc != d_open.arc)
+            d_open = {0, 0, 0, 0, now.arc};
+        const double weight = 1 / now.dstec_variance_tecu2,
+                     share = weight / (d_open.weight += weight);
+        d_open.time_s += share * (now.time_s - d_open.time_s);
+        d_open.mapping += share * (now.mapping - d_open.mapping);
+        d_open.tec_tecu += share * (now.dstec_tecu - d_open.tec_tecu);
+    }
+    if (index + 1 == d_open_index + d_config.epochs_per_bin)
+        close_bin(learn);
+    if (!learn)
+        d_waiting.clear();
+}
+
+void onset_fit::close_bin(bool learn)
+{
+    d_bins.erase(d_bins.begin());
+    d_bins.push_back(d_open);
+    d_open = {};
+    d_open_index += d_config.epochs_per_bin;
+    fit();
+    if (learn && !std::isnan(d_height_tecu))
+        learn_wander();
+}
+
+void onset_fit::fit()
+{
+    d_height_tecu = unknown;
+    const bin& newest = d_bins.back();
+    if (newest.weight == 0)
+        return;
+    products total{};
+    int baseline = 0;
+    for (size_t k = 0; k < d_bins.size();) {
+        if (d_bins[k].weight == 0) {
+            k++;
+            continue;
+        }
+        products sums{};
+        const bin& first = d_bins[k];
+        for (; k < d_bins.size() && (d_bins[k].arc == first.arc || d_bins[k].weight == 0); k++) {
+            const bin& here = d_bins[k];
+            const int age = int(k) - d_config.baseline_bins;
+            const double moved = here.mapping - first.mapping;
+            const double values[columns] = {1, here.time_s - first.time_s, moved,
+                                            age < 0 ? 0 : d_config.shape[age] * here.mapping,
+                                            here.tec_tecu - first.tec_tecu -
+                                                d_config.vtec0_tecu * moved};
+#pragma GCC unroll 4
+            for (int row = one; row < tec; row++)
+#pragma GCC unroll 5
+                for (int column = row; column < columns; column++)
+                    sums[row][column] += here.weight * values[row] * values[column];
+            baseline += age < 0 && here.weight > 0;
+        }
+        eliminate(sums, one);
+        for (int row = time; row < tec; row++)
+            for (int column = row; column < columns; column++)
+                total[row][column] += sums[row][column];
+    }
+    if (baseline < d_config.least_baseline_bins || !(total[time][time] > 0))
+        return;
+    d_slope_tecu_s = total[time][tec] / total[time][time];
+    total[mapping][mapping] += 1 / square(d_config.vtec0_sigma_tecu);
+    eliminate(total, time);
+    eliminate(total, mapping);
+    if (!(total[onset][onset] > 1e-6 * newest.weight))
+        return;
+    d_thermal_tecu2 = 1 / total[onset][onset];
+    d_height_tecu = total[onset][tec] * d_thermal_tecu2;
+    d_mapping = newest.mapping;
+}
+
+void onset_fit::learn_wander()
+{
+    const double onset_bins = d_config.shape.size();
+    d_waiting.push_back({square(d_height_tecu), d_thermal_tecu2});
+    if (d_waiting.size() <= onset_bins)
+        return;
+    const auto [power, thermal] = d_waiting.front();
+    d_waiting.pop_front();
+    const double expected = thermal + std::max(d_mean_excess.value, 0.0);
+    // A fade's noise says little about the wander, and would drown what is known of it.
+    if (d_mean_thermal.count > 0 && thermal > 4 * (d_mean_thermal.value + d_wander_tecu2) &&
+        power < square(clip_sigmas) * expected) {
+        d_mean_thermal.add(4 * d_mean_thermal.value, memory_onsets * onset_bins);
+        return;
+    }
+    d_mean_excess.add(std::min(power, square(clip_sigmas) * expected) - thermal,
+                      memory_onsets * onset_bins);
+    d_mean_thermal.add(thermal, memory_onsets * onset_bins);
+
+    // Only an excess that thermal noise would not leave by chance counts as wander.
+    const double independent = d_mean_excess.count / onset_bins * std::min(onset_bins, 2.0);
+    d_wander_tecu2 =
+        std::max(0.0, d_mean_excess.value - 2 * std::sqrt(2 / independent) * d_mean_thermal.value);
+}
+
+double onset_fit::z(double slope_tecu_s) const
+{
+    const double fall_tecu_s = slope_tecu_s > d_slope_tecu_s ? slope_tecu_s - d_slope_tecu_s : 0;
+    const double height_tecu = d_height_tecu - 2 * fall_tecu_s * d_onset_s / d_mapping;
+    return height_tecu /
+           std::sqrt(d_thermal_tecu2 + square(d_config.wander_safety) * d_wander_tecu2);
+}
+
+} // namespace gr::kaisac

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "numeric.h"
+
+#include <fftw3.h>
+#include <volk/volk_alloc.hh>
+
+namespace gr::kaisac
+{
+
+/*!
+ * A power spectrum. gr::fft is not used because it times its plans: that takes seconds at the
+ * sizes of a search, and lets rounding differ from run to run.
+ */
+class spectrum
+{
+public:
+    explicit spectrum(size_t size);
+    ~spectrum();
+    spectrum(const spectrum&) = delete;
+    spectrum& operator=(const spectrum&) = delete;
+
+    size_t size() const { return d_input.size(); }
+    sample* input() { return d_input.data(); }
+
+    //! The squared magnitude of the input's DFT, with zero frequency first.
+    const volk::vector<float>& power();
+
+private:
+    volk::vector<sample> d_input, d_output;
+    volk::vector<float> d_power;
+    fftwf_plan d_plan;
+};
+
+} // namespace gr::kaisac

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "alarm_latch.h"
+#include "numeric.h"
+
+namespace gr::kaisac
+{
+
+struct template_config {
+    int epochs_per_bin;
+    double high_pass_pole;     //!< per bin
+    std::vector<double> shape; //!< zero mean, unit energy, oldest bin first
+    double noise_gain;         //!< sigma of the output for bins of unit sigma
+    double vtec0_tecu;
+};
+
+/*!
+ * The paper's detector: a first-order high-pass filter and one fixed template.
+ *
+ * The slope of the first window is taken out, or the filter's settling would look like a flare.
+ * It needs unbroken phase, and starts again with each arc.
+ */
+class template_detector
+{
+public:
+    explicit template_detector(const template_config& config) : d_config(config) {}
+
+    void process(epoch& now);
+
+    alarm_latch latch;
+
+private:
+    void add_bin(double tec_tecu);
+    double high_pass(double tec_tecu);
+
+    template_config d_config;
+    double d_arc = unknown, d_trend = 0;
+    struct state {
+        running_mean bin, variance;
+        std::vector<double> window;
+        bool settled = false;
+        double slope_per_bin = 0, last_in = 0, last_out = 0, z = unknown;
+    } d_state;
+};
+
+} // namespace gr::kaisac

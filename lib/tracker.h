@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "line_choice.h"
+#include "tone_channel.h"
+
+#include <deque>
+
+namespace gr::kaisac
+{
+
+//! A time as gr-uhd gives it.
+struct time_stamp {
+    int64_t seconds;
+    double fraction_s;
+};
+
+//! Turns the samples of one or two tones into epochs. Both tones advance frame by frame.
+class tracker
+{
+public:
+    explicit tracker(const tracker_config& config);
+
+    //! Sets time zero. Call it before any samples, with the earliest stamp of any input.
+    void set_origin(time_stamp origin);
+    //! Gives the time of an input's next sample.
+    void set_time(size_t input, time_stamp stamp);
+    void set_center(size_t input, double center_hz);
+
+    bool wants(size_t input) const { return !d_channels[input].frame_done(); }
+    size_t feed(size_t input, const void* samples, size_t count);
+
+    //! The next epoch, or nothing while an input wants samples.
+    std::optional<epoch> next();
+
+private:
+    template <typename Action>
+    void for_input(size_t input, Action action);
+    void end_frame();
+    void search();
+    std::vector<tone_view> views() const;
+    epoch end_epoch();
+
+    struct epoch_sum {
+        int frames = 0;
+        double phase_cycles = 0, offset_hz = 0, cn0_hz = 0;
+    };
+
+    tracker_config d_config;
+    int d_frames_per_epoch;
+    double d_frame_s;
+    std::deque<tone_channel> d_channels;
+    line_search d_search;
+    line_choice d_choice;
+
+    std::array<std::optional<time_stamp>, 2> d_origins;
+    int64_t d_frame = 0;
+    std::array<epoch_sum, 2> d_sums;
+    bool d_was_locked = false;
+    int64_t d_arcs = 0;
+
+    int64_t d_snapshot_end = 0, d_last_search = 0, d_last_all_found = 0;
+};
+
+} // namespace gr::kaisac

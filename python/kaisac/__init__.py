@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Beacon tones in; the ionosphere, outage risk and link commands out.
+
+The names in `__all__` are the public API. The subpackages may change between releases.
+"""
+
+from .blocks.beacon_source import beacon_source
+from .blocks.beacon_tracker import beacon_tracker
+from .blocks.receiver import receiver
+from .blocks.stages import (
+    gf_differencer,
+    mcs_controller,
+    onset_detector,
+    orbit_geometry,
+    risk_estimator,
+)
+from .epochs import EPOCH, blank_epochs
+from .problems import InputError
+from .version import __version__
+
+__all__ = [
+    "EPOCH",
+    "InputError",
+    "__version__",
+    "beacon_source",
+    "beacon_tracker",
+    "blank_epochs",
+    "gf_differencer",
+    "mcs_controller",
+    "onset_detector",
+    "orbit_geometry",
+    "receiver",
+    "risk_estimator",
+]

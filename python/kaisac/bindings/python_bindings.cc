@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+using namespace gr::kaisac;
+
+void bind_epoch(py::module& m)
+{
+    py::dict offsets;
+#define FIELD(name) offsets[#name] = offsetof(epoch, name)
+#define TONE_FIELD(name, before, after)                                                            \
+    offsets[before "_1" after] = offsetof(epoch, tone) + offsetof(tone_epoch, name);               \
+    offsets[before "_2" after] =                                                                   \
+        offsetof(epoch, tone) + sizeof(tone_epoch) + offsetof(tone_epoch, name)
+    FIELD(time_s);
+    FIELD(utc_s);
+    FIELD(epoch_s);
+    TONE_FIELD(sky_hz, "tone", "_hz");
+    TONE_FIELD(locked, "locked", "");
+    TONE_FIELD(freq_hz, "freq", "_hz");
+    TONE_FIELD(cn0_dbhz, "cn0", "_dbhz");
+    TONE_FIELD(phase_rad, "phase", "_rad");
+    TONE_FIELD(loss, "loss", "");
+    FIELD(arc);
+    FIELD(elevation_deg);
+    FIELD(range_m);
+    FIELD(satellite);
+    FIELD(mapping);
+    FIELD(gf_phase_rad);
+    FIELD(gf_gain_rad_tecu);
+    FIELD(dstec_tecu);
+    FIELD(dstec_variance_tecu2);
+    FIELD(trend);
+    FIELD(incoherent);
+    FIELD(z_norm);
+    FIELD(z_threshold);
+    FIELD(alarm);
+    FIELD(dvtec_tecu);
+    FIELD(dvtec_sigma_tecu);
+    FIELD(dvtec_rate_tecu_s);
+    FIELD(nis);
+    FIELD(background_held);
+    FIELD(fade_db);
+    FIELD(margin_required_db);
+    FIELD(margin_sigma_db);
+    FIELD(forecast_db);
+    FIELD(forecast_sigma_db);
+    FIELD(p_out);
+    FIELD(p_out_window);
+    FIELD(rung);
+    FIELD(efficiency_bps_hz);
+    FIELD(pilot_fraction);
+    FIELD(command);
+    m.attr("epoch_offsets") = offsets;
+
+    const epoch blank;
+    m.attr("blank_epoch") = py::bytes(reinterpret_cast<const char*>(&blank), sizeof blank);
+
+    py::enum_<loss_reason>(m, "loss_reason")
+        .value("none", loss_reason::none)
+        .value("blocked", loss_reason::blocked)
+        .value("faded", loss_reason::faded)
+        .value("slipped", loss_reason::slipped)
+        .value("gap", loss_reason::gap)
+        .value("retuned", loss_reason::retuned)
+        .value("bad_samples", loss_reason::bad_samples)
+        .value("replaced", loss_reason::replaced);
+    py::enum_<command_reason>(m, "command_reason")
+        .value("none", command_reason::none)
+        .value("start", command_reason::start)
+        .value("step_down", command_reason::step_down)
+        .value("step_up", command_reason::step_up)
+        .value("pilots", command_reason::pilots)
+        .value("heartbeat", command_reason::heartbeat)
+        .value("input_lost", command_reason::input_lost);
+}
+
+PYBIND11_MODULE(kaisac_python, m)
+{
+    py::module::import("gnuradio.gr"); // registers gr::block
+    bind_epoch(m);
+    bind_tracker(m);
+    bind_sensing(m);
+    bind_control(m);
+}

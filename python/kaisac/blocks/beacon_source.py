@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Simulated tones as a source block."""
+
+from typing import Any
+
+import numpy as np
+
+from ..settings import make_settings, section
+from ..simulation.samples import Synthesizer
+from ..simulation.sky import Sky
+from .shell import WORK_DONE, Guarded, tag_start
+
+
+class beacon_source(Guarded):
+    """Simulates beacon tones with Doppler, a flare, a fade and noise.
+
+    It has an output for each tone, or one for both if a single centre is given, and tags its
+    first sample as a USRP does. It runs as fast as it can: add a Throttle to watch it.
+    """
+
+    SETTINGS = (
+        *("tones_hz", "sample_rate_hz", "centers_hz"),
+        *section("simulation"),
+        *("elevation_deg", "vtec0_tecu", "tle", "satellite", "site"),
+    )
+
+    def __init__(self, **values: Any) -> None:
+        sky = Sky(make_settings(values, self.SETTINGS))
+        synthesizer = Synthesizer(sky)
+        super().__init__("beacon_source", [], [np.complex64] * len(synthesizer.centers_hz))
+        self._sky, self._synthesizer = sky, synthesizer
+        self._batches = synthesizer.batches()
+        self._left = np.empty((0, 0), np.complex64)
+
+    def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        if self.nitems_written(0) == 0:
+            rate_hz = self._sky.settings.sample_rate_hz
+            for port, center_hz in enumerate(self._synthesizer.centers_hz):
+                tag_start(self, port, 0, self._sky.start_utc_s, rate_hz, center_hz)
+        if not self._left.size:
+            self._left = next(self._batches, self._left)
+        count = min(len(outputs[0]), self._left.shape[1])
+        for output, samples in zip(outputs, self._left, strict=False):
+            output[:count] = samples[:count]
+        self._left = self._left[:, count:]
+        return count or WORK_DONE

@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Python face of the C++ tracker."""
+
+from typing import Any
+
+from gnuradio import gr
+
+from .. import kaisac_python as native
+from ..problems import InputError
+from ..sensing.tuning import tunings
+from ..settings import make_settings, section
+from .shell import Shell
+
+SAMPLE_BYTES = {"fc32": gr.sizeof_gr_complex, "sc16": 2 * gr.sizeof_short}
+
+
+def input_sizes(tones: int, wide: bool, sample_type: str) -> list[int]:
+    if sample_type not in SAMPLE_BYTES:
+        raise InputError(f"sample_type must be fc32 or sc16, not {sample_type!r}")
+    return [SAMPLE_BYTES[sample_type]] * (1 if wide else tones)
+
+
+class beacon_tracker(Shell):
+    """Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
+
+    It has an input for each tone, or with `wide` one input that holds both. It follows the
+    rx_time and rx_freq tags of a radio.
+    """
+
+    PLOTS = ("cn0_1_dbhz", "cn0_2_dbhz", "locked_1", "locked_2")
+    SETTINGS = section("signal") + section("tracker")
+
+    def __init__(self, *, wide: bool = False, sample_type: str = "fc32", **values: Any) -> None:
+        settings = make_settings(values, self.SETTINGS)
+        if "sample_rate_hz" not in settings.given:
+            raise InputError("beacon_tracker needs sample_rate_hz")
+        sizes = input_sizes(len(settings.tones_hz), wide, sample_type)
+        if settings.centers_hz and len(settings.centers_hz) != len(sizes):
+            raise InputError(f"centers_hz must have one value for each of the {len(sizes)} inputs")
+        tones = [
+            native.tone_config(
+                one.sky_hz, one.tuner_hz, one.center_hz, one.inverted, one.mirror_tuner, delay_s
+            )
+            for one, delay_s in zip(
+                tunings(settings), (0.0, settings.channel_delay_s), strict=False
+            )
+        ]
+        config = native.tracker_config(
+            tones=tones,
+            inputs=len(sizes),
+            short_input=sample_type == "sc16",
+            sample_rate_hz=settings.sample_rate_hz,
+            epoch_s=settings.epoch_s,
+            search_hz=settings.search_hz,
+            max_doppler_rate_hz_s=settings.max_doppler_rate_hz_s,
+            loop_bandwidth_hz=settings.loop_bandwidth_hz,
+        )
+        try:
+            core = native.beacon_tracker(config)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        super().__init__(sizes)
+        self.wrap(core)
+
+    def failure(self) -> Exception | None:
+        return InputError(self._core.failure) if self._core.failure else None

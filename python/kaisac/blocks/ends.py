@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sources and sinks that join plain Python to a flowgraph."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from ..epochs import EPOCH_BYTES, blank_epochs
+from .shell import EPOCH_BUFFER, EPOCH_PORT, WORK_DONE, Guarded, as_epochs
+
+
+class EpochSource(Guarded):
+    def __init__(self, batches: Iterable[np.ndarray]) -> None:
+        super().__init__("epoch_source", [], [EPOCH_PORT])
+        self.set_min_output_buffer(EPOCH_BUFFER)
+        self._batches = (batch for batch in batches if len(batch))
+        self._left = blank_epochs(0)
+
+    def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        if not len(self._left):
+            self._left = next(self._batches, self._left)
+        count = min(len(outputs[0]), len(self._left))
+        as_epochs(outputs[0]).view(EPOCH_BYTES)[:count] = self._left[:count].view(EPOCH_BYTES)
+        self._left = self._left[count:]
+        return count or WORK_DONE
+
+
+class EpochSink(Guarded):
+    """Hands epochs to a function, which must copy what it keeps."""
+
+    def __init__(self, take: Callable[[np.ndarray], None]) -> None:
+        super().__init__("epoch_sink", [EPOCH_PORT], [])
+        self._take = take
+
+    def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        self._take(as_epochs(inputs[0]))
+        return len(inputs[0])

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole chain as one block."""
+
+from typing import Any
+
+from ..problems import Notice
+from ..settings import Settings, make_settings
+from .beacon_tracker import beacon_tracker, input_sizes
+from .shell import Shell
+from .stages import (
+    COMMAND_PORT,
+    ELEVATION_PORT,
+    gf_differencer,
+    mcs_controller,
+    onset_detector,
+    orbit_geometry,
+    risk_estimator,
+)
+
+_STAGES: tuple[Any, ...] = (
+    orbit_geometry,
+    gf_differencer,
+    onset_detector,
+    risk_estimator,
+    mcs_controller,
+)
+
+
+class EpochStages:
+    """The blocks that follow a tracker or a phase log."""
+
+    def __init__(self, settings: Settings) -> None:
+        kinds = [kind for kind in _STAGES if settings.tle or kind is not orbit_geometry]
+        self.blocks: list[Any] = [kind(**settings.chosen(kind.SETTINGS)) for kind in kinds]
+        self.differencer, self.detector, self.estimator, self.controller = self.blocks[-4:]
+
+    def notices(self) -> list[Notice]:
+        first = self.blocks[0]
+        return first._notices() if isinstance(first, orbit_geometry) else []
+
+
+def first_failure(shells: list[Any]) -> Exception | None:
+    return next(filter(None, (shell.failure() for shell in shells)), None)
+
+
+class receiver(Shell):
+    """IQ samples in, MCS and pilot commands out: the tracker and every stage after it.
+
+    It takes the settings of all of them, and its float outputs are what a dashboard shows.
+    """
+
+    PLOTS = (
+        "cn0_1_dbhz",
+        "cn0_2_dbhz",
+        "locked_1",
+        "locked_2",
+        "dvtec_tecu",
+        "z_norm",
+        "z_threshold",
+        "alarm",
+        "margin_required_db",
+        "p_out",
+        "efficiency_bps_hz",
+        "pilot_fraction",
+    )
+    SETTINGS = tuple(
+        dict.fromkeys(name for kind in (beacon_tracker, *_STAGES) for name in kind.SETTINGS)
+    )
+
+    def __init__(self, *, wide: bool = False, sample_type: str = "fc32", **values: Any) -> None:
+        settings = make_settings(values, self.SETTINGS)
+        tracker = beacon_tracker(
+            wide=wide, sample_type=sample_type, **settings.chosen(beacon_tracker.SETTINGS)
+        )
+        sizes = input_sizes(len(settings.tones_hz), wide, sample_type)
+        stages = EpochStages(settings)
+        super().__init__(sizes)
+        self._stages = stages
+        self._blocks = [tracker, *stages.blocks]
+
+        for port in range(len(sizes)):
+            self.connect((self, port), (tracker, port))
+        self.connect(*self._blocks, self)
+        for port, name in enumerate(self.PLOTS, 1):
+            owner = next(block for block in self._blocks if name in block.PLOTS)
+            self.connect((owner, 1 + owner.PLOTS.index(name)), (self, port))
+        self.message_port_register_hier_in(ELEVATION_PORT)
+        self.msg_connect(self, ELEVATION_PORT, stages.differencer, ELEVATION_PORT)
+        self.message_port_register_hier_out(COMMAND_PORT)
+        self.msg_connect(stages.controller, COMMAND_PORT, self, COMMAND_PORT)
+
+    def failure(self) -> Exception | None:
+        return first_failure(self._blocks)
+
+    def set_threshold(self, threshold: float | None) -> None:
+        self._stages.detector.set_threshold(threshold)
+
+    def set_false_alarm_rate(self, false_alarm_rate: float | None) -> None:
+        self._stages.detector.set_false_alarm_rate(false_alarm_rate)
+
+    def set_horizon_s(self, horizon_s: float | None) -> None:
+        self._stages.estimator.set_horizon_s(horizon_s)
+
+    def set_gate(self, gate: float | None) -> None:
+        self._stages.controller.set_gate(gate)

@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What every block shares: a guard against hanging, and outputs that may be left open."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from ..epochs import EPOCH, EPOCH_BYTES
+from ..problems import InputError
+
+WORK_DONE = -1
+EPOCH_PORT = np.dtype((np.float64, EPOCH.itemsize // 8))
+EPOCH_BUFFER = 8192
+
+# A flowgraph holds only the C++ half of a Python block, and crashes if the other is collected.
+_needed: set["Guarded"] = set()
+
+
+def as_epochs(port_items: np.ndarray) -> np.ndarray:
+    return port_items.view(EPOCH_BYTES)[:, 0].view(EPOCH)
+
+
+def tag_start(
+    block: Any, port: int, offset: int, time_s: Any, rate_hz: float, center_hz: float | None
+) -> None:
+    """Tag a sample as gr-uhd does. `time_s` may be a Fraction, which loses nothing."""
+    tags = {"rx_rate": pmt.from_double(rate_hz)}
+    if center_hz is not None:
+        tags["rx_freq"] = pmt.from_double(center_hz)
+    if time_s is not None:
+        seconds, fraction = divmod(time_s, 1)
+        tags["rx_time"] = pmt.make_tuple(
+            pmt.from_uint64(int(seconds)), pmt.from_double(float(fraction))
+        )
+    for key, value in tags.items():
+        block.add_item_tag(port, offset, pmt.intern(key), value)
+
+
+class Guarded(gr.sync_block):
+    """A Python block whose errors end the flowgraph. An exception in `work` would hang it."""
+
+    def __init__(self, name: str, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
+        gr.sync_block.__init__(self, name, list(inputs), list(outputs))
+        self.error: Exception | None = None
+        _needed.add(self)
+
+    def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        raise NotImplementedError
+
+    def work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        try:
+            return WORK_DONE if self.error else self.step(inputs, outputs)
+        except Exception as error:
+            self.fail(error)
+            return WORK_DONE
+
+    def fail(self, error: Exception) -> None:
+        self.error = error
+        cause = str(error) if isinstance(error, InputError) else repr(error)
+        gr.logger(self.name()).error(cause)
+
+    def failure(self) -> Exception | None:
+        """Return the error that made this block end the flowgraph, if one did."""
+        return self.error
+
+    def consume_items(self, count: int) -> None:
+        self.consume_each(max(count, 0))
+
+    def start(self) -> bool:
+        _needed.add(self)
+        return True
+
+    def stop(self) -> bool:
+        _needed.discard(self)
+        return True
+
+
+class Shell(gr.hier_block2):
+    """A public block: output 0 carries epochs, and the others the floats named in PLOTS.
+
+    GNU Radio wants a block's outputs connected without gaps. Null sinks inside let a user
+    connect any of them.
+    """
+
+    PLOTS: tuple[str, ...] = ()
+    SETTINGS: tuple[str, ...] = ()
+
+    def __init__(self, input_sizes: list[int]) -> None:
+        output_sizes = [EPOCH.itemsize] + [gr.sizeof_float] * len(self.PLOTS)
+        gr.hier_block2.__init__(
+            self,
+            type(self).__name__,
+            gr.io_signature.makev(len(input_sizes), len(input_sizes), input_sizes),
+            gr.io_signature.makev(len(output_sizes), len(output_sizes), output_sizes),
+        )
+        self._input_count = len(input_sizes)
+
+    def wrap(self, core: Any) -> None:
+        self._core = core
+        core.set_min_output_buffer(EPOCH_BUFFER)
+        for port in range(self._input_count):
+            self.connect((self, port), (core, port))
+        for port in range(1 + len(self.PLOTS)):
+            self.connect((core, port), (self, port))
+        self.connect(core, blocks.null_sink(EPOCH.itemsize))
+        drain = blocks.null_sink(gr.sizeof_float)
+        for port in range(len(self.PLOTS)):
+            self.connect((core, port + 1), (drain, port))
+
+    def failure(self) -> Exception | None:
+        """Return the error that made this block end the flowgraph, if one did."""
+        return self._core.failure()

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the user's input through the blocks."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+from tqdm import tqdm
+
+from ..blocks.beacon_tracker import beacon_tracker
+from ..blocks.ends import EpochSink, EpochSource
+from ..blocks.receiver import EpochStages, first_failure
+from ..files.inputs import Samples
+from ..files.phase_log import PhaseLog
+from ..files.sample_source import SampleSource
+from ..problems import Notice
+from ..settings import Settings
+
+_POLL_S = 0.1
+
+
+class FileFlowgraph:
+    """Built first, so that bad settings are refused before any result is written."""
+
+    def __init__(self, source: Samples | PhaseLog, settings: Settings) -> None:
+        self._source = source
+        self._top = gr.top_block("kaisac")
+        self._sources: list[Any]
+        if isinstance(source, PhaseLog):
+            self.settings = settings.changed(epoch_s=source.epoch_s)
+            self._sources = [EpochSource(source.batches())]
+            self._head = self._sources[0]
+        else:
+            self.settings = source.settings
+            self._sources = [SampleSource(*channel, source.short) for channel in source.channels]
+            self._head = beacon_tracker(
+                wide=source.wide,
+                sample_type="sc16" if source.short else "fc32",
+                **self.settings.chosen(beacon_tracker.SETTINGS),
+            )
+            for port, block in enumerate(self._sources):
+                self._top.connect(block, (self._head, port))
+        self._stages = EpochStages(self.settings)
+
+    def _progress(self) -> tqdm:
+        if isinstance(self._source, PhaseLog):
+            return tqdm(unit=" rows", unit_scale=True, disable=None, leave=False)
+        samples = self._source.channels[0][0].samples
+        return tqdm(total=samples, unit="S", unit_scale=True, disable=None, leave=False)
+
+    def _done(self) -> int:
+        if isinstance(self._source, PhaseLog):
+            return self._source.rows_read
+        return self._sources[0].reader.position
+
+    def run(self, take: Callable[[np.ndarray], None]) -> list[Notice]:
+        """Hand every epoch to `take`, and return the warnings. Raises a block's error."""
+        sink = EpochSink(take)
+        self._top.connect(self._head, *self._stages.blocks, sink)
+        self._top.start()
+        finished = threading.Event()
+        threading.Thread(target=lambda: (self._top.wait(), finished.set())).start()  # type: ignore[func-returns-value]
+        interrupted = []
+        with self._progress() as bar:
+            try:
+                while not finished.wait(_POLL_S):
+                    bar.update(self._done() - bar.n)
+            except KeyboardInterrupt:
+                self._top.stop()
+                finished.wait()
+                interrupted = [Notice("interrupted", "The run was stopped before its input ended.")]
+        if failure := first_failure([*self._sources, self._head, *self._stages.blocks, sink]):
+            raise failure
+        notices = (
+            self._source.notices() if isinstance(self._source, PhaseLog) else self._source.notices
+        )
+        return [*interrupted, *notices, *self._stages.notices()]

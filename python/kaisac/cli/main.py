@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `kaisac` command: its subcommands, and its exit statuses."""
+
+import importlib
+import sys
+
+import click
+from gnuradio import gr
+
+from ..problems import InputError
+from ..text.decoding import printable
+from ..version import __version__
+
+_COMMANDS = ("demo", "run", "simulate")
+FAILED, BAD_INPUT = 1, 2
+
+
+class _Commands(click.Group):
+    """Imports a subcommand only when it is used."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        if name not in _COMMANDS:
+            return None
+        return getattr(importlib.import_module(f".{name}", __package__), name)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="gr-kaisac")
+def kaisac() -> None:
+    """Beacon tones in; the ionosphere, outage risk and link commands out."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # A block's error is reported once, below, and not also by GNU Radio's logger.
+    gr.logging().set_default_level(gr.log_levels.critical)
+    try:
+        kaisac.main(arguments, "kaisac")
+    except InputError as error:
+        click.echo(f"Error: {printable(str(error))}", err=True)
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        click.echo(f"Error: {where}{error.strerror or error}", err=True)
+        sys.exit(FAILED)

@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""kaisac run"""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from ..files.folder import prepare_folder
+from ..files.inputs import open_inputs
+from ..files.results import REPORT, RESULT_FILES, Results
+from ..problems import InputError
+from ..report.overview import Overview
+from ..report.page import write_page
+from ..report.timeline import run_sections
+from ..settings import Settings
+from ..text.decoding import printable
+from .flowgraph import FileFlowgraph
+from .main import FAILED
+from .options import GEOMETRY, Command, output_options, setting_options, settings_from
+
+INPUT_SETTINGS = ("tones_hz", *GEOMETRY, "inverted", "lo_hz", "sample_rate_hz", "centers_hz")
+LINK_SETTINGS = ("ladder", "policy")
+
+
+def tell(summary: dict[str, Any], report: Path) -> None:
+    """Print the finding in a few lines."""
+    click.echo(summary["finding"])
+    for number, tone in enumerate(summary.get("tones", []), 1):
+        level = f" at {tone['mean_cn0_dbhz']:.1f} dB-Hz" if tone["mean_cn0_dbhz"] else ""
+        click.echo(
+            f"Tone {number}: phase for {tone['locked_fraction']:.1%} of "
+            f"{summary['duration_s']:.6g} s{level}."
+        )
+    for warning in summary["warnings"]:
+        click.echo(printable(f"Warning ({warning['code']}): {warning['message']}"), err=True)
+    click.echo(printable(f"Report: {report}"))
+
+
+def run_files(paths: Sequence[Path], settings: Settings, out: Path, overwrite: bool) -> None:
+    flowgraph = FileFlowgraph(open_inputs(paths, settings), settings)
+    prepare_folder(out, RESULT_FILES, overwrite, paths)
+    results = Results(out, flowgraph.settings, [printable(path.name) for path in paths])
+    overview = Overview()
+
+    def take(epochs: np.ndarray) -> None:
+        results.add(epochs)
+        overview.add(epochs)
+
+    try:
+        notices = flowgraph.run(take)
+    except InputError:
+        # Half a result could be taken for a whole one, and would block the corrected run.
+        prepare_folder(out, RESULT_FILES, overwrite=True)
+        raise
+    summary = results.summarise(notices)
+    write_page(
+        out / REPORT, summary, run_sections(overview, results.ladder, results.settings, summary)
+    )
+    tell(summary, out / REPORT)
+    if not results.findings.found_tone or any(notice.code == "interrupted" for notice in notices):
+        sys.exit(FAILED)
+
+
+@click.command(cls=Command)
+@click.argument("inputs", metavar="INPUT [INPUT]", nargs=-1, required=True, type=Path)
+@output_options
+@setting_options(*INPUT_SETTINGS, *LINK_SETTINGS)
+def run(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) -> None:
+    """Run recordings or a phase log, and write results and a report.
+
+    INPUT is one recording for each tone, one recording that holds both, or a phase log.
+    """
+    run_files(inputs, settings_from(**options), out, overwrite)

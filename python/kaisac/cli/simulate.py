@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""kaisac simulate"""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from tqdm import tqdm
+
+from ..files.folder import prepare_folder
+from ..files.sigmf_writer import SigmfWriter
+from ..problems import InputError
+from ..settings import Settings, per_tone
+from ..simulation.samples import Synthesizer
+from ..simulation.sky import Sky
+from .options import FLAGS, GEOMETRY, Command, output_options, setting_options, settings_from
+
+TRUTH = "truth.csv"
+SIMULATION_FILES = (TRUTH, "tone[12].sigmf-*")
+_BATCH_EPOCHS = 1 << 16
+_SLOPE_STEP_S = 1e-3
+
+
+def _write_truth(sky: Sky, centers_hz: tuple[float, ...], path: Path) -> None:
+    tones_hz = sky.settings.tones_hz
+    offsets_hz = np.subtract(tones_hz, per_tone(centers_hz, len(tones_hz)))
+    with path.open("w") as file:
+        first = 0
+        while (time_s := sky.epoch_times_s(first, _BATCH_EPOCHS)).size:
+            before, truth, after = (sky.truth(time_s + k * _SLOPE_STEP_S) for k in (-1, 0, 1))
+            names = ("time_s", "elevation_deg", "stec_tecu", "dvtec_tecu", "fade_db")
+            columns = {name: getattr(truth, name) for name in names}
+            for k, offset_hz in enumerate(offsets_hz):
+                turned_rad = after.phases_rad[k] - before.phases_rad[k]
+                columns[f"freq_{k + 1}_hz"] = offset_hz + turned_rad / (4 * np.pi * _SLOPE_STEP_S)
+                columns[f"cn0_{k + 1}_dbhz"] = truth.cn0_dbhz[k]
+            header = "" if first else ",".join(columns)
+            np.savetxt(
+                file,
+                np.column_stack(list(columns.values())),
+                "%.6f",
+                ",",
+                header=header,
+                comments="",
+            )
+            first += _BATCH_EPOCHS
+
+
+def write_simulation(sky: Sky, out: Path, overwrite: bool) -> list[Path]:
+    """Write the recordings and their truth, and return the recordings' paths."""
+    synthesizer = Synthesizer(sky)
+    if not synthesizer.samples:
+        raise InputError("duration_s must be above 0 for a recording")
+    prepare_folder(out, SIMULATION_FILES, overwrite)
+    writers = []
+    for number, center_hz in enumerate(synthesizer.centers_hz, 1):
+        writer = SigmfWriter(
+            out / f"tone{number}", sky.settings.sample_rate_hz, "ci16_le", "Simulated beacon"
+        )
+        writer.start_capture(center_hz, sky.start_utc_s)
+        writers.append(writer)
+    with tqdm(
+        total=synthesizer.samples, unit="S", unit_scale=True, disable=None, leave=False
+    ) as bar:
+        for batch in synthesizer.batches():
+            for writer, samples in zip(writers, batch, strict=True):
+                writer.write(samples)
+            bar.update(batch.shape[1])
+    for writer in writers:
+        writer.close()
+    _write_truth(sky, synthesizer.centers_hz, out / TRUTH)
+    return [writer.meta_path for writer in writers]
+
+
+def _run_line(paths: list[Path], settings: Settings, out: Path) -> str:
+    words = ["kaisac", "run", *map(str, paths)]
+    for name, value in settings.chosen(("tones_hz", *GEOMETRY)).items():
+        if name != "elevation_deg" or not settings.tle:
+            words += [FLAGS[name][0], *map(str, value if isinstance(value, tuple) else [value])]
+    return shlex.join([*words, "--out", str(out / "results")])
+
+
+@click.command(cls=Command)
+@output_options
+@setting_options(
+    "duration_s",
+    "flare_tecu",
+    "cn0_dbhz",
+    "seed",
+    "tones_hz",
+    "sample_rate_hz",
+    "centers_hz",
+    *GEOMETRY,
+)
+def simulate(out: Path, overwrite: bool, **options: Any) -> None:
+    """Write a simulated SigMF pair and its truth."""
+    settings = settings_from(**options)
+    paths = write_simulation(Sky(settings), out, overwrite)
+    click.echo(f"Wrote {out / TRUTH} and the recordings. Run them with:")
+    click.echo(_run_line(paths, settings, out))

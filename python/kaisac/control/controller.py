@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The policies, and the commands that they give."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .. import kaisac_python as native
+from ..epochs import COMMAND_REASONS, utc_texts
+from ..settings import Settings
+from .ladders import Ladder, load_ladder
+
+Command = dict[str, Any]
+
+
+def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
+    """Return the commands sent in these epochs, with the keys of `commands.jsonl`."""
+    sent = np.flatnonzero(epochs["command"])
+    if not sent.size:
+        return []
+    names = ("time_s", "rung", "efficiency_bps_hz", "pilot_fraction", "p_out", "command")
+    rows = zip(
+        *(epochs[name][sent].tolist() for name in names),
+        utc_texts(epochs["utc_s"][sent]),
+        strict=True,
+    )
+    return [
+        {
+            "time_s": round(time_s, 6),
+            "time_utc": time_utc or None,
+            "mcs": ladder.names[int(rung)],
+            "efficiency_bps_hz": efficiency,
+            "pilot_fraction": pilot_fraction,
+            "p_out": p_out if p_out >= 0 else None,
+            "reason": COMMAND_REASONS[int(reason)],
+        }
+        for time_s, rung, efficiency, pilot_fraction, p_out, reason, time_utc in rows
+    ]
+
+
+class Controller:
+    """Chooses the rung and the pilots.
+
+    A policy only says what margin it wants covered in each epoch. Hysteresis, dwell and the
+    fall-back on lost input are the same for all.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.ladder = load_ladder(settings)
+        self._paper_low = False
+        self._machine = native.rate_machine(
+            native.rate_machine_config(
+                limits_db=self.ladder.limits_db,
+                pilot_levels=self.ladder.pilot_fractions.shape[1],
+                hysteresis_db=settings.hysteresis_db,
+                dwell_s=settings.dwell_s,
+                loss_timeout_s=settings.loss_timeout_s,
+                heartbeat_s=settings.heartbeat_s,
+            )
+        )
+
+    def process(self, epochs: np.ndarray) -> None:
+        policy = self._paper if self.settings.policy == "paper" else self._risk
+        self.cover(epochs, policy(epochs))
+
+    def cover(self, epochs: np.ndarray, needed_db: np.ndarray) -> None:
+        """Command rungs that cover this margin, which is NaN where the input is lost."""
+        required_db = np.maximum(epochs["margin_required_db"], 0)
+        share = required_db / (required_db + self.settings.pilot_saturation_db)
+        levels = share * (self.ladder.pilot_fractions.shape[1] - 1)
+        self._machine.process(epochs, np.ascontiguousarray(needed_db, float), levels)
+        rungs = epochs["rung"].astype(int)
+        epochs["efficiency_bps_hz"] = self.ladder.efficiency_bps_hz[rungs]
+        epochs["pilot_fraction"] = self.ladder.pilot_fractions[rungs, levels.astype(int)]
+
+    def rest_or_drop(self, drop: np.ndarray) -> np.ndarray:
+        """Return margins that give the resting rung, or the one below it where `drop` is true."""
+        resting = self.ladder.resting
+        limits_db = self.ladder.limits_db[[resting, max(resting - 1, 0)]]
+        return limits_db[drop.astype(int)] - self.settings.hysteresis_db - 1e-9
+
+    def _risk(self, epochs: np.ndarray) -> np.ndarray:
+        # A rung's risk is under the gate if it covers this quantile. The present counts too:
+        # while an event decays it is worse than the horizon.
+        sigmas = -special.ndtri(self.settings.gate)
+        return np.maximum(
+            epochs["margin_required_db"] + sigmas * epochs["margin_sigma_db"],
+            epochs["forecast_db"] + sigmas * epochs["forecast_sigma_db"],
+        )
+
+    def _paper(self, epochs: np.ndarray) -> np.ndarray:
+        # Down on an alarm with risk over the gate, and up only when that alarm ends.
+        alarm = epochs["alarm"] > 0
+        index = np.arange(1, len(epochs) + 1)
+        last_down = np.maximum.accumulate(index * (alarm & (epochs["p_out"] > self.settings.gate)))
+        last_calm = np.maximum.accumulate(index * ~alarm)
+        low = (last_down > last_calm) | (self._paper_low & (last_calm == 0))
+        self._paper_low = bool(low[-1])
+        return np.where(np.isnan(epochs["p_out"]), np.nan, self.rest_or_drop(low))

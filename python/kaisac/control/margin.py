@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The margin that the ionosphere requires, now and at a horizon."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..settings import Settings
+
+
+def required_margin_db(
+    settings: Settings, dvtec_tecu: np.ndarray, rate_tecu_s: np.ndarray
+) -> np.ndarray:
+    """Return the margin for a known dVTEC and rate."""
+    level_db = settings.margin_db_per_tecu * np.maximum(dvtec_tecu, 0)
+    return settings.base_margin_db + level_db + settings.margin_db_per_tecu_s * np.abs(rate_tecu_s)
+
+
+@dataclass(frozen=True)
+class Margin:
+    """A normal distribution of the required margin."""
+
+    mean_db: np.ndarray
+    variance_db2: np.ndarray
+
+    def chance_above(self, limit_db: float) -> np.ndarray:
+        return special.ndtr((self.mean_db - limit_db) / np.sqrt(self.variance_db2 + 1e-18))
+
+
+def _positive_part(mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return the mean and mean square of max(x, 0), the chance of x > 0, and x's density at 0."""
+    sigma = np.sqrt(variance + 1e-30)
+    z = np.clip(mean / sigma, -8, 8)
+    chance, density = special.ndtr(z), np.exp(-0.5 * z * z) / (sigma * np.sqrt(2 * np.pi))
+    part = mean * chance + variance * density
+    return part, mean * part + variance * chance, chance, density
+
+
+class TecBelief:
+    """dVTEC and its rate with their covariance, for a run of epochs."""
+
+    def __init__(self, settings: Settings, epochs: np.ndarray, uncertainty: np.ndarray) -> None:
+        self._settings = settings
+        self._dvtec = epochs["dvtec_tecu"].copy()
+        self._rate = epochs["dvtec_rate_tecu_s"].copy()
+        self._uncertainty = uncertainty
+        gain_rad_tecu = epochs["gf_gain_rad_tecu"] * epochs["mapping"]
+        self._penalty_per_tecu2 = 10 ** (settings.operating_snr_db / 10) * gain_rad_tecu**2
+
+    def _ahead(self, ahead_s: float) -> tuple[np.ndarray, ...]:
+        u = self._uncertainty
+        growth = u["rate_noise"] * ahead_s
+        level = u["level"] + ahead_s * (2 * u["cross"] + ahead_s * (u["rate"] + growth / 3))
+        cross = u["cross"] + ahead_s * (u["rate"] + growth / 2)
+        return self._dvtec + ahead_s * self._rate, level, cross, u["rate"] + growth
+
+    def _penalty_db(self, level_tecu2: np.ndarray) -> np.ndarray:
+        return 10 / np.log(10) * np.log(1 + self._penalty_per_tecu2 * level_tecu2)
+
+    def linearised(self, ahead_s: float) -> Margin:
+        """Return the paper's margin: the value at the mean, and its gradient on the covariance."""
+        dvtec, level, cross, rate = self._ahead(ahead_s)
+        by_level = self._settings.margin_db_per_tecu * (dvtec > 0)
+        by_rate = np.copysign(self._settings.margin_db_per_tecu_s, self._rate)
+        mean_db = required_margin_db(self._settings, dvtec, self._rate) + self._penalty_db(level)
+        return Margin(
+            mean_db, by_level * (by_level * level + 2 * by_rate * cross) + by_rate**2 * rate
+        )
+
+    def moments(self, ahead_s: float) -> Margin:
+        """Return the margin's middle and variance, with its corners at zero taken into account."""
+        dvtec, level, cross, rate = self._ahead(ahead_s)
+        k1, k2 = self._settings.margin_db_per_tecu, self._settings.margin_db_per_tecu_s
+        rise, rise_square, raised, _ = _positive_part(dvtec, level)
+        climb, _, climbing, at_rest = _positive_part(self._rate, rate)
+        speed = 2 * climb - self._rate
+        mean_db = self._settings.base_margin_db + k1 * rise + k2 * speed + self._penalty_db(level)
+        variance_db2 = (
+            k1**2 * (rise_square - rise**2)
+            + k2**2 * (self._rate**2 + rate - speed**2)
+            + 2 * k1 * k2 * raised * (2 * climbing - 1) * cross
+        )
+        variance_db2 = np.maximum(variance_db2, 1e-18)
+        # The corner of |rate| skews the margin. A normal curve fits best around its median.
+        skew_db = k2 * at_rest * (k1 * raised * cross) ** 2 / variance_db2
+        return Margin(mean_db - skew_db, variance_db2)

@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The record that every stage reads and fills in, one for each epoch."""
+
+import numpy as np
+
+from . import kaisac_python as native
+
+EPOCH = np.dtype(
+    {
+        "names": list(native.epoch_offsets),
+        "formats": [np.float64] * len(native.epoch_offsets),
+        "offsets": list(native.epoch_offsets.values()),
+        "itemsize": len(native.blank_epoch),
+    }
+)
+# NumPy copies whole items much faster than it copies a record field by field.
+EPOCH_BYTES = np.dtype((np.void, EPOCH.itemsize))
+
+LOSS_REASONS = list(native.loss_reason.__members__)
+COMMAND_REASONS = list(native.command_reason.__members__)
+
+
+def blank_epochs(count: int) -> np.ndarray:
+    """Return `count` epoch records in which nothing is known yet."""
+    return np.frombuffer(bytearray(native.blank_epoch) * count, EPOCH)
+
+
+def copy_epochs(epochs: np.ndarray) -> np.ndarray:
+    return epochs.view(EPOCH_BYTES).copy().view(EPOCH)
+
+
+def join_epochs(parts: list[np.ndarray]) -> np.ndarray:
+    """Concatenate records; `np.concatenate` alone would drop their spare slots."""
+    return np.concatenate([part.view(EPOCH_BYTES) for part in parts]).view(EPOCH)
+
+
+def phase_epochs(
+    time_s: np.ndarray, epoch_s: float, tones_hz: tuple[float, ...], phases_rad: list[np.ndarray]
+) -> np.ndarray:
+    """Return records as a tracker would give them for these phases."""
+    epochs = blank_epochs(len(time_s))
+    epochs["time_s"] = time_s
+    epochs["epoch_s"] = epoch_s
+    for number, (tone_hz, phase_rad) in enumerate(zip(tones_hz, phases_rad, strict=True), 1):
+        epochs[f"tone_{number}_hz"] = tone_hz
+        epochs[f"phase_{number}_rad"] = phase_rad
+        epochs[f"locked_{number}"] = np.isfinite(phase_rad)
+    return epochs
+
+
+def utc_texts(utc_s: np.ndarray) -> list[str]:
+    """Return ISO 8601 times to the millisecond, and empty strings where the time is unknown."""
+    known = np.isfinite(utc_s)
+    stamps = np.rint(np.where(known, utc_s, 0) * 1e3).astype("int64").astype("datetime64[ms]")
+    return np.where(known, np.datetime_as_string(stamps, timezone="UTC"), "").tolist()
+
+
+def utc_text(utc_s: float) -> str | None:
+    return utc_texts(np.array([utc_s]))[0] or None

@@ -1,0 +1,211 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a run found, gathered as it goes and in bounded memory."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ..control.ladders import Ladder
+from ..epochs import COMMAND_REASONS, LOSS_REASONS, utc_text
+from ..problems import Notice
+from ..sensing.combination import LIGHT_M_S
+from ..settings import Settings
+
+_MOST_LISTED_LOSSES = 1000
+_STEP_DOWN = COMMAND_REASONS.index("step_down")
+_LOW_ORBIT_M_S = 300  # a change of range rate that no fixed path and no LNB drift gives
+
+_INCOHERENT = (
+    "The tones could not give TEC for {share:.0%} of the time, and gave no alarm then. Check that "
+    "the LNB and both radio channels are locked to one reference, and that both tones come from "
+    "one satellite. Level and lock are not affected."
+)
+
+
+def _known(value: float, digits: int) -> float | None:
+    return round(float(value), digits) if math.isfinite(value) else None
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+class Findings:
+    def __init__(self, settings: Settings, ladder: Ladder) -> None:
+        self._settings, self._ladder = settings, ladder
+        self._tones = range(1, len(settings.tones_hz) + 1)
+        self.epochs = 0
+        self.alarms: list[dict[str, Any]] = []
+        self._losses: list[dict[str, Any]] = []
+        self._loss_counts: Counter[str] = Counter()
+        self._sums: Counter[str] = Counter()
+        self._first: dict[str, float] = {}
+        self._last: dict[str, float] = {"alarm": 0}
+        self._peak_dvtec_tecu = self._highest_hz = -math.inf
+        self._lowest_hz = math.inf
+        self._lowest_rung: int | None = None
+        self._elevation_moved = False
+
+    def add(self, epochs: np.ndarray) -> None:
+        self._first = self._first or {
+            name: epochs[name][0] for name in ("time_s", "utc_s", "elevation_deg")
+        }
+        self.epochs += len(epochs)
+        for tone in self._tones:
+            cn0_dbhz = epochs[f"cn0_{tone}_dbhz"]
+            self._sums[f"locked_{tone}"] += int(epochs[f"locked_{tone}"].sum())
+            self._sums[f"cn0_{tone}"] += np.nansum(cn0_dbhz)
+            self._sums[f"levels_{tone}"] += int(np.isfinite(cn0_dbhz).sum())
+            self._add_losses(epochs, tone)
+        self._sums["incoherent"] += int(epochs["incoherent"].sum())
+        self._sums["tec"] += int(np.isfinite(epochs["dvtec_tecu"]).sum())
+        self._sums["watched"] += int(np.isfinite(epochs["z_norm"]).sum())
+        self._peak_dvtec_tecu = np.fmax.reduce(epochs["dvtec_tecu"], initial=self._peak_dvtec_tecu)
+        self._highest_hz = np.fmax.reduce(epochs["freq_1_hz"], initial=self._highest_hz)
+        self._lowest_hz = np.fmin.reduce(epochs["freq_1_hz"], initial=self._lowest_hz)
+        self._elevation_moved |= bool(
+            (epochs["elevation_deg"] != self._first["elevation_deg"]).any()
+        )
+        self._add_alarms(epochs)
+        self._add_steps(epochs)
+        self._last = {name: epochs[name][-1] for name in ("time_s", "epoch_s", "alarm", "arc")}
+
+    def _add_losses(self, epochs: np.ndarray, tone: int) -> None:
+        for at in np.flatnonzero(epochs[f"loss_{tone}"]):
+            reason = LOSS_REASONS[int(epochs[f"loss_{tone}"][at])]
+            self._loss_counts[reason] += 1
+            if len(self._losses) < _MOST_LISTED_LOSSES:
+                time_s = _known(epochs["time_s"][at], 6)
+                self._losses.append({"time_s": time_s, "tone": tone, "reason": reason})
+
+    def _add_alarms(self, epochs: np.ndarray) -> None:
+        alarm = epochs["alarm"]
+        edges = np.flatnonzero(np.diff(alarm, prepend=0, append=0)).reshape(-1, 2)
+        for first, end in edges:
+            if first > 0 or not self._last["alarm"]:
+                start = epochs[first]
+                self.alarms.append(
+                    {"start_s": _known(start["time_s"], 6), "start_utc": utc_text(start["utc_s"])}
+                )
+            entry = self.alarms[-1]
+            entry["end_s"] = _known(epochs["time_s"][end - 1], 6)
+            earlier = entry.get("peak_dvtec_tecu") or -math.inf
+            entry["peak_dvtec_tecu"] = _known(
+                np.fmax.reduce(epochs["dvtec_tecu"][first:end], initial=earlier), 2
+            )
+
+    def _add_steps(self, epochs: np.ndarray) -> None:
+        down = np.flatnonzero(epochs["command"] == _STEP_DOWN)
+        self._sums["steps_down"] += len(down)
+        if down.size:
+            self._first.setdefault("step_down_s", epochs["time_s"][down[0]])
+            lowest = int(epochs["rung"][down].min())
+            self._lowest_rung = min(
+                lowest, lowest if self._lowest_rung is None else self._lowest_rung
+            )
+        self._sums["resting"] += int((epochs["rung"] >= self._ladder.resting).sum())
+
+    @property
+    def found_tone(self) -> bool:
+        return any(self._sums[f"locked_{tone}"] for tone in self._tones)
+
+    def _share(self, name: str) -> float:
+        return self._sums[name] / max(self.epochs, 1)
+
+    def notices(self) -> list[Notice]:
+        notices = [
+            Notice(
+                "no_tone",
+                f"Tone {tone} ({self._settings.tones_hz[tone - 1] / 1e6:.10g} MHz) was "
+                "never found. "
+                "Check its frequency, the LNB's oscillator and the pointing.",
+            )
+            for tone in self._tones
+            if not self._sums[f"locked_{tone}"]
+        ]
+        if self._sums["incoherent"]:
+            notices.append(
+                Notice("incoherent", _INCOHERENT.format(share=self._share("incoherent")))
+            )
+        if self._loss_counts:
+            reasons = ", ".join(f"{reason} {count}" for reason, count in self._loss_counts.items())
+            total = _count(sum(self._loss_counts.values()), "time")
+            notices.append(Notice("lock_lost", f"A tone's phase was lost {total} ({reasons})."))
+        swing_m_s = (self._highest_hz - self._lowest_hz) / self._settings.tones_hz[0] * LIGHT_M_S
+        if swing_m_s > _LOW_ORBIT_M_S and self._sums["tec"] and not self._elevation_moved:
+            message = (
+                "The Doppler is that of a moving satellite, but the elevation is fixed, so the "
+                "changing path reads as TEC and can alarm. Give a TLE and a site."
+            )
+            notices.append(Notice("no_geometry", message))
+        return notices
+
+    def _ionosphere(self) -> str:
+        if self.alarms:
+            first = self.alarms[0]
+            when = f"{int(first['start_s'])} s" + (
+                f" ({first['start_utc'][:19]}Z)" if first["start_utc"] else ""
+            )
+            start = (
+                "A flare alarm came"
+                if len(self.alarms) == 1
+                else f"{len(self.alarms)} flare alarms came, the first"
+            )
+            return f"{start} at {when} and dVTEC peaked at {self._peak_dvtec_tecu:.1f} TECU"
+        if len(self._tones) == 1:
+            return "One tone was tracked, which gives no TEC"
+        if self._share("incoherent") > 0.5 or not self._sums["tec"]:
+            return "The tones gave no TEC"
+        return (
+            "No flare was seen"
+            if self._sums["watched"]
+            else "The input is too short to look for a flare"
+        )
+
+    def sentence(self) -> str:
+        if not self.found_tone:
+            return "No tone was found."
+        names = self._ladder.names
+        if self._lowest_rung is not None:
+            link = (
+                f"stepped down at {int(self._first['step_down_s'])} s, as far as "
+                f"{names[self._lowest_rung]}"
+            )
+        elif self._sums["resting"]:
+            link = (
+                f"rested at {names[self._ladder.resting]} for {self._share('resting'):.0%} of "
+                "the time"
+            )
+        else:
+            link = f"stayed below its resting rate, {names[self._ladder.resting]}"
+        return f"{self._ionosphere()}; the link {link}."
+
+    def summary(self) -> dict[str, Any]:
+        span_s = (
+            self._last["time_s"] - self._first["time_s"] + self._last["epoch_s"]
+            if self.epochs
+            else 0
+        )
+        return {
+            "finding": self.sentence(),
+            "epochs": self.epochs,
+            "duration_s": _known(span_s, 6),
+            "start_utc": utc_text(self._first.get("utc_s", math.nan)),
+            "arcs": int(self._last.get("arc", -1)) + 1,
+            "tones": [
+                {
+                    "tone_hz": self._settings.tones_hz[tone - 1],
+                    "locked_fraction": round(self._share(f"locked_{tone}"), 5),
+                    "mean_cn0_dbhz": _known(
+                        self._sums[f"cn0_{tone}"] / (self._sums[f"levels_{tone}"] or math.nan), 2
+                    ),
+                }
+                for tone in self._tones
+            ],
+            "peak_dvtec_tecu": _known(self._peak_dvtec_tecu, 2),
+            "steps_down": self._sums["steps_down"],
+            "alarms": self.alarms,
+            "losses": self._losses,
+        }

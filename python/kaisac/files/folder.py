@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The output folder."""
+
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ..problems import InputError
+
+
+def prepare_folder(
+    folder: Path, patterns: Iterable[str], overwrite: bool, inputs: Sequence[Path] = ()
+) -> None:
+    """Make a folder ready for files that match `patterns`, without silently losing any."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        earlier = sorted({path for pattern in patterns for path in folder.glob(pattern)})
+        for path in earlier:
+            if any(path.resolve() == source.resolve() for source in inputs):
+                raise InputError(f"{path} is an input and would be replaced; choose another --out")
+        if earlier and not overwrite:
+            raise InputError(
+                f"{folder} holds earlier results ({earlier[0].name}); "
+                "choose another --out, or add --overwrite"
+            )
+        for path in earlier:
+            path.unlink()
+    except FileExistsError:
+        raise InputError(f"{folder} is a file, and --out must be a folder") from None
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written: {error.strerror}") from None
+
+
+def replace_text(path: Path, text: str) -> None:
+    """Write a file so that a reader, or a crash, finds the old text or the new and nothing else."""
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        draft.write_text(text, "utf-8", "replace")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

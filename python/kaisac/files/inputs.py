@@ -1,0 +1,146 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Works out what the user's input files are, and which of their channels holds which tone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..problems import InputError, Notice
+from ..sensing.tuning import Tuning, tunings
+from ..settings import Settings, per_tone
+from .containers import open_recording
+from .phase_log import PhaseLog
+from .recording import Recording
+
+Channel = tuple[Recording, int]
+_LENGTH_TOLERANCE_S = 1.0
+
+
+@dataclass
+class Samples:
+    """The tracker's inputs, and the settings completed from their headers."""
+
+    channels: list[Channel]
+    settings: Settings
+    notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def wide(self) -> bool:
+        return len(self.channels) < len(self.settings.tones_hz)
+
+    @property
+    def short(self) -> bool:
+        """Whether the samples can reach the tracker as the int16 that they are."""
+        return all(r.component == np.int16 and r.channels == 1 for r, _ in self.channels)
+
+
+def _channels(recordings: list[Recording], settings: Settings) -> list[Channel]:
+    channels = [(recording, k) for recording in recordings for k in range(recording.channels)]
+    names = " and ".join(str(recording.path) for recording in recordings)
+    if settings.channels:
+        if max(settings.channels) > len(channels):
+            raise InputError(
+                f"{names}: channels asks for {max(settings.channels)} of {len(channels)}"
+            )
+        channels = [channels[int(number) - 1] for number in settings.channels]
+    if len(channels) > len(settings.tones_hz):
+        raise InputError(
+            f"{names}: {len(channels)} channels for {len(settings.tones_hz)} tone(s); give a tone "
+            "for each with --tones, or choose among them with --set channels=1"
+        )
+    if len(settings.centers_hz) > len(channels):
+        raise InputError(f"{names}: centers_hz has two values for one channel")
+    # A centre that the user gives takes the place of the file's.
+    for k, center_hz in enumerate(per_tone(settings.centers_hz, len(channels))):
+        recording, index = channels[k]
+        captures = [replace(capture, center_hz=center_hz) for capture in recording.captures]
+        channels[k] = replace(recording, captures=captures), index
+    return channels
+
+
+def _tuned(channels: list[Channel], settings: Settings) -> Settings:
+    centers_hz = [recording.captures[0].center_hz for recording, _ in channels]
+    if None in centers_hz and len(channels) < len(settings.tones_hz):
+        raise InputError(
+            f"{channels[0][0].path}: its centre frequency is not stated; give --center"
+        )
+    pairs = zip(centers_hz, settings.tones_hz, strict=False)
+    return settings.changed(
+        centers_hz=[tone if center is None else center for center, tone in pairs]
+    )
+
+
+def _outside(settings: Settings) -> list[tuple[int, Tuning]]:
+    reach_hz = settings.sample_rate_hz / 2 + settings.search_hz
+    return [(k, one) for k, one in enumerate(tunings(settings)) if abs(one.offset_hz) > reach_hz]
+
+
+def _place_tones(channels: list[Channel], settings: Settings) -> Samples:
+    tuned = _tuned(channels, settings)
+    outside = _outside(tuned)
+    if not outside:
+        return Samples(channels, tuned)
+    if not _outside(swapped := _tuned(channels[::-1], settings)):
+        return Samples(channels[::-1], swapped)
+    number, tone = outside[0]
+    if len(channels) == len(outside) == 1 and "tones_hz" not in settings.given:
+        kept = 1 - number
+        lo_hz = per_tone(settings.lo_hz, 2)[kept : kept + 1]
+        return Samples(channels, tuned.changed(tones_hz=settings.tones_hz[kept], lo_hz=lo_hz))
+    half_mhz, center_mhz = tuned.sample_rate_hz / 2e6, tone.center_hz / 1e6
+    raise InputError(
+        f"{channels[number % len(channels)][0].path}: the tone at "
+        f"{tone.tuner_hz / 1e6:.10g} MHz is "
+        f"outside its band, {center_mhz - half_mhz:.10g} to {center_mhz + half_mhz:.10g} MHz; "
+        "give the tones with --tones, and the LNB's oscillator with --lo if the centre is at IF"
+    )
+
+
+def _check_pair(first: Recording, second: Recording) -> list[Notice]:
+    if abs(first.sample_rate_hz / second.sample_rate_hz - 1) > 1e-9:
+        raise InputError(
+            f"{first.path} and {second.path}: their sample rates differ, "
+            f"{first.sample_rate_hz:.10g} and {second.sample_rate_hz:.10g} S/s"
+        )
+    spans = [recording.span_s() for recording in (first, second)]
+    if None in (first.captures[0].time_s, second.captures[0].time_s):
+        spans = [(0.0, end - start) for start, end in spans]
+    (start_1, end_1), (start_2, end_2) = spans
+    if max(start_1, start_2) >= min(end_1, end_2):
+        raise InputError(f"{first.path} and {second.path}: their times do not overlap")
+    if abs(end_1 - end_2) <= _LENGTH_TOLERANCE_S:
+        return []
+    name = (first if end_1 > end_2 else second).path.name
+    message = f"The last {abs(end_1 - end_2):.6g} s of {name} were not used: the other ends first."
+    return [Notice("unequal_lengths", message)]
+
+
+def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | PhaseLog:
+    if len(paths) > 2:
+        raise InputError(f"give one input or two, not {len(paths)}")
+    opened = [open_recording(path, settings) for path in paths]
+    if opened == [None]:
+        return PhaseLog(paths[0], settings.tones_hz)
+    recordings = [recording for recording in opened if recording]
+    if len(recordings) < len(paths):
+        raise InputError(f"{paths[opened.index(None)]}: not a recording; a phase log is run alone")
+
+    notices = [notice for recording in recordings for notice in recording.notices]
+    notices += _check_pair(*recordings) if len(recordings) == 2 else []
+    rate_hz = recordings[0].sample_rate_hz
+    if "sample_rate_hz" in settings.given and settings.sample_rate_hz != rate_hz:
+        message = (
+            f"{paths[0].name} states {rate_hz:.10g} S/s, which was used instead of sample_rate_hz."
+        )
+        notices.append(Notice("sample_rate_ignored", message))
+    samples = _place_tones(
+        _channels(recordings, settings), settings.changed(sample_rate_hz=rate_hz)
+    )
+    if any(recording.captures[0].center_hz is None for recording, _ in samples.channels):
+        notices.append(
+            Notice("no_center", "No centre frequency is stated, so the tone's was taken.")
+        )
+    samples.notices = notices
+    return samples

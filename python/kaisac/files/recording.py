@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples on disk, whatever their container."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from ..problems import InputError, Notice
+from ..text.decoding import reading
+
+_TYPE_NAME = re.compile(r"([cr])(f64|f32|i32|i16|i8|u32|u16|u8)(?:_(le|be))?")
+
+
+def sample_type(name: str) -> np.dtype:
+    """Return the type of I and of Q for a SigMF type name, such as `ci16_le`."""
+    match = _TYPE_NAME.fullmatch(name.strip().lower())
+    if not match:
+        raise ValueError(f"'{name:.20}' is not a sample type, such as cf32, ci16, ci8 or cu8")
+    if match[1] == "r":
+        raise ValueError(f"its samples are real ({name}), and tracking needs complex I/Q")
+    return np.dtype(f"{'>' if match[3] == 'be' else '<'}{match[2][0]}{int(match[2][1:]) // 8}")
+
+
+@dataclass(frozen=True)
+class Capture:
+    """From this sample on, the recording has this centre, and runs on from this time."""
+
+    first_sample: int
+    center_hz: float | None = None
+    time_s: Fraction | None = None  # since 1970 if it is UTC
+
+
+@dataclass
+class Recording:
+    path: Path  # as the user named it
+    data_path: Path
+    sample_rate_hz: float
+    component: np.dtype
+    extents: list[tuple[int, int]]  # where the samples are: offset and length in bytes
+    captures: list[Capture]
+    channels: int = 1
+    notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def frame_bytes(self) -> int:
+        return 2 * self.component.itemsize * self.channels
+
+    @property
+    def samples(self) -> int:
+        return sum(length // self.frame_bytes for _, length in self.extents)
+
+    def span_s(self) -> tuple[float, float]:
+        """Return the times of the first sample and of the end."""
+        first, last = self.captures[0], self.captures[-1]
+        if first.time_s is None or last.time_s is None:
+            return 0.0, self.samples / self.sample_rate_hz
+        start_s = float(first.time_s) - first.first_sample / self.sample_rate_hz
+        end_s = float(last.time_s) + (self.samples - last.first_sample) / self.sample_rate_hz
+        return start_s, max(end_s, start_s + self.samples / self.sample_rate_hz)
+
+    def notice(self, code: str, what: str) -> None:
+        self.notices.append(Notice(code, f"{self.path.name} {what}."))
+
+
+def to_complex(values: np.ndarray, out: np.ndarray) -> None:
+    """Scale pairs of I and Q so that full scale is 1."""
+    floats = out.view(np.float32).reshape(-1, 2)
+    with np.errstate(over="ignore", invalid="ignore"):
+        floats[:] = values
+    if values.dtype.kind != "f":
+        full_scale = 2.0 ** (8 * values.dtype.itemsize - 1)
+        if values.dtype.kind == "u":
+            floats -= full_scale - 0.5
+        floats /= full_scale
+
+
+class SampleReader:
+    """Streams one channel, as complex64 or, with `short`, as pairs of int16."""
+
+    def __init__(self, recording: Recording, channel: int = 0, short: bool = False) -> None:
+        self.recording = recording
+        self.position = 0
+        self._channel = channel
+        wanted = np.dtype(np.int16 if short else np.float32)
+        self._direct = recording.channels == 1 and recording.component == wanted
+        self._extents: Iterator[tuple[int, int]] = iter(recording.extents)
+        self._left = 0
+        with reading(recording.data_path):
+            self._file = recording.data_path.open("rb", buffering=0)
+
+    def close(self) -> None:
+        self._file.close()
+
+    def read(self, out: np.ndarray) -> int:
+        """Fill the start of `out`, and return the count of samples; 0 at the end."""
+        recording = self.recording
+        while not self._left:
+            extent = next(self._extents, None)
+            if extent is None:
+                return 0
+            self._file.seek(extent[0])
+            self._left = extent[1] // recording.frame_bytes
+        count = min(len(out), self._left)
+        raw = (
+            out[:count]
+            if self._direct
+            else np.empty((count, recording.channels, 2), recording.component)
+        )
+        with reading(recording.data_path):
+            if self._file.readinto(raw.reshape(-1).view(np.uint8)) != raw.nbytes:  # type: ignore[arg-type]
+                raise InputError(f"{recording.data_path}: the file shrank while it was read")
+        if not self._direct:
+            to_complex(raw[:, self._channel], out[:count])
+        self._left -= count
+        self.position += count
+        return count

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A run's folder of results."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..control.controller import commands_in
+from ..control.ladders import load_ladder
+from ..problems import Notice
+from ..settings import Settings
+from ..version import __version__
+from .findings import Findings
+from .folder import replace_text
+from .tables import EPOCHS_HEADER, command_lines, epoch_rows
+
+FORMAT_VERSION = 1
+EPOCHS, COMMANDS, SUMMARY, REPORT = "epochs.csv", "commands.jsonl", "summary.json", "report.html"
+RESULT_FILES = (EPOCHS, COMMANDS, SUMMARY, REPORT)
+
+
+def write_summary(
+    folder: Path, settings: Settings, inputs: Sequence[str], notices: list[Notice], **found: Any
+) -> dict[str, Any]:
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "kaisac_version": __version__,
+        "inputs": list(inputs),
+        **found,
+        "warnings": [asdict(notice) for notice in notices],
+        "settings": settings.values(),
+    }
+    replace_text(folder / SUMMARY, json.dumps(summary, indent=1, allow_nan=False) + "\n")
+    return summary
+
+
+class Results:
+    """Appends each batch of epochs at once, so that a crash loses none that was given."""
+
+    def __init__(self, folder: Path, settings: Settings, inputs: Sequence[str]) -> None:
+        self.folder, self.settings, self._inputs = folder, settings, inputs
+        self.ladder = load_ladder(settings)
+        self.findings = Findings(settings, self.ladder)
+        self._append(EPOCHS, EPOCHS_HEADER)
+        self._append(COMMANDS, "")
+
+    def _append(self, name: str, text: str) -> None:
+        with (self.folder / name).open("a", encoding="utf-8") as file:
+            file.write(text)
+
+    def add(self, epochs: np.ndarray) -> None:
+        self.findings.add(epochs)
+        self._append(EPOCHS, epoch_rows(epochs, self.ladder))
+        if commands := commands_in(epochs, self.ladder):
+            self._append(COMMANDS, command_lines(commands))
+
+    def summarise(self, notices: list[Notice], **more: Any) -> dict[str, Any]:
+        """Write summary.json as it stands, and return it."""
+        notices = [*notices, *self.findings.notices()]
+        found = {**self.findings.summary(), **more}
+        return write_summary(self.folder, self.settings, self._inputs, notices, **found)

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The TOML settings file."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..problems import InputError
+from ..settings import ABOUT, check_value, unknown_name
+from ..text.decoding import printable, read_text, require_unicode
+from ..values import Text
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
+FORMAT_VERSION = 1
+_LARGEST_BYTES = 1_000_000
+_SECTIONS = {about.section for about in ABOUT.values()}
+
+
+def _entries(document: dict[str, Any]) -> list[tuple[str, Any]]:
+    """Flatten the sections. They only group settings for the reader: every name is unique."""
+    entries = []
+    for key, value in document.items():
+        if not isinstance(value, dict):
+            entries.append((key, value))
+        elif key.strip().lower() in _SECTIONS:
+            entries += value.items()
+        else:
+            raise InputError(f"unknown section [{key}]; there are {', '.join(sorted(_SECTIONS))}")
+    return [(key.strip().lower(), value) for key, value in entries]
+
+
+def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, value in _entries(document):
+        if name == "format_version":
+            if value != FORMAT_VERSION:
+                raise InputError(
+                    f"format_version is {value}, and this gr-kaisac reads {FORMAT_VERSION}"
+                )
+            continue
+        if name not in ABOUT:
+            raise InputError(unknown_name(name, ABOUT))
+        if name in values:
+            raise InputError(f"{name} is set twice")
+        values[name] = value = check_value(name, value)
+        kind = ABOUT[name].kind
+        if isinstance(kind, Text):
+            require_unicode(value, name)
+            if kind.path and value and value not in kind.names:
+                values[name] = str(
+                    folder / (Path(value).expanduser() if value[:2] == "~/" else value)
+                )
+    return values
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """Return the settings that the file gives, each checked."""
+    text = read_text(path, _LARGEST_BYTES).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+    try:
+        return _values(tomllib.loads(text), path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {printable(str(error))}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}: not valid TOML: {error}. Text, and a number with a unit, need straight quotes"
+        ) from None

@@ -1,0 +1,144 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads SigMF metadata.
+
+The sigmf package checks and maps a whole dataset on opening it. Here a recording may be larger
+than memory, cut short, or still being written, so only its description is read.
+"""
+
+import json
+import math
+import re
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ..problems import InputError
+from ..text.cells import parse_utc_s
+from ..text.decoding import read_text, reading
+from .recording import Capture, Recording, sample_type
+
+META, DATA = ".sigmf-meta", ".sigmf-data"
+LARGEST_META_BYTES = 200_000_000
+
+
+def meta_path_for(path: Path) -> Path | None:
+    """Return the metadata that belongs to a meta file, a data file or their stem."""
+    if path.suffix in (META, DATA):
+        return path.with_suffix(META)
+    beside = Path(f"{path}{META}")
+    return beside if not path.is_file() and beside.is_file() else None
+
+
+def _number(fields: dict[str, Any], key: str, whole: bool = False) -> Any:
+    value = fields.get(key)
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e19:
+        raise ValueError(f"{key} must be a number, not {value!r:.40}")
+    if whole and (value < 0 or value != int(value)):
+        raise ValueError(f"{key} must be a whole number, not {value}")
+    return int(value) if whole else float(value)
+
+
+def _stamp(text: Any) -> tuple[Fraction, Fraction]:
+    """Return a time stamp exactly, and the step of its last digit."""
+    match = re.fullmatch(
+        r"(.*?)(?:(?<=:\d\d)\.(\d{1,30}))?(Z|[-+]\d\d:?\d\d)?", str(text).strip(), re.S
+    )
+    assert match  # every part of the pattern is optional
+    try:
+        whole_s = parse_utc_s(match[1] + (match[3] or ""))
+        if math.isnan(whole_s) or whole_s < 0:
+            raise ValueError("is not a date since 1970")
+    except ValueError as error:
+        raise ValueError(f"core:datetime '{text!s:.40}' {error}") from None
+    digits = match[2] or ""
+    step_s = Fraction(1, 10 ** len(digits))
+    return Fraction(whole_s) + int(digits or 0) * step_s, step_s
+
+
+def _captures(entries: list[dict[str, Any]], rate_hz: float, offset: int) -> list[Capture]:
+    captures: list[Capture] = []
+    time_s: Fraction | None = None
+    last_index: int | None = None
+    for entry in entries:
+        first = max((_number(entry, "core:sample_start", True) or 0) - offset, 0)
+        count = first - captures[-1].first_sample if captures else first
+        if count < 0:
+            raise ValueError("its captures are not in order of core:sample_start")
+        index = _number(entry, "core:global_index", True)
+        counted = index is not None and last_index is not None
+        if time_s is not None:
+            time_s += (index - last_index if counted else count) / Fraction(rate_hz)
+        if entry.get("core:datetime") and (time_s is None or not counted):
+            stamp_s, step_s = _stamp(entry["core:datetime"])
+            # A stamp that differs from the sample count only by its own rounding shows no gap.
+            if time_s is None or abs(stamp_s - time_s) >= step_s:
+                time_s = stamp_s
+        elif time_s is None and index is not None:
+            time_s = Fraction(0)
+        last_index = index if index is not None or last_index is None else last_index + count
+        center_hz = _number(entry, "core:frequency")
+        captures.append(Capture(first, center_hz, time_s))
+    return captures
+
+
+def describe(path: Path, text: str, data_path: Path, data_start: int, data_bytes: int) -> Recording:
+    """Return the recording that this metadata describes, in the given bytes of `data_path`."""
+    try:
+        return _describe(path, parse_meta(path, text), data_path, data_start, data_bytes)
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def parse_meta(path: Path, text: str) -> dict[str, Any]:
+    try:
+        meta = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: the metadata is cut short or is not JSON: {error}") from None
+    captures = meta.get("captures", []) if isinstance(meta, dict) else None
+    if not isinstance(captures, list) or not all(
+        isinstance(part, dict) for part in [meta.get("global"), *captures]
+    ):
+        raise InputError(
+            f"{path}: not SigMF metadata: it needs a global object and a captures list"
+        )
+    return meta
+
+
+def _describe(
+    path: Path, meta: dict[str, Any], data_path: Path, start: int, size: int
+) -> Recording:
+    about, entries = meta["global"], meta.get("captures") or [{}]
+    component = sample_type(str(about.get("core:datatype")))
+    rate_hz = _number(about, "core:sample_rate")
+    if not rate_hz or rate_hz < 0:
+        raise ValueError("core:sample_rate is missing or not above 0")
+    captures = _captures(entries, rate_hz, _number(about, "core:offset", True) or 0)
+    channels = _number(about, "core:num_channels", True) or 1
+    recording = Recording(path, data_path, rate_hz, component, [], captures, channels)
+
+    end = start + size - (_number(about, "core:trailing_bytes", True) or 0)
+    at, first_sample = start, 0
+    for entry, capture in zip(entries, captures, strict=True):
+        if header_bytes := _number(entry, "core:header_bytes", True):
+            length = (capture.first_sample - first_sample) * recording.frame_bytes
+            recording.extents.append((at, max(0, min(length, end - at))))
+            at, first_sample = at + length + header_bytes, capture.first_sample
+    recording.extents.append((at, max(0, end - at)))
+    return recording
+
+
+def read_sigmf(meta_path: Path) -> Recording:
+    text = read_text(meta_path, LARGEST_META_BYTES)
+    dataset = parse_meta(meta_path, text)["global"].get("core:dataset")
+    data_path = meta_path.with_suffix(DATA)
+    if isinstance(dataset, str) and dataset.isprintable() and Path(dataset).name:
+        data_path = meta_path.parent / Path(dataset).name
+    with reading(data_path):
+        if not data_path.is_file():
+            raise InputError(f"{meta_path}: its data file {data_path.name} is missing")
+        size = data_path.stat().st_size
+    return describe(meta_path, text, data_path, 0, size)

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes SigMF recordings that open at any moment, even after a crash."""
+
+from datetime import datetime, timezone
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from ..version import __version__
+from .folder import replace_text
+from .sigmf_reader import DATA, META
+
+_FULL_SCALE = 32767
+
+
+def _stamp(time_s: Fraction | float) -> str:
+    seconds, nanoseconds = divmod(round(Fraction(time_s) * 10**9), 10**9)
+    return f"{datetime.fromtimestamp(seconds, timezone.utc):%Y-%m-%dT%H:%M:%S}.{nanoseconds:09d}Z"
+
+
+class SigmfWriter:
+    def __init__(self, stem: Path, sample_rate_hz: float, datatype: str, description: str) -> None:
+        import sigmf  # slow to import, and only writing needs it
+
+        self.meta_path = Path(f"{stem}{META}")
+        self._short = datatype == "ci16_le"
+        self._samples = 0
+        self._data = Path(f"{stem}{DATA}").open("wb", buffering=0)  # noqa: SIM115
+        about = {
+            "core:datatype": datatype,
+            "core:sample_rate": sample_rate_hz,
+            "core:description": description,
+            "core:recorder": f"gr-kaisac {__version__}",
+        }
+        self._meta = sigmf.SigMFFile(global_info=about)
+
+    def start_capture(self, center_hz: float, time_s: Fraction | float | None) -> None:
+        fields: dict[str, float | str] = {"core:frequency": center_hz}
+        if time_s is not None:
+            fields["core:datetime"] = _stamp(time_s)
+        self._meta.add_capture(self._samples, fields)
+        replace_text(self.meta_path, self._meta.dumps() + "\n")
+
+    def write(self, samples: np.ndarray) -> None:
+        values = np.ascontiguousarray(samples, "<c8").view("<f4")
+        if self._short:
+            values = np.rint(np.clip(values, -1, 1) * _FULL_SCALE).astype("<i2")
+        left = values.view(np.uint8)
+        while left.size:
+            left = left[self._data.write(left.data) :]
+        self._samples += len(samples)
+
+    def close(self) -> None:
+        self._data.close()

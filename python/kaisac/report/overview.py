@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A run thinned for plotting, with every peak kept."""
+
+import numpy as np
+
+_FIELDS = (
+    *("time_s", "cn0_1_dbhz", "cn0_2_dbhz", "locked_1", "locked_2", "fade_db"),
+    *("dvtec_tecu", "dvtec_sigma_tecu", "z_norm", "z_threshold", "alarm"),
+    *("margin_required_db", "forecast_db", "p_out", "rung", "pilot_fraction"),
+)
+_MOST_BINS = 4096
+
+
+def _merge(bins: np.ndarray, size: int) -> np.ndarray:
+    """Join each `size` bins. Axis 1 holds the lowest and the highest value."""
+    starts = np.arange(0, len(bins), size)
+    return np.stack([np.fmin.reduceat(bins[:, 0], starts), np.fmax.reduceat(bins[:, 1], starts)], 1)
+
+
+class Overview:
+    """The lowest and highest value of each field in bins that double as the run grows."""
+
+    def __init__(self) -> None:
+        self._bins = np.empty((0, 2, len(_FIELDS)))
+        self._bin_epochs = 1
+        self._epochs = 0
+
+    def add(self, epochs: np.ndarray) -> None:
+        values = np.stack([epochs[name] for name in _FIELDS], 1)
+        new = np.stack([values, values], 1)
+        if room := -self._epochs % self._bin_epochs:
+            self._bins[-1] = _merge(np.concatenate([self._bins[-1:], new[:room]]), room + 1)[0]
+        self._bins = np.concatenate([self._bins, _merge(new[room:], self._bin_epochs)])
+        self._epochs += len(epochs)
+        while len(self._bins) > _MOST_BINS:
+            self._bins = _merge(self._bins, 2)
+            self._bin_epochs *= 2
+
+    def low(self, name: str) -> np.ndarray:
+        return self._bins[:, 0, _FIELDS.index(name)]
+
+    def high(self, name: str) -> np.ndarray:
+        return self._bins[:, 1, _FIELDS.index(name)]
+
+    def trace(self, name: str) -> np.ndarray:
+        """Return a line that goes through both extremes of every bin."""
+        low, high = self.low(name), self.high(name)
+        falling = np.diff(low, append=low[-1:]) < 0
+        return np.stack([np.where(falling, high, low), np.where(falling, low, high)], 1).ravel()

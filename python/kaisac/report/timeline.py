@@ -1,0 +1,188 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The report of a run: everything on one time axis."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..control.ladders import Ladder
+from ..settings import Settings
+from .overview import Overview
+from .page import BLUE, GREEN, GREY, ORANGE, RED, Section, legend_beside, new_figure, plain_label
+
+_UNITS_S = {"days": 86400, "hours": 3600, "seconds": 1}
+_MOST_RUNG_LABELS = 8
+_MOST_ROWS = 200
+
+
+class _Panels:
+    def __init__(self, overview: Overview, ladder: Ladder, settings: Settings) -> None:
+        self._overview, self._ladder, self._settings = overview, ladder, settings
+        self._time_s = overview.trace("time_s")
+        span_s = self._time_s[-1] - self._time_s[0]
+        self.unit = "seconds" if span_s <= 7200 else "hours" if span_s <= 4 * 86400 else "days"
+        self._time = self._time_s / _UNITS_S[self.unit]
+        steps_s = np.diff(overview.low("time_s"), prepend=np.nan)
+        # No line is drawn across missing rows.
+        self._after_gap = (
+            np.repeat(steps_s > 5 * np.median(steps_s[1:]), 2) if len(steps_s) > 1 else False
+        )
+
+    def has(self, name: str) -> bool:
+        return bool(np.isfinite(self._overview.high(name)).any())
+
+    def _line(self, axes: Any, name: str, label: str, colour: str, **style: Any) -> None:
+        if self.has(name):
+            values = self._overview.trace(name)
+            gaps = np.flatnonzero(self._after_gap)[::2]
+            time, values = np.insert(self._time, gaps, np.nan), np.insert(values, gaps, np.nan)
+            axes.plot(time, values, color=colour, label=label, linewidth=1.1, **style)
+
+    def _shade(self, axes: Any, where: np.ndarray, label: str, colour: str) -> None:
+        if where.any():
+            edges = np.flatnonzero(np.diff(np.repeat(where, 2), prepend=False, append=False))
+            spans = [
+                (self._time[a], self._time[b - 1] - self._time[a]) for a, b in edges.reshape(-1, 2)
+            ]
+            axes.broken_barh(
+                spans,
+                (0, 1),
+                transform=axes.get_xaxis_transform(),
+                color=colour,
+                alpha=0.2,
+                label=label,
+            )
+
+    def level(self, axes: Any) -> None:
+        unlocked = self._overview.low("locked_1") == 0
+        self._line(axes, "cn0_1_dbhz", "tone 1", BLUE)
+        if len(self._settings.tones_hz) == 2:
+            self._line(axes, "cn0_2_dbhz", "tone 2", ORANGE, alpha=0.7)
+            unlocked |= self._overview.low("locked_2") == 0
+        self._shade(axes, unlocked, "no lock", GREY)
+        low, high = axes.get_ylim()
+        axes.set_ylim(min(low, high - 4), high + 1)
+        if not self.has("cn0_1_dbhz") and not self.has("cn0_2_dbhz"):
+            axes.set_yticks([])
+            axes.text(
+                0.5, 0.5, "no level is known", transform=axes.transAxes, ha="center", color=GREY
+            )
+        axes.set_ylabel("C/N0 (dB-Hz)")
+
+    def dvtec(self, axes: Any) -> None:
+        band = 1.96 * self._overview.high("dvtec_sigma_tecu")
+        low, high = (
+            self._overview.low("dvtec_tecu") - band,
+            self._overview.high("dvtec_tecu") + band,
+        )
+        self._line(axes, "dvtec_tecu", "estimate", BLUE)
+        axes.fill_between(
+            self._time,
+            np.repeat(low, 2),
+            np.repeat(high, 2),
+            ~np.broadcast_to(self._after_gap, self._time.shape),
+            color=BLUE,
+            alpha=0.2,
+            linewidth=0,
+            label="95 % band",
+        )
+        axes.set_ylabel("dVTEC (TECU)")
+
+    def detector(self, axes: Any) -> None:
+        self._line(axes, "z_norm", "z_norm", BLUE)
+        self._line(axes, "z_threshold", "threshold", RED, linestyle="--")
+        self._shade(axes, self._overview.high("alarm") > 0, "alarm", RED)
+        if np.nanmax(np.abs(self._overview.trace("z_norm"))) > 20:
+            axes.set_yscale("symlog", linthresh=10, linscale=1.5)
+            axes.yaxis.set_major_formatter("{x:g}")
+        axes.set_ylabel("Detector (sigma)")
+
+    def margin(self, axes: Any) -> None:
+        resting = self._ladder.resting
+        self._line(axes, "forecast_db", f"in {self._settings.horizon_s:g} s", ORANGE)
+        self._line(axes, "margin_required_db", "now", BLUE)
+        label = f"limit of {plain_label(self._ladder.names[resting])}"
+        axes.axhline(
+            self._ladder.limits_db[resting], color=RED, linestyle="--", linewidth=1, label=label
+        )
+        axes.set_ylabel("Required\nmargin (dB)")
+
+    def risk(self, axes: Any) -> None:
+        self._line(
+            axes, "p_out", f"at {plain_label(self._ladder.names[self._ladder.resting])}", BLUE
+        )
+        axes.axhline(self._settings.gate, color=RED, linestyle="--", linewidth=1, label="gate")
+        axes.set(ylabel="Outage risk", ylim=(-0.05, 1.05))
+
+    def commands(self, axes: Any) -> None:
+        self._line(axes, "rung", "MCS", GREEN)
+        count = len(self._ladder.names)
+        ticks = range(count - 1, -1, -int(np.ceil(count / _MOST_RUNG_LABELS)))
+        axes.set_yticks(ticks, [plain_label(self._ladder.names[rung]) for rung in ticks])
+        axes.set(ylabel="Command", ylim=(-0.5, count - 0.5))
+
+    def pilots(self, axes: Any) -> None:
+        self._line(axes, "pilot_fraction", "pilots", GREEN)
+        axes.set_ylabel("Pilot fraction")
+
+
+def timeline(
+    overview: Overview, ladder: Ladder, settings: Settings, start_utc: str | None
+) -> Figure:
+    panels = _Panels(overview, ladder, settings)
+    wanted = {
+        panels.level: True,
+        panels.dvtec: panels.has("dvtec_tecu"),
+        panels.detector: panels.has("z_norm"),
+        panels.margin: panels.has("margin_required_db"),
+        panels.risk: panels.has("p_out"),
+        panels.commands: True,
+        panels.pilots: True,
+    }
+    draws = [draw for draw, shown in wanted.items() if shown]
+    heights = [
+        1.5 if draw == panels.dvtec else 0.7 if draw == panels.pilots else 1 for draw in draws
+    ]
+    figure, axes = new_figure(
+        0.5 + 1.3 * sum(heights), len(draws), sharex=True, gridspec_kw={"height_ratios": heights}
+    )
+    for draw, one in zip(draws, axes, strict=True):
+        draw(one)
+        legend_beside(one)
+        one.margins(x=0.005)
+    axes[-1].set_xlabel(
+        f"Time ({panels.unit})" + (f"; the first epoch is {start_utc[:19]}Z" if start_utc else "")
+    )
+    figure.align_ylabels()
+    return figure
+
+
+def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) -> list[Section]:
+    if not entries:
+        return []
+    text = f"The first {_MOST_ROWS}; summary.json has more." if len(entries) > _MOST_ROWS else ""
+    rows = [[entry[key] for key in columns] for entry in entries[:_MOST_ROWS]]
+    return [Section(title, text, header=list(columns.values()), rows=rows)]
+
+
+def run_sections(
+    overview: Overview, ladder: Ladder, settings: Settings, summary: dict[str, Any]
+) -> list[Section]:
+    if not summary["epochs"]:
+        return []
+    alarm_columns = {
+        "start_s": "Start (s)",
+        "start_utc": "Start (UTC)",
+        "end_s": "End (s)",
+        "peak_dvtec_tecu": "Peak dVTEC (TECU)",
+    }
+    return [
+        Section("Timeline", figure=timeline(overview, ladder, settings, summary["start_utc"])),
+        *listing("Alarms", summary["alarms"], alarm_columns),
+        *listing(
+            "Losses of lock",
+            summary["losses"],
+            {"time_s": "Time (s)", "tone": "Tone", "reason": "Reason"},
+        ),
+    ]

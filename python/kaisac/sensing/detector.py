@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Designs the onset filters and their threshold. The filters run in lib/onset_*.cc."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from .. import kaisac_python as native
+from ..settings import Settings
+
+# Measured flares rise in one to three minutes; the slowest filter is for the long ones.
+_ONSETS_S = (20.0, 60.0, 180.0)
+_BINS_PER_ONSET = 20
+_BASELINE_ONSETS = 5
+_LEAST_BASELINE_ONSETS = 2
+_LEAST_BASELINE_BINS = 4
+
+# The quiet ionosphere's share of a 60 s onset's height, until the filter has measured its own.
+_PRIOR_WANDER_TECU = 0.05
+_WANDER_SAFETY = 2.0
+
+_PAPER_BIN_S = 1.0
+_PAPER_RISE_S, _PAPER_DECAY_S = 60.0, 600.0
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A filter's output on white noise: its step, and its correlation from step to step."""
+
+    step_s: float
+    correlation: float
+
+    @classmethod
+    def of(cls, step_s: float, weights: np.ndarray) -> "Statistic":
+        return cls(step_s, float(weights[1:] @ weights[:-1] / (weights @ weights)))
+
+    def upcrossings_hz(self, threshold: float) -> float:
+        """Return how often the output goes from under the threshold to over it."""
+        slope = np.sqrt((1 - self.correlation) / (1 + self.correlation))
+        return float(2 * special.owens_t(threshold, slope) / self.step_s)
+
+
+def threshold_for(statistics: list[Statistic], false_alarm_rate: float, window_s: float) -> float:
+    """Return the level that the filters together cross `false_alarm_rate` times in a window.
+
+    Crossings come in clusters, so the rate of alarms is somewhat lower.
+    """
+
+    def excess(threshold: float) -> float:
+        crossings = window_s * sum(one.upcrossings_hz(threshold) for one in statistics)
+        return crossings - false_alarm_rate
+
+    return float(optimize.brentq(excess, 1, 12)) if excess(1) > 0 else 1.0
+
+
+def _adaptive(settings: Settings, epoch_s: float) -> tuple[Any, list[Statistic]]:
+    sizes = set()
+    for onset_s in _ONSETS_S:
+        epochs_per_bin = max(1, round(onset_s / _BINS_PER_ONSET / epoch_s))
+        sizes.add((epochs_per_bin, max(1, round(onset_s / (epochs_per_bin * epoch_s)))))
+    fits, statistics = [], []
+    for epochs_per_bin, bins in sorted(sizes):
+        bin_s = epochs_per_bin * epoch_s
+        shape = (np.arange(1, bins + 1) / bins) ** 2
+        fits.append(
+            native.onset_fit_config(
+                epochs_per_bin=epochs_per_bin,
+                baseline_bins=_BASELINE_ONSETS * bins,
+                least_baseline_bins=max(_LEAST_BASELINE_ONSETS * bins, _LEAST_BASELINE_BINS),
+                shape=shape,
+                vtec0_tecu=settings.vtec0_tecu,
+                vtec0_sigma_tecu=settings.vtec0_sigma_tecu,
+                prior_wander_tecu=_PRIOR_WANDER_TECU * (bins * bin_s / 60) ** 1.5,
+                wander_safety=_WANDER_SAFETY,
+            )
+        )
+        whole = np.concatenate([np.zeros(_BASELINE_ONSETS * bins), shape])
+        index = np.arange(whole.size)
+        line = np.polyval(np.polyfit(index, whole, 1), index)
+        statistics.append(Statistic.of(bin_s, whole - line))
+    return native.onset_bank(fits), statistics
+
+
+def _paper(settings: Settings, epoch_s: float) -> tuple[Any, list[Statistic]]:
+    epochs_per_bin = max(1, round(_PAPER_BIN_S / epoch_s))
+    bin_s = epochs_per_bin * epoch_s
+    age_s = np.arange(max(3, round(settings.window_s / bin_s))) * bin_s
+    shape = -np.expm1(-age_s / _PAPER_RISE_S) * np.exp(-age_s / _PAPER_DECAY_S)
+    shape -= shape.mean()
+    shape /= np.linalg.norm(shape)
+
+    pole = settings.high_pass_s / (settings.high_pass_s + bin_s)
+    step_response = pole ** np.arange(1, round(8 * settings.high_pass_s / bin_s) + 2)
+    weights = np.convolve(shape[::-1], np.diff(step_response, prepend=0))
+    config = native.template_config(
+        epochs_per_bin, pole, shape, float(np.linalg.norm(weights)), settings.vtec0_tecu
+    )
+    return native.template_detector(config), [Statistic.of(bin_s, weights)]
+
+
+class OnsetDetector:
+    """Gives z_norm and alarms. It takes its epoch length from the first record."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._applied: Settings | None = None
+        self._filters: Any = None
+        self._statistics: list[Statistic] = []
+
+    def process(self, epochs: np.ndarray) -> None:
+        settings = self.settings
+        if self._filters is None:
+            design = _paper if settings.detector == "paper" else _adaptive
+            self._filters, self._statistics = design(settings, float(epochs["epoch_s"][0]))
+        if settings is not self._applied:
+            self._filters.latch.threshold = settings.threshold or threshold_for(
+                self._statistics, settings.false_alarm_rate, settings.window_s
+            )
+            self._filters.latch.hysteresis = settings.threshold_hysteresis
+            self._applied = settings
+        self._filters.process(epochs)

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Chooses the Kalman filter's models. The filter runs in lib/tec_estimator.cc."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import kaisac_python as native
+from ..settings import Settings
+
+UNCERTAINTY = np.dtype([(name, float) for name in ("level", "cross", "rate", "rate_noise")])
+
+# How fast dVTEC's rate wanders, in (TECU/s)^2/s: from a still sky to the largest flares' rise.
+_RATE_NOISE = (3e-10, 1e-8, 3e-7, 1e-5, 3e-4)
+_START_WEIGHTS = (0.5, 0.49, 0.01, 1e-4, 1e-6)
+_ALARM_WEIGHTS = (0.0, 0.1, 0.3, 0.5, 0.1)
+_CALMING_S = (600.0, 200.0, 100.0, 40.0)  # from each model to the next slower one
+_QUICKENING_S = (3000.0, 3000.0, 1000.0, 300.0)  # and to the next faster one
+_SUDDEN_S = 1e6  # from any model to any faster one
+
+
+def _switch_rates_hz() -> np.ndarray:
+    sudden = np.triu(np.full((len(_RATE_NOISE),) * 2, 1 / _SUDDEN_S), 2)
+    return sudden + np.diag(1 / np.array(_QUICKENING_S), 1) + np.diag(1 / np.array(_CALMING_S), -1)
+
+
+def _adaptive(settings: Settings) -> Any:
+    return native.estimator_config(
+        rate_noise_tecu2_s3=_RATE_NOISE,
+        switch_rates_hz=_switch_rates_hz(),
+        start_weights=np.array(_START_WEIGHTS) / sum(_START_WEIGHTS),
+        alarm_weights=_ALARM_WEIGHTS,
+        level_noise_tecu2_s=0.0,
+        bias_noise_rad2_s=0.0,
+        drift_noise_rad2_s3=0.0,
+        vtec0_tecu=settings.vtec0_tecu,
+        vtec0_sigma_tecu=settings.vtec0_sigma_tecu,
+        background_s=settings.background_s,
+        longest_hold_s=settings.longest_hold_s,
+    )
+
+
+def _paper(settings: Settings) -> Any:
+    level, rate, bias, drift = np.square(settings.process_noise)
+    return native.estimator_config(
+        rate_noise_tecu2_s3=[rate],
+        switch_rates_hz=[[0.0]],
+        start_weights=[1.0],
+        alarm_weights=[1.0],
+        level_noise_tecu2_s=level,
+        bias_noise_rad2_s=bias,
+        drift_noise_rad2_s3=drift,
+        vtec0_tecu=settings.vtec0_tecu,
+        vtec0_sigma_tecu=0.0,
+        background_s=0.0,
+        longest_hold_s=0.0,
+    )
+
+
+class TecEstimator:
+    """Gives dVTEC, its rate and sigma, and the NIS."""
+
+    def __init__(self, settings: Settings) -> None:
+        design = _paper if settings.filter == "paper" else _adaptive
+        self._filter = native.tec_estimator(design(settings))
+
+    def process(self, epochs: np.ndarray) -> np.ndarray:
+        """Fill in the estimates, and return the UNCERTAINTY that a forecast starts from."""
+        uncertainty = np.empty(len(epochs), UNCERTAINTY)
+        self._filter.process(epochs, uncertainty)
+        return uncertainty

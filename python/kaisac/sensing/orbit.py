@@ -1,0 +1,148 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Elevation and range from two-line elements."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..problems import InputError, Notice
+from ..settings import Settings
+from ..text.decoding import read_text
+
+_UNIX_EPOCH_JD = 2440587.5
+_DAY_S = 86400.0
+_WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6378137.0, 6.69437999014e-3
+_LINE_LENGTH = 69
+_LARGEST_FILE_BYTES = 50_000_000
+
+# A low orbit drifts some kilometres a day from its elements; a high one is kept in its box.
+_OLD_DAYS_LOW, _OLD_DAYS_HIGH = 7, 30
+_LOW_ORBIT_RAD_MIN = 2 * np.pi / 225
+
+
+@dataclass(frozen=True)
+class Elements:
+    name: str
+    first: str
+    second: str
+
+    @property
+    def number(self) -> str:
+        return self.first[2:7].strip().lstrip("0")
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _check_line(path: Path, number: int, line: str) -> None:
+    if len(line) != _LINE_LENGTH or not line.isascii():
+        raise InputError(
+            f"{path}, line {number}: a TLE line has {_LINE_LENGTH} characters in fixed columns, "
+            f"but this has {len(line)}; copy it again with its spaces"
+        )
+    total = sum(int(char) if char.isdigit() else char == "-" for char in line[:-1])
+    if line[-1] != str(total % 10):
+        raise InputError(f"{path}, line {number}: the checksum is wrong, so the line was changed")
+
+
+def read_elements(path: Path) -> list[Elements]:
+    text = read_text(path, _LARGEST_FILE_BYTES).replace("\N{NO-BREAK SPACE}", " ")
+    found, name, first = [], "", ""
+    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
+        if re.match(r"[12]\s+\w?\d{1,5}[A-Z ]\s*\S.{20}", line):
+            _check_line(path, number, line)
+            if line[0] == "1" and not first:
+                first = line
+            elif line[0] == "2" and line[2:7] == first[2:7]:
+                found.append(Elements(name, first, line))
+                name = first = ""
+            else:
+                raise InputError(f"{path}, line {number}: lines 1 and 2 do not come as a pair")
+        elif line:
+            name = line.removeprefix("0 ")
+    if first:
+        raise InputError(f"{path}: the last element set lacks its line 2")
+    if not found:
+        raise InputError(f"{path}: no two-line elements were found")
+    return found
+
+
+def pick_elements(path: Path, wanted: str) -> Elements:
+    """Return the newest elements of the satellite with this name or number."""
+    every = read_elements(path)
+    exact = [e for e in every if _plain(wanted) == _plain(e.name) or wanted.lstrip("0") == e.number]
+    matches = (exact if wanted else []) or [e for e in every if _plain(wanted) in _plain(e.name)]
+    if len({e.number for e in matches}) == 1:
+        return max(matches, key=lambda e: (e.first[18:20] < "57", e.first[18:32]))
+    listed = matches or every
+    names = ", ".join(f"{e.name} ({e.number})".strip() for e in listed[:8])
+    cause = "holds several satellites" if matches else f"has no satellite '{wanted}'"
+    raise InputError(
+        f"{path} {cause}; set satellite to one of: {names}{', ...' * (len(listed) > 8)}"
+    )
+
+
+class Orbit:
+    """A satellite as seen from a site."""
+
+    def __init__(self, settings: Settings) -> None:
+        try:
+            from sgp4.api import Satrec
+        except ImportError:
+            raise InputError("tle needs the sgp4 package: pip install sgp4") from None
+        if not settings.tle:
+            raise InputError("tle must name a file of two-line elements")
+        self._path = Path(settings.tle)
+        elements = pick_elements(self._path, settings.satellite)
+        self._satellite = Satrec.twoline2rv(elements.first, elements.second)
+        self.name = elements.name or f"satellite {elements.number}"
+        self.notices: dict[str, Notice] = {}
+
+        latitude, longitude = np.radians(settings.site[:2])
+        across = np.cos(latitude)
+        self._up = np.array(
+            [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+        )
+        normal_m = _WGS84_RADIUS_M / np.sqrt(1 - _WGS84_ECCENTRICITY2 * np.sin(latitude) ** 2)
+        self._site_m = self._up * (normal_m + settings.site[2])
+        self._site_m[2] -= _WGS84_ECCENTRICITY2 * normal_m * np.sin(latitude)
+
+    def look(self, utc_s: float, after_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return elevation in degrees and range in metres, `after_s` after `utc_s`."""
+        days, rest_s = divmod(utc_s, _DAY_S)
+        day_jd, part = _UNIX_EPOCH_JD + days, (rest_s + after_s) / _DAY_S
+        errors, teme_km, _ = self._satellite.sgp4_array(np.full(part.shape, day_jd), part)
+        if errors.any() or not np.isfinite(teme_km).all():
+            raise InputError(
+                f"{self._path}: the orbit of {self.name} cannot be carried to the signal's date; "
+                "use elements from within a few days of it"
+            )
+        # Greenwich mean sidereal time; its small terms and UT1 - UTC move a low orbit 0.05 degrees.
+        noon_deg = (280.46061837 + 360.98564736629 * (day_jd - 2451545.0)) % 360
+        turn = np.exp(-1j * np.radians(noon_deg + 360.98564736629 * part))
+        equator_km = (teme_km[:, 0] + 1j * teme_km[:, 1]) * turn
+        ray_m = 1e3 * np.array([equator_km.real, equator_km.imag, teme_km[:, 2]]).T - self._site_m
+        range_m = np.sqrt((ray_m**2).sum(axis=1))
+        return np.degrees(np.arcsin((ray_m * self._up).sum(axis=1) / range_m)), range_m
+
+    def process(self, epochs: np.ndarray) -> None:
+        utc_s = epochs["utc_s"]
+        if np.isnan(utc_s).any():
+            raise InputError("tle needs the signal's time in UTC, and the input does not give it")
+        epochs["elevation_deg"], epochs["range_m"] = self.look(0.0, utc_s)
+        epochs["satellite"] = self._satellite.satnum
+
+        elements_jd = self._satellite.jdsatepoch + self._satellite.jdsatepochF
+        age_days = abs(_UNIX_EPOCH_JD + utc_s[-1] / _DAY_S - elements_jd)
+        low = self._satellite.no_kozai > _LOW_ORBIT_RAD_MIN
+        if age_days > (_OLD_DAYS_LOW if low else _OLD_DAYS_HIGH):
+            self._notice("old_elements", f"are {age_days:.0f} days from the signal's date")
+        if ((epochs["elevation_deg"] < -2) & (epochs["locked_1"] > 0)).any():
+            self._notice("below_horizon", "put it below the horizon while its tone is heard")
+
+    def _notice(self, code: str, what: str) -> None:
+        message = f"The elements of {self.name} {what}. Check the TLE, the site and the clock."
+        self.notices[code] = Notice(code, message)

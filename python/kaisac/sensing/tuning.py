@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where each tone lies, from the sky through the LNB to the baseband."""
+
+from dataclasses import dataclass
+
+from ..settings import Settings, per_tone
+
+
+@dataclass(frozen=True)
+class Tuning:
+    sky_hz: float
+    tuner_hz: float  # the tone in the same terms as the centre: at IF, or on the sky
+    center_hz: float
+    inverted: bool
+    mirror_tuner: bool  # inverted, although tuner_hz does not show it
+
+    @property
+    def offset_hz(self) -> float:
+        return self.tuner_hz - self.center_hz
+
+
+def tunings(settings: Settings) -> list[Tuning]:
+    """Return each tone's tuning. A tone without a centre is taken to be at the centre."""
+    count = len(settings.tones_hz)
+    centers_hz = per_tone(settings.centers_hz, count) or (None,) * count
+    los_hz = per_tone(settings.lo_hz, count) or (0.0,) * count
+    result = []
+    for sky_hz, center_hz, lo_hz in zip(settings.tones_hz, centers_hz, los_hz, strict=True):
+        if_hz = abs(sky_hz - lo_hz)
+        at_if = center_hz is None or abs(center_hz - if_hz) < abs(center_hz - sky_hz)
+        tuner_hz = if_hz if at_if else sky_hz
+        high_side = lo_hz > sky_hz
+        inverted = settings.inverted or high_side
+        mirror_tuner = inverted and not (high_side and at_if)
+        center_hz = tuner_hz if center_hz is None else center_hz
+        result.append(Tuning(sky_hz, tuner_hz, center_hz, inverted, mirror_tuner))
+    return result

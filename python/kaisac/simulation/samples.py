@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""IQ samples of a simulated sky."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .. import kaisac_python as native
+from ..problems import InputError
+from ..settings import per_tone
+from .sky import Sky
+
+_HOP_S = 0.01  # over which a low orbit's phase is a parabola to 1e-5 rad
+_BATCH_SAMPLES = 1 << 16
+_RMS = 0.2  # of a channel in a clear sky, so that it fits a 16-bit file
+_OFF_CENTER = (0.11, -0.07)  # of the sample rate, where no centres are given
+
+
+class Synthesizer:
+    """One channel for each tone, or one for both if a single centre is given."""
+
+    def __init__(self, sky: Sky) -> None:
+        self._sky = sky
+        settings, rate_hz = sky.settings, sky.settings.sample_rate_hz
+        tones_hz = settings.tones_hz
+        self.centers_hz = settings.centers_hz[: len(tones_hz)] or tuple(
+            tone - round(share * rate_hz)
+            for tone, share in zip(tones_hz, _OFF_CENTER, strict=False)
+        )
+        self._offsets_hz = np.subtract(tones_hz, per_tone(self.centers_hz, len(tones_hz)))
+        if np.abs(self._offsets_hz).max() >= rate_hz / 2:
+            raise InputError("centers_hz must be within half of sample_rate_hz of tones_hz")
+        self.samples = round(settings.duration_s * rate_hz)
+
+        carriers = 10 ** (np.array(per_tone(settings.cn0_dbhz, len(tones_hz))) / 10) / rate_hz
+        self._noise_rms = _RMS / np.sqrt(1 + carriers.sum())
+
+    def batches(self) -> Iterator[np.ndarray]:
+        """Yield arrays with a row for each channel; without end if the duration is 0."""
+        rate_hz, channels = self._sky.settings.sample_rate_hz, len(self.centers_hz)
+        hop = max(1, round(_HOP_S * rate_hz))
+        hops = max(1, _BATCH_SAMPLES // hop)
+        random = np.random.default_rng(self._sky.settings.seed)
+        start = 0
+        while not self.samples or start < self.samples:
+            truth = self._sky.truth((start + np.arange(2 * hops + 1) * hop / 2) / rate_hz)
+            noise = random.standard_normal((channels, 2 * hops * hop), np.float32)
+            noise *= self._noise_rms / np.sqrt(2)
+            batch = noise.view(np.complex64)
+            for tone, offset_hz in enumerate(self._offsets_hz):
+                cycles = truth.phases_rad[tone] / (2 * np.pi) + offset_hz * truth.time_s
+                carrier = 10 ** (truth.cn0_dbhz[tone][1::2] / 10) / rate_hz
+                native.add_tone(batch[tone % channels], cycles, self._noise_rms * np.sqrt(carrier))
+            yield batch[:, : self.samples - start] if self.samples else batch
+            start += hops * hop

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a simulated sky does to the tones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..epochs import phase_epochs
+from ..problems import InputError
+from ..sensing.combination import LIGHT_M_S, ionosphere_rad_tecu, thermal_variance_rad2
+from ..sensing.geometry import mapping_factor
+from ..sensing.orbit import Orbit
+from ..settings import Settings, per_tone
+from ..text.cells import parse_utc_s
+
+Curve = Callable[[np.ndarray], np.ndarray]  # a quantity against seconds from the start
+
+
+def flare_curve(settings: Settings) -> Curve:
+    """Return a flare's dVTEC: half a cosine up to its peak, then a rounded exponential fall."""
+
+    def dvtec_tecu(time_s: np.ndarray) -> np.ndarray:
+        phase = (time_s - settings.flare_onset_s) / settings.flare_rise_s
+        rise = np.sin(np.pi / 2 * np.clip(phase, 0, 1)) ** 2
+        fall_s = settings.flare_rise_s * (np.hypot(np.maximum(phase - 1, 0), 0.5) - 0.5)
+        return settings.flare_tecu * rise * np.exp(-fall_s / settings.flare_decay_s)
+
+    return dvtec_tecu
+
+
+def fade_curve(settings: Settings) -> Curve:
+    def fade_db(time_s: np.ndarray) -> np.ndarray:
+        widths = 2 * (time_s - settings.fade_time_s) / settings.fade_width_s
+        return settings.fade_db * np.exp2(-(widths**2))
+
+    return fade_db
+
+
+@dataclass(frozen=True)
+class Truth:
+    time_s: np.ndarray
+    elevation_deg: np.ndarray
+    dvtec_tecu: np.ndarray
+    stec_tecu: np.ndarray
+    fade_db: np.ndarray
+    cn0_dbhz: list[np.ndarray]
+    phases_rad: list[np.ndarray]  # against the nominal tones
+
+
+class Sky:
+    """The settings' scenario. Any curve that is given takes the place of the settings' own."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        dvtec_tecu: Curve | None = None,
+        fade_db: Curve | None = None,
+        background_tecu: Curve | None = None,
+    ) -> None:
+        self.settings = settings
+        try:
+            self.start_utc_s = parse_utc_s(settings.start_utc or "none given")
+        except ValueError as error:
+            raise InputError(f"start_utc '{settings.start_utc}' {error}") from None
+        self._dvtec_tecu = dvtec_tecu or flare_curve(settings)
+        self._fade_db = fade_db or fade_curve(settings)
+        self._background_tecu = background_tecu or np.zeros_like
+        self._orbit = Orbit(settings) if settings.tle else None
+        self._first_range_m = self._look(np.zeros(1))[1][0]
+
+    def _look(self, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self._orbit:
+            return self._orbit.look(self.start_utc_s, time_s)
+        return np.full(time_s.shape, self.settings.elevation_deg), np.ones(time_s.shape)
+
+    def truth(self, time_s: np.ndarray) -> Truth:
+        settings, tones_hz = self.settings, self.settings.tones_hz
+        elevation_deg, range_m = self._look(time_s)
+        dvtec_tecu, fade_db = self._dvtec_tecu(time_s), self._fade_db(time_s)
+        vtec_tecu = settings.vtec0_tecu + self._background_tecu(time_s) + dvtec_tecu
+        stec_tecu = mapping_factor(elevation_deg, settings.shell_height_m) * vtec_tecu
+
+        doppler_cycles = (settings.doppler_hz + settings.doppler_rate_hz_s * time_s / 2) * time_s
+        delay_s = (range_m - self._first_range_m) / LIGHT_M_S - doppler_cycles / tones_hz[0]
+        phases = [ionosphere_rad_tecu(f) * stec_tecu - 2 * np.pi * f * delay_s for f in tones_hz]
+        loss_db = fade_db + 20 * np.log10(range_m / self._first_range_m)
+        cn0_dbhz = [cn0 - loss_db for cn0 in per_tone(settings.cn0_dbhz, len(tones_hz))]
+        return Truth(time_s, elevation_deg, dvtec_tecu, stec_tecu, fade_db, cn0_dbhz, phases)
+
+    def epoch_times_s(self, first: int = 0, count: int | None = None) -> np.ndarray:
+        total = round(self.settings.duration_s / self.settings.epoch_s)
+        last = total if count is None else min(total, first + count)
+        return (np.arange(first, last) + 0.5) * self.settings.epoch_s
+
+    def tracked(self, truth: Truth, random: np.random.Generator) -> np.ndarray:
+        """Return the epochs that an ideal tracker would give, without making any samples."""
+        epoch_s, count = self.settings.epoch_s, len(truth.time_s)
+        sigmas = [np.sqrt(thermal_variance_rad2(cn0, epoch_s)) for cn0 in truth.cn0_dbhz]
+        phases_rad = [
+            phase + sigma * random.standard_normal(count)
+            for phase, sigma in zip(truth.phases_rad, sigmas, strict=True)
+        ]
+        epochs = phase_epochs(truth.time_s, epoch_s, self.settings.tones_hz, phases_rad)
+        epochs["utc_s"] = self.start_utc_s + truth.time_s
+        epochs["elevation_deg"] = truth.elevation_deg
+        for number, (cn0, sigma) in enumerate(zip(truth.cn0_dbhz, sigmas, strict=True), 1):
+            # Noise moves the amplitude, as a fraction, as much as it moves the phase.
+            error_db = 20 / np.log(10) * sigma * random.standard_normal(count)
+            epochs[f"cn0_{number}_dbhz"] = cn0 + error_db
+        return epochs

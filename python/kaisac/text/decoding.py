@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opens files whatever their compression and encoding."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from ..problems import InputError
+
+_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_HEAD_BYTES = 4096
+_WEB_PAGE = re.compile(
+    rb"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body)\b", re.I | re.S
+)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn whatever goes wrong while a file is read into a message that names it."""
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except EOFError:
+        raise InputError(f"{path}: the compressed file is cut short; fetch it again") from None
+    except (OSError, zlib.error, lzma.LZMAError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read: {cause}") from None
+
+
+def open_bytes(path: Path) -> IO[bytes]:
+    with path.open("rb") as file:
+        start = file.read(6)
+    for mark, module in _COMPRESSIONS.items():
+        if start.startswith(mark):
+            return module.open(path)
+    return path.open("rb")
+
+
+def check_head(path: Path, start: bytes) -> bytes:
+    """Return a file's first bytes, unless they show that it holds no data."""
+    if not start:
+        raise InputError(f"{path}: the file is empty")
+    if _WEB_PAGE.match(start.removeprefix(codecs.BOM_UTF8)):
+        raise InputError(f"{path}: this is a web page, not data; download the raw file")
+    if start.startswith(b"version https://git-lfs"):
+        raise InputError(f"{path}: this is a Git LFS pointer, not the data; run git lfs pull")
+    return start
+
+
+def head(path: Path) -> bytes:
+    """Return the first bytes of a file, decompressed."""
+    with reading(path), open_bytes(path) as file:
+        return check_head(path, file.read(_HEAD_BYTES))
+
+
+def encoding_of(start: bytes) -> str | None:
+    """Return the encoding that these first bytes show, or None if they are not text."""
+    encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    if encoding is None and b"\0" in start:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        if max(start[1::2].count(0), start[::2].count(0)) < 0.4 * len(start):
+            return None
+    encoding = encoding or "utf-8-sig"
+    return None if re.search(r"[\0-\x08\x0e-\x19]", start.decode(encoding, "ignore")) else encoding
+
+
+def open_text(path: Path) -> IO[str]:
+    """Open text. Bytes of a legacy code page are kept as surrogates; see `require_unicode`."""
+    start = head(path)
+    encoding = encoding_of(start)
+    if encoding is None:
+        advice = "; save it as CSV" if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")) else ""
+        raise InputError(f"{path}: this is not a text file{advice}")
+    return io.TextIOWrapper(open_bytes(path), encoding, "surrogateescape")
+
+
+def read_text(path: Path, largest_chars: int) -> str:
+    with reading(path), open_text(path) as file:
+        text = file.read(largest_chars + 1)
+    if len(text) > largest_chars:
+        raise InputError(f"{path}: larger than the limit of {largest_chars / 1e6:g} MB")
+    return text
+
+
+def printable(text: str) -> str:
+    """Replace the bytes that could not be decoded."""
+    return re.sub("[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
+
+
+def require_unicode(text: str, where: str) -> str:
+    """Refuse to guess the code page of text that matters; in titles and comments it does not."""
+    if printable(text) != text:
+        raise InputError(f"{where}: '{printable(text)}' is not UTF-8; save the file as UTF-8")
+    return text
