@@ -1,0 +1,255 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes the GRC definitions and docs/settings.md from the blocks and their settings.
+
+`./dev format` runs it, and a test fails if the files in the repository are out of date.
+"""
+
+import inspect
+import json
+from pathlib import Path
+from typing import Any
+
+import yaml
+from gnuradio import kaisac
+from gnuradio.kaisac.settings import ABOUT, Settings
+from gnuradio.kaisac.values import Choice, Flag, Number, Numbers, Text
+
+ROOT = Path(__file__).resolve().parents[1]
+LABELS = {
+    "beacon_source": "Beacon Source",
+    "beacon_tracker": "Beacon Tracker",
+    "orbit_geometry": "Orbit Geometry",
+    "gf_differencer": "GF Differencer",
+    "onset_detector": "Onset Detector",
+    "risk_estimator": "Risk Estimator",
+    "mcs_controller": "MCS Controller",
+    "receiver": "Beacon Receiver",
+}
+# These stand on the first tab and on the block's face; the others on a tab for their section.
+BASIC = {
+    *("tones_hz", "sample_rate_hz", "lo_hz", "elevation_deg", "combination", "false_alarm_rate"),
+    *("horizon_s", "ladder", "policy", "gate", "duration_s", "cn0_dbhz", "flare_tecu"),
+    *("flare_onset_s", "threshold"),
+}
+EPOCHS = {"label": "epochs", "domain": "stream", "dtype": "f64", "vlen": kaisac.EPOCH.itemsize // 8}
+SWITCHES = {
+    "wide": ("Both tones in one input", "One wide input holds both tones."),
+    "elevation_input": ("Elevation stream", "Adds an input with a float for each epoch."),
+}
+
+
+def _enum(
+    name: str, label: str, default: Any, options: list[Any], labels: list[str]
+) -> dict[str, Any]:
+    return {
+        "id": name,
+        "label": label,
+        "dtype": "enum",
+        "default": repr(default),
+        "options": [repr(option) for option in options],
+        "option_labels": labels,
+    }
+
+
+def _switch(name: str, label: str, default: bool) -> dict[str, Any]:
+    return _enum(name, label, default, [False, True], ["No", "Yes"]) | {
+        "dtype": "bool",
+        "hide": "part",
+    }
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_literal, value))}]"
+    if isinstance(value, bool | str):
+        return json.dumps(value)
+    return f"{value / 1e9:g}e9" if value >= 1e9 else f"{value:g}".replace("e-0", "e-")
+
+
+def _parameter(block: Any, name: str) -> dict[str, Any]:
+    about, default = ABOUT[name], getattr(Settings, name)
+    kind, entry = about.kind, {"id": name, "label": about.label}
+    if isinstance(kind, Choice):
+        entry = _enum(name, about.label, default, list(kind.options), list(kind.options))
+    elif isinstance(kind, Flag):
+        entry = _switch(name, about.label, default)
+    elif isinstance(kind, Text):
+        entry |= {
+            "dtype": "file_open" if kind.path and not kind.names else "string",
+            "default": default,
+        }
+    else:
+        dtype = "real_vector" if isinstance(kind, Numbers) else "int" if kind.whole else "real"
+        entry |= {
+            "dtype": dtype,
+            "default": "samp_rate" if name == "sample_rate_hz" else _literal(default),
+        }
+    if name not in BASIC and block is not kaisac.orbit_geometry:
+        many = block in (kaisac.receiver, kaisac.beacon_source)
+        entry |= {"category": about.section.title() if many else "Advanced", "hide": "part"}
+    return entry
+
+
+def _checks(name: str) -> list[str]:
+    """GRC shows a failed check's own text, so each begins with its reason."""
+    kind, label = ABOUT[name].kind, ABOUT[name].label
+    number = kind.item if isinstance(kind, Numbers) else kind
+    if not isinstance(number, Number):
+        return []
+    within = f"{number.low:g} <= {{}} <= {number.high:g}"
+    reason = f"'{label} must be from {number.low:g} to {number.high:g}'"
+    if not isinstance(kind, Numbers):
+        return [f"{reason} and {within.format(name)}"]
+    counts = " or ".join(map(str, kind.counts))
+    return [
+        f"'{label} must have {counts} values' and len({name}) in {list(kind.counts)}",
+        f"{reason} and all({within.format('x')} for x in {name})",
+    ]
+
+
+def _joint_checks(block: Any) -> list[str]:
+    checks = []
+    if "tones_hz" in block.SETTINGS:
+        checks.append("'The tones must differ' and len(set(tones_hz)) == len(tones_hz)")
+    if block is kaisac.orbit_geometry:
+        checks.append("'Choose a TLE file' and len(tle) > 0")
+    if "tle" in block.SETTINGS:
+        checks.append("'A TLE needs the site' and (not tle or len(site) == 3)")
+    if "epoch_s" in block.SETTINGS:
+        checks.append("'An epoch needs 64 samples' and sample_rate_hz * epoch_s >= 64")
+        checks.append(
+            "'Give one centre for each input' and len(centers_hz) in [0, 1 if wide else "
+            "len(tones_hz)]"
+        )
+    return checks
+
+
+def _ports(block: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    def tones(dtype: str, single: str) -> list[dict[str, Any]]:
+        first = {"label": "tone 1", "domain": "stream", "dtype": dtype}
+        return [first, first | {"label": "tone 2", "hide": f"${{ {single} or len(tones_hz) < 2 }}"}]
+
+    if block is kaisac.beacon_source:
+        return [], tones("complex", "len(centers_hz) == 1")
+    plot = {"domain": "stream", "dtype": "float", "optional": True, "hide": "${ not plots }"}
+    outputs = [EPOCHS | {"optional": True}] + [{"label": name} | plot for name in block.PLOTS]
+    inputs = tones("${ sample_type }", "wide") if "tones_hz" in block.SETTINGS else [dict(EPOCHS)]
+    if block is kaisac.gf_differencer:
+        inputs.append(
+            {
+                "label": "elevation_deg",
+                "domain": "stream",
+                "dtype": "float",
+                "hide": "${ not elevation_input }",
+            }
+        )
+    if block in (kaisac.gf_differencer, kaisac.receiver):
+        inputs.append({"id": "elevation", "domain": "message", "optional": True})
+    if block in (kaisac.mcs_controller, kaisac.receiver):
+        outputs.append({"id": "command", "domain": "message", "optional": True})
+    return inputs, outputs
+
+
+def definition(name: str) -> dict[str, Any]:
+    block = getattr(kaisac, name)
+    own = inspect.signature(block.__init__).parameters
+    switches = [switch for switch in SWITCHES if switch in own]
+    parameters = [_parameter(block, setting) for setting in block.SETTINGS]
+    parameters += [_switch(switch, SWITCHES[switch][0], False) for switch in switches]
+    arguments = [f"{argument}=${{{argument}}}" for argument in (*block.SETTINGS, *switches)]
+    if "sample_type" in own:
+        types = {"options": ["fc32", "sc16"], "option_labels": ["Complex float32", "Complex int16"]}
+        parameters.append(
+            {
+                "id": "sample_type",
+                "label": "Sample type",
+                "dtype": "enum",
+                "default": "fc32",
+                **types,
+                "hide": "part",
+            }
+        )
+        arguments.append("sample_type='${sample_type}'")
+    if hasattr(block, "PLOTS"):
+        parameters.append(_switch("plots", "Show plot outputs", True))
+
+    inputs, outputs = _ports(block)
+    live = [setting for setting in block.SETTINGS if f"set_{setting}" in vars(block)]
+    checks = [check for setting in block.SETTINGS for check in _checks(setting)] + _joint_checks(
+        block
+    )
+    meanings = [
+        (ABOUT[s].label, ABOUT[s].meaning + " Can change while running." * (s in live))
+        for s in block.SETTINGS
+    ]
+    meanings += [SWITCHES[switch] for switch in switches]
+    paragraphs = [" ".join(part.split()) for part in inspect.getdoc(block).split("\n\n")]
+    return {
+        "id": f"kaisac_{name}",
+        "label": LABELS[name],
+        "category": "[Ka ISAC]",
+        "flags": ["python"],
+        "parameters": parameters,
+        "inputs": inputs,
+        "outputs": outputs,
+        "asserts": [f"${{ {check} }}" for check in checks],
+        "templates": {
+            "imports": "from gnuradio import kaisac",
+            "make": f"kaisac.{name}(\n"
+            + "".join(f"    {argument},\n" for argument in arguments)
+            + ")",
+            "callbacks": [f"set_{setting}(${{{setting}}})" for setting in live],
+        },
+        "documentation": "\n\n".join(
+            [*paragraphs, "\n".join(f"{label}: {text}" for label, text in meanings)]
+        ),
+        "file_format": 1,
+    }
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_str(self, text: str) -> yaml.Node:
+        return self.represent_scalar("tag:yaml.org,2002:str", text, "|" if "\n" in text else None)
+
+
+_Dumper.add_representer(str, _Dumper.represent_str)
+
+
+def settings_page() -> str:
+    page = (ROOT / "docs" / "settings.md").read_text().split("\n## [")[0]
+    for section in dict.fromkeys(about.section for about in ABOUT.values()):
+        page += (
+            f"\n## [{section}]\n\n| Setting | Default | Allowed | Meaning |\n|---|---|---|---|\n"
+        )
+        for name, about in ABOUT.items():
+            kind = about.kind.item if isinstance(about.kind, Numbers) else about.kind
+            allowed = ""
+            if isinstance(kind, Number):
+                allowed = (
+                    f"{kind.low:g} to {kind.high:g}".replace("e+0", "e")
+                    .replace("e-0", "e-")
+                    .replace("e+", "e")
+                )
+            elif isinstance(kind, Choice):
+                allowed = ", ".join(filter(None, kind.options))
+            if about.section == section:
+                page += (
+                    f"| `{name}` | `{_literal(getattr(Settings, name))}` | {allowed} | "
+                    f"{about.meaning} |\n"
+                )
+    return page
+
+
+def generated() -> dict[Path, str]:
+    note = "# Written by generate.py: change the block or its settings, then run ./dev format.\n"
+    files = {
+        ROOT / "grc" / f"kaisac_{name}.block.yml": note
+        + yaml.dump(definition(name), Dumper=_Dumper, sort_keys=False, width=200)
+        for name in LABELS
+    }
+    return files | {ROOT / "docs" / "settings.md": settings_page()}
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        path.write_text(text)

@@ -1,0 +1,185 @@
+# Written by generate.py: change the block or its settings, then run ./dev format.
+id: kaisac_beacon_tracker
+label: Beacon Tracker
+category: '[Ka ISAC]'
+flags:
+- python
+parameters:
+- id: tones_hz
+  label: Tones (Hz)
+  dtype: real_vector
+  default: '[20.2e9, 19.7e9]'
+- id: sample_rate_hz
+  label: Sample rate (S/s)
+  dtype: real
+  default: samp_rate
+- id: centers_hz
+  label: Centres (Hz)
+  dtype: real_vector
+  default: '[]'
+  category: Advanced
+  hide: part
+- id: lo_hz
+  label: LNB oscillator (Hz)
+  dtype: real_vector
+  default: '[]'
+- id: inverted
+  label: Mirrored spectrum
+  dtype: bool
+  default: 'False'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+  category: Advanced
+- id: channel_delay_s
+  label: Channel delay (s)
+  dtype: real
+  default: '0'
+  category: Advanced
+  hide: part
+- id: epoch_s
+  label: Epoch (s)
+  dtype: real
+  default: '0.1'
+  category: Advanced
+  hide: part
+- id: search_hz
+  label: Search (+/- Hz)
+  dtype: real
+  default: '0'
+  category: Advanced
+  hide: part
+- id: max_doppler_rate_hz_s
+  label: Doppler rate (+/- Hz/s)
+  dtype: real
+  default: '7000'
+  category: Advanced
+  hide: part
+- id: loop_bandwidth_hz
+  label: Loop bandwidth (Hz)
+  dtype: real
+  default: '0'
+  category: Advanced
+  hide: part
+- id: wide
+  label: Both tones in one input
+  dtype: bool
+  default: 'False'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+- id: sample_type
+  label: Sample type
+  dtype: enum
+  default: fc32
+  options:
+  - fc32
+  - sc16
+  option_labels:
+  - Complex float32
+  - Complex int16
+  hide: part
+- id: plots
+  label: Show plot outputs
+  dtype: bool
+  default: 'True'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+inputs:
+- label: tone 1
+  domain: stream
+  dtype: ${ sample_type }
+- label: tone 2
+  domain: stream
+  dtype: ${ sample_type }
+  hide: ${ wide or len(tones_hz) < 2 }
+outputs:
+- label: epochs
+  domain: stream
+  dtype: f64
+  vlen: 64
+  optional: true
+- label: cn0_1_dbhz
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: cn0_2_dbhz
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: locked_1
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: locked_2
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+asserts:
+- ${ 'Tones (Hz) must have 1 or 2 values' and len(tones_hz) in [1, 2] }
+- ${ 'Tones (Hz) must be from 1 to 1e+12' and all(1 <= x <= 1e+12 for x in tones_hz) }
+- ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and 640 <= sample_rate_hz <= 2.5e+09 }
+- ${ 'Centres (Hz) must have 0 or 1 or 2 values' and len(centers_hz) in [0, 1, 2] }
+- ${ 'Centres (Hz) must be from 0 to 1e+12' and all(0 <= x <= 1e+12 for x in centers_hz) }
+- ${ 'LNB oscillator (Hz) must have 0 or 1 or 2 values' and len(lo_hz) in [0, 1, 2] }
+- ${ 'LNB oscillator (Hz) must be from 0 to 1e+12' and all(0 <= x <= 1e+12 for x in lo_hz) }
+- ${ 'Channel delay (s) must be from -0.001 to 0.001' and -0.001 <= channel_delay_s <= 0.001 }
+- ${ 'Epoch (s) must be from 0.001 to 600' and 0.001 <= epoch_s <= 600 }
+- ${ 'Search (+/- Hz) must be from 0 to 1e+12' and 0 <= search_hz <= 1e+12 }
+- ${ 'Doppler rate (+/- Hz/s) must be from 0 to 13000' and 0 <= max_doppler_rate_hz_s <= 13000 }
+- ${ 'Loop bandwidth (Hz) must be from 0 to 80' and 0 <= loop_bandwidth_hz <= 80 }
+- ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
+- ${ 'An epoch needs 64 samples' and sample_rate_hz * epoch_s >= 64 }
+- ${ 'Give one centre for each input' and len(centers_hz) in [0, 1 if wide else len(tones_hz)] }
+templates:
+  imports: from gnuradio import kaisac
+  make: |-
+    kaisac.beacon_tracker(
+        tones_hz=${tones_hz},
+        sample_rate_hz=${sample_rate_hz},
+        centers_hz=${centers_hz},
+        lo_hz=${lo_hz},
+        inverted=${inverted},
+        channel_delay_s=${channel_delay_s},
+        epoch_s=${epoch_s},
+        search_hz=${search_hz},
+        max_doppler_rate_hz_s=${max_doppler_rate_hz_s},
+        loop_bandwidth_hz=${loop_bandwidth_hz},
+        wide=${wide},
+        sample_type='${sample_type}',
+    )
+  callbacks: []
+documentation: |-
+  Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
+
+  It has an input for each tone, or with `wide` one input that holds both. It follows the rx_time and rx_freq tags of a radio.
+
+  Tones (Hz): The sky frequency of each tone. One tone gives level and lock, but no TEC.
+  Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
+  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
+  LNB oscillator (Hz): One for both tones, or one each. Needed where the centres are at IF.
+  Mirrored spectrum: The LNB mirrors the spectrum. An oscillator above the tone implies it.
+  Channel delay (s): How much later tone 2 reaches its sampler than tone 1. Matters only under Doppler.
+  Epoch (s): The time between results. A phase log has its own.
+  Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band.
+  Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought.
+  Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
+  Both tones in one input: One wide input holds both tones.
+file_format: 1

@@ -1,0 +1,167 @@
+# Written by generate.py: change the block or its settings, then run ./dev format.
+id: kaisac_mcs_controller
+label: MCS Controller
+category: '[Ka ISAC]'
+flags:
+- python
+parameters:
+- id: ladder
+  label: Ladder
+  dtype: enum
+  default: '''paper'''
+  options:
+  - '''paper'''
+  option_labels:
+  - paper
+- id: target_bler
+  label: Target BLER
+  dtype: real
+  default: '0.1'
+  category: Advanced
+  hide: part
+- id: policy
+  label: Policy
+  dtype: enum
+  default: '''risk'''
+  options:
+  - '''risk'''
+  - '''paper'''
+  option_labels:
+  - risk
+  - paper
+- id: gate
+  label: Gate
+  dtype: real
+  default: '0.3'
+- id: dwell_s
+  label: Dwell (s)
+  dtype: real
+  default: '10'
+  category: Advanced
+  hide: part
+- id: hysteresis_db
+  label: Hysteresis (dB)
+  dtype: real
+  default: '0.1'
+  category: Advanced
+  hide: part
+- id: pilot_range
+  label: Pilot range
+  dtype: real_vector
+  default: '[0.15, 0.3]'
+  category: Advanced
+  hide: part
+- id: pilot_step
+  label: Pilot step
+  dtype: real
+  default: '0.01'
+  category: Advanced
+  hide: part
+- id: pilot_saturation_db
+  label: Pilot saturation (dB)
+  dtype: real
+  default: '3'
+  category: Advanced
+  hide: part
+- id: loss_timeout_s
+  label: Loss timeout (s)
+  dtype: real
+  default: '0.5'
+  category: Advanced
+  hide: part
+- id: heartbeat_s
+  label: Heartbeat (s)
+  dtype: real
+  default: '30'
+  category: Advanced
+  hide: part
+- id: base_margin_db
+  label: Base margin (dB)
+  dtype: real
+  default: '3.2'
+  category: Advanced
+  hide: part
+- id: plots
+  label: Show plot outputs
+  dtype: bool
+  default: 'True'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+inputs:
+- label: epochs
+  domain: stream
+  dtype: f64
+  vlen: 64
+outputs:
+- label: epochs
+  domain: stream
+  dtype: f64
+  vlen: 64
+  optional: true
+- label: efficiency_bps_hz
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: pilot_fraction
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- id: command
+  domain: message
+  optional: true
+asserts:
+- ${ 'Target BLER must be from 1e-09 to 0.5' and 1e-09 <= target_bler <= 0.5 }
+- ${ 'Gate must be from 1e-09 to 0.99' and 1e-09 <= gate <= 0.99 }
+- ${ 'Dwell (s) must be from 0 to 1e+06' and 0 <= dwell_s <= 1e+06 }
+- ${ 'Hysteresis (dB) must be from 0 to 30' and 0 <= hysteresis_db <= 30 }
+- ${ 'Pilot range must have 2 values' and len(pilot_range) in [2] }
+- ${ 'Pilot range must be from 0 to 0.9' and all(0 <= x <= 0.9 for x in pilot_range) }
+- ${ 'Pilot step must be from 0.001 to 0.9' and 0.001 <= pilot_step <= 0.9 }
+- ${ 'Pilot saturation (dB) must be from 0.01 to 100' and 0.01 <= pilot_saturation_db <= 100 }
+- ${ 'Loss timeout (s) must be from 0 to 1e+06' and 0 <= loss_timeout_s <= 1e+06 }
+- ${ 'Heartbeat (s) must be from 0.01 to 1e+06' and 0.01 <= heartbeat_s <= 1e+06 }
+- ${ 'Base margin (dB) must be from -30 to 30' and -30 <= base_margin_db <= 30 }
+templates:
+  imports: from gnuradio import kaisac
+  make: |-
+    kaisac.mcs_controller(
+        ladder=${ladder},
+        target_bler=${target_bler},
+        policy=${policy},
+        gate=${gate},
+        dwell_s=${dwell_s},
+        hysteresis_db=${hysteresis_db},
+        pilot_range=${pilot_range},
+        pilot_step=${pilot_step},
+        pilot_saturation_db=${pilot_saturation_db},
+        loss_timeout_s=${loss_timeout_s},
+        heartbeat_s=${heartbeat_s},
+        base_margin_db=${base_margin_db},
+    )
+  callbacks:
+  - set_gate(${gate})
+documentation: |-
+  Sends MCS and pilot commands as dictionaries on the message port `command`.
+
+  A command goes out at the start, on each change and as a heartbeat. While the input is lost, it is the most robust rate.
+
+  Ladder: The rates to choose from.
+  Target BLER: A block error rate above this is an outage.
+  Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
+  Gate: The largest outage risk that is accepted. Can change while running.
+  Dwell (s): How long a faster rung must stay safe before it is taken.
+  Hysteresis (dB): The spare margin that a step up needs.
+  Pilot range: The least and the largest pilot fraction of the paper's ladder.
+  Pilot step: The step in which that fraction moves.
+  Pilot saturation (dB): The required margin at which pilots are half way through their range.
+  Loss timeout (s): After this long without input, the most robust rung is commanded.
+  Heartbeat (s): An unchanged command is repeated this often.
+  Base margin (dB): The margin required in quiet times (the paper's m0).
+file_format: 1

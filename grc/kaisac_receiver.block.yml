@@ -1,0 +1,564 @@
+# Written by generate.py: change the block or its settings, then run ./dev format.
+id: kaisac_receiver
+label: Beacon Receiver
+category: '[Ka ISAC]'
+flags:
+- python
+parameters:
+- id: tones_hz
+  label: Tones (Hz)
+  dtype: real_vector
+  default: '[20.2e9, 19.7e9]'
+- id: sample_rate_hz
+  label: Sample rate (S/s)
+  dtype: real
+  default: samp_rate
+- id: centers_hz
+  label: Centres (Hz)
+  dtype: real_vector
+  default: '[]'
+  category: Signal
+  hide: part
+- id: lo_hz
+  label: LNB oscillator (Hz)
+  dtype: real_vector
+  default: '[]'
+- id: inverted
+  label: Mirrored spectrum
+  dtype: bool
+  default: 'False'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+  category: Signal
+- id: channel_delay_s
+  label: Channel delay (s)
+  dtype: real
+  default: '0'
+  category: Signal
+  hide: part
+- id: epoch_s
+  label: Epoch (s)
+  dtype: real
+  default: '0.1'
+  category: Tracker
+  hide: part
+- id: search_hz
+  label: Search (+/- Hz)
+  dtype: real
+  default: '0'
+  category: Tracker
+  hide: part
+- id: max_doppler_rate_hz_s
+  label: Doppler rate (+/- Hz/s)
+  dtype: real
+  default: '7000'
+  category: Tracker
+  hide: part
+- id: loop_bandwidth_hz
+  label: Loop bandwidth (Hz)
+  dtype: real
+  default: '0'
+  category: Tracker
+  hide: part
+- id: tle
+  label: TLE file
+  dtype: file_open
+  default: ''
+  category: Geometry
+  hide: part
+- id: satellite
+  label: Satellite
+  dtype: string
+  default: ''
+  category: Geometry
+  hide: part
+- id: site
+  label: Site (deg, deg, m)
+  dtype: real_vector
+  default: '[]'
+  category: Geometry
+  hide: part
+- id: elevation_deg
+  label: Elevation (deg)
+  dtype: real
+  default: '40'
+- id: combination
+  label: Combination
+  dtype: enum
+  default: '''scaled'''
+  options:
+  - '''scaled'''
+  - '''plain'''
+  option_labels:
+  - scaled
+  - plain
+- id: shell_height_m
+  label: Shell height (m)
+  dtype: real
+  default: '350000'
+  category: Geometry
+  hide: part
+- id: detector
+  label: Detector
+  dtype: enum
+  default: '''adaptive'''
+  options:
+  - '''adaptive'''
+  - '''paper'''
+  option_labels:
+  - adaptive
+  - paper
+  category: Detector
+  hide: part
+- id: false_alarm_rate
+  label: False alarms per window
+  dtype: real
+  default: '0.001'
+- id: window_s
+  label: Window (s)
+  dtype: real
+  default: '200'
+  category: Detector
+  hide: part
+- id: threshold
+  label: Threshold (sigma)
+  dtype: real
+  default: '0'
+- id: threshold_hysteresis
+  label: Hysteresis (sigma)
+  dtype: real
+  default: '0.7'
+  category: Detector
+  hide: part
+- id: high_pass_s
+  label: High-pass (s)
+  dtype: real
+  default: '200'
+  category: Detector
+  hide: part
+- id: vtec0_tecu
+  label: Background VTEC (TECU)
+  dtype: real
+  default: '12'
+  category: Geometry
+  hide: part
+- id: vtec0_sigma_tecu
+  label: Its sigma (TECU)
+  dtype: real
+  default: '15'
+  category: Geometry
+  hide: part
+- id: ladder
+  label: Ladder
+  dtype: enum
+  default: '''paper'''
+  options:
+  - '''paper'''
+  option_labels:
+  - paper
+- id: target_bler
+  label: Target BLER
+  dtype: real
+  default: '0.1'
+  category: Link
+  hide: part
+- id: filter
+  label: Filter
+  dtype: enum
+  default: '''adaptive'''
+  options:
+  - '''adaptive'''
+  - '''paper'''
+  option_labels:
+  - adaptive
+  - paper
+  category: Estimator
+  hide: part
+- id: background_s
+  label: Background (s)
+  dtype: real
+  default: '300'
+  category: Estimator
+  hide: part
+- id: longest_hold_s
+  label: Longest hold (s)
+  dtype: real
+  default: '5400'
+  category: Estimator
+  hide: part
+- id: process_noise
+  label: Process noise
+  dtype: real_vector
+  default: '[7e-5, 0.0002, 2e-7, 5e-8]'
+  category: Estimator
+  hide: part
+- id: forecast
+  label: Forecast
+  dtype: enum
+  default: '''adaptive'''
+  options:
+  - '''adaptive'''
+  - '''paper'''
+  option_labels:
+  - adaptive
+  - paper
+  category: Estimator
+  hide: part
+- id: horizon_s
+  label: Horizon (s)
+  dtype: real
+  default: '60'
+- id: base_margin_db
+  label: Base margin (dB)
+  dtype: real
+  default: '3.2'
+  category: Estimator
+  hide: part
+- id: margin_db_per_tecu
+  label: Margin (dB/TECU)
+  dtype: real
+  default: '1.2'
+  category: Estimator
+  hide: part
+- id: margin_db_per_tecu_s
+  label: Margin (dB/(TECU/s))
+  dtype: real
+  default: '22'
+  category: Estimator
+  hide: part
+- id: operating_snr_db
+  label: Operating SNR (dB)
+  dtype: real
+  default: '13'
+  category: Estimator
+  hide: part
+- id: policy
+  label: Policy
+  dtype: enum
+  default: '''risk'''
+  options:
+  - '''risk'''
+  - '''paper'''
+  option_labels:
+  - risk
+  - paper
+- id: gate
+  label: Gate
+  dtype: real
+  default: '0.3'
+- id: dwell_s
+  label: Dwell (s)
+  dtype: real
+  default: '10'
+  category: Control
+  hide: part
+- id: hysteresis_db
+  label: Hysteresis (dB)
+  dtype: real
+  default: '0.1'
+  category: Control
+  hide: part
+- id: pilot_range
+  label: Pilot range
+  dtype: real_vector
+  default: '[0.15, 0.3]'
+  category: Control
+  hide: part
+- id: pilot_step
+  label: Pilot step
+  dtype: real
+  default: '0.01'
+  category: Control
+  hide: part
+- id: pilot_saturation_db
+  label: Pilot saturation (dB)
+  dtype: real
+  default: '3'
+  category: Control
+  hide: part
+- id: loss_timeout_s
+  label: Loss timeout (s)
+  dtype: real
+  default: '0.5'
+  category: Control
+  hide: part
+- id: heartbeat_s
+  label: Heartbeat (s)
+  dtype: real
+  default: '30'
+  category: Control
+  hide: part
+- id: wide
+  label: Both tones in one input
+  dtype: bool
+  default: 'False'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+- id: sample_type
+  label: Sample type
+  dtype: enum
+  default: fc32
+  options:
+  - fc32
+  - sc16
+  option_labels:
+  - Complex float32
+  - Complex int16
+  hide: part
+- id: plots
+  label: Show plot outputs
+  dtype: bool
+  default: 'True'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+inputs:
+- label: tone 1
+  domain: stream
+  dtype: ${ sample_type }
+- label: tone 2
+  domain: stream
+  dtype: ${ sample_type }
+  hide: ${ wide or len(tones_hz) < 2 }
+- id: elevation
+  domain: message
+  optional: true
+outputs:
+- label: epochs
+  domain: stream
+  dtype: f64
+  vlen: 64
+  optional: true
+- label: cn0_1_dbhz
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: cn0_2_dbhz
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: locked_1
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: locked_2
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: dvtec_tecu
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: z_norm
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: z_threshold
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: alarm
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: margin_required_db
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: p_out
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: efficiency_bps_hz
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: pilot_fraction
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- id: command
+  domain: message
+  optional: true
+asserts:
+- ${ 'Tones (Hz) must have 1 or 2 values' and len(tones_hz) in [1, 2] }
+- ${ 'Tones (Hz) must be from 1 to 1e+12' and all(1 <= x <= 1e+12 for x in tones_hz) }
+- ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and 640 <= sample_rate_hz <= 2.5e+09 }
+- ${ 'Centres (Hz) must have 0 or 1 or 2 values' and len(centers_hz) in [0, 1, 2] }
+- ${ 'Centres (Hz) must be from 0 to 1e+12' and all(0 <= x <= 1e+12 for x in centers_hz) }
+- ${ 'LNB oscillator (Hz) must have 0 or 1 or 2 values' and len(lo_hz) in [0, 1, 2] }
+- ${ 'LNB oscillator (Hz) must be from 0 to 1e+12' and all(0 <= x <= 1e+12 for x in lo_hz) }
+- ${ 'Channel delay (s) must be from -0.001 to 0.001' and -0.001 <= channel_delay_s <= 0.001 }
+- ${ 'Epoch (s) must be from 0.001 to 600' and 0.001 <= epoch_s <= 600 }
+- ${ 'Search (+/- Hz) must be from 0 to 1e+12' and 0 <= search_hz <= 1e+12 }
+- ${ 'Doppler rate (+/- Hz/s) must be from 0 to 13000' and 0 <= max_doppler_rate_hz_s <= 13000 }
+- ${ 'Loop bandwidth (Hz) must be from 0 to 80' and 0 <= loop_bandwidth_hz <= 80 }
+- ${ 'Site (deg, deg, m) must have 0 or 3 values' and len(site) in [0, 3] }
+- ${ 'Site (deg, deg, m) must be from -1000 to 100000' and all(-1000 <= x <= 100000 for x in site) }
+- ${ 'Elevation (deg) must be from 0 to 90' and 0 <= elevation_deg <= 90 }
+- ${ 'Shell height (m) must be from 50000 to 2e+06' and 50000 <= shell_height_m <= 2e+06 }
+- ${ 'False alarms per window must be from 1e-12 to 0.5' and 1e-12 <= false_alarm_rate <= 0.5 }
+- ${ 'Window (s) must be from 10 to 3600' and 10 <= window_s <= 3600 }
+- ${ 'Threshold (sigma) must be from 0 to 1000' and 0 <= threshold <= 1000 }
+- ${ 'Hysteresis (sigma) must be from 0 to 100' and 0 <= threshold_hysteresis <= 100 }
+- ${ 'High-pass (s) must be from 10 to 10000' and 10 <= high_pass_s <= 10000 }
+- ${ 'Background VTEC (TECU) must be from 0 to 500' and 0 <= vtec0_tecu <= 500 }
+- ${ 'Its sigma (TECU) must be from 0.01 to 500' and 0.01 <= vtec0_sigma_tecu <= 500 }
+- ${ 'Target BLER must be from 1e-09 to 0.5' and 1e-09 <= target_bler <= 0.5 }
+- ${ 'Background (s) must be from 60 to 100000' and 60 <= background_s <= 100000 }
+- ${ 'Longest hold (s) must be from 0 to 1e+06' and 0 <= longest_hold_s <= 1e+06 }
+- ${ 'Process noise must have 4 values' and len(process_noise) in [4] }
+- ${ 'Process noise must be from 1e-15 to 10' and all(1e-15 <= x <= 10 for x in process_noise) }
+- ${ 'Horizon (s) must be from 0 to 3600' and 0 <= horizon_s <= 3600 }
+- ${ 'Base margin (dB) must be from -30 to 30' and -30 <= base_margin_db <= 30 }
+- ${ 'Margin (dB/TECU) must be from 0 to 100' and 0 <= margin_db_per_tecu <= 100 }
+- ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and 0 <= margin_db_per_tecu_s <= 10000 }
+- ${ 'Operating SNR (dB) must be from -30 to 60' and -30 <= operating_snr_db <= 60 }
+- ${ 'Gate must be from 1e-09 to 0.99' and 1e-09 <= gate <= 0.99 }
+- ${ 'Dwell (s) must be from 0 to 1e+06' and 0 <= dwell_s <= 1e+06 }
+- ${ 'Hysteresis (dB) must be from 0 to 30' and 0 <= hysteresis_db <= 30 }
+- ${ 'Pilot range must have 2 values' and len(pilot_range) in [2] }
+- ${ 'Pilot range must be from 0 to 0.9' and all(0 <= x <= 0.9 for x in pilot_range) }
+- ${ 'Pilot step must be from 0.001 to 0.9' and 0.001 <= pilot_step <= 0.9 }
+- ${ 'Pilot saturation (dB) must be from 0.01 to 100' and 0.01 <= pilot_saturation_db <= 100 }
+- ${ 'Loss timeout (s) must be from 0 to 1e+06' and 0 <= loss_timeout_s <= 1e+06 }
+- ${ 'Heartbeat (s) must be from 0.01 to 1e+06' and 0.01 <= heartbeat_s <= 1e+06 }
+- ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
+- ${ 'A TLE needs the site' and (not tle or len(site) == 3) }
+- ${ 'An epoch needs 64 samples' and sample_rate_hz * epoch_s >= 64 }
+- ${ 'Give one centre for each input' and len(centers_hz) in [0, 1 if wide else len(tones_hz)] }
+templates:
+  imports: from gnuradio import kaisac
+  make: |-
+    kaisac.receiver(
+        tones_hz=${tones_hz},
+        sample_rate_hz=${sample_rate_hz},
+        centers_hz=${centers_hz},
+        lo_hz=${lo_hz},
+        inverted=${inverted},
+        channel_delay_s=${channel_delay_s},
+        epoch_s=${epoch_s},
+        search_hz=${search_hz},
+        max_doppler_rate_hz_s=${max_doppler_rate_hz_s},
+        loop_bandwidth_hz=${loop_bandwidth_hz},
+        tle=${tle},
+        satellite=${satellite},
+        site=${site},
+        elevation_deg=${elevation_deg},
+        combination=${combination},
+        shell_height_m=${shell_height_m},
+        detector=${detector},
+        false_alarm_rate=${false_alarm_rate},
+        window_s=${window_s},
+        threshold=${threshold},
+        threshold_hysteresis=${threshold_hysteresis},
+        high_pass_s=${high_pass_s},
+        vtec0_tecu=${vtec0_tecu},
+        vtec0_sigma_tecu=${vtec0_sigma_tecu},
+        ladder=${ladder},
+        target_bler=${target_bler},
+        filter=${filter},
+        background_s=${background_s},
+        longest_hold_s=${longest_hold_s},
+        process_noise=${process_noise},
+        forecast=${forecast},
+        horizon_s=${horizon_s},
+        base_margin_db=${base_margin_db},
+        margin_db_per_tecu=${margin_db_per_tecu},
+        margin_db_per_tecu_s=${margin_db_per_tecu_s},
+        operating_snr_db=${operating_snr_db},
+        policy=${policy},
+        gate=${gate},
+        dwell_s=${dwell_s},
+        hysteresis_db=${hysteresis_db},
+        pilot_range=${pilot_range},
+        pilot_step=${pilot_step},
+        pilot_saturation_db=${pilot_saturation_db},
+        loss_timeout_s=${loss_timeout_s},
+        heartbeat_s=${heartbeat_s},
+        wide=${wide},
+        sample_type='${sample_type}',
+    )
+  callbacks:
+  - set_false_alarm_rate(${false_alarm_rate})
+  - set_threshold(${threshold})
+  - set_horizon_s(${horizon_s})
+  - set_gate(${gate})
+documentation: |-
+  IQ samples in, MCS and pilot commands out: the tracker and every stage after it.
+
+  It takes the settings of all of them, and its float outputs are what a dashboard shows.
+
+  Tones (Hz): The sky frequency of each tone. One tone gives level and lock, but no TEC.
+  Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
+  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
+  LNB oscillator (Hz): One for both tones, or one each. Needed where the centres are at IF.
+  Mirrored spectrum: The LNB mirrors the spectrum. An oscillator above the tone implies it.
+  Channel delay (s): How much later tone 2 reaches its sampler than tone 1. Matters only under Doppler.
+  Epoch (s): The time between results. A phase log has its own.
+  Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band.
+  Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought.
+  Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
+  TLE file: Orbital elements, which give elevation and range for each epoch.
+  Satellite: Its name or catalogue number, where the TLE file holds several.
+  Site (deg, deg, m): Latitude north, longitude east and height of the antenna.
+  Elevation (deg): Used where no orbit, log, stream or message gives it.
+  Combination: scaled cancels range and clock. plain is the paper's difference, for a fixed path.
+  Shell height (m): Of the thin shell that stands for the ionosphere.
+  Detector: adaptive tries three speeds of onset and learns the noise. paper has one fixed template.
+  False alarms per window: The chance of a false alarm in one window. The threshold follows from it. Can change while running.
+  Window (s): The span that false_alarm_rate refers to, and the length of the paper's template.
+  Threshold (sigma): A fixed threshold on z_norm; 0 derives it from false_alarm_rate. Can change while running.
+  Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s.
+  High-pass (s): The time constant of the paper detector's high-pass filter.
+  Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
+  Its sigma (TECU): How far vtec0_tecu may be off.
+  Ladder: The rates to choose from.
+  Target BLER: A block error rate above this is an outage.
+  Filter: adaptive mixes several process noises and follows the background. paper does neither.
+  Background (s): The time constant with which the background follows TEC in quiet times.
+  Longest hold (s): The background follows again at the latest this long after an alarm began.
+  Process noise: The paper filter's sigmas per root second: TECU, TECU/s, rad and rad/s.
+  Forecast: adaptive takes the exact moments of the margin. paper linearises it.
+  Horizon (s): How far ahead the outage risk is forecast. Can change while running.
+  Base margin (dB): The margin required in quiet times (the paper's m0).
+  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1).
+  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2).
+  Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
+  Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
+  Gate: The largest outage risk that is accepted. Can change while running.
+  Dwell (s): How long a faster rung must stay safe before it is taken.
+  Hysteresis (dB): The spare margin that a step up needs.
+  Pilot range: The least and the largest pilot fraction of the paper's ladder.
+  Pilot step: The step in which that fraction moves.
+  Pilot saturation (dB): The required margin at which pilots are half way through their range.
+  Loss timeout (s): After this long without input, the most robust rung is commanded.
+  Heartbeat (s): An unchanged command is repeated this often.
+  Both tones in one input: One wide input holds both tones.
+file_format: 1

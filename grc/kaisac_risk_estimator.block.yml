@@ -1,0 +1,197 @@
+# Written by generate.py: change the block or its settings, then run ./dev format.
+id: kaisac_risk_estimator
+label: Risk Estimator
+category: '[Ka ISAC]'
+flags:
+- python
+parameters:
+- id: ladder
+  label: Ladder
+  dtype: enum
+  default: '''paper'''
+  options:
+  - '''paper'''
+  option_labels:
+  - paper
+- id: target_bler
+  label: Target BLER
+  dtype: real
+  default: '0.1'
+  category: Advanced
+  hide: part
+- id: filter
+  label: Filter
+  dtype: enum
+  default: '''adaptive'''
+  options:
+  - '''adaptive'''
+  - '''paper'''
+  option_labels:
+  - adaptive
+  - paper
+  category: Advanced
+  hide: part
+- id: background_s
+  label: Background (s)
+  dtype: real
+  default: '300'
+  category: Advanced
+  hide: part
+- id: longest_hold_s
+  label: Longest hold (s)
+  dtype: real
+  default: '5400'
+  category: Advanced
+  hide: part
+- id: process_noise
+  label: Process noise
+  dtype: real_vector
+  default: '[7e-5, 0.0002, 2e-7, 5e-8]'
+  category: Advanced
+  hide: part
+- id: forecast
+  label: Forecast
+  dtype: enum
+  default: '''adaptive'''
+  options:
+  - '''adaptive'''
+  - '''paper'''
+  option_labels:
+  - adaptive
+  - paper
+  category: Advanced
+  hide: part
+- id: horizon_s
+  label: Horizon (s)
+  dtype: real
+  default: '60'
+- id: base_margin_db
+  label: Base margin (dB)
+  dtype: real
+  default: '3.2'
+  category: Advanced
+  hide: part
+- id: margin_db_per_tecu
+  label: Margin (dB/TECU)
+  dtype: real
+  default: '1.2'
+  category: Advanced
+  hide: part
+- id: margin_db_per_tecu_s
+  label: Margin (dB/(TECU/s))
+  dtype: real
+  default: '22'
+  category: Advanced
+  hide: part
+- id: operating_snr_db
+  label: Operating SNR (dB)
+  dtype: real
+  default: '13'
+  category: Advanced
+  hide: part
+- id: vtec0_tecu
+  label: Background VTEC (TECU)
+  dtype: real
+  default: '12'
+  category: Advanced
+  hide: part
+- id: vtec0_sigma_tecu
+  label: Its sigma (TECU)
+  dtype: real
+  default: '15'
+  category: Advanced
+  hide: part
+- id: plots
+  label: Show plot outputs
+  dtype: bool
+  default: 'True'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+inputs:
+- label: epochs
+  domain: stream
+  dtype: f64
+  vlen: 64
+outputs:
+- label: epochs
+  domain: stream
+  dtype: f64
+  vlen: 64
+  optional: true
+- label: dvtec_tecu
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: dvtec_sigma_tecu
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: margin_required_db
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+- label: p_out
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
+asserts:
+- ${ 'Target BLER must be from 1e-09 to 0.5' and 1e-09 <= target_bler <= 0.5 }
+- ${ 'Background (s) must be from 60 to 100000' and 60 <= background_s <= 100000 }
+- ${ 'Longest hold (s) must be from 0 to 1e+06' and 0 <= longest_hold_s <= 1e+06 }
+- ${ 'Process noise must have 4 values' and len(process_noise) in [4] }
+- ${ 'Process noise must be from 1e-15 to 10' and all(1e-15 <= x <= 10 for x in process_noise) }
+- ${ 'Horizon (s) must be from 0 to 3600' and 0 <= horizon_s <= 3600 }
+- ${ 'Base margin (dB) must be from -30 to 30' and -30 <= base_margin_db <= 30 }
+- ${ 'Margin (dB/TECU) must be from 0 to 100' and 0 <= margin_db_per_tecu <= 100 }
+- ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and 0 <= margin_db_per_tecu_s <= 10000 }
+- ${ 'Operating SNR (dB) must be from -30 to 60' and -30 <= operating_snr_db <= 60 }
+- ${ 'Background VTEC (TECU) must be from 0 to 500' and 0 <= vtec0_tecu <= 500 }
+- ${ 'Its sigma (TECU) must be from 0.01 to 500' and 0.01 <= vtec0_sigma_tecu <= 500 }
+templates:
+  imports: from gnuradio import kaisac
+  make: |-
+    kaisac.risk_estimator(
+        ladder=${ladder},
+        target_bler=${target_bler},
+        filter=${filter},
+        background_s=${background_s},
+        longest_hold_s=${longest_hold_s},
+        process_noise=${process_noise},
+        forecast=${forecast},
+        horizon_s=${horizon_s},
+        base_margin_db=${base_margin_db},
+        margin_db_per_tecu=${margin_db_per_tecu},
+        margin_db_per_tecu_s=${margin_db_per_tecu_s},
+        operating_snr_db=${operating_snr_db},
+        vtec0_tecu=${vtec0_tecu},
+        vtec0_sigma_tecu=${vtec0_sigma_tecu},
+    )
+  callbacks:
+  - set_horizon_s(${horizon_s})
+documentation: |-
+  Filters dVTEC, and forecasts the required margin and the resting rate's outage risk.
+
+  Ladder: The rates to choose from.
+  Target BLER: A block error rate above this is an outage.
+  Filter: adaptive mixes several process noises and follows the background. paper does neither.
+  Background (s): The time constant with which the background follows TEC in quiet times.
+  Longest hold (s): The background follows again at the latest this long after an alarm began.
+  Process noise: The paper filter's sigmas per root second: TECU, TECU/s, rad and rad/s.
+  Forecast: adaptive takes the exact moments of the margin. paper linearises it.
+  Horizon (s): How far ahead the outage risk is forecast. Can change while running.
+  Base margin (dB): The margin required in quiet times (the paper's m0).
+  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1).
+  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2).
+  Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
+  Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
+  Its sigma (TECU): How far vtec0_tecu may be off.
+file_format: 1

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support.runs import SHARED, succeed
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "shared: needs the public data in ../shared")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("shared") and not SHARED.is_dir():
+        pytest.skip("../shared, with the public data, is not here")
+
+
+@pytest.fixture(scope="session")
+def pair(tmp_path_factory):
+    """A simulated pair of 400 s with a flare at 250 s."""
+    folder = tmp_path_factory.mktemp("pair")
+    succeed("simulate", "--duration", 400, "--set", "flare_onset_s=250", out=folder)
+    return [folder / "tone1.sigmf-meta", folder / "tone2.sigmf-meta"]
+
+
+@pytest.fixture(scope="session")
+def pair_run(pair, tmp_path_factory):
+    return succeed("run", *pair, out=tmp_path_factory.mktemp("pair_run"))

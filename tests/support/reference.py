@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Scores runs on the independent recordings of ../shared/tools/reference_pair.py."""
+
+import shlex
+import subprocess
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import theory
+from .runs import SHARED, Outcome, read_columns, succeed
+
+GENERATOR = SHARED / "tools" / "reference_pair.py"
+
+
+def generate(scenario, folder):
+    """Write a scenario unless it is there, and return the arguments that describe it."""
+    line = folder / "line.txt"
+    if not line.exists():
+        made = subprocess.run(
+            [sys.executable, GENERATOR, scenario, folder],
+            check=True,
+            capture_output=True,
+            text=True,
+        )
+        line.write_text(made.stdout)
+    return shlex.split(line.read_text())[2:-2]
+
+
+@dataclass
+class Scored:
+    run: Outcome
+    truth: dict
+
+    @classmethod
+    def of(cls, scenario, folder, out, *more):
+        return cls.against(succeed("run", *generate(scenario, folder), *more, out=out), folder)
+
+    @classmethod
+    def against(cls, run, folder):
+        truth = read_columns(folder / "truth.csv")
+        np.testing.assert_allclose(run.epochs["time_s"], truth["time_s"], atol=1e-6)
+        return cls(run, truth)
+
+    def between(self, start_s, end_s):
+        return (self.truth["time_s"] >= start_s) & (self.truth["time_s"] < end_s)
+
+    def noise_ratio(self):
+        """Return the rms error of dstec_tecu over the noise bound, with one offset for each arc."""
+        epochs = self.run.epochs
+        bound = theory.noise_bound_tecu(self.truth["cn0_1_dbhz"], self.truth["cn0_2_dbhz"])
+        error = epochs["dstec_tecu"] - self.truth["stec_tecu"]
+        known = np.isfinite(error)
+        for arc in np.unique(epochs["arc"][known]):
+            part = known & (epochs["arc"] == arc)
+            error[part] -= np.average(error[part], weights=bound[part] ** -2)
+        return float(np.sqrt(np.mean((error / bound)[known] ** 2)))
+
+    def cn0_error_db(self):
+        errors = [self.run.epochs[name] - self.truth[name] for name in ("cn0_1_dbhz", "cn0_2_dbhz")]
+        return float(max((np.nanmean(error) for error in errors), key=abs))
+
+    def arcs(self):
+        return len(np.unique(self.run.epochs["arc"]))
+
+    def first_phase_s(self, after_s=0.0):
+        return float(
+            self.truth["time_s"][
+                np.isfinite(self.run.epochs["dstec_tecu"]) & (self.truth["time_s"] > after_s)
+            ][0]
+        )
+
+    def bler_cut(self):
+        """Return how far the worst minute's BLER is below that of staying at MCS-4."""
+        required_db = theory.true_margin_db(self.truth["time_s"], self.truth["dvtec_tecu"])
+        efficiency = {"MCS-3": 4.0, "MCS-4": 5.0, "MCS-5": 6.4}
+        commanded = np.array([4.0] + [efficiency[name] for name in self.run.epochs["mcs"][:-1]])
+        ours, fixed = (
+            theory.worst_minute(theory.paper_bler(rate, required_db)) for rate in (commanded, 5.0)
+        )
+        return float(1 - ours / fixed)
+
+    def band(self, onset_s):
+        """Return the 95 % band's coverage and the mean sigma, around a flare's onset."""
+        part, epochs = self.between(onset_s - 60, onset_s + 300), self.run.epochs
+        error, sigma = (
+            (epochs["dvtec_tecu"] - self.truth["dvtec_tecu"])[part],
+            epochs["dvtec_sigma_tecu"][part],
+        )
+        return float(np.mean(np.abs(error) <= 1.96 * sigma)), float(sigma.mean())
