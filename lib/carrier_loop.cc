@@ -15,7 +15,7 @@ constexpr double natural_per_bandwidth = 1.2; // of a third-order Butterworth lo
 constexpr double weakest_cn0_hz = 63;   // 18 dB-Hz
 constexpr double highest_cn0_hz = 1e10; // keeps noise-free test signals finite
 constexpr double deepest_dip = 0.1;     // of the amplitude, from one dump to the next
-constexpr double clear_cn0_hz = 1000;   // a tone this strong proves itself within 20 ms
+constexpr double clear_cn0_hz = 400;    // half of this amplitude, 20 dB-Hz, still counts as a tone
 
 // Lock ends when the log-likelihood of "no tone in phase" reaches this. A single dump adds
 // little, so that a spur's beat or an impulse cannot end it.
@@ -49,10 +49,13 @@ double carrier_loop::noise_power() const
     return std::max(d_noise.power(), square(d_amplitude) * d_sample_rate_hz / highest_cn0_hz);
 }
 
+// Spurs and impulses count as noise here, since a single dump does not reject them.
+double carrier_loop::disturbance() const { return std::max(noise_power(), d_scatter.value); }
+
 void carrier_loop::retune()
 {
     const double cn0_hz = square(d_amplitude) * d_sample_rate_hz / noise_power();
-    const double allowed_hz = cn0_hz / loop_snr;
+    const double allowed_hz = cn0_hz / loop_snr * noise_power() / disturbance();
     const double enough_hz = ample_hz * std::pow(allowed_hz / ample_hz, 0.25);
     const double suited_hz = std::clamp(std::min(allowed_hz, enough_hz), narrowest_hz, widest_hz);
     d_natural_rad_s =
@@ -76,10 +79,10 @@ double carrier_loop::evidence_of_loss(phasor mean, double count, double noise) c
     return least * (least - 2 * mean.real()) * count / noise;
 }
 
-// A CUSUM test. Spurs and impulses count as noise in it, since one dump does not reject them.
+// A CUSUM test.
 void carrier_loop::watch_lock(phasor mean, size_t count)
 {
-    const double evidence = evidence_of_loss(mean, count, std::max(noise_power(), d_scatter.value));
+    const double evidence = evidence_of_loss(mean, count, disturbance());
     d_doubt = std::max(0.0, d_doubt + std::min(evidence, doubt_per_dump));
     if (d_doubt >= doubt_limit) {
         const double recent = std::abs(d_recent);
@@ -105,7 +108,7 @@ void carrier_loop::add_dump(phasor sum, size_t count)
     // The gain must follow the amplitude quickly: at a quarter of its gain this loop is unstable.
     const phasor mean = sum / double(count);
     d_recent += 2 * d_natural_rad_s * dump_s * (mean - d_recent);
-    const double sudden = std::sqrt(std::norm(mean)) - 3 * std::sqrt(noise_power() / count);
+    const double sudden = std::sqrt(std::norm(mean)) - 3 * std::sqrt(disturbance() / count);
     const double amplitude =
         std::max({std::sqrt(std::norm(d_recent)), sudden, deepest_dip * d_amplitude});
     // In a sudden dip the loop narrows at once, and does not wait for the frame's end.

@@ -44,6 +44,7 @@ private:
     double evidence_of_loss(phasor mean, double count, double noise) const;
     void watch_lock(phasor mean, size_t count);
     double noise_power() const;
+    double disturbance() const;
 
     double d_sample_rate_hz, d_fixed_bandwidth_hz;
     double d_nominal_hz = 0, d_natural_rad_s = 0;
@@ -55,7 +56,7 @@ private:
     double d_amplitude = 0;
     phasor d_recent; // the mixed-down tone over the loop's response time
     noise_floor d_noise;
-    running_mean d_scatter; // the power of all that disturbs single dumps
+    running_mean d_scatter;
     double d_doubt = 0;
     loss_reason d_loss = loss_reason::none;
 
