@@ -13,8 +13,10 @@ add_library(kaisac-signal STATIC
     onset_bank.cc
     onset_fit.cc
     rate_machine.cc
+    sample_file.cc
     spectrum.cc
     tec_estimator.cc
+    tec_state.cc
     template_detector.cc
     tone_channel.cc
     tracker.cc)

@@ -17,6 +17,9 @@ public:
 
     void process(epoch& now)
     {
+        if (now.trend != d_trend)
+            d_raised = false; // what rose was not the ionosphere
+        d_trend = now.trend;
         if (!d_raised && now.z_norm > threshold) {
             d_raised = true;
             d_start_s = now.time_s;
@@ -36,7 +39,7 @@ private:
     static constexpr double longest_s = 1800;
 
     bool d_raised = false;
-    double d_start_s = 0, d_last_high_s = 0;
+    double d_trend = 0, d_start_s = 0, d_last_high_s = 0;
 };
 
 } // namespace gr::kaisac

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arc_monitor.h"
 
+#include <utility>
+
 namespace gr::kaisac
 {
 
@@ -13,6 +15,7 @@ constexpr double least_variance_tecu2 = 1e-6;
 // More than the largest measured flares need: their slant rate changes by 0.005 TECU/s each second.
 constexpr double slope_noise_tecu2_s3 = 1e-4;
 constexpr double step_sigmas = 6.5;
+constexpr double step_memory_s = 0.5;
 constexpr double least_step_tecu = 0.5;
 
 // The largest measured flares reach 0.15 TECU/s, and backgrounds 100 TECU.
@@ -21,7 +24,10 @@ constexpr double highest_vertical_tecu = 100;
 constexpr double slope_memory_s = 120;
 
 constexpr int strikes_for_incoherent = 3;
-constexpr double calm_s = 120;
+constexpr double between_steps_s = 10;
+constexpr double strike_memory_s = 300;
+constexpr double shortest_calm_s = 120;
+constexpr double longest_calm_s = 1800;
 constexpr double calm_epochs = 20;
 } // namespace
 
@@ -93,11 +99,29 @@ void arc_monitor::new_trend(const epoch& now, bool suspect)
     d_trend++;
     d_trend_epochs = 0;
     d_usual_slope = {};
-    d_just_stepped = false;
-    if (suspect) {
-        d_strikes++;
-        d_last_strike_s = now.time_s;
-    }
+    d_step_s = unknown;
+    if (suspect)
+        strike(now, 1);
+}
+
+void arc_monitor::strike(const epoch& now, int count)
+{
+    if (!incoherent())
+        d_incoherent_s = now.time_s;
+    d_strikes = std::min(d_strikes + count, strikes_for_incoherent);
+    d_last_strike_s = now.time_s;
+}
+
+bool arc_monitor::incoherent() const { return d_strikes == strikes_for_incoherent; }
+
+// A drifting oscillator is steady for a while at each turn, so a long fault needs a long calm.
+void arc_monitor::forgive(const epoch& now)
+{
+    const double earned_s =
+        incoherent() ? std::clamp(d_last_strike_s - d_incoherent_s, shortest_calm_s, longest_calm_s)
+                     : strike_memory_s;
+    if (now.time_s - d_last_strike_s > std::max(earned_s, calm_epochs * now.epoch_s))
+        d_strikes = 0;
 }
 
 bool arc_monitor::stepped(const epoch& now, double tec_tecu, double variance, double step_s)
@@ -106,8 +130,15 @@ bool arc_monitor::stepped(const epoch& now, double tec_tecu, double variance, do
     const double quarter_cycle_tecu = pi / 2 / std::abs(now.gf_gain_rad_tecu);
     const double limit = std::max(step_sigmas * std::sqrt(d_line.p_level + variance),
                                   std::min(least_step_tecu, quarter_cycle_tecu));
+    // A step too small for one epoch to show still shows in the next few together.
+    const double keep = step_memory_s / (step_memory_s + step_s),
+                 sigma = std::sqrt(d_line.p_level + variance);
+    const double recent = keep * d_recent_miss + (1 - keep) * (tec_tecu - d_line.level);
+    const double recent_limit = step_sigmas * sigma * std::sqrt((1 - keep) / (1 + keep));
+    d_recent_miss = std::isnan(recent) ? 0 : recent;
     // Across missing epochs, continuity stands only if a slip would have shown.
-    return miss > limit || (step_s > 1.5 * now.epoch_s && limit > 2 * quarter_cycle_tecu);
+    return miss > limit || std::abs(recent) > std::max(recent_limit, least_step_tecu) ||
+           (step_s > 1.5 * now.epoch_s && limit > 2 * quarter_cycle_tecu);
 }
 
 bool arc_monitor::slope_ran_away(const epoch& now, double step_s)
@@ -123,69 +154,76 @@ bool arc_monitor::slope_ran_away(const epoch& now, double step_s)
     return false;
 }
 
-void arc_monitor::process(epoch& now)
+bool arc_monitor::follow(const epoch& now, double tec_tecu, double variance, bool broken)
 {
-    const double tec = now.gf_phase_rad / now.gf_gain_rad_tecu, thermal = now.dstec_variance_tecu2;
-    const double arc_in = now.arc, step_s = now.time_s - d_last_s;
-    now.dstec_variance_tecu2 = unknown;
-    if (std::isfinite(tec)) {
-        const bool first = std::isnan(d_last_s);
-        bool broken = first || arc_in != d_last_arc_in || now.satellite != d_last_satellite;
-        if (now.satellite != d_last_satellite)
-            new_trend(now, false);
-
-        const double variance = d_noise.variance_tecu2(thermal);
-        if (d_trend_epochs >= 2) {
-            d_line.predict(step_s);
-            if (!broken && stepped(now, tec, variance, step_s)) {
-                broken = true;
-                if (d_just_stepped)
-                    new_trend(now, true);
-                else
-                    d_just_stepped = true;
-            } else if (!broken) {
-                d_just_stepped = false;
-                d_line.update(tec, variance);
-                if (slope_ran_away(now, step_s))
-                    new_trend(now, true);
-            }
-            if (broken)
-                d_line.restart_level(tec, variance);
-        } else if (d_trend_epochs == 1 && !broken && !std::isnan(variance)) {
-            d_line = {tec, (tec - d_last_tec) / step_s, variance, variance / step_s,
+    const double step_s = now.time_s - d_last_s;
+    if (std::isnan(variance) || d_trend_epochs == 0) {
+        d_trend_epochs = 1;
+    } else if (d_trend_epochs == 1) {
+        if (!broken) {
+            d_line = {tec_tecu, (tec_tecu - d_last_tec) / step_s, variance, variance / step_s,
                       2 * variance / square(step_s)};
             d_trend_epochs = 2;
         }
-        d_trend_epochs = std::max(d_trend_epochs, 1);
-        if (std::isnan(variance))
-            d_trend_epochs = 1;
-        d_noise.add(tec, thermal, !broken && step_s < 1.5 * now.epoch_s);
-
-        const bool was_incoherent = d_strikes >= strikes_for_incoherent;
-        // Noise of a radian leaves no phase to speak of.
-        if (variance * square(now.gf_gain_rad_tecu) > 1 && !(variance <= 4 * thermal)) {
-            d_strikes = strikes_for_incoherent;
-            d_last_strike_s = now.time_s;
+    } else {
+        d_line.predict(step_s);
+        if (!broken && stepped(now, tec_tecu, variance, step_s)) {
+            broken = true;
+            if (now.time_s - d_step_s < std::max(between_steps_s, 1.5 * now.epoch_s))
+                new_trend(now, true);
+            else
+                d_step_s = now.time_s;
         }
-        if (now.time_s - d_last_strike_s > std::max(calm_s, calm_epochs * now.epoch_s))
-            d_strikes = 0;
-        if (d_strikes < strikes_for_incoherent) {
-            if (broken || was_incoherent) {
-                d_arc += !first;
-                d_reference_tecu = tec;
-            }
-            now.dstec_tecu = tec - d_reference_tecu;
-            now.dstec_variance_tecu2 = variance;
+        if (broken) {
+            d_line.restart_level(tec_tecu, variance);
+            d_recent_miss = 0;
+        } else {
+            d_line.update(tec_tecu, variance);
+            if (slope_ran_away(now, step_s))
+                new_trend(now, true);
         }
-        d_last_s = now.time_s;
-        d_last_tec = tec;
-        d_last_mapping = now.mapping;
-        d_last_arc_in = arc_in;
-        d_last_satellite = now.satellite;
     }
+    return broken;
+}
+
+void arc_monitor::measure(epoch& now, double tec_tecu, double thermal_tecu2)
+{
+    const bool first = std::isnan(d_last_s), was_incoherent = incoherent();
+    const bool new_satellite = !first && now.satellite != d_last_satellite;
+    if (new_satellite)
+        new_trend(now, false);
+    const double variance = d_noise.variance_tecu2(thermal_tecu2);
+    const bool broken =
+        follow(now, tec_tecu, variance, first || new_satellite || now.arc != d_last_arc_in);
+    d_noise.add(tec_tecu, thermal_tecu2, !broken && now.time_s - d_last_s < 1.5 * now.epoch_s);
+
+    // Noise of a radian, which the C/N0 does not explain, leaves no phase to speak of.
+    if (variance * square(now.gf_gain_rad_tecu) > 1 && !(variance <= 4 * thermal_tecu2))
+        strike(now, strikes_for_incoherent);
+    forgive(now);
+    if (!incoherent()) {
+        if (broken || was_incoherent) {
+            d_arc += !first;
+            d_reference_tecu = tec_tecu;
+        }
+        now.dstec_tecu = tec_tecu - d_reference_tecu;
+        now.dstec_variance_tecu2 = variance;
+    }
+    d_last_s = now.time_s;
+    d_last_tec = tec_tecu;
+    d_last_mapping = now.mapping;
+    d_last_arc_in = now.arc;
+    d_last_satellite = now.satellite;
+}
+
+void arc_monitor::process(epoch& now)
+{
+    const double thermal_tecu2 = std::exchange(now.dstec_variance_tecu2, unknown);
+    if (const double tec_tecu = now.gf_phase_rad / now.gf_gain_rad_tecu; std::isfinite(tec_tecu))
+        measure(now, tec_tecu, thermal_tecu2);
     now.arc = d_arc;
     now.trend = d_trend;
-    now.incoherent = d_strikes >= strikes_for_incoherent;
+    now.incoherent = incoherent();
 }
 
 } // namespace gr::kaisac

@@ -27,7 +27,7 @@ private:
  * Cuts the geometry-free phase into arcs, and notices when it cannot be the ionosphere's.
  *
  * A small filter predicts each epoch from level and slope. A miss starts a new arc. A second
- * miss in a row, or a slope that has moved too far, starts a new trend, and repeated new trends
+ * miss soon after, or a slope that has moved too far, starts a new trend, and repeated new trends
  * mean that the tones are incoherent.
  *
  * Reads gf_phase_rad, its gain, the thermal variance and the mapping factor. Writes arc,
@@ -47,9 +47,15 @@ private:
         void update(double tec_tecu, double variance);
     };
 
+    void measure(epoch& now, double tec_tecu, double thermal_tecu2);
+    //! Runs the line filter, and returns whether the phase is broken here.
+    bool follow(const epoch& now, double tec_tecu, double variance, bool broken);
     bool stepped(const epoch& now, double tec_tecu, double variance, double step_s);
     bool slope_ran_away(const epoch& now, double step_s);
     void new_trend(const epoch& now, bool suspect);
+    void strike(const epoch& now, int count);
+    void forgive(const epoch& now);
+    bool incoherent() const;
 
     noise_meter d_noise;
     line_filter d_line;
@@ -59,10 +65,11 @@ private:
     double d_last_s = unknown, d_last_tec = 0, d_last_mapping = 0, d_last_arc_in = 0,
            d_last_satellite = 0;
     double d_arc = 0, d_trend = 0, d_reference_tecu = 0;
-    bool d_just_stepped = false;
+    double d_recent_miss = 0;
+    double d_step_s = unknown;
 
     int d_strikes = 0;
-    double d_last_strike_s = 0;
+    double d_last_strike_s = 0, d_incoherent_s = 0;
 };
 
 } // namespace gr::kaisac

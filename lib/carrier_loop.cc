@@ -8,8 +8,9 @@ namespace
 {
 constexpr double loop_snr = 60; // 0.13 rad of jitter
 constexpr double narrowest_hz = 2;
-constexpr double ample_hz = 20;  // follows any orbit; beyond it, C/N0 mostly buys room for dips
-constexpr double widest_hz = 80; // an eighth of the slowest dump rate
+constexpr double ample_hz = 20; // follows any orbit; beyond it, C/N0 mostly buys room for dips
+constexpr double strained_rad = 0.25;
+constexpr double widest_hz = 80;              // an eighth of the slowest dump rate
 constexpr double natural_per_bandwidth = 1.2; // of a third-order Butterworth loop
 
 constexpr double weakest_cn0_hz = 63;   // 18 dB-Hz
@@ -93,10 +94,6 @@ void carrier_loop::watch_lock(phasor mean, size_t count)
 
 void carrier_loop::add_dump(phasor sum, size_t count)
 {
-    if (!std::isfinite(std::norm(sum))) {
-        d_loss = loss_reason::bad_samples;
-        return;
-    }
     const double step = cycles_per_sample(count), dump_s = count / d_sample_rate_hz;
     const double relative_step = step - d_nominal_hz / d_sample_rate_hz;
     d_frame_sum += sum;
@@ -112,7 +109,12 @@ void carrier_loop::add_dump(phasor sum, size_t count)
     const double amplitude =
         std::max({std::sqrt(std::norm(d_recent)), sudden, deepest_dip * d_amplitude});
     // In a sudden dip the loop narrows at once, and does not wait for the frame's end.
-    const double w = d_natural_rad_s * std::min(1.0, 2 * amplitude / d_amplitude), wt = w * dump_s;
+    // An error far beyond the jitter is a step in frequency, and widens it for the moment.
+    const double dip = std::min(1.0, 2 * amplitude / d_amplitude);
+    const double strain =
+        std::clamp(std::abs(d_recent.imag()) / d_amplitude / strained_rad, 1.0, 2.5);
+    const double w = std::min(d_natural_rad_s * dip * strain, natural_per_bandwidth * widest_hz),
+                 wt = w * dump_s;
     const double error_cycles = mean.imag() / amplitude / two_pi;
 
     d_cycles += step * count + 2 * wt * error_cycles;

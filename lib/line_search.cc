@@ -120,8 +120,6 @@ line_search::candidates(const std::vector<sample>& snapshot, double low_hz, doub
             peak[k] = std::max(peak[k], power[k]);
         }
     }
-    if (!std::isfinite(std::accumulate(mean.begin(), mean.end(), 0.0)))
-        return {};
 
     const double mean_limit =
         mean_power_limit(segments, std::log(size / false_candidates_per_search));

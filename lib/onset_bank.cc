@@ -32,8 +32,11 @@ void onset_bank::process(epoch& now)
     now.z_norm = unknown;
     for (auto& fit : d_fits) {
         fit.add(now, d_index, !was_raised);
-        if (const double z = fit.z(d_slope_before_tecu_s); z > now.z_norm || std::isnan(now.z_norm))
+        if (const double z = fit.z(d_slope_before_tecu_s);
+            z > now.z_norm || std::isnan(now.z_norm)) {
             now.z_norm = z;
+            now.onset_age_s = fit.reach_s();
+        }
     }
     if (std::isnan(now.dstec_tecu))
         now.z_norm = unknown;

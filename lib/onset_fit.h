@@ -38,6 +38,8 @@ public:
 
     //! The onset's height in sigmas, less what it takes to outrun a fall below `slope_tecu_s`.
     double z(double slope_tecu_s) const;
+    //! How long ago a rise that this filter sees may have begun.
+    double reach_s() const { return 1.5 * d_onset_s; }
     double slope_tecu_s() const { return d_slope_tecu_s; }
 
 private:

@@ -57,6 +57,7 @@ void template_detector::process(epoch& now)
         }
     }
     now.z_norm = s.z;
+    now.onset_age_s = now.epoch_s * d_config.epochs_per_bin * d_config.shape.size() / 2;
     latch.process(now);
 }
 

@@ -13,9 +13,22 @@ namespace gr::kaisac
 
 namespace
 {
-// Time stamps in files are commonly rounded to a microsecond.
-constexpr double stamp_rounding_s = 1e-6;
 constexpr double largest_lnb_error_hz = 5e6;
+
+// Beyond this, a search's sums would overflow. NaN fails the comparison too.
+bool usable(phasor value, size_t count = 1) { return std::norm(value) < square(1e12 * count); }
+
+size_t zero_bad_samples(sample* samples, size_t count)
+{
+    size_t bad = 0;
+    for (sample* at = samples; at < samples + count; at++) {
+        if (!usable(*at)) {
+            *at = 0;
+            bad++;
+        }
+    }
+    return bad;
+}
 } // namespace
 
 tone_channel::tone_channel(const tracker_config& config, size_t tone, double frame_s)
@@ -52,7 +65,9 @@ size_t tone_channel::feed(const void* samples, size_t count)
     count = std::min<int64_t>(count, dump_start(dumps_per_frame) - d_position);
     if (d_recording) {
         d_snapshot.resize(d_snapshot.size() + count);
-        convert(samples, count, d_snapshot.data() + d_snapshot.size() - count);
+        sample* added = d_snapshot.data() + d_snapshot.size() - count;
+        convert(samples, count, added);
+        d_bad_samples |= zero_bad_samples(added, count) > 0;
     }
     size_t taken = 0;
     while (taken < count && d_following) {
@@ -79,8 +94,15 @@ void tone_channel::mix_piece(const sample* piece, size_t count)
 {
     const size_t dump_size = d_dump_end - d_dump_first;
     const double step = d_loop.cycles_per_sample(dump_size);
-    d_dump_sum += d_mixer.mix(piece, count,
-                              d_loop.cycles() + step * (d_position - count - d_dump_first), step);
+    const double cycles = d_loop.cycles() + step * (d_position - count - d_dump_first);
+    phasor sum = d_mixer.mix(piece, count, cycles, step);
+    if (!usable(sum, count)) {
+        std::memmove(d_piece.data(), piece, count * sizeof(sample));
+        zero_bad_samples(d_piece.data(), count);
+        d_bad_samples = true;
+        sum = d_mixer.mix(d_piece.data(), count, cycles, step);
+    }
+    d_dump_sum += sum;
     d_piece_fill = 0;
     if (d_position < d_dump_end)
         return;
@@ -155,8 +177,6 @@ void tone_channel::resume_at(double time_s)
 {
     const int64_t position = std::llround(time_s * d_sample_rate_hz);
     d_skew_s = time_s - position / d_sample_rate_hz;
-    if (std::abs(d_skew_s) <= stamp_rounding_s)
-        d_skew_s = 0;
     d_missing = std::max<int64_t>(position - d_position, 0);
     d_recording = false;
     drop(loss_reason::gap);
@@ -189,13 +209,16 @@ void tone_channel::follow(const line& found)
 void tone_channel::drop(loss_reason reason)
 {
     if (d_confirmed)
-        d_loss = reason;
+        d_loss =
+            d_bad_samples && reason == loss_reason::blocked ? loss_reason::bad_samples : reason;
     d_following = d_confirmed = false;
     d_piece_fill = 0;
     d_dump_sum = 0;
 }
 
 loss_reason tone_channel::take_loss() { return std::exchange(d_loss, loss_reason::none); }
+
+bool tone_channel::take_bad_samples() { return std::exchange(d_bad_samples, false); }
 
 void tone_channel::start_snapshot()
 {

@@ -41,6 +41,8 @@ public:
     bool following() const { return d_following; }
     //! Why phase ended, once for each time that it did.
     loss_reason take_loss();
+    //! Whether samples that were not numbers have been taken as zeros since the last call.
+    bool take_bad_samples();
 
     void start_snapshot();
     //! The samples since start_snapshot(); none if a gap or a retune came between.
@@ -76,7 +78,7 @@ private:
     phasor d_dump_sum;
     double d_last_cycles = unknown, d_last_step_hz = unknown, d_first_rate_hz_s = 0;
 
-    bool d_following = false, d_confirmed = false, d_recording = false;
+    bool d_following = false, d_confirmed = false, d_recording = false, d_bad_samples = false;
     loss_reason d_loss = loss_reason::none;
     std::vector<sample> d_snapshot;
 };

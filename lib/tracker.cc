@@ -143,6 +143,8 @@ epoch tracker::end_epoch()
         const epoch_sum sum = std::exchange(d_sums[tone], {});
         out.sky_hz = channel.tone().sky_hz;
         out.loss = double(channel.take_loss());
+        if (channel.take_bad_samples())
+            result.bad_samples = 1;
         out.locked = sum.frames == d_frames_per_epoch;
         locked = locked && out.locked;
         if (out.locked) {

@@ -34,6 +34,36 @@ def test_a_measured_flare_alarms_and_steps_down(score):
     assert ONSET_S - 180 < run.steps_down_s[0] < ONSET_S + 90
 
 
+@pytest.mark.parametrize("scenario", ["weak", "measured-clock", "spur", "inverted", "rain"])
+def test_hard_signals_meet_the_noise_bound_in_one_arc(score, scenario):
+    scored = score(scenario)
+    assert scored.noise_ratio() <= 1.1
+    assert scored.arcs() == 1
+    assert [start_s > ONSET_S for start_s in scored.run.alarms_s] == [True] * (scenario != "rain")
+
+
+@pytest.mark.parametrize(
+    ("scenario", "back_s", "reason"), [("blocked", 512, "blocked"), ("dropped", 601, "gap")]
+)
+def test_phase_comes_back_and_the_flare_is_still_caught(score, scenario, back_s, reason):
+    scored = score(scenario)
+    assert scored.first_phase_s(back_s) <= back_s + 2
+    assert [ONSET_S < start_s < ONSET_S + 40 for start_s in scored.run.alarms_s] == [True]
+    assert [loss["reason"] for loss in scored.run.summary["losses"]] == [reason] * 2
+
+
+def test_mistuning_leaves_dvtec_alone(score):
+    plain, mistuned = score("flare"), score("mistuned")
+    difference = plain.run.epochs["dvtec_tecu"] - mistuned.run.epochs["dvtec_tecu"]
+    assert abs(difference[plain.between(60, 1500)]).max() < 0.2
+
+
+def test_a_free_running_lnb(score):
+    run = score("free-lnb").run
+    assert (run.warnings, run.alarms_s) == ({"incoherent"}, [])
+    assert run.epochs["locked_1"].mean() > 0.99
+
+
 def test_quiet(score):
     run = score("quiet").run
     assert run.alarms_s == run.steps_down_s == []

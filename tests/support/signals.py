@@ -159,3 +159,11 @@ def write_sigmf(stem, samples, rate_hz, captures, datatype="cf32_le", **about):
     stem.with_suffix(".sigmf-data").write_bytes(bytes(samples))
     stem.with_suffix(".sigmf-meta").write_text(json.dumps(meta))
     return stem.with_suffix(".sigmf-meta")
+
+
+def pass_phase_rad(time_s, rate_hz_s, tone_hz=theory.KA_HZ[0]):
+    """A straight flight at 7.5 km/s, whose Doppler at 20.2 GHz changes this fast at time 0."""
+    if not rate_hz_s:
+        return np.zeros_like(time_s)
+    closest_m = theory.KA_HZ[0] * 7500**2 / (theory.LIGHT_M_S * rate_hz_s)
+    return theory.phase_rad(tone_hz, 0, np.hypot(closest_m, 7500 * time_s) - closest_m)

@@ -37,6 +37,7 @@ struct epoch {
     double epoch_s = unknown;
     std::array<tone_epoch, 2> tone;
     double arc = 0;
+    double bad_samples = 0;
 
     // geometry
     double elevation_deg = unknown;
@@ -56,6 +57,7 @@ struct epoch {
     double z_norm = unknown;
     double z_threshold = unknown;
     double alarm = 0;
+    double onset_age_s = unknown;
 
     // risk_estimator
     double dvtec_tecu = unknown;
@@ -77,7 +79,7 @@ struct epoch {
     double pilot_fraction = unknown;
     double command = 0; //!< a command_reason
 
-    std::array<double, 19> spare{};
+    std::array<double, 17> spare{};
 };
 
 static_assert(sizeof(epoch) == 64 * sizeof(double));

@@ -21,6 +21,7 @@ void bind_epoch(py::module& m)
     TONE_FIELD(phase_rad, "phase", "_rad");
     TONE_FIELD(loss, "loss", "");
     FIELD(arc);
+    FIELD(bad_samples);
     FIELD(elevation_deg);
     FIELD(range_m);
     FIELD(satellite);
@@ -34,6 +35,7 @@ void bind_epoch(py::module& m)
     FIELD(z_norm);
     FIELD(z_threshold);
     FIELD(alarm);
+    FIELD(onset_age_s);
     FIELD(dvtec_tecu);
     FIELD(dvtec_sigma_tecu);
     FIELD(dvtec_rate_tecu_s);
@@ -79,6 +81,7 @@ PYBIND11_MODULE(kaisac_python, m)
     py::module::import("gnuradio.gr"); // registers gr::block
     bind_epoch(m);
     bind_tracker(m);
+    bind_files(m);
     bind_sensing(m);
     bind_control(m);
 }

@@ -8,7 +8,7 @@ import numpy as np
 from ..settings import make_settings, section
 from ..simulation.samples import Synthesizer
 from ..simulation.sky import Sky
-from .shell import WORK_DONE, Guarded, tag_start
+from .shell import WORK_DONE, Guarded, radio_tags
 
 
 class beacon_source(Guarded):
@@ -36,7 +36,8 @@ class beacon_source(Guarded):
         if self.nitems_written(0) == 0:
             rate_hz = self._sky.settings.sample_rate_hz
             for port, center_hz in enumerate(self._synthesizer.centers_hz):
-                tag_start(self, port, 0, self._sky.start_utc_s, rate_hz, center_hz)
+                for tag in radio_tags(0, self._sky.start_utc_s, rate_hz, center_hz):
+                    self.add_item_tag(port, tag)
         if not self._left.size:
             self._left = next(self._batches, self._left)
         count = min(len(outputs[0]), self._left.shape[1])

@@ -2,17 +2,26 @@
 """Sources and sinks that join plain Python to a flowgraph."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
+from .. import kaisac_python as native
 from ..epochs import EPOCH_BYTES, blank_epochs
 from .shell import EPOCH_BUFFER, EPOCH_PORT, WORK_DONE, Guarded, as_epochs
+
+
+def epoch_batcher() -> Any:
+    """Return a block that trades latency for fewer calls into Python."""
+    block = native.epoch_batcher(EPOCH_BUFFER // 4)
+    block.set_min_output_buffer(0, EPOCH_BUFFER)
+    return block
 
 
 class EpochSource(Guarded):
     def __init__(self, batches: Iterable[np.ndarray]) -> None:
         super().__init__("epoch_source", [], [EPOCH_PORT])
-        self.set_min_output_buffer(EPOCH_BUFFER)
+        self.set_min_output_buffer(0, EPOCH_BUFFER)
         self._batches = (batch for batch in batches if len(batch))
         self._left = blank_epochs(0)
 

@@ -23,20 +23,20 @@ def as_epochs(port_items: np.ndarray) -> np.ndarray:
     return port_items.view(EPOCH_BYTES)[:, 0].view(EPOCH)
 
 
-def tag_start(
-    block: Any, port: int, offset: int, time_s: Any, rate_hz: float, center_hz: float | None
-) -> None:
-    """Tag a sample as gr-uhd does. `time_s` may be a Fraction, which loses nothing."""
-    tags = {"rx_rate": pmt.from_double(rate_hz)}
+def radio_tags(offset: int, time_s: Any, rate_hz: float, center_hz: float | None) -> list[gr.tag_t]:
+    """Return the tags that gr-uhd would give a sample. A Fraction for `time_s` loses nothing."""
+    values = {"rx_rate": pmt.from_double(rate_hz)}
     if center_hz is not None:
-        tags["rx_freq"] = pmt.from_double(center_hz)
+        values["rx_freq"] = pmt.from_double(center_hz)
     if time_s is not None:
         seconds, fraction = divmod(time_s, 1)
-        tags["rx_time"] = pmt.make_tuple(
+        values["rx_time"] = pmt.make_tuple(
             pmt.from_uint64(int(seconds)), pmt.from_double(float(fraction))
         )
-    for key, value in tags.items():
-        block.add_item_tag(port, offset, pmt.intern(key), value)
+    return [
+        gr.python_to_tag((offset, pmt.intern(key), value, pmt.PMT_F))
+        for key, value in values.items()
+    ]
 
 
 class Guarded(gr.sync_block):
@@ -100,10 +100,10 @@ class Shell(gr.hier_block2):
 
     def wrap(self, core: Any) -> None:
         self._core = core
-        core.set_min_output_buffer(EPOCH_BUFFER)
         for port in range(self._input_count):
             self.connect((self, port), (core, port))
         for port in range(1 + len(self.PLOTS)):
+            core.set_min_output_buffer(port, EPOCH_BUFFER)
             self.connect((core, port), (self, port))
         self.connect(core, blocks.null_sink(EPOCH.itemsize))
         drain = blocks.null_sink(gr.sizeof_float)

@@ -10,7 +10,7 @@ from gnuradio import gr
 from tqdm import tqdm
 
 from ..blocks.beacon_tracker import beacon_tracker
-from ..blocks.ends import EpochSink, EpochSource
+from ..blocks.ends import EpochSink, EpochSource, epoch_batcher
 from ..blocks.receiver import EpochStages, first_failure
 from ..files.inputs import Samples
 from ..files.phase_log import PhaseLog
@@ -53,12 +53,12 @@ class FileFlowgraph:
     def _done(self) -> int:
         if isinstance(self._source, PhaseLog):
             return self._source.rows_read
-        return self._sources[0].reader.position
+        return self._sources[0].block.position
 
     def run(self, take: Callable[[np.ndarray], None]) -> list[Notice]:
         """Hand every epoch to `take`, and return the warnings. Raises a block's error."""
         sink = EpochSink(take)
-        self._top.connect(self._head, *self._stages.blocks, sink)
+        self._top.connect(self._head, epoch_batcher(), *self._stages.blocks, sink)
         self._top.start()
         finished = threading.Event()
         threading.Thread(target=lambda: (self._top.wait(), finished.set())).start()  # type: ignore[func-returns-value]
@@ -73,7 +73,12 @@ class FileFlowgraph:
                 interrupted = [Notice("interrupted", "The run was stopped before its input ended.")]
         if failure := first_failure([*self._sources, self._head, *self._stages.blocks, sink]):
             raise failure
-        notices = (
-            self._source.notices() if isinstance(self._source, PhaseLog) else self._source.notices
-        )
-        return [*interrupted, *notices, *self._stages.notices()]
+        return [*interrupted, *self._input_notices(), *self._stages.notices()]
+
+    def _input_notices(self) -> list[Notice]:
+        if isinstance(self._source, PhaseLog):
+            return self._source.notices()
+        silences = [source.silence() for source in self._sources]
+        if all(silences):
+            raise silences[0]
+        return self._source.notices + [n for source in self._sources for n in source.notices()]

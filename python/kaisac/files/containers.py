@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..problems import InputError
 from ..settings import Settings, check_value
+from ..text.decoding import check_head, reading
 from .recording import Recording
 from .sigmf_reader import meta_path_for, read_sigmf
 
@@ -58,6 +59,8 @@ def open_recording(path: Path, settings: Settings) -> Recording | None:
         check_value("centers_hz", recording.captures[0].center_hz or 0)
     except InputError as error:
         raise InputError(f"{path}: its {error}") from None
+    with reading(recording.data_path), recording.data_path.open("rb") as file:
+        check_head(recording.data_path, file.read(1024))
     if not recording.samples:
         raise InputError(f"{recording.data_path}: the file is empty: it holds no samples")
     partial = any(length % recording.frame_bytes for _, length in recording.extents)

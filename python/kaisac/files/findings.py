@@ -60,6 +60,7 @@ class Findings:
             self._sums[f"levels_{tone}"] += int(np.isfinite(cn0_dbhz).sum())
             self._add_losses(epochs, tone)
         self._sums["incoherent"] += int(epochs["incoherent"].sum())
+        self._sums["bad_samples"] += int(epochs["bad_samples"].sum())
         self._sums["tec"] += int(np.isfinite(epochs["dvtec_tecu"]).sum())
         self._sums["watched"] += int(np.isfinite(epochs["z_norm"]).sum())
         self._peak_dvtec_tecu = np.fmax.reduce(epochs["dvtec_tecu"], initial=self._peak_dvtec_tecu)
@@ -129,6 +130,9 @@ class Findings:
             notices.append(
                 Notice("incoherent", _INCOHERENT.format(share=self._share("incoherent")))
             )
+        if bad := self._sums["bad_samples"]:
+            message = f"NaN or infinite samples in {_count(bad, 'epoch')} were taken as zeros."
+            notices.append(Notice("bad_samples", message))
         if self._loss_counts:
             reasons = ", ".join(f"{reason} {count}" for reason, count in self._loss_counts.items())
             total = _count(sum(self._loss_counts.values()), "time")

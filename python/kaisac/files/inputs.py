@@ -3,6 +3,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -117,6 +118,17 @@ def _check_pair(first: Recording, second: Recording) -> list[Notice]:
     return [Notice("unequal_lengths", message)]
 
 
+def _align(recordings: list[Recording]) -> None:
+    """Put rounded time stamps on one grid of samples, as one radio would have taken them."""
+    zero_s, rate_hz = recordings[0].captures[0].time_s, Fraction(recordings[0].sample_rate_hz)
+    for recording in recordings:
+        for k, capture in enumerate(recording.captures):
+            if zero_s is not None and capture.time_s is not None:
+                on_grid_s = zero_s + round((capture.time_s - zero_s) * rate_hz) / rate_hz
+                if abs(on_grid_s - capture.time_s) <= capture.time_step_s:
+                    recording.captures[k] = replace(capture, time_s=on_grid_s)
+
+
 def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | PhaseLog:
     if len(paths) > 2:
         raise InputError(f"give one input or two, not {len(paths)}")
@@ -129,6 +141,7 @@ def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | PhaseLog
 
     notices = [notice for recording in recordings for notice in recording.notices]
     notices += _check_pair(*recordings) if len(recordings) == 2 else []
+    _align(recordings)
     rate_hz = recordings[0].sample_rate_hz
     if "sample_rate_hz" in settings.given and settings.sample_rate_hz != rate_hz:
         message = (

@@ -2,15 +2,13 @@
 """Samples on disk, whatever their container."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
-from ..problems import InputError, Notice
-from ..text.decoding import reading
+from ..problems import Notice
 
 _TYPE_NAME = re.compile(r"([cr])(f64|f32|i32|i16|i8|u32|u16|u8)(?:_(le|be))?")
 
@@ -32,6 +30,7 @@ class Capture:
     first_sample: int
     center_hz: float | None = None
     time_s: Fraction | None = None  # since 1970 if it is UTC
+    time_step_s: Fraction = Fraction(0)  # how coarsely that time was written
 
 
 @dataclass
@@ -64,57 +63,3 @@ class Recording:
 
     def notice(self, code: str, what: str) -> None:
         self.notices.append(Notice(code, f"{self.path.name} {what}."))
-
-
-def to_complex(values: np.ndarray, out: np.ndarray) -> None:
-    """Scale pairs of I and Q so that full scale is 1."""
-    floats = out.view(np.float32).reshape(-1, 2)
-    with np.errstate(over="ignore", invalid="ignore"):
-        floats[:] = values
-    if values.dtype.kind != "f":
-        full_scale = 2.0 ** (8 * values.dtype.itemsize - 1)
-        if values.dtype.kind == "u":
-            floats -= full_scale - 0.5
-        floats /= full_scale
-
-
-class SampleReader:
-    """Streams one channel, as complex64 or, with `short`, as pairs of int16."""
-
-    def __init__(self, recording: Recording, channel: int = 0, short: bool = False) -> None:
-        self.recording = recording
-        self.position = 0
-        self._channel = channel
-        wanted = np.dtype(np.int16 if short else np.float32)
-        self._direct = recording.channels == 1 and recording.component == wanted
-        self._extents: Iterator[tuple[int, int]] = iter(recording.extents)
-        self._left = 0
-        with reading(recording.data_path):
-            self._file = recording.data_path.open("rb", buffering=0)
-
-    def close(self) -> None:
-        self._file.close()
-
-    def read(self, out: np.ndarray) -> int:
-        """Fill the start of `out`, and return the count of samples; 0 at the end."""
-        recording = self.recording
-        while not self._left:
-            extent = next(self._extents, None)
-            if extent is None:
-                return 0
-            self._file.seek(extent[0])
-            self._left = extent[1] // recording.frame_bytes
-        count = min(len(out), self._left)
-        raw = (
-            out[:count]
-            if self._direct
-            else np.empty((count, recording.channels, 2), recording.component)
-        )
-        with reading(recording.data_path):
-            if self._file.readinto(raw.reshape(-1).view(np.uint8)) != raw.nbytes:  # type: ignore[arg-type]
-                raise InputError(f"{recording.data_path}: the file shrank while it was read")
-        if not self._direct:
-            to_complex(raw[:, self._channel], out[:count])
-        self._left -= count
-        self.position += count
-        return count

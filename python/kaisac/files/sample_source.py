@@ -1,33 +1,65 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A recording as a source block."""
 
-from collections import deque
+import os
 
-import numpy as np
+from .. import kaisac_python as native
+from ..blocks.shell import radio_tags
+from ..problems import InputError, Notice
+from .recording import Recording
 
-from ..blocks.shell import WORK_DONE, Guarded, tag_start
-from .recording import Recording, SampleReader
+# Large enough that threads seldom wake, and small enough to stay in the level-3 cache.
+_BUFFER_BYTES = 2 << 20
+_CLIPPED_SHARE = 0.005
+_LEAST_CLIPPING_STEPS = 2000  # among fewer, equal values are common without any clipping
 
-_BUFFER_SAMPLES = 1 << 20
 
-
-class SampleSource(Guarded):
+class SampleSource:
     """Streams one channel, and tags each capture as a radio would."""
 
     def __init__(self, recording: Recording, channel: int, short: bool) -> None:
-        super().__init__("sample_source", [], [(np.int16, 2) if short else np.complex64])
-        self.set_min_output_buffer(_BUFFER_SAMPLES)
-        self.reader = SampleReader(recording, channel, short)
-        self._captures = deque(recording.captures)
+        self._recording, component = recording, recording.component
+        layout = native.sample_layout(
+            kind=component.kind,
+            component_bytes=component.itemsize,
+            swapped=not component.isnative,
+            channels=recording.channels,
+            channel=channel,
+            extents=recording.extents,
+        )
+        tags = [
+            tag
+            for one in recording.captures
+            for tag in radio_tags(
+                one.first_sample, one.time_s, recording.sample_rate_hz, one.center_hz
+            )
+        ]
+        self.block = native.sample_source(os.fsencode(recording.data_path), layout, short, tags)
+        self.block.set_min_output_buffer(0, _BUFFER_BYTES // (4 if short else 8))
 
-    def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        count = self.reader.read(outputs[0])
-        rate_hz = self.reader.recording.sample_rate_hz
-        while self._captures and self._captures[0].first_sample < self.reader.position:
-            capture = self._captures.popleft()
-            tag_start(self, 0, capture.first_sample, capture.time_s, rate_hz, capture.center_hz)
-        return count or WORK_DONE
+    def to_basic_block(self) -> object:
+        return self.block.to_basic_block()
 
-    def stop(self) -> bool:
-        self.reader.close()
-        return super().stop()
+    def _error(self, cause: str) -> InputError | None:
+        return InputError(f"{self._recording.data_path}: {cause}") if cause else None
+
+    def failure(self) -> InputError | None:
+        return self._error(self.block.failure)
+
+    def silence(self) -> InputError | None:
+        """Return why what was read holds no signal at all, if it does not."""
+        levels = self.block.levels
+        cause = "every sample is zero" if levels.count else "no sample is a finite number"
+        return self._error("" if levels.peak else cause)
+
+    def notices(self) -> list[Notice]:
+        levels, component = self.block.levels, self._recording.component
+        steps = levels.peak * 2 ** (8 * component.itemsize - 1)
+        railed = component.kind == "f" or levels.peak > 0.99 or steps > _LEAST_CLIPPING_STEPS
+        if not (railed and levels.peak and levels.at_peak > max(2, _CLIPPED_SHARE * levels.count)):
+            return []
+        message = (
+            f"{self._recording.path.name} is clipped: about {levels.at_peak / levels.count:.1%} of "
+            "its values are at the limit. Levels and fades read wrong; lower the radio's gain."
+        )
+        return [Notice("clipping", message)]

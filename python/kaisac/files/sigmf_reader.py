@@ -60,6 +60,7 @@ def _stamp(text: Any) -> tuple[Fraction, Fraction]:
 def _captures(entries: list[dict[str, Any]], rate_hz: float, offset: int) -> list[Capture]:
     captures: list[Capture] = []
     time_s: Fraction | None = None
+    step_s = Fraction(0)
     last_index: int | None = None
     for entry in entries:
         first = max((_number(entry, "core:sample_start", True) or 0) - offset, 0)
@@ -79,7 +80,7 @@ def _captures(entries: list[dict[str, Any]], rate_hz: float, offset: int) -> lis
             time_s = Fraction(0)
         last_index = index if index is not None or last_index is None else last_index + count
         center_hz = _number(entry, "core:frequency")
-        captures.append(Capture(first, center_hz, time_s))
+        captures.append(Capture(first, center_hz, time_s, step_s))
     return captures
 
 

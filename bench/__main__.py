@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the named benchmarks, or all, and prints their tables.
+
+With --write, each table also replaces the one under its marker in the docs.
+"""
+
+import argparse
+import re
+import time
+
+from support.runs import ROOT, SHARED
+
+from . import recordings, speed, sweep  # noqa: F401
+from .common import BENCHMARKS
+
+
+def write(name, text):
+    pattern = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.S)
+    for page in (ROOT / "docs").glob("*.md"):
+        page.write_text(pattern.sub(lambda match: match[1] + text + match[2], page.read_text()))
+
+
+parser = argparse.ArgumentParser("./dev bench", description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+parser.add_argument("--write", action="store_true")
+arguments = parser.parse_args()
+if unknown := set(arguments.names) - set(BENCHMARKS):
+    parser.error(f"no benchmark {unknown.pop()}; there are {', '.join(BENCHMARKS)}")
+
+for name in arguments.names or BENCHMARKS:
+    measure, needs_shared = BENCHMARKS[name]
+    if needs_shared and not SHARED.is_dir():
+        print(f"## {name}: skipped, since ../shared is not here\n")
+        continue
+    start = time.monotonic()
+    text = measure()
+    print(f"## {name} ({time.monotonic() - start:.0f} s)\n\n{text}", flush=True)
+    if arguments.write:
+        write(name, text)

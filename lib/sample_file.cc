@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sample_file.h"
+
+#include <cstring>
+#include <limits>
+#include <stdexcept>
+
+namespace gr::kaisac
+{
+
+namespace
+{
+constexpr size_t meter_stride = 251; // odd, so that it meets I and Q in turn
+constexpr size_t largest_raw_bytes = 1 << 18;
+
+template <typename Value>
+void scale(const char* raw, size_t stride, size_t count, float* out)
+{
+    using limits = std::numeric_limits<Value>;
+    using wide = std::conditional_t<(sizeof(Value) > 2), double, float>;
+    constexpr wide half_range =
+        limits::is_integer ? (wide(limits::max()) - limits::lowest() + 1) / 2 : 1;
+    constexpr wide zero = limits::is_signed ? 0 : half_range - 0.5;
+    for (size_t k = 0; k < count; k++) {
+        Value pair[2];
+        std::memcpy(pair, raw + k * stride, sizeof pair);
+        out[2 * k] = (pair[0] - zero) / half_range;
+        out[2 * k + 1] = (pair[1] - zero) / half_range;
+    }
+}
+
+auto scaler(char kind, int bytes)
+{
+    if (kind == 'f')
+        return bytes == 4 ? scale<float> : scale<double>;
+    if (kind == 'i')
+        return bytes == 1 ? scale<int8_t> : bytes == 2 ? scale<int16_t> : scale<int32_t>;
+    return bytes == 1 ? scale<uint8_t> : bytes == 2 ? scale<uint16_t> : scale<uint32_t>;
+}
+} // namespace
+
+void level_meter::add(double value)
+{
+    if (!std::isfinite(value))
+        return;
+    count++;
+    if (std::abs(value) > peak) {
+        peak = std::abs(value);
+        at_peak = 0;
+    }
+    at_peak += std::abs(value) == peak;
+}
+
+sample_file::sample_file(const std::string& path, const sample_layout& layout, bool keep_short)
+    : d_file(path, std::ios::binary), d_layout(layout), d_keep_short(keep_short)
+{
+}
+
+void sample_file::convert(size_t count, float* out)
+{
+    const size_t bytes = d_layout.component_bytes;
+    if (d_layout.swapped)
+        for (auto at = d_raw.begin(); at < d_raw.end(); at += bytes)
+            std::reverse(at, at + bytes);
+    scaler(d_layout.kind, bytes)(&d_raw[2 * bytes * d_layout.channel],
+                                 2 * bytes * d_layout.channels, count, out);
+}
+
+size_t sample_file::read(void* out, size_t count)
+{
+    const size_t frame_bytes = 2 * d_layout.component_bytes * d_layout.channels;
+    while (d_left == 0) {
+        if (d_next_extent == d_layout.extents.size())
+            return 0;
+        const auto [offset, length] = d_layout.extents[d_next_extent++];
+        d_file.seekg(offset);
+        d_left = length / frame_bytes;
+    }
+    const bool as_it_is = d_keep_short || (d_layout.kind == 'f' && frame_bytes == sizeof(sample) &&
+                                           !d_layout.swapped);
+    count = std::min<int64_t>(count, d_left);
+    if (!as_it_is) {
+        count = std::min(count, largest_raw_bytes / frame_bytes);
+        d_raw.resize(count * frame_bytes);
+    }
+    if (!d_file.read(as_it_is ? static_cast<char*>(out) : d_raw.data(), count * frame_bytes))
+        throw std::runtime_error("cannot be read to its end");
+    if (!as_it_is)
+        convert(count, static_cast<float*>(out));
+
+    for (; d_next_metered < 2 * count; d_next_metered += meter_stride)
+        d_levels.add(d_keep_short ? static_cast<int16_t*>(out)[d_next_metered] / 32768.0
+                                  : static_cast<float*>(out)[d_next_metered]);
+    d_next_metered -= 2 * count;
+    d_left -= count;
+    return count;
+}
+
+} // namespace gr::kaisac

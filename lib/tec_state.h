@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "filter_bank.h"
+
+#include <gnuradio/kaisac/epoch.h>
+
+namespace gr::kaisac
+{
+
+struct estimator_config {
+    std::vector<double> rate_noise_tecu2_s3; //!< one for each model
+    std::vector<std::vector<double>> switch_rates_hz;
+    std::vector<double> start_weights, alarm_weights;
+    double level_noise_tecu2_s, bias_noise_rad2_s, drift_noise_rad2_s3;
+    double vtec0_tecu, vtec0_sigma_tecu;
+    double background_s; //!< 0 for a background that never follows, as in the paper
+    double longest_hold_s;
+};
+
+//! The part of an epoch that the filter uses. The variance is NaN where there is no TEC.
+struct tec_reading {
+    double time_s = unknown, epoch_s, mapping, gain_rad_tecu;
+    double slant_tecu, variance_tecu2;
+    double arc, trend, satellite;
+};
+
+/*!
+ * The filters, carried across gaps, arcs and satellites.
+ *
+ * Unless it is held, the background follows TEC as a critically damped second-order loop.
+ */
+class tec_state
+{
+public:
+    explicit tec_state(const estimator_config& config);
+
+    //! Returns whether there is an estimate for this epoch.
+    bool add(const tec_reading& now);
+
+    filter_bank bank;
+    bool held = false;
+    double nis = unknown;
+    double measured_s() const { return d_last.time_s; }
+
+private:
+    void advance(const tec_reading& now, double step_s);
+    void measure(const tec_reading& now);
+
+    const estimator_config* d_config; // not a reference, so that states can be assigned
+    tec_reading d_last{};             // the last one with TEC
+    double d_time_s = unknown, d_mapping = unknown;
+    bool d_slope_known = false;
+    double d_slope_s = 0; // when it was last unknown
+};
+
+} // namespace gr::kaisac

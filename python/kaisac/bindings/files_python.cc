@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "epoch_batcher.h"
+#include "sample_source.h"
+
+using namespace gr::kaisac;
+using namespace pybind11::literals;
+
+void bind_files(py::module& m)
+{
+    py::class_<epoch_batcher, gr::block, gr::basic_block, std::shared_ptr<epoch_batcher>>(
+        m, "epoch_batcher")
+        .def(py::init(&gnuradio::make_block_sptr<epoch_batcher, int>));
+
+    py::class_<sample_layout>(m, "sample_layout")
+        .def(py::init<char, int, bool, int, int, std::vector<std::pair<int64_t, int64_t>>>(),
+             "kind"_a, "component_bytes"_a, "swapped"_a, "channels"_a, "channel"_a, "extents"_a);
+    py::class_<level_meter>(m, "level_meter")
+        .def_readonly("count", &level_meter::count)
+        .def_readonly("at_peak", &level_meter::at_peak)
+        .def_readonly("peak", &level_meter::peak);
+    py::class_<sample_source, gr::sync_block, gr::block, gr::basic_block,
+               std::shared_ptr<sample_source>>(m, "sample_source")
+        .def(py::init(
+            &gnuradio::make_block_sptr<sample_source, const std::string&, const sample_layout&,
+                                       const bool&, const std::vector<gr::tag_t>&>))
+        .def_property_readonly("position", [](const sample_source& s) { return s.position.load(); })
+        .def_property_readonly("levels", [](const sample_source& s) { return s.file.levels(); })
+        .def_readonly("failure", &sample_source::failure);
+}

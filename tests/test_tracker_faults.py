@@ -1,0 +1,206 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Real skies and real radios: Doppler, spurs, gaps and tuning."""
+
+import numpy as np
+import pytest
+from gnuradio import kaisac
+
+from support import theory
+from support.signals import UTC_S, noisy_tone, pass_phase_rad, process, sample_times, tag, track
+
+RATE_HZ = 8000
+LOSSES = {"blocked": 1, "faded": 2, "gap": 4, "retuned": 5, "bad_samples": 6, "replaced": 7}
+
+
+def tone(freq_hz, seconds, cn0_dbhz=52.0, seed=0, gain=1.0):
+    return noisy_tone(
+        2 * np.pi * freq_hz * sample_times(seconds, RATE_HZ), RATE_HZ, cn0_dbhz, seed, gain
+    )
+
+
+def spur(freq_hz, seconds, gain):
+    return gain * np.exp(2j * np.pi * freq_hz * sample_times(seconds, RATE_HZ))
+
+
+def losses(epochs):
+    lost = epochs[epochs["loss_1"] > 0]
+    names = {code: name for name, code in LOSSES.items()}
+    return [(round(one["time_s"]), names[one["loss_1"]]) for one in lost]
+
+
+@pytest.mark.parametrize(
+    ("cn0_dbhz", "start_hz", "rate_hz_s"), [(35, 498e3, -7000), (35, -480e3, 6500), (27, 3e5, 0)]
+)
+def test_acquires_within_two_seconds(cn0_dbhz, start_hz, rate_hz_s):
+    time_s = sample_times(2, 1.1e6)
+    last = track(
+        [noisy_tone(2 * np.pi * (start_hz + rate_hz_s * time_s / 2) * time_s, 1.1e6, cn0_dbhz)],
+        1.1e6,
+    )[-1]
+    assert last["freq_1_hz"] == pytest.approx(start_hz + rate_hz_s * last["time_s"], abs=3)
+
+
+@pytest.mark.parametrize(("cn0_dbhz", "rate_hz_s"), [(30, 7000), (22, 0)])
+def test_holds_a_weak_tone(cn0_dbhz, rate_hz_s):
+    time_s = sample_times(100, 16e3)
+    gain = 10 ** (np.interp(time_s, [2, 18], [40 - cn0_dbhz, 0]) / 20)
+    epochs = track(
+        [noisy_tone(pass_phase_rad(time_s - 60, rate_hz_s), 16e3, cn0_dbhz, gain=gain)], 16e3
+    )[10:]
+    assert epochs["locked_1"].all()
+    assert (
+        np.abs(
+            np.diff(epochs["phase_1_rad"] - pass_phase_rad(epochs["time_s"] - 60, rate_hz_s), 2)
+        ).max()
+        < np.pi
+    )
+
+
+@pytest.mark.parametrize("cn0_dbhz", [33, 52])
+def test_survives_a_10_hz_step(cn0_dbhz):
+    def phase_rad(time_s):
+        return 2 * np.pi * 10 * np.maximum(time_s - 5, 0)
+
+    epochs = track([noisy_tone(phase_rad(sample_times(10, RATE_HZ)), RATE_HZ, cn0_dbhz)], RATE_HZ)[
+        10:
+    ]
+    assert np.ptp(epochs["phase_1_rad"] - phase_rad(epochs["time_s"])) < 0.6
+
+
+def test_never_locks_on_noise():
+    assert not track([tone(0, 300, gain=0)], RATE_HZ)["locked_1"].any()
+
+
+def test_a_search_window_keeps_a_stronger_line_out():
+    samples = tone(100, 3) + spur(2000, 3, 3)
+    assert track([samples], RATE_HZ)["freq_1_hz"][-1] == pytest.approx(2000, abs=1)
+    assert track([samples], RATE_HZ, search_hz=500)["freq_1_hz"][-1] == pytest.approx(100, abs=1)
+
+
+def test_a_pair_beats_stronger_spurs():
+    inputs = [tone(1010, 3) + spur(-1700, 3, 2), tone(985, 3, seed=1) + spur(2600, 3, 2)]
+    last = track(inputs, RATE_HZ)[-1]
+    assert (last["freq_1_hz"], last["freq_2_hz"]) == pytest.approx((1010, 985), abs=1)
+
+
+def test_the_radios_own_leak_is_no_beacon():
+    epochs = track([tone(1500, 3) + 3], RATE_HZ, centers_hz=20.2e9 - 1400)
+    assert epochs["freq_1_hz"][-1] == pytest.approx(1500, abs=1)
+
+
+def test_a_known_spur_is_not_taken_during_a_blockage():
+    time_s = sample_times(20, RATE_HZ)
+    epochs = track(
+        [tone(400, 20, gain=(time_s < 5) | (time_s > 15)) + spur(1300, 20, 0.5)], RATE_HZ
+    )
+    assert losses(epochs) == [(5, "blocked")]
+    assert not epochs["locked_1"][51:150].any()
+    assert epochs["locked_1"][170:].all()
+
+
+def test_a_beacon_that_rises_replaces_a_spur():
+    epochs = track(
+        [tone(400, 30, gain=sample_times(30, RATE_HZ) > 5) + spur(1300, 30, 0.2)], RATE_HZ
+    )
+    assert [reason for _, reason in losses(epochs)] == ["replaced"]
+    assert epochs["freq_1_hz"][-1] == pytest.approx(400, abs=1)
+
+
+def test_a_slow_fade_ends_as_faded():
+    gain = 10 ** (-np.minimum(sample_times(90, RATE_HZ), 80) * 0.4 / 20)
+    ((time_s, reason),) = losses(track([tone(400, 90, 45, gain=gain)], RATE_HZ))
+    assert reason == "faded"
+    assert 17 < 45 - 0.4 * time_s < 20
+
+
+def test_stray_nans_are_zeros_and_a_run_of_them_is_a_loss():
+    samples = tone(400, 10)
+    samples[::501] = np.nan
+    samples[40_000:44_000] = np.inf
+    epochs = track([samples], RATE_HZ)
+    assert losses(epochs) == [(5, "bad_samples")]
+    assert epochs["locked_1"].mean() > 0.8
+    assert epochs["bad_samples"].all()
+
+
+def test_a_gap_keeps_true_time_and_a_tag_alone_is_no_gap():
+    samples = np.delete(tone(400, 10), slice(40_000, 50_000))
+    tags = [tag(0, "rx_time", 0), tag(16_000, "rx_time", 2), tag(40_000, "rx_time", 6.25)]
+    epochs = track([samples], RATE_HZ, [tags])
+    np.testing.assert_allclose(epochs["utc_s"] - UTC_S, (np.arange(100) + 0.5) / 10, atol=1e-6)
+    assert losses(epochs) == [(5, "gap")]
+    assert epochs["locked_1"][70:].all()
+    assert epochs["arc"][-1] == 1
+
+
+def test_a_gap_of_days_has_no_rows():
+    epochs = track(
+        [tone(400, 4)], RATE_HZ, [[tag(0, "rx_time", 0), tag(16_000, "rx_time", 500_002)]]
+    )
+    assert len(epochs) < 45
+    assert (epochs["time_s"][-1], epochs["locked_1"][-1]) == pytest.approx((500_003.95, 1))
+
+
+def test_a_clock_set_back_ends_the_arc_but_not_our_time():
+    epochs = track([tone(400, 4)], RATE_HZ, [[tag(0, "rx_time", 100), tag(16_000, "rx_time", 50)]])
+    assert (epochs["time_s"][-1], epochs["utc_s"][-1] - UTC_S, epochs["arc"][-1]) == pytest.approx(
+        (3.95, 51.95, 1)
+    )
+
+
+def test_rx_freq_gives_the_tuned_frequency_at_if():
+    tags = [tag(0, "rx_freq", 1950e6 - 411.9), tag(40_000, "rx_freq", 1950e6 - 1000)]
+    epochs = track(
+        [np.concatenate([tone(411.9, 5), tone(1000, 5)])], RATE_HZ, [tags], lo_hz=18.25e9
+    )
+    assert losses(epochs) == [(5, "retuned")]
+    assert np.ptp(epochs["phase_1_rad"][10:50]) < 0.05
+    assert np.ptp(epochs["phase_1_rad"][60:]) < 0.05
+
+
+def test_a_forgotten_lnb_oscillator_is_named():
+    with pytest.raises(kaisac.InputError, match=r"tuned to 1950.* lo_hz"):
+        track([tone(0, 1)], RATE_HZ, [[tag(0, "rx_freq", 1950e6)]])
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"inverted": True, "centers_hz": 20.2e9 - 400},
+        {"lo_hz": 21.2e9, "centers_hz": 20.2e9 - 400},
+        {"lo_hz": 21.2e9, "centers_hz": 1e9 + 400},
+    ],
+)
+def test_a_mirrored_spectrum(settings):
+    epochs = track([tone(-403, 5)], RATE_HZ, **settings)[10:]
+    assert np.polyfit(epochs["time_s"], epochs["phase_1_rad"], 1)[0] == pytest.approx(
+        6 * np.pi, abs=0.01
+    )
+    assert epochs["freq_1_hz"].mean() == pytest.approx(403, abs=0.01)
+
+
+def pass_pair(late_s=0.0):
+    rate_hz, time_s = 250e3, sample_times(20, 250e3)
+    phases = [
+        pass_phase_rad(time_s - 10 + k * late_s, 7000, hz) for k, hz in enumerate(theory.KA_HZ)
+    ]
+    return [noisy_tone(phase, rate_hz, 70, k) for k, phase in enumerate(phases)], rate_hz
+
+
+def test_inputs_that_start_at_different_times():
+    inputs, rate_hz = pass_pair(1.234_567_89)
+    epochs = process(
+        track(inputs, rate_hz, [[tag(0, "rx_time", 0)], [tag(0, "rx_time", 1.234_567_89)]])
+    )
+    assert (epochs["locked_1"][10], epochs["locked_2"][10], epochs["arc"][-1]) == (1, 0, 0)
+    assert np.nanstd(epochs["dstec_tecu"]) < 1.25 * theory.noise_bound_tecu(70, 70)
+
+
+def test_a_delay_between_the_channels():
+    inputs, rate_hz = pass_pair(-100e-9)
+    left, mended = (
+        process(track(inputs, rate_hz, channel_delay_s=s))["dstec_tecu"] for s in (0, 100e-9)
+    )
+    # 0.12 TECU for each ns at 400 kHz, and the Doppler moves by 137 kHz.
+    assert np.ptp(left[5:]) == pytest.approx(0.12 * 100 * 137 / 400, rel=0.1)
+    assert np.nanstd(mended) < 1.25 * theory.noise_bound_tecu(70, 70)
