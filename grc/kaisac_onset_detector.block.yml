@@ -43,6 +43,12 @@ parameters:
   default: '200'
   category: Advanced
   hide: part
+- id: calibration
+  label: Calibration file
+  dtype: file_open
+  default: ''
+  category: Advanced
+  hide: part
 - id: vtec0_tecu
   label: Background VTEC (TECU)
   dtype: real
@@ -110,6 +116,7 @@ templates:
         threshold=${threshold},
         threshold_hysteresis=${threshold_hysteresis},
         high_pass_s=${high_pass_s},
+        calibration=${calibration},
         vtec0_tecu=${vtec0_tecu},
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
     )
@@ -127,6 +134,7 @@ documentation: |-
   Threshold (sigma): A fixed threshold on z_norm; 0 derives it from false_alarm_rate. Can change while running.
   Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s.
   High-pass (s): The time constant of the paper detector's high-pass filter.
+  Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
 file_format: 1

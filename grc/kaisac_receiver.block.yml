@@ -141,6 +141,12 @@ parameters:
   default: '200'
   category: Detector
   hide: part
+- id: calibration
+  label: Calibration file
+  dtype: file_open
+  default: ''
+  category: Detector
+  hide: part
 - id: vtec0_tecu
   label: Background VTEC (TECU)
   dtype: real
@@ -235,6 +241,12 @@ parameters:
   label: Operating SNR (dB)
   dtype: real
   default: '13'
+  category: Estimator
+  hide: part
+- id: link_rad_tecu
+  label: Link phase (rad/TECU)
+  dtype: real
+  default: '0.0215'
   category: Estimator
   hide: part
 - id: policy
@@ -440,6 +452,7 @@ asserts:
 - ${ 'Margin (dB/TECU) must be from 0 to 100' and 0 <= margin_db_per_tecu <= 100 }
 - ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and 0 <= margin_db_per_tecu_s <= 10000 }
 - ${ 'Operating SNR (dB) must be from -30 to 60' and -30 <= operating_snr_db <= 60 }
+- ${ 'Link phase (rad/TECU) must be from 0 to 1000' and 0 <= link_rad_tecu <= 1000 }
 - ${ 'Gate must be from 1e-09 to 0.99' and 1e-09 <= gate <= 0.99 }
 - ${ 'Dwell (s) must be from 0 to 1e+06' and 0 <= dwell_s <= 1e+06 }
 - ${ 'Hysteresis (dB) must be from 0 to 30' and 0 <= hysteresis_db <= 30 }
@@ -479,6 +492,7 @@ templates:
         threshold=${threshold},
         threshold_hysteresis=${threshold_hysteresis},
         high_pass_s=${high_pass_s},
+        calibration=${calibration},
         vtec0_tecu=${vtec0_tecu},
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
         ladder=${ladder},
@@ -493,6 +507,7 @@ templates:
         margin_db_per_tecu=${margin_db_per_tecu},
         margin_db_per_tecu_s=${margin_db_per_tecu_s},
         operating_snr_db=${operating_snr_db},
+        link_rad_tecu=${link_rad_tecu},
         policy=${policy},
         gate=${gate},
         dwell_s=${dwell_s},
@@ -537,6 +552,7 @@ documentation: |-
   Threshold (sigma): A fixed threshold on z_norm; 0 derives it from false_alarm_rate. Can change while running.
   Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s.
   High-pass (s): The time constant of the paper detector's high-pass filter.
+  Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
   Ladder: The rates to choose from.
@@ -551,6 +567,7 @@ documentation: |-
   Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1).
   Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2).
   Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
+  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it.
   Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
   Gate: The largest outage risk that is accepted. Can change while running.
   Dwell (s): How long a faster rung must stay safe before it is taken.

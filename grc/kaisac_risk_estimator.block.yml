@@ -89,6 +89,12 @@ parameters:
   default: '13'
   category: Advanced
   hide: part
+- id: link_rad_tecu
+  label: Link phase (rad/TECU)
+  dtype: real
+  default: '0.0215'
+  category: Advanced
+  hide: part
 - id: vtec0_tecu
   label: Background VTEC (TECU)
   dtype: real
@@ -99,6 +105,12 @@ parameters:
   label: Its sigma (TECU)
   dtype: real
   default: '15'
+  category: Advanced
+  hide: part
+- id: calibration
+  label: Calibration file
+  dtype: file_open
+  default: ''
   category: Advanced
   hide: part
 - id: plots
@@ -154,6 +166,7 @@ asserts:
 - ${ 'Margin (dB/TECU) must be from 0 to 100' and 0 <= margin_db_per_tecu <= 100 }
 - ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and 0 <= margin_db_per_tecu_s <= 10000 }
 - ${ 'Operating SNR (dB) must be from -30 to 60' and -30 <= operating_snr_db <= 60 }
+- ${ 'Link phase (rad/TECU) must be from 0 to 1000' and 0 <= link_rad_tecu <= 1000 }
 - ${ 'Background VTEC (TECU) must be from 0 to 500' and 0 <= vtec0_tecu <= 500 }
 - ${ 'Its sigma (TECU) must be from 0.01 to 500' and 0.01 <= vtec0_sigma_tecu <= 500 }
 templates:
@@ -172,8 +185,10 @@ templates:
         margin_db_per_tecu=${margin_db_per_tecu},
         margin_db_per_tecu_s=${margin_db_per_tecu_s},
         operating_snr_db=${operating_snr_db},
+        link_rad_tecu=${link_rad_tecu},
         vtec0_tecu=${vtec0_tecu},
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
+        calibration=${calibration},
     )
   callbacks:
   - set_horizon_s(${horizon_s})
@@ -192,6 +207,8 @@ documentation: |-
   Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1).
   Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2).
   Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
+  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
+  Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
 file_format: 1

@@ -197,8 +197,10 @@ void arc_monitor::measure(epoch& now, double tec_tecu, double thermal_tecu2)
         follow(now, tec_tecu, variance, first || new_satellite || now.arc != d_last_arc_in);
     d_noise.add(tec_tecu, thermal_tecu2, !broken && now.time_s - d_last_s < 1.5 * now.epoch_s);
 
-    // Noise of a radian, which the C/N0 does not explain, leaves no phase to speak of.
-    if (variance * square(now.gf_gain_rad_tecu) > 1 && !(variance <= 4 * thermal_tecu2))
+    // Noise of a radian, which neither C/N0 nor ionosphere explains, leaves no phase to speak of.
+    const double most_tecu =
+        std::max(1 / std::abs(now.gf_gain_rad_tecu), fastest_vertical_tecu_s * now.epoch_s);
+    if (variance > square(most_tecu) && !(variance <= 4 * thermal_tecu2))
         strike(now, strikes_for_incoherent);
     forgive(now);
     if (!incoherent()) {

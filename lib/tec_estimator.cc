@@ -16,10 +16,7 @@ constexpr double event_over_tecu = 0.1;
 constexpr double longest_rise_s = 1800;
 constexpr double renewed_rise_tecu = 0.2;
 
-constexpr double prior_wander_tecu = 0.05;
-constexpr double prior_wander_s = 200;
-constexpr double wander_memory_s = 3600;
-constexpr double background_drift_s = 300;
+// The band is around the held background, and counts no more than this of its drift.
 constexpr double largest_background_sigma_tecu = 0.25;
 } // namespace
 
@@ -47,6 +44,7 @@ void tec_estimator::hold(const epoch& now)
                d_past[1].readings.front().time_s <= now.time_s - now.onset_age_s)
             d_past.pop_front();
         d_hold_s = now.time_s;
+        d_decay = {};
         if (!d_past.empty())
             d_state = d_past.front().before;
         d_state.held = true;
@@ -60,31 +58,30 @@ void tec_estimator::hold(const epoch& now)
     d_state.bank.expect(d_config.alarm_weights, 0.5);
 }
 
-void tec_estimator::watch_event(const epoch& now)
+bool tec_estimator::event_over(const epoch& now)
 {
-    if (!d_state.held) {
-        if (d_wander_tecu2.count == 0)
-            d_wander_tecu2 = {square(prior_wander_tecu), prior_wander_s / now.epoch_s};
-        const double usual = d_wander_tecu2.value + square(prior_wander_tecu) / 10;
-        d_wander_tecu2.add(std::min(square(now.dvtec_tecu), 9 * usual),
-                           wander_memory_s / now.epoch_s);
-        return;
-    }
     // No flare rises this late: such a rise is the day's own, and belongs to the background.
     const double age_s = now.time_s - d_alarm_s;
     if (age_s > longest_rise_s)
         d_lowest_tecu = std::min(d_lowest_tecu, now.dvtec_tecu);
-    const bool over = now.dvtec_tecu < event_over_tecu ||
-                      now.dvtec_tecu > d_lowest_tecu + renewed_rise_tecu ||
-                      age_s > d_config.longest_hold_s;
-    d_state.held = now.alarm || !over;
+    return now.dvtec_tecu < event_over_tecu || now.dvtec_tecu > d_lowest_tecu + renewed_rise_tecu ||
+           age_s > d_config.longest_hold_s;
 }
 
-// Where the quiet background would be is known only as well as it was steady before the event.
-double tec_estimator::background_variance(const epoch& now) const
+double tec_estimator::follow_event(epoch& now)
 {
-    const double growth = 1 + (d_state.held ? now.time_s - d_hold_s : 0) / background_drift_s;
-    return std::min(d_wander_tecu2.value * square(growth), square(largest_background_sigma_tecu));
+    if (!d_state.held) {
+        d_wander.add(now.dvtec_tecu, now.epoch_s, d_config.background_s);
+        return d_wander.variance_tecu2(0);
+    }
+    const double held_s = now.time_s - d_hold_s;
+    const auto weighed =
+        d_decay.weigh(now.time_s, {now.dvtec_tecu, d_wander.variance_tecu2(held_s)});
+    const double drift_tecu = now.dvtec_tecu - weighed.dvtec_tecu;
+    now.dvtec_tecu = weighed.dvtec_tecu;
+    if (event_over(now) && !now.alarm)
+        d_state.release(drift_tecu, drift_tecu / std::max(held_s, d_config.background_s));
+    return weighed.variance_tecu2;
 }
 
 tec_uncertainty tec_estimator::process(epoch& now)
@@ -93,7 +90,7 @@ tec_uncertainty tec_estimator::process(epoch& now)
     if (since_s > (now.incoherent ? 0 : longest_gap_s)) {
         d_state = tec_state(d_config);
         d_past.clear();
-        d_wander_tecu2 = {};
+        d_wander = {};
     }
     const bool follows = d_config.background_s > 0;
     if (follows && now.alarm && !d_alarm)
@@ -115,14 +112,12 @@ tec_uncertainty tec_estimator::process(epoch& now)
     now.nis = d_state.nis;
     now.dvtec_tecu = bank.mean(state::dvtec);
     now.dvtec_rate_tecu_s = bank.mean(state::rate);
-    if (follows)
-        watch_event(now);
-    const tec_uncertainty result{
-        bank.covariance(state::dvtec, state::dvtec) + background_variance(now),
-        bank.covariance(state::dvtec, state::rate), bank.covariance(state::rate, state::rate),
-        bank.typical_rate_noise_tecu2_s3()};
-    now.dvtec_sigma_tecu = std::sqrt(result.level);
-    return result;
+    const double level = bank.covariance(state::dvtec, state::dvtec);
+    const double background = follows ? follow_event(now) : 0;
+    now.dvtec_sigma_tecu =
+        std::sqrt(level + std::min(background, square(largest_background_sigma_tecu)));
+    return {level + background, bank.covariance(state::dvtec, state::rate),
+            bank.covariance(state::rate, state::rate), bank.typical_rate_noise_tecu2_s3()};
 }
 
 } // namespace gr::kaisac

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "background_wander.h"
+#include "flare_decay.h"
 #include "tec_state.h"
 
 #include <deque>
@@ -35,8 +37,9 @@ private:
 
     void remember(const tec_reading& now);
     void hold(const epoch& now);
-    void watch_event(const epoch& now);
-    double background_variance(const epoch& now) const;
+    bool event_over(const epoch& now);
+    //! Returns the variance of the background.
+    double follow_event(epoch& now);
 
     const estimator_config d_config;
     tec_state d_state;
@@ -44,7 +47,8 @@ private:
 
     bool d_alarm = false;
     double d_hold_s = 0, d_alarm_s = 0, d_lowest_tecu = 0;
-    running_mean d_wander_tecu2;
+    background_wander d_wander;
+    flare_decay d_decay;
 };
 
 } // namespace gr::kaisac

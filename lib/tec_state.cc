@@ -83,6 +83,18 @@ void tec_state::measure(const tec_reading& now)
         d_slope_s = now.time_s;
 }
 
+void tec_state::release(double level_tecu, double rate_tecu_s)
+{
+    held = false;
+    for (auto& model : bank.models) {
+        auto& x = model.filter.x;
+        x[state::dvtec] -= level_tecu;
+        x[state::vtec] += level_tecu;
+        x[state::rate] -= rate_tecu_s;
+        x[state::drift] += rate_tecu_s * d_mapping;
+    }
+}
+
 bool tec_state::add(const tec_reading& now)
 {
     if (!std::isnan(d_last.time_s)) {

@@ -38,6 +38,9 @@ public:
     //! Returns whether there is an estimate for this epoch.
     bool add(const tec_reading& now);
 
+    //! Ends a hold, and gives the background this much of dVTEC and of its rate.
+    void release(double level_tecu, double rate_tecu_s);
+
     filter_bank bank;
     bool held = false;
     double nis = unknown;

@@ -59,7 +59,7 @@ def belief(dvtec_tecu, rate_tecu_s, covariance, rate_noise):
 
 def test_the_required_margin_is_the_papers():
     margin = belief(2.0, -0.01, [[4.0, 0], [0, 0]], 0).linearised(0)
-    penalty_db = 10 * np.log10(1 + 10**1.3 * GAIN_RAD_TECU**2 * 4)
+    penalty_db = 10 * np.log10(1 + 10**1.3 * (0.0215 * theory.mapping(40)) ** 2 * 4)
     assert margin.mean_db[0] == pytest.approx(3.2 + 2.4 + 0.22 + penalty_db)
     assert margin.variance_db2[0] == pytest.approx(1.2**2 * 4)
 
@@ -68,11 +68,14 @@ def test_the_required_margin_is_the_papers():
 def test_the_forecast_agrees_with_simulated_futures(dvtec_tecu, rate_tecu_s):
     covariance, rate_noise, random = [[0.01, 1e-4], [1e-4, 4e-6]], 1e-7, np.random.default_rng(2)
     level, rate = random.multivariate_normal([dvtec_tecu, rate_tecu_s], covariance, 40_000).T
-    for _ in range(120):
-        rate = rate + np.sqrt(rate_noise * 0.5) * random.standard_normal(rate.size)
+    for step in range(120):
+        slowing = max(rate_tecu_s, 0) * np.exp(-step * 0.5 / 80) * 0.5 / 80
+        rate = rate - slowing + np.sqrt(rate_noise * 0.5) * random.standard_normal(rate.size)
         level = level + 0.5 * rate
     margins_db = 3.2 + 1.2 * np.maximum(level, 0) + 22 * np.abs(rate)
-    forecast = belief(dvtec_tecu, rate_tecu_s, covariance, rate_noise).moments(60)
+    # The forecast trusts 0.6 of the filter's doubt about the rate.
+    doubt = np.divide(covariance, [[1, 0.6], [0.6, 0.6]])
+    forecast = belief(dvtec_tecu, rate_tecu_s, doubt, rate_noise / 0.6).moments(60)
     assert np.median(margins_db) - 0.01 < forecast.mean_db[0] < margins_db.mean() + 0.01
     assert forecast.chance_above(4.1)[0] == pytest.approx(np.mean(margins_db > 4.1), abs=0.03)
 

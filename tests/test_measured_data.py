@@ -4,6 +4,7 @@ import pytest
 
 from support import gnss
 from support.runs import DATA, succeed
+from support.signals import alarm_starts_s
 
 pytestmark = pytest.mark.shared
 
@@ -21,3 +22,20 @@ def test_dcf77_off_the_air(name, mean_hz, tmp_path):
     run = succeed("run", DATA / "iq" / f"dcf77_{name}.sigmf-meta", "--tones", 77500, out=tmp_path)
     assert np.isfinite(run.epochs["phase_1_rad"]).mean() >= 0.9
     assert np.nanmean(run.epochs["freq_1_hz"]) == pytest.approx(mean_hz, abs=0.003)
+
+
+def test_gnss_flares_alarm_in_time():
+    delays_s = [gnss.alarm_delays_s(*arc) for arc in gnss.arcs("flare")]
+    assert sum(((one >= -180) & (one <= 90)).any() for one in delays_s) >= 19
+
+
+def test_quiet_gnss_arcs_raise_at_most_one_alarm():
+    counts = [len(alarm_starts_s(epochs)) for _, epochs in gnss.arcs("quiet")]
+    assert len(counts) == 14
+    assert sum(counts) <= 1
+
+
+def test_hard_gnss_arcs_keep_their_estimate():
+    shares = [np.isfinite(epochs["dvtec_tecu"]).mean() for _, epochs in gnss.arcs("hard")]
+    assert len(shares) == 13
+    assert min(shares) > 0.9

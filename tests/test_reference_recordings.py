@@ -28,8 +28,12 @@ def test_flare(score):
     assert flare.bler_cut() >= 0.8
 
 
-def test_a_measured_flare_alarms_and_steps_down(score):
-    run = score("measured-flare").run
+@pytest.mark.parametrize("scenario", ["measured-flare", "measured-giant"])
+def test_a_measured_flare_alarms_steps_down_and_stays_in_its_band(score, scenario):
+    scored = score(scenario)
+    run, (coverage, sigma_tecu) = scored.run, scored.band(ONSET_S)
+    assert coverage >= 0.9
+    assert sigma_tecu < 0.3
     assert ONSET_S - 180 < run.alarms_s[0] < ONSET_S + 90
     assert ONSET_S - 180 < run.steps_down_s[0] < ONSET_S + 90
 

@@ -116,6 +116,9 @@ class Settings:
     high_pass_s: float = _setting(
         200.0, "detector", "High-pass (s)", Number(10, 1e4),
         "The time constant of the paper detector's high-pass filter.")
+    calibration: str = _setting(
+        "", "detector", "Calibration file", Text(path=True),
+        "From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.")
 
     filter: str = _setting(
         "adaptive", "estimator", "Filter", _METHOD,
@@ -147,6 +150,9 @@ class Settings:
     operating_snr_db: float = _setting(
         13.0, "estimator", "Operating SNR (dB)", Number(-30, 60),
         "Scales the penalty for the estimate's uncertainty (gamma0).")
+    link_rad_tecu: float = _setting(
+        0.0215, "estimator", "Link phase (rad/TECU)", Number(0, 1000),
+        "The phase that a TECU of that uncertainty costs the link, whichever tones sense it.")
 
     ladder: str = _setting(
         "paper", "link", "Ladder", Choice(("paper",)),

@@ -153,7 +153,7 @@ class risk_estimator(Shell):
     """Filters dVTEC, and forecasts the required margin and the resting rate's outage risk."""
 
     PLOTS = ("dvtec_tecu", "dvtec_sigma_tecu", "margin_required_db", "p_out")
-    SETTINGS = section("link") + section("estimator") + _BACKGROUND
+    SETTINGS = section("link") + section("estimator") + _BACKGROUND + ("calibration",)
 
     def __init__(self, **values: Any) -> None:
         stage = RiskEstimator(make_settings(values, self.SETTINGS))

@@ -26,6 +26,7 @@ class FileFlowgraph:
 
     def __init__(self, source: Samples | PhaseLog, settings: Settings) -> None:
         self._source = source
+        self.interrupted = False
         self._top = gr.top_block("kaisac")
         self._sources: list[Any]
         if isinstance(source, PhaseLog):
@@ -62,7 +63,6 @@ class FileFlowgraph:
         self._top.start()
         finished = threading.Event()
         threading.Thread(target=lambda: (self._top.wait(), finished.set())).start()  # type: ignore[func-returns-value]
-        interrupted = []
         with self._progress() as bar:
             try:
                 while not finished.wait(_POLL_S):
@@ -70,10 +70,11 @@ class FileFlowgraph:
             except KeyboardInterrupt:
                 self._top.stop()
                 finished.wait()
-                interrupted = [Notice("interrupted", "The run was stopped before its input ended.")]
+                self.interrupted = True
         if failure := first_failure([*self._sources, self._head, *self._stages.blocks, sink]):
             raise failure
-        return [*interrupted, *self._input_notices(), *self._stages.notices()]
+        stopped = Notice("interrupted", "The run was stopped before its input ended.")
+        return [*[stopped] * self.interrupted, *self._input_notices(), *self._stages.notices()]
 
     def _input_notices(self) -> list[Notice]:
         if isinstance(self._source, PhaseLog):

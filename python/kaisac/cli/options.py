@@ -27,6 +27,7 @@ FLAGS = {
     "vtec0_tecu": ("--vtec0", "TECU"),
     "ladder": ("--ladder", "NAME"),
     "policy": ("--policy", "NAME"),
+    "calibration": ("--calibration", "FILE"),
     "duration_s": ("--duration", "S"),
     "cn0_dbhz": ("--cn0", "DBHZ [DBHZ]"),
     "flare_tecu": ("--peak-dvtec", "TECU"),

@@ -23,7 +23,11 @@ from .main import FAILED
 from .options import GEOMETRY, Command, output_options, setting_options, settings_from
 
 INPUT_SETTINGS = ("tones_hz", *GEOMETRY, "inverted", "lo_hz", "sample_rate_hz", "centers_hz")
-LINK_SETTINGS = ("ladder", "policy")
+LINK_SETTINGS = ("ladder", "policy", "calibration")
+
+
+def warn(code: str, message: str) -> None:
+    click.echo(printable(f"Warning ({code}): {message}"), err=True)
 
 
 def tell(summary: dict[str, Any], report: Path) -> None:
@@ -36,7 +40,7 @@ def tell(summary: dict[str, Any], report: Path) -> None:
             f"{summary['duration_s']:.6g} s{level}."
         )
     for warning in summary["warnings"]:
-        click.echo(printable(f"Warning ({warning['code']}): {warning['message']}"), err=True)
+        warn(**warning)
     click.echo(printable(f"Report: {report}"))
 
 
@@ -61,7 +65,7 @@ def run_files(paths: Sequence[Path], settings: Settings, out: Path, overwrite: b
         out / REPORT, summary, run_sections(overview, results.ladder, results.settings, summary)
     )
     tell(summary, out / REPORT)
-    if not results.findings.found_tone or any(notice.code == "interrupted" for notice in notices):
+    if not results.findings.found_tone or flowgraph.interrupted:
         sys.exit(FAILED)
 
 

@@ -3,6 +3,7 @@
 
 import numpy as np
 
+from ..sensing.calibration import Calibration
 from ..sensing.combination import Differencer
 from ..sensing.detector import OnsetDetector
 from ..settings import Settings
@@ -13,12 +14,12 @@ BATCH_EPOCHS = 2048  # their records and the stages' scratch arrays stay in the 
 
 
 class Chain:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, calibration: Calibration | None = None) -> None:
         self.controller = Controller(settings)
         self._stages = (
             Differencer(settings),
-            OnsetDetector(settings),
-            RiskEstimator(settings),
+            OnsetDetector(settings, calibration),
+            RiskEstimator(settings, calibration),
             self.controller,
         )
 

@@ -8,6 +8,11 @@ from scipy import special
 
 from ..settings import Settings
 
+# A flare's rise levels off, and its course is smoother than the filter's random walk. Both
+# figures were chosen for true probabilities on simulated flares.
+_RISE_S = 80.0
+_ROUGHNESS = 0.6
+
 
 def required_margin_db(
     settings: Settings, dvtec_tecu: np.ndarray, rate_tecu_s: np.ndarray
@@ -45,15 +50,16 @@ class TecBelief:
         self._dvtec = epochs["dvtec_tecu"].copy()
         self._rate = epochs["dvtec_rate_tecu_s"].copy()
         self._uncertainty = uncertainty
-        gain_rad_tecu = epochs["gf_gain_rad_tecu"] * epochs["mapping"]
+        gain_rad_tecu = settings.link_rad_tecu * epochs["mapping"]
         self._penalty_per_tecu2 = 10 ** (settings.operating_snr_db / 10) * gain_rad_tecu**2
 
-    def _ahead(self, ahead_s: float) -> tuple[np.ndarray, ...]:
-        u = self._uncertainty
-        growth = u["rate_noise"] * ahead_s
-        level = u["level"] + ahead_s * (2 * u["cross"] + ahead_s * (u["rate"] + growth / 3))
-        cross = u["cross"] + ahead_s * (u["rate"] + growth / 2)
-        return self._dvtec + ahead_s * self._rate, level, cross, u["rate"] + growth
+    def _ahead(self, ahead_s: float, roughness: float = 1.0) -> tuple[np.ndarray, ...]:
+        names = ("cross", "rate", "rate_noise")
+        cross, rate, noise = (roughness * self._uncertainty[name] for name in names)
+        growth = noise * ahead_s
+        level = self._uncertainty["level"] + ahead_s * (2 * cross + ahead_s * (rate + growth / 3))
+        cross = cross + ahead_s * (rate + growth / 2)
+        return self._dvtec + ahead_s * self._rate, level, cross, rate + growth
 
     def _penalty_db(self, level_tecu2: np.ndarray) -> np.ndarray:
         return 10 / np.log(10) * np.log(1 + self._penalty_per_tecu2 * level_tecu2)
@@ -70,15 +76,19 @@ class TecBelief:
 
     def moments(self, ahead_s: float) -> Margin:
         """Return the margin's middle and variance, with its corners at zero taken into account."""
-        dvtec, level, cross, rate = self._ahead(ahead_s)
+        dvtec, level, cross, rate = self._ahead(ahead_s, _ROUGHNESS)
+        slowed = -np.expm1(-ahead_s / _RISE_S)
+        rising = np.maximum(self._rate, 0)
+        dvtec -= rising * (ahead_s - _RISE_S * slowed)
+        rate_tecu_s = self._rate - rising * slowed
         k1, k2 = self._settings.margin_db_per_tecu, self._settings.margin_db_per_tecu_s
         rise, rise_square, raised, _ = _positive_part(dvtec, level)
-        climb, _, climbing, at_rest = _positive_part(self._rate, rate)
-        speed = 2 * climb - self._rate
+        climb, _, climbing, at_rest = _positive_part(rate_tecu_s, rate)
+        speed = 2 * climb - rate_tecu_s
         mean_db = self._settings.base_margin_db + k1 * rise + k2 * speed + self._penalty_db(level)
         variance_db2 = (
             k1**2 * (rise_square - rise**2)
-            + k2**2 * (self._rate**2 + rate - speed**2)
+            + k2**2 * (rate_tecu_s**2 + rate - speed**2)
             + 2 * k1 * k2 * raised * (2 * climbing - 1) * cross
         )
         variance_db2 = np.maximum(variance_db2, 1e-18)

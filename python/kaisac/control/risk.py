@@ -3,6 +3,7 @@
 
 import numpy as np
 
+from ..sensing.calibration import Calibration, check_held, load_calibration
 from ..sensing.estimator import TecEstimator
 from ..settings import Settings
 from .ladders import load_ladder
@@ -12,11 +13,16 @@ from .margin import TecBelief
 class RiskEstimator:
     """Gives dVTEC, the required margin now and at the horizon, and the resting rate's risk."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, calibration: Calibration | None = None) -> None:
         self.settings = settings
         self._tec = TecEstimator(settings)
         ladder = load_ladder(settings)
         self._limit_db = ladder.limits_db[ladder.resting]
+        calibration = calibration or load_calibration(settings)
+        if calibration and settings.forecast == "paper":
+            check_held(calibration, settings.calibration, horizon_s=settings.horizon_s)
+            offset_db = calibration.outage_offset_db[settings.filter]
+            self._limit_db = ladder.available_db[ladder.resting] + offset_db
 
     def process(self, epochs: np.ndarray) -> None:
         settings = self.settings

@@ -9,6 +9,7 @@ from scipy import optimize, special
 
 from .. import kaisac_python as native
 from ..settings import Settings
+from .calibration import Calibration, check_held, load_calibration
 
 # Measured flares rise in one to three minutes; the slowest filter is for the long ones.
 _ONSETS_S = (20.0, 60.0, 180.0)
@@ -20,6 +21,7 @@ _LEAST_BASELINE_BINS = 4
 # The quiet ionosphere's share of a 60 s onset's height, until the filter has measured its own.
 _PRIOR_WANDER_TECU = 0.05
 _WANDER_SAFETY = 2.0
+_AIM = 0.75
 
 _PAPER_BIN_S = 1.0
 _PAPER_RISE_S, _PAPER_DECAY_S = 60.0, 600.0
@@ -45,12 +47,12 @@ class Statistic:
 def threshold_for(statistics: list[Statistic], false_alarm_rate: float, window_s: float) -> float:
     """Return the level that the filters together cross `false_alarm_rate` times in a window.
 
-    Crossings come in clusters, so the rate of alarms is somewhat lower.
+    It aims a little lower, since the noise itself is only estimated.
     """
 
     def excess(threshold: float) -> float:
         crossings = window_s * sum(one.upcrossings_hz(threshold) for one in statistics)
-        return crossings - false_alarm_rate
+        return crossings - _AIM * false_alarm_rate
 
     return float(optimize.brentq(excess, 1, 12)) if excess(1) > 0 else 1.0
 
@@ -83,7 +85,7 @@ def _adaptive(settings: Settings, epoch_s: float) -> tuple[Any, list[Statistic]]
     return native.onset_bank(fits), statistics
 
 
-def _paper(settings: Settings, epoch_s: float) -> tuple[Any, list[Statistic]]:
+def _paper(settings: Settings, epoch_s: float, noise_scale: float) -> tuple[Any, list[Statistic]]:
     epochs_per_bin = max(1, round(_PAPER_BIN_S / epoch_s))
     bin_s = epochs_per_bin * epoch_s
     age_s = np.arange(max(3, round(settings.window_s / bin_s))) * bin_s
@@ -95,7 +97,7 @@ def _paper(settings: Settings, epoch_s: float) -> tuple[Any, list[Statistic]]:
     step_response = pole ** np.arange(1, round(8 * settings.high_pass_s / bin_s) + 2)
     weights = np.convolve(shape[::-1], np.diff(step_response, prepend=0))
     config = native.template_config(
-        epochs_per_bin, pole, shape, float(np.linalg.norm(weights)), settings.vtec0_tecu
+        epochs_per_bin, pole, shape, noise_scale * np.linalg.norm(weights), settings.vtec0_tecu
     )
     return native.template_detector(config), [Statistic.of(bin_s, weights)]
 
@@ -103,21 +105,42 @@ def _paper(settings: Settings, epoch_s: float) -> tuple[Any, list[Statistic]]:
 class OnsetDetector:
     """Gives z_norm and alarms. It takes its epoch length from the first record."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, calibration: Calibration | None = None) -> None:
         self.settings = settings
+        self._calibration = calibration or load_calibration(settings)
         self._applied: Settings | None = None
         self._filters: Any = None
         self._statistics: list[Statistic] = []
 
-    def process(self, epochs: np.ndarray) -> None:
-        settings = self.settings
-        if self._filters is None:
-            design = _paper if settings.detector == "paper" else _adaptive
-            self._filters, self._statistics = design(settings, float(epochs["epoch_s"][0]))
-        if settings is not self._applied:
-            self._filters.latch.threshold = settings.threshold or threshold_for(
-                self._statistics, settings.false_alarm_rate, settings.window_s
+    def _design(self, epoch_s: float) -> None:
+        settings, noise_scale = self.settings, 1.0
+        if self._calibration:
+            held = {
+                "epoch_s": epoch_s,
+                "window_s": settings.window_s,
+                "high_pass_s": settings.high_pass_s,
+            }
+            check_held(self._calibration, settings.calibration, **held)
+            noise_scale = self._calibration.detectors["paper"].noise_scale
+        if settings.detector == "paper":
+            self._filters, self._statistics = _paper(settings, epoch_s, noise_scale)
+        else:
+            self._filters, self._statistics = _adaptive(settings, epoch_s)
+
+    def _threshold(self, settings: Settings) -> float:
+        if settings.threshold:
+            return settings.threshold
+        if self._calibration:
+            return self._calibration.detectors[settings.detector].threshold(
+                settings.false_alarm_rate
             )
+        return threshold_for(self._statistics, settings.false_alarm_rate, settings.window_s)
+
+    def process(self, epochs: np.ndarray) -> None:
+        if self._filters is None:
+            self._design(float(epochs["epoch_s"][0]))
+        if (settings := self.settings) is not self._applied:
+            self._filters.latch.threshold = self._threshold(settings)
             self._filters.latch.hysteresis = settings.threshold_hysteresis
             self._applied = settings
         self._filters.process(epochs)

@@ -11,7 +11,7 @@ from ..settings import Settings
 UNCERTAINTY = np.dtype([(name, float) for name in ("level", "cross", "rate", "rate_noise")])
 
 # How fast dVTEC's rate wanders, in (TECU/s)^2/s: from a still sky to the largest flares' rise.
-_RATE_NOISE = (3e-10, 1e-8, 3e-7, 1e-5, 3e-4)
+_RATE_NOISE = (1e-10, 5e-9, 2.5e-7, 1e-5, 3e-4)
 _START_WEIGHTS = (0.5, 0.49, 0.01, 1e-4, 1e-6)
 _ALARM_WEIGHTS = (0.0, 0.1, 0.3, 0.5, 0.1)
 _CALMING_S = (600.0, 200.0, 100.0, 40.0)  # from each model to the next slower one

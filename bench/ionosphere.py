@@ -1,0 +1,181 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Alarms, bands and forecasts, on measured arcs and over long simulations."""
+
+import itertools
+import resource
+import time
+
+import numpy as np
+from filterpy.kalman import KalmanFilter
+from gnuradio.kaisac.control.chain import BATCH_EPOCHS, Chain
+from gnuradio.kaisac.control.controller import commands_in
+from gnuradio.kaisac.report.page import BLUE, GREY, ORANGE, new_figure
+from gnuradio.kaisac.settings import make_settings
+
+from support import gnss, ionosphere
+from support.runs import ROOT
+from support.signals import alarm_starts_s, epoch_times, flare_tecu, tracked
+
+from .common import benchmark, on_all_cores, table
+
+WINDOWS = 50_000
+REPORTED_SEEDS = range(2000, 2600)  # the filter's constants were chosen on seeds below 1000
+
+
+@benchmark("gnss", needs_shared=True)
+def measured_arcs():
+    flares = list(gnss.arcs("flare"))
+    delays_s = [gnss.alarm_delays_s(*arc) for arc in flares]
+    caught_s = [hits[0] for one in delays_s if (hits := one[(one >= -180) & (one <= 90)]).size]
+    quiet = [epochs for _, epochs in gnss.arcs("quiet")]
+    hours = sum(len(epochs) * epochs["epoch_s"][0] for epochs in quiet) / 3600
+    rows = [
+        [
+            "Largest error of a flare's jump in `dstec_tecu`",
+            f"{max(abs(gnss.jump_error(*arc)) for arc in flares):.2%}",
+        ],
+        [
+            "Flare arcs that alarm from 180 s before the steep rise to 90 s after",
+            f"{len(caught_s)} of {len(flares)}, from {min(caught_s):+.0f} to "
+            f"{max(caught_s):+.0f} s",
+        ],
+        ["Other alarms on the flare arcs", sum(map(len, delays_s)) - len(caught_s)],
+        [
+            f"Alarms on the {len(quiet)} quiet arcs, {hours:.0f} hours in all",
+            sum(len(alarm_starts_s(epochs)) for epochs in quiet),
+        ],
+        [
+            "Time at MCS-4 on the quiet arcs",
+            f"{np.mean([np.mean(epochs['rung'] == 1) for epochs in quiet]):.1%}",
+        ],
+    ]
+    for day, arcs in itertools.groupby(gnss.arcs("hard"), lambda arc: arc[0]["file"][5:18]):
+        runs = [epochs for _, epochs in arcs]
+        counts = ", ".join(str(len(alarm_starts_s(epochs))) for epochs in runs)
+        resting = np.mean([np.mean(epochs["rung"] == 1) for epochs in runs])
+        rows.append(
+            [f"Alarms on each hard arc of `{day}`", f"{counts}; {resting:.0%} of the time at MCS-4"]
+        )
+    return table(["", "Result"], rows)
+
+
+def false_alarm_cell(epoch_s, cn0_known, detector, rate):
+    count = ionosphere.false_alarms(
+        WINDOWS, epoch_s, 1000, cn0_known, detector=detector, false_alarm_rate=rate
+    )
+    return f"{count / WINDOWS:.1e} ({count})"
+
+
+@benchmark("false-alarms")
+def false_alarms():
+    cases = [(s, known, "adaptive") for s in (0.1, 1, 30) for known in (True, False)] + [
+        (1, True, "paper")
+    ]
+    cells = on_all_cores(
+        false_alarm_cell, [(*case, rate) for case in cases for rate in (1e-3, 1e-2)]
+    )
+    rows = [
+        [name, s, "given" if known else "measured", *cells[2 * k : 2 * k + 2]]
+        for k, (s, known, name) in enumerate(cases)
+    ]
+    return table(["Detector", "Epoch (s)", "Noise", "Asked 1e-3", "Asked 1e-2"], rows)
+
+
+def day_row(name, figures):
+    return [
+        name,
+        f"{figures['delay_s']:.0f}",
+        figures["other_alarms"],
+        f"{figures['sigma_tecu']:.2f}",
+        f"{figures['resting']:.2%}",
+        f"{figures['nis']:.3f}",
+    ]
+
+
+def month():
+    rows = []
+    for day, figures in enumerate(ionosphere.days(30, 11 * 3600, seed=1000, mistuning_hz=5.3), 1):
+        if day in (3, 30):
+            megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+            rows.append(
+                day_row(f"Day {day} of a month, 5.3 Hz mistuned (peak {megabytes:.0f} MB)", figures)
+            )
+    return rows
+
+
+@benchmark("days")
+def days():
+    rows = [
+        day_row(
+            f"{peak_tecu} TECU at {hour:02d}:00",
+            next(ionosphere.days(1, hour * 3600, seed=1000 + hour, peak_tecu=peak_tecu)),
+        )
+        for hour, peak_tecu in ((2, 3), (6, 3), (12, 3), (18, 3), (11, 15))
+    ]
+    header = [
+        "Run",
+        "Alarm after (s)",
+        "Other alarms",
+        "Largest sigma (TECU)",
+        "At MCS-4",
+        "Mean NIS",
+    ]
+    return table(header, rows + month())
+
+
+@benchmark("forecast")
+def forecast():
+    events = on_all_cores(ionosphere.forecast_event, [(seed,) for seed in REPORTED_SEEDS])
+    figure, (axes,) = new_figure(4.5)
+    figure.set_figwidth(5.5)
+    axes.fill_between(
+        [0, 1], [-0.1, 0.9], [0.1, 1.1], color=GREY, alpha=0.12, linewidth=0, label="within 0.1"
+    )
+    rows = []
+    for row, name, colour in (
+        (1, "gr-kaisac", BLUE),
+        (2, "Holding the last value", GREY),
+        (3, "The paper's forecast", ORANGE),
+    ):
+        said, seen, _ = np.array(ionosphere.reliability(events, row)).T
+        axes.plot(said, seen, "o" if row == 2 else "o-", color=colour, label=name)
+        rows.append(
+            [name, f"{ionosphere.brier(events, row):.4f}", f"{np.abs(said - seen).max():.2f}"]
+        )
+    axes.set(
+        xlabel="Forecast risk",
+        ylabel="Share that were outages",
+        xlim=(-0.02, 1.02),
+        ylim=(-0.02, 1.02),
+    )
+    axes.legend(frameon=False)
+    figure.savefig(ROOT / "docs" / "images" / "reliability.png", dpi=100)
+    return table(["Forecast", "Brier score", "Largest error of a tenth"], rows)
+
+
+def chain_s():
+    time_s, chain = epoch_times(20_000), Chain(make_settings({}))
+    epochs = tracked(time_s, flare_tecu(time_s, 9000))
+    start = time.process_time()
+    for at in range(0, len(epochs), BATCH_EPOCHS):
+        commands_in(chain.process(epochs[at : at + BATCH_EPOCHS]), chain.controller.ladder)
+    return (time.process_time() - start) / len(epochs)
+
+
+def filterpy_s(count=10_000):
+    peer = KalmanFilter(4, 1)
+    peer.F, peer.H = np.kron(np.eye(2), [[1, 0.1], [0, 1]]), np.array([[0.03, 0, 1, 0]])
+    start = time.process_time()
+    for phase_rad in np.random.default_rng(0).standard_normal(count):
+        peer.predict()
+        peer.update(phase_rad)
+    return (time.process_time() - start) / count
+
+
+@benchmark("epoch-cost")
+def epoch_cost():
+    ours_s, peer_s = np.median([(chain_s(), filterpy_s()) for _ in range(7)], axis=0)
+    header = ["Phases to commands (us)", "One filterpy predict and update (us)", "Ratio"]
+    return table(
+        header, [[f"{ours_s * 1e6:.2f}", f"{peer_s * 1e6:.1f}", f"1/{peer_s / ours_s:.1f}"]]
+    )

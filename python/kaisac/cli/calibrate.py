@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""kaisac calibrate"""
+
+import glob
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..files.folder import prepare_folder, replace_text
+from ..files.inputs import open_inputs
+from ..study.calibrator import Calibrator
+from .flowgraph import FileFlowgraph
+from .main import FAILED
+from .options import Command, setting_options, settings_from
+from .run import INPUT_SETTINGS, warn
+
+
+@click.command(cls=Command)
+@click.argument("inputs", metavar="INPUT [INPUT]", nargs=-1, required=True, type=Path)
+@click.option(
+    "--out",
+    type=Path,
+    required=True,
+    metavar="FILE.json",
+    help="The file to write, or a folder for calibration.json.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace an earlier calibration.")
+@setting_options(*INPUT_SETTINGS)
+def calibrate(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) -> None:
+    """Make the paper's frozen calibration from a quiet recording or phase log."""
+    # The default detector judges whether the input is quiet.
+    settings = settings_from(**options).changed(calibration=None, detector=None, threshold=None)
+    flowgraph = FileFlowgraph(open_inputs(inputs, settings), settings)
+    calibrator = Calibrator(flowgraph.settings, str(inputs[0]))
+    notices = flowgraph.run(calibrator.add)
+    if flowgraph.interrupted:
+        sys.exit(FAILED)
+    calibration, more = calibrator.finish()
+
+    path = out / "calibration.json" if out.is_dir() or not out.suffix else out
+    prepare_folder(path.parent, [glob.escape(path.name)], overwrite, inputs)
+    replace_text(path, calibration.text())
+    for name, one in calibration.detectors.items():
+        click.echo(
+            f"The {name} detector: noise scale {one.noise_scale:.2f}, threshold "
+            f"{one.threshold(settings.false_alarm_rate):.2f} from {len(one.block_maxima)} windows."
+        )
+    for notice in notices + more:
+        warn(notice.code, notice.message)
+    click.echo(f"Use it with --calibration {path}")
