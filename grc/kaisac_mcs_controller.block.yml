@@ -19,6 +19,12 @@ parameters:
   default: '0.1'
   category: Advanced
   hide: part
+- id: command_delay_s
+  label: Command delay (s)
+  dtype: real
+  default: '0.6'
+  category: Advanced
+  hide: part
 - id: policy
   label: Policy
   dtype: enum
@@ -118,6 +124,7 @@ outputs:
   optional: true
 asserts:
 - ${ 'Target BLER must be from 1e-09 to 0.5' and 1e-09 <= target_bler <= 0.5 }
+- ${ 'Command delay (s) must be from 0 to 600' and 0 <= command_delay_s <= 600 }
 - ${ 'Gate must be from 1e-09 to 0.99' and 1e-09 <= gate <= 0.99 }
 - ${ 'Dwell (s) must be from 0 to 1e+06' and 0 <= dwell_s <= 1e+06 }
 - ${ 'Hysteresis (dB) must be from 0 to 30' and 0 <= hysteresis_db <= 30 }
@@ -134,6 +141,7 @@ templates:
     kaisac.mcs_controller(
         ladder=${ladder},
         target_bler=${target_bler},
+        command_delay_s=${command_delay_s},
         policy=${policy},
         gate=${gate},
         dwell_s=${dwell_s},
@@ -154,6 +162,7 @@ documentation: |-
 
   Ladder: The rates to choose from.
   Target BLER: A block error rate above this is an outage.
+  Command delay (s): How long a command takes to act. Fair scoring applies it.
   Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
   Gate: The largest outage risk that is accepted. Can change while running.
   Dwell (s): How long a faster rung must stay safe before it is taken.

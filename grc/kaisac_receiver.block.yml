@@ -173,6 +173,12 @@ parameters:
   default: '0.1'
   category: Link
   hide: part
+- id: command_delay_s
+  label: Command delay (s)
+  dtype: real
+  default: '0.6'
+  category: Link
+  hide: part
 - id: filter
   label: Filter
   dtype: enum
@@ -443,6 +449,7 @@ asserts:
 - ${ 'Background VTEC (TECU) must be from 0 to 500' and 0 <= vtec0_tecu <= 500 }
 - ${ 'Its sigma (TECU) must be from 0.01 to 500' and 0.01 <= vtec0_sigma_tecu <= 500 }
 - ${ 'Target BLER must be from 1e-09 to 0.5' and 1e-09 <= target_bler <= 0.5 }
+- ${ 'Command delay (s) must be from 0 to 600' and 0 <= command_delay_s <= 600 }
 - ${ 'Background (s) must be from 60 to 100000' and 60 <= background_s <= 100000 }
 - ${ 'Longest hold (s) must be from 0 to 1e+06' and 0 <= longest_hold_s <= 1e+06 }
 - ${ 'Process noise must have 4 values' and len(process_noise) in [4] }
@@ -497,6 +504,7 @@ templates:
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
         ladder=${ladder},
         target_bler=${target_bler},
+        command_delay_s=${command_delay_s},
         filter=${filter},
         background_s=${background_s},
         longest_hold_s=${longest_hold_s},
@@ -557,6 +565,7 @@ documentation: |-
   Its sigma (TECU): How far vtec0_tecu may be off.
   Ladder: The rates to choose from.
   Target BLER: A block error rate above this is an outage.
+  Command delay (s): How long a command takes to act. Fair scoring applies it.
   Filter: adaptive mixes several process noises and follows the background. paper does neither.
   Background (s): The time constant with which the background follows TEC in quiet times.
   Longest hold (s): The background follows again at the latest this long after an alarm began.

@@ -7,7 +7,11 @@ namespace gr::kaisac
 namespace
 {
 constexpr double memory_onsets = 100;
-constexpr double prior_onsets = 2;
+constexpr double prior_onsets = 1.3; // in which the prior wander's variance falls by a factor of e
+constexpr double doubt_onsets = 10;
+constexpr double waiting_onsets = 2;
+constexpr double lead_onsets = 1.5; // a rise begins up to this long before it shows
+constexpr double calm_sigmas = 1;
 constexpr double clip_sigmas = 3;
 
 enum column { one, time, mapping, onset, tec, columns };
@@ -26,7 +30,6 @@ void eliminate(products& sums, int known)
 
 onset_fit::onset_fit(const onset_fit_config& config)
     : d_config(config), d_bins(config.baseline_bins + config.shape.size()),
-      d_mean_excess{square(config.prior_wander_tecu), prior_onsets * config.shape.size()},
       d_wander_tecu2(square(config.prior_wander_tecu))
 {
 }
@@ -70,6 +73,7 @@ void onset_fit::close_bin(bool learn)
     d_open = {};
     d_open_index += d_config.epochs_per_bin;
     fit();
+    d_rising_bins = z(unknown) > calm_sigmas ? d_rising_bins + 1 : 0;
     if (learn && !std::isnan(d_height_tecu))
         learn_wander();
 }
@@ -126,11 +130,12 @@ void onset_fit::learn_wander()
 {
     const double onset_bins = d_config.shape.size();
     d_waiting.push_back({square(d_height_tecu), d_thermal_tecu2});
-    if (d_waiting.size() <= onset_bins)
+    if (d_waiting.size() <= waiting_onsets * onset_bins)
         return;
     const auto [power, thermal] = d_waiting.front();
     d_waiting.pop_front();
-    const double expected = thermal + std::max(d_mean_excess.value, 0.0);
+    const double prior_tecu2 = d_prior_share * square(d_config.prior_wander_tecu);
+    const double expected = thermal + std::max(d_mean_excess.value, 0.0) + prior_tecu2;
     // A fade's noise says little about the wander, and would drown what is known of it.
     if (d_mean_thermal.count > 0 && thermal > 4 * (d_mean_thermal.value + d_wander_tecu2) &&
         power < square(clip_sigmas) * expected) {
@@ -140,11 +145,20 @@ void onset_fit::learn_wander()
     d_mean_excess.add(std::min(power, square(clip_sigmas) * expected) - thermal,
                       memory_onsets * onset_bins);
     d_mean_thermal.add(thermal, memory_onsets * onset_bins);
+    d_prior_share *= std::exp(-1 / (prior_onsets * onset_bins));
 
     // Only an excess that thermal noise would not leave by chance counts as wander.
     const double independent = d_mean_excess.count / onset_bins * std::min(onset_bins, 2.0);
-    d_wander_tecu2 =
-        std::max(0.0, d_mean_excess.value - 2 * std::sqrt(2 / independent) * d_mean_thermal.value);
+    const double excess_tecu2 =
+        d_mean_excess.value - 2 * std::sqrt(2 / independent) * d_mean_thermal.value;
+    // A short watch may have seen a calm spell only.
+    const double doubt = 1 + doubt_onsets * onset_bins / (d_mean_excess.count + onset_bins);
+    d_wander_tecu2 = prior_tecu2 + doubt * std::max(0.0, excess_tecu2);
+}
+
+double onset_fit::reach_s() const
+{
+    return d_onset_s * (lead_onsets + double(d_rising_bins) / d_config.shape.size());
 }
 
 double onset_fit::z(double slope_tecu_s) const

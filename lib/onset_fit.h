@@ -39,7 +39,7 @@ public:
     //! The onset's height in sigmas, less what it takes to outrun a fall below `slope_tecu_s`.
     double z(double slope_tecu_s) const;
     //! How long ago a rise that this filter sees may have begun.
-    double reach_s() const { return 1.5 * d_onset_s; }
+    double reach_s() const;
     double slope_tecu_s() const { return d_slope_tecu_s; }
 
 private:
@@ -56,13 +56,14 @@ private:
     bin d_open;
     int64_t d_open_index = 0;
     double d_onset_s = 0;
+    int d_rising_bins = 0;
 
     double d_height_tecu = unknown, d_thermal_tecu2 = 0, d_slope_tecu_s = unknown, d_mapping = 1;
 
-    // Heights wait here for one onset's length, so that a flare's start is not learned as wander.
+    // Heights wait here, so that a flare's start is not learned as wander.
     std::deque<std::array<double, 2>> d_waiting;
     running_mean d_mean_excess, d_mean_thermal;
-    double d_wander_tecu2;
+    double d_wander_tecu2, d_prior_share = 1;
 };
 
 } // namespace gr::kaisac

@@ -8,13 +8,18 @@ namespace
 {
 using state = tec_filter::state;
 
+// Finer detail than this is multipath and scintillation, whose slopes must not be forecast. It is
+// the thermal noise of 20.2 and 19.7 GHz at 59 dB-Hz.
+constexpr double finest_tecu2_s = 0.003;
+
 constexpr double longest_gap_s = 3600;
 constexpr double stretch_s = 10;
-constexpr double remembered_s = 400;
+constexpr double remembered_s = 900;
 
 constexpr double event_over_tecu = 0.1;
 constexpr double longest_rise_s = 1800;
 constexpr double renewed_rise_tecu = 0.2;
+constexpr double drift_sigmas = 4;
 
 // The band is around the held background, and counts no more than this of its drift.
 constexpr double largest_background_sigma_tecu = 0.25;
@@ -44,6 +49,7 @@ void tec_estimator::hold(const epoch& now)
                d_past[1].readings.front().time_s <= now.time_s - now.onset_age_s)
             d_past.pop_front();
         d_hold_s = now.time_s;
+        d_highest_tecu = 0;
         d_decay = {};
         if (!d_past.empty())
             d_state = d_past.front().before;
@@ -60,12 +66,18 @@ void tec_estimator::hold(const epoch& now)
 
 bool tec_estimator::event_over(const epoch& now)
 {
-    // No flare rises this late: such a rise is the day's own, and belongs to the background.
     const double age_s = now.time_s - d_alarm_s;
     if (age_s > longest_rise_s)
         d_lowest_tecu = std::min(d_lowest_tecu, now.dvtec_tecu);
-    return now.dvtec_tecu < event_over_tecu || now.dvtec_tecu > d_lowest_tecu + renewed_rise_tecu ||
-           age_s > d_config.longest_hold_s;
+    else
+        d_highest_tecu = std::max(d_highest_tecu, now.dvtec_tecu);
+
+    // A late rise is the day's own, unless it is a second hump in a sky too still to drift so far.
+    const double drift_tecu =
+        drift_sigmas * std::sqrt(d_wander.variance_tecu2(now.time_s - d_hold_s));
+    const bool second_hump = now.dvtec_tecu > drift_tecu && now.dvtec_tecu < d_highest_tecu;
+    const bool drifted = now.dvtec_tecu > d_lowest_tecu + renewed_rise_tecu && !second_hump;
+    return now.dvtec_tecu < event_over_tecu || drifted || age_s > d_config.longest_hold_s;
 }
 
 double tec_estimator::follow_event(epoch& now)
@@ -97,11 +109,16 @@ tec_uncertainty tec_estimator::process(epoch& now)
         hold(now);
     d_alarm = now.alarm;
 
-    const tec_reading reading{now.time_s,     now.epoch_s,
-                              now.mapping,    now.gf_gain_rad_tecu,
-                              now.dstec_tecu, now.dstec_variance_tecu2,
-                              now.arc,        now.trend,
-                              now.satellite};
+    const tec_reading reading{
+        now.time_s,
+        now.epoch_s,
+        now.mapping,
+        now.gf_gain_rad_tecu,
+        now.dstec_tecu,
+        std::max(now.dstec_variance_tecu2, follows ? finest_tecu2_s / now.epoch_s : 0),
+        now.arc,
+        now.trend,
+        now.satellite};
     if (follows && !d_state.held)
         remember(reading);
     now.background_held = d_state.held;

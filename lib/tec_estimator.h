@@ -46,7 +46,7 @@ private:
     std::deque<stretch> d_past;
 
     bool d_alarm = false;
-    double d_hold_s = 0, d_alarm_s = 0, d_lowest_tecu = 0;
+    double d_hold_s = 0, d_alarm_s = 0, d_lowest_tecu = 0, d_highest_tecu = 0;
     background_wander d_wander;
     flare_decay d_decay;
 };

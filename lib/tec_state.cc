@@ -69,7 +69,7 @@ void tec_state::measure(const tec_reading& now)
     for (auto& [filter, noise, weight, misses, variances] : bank.models) {
         if (first || now.satellite != d_last.satellite)
             filter.loosen(state::vtec, d_config->vtec0_tecu, square(d_config->vtec0_sigma_tecu));
-        if (continuous)
+        if (continuous && d_config->background_s > 0) // the paper knows of no unknown drift
             filter.loosen(state::drift, (now.slant_tecu - d_last.slant_tecu) / step_s,
                           vague * (variance / square(step_s) + 1e-4));
         const double explained = now.mapping * (filter.x[state::dvtec] + filter.x[state::vtec]);

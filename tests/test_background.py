@@ -54,3 +54,10 @@ def test_the_forecast_beats_both_baselines():
     events = [ionosphere.forecast_event(seed) for seed in range(5000, 5020)]
     ours, holding, paper = (ionosphere.brier(events, row) for row in (1, 2, 3))
     assert ours < holding < paper
+
+
+def test_a_rise_over_twenty_minutes_is_caught_in_a_still_sky():
+    time_s = epoch_times(5000)
+    truth_tecu = flare_tecu(time_s, 2400, rise_s=1200)
+    epochs = process(tracked(time_s, 12 + truth_tecu))
+    assert np.abs(epochs["dvtec_tecu"] - truth_tecu)[time_s > 3000].max() < 0.25

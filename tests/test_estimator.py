@@ -23,7 +23,7 @@ def test_the_paper_filter_agrees_with_filterpy():
     peer = KalmanFilter(4, 1)
     peer.F, peer.Q, peer.R = TRANSITION, PROCESS_NOISE, VARIANCE_RAD2
     peer.H = np.array([[GAIN_RAD_TECU, 0, 1, 0]])
-    peer.P = np.diag([0, 0, 1e3, 1e3])
+    peer.P = np.diag([0, 0, 1e3, 0])
     peer.x[2] = epochs["gf_phase_rad"][0]
     rows = []
     for phase_rad in epochs["gf_phase_rad"][1:]:

@@ -1,7 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How bad input is refused, and how doubtful input is reported."""
 
+import importlib
+import sys
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 
 class InputError(ValueError):
@@ -14,3 +19,16 @@ class Notice:
 
     code: str
     message: str
+
+
+def optional_module(name: str, purpose: str) -> Any:
+    """Import a library that not every install has, or say how to get it."""
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        package = name.partition(".")[0]
+        if error.name != package:
+            raise
+        # Unpinned, pip could replace the NumPy that GNU Radio was built with.
+        command = f"{sys.executable} -m pip install {package} numpy=={np.__version__}"
+        raise InputError(f"{purpose} needs {package}; install it with: {command}") from None

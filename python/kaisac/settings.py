@@ -160,6 +160,9 @@ class Settings:
     target_bler: float = _setting(
         0.1, "link", "Target BLER", Number(1e-9, 0.5),
         "A block error rate above this is an outage.")
+    command_delay_s: float = _setting(
+        0.6, "link", "Command delay (s)", Number(0, 600),
+        "How long a command takes to act. Fair scoring applies it.")
 
     policy: str = _setting(
         "risk", "control", "Policy", Choice(("risk", "paper")),
@@ -228,6 +231,10 @@ class Settings:
     seed: int = _setting(
         1, "simulation", "Seed", Number(0, 2**32, whole=True),
         "The same seed gives the same samples.")
+
+    solar_zenith_deg: float = _setting(
+        0.0, "replay", "Solar zenith (deg)", Number(0, 90),
+        "Turns X-rays into TEC where no site gives the Sun's place.")
 
     given: frozenset[str] = frozenset()  # the names that did not take their default
     # fmt: on

@@ -11,7 +11,7 @@ from ..problems import InputError
 from ..text.decoding import printable
 from ..version import __version__
 
-_COMMANDS = ("demo", "run", "simulate", "calibrate")
+_COMMANDS = ("demo", "run", "simulate", "calibrate", "replay", "study")
 FAILED, BAD_INPUT = 1, 2
 
 

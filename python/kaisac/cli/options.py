@@ -28,6 +28,7 @@ FLAGS = {
     "ladder": ("--ladder", "NAME"),
     "policy": ("--policy", "NAME"),
     "calibration": ("--calibration", "FILE"),
+    "command_delay_s": ("--delay", "S"),
     "duration_s": ("--duration", "S"),
     "cn0_dbhz": ("--cn0", "DBHZ [DBHZ]"),
     "flare_tecu": ("--peak-dvtec", "TECU"),
@@ -91,6 +92,10 @@ def _help(name: str) -> str:
     default = getattr(Settings, name)
     values = default if isinstance(default, tuple) else [default]
     shown = " ".join(value if isinstance(value, str) else f"{value:g}" for value in values)
+    if name == "flare_tecu":
+        return (
+            f"Scales the flare to this peak of vertical TEC.  [default: a file's own, or {shown}]"
+        )
     return ABOUT[name].meaning + (f"  [default: {shown}]" if default else "")
 
 
@@ -119,6 +124,11 @@ def setting_options(*names: str) -> Decorator:
         return function
 
     return decorate
+
+
+at_option = click.option(
+    "--at", metavar="TIME", help="The flare at this UTC time.  [default: the largest]"
+)
 
 
 def output_options(function: Any) -> Any:

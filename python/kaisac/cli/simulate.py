@@ -14,8 +14,18 @@ from ..files.sigmf_writer import SigmfWriter
 from ..problems import InputError
 from ..settings import Settings, per_tone
 from ..simulation.samples import Synthesizer
-from ..simulation.sky import Sky
-from .options import FLAGS, GEOMETRY, Command, output_options, setting_options, settings_from
+from ..simulation.sky import Curve, Sky
+from ..study.sources import pick_event
+from .options import (
+    FLAGS,
+    GEOMETRY,
+    Command,
+    at_option,
+    output_options,
+    setting_options,
+    settings_from,
+)
+from .run import warn
 
 TRUTH = "truth.csv"
 SIMULATION_FILES = (TRUTH, "tone[12].sigmf-*")
@@ -74,6 +84,13 @@ def write_simulation(sky: Sky, out: Path, overwrite: bool) -> list[Path]:
     return [writer.meta_path for writer in writers]
 
 
+def _real_flare(path: Path, at: str | None, settings: Settings) -> Curve:
+    event, notices = pick_event(path, at, settings)
+    for notice in notices:
+        warn(notice.code, notice.message)
+    return lambda time_s: event.at(time_s - settings.flare_onset_s)
+
+
 def _run_line(paths: list[Path], settings: Settings, out: Path) -> str:
     words = ["kaisac", "run", *map(str, paths)]
     for name, value in settings.chosen(("tones_hz", *GEOMETRY)).items():
@@ -84,6 +101,8 @@ def _run_line(paths: list[Path], settings: Settings, out: Path) -> str:
 
 @click.command(cls=Command)
 @output_options
+@click.option("--xrs", type=Path, metavar="FILE", help="Take the flare from GOES X-ray flux.")
+@at_option
 @setting_options(
     "duration_s",
     "flare_tecu",
@@ -94,9 +113,11 @@ def _run_line(paths: list[Path], settings: Settings, out: Path) -> str:
     "centers_hz",
     *GEOMETRY,
 )
-def simulate(out: Path, overwrite: bool, **options: Any) -> None:
+def simulate(out: Path, overwrite: bool, xrs: Path | None, at: str | None, **options: Any) -> None:
     """Write a simulated SigMF pair and its truth."""
     settings = settings_from(**options)
-    paths = write_simulation(Sky(settings), out, overwrite)
+    paths = write_simulation(
+        Sky(settings, _real_flare(xrs, at, settings) if xrs else None), out, overwrite
+    )
     click.echo(f"Wrote {out / TRUTH} and the recordings. Run them with:")
     click.echo(_run_line(paths, settings, out))

@@ -29,6 +29,15 @@ class Ladder:
     pilot_fractions: np.ndarray  # for each rung, from the fewest pilots to the most
     resting: int  # the best rung in quiet times
 
+    @property
+    def needed_db(self) -> float:
+        """The effective margin at which the resting rung meets the target BLER."""
+        return float(self.available_db[self.resting] - self.limits_db[self.resting])
+
+    def best_rungs(self, required_db: np.ndarray) -> np.ndarray:
+        """Return the fastest rung that covers each margin, or the most robust."""
+        return np.maximum(np.searchsorted(-self.limits_db, -required_db, "right") - 1, 0)
+
     def bler(self, rung: np.ndarray, required_db: np.ndarray) -> np.ndarray:
         margin_db = self.available_db[rung] - required_db
         return logistic_bler(margin_db, PAPER_SLOPE_PER_DB, PAPER_PIVOT_DB)

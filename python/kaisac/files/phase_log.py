@@ -89,6 +89,14 @@ class LogClock:
         return time_s, utc_s
 
 
+def is_phase_log(path: Path) -> bool:
+    try:
+        Table(path, ("phase_1_rad",), "a phase log")
+    except InputError:
+        return False
+    return True
+
+
 class PhaseLog:
     def __init__(self, path: Path, tones_hz: tuple[float, ...]) -> None:
         self.path = path

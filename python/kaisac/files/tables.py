@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes epochs.csv and commands.jsonl."""
+"""The text of epochs.csv, commands.jsonl and other tables."""
 
 import json
 import re
+from typing import Any
 
 import numpy as np
 
@@ -56,3 +57,19 @@ def epoch_rows(epochs: np.ndarray, ladder: Ladder) -> str:
 
 def command_lines(commands: list[Command]) -> str:
     return "".join(json.dumps(command) + "\n" for command in commands)
+
+
+def csv_text(rows: list[dict[str, Any]]) -> str:
+    def cell(value: Any) -> str:
+        return (
+            text_cell(value)
+            if isinstance(value, str)
+            else ""
+            if np.isnan(value)
+            else f"{value:.6g}"
+        )
+
+    return "".join(
+        ",".join(map(cell, line)) + "\n"
+        for line in [list(rows[0]), *(row.values() for row in rows)]
+    )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..problems import InputError, Notice
+from ..problems import InputError, Notice, optional_module
 from ..settings import Settings
 from ..text.decoding import read_text
 
@@ -89,15 +89,12 @@ class Orbit:
     """A satellite as seen from a site."""
 
     def __init__(self, settings: Settings) -> None:
-        try:
-            from sgp4.api import Satrec
-        except ImportError:
-            raise InputError("tle needs the sgp4 package: pip install sgp4") from None
+        sgp4 = optional_module("sgp4.api", "An orbit")
         if not settings.tle:
             raise InputError("tle must name a file of two-line elements")
         self._path = Path(settings.tle)
         elements = pick_elements(self._path, settings.satellite)
-        self._satellite = Satrec.twoline2rv(elements.first, elements.second)
+        self._satellite = sgp4.Satrec.twoline2rv(elements.first, elements.second)
         self.name = elements.name or f"satellite {elements.number}"
         self.notices: dict[str, Notice] = {}
 

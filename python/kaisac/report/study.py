@@ -1,0 +1,185 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flare study's report: a counterpart of each of the paper's figures and tables."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..control.ladders import PAPER_PIVOT_DB, PAPER_SLOPE_PER_DB, logistic_bler
+from ..study.flare_study import FlareStudy
+from ..study.reproduction import ELEVATIONS_DEG, LEVELS_DBHZ, SCALES
+from ..study.result_table import ResultTable
+from ..study.scoring import FAIR, PAPERS
+from .page import BLUE, GREY, ORANGE, RED, Section, legend_beside, new_figure, plain_label
+from .replay import MINUTES, minutes, plot_dvtec, plot_policies, thinned
+
+_GAINS = {"goodput": "Goodput gain (bps/Hz)", "bler": "BLER gain"}
+
+
+def table_section(table: ResultTable, figure: Figure | None = None) -> Section:
+    header = [name.replace("_", " ") for name in table.rows[0]]
+    return Section(table.title, table.text, figure, header, table.cells())
+
+
+def _sensing(study: FlareStudy) -> Figure:
+    trial = study.trials[0]
+    figure, axes = new_figure(5.5, 2, 2, sharex=True, sharey="row")
+    for column, (name, epochs) in enumerate(
+        (("The paper's", trial.papers), ("gr-kaisac's", trial.ours))
+    ):
+        top = axes[column]
+        top.plot(
+            minutes(trial),
+            thinned(trial, epochs["z_norm"]),
+            color=BLUE,
+            linewidth=1,
+            label="z_norm",
+        )
+        top.axhline(
+            epochs["z_threshold"][-1], color=RED, linestyle="--", linewidth=1, label="threshold"
+        )
+        top.set_yscale("symlog", linthresh=10)
+        top.set(title=f"{name} detector and filter", ylabel="Detector (sigma)")
+        plot_dvtec(axes[2 + column], trial, epochs)
+        axes[2 + column].set_xlabel(MINUTES)
+    legend_beside(axes[1])
+    legend_beside(axes[3])
+    return figure
+
+
+def _bler_fit(study: FlareStudy) -> Figure:
+    margin_db, errors, fitted = study.bler_fit
+    figure, (axes,) = new_figure(3.2)
+    axes.plot(
+        margin_db[::25], errors[::25], ".", color=GREY, alpha=0.3, markersize=3, label="100 blocks"
+    )
+    grid_db = np.linspace(margin_db.min() - 0.5, margin_db.max() + 0.5)
+    for name, curve, colour in (
+        ("fit", fitted, BLUE),
+        ("published", (PAPER_SLOPE_PER_DB, PAPER_PIVOT_DB), RED),
+    ):
+        axes.plot(
+            grid_db,
+            logistic_bler(grid_db, *curve),
+            color=colour,
+            label="{}: k {:.2f}, pivot {:.2f} dB".format(name, *curve),
+        )
+    axes.set(xlabel="Estimated effective margin (dB)", ylabel="BLER")
+    legend_beside(axes)
+    return figure
+
+
+def _risk(study: FlareStudy) -> Figure:
+    figure, axes = new_figure(3, 1, len(study.trials), sharey=True)
+    for one, trial in zip(axes, study.trials, strict=True):
+        outage = trial.true_margin_db > trial.ladder.limits_db[trial.ladder.resting]
+        one.fill_between(
+            minutes(trial),
+            thinned(trial, outage),
+            color=GREY,
+            alpha=0.15,
+            linewidth=0,
+            label="outage at MCS-4",
+        )
+        one.plot(
+            minutes(trial),
+            thinned(trial, trial.papers["p_out"]),
+            color=ORANGE,
+            linewidth=0.8,
+            label="the paper's",
+        )
+        one.plot(
+            minutes(trial),
+            thinned(trial, trial.ours["p_out"]),
+            color=BLUE,
+            linewidth=1.2,
+            label="gr-kaisac's",
+        )
+        one.set(title=plain_label(trial.event.name), xlabel=MINUTES)
+    axes[0].set_ylabel("Outage risk")
+    legend_beside(axes[-1])
+    return figure
+
+
+def _baselines(study: FlareStudy) -> Figure:
+    figure, axes = new_figure(5.5, 2, 2, sharex=True, sharey="row")
+    policies = ("no-adapt", "adapt-1", "reactive-acm", "prediction-only", "adapt-1+2", "risk")
+    for column, scoring in enumerate((PAPERS, FAIR)):
+        plot_policies(axes[column::2], study.trials[0], policies, scoring, study.tuned)
+        axes[column].set_title(f"{scoring.title()} scoring")
+        axes[2 + column].set_xlabel(MINUTES)
+    legend_beside(axes[1])
+    return figure
+
+
+def _histograms(study: FlareStudy) -> Figure:
+    figure, axes = new_figure(2.8, 1, 2)
+    for one, (name, label) in zip(axes, _GAINS.items(), strict=True):
+        found = study.histograms[name]
+        one.hist(found.resampled, 40, color=BLUE, alpha=0.7)
+        for edge in (found.low, found.high):
+            one.axvline(edge, color=RED, linestyle="--", linewidth=1)
+        one.set(xlabel=f"{label} at the gate 0.3, paper scoring", ylabel="Resamples")
+    return figure
+
+
+def _maps(ensemble: ResultTable) -> Figure:
+    figure, axes = new_figure(3.2, 1, 2)
+    for one, (name, label) in zip(axes, _GAINS.items(), strict=True):
+        cells = [
+            [ensemble.one(a_scale=a, elevation_deg=e, cn0_dbhz=LEVELS_DBHZ[1]) for a in SCALES]
+            for e in ELEVATIONS_DEG
+        ]
+        gains = np.array([[cell[f"paper_{name}_gain"] for cell in row] for row in cells])
+        one.grid(False)
+        figure.colorbar(one.pcolormesh(SCALES, ELEVATIONS_DEG, gains, shading="nearest"), ax=one)
+        one.set(
+            title=f"{label} at {LEVELS_DBHZ[1]} dB-Hz",
+            xlabel="A_scale",
+            ylabel="Elevation (deg)",
+            xticks=SCALES,
+            yticks=ELEVATIONS_DEG,
+        )
+    return figure
+
+
+def _delays(delays: ResultTable) -> Figure:
+    figure, axes = new_figure(3, 1, 2)
+    labels = {
+        "worst_60s_bler": "Worst minute's BLER; below 0, risk is better",
+        "goodput": "Goodput (bps/Hz); above 0, risk is better",
+    }
+    for one, (name, label) in zip(axes, labels.items(), strict=True):
+        delay_s, mean, low, high = (
+            [row[key] for row in delays.rows]
+            for key in ("delay_s", f"{name}_difference", f"{name}_low", f"{name}_high")
+        )
+        one.fill_between(delay_s, low, high, color=BLUE, alpha=0.2, linewidth=0)
+        one.semilogx(delay_s, mean, "o-", color=BLUE)
+        one.axhline(0, color="k", linewidth=0.7)
+        one.set(title=label, xlabel="Command delay (s)", ylabel="risk minus the ACM")
+    return figure
+
+
+def flare_sections(study: FlareStudy) -> list[Section]:
+    tables, flare = study.tables, f"The {study.trials[0].event.name}, scaled."
+    fit = (
+        "Errors are drawn from the published curve at the true margin, so the fit shows only "
+        "what estimating the margin does to it. Scores use the published curve."
+    )
+    cost = (
+        f"The paper's chain took {study.epoch_cost_s * 1e6:.1f} us of CPU time for each epoch "
+        "here. The paper reports 42 us, on another machine."
+    )
+    return [
+        table_section(tables["claims"]),
+        table_section(tables["delays"], _delays(tables["delays"])),
+        Section("Detection and sensing", flare, _sensing(study)),
+        Section("BLER against margin", fit, _bler_fit(study)),
+        Section("Outage forecast", "", _risk(study)),
+        Section("Policies during a flare", flare, _baselines(study)),
+        table_section(tables["policies"]),
+        table_section(tables["bootstrap"], _histograms(study)),
+        table_section(tables["ensemble"], _maps(tables["ensemble"])),
+        *(table_section(tables[name]) for name in ("high_pass", "horizon", "flares")),
+        Section("Cost", cost),
+    ]

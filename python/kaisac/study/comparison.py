@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every policy on every flare, under both scorings."""
+
+import itertools
+
+import numpy as np
+
+from ..settings import Settings
+from .events import Event
+from .result_table import ResultTable, Row
+from .scoring import FAIR, FIXED_PILOTS, PAPERS, SHARED_PILOTS
+from .statistics import block_bootstrap
+from .trial import ONSET_S, POLICIES, Reactive, Trial
+from .tuning import tuned_acms
+from .workers import Mapper
+
+DELAYS_S = (0.1, 0.3, 1.0, 3.0, 10.0)
+FAST_RISE_S = 900.0
+_FIGURES = ("goodput_bps_hz", "bler", "worst_60s_bler")
+SCORINGS = (
+    "Fair scoring uses the true margin, no bonus, and commands {delay:g} s late. Paper "
+    "scoring uses "
+    "the paper's estimated margin, and gives adapt-1 and adapt-1+2 a free 0.35 dB while they adapt."
+)
+
+
+def _alarm_after_s(epochs: np.ndarray) -> float:
+    alarms_s = epochs["time_s"][epochs["alarm"] > 0] - ONSET_S
+    return float(alarms_s[0]) if alarms_s.size else np.nan
+
+
+def _crest(trial: Trial) -> Row:
+    """Return the paper's peak statistics: the minute around the crest of its forecast."""
+    fixed, adapted = (trial.score(policy, PAPERS) for policy in ("no-adapt", "adapt-1+2"))
+    middle, half = np.argmax(trial.papers["forecast_db"][trial.scored]), fixed.minute_epochs // 2
+    minute = slice(max(middle - half, 0), middle + half + 1)
+    return {
+        "paper_crest_bler_cut": 1 - adapted.bler[minute].mean() / fixed.bler[minute].mean(),
+        "paper_crest_goodput_gain": (adapted.goodput_bps_hz - fixed.goodput_bps_hz)[minute].mean(),
+    }
+
+
+def _in_band(trial: Trial, epochs: np.ndarray) -> float:
+    part = (epochs["time_s"] > ONSET_S - 60) & (epochs["time_s"] < ONSET_S + trial.event.peak_s)
+    error_tecu = np.abs(epochs["dvtec_tecu"] - trial.truth.dvtec_tecu)
+    return float(np.mean((error_tecu < 1.96 * epochs["dvtec_sigma_tecu"])[part]))
+
+
+def _compare(
+    event: Event, settings: Settings, number: int, acms: list[Reactive]
+) -> tuple[Row, list[Row], list[Row]]:
+    trial = Trial(event, settings, number)
+    policies = [
+        {"scoring": scoring, "pilots": pilots, "policy": policy}
+        | trial.score(policy, scoring, pilots, acms[0]).figures()
+        for scoring, pilots, policy in itertools.product(
+            (FAIR, PAPERS), (FIXED_PILOTS, SHARED_PILOTS), POLICIES
+        )
+    ]
+    fixed, ours, bound = (
+        trial.score(name).figures() for name in ("no-adapt", "risk", "clairvoyant")
+    )
+    about = {
+        "flare": event.name,
+        "rise_min": event.rise_s / 60,
+        "alarm_after_s": _alarm_after_s(trial.ours),
+        "worst_60s_bler_cut": 1 - ours["worst_60s_bler"] / fixed["worst_60s_bler"],
+        "goodput_over_clairvoyant": ours["goodput_bps_hz"] / bound["goodput_bps_hz"],
+        "in_band": _in_band(trial, trial.ours),
+        "paper_alarm_after_s": _alarm_after_s(trial.papers),
+        "paper_in_band": _in_band(trial, trial.papers),
+        "paper_sigma_tecu": np.median(trial.papers["dvtec_sigma_tecu"][trial.scored]),
+    } | _crest(trial)
+    delays = []
+    for delay_s, acm in zip(DELAYS_S, acms[1:], strict=True):
+        risk, other = (
+            trial.fair_score(rungs, delay_s).figures()
+            for rungs in (trial.rungs("risk"), trial.reactive(acm))
+        )
+        delays.append({name: risk[name] - other[name] for name in _FIGURES})
+    return about, policies, delays
+
+
+def _delay_rows(differences: list[list[Row]], acms: list[Reactive], seed: int) -> list[Row]:
+    rows, random = [], np.random.default_rng(seed)
+    for k, (delay_s, acm) in enumerate(zip(DELAYS_S, acms, strict=True)):
+        row: Row = {
+            "delay_s": delay_s,
+            "acm_enter_db": acm.enter_db,
+            "acm_smoothing_s": acm.smoothing_s,
+        }
+        for name, column in (("worst_60s_bler", "worst_60s_bler"), ("goodput_bps_hz", "goodput")):
+            found = block_bootstrap(np.array([flare[k][name] for flare in differences]), 1, random)
+            row |= {
+                f"{column}_difference": found.mean,
+                f"{column}_low": found.low,
+                f"{column}_high": found.high,
+            }
+        rows.append(row)
+    return rows
+
+
+def compare(
+    events: list[Event], settings: Settings, run: Mapper
+) -> tuple[dict[str, ResultTable], Reactive]:
+    """Return the tables, and the ACM that was tuned for the settings' own delay."""
+    acms = tuned_acms(settings, settings.flare_tecu, (settings.command_delay_s, *DELAYS_S))
+    cases = [(event, settings, number, acms) for number, event in enumerate(events)]
+    flares, policies, delays = zip(*run("Policies", _compare, cases), strict=True)
+    means = [
+        rows[0] | {name: np.mean([row[name] for row in rows]) for name in _FIGURES}
+        for rows in zip(*policies, strict=True)
+    ]
+    fast = [
+        rows for rows, event in zip(delays, events, strict=True) if event.rise_s <= FAST_RISE_S
+    ] or list(delays)
+    tables = {
+        "policies": ResultTable(
+            "Every policy",
+            f"Means over {len(events)} flares, each scaled to {settings.flare_tecu:g} TECU. "
+            + SCORINGS.format(delay=settings.command_delay_s)
+            + " Pilots are fixed at 0.26, or all policies share the paper's pilot law.",
+            means,
+        ),
+        "delays": ResultTable(
+            "risk against the tuned reactive ACM",
+            f"Fair scoring: risk minus the ACM, with 95 % intervals over {len(fast)} flares, "
+            "which are those that rise within 15 minutes if any do. The ACM hears the true "
+            "margin with 0.2 dB of noise, and is tuned for each delay on other flares.",
+            _delay_rows(fast, acms[1:], settings.seed),
+        ),
+        "flares": ResultTable(
+            "Each flare",
+            "The policy risk under fair scoring, then the paper's chain and adapt-1+2 under "
+            "paper scoring. Alarms count from the X-ray onset.",
+            list(flares),
+        ),
+    }
+    return tables, acms[0]

@@ -1,0 +1,171 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Flares as dVTEC against time: from X-rays, from a phase log, or made up."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import interpolate, signal
+
+from ..control.chain import Chain
+from ..epochs import utc_text
+from ..files.phase_log import PhaseLog
+from ..problems import InputError
+from ..settings import Settings
+from .flares import MINUTE_S, Flare
+
+# The paper's recursion, set once so that the flare of 2017-09-06 gives what Yasyukevich et al.
+# (2018) report: 15 to 16 TECU at low latitudes and 8 to 10 at middle ones, at 1.3 to 1.7 TECU/min.
+_RESPONSE_TECU_M2_J = 8.0  # alpha_0
+_DECAY_S = 360.0  # tau_d
+_ZENITH_POWER = 1.5  # gamma
+
+_AFTER_PEAK_S = 3600.0
+_TAIL_S = 300.0  # the time constant with which a flux that the file cuts off is continued
+_LOG_STEP_S = 30.0
+_LOG_LEAD_S = 300.0
+_PRECURSOR_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Event:
+    """dVTEC at seconds from the onset."""
+
+    name: str
+    times_s: np.ndarray
+    dvtec_tecu: np.ndarray
+    rise_s: float  # of what drives it
+    onset_utc_s: float = np.nan
+    flare: Flare | None = None
+
+    @property
+    def peak_tecu(self) -> float:
+        return float(self.dvtec_tecu.max())
+
+    @property
+    def peak_s(self) -> float:
+        return float(self.times_s[self.dvtec_tecu.argmax()])
+
+    def at(self, since_onset_s: np.ndarray) -> np.ndarray:
+        # Unlike a spline, this does not ring before the onset.
+        curve = interpolate.PchipInterpolator(self.times_s, self.dvtec_tecu)
+        beyond_s = np.maximum(since_onset_s - self.times_s[-1], 0)
+        return curve(np.clip(since_onset_s, *self.times_s[[0, -1]])) * np.exp(
+            -beyond_s / (3 * _TAIL_S)
+        )
+
+    def scaled(self, peak_tecu: float) -> "Event":
+        if not self.peak_tecu > 0:
+            raise InputError(
+                f"{self.name} raises no TEC that could be scaled; is it night at the site?"
+            )
+        dvtec_tecu = self.dvtec_tecu * (peak_tecu / self.peak_tecu)
+        return Event(self.name, self.times_s, dvtec_tecu, self.rise_s, self.onset_utc_s, self.flare)
+
+    def summary(self) -> dict[str, Any]:
+        flare = self.flare
+        return {
+            "name": self.name,
+            "onset_time_utc": utc_text(self.onset_utc_s),
+            "peak_time_utc": utc_text(
+                flare.peak_utc_s if flare else self.onset_utc_s + self.peak_s
+            ),
+            "peak_flux_w_m2": flare and flare.peak_w_m2,
+            "goes_class": flare and flare.goes_class,
+            "rise_s": round(self.rise_s),
+            "peak_dvtec_tecu": round(self.peak_tecu, 3),
+        }
+
+
+def solar_zenith_deg(utc_s: np.ndarray, latitude_deg: float, longitude_deg: float) -> np.ndarray:
+    """Return it to about 0.1 degree, from the Sun's mean elements."""
+    days = utc_s / 86400 - 10957.5
+    anomaly = np.radians(357.53 + 0.98560028 * days)
+    longitude = np.radians(280.46 + 0.98564736 * days + 1.915 * np.sin(anomaly))
+    tilt, latitude = np.radians(23.44), np.radians(latitude_deg)
+    sidereal = np.radians(280.46 + 360.98564737 * days + longitude_deg)
+    equator = np.cos(sidereal) * np.cos(longitude) + np.sin(sidereal) * np.sin(longitude) * np.cos(
+        tilt
+    )
+    height = np.cos(latitude) * equator + np.sin(latitude) * np.sin(longitude) * np.sin(tilt)
+    return np.degrees(np.arccos(np.clip(height, -1, 1)))
+
+
+def response_tecu(excess_w_m2: np.ndarray, zenith_deg: np.ndarray | float) -> np.ndarray:
+    """Return dVTEC at the end of each minute of flux: two first-order lags in series."""
+    lag = [1.0], [1.0, -np.exp(-MINUTE_S / _DECAY_S)]
+    sunlight = np.maximum(np.cos(np.radians(zenith_deg)), 0) ** _ZENITH_POWER
+    return signal.lfilter(
+        *lag, _RESPONSE_TECU_M2_J * sunlight * signal.lfilter(*lag, excess_w_m2 * MINUTE_S)
+    )
+
+
+def from_flare(flare: Flare, settings: Settings) -> Event:
+    known_s = flare.minutes_utc_s
+    utc_s = np.arange(known_s[0] - MINUTE_S, flare.peak_utc_s + 2 * _AFTER_PEAK_S, MINUTE_S)
+    excess = np.interp(utc_s, known_s, flare.excess_w_m2, left=0)
+    excess *= np.exp(-np.maximum(utc_s - known_s[-1], 0) / _TAIL_S)
+    zenith_deg = (
+        solar_zenith_deg(utc_s, *settings.site[:2]) if settings.site else settings.solar_zenith_deg
+    )
+    name = (
+        f"{flare.goes_class} flare of {(utc_text(flare.peak_utc_s) or '')[:16].replace('T', ' ')}"
+    )
+    times_s = utc_s + MINUTE_S - flare.onset_utc_s
+    return Event(
+        name, times_s, response_tecu(excess, zenith_deg), flare.rise_s, flare.onset_utc_s, flare
+    )
+
+
+def synthetic_events(count: int, seed: list[int]) -> list[Event]:
+    """Return flares whose X-rays rise in 3 to 14 minutes and fall more slowly."""
+    random, times_s = np.random.default_rng(seed), np.arange(-120, 9000, MINUTE_S)
+    events = []
+    for number in range(1, count + 1):
+        rise_s = random.uniform(180, 840)
+        rise = np.sin(np.pi / 2 * np.clip(times_s / rise_s, 0, 1)) ** 3
+        fall = np.exp(-np.maximum(times_s - rise_s, 0) / (rise_s * random.uniform(0.8, 2.5)))
+        events.append(
+            Event(
+                f"synthetic flare {number}",
+                times_s + MINUTE_S,
+                response_tecu(3e-4 * rise * fall, 0),
+                rise_s,
+            )
+        )
+    return events
+
+
+def from_phase_log(log: PhaseLog, settings: Settings) -> list[Event]:
+    """Return the dVTEC that was measured around each alarm in a log."""
+    chain, names = Chain(settings), ("time_s", "utc_s", "dvtec_tecu", "alarm")
+    parts = [[done[name].copy() for name in names] for done in map(chain.process, log.batches())]
+    time_s, utc_s, dvtec_tecu, alarm = np.hstack(parts)
+    events = []
+    starts = np.flatnonzero(np.diff(alarm, prepend=0) > 0)
+    for start in starts:
+        since_s = time_s - time_s[start]
+        part = (since_s > -_LOG_LEAD_S) & (since_s < _AFTER_PEAK_S) & np.isfinite(dvtec_tecu)
+        if not part.any():
+            continue
+        top = np.flatnonzero(part)[dvtec_tecu[part].argmax()]
+        later = starts[(starts > start) & (starts <= top)]
+        if (dvtec_tecu[later] < _PRECURSOR_SHARE * dvtec_tecu[top]).any():
+            continue  # the peak belongs to a later alarm
+        _, index = np.unique(since_s[part] // _LOG_STEP_S, return_inverse=True)
+        times_s, means = (
+            np.bincount(index, values[part]) / np.bincount(index)
+            for values in (since_s, dvtec_tecu)
+        )
+        rise_s = times_s[means.argmax()]
+        name = f"event at {time_s[start]:.0f} s of {log.path.name}"
+        events.append(
+            Event(
+                name,
+                np.insert(times_s, 0, -2 * _LOG_LEAD_S),
+                np.insert(means, 0, 0),
+                rise_s,
+                utc_s[start],
+            )
+        )
+    return events

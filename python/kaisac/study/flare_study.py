@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole flare study."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..control.chain import Chain
+from ..settings import Settings
+from ..simulation.sky import Sky
+from .claims import Tables, claims
+from .comparison import FAST_RISE_S, compare
+from .events import Event
+from .reproduction import bler_fit, bootstrap, sweeps
+from .statistics import Estimate
+from .trial import Reactive, Trial, paper_settings
+from .workers import Mapper
+
+PAPER_THRESHOLD = 2.685
+_NOISE_WINDOWS = 500
+_NOISE_SEED = 79
+
+
+@dataclass
+class FlareStudy:
+    tables: Tables
+    trials: list[Trial]  # the one or two flares that are plotted
+    tuned: Reactive
+    histograms: dict[str, Estimate]
+    bler_fit: tuple[np.ndarray, np.ndarray, tuple[float, float]]
+    epoch_cost_s: float
+
+    def headline(self) -> dict[str, float]:
+        rows = self.tables["flares"].rows
+        fast = [row for row in rows if row["rise_min"] * 60 <= FAST_RISE_S] or rows
+        cuts, goodputs = (
+            [row[name] for row in fast]
+            for name in ("worst_60s_bler_cut", "goodput_over_clairvoyant")
+        )
+        return {
+            "flares": len(fast),
+            "median_worst_60s_bler_cut": float(np.median(cuts)),
+            "least_worst_60s_bler_cut": float(min(cuts)),
+            "cut_by_80_percent": int(np.sum(np.array(cuts) >= 0.8)),
+            "mean_goodput_over_clairvoyant": float(np.mean(goodputs)),
+            "least_goodput_over_clairvoyant": float(min(goodputs)),
+        }
+
+    def sentence(self) -> str:
+        found, verdicts = self.headline(), [row["held"] for row in self.tables["claims"].rows]
+        return (
+            f"Scored fairly on {found['flares']} flare(s), risk cut the worst minute's BLER "
+            f"by {found['median_worst_60s_bler_cut']:.0%} "
+            f"(the median) at {found['mean_goodput_over_clairvoyant']:.1%} of the clairvoyant "
+            "goodput; "
+            f"{verdicts.count('yes')} of the paper's {len(verdicts)} claims held."
+        )
+
+
+def _on_noise(settings: Settings) -> tuple[float, float]:
+    """Return the share of quiet windows over the paper's threshold, and an epoch's CPU time."""
+    quiet = paper_settings(settings).changed(
+        flare_tecu=0, duration_s=(_NOISE_WINDOWS + 1) * settings.window_s, threshold=1000
+    )
+    sky, chain, random = (
+        Sky(quiet),
+        Chain(quiet),
+        np.random.default_rng([settings.seed, _NOISE_SEED]),
+    )
+    size, crossed, spent_s = round(settings.window_s / settings.epoch_s), 0, 0.0
+    for window in range(_NOISE_WINDOWS + 1):
+        epochs = sky.tracked(sky.truth(sky.epoch_times_s(window * size, size)), random)
+        start_s = time.process_time()
+        chain.process(epochs)
+        spent_s += time.process_time() - start_s
+        crossed += bool(window and (epochs["z_norm"] > PAPER_THRESHOLD).any())
+    return crossed / _NOISE_WINDOWS, spent_s / (size * (_NOISE_WINDOWS + 1))
+
+
+def flare_study(events: list[Event], settings: Settings, run: Mapper) -> FlareStudy:
+    """The first event is the one that is plotted and bootstrapped."""
+    events = [event.scaled(settings.flare_tecu) for event in events]
+    tables, tuned = compare(events, settings, run)
+    trials = [Trial(event, settings, number) for number, event in enumerate(events[:2])]
+    tables["bootstrap"], histograms = bootstrap(trials[0])
+    tables |= sweeps(events, settings, run)
+    false_alarms, epoch_cost_s = _on_noise(settings)
+    tables["claims"] = claims(tables, false_alarms)
+    return FlareStudy(tables, trials, tuned, histograms, bler_fit(trials[0]), epoch_cost_s)

@@ -1,0 +1,148 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The paper's own experiments: bootstrap, ensemble and sweeps."""
+
+import itertools
+
+import numpy as np
+
+from ..settings import Settings
+from .events import Event
+from .result_table import ResultTable, Row
+from .scoring import FAIR, PAPERS
+from .statistics import PAPER_BLOCK_S, Estimate, block_bootstrap, fit_logistic, holm, suited_block
+from .trial import Trial
+from .workers import Mapper
+
+GATES = (0.2, 0.3, 0.4)
+SCALES, ELEVATIONS_DEG, LEVELS_DBHZ = (3.6, 6.0, 8.4), (30, 40, 50), (49, 52, 55)
+BASE_TECU = 0.5  # the paper gives its A_scale no unit
+HIGH_PASSES_S = (200, 300, 600, 900, 1200)
+HORIZONS_S = (30, 60, 90)
+_MOST_EVENTS = 8
+_BLOCKS_PER_EPOCH = 100
+
+
+def _gains(trial: Trial, policy: str, scoring: str) -> dict[str, np.ndarray]:
+    fixed, adapted = (trial.score(name, scoring) for name in ("no-adapt", policy))
+    return {
+        "bler": fixed.bler - adapted.bler,
+        "goodput": adapted.goodput_bps_hz - fixed.goodput_bps_hz,
+    }
+
+
+def bootstrap(trial: Trial) -> tuple[ResultTable, dict[str, Estimate]]:
+    """Return the table, and the estimates at the middle gate for the paper's histograms."""
+    random, p_out = np.random.default_rng(trial.settings.seed), trial.papers["p_out"][trial.scored]
+    paper_block = round(PAPER_BLOCK_S / trial.settings.epoch_s)
+    rows, shown = [], {}
+    for scoring, blocks in ((PAPERS, "paper"), (PAPERS, "suited"), (FAIR, "suited")):
+        for name, gains in _gains(trial, "adapt-1+2", scoring).items():
+            group: list[Row] = []
+            for gate in (None, *GATES):
+                values = gains if gate is None else gains[p_out > gate]
+                values = values if values.size else np.zeros(1)
+                block = paper_block if blocks == "paper" else suited_block(values)
+                found = block_bootstrap(values, block, random, widen=blocks == "suited")
+                group.append(
+                    {
+                        "scoring": scoring,
+                        "blocks": blocks,
+                        "gain": name,
+                        "gate": gate or "none",
+                        "block_s": block * trial.settings.epoch_s,
+                        "mean": found.mean,
+                        "low": found.low,
+                        "high": found.high,
+                        "cohens_d": found.cohens_d,
+                        "p": found.p_value,
+                    }
+                )
+                if blocks == "paper" and gate == GATES[1]:
+                    shown[name] = found
+            corrected = [np.nan, *holm([row["p"] for row in group[1:]])]
+            rows += [row | {"p_holm": p} for row, p in zip(group, corrected, strict=True)]
+    text = (
+        f"The gain of adapt-1+2 over no-adapt on the {trial.event.name}, where the paper's "
+        "risk is over each gate. "
+        "The paper's blocks are 12 s. Suited blocks follow the series' own correlation time, "
+        "and their interval allows for how few they are."
+    )
+    return ResultTable("Paired moving-block bootstrap", text, rows), shown
+
+
+def bler_fit(trial: Trial) -> tuple[np.ndarray, np.ndarray, tuple[float, float]]:
+    """Return estimated margins, the error rates drawn at the true ones, and the fitted curve."""
+    random, ladder = np.random.default_rng(trial.settings.seed), trial.ladder
+    errors = random.binomial(_BLOCKS_PER_EPOCH, trial.score("no-adapt").bler) / _BLOCKS_PER_EPOCH
+    margin_db = (
+        ladder.available_db[ladder.resting] - trial.papers["margin_required_db"][trial.scored]
+    )
+    return margin_db, errors, fit_logistic(margin_db, errors)
+
+
+def _mean_gains(events: list[Event], settings: Settings, with_risk: bool) -> Row:
+    kinds = {
+        "paper": ("adapt-1+2", PAPERS),
+        "bonus_only": ("adapt-1", PAPERS),
+        "fair": ("adapt-1+2", FAIR),
+    }
+    kinds |= {"fair_risk": ("risk", FAIR)} if with_risk else {}
+    found: dict[str, list[float]] = {}
+    for number, event in enumerate(events):
+        trial = Trial(event.scaled(settings.flare_tecu), settings, number)
+        for kind, how in kinds.items():
+            for name, gains in _gains(trial, *how).items():
+                found.setdefault(f"{kind}_{name}_gain", []).append(gains.mean())
+    spreads = {
+        f"{name}_std": np.std(found[name]) for name in ("paper_goodput_gain", "paper_bler_gain")
+    }
+    return {name: np.mean(values) for name, values in found.items()} | spreads
+
+
+def _horizon(events: list[Event], settings: Settings) -> list[Row]:
+    kinds = (("prediction-only", PAPERS), ("prediction-only", FAIR), ("risk", FAIR))
+    trials = (Trial(event, settings, number) for number, event in enumerate(events))
+    figures = [[trial.score(*kind).figures() for kind in kinds] for trial in trials]
+    return [
+        {"horizon_s": settings.horizon_s, "policy": policy, "scoring": scoring}
+        | {name: np.mean([one[k][name] for one in figures]) for name in figures[0][k]}
+        for k, (policy, scoring) in enumerate(kinds)
+    ]
+
+
+def sweeps(events: list[Event], settings: Settings, run: Mapper) -> dict[str, ResultTable]:
+    events = events[:_MOST_EVENTS]
+    cells = list(itertools.product(SCALES, ELEVATIONS_DEG, LEVELS_DBHZ))
+    cases = [
+        (events, settings.changed(flare_tecu=BASE_TECU * a, elevation_deg=e, cn0_dbhz=c), True)
+        for a, e, c in cells
+    ]
+    ensemble = [
+        dict(zip(("a_scale", "elevation_deg", "cn0_dbhz"), cell, strict=True)) | gains
+        for cell, gains in zip(cells, run("Ensemble", _mean_gains, cases), strict=True)
+    ]
+    cases = [(events, settings.changed(high_pass_s=s), False) for s in HIGH_PASSES_S]
+    high_pass = [
+        {"high_pass_s": s} | gains
+        for s, gains in zip(HIGH_PASSES_S, run("High-pass", _mean_gains, cases), strict=True)
+    ]
+    horizons = run(
+        "Horizon", _horizon, [(events, settings.changed(horizon_s=s)) for s in HORIZONS_S]
+    )
+    gains = (
+        f"Mean gains over no-adapt on {len(events)} flares: adapt-1+2 under paper scoring, "
+        "adapt-1 (the bonus alone), and adapt-1+2 under fair scoring"
+    )
+    return {
+        "ensemble": ResultTable(
+            "Ensemble",
+            f"{gains}; then risk. A flare peaks at {BASE_TECU} TECU times a_scale.",
+            ensemble,
+        ),
+        "high_pass": ResultTable("High-pass time constant", f"{gains}.", high_pass),
+        "horizon": ResultTable(
+            "Horizon",
+            f"Means over {len(events)} flares.",
+            [row for rows in horizons for row in rows],
+        ),
+    }

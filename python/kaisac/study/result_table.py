@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A table that goes both into a report and into a CSV file."""
+
+from dataclasses import dataclass
+from typing import Any
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    title: str
+    text: str
+    rows: list[Row]
+
+    def where(self, **wanted: Any) -> list[Row]:
+        return [row for row in self.rows if all(row[key] == value for key, value in wanted.items())]
+
+    def one(self, **wanted: Any) -> Row:
+        (row,) = self.where(**wanted)
+        return row
+
+    def cells(self) -> list[list[str]]:
+        def cell(value: Any) -> str:
+            return (
+                str(value)
+                if not isinstance(value, float)
+                else ""
+                if value != value
+                else f"{value:.4g}"
+            )
+
+        return [[cell(value) for value in row.values()] for row in self.rows]

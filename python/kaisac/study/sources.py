@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Picks events from the user's files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..epochs import utc_text
+from ..files.phase_log import PhaseLog, is_phase_log
+from ..files.xray import read_xrays
+from ..problems import InputError, Notice
+from ..settings import Settings
+from ..text.cells import parse_utc_s
+from .events import Event, from_flare, from_phase_log
+from .flares import find_flares, flare_at, largest_flare
+
+_STUDIED_W_M2 = 1e-5  # class M
+_SAME_FLARE_S = 600
+
+
+def list_events(path: Path, settings: Settings) -> tuple[list[Event], list[Notice]]:
+    if is_phase_log(path):
+        log = PhaseLog(path, settings.tones_hz)
+        return from_phase_log(log, settings), log.notices()
+    series = read_xrays(path)
+    return [from_flare(flare, settings) for flare in find_flares(series)], series.notices
+
+
+def _pick(path: Path, at_utc_s: float | None, settings: Settings) -> tuple[Event, list[Notice]]:
+    if is_phase_log(path):
+        events, notices = list_events(path, settings)
+        if at_utc_s is not None:
+            events = [
+                e
+                for e in events
+                if -_SAME_FLARE_S <= at_utc_s - e.onset_utc_s <= e.peak_s + _SAME_FLARE_S
+            ]
+        if not events:
+            raise InputError(
+                f"{path}: no flare alarm comes "
+                f"{'in this log' if at_utc_s is None else 'then'}; are --tones its own?"
+            )
+        return max(events, key=lambda event: event.peak_tecu), notices
+    series = read_xrays(path)
+    flare = largest_flare(series) if at_utc_s is None else flare_at(series, at_utc_s)
+    message = (
+        "The file holds no rise of a flare to its highest flux, at "
+        f"{utc_text(flare.peak_utc_s)}, so the "
+        "onset replayed is not a real one. --list shows the flares that it holds whole."
+    )
+    return from_flare(flare, settings), series.notices + [Notice("no_rise", message)] * (
+        not flare.whole
+    )
+
+
+def pick_event(path: Path, at: str | None, settings: Settings) -> tuple[Event, list[Notice]]:
+    """Return the largest event, or the one at a time, scaled if flare_tecu was given."""
+    try:
+        at_utc_s = parse_utc_s(at) if at else None
+    except ValueError as error:
+        raise InputError(f"--at '{at}' {error}") from None
+    event, notices = _pick(path, at_utc_s, settings)
+    return event.scaled(settings.flare_tecu) if "flare_tecu" in settings.given else event, notices
+
+
+def study_events(paths: Sequence[Path], settings: Settings) -> tuple[list[Event], list[Notice]]:
+    """Return the flares of class M and above, each once, the brightest first."""
+    files = [
+        file
+        for path in paths
+        for file in (sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path])
+    ]
+    found, notices = [], []
+    for file in files:
+        try:
+            events, more = list_events(file, settings)
+        except InputError as error:
+            if len(files) == 1:
+                raise
+            events, more = (
+                [],
+                [Notice("skipped_file", f"Skipped {str(error).replace(str(file), file.name)}.")],
+            )
+        found += [
+            e
+            for e in events
+            if e.peak_tecu > 0 and (not e.flare or e.flare.peak_w_m2 >= _STUDIED_W_M2)
+        ]
+        notices += more
+    kept: list[Event] = []
+    for event in sorted(found, key=lambda e: -e.flare.peak_w_m2 if e.flare else np.inf):
+        peaks_s = (other.flare.peak_utc_s for other in kept if other.flare)
+        if not event.flare or all(abs(event.flare.peak_utc_s - s) > _SAME_FLARE_S for s in peaks_s):
+            kept.append(event)
+    if not kept:
+        raise InputError(
+            f"{', '.join(map(str, paths))}: no whole flare of class M or above was found"
+        )
+    return kept, notices

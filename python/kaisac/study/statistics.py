@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Intervals and tests for paired differences."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, signal, special, stats
+
+RESAMPLES = 2000
+PAPER_BLOCK_S = 12.0
+_CORRELATION_TIMES_PER_BLOCK = 6
+_LEAST_BLOCKS = 4
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    low: float  # of the 95 % interval
+    high: float
+    p_value: float  # of the mean being 0
+    cohens_d: float
+    resampled: np.ndarray
+
+    def text(self, digits: int = 4) -> str:
+        return f"{self.mean:+.{digits}f} [{self.low:+.{digits}f}, {self.high:+.{digits}f}]"
+
+
+def correlation_epochs(values: np.ndarray) -> float:
+    """Return the sum of the autocorrelation over both signs of lag, up to its first zero."""
+    centred = values - values.mean()
+    products = signal.correlate(centred, centred, method="fft")[len(values) - 1 :]
+    if not products[0] > 0:
+        return 1.0
+    return float(2 * products[: np.argmax(products <= 0)].sum() / products[0] - 1)
+
+
+def suited_block(values: np.ndarray) -> int:
+    wanted = _CORRELATION_TIMES_PER_BLOCK * correlation_epochs(values)
+    return max(1, int(min(wanted, len(values) / _LEAST_BLOCKS)))
+
+
+def block_bootstrap(
+    values: np.ndarray, block: int, random: np.random.Generator, widen: bool = True
+) -> Estimate:
+    """Resample moving blocks; blocks of 1 resample independent values.
+
+    Few blocks understate the scatter. `widen` allows for that as Student's t does; the paper's
+    percentile interval does not.
+    """
+    block = max(1, min(block, len(values) // 2))
+    count, sums = len(values) // block, np.concatenate([[0], np.cumsum(values)])
+    means = (sums[block:] - sums[:-block]) / block
+    resampled = np.array(
+        [means[random.integers(len(means), size=count)].mean() for _ in range(RESAMPLES)]
+    )
+    if widen and count > 1:
+        stretch = (
+            stats.t.ppf(0.975, count - 1) / stats.norm.ppf(0.975) * np.sqrt(count / (count - 1))
+        )
+        resampled = values.mean() + stretch * (resampled - means.mean())
+    rarer = min(np.sum(resampled <= 0), np.sum(resampled >= 0))
+    spread = means[::block].std(ddof=1) if count > 1 else 0.0
+    low, high = np.percentile(resampled, [2.5, 97.5])
+    p_value = min(1.0, 2 * (int(rarer) + 1) / (RESAMPLES + 1))
+    return Estimate(
+        values.mean(), low, high, p_value, values.mean() / spread if spread else np.nan, resampled
+    )
+
+
+def holm(p_values: list[float]) -> list[float]:
+    """Return Holm's corrected p-values."""
+    order = np.argsort(p_values)
+    corrected = np.empty(len(order))
+    corrected[order] = np.maximum.accumulate(
+        np.array(p_values)[order] * np.arange(len(order), 0, -1)
+    )
+    return np.minimum(corrected, 1).tolist()
+
+
+def fit_logistic(margin_db: np.ndarray, error_rate: np.ndarray) -> tuple[float, float]:
+    """Return the likeliest slope and pivot of a falling logistic curve."""
+
+    def cost(guess: np.ndarray) -> float:
+        odds = guess[1] - guess[0] * margin_db
+        return -np.mean(
+            error_rate * special.log_expit(odds) + (1 - error_rate) * special.log_expit(-odds)
+        )
+
+    slope, offset = optimize.minimize(cost, np.array([1.0, 0.0])).x
+    return float(slope), float(offset / slope)

@@ -1,0 +1,205 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One flare under every policy, with the same noise for all."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from ..control.chain import Chain
+from ..control.controller import Controller
+from ..control.ladders import load_ladder
+from ..control.margin import required_margin_db
+from ..epochs import blank_epochs, copy_epochs
+from ..problems import InputError
+from ..sensing.calibration import Calibration
+from ..sensing.combination import Combination
+from ..settings import Settings
+from ..simulation.sky import Sky
+from .calibrator import PAPER_BLOCKS, Calibrator
+from .events import Event
+from .scoring import (
+    FAIR,
+    FIXED_PILOTS,
+    PAPER_BONUS_DB,
+    PAPER_PILOT_FRACTION,
+    Score,
+    delayed,
+    moving_mean,
+)
+
+POLICIES = (
+    *("no-adapt", "adapt-1", "adapt-1+2", "reactive-average", "fixed-safety", "reactive-acm"),
+    *("prediction-only", "risk", "reactive-tuned", "clairvoyant"),
+)
+ONSET_S = 1800.0  # the first 20 minutes let the filters settle, and are not scored
+_SCORED_BEFORE_S, _SCORED_AFTER_PEAK_S = 600.0, 3600.0
+_SNR_NOISE_DB_ROOT_S = 0.06  # of a modem's own estimate: 0.2 dB in 0.1 s
+_SAFETY_DB = 3.0
+_AVERAGE_S = 30.0
+_CALIBRATION_SEED = 77
+
+
+@dataclass(frozen=True)
+class Reactive:
+    """An ACM that acts on the modem's smoothed SNR."""
+
+    smoothing_s: float
+    enter_db: float  # the effective margin at which it steps down
+    hysteresis_db: float | None = None
+    dwell_s: float | None = None
+
+
+PAPER_ACM = Reactive(smoothing_s=5.0, enter_db=0.0, hysteresis_db=1.0, dwell_s=45.0)
+
+
+def paper_settings(settings: Settings) -> Settings:
+    """The simulated path is fixed, so the paper's plain difference works."""
+    gain_rad_tecu = abs(
+        Combination.of(settings.tones_hz[0], settings.tones_hz[1], "plain").gain_rad_tecu
+    )
+    methods = dict.fromkeys(("detector", "filter", "forecast", "policy"), "paper")
+    return settings.changed(combination="plain", link_rad_tecu=gain_rad_tecu, **methods)
+
+
+@cache
+def frozen_calibration(settings: Settings) -> Calibration:
+    """Return the paper's calibration on a quiet day that no trial uses."""
+    quiet = settings.changed(
+        flare_tecu=0,
+        duration_s=(PAPER_BLOCKS + 1) * settings.window_s,
+        detector=None,
+        threshold=1000,
+    )
+    sky, random = Sky(quiet), np.random.default_rng([settings.seed, _CALIBRATION_SEED])
+    calibrator = Calibrator(quiet, "the simulated quiet day")
+    calibrator.add(Chain(quiet).process(sky.tracked(sky.truth(sky.epoch_times_s()), random)))
+    return calibrator.finish()[0]
+
+
+def check_for_trials(settings: Settings) -> None:
+    if len(settings.tones_hz) != 2 or settings.ladder != "paper" or settings.tle:
+        raise InputError(
+            "flares are replayed on two tones, the paper's ladder and a fixed elevation: "
+            "check tones_hz, ladder and tle"
+        )
+
+
+class Trial:
+    def __init__(self, event: Event, settings: Settings, number: int = 0) -> None:
+        self.event, self.settings = (
+            event,
+            settings.changed(calibration=None, fade_db=0, doppler_hz=0, doppler_rate_hz_s=0),
+        )
+        self.ladder = load_ladder(settings)
+        self._seed = [settings.seed, number]
+        duration_s = ONSET_S + max(event.peak_s, 0) + _SCORED_AFTER_PEAK_S
+        self._sky = Sky(
+            self.settings.changed(duration_s=duration_s), lambda time_s: event.at(time_s - ONSET_S)
+        )
+        if np.isfinite(event.onset_utc_s):
+            self._sky.start_utc_s = event.onset_utc_s - ONSET_S
+        self.truth = self._sky.truth(self._sky.epoch_times_s())
+        self.scored = slice(round((ONSET_S - _SCORED_BEFORE_S) / settings.epoch_s), None)
+        rate_tecu_s = np.gradient(self.truth.dvtec_tecu, self.truth.time_s)
+        self.true_margin_db = required_margin_db(settings, self.truth.dvtec_tecu, rate_tecu_s)
+
+    @cached_property
+    def _tracked(self) -> np.ndarray:
+        return self._sky.tracked(self.truth, np.random.default_rng([*self._seed, 0]))
+
+    @cached_property
+    def ours(self) -> np.ndarray:
+        return Chain(self.settings.changed(policy="risk")).process(copy_epochs(self._tracked))
+
+    @cached_property
+    def papers(self) -> np.ndarray:
+        settings = paper_settings(self.settings)
+        return Chain(settings, frozen_calibration(settings)).process(copy_epochs(self._tracked))
+
+    @cached_property
+    def _heard_db(self) -> np.ndarray:
+        """Return the required margin as a modem measures it."""
+        noise = np.random.default_rng([*self._seed, 1]).standard_normal(len(self.true_margin_db))
+        return self.true_margin_db + _SNR_NOISE_DB_ROOT_S / np.sqrt(self.settings.epoch_s) * noise
+
+    @cached_property
+    def _scratch(self) -> np.ndarray:
+        epochs = blank_epochs(len(self.truth.time_s))
+        epochs["time_s"], epochs["margin_required_db"] = self.truth.time_s, 0
+        return epochs
+
+    def _cover(self, needed_db: np.ndarray, **changes: float | None) -> np.ndarray:
+        given = {name: value for name, value in changes.items() if value is not None}
+        Controller(self.settings.changed(**given)).cover(self._scratch, needed_db)
+        return np.minimum(self._scratch["rung"].astype(int), self.ladder.resting)
+
+    def reactive(self, acm: Reactive) -> np.ndarray:
+        heard_db = moving_mean(self._heard_db, round(acm.smoothing_s / self.settings.epoch_s))
+        return self._cover(
+            heard_db + acm.enter_db - self.ladder.needed_db,
+            hysteresis_db=acm.hysteresis_db,
+            dwell_s=acm.dwell_s,
+        )
+
+    def rungs(self, policy: str, tuned: Reactive | None = None) -> np.ndarray:
+        """Return what a policy commands after each epoch."""
+        count = len(self.true_margin_db)
+        if policy in ("no-adapt", "adapt-1"):
+            return np.full(count, self.ladder.resting)
+        if policy in ("risk", "adapt-1+2"):
+            return (self.ours if policy == "risk" else self.papers)["rung"].astype(int)
+        if policy == "clairvoyant":
+            return self.ladder.best_rungs(self.true_margin_db)
+        if policy == "fixed-safety":
+            return self.ladder.best_rungs(np.full(count, self.settings.base_margin_db + _SAFETY_DB))
+        if policy == "prediction-only":
+            return self._cover(self.papers["forecast_db"])
+        acms = {
+            "reactive-average": Reactive(_AVERAGE_S, self.ladder.needed_db),
+            "reactive-acm": PAPER_ACM,
+            "reactive-tuned": tuned,
+        }
+        acm = acms[policy]
+        assert acm, "reactive-tuned needs its tuning"
+        return self.reactive(acm)
+
+    def _pilots(self, protocol: str) -> np.ndarray | float:
+        return (
+            PAPER_PILOT_FRACTION
+            if protocol == FIXED_PILOTS
+            else self.papers["pilot_fraction"][self.scored]
+        )
+
+    def fair_score(
+        self, rungs: np.ndarray, delay_s: float | None, pilots: str = FIXED_PILOTS
+    ) -> Score:
+        epoch_s = self.settings.epoch_s
+        rungs = rungs if delay_s is None else delayed(rungs, delay_s, epoch_s)
+        return Score.of(
+            self.ladder,
+            rungs[self.scored],
+            self.true_margin_db[self.scored],
+            self._pilots(pilots),
+            epoch_s,
+        )
+
+    def score(
+        self,
+        policy: str,
+        scoring: str = FAIR,
+        pilots: str = FIXED_PILOTS,
+        tuned: Reactive | None = None,
+    ) -> Score:
+        rungs, settings = self.rungs(policy, tuned), self.settings
+        if scoring == FAIR:
+            return self.fair_score(
+                rungs, None if policy == "clairvoyant" else settings.command_delay_s, pilots
+            )
+        papers = self.papers
+        adapting = (
+            (papers["alarm"] > 0) & (papers["p_out"] > settings.gate) & policy.startswith("adapt")
+        )
+        required_db = (papers["margin_required_db"] - PAPER_BONUS_DB * adapting)[self.scored]
+        in_force = delayed(rungs, 0, settings.epoch_s)[self.scored]
+        return Score.of(self.ladder, in_force, required_db, self._pilots(pilots), settings.epoch_s)

@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tunes the reactive baseline, on events that are never reported."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..settings import Settings
+from .events import synthetic_events
+from .trial import Reactive, Trial
+
+GOODPUT_ALLOWANCE = 0.02
+_EVENTS = 4
+_TUNING_SEED = 78
+_SMOOTHINGS_S = (1.0, 5.0)
+_ENTER_STEPS_DB = np.arange(-1, 0.85, 0.1)  # around the margin that the target BLER needs
+
+
+def tuned_acms(settings: Settings, peak_tecu: float, delays_s: Sequence[float]) -> list[Reactive]:
+    """Return, for each delay, the ACM with the mildest worst minute.
+
+    It is held to what is asked of `risk`: goodput within 2 % of the clairvoyant policy's.
+    """
+    events = synthetic_events(_EVENTS, [settings.seed, _TUNING_SEED])
+    trials = [
+        Trial(event.scaled(peak_tecu), settings, -k % 2**31) for k, event in enumerate(events, 1)
+    ]
+    floor = (1 - GOODPUT_ALLOWANCE) * np.mean(
+        [t.score("clairvoyant").goodput_bps_hz.mean() for t in trials]
+    )
+    needed_db = trials[0].ladder.needed_db
+    acms = [
+        Reactive(s, round(needed_db + step_db, 2))
+        for s in _SMOOTHINGS_S
+        for step_db in _ENTER_STEPS_DB
+    ]
+    figures = np.zeros((len(delays_s), len(acms), 2))
+    for trial in trials:
+        for k, acm in enumerate(acms):
+            rungs = trial.reactive(acm)
+            scores = [trial.fair_score(rungs, delay_s) for delay_s in delays_s]
+            figures[:, k] += [
+                (s.goodput_bps_hz.mean() / len(trials), s.worst_minute_bler) for s in scores
+            ]
+    # Goodput settles ties, and decides alone if nothing reaches the floor.
+    return [
+        acms[np.lexsort((-goodput, np.where(goodput >= floor, worst.round(3), np.inf)))[0]]
+        for goodput, worst in figures.transpose(0, 2, 1)
+    ]

@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a study's jobs on all cores."""
+
+import multiprocessing
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from tqdm import tqdm
+
+Mapper = Callable[[str, Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
+
+
+@contextmanager
+def workers() -> Iterator[Mapper]:
+    """Yield a function that takes a title, a job and its cases, and returns results in order."""
+    # The workers fill the cores already, so their BLAS must not start threads as well.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    pool = ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn"))
+
+    def run(title: str, job: Callable[..., Any], cases: Sequence[tuple[Any, ...]]) -> list[Any]:
+        results = pool.map(job, *zip(*cases, strict=True))
+        return list(tqdm(results, title, len(cases), leave=False, disable=None))
+
+    try:
+        yield run
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,14 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How often the bootstrap's interval holds a known mean."""
+
+import numpy as np
+from gnuradio.kaisac.study.statistics import block_bootstrap, suited_block
+from scipy import signal
+
+
+def covered(seed, correlation_epochs, count, block=None):
+    """Return whether the interval holds 0, the mean of a first-order autoregressive series."""
+    random, pole = np.random.default_rng(seed), np.exp(-1 / correlation_epochs)
+    values = signal.lfilter([1], [1, -pole], random.standard_normal(2 * count))[count:]
+    found = block_bootstrap(values, block or suited_block(values), random, widen=not block)
+    return found.low <= 0 <= found.high
