@@ -25,10 +25,7 @@ include(GNUInstallDirs)
 add_subdirectory(lib)
 add_subdirectory(python/kaisac)
 
-if(SKBUILD)
-    install(DIRECTORY grc DESTINATION gnuradio/kaisac/share FILES_MATCHING PATTERN "*.yml")
-    install(DIRECTORY examples DESTINATION gnuradio/kaisac/share PATTERN __pycache__ EXCLUDE)
-else()
+if(NOT SKBUILD)
     install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
     install(DIRECTORY grc/ DESTINATION ${GRC_BLOCKS_DIR} FILES_MATCHING PATTERN "*.yml"
             PATTERN __pycache__ EXCLUDE)

@@ -17,6 +17,7 @@ from gnuradio.kaisac.values import Choice, Flag, Number, Numbers, Text
 ROOT = Path(__file__).resolve().parents[1]
 LABELS = {
     "beacon_source": "Beacon Source",
+    "recording_source": "Recording Source",
     "beacon_tracker": "Beacon Tracker",
     "orbit_geometry": "Orbit Geometry",
     "gf_differencer": "GF Differencer",
@@ -113,6 +114,11 @@ def _joint_checks(block: Any) -> list[str]:
         checks.append("'The tones must differ' and len(set(tones_hz)) == len(tones_hz)")
     if block is kaisac.orbit_geometry:
         checks.append("'Choose a TLE file' and len(tle) > 0")
+    if block is kaisac.recording_source:
+        checks += [
+            "'Choose a recording' and len(path) > 0",
+            "'Channels count from 1' and channel >= 1",
+        ]
     if "tle" in block.SETTINGS:
         checks.append("'A TLE needs the site' and (not tle or len(site) == 3)")
     if "epoch_s" in block.SETTINGS:
@@ -129,6 +135,8 @@ def _ports(block: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         first = {"label": "tone 1", "domain": "stream", "dtype": dtype}
         return [first, first | {"label": "tone 2", "hide": f"${{ {single} or len(tones_hz) < 2 }}"}]
 
+    if block is kaisac.recording_source:
+        return [], [{"label": "samples", "domain": "stream", "dtype": "complex"}]
     if block is kaisac.beacon_source:
         return [], tones("complex", "len(centers_hz) == 1")
     plot = {"domain": "stream", "dtype": "float", "optional": True, "hide": "${ not plots }"}
@@ -157,6 +165,12 @@ def definition(name: str) -> dict[str, Any]:
     parameters = [_parameter(block, setting) for setting in block.SETTINGS]
     parameters += [_switch(switch, SWITCHES[switch][0], False) for switch in switches]
     arguments = [f"{argument}=${{{argument}}}" for argument in (*block.SETTINGS, *switches)]
+    if "path" in own:
+        parameters[:0] = [
+            {"id": "path", "label": "File", "dtype": "file_open", "default": ""},
+            {"id": "channel", "label": "Channel", "dtype": "int", "default": "1"},
+        ]
+        arguments[:0] = ["path=${path}", "channel=${channel}"]
     if "sample_type" in own:
         types = {"options": ["fc32", "sc16"], "option_labels": ["Complex float32", "Complex int16"]}
         parameters.append(

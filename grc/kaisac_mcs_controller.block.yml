@@ -75,6 +75,12 @@ parameters:
   default: '0.5'
   category: Advanced
   hide: part
+- id: stall_timeout_s
+  label: Stall timeout (s)
+  dtype: real
+  default: '0'
+  category: Advanced
+  hide: part
 - id: heartbeat_s
   label: Heartbeat (s)
   dtype: real
@@ -133,6 +139,7 @@ asserts:
 - ${ 'Pilot step must be from 0.001 to 0.9' and 0.001 <= pilot_step <= 0.9 }
 - ${ 'Pilot saturation (dB) must be from 0.01 to 100' and 0.01 <= pilot_saturation_db <= 100 }
 - ${ 'Loss timeout (s) must be from 0 to 1e+06' and 0 <= loss_timeout_s <= 1e+06 }
+- ${ 'Stall timeout (s) must be from 0 to 1e+06' and 0 <= stall_timeout_s <= 1e+06 }
 - ${ 'Heartbeat (s) must be from 0.01 to 1e+06' and 0.01 <= heartbeat_s <= 1e+06 }
 - ${ 'Base margin (dB) must be from -30 to 30' and -30 <= base_margin_db <= 30 }
 templates:
@@ -150,6 +157,7 @@ templates:
         pilot_step=${pilot_step},
         pilot_saturation_db=${pilot_saturation_db},
         loss_timeout_s=${loss_timeout_s},
+        stall_timeout_s=${stall_timeout_s},
         heartbeat_s=${heartbeat_s},
         base_margin_db=${base_margin_db},
     )
@@ -171,6 +179,7 @@ documentation: |-
   Pilot step: The step in which that fraction moves.
   Pilot saturation (dB): The required margin at which pilots are half way through their range.
   Loss timeout (s): After this long without input, the most robust rung is commanded.
+  Stall timeout (s): So too when an epoch is this late by the computer's clock; 0 for never. live takes 1.
   Heartbeat (s): An unchanged command is repeated this often.
   Base margin (dB): The margin required in quiet times (the paper's m0).
 file_format: 1

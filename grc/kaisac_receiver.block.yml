@@ -305,6 +305,12 @@ parameters:
   default: '0.5'
   category: Control
   hide: part
+- id: stall_timeout_s
+  label: Stall timeout (s)
+  dtype: real
+  default: '0'
+  category: Control
+  hide: part
 - id: heartbeat_s
   label: Heartbeat (s)
   dtype: real
@@ -468,6 +474,7 @@ asserts:
 - ${ 'Pilot step must be from 0.001 to 0.9' and 0.001 <= pilot_step <= 0.9 }
 - ${ 'Pilot saturation (dB) must be from 0.01 to 100' and 0.01 <= pilot_saturation_db <= 100 }
 - ${ 'Loss timeout (s) must be from 0 to 1e+06' and 0 <= loss_timeout_s <= 1e+06 }
+- ${ 'Stall timeout (s) must be from 0 to 1e+06' and 0 <= stall_timeout_s <= 1e+06 }
 - ${ 'Heartbeat (s) must be from 0.01 to 1e+06' and 0.01 <= heartbeat_s <= 1e+06 }
 - ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
 - ${ 'A TLE needs the site' and (not tle or len(site) == 3) }
@@ -524,6 +531,7 @@ templates:
         pilot_step=${pilot_step},
         pilot_saturation_db=${pilot_saturation_db},
         loss_timeout_s=${loss_timeout_s},
+        stall_timeout_s=${stall_timeout_s},
         heartbeat_s=${heartbeat_s},
         wide=${wide},
         sample_type='${sample_type}',
@@ -585,6 +593,7 @@ documentation: |-
   Pilot step: The step in which that fraction moves.
   Pilot saturation (dB): The required margin at which pilots are half way through their range.
   Loss timeout (s): After this long without input, the most robust rung is commanded.
+  Stall timeout (s): So too when an epoch is this late by the computer's clock; 0 for never. live takes 1.
   Heartbeat (s): An unchanged command is repeated this often.
   Both tones in one input: One wide input holds both tones.
 file_format: 1

@@ -13,7 +13,6 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double largest_lnb_error_hz = 5e6;
 
 // Beyond this, a search's sums would overflow. NaN fails the comparison too.
 bool usable(phasor value, size_t count = 1) { return std::norm(value) < square(1e12 * count); }

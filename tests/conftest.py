@@ -2,6 +2,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.radio import build_radio
 from support.runs import SHARED, succeed
 
 settings.register_profile(
@@ -34,3 +35,9 @@ def pair(tmp_path_factory):
 @pytest.fixture(scope="session")
 def pair_run(pair, tmp_path_factory):
     return succeed("run", *pair, out=tmp_path_factory.mktemp("pair_run"))
+
+
+@pytest.fixture(scope="session")
+def radio(tmp_path_factory):
+    """An environment that has the simulated radio."""
+    return build_radio(tmp_path_factory.mktemp("radio"))

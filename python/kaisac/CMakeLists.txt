@@ -11,11 +11,22 @@ pybind11_add_module(kaisac_python NO_EXTRAS
 target_link_libraries(kaisac_python PRIVATE gnuradio-kaisac kaisac-signal)
 
 if(SKBUILD)
-    set(package_dir gnuradio/kaisac)
+    set(python_dir .)
 else()
-    set(package_dir ${GR_PYTHON_DIR}/gnuradio/kaisac)
+    set(python_dir ${GR_PYTHON_DIR})
     set_target_properties(kaisac_python PROPERTIES INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
+    # pip writes this script itself.
+    get_filename_component(site_dir ${python_dir} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+    file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/kaisac
+         "#!${PYTHON_EXECUTABLE}\nimport sys\n\nsys.path.append('${site_dir}')\n"
+         "from kaisac_install import main\n\nif __name__ == '__main__':\n    main()\n")
+    install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/kaisac DESTINATION ${CMAKE_INSTALL_BINDIR})
 endif()
+set(package_dir ${python_dir}/gnuradio/kaisac)
+install(FILES ../kaisac_install.py DESTINATION ${python_dir})
+install(DIRECTORY ../../grc DESTINATION ${package_dir}/share FILES_MATCHING PATTERN "*.yml"
+        PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY ../../examples DESTINATION ${package_dir}/share PATTERN __pycache__ EXCLUDE)
 install(TARGETS kaisac_python DESTINATION ${package_dir})
 install(DIRECTORY ./ DESTINATION ${package_dir}
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE PATTERN CMakeLists.txt EXCLUDE)

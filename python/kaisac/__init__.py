@@ -6,15 +6,17 @@ The names in `__all__` are the public API. The subpackages may change between re
 
 from .blocks.beacon_source import beacon_source
 from .blocks.beacon_tracker import beacon_tracker
+from .blocks.displays import command_text, strip_chart
+from .blocks.mcs_controller import mcs_controller
 from .blocks.receiver import receiver
 from .blocks.stages import (
     gf_differencer,
-    mcs_controller,
     onset_detector,
     orbit_geometry,
     risk_estimator,
 )
 from .epochs import EPOCH, blank_epochs
+from .files.recording_source import recording_source
 from .problems import InputError
 from .version import __version__
 
@@ -25,10 +27,13 @@ __all__ = [
     "beacon_source",
     "beacon_tracker",
     "blank_epochs",
+    "command_text",
     "gf_differencer",
     "mcs_controller",
     "onset_detector",
     "orbit_geometry",
     "receiver",
+    "recording_source",
     "risk_estimator",
+    "strip_chart",
 ]

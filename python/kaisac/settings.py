@@ -188,9 +188,50 @@ class Settings:
     loss_timeout_s: float = _setting(
         0.5, "control", "Loss timeout (s)", _DURATION_S,
         "After this long without input, the most robust rung is commanded.")
+    stall_timeout_s: float = _setting(
+        0.0, "control", "Stall timeout (s)", _DURATION_S,
+        "So too when an epoch is this late by the computer's clock; 0 for never. live takes 1.")
     heartbeat_s: float = _setting(
         30.0, "control", "Heartbeat (s)", Number(0.01, 1e6),
         "An unchanged command is repeated this often.")
+
+    driver: str = _setting(
+        "uhd", "radio", "Driver", Choice(("uhd", "soapy")),
+        "uhd for a USRP, soapy for any other radio.")
+    device: str = _setting(
+        "", "radio", "Device", Text(),
+        "The one radio to open, such as type=x300,addr=192.168.10.2 or driver=rtlsdr.")
+    second_device: str = _setting(
+        "", "radio", "Second device", Text(),
+        "A second USRP for tone 2, on the same 10 MHz and PPS.")
+    radio_channels: tuple[float, ...] = _setting(
+        (), "radio", "Radio channels", Numbers(Number(0, 63, whole=True), (0, 1, 2)),
+        "The driver's channel for each tone, from 0. One channel may hold both tones.")
+    subdevice: str = _setting(
+        "", "radio", "Subdevice", Text(),
+        "UHD's subdevice specification, such as A:0 B:0.")
+    antenna: str = _setting(
+        "", "radio", "Antenna", Text(),
+        "The radio's input port; empty for the driver's choice.")
+    gain_db: tuple[float, ...] = _setting(
+        (20.0,), "radio", "Gain (dB)", Numbers(Number(-100, 200), (1, 2)),
+        "Fixed, since automatic gain would hide a fade: one for both channels, or one each.")
+    clock_source: str = _setting(
+        "", "radio", "Clock source", Text(),
+        "The frequency reference, such as external or gpsdo; empty for the radio's own.")
+    time_source: str = _setting(
+        "", "radio", "Time source", Text(),
+        "The PPS, such as external or gpsdo; empty to take the time from the computer alone.")
+
+    publish: str = _setting(
+        "tcp://127.0.0.1:5556", "live", "Publish", Text(),
+        "Where ZeroMQ publishes commands and status; empty for nowhere.")
+    record: str = _setting(
+        "off", "live", "Record", Choice(("off", "full", "narrow")),
+        "SigMF recording of all samples, or of a narrow band around each tone.")
+    narrow_rate_hz: float = _setting(
+        8000.0, "live", "Narrow rate (S/s)", Number(640, 1e8, hertz=True),
+        "The least sample rate of a narrow recording.")
 
     duration_s: float = _setting(
         2400.0, "simulation", "Duration (s)", Number(0, 1e8),

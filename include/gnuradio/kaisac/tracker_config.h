@@ -6,6 +6,9 @@
 namespace gr::kaisac
 {
 
+//! How far outside an input's band a tone's nominal frequency may lie.
+constexpr double largest_lnb_error_hz = 5e6;
+
 struct tone_config {
     double sky_hz{};     //!< as sent by the satellite
     double tuner_hz{};   //!< the same tone at the radio's input, after the LNB

@@ -12,8 +12,7 @@ void bind_control(py::module& m)
              "pilot_levels"_a, "hysteresis_db"_a, "dwell_s"_a, "loss_timeout_s"_a, "heartbeat_s"_a);
     py::class_<rate_machine>(m, "rate_machine")
         .def(py::init<const rate_machine_config&>())
-        .def("give_up",
-             [](rate_machine& machine) { return machine.give_up().reason != command_reason::none; })
+        .def("give_up", [](rate_machine& machine) { machine.give_up(); })
         // Writes each epoch's rung and command, and replaces the wanted pilot levels by the chosen.
         .def("process", [](rate_machine& machine, py::object epochs, py::object needed_db,
                            py::object pilot_levels) {

@@ -22,6 +22,7 @@ void bind_tracker(py::module& m)
         .def(py::init(&beacon_tracker::make), "config"_a)
         .def_property_readonly("failure", &beacon_tracker::failure);
 
+    m.attr("largest_lnb_error_hz") = largest_lnb_error_hz;
     m.def("add_tone", [](py::object samples, py::object cycles, py::object amplitudes) {
         const items<double> amplitude(amplitudes);
         const items<double> phase(cycles, 2 * amplitude.size() + 1, false);

@@ -6,12 +6,11 @@ from typing import Any
 from ..problems import Notice
 from ..settings import Settings, make_settings
 from .beacon_tracker import beacon_tracker, input_sizes
-from .shell import Shell
+from .mcs_controller import ControllerCore, mcs_controller
+from .shell import COMMAND_PORT, Shell
 from .stages import (
-    COMMAND_PORT,
     ELEVATION_PORT,
     gf_differencer,
-    mcs_controller,
     onset_detector,
     orbit_geometry,
     risk_estimator,
@@ -33,6 +32,10 @@ class EpochStages:
         kinds = [kind for kind in _STAGES if settings.tle or kind is not orbit_geometry]
         self.blocks: list[Any] = [kind(**settings.chosen(kind.SETTINGS)) for kind in kinds]
         self.differencer, self.detector, self.estimator, self.controller = self.blocks[-4:]
+
+    @property
+    def commander(self) -> ControllerCore:
+        return self.controller._core
 
     def notices(self) -> list[Notice]:
         first = self.blocks[0]

@@ -12,11 +12,12 @@ from ..epochs import EPOCH, EPOCH_BYTES
 from ..problems import InputError
 
 WORK_DONE = -1
+COMMAND_PORT = "command"
 EPOCH_PORT = np.dtype((np.float64, EPOCH.itemsize // 8))
 EPOCH_BUFFER = 8192
 
 # A flowgraph holds only the C++ half of a Python block, and crashes if the other is collected.
-_needed: set["Guarded"] = set()
+_needed: set[Any] = set()
 
 
 def as_epochs(port_items: np.ndarray) -> np.ndarray:
@@ -76,6 +77,27 @@ class Guarded(gr.sync_block):
     def stop(self) -> bool:
         _needed.discard(self)
         return True
+
+
+class CommandConverter(gr.basic_block):
+    """Takes commands on the message port `command`, and sends each in another form."""
+
+    def __init__(self, output: str) -> None:
+        gr.basic_block.__init__(self, type(self).__name__, [], [])
+        self._output = pmt.intern(output)
+        self.message_port_register_out(self._output)
+        self.message_port_register_in(pmt.intern(COMMAND_PORT))
+        self.set_msg_handler(pmt.intern(COMMAND_PORT), self.on_command)
+        _needed.add(self)
+
+    def convert(self, command: dict[str, Any]) -> Any:
+        raise NotImplementedError
+
+    def on_command(self, message: Any) -> None:
+        try:
+            self.message_port_pub(self._output, self.convert(dict(pmt.to_python(message))))
+        except (KeyError, TypeError, ValueError) as error:
+            gr.logger(self.name()).warn(f"ignored a message that it cannot convert: {error!r}")
 
 
 class Shell(gr.hier_block2):

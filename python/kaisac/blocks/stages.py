@@ -9,7 +9,6 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..control.controller import Command, Controller, commands_in
 from ..control.risk import RiskEstimator
 from ..epochs import EPOCH
 from ..problems import InputError, Notice
@@ -19,12 +18,11 @@ from ..sensing.orbit import Orbit
 from ..settings import make_settings, section
 from .shell import EPOCH_PORT, Guarded, Shell, as_epochs
 
-COMMAND_PORT = "command"
 ELEVATION_PORT = "elevation"
 _BACKGROUND = ("vtec0_tecu", "vtec0_sigma_tecu")
 
 
-class _Core(Guarded):
+class Core(Guarded):
     def __init__(self, shell: Shell, stage: Any, more_inputs: int = 0) -> None:
         inputs = [EPOCH_PORT] + [np.float32] * more_inputs
         outputs = [EPOCH_PORT] + [np.float32] * len(shell.PLOTS)
@@ -50,7 +48,7 @@ class _Core(Guarded):
         self.stage.settings = self.stage.settings.changed(**values)
 
 
-class _OrbitCore(_Core):
+class _OrbitCore(Core):
     def process(self, epochs: np.ndarray, more_inputs: list[np.ndarray]) -> None:
         known = set(self.stage.notices)
         self.stage.process(epochs)
@@ -76,7 +74,7 @@ class orbit_geometry(Shell):
         return list(self._core.stage.notices.values())
 
 
-class _DifferencerCore(_Core):
+class _DifferencerCore(Core):
     def __init__(self, shell: Shell, stage: Differencer, elevation_input: bool) -> None:
         super().__init__(shell, stage, int(elevation_input))
         self._told: dict[str, float] = {}
@@ -140,7 +138,7 @@ class onset_detector(Shell):
     def __init__(self, **values: Any) -> None:
         stage = OnsetDetector(make_settings(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
-        self.wrap(_Core(self, stage))
+        self.wrap(Core(self, stage))
 
     def set_threshold(self, threshold: float | None) -> None:
         self._core.change(threshold=threshold)
@@ -158,43 +156,7 @@ class risk_estimator(Shell):
     def __init__(self, **values: Any) -> None:
         stage = RiskEstimator(make_settings(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
-        self.wrap(_Core(self, stage))
+        self.wrap(Core(self, stage))
 
     def set_horizon_s(self, horizon_s: float | None) -> None:
         self._core.change(horizon_s=horizon_s)
-
-
-class _ControllerCore(_Core):
-    def __init__(self, shell: Shell, stage: Controller) -> None:
-        super().__init__(shell, stage)
-        self._port = pmt.intern(COMMAND_PORT)
-        self.message_port_register_out(self._port)
-
-    def send(self, command: Command) -> None:
-        self.message_port_pub(self._port, pmt.to_pmt(command))
-
-    def process(self, epochs: np.ndarray, more_inputs: list[np.ndarray]) -> None:
-        self.stage.process(epochs)
-        for command in commands_in(epochs, self.stage.ladder):
-            self.send(command)
-
-
-class mcs_controller(Shell):
-    """Sends MCS and pilot commands as dictionaries on the message port `command`.
-
-    A command goes out at the start, on each change and as a heartbeat. While the input is
-    lost, it is the most robust rate.
-    """
-
-    PLOTS = ("efficiency_bps_hz", "pilot_fraction")
-    SETTINGS = (*section("link"), *section("control"), "base_margin_db")
-
-    def __init__(self, **values: Any) -> None:
-        stage = Controller(make_settings(values, self.SETTINGS))
-        super().__init__([EPOCH.itemsize])
-        self.wrap(_ControllerCore(self, stage))
-        self.message_port_register_hier_out(COMMAND_PORT)
-        self.msg_connect(self._core, COMMAND_PORT, self, COMMAND_PORT)
-
-    def set_gate(self, gate: float | None) -> None:
-        self._core.change(gate=gate)

@@ -1,12 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """kaisac demo"""
 
-import itertools
 from pathlib import Path
 
 import click
 
-from ..files.folder import prepare_folder
+from ..files.folder import prepare_folder, unused_path
 from ..files.results import RESULT_FILES
 from ..settings import make_settings
 from ..simulation.sky import Sky
@@ -14,17 +13,12 @@ from .run import run_files
 from .simulate import SIMULATION_FILES, write_simulation
 
 
-def _unused_folder() -> Path:
-    names = itertools.chain(["kaisac-demo"], (f"kaisac-demo-{n}" for n in itertools.count(2)))
-    return next(path for path in map(Path, names) if not path.exists())
-
-
 @click.command()
 @click.option("--out", type=Path, metavar="DIR", help="The folder to write.  [default: a new one]")
 @click.option("--overwrite", is_flag=True, help="Replace earlier results.")
 def demo(out: Path | None, overwrite: bool) -> None:
     """Simulate a flare, run it, and write its report."""
-    out = out or _unused_folder()
+    out = out or unused_path(Path("kaisac-demo"))
     settings = make_settings({})
     prepare_folder(out, (*RESULT_FILES, *SIMULATION_FILES), overwrite)
     click.echo(

@@ -1,17 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs the user's input through the blocks."""
 
+import math
 import threading
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
+from gnuradio import blocks, gr
 from tqdm import tqdm
 
 from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.ends import EpochSink, EpochSource, epoch_batcher
 from ..blocks.receiver import EpochStages, first_failure
+from ..epochs import EPOCH
 from ..files.inputs import Samples
 from ..files.phase_log import PhaseLog
 from ..files.sample_source import SampleSource
@@ -43,7 +45,7 @@ class FileFlowgraph:
             )
             for port, block in enumerate(self._sources):
                 self._top.connect(block, (self._head, port))
-        self._stages = EpochStages(self.settings)
+        self._stages = EpochStages(self.settings.changed(stall_timeout_s=None))
 
     def _progress(self) -> tqdm:
         if isinstance(self._source, PhaseLog):
@@ -56,10 +58,12 @@ class FileFlowgraph:
             return self._source.rows_read
         return self._sources[0].block.position
 
-    def run(self, take: Callable[[np.ndarray], None]) -> list[Notice]:
+    def run(self, take: Callable[[np.ndarray], None], longest_s: float = 0) -> list[Notice]:
         """Hand every epoch to `take`, and return the warnings. Raises a block's error."""
         sink = EpochSink(take)
-        self._top.connect(self._head, epoch_batcher(), *self._stages.blocks, sink)
+        count = math.ceil(longest_s / self.settings.epoch_s)
+        limit = [blocks.head(EPOCH.itemsize, count)] if count else []
+        self._top.connect(self._head, epoch_batcher(), *limit, *self._stages.blocks, sink)
         self._top.start()
         finished = threading.Event()
         threading.Thread(target=lambda: (self._top.wait(), finished.set())).start()  # type: ignore[func-returns-value]

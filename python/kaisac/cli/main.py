@@ -11,7 +11,17 @@ from ..problems import InputError
 from ..text.decoding import printable
 from ..version import __version__
 
-_COMMANDS = ("demo", "run", "simulate", "calibrate", "replay", "study")
+_COMMANDS = (
+    "demo",
+    "run",
+    "simulate",
+    "calibrate",
+    "replay",
+    "study",
+    "live",
+    "doctor",
+    "companion",
+)
 FAILED, BAD_INPUT = 1, 2
 
 

@@ -29,6 +29,8 @@ FLAGS = {
     "policy": ("--policy", "NAME"),
     "calibration": ("--calibration", "FILE"),
     "command_delay_s": ("--delay", "S"),
+    "record": ("--record", "off|full|narrow"),
+    "publish": ("--publish", "ADDRESS"),
     "duration_s": ("--duration", "S"),
     "cn0_dbhz": ("--cn0", "DBHZ [DBHZ]"),
     "flare_tecu": ("--peak-dvtec", "TECU"),

@@ -7,15 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
 from ..files.folder import prepare_folder
 from ..files.inputs import open_inputs
 from ..files.results import REPORT, RESULT_FILES, Results
 from ..problems import InputError
-from ..report.overview import Overview
-from ..report.page import write_page
-from ..report.timeline import run_sections
+from ..report.timeline import write_report
 from ..settings import Settings
 from ..text.decoding import printable
 from .flowgraph import FileFlowgraph
@@ -26,8 +23,12 @@ INPUT_SETTINGS = ("tones_hz", *GEOMETRY, "inverted", "lo_hz", "sample_rate_hz", 
 LINK_SETTINGS = ("ladder", "policy", "calibration")
 
 
+def warning_text(code: str, message: str) -> str:
+    return printable(f"Warning ({code}): {message}")
+
+
 def warn(code: str, message: str) -> None:
-    click.echo(printable(f"Warning ({code}): {message}"), err=True)
+    click.echo(warning_text(code, message), err=True)
 
 
 def tell(summary: dict[str, Any], report: Path) -> None:
@@ -48,22 +49,14 @@ def run_files(paths: Sequence[Path], settings: Settings, out: Path, overwrite: b
     flowgraph = FileFlowgraph(open_inputs(paths, settings), settings)
     prepare_folder(out, RESULT_FILES, overwrite, paths)
     results = Results(out, flowgraph.settings, [printable(path.name) for path in paths])
-    overview = Overview()
-
-    def take(epochs: np.ndarray) -> None:
-        results.add(epochs)
-        overview.add(epochs)
-
     try:
-        notices = flowgraph.run(take)
+        notices = flowgraph.run(results.add)
     except InputError:
         # Half a result could be taken for a whole one, and would block the corrected run.
         prepare_folder(out, RESULT_FILES, overwrite=True)
         raise
     summary = results.summarise(notices)
-    write_page(
-        out / REPORT, summary, run_sections(overview, results.ladder, results.settings, summary)
-    )
+    write_report(results, summary)
     tell(summary, out / REPORT)
     if not results.findings.found_tone or flowgraph.interrupted:
         sys.exit(FAILED)

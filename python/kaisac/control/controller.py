@@ -7,11 +7,12 @@ import numpy as np
 from scipy import special
 
 from .. import kaisac_python as native
-from ..epochs import COMMAND_REASONS, utc_texts
+from ..epochs import COMMAND_REASONS, copy_epochs, utc_texts
 from ..settings import Settings
 from .ladders import Ladder, load_ladder
 
 Command = dict[str, Any]
+_INPUT_LOST = COMMAND_REASONS.index("input_lost")
 
 
 def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
@@ -74,6 +75,15 @@ class Controller:
         rungs = epochs["rung"].astype(int)
         epochs["efficiency_bps_hz"] = self.ladder.efficiency_bps_hz[rungs]
         epochs["pilot_fraction"] = self.ladder.pilot_fractions[rungs, levels.astype(int)]
+
+    def give_up(self, last: np.ndarray) -> Command:
+        """Fall back at once, when no epoch follows this one."""
+        self._machine.give_up()
+        last = copy_epochs(last)
+        last["command"], last["rung"], last["p_out"] = _INPUT_LOST, 0, np.nan
+        last["efficiency_bps_hz"] = self.ladder.efficiency_bps_hz[0]
+        last["pilot_fraction"] = self.ladder.pilot_fractions[0, -1]
+        return commands_in(last, self.ladder)[0]
 
     def rest_or_drop(self, drop: np.ndarray) -> np.ndarray:
         """Return margins that give the resting rung, or the one below it where `drop` is true."""

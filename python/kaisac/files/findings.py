@@ -17,11 +17,22 @@ _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
 _LOW_ORBIT_M_S = 300  # a change of range rate that no fixed path and no LNB drift gives
 
-_INCOHERENT = (
-    "The tones could not give TEC for {share:.0%} of the time, and gave no alarm then. Check that "
-    "the LNB and both radio channels are locked to one reference, and that both tones come from "
-    "one satellite. Level and lock are not affected."
-)
+
+def incoherent_notice(when: str = "now") -> Notice:
+    message = (
+        f"The tones give no TEC and no alarm {when}. Check that the LNB and both radio channels "
+        "are locked to one reference, and that both tones come from one satellite. Level and lock "
+        "are not affected."
+    )
+    return Notice("incoherent", message)
+
+
+def no_tone_notice(number: int, settings: Settings) -> Notice:
+    message = (
+        f"Tone {number} ({settings.tones_hz[number - 1] / 1e6:.10g} MHz) was never found. "
+        "Check its frequency, the LNB's oscillator and the pointing."
+    )
+    return Notice("no_tone", message)
 
 
 def _known(value: float, digits: int) -> float | None:
@@ -117,19 +128,12 @@ class Findings:
 
     def notices(self) -> list[Notice]:
         notices = [
-            Notice(
-                "no_tone",
-                f"Tone {tone} ({self._settings.tones_hz[tone - 1] / 1e6:.10g} MHz) was "
-                "never found. "
-                "Check its frequency, the LNB's oscillator and the pointing.",
-            )
+            no_tone_notice(tone, self._settings)
             for tone in self._tones
             if not self._sums[f"locked_{tone}"]
         ]
         if self._sums["incoherent"]:
-            notices.append(
-                Notice("incoherent", _INCOHERENT.format(share=self._share("incoherent")))
-            )
+            notices.append(incoherent_notice(f"for {self._share('incoherent'):.0%} of the time"))
         if bad := self._sums["bad_samples"]:
             message = f"NaN or infinite samples in {_count(bad, 'epoch')} were taken as zeros."
             notices.append(Notice("bad_samples", message))

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The output folder."""
 
+import itertools
 import tempfile
 from collections.abc import Iterable, Sequence
+from io import FileIO
 from pathlib import Path
 
 from ..problems import InputError
@@ -40,3 +42,20 @@ def replace_text(path: Path, text: str) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def append_whole(file: FileIO, data: bytes | memoryview) -> None:
+    """Write all of it or, on a full disk, none: half a row or sample would spoil what follows."""
+    start, left = file.tell(), memoryview(data)
+    try:
+        while left:
+            left = left[file.write(left) :]
+    except OSError as error:
+        file.truncate(start)
+        raise OSError(error.errno, error.strerror, file.name) from None
+
+
+def unused_path(path: Path) -> Path:
+    """Return this path, or else the first of path-2, path-3 and so on that does not exist."""
+    numbered = (path.with_name(f"{path.name}-{number}") for number in itertools.count(2))
+    return next(one for one in itertools.chain([path], numbered) if not one.exists())

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .. import kaisac_python as native
 from ..problems import InputError, Notice
 from ..sensing.tuning import Tuning, tunings
 from ..settings import Settings, per_tone
@@ -51,6 +52,8 @@ def _channels(recordings: list[Recording], settings: Settings) -> list[Channel]:
             f"{names}: {len(channels)} channels for {len(settings.tones_hz)} tone(s); give a tone "
             "for each with --tones, or choose among them with --set channels=1"
         )
+    if settings.device and all(r.captures[0].center_hz is not None for r, _ in channels):
+        return channels  # a station file's centres are only what its radio was asked for
     if len(settings.centers_hz) > len(channels):
         raise InputError(f"{names}: centers_hz has two values for one channel")
     # A centre that the user gives takes the place of the file's.
@@ -73,17 +76,19 @@ def _tuned(channels: list[Channel], settings: Settings) -> Settings:
     )
 
 
-def _outside(settings: Settings) -> list[tuple[int, Tuning]]:
+def _outside(channels: list[Channel], settings: Settings) -> list[tuple[int, Tuning]]:
     reach_hz = settings.sample_rate_hz / 2 + settings.search_hz
+    if channels[0][0].follows_tone:
+        reach_hz += native.largest_lnb_error_hz
     return [(k, one) for k, one in enumerate(tunings(settings)) if abs(one.offset_hz) > reach_hz]
 
 
 def _place_tones(channels: list[Channel], settings: Settings) -> Samples:
     tuned = _tuned(channels, settings)
-    outside = _outside(tuned)
+    outside = _outside(channels, tuned)
     if not outside:
         return Samples(channels, tuned)
-    if not _outside(swapped := _tuned(channels[::-1], settings)):
+    if not _outside(channels, swapped := _tuned(channels[::-1], settings)):
         return Samples(channels[::-1], swapped)
     number, tone = outside[0]
     if len(channels) == len(outside) == 1 and "tones_hz" not in settings.given:

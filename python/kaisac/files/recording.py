@@ -42,6 +42,9 @@ class Recording:
     extents: list[tuple[int, int]]  # where the samples are: offset and length in bytes
     captures: list[Capture]
     channels: int = 1
+    follows_tone: bool = (
+        False  # its centre is where the tone was found, wherever it should have been
+    )
     notices: list[Notice] = field(default_factory=list)
 
     @property

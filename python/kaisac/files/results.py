@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ..control.controller import commands_in
+from ..control.controller import Command, commands_in
 from ..control.ladders import load_ladder
 from ..problems import Notice
 from ..settings import Settings
 from ..version import __version__
 from .findings import Findings
-from .folder import replace_text
+from .folder import append_whole, replace_text
+from .overview import Overview
 from .tables import EPOCHS_HEADER, command_lines, epoch_rows
 
 FORMAT_VERSION = 1
@@ -44,19 +45,25 @@ class Results:
     def __init__(self, folder: Path, settings: Settings, inputs: Sequence[str]) -> None:
         self.folder, self.settings, self._inputs = folder, settings, inputs
         self.ladder = load_ladder(settings)
-        self.findings = Findings(settings, self.ladder)
-        self._append(EPOCHS, EPOCHS_HEADER)
+        self.findings, self.overview = Findings(settings, self.ladder), Overview()
         self._append(COMMANDS, "")
+        self._append(EPOCHS, EPOCHS_HEADER)
 
     def _append(self, name: str, text: str) -> None:
-        with (self.folder / name).open("a", encoding="utf-8") as file:
-            file.write(text)
+        with (self.folder / name).open("ab", buffering=0) as file:
+            append_whole(file, text.encode())
+
+    def add_epochs(self, epochs: np.ndarray) -> None:
+        self.findings.add(epochs)
+        self.overview.add(epochs)
+        self._append(EPOCHS, epoch_rows(epochs, self.ladder))
+
+    def add_commands(self, commands: list[Command]) -> None:
+        self._append(COMMANDS, command_lines(commands))
 
     def add(self, epochs: np.ndarray) -> None:
-        self.findings.add(epochs)
-        self._append(EPOCHS, epoch_rows(epochs, self.ladder))
-        if commands := commands_in(epochs, self.ladder):
-            self._append(COMMANDS, command_lines(commands))
+        self.add_epochs(epochs)
+        self.add_commands(commands_in(epochs, self.ladder))
 
     def summarise(self, notices: list[Notice], **more: Any) -> dict[str, Any]:
         """Write summary.json as it stands, and return it."""

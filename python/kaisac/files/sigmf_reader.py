@@ -18,6 +18,7 @@ from ..text.decoding import read_text, reading
 from .recording import Capture, Recording, sample_type
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
+FOLLOWS_TONE = "kaisac:follows_tone"
 LARGEST_META_BYTES = 200_000_000
 
 
@@ -120,6 +121,7 @@ def _describe(
     captures = _captures(entries, rate_hz, _number(about, "core:offset", True) or 0)
     channels = _number(about, "core:num_channels", True) or 1
     recording = Recording(path, data_path, rate_hz, component, [], captures, channels)
+    recording.follows_tone = about.get(FOLLOWS_TONE) is True
 
     end = start + size - (_number(about, "core:trailing_bytes", True) or 0)
     at, first_sample = start, 0

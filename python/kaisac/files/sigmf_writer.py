@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ..version import __version__
-from .folder import replace_text
-from .sigmf_reader import DATA, META
+from .folder import append_whole, replace_text
+from .sigmf_reader import DATA, FOLLOWS_TONE, META
 
 _FULL_SCALE = 32767
 
@@ -20,19 +20,29 @@ def _stamp(time_s: Fraction | float) -> str:
 
 
 class SigmfWriter:
-    def __init__(self, stem: Path, sample_rate_hz: float, datatype: str, description: str) -> None:
+    def __init__(
+        self,
+        stem: Path,
+        sample_rate_hz: float,
+        datatype: str,
+        description: str,
+        follows_tone: bool = False,
+    ) -> None:
         import sigmf  # slow to import, and only writing needs it
 
         self.meta_path = Path(f"{stem}{META}")
         self._short = datatype == "ci16_le"
         self._samples = 0
         self._data = Path(f"{stem}{DATA}").open("wb", buffering=0)  # noqa: SIM115
-        about = {
+        about: dict[str, object] = {
             "core:datatype": datatype,
             "core:sample_rate": sample_rate_hz,
             "core:description": description,
             "core:recorder": f"gr-kaisac {__version__}",
         }
+        if follows_tone:
+            about["core:extensions"] = [{"name": "kaisac", "version": "1.0.0", "optional": True}]
+            about[FOLLOWS_TONE] = True
         self._meta = sigmf.SigMFFile(global_info=about)
 
     def start_capture(self, center_hz: float, time_s: Fraction | float | None) -> None:
@@ -46,9 +56,7 @@ class SigmfWriter:
         values = np.ascontiguousarray(samples, "<c8").view("<f4")
         if self._short:
             values = np.rint(np.clip(values, -1, 1) * _FULL_SCALE).astype("<i2")
-        left = values.view(np.uint8)
-        while left.size:
-            left = left[self._data.write(left.data) :]
+        append_whole(self._data, values.view(np.uint8).data)
         self._samples += len(samples)
 
     def close(self) -> None:

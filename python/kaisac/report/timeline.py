@@ -7,9 +7,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..control.ladders import Ladder
+from ..files.overview import Overview
+from ..files.results import REPORT, Results
 from ..settings import Settings
-from .overview import Overview
-from .page import BLUE, GREEN, GREY, ORANGE, RED, Section, legend_beside, new_figure, plain_label
+from .page import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    Section,
+    legend_beside,
+    new_figure,
+    plain_label,
+    write_page,
+)
 
 _UNITS_S = {"days": 86400, "hours": 3600, "seconds": 1}
 _MOST_RUNG_LABELS = 8
@@ -166,9 +178,7 @@ def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) 
     return [Section(title, text, header=list(columns.values()), rows=rows)]
 
 
-def run_sections(
-    overview: Overview, ladder: Ladder, settings: Settings, summary: dict[str, Any]
-) -> list[Section]:
+def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
     if not summary["epochs"]:
         return []
     alarm_columns = {
@@ -178,7 +188,12 @@ def run_sections(
         "peak_dvtec_tecu": "Peak dVTEC (TECU)",
     }
     return [
-        Section("Timeline", figure=timeline(overview, ladder, settings, summary["start_utc"])),
+        Section(
+            "Timeline",
+            figure=timeline(
+                results.overview, results.ladder, results.settings, summary["start_utc"]
+            ),
+        ),
         *listing("Alarms", summary["alarms"], alarm_columns),
         *listing(
             "Losses of lock",
@@ -186,3 +201,7 @@ def run_sections(
             {"time_s": "Time (s)", "tone": "Tone", "reason": "Reason"},
         ),
     ]
+
+
+def write_report(results: Results, summary: dict[str, Any]) -> None:
+    write_page(results.folder / REPORT, summary, _sections(results, summary))

@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block that sends the commands."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ..control.controller import Command, Controller, commands_in
+from ..epochs import EPOCH, blank_epochs, copy_epochs
+from ..settings import make_settings, section
+from .shell import COMMAND_PORT, Shell
+from .stages import Core
+
+_START_GRACE_S = 5.0  # a radio starts at a set time, a little after the flowgraph
+_WATCH_S = 0.05
+
+
+class ControllerCore(Core):
+    def __init__(self, shell: Shell, stage: Controller) -> None:
+        super().__init__(shell, stage)
+        self.listeners: list[Callable[[Command], None]] = []
+        self.stalled = False
+        self._port = pmt.intern(COMMAND_PORT)
+        self.message_port_register_out(self._port)
+        self._lock, self._stopped = threading.Lock(), threading.Event()
+        self._last = blank_epochs(1)
+        self._last["time_s"] = 0
+        self._due_s = 0.0
+
+    def _send(self, command: Command) -> None:
+        self.message_port_pub(self._port, pmt.to_pmt(command))
+        for listener in self.listeners:
+            listener(command)
+
+    def process(self, epochs: np.ndarray, more_inputs: list[np.ndarray]) -> None:
+        with self._lock:
+            self.stage.process(epochs)
+            for command in commands_in(epochs, self.stage.ladder):
+                self._send(command)
+            self.stalled, self._last = False, copy_epochs(epochs[-1:])
+            self._due_s = time.monotonic() + epochs["epoch_s"][-1]
+
+    def give_up(self) -> Command:
+        return self.stage.give_up(self._last)
+
+    def _watch(self, stopped: threading.Event) -> None:
+        while not stopped.wait(_WATCH_S):
+            with self._lock:
+                settings = self.stage.settings
+                if time.monotonic() < self._due_s + settings.stall_timeout_s:
+                    continue
+                if not self.stalled:
+                    gr.logger(self.name()).warn("no samples come; commanding the most robust rate")
+                self.stalled = True
+                self._due_s += settings.heartbeat_s
+                self._send(self.give_up())
+
+    def start(self) -> bool:
+        if self.stage.settings.stall_timeout_s:
+            self._due_s, self._stopped = time.monotonic() + _START_GRACE_S, threading.Event()
+            threading.Thread(target=self._watch, args=[self._stopped], daemon=True).start()
+        return super().start()
+
+    def stop(self) -> bool:
+        self._stopped.set()
+        return super().stop()
+
+
+class mcs_controller(Shell):
+    """Sends MCS and pilot commands as dictionaries on the message port `command`.
+
+    A command goes out at the start, on each change and as a heartbeat. While the input is
+    lost, it is the most robust rate.
+    """
+
+    PLOTS = ("efficiency_bps_hz", "pilot_fraction")
+    SETTINGS = (*section("link"), *section("control"), "base_margin_db")
+
+    def __init__(self, **values: Any) -> None:
+        stage = Controller(make_settings(values, self.SETTINGS))
+        super().__init__([EPOCH.itemsize])
+        self.wrap(ControllerCore(self, stage))
+        self.message_port_register_hier_out(COMMAND_PORT)
+        self.msg_connect(self._core, COMMAND_PORT, self, COMMAND_PORT)
+
+    def set_gate(self, gate: float | None) -> None:
+        self._core.change(gate=gate)

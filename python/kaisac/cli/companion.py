@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""kaisac companion"""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import click
+
+from ..problems import InputError
+
+PACKAGE = Path(__file__).resolve().parents[1]
+BLOCKS, EXAMPLES = PACKAGE / "share" / "grc", PACKAGE / "share" / "examples"
+
+
+def grc_environment() -> dict[str, str]:
+    """Return an environment in which GRC finds these blocks, and its flowgraphs this package."""
+    environment = dict(os.environ)
+    for name, folder in (("GRC_BLOCKS_PATH", BLOCKS), ("PYTHONPATH", PACKAGE.parents[1])):
+        environment[name] = os.pathsep.join(filter(None, (os.environ.get(name), str(folder))))
+    return environment
+
+
+def _flowgraph(file: Path) -> Path:
+    example = EXAMPLES / f"{file.stem}.grc"
+    if file.is_file():
+        return file
+    if not example.is_file() or file.parent != Path():
+        names = ", ".join(sorted(path.stem for path in EXAMPLES.glob("*.grc")))
+        raise InputError(f"{file}: no such file; the examples are {names}")
+    if not Path(example.name).exists():
+        shutil.copyfile(example, example.name)  # GRC writes beside the file that it runs
+    return Path(example.name)
+
+
+@click.command()
+@click.argument("file", required=False, type=Path)
+def companion(file: Path | None) -> None:
+    """Open GNU Radio Companion with the Ka ISAC blocks.
+
+    FILE is a flowgraph, or an example's name, such as flare_dashboard. An example is first copied
+    into this folder.
+    """
+    files = [str(_flowgraph(file))] if file else []
+    program = shutil.which("gnuradio-companion")
+    if not program:
+        raise InputError("gnuradio-companion is not on the PATH; it comes with GNU Radio")
+    # GRC runs flowgraphs with its own interpreter, so that must be this one.
+    os.execve(sys.executable, [sys.executable, program, *files], grc_environment())

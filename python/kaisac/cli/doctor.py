@@ -1,0 +1,143 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""kaisac doctor"""
+
+import os
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from gnuradio import gr
+
+from kaisac_install import Check, install_checks
+
+from ..epochs import blank_epochs, copy_epochs, join_epochs
+from ..files.findings import incoherent_notice, no_tone_notice
+from ..files.inputs import open_inputs
+from ..problems import Notice
+from ..radio.front_end import FrontEnd
+from ..sensing.combination import Combination
+from ..settings import Settings
+from ..text.decoding import printable
+from .companion import BLOCKS
+from .flowgraph import FileFlowgraph
+from .main import FAILED
+from .options import Command, setting_options, settings_from
+from .run import INPUT_SETTINGS
+
+_LISTEN_S, _READ_S = 30.0, 300.0
+_WEAK_DBHZ, _STEADY_SHARE = 30, 0.8
+
+
+def _grc() -> Check:
+    ours = {path.name: path.read_bytes() for path in BLOCKS.glob("*.yml")}
+    if not ours:
+        return Check("GRC", f"no block definitions are in {BLOCKS}", "install gr-kaisac again")
+    paths = [
+        os.environ.get("GRC_BLOCKS_PATH", ""),
+        os.environ.get("GRC_HIER_PATH", "~/.grc_gnuradio"),
+    ]
+    paths += [
+        gr.prefs().get_string("grc", f"{which}_blocks_path", "") for which in ("local", "global")
+    ]
+    folders = [Path(one).expanduser() for one in os.pathsep.join(paths).split(os.pathsep) if one]
+    seen = [path for folder in folders for path in folder.rglob("kaisac_*.yml")]
+    for path in seen:
+        if ours.get(path.name) != path.read_bytes():
+            finding = f"it finds the blocks of another gr-kaisac in {path.parent}"
+            return Check("GRC", finding, "remove the kaisac_*.yml files there")
+    if seen:
+        return Check("GRC", f"it finds the blocks in {seen[0].parent}")
+    return Check("GRC", f"start it with kaisac companion, or set GRC_BLOCKS_PATH={BLOCKS}")
+
+
+def _tone(epochs: np.ndarray, number: int, settings: Settings) -> Check:
+    locked, subject = epochs[f"locked_{number}"] > 0, f"Tone {number}"
+    if not locked.any():
+        return Check(subject, "not found", no_tone_notice(number, settings).message)
+    share = locked[locked.argmax() :].mean()
+    cn0_dbhz, freq_hz = (
+        epochs[name][locked].mean() for name in (f"cn0_{number}_dbhz", f"freq_{number}_hz")
+    )
+    finding = f"phase for {share:.0%} of the time"
+    if np.isfinite(cn0_dbhz):
+        finding = f"{cn0_dbhz:.1f} dB-Hz at {freq_hz:+.1f} Hz from the centre, {finding}"
+    weak = cn0_dbhz < _WEAK_DBHZ or share < _STEADY_SHARE
+    cure = (
+        "check the pointing, the polarisation and the gain; after overflows, lower the sample rate"
+    )
+    return Check(subject, finding, cure * bool(weak))
+
+
+def _tec(epochs: np.ndarray, settings: Settings) -> list[Check]:
+    if len(settings.tones_hz) == 1:
+        return [Check("TEC", "one tone gives none; the link follows the fade alone")]
+    if epochs["incoherent"].any():
+        return [Check("Coherence", "the tones drift apart", incoherent_notice().message)]
+    known = np.isfinite(epochs["dstec_variance_tecu2"])
+    if not known.any():
+        return []
+    epoch_s, first_hz, second_hz = settings.epoch_s, *settings.tones_hz
+    gain = Combination.of(first_hz, second_hz, settings.combination).gain_rad_tecu
+    sigma_tecu = np.sqrt(np.median(epochs["dstec_variance_tecu2"][known]))
+    sensitivity = (
+        f"{abs(gain):.3g} rad/TECU; slant TEC to {sigma_tecu:.2g} TECU in {epoch_s:g} s, and "
+        f"{sigma_tecu * np.sqrt(min(1, epoch_s / 60)):.2g} in a minute"
+    )
+    steady = f"the tones stayed together for {known.sum() * epoch_s:.0f} s"
+    return [Check("Coherence", steady), Check("TEC", sensitivity)]
+
+
+def _listen(
+    settings: Settings, take: Any, parts: list[np.ndarray]
+) -> tuple[Settings, list[Notice]]:
+    front = FrontEnd(settings, take)
+    faults: dict[Notice, None] = {}
+    click.echo(f"Listening for {_LISTEN_S:g} s...", err=True)
+    front.start()
+    try:
+        while not front.stages.commander.stalled and not parts[-1]["time_s"][-1] > _LISTEN_S:
+            time.sleep(0.5)
+            front.raise_failure()
+            faults |= dict.fromkeys(front.faults())
+    finally:
+        front.stop()
+    return front.settings, list(faults)
+
+
+def _signal(inputs: tuple[Path, ...], settings: Settings) -> list[Check]:
+    parts = [blank_epochs(1)]
+
+    def take(epochs: np.ndarray) -> None:
+        parts.append(copy_epochs(epochs))
+
+    if inputs:
+        flowgraph = FileFlowgraph(open_inputs(inputs, settings), settings)
+        settings, notices = flowgraph.settings, flowgraph.run(take, _READ_S)
+    else:
+        settings, notices = _listen(settings, take, parts)
+    epochs = join_epochs(parts)
+    checks = [_tone(epochs, number, settings) for number in range(1, len(settings.tones_hz) + 1)]
+    checks += [Check("Input", notice.code, notice.message) for notice in notices]
+    if np.isfinite(epochs["freq_1_hz"]).any() and all(n.code != "clipping" for n in notices):
+        checks.append(Check("Clipping", "none"))
+    return checks + _tec(epochs, settings)
+
+
+@click.command(cls=Command)
+@click.argument("inputs", metavar="[STATION.toml | RECORDING [RECORDING]]", nargs=-1, type=Path)
+@setting_options(*INPUT_SETTINGS)
+def doctor(inputs: tuple[Path, ...], **options: Any) -> None:
+    """Check the install, and with a station file or a recording, the signal."""
+    if len(inputs) == 1 and inputs[0].suffix.lower() == ".toml":
+        options["config"], inputs = inputs[0], ()
+    settings, checks = settings_from(**options), [*install_checks(), _grc()]
+    click.echo("\n".join(map(str, checks)))
+    if inputs or options["config"]:
+        checks += (more := _signal(inputs, settings))
+        for check in more:
+            click.echo("\n".join(map(printable, str(check).splitlines())))
+    if any(check.cure for check in checks):
+        sys.exit(FAILED)

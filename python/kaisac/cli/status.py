@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A live station's status in the terminal."""
+
+import sys
+import time
+from typing import Any
+
+from tqdm import tqdm
+
+from ..text.decoding import printable
+
+_LOGGED_EVERY_S = 60.0
+
+
+def _lines(status: dict[str, Any], tones: int) -> list[str]:
+    def shown(label: str, name: str, form: str) -> list[str]:
+        return [] if status[name] is None else [f"{label} {form.format(status[name])}"]
+
+    head = [
+        (status["time_utc"] or "")[:19],
+        status["state"],
+        f"gaps {status['gaps']}",
+        *status["warnings"],
+    ]
+    levels = [
+        f"Tone {k}: {status[f'cn0_{k}_dbhz']:.1f} dB-Hz at {status[f'freq_{k}_hz']:+.1f} Hz"
+        if status[f"locked_{k}"]
+        else f"Tone {k}: searching"
+        for k in range(1, tones + 1)
+    ]
+    sky = [
+        *shown("dVTEC", "dvtec_tecu", "{:+.2f} TECU"),
+        *shown("detector", "z_norm", "{:+.1f}"),
+        *["FLARE ALARM"] * bool(status["alarm"]),
+        *shown("fade", "fade_db", "{:.1f} dB"),
+        *shown("risk", "p_out", "{:.2f}"),
+    ]
+    link = [*shown("Command", "mcs", "{}"), *shown("pilots", "pilot_fraction", "{:.0%}")]
+    return [printable("   ".join(filter(None, parts))) for parts in (head, levels, sky, link)]
+
+
+class StatusDisplay:
+    """Lines that are redrawn on a terminal. A log gets them each minute, and on a change."""
+
+    def __init__(self, tones: int) -> None:
+        self._tones, self._due_s = tones, 0.0
+        self._logged: tuple[Any, ...] = ()
+        self._rows = [
+            tqdm(bar_format="{desc}", position=k, leave=False, file=sys.stdout, dynamic_ncols=True)
+            for k in range(4 * sys.stdout.isatty())
+        ]
+
+    def show(self, status: dict[str, Any]) -> None:
+        lines, gist = _lines(status, self._tones), (status["state"], status["mcs"], status["alarm"])
+        for row, line in zip(self._rows, lines, strict=False):
+            row.set_description_str(line)
+        if not self._rows and (gist != self._logged or time.monotonic() > self._due_s):
+            self._logged, self._due_s = gist, time.monotonic() + _LOGGED_EVERY_S
+            self.say(" | ".join(filter(None, lines)))
+
+    def say(self, text: str, warning: bool = False) -> None:
+        stream = sys.stderr if warning else sys.stdout
+        try:
+            tqdm.write(printable(text), stream)
+            stream.flush()
+        except OSError:
+            pass  # a log on the full disk, or a closed pipe, must not stop the commands
+
+    def close(self) -> None:
+        for row in reversed(self._rows):
+            row.close()

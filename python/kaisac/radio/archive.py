@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A station's results, in a folder for each UTC day."""
+
+import threading
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ..control.controller import Command
+from ..files.folder import unused_path
+from ..files.results import Results
+from ..problems import Notice
+from ..report.timeline import write_report
+from ..settings import Settings
+from ..text.cells import parse_utc_s
+from .disk import DiskWorker
+
+DAY_S = 86400
+_SUMMARY_EVERY_S = 0.5
+_MOST_JOBS = 20_000
+
+
+class DayFolders:
+    """Makes each day's folder once. An earlier run's folder is never entered."""
+
+    def __init__(self, out: Path) -> None:
+        self._out, self._lock = out, threading.Lock()
+        self.made: dict[int, Path] = {}
+
+    def folder(self, day: int) -> Path:
+        with self._lock:
+            if day not in self.made:
+                path = unused_path(self._out / str(np.datetime64(day, "D")))
+                path.mkdir(parents=True)
+                self.made[day] = path
+            return self.made[day]
+
+
+def _day_of(utc_s: float) -> int:
+    return int((utc_s if np.isfinite(utc_s) else time.time()) // DAY_S)
+
+
+class Archive:
+    """Its public methods only queue work for the disk."""
+
+    def __init__(self, folders: DayFolders, settings: Settings) -> None:
+        self._folders, self._settings = folders, settings
+        self.disk = DiskWorker("the results", _MOST_JOBS)
+        self._open: dict[int, Results] = {}  # two at midnight: commands run ahead of their epochs
+        self._today = 0
+        self._notices: dict[str, Notice] = {}
+        self._summary_due_s = 0.0
+
+    def add_epochs(self, epochs: np.ndarray) -> None:
+        for part in np.split(epochs, np.flatnonzero(np.diff(epochs["utc_s"] // DAY_S) > 0) + 1):
+            self.disk.submit(partial(self._write_epochs, part))
+
+    def add_command(self, command: Command) -> None:
+        day = _day_of(parse_utc_s(command["time_utc"] or ""))
+        self.disk.submit(lambda: self._results(day).add_commands([command]))
+
+    def add_notice(self, notice: Notice) -> None:
+        self.disk.submit(partial(self._note, notice))
+
+    def close(self) -> None:
+        self.disk.submit(lambda: self._close_before(np.inf))
+        self.disk.finish()
+
+    def _results(self, day: int) -> Results:
+        day = max(day, self._today)
+        if day not in self._open:
+            inputs = list(filter(None, (self._settings.device, self._settings.second_device)))
+            self._open[day] = Results(self._folders.folder(day), self._settings, inputs)
+        return self._open[day]
+
+    def _note(self, notice: Notice) -> None:
+        self._notices[notice.code] = notice
+        self._summarise()
+
+    def _summarise(self) -> None:
+        self._summary_due_s = time.monotonic() + _SUMMARY_EVERY_S
+        for results in self._open.values():
+            results.summarise(list(self._notices.values()))
+
+    def _write_epochs(self, epochs: np.ndarray) -> None:
+        self._today = max(self._today, _day_of(epochs["utc_s"][0]))
+        self._results(self._today).add_epochs(epochs)
+        self._close_before(self._today)
+        if time.monotonic() > self._summary_due_s:
+            self._summarise()
+
+    def _close_before(self, end_day: float) -> None:
+        for day in [day for day in self._open if day < end_day]:
+            results, notices, self._notices = self._open.pop(day), self._notices, {}
+            write_report(results, results.summarise(list(notices.values())))

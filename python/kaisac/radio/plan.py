@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a station asks of its radio, checked before any device is opened."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from ..problems import InputError
+from ..sensing.tuning import tunings
+from ..settings import Settings, per_tone
+
+_OFF_CENTER = 0.1  # of the sample rate, so that a tone misses the radio's leak at 0 Hz
+_USABLE_BAND = 0.45
+_TUNING_TOLERANCE = 0.02
+_NETWORK_TYPES = ("x300", "x4xx", "n3xx", "e3xx", "usrp2")
+_ADDRESS = re.compile(r"(mgmt_)?addr\d*|resource\d*")
+
+
+@dataclass(frozen=True)
+class Channel:
+    device: str
+    number: int
+    center_hz: float
+    gain_db: float
+
+
+def device_keys(device: str) -> dict[str, str]:
+    pairs = (part.partition("=") for part in device.split(","))
+    return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def _check_named(device: str, driver: str) -> None:
+    """A driver that is given less would look for radios, on the network too."""
+    keys = device_keys(device)
+    if driver == "soapy" or keys.get("type") == "soapy":
+        if not keys.get("driver"):
+            raise InputError(f"device '{device}' must name its Soapy driver, as in driver=rtlsdr")
+    elif not keys.get("type"):
+        raise InputError(
+            f"device '{device}' must give the USRP's type, as in type=x300,addr=192.168.10.2; "
+            'for another radio set driver = "soapy"'
+        )
+    elif keys["type"] in _NETWORK_TYPES and not any(map(_ADDRESS.fullmatch, keys)):
+        raise InputError(f"device '{device}' must give addr, so that no network is searched")
+
+
+def shared_oscillator(what: str, channels: list[Channel]) -> InputError:
+    apart_mhz = abs(channels[0].center_hz - channels[-1].center_hz) / 1e6
+    return InputError(
+        f"{what} share one oscillator, and cannot tune {apart_mhz:.6g} MHz apart; use a radio with "
+        "two (an N310 with radio_channels = [0, 2]), a second_device, or one tone"
+    )
+
+
+def _centers_hz(settings: Settings, count: int) -> list[float]:
+    tones_hz = [one.tuner_hz for one in tunings(settings.changed(centers_hz=None))]
+    rate_hz = settings.sample_rate_hz
+    if settings.centers_hz and len(settings.centers_hz) != count:
+        raise InputError(f"centers_hz must have one value for each of the {count} channels")
+    centers_hz = list(settings.centers_hz) or (
+        [round(tone_hz - _OFF_CENTER * rate_hz) for tone_hz in tones_hz]
+        if count == len(tones_hz)
+        else [round(sum(tones_hz) / 2)]
+    )
+    for tone_hz, center_hz in zip(tones_hz, per_tone(tuple(centers_hz), 2), strict=False):
+        if abs(tone_hz - center_hz) > _USABLE_BAND * rate_hz:
+            raise InputError(
+                f"the tone at {tone_hz / 1e6:.10g} MHz is outside the {rate_hz / 1e6:.6g} MHz "
+                f"around {center_hz / 1e6:.10g} MHz; check lo_hz, centers_hz, radio_channels and "
+                "sample_rate_hz"
+            )
+    return centers_hz
+
+
+def plan_channels(settings: Settings) -> list[Channel]:
+    """Return a channel for each tone, or one that holds both."""
+    for name in ("device", "sample_rate_hz"):
+        if name not in settings.given or not getattr(settings, name):
+            raise InputError(f"a station needs the setting {name}; see docs/station.md")
+    devices = list(filter(None, (settings.device, settings.second_device)))
+    for device in devices:
+        _check_named(device, settings.driver)
+    tones = len(settings.tones_hz)
+    count = len(settings.radio_channels) or len(settings.centers_hz) or tones
+    if len(devices) == 2:
+        count = 2
+        if settings.driver != "uhd" or devices[0] == devices[1]:
+            raise InputError("second_device must be another USRP: Soapy has no timed start")
+        if {settings.clock_source, settings.time_source} & {"", "internal"}:
+            raise InputError("two USRPs need one reference: set clock_source and time_source")
+    if count > tones:
+        raise InputError("two channels or devices need two tones in tones_hz")
+    numbers = per_tone(settings.radio_channels, count) or (0, 2 - len(devices))
+    if settings.driver == "soapy" and list(numbers[:count]) != list(range(count)):
+        raise InputError("radio_channels must be [0] or [0, 1] for a Soapy radio")
+    channels = [
+        Channel(
+            devices[k % len(devices)], int(numbers[k]), center_hz, per_tone(settings.gain_db, 2)[k]
+        )
+        for k, center_hz in enumerate(_centers_hz(settings, count))
+    ]
+    if count == 2 and len(devices) == 1:
+        if numbers[0] == numbers[1]:
+            raise InputError("radio_channels must be two different channels")
+        if device_keys(devices[0]).get("type") == "b200":
+            raise shared_oscillator("the channels of a B210", channels)
+    return channels
+
+
+def check_tuned(channels: list[Channel], tuned_hz: list[float], rate_hz: float) -> None:
+    """Drivers tune as near as they can, and do not complain."""
+    for channel, center_hz in zip(channels, tuned_hz, strict=True):
+        if math.isclose(center_hz, channel.center_hz, abs_tol=_TUNING_TOLERANCE * rate_hz):
+            continue
+        if any(
+            abs(center_hz - other.center_hz) < rate_hz for other in channels if other != channel
+        ):
+            raise shared_oscillator(f"the channels of {channel.device}", channels)
+        raise InputError(
+            f"{channel.device} was asked for {channel.center_hz / 1e6:.10g} MHz and tuned to "
+            f"{center_hz / 1e6:.10g}; is lo_hz the LNB's oscillator, and the result in its range?"
+        )

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A running station: the front end, joined to the disk and to ZeroMQ."""
+
+import math
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..control.controller import Command
+from ..epochs import LOSS_REASONS, blank_epochs, copy_epochs, utc_text
+from ..files.findings import incoherent_notice
+from ..problems import Notice
+from ..sensing.tuning import tunings
+from ..settings import Settings
+from .archive import Archive, DayFolders
+from .front_end import FrontEnd
+from .publisher import Publisher
+from .recorder import Recorder
+
+_SHOWN = (
+    *("time_s", "locked_1", "locked_2", "freq_1_hz", "freq_2_hz", "cn0_1_dbhz", "cn0_2_dbhz"),
+    *("elevation_deg", "dvtec_tecu", "dvtec_sigma_tecu", "z_norm", "alarm", "fade_db", "p_out"),
+)
+_GAP = LOSS_REASONS.index("gap")
+_FAULT_LINGERS_S = 10.0  # so that one that comes and goes is told once
+
+
+class Station:
+    def __init__(self, settings: Settings, out: Path, publisher: Publisher) -> None:
+        self._publisher = publisher
+        self._front = FrontEnd(settings, self._take)
+        self.settings = settings = self._front.settings
+        self.folders = DayFolders(out)
+        self._archive = Archive(self.folders, settings)
+        self._tunings = tunings(settings)
+        self._recorders: list[Recorder] = []
+        outputs = self._front.outputs
+        count = {"off": 0, "full": len(outputs), "narrow": len(self._tunings)}[settings.record]
+        for k, tuning in enumerate(self._tunings[:count]):
+            self._recorders.append(Recorder(f"tone{k + 1}", self.folders, settings, tuning))
+            self._front.top.connect(outputs[k % len(outputs)], self._recorders[-1])
+        self._writers: list[Recorder | Archive] = [*self._recorders, self._archive]
+        self._front.stages.commander.listeners.append(self._send)
+        self._last, self._gaps = blank_epochs(1), 0
+        self._command: Command = {}
+        self._faults: dict[Notice, float] = {}
+
+    def _send(self, command: Command) -> None:
+        self._publisher.send("command", command)
+        self._archive.add_command(command)
+        self._command = command
+
+    def _take(self, epochs: np.ndarray) -> None:
+        epochs = copy_epochs(epochs)
+        self._archive.add_epochs(epochs)
+        self._gaps += int(np.sum((epochs["loss_1"] == _GAP) | (epochs["loss_2"] == _GAP)))
+        self._last = epochs[-1:]
+        for k, (recorder, tuning) in enumerate(
+            zip(self._recorders, self._tunings, strict=False), 1
+        ):
+            if math.isfinite(freq_hz := epochs[f"freq_{k}_hz"][-1]):
+                recorder.tone_hz = -freq_hz if tuning.inverted else freq_hz
+
+    @property
+    def time_s(self) -> float:
+        return float(self._last["time_s"][0])
+
+    def start(self) -> None:
+        self._front.start()
+
+    def _disk_faults(self) -> list[Notice]:
+        faults = (part.disk.take_fault() for part in self._writers)
+        return [fault for fault in faults if fault]
+
+    def _fresh(self, faults: list[Notice]) -> list[Notice]:
+        now_s = time.monotonic()
+        self._faults = {f: s for f, s in self._faults.items() if now_s - s < _FAULT_LINGERS_S}
+        fresh = [fault for fault in dict.fromkeys(faults) if fault not in self._faults]
+        self._faults |= dict.fromkeys(faults, now_s)
+        return fresh
+
+    def check(self) -> list[Notice]:
+        """Return the faults that have just begun. Raises the error that ended the chain, if any."""
+        self._front.raise_failure()
+        faults = self._front.faults() + self._front.stages.notices() + self._disk_faults()
+        incoherent = incoherent_notice()
+        fresh = self._fresh(faults + [incoherent] * bool(self._last["incoherent"][0]))
+        for fault in fresh:
+            if fault != incoherent:  # the summary tells that from the epochs
+                self._archive.add_notice(fault)
+        return fresh
+
+    def publish_status(self, state: str = "") -> dict[str, Any]:
+        last, stalled = self._last[0], self._front.stages.commander.stalled
+        status = {
+            "state": state
+            or ("stalled" if stalled else "starting" if math.isnan(self.time_s) else "running"),
+            "time_utc": utc_text(last["utc_s"]),
+            **{name: float(last[name]) if math.isfinite(last[name]) else None for name in _SHOWN},
+            **{name: self._command.get(name) for name in ("mcs", "pilot_fraction")},
+            "gaps": self._gaps,
+            "warnings": sorted({fault.code for fault in self._faults}),
+        }
+        self._publisher.send("status", status)
+        return status
+
+    def stop(self) -> list[Notice]:
+        """Leave the link at its most robust rate, and return any last faults."""
+        self._front.stop()
+        self._command = self._front.stages.commander.give_up()
+        self._publisher.send("command", self._command)
+        self.publish_status("stopped")
+        for part in self._writers:
+            part.close()
+        return self._fresh(self._disk_faults())

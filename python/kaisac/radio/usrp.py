@@ -1,0 +1,132 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One USRP, or two on one reference."""
+
+import os
+import time
+from collections.abc import Callable
+from typing import Any
+
+from ..problems import InputError
+from ..settings import Settings
+from .plan import Channel, shared_oscillator
+
+_PPS_WAIT_S = 1.5
+_TUNE_LEAD_S, _START_LEAD_S = 0.1, 1.0
+_CHANNELS_PER_OSCILLATOR = {"B210": 2, "N300": 2, "N310": 2, "E310": 2, "E320": 2}
+REFERENCE, OSCILLATOR = "ref_locked", "lo_locked"
+
+
+def wait_for(condition: Callable[[], bool], longest_s: float) -> bool:
+    end_s = time.monotonic() + longest_s
+    while not condition():
+        if time.monotonic() > end_s:
+            return False
+        time.sleep(0.02)
+    return True
+
+
+class Usrp:
+    """Set up in this order: references, the time on a PPS edge, a timed tune, a timed start."""
+
+    def __init__(self, settings: Settings, channels: list[Channel]) -> None:
+        os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+        from gnuradio import uhd
+
+        self._uhd, self._settings = uhd, settings
+        self._sources: list[Any] = []
+        self.outputs: list[tuple[Any, int]] = []
+        self.links: list[Any] = []
+        for device in dict.fromkeys(channel.device for channel in channels):
+            own = [channel for channel in channels if channel.device == device]
+            self._sources.append(source := self._open(own))
+            self.outputs += [(source, port) for port in range(len(own))]
+        self._channels = channels
+        self.sample_rate_hz = self._sources[0].get_samp_rate()
+
+    def _open(self, channels: list[Channel]) -> Any:
+        settings, numbers = self._settings, [channel.number for channel in channels]
+        source = self._uhd.usrp_source(
+            channels[0].device, self._uhd.stream_args(cpu_format="fc32", channels=numbers)
+        )
+        if settings.subdevice:
+            source.set_subdev_spec(settings.subdevice, self._uhd.ALL_MBOARDS)
+        try:
+            name = dict(source.get_usrp_info(0))["mboard_id"].upper()
+        except (RuntimeError, LookupError):
+            name = ""  # a radio without an EEPROM; reading its centres back shows the same fault
+        for model, sharing in _CHANNELS_PER_OSCILLATOR.items():
+            together = len(numbers) == 2 and numbers[0] // sharing == numbers[1] // sharing
+            if together and model in name:
+                raise shared_oscillator(
+                    f"channels {numbers[0]} and {numbers[1]} of the {model}", channels
+                )
+        if settings.clock_source:
+            source.set_clock_source(settings.clock_source, self._uhd.ALL_MBOARDS)
+        if settings.time_source:
+            source.set_time_source(settings.time_source, self._uhd.ALL_MBOARDS)
+        source.set_samp_rate(settings.sample_rate_hz)
+        return source
+
+    def _set_time(self) -> None:
+        if not self._settings.time_source:
+            self._sources[0].set_time_now(self._uhd.time_spec(time.time()), self._uhd.ALL_MBOARDS)
+            return
+
+        def next_edge(source: Any) -> None:
+            last_s = source.get_time_last_pps().get_real_secs()
+            if not wait_for(
+                lambda: source.get_time_last_pps().get_real_secs() != last_s, _PPS_WAIT_S
+            ):
+                raise InputError(
+                    f"no PPS comes from time_source '{self._settings.time_source}'; check its cable"
+                )
+
+        for source in self._sources:
+            next_edge(source)
+        second = round(time.time()) + 1
+        for source in self._sources:
+            source.set_time_next_pps(self._uhd.time_spec(float(second)))
+        time.sleep(1.1)
+
+    def _soon(self, lead_s: float) -> Any:
+        return self._uhd.time_spec(
+            round(self._sources[0].get_time_now().get_real_secs() + lead_s, 1)
+        )
+
+    def tune(self) -> list[float]:
+        """Return the centres that were really tuned."""
+        self._set_time()
+        for (source, port), channel in zip(self.outputs, self._channels, strict=True):
+            if self._settings.antenna:
+                source.set_antenna(self._settings.antenna, port)
+            source.set_gain(channel.gain_db, port)
+        when = self._soon(2 * _TUNE_LEAD_S)
+        for source in self._sources:
+            source.set_command_time(when, self._uhd.ALL_MBOARDS)
+        for (source, port), channel in zip(self.outputs, self._channels, strict=True):
+            source.set_center_freq(channel.center_hz, port)
+        for source in self._sources:
+            source.clear_command_time(self._uhd.ALL_MBOARDS)
+        time.sleep(3 * _TUNE_LEAD_S)
+        return [source.get_center_freq(port) for source, port in self.outputs]
+
+    def arm(self) -> None:
+        when = self._soon(_START_LEAD_S)
+        for source in self._sources:
+            source.set_start_time(when)
+
+    def unlocked(self) -> set[str]:
+        """Return the names of the lock sensors that read false. No tag reports them."""
+        readings = [
+            (OSCILLATOR, source.get_sensor(OSCILLATOR, port))
+            for source, port in self.outputs
+            if OSCILLATOR in source.get_sensor_names(port)
+        ]
+        if self._settings.clock_source not in ("", "internal"):
+            readings += [
+                (REFERENCE, source.get_mboard_sensor(REFERENCE, board))
+                for source in self._sources
+                for board in range(source.get_num_mboards())
+                if REFERENCE in source.get_mboard_sensor_names(board)
+            ]
+        return {name for name, reading in readings if not reading.to_bool()}

@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks the install, and starts the kaisac command.
+
+It stands outside the package and needs only the standard library, so that it can still name the
+cure when GNU Radio or gr-kaisac cannot be imported.
+"""
+
+import contextlib
+import importlib
+import importlib.machinery
+import importlib.metadata
+import io
+import os
+import re
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Check:
+    subject: str
+    finding: str
+    cure: str = ""  # empty if all is well
+
+    def __str__(self) -> str:
+        line = f"{'FAULT' if self.cure else 'ok':5}  {self.subject}: {self.finding}"
+        return line + (f"\n       Cure: {self.cure}" if self.cure else "")
+
+
+def _import_error(name: str) -> str:
+    try:
+        with contextlib.redirect_stderr(io.StringIO()):  # NumPy prints a page about a mismatch
+            importlib.import_module(name)
+    except Exception as error:
+        return " ".join(str(error).split())[:200] or repr(error)
+    return ""
+
+
+def _find(pattern: str) -> Path | None:
+    folders = getattr(sys.modules.get("gnuradio"), "__path__", [])
+    return next((path for folder in folders for path in Path(folder).glob(pattern)), None)
+
+
+def _python(runtime: Path | None) -> Check:
+    if runtime and runtime.name[len("gr_python") :] in importlib.machinery.EXTENSION_SUFFIXES:
+        return Check("Python", f"{sys.executable} has GNU Radio")
+    cure = "install GNU Radio 3.10 with its headers, as by: apt install gnuradio gnuradio-dev"
+    for python in (Path(folder, "python3") for folder in [*os.get_exec_path(), "/usr/bin"]):
+        trial = [str(python), "-I", "-c", "import gnuradio.gr"]
+        if os.access(python, os.X_OK) and not subprocess.run(trial, capture_output=True).returncode:
+            cure = f"install gr-kaisac into a venv made by: {python} -m venv --system-site-packages"
+            break
+    return Check("Python", f"{sys.executable} is not the one that GNU Radio was built for", cure)
+
+
+def _numpy(runtime: Path) -> Check:
+    error = _import_error("gnuradio.gr") or _import_error("numpy")
+    if not error:
+        return Check("NumPy", f"{sys.modules['numpy'].__version__} works with GNU Radio")
+    beside = importlib.metadata.distributions(name="numpy", path=[str(runtime.parents[2])])
+    wanted = next((f"numpy=={one.version}" for one in beside), "'numpy<2'")
+    cure = f"get the NumPy that it was built with: {sys.executable} -m pip install {wanted}"
+    return Check("NumPy", f"GNU Radio cannot be imported: {error}", cure)
+
+
+def pybind11_abi(extension: Path) -> str:
+    """Two extensions see each other's classes only if this name is the same in both."""
+    match = re.search(rb"__pybind11_internals_(\w+?)__", extension.read_bytes())
+    return match[1].decode() if match else "unknown"
+
+
+def _pybind11(runtime: Path) -> Check:
+    rebuild = "build gr-kaisac again, with the system's pybind11 (pybind11-dev) and none from pip"
+    ours = _find("kaisac/kaisac_python*.so")
+    if ours and pybind11_abi(ours) != pybind11_abi(runtime):
+        finding = f"gr-kaisac has {pybind11_abi(ours)}, and GNU Radio {pybind11_abi(runtime)}"
+        return Check("pybind11", finding, rebuild)
+    if error := _import_error("gnuradio.kaisac"):
+        return Check("gr-kaisac", f"it cannot be imported: {error}", rebuild)
+    return Check("pybind11", f"{pybind11_abi(runtime)}, as in GNU Radio")
+
+
+def install_checks() -> list[Check]:
+    """Return the checks up to the first that fails."""
+    _import_error("gnuradio")
+    runtime = _find("gr/gr_python*.so")
+    checks = [_python(runtime)]
+    for check in (_numpy, _pybind11):
+        if runtime and not checks[-1].cure:
+            checks.append(check(runtime))
+    return checks
+
+
+def main() -> None:
+    if error := _import_error("gnuradio.kaisac.cli.main"):
+        checks = install_checks()
+        if not checks[-1].cure:
+            checks.append(Check("Libraries", error, f"{sys.executable} -m pip install click tqdm"))
+        sys.exit("\n".join(map(str, checks)))
+    sys.modules["gnuradio.kaisac.cli.main"].main()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs programs on the simulated radio, cut off from the network where that is allowed."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import zmq
+
+from .runs import Outcome
+
+KAISAC = Path(sys.executable).with_name("kaisac")
+USRP, SOAPY = "type=soapy,driver=kaisac_sim", "driver=kaisac_sim"
+
+
+def build_radio(folder):
+    """Compile the driver, and return an environment in which SoapySDR finds it and no other."""
+    source = Path(__file__).with_name("simulated_radio.cc")
+    flags = ["-std=c++17", "-O2", "-fcx-limited-range", "-shared", "-fPIC", "-lSoapySDR"]
+    subprocess.run(["g++", source, *flags, "-o", folder / "kaisac_sim.so"], check=True)
+    return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(folder), "SOAPY_SDR_ROOT": str(folder)}
+
+
+@cache
+def offline():
+    """Return the words that start a program with no network."""
+    for words in (["unshare", "-n"], ["unshare", "-rn"]):
+        if (
+            subprocess.run(["sh", "-c", f"{' '.join(words)} true"], capture_output=True).returncode
+            == 0
+        ):
+            return words
+    return []
+
+
+def station_file(folder, device, **values):
+    values = {
+        "lo_hz": 18.25e9,
+        "sample_rate_hz": 20e3,
+        "clock_source": "external",
+        "publish": f"ipc://{folder}/pub",
+        "stall_timeout_s": 20,  # a busy test machine is no stalled radio
+        "device": device,
+        **values,
+    }
+    path = folder / "station.toml"
+    path.write_text("".join(f"{name} = {json.dumps(value)}\n" for name, value in values.items()))
+    return path
+
+
+class Live:
+    """A running kaisac live, and a subscriber to it."""
+
+    def __init__(self, process, socket, folder):
+        self.process, self._socket, self._folder = process, socket, folder
+        self.heard = []
+
+    def hear(self, wanted, longest_s=90):
+        """Return the next message for which `wanted` is true."""
+        end_s = time.monotonic() + longest_s
+        while time.monotonic() < end_s:
+            if self._socket.poll(500):
+                self.heard.append(self._socket.recv_json())
+                if wanted(self.heard[-1]):
+                    return self.heard[-1]
+            elif self.process.poll() is not None:
+                break
+        raise AssertionError(f"not heard; {self.end(signal.SIGKILL)}")
+
+    def end(self, number=None):
+        """Send a signal, wait, and return the outcome with the first day's folder."""
+        if number:
+            self.process.send_signal(number)
+        status = self.process.wait(120)
+        out, err = ((self._folder / name).read_text() for name in ("out.txt", "err.txt"))
+        return Outcome(status, out, err, min(self._folder.glob("out/*"), default=None))
+
+
+@contextmanager
+def live(environment, config, *words, **options):
+    folder = config.parent
+    command = [
+        *offline(),
+        KAISAC,
+        "live",
+        "--config",
+        config,
+        "--out",
+        folder / "out",
+        *map(str, words),
+    ]
+    with (folder / "out.txt").open("w") as out, (folder / "err.txt").open("w") as err:
+        process = subprocess.Popen(command, env=environment, stdout=out, stderr=err, **options)
+    with zmq.Context() as context, context.socket(zmq.SUB) as socket:
+        socket.subscribe("")
+        socket.connect(f"ipc://{folder}/pub")
+        try:
+            yield Live(process, socket, folder)
+        finally:
+            process.kill()
+            process.wait()

@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A SoapySDR driver, `kaisac_sim`, that hears 20.2 and 19.7 GHz through an 18.25 GHz LNB.
+//
+// Device arguments, with times in seconds of stream:
+//   speed          1 for real time, 0 for as fast as it is read
+//   model          its name; shared_lo=1 makes both channels follow the last tune
+//   step_hz        the tuning step
+//   flare_s        when a flare of 3 TECU begins
+//   overflow_s     samples are lost this often
+//   unlock_s       the reference is lost from then on; below 0 it is never there
+//   stall_s        no samples come from then, for stall_for_s
+//   offset_hz      the LNB's error
+//   clock, pps     0 for a radio without them
+//   clock_error_s  is added to every time stamp
+//   rms            of the samples, which clip at 1
+//   log            a file that gets the name of each set-up call
+#include <SoapySDR/Device.hpp>
+#include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Registry.hpp>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cmath>
+#include <complex>
+#include <fstream>
+#include <random>
+#include <thread>
+
+namespace
+{
+using SoapySDR::Kwargs;
+using SoapySDR::RangeList;
+using names = std::vector<std::string>;
+using text = const std::string&;
+
+constexpr long long second_ns = 1000000000;
+constexpr double tones_hz[] = {20.2e9, 19.7e9}, lnb_hz = 18.25e9, light_m_s = 299792458;
+constexpr double cn0_hz = 158489, range_rate_m_s = 2.5, mapping_at_40_deg = 1.4546;
+constexpr size_t packet = 2000, lost_packets = 3;
+
+long long host_ns() { return std::chrono::system_clock::now().time_since_epoch().count(); }
+void sleep_ns(long long ns) { std::this_thread::sleep_for(std::chrono::nanoseconds(ns)); }
+
+class simulated_radio : public SoapySDR::Device
+{
+public:
+    explicit simulated_radio(const Kwargs& args) : d_args(args), d_noise(1 << 20)
+    {
+        std::normal_distribution<float> normal(0, std::sqrt(0.5));
+        for (auto& value : d_noise)
+            value = {normal(d_random), normal(d_random)};
+    }
+
+    std::string getDriverKey() const override { return "kaisac_sim"; }
+    std::string getHardwareKey() const override { return word("model", "X310"); }
+    Kwargs getHardwareInfo() const override
+    {
+        return d_args.count("model") ? Kwargs{{"serial", "1"}, {"name", ""}} : Kwargs{};
+    }
+    size_t getNumChannels(int direction) const override
+    {
+        return direction == SOAPY_SDR_RX ? 4 : 0;
+    }
+    names listAntennas(int, size_t) const override { return {"RX", "RX2"}; }
+    names listGains(int, size_t) const override { return {"PGA"}; }
+    SoapySDR::Range getGainRange(int, size_t, text) const override { return {0, 50}; }
+    double getMasterClockRate() const override { return 200e6; }
+    RangeList getSampleRateRange(int, size_t) const override { return {{1e3, 1e8}}; }
+    void setSampleRate(int, size_t, double rate_hz) override { d_rate_hz = rate_hz; }
+    double getSampleRate(int, size_t) const override { return d_rate_hz; }
+
+    // UHD reports the first element minus the second, and Soapy their sum, so the second stays 0.
+    names listFrequencies(int, size_t) const override { return {"RF", "BB"}; }
+    RangeList getFrequencyRange(int, size_t, text name) const override
+    {
+        return {name == "RF" ? SoapySDR::Range(1e7, 6e9) : SoapySDR::Range(0, 0)};
+    }
+    void setFrequency(int, size_t channel, text name, double hz, const Kwargs&) override
+    {
+        if (name != "RF")
+            return;
+        log("tune");
+        const double step_hz = number("step_hz", 200e6 / (1 << 24));
+        d_center_hz[channel] = std::round(std::clamp(hz, 1e7, 6e9) / step_hz) * step_hz;
+        if (number("shared_lo", 0))
+            d_center_hz[channel ^ 1] = d_center_hz[channel];
+    }
+    double getFrequency(int, size_t channel, text name) const override
+    {
+        return name == "RF" ? d_center_hz[channel] : 0;
+    }
+
+    names listClockSources() const override { return {"internal", "external"}; }
+    names listTimeSources() const override { return {"internal", "external"}; }
+    void setClockSource(text) override { log("clock_source"); }
+    void setTimeSource(text) override { log("time_source"); }
+    bool hasHardwareTime(text) const override { return number("clock", 1); }
+    long long getHardwareTime(text what) const override
+    {
+        if (what == "PPS")
+            return number("pps", 1) ? host_ns() / second_ns * second_ns + d_offset_ns : 0;
+        return host_ns() + d_offset_ns;
+    }
+    void setHardwareTime(long long ns, text what) override
+    {
+        if (what == "CMD")
+            return setCommandTime(ns, what);
+        log(what == "PPS" ? "time_on_pps" : "time_now");
+        d_offset_ns = ns - (what == "PPS" ? (host_ns() / second_ns + 1) * second_ns : host_ns());
+    }
+    void setCommandTime(long long ns, text) override { log(ns ? "command_time" : "clear"); }
+
+    names listSensors() const override { return {"ref_locked"}; }
+    names listSensors(int, size_t) const override { return {"lo_locked"}; }
+    SoapySDR::ArgInfo getSensorInfo(text name) const override
+    {
+        SoapySDR::ArgInfo info;
+        info.key = info.name = name;
+        info.type = SoapySDR::ArgInfo::BOOL;
+        info.value = name == "ref_locked" ? readSensor(name) : "false"; // drivers do either
+        return info;
+    }
+    SoapySDR::ArgInfo getSensorInfo(int, size_t, text name) const override
+    {
+        return getSensorInfo(name);
+    }
+    std::string readSensor(text) const override
+    {
+        return stream_s() < number("unlock_s", INFINITY) ? "true" : "false";
+    }
+    std::string readSensor(int, size_t, text) const override { return "true"; }
+
+    names getStreamFormats(int, size_t) const override { return {SOAPY_SDR_CF32}; }
+    SoapySDR::Stream*
+    setupStream(int, text, const std::vector<size_t>& channels, const Kwargs&) override
+    {
+        d_channels = channels;
+        return reinterpret_cast<SoapySDR::Stream*>(this);
+    }
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return packet; }
+    int activateStream(SoapySDR::Stream*, int flags, long long ns, size_t) override
+    {
+        log(flags & SOAPY_SDR_HAS_TIME ? "timed_start" : "start");
+        d_start_ns = flags & SOAPY_SDR_HAS_TIME ? ns : getHardwareTime("");
+        d_next_overflow_s = number("overflow_s", INFINITY);
+        d_active = true;
+        return 0;
+    }
+    int deactivateStream(SoapySDR::Stream*, int, long long) override
+    {
+        d_active = false;
+        return 0;
+    }
+
+    int readStream(SoapySDR::Stream*,
+                   void* const* buffers,
+                   size_t count,
+                   int& flags,
+                   long long& ns,
+                   long timeout_us) override
+    {
+        count = std::min(count, packet);
+        const double speed = number("speed", 0), stall_s = number("stall_s", INFINITY);
+        const double due_s = speed ? (d_position + count) / d_rate_hz / speed : 0;
+        long long wait_ns = d_start_ns + std::llround(due_s * 1e9) - getHardwareTime("");
+        const bool stalls = stream_s() >= stall_s && !d_stalled;
+        if (stalls && !d_resume_ns)
+            d_resume_ns = host_ns() + number("stall_for_s", 1e6) * 1e9;
+        if (stalls)
+            wait_ns = d_resume_ns - host_ns();
+        if (!d_active || wait_ns > timeout_us * 1000) {
+            sleep_ns(timeout_us * 1000);
+            return SOAPY_SDR_TIMEOUT;
+        }
+        sleep_ns(wait_ns);
+        if (stalls) {
+            d_stalled = true;
+            return lose(number("stall_for_s", 0) * d_rate_hz);
+        }
+        if (stream_s() >= d_next_overflow_s) {
+            d_next_overflow_s += number("overflow_s", 0);
+            return lose(lost_packets * packet + 7);
+        }
+        for (size_t k = 0; k < d_channels.size(); k++)
+            fill(static_cast<std::complex<float>*>(buffers[k]), count, d_channels[k]);
+        flags = hasHardwareTime("") ? SOAPY_SDR_HAS_TIME : 0;
+        ns = d_start_ns + std::llround((stream_s() + number("clock_error_s", 0)) * 1e9);
+        d_position += count;
+        return count;
+    }
+
+private:
+    std::string word(text key, text fallback) const
+    {
+        return d_args.count(key) ? d_args.at(key) : fallback;
+    }
+    double number(text key, double fallback) const
+    {
+        return d_args.count(key) ? std::stod(d_args.at(key)) : fallback;
+    }
+    void log(text call) const
+    {
+        std::ofstream(word("log", "/dev/null"), std::ios::app) << call << '\n';
+    }
+    double stream_s() const { return d_position / d_rate_hz; }
+
+    //! A USRP's oscillators come back with other phases.
+    int lose(long long samples)
+    {
+        d_position += samples;
+        for (double& cycles : d_phase_cycles)
+            cycles = std::generate_canonical<double, 32>(d_random);
+        return SOAPY_SDR_OVERFLOW;
+    }
+
+    double cycles(double sky_hz, size_t channel, double time_s) const
+    {
+        const double age_s = std::max(time_s - number("flare_s", INFINITY), 0.0),
+                     rise = std::min(age_s / 120, 1.0);
+        const double flare_tecu =
+            3 * rise * rise * (3 - 2 * rise) * std::exp(-std::max(age_s - 120, 0.0) / 900);
+        const double free_s = std::max(time_s - number("unlock_s", INFINITY), 0.0);
+        const double drift_cycles = 30 * (free_s + 7 * (1 - std::cos(free_s / 5)));
+        const double offset_hz = sky_hz - lnb_hz - d_center_hz[channel] + number("offset_hz", 0);
+        return (offset_hz - sky_hz * range_rate_m_s / light_m_s) * time_s + drift_cycles +
+               d_phase_cycles[channel] +
+               40.3e16 * mapping_at_40_deg * (12 + flare_tecu) / (light_m_s * sky_hz);
+    }
+
+    void fill(std::complex<float>* out, size_t count, size_t channel)
+    {
+        const float noise_rms = number("rms", 0.2) / std::sqrt(1 + cn0_hz / d_rate_hz);
+        const auto* noise = &d_noise[d_random() % (d_noise.size() - packet)];
+        const auto spin = std::polar(noise_rms, float(d_random() % 6283) / 1000);
+        for (size_t k = 0; k < count; k++)
+            out[k] = spin * noise[k];
+        for (const double sky_hz : tones_hz) {
+            if (std::abs(sky_hz - lnb_hz - d_center_hz[channel]) > d_rate_hz / 2)
+                continue;
+            const double first = cycles(sky_hz, channel, stream_s());
+            const double step =
+                (cycles(sky_hz, channel, stream_s() + count / d_rate_hz) - first) / count;
+            auto tone = std::polar(noise_rms * std::sqrt(cn0_hz / d_rate_hz),
+                                   2 * M_PI * std::fmod(first, 1));
+            const auto turn = std::polar(1.0, 2 * M_PI * step);
+            for (size_t k = 0; k < count; k++, tone *= turn)
+                out[k] += std::complex<float>(tone);
+        }
+        for (size_t k = 0; k < count; k++)
+            out[k] = {std::clamp(out[k].real(), -1.f, 1.f), std::clamp(out[k].imag(), -1.f, 1.f)};
+    }
+
+    const Kwargs d_args;
+    std::mt19937 d_random{unsigned(number("serial", 1))};
+    std::vector<std::complex<float>> d_noise;
+    std::vector<size_t> d_channels;
+    double d_rate_hz = 1e6, d_center_hz[4] = {}, d_phase_cycles[4] = {}, d_next_overflow_s = 0;
+    long long d_offset_ns = -host_ns(), d_start_ns = 0, d_resume_ns = 0;
+    std::atomic<long long> d_position = 0;
+    std::atomic<bool> d_active = false;
+    bool d_stalled = false;
+};
+
+SoapySDR::Registry registry(
+    "kaisac_sim",
+    [](const Kwargs& args) { return SoapySDR::KwargsList{args}; },
+    [](const Kwargs& args) -> SoapySDR::Device* { return new simulated_radio(args); },
+    SOAPY_SDR_ABI_VERSION);
+} // namespace

@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from gnuradio import blocks, gr, kaisac
+from gnuradio.kaisac.cli.companion import BLOCKS, grc_environment
+
+from support.radio import USRP, offline
+from support.runs import ROOT
+
+EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+
+
+def grcc(path, folder):
+    return subprocess.run(
+        [sys.executable, shutil.which("grcc"), "-o", folder, path],
+        env=grc_environment() | {"HOME": str(folder)},
+        capture_output=True,
+        text=True,
+    )
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("compiled")
+
+    def compile_example(name):
+        done = grcc(ROOT / "examples" / f"{name}.grc", folder)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return folder / f"{name}.py"
+
+    return compile_example
+
+
+def first_command(program, reason, *words, environment=os.environ):
+    """Run a flowgraph until it prints a command with this reason, and return its time and rate."""
+    environment = environment | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(program.parent)}
+    command = [*offline(), "timeout", "-sKILL", "150", sys.executable, program, *map(str, words)]
+    with subprocess.Popen(
+        command, env=environment, stdout=subprocess.PIPE, text=True, start_new_session=True
+    ) as process:
+        line = next((line for line in process.stdout if f"(reason . {reason})" in line), "")
+        os.killpg(process.pid, signal.SIGKILL)
+    fields = dict(re.findall(r"\((\w+) \. ([^)]*)\)", line))
+    return float(fields["time_s"]), fields["mcs"]
+
+
+def test_every_example_is_tested_here():
+    assert [path.stem for path in EXAMPLES] == [
+        "flare_dashboard",
+        "recorded_files",
+        "soapy_single_beacon",
+        "usrp_pair",
+    ]
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_no_block_is_missing_which_grcc_would_pass_over(path):
+    folders = BLOCKS, Path(gr.prefs().get_string("grc", "global_blocks_path", "").split(":")[0])
+    definitions = "".join(file.read_text() for one in folders for file in one.glob("*.block.yml"))
+    used = {block["id"] for block in yaml.safe_load(path.read_text())["blocks"]}
+    assert used <= set(re.findall(r"^id: (\w+)", definitions, re.M))
+
+
+def test_the_dashboard_steps_down_in_its_flare(compiled):
+    time_s, mcs = first_command(compiled("flare_dashboard"), "step_down", "--speed", 100)
+    assert 200 < time_s < 240
+    assert mcs == "MCS-3"
+
+
+def test_the_five_blocks_give_what_kaisac_run_gives(compiled, pair, pair_run):
+    words = ("--tone1", pair[0], "--tone2", pair[1])
+    time_s, _ = first_command(compiled("recorded_files"), "step_down", *words)
+    assert time_s == pytest.approx(pair_run.steps_down_s[0])
+
+
+def test_the_usrp_example_catches_a_flare_on_the_simulated_radio(compiled, radio):
+    words = ("--device", f"{USRP},speed=50,flare_s=150", "--samp-rate", "40e3")
+    time_s, _ = first_command(compiled("usrp_pair"), "step_down", *words, environment=radio)
+    assert 150 < time_s < 190
+
+
+def test_the_soapy_example_steps_up_on_one_beacon(compiled, radio):
+    words = ("--driver", "kaisac_sim,speed=20", "--samp-rate", "100e3", "--tone-hz", "19.7e9")
+    time_s, _ = first_command(compiled("soapy_single_beacon"), "step_up", *words, environment=radio)
+    assert time_s < 30
+
+
+def test_grc_gives_the_reason_for_an_impossible_value(tmp_path):
+    text = (ROOT / "examples" / "recorded_files.grc").read_text()
+    (tmp_path / "bad.grc").write_text(text.replace("gate: '0.3'", "gate: '3'"))
+    done = grcc(tmp_path / "bad.grc", tmp_path)
+    assert done.returncode != 0
+    assert "Gate must be from" in done.stdout + done.stderr
+
+
+def test_the_strip_chart_rolls_with_the_newest_mean_last():
+    top, sink = gr.top_block(), blocks.vector_sink_f(3)
+    chart = kaisac.strip_chart(points=3, step=2)
+    top.connect(blocks.vector_source_f(np.arange(8.0)), chart, sink)
+    top.run(2)
+    assert list(sink.data()) == [0, 0, 0.5, 0, 0.5, 2.5, 0.5, 2.5, 4.5, 2.5, 4.5, 6.5]
