@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 from gnuradio import kaisac
-from gnuradio.kaisac.settings import ABOUT, Settings
+from gnuradio.kaisac.settings import ABOUT, REAL_LINK_DEFAULTS, Settings
 from gnuradio.kaisac.values import Choice, Flag, Number, Numbers, Text
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -30,8 +30,10 @@ LABELS = {
 BASIC = {
     *("tones_hz", "sample_rate_hz", "lo_hz", "elevation_deg", "combination", "false_alarm_rate"),
     *("horizon_s", "ladder", "policy", "gate", "duration_s", "cn0_dbhz", "flare_tecu"),
-    *("flare_onset_s", "threshold"),
+    *("flare_onset_s", "threshold", "esn0_db", "rain"),
 }
+# What these default to depends on other settings, so GRC leaves them to the block.
+OPEN = {*REAL_LINK_DEFAULTS, "scintillation_db"}
 EPOCHS = {"label": "epochs", "domain": "stream", "dtype": "f64", "vlen": kaisac.EPOCH.itemsize // 8}
 SWITCHES = {
     "wide": ("Both tones in one input", "One wide input holds both tones."),
@@ -67,10 +69,22 @@ def _literal(value: Any) -> str:
     return f"{value / 1e9:g}e9" if value >= 1e9 else f"{value:g}".replace("e-0", "e-")
 
 
+def _default(name: str) -> str:
+    text = _literal(getattr(Settings, name))
+    if name in REAL_LINK_DEFAULTS:
+        other = REAL_LINK_DEFAULTS[name]
+        text += (
+            f", or with a real ladder {'the command delay' if other is None else _literal(other)}"
+        )
+    return text
+
+
 def _parameter(block: Any, name: str) -> dict[str, Any]:
     about, default = ABOUT[name], getattr(Settings, name)
     kind, entry = about.kind, {"id": name, "label": about.label}
-    if isinstance(kind, Choice):
+    if name in OPEN:
+        entry |= {"dtype": "raw", "default": "None"}
+    elif isinstance(kind, Choice):
         entry = _enum(name, about.label, default, list(kind.options), list(kind.options))
     elif isinstance(kind, Flag):
         entry = _switch(name, about.label, default)
@@ -100,7 +114,7 @@ def _checks(name: str) -> list[str]:
     within = f"{number.low:g} <= {{}} <= {number.high:g}"
     reason = f"'{label} must be from {number.low:g} to {number.high:g}'"
     if not isinstance(kind, Numbers):
-        return [f"{reason} and {within.format(name)}"]
+        return [f"{reason} and ({f'{name} is None or ' * (name in OPEN)}{within.format(name)})"]
     counts = " or ".join(map(str, kind.counts))
     return [
         f"'{label} must have {counts} values' and len({name}) in {list(kind.counts)}",
@@ -193,7 +207,12 @@ def definition(name: str) -> dict[str, Any]:
         block
     )
     meanings = [
-        (ABOUT[s].label, ABOUT[s].meaning + " Can change while running." * (s in live))
+        (
+            ABOUT[s].label,
+            ABOUT[s].meaning
+            + f" None gives {_default(s)}." * (s in OPEN)
+            + " Can change while running." * (s in live),
+        )
         for s in block.SETTINGS
     ]
     meanings += [SWITCHES[switch] for switch in switches]
@@ -247,10 +266,7 @@ def settings_page() -> str:
             elif isinstance(kind, Choice):
                 allowed = ", ".join(filter(None, kind.options))
             if about.section == section:
-                page += (
-                    f"| `{name}` | `{_literal(getattr(Settings, name))}` | {allowed} | "
-                    f"{about.meaning} |\n"
-                )
+                page += f"| `{name}` | {_default(name)} | {allowed} | {about.meaning} |\n"
     return page
 
 

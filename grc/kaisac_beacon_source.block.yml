@@ -83,6 +83,34 @@ parameters:
   default: '240'
   category: Simulation
   hide: part
+- id: rain
+  label: Rain
+  dtype: string
+  default: ''
+- id: rain_climate
+  label: Rain climate (%, dB, dB)
+  dtype: real_vector
+  default: '[]'
+  category: Simulation
+  hide: part
+- id: rain_events_db
+  label: Rain events (dB)
+  dtype: real
+  default: '3'
+  category: Simulation
+  hide: part
+- id: level_column
+  label: Level column
+  dtype: string
+  default: ''
+  category: Simulation
+  hide: part
+- id: scintillation_db
+  label: Scintillation (dB rms)
+  dtype: raw
+  default: None
+  category: Simulation
+  hide: part
 - id: seed
   label: Seed
   dtype: int
@@ -129,24 +157,28 @@ outputs:
 asserts:
 - ${ 'Tones (Hz) must have 1 or 2 values' and len(tones_hz) in [1, 2] }
 - ${ 'Tones (Hz) must be from 1 to 1e+12' and all(1 <= x <= 1e+12 for x in tones_hz) }
-- ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and 640 <= sample_rate_hz <= 2.5e+09 }
+- ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and (640 <= sample_rate_hz <= 2.5e+09) }
 - ${ 'Centres (Hz) must have 0 or 1 or 2 values' and len(centers_hz) in [0, 1, 2] }
 - ${ 'Centres (Hz) must be from 0 to 1e+12' and all(0 <= x <= 1e+12 for x in centers_hz) }
-- ${ 'Duration (s) must be from 0 to 1e+08' and 0 <= duration_s <= 1e+08 }
+- ${ 'Duration (s) must be from 0 to 1e+08' and (0 <= duration_s <= 1e+08) }
 - ${ 'C/N0 (dB-Hz) must have 1 or 2 values' and len(cn0_dbhz) in [1, 2] }
 - ${ 'C/N0 (dB-Hz) must be from -100 to 120' and all(-100 <= x <= 120 for x in cn0_dbhz) }
-- ${ 'Doppler (Hz) must be from -1e+07 to 1e+07' and -1e+07 <= doppler_hz <= 1e+07 }
-- ${ 'Doppler rate (Hz/s) must be from -100000 to 100000' and -100000 <= doppler_rate_hz_s <= 100000 }
-- ${ 'Flare (TECU) must be from 0 to 200' and 0 <= flare_tecu <= 200 }
-- ${ 'Flare onset (s) must be from 0 to 1e+08' and 0 <= flare_onset_s <= 1e+08 }
-- ${ 'Flare rise (s) must be from 1 to 100000' and 1 <= flare_rise_s <= 100000 }
-- ${ 'Flare decay (s) must be from 1 to 1e+06' and 1 <= flare_decay_s <= 1e+06 }
-- ${ 'Fade (dB) must be from 0 to 300' and 0 <= fade_db <= 300 }
-- ${ 'Fade time (s) must be from 0 to 1e+08' and 0 <= fade_time_s <= 1e+08 }
-- ${ 'Fade width (s) must be from 0.01 to 1e+06' and 0.01 <= fade_width_s <= 1e+06 }
-- ${ 'Seed must be from 0 to 4.29497e+09' and 0 <= seed <= 4.29497e+09 }
-- ${ 'Elevation (deg) must be from 0 to 90' and 0 <= elevation_deg <= 90 }
-- ${ 'Background VTEC (TECU) must be from 0 to 500' and 0 <= vtec0_tecu <= 500 }
+- ${ 'Doppler (Hz) must be from -1e+07 to 1e+07' and (-1e+07 <= doppler_hz <= 1e+07) }
+- ${ 'Doppler rate (Hz/s) must be from -100000 to 100000' and (-100000 <= doppler_rate_hz_s <= 100000) }
+- ${ 'Flare (TECU) must be from 0 to 200' and (0 <= flare_tecu <= 200) }
+- ${ 'Flare onset (s) must be from 0 to 1e+08' and (0 <= flare_onset_s <= 1e+08) }
+- ${ 'Flare rise (s) must be from 1 to 100000' and (1 <= flare_rise_s <= 100000) }
+- ${ 'Flare decay (s) must be from 1 to 1e+06' and (1 <= flare_decay_s <= 1e+06) }
+- ${ 'Fade (dB) must be from 0 to 300' and (0 <= fade_db <= 300) }
+- ${ 'Fade time (s) must be from 0 to 1e+08' and (0 <= fade_time_s <= 1e+08) }
+- ${ 'Fade width (s) must be from 0.01 to 1e+06' and (0.01 <= fade_width_s <= 1e+06) }
+- ${ 'Rain climate (%, dB, dB) must have 0 or 3 values' and len(rain_climate) in [0, 3] }
+- ${ 'Rain climate (%, dB, dB) must be from 0.01 to 100' and all(0.01 <= x <= 100 for x in rain_climate) }
+- ${ 'Rain events (dB) must be from 0 to 20' and (0 <= rain_events_db <= 20) }
+- ${ 'Scintillation (dB rms) must be from 0 to 5' and (scintillation_db is None or 0 <= scintillation_db <= 5) }
+- ${ 'Seed must be from 0 to 4.29497e+09' and (0 <= seed <= 4.29497e+09) }
+- ${ 'Elevation (deg) must be from 0 to 90' and (0 <= elevation_deg <= 90) }
+- ${ 'Background VTEC (TECU) must be from 0 to 500' and (0 <= vtec0_tecu <= 500) }
 - ${ 'Site (deg, deg, m) must have 0 or 3 values' and len(site) in [0, 3] }
 - ${ 'Site (deg, deg, m) must be from -1000 to 100000' and all(-1000 <= x <= 100000 for x in site) }
 - ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
@@ -170,6 +202,11 @@ templates:
         fade_db=${fade_db},
         fade_time_s=${fade_time_s},
         fade_width_s=${fade_width_s},
+        rain=${rain},
+        rain_climate=${rain_climate},
+        rain_events_db=${rain_events_db},
+        level_column=${level_column},
+        scintillation_db=${scintillation_db},
         seed=${seed},
         elevation_deg=${elevation_deg},
         vtec0_tecu=${vtec0_tecu},
@@ -183,7 +220,7 @@ documentation: |-
 
   It has an output for each tone, or one for both if a single centre is given, and tags its first sample as a USRP does. It runs as fast as it can: add a Throttle to watch it.
 
-  Tones (Hz): The sky frequency of each tone. One tone gives level and lock, but no TEC.
+  Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
   Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
   Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
   Duration (s): The length of the simulation; 0 lets beacon_source run without end.
@@ -198,6 +235,11 @@ documentation: |-
   Fade (dB): The depth of one bell-shaped fade; 0 for none.
   Fade time (s): When it is deepest.
   Fade width (s): How long it is deeper than half its depth.
+  Rain: ITU-R P.1853 rain at 20 GHz in madrid, london, milan, new-york, miami, singapore; or a level log.
+  Rain climate (%, dB, dB): For another site: how often it rains, and the depths exceeded 1 and 0.1 % of the time.
+  Rain events (dB): Skips to the events that get this deep, with five dry minutes between; 0 keeps all.
+  Level column: The column of a level log to use; empty for the first level or fade.
+  Scintillation (dB rms): In a clear sky; it grows with the rain. Without rain there is none unless this is given. None gives 0.1.
   Seed: The same seed gives the same samples.
   Elevation (deg): Used where no orbit, log, stream or message gives it.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.

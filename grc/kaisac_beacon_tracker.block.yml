@@ -135,16 +135,16 @@ outputs:
 asserts:
 - ${ 'Tones (Hz) must have 1 or 2 values' and len(tones_hz) in [1, 2] }
 - ${ 'Tones (Hz) must be from 1 to 1e+12' and all(1 <= x <= 1e+12 for x in tones_hz) }
-- ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and 640 <= sample_rate_hz <= 2.5e+09 }
+- ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and (640 <= sample_rate_hz <= 2.5e+09) }
 - ${ 'Centres (Hz) must have 0 or 1 or 2 values' and len(centers_hz) in [0, 1, 2] }
 - ${ 'Centres (Hz) must be from 0 to 1e+12' and all(0 <= x <= 1e+12 for x in centers_hz) }
 - ${ 'LNB oscillator (Hz) must have 0 or 1 or 2 values' and len(lo_hz) in [0, 1, 2] }
 - ${ 'LNB oscillator (Hz) must be from 0 to 1e+12' and all(0 <= x <= 1e+12 for x in lo_hz) }
-- ${ 'Channel delay (s) must be from -0.001 to 0.001' and -0.001 <= channel_delay_s <= 0.001 }
-- ${ 'Epoch (s) must be from 0.001 to 600' and 0.001 <= epoch_s <= 600 }
-- ${ 'Search (+/- Hz) must be from 0 to 1e+12' and 0 <= search_hz <= 1e+12 }
-- ${ 'Doppler rate (+/- Hz/s) must be from 0 to 13000' and 0 <= max_doppler_rate_hz_s <= 13000 }
-- ${ 'Loop bandwidth (Hz) must be from 0 to 80' and 0 <= loop_bandwidth_hz <= 80 }
+- ${ 'Channel delay (s) must be from -0.001 to 0.001' and (-0.001 <= channel_delay_s <= 0.001) }
+- ${ 'Epoch (s) must be from 0.001 to 600' and (0.001 <= epoch_s <= 600) }
+- ${ 'Search (+/- Hz) must be from 0 to 1e+12' and (0 <= search_hz <= 1e+12) }
+- ${ 'Doppler rate (+/- Hz/s) must be from 0 to 13000' and (0 <= max_doppler_rate_hz_s <= 13000) }
+- ${ 'Loop bandwidth (Hz) must be from 0 to 80' and (0 <= loop_bandwidth_hz <= 80) }
 - ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
 - ${ 'An epoch needs 64 samples' and sample_rate_hz * epoch_s >= 64 }
 - ${ 'Give one centre for each input' and len(centers_hz) in [0, 1 if wide else len(tones_hz)] }
@@ -171,7 +171,7 @@ documentation: |-
 
   It has an input for each tone, or with `wide` one input that holds both. It follows the rx_time and rx_freq tags of a radio.
 
-  Tones (Hz): The sky frequency of each tone. One tone gives level and lock, but no TEC.
+  Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
   Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
   Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
   LNB oscillator (Hz): One for both tones, or one each. Needed where the centres are at IF.

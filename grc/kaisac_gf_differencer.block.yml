@@ -71,8 +71,8 @@ outputs:
   optional: true
   hide: ${ not plots }
 asserts:
-- ${ 'Elevation (deg) must be from 0 to 90' and 0 <= elevation_deg <= 90 }
-- ${ 'Shell height (m) must be from 50000 to 2e+06' and 50000 <= shell_height_m <= 2e+06 }
+- ${ 'Elevation (deg) must be from 0 to 90' and (0 <= elevation_deg <= 90) }
+- ${ 'Shell height (m) must be from 50000 to 2e+06' and (50000 <= shell_height_m <= 2e+06) }
 templates:
   imports: from gnuradio import kaisac
   make: |-

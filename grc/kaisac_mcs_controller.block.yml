@@ -7,12 +7,12 @@ flags:
 parameters:
 - id: ladder
   label: Ladder
-  dtype: enum
-  default: '''paper'''
-  options:
-  - '''paper'''
-  option_labels:
-  - paper
+  dtype: string
+  default: paper
+- id: esn0_db
+  label: Clear-sky Es/N0 (dB)
+  dtype: real
+  default: '15'
 - id: target_bler
   label: Target BLER
   dtype: real
@@ -37,12 +37,12 @@ parameters:
   - paper
 - id: gate
   label: Gate
-  dtype: real
-  default: '0.3'
+  dtype: raw
+  default: None
 - id: dwell_s
   label: Dwell (s)
-  dtype: real
-  default: '10'
+  dtype: raw
+  default: None
   category: Advanced
   hide: part
 - id: hysteresis_db
@@ -89,8 +89,8 @@ parameters:
   hide: part
 - id: base_margin_db
   label: Base margin (dB)
-  dtype: real
-  default: '3.2'
+  dtype: raw
+  default: None
   category: Advanced
   hide: part
 - id: plots
@@ -129,24 +129,26 @@ outputs:
   domain: message
   optional: true
 asserts:
-- ${ 'Target BLER must be from 1e-09 to 0.5' and 1e-09 <= target_bler <= 0.5 }
-- ${ 'Command delay (s) must be from 0 to 600' and 0 <= command_delay_s <= 600 }
-- ${ 'Gate must be from 1e-09 to 0.99' and 1e-09 <= gate <= 0.99 }
-- ${ 'Dwell (s) must be from 0 to 1e+06' and 0 <= dwell_s <= 1e+06 }
-- ${ 'Hysteresis (dB) must be from 0 to 30' and 0 <= hysteresis_db <= 30 }
+- ${ 'Clear-sky Es/N0 (dB) must be from -50 to 100' and (-50 <= esn0_db <= 100) }
+- ${ 'Target BLER must be from 1e-09 to 0.5' and (1e-09 <= target_bler <= 0.5) }
+- ${ 'Command delay (s) must be from 0 to 600' and (0 <= command_delay_s <= 600) }
+- ${ 'Gate must be from 1e-09 to 0.99' and (gate is None or 1e-09 <= gate <= 0.99) }
+- ${ 'Dwell (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
+- ${ 'Hysteresis (dB) must be from 0 to 30' and (0 <= hysteresis_db <= 30) }
 - ${ 'Pilot range must have 2 values' and len(pilot_range) in [2] }
 - ${ 'Pilot range must be from 0 to 0.9' and all(0 <= x <= 0.9 for x in pilot_range) }
-- ${ 'Pilot step must be from 0.001 to 0.9' and 0.001 <= pilot_step <= 0.9 }
-- ${ 'Pilot saturation (dB) must be from 0.01 to 100' and 0.01 <= pilot_saturation_db <= 100 }
-- ${ 'Loss timeout (s) must be from 0 to 1e+06' and 0 <= loss_timeout_s <= 1e+06 }
-- ${ 'Stall timeout (s) must be from 0 to 1e+06' and 0 <= stall_timeout_s <= 1e+06 }
-- ${ 'Heartbeat (s) must be from 0.01 to 1e+06' and 0.01 <= heartbeat_s <= 1e+06 }
-- ${ 'Base margin (dB) must be from -30 to 30' and -30 <= base_margin_db <= 30 }
+- ${ 'Pilot step must be from 0.001 to 0.9' and (0.001 <= pilot_step <= 0.9) }
+- ${ 'Pilot saturation (dB) must be from 0.01 to 100' and (0.01 <= pilot_saturation_db <= 100) }
+- ${ 'Loss timeout (s) must be from 0 to 1e+06' and (0 <= loss_timeout_s <= 1e+06) }
+- ${ 'Stall timeout (s) must be from 0 to 1e+06' and (0 <= stall_timeout_s <= 1e+06) }
+- ${ 'Heartbeat (s) must be from 0.01 to 1e+06' and (0.01 <= heartbeat_s <= 1e+06) }
+- ${ 'Base margin (dB) must be from -30 to 30' and (base_margin_db is None or -30 <= base_margin_db <= 30) }
 templates:
   imports: from gnuradio import kaisac
   make: |-
     kaisac.mcs_controller(
         ladder=${ladder},
+        esn0_db=${esn0_db},
         target_bler=${target_bler},
         command_delay_s=${command_delay_s},
         policy=${policy},
@@ -168,12 +170,13 @@ documentation: |-
 
   A command goes out at the start, on each change and as a heartbeat. While the input is lost, it is the most robust rate.
 
-  Ladder: The rates to choose from.
+  Ladder: The rates to choose from: paper, dvbs2, nr, nr256, or a CSV file.
+  Clear-sky Es/N0 (dB): The link's own, at the modem. The paper's ladder has no use for it.
   Target BLER: A block error rate above this is an outage.
-  Command delay (s): How long a command takes to act. Fair scoring applies it.
+  Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
   Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
-  Gate: The largest outage risk that is accepted. Can change while running.
-  Dwell (s): How long a faster rung must stay safe before it is taken.
+  Gate: The largest outage risk that is accepted. None gives 0.3, or with a real ladder 0.001. Can change while running.
+  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2.
   Hysteresis (dB): The spare margin that a step up needs.
   Pilot range: The least and the largest pilot fraction of the paper's ladder.
   Pilot step: The step in which that fraction moves.
@@ -181,5 +184,5 @@ documentation: |-
   Loss timeout (s): After this long without input, the most robust rung is commanded.
   Stall timeout (s): So too when an epoch is this late by the computer's clock; 0 for never. live takes 1.
   Heartbeat (s): An unchanged command is repeated this often.
-  Base margin (dB): The margin required in quiet times (the paper's m0).
+  Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
 file_format: 1

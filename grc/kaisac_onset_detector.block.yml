@@ -99,13 +99,13 @@ outputs:
   optional: true
   hide: ${ not plots }
 asserts:
-- ${ 'False alarms per window must be from 1e-12 to 0.5' and 1e-12 <= false_alarm_rate <= 0.5 }
-- ${ 'Window (s) must be from 10 to 3600' and 10 <= window_s <= 3600 }
-- ${ 'Threshold (sigma) must be from 0 to 1000' and 0 <= threshold <= 1000 }
-- ${ 'Hysteresis (sigma) must be from 0 to 100' and 0 <= threshold_hysteresis <= 100 }
-- ${ 'High-pass (s) must be from 10 to 10000' and 10 <= high_pass_s <= 10000 }
-- ${ 'Background VTEC (TECU) must be from 0 to 500' and 0 <= vtec0_tecu <= 500 }
-- ${ 'Its sigma (TECU) must be from 0.01 to 500' and 0.01 <= vtec0_sigma_tecu <= 500 }
+- ${ 'False alarms per window must be from 1e-12 to 0.5' and (1e-12 <= false_alarm_rate <= 0.5) }
+- ${ 'Window (s) must be from 10 to 3600' and (10 <= window_s <= 3600) }
+- ${ 'Threshold (sigma) must be from 0 to 1000' and (0 <= threshold <= 1000) }
+- ${ 'Hysteresis (sigma) must be from 0 to 100' and (0 <= threshold_hysteresis <= 100) }
+- ${ 'High-pass (s) must be from 10 to 10000' and (10 <= high_pass_s <= 10000) }
+- ${ 'Background VTEC (TECU) must be from 0 to 500' and (0 <= vtec0_tecu <= 500) }
+- ${ 'Its sigma (TECU) must be from 0.01 to 500' and (0.01 <= vtec0_sigma_tecu <= 500) }
 templates:
   imports: from gnuradio import kaisac
   make: |-

@@ -161,12 +161,12 @@ parameters:
   hide: part
 - id: ladder
   label: Ladder
-  dtype: enum
-  default: '''paper'''
-  options:
-  - '''paper'''
-  option_labels:
-  - paper
+  dtype: string
+  default: paper
+- id: esn0_db
+  label: Clear-sky Es/N0 (dB)
+  dtype: real
+  default: '15'
 - id: target_bler
   label: Target BLER
   dtype: real
@@ -223,24 +223,24 @@ parameters:
   hide: part
 - id: horizon_s
   label: Horizon (s)
-  dtype: real
-  default: '60'
+  dtype: raw
+  default: None
 - id: base_margin_db
   label: Base margin (dB)
-  dtype: real
-  default: '3.2'
+  dtype: raw
+  default: None
   category: Estimator
   hide: part
 - id: margin_db_per_tecu
   label: Margin (dB/TECU)
-  dtype: real
-  default: '1.2'
+  dtype: raw
+  default: None
   category: Estimator
   hide: part
 - id: margin_db_per_tecu_s
   label: Margin (dB/(TECU/s))
-  dtype: real
-  default: '22'
+  dtype: raw
+  default: None
   category: Estimator
   hide: part
 - id: operating_snr_db
@@ -251,9 +251,27 @@ parameters:
   hide: part
 - id: link_rad_tecu
   label: Link phase (rad/TECU)
-  dtype: real
-  default: '0.0215'
+  dtype: raw
+  default: None
   category: Estimator
+  hide: part
+- id: clear_sky_cn0_dbhz
+  label: Clear-sky C/N0 (dB-Hz)
+  dtype: real_vector
+  default: '[]'
+  category: Fade
+  hide: part
+- id: clear_sky_range_m
+  label: Its range (m)
+  dtype: real
+  default: '0'
+  category: Fade
+  hide: part
+- id: fade_scale
+  label: Fade scale
+  dtype: real
+  default: '1'
+  category: Fade
   hide: part
 - id: policy
   label: Policy
@@ -267,12 +285,12 @@ parameters:
   - paper
 - id: gate
   label: Gate
-  dtype: real
-  default: '0.3'
+  dtype: raw
+  default: None
 - id: dwell_s
   label: Dwell (s)
-  dtype: real
-  default: '10'
+  dtype: raw
+  default: None
   category: Control
   hide: part
 - id: hysteresis_db
@@ -407,6 +425,11 @@ outputs:
   dtype: float
   optional: true
   hide: ${ not plots }
+- label: fade_db
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
 - label: margin_required_db
   domain: stream
   dtype: float
@@ -433,49 +456,54 @@ outputs:
 asserts:
 - ${ 'Tones (Hz) must have 1 or 2 values' and len(tones_hz) in [1, 2] }
 - ${ 'Tones (Hz) must be from 1 to 1e+12' and all(1 <= x <= 1e+12 for x in tones_hz) }
-- ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and 640 <= sample_rate_hz <= 2.5e+09 }
+- ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and (640 <= sample_rate_hz <= 2.5e+09) }
 - ${ 'Centres (Hz) must have 0 or 1 or 2 values' and len(centers_hz) in [0, 1, 2] }
 - ${ 'Centres (Hz) must be from 0 to 1e+12' and all(0 <= x <= 1e+12 for x in centers_hz) }
 - ${ 'LNB oscillator (Hz) must have 0 or 1 or 2 values' and len(lo_hz) in [0, 1, 2] }
 - ${ 'LNB oscillator (Hz) must be from 0 to 1e+12' and all(0 <= x <= 1e+12 for x in lo_hz) }
-- ${ 'Channel delay (s) must be from -0.001 to 0.001' and -0.001 <= channel_delay_s <= 0.001 }
-- ${ 'Epoch (s) must be from 0.001 to 600' and 0.001 <= epoch_s <= 600 }
-- ${ 'Search (+/- Hz) must be from 0 to 1e+12' and 0 <= search_hz <= 1e+12 }
-- ${ 'Doppler rate (+/- Hz/s) must be from 0 to 13000' and 0 <= max_doppler_rate_hz_s <= 13000 }
-- ${ 'Loop bandwidth (Hz) must be from 0 to 80' and 0 <= loop_bandwidth_hz <= 80 }
+- ${ 'Channel delay (s) must be from -0.001 to 0.001' and (-0.001 <= channel_delay_s <= 0.001) }
+- ${ 'Epoch (s) must be from 0.001 to 600' and (0.001 <= epoch_s <= 600) }
+- ${ 'Search (+/- Hz) must be from 0 to 1e+12' and (0 <= search_hz <= 1e+12) }
+- ${ 'Doppler rate (+/- Hz/s) must be from 0 to 13000' and (0 <= max_doppler_rate_hz_s <= 13000) }
+- ${ 'Loop bandwidth (Hz) must be from 0 to 80' and (0 <= loop_bandwidth_hz <= 80) }
 - ${ 'Site (deg, deg, m) must have 0 or 3 values' and len(site) in [0, 3] }
 - ${ 'Site (deg, deg, m) must be from -1000 to 100000' and all(-1000 <= x <= 100000 for x in site) }
-- ${ 'Elevation (deg) must be from 0 to 90' and 0 <= elevation_deg <= 90 }
-- ${ 'Shell height (m) must be from 50000 to 2e+06' and 50000 <= shell_height_m <= 2e+06 }
-- ${ 'False alarms per window must be from 1e-12 to 0.5' and 1e-12 <= false_alarm_rate <= 0.5 }
-- ${ 'Window (s) must be from 10 to 3600' and 10 <= window_s <= 3600 }
-- ${ 'Threshold (sigma) must be from 0 to 1000' and 0 <= threshold <= 1000 }
-- ${ 'Hysteresis (sigma) must be from 0 to 100' and 0 <= threshold_hysteresis <= 100 }
-- ${ 'High-pass (s) must be from 10 to 10000' and 10 <= high_pass_s <= 10000 }
-- ${ 'Background VTEC (TECU) must be from 0 to 500' and 0 <= vtec0_tecu <= 500 }
-- ${ 'Its sigma (TECU) must be from 0.01 to 500' and 0.01 <= vtec0_sigma_tecu <= 500 }
-- ${ 'Target BLER must be from 1e-09 to 0.5' and 1e-09 <= target_bler <= 0.5 }
-- ${ 'Command delay (s) must be from 0 to 600' and 0 <= command_delay_s <= 600 }
-- ${ 'Background (s) must be from 60 to 100000' and 60 <= background_s <= 100000 }
-- ${ 'Longest hold (s) must be from 0 to 1e+06' and 0 <= longest_hold_s <= 1e+06 }
+- ${ 'Elevation (deg) must be from 0 to 90' and (0 <= elevation_deg <= 90) }
+- ${ 'Shell height (m) must be from 50000 to 2e+06' and (50000 <= shell_height_m <= 2e+06) }
+- ${ 'False alarms per window must be from 1e-12 to 0.5' and (1e-12 <= false_alarm_rate <= 0.5) }
+- ${ 'Window (s) must be from 10 to 3600' and (10 <= window_s <= 3600) }
+- ${ 'Threshold (sigma) must be from 0 to 1000' and (0 <= threshold <= 1000) }
+- ${ 'Hysteresis (sigma) must be from 0 to 100' and (0 <= threshold_hysteresis <= 100) }
+- ${ 'High-pass (s) must be from 10 to 10000' and (10 <= high_pass_s <= 10000) }
+- ${ 'Background VTEC (TECU) must be from 0 to 500' and (0 <= vtec0_tecu <= 500) }
+- ${ 'Its sigma (TECU) must be from 0.01 to 500' and (0.01 <= vtec0_sigma_tecu <= 500) }
+- ${ 'Clear-sky Es/N0 (dB) must be from -50 to 100' and (-50 <= esn0_db <= 100) }
+- ${ 'Target BLER must be from 1e-09 to 0.5' and (1e-09 <= target_bler <= 0.5) }
+- ${ 'Command delay (s) must be from 0 to 600' and (0 <= command_delay_s <= 600) }
+- ${ 'Background (s) must be from 60 to 100000' and (60 <= background_s <= 100000) }
+- ${ 'Longest hold (s) must be from 0 to 1e+06' and (0 <= longest_hold_s <= 1e+06) }
 - ${ 'Process noise must have 4 values' and len(process_noise) in [4] }
 - ${ 'Process noise must be from 1e-15 to 10' and all(1e-15 <= x <= 10 for x in process_noise) }
-- ${ 'Horizon (s) must be from 0 to 3600' and 0 <= horizon_s <= 3600 }
-- ${ 'Base margin (dB) must be from -30 to 30' and -30 <= base_margin_db <= 30 }
-- ${ 'Margin (dB/TECU) must be from 0 to 100' and 0 <= margin_db_per_tecu <= 100 }
-- ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and 0 <= margin_db_per_tecu_s <= 10000 }
-- ${ 'Operating SNR (dB) must be from -30 to 60' and -30 <= operating_snr_db <= 60 }
-- ${ 'Link phase (rad/TECU) must be from 0 to 1000' and 0 <= link_rad_tecu <= 1000 }
-- ${ 'Gate must be from 1e-09 to 0.99' and 1e-09 <= gate <= 0.99 }
-- ${ 'Dwell (s) must be from 0 to 1e+06' and 0 <= dwell_s <= 1e+06 }
-- ${ 'Hysteresis (dB) must be from 0 to 30' and 0 <= hysteresis_db <= 30 }
+- ${ 'Horizon (s) must be from 0 to 3600' and (horizon_s is None or 0 <= horizon_s <= 3600) }
+- ${ 'Base margin (dB) must be from -30 to 30' and (base_margin_db is None or -30 <= base_margin_db <= 30) }
+- ${ 'Margin (dB/TECU) must be from 0 to 100' and (margin_db_per_tecu is None or 0 <= margin_db_per_tecu <= 100) }
+- ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and (margin_db_per_tecu_s is None or 0 <= margin_db_per_tecu_s <= 10000) }
+- ${ 'Operating SNR (dB) must be from -30 to 60' and (-30 <= operating_snr_db <= 60) }
+- ${ 'Link phase (rad/TECU) must be from 0 to 1000' and (link_rad_tecu is None or 0 <= link_rad_tecu <= 1000) }
+- ${ 'Clear-sky C/N0 (dB-Hz) must have 0 or 1 or 2 values' and len(clear_sky_cn0_dbhz) in [0, 1, 2] }
+- ${ 'Clear-sky C/N0 (dB-Hz) must be from 0 to 150' and all(0 <= x <= 150 for x in clear_sky_cn0_dbhz) }
+- ${ 'Its range (m) must be from 0 to 1e+12' and (0 <= clear_sky_range_m <= 1e+12) }
+- ${ 'Fade scale must be from 0 to 20' and (0 <= fade_scale <= 20) }
+- ${ 'Gate must be from 1e-09 to 0.99' and (gate is None or 1e-09 <= gate <= 0.99) }
+- ${ 'Dwell (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
+- ${ 'Hysteresis (dB) must be from 0 to 30' and (0 <= hysteresis_db <= 30) }
 - ${ 'Pilot range must have 2 values' and len(pilot_range) in [2] }
 - ${ 'Pilot range must be from 0 to 0.9' and all(0 <= x <= 0.9 for x in pilot_range) }
-- ${ 'Pilot step must be from 0.001 to 0.9' and 0.001 <= pilot_step <= 0.9 }
-- ${ 'Pilot saturation (dB) must be from 0.01 to 100' and 0.01 <= pilot_saturation_db <= 100 }
-- ${ 'Loss timeout (s) must be from 0 to 1e+06' and 0 <= loss_timeout_s <= 1e+06 }
-- ${ 'Stall timeout (s) must be from 0 to 1e+06' and 0 <= stall_timeout_s <= 1e+06 }
-- ${ 'Heartbeat (s) must be from 0.01 to 1e+06' and 0.01 <= heartbeat_s <= 1e+06 }
+- ${ 'Pilot step must be from 0.001 to 0.9' and (0.001 <= pilot_step <= 0.9) }
+- ${ 'Pilot saturation (dB) must be from 0.01 to 100' and (0.01 <= pilot_saturation_db <= 100) }
+- ${ 'Loss timeout (s) must be from 0 to 1e+06' and (0 <= loss_timeout_s <= 1e+06) }
+- ${ 'Stall timeout (s) must be from 0 to 1e+06' and (0 <= stall_timeout_s <= 1e+06) }
+- ${ 'Heartbeat (s) must be from 0.01 to 1e+06' and (0.01 <= heartbeat_s <= 1e+06) }
 - ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
 - ${ 'A TLE needs the site' and (not tle or len(site) == 3) }
 - ${ 'An epoch needs 64 samples' and sample_rate_hz * epoch_s >= 64 }
@@ -510,6 +538,7 @@ templates:
         vtec0_tecu=${vtec0_tecu},
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
         ladder=${ladder},
+        esn0_db=${esn0_db},
         target_bler=${target_bler},
         command_delay_s=${command_delay_s},
         filter=${filter},
@@ -523,6 +552,9 @@ templates:
         margin_db_per_tecu_s=${margin_db_per_tecu_s},
         operating_snr_db=${operating_snr_db},
         link_rad_tecu=${link_rad_tecu},
+        clear_sky_cn0_dbhz=${clear_sky_cn0_dbhz},
+        clear_sky_range_m=${clear_sky_range_m},
+        fade_scale=${fade_scale},
         policy=${policy},
         gate=${gate},
         dwell_s=${dwell_s},
@@ -546,7 +578,7 @@ documentation: |-
 
   It takes the settings of all of them, and its float outputs are what a dashboard shows.
 
-  Tones (Hz): The sky frequency of each tone. One tone gives level and lock, but no TEC.
+  Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
   Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
   Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
   LNB oscillator (Hz): One for both tones, or one each. Needed where the centres are at IF.
@@ -571,23 +603,27 @@ documentation: |-
   Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
-  Ladder: The rates to choose from.
+  Ladder: The rates to choose from: paper, dvbs2, nr, nr256, or a CSV file.
+  Clear-sky Es/N0 (dB): The link's own, at the modem. The paper's ladder has no use for it.
   Target BLER: A block error rate above this is an outage.
-  Command delay (s): How long a command takes to act. Fair scoring applies it.
+  Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
   Filter: adaptive mixes several process noises and follows the background. paper does neither.
   Background (s): The time constant with which the background follows TEC in quiet times.
   Longest hold (s): The background follows again at the latest this long after an alarm began.
   Process noise: The paper filter's sigmas per root second: TECU, TECU/s, rad and rad/s.
   Forecast: adaptive takes the exact moments of the margin. paper linearises it.
-  Horizon (s): How far ahead the outage risk is forecast. Can change while running.
-  Base margin (dB): The margin required in quiet times (the paper's m0).
-  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1).
-  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2).
+  Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
+  Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
+  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2, or with a real ladder 1e-5.
+  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2). None gives 22, or with a real ladder 0.
   Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
-  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it.
+  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
+  Clear-sky C/N0 (dB-Hz): The level from which a fade counts: one for both tones, or one each. Empty to learn it.
+  Its range (m): With a TLE, the range at which that level holds; 0 for the first epoch's.
+  Fade scale: The link's fade over the beacon's, for another frequency. 0 leaves the fade out.
   Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
-  Gate: The largest outage risk that is accepted. Can change while running.
-  Dwell (s): How long a faster rung must stay safe before it is taken.
+  Gate: The largest outage risk that is accepted. None gives 0.3, or with a real ladder 0.001. Can change while running.
+  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2.
   Hysteresis (dB): The spare margin that a step up needs.
   Pilot range: The least and the largest pilot fraction of the paper's ladder.
   Pilot step: The step in which that fraction moves.

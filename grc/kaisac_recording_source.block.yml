@@ -23,7 +23,7 @@ outputs:
   domain: stream
   dtype: complex
 asserts:
-- ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and 640 <= sample_rate_hz <= 2.5e+09 }
+- ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and (640 <= sample_rate_hz <= 2.5e+09) }
 - ${ 'Choose a recording' and len(path) > 0 }
 - ${ 'Channels count from 1' and channel >= 1 }
 templates:

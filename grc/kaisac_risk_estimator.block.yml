@@ -7,12 +7,12 @@ flags:
 parameters:
 - id: ladder
   label: Ladder
-  dtype: enum
-  default: '''paper'''
-  options:
-  - '''paper'''
-  option_labels:
-  - paper
+  dtype: string
+  default: paper
+- id: esn0_db
+  label: Clear-sky Es/N0 (dB)
+  dtype: real
+  default: '15'
 - id: target_bler
   label: Target BLER
   dtype: real
@@ -69,24 +69,24 @@ parameters:
   hide: part
 - id: horizon_s
   label: Horizon (s)
-  dtype: real
-  default: '60'
+  dtype: raw
+  default: None
 - id: base_margin_db
   label: Base margin (dB)
-  dtype: real
-  default: '3.2'
+  dtype: raw
+  default: None
   category: Advanced
   hide: part
 - id: margin_db_per_tecu
   label: Margin (dB/TECU)
-  dtype: real
-  default: '1.2'
+  dtype: raw
+  default: None
   category: Advanced
   hide: part
 - id: margin_db_per_tecu_s
   label: Margin (dB/(TECU/s))
-  dtype: real
-  default: '22'
+  dtype: raw
+  default: None
   category: Advanced
   hide: part
 - id: operating_snr_db
@@ -97,8 +97,26 @@ parameters:
   hide: part
 - id: link_rad_tecu
   label: Link phase (rad/TECU)
+  dtype: raw
+  default: None
+  category: Advanced
+  hide: part
+- id: clear_sky_cn0_dbhz
+  label: Clear-sky C/N0 (dB-Hz)
+  dtype: real_vector
+  default: '[]'
+  category: Advanced
+  hide: part
+- id: clear_sky_range_m
+  label: Its range (m)
   dtype: real
-  default: '0.0215'
+  default: '0'
+  category: Advanced
+  hide: part
+- id: fade_scale
+  label: Fade scale
+  dtype: real
+  default: '1'
   category: Advanced
   hide: part
 - id: vtec0_tecu
@@ -151,6 +169,11 @@ outputs:
   dtype: float
   optional: true
   hide: ${ not plots }
+- label: fade_db
+  domain: stream
+  dtype: float
+  optional: true
+  hide: ${ not plots }
 - label: margin_required_db
   domain: stream
   dtype: float
@@ -162,25 +185,31 @@ outputs:
   optional: true
   hide: ${ not plots }
 asserts:
-- ${ 'Target BLER must be from 1e-09 to 0.5' and 1e-09 <= target_bler <= 0.5 }
-- ${ 'Command delay (s) must be from 0 to 600' and 0 <= command_delay_s <= 600 }
-- ${ 'Background (s) must be from 60 to 100000' and 60 <= background_s <= 100000 }
-- ${ 'Longest hold (s) must be from 0 to 1e+06' and 0 <= longest_hold_s <= 1e+06 }
+- ${ 'Clear-sky Es/N0 (dB) must be from -50 to 100' and (-50 <= esn0_db <= 100) }
+- ${ 'Target BLER must be from 1e-09 to 0.5' and (1e-09 <= target_bler <= 0.5) }
+- ${ 'Command delay (s) must be from 0 to 600' and (0 <= command_delay_s <= 600) }
+- ${ 'Background (s) must be from 60 to 100000' and (60 <= background_s <= 100000) }
+- ${ 'Longest hold (s) must be from 0 to 1e+06' and (0 <= longest_hold_s <= 1e+06) }
 - ${ 'Process noise must have 4 values' and len(process_noise) in [4] }
 - ${ 'Process noise must be from 1e-15 to 10' and all(1e-15 <= x <= 10 for x in process_noise) }
-- ${ 'Horizon (s) must be from 0 to 3600' and 0 <= horizon_s <= 3600 }
-- ${ 'Base margin (dB) must be from -30 to 30' and -30 <= base_margin_db <= 30 }
-- ${ 'Margin (dB/TECU) must be from 0 to 100' and 0 <= margin_db_per_tecu <= 100 }
-- ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and 0 <= margin_db_per_tecu_s <= 10000 }
-- ${ 'Operating SNR (dB) must be from -30 to 60' and -30 <= operating_snr_db <= 60 }
-- ${ 'Link phase (rad/TECU) must be from 0 to 1000' and 0 <= link_rad_tecu <= 1000 }
-- ${ 'Background VTEC (TECU) must be from 0 to 500' and 0 <= vtec0_tecu <= 500 }
-- ${ 'Its sigma (TECU) must be from 0.01 to 500' and 0.01 <= vtec0_sigma_tecu <= 500 }
+- ${ 'Horizon (s) must be from 0 to 3600' and (horizon_s is None or 0 <= horizon_s <= 3600) }
+- ${ 'Base margin (dB) must be from -30 to 30' and (base_margin_db is None or -30 <= base_margin_db <= 30) }
+- ${ 'Margin (dB/TECU) must be from 0 to 100' and (margin_db_per_tecu is None or 0 <= margin_db_per_tecu <= 100) }
+- ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and (margin_db_per_tecu_s is None or 0 <= margin_db_per_tecu_s <= 10000) }
+- ${ 'Operating SNR (dB) must be from -30 to 60' and (-30 <= operating_snr_db <= 60) }
+- ${ 'Link phase (rad/TECU) must be from 0 to 1000' and (link_rad_tecu is None or 0 <= link_rad_tecu <= 1000) }
+- ${ 'Clear-sky C/N0 (dB-Hz) must have 0 or 1 or 2 values' and len(clear_sky_cn0_dbhz) in [0, 1, 2] }
+- ${ 'Clear-sky C/N0 (dB-Hz) must be from 0 to 150' and all(0 <= x <= 150 for x in clear_sky_cn0_dbhz) }
+- ${ 'Its range (m) must be from 0 to 1e+12' and (0 <= clear_sky_range_m <= 1e+12) }
+- ${ 'Fade scale must be from 0 to 20' and (0 <= fade_scale <= 20) }
+- ${ 'Background VTEC (TECU) must be from 0 to 500' and (0 <= vtec0_tecu <= 500) }
+- ${ 'Its sigma (TECU) must be from 0.01 to 500' and (0.01 <= vtec0_sigma_tecu <= 500) }
 templates:
   imports: from gnuradio import kaisac
   make: |-
     kaisac.risk_estimator(
         ladder=${ladder},
+        esn0_db=${esn0_db},
         target_bler=${target_bler},
         command_delay_s=${command_delay_s},
         filter=${filter},
@@ -194,6 +223,9 @@ templates:
         margin_db_per_tecu_s=${margin_db_per_tecu_s},
         operating_snr_db=${operating_snr_db},
         link_rad_tecu=${link_rad_tecu},
+        clear_sky_cn0_dbhz=${clear_sky_cn0_dbhz},
+        clear_sky_range_m=${clear_sky_range_m},
+        fade_scale=${fade_scale},
         vtec0_tecu=${vtec0_tecu},
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
         calibration=${calibration},
@@ -201,22 +233,26 @@ templates:
   callbacks:
   - set_horizon_s(${horizon_s})
 documentation: |-
-  Filters dVTEC, and forecasts the required margin and the resting rate's outage risk.
+  Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
 
-  Ladder: The rates to choose from.
+  Ladder: The rates to choose from: paper, dvbs2, nr, nr256, or a CSV file.
+  Clear-sky Es/N0 (dB): The link's own, at the modem. The paper's ladder has no use for it.
   Target BLER: A block error rate above this is an outage.
-  Command delay (s): How long a command takes to act. Fair scoring applies it.
+  Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
   Filter: adaptive mixes several process noises and follows the background. paper does neither.
   Background (s): The time constant with which the background follows TEC in quiet times.
   Longest hold (s): The background follows again at the latest this long after an alarm began.
   Process noise: The paper filter's sigmas per root second: TECU, TECU/s, rad and rad/s.
   Forecast: adaptive takes the exact moments of the margin. paper linearises it.
-  Horizon (s): How far ahead the outage risk is forecast. Can change while running.
-  Base margin (dB): The margin required in quiet times (the paper's m0).
-  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1).
-  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2).
+  Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
+  Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
+  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2, or with a real ladder 1e-5.
+  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2). None gives 22, or with a real ladder 0.
   Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
-  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it.
+  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
+  Clear-sky C/N0 (dB-Hz): The level from which a fade counts: one for both tones, or one each. Empty to learn it.
+  Its range (m): With a TLE, the range at which that level holds; 0 for the first epoch's.
+  Fade scale: The link's fade over the beacon's, for another frequency. 0 leaves the fade out.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
   Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.

@@ -4,7 +4,7 @@ category: '[Ka ISAC]'
 flags: [python]
 parameters:
 - {id: streams, label: Streams, dtype: int, default: '1', hide: part}
-- {id: points, label: Points shown, dtype: int, default: '600'}
+- {id: points, label: Points shown, dtype: int, default: '512'}
 - {id: step, label: Epochs per point, dtype: int, default: '10'}
 inputs:
 - {domain: stream, dtype: float, multiplicity: '${ streams }'}

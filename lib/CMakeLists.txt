@@ -5,6 +5,8 @@ find_library(FFTW3F_LIBRARY fftw3f REQUIRED)
 add_library(kaisac-signal STATIC
     arc_monitor.cc
     carrier_loop.cc
+    fade_estimator.cc
+    fade_filter.cc
     filter_bank.cc
     line_choice.cc
     line_search.cc

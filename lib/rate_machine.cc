@@ -6,7 +6,9 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double pilot_hysteresis_levels = 0.8;
+// Pilots that are only on or off must be able to change well inside their range.
+double pilot_hysteresis_levels(int levels) { return std::min(0.8, 0.5 + 0.05 * levels); }
+
 constexpr double rounding_s = 1e-6;
 } // namespace
 
@@ -40,7 +42,8 @@ rate_machine::choice rate_machine::step(double time_s, double needed_db, double 
     if (!std::isnan(needed_db)) {
         d_lost = false;
         d_input_s = time_s;
-        if (std::abs(pilot_level - d_pilot_level) > pilot_hysteresis_levels) {
+        if (std::abs(pilot_level - d_pilot_level) >
+            pilot_hysteresis_levels(d_config.pilot_levels)) {
             d_pilot_level = std::clamp<int>(std::lround(pilot_level), 0, d_config.pilot_levels - 1);
             reason = command_reason::pilots;
         }

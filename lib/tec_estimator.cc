@@ -33,6 +33,7 @@ void tec_estimator::remember(const tec_reading& now)
 {
     if (d_past.empty() || now.time_s - d_past.back().readings.front().time_s >= stretch_s) {
         d_past.push_back({d_state, {}});
+        d_past.back().readings.reserve(stretch_s / now.epoch_s + 1);
         while (d_past.size() > 1 &&
                now.time_s - d_past.front().readings.front().time_s > remembered_s)
             d_past.pop_front();

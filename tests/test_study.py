@@ -103,7 +103,9 @@ def test_a_phase_log_drives_a_replay(tmp_path):
 
 
 def test_study_writes_its_tables(two_flares, tmp_path):
-    study = succeed("study", two_flares, "--set", "epoch_s=1", out=tmp_path / "out")
+    study = succeed(
+        "study", two_flares, "--only", "flares", "--set", "epoch_s=1", out=tmp_path / "out"
+    )
     ensemble, delays = (
         read_columns(study.folder / f"{name}.csv") for name in ("ensemble", "delays")
     )

@@ -7,7 +7,7 @@ from this one list.
 
 import difflib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from .problems import InputError
@@ -29,6 +29,28 @@ def _setting(default: Any, section: str, label: str, kind: Kind, meaning: str) -
 _RADIO_HZ = Number(0, 1e12, hertz=True)
 _DURATION_S = Number(0, 1e6)
 _METHOD = Choice(("adaptive", "paper"))
+LADDERS = ("paper", "dvbs2", "nr", "nr256")
+
+# ITU-R P.618 at 20 GHz and 35 degrees, in the form of rain_climate.
+RAIN_CLIMATES = {
+    "madrid": (3.99, 0.92, 3.83),
+    "london": (5.36, 0.96, 4.01),
+    "milan": (7.66, 1.53, 6.13),
+    "new-york": (8.77, 1.91, 7.52),
+    "miami": (2.91, 3.57, 14.14),
+    "singapore": (4.33, 5.2, 23.04),
+}
+
+# With any ladder but the paper's, these are the defaults. None stands for command_delay_s.
+REAL_LINK_DEFAULTS = {
+    "base_margin_db": 0.0,
+    "margin_db_per_tecu": 1e-5,
+    "margin_db_per_tecu_s": 0.0,
+    "link_rad_tecu": 0.0,
+    "horizon_s": None,
+    "gate": 1e-3,
+    "dwell_s": 0.2,
+}
 
 
 # fmt: off
@@ -38,7 +60,7 @@ class Settings:
 
     tones_hz: tuple[float, ...] = _setting(
         (20.2e9, 19.7e9), "signal", "Tones (Hz)", Numbers(Number(1, 1e12, hertz=True), (1, 2)),
-        "The sky frequency of each tone. One tone gives level and lock, but no TEC.")
+        "The sky frequency of each tone. One tone gives the fade, but no TEC.")
     sample_rate_hz: float = _setting(
         4000.0, "signal", "Sample rate (S/s)", Number(640, 2.5e9, hertz=True),
         "Of the radio, the simulation or bare samples. A recording's own header states it.")
@@ -154,15 +176,28 @@ class Settings:
         0.0215, "estimator", "Link phase (rad/TECU)", Number(0, 1000),
         "The phase that a TECU of that uncertainty costs the link, whichever tones sense it.")
 
+    clear_sky_cn0_dbhz: tuple[float, ...] = _setting(
+        (), "fade", "Clear-sky C/N0 (dB-Hz)", Numbers(Number(0, 150), (0, 1, 2)),
+        "The level from which a fade counts: one for both tones, or one each. Empty to learn it.")
+    clear_sky_range_m: float = _setting(
+        0.0, "fade", "Its range (m)", Number(0, 1e12),
+        "With a TLE, the range at which that level holds; 0 for the first epoch's.")
+    fade_scale: float = _setting(
+        1.0, "fade", "Fade scale", Number(0, 20),
+        "The link's fade over the beacon's, for another frequency. 0 leaves the fade out.")
+
     ladder: str = _setting(
-        "paper", "link", "Ladder", Choice(("paper",)),
-        "The rates to choose from.")
+        "paper", "link", "Ladder", Text(path=True, names=LADDERS),
+        "The rates to choose from: paper, dvbs2, nr, nr256, or a CSV file.")
+    esn0_db: float = _setting(
+        15.0, "link", "Clear-sky Es/N0 (dB)", Number(-50, 100),
+        "The link's own, at the modem. The paper's ladder has no use for it.")
     target_bler: float = _setting(
         0.1, "link", "Target BLER", Number(1e-9, 0.5),
         "A block error rate above this is an outage.")
     command_delay_s: float = _setting(
         0.6, "link", "Command delay (s)", Number(0, 600),
-        "How long a command takes to act. Fair scoring applies it.")
+        "How long a command takes to act. With a real ladder it is the horizon too.")
 
     policy: str = _setting(
         "risk", "control", "Policy", Choice(("risk", "paper")),
@@ -269,6 +304,21 @@ class Settings:
     fade_width_s: float = _setting(
         240.0, "simulation", "Fade width (s)", Number(0.01, 1e6),
         "How long it is deeper than half its depth.")
+    rain: str = _setting(
+        "", "simulation", "Rain", Text(path=True, names=tuple(RAIN_CLIMATES)),
+        f"ITU-R P.1853 rain at 20 GHz in {', '.join(RAIN_CLIMATES)}; or a level log.")
+    rain_climate: tuple[float, ...] = _setting(
+        (), "simulation", "Rain climate (%, dB, dB)", Numbers(Number(0.01, 100), (0, 3)),
+        "For another site: how often it rains, and the depths exceeded 1 and 0.1 % of the time.")
+    rain_events_db: float = _setting(
+        3.0, "simulation", "Rain events (dB)", Number(0, 20),
+        "Skips to the events that get this deep, with five dry minutes between; 0 keeps all.")
+    level_column: str = _setting(
+        "", "simulation", "Level column", Text(),
+        "The column of a level log to use; empty for the first level or fade.")
+    scintillation_db: float = _setting(
+        0.1, "simulation", "Scintillation (dB rms)", Number(0, 5),
+        "In a clear sky; it grows with the rain. Without rain there is none unless this is given.")
     seed: int = _setting(
         1, "simulation", "Seed", Number(0, 2**32, whole=True),
         "The same seed gives the same samples.")
@@ -276,6 +326,10 @@ class Settings:
     solar_zenith_deg: float = _setting(
         0.0, "replay", "Solar zenith (deg)", Number(0, 90),
         "Turns X-rays into TEC where no site gives the Sun's place.")
+
+    rain_hours: float = _setting(
+        100.0, "replay", "Rain (hours)", Number(10, 1e5),
+        "How much synthetic rain kaisac study scores.")
 
     given: frozenset[str] = frozenset()  # the names that did not take their default
     # fmt: on
@@ -322,6 +376,9 @@ def make_settings(values: Mapping[str, Any], allowed: Collection[str] = ABOUT) -
             raise InputError(unknown_name(name, allowed))
     given = {name: check_value(name, value) for name, value in values.items() if value is not None}
     settings = Settings(**given, given=frozenset(given))
+    if settings.ladder != "paper":
+        defaults = REAL_LINK_DEFAULTS | {"horizon_s": settings.command_delay_s}
+        settings = replace(settings, **defaults | given)
     _check_together(settings)
     return settings
 
@@ -333,5 +390,7 @@ def _check_together(settings: Settings) -> None:
         raise InputError("tle needs site: the antenna's latitude, longitude and height")
     if settings.site and (abs(settings.site[0]) > 90 or abs(settings.site[1]) > 360):
         raise InputError("site must be a latitude within 90 and a longitude within 360 degrees")
+    if settings.rain and settings.rain_climate:
+        raise InputError("give rain or rain_climate, not both")
     if settings.pilot_range[0] > settings.pilot_range[1]:
         raise InputError("pilot_range must give the least fraction first")

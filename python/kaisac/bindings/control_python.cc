@@ -13,6 +13,13 @@ void bind_control(py::module& m)
     py::class_<rate_machine>(m, "rate_machine")
         .def(py::init<const rate_machine_config&>())
         .def("give_up", [](rate_machine& machine) { machine.give_up(); })
+        .def("rungs",
+             [](rate_machine& machine, py::object times_s, py::object needed_db, py::object rungs) {
+                 const items<double> time(times_s), needed(needed_db, time.size(), false);
+                 const items<int64_t> out(rungs, time.size(), true);
+                 for (size_t k = 0; k < time.size(); k++)
+                     out[k] = machine.step(time[k], needed[k], 0).rung;
+             })
         // Writes each epoch's rung and command, and replaces the wanted pilot levels by the chosen.
         .def("process", [](rate_machine& machine, py::object epochs, py::object needed_db,
                            py::object pilot_levels) {

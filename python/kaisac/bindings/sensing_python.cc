@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arc_monitor.h"
 #include "bindings.h"
+#include "fade_estimator.h"
 #include "onset_bank.h"
 #include "tec_estimator.h"
 #include "template_detector.h"
@@ -42,6 +43,18 @@ void bind_sensing(py::module& m)
         .def(py::init<const template_config&>())
         .def_readonly("latch", &template_detector::latch)
         .def("process", &process<template_detector>);
+
+    py::class_<fade_config>(m, "fade_config")
+        .def(py::init<std::array<double, 2>, double>(), "clear_sky_dbhz"_a, "clear_sky_range_m"_a);
+    py::class_<fade_estimator>(m, "fade_estimator")
+        .def(py::init<const fade_config&>())
+        .def("process", [](fade_estimator& estimator, py::object epochs, double horizon_s,
+                           py::object forecasts) {
+            const items<epoch> in(epochs, true);
+            const items<fade_forecast> out(forecasts, in.size(), true);
+            for (size_t k = 0; k < in.size(); k++)
+                out[k] = estimator.process(in[k], horizon_s);
+        });
 
     py::class_<estimator_config>(m, "estimator_config")
         .def(py::init<doubles, std::vector<doubles>, doubles, doubles, double, double, double,

@@ -18,7 +18,7 @@ class strip_chart(gr.decim_block):
     Sink would show nothing until it was full, which takes minutes at ten epochs a second.
     """
 
-    def __init__(self, *, streams: int = 1, points: int = 600, step: int = 10) -> None:
+    def __init__(self, *, streams: int = 1, points: int = 512, step: int = 10) -> None:
         if min(streams, step) < 1 or points < 2:
             raise InputError("strip_chart needs at least 1 stream, 2 points and a step of 1")
         outputs = [(np.float32, points)] * streams

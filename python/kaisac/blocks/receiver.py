@@ -61,6 +61,7 @@ class receiver(Shell):
         "z_norm",
         "z_threshold",
         "alarm",
+        "fade_db",
         "margin_required_db",
         "p_out",
         "efficiency_bps_hz",

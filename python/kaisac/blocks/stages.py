@@ -148,10 +148,12 @@ class onset_detector(Shell):
 
 
 class risk_estimator(Shell):
-    """Filters dVTEC, and forecasts the required margin and the resting rate's outage risk."""
+    """Filters dVTEC and the fade, and forecasts the required margin and the outage risk."""
 
-    PLOTS = ("dvtec_tecu", "dvtec_sigma_tecu", "margin_required_db", "p_out")
-    SETTINGS = section("link") + section("estimator") + _BACKGROUND + ("calibration",)
+    PLOTS = ("dvtec_tecu", "dvtec_sigma_tecu", "fade_db", "margin_required_db", "p_out")
+    SETTINGS = (
+        section("link") + section("estimator") + section("fade") + _BACKGROUND + ("calibration",)
+    )
 
     def __init__(self, **values: Any) -> None:
         stage = RiskEstimator(make_settings(values, self.SETTINGS))

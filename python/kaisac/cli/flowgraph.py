@@ -32,7 +32,7 @@ class FileFlowgraph:
         self._top = gr.top_block("kaisac")
         self._sources: list[Any]
         if isinstance(source, PhaseLog):
-            self.settings = settings.changed(epoch_s=source.epoch_s)
+            self.settings = settings.changed(epoch_s=source.epoch_s, tones_hz=source.tones_hz)
             self._sources = [EpochSource(source.batches())]
             self._head = self._sources[0]
         else:

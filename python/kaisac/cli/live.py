@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from ..files.findings import esn0_notices
 from ..files.folder import prepare_folder
 from ..problems import Notice
 from ..radio.plan import plan_channels
@@ -56,6 +57,7 @@ def live(out: Path, duration: float | None, **options: Any) -> None:
 
         tuned = " and ".join(f"{hz / 1e6:.6f}" for hz in station.settings.centers_hz)
         display.say(f"Tuned to {tuned} MHz at {station.settings.sample_rate_hz:.10g} S/s.")
+        warn(esn0_notices(settings))
         station.start()
         ending.callback(lambda: warn(station.stop()))
         ending.callback(display.close)

@@ -106,6 +106,7 @@ def _run_line(paths: list[Path], settings: Settings, out: Path) -> str:
 @setting_options(
     "duration_s",
     "flare_tecu",
+    "rain",
     "cn0_dbhz",
     "seed",
     "tones_hz",

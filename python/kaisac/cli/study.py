@@ -6,14 +6,18 @@ from typing import Any
 
 import click
 
+from ..control.ladders import load_ladder
 from ..files.folder import prepare_folder, replace_text
 from ..files.results import REPORT, SUMMARY, write_summary
 from ..files.tables import csv_text
+from ..problems import InputError
 from ..report.page import write_page
-from ..report.study import flare_sections
+from ..report.study import flare_sections, rain_section
+from ..simulation.level_log import is_level_log
 from ..study.events import synthetic_events
 from ..study.flare_study import flare_study
-from ..study.sources import study_events
+from ..study.rain_study import rain_study
+from ..study.sources import files_in, study_events
 from ..study.trial import check_for_trials
 from ..study.workers import workers
 from ..text.decoding import printable
@@ -29,35 +33,56 @@ _TABLES = (
     "ensemble",
     "high_pass",
     "horizon",
+    "rain",
 )
 _SYNTHETIC_FLARES = 8
 
 
 @click.command(cls=Command)
-@click.argument("files", metavar="[XRS_FILE]...", nargs=-1, type=Path)
+@click.argument("paths", metavar="[FILE]...", nargs=-1, type=Path)
 @output_options
-@setting_options("flare_tecu", "command_delay_s", "seed")
-def study(files: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) -> None:
-    """Reproduce the paper's evaluation, and score it fairly too.
+@click.option("--only", type=click.Choice(["flares", "rain"]), help="Leave the other part out.")
+@setting_options("flare_tecu", "ladder", "esn0_db", "command_delay_s", "seed")
+def study(
+    paths: tuple[Path, ...], out: Path, overwrite: bool, only: str | None, **options: Any
+) -> None:
+    """Reproduce the paper's evaluation, score it fairly, and compare policies in rain.
 
-    It uses each flare of class M and above in the files or folders, or with none, synthetic ones.
+    A FILE or folder holds X-ray flux, phase logs or level logs. Each flare of class M and above
+    is used, or with none, synthetic ones. The ladder applies to the rain.
     """
-    settings = settings_from(**options)
-    check_for_trials(settings)
-    events, notices = (
-        study_events(files, settings)
-        if files
-        else (synthetic_events(_SYNTHETIC_FLARES, [settings.seed]), [])
-    )
+    settings, files = settings_from(**options), files_in(paths)
+    load_ladder(settings)
+    for_flares = settings.changed(ladder=None, esn0_db=None)
+    if only != "rain":
+        check_for_trials(for_flares)
+    logs = [file for file in files if is_level_log(file, settings.level_column)]
+    events, notices = study_events([file for file in files if file not in logs], for_flares)
+    if paths and not events and not logs:
+        names = ", ".join(map(str, paths))
+        raise InputError(f"{names}: no whole flare of class M or above, and no level log")
     prepare_folder(out, (REPORT, SUMMARY, *(f"{name}.csv" for name in _TABLES)), overwrite, files)
-    with workers() as run:
-        flares = flare_study(events, settings, run)
 
-    for name, table in flares.tables.items():
+    tables, sections, sentences, found = {}, [], [], {}
+    with workers() as run:
+        if only != "rain":
+            events = events or synthetic_events(_SYNTHETIC_FLARES, [settings.seed])
+            flares = flare_study(events, for_flares, run)
+            tables, sections, sentences = (
+                dict(flares.tables),
+                flare_sections(flares),
+                [flares.sentence()],
+            )
+            found["risk"] = flares.headline()
+        if only != "flares":
+            rain = rain_study(logs, settings, run)
+            tables["rain"] = rain.table
+            sections.append(rain_section(rain))
+            sentences.append(rain.sentence())
+
+    for name, table in tables.items():
         replace_text(out / f"{name}.csv", csv_text(table.rows))
-    inputs = [printable(path.name) for path in files] or ["synthetic flares"]
-    summary = write_summary(
-        out, settings, inputs, notices, finding=flares.sentence(), risk=flares.headline()
-    )
-    write_page(out / REPORT, summary, flare_sections(flares))
+    inputs = [printable(path.name) for path in paths] or ["synthetic events"]
+    summary = write_summary(out, settings, inputs, notices, finding=" ".join(sentences), **found)
+    write_page(out / REPORT, summary, sections)
     tell(summary, out / REPORT)

@@ -10,7 +10,7 @@ from ..settings import Settings
 from .controller import Controller
 from .risk import RiskEstimator
 
-BATCH_EPOCHS = 2048  # their records and the stages' scratch arrays stay in the cache
+BATCH_EPOCHS = 4096  # their records and the stages' scratch arrays stay in the cache
 
 
 class Chain:

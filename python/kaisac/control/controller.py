@@ -63,11 +63,7 @@ class Controller:
         )
 
     def process(self, epochs: np.ndarray) -> None:
-        policy = self._paper if self.settings.policy == "paper" else self._risk
-        self.cover(epochs, policy(epochs))
-
-    def cover(self, epochs: np.ndarray, needed_db: np.ndarray) -> None:
-        """Command rungs that cover this margin, which is NaN where the input is lost."""
+        needed_db = (self._paper if self.settings.policy == "paper" else self._risk)(epochs)
         required_db = np.maximum(epochs["margin_required_db"], 0)
         share = required_db / (required_db + self.settings.pilot_saturation_db)
         levels = share * (self.ladder.pilot_fractions.shape[1] - 1)
@@ -75,6 +71,12 @@ class Controller:
         rungs = epochs["rung"].astype(int)
         epochs["efficiency_bps_hz"] = self.ladder.efficiency_bps_hz[rungs]
         epochs["pilot_fraction"] = self.ladder.pilot_fractions[rungs, levels.astype(int)]
+
+    def rungs(self, time_s: np.ndarray, needed_db: np.ndarray) -> np.ndarray:
+        """Return the rungs that cover this margin, which is NaN where the input is lost."""
+        rungs = np.empty(len(time_s), np.int64)
+        self._machine.rungs(time_s, np.ascontiguousarray(needed_db, float), rungs)
+        return rungs
 
     def give_up(self, last: np.ndarray) -> Command:
         """Fall back at once, when no epoch follows this one."""
@@ -85,7 +87,7 @@ class Controller:
         last["pilot_fraction"] = self.ladder.pilot_fractions[0, -1]
         return commands_in(last, self.ladder)[0]
 
-    def rest_or_drop(self, drop: np.ndarray) -> np.ndarray:
+    def _rest_or_drop(self, drop: np.ndarray) -> np.ndarray:
         """Return margins that give the resting rung, or the one below it where `drop` is true."""
         resting = self.ladder.resting
         limits_db = self.ladder.limits_db[[resting, max(resting - 1, 0)]]
@@ -108,4 +110,4 @@ class Controller:
         last_calm = np.maximum.accumulate(index * ~alarm)
         low = (last_down > last_calm) | (self._paper_low & (last_calm == 0))
         self._paper_low = bool(low[-1])
-        return np.where(np.isnan(epochs["p_out"]), np.nan, self.rest_or_drop(low))
+        return np.where(np.isnan(epochs["p_out"]), np.nan, self._rest_or_drop(low))

@@ -7,9 +7,8 @@ import numpy as np
 from scipy import special
 
 from ..settings import Settings
+from .ladder_file import read_ladder
 
-_PAPER_RUNGS = {"MCS-3": 4.0, "MCS-4": 5.0, "MCS-5": 6.4}
-_PAPER_BPS_HZ_PER_DB = 0.2
 PAPER_SLOPE_PER_DB = 1.01
 PAPER_PIVOT_DB = 0.72
 
@@ -24,15 +23,14 @@ class Ladder:
 
     names: tuple[str, ...]
     efficiency_bps_hz: np.ndarray
-    available_db: np.ndarray
     limits_db: np.ndarray  # the largest required margin at which each meets the target BLER
     pilot_fractions: np.ndarray  # for each rung, from the fewest pilots to the most
     resting: int  # the best rung in quiet times
+    needed_db: float  # the effective margin at which the paper's curve meets the target BLER
 
     @property
-    def needed_db(self) -> float:
-        """The effective margin at which the resting rung meets the target BLER."""
-        return float(self.available_db[self.resting] - self.limits_db[self.resting])
+    def available_db(self) -> np.ndarray:
+        return self.limits_db + self.needed_db
 
     def best_rungs(self, required_db: np.ndarray) -> np.ndarray:
         """Return the fastest rung that covers each margin, or the most robust."""
@@ -43,15 +41,37 @@ class Ladder:
         return logistic_bler(margin_db, PAPER_SLOPE_PER_DB, PAPER_PIVOT_DB)
 
 
+def _unbeaten(efficiency: np.ndarray, thresholds_db: np.ndarray) -> np.ndarray:
+    """Return the rungs that are faster than all that need no more, the most robust first."""
+    order = np.lexsort((-efficiency, thresholds_db))
+    return order[np.diff(np.maximum.accumulate(efficiency[order]), prepend=0) > 0]
+
+
 def load_ladder(settings: Settings) -> Ladder:
-    efficiency = np.array(list(_PAPER_RUNGS.values()))
-    available_db = (efficiency[-1] - efficiency) / _PAPER_BPS_HZ_PER_DB
-    needed_db = PAPER_PIVOT_DB - special.logit(settings.target_bler) / PAPER_SLOPE_PER_DB
-    limits_db = available_db - needed_db
-    least, most = settings.pilot_range
-    pilots = np.linspace(least, most, round((most - least) / settings.pilot_step) + 1).round(6)
-    resting = max(0, int(np.sum(limits_db >= settings.base_margin_db)) - 1)
-    pilot_fractions = np.tile(pilots, (len(efficiency), 1))
+    names, columns = read_ladder(settings.ladder)
+    target = settings.target_bler
+    # A threshold that comes with the width of its curve is the one for a BLER of 10 %.
+    thresholds_db = (
+        columns["esn0_db"]
+        + np.nan_to_num(columns["sigma_db"] * (special.ndtri(0.1) - special.ndtri(target)))
+        + np.nan_to_num((special.logit(0.1) - special.logit(target)) / columns["slope_per_db"])
+    )
+    kept = _unbeaten(columns["efficiency_bps_hz"], thresholds_db)
+    limits_db = (0 if settings.ladder == "paper" else settings.esn0_db) - thresholds_db[kept]
+    least, most, levels = (
+        np.nan_to_num(columns[name][kept])
+        for name in ("least_pilots", "most_pilots", "pilot_levels")
+    )
+    if settings.ladder == "paper":
+        least[:], most[:] = settings.pilot_range
+        levels[:] = round((most[0] - least[0]) / settings.pilot_step) + 1
+    most = np.maximum(least, most)
+    count = int(levels.max()) or 1 + bool((most > least).any())
     return Ladder(
-        tuple(_PAPER_RUNGS), efficiency, available_db, limits_db, pilot_fractions, resting
+        tuple(names[rung] for rung in kept),
+        columns["efficiency_bps_hz"][kept],
+        limits_db,
+        np.linspace(least, most, count, axis=1).round(6),
+        resting=max(0, int(np.sum(limits_db >= settings.base_margin_db)) - 1),
+        needed_db=PAPER_PIVOT_DB - special.logit(target) / PAPER_SLOPE_PER_DB,
     )

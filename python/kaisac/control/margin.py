@@ -34,12 +34,12 @@ class Margin:
 
 
 def _positive_part(mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Return the mean and mean square of max(x, 0), the chance of x > 0, and x's density at 0."""
-    sigma = np.sqrt(variance + 1e-30)
-    z = np.clip(mean / sigma, -8, 8)
-    chance, density = special.ndtr(z), np.exp(-0.5 * z * z) / (sigma * np.sqrt(2 * np.pi))
-    part = mean * chance + variance * density
-    return part, mean * part + variance * chance, chance, density
+    """Return the mean of max(x, 0), the chance of x > 0, and x's density at 0."""
+    per_sigma = 1 / np.sqrt(variance + 1e-30)
+    z = mean * per_sigma
+    chance = special.ndtr(z)
+    density = np.exp(np.maximum(-0.5 * z * z, -32)) * (per_sigma / np.sqrt(2 * np.pi))
+    return mean * chance + variance * density, chance, density
 
 
 class TecBelief:
@@ -49,15 +49,17 @@ class TecBelief:
         self._settings = settings
         self._dvtec = epochs["dvtec_tecu"].copy()
         self._rate = epochs["dvtec_rate_tecu_s"].copy()
-        self._uncertainty = uncertainty
+        self._uncertainty = [
+            uncertainty[name].copy() for name in ("level", "cross", "rate", "rate_noise")
+        ]
         gain_rad_tecu = settings.link_rad_tecu * epochs["mapping"]
         self._penalty_per_tecu2 = 10 ** (settings.operating_snr_db / 10) * gain_rad_tecu**2
 
     def _ahead(self, ahead_s: float, roughness: float = 1.0) -> tuple[np.ndarray, ...]:
-        names = ("cross", "rate", "rate_noise")
-        cross, rate, noise = (roughness * self._uncertainty[name] for name in names)
+        level, *rough = self._uncertainty
+        cross, rate, noise = (roughness * one for one in rough)
         growth = noise * ahead_s
-        level = self._uncertainty["level"] + ahead_s * (2 * cross + ahead_s * (rate + growth / 3))
+        level = level + ahead_s * (2 * cross + ahead_s * (rate + growth / 3))
         cross = cross + ahead_s * (rate + growth / 2)
         return self._dvtec + ahead_s * self._rate, level, cross, rate + growth
 
@@ -82,12 +84,12 @@ class TecBelief:
         dvtec -= rising * (ahead_s - _RISE_S * slowed)
         rate_tecu_s = self._rate - rising * slowed
         k1, k2 = self._settings.margin_db_per_tecu, self._settings.margin_db_per_tecu_s
-        rise, rise_square, raised, _ = _positive_part(dvtec, level)
-        climb, _, climbing, at_rest = _positive_part(rate_tecu_s, rate)
+        rise, raised, _ = _positive_part(dvtec, level)
+        climb, climbing, at_rest = _positive_part(rate_tecu_s, rate)
         speed = 2 * climb - rate_tecu_s
         mean_db = self._settings.base_margin_db + k1 * rise + k2 * speed + self._penalty_db(level)
         variance_db2 = (
-            k1**2 * (rise_square - rise**2)
+            k1**2 * ((dvtec - rise) * rise + level * raised)
             + k2**2 * (rate_tecu_s**2 + rate - speed**2)
             + 2 * k1 * k2 * raised * (2 * climbing - 1) * cross
         )

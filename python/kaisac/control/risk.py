@@ -1,21 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From slant TEC to the required margin and the risk of an outage."""
+"""From slant TEC and level to the required margin and the risk of an outage."""
 
 import numpy as np
 
 from ..sensing.calibration import Calibration, check_held, load_calibration
 from ..sensing.estimator import TecEstimator
+from ..sensing.fade import FadeEstimator
 from ..settings import Settings
 from .ladders import load_ladder
-from .margin import TecBelief
+from .margin import Margin, TecBelief
+
+_TEC_HELD_S = 600.0
 
 
 class RiskEstimator:
-    """Gives dVTEC, the required margin now and at the horizon, and the resting rate's risk."""
+    """Gives dVTEC, the fade, the required margin now and ahead, and the resting rate's risk."""
 
     def __init__(self, settings: Settings, calibration: Calibration | None = None) -> None:
         self.settings = settings
         self._tec = TecEstimator(settings)
+        self._fade = FadeEstimator(settings)
+        self._last_tec = np.full(7, -np.inf)  # the time, and the three margins' means and variances
         ladder = load_ladder(settings)
         self._limit_db = ladder.limits_db[ladder.resting]
         calibration = calibration or load_calibration(settings)
@@ -24,12 +29,38 @@ class RiskEstimator:
             offset_db = calibration.outage_offset_db[settings.filter]
             self._limit_db = ladder.available_db[ladder.resting] + offset_db
 
-    def process(self, epochs: np.ndarray) -> None:
+    def _ionosphere(self, epochs: np.ndarray) -> np.ndarray:
         settings = self.settings
         belief = TecBelief(settings, epochs, self._tec.process(epochs))
         ahead = belief.linearised if settings.forecast == "paper" else belief.moments
-        now = belief.linearised(0.0)
-        halfway, end = ahead(settings.horizon_s / 2), ahead(settings.horizon_s)
+        margins = belief.linearised(0.0), ahead(settings.horizon_s / 2), ahead(settings.horizon_s)
+        return np.array([(margin.mean_db, margin.variance_db2) for margin in margins])
+
+    def _bridge(self, epochs: np.ndarray, margins: np.ndarray, where: np.ndarray) -> None:
+        """Where a level comes without TEC, hold the last margin, and later take the quiet one."""
+        known = np.isfinite(margins[0, 0])
+        if where.any():
+            rows = np.column_stack([self._last_tec, np.vstack([epochs["time_s"], *margins])])
+            last = rows[:, np.maximum.accumulate(np.arange(1, len(epochs) + 1) * known)[where]]
+            held = epochs["time_s"][where] - last[0] < _TEC_HELD_S
+            held &= epochs["incoherent"][where] == 0
+            quiet = np.array([[self.settings.base_margin_db], [0]])
+            margins[..., where] = np.where(held, last[1:].reshape(3, 2, -1), quiet)
+        if known.any():
+            at = len(known) - 1 - known[::-1].argmax()
+            self._last_tec = np.append(epochs["time_s"][at], margins[..., at])
+
+    def process(self, epochs: np.ndarray) -> None:
+        margins, fade = (
+            self._ionosphere(epochs),
+            self._fade.process(epochs, self.settings.horizon_s),
+        )
+        self._bridge(epochs, margins, np.isnan(margins[0, 0]) & np.isfinite(fade[0, 0]))
+        # A level above the clear sky earns no margin, and a log without levels adds none.
+        margins += np.fmax(fade, 0) * np.array(
+            [[self.settings.fade_scale], [self.settings.fade_scale**2]]
+        )
+        now, halfway, end = (Margin(*moments) for moments in margins)
         epochs["margin_required_db"] = now.mean_db
         epochs["margin_sigma_db"] = np.sqrt(now.variance_db2)
         epochs["forecast_db"] = end.mean_db

@@ -12,6 +12,7 @@ from ..epochs import COMMAND_REASONS, LOSS_REASONS, utc_text
 from ..problems import Notice
 from ..sensing.combination import LIGHT_M_S
 from ..settings import Settings
+from .fade_statistics import NOTABLE_FADE_DB, FadeStatistics
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
@@ -25,6 +26,19 @@ def incoherent_notice(when: str = "now") -> Notice:
         "are not affected."
     )
     return Notice("incoherent", message)
+
+
+def esn0_notices(settings: Settings) -> list[Notice]:
+    if settings.ladder == "paper" and "esn0_db" in settings.given:
+        return [
+            Notice("esn0_ignored", "The paper's ladder has no Es/N0; choose one with --ladder.")
+        ]
+    if settings.ladder != "paper" and "esn0_db" not in settings.given:
+        message = (
+            f"The clear-sky Es/N0 was taken as {settings.esn0_db:g} dB; give yours with --esn0."
+        )
+        return [Notice("esn0_assumed", message)]
+    return []
 
 
 def no_tone_notice(number: int, settings: Settings) -> Notice:
@@ -48,6 +62,7 @@ class Findings:
         self._settings, self._ladder = settings, ladder
         self._tones = range(1, len(settings.tones_hz) + 1)
         self.epochs = 0
+        self._fades = FadeStatistics()
         self.alarms: list[dict[str, Any]] = []
         self._losses: list[dict[str, Any]] = []
         self._loss_counts: Counter[str] = Counter()
@@ -80,6 +95,7 @@ class Findings:
         self._elevation_moved |= bool(
             (epochs["elevation_deg"] != self._first["elevation_deg"]).any()
         )
+        self._fades.add(epochs)
         self._add_alarms(epochs)
         self._add_steps(epochs)
         self._last = {name: epochs[name][-1] for name in ("time_s", "epoch_s", "alarm", "arc")}
@@ -141,6 +157,7 @@ class Findings:
             reasons = ", ".join(f"{reason} {count}" for reason, count in self._loss_counts.items())
             total = _count(sum(self._loss_counts.values()), "time")
             notices.append(Notice("lock_lost", f"A tone's phase was lost {total} ({reasons})."))
+        notices += esn0_notices(self._settings)
         swing_m_s = (self._highest_hz - self._lowest_hz) / self._settings.tones_hz[0] * LIGHT_M_S
         if swing_m_s > _LOW_ORBIT_M_S and self._sums["tec"] and not self._elevation_moved:
             message = (
@@ -172,7 +189,7 @@ class Findings:
             else "The input is too short to look for a flare"
         )
 
-    def sentence(self) -> str:
+    def _sentence(self, fade: dict[str, Any] | None) -> str:
         if not self.found_tone:
             return "No tone was found."
         names = self._ladder.names
@@ -188,7 +205,9 @@ class Findings:
             )
         else:
             link = f"stayed below its resting rate, {names[self._ladder.resting]}"
-        return f"{self._ionosphere()}; the link {link}."
+        deep = fade and fade["peak_db"] >= NOTABLE_FADE_DB
+        rain = f"; the deepest fade was {fade['peak_db']:.1f} dB" if fade and deep else ""
+        return f"{self._ionosphere()}{rain}; the link {link}."
 
     def summary(self) -> dict[str, Any]:
         span_s = (
@@ -196,8 +215,9 @@ class Findings:
             if self.epochs
             else 0
         )
+        fade = self._fades.summary()
         return {
-            "finding": self.sentence(),
+            "finding": self._sentence(fade),
             "epochs": self.epochs,
             "duration_s": _known(span_s, 6),
             "start_utc": utc_text(self._first.get("utc_s", math.nan)),
@@ -214,6 +234,7 @@ class Findings:
             ],
             "peak_dvtec_tecu": _known(self._peak_dvtec_tecu, 2),
             "steps_down": self._sums["steps_down"],
+            "fade": fade,
             "alarms": self.alarms,
             "losses": self._losses,
         }

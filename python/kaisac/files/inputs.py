@@ -139,7 +139,7 @@ def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | PhaseLog
         raise InputError(f"give one input or two, not {len(paths)}")
     opened = [open_recording(path, settings) for path in paths]
     if opened == [None]:
-        return PhaseLog(paths[0], settings.tones_hz)
+        return PhaseLog(paths[0], settings)
     recordings = [recording for recording in opened if recording]
     if len(recordings) < len(paths):
         raise InputError(f"{paths[opened.index(None)]}: not a recording; a phase log is run alone")

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..epochs import phase_epochs
 from ..problems import InputError, Notice
-from ..text.table import Rows, Table
+from ..settings import Settings
+from ..text.clock import TIME_COLUMNS, LogClock
+from ..text.table import Table
 
-_SHORTEST_STEP_S, _LONGEST_STEP_S = 1e-3, 600.0
 _LARGEST_PHASE_RAD = 1e15
-_LARGEST_TIME_S = 1e11
 _OPTIONAL = {
     "elevation_deg": (-90, 90),
     "freq_1_hz": (-1e12, 1e12),
@@ -20,73 +20,6 @@ _OPTIONAL = {
     "cn0_1_dbhz": (-50, 200),
     "cn0_2_dbhz": (-50, 200),
 }
-
-
-def bounded(rows: Rows, name: str, low: float, high: float) -> np.ndarray:
-    values = rows.numbers(name)
-    if (outside := np.flatnonzero((values < low) | (values > high))).size:
-        raise rows.error(
-            outside[0], f"{name} is {values[outside[0]]:g}, outside {low:g} to {high:g}"
-        )
-    return values
-
-
-class LogClock:
-    """The time columns of a log with a steady step. Rows may be missing."""
-
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        self._zero_utc_s = self._last_s = np.nan
-        first = next(table.batches(), None)
-        if first is None or len(first.lines) < 2:
-            raise InputError(f"{table.path}: a log needs at least two rows")
-        steps_s = np.diff(self._times(first)[0])
-        usual_s = np.median(steps_s)
-        near_s = steps_s[np.abs(steps_s - usual_s) < usual_s / 2]
-        self.step_s = float(f"{near_s.mean() if near_s.size else steps_s.min():.5g}")
-        if not _SHORTEST_STEP_S <= self.step_s <= _LONGEST_STEP_S:
-            raise InputError(
-                f"{table.path}: its rows are {self.step_s:g} s apart, outside "
-                f"{_SHORTEST_STEP_S:g} to {_LONGEST_STEP_S:g} s"
-            )
-
-    def _times(self, rows: Rows, last_s: float = np.nan) -> tuple[np.ndarray, np.ndarray]:
-        table = self._table
-        utc_s = rows.utc_s("time_utc") if "time_utc" in table else np.full(len(rows.lines), np.nan)
-        time_s = (
-            bounded(rows, "time_s", -_LARGEST_TIME_S, _LARGEST_TIME_S)
-            if "time_s" in table
-            else None
-        )
-        if time_s is None or np.isnan(time_s).all():
-            self._zero_utc_s = utc_s[0] if np.isnan(self._zero_utc_s) else self._zero_utc_s
-            time_s = (utc_s - self._zero_utc_s).round(6)
-        if (blank := np.flatnonzero(np.isnan(time_s))).size:
-            raise rows.error(blank[0], "the row has no time")
-        steps_s = np.diff(time_s, prepend=last_s)
-        if (back := np.flatnonzero(steps_s <= 0)).size:
-            cause = (
-                "runs backwards"
-                if steps_s[back[0]]
-                else "repeats; a spreadsheet may have cut its seconds"
-            )
-            raise rows.error(back[0], f"the time {cause}")
-        return time_s, utc_s
-
-    def start(self) -> None:
-        self._last_s = np.nan
-
-    def times(self, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
-        """Return time_s and utc_s of the next batch."""
-        time_s, utc_s = self._times(rows, self._last_s)
-        if (
-            short := np.flatnonzero(np.diff(time_s, prepend=self._last_s) < 0.45 * self.step_s)
-        ).size:
-            raise rows.error(
-                short[0], f"the rate is not steady: the usual step is {self.step_s:g} s"
-            )
-        self._last_s = time_s[-1]
-        return time_s, utc_s
 
 
 def is_phase_log(path: Path) -> bool:
@@ -98,12 +31,20 @@ def is_phase_log(path: Path) -> bool:
 
 
 class PhaseLog:
-    def __init__(self, path: Path, tones_hz: tuple[float, ...]) -> None:
+    def __init__(self, path: Path, settings: Settings) -> None:
         self.path = path
-        self._table = Table(path, ("time_s", "time_utc"), "a recording or a phase log")
-        self._tones_hz = tones_hz
+        self._table = Table(path, TIME_COLUMNS, "a recording or a phase log")
+        one_tone = "phase_2_rad" not in self._table and "cn0_2_dbhz" not in self._table
+        has_level = "cn0_1_dbhz" in self._table
+        tones_hz = settings.tones_hz
+        self.tones_hz = tones_hz = (
+            tones_hz[:1]
+            if one_tone and has_level and "tones_hz" not in settings.given
+            else tones_hz
+        )
         self._phases = [f"phase_{number}_rad" for number in range(1, len(tones_hz) + 1)]
-        for name in self._phases:
+        self._level_only = "cn0_1_dbhz" in self._table and "phase_1_rad" not in self._table
+        for name in [] if self._level_only else self._phases:
             self._table.index(name)
         self._clock = LogClock(self._table)
         self.epoch_s = self._clock.step_s
@@ -119,14 +60,18 @@ class PhaseLog:
         for rows in self._table.batches():
             time_s, utc_s = self._clock.times(rows)
             phases = [
-                bounded(rows, name, -_LARGEST_PHASE_RAD, _LARGEST_PHASE_RAD)
+                np.full(len(time_s), np.nan)
+                if self._level_only
+                else rows.bounded(name, -_LARGEST_PHASE_RAD, _LARGEST_PHASE_RAD)
                 for name in self._phases
             ]
-            epochs = phase_epochs(time_s, self.epoch_s, self._tones_hz, phases)
+            epochs = phase_epochs(time_s, self.epoch_s, self.tones_hz, phases)
             epochs["utc_s"] = utc_s
             for name, limits in _OPTIONAL.items():
                 if name in self._table and not ("_2_" in name and len(phases) == 1):
-                    epochs[name] = bounded(rows, name, *limits)
+                    epochs[name] = rows.bounded(name, *limits)
+            for number in range(1, 1 + len(phases) * self._level_only):
+                epochs[f"locked_{number}"] = np.isfinite(epochs[f"cn0_{number}_dbhz"])
             if "arc" in self._table:
                 arcs = np.concatenate([[last_arc], rows.numbers("arc")])
                 arcs = arcs[np.maximum.accumulate(np.arange(len(arcs)) * ~np.isnan(arcs))]

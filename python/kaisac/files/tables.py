@@ -34,6 +34,7 @@ _COLUMNS = {
     "p_out": "%.4g",
     "mcs": "<%d>",
     "pilot_fraction": "%.5g",
+    "fade_db": "%.3f",
 }
 EPOCHS_HEADER = ",".join(_COLUMNS) + "\n"
 _ROW = ",".join(_COLUMNS.values()) + "\n"

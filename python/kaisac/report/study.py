@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The flare study's report: a counterpart of each of the paper's figures and tables."""
+"""The study's report: a counterpart of each of the paper's figures and tables, then rain."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from ..control.ladders import PAPER_PIVOT_DB, PAPER_SLOPE_PER_DB, logistic_bler
 from ..study.flare_study import FlareStudy
+from ..study.rain_study import BEST_BITS, BITS, MODEMS, OUT, SECONDS, RainStudy
 from ..study.reproduction import ELEVATIONS_DEG, LEVELS_DBHZ, SCALES
 from ..study.result_table import ResultTable
 from ..study.scoring import FAIR, PAPERS
@@ -183,3 +184,26 @@ def flare_sections(study: FlareStudy) -> list[Section]:
         *(table_section(tables[name]) for name in ("high_pass", "horizon", "flares")),
         Section("Cost", cost),
     ]
+
+
+def rain_section(study: RainStudy) -> Section:
+    figure, axes = new_figure(3.6, 1, len(study.curves))
+    for one, (kind, curves) in zip(axes, study.curves.items(), strict=True):
+        colours = {"fixed-margin": ORANGE, "window-minimum": GREY}
+        for k, (modem, sums) in enumerate(zip(MODEMS, curves, strict=True)):
+            first = modem.family not in [other.family for other in MODEMS[:k]]
+            out, colour = sums[sums[:, OUT] > 0], colours[modem.family]
+            shares = out[:, OUT] / out[:, SECONDS], out[:, BITS] / out[:, BEST_BITS]
+            one.semilogx(
+                *shares, color=colour, linewidth=0.8, label=modem.family if first else None
+            )
+        ours = study.table.where(rain=kind, policy="risk")
+        one.semilogx(
+            *([row[name] for row in ours] for name in ("outage", "throughput")),
+            "o",
+            color=BLUE,
+            label="risk",
+        )
+        one.set(title=f"{kind.title()} rain", xlabel="Outage", ylabel="Throughput over clairvoyant")
+    legend_beside(axes[-1])
+    return table_section(study.table, figure)

@@ -10,6 +10,7 @@ from ..control.ladders import Ladder
 from ..files.overview import Overview
 from ..files.results import REPORT, Results
 from ..settings import Settings
+from .fades import fade_sections
 from .page import (
     BLUE,
     GREEN,
@@ -82,6 +83,10 @@ class _Panels:
             )
         axes.set_ylabel("C/N0 (dB-Hz)")
 
+    def fade(self, axes: Any) -> None:
+        self._line(axes, "fade_db", "fade", BLUE)
+        axes.set(ylabel="Fade (dB)", ylim=(axes.get_ylim()[0], max(axes.get_ylim()[1], 2)))
+
     def dvtec(self, axes: Any) -> None:
         band = 1.96 * self._overview.high("dvtec_sigma_tecu")
         low, high = (
@@ -145,6 +150,7 @@ def timeline(
     panels = _Panels(overview, ladder, settings)
     wanted = {
         panels.level: True,
+        panels.fade: panels.has("fade_db"),
         panels.dvtec: panels.has("dvtec_tecu"),
         panels.detector: panels.has("z_norm"),
         panels.margin: panels.has("margin_required_db"),
@@ -154,7 +160,8 @@ def timeline(
     }
     draws = [draw for draw, shown in wanted.items() if shown]
     heights = [
-        1.5 if draw == panels.dvtec else 0.7 if draw == panels.pilots else 1 for draw in draws
+        1.5 if draw == panels.dvtec else 0.7 if draw in (panels.pilots, panels.fade) else 1
+        for draw in draws
     ]
     figure, axes = new_figure(
         0.5 + 1.3 * sum(heights), len(draws), sharex=True, gridspec_kw={"height_ratios": heights}
@@ -194,6 +201,7 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
                 results.overview, results.ladder, results.settings, summary["start_utc"]
             ),
         ),
+        *fade_sections(summary["fade"]),
         *listing("Alarms", summary["alarms"], alarm_columns),
         *listing(
             "Losses of lock",

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a simulated sky does to the tones."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from ..problems import InputError
 from ..sensing.combination import LIGHT_M_S, ionosphere_rad_tecu, thermal_variance_rad2
 from ..sensing.geometry import mapping_factor
 from ..sensing.orbit import Orbit
-from ..settings import Settings, per_tone
+from ..settings import RAIN_CLIMATES, Settings, per_tone
 from ..text.cells import parse_utc_s
-
-Curve = Callable[[np.ndarray], np.ndarray]  # a quantity against seconds from the start
+from .level_log import read_level_log
+from .rain import Climate, Curve, series_curve, with_scintillation
 
 
 def flare_curve(settings: Settings) -> Curve:
@@ -29,12 +29,33 @@ def flare_curve(settings: Settings) -> Curve:
     return dvtec_tecu
 
 
+def _rain_curve(settings: Settings) -> Curve | None:
+    if figures := settings.rain_climate or RAIN_CLIMATES.get(settings.rain):
+        climate, random = Climate.of(*figures), np.random.default_rng([settings.seed, 1])
+        least_db = settings.rain_events_db
+        return series_curve(
+            climate.events_db(random, least_db) if least_db else climate.depths_db(random)
+        )
+    if settings.rain and not Path(settings.rain).is_file():
+        raise InputError(
+            f"rain '{settings.rain}' is no file, nor one of {', '.join(RAIN_CLIMATES)}"
+        )
+    return read_level_log(Path(settings.rain), settings.level_column)[0] if settings.rain else None
+
+
 def fade_curve(settings: Settings) -> Curve:
+    """Return the bell-shaped fade, the rain and the scintillation together."""
+    rain_db = _rain_curve(settings)
+
     def fade_db(time_s: np.ndarray) -> np.ndarray:
         widths = 2 * (time_s - settings.fade_time_s) / settings.fade_width_s
-        return settings.fade_db * np.exp2(-(widths**2))
+        return settings.fade_db * np.exp2(-(widths**2)) + (rain_db(time_s) if rain_db else 0)
 
-    return fade_db
+    if not rain_db and "scintillation_db" not in settings.given:
+        return fade_db
+    return with_scintillation(
+        fade_db, settings.scintillation_db, np.random.default_rng([settings.seed, 2])
+    )
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ _SAME_FLARE_S = 600
 
 def list_events(path: Path, settings: Settings) -> tuple[list[Event], list[Notice]]:
     if is_phase_log(path):
-        log = PhaseLog(path, settings.tones_hz)
+        log = PhaseLog(path, settings)
         return from_phase_log(log, settings), log.notices()
     series = read_xrays(path)
     return [from_flare(flare, settings) for flare in find_flares(series)], series.notices
@@ -64,13 +64,16 @@ def pick_event(path: Path, at: str | None, settings: Settings) -> tuple[Event, l
     return event.scaled(settings.flare_tecu) if "flare_tecu" in settings.given else event, notices
 
 
-def study_events(paths: Sequence[Path], settings: Settings) -> tuple[list[Event], list[Notice]]:
-    """Return the flares of class M and above, each once, the brightest first."""
-    files = [
+def files_in(paths: Sequence[Path]) -> list[Path]:
+    return [
         file
         for path in paths
         for file in (sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path])
     ]
+
+
+def study_events(files: Sequence[Path], settings: Settings) -> tuple[list[Event], list[Notice]]:
+    """Return the flares of class M and above, each once, the brightest first."""
     found, notices = [], []
     for file in files:
         try:
@@ -93,8 +96,4 @@ def study_events(paths: Sequence[Path], settings: Settings) -> tuple[list[Event]
         peaks_s = (other.flare.peak_utc_s for other in kept if other.flare)
         if not event.flare or all(abs(event.flare.peak_utc_s - s) > _SAME_FLARE_S for s in peaks_s):
             kept.append(event)
-    if not kept:
-        raise InputError(
-            f"{', '.join(map(str, paths))}: no whole flare of class M or above was found"
-        )
     return kept, notices

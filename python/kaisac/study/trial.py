@@ -10,7 +10,7 @@ from ..control.chain import Chain
 from ..control.controller import Controller
 from ..control.ladders import load_ladder
 from ..control.margin import required_margin_db
-from ..epochs import blank_epochs, copy_epochs
+from ..epochs import copy_epochs
 from ..problems import InputError
 from ..sensing.calibration import Calibration
 from ..sensing.combination import Combination
@@ -89,7 +89,16 @@ class Trial:
     def __init__(self, event: Event, settings: Settings, number: int = 0) -> None:
         self.event, self.settings = (
             event,
-            settings.changed(calibration=None, fade_db=0, doppler_hz=0, doppler_rate_hz_s=0),
+            settings.changed(
+                calibration=None,
+                fade_db=0,
+                rain=None,
+                rain_climate=None,
+                scintillation_db=None,
+                clear_sky_cn0_dbhz=None,
+                doppler_hz=0,
+                doppler_rate_hz_s=0,
+            ),
         )
         self.ladder = load_ladder(settings)
         self._seed = [settings.seed, number]
@@ -123,16 +132,10 @@ class Trial:
         noise = np.random.default_rng([*self._seed, 1]).standard_normal(len(self.true_margin_db))
         return self.true_margin_db + _SNR_NOISE_DB_ROOT_S / np.sqrt(self.settings.epoch_s) * noise
 
-    @cached_property
-    def _scratch(self) -> np.ndarray:
-        epochs = blank_epochs(len(self.truth.time_s))
-        epochs["time_s"], epochs["margin_required_db"] = self.truth.time_s, 0
-        return epochs
-
     def _cover(self, needed_db: np.ndarray, **changes: float | None) -> np.ndarray:
         given = {name: value for name, value in changes.items() if value is not None}
-        Controller(self.settings.changed(**given)).cover(self._scratch, needed_db)
-        return np.minimum(self._scratch["rung"].astype(int), self.ladder.resting)
+        rungs = Controller(self.settings.changed(**given)).rungs(self.truth.time_s, needed_db)
+        return np.minimum(rungs, self.ladder.resting)
 
     def reactive(self, acm: Reactive) -> np.ndarray:
         heard_db = moving_mean(self._heard_db, round(acm.smoothing_s / self.settings.epoch_s))

@@ -53,10 +53,13 @@ class Table:
                 names = [column_name(cell) for cell in line.split(delimiter)]
                 if len(names) > 1 and wanted & {name.replace("_", "") for name in names}:
                     cells = next(csv.reader([line.replace("\0", "")], delimiter=delimiter))
-                    self._names = [column_name(cell).replace("_", "") for cell in cells]
+                    self.headings = [column_name(cell) for cell in cells]
+                    self._names = [heading.replace("_", "") for heading in self.headings]
                     self.delimiter, self.header_line = delimiter, number
                     return
-        raise InputError(f"{self.path}: not {what}: no header row with {' or '.join(keys)}")
+        raise InputError(
+            f"{self.path}: not {what}: no header row with {' or '.join(list(keys)[:2])}"
+        )
 
     def __contains__(self, name: str) -> bool:
         return name.replace("_", "") in self._names
@@ -164,6 +167,14 @@ class Rows:
                         row, f"{name} '{printable(cell):.40}' is ambiguous among decimal commas"
                     )
         return self._each(name, lambda cell: parse_number(cell, table.mark))
+
+    def bounded(self, name: str, low: float, high: float) -> np.ndarray:
+        values = self.numbers(name)
+        if (outside := np.flatnonzero((values < low) | (values > high))).size:
+            raise self.error(
+                outside[0], f"{name} is {values[outside[0]]:g}, outside {low:g} to {high:g}"
+            )
+        return values
 
     def utc_s(self, name: str) -> np.ndarray:
         table, cells = self._table, self.texts(name)

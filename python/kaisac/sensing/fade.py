@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The fade of the tones. Its filters run in lib/fade_estimator.cc."""
+
+import numpy as np
+
+from .. import kaisac_python as native
+from ..settings import Settings, per_tone
+
+_FORECAST = np.dtype([("moments", float, (3, 2))])
+
+
+class FadeEstimator:
+    def __init__(self, settings: Settings) -> None:
+        clear_sky_dbhz = per_tone(settings.clear_sky_cn0_dbhz or (np.nan,), 2)
+        config = native.fade_config(clear_sky_dbhz, settings.clear_sky_range_m or np.nan)
+        self._filters = native.fade_estimator(config)
+
+    def process(self, epochs: np.ndarray, horizon_s: float) -> np.ndarray:
+        """Fill in fade_db. Return its mean and variance now, half way to the horizon, and at it."""
+        forecast = np.empty(len(epochs), _FORECAST)
+        self._filters.process(epochs, horizon_s, forecast)
+        return np.ascontiguousarray(forecast["moments"].transpose(1, 2, 0))

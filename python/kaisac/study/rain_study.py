@@ -1,0 +1,158 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`risk` against what modems do in rain, at equal outage."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..settings import Settings
+from .rain_trial import SPELL_S, Modem, RainTrial, measured_spell, synthetic_spells
+from .result_table import ResultTable, Row
+from .workers import Mapper
+
+GATES = (1e-3, 1e-2)
+MODEMS = [
+    Modem(smoothing_s, window_s, hysteresis_db)
+    for smoothing_s in (0.1, 0.5)
+    for window_s, hysteresis_db in ((0, 0.1), (0, 0.3), (1, 0), (3, 0))
+]
+_MARGINS_DB = np.array([0, 0.1, 0.2, 0.3, 0.45, 0.7, 1.0, 1.5, 2.5, 5.0])
+_ESN0_DB = 18.0
+_TUNING_SPELLS, _TUNING, _SCORING = 6, 1, 2
+_RESAMPLES = 500
+SECONDS, OUT, BITS, BEST_BITS, CHANGES = range(5)
+
+Tuned = list[tuple[Modem, float]]
+
+
+@dataclass
+class RainStudy:
+    table: ResultTable
+    curves: dict[str, np.ndarray]  # for each kind of rain: the sums of each modem at each margin
+
+    def sentence(self) -> str:
+        row = self.table.rows[0]
+        return (
+            f"In {row['hours']:.0f} hours of {row['rain']} rain, risk was out for "
+            f"{row['outage']:.3%} "
+            f"of the time at a gate of {row['gate']:.1%}, with {row['throughput']:.1%} of the "
+            "clairvoyant throughput."
+        )
+
+
+def _spell(settings: Settings, gates: Sequence[float], tuned: Tuned) -> tuple[np.ndarray, ...]:
+    """Return the sums of risk at each gate, of each modem at each margin, and of the tuned ones."""
+    trial = RainTrial(settings, gates)
+    return (
+        np.array([trial.sums(rungs) for rungs in trial.risk]),
+        np.array([[trial.sums(r) for r in trial.modem(modem, _MARGINS_DB)] for modem in MODEMS]),
+        np.array([trial.sums(*trial.modem(modem, np.array([db]))) for modem, db in tuned]),
+    )
+
+
+def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
+    """Return the margin at which a modem is out for this long, and its bits there."""
+    safety, wanted = (-np.log(seconds + 0.1) for seconds in (curve[:, OUT], out_s))
+    _, first = np.unique(np.maximum.accumulate(safety), return_index=True)
+    margin_db = float(np.interp(wanted, safety[first], _MARGINS_DB[first]))
+    return margin_db, float(np.interp(margin_db, _MARGINS_DB, curve[:, BITS]))
+
+
+def _tune(risk: np.ndarray, curves: np.ndarray) -> Tuned:
+    """Return the best modem of each family, with its margin, for each gate in turn."""
+    tuned = []
+    for sums, family in itertools.product(risk, ("fixed-margin", "window-minimum")):
+        found = [
+            (m, *_at_outage(c, sums[OUT]))
+            for m, c in zip(MODEMS, curves, strict=True)
+            if m.family == family
+        ]
+        tuned.append(max(found, key=lambda one: one[2])[:2])
+    return tuned
+
+
+def _figures(risk: np.ndarray, curves: np.ndarray) -> dict[str, float]:
+    rival_bits = max(_at_outage(curve, risk[OUT])[1] for curve in curves)
+    return _rates(risk) | {"gain_at_equal_outage": risk[BITS] / rival_bits - 1}
+
+
+def _rates(sums: np.ndarray) -> dict[str, float]:
+    return {
+        "outage": sums[OUT] / sums[SECONDS],
+        "throughput": sums[BITS] / sums[BEST_BITS],
+        "changes_per_minute": 60 * sums[CHANGES] / sums[SECONDS],
+    }
+
+
+def _rows(rain: str, spells: list[np.ndarray], gates: Sequence[float], tuned: Tuned) -> list[Row]:
+    risk, curves, modems = spells
+    draws = np.random.default_rng(0).integers(len(risk), size=(_RESAMPLES, len(risk)))
+    rows = []
+    for k, gate in enumerate(gates):
+        about = {"rain": rain, "hours": risk[:, k, SECONDS].sum() / 3600, "gate": gate}
+        resampled = [_figures(risk[draw, k].sum(0), curves[draw].sum(0)) for draw in draws]
+        ours = (
+            about
+            | {"policy": "risk", "margin_db": np.nan}
+            | _figures(risk[:, k].sum(0), curves.sum(0))
+        )
+        for name in ("outage", "gain_at_equal_outage"):
+            low, high = np.percentile([one[name] for one in resampled], [2.5, 97.5])
+            ours |= (
+                {f"{name}_low": low, f"{name}_high": high}
+                if len(risk) > 1
+                else dict.fromkeys((f"{name}_low", f"{name}_high"), np.nan)
+            )
+        rows.append(ours)
+        for at in (2 * k, 2 * k + 1):
+            theirs = {"policy": tuned[at][0].family, "margin_db": tuned[at][1]} | _rates(
+                modems[:, at].sum(0)
+            )
+            rows.append(dict.fromkeys(ours, np.nan) | about | theirs)
+    return rows
+
+
+def rain_study(logs: Sequence[Path], settings: Settings, run: Mapper) -> RainStudy:
+    settings = settings.changed(
+        tones_hz=settings.tones_hz[0], flare_tecu=0, policy=None, calibration=None
+    )
+    if settings.ladder == "paper":
+        settings = settings.changed(ladder="dvbs2")
+    if "esn0_db" not in settings.given:
+        settings = settings.changed(esn0_db=_ESN0_DB)
+    gates = (settings.gate,) if "gate" in settings.given else GATES
+
+    def score(title: str, spells: list[Settings], tuned: Tuned) -> list[np.ndarray]:
+        results = run(title, _spell, [(spell, gates, tuned) for spell in spells])
+        return [np.array(part) for part in zip(*results, strict=True)]
+
+    risk, curves, _ = score(
+        "Tuning modems", synthetic_spells(settings, _TUNING_SPELLS, _TUNING), []
+    )
+    tuned = _tune(risk.sum(0), curves.sum(0))
+    # One spell more makes up for the time that is not scored.
+    count = math.ceil(settings.rain_hours * 3600 / SPELL_S) + 1
+    kinds = {
+        "synthetic": synthetic_spells(settings, count, _SCORING),
+        "measured": [measured_spell(settings, path, k) for k, path in enumerate(logs)],
+    }
+    scored = {
+        kind: score(f"Rain, {kind}", spells, tuned) for kind, spells in kinds.items() if spells
+    }
+    text = (
+        f"One beacon, the ladder {Path(settings.ladder).name} at {settings.esn0_db:g} dB, and "
+        "commands "
+        f"{settings.command_delay_s:g} s late. Throughput is a share of the clairvoyant's. The "
+        "modems "
+        "are tuned on other synthetic rain, to the outage that risk had there. The gain is over "
+        "the best of all modems when tuned in hindsight to risk's very outage, with a 95 % "
+        "interval."
+    )
+    rows = [row for kind, spells in scored.items() for row in _rows(kind, spells, gates, tuned)]
+    return RainStudy(
+        ResultTable("Rain", text, rows), {kind: spells[1].sum(0) for kind, spells in scored.items()}
+    )

@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Hours of rain on one beacon, under `risk` and under what modems do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage
+
+from ..control.chain import BATCH_EPOCHS, Chain
+from ..control.controller import Controller
+from ..settings import RAIN_CLIMATES, Settings
+from ..simulation.level_log import read_level_log
+from ..simulation.sky import Sky
+from .scoring import delayed, moving_mean
+
+SPELL_S = 5 * 3600
+_LOST_DBHZ = 20  # where the tracker lets a geostationary tone go
+_SETTLING_S = 60
+
+
+@dataclass(frozen=True)
+class Modem:
+    """It covers the deepest smoothed fade of the last `window_s`, and a margin."""
+
+    smoothing_s: float
+    window_s: float
+    hysteresis_db: float
+
+    @property
+    def family(self) -> str:
+        return "window-minimum" if self.window_s else "fixed-margin"
+
+
+def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settings]:
+    """Return spells of rain, from each climate in turn unless the settings name one."""
+    seeds = np.random.default_rng([settings.seed, stream]).integers(2**32, size=count).tolist()
+    own = settings.rain_climate or RAIN_CLIMATES.get(settings.rain)
+    climates = [own] if own else list(RAIN_CLIMATES.values())
+    return [
+        settings.changed(
+            rain=None, rain_climate=climates[k % len(climates)], seed=seed, duration_s=SPELL_S
+        )
+        for k, seed in enumerate(seeds)
+    ]
+
+
+def measured_spell(settings: Settings, path: Path, number: int) -> Settings:
+    """A log's level drifts in dry weather too, so the clear sky that it is scored by is given."""
+    _, duration_s = read_level_log(path, settings.level_column)
+    return settings.changed(
+        rain=path,
+        rain_climate=None,
+        duration_s=duration_s,
+        clear_sky_cn0_dbhz=settings.cn0_dbhz[0],
+        seed=(settings.seed + number) % 2**32,
+    )
+
+
+class RainTrial:
+    def __init__(self, settings: Settings, gates: Sequence[float]) -> None:
+        self.settings = settings
+        sky, chain, random = Sky(settings), Chain(settings), np.random.default_rng(settings.seed)
+        controllers = [Controller(settings.changed(gate=gate)) for gate in gates]
+        self.time_s, self.ladder = sky.epoch_times_s(), chain.controller.ladder
+        parts = []
+        for start in range(0, len(self.time_s), 8 * BATCH_EPOCHS):
+            truth = sky.truth(self.time_s[start : start + 8 * BATCH_EPOCHS])
+            epochs = sky.tracked(truth, random)
+            epochs["cn0_1_dbhz"][truth.cn0_dbhz[0] < _LOST_DBHZ] = np.nan
+            chain.process(epochs)
+            parts.append([truth.fade_db, epochs["cn0_1_dbhz"].copy()])
+            for controller in controllers:
+                controller.process(epochs)
+                parts[-1].append(epochs["rung"].copy())
+        fade_db, cn0_dbhz, *rungs = np.hstack(parts)
+        self.required_db = settings.base_margin_db + settings.fade_scale * fade_db
+        self._heard_db = settings.base_margin_db + settings.fade_scale * (
+            settings.cn0_dbhz[0] - cn0_dbhz
+        )
+        self.risk = np.array(rungs, int)  # at each gate
+        self._scored = (self.required_db <= self.ladder.limits_db[0]) & (self.time_s > _SETTLING_S)
+        self._best = self.ladder.best_rungs(self.required_db)
+
+    def modem(self, modem: Modem, margins_db: np.ndarray) -> list[np.ndarray]:
+        """Return its rungs at each margin."""
+        epoch_s, lost = self.settings.epoch_s, np.isnan(self._heard_db)
+        heard_db = np.where(lost, self.settings.cn0_dbhz[0] - _LOST_DBHZ, self._heard_db)
+        heard_db = moving_mean(heard_db, round(modem.smoothing_s / epoch_s))
+        size = max(1, round(modem.window_s / epoch_s))
+        heard_db = ndimage.maximum_filter1d(heard_db, size, mode="nearest", origin=(size - 1) // 2)
+        settings = self.settings.changed(hysteresis_db=modem.hysteresis_db, dwell_s=0)
+        return [
+            Controller(settings).rungs(self.time_s, heard_db + margin_db)
+            for margin_db in margins_db
+        ]
+
+    def sums(self, rungs: np.ndarray) -> np.ndarray:
+        """Return seconds scored, seconds out, bits got, the clairvoyant's bits, and changes.
+
+        Time in which no rung would work is left out. A rung that is out carries nothing.
+        """
+        epoch_s, efficiency = self.settings.epoch_s, self.ladder.efficiency_bps_hz
+        # The epoch that gave a command is over before the delay begins.
+        in_force = delayed(rungs, self.settings.command_delay_s + epoch_s, epoch_s)[self._scored]
+        best = self._best[self._scored]
+        works = in_force <= best
+        counts = [
+            len(best),
+            np.sum(~works),
+            efficiency[in_force[works]].sum(),
+            efficiency[best].sum(),
+        ]
+        return np.append(np.array(counts) * epoch_s, np.count_nonzero(np.diff(in_force)))
