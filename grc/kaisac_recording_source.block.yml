@@ -17,6 +17,12 @@ parameters:
   label: Sample rate (S/s)
   dtype: real
   default: samp_rate
+- id: sample_format
+  label: Sample format
+  dtype: string
+  default: ''
+  category: Advanced
+  hide: part
 inputs: []
 outputs:
 - label: samples
@@ -33,6 +39,7 @@ templates:
         path=${path},
         channel=${channel},
         sample_rate_hz=${sample_rate_hz},
+        sample_format=${sample_format},
     )
   callbacks: []
 documentation: |-
@@ -41,4 +48,5 @@ documentation: |-
   It tags the samples as a USRP does, so the tracker gets their centre, time and gaps.
 
   Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
+  Sample format: Of bare samples: cf32, ci16, ci8, cu8, or any other complex SigMF type.
 file_format: 1

@@ -221,11 +221,12 @@ void arc_monitor::measure(epoch& now, double tec_tecu, double thermal_tecu2)
 void arc_monitor::process(epoch& now)
 {
     const double thermal_tecu2 = std::exchange(now.dstec_variance_tecu2, unknown);
-    if (const double tec_tecu = now.gf_phase_rad / now.gf_gain_rad_tecu; std::isfinite(tec_tecu))
+    const double tec_tecu = now.gf_phase_rad / now.gf_gain_rad_tecu;
+    if (std::isfinite(tec_tecu) && !now.incoherent) // the tracker may know already
         measure(now, tec_tecu, thermal_tecu2);
     now.arc = d_arc;
     now.trend = d_trend;
-    now.incoherent = incoherent();
+    now.incoherent = now.incoherent || incoherent();
 }
 
 } // namespace gr::kaisac

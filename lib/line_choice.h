@@ -24,12 +24,15 @@ struct tone_view {
  *
  * Two lines shifted by the same fraction of their frequency come from one satellite, and beat
  * any stronger line. Without such a pair each tone takes its strongest line, unless that is the
- * radio's own leak at 0 Hz or stood beside the beacon when it was last found.
+ * radio's own leak at 0 Hz, is mains hum, or stood beside the beacon when it was last found.
  */
 class line_choice
 {
 public:
     explicit line_choice(bool shared_input) : d_shared_input(shared_input) {}
+
+    //! Whether two lines in one input are followed that are not as far apart as the tones are.
+    bool unrelated(const std::vector<tone_view>& views) const;
 
     //! For each tone, the line to follow from now on if that changes.
     std::array<std::optional<line>, 2> choose(const std::vector<tone_view>& views);

@@ -29,8 +29,18 @@ void scale(const char* raw, size_t stride, size_t count, float* out)
     }
 }
 
+void scale_int24(const char* raw, size_t stride, size_t count, float* out)
+{
+    for (size_t k = 0; k < 2 * count; k++) {
+        const auto* bytes = reinterpret_cast<const uint8_t*>(raw + k / 2 * stride + k % 2 * 3);
+        out[k] = (bytes[0] + 256 * bytes[1] + 65536 * int8_t(bytes[2])) / 8388608.f;
+    }
+}
+
 auto scaler(char kind, int bytes)
 {
+    if (bytes == 3)
+        return scale_int24;
     if (kind == 'f')
         return bytes == 4 ? scale<float> : scale<double>;
     if (kind == 'i')

@@ -11,7 +11,7 @@ namespace gr::kaisac
 {
 
 struct sample_layout {
-    char kind; //!< of I and of Q: 'f', 'i' or 'u'
+    char kind; //!< of I and of Q: 'f', 'i' or 'u'; three bytes are a little-endian 'i'
     int component_bytes;
     bool swapped; //!< not in this machine's byte order
     int channels, channel;

@@ -153,6 +153,7 @@ epoch tracker::end_epoch()
             out.cn0_dbhz = to_db(sum.cn0_hz / sum.frames);
         }
     }
+    result.incoherent = locked && d_choice.unrelated(views());
     d_arcs += locked && !d_was_locked;
     d_was_locked = locked;
     result.arc = std::max<int64_t>(d_arcs - 1, 0);

@@ -204,3 +204,19 @@ def test_a_delay_between_the_channels():
     # 0.12 TECU for each ns at 400 kHz, and the Doppler moves by 137 kHz.
     assert np.ptp(left[5:]) == pytest.approx(0.12 * 100 * 137 / 400, rel=0.1)
     assert np.nanstd(mended) < 1.25 * theory.noise_bound_tecu(70, 70)
+
+
+def test_mains_hum_is_passed_over_for_a_weaker_beacon():
+    time_s = sample_times(3, 4000)
+    hum = (3 * np.cos(2 * np.pi * 50.02 * time_s)).astype(np.complex64)
+    epochs = track([noisy_tone(2 * np.pi * 700 * time_s, 4000) + hum], 4000)
+    assert np.nanmedian(epochs["freq_1_hz"]) == pytest.approx(700, abs=0.1)
+
+
+def test_lines_in_one_input_at_the_wrong_distance_are_incoherent():
+    time_s = sample_times(3, 4000)
+    both = sum(noisy_tone(2 * np.pi * hz * time_s, 4000, seed=abs(hz)) for hz in (710, -430))
+    epochs = track([both], 4000, wide=True, tones_hz=(1e6 + 700, 1e6 - 700), centers_hz=1e6)
+    assert epochs["locked_2"][10:].all()
+    assert process(epochs)["incoherent"][10:].all()
+    assert np.isnan(epochs["dstec_tecu"]).all()

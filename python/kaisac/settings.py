@@ -77,6 +77,9 @@ class Settings:
         0.0, "signal", "Channel delay (s)", Number(-1e-3, 1e-3),
         "How much later tone 2 reaches its sampler than tone 1. Matters only under Doppler.")
 
+    sample_format: str = _setting(
+        "", "recording", "Sample format", Text(),
+        "Of bare samples: cf32, ci16, ci8, cu8, or any other complex SigMF type.")
     channels: tuple[float, ...] = _setting(
         (), "recording", "Channels", Numbers(Number(1, 64, whole=True), (0, 1, 2)),
         "Which channels of a recording hold the tones, counted from 1.")

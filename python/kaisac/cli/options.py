@@ -17,6 +17,7 @@ from ..values import Flag, Number, Numbers
 FLAGS = {
     "tones_hz": ("--tones", "HZ [HZ]"),
     "sample_rate_hz": ("--sample-rate", "HZ"),
+    "sample_format": ("--format", "cf32|ci16|ci8|cu8"),
     "centers_hz": ("--center", "HZ [HZ]"),
     "lo_hz": ("--lo", "HZ [HZ]"),
     "inverted": ("--inverted", ""),

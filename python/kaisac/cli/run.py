@@ -19,7 +19,15 @@ from .flowgraph import FileFlowgraph
 from .main import FAILED
 from .options import GEOMETRY, Command, output_options, setting_options, settings_from
 
-INPUT_SETTINGS = ("tones_hz", *GEOMETRY, "inverted", "lo_hz", "sample_rate_hz", "centers_hz")
+INPUT_SETTINGS = (
+    "tones_hz",
+    *GEOMETRY,
+    "inverted",
+    "lo_hz",
+    "sample_format",
+    "sample_rate_hz",
+    "centers_hz",
+)
 LINK_SETTINGS = ("ladder", "esn0_db", "command_delay_s", "policy", "calibration")
 
 

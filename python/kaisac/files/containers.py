@@ -2,23 +2,83 @@
 """Recognises a recording's container, and checks what any of them may get wrong."""
 
 import itertools
+import re
 from pathlib import Path
 
 from ..problems import InputError
 from ..settings import Settings, check_value
-from ..text.decoding import check_head, reading
-from .recording import Recording
-from .sigmf_reader import meta_path_for, read_sigmf
+from ..text.clock import LONG_GAP_S
+from ..text.decoding import check_head, encoding_of, head, reading
+from . import names
+from .gr_metadata import HEADER_SUFFIX, is_gr_header, read_gr_metadata
+from .recording import Capture, Recording, sample_type
+from .sigmf_reader import ARCHIVE, meta_path_for, read_archive, read_sigmf
+from .wav_reader import MARKS, read_wav
 
+_HEAD_BYTES = 1024
+_SAMPLE_SUFFIXES = ("cf32", "fc32", "cfile", "cf64", "ci16", "cs16", "sc16", "ci8", "cs8", "cu8")
+_TEXT_SUFFIXES, _PACKED_SUFFIXES = ("csv", "tsv", "txt"), ("gz", "bz2", "xz", "zip", "tgz", "7z")
+_CONTAINER_SUFFIXES = ("wav", "sigmf")
 _MOST_CHANNELS = 64
-_LONG_GAP_S = 3600  # as in the tracker, which lists no epochs in a longer one
 _MOST_SAMPLES = 2**52  # gaps included: beyond this a double no longer counts them
 
 
-def _read(path: Path, settings: Settings) -> Recording | None:
+def _is_text(path: Path) -> bool:
+    start = head(path)
+    encoding = encoding_of(start)
+    text = start.decode(encoding or "ascii", "replace")
+    # Quiet 8-bit samples have no control characters, but hover around DEL.
+    return bool(encoding) and len(re.findall("[\x7f\ufffd]", text)) < 0.3 * len(text)
+
+
+def _bare(path: Path, settings: Settings) -> Recording | None:
+    rate_hz = names.gqrx_rate_in(path.name)
+    suffix = path.suffix[1:].lower()
+    name = settings.sample_format or (
+        "cf32" if rate_hz else suffix if suffix in _SAMPLE_SUFFIXES else ""
+    )
+    if suffix in _TEXT_SUFFIXES or ((not name or suffix in _PACKED_SUFFIXES) and _is_text(path)):
+        return None
+    if suffix in _PACKED_SUFFIXES:
+        raise ValueError("a recording must be unpacked first")
+    if suffix in _CONTAINER_SUFFIXES:
+        raise ValueError(f"its header is cut short or is not that of a .{suffix} file")
+    if suffix in ("xlsx", "xls", "ods"):
+        raise ValueError("this is a spreadsheet; save it as CSV")
+    if not name:
+        raise ValueError(
+            "it has no header that is known; for bare samples give --format, --sample-rate and "
+            "--center"
+        )
+    if rate_hz is None and "sample_rate_hz" not in settings.given:
+        raise ValueError("bare samples do not state their rate; give --sample-rate")
+    capture = Capture(0, names.center_in(path.name), names.time_in(path.name))
+    rate_hz = settings.sample_rate_hz if rate_hz is None else rate_hz
+    return Recording(path, path, rate_hz, sample_type(name), [(0, path.stat().st_size)], [capture])
+
+
+def _read(path: Path, settings: Settings) -> list[Recording]:
     if meta_path := meta_path_for(path):
-        return read_sigmf(meta_path)
-    return None
+        return [read_sigmf(meta_path)]
+    if not path.exists() and Path(f"{path}{ARCHIVE}").is_file():
+        path = Path(f"{path}{ARCHIVE}")
+    if path.exists() and not path.is_file():
+        raise ValueError("this is a folder or a pipe; name the recording or the log")
+    with path.open("rb") as file:
+        start = check_head(path, file.read(_HEAD_BYTES))
+    if start.startswith(MARKS):
+        return [read_wav(path)]
+    if start[257:262] == b"ustar":
+        return read_archive(path)
+    if is_gr_header(start) and b"strt" in start:
+        data_path = path.with_suffix("") if path.suffix == HEADER_SUFFIX else path
+        if not data_path.is_file():
+            raise ValueError(f"its data file {data_path.name} is missing")
+        return [read_gr_metadata(path, path, data_path)]
+    if (header_path := Path(f"{path}{HEADER_SUFFIX}")).is_file():
+        return [read_gr_metadata(path, header_path, path)]
+    recording = _bare(path, settings)
+    return [recording] if recording else []
 
 
 def _check_times(recording: Recording) -> None:
@@ -33,7 +93,7 @@ def _check_times(recording: Recording) -> None:
             f"{recording.path}: its captures lie {max(gaps_s) / 3.156e7:.3g} years apart; "
             "check their dates"
         )
-    if gaps_s and max(gaps_s) > _LONG_GAP_S:
+    if gaps_s and max(gaps_s) > LONG_GAP_S:
         recording.notice(
             "long_gap", f"has a gap of {max(gaps_s) / 3600:.4g} hours, which has no rows"
         )
@@ -45,29 +105,40 @@ def _check_times(recording: Recording) -> None:
         )
 
 
-def open_recording(path: Path, settings: Settings) -> Recording | None:
-    """Return the recording in a file, or None if the file is text."""
-    recording = _read(path, settings)
-    if recording is None:
-        return None
+def _check(recording: Recording) -> None:
+    path = recording.path
     if recording.channels > _MOST_CHANNELS:
         raise InputError(
             f"{path}: {recording.channels} channels are more than the limit of {_MOST_CHANNELS}"
         )
     try:
         check_value("sample_rate_hz", recording.sample_rate_hz)
-        check_value("centers_hz", recording.captures[0].center_hz or 0)
+        for capture in recording.captures:
+            check_value("centers_hz", capture.center_hz or 0)
     except InputError as error:
         raise InputError(f"{path}: its {error}") from None
     with reading(recording.data_path), recording.data_path.open("rb") as file:
-        check_head(recording.data_path, file.read(1024))
+        check_head(recording.data_path, file.read(_HEAD_BYTES))
     if not recording.samples:
         raise InputError(f"{recording.data_path}: the file is empty: it holds no samples")
     partial = any(length % recording.frame_bytes for _, length in recording.extents)
-    if partial or recording.captures[-1].first_sample > recording.samples:
+    if partial or recording.cut or recording.captures[-1].first_sample > recording.samples:
         recording.notice("cut_file", "is cut short; the samples that it holds were used")
     recording.captures[1:] = [
         c for c in recording.captures[1:] if c.first_sample < recording.samples
     ]
     _check_times(recording)
-    return recording
+
+
+def open_recordings(path: Path, settings: Settings) -> list[Recording]:
+    """Return the recordings in a file: none if it is text, and two only from an archive."""
+    try:
+        with reading(path):
+            recordings = _read(path, settings)
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    for recording in recordings:
+        _check(recording)
+    return recordings

@@ -12,7 +12,7 @@ from .. import kaisac_python as native
 from ..problems import InputError, Notice
 from ..sensing.tuning import Tuning, tunings
 from ..settings import Settings, per_tone
-from .containers import open_recording
+from .containers import open_recordings
 from .phase_log import PhaseLog
 from .recording import Recording
 
@@ -137,12 +137,16 @@ def _align(recordings: list[Recording]) -> None:
 def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | PhaseLog:
     if len(paths) > 2:
         raise InputError(f"give one input or two, not {len(paths)}")
-    opened = [open_recording(path, settings) for path in paths]
-    if opened == [None]:
+    opened = [open_recordings(path, settings) for path in paths]
+    if opened == [[]]:
         return PhaseLog(paths[0], settings)
-    recordings = [recording for recording in opened if recording]
-    if len(recordings) < len(paths):
-        raise InputError(f"{paths[opened.index(None)]}: not a recording; a phase log is run alone")
+    if [] in opened:
+        raise InputError(f"{paths[opened.index([])]}: not a recording; a phase log is run alone")
+    recordings = [recording for some in opened for recording in some]
+    if len(recordings) > 2:
+        raise InputError(f"{paths[0]} and {paths[1]}: they hold more than two recordings")
+    if len({(r.data_path.resolve(), r.extents[0]) for r in recordings}) < len(recordings):
+        raise InputError(f"{paths[0]} and {paths[1]} are one recording; name it once")
 
     notices = [notice for recording in recordings for notice in recording.notices]
     notices += _check_pair(*recordings) if len(recordings) == 2 else []

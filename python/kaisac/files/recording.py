@@ -10,12 +10,23 @@ import numpy as np
 
 from ..problems import Notice
 
+INT24 = "V3"  # NumPy has no such integer, and only its size is needed here
+_SYNONYMS = {
+    "fc32": "cf32",
+    "cfile": "cf32",
+    "fc64": "cf64",
+    "sc16": "ci16",
+    "cs16": "ci16",
+    "sc8": "ci8",
+    "cs8": "ci8",
+}
 _TYPE_NAME = re.compile(r"([cr])(f64|f32|i32|i16|i8|u32|u16|u8)(?:_(le|be))?")
 
 
 def sample_type(name: str) -> np.dtype:
     """Return the type of I and of Q for a SigMF type name, such as `ci16_le`."""
-    match = _TYPE_NAME.fullmatch(name.strip().lower())
+    name = name.strip().lower()
+    match = _TYPE_NAME.fullmatch(_SYNONYMS.get(name, name))
     if not match:
         raise ValueError(f"'{name:.20}' is not a sample type, such as cf32, ci16, ci8 or cu8")
     if match[1] == "r":
@@ -42,6 +53,7 @@ class Recording:
     extents: list[tuple[int, int]]  # where the samples are: offset and length in bytes
     captures: list[Capture]
     channels: int = 1
+    cut: bool = False  # its header promises more than there is
     follows_tone: bool = (
         False  # its centre is where the tone was found, wherever it should have been
     )

@@ -8,7 +8,7 @@ from gnuradio import gr
 
 from ..problems import InputError
 from ..settings import make_settings
-from .containers import open_recording
+from .containers import open_recordings
 from .sample_source import SampleSource
 
 
@@ -18,18 +18,20 @@ class recording_source(gr.hier_block2):
     It tags the samples as a USRP does, so the tracker gets their centre, time and gaps.
     """
 
-    SETTINGS = ("sample_rate_hz",)
+    SETTINGS = ("sample_rate_hz", "sample_format")
 
     def __init__(self, *, path: str | Path, channel: int = 1, **values: Any) -> None:
-        recording = open_recording(Path(path), make_settings(values, self.SETTINGS))
-        if recording is None:
+        recordings = open_recordings(Path(path), make_settings(values, self.SETTINGS))
+        channels = [(one, index) for one in recordings for index in range(one.channels)]
+        if not channels:
             raise InputError(f"{path}: not a recording")
-        if not 1 <= channel <= recording.channels:
-            raise InputError(f"{path}: channel asks for {channel} of {recording.channels}")
+        if not 1 <= channel <= len(channels):
+            raise InputError(f"{path}: channel asks for {channel} of {len(channels)}")
+        recording, index = channels[channel - 1]
         output = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "recording_source", gr.io_signature(0, 0, 0), output)
         self.sample_rate_hz = recording.sample_rate_hz
-        self._source = SampleSource(recording, channel - 1, short=False)
+        self._source = SampleSource(recording, index, short=False)
         self.connect(self._source, self)
         for notice in recording.notices:
             gr.logger("recording_source").warn(notice.message)

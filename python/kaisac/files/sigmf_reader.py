@@ -8,6 +8,7 @@ than memory, cut short, or still being written, so only its description is read.
 import json
 import math
 import re
+import tarfile
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -17,16 +18,18 @@ from ..text.cells import parse_utc_s
 from ..text.decoding import read_text, reading
 from .recording import Capture, Recording, sample_type
 
-META, DATA = ".sigmf-meta", ".sigmf-data"
+META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 FOLLOWS_TONE = "kaisac:follows_tone"
-LARGEST_META_BYTES = 200_000_000
+_LARGEST_META_BYTES = 200_000_000
 
 
 def meta_path_for(path: Path) -> Path | None:
     """Return the metadata that belongs to a meta file, a data file or their stem."""
     if path.suffix in (META, DATA):
         return path.with_suffix(META)
-    beside = Path(f"{path}{META}")
+    beside = Path(
+        f"{str(path).removesuffix('.sigmf-').rstrip('.')}{META}"
+    )  # as a shell completes it
     return beside if not path.is_file() and beside.is_file() else None
 
 
@@ -85,17 +88,19 @@ def _captures(entries: list[dict[str, Any]], rate_hz: float, offset: int) -> lis
     return captures
 
 
-def describe(path: Path, text: str, data_path: Path, data_start: int, data_bytes: int) -> Recording:
+def _described(
+    path: Path, text: str, data_path: Path, data_start: int, data_bytes: int
+) -> Recording:
     """Return the recording that this metadata describes, in the given bytes of `data_path`."""
     try:
-        return _describe(path, parse_meta(path, text), data_path, data_start, data_bytes)
+        return _describe(path, _parse_meta(path, text), data_path, data_start, data_bytes)
     except InputError:
         raise
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def parse_meta(path: Path, text: str) -> dict[str, Any]:
+def _parse_meta(path: Path, text: str) -> dict[str, Any]:
     try:
         meta = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -135,8 +140,8 @@ def _describe(
 
 
 def read_sigmf(meta_path: Path) -> Recording:
-    text = read_text(meta_path, LARGEST_META_BYTES)
-    dataset = parse_meta(meta_path, text)["global"].get("core:dataset")
+    text = read_text(meta_path, _LARGEST_META_BYTES)
+    dataset = _parse_meta(meta_path, text)["global"].get("core:dataset")
     data_path = meta_path.with_suffix(DATA)
     if isinstance(dataset, str) and dataset.isprintable() and Path(dataset).name:
         data_path = meta_path.parent / Path(dataset).name
@@ -144,4 +149,25 @@ def read_sigmf(meta_path: Path) -> Recording:
         if not data_path.is_file():
             raise InputError(f"{meta_path}: its data file {data_path.name} is missing")
         size = data_path.stat().st_size
-    return describe(meta_path, text, data_path, 0, size)
+    return _described(meta_path, text, data_path, 0, size)
+
+
+def read_archive(path: Path) -> list[Recording]:
+    """Return the recordings in a SigMF archive, whose samples are read where they lie."""
+    recordings = []
+    try:
+        with tarfile.open(path, "r:") as archive:
+            members = {one.name: one for one in archive if one.isfile() and not one.issparse()}
+            for name, meta in sorted(members.items()):
+                if not name.endswith(META) or Path(name).name.startswith("._"):
+                    continue
+                data, file = members.get(name.removesuffix(META) + DATA), archive.extractfile(meta)
+                if data is None or file is None:
+                    raise InputError(f"{path}: the data file of {name!r:.80} is missing from it")
+                text = file.read(min(meta.size, _LARGEST_META_BYTES)).decode("utf-8-sig", "replace")
+                recordings.append(_described(path, text, path, data.offset_data, data.size))
+    except (tarfile.TarError, OverflowError) as error:
+        raise InputError(f"{path}: the archive is cut short or damaged: {error}") from None
+    if not 1 <= len(recordings) <= 2:
+        raise InputError(f"{path}: the archive holds {len(recordings)} recordings, not one or two")
+    return recordings

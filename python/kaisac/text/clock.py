@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from ..problems import InputError
+from ..problems import InputError, Notice
 from .table import Rows, Table
 
 _ELAPSED_S = {"time_s": 1, "minute_of_day": 60, "time_min": 60}
@@ -11,6 +11,7 @@ _DATES = ("time_utc", "timestamp", "datetime", "date_time", "utc")
 TIME_COLUMNS = ("time_s", *_DATES, *_ELAPSED_S)
 _SHORTEST_STEP_S, _LONGEST_STEP_S = 1e-3, 600.0
 _LARGEST_TIME_S = 1e11
+LONG_GAP_S = 3600  # as in the tracker, which lists no epochs in a longer one
 
 
 class LogClock:
@@ -70,5 +71,8 @@ class LogClock:
             raise rows.error(
                 short[0], f"the rate is not steady: the usual step is {self.step_s:g} s"
             )
+        if (longest_s := np.nanmax(np.diff(time_s, prepend=self._last_s), initial=0)) > LONG_GAP_S:
+            message = f"{self._table.path.name} has a gap of {longest_s / 3600:.4g} hours."
+            self._table.notices["long_gap"] = Notice("long_gap", message)
         self._last_s = time_s[-1]
         return time_s, utc_s

@@ -5,6 +5,7 @@ import bz2
 import codecs
 import gzip
 import io
+import itertools
 import lzma
 import re
 import zlib
@@ -22,7 +23,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_HEAD_BYTES = 4096
+_HEAD_BYTES, _PART_CHARS = 4096, 1 << 16
 _WEB_PAGE = re.compile(
     rb"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body)\b", re.I | re.S
 )
@@ -91,7 +92,9 @@ def open_text(path: Path) -> IO[str]:
 
 def read_text(path: Path, largest_chars: int) -> str:
     with reading(path), open_text(path) as file:
-        text = file.read(largest_chars + 1)
+        # Asked for the limit at once, Python would reserve that much.
+        parts = iter(lambda: file.read(_PART_CHARS), "")
+        text = "".join(itertools.islice(parts, largest_chars // _PART_CHARS + 1))
     if len(text) > largest_chars:
         raise InputError(f"{path}: larger than the limit of {largest_chars / 1e6:g} MB")
     return text

@@ -52,11 +52,16 @@ class Table:
             for delimiter in _DELIMITERS:
                 names = [column_name(cell) for cell in line.split(delimiter)]
                 if len(names) > 1 and wanted & {name.replace("_", "") for name in names}:
-                    cells = next(csv.reader([line.replace("\0", "")], delimiter=delimiter))
+                    cells = next(
+                        csv.reader(
+                            [line.replace("\0", "")], delimiter=delimiter, skipinitialspace=True
+                        )
+                    )
                     self.headings = [column_name(cell) for cell in cells]
                     self._names = [heading.replace("_", "") for heading in self.headings]
                     self.delimiter, self.header_line = delimiter, number
-                    return
+                    if wanted & set(self._names):
+                        return
         raise InputError(
             f"{self.path}: not {what}: no header row with {' or '.join(list(keys)[:2])}"
         )

@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads the layout of a WAV or RF64 recording.
+
+Sound libraries stop at the first of a KiwiSDR file's many data chunks, trust a wrong length, and
+pass over the chunk that holds the centre frequency.
+"""
+
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from . import names
+from .recording import INT24, Capture, Recording
+
+MARKS = (b"RIFF", b"RF64", b"BW64")
+_CHUNK_NAME = re.compile(rb"[A-Za-z][\w ]{3}|_PMX")
+_LARGEST_NOTE_BYTES = 1 << 24
+_EXTENSIBLE, _UNKNOWN_SIZE = 0xFFFE, 0xFFFFFFFF
+_COMPONENTS = {
+    (1, 8): "u1",
+    (1, 16): "<i2",
+    (1, 24): INT24,
+    (1, 32): "<i4",
+    (3, 32): "<f4",
+    (3, 64): "<f8",
+}
+_LONGEST_KIWI_GAP_S = 3600
+
+
+def _chunk_at(file: IO[bytes], at: int, end: int) -> tuple[bytes, int] | None:
+    """Return the name and size of the chunk here, unless these bytes cannot be one."""
+    file.seek(at)
+    head = file.read(8)
+    name, size = head[:4], int.from_bytes(head[4:], "little")
+    fits = name == b"data" or size <= min(_LARGEST_NOTE_BYTES, end - at - 8 + 16)
+    return (name, size) if len(head) == 8 and _CHUNK_NAME.fullmatch(name) and fits else None
+
+
+def _chunks(file: IO[bytes], end: int, faults: set[str]) -> Iterator[tuple[bytes, int, int]]:
+    at, long_size = 12, 0
+    while chunk := _chunk_at(file, at, end):
+        (name, size), at = chunk, at + 8
+        if name == b"ds64":
+            long_size = int.from_bytes(file.read(16)[8:], "little")
+        if name == b"data":
+            size = long_size if size == _UNKNOWN_SIZE else size
+            if at + size > end:
+                faults.add("cut_file")
+                size = end - at
+            elif end - at - size > 8 and not _chunk_at(file, at + size + size % 2, end):
+                faults.add("wrong_length")
+                size = end - at
+        yield name, at, size
+        at += size + size % 2
+
+
+def _format(note: bytes) -> tuple[np.dtype, int, int]:
+    if len(note) < 16:
+        raise ValueError("its header is cut short or damaged: it has no format chunk")
+    code, channels, rate_hz, _, _, bits = struct.unpack_from("<HHIIHH", note)
+    code = int.from_bytes(note[24:26], "little") if code == _EXTENSIBLE else code
+    if (code, bits) not in _COMPONENTS:
+        raise ValueError(
+            f"its samples are not plain integers or floats (format {code}, {bits} bits)"
+        )
+    if not channels or channels % 2:
+        raise ValueError(f"it has {channels} channel(s), and tracking needs pairs of I and Q")
+    return np.dtype(_COMPONENTS[code, bits]), channels // 2, rate_hz
+
+
+def _first_capture(name: str, auxi: bytes) -> Capture:
+    """The auxi chunk has two Windows times and a 32-bit centre or, from SDR Console, XML."""
+    center_hz, time_s = names.center_in(name), names.time_in(name)
+    if match := re.search(rb'RadioCenterFreq="(\d{1,12})"', auxi.replace(b"\0", b"")):
+        center_hz = float(match[1])
+    elif len(auxi) >= 36:
+        year, month, _, *rest = struct.unpack_from("<7H", auxi)
+        start_s, stated_hz = names.utc_s(year, month, *rest), int.from_bytes(auxi[32:36], "little")
+        time_s = time_s or start_s
+        if start_s and stated_hz:
+            # Only the name can show a centre beyond 32 bits.
+            whole_hz = stated_hz + 2**32 * round(((center_hz or stated_hz) - stated_hz) / 2**32)
+            too_high = center_hz and center_hz >= 2**32 and abs(whole_hz - center_hz) > 1e3
+            center_hz = center_hz if too_high else float(whole_hz)
+    return Capture(0, center_hz, time_s)
+
+
+def _add_kiwi_gaps(recording: Recording, stamps_s: list[float]) -> None:
+    """Each data chunk has a GPS time. The first is stale, and all are 0 without a fix."""
+    rate_hz, first = recording.sample_rate_hz, recording.captures[0]
+    counts = np.array([length // recording.frame_bytes for _, length in recording.extents])
+    missing = np.rint(np.diff(stamps_s) * rate_hz - counts[:-1])
+    gaps = (missing > counts[:-1] / 2) & (missing < _LONGEST_KIWI_GAP_S * rate_hz)
+    starts, lost = np.cumsum(counts).tolist(), 0
+    for at in np.flatnonzero(gaps & (np.array(stamps_s[:-1]) > 0)):
+        if at:
+            first = recording.captures[0] = replace(first, time_s=first.time_s or Fraction(0))
+            lost += int(missing[at])
+            time_s = (first.time_s or 0) + (starts[at] + lost) / Fraction(rate_hz)
+            recording.captures.append(Capture(starts[at], first.center_hz, time_s))
+
+
+def read_wav(path: Path) -> Recording:
+    notes: dict[bytes, bytes] = {}
+    faults: set[str] = set()
+    extents, stamps_s = [], []
+    with path.open("rb") as file:
+        if file.read(12)[8:] != b"WAVE":
+            raise ValueError("its header is cut short, or it is a RIFF file other than WAV")
+        for name, at, size in _chunks(file, path.stat().st_size, faults):
+            file.seek(at)
+            if name == b"data":
+                extents.append((at, size))
+            elif name == b"kiwi":
+                seconds, nanoseconds = struct.unpack("<2xII", file.read(10).ljust(10, b"\0"))
+                stamps_s.append(seconds + nanoseconds / 1e9)
+            elif name in (b"fmt ", b"auxi"):
+                notes[name] = file.read(size)
+    component, channels, rate_hz = _format(notes.get(b"fmt ", b""))
+    capture = _first_capture(path.name, notes.get(b"auxi", b""))
+    recording = Recording(path, path, rate_hz, component, extents, [capture], channels)
+    if rate_hz and len(stamps_s) >= len(extents) > 2:
+        _add_kiwi_gaps(recording, stamps_s[: len(extents)])
+    if "wrong_length" in faults:
+        recording.notice("wrong_length", "states a wrong length; it was read to its end")
+    recording.cut = "cut_file" in faults
+    return recording

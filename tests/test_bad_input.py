@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import shutil
+
+import numpy as np
+import pytest
+from gnuradio import kaisac
+from gnuradio.kaisac.files.overview import Overview
+
+from support.orbits import SITE, tle_text
+from support.runs import refusal, succeed
+from support.signals import epoch_times, noisy_tone, sample_times, tracked, write_log, write_sigmf
+
+TONE = 0.3 * noisy_tone(2 * np.pi * 300 * sample_times(8, 4000), 4000)
+AT_20 = {"frequency": 20.2e9, "datetime": "2025-06-21T11:00:00Z"}
+LOG = "time_utc,phase_1_rad,phase_2_rad\n" + "".join(
+    f"2025-06-21T11:00:{k:02d}Z,{0.013 * k * k:.4f},{-0.021 * k:.4f}\n" for k in range(30)
+)
+SPELLINGS = {
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "code page in a title": lambda text: f"Messung München\n\n{text}".encode("cp1252"),
+    "crlf and empty rows": lambda text: text.replace("\n", "\r\n,,\r\n").encode(),
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
+    "tabs": lambda text: text.replace(",", "\t").encode(),
+    "headings": lambda text: text.replace("phase_1_rad", " Phase 1 (rad)").encode(),
+    "day first": lambda text: text.replace("2025-06-21T", "21.06.2025 ").replace("Z", "").encode(),
+    "zone": lambda text: text.replace("T11", "T13").replace("Z", "+02:00").encode(),
+}
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_a_log_as_people_save_it_gives_the_same_rows(name, tmp_path):
+    texts = []
+    for content in (LOG.encode(), SPELLINGS[name](LOG)):
+        (tmp_path / "log.csv").write_bytes(content)
+        succeed("run", tmp_path / "log.csv", "--overwrite", out=tmp_path / "out")
+        texts.append((tmp_path / "out" / "epochs.csv").read_text())
+    assert texts[0] == texts[1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("2025-06-21T", "05/06/2025 ", "day/month or month/day"),
+        ("11:00:07", "10:00:07", "line 9: the time runs backwards"),
+        ("11:00:07", "11:00:06", "repeats"),
+        ("0.6370", "0,6370", "decimal commas"),
+        ("0.6370", "inf", "line 9: phase_1_rad"),
+        ("phase_2_rad", "other", "phase_2_rad is missing"),
+    ],
+)
+def test_a_log_that_is_unclear_is_refused(old, new, cause, tmp_path):
+    (tmp_path / "log.csv").write_text(LOG.replace(old, new))
+    assert cause in refusal("run", tmp_path / "log.csv", out=tmp_path / "out")
+
+
+def test_a_gap_of_years_in_a_log_is_passed_over_with_a_warning(tmp_path):
+    (tmp_path / "log.csv").write_text(LOG + LOG.replace("2025", "2045"))
+    run = succeed("run", tmp_path / "log.csv", out=tmp_path / "out")
+    assert len(run.epochs["time_s"]) == 60
+    assert "long_gap" in run.warnings
+
+
+@pytest.mark.parametrize(
+    ("samples", "stamp", "code"),
+    [
+        (
+            np.where(np.arange(len(TONE)) % 9000 == 0, np.complex64(np.nan), TONE),
+            None,
+            "bad_samples",
+        ),
+        (np.clip(5 * TONE.view(np.float32), -1, 1), None, "clipping"),
+        (TONE, "2025-06-21T10:00:00Z", "time_backwards"),
+        (TONE, "2031-06-21T10:00:00Z", "long_gap"),
+    ],
+    ids=["nan", "clipped", "backwards", "years"],
+)
+def test_a_faulty_recording_is_used_with_a_warning(samples, stamp, code, tmp_path):
+    captures = [AT_20] + [AT_20 | {"sample_start": 16000, "datetime": stamp}] * bool(stamp)
+    run = succeed("run", write_sigmf(tmp_path / "a", samples, 4000, captures), out=tmp_path / "out")
+    assert code in run.warnings
+    assert np.nanmedian(run.epochs["freq_1_hz"]) == pytest.approx(300, abs=0.1)
+
+
+def test_rates_that_differ_and_a_missing_file_are_refused(tmp_path):
+    first = write_sigmf(tmp_path / "a", TONE, 4000, [AT_20])
+    second = write_sigmf(tmp_path / "b", TONE, 4001, [AT_20 | {"frequency": 19.7e9}])
+    assert "sample rates differ" in refusal("run", first, second, out=tmp_path / "out")
+    assert "no such file" in refusal("run", tmp_path / "c.wav", out=tmp_path / "out")
+
+
+def test_earlier_results_stay_and_a_bad_folder_is_refused(tmp_path):
+    log = write_log(tmp_path / "log.csv", tracked(epoch_times(5), 12))
+    before = (succeed("run", log, out=tmp_path / "out").folder / "summary.json").read_text()
+    assert "--overwrite" in refusal("run", log, "--vtec0", 3, out=tmp_path / "out")
+    assert (tmp_path / "out" / "summary.json").read_text() == before
+    assert "is a file" in refusal("run", log, out=log)
+    assert "cannot be written" in refusal("run", log, out=log / "inside")
+
+
+def test_names_that_hold_html_or_formulas_stay_text(pair_run, tmp_path):
+    log = shutil.copy(pair_run.folder / "epochs.csv", tmp_path / "<script>alert(1)<.csv")
+    (tmp_path / "sky.tle").write_text(tle_text())
+    (tmp_path / "ladder.csv").write_text("mcs,efficiency_bps_hz,esn0_db\n=<i>$\\x$,1,0\n")
+    words = ("--tle", tmp_path / "sky.tle", "--satellite", "HIGH <b>ONE", "--site", *SITE)
+    run = succeed("run", log, *words, "--ladder", tmp_path / "ladder.csv", out=tmp_path / "out")
+    page = (run.folder / "report.html").read_text()
+    assert not any(raw in page for raw in ("<script", "<b>ONE", "<i>"))
+    assert all(text in page for text in ("&lt;script&gt;", "&lt;b&gt;ONE", "&lt;i&gt;"))
+    assert run.epochs["mcs"][0].startswith("'=")
+
+
+def test_thinning_keeps_a_single_epochs_alarm_and_peak():
+    overview = Overview()
+    for batch in range(100):
+        epochs = kaisac.blank_epochs(3001)
+        epochs["dvtec_tecu"] = 0
+        epochs["alarm"][77] = epochs["dvtec_tecu"][77] = batch == 41
+        overview.add(epochs)
+    assert len(overview.high("alarm")) <= 4096
+    assert overview.high("alarm").sum() == overview.trace("dvtec_tecu").max() == 1
