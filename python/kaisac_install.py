@@ -9,6 +9,7 @@ import contextlib
 import importlib
 import importlib.machinery
 import importlib.metadata
+import importlib.util
 import io
 import os
 import re
@@ -16,6 +17,9 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+
+_LIBRARIES = {name: name for name in ("click", "jinja2", "matplotlib", "sgp4", "sigmf", "tqdm")}
+_LIBRARIES |= {"zmq": "pyzmq"} | ({"tomli": "tomli"} if sys.version_info < (3, 11) else {})
 
 
 @dataclass(frozen=True)
@@ -82,24 +86,43 @@ def _pybind11(runtime: Path) -> Check:
     return Check("pybind11", f"{pybind11_abi(runtime)}, as in GNU Radio")
 
 
+def _libraries(_: Path) -> Check:
+    """CMake installs none of them."""
+    missing = [name for module, name in _LIBRARIES.items() if not importlib.util.find_spec(module)]
+    if not missing:
+        return Check("Libraries", "all that the commands need are there")
+    command = (
+        f"{sys.executable} -m pip install {' '.join(missing)} "
+        f"numpy=={sys.modules['numpy'].__version__}"
+    )
+    return Check(
+        "Libraries", f"{', '.join(missing)} missing", f"{command}, or your system's packages"
+    )
+
+
 def install_checks() -> list[Check]:
     """Return the checks up to the first that fails."""
     _import_error("gnuradio")
     runtime = _find("gr/gr_python*.so")
     checks = [_python(runtime)]
-    for check in (_numpy, _pybind11):
+    for check in (_numpy, _pybind11, _libraries):
         if runtime and not checks[-1].cure:
             checks.append(check(runtime))
     return checks
 
 
+def _explain(error: str) -> None:
+    checks = install_checks()
+    sys.exit("\n".join(map(str, checks)) if checks[-1].cure else f"Error: {error}")
+
+
 def main() -> None:
     if error := _import_error("gnuradio.kaisac.cli.main"):
-        checks = install_checks()
-        if not checks[-1].cure:
-            checks.append(Check("Libraries", error, f"{sys.executable} -m pip install click tqdm"))
-        sys.exit("\n".join(map(str, checks)))
-    sys.modules["gnuradio.kaisac.cli.main"].main()
+        _explain(error)
+    try:
+        sys.modules["gnuradio.kaisac.cli.main"].main()
+    except ModuleNotFoundError as missing:
+        _explain(str(missing))
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ def doctor(*words, **environment):
 
 
 def test_a_sound_install_has_no_fault():
-    assert succeed("doctor").out.count("ok ") == 4
+    assert succeed("doctor").out.count("ok ") == 5
 
 
 def test_a_numpy_that_breaks_gnu_radio_gets_its_cure(tmp_path):
@@ -43,6 +43,11 @@ def test_a_python_without_gnu_radio_is_told_which_has_it():
         text=True,
     )
     assert "venv --system-site-packages" in done.stderr
+
+
+def test_a_missing_library_is_named_with_its_cure(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['tqdm'] = None")
+    assert "-m pip install tqdm numpy==" in doctor(PYTHONPATH=str(tmp_path))[1]
 
 
 def test_another_pybind11_is_named(tmp_path):

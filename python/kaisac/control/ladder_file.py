@@ -46,6 +46,8 @@ def _read(path: Path) -> Rungs:
         require_unicode(name, str(path))
         if not name or name in names[:row]:
             raise rows.error(row, "each rung needs a name of its own")
+        if name.lower() in ("total", "sum"):
+            raise rows.error(row, "a row of totals is no rung; remove it")
     columns = {name: np.full(len(names), np.nan) for name in _LIMITS}
     for name, limits in _LIMITS.items():
         if name in heading or name in table:

@@ -37,7 +37,7 @@ def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for name, value in _entries(document):
         if name == "format_version":
-            if value != FORMAT_VERSION:
+            if str(value).strip() not in (str(FORMAT_VERSION), str(float(FORMAT_VERSION))):
                 raise InputError(
                     f"format_version is {value}, and this gr-kaisac reads {FORMAT_VERSION}"
                 )

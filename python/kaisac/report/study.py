@@ -117,6 +117,7 @@ def _histograms(study: FlareStudy) -> Figure:
     for one, (name, label) in zip(axes, _GAINS.items(), strict=True):
         found = study.histograms[name]
         one.hist(found.resampled, 40, color=BLUE, alpha=0.7)
+        one.locator_params("x", nbins=5)
         for edge in (found.low, found.high):
             one.axvline(edge, color=RED, linestyle="--", linewidth=1)
         one.set(xlabel=f"{label} at the gate 0.3, paper scoring", ylabel="Resamples")

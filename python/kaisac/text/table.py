@@ -109,6 +109,8 @@ class Table:
             return False
         if [column_name(cell).replace("_", "") for cell in row] == self._names:
             return False
+        if number == self.header_line + 1 and not re.search(r"\d", "".join(row)):
+            return False  # a row of units
         if "".join(row[width:]).strip():
             raise InputError(
                 f"{self.path}, line {number}: {len(row)} cells under {width} headings; "
