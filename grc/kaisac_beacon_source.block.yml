@@ -65,7 +65,7 @@ parameters:
   default: '800'
   category: Simulation
   hide: part
-- id: fade_db
+- id: fade_depth_db
   label: Fade (dB)
   dtype: real
   default: '0'
@@ -156,7 +156,7 @@ outputs:
   hide: ${ len(centers_hz) == 1 or len(tones_hz) < 2 }
 asserts:
 - ${ 'Tones (Hz) must have 1 or 2 values' and len(tones_hz) in [1, 2] }
-- ${ 'Tones (Hz) must be from 1 to 1e+12' and all(1 <= x <= 1e+12 for x in tones_hz) }
+- ${ 'Tones (Hz) must be from 10000 to 1e+12' and all(10000 <= x <= 1e+12 for x in tones_hz) }
 - ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and (640 <= sample_rate_hz <= 2.5e+09) }
 - ${ 'Centres (Hz) must have 0 or 1 or 2 values' and len(centers_hz) in [0, 1, 2] }
 - ${ 'Centres (Hz) must be from 0 to 1e+12' and all(0 <= x <= 1e+12 for x in centers_hz) }
@@ -169,7 +169,7 @@ asserts:
 - ${ 'Flare onset (s) must be from 0 to 1e+08' and (0 <= flare_onset_s <= 1e+08) }
 - ${ 'Flare rise (s) must be from 1 to 100000' and (1 <= flare_rise_s <= 100000) }
 - ${ 'Flare decay (s) must be from 1 to 1e+06' and (1 <= flare_decay_s <= 1e+06) }
-- ${ 'Fade (dB) must be from 0 to 300' and (0 <= fade_db <= 300) }
+- ${ 'Fade (dB) must be from 0 to 300' and (0 <= fade_depth_db <= 300) }
 - ${ 'Fade time (s) must be from 0 to 1e+08' and (0 <= fade_time_s <= 1e+08) }
 - ${ 'Fade width (s) must be from 0.01 to 1e+06' and (0.01 <= fade_width_s <= 1e+06) }
 - ${ 'Rain climate (%, dB, dB) must have 0 or 3 values' and len(rain_climate) in [0, 3] }
@@ -199,7 +199,7 @@ templates:
         flare_onset_s=${flare_onset_s},
         flare_rise_s=${flare_rise_s},
         flare_decay_s=${flare_decay_s},
-        fade_db=${fade_db},
+        fade_depth_db=${fade_depth_db},
         fade_time_s=${fade_time_s},
         fade_width_s=${fade_width_s},
         rain=${rain},

@@ -3,7 +3,10 @@
 
 #include "numeric.h"
 
+#include <gnuradio/kaisac/epoch.h>
+
 #include <array>
+#include <utility>
 
 namespace gr::kaisac
 {
@@ -18,15 +21,20 @@ class highest_level
 public:
     highest_level() { d_hours.fill(-INFINITY); }
 
-    double add(double level_db, double step_s)
+    void seed(double level_db) { d_highest_db = d_hours.front() = level_db; }
+
+    double add(double level_db, double time_s, double step_s)
     {
-        d_mean.add(level_db, mean_s / step_s);
-        if ((d_hour_s += step_s) >= 3600) {
-            d_hour_s = 0;
+        const double hour = std::floor(time_s / 3600);
+        for (int passed = 0; passed < hour - d_hour && passed < int(d_hours.size()); passed++) {
             std::rotate(d_hours.begin(), d_hours.end() - 1, d_hours.end());
             d_hours.front() = -INFINITY;
             d_highest_db = *std::max_element(d_hours.begin(), d_hours.end());
         }
+        if (hour - d_hour > 1)
+            d_mean = {};
+        d_hour = hour;
+        d_mean.add(level_db, mean_s / step_s);
         const double mean_of_s = d_mean.count * step_s;
         if (mean_of_s >= least_mean_s) {
             const double surely_db = d_mean.value - scatter_db_root_s / std::sqrt(mean_of_s);
@@ -42,7 +50,7 @@ private:
 
     running_mean d_mean;
     std::array<double, 25> d_hours; // the newest first
-    double d_hour_s = 0, d_highest_db = -INFINITY;
+    double d_hour = INFINITY, d_highest_db = -INFINITY;
 };
 
 /*!
@@ -58,14 +66,20 @@ public:
     explicit clear_sky(double given_dbhz) : d_given_dbhz(given_dbhz) {}
 
     //! `spreading_db` is the free-space loss against the reference range, or NaN.
-    double fade_db(double cn0_dbhz, double spreading_db, double step_s)
+    //! A tone that is first heard in a known fade must not take that for its clear sky.
+    double fade_db(const epoch& now, double cn0_dbhz, double spreading_db, double known_fade_db)
     {
         const bool moves = !std::isnan(spreading_db);
+        const double step_s = now.epoch_s;
+        const bool first = !std::exchange(d_heard, true);
         double fades_db[2] = {};
         for (int k = 0; k <= moves; k++) {
             const double level_dbhz = cn0_dbhz + (k ? spreading_db : 0);
-            const double clear_dbhz =
-                std::isnan(d_given_dbhz) ? d_learned[k].add(level_dbhz, step_s) : d_given_dbhz;
+            if (first && known_fade_db > faded_db)
+                d_learned[k].seed(level_dbhz + known_fade_db);
+            const double clear_dbhz = std::isnan(d_given_dbhz)
+                                          ? d_learned[k].add(level_dbhz, now.time_s, step_s)
+                                          : d_given_dbhz;
             fades_db[k] = clear_dbhz - level_dbhz;
             if (moves) {
                 d_recent[k].add(fades_db[k], recent_s / step_s);
@@ -79,6 +93,7 @@ private:
     static constexpr double recent_s = 3, faded_db = 0.5;
 
     double d_given_dbhz;
+    bool d_heard = false;
     highest_level d_learned[2];
     running_mean d_recent[2];
     double d_misfit[2] = {};

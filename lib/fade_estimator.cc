@@ -9,7 +9,7 @@ namespace
 constexpr double slopes_s[] = {0.1, 1.5, 30};
 constexpr double shortest_lag_s = 0.5, longest_lag_s = 10;
 constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, switch_ratio = 0.99;
-constexpr double longest_gap_s = 60;
+constexpr double longest_gap_s = 60, jump_sigmas = 6, least_jump_db = 3;
 
 // Tones further apart fade too differently to be averaged.
 constexpr double same_band = 0.05;
@@ -22,6 +22,7 @@ void fade_estimator::forget_sky()
 {
     d_skies = {clear_sky(d_config.clear_sky_dbhz[0]), clear_sky(d_config.clear_sky_dbhz[1])};
     d_range_m = d_config.clear_sky_range_m;
+    d_last_fade_db = 0;
     d_last_s = unknown;
 }
 
@@ -55,10 +56,10 @@ fade_belief fade_estimator::measure(const epoch& now)
     const size_t tones = std::abs(now.tone[1].sky_hz / now.tone[0].sky_hz - 1) < same_band ? 2 : 1;
     double total_hz = 0, sum = 0;
     for (size_t k = 0; k < tones; k++) {
-        if (const double cn0_dbhz = now.tone[k].cn0_dbhz; std::isfinite(cn0_dbhz)) {
+        if (const double cn0_dbhz = now.tone[k].cn0_dbhz; cn0_dbhz >= weakest_dbhz) {
             const double cn0_hz = from_db(cn0_dbhz);
             total_hz += cn0_hz;
-            sum += cn0_hz * d_skies[k].fade_db(cn0_dbhz, spreading_db, now.epoch_s);
+            sum += cn0_hz * d_skies[k].fade_db(now, cn0_dbhz, spreading_db, d_last_fade_db);
         }
     }
     if (!(total_hz > 0))
@@ -87,7 +88,7 @@ fade_forecast fade_estimator::process(epoch& now, double horizon_s)
     if (now.satellite != d_satellite)
         forget_sky();
     d_satellite = now.satellite;
-    const fade_belief measured = measure(now);
+    fade_belief measured = measure(now);
     if (std::isnan(measured.mean_db)) {
         now.fade_db = unknown;
         return {measured, measured, measured};
@@ -95,7 +96,14 @@ fade_forecast fade_estimator::process(epoch& now, double horizon_s)
 
     const double step_s = now.time_s - d_last_s;
     d_last_s = now.time_s;
-    if (step_s <= std::max(longest_gap_s, 3 * now.epoch_s)) {
+    const double deeper_db = measured.mean_db - d_last_fade_db;
+    const double expected_db2 = d_models[d_best].filter.expected_db2;
+    const bool jumped =
+        deeper_db > least_jump_db &&
+        square(deeper_db) > square(jump_sigmas) * (expected_db2 + measured.variance_db2);
+    if (step_s <= std::max(longest_gap_s, 3 * now.epoch_s) && !jumped) {
+        // Weighed by its own level, a reading that noise has lifted would count for more.
+        measured.variance_db2 *= from_db(-std::clamp(deeper_db, -10.0, 10.0));
         d_learned_s += now.epoch_s;
         const double memory_s = std::clamp(d_learned_s / 2, 3 * d_lag_s, memory_lags * d_lag_s);
         const int64_t epochs = step_s < 1.5 * now.epoch_s ? 1 : std::llround(step_s / now.epoch_s);
@@ -109,7 +117,7 @@ fade_forecast fade_estimator::process(epoch& now, double horizon_s)
     const auto& [filter, halfway, end, misses] = d_models[d_best];
     static const fade_filter::motion no_time;
     const fade_forecast result{filter.ahead(no_time), filter.ahead(halfway), filter.ahead(end)};
-    now.fade_db = result[0].mean_db;
+    now.fade_db = d_last_fade_db = result[0].mean_db;
     return result;
 }
 

@@ -9,6 +9,9 @@
 namespace gr::kaisac
 {
 
+//! Below this the tracker has no lock, and loggers write 0 for none.
+constexpr double weakest_dbhz = 15;
+
 struct fade_config {
     std::array<double, 2> clear_sky_dbhz; //!< NaN to learn it
     double clear_sky_range_m;             //!< NaN for the first that is seen
@@ -38,7 +41,7 @@ private:
 
     fade_config d_config;
     std::vector<clear_sky> d_skies;
-    double d_range_m, d_satellite = 0;
+    double d_range_m, d_satellite = 0, d_last_fade_db = 0;
     std::vector<model> d_models;
     size_t d_best = 0;
     double d_horizon_s = unknown, d_lag_s = 0, d_last_s = unknown, d_learned_s = 0;

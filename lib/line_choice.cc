@@ -9,7 +9,6 @@ namespace
 constexpr double pair_tolerance_hz = 30; // tuning steps reach 12 Hz in each channel
 constexpr double same_line_hz = 10;
 constexpr double leak_hz = 1;
-constexpr double highest_hum_order = 7, mains_tolerance = 0.01;
 constexpr double largest_clock_error = 2e-4; // a cheap radio's, with a low orbit's Doppler
 constexpr double replace_ratio = 4;
 
@@ -18,23 +17,6 @@ bool same(double a_hz, double b_hz) { return std::abs(a_hz - b_hz) < same_line_h
 bool is_leak(const tone_view& view, double freq_hz)
 {
     return std::abs(freq_hz) < leak_hz && std::abs(view.nominal_hz) > pair_tolerance_hz;
-}
-
-//! Mains hum is a real signal, so it stands on both sides of 0 Hz.
-bool is_hum(const tone_view& view, double freq_hz)
-{
-    const auto harmonic = [&](double mains_hz) {
-        const double order = std::abs(freq_hz) / mains_hz, whole = std::rint(order);
-        return whole <= highest_hum_order && std::abs(order - whole) < mains_tolerance * whole;
-    };
-    const auto mirrors = [&](const line& other) { return same(other.freq_hz, -freq_hz); };
-    return (harmonic(50) || harmonic(60)) &&
-           std::any_of(view.lines.begin(), view.lines.end(), mirrors);
-}
-
-bool is_artefact(const tone_view& view, double freq_hz)
-{
-    return is_leak(view, freq_hz) || is_hum(view, freq_hz);
 }
 
 bool consistent(const std::vector<tone_view>& views, double first_hz, double second_hz)
@@ -75,7 +57,7 @@ std::array<std::optional<line>, 2> line_choice::best_pair(const std::vector<tone
         for (const auto& second : views[1].lines) {
             const double cn0_hz = std::min(first.cn0_hz, second.cn0_hz);
             if (cn0_hz > best_cn0_hz && consistent(views, first.freq_hz, second.freq_hz) &&
-                !is_artefact(views[0], first.freq_hz) && !is_artefact(views[1], second.freq_hz) &&
+                !is_leak(views[0], first.freq_hz) && !is_leak(views[1], second.freq_hz) &&
                 !(d_shared_input && same(first.freq_hz, second.freq_hz))) {
                 best = {first, second};
                 best_cn0_hz = cn0_hz;
@@ -96,7 +78,7 @@ std::optional<line> line_choice::best_alone(const std::vector<tone_view>& views,
                                                   std::abs(found.freq_hz - view.nominal_hz);
         const bool too_weak =
             view.followed_hz && found.cn0_hz < replace_ratio * d_best_cn0_hz[tone];
-        if (!spur && !others && !too_weak && !is_artefact(view, found.freq_hz))
+        if (!spur && !others && !too_weak && !is_leak(view, found.freq_hz))
             return found;
     }
     return {};

@@ -24,7 +24,7 @@ struct tone_view {
  *
  * Two lines shifted by the same fraction of their frequency come from one satellite, and beat
  * any stronger line. Without such a pair each tone takes its strongest line, unless that is the
- * radio's own leak at 0 Hz, is mains hum, or stood beside the beacon when it was last found.
+ * radio's own leak at 0 Hz or stood beside the beacon when it was last found.
  */
 class line_choice
 {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tracker.h"
 
+#include "hum.h"
+
 #include <stdexcept>
 #include <utility>
 
@@ -185,6 +187,11 @@ void tracker::search()
             if (!snapshot.empty())
                 seen[tone].lines =
                     d_search.find(snapshot, nominal_hz - reach_hz, nominal_hz + reach_hz);
+            auto& lines = seen[tone].lines;
+            const auto hums = [&](const line& found) {
+                return is_hum(snapshot, d_config.sample_rate_hz, found.freq_hz);
+            };
+            lines.erase(std::remove_if(lines.begin(), lines.end(), hums), lines.end());
         }
         const auto chosen = d_choice.choose(seen);
         for (size_t tone = 0; tone < seen.size(); tone++)

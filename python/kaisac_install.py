@@ -18,7 +18,9 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-_LIBRARIES = {name: name for name in ("click", "jinja2", "matplotlib", "sgp4", "sigmf", "tqdm")}
+_LIBRARIES = {
+    name: name for name in ("click", "jinja2", "matplotlib", "scipy", "sgp4", "sigmf", "tqdm")
+}
 _LIBRARIES |= {"zmq": "pyzmq"} | ({"tomli": "tomli"} if sys.version_info < (3, 11) else {})
 
 
@@ -105,7 +107,7 @@ def install_checks() -> list[Check]:
     _import_error("gnuradio")
     runtime = _find("gr/gr_python*.so")
     checks = [_python(runtime)]
-    for check in (_numpy, _pybind11, _libraries):
+    for check in (_numpy, _libraries, _pybind11):
         if runtime and not checks[-1].cure:
             checks.append(check(runtime))
     return checks

@@ -119,3 +119,13 @@ def test_thinning_keeps_a_single_epochs_alarm_and_peak():
         overview.add(epochs)
     assert len(overview.high("alarm")) <= 4096
     assert overview.high("alarm").sum() == overview.trace("dvtec_tecu").max() == 1
+
+
+def test_missing_rows_and_a_misnamed_column_are_told(tmp_path):
+    rows = [f"{k},0,0,30" for k in (*range(20), *range(40, 60))]
+    (tmp_path / "log.csv").write_text("\n".join(["time_s,phase_1_rad,phase_2_rad,elev", *rows]))
+    assert succeed("run", tmp_path / "log.csv", out=tmp_path / "out").warnings == {
+        "missing_rows",
+        "unused_column",
+    }
+    assert "k, M and G" in refusal("run", tmp_path / "log.csv", "--tones", 20.2, 19.7, out=tmp_path)

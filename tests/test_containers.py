@@ -207,7 +207,7 @@ def test_mains_hum_is_no_pair_of_beacons(tones_hz, tmp_path):
     )
     assert not run.alarms_s
     assert np.isnan(run.epochs["dstec_tecu"]).all()
-    assert not any(np.isclose(np.abs(run.epochs[f"freq_{k}_hz"]), 60, atol=1).any() for k in (1, 2))
+    assert not all(np.isclose(np.abs(run.epochs[f"freq_{k}_hz"]), 60, atol=1).any() for k in (1, 2))
 
 
 @pytest.mark.shared

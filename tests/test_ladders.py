@@ -72,6 +72,7 @@ def test_a_users_ladder_keeps_exactly_its_unbeaten_rungs(tmp_path_factory, rungs
         ("mcs,efficiency_bps_hz,esn0_db\nA,1,\n", "line 2: esn0_db is empty"),
         ("mcs,efficiency_bps_hz,esn0_db\nA,1,1\nA,2,3\n", "line 3: each rung needs a name"),
         ("mcs,efficiency_bps_hz,esn0_db\nA,-1,1\n", "outside"),
+        ("mcs,efficiency_bps_hz,esn0_db,sigma\nA,1,1,1\n", "is it sigma_db"),
     ],
 )
 def test_a_bad_ladder_is_refused_with_its_cause(tmp_path, text, cause):

@@ -168,7 +168,7 @@ def test_a_restart_leaves_the_earlier_results(radio, tmp_path):
 
 
 def test_when_samples_stop_the_most_robust_rate_is_commanded(radio, tmp_path):
-    config = station(tmp_path, "speed=10,stall_s=30,stall_for_s=4", stall_timeout_s=1.5)
+    config = station(tmp_path, "speed=10,stall_s=30,stall_for_s=4", stall_timeout_s=None)
     with live(radio, config) as running:
         running.hear(lambda m: m.get("reason") == "step_up")
         assert running.hear(lambda m: m.get("reason") == "input_lost")["mcs"] == "MCS-3"
@@ -284,3 +284,12 @@ def test_a_radio_that_cannot_work_is_refused(radio, tmp_path, faults, values, ca
     assert outcome.status == 2
     assert cause in outcome.err
     assert "Traceback" not in outcome.err
+
+
+def test_a_radio_that_has_gone_ends_the_station(radio, tmp_path):
+    config = station(tmp_path, "speed=10,stall_s=5", stall_timeout_s=None, longest_stall_s=1)
+    with live(radio, config) as running:
+        assert running.hear(lambda m: m.get("state") == "stalled")["cn0_1_dbhz"] is None
+        outcome = running.end()
+    assert outcome.status == 1
+    assert "stalled" in outcome.warnings

@@ -6,6 +6,7 @@ import pytest
 from gnuradio import kaisac
 from gnuradio.kaisac.files.fade_statistics import FadeStatistics
 from gnuradio.kaisac.settings import RAIN_CLIMATES, make_settings
+from gnuradio.kaisac.simulation.level_log import read_level_log
 from gnuradio.kaisac.simulation.sky import fade_curve
 from hypothesis import given
 from hypothesis import strategies as st
@@ -39,6 +40,7 @@ def rms(values):
 
 
 def check_link(run, truth_db):
+    assert np.isfinite(run.epochs["fade_db"][truth_db < 20]).mean() > 0.99
     assert rms(run.epochs["fade_db"] - truth_db) < 0.3
     assert not run.alarms_s
     outage, throughput = dvbs2_score(run.epochs["mcs"], truth_db)
@@ -216,3 +218,64 @@ def test_the_rain_study_keeps_its_outage_under_the_gate(tmp_path):
     assert set(rows["policy"]) == {"risk", "fixed-margin", "window-minimum"}
     assert (rows["outage"][ours] <= 2 * rows["gate"][ours]).all()
     assert (rows["throughput"][ours] > 0.9).all()
+    assert rows["gain_at_equal_outage"][0] > 0
+
+
+def test_levels_that_stop_are_lost_input_and_no_clear_sky():
+    time_s = epoch_times(400)
+    epochs = faded(time_s, bell_db(time_s, 300, 80, 10))
+    epochs["cn0_1_dbhz"][2900:3100] = epochs["cn0_2_dbhz"][2900:3100] = np.nan
+    assert not process(epochs, ladder="dvbs2")["rung"][2910:3100].any()
+
+
+def test_a_tone_that_is_first_heard_in_rain_does_not_halve_the_fade():
+    time_s = epoch_times(900)
+    epochs = faded(time_s, np.clip((time_s - 200) / 20, 0, 10))
+    epochs["cn0_2_dbhz"][:5000] = epochs["phase_2_rad"][:5000] = np.nan
+    assert process(epochs)["fade_db"][5000:].mean() == pytest.approx(10, abs=0.2)
+
+
+def test_the_clear_sky_ages_between_passes():
+    time_s = np.concatenate([epoch_times(600, 1), epoch_times(600, 1) + 2 * 86400])
+    assert abs(process(faded(time_s, 5.0 * (time_s > 600)))["fade_db"][-300:].mean()) < 0.1
+
+
+def test_a_fade_in_which_the_tone_is_lost_keeps_its_length():
+    epochs, statistics = kaisac.blank_epochs(2000), FadeStatistics()
+    epochs["time_s"], epochs["epoch_s"] = epoch_times(2000, 1), 1
+    depth_db = np.maximum(0, 40 - 0.05 * np.abs(epochs["time_s"] - 1000))
+    epochs["fade_db"] = np.where(depth_db < 20, depth_db, np.nan)
+    statistics.add(epochs)
+    assert {row["fade_db"]: row["longest_s"] for row in statistics.summary()["durations"]}[
+        10
+    ] == 1200
+
+
+def test_a_level_logs_column_says_which_way_is_down(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text("time_s,rain_attenuation_db,x\n0,0,0\n1,8,8\n2,0,0\n")
+    assert read_level_log(path)[0](np.array([1.0])) == 8
+    with pytest.raises(kaisac.InputError, match="a level or a fade"):
+        read_level_log(path, "x")
+
+
+@pytest.mark.parametrize("left_dbhz", [0, 25])
+def test_a_level_that_collapses_is_answered_at_once(left_dbhz):
+    time_s = epoch_times(700, 1)
+    epochs = faded(time_s, (52.0 - left_dbhz) * (time_s > 600))
+    assert not process(epochs, ladder="dvbs2", esn0_db=18)["rung"][600:].any()
+
+
+@pytest.mark.parametrize(
+    ("words", "code"),
+    [
+        (("--esn0", 18), "esn0_ignored"),
+        (("--ladder", "nr"), "esn0_assumed"),
+        (("--ladder", "dvbs2", "--esn0", -5), "no_usable_rung"),
+        (("--set", "clear_sky_cn0_dbhz=18"), "above_clear_sky"),
+    ],
+)
+def test_settings_that_defeat_the_link_get_a_warning(words, code, tmp_path):
+    time_s = epoch_times(60)
+    log = write_log(tmp_path / "log.csv", faded(time_s, 0 * time_s), ("time_s", "cn0_1_dbhz"))
+    assert succeed("run", log, *words, out=tmp_path / "out").warnings == {code}

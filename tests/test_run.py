@@ -127,3 +127,11 @@ def test_a_bad_setting_is_named(pair, tmp_path, text, named):
     assert named in message
     assert "bad.toml" in message
     assert not (tmp_path / "out").exists()
+
+
+def test_epochs_csv_is_run_again_with_its_own_tones(tmp_path):
+    tones_hz = (19.701e9, 39.402e9)
+    log = write_log(tmp_path / "log.csv", tracked(epoch_times(20), 12, tones_hz=tones_hz))
+    first = succeed("run", log, "--tones", *tones_hz, out=tmp_path / "first")
+    again = succeed("run", first.folder / "epochs.csv", out=tmp_path / "again")
+    np.testing.assert_allclose(again.epochs["dstec_tecu"], first.epochs["dstec_tecu"], atol=1e-4)

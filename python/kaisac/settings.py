@@ -59,7 +59,7 @@ class Settings:
     """Checked settings. Make them with `make_settings`."""
 
     tones_hz: tuple[float, ...] = _setting(
-        (20.2e9, 19.7e9), "signal", "Tones (Hz)", Numbers(Number(1, 1e12, hertz=True), (1, 2)),
+        (20.2e9, 19.7e9), "signal", "Tones (Hz)", Numbers(Number(1e4, 1e12, hertz=True), (1, 2)),
         "The sky frequency of each tone. One tone gives the fade, but no TEC.")
     sample_rate_hz: float = _setting(
         4000.0, "signal", "Sample rate (S/s)", Number(640, 2.5e9, hertz=True),
@@ -267,6 +267,9 @@ class Settings:
     record: str = _setting(
         "off", "live", "Record", Choice(("off", "full", "narrow")),
         "SigMF recording of all samples, or of a narrow band around each tone.")
+    longest_stall_s: float = _setting(
+        600.0, "live", "Longest stall (s)", _DURATION_S,
+        "With no samples for this long it ends with status 1, to be restarted; 0 for never.")
     narrow_rate_hz: float = _setting(
         8000.0, "live", "Narrow rate (S/s)", Number(640, 1e8, hertz=True),
         "The least sample rate of a narrow recording.")
@@ -298,7 +301,7 @@ class Settings:
     flare_decay_s: float = _setting(
         800.0, "simulation", "Flare decay (s)", Number(1, 1e6),
         "The time constant of its fall.")
-    fade_db: float = _setting(
+    fade_depth_db: float = _setting(
         0.0, "simulation", "Fade (dB)", Number(0, 300),
         "The depth of one bell-shaped fade; 0 for none.")
     fade_time_s: float = _setting(
@@ -327,11 +330,11 @@ class Settings:
         "The same seed gives the same samples.")
 
     solar_zenith_deg: float = _setting(
-        0.0, "replay", "Solar zenith (deg)", Number(0, 90),
+        0.0, "study", "Solar zenith (deg)", Number(0, 90),
         "Turns X-rays into TEC where no site gives the Sun's place.")
 
     rain_hours: float = _setting(
-        100.0, "replay", "Rain (hours)", Number(10, 1e5),
+        100.0, "study", "Rain (hours)", Number(10, 1e5),
         "How much synthetic rain kaisac study scores.")
 
     given: frozenset[str] = frozenset()  # the names that did not take their default
@@ -391,8 +394,12 @@ def _check_together(settings: Settings) -> None:
         raise InputError("tones_hz must be two different frequencies")
     if settings.tle and not settings.site:
         raise InputError("tle needs site: the antenna's latitude, longitude and height")
+    if settings.satellite and not settings.tle:
+        raise InputError("satellite needs tle: the file that holds its elements")
     if settings.site and (abs(settings.site[0]) > 90 or abs(settings.site[1]) > 360):
         raise InputError("site must be a latitude within 90 and a longitude within 360 degrees")
+    if settings.policy == "paper" and settings.ladder != "paper":
+        raise InputError("policy paper answers only flare alarms, so it needs the paper's ladder")
     if settings.rain and settings.rain_climate:
         raise InputError("give rain or rain_climate, not both")
     if settings.pilot_range[0] > settings.pilot_range[1]:

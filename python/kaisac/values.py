@@ -37,7 +37,12 @@ class Number:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise ValueError("must be a number")
         if not self.low <= value <= self.high:  # type: ignore[operator]
-            raise ValueError(f"must be from {self.low:g} to {self.high:g}")
+            unit = (
+                " Hz (k, M and G may follow the number)"
+                if self.hertz and 0 < float(value) < self.low
+                else ""
+            )
+            raise ValueError(f"must be from {self.low:g} to {self.high:g}{unit}")
         if self.whole and value != int(value):  # type: ignore[call-overload]
             raise ValueError("must be a whole number")
         return int(value) if self.whole else float(value)  # type: ignore[call-overload]

@@ -50,7 +50,11 @@ def station_file(folder, device, **values):
         **values,
     }
     path = folder / "station.toml"
-    path.write_text("".join(f"{name} = {json.dumps(value)}\n" for name, value in values.items()))
+    path.write_text(
+        "".join(
+            f"{name} = {json.dumps(value)}\n" for name, value in values.items() if value is not None
+        )
+    )
     return path
 
 

@@ -13,7 +13,7 @@ def dvbs2_score(mcs, fade_db, esn0_db=18, late_epochs=7):
     names, columns = read_ladder("dvbs2")
     rungs = np.array([names.index(name) for name in mcs])
     rungs = np.concatenate([np.full(late_epochs, rungs[0]), rungs[:-late_epochs]])
-    works = columns["esn0_db"] <= (esn0_db - fade_db)[:, None]
+    works = columns["threshold_db"] <= (esn0_db - fade_db)[:, None]
     carried = columns["efficiency_bps_hz"] * works
     ours, faded = carried[np.arange(len(rungs)), rungs], fade_db > 1
     return np.mean(ours[works.any(axis=1)] == 0), ours[faded].sum() / carried.max(axis=1)[

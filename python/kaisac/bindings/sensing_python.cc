@@ -44,6 +44,7 @@ void bind_sensing(py::module& m)
         .def_readonly("latch", &template_detector::latch)
         .def("process", &process<template_detector>);
 
+    m.attr("weakest_dbhz") = weakest_dbhz;
     py::class_<fade_config>(m, "fade_config")
         .def(py::init<std::array<double, 2>, double>(), "clear_sky_dbhz"_a, "clear_sky_range_m"_a);
     py::class_<fade_estimator>(m, "fade_estimator")

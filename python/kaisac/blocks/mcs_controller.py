@@ -24,7 +24,7 @@ class ControllerCore(Core):
     def __init__(self, shell: Shell, stage: Controller) -> None:
         super().__init__(shell, stage)
         self.listeners: list[Callable[[Command], None]] = []
-        self.stalled = False
+        self.stalled, self.start_grace_s = False, _START_GRACE_S
         self._port = pmt.intern(COMMAND_PORT)
         self.message_port_register_out(self._port)
         self._lock, self._stopped = threading.Lock(), threading.Event()
@@ -62,7 +62,7 @@ class ControllerCore(Core):
 
     def start(self) -> bool:
         if self.stage.settings.stall_timeout_s:
-            self._due_s, self._stopped = time.monotonic() + _START_GRACE_S, threading.Event()
+            self._due_s, self._stopped = time.monotonic() + self.start_grace_s, threading.Event()
             threading.Thread(target=self._watch, args=[self._stopped], daemon=True).start()
         return super().start()
 

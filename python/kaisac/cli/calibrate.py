@@ -31,7 +31,9 @@ from .run import INPUT_SETTINGS, warn
 def calibrate(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) -> None:
     """Make the paper's frozen calibration from a quiet recording or phase log."""
     # The default detector judges whether the input is quiet.
-    settings = settings_from(**options).changed(calibration=None, detector=None, threshold=None)
+    settings = settings_from(recorded=True, **options).changed(
+        calibration=None, detector=None, threshold=None
+    )
     flowgraph = FileFlowgraph(open_inputs(inputs, settings), settings)
     calibrator = Calibrator(flowgraph.settings, str(inputs[0]))
     notices = flowgraph.run(calibrator.add)

@@ -14,8 +14,8 @@ from gnuradio import gr
 from kaisac_install import Check, install_checks
 
 from ..epochs import blank_epochs, copy_epochs, join_epochs
-from ..files.findings import incoherent_notice, no_tone_notice
 from ..files.inputs import open_inputs
+from ..files.notices import incoherent_notice, no_tone_notice
 from ..problems import Notice
 from ..radio.front_end import FrontEnd
 from ..sensing.combination import Combination
@@ -122,7 +122,7 @@ def _signal(inputs: tuple[Path, ...], settings: Settings) -> list[Check]:
     checks = [_tone(epochs, number, settings) for number in range(1, len(settings.tones_hz) + 1)]
     checks += [Check("Input", notice.code, notice.message) for notice in notices]
     if np.isfinite(epochs["freq_1_hz"]).any() and all(n.code != "clipping" for n in notices):
-        checks.append(Check("Clipping", "none"))
+        checks.append(Check("Clipping", "none in these samples; a radio's filters can hide it"))
     return checks + _tec(epochs, settings)
 
 
@@ -133,7 +133,7 @@ def doctor(inputs: tuple[Path, ...], **options: Any) -> None:
     """Check the install, and with a station file or a recording, the signal."""
     if len(inputs) == 1 and inputs[0].suffix.lower() == ".toml":
         options["config"], inputs = inputs[0], ()
-    settings, checks = settings_from(**options), [*install_checks(), _grc()]
+    settings, checks = settings_from(recorded=bool(inputs), **options), [*install_checks(), _grc()]
     click.echo("\n".join(map(str, checks)))
     if inputs or options["config"]:
         checks += (more := _signal(inputs, settings))

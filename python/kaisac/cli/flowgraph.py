@@ -46,6 +46,7 @@ class FileFlowgraph:
             for port, block in enumerate(self._sources):
                 self._top.connect(block, (self._head, port))
         self._stages = EpochStages(self.settings.changed(stall_timeout_s=None))
+        self.ladder = self._stages.commander.stage.ladder
 
     def _progress(self) -> tqdm:
         if isinstance(self._source, PhaseLog):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """kaisac live"""
 
+import math
 import signal
 import threading
 import time
@@ -10,8 +11,8 @@ from typing import Any
 
 import click
 
-from ..files.findings import esn0_notices
 from ..files.folder import prepare_folder
+from ..files.notices import ladder_notices
 from ..problems import Notice
 from ..radio.plan import plan_channels
 from ..radio.publisher import Publisher
@@ -57,15 +58,23 @@ def live(out: Path, duration: float | None, **options: Any) -> None:
 
         tuned = " and ".join(f"{hz / 1e6:.6f}" for hz in station.settings.centers_hz)
         display.say(f"Tuned to {tuned} MHz at {station.settings.sample_rate_hz:.10g} S/s.")
-        warn(esn0_notices(settings))
+        warn(ladder_notices(settings, station.ladder))
         station.start()
         ending.callback(lambda: warn(station.stop()))
         ending.callback(display.close)
         due_s = 0.0
+        start_s = heard_s = time.monotonic()
         while not stop.is_set() and not (duration and station.time_s >= duration):
             if time.monotonic() > due_s:
                 due_s = time.monotonic() + _STATUS_EVERY_S
                 warn(station.check())
-                display.show(station.publish_status())
+                display.show(status := station.publish_status())
+                now_s = time.monotonic()
+                if status["state"] != "stalled":
+                    heard_s = now_s
+                elif 0 < settings.longest_stall_s < now_s - heard_s or now_s - start_s > (
+                    duration or math.inf
+                ):
+                    raise click.ClickException("the radio sends no samples")
             time.sleep(_POLL_S)
     display.say(f"Stopped. The results are in {out}.")

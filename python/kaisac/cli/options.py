@@ -101,7 +101,9 @@ def _help(name: str) -> str:
         return (
             f"Scales the flare to this peak of vertical TEC.  [default: a file's own, or {shown}]"
         )
-    return ABOUT[name].meaning + (f"  [default: {shown}]" if default else "")
+    return f"{ABOUT[name].label}. {ABOUT[name].meaning}" + (
+        f"  [default: {shown}]" if default else ""
+    )
 
 
 def setting_options(*names: str) -> Decorator:
@@ -144,7 +146,7 @@ def output_options(function: Any) -> Any:
 
 
 def settings_from(
-    config: Path | None, assignments: tuple[str, ...], **flags: str | None
+    config: Path | None, assignments: tuple[str, ...], recorded: bool = False, **flags: str | None
 ) -> Settings:
     """A flag beats the settings file, which beats the default."""
     typed = {}
@@ -157,6 +159,9 @@ def settings_from(
     if "elevation_deg" in typed and typed.get("tle"):
         raise InputError("give --elevation or --tle, not both")
     values = read_settings(config) if config else {}
+    if recorded and values.get("device"):
+        values.pop("centers_hz", None)  # a recording has the centres that the radio really tuned
     if "elevation_deg" in typed:
         values.pop("tle", None)
+        values.pop("satellite", None)
     return make_settings({**values, **{name: _typed(name, text) for name, text in typed.items()}})

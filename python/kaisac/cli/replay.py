@@ -43,7 +43,7 @@ def _sentence(
     trial: Trial, alarms: list[dict[str, Any]], policies: dict[str, dict[str, float]]
 ) -> str:
     event, names = trial.event, trial.ladder.names
-    after_s = alarms[0]["start_s"] - ONSET_S if alarms else None
+    after_s = next((one["start_s"] - ONSET_S for one in alarms if one["end_s"] > ONSET_S), None)
     alarm = (
         "no alarm came"
         if after_s is None
@@ -56,6 +56,8 @@ def _sentence(
         f"{ours['worst_60s_bler']:.2f} and goodput {ours['goodput_bps_hz']:.2f} bps/Hz, against "
         f"{fixed['worst_60s_bler']:.2f} and {fixed['goodput_bps_hz']:.2f} with no adaptation."
     )
+    if not event.peak_tecu:
+        text += " It was night at the site."
     if trial.true_margin_db.max() > trial.ladder.limits_db[0]:
         text += f" At its peak even {names[0]} falls short; --peak-dvtec 3 scales it to the ladder."
     return text
@@ -94,7 +96,7 @@ def replay(
         {policy: trial.score(policy, scoring, tuned=tuned).figures() for policy in POLICIES}
         for scoring in (FAIR, PAPERS)
     )
-    results = Results(out, trial.settings, [printable(file.name)])
+    results = Results(out, trial.settings, trial.ladder, [printable(file.name)])
     for start in range(0, len(trial.ours), BATCH_EPOCHS):
         results.add(trial.ours[start : start + BATCH_EPOCHS])
     summary = results.summarise(

@@ -45,7 +45,7 @@ def tell(summary: dict[str, Any], report: Path) -> None:
     for number, tone in enumerate(summary.get("tones", []), 1):
         level = f" at {tone['mean_cn0_dbhz']:.1f} dB-Hz" if tone["mean_cn0_dbhz"] else ""
         click.echo(
-            f"Tone {number}: phase for {tone['locked_fraction']:.1%} of "
+            f"Tone {number}: locked for {tone['locked_fraction']:.1%} of "
             f"{summary['duration_s']:.6g} s{level}."
         )
     for warning in summary["warnings"]:
@@ -56,7 +56,9 @@ def tell(summary: dict[str, Any], report: Path) -> None:
 def run_files(paths: Sequence[Path], settings: Settings, out: Path, overwrite: bool) -> None:
     flowgraph = FileFlowgraph(open_inputs(paths, settings), settings)
     prepare_folder(out, RESULT_FILES, overwrite, paths)
-    results = Results(out, flowgraph.settings, [printable(path.name) for path in paths])
+    results = Results(
+        out, flowgraph.settings, flowgraph.ladder, [printable(path.name) for path in paths]
+    )
     try:
         notices = flowgraph.run(results.add)
     except InputError:
@@ -79,4 +81,4 @@ def run(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) ->
 
     INPUT is one recording for each tone, one recording that holds both, or a phase log.
     """
-    run_files(inputs, settings_from(**options), out, overwrite)
+    run_files(inputs, settings_from(recorded=True, **options), out, overwrite)

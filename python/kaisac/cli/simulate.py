@@ -12,7 +12,8 @@ from tqdm import tqdm
 from ..files.folder import prepare_folder
 from ..files.sigmf_writer import SigmfWriter
 from ..problems import InputError
-from ..settings import Settings, per_tone
+from ..settings import RAIN_CLIMATES, Settings, per_tone
+from ..simulation.level_log import read_level_log
 from ..simulation.samples import Synthesizer
 from ..simulation.sky import Curve, Sky
 from ..study.sources import pick_event
@@ -120,5 +121,13 @@ def simulate(out: Path, overwrite: bool, xrs: Path | None, at: str | None, **opt
     paths = write_simulation(
         Sky(settings, _real_flare(xrs, at, settings) if xrs else None), out, overwrite
     )
+    if settings.rain and settings.rain not in RAIN_CLIMATES:
+        _, length_s = read_level_log(Path(settings.rain), settings.level_column)
+        if length_s > settings.duration_s:
+            warn(
+                "part_of_log",
+                f"Only {settings.duration_s:g} s of the log's {length_s:g} s were used; see "
+                "--duration.",
+            )
     click.echo(f"Wrote {out / TRUTH} and the recordings. Run them with:")
     click.echo(_run_line(paths, settings, out))

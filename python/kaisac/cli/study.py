@@ -76,7 +76,7 @@ def study(
             found["risk"] = flares.headline()
         if only != "flares":
             rain = rain_study(logs, settings, run)
-            tables["rain"] = rain.table
+            tables["rain"], found["rain_settings"] = rain.table, rain.settings.values()
             sections.append(rain_section(rain))
             sentences.append(rain.sentence())
 

@@ -16,7 +16,7 @@ Rungs = tuple[tuple[str, ...], dict[str, np.ndarray]]
 _MOST_RUNGS = 1000
 _LIMITS = {
     "efficiency_bps_hz": (1e-6, 100),
-    "esn0_db": (-100, 100),
+    "threshold_db": (-100, 100),
     "sigma_db": (0, 10),
     "slope_per_db": (0.01, 1000),
     "least_pilots": (0, 0.9),
@@ -26,16 +26,22 @@ _LIMITS = {
 _SPELLINGS = {
     "mcs": ("mcs", "name", "modcod"),
     "efficiency_bps_hz": ("efficiency_bps_hz", "efficiency", "spectral_efficiency", "se"),
-    "esn0_db": ("esn0_db", "esn0", "threshold_db", "snr_db"),
+    "threshold_db": ("threshold_db", "esn0_db", "esn0", "snr_db"),
 }
 
 
 def _read(path: Path) -> Rungs:
-    table = Table(path, _SPELLINGS["esn0_db"], "a ladder")
+    table = Table(
+        path,
+        _SPELLINGS["threshold_db"],
+        "a ladder, which has mcs, efficiency_bps_hz and threshold_db",
+    )
     heading = {
         name: next((one for one in spellings if one in table), name)
         for name, spellings in _SPELLINGS.items()
     }
+    if doubt := table.near_miss([heading.get(name, name) for name in ("mcs", *_LIMITS)]):
+        raise InputError(f"{path}: {doubt}")
     rows = next(table.batches(), None)
     if rows is None or len(rows.lines) > _MOST_RUNGS:
         raise InputError(f"{path}: a ladder needs from 1 to {_MOST_RUNGS} rungs")

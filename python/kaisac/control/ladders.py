@@ -25,6 +25,7 @@ class Ladder:
     efficiency_bps_hz: np.ndarray
     limits_db: np.ndarray  # the largest required margin at which each meets the target BLER
     pilot_fractions: np.ndarray  # for each rung, from the fewest pilots to the most
+    dropped: tuple[str, ...]  # those that another rung beats
     resting: int  # the best rung in quiet times
     needed_db: float  # the effective margin at which the paper's curve meets the target BLER
 
@@ -52,7 +53,7 @@ def load_ladder(settings: Settings) -> Ladder:
     target = settings.target_bler
     # A threshold that comes with the width of its curve is the one for a BLER of 10 %.
     thresholds_db = (
-        columns["esn0_db"]
+        columns["threshold_db"]
         + np.nan_to_num(columns["sigma_db"] * (special.ndtri(0.1) - special.ndtri(target)))
         + np.nan_to_num((special.logit(0.1) - special.logit(target)) / columns["slope_per_db"])
     )
@@ -72,6 +73,7 @@ def load_ladder(settings: Settings) -> Ladder:
         columns["efficiency_bps_hz"][kept],
         limits_db,
         np.linspace(least, most, count, axis=1).round(6),
+        dropped=tuple(name for rung, name in enumerate(names) if rung not in kept),
         resting=max(0, int(np.sum(limits_db >= settings.base_margin_db)) - 1),
         needed_db=PAPER_PIVOT_DB - special.logit(target) / PAPER_SLOPE_PER_DB,
     )

@@ -19,7 +19,7 @@ class RiskEstimator:
     def __init__(self, settings: Settings, calibration: Calibration | None = None) -> None:
         self.settings = settings
         self._tec = TecEstimator(settings)
-        self._fade = FadeEstimator(settings)
+        self._fade, self._has_levels = FadeEstimator(settings), False
         self._last_tec = np.full(7, -np.inf)  # the time, and the three margins' means and variances
         ladder = load_ladder(settings)
         self._limit_db = ladder.limits_db[ladder.resting]
@@ -56,8 +56,13 @@ class RiskEstimator:
             self._fade.process(epochs, self.settings.horizon_s),
         )
         self._bridge(epochs, margins, np.isnan(margins[0, 0]) & np.isfinite(fade[0, 0]))
-        # A level above the clear sky earns no margin, and a log without levels adds none.
-        margins += np.fmax(fade, 0) * np.array(
+        # A log without levels has no fade. Once there has been one, its absence is lost input.
+        if not self._has_levels:
+            known = np.flatnonzero(np.isfinite(fade[0, 0]) & (self.settings.fade_scale > 0))
+            self._has_levels = bool(known.size)
+            fade[..., : known[0] if known.size else None] = 0
+        # A level above the clear sky earns no margin.
+        margins += np.maximum(fade, 0) * np.array(
             [[self.settings.fade_scale], [self.settings.fade_scale**2]]
         )
         now, halfway, end = (Margin(*moments) for moments in margins)

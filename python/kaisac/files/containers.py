@@ -45,6 +45,8 @@ def _bare(path: Path, settings: Settings) -> Recording | None:
         raise ValueError(f"its header is cut short or is not that of a .{suffix} file")
     if suffix in ("xlsx", "xls", "ods"):
         raise ValueError("this is a spreadsheet; save it as CSV")
+    if suffix in _SAMPLE_SUFFIXES and sample_type(suffix).itemsize != sample_type(name).itemsize:
+        raise ValueError(f"its name says {suffix}, but --format says {name}")
     if not name:
         raise ValueError(
             "it has no header that is known; for bare samples give --format, --sample-rate and "

@@ -12,6 +12,7 @@ _PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0
 _THRESHOLDS_DB = (1, 3, 5, 10, 15, 20)
 _LENGTHS_S = np.array([1, 3, 10, 30, 100, 300, 1000, 3000, 10000])
 _SLOPE_S = 10
+_LOST_IN_FADE_DB, _LONGEST_LOST_S = 5, 3600
 _BATCH_S = 600  # a live run gives one epoch at a time, which would be slow to count
 
 
@@ -26,6 +27,7 @@ def _means(time_s: np.ndarray, values: np.ndarray, span_s: float) -> tuple[np.nd
 class FadeStatistics:
     def __init__(self) -> None:
         self._waiting = np.empty((2, 0))
+        self._last_known = np.full((2, 1), np.nan)
         self._epoch_s = 0.0
         self._depths_s = np.zeros(round(_DEEPEST_DB / _STEP_DB))
         self._slopes = np.zeros(
@@ -38,6 +40,13 @@ class FadeStatistics:
 
     def add(self, epochs: np.ndarray) -> None:
         values = np.array([epochs["time_s"], epochs["fade_db"]])
+        # A tone that is lost in a fade is at least that deep, and these are the times that matter.
+        rows = np.hstack([self._last_known, values])
+        last = rows[
+            :, np.maximum.accumulate(np.arange(1, len(epochs) + 1) * np.isfinite(values[1]))
+        ]
+        lost_in_fade = (last[1] > _LOST_IN_FADE_DB) & (values[0] - last[0] < _LONGEST_LOST_S)
+        self._last_known, values[1] = last[:, -1:], np.where(lost_in_fade, last[1], values[1])
         self._waiting = np.hstack([self._waiting, values[:, np.isfinite(values[1])]])
         self._epoch_s, time_s = float(epochs["epoch_s"][0]), self._waiting[0]
         if time_s.size and (cut := np.searchsorted(time_s, time_s[-1] // _BATCH_S * _BATCH_S)):
@@ -58,7 +67,10 @@ class FadeStatistics:
 
         span_s = max(_SLOPE_S, self._epoch_s)
         spans = np.hstack([self._last_span, _means(time_s, fade_db, span_s)[:2]])
-        self._last_span, joined = spans[:, -1:], np.diff(spans[0]) == 1
+        self._last_span, joined = (
+            spans[:, -1:],
+            (np.diff(spans[0]) == 1) & (np.abs(np.diff(spans[1])) > 1e-12),
+        )
         depth_db = np.clip((spans[1, 1:] + spans[1, :-1])[joined] / 2, 0, _DEEPEST_DB - 1).astype(
             int
         )

@@ -13,40 +13,13 @@ from ..problems import Notice
 from ..sensing.combination import LIGHT_M_S
 from ..settings import Settings
 from .fade_statistics import NOTABLE_FADE_DB, FadeStatistics
+from .notices import incoherent_notice, ladder_notices, no_tone_notice
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
+_ABOVE_CLEAR_SKY_DB, _ABOVE_CLEAR_SKY_S = 2, 30
+_FLARE_PEAK_S = 900  # after an alarm; later, the background's drift could pass for the peak
 _LOW_ORBIT_M_S = 300  # a change of range rate that no fixed path and no LNB drift gives
-
-
-def incoherent_notice(when: str = "now") -> Notice:
-    message = (
-        f"The tones give no TEC and no alarm {when}. Check that the LNB and both radio channels "
-        "are locked to one reference, and that both tones come from one satellite. Level and lock "
-        "are not affected."
-    )
-    return Notice("incoherent", message)
-
-
-def esn0_notices(settings: Settings) -> list[Notice]:
-    if settings.ladder == "paper" and "esn0_db" in settings.given:
-        return [
-            Notice("esn0_ignored", "The paper's ladder has no Es/N0; choose one with --ladder.")
-        ]
-    if settings.ladder != "paper" and "esn0_db" not in settings.given:
-        message = (
-            f"The clear-sky Es/N0 was taken as {settings.esn0_db:g} dB; give yours with --esn0."
-        )
-        return [Notice("esn0_assumed", message)]
-    return []
-
-
-def no_tone_notice(number: int, settings: Settings) -> Notice:
-    message = (
-        f"Tone {number} ({settings.tones_hz[number - 1] / 1e6:.10g} MHz) was never found. "
-        "Check its frequency, the LNB's oscillator and the pointing."
-    )
-    return Notice("no_tone", message)
 
 
 def _known(value: float, digits: int) -> float | None:
@@ -70,13 +43,14 @@ class Findings:
         self._first: dict[str, float] = {}
         self._last: dict[str, float] = {"alarm": 0}
         self._peak_dvtec_tecu = self._highest_hz = -math.inf
+        self._flare_tecu = self._alarm_s = -math.inf
         self._lowest_hz = math.inf
         self._lowest_rung: int | None = None
         self._elevation_moved = False
 
     def add(self, epochs: np.ndarray) -> None:
         self._first = self._first or {
-            name: epochs[name][0] for name in ("time_s", "utc_s", "elevation_deg")
+            name: epochs[name][0] for name in ("time_s", "utc_s", "elevation_deg", "arc")
         }
         self.epochs += len(epochs)
         for tone in self._tones:
@@ -95,6 +69,7 @@ class Findings:
         self._elevation_moved |= bool(
             (epochs["elevation_deg"] != self._first["elevation_deg"]).any()
         )
+        self._sums["above_clear_sky"] += int((epochs["fade_db"] < -_ABOVE_CLEAR_SKY_DB).sum())
         self._fades.add(epochs)
         self._add_alarms(epochs)
         self._add_steps(epochs)
@@ -109,7 +84,10 @@ class Findings:
                 self._losses.append({"time_s": time_s, "tone": tone, "reason": reason})
 
     def _add_alarms(self, epochs: np.ndarray) -> None:
-        alarm = epochs["alarm"]
+        alarm, time_s = epochs["alarm"], epochs["time_s"]
+        alarms_s = np.maximum.accumulate(np.where(alarm > 0, time_s, self._alarm_s))
+        in_flare, self._alarm_s = time_s - alarms_s < _FLARE_PEAK_S, alarms_s[-1]
+        self._flare_tecu = np.fmax.reduce(epochs["dvtec_tecu"][in_flare], initial=self._flare_tecu)
         edges = np.flatnonzero(np.diff(alarm, prepend=0, append=0)).reshape(-1, 2)
         for first, end in edges:
             if first > 0 or not self._last["alarm"]:
@@ -157,7 +135,7 @@ class Findings:
             reasons = ", ".join(f"{reason} {count}" for reason, count in self._loss_counts.items())
             total = _count(sum(self._loss_counts.values()), "time")
             notices.append(Notice("lock_lost", f"A tone's phase was lost {total} ({reasons})."))
-        notices += esn0_notices(self._settings)
+        notices += ladder_notices(self._settings, self._ladder) + self._input_notices()
         swing_m_s = (self._highest_hz - self._lowest_hz) / self._settings.tones_hz[0] * LIGHT_M_S
         if swing_m_s > _LOW_ORBIT_M_S and self._sums["tec"] and not self._elevation_moved:
             message = (
@@ -165,6 +143,30 @@ class Findings:
                 "changing path reads as TEC and can alarm. Give a TLE and a site."
             )
             notices.append(Notice("no_geometry", message))
+        return notices
+
+    def _span_s(self) -> float:
+        return (
+            self._last["time_s"] - self._first["time_s"] + self._last["epoch_s"]
+            if self.epochs
+            else 0
+        )
+
+    def _input_notices(self) -> list[Notice]:
+        notices, epoch_s = [], self._last.get("epoch_s", 0)
+        if (missing_s := self._span_s() - self.epochs * epoch_s) > max(
+            2 * epoch_s, 0.01 * self._span_s()
+        ):
+            notices.append(
+                Notice("missing_rows", f"{missing_s:.6g} s have no rows, and no commands.")
+            )
+        if self._sums["above_clear_sky"] * epoch_s > _ABOVE_CLEAR_SKY_S:
+            message = (
+                f"The level was over {_ABOVE_CLEAR_SKY_DB} dB above its clear sky, so fades read "
+                "too "
+                "shallow. The run began in rain, or clear_sky_cn0_dbhz is too low."
+            )
+            notices.append(Notice("above_clear_sky", message))
         return notices
 
     def _ionosphere(self) -> str:
@@ -178,7 +180,7 @@ class Findings:
                 if len(self.alarms) == 1
                 else f"{len(self.alarms)} flare alarms came, the first"
             )
-            return f"{start} at {when} and dVTEC peaked at {self._peak_dvtec_tecu:.1f} TECU"
+            return f"{start} at {when} and dVTEC peaked at {self._flare_tecu:.1f} TECU"
         if len(self._tones) == 1:
             return "One tone was tracked, which gives no TEC"
         if self._share("incoherent") > 0.5 or not self._sums["tec"]:
@@ -210,18 +212,13 @@ class Findings:
         return f"{self._ionosphere()}{rain}; the link {link}."
 
     def summary(self) -> dict[str, Any]:
-        span_s = (
-            self._last["time_s"] - self._first["time_s"] + self._last["epoch_s"]
-            if self.epochs
-            else 0
-        )
         fade = self._fades.summary()
         return {
             "finding": self._sentence(fade),
             "epochs": self.epochs,
-            "duration_s": _known(span_s, 6),
+            "duration_s": _known(self._span_s(), 6),
             "start_utc": utc_text(self._first.get("utc_s", math.nan)),
-            "arcs": int(self._last.get("arc", -1)) + 1,
+            "arcs": int(self._last.get("arc", -1) - self._first.get("arc", 0)) + 1,
             "tones": [
                 {
                     "tone_hz": self._settings.tones_hz[tone - 1],

@@ -52,8 +52,6 @@ def _channels(recordings: list[Recording], settings: Settings) -> list[Channel]:
             f"{names}: {len(channels)} channels for {len(settings.tones_hz)} tone(s); give a tone "
             "for each with --tones, or choose among them with --set channels=1"
         )
-    if settings.device and all(r.captures[0].center_hz is not None for r, _ in channels):
-        return channels  # a station file's centres are only what its radio was asked for
     if len(settings.centers_hz) > len(channels):
         raise InputError(f"{names}: centers_hz has two values for one channel")
     # A centre that the user gives takes the place of the file's.

@@ -1,16 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Phase logs: a CSV row for each epoch."""
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from .. import kaisac_python as native
 from ..epochs import phase_epochs
 from ..problems import InputError, Notice
-from ..settings import Settings
+from ..settings import Settings, check_value
 from ..text.clock import TIME_COLUMNS, LogClock
 from ..text.table import Table
+from .results import SUMMARY
 
 _LARGEST_PHASE_RAD = 1e15
 _OPTIONAL = {
@@ -36,7 +39,9 @@ class PhaseLog:
         self._table = Table(path, TIME_COLUMNS, "a recording or a phase log")
         one_tone = "phase_2_rad" not in self._table and "cn0_2_dbhz" not in self._table
         has_level = "cn0_1_dbhz" in self._table
-        tones_hz = settings.tones_hz
+        tones_hz = (
+            settings.tones_hz if "tones_hz" in settings.given else self._own_tones_hz(settings)
+        )
         self.tones_hz = tones_hz = (
             tones_hz[:1]
             if one_tone and has_level and "tones_hz" not in settings.given
@@ -44,11 +49,32 @@ class PhaseLog:
         )
         self._phases = [f"phase_{number}_rad" for number in range(1, len(tones_hz) + 1)]
         self._level_only = "cn0_1_dbhz" in self._table and "phase_1_rad" not in self._table
+        if not has_level and "phase_1_rad" not in self._table:
+            raise InputError(
+                f"{path}: it has neither phase_1_rad nor cn0_1_dbhz; a log of other levels is for "
+                "simulate --rain"
+            )
+        if doubt := self._table.near_miss(("elevation_deg", "cn0_1_dbhz", "cn0_2_dbhz")):
+            self._table.notices["unused_column"] = Notice(
+                "unused_column", f"In {path.name}, {doubt}"
+            )
         for name in [] if self._level_only else self._phases:
             self._table.index(name)
         self._clock = LogClock(self._table)
         self.epoch_s = self._clock.step_s
         self.rows_read = 0
+
+    def _own_tones_hz(self, settings: Settings) -> tuple[float, ...]:
+        """Return the tones of the run that wrote this log, if its summary lies beside it."""
+        summary = self.path.with_name(SUMMARY)
+        if "mcs" not in self._table or not summary.is_file():
+            return settings.tones_hz
+        try:
+            return check_value("tones_hz", json.loads(summary.read_bytes())["settings"]["tones_hz"])
+        except (ValueError, LookupError, TypeError):
+            raise InputError(
+                f"{summary}: it does not say which tones were run; give --tones"
+            ) from None
 
     def notices(self) -> list[Notice]:
         return list(self._table.notices.values())
@@ -70,8 +96,8 @@ class PhaseLog:
             for name, limits in _OPTIONAL.items():
                 if name in self._table and not ("_2_" in name and len(phases) == 1):
                     epochs[name] = rows.bounded(name, *limits)
-            for number in range(1, 1 + len(phases) * self._level_only):
-                epochs[f"locked_{number}"] = np.isfinite(epochs[f"cn0_{number}_dbhz"])
+            for number in range(1, 1 + len(phases)):
+                epochs[f"locked_{number}"][epochs[f"cn0_{number}_dbhz"] >= native.weakest_dbhz] = 1
             if "arc" in self._table:
                 arcs = np.concatenate([[last_arc], rows.numbers("arc")])
                 arcs = arcs[np.maximum.accumulate(np.arange(len(arcs)) * ~np.isnan(arcs))]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..control.controller import Command, commands_in
-from ..control.ladders import load_ladder
+from ..control.ladders import Ladder
 from ..problems import Notice
 from ..settings import Settings
 from ..version import __version__
@@ -42,9 +42,11 @@ def write_summary(
 class Results:
     """Appends each batch of epochs at once, so that a crash loses none that was given."""
 
-    def __init__(self, folder: Path, settings: Settings, inputs: Sequence[str]) -> None:
+    def __init__(
+        self, folder: Path, settings: Settings, ladder: Ladder, inputs: Sequence[str]
+    ) -> None:
         self.folder, self.settings, self._inputs = folder, settings, inputs
-        self.ladder = load_ladder(settings)
+        self.ladder = ladder
         self.findings, self.overview = Findings(settings, self.ladder), Overview()
         self._append(COMMANDS, "")
         self._append(EPOCHS, EPOCHS_HEADER)

@@ -66,5 +66,6 @@ def read_settings(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {printable(str(error))}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path}: not valid TOML: {error}. Text, and a number with a unit, need straight quotes"
+            f"{path}: not valid TOML: {error}. Text, and a number with a unit, need straight "
+            "quotes; a path with backslashes needs single ones"
         ) from None

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..control.controller import Command
+from ..control.ladders import Ladder
 from ..files.folder import unused_path
 from ..files.results import Results
 from ..problems import Notice
@@ -45,8 +46,8 @@ def _day_of(utc_s: float) -> int:
 class Archive:
     """Its public methods only queue work for the disk."""
 
-    def __init__(self, folders: DayFolders, settings: Settings) -> None:
-        self._folders, self._settings = folders, settings
+    def __init__(self, folders: DayFolders, settings: Settings, ladder: Ladder) -> None:
+        self._folders, self._settings, self._ladder = folders, settings, ladder
         self.disk = DiskWorker("the results", _MOST_JOBS)
         self._open: dict[int, Results] = {}  # two at midnight: commands run ahead of their epochs
         self._today = 0
@@ -72,7 +73,9 @@ class Archive:
         day = max(day, self._today)
         if day not in self._open:
             inputs = list(filter(None, (self._settings.device, self._settings.second_device)))
-            self._open[day] = Results(self._folders.folder(day), self._settings, inputs)
+            self._open[day] = Results(
+                self._folders.folder(day), self._settings, self._ladder, inputs
+            )
         return self._open[day]
 
     def _note(self, notice: Notice) -> None:

@@ -42,6 +42,7 @@ class FrontEnd:
         if "stall_timeout_s" not in settings.given:
             settings = settings.changed(stall_timeout_s=_STALL_TIMEOUT_S)
         self.stages = EpochStages(settings)
+        self.stages.commander.start_grace_s += settings.epoch_s
         try:
             self._radio = (Usrp if settings.driver == "uhd" else SoapyRadio)(settings, channels)
             self._await_lock(REFERENCE)

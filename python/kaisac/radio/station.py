@@ -2,6 +2,7 @@
 """A running station: the front end, joined to the disk and to ZeroMQ."""
 
 import math
+import threading
 import time
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..control.controller import Command
 from ..epochs import LOSS_REASONS, blank_epochs, copy_epochs, utc_text
-from ..files.findings import incoherent_notice
+from ..files.notices import incoherent_notice
 from ..problems import Notice
 from ..sensing.tuning import tunings
 from ..settings import Settings
@@ -23,6 +24,7 @@ _SHOWN = (
     *("time_s", "locked_1", "locked_2", "freq_1_hz", "freq_2_hz", "cn0_1_dbhz", "cn0_2_dbhz"),
     *("elevation_deg", "dvtec_tecu", "dvtec_sigma_tecu", "z_norm", "alarm", "fade_db", "p_out"),
 )
+_EPOCH_WAIT_S = 0.2
 _GAP = LOSS_REASONS.index("gap")
 _FAULT_LINGERS_S = 10.0  # so that one that comes and goes is told once
 
@@ -33,7 +35,8 @@ class Station:
         self._front = FrontEnd(settings, self._take)
         self.settings = settings = self._front.settings
         self.folders = DayFolders(out)
-        self._archive = Archive(self.folders, settings)
+        self.ladder = self._front.stages.commander.stage.ladder
+        self._archive = Archive(self.folders, settings, self.ladder)
         self._tunings = tunings(settings)
         self._recorders: list[Recorder] = []
         outputs = self._front.outputs
@@ -44,6 +47,7 @@ class Station:
         self._writers: list[Recorder | Archive] = [*self._recorders, self._archive]
         self._front.stages.commander.listeners.append(self._send)
         self._last, self._gaps = blank_epochs(1), 0
+        self._epoch_done = threading.Event()
         self._command: Command = {}
         self._faults: dict[Notice, float] = {}
 
@@ -57,6 +61,7 @@ class Station:
         self._archive.add_epochs(epochs)
         self._gaps += int(np.sum((epochs["loss_1"] == _GAP) | (epochs["loss_2"] == _GAP)))
         self._last = epochs[-1:]
+        self._epoch_done.set()
         for k, (recorder, tuning) in enumerate(
             zip(self._recorders, self._tunings, strict=False), 1
         ):
@@ -84,16 +89,17 @@ class Station:
     def check(self) -> list[Notice]:
         """Return the faults that have just begun. Raises the error that ended the chain, if any."""
         self._front.raise_failure()
+        # Python stands still while a sensor is read, so that is done just after a command.
+        self._epoch_done.clear()
+        self._epoch_done.wait(_EPOCH_WAIT_S)
         faults = self._front.faults() + self._front.stages.notices() + self._disk_faults()
-        incoherent = incoherent_notice()
-        fresh = self._fresh(faults + [incoherent] * bool(self._last["incoherent"][0]))
-        for fault in fresh:
-            if fault != incoherent:  # the summary tells that from the epochs
-                self._archive.add_notice(fault)
-        return fresh
+        for fault in faults:
+            self._archive.add_notice(fault)
+        return self._fresh(faults + [incoherent_notice()] * bool(self._last["incoherent"][0]))
 
     def publish_status(self, state: str = "") -> dict[str, Any]:
-        last, stalled = self._last[0], self._front.stages.commander.stalled
+        stalled = self._front.stages.commander.stalled
+        last = (blank_epochs(1) if stalled else self._last)[0]
         status = {
             "state": state
             or ("stalled" if stalled else "starting" if math.isnan(self.time_s) else "running"),

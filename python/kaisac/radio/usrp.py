@@ -42,6 +42,7 @@ class Usrp:
             self.outputs += [(source, port) for port in range(len(own))]
         self._channels = channels
         self.sample_rate_hz = self._sources[0].get_samp_rate()
+        self._sensors = self._find_sensors()
 
     def _open(self, channels: list[Channel]) -> Any:
         settings, numbers = self._settings, [channel.number for channel in channels]
@@ -115,18 +116,20 @@ class Usrp:
         for source in self._sources:
             source.set_start_time(when)
 
-    def unlocked(self) -> set[str]:
-        """Return the names of the lock sensors that read false. No tag reports them."""
-        readings = [
-            (OSCILLATOR, source.get_sensor(OSCILLATOR, port))
+    def _find_sensors(self) -> list[tuple[str, Callable[[str, int], Any], int]]:
+        sensors = [
+            (OSCILLATOR, source.get_sensor, port)
             for source, port in self.outputs
             if OSCILLATOR in source.get_sensor_names(port)
         ]
-        if self._settings.clock_source not in ("", "internal"):
-            readings += [
-                (REFERENCE, source.get_mboard_sensor(REFERENCE, board))
-                for source in self._sources
-                for board in range(source.get_num_mboards())
-                if REFERENCE in source.get_mboard_sensor_names(board)
-            ]
-        return {name for name, reading in readings if not reading.to_bool()}
+        return sensors + [
+            (REFERENCE, source.get_mboard_sensor, board)
+            for source in self._sources
+            for board in range(source.get_num_mboards())
+            if self._settings.clock_source not in ("", "internal")
+            and REFERENCE in source.get_mboard_sensor_names(board)
+        ]
+
+    def unlocked(self) -> set[str]:
+        """Return the names of the lock sensors that read false. No tag reports them."""
+        return {name for name, read, index in self._sensors if not read(name, index).to_bool()}

@@ -29,9 +29,7 @@ def _statistics(fade: dict[str, Any]) -> Figure:
         color=BLUE,
         markersize=3,
     )
-    slope.set(
-        title="Fade slope", xlabel="Fade (dB)", ylabel="Slope over 10 s (dB/s rms)", ylim=(0, None)
-    )
+    slope.set(title="Fade slope", xlabel="Fade (dB)", ylabel="Slope (dB/s rms)", ylim=(0, None))
     for row in fade["durations"]:
         lengths_s = list(map(int, row["lasting_s"]))
         duration.semilogx(
@@ -55,7 +53,11 @@ def _statistics(fade: dict[str, Any]) -> Figure:
 def fade_sections(fade: dict[str, Any] | None) -> list[Section]:
     if not fade or fade["peak_db"] < NOTABLE_FADE_DB:
         return []
-    text = "From means over a second, while a tone was locked. A loss of lock does not end a fade."
+    text = (
+        "Depths are means over a second and slopes over 10 s, or over an epoch if that is "
+        "longer. Where the tone was lost in a deep fade, up to an hour counts "
+        "at the last depth, so the true fade was deeper."
+    )
     rows = [
         [row["fade_db"], row["lasting_s"]["1"], row["total_s"], row["longest_s"]]
         for row in fade["durations"]

@@ -133,14 +133,14 @@ class _Panels:
         axes.set(ylabel="Outage risk", ylim=(-0.05, 1.05))
 
     def commands(self, axes: Any) -> None:
-        self._line(axes, "rung", "MCS", GREEN)
+        self._line(axes, "rung", "MCS", GREEN, drawstyle="steps-post")
         count = len(self._ladder.names)
         ticks = range(count - 1, -1, -int(np.ceil(count / _MOST_RUNG_LABELS)))
         axes.set_yticks(ticks, [plain_label(self._ladder.names[rung]) for rung in ticks])
         axes.set(ylabel="Command", ylim=(-0.5, count - 0.5))
 
     def pilots(self, axes: Any) -> None:
-        self._line(axes, "pilot_fraction", "pilots", GREEN)
+        self._line(axes, "pilot_fraction", "pilots", GREEN, drawstyle="steps-post")
         axes.set_ylabel("Pilot fraction")
 
 

@@ -49,7 +49,7 @@ def fade_curve(settings: Settings) -> Curve:
 
     def fade_db(time_s: np.ndarray) -> np.ndarray:
         widths = 2 * (time_s - settings.fade_time_s) / settings.fade_width_s
-        return settings.fade_db * np.exp2(-(widths**2)) + (rain_db(time_s) if rain_db else 0)
+        return settings.fade_depth_db * np.exp2(-(widths**2)) + (rain_db(time_s) if rain_db else 0)
 
     if not rain_db and "scintillation_db" not in settings.given:
         return fade_db

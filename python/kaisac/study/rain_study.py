@@ -31,6 +31,7 @@ Tuned = list[tuple[Modem, float]]
 
 @dataclass
 class RainStudy:
+    settings: Settings
     table: ResultTable
     curves: dict[str, np.ndarray]  # for each kind of rain: the sums of each modem at each margin
 
@@ -154,5 +155,7 @@ def rain_study(logs: Sequence[Path], settings: Settings, run: Mapper) -> RainStu
     )
     rows = [row for kind, spells in scored.items() for row in _rows(kind, spells, gates, tuned)]
     return RainStudy(
-        ResultTable("Rain", text, rows), {kind: spells[1].sum(0) for kind, spells in scored.items()}
+        settings,
+        ResultTable("Rain", text, rows),
+        {kind: spells[1].sum(0) for kind, spells in scored.items()},
     )

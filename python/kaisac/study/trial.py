@@ -91,7 +91,7 @@ class Trial:
             event,
             settings.changed(
                 calibration=None,
-                fade_db=0,
+                fade_depth_db=0,
                 rain=None,
                 rain_climate=None,
                 scintillation_db=None,

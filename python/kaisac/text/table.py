@@ -2,6 +2,7 @@
 """Reads a CSV file a batch of rows at a time."""
 
 import csv
+import difflib
 import itertools
 import re
 import warnings
@@ -68,6 +69,18 @@ class Table:
 
     def __contains__(self, name: str) -> bool:
         return name.replace("_", "") in self._names
+
+    def near_miss(self, known: Collection[str]) -> str:
+        """Say which unused heading seems meant for a known column that is missing, if any does."""
+        missing = [name for name in known if name not in self]
+        used = {name.replace("_", "") for name in known}
+        for heading in (
+            one for one in self.headings if len(one) > 2 and one.replace("_", "") not in used
+        ):
+            close = [name for name in missing if name.startswith(heading)]
+            if close := close or difflib.get_close_matches(heading, missing, 1, 0.8):
+                return f"the column {heading} is not used; is it {close[0]}?"
+        return ""
 
     def index(self, name: str) -> int:
         count = self._names.count(key := name.replace("_", ""))
