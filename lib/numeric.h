@@ -27,15 +27,6 @@ inline double hann(size_t index, size_t size)
     return square(std::sin(pi * (index + 0.5) / size));
 }
 
-//! The chance that a normal variable exceeds a limit.
-inline double chance_above(double mean, double sigma, double limit)
-{
-    const double excess = mean - limit;
-    if (std::abs(excess) >= 8 * sigma)
-        return excess > 0;
-    return 0.5 * std::erfc(-excess / (sigma * std::sqrt(2.0)));
-}
-
 template <typename Iterator>
 double median(Iterator first, Iterator last)
 {

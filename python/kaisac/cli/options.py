@@ -97,6 +97,8 @@ def _help(name: str) -> str:
     default = getattr(Settings, name)
     values = default if isinstance(default, tuple) else [default]
     shown = " ".join(value if isinstance(value, str) else f"{value:g}" for value in values)
+    if name == "sample_rate_hz":
+        default = None  # only a simulation has one
     if name == "flare_tecu":
         return (
             f"Scales the flare to this peak of vertical TEC.  [default: a file's own, or {shown}]"

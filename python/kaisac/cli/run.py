@@ -77,8 +77,8 @@ def run_files(paths: Sequence[Path], settings: Settings, out: Path, overwrite: b
 @output_options
 @setting_options(*INPUT_SETTINGS, *LINK_SETTINGS)
 def run(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) -> None:
-    """Run recordings or a phase log, and write results and a report.
+    """Run recordings or a log, and write results and a report.
 
-    INPUT is one recording for each tone, one recording that holds both, or a phase log.
+    INPUT is one recording for each tone, one that holds both, or a log of phase or C/N0.
     """
     run_files(inputs, settings_from(recorded=True, **options), out, overwrite)
