@@ -253,7 +253,7 @@ class Settings:
         "The radio's input port; empty for the driver's choice.")
     gain_db: tuple[float, ...] = _setting(
         (20.0,), "radio", "Gain (dB)", Numbers(Number(-100, 200), (1, 2)),
-        "Fixed, since automatic gain would hide a fade: one for both channels, or one each.")
+        "The radio's fixed gain: one for both channels, or one each.")
     clock_source: str = _setting(
         "", "radio", "Clock source", Text(),
         "The frequency reference, such as external or gpsdo; empty for the radio's own.")
