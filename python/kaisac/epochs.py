@@ -34,6 +34,14 @@ def join_epochs(parts: list[np.ndarray]) -> np.ndarray:
     return np.concatenate([part.view(EPOCH_BYTES) for part in parts]).view(EPOCH)
 
 
+def last_true(flags: np.ndarray) -> np.ndarray:
+    """Return, at each flag, the number from 1 of the latest that was true, or 0 before the first.
+
+    It indexes a batch that has the value carried over from the last batch put in front.
+    """
+    return np.maximum.accumulate(np.arange(1, len(flags) + 1) * flags)
+
+
 def phase_epochs(
     time_s: np.ndarray, epoch_s: float, tones_hz: tuple[float, ...], phases_rad: list[np.ndarray]
 ) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from .. import kaisac_python as native
-from ..epochs import COMMAND_REASONS, copy_epochs, utc_texts
+from ..epochs import COMMAND_REASONS, copy_epochs, last_true, utc_texts
 from ..settings import Settings
 from .ladders import Ladder, load_ladder
 
@@ -105,9 +105,8 @@ class Controller:
     def _paper(self, epochs: np.ndarray) -> np.ndarray:
         # Down on an alarm with risk over the gate, and up only when that alarm ends.
         alarm = epochs["alarm"] > 0
-        index = np.arange(1, len(epochs) + 1)
-        last_down = np.maximum.accumulate(index * (alarm & (epochs["p_out"] > self.settings.gate)))
-        last_calm = np.maximum.accumulate(index * ~alarm)
+        last_down = last_true(alarm & (epochs["p_out"] > self.settings.gate))
+        last_calm = last_true(~alarm)
         low = (last_down > last_calm) | (self._paper_low & (last_calm == 0))
         self._paper_low = bool(low[-1])
         return np.where(np.isnan(epochs["p_out"]), np.nan, self._rest_or_drop(low))

@@ -3,6 +3,7 @@
 
 import numpy as np
 
+from ..epochs import last_true
 from ..sensing.calibration import Calibration, check_held, load_calibration
 from ..sensing.estimator import TecEstimator
 from ..sensing.fade import FadeEstimator
@@ -41,7 +42,7 @@ class RiskEstimator:
         known = np.isfinite(margins[0, 0])
         if where.any():
             rows = np.column_stack([self._last_tec, np.vstack([epochs["time_s"], *margins])])
-            last = rows[:, np.maximum.accumulate(np.arange(1, len(epochs) + 1) * known)[where]]
+            last = rows[:, last_true(known)[where]]
             held = epochs["time_s"][where] - last[0] < _TEC_HELD_S
             held &= epochs["incoherent"][where] == 0
             quiet = np.array([[self.settings.base_margin_db], [0]])

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..epochs import last_true
+
 NOTABLE_FADE_DB = 1.0
 _STEP_DB, _DEEPEST_DB = 0.05, 100
 _PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.003, 0.001)
@@ -30,9 +32,8 @@ class FadeStatistics:
         self._last_known = np.full((2, 1), np.nan)
         self._epoch_s = 0.0
         self._depths_s = np.zeros(round(_DEEPEST_DB / _STEP_DB))
-        self._slopes = np.zeros(
-            (2, _DEEPEST_DB)
-        )  # for each whole dB: a count, and a sum of squares
+        # For each whole dB: a count, and a sum of squares.
+        self._slopes = np.zeros((2, _DEEPEST_DB))
         self._last_span = np.full((2, 1), np.nan)
         self._open_s = np.zeros(len(_THRESHOLDS_DB))
         self._total_s, self._longest_s = self._open_s.copy(), self._open_s.copy()
@@ -42,9 +43,7 @@ class FadeStatistics:
         values = np.array([epochs["time_s"], epochs["fade_db"]])
         # A tone that is lost in a fade is at least that deep, and these are the times that matter.
         rows = np.hstack([self._last_known, values])
-        last = rows[
-            :, np.maximum.accumulate(np.arange(1, len(epochs) + 1) * np.isfinite(values[1]))
-        ]
+        last = rows[:, last_true(np.isfinite(values[1]))]
         lost_in_fade = (last[1] > _LOST_IN_FADE_DB) & (values[0] - last[0] < _LONGEST_LOST_S)
         self._last_known, values[1] = last[:, -1:], np.where(lost_in_fade, last[1], values[1])
         self._waiting = np.hstack([self._waiting, values[:, np.isfinite(values[1])]])

@@ -18,19 +18,22 @@ def incoherent_notice(when: str = "now") -> Notice:
 
 def ladder_notices(settings: Settings, ladder: Ladder) -> list[Notice]:
     paper, given = settings.ladder == "paper", "esn0_db" in settings.given
-    messages = {
-        "esn0_ignored": paper
-        and given
-        and "The paper's ladder has no Es/N0; choose one with --ladder.",
-        "esn0_assumed": not (paper or given)
-        and f"The clear-sky Es/N0 was taken as {settings.esn0_db:g} dB; give yours with --esn0.",
-        "no_usable_rung": ladder.limits_db[0] < settings.base_margin_db
-        and f"Even in a clear sky the link falls short of its most robust rung, {ladder.names[0]}.",
-        "rungs_dropped": settings.ladder not in LADDERS
-        and bool(ladder.dropped)
-        and f"Another rung is as fast and needs no more than: {', '.join(ladder.dropped):.300}.",
-    }
-    return [Notice(code, message) for code, message in messages.items() if isinstance(message, str)]
+    messages = {}
+    if paper and given:
+        messages["esn0_ignored"] = "The paper's ladder has no Es/N0; choose one with --ladder."
+    if not (paper or given):
+        messages["esn0_assumed"] = (
+            f"The clear-sky Es/N0 was taken as {settings.esn0_db:g} dB; give yours with --esn0."
+        )
+    if ladder.limits_db[0] < settings.base_margin_db:
+        messages["no_usable_rung"] = (
+            f"Even in a clear sky the link falls short of its most robust rung, {ladder.names[0]}."
+        )
+    if settings.ladder not in LADDERS and ladder.dropped:
+        messages["rungs_dropped"] = (
+            f"Another rung is as fast and needs no more than: {', '.join(ladder.dropped):.300}."
+        )
+    return [Notice(code, message) for code, message in messages.items()]
 
 
 def no_tone_notice(number: int, settings: Settings) -> Notice:

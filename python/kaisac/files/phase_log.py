@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import kaisac_python as native
-from ..epochs import phase_epochs
+from ..epochs import last_true, phase_epochs
 from ..problems import InputError, Notice
 from ..settings import Settings, check_value
 from ..text.clock import TIME_COLUMNS, LogClock
@@ -38,18 +38,14 @@ class PhaseLog:
         self.path = path
         self._table = Table(path, TIME_COLUMNS, "a recording or a phase log")
         one_tone = "phase_2_rad" not in self._table and "cn0_2_dbhz" not in self._table
-        has_level = "cn0_1_dbhz" in self._table
-        tones_hz = (
-            settings.tones_hz if "tones_hz" in settings.given else self._own_tones_hz(settings)
-        )
-        self.tones_hz = tones_hz = (
-            tones_hz[:1]
-            if one_tone and has_level and "tones_hz" not in settings.given
-            else tones_hz
-        )
-        self._phases = [f"phase_{number}_rad" for number in range(1, len(tones_hz) + 1)]
-        self._level_only = "cn0_1_dbhz" in self._table and "phase_1_rad" not in self._table
-        if not has_level and "phase_1_rad" not in self._table:
+        has_level, has_phase = "cn0_1_dbhz" in self._table, "phase_1_rad" in self._table
+        self.tones_hz = settings.tones_hz
+        if "tones_hz" not in settings.given:
+            own_hz = self._own_tones_hz(settings)
+            self.tones_hz = own_hz[:1] if one_tone and has_level else own_hz
+        self._phases = [f"phase_{number}_rad" for number in range(1, len(self.tones_hz) + 1)]
+        self._level_only = has_level and not has_phase
+        if not (has_level or has_phase):
             raise InputError(
                 f"{path}: it has neither phase_1_rad nor cn0_1_dbhz; a log of other levels is for "
                 "simulate --rain"
@@ -100,7 +96,7 @@ class PhaseLog:
                 epochs[f"locked_{number}"][epochs[f"cn0_{number}_dbhz"] >= native.weakest_dbhz] = 1
             if "arc" in self._table:
                 arcs = np.concatenate([[last_arc], rows.numbers("arc")])
-                arcs = arcs[np.maximum.accumulate(np.arange(len(arcs)) * ~np.isnan(arcs))]
-                epochs["arc"], last_arc = arcs[1:], arcs[-1]
+                arcs = arcs[last_true(~np.isnan(arcs[1:]))]
+                epochs["arc"], last_arc = arcs, arcs[-1]
             self.rows_read += len(epochs)
             yield epochs

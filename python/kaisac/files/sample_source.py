@@ -10,7 +10,7 @@ from .recording import Recording
 
 # Large enough that threads seldom wake, and small enough to stay in the level-3 cache.
 _BUFFER_BYTES = 2 << 20
-_CLIPPED_SHARE = 0.005
+CLIPPED_SHARE = 0.005
 _LEAST_CLIPPING_STEPS = 2000  # among fewer, equal values are common without any clipping
 
 
@@ -56,7 +56,7 @@ class SampleSource:
         levels, component = self.block.levels, self._recording.component
         steps = levels.peak * 2 ** (8 * component.itemsize - 1)
         railed = component.kind == "f" or levels.peak > 0.99 or steps > _LEAST_CLIPPING_STEPS
-        if not (railed and levels.peak and levels.at_peak > max(2, _CLIPPED_SHARE * levels.count)):
+        if not (railed and levels.peak and levels.at_peak > max(2, CLIPPED_SHARE * levels.count)):
             return []
         message = (
             f"{self._recording.path.name} is clipped: about {levels.at_peak / levels.count:.1%} of "

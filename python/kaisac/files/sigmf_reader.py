@@ -27,9 +27,8 @@ def meta_path_for(path: Path) -> Path | None:
     """Return the metadata that belongs to a meta file, a data file or their stem."""
     if path.suffix in (META, DATA):
         return path.with_suffix(META)
-    beside = Path(
-        f"{str(path).removesuffix('.sigmf-').rstrip('.')}{META}"
-    )  # as a shell completes it
+    stem = str(path).removesuffix(".sigmf-").rstrip(".")  # as a shell completes it
+    beside = Path(stem + META)
     return beside if not path.is_file() and beside.is_file() else None
 
 
@@ -89,11 +88,11 @@ def _captures(entries: list[dict[str, Any]], rate_hz: float, offset: int) -> lis
 
 
 def _described(
-    path: Path, text: str, data_path: Path, data_start: int, data_bytes: int
+    path: Path, meta: dict[str, Any], data_path: Path, data_start: int, data_bytes: int
 ) -> Recording:
     """Return the recording that this metadata describes, in the given bytes of `data_path`."""
     try:
-        return _describe(path, _parse_meta(path, text), data_path, data_start, data_bytes)
+        return _describe(path, meta, data_path, data_start, data_bytes)
     except InputError:
         raise
     except ValueError as error:
@@ -140,8 +139,8 @@ def _describe(
 
 
 def read_sigmf(meta_path: Path) -> Recording:
-    text = read_text(meta_path, _LARGEST_META_BYTES)
-    dataset = _parse_meta(meta_path, text)["global"].get("core:dataset")
+    meta = _parse_meta(meta_path, read_text(meta_path, _LARGEST_META_BYTES))
+    dataset = meta["global"].get("core:dataset")
     data_path = meta_path.with_suffix(DATA)
     if isinstance(dataset, str) and dataset.isprintable() and Path(dataset).name:
         data_path = meta_path.parent / Path(dataset).name
@@ -149,7 +148,7 @@ def read_sigmf(meta_path: Path) -> Recording:
         if not data_path.is_file():
             raise InputError(f"{meta_path}: its data file {data_path.name} is missing")
         size = data_path.stat().st_size
-    return _described(meta_path, text, data_path, 0, size)
+    return _described(meta_path, meta, data_path, 0, size)
 
 
 def read_archive(path: Path) -> list[Recording]:
@@ -165,7 +164,8 @@ def read_archive(path: Path) -> list[Recording]:
                 if data is None or file is None:
                     raise InputError(f"{path}: the data file of {name!r:.80} is missing from it")
                 text = file.read(min(meta.size, _LARGEST_META_BYTES)).decode("utf-8-sig", "replace")
-                recordings.append(_described(path, text, path, data.offset_data, data.size))
+                parsed = _parse_meta(path, text)
+                recordings.append(_described(path, parsed, path, data.offset_data, data.size))
     except (tarfile.TarError, OverflowError) as error:
         raise InputError(f"{path}: the archive is cut short or damaged: {error}") from None
     if not 1 <= len(recordings) <= 2:

@@ -17,6 +17,7 @@ from ..report.timeline import write_report
 from ..settings import Settings
 from ..text.cells import parse_utc_s
 from .disk import DiskWorker
+from .plan import named_devices
 
 DAY_S = 86400
 _SUMMARY_EVERY_S = 0.5
@@ -72,7 +73,7 @@ class Archive:
     def _results(self, day: int) -> Results:
         day = max(day, self._today)
         if day not in self._open:
-            inputs = list(filter(None, (self._settings.device, self._settings.second_device)))
+            inputs = named_devices(self._settings)
             self._open[day] = Results(
                 self._folders.folder(day), self._settings, self._ladder, inputs
             )

@@ -9,6 +9,7 @@ from gnuradio import blocks, gr
 from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.ends import EpochSink
 from ..blocks.receiver import EpochStages, first_failure
+from ..files.sample_source import CLIPPED_SHARE
 from ..problems import InputError, Notice
 from ..settings import Settings
 from .plan import check_tuned, plan_channels
@@ -19,7 +20,7 @@ _STALL_TIMEOUT_S = 1.0
 _LOCK_WAIT_S = 5.0
 _BUFFER_S, _MOST_BUFFERED = 1.0, 1 << 23  # the radio runs on while the tracker searches
 _PROBED_SAMPLES = 1024
-_FULL_SCALE, _CLIPPED_SHARE = 0.99, 0.005
+_FULL_SCALE = 0.99
 
 _FAULTS = {
     REFERENCE: Notice(
@@ -102,6 +103,6 @@ class FrontEnd:
         except RuntimeError as error:
             return [Notice("sensor_failed", f"The radio's lock sensors cannot be read: {error}")]
         values = np.array([probe.level() for probe in self._probes], np.complex64).view(np.float32)
-        if np.mean(np.abs(values) >= _FULL_SCALE, axis=1).max() > _CLIPPED_SHARE:
+        if np.mean(np.abs(values) >= _FULL_SCALE, axis=1).max() > CLIPPED_SHARE:
             names.add("clipping")
         return [notice for name, notice in _FAULTS.items() if name in names]

@@ -72,12 +72,21 @@ def _centers_hz(settings: Settings, count: int) -> list[float]:
     return centers_hz
 
 
+def named_devices(settings: Settings) -> list[str]:
+    return [device for device in (settings.device, settings.second_device) if device]
+
+
+def is_external(source: str) -> bool:
+    """Whether a clock or time source is other than the radio's own."""
+    return source not in ("", "internal")
+
+
 def plan_channels(settings: Settings) -> list[Channel]:
     """Return a channel for each tone, or one that holds both."""
     for name in ("device", "sample_rate_hz"):
         if name not in settings.given or not getattr(settings, name):
             raise InputError(f"a station needs the setting {name}; see docs/station.md")
-    devices = list(filter(None, (settings.device, settings.second_device)))
+    devices = named_devices(settings)
     for device in devices:
         _check_named(device, settings.driver)
     tones = len(settings.tones_hz)
@@ -86,7 +95,7 @@ def plan_channels(settings: Settings) -> list[Channel]:
         count = 2
         if settings.driver != "uhd" or devices[0] == devices[1]:
             raise InputError("second_device must be another USRP: Soapy has no timed start")
-        if {settings.clock_source, settings.time_source} & {"", "internal"}:
+        if not (is_external(settings.clock_source) and is_external(settings.time_source)):
             raise InputError("two USRPs need one reference: set clock_source and time_source")
     if count > tones:
         raise InputError("two channels or devices need two tones in tones_hz")

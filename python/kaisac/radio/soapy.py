@@ -9,7 +9,7 @@ from gnuradio import gr
 
 from ..blocks.shell import Guarded, radio_tags
 from ..settings import Settings
-from .plan import Channel
+from .plan import Channel, is_external
 from .usrp import OSCILLATOR, REFERENCE
 
 
@@ -80,7 +80,7 @@ class SoapyRadio:
 
     def unlocked(self) -> set[str]:
         """Return the names of the lock sensors that read false."""
-        source, external = self._source, self._settings.clock_source not in ("", "internal")
+        source, external = self._source, is_external(self._settings.clock_source)
         readings = [
             (OSCILLATOR, source.read_sensor(channel.number, OSCILLATOR))
             for channel in self._channels

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..problems import InputError
 from ..settings import Settings
-from .plan import Channel, shared_oscillator
+from .plan import Channel, is_external, shared_oscillator
 
 _PPS_WAIT_S = 1.5
 _TUNE_LEAD_S, _START_LEAD_S = 0.1, 1.0
@@ -126,7 +126,7 @@ class Usrp:
             (REFERENCE, source.get_mboard_sensor, board)
             for source in self._sources
             for board in range(source.get_num_mboards())
-            if self._settings.clock_source not in ("", "internal")
+            if is_external(self._settings.clock_source)
             and REFERENCE in source.get_mboard_sensor_names(board)
         ]
 

@@ -17,7 +17,7 @@ PAPER_BLOCKS = 24
 _LEAST_BLOCKS = 10
 _QUIET_RISK = 0.10
 _KEPT_STEP_S = 1.0
-_NEVER = 1000.0  # a threshold: an alarm would restart the filters and hide the maxima
+UNREACHED_THRESHOLD = 1000.0  # an alarm would restart the filters and hide the maxima
 
 
 class _Blocks:
@@ -62,7 +62,8 @@ class Calibrator:
     """Takes epochs that have been through the default chain."""
 
     def __init__(self, settings: Settings, name: str) -> None:
-        self._settings, self._name = settings.changed(calibration=None, threshold=_NEVER), name
+        self._settings = settings.changed(calibration=None, threshold=UNREACHED_THRESHOLD)
+        self._name = name
         self._blocks = {m: _Blocks(self._settings.changed(detector=m)) for m in METHODS}
         self._estimators = {
             m: RiskEstimator(self._settings.changed(filter=m, forecast="paper")) for m in METHODS

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Flares as dVTEC against time: from X-rays, from a phase log, or made up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -59,8 +59,7 @@ class Event:
             raise InputError(
                 f"{self.name} raises no TEC that could be scaled; is it night at the site?"
             )
-        dvtec_tecu = self.dvtec_tecu * (peak_tecu / self.peak_tecu)
-        return Event(self.name, self.times_s, dvtec_tecu, self.rise_s, self.onset_utc_s, self.flare)
+        return replace(self, dvtec_tecu=self.dvtec_tecu * (peak_tecu / self.peak_tecu))
 
     def summary(self) -> dict[str, Any]:
         flare = self.flare

@@ -9,6 +9,7 @@ import numpy as np
 from ..control.chain import Chain
 from ..settings import Settings
 from ..simulation.sky import Sky
+from .calibrator import UNREACHED_THRESHOLD
 from .claims import Tables, claims
 from .comparison import FAST_RISE_S, compare
 from .events import Event
@@ -61,7 +62,9 @@ class FlareStudy:
 def _on_noise(settings: Settings) -> tuple[float, float]:
     """Return the share of quiet windows over the paper's threshold, and an epoch's CPU time."""
     quiet = paper_settings(settings).changed(
-        flare_tecu=0, duration_s=(_NOISE_WINDOWS + 1) * settings.window_s, threshold=1000
+        flare_tecu=0,
+        duration_s=(_NOISE_WINDOWS + 1) * settings.window_s,
+        threshold=UNREACHED_THRESHOLD,
     )
     sky, chain, random = (
         Sky(quiet),

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A table that goes both into a report and into a CSV file."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,12 +23,8 @@ class ResultTable:
 
     def cells(self) -> list[list[str]]:
         def cell(value: Any) -> str:
-            return (
-                str(value)
-                if not isinstance(value, float)
-                else ""
-                if value != value
-                else f"{value:.4g}"
-            )
+            if not isinstance(value, float):
+                return str(value)
+            return "" if math.isnan(value) else f"{value:.4g}"
 
         return [[cell(value) for value in row.values()] for row in self.rows]

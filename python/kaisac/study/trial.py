@@ -16,7 +16,7 @@ from ..sensing.calibration import Calibration
 from ..sensing.combination import Combination
 from ..settings import Settings
 from ..simulation.sky import Sky
-from .calibrator import PAPER_BLOCKS, Calibrator
+from .calibrator import PAPER_BLOCKS, UNREACHED_THRESHOLD, Calibrator
 from .events import Event
 from .scoring import (
     FAIR,
@@ -69,7 +69,7 @@ def frozen_calibration(settings: Settings) -> Calibration:
         flare_tecu=0,
         duration_s=(PAPER_BLOCKS + 1) * settings.window_s,
         detector=None,
-        threshold=1000,
+        threshold=UNREACHED_THRESHOLD,
     )
     sky, random = Sky(quiet), np.random.default_rng([settings.seed, _CALIBRATION_SEED])
     calibrator = Calibrator(quiet, "the simulated quiet day")

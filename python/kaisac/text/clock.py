@@ -65,13 +65,12 @@ class LogClock:
     def times(self, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
         """Return time_s and utc_s of the next batch."""
         time_s, utc_s = self._times(rows, self._last_s)
-        if (
-            short := np.flatnonzero(np.diff(time_s, prepend=self._last_s) < 0.45 * self.step_s)
-        ).size:
+        steps_s = np.diff(time_s, prepend=self._last_s)
+        if (short := np.flatnonzero(steps_s < 0.45 * self.step_s)).size:
             raise rows.error(
                 short[0], f"the rate is not steady: the usual step is {self.step_s:g} s"
             )
-        if (longest_s := np.nanmax(np.diff(time_s, prepend=self._last_s), initial=0)) > LONG_GAP_S:
+        if (longest_s := np.nanmax(steps_s, initial=0)) > LONG_GAP_S:
             message = f"{self._table.path.name} has a gap of {longest_s / 3600:.4g} hours."
             self._table.notices["long_gap"] = Notice("long_gap", message)
         self._last_s = time_s[-1]
