@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "restart.h"
 #include "tracker.h"
 
 #include <gnuradio/io_signature.h>
@@ -45,6 +46,12 @@ public:
     {
         const std::scoped_lock lock(d_failure_mutex);
         return d_failure;
+    }
+
+    bool start() override
+    {
+        forget_buffer_sizes(*this);
+        return true;
     }
 
     void forecast(int, gr_vector_int& required) override

@@ -6,6 +6,7 @@ pybind11_add_module(kaisac_python NO_EXTRAS
     bindings/control_python.cc
     bindings/files_python.cc
     bindings/python_bindings.cc
+    bindings/runtime_python.cc
     bindings/sensing_python.cc
     bindings/tracker_python.cc)
 target_link_libraries(kaisac_python PRIVATE gnuradio-kaisac kaisac-signal)

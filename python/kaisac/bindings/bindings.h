@@ -8,6 +8,7 @@
 namespace py = pybind11;
 
 void bind_epoch(py::module& m);
+void bind_runtime(py::module& m);
 void bind_tracker(py::module& m);
 void bind_files(py::module& m);
 void bind_sensing(py::module& m);

@@ -80,6 +80,7 @@ PYBIND11_MODULE(kaisac_python, m)
 {
     py::module::import("gnuradio.gr"); // registers gr::block
     bind_epoch(m);
+    bind_runtime(m);
     bind_tracker(m);
     bind_files(m);
     bind_sensing(m);

@@ -8,10 +8,11 @@ import pmt
 from gnuradio import gr
 
 from ..problems import InputError
+from .lifetime import Kept
 from .shell import CommandConverter
 
 
-class strip_chart(gr.decim_block):
+class strip_chart(Kept, gr.decim_block):
     """Turns float streams into rolling plots for a QT GUI Vector Sink.
 
     After every `step` values it gives the last `points` means of that many, the newest last. A Time
@@ -24,6 +25,7 @@ class strip_chart(gr.decim_block):
         outputs = [(np.float32, points)] * streams
         gr.decim_block.__init__(self, "strip_chart", [np.float32] * streams, outputs, step)
         self._step, self._recent = step, np.zeros((streams, points), np.float32)
+        self._keep()
 
     def work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         count = len(outputs[0])

@@ -85,8 +85,7 @@ class mcs_controller(Shell):
         stage = Controller(make_settings(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
         self.wrap(ControllerCore(self, stage))
-        self.message_port_register_hier_out(COMMAND_PORT)
-        self.msg_connect(self._core, COMMAND_PORT, self, COMMAND_PORT)
+        self._expose(self._core, COMMAND_PORT, inward=False)
 
     def set_gate(self, gate: float | None) -> None:
         self._core.change(gate=gate)

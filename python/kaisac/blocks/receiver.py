@@ -88,10 +88,8 @@ class receiver(Shell):
         for port, name in enumerate(self.PLOTS, 1):
             owner = next(block for block in self._blocks if name in block.PLOTS)
             self.connect((owner, 1 + owner.PLOTS.index(name)), (self, port))
-        self.message_port_register_hier_in(ELEVATION_PORT)
-        self.msg_connect(self, ELEVATION_PORT, stages.differencer, ELEVATION_PORT)
-        self.message_port_register_hier_out(COMMAND_PORT)
-        self.msg_connect(stages.controller, COMMAND_PORT, self, COMMAND_PORT)
+        self._expose(stages.differencer, ELEVATION_PORT, inward=True)
+        self._expose(stages.controller, COMMAND_PORT, inward=False)
 
     def failure(self) -> Exception | None:
         return first_failure(self._blocks)

@@ -8,16 +8,15 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
+from .. import kaisac_python as native
 from ..epochs import EPOCH, EPOCH_BYTES
 from ..problems import InputError
+from .lifetime import Hierarchy, Kept
 
 WORK_DONE = -1
 COMMAND_PORT = "command"
 EPOCH_PORT = np.dtype((np.float64, EPOCH.itemsize // 8))
 EPOCH_BUFFER = 8192
-
-# A flowgraph holds only the C++ half of a Python block, and crashes if the other is collected.
-_needed: set[Any] = set()
 
 
 def as_epochs(port_items: np.ndarray) -> np.ndarray:
@@ -40,13 +39,13 @@ def radio_tags(offset: int, time_s: Any, rate_hz: float, center_hz: float | None
     ]
 
 
-class Guarded(gr.sync_block):
+class Guarded(Kept, gr.sync_block):
     """A Python block whose errors end the flowgraph. An exception in `work` would hang it."""
 
     def __init__(self, name: str, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
         gr.sync_block.__init__(self, name, list(inputs), list(outputs))
         self.error: Exception | None = None
-        _needed.add(self)
+        self._keep()
 
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         raise NotImplementedError
@@ -71,15 +70,11 @@ class Guarded(gr.sync_block):
         self.consume_each(max(count, 0))
 
     def start(self) -> bool:
-        _needed.add(self)
-        return True
-
-    def stop(self) -> bool:
-        _needed.discard(self)
+        native.forget_buffer_sizes(self.to_basic_block())
         return True
 
 
-class CommandConverter(gr.basic_block):
+class CommandConverter(Kept, gr.basic_block):
     """Takes commands on the message port `command`, and sends each in another form."""
 
     def __init__(self, output: str) -> None:
@@ -88,7 +83,7 @@ class CommandConverter(gr.basic_block):
         self.message_port_register_out(self._output)
         self.message_port_register_in(pmt.intern(COMMAND_PORT))
         self.set_msg_handler(pmt.intern(COMMAND_PORT), self.on_command)
-        _needed.add(self)
+        self._keep()
 
     def convert(self, command: dict[str, Any]) -> Any:
         raise NotImplementedError
@@ -100,7 +95,7 @@ class CommandConverter(gr.basic_block):
             gr.logger(self.name()).warn(f"ignored a message that it cannot convert: {error!r}")
 
 
-class Shell(gr.hier_block2):
+class Shell(Hierarchy):
     """A public block: output 0 carries epochs, and the others the floats named in PLOTS.
 
     GNU Radio wants a block's outputs connected without gaps. Null sinks inside let a user
@@ -112,9 +107,7 @@ class Shell(gr.hier_block2):
 
     def __init__(self, input_sizes: list[int]) -> None:
         output_sizes = [EPOCH.itemsize] + [gr.sizeof_float] * len(self.PLOTS)
-        gr.hier_block2.__init__(
-            self,
-            type(self).__name__,
+        super().__init__(
             gr.io_signature.makev(len(input_sizes), len(input_sizes), input_sizes),
             gr.io_signature.makev(len(output_sizes), len(output_sizes), output_sizes),
         )

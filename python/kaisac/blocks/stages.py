@@ -122,8 +122,7 @@ class gf_differencer(Shell):
         stage = Differencer(make_settings(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize] + [gr.sizeof_float] * elevation_input)
         self.wrap(_DifferencerCore(self, stage, elevation_input))
-        self.message_port_register_hier_in(ELEVATION_PORT)
-        self.msg_connect(self, ELEVATION_PORT, self._core, ELEVATION_PORT)
+        self._expose(self._core, ELEVATION_PORT, inward=True)
 
 
 class onset_detector(Shell):
