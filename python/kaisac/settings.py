@@ -383,7 +383,7 @@ def make_settings(values: Mapping[str, Any], allowed: Collection[str] = ABOUT) -
     given = {name: check_value(name, value) for name, value in values.items() if value is not None}
     settings = Settings(**given, given=frozenset(given))
     if settings.ladder != "paper":
-        defaults = REAL_LINK_DEFAULTS | {"horizon_s": settings.command_delay_s}
+        defaults: dict[str, Any] = REAL_LINK_DEFAULTS | {"horizon_s": settings.command_delay_s}
         settings = replace(settings, **defaults | given)
     _check_together(settings)
     return settings

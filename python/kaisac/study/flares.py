@@ -88,7 +88,7 @@ def _in_stretch(series: XraySeries, utc_s: np.ndarray, flux: np.ndarray) -> list
     bases = []
     for before, top in itertools.pairwise([0, *tops]):
         first = max(before, np.searchsorted(utc_s, utc_s[top] - _LONGEST_RISE_S))
-        bases.append(first + np.argmin(flux[first : top + 1]))
+        bases.append(int(first + np.argmin(flux[first : top + 1])))
     ends = [base + 1 for base in bases[1:]] + [len(flux)]
     return [
         _flare(series, utc_s[:end], flux[:end], base, top, True)
