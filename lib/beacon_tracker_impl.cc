@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "radio_tags.h"
 #include "restart.h"
 #include "tracker.h"
 
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/kaisac/beacon_tracker.h>
 
@@ -13,16 +15,19 @@ namespace gr::kaisac
 
 namespace
 {
-const pmt::pmt_t time_key = pmt::mp("rx_time");
-const pmt::pmt_t freq_key = pmt::mp("rx_freq");
-const pmt::pmt_t rate_key = pmt::mp("rx_rate");
+// A block that changes the rate moves a tag by up to half a sample, so the times of two tags
+// disagree by less than one. Samples that are lost are whole ones.
+constexpr double rounding_samples = 0.999;
 
-time_stamp to_stamp(const pmt::pmt_t& value)
+//! The sample rates before each block upstream that changes the rate, the nearest first.
+std::vector<double> upstream_rates_hz(const gr::block& reader, int input, double rate_hz)
 {
-    if (!pmt::is_tuple(value) || pmt::length(value) != 2)
-        throw std::runtime_error("an rx_time tag is not a tuple of seconds and a fraction");
-    return {int64_t(pmt::to_uint64(pmt::tuple_ref(value, 0))),
-            pmt::to_double(pmt::tuple_ref(value, 1))};
+    std::vector<double> rates_hz;
+    for (auto block = reader.detail()->input(input)->buffer()->link();
+         block->detail()->ninputs() > 0; block = block->detail()->input(0)->buffer()->link())
+        if (block->relative_rate() != 1)
+            rates_hz.push_back(rate_hz /= block->relative_rate());
+    return rates_hz;
 }
 
 size_t sample_bytes(const tracker_config& config)
@@ -50,7 +55,11 @@ public:
 
     bool start() override
     {
+        // Each start, an unlock() too, empties the buffers and counts their items anew.
         forget_buffer_sizes(*this);
+        for (int input = 0; input < d_config.inputs; input++)
+            d_inputs[input] = {upstream_rates_hz(*this, input, d_config.sample_rate_hz), 0,
+                               d_started};
         return true;
     }
 
@@ -77,6 +86,12 @@ public:
     }
 
 private:
+    struct input_state {
+        std::vector<double> upstream_rates_hz;
+        uint64_t next_tag = 0;      // tags before this offset have been applied
+        bool place_unknown = false; // after a restart, until rx_time says where the samples resume
+    };
+
     std::vector<tag_t> tags(size_t input, uint64_t first, uint64_t end)
     {
         std::vector<tag_t> found;
@@ -93,8 +108,7 @@ private:
                 if (!pmt::eq(tag.key, time_key))
                     continue;
                 const time_stamp stamp = to_stamp(tag.value);
-                if (!earliest ||
-                    stamp.seconds - earliest->seconds + stamp.fraction_s < earliest->fraction_s)
+                if (!earliest || stamp.since(*earliest) < 0)
                     earliest = stamp;
             }
         }
@@ -104,13 +118,19 @@ private:
 
     void apply(size_t input, const tag_t& tag)
     {
+        const auto& rates_hz = d_inputs[input].upstream_rates_hz;
         if (pmt::eq(tag.key, time_key)) {
-            d_tracker.set_time(input, to_stamp(tag.value));
+            d_tracker.set_time(input, to_stamp(tag.value),
+                               rounding_samples * std::max<size_t>(rates_hz.size(), 1));
+            d_inputs[input].place_unknown = false;
         } else if (pmt::eq(tag.key, freq_key)) {
             d_tracker.set_center(input, pmt::to_double(tag.value));
         } else if (pmt::eq(tag.key, rate_key)) {
             const double rate_hz = pmt::to_double(tag.value);
-            if (std::abs(rate_hz / d_config.sample_rate_hz - 1) > 1e-9)
+            // Stock filters pass the tag on unchanged, whatever they do to the rate.
+            const auto agrees = [&](double hz) { return std::abs(rate_hz / hz - 1) <= 1e-9; };
+            if (!agrees(d_config.sample_rate_hz) &&
+                std::none_of(rates_hz.begin(), rates_hz.end(), agrees))
                 throw std::runtime_error("the source runs at " + std::to_string(rate_hz) +
                                          " S/s, but sample_rate_hz is " +
                                          std::to_string(d_config.sample_rate_hz));
@@ -122,14 +142,17 @@ private:
     {
         const uint64_t first = nitems_read(input) + used;
         size_t count = available - used;
-        for (const auto& tag : tags(input, std::max(first, d_next_tag[input]), first + count)) {
+        auto& state = d_inputs[input];
+        for (const auto& tag : tags(input, std::max(first, state.next_tag), first + count)) {
             if (tag.offset > first) {
                 count = tag.offset - first;
                 break;
             }
             apply(input, tag);
-            d_next_tag[input] = first + 1;
+            state.next_tag = first + 1;
         }
+        if (std::exchange(state.place_unknown, false))
+            d_tracker.interrupt(input);
         if (!d_tracker.wants(input))
             return 0;
         return d_tracker.feed(
@@ -172,7 +195,7 @@ private:
     tracker_config d_config;
     tracker d_tracker;
     bool d_started = false;
-    std::array<uint64_t, 2> d_next_tag{}; // tags before these offsets have been applied
+    std::array<input_state, 2> d_inputs;
     mutable std::mutex d_failure_mutex;
     std::string d_failure;
 };

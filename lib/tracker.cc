@@ -22,7 +22,6 @@ constexpr double survey_pause_s = 20;
 
 constexpr double longest_listed_gap_s = 3600; // a longer one gets no epochs
 constexpr double stamp_tolerance_s = 2e-6;
-constexpr int64_t earliest_utc_s = 315532800; // 1980: a radio's clock before it was never set
 
 const tracker_config& checked(const tracker_config& config)
 {
@@ -59,24 +58,30 @@ void tracker::for_input(size_t input, Action action)
             action(d_channels[tone]);
 }
 
-void tracker::set_origin(time_stamp origin) { d_origins = {origin, origin}; }
+void tracker::set_origin(time_stamp origin)
+{
+    std::fill_n(d_origins.begin(), d_config.inputs, origin);
+}
 
-void tracker::set_time(size_t input, time_stamp stamp)
+void tracker::set_time(size_t input, time_stamp stamp, double doubt_samples)
 {
     auto& origin = d_origins[input];
     const double expected_s = d_channels[input].next_sample_s();
-    const double tolerance_s = std::max(stamp_tolerance_s, 0.25 / d_config.sample_rate_hz);
-    double time_s =
-        origin ? (stamp.seconds - origin->seconds) + (stamp.fraction_s - origin->fraction_s)
-               : expected_s;
+    const double tolerance_s = std::max(stamp_tolerance_s, doubt_samples / d_config.sample_rate_hz);
+    double time_s = origin ? stamp.since(*origin) : expected_s;
     const bool continuous = std::abs(time_s - expected_s) <= (expected_s > 0 ? tolerance_s : 0);
-    if (!origin || (!continuous && time_s < expected_s)) {
+    if (!origin || (!continuous && (time_s < expected_s || stamp.is_utc() != origin->is_utc()))) {
         // The radio's clock was set, or set back: our time goes on, and UTC follows the radio.
-        origin = {stamp.seconds - int64_t(expected_s), stamp.fraction_s - std::fmod(expected_s, 1)};
+        origin = stamp.plus(-expected_s);
         time_s = expected_s;
     }
     if (!continuous)
         for_input(input, [&](tone_channel& channel) { channel.resume_at(time_s); });
+}
+
+void tracker::interrupt(size_t input)
+{
+    for_input(input, [](tone_channel& channel) { channel.resume_at(channel.next_sample_s()); });
 }
 
 void tracker::set_center(size_t input, double center_hz)
@@ -105,8 +110,9 @@ std::optional<epoch> tracker::next()
         if (d_frame % d_frames_per_epoch == 0) {
             result = end_epoch();
             result->time_s = (index + 0.5) * d_config.epoch_s;
-            if (const auto& origin = d_origins[0]; origin && origin->seconds >= earliest_utc_s)
-                result->utc_s = origin->seconds + (origin->fraction_s + result->time_s);
+            for (const auto& origin : d_origins)
+                if (origin && origin->is_utc() && std::isnan(result->utc_s))
+                    result->utc_s = origin->seconds + (origin->fraction_s + result->time_s);
         }
         search();
         if (result)

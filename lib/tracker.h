@@ -2,18 +2,13 @@
 #pragma once
 
 #include "line_choice.h"
+#include "time_stamp.h"
 #include "tone_channel.h"
 
 #include <deque>
 
 namespace gr::kaisac
 {
-
-//! A time as gr-uhd gives it.
-struct time_stamp {
-    int64_t seconds;
-    double fraction_s;
-};
 
 //! Turns the samples of one or two tones into epochs. Both tones advance frame by frame.
 class tracker
@@ -23,8 +18,10 @@ public:
 
     //! Sets time zero. Call it before any samples, with the earliest stamp of any input.
     void set_origin(time_stamp origin);
-    //! Gives the time of an input's next sample.
-    void set_time(size_t input, time_stamp stamp);
+    //! Gives the time of an input's next sample, which may be off by less than `doubt_samples`.
+    void set_time(size_t input, time_stamp stamp, double doubt_samples);
+    //! Says that samples may be missing before an input's next one, and not how many.
+    void interrupt(size_t input);
     void set_center(size_t input, double center_hz);
 
     bool wants(size_t input) const { return !d_channels[input].frame_done(); }

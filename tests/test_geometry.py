@@ -147,3 +147,14 @@ def test_old_elements_get_a_warning(tle, pair, tmp_path):
 
 def test_a_tle_needs_a_site(tle, pair, tmp_path):
     assert "tle needs site" in refusal("run", *pair, "--tle", tle, out=tmp_path / "out")
+
+
+def test_an_orbit_waits_for_a_radios_clock_to_be_set_but_not_for_ever(tle):
+    epochs = kaisac.blank_epochs(400)
+    epochs["time_s"], epochs["epoch_s"] = epoch_times(40), 0.1
+    with pytest.raises(kaisac.InputError, match="needs the signal's time in UTC"):
+        orbit(tle, "low one").process(epochs)
+    epochs["utc_s"][20:] = START_UTC_S + epochs["time_s"][20:]
+    orbit(tle, "low one").process(epochs)
+    assert np.isnan(epochs["elevation_deg"][:20]).all()
+    assert epochs["elevation_deg"][150] > 80

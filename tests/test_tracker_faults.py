@@ -3,10 +3,20 @@
 
 import numpy as np
 import pytest
-from gnuradio import kaisac
+from gnuradio import filter, gr, kaisac
 
 from support import theory
-from support.signals import UTC_S, noisy_tone, pass_phase_rad, process, sample_times, tag, track
+from support.signals import (
+    UTC_S,
+    ArraySource,
+    Collector,
+    noisy_tone,
+    pass_phase_rad,
+    process,
+    sample_times,
+    tag,
+    track,
+)
 
 RATE_HZ = 8000
 LOSSES = {"blocked": 1, "faded": 2, "gap": 4, "retuned": 5, "bad_samples": 6, "replaced": 7}
@@ -146,6 +156,38 @@ def test_a_clock_set_back_ends_the_arc_but_not_our_time():
     assert (epochs["time_s"][-1], epochs["utc_s"][-1] - UTC_S, epochs["arc"][-1]) == pytest.approx(
         (3.95, 51.95, 1)
     )
+
+
+def test_a_clock_that_is_set_to_utc_after_the_start_gives_utc():
+    epochs = track(
+        [tone(400, 4)], RATE_HZ, [[tag(0, "rx_time", 3 - UTC_S), tag(16_000, "rx_time", 50)]]
+    )
+    assert len(epochs) == 40
+    assert np.isnan(epochs["utc_s"][:20]).all()
+    np.testing.assert_allclose(epochs["utc_s"][20:] - UTC_S, epochs["time_s"][20:] + 48, atol=1e-6)
+
+
+@pytest.mark.parametrize("decimations", [[10], [5, 2], [2, 5]])
+@pytest.mark.parametrize("lost", [0, 1234])
+def test_behind_stock_filters_only_lost_samples_are_a_gap(decimations, lost):
+    rate_hz = 10 * RATE_HZ
+    samples = noisy_tone(2 * np.pi * 400 * sample_times(8, rate_hz), rate_hz)
+    samples = np.delete(samples, slice(32 * 9973, 32 * 9973 + lost))
+    tags = [tag(0, "rx_rate", rate_hz)] + [
+        tag(k * 9973, "rx_time", (k * 9973 + lost * (k >= 32)) / rate_hz) for k in range(60)
+    ]
+    top, source, sink = gr.top_block(), ArraySource(samples, tags), Collector()
+    filters = [filter.fir_filter_ccf(count, [1 / count] * count) for count in decimations]
+    tracker = kaisac.beacon_tracker(tones_hz=20.2e9, sample_rate_hz=RATE_HZ)
+    top.connect(source, *filters, tracker, sink)
+    top.run()
+    assert tracker.failure() is None
+    assert losses(sink.epochs()) == [(4, "gap")] * bool(lost)
+
+
+def test_a_single_lost_sample_is_a_gap():
+    tags = [tag(0, "rx_time", 0), tag(16_000, "rx_time", 16_001 / RATE_HZ)]
+    assert losses(track([np.delete(tone(400, 4), 16_000)], RATE_HZ, [tags])) == [(2, "gap")]
 
 
 def test_rx_freq_gives_the_tuned_frequency_at_if():

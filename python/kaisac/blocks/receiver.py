@@ -4,6 +4,7 @@
 from typing import Any
 
 from ..problems import Notice
+from ..sensing.orbit import Orbit
 from ..settings import Settings, make_settings
 from .beacon_tracker import beacon_tracker, input_sizes
 from .mcs_controller import ControllerCore, mcs_controller
@@ -37,9 +38,13 @@ class EpochStages:
     def commander(self) -> ControllerCore:
         return self.controller._core
 
-    def notices(self) -> list[Notice]:
+    @property
+    def orbit(self) -> Orbit | None:
         first = self.blocks[0]
-        return first._notices() if isinstance(first, orbit_geometry) else []
+        return first._core.stage if isinstance(first, orbit_geometry) else None
+
+    def notices(self) -> list[Notice]:
+        return list(self.orbit.notices.values()) if self.orbit else []
 
 
 def first_failure(shells: list[Any]) -> Exception | None:

@@ -11,7 +11,7 @@ from gnuradio import gr
 
 from ..control.risk import RiskEstimator
 from ..epochs import EPOCH
-from ..problems import InputError, Notice
+from ..problems import InputError
 from ..sensing.combination import Differencer
 from ..sensing.detector import OnsetDetector
 from ..sensing.orbit import Orbit
@@ -69,9 +69,6 @@ class orbit_geometry(Shell):
         orbit = Orbit(make_settings(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
         self.wrap(_OrbitCore(self, orbit))
-
-    def _notices(self) -> list[Notice]:
-        return list(self._core.stage.notices.values())
 
 
 class _DifferencerCore(Core):

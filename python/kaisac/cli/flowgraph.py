@@ -46,6 +46,8 @@ class FileFlowgraph:
             for port, block in enumerate(self._sources):
                 self._top.connect(block, (self._head, port))
         self._stages = EpochStages(self.settings.changed(stall_timeout_s=None))
+        if orbit := self._stages.orbit:
+            orbit.utc_wait_s = 0  # a file's clock will not be set later
         self.ladder = self._stages.commander.stage.ladder
 
     def _progress(self) -> tqdm:

@@ -16,6 +16,7 @@ _DAY_S = 86400.0
 _WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6378137.0, 6.69437999014e-3
 _LINE_LENGTH = 69
 _LARGEST_FILE_BYTES = 50_000_000
+_UTC_WAIT_S = 30.0  # a program may set its radio's clock a little after the start
 
 # A low orbit drifts some kilometres a day from its elements; a high one is kept in its box.
 _OLD_DAYS_LOW, _OLD_DAYS_HIGH = 7, 30
@@ -97,6 +98,7 @@ class Orbit:
         self._satellite = sgp4.Satrec.twoline2rv(elements.first, elements.second)
         self.name = elements.name or f"satellite {elements.number}"
         self.notices: dict[str, Notice] = {}
+        self.utc_wait_s, self._untimed_s = _UTC_WAIT_S, 0.0
 
         latitude, longitude = np.radians(settings.site[:2])
         across = np.cos(latitude)
@@ -126,11 +128,15 @@ class Orbit:
         return np.degrees(np.arcsin((ray_m * self._up).sum(axis=1) / range_m)), range_m
 
     def process(self, epochs: np.ndarray) -> None:
-        utc_s = epochs["utc_s"]
-        if np.isnan(utc_s).any():
+        timed = np.isfinite(epochs["utc_s"])
+        self._untimed_s += epochs["epoch_s"][~timed].sum()
+        if self._untimed_s > self.utc_wait_s:
             raise InputError("tle needs the signal's time in UTC, and the input does not give it")
-        epochs["elevation_deg"], epochs["range_m"] = self.look(0.0, utc_s)
-        epochs["satellite"] = self._satellite.satnum
+        if not timed.any():
+            return
+        utc_s = epochs["utc_s"][timed]
+        epochs["elevation_deg"][timed], epochs["range_m"][timed] = self.look(0.0, utc_s)
+        epochs["satellite"][timed] = self._satellite.satnum
 
         elements_jd = self._satellite.jdsatepoch + self._satellite.jdsatepochF
         age_days = abs(_UNIX_EPOCH_JD + utc_s[-1] / _DAY_S - elements_jd)
