@@ -16,6 +16,7 @@ add_library(kaisac-signal STATIC
     onset_fit.cc
     rate_machine.cc
     sample_file.cc
+    sample_source.cc
     spectrum.cc
     tec_estimator.cc
     tec_state.cc

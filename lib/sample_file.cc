@@ -76,9 +76,22 @@ void sample_file::convert(size_t count, float* out)
                                  2 * bytes * d_layout.channels, count, out);
 }
 
+void sample_file::seek(uint64_t index)
+{
+    d_file.clear();
+    d_left = 0;
+    for (d_next_extent = 0; d_left == 0 && d_next_extent < d_layout.extents.size();) {
+        const auto [offset, length] = d_layout.extents[d_next_extent++];
+        const uint64_t held = length / frame_bytes(), passed = std::min(index, held);
+        d_file.seekg(offset + passed * frame_bytes());
+        d_left = held - passed;
+        index -= passed;
+    }
+}
+
 size_t sample_file::read(void* out, size_t count)
 {
-    const size_t frame_bytes = 2 * d_layout.component_bytes * d_layout.channels;
+    const size_t frame_bytes = this->frame_bytes();
     while (d_left == 0) {
         if (d_next_extent == d_layout.extents.size())
             return 0;

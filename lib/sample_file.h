@@ -34,9 +34,12 @@ public:
 
     //! Returns how many samples were read; 0 at the end. Throws std::runtime_error.
     size_t read(void* out, size_t count);
+    //! Makes this sample the next that is read.
+    void seek(uint64_t index);
     const level_meter& levels() const { return d_levels; }
 
 private:
+    size_t frame_bytes() const { return 2 * d_layout.component_bytes * d_layout.channels; }
     void convert(size_t count, float* out);
 
     std::ifstream d_file;

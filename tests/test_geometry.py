@@ -157,4 +157,5 @@ def test_an_orbit_waits_for_a_radios_clock_to_be_set_but_not_for_ever(tle):
     epochs["utc_s"][20:] = START_UTC_S + epochs["time_s"][20:]
     orbit(tle, "low one").process(epochs)
     assert np.isnan(epochs["elevation_deg"][:20]).all()
-    assert epochs["elevation_deg"][150] > 80
+    elevation_deg, _ = orbit(tle, "low one").look(START_UTC_S, epochs["time_s"][20:])
+    np.testing.assert_allclose(epochs["elevation_deg"][20:], elevation_deg, atol=1e-4)

@@ -23,7 +23,7 @@ void bind_files(py::module& m)
                std::shared_ptr<sample_source>>(m, "sample_source")
         .def(py::init(
             &gnuradio::make_block_sptr<sample_source, const std::string&, const sample_layout&,
-                                       const bool&, const std::vector<gr::tag_t>&>))
+                                       const bool&, const double&, const std::vector<gr::tag_t>&>))
         .def_property_readonly("position", [](const sample_source& s) { return s.position.load(); })
         .def_property_readonly("levels", [](const sample_source& s) { return s.file.levels(); })
         .def_readonly("failure", &sample_source::failure);

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Simulated tones as a source block."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -31,12 +32,14 @@ class beacon_source(Guarded):
         self._sky, self._synthesizer = sky, synthesizer
         self._batches = synthesizer.batches()
         self._left = np.empty((0, 0), np.complex64)
+        self._made = 0
 
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        if self.nitems_written(0) == 0:
+        if self.nitems_written(0) == 0:  # after each start, which empties the buffers
             rate_hz = self._sky.settings.sample_rate_hz
+            time_s = Fraction(self._sky.start_utc_s) + self._made / Fraction(rate_hz)
             for port, center_hz in enumerate(self._synthesizer.centers_hz):
-                for tag in radio_tags(0, self._sky.start_utc_s, rate_hz, center_hz):
+                for tag in radio_tags(0, time_s, rate_hz, center_hz):
                     self.add_item_tag(port, tag)
         if not self._left.size:
             self._left = next(self._batches, self._left)
@@ -44,4 +47,5 @@ class beacon_source(Guarded):
         for output, samples in zip(outputs, self._left, strict=False):
             output[:count] = samples[:count]
         self._left = self._left[:, count:]
+        self._made += count
         return count or WORK_DONE

@@ -4,6 +4,7 @@
 A flowgraph holds only the C++ half, and crashes if it calls a Python half that was collected.
 """
 
+import contextlib
 from typing import Any
 
 from gnuradio import gr
@@ -64,5 +65,7 @@ class Hierarchy(Kept, gr.hier_block2):
 
     def _release(self) -> None:
         while self._links:
-            self.msg_disconnect(*self._ends(*self._links.pop()))
+            # GNU Radio removes the connection, and then fails to unsubscribe a hierarchy's port.
+            with contextlib.suppress(RuntimeError):
+                self.msg_disconnect(*self._ends(*self._links.pop()))
         self.disconnect_all()

@@ -34,7 +34,9 @@ class SampleSource:
                 one.first_sample, one.time_s, recording.sample_rate_hz, one.center_hz
             )
         ]
-        self.block = native.sample_source(os.fsencode(recording.data_path), layout, short, tags)
+        self.block = native.sample_source(
+            os.fsencode(recording.data_path), layout, short, recording.sample_rate_hz, tags
+        )
         self.block.set_min_output_buffer(0, _BUFFER_BYTES // (4 if short else 8))
 
     def to_basic_block(self) -> object:

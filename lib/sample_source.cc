@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sample_source.h"
+
+#include "radio_tags.h"
+#include "restart.h"
+
+#include <gnuradio/io_signature.h>
+
+#include <map>
+
+namespace gr::kaisac
+{
+
+sample_source::sample_source(const std::string& path,
+                             const sample_layout& layout,
+                             bool keep_short,
+                             double sample_rate_hz,
+                             const std::vector<tag_t>& tags)
+    : gr::sync_block("sample_source",
+                     io_signature::make(0, 0, 0),
+                     io_signature::make(1, 1, keep_short ? 2 * sizeof(int16_t) : sizeof(sample))),
+      file(path, layout, keep_short), d_sample_rate_hz(sample_rate_hz), d_tags(tags)
+{
+}
+
+void sample_source::rewind_to_readers()
+{
+    for (const auto& reader : d_readers)
+        position = std::min<uint64_t>(position, d_first + reader->nitems_read());
+    d_first = position;
+    file.seek(d_first);
+}
+
+void sample_source::repeat_tags()
+{
+    std::map<pmt::pmt_t, tag_t> latest;
+    for (d_next_tag = 0; d_next_tag < d_tags.size() && d_tags[d_next_tag].offset <= d_first;
+         d_next_tag++)
+        latest[d_tags[d_next_tag].key] = d_tags[d_next_tag];
+    for (auto& [key, tag] : latest) {
+        if (pmt::eq(key, time_key))
+            tag.value =
+                from_stamp(to_stamp(tag.value).plus((d_first - tag.offset) / d_sample_rate_hz));
+        add_item_tag(0, 0, key, tag.value);
+    }
+}
+
+bool sample_source::start()
+{
+    forget_buffer_sizes(*this);
+    rewind_to_readers();
+    repeat_tags();
+    d_readers.clear();
+    const auto buffer = detail()->output(0);
+    for (size_t k = 0; k < buffer->nreaders(); k++) {
+        const auto reading = buffer->reader(k)->link()->detail();
+        for (int input = 0; input < reading->ninputs(); input++)
+            if (reading->input(input).get() == buffer->reader(k))
+                d_readers.push_back(reading->input(input));
+    }
+    return true;
+}
+
+// The readers may still be at work, so their counts are final only at the next start. unlock()
+// zeroes the counts of a buffer that stays in use, so a new one takes its place.
+bool sample_source::stop()
+{
+    const auto used = detail()->output(0);
+    const auto self = cast_to_block_sptr(shared_from_this());
+    detail()->set_output(0,
+                         make_buffer(used->bufsize(), used->get_sizeof_item(), 1, 1, self, self));
+    return true;
+}
+
+int sample_source::work(int room, gr_vector_const_void_star&, gr_vector_void_star& out)
+{
+    try {
+        const int count = file.read(out[0], room);
+        position += count;
+        for (; d_next_tag < d_tags.size() && d_tags[d_next_tag].offset < position; d_next_tag++) {
+            const tag_t& tag = d_tags[d_next_tag];
+            add_item_tag(0, tag.offset - d_first, tag.key, tag.value);
+        }
+        return count ? count : WORK_DONE;
+    } catch (const std::exception& error) {
+        failure = error.what();
+        return WORK_DONE;
+    }
+}
+
+} // namespace gr::kaisac
