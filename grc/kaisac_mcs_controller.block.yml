@@ -168,7 +168,7 @@ templates:
 documentation: |-
   Sends MCS and pilot commands as dictionaries on the message port `command`.
 
-  A command goes out at the start, on each change and as a heartbeat. While the input is lost, it is the most robust rate.
+  A command goes out at the start, on each change and as a heartbeat. While the input is lost, and when it ends or a block fails, it is the most robust rate.
 
   Ladder: The rates to choose from: paper, dvbs2, nr, nr256, or a CSV file.
   Clear-sky Es/N0 (dB): The link's own, at the modem. The paper's ladder has no use for it.
@@ -183,6 +183,6 @@ documentation: |-
   Pilot saturation (dB): The required margin at which pilots are half way through their range.
   Loss timeout (s): After this long without input, the most robust rung is commanded.
   Stall timeout (s): So too when an epoch is this late by the computer's clock; 0 for never. live takes 1.
-  Heartbeat (s): An unchanged command is repeated this often.
+  Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
   Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
 file_format: 1

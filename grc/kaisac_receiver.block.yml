@@ -630,6 +630,6 @@ documentation: |-
   Pilot saturation (dB): The required margin at which pilots are half way through their range.
   Loss timeout (s): After this long without input, the most robust rung is commanded.
   Stall timeout (s): So too when an epoch is this late by the computer's clock; 0 for never. live takes 1.
-  Heartbeat (s): An unchanged command is repeated this often.
+  Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
   Both tones in one input: One wide input holds both tones.
 file_format: 1

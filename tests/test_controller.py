@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import itertools
+
 import numpy as np
 import pytest
 from gnuradio import kaisac
@@ -8,7 +10,7 @@ from gnuradio.kaisac.settings import make_settings
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support.signals import epoch_times
+from support.signals import epoch_times, process, tracked
 
 MCS_4_LIMIT_DB = 7 - 2.895
 
@@ -73,6 +75,16 @@ def test_pilots_follow_the_law_in_steps_without_chatter():
 def test_an_unchanged_command_is_repeated():
     _, commands = control(np.full(1000, 3.2), heartbeat_s=30)
     assert [c["time_s"] for c in commands if c["reason"] == "heartbeat"] == [40.05, 70.05]
+
+
+@given(st.floats(0.01, 100), st.sampled_from([0.02, 0.1, 7, 60]))
+def test_each_command_holds_until_the_next_and_little_longer(heartbeat_s, epoch_s):
+    time_s = epoch_times(10 * (heartbeat_s + epoch_s), epoch_s)
+    epochs = process(tracked(time_s, 12.0), heartbeat_s=heartbeat_s)
+    commands = commands_in(epochs, load_ladder(make_settings({})))
+    for command, following in itertools.pairwise(commands):
+        assert following["time_s"] - command["time_s"] < command["valid_for_s"]
+        assert command["valid_for_s"] < heartbeat_s + 2 * epoch_s + 1.001
 
 
 @pytest.mark.parametrize("batch", [7, 10**6])

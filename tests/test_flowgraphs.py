@@ -15,10 +15,13 @@ from hypothesis import strategies as st
 from support.runs import ROOT
 from support.signals import (
     UTC_S,
+    ArraySource,
     Collector,
     epoch_times,
     flare_tecu,
+    noisy_tone,
     process,
+    sample_times,
     stored_commands,
     tag,
     track,
@@ -110,6 +113,50 @@ def test_an_error_in_a_block_ends_an_endless_flowgraph():
 def test_an_error_in_the_tracker_ends_the_flowgraph():
     with pytest.raises(kaisac.InputError, match=r"runs at 8000.* sample_rate_hz is 4000"):
         track([np.ones(9000, np.complex64)], 4000, [[tag(100, "rx_rate", 8000)]])
+
+
+def commanding(tags=(), seconds=20, after=()):
+    """Return a flowgraph that steps up, its receiver, and the inbox of its commands."""
+    top, inbox = gr.top_block(), blocks.message_debug()
+    top.source = ArraySource(noisy_tone(900 * sample_times(seconds, 4000), 4000), tags)
+    receiver = kaisac.receiver(sample_rate_hz=4000, tones_hz=19.7e9, ladder="dvbs2")
+    top.connect(top.source, receiver, *after)
+    top.msg_connect(receiver, "command", inbox, "store")
+    return top, receiver, inbox
+
+
+def check_ends_robust(inbox):
+    *_, before, last = stored_commands(inbox)
+    assert before["efficiency_bps_hz"] > 3
+    assert (last["mcs"], last["reason"]) == ("QPSK 1/4", "input_lost")
+
+
+@pytest.mark.parametrize("ending", ["input", "tag", "estimator", "controller", "head"])
+def test_every_end_of_a_flowgraph_commands_the_most_robust_rate(ending):
+    size = kaisac.EPOCH.itemsize
+    top, receiver, inbox = commanding(
+        [tag(60_000, "rx_rate", 8000)] * (ending == "tag"),
+        2000 if ending == "head" else 20,
+        [blocks.head(size, 150), blocks.null_sink(size)] * (ending == "head"),
+    )
+    if ending in ("estimator", "controller"):
+        stage = getattr(receiver._stages, ending)._core.stage
+        working = stage.process
+        stage.process = lambda epochs: working(epochs) if epochs["time_s"][0] < 15 else 1 / 0
+    top.run(20)
+    assert bool(receiver.failure()) == (ending not in ("input", "head"))
+    check_ends_robust(inbox)
+
+
+def test_a_flowgraph_that_was_stopped_goes_on_from_the_most_robust_rate():
+    top, _, inbox = commanding(seconds=3000)
+    top.start(100)
+    while "step_up" not in [command["reason"] for command in stored_commands(inbox)]:
+        time.sleep(0.01)
+    top.stop()
+    top.wait()
+    top.run()
+    assert [c["reason"] for c in stored_commands(inbox)].count("input_lost") == 2
 
 
 def test_other_data_than_epochs_is_refused():

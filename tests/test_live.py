@@ -180,6 +180,15 @@ def test_when_samples_stop_the_most_robust_rate_is_commanded(radio, tmp_path):
     assert "input_lost" in [command["reason"] for command in outcome.commands]
 
 
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGQUIT])
+def test_any_signal_that_ends_a_station_leaves_the_most_robust_rate(radio, tmp_path, number):
+    with live(radio, station(tmp_path, "speed=10")) as running:
+        running.hear(lambda m: m.get("reason") == "step_up")
+        assert running.end(number).status == 0
+        running.hear(lambda m: m.get("state") == "stopped")
+    assert [m for m in running.heard if m["type"] == "command"][-1]["mcs"] == "MCS-3"
+
+
 def test_a_lost_reference_is_told_and_is_no_flare(radio, tmp_path):
     outcome = run_for(radio, station(tmp_path, "speed=40,unlock_s=100"), 240)
     assert {"reference_unlocked", "incoherent"} <= outcome.warnings

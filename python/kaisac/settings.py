@@ -231,7 +231,7 @@ class Settings:
         "So too when an epoch is this late by the computer's clock; 0 for never. live takes 1.")
     heartbeat_s: float = _setting(
         30.0, "control", "Heartbeat (s)", Number(0.01, 1e6),
-        "An unchanged command is repeated this often.")
+        "An unchanged command is repeated this often. Each is valid for a little longer.")
 
     driver: str = _setting(
         "uhd", "radio", "Driver", Choice(("uhd", "soapy")),

@@ -79,7 +79,10 @@ struct epoch {
     double pilot_fraction = unknown;
     double command = 0; //!< a command_reason
 
-    std::array<double, 17> spare{};
+    // Since version 1.0, whose records hold 0 here.
+    double valid_for_s = unknown;
+
+    std::array<double, 16> spare{};
 };
 
 static_assert(sizeof(epoch) == 64 * sizeof(double));

@@ -52,6 +52,7 @@ void bind_epoch(py::module& m)
     FIELD(efficiency_bps_hz);
     FIELD(pilot_fraction);
     FIELD(command);
+    FIELD(valid_for_s);
     m.attr("epoch_offsets") = offsets;
 
     const epoch blank;

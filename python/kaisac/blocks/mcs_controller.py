@@ -13,27 +13,52 @@ from gnuradio import gr
 from ..control.controller import Command, Controller, commands_in
 from ..epochs import EPOCH, blank_epochs, copy_epochs
 from ..settings import make_settings, section
+from .lifetime import Kept
 from .shell import COMMAND_PORT, Shell
 from .stages import Core
 
 _START_GRACE_S = 5.0  # a radio starts at a set time, a little after the flowgraph
 _WATCH_S = 0.05
+_END_PORT = "end"
+
+
+class _Sender(Kept, gr.basic_block):
+    """Owns the port `command`, so that a last command can go out before the port is closed.
+
+    A block that finishes tells its subscribers to finish too, and only then is it told itself.
+    This one subscribes to the controller, and so hears of its end first.
+    """
+
+    def __init__(self, on_end: Callable[[], None]) -> None:
+        gr.basic_block.__init__(self, "command_sender", [], [])
+        self._on_end, self._port = on_end, pmt.intern(COMMAND_PORT)
+        self.message_port_register_out(self._port)
+        self.message_port_register_in(pmt.intern(_END_PORT))
+        self.set_msg_handler(pmt.intern("system"), self.on_system)
+        self._keep()
+
+    def send(self, command: Command) -> None:
+        self.message_port_pub(self._port, pmt.to_pmt(command))
+
+    def on_system(self, message: Any) -> None:
+        self._on_end()
+        self.system_handler(message)
 
 
 class ControllerCore(Core):
     def __init__(self, shell: Shell, stage: Controller) -> None:
         super().__init__(shell, stage)
-        self.listeners: list[Callable[[Command], None]] = []
+        self.sender = _Sender(self.fall_back)
+        self.message_port_register_out(pmt.intern(_END_PORT))
+        self.listeners: list[Callable[[Command], None]] = [self.sender.send]
         self.stalled, self.start_grace_s = False, _START_GRACE_S
-        self._port = pmt.intern(COMMAND_PORT)
-        self.message_port_register_out(self._port)
         self._lock, self._stopped = threading.Lock(), threading.Event()
         self._last = blank_epochs(1)
         self._last["time_s"] = 0
-        self._due_s = 0.0
+        self._due_s, self._sent_mcs = 0.0, ""
 
     def _send(self, command: Command) -> None:
-        self.message_port_pub(self._port, pmt.to_pmt(command))
+        self._sent_mcs = command["mcs"]
         for listener in self.listeners:
             listener(command)
 
@@ -47,6 +72,12 @@ class ControllerCore(Core):
 
     def give_up(self) -> Command:
         return self.stage.give_up(self._last)
+
+    def fall_back(self) -> None:
+        """Command the most robust rate, unless that is what was commanded last."""
+        with self._lock:
+            if self._sent_mcs != self.stage.ladder.names[0]:
+                self._send(self.give_up())
 
     def _watch(self, stopped: threading.Event) -> None:
         while not stopped.wait(_WATCH_S):
@@ -68,6 +99,7 @@ class ControllerCore(Core):
 
     def stop(self) -> bool:
         self._stopped.set()
+        self.fall_back()
         return super().stop()
 
 
@@ -75,7 +107,7 @@ class mcs_controller(Shell):
     """Sends MCS and pilot commands as dictionaries on the message port `command`.
 
     A command goes out at the start, on each change and as a heartbeat. While the input is
-    lost, it is the most robust rate.
+    lost, and when it ends or a block fails, it is the most robust rate.
     """
 
     PLOTS = ("efficiency_bps_hz", "pilot_fraction")
@@ -85,7 +117,8 @@ class mcs_controller(Shell):
         stage = Controller(make_settings(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
         self.wrap(ControllerCore(self, stage))
-        self._expose(self._core, COMMAND_PORT, inward=False)
+        self.msg_connect(self._core, _END_PORT, self._core.sender, _END_PORT)
+        self._expose(self._core.sender, COMMAND_PORT, inward=False)
 
     def set_gate(self, gate: float | None) -> None:
         self._core.change(gate=gate)

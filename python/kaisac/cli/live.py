@@ -22,12 +22,15 @@ from .run import LINK_SETTINGS, warning_text
 from .status import StatusDisplay
 
 _POLL_S, _STATUS_EVERY_S = 0.05, 1.0
+_OTHER_ENDINGS = (signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
 
 
 def _stop_on_signals() -> threading.Event:
     stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
+    for number in (signal.SIGINT, signal.SIGTERM, *_OTHER_ENDINGS):
+        # Under nohup a hang-up is ignored, and must stay so.
+        if number not in _OTHER_ENDINGS or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: stop.set())
     return stop
 
 

@@ -13,6 +13,7 @@ from .ladders import Ladder, load_ladder
 
 Command = dict[str, Any]
 _INPUT_LOST = COMMAND_REASONS.index("input_lost")
+_DELIVERY_S = 1.0  # how much longer than the last command the next may take to arrive
 
 
 def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
@@ -20,7 +21,15 @@ def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
     sent = np.flatnonzero(epochs["command"])
     if not sent.size:
         return []
-    names = ("time_s", "rung", "efficiency_bps_hz", "pilot_fraction", "p_out", "command")
+    names = (
+        "time_s",
+        "rung",
+        "efficiency_bps_hz",
+        "pilot_fraction",
+        "p_out",
+        "command",
+        "valid_for_s",
+    )
     rows = zip(
         *(epochs[name][sent].tolist() for name in names),
         utc_texts(epochs["utc_s"][sent]),
@@ -35,8 +44,9 @@ def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
             "pilot_fraction": pilot_fraction,
             "p_out": p_out if p_out >= 0 else None,
             "reason": COMMAND_REASONS[int(reason)],
+            "valid_for_s": round(valid_for_s, 6),
         }
-        for time_s, rung, efficiency, pilot_fraction, p_out, reason, time_utc in rows
+        for time_s, rung, efficiency, pilot_fraction, p_out, reason, valid_for_s, time_utc in rows
     ]
 
 
@@ -71,6 +81,11 @@ class Controller:
         rungs = epochs["rung"].astype(int)
         epochs["efficiency_bps_hz"] = self.ladder.efficiency_bps_hz[rungs]
         epochs["pilot_fraction"] = self.ladder.pilot_fractions[rungs, levels.astype(int)]
+        epochs["valid_for_s"] = self._valid_for_s(epochs["epoch_s"])
+
+    def _valid_for_s(self, epoch_s: np.ndarray) -> np.ndarray:
+        # A heartbeat goes out with the first epoch after it is due, and a log's rows are uneven.
+        return self.settings.heartbeat_s + 2 * np.nan_to_num(epoch_s) + _DELIVERY_S
 
     def rungs(self, time_s: np.ndarray, needed_db: np.ndarray) -> np.ndarray:
         """Return the rungs that cover this margin, which is NaN where the input is lost."""
@@ -85,6 +100,7 @@ class Controller:
         last["command"], last["rung"], last["p_out"] = _INPUT_LOST, 0, np.nan
         last["efficiency_bps_hz"] = self.ladder.efficiency_bps_hz[0]
         last["pilot_fraction"] = self.ladder.pilot_fractions[0, -1]
+        last["valid_for_s"] = self._valid_for_s(last["epoch_s"])
         return commands_in(last, self.ladder)[0]
 
     def _rest_or_drop(self, drop: np.ndarray) -> np.ndarray:

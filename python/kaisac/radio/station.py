@@ -49,12 +49,15 @@ class Station:
         self._last, self._gaps = blank_epochs(1), 0
         self._epoch_done = threading.Event()
         self._command: Command = {}
+        self._sending, self._stopping = threading.Lock(), False
         self._faults: dict[Notice, float] = {}
 
     def _send(self, command: Command) -> None:
-        self._publisher.send("command", command)
-        self._archive.add_command(command)
-        self._command = command
+        with self._sending:
+            if not self._stopping:
+                self._publisher.send("command", command)
+                self._archive.add_command(command)
+                self._command = command
 
     def _take(self, epochs: np.ndarray) -> None:
         epochs = copy_epochs(epochs)
@@ -114,9 +117,12 @@ class Station:
 
     def stop(self) -> list[Notice]:
         """Leave the link at its most robust rate, and return any last faults."""
-        self._front.stop()
+        with self._sending:
+            self._stopping = True
+        # First, since a radio that has gone can take long to stop.
         self._command = self._front.stages.commander.give_up()
         self._publisher.send("command", self._command)
+        self._front.stop()
         self.publish_status("stopped")
         for part in self._writers:
             part.close()
