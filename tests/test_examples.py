@@ -1,31 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import os
 import re
-import shutil
-import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
 from gnuradio import blocks, gr, kaisac
-from gnuradio.kaisac.cli.companion import BLOCKS, grc_environment
+from gnuradio.kaisac.cli.companion import BLOCKS
 
-from support.radio import USRP, offline
+from support.grc import first_command, grcc
+from support.radio import USRP
 from support.runs import ROOT
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
-
-
-def grcc(path, folder):
-    return subprocess.run(
-        [sys.executable, shutil.which("grcc"), "-o", folder, path],
-        env=grc_environment() | {"HOME": str(folder)},
-        capture_output=True,
-        text=True,
-    )
 
 
 @pytest.fixture(scope="module")
@@ -38,19 +25,6 @@ def compiled(tmp_path_factory):
         return folder / f"{name}.py"
 
     return compile_example
-
-
-def first_command(program, reason, *words, environment=os.environ):
-    """Run a flowgraph until it prints a command with this reason, and return its time and rate."""
-    environment = environment | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(program.parent)}
-    command = [*offline(), "timeout", "-sKILL", "150", sys.executable, program, *map(str, words)]
-    with subprocess.Popen(
-        command, env=environment, stdout=subprocess.PIPE, text=True, start_new_session=True
-    ) as process:
-        line = next((line for line in process.stdout if f"(reason . {reason})" in line), "")
-        os.killpg(process.pid, signal.SIGKILL)
-    fields = dict(re.findall(r"\((\w+) \. ([^)]*)\)", line))
-    return float(fields["time_s"]), fields["mcs"]
 
 
 def test_every_example_is_tested_here():
