@@ -1,0 +1,173 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Write one beacon as a real dish, LNB and radio give it, made without any gr-kaisac code.
+
+A folder gets beacon.sigmf-* and truth.csv, which score.py reads.
+The link has ESN0_DB in a clear sky, and loses what the beacon's C/N0 loses.
+Figures with no source beside them are assumed.
+"""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+TONE_HZ, ESN0_DB, RAIN_K = 19.68e9, 15.0, 275.0
+Points = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Line:
+    """A carrier that is not the beacon, and that rain does not fade."""
+
+    hz: float
+    cn0_dbhz: float
+    drift_hz_s: float = 0.0
+    on_s: tuple[float, float] = (0.0, np.inf)
+
+
+@dataclass(frozen=True)
+class Dish:
+    seconds: float = 420.0
+    sample_rate: float = 16e3
+    listed_hz: float = 1600.0  # the beacon's listed frequency, against the tuned one
+    lnb_error_hz: float = 700.0
+    lnb_drift_hz_s: float = 0.0
+    cn0_dbhz: float = 52.0
+    loss_db: Points = ((150, 0), (250, 10), (280, 10), (380, 0))  # (second, dB)
+    system_k: float | None = None  # given, the rain's own noise adds to it
+    sun: tuple[float, float, float] | None = None  # middle s, width at half height s, dB
+    gain_hunt: tuple[float, float] | None = None  # the gain goes up or down each so many s, by dB
+    phase_noise: Points = ()  # (Hz, dBc/Hz)
+    modulation: str = ""  # "bpsk": 400 baud, Manchester; "fsk": keyed by 400 Hz
+    lines: tuple[Line, ...] = ()
+    data_carrier: tuple[float, float, float] | None = None  # centre Hz, width Hz, dB over the floor
+    scored_from_s: float = 20.0
+    seed: int = 1
+
+
+def white(rng: np.random.Generator, count: int) -> np.ndarray:
+    return rng.standard_normal(2 * count).view(complex) / np.sqrt(2)
+
+
+def loss_db(s: Dish, t: np.ndarray) -> np.ndarray:
+    return np.interp(t, *zip(*s.loss_db, strict=True)) if s.loss_db else np.zeros(t.shape)
+
+
+def noise_rise_db(s: Dish, t: np.ndarray) -> np.ndarray:
+    rise = np.ones(t.shape)
+    if s.system_k:
+        rise += RAIN_K * (1 - 10 ** (-loss_db(s, t) / 10)) / s.system_k
+    if s.sun:
+        rise += (10 ** (s.sun[2] / 10) - 1) * 0.5 ** ((2 * (t - s.sun[0]) / s.sun[1]) ** 2)
+    return 10 * np.log10(rise)
+
+
+def beacon_phase(s: Dish, t: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    phase = 2 * np.pi * (s.listed_hz + s.lnb_error_hz + s.lnb_drift_hz_s * t / 2) * t
+    if s.phase_noise:
+        hz, dbc = np.array(s.phase_noise).T
+        bins = np.maximum(np.fft.rfftfreq(t.size, 1 / s.sample_rate), hz[0])
+        density = 10 ** (np.interp(np.log10(bins), np.log10(hz), dbc) / 10)
+        noise = np.fft.rfft(rng.standard_normal(t.size)) * np.sqrt(s.sample_rate * density)
+        phase += np.fft.irfft(noise, t.size)
+    if s.modulation == "fsk":
+        dot = (t * 10).astype(int)
+        phase += 2 * np.pi * 400 * np.cumsum(rng.integers(2, size=dot[-1] + 1)[dot]) / s.sample_rate
+    return phase
+
+
+def bpsk(s: Dish, t: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The main lobes only, as a transmitter's filter leaves them, with unit power."""
+    half = (t * 800).astype(int)
+    chips = (-1.0) ** (rng.integers(2, size=half[-1] // 2 + 1)[half // 2] + half % 2)
+    inside = np.fft.rfftfreq(t.size, 1 / s.sample_rate) < 800
+    shaped = np.fft.irfft(np.fft.rfft(chips) * inside, t.size)
+    return shaped / shaped.std()
+
+
+def samples(s: Dish) -> np.ndarray:
+    """The clear sky's noise has unit power."""
+    rng = np.random.default_rng(s.seed)
+    t = np.arange(round(s.seconds * s.sample_rate)) / s.sample_rate
+
+    def amplitude(cn0_dbhz: float | np.ndarray) -> np.ndarray:
+        return np.sqrt(10 ** (cn0_dbhz / 10) / s.sample_rate)
+
+    iq = amplitude(s.cn0_dbhz - loss_db(s, t)) * np.exp(1j * beacon_phase(s, t, rng))
+    if s.modulation == "bpsk":
+        iq *= bpsk(s, t, rng)
+    iq += white(rng, t.size) * 10 ** (noise_rise_db(s, t) / 20)
+    for line in s.lines:
+        on = (t >= line.on_s[0]) & (t < line.on_s[1])
+        turns = (line.hz + line.drift_hz_s * t / 2) * t
+        iq += on * amplitude(line.cn0_dbhz) * np.exp(2j * np.pi * turns)
+    if s.data_carrier:
+        centre, width, over_db = s.data_carrier
+        inside = abs(np.fft.fftfreq(t.size, 1 / s.sample_rate) - centre) < width / 2
+        iq += np.fft.ifft(np.fft.fft(white(rng, t.size)) * inside) * 10 ** (over_db / 20)
+    if s.gain_hunt:
+        iq *= 10 ** (t // s.gain_hunt[0] % 2 * s.gain_hunt[1] / 20)
+    return iq
+
+
+def write(s: Dish, folder: Path) -> list[str]:
+    """Write the scenario; return the arguments that `kaisac run` needs for it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    pairs = samples(s).view(float)
+    np.rint(pairs * 30000 / abs(pairs).max()).astype("<i2").tofile(folder / "beacon.sigmf-data")
+    about = {"core:datatype": "ci16_le", "core:sample_rate": s.sample_rate, "core:version": "1.0.0"}
+    capture = {
+        "core:sample_start": 0,
+        "core:frequency": TONE_HZ - s.listed_hz,
+        "core:datetime": "2026-06-21T11:00:00Z",
+    }
+    meta = {"global": about, "captures": [capture], "annotations": []}
+    (folder / "beacon.sigmf-meta").write_text(json.dumps(meta, indent=1))
+
+    t = np.arange(0.05, s.seconds, 0.1)
+    fade = loss_db(s, t) + noise_rise_db(s, t)
+    rows = np.column_stack([t, s.cn0_dbhz - fade, ESN0_DB - fade, t >= s.scored_from_s])
+    header = "time_s,cn0_dbhz,esn0_db,scored"
+    np.savetxt(folder / "truth.csv", rows, "%.4f", ",", header=header, comments="")
+    link = ["--ladder", "dvbs2", "--esn0", f"{ESN0_DB:g}"]
+    return [str(folder / "beacon.sigmf-meta"), "--tones", f"{TONE_HZ:.0f}", *link]
+
+
+CLEAN = Dish()
+SCENARIOS = {
+    "clean": CLEAN,
+    "sky-noise": replace(CLEAN, system_k=150),
+    "sun": replace(CLEAN, loss_db=(), sun=(280, 120, 10)),
+    "gain-hunt": replace(CLEAN, gain_hunt=(5, 1)),
+    # The typical mask of EN 302 307-1, H.8, carried on at 20 dB a decade under 100 Hz.
+    "noisy-lnb": replace(
+        CLEAN, phase_noise=((0.01, 55), (100, -25), (1e3, -50), (1e4, -73)), lnb_drift_hz_s=-3
+    ),
+    "dro-lnb": replace(CLEAN, phase_noise=((1, 25), (1e3, -65), (1e4, -85)), lnb_drift_hz_s=-3),
+    "bpsk": replace(CLEAN, modulation="bpsk"),
+    "fsk": replace(CLEAN, modulation="fsk"),
+    "dc-spike": replace(CLEAN, listed_hz=0, lnb_error_hz=4500, lines=(Line(0, 55),)),
+    "drifting-spur": replace(
+        CLEAN, loss_db=((100, 0), (200, 40), (260, 40), (360, 0)), lines=(Line(-2100, 44, 0.5),)
+    ),
+    "visitor": replace(CLEAN, lines=(Line(-1100, 60, on_s=(60, 85)),)),
+    "rain-start": replace(
+        CLEAN,
+        seconds=600,
+        loss_db=((30, 20), (130, 0), (380, 0), (480, 15), (580, 0)),
+        lines=(Line(-1100, 35),),
+        scored_from_s=330,
+    ),
+    "data-carrier": replace(
+        CLEAN,
+        seconds=40,
+        sample_rate=200e3,
+        listed_hz=20e3,
+        cn0_dbhz=36,
+        loss_db=(),
+        data_carrier=(-40e3, 50e3, 20),
+    ),
+}
