@@ -48,7 +48,6 @@ def check_link(run, truth_db):
     assert throughput >= 0.9
 
 
-@pytest.mark.shared
 @pytest.mark.parametrize("tones", [1, 2])
 def test_the_reference_rain_is_followed(tmp_path, tones):
     recordings = generate("rain", tmp_path)[:tones]

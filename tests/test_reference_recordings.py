@@ -7,7 +7,6 @@ import pytest
 
 from support.reference import Scored
 
-pytestmark = pytest.mark.shared
 ONSET_S = 900
 
 
@@ -28,6 +27,7 @@ def test_flare(score):
     assert flare.bler_cut() >= 0.8
 
 
+@pytest.mark.shared
 @pytest.mark.parametrize("scenario", ["measured-flare", "measured-giant"])
 def test_a_measured_flare_alarms_steps_down_and_stays_in_its_band(score, scenario):
     scored = score(scenario)
@@ -38,7 +38,10 @@ def test_a_measured_flare_alarms_steps_down_and_stays_in_its_band(score, scenari
     assert ONSET_S - 180 < run.steps_down_s[0] < ONSET_S + 90
 
 
-@pytest.mark.parametrize("scenario", ["weak", "measured-clock", "spur", "inverted", "rain"])
+@pytest.mark.parametrize(
+    "scenario",
+    ["weak", pytest.param("measured-clock", marks=pytest.mark.shared), "spur", "inverted", "rain"],
+)
 def test_hard_signals_meet_the_noise_bound_in_one_arc(score, scenario):
     scored = score(scenario)
     assert scored.noise_ratio() <= 1.1

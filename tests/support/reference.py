@@ -1,31 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Scores runs on the independent recordings of ../shared/tools/reference_pair.py."""
+"""Scores runs on the independent recordings of generators/pair.py."""
 
-import shlex
-import subprocess
-import sys
+import json
 from dataclasses import dataclass
 
 import numpy as np
 
 from . import theory
-from .runs import SHARED, Outcome, read_columns, succeed
-
-GENERATOR = SHARED / "tools" / "reference_pair.py"
+from .generators import pair
+from .runs import Outcome, read_columns, succeed
 
 
 def generate(scenario, folder):
     """Write a scenario unless it is there, and return the arguments that describe it."""
-    line = folder / "line.txt"
-    if not line.exists():
-        made = subprocess.run(
-            [sys.executable, GENERATOR, scenario, folder],
-            check=True,
-            capture_output=True,
-            text=True,
-        )
-        line.write_text(made.stdout)
-    return shlex.split(line.read_text())[2:-2]
+    words = folder / "words.json"
+    if not words.exists():
+        words.write_text(json.dumps(pair.write(pair.SCENARIOS[scenario], folder)))
+    return json.loads(words.read_text())
 
 
 @dataclass
