@@ -15,7 +15,7 @@ from .common import benchmark, on_all_cores, scratch, table
 YEARS = 20
 
 
-@benchmark("reference-rain", needs_shared=True)
+@benchmark("reference-rain")
 def reference_rain():
     rows = []
     with scratch() as folder:
@@ -52,6 +52,7 @@ def rain():
             "Gate (%)",
             "Policy",
             "Outage (%)",
+            "Unavailable (%)",
             "Throughput (%)",
             "Gain at equal outage (%)",
             "Changes a minute",
@@ -62,6 +63,7 @@ def rain():
                 shown(row, "gate", "g"),
                 row["policy"],
                 shown(row, "outage", ".4f"),
+                shown(row, "unavailable", ".2f"),
                 shown(row, "throughput", ".2f"),
                 shown(row, "gain_at_equal_outage", "+.3f"),
                 f"{float(row['changes_per_minute']):.1f}",

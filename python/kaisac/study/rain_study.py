@@ -24,7 +24,7 @@ _MARGINS_DB = np.array([0, 0.1, 0.2, 0.3, 0.45, 0.7, 1.0, 1.5, 2.5, 5.0])
 _ESN0_DB = 18.0
 _TUNING_SPELLS, _TUNING, _SCORING = 6, 1, 2
 _RESAMPLES = 500
-SECONDS, OUT, BITS, BEST_BITS, CHANGES = range(5)
+SECONDS, OUT, BITS, BEST_BITS, NO_RUNG, CHANGES = range(6)
 
 Tuned = list[tuple[Modem, float]]
 
@@ -40,8 +40,9 @@ class RainStudy:
         return (
             f"In {row['hours']:.0f} hours of {row['rain']} rain, risk was out for "
             f"{row['outage']:.3%} "
-            f"of the time at a gate of {row['gate']:.1%}, with {row['throughput']:.1%} of the "
-            "clairvoyant throughput."
+            f"of the time in which a rung would work, and {row['unavailable']:.2%} of all of it, "
+            f"at a gate of {row['gate']:.1%}, with {row['throughput']:.1%} of the clairvoyant "
+            "throughput."
         )
 
 
@@ -84,6 +85,7 @@ def _figures(risk: np.ndarray, curves: np.ndarray) -> dict[str, float]:
 def _rates(sums: np.ndarray) -> dict[str, float]:
     return {
         "outage": sums[OUT] / sums[SECONDS],
+        "unavailable": (sums[OUT] + sums[NO_RUNG]) / (sums[SECONDS] + sums[NO_RUNG]),
         "throughput": sums[BITS] / sums[BEST_BITS],
         "changes_per_minute": 60 * sums[CHANGES] / sums[SECONDS],
     }

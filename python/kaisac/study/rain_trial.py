@@ -97,9 +97,9 @@ class RainTrial:
         ]
 
     def sums(self, rungs: np.ndarray) -> np.ndarray:
-        """Return seconds scored, seconds out, bits got, the clairvoyant's bits, and changes.
+        """Return seconds scored, seconds out, bits got, the clairvoyant's, no rung, and changes.
 
-        Time in which no rung would work is left out. A rung that is out carries nothing.
+        Time in which no rung would work is counted apart. A rung that is out carries nothing.
         """
         epoch_s, efficiency = self.settings.epoch_s, self.ladder.efficiency_bps_hz
         # The epoch that gave a command is over before the delay begins.
@@ -111,5 +111,6 @@ class RainTrial:
             np.sum(~works),
             efficiency[in_force[works]].sum(),
             efficiency[best].sum(),
+            np.sum(self.time_s > _SETTLING_S) - len(best),
         ]
         return np.append(np.array(counts) * epoch_s, np.count_nonzero(np.diff(in_force)))
