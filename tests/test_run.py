@@ -39,6 +39,7 @@ def test_the_files_have_their_published_form(pair_run):
         "pilot_fraction": 0.3,
         "p_out": None,
         "reason": "start",
+        "valid_for_s": 31.2,
     }
     assert pair_run.summary["format_version"] == 1
     assert pair_run.summary["settings"]["tones_hz"] == [20.2e9, 19.7e9]
