@@ -48,5 +48,5 @@ documentation: |-
   It tags the samples as a USRP does, so the tracker gets their centre, time and gaps.
 
   Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
-  Sample format: Of bare samples: cf32, ci16, ci8, cu8, or any other complex SigMF type.
+  Sample format: Of bare samples: cf32, ci16, ci8, cu8, or any other SigMF type.
 file_format: 1

@@ -14,26 +14,31 @@ constexpr size_t meter_stride = 251; // odd, so that it meets I and Q in turn
 constexpr size_t largest_raw_bytes = 1 << 18;
 
 template <typename Value>
-void scale(const char* raw, size_t stride, size_t count, float* out)
+void scale(const char* raw, size_t stride, size_t components, size_t count, float* out)
 {
     using limits = std::numeric_limits<Value>;
     using wide = std::conditional_t<(sizeof(Value) > 2), double, float>;
     constexpr wide half_range =
         limits::is_integer ? (wide(limits::max()) - limits::lowest() + 1) / 2 : 1;
     constexpr wide zero = limits::is_signed ? 0 : half_range - 0.5;
+    const auto scaled = [](const char* at) {
+        Value value;
+        std::memcpy(&value, at, sizeof value);
+        return (value - zero) / half_range;
+    };
     for (size_t k = 0; k < count; k++) {
-        Value pair[2];
-        std::memcpy(pair, raw + k * stride, sizeof pair);
-        out[2 * k] = (pair[0] - zero) / half_range;
-        out[2 * k + 1] = (pair[1] - zero) / half_range;
+        out[2 * k] = scaled(raw + k * stride);
+        out[2 * k + 1] = components == 2 ? scaled(raw + k * stride + sizeof(Value)) : 0;
     }
 }
 
-void scale_int24(const char* raw, size_t stride, size_t count, float* out)
+void scale_int24(const char* raw, size_t stride, size_t components, size_t count, float* out)
 {
     for (size_t k = 0; k < 2 * count; k++) {
         const auto* bytes = reinterpret_cast<const uint8_t*>(raw + k / 2 * stride + k % 2 * 3);
-        out[k] = (bytes[0] + 256 * bytes[1] + 65536 * int8_t(bytes[2])) / 8388608.f;
+        out[k] = k % 2 < components
+                     ? (bytes[0] + 256 * bytes[1] + 65536 * int8_t(bytes[2])) / 8388608.f
+                     : 0;
     }
 }
 
@@ -72,8 +77,8 @@ void sample_file::convert(size_t count, float* out)
     if (d_layout.swapped)
         for (auto at = d_raw.begin(); at < d_raw.end(); at += bytes)
             std::reverse(at, at + bytes);
-    scaler(d_layout.kind, bytes)(&d_raw[2 * bytes * d_layout.channel],
-                                 2 * bytes * d_layout.channels, count, out);
+    scaler(d_layout.kind, bytes)(&d_raw[d_layout.components * bytes * d_layout.channel],
+                                 frame_bytes(), d_layout.components, count, out);
 }
 
 void sample_file::seek(uint64_t index)
@@ -99,8 +104,8 @@ size_t sample_file::read(void* out, size_t count)
         d_file.seekg(offset);
         d_left = length / frame_bytes;
     }
-    const bool as_it_is = d_keep_short || (d_layout.kind == 'f' && frame_bytes == sizeof(sample) &&
-                                           !d_layout.swapped);
+    const bool as_it_is = d_keep_short || (d_layout.kind == 'f' && d_layout.components == 2 &&
+                                           frame_bytes == sizeof(sample) && !d_layout.swapped);
     count = std::min<int64_t>(count, d_left);
     if (!as_it_is) {
         count = std::min(count, largest_raw_bytes / frame_bytes);

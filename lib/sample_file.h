@@ -13,7 +13,8 @@ namespace gr::kaisac
 struct sample_layout {
     char kind; //!< of I and of Q: 'f', 'i' or 'u'; three bytes are a little-endian 'i'
     int component_bytes;
-    bool swapped; //!< not in this machine's byte order
+    bool swapped;   //!< not in this machine's byte order
+    int components; //!< 2 for I and Q; 1 for real samples, whose Q is 0
     int channels, channel;
     std::vector<std::pair<int64_t, int64_t>> extents; //!< offset and length in bytes
 };
@@ -39,7 +40,10 @@ public:
     const level_meter& levels() const { return d_levels; }
 
 private:
-    size_t frame_bytes() const { return 2 * d_layout.component_bytes * d_layout.channels; }
+    size_t frame_bytes() const
+    {
+        return d_layout.components * d_layout.component_bytes * d_layout.channels;
+    }
     void convert(size_t count, float* out);
 
     std::ifstream d_file;

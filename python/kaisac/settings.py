@@ -79,7 +79,7 @@ class Settings:
 
     sample_format: str = _setting(
         "", "recording", "Sample format", Text(),
-        "Of bare samples: cf32, ci16, ci8, cu8, or any other complex SigMF type.")
+        "Of bare samples: cf32, ci16, ci8, cu8, or any other SigMF type.")
     channels: tuple[float, ...] = _setting(
         (), "recording", "Channels", Numbers(Number(1, 64, whole=True), (0, 1, 2)),
         "Which channels of a recording hold the tones, counted from 1.")

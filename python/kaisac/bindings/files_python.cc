@@ -13,8 +13,9 @@ void bind_files(py::module& m)
         .def(py::init(&gnuradio::make_block_sptr<epoch_batcher, int>));
 
     py::class_<sample_layout>(m, "sample_layout")
-        .def(py::init<char, int, bool, int, int, std::vector<std::pair<int64_t, int64_t>>>(),
-             "kind"_a, "component_bytes"_a, "swapped"_a, "channels"_a, "channel"_a, "extents"_a);
+        .def(py::init<char, int, bool, int, int, int, std::vector<std::pair<int64_t, int64_t>>>(),
+             "kind"_a, "component_bytes"_a, "swapped"_a, "components"_a, "channels"_a, "channel"_a,
+             "extents"_a);
     py::class_<level_meter>(m, "level_meter")
         .def_readonly("count", &level_meter::count)
         .def_readonly("at_peak", &level_meter::at_peak)

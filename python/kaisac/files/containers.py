@@ -11,7 +11,7 @@ from ..text.clock import LONG_GAP_S
 from ..text.decoding import check_head, encoding_of, head, reading
 from . import names
 from .gr_metadata import HEADER_SUFFIX, is_gr_header, read_gr_metadata
-from .recording import Capture, Recording, sample_type
+from .recording import Capture, Recording, components_of, sample_type
 from .sigmf_reader import ARCHIVE, meta_path_for, read_archive, read_sigmf
 from .wav_reader import MARKS, read_wav
 
@@ -56,7 +56,10 @@ def _bare(path: Path, settings: Settings) -> Recording | None:
         raise ValueError("bare samples do not state their rate; give --sample-rate")
     capture = Capture(0, names.center_in(path.name), names.time_in(path.name))
     rate_hz = settings.sample_rate_hz if rate_hz is None else rate_hz
-    return Recording(path, path, rate_hz, sample_type(name), [(0, path.stat().st_size)], [capture])
+    extents = [(0, path.stat().st_size)]
+    return Recording(
+        path, path, rate_hz, sample_type(name), extents, [capture], 1, components_of(name)
+    )
 
 
 def _read(path: Path, settings: Settings) -> list[Recording]:

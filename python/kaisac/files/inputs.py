@@ -35,7 +35,9 @@ class Samples:
     @property
     def short(self) -> bool:
         """Whether the samples can reach the tracker as the int16 that they are."""
-        return all(r.component == np.int16 and r.channels == 1 for r, _ in self.channels)
+        return all(
+            (r.component, r.components, r.channels) == (np.int16, 2, 1) for r, _ in self.channels
+        )
 
 
 def _channels(recordings: list[Recording], settings: Settings) -> list[Channel]:

@@ -29,9 +29,11 @@ def sample_type(name: str) -> np.dtype:
     match = _TYPE_NAME.fullmatch(_SYNONYMS.get(name, name))
     if not match:
         raise ValueError(f"'{name:.20}' is not a sample type, such as cf32, ci16, ci8 or cu8")
-    if match[1] == "r":
-        raise ValueError(f"its samples are real ({name}), and tracking needs complex I/Q")
     return np.dtype(f"{'>' if match[3] == 'be' else '<'}{match[2][0]}{int(match[2][1:]) // 8}")
+
+
+def components_of(name: str) -> int:
+    return 1 if name.strip().lower().startswith("r") else 2
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Recording:
     extents: list[tuple[int, int]]  # where the samples are: offset and length in bytes
     captures: list[Capture]
     channels: int = 1
+    components: int = 2  # I and Q; 1 for a receiver's audio or a real IF
     cut: bool = False  # its header promises more than there is
     follows_tone: bool = (
         False  # its centre is where the tone was found, wherever it should have been
@@ -61,7 +64,7 @@ class Recording:
 
     @property
     def frame_bytes(self) -> int:
-        return 2 * self.component.itemsize * self.channels
+        return self.components * self.component.itemsize * self.channels
 
     @property
     def samples(self) -> int:

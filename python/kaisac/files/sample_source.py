@@ -23,6 +23,7 @@ class SampleSource:
             kind=component.kind,
             component_bytes=component.itemsize,
             swapped=not component.isnative,
+            components=recording.components,
             channels=recording.channels,
             channel=channel,
             extents=recording.extents,

@@ -16,7 +16,7 @@ from typing import Any
 from ..problems import InputError
 from ..text.cells import parse_utc_s
 from ..text.decoding import read_text, reading
-from .recording import Capture, Recording, sample_type
+from .recording import Capture, Recording, components_of, sample_type
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 FOLLOWS_TONE = "kaisac:follows_tone"
@@ -124,7 +124,10 @@ def _describe(
         raise ValueError("core:sample_rate is missing or not above 0")
     captures = _captures(entries, rate_hz, _number(about, "core:offset", True) or 0)
     channels = _number(about, "core:num_channels", True) or 1
-    recording = Recording(path, data_path, rate_hz, component, [], captures, channels)
+    components = components_of(str(about["core:datatype"]))
+    if components == 1 and channels > 1:
+        raise ValueError(f"its samples are real, in {channels} channels; only one can be tracked")
+    recording = Recording(path, data_path, rate_hz, component, [], captures, channels, components)
     recording.follows_tone = about.get(FOLLOWS_TONE) is True
 
     end = start + size - (_number(about, "core:trailing_bytes", True) or 0)

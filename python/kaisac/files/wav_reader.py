@@ -69,9 +69,9 @@ def _format(note: bytes) -> tuple[np.dtype, int, int]:
         raise ValueError(
             f"its samples are not plain integers or floats (format {code}, {bits} bits)"
         )
-    if not channels or channels % 2:
-        raise ValueError(f"it has {channels} channel(s), and tracking needs pairs of I and Q")
-    return np.dtype(_COMPONENTS[code, bits]), channels // 2, rate_hz
+    if channels != 1 and (not channels or channels % 2):
+        raise ValueError(f"it has {channels} channels, and tracking needs one, or pairs of I and Q")
+    return np.dtype(_COMPONENTS[code, bits]), channels, rate_hz
 
 
 def _first_capture(name: str, auxi: bytes) -> Capture:
@@ -124,7 +124,10 @@ def read_wav(path: Path) -> Recording:
                 notes[name] = file.read(size)
     component, channels, rate_hz = _format(notes.get(b"fmt ", b""))
     capture = _first_capture(path.name, notes.get(b"auxi", b""))
-    recording = Recording(path, path, rate_hz, component, extents, [capture], channels)
+    components = min(channels, 2)
+    recording = Recording(
+        path, path, rate_hz, component, extents, [capture], channels // components, components
+    )
     if rate_hz and len(stamps_s) >= len(extents) > 2:
         _add_kiwi_gaps(recording, stamps_s[: len(extents)])
     if "wrong_length" in faults:
