@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "rate_machine.h"
 
+#include <utility>
+
 namespace gr::kaisac
 {
 
@@ -8,6 +10,10 @@ namespace
 {
 // Pilots that are only on or off must be able to change well inside their range.
 double pilot_hysteresis_levels(int levels) { return std::min(0.8, 0.5 + 0.05 * levels); }
+
+// A level is believed once it has come for this long. Noise that passes for one lasts an epoch or
+// two, and a new noise floor takes a second to settle.
+constexpr double settling_s = 2;
 
 constexpr double rounding_s = 1e-6;
 } // namespace
@@ -40,7 +46,8 @@ rate_machine::choice rate_machine::step(double time_s, double needed_db, double 
 {
     auto reason = command_reason::none;
     if (!std::isnan(needed_db)) {
-        d_lost = false;
+        if (std::exchange(d_lost, false))
+            d_found_s = time_s;
         d_input_s = time_s;
         if (std::abs(pilot_level - d_pilot_level) >
             pilot_hysteresis_levels(d_config.pilot_levels)) {
@@ -52,7 +59,8 @@ rate_machine::choice rate_machine::step(double time_s, double needed_db, double 
         for (int other = 0; other < int(d_clear_since_s.size()); other++) {
             double& since_s = d_clear_since_s[other];
             since_s = other > clear ? unknown : std::isnan(since_s) ? time_s : since_s;
-            if (time_s - since_s >= d_config.dwell_s - rounding_s)
+            if (time_s - since_s >= d_config.dwell_s - rounding_s &&
+                time_s - d_found_s >= settling_s - rounding_s)
                 rung = std::max(rung, other);
         }
         if (rung != d_rung)

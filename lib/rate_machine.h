@@ -37,7 +37,7 @@ private:
     rate_machine_config d_config;
     int d_rung = 0, d_pilot_level;
     bool d_lost = true;
-    double d_sent_s = unknown, d_input_s = 0;
+    double d_sent_s = unknown, d_input_s = 0, d_found_s = 0;
     std::vector<double> d_clear_since_s; // for each rung
 };
 
