@@ -30,10 +30,18 @@ inline double hann(size_t index, size_t size)
 template <typename Iterator>
 double median(Iterator first, Iterator last)
 {
-    std::vector<double> values(first, last);
+    thread_local std::vector<double> values;
+    values.assign(first, last);
     const auto middle = values.begin() + values.size() / 2;
     std::nth_element(values.begin(), middle, values.end());
     return *middle;
+}
+
+//! What the mean of `count` unit exponentials exceeds with chance exp(-exponent).
+inline double mean_power_limit(double count, double exponent)
+{
+    const double spread = 1 / (9 * count);
+    return std::pow(1 - spread + std::sqrt(2 * exponent * spread), 3); // Wilson and Hilferty
 }
 
 //! The plain mean at first, then an exponential one with a memory of `limit` samples.

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "numeric.h"
+
+namespace gr::kaisac
+{
+
+//! Something narrow in the spectrum, as it is at the end of the samples in which it was found.
+struct line {
+    double freq_hz = 0;
+    double rate_hz_s = 0;
+    double cn0_hz = 0;      //!< of all that belongs to it
+    double noise_power = 0; //!< per sample
+    bool wide = false;      //!< much of its power is smeared or keyed into a band
+    bool eligible = true;   //!< nothing but its history could rule it out as the beacon
+
+    // Its steady carrier. The amplitude is 0 if it has none.
+    double amplitude = 0;
+    double phase_cycles = 0;
+
+    bool steady() const { return amplitude > 0; }
+    //! A direct-conversion radio leaks here.
+    bool at_center() const { return steady() && std::abs(freq_hz) < 1; }
+};
+
+/*!
+ * Half the band that counts as a wide line's own.
+ *
+ * 1 kHz holds 98 % of a carrier behind the LNB of EN 302 307-1, H.8, and 400 baud Manchester code
+ * whole. At 36 dB-Hz its noise still adds less to the level's scatter than a bare tone has.
+ */
+inline double own_band_hz(double sample_rate_hz) { return std::min(1000.0, sample_rate_hz / 4); }
+
+//! Real samples mirror every line, so only one side of 0 Hz counts: `side` is 1, -1, or 0 for both.
+inline bool on_side(double freq_hz, int side, double sample_rate_hz)
+{
+    return side == 0 || side * std::remainder(freq_hz, sample_rate_hz) > 0;
+}
+
+} // namespace gr::kaisac
