@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "band_meter.h"
+
+#include <gnuradio/kaisac/epoch.h>
+
+#include <numeric>
+#include <utility>
+
+namespace gr::kaisac
+{
+
+namespace
+{
+// Tukey's window with half of it flat: its far leakage is Hann's, and it wastes less of the frame.
+double window(size_t index, size_t size)
+{
+    const size_t from_edge = std::min(index, size - 1 - index);
+    return 4 * from_edge < size ? hann(from_edge, size / 2) : 1;
+}
+constexpr double window_variance = 1.35; // over that of an even weight
+
+constexpr double farthest_noise_hz = 8000;
+constexpr double tone_cells = 4; // a cell is the reciprocal of the frame's length
+constexpr double least_sigmas = 4.5;
+constexpr double floor_doubt = 0.05;
+constexpr double least_step = 0.1; // 0.4 dB: keying moves a frame's power by less
+} // namespace
+
+band_meter::band_meter(double sample_rate_hz, double frame_s)
+    : d_sample_rate_hz(sample_rate_hz), d_frame_s(frame_s)
+{
+}
+
+void band_meter::set_span(size_t span)
+{
+    if (std::exchange(d_span, span) == span)
+        return;
+    d_window.resize(size_t(d_frame_s * d_sample_rate_hz + 1e-6) / span);
+    double energy = 0;
+    for (size_t k = 0; k < d_window.size(); k++)
+        energy += square(d_window[k] = window(k, d_window.size()));
+    for (float& weight : d_window)
+        weight /= std::sqrt(energy * span); // white noise then shows its power per sample
+    d_fft = std::make_unique<spectrum>(size_t(1) << int(std::ceil(std::log2(d_window.size()))));
+
+    const int half = d_fft->size() / 2;
+    d_group_bins = std::lround((d_window.size() < 256 ? 2 : tone_cells) / d_frame_s / bin_hz());
+    const double reach_hz = std::max(farthest_noise_hz, 32 / d_frame_s);
+    for (auto& flank : d_flanks)
+        flank.resize(std::min<int>(half - 1, reach_hz / bin_hz()) / d_group_bins);
+
+    const double own_hz = std::max(own_band_hz(d_sample_rate_hz), tone_cells / d_frame_s);
+    const int reach = std::min<int>(own_hz / bin_hz(), half / 2);
+    d_own.resize(2 * reach + 1);
+    d_droop.assign(d_own.size(), 1);
+    for (int k = 1; k <= reach; k++) {
+        const double angle = pi * k * bin_hz() / d_sample_rate_hz;
+        d_droop[reach - k] = d_droop[reach + k] =
+            square(std::sin(span * angle) / span / std::sin(angle));
+    }
+    d_noise.lay_out(d_group_bins * bin_hz(), d_group_bins * bin_hz() * d_frame_s / window_variance);
+}
+
+void band_meter::start(double noise_power)
+{
+    const size_t span = std::exchange(d_span, 0);
+    set_span(span);
+    d_noise.reset(noise_power);
+    d_sum = d_summed = d_filled = 0;
+    d_last_power = 0;
+}
+
+void band_meter::add_sum(phasor sum, size_t count)
+{
+    d_sum += sum;
+    if ((d_summed += count) < d_span)
+        return;
+    if (d_filled < d_window.size()) {
+        d_fft->input()[d_filled] = sample(d_sum) * d_window[d_filled];
+        d_filled++;
+    }
+    d_sum = d_summed = 0;
+}
+
+void band_meter::add_samples(const sample* samples,
+                             size_t count,
+                             double cycles,
+                             double cycles_per_sample)
+{
+    const phasor step = turn(-cycles_per_sample);
+    phasor turned = turn(-cycles);
+    for (size_t k = 0; k < count; k++, turned *= step)
+        add_sum(phasor(samples[k]) * turned, 1);
+}
+
+void band_meter::gather_flanks(const volk::vector<float>& power, const band_setting& band)
+{
+    for (size_t side = 0; side < 2; side++) {
+        for (size_t group = 0; group < d_flanks[side].size(); group++) {
+            const int near = 1 + group * d_group_bins, far = near + d_group_bins;
+            const float* first = side ? &power[near] : &power[power.size() + 1 - far];
+            const double freq_hz = band.center_hz + (side ? far : -far) * bin_hz();
+            d_flanks[side][group] =
+                on_side(freq_hz, band.side, d_sample_rate_hz)
+                    ? std::accumulate(first, first + d_group_bins, 0.0) / d_group_bins
+                    : unknown;
+        }
+    }
+}
+
+// Another line in the band gives way to what lies on both sides of it.
+void band_meter::cut_out(const line& other, double center_hz)
+{
+    // Beyond k cells the window leaks 0.6 / k^5 of a line's power, and 20 dB-Hz does no harm.
+    const double cells = std::max(tone_cells, std::pow(0.006 * other.cn0_hz, 0.2));
+    const double half = (cells / d_frame_s + std::abs(other.rate_hz_s) * d_frame_s) / bin_hz();
+    const int size = d_own.size();
+    const double at =
+        size / 2 + std::remainder(other.freq_hz - center_hz, d_sample_rate_hz) / bin_hz();
+    if (at + half < 0 || at - half >= size)
+        return;
+    const int first = std::max<int>(at - half, 0), end = std::min<int>(at + half + 2, size);
+    running_mean beside;
+    for (int k = std::max(first - d_group_bins, 0); k < std::min(end + d_group_bins, size); k++)
+        if (k < first || k >= end)
+            beside.add(d_own[k], INFINITY);
+    std::fill(d_own.begin() + first, d_own.begin() + end, beside.value);
+}
+
+band_reading band_meter::end_frame(const band_setting& band)
+{
+    const auto& power = d_fft->power();
+    d_sum = d_summed = d_filled = 0;
+    const int reach = d_own.size() / 2;
+    for (int k = -reach; k <= reach; k++)
+        d_own[reach + k] = on_side(band.center_hz + k * bin_hz(), band.side, d_sample_rate_hz)
+                               ? power[k < 0 ? k + power.size() : k]
+                               : d_noise.power();
+    for (const line& other : band.others)
+        cut_out(other, band.center_hz);
+
+    const int held = band.wide ? reach : std::min<int>(tone_cells / d_frame_s / bin_hz(), reach);
+    const double total = std::accumulate(&d_own[reach - held], &d_own[reach + held] + 1, 0.0);
+    const double change = d_last_power > 0 && total > 0 ? std::log(total / d_last_power) : 0;
+    const double change_sigma =
+        std::sqrt(4 * window_variance * d_noise.power() / (total * bin_hz() * d_frame_s));
+    d_last_power = total;
+    gather_flanks(power, band);
+    d_noise.add(d_flanks, held * bin_hz(),
+                std::abs(change) > std::max(least_step, 3 * change_sigma) ? change : 0);
+
+    const double noise = d_noise.power();
+    double sum = 0, moment = 0;
+    for (int k = -reach; k <= reach; k++) {
+        const double excess = (d_own[reach + k] - noise) / d_droop[reach + k];
+        sum += excess;
+        moment += excess * k;
+    }
+    const double width_hz = d_own.size() * bin_hz(), cn0_hz = sum * bin_hz() / noise;
+    const double sigma_hz =
+        std::hypot(std::sqrt(window_variance * width_hz / d_frame_s), floor_doubt * width_hz);
+    if (!(cn0_hz > least_sigmas * sigma_hz))
+        return {noise, unknown, unknown};
+    return {noise, cn0_hz, std::clamp<double>(moment / sum, -reach, reach) * bin_hz()};
+}
+
+} // namespace gr::kaisac

@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "line_follower.h"
+
+#include <utility>
+
+namespace gr::kaisac
+{
+
+namespace
+{
+// The mixer's own pieces cost nothing, and give enough noise beside a lone tone. A wide line, or
+// one with strong neighbours that would fold onto it, needs a faster band.
+constexpr double coarse_rate_hz = 4000, fine_rate_hz = 40e3, crowded_rate_hz = 160e3;
+constexpr size_t shortest_summed_span = 16;
+
+// When the phase is lost, what is in the band is the line only if its power has stayed.
+constexpr double same_level_db = 4;
+constexpr int trusted_frames = 3;
+constexpr double longest_empty_s = 1;
+
+// An alpha-beta filter that pulls in a low orbit's sweep. Noise takes over under 33 dB-Hz.
+constexpr double freq_gain = 0.5, rate_gain = 0.12, steering_cn0_hz = 2000;
+constexpr double rate_memory_frames = 10;
+
+// A keyed line is steady now and then. Each lock that fails soon doubles the proof for the next.
+constexpr double lasting_lock_s = 10;
+constexpr int surveys_for_wide_lock = 3, most_surveys_for_lock = 31, surveys_for_pure = 5;
+constexpr double least_carrier_share = 0.6; // each line of idle BPSK has half
+} // namespace
+
+line_follower::line_follower(double sample_rate_hz, double frame_s, double loop_bandwidth_hz)
+    : d_sample_rate_hz(sample_rate_hz), d_frame_s(frame_s),
+      d_mixer(sample_rate_hz * frame_s / dumps_per_frame),
+      d_loop(sample_rate_hz, loop_bandwidth_hz), d_band(sample_rate_hz, frame_s)
+{
+}
+
+void line_follower::refine_band()
+{
+    const double rate_hz =
+        std::max(d_crowded ? crowded_rate_hz : fine_rate_hz, dumps_per_frame / d_frame_s);
+    d_band.set_span(std::max(1.0, d_sample_rate_hz / rate_hz));
+}
+
+void line_follower::start(const line& found, double nominal_hz, bool crowded, int side)
+{
+    stop(loss_reason::replaced);
+    d_following = true;
+    d_nominal_hz = nominal_hz;
+    d_side = side;
+    d_crowded = crowded;
+    d_freq_hz = found.freq_hz;
+    d_rate_hz_s = found.rate_hz_s;
+    d_dump_sum = 0;
+    d_frames = d_empty_frames = d_pure_surveys = d_steady_surveys = 0;
+    d_locked_cn0_hz = {found.cn0_hz, 1};
+    d_wide_cn0_hz = found.wide ? found.cn0_hz : 0;
+    d_band_frames = found.wide ? trusted_frames : 0;
+    d_surveys_for_lock = found.steady() ? 1 : surveys_for_wide_lock;
+
+    const size_t piece = d_mixer.piece_size();
+    if (found.wide || crowded || d_sample_rate_hz / piece < coarse_rate_hz ||
+        piece * dumps_per_frame > d_sample_rate_hz * d_frame_s)
+        refine_band();
+    else
+        d_band.set_span(piece);
+    d_band.start(found.noise_power);
+    if (found.steady())
+        lock(found);
+}
+
+void line_follower::revise(const std::optional<line>& own, std::vector<line> others, bool crowded)
+{
+    d_others = std::move(others);
+    if (!d_following)
+        return;
+    // In a fade a line's skirts sink into the noise, and are still there.
+    const bool pure = own && !own->wide && own->cn0_hz > d_wide_cn0_hz / 2;
+    d_pure_surveys = pure ? d_pure_surveys + 1 : 0;
+    if (own && own->wide)
+        d_wide_cn0_hz = std::max(d_wide_cn0_hz, own->cn0_hz);
+    else if (d_pure_surveys >= surveys_for_pure)
+        d_wide_cn0_hz = 0;
+    d_crowded |= crowded;
+    if (d_crowded || d_wide_cn0_hz > 0)
+        refine_band();
+
+    const bool steady = own && own->steady() && own->cn0_hz > least_carrier_share * d_cn0_hz;
+    d_steady_surveys = steady && !d_locked ? d_steady_surveys + 1 : 0;
+    if (d_steady_surveys >= d_surveys_for_lock)
+        lock(*own);
+}
+
+void line_follower::lock(const line& found)
+{
+    d_loop.start(found, d_nominal_hz);
+    d_locked = true;
+    d_locked_frames = 0;
+    d_freq_hz = found.freq_hz;
+    d_rate_hz_s = found.rate_hz_s;
+    d_last_offset_hz = unknown;
+}
+
+void line_follower::unlock(loss_reason reason)
+{
+    if (d_confirmed)
+        d_loss = reason;
+    if (d_locked)
+        d_surveys_for_lock = d_locked_frames * d_frame_s > lasting_lock_s
+                                 ? 1
+                                 : std::min(2 * d_surveys_for_lock + 1, most_surveys_for_lock);
+    d_locked = d_confirmed = false;
+}
+
+void line_follower::stop(loss_reason reason)
+{
+    unlock(reason);
+    d_following = false;
+}
+
+loss_reason line_follower::take_loss() { return std::exchange(d_loss, loss_reason::none); }
+
+size_t line_follower::longest_piece() const
+{
+    return d_band.span() < shortest_summed_span ? d_mixer.piece_size()
+                                                : std::min(d_mixer.piece_size(), d_band.room());
+}
+
+double line_follower::free_cycles_per_sample(size_t count) const
+{
+    return (d_freq_hz + d_rate_hz_s * count / d_sample_rate_hz / 2) / d_sample_rate_hz;
+}
+
+bool line_follower::mix(const sample* piece, size_t count, size_t done, size_t dump_size)
+{
+    const double free_step = free_cycles_per_sample(dump_size);
+    const double free_cycles = d_cycles + free_step * done;
+    const double step = d_locked ? d_loop.cycles_per_sample(dump_size) : free_step;
+    const double cycles = d_locked ? d_loop.cycles() + step * done : free_cycles;
+    const phasor sum = d_mixer.mix(piece, count, cycles, step);
+    if (!usable(sum, count))
+        return false;
+    d_dump_sum += sum;
+
+    // The loop's corrections would colour the noise, so the band has the free oscillator.
+    if (d_band.span() < shortest_summed_span) {
+        d_band.add_samples(piece, count, free_cycles, free_step);
+        return true;
+    }
+    if (done == 0)
+        d_to_free = turn(cycles - free_cycles + (step - free_step) * dump_size / 2);
+    const double since_rad = two_pi * (step - free_step) * (done + count / 2.0 - dump_size / 2.0);
+    d_band.add_sum(sum * d_to_free * phasor(1 - square(since_rad) / 2, since_rad), count);
+    return true;
+}
+
+void line_follower::end_dump(size_t dump_size)
+{
+    d_cycles = std::remainder(d_cycles + free_cycles_per_sample(dump_size) * dump_size, 1);
+    d_freq_hz += d_rate_hz_s * dump_size / d_sample_rate_hz;
+    const phasor sum = std::exchange(d_dump_sum, 0);
+    if (!d_locked)
+        return;
+    d_loop.add_dump(sum, dump_size);
+    if (d_loop.loss() != loss_reason::none)
+        unlock(d_loop.loss());
+}
+
+std::optional<line_frame> line_follower::end_locked_frame(double noise_power)
+{
+    const frame_measurement measured = d_loop.end_frame(noise_power);
+    if (d_loop.loss() != loss_reason::none) {
+        unlock(d_loop.loss());
+        return {};
+    }
+    // The loop's own frequency and rate jitter, and run wild before it lets go.
+    if (const double change_hz = measured.offset_hz - d_last_offset_hz; !std::isnan(change_hz))
+        d_rate_hz_s += (change_hz / d_frame_s - d_rate_hz_s) / rate_memory_frames;
+    d_last_offset_hz = measured.offset_hz;
+    d_freq_hz = d_nominal_hz + measured.offset_hz + d_rate_hz_s * d_frame_s / 2;
+    d_locked_cn0_hz.add(measured.cn0_hz, trusted_frames);
+    d_locked_frames++;
+    if (d_confirmed && d_wide_cn0_hz == 0)
+        d_band_frames = 0;
+    return line_frame{measured, std::exchange(d_confirmed, true)};
+}
+
+bool line_follower::band_is_the_line(const band_reading& band)
+{
+    if (std::isnan(band.cn0_hz))
+        return false;
+    return d_band_frames >= trusted_frames || d_wide_cn0_hz > 0 ||
+           std::abs(to_db(band.cn0_hz / d_locked_cn0_hz.value)) < same_level_db;
+}
+
+void line_follower::steer(const band_reading& band)
+{
+    const double trust = square(band.cn0_hz) / (square(band.cn0_hz) + square(steering_cn0_hz));
+    d_freq_hz += freq_gain * trust * band.offset_hz;
+    d_rate_hz_s += rate_gain * square(trust) * band.offset_hz / d_frame_s;
+}
+
+std::optional<line_frame> line_follower::end_frame()
+{
+    const double center_hz = d_freq_hz - d_rate_hz_s * d_frame_s / 2;
+    const bool wide = d_wide_cn0_hz > 0;
+    const band_reading band = d_band.end_frame({center_hz, d_side, wide || !d_locked, d_others});
+    for (line& other : d_others)
+        other.freq_hz += other.rate_hz_s * d_frame_s;
+
+    auto result = d_locked ? end_locked_frame(band.noise_power) : std::nullopt;
+    const bool in_band = band_is_the_line(band);
+    if (!result && in_band)
+        result = {{unknown, center_hz + band.offset_hz - d_nominal_hz, unknown}, false};
+    if (result && (!result->locked || (wide && in_band))) // the first frame has no noise floor yet
+        result->cn0_hz = in_band && d_frames > 0 ? band.cn0_hz : unknown;
+    d_frames++;
+    d_cn0_hz = result && !std::isnan(result->cn0_hz) ? result->cn0_hz : 0;
+    if (d_locked)
+        return result;
+
+    d_empty_frames = in_band ? 0 : d_empty_frames + 1;
+    if (in_band) {
+        steer(band);
+        if (++d_band_frames == trusted_frames)
+            refine_band();
+    } else if (d_band_frames < trusted_frames || d_empty_frames * d_frame_s > longest_empty_s) {
+        d_following = false;
+    }
+    return result;
+}
+
+} // namespace gr::kaisac
