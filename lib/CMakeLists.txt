@@ -4,11 +4,15 @@ find_library(FFTW3F_LIBRARY fftw3f REQUIRED)
 # The plain signal classes, which the block and the Python bindings both use.
 add_library(kaisac-signal STATIC
     arc_monitor.cc
+    band_meter.cc
+    band_search.cc
     carrier_loop.cc
     fade_estimator.cc
     fade_filter.cc
     filter_bank.cc
+    known_lines.cc
     line_choice.cc
+    line_follower.cc
     line_search.cc
     mixer.cc
     noise_floor.cc
@@ -18,6 +22,8 @@ add_library(kaisac-signal STATIC
     sample_file.cc
     sample_source.cc
     spectrum.cc
+    survey_spectrum.cc
+    surveyor.cc
     tec_estimator.cc
     tec_state.cc
     template_detector.cc

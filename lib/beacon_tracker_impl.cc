@@ -49,8 +49,14 @@ public:
 
     std::string failure() const override
     {
-        const std::scoped_lock lock(d_failure_mutex);
+        const std::scoped_lock lock(d_mutex);
         return d_failure;
+    }
+
+    std::vector<band_view> views() const override
+    {
+        const std::scoped_lock lock(d_mutex);
+        return d_views;
     }
 
     bool start() override
@@ -79,7 +85,7 @@ public:
         } catch (const std::exception& error) {
             // An exception would end this thread alone, and leave the flowgraph waiting.
             d_logger->error("{:s}", error.what());
-            const std::scoped_lock lock(d_failure_mutex);
+            const std::scoped_lock lock(d_mutex);
             d_failure = error.what();
             return WORK_DONE;
         }
@@ -189,6 +195,10 @@ private:
         }
         for (size_t input = 0; input < in.size(); input++)
             consume(input, used[input]);
+        if (const auto* views = d_tracker.take_views()) {
+            const std::scoped_lock lock(d_mutex);
+            d_views = *views;
+        }
         return made;
     }
 
@@ -196,8 +206,9 @@ private:
     tracker d_tracker;
     bool d_started = false;
     std::array<input_state, 2> d_inputs;
-    mutable std::mutex d_failure_mutex;
+    mutable std::mutex d_mutex; // guards what follows
     std::string d_failure;
+    std::vector<band_view> d_views;
 };
 } // namespace
 

@@ -37,7 +37,7 @@ void carrier_loop::start(const line& found, double nominal_hz)
     d_freq_hz = found.freq_hz;
     d_rate_hz_s = found.rate_hz_s;
     d_recent = d_amplitude = found.amplitude;
-    d_noise.reset(found.noise_power);
+    d_noise_power = found.noise_power;
     d_whole_cycles = d_frame_cycles = d_frame_start_cycles = d_doubt = 0;
     d_frame_sum = d_frame_samples = d_frame_phase_sum = d_dump = 0;
     d_loss = loss_reason::none;
@@ -47,7 +47,7 @@ void carrier_loop::start(const line& found, double nominal_hz)
 
 double carrier_loop::noise_power() const
 {
-    return std::max(d_noise.power(), square(d_amplitude) * d_sample_rate_hz / highest_cn0_hz);
+    return std::max(d_noise_power, square(d_amplitude) * d_sample_rate_hz / highest_cn0_hz);
 }
 
 // Spurs and impulses count as noise here, since a single dump does not reject them.
@@ -125,12 +125,12 @@ void carrier_loop::add_dump(phasor sum, size_t count)
     watch_lock(mean, count);
 }
 
-frame_measurement carrier_loop::end_frame()
+frame_measurement carrier_loop::end_frame(double measured_noise_power)
 {
+    d_noise_power = measured_noise_power;
     const phasor mean = d_frame_sum / d_frame_samples;
     for (size_t k = 0; k < dumps_per_frame; k++)
         d_in_phase[k] = (d_in_phase[k] - mean.real() * d_counts[k]) / std::sqrt(d_counts[k]);
-    d_noise.add(d_in_phase);
     double scatter = 0;
     for (size_t k = 1; k < dumps_per_frame; k++)
         scatter += square(d_in_phase[k] - d_in_phase[k - 1]) / (dumps_per_frame - 1);

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "line_search.h"
-#include "noise_floor.h"
+#include "line.h"
 
 #include <gnuradio/kaisac/epoch.h>
 
 namespace gr::kaisac
 {
+
+//! The loop runs once per dump, and is judged once per frame.
+constexpr size_t dumps_per_frame = 64;
 
 //! What a loop measured over one frame, against the nominal tone and in the baseband's sense.
 struct frame_measurement {
@@ -34,7 +36,7 @@ public:
     double cycles_per_sample(size_t count) const;
 
     void add_dump(phasor sum, size_t count);
-    frame_measurement end_frame();
+    frame_measurement end_frame(double measured_noise_power);
 
     loss_reason loss() const { return d_loss; }
     double freq_hz() const { return d_freq_hz; }
@@ -54,8 +56,8 @@ private:
     double d_whole_cycles = 0, d_frame_cycles = 0, d_frame_start_cycles = 0;
 
     double d_amplitude = 0;
-    phasor d_recent; // the mixed-down tone over the loop's response time
-    noise_floor d_noise;
+    phasor d_recent;          // the mixed-down tone over the loop's response time
+    double d_noise_power = 0; // per sample
     running_mean d_scatter;
     double d_doubt = 0;
     loss_reason d_loss = loss_reason::none;

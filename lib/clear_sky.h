@@ -11,6 +11,31 @@
 namespace gr::kaisac
 {
 
+//! The lowest five-second mean of the last minute: a burst of interference does not raise it.
+class held_level
+{
+public:
+    held_level() { d_means_db.fill(-INFINITY); }
+
+    //! Returns it after each five seconds, and else minus infinity.
+    double add(double level_db, double step_s)
+    {
+        d_open.add(level_db, INFINITY);
+        if (d_open.count * step_s >= part_s) {
+            std::rotate(d_means_db.begin(), d_means_db.begin() + 1, d_means_db.end());
+            d_means_db.back() = std::exchange(d_open, {}).value;
+            return *std::min_element(d_means_db.begin(), d_means_db.end());
+        }
+        return -INFINITY;
+    }
+
+private:
+    static constexpr double part_s = 5;
+
+    running_mean d_open;
+    std::array<double, 12> d_means_db;
+};
+
 /*!
  * Learns a level that rain can only lower: the highest two-minute mean of the last day.
  *
@@ -35,6 +60,10 @@ public:
             d_mean = {};
         d_hour = hour;
         d_mean.add(level_db, mean_s / step_s);
+        // After a start in rain, the mean would take ten minutes to catch up.
+        if (const double held_db = d_held.add(level_db, step_s);
+            held_db > d_mean.value + lagging_db)
+            d_mean = {held_db, 0.25 * mean_s / step_s};
         const double mean_of_s = d_mean.count * step_s;
         if (mean_of_s >= least_mean_s) {
             const double surely_db = d_mean.value - scatter_db_root_s / std::sqrt(mean_of_s);
@@ -47,7 +76,9 @@ public:
 private:
     static constexpr double mean_s = 120, least_mean_s = 5;
     static constexpr double scatter_db_root_s = 0.4; // what scintillation leaves in a mean
+    static constexpr double lagging_db = 0.1;
 
+    held_level d_held;
     running_mean d_mean;
     std::array<double, 25> d_hours; // the newest first
     double d_hour = INFINITY, d_highest_db = -INFINITY;

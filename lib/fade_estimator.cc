@@ -13,6 +13,7 @@ constexpr double longest_gap_s = 60, jump_sigmas = 6, least_jump_db = 3;
 
 // Tones further apart fade too differently to be averaged.
 constexpr double same_band = 0.05;
+constexpr size_t most_lines = 16;
 constexpr double db_per_neper = 8.685889638, least_sigma_db = 0.005;
 } // namespace
 
@@ -20,7 +21,8 @@ fade_estimator::fade_estimator(const fade_config& config) : d_config(config) { f
 
 void fade_estimator::forget_sky()
 {
-    d_skies = {clear_sky(d_config.clear_sky_dbhz[0]), clear_sky(d_config.clear_sky_dbhz[1])};
+    for (size_t tone = 0; tone < 2; tone++)
+        d_skies[tone] = {{0, clear_sky(d_config.clear_sky_dbhz[tone])}};
     d_range_m = d_config.clear_sky_range_m;
     d_last_fade_db = 0;
     d_last_s = unknown;
@@ -47,6 +49,31 @@ void fade_estimator::design(double epoch_s, double horizon_s)
     d_horizon_s = horizon_s;
 }
 
+// A line that only stands in for a lost one may be that one, moved and in a fade.
+double fade_estimator::tone_fade_db(const epoch& now, size_t tone, double spreading_db)
+{
+    auto& skies = d_skies[tone];
+    double known_fade_db = d_last_fade_db;
+    if (now.line[tone] != skies.back().line) {
+        const auto known = std::find_if(skies.begin(), skies.end(), [&](const auto& one) {
+            return one.line == now.line[tone];
+        });
+        line_sky next{now.line[tone], skies.back().sky};
+        if (known != skies.end()) {
+            next = *known;
+            skies.erase(known);
+        } else if (!std::isnan(now.line_fade_db[tone])) {
+            next.sky = clear_sky(d_config.clear_sky_dbhz[tone]);
+            known_fade_db = now.line_fade_db[tone];
+        }
+        if (skies.size() == most_lines)
+            skies.erase(skies.begin());
+        skies.push_back(next);
+        d_last_s = unknown;
+    }
+    return skies.back().sky.fade_db(now, now.tone[tone].cn0_dbhz, spreading_db, known_fade_db);
+}
+
 fade_belief fade_estimator::measure(const epoch& now)
 {
     if (std::isnan(d_range_m))
@@ -59,7 +86,7 @@ fade_belief fade_estimator::measure(const epoch& now)
         if (const double cn0_dbhz = now.tone[k].cn0_dbhz; cn0_dbhz >= weakest_dbhz) {
             const double cn0_hz = from_db(cn0_dbhz);
             total_hz += cn0_hz;
-            sum += cn0_hz * d_skies[k].fade_db(now, cn0_dbhz, spreading_db, d_last_fade_db);
+            sum += cn0_hz * tone_fade_db(now, k, spreading_db);
         }
     }
     if (!(total_hz > 0))

@@ -34,13 +34,19 @@ private:
         double misses = 0;
     };
 
+    struct line_sky {
+        double line;
+        clear_sky sky;
+    };
+
+    double tone_fade_db(const epoch& now, size_t tone, double spreading_db);
     void forget_sky();
     void design(double epoch_s, double horizon_s);
     fade_belief measure(const epoch& now);
     void choose(double learning_rate);
 
     fade_config d_config;
-    std::vector<clear_sky> d_skies;
+    std::array<std::vector<line_sky>, 2> d_skies; // for each tone; the last is in use
     double d_range_m, d_satellite = 0, d_last_fade_db = 0;
     std::vector<model> d_models;
     size_t d_best = 0;

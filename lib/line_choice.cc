@@ -6,105 +6,177 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double pair_tolerance_hz = 30; // tuning steps reach 12 Hz in each channel
-constexpr double same_line_hz = 10;
-constexpr double leak_hz = 1;
-constexpr double largest_clock_error = 2e-4; // a cheap radio's, with a low orbit's Doppler
-constexpr double replace_ratio = 4;
+constexpr double minute_s = 60, hour_s = 3600, day_s = 86400;
+constexpr double stronger_db = 6, faded_db = 6;
+constexpr double weather_db = 3, plausible_db = 10;
+constexpr double orbit_rate_hz_s = 20; // no spur drifts so fast
 
-bool same(double a_hz, double b_hz) { return std::abs(a_hz - b_hz) < same_line_hz; }
-
-bool is_leak(const tone_view& view, double freq_hz)
+bool ready(const known_line& one)
 {
-    return std::abs(freq_hz) < leak_hz && std::abs(view.nominal_hz) > pair_tolerance_hz;
+    // A band needs two surveys, since a tone that comes up during one looks like a band too.
+    return one.misses == 0 && one.last.eligible && !one.local &&
+           (one.last.steady() || one.streak >= 2);
 }
 
-bool consistent(const std::vector<tone_view>& views, double first_hz, double second_hz)
+bool weathered(const known_line& one)
 {
-    const double mismatch = views[0].shift(first_hz) - views[1].shift(second_hz);
-    return std::abs(mismatch) * std::max(views[0].sky_hz, views[1].sky_hz) < pair_tolerance_hz;
+    return one.swing_db() >= weather_db && (!one.keyed || one.followed_s > 0);
+}
+
+//! The weakest evidence, since an LNB can be far off: it only shortens a wait.
+bool nearer(const known_line& one, const known_line& other, double nominal_hz)
+{
+    return std::abs(one.last.freq_hz - nominal_hz) < std::abs(other.last.freq_hz - nominal_hz);
+}
+
+template <typename Test>
+const known_line* strongest(const known_lines& lines, Test passes)
+{
+    const known_line* best = nullptr;
+    for (const auto& one : lines.all)
+        if (passes(one) && (!best || one.last.cn0_hz > best->last.cn0_hz))
+            best = &one;
+    return best;
 }
 } // namespace
 
-bool line_choice::paired(const std::vector<tone_view>& views)
+const known_line* line_choice::first_choice() const
 {
-    return views.size() == 2 && views[0].followed_hz && views[1].followed_hz &&
-           consistent(views, *views[0].followed_hz, *views[1].followed_hz);
-}
-
-bool line_choice::unrelated(const std::vector<tone_view>& views) const
-{
-    if (!d_shared_input || !views[0].followed_hz || !views[1].followed_hz)
-        return false;
-    const auto error_hz = [](const tone_view& view) {
-        return view.shift(*view.followed_hz) * view.sky_hz;
+    const auto heard = [](const known_line& one) {
+        return one.misses == 0 && one.last.eligible && !one.local;
     };
-    const double apart_hz = std::abs(views[0].sky_hz - views[1].sky_hz);
-    return std::abs(error_hz(views[0]) - error_hz(views[1])) >
-           pair_tolerance_hz + largest_clock_error * apart_hz;
+    auto best = strongest(d_lines, [&](auto& one) { return heard(one) && !one.last.at_center(); });
+    best = best ? best : strongest(d_lines, heard);
+    return best && ready(*best) ? best : nullptr;
 }
 
-void line_choice::note_level(size_t tone, double cn0_hz)
+const known_line* line_choice::challenger(const survey& heard) const
 {
-    d_best_cn0_hz[tone] = std::max(d_best_cn0_hz[tone], cn0_hz);
+    const known_line& beacon = *d_lines.beacon();
+    return strongest(d_lines, [&](const known_line& other) {
+        if (&other == &beacon || !ready(other) || other.last.at_center())
+            return false;
+        if (beacon.last.at_center() && !weathered(beacon))
+            return true;
+        if (!other.passed_over && other.followed_s > beacon.followed_s)
+            return true; // the beacon is back, and this one only stood in for it
+        if (weathered(other) && other.established() && other.swing_db() > 2 * beacon.swing_db() &&
+            other.best_db > beacon.best_db - plausible_db)
+            return true;
+        // A visitor comes and goes. The later it came, the longer it must stay.
+        const double late_s = other.first_s - beacon.first_s;
+        const double needed_s = weathered(beacon) ? day_s
+                                : nearer(other, beacon, heard.nominal_hz)
+                                    ? std::min(2.5 * late_s, 10 * minute_s)
+                                    : std::min(10 * late_s, hour_s);
+        return other.level_db.value > beacon.best_db + stronger_db &&
+               heard.time_s - other.first_s >= needed_s;
+    });
 }
 
-std::array<std::optional<line>, 2> line_choice::best_pair(const std::vector<tone_view>& views) const
+double line_choice::wait_s(const known_line& other, double nominal_hz) const
 {
-    std::array<std::optional<line>, 2> best;
-    double best_cn0_hz = 0;
-    for (const auto& first : views[0].lines) {
-        for (const auto& second : views[1].lines) {
-            const double cn0_hz = std::min(first.cn0_hz, second.cn0_hz);
-            if (cn0_hz > best_cn0_hz && consistent(views, first.freq_hz, second.freq_hz) &&
-                !is_leak(views[0], first.freq_hz) && !is_leak(views[1], second.freq_hz) &&
-                !(d_shared_input && same(first.freq_hz, second.freq_hz))) {
-                best = {first, second};
-                best_cn0_hz = cn0_hz;
-            }
+    const known_line& beacon = *d_lines.beacon();
+    if (!other.passed_over) {
+        // A beacon comes out of a fade at its old place, unless it moves, and not at full strength.
+        const bool from_the_sky =
+            weathered(other) || other.followed_s > 0 ||
+            (other.hearings >= 2 && std::abs(other.last.rate_hz_s) > orbit_rate_hz_s);
+        return d_state == state::vanished || from_the_sky ? 0 : hour_s;
+    }
+    if (d_state == state::faded || weathered(beacon) || other.last.at_center())
+        return day_s;
+    // What vanished was a visitor, or else something has come in front of the dish.
+    if (weathered(other) || other.followed_s > 0 || nearer(other, beacon, nominal_hz))
+        return std::clamp(beacon.followed_s / 2, 10.0, hour_s);
+    return std::clamp(10 * beacon.followed_s, 10 * minute_s, day_s);
+}
+
+const known_line* line_choice::successor(const survey& heard) const
+{
+    const known_line& beacon = *d_lines.beacon();
+    if (beacon.heard_s == heard.time_s && beacon.last.eligible)
+        return ready(beacon) ? &beacon : nullptr;
+    return strongest(d_lines, [&](const known_line& other) {
+        return &other != &beacon && ready(other) &&
+               heard.time_s - beacon.heard_s >= wait_s(other, heard.nominal_hz);
+    });
+}
+
+line line_choice::take(const known_line& chosen)
+{
+    if (known_line* before = d_lines.beacon(); before != &chosen) {
+        const bool own_sky = chosen.passed_over || d_state == state::following;
+        d_taken_in_fade_db = own_sky ? chosen.best_db - to_db(chosen.last.cn0_hz) : unknown;
+        if (before)
+            before->passed_over = d_state == state::following;
+    }
+    d_lines.set_beacon(d_number = chosen.number);
+    d_lines.beacon()->passed_over = false;
+    d_state = state::following;
+    return chosen.last;
+}
+
+line_choice::verdict line_choice::choose(const survey& heard)
+{
+    if (!heard.visible) {
+        d_state = state::searching;
+        d_lines.set_beacon(0);
+    }
+    verdict result;
+    result.own = d_lines.add_survey(heard.time_s, heard.lines, d_state == state::following);
+
+    const known_line* chosen = nullptr;
+    if (heard.paired_hz)
+        chosen = strongest(d_lines, [&](const known_line& one) {
+            return ready(one) && one.last.freq_hz == *heard.paired_hz &&
+                   (d_state == state::following || !one.passed_over);
+        });
+    const bool proven = heard.paired_hz && result.own && result.own->freq_hz == *heard.paired_hz;
+    if (!chosen && !proven)
+        chosen = d_state == state::searching   ? first_choice()
+                 : d_state == state::following ? challenger(heard)
+                                               : successor(heard);
+    if (chosen && heard.visible)
+        result.take = take(*chosen);
+
+    for (auto& one : d_lines.all) {
+        if (!heard.visible) {
+            one.local |= one.misses == 0;
+            one.passed_over = one.local;
+            one.followed_s = 0;
         }
+        one.passed_over |= d_state == state::following && one.number != d_number && one.misses == 0;
     }
-    return best;
+    return result;
 }
 
-std::optional<line> line_choice::best_alone(const std::vector<tone_view>& views, size_t tone) const
+void line_choice::follow(
+    double time_s, double freq_hz, double rate_hz_s, double cn0_hz, bool locked)
 {
-    const auto& view = views[tone];
-    for (const auto& found : view.lines) {
-        const auto& spurs = d_spurs_hz[tone];
-        const bool spur = std::any_of(spurs.begin(), spurs.end(),
-                                      [&](double hz) { return same(hz, found.freq_hz); });
-        const bool others = d_shared_input && std::abs(found.freq_hz - views[1 - tone].nominal_hz) <
-                                                  std::abs(found.freq_hz - view.nominal_hz);
-        const bool too_weak =
-            view.followed_hz && found.cn0_hz < replace_ratio * d_best_cn0_hz[tone];
-        if (!spur && !others && !too_weak && !is_leak(view, found.freq_hz))
-            return found;
-    }
-    return {};
+    known_line& beacon = *d_lines.beacon();
+    const double step_s = time_s - beacon.heard_s;
+    beacon.last = {freq_hz, rate_hz_s, cn0_hz};
+    beacon.last.amplitude = locked;
+    beacon.heard_s = time_s;
+    beacon.followed_s += step_s;
+    beacon.add_level(cn0_hz, step_s);
 }
 
-std::array<std::optional<line>, 2> line_choice::choose(const std::vector<tone_view>& views)
+void line_choice::lose()
 {
-    std::array<std::optional<line>, 2> chosen;
-    if (views.size() == 2)
-        chosen = best_pair(views);
-    const bool pair = chosen[0].has_value();
-    for (size_t tone = 0; tone < views.size(); tone++) {
-        const auto& view = views[tone];
-        if (!pair)
-            chosen[tone] = best_alone(views, tone);
-        if (chosen[tone] && view.followed_hz && same(chosen[tone]->freq_hz, *view.followed_hz))
-            chosen[tone].reset();
-        if (!chosen[tone])
-            continue;
-        d_best_cn0_hz[tone] = chosen[tone]->cn0_hz;
-        d_spurs_hz[tone].clear();
-        for (const auto& other : view.lines)
-            if (!same(other.freq_hz, chosen[tone]->freq_hz))
-                d_spurs_hz[tone].push_back(other.freq_hz);
-    }
-    return chosen;
+    if (d_state != state::following)
+        return;
+    known_line& beacon = *d_lines.beacon();
+    beacon.misses = 1;
+    d_state = beacon.level_db.value < beacon.best_db - faded_db ? state::faded : state::vanished;
+}
+
+void line_choice::retune()
+{
+    d_lines.all.clear();
+    d_lines.set_beacon(0);
+    d_state = state::searching;
 }
 
 } // namespace gr::kaisac

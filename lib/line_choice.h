@@ -1,55 +1,68 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "line_search.h"
-
-#include <array>
-#include <optional>
+#include "known_lines.h"
 
 namespace gr::kaisac
 {
 
-//! One tone's side of a choice. Frequencies are in the baseband.
-struct tone_view {
-    std::vector<line> lines;
-    std::optional<double> followed_hz;
-    double sky_hz, nominal_hz, sense;
-
-    //! Doppler and clock error, as a fraction of the sky frequency.
-    double shift(double freq_hz) const { return sense * (freq_hz - nominal_hz) / sky_hz; }
-};
-
 /*!
- * Tells beacons from spurs.
+ * Decides which of one tone's lines is the beacon. It knows nothing of samples.
  *
- * Two lines shifted by the same fraction of their frequency come from one satellite, and beat
- * any stronger line. Without such a pair each tone takes its strongest line, unless that is the
- * radio's own leak at 0 Hz or stood beside the beacon when it was last found.
+ *     searching --the strongest line--> following --it sank first--> faded
+ *                                           |     --it went at once--> vanished
+ *     faded, vanished --it is back, or another line has waited long enough--> following
+ *
+ * A line that was heard beside the beacon is passed over. It takes the beacon's place only with
+ * evidence, or after a wait that grows with the evidence against it.
  */
 class line_choice
 {
 public:
-    explicit line_choice(bool shared_input) : d_shared_input(shared_input) {}
+    enum class state { searching, following, faded, vanished };
 
-    //! Whether two lines in one input are followed that are not as far apart as the tones are.
-    bool unrelated(const std::vector<tone_view>& views) const;
+    struct survey {
+        double time_s;
+        std::vector<line> lines;
+        double nominal_hz;
+        //! The line that the other tone shows to come from the same satellite.
+        std::optional<double> paired_hz{};
+        bool visible = true; //!< false while the satellite is under the horizon
+    };
 
-    //! For each tone, the line to follow from now on if that changes.
-    std::array<std::optional<line>, 2> choose(const std::vector<tone_view>& views);
+    struct verdict {
+        std::optional<line> take; //!< to be followed from now on
+        std::optional<line> own;  //!< the line that is followed already, as it was heard
+    };
 
-    //! Whether the followed lines are a pair from one satellite.
-    static bool paired(const std::vector<tone_view>& views);
+    explicit line_choice(double own_band_hz) : d_lines(own_band_hz) {}
 
-    //! Notes the level of a followed tone. A newcomer must clearly beat its best to replace it.
-    void note_level(size_t tone, double cn0_hz);
+    verdict choose(const survey& heard);
+    //! Says where the followed line is, and its level.
+    void follow(double time_s, double freq_hz, double rate_hz_s, double cn0_hz, bool locked);
+    //! Says that the followed line cannot be heard any more.
+    void lose();
+    //! Starts anew, since every line has moved.
+    void retune();
+
+    state now() const { return d_state; }
+    const known_lines& lines() const { return d_lines; }
+    //! The beacon's number, from 1; 0 before the first.
+    int number() const { return d_number; }
+    //! How far under its own best it was when taken; NaN if it stands in for the one before.
+    double taken_in_fade_db() const { return d_taken_in_fade_db; }
 
 private:
-    std::array<std::optional<line>, 2> best_pair(const std::vector<tone_view>& views) const;
-    std::optional<line> best_alone(const std::vector<tone_view>& views, size_t tone) const;
+    const known_line* first_choice() const;
+    const known_line* challenger(const survey& heard) const;
+    const known_line* successor(const survey& heard) const;
+    double wait_s(const known_line& other, double nominal_hz) const;
+    line take(const known_line& chosen);
 
-    bool d_shared_input;
-    std::array<std::vector<double>, 2> d_spurs_hz;
-    std::array<double, 2> d_best_cn0_hz{};
+    known_lines d_lines;
+    state d_state = state::searching;
+    int d_number = 0;
+    double d_taken_in_fade_db = unknown;
 };
 
 } // namespace gr::kaisac

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "line_search.h"
 
+#include "band_search.h"
 #include "mixer.h"
 
 #include <volk/volk.h>
@@ -12,10 +13,7 @@ namespace gr::kaisac
 
 namespace
 {
-// A tone sweeping at 7 kHz/s stays within two bins for this long.
-constexpr double segment_s = 0.016;
-constexpr size_t floor_bins = 256;
-constexpr size_t most_candidates = 8;
+constexpr size_t most_candidates = 16;
 constexpr double false_candidates_per_search = 0.05;
 
 // The sweep of a whole snapshot fits in this rate, and one candidate's doubt in the next.
@@ -26,63 +24,11 @@ constexpr size_t fine_padding = 4;
 // Noise passes exp(-36) of the cells, and a candidate has 1e5 of them.
 constexpr double confirm_snr = 36;
 
-size_t segment_size(double sample_rate_hz)
-{
-    return size_t(1) << std::max(5L, std::lround(std::log2(sample_rate_hz * segment_s)));
-}
+// The noise within 200 Hz is known only to 15 %, and the higher side is taken.
+constexpr double local_noise_share = 0.8;
 
-//! What the mean of `count` unit exponentials exceeds with chance exp(-exponent).
-double mean_power_limit(double count, double exponent)
-{
-    const double spread = 1 / (9 * count);
-    return std::pow(1 - spread + std::sqrt(2 * exponent * spread), 3); // Wilson and Hilferty
-}
-
-//! A narrow band around a candidate, with time counted from the middle of the snapshot.
-struct narrow_band {
-    volk::vector<sample> values;
-    double step_s, first_s;
-
-    double time_s(double index) const { return first_s + index * step_s; }
-
-    //! The mean of part `part` of `parts`, with a chirp taken out.
-    phasor project(double freq_hz, double rate_hz_s, size_t part = 0, size_t parts = 1) const
-    {
-        const size_t first = values.size() * part / parts,
-                     last = values.size() * (part + 1) / parts;
-        phasor sum = 0;
-        for (size_t k = first; k < last; k++) {
-            const double t = time_s(k);
-            sum += phasor(values[k]) * turn(-(freq_hz + rate_hz_s * t / 2) * t);
-        }
-        return sum / double(last - first);
-    }
-
-    volk::vector<sample> chirp(double rate_hz_s, double pivot_s) const
-    {
-        volk::vector<sample> table(values.size());
-        for (size_t k = 0; k < table.size(); k++)
-            table[k] = sample(turn(-rate_hz_s * square(time_s(k) - pivot_s) / 2));
-        return table;
-    }
-};
-
-narrow_band narrow(const std::vector<sample>& snapshot, double sample_rate_hz, double freq_hz)
-{
-    const size_t span = std::max(1.0, sample_rate_hz / narrow_rate_hz);
-    const double cycles_per_sample = freq_hz / sample_rate_hz;
-    narrow_band band{volk::vector<sample>(snapshot.size() / span), span / sample_rate_hz,
-                     (span - 1.0 - snapshot.size()) / 2 / sample_rate_hz};
-    mixer down(span);
-    for (size_t k = 0; k < band.values.size(); k++) {
-        phasor sum = 0;
-        for (size_t at = k * span; at < (k + 1) * span; at += down.piece_size())
-            sum += down.mix(&snapshot[at], std::min(down.piece_size(), (k + 1) * span - at),
-                            cycles_per_sample * at, cycles_per_sample);
-        band.values[k] = sample(sum / double(span));
-    }
-    return band;
-}
+// Nearly every line is this slow, and trying such rates alone takes a twentieth of the time.
+constexpr double slow_rate_hz_s = 300;
 
 //! Moves x to the top of the parabola through height(x - step), height(x) and height(x + step).
 template <typename Function>
@@ -95,90 +41,138 @@ void climb(double& x, double step, Function height)
 }
 } // namespace
 
-line_search::line_search(double sample_rate_hz, double max_rate_hz_s)
-    : d_sample_rate_hz(sample_rate_hz), d_max_rate_hz_s(max_rate_hz_s),
-      d_coarse(segment_size(sample_rate_hz)), d_fine(fine_points * fine_padding),
-      d_window(d_coarse.size())
-{
-    // Scaled so that white noise shows its power per sample in every bin.
-    for (size_t k = 0; k < d_window.size(); k++)
-        d_window[k] = hann(k, d_window.size()) / std::sqrt(0.375 * d_window.size());
-}
+//! A narrow band around a candidate, with time counted from the middle of the snapshot.
+struct line_search::narrow_band {
+    volk::vector<sample> values;
+    double step_s, first_s, length_s;
 
-std::vector<line_search::candidate>
-line_search::candidates(const std::vector<sample>& snapshot, double low_hz, double high_hz)
-{
-    const size_t size = d_coarse.size(), segments = snapshot.size() / size;
-    std::vector<float> mean(size), peak(size), peak_segment(size);
-    for (size_t segment = 0; segment < segments; segment++) {
-        volk_32fc_32f_multiply_32fc(d_coarse.input(), &snapshot[segment * size], d_window.data(),
-                                    size);
-        const float* power = d_coarse.power().data();
-        for (size_t k = 0; k < size; k++) {
-            mean[k] += power[k] / segments;
-            peak_segment[k] = power[k] > peak[k] ? segment : peak_segment[k];
-            peak[k] = std::max(peak[k], power[k]);
+    narrow_band(const std::vector<sample>& snapshot, double sample_rate_hz, double freq_hz)
+    {
+        const size_t span = std::max(1.0, sample_rate_hz / narrow_rate_hz);
+        const double cycles_per_sample = freq_hz / sample_rate_hz;
+        values.resize(snapshot.size() / span);
+        step_s = span / sample_rate_hz;
+        length_s = snapshot.size() / sample_rate_hz;
+        first_s = (span - 1.0 - snapshot.size()) / 2 / sample_rate_hz;
+        mixer down(span);
+        for (size_t k = 0; k < values.size(); k++) {
+            phasor sum = 0;
+            for (size_t at = k * span; at < (k + 1) * span; at += down.piece_size())
+                sum += down.mix(&snapshot[at], std::min(down.piece_size(), (k + 1) * span - at),
+                                cycles_per_sample * at, cycles_per_sample);
+            values[k] = sample(sum / double(span));
         }
     }
 
-    const double mean_limit =
+    double time_s(double index) const { return first_s + index * step_s; }
+
+    //! The mean of part `part` of `parts`, with a chirp taken out.
+    phasor project(double freq_hz, double rate_hz_s, size_t part = 0, size_t parts = 1) const
+    {
+        const size_t first = values.size() * part / parts,
+                     last = values.size() * (part + 1) / parts;
+        phasor sum = 0;
+        const double t = time_s(first);
+        phasor turned = turn(-(freq_hz + rate_hz_s * t / 2) * t);
+        phasor step = turn(-(freq_hz + rate_hz_s * (t + step_s / 2)) * step_s);
+        const phasor bend = turn(-rate_hz_s * square(step_s));
+        for (size_t k = first; k < last; k++, turned *= step, step *= bend)
+            sum += phasor(values[k]) * turned;
+        return sum / double(last - first);
+    }
+
+    volk::vector<sample> chirp(double rate_hz_s, double pivot_s) const
+    {
+        volk::vector<sample> table(values.size());
+        for (size_t k = 0; k < table.size(); k++)
+            table[k] = sample(turn(-rate_hz_s * square(time_s(k) - pivot_s) / 2));
+        return table;
+    }
+};
+
+line_search::line_search(double sample_rate_hz, double max_rate_hz_s)
+    : d_sample_rate_hz(sample_rate_hz), d_max_rate_hz_s(max_rate_hz_s), d_seen(sample_rate_hz),
+      d_fine(fine_points * fine_padding)
+{
+}
+
+std::vector<line_search::candidate> line_search::candidates(size_t samples,
+                                                            const search_scope& scope) const
+{
+    const int size = d_seen.size(), segments = d_seen.segments;
+    const float mean_limit =
         mean_power_limit(segments, std::log(size / false_candidates_per_search));
-    const double peak_limit = std::log(size * segments / false_candidates_per_search);
-    const size_t chunk = std::min(size, floor_bins);
+    const float peak_limit = std::log(double(size) * segments / false_candidates_per_search);
     std::vector<candidate> found;
-    double floor = 0;
-    for (size_t k = 0; k < size; k++) {
-        if (k % chunk == 0)
-            floor = median(&mean[k], &mean[k] + chunk) / mean_power_limit(segments, 0);
-        const bool steady = mean[k] / mean_limit > peak[k] / peak_limit;
-        const auto& power = steady ? mean : peak;
-        const double limit = floor * (steady ? mean_limit : peak_limit);
-        if (power[k] <= limit || power[k] < power[(k + 1) % size] ||
-            power[k] < power[(k + size - 1) % size])
+    for (int k = 0; k < size; k++) {
+        const float floor = d_seen.floor[k];
+        if (d_seen.mean[k] <= floor * mean_limit && d_seen.peak[k] <= floor * peak_limit)
             continue;
-        const double freq_hz = (k < size / 2 ? double(k) : double(k) - size) * bin_hz();
-        const double middle = (steady ? segments / 2.0 : peak_segment[k] + 0.5) * size;
-        if (freq_hz >= low_hz - bin_hz() && freq_hz <= high_hz + bin_hz())
-            found.push_back({freq_hz, (middle - snapshot.size() / 2.0) / d_sample_rate_hz, floor,
+        const bool steady = d_seen.mean[k] / mean_limit > d_seen.peak[k] / peak_limit;
+        const auto& power = steady ? d_seen.mean : d_seen.peak;
+        if (power[k] < power[d_seen.index(k + 1)] || power[k] < power[d_seen.index(k - 1)])
+            continue;
+        const double freq_hz = d_seen.freq_hz(k),
+                     limit = floor * (steady ? mean_limit : peak_limit);
+        const double middle = (steady ? segments / 2.0 : d_seen.peak_segment[k] + 0.5) * size;
+        if (freq_hz >= scope.low_hz - d_seen.bin_hz() &&
+            freq_hz <= scope.high_hz + d_seen.bin_hz() &&
+            on_side(freq_hz, scope.side, d_sample_rate_hz))
+            found.push_back({k, freq_hz, (middle - samples / 2.0) / d_sample_rate_hz, floor,
                              power[k] / std::max(limit, 1e-30)});
     }
     std::sort(found.begin(), found.end(), [](auto& a, auto& b) { return a.score > b.score; });
     return found;
 }
 
-bool line_search::confirm(const std::vector<sample>& snapshot, const candidate& guess, line& found)
+std::optional<line> line_search::fit(const narrow_band& band,
+                                     const candidate& guess,
+                                     double middle_hz_s,
+                                     double reach_hz_s)
 {
-    const double length_s = snapshot.size() / d_sample_rate_hz;
-    const narrow_band band = narrow(snapshot, d_sample_rate_hz, guess.freq_hz);
+    const double length_s = band.length_s;
     const size_t count = band.values.size(), group = (count + fine_points - 1) / fine_points;
-    const double fine_hz = 1 / (band.step_s * group * d_fine.size());
-    const int reach = std::min(1.5 * bin_hz() / fine_hz, d_fine.size() / 2 - 1.0);
+    const int size = d_fine.size();
+    const double fine_hz = 1 / (band.step_s * group * size);
+    const int reach = std::min(1.5 * d_seen.bin_hz() / fine_hz, size / 2 - 1.0);
 
     // Every chirp tried passes through the candidate at the candidate's time.
     const double rate_step = 1.5 / square(length_s);
-    const int rate_steps =
-        std::ceil(std::min(d_max_rate_hz_s, d_sample_rate_hz / length_s) / rate_step);
+    const int rate_steps = std::ceil(std::min(reach_hz_s, d_sample_rate_hz / length_s) / rate_step);
     const auto chirp_step = band.chirp(rate_step, guess.time_s);
-    auto flat = band.chirp(-rate_steps * rate_step, guess.time_s);
+    auto flat = band.chirp(middle_hz_s - rate_steps * rate_step, guess.time_s);
     volk_32fc_x2_multiply_32fc(flat.data(), flat.data(), band.values.data(), count);
     double best = 0, freq_hz = 0, rate_hz_s = 0;
+    volk::vector<float> around;
     for (int step = -rate_steps; step <= rate_steps; step++) {
         std::fill_n(d_fine.input(), fine_points, 0);
         for (size_t at = 0; at < count; at += group)
             d_fine.input()[at / group] =
                 std::accumulate(&flat[at], flat.data() + std::min(at + group, count), sample(0));
         const auto& power = d_fine.power();
+        const double before = best;
         for (int bin = -reach; bin <= reach; bin++) {
-            if (const double here = power[bin < 0 ? bin + d_fine.size() : bin]; here > best) {
+            if (const double here = power[bin < 0 ? bin + size : bin]; here > best) {
                 best = here;
-                rate_hz_s = step * rate_step;
+                rate_hz_s = middle_hz_s + step * rate_step;
                 freq_hz = bin * fine_hz - rate_hz_s * guess.time_s;
             }
         }
+        if (best > before)
+            around = power;
         volk_32fc_x2_multiply_32fc(flat.data(), flat.data(), chirp_step.data(), count);
     }
-    if (best / square(count) * snapshot.size() < confirm_snr * guess.noise_power)
-        return false;
+    const bool may_be_faster = reach_hz_s < d_max_rate_hz_s &&
+                               std::abs(rate_hz_s - middle_hz_s) > (rate_steps - 2) * rate_step;
+    const double per_power = length_s * d_sample_rate_hz / square(count);
+    if (may_be_faster || !(best * per_power > confirm_snr * guess.noise_power))
+        return {};
+    // On a smeared line or a data carrier, the signal around is noise to this test.
+    const double local = std::max(median(around.begin(), around.begin() + size / 2),
+                                  median(around.begin() + size / 2, around.end())) /
+                         std::log(2);
+    if (best < confirm_snr * local_noise_share * local)
+        return {};
 
     for (const double scale : {1.0, 0.5}) {
         climb(freq_hz, scale * fine_hz,
@@ -191,42 +185,62 @@ bool line_search::confirm(const std::vector<sample>& snapshot, const candidate& 
     const phasor whole = band.project(freq_hz, rate_hz_s);
     for (size_t quarter = 0; quarter < 4; quarter++)
         if (!(std::real(band.project(freq_hz, rate_hz_s, quarter, 4) / whole) > 0.4))
-            return false;
+            return {};
 
     const double end_s = length_s / 2;
-    const double noise_power =
-        std::max(guess.noise_power, 1e-10 * std::norm(whole) * d_sample_rate_hz);
-    found = {guess.freq_hz + freq_hz + rate_hz_s * end_s,
-             rate_hz_s,
-             guess.freq_hz * length_s + std::arg(whole) / two_pi +
-                 (freq_hz + rate_hz_s * end_s / 2) * end_s,
-             std::abs(whole),
-             noise_power,
-             std::norm(whole) * d_sample_rate_hz / noise_power};
-    return true;
+    line found;
+    found.freq_hz = guess.freq_hz + freq_hz + rate_hz_s * end_s;
+    found.rate_hz_s = rate_hz_s;
+    found.noise_power = std::max(guess.noise_power, 1e-10 * std::norm(whole) * d_sample_rate_hz);
+    found.cn0_hz = std::norm(whole) * d_sample_rate_hz / found.noise_power;
+    found.amplitude = std::abs(whole);
+    found.phase_cycles = guess.freq_hz * length_s + std::arg(whole) / two_pi +
+                         (freq_hz + rate_hz_s * end_s / 2) * end_s;
+    return found;
 }
 
-std::vector<line>
-line_search::find(const std::vector<sample>& snapshot, double low_hz, double high_hz)
+std::optional<line> line_search::confirm(const std::vector<sample>& snapshot,
+                                         const candidate& guess,
+                                         const search_scope& scope)
 {
+    const narrow_band band(snapshot, d_sample_rate_hz, guess.freq_hz);
+    const double slow_hz_s = std::min(slow_rate_hz_s, d_max_rate_hz_s);
+    if (const auto found = fit(band, guess, 0, slow_hz_s))
+        return found;
+    if (!scope.rate_hz_s)
+        return slow_hz_s < d_max_rate_hz_s ? fit(band, guess, 0, d_max_rate_hz_s) : std::nullopt;
+    return std::abs(*scope.rate_hz_s) > slow_hz_s / 2
+               ? fit(band, guess, *scope.rate_hz_s, slow_hz_s)
+               : std::nullopt;
+}
+
+std::vector<line> line_search::find(const std::vector<sample>& snapshot, const search_scope& scope)
+{
+    d_seen.measure(snapshot);
     const double end_s = snapshot.size() / d_sample_rate_hz / 2;
+    const auto mean = [&](int bin) { return d_seen.mean[d_seen.index(bin)]; };
     std::vector<line> lines;
+    std::vector<double> humps_hz; // of their many peaks, only those that stand out are tried
     size_t tried = 0;
-    for (const auto& guess : candidates(snapshot, low_hz, high_hz)) {
+    for (const auto& guess : candidates(snapshot.size(), scope)) {
         const bool explained = std::any_of(lines.begin(), lines.end(), [&](const line& known) {
             const double then_hz = known.freq_hz + known.rate_hz_s * (guess.time_s - end_s);
-            return std::abs(guess.freq_hz - then_hz) < 2 * bin_hz();
+            return std::abs(guess.freq_hz - then_hz) < 2 * d_seen.bin_hz();
         });
-        if (explained)
+        const bool on_hump = std::any_of(humps_hz.begin(), humps_hz.end(), [&](double hump_hz) {
+            return std::abs(guess.freq_hz - hump_hz) < 2 * own_band_hz(d_sample_rate_hz);
+        });
+        if (explained || (on_hump && mean(guess.bin) < mean(guess.bin - 2) + mean(guess.bin + 2)))
             continue;
-        if (line found;
-            confirm(snapshot, guess, found) && found.freq_hz >= low_hz && found.freq_hz <= high_hz)
-            lines.push_back(found);
+        if (const auto found = confirm(snapshot, guess, scope))
+            lines.push_back(*found);
+        else if (mean(guess.bin) > 3 * guess.noise_power)
+            humps_hz.push_back(guess.freq_hz);
         if (++tried == most_candidates)
             break;
     }
-    std::sort(lines.begin(), lines.end(),
-              [](auto& a, auto& b) { return a.amplitude > b.amplitude; });
+    lines = with_wide_lines(d_seen, lines, scope.side);
+    std::sort(lines.begin(), lines.end(), [](auto& a, auto& b) { return a.cn0_hz > b.cn0_hz; });
     return lines;
 }
 

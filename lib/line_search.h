@@ -1,49 +1,53 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "spectrum.h"
+#include "survey_spectrum.h"
+
+#include <optional>
 
 namespace gr::kaisac
 {
 
-//! A steady spectral line, as it is at the end of the samples in which it was found.
-struct line {
-    double freq_hz;
-    double rate_hz_s;
-    double phase_cycles;
-    double amplitude;
-    double noise_power; //!< per sample
-    double cn0_hz;
+struct search_scope {
+    double low_hz, high_hz;
+    int side; //!< see on_side()
+    //! Of a line that is being followed. Other fast sweeps are then not tried, to save time.
+    std::optional<double> rate_hz_s;
 };
 
 /*!
- * Finds tones in a fraction of a second of samples.
+ * Finds lines in a fraction of a second of samples.
  *
  * Short FFTs name candidates: their mean shows a weak steady tone, and their maximum a stronger
  * one that sweeps. Each candidate is then integrated coherently over the whole snapshot at every
- * Doppler rate, and must pass a threshold that noise does not reach.
+ * Doppler rate, and must pass a threshold that the noise around it does not reach.
  */
 class line_search
 {
 public:
     line_search(double sample_rate_hz, double max_rate_hz_s);
 
-    //! The lines between two baseband frequencies, strongest first.
-    std::vector<line> find(const std::vector<sample>& snapshot, double low_hz, double high_hz);
+    //! Steady and wide lines, the strongest first.
+    std::vector<line> find(const std::vector<sample>& snapshot, const search_scope& scope);
+    //! That of the last search.
+    const survey_spectrum& seen() const { return d_seen; }
 
 private:
     struct candidate {
+        int bin;
         double freq_hz, time_s, noise_power, score;
     };
+    struct narrow_band;
 
-    std::vector<candidate>
-    candidates(const std::vector<sample>& snapshot, double low_hz, double high_hz);
-    bool confirm(const std::vector<sample>& snapshot, const candidate& guess, line& found);
-    double bin_hz() const { return d_sample_rate_hz / d_coarse.size(); }
+    std::vector<candidate> candidates(size_t samples, const search_scope& scope) const;
+    std::optional<line>
+    confirm(const std::vector<sample>& snapshot, const candidate& guess, const search_scope& scope);
+    std::optional<line>
+    fit(const narrow_band& band, const candidate& guess, double middle_hz_s, double reach_hz_s);
 
     double d_sample_rate_hz, d_max_rate_hz_s;
-    spectrum d_coarse, d_fine;
-    volk::vector<float> d_window;
+    survey_spectrum d_seen;
+    spectrum d_fine;
 };
 
 } // namespace gr::kaisac

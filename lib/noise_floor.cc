@@ -6,48 +6,198 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr size_t frames_per_block = 10; // a block's estimate scatters by 8 %
-constexpr double memory_blocks = 30;
-constexpr size_t first_bin = 3;    // those below hold the tone's own fading
-constexpr double spur_ratio = 2.3; // noise exceeds it in one bin of a thousand
-constexpr double gain_step_ratio = 1.5;
+constexpr int64_t memory_frames = 50, frames_per_choice = 10;
+
+// Phase noise falls by up to 4 dB from one such ring to the next. A filter's edge falls by more,
+// and so near the line does the window's leakage.
+constexpr double ring_ratio = 1.35, cliff_db = 8, nearest_cliff_hz = 500;
+constexpr size_t least_ring_groups = 4;
+constexpr double flat_db = 0.1, gentle_db = 1, same_floor_db = 0.3, stop_band_db = 6;
+constexpr double db_per_share = 4.343;
+
+constexpr double spur_exponent = 9;
+
+// In a frame of 0.1 s the noise wanders by 0.004 dB, so it is averaged over several seconds.
+constexpr double wander = 0.001;
+constexpr double jump_sigmas = 4, lag_sigmas = 2, lag_frames = 10, lag_share = 0.5;
+constexpr double trend_frames = 200;
 } // namespace
 
-noise_floor::noise_floor()
+void noise_floor::lay_out(double group_hz, double dof)
 {
-    // The in-phase component holds half of the noise.
-    for (size_t k = 0; k < dumps_per_frame; k++)
-        d_window[k] = hann(k, dumps_per_frame) * std::sqrt(2 / (0.375 * dumps_per_frame));
-}
-
-void noise_floor::reset(double noise_power)
-{
-    d_power = {noise_power, 1};
-    d_sum = {};
+    d_group_hz = group_hz;
+    d_dof = dof;
     d_frames = 0;
+    d_chosen.clear();
 }
 
-void noise_floor::add(const std::array<double, dumps_per_frame>& residuals)
+void noise_floor::reset(double guess)
 {
-    for (size_t k = 0; k < dumps_per_frame; k++)
-        d_spectrum.input()[k] = residuals[k] * d_window[k];
-    const auto& power = d_spectrum.power();
-    for (size_t k = first_bin; k < d_sum.size(); k++)
-        d_sum[k] += power[k] / frames_per_block;
-    if (++d_frames < frames_per_block)
+    d_power = guess;
+    d_variance = 1;
+    d_mean_miss = d_trend = d_steady_frames = 0;
+}
+
+double noise_floor::slow_dof() const { return d_dof * std::min(d_frames, 2 * memory_frames); }
+
+// A wide line may be narrower than its band, and a receiver's audio has little room beyond that.
+size_t noise_floor::first_free_group(double own_hz) const
+{
+    size_t first = std::min<size_t>(std::ceil(own_hz / d_group_hz), d_slow[0].size() - 1);
+    double beyond = 0;
+    for (size_t side = 0; side < 2; side++)
+        if (const auto outward = rings(side, first); !outward.empty())
+            beyond = std::max(beyond, outward.front().level);
+    const double limit = beyond * std::max(2.0, mean_power_limit(slow_dof(), spur_exponent));
+    while (first > 1 && !(d_slow[0][first - 1] > limit) && !(d_slow[1][first - 1] > limit))
+        first--;
+    return first;
+}
+
+std::vector<noise_floor::ring> noise_floor::rings(size_t side, size_t first) const
+{
+    const auto& slow = d_slow[side];
+    std::vector<ring> outward;
+    while (first < slow.size() && !std::isnan(slow[first])) {
+        const size_t wanted = std::max<size_t>(first * ring_ratio, first + least_ring_groups);
+        size_t end = first;
+        while (end < std::min(wanted, slow.size()) && !std::isnan(slow[end]))
+            end++;
+        if (end - first < least_ring_groups && !outward.empty())
+            break;
+        outward.push_back({first, end, median(&slow[first], slow.data() + end),
+                           1.25 / std::sqrt(slow_dof() * (end - first))});
+        first = end;
+    }
+    return outward;
+}
+
+noise_floor::plateau noise_floor::find_plateau(const std::vector<ring>& outward) const
+{
+    const auto fall_db = [&](size_t k) {
+        return k + 1 < outward.size() ? to_db(outward[k].level / outward[k + 1].level) : 0;
+    };
+    for (size_t k = 0; k + 1 < outward.size(); k++) {
+        const double doubt_db = db_per_share * std::hypot(outward[k].sigma, outward[k + 1].sigma);
+        // Skirts fall ever more gently, and a filter ever more steeply.
+        const bool rolls_off = fall_db(k) < gentle_db && fall_db(k + 1) > fall_db(k) + 3 * doubt_db;
+        const bool cliff =
+            fall_db(k) > cliff_db && outward[k].first * d_group_hz > nearest_cliff_hz;
+        if (fall_db(k) < flat_db || rolls_off || cliff)
+            return {k, true};
+    }
+    return {outward.size() - 1, false};
+}
+
+void noise_floor::choose_groups(double own_hz)
+{
+    const size_t first = first_free_group(own_hz);
+    const std::array outward{rings(0, first), rings(1, first)};
+    const ring* anchor = nullptr;
+    bool flat = false;
+    for (const auto& side : outward) {
+        if (side.empty())
+            continue;
+        const plateau found = find_plateau(side);
+        const double lower_db = anchor ? to_db(anchor->level / side[found.ring].level) : 0;
+        // The higher side has a neighbour on it, unless the lower is in a stop band.
+        const bool better = std::abs(lower_db) > stop_band_db && flat == found.flat
+                                ? side[found.ring].first < anchor->first ||
+                                      (side[found.ring].first == anchor->first && lower_db > 0)
+                                : lower_db > 0;
+        if (!anchor || (flat == found.flat ? better : found.flat)) {
+            anchor = &side[found.ring];
+            flat = found.flat;
+        }
+    }
+    d_chosen.clear();
+    if (!anchor)
         return;
+    std::vector<std::pair<size_t, const ring*>> beyond;
+    for (size_t side = 0; side < 2; side++)
+        for (const ring& one : outward[side])
+            if (one.first >= anchor->first)
+                beyond.emplace_back(side, &one);
+    std::stable_sort(beyond.begin(), beyond.end(), [&](const auto& a, const auto& b) {
+        return a.second->first < b.second->first;
+    });
 
-    const double limit = spur_ratio * median(d_sum.begin() + first_bin, d_sum.end());
-    running_mean block;
-    for (size_t k = first_bin; k < d_sum.size(); k++)
-        if (d_sum[k] <= limit)
-            block.add(d_sum[k], INFINITY);
-    if (block.value > gain_step_ratio * d_power.value ||
-        block.value * gain_step_ratio < d_power.value)
-        d_power.count = 0;
-    d_power.add(block.value, memory_blocks);
-    d_sum = {};
-    d_frames = 0;
+    // Each ring is held against all that were taken before it, which are known far better.
+    double level = anchor->level, weight = 1 / square(anchor->sigma);
+    for (const auto& [side, one] : beyond) {
+        const double doubt_db = db_per_share * std::sqrt(square(one->sigma) + 1 / weight);
+        const double higher_db = to_db(one->level / level);
+        if (higher_db > same_floor_db + 1.5 * doubt_db || higher_db < -same_floor_db - 3 * doubt_db)
+            continue;
+        if (one != anchor) {
+            weight += 1 / square(one->sigma);
+            level += (one->level - level) / square(one->sigma) / weight;
+        }
+        const double limit = one->level * mean_power_limit(slow_dof(), spur_exponent);
+        for (size_t group = one->first; group < one->end; group++)
+            if (d_slow[side][group] <= limit)
+                d_chosen.emplace_back(side, group);
+    }
+}
+
+void noise_floor::measure(const flanks& frame, double line_change)
+{
+    d_values.clear();
+    for (const auto& [side, group] : d_chosen)
+        if (!std::isnan(frame[side][group]))
+            d_values.push_back(frame[side][group]);
+    if (d_values.empty())
+        return;
+    // A spur that has just come up is not in the slow mean yet.
+    const double typical = std::max(d_power, median(d_values.begin(), d_values.end()));
+    const double limit = typical * mean_power_limit(d_dof, spur_exponent);
+    double sum = 0, count = 0;
+    for (const double value : d_values) {
+        sum += value <= limit ? value : 0;
+        count += value <= limit;
+    }
+    const double measured = std::max(sum / count, 1e-30), variance = 1 / (d_dof * count);
+
+    d_power *= 1 + d_trend;
+    const double miss = std::log(measured / d_power);
+    d_mean_miss += (miss - d_mean_miss) / lag_frames;
+    const double lag = square(d_mean_miss) - square(lag_sigmas) * variance / (2 * lag_frames);
+    d_variance += square(wander) + lag_share * std::max(lag, 0.0);
+    const double steady_gain = d_variance / (d_variance + variance);
+    // A step of the gain shows far more clearly in the line than in the noise.
+    const double jump = square(line_change) +
+                        std::max(0.0, square(miss) - square(jump_sigmas) * (d_variance + variance));
+    d_variance += jump;
+    const double gain = d_variance / (d_variance + variance);
+    if (jump == 0 && ++d_steady_frames > lag_frames)
+        d_trend += square(steady_gain) / 3 * (measured / d_power - 1);
+    else if (jump > 0)
+        d_steady_frames = 0;
+    d_trend *= 1 - 1 / trend_frames;
+    d_power += gain * (measured - d_power);
+    d_variance *= 1 - gain;
+    d_mean_miss *= 1 - gain;
+}
+
+void noise_floor::add(const flanks& frame, double own_hz, double line_change)
+{
+    // The groups are chosen on earlier frames, so that the choice does not bias this one.
+    if (d_frames > 0)
+        measure(frame, line_change);
+    else
+        d_slow = frame;
+    const double share = 1.0 / std::min(++d_frames, memory_frames);
+    for (size_t side = 0; side < 2; side++) {
+        for (size_t k = 0; k < frame[side].size(); k++) {
+            double& slow = d_slow[side][k];
+            slow = std::isnan(slow) ? frame[side][k] : slow + share * (frame[side][k] - slow);
+        }
+    }
+    if (d_frames < frames_per_choice || d_frames % frames_per_choice == 0)
+        choose_groups(own_hz);
+    // The first choices are rough, and what they measured must not be remembered for long.
+    if (d_frames < frames_per_choice)
+        d_variance *= 1.5;
 }
 
 } // namespace gr::kaisac

@@ -1,12 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "carrier_loop.h"
-#include "mixer.h"
+#include "line_follower.h"
 
 #include <gnuradio/kaisac/tracker_config.h>
-
-#include <optional>
 
 namespace gr::kaisac
 {
@@ -27,46 +24,44 @@ public:
     bool frame_done() const { return d_dump == dumps_per_frame; }
 
     //! Closes the frame and opens frame `next`. Phase and offset are in the sky's sense.
-    std::optional<frame_measurement> end_frame(int64_t next);
+    std::optional<line_frame> end_frame(int64_t next);
 
     //! Seconds on the shared axis at which the next sample is expected.
     double next_sample_s() const;
     //! Says that the next sample comes at this time, which is not the expected one.
     void resume_at(double time_s);
     double missing_s() const { return d_missing / d_sample_rate_hz; }
-    void set_center(double center_hz);
+    //! Returns whether that is another centre than before.
+    bool set_center(double center_hz);
 
-    void follow(const line& found);
-    void drop(loss_reason reason);
-    bool following() const { return d_following; }
-    //! Why phase ended, once for each time that it did.
-    loss_reason take_loss();
     //! Whether samples that were not numbers have been taken as zeros since the last call.
     bool take_bad_samples();
 
     void start_snapshot();
     //! The samples since start_snapshot(); none if a gap or a retune came between.
-    std::vector<sample> take_snapshot();
+    const std::vector<sample>& take_snapshot();
 
     const tone_config& tone() const { return d_tone; }
     double sense() const { return d_tone.inverted ? -1 : 1; }
     //! Where the tone would be in the baseband with no Doppler.
     double nominal_hz() const;
-    double freq_hz() const { return d_loop.freq_hz(); }
+
+    //! To be started and revised only between frames.
+    line_follower follower;
 
 private:
     int64_t dump_start(size_t dump) const;
     void convert(const void* samples, size_t count, sample* out) const;
+    void record(const void* samples, size_t count);
     void mix_piece(const sample* piece, size_t count);
     void pass_over(int64_t count);
     void pass_missing();
-    double offset_hz(const frame_measurement& measured);
+    void drop(loss_reason reason);
+    void put_on_shared_axis(line_frame& measured);
 
     tone_config d_tone;
     double d_sample_rate_hz, d_frame_s;
     bool d_short_input;
-    mixer d_mixer;
-    carrier_loop d_loop;
 
     int64_t d_frame = 0, d_position = 0, d_missing = 0;
     int64_t d_dump_first = 0, d_dump_end = 0;
@@ -75,12 +70,11 @@ private:
 
     volk::vector<sample> d_piece;
     size_t d_piece_fill = 0;
-    phasor d_dump_sum;
-    double d_last_cycles = unknown, d_last_step_hz = unknown, d_first_rate_hz_s = 0;
+    double d_last_cycles = unknown, d_last_step_hz = unknown;
 
-    bool d_following = false, d_confirmed = false, d_recording = false, d_bad_samples = false;
-    loss_reason d_loss = loss_reason::none;
-    std::vector<sample> d_snapshot;
+    bool d_recording = false, d_bad_samples = false;
+    std::vector<sample> d_snapshot; // keeps its size, so that no search pays for new memory
+    size_t d_recorded = 0;
 };
 
 } // namespace gr::kaisac

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "line_choice.h"
+#include "surveyor.h"
 #include "time_stamp.h"
-#include "tone_channel.h"
-
-#include <deque>
 
 namespace gr::kaisac
 {
@@ -15,6 +12,7 @@ class tracker
 {
 public:
     explicit tracker(const tracker_config& config);
+    tracker(const tracker&) = delete;
 
     //! Sets time zero. Call it before any samples, with the earliest stamp of any input.
     void set_origin(time_stamp origin);
@@ -30,16 +28,18 @@ public:
     //! The next epoch, or nothing while an input wants samples.
     std::optional<epoch> next();
 
+    //! What the last survey saw, once after each.
+    const std::vector<band_view>* take_views();
+
 private:
     template <typename Action>
     void for_input(size_t input, Action action);
     void end_frame();
-    void search();
-    std::vector<tone_view> views() const;
+    double utc_s(double time_s) const;
     epoch end_epoch();
 
     struct epoch_sum {
-        int frames = 0;
+        int locked_frames = 0;
         double phase_cycles = 0, offset_hz = 0, cn0_hz = 0;
     };
 
@@ -47,16 +47,14 @@ private:
     int d_frames_per_epoch;
     double d_frame_s;
     std::deque<tone_channel> d_channels;
-    line_search d_search;
-    line_choice d_choice;
+    surveyor d_surveyor;
 
     std::array<std::optional<time_stamp>, 2> d_origins;
     int64_t d_frame = 0;
     std::array<epoch_sum, 2> d_sums;
     bool d_was_locked = false;
     int64_t d_arcs = 0;
-
-    int64_t d_snapshot_end = 0, d_last_search = 0, d_last_all_found = 0;
+    bool d_surveyed = false;
 };
 
 } // namespace gr::kaisac

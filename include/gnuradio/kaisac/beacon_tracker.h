@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/kaisac/api.h>
+#include <gnuradio/kaisac/band_view.h>
 #include <gnuradio/kaisac/tracker_config.h>
 
 #include <string>
@@ -27,6 +28,9 @@ public:
 
     //! What ended the stream early, or an empty string.
     virtual std::string failure() const = 0;
+
+    //! One for each tone. It may be called while the flowgraph runs.
+    virtual std::vector<band_view> views() const { return {}; }
 };
 
 } // namespace gr::kaisac

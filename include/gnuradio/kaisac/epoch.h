@@ -81,8 +81,11 @@ struct epoch {
 
     // Since version 1.0, whose records hold 0 here.
     double valid_for_s = unknown;
+    std::array<double, 2> line{}; //!< a number for the line that each tone follows
+    //! How far under its own best that line was when taken; NaN if it stands in for the last.
+    std::array<double, 2> line_fade_db{unknown, unknown};
 
-    std::array<double, 16> spare{};
+    std::array<double, 12> spare{};
 };
 
 static_assert(sizeof(epoch) == 64 * sizeof(double));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <functional>
 #include <vector>
 
 namespace gr::kaisac
@@ -28,6 +29,8 @@ struct tracker_config {
     double search_hz{}; //!< half width of the window around each tone; 0 for the whole band
     double max_doppler_rate_hz_s{};
     double loop_bandwidth_hz{}; //!< 0 to follow the C/N0
+    //! Whether the satellite can be heard at a time in UTC; empty if it always can.
+    std::function<bool(double)> visible{};
 };
 
 } // namespace gr::kaisac

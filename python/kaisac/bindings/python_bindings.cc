@@ -11,6 +11,9 @@ void bind_epoch(py::module& m)
     offsets[before "_1" after] = offsetof(epoch, tone) + offsetof(tone_epoch, name);               \
     offsets[before "_2" after] =                                                                   \
         offsetof(epoch, tone) + sizeof(tone_epoch) + offsetof(tone_epoch, name)
+#define PAIR_FIELD(name, before, after)                                                            \
+    offsets[before "_1" after] = offsetof(epoch, name);                                            \
+    offsets[before "_2" after] = offsetof(epoch, name) + sizeof(double)
     FIELD(time_s);
     FIELD(utc_s);
     FIELD(epoch_s);
@@ -53,6 +56,8 @@ void bind_epoch(py::module& m)
     FIELD(pilot_fraction);
     FIELD(command);
     FIELD(valid_for_s);
+    PAIR_FIELD(line, "line", "");
+    PAIR_FIELD(line_fade_db, "line_fade", "_db");
     m.attr("epoch_offsets") = offsets;
 
     const epoch blank;

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "line_choice.h"
 #include "tone_synthesis.h"
 
 #include <gnuradio/kaisac/beacon_tracker.h>
+#include <pybind11/functional.h>
 
 using namespace gr::kaisac;
 using namespace pybind11::literals;
@@ -16,11 +18,41 @@ void bind_tracker(py::module& m)
         .def(
             py::init<std::vector<tone_config>, int, bool, double, double, double, double, double>(),
             "tones"_a, "inputs"_a, "short_input"_a, "sample_rate_hz"_a, "epoch_s"_a, "search_hz"_a,
-            "max_doppler_rate_hz_s"_a, "loop_bandwidth_hz"_a);
+            "max_doppler_rate_hz_s"_a, "loop_bandwidth_hz"_a)
+        .def_readwrite("visible", &tracker_config::visible);
+    py::class_<line_view>(m, "line_view")
+        .def_readonly("freq_hz", &line_view::freq_hz)
+        .def_readonly("cn0_dbhz", &line_view::cn0_dbhz)
+        .def_readonly("heard_s", &line_view::heard_s)
+        .def_readonly("chosen", &line_view::chosen)
+        .def_readonly("wide", &line_view::wide);
+    py::class_<band_view>(m, "band_view")
+        .def_readonly("time_s", &band_view::time_s)
+        .def_readonly("first_hz", &band_view::first_hz)
+        .def_readonly("step_hz", &band_view::step_hz)
+        .def_readonly("power_db", &band_view::power_db)
+        .def_readonly("lines", &band_view::lines);
     py::class_<beacon_tracker, gr::block, gr::basic_block, beacon_tracker::sptr>(m,
                                                                                  "beacon_tracker")
         .def(py::init(&beacon_tracker::make), "config"_a)
+        .def("views", &beacon_tracker::views)
         .def_property_readonly("failure", &beacon_tracker::failure);
+
+    // The choice of line alone, for its tests.
+    py::class_<line>(m, "line").def(py::init([](double freq_hz, double cn0_hz) {
+        line steady{freq_hz, 0, cn0_hz};
+        steady.amplitude = 1;
+        return steady;
+    }));
+    py::class_<line_choice>(m, "line_choice")
+        .def(py::init<double>())
+        .def("follow", &line_choice::follow)
+        .def("lose", &line_choice::lose)
+        .def("choose", [](line_choice& choice, double time_s, const std::vector<line>& lines,
+                          double nominal_hz, bool visible) {
+            const auto taken = choice.choose({time_s, lines, nominal_hz, {}, visible}).take;
+            return taken ? std::optional(taken->freq_hz) : std::nullopt;
+        });
 
     m.attr("largest_lnb_error_hz") = largest_lnb_error_hz;
     m.def("add_tone", [](py::object samples, py::object cycles, py::object amplitudes) {

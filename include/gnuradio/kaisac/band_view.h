@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <vector>
+
+namespace gr::kaisac
+{
+
+//! A line that the tracker knows. Frequencies are as in an epoch: against the centre, unmirrored.
+struct line_view {
+    double freq_hz, cn0_dbhz;
+    double heard_s; //!< when it was last heard, as an epoch's time_s
+    bool chosen, wide;
+};
+
+//! What one tone's input held at the last survey, so that a person can check the choice.
+struct band_view {
+    double time_s = 0;
+    double first_hz = 0, step_hz = 0;
+    std::vector<double> power_db; //!< the highest in each step, over the band's median
+    std::vector<line_view> lines;
+};
+
+} // namespace gr::kaisac

@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "surveyor.h"
+
+#include "hum.h"
+
+namespace gr::kaisac
+{
+
+namespace
+{
+constexpr double snapshot_s = 0.3;
+
+// A lost tone or phase is sought without pause at first. A survey costs several times what
+// tracking its samples does, so the faster the samples come, the longer the pauses are.
+constexpr double eager_s = 3;
+constexpr double search_pause_s = 0.6, fast_search_pause_s = 2.7, fast_rate_hz = 500e3;
+constexpr double shortest_survey_pause_s = 2, longest_survey_pause_s = 60;
+constexpr double survey_pause_s_per_hz = 2e-5;
+
+constexpr int view_points = 1024;
+
+bool is_real(const std::vector<sample>& samples)
+{
+    return std::all_of(samples.begin(), samples.end(),
+                       [](sample one) { return one.imag() == 0; }) &&
+           std::adjacent_find(samples.begin(), samples.end(), std::not_equal_to()) != samples.end();
+}
+} // namespace
+
+surveyor::surveyor(const tracker_config& config, double frame_s, std::deque<tone_channel>& channels)
+    : d_config(config), d_frame_s(frame_s), d_channels(channels),
+      d_search(config.sample_rate_hz, config.max_doppler_rate_hz_s),
+      d_choices(config.tones.size(), line_choice(own_band_hz(config.sample_rate_hz))),
+      d_views(config.tones.size())
+{
+}
+
+line_pair surveyor::pair() const
+{
+    const auto place = [](const tone_channel& channel) {
+        return tone_place{channel.tone().sky_hz, channel.nominal_hz(), channel.sense()};
+    };
+    return {{place(d_channels.front()), place(d_channels.back())}};
+}
+
+bool surveyor::paired() const
+{
+    const auto &first = d_channels.front().follower, &second = d_channels.back().follower;
+    return d_channels.size() == 2 && first.locked() && second.locked() &&
+           pair().consistent(first.freq_hz(), second.freq_hz());
+}
+
+bool surveyor::unrelated() const
+{
+    return d_config.inputs < int(d_channels.size()) &&
+           pair().unrelated(d_channels[0].follower.freq_hz(), d_channels[1].follower.freq_hz());
+}
+
+void surveyor::note(size_t tone, int64_t frame, const std::optional<line_frame>& measured)
+{
+    const auto& follower = d_channels[tone].follower;
+    if (!follower.following())
+        d_choices[tone].lose();
+    else if (measured && !std::isnan(measured->cn0_hz))
+        d_choices[tone].follow(frame * d_frame_s,
+                               std::remainder(follower.freq_hz(), d_config.sample_rate_hz),
+                               follower.rate_hz_s(), measured->cn0_hz, follower.locked());
+}
+
+bool surveyor::eligible(size_t tone, const line& found, const std::vector<sample>& snapshot) const
+{
+    const double nominal_hz = d_channels[tone].nominal_hz();
+    const double off_hz = std::abs(found.freq_hz - nominal_hz);
+    const bool other_tones = d_config.inputs < int(d_channels.size()) &&
+                             std::abs(found.freq_hz - d_channels[1 - tone].nominal_hz()) < off_hz;
+    // A tone that was tuned away from 0 Hz does not land within a hertz of it.
+    const bool leak = found.at_center() && std::abs(nominal_hz) > line_pair::tolerance_hz;
+    return !other_tones && !leak && !(d_config.search_hz > 0 && off_hz > d_config.search_hz) &&
+           !is_hum(snapshot, d_config.sample_rate_hz, found.freq_hz);
+}
+
+surveyor::findings surveyor::search(size_t tone)
+{
+    auto& channel = d_channels[tone];
+    const auto& snapshot = channel.take_snapshot();
+    if (snapshot.empty())
+        return {};
+    // What lies just outside the window could still get into the band of a line inside it.
+    const double reach_hz = d_config.search_hz > 0
+                                ? d_config.search_hz + own_band_hz(d_config.sample_rate_hz)
+                                : INFINITY;
+    search_scope scope{channel.nominal_hz() - reach_hz, channel.nominal_hz() + reach_hz, 0, {}};
+    if (is_real(snapshot))
+        scope.side = channel.nominal_hz() < 0 ? -1 : 1;
+    if (channel.follower.following())
+        scope.rate_hz_s = channel.follower.rate_hz_s();
+    auto lines = d_search.find(snapshot, scope);
+    for (auto& found : lines)
+        found.eligible = found.eligible && eligible(tone, found, snapshot);
+    view_spectrum(tone);
+    return {lines, true, d_search.seen().crowded, scope.side};
+}
+
+void surveyor::survey(double time_s, bool visible)
+{
+    std::vector<findings> found;
+    for (size_t tone = 0; tone < d_channels.size(); tone++)
+        found.push_back(search(tone));
+    std::array<std::optional<double>, 2> paired_hz;
+    if (found.size() == 2)
+        paired_hz = pair().best(found[0].lines, found[1].lines);
+
+    for (size_t tone = 0; tone < found.size(); tone++) {
+        const auto& [lines, searched, crowded, side] = found[tone];
+        if (!searched)
+            continue;
+        auto& follower = d_channels[tone].follower;
+        const double nominal_hz = d_channels[tone].nominal_hz();
+        auto verdict =
+            d_choices[tone].choose({time_s, lines, nominal_hz, paired_hz[tone], visible});
+        if (!visible)
+            follower.stop(loss_reason::blocked);
+        if (verdict.take) {
+            follower.start(*verdict.take, nominal_hz, crowded, side);
+            verdict.own.reset();
+            d_last_taken = d_last_survey;
+        }
+        follower.revise(verdict.own, d_choices[tone].lines().neighbours(), crowded);
+        view_lines(tone, time_s);
+    }
+}
+
+void surveyor::view_spectrum(size_t tone)
+{
+    const survey_spectrum& seen = d_search.seen();
+    const int points = std::min(seen.size(), view_points), bins = seen.size() / points;
+    const int sense = d_channels[tone].sense();
+    band_view& view = d_views[tone];
+    view.first_hz = ((bins - 1) / 2.0 - seen.size() / 2) * seen.bin_hz();
+    view.step_hz = bins * seen.bin_hz();
+    view.power_db.assign(points, 1e-30);
+    for (int k = 0; k < seen.size(); k++) {
+        double& highest = view.power_db[k / bins];
+        highest = std::max<double>(highest, seen.mean[seen.index(sense * (k - seen.size() / 2))]);
+    }
+    const double typical = median(view.power_db.begin(), view.power_db.end());
+    for (double& power : view.power_db)
+        power = to_db(power / typical);
+}
+
+void surveyor::view_lines(size_t tone, double time_s)
+{
+    const known_lines& known = d_choices[tone].lines();
+    band_view& view = d_views[tone];
+    view.time_s = time_s;
+    view.lines.clear();
+    for (const auto& one : known.all)
+        if (const bool chosen = &one == known.beacon(); chosen || one.hearings > 1 || !one.misses)
+            view.lines.push_back({d_channels[tone].sense() * one.last.freq_hz,
+                                  to_db(one.last.cn0_hz), one.heard_s, chosen, !one.last.steady()});
+}
+
+double surveyor::pause_s(int64_t frame)
+{
+    const auto all = [&](auto holds) {
+        return std::all_of(d_channels.begin(), d_channels.end(), holds);
+    };
+    const auto lately = [&](int64_t then) { return (frame - then) * d_frame_s < eager_s; };
+    if (all([](auto& channel) { return channel.follower.locked(); }))
+        d_last_locked = frame;
+    if (all([](auto& channel) { return channel.follower.following(); }))
+        d_last_followed = frame;
+
+    const double rate_hz = d_config.sample_rate_hz;
+    if (d_last_followed < frame || frame == 0)
+        return lately(d_last_followed)  ? 0
+               : rate_hz < fast_rate_hz ? search_pause_s
+                                        : fast_search_pause_s;
+    const bool in_doubt = std::any_of(d_choices.begin(), d_choices.end(), [](const auto& choice) {
+        return choice.lines().neighbour_in_doubt();
+    });
+    if ((d_last_locked < frame && lately(d_last_locked)) || (in_doubt && lately(d_last_taken)))
+        return 0;
+    if (paired())
+        return longest_survey_pause_s;
+    return std::clamp(survey_pause_s_per_hz * rate_hz, shortest_survey_pause_s,
+                      d_last_locked < frame ? 2 * shortest_survey_pause_s : longest_survey_pause_s);
+}
+
+bool surveyor::between_frames(int64_t frame, double utc_s)
+{
+    const bool ends = frame >= d_snapshot_end && d_snapshot_end > d_last_survey;
+    if (ends) {
+        d_last_survey = frame;
+        survey(frame * d_frame_s,
+               !d_config.visible || std::isnan(utc_s) || d_config.visible(utc_s));
+    }
+    const double wanted_s = pause_s(frame);
+    if (frame >= d_snapshot_end && (frame - d_last_survey) * d_frame_s >= wanted_s - 1e-9) {
+        d_snapshot_end = frame + std::llround(std::ceil(snapshot_s / d_frame_s - 1e-9));
+        for (auto& channel : d_channels)
+            channel.start_snapshot();
+    }
+    return ends;
+}
+
+} // namespace gr::kaisac
