@@ -65,6 +65,24 @@ parameters:
   default: '0'
   category: Advanced
   hide: part
+- id: tle
+  label: TLE file
+  dtype: file_open
+  default: ''
+  category: Advanced
+  hide: part
+- id: satellite
+  label: Satellite
+  dtype: string
+  default: ''
+  category: Advanced
+  hide: part
+- id: site
+  label: Site (deg, deg, m)
+  dtype: real_vector
+  default: '[]'
+  category: Advanced
+  hide: part
 - id: wide
   label: Both tones in one input
   dtype: bool
@@ -145,7 +163,10 @@ asserts:
 - ${ 'Search (+/- Hz) must be from 0 to 1e+12' and (0 <= search_hz <= 1e+12) }
 - ${ 'Doppler rate (+/- Hz/s) must be from 0 to 13000' and (0 <= max_doppler_rate_hz_s <= 13000) }
 - ${ 'Loop bandwidth (Hz) must be from 0 to 80' and (0 <= loop_bandwidth_hz <= 80) }
+- ${ 'Site (deg, deg, m) must have 0 or 3 values' and len(site) in [0, 3] }
+- ${ 'Site (deg, deg, m) must be from -1000 to 100000' and all(-1000 <= x <= 100000 for x in site) }
 - ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
+- ${ 'A TLE needs the site' and (not tle or len(site) == 3) }
 - ${ 'An epoch needs 64 samples' and sample_rate_hz * epoch_s >= 64 }
 - ${ 'Give one centre for each input' and len(centers_hz) in [0, 1 if wide else len(tones_hz)] }
 templates:
@@ -162,6 +183,9 @@ templates:
         search_hz=${search_hz},
         max_doppler_rate_hz_s=${max_doppler_rate_hz_s},
         loop_bandwidth_hz=${loop_bandwidth_hz},
+        tle=${tle},
+        satellite=${satellite},
+        site=${site},
         wide=${wide},
         sample_type='${sample_type}',
     )
@@ -169,7 +193,7 @@ templates:
 documentation: |-
   Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
 
-  It has an input for each tone, or with `wide` one input that holds both. It follows the rx_time and rx_freq tags of a radio.
+  It has an input for each tone, or with `wide` one input that holds both. It follows the rx_time and rx_freq tags of a radio. A smeared or keyed beacon gets a C/N0 and a frequency without lock. With a TLE, what is heard under the horizon is never taken for the beacon.
 
   Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
   Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
@@ -181,5 +205,8 @@ documentation: |-
   Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band.
   Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought.
   Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
+  TLE file: Orbital elements, which give elevation and range for each epoch.
+  Satellite: Its name or catalogue number, where the TLE file holds several.
+  Site (deg, deg, m): Latitude north, longitude east and height of the antenna.
   Both tones in one input: One wide input holds both tones.
 file_format: 1

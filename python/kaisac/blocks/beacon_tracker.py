@@ -7,6 +7,7 @@ from gnuradio import gr
 
 from .. import kaisac_python as native
 from ..problems import InputError
+from ..sensing.orbit import Orbit
 from ..sensing.tuning import tunings
 from ..settings import make_settings, section
 from .shell import Shell
@@ -24,11 +25,12 @@ class beacon_tracker(Shell):
     """Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
 
     It has an input for each tone, or with `wide` one input that holds both. It follows the
-    rx_time and rx_freq tags of a radio.
+    rx_time and rx_freq tags of a radio. A smeared or keyed beacon gets a C/N0 and a frequency
+    without lock. With a TLE, what is heard under the horizon is never taken for the beacon.
     """
 
     PLOTS = ("cn0_1_dbhz", "cn0_2_dbhz", "locked_1", "locked_2")
-    SETTINGS = section("signal") + section("tracker")
+    SETTINGS = section("signal") + section("tracker") + ("tle", "satellite", "site")
 
     def __init__(self, *, wide: bool = False, sample_type: str = "fc32", **values: Any) -> None:
         settings = make_settings(values, self.SETTINGS)
@@ -55,6 +57,8 @@ class beacon_tracker(Shell):
             max_doppler_rate_hz_s=settings.max_doppler_rate_hz_s,
             loop_bandwidth_hz=settings.loop_bandwidth_hz,
         )
+        if settings.tle:
+            config.visible = Orbit(settings).may_be_heard
         try:
             core = native.beacon_tracker(config)
         except ValueError as error:
@@ -64,3 +68,7 @@ class beacon_tracker(Shell):
 
     def failure(self) -> Exception | None:
         return InputError(self._core.failure) if self._core.failure else None
+
+    def _views(self) -> list[Any]:
+        """Return each tone's spectrum and lines at the last survey."""
+        return self._core.views()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..epochs import last_true
 from ..problems import InputError, Notice, optional_module
 from ..settings import Settings
 from ..text.decoding import read_text
@@ -17,6 +18,7 @@ _WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6378137.0, 6.69437999014e-3
 _LINE_LENGTH = 69
 _LARGEST_FILE_BYTES = 50_000_000
 _UTC_WAIT_S = 30.0  # a program may set its radio's clock a little after the start
+_SURELY_SET_DEG = -2.0  # refraction and old elements can hide this much
 
 # A low orbit drifts some kilometres a day from its elements; a high one is kept in its box.
 _OLD_DAYS_LOW, _OLD_DAYS_HIGH = 7, 30
@@ -99,6 +101,7 @@ class Orbit:
         self.name = elements.name or f"satellite {elements.number}"
         self.notices: dict[str, Notice] = {}
         self.utc_wait_s, self._untimed_s = _UTC_WAIT_S, 0.0
+        self._risen, self._local_lines = False, {1: np.nan, 2: np.nan}
 
         latitude, longitude = np.radians(settings.site[:2])
         across = np.cos(latitude)
@@ -143,8 +146,30 @@ class Orbit:
         low = self._satellite.no_kozai > _LOW_ORBIT_RAD_MIN
         if age_days > (_OLD_DAYS_LOW if low else _OLD_DAYS_HIGH):
             self._notice("old_elements", f"are {age_days:.0f} days from the signal's date")
-        if ((epochs["elevation_deg"] < -2) & (epochs["locked_1"] > 0)).any():
-            self._notice("below_horizon", "put it below the horizon while its tone is heard")
+        self._silence(epochs)
+
+    def may_be_heard(self, utc_s: float) -> bool:
+        try:
+            return bool(self.look(utc_s, np.zeros(1))[0][0] > _SURELY_SET_DEG)
+        except InputError:
+            return True  # process() says what is wrong
+
+    def _silence(self, epochs: np.ndarray) -> None:
+        """Nothing is the beacon under the horizon, nor later what was followed there."""
+        under = epochs["elevation_deg"] < 0
+        self._risen |= not under.all()
+        if self._risen:
+            self.notices.pop("below_horizon", None)
+        else:
+            self._notice("below_horizon", "put it under the horizon, where nothing is its beacon")
+        for tone in (1, 2):
+            lines, cn0_dbhz = epochs[f"line_{tone}"], epochs[f"cn0_{tone}_dbhz"]
+            local = (epochs["elevation_deg"] < _SURELY_SET_DEG) & (lines > 0) & (cn0_dbhz > 0)
+            last_local = np.append(self._local_lines[tone], lines)[last_true(local)]
+            self._local_lines[tone], silent = last_local[-1], under | (lines == last_local)
+            epochs[f"locked_{tone}"][silent] = 0
+            for name in (f"cn0_{tone}_dbhz", f"freq_{tone}_hz", f"phase_{tone}_rad"):
+                epochs[name][silent] = np.nan
 
     def _notice(self, code: str, what: str) -> None:
         message = f"The elements of {self.name} {what}. Check the TLE, the site and the clock."
