@@ -16,6 +16,7 @@ EPOCH = np.dtype(
 # NumPy copies whole items much faster than it copies a record field by field.
 EPOCH_BYTES = np.dtype((np.void, EPOCH.itemsize))
 
+WEAKEST_DBHZ: float = native.weakest_dbhz
 LOSS_REASONS = list(native.loss_reason.__members__)
 COMMAND_REASONS = list(native.command_reason.__members__)
 

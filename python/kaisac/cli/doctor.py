@@ -15,9 +15,10 @@ from kaisac_install import Check, install_checks
 
 from ..epochs import blank_epochs, copy_epochs, join_epochs
 from ..files.inputs import open_inputs
-from ..files.notices import incoherent_notice, no_tone_notice
+from ..files.notices import SignalWatch, incoherent_notice, no_tone_notice
 from ..problems import Notice
 from ..radio.front_end import FrontEnd
+from ..report.spectrum import spectrum_text
 from ..sensing.combination import Combination
 from ..settings import Settings
 from ..text.decoding import printable
@@ -55,13 +56,16 @@ def _grc() -> Check:
 
 def _tone(epochs: np.ndarray, number: int, settings: Settings) -> Check:
     locked, subject = epochs[f"locked_{number}"] > 0, f"Tone {number}"
-    if not locked.any():
+    heard = locked | np.isfinite(epochs[f"cn0_{number}_dbhz"])
+    if not heard.any():
         return Check(subject, "not found", no_tone_notice(number, settings).message)
-    share = locked[locked.argmax() :].mean()
+    share, phase_share = (one[heard.argmax() :].mean() for one in (heard, locked))
     cn0_dbhz, freq_hz = (
-        epochs[name][locked].mean() for name in (f"cn0_{number}_dbhz", f"freq_{number}_hz")
+        epochs[name][heard].mean() for name in (f"cn0_{number}_dbhz", f"freq_{number}_hz")
     )
-    finding = f"phase for {share:.0%} of the time"
+    finding = f"phase for {phase_share:.0%} of the time"
+    if phase_share < _STEADY_SHARE <= share:
+        finding += "; it is smeared or keyed, and its level will do for the link"
     if np.isfinite(cn0_dbhz):
         finding = f"{cn0_dbhz:.1f} dB-Hz at {freq_hz:+.1f} Hz from the centre, {finding}"
     weak = cn0_dbhz < _WEAK_DBHZ or share < _STEADY_SHARE
@@ -69,6 +73,13 @@ def _tone(epochs: np.ndarray, number: int, settings: Settings) -> Check:
         "check the pointing, the polarisation and the gain; after overflows, lower the sample rate"
     )
     return Check(subject, finding, cure * bool(weak))
+
+
+def _spectrum(view: Any, number: int) -> Check:
+    others = sorted((one for one in view.lines if not one.chosen), key=lambda one: -one.cn0_dbhz)
+    listed = [f"x {one.cn0_dbhz:.1f} dB-Hz at {one.freq_hz:+.1f} Hz" for one in others[:8]]
+    lines = ["B is taken for the beacon, and x is passed over", *spectrum_text(view), *listed]
+    return Check(f"Spectrum {number}", "\n       ".join(lines))
 
 
 def _tec(epochs: np.ndarray, settings: Settings) -> list[Check]:
@@ -92,7 +103,7 @@ def _tec(epochs: np.ndarray, settings: Settings) -> list[Check]:
 
 def _listen(
     settings: Settings, take: Any, parts: list[np.ndarray]
-) -> tuple[Settings, list[Notice]]:
+) -> tuple[Settings, list[Notice], list[Any]]:
     front = FrontEnd(settings, take)
     faults: dict[Notice, None] = {}
     click.echo(f"Listening for {_LISTEN_S:g} s...", err=True)
@@ -104,7 +115,7 @@ def _listen(
             faults |= dict.fromkeys(front.faults())
     finally:
         front.stop()
-    return front.settings, list(faults)
+    return front.settings, list(faults), front.views()
 
 
 def _signal(inputs: tuple[Path, ...], settings: Settings) -> list[Check]:
@@ -116,10 +127,15 @@ def _signal(inputs: tuple[Path, ...], settings: Settings) -> list[Check]:
     if inputs:
         flowgraph = FileFlowgraph(open_inputs(inputs, settings), settings)
         settings, notices = flowgraph.settings, flowgraph.run(take, _READ_S)
+        views = flowgraph.views()
     else:
-        settings, notices = _listen(settings, take, parts)
+        settings, notices, views = _listen(settings, take, parts)
     epochs = join_epochs(parts)
     checks = [_tone(epochs, number, settings) for number in range(1, len(settings.tones_hz) + 1)]
+    checks += [_spectrum(view, number) for number, view in enumerate(views, 1) if view.power_db]
+    watch = SignalWatch(len(settings.tones_hz))
+    watch.add(epochs)
+    notices += [notice for notice in watch.notices() if notice.code == "at_center"]
     checks += [Check("Input", notice.code, notice.message) for notice in notices]
     if np.isfinite(epochs["freq_1_hz"]).any() and all(n.code != "clipping" for n in notices):
         checks.append(Check("Clipping", "none in these samples; a radio's filters can hide it"))

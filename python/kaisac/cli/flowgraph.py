@@ -50,6 +50,9 @@ class FileFlowgraph:
             orbit.utc_wait_s = 0  # a file's clock will not be set later
         self.ladder = self._stages.commander.stage.ladder
 
+    def views(self) -> list[Any]:
+        return self._head._views() if isinstance(self._head, beacon_tracker) else []
+
     def _progress(self) -> tqdm:
         if isinstance(self._source, PhaseLog):
             return tqdm(unit=" rows", unit_scale=True, disable=None, leave=False)

@@ -44,9 +44,10 @@ def tell(summary: dict[str, Any], report: Path) -> None:
     click.echo(summary["finding"])
     for number, tone in enumerate(summary.get("tones", []), 1):
         level = f" at {tone['mean_cn0_dbhz']:.1f} dB-Hz" if tone["mean_cn0_dbhz"] else ""
+        locked, heard = tone["locked_fraction"], tone["level_fraction"]
+        how = f"a level for {heard:.1%} and " if heard > locked + 0.01 else ""
         click.echo(
-            f"Tone {number}: locked for {tone['locked_fraction']:.1%} of "
-            f"{summary['duration_s']:.6g} s{level}."
+            f"Tone {number}: {how}locked for {locked:.1%} of {summary['duration_s']:.6g} s{level}."
         )
     for warning in summary["warnings"]:
         warn(**warning)
@@ -65,6 +66,7 @@ def run_files(paths: Sequence[Path], settings: Settings, out: Path, overwrite: b
         # Half a result could be taken for a whole one, and would block the corrected run.
         prepare_folder(out, RESULT_FILES, overwrite=True)
         raise
+    results.views = flowgraph.views()
     summary = results.summarise(notices)
     write_report(results, summary)
     tell(summary, out / REPORT)

@@ -24,7 +24,8 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
     ]
     levels = [
         f"Tone {k}: {status[f'cn0_{k}_dbhz']:.1f} dB-Hz at {status[f'freq_{k}_hz']:+.1f} Hz"
-        if status[f"locked_{k}"]
+        + ("" if status[f"locked_{k}"] else ", no phase")
+        if status[f"cn0_{k}_dbhz"] is not None
         else f"Tone {k}: searching"
         for k in range(1, tones + 1)
     ]

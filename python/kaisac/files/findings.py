@@ -13,7 +13,7 @@ from ..problems import Notice
 from ..sensing.combination import LIGHT_M_S
 from ..settings import Settings
 from .fade_statistics import NOTABLE_FADE_DB, FadeStatistics
-from .notices import incoherent_notice, ladder_notices, no_tone_notice
+from .notices import SignalWatch, ladder_notices, no_tone_notice
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
@@ -36,6 +36,7 @@ class Findings:
         self._tones = range(1, len(settings.tones_hz) + 1)
         self.epochs = 0
         self._fades = FadeStatistics()
+        self._signal = SignalWatch(len(settings.tones_hz))
         self.alarms: list[dict[str, Any]] = []
         self._losses: list[dict[str, Any]] = []
         self._loss_counts: Counter[str] = Counter()
@@ -71,6 +72,7 @@ class Findings:
         )
         self._sums["above_clear_sky"] += int((epochs["fade_db"] < -_ABOVE_CLEAR_SKY_DB).sum())
         self._fades.add(epochs)
+        self._signal.add(epochs)
         self._add_alarms(epochs)
         self._add_steps(epochs)
         self._last = {name: epochs[name][-1] for name in ("time_s", "epoch_s", "alarm", "arc")}
@@ -115,19 +117,19 @@ class Findings:
 
     @property
     def found_tone(self) -> bool:
-        return any(self._sums[f"locked_{tone}"] for tone in self._tones)
+        return any(map(self._heard, self._tones))
+
+    def _heard(self, tone: int) -> bool:
+        return bool(self._sums[f"locked_{tone}"] or self._sums[f"levels_{tone}"])
 
     def _share(self, name: str) -> float:
         return self._sums[name] / max(self.epochs, 1)
 
     def notices(self) -> list[Notice]:
         notices = [
-            no_tone_notice(tone, self._settings)
-            for tone in self._tones
-            if not self._sums[f"locked_{tone}"]
+            no_tone_notice(tone, self._settings) for tone in self._tones if not self._heard(tone)
         ]
-        if self._sums["incoherent"]:
-            notices.append(incoherent_notice(f"for {self._share('incoherent'):.0%} of the time"))
+        notices += self._signal.notices()
         if bad := self._sums["bad_samples"]:
             message = f"NaN or infinite samples in {_count(bad, 'epoch')} were taken as zeros."
             notices.append(Notice("bad_samples", message))
@@ -223,6 +225,7 @@ class Findings:
                 {
                     "tone_hz": self._settings.tones_hz[tone - 1],
                     "locked_fraction": round(self._share(f"locked_{tone}"), 5),
+                    "level_fraction": round(self._share(f"levels_{tone}"), 5),
                     "mean_cn0_dbhz": _known(
                         self._sums[f"cn0_{tone}"] / (self._sums[f"levels_{tone}"] or math.nan), 2
                     ),

@@ -1,7 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Warnings that a run, a live station and the doctor share."""
 
+from collections import Counter
+
+import numpy as np
+
 from ..control.ladders import Ladder
+from ..epochs import WEAKEST_DBHZ
 from ..problems import Notice
 from ..settings import LADDERS, Settings
 
@@ -42,3 +47,69 @@ def no_tone_notice(number: int, settings: Settings) -> Notice:
         "Check its frequency, the LNB's oscillator and the pointing."
     )
     return Notice("no_tone", message)
+
+
+def level_only_notice(number: int) -> Notice:
+    message = (
+        f"Tone {number} is too smeared or keyed for its phase to be held, so there is no TEC. Its "
+        "level is the power in its band, and drives the link as usual."
+    )
+    return Notice("level_only", message)
+
+
+def at_center_notice(number: int) -> Notice:
+    message = (
+        f"Tone {number} is at 0 Hz, where a radio leaks, and no other line was found. If it is the "
+        "leak, no fade will be seen; tune a few kHz to one side."
+    )
+    return Notice("at_center", message)
+
+
+def line_changed_notice(number: int) -> Notice:
+    message = (
+        f"Tone {number} is now a line that had been passed over, with a clear sky of its own. "
+        "Check the spectrum; search_hz keeps other lines out."
+    )
+    return Notice("line_changed", message)
+
+
+class SignalWatch:
+    """Counts what is doubtful in the tones, until its notices are taken."""
+
+    _LEAST_SHARE = 0.3  # of the epochs with a level; a carrier that is being found has fewer
+
+    def __init__(self, tones: int) -> None:
+        self._tones = range(1, tones + 1)
+        self._counts: Counter[tuple[str, int]] = Counter()
+        self._lines = dict.fromkeys(self._tones, 0.0)
+
+    def add(self, epochs: np.ndarray) -> None:
+        self._counts["epochs", 0] += len(epochs)
+        self._counts["incoherent", 0] += int(epochs["incoherent"].sum())
+        for tone in self._tones:
+            heard, locked = epochs[f"cn0_{tone}_dbhz"] >= WEAKEST_DBHZ, epochs[f"locked_{tone}"] > 0
+            lines = epochs[f"line_{tone}"]
+            changed = np.diff(lines, prepend=self._lines[tone]) != 0
+            self._lines[tone] = lines[-1]
+            for name, where in (
+                ("heard", heard),
+                ("unlocked", heard & ~locked),
+                ("centred", locked & (np.abs(epochs[f"freq_{tone}_hz"]) < 1) & (lines > 0)),
+                ("changed", changed & np.isfinite(epochs[f"line_fade_{tone}_db"]) & (lines > 0)),
+            ):
+                self._counts[name, tone] += int(where.sum())
+
+    def notices(self, timed: bool = True) -> list[Notice]:
+        counts, notices = self._counts, []
+        if share := counts["incoherent", 0] / max(counts["epochs", 0], 1):
+            notices.append(incoherent_notice(f"for {share:.0%} of the time" if timed else "now"))
+        for tone in self._tones:
+            least = self._LEAST_SHARE * counts["heard", tone]
+            notices += [level_only_notice(tone)] * (counts["unlocked", tone] > least)
+            notices += [at_center_notice(tone)] * (counts["centred", tone] > least)
+            notices += [line_changed_notice(tone)] * (counts["changed", tone] > 0)
+        return notices
+
+    def take_notices(self) -> list[Notice]:
+        notices, self._counts = self.notices(timed=False), Counter()
+        return notices

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import kaisac_python as native
-from ..epochs import last_true, phase_epochs
+from ..epochs import WEAKEST_DBHZ, last_true, phase_epochs
 from ..problems import InputError, Notice
 from ..settings import Settings, check_value
 from ..text.clock import TIME_COLUMNS, LogClock
@@ -93,7 +92,7 @@ class PhaseLog:
                 if name in self._table and not ("_2_" in name and len(phases) == 1):
                     epochs[name] = rows.bounded(name, *limits)
             for number in range(1, 1 + len(phases)):
-                epochs[f"locked_{number}"][epochs[f"cn0_{number}_dbhz"] >= native.weakest_dbhz] = 1
+                epochs[f"locked_{number}"][epochs[f"cn0_{number}_dbhz"] >= WEAKEST_DBHZ] = 1
             if "arc" in self._table:
                 arcs = np.concatenate([[last_arc], rows.numbers("arc")])
                 arcs = arcs[last_true(~np.isnan(arcs[1:]))]

@@ -39,6 +39,21 @@ def write_summary(
     return summary
 
 
+def line_entries(views: list[Any]) -> list[dict[str, Any]]:
+    return [
+        {
+            "tone": tone,
+            "freq_hz": round(line.freq_hz, 1),
+            "cn0_dbhz": round(line.cn0_dbhz, 1),
+            "heard_s": round(line.heard_s, 1),
+            "wide": line.wide,
+            "chosen": line.chosen,
+        }
+        for tone, view in enumerate(views, 1)
+        for line in sorted(view.lines, key=lambda line: (not line.chosen, -line.cn0_dbhz))
+    ]
+
+
 class Results:
     """Appends each batch of epochs at once, so that a crash loses none that was given."""
 
@@ -48,6 +63,7 @@ class Results:
         self.folder, self.settings, self._inputs = folder, settings, inputs
         self.ladder = ladder
         self.findings, self.overview = Findings(settings, self.ladder), Overview()
+        self.views: list[Any] = []  # the tracker's, for each tone
         self._append(COMMANDS, "")
         self._append(EPOCHS, EPOCHS_HEADER)
 
@@ -70,5 +86,5 @@ class Results:
     def summarise(self, notices: list[Notice], **more: Any) -> dict[str, Any]:
         """Write summary.json as it stands, and return it."""
         notices = [*notices, *self.findings.notices()]
-        found = {**self.findings.summary(), **more}
+        found = {**self.findings.summary(), "lines": line_entries(self.views), **more}
         return write_summary(self.folder, self.settings, self._inputs, notices, **found)

@@ -5,6 +5,7 @@ import threading
 import time
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -54,6 +55,7 @@ class Archive:
         self._today = 0
         self._notices: dict[str, Notice] = {}
         self._summary_due_s = 0.0
+        self.views: list[Any] = []
 
     def add_epochs(self, epochs: np.ndarray) -> None:
         for part in np.split(epochs, np.flatnonzero(np.diff(epochs["utc_s"] // DAY_S) > 0) + 1):
@@ -86,6 +88,7 @@ class Archive:
     def _summarise(self) -> None:
         self._summary_due_s = time.monotonic() + _SUMMARY_EVERY_S
         for results in self._open.values():
+            results.views = self.views
             results.summarise(list(self._notices.values()))
 
     def _write_epochs(self, epochs: np.ndarray) -> None:
@@ -98,4 +101,5 @@ class Archive:
     def _close_before(self, end_day: float) -> None:
         for day in [day for day in self._open if day < end_day]:
             results, notices, self._notices = self._open.pop(day), self._notices, {}
+            results.views = self.views
             write_report(results, results.summarise(list(notices.values())))

@@ -2,6 +2,7 @@
 """The station's radio, tuned, feeding the chain."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -60,7 +61,7 @@ class FrontEnd:
         )
         self.outputs = self._radio.outputs
         self.top = gr.top_block("kaisac")
-        tracker = beacon_tracker(
+        self._tracker = tracker = beacon_tracker(
             wide=len(channels) < len(settings.tones_hz),
             **self.settings.chosen(beacon_tracker.SETTINGS),
         )
@@ -89,6 +90,9 @@ class FrontEnd:
     def stop(self) -> None:
         self.top.stop()
         self.top.wait()
+
+    def views(self) -> list[Any]:
+        return self._tracker._views()
 
     def raise_failure(self) -> None:
         if failure := first_failure(self._blocks):

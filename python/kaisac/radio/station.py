@@ -11,7 +11,7 @@ import numpy as np
 
 from ..control.controller import Command
 from ..epochs import LOSS_REASONS, blank_epochs, copy_epochs, utc_text
-from ..files.notices import incoherent_notice
+from ..files.notices import SignalWatch
 from ..problems import Notice
 from ..sensing.tuning import tunings
 from ..settings import Settings
@@ -46,6 +46,7 @@ class Station:
             self._front.top.connect(outputs[k % len(outputs)], self._recorders[-1])
         self._writers: list[Recorder | Archive] = [*self._recorders, self._archive]
         self._front.stages.commander.listeners.append(self._send)
+        self._signal = SignalWatch(len(settings.tones_hz))
         self._last, self._gaps = blank_epochs(1), 0
         self._epoch_done = threading.Event()
         self._command: Command = {}
@@ -63,6 +64,7 @@ class Station:
         epochs = copy_epochs(epochs)
         self._archive.add_epochs(epochs)
         self._gaps += int(np.sum((epochs["loss_1"] == _GAP) | (epochs["loss_2"] == _GAP)))
+        self._signal.add(epochs)
         self._last = epochs[-1:]
         self._epoch_done.set()
         for k, (recorder, tuning) in enumerate(
@@ -98,7 +100,8 @@ class Station:
         faults = self._front.faults() + self._front.stages.notices() + self._disk_faults()
         for fault in faults:
             self._archive.add_notice(fault)
-        return self._fresh(faults + [incoherent_notice()] * bool(self._last["incoherent"][0]))
+        self._archive.views = self._front.views()
+        return self._fresh(faults + self._signal.take_notices())
 
     def publish_status(self, state: str = "") -> dict[str, Any]:
         stalled = self._front.stages.commander.stalled

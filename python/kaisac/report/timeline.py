@@ -23,6 +23,7 @@ from .page import (
     plain_label,
     write_page,
 )
+from .spectrum import spectrum_sections
 
 _UNITS_S = {"days": 86400, "hours": 3600, "seconds": 1}
 _MOST_RUNG_LABELS = 8
@@ -73,7 +74,7 @@ class _Panels:
         if len(self._settings.tones_hz) == 2:
             self._line(axes, "cn0_2_dbhz", "tone 2", ORANGE, alpha=0.7)
             unlocked |= self._overview.low("locked_2") == 0
-        self._shade(axes, unlocked, "no lock", GREY)
+        self._shade(axes, unlocked, "no phase", GREY)
         low, high = axes.get_ylim()
         axes.set_ylim(min(low, high - 4), high + 1)
         if not self.has("cn0_1_dbhz") and not self.has("cn0_2_dbhz"):
@@ -201,6 +202,7 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
                 results.overview, results.ladder, results.settings, summary["start_utc"]
             ),
         ),
+        *spectrum_sections(results.views, summary["lines"]),
         *fade_sections(summary["fade"]),
         *listing("Alarms", summary["alarms"], alarm_columns),
         *listing(
