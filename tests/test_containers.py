@@ -143,12 +143,12 @@ def test_what_cannot_be_used_is_refused_with_its_cause(name, content, cause, tmp
     assert cause in message
 
 
-def test_sound_and_folders_and_one_file_twice_are_refused(tmp_path):
-    mono = containers.wav(
-        tmp_path / "a.wav", RATE_HZ, "<i2", containers.data(TONES[0], "<i2"), channels=1
+def test_odd_channels_and_folders_and_one_file_twice_are_refused(tmp_path):
+    three = containers.wav(
+        tmp_path / "a.wav", RATE_HZ, "<i2", containers.data(TONES[0], "<i2"), channels=3
     )
     meta = sigmf(tmp_path, *PAIR[0])
-    assert "I and Q" in refusal("run", mono, out=tmp_path / "out")
+    assert "I and Q" in refusal("run", three, out=tmp_path / "out")
     assert "folder" in refusal("run", tmp_path, out=tmp_path / "out")
     assert "name it once" in refusal(
         "run", meta, meta.with_suffix(".sigmf-data"), out=tmp_path / "out"
@@ -184,7 +184,7 @@ def test_the_kiwisdr_original_is_read_whole(tmp_path):
         "run", FORMATS / "20171127T104156Z_77500_DF0KL_iq.wav", "--tones", 77500, out=tmp_path
     )
     assert run.summary["duration_s"] == pytest.approx(351_744 / 12001, abs=0.1)
-    assert not run.warnings
+    assert run.warnings == {"at_center"}
 
 
 @pytest.mark.shared
