@@ -68,6 +68,7 @@ void band_meter::start(double noise_power)
     d_noise.reset(noise_power);
     d_sum = d_summed = d_filled = 0;
     d_last_power = 0;
+    d_wide = true;
 }
 
 void band_meter::add_sum(phasor sum, size_t count)
@@ -146,6 +147,8 @@ band_reading band_meter::end_frame(const band_setting& band)
         std::sqrt(4 * window_variance * d_noise.power() / (total * bin_hz() * d_frame_s));
     d_last_power = total;
     gather_flanks(power, band);
+    if (!std::exchange(d_wide, band.wide) && band.wide)
+        d_noise.forget_places(); // new skirts may cover them
     d_noise.add(d_flanks, held * bin_hz(),
                 std::abs(change) > std::max(least_step, 3 * change_sigma) ? change : 0);
 

@@ -59,6 +59,7 @@ private:
     std::vector<double> d_own, d_droop; // the line's own band, from its lowest bin
     noise_floor d_noise;
     double d_last_power = 0;
+    bool d_wide = false;
 };
 
 } // namespace gr::kaisac

@@ -14,7 +14,7 @@ constexpr double coarse_rate_hz = 4000, fine_rate_hz = 40e3, crowded_rate_hz = 1
 constexpr size_t shortest_summed_span = 16;
 
 // When the phase is lost, what is in the band is the line only if its power has stayed.
-constexpr double same_level_db = 4;
+constexpr double same_level_db = 4, slipping_db = 2;
 constexpr int trusted_frames = 3;
 constexpr double longest_empty_s = 1;
 
@@ -208,7 +208,12 @@ std::optional<line_frame> line_follower::end_frame()
     for (line& other : d_others)
         other.freq_hz += other.rate_hz_s * d_frame_s;
 
+    const double before_hz = d_locked_cn0_hz.value;
     auto result = d_locked ? end_locked_frame(band.noise_power) : std::nullopt;
+    // A loop that is about to let go shows less than there is.
+    if (result && to_db(before_hz / result->cn0_hz) > slipping_db &&
+        std::abs(to_db(band.cn0_hz / before_hz)) < slipping_db / 2)
+        result->cn0_hz = d_locked_cn0_hz.value = band.cn0_hz;
     const bool in_band = band_is_the_line(band);
     if (!result && in_band)
         result = {{unknown, center_hz + band.offset_hz - d_nominal_hz, unknown}, false};

@@ -27,6 +27,11 @@ void noise_floor::lay_out(double group_hz, double dof)
 {
     d_group_hz = group_hz;
     d_dof = dof;
+    forget_places();
+}
+
+void noise_floor::forget_places()
+{
     d_frames = 0;
     d_chosen.clear();
 }

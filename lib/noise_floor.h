@@ -23,8 +23,10 @@ using flanks = std::array<std::vector<double>, 2>;
 class noise_floor
 {
 public:
-    //! Forgets where the noise is. Each group is this wide and holds `dof` independent values.
+    //! Each group is this wide and holds `dof` independent values.
     void lay_out(double group_hz, double dof);
+    //! Forgets where the noise is.
+    void forget_places();
     //! Forgets how strong it is.
     void reset(double guess);
 
