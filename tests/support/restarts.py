@@ -95,8 +95,8 @@ def survive(source, folder):
         true_s = (locked["freq_1_hz"] - 100) / SWEEP_HZ_S
         assert epochs["locked_1"][-100:].all()
         assert epochs["rung"][-1] > 0
-        assert abs(np.mean((true_s - locked["time_s"])[-100:])) < 0.02
-        np.testing.assert_allclose(epochs["utc_s"] - START_UTC_S, epochs["time_s"], atol=1e-5)
+        assert abs(np.mean((START_UTC_S + true_s - locked["utc_s"])[-100:])) < 0.02
+        assert np.ptp(epochs["utc_s"] - epochs["time_s"]) < 1e-5
 
 
 def resume(folder):
