@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fade_forecaster.h"
+
+namespace gr::kaisac
+{
+
+namespace
+{
+constexpr double slopes_s[] = {0.1, 1.5, 30};
+constexpr double shortest_lag_s = 0.5, longest_lag_s = 10, same_lag = 1.5;
+constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, switch_ratio = 0.99;
+constexpr double longest_gap_s = 60, jump_sigmas = 6, least_jump_db = 3;
+
+constexpr double noise_memory = 500, first_noise_weight = 10;
+// Scintillation is white when it is sampled more slowly than this, and the link has it too.
+constexpr double scintillation_s = 3;
+
+// The tail is steered until one error in a hundred lies beyond its 1 % point.
+constexpr double tail_chance = 0.01, tail_z = 2.326, tail_step = 0.1;
+// At the heaviest, the 0.1 % point is 6 sigmas. Over under a second, errors are mostly
+// scintillation, which is normal; over longer they are rain cells, which are not.
+constexpr double heaviest_tail = 0.7, first_tail = 0.6, first_tail_lag_s = 1;
+constexpr double wet_db = 1;
+
+// Large errors come in runs, so a running mean of their squares scales the variance: quick to rise
+// and slow to fall, for each lag. These were chosen on synthetic cells and the Ku-band days.
+constexpr double surprise_rise = 0.5, surprise_fall = 0.2, free_surprise = 1, largest_surprise = 50;
+} // namespace
+
+fade_forecast fade_forecast::plus(double mean_db, double variance_db2) const
+{
+    fade_forecast sum = *this;
+    for (auto& one : sum.at)
+        one = {one.mean_db + mean_db, one.variance_db2 + variance_db2};
+    return sum;
+}
+
+void fade_forecaster::design(double lag_s)
+{
+    if (lag_s < same_lag * d_lag_s && same_lag * lag_s > d_lag_s)
+        return;
+    d_models.clear();
+    for (const double slope_s : slopes_s)
+        d_models.push_back({{slope_s, lag_s}});
+    d_lag_s = lag_s;
+    d_best = d_learned_s = 0;
+    d_tails.fill(first_tail * lag_s / (lag_s + first_tail_lag_s));
+    restart();
+}
+
+// White noise makes each change undo half of the last, and a fade does not.
+void fade_forecaster::learn_noise(const fade_belief& measured)
+{
+    const double change_db = measured.mean_db - d_last_db;
+    const double zigzag_db2 = -change_db * d_last_change_db - measured.variance_db2;
+    d_last_db = measured.mean_db;
+    d_last_change_db = change_db;
+    if (!std::isnan(zigzag_db2)) {
+        const double limit_db2 = d_change_db2.count > 3 ? 9 * d_change_db2.value + 1e-4 : INFINITY;
+        d_zigzag_db2.add(std::clamp(zigzag_db2, -limit_db2, limit_db2), noise_memory);
+        d_change_db2.add(std::min(square(change_db), limit_db2), noise_memory);
+    }
+    // Only what chance would not leave counts.
+    const double count = d_zigzag_db2.count;
+    const double seen_db2 = d_zigzag_db2.value - 1.5 * d_change_db2.value / std::sqrt(count + 1);
+    d_noise_db2 = (count * std::max(seen_db2, 0.0) + first_noise_weight * d_first_noise_db2) /
+                  (count + first_noise_weight);
+}
+
+double fade_forecaster::surge() const { return std::max(1.0, d_recent_surprise - free_surprise); }
+
+void fade_forecaster::learn_errors(double step_s)
+{
+    const fade_filter& best = d_models[d_best].filter;
+    if (std::isnan(best.miss_db))
+        return;
+    const double lags = std::min(step_s / d_lag_s, 1.0);
+    const double sigmas = best.miss_db / std::sqrt(best.expected_db2);
+    double& tail = d_tails[d_wet];
+    const double limit = std::sqrt(surge()) * (tail > 0 ? std::sinh(tail * tail_z) / tail : tail_z);
+    tail =
+        std::clamp(tail + tail_step * lags * ((sigmas > limit) - tail_chance), 0.0, heaviest_tail);
+
+    const double surprise = std::min(square(sigmas), largest_surprise);
+    const double rate = surprise > d_recent_surprise && sigmas > 0 ? surprise_rise : surprise_fall;
+    d_recent_surprise += std::min(rate * lags, 1.0) * (surprise - d_recent_surprise);
+}
+
+void fade_forecaster::choose(double learning_rate)
+{
+    const double unit_db2 = d_models[d_best].filter.expected_db2;
+    if (std::isnan(unit_db2))
+        return;
+    for (auto& one : d_models)
+        one.misses +=
+            learning_rate / choice_memories * (square(one.filter.miss_db) / unit_db2 - one.misses);
+    for (size_t k = 0; k < d_models.size() && d_learned_s > first_choice_lags * d_lag_s; k++)
+        if (d_models[k].misses < switch_ratio * d_models[d_best].misses)
+            d_best = k;
+}
+
+void fade_forecaster::add(
+    double time_s, fade_belief measured, double depth_db, double step_s, double ahead_s)
+{
+    design(std::max(std::clamp(ahead_s, shortest_lag_s, longest_lag_s), 0.9 * step_s));
+    d_step_s = step_s;
+    const double since_s = time_s - d_last_s;
+    if (since_s <= 0)
+        return;
+    const bool continuous = since_s <= std::max(longest_gap_s, 3 * step_s);
+    d_last_s = time_s;
+    if (!continuous)
+        d_last_db = unknown;
+    learn_noise(measured);
+    measured.variance_db2 += d_noise_db2;
+
+    auto& best = d_models[d_best];
+    const double deeper_db = measured.mean_db - best.filter.ahead(0, best.spans[0]).mean_db;
+    const bool jumped = deeper_db > least_jump_db &&
+                        square(deeper_db) > square(jump_sigmas) *
+                                                (best.filter.expected_db2 + measured.variance_db2);
+    if (continuous && !jumped) {
+        d_learned_s += step_s;
+        const double memory_s = std::clamp(d_learned_s / 2, 3 * d_lag_s, memory_lags * d_lag_s);
+        for (auto& one : d_models)
+            one.filter.add(time_s, measured, depth_db, step_s / memory_s);
+        learn_errors(step_s);
+        choose(step_s / memory_s);
+    } else {
+        for (auto& one : d_models)
+            one.filter.start(time_s, measured, depth_db);
+        d_recent_surprise = jumped && continuous ? largest_surprise * surprise_rise : 1;
+    }
+    d_wet = depth_db > wet_db;
+}
+
+fade_forecast fade_forecaster::forecast(double time_s, double ahead_s)
+{
+    auto& best = d_models[d_best];
+    const double scintillation_db2 = d_noise_db2 * square(d_step_s / (d_step_s + scintillation_s));
+    fade_forecast result;
+    for (size_t k = 0; k < 3; k++) {
+        result.at[k] = best.filter.ahead(time_s - d_last_s + k * ahead_s / 2, best.spans[k]);
+        result.at[k].variance_db2 = surge() * (result.at[k].variance_db2 + scintillation_db2);
+    }
+    result.tail = d_tails[d_wet];
+    return result;
+}
+
+} // namespace gr::kaisac
