@@ -9,11 +9,14 @@ add_library(kaisac-signal STATIC
     carrier_loop.cc
     fade_estimator.cc
     fade_filter.cc
+    fade_forecaster.cc
     filter_bank.cc
     known_lines.cc
     line_choice.cc
     line_follower.cc
     line_search.cc
+    link_estimator.cc
+    link_offset.cc
     mixer.cc
     noise_floor.cc
     onset_bank.cc

@@ -46,7 +46,7 @@ class highest_level
 public:
     highest_level() { d_hours.fill(-INFINITY); }
 
-    void seed(double level_db) { d_highest_db = d_hours.front() = level_db; }
+    void seed(double level_db) { d_ever_db = d_highest_db = d_hours.front() = level_db; }
 
     double add(double level_db, double time_s, double step_s)
     {
@@ -69,26 +69,39 @@ public:
             const double surely_db = d_mean.value - scatter_db_root_s / std::sqrt(mean_of_s);
             d_hours.front() = std::max(d_hours.front(), surely_db);
             d_highest_db = std::max(d_highest_db, surely_db);
+            d_ever_db = std::max(d_ever_db, surely_db);
         }
         return std::max(d_highest_db, d_mean.value);
     }
 
+    //! The same without the limit of a day.
+    double ever_db() const { return std::max(d_ever_db, d_mean.value); }
+
 private:
     static constexpr double mean_s = 120, least_mean_s = 5;
-    static constexpr double scatter_db_root_s = 0.4; // what scintillation leaves in a mean
+    static constexpr double scatter_db_root_s = 0.25; // what scintillation leaves in a mean
     static constexpr double lagging_db = 0.1;
 
     held_level d_held;
     running_mean d_mean;
     std::array<double, 25> d_hours; // the newest first
-    double d_hour = INFINITY, d_highest_db = -INFINITY;
+    double d_hour = INFINITY, d_highest_db = -INFINITY, d_ever_db = -INFINITY;
+};
+
+//! What a tone's level has lost, and why.
+struct level_loss {
+    double fade_db;      //!< to the weather: against the clear sky of the last day
+    double sunk_db;      //!< that clear sky's own, against the highest ever
+    double spreading_db; //!< to range
+    double rebased_db;   //!< the part of the first and the third that is only a change of reference
 };
 
 /*!
  * One tone's level against its clear sky.
  *
  * On a pass a beacon may fall off with range as in free space, or its antenna may make up for
- * that. Both are tried, and the one that has more often given no fade is believed.
+ * that. A level that the user gives may be for the link's range or for the first. Each is tried,
+ * and the one that has most often given no fade is believed.
  */
 class clear_sky
 {
@@ -96,38 +109,57 @@ public:
     //! `given_dbhz` is NaN to learn it.
     explicit clear_sky(double given_dbhz) : d_given_dbhz(given_dbhz) {}
 
-    //! `spreading_db` is the free-space loss against the reference range, or NaN.
+    //! The spreadings are free-space losses against the link's range and the first, or NaN.
     //! A tone that is first heard in a known fade must not take that for its clear sky.
-    double fade_db(const epoch& now, double cn0_dbhz, double spreading_db, double known_fade_db)
+    level_loss measure(const epoch& now,
+                       double cn0_dbhz,
+                       std::array<double, 2> spreadings_db,
+                       double known_fade_db)
     {
-        const bool moves = !std::isnan(spreading_db);
-        const double step_s = now.epoch_s;
-        const bool first = !std::exchange(d_heard, true);
-        double fades_db[2] = {};
-        for (int k = 0; k <= moves; k++) {
-            const double level_dbhz = cn0_dbhz + (k ? spreading_db : 0);
-            if (first && known_fade_db > faded_db)
-                d_learned[k].seed(level_dbhz + known_fade_db);
-            const double clear_dbhz = std::isnan(d_given_dbhz)
-                                          ? d_learned[k].add(level_dbhz, now.time_s, step_s)
-                                          : d_given_dbhz;
-            fades_db[k] = clear_dbhz - level_dbhz;
-            if (moves) {
-                d_recent[k].add(fades_db[k], recent_s / step_s);
-                d_misfit[k] += std::min(std::abs(d_recent[k].value), faded_db) * step_s;
+        const bool given = !std::isnan(d_given_dbhz), first = std::isnan(d_reference_dbhz);
+        const int ways = std::isnan(spreadings_db[0]) ? 1 : given ? 3 : 2;
+        level_loss best{};
+        double least = INFINITY, reference_dbhz = 0;
+        for (int k = 0; k < ways; k++) {
+            const double level_dbhz = cn0_dbhz + (k ? spreadings_db[k - 1] : 0);
+            double clear_dbhz = d_given_dbhz, sunk_db = 0;
+            if (!given) {
+                if (first && known_fade_db > faded_db)
+                    d_learned[k].seed(level_dbhz + known_fade_db);
+                clear_dbhz = d_learned[k].add(level_dbhz, now.time_s, now.epoch_s);
+                sunk_db = d_learned[k].ever_db() - clear_dbhz;
+            }
+            if (ways > 1)
+                judge(k, clear_dbhz - level_dbhz, given, now.epoch_s);
+            // In doubt the link loses with range.
+            if (const double misfit = d_misfit[k] + (k == 0) * benefit_db_s; misfit < least) {
+                least = misfit;
+                best = {clear_dbhz - level_dbhz, sunk_db, k ? spreadings_db[0] : 0, 0};
+                reference_dbhz = cn0_dbhz + best.fade_db + best.spreading_db;
             }
         }
-        return fades_db[moves && d_misfit[1] <= d_misfit[0]];
+        best.rebased_db = first ? 0 : reference_dbhz - d_reference_dbhz;
+        d_reference_dbhz = reference_dbhz;
+        return best;
     }
 
 private:
-    static constexpr double recent_s = 3, faded_db = 0.5;
+    static constexpr double recent_s = 3, faded_db = 0.5, benefit_db_s = 0.3;
 
-    double d_given_dbhz;
-    bool d_heard = false;
+    void judge(int way, double fade_db, bool given, double step_s)
+    {
+        d_recent[way].add(fade_db, recent_s / step_s);
+        const double recent_db = d_recent[way].value;
+        // Any fade fits about as badly as another, but no weather lifts a level over its clear sky.
+        d_misfit[way] +=
+            step_s * (std::min(std::abs(recent_db), faded_db) +
+                      given * (0.01 * std::abs(recent_db) + std::max(-recent_db - faded_db, 0.0)));
+    }
+
+    double d_given_dbhz, d_reference_dbhz = unknown;
     highest_level d_learned[2];
-    running_mean d_recent[2];
-    double d_misfit[2] = {};
+    running_mean d_recent[3];
+    double d_misfit[3] = {};
 };
 
 } // namespace gr::kaisac

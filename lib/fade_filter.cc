@@ -7,12 +7,14 @@ namespace gr::kaisac
 namespace
 {
 // A fade's change in a second, as a share of its depth plus `shallow_db`. ITU-R P.1853 has 0.035.
-constexpr double first_roughness = 0.015, least_roughness = 0.0005, largest_roughness = 1;
+constexpr double first_dry_roughness = 0.015, first_wet_roughness = 0.035;
+constexpr double least_roughness = 0.0005, largest_roughness = 1;
 constexpr double shallow_db = 3;
 constexpr double largest_surprise = 25, largest_learning_step = 0.5;
+constexpr double same_span = 1e-3;
 } // namespace
 
-fade_filter::motion::motion(double ahead_s, double slope_s)
+fade_filter::motion::motion(double span_s, double slope_s) : ahead_s(span_s)
 {
     const double gone = -std::expm1(-ahead_s / slope_s);
     reach_s = slope_s * gone;
@@ -22,71 +24,95 @@ fade_filter::motion::motion(double ahead_s, double slope_s)
     slope = gone * (2 - gone);
 }
 
-fade_filter::fade_filter(double slope_s, double epoch_s, int lag)
-    : d_slope_s(slope_s), d_epoch_s(epoch_s), d_step(over(epoch_s)), d_lag(over(lag * epoch_s)),
-      d_forecasts(lag)
+fade_belief fade_filter::state::ahead(const motion& by) const
+{
+    return {loss_db + by.reach_s * slope_db_s, level +
+                                                   by.reach_s * (2 * cross + by.reach_s * slope) +
+                                                   (dry_db2_s2 + wet_db2_s2) * by.level};
+}
+
+fade_filter::fade_filter(double slope_s, double lag_s)
+    : d_slope_s(slope_s), d_lag_s(lag_s), d_lag(lag_s, slope_s)
 {
     // Whatever its slope does, a filter starts out as doubtful at the lag as a random walk is.
-    const double second_s2 = (d_lag.level + square(d_lag.reach_s)) / (lag * epoch_s);
-    d_scale = square(first_roughness) / second_s2;
-    d_least_scale = square(least_roughness) / second_s2;
-    d_largest_scale = square(largest_roughness) / second_s2;
+    d_per_second = lag_s / (d_lag.level + square(d_lag.reach_s));
+    d_dry_scale = square(first_dry_roughness);
+    d_wet_scale = square(first_wet_roughness);
 }
 
-void fade_filter::start(const fade_belief& measured)
+const fade_filter::motion& fade_filter::over(double ahead_s, motion& by) const
 {
-    d_fade_db = measured.mean_db;
-    d_level = measured.variance_db2;
-    d_slope_db_s = d_cross = 0;
-    d_slope = d_noise_db2_s2 = d_scale * square(shallow_db + std::max(d_fade_db, 0.0));
-    std::fill(d_forecasts.begin(), d_forecasts.end(), fade_belief{unknown, unknown});
-    miss_db2 = expected_db2 = unknown;
+    if (std::abs(ahead_s - by.ahead_s) > same_span * ahead_s)
+        by = {ahead_s, d_slope_s};
+    return by;
 }
 
-fade_belief fade_filter::ahead(const motion& by) const
+void fade_filter::set_noise(double depth_db)
 {
-    return {d_fade_db + by.reach_s * d_slope_db_s,
-            d_level + by.reach_s * (2 * d_cross + by.reach_s * d_slope) +
-                d_noise_db2_s2 * by.level};
+    depth_db = std::max(depth_db, 0.0);
+    d_now.dry_db2_s2 = d_per_second * d_dry_scale * square(shallow_db);
+    d_now.wet_db2_s2 = d_per_second * d_wet_scale * depth_db * (depth_db + 2 * shallow_db);
 }
 
-void fade_filter::learn(const fade_belief& measured, double learning_rate)
+void fade_filter::start(double time_s, const fade_belief& measured, double depth_db)
 {
-    const fade_belief& due = d_forecasts[d_next];
-    miss_db2 = square(measured.mean_db - due.mean_db);
-    expected_db2 = due.variance_db2 + measured.variance_db2;
-    if (std::isnan(miss_db2))
+    d_now = {time_s, measured.mean_db, 0, measured.variance_db2, 0, 0, 0, 0};
+    set_noise(depth_db);
+    d_now.slope = d_now.dry_db2_s2 + d_now.wet_db2_s2;
+    d_past = {d_now};
+    miss_db = expected_db2 = unknown;
+}
+
+void fade_filter::learn(double time_s, const fade_belief& measured, double learning_rate)
+{
+    const auto due = [&](const state& then) {
+        return time_s - then.time_s > (1 - same_span) * d_lag_s;
+    };
+    while (d_past.size() > 1 && due(d_past[1]))
+        d_past.pop_front();
+    miss_db = expected_db2 = unknown;
+    const state& then = d_past.front();
+    if (!due(then))
         return;
-    // Where thermal noise makes most of the miss, the miss says little about the fade.
-    const double surprise = std::min(miss_db2 / expected_db2, largest_surprise) - 1;
-    const double step = learning_rate * surprise * due.variance_db2 / expected_db2;
-    d_scale *= 1 + std::clamp(step, -largest_learning_step, largest_learning_step);
-    d_scale = std::clamp(d_scale, d_least_scale, d_largest_scale);
+    const fade_belief forecast = then.ahead(over(time_s - then.time_s, d_lag));
+    miss_db = measured.mean_db - forecast.mean_db;
+    expected_db2 = forecast.variance_db2 + measured.variance_db2;
+
+    // Where the measurement's noise makes most of the miss, the miss says little about the fade.
+    const double surprise = std::min(square(miss_db) / expected_db2, largest_surprise) - 1;
+    const double step = std::clamp(learning_rate * surprise * forecast.variance_db2 / expected_db2,
+                                   -largest_learning_step, largest_learning_step);
+    const double wet_share = then.wet_db2_s2 / (then.dry_db2_s2 + then.wet_db2_s2);
+    const auto scaled = [](double scale, double by) {
+        return std::clamp(scale * (1 + by), square(least_roughness), square(largest_roughness));
+    };
+    d_dry_scale = scaled(d_dry_scale, step * (1 - wet_share));
+    d_wet_scale = scaled(d_wet_scale, step * wet_share);
 }
 
-void fade_filter::add(const fade_belief& measured, int64_t epochs, double learning_rate)
+void fade_filter::add(double time_s,
+                      const fade_belief& measured,
+                      double depth_db,
+                      double learning_rate)
 {
-    for (int64_t missed = std::min<int64_t>(epochs - 1, d_forecasts.size()); missed > 0; missed--) {
-        d_forecasts[d_next] = {unknown, unknown};
-        d_next = (d_next + 1) % d_forecasts.size();
-    }
-    learn(measured, learning_rate);
+    learn(time_s, measured, learning_rate);
 
-    const motion by = epochs == 1 ? d_step : over(epochs * d_epoch_s);
-    const fade_belief expected = ahead(by);
-    const double cross = by.decay * (d_cross + by.reach_s * d_slope) + d_noise_db2_s2 * by.cross;
-    const double slope = square(by.decay) * d_slope + d_noise_db2_s2 * by.slope;
+    state& now = d_now;
+    const motion& by = over(time_s - now.time_s, d_step);
+    const fade_belief expected = now.ahead(by);
+    const double noise = now.dry_db2_s2 + now.wet_db2_s2;
+    const double cross = by.decay * (now.cross + by.reach_s * now.slope) + noise * by.cross;
+    const double slope = square(by.decay) * now.slope + noise * by.slope;
     const double weight = 1 / (expected.variance_db2 + measured.variance_db2);
-    const double miss_db = measured.mean_db - expected.mean_db;
-    d_fade_db = expected.mean_db + weight * expected.variance_db2 * miss_db;
-    d_slope_db_s = by.decay * d_slope_db_s + weight * cross * miss_db;
-    d_level = weight * measured.variance_db2 * expected.variance_db2;
-    d_cross = weight * measured.variance_db2 * cross;
-    d_slope = slope - weight * square(cross);
-
-    d_noise_db2_s2 = d_scale * square(shallow_db + std::max(d_fade_db, 0.0));
-    d_forecasts[d_next] = ahead(d_lag);
-    d_next = d_next + 1 == d_forecasts.size() ? 0 : d_next + 1;
+    const double miss = measured.mean_db - expected.mean_db;
+    now.time_s = time_s;
+    now.loss_db = expected.mean_db + weight * expected.variance_db2 * miss;
+    now.slope_db_s = by.decay * now.slope_db_s + weight * cross * miss;
+    now.level = weight * measured.variance_db2 * expected.variance_db2;
+    now.cross = weight * measured.variance_db2 * cross;
+    now.slope = slope - weight * square(cross);
+    set_noise(depth_db + now.loss_db - measured.mean_db);
+    d_past.push_back(now);
 }
 
 } // namespace gr::kaisac

@@ -5,6 +5,8 @@
 
 #include <gnuradio/kaisac/epoch.h>
 
+#include <deque>
+
 namespace gr::kaisac
 {
 
@@ -13,10 +15,11 @@ struct fade_belief {
 };
 
 /*!
- * A Kalman filter of a fade and its slope, where a slope lasts for `slope_s`.
+ * A Kalman filter of a loss and its slope, where a slope lasts for `slope_s`.
  *
- * Its process noise grows with the fade's depth, and its scale is set so that its own forecasts
- * come true as often as they say.
+ * Its process noise has a dry part, and a wet one that grows with the fade's depth. Each is scaled
+ * so that the filter's own forecasts come true as often as they say, and a dry week leaves what
+ * the last rain taught.
  */
 class fade_filter
 {
@@ -24,30 +27,37 @@ public:
     //! How the state moves over some time, with the noise of a slope of unit variance.
     struct motion {
         motion(double ahead_s = 0, double slope_s = 1);
-        double reach_s, decay, level, cross, slope;
+        double ahead_s, reach_s, decay, level, cross, slope;
     };
 
-    //! `lag` is the number of epochs ahead at which forecasts are checked.
-    fade_filter(double slope_s, double epoch_s, int lag);
+    //! Forecasts are checked `lag_s` ahead.
+    fade_filter(double slope_s, double lag_s);
 
-    void start(const fade_belief& measured);
-    //! Moves on by this many epochs, of which the last was measured.
-    void add(const fade_belief& measured, int64_t epochs, double learning_rate);
-    fade_belief ahead(const motion& by) const;
-    motion over(double ahead_s) const { return {ahead_s, d_slope_s}; }
+    void start(double time_s, const fade_belief& measured, double depth_db);
+    void add(double time_s, const fade_belief& measured, double depth_db, double learning_rate);
+    //! `by` is set to this span first, unless it holds it already.
+    fade_belief ahead(double ahead_s, motion& by) const { return d_now.ahead(over(ahead_s, by)); }
 
-    //! The squared miss of the forecast that has just come due, and what was expected; or NaN.
-    double miss_db2 = unknown, expected_db2 = unknown;
+    //! The miss of the forecast that has just come due, and its expected square; or NaN.
+    double miss_db = unknown, expected_db2 = unknown;
 
 private:
-    void learn(const fade_belief& measured, double learning_rate);
+    struct state {
+        double time_s, loss_db, slope_db_s, level, cross, slope;
+        double dry_db2_s2, wet_db2_s2;
 
-    double d_slope_s, d_epoch_s;
+        fade_belief ahead(const motion& by) const;
+    };
+
+    const motion& over(double ahead_s, motion& by) const;
+    void set_noise(double depth_db);
+    void learn(double time_s, const fade_belief& measured, double learning_rate);
+
+    double d_slope_s, d_lag_s, d_per_second;
+    double d_dry_scale, d_wet_scale;
     motion d_step, d_lag;
-    double d_scale, d_least_scale, d_largest_scale, d_noise_db2_s2 = 0;
-    double d_fade_db = 0, d_slope_db_s = 0, d_level = 0, d_cross = 0, d_slope = 0;
-    std::vector<fade_belief> d_forecasts; // a ring, one for each epoch of the lag
-    size_t d_next = 0;
+    state d_now{};
+    std::deque<state> d_past;
 };
 
 } // namespace gr::kaisac

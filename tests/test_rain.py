@@ -189,7 +189,7 @@ def test_a_log_of_levels_alone_is_run(tmp_path):
     log = write_log(tmp_path / "log.csv", faded(time_s, rain_db), ("time_s", "cn0_1_dbhz"))
     run = succeed("run", log, *DVBS2, out=tmp_path / "out")
     check_link(run, rain_db)
-    assert not run.warnings
+    assert run.warnings == {"open_loop"}
 
 
 @given(st.lists(st.integers(1, 19_999), max_size=4, unique=True))
@@ -213,11 +213,13 @@ def test_the_rain_study_keeps_its_outage_under_the_gate(tmp_path):
         "study", "--only", "rain", "--set", "rain_hours=10", "--set", "epoch_s=0.3", out=tmp_path
     )
     rows = read_columns(tmp_path / "rain.csv")
-    ours = rows["policy"] == "risk"
-    assert set(rows["policy"]) == {"risk", "fixed-margin", "window-minimum"}
+    ours = np.isin(rows["policy"], ["risk", "risk+reports"])
+    assert set(rows["policy"]) == {"risk", "risk+reports"} | {
+        rule + hears for rule in ("fixed-margin", "window-minimum") for hears in ("", "-reports")
+    }
     assert (rows["outage"][ours] <= 2 * rows["gate"][ours]).all()
     assert (rows["throughput"][ours] > 0.9).all()
-    assert rows["gain_at_equal_outage"][0] > 0
+    assert (rows["gain_at_equal_outage"][ours & (rows["gate"] == 1e-3)] > 0).all()
 
 
 def test_levels_that_stop_are_lost_input_and_no_clear_sky():
@@ -277,4 +279,4 @@ def test_a_level_that_collapses_is_answered_at_once(left_dbhz):
 def test_settings_that_defeat_the_link_get_a_warning(words, code, tmp_path):
     time_s = epoch_times(60)
     log = write_log(tmp_path / "log.csv", faded(time_s, 0 * time_s), ("time_s", "cn0_1_dbhz"))
-    assert succeed("run", log, *words, out=tmp_path / "out").warnings == {code}
+    assert succeed("run", log, *words, out=tmp_path / "out").warnings - {"open_loop"} == {code}

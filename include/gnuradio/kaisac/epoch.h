@@ -84,8 +84,14 @@ struct epoch {
     std::array<double, 2> line{}; //!< a number for the line that each tone follows
     //! How far under its own best that line was when taken; NaN if it stands in for the last.
     std::array<double, 2> line_fade_db{unknown, unknown};
+    double tail = 0;          //!< how much heavier than normal the margin's errors are
+    double esn0_db = unknown; //!< as the modem reported it; it counts only where `reports` does
+    double reports = 0;
+    double report_age_s = 0;
+    double link_esn0_db = unknown;
+    double link_offset_db = unknown;
 
-    std::array<double, 12> spare{};
+    std::array<double, 6> spare{};
 };
 
 static_assert(sizeof(epoch) == 64 * sizeof(double));

@@ -58,6 +58,12 @@ void bind_epoch(py::module& m)
     FIELD(valid_for_s);
     PAIR_FIELD(line, "line", "");
     PAIR_FIELD(line_fade_db, "line_fade", "_db");
+    FIELD(tail);
+    FIELD(esn0_db);
+    FIELD(reports);
+    FIELD(report_age_s);
+    FIELD(link_esn0_db);
+    FIELD(link_offset_db);
     m.attr("epoch_offsets") = offsets;
 
     const epoch blank;

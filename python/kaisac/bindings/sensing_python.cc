@@ -2,6 +2,7 @@
 #include "arc_monitor.h"
 #include "bindings.h"
 #include "fade_estimator.h"
+#include "link_estimator.h"
 #include "onset_bank.h"
 #include "tec_estimator.h"
 #include "template_detector.h"
@@ -52,9 +53,24 @@ void bind_sensing(py::module& m)
         .def("process", [](fade_estimator& estimator, py::object epochs, double horizon_s,
                            py::object forecasts) {
             const items<epoch> in(epochs, true);
-            const items<fade_forecast> out(forecasts, in.size(), true);
+            const items<beacon_loss> out(forecasts, in.size(), true);
             for (size_t k = 0; k < in.size(); k++)
                 out[k] = estimator.process(in[k], horizon_s);
+        });
+
+    py::class_<link_config>(m, "link_config")
+        .def(py::init<double, double, double>(), "esn0_db"_a, "dead_loss_db"_a,
+             "allowed_error_share"_a);
+    py::class_<link_estimator>(m, "link_estimator")
+        .def(py::init<const link_config&>())
+        // Replaces each model's assumed loss by the estimate.
+        .def("process", [](link_estimator& estimator, py::object epochs, py::object reports,
+                           py::object models, double horizon_s) {
+            const items<epoch> in(epochs, true);
+            const items<modem_report> said(reports, in.size(), false);
+            const items<modelled_loss> losses(models, in.size(), true);
+            for (size_t k = 0; k < in.size(); k++)
+                losses[k].assumed = estimator.process(in[k], said[k], losses[k], horizon_s);
         });
 
     py::class_<estimator_config>(m, "estimator_config")

@@ -6,7 +6,11 @@ import numpy as np
 from .. import kaisac_python as native
 from ..settings import Settings, per_tone
 
-_FORECAST = np.dtype([("moments", float, (3, 2))])
+# The mean and the variance now, half way to the horizon and at it; and the errors' tail.
+FORECAST = np.dtype([("moments", float, (3, 2)), ("tail", float)])
+_LOSS = np.dtype(
+    [("fade", FORECAST), ("sunk_db", float), ("spreading_db", float), ("rebased_db", float)]
+)
 
 
 class FadeEstimator:
@@ -16,7 +20,7 @@ class FadeEstimator:
         self._filters = native.fade_estimator(config)
 
     def process(self, epochs: np.ndarray, horizon_s: float) -> np.ndarray:
-        """Fill in fade_db. Return its mean and variance now, half way to the horizon, and at it."""
-        forecast = np.empty(len(epochs), _FORECAST)
-        self._filters.process(epochs, horizon_s, forecast)
-        return np.ascontiguousarray(forecast["moments"].transpose(1, 2, 0))
+        """Fill in fade_db, and return what the beacon has lost; see `beacon_loss` in lib/."""
+        loss = np.empty(len(epochs), _LOSS)
+        self._filters.process(epochs, horizon_s, loss)
+        return loss
