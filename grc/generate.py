@@ -167,6 +167,8 @@ def _ports(block: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         )
     if block in (kaisac.gf_differencer, kaisac.receiver):
         inputs.append({"id": "elevation", "domain": "message", "optional": True})
+    if block in (kaisac.risk_estimator, kaisac.receiver):
+        inputs.append({"id": "report", "domain": "message", "optional": True})
     if block in (kaisac.mcs_controller, kaisac.receiver):
         outputs.append({"id": "command", "domain": "message", "optional": True})
     return inputs, outputs

@@ -170,8 +170,8 @@ documentation: |-
 
   A command goes out at the start, on each change and as a heartbeat. While the input is lost, and when it ends or a block fails, it is the most robust rate.
 
-  Ladder: The rates to choose from: paper, dvbs2, nr, nr256, or a CSV file.
-  Clear-sky Es/N0 (dB): The link's own, at the modem. The paper's ladder has no use for it.
+  Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
+  Clear-sky Es/N0 (dB): The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.
   Target BLER: A block error rate above this is an outage.
   Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
   Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.

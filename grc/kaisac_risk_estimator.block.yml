@@ -153,6 +153,9 @@ inputs:
   domain: stream
   dtype: f64
   vlen: 64
+- id: report
+  domain: message
+  optional: true
 outputs:
 - label: epochs
   domain: stream
@@ -235,8 +238,10 @@ templates:
 documentation: |-
   Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
 
-  Ladder: The rates to choose from: paper, dvbs2, nr, nr256, or a CSV file.
-  Clear-sky Es/N0 (dB): The link's own, at the modem. The paper's ladder has no use for it.
+  A modem's reports, as dictionaries on the message port `report`, correct the estimate.
+
+  Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
+  Clear-sky Es/N0 (dB): The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.
   Target BLER: A block error rate above this is an outage.
   Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
   Filter: adaptive mixes several process noises and follows the background. paper does neither.
@@ -251,7 +256,7 @@ documentation: |-
   Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
   Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
   Clear-sky C/N0 (dB-Hz): The level from which a fade counts: one for both tones, or one each. Empty to learn it.
-  Its range (m): With a TLE, the range at which that level holds; 0 for the first epoch's.
+  Its range (m): With a TLE, the range at which that level and esn0_db hold; 0 for overhead.
   Fade scale: The link's fade over the beacon's, for another frequency. 0 leaves the fade out.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.

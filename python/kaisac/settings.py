@@ -29,7 +29,7 @@ def _setting(default: Any, section: str, label: str, kind: Kind, meaning: str) -
 _RADIO_HZ = Number(0, 1e12, hertz=True)
 _DURATION_S = Number(0, 1e6)
 _METHOD = Choice(("adaptive", "paper"))
-LADDERS = ("paper", "dvbs2", "nr", "nr256")
+LADDERS = ("paper", "dvbs2", "dvbs2x", "nr", "nr256")
 
 # ITU-R P.618 at 20 GHz and 35 degrees, in the form of rain_climate.
 RAIN_CLIMATES = {
@@ -184,17 +184,17 @@ class Settings:
         "The level from which a fade counts: one for both tones, or one each. Empty to learn it.")
     clear_sky_range_m: float = _setting(
         0.0, "fade", "Its range (m)", Number(0, 1e12),
-        "With a TLE, the range at which that level holds; 0 for the first epoch's.")
+        "With a TLE, the range at which that level and esn0_db hold; 0 for overhead.")
     fade_scale: float = _setting(
         1.0, "fade", "Fade scale", Number(0, 20),
         "The link's fade over the beacon's, for another frequency. 0 leaves the fade out.")
 
     ladder: str = _setting(
         "paper", "link", "Ladder", Text(path=True, names=LADDERS),
-        "The rates to choose from: paper, dvbs2, nr, nr256, or a CSV file.")
+        "The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.")
     esn0_db: float = _setting(
         15.0, "link", "Clear-sky Es/N0 (dB)", Number(-50, 100),
-        "The link's own, at the modem. The paper's ladder has no use for it.")
+        "The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.")
     target_bler: float = _setting(
         0.1, "link", "Target BLER", Number(1e-9, 0.5),
         "A block error rate above this is an outage.")
@@ -264,6 +264,9 @@ class Settings:
     publish: str = _setting(
         "tcp://127.0.0.1:5556", "live", "Publish", Text(),
         "Where ZeroMQ publishes commands and status; empty for nowhere.")
+    reports: str = _setting(
+        "", "live", "Reports", Text(),
+        "Where a modem's bridge publishes its reports over ZeroMQ; empty for none.")
     record: str = _setting(
         "off", "live", "Record", Choice(("off", "full", "narrow")),
         "SigMF recording of all samples, or of a narrow band around each tone.")

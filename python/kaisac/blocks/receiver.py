@@ -3,6 +3,7 @@
 
 from typing import Any
 
+from ..control.reports import ReportInbox
 from ..problems import Notice
 from ..sensing.orbit import Orbit
 from ..settings import Settings, make_settings
@@ -11,6 +12,7 @@ from .mcs_controller import ControllerCore, mcs_controller
 from .shell import COMMAND_PORT, Shell
 from .stages import (
     ELEVATION_PORT,
+    REPORT_PORT,
     gf_differencer,
     onset_detector,
     orbit_geometry,
@@ -39,12 +41,16 @@ class EpochStages:
         return self.controller._core
 
     @property
+    def reports(self) -> ReportInbox:
+        return self.estimator._core.stage.reports
+
+    @property
     def orbit(self) -> Orbit | None:
         first = self.blocks[0]
         return first._core.stage if isinstance(first, orbit_geometry) else None
 
     def notices(self) -> list[Notice]:
-        return list(self.orbit.notices.values()) if self.orbit else []
+        return [*(self.orbit.notices.values() if self.orbit else ()), *self.reports.notices()]
 
 
 def first_failure(shells: list[Any]) -> Exception | None:
@@ -94,6 +100,7 @@ class receiver(Shell):
             owner = next(block for block in self._blocks if name in block.PLOTS)
             self.connect((owner, 1 + owner.PLOTS.index(name)), (self, port))
         self._expose(stages.differencer, ELEVATION_PORT, inward=True)
+        self._expose(stages.estimator, REPORT_PORT, inward=True)
         self._expose(stages.controller, COMMAND_PORT, inward=False)
 
     def failure(self) -> Exception | None:

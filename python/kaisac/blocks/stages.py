@@ -18,7 +18,7 @@ from ..sensing.orbit import Orbit
 from ..settings import make_settings, section
 from .shell import EPOCH_PORT, Guarded, Shell, as_epochs
 
-ELEVATION_PORT = "elevation"
+ELEVATION_PORT, REPORT_PORT = "elevation", "report"
 _BACKGROUND = ("vtec0_tecu", "vtec0_sigma_tecu")
 
 
@@ -143,8 +143,30 @@ class onset_detector(Shell):
         self._core.change(false_alarm_rate=false_alarm_rate)
 
 
+class _EstimatorCore(Core):
+    def __init__(self, shell: Shell, stage: RiskEstimator) -> None:
+        super().__init__(shell, stage)
+        self._warned = False
+        self.message_port_register_in(pmt.intern(REPORT_PORT))
+        self.set_msg_handler(pmt.intern(REPORT_PORT), self.on_report)
+
+    def on_report(self, message: Any) -> None:
+        try:
+            # A PDU carries its dictionary in front.
+            is_pdu = pmt.is_pdu(message)
+            self.stage.reports.add(pmt.to_python(pmt.car(message) if is_pdu else message))
+        except (TypeError, ValueError, RuntimeError):
+            self.stage.reports.refuse("a report must be a dictionary of plain values")
+        if not self._warned and (notices := self.stage.reports.notices()):
+            self._warned = True
+            gr.logger(self.name()).warn(notices[0].message)
+
+
 class risk_estimator(Shell):
-    """Filters dVTEC and the fade, and forecasts the required margin and the outage risk."""
+    """Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
+
+    A modem's reports, as dictionaries on the message port `report`, correct the estimate.
+    """
 
     PLOTS = ("dvtec_tecu", "dvtec_sigma_tecu", "fade_db", "margin_required_db", "p_out")
     SETTINGS = (
@@ -154,7 +176,8 @@ class risk_estimator(Shell):
     def __init__(self, **values: Any) -> None:
         stage = RiskEstimator(make_settings(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
-        self.wrap(Core(self, stage))
+        self.wrap(_EstimatorCore(self, stage))
+        self._expose(self._core, REPORT_PORT, inward=True)
 
     def set_horizon_s(self, horizon_s: float | None) -> None:
         self._core.change(horizon_s=horizon_s)

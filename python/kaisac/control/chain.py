@@ -16,10 +16,11 @@ BATCH_EPOCHS = 4096  # their records and the stages' scratch arrays stay in the 
 class Chain:
     def __init__(self, settings: Settings, calibration: Calibration | None = None) -> None:
         self.controller = Controller(settings)
+        self.estimator = RiskEstimator(settings, calibration)
         self._stages = (
             Differencer(settings),
             OnsetDetector(settings, calibration),
-            RiskEstimator(settings, calibration),
+            self.estimator,
             self.controller,
         )
 

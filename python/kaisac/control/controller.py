@@ -4,12 +4,12 @@
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from .. import kaisac_python as native
 from ..epochs import COMMAND_REASONS, copy_epochs, last_true, utc_texts
 from ..settings import Settings
 from .ladders import Ladder, load_ladder
+from .margin import sigmas_exceeded
 
 Command = dict[str, Any]
 _INPUT_LOST = COMMAND_REASONS.index("input_lost")
@@ -112,7 +112,7 @@ class Controller:
     def _risk(self, epochs: np.ndarray) -> np.ndarray:
         # A rung's risk is under the gate if it covers this quantile. The present counts too:
         # while an event decays it is worse than the horizon.
-        sigmas = -special.ndtri(self.settings.gate)
+        sigmas = sigmas_exceeded(self.settings.gate, epochs["tail"])
         return np.maximum(
             epochs["margin_required_db"] + sigmas * epochs["margin_sigma_db"],
             epochs["forecast_db"] + sigmas * epochs["forecast_sigma_db"],

@@ -28,6 +28,8 @@ class Ladder:
     dropped: tuple[str, ...]  # those that another rung beats
     resting: int  # the best rung in quiet times
     needed_db: float  # the effective margin at which the paper's curve meets the target BLER
+    thresholds_db: dict[str, float]  # the Es/N0 that each needs, the dropped ones too
+    allowed_error_share: float  # at a threshold: none, unless the ladder gives its curves
 
     @property
     def available_db(self) -> np.ndarray:
@@ -58,12 +60,16 @@ def load_ladder(settings: Settings) -> Ladder:
         + np.nan_to_num((special.logit(0.1) - special.logit(target)) / columns["slope_per_db"])
     )
     kept = _unbeaten(columns["efficiency_bps_hz"], thresholds_db)
-    limits_db = (0 if settings.ladder == "paper" else settings.esn0_db) - thresholds_db[kept]
+    # The paper's thresholds count from the link's own Es/N0 in quiet times.
+    paper = settings.ladder == "paper"
+    limits_db = (0 if paper else settings.esn0_db) - thresholds_db[kept]
+    raised_db = settings.base_margin_db + paper * settings.esn0_db
+    has_curves = not np.isnan([columns["sigma_db"], columns["slope_per_db"]]).all()
     least, most, levels = (
         np.nan_to_num(columns[name][kept])
         for name in ("least_pilots", "most_pilots", "pilot_levels")
     )
-    if settings.ladder == "paper":
+    if paper:
         least[:], most[:] = settings.pilot_range
         levels[:] = round((most[0] - least[0]) / settings.pilot_step) + 1
     most = np.maximum(least, most)
@@ -76,4 +82,6 @@ def load_ladder(settings: Settings) -> Ladder:
         dropped=tuple(name for rung, name in enumerate(names) if rung not in kept),
         resting=max(0, int(np.sum(limits_db >= settings.base_margin_db)) - 1),
         needed_db=PAPER_PIVOT_DB - special.logit(target) / PAPER_SLOPE_PER_DB,
+        thresholds_db=dict(zip(names, (thresholds_db + raised_db).tolist(), strict=True)),
+        allowed_error_share=target if has_curves else 0.0,
     )

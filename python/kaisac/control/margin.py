@@ -24,13 +24,26 @@ def required_margin_db(
 
 @dataclass(frozen=True)
 class Margin:
-    """A normal distribution of the required margin."""
+    """A distribution of the required margin: normal, or with a `tail` above 0 heavier.
+
+    It exceeds its mean by sinh(tail z) / tail sigmas as often as a normal variable exceeds z.
+    """
 
     mean_db: np.ndarray
     variance_db2: np.ndarray
+    tail: np.ndarray | float = 0.0
 
     def chance_above(self, limit_db: float) -> np.ndarray:
-        return special.ndtr((self.mean_db - limit_db) / np.sqrt(self.variance_db2 + 1e-18))
+        sigmas, tail = (
+            (self.mean_db - limit_db) / np.sqrt(self.variance_db2 + 1e-18),
+            self.tail + 1e-9,
+        )
+        return special.ndtr(np.arcsinh(tail * sigmas) / tail)
+
+
+def sigmas_exceeded(chance: float, tail: np.ndarray) -> np.ndarray:
+    """Return how many sigmas over its mean a Margin lies with this chance."""
+    return np.sinh(-special.ndtri(chance) * (tail + 1e-9)) / (tail + 1e-9)
 
 
 def _positive_part(mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -1,17 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From slant TEC and level to the required margin and the risk of an outage."""
+"""From slant TEC, level and the modem's reports to the required margin and the outage risk."""
 
 import numpy as np
 
+from .. import kaisac_python as native
 from ..epochs import last_true
 from ..sensing.calibration import Calibration, check_held, load_calibration
 from ..sensing.estimator import TecEstimator
-from ..sensing.fade import FadeEstimator
+from ..sensing.fade import FORECAST, FadeEstimator
 from ..settings import Settings
 from .ladders import load_ladder
 from .margin import Margin, TecBelief
+from .reports import ReportInbox
 
 _TEC_HELD_S = 600.0
+_MODELS = np.dtype([("assumed", FORECAST), ("changes", FORECAST)])
 
 
 class RiskEstimator:
@@ -24,6 +27,14 @@ class RiskEstimator:
         self._last_tec = np.full(7, -np.inf)  # the time, and the three margins' means and variances
         ladder = load_ladder(settings)
         self._limit_db = ladder.limits_db[ladder.resting]
+        self.reports, self._reported = ReportInbox(ladder), False
+        self._link = native.link_estimator(
+            native.link_config(
+                esn0_db=settings.esn0_db,
+                dead_loss_db=ladder.limits_db[0] - settings.base_margin_db + 1,
+                allowed_error_share=ladder.allowed_error_share,
+            )
+        )
         calibration = calibration or load_calibration(settings)
         if calibration and settings.forecast == "paper":
             check_held(calibration, settings.calibration, horizon_s=settings.horizon_s)
@@ -51,22 +62,49 @@ class RiskEstimator:
             at = len(known) - 1 - known[::-1].argmax()
             self._last_tec = np.append(epochs["time_s"][at], margins[..., at])
 
-    def process(self, epochs: np.ndarray) -> None:
-        margins, fade = (
+    def _modelled(self, epochs: np.ndarray) -> np.ndarray:
+        """Return the link's loss as the ionosphere and the beacon give it."""
+        scale = self.settings.fade_scale
+        margins, loss = (
             self._ionosphere(epochs),
             self._fade.process(epochs, self.settings.horizon_s),
         )
+        fade = np.ascontiguousarray(loss["fade"]["moments"].transpose(1, 2, 0))
         self._bridge(epochs, margins, np.isnan(margins[0, 0]) & np.isfinite(fade[0, 0]))
+        margins[:, 0] += loss["spreading_db"] - self.settings.base_margin_db
+        fade *= np.array([[scale], [scale**2]])
+        models = np.empty(len(epochs), _MODELS)
+        changes = margins + fade
+        changes[:, 0] -= scale * loss["rebased_db"]
+        models["changes"]["moments"] = changes.transpose(2, 0, 1)
+
         # A log without levels has no fade. Once there has been one, its absence is lost input.
         if not self._has_levels:
-            known = np.flatnonzero(np.isfinite(fade[0, 0]) & (self.settings.fade_scale > 0))
+            known = np.flatnonzero(np.isfinite(fade[0, 0]) & (scale > 0))
             self._has_levels = bool(known.size)
             fade[..., : known[0] if known.size else None] = 0
-        # A level above the clear sky earns no margin.
-        margins += np.maximum(fade, 0) * np.array(
-            [[self.settings.fade_scale], [self.settings.fade_scale**2]]
+        # A level above the clear sky earns no margin, and one that has sunk is still a loss.
+        fade[:, 0] = np.maximum(fade[:, 0] + scale * loss["sunk_db"], 0)
+        margins += fade
+        models["assumed"]["moments"] = margins.transpose(2, 0, 1)
+        tail = loss["fade"]["tail"] * np.nan_to_num(fade[2, 1] / (margins[2, 1] + 1e-18))
+        models["assumed"]["tail"] = models["changes"]["tail"] = tail
+        return models
+
+    def process(self, epochs: np.ndarray) -> None:
+        settings, models = self.settings, self._modelled(epochs)
+        reports = self.reports.take(epochs)
+        epochs["link_offset_db"] = np.nan
+        self._link.process(epochs, reports, models, settings.horizon_s)
+        if settings.ladder == "paper":  # it has no Es/N0, until a modem gives one
+            reported = self._reported | (last_true(epochs["reports"] > 0) > 0)
+            epochs["link_esn0_db"][~reported], self._reported = np.nan, bool(reported[-1])
+
+        epochs["tail"] = tail = models["assumed"]["tail"]
+        now, halfway, end = (
+            Margin(settings.base_margin_db + mean_db, variance_db2, tail)
+            for mean_db, variance_db2 in models["assumed"]["moments"].transpose(1, 2, 0)
         )
-        now, halfway, end = (Margin(*moments) for moments in margins)
         epochs["margin_required_db"] = now.mean_db
         epochs["margin_sigma_db"] = np.sqrt(now.variance_db2)
         epochs["forecast_db"] = end.mean_db
