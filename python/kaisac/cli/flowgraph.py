@@ -48,6 +48,7 @@ class FileFlowgraph:
         self._stages = EpochStages(self.settings.changed(stall_timeout_s=None))
         if orbit := self._stages.orbit:
             orbit.utc_wait_s = 0  # a file's clock will not be set later
+        self.reports = self._stages.reports
         self.ladder = self._stages.commander.stage.ladder
 
     def views(self) -> list[Any]:

@@ -17,6 +17,7 @@ from ..problems import Notice
 from ..radio.plan import plan_channels
 from ..radio.publisher import Publisher
 from ..radio.station import Station
+from ..radio.subscriber import ReportSubscriber
 from .options import GEOMETRY, Command, setting_options, settings_from
 from .run import LINK_SETTINGS, warning_text
 from .status import StatusDisplay
@@ -39,7 +40,7 @@ def _stop_on_signals() -> threading.Event:
 @click.option(
     "--duration", type=click.FloatRange(0, min_open=True), metavar="S", help="Stop after this long."
 )
-@setting_options("record", "publish", *GEOMETRY, *LINK_SETTINGS)
+@setting_options("record", "publish", "reports", *GEOMETRY, *LINK_SETTINGS)
 def live(out: Path, duration: float | None, **options: Any) -> None:
     """Run a station: its radio in; commands, status and results out.
 
@@ -53,6 +54,8 @@ def live(out: Path, duration: float | None, **options: Any) -> None:
         publisher = Publisher(settings.publish)
         ending.callback(publisher.close)
         station = Station(settings, out, publisher)
+        if settings.reports:
+            ending.callback(ReportSubscriber(settings.reports, station.reports).close)
         display = StatusDisplay(len(settings.tones_hz))
 
         def warn(notices: list[Notice]) -> None:
@@ -61,7 +64,7 @@ def live(out: Path, duration: float | None, **options: Any) -> None:
 
         tuned = " and ".join(f"{hz / 1e6:.6f}" for hz in station.settings.centers_hz)
         display.say(f"Tuned to {tuned} MHz at {station.settings.sample_rate_hz:.10g} S/s.")
-        warn(ladder_notices(settings, station.ladder))
+        warn(ladder_notices(settings, station.ladder, bool(settings.reports)))
         station.start()
         ending.callback(lambda: warn(station.stop()))
         ending.callback(display.close)

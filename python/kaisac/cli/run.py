@@ -10,6 +10,7 @@ import click
 
 from ..files.folder import prepare_folder
 from ..files.inputs import open_inputs
+from ..files.report_file import read_reports
 from ..files.results import REPORT, RESULT_FILES, Results
 from ..problems import InputError
 from ..report.timeline import write_report
@@ -54,9 +55,17 @@ def tell(summary: dict[str, Any], report: Path) -> None:
     click.echo(printable(f"Report: {report}"))
 
 
-def run_files(paths: Sequence[Path], settings: Settings, out: Path, overwrite: bool) -> None:
+def run_files(
+    paths: Sequence[Path],
+    settings: Settings,
+    out: Path,
+    overwrite: bool,
+    reports: Path | None = None,
+) -> None:
     flowgraph = FileFlowgraph(open_inputs(paths, settings), settings)
-    prepare_folder(out, RESULT_FILES, overwrite, paths)
+    if reports:
+        flowgraph.reports.read_from(read_reports(reports))
+    prepare_folder(out, RESULT_FILES, overwrite, [*paths, *filter(None, [reports])])
     results = Results(
         out, flowgraph.settings, flowgraph.ladder, [printable(path.name) for path in paths]
     )
@@ -70,17 +79,26 @@ def run_files(paths: Sequence[Path], settings: Settings, out: Path, overwrite: b
     summary = results.summarise(notices)
     write_report(results, summary)
     tell(summary, out / REPORT)
-    if not results.findings.found_tone or flowgraph.interrupted:
+    if not results.findings.found_signal or flowgraph.interrupted:
         sys.exit(FAILED)
 
 
 @click.command(cls=Command)
 @click.argument("inputs", metavar="INPUT [INPUT]", nargs=-1, required=True, type=Path)
 @output_options
+@click.option(
+    "--reports",
+    "report_file",
+    type=Path,
+    metavar="FILE",
+    help="A modem's reports: JSON lines or CSV.",
+)
 @setting_options(*INPUT_SETTINGS, *LINK_SETTINGS)
-def run(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) -> None:
+def run(
+    inputs: tuple[Path, ...], out: Path, overwrite: bool, report_file: Path | None, **options: Any
+) -> None:
     """Run recordings or a log, and write results and a report.
 
-    INPUT is one recording for each tone, one that holds both, or a log of phase or C/N0.
+    INPUT is one recording for each tone, one that holds both, or a log of a beacon or a modem.
     """
-    run_files(inputs, settings_from(recorded=True, **options), out, overwrite)
+    run_files(inputs, settings_from(recorded=True, **options), out, overwrite, report_file)

@@ -36,7 +36,11 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
         *shown("fade", "fade_db", "{:.1f} dB"),
         *shown("risk", "p_out", "{:.2f}"),
     ]
-    link = [*shown("Command", "mcs", "{}"), *shown("pilots", "pilot_fraction", "{:.0%}")]
+    link = [
+        *shown("Link", "link_esn0_db", "{:.1f} dB"),
+        *shown("Command", "mcs", "{}"),
+        *shown("pilots", "pilot_fraction", "{:.0%}"),
+    ]
     return [printable("   ".join(filter(None, parts))) for parts in (head, levels, sky, link)]
 
 

@@ -13,6 +13,7 @@ from ..problems import Notice
 from ..sensing.combination import LIGHT_M_S
 from ..settings import Settings
 from .fade_statistics import NOTABLE_FADE_DB, FadeStatistics
+from .link_watch import LinkWatch
 from .notices import SignalWatch, ladder_notices, no_tone_notice
 
 _MOST_LISTED_LOSSES = 1000
@@ -37,6 +38,7 @@ class Findings:
         self.epochs = 0
         self._fades = FadeStatistics()
         self._signal = SignalWatch(len(settings.tones_hz))
+        self._link = LinkWatch(settings)
         self.alarms: list[dict[str, Any]] = []
         self._losses: list[dict[str, Any]] = []
         self._loss_counts: Counter[str] = Counter()
@@ -54,6 +56,8 @@ class Findings:
             name: epochs[name][0] for name in ("time_s", "utc_s", "elevation_deg", "arc")
         }
         self.epochs += len(epochs)
+        if np.isnan(epochs["tone_1_hz"][0]):
+            self._tones = range(0)  # a modem's log
         for tone in self._tones:
             cn0_dbhz = epochs[f"cn0_{tone}_dbhz"]
             self._sums[f"locked_{tone}"] += int(epochs[f"locked_{tone}"].sum())
@@ -73,6 +77,7 @@ class Findings:
         self._sums["above_clear_sky"] += int((epochs["fade_db"] < -_ABOVE_CLEAR_SKY_DB).sum())
         self._fades.add(epochs)
         self._signal.add(epochs)
+        self._link.add(epochs)
         self._add_alarms(epochs)
         self._add_steps(epochs)
         self._last = {name: epochs[name][-1] for name in ("time_s", "epoch_s", "alarm", "arc")}
@@ -116,8 +121,8 @@ class Findings:
         self._sums["resting"] += int((epochs["rung"] >= self._ladder.resting).sum())
 
     @property
-    def found_tone(self) -> bool:
-        return any(map(self._heard, self._tones))
+    def found_signal(self) -> bool:
+        return any(map(self._heard, self._tones)) or self._link.reports > 0
 
     def _heard(self, tone: int) -> bool:
         return bool(self._sums[f"locked_{tone}"] or self._sums[f"levels_{tone}"])
@@ -137,7 +142,8 @@ class Findings:
             reasons = ", ".join(f"{reason} {count}" for reason, count in self._loss_counts.items())
             total = _count(sum(self._loss_counts.values()), "time")
             notices.append(Notice("lock_lost", f"A tone's phase was lost {total} ({reasons})."))
-        notices += ladder_notices(self._settings, self._ladder) + self._input_notices()
+        notices += ladder_notices(self._settings, self._ladder, self._link.reports > 0)
+        notices += self._link.notices() + self._input_notices()
         swing_m_s = (self._highest_hz - self._lowest_hz) / self._settings.tones_hz[0] * LIGHT_M_S
         if swing_m_s > _LOW_ORBIT_M_S and self._sums["tec"] and not self._elevation_moved:
             message = (
@@ -183,6 +189,8 @@ class Findings:
                 else f"{len(self.alarms)} flare alarms came, the first"
             )
             return f"{start} at {when} and dVTEC peaked at {self._flare_tecu:.1f} TECU"
+        if not any(map(self._heard, self._tones)):
+            return "The modem's reports alone drove the link"
         if len(self._tones) == 1:
             return "One tone was tracked, which gives no TEC"
         if self._share("incoherent") > 0.5 or not self._sums["tec"]:
@@ -194,8 +202,8 @@ class Findings:
         )
 
     def _sentence(self, fade: dict[str, Any] | None) -> str:
-        if not self.found_tone:
-            return "No tone was found."
+        if not self.found_signal:
+            return "No tone was found." if self._tones else "The log has no report."
         names = self._ladder.names
         if self._lowest_rung is not None:
             link = (
@@ -234,6 +242,7 @@ class Findings:
             ],
             "peak_dvtec_tecu": _known(self._peak_dvtec_tecu, 2),
             "steps_down": self._sums["steps_down"],
+            "reports": self._link.reports,
             "fade": fade,
             "alarms": self.alarms,
             "losses": self._losses,

@@ -21,16 +21,16 @@ def incoherent_notice(when: str = "now") -> Notice:
     return Notice("incoherent", message)
 
 
-def ladder_notices(settings: Settings, ladder: Ladder) -> list[Notice]:
+def ladder_notices(settings: Settings, ladder: Ladder, reported: bool) -> list[Notice]:
     paper, given = settings.ladder == "paper", "esn0_db" in settings.given
     messages = {}
-    if paper and given:
+    if paper and given and not reported:
         messages["esn0_ignored"] = "The paper's ladder has no Es/N0; choose one with --ladder."
-    if not (paper or given):
+    if not given and paper == reported:
         messages["esn0_assumed"] = (
             f"The clear-sky Es/N0 was taken as {settings.esn0_db:g} dB; give yours with --esn0."
         )
-    if ladder.limits_db[0] < settings.base_margin_db:
+    if ladder.limits_db[0] < settings.base_margin_db and not reported:
         messages["no_usable_rung"] = (
             f"Even in a clear sky the link falls short of its most robust rung, {ladder.names[0]}."
         )

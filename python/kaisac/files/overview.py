@@ -7,6 +7,7 @@ _FIELDS = (
     *("time_s", "cn0_1_dbhz", "cn0_2_dbhz", "locked_1", "locked_2", "fade_db"),
     *("dvtec_tecu", "dvtec_sigma_tecu", "z_norm", "z_threshold", "alarm"),
     *("margin_required_db", "forecast_db", "p_out", "rung", "pilot_fraction"),
+    *("esn0_db", "link_esn0_db"),
 )
 _MOST_BINS = 4096
 

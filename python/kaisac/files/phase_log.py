@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..control.reports import ESN0_RANGE_DB
 from ..epochs import WEAKEST_DBHZ, last_true, phase_epochs
 from ..problems import InputError, Notice
 from ..settings import Settings, check_value
@@ -44,7 +45,10 @@ class PhaseLog:
             self.tones_hz = own_hz[:1] if one_tone and has_level else own_hz
         self._phases = [f"phase_{number}_rad" for number in range(1, len(self.tones_hz) + 1)]
         self._level_only = has_level and not has_phase
-        if not (has_level or has_phase):
+        self._modem_only = "esn0_db" in self._table and not (has_level or has_phase)
+        if self._modem_only:
+            self.tones_hz, self._phases = self.tones_hz[:1], []
+        elif not (has_level or has_phase):
             raise InputError(
                 f"{path}: it has neither phase_1_rad nor cn0_1_dbhz; a log of other levels is for "
                 "simulate --rain"
@@ -86,7 +90,10 @@ class PhaseLog:
                 else rows.bounded(name, -_LARGEST_PHASE_RAD, _LARGEST_PHASE_RAD)
                 for name in self._phases
             ]
-            epochs = phase_epochs(time_s, self.epoch_s, self.tones_hz, phases)
+            epochs = phase_epochs(time_s, self.epoch_s, self.tones_hz[: len(phases)], phases)
+            if "esn0_db" in self._table:
+                epochs["esn0_db"] = rows.bounded("esn0_db", *ESN0_RANGE_DB)
+                epochs["reports"] = np.isfinite(epochs["esn0_db"])
             epochs["utc_s"] = utc_s
             for name, limits in _OPTIONAL.items():
                 if name in self._table and not ("_2_" in name and len(phases) == 1):

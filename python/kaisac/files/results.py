@@ -17,7 +17,8 @@ from ..version import __version__
 from .findings import Findings
 from .folder import append_whole, replace_text
 from .overview import Overview
-from .tables import EPOCHS_HEADER, command_lines, epoch_rows
+from .report_file import REPORTS
+from .tables import EPOCHS_HEADER, epoch_rows, json_lines
 
 FORMAT_VERSION = 1
 EPOCHS, COMMANDS, SUMMARY, REPORT = "epochs.csv", "commands.jsonl", "summary.json", "report.html"
@@ -77,7 +78,10 @@ class Results:
         self._append(EPOCHS, epoch_rows(epochs, self.ladder))
 
     def add_commands(self, commands: list[Command]) -> None:
-        self._append(COMMANDS, command_lines(commands))
+        self._append(COMMANDS, json_lines(commands))
+
+    def add_reports(self, reports: list[dict[str, Any]]) -> None:
+        self._append(REPORTS, json_lines(reports))
 
     def add(self, epochs: np.ndarray) -> None:
         self.add_epochs(epochs)

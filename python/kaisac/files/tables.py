@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..control.controller import Command
 from ..control.ladders import Ladder
 from ..epochs import utc_texts
 
@@ -35,6 +34,8 @@ _COLUMNS = {
     "mcs": "<%d>",
     "pilot_fraction": "%.5g",
     "fade_db": "%.3f",
+    "esn0_db": "%.6g",
+    "link_esn0_db": "%.3f",
 }
 EPOCHS_HEADER = ",".join(_COLUMNS) + "\n"
 _ROW = ",".join(_COLUMNS.values()) + "\n"
@@ -56,8 +57,8 @@ def epoch_rows(epochs: np.ndarray, ladder: Ladder) -> str:
     return re.sub(r"<\d+>", lambda match: names[match[0]], text)
 
 
-def command_lines(commands: list[Command]) -> str:
-    return "".join(json.dumps(command) + "\n" for command in commands)
+def json_lines(objects: list[dict[str, Any]]) -> str:
+    return "".join(json.dumps(one) + "\n" for one in objects)
 
 
 def csv_text(rows: list[dict[str, Any]]) -> str:

@@ -65,6 +65,10 @@ class Archive:
         day = _day_of(parse_utc_s(command["time_utc"] or ""))
         self.disk.submit(lambda: self._results(day).add_commands([command]))
 
+    def add_report(self, report: dict[str, Any]) -> None:
+        day = _day_of(parse_utc_s(report.get("arrived_utc", "")))
+        self.disk.submit(lambda: self._results(day).add_reports([report]))
+
     def add_notice(self, notice: Notice) -> None:
         self.disk.submit(partial(self._note, notice))
 

@@ -2,6 +2,7 @@
 """A running station: the front end, joined to the disk and to ZeroMQ."""
 
 import math
+import re
 import threading
 import time
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 
 from ..control.controller import Command
 from ..epochs import LOSS_REASONS, blank_epochs, copy_epochs, utc_text
+from ..files.link_watch import LinkWatch
 from ..files.notices import SignalWatch
 from ..problems import Notice
 from ..sensing.tuning import tunings
@@ -23,8 +25,11 @@ from .recorder import Recorder
 _SHOWN = (
     *("time_s", "locked_1", "locked_2", "freq_1_hz", "freq_2_hz", "cn0_1_dbhz", "cn0_2_dbhz"),
     *("elevation_deg", "dvtec_tecu", "dvtec_sigma_tecu", "z_norm", "alarm", "fade_db", "p_out"),
+    "link_esn0_db",
 )
 _EPOCH_WAIT_S = 0.2
+_REPORTS_AHEAD_S = 5.0  # further, and the modem's clock is wrong
+_FIRST_REPORT_S = 10.0
 _GAP = LOSS_REASONS.index("gap")
 _FAULT_LINGERS_S = 10.0  # so that one that comes and goes is told once
 
@@ -46,12 +51,16 @@ class Station:
             self._front.top.connect(outputs[k % len(outputs)], self._recorders[-1])
         self._writers: list[Recorder | Archive] = [*self._recorders, self._archive]
         self._front.stages.commander.listeners.append(self._send)
+        self.reports = self._front.stages.reports
+        self.reports.furthest_ahead_s = _REPORTS_AHEAD_S
+        self.reports.listeners.append(self._archive.add_report)
+        self._link = LinkWatch(settings)
         self._signal = SignalWatch(len(settings.tones_hz))
         self._last, self._gaps = blank_epochs(1), 0
         self._epoch_done = threading.Event()
         self._command: Command = {}
         self._sending, self._stopping = threading.Lock(), False
-        self._faults: dict[Notice, float] = {}
+        self._faults: dict[tuple[str, str], float] = {}
 
     def _send(self, command: Command) -> None:
         with self._sending:
@@ -65,6 +74,7 @@ class Station:
         self._archive.add_epochs(epochs)
         self._gaps += int(np.sum((epochs["loss_1"] == _GAP) | (epochs["loss_2"] == _GAP)))
         self._signal.add(epochs)
+        self._link.add(epochs)
         self._last = epochs[-1:]
         self._epoch_done.set()
         for k, (recorder, tuning) in enumerate(
@@ -87,8 +97,10 @@ class Station:
     def _fresh(self, faults: list[Notice]) -> list[Notice]:
         now_s = time.monotonic()
         self._faults = {f: s for f, s in self._faults.items() if now_s - s < _FAULT_LINGERS_S}
-        fresh = [fault for fault in dict.fromkeys(faults) if fault not in self._faults]
-        self._faults |= dict.fromkeys(faults, now_s)
+        # A message that differs only in its figures is the same fault.
+        keyed = {(fault.code, re.sub(r"\d[\d.]* ", "", fault.message)): fault for fault in faults}
+        fresh = [fault for key, fault in keyed.items() if key not in self._faults]
+        self._faults |= dict.fromkeys(keyed, now_s)
         return fresh
 
     def check(self) -> list[Notice]:
@@ -101,6 +113,8 @@ class Station:
         for fault in faults:
             self._archive.add_notice(fault)
         self._archive.views = self._front.views()
+        if self.time_s > _FIRST_REPORT_S:
+            faults += self._link.take_notices()
         return self._fresh(faults + self._signal.take_notices())
 
     def publish_status(self, state: str = "") -> dict[str, Any]:
@@ -113,7 +127,7 @@ class Station:
             **{name: float(last[name]) if math.isfinite(last[name]) else None for name in _SHOWN},
             **{name: self._command.get(name) for name in ("mcs", "pilot_fraction")},
             "gaps": self._gaps,
-            "warnings": sorted({fault.code for fault in self._faults}),
+            "warnings": sorted({code for code, _ in self._faults}),
         }
         self._publisher.send("status", status)
         return status

@@ -126,6 +126,16 @@ class _Panels:
         )
         axes.set_ylabel("Required\nmargin (dB)")
 
+    def link(self, axes: Any) -> None:
+        ladder, rungs = self._ladder, self._overview.trace("rung").astype(int)
+        needed_db = np.array([ladder.thresholds_db[name] for name in ladder.names])[rungs]
+        if self.has("esn0_db"):
+            reported_db = self._overview.trace("esn0_db")
+            axes.plot(self._time, reported_db, ".", color=ORANGE, markersize=2, label="reported")
+        self._line(axes, "link_esn0_db", "estimated", BLUE)
+        axes.plot(self._time, needed_db, color=GREEN, linewidth=1.1, label="the command needs")
+        axes.set_ylabel("Es/N0 (dB)")
+
     def risk(self, axes: Any) -> None:
         self._line(
             axes, "p_out", f"at {plain_label(self._ladder.names[self._ladder.resting])}", BLUE
@@ -150,18 +160,25 @@ def timeline(
 ) -> Figure:
     panels = _Panels(overview, ladder, settings)
     wanted = {
-        panels.level: True,
+        panels.level: panels.has("cn0_1_dbhz")
+        or panels.has("dvtec_tecu")
+        or not panels.has("esn0_db"),
         panels.fade: panels.has("fade_db"),
         panels.dvtec: panels.has("dvtec_tecu"),
         panels.detector: panels.has("z_norm"),
-        panels.margin: panels.has("margin_required_db"),
+        panels.margin: panels.has("margin_required_db") and settings.ladder == "paper",
+        panels.link: panels.has("link_esn0_db"),
         panels.risk: panels.has("p_out"),
         panels.commands: True,
         panels.pilots: True,
     }
     draws = [draw for draw, shown in wanted.items() if shown]
     heights = [
-        1.5 if draw == panels.dvtec else 0.7 if draw in (panels.pilots, panels.fade) else 1
+        1.5
+        if draw in (panels.dvtec, panels.link)
+        else 0.7
+        if draw in (panels.pilots, panels.fade)
+        else 1
         for draw in draws
     ]
     figure, axes = new_figure(
