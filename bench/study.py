@@ -20,7 +20,7 @@ SERIES = 500
 def goes_study():
     with scratch() as out:
         start_s = time.monotonic()
-        succeed("study", DATA / "goes", out=out)
+        succeed("study", DATA / "goes", "--only", "flares", out=out)
         spent_s = time.monotonic() - start_s
         tables = {
             path.stem: list(csv.DictReader(path.read_text().splitlines()))
@@ -75,6 +75,15 @@ def real_flares():
         )
     header = ["X-rays rise", "Flares", "Worst minute's BLER cut: median; least", "Cut by 80 %"]
     return table([*header, "Goodput over clairvoyant: mean; least"], rows)
+
+
+@benchmark("flares-reported", needs_shared=True)
+def flares_reported():
+    (row,) = ({key: float(cell) for key, cell in row.items()} for row in goes_study()[0]["reports"])
+    header = ["Cut by 80 %", "Goodput (bps/Hz)", "Worst minute's BLER", "The ACM's", "Difference"]
+    cells = "{cut_by_80_percent:.0f} of {flares:.0f}|{goodput_bps_hz:.3f}|{worst_60s_bler:.4f}|"
+    cells += "{acm_worst_60s_bler:.4f}|[{difference_low:+.4f}, {difference_high:+.4f}]"
+    return table(header, [cells.format_map(row).split("|")])
 
 
 @benchmark("delays", needs_shared=True)

@@ -28,6 +28,7 @@ _TABLES = (
     "claims",
     "policies",
     "delays",
+    "reports",
     "flares",
     "bootstrap",
     "ensemble",

@@ -6,11 +6,22 @@ from matplotlib.figure import Figure
 
 from ..control.ladders import PAPER_PIVOT_DB, PAPER_SLOPE_PER_DB, logistic_bler
 from ..study.flare_study import FlareStudy
-from ..study.rain_study import BEST_BITS, BITS, MODEMS, OUT, SECONDS, RainStudy
+from ..study.rain_study import BEST_BITS, BITS, MODEMS, OUT, POLICIES, SECONDS, RainStudy
 from ..study.reproduction import ELEVATIONS_DEG, LEVELS_DBHZ, SCALES
 from ..study.result_table import ResultTable
 from ..study.scoring import FAIR, PAPERS
-from .page import BLUE, GREY, ORANGE, RED, Section, legend_beside, new_figure, plain_label
+from .page import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    Section,
+    legend_beside,
+    new_figure,
+    plain_label,
+)
 from .replay import MINUTES, minutes, plot_dvtec, plot_policies, thinned
 
 _GAINS = {"goodput": "Goodput gain (bps/Hz)", "bler": "BLER gain"}
@@ -175,6 +186,7 @@ def flare_sections(study: FlareStudy) -> list[Section]:
     return [
         table_section(tables["claims"]),
         table_section(tables["delays"], _delays(tables["delays"])),
+        table_section(tables["reports"]),
         Section("Detection and sensing", flare, _sensing(study)),
         Section("BLER against margin", fit, _bler_fit(study)),
         Section("Outage forecast", "", _risk(study)),
@@ -190,7 +202,9 @@ def flare_sections(study: FlareStudy) -> list[Section]:
 def rain_section(study: RainStudy) -> Section:
     figure, axes = new_figure(3.6, 1, len(study.curves))
     for one, (kind, curves) in zip(axes, study.curves.items(), strict=True):
-        colours = {"fixed-margin": ORANGE, "window-minimum": GREY}
+        colours = dict(
+            zip(dict.fromkeys(m.family for m in MODEMS), (ORANGE, GREY, RED, PURPLE), strict=True)
+        )
         for k, (modem, sums) in enumerate(zip(MODEMS, curves, strict=True)):
             first = modem.family not in [other.family for other in MODEMS[:k]]
             out, colour = sums[sums[:, OUT] > 0], colours[modem.family]
@@ -198,13 +212,10 @@ def rain_section(study: RainStudy) -> Section:
             one.semilogx(
                 *shares, color=colour, linewidth=0.8, label=modem.family if first else None
             )
-        ours = study.table.where(rain=kind, policy="risk")
-        one.semilogx(
-            *([row[name] for row in ours] for name in ("outage", "throughput")),
-            "o",
-            color=BLUE,
-            label="risk",
-        )
+        for policy, colour in zip(POLICIES, (BLUE, GREEN), strict=True):
+            ours = study.table.where(rain=kind, policy=policy)
+            points = [[row[name] for row in ours] for name in ("outage", "throughput")]
+            one.semilogx(*points, "o", color=colour, label=policy)
         one.set(title=f"{kind.title()} rain", xlabel="Outage", ylabel="Throughput over clairvoyant")
     legend_beside(axes[-1])
     return table_section(study.table, figure)

@@ -2,6 +2,7 @@
 """Every policy on every flare, under both scorings."""
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,9 +10,9 @@ from ..settings import Settings
 from .events import Event
 from .result_table import ResultTable, Row
 from .scoring import FAIR, FIXED_PILOTS, PAPERS, SHARED_PILOTS
-from .statistics import block_bootstrap
+from .statistics import RESAMPLES, block_bootstrap
 from .trial import ONSET_S, POLICIES, Reactive, Trial
-from .tuning import tuned_acms
+from .tuning import candidate_acms, tuned_acms
 from .workers import Mapper
 
 DELAYS_S = (0.1, 0.3, 1.0, 3.0, 10.0)
@@ -48,7 +49,7 @@ def _in_band(trial: Trial, epochs: np.ndarray) -> float:
 
 def _compare(
     event: Event, settings: Settings, number: int, acms: list[Reactive]
-) -> tuple[Row, list[Row], list[Row]]:
+) -> tuple[Row, list[Row], list[Row], np.ndarray]:
     trial = Trial(event, settings, number)
     policies = [
         {"scoring": scoring, "pilots": pilots, "policy": policy}
@@ -57,8 +58,8 @@ def _compare(
             (FAIR, PAPERS), (FIXED_PILOTS, SHARED_PILOTS), POLICIES
         )
     ]
-    fixed, ours, bound = (
-        trial.score(name).figures() for name in ("no-adapt", "risk", "clairvoyant")
+    fixed, ours, bound, both = (
+        trial.score(name).figures() for name in ("no-adapt", "risk", "clairvoyant", "risk+reports")
     )
     about = {
         "flare": event.name,
@@ -66,6 +67,7 @@ def _compare(
         "alarm_after_s": _alarm_after_s(trial.ours),
         "worst_60s_bler_cut": 1 - ours["worst_60s_bler"] / fixed["worst_60s_bler"],
         "goodput_over_clairvoyant": ours["goodput_bps_hz"] / bound["goodput_bps_hz"],
+        "cut_with_reports": 1 - both["worst_60s_bler"] / fixed["worst_60s_bler"],
         "in_band": _in_band(trial, trial.ours),
         "paper_alarm_after_s": _alarm_after_s(trial.papers),
         "paper_in_band": _in_band(trial, trial.papers),
@@ -78,7 +80,36 @@ def _compare(
             for rungs in (trial.rungs("risk"), trial.reactive(acm))
         )
         delays.append({name: risk[name] - other[name] for name in _FIGURES})
-    return about, policies, delays
+    scores = [trial.score("risk+reports")] + [
+        trial.fair_score(trial.reactive(acm), settings.command_delay_s)
+        for acm in candidate_acms(trial.ladder.needed_db)
+    ]
+    rivals = np.array([(one.goodput_bps_hz.mean(), one.worst_minute_bler) for one in scores])
+    return about, policies, delays, rivals
+
+
+def _at_equal_goodput(rivals: np.ndarray) -> tuple[float, float, float]:
+    """Return our goodput and worst minute, and the mildest of the ACMs that have that goodput."""
+    (goodput, ours), acms = rivals.mean(axis=0)[0], rivals.mean(axis=0)[1:]
+    acms = acms[np.argsort(-acms[:, 0])]
+    mildest = np.interp(-goodput, -acms[:, 0], np.minimum.accumulate(acms[:, 1]))
+    return goodput, ours, float(mildest)
+
+
+def _report_row(flares: Sequence[Row], rivals: np.ndarray, seed: int) -> Row:
+    goodput, ours, theirs = _at_equal_goodput(rivals)
+    draws = np.random.default_rng(seed).integers(len(rivals), size=(RESAMPLES, len(rivals)))
+    differences = [np.subtract(*_at_equal_goodput(rivals[draw])[1:]) for draw in draws]
+    low, high = np.percentile(differences, [2.5, 97.5])
+    return {
+        "flares": len(flares),
+        "cut_by_80_percent": sum(row["cut_with_reports"] >= 0.8 for row in flares),
+        "goodput_bps_hz": goodput,
+        "worst_60s_bler": ours,
+        "acm_worst_60s_bler": theirs,
+        "difference_low": low,
+        "difference_high": high,
+    }
 
 
 def _delay_rows(differences: list[list[Row]], acms: list[Reactive], seed: int) -> list[Row]:
@@ -106,7 +137,7 @@ def compare(
     """Return the tables, and the ACM that was tuned for the settings' own delay."""
     acms = tuned_acms(settings, settings.flare_tecu, (settings.command_delay_s, *DELAYS_S))
     cases = [(event, settings, number, acms) for number, event in enumerate(events)]
-    flares, policies, delays = zip(*run("Policies", _compare, cases), strict=True)
+    flares, policies, delays, rivals = zip(*run("Policies", _compare, cases), strict=True)
     means = [
         rows[0] | {name: np.mean([row[name] for row in rows]) for name in _FIGURES}
         for rows in zip(*policies, strict=True)
@@ -125,9 +156,17 @@ def compare(
         "delays": ResultTable(
             "risk against the tuned reactive ACM",
             f"Fair scoring: risk minus the ACM, with 95 % intervals over {len(fast)} flares, "
-            "which are those that rise within 15 minutes if any do. The ACM hears the true "
-            "margin with 0.2 dB of noise, and is tuned for each delay on other flares.",
+            "which are those that rise within 15 minutes if any do. The ACM hears a "
+            "modem's reports, which risk here does not, and is tuned for each delay on other "
+            "flares.",
             _delay_rows(fast, acms[1:], settings.seed),
+        ),
+        "reports": ResultTable(
+            "risk with a modem's reports",
+            "Fair scoring, as means over all flares. The ACM hears the same reports, and is tuned "
+            "in hindsight for the mildest worst minute at the same goodput. The 95 % interval is "
+            "that of risk's worst minute less the ACM's.",
+            [_report_row(flares, np.array(rivals), settings.seed)],
         ),
         "flares": ResultTable(
             "Each flare",

@@ -19,6 +19,14 @@ MODEMS = [
     Modem(smoothing_s, window_s, hysteresis_db)
     for smoothing_s in (0.1, 0.5)
     for window_s, hysteresis_db in ((0, 0.1), (0, 0.3), (1, 0), (3, 0))
+] + [
+    Modem(smoothing_s, window_s, hysteresis_db, hears_reports=True)
+    for smoothing_s in (0.25, 0.75)
+    for window_s, hysteresis_db in ((0, 0.2), (0, 0.5), (1, 0), (3, 0))
+]
+POLICIES = ("risk", "risk+reports")  # each is set against the modems that hear what it adds
+_RIVALS = [
+    np.flatnonzero([modem.hears_reports == hears for modem in MODEMS]) for hears in (False, True)
 ]
 _MARGINS_DB = np.array([0, 0.1, 0.2, 0.3, 0.45, 0.7, 1.0, 1.5, 2.5, 5.0])
 _ESN0_DB = 18.0
@@ -47,10 +55,10 @@ class RainStudy:
 
 
 def _spell(settings: Settings, gates: Sequence[float], tuned: Tuned) -> tuple[np.ndarray, ...]:
-    """Return the sums of risk at each gate, of each modem at each margin, and of the tuned ones."""
+    """Return the sums of each policy at each gate, of each modem at each margin, and the tuned."""
     trial = RainTrial(settings, gates)
     return (
-        np.array([trial.sums(rungs) for rungs in trial.risk]),
+        np.array([trial.sums(rungs) for rungs in (*trial.risk, *trial.risk_with_reports)]),
         np.array([[trial.sums(r) for r in trial.modem(modem, _MARGINS_DB)] for modem in MODEMS]),
         np.array([trial.sums(*trial.modem(modem, np.array([db]))) for modem, db in tuned]),
     )
@@ -65,9 +73,10 @@ def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
 
 
 def _tune(risk: np.ndarray, curves: np.ndarray) -> Tuned:
-    """Return the best modem of each family, with its margin, for each gate in turn."""
+    """Return the best modem of each family, with its margin, for each policy and gate in turn."""
     tuned = []
-    for sums, family in itertools.product(risk, ("fixed-margin", "window-minimum")):
+    for k, rule in itertools.product(range(len(risk)), ("fixed-margin", "window-minimum")):
+        sums, family = risk[k], rule + "-reports" * (k >= len(risk) / 2)
         found = [
             (m, *_at_outage(c, sums[OUT]))
             for m, c in zip(MODEMS, curves, strict=True)
@@ -92,15 +101,16 @@ def _rates(sums: np.ndarray) -> dict[str, float]:
 
 
 def _rows(rain: str, spells: list[np.ndarray], gates: Sequence[float], tuned: Tuned) -> list[Row]:
-    risk, curves, modems = spells
+    risk, every_curve, modems = spells
     draws = np.random.default_rng(0).integers(len(risk), size=(_RESAMPLES, len(risk)))
     rows = []
-    for k, gate in enumerate(gates):
+    for k, (policy, gate) in enumerate(itertools.product(POLICIES, gates)):
+        curves = every_curve[:, _RIVALS[POLICIES.index(policy)]]
         about = {"rain": rain, "hours": risk[:, k, SECONDS].sum() / 3600, "gate": gate}
         resampled = [_figures(risk[draw, k].sum(0), curves[draw].sum(0)) for draw in draws]
         ours = (
             about
-            | {"policy": "risk", "margin_db": np.nan}
+            | {"policy": policy, "margin_db": np.nan}
             | _figures(risk[:, k].sum(0), curves.sum(0))
         )
         for name in ("outage", "gain_at_equal_outage"):
@@ -153,7 +163,8 @@ def rain_study(logs: Sequence[Path], settings: Settings, run: Mapper) -> RainStu
         "modems "
         "are tuned on other synthetic rain, to the outage that risk had there. The gain is over "
         "the best of all modems when tuned in hindsight to risk's very outage, with a 95 % "
-        "interval."
+        "interval. risk+reports also hears a modem's report each 0.25 s, 0.25 s late and with "
+        "0.25 dB of noise, and is set against modems that hear the same."
     )
     rows = [row for kind, spells in scored.items() for row in _rows(kind, spells, gates, tuned)]
     return RainStudy(

@@ -10,14 +10,17 @@ from scipy import ndimage
 
 from ..control.chain import BATCH_EPOCHS, Chain
 from ..control.controller import Controller
+from ..epochs import copy_epochs
 from ..settings import RAIN_CLIMATES, Settings
 from ..simulation.level_log import read_level_log
+from ..simulation.modem import last_reported_db, modem_reports
 from ..simulation.sky import Sky
 from .scoring import delayed, moving_mean
 
 SPELL_S = 5 * 3600
 _LOST_DBHZ = 20  # where the tracker lets a geostationary tone go
 _SETTLING_S = 60
+_LOCK_UNDER_LOWEST_DB = 0.65
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,12 @@ class Modem:
     smoothing_s: float
     window_s: float
     hysteresis_db: float
+    hears_reports: bool = False  # or else the beacon
 
     @property
     def family(self) -> str:
-        return "window-minimum" if self.window_s else "fixed-margin"
+        rule = "window-minimum" if self.window_s else "fixed-margin"
+        return rule + "-reports" * self.hears_reports
 
 
 def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settings]:
@@ -61,32 +66,53 @@ def measured_spell(settings: Settings, path: Path, number: int) -> Settings:
 class RainTrial:
     def __init__(self, settings: Settings, gates: Sequence[float]) -> None:
         self.settings = settings
-        sky, chain, random = Sky(settings), Chain(settings), np.random.default_rng(settings.seed)
-        controllers = [Controller(settings.changed(gate=gate)) for gate in gates]
-        self.time_s, self.ladder = sky.epoch_times_s(), chain.controller.ladder
-        parts = []
-        for start in range(0, len(self.time_s), 8 * BATCH_EPOCHS):
-            truth = sky.truth(self.time_s[start : start + 8 * BATCH_EPOCHS])
-            epochs = sky.tracked(truth, random)
-            epochs["cn0_1_dbhz"][truth.cn0_dbhz[0] < _LOST_DBHZ] = np.nan
-            chain.process(epochs)
-            parts.append([truth.fade_db, epochs["cn0_1_dbhz"].copy()])
-            for controller in controllers:
-                controller.process(epochs)
-                parts[-1].append(epochs["rung"].copy())
-        fade_db, cn0_dbhz, *rungs = np.hstack(parts)
-        self.required_db = settings.base_margin_db + settings.fade_scale * fade_db
-        self._heard_db = settings.base_margin_db + settings.fade_scale * (
-            settings.cn0_dbhz[0] - cn0_dbhz
+        sky, random = Sky(settings), np.random.default_rng(settings.seed)
+        chains = [Chain(settings) for _ in range(2)]
+        controllers = [[Controller(settings.changed(gate=gate)) for gate in gates] for _ in chains]
+        self.time_s, self.ladder = sky.epoch_times_s(), chains[0].controller.ladder
+        truths = [
+            sky.truth(self.time_s[start : start + 8 * BATCH_EPOCHS])
+            for start in range(0, len(self.time_s), 8 * BATCH_EPOCHS)
+        ]
+        loss_db = settings.fade_scale * np.concatenate([truth.fade_db for truth in truths])
+        reports = modem_reports(
+            self.time_s,
+            settings.epoch_s,
+            settings.esn0_db - loss_db,
+            min(self.ladder.thresholds_db.values()) - _LOCK_UNDER_LOWEST_DB,
+            np.random.default_rng([settings.seed, 3]),
         )
-        self.risk = np.array(rungs, int)  # at each gate
+        parts, start = [], 0
+        for truth in truths:
+            alone = sky.tracked(truth, random)
+            alone["cn0_1_dbhz"][truth.cn0_dbhz[0] < _LOST_DBHZ] = np.nan
+            both = copy_epochs(alone)
+            for name, values in reports.items():
+                both[name] = values[start : start + len(both)]
+            start += len(both)
+            parts.append([alone["cn0_1_dbhz"].copy()])
+            for chain, own, epochs in zip(chains, controllers, (alone, both), strict=True):
+                chain.process(epochs)
+                for controller in own:
+                    controller.process(epochs)
+                    parts[-1].append(epochs["rung"].copy())
+        cn0_dbhz, *rungs = np.hstack(parts)
+        self.required_db = settings.base_margin_db + loss_db
+        self._heard_db = {
+            False: settings.fade_scale * (settings.cn0_dbhz[0] - cn0_dbhz),
+            True: settings.esn0_db - last_reported_db(reports, settings.epoch_s),
+        }
+        # At each gate: on the beacon alone, and with the reports.
+        self.risk, self.risk_with_reports = np.array(rungs, int).reshape(2, len(gates), -1)
         self._scored = (self.required_db <= self.ladder.limits_db[0]) & (self.time_s > _SETTLING_S)
         self._best = self.ladder.best_rungs(self.required_db)
 
     def modem(self, modem: Modem, margins_db: np.ndarray) -> list[np.ndarray]:
         """Return its rungs at each margin."""
-        epoch_s, lost = self.settings.epoch_s, np.isnan(self._heard_db)
-        heard_db = np.where(lost, self.settings.cn0_dbhz[0] - _LOST_DBHZ, self._heard_db)
+        epoch_s, heard_db = self.settings.epoch_s, self._heard_db[modem.hears_reports]
+        heard_db = np.nan_to_num(
+            heard_db + self.settings.base_margin_db, nan=self.ladder.limits_db[0] + 1
+        )
         heard_db = moving_mean(heard_db, round(modem.smoothing_s / epoch_s))
         size = max(1, round(modem.window_s / epoch_s))
         heard_db = ndimage.maximum_filter1d(heard_db, size, mode="nearest", origin=(size - 1) // 2)

@@ -15,6 +15,7 @@ from ..problems import InputError
 from ..sensing.calibration import Calibration
 from ..sensing.combination import Combination
 from ..settings import Settings
+from ..simulation.modem import last_reported_db, modem_reports
 from ..simulation.sky import Sky
 from .calibrator import PAPER_BLOCKS, UNREACHED_THRESHOLD, Calibrator
 from .events import Event
@@ -30,11 +31,10 @@ from .scoring import (
 
 POLICIES = (
     *("no-adapt", "adapt-1", "adapt-1+2", "reactive-average", "fixed-safety", "reactive-acm"),
-    *("prediction-only", "risk", "reactive-tuned", "clairvoyant"),
+    *("prediction-only", "risk", "reactive-tuned", "clairvoyant", "risk+reports"),
 )
 ONSET_S = 1800.0  # the first 20 minutes let the filters settle, and are not scored
 _SCORED_BEFORE_S, _SCORED_AFTER_PEAK_S = 600.0, 3600.0
-_SNR_NOISE_DB_ROOT_S = 0.06  # of a modem's own estimate: 0.2 dB in 0.1 s
 _SAFETY_DB = 3.0
 _AVERAGE_S = 30.0
 _CALIBRATION_SEED = 77
@@ -127,10 +127,24 @@ class Trial:
         return Chain(settings, frozen_calibration(settings)).process(copy_epochs(self._tracked))
 
     @cached_property
+    def _reports(self) -> dict[str, np.ndarray]:
+        settings, random = self.settings, np.random.default_rng([*self._seed, 1])
+        esn0_db = settings.esn0_db + settings.base_margin_db - self.true_margin_db
+        return modem_reports(self.truth.time_s, settings.epoch_s, esn0_db, -np.inf, random)
+
+    @cached_property
+    def _with_reports(self) -> np.ndarray:
+        epochs = copy_epochs(self._tracked)
+        for name, values in self._reports.items():
+            epochs[name] = values
+        return Chain(self.settings.changed(policy="risk")).process(epochs)["rung"].astype(int)
+
+    @cached_property
     def _heard_db(self) -> np.ndarray:
-        """Return the required margin as a modem measures it."""
-        noise = np.random.default_rng([*self._seed, 1]).standard_normal(len(self.true_margin_db))
-        return self.true_margin_db + _SNR_NOISE_DB_ROOT_S / np.sqrt(self.settings.epoch_s) * noise
+        """Return the required margin as a modem reports it."""
+        settings = self.settings
+        loss_db = settings.esn0_db - last_reported_db(self._reports, settings.epoch_s)
+        return settings.base_margin_db + np.nan_to_num(loss_db)
 
     def _cover(self, needed_db: np.ndarray, **changes: float | None) -> np.ndarray:
         given = {name: value for name, value in changes.items() if value is not None}
@@ -152,6 +166,8 @@ class Trial:
             return np.full(count, self.ladder.resting)
         if policy in ("risk", "adapt-1+2"):
             return (self.ours if policy == "risk" else self.papers)["rung"].astype(int)
+        if policy == "risk+reports":
+            return self._with_reports
         if policy == "clairvoyant":
             return self.ladder.best_rungs(self.true_margin_db)
         if policy == "fixed-safety":

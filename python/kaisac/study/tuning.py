@@ -16,6 +16,14 @@ _SMOOTHINGS_S = (1.0, 5.0)
 _ENTER_STEPS_DB = np.arange(-1, 0.85, 0.1)  # around the margin that the target BLER needs
 
 
+def candidate_acms(needed_db: float) -> list[Reactive]:
+    return [
+        Reactive(s, round(needed_db + step_db, 2))
+        for s in _SMOOTHINGS_S
+        for step_db in _ENTER_STEPS_DB
+    ]
+
+
 def tuned_acms(settings: Settings, peak_tecu: float, delays_s: Sequence[float]) -> list[Reactive]:
     """Return, for each delay, the ACM with the mildest worst minute.
 
@@ -28,12 +36,7 @@ def tuned_acms(settings: Settings, peak_tecu: float, delays_s: Sequence[float]) 
     floor = (1 - GOODPUT_ALLOWANCE) * np.mean(
         [t.score("clairvoyant").goodput_bps_hz.mean() for t in trials]
     )
-    needed_db = trials[0].ladder.needed_db
-    acms = [
-        Reactive(s, round(needed_db + step_db, 2))
-        for s in _SMOOTHINGS_S
-        for step_db in _ENTER_STEPS_DB
-    ]
+    acms = candidate_acms(trials[0].ladder.needed_db)
     figures = np.zeros((len(delays_s), len(acms), 2))
     for trial in trials:
         for k, acm in enumerate(acms):
