@@ -83,6 +83,26 @@ def test_a_flare_reaches_a_subscriber_and_the_recording_gives_the_same_commands(
         assert repeated == pytest.approx(sent, abs=1e-4)
 
 
+def test_live_reports_correct_the_link_and_a_rerun_gives_the_same_commands(radio, tmp_path):
+    config = station(tmp_path, "speed=8", record="full", ladder="dvbs2", esn0_db=15)
+    address, noise = f"ipc://{tmp_path}/reports", np.random.default_rng(0)
+    with zmq.Context() as context, context.socket(zmq.PUB) as modem:
+        modem.bind(address)
+        with live(radio, config, "--reports", address, "--duration", 30) as running:
+            while running.process.poll() is None:
+                modem.send_json({"esn0_db": round(noise.normal(10.5, 0.25), 1)})
+                modem.send(b"\xff")
+                time.sleep(0.03)
+            outcome = running.end()
+    assert "reports_dropped" in outcome.warnings
+    assert np.nanmedian(outcome.epochs["link_esn0_db"]) == pytest.approx(10.5, abs=0.3)
+    words = ("--config", config, "--reports", outcome.folder / "reports.jsonl")
+    again = succeed("run", *sorted(outcome.folder.glob("*-meta")), *words, out=tmp_path / "again")
+    ours, theirs = ([c for c in run.commands if c["time_s"] < 28] for run in (outcome, again))
+    for sent, repeated in zip(ours, theirs, strict=True):
+        assert repeated == pytest.approx(sent, abs=1e-4)
+
+
 def test_overflows_and_the_tuning_step_raise_no_alarm(radio, tmp_path):
     outcome = run_for(radio, station(tmp_path, "overflow_s=47,speed=200"), 1500)
     assert outcome.summary["arcs"] > 25
