@@ -10,7 +10,7 @@ import numpy as np
 from gnuradio import analog, blocks, filter, gr
 
 from support import theory
-from support.runs import succeed
+from support.runs import kaisac, succeed
 from support.signals import noisy_tone, sample_times, write_sigmf
 
 from .common import benchmark, scratch, table
@@ -21,12 +21,12 @@ LARGE_BUFFER = 1 << 20
 ROUNDS = 5
 
 
-def write_pair(folder, seconds, datatype):
+def write_pair(folder, seconds, datatype, cn0_dbhz=52):
     """One second of each tone, which ends in the phase that it starts in, repeated."""
     folder.mkdir()
     metas = []
     for k, (tone_hz, offset_hz) in enumerate(zip(theory.KA_HZ, OFFSETS_HZ, strict=True)):
-        second = noisy_tone(2 * np.pi * offset_hz * sample_times(1, RATE_HZ), RATE_HZ, seed=k)
+        second = noisy_tone(2 * np.pi * offset_hz * sample_times(1, RATE_HZ), RATE_HZ, cn0_dbhz, k)
         if datatype == "ci16_le":
             second = np.rint(second.view(np.float32) * 500).astype("<i2")
         metas.append(
@@ -60,6 +60,11 @@ def ours(metas):
     assert run.summary["arcs"] == 1 and run.summary["tones"][1]["locked_fraction"] > 0.7
 
 
+def searching(metas):
+    run = kaisac("run", *metas, "--overwrite", out=metas[0].parent / "out")
+    assert "no_tone" in run.warnings
+
+
 def cpu_s(function, *arguments):
     start = time.process_time()
     function(*arguments)
@@ -79,6 +84,7 @@ def speed():
         "Reading alone": ("cf32_le", stock),
         "`kaisac run`, cf32": ("cf32_le", ours),
         "`kaisac run`, ci16": ("ci16_le", ours),
+        "`kaisac run`, cf32, searching in noise": ("noise", searching),
     }
     with scratch() as folder:
         pairs = {
@@ -87,6 +93,7 @@ def speed():
             ]
             for datatype in ("cf32_le", "ci16_le")
         }
+        pairs["noise"] = [write_pair(folder / f"{s}", s, "cf32_le", 0) for s in (short_s, long_s)]
         os.sync()
         times_s = np.array(
             [

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One beacon behind a real dish, and no beacon at all."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from support.dishes import random_dish, run_dish
+from support.generators import dish
+from support.runs import DATA, succeed
+from support.signals import process, track
+
+from .common import benchmark, on_all_cores, scratch, table
+
+SEEDS = range(1000, 1104)  # the tracker's constants were chosen on seeds under 100
+EMPTY = dish.Dish(seconds=300, cn0_dbhz=-100, loss_db=())
+EMPTY_BANDS = {
+    "Noise": EMPTY,
+    "A data carrier, 25 dB high and 12 kHz wide": replace(
+        EMPTY, sample_rate=48e3, data_carrier=(-9e3, 12e3, 25)
+    ),
+    "Steps of 3 dB in gain, each 0.7 s": replace(EMPTY, gain_hunt=(0.7, 3)),
+}
+
+
+def score_dish(seed):
+    name, scenario = random_dish(seed)
+    with scratch() as folder:
+        return name, run_dish(scenario, folder)[1]
+
+
+@benchmark("dishes")
+def dishes():
+    scores, rows = on_all_cores(score_dish, [(seed,) for seed in SEEDS]), []
+    for name in dish.SCENARIOS:
+        own = [scored for kind, scored in scores if kind == name]
+        rows.append(
+            [
+                f"`{name}`",
+                len(own),
+                f"{max(one['outage'] for one in own):.2%}",
+                f"{min(one['throughput'] for one in own):.1%}",
+                f"{max(one['level_error_db'] for one in own):.2f}",
+                f"{min(one['level_share'] for one in own):.1%}",
+            ]
+        )
+    header = ["Scenario", "Dishes", "Outage", "Throughput", "Level error (dB rms)", "Has a level"]
+    return table(header, rows)
+
+
+def empty_hour(name):
+    band = EMPTY_BANDS[name]
+    parts = [dish.samples(replace(band, seed=1000 + k)).astype(np.complex64) for k in range(12)]
+    counts = np.zeros(3, int)
+    for quarter in range(4):  # a test's source holds all its samples
+        samples = np.concatenate(parts[3 * quarter :][:3])
+        epochs = track([samples], band.sample_rate, tones_hz=dish.TONE_HZ)
+        rungs = process(epochs, ladder="dvbs2")["rung"]
+        counts += len(epochs), np.isfinite(epochs["cn0_1_dbhz"]).sum(), np.count_nonzero(rungs)
+    return [name, *counts]
+
+
+@benchmark("empty-band")
+def empty_band():
+    rows = on_all_cores(empty_hour, [(name,) for name in EMPTY_BANDS])
+    return table(["In the band", "Epochs", "With a level", "Over the most robust rate"], rows)
+
+
+@benchmark("off-air", needs_shared=True)
+def off_air():
+    rows = []
+    for name, stated_dbhz, words in (
+        ("qo100_bpsk_audio.wav", 44.7, ("--tones", "10489.75M", "--center", "10489.7485M")),
+        ("noaa_137350kHz.wav", 54.4, ("--tones", "137.35M")),
+    ):
+        with scratch() as out:
+            cn0_dbhz = succeed("run", DATA / "iq" / name, *words, out=out).epochs["cn0_1_dbhz"]
+        least, middle, most = np.nanpercentile(cn0_dbhz, [0, 50, 100])
+        levels = f"{middle:.1f}, from {least:.1f} to {most:.1f}"
+        rows.append([f"`{name}`", f"{np.isfinite(cn0_dbhz).mean():.1%}", levels, stated_dbhz])
+    return table(["Recording", "Has a level", "C/N0 (dB-Hz): the median", "Stated"], rows)
