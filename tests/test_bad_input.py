@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pytest
 from gnuradio import kaisac
-from gnuradio.kaisac.files.overview import Overview
+from gnuradio.kaisac.results.overview import Overview
 
 from support.orbits import SITE, tle_text
 from support.runs import refusal, succeed

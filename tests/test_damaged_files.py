@@ -9,18 +9,18 @@ import pytest
 from gnuradio import kaisac
 from gnuradio.kaisac.control.chain import Chain
 from gnuradio.kaisac.control.ladders import load_ladder
-from gnuradio.kaisac.files.containers import open_recordings
-from gnuradio.kaisac.files.phase_log import PhaseLog
-from gnuradio.kaisac.files.settings_file import read_settings
-from gnuradio.kaisac.files.xray import read_xrays
+from gnuradio.kaisac.logs.log import PhaseLog
+from gnuradio.kaisac.recordings.containers import open_recordings
 from gnuradio.kaisac.sensing.calibration import load_calibration
 from gnuradio.kaisac.sensing.orbit import Orbit
 from gnuradio.kaisac.settings import make_settings
+from gnuradio.kaisac.settings_file import read_settings
 from gnuradio.kaisac.simulation.level_log import read_level_log
 from gnuradio.kaisac.study.flares import find_flares
 from gnuradio.kaisac.study.trial import frozen_calibration
 from gnuradio.kaisac.text.cells import parse_number, parse_utc_s
 from gnuradio.kaisac.values import parse_frequency
+from gnuradio.kaisac.xrays.reader import read_xrays
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from gnuradio import gr
 from gnuradio.kaisac.cli.companion import BLOCKS, PACKAGE
-from gnuradio.kaisac.files.settings_file import read_settings
 from gnuradio.kaisac.radio.plan import plan_channels
 from gnuradio.kaisac.settings import make_settings
+from gnuradio.kaisac.settings_file import read_settings
 
 from support import theory
 from support.radio import KAISAC, USRP, offline, station_file

@@ -4,7 +4,7 @@ import csv
 import numpy as np
 import pytest
 from gnuradio import kaisac
-from gnuradio.kaisac.files.fade_statistics import FadeStatistics
+from gnuradio.kaisac.results.fade_statistics import FadeStatistics
 from gnuradio.kaisac.settings import RAIN_CLIMATES, make_settings
 from gnuradio.kaisac.simulation.level_log import read_level_log
 from gnuradio.kaisac.simulation.sky import fade_curve

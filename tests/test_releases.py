@@ -11,9 +11,9 @@ import sys
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, kaisac
-from gnuradio.kaisac.files.settings_file import read_settings
 from gnuradio.kaisac.sensing.calibration import load_calibration
 from gnuradio.kaisac.settings import make_settings
+from gnuradio.kaisac.settings_file import read_settings
 
 from support.grc import first_command, grcc
 from support.runs import ROOT, Outcome, succeed

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from astropy.io import fits
 from gnuradio.kaisac import InputError
-from gnuradio.kaisac.files.xray import read_xrays
 from gnuradio.kaisac.study.flares import find_flares, largest_flare
+from gnuradio.kaisac.xrays.reader import read_xrays
 
 from support.runs import DATA, refusal
 from support.xrays import MIDNIGHT_S, PEAK_S, PEAK_W_M2, flux_w_m2, stamp, write_json

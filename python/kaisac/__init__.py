@@ -10,6 +10,7 @@ from .blocks.displays import command_text, strip_chart
 from .blocks.dvbs2acm_command import dvbs2acm_command
 from .blocks.mcs_controller import mcs_controller
 from .blocks.receiver import receiver
+from .blocks.recording_source import recording_source
 from .blocks.stages import (
     gf_differencer,
     onset_detector,
@@ -17,7 +18,6 @@ from .blocks.stages import (
     risk_estimator,
 )
 from .epochs import EPOCH, blank_epochs
-from .files.recording_source import recording_source
 from .problems import InputError
 from .version import __version__
 

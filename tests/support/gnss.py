@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 from gnuradio.kaisac.epochs import join_epochs
-from gnuradio.kaisac.files.phase_log import PhaseLog
+from gnuradio.kaisac.logs.log import PhaseLog
 from gnuradio.kaisac.settings import make_settings
 
 from .runs import DATA

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from ..files.folder import prepare_folder, replace_text
-from ..files.inputs import open_inputs
+from ..recordings.inputs import open_inputs
+from ..results.folder import prepare_folder, replace_text
 from ..study.calibrator import Calibrator
 from .flowgraph import FileFlowgraph
 from .main import FAILED

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from ..files.folder import prepare_folder, unused_path
-from ..files.results import RESULT_FILES
+from ..results.folder import prepare_folder, unused_path
+from ..results.run_folder import RESULT_FILES
 from ..settings import make_settings
 from ..simulation.sky import Sky
 from .run import run_files

@@ -14,11 +14,11 @@ from gnuradio import gr
 from kaisac_install import Check, install_checks
 
 from ..epochs import blank_epochs, copy_epochs, join_epochs
-from ..files.inputs import open_inputs
-from ..files.notices import SignalWatch, incoherent_notice, no_tone_notice
 from ..problems import Notice
 from ..radio.front_end import FrontEnd
+from ..recordings.inputs import open_inputs
 from ..report.spectrum import spectrum_text
+from ..results.notices import SignalWatch, incoherent_notice, no_tone_notice
 from ..sensing.combination import Combination
 from ..settings import Settings
 from ..text.decoding import printable

@@ -13,11 +13,11 @@ from tqdm import tqdm
 from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.ends import EpochSink, EpochSource, epoch_batcher
 from ..blocks.receiver import EpochStages, first_failure
+from ..blocks.sample_source import SampleSource
 from ..epochs import EPOCH
-from ..files.inputs import Samples
-from ..files.phase_log import PhaseLog
-from ..files.sample_source import SampleSource
+from ..logs.log import PhaseLog
 from ..problems import Notice
+from ..recordings.inputs import Samples
 from ..settings import Settings
 
 _POLL_S = 0.1

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from ..files.settings_file import read_settings
 from ..problems import InputError
 from ..settings import ABOUT, Settings, make_settings
+from ..settings_file import read_settings
 from ..values import Flag, Number, Numbers
 
 # Setting: flag and what it takes. Any other setting is reached with --set.

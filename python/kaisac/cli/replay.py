@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from ..control.chain import BATCH_EPOCHS
-from ..files.folder import prepare_folder
-from ..files.results import REPORT, RESULT_FILES, Results
 from ..report.page import write_page
 from ..report.replay import replay_sections
+from ..results.folder import prepare_folder
+from ..results.run_folder import REPORT, RESULT_FILES, Results
 from ..settings import Settings
 from ..study.scoring import FAIR, PAPERS
 from ..study.sources import list_events, pick_event

@@ -8,12 +8,12 @@ from typing import Any
 
 import click
 
-from ..files.folder import prepare_folder
-from ..files.inputs import open_inputs
-from ..files.report_file import read_reports
-from ..files.results import REPORT, RESULT_FILES, Results
+from ..logs.report_file import read_reports
 from ..problems import InputError
+from ..recordings.inputs import open_inputs
 from ..report.timeline import write_report
+from ..results.folder import prepare_folder
+from ..results.run_folder import REPORT, RESULT_FILES, Results
 from ..settings import Settings
 from ..text.decoding import printable
 from .flowgraph import FileFlowgraph

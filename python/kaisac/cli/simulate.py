@@ -9,9 +9,9 @@ import click
 import numpy as np
 from tqdm import tqdm
 
-from ..files.folder import prepare_folder
-from ..files.sigmf_writer import SigmfWriter
 from ..problems import InputError
+from ..recordings.sigmf_writer import SigmfWriter
+from ..results.folder import prepare_folder
 from ..settings import RAIN_CLIMATES, Settings, per_tone
 from ..simulation.level_log import read_level_log
 from ..simulation.samples import Synthesizer

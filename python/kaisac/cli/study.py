@@ -7,12 +7,12 @@ from typing import Any
 import click
 
 from ..control.ladders import load_ladder
-from ..files.folder import prepare_folder, replace_text
-from ..files.results import REPORT, SUMMARY, write_summary
-from ..files.tables import csv_text
 from ..problems import InputError
 from ..report.page import write_page
 from ..report.study import flare_sections, rain_section
+from ..results.folder import prepare_folder, replace_text
+from ..results.run_folder import REPORT, SUMMARY, write_summary
+from ..results.tables import csv_text
 from ..simulation.level_log import is_level_log
 from ..study.events import synthetic_events
 from ..study.flare_study import flare_study

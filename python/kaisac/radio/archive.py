@@ -11,10 +11,10 @@ import numpy as np
 
 from ..control.controller import Command
 from ..control.ladders import Ladder
-from ..files.folder import unused_path
-from ..files.results import Results
 from ..problems import Notice
 from ..report.timeline import write_report
+from ..results.folder import unused_path
+from ..results.run_folder import Results
 from ..settings import Settings
 from ..text.cells import parse_utc_s
 from .disk import DiskWorker

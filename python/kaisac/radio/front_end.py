@@ -10,7 +10,7 @@ from gnuradio import blocks, gr
 from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.ends import EpochSink
 from ..blocks.receiver import EpochStages, first_failure
-from ..files.sample_source import CLIPPED_SHARE
+from ..blocks.sample_source import CLIPPED_SHARE
 from ..problems import InputError, Notice
 from ..settings import Settings
 from .plan import check_tuned, plan_channels

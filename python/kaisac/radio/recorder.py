@@ -10,7 +10,7 @@ import numpy as np
 import pmt
 
 from ..blocks.shell import Guarded
-from ..files.sigmf_writer import SigmfWriter
+from ..recordings.sigmf_writer import SigmfWriter
 from ..sensing.tuning import Tuning
 from ..settings import Settings
 from .archive import DAY_S, DayFolders

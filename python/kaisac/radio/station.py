@@ -12,9 +12,9 @@ import numpy as np
 
 from ..control.controller import Command
 from ..epochs import LOSS_REASONS, blank_epochs, copy_epochs, utc_text
-from ..files.link_watch import LinkWatch
-from ..files.notices import SignalWatch
 from ..problems import Notice
+from ..results.link_watch import LinkWatch
+from ..results.notices import SignalWatch
 from ..sensing.tuning import tunings
 from ..settings import Settings
 from .archive import Archive, DayFolders

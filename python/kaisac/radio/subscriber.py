@@ -6,7 +6,7 @@ import threading
 import zmq
 
 from ..control.reports import ReportInbox
-from ..files.report_file import parse_report
+from ..logs.report_file import parse_report
 from ..problems import InputError
 
 _POLL_MS = 200

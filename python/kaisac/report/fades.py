@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ..files.fade_statistics import NOTABLE_FADE_DB
+from ..results.fade_statistics import NOTABLE_FADE_DB
 from .page import BLUE, Section, legend_beside, new_figure
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from ..files.folder import replace_text
+from ..results.folder import replace_text
 
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
     "#0072b2",

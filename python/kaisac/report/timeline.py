@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..control.ladders import Ladder
-from ..files.overview import Overview
-from ..files.results import REPORT, Results
+from ..results.overview import Overview
+from ..results.run_folder import REPORT, Results
 from ..settings import Settings
 from .fades import fade_sections
 from .page import (

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from scipy import interpolate
 
+from ..logs.clock import LONG_GAP_S, TIME_COLUMNS, LogClock
 from ..problems import InputError
-from ..text.clock import LONG_GAP_S, TIME_COLUMNS, LogClock
 from ..text.table import Table, column_name
 from .rain import Curve
 

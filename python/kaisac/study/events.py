@@ -9,7 +9,7 @@ from scipy import interpolate, signal
 
 from ..control.chain import Chain
 from ..epochs import utc_text
-from ..files.phase_log import PhaseLog
+from ..logs.log import PhaseLog
 from ..problems import InputError
 from ..settings import Settings
 from .flares import MINUTE_S, Flare

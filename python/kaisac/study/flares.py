@@ -8,8 +8,8 @@ import numpy as np
 from scipy import signal
 
 from ..epochs import utc_text
-from ..files.xray import XraySeries
 from ..problems import InputError
+from ..xrays.reader import XraySeries
 
 MINUTE_S = 60.0
 _LEAST_RISE = 1.4  # over the flux before it, as in NOAA's lists

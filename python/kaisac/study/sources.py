@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from ..epochs import utc_text
-from ..files.phase_log import PhaseLog, is_phase_log
-from ..files.xray import read_xrays
+from ..logs.log import PhaseLog, is_phase_log
 from ..problems import InputError, Notice
 from ..settings import Settings
 from ..text.cells import parse_utc_s
+from ..xrays.reader import read_xrays
 from .events import Event, from_flare, from_phase_log
 from .flares import find_flares, flare_at, largest_flare
 

@@ -5,9 +5,9 @@ import itertools
 import re
 from pathlib import Path
 
+from ..logs.clock import LONG_GAP_S
 from ..problems import InputError
 from ..settings import Settings, check_value
-from ..text.clock import LONG_GAP_S
 from ..text.decoding import check_head, encoding_of, head, reading
 from . import names
 from .gr_metadata import HEADER_SUFFIX, is_gr_header, read_gr_metadata

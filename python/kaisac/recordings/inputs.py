@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from .. import kaisac_python as native
+from ..logs.log import PhaseLog
 from ..problems import InputError, Notice
 from ..sensing.tuning import Tuning, tunings
 from ..settings import Settings, per_tone
 from .containers import open_recordings
-from .phase_log import PhaseLog
 from .recording import Recording
 
 Channel = tuple[Recording, int]

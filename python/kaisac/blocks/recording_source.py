@@ -7,8 +7,8 @@ from typing import Any
 from gnuradio import gr
 
 from ..problems import InputError
+from ..recordings.containers import open_recordings
 from ..settings import make_settings
-from .containers import open_recordings
 from .sample_source import SampleSource
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from ..control.reports import ESN0_RANGE_DB
 from ..epochs import WEAKEST_DBHZ, last_true, phase_epochs
 from ..problems import InputError, Notice
+from ..results.run_folder import SUMMARY
 from ..settings import Settings, check_value
-from ..text.clock import TIME_COLUMNS, LogClock
 from ..text.table import Table
-from .results import SUMMARY
+from .clock import TIME_COLUMNS, LogClock
 
 _LARGEST_PHASE_RAD = 1e15
 _OPTIONAL = {

@@ -11,13 +11,13 @@ import numpy as np
 
 from ..control.controller import Command, commands_in
 from ..control.ladders import Ladder
+from ..logs.report_file import REPORTS
 from ..problems import Notice
 from ..settings import Settings
 from ..version import __version__
 from .findings import Findings
 from .folder import append_whole, replace_text
 from .overview import Overview
-from .report_file import REPORTS
 from .tables import EPOCHS_HEADER, epoch_rows, json_lines
 
 FORMAT_VERSION = 1

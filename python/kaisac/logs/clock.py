@@ -4,7 +4,7 @@
 import numpy as np
 
 from ..problems import InputError, Notice
-from .table import Rows, Table
+from ..text.table import Rows, Table
 
 _ELAPSED_S = {"time_s": 1, "minute_of_day": 60, "time_min": 60}
 _DATES = ("time_utc", "timestamp", "datetime", "date_time", "utc")

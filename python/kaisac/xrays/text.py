@@ -12,7 +12,7 @@ from ..problems import InputError, Notice
 from ..text.cells import parse_number, parse_utc_s
 from ..text.decoding import read_text
 from ..text.table import Table
-from .xray_samples import LAST_SCALED_SATELLITE, Samples, event_list_error
+from .samples import LAST_SCALED_SATELLITE, Samples, event_list_error
 
 _LARGEST_BYTES = 500_000_000
 _LONG_BAND = "0.1-0.8nm"

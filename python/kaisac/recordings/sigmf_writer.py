@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ..results.folder import append_whole, replace_text
 from ..version import __version__
-from .folder import append_whole, replace_text
 from .sigmf_reader import DATA, FOLLOWS_TONE, META
 
 _FULL_SCALE = 32767

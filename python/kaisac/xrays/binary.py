@@ -14,7 +14,7 @@ import numpy as np
 from ..problems import InputError, optional_module
 from ..text.cells import parse_utc_s
 from ..text.decoding import open_bytes, reading
-from .xray_samples import LAST_SCALED_SATELLITE, Samples, event_list_error
+from .samples import LAST_SCALED_SATELLITE, Samples, event_list_error
 
 _LARGEST_BYTES = 2_000_000_000
 _UNITS_S = {"milliseconds": 1e-3, "seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86400.0}

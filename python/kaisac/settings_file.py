@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..problems import InputError
-from ..settings import ABOUT, check_value, unknown_name
-from ..text.decoding import printable, read_text, require_unicode
-from ..values import Text
+from .problems import InputError
+from .settings import ABOUT, check_value, unknown_name
+from .text.decoding import printable, read_text, require_unicode
+from .values import Text
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..problems import InputError, Notice
 from ..text.decoding import encoding_of, head
-from .xray_binary import read_fits, read_netcdf
-from .xray_samples import Samples
-from .xray_text import read_csv, read_json, read_swpc_text
+from .binary import read_fits, read_netcdf
+from .samples import Samples
+from .text import read_csv, read_json, read_swpc_text
 
 OLD_SCALING = 0.7
 _BRIGHTEST_W_M2 = 0.2

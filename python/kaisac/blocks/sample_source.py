@@ -4,9 +4,9 @@
 import os
 
 from .. import kaisac_python as native
-from ..blocks.shell import radio_tags
 from ..problems import InputError, Notice
-from .recording import Recording
+from ..recordings.recording import Recording
+from .shell import radio_tags
 
 # Large enough that threads seldom wake, and small enough to stay in the level-3 cache.
 _BUFFER_BYTES = 2 << 20
