@@ -4,6 +4,7 @@
 import math
 import re
 from datetime import datetime, timedelta, timezone
+from functools import lru_cache
 
 _BLANKS = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[-+]?inf(inity)?", re.ASCII | re.I)
@@ -54,6 +55,7 @@ _CLOCK = re.compile(
 )
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[T_ ]?(\d\d)(\d\d)(\d\d(?:\.\d+)?)Z?", re.ASCII)
 _SLASHED = re.compile(r"\s*(\d{1,2})[/-](\d{1,2})[/-](\d{4}|\d\d)\b", re.ASCII)
+_SECONDS = re.compile(r":\d\d:([0-5]\d(?:[.,]\d+)?)(?!\d)", re.ASCII)
 _UNIX_SECONDS = re.compile(r"\d{9,10}([.,]\d+)?", re.ASCII)
 
 
@@ -67,7 +69,9 @@ def _date(text: str, day_first: bool | None) -> tuple[int, int, int]:
     parts = re.findall(r"\d+|[a-z]+", text.lower())
     named = [part for part in parts if part[:3] in _MONTHS]
     digits = [part for part in parts if part.isdigit()]
-    if len(named) == 1 and len(digits) == 2:
+    if len(parts) == 1 and len(text) == 8 and text.isdigit():
+        year, month, day = text[:4], int(text[4:6]), text[6:]
+    elif len(named) == 1 and len(digits) == 2:
         month = _MONTHS.index(named[0][:3]) + 1
         year, day = digits if len(digits[0]) == 4 else digits[::-1]
     elif len(parts) != 3 or len(digits) != 3:
@@ -85,9 +89,21 @@ def _date(text: str, day_first: bool | None) -> tuple[int, int, int]:
     return int(year), month, int(day)
 
 
+def parse_time_of_day_s(cell: str) -> float:
+    return math.nan if is_blank(cell) else parse_utc_s(f"1970-01-01 {cell.strip()}")
+
+
 def parse_utc_s(cell: str, day_first: bool | None = None) -> float:
     """Return seconds since 1970. A time without a zone is UTC."""
     text = cell.strip()
+    if match := _SECONDS.search(text):
+        minute = f"{text[: match.start(1)]}00{text[match.end(1) :]}"
+        return _utc_s(minute, day_first) + float(match[1].replace(",", "."))
+    return _utc_s(text, day_first)
+
+
+@lru_cache(64)  # a log's rows share their minute
+def _utc_s(text: str, day_first: bool | None) -> float:
     if is_blank(text):
         return math.nan
     if _UNIX_SECONDS.fullmatch(text):

@@ -6,21 +6,22 @@ import difflib
 import itertools
 import re
 import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
 from ..problems import InputError, Notice
-from .cells import day_comes_first, decimal_mark, parse_number, parse_utc_s
+from .cells import day_comes_first, decimal_mark, is_blank, parse_number, parse_utc_s
 from .decoding import open_text, printable, reading
 
 _DELIMITERS = ",;\t|"
 _HEADER_LINES = 500
 _LONGEST_LINE = 100_000
-_BATCH_ROWS = 8192
+_CHUNK_CHARS, _LINES_IN_CELL = 1 << 19, 100
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[:.\d]*Z?")
+_DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 
 
 def column_name(cell: str) -> str:
@@ -28,44 +29,67 @@ def column_name(cell: str) -> str:
     return "_".join(re.findall(r"[a-z0-9]+", cell.lower()))
 
 
-class Table:
-    """A table whose header is the first line that holds one of the `keys` among other columns."""
+def _cells(line: str, delimiter: str) -> list[str]:
+    rows = csv.reader([line.replace("\0", "")], delimiter=delimiter, skipinitialspace=True)
+    return next(rows, []) if delimiter in line else []
 
-    def __init__(self, path: Path, keys: Collection[str], what: str) -> None:
+
+def holding(keys: Collection[str]) -> Callable[[list[str]], bool]:
+    """Return a test for a header that has one of these columns."""
+    wanted = {key.replace("_", "") for key in keys}
+    return lambda cells: any(column_name(cell).replace("_", "") in wanted for cell in cells)
+
+
+class NoHeader(InputError):
+    """The file is text, but not the table that was asked for."""
+
+
+class Table:
+    """A table whose header is the first line of several cells that passes `is_header`."""
+
+    def __init__(self, path: Path, is_header: Callable[[list[str]], bool], missing: str) -> None:
         self.path = path
         self.notices: dict[str, Notice] = {}
         self.mark: str | None = None
         self.day_first: bool | None = None
-        self._last_line = ""
         with reading(path), open_text(path) as file:
-            self._find_header(file, keys, what)
-
-    def _lines(self, file: IO[str]) -> Iterator[str]:
-        while line := file.readline(_LONGEST_LINE):
-            if len(line) == _LONGEST_LINE:
-                raise InputError(f"{self.path}: a line is longer than {_LONGEST_LINE} characters")
-            self._last_line = line
-            yield line
-
-    def _find_header(self, file: IO[str], keys: Collection[str], what: str) -> None:
-        wanted = {key.replace("_", "") for key in keys}
-        for number, line in enumerate(itertools.islice(self._lines(file), _HEADER_LINES), 1):
-            for delimiter in _DELIMITERS:
-                names = [column_name(cell) for cell in line.split(delimiter)]
-                if len(names) > 1 and wanted & {name.replace("_", "") for name in names}:
-                    cells = next(
-                        csv.reader(
-                            [line.replace("\0", "")], delimiter=delimiter, skipinitialspace=True
-                        )
-                    )
-                    self.headings = [column_name(cell) for cell in cells]
-                    self._names = [heading.replace("_", "") for heading in self.headings]
-                    self.delimiter, self.header_line = delimiter, number
-                    if wanted & set(self._names):
+            lines = self._split_lines(self._chunk(file))[: _HEADER_LINES + 1]
+        # Any sentence has spaces, so they part the cells only if nothing else does.
+        for delimiters in (_DELIMITERS, " "):
+            for number, (line, below) in enumerate(itertools.pairwise([*lines, ""]), 1):
+                # A heading may hold a comma, so the mark that the next line has as often is first.
+                for mark in sorted(delimiters, key=lambda d: line.count(d) != below.count(d)):
+                    cells = _cells(line.lstrip("# ") if mark == " " else line, mark)
+                    if len(cells) > 1 and is_header(cells):
+                        self._take_header(cells, mark, number, below)
                         return
-        raise InputError(
-            f"{self.path}: not {what}: no header row with {' or '.join(list(keys)[:2])}"
-        )
+        raise NoHeader(f"{path}: {missing}")
+
+    def _take_header(self, cells: list[str], delimiter: str, number: int, next_line: str) -> None:
+        self.delimiter, self.header_line = delimiter, number
+        self.headings = [column_name(cell) for cell in cells]
+        self._names = [heading.replace("_", "") for heading in self.headings]
+        self._longest_title = max(cells, key=len).strip()
+        units = [] if re.search(r"\d", next_line) else _cells(next_line, delimiter)
+        self.titles = [
+            " ".join(printable(f"{cell} {unit}").split())
+            for cell, unit in zip(cells, itertools.chain(units, itertools.repeat("")), strict=False)
+        ]
+
+    def _chunk(self, file: IO[str]) -> str:
+        """Return some whole lines, and all of a quoted cell that runs over several."""
+        text = file.read(_CHUNK_CHARS) + file.readline(_LONGEST_LINE)
+        for _ in range(_LINES_IN_CELL if text.count('"') % 2 else 0):
+            text += (line := file.readline(_LONGEST_LINE))
+            if line.count('"') % 2:
+                break
+        return text
+
+    def _split_lines(self, text: str) -> list[str]:
+        lines = text.removesuffix("\n").split("\n")
+        if max(map(len, lines)) >= _LONGEST_LINE:
+            raise InputError(f"{self.path}: a line is longer than {_LONGEST_LINE} characters")
+        return lines
 
     def __contains__(self, name: str) -> bool:
         return name.replace("_", "") in self._names
@@ -91,31 +115,47 @@ class Table:
         return self._names.index(key)
 
     def batches(self) -> Iterator["Rows"]:
-        width = len(self._names)
         with reading(self.path), open_text(self.path) as file:
-            lines = itertools.islice(self._lines(file), self.header_line, None)
-            reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
-            rows: list[list[str]] = []
-            numbers: list[int] = []
-            try:
-                for row in reader:
-                    number = self.header_line + reader.line_num
-                    if (len(row) != width or not row[0][:1].isdigit()) and not self._mend(
-                        row, number
-                    ):
-                        continue
+            for _ in range(self.header_line):
+                file.readline(_LONGEST_LINE)
+            first = self.header_line + 1
+            while text := self._chunk(file):
+                lines = self._split_lines(text)
+                if rows := self._plain_rows(text, lines, first) or self._rows(text, lines, first):
+                    yield rows
+                first += len(lines)
+
+    def _plain_rows(self, text: str, lines: list[str], first: int) -> "Rows | None":
+        """Split many times faster than `csv`, where every line is a whole row of data."""
+        delimiter, width = self.delimiter, len(self._names)
+        if (
+            any(mark in text for mark in ('"', "#", f"{delimiter} ", self._longest_title))
+            or set(map(str.count, lines, itertools.repeat(delimiter))) != {width - 1}
+            or re.search(r"\n[^0-9\n]*\n", "\n" + text.removesuffix("\n") + "\n")
+        ):
+            return None
+        cells = delimiter.join(lines).split(delimiter)
+        return Rows(self, [cells[k::width] for k in range(width)], first + np.arange(len(lines)))
+
+    def _rows(self, text: str, lines: list[str], first: int) -> "Rows | None":
+        if self.delimiter == " ":
+            lines = [line.strip() for line in lines]
+        ended = (f"{line}\n" for line in lines)
+        reader = csv.reader(ended, delimiter=self.delimiter, skipinitialspace=True)
+        rows, numbers = [], []
+        try:
+            for row in reader:
+                number = first - 1 + reader.line_num
+                plain = len(row) == len(self._names) and row[0].lstrip("-")[:1].isdigit()
+                cut = reader.line_num == len(lines) and not text.endswith("\n")
+                if plain or self._mend(row, number, cut):
                     rows.append(row)
                     numbers.append(number)
-                    if len(rows) == _BATCH_ROWS:
-                        yield Rows(self, rows, numbers)
-                        rows, numbers = [], []
-            except csv.Error as error:
-                number = self.header_line + reader.line_num
-                raise InputError(f"{self.path}, line {number}: {error}") from None
-            if rows:
-                yield Rows(self, rows, numbers)
+        except csv.Error as error:
+            raise InputError(f"{self.path}, line {first - 1 + reader.line_num}: {error}") from None
+        return Rows(self, list(zip(*rows, strict=True)), np.array(numbers)) if rows else None
 
-    def _mend(self, row: list[str], number: int) -> bool:
+    def _mend(self, row: list[str], number: int, cut: bool) -> bool:
         """Fit a row to the header, and return whether it holds data."""
         width = len(self._names)
         if not "".join(row).strip(" \t\x1a\0") or row[0].lstrip().startswith("#"):
@@ -129,7 +169,7 @@ class Table:
                 f"{self.path}, line {number}: {len(row)} cells under {width} headings; "
                 "numbers with decimal commas need semicolons between them"
             )
-        if any(self._names[len(row) :]) and not self._last_line.endswith("\n"):
+        if any(self._names[len(row) :]) and cut:
             message = f"{self.path.name} ends in the middle of line {number}, which was left out."
             self.notices["cut_file"] = Notice("cut_file", message)
             return False
@@ -140,18 +180,24 @@ class Table:
 class Rows:
     """A batch of rows. Empty cells read as NaN."""
 
-    def __init__(self, table: Table, rows: list[list[str]], lines: list[int]) -> None:
-        self._table = table
-        self._columns = list(zip(*rows, strict=True))
-        self.lines = np.array(lines)
+    def __init__(self, table: Table, columns: list[Sequence[str]], lines: np.ndarray) -> None:
+        self._table, self._columns, self.lines = table, columns, lines
 
-    def texts(self, name: str) -> tuple[str, ...]:
+    def texts(self, name: str) -> Sequence[str]:
         return self._columns[self._table.index(name)]
+
+    def rewrite(self, name: str, change: Callable[[str], str]) -> None:
+        self._columns[self._table.index(name)] = list(map(change, self.texts(name)))
+
+    def examples(self, column: int) -> list[str]:
+        """Return the first few cells of a column that are not empty."""
+        cells = (cell.strip() for cell in self._columns[column] if cell and not is_blank(cell))
+        return list(itertools.islice(cells, 20))
 
     def error(self, row: int, cause: str) -> InputError:
         return InputError(f"{self._table.path}, line {self.lines[row]}: {cause}")
 
-    def _each(self, name: str, parse: Callable[[str], float]) -> np.ndarray:
+    def each(self, name: str, parse: Callable[[str], float]) -> np.ndarray:
         values = np.empty(len(self.lines))
         for row, cell in enumerate(self.texts(name)):
             try:
@@ -160,24 +206,25 @@ class Rows:
                 raise self.error(row, f"{name} '{printable(cell):.40}' {error}") from None
         return values
 
-    def _find_mark(self) -> str | None:
+    def decimal_mark(self) -> str | None:
+        if not any("," in "".join(column) for column in self._columns):
+            return "." if self._table.delimiter == "," else self._proven_mark()
+        return self._proven_mark() or ("," if self._table.delimiter == ";" else None)
+
+    def _proven_mark(self) -> str | None:
         numeric = re.compile(r"\s*[-+\N{MINUS SIGN}]?[\d.,]+([eE][-+]?\d+)?\s*")
         cells = (cell for column in self._columns for cell in column if numeric.fullmatch(cell))
-        found = next(filter(None, map(decimal_mark, cells)), None)
-        return found or (
-            ","
-            if self._table.delimiter == ";" and any("," in "".join(c) for c in self._columns)
-            else None
-        )
+        return next(filter(None, map(decimal_mark, cells)), None)
 
     def numbers(self, name: str) -> np.ndarray:
         table, cells = self._table, self.texts(name)
-        table.mark = table.mark or self._find_mark()
+        table.mark = table.mark or self.decimal_mark()
         joined = "".join(cells)
         if "_" not in joined and not (table.mark == "," and "." in joined):
             plain = [cell.replace(",", ".") for cell in cells] if table.mark == "," else cells
             try:
-                return np.array([cell or "nan" for cell in plain], float)
+                filled = [cell or "nan" for cell in plain] if "" in plain else plain
+                return np.fromiter(map(float, filled), float, len(cells))
             except ValueError:
                 pass
         if table.mark == ",":
@@ -186,10 +233,12 @@ class Rows:
                     raise self.error(
                         row, f"{name} '{printable(cell):.40}' is ambiguous among decimal commas"
                     )
-        return self._each(name, lambda cell: parse_number(cell, table.mark))
+        return self.each(name, lambda cell: parse_number(cell, table.mark))
 
     def bounded(self, name: str, low: float, high: float) -> np.ndarray:
-        values = self.numbers(name)
+        return self.within(name, self.numbers(name), low, high)
+
+    def within(self, name: str, values: np.ndarray, low: float, high: float) -> np.ndarray:
         if (outside := np.flatnonzero((values < low) | (values > high))).size:
             raise self.error(
                 outside[0], f"{name} is {values[outside[0]]:g}, outside {low:g} to {high:g}"
@@ -198,7 +247,8 @@ class Rows:
 
     def utc_s(self, name: str) -> np.ndarray:
         table, cells = self._table, self.texts(name)
-        if all(map(_ISO_TIME.fullmatch, cells)):
+        forms = set("\n".join(cells).translate(_DIGITS_AS_ZERO).split("\n"))
+        if all(map(_ISO_TIME.fullmatch, forms)):
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("error")
@@ -209,4 +259,4 @@ class Rows:
         if table.day_first is None:
             orders = (order for order in map(day_comes_first, cells) if order is not None)
             table.day_first = next(orders, None)
-        return self._each(name, lambda cell: parse_utc_s(cell, table.day_first))
+        return self.each(name, lambda cell: parse_utc_s(cell, table.day_first))

@@ -11,7 +11,7 @@ import numpy as np
 from ..problems import InputError, Notice
 from ..text.cells import parse_number, parse_utc_s
 from ..text.decoding import read_text
-from ..text.table import Table
+from ..text.table import Table, holding
 from .samples import LAST_SCALED_SATELLITE, Samples, event_list_error
 
 _LARGEST_BYTES = 500_000_000
@@ -101,7 +101,9 @@ def read_swpc_text(path: Path) -> Samples:
 
 
 def read_csv(path: Path) -> Samples:
-    table = Table(path, _SCALED_COLUMNS + _TRUE_COLUMNS, "GOES X-ray flux")
+    keys = _SCALED_COLUMNS + _TRUE_COLUMNS
+    missing = f"not GOES X-ray flux: no header row with {keys[0]} or {keys[1]}"
+    table = Table(path, holding(keys), missing)
     if "flare_class" in table:
         raise event_list_error(path)
     column = next(name for name in _SCALED_COLUMNS + _TRUE_COLUMNS if name in table)

@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The words of a column's heading, whatever its case, punctuation and abbreviations."""
+
+import re
+import unicodedata
+from functools import cache
+
+_PHRASES = {
+    r"(?<=[cbs])\W*n\W?(0|zero)|(?<=\b[ce])\W+no\b|(?<=\be[bs])\W+no\b": "no ",
+    r"carrier\W*to\W*noise\W*density": " cno ",
+    r"(carrier|signal)\W*to\W*noise|\b[cs]\W+n\b": " snr ",
+    r"db\W*hz": " dbhz ",
+    r"day\W*of\W*year": " doy ",
+    "%": " percent ",
+    "°": " deg ",
+    "\N{GREEK SMALL LETTER MU}": "u",
+}
+# Each line has one word, and then what else it is called.
+_SYNONYMS = """
+    time t zeit timestamp stamp ts datetime epoch unix posix elapsed
+    date datum
+    utc gmt ut zulu z
+    s sec secs second seconds sod
+    ms msec millis millisecond milliseconds
+    us usec micros microseconds
+    ns nanos nanoseconds
+    min mins minute minutes
+    h hr hrs hour hours
+    year yr
+    month
+    day
+    level levels lvl lev pegel power pwr strength amplitude magnitude rssi rsl rxl
+    signal sig carrier
+    beacon bcn
+    fade fading rain
+    attenuation atten attn att loss
+    cno
+    esno mer
+    ebno
+    snr cnr sinr cn
+    modem demod demodulator
+    phase phi
+    elevation
+    el elev
+    freq frequency
+    lock locked
+    w watt watts
+    mw milliwatt milliwatts
+    uw microwatt microwatts
+    nw nanowatt nanowatts
+    pw picowatt picowatts
+    deg degree degrees
+    rad radian radians
+    cycles cycle cyc turns
+    percent pct
+    v volt volts voltage mv
+    rx receive received
+    tx transmit transmitted uplink
+    max maximum peak
+    minimum
+    sigma std stdev stddev rms variance var
+    error err
+    ref reference nominal baseline clear
+    temperature temp
+    required req threshold needed
+    efficiency eff se
+    mcs modcod name mode
+    modulation mod constellation
+    fec code coding
+"""
+_OTHER_WORDS = """db dbm dbw dbfs dbuv dbmv dbhz hz of input noise quality local tone channel ch
+    spectral mean avg"""
+_WORDS = {word: line.split()[0] for line in _SYNONYMS.splitlines() for word in line.split()}
+_WORDS |= {word: word for word in _OTHER_WORDS.split()}
+
+
+def _split(text: str) -> list[str] | None:
+    """Cut `beaconleveldbm` into known words. A single letter counts only after a whole word."""
+    if text in _WORDS:
+        return [text]
+    for end in range(min(len(text) - 1, 12), 1, -1):
+        if (
+            text[:end] in _WORDS
+            and (end > 3 or len(text) - end > 1)
+            and (rest := _split(text[end:]))
+        ):
+            return [text[:end], *rest]
+    return None
+
+
+@cache
+def words_of(heading: str) -> frozenset[str]:
+    """Make `RSSI [mW]` into `level` and `mw`. Unknown words and numbers stay as they are."""
+    text = unicodedata.normalize("NFKC", heading[:200].replace("º", "°")).lower().replace("_", " ")
+    for pattern, word in _PHRASES.items():
+        text = re.sub(pattern, word, text)
+    parts = re.findall(r"[a-z]{1,30}|\d+(?:\.\d+)?", text)
+    return frozenset(_WORDS.get(word, word) for part in parts for word in _split(part) or [part])
