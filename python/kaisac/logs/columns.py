@@ -1,0 +1,191 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Which columns of a log hold what, judged by their headings."""
+
+import re
+from dataclasses import dataclass, replace
+
+from ..problems import InputError, Notice
+from ..text.headings import words_of
+from ..text.table import Rows, Table, column_name
+
+WATTS = {"w": 1, "mw": 1e-3, "uw": 1e-6, "nw": 1e-9, "pw": 1e-12}
+ANGLES = ("rad", "deg", "cycles")
+_UNITS = ("dbhz", "dbm", "dbw", "dbfs", "dbuv", "dbmv", "db", *WATTS, *ANGLES, "hz")
+_SHOWN_UNITS = {"dbhz": "dB-Hz", "dbfs": "dBFS", "dbuv": "dBuV", "dbmv": "dBmV", "dbw": "dBW"}
+_SHOWN_UNITS |= {"dbm": "dBm", "db": "dB", "hz": "Hz"} | {u: u[:-1] + "W" for u in WATTS}
+_MEANINGS = {
+    "cn0": "a C/N0",
+    "esn0": "a modem's Es/N0",
+    "fade": "a fade",
+    "level": "a level",
+    "phase": "a phase",
+    "elevation": "the elevation",
+    "freq": "a frequency",
+    "lock": "the lock",
+    "locked": "the phase's lock",
+    "arc": "the arc",
+}
+# A heading with one of these words is about something else than the signal as it was received.
+_ELSE = words_of(
+    "noise floor lock quality status flag alarm error sigma min minimum max ref required target "
+    "limit margin offset tx output gain agc lo battery supply consumption cpu temperature"
+) | words_of("water sea tank percent v dbc mm count slope rate duration time date")
+_SET_ATTENUATION = words_of(
+    "input rf if rx attenuator set setting step cable lnb return packet frame sync gas"
+)
+_LOCK = words_of("lock signal beacon modem rx status state flag")
+_CELL_UNIT = re.compile(r"[-+\N{MINUS SIGN}]?[\d.,]+(?:e[-+]?\d+)?(\s*[^\s\d.,]{1,6})", re.I)
+UNCLEAR = "the column's name must say whether it is a level or a fade"
+
+
+@dataclass(frozen=True)
+class Column:
+    kind: str
+    unit: str = ""
+    tone: int = 0  # 0 where the heading does not say
+    rank: int = 0  # how surely it is what the link should be run on
+    title: str = ""
+    heading: str = ""
+    suffix: str = ""  # a unit that is written in each cell
+
+    @property
+    def meaning(self) -> str:
+        tone = f" of tone {self.tone}" if self.tone else ""
+        unit = self.unit or ("db" if self.kind in ("level", "fade") else "")
+        shown = f" in {_SHOWN_UNITS.get(unit, unit)}" if unit else ""
+        return f"{_MEANINGS[self.kind]}{tone}{shown}"
+
+
+def is_own(table: Table) -> bool:
+    """Return whether this is a run's epochs.csv."""
+    return "mcs" in table and "locked_1" in table
+
+
+def _strength(words: frozenset[str], unit: str) -> tuple[str, int] | None:
+    """Return the kind and the rank of a column that tells how strong the signal is."""
+    in_db = unit in ("db", "")
+    if unit in (*ANGLES, "hz"):
+        return None
+    if in_db and ("esno" in words or {"snr", "modem"} <= words):
+        return "esn0", int(words <= {"esno", "db"})
+    if unit == "dbhz" or (in_db and "cno" in words):
+        return "cn0", 6 if "cno" in words else 5
+    if in_db and words & {"fade", "attenuation"}:
+        return "fade", 5 if "fade" in words and (unit or len(words) > 1) else 3 if unit else 2
+    if words & {"level", "signal"} or (unit and "beacon" in words and "snr" not in words):
+        return "level", 4 if unit else 2
+    if in_db and words & {"snr", "ebno", "beacon"}:
+        return "level", 3 if "snr" in words else 1
+    return ("level", 1) if unit in ("dbm", "dbw", "dbfs", "dbuv") else None
+
+
+def column_of(title: str, asked_for: bool = False) -> Column | None:
+    words = words_of(title)
+    unit = next((name for name in _UNITS if name in words), "")
+    numbers = {word for word in words if word[0].isdigit()}
+    tone = int(numbers.pop()) if numbers in ({"1"}, {"2"}) else 0
+    if words == {"arc"}:
+        return Column("arc")
+    if "lock" in words and words - {str(tone)} <= _LOCK:
+        return Column("locked" if tone else "lock", tone=tone)
+    if words & ({"percent", "v"} if asked_for else _ELSE):
+        return None
+    if words == {"freq", "hz", str(tone)}:
+        return Column("freq", unit, tone)
+    if "phase" in words:
+        return Column("phase", unit * (unit in ANGLES), tone or ("a" in words) + 2 * ("b" in words))
+    if "elevation" in words or ("el" in words and unit):
+        rank = -len(words - {"satellite", "sat", "angle"})
+        known = unit in ANGLES[:2] or not (unit or words & {"m", "ft", "km", "sun", "solar"})
+        return Column("elevation", unit or "deg", rank=rank) if known else None
+    kind, rank = _strength(words, unit) or (("level", 0) if asked_for and unit == "db" else ("", 0))
+    # The word `rain` alone may be a gauge.
+    gauge = not unit and "attenuation" not in words and not re.search("fad", title, re.I)
+    if kind == "fade" and not asked_for and (words & _SET_ATTENUATION or gauge):
+        return None
+    return Column(kind, unit, tone * (kind == "cn0"), rank) if kind else None
+
+
+def _candidates(table: Table, first: Rows, wanted: str) -> list[Column]:
+    columns = []
+    for index, (title, heading) in enumerate(zip(table.titles, table.headings, strict=True)):
+        cells = first.examples(index)
+        suffix = match[1] if cells and (match := _CELL_UNIT.fullmatch(cells[0])) else ""
+        asked_for = bool(wanted) and column_name(wanted) in (heading, column_name(title))
+        column = column_of(f"{title} {suffix}", asked_for)
+        if asked_for and not (column and column.kind in ("cn0", "esn0", "fade", "level")):
+            raise InputError(f"{table.path}: {UNCLEAR}, and '{wanted}' does not")
+        if not column:
+            continue
+        is_flag = (
+            not column.unit and cells and not any(re.search(r"[2-9.,]|\d\d", c) for c in cells)
+        )
+        if is_flag and column.kind == "level" and not asked_for:
+            continue
+        rank = 10 if asked_for else column.rank - 10 * (column.kind == "level" and not cells)
+        if is_own(table) and heading == "level_db" and cells:
+            rank = 9  # that run had no C/N0
+        columns.append(replace(column, title=title, heading=heading, suffix=suffix, rank=rank))
+    if wanted and all(column.rank < 10 for column in columns):
+        raise InputError(
+            f"{table.path}: level_column '{wanted}' is none of {', '.join(table.titles):.300}"
+        )
+    return columns
+
+
+def _best(table: Table, columns: list[Column], first_will_do: bool = False) -> list[Column]:
+    best = [one for one in columns if one.rank == max(other.rank for other in columns)]
+    if len(best) > 1:
+        names = " and ".join(f"'{column.title}'" for column in best)
+        is_level = best[0].kind in ("cn0", "esn0", "fade", "level")
+        advice = "choose one with --set level_column=NAME" if is_level else "rename or remove one"
+        if not first_will_do:
+            raise InputError(f"{table.path}: {names} fit equally; {advice}")
+        message = f"In {table.path.name}, {names} fit equally, and the first was taken; {advice}."
+        table.notices["several_levels"] = Notice("several_levels", message)
+    return best[:1]
+
+
+def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> dict[str, Column]:
+    """Return the columns to read, by the names of the epoch's fields where they have one."""
+    columns = _candidates(table, first, wanted)
+
+    def of(kind: str, *tones: int) -> list[Column]:
+        return [one for one in columns if one.kind == kind and one.tone in (tones or (0,))]
+
+    modem = _best(table, of("esn0"), fade_only)
+    levels = of("cn0", 0, 1) + of("fade") + of("level")
+    if modem and not is_own(table):  # its input level is mostly noise, and says little of the link
+        levels = [one for one in levels if one.rank > 4 or "beacon" in words_of(one.title)]
+    if modem and modem[0].rank == 10 and fade_only:
+        levels = []
+    levels = _best(table, levels or of("cn0", 2), fade_only)
+    has_cn0 = bool(levels) and levels[0].kind == "cn0"
+    chosen = {"cn0_1_dbhz" if has_cn0 else "level_db": levels, "esn0_db": modem}
+    chosen["lock"] = of("lock")[:1]
+    if not fade_only:
+        chosen |= {"elevation_deg": _best(table, of("elevation")), "arc": of("arc")}
+        phases = [one for one in of("phase", 0, 1, 2) if one.unit]
+        if of("phase", 2) and (unitless := [one for one in of("phase", 1, 2) if not one.unit]):
+            raise InputError(
+                f"{table.path}: '{unitless[0].title}' needs a unit: rad, deg or cycles"
+            )
+        if len(phases) > 1 and not any(one.tone for one in phases):
+            raise InputError(
+                f"{table.path}: its phases need the numbers 1 and 2, as in phase_1_rad"
+            )
+        chosen["phase_1_rad"] = (
+            _best(table, [p for p in phases if p.tone == 1])
+            or [p for p in phases if not p.tone][:1]
+        )
+        chosen["phase_2_rad"] = _best(table, [p for p in phases if p.tone == 2])
+        paired = (has_cn0 and levels[0].tone == 1 and levels[0].rank < 10) or chosen["phase_2_rad"]
+        chosen["cn0_2_dbhz"] = _best(table, of("cn0", 2)) if paired else []
+        if levels == chosen["cn0_2_dbhz"]:
+            chosen["cn0_1_dbhz"] = []
+        for tone in (1, 2):
+            chosen[f"freq_{tone}_hz"], chosen[f"locked_{tone}"] = (
+                of("freq", tone),
+                of("locked", tone),
+            )
+    return {name: some[0] for name, some in chosen.items() if some}
