@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One file of a log, as columns of numbers in the epoch's units."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ..control.reports import ESN0_RANGE_DB
+from ..problems import InputError, Notice
+from ..text.cells import is_blank
+from ..text.table import NoHeader, Rows, Table
+from .clock import Clock, names_a_time
+from .columns import UNCLEAR, WATTS, Column, choose_columns, column_of
+
+Columns = dict[str, np.ndarray]
+
+_RANGES_DB = {"cn0": (-50, 200), "esn0": ESN0_RANGE_DB, "fade": (-90, 300), "level": (-250, 200)}
+_LIMITS = {"phase": 1e15, "elevation": 90, "freq": 1e12, "arc": 1e15}
+_RADIANS = {"rad": 1, "deg": math.pi / 180, "cycles": 2 * math.pi}
+# Loggers write these for no value. The first could be true levels, and count only far from others.
+_LIKELY_FILLS, _FAR_DB = (99, 99.9, 99.99, 127, 128, 200, 255), 15
+_SURE_FILLS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
+_NO = re.compile(r"\s*(0([.,]0*)?|false|no?|off|un-?lock(ed)?|not locked|no lock)\s*", re.I)
+_DEEPEST_START_DB = 60  # an attenuation that is never less is a whole path's loss
+
+
+class Dropped:
+    """Counts the rows and values that were left out, by cause."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self._first: dict[str, str] = {}
+
+    def add(self, cause: str, path: Path, lines: np.ndarray) -> None:
+        if len(lines):
+            self.counts[cause] += len(lines)
+            self._first.setdefault(cause, f"line {lines[0]:.0f} of {path.name}")
+
+    def notices(self) -> list[Notice]:
+        causes = "; ".join(
+            f"{count} {cause}, first in {self._first[cause]}"
+            for cause, count in self.counts.items()
+        )
+        return [Notice("rows_dropped", f"Rows were not used: {causes}.")] if causes else []
+
+
+def _is_timed(cells: list[str]) -> bool:
+    has_value = any(re.fullmatch(r"[-+\d][-+\d:./TZ ]{2,}", cell.strip()) for cell in cells)
+    return not has_value and any(map(names_a_time, cells))
+
+
+def _is_header(cells: list[str]) -> bool:
+    return _is_timed(cells) and any(map(column_of, cells))
+
+
+def open_table(path: Path) -> Table:
+    try:
+        return Table(path, _is_header, "")
+    except NoHeader:  # a row of units, or level_column, may still tell
+        return Table(path, _is_timed, "not a recording or a log: no header row names a time")
+
+
+class LogFile:
+    def __init__(self, path: Path, level_column: str, fade_only: bool) -> None:
+        self.path, self.table = path, open_table(path)
+        first = next(self.table.batches(), None)
+        if first is None:
+            raise InputError(f"{path}: a log needs at least two rows")
+        self.columns = choose_columns(self.table, first, level_column, fade_only)
+        if not self.columns.keys() & {"cn0_1_dbhz", "level_db", "esn0_db", "phase_1_rad"}:
+            raise NoHeader(
+                f"{path}: it has no phase, C/N0 or Es/N0, and {UNCLEAR} in dB or watts; none of "
+                f"{', '.join(self.table.titles):.300} does"
+            )
+        self.clock = Clock(self.table, first)
+        self._last_db: dict[str, float] = {}
+        self._deepest_db = 0.0
+        self.counts_from_clear_sky = False
+        if level := self.columns.get("level_db"):
+            self._check_level(level, self._decibels(level, first, Dropped()))
+
+    def _check_level(self, column: Column, level_db: np.ndarray) -> None:
+        known_db = level_db[np.isfinite(level_db)]
+        if column.kind == "fade":
+            self.counts_from_clear_sky = not known_db.size or known_db.min() < _DEEPEST_START_DB
+        elif not column.unit and known_db.size and 0 < known_db.min() <= known_db.max() < 0.5:
+            raise InputError(f"{self.path}: '{column.title}' seems not to be in dB; name its unit")
+
+    def _numbers(self, column: Column, rows: Rows) -> np.ndarray:
+        if column.suffix:
+            rows.rewrite(column.heading, lambda cell: cell.strip().removesuffix(column.suffix))
+        try:
+            return rows.numbers(column.heading)
+        except InputError:
+            if column.kind not in _RANGES_DB:
+                raise
+        # A word such as LOS is a fill value.
+        rows.rewrite(column.heading, lambda c: c if re.search(r"\d", c) or is_blank(c) else "inf")
+        return rows.numbers(column.heading)
+
+    def _decibels(self, column: Column, rows: Rows, dropped: Dropped) -> np.ndarray:
+        values = self._numbers(column, rows)
+        fill, doubtful = (
+            np.isin(np.abs(values), _SURE_FILLS),
+            np.isin(np.abs(values), _LIKELY_FILLS),
+        )
+        if column.kind == "level" and column.unit != "db":
+            doubtful |= values == 0
+        if column.unit in WATTS:
+            values = 30 + 10 * np.log10(np.maximum(values * WATTS[column.unit], 1e-99))
+        low_db, high_db = _RANGES_DB[column.kind]
+        fill |= (values < low_db) | (values > high_db)
+        if (sure := np.flatnonzero(np.isfinite(values) & ~fill & ~doubtful)).size:
+            around_db = np.interp(np.arange(len(values)), sure, values[sure])
+            self._last_db[column.heading] = values[sure[-1]]
+        else:
+            around_db = np.array(self._last_db.get(column.heading, np.nan))
+        fill |= doubtful & (np.abs(values - around_db) > _FAR_DB)
+        dropped.add("with a fill value", self.path, rows.lines[fill])
+        return np.where(fill, np.nan, values)
+
+    def _upward(self, column: Column, fade_db: np.ndarray) -> np.ndarray:
+        if (known_db := fade_db[np.isfinite(fade_db)]).size:
+            self._deepest_db = max(self._deepest_db, known_db.max())
+            if -np.percentile(known_db, 1) > 2 * max(self._deepest_db, 1):
+                raise InputError(
+                    f"{self.path}: '{column.title}' goes below zero, but a fade must count upward"
+                )
+        return fade_db
+
+    def _read(self, column: Column, rows: Rows, dropped: Dropped) -> np.ndarray:
+        if column.kind in ("lock", "locked"):
+            cells = rows.texts(column.heading)
+            flags = {cell: not _NO.fullmatch(cell) for cell in set(cells)}
+            return np.array([flags[cell] for cell in cells], float)
+        if column.kind in _RANGES_DB:
+            values_db = self._decibels(column, rows, dropped)
+            return -self._upward(column, values_db) if column.kind == "fade" else values_db
+        values = self._numbers(column, rows)
+        if column.kind in ("phase", "elevation"):
+            fill = np.isin(-values, _SURE_FILLS)
+            dropped.add("with a fill value", self.path, rows.lines[fill])
+            scale = _RADIANS[column.unit] / _RADIANS["rad" if column.kind == "phase" else "deg"]
+            values = np.where(fill, np.nan, values * scale)
+        return rows.within(column.heading, values, -_LIMITS[column.kind], _LIMITS[column.kind])
+
+    def batches(self, dropped: Dropped) -> Iterator[Columns]:
+        """Yield the chosen columns, with `line`, `elapsed_s` and `dated_s`."""
+        self.clock.start()
+        for rows in self.table.batches():
+            batch = {name: self._read(one, rows, dropped) for name, one in self.columns.items()}
+            batch["elapsed_s"], batch["dated_s"] = self.clock.read(rows)
+            batch["line"] = rows.lines
+            if "lock" in batch and (unlocked := batch["lock"] == 0).any():
+                # A receiver without lock holds its last level, or shows its noise.
+                dropped.add("without lock", self.path, rows.lines[unlocked])
+                for name in ["esn0_db"] if "esn0_db" in batch else ["level_db", "cn0_1_dbhz"]:
+                    if name in batch:
+                        batch[name][unlocked] = np.nan
+            yield batch

@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Puts a log's rows in order of time, and finds their step."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ..problems import InputError
+from .log_file import Columns, Dropped
+
+LONG_GAP_S = 3600  # as in the tracker, which lists no epochs in a longer one
+_SHORTEST_STEP_S, _LONGEST_STEP_S = 1e-3, 600.0
+_LATE_STEPS, _LATE_S = 10, 5.0  # further back than both, the clock was set
+_STEADY_ROWS = 50
+
+
+def select(batch: Columns, rows: np.ndarray | slice) -> Columns:
+    return {name: values[rows] for name, values in batch.items()}
+
+
+def usual_step_s(path: Path, time_s: np.ndarray) -> float:
+    """Return the step of even rows, some of which may be missing, or the mean of uneven ones."""
+    steps_s = np.diff(np.unique(time_s))
+    if not steps_s.size:
+        cause = "their time repeats" if len(time_s) > 1 else "it has fewer"
+        raise InputError(f"{path}: a log needs at least two rows, and {cause}")
+    usual_s = np.sort(steps_s)[(len(steps_s) - 1) // 2]
+    ratios = steps_s[steps_s < 5 * usual_s] / usual_s
+    even = np.mean(np.abs(ratios - np.maximum(np.rint(ratios), 1)) < 0.2) > 0.9
+    step_s = float(f"{usual_s * ratios[np.abs(ratios - 1) < (0.5 if even else np.inf)].mean():.5g}")
+    if not _SHORTEST_STEP_S <= step_s <= _LONGEST_STEP_S:
+        raise InputError(
+            f"{path}: its rows are {step_s:g} s apart, outside "
+            f"{_SHORTEST_STEP_S:g} to {_LONGEST_STEP_S:g} s"
+        )
+    return step_s
+
+
+def _refuse(path: Path, batch: Columns, where: np.ndarray, cause: str) -> None:
+    if where.any():
+        raise InputError(f"{path}, line {batch['line'][where.argmax()]}: {cause}")
+
+
+def _once(path: Path, batch: Columns, dropped: Dropped) -> Columns:
+    doubled = np.diff(batch["time_s"], prepend=np.nan) == 0
+    if not doubled.any():
+        return batch
+    values = np.nan_to_num([column for name, column in batch.items() if name != "line"])
+    differs = doubled & np.diff(values, prepend=0).any(axis=0)
+    if differs.sum() > max(0.25 * len(differs), 2):
+        _refuse(path, batch, differs, "the time repeats; a spreadsheet may have cut its seconds")
+    dropped.add("with the time of another", path, batch["line"][doubled])
+    return select(batch, ~doubled)
+
+
+def in_order(
+    path: Path, batches: Iterable[Columns], step_s: float, dropped: Dropped
+) -> Iterator[Columns]:
+    """Yield each time once. The newest rows wait, since the next batch may have earlier ones."""
+    late_s = max(_LATE_STEPS * step_s, _LATE_S)
+    held: Columns = {}
+    for new in batches:
+        batch = {name: np.append(held[name], new[name]) for name in held} or new
+        time_s = batch["time_s"]
+        behind_s = np.maximum.accumulate(time_s) - time_s
+        _refuse(path, batch, behind_s > late_s, "the time runs backwards")
+        if behind_s.any():
+            batch = select(batch, np.argsort(time_s, kind="stable"))
+        batch = _once(path, batch, dropped)
+        time_s = batch["time_s"]
+        _refuse(
+            path,
+            batch,
+            time_s[_STEADY_ROWS:] - time_s[:-_STEADY_ROWS] < 0.45 * _STEADY_ROWS * step_s,
+            f"the rate is not steady: the usual step is {step_s:g} s; split the log there",
+        )
+        cut = np.searchsorted(time_s, time_s[-1] - late_s)
+        held = select(batch, slice(cut, None))
+        if cut:
+            yield select(batch, slice(cut))
+    if held:
+        yield held

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Undoes the wrapping of a logged phase."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import signal
+
+from ..problems import InputError
+
+_TURN_RAD = 2 * np.pi
+_KEEP = 0.85  # the usual step is a mean over some seven rows
+_LEAST_AGREEMENT = 0.7  # of 1; random steps give 0.25, and noise of 0.8 rad gives this
+
+
+class Unwrapper:
+    """Unwraps a phase for as long as all its values lie within one turn."""
+
+    def __init__(self, path: Path, step_s: float) -> None:
+        self._path, self._step_s = path, step_s
+        self._low_rad, self._high_rad = np.inf, -np.inf
+        self._last = np.empty((2, 0))  # time, and phase as logged
+        self._mean_turn, self._usual_rad, self._added_rad = np.zeros(1, complex), 0.0, 0.0
+
+    def _turns(self, time_s: np.ndarray, phase_rad: np.ndarray) -> np.ndarray:
+        """Return the whole turns that each step lacks, against the steps before it."""
+        steps_rad, rows = np.diff(phase_rad), np.diff(time_s) / self._step_s
+        turned = np.exp(1j * steps_rad) * (np.abs(rows - 1) < 0.25)
+        mean, self._mean_turn = signal.lfilter([1 - _KEEP], [1, -_KEEP], turned, zi=self._mean_turn)
+        if (np.abs(steps_rad) > np.pi).any() and np.abs(mean).mean() < _LEAST_AGREEMENT * (
+            1 - _KEEP ** (len(mean) / 3)
+        ):
+            raise InputError(
+                f"{self._path}: its phases are wrapped to one turn, and rows {self._step_s:g} s "
+                "apart are too slow to undo that; log the unwrapped phase"
+            )
+        usual_rad = np.unwrap(np.append(self._usual_rad, np.angle(mean)))
+        self._usual_rad = usual_rad[-1]
+        return np.rint((usual_rad[1:] * rows - steps_rad) / _TURN_RAD)
+
+    def unwrap(self, time_s: np.ndarray, phase_rad: np.ndarray) -> np.ndarray:
+        known = np.isfinite(phase_rad)
+        self._low_rad = np.min(phase_rad[known], initial=self._low_rad)
+        self._high_rad = np.max(phase_rad[known], initial=self._high_rad)
+        unwrapped_rad = phase_rad + self._added_rad
+        if self._high_rad - self._low_rad < 1.001 * _TURN_RAD and known.any():
+            points = np.hstack([self._last, [time_s[known], phase_rad[known]]])
+            self._last = points[:, -1:]
+            if points.shape[1] > 1:
+                added_rad = _TURN_RAD * np.cumsum(np.append(0, self._turns(*points)))
+                unwrapped_rad[known] += added_rad[-known.sum() :]
+                self._added_rad += added_rad[-1]
+        return unwrapped_rad
