@@ -10,6 +10,7 @@ namespace
 constexpr double same_band = 0.05;
 constexpr size_t most_lines = 16;
 constexpr double db_per_neper = 8.685889638, least_sigma_db = 0.005;
+constexpr double noiseless_hz = 1e12; // the forecaster learns the noise of a level without a floor
 
 constexpr double earth_radius_m = 6371e3, geostationary_m = 35786e3, stationary_m = 500e3;
 constexpr double largest_spreading_step_db = 0.5; // a pass moves it by under 0.1 dB in a second
@@ -27,10 +28,17 @@ double overhead_range_m(const epoch& now)
 
 fade_estimator::fade_estimator(const fade_config& config) : d_config(config) { forget_sky(); }
 
+clear_sky fade_estimator::new_sky(size_t tone) const
+{
+    return clear_sky(d_kind == level_kind::none   ? d_config.clear_sky_dbhz[tone]
+                     : d_kind == level_kind::fade ? 0
+                                                  : unknown);
+}
+
 void fade_estimator::forget_sky()
 {
     for (size_t tone = 0; tone < 2; tone++)
-        d_skies[tone] = {{0, clear_sky(d_config.clear_sky_dbhz[tone])}};
+        d_skies[tone] = {{0, new_sky(tone)}};
     d_link_range_m = d_first_range_m = d_config.clear_sky_range_m;
     d_last_fade_db = 0;
     d_forecaster.restart();
@@ -48,8 +56,7 @@ std::array<double, 2> fade_estimator::spreadings_db(const epoch& now)
 }
 
 // A line that only stands in for a lost one may be that one, moved and in a fade.
-level_loss
-fade_estimator::tone_loss(const epoch& now, size_t tone, std::array<double, 2> spreadings_db)
+level_loss fade_estimator::tone_loss(const epoch& now, size_t tone, double level_db)
 {
     auto& skies = d_skies[tone];
     double known_fade_db = d_last_fade_db;
@@ -62,7 +69,7 @@ fade_estimator::tone_loss(const epoch& now, size_t tone, std::array<double, 2> s
             next = *known;
             skies.erase(known);
         } else if (!std::isnan(now.line_fade_db[tone])) {
-            next.sky = clear_sky(d_config.clear_sky_dbhz[tone]);
+            next.sky = new_sky(tone);
             known_fade_db = now.line_fade_db[tone];
         }
         if (skies.size() == most_lines)
@@ -70,7 +77,7 @@ fade_estimator::tone_loss(const epoch& now, size_t tone, std::array<double, 2> s
         skies.push_back(next);
         d_forecaster.restart();
     }
-    return skies.back().sky.measure(now, now.tone[tone].cn0_dbhz, spreadings_db, known_fade_db);
+    return skies.back().sky.measure(now, level_db, spreadings_db(now), known_fade_db);
 }
 
 fade_belief fade_estimator::measure(const epoch& now, beacon_loss& loss)
@@ -79,9 +86,11 @@ fade_belief fade_estimator::measure(const epoch& now, beacon_loss& loss)
     double total_hz = 0;
     level_loss sum{};
     for (size_t k = 0; k < tones; k++) {
-        if (const double cn0_dbhz = now.tone[k].cn0_dbhz; cn0_dbhz >= weakest_dbhz) {
-            const double cn0_hz = from_db(cn0_dbhz);
-            const level_loss own = tone_loss(now, k, spreadings_db(now));
+        const bool bare = d_kind != level_kind::none;
+        const double level_db = bare ? now.level_db : now.tone[k].cn0_dbhz;
+        if (bare ? k == 0 && std::isfinite(level_db) : level_db >= weakest_dbhz) {
+            const double cn0_hz = bare ? noiseless_hz : from_db(level_db);
+            const level_loss own = tone_loss(now, k, level_db);
             total_hz += cn0_hz;
             sum = {sum.fade_db + cn0_hz * own.fade_db, sum.sunk_db + cn0_hz * own.sunk_db,
                    sum.spreading_db + cn0_hz * own.spreading_db,
@@ -103,7 +112,10 @@ fade_belief fade_estimator::measure(const epoch& now, beacon_loss& loss)
 
 beacon_loss fade_estimator::process(epoch& now, double horizon_s)
 {
-    if (now.satellite != d_satellite)
+    const level_kind kind = now.level_kind == 1   ? level_kind::level
+                            : now.level_kind == 2 ? level_kind::fade
+                                                  : level_kind::none;
+    if (std::exchange(d_kind, kind) != kind || now.satellite != d_satellite)
         forget_sky();
     d_satellite = now.satellite;
     beacon_loss loss;

@@ -36,13 +36,15 @@ private:
         clear_sky sky;
     };
 
+    clear_sky new_sky(size_t tone) const;
     void forget_sky();
     std::array<double, 2> spreadings_db(const epoch& now);
-    level_loss tone_loss(const epoch& now, size_t tone, std::array<double, 2> spreadings_db);
+    level_loss tone_loss(const epoch& now, size_t tone, double level_db);
     fade_belief measure(const epoch& now, beacon_loss& loss);
 
     fade_config d_config;
     std::array<std::vector<line_sky>, 2> d_skies; // for each tone; the last is in use
+    level_kind d_kind = level_kind::none;
     double d_link_range_m, d_first_range_m;
     double d_satellite = 0, d_last_fade_db = 0, d_rebased_db = 0, d_last_spreading_db = 0;
     fade_forecaster d_forecaster;

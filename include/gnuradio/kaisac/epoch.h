@@ -15,6 +15,9 @@ enum class loss_reason { none, blocked, faded, slipped, gap, retuned, bad_sample
 //! Why a command is sent.
 enum class command_reason { none, start, step_down, step_up, pilots, heartbeat, input_lost };
 
+//! What level_db counts from: any reference, or the clear sky.
+enum class level_kind { none, level, fade };
+
 struct tone_epoch {
     double sky_hz = unknown;
     double locked = 0;
@@ -91,7 +94,10 @@ struct epoch {
     double link_esn0_db = unknown;
     double link_offset_db = unknown;
 
-    std::array<double, 6> spare{};
+    double level_db = unknown; //!< tone 1's, where there is no C/N0; it counts only with a kind
+    double level_kind = 0;     //!< a level_kind
+
+    std::array<double, 4> spare{};
 };
 
 static_assert(sizeof(epoch) == 64 * sizeof(double));

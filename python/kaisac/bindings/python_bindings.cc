@@ -64,6 +64,8 @@ void bind_epoch(py::module& m)
     FIELD(report_age_s);
     FIELD(link_esn0_db);
     FIELD(link_offset_db);
+    FIELD(level_db);
+    FIELD(level_kind);
     m.attr("epoch_offsets") = offsets;
 
     const epoch blank;

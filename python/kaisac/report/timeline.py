@@ -70,19 +70,20 @@ class _Panels:
 
     def level(self, axes: Any) -> None:
         unlocked = self._overview.low("locked_1") == 0
-        self._line(axes, "cn0_1_dbhz", "tone 1", BLUE)
+        bare = self.has("level_db")
+        self._line(axes, "level_db" if bare else "cn0_1_dbhz", "tone 1", BLUE)
         if len(self._settings.tones_hz) == 2:
             self._line(axes, "cn0_2_dbhz", "tone 2", ORANGE, alpha=0.7)
             unlocked |= self._overview.low("locked_2") == 0
-        self._shade(axes, unlocked, "no phase", GREY)
+        self._shade(axes, unlocked, "no level" if bare else "no phase", GREY)
         low, high = axes.get_ylim()
         axes.set_ylim(min(low, high - 4), high + 1)
-        if not self.has("cn0_1_dbhz") and not self.has("cn0_2_dbhz"):
+        if not (bare or self.has("cn0_1_dbhz") or self.has("cn0_2_dbhz")):
             axes.set_yticks([])
             axes.text(
                 0.5, 0.5, "no level is known", transform=axes.transAxes, ha="center", color=GREY
             )
-        axes.set_ylabel("C/N0 (dB-Hz)")
+        axes.set_ylabel("Level (dB)" if bare else "C/N0 (dB-Hz)")
 
     def fade(self, axes: Any) -> None:
         self._line(axes, "fade_db", "fade", BLUE)
@@ -160,8 +161,7 @@ def timeline(
 ) -> Figure:
     panels = _Panels(overview, ladder, settings)
     wanted = {
-        panels.level: panels.has("cn0_1_dbhz")
-        or panels.has("dvtec_tecu")
+        panels.level: any(map(panels.has, ("cn0_1_dbhz", "level_db", "dvtec_tecu")))
         or not panels.has("esn0_db"),
         panels.fade: panels.has("fade_db"),
         panels.dvtec: panels.has("dvtec_tecu"),
@@ -221,6 +221,11 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
         ),
         *spectrum_sections(results.views, summary["lines"]),
         *fade_sections(summary["fade"]),
+        *listing(
+            "Columns read",
+            [{"heading": h, "meaning": m} for h, m in summary.get("columns", {}).items()],
+            {"heading": "Heading", "meaning": "Taken as"},
+        ),
         *listing("Alarms", summary["alarms"], alarm_columns),
         *listing(
             "Losses of lock",

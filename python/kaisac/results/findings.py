@@ -20,6 +20,7 @@ _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
 _ABOVE_CLEAR_SKY_DB, _ABOVE_CLEAR_SKY_S = 2, 30
 _FLARE_PEAK_S = 900  # after an alarm; later, the background's drift could pass for the peak
+_MISSING_STEPS = 1.75  # uneven rows come sooner
 _LOW_ORBIT_M_S = 300  # a change of range rate that no fixed path and no LNB drift gives
 
 
@@ -63,6 +64,9 @@ class Findings:
             self._sums[f"locked_{tone}"] += int(epochs[f"locked_{tone}"].sum())
             self._sums[f"cn0_{tone}"] += np.nansum(cn0_dbhz)
             self._sums[f"levels_{tone}"] += int(np.isfinite(cn0_dbhz).sum())
+            self._sums[f"heard_{tone}"] += int(
+                (np.isfinite(cn0_dbhz) | (np.isfinite(epochs["level_db"]) & (tone == 1))).sum()
+            )
             self._add_losses(epochs, tone)
         self._sums["incoherent"] += int(epochs["incoherent"].sum())
         self._sums["bad_samples"] += int(epochs["bad_samples"].sum())
@@ -75,6 +79,9 @@ class Findings:
             (epochs["elevation_deg"] != self._first["elevation_deg"]).any()
         )
         self._sums["above_clear_sky"] += int((epochs["fade_db"] < -_ABOVE_CLEAR_SKY_DB).sum())
+        steps_s = np.diff(epochs["time_s"], prepend=self._last.get("time_s", np.nan))
+        epoch_s = epochs["epoch_s"][0]
+        self._sums["missing_s"] += (steps_s[steps_s > _MISSING_STEPS * epoch_s] - epoch_s).sum()
         self._fades.add(epochs)
         self._signal.add(epochs)
         self._link.add(epochs)
@@ -125,7 +132,7 @@ class Findings:
         return any(map(self._heard, self._tones)) or self._link.reports > 0
 
     def _heard(self, tone: int) -> bool:
-        return bool(self._sums[f"locked_{tone}"] or self._sums[f"levels_{tone}"])
+        return bool(self._sums[f"locked_{tone}"] or self._sums[f"heard_{tone}"])
 
     def _share(self, name: str) -> float:
         return self._sums[name] / max(self.epochs, 1)
@@ -162,9 +169,7 @@ class Findings:
 
     def _input_notices(self) -> list[Notice]:
         notices, epoch_s = [], self._last.get("epoch_s", 0)
-        if (missing_s := self._span_s() - self.epochs * epoch_s) > max(
-            2 * epoch_s, 0.01 * self._span_s()
-        ):
+        if (missing_s := self._sums["missing_s"]) > max(2 * epoch_s, 0.01 * self._span_s()):
             notices.append(
                 Notice("missing_rows", f"{missing_s:.6g} s have no rows, and no commands.")
             )
@@ -233,7 +238,7 @@ class Findings:
                 {
                     "tone_hz": self._settings.tones_hz[tone - 1],
                     "locked_fraction": round(self._share(f"locked_{tone}"), 5),
-                    "level_fraction": round(self._share(f"levels_{tone}"), 5),
+                    "level_fraction": round(self._share(f"heard_{tone}"), 5),
                     "mean_cn0_dbhz": _known(
                         self._sums[f"cn0_{tone}"] / (self._sums[f"levels_{tone}"] or math.nan), 2
                     ),

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from ..epochs import LEVEL_KINDS
 from ..problems import Notice
 from ..settings import Settings
 
@@ -17,7 +18,7 @@ class LinkWatch:
         self._settings = settings
         self.reports = 0
         self._now_s, self._first_s, self._last_s = 0.0, math.nan, math.nan
-        self._has_link = False
+        self._has_link = self._sky_given = False
         self._differing = np.zeros((2, 2))  # weaker and stronger: seconds, and dB times seconds
 
     def add(self, epochs: np.ndarray) -> None:
@@ -26,6 +27,10 @@ class LinkWatch:
         self.reports += int(epochs["reports"].sum())
         self._now_s = epochs["time_s"][-1]
         self._has_link |= bool(np.isfinite(epochs["link_esn0_db"]).any())
+        kind = LEVEL_KINDS[int(epochs["level_kind"][0])]
+        self._sky_given = kind == "fade" or (
+            kind == "none" and bool(self._settings.clear_sky_cn0_dbhz)
+        )
         offset_db = epochs["link_offset_db"]
         for side, where in enumerate((offset_db < -_DIFFERS_DB, offset_db > _DIFFERS_DB)):
             self._differing[side] += epochs["epoch_s"][0] * np.array(
@@ -33,7 +38,7 @@ class LinkWatch:
             )
 
     def _open_loop(self) -> list[Notice]:
-        if self.reports or self._settings.clear_sky_cn0_dbhz or not self._has_link:
+        if self.reports or self._sky_given or not self._has_link:
             return []
         message = (
             f"No modem reports, so the link is taken to have {self._settings.esn0_db:g} dB at the "
