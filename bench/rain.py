@@ -44,7 +44,15 @@ def rain():
         return "{} [{}, {}]".format(*values) if len(values) == 3 else "".join(values)
 
     with scratch() as out:
-        succeed("study", *sorted((DATA / "rain").glob("srs_*")), "--only", "rain", out=out)
+        succeed(
+            "study",
+            *sorted((DATA / "rain").glob("srs_*")),
+            "--only",
+            "rain",
+            "--set",
+            "level_column=level_85cm_dBm",
+            out=out,
+        )
         rows = list(csv.DictReader((out / "rain.csv").read_text().splitlines()))
     return table(
         [

@@ -238,12 +238,12 @@ documentation: |-
   Rain: ITU-R P.1853 rain at 20 GHz in madrid, london, milan, new-york, miami, singapore; or a level log.
   Rain climate (%, dB, dB): For another site: how often it rains, and the depths exceeded 1 and 0.1 % of the time.
   Rain events (dB): Skips to the events that get this deep, with five dry minutes between; 0 keeps all.
-  Level column: The column of a level log to use; empty for the first level or fade.
+  Level column: The heading of the level or fade to use, where a log has several.
   Scintillation (dB rms): In a clear sky; it grows with the rain. Without rain there is none unless this is given. None gives 0.1.
   Seed: The same seed gives the same samples.
   Elevation (deg): Used where no orbit, log, stream or message gives it.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
-  TLE file: Orbital elements, which give elevation and range for each epoch.
+  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Satellite: Its name or catalogue number, where the TLE file holds several.
   Site (deg, deg, m): Latitude north, longitude east and height of the antenna.
 file_format: 1

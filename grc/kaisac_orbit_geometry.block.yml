@@ -63,7 +63,7 @@ documentation: |-
 
   It goes between the tracker and the differencer, and needs rx_time tags in UTC.
 
-  TLE file: Orbital elements, which give elevation and range for each epoch.
+  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Satellite: Its name or catalogue number, where the TLE file holds several.
   Site (deg, deg, m): Latitude north, longitude east and height of the antenna.
 file_format: 1

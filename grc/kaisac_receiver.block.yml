@@ -591,7 +591,7 @@ documentation: |-
   Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band.
   Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought.
   Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
-  TLE file: Orbital elements, which give elevation and range for each epoch.
+  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Satellite: Its name or catalogue number, where the TLE file holds several.
   Site (deg, deg, m): Latitude north, longitude east and height of the antenna.
   Elevation (deg): Used where no orbit, log, stream or message gives it.

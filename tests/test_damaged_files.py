@@ -9,7 +9,7 @@ import pytest
 from gnuradio import kaisac
 from gnuradio.kaisac.control.chain import Chain
 from gnuradio.kaisac.control.ladders import load_ladder
-from gnuradio.kaisac.logs.log import PhaseLog
+from gnuradio.kaisac.logs.log import Log
 from gnuradio.kaisac.recordings.containers import open_recordings
 from gnuradio.kaisac.sensing.calibration import load_calibration
 from gnuradio.kaisac.sensing.orbit import Orbit
@@ -101,7 +101,7 @@ def test_recordings(name, tmp_path):
 
 def run_log(path):
     chain = Chain(DEFAULTS)
-    for epochs in PhaseLog(path, DEFAULTS).batches():
+    for epochs in Log([path], DEFAULTS).batches():
         chain.process(epochs)
 
 

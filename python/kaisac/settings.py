@@ -89,7 +89,7 @@ class Settings:
         "Used where no orbit, log, stream or message gives it.")
     tle: str = _setting(
         "", "geometry", "TLE file", Text(path=True),
-        "Orbital elements, which give elevation and range for each epoch.")
+        "Orbital elements, as TLE or OMM. They give elevation and range for each epoch.")
     satellite: str = _setting(
         "", "geometry", "Satellite", Text(),
         "Its name or catalogue number, where the TLE file holds several.")
@@ -324,7 +324,7 @@ class Settings:
         "Skips to the events that get this deep, with five dry minutes between; 0 keeps all.")
     level_column: str = _setting(
         "", "simulation", "Level column", Text(),
-        "The column of a level log to use; empty for the first level or fade.")
+        "The heading of the level or fade to use, where a log has several.")
     scintillation_db: float = _setting(
         0.1, "simulation", "Scintillation (dB rms)", Number(0, 5),
         "In a clear sky; it grows with the rain. Without rain there is none unless this is given.")

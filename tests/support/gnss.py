@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 from gnuradio.kaisac.epochs import join_epochs
-from gnuradio.kaisac.logs.log import PhaseLog
+from gnuradio.kaisac.logs.log import Log
 from gnuradio.kaisac.settings import make_settings
 
 from .runs import DATA
@@ -23,7 +23,7 @@ def arcs(kind):
         for row in csv.DictReader(file):
             if row["kind"] == kind:
                 tones_hz = float(row["tone_1_hz"]), float(row["tone_2_hz"])
-                log = PhaseLog(DATA / "gnss" / row["file"], make_settings({"tones_hz": tones_hz}))
+                log = Log([DATA / "gnss" / row["file"]], make_settings({"tones_hz": tones_hz}))
                 yield row, process(join_epochs(list(log.batches())))
 
 

@@ -13,9 +13,9 @@ from tqdm import tqdm
 from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.ends import EpochSink, EpochSource, epoch_batcher
 from ..blocks.receiver import EpochStages, first_failure
-from ..blocks.sample_source import SampleSource
+from ..blocks.sample_source import source_of
 from ..epochs import EPOCH
-from ..logs.log import PhaseLog
+from ..logs.log import Log
 from ..problems import Notice
 from ..recordings.inputs import Samples
 from ..settings import Settings
@@ -26,18 +26,18 @@ _POLL_S = 0.1
 class FileFlowgraph:
     """Built first, so that bad settings are refused before any result is written."""
 
-    def __init__(self, source: Samples | PhaseLog, settings: Settings) -> None:
+    def __init__(self, source: Samples | Log, settings: Settings) -> None:
         self._source = source
         self.interrupted = False
         self._top = gr.top_block("kaisac")
         self._sources: list[Any]
-        if isinstance(source, PhaseLog):
+        if isinstance(source, Log):
             self.settings = settings.changed(epoch_s=source.epoch_s, tones_hz=source.tones_hz)
             self._sources = [EpochSource(source.batches())]
             self._head = self._sources[0]
         else:
             self.settings = source.settings
-            self._sources = [SampleSource(*channel, source.short) for channel in source.channels]
+            self._sources = [source_of(*channel, source.short) for channel in source.channels]
             self._head = beacon_tracker(
                 wide=source.wide,
                 sample_type="sc16" if source.short else "fc32",
@@ -54,16 +54,19 @@ class FileFlowgraph:
     def views(self) -> list[Any]:
         return self._head._views() if isinstance(self._head, beacon_tracker) else []
 
+    def log_summary(self) -> dict[str, Any]:
+        return self._source.summary() if isinstance(self._source, Log) else {}
+
     def _progress(self) -> tqdm:
-        if isinstance(self._source, PhaseLog):
+        if isinstance(self._source, Log):
             return tqdm(unit=" rows", unit_scale=True, disable=None, leave=False)
         samples = self._source.channels[0][0].samples
         return tqdm(total=samples, unit="S", unit_scale=True, disable=None, leave=False)
 
     def _done(self) -> int:
-        if isinstance(self._source, PhaseLog):
+        if isinstance(self._source, Log):
             return self._source.rows_read
-        return self._sources[0].block.position
+        return self._sources[0].position
 
     def run(self, take: Callable[[np.ndarray], None], longest_s: float = 0) -> list[Notice]:
         """Hand every epoch to `take`, and return the warnings. Raises a block's error."""
@@ -88,7 +91,7 @@ class FileFlowgraph:
         return [*[stopped] * self.interrupted, *self._input_notices(), *self._stages.notices()]
 
     def _input_notices(self) -> list[Notice]:
-        if isinstance(self._source, PhaseLog):
+        if isinstance(self._source, Log):
             return self._source.notices()
         silences = [source.silence() for source in self._sources]
         if all(silences):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """kaisac run"""
 
+import itertools
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,7 +9,8 @@ from typing import Any
 
 import click
 
-from ..logs.report_file import read_reports
+from ..logs.log import Log
+from ..logs.report_file import REPORTS, read_reports
 from ..problems import InputError
 from ..recordings.inputs import open_inputs
 from ..report.timeline import write_report
@@ -43,6 +45,9 @@ def warn(code: str, message: str) -> None:
 def tell(summary: dict[str, Any], report: Path) -> None:
     """Print the finding in a few lines."""
     click.echo(summary["finding"])
+    if columns := summary.get("columns"):
+        taken = ", ".join(f"'{title}' as {meaning}" for title, meaning in columns.items())
+        click.echo(f"Read {taken}.")
     for number, tone in enumerate(summary.get("tones", []), 1):
         level = f" at {tone['mean_cn0_dbhz']:.1f} dB-Hz" if tone["mean_cn0_dbhz"] else ""
         locked, heard = tone["locked_fraction"], tone["level_fraction"]
@@ -62,10 +67,13 @@ def run_files(
     overwrite: bool,
     reports: Path | None = None,
 ) -> None:
-    flowgraph = FileFlowgraph(open_inputs(paths, settings), settings)
-    if reports:
-        flowgraph.reports.read_from(read_reports(reports))
-    prepare_folder(out, RESULT_FILES, overwrite, [*paths, *filter(None, [reports])])
+    source = open_inputs(paths, settings)
+    flowgraph = FileFlowgraph(source, settings)
+    logs = source.paths if isinstance(source, Log) else []
+    kept = [log.with_name(REPORTS) for log in logs if log not in paths]
+    if files := [reports] if reports else list(filter(Path.is_file, kept)):
+        flowgraph.reports.read_from(itertools.chain(*map(read_reports, files)))
+    prepare_folder(out, RESULT_FILES, overwrite, [*paths, *logs, *files])
     results = Results(
         out, flowgraph.settings, flowgraph.ladder, [printable(path.name) for path in paths]
     )
@@ -76,7 +84,7 @@ def run_files(
         prepare_folder(out, RESULT_FILES, overwrite=True)
         raise
     results.views = flowgraph.views()
-    summary = results.summarise(notices)
+    summary = results.summarise(notices, **flowgraph.log_summary())
     write_report(results, summary)
     tell(summary, out / REPORT)
     if not results.findings.found_signal or flowgraph.interrupted:
@@ -84,7 +92,7 @@ def run_files(
 
 
 @click.command(cls=Command)
-@click.argument("inputs", metavar="INPUT [INPUT]", nargs=-1, required=True, type=Path)
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=Path)
 @output_options
 @click.option(
     "--reports",
@@ -99,6 +107,7 @@ def run(
 ) -> None:
     """Run recordings or a log, and write results and a report.
 
-    INPUT is one recording for each tone, one that holds both, or a log of a beacon or a modem.
+    INPUT is one recording for each tone, one that holds both, or logs of a beacon or a modem:
+    any number of files, or a folder of them.
     """
     run_files(inputs, settings_from(recorded=True, **options), out, overwrite, report_file)

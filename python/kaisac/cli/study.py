@@ -7,13 +7,14 @@ from typing import Any
 import click
 
 from ..control.ladders import load_ladder
+from ..logs.log import log_kind
 from ..problems import InputError
 from ..report.page import write_page
 from ..report.study import flare_sections, rain_section
 from ..results.folder import prepare_folder, replace_text
 from ..results.run_folder import REPORT, SUMMARY, write_summary
 from ..results.tables import csv_text
-from ..simulation.level_log import is_level_log
+from ..simulation.level_log import read_level_log
 from ..study.events import synthetic_events
 from ..study.flare_study import flare_study
 from ..study.rain_study import rain_study
@@ -57,8 +58,9 @@ def study(
     for_flares = settings.changed(ladder=None, esn0_db=None)
     if only != "rain":
         check_for_trials(for_flares)
-    logs = [file for file in files if is_level_log(file, settings.level_column)]
+    logs = [file for file in files if log_kind(file, settings.level_column) == "level"]
     events, notices = study_events([file for file in files if file not in logs], for_flares)
+    notices += [one for log in logs for one in read_level_log(log, settings.level_column)[2]]
     if paths and not events and not logs:
         names = ", ".join(map(str, paths))
         raise InputError(f"{names}: no whole flare of class M or above, and no level log")

@@ -1,72 +1,133 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Phase logs: a CSV row for each epoch."""
+"""A log of phases, levels or a modem's Es/N0, in any number of files, as epochs."""
 
+import itertools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..control.reports import ESN0_RANGE_DB
-from ..epochs import WEAKEST_DBHZ, last_true, phase_epochs
+from ..epochs import LEVEL_KINDS, WEAKEST_DBHZ, last_true, phase_epochs
 from ..problems import InputError, Notice
-from ..results.run_folder import SUMMARY
 from ..settings import Settings, check_value
-from ..text.table import Table
-from .clock import TIME_COLUMNS, LogClock
+from ..text.table import NoHeader
+from .columns import is_own
+from .log_file import Columns, Dropped, LogFile
+from .order import LONG_GAP_S, in_order, select, usual_step_s
+from .wrapping import Unwrapper
 
-_LARGEST_PHASE_RAD = 1e15
-_OPTIONAL = {
-    "elevation_deg": (-90, 90),
-    "freq_1_hz": (-1e12, 1e12),
-    "freq_2_hz": (-1e12, 1e12),
-    "cn0_1_dbhz": (-50, 200),
-    "cn0_2_dbhz": (-50, 200),
-}
+SUMMARY = "summary.json"
+_COPIED = ("elevation_deg", "level_db", "esn0_db")
+_ROUNDING_S = 0.002  # of a time_utc that was written to the millisecond
 
 
-def is_phase_log(path: Path) -> bool:
+def log_kind(path: Path, level_column: str = "") -> str | None:
+    """Return `phase` or `level`, or None if the file is no log."""
     try:
-        Table(path, ("phase_1_rad",), "a phase log")
+        if "phase_2_rad" in LogFile(path, "", fade_only=False).columns:
+            return "phase"
     except InputError:
-        return False
-    return True
+        pass
+    try:
+        LogFile(path, level_column, fade_only=True)
+    except InputError as error:
+        return "level" if "level_column" in str(error) and not isinstance(error, NoHeader) else None
+    return "level"
 
 
-class PhaseLog:
-    def __init__(self, path: Path, settings: Settings) -> None:
-        self.path = path
-        self._table = Table(path, TIME_COLUMNS, "a recording or a phase log")
-        one_tone = "phase_2_rad" not in self._table and "cn0_2_dbhz" not in self._table
-        has_level, has_phase = "cn0_1_dbhz" in self._table, "phase_1_rad" in self._table
-        self.tones_hz = settings.tones_hz
-        if "tones_hz" not in settings.given:
-            own_hz = self._own_tones_hz(settings)
-            self.tones_hz = own_hz[:1] if one_tone and has_level else own_hz
-        self._phases = [f"phase_{number}_rad" for number in range(1, len(self.tones_hz) + 1)]
-        self._level_only = has_level and not has_phase
-        self._modem_only = "esn0_db" in self._table and not (has_level or has_phase)
-        if self._modem_only:
-            self.tones_hz, self._phases = self.tones_hz[:1], []
-        elif not (has_level or has_phase):
+class _Placed:
+    """A file, and where its rows lie on the log's time axis."""
+
+    def __init__(self, file: LogFile) -> None:
+        self.file, self.shift_s = file, 0.0
+        first = next(file.batches(Dropped()))
+        self._counted = bool(np.isfinite(first["elapsed_s"]).any())
+        own_s = self._own_s(first)
+        if not np.isfinite(own_s).any():
+            raise InputError(f"{file.path}, line {first['line'][0]}: the row has no time")
+        self.first_times_s = own_s[np.isfinite(own_s)]
+        self.start_s = self.first_times_s.min()
+        # What turns its own times into dates.
+        to_dated_s = (first["dated_s"] - own_s)[np.isfinite(first["dated_s"] - own_s)]
+        self.to_dated_s = to_dated_s[0] if to_dated_s.size and file.clock.has_date else np.nan
+        if not self._counted:
+            self.shift_s = -self.start_s
+
+    def _own_s(self, batch: Columns) -> np.ndarray:
+        return batch["elapsed_s" if self._counted else "dated_s"]
+
+    def follow(self, first: "_Placed") -> None:
+        if self._counted and first._counted and np.isnan([self.to_dated_s, first.to_dated_s]).all():
+            return
+        if np.isnan(apart_s := self.to_dated_s - first.to_dated_s):
+            undated = self if np.isnan(self.to_dated_s) else first
             raise InputError(
-                f"{path}: it has neither phase_1_rad nor cn0_1_dbhz; a log of other levels is for "
-                "simulate --rain"
+                f"{undated.file.path}: its rows have no date, so its place among the other logs is "
+                "not known; put the date in its name, as in 2025-06-21.csv"
             )
-        if doubt := self._table.near_miss(("elevation_deg", "cn0_1_dbhz", "cn0_2_dbhz")):
-            self._table.notices["unused_column"] = Notice(
-                "unused_column", f"In {path.name}, {doubt}"
+        self.shift_s = first.shift_s + (apart_s if abs(apart_s) > _ROUNDING_S else 0)
+
+    def batches(self, dropped: Dropped) -> Iterator[Columns]:
+        for batch in self.file.batches(dropped):
+            batch["time_s"] = (self._own_s(batch) + self.shift_s).round(6)
+            if (untimed := np.isnan(batch["time_s"])).any():
+                dropped.add("with no time", self.file.path, batch["line"][untimed])
+                batch = select(batch, ~untimed)
+            if len(batch["line"]):
+                yield batch
+
+
+class Log:
+    """With `fade_only`, just the level is read, and the first of several will do."""
+
+    def __init__(self, paths: Sequence[Path], settings: Settings, fade_only: bool = False) -> None:
+        placed = [_Placed(LogFile(path, settings.level_column, fade_only)) for path in paths]
+        placed.sort(key=lambda one: one.start_s + np.nan_to_num(one.to_dated_s))
+        for one in placed[1:]:
+            one.follow(placed[0])
+        self._placed, self._first = placed, placed[0].file
+        self.paths = [one.file.path for one in placed]
+        self.path, self.columns = self._first.path, self._first.columns
+        longest = max(placed, key=lambda one: len(one.first_times_s))
+        self.epoch_s = usual_step_s(longest.file.path, longest.first_times_s)
+        for one in placed:
+            self._check_alike(one)
+            one.first_times_s = np.empty(0)
+        self.counts_from_clear_sky = all(one.file.counts_from_clear_sky for one in placed)
+        self._notices: dict[str, Notice] = {}
+        self._dropped, self.rows_read = Dropped(), 0
+        self.tones_hz = settings.tones_hz[:1] if fade_only else self._choose_tones(settings)
+        self._modem_only = not self.columns.keys() & {"cn0_1_dbhz", "level_db", "phase_1_rad"}
+        if not fade_only:
+            self._note_doubts(settings)
+
+    def _check_alike(self, one: _Placed) -> None:
+        def kinds(file: LogFile) -> set[tuple[str, str]]:
+            return {(name, column.kind) for name, column in file.columns.items()}
+
+        if differing := {name for name, _ in kinds(one.file) ^ kinds(self._first)} - {"lock"}:
+            raise InputError(
+                f"{self.path} and {one.file.path}: they differ in {min(differing)}; run them apart"
             )
-        for name in [] if self._level_only else self._phases:
-            self._table.index(name)
-        self._clock = LogClock(self._table)
-        self.epoch_s = self._clock.step_s
-        self.rows_read = 0
+
+    def _choose_tones(self, settings: Settings) -> tuple[float, ...]:
+        tones_hz, names = settings.tones_hz, self.columns.keys()
+        if "tones_hz" not in settings.given:
+            tones_hz = self._own_tones_hz(settings)
+            if not names & {"phase_2_rad", "cn0_2_dbhz"} and names & {"cn0_1_dbhz", "level_db"}:
+                tones_hz = tones_hz[:1]
+        if not names & {"cn0_1_dbhz", "phase_1_rad"}:
+            return tones_hz[:1]
+        if "phase_1_rad" in names and "phase_2_rad" not in names and len(tones_hz) == 2:
+            raise InputError(f"{self.path}: the column phase_2_rad is missing")
+        return tones_hz
 
     def _own_tones_hz(self, settings: Settings) -> tuple[float, ...]:
         """Return the tones of the run that wrote this log, if its summary lies beside it."""
         summary = self.path.with_name(SUMMARY)
-        if "mcs" not in self._table or not summary.is_file():
+        if not is_own(self._first.table) or not summary.is_file():
             return settings.tones_hz
         try:
             return check_value("tones_hz", json.loads(summary.read_bytes())["settings"]["tones_hz"])
@@ -75,34 +136,87 @@ class PhaseLog:
                 f"{summary}: it does not say which tones were run; give --tones"
             ) from None
 
+    def _note(self, code: str, message: str) -> None:
+        self._notices[code] = Notice(code, message)
+
+    def _note_doubts(self, settings: Settings) -> None:
+        taken = [column.heading for column in self.columns.values()]
+        lacking = {"elevation_deg", "cn0_1_dbhz", "cn0_2_dbhz"} - self.columns.keys()
+        if doubt := self._first.table.near_miss([*sorted(lacking), *taken]):
+            self._note("unused_column", f"In {self.path.name}, {doubt}")
+        if "level_db" in self.columns and settings.clear_sky_cn0_dbhz:
+            self._note(
+                "clear_sky_ignored", "The log has no C/N0, so clear_sky_cn0_dbhz is not used."
+            )
+        if self._first.clock.is_local:
+            self._note("local_time", "The log's time is local, so it gives no UTC.")
+
     def notices(self) -> list[Notice]:
-        return list(self._table.notices.values())
+        of_tables = (one.file.table.notices for one in self._placed)
+        merged = {code: notice for some in of_tables for code, notice in some.items()}
+        return [*(merged | self._notices).values(), *self._dropped.notices()]
+
+    def summary(self) -> dict[str, Any]:
+        """Return which columns were taken as what, and how many rows were dropped."""
+        taken = {part.title: "the time" for part in self._first.clock.parts}
+        taken |= {column.title: column.meaning for column in self.columns.values()}
+        return {"columns": taken, "rows_dropped": dict(self._dropped.counts)}
+
+    def _rows(self) -> Iterator[tuple[_Placed, Columns]]:
+        last_s = np.nan
+        for one in self._placed:
+            path = one.file.path
+            for batch in in_order(path, one.batches(self._dropped), self.epoch_s, self._dropped):
+                if (again := batch["time_s"] < last_s + self.epoch_s / 100).any():
+                    self._dropped.add("with the time of another", path, batch["line"][again])
+                    batch = select(batch, ~again)
+                if again.all():
+                    continue
+                if (
+                    gap_s := np.nanmax(np.diff(batch["time_s"], prepend=last_s), initial=0)
+                ) > LONG_GAP_S:
+                    self._note("long_gap", f"{path.name} has a gap of {gap_s / 3600:.4g} hours.")
+                last_s = batch["time_s"][-1]
+                yield one, batch
+
+    def _epochs(self, batch: Columns, has_utc: bool) -> np.ndarray:
+        tones_hz = () if self._modem_only else self.tones_hz
+        unknown = np.full(len(batch["line"]), np.nan)
+        numbers = range(1, len(tones_hz) + 1)
+        phases_rad = [batch.get(f"phase_{number}_rad", unknown) for number in numbers]
+        epochs = phase_epochs(batch["time_s"], self.epoch_s, tones_hz, phases_rad)
+        of_tones = [(f"cn0_{number}_dbhz", f"freq_{number}_hz") for number in numbers]
+        for name in itertools.chain(_COPIED, *of_tones):
+            if name in batch:
+                epochs[name] = batch[name]
+        epochs["utc_s"] = batch["dated_s"] if has_utc else np.nan
+        if "esn0_db" in batch:
+            epochs["reports"] = np.isfinite(batch["esn0_db"]) | (batch.get("lock", 1) == 0)
+        if "level_db" in batch:
+            kind = "fade" if self.counts_from_clear_sky else "level"
+            epochs["level_kind"] = LEVEL_KINDS.index(kind)
+            epochs["locked_1"][np.isfinite(batch["level_db"])] = 1
+        for number in numbers:
+            locked = epochs[f"locked_{number}"]
+            locked[batch.get(f"cn0_{number}_dbhz", unknown) >= WEAKEST_DBHZ] = 1
+            locked *= batch.get(f"locked_{number}", 1)
+        return epochs
 
     def batches(self) -> Iterator[np.ndarray]:
         """Yield an epoch for each row."""
-        self._clock.start()
-        last_arc = 0.0
-        for rows in self._table.batches():
-            time_s, utc_s = self._clock.times(rows)
-            phases = [
-                np.full(len(time_s), np.nan)
-                if self._level_only
-                else rows.bounded(name, -_LARGEST_PHASE_RAD, _LARGEST_PHASE_RAD)
-                for name in self._phases
-            ]
-            epochs = phase_epochs(time_s, self.epoch_s, self.tones_hz[: len(phases)], phases)
-            if "esn0_db" in self._table:
-                epochs["esn0_db"] = rows.bounded("esn0_db", *ESN0_RANGE_DB)
-                epochs["reports"] = np.isfinite(epochs["esn0_db"])
-            epochs["utc_s"] = utc_s
-            for name, limits in _OPTIONAL.items():
-                if name in self._table and not ("_2_" in name and len(phases) == 1):
-                    epochs[name] = rows.bounded(name, *limits)
-            for number in range(1, 1 + len(phases)):
-                epochs[f"locked_{number}"][epochs[f"cn0_{number}_dbhz"] >= WEAKEST_DBHZ] = 1
-            if "arc" in self._table:
-                arcs = np.concatenate([[last_arc], rows.numbers("arc")])
-                arcs = arcs[last_true(~np.isnan(arcs[1:]))]
-                epochs["arc"], last_arc = arcs, arcs[-1]
+        self._dropped, last_arc = Dropped(), 0.0
+        paired = "phase_2_rad" in self.columns and not is_own(self._first.table)
+        unwrappers = {
+            f"phase_{n}_rad": Unwrapper(self.path, self.epoch_s) for n in (1, 2) if paired
+        }
+        for one, batch in self._rows():
+            for name in unwrappers.keys() & batch.keys():
+                batch[name] = unwrappers[name].unwrap(batch["time_s"], batch[name])
+            epochs = self._epochs(batch, one.file.clock.has_date and not one.file.clock.is_local)
+            if "arc" in batch:
+                # A station that was restarted counts its time, and its arcs, from 0 again.
+                arcs = np.append(last_arc, batch["arc"] + one.shift_s - self._placed[0].shift_s)
+                epochs["arc"] = arcs = arcs[last_true(~np.isnan(arcs[1:]))]
+                last_arc = arcs[-1]
             self.rows_read += len(epochs)
             yield epochs

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A modem's reports on disk: a JSON object on each line, as a live run keeps them, or a table."""
 
+import itertools
 import json
 import math
 from collections.abc import Iterator
@@ -11,6 +12,9 @@ from ..problems import InputError
 from ..text.cells import parse_number
 from ..text.decoding import open_text, reading
 from ..text.table import Table
+from .clock import Clock
+from .columns import choose_columns
+from .log_file import open_table
 
 REPORTS = "reports.jsonl"
 _FLAGS = {"true": 1, "yes": 1, "false": 0, "no": 0}
@@ -30,25 +34,43 @@ def _json_lines(path: Path) -> Iterator[Any]:
 
 
 def _cell(name: str, text: str, mark: str | None) -> Any:
-    if name in ("mcs", "time_utc"):
+    if name == "mcs":
         return text.strip() or None
     if (word := text.strip().lower()) in _FLAGS:
         return _FLAGS[word]
     try:
-        number = parse_number(text, mark)
+        return _known(parse_number(text, mark))
     except ValueError:
         return text
-    return None if math.isnan(number) else number
 
 
 def _rows(table: Table) -> Iterator[dict[str, Any]]:
-    keys = ("esn0_db", "time_s", "time_utc", "locked", "mcs", "frames", "frame_errors")
-    names = [name for name in keys if name in table]
+    first = next(table.batches(), None)
+    if first is None:
+        return
+    columns, clock = choose_columns(table, first, "", fade_only=True), Clock(table, first)
+    if "esn0_db" not in columns:
+        raise InputError(f"{table.path}: not a modem's reports: no column is an Es/N0 in dB")
+    table.mark = table.mark or first.decimal_mark()
+    headings = {name: name for name in ("mcs", "frames", "frame_errors") if name in table}
+    headings["esn0_db"] = columns["esn0_db"].heading
+    headings |= {"locked": columns["lock"].heading} if "lock" in columns else {}
     for rows in table.batches():
-        for cells in zip(*map(rows.texts, names), strict=True):
-            fields = {n: _cell(n, cell, table.mark) for n, cell in zip(names, cells, strict=True)}
+        elapsed_s, dated_s = clock.read(rows)
+        utc_s = dated_s if clock.has_date and not clock.is_local else math.nan * dated_s
+        for *cells, time_s, time_utc in zip(
+            *map(rows.texts, headings.values()), elapsed_s, utc_s, strict=True
+        ):
+            fields = {
+                n: _cell(n, cell, table.mark) for n, cell in zip(headings, cells, strict=True)
+            }
+            fields |= {"time_s": _known(time_s), "time_utc": _known(time_utc)}
             if fields["esn0_db"] is not None or fields.get("locked") == 0:
                 yield fields
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)
 
 
 def read_reports(path: Path) -> Iterator[Any]:
@@ -57,7 +79,5 @@ def read_reports(path: Path) -> Iterator[Any]:
         is_json = file.read(4096).lstrip().startswith("{")
     if is_json:
         return _json_lines(path)
-    table = Table(path, ("esn0_db",), "a modem's reports")
-    if "time_s" not in table and "time_utc" not in table:
-        raise InputError(f"{path}: reports need a column time_utc or time_s")
-    return _rows(table)
+    reports = _rows(open_table(path))
+    return itertools.chain(list(itertools.islice(reports, 1)), reports)

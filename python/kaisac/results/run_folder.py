@@ -11,6 +11,8 @@ import numpy as np
 
 from ..control.controller import Command, commands_in
 from ..control.ladders import Ladder
+from ..logs.folders import EPOCHS
+from ..logs.log import SUMMARY
 from ..logs.report_file import REPORTS
 from ..problems import Notice
 from ..settings import Settings
@@ -21,7 +23,7 @@ from .overview import Overview
 from .tables import EPOCHS_HEADER, epoch_rows, json_lines
 
 FORMAT_VERSION = 1
-EPOCHS, COMMANDS, SUMMARY, REPORT = "epochs.csv", "commands.jsonl", "summary.json", "report.html"
+COMMANDS, REPORT = "commands.jsonl", "report.html"
 RESULT_FILES = (EPOCHS, COMMANDS, SUMMARY, REPORT)
 
 
@@ -68,9 +70,9 @@ class Results:
         self._append(COMMANDS, "")
         self._append(EPOCHS, EPOCHS_HEADER)
 
-    def _append(self, name: str, text: str) -> None:
+    def _append(self, name: str, text: str | bytes) -> None:
         with (self.folder / name).open("ab", buffering=0) as file:
-            append_whole(file, text.encode())
+            append_whole(file, text.encode() if isinstance(text, str) else text)
 
     def add_epochs(self, epochs: np.ndarray) -> None:
         self.findings.add(epochs)

@@ -9,7 +9,7 @@ from scipy import interpolate, signal
 
 from ..control.chain import Chain
 from ..epochs import utc_text
-from ..logs.log import PhaseLog
+from ..logs.log import Log
 from ..problems import InputError
 from ..settings import Settings
 from .flares import MINUTE_S, Flare
@@ -135,7 +135,7 @@ def synthetic_events(count: int, seed: list[int]) -> list[Event]:
     return events
 
 
-def from_phase_log(log: PhaseLog, settings: Settings) -> list[Event]:
+def from_phase_log(log: Log, settings: Settings) -> list[Event]:
     """Return the dVTEC that was measured around each alarm in a log."""
     chain, names = Chain(settings), ("time_s", "utc_s", "dvtec_tecu", "alarm")
     parts = [[done[name].copy() for name in names] for done in map(chain.process, log.batches())]

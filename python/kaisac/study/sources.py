@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..epochs import utc_text
-from ..logs.log import PhaseLog, is_phase_log
+from ..logs.log import Log, log_kind
 from ..problems import InputError, Notice
 from ..settings import Settings
 from ..text.cells import parse_utc_s
@@ -20,15 +20,15 @@ _SAME_FLARE_S = 600
 
 
 def list_events(path: Path, settings: Settings) -> tuple[list[Event], list[Notice]]:
-    if is_phase_log(path):
-        log = PhaseLog(path, settings)
+    if log_kind(path) == "phase":
+        log = Log([path], settings)
         return from_phase_log(log, settings), log.notices()
     series = read_xrays(path)
     return [from_flare(flare, settings) for flare in find_flares(series)], series.notices
 
 
 def _pick(path: Path, at_utc_s: float | None, settings: Settings) -> tuple[Event, list[Notice]]:
-    if is_phase_log(path):
+    if log_kind(path) == "phase":
         events, notices = list_events(path, settings)
         if at_utc_s is not None:
             events = [
