@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import gzip
+import json
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from support import containers, theory
 from support.containers import CONTAINERS, archive, bare, quantised, sigmf
 from support.runs import DATA, kaisac, refusal, succeed
-from support.signals import noisy_tone, sample_times, tag, write_sigmf
+from support.signals import UTC_S, noisy_tone, sample_times, tag, write_sigmf
 
 RATE_HZ = 4000
 OFFSETS_HZ = (310, -520)
@@ -96,6 +97,46 @@ def test_bare_samples_with_flags(name, form, clean, tmp_path):
 def test_one_archive_may_hold_the_pair(clean, tmp_path):
     path = archive(tmp_path / "pair.sigmf", *(sigmf(tmp_path, *one) for one in PAIR))
     check_same(succeed("run", path, out=tmp_path / "out"), clean, 24)
+
+
+@pytest.mark.parametrize("stream", [lambda name: {"name": name}, lambda name: [name, "hash"]])
+def test_a_collection_names_the_pair(stream, clean, tmp_path):
+    streams = [stream(sigmf(tmp_path, *one).stem) for one in PAIR]
+    path = tmp_path / "pair.sigmf-collection"
+    path.write_text(json.dumps({"collection": {"core:streams": streams}}))
+    check_same(succeed("run", path, out=tmp_path / "out"), clean, 24)
+    path.write_text(json.dumps({"collection": {"core:streams": [stream("../other")]}}))
+    assert "outside its folder" in refusal("run", path, out=tmp_path / "other")
+
+
+def test_a_first_capture_without_a_global_index_has_that_of_its_first_sample(tmp_path):
+    samples, _, center_hz = PAIR[0]
+    captures = [{"frequency": center_hz}, {"sample_start": 10240, "global_index": 11264}]
+    meta = write_sigmf(tmp_path / "a", np.delete(samples, np.s_[10240:11264]), RATE_HZ, captures)
+    run = succeed("run", meta, out=tmp_path / "out")
+    assert run.summary["duration_s"] == 6
+    assert run.summary["losses"] == [{"time_s": 2.55, "tone": 1, "reason": "gap"}]
+
+
+def test_digital_rf_as_its_own_library_writes_it(clean, tmp_path):
+    digital_rf = pytest.importorskip("digital_rf")
+    first = int(UTC_S) * RATE_HZ
+    for name, (samples, _, center_hz) in zip("ab", PAIR, strict=True):
+        (folder := tmp_path / "set" / name / "metadata").mkdir(parents=True)
+        about = digital_rf.DigitalMetadataWriter(str(folder), 3600, 1, RATE_HZ, 1, "metadata")
+        about.write(first, {"center_frequencies": np.array([center_hz])})
+        with digital_rf.DigitalRFWriter(
+            *(str(folder.parent), np.complex64, 3600, 1000, first, RATE_HZ, 1),
+            is_continuous=False,
+            marching_periods=False,
+        ) as writer:
+            writer.rf_write(samples[:20_000])
+            writer.rf_write(samples[21_000:], 21_000)
+    run = succeed("run", tmp_path / "set", out=tmp_path / "out")
+    assert run.summary["start_utc"] == "2025-06-21T11:00:00.050Z"
+    assert run.summary["duration_s"] == 6
+    assert {loss["reason"] for loss in run.summary["losses"]} == {"gap"}
+    np.testing.assert_allclose(run.epochs["dstec_tecu"][:49], clean["dstec_tecu"][:49], atol=1e-3)
 
 
 def test_gaps_in_kiwi_and_gnu_radio_files_keep_true_time(tmp_path):
@@ -215,7 +256,6 @@ def test_mains_hum_is_no_pair_of_beacons(tones_hz, tmp_path):
     ("name", "cause"),
     [
         ("1876954_7680KSPS_srsRAN_Project_gnb_short", "is missing"),
-        ("sigmf_logo", "are real"),
         ("modes1.bin", "--format"),
     ],
 )

@@ -3,11 +3,12 @@
 
 import struct
 import tarfile
+import zlib
 
 import numpy as np
 from gnuradio import blocks, gr
 
-from .signals import ArraySource, tag, write_sigmf
+from .signals import UTC_S, ArraySource, tag, write_sigmf
 
 
 def quantised(samples, form):
@@ -46,8 +47,27 @@ def wav(path, rate_hz, form, *chunks, channels=2, mark=b"RIFF"):
     return path
 
 
-def auxi(center_hz):
-    start = struct.pack("<8H", 2025, 6, 6, 21, 11, 0, 0, 0)
+def sdr_console(center_hz):
+    text = f'<Definition RadioCenterFreq="{center_hz:.0f}" UTCSeconds="{UTC_S}"></Definition>'
+    return chunk(b"auxi", f'<?xml version="1.0"?>{text}'.encode("utf-16-le"))
+
+
+def sdriq(path, samples, rate_hz, center_hz, bits, stamp):
+    header = struct.pack("<IQQII", rate_hz, int(center_hz), stamp, bits, 0)
+    body = quantised(samples, "<i2") if bits == 16 else quantised(samples / 256, "<i4")
+    path.write_bytes(header + struct.pack("<I", zlib.crc32(header)) + body)
+    return path
+
+
+def real_pair(stem, samples, rate_hz, center_hz):
+    capture = {"frequency": center_hz, "datetime": "2025-06-21T11:00:00Z"}
+    return write_sigmf(
+        stem, quantised(samples, "<i2"), rate_hz, [capture], "ri16_le", num_channels=2
+    )
+
+
+def auxi(center_hz, hour=11):
+    start = struct.pack("<8H", 2025, 6, 6, 21, hour, 0, 0, 0)
     return chunk(b"auxi", 2 * start + struct.pack("<I", int(center_hz) % 2**32) + bytes(128))
 
 
@@ -134,6 +154,23 @@ CONTAINERS = {
     "length short": lambda f, x, r, c: wav(f / f"{c:.0f}Hz.wav", r, "<i4", data(x, "<i4", 8000)),
     "length long": lambda f, x, r, c: wav(f / f"{c:.0f}Hz.wav", r, "<i2", data(x, "<i2", 2**31)),
     "gqrx": lambda f, x, r, c: bare(f / f"gqrx_{STAMP}_{c:.0f}_{r}_fc.raw", x, "<f4"),
+    "satdump": lambda f, x, r, c: bare(f / f"2025-06-21_11-00-00_{r}SPS_{c:.0f}Hz.cs16", x, "<i2"),
+    "old satdump": lambda f, x, r, c: bare(
+        f / f"2025-06-21_11-00-00-000_{r}SPS_{c:.0f}Hz.f32", x, "<f4"
+    ),
+    "sdriq": lambda f, x, r, c: sdriq(f / f"{c:.0f}.sdriq", x, r, c, 24, 1000 * int(UTC_S)),
+    "old sdriq": lambda f, x, r, c: sdriq(f / f"{c:.0f}.sdriq", x, r, c, 16, int(UTC_S)),
+    "sdrangel": lambda f, x, r, c: wav(
+        f / f"rec{c // 1e9:.0f}_2025-06-21T11_00_00_000.wav",
+        r,
+        "<i2",
+        auxi(c, hour=13),
+        data(x, "<i2"),
+    ),
+    "sdr console": lambda f, x, r, c: wav(
+        f / f"21-Jun-2025 130000.000 {c / 1e6:.3f}MHz.wav", r, "<i2", sdr_console(c), data(x, "<i2")
+    ),
+    "two real channels": lambda f, x, r, c: real_pair(f / f"{c:.0f}", x, r, c),
     "inline": lambda f, x, r, c: gr_metadata(f / f"{c:.0f}.dat", x, r, c, False),
     "detached": lambda f, x, r, c: gr_metadata(f / f"{c:.0f}.dat", x, r, c, True),
     "archive": lambda f, x, r, c: archive(f / f"{c:.0f}.sigmf", sigmf(f, x, r, c)),

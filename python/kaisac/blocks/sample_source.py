@@ -1,17 +1,70 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A recording as a source block."""
 
+import bisect
 import os
+from fractions import Fraction
+
+import numpy as np
+from gnuradio import gr
 
 from .. import kaisac_python as native
 from ..problems import InputError, Notice
 from ..recordings.recording import Recording
-from .shell import radio_tags
+from .shell import WORK_DONE, Guarded, radio_tags
 
 # Large enough that threads seldom wake, and small enough to stay in the level-3 cache.
 _BUFFER_BYTES = 2 << 20
 CLIPPED_SHARE = 0.005
 _LEAST_CLIPPING_STEPS = 2000  # among fewer, equal values are common without any clipping
+
+
+def _tags(recording: Recording) -> list[gr.tag_t]:
+    return [
+        tag
+        for one in recording.captures
+        for tag in radio_tags(one.first_sample, one.time_s, recording.sample_rate_hz, one.center_hz)
+    ]
+
+
+class LibrarySource(Guarded):
+    """Streams a channel that only its format's own library can read."""
+
+    def __init__(self, recording: Recording, channel: int) -> None:
+        super().__init__("library_source", [], [np.complex64])
+        self._recording, self._channel, self.position = recording, channel, 0
+        self._starts = [capture.first_sample for capture in recording.captures]
+        self._left = np.empty(0, np.complex64)
+
+    def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        recording = self._recording
+        if self.position >= recording.samples or not recording.read:
+            return WORK_DONE
+        number = bisect.bisect(self._starts, self.position)
+        capture, end = recording.captures[number - 1], [*self._starts, recording.samples][number]
+        if self.position == capture.first_sample or self.nitems_written(0) == 0:
+            since_s = (self.position - capture.first_sample) / Fraction(recording.sample_rate_hz)
+            time_s = capture.time_s and capture.time_s + since_s
+            for tag in radio_tags(
+                self.nitems_written(0), time_s, recording.sample_rate_hz, capture.center_hz
+            ):
+                self.add_item_tag(0, tag)
+        if not self._left.size:
+            count = min(end - self.position, _BUFFER_BYTES // 8)
+            try:
+                self._left = recording.read(self._channel, self.position, count)
+            except OSError as error:
+                raise InputError(f"{recording.path}: cannot be read: {error}") from None
+        count = min(len(outputs[0]), len(self._left))
+        outputs[0][:count], self._left = self._left[:count], self._left[count:]
+        self.position += count
+        return count
+
+    def silence(self) -> None:
+        """Its levels are not metered."""
+
+    def notices(self) -> list[Notice]:
+        return []
 
 
 class SampleSource:
@@ -28,20 +81,21 @@ class SampleSource:
             channel=channel,
             extents=recording.extents,
         )
-        tags = [
-            tag
-            for one in recording.captures
-            for tag in radio_tags(
-                one.first_sample, one.time_s, recording.sample_rate_hz, one.center_hz
-            )
-        ]
         self.block = native.sample_source(
-            os.fsencode(recording.data_path), layout, short, recording.sample_rate_hz, tags
+            os.fsencode(recording.data_path),
+            layout,
+            short,
+            recording.sample_rate_hz,
+            _tags(recording),
         )
         self.block.set_min_output_buffer(0, _BUFFER_BYTES // (4 if short else 8))
 
     def to_basic_block(self) -> object:
         return self.block.to_basic_block()
+
+    @property
+    def position(self) -> int:
+        return self.block.position
 
     def _error(self, cause: str) -> InputError | None:
         return InputError(f"{self._recording.data_path}: {cause}") if cause else None
@@ -66,3 +120,11 @@ class SampleSource:
             "its values are at the limit. Levels and fades read wrong; lower the radio's gain."
         )
         return [Notice("clipping", message)]
+
+
+def source_of(recording: Recording, channel: int, short: bool) -> SampleSource | LibrarySource:
+    return (
+        LibrarySource(recording, channel)
+        if recording.read
+        else SampleSource(recording, channel, short)
+    )

@@ -5,18 +5,26 @@ import itertools
 import re
 from pathlib import Path
 
-from ..logs.clock import LONG_GAP_S
+from ..logs.order import LONG_GAP_S
 from ..problems import InputError
 from ..settings import Settings, check_value
 from ..text.decoding import check_head, encoding_of, head, reading
 from . import names
+from .digital_rf_reader import PROPERTIES, read_digital_rf
 from .gr_metadata import HEADER_SUFFIX, is_gr_header, read_gr_metadata
 from .recording import Capture, Recording, components_of, sample_type
-from .sigmf_reader import ARCHIVE, meta_path_for, read_archive, read_sigmf
+from .sdriq_reader import read_sdriq
+from .sigmf_reader import (
+    ARCHIVE,
+    COLLECTION,
+    meta_path_for,
+    read_archive,
+    read_collection,
+    read_sigmf,
+)
 from .wav_reader import MARKS, read_wav
 
 _HEAD_BYTES = 1024
-_SAMPLE_SUFFIXES = ("cf32", "fc32", "cfile", "cf64", "ci16", "cs16", "sc16", "ci8", "cs8", "cu8")
 _TEXT_SUFFIXES, _PACKED_SUFFIXES = ("csv", "tsv", "txt"), ("gz", "bz2", "xz", "zip", "tgz", "7z")
 _CONTAINER_SUFFIXES = ("wav", "sigmf")
 _MOST_CHANNELS = 64
@@ -32,11 +40,8 @@ def _is_text(path: Path) -> bool:
 
 
 def _bare(path: Path, settings: Settings) -> Recording | None:
-    rate_hz = names.gqrx_rate_in(path.name)
-    suffix = path.suffix[1:].lower()
-    name = settings.sample_format or (
-        "cf32" if rate_hz else suffix if suffix in _SAMPLE_SUFFIXES else ""
-    )
+    rate_hz, suffix = names.rate_in(path.name), path.suffix[1:].lower()
+    name = settings.sample_format or names.type_in(path.name)
     if suffix in _TEXT_SUFFIXES or ((not name or suffix in _PACKED_SUFFIXES) and _is_text(path)):
         return None
     if suffix in _PACKED_SUFFIXES:
@@ -45,7 +50,10 @@ def _bare(path: Path, settings: Settings) -> Recording | None:
         raise ValueError(f"its header is cut short or is not that of a .{suffix} file")
     if suffix in ("xlsx", "xls", "ods"):
         raise ValueError("this is a spreadsheet; save it as CSV")
-    if suffix in _SAMPLE_SUFFIXES and sample_type(suffix).itemsize != sample_type(name).itemsize:
+    if (
+        suffix in names.SAMPLE_SUFFIXES
+        and sample_type(suffix).itemsize != sample_type(name).itemsize
+    ):
         raise ValueError(f"its name says {suffix}, but --format says {name}")
     if not name:
         raise ValueError(
@@ -67,12 +75,20 @@ def _read(path: Path, settings: Settings) -> list[Recording]:
         return [read_sigmf(meta_path)]
     if not path.exists() and Path(f"{path}{ARCHIVE}").is_file():
         path = Path(f"{path}{ARCHIVE}")
+    if path.is_dir() or path.name == PROPERTIES:
+        return read_digital_rf(path)
+    if path.suffix == COLLECTION:
+        return read_collection(path)
     if path.exists() and not path.is_file():
-        raise ValueError("this is a folder or a pipe; name the recording or the log")
+        raise ValueError("this is a pipe or a device; name the recording or the log")
     with path.open("rb") as file:
         start = check_head(path, file.read(_HEAD_BYTES))
     if start.startswith(MARKS):
         return [read_wav(path)]
+    if path.suffix.lower() == ".sdriq":
+        return [read_sdriq(path, start)]
+    if start.startswith((b"ZIQ_", b"ZIQ2")):
+        raise ValueError("SatDump's ZIQ is not read; record as cs16 or cf32")
     if start[257:262] == b"ustar":
         return read_archive(path)
     if is_gr_header(start) and b"strt" in start:
@@ -136,7 +152,7 @@ def _check(recording: Recording) -> None:
 
 
 def open_recordings(path: Path, settings: Settings) -> list[Recording]:
-    """Return the recordings in a file: none if it is text, and two only from an archive."""
+    """Return the recordings in a file: none if it holds logs, and several from a collection."""
     try:
         with reading(path):
             recordings = _read(path, settings)

@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from .. import kaisac_python as native
-from ..logs.log import PhaseLog
+from ..logs.folders import log_paths
+from ..logs.log import Log
 from ..problems import InputError, Notice
 from ..sensing.tuning import Tuning, tunings
 from ..settings import Settings, per_tone
 from .containers import open_recordings
-from .recording import Recording
+from .recording import CENTER_WRAP_HZ, Recording
 
 Channel = tuple[Recording, int]
 _LENGTH_TOLERANCE_S = 1.0
@@ -38,6 +39,21 @@ class Samples:
         return all(
             (r.component, r.components, r.channels) == (np.int16, 2, 1) for r, _ in self.channels
         )
+
+
+def _unwrapped(recording: Recording, settings: Settings) -> Recording:
+    """Give a centre of 32 bits the multiple of 4.29 GHz that puts a tone in its band."""
+    stated_hz = recording.captures[0].center_hz or 0
+    reach_hz = recording.sample_rate_hz / 2 + settings.search_hz
+    tuned = tunings(settings.changed(centers_hz=None))
+    for tone_hz in (hz for one in tuned for hz in (one.tuner_hz, one.sky_hz)):
+        lacking_hz = CENTER_WRAP_HZ * round((tone_hz - stated_hz) / CENTER_WRAP_HZ)
+        if recording.center_wraps and abs(stated_hz + lacking_hz - tone_hz) <= reach_hz:
+            captures = [
+                replace(one, center_hz=stated_hz + lacking_hz) for one in recording.captures
+            ]
+            return replace(recording, captures=captures)
+    return recording
 
 
 def _channels(recordings: list[Recording], settings: Settings) -> list[Channel]:
@@ -134,32 +150,32 @@ def _align(recordings: list[Recording]) -> None:
                     recording.captures[k] = replace(capture, time_s=on_grid_s)
 
 
-def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | PhaseLog:
-    if len(paths) > 2:
-        raise InputError(f"give one input or two, not {len(paths)}")
+def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | Log:
     opened = [open_recordings(path, settings) for path in paths]
-    if opened == [[]]:
-        return PhaseLog(paths[0], settings)
+    if not any(opened):
+        return Log(log_paths(paths), settings)
     if [] in opened:
-        raise InputError(f"{paths[opened.index([])]}: not a recording; a phase log is run alone")
-    recordings = [recording for some in opened for recording in some]
-    if len(recordings) > 2:
-        raise InputError(f"{paths[0]} and {paths[1]}: they hold more than two recordings")
-    if len({(r.data_path.resolve(), r.extents[0]) for r in recordings}) < len(recordings):
-        raise InputError(f"{paths[0]} and {paths[1]} are one recording; name it once")
+        raise InputError(f"{paths[opened.index([])]}: not a recording; logs are run alone")
+    if len(paths) > 2:
+        raise InputError(f"give one recording or two, not {len(paths)}")
+    every = [_unwrapped(recording, settings) for some in opened for recording in some]
+    if len({(r.data_path.resolve(), r.extents[0]) for r in every}) < len(every):
+        raise InputError(f"{paths[0]} and {paths[-1]} are one recording; name it once")
+    channels = _channels(every, settings)
+    recordings = [recording for recording, _ in channels]
+    if len({(r.data_path, r.extents[0]) for r in recordings}) == 1:
+        recordings = recordings[:1]
 
     notices = [notice for recording in recordings for notice in recording.notices]
     notices += _check_pair(*recordings) if len(recordings) == 2 else []
-    _align(recordings)
+    _align([recording for recording, _ in channels])
     rate_hz = recordings[0].sample_rate_hz
     if "sample_rate_hz" in settings.given and settings.sample_rate_hz != rate_hz:
         message = (
             f"{paths[0].name} states {rate_hz:.10g} S/s, which was used instead of sample_rate_hz."
         )
         notices.append(Notice("sample_rate_ignored", message))
-    samples = _place_tones(
-        _channels(recordings, settings), settings.changed(sample_rate_hz=rate_hz)
-    )
+    samples = _place_tones(channels, settings.changed(sample_rate_hz=rate_hz))
     if any(recording.captures[0].center_hz is None for recording, _ in samples.channels):
         notices.append(
             Notice("no_center", "No centre frequency is stated, so the tone's was taken.")

@@ -7,10 +7,26 @@ from fractions import Fraction
 
 from ..values import parse_frequency
 
+SAMPLE_SUFFIXES = (
+    "cf32",
+    "fc32",
+    "cfile",
+    "cf64",
+    "cs32",
+    "ci16",
+    "cs16",
+    "sc16",
+    "ci8",
+    "cs8",
+    "cu8",
+)
+
 # SDR#, HDSDR, SDRuno and SDR++ give a unit; KiwiSDR and gqrx give hertz after the time.
 _CENTER = re.compile(r"(?<![^_ -])(\d{1,12}(?:\.\d{1,9})? ?[kMG]?Hz)(?![a-z])", re.I)
 _KIWI = re.compile(r"\d{8}T\d{6}Z_(\d{1,12})_")
 _GQRX = re.compile(r"gqrx_(\d{8}_\d{6})_(\d{1,12})_(\d{1,10})_fc")
+_SATDUMP = re.compile(r"(\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d)(?:-(\d{3}))?_(\d{1,10})SPS_\d{1,12}Hz")
+_SDRANGEL = re.compile(r"(\d{4}-\d\d-\d\dT\d\d_\d\d_\d\d)_(\d{3})(?!\d)")
 _UTC = re.compile(r"(?<!\d)(\d{8})[_T](\d{6})Z")
 
 
@@ -25,6 +41,9 @@ def utc_s(*parts: int) -> Fraction | None:
 
 def time_in(name: str) -> Fraction | None:
     """SDR++ writes local time, which is of no use."""
+    if match := _SATDUMP.search(name) or _SDRANGEL.search(name):
+        whole_s = utc_s(*map(int, re.findall(r"\d+", match[1])))
+        return whole_s and whole_s + Fraction(int(match[2] or 0), 1000)
     gqrx = _GQRX.search(name)
     match = _UTC.search(f"{gqrx[1]}Z" if gqrx else name)
     if not match:
@@ -40,6 +59,16 @@ def center_in(name: str) -> float | None:
     return parse_frequency(match[1].upper()) if match else None
 
 
-def gqrx_rate_in(name: str) -> float | None:
-    match = _GQRX.search(name)
+def rate_in(name: str) -> float | None:
+    match = _GQRX.search(name) or _SATDUMP.search(name)
     return float(match[3]) if match else None
+
+
+def type_in(name: str) -> str:
+    """Return the sample type that a name implies, if it does."""
+    suffix = name.rpartition(".")[2].lower()
+    if suffix in SAMPLE_SUFFIXES:
+        return suffix
+    if _SATDUMP.search(name) and suffix in ("f32", "s16", "s8", "u8"):
+        return f"c{suffix}"  # its older releases leave the c out, though the samples are complex
+    return "cf32" if _GQRX.search(name) else ""

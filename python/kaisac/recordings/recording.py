@@ -2,6 +2,7 @@
 """Samples on disk, whatever their container."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -10,11 +11,13 @@ import numpy as np
 
 from ..problems import Notice
 
+CENTER_WRAP_HZ = 2**32
 INT24 = "V3"  # NumPy has no such integer, and only its size is needed here
 _SYNONYMS = {
     "fc32": "cf32",
     "cfile": "cf32",
     "fc64": "cf64",
+    "cs32": "ci32",
     "sc16": "ci16",
     "cs16": "ci16",
     "sc8": "ci8",
@@ -60,6 +63,9 @@ class Recording:
     follows_tone: bool = (
         False  # its centre is where the tone was found, wherever it should have been
     )
+    center_wraps: bool = False  # it was stored in 32 bits, so it may lack a multiple of 4.29 GHz
+    # Reads a channel's samples from an index on, where a library must do it.
+    read: Callable[[int, int, int], np.ndarray] | None = None
     notices: list[Notice] = field(default_factory=list)
 
     @property

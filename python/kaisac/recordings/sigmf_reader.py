@@ -18,7 +18,7 @@ from ..text.cells import parse_utc_s
 from ..text.decoding import read_text, reading
 from .recording import Capture, Recording, components_of, sample_type
 
-META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+META, DATA, ARCHIVE, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf", ".sigmf-collection"
 FOLLOWS_TONE = "kaisac:follows_tone"
 _LARGEST_META_BYTES = 200_000_000
 
@@ -71,6 +71,8 @@ def _captures(entries: list[dict[str, Any]], rate_hz: float, offset: int) -> lis
         if count < 0:
             raise ValueError("its captures are not in order of core:sample_start")
         index = _number(entry, "core:global_index", True)
+        if not captures and any("core:global_index" in other for other in entries):
+            index = first + offset if index is None else index  # the specification's default
         counted = index is not None and last_index is not None
         if time_s is not None:
             time_s += (index - last_index if counted else count) / Fraction(rate_hz)
@@ -126,7 +128,9 @@ def _describe(
     channels = _number(about, "core:num_channels", True) or 1
     components = components_of(str(about["core:datatype"]))
     if components == 1 and channels > 1:
-        raise ValueError(f"its samples are real, in {channels} channels; only one can be tracked")
+        if channels % 2:
+            raise ValueError(f"its samples are real, in {channels} channels, not pairs of I and Q")
+        channels, components = channels // 2, 2
     recording = Recording(path, data_path, rate_hz, component, [], captures, channels, components)
     recording.follows_tone = about.get(FOLLOWS_TONE) is True
 
@@ -152,6 +156,22 @@ def read_sigmf(meta_path: Path) -> Recording:
             raise InputError(f"{meta_path}: its data file {data_path.name} is missing")
         size = data_path.stat().st_size
     return _described(meta_path, meta, data_path, 0, size)
+
+
+def read_collection(path: Path) -> list[Recording]:
+    """A stream is an object with a name or, in older files, a list that starts with it."""
+    try:
+        streams = json.loads(read_text(path, _LARGEST_META_BYTES))["collection"]["core:streams"]
+        names = [Path(one["name"] if isinstance(one, dict) else one[0]) for one in streams]
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, RecursionError):
+        names = []
+    if not names:
+        raise InputError(f"{path}: not a SigMF collection: it needs core:streams, with names")
+    if outside := [name for name in names if name.is_absolute() or ".." in name.parts]:
+        raise InputError(f"{path}: the stream {outside[0]!s:.80} lies outside its folder")
+    return [read_sigmf(path.parent / (str(name).removesuffix(META) + META)) for name in names]
 
 
 def read_archive(path: Path) -> list[Recording]:

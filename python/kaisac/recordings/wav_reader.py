@@ -16,11 +16,11 @@ from typing import IO
 import numpy as np
 
 from . import names
-from .recording import INT24, Capture, Recording
+from .recording import CENTER_WRAP_HZ, INT24, Capture, Recording
 
 MARKS = (b"RIFF", b"RF64", b"BW64")
 _CHUNK_NAME = re.compile(rb"[A-Za-z][\w ]{3}|_PMX")
-_LARGEST_NOTE_BYTES = 1 << 24
+_LARGEST_NOTE_BYTES, _LONGEST_XML = 1 << 24, 1 << 15
 _EXTENSIBLE, _UNKNOWN_SIZE = 0xFFFE, 0xFFFFFFFF
 _COMPONENTS = {
     (1, 8): "u1",
@@ -74,21 +74,30 @@ def _format(note: bytes) -> tuple[np.dtype, int, int]:
     return np.dtype(_COMPONENTS[code, bits]), channels, rate_hz
 
 
-def _first_capture(name: str, auxi: bytes) -> Capture:
-    """The auxi chunk has two Windows times and a 32-bit centre or, from SDR Console, XML."""
+def _first_capture(name: str, auxi: bytes) -> tuple[Capture, bool]:
+    """Return it, and whether its centre may have wrapped.
+
+    The auxi chunk has two Windows times and a 32-bit centre or, from SDR Console, XML. SDRangel
+    writes local time there, so the name's time comes first.
+    """
     center_hz, time_s = names.center_in(name), names.time_in(name)
-    if match := re.search(rb'RadioCenterFreq="(\d{1,12})"', auxi.replace(b"\0", b"")):
-        center_hz = float(match[1])
-    elif len(auxi) >= 36:
+    xml = dict(
+        re.findall(rb'(\w{1,30})="(\d{1,12})(?:\.\d*)?"', auxi[:_LONGEST_XML].replace(b"\0", b""))
+    )
+    if b"RadioCenterFreq" in xml:
+        stated_s = Fraction(int(xml.get(b"UTCSeconds", 0)))
+        return Capture(0, float(xml[b"RadioCenterFreq"]), stated_s or time_s), False
+    if len(auxi) >= 36:
         year, month, _, *rest = struct.unpack_from("<7H", auxi)
         start_s, stated_hz = names.utc_s(year, month, *rest), int.from_bytes(auxi[32:36], "little")
         time_s = time_s or start_s
         if start_s and stated_hz:
-            # Only the name can show a centre beyond 32 bits.
-            whole_hz = stated_hz + 2**32 * round(((center_hz or stated_hz) - stated_hz) / 2**32)
-            too_high = center_hz and center_hz >= 2**32 and abs(whole_hz - center_hz) > 1e3
-            center_hz = center_hz if too_high else float(whole_hz)
-    return Capture(0, center_hz, time_s)
+            if center_hz is None:
+                return Capture(0, float(stated_hz), time_s), True
+            whole_hz = stated_hz + CENTER_WRAP_HZ * round((center_hz - stated_hz) / CENTER_WRAP_HZ)
+            if center_hz < CENTER_WRAP_HZ or abs(whole_hz - center_hz) <= 1e3:
+                center_hz = float(whole_hz)
+    return Capture(0, center_hz, time_s), False
 
 
 def _add_kiwi_gaps(recording: Recording, stamps_s: list[float]) -> None:
@@ -123,7 +132,7 @@ def read_wav(path: Path) -> Recording:
             elif name in (b"fmt ", b"auxi"):
                 notes[name] = file.read(size)
     component, channels, rate_hz = _format(notes.get(b"fmt ", b""))
-    capture = _first_capture(path.name, notes.get(b"auxi", b""))
+    capture, center_wraps = _first_capture(path.name, notes.get(b"auxi", b""))
     components = min(channels, 2)
     recording = Recording(
         path, path, rate_hz, component, extents, [capture], channels // components, components
@@ -132,5 +141,5 @@ def read_wav(path: Path) -> Recording:
         _add_kiwi_gaps(recording, stamps_s[: len(extents)])
     if "wrong_length" in faults:
         recording.notice("wrong_length", "states a wrong length; it was read to its end")
-    recording.cut = "cut_file" in faults
+    recording.cut, recording.center_wraps = "cut_file" in faults, center_wraps
     return recording

@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads Digital RF, with its own library."""
+
+import bisect
+import itertools
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..problems import optional_module
+from .recording import Capture, Recording
+
+PROPERTIES = "drf_properties.h5"
+
+
+def _centers_hz(reader: Any, channel: str, first: int, last: int) -> dict[int, list[float]]:
+    """Return each subchannel's centre, by the index from which it holds."""
+    try:
+        metadata = reader.get_digital_metadata(channel)
+        found = metadata.read(first, last, method="ffill")
+    except OSError:
+        return {}
+    return {
+        max(int(index), first): np.ravel(fields["center_frequencies"]).tolist()
+        for index, fields in found.items()
+        if "center_frequencies" in fields
+    }
+
+
+def _channel(reader: Any, folder: Path) -> Recording:
+    channel = folder.name
+    first, last = reader.get_bounds(channel)
+    if first is None:
+        raise ValueError(f"its channel {channel} holds no samples")
+    about = reader.get_properties(channel)
+    rate_hz = Fraction(int(about["sample_rate_numerator"]), int(about["sample_rate_denominator"]))
+    blocks = reader.get_continuous_blocks(first, last, channel)
+    indices = list(map(int, blocks))  # since 1970
+    starts = [0, *itertools.accumulate(map(int, blocks.values()))]  # without the gaps
+    centers_hz = _centers_hz(reader, channel, first, last)
+    if any(len(set(some)) > 1 for some in centers_hz.values()):
+        centers_hz = {}  # the subchannels differ, and --center must say how
+
+    def capture(index: int) -> Capture:
+        block = bisect.bisect(indices, index) - 1
+        tuned = [some[0] for since, some in sorted(centers_hz.items()) if since <= index]
+        sample = min(starts[block] + index - indices[block], starts[block + 1])
+        return Capture(sample, tuned[-1] if tuned else None, index / rate_hz)
+
+    def read(subchannel: int, sample: int, count: int) -> np.ndarray:
+        block = bisect.bisect(starts, sample) - 1
+        count = min(count, starts[block + 1] - sample)
+        index = indices[block] + sample - starts[block]
+        return reader.read_vector(index, count, channel, subchannel).astype(np.complex64)
+
+    captures = [capture(index) for index in sorted({*indices, *centers_hz})]
+    shape = int(about["num_subchannels"]), 2 if about["is_complex"] else 1
+    recording = Recording(
+        folder, folder / PROPERTIES, float(rate_hz), np.dtype("f4"), [], captures, *shape, read=read
+    )
+    recording.extents = [(0, starts[-1] * recording.frame_bytes)]
+    return recording
+
+
+def read_digital_rf(path: Path) -> list[Recording]:
+    """Return one channel, given its folder, or all of a dataset's. Another folder gives none."""
+    folder = (path if path.is_dir() else path.parent).resolve()
+    found = sorted(folder.glob(PROPERTIES)) or sorted(folder.glob(f"*/{PROPERTIES}"))
+    if not found:
+        return []
+    library = optional_module("digital_rf", f"{path}: Digital RF")
+    reader = library.DigitalRFReader(str(found[0].parents[1]))
+    return [_channel(reader, properties.parent) for properties in found]
