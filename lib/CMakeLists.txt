@@ -7,6 +7,7 @@ add_library(kaisac-signal STATIC
     band_meter.cc
     band_search.cc
     carrier_loop.cc
+    epoch_text.cc
     fade_estimator.cc
     fade_filter.cc
     fade_forecaster.cc

@@ -5,6 +5,8 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <optional>
+
 namespace py = pybind11;
 
 void bind_epoch(py::module& m);
@@ -52,3 +54,14 @@ public:
 private:
     Py_buffer d_view;
 };
+
+//! Calls `work` with each index. Other blocks run meanwhile, unless it is over too soon to pay.
+template <typename Work>
+void for_each_index(size_t count, Work work)
+{
+    std::optional<py::gil_scoped_release> others_run;
+    if (count > 100)
+        others_run.emplace();
+    for (size_t k = 0; k < count; k++)
+        work(k);
+}

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "epoch_batcher.h"
+#include "epoch_text.h"
 #include "sample_source.h"
 
 using namespace gr::kaisac;
@@ -11,6 +12,16 @@ void bind_files(py::module& m)
     py::class_<epoch_batcher, gr::block, gr::basic_block, std::shared_ptr<epoch_batcher>>(
         m, "epoch_batcher")
         .def(py::init(&gnuradio::make_block_sptr<epoch_batcher, int>));
+
+    py::class_<text_column>(m, "text_column").def(py::init<size_t, char, int>());
+    m.def("epoch_rows", [](const py::object& array, const std::vector<text_column>& columns,
+                           const std::vector<std::string>& names) {
+        const items<epoch> epochs(array);
+        std::string text;
+        for_each_index(epochs.size(),
+                       [&](size_t k) { append_row(text, epochs[k], columns, names); });
+        return py::bytes(text);
+    });
 
     py::class_<sample_layout>(m, "sample_layout")
         .def(py::init<char, int, bool, int, int, int, std::vector<std::pair<int64_t, int64_t>>>(),

@@ -15,8 +15,8 @@ namespace
 template <typename Stage>
 void process(Stage& stage, const py::object& epochs)
 {
-    for (epoch& now : items<epoch>(epochs, true))
-        stage.process(now);
+    const items<epoch> in(epochs, true);
+    for_each_index(in.size(), [&](size_t k) { stage.process(in[k]); });
 }
 } // namespace
 
@@ -54,8 +54,8 @@ void bind_sensing(py::module& m)
                            py::object forecasts) {
             const items<epoch> in(epochs, true);
             const items<beacon_loss> out(forecasts, in.size(), true);
-            for (size_t k = 0; k < in.size(); k++)
-                out[k] = estimator.process(in[k], horizon_s);
+            for_each_index(in.size(),
+                           [&](size_t k) { out[k] = estimator.process(in[k], horizon_s); });
         });
 
     py::class_<link_config>(m, "link_config")
@@ -69,8 +69,9 @@ void bind_sensing(py::module& m)
             const items<epoch> in(epochs, true);
             const items<modem_report> said(reports, in.size(), false);
             const items<modelled_loss> losses(models, in.size(), true);
-            for (size_t k = 0; k < in.size(); k++)
+            for_each_index(in.size(), [&](size_t k) {
                 losses[k].assumed = estimator.process(in[k], said[k], losses[k], horizon_s);
+            });
         });
 
     py::class_<estimator_config>(m, "estimator_config")
@@ -84,7 +85,6 @@ void bind_sensing(py::module& m)
         .def("process", [](tec_estimator& estimator, py::object epochs, py::object uncertainties) {
             const items<epoch> in(epochs, true);
             const items<tec_uncertainty> out(uncertainties, in.size(), true);
-            for (size_t k = 0; k < in.size(); k++)
-                out[k] = estimator.process(in[k]);
+            for_each_index(in.size(), [&](size_t k) { out[k] = estimator.process(in[k]); });
         });
 }

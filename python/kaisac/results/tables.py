@@ -7,38 +7,44 @@ from typing import Any
 
 import numpy as np
 
+from .. import kaisac_python as native
 from ..control.ladders import Ladder
-from ..epochs import utc_texts
 
+# Digits and form; see `text_column` in lib/epoch_text.h.
 _COLUMNS = {
-    "time_s": "%.6f",
-    "time_utc": "%s",
-    "locked_1": "%d",
-    "locked_2": "%d",
-    "freq_1_hz": "%.4f",
-    "freq_2_hz": "%.4f",
-    "cn0_1_dbhz": "%.3f",
-    "cn0_2_dbhz": "%.3f",
-    "phase_1_rad": "%.6f",
-    "phase_2_rad": "%.6f",
-    "arc": "%d",
-    "elevation_deg": "%.5f",
-    "dstec_tecu": "%.5f",
-    "dvtec_tecu": "%.4f",
-    "dvtec_sigma_tecu": "%.4f",
-    "dvtec_rate_tecu_s": "%.6f",
-    "z_norm": "%.3f",
-    "alarm": "%d",
-    "margin_required_db": "%.3f",
-    "p_out": "%.4g",
-    "mcs": "<%d>",
-    "pilot_fraction": "%.5g",
-    "fade_db": "%.3f",
-    "esn0_db": "%.6g",
-    "link_esn0_db": "%.3f",
+    "time_s": "6f",
+    "time_utc": "0T",
+    "locked_1": "0f",
+    "locked_2": "0f",
+    "freq_1_hz": "4f",
+    "freq_2_hz": "4f",
+    "cn0_1_dbhz": "3f",
+    "cn0_2_dbhz": "3f",
+    "phase_1_rad": "6f",
+    "phase_2_rad": "6f",
+    "arc": "0f",
+    "elevation_deg": "5f",
+    "dstec_tecu": "5f",
+    "dvtec_tecu": "4f",
+    "dvtec_sigma_tecu": "4f",
+    "dvtec_rate_tecu_s": "6f",
+    "z_norm": "3f",
+    "alarm": "0f",
+    "margin_required_db": "3f",
+    "p_out": "4g",
+    "mcs": "0N",
+    "pilot_fraction": "5g",
+    "fade_db": "3f",
+    "esn0_db": "6g",
+    "link_esn0_db": "3f",
+    "level_db": "3f",
 }
 EPOCHS_HEADER = ",".join(_COLUMNS) + "\n"
-_ROW = ",".join(_COLUMNS.values()) + "\n"
+_FIELDS = {"time_utc": "utc_s", "mcs": "rung"}
+_FORMS = [
+    native.text_column(native.epoch_offsets[_FIELDS.get(name, name)], form[1], int(form[0]))
+    for name, form in _COLUMNS.items()
+]
 
 
 def text_cell(text: str) -> str:
@@ -47,14 +53,8 @@ def text_cell(text: str) -> str:
     return '"{}"'.format(text.replace('"', '""')) if re.search(r'[,";\t\r\n]', text) else text
 
 
-def epoch_rows(epochs: np.ndarray, ladder: Ladder) -> str:
-    cells = np.empty((len(epochs), len(_COLUMNS)), object)
-    for column, name in enumerate(_COLUMNS):
-        field = "rung" if name == "mcs" else name
-        cells[:, column] = utc_texts(epochs["utc_s"]) if name == "time_utc" else epochs[field]
-    text = (_ROW * len(epochs) % tuple(cells.ravel())).replace("nan", "")
-    names = {f"<{rung}>": text_cell(name) for rung, name in enumerate(ladder.names)}
-    return re.sub(r"<\d+>", lambda match: names[match[0]], text)
+def epoch_rows(epochs: np.ndarray, ladder: Ladder) -> bytes:
+    return native.epoch_rows(epochs, _FORMS, [text_cell(name) for name in ladder.names])
 
 
 def json_lines(objects: list[dict[str, Any]]) -> str:

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/kaisac/epoch.h>
+
+#include <string>
+#include <vector>
+
+namespace gr::kaisac
+{
+
+struct text_column {
+    size_t offset; //!< of the field, in bytes
+    char form;     //!< 'f' or 'g' as in printf, 'T' for a time in UTC, or 'N' for a name's number
+    int digits;
+};
+
+//! Appends a line of CSV, in which an unknown value is an empty cell.
+void append_row(std::string& text,
+                const epoch& now,
+                const std::vector<text_column>& columns,
+                const std::vector<std::string>& names);
+
+} // namespace gr::kaisac
