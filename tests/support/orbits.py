@@ -9,7 +9,7 @@ def _with_checksum(line):
     return line + str(sum(int(char) if char.isdigit() else char == "-" for char in line) % 10)
 
 
-def _elements(number, inclination_deg, node_deg, turns_per_day):
+def elements(number, inclination_deg, node_deg, turns_per_day):
     return (
         _with_checksum(f"1 {number}U 25900A   25173.00000000  .00000000  00000-0  00000-0 0  100"),
         _with_checksum(
@@ -19,8 +19,8 @@ def _elements(number, inclination_deg, node_deg, turns_per_day):
     )
 
 
-LOW = _elements(90001, 53, 180, 15.1)
-HIGH = _elements(90002, 0.1, 190, 1.0027)
+LOW = elements(90001, 53, 180, 15.1)
+HIGH = elements(90002, 0.1, 190, 1.0027)
 
 
 def tle_text():

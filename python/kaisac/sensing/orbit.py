@@ -1,22 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Elevation and range from two-line elements."""
+"""Elevation and range from orbital elements."""
 
-import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ..epochs import last_true
-from ..problems import InputError, Notice, optional_module
+from ..problems import InputError, Notice
 from ..settings import Settings
-from ..text.decoding import read_text
+from .elements import pick_elements
 
 _UNIX_EPOCH_JD = 2440587.5
 _DAY_S = 86400.0
 _WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6378137.0, 6.69437999014e-3
-_LINE_LENGTH = 69
-_LARGEST_FILE_BYTES = 50_000_000
 _UTC_WAIT_S = 30.0  # a program may set its radio's clock a little after the start
 _SURELY_SET_DEG = -2.0  # refraction and old elements can hide this much
 
@@ -25,79 +21,15 @@ _OLD_DAYS_LOW, _OLD_DAYS_HIGH = 7, 30
 _LOW_ORBIT_RAD_MIN = 2 * np.pi / 225
 
 
-@dataclass(frozen=True)
-class Elements:
-    name: str
-    first: str
-    second: str
-
-    @property
-    def number(self) -> str:
-        return self.first[2:7].strip().lstrip("0")
-
-
-def _plain(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
-def _check_line(path: Path, number: int, line: str) -> None:
-    if len(line) != _LINE_LENGTH or not line.isascii():
-        raise InputError(
-            f"{path}, line {number}: a TLE line has {_LINE_LENGTH} characters in fixed columns, "
-            f"but this has {len(line)}; copy it again with its spaces"
-        )
-    total = sum(int(char) if char.isdigit() else char == "-" for char in line[:-1])
-    if line[-1] != str(total % 10):
-        raise InputError(f"{path}, line {number}: the checksum is wrong, so the line was changed")
-
-
-def read_elements(path: Path) -> list[Elements]:
-    text = read_text(path, _LARGEST_FILE_BYTES).replace("\N{NO-BREAK SPACE}", " ")
-    found, name, first = [], "", ""
-    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
-        if re.match(r"[12]\s+\w?\d{1,5}[A-Z ]\s*\S.{20}", line):
-            _check_line(path, number, line)
-            if line[0] == "1" and not first:
-                first = line
-            elif line[0] == "2" and line[2:7] == first[2:7]:
-                found.append(Elements(name, first, line))
-                name = first = ""
-            else:
-                raise InputError(f"{path}, line {number}: lines 1 and 2 do not come as a pair")
-        elif line:
-            name = line.removeprefix("0 ")
-    if first:
-        raise InputError(f"{path}: the last element set lacks its line 2")
-    if not found:
-        raise InputError(f"{path}: no two-line elements were found")
-    return found
-
-
-def pick_elements(path: Path, wanted: str) -> Elements:
-    """Return the newest elements of the satellite with this name or number."""
-    every = read_elements(path)
-    exact = [e for e in every if _plain(wanted) == _plain(e.name) or wanted.lstrip("0") == e.number]
-    matches = (exact if wanted else []) or [e for e in every if _plain(wanted) in _plain(e.name)]
-    if len({e.number for e in matches}) == 1:
-        return max(matches, key=lambda e: (e.first[18:20] < "57", e.first[18:32]))
-    listed = matches or every
-    names = ", ".join(f"{e.name} ({e.number})".strip() for e in listed[:8])
-    cause = "holds several satellites" if matches else f"has no satellite '{wanted}'"
-    raise InputError(
-        f"{path} {cause}; set satellite to one of: {names}{', ...' * (len(listed) > 8)}"
-    )
-
-
 class Orbit:
     """A satellite as seen from a site."""
 
     def __init__(self, settings: Settings) -> None:
-        sgp4 = optional_module("sgp4.api", "An orbit")
         if not settings.tle:
             raise InputError("tle must name a file of two-line elements")
         self._path = Path(settings.tle)
-        elements = pick_elements(self._path, settings.satellite)
-        self._satellite = sgp4.Satrec.twoline2rv(elements.first, elements.second)
+        elements, self._satellite = pick_elements(self._path, settings.satellite)
+        self._number = elements.number
         self.name = elements.name or f"satellite {elements.number}"
         self.notices: dict[str, Notice] = {}
         self.utc_wait_s, self._untimed_s = _UTC_WAIT_S, 0.0
@@ -139,7 +71,7 @@ class Orbit:
             return
         utc_s = epochs["utc_s"][timed]
         epochs["elevation_deg"][timed], epochs["range_m"][timed] = self.look(0.0, utc_s)
-        epochs["satellite"][timed] = self._satellite.satnum
+        epochs["satellite"][timed] = self._number
 
         elements_jd = self._satellite.jdsatepoch + self._satellite.jdsatepochF
         age_days = abs(_UNIX_EPOCH_JD + utc_s[-1] / _DAY_S - elements_jd)
