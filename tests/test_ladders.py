@@ -73,6 +73,7 @@ def test_a_users_ladder_keeps_exactly_its_unbeaten_rungs(tmp_path_factory, rungs
         ("mcs,efficiency_bps_hz,esn0_db\nA,1,1\nA,2,3\n", "line 3: each rung needs a name"),
         ("mcs,efficiency_bps_hz,esn0_db\nA,-1,1\n", "outside"),
         ("mcs,efficiency_bps_hz,esn0_db,sigma\nA,1,1,1\n", "is it sigma_db"),
+        ("mcs,efficiency,Ideal Es/N0,Typical Es/N0\nA,1,1,2\n", "fit equally"),
     ],
 )
 def test_a_bad_ladder_is_refused_with_its_cause(tmp_path, text, cause):
@@ -94,3 +95,19 @@ def test_gr_dvbs2acm_gets_twice_the_modcod_and_the_frame_bit(mcs, short, number)
     message = kaisac.dvbs2acm_command(short_frames=short).convert({"mcs": mcs})
     assert pmt.is_uint64(message)
     assert pmt.to_uint64(message) == number
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "MODCOD,Spectral efficiency (bit/s/Hz),Required Es/N0 (dB)\nQPSK 1/2,1,1.6\n8PSK 2/3,2,7.3",
+        "Modulation;FEC;bits/symbol;C/N [dB]\nQPSK;1/2;1;1,6\n8PSK;2/3;2;7,3",
+        "Mode,Eb/N0 (dB),Es/No (dB),SE\nQPSK 1/2,1.6,1.6,1\n8PSK 2/3,4.29,7.3,2",
+        "ModCod name,Typical Eb/No,Efficiency\nQPSK 1/2,1.6,1\n8PSK 2/3,4.29,2",
+    ],
+)
+def test_a_datasheets_headings(text, tmp_path):
+    (tmp_path / "mine.csv").write_text(text)
+    found = ladder(tmp_path / "mine.csv")
+    assert found.thresholds_db == pytest.approx({"QPSK 1/2": 1.6, "8PSK 2/3": 7.3}, abs=0.001)
+    assert found.efficiency_bps_hz.tolist() == [1, 2]

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads a ladder: one that comes with gr-kaisac, or a user's CSV."""
 
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import numpy as np
 from ..problems import InputError
 from ..settings import LADDERS
 from ..text.decoding import require_unicode
+from ..text.headings import words_of
 from ..text.table import Table
 
 Rungs = tuple[tuple[str, ...], dict[str, np.ndarray]]
@@ -23,31 +25,74 @@ _LIMITS = {
     "most_pilots": (0, 0.9),
     "pilot_levels": (1, 100),
 }
-_SPELLINGS = {
-    "mcs": ("mcs", "name", "modcod"),
-    "efficiency_bps_hz": ("efficiency_bps_hz", "efficiency", "spectral_efficiency", "se"),
-    "threshold_db": ("threshold_db", "esn0_db", "esn0", "snr_db"),
-}
+_NAMES = ("mcs", "name", "modcod")
+_MISSING = "not a ladder, which has mcs, efficiency_bps_hz and threshold_db: no header has the last"
+
+
+def _is_threshold(title: str) -> bool:
+    words = words_of(title)
+    in_db = bool(words & {"esno", "snr", "ebno"}) or {"required", "db"} <= words
+    return (in_db or words == {"required"}) and not words & {"sigma", "slope", "margin"}
+
+
+def _is_efficiency(title: str) -> bool:
+    words = words_of(title)
+    per_symbol = words & {"bit", "bits", "bps"} and words & {"hz", "symbol", "sym"}
+    return "percent" not in words and bool("efficiency" in words or per_symbol)
+
+
+def _is_other(title: str) -> bool:
+    return _is_efficiency(title) or bool(words_of(title) & {"mcs", "modulation"})
+
+
+def _only(table: Table, name: str, fits: Callable[[str], bool], *weaker: str) -> str:
+    """Return the heading of the column that is `name`. One with a `weaker` word comes last."""
+    titles = [title for title in table.titles if fits(title)]
+    for word in weaker:
+        titles = [title for title in titles if word not in words_of(title)] or titles
+    if name in table or not titles:
+        return name
+    if len(titles) > 1:
+        raise InputError(
+            f"{table.path}: '{titles[0]}' and '{titles[1]}' fit equally; name one {name}"
+        )
+    return table.headings[table.titles.index(titles[0])]
+
+
+def _name_headings(table: Table) -> list[str]:
+    """A datasheet may give the modulation and the code rate in place of a name."""
+
+    def having(word: str) -> list[str]:
+        pairs = zip(table.headings, table.titles, strict=True)
+        return [heading for heading, title in pairs if word in words_of(title)][:1]
+
+    plain = [name for name in _NAMES if name in table][:1]
+    rate = having("fec") or [name for name in ("rate",) if name in table]
+    if not plain and having("modulation") and rate:
+        return list(dict.fromkeys(having("modulation") + rate))
+    return plain or having("mcs") or having("modulation") or ["mcs"]
 
 
 def _read(path: Path) -> Rungs:
     table = Table(
-        path,
-        _SPELLINGS["threshold_db"],
-        "a ladder, which has mcs, efficiency_bps_hz and threshold_db",
+        path, lambda cells: any(map(_is_threshold, cells)) and any(map(_is_other, cells)), _MISSING
     )
+    name_headings = _name_headings(table)
     heading = {
-        name: next((one for one in spellings if one in table), name)
-        for name, spellings in _SPELLINGS.items()
+        "mcs": name_headings[0],
+        "efficiency_bps_hz": _only(table, "efficiency_bps_hz", _is_efficiency, "symbol", "sym"),
+        "threshold_db": _only(table, "threshold_db", _is_threshold, "ebno", "snr"),
     }
     if doubt := table.near_miss([heading.get(name, name) for name in ("mcs", *_LIMITS)]):
         raise InputError(f"{path}: {doubt}")
-    rows = next(table.batches(), None)
-    if rows is None or len(rows.lines) > _MOST_RUNGS:
+    batches = table.batches()
+    rows = next(batches, None)
+    if rows is None or len(rows.lines) > _MOST_RUNGS or next(batches, None):
         raise InputError(f"{path}: a ladder needs from 1 to {_MOST_RUNGS} rungs")
     if table.notices:
         raise InputError(f"{path}: its last line is cut short")
-    names = tuple(" ".join(name.split()) for name in rows.texts(heading["mcs"]))
+    parts = zip(*map(rows.texts, name_headings), strict=True)
+    names = tuple(" ".join(" ".join(cells).split()) for cells in parts)
     for row, name in enumerate(names):
         require_unicode(name, str(path))
         if not name or name in names[:row]:
@@ -60,6 +105,8 @@ def _read(path: Path) -> Rungs:
             columns[name] = rows.bounded(heading.get(name, name), *limits)
         if name in heading and np.isnan(columns[name]).any():
             raise rows.error(int(np.isnan(columns[name]).argmax()), f"{heading[name]} is empty")
+    if words_of(heading["threshold_db"]) & {"ebno", "esno"} == {"ebno"}:
+        columns["threshold_db"] += 10 * np.log10(columns["efficiency_bps_hz"])
     return names, columns
 
 
