@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from support.generators import logs, score
-from support.runs import succeed
+from support.runs import DATA, succeed
 
 from .common import benchmark, on_all_cores, scratch, table
 
@@ -55,3 +55,27 @@ def reported_links():
             )
         ],
     )
+
+
+def measured(paths, *words):
+    """Return the commands and the Es/N0 of these logs, with an unknown row between each two."""
+    mcs, esn0_db = [], []
+    for path in paths:
+        with scratch() as out:
+            epochs = succeed("run", path, "--ladder", "dvbs2", *words, out=out).epochs
+        known_db = np.fmax(epochs["cn0_1_dbhz"] - score.LINK_UNDER_CN0_DB, epochs["esn0_db"])
+        mcs.append(np.append(epochs["mcs"], epochs["mcs"][0]))
+        esn0_db.append(np.append(known_db, np.nan))
+    scored = score.score_measured(np.concatenate(mcs), np.concatenate(esn0_db))
+    return f"{scored['outage']:.3%}", f"{scored['fade_outage']:.2%}", f"{scored['throughput']:.1%}"
+
+
+@benchmark("measured-links", needs_shared=True)
+def measured_links():
+    folder = DATA / "links"
+    level = ("--tones", "24G", "--esn0", 15, "--delay", 60, "--set", "clear_sky_cn0_dbhz=52")
+    rows = [
+        ["A modem's Es/N0, each 30 s", *measured(folder.glob("modem_*"), "--delay", 30)],
+        ["Three links' level, each minute", *measured(sorted(folder.glob("openrainer_*")), *level)],
+    ]
+    return table(["Log", "Outage", "Within fades", "Throughput"], rows)
