@@ -106,26 +106,36 @@ void band_meter::gather_flanks(const volk::vector<float>& power, const band_sett
                     ? std::accumulate(first, first + d_group_bins, 0.0) / d_group_bins
                     : unknown;
         }
+        // A wide line's centre jitters, which would smear a neighbour into a false floor.
+        const double step_hz = (side ? 1 : -1) * d_group_bins * bin_hz();
+        for (const line& other : band.others)
+            if (band.wide && std::abs(other.freq_hz - band.center_hz) > 8 * std::abs(step_hz))
+                cut_out(other, band.center_hz, step_hz / 2, step_hz, d_flanks[side]);
     }
 }
 
-// Another line in the band gives way to what lies on both sides of it.
-void band_meter::cut_out(const line& other, double center_hz)
+// Another line gives way to what lies on both sides of it. Element 0 is `first_hz` from the centre.
+void band_meter::cut_out(const line& other,
+                         double center_hz,
+                         double first_hz,
+                         double step_hz,
+                         std::vector<double>& powers) const
 {
     // Beyond k cells the window leaks 0.6 / k^5 of a line's power, and 20 dB-Hz does no harm.
     const double cells = std::max(tone_cells, std::pow(0.006 * other.cn0_hz, 0.2));
-    const double half = (cells / d_frame_s + std::abs(other.rate_hz_s) * d_frame_s) / bin_hz();
-    const int size = d_own.size();
+    const double half =
+        (cells / d_frame_s + std::abs(other.rate_hz_s) * d_frame_s) / std::abs(step_hz);
+    const int size = powers.size(), wing = std::ceil(d_group_bins * bin_hz() / std::abs(step_hz));
     const double at =
-        size / 2 + std::remainder(other.freq_hz - center_hz, d_sample_rate_hz) / bin_hz();
+        (std::remainder(other.freq_hz - center_hz, d_sample_rate_hz) - first_hz) / step_hz;
     if (at + half < 0 || at - half >= size)
         return;
     const int first = std::max<int>(at - half, 0), end = std::min<int>(at + half + 2, size);
     running_mean beside;
-    for (int k = std::max(first - d_group_bins, 0); k < std::min(end + d_group_bins, size); k++)
+    for (int k = std::max(first - wing, 0); k < std::min(end + wing, size); k++)
         if (k < first || k >= end)
-            beside.add(d_own[k], INFINITY);
-    std::fill(d_own.begin() + first, d_own.begin() + end, beside.value);
+            beside.add(powers[k], INFINITY);
+    std::fill(powers.begin() + first, powers.begin() + end, beside.value);
 }
 
 band_reading band_meter::end_frame(const band_setting& band)
@@ -138,7 +148,7 @@ band_reading band_meter::end_frame(const band_setting& band)
                                ? power[k < 0 ? k + power.size() : k]
                                : d_noise.power();
     for (const line& other : band.others)
-        cut_out(other, band.center_hz);
+        cut_out(other, band.center_hz, -reach * bin_hz(), bin_hz(), d_own);
 
     const int held = band.wide ? reach : std::min<int>(tone_cells / d_frame_s / bin_hz(), reach);
     const double total = std::accumulate(&d_own[reach - held], &d_own[reach + held] + 1, 0.0);

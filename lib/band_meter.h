@@ -46,7 +46,11 @@ public:
 private:
     double bin_hz() const { return d_sample_rate_hz / d_span / d_fft->size(); }
     void gather_flanks(const volk::vector<float>& power, const band_setting& band);
-    void cut_out(const line& other, double center_hz);
+    void cut_out(const line& other,
+                 double center_hz,
+                 double first_hz,
+                 double step_hz,
+                 std::vector<double>& powers) const;
 
     double d_sample_rate_hz, d_frame_s;
     size_t d_span = 0, d_summed = 0, d_filled = 0;

@@ -65,6 +65,12 @@ def test_a_spur_inside_a_smeared_beacons_band_is_not_its_level():
     assert epochs["cn0_1_dbhz"][600:].mean() == pytest.approx(37, abs=0.5)
 
 
+def test_a_spur_in_a_smeared_beacons_skirts_is_no_noise_floor():
+    smeared = replace(dish.SCENARIOS["noisy-lnb"], seconds=90, loss_db=(), cn0_dbhz=56)
+    cn0_dbhz = tracked(replace(smeared, lines=(dish.Line(950, 38, 0.3),)))["cn0_1_dbhz"]
+    assert np.sqrt(np.mean((cn0_dbhz[200:] - 56) ** 2)) < 1
+
+
 def test_the_noise_is_that_beside_the_beacon_in_a_band_that_is_not_flat():
     samples = dish.samples(SHORT)
     passband = signal.firwin(201, 1500, fs=SHORT.sample_rate) * np.exp(
