@@ -8,6 +8,7 @@ namespace
 {
 // Tones further apart fade too differently to be averaged.
 constexpr double same_band = 0.05;
+constexpr double apart_s = 5;
 constexpr size_t most_lines = 16;
 constexpr double db_per_neper = 8.685889638, least_sigma_db = 0.005;
 constexpr double noiseless_hz = 1e12; // the forecaster learns the noise of a level without a floor
@@ -90,7 +91,11 @@ fade_belief fade_estimator::measure(const epoch& now, beacon_loss& loss)
         const double level_db = bare ? now.level_db : now.tone[k].cn0_dbhz;
         if (bare ? k == 0 && std::isfinite(level_db) : level_db >= weakest_dbhz) {
             const double cn0_hz = bare ? noiseless_hz : from_db(level_db);
-            const level_loss own = tone_loss(now, k, level_db);
+            level_loss own = tone_loss(now, k, level_db);
+            // Tone 2 fades a few per cent more or less, and only takes noise out of tone 1's fade.
+            if (k == 1 && total_hz > 0)
+                d_apart_db.add(sum.fade_db / total_hz - own.fade_db, apart_s / now.epoch_s);
+            own.fade_db += k * d_apart_db.value;
             total_hz += cn0_hz;
             sum = {sum.fade_db + cn0_hz * own.fade_db, sum.sunk_db + cn0_hz * own.sunk_db,
                    sum.spreading_db + cn0_hz * own.spreading_db,

@@ -47,6 +47,7 @@ private:
     level_kind d_kind = level_kind::none;
     double d_link_range_m, d_first_range_m;
     double d_satellite = 0, d_last_fade_db = 0, d_rebased_db = 0, d_last_spreading_db = 0;
+    running_mean d_apart_db;
     fade_forecaster d_forecaster;
 };
 

@@ -12,6 +12,11 @@ constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, 
 constexpr double longest_gap_s = 60, jump_sigmas = 6, least_jump_db = 3;
 
 constexpr double noise_memory = 500, first_noise_weight = 10;
+constexpr double same_level_db = 2e-3, coarsest_db = 1, least_repeats = 0.25,
+                 resolution_memory = 50;
+// Shares of the step squared. The first, chosen on synthetic cells, keeps a level's flicker between
+// two steps from being learned as rain. Its error is bounded, so a forecast needs only the second.
+constexpr double flicker_share = 1.0 / 6, rounding_share = 1.0 / 12;
 // Scintillation is white when it is sampled more slowly than this, and the link has it too.
 constexpr double scintillation_s = 3;
 
@@ -65,6 +70,20 @@ void fade_forecaster::learn_noise(const fade_belief& measured)
     const double seen_db2 = d_zigzag_db2.value - 1.5 * d_change_db2.value / std::sqrt(count + 1);
     d_noise_db2 = (count * std::max(seen_db2, 0.0) + first_noise_weight * d_first_noise_db2) /
                   (count + first_noise_weight);
+    learn_resolution(change_db);
+}
+
+// A coarse level stands still for hours, and its next step is still no surprise.
+void fade_forecaster::learn_resolution(double change_db)
+{
+    if (std::isnan(change_db))
+        return;
+    const bool repeated = std::abs(change_db) < same_level_db;
+    d_repeats.add(repeated, noise_memory);
+    if (!repeated && d_last_repeated)
+        d_resolution_db.add(std::min(std::abs(change_db), coarsest_db), resolution_memory);
+    d_last_repeated = repeated;
+    d_step_db2 = d_repeats.value > least_repeats ? square(d_resolution_db.value) : 0;
 }
 
 double fade_forecaster::surge() const { return std::max(1.0, d_recent_surprise - free_surprise); }
@@ -112,7 +131,7 @@ void fade_forecaster::add(
     if (!continuous)
         d_last_db = unknown;
     learn_noise(measured);
-    measured.variance_db2 += d_noise_db2;
+    measured.variance_db2 += std::max(d_noise_db2, flicker_share * d_step_db2);
 
     auto& best = d_models[d_best];
     const double deeper_db = measured.mean_db - best.filter.ahead(0, best.spans[0]).mean_db;
@@ -137,7 +156,8 @@ void fade_forecaster::add(
 fade_forecast fade_forecaster::forecast(double time_s, double ahead_s)
 {
     auto& best = d_models[d_best];
-    const double scintillation_db2 = d_noise_db2 * square(d_step_s / (d_step_s + scintillation_s));
+    const double scintillation_db2 = std::max(d_noise_db2, rounding_share * d_step_db2) *
+                                     square(d_step_s / (d_step_s + scintillation_s));
     fade_forecast result;
     for (size_t k = 0; k < 3; k++) {
         result.at[k] = best.filter.ahead(time_s - d_last_s + k * ahead_s / 2, best.spans[k]);

@@ -52,6 +52,7 @@ private:
 
     void design(double lag_s);
     void learn_noise(const fade_belief& measured);
+    void learn_resolution(double change_db);
     void learn_errors(double step_s);
     double surge() const;
     void choose(double learning_rate);
@@ -62,7 +63,9 @@ private:
 
     double d_first_noise_db2, d_noise_db2 = 0;
     double d_last_db = unknown, d_last_change_db = unknown;
-    running_mean d_zigzag_db2, d_change_db2;
+    running_mean d_zigzag_db2, d_change_db2, d_repeats, d_resolution_db;
+    bool d_last_repeated = false;
+    double d_step_db2 = 0;
 
     double d_recent_surprise = 1;
     bool d_wet = false;
