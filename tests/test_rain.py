@@ -7,7 +7,7 @@ from gnuradio import kaisac
 from gnuradio.kaisac.results.fade_statistics import FadeStatistics
 from gnuradio.kaisac.settings import RAIN_CLIMATES, make_settings
 from gnuradio.kaisac.simulation.level_log import read_level_log
-from gnuradio.kaisac.simulation.sky import fade_curve
+from gnuradio.kaisac.simulation.sky import fade_curves
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -165,7 +165,7 @@ def test_the_climates_are_those_of_p618():
 
 
 def test_scintillation_has_the_rms_asked_for():
-    assert fade_curve(make_settings({"scintillation_db": 0.2}))(
+    assert fade_curves(make_settings({"scintillation_db": 0.2}))[1](
         epoch_times(20_000)
     ).std() == pytest.approx(0.2, rel=0.05)
 
@@ -280,3 +280,15 @@ def test_settings_that_defeat_the_link_get_a_warning(words, code, tmp_path):
     time_s = epoch_times(60)
     log = write_log(tmp_path / "log.csv", faded(time_s, 0 * time_s), ("time_s", "cn0_1_dbhz"))
     assert succeed("run", log, *words, out=tmp_path / "out").warnings - {"open_loop"} == {code}
+
+
+def test_a_level_in_whole_decibels_that_flickers_is_no_storm():
+    time_s = epoch_times(3 * 86400, 60)
+    wander_db = 0.6 * np.sin(time_s / 9000) + 0.05 * np.random.default_rng(3).standard_normal(
+        len(time_s)
+    )
+    epochs = faded(time_s, 0 * time_s)
+    epochs["cn0_1_dbhz"] = epochs["cn0_2_dbhz"] = np.round(51.7 + wander_db)
+    link = {"ladder": "dvbs2", "esn0_db": 15, "command_delay_s": 60, "clear_sky_cn0_dbhz": 52}
+    efficiency = process(epochs, **link)["efficiency_bps_hz"][1440:]
+    assert efficiency.min() > 2.9  # 16APSK 3/4, with 3.8 dB to spare at the lower step

@@ -9,6 +9,10 @@ from scipy import optimize, signal, special
 
 from ..problems import InputError
 
+# What Mie scattering gives in typical rain, for 20.2 with 19.7 GHz and for 19.7 with 39.4.
+_FADE_EXPONENT = 1.72
+_PATH_M_DB_HZ = 10.5e-15  # a higher tone is delayed less: per dB on the lower, and per hertz
+
 Curve = Callable[[np.ndarray], np.ndarray]  # a quantity against seconds from the start
 
 DRY_S = 300
@@ -100,3 +104,12 @@ def with_scintillation(rain_db: Curve, clear_rms_db: float, random: np.random.Ge
         return depth_db + rms_db * (before + part * (after - before))
 
     return curve
+
+
+def on_each_tone(
+    tones_hz: tuple[float, ...], rain_db: np.ndarray
+) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """From tone 1's fade, return each tone's, and how much longer its path is than tone 1's."""
+    fades_db = [rain_db * (hz / tones_hz[0]) ** _FADE_EXPONENT for hz in tones_hz]
+    lower_db = fades_db[int(np.argmin(tones_hz))]
+    return fades_db, [_PATH_M_DB_HZ * (tones_hz[0] - hz) * lower_db for hz in tones_hz]

@@ -14,7 +14,7 @@ from ..sensing.orbit import Orbit
 from ..settings import RAIN_CLIMATES, Settings, per_tone
 from ..text.cells import parse_utc_s
 from .level_log import read_level_log
-from .rain import Climate, Curve, series_curve, with_scintillation
+from .rain import Climate, Curve, on_each_tone, series_curve, with_scintillation
 
 
 def flare_curve(settings: Settings) -> Curve:
@@ -43,8 +43,8 @@ def _rain_curve(settings: Settings) -> Curve | None:
     return read_level_log(Path(settings.rain), settings.level_column)[0] if settings.rain else None
 
 
-def fade_curve(settings: Settings) -> Curve:
-    """Return the bell-shaped fade, the rain and the scintillation together."""
+def fade_curves(settings: Settings) -> tuple[Curve, Curve]:
+    """Return the bell-shaped fade and the rain together, without and with scintillation."""
     rain_db = _rain_curve(settings)
 
     def fade_db(time_s: np.ndarray) -> np.ndarray:
@@ -52,8 +52,8 @@ def fade_curve(settings: Settings) -> Curve:
         return settings.fade_depth_db * np.exp2(-(widths**2)) + (rain_db(time_s) if rain_db else 0)
 
     if not rain_db and "scintillation_db" not in settings.given:
-        return fade_db
-    return with_scintillation(
+        return fade_db, fade_db
+    return fade_db, with_scintillation(
         fade_db, settings.scintillation_db, np.random.default_rng([settings.seed, 2])
     )
 
@@ -85,7 +85,7 @@ class Sky:
         except ValueError as error:
             raise InputError(f"start_utc '{settings.start_utc}' {error}") from None
         self._dvtec_tecu = dvtec_tecu or flare_curve(settings)
-        self._fade_db = fade_db or fade_curve(settings)
+        self._rain_db, self._fade_db = (fade_db, fade_db) if fade_db else fade_curves(settings)
         self._background_tecu = background_tecu or np.zeros_like
         self._orbit = Orbit(settings) if settings.tle else None
         self._first_range_m = self._look(np.zeros(1))[1][0]
@@ -104,9 +104,15 @@ class Sky:
 
         doppler_cycles = (settings.doppler_hz + settings.doppler_rate_hz_s * time_s / 2) * time_s
         delay_s = (range_m - self._first_range_m) / LIGHT_M_S - doppler_cycles / tones_hz[0]
-        phases = [ionosphere_rad_tecu(f) * stec_tecu - 2 * np.pi * f * delay_s for f in tones_hz]
-        loss_db = fade_db + 20 * np.log10(range_m / self._first_range_m)
-        cn0_dbhz = [cn0 - loss_db for cn0 in per_tone(settings.cn0_dbhz, len(tones_hz))]
+        rain_db = self._rain_db(time_s) if len(tones_hz) == 2 else fade_db
+        fades_db, paths_m = on_each_tone(tones_hz, rain_db)
+        phases = [
+            ionosphere_rad_tecu(hz) * stec_tecu - 2 * np.pi * hz * (delay_s + path_m / LIGHT_M_S)
+            for hz, path_m in zip(tones_hz, paths_m, strict=True)
+        ]
+        shared_db = fade_db - rain_db + 20 * np.log10(range_m / self._first_range_m)
+        clear_dbhz = per_tone(settings.cn0_dbhz, len(tones_hz))
+        cn0_dbhz = [cn0 - shared_db - db for cn0, db in zip(clear_dbhz, fades_db, strict=True)]
         return Truth(time_s, elevation_deg, dvtec_tecu, stec_tecu, fade_db, cn0_dbhz, phases)
 
     def epoch_times_s(self, first: int = 0, count: int | None = None) -> np.ndarray:
