@@ -45,7 +45,7 @@ double noise_meter::variance_tecu2(double thermal_tecu2) const
     return thermal_tecu2 * (excess ? d_slow.value : 1);
 }
 
-void noise_meter::add(double tec_tecu, double thermal_tecu2, bool continuous)
+void noise_meter::add(double tec_tecu, double thermal_tecu2, double step_s, bool continuous)
 {
     if (const bool known = !std::isnan(thermal_tecu2); known != d_thermal_known) {
         *this = {};
@@ -54,8 +54,10 @@ void noise_meter::add(double tec_tecu, double thermal_tecu2, bool continuous)
     const double thermal = d_thermal_known ? thermal_tecu2 : 1;
     d_run = continuous ? std::min(d_run + 1, 3) : 1;
     if (d_run == 3) {
-        double ratio = square(tec_tecu - 2 * d_tec[0] + d_tec[1]) /
-                       (thermal + 4 * d_thermal[0] + d_thermal[1]);
+        const double longer = step_s / d_step_s; // a slope must cancel in uneven rows too
+        double ratio =
+            square(tec_tecu - d_tec[0] - longer * (d_tec[0] - d_tec[1])) /
+            (thermal + square(1 + longer) * d_thermal[0] + square(longer) * d_thermal[1]);
         if (d_slow.count >= 8)
             ratio = std::min(
                 ratio, 16 * std::max(d_slow.value, d_thermal_known ? 1 : least_variance_tecu2));
@@ -64,6 +66,7 @@ void noise_meter::add(double tec_tecu, double thermal_tecu2, bool continuous)
         if (d_fast.value > 2.5 * d_slow.value || d_fast.value < d_slow.value / 3)
             d_slow = d_fast;
     }
+    d_step_s = step_s;
     d_tec = {tec_tecu, d_tec[0]};
     d_thermal = {thermal, d_thermal[0]};
 }
@@ -195,7 +198,8 @@ void arc_monitor::measure(epoch& now, double tec_tecu, double thermal_tecu2)
     const double variance = d_noise.variance_tecu2(thermal_tecu2);
     const bool broken =
         follow(now, tec_tecu, variance, first || new_satellite || now.arc != d_last_arc_in);
-    d_noise.add(tec_tecu, thermal_tecu2, !broken && now.time_s - d_last_s < 1.5 * now.epoch_s);
+    const double step_s = now.time_s - d_last_s;
+    d_noise.add(tec_tecu, thermal_tecu2, step_s, !broken && step_s < 1.5 * now.epoch_s);
 
     // Noise of a radian, which neither C/N0 nor ionosphere explains, leaves no phase to speak of.
     const double most_tecu =

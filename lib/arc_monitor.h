@@ -14,10 +14,11 @@ class noise_meter
 public:
     //! `thermal_tecu2` is NaN where the C/N0 is not known. So is the result, at first.
     double variance_tecu2(double thermal_tecu2) const;
-    void add(double tec_tecu, double thermal_tecu2, bool continuous);
+    void add(double tec_tecu, double thermal_tecu2, double step_s, bool continuous);
 
 private:
     std::array<double, 2> d_tec{}, d_thermal{};
+    double d_step_s = 0;
     int d_run = 0;
     bool d_thermal_known = false;
     running_mean d_slow, d_fast;

@@ -9,7 +9,26 @@ namespace
 // A flare's decay bends upward, as an onset does. For this long after an alarm, a new onset must
 // also outrun the fall.
 constexpr double decay_s = 3600;
+
+// The elevation stands still at a pass's top, and the ray does not, so its speed is remembered.
+constexpr double ray_step_s = 30, ray_memory_s = 600, shell_radius_m = 6721e3;
+constexpr double low_orbit_m_s = 1500; // a ray to a GNSS satellite stays under a third of this
 } // namespace
+
+void onset_bank::follow_ray(const epoch& now)
+{
+    const double step_s = now.time_s - d_ray_s;
+    if (step_s < ray_step_s)
+        return;
+    // The angle at the Earth's centre, between the site and where the ray meets the shell.
+    const double angle_rad = (90 - now.elevation_deg) * pi / 180 - std::acos(1 / now.mapping);
+    const double speed_m_s = shell_radius_m * std::abs(angle_rad - d_ray_rad) / step_s;
+    if (std::exchange(d_satellite, now.satellite) == now.satellite && !std::isnan(speed_m_s))
+        d_doubts.ray_speed_m_s =
+            std::max(speed_m_s, d_doubts.ray_speed_m_s * std::exp(-step_s / ray_memory_s));
+    d_ray_s = now.time_s;
+    d_ray_rad = angle_rad;
+}
 
 void onset_bank::clear()
 {
@@ -28,15 +47,20 @@ void onset_bank::process(epoch& now)
         d_slope_before_tecu_s = unknown;
     d_trend = now.trend;
 
+    d_doubts.rain.add(now);
+    follow_ray(now);
     const bool was_raised = latch.raised();
     now.z_norm = unknown;
-    for (auto& fit : d_fits) {
-        fit.add(now, d_index, !was_raised);
-        if (const double z = fit.z(d_slope_before_tecu_s);
+    double dip_tecu = 0;
+    for (auto fit = d_fits.rbegin(); fit != d_fits.rend(); ++fit) {
+        fit->add(now, d_index, d_doubts, !was_raised);
+        if (const double z = fit->z(d_slope_before_tecu_s, dip_tecu);
             z > now.z_norm || std::isnan(now.z_norm)) {
             now.z_norm = z;
-            now.onset_age_s = fit.reach_s();
+            now.onset_age_s = fit->reach_s();
         }
+        // A ray that climbs out of a trough, which a slower filter still sees, has found no rise.
+        dip_tecu = d_doubts.ray_speed_m_s > low_orbit_m_s ? std::fmax(-fit->height_tecu(), 0.0) : 0;
     }
     if (std::isnan(now.dstec_tecu))
         now.z_norm = unknown;

@@ -22,8 +22,11 @@ public:
 
 private:
     void clear();
+    void follow_ray(const epoch& now);
 
     std::vector<onset_fit> d_fits;
+    onset_doubts d_doubts;
+    double d_ray_s = unknown, d_ray_rad = unknown, d_satellite = 0;
     int64_t d_index = -1;
     double d_last_s = unknown, d_trend = 0;
     double d_slope_before_tecu_s = unknown, d_alarm_s = 0;

@@ -9,12 +9,16 @@ namespace
 constexpr double memory_onsets = 100;
 constexpr double prior_onsets = 1.3; // in which the prior wander's variance falls by a factor of e
 constexpr double doubt_onsets = 10;
-constexpr double waiting_onsets = 2;
+constexpr double waiting_onsets = 2, longest_wait_onsets = 8;
 constexpr double lead_onsets = 1.5; // a rise begins up to this long before it shows
 constexpr double calm_sigmas = 1;
 constexpr double clip_sigmas = 3;
+constexpr double longest_gap_onsets = 0.45;
+constexpr double rain_share = 0.5; // the most that rain can do is then two sigmas
+constexpr double drift_gain = 2;   // a random walk's variance in the height, over that in one onset
+constexpr double gradient_tecu_m = 0.05 / 100e3; // chosen on five DORIS passes, all at night
 
-enum column { one, time, mapping, onset, tec, columns };
+enum column { one, time, mapping, onset, tec, rain, columns };
 using products = std::array<std::array<double, columns>, columns>;
 
 //! Takes what column `known` explains out of the later ones. Only the upper triangle is kept.
@@ -42,7 +46,7 @@ void onset_fit::clear()
     d_height_tecu = d_slope_tecu_s = unknown;
 }
 
-void onset_fit::add(const epoch& now, int64_t index, bool learn)
+void onset_fit::add(const epoch& now, int64_t index, const onset_doubts& doubts, bool learn)
 {
     d_onset_s = now.epoch_s * d_config.epochs_per_bin * d_config.shape.size();
     if (index - d_open_index > int64_t(d_bins.size()) * d_config.epochs_per_bin) {
@@ -50,35 +54,45 @@ void onset_fit::add(const epoch& now, int64_t index, bool learn)
         d_open_index = index;
     }
     while (index >= d_open_index + d_config.epochs_per_bin)
-        close_bin(learn);
+        close_bin(doubts, learn);
     if (std::isfinite(now.dstec_variance_tecu2)) {
-        if (now.arc != d_open.arc)
-            d_open = {0, 0, 0, 0, now.arc};
+        // A rise must be seen. Across a gap it could be a slip, or the background's own bend.
+        const double missing_s = now.time_s - std::exchange(d_last_s, now.time_s) - now.epoch_s;
+        d_arc += std::exchange(d_arc_in, now.arc) != now.arc ||
+                 missing_s > longest_gap_onsets * d_onset_s;
+        if (d_arc != d_open.arc)
+            d_open = {0, 0, 0, 0, 0, d_arc};
         const double weight = 1 / now.dstec_variance_tecu2,
                      share = weight / (d_open.weight += weight);
         d_open.time_s += share * (now.time_s - d_open.time_s);
         d_open.mapping += share * (now.mapping - d_open.mapping);
         d_open.tec_tecu += share * (now.dstec_tecu - d_open.tec_tecu);
+        d_open.rain_tecu += share * (doubts.rain.latest_tecu() - d_open.rain_tecu);
     }
     if (index + 1 == d_open_index + d_config.epochs_per_bin)
-        close_bin(learn);
+        close_bin(doubts, learn);
     if (!learn)
         d_waiting.clear();
 }
 
-void onset_fit::close_bin(bool learn)
+void onset_fit::close_bin(const onset_doubts& doubts, bool learn)
 {
     d_bins.erase(d_bins.begin());
     d_bins.push_back(d_open);
     d_open = {};
     d_open_index += d_config.epochs_per_bin;
-    fit();
-    d_rising_bins = z(unknown) > calm_sigmas ? d_rising_bins + 1 : 0;
+    fit(doubts);
+    d_rising_bins = d_height_tecu > calm_sigmas * sigma_tecu() ? d_rising_bins + 1 : 0;
     if (learn && !std::isnan(d_height_tecu))
         learn_wander();
 }
 
-void onset_fit::fit()
+double onset_fit::shape(size_t bin) const
+{
+    return int(bin) < d_config.baseline_bins ? 0 : d_config.shape[bin - d_config.baseline_bins];
+}
+
+void onset_fit::fit(const onset_doubts& doubts)
 {
     d_height_tecu = unknown;
     const bin& newest = d_bins.back();
@@ -86,6 +100,7 @@ void onset_fit::fit()
         return;
     products total{};
     int baseline = 0;
+    double seen = 0; // the share of the onset's rise that no break hides
     for (size_t k = 0; k < d_bins.size();) {
         if (d_bins[k].weight == 0) {
             k++;
@@ -93,17 +108,23 @@ void onset_fit::fit()
         }
         products sums{};
         const bin& first = d_bins[k];
+        double last_shape = shape(k);
         for (; k < d_bins.size() && (d_bins[k].arc == first.arc || d_bins[k].weight == 0); k++) {
             const bin& here = d_bins[k];
             const int age = int(k) - d_config.baseline_bins;
+            if (here.weight > 0)
+                seen += shape(k) - std::exchange(last_shape, shape(k));
             const double moved = here.mapping - first.mapping;
-            const double values[columns] = {1, here.time_s - first.time_s, moved,
-                                            age < 0 ? 0 : d_config.shape[age] * here.mapping,
+            const double values[columns] = {1,
+                                            here.time_s - first.time_s,
+                                            moved,
+                                            shape(k) * here.mapping,
                                             here.tec_tecu - first.tec_tecu -
-                                                d_config.vtec0_tecu * moved};
+                                                d_config.vtec0_tecu * moved,
+                                            here.rain_tecu - first.rain_tecu};
 #pragma GCC unroll 4
             for (int row = one; row < tec; row++)
-#pragma GCC unroll 5
+#pragma GCC unroll 6
                 for (int column = row; column < columns; column++)
                     sums[row][column] += here.weight * values[row] * values[column];
             baseline += age < 0 && here.weight > 0;
@@ -119,21 +140,37 @@ void onset_fit::fit()
     total[mapping][mapping] += 1 / square(d_config.vtec0_sigma_tecu);
     eliminate(total, time);
     eliminate(total, mapping);
-    if (!(total[onset][onset] > 1e-6 * newest.weight))
+    if (!(total[onset][onset] > 1e-6 * newest.weight && seen > 0))
         return;
     d_thermal_tecu2 = 1 / total[onset][onset];
     d_height_tecu = total[onset][tec] * d_thermal_tecu2;
     d_mapping = newest.mapping;
+    d_seen = seen;
+    d_rain_tecu2 = drift_gain * doubts.rain.drift_tecu2(d_onset_s) / square(d_mapping);
+    d_doubt_tecu2 = d_rain_tecu2 + square(rain_share * total[onset][rain] * d_thermal_tecu2) +
+                    square(gradient_tecu_m * doubts.ray_speed_m_s * d_onset_s);
 }
 
 void onset_fit::learn_wander()
 {
     const double onset_bins = d_config.shape.size();
-    d_waiting.push_back({square(d_height_tecu), d_thermal_tecu2});
+    // A shower says nothing of the ionosphere, and would be remembered for hours.
+    if (d_rain_tecu2 > d_thermal_tecu2 + d_wander_tecu2)
+        return;
+    d_waiting.push_back({square(d_seen * d_height_tecu), square(d_seen) * d_thermal_tecu2});
     if (d_waiting.size() <= waiting_onsets * onset_bins)
         return;
-    const auto [power, thermal] = d_waiting.front();
-    d_waiting.pop_front();
+    d_prior_share *= std::exp(-1 / (prior_onsets * onset_bins));
+    // A slow flare shows only after minutes, and must not be learned meanwhile.
+    const double waited = waiting_onsets + std::min(rising_onsets(), longest_wait_onsets);
+    for (; d_waiting.size() > waited * onset_bins; d_waiting.pop_front())
+        learn_height(d_waiting.front()[0], d_waiting.front()[1]);
+    d_wander_tecu2 = d_prior_share * square(d_config.prior_wander_tecu) + d_learned_tecu2;
+}
+
+void onset_fit::learn_height(double power, double thermal)
+{
+    const double onset_bins = d_config.shape.size();
     const double prior_tecu2 = d_prior_share * square(d_config.prior_wander_tecu);
     const double expected = thermal + std::max(d_mean_excess.value, 0.0) + prior_tecu2;
     // A fade's noise says little about the wander, and would drown what is known of it.
@@ -145,7 +182,6 @@ void onset_fit::learn_wander()
     d_mean_excess.add(std::min(power, square(clip_sigmas) * expected) - thermal,
                       memory_onsets * onset_bins);
     d_mean_thermal.add(thermal, memory_onsets * onset_bins);
-    d_prior_share *= std::exp(-1 / (prior_onsets * onset_bins));
 
     // Only an excess that thermal noise would not leave by chance counts as wander.
     const double independent = d_mean_excess.count / onset_bins * std::min(onset_bins, 2.0);
@@ -153,20 +189,28 @@ void onset_fit::learn_wander()
         d_mean_excess.value - 2 * std::sqrt(2 / independent) * d_mean_thermal.value;
     // A short watch may have seen a calm spell only.
     const double doubt = 1 + doubt_onsets * onset_bins / (d_mean_excess.count + onset_bins);
-    d_wander_tecu2 = prior_tecu2 + doubt * std::max(0.0, excess_tecu2);
+    d_learned_tecu2 = doubt * std::max(0.0, excess_tecu2);
 }
 
-double onset_fit::reach_s() const
+// A height that is scaled up from a part of the rise has that part's wander scaled up too.
+double onset_fit::sigma_tecu() const
 {
-    return d_onset_s * (lead_onsets + double(d_rising_bins) / d_config.shape.size());
+    const double sky_tecu2 = d_doubt_tecu2 + square(d_config.wander_safety) * d_wander_tecu2;
+    return std::sqrt(d_thermal_tecu2 + sky_tecu2 / square(d_seen));
 }
 
-double onset_fit::z(double slope_tecu_s) const
+double onset_fit::rising_onsets() const { return double(d_rising_bins) / d_config.shape.size(); }
+
+// A rise that took this long to grow from one sigma took about as long to get there.
+double onset_fit::reach_s() const { return d_onset_s * (lead_onsets + 2 * rising_onsets()); }
+
+double onset_fit::z(double slope_tecu_s, double dip_tecu) const
 {
     const double fall_tecu_s = slope_tecu_s > d_slope_tecu_s ? slope_tecu_s - d_slope_tecu_s : 0;
-    const double height_tecu = d_height_tecu - 2 * fall_tecu_s * d_onset_s / d_mapping;
-    return height_tecu /
-           std::sqrt(d_thermal_tecu2 + square(d_config.wander_safety) * d_wander_tecu2);
+    const double height_tecu = d_height_tecu - dip_tecu - 2 * fall_tecu_s * d_onset_s / d_mapping;
+    // A bend that has lasted for several onsets has added up to that much more than its height.
+    const double lasted = std::max(1.0, rising_onsets() - lead_onsets + 1);
+    return height_tecu / std::max(sigma_tecu(), d_config.least_sigma_tecu / d_seen / lasted);
 }
 
 } // namespace gr::kaisac

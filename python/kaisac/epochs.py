@@ -18,6 +18,7 @@ EPOCH_BYTES = np.dtype((np.void, EPOCH.itemsize))
 
 WEAKEST_DBHZ: float = native.weakest_dbhz
 LOSS_REASONS = list(native.loss_reason.__members__)
+UNPLACED_SATELLITE = -1  # it moves, and its elevation is not known
 LEVEL_KINDS = ["none", "level", "fade"]  # `level_kind` in epoch.h
 COMMAND_REASONS = list(native.command_reason.__members__)
 

@@ -27,7 +27,8 @@ def false_alarms(windows, epoch_s, seed, cn0_known=True, **values):
     settings, random = make_settings(values), np.random.default_rng(seed)
     stages, count, last = (Differencer(settings), OnsetDetector(settings)), 0, 0
     for time_s in batches_s(200 * windows, epoch_s):
-        epochs = tracked(time_s, 12.0, random)
+        # Each epoch is as noisy as one of 0.1 s at 52 dB-Hz. Far less noise never rises enough.
+        epochs = tracked(time_s, 12.0, random, cn0_dbhz=42 - 10 * np.log10(epoch_s))
         if not cn0_known:
             epochs["cn0_1_dbhz"] = np.nan
         for stage in stages:

@@ -30,9 +30,10 @@ void bind_sensing(py::module& m)
         .def_readwrite("threshold", &alarm_latch::threshold)
         .def_readwrite("hysteresis", &alarm_latch::hysteresis);
     py::class_<onset_fit_config>(m, "onset_fit_config")
-        .def(py::init<int, int, int, doubles, double, double, double, double>(), "epochs_per_bin"_a,
-             "baseline_bins"_a, "least_baseline_bins"_a, "shape"_a, "vtec0_tecu"_a,
-             "vtec0_sigma_tecu"_a, "prior_wander_tecu"_a, "wander_safety"_a);
+        .def(py::init<int, int, int, doubles, double, double, double, double, double>(),
+             "epochs_per_bin"_a, "baseline_bins"_a, "least_baseline_bins"_a, "shape"_a,
+             "vtec0_tecu"_a, "vtec0_sigma_tecu"_a, "prior_wander_tecu"_a, "wander_safety"_a,
+             "least_sigma_tecu"_a);
     py::class_<onset_bank>(m, "onset_bank")
         .def(py::init<const std::vector<onset_fit_config>&>())
         .def_readonly("latch", &onset_bank::latch)

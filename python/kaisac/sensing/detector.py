@@ -8,6 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from .. import kaisac_python as native
+from ..epochs import UNPLACED_SATELLITE
 from ..settings import Settings
 from .calibration import Calibration, check_held, load_calibration
 
@@ -21,6 +22,9 @@ _LEAST_BASELINE_BINS = 4
 # The quiet ionosphere's share of a 60 s onset's height, until the filter has measured its own.
 _PRIOR_WANDER_TECU = 0.05
 _WANDER_SAFETY = 2.0
+# At the usual threshold a rise must then reach 0.18 TECU. Waves on a quiet night stay under that,
+# and a flare that matters passes it within seconds of standing out.
+_LEAST_SIGMA_TECU = 0.04
 _AIM = 0.75
 
 _PAPER_BIN_S = 1.0
@@ -76,6 +80,7 @@ def _adaptive(settings: Settings, epoch_s: float) -> tuple[Any, list[Statistic]]
                 vtec0_sigma_tecu=settings.vtec0_sigma_tecu,
                 prior_wander_tecu=_PRIOR_WANDER_TECU * (bins * bin_s / 60) ** 1.5,
                 wander_safety=_WANDER_SAFETY,
+                least_sigma_tecu=_LEAST_SIGMA_TECU,
             )
         )
         whole = np.concatenate([np.zeros(_BASELINE_ONSETS * bins), shape])
@@ -144,3 +149,5 @@ class OnsetDetector:
             self._filters.latch.hysteresis = settings.threshold_hysteresis
             self._applied = settings
         self._filters.process(epochs)
+        if (blind := epochs["satellite"] == UNPLACED_SATELLITE).any():
+            epochs["z_norm"][blind], epochs["alarm"][blind] = np.nan, 0

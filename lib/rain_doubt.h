@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "clear_sky.h"
+
+namespace gr::kaisac
+{
+
+/*!
+ * How much of a change in slant TEC may be rain.
+ *
+ * Drops delay the two tones differently, by a factor that changes with their size. So rain cannot
+ * be subtracted, and is an uncertainty that grows with the fade and with its change.
+ */
+class rain_doubt
+{
+public:
+    void add(const epoch& now)
+    {
+        const double cn0_dbhz = now.tone[0].cn0_dbhz;
+        if (std::isnan(cn0_dbhz + now.dstec_tecu))
+            return;
+        if (d_level_db.count == 0)
+            d_tecu_per_db = largest_tecu_per_db(now.tone[0].sky_hz, now.tone[1].sky_hz);
+        d_latest_db = cn0_dbhz + (std::isnan(now.range_m) ? 0 : 2 * to_db(now.range_m / 1e6));
+        d_level_db.add(d_latest_db, smoothing_s / now.epoch_s);
+        d_depth_db = d_clear.add(d_latest_db, now.time_s, now.epoch_s) - d_level_db.value;
+    }
+
+    //! Tone 1's level without the loss with range, as the most TEC that its changes can seem to be.
+    double latest_tecu() const { return d_tecu_per_db * d_latest_db; }
+    double smooth_tecu() const { return d_tecu_per_db * d_level_db.value; }
+    bool known() const { return d_level_db.count > 0; }
+
+    //! The variance that the drops' size gives a steady fade in this time.
+    double drift_tecu2(double span_s) const
+    {
+        return square(size_share * d_tecu_per_db * std::max(d_depth_db, 0.0)) *
+               std::min(2 * span_s / size_memory_s, 1.0);
+    }
+
+private:
+    // By Mie scattering, the most is 0.13 TECU/dB at 20.2 and 19.7 GHz, and 0.30 at 19.7 and 39.4.
+    // Both are under 13.7 micrometres of path for each GHz between the tones and dB on the lower.
+    static double largest_tecu_per_db(double first_hz, double second_hz)
+    {
+        const double path_m = 13.7e-6 * std::abs(first_hz - second_hz) / 1e9;
+        const double m_per_tecu = 40.3e16 * std::abs(1 / square(first_hz) - 1 / square(second_hz));
+        const double lower_fade = std::pow(std::min(first_hz, second_hz) / first_hz, rain_exponent);
+        return m_per_tecu > 0 ? lower_fade * path_m / m_per_tecu : 0;
+    }
+
+    static constexpr double rain_exponent = 1.72; // twice the frequency fades 3.3 times as much
+    static constexpr double smoothing_s = 10;
+    static constexpr double size_share = 0.2, size_memory_s = 900; // assumed; none was measured
+
+    highest_level d_clear;
+    running_mean d_level_db;
+    double d_tecu_per_db = 0, d_latest_db = 0, d_depth_db = 0;
+};
+
+} // namespace gr::kaisac
