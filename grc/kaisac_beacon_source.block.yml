@@ -245,5 +245,5 @@ documentation: |-
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Satellite: Its name or catalogue number, where the TLE file holds several.
-  Site (deg, deg, m): Latitude north, longitude east and height of the antenna.
+  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
 file_format: 1

@@ -207,6 +207,6 @@ documentation: |-
   Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Satellite: Its name or catalogue number, where the TLE file holds several.
-  Site (deg, deg, m): Latitude north, longitude east and height of the antenna.
+  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
   Both tones in one input: One wide input holds both tones.
 file_format: 1

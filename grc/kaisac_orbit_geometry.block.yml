@@ -65,5 +65,5 @@ documentation: |-
 
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Satellite: Its name or catalogue number, where the TLE file holds several.
-  Site (deg, deg, m): Latitude north, longitude east and height of the antenna.
+  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
 file_format: 1

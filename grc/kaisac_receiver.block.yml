@@ -200,7 +200,7 @@ parameters:
 - id: longest_hold_s
   label: Longest hold (s)
   dtype: real
-  default: '5400'
+  default: '7200'
   category: Estimator
   hide: part
 - id: process_noise
@@ -593,7 +593,7 @@ documentation: |-
   Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Satellite: Its name or catalogue number, where the TLE file holds several.
-  Site (deg, deg, m): Latitude north, longitude east and height of the antenna.
+  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
   Elevation (deg): Used where no orbit, log, stream or message gives it.
   Combination: scaled cancels range and clock. plain is the paper's difference, for a fixed path.
   Shell height (m): Of the thin shell that stands for the ionosphere.

@@ -46,7 +46,7 @@ parameters:
 - id: longest_hold_s
   label: Longest hold (s)
   dtype: real
-  default: '5400'
+  default: '7200'
   category: Advanced
   hide: part
 - id: process_noise

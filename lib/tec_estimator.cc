@@ -14,15 +14,24 @@ constexpr double finest_tecu2_s = 0.003;
 
 constexpr double longest_gap_s = 3600;
 constexpr double stretch_s = 10;
-constexpr double remembered_s = 900;
+constexpr double remembered_s = 1800;
 
 constexpr double event_over_tecu = 0.1;
-constexpr double longest_rise_s = 1800;
+constexpr double longest_rise_s = 1800; // after the alarm, which ends once the rise is steady
+constexpr double slowest_start_s = 600; // a slow flare may be this long under event_over_tecu
+constexpr double rain_share = 0.6;      // of the most that rain can do
 constexpr double renewed_rise_tecu = 0.2;
 constexpr double drift_sigmas = 4;
 
 // The band is around the held background, and counts no more than this of its drift.
 constexpr double largest_background_sigma_tecu = 0.25;
+
+// Where the quiet ends and a flare begins is a matter of opinion, and the band allows for that. It
+// counts these shares of a rise that has not alarmed, of a held one, of what the background had
+// taken before the alarm, and of what an earlier alarm had left. All were chosen on GNSS flares.
+constexpr double followed_share = 0.7, held_share = 0.015, taken_share = 0.5, left_share = 0.5;
+constexpr double least_start_doubt_tecu = 0.06, largest_start_doubt_tecu = 0.8;
+constexpr double largest_wave_tecu = 1.2; // an event that ends smaller may have been no flare
 } // namespace
 
 tec_estimator::tec_estimator(const estimator_config& config) : d_config(config), d_state(d_config)
@@ -45,6 +54,8 @@ void tec_estimator::hold(const epoch& now)
 {
     d_alarm_s = now.time_s;
     d_lowest_tecu = INFINITY;
+    const double before_tecu = d_state.bank.mean(state::dvtec);
+    d_start_doubt_tecu = std::max(d_start_doubt_tecu, left_share * before_tecu);
     if (!d_state.held) {
         while (d_past.size() > 1 &&
                d_past[1].readings.front().time_s <= now.time_s - now.onset_age_s)
@@ -61,6 +72,7 @@ void tec_estimator::hold(const epoch& now)
                 d_state.add(reading);
         }
         d_past.clear();
+        d_start_doubt_tecu = taken_share * (d_state.bank.mean(state::dvtec) - before_tecu);
     }
     d_state.bank.expect(d_config.alarm_weights, 0.5);
 }
@@ -68,7 +80,8 @@ void tec_estimator::hold(const epoch& now)
 bool tec_estimator::event_over(const epoch& now)
 {
     const double age_s = now.time_s - d_alarm_s;
-    if (age_s > longest_rise_s)
+    d_alarm_end_s = now.alarm ? now.time_s : d_alarm_end_s;
+    if (now.time_s - d_alarm_end_s > longest_rise_s)
         d_lowest_tecu = std::min(d_lowest_tecu, now.dvtec_tecu);
     else
         d_highest_tecu = std::max(d_highest_tecu, now.dvtec_tecu);
@@ -78,7 +91,8 @@ bool tec_estimator::event_over(const epoch& now)
         drift_sigmas * std::sqrt(d_wander.variance_tecu2(now.time_s - d_hold_s));
     const bool second_hump = now.dvtec_tecu > drift_tecu && now.dvtec_tecu < d_highest_tecu;
     const bool drifted = now.dvtec_tecu > d_lowest_tecu + renewed_rise_tecu && !second_hump;
-    return now.dvtec_tecu < event_over_tecu || drifted || age_s > d_config.longest_hold_s;
+    const bool gone = now.dvtec_tecu < (age_s > slowest_start_s ? event_over_tecu : 0);
+    return gone || drifted || age_s > d_config.longest_hold_s;
 }
 
 double tec_estimator::follow_event(epoch& now)
@@ -95,6 +109,30 @@ double tec_estimator::follow_event(epoch& now)
     if (event_over(now) && !now.alarm)
         d_state.release(drift_tecu, drift_tecu / std::max(held_s, d_config.background_s));
     return weighed.variance_tecu2;
+}
+
+// The background follows what rain does to TEC, so the level gets a background like it.
+double tec_estimator::follow_rain(const epoch& now)
+{
+    d_rain.add(now);
+    if (!d_rain.known())
+        return 0;
+    if (std::isnan(d_rain_background_tecu))
+        d_rain_background_tecu = d_rain.smooth_tecu();
+    const double ahead_tecu = d_rain.smooth_tecu() - d_rain_background_tecu;
+    const double share = d_state.held ? 0 : std::min(now.epoch_s / d_config.background_s, 0.25);
+    d_rain_background_tecu += 2 * share * ahead_tecu + now.epoch_s * d_rain_slope_tecu_s;
+    d_rain_slope_tecu_s += square(share) / now.epoch_s * ahead_tecu;
+    return (square(rain_share * ahead_tecu) + d_rain.drift_tecu2(d_config.background_s)) /
+           square(now.mapping);
+}
+
+double tec_estimator::start_variance_tecu2(double dvtec_tecu) const
+{
+    if (!d_state.held || (!d_alarm && d_highest_tecu < largest_wave_tecu))
+        return square(followed_share * std::max(dvtec_tecu, 0.0));
+    return square(held_share * dvtec_tecu) +
+           square(std::clamp(d_start_doubt_tecu, least_start_doubt_tecu, largest_start_doubt_tecu));
 }
 
 tec_uncertainty tec_estimator::process(epoch& now)
@@ -130,10 +168,12 @@ tec_uncertainty tec_estimator::process(epoch& now)
     now.nis = d_state.nis;
     now.dvtec_tecu = bank.mean(state::dvtec);
     now.dvtec_rate_tecu_s = bank.mean(state::rate);
-    const double level = bank.covariance(state::dvtec, state::dvtec);
+    const double level =
+        bank.covariance(state::dvtec, state::dvtec) + (follows ? follow_rain(now) : 0);
     const double background = follows ? follow_event(now) : 0;
     now.dvtec_sigma_tecu =
-        std::sqrt(level + std::min(background, square(largest_background_sigma_tecu)));
+        std::sqrt(level + std::min(background, square(largest_background_sigma_tecu)) +
+                  (follows ? start_variance_tecu2(now.dvtec_tecu) : 0));
     return {level + background, bank.covariance(state::dvtec, state::rate),
             bank.covariance(state::rate, state::rate), bank.typical_rate_noise_tecu2_s3()};
 }

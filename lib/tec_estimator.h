@@ -3,6 +3,7 @@
 
 #include "background_wander.h"
 #include "flare_decay.h"
+#include "rain_doubt.h"
 #include "tec_state.h"
 
 #include <deque>
@@ -40,15 +41,21 @@ private:
     bool event_over(const epoch& now);
     //! Returns the variance of the background.
     double follow_event(epoch& now);
+    //! Returns the variance that rain gives dVTEC.
+    double follow_rain(const epoch& now);
+    double start_variance_tecu2(double dvtec_tecu) const;
 
     const estimator_config d_config;
     tec_state d_state;
     std::deque<stretch> d_past;
 
     bool d_alarm = false;
-    double d_hold_s = 0, d_alarm_s = 0, d_lowest_tecu = 0, d_highest_tecu = 0;
+    double d_hold_s = 0, d_alarm_s = 0, d_alarm_end_s = 0, d_lowest_tecu = 0, d_highest_tecu = 0;
+    double d_start_doubt_tecu = 0;
     background_wander d_wander;
     flare_decay d_decay;
+    rain_doubt d_rain;
+    double d_rain_background_tecu = unknown, d_rain_slope_tecu_s = 0;
 };
 
 } // namespace gr::kaisac

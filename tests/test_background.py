@@ -56,8 +56,9 @@ def test_the_forecast_beats_both_baselines():
     assert ours < holding < paper
 
 
-def test_a_rise_over_twenty_minutes_is_caught_in_a_still_sky():
-    time_s = epoch_times(5000)
-    truth_tecu = flare_tecu(time_s, 2400, rise_s=1200)
+@pytest.mark.parametrize("rise_s", [1200, 2700])
+def test_a_slow_rise_is_caught_and_held_in_a_still_sky(rise_s):
+    time_s = epoch_times(3800 + rise_s)
+    truth_tecu = flare_tecu(time_s, 2400, rise_s=rise_s)
     epochs = process(tracked(time_s, 12 + truth_tecu))
     assert np.abs(epochs["dvtec_tecu"] - truth_tecu)[time_s > 3000].max() < 0.25

@@ -95,7 +95,7 @@ class Settings:
         "Its name or catalogue number, where the TLE file holds several.")
     site: tuple[float, ...] = _setting(
         (), "geometry", "Site (deg, deg, m)", Numbers(Number(-1e3, 1e5), (0, 3)),
-        "Latitude north, longitude east and height of the antenna.")
+        "Latitude north, longitude east and height, for an orbit and for an alarm's kind.")
     vtec0_tecu: float = _setting(
         12.0, "geometry", "Background VTEC (TECU)", Number(0, 500),
         "The quiet vertical TEC to start from. It is refined while the elevation changes.")
@@ -152,7 +152,7 @@ class Settings:
         300.0, "estimator", "Background (s)", Number(60, 1e5),
         "The time constant with which the background follows TEC in quiet times.")
     longest_hold_s: float = _setting(
-        5400.0, "estimator", "Longest hold (s)", _DURATION_S,
+        7200.0, "estimator", "Longest hold (s)", _DURATION_S,
         "The background follows again at the latest this long after an alarm began.")
     process_noise: tuple[float, ...] = _setting(
         (7e-5, 2e-4, 2e-7, 5e-8), "estimator", "Process noise", Numbers(Number(1e-15, 10), (4,)),
