@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
+from gnuradio.kaisac.sensing.geometry import solar_zenith_deg
 from gnuradio.kaisac.settings import make_settings
-from gnuradio.kaisac.study.events import response_tecu, solar_zenith_deg, synthetic_events
+from gnuradio.kaisac.study.events import response_tecu, synthetic_events
 from gnuradio.kaisac.study.statistics import fit_logistic, holm
 from gnuradio.kaisac.study.trial import POLICIES, Trial
 from hypothesis import given

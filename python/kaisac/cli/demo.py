@@ -19,7 +19,7 @@ from .simulate import SIMULATION_FILES, write_simulation
 def demo(out: Path | None, overwrite: bool) -> None:
     """Simulate a flare, run it, and write its report."""
     out = out or unused_path(Path("kaisac-demo"))
-    settings = make_settings({})
+    settings = make_settings({"site": (0, 0, 0)})  # where the simulation starts at noon
     prepare_folder(out, (*RESULT_FILES, *SIMULATION_FILES), overwrite)
     click.echo(
         f"Simulating {settings.duration_s:g} s of two Ka-band tones, with a flare of "

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..epochs import LEVEL_KINDS, WEAKEST_DBHZ, last_true, phase_epochs
+from ..epochs import LEVEL_KINDS, UNPLACED_SATELLITE, WEAKEST_DBHZ, last_true, phase_epochs
 from ..problems import InputError, Notice
 from ..settings import Settings, check_value
 from ..text.table import NoHeader
 from .columns import is_own
 from .log_file import Columns, Dropped, LogFile
+from .motion import MotionWatch
 from .order import LONG_GAP_S, in_order, select, usual_step_s
 from .wrapping import Unwrapper
 
@@ -204,7 +205,7 @@ class Log:
 
     def batches(self) -> Iterator[np.ndarray]:
         """Yield an epoch for each row."""
-        self._dropped, last_arc = Dropped(), 0.0
+        self._dropped, last_arc, motion = Dropped(), 0.0, MotionWatch()
         paired = "phase_2_rad" in self.columns and not is_own(self._first.table)
         unwrappers = {
             f"phase_{n}_rad": Unwrapper(self.path, self.epoch_s) for n in (1, 2) if paired
@@ -218,5 +219,7 @@ class Log:
                 arcs = np.append(last_arc, batch["arc"] + one.shift_s - self._placed[0].shift_s)
                 epochs["arc"] = arcs = arcs[last_true(~np.isnan(arcs[1:]))]
                 last_arc = arcs[-1]
+            if paired and motion.is_unplaced(epochs):
+                epochs["satellite"] = UNPLACED_SATELLITE
             self.rows_read += len(epochs)
             yield epochs

@@ -210,6 +210,7 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
         "start_s": "Start (s)",
         "start_utc": "Start (UTC)",
         "end_s": "End (s)",
+        "kind": "Kind",
         "peak_dvtec_tecu": "Peak dVTEC (TECU)",
     }
     return [

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..control.ladders import Ladder
-from ..epochs import COMMAND_REASONS, LOSS_REASONS, utc_text
+from ..epochs import COMMAND_REASONS, LOSS_REASONS, UNPLACED_SATELLITE, utc_text
 from ..problems import Notice
 from ..sensing.combination import LIGHT_M_S
+from ..sensing.geometry import MOVING_M_S, solar_zenith_deg
 from ..settings import Settings
 from .fade_statistics import NOTABLE_FADE_DB, FadeStatistics
 from .link_watch import LinkWatch
@@ -21,7 +22,12 @@ _STEP_DOWN = COMMAND_REASONS.index("step_down")
 _ABOVE_CLEAR_SKY_DB, _ABOVE_CLEAR_SKY_S = 2, 30
 _FLARE_PEAK_S = 900  # after an alarm; later, the background's drift could pass for the peak
 _MISSING_STEPS = 1.75  # uneven rows come sooner
-_LOW_ORBIT_M_S = 300  # a change of range rate that no fixed path and no LNB drift gives
+_SUNSET_DEG = 90.83  # of the Sun's centre from the zenith, with refraction
+_ALARM_NAMES = {
+    "flare": "flare {}",
+    "disturbance": "disturbance {}",
+    "unknown": "{} of unknown kind",
+}
 
 
 def _known(value: float, digits: int) -> float | None:
@@ -71,6 +77,7 @@ class Findings:
         self._sums["incoherent"] += int(epochs["incoherent"].sum())
         self._sums["bad_samples"] += int(epochs["bad_samples"].sum())
         self._sums["tec"] += int(np.isfinite(epochs["dvtec_tecu"]).sum())
+        self._sums["unplaced"] += int((epochs["satellite"] == UNPLACED_SATELLITE).sum())
         self._sums["watched"] += int(np.isfinite(epochs["z_norm"]).sum())
         self._peak_dvtec_tecu = np.fmax.reduce(epochs["dvtec_tecu"], initial=self._peak_dvtec_tecu)
         self._highest_hz = np.fmax.reduce(epochs["freq_1_hz"], initial=self._highest_hz)
@@ -97,6 +104,12 @@ class Findings:
                 time_s = _known(epochs["time_s"][at], 6)
                 self._losses.append({"time_s": time_s, "tone": tone, "reason": reason})
 
+    def _kind(self, utc_s: float) -> str:
+        if not self._settings.site or math.isnan(utc_s):
+            return "unknown"
+        zenith_deg = solar_zenith_deg(np.array(utc_s), *self._settings.site[:2])
+        return "flare" if zenith_deg < _SUNSET_DEG else "disturbance"
+
     def _add_alarms(self, epochs: np.ndarray) -> None:
         alarm, time_s = epochs["alarm"], epochs["time_s"]
         alarms_s = np.maximum.accumulate(np.where(alarm > 0, time_s, self._alarm_s))
@@ -107,7 +120,11 @@ class Findings:
             if first > 0 or not self._last["alarm"]:
                 start = epochs[first]
                 self.alarms.append(
-                    {"start_s": _known(start["time_s"], 6), "start_utc": utc_text(start["utc_s"])}
+                    {
+                        "start_s": _known(start["time_s"], 6),
+                        "start_utc": utc_text(start["utc_s"]),
+                        "kind": self._kind(start["utc_s"]),
+                    }
                 )
             entry = self.alarms[-1]
             entry["end_s"] = _known(epochs["time_s"][end - 1], 6)
@@ -152,10 +169,12 @@ class Findings:
         notices += ladder_notices(self._settings, self._ladder, self._link.reports > 0)
         notices += self._link.notices() + self._input_notices()
         swing_m_s = (self._highest_hz - self._lowest_hz) / self._settings.tones_hz[0] * LIGHT_M_S
-        if swing_m_s > _LOW_ORBIT_M_S and self._sums["tec"] and not self._elevation_moved:
+        swings = swing_m_s > MOVING_M_S and self._sums["tec"] and not self._elevation_moved
+        if swings or self._sums["unplaced"]:
+            effect = "no alarm is given" if self._sums["unplaced"] else "can alarm"
             message = (
                 "The Doppler is that of a moving satellite, but the elevation is fixed, so the "
-                "changing path reads as TEC and can alarm. Give a TLE and a site."
+                f"changing path reads as TEC, and {effect}. Give a TLE and a site."
             )
             notices.append(Notice("no_geometry", message))
         return notices
@@ -188,11 +207,15 @@ class Findings:
             when = f"{int(first['start_s'])} s" + (
                 f" ({first['start_utc'][:19]}Z)" if first["start_utc"] else ""
             )
-            start = (
-                "A flare alarm came"
-                if len(self.alarms) == 1
-                else f"{len(self.alarms)} flare alarms came, the first"
+            kinds = Counter(alarm["kind"] for alarm in self.alarms)
+            named = " and ".join(
+                f"{count} {_ALARM_NAMES[kind].format('alarm' + 's' * (count > 1))}"
+                for kind, count in kinds.items()
             )
+            if len(self.alarms) == 1:
+                start = f"{'An' if 'unknown' in kinds else 'A'}{named[1:]} came"
+            else:
+                start = f"{named} came, the first"
             return f"{start} at {when} and dVTEC peaked at {self._flare_tecu:.1f} TECU"
         if not any(map(self._heard, self._tones)):
             return "The modem's reports alone drove the link"
@@ -200,6 +223,8 @@ class Findings:
             return "One tone was tracked, which gives no TEC"
         if self._share("incoherent") > 0.5 or not self._sums["tec"]:
             return "The tones gave no TEC"
+        if self._sums["unplaced"]:
+            return "No flare was sought without the satellite's elevation"
         return (
             "No flare was seen"
             if self._sums["watched"]

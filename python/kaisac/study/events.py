@@ -11,6 +11,7 @@ from ..control.chain import Chain
 from ..epochs import utc_text
 from ..logs.log import Log
 from ..problems import InputError
+from ..sensing.geometry import solar_zenith_deg
 from ..settings import Settings
 from .flares import MINUTE_S, Flare
 
@@ -74,20 +75,6 @@ class Event:
             "rise_s": round(self.rise_s),
             "peak_dvtec_tecu": round(self.peak_tecu, 3),
         }
-
-
-def solar_zenith_deg(utc_s: np.ndarray, latitude_deg: float, longitude_deg: float) -> np.ndarray:
-    """Return it to about 0.1 degree, from the Sun's mean elements."""
-    days = utc_s / 86400 - 10957.5
-    anomaly = np.radians(357.53 + 0.98560028 * days)
-    longitude = np.radians(280.46 + 0.98564736 * days + 1.915 * np.sin(anomaly))
-    tilt, latitude = np.radians(23.44), np.radians(latitude_deg)
-    sidereal = np.radians(280.46 + 360.98564737 * days + longitude_deg)
-    equator = np.cos(sidereal) * np.cos(longitude) + np.sin(sidereal) * np.sin(longitude) * np.cos(
-        tilt
-    )
-    height = np.cos(latitude) * equator + np.sin(latitude) * np.sin(longitude) * np.sin(tilt)
-    return np.degrees(np.arccos(np.clip(height, -1, 1)))
 
 
 def response_tecu(excess_w_m2: np.ndarray, zenith_deg: np.ndarray | float) -> np.ndarray:

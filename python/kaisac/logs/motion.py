@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Notices a satellite that moves in a log which does not say where it is."""
+
+import numpy as np
+
+from ..sensing.combination import LIGHT_M_S
+from ..sensing.geometry import MOVING_M_S
+
+_STRAY_PERCENT = 2  # of the steps may be slips
+
+
+class MotionWatch:
+    def __init__(self) -> None:
+        self._speeds_m_s, self._elevations_deg = np.empty(0), np.empty(0)
+
+    def is_unplaced(self, epochs: np.ndarray) -> bool:
+        """Return whether, so far, the range rate has changed and the elevation has not."""
+        rates_rad_s = np.diff(epochs["phase_1_rad"]) / np.diff(epochs["time_s"])
+        rates_rad_s = rates_rad_s[np.isfinite(rates_rad_s) & (np.diff(epochs["arc"]) == 0)]
+        if rates_rad_s.size:
+            ends = np.percentile(
+                rates_rad_s, [_STRAY_PERCENT, 100 - _STRAY_PERCENT], method="nearest"
+            )
+            speeds_m_s = ends * LIGHT_M_S / (2 * np.pi * epochs["tone_1_hz"][0])
+            self._speeds_m_s = _extremes(self._speeds_m_s, speeds_m_s)
+        self._elevations_deg = _extremes(self._elevations_deg, epochs["elevation_deg"])
+        return _span(self._speeds_m_s) > MOVING_M_S and not _span(self._elevations_deg)
+
+
+def _extremes(before: np.ndarray, values: np.ndarray) -> np.ndarray:
+    known = np.append(before, values[np.isfinite(values)])
+    return np.array([known.min(), known.max()]) if known.size else known
+
+
+def _span(extremes: np.ndarray) -> float:
+    return float(np.diff(extremes).sum())
