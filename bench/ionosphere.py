@@ -4,6 +4,7 @@
 import itertools
 import resource
 import time
+from dataclasses import replace
 
 import numpy as np
 from filterpy.kalman import KalmanFilter
@@ -13,10 +14,11 @@ from gnuradio.kaisac.report.page import BLUE, GREY, ORANGE, new_figure
 from gnuradio.kaisac.settings import make_settings
 
 from support import gnss, ionosphere
+from support.generators import logs
 from support.runs import ROOT
-from support.signals import alarm_starts_s, epoch_times, flare_tecu, tracked
+from support.signals import alarm_starts_s, epoch_times, flare_tecu, process, tracked
 
-from .common import benchmark, on_all_cores, table
+from .common import benchmark, on_all_cores, scratch, table
 
 WINDOWS = 50_000
 REPORTED_SEEDS = range(2000, 2600)  # the filter's constants were chosen on seeds below 1000
@@ -57,6 +59,59 @@ def measured_arcs():
             [f"Alarms on each hard arc of `{day}`", f"{counts}; {resting:.0%} of the time at MCS-4"]
         )
     return table(["", "Result"], rows)
+
+
+@benchmark("not-flares", needs_shared=True)
+def not_flares():
+    night, passes = gnss.night_arcs(), gnss.doris_passes()
+    rows = [
+        ["Five night arcs at 1 Hz", sum(map(gnss.alarm_count, night))],
+        ["The same at 30 s", sum(gnss.alarm_count(gnss.thinned(arc, 30)) for arc in night)],
+        [
+            "The same at 1 Hz, with 500 gaps of 2 to 120 s",
+            sum(gnss.alarms_with_gaps(arc, 100, 1000 + k) for k, arc in enumerate(night)),
+        ],
+        ["Five DORIS passes", sum(map(gnss.alarm_count, passes))],
+        [
+            "The same with every second row",
+            sum(gnss.alarm_count(gnss.thinned(p, 2)) for p in passes),
+        ],
+    ]
+    return table(["Measured phase", "Alarms"], rows)
+
+
+def shower_alarms_s(name, tecu_db, seed):
+    scenario = replace(logs.SCENARIOS[name], rain_tecu_db=tecu_db, seed=seed)
+    with scratch() as folder:
+        logs.write(scenario, folder)
+        return alarm_starts_s(process(gnss.logged(folder / "log.csv", scenario.tones_hz)))
+
+
+@benchmark("showers")
+def showers():
+    rows = []
+    for name, ends in (
+        ("pair-rain", (-0.02, -0.13)),
+        ("alphasat-rain", (-0.05, -0.3)),
+        ("alphasat-rain-flare", (-0.05, -0.3)),
+    ):
+        cases = [(name, tecu_db, 1000 + k) for k, tecu_db in enumerate(np.linspace(*ends, 8))]
+        starts_s = np.concatenate(on_all_cores(shower_alarms_s, cases))
+        after = (
+            f"{starts_s.min() - 1300:.0f} to {starts_s.max() - 1300:.0f}" if "flare" in name else ""
+        )
+        rows.append([f"`{name}`", "{} to {}".format(*ends), len(cases), len(starts_s), after])
+    return table(["Scenario", "TECU for each dB", "Runs", "Alarms", "After the onset (s)"], rows)
+
+
+@benchmark("band", needs_shared=True)
+def band():
+    flares = enumerate(gnss.arcs("flare"), 1000)
+    coverage, sigma_tecu = np.transpose([gnss.band_on_ka_tones(row, k) for k, (row, _) in flares])
+    cells = f"{coverage.min():.0%}", f"{coverage.mean():.1%}", f"{sigma_tecu.mean():.2f}"
+    return table(
+        ["Arcs", "In band: the worst", "All", "Mean sigma (TECU)"], [[len(coverage), *cells]]
+    )
 
 
 def false_alarm_cell(epoch_s, cn0_known, detector, rate):

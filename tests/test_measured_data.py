@@ -39,3 +39,34 @@ def test_hard_gnss_arcs_keep_their_estimate():
     shares = [np.isfinite(epochs["dvtec_tecu"]).mean() for _, epochs in gnss.arcs("hard")]
     assert len(shares) == 13
     assert min(shares) > 0.9
+
+
+def test_no_alarm_on_a_quiet_night_whole_thinned_or_with_gaps():
+    arcs = gnss.night_arcs()
+    assert len(arcs) == 5
+    for arc in arcs:
+        assert gnss.alarm_count(arc) == gnss.alarm_count(gnss.thinned(arc, 30)) == 0
+        assert gnss.alarms_with_gaps(arc, 20, seed=1) == 0
+
+
+def test_the_gradients_along_a_low_pass_are_no_alarm():
+    passes = gnss.doris_passes()
+    assert len(passes) == 5
+    for step in (1, 2):
+        assert sum(gnss.alarm_count(gnss.thinned(one, step)) for one in passes) <= 1
+
+
+def test_a_pass_without_its_elevation_gets_a_warning_and_no_alarm(tmp_path):
+    rows = (DATA / "doris" / "hartebeesthoek.csv").read_text().splitlines()
+    (tmp_path / "log.csv").write_text("\n".join(row.rpartition(",")[0] for row in rows))
+    run = succeed("run", tmp_path / "log.csv", "--tones", *gnss.DORIS_HZ, out=tmp_path / "out")
+    assert "no_geometry" in run.warnings
+    assert not run.alarms_s
+
+
+def test_the_band_holds_in_measured_flares():
+    bands = [gnss.band_on_ka_tones(row, k) for k, (row, _) in enumerate(gnss.arcs("flare"))]
+    coverage, sigma_tecu = np.transpose(bands)
+    # A wave that alarms just before a flare tilts the held background; see docs/limits.md.
+    assert np.count_nonzero(coverage < 0.9) <= 1
+    assert sigma_tecu.mean() < 0.5
