@@ -71,7 +71,9 @@ def _numeric(
         days = days or "spreadsheet"
     if days:
         return "stamp" if step else "date", partial(_scaled, heading, DAY_S, _DAY_ZEROS[days])
-    for name in [unit] if unit else ["s", "ms", "us", "ns"]:
+    # Since 1970, the size tells the unit more surely than the heading does.
+    by_size = not unit or re.search("epoch|unix|posix", heading)
+    for name in ["s", "ms", "us", "ns"] if by_size else [unit]:
         if _UNIX_S[0] < first * _UNITS_S[name] < _UNIX_S[1] and "gps" not in words:
             return "stamp", partial(_scaled, heading, _UNITS_S[name], 0)
     kind = (

@@ -34,7 +34,9 @@ _SET_ATTENUATION = words_of(
     "input rf if rx attenuator set setting step cable lnb return packet frame sync gas"
 )
 _LOCK = words_of("lock signal beacon modem rx status state flag")
-_CELL_UNIT = re.compile(r"[-+\N{MINUS SIGN}]?[\d.,]+(?:e[-+]?\d+)?(\s*[^\s\d.,]{1,6})", re.I)
+_CELL_UNIT = re.compile(
+    r"[-+\N{MINUS SIGN}]?[\d.,]+(?:e[-+]?\d+)?(\s*(?:[^\W\d]|[%°])[^\s\d.,]{0,5})", re.I
+)
 UNCLEAR = "the column's name must say whether it is a level or a fade"
 
 

@@ -9,6 +9,8 @@ _PHRASES = {
     r"(?<=[cbs])\W*n\W?(0|zero)|(?<=\b[ce])\W+no\b|(?<=\be[bs])\W+no\b": "no ",
     r"carrier\W*to\W*noise\W*density": " cno ",
     r"(carrier|signal)\W*to\W*noise|\b[cs]\W+n\b": " snr ",
+    r"\bd\W+b": "db",
+    r"\b([munp])\W+w\b": r"\1w",
     r"db\W*hz": " dbhz ",
     r"day\W*of\W*year": " doy ",
     "%": " percent ",
