@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -202,7 +203,9 @@ def test_when_samples_stop_the_most_robust_rate_is_commanded(radio, tmp_path):
 
 @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGQUIT])
 def test_any_signal_that_ends_a_station_leaves_the_most_robust_rate(radio, tmp_path, number):
-    with live(radio, station(tmp_path, "speed=10")) as running:
+    # A shell makes its background jobs ignore SIGQUIT, and the station would inherit that.
+    heed = partial(signal.signal, number, signal.SIG_DFL)
+    with live(radio, station(tmp_path, "speed=10"), preexec_fn=heed) as running:
         running.hear(lambda m: m.get("reason") == "step_up")
         assert running.end(number).status == 0
         running.hear(lambda m: m.get("state") == "stopped")
