@@ -241,6 +241,15 @@ def test_daily_logs_in_any_order_that_overlap(dated, tmp_path):
         assert log.summary()["rows_dropped"] == {"with the time of another": 5}
 
 
+def test_daily_logs_may_gain_a_column_but_not_change_their_unit(tmp_path):
+    first = write(tmp_path / "a.csv", {"unix": UNIX_S} | LEVELS[0])
+    later = {"unix": UNIX_S + 400}
+    epochs, _ = read(first, write(tmp_path / "b.csv", later | LEVELS[0] | {"esn0_db": 12}))
+    assert epochs["reports"].tolist() == [0] * 200 + [1] * 200
+    with pytest.raises(kaisac.InputError, match="or its unit"):
+        read(first, write(tmp_path / "b.csv", later | {"Level (dBW)": LEVEL_DBM - 30}))
+
+
 def test_a_level_gives_its_fade_and_no_cn0_and_so_does_a_stations_folder(tmp_path):
     link = ("--ladder", "dvbs2", "--esn0", 15)
     header, *rows = write(tmp_path / "all", TIMES[0] | LEVELS[0]).read_text().splitlines()

@@ -4,6 +4,7 @@
 import itertools
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,6 @@ import numpy as np
 from ..epochs import LEVEL_KINDS, UNPLACED_SATELLITE, WEAKEST_DBHZ, last_true, phase_epochs
 from ..problems import InputError, Notice
 from ..settings import Settings, check_value
-from ..text.table import NoHeader
 from .columns import is_own
 from .log_file import Columns, Dropped, LogFile
 from .motion import MotionWatch
@@ -20,22 +20,21 @@ from .order import LONG_GAP_S, in_order, select, usual_step_s
 from .wrapping import Unwrapper
 
 SUMMARY = "summary.json"
+_SIGNALS = {"cn0_1_dbhz", "level_db", "phase_1_rad", "phase_2_rad"}
 _COPIED = ("elevation_deg", "level_db", "esn0_db")
 _ROUNDING_S = 0.002  # of a time_utc that was written to the millisecond
 
 
 def log_kind(path: Path, level_column: str = "") -> str | None:
     """Return `phase` or `level`, or None if the file is no log."""
-    try:
+    with suppress(InputError):
         if "phase_2_rad" in LogFile(path, "", fade_only=False).columns:
             return "phase"
-    except InputError:
-        pass
-    try:
-        LogFile(path, level_column, fade_only=True)
-    except InputError as error:
-        return "level" if "level_column" in str(error) and not isinstance(error, NoHeader) else None
-    return "level"
+    for wanted in ("", level_column):
+        with suppress(InputError):
+            LogFile(path, wanted, fade_only=True)
+            return "level"
+    return None
 
 
 class _Placed:
@@ -100,17 +99,19 @@ class Log:
         self._notices: dict[str, Notice] = {}
         self._dropped, self.rows_read = Dropped(), 0
         self.tones_hz = settings.tones_hz[:1] if fade_only else self._choose_tones(settings)
-        self._modem_only = not self.columns.keys() & {"cn0_1_dbhz", "level_db", "phase_1_rad"}
+        self._modem_only = not self.columns.keys() & _SIGNALS
         if not fade_only:
             self._note_doubts(settings)
 
     def _check_alike(self, one: _Placed) -> None:
-        def kinds(file: LogFile) -> set[tuple[str, str]]:
-            return {(name, column.kind) for name, column in file.columns.items()}
+        def signals(file: LogFile) -> set[tuple[str, str]]:
+            units = {name: column.unit for name, column in file.columns.items()}
+            return {(name, units[name] * (name == "level_db")) for name in _SIGNALS & units.keys()}
 
-        if differing := {name for name, _ in kinds(one.file) ^ kinds(self._first)} - {"lock"}:
+        if differing := signals(one.file) ^ signals(self._first):
             raise InputError(
-                f"{self.path} and {one.file.path}: they differ in {min(differing)}; run them apart"
+                f"{self.path} and {one.file.path}: they differ in {min(differing)[0]} or its unit; "
+                "run them apart"
             )
 
     def _choose_tones(self, settings: Settings) -> tuple[float, ...]:

@@ -72,7 +72,7 @@ class LogFile:
             raise InputError(f"{path}: a log needs at least two rows")
         self.columns = choose_columns(self.table, first, level_column, fade_only)
         if not self.columns.keys() & {"cn0_1_dbhz", "level_db", "esn0_db", "phase_1_rad"}:
-            raise NoHeader(
+            raise InputError(
                 f"{path}: it has no phase, C/N0 or Es/N0, and {UNCLEAR} in dB or watts; none of "
                 f"{', '.join(self.table.titles):.300} does"
             )
