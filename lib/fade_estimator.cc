@@ -8,7 +8,7 @@ namespace
 {
 // Tones further apart fade too differently to be averaged.
 constexpr double same_band = 0.05;
-constexpr double apart_s = 5;
+constexpr double ratio_memory_s = 600, dry_db2 = 0.05, largest_excess = 0.15;
 constexpr size_t most_lines = 16;
 constexpr double db_per_neper = 8.685889638, least_sigma_db = 0.005;
 constexpr double noiseless_hz = 1e12; // the forecaster learns the noise of a level without a floor
@@ -81,6 +81,17 @@ level_loss fade_estimator::tone_loss(const epoch& now, size_t tone, double level
     return skies.back().sky.measure(now, level_db, spreadings_db(now), known_fade_db);
 }
 
+// Tone 2 fades a few per cent more or less. The ratio is fitted, and `first_db` may be NaN.
+double fade_estimator::as_tone_1(double second_db, double first_db, double step_s)
+{
+    if (!std::isnan(first_db)) {
+        d_excess_db2.add((first_db - second_db) * d_last_fade_db, ratio_memory_s / step_s);
+        d_depth_db2.add(square(d_last_fade_db), ratio_memory_s / step_s);
+    }
+    const double excess = d_excess_db2.value / (d_depth_db2.value + dry_db2);
+    return second_db * (1 + std::clamp(excess, -largest_excess, largest_excess));
+}
+
 fade_belief fade_estimator::measure(const epoch& now, beacon_loss& loss)
 {
     const size_t tones = std::abs(now.tone[1].sky_hz / now.tone[0].sky_hz - 1) < same_band ? 2 : 1;
@@ -92,10 +103,8 @@ fade_belief fade_estimator::measure(const epoch& now, beacon_loss& loss)
         if (bare ? k == 0 && std::isfinite(level_db) : level_db >= weakest_dbhz) {
             const double cn0_hz = bare ? noiseless_hz : from_db(level_db);
             level_loss own = tone_loss(now, k, level_db);
-            // Tone 2 fades a few per cent more or less, and only takes noise out of tone 1's fade.
-            if (k == 1 && total_hz > 0)
-                d_apart_db.add(sum.fade_db / total_hz - own.fade_db, apart_s / now.epoch_s);
-            own.fade_db += k * d_apart_db.value;
+            if (k == 1)
+                own.fade_db = as_tone_1(own.fade_db, sum.fade_db / total_hz, now.epoch_s);
             total_hz += cn0_hz;
             sum = {sum.fade_db + cn0_hz * own.fade_db, sum.sunk_db + cn0_hz * own.sunk_db,
                    sum.spreading_db + cn0_hz * own.spreading_db,

@@ -40,6 +40,7 @@ private:
     void forget_sky();
     std::array<double, 2> spreadings_db(const epoch& now);
     level_loss tone_loss(const epoch& now, size_t tone, double level_db);
+    double as_tone_1(double second_db, double first_db, double step_s);
     fade_belief measure(const epoch& now, beacon_loss& loss);
 
     fade_config d_config;
@@ -47,7 +48,7 @@ private:
     level_kind d_kind = level_kind::none;
     double d_link_range_m, d_first_range_m;
     double d_satellite = 0, d_last_fade_db = 0, d_rebased_db = 0, d_last_spreading_db = 0;
-    running_mean d_apart_db;
+    running_mean d_excess_db2, d_depth_db2;
     fade_forecaster d_forecaster;
 };
 

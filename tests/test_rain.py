@@ -292,3 +292,12 @@ def test_a_level_in_whole_decibels_that_flickers_is_no_storm():
     link = {"ladder": "dvbs2", "esn0_db": 15, "command_delay_s": 60, "clear_sky_cn0_dbhz": 52}
     efficiency = process(epochs, **link)["efficiency_bps_hz"][1440:]
     assert efficiency.min() > 2.9  # 16APSK 3/4, with 3.8 dB to spare at the lower step
+
+
+def test_the_fade_is_tone_1s_though_tone_2_fades_less():
+    time_s = epoch_times(900)
+    epochs = faded(time_s, rain_db := bell_db(time_s, 600, 120, 18))
+    epochs["cn0_2_dbhz"] += 0.05 * rain_db
+    assert np.mean((process(epochs)["fade_db"] - rain_db)[rain_db > 15]) == pytest.approx(
+        0, abs=0.1
+    )
