@@ -41,3 +41,9 @@ def pair_run(pair, tmp_path_factory):
 def radio(tmp_path_factory):
     """An environment that has the simulated radio."""
     return build_radio(tmp_path_factory.mktemp("radio"))
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """Plots are most of a short run's time, and tests of a reader or a tracker do not see them."""
+    monkeypatch.setattr("gnuradio.kaisac.cli.run.write_report", lambda *_: None)

@@ -29,7 +29,7 @@ SPELLINGS = {
 
 
 @pytest.mark.parametrize("name", SPELLINGS)
-def test_a_log_as_people_save_it_gives_the_same_rows(name, tmp_path):
+def test_a_log_as_people_save_it_gives_the_same_rows(name, tmp_path, no_report):
     texts = []
     for content in (LOG.encode(), SPELLINGS[name](LOG)):
         (tmp_path / "log.csv").write_bytes(content)

@@ -30,7 +30,7 @@ def tracked(scenario, samples=None):
 
 
 @pytest.mark.parametrize("name", dish.SCENARIOS)
-def test_the_link_is_held(name, tmp_path):
+def test_the_link_is_held(name, tmp_path, no_report):
     run, scored = run_dish(dish.SCENARIOS[name], tmp_path)
     assert scored["outage"] <= 0.002
     assert scored["throughput"] >= 0.9
