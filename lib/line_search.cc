@@ -13,6 +13,8 @@ namespace gr::kaisac
 
 namespace
 {
+// A sweep makes a hump too, and only a peak that has its time right will fit.
+constexpr int tries_on_hump = 4;
 constexpr size_t most_candidates = 16;
 constexpr double false_candidates_per_search = 0.05;
 
@@ -227,9 +229,10 @@ std::vector<line> line_search::find(const std::vector<sample>& snapshot, const s
             const double then_hz = known.freq_hz + known.rate_hz_s * (guess.time_s - end_s);
             return std::abs(guess.freq_hz - then_hz) < 2 * d_seen.bin_hz();
         });
-        const bool on_hump = std::any_of(humps_hz.begin(), humps_hz.end(), [&](double hump_hz) {
+        const auto failures = std::count_if(humps_hz.begin(), humps_hz.end(), [&](double hump_hz) {
             return std::abs(guess.freq_hz - hump_hz) < 2 * own_band_hz(d_sample_rate_hz);
         });
+        const bool on_hump = failures >= tries_on_hump;
         if (explained || (on_hump && mean(guess.bin) < mean(guess.bin - 2) + mean(guess.bin + 2)))
             continue;
         if (const auto found = confirm(snapshot, guess, scope))

@@ -93,3 +93,11 @@ def test_no_bit_depends_on_the_buffer_size(most_items):
 def test_too_few_samples_for_an_epoch_are_refused():
     with pytest.raises(kaisac.InputError, match="sample rate is too low"):
         kaisac.beacon_tracker(sample_rate_hz=1000, epoch_s=0.01)
+
+
+@pytest.mark.parametrize("trial", [1, 8])
+def test_a_sweep_is_not_taken_for_a_smeared_line(trial):
+    random, time_s = np.random.default_rng([35, 2000, trial]), sample_times(1, 1.2e6)
+    start_hz, sweep_hz_s = random.uniform(-500e3, 500e3), random.choice([-2000, 2000])
+    phase_rad = 2 * np.pi * (start_hz + sweep_hz_s * time_s / 2) * time_s
+    assert track([noisy_tone(phase_rad, 1.2e6, 35, random)], 1.2e6)["locked_1"][-1]
