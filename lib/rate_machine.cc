@@ -49,11 +49,6 @@ rate_machine::choice rate_machine::step(double time_s, double needed_db, double 
         if (std::exchange(d_lost, false))
             d_found_s = time_s;
         d_input_s = time_s;
-        if (std::abs(pilot_level - d_pilot_level) >
-            pilot_hysteresis_levels(d_config.pilot_levels)) {
-            d_pilot_level = std::clamp<int>(std::lround(pilot_level), 0, d_config.pilot_levels - 1);
-            reason = command_reason::pilots;
-        }
         const int clear = best_rung(needed_db + d_config.hysteresis_db);
         int rung = std::min(d_rung, best_rung(needed_db));
         for (int other = 0; other < int(d_clear_since_s.size()); other++) {
@@ -62,6 +57,12 @@ rate_machine::choice rate_machine::step(double time_s, double needed_db, double 
             if (time_s - since_s >= d_config.dwell_s - rounding_s &&
                 time_s - d_found_s >= settling_s - rounding_s)
                 rung = std::max(rung, other);
+        }
+        const double wanted = std::clamp<double>(pilot_level + d_config.pilot_offsets[rung], 0,
+                                                 d_config.pilot_levels - 1);
+        if (std::abs(wanted - d_pilot_level) > pilot_hysteresis_levels(d_config.pilot_levels)) {
+            d_pilot_level = std::lround(wanted);
+            reason = command_reason::pilots;
         }
         if (rung != d_rung)
             reason = rung < d_rung ? command_reason::step_down : command_reason::step_up;

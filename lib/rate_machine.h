@@ -11,6 +11,7 @@ namespace gr::kaisac
 struct rate_machine_config {
     std::vector<double> limits_db; //!< the margin that each rung can give, most robust first
     int pilot_levels;
+    std::vector<double> pilot_offsets; //!< how many levels each rung wants more than is asked
     double hysteresis_db, dwell_s, loss_timeout_s, heartbeat_s;
 };
 

@@ -97,7 +97,9 @@ struct epoch {
     double level_db = unknown; //!< tone 1's, where there is no C/N0; it counts only with a kind
     double level_kind = 0;     //!< a level_kind
 
-    std::array<double, 4> spare{};
+    double phase_noise_deg = unknown; //!< the link's, as the modem reported it; it counts above 0
+
+    std::array<double, 3> spare{};
 };
 
 static_assert(sizeof(epoch) == 64 * sizeof(double));

@@ -8,8 +8,10 @@ using namespace pybind11::literals;
 void bind_control(py::module& m)
 {
     py::class_<rate_machine_config>(m, "rate_machine_config")
-        .def(py::init<std::vector<double>, int, double, double, double, double>(), "limits_db"_a,
-             "pilot_levels"_a, "hysteresis_db"_a, "dwell_s"_a, "loss_timeout_s"_a, "heartbeat_s"_a);
+        .def(py::init<std::vector<double>, int, std::vector<double>, double, double, double,
+                      double>(),
+             "limits_db"_a, "pilot_levels"_a, "pilot_offsets"_a, "hysteresis_db"_a, "dwell_s"_a,
+             "loss_timeout_s"_a, "heartbeat_s"_a);
     py::class_<rate_machine>(m, "rate_machine")
         .def(py::init<const rate_machine_config&>())
         .def("give_up", [](rate_machine& machine) { machine.give_up(); })

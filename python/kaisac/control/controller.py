@@ -10,6 +10,7 @@ from ..epochs import COMMAND_REASONS, copy_epochs, last_true, utc_texts
 from ..settings import Settings
 from .ladders import Ladder, load_ladder
 from .margin import sigmas_exceeded
+from .pilots import PilotLaw
 
 Command = dict[str, Any]
 _INPUT_LOST = COMMAND_REASONS.index("input_lost")
@@ -60,11 +61,13 @@ class Controller:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.ladder = load_ladder(settings)
+        self._pilots = PilotLaw(settings, self.ladder)
         self._paper_low = False
         self._machine = native.rate_machine(
             native.rate_machine_config(
                 limits_db=self.ladder.limits_db,
-                pilot_levels=self.ladder.pilot_fractions.shape[1],
+                pilot_levels=self._pilots.levels,
+                pilot_offsets=self._pilots.offsets,
                 hysteresis_db=settings.hysteresis_db,
                 dwell_s=settings.dwell_s,
                 loss_timeout_s=settings.loss_timeout_s,
@@ -74,9 +77,7 @@ class Controller:
 
     def process(self, epochs: np.ndarray) -> None:
         needed_db = (self._paper if self.settings.policy == "paper" else self._risk)(epochs)
-        required_db = np.maximum(epochs["margin_required_db"], 0)
-        share = required_db / (required_db + self.settings.pilot_saturation_db)
-        levels = share * (self.ladder.pilot_fractions.shape[1] - 1)
+        levels = self._pilots.wanted(epochs)
         self._machine.process(epochs, np.ascontiguousarray(needed_db, float), levels)
         rungs = epochs["rung"].astype(int)
         epochs["efficiency_bps_hz"] = self.ladder.efficiency_bps_hz[rungs]

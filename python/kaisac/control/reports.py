@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..epochs import utc_text
+from ..epochs import last_true, utc_text
 from ..problems import Notice
 from ..text.cells import parse_utc_s
 from .ladders import Ladder
@@ -21,6 +21,8 @@ from .ladders import Ladder
 ESN0_RANGE_DB = (-30, 60)
 _OLDEST_S = 10.0  # the link's estimate remembers the beacon for little longer
 _MOST_WAITING = 100_000
+_PHASE_NOISE_HELD_S = 5.0  # a few reports of a slow modem
+_LEAST_PHASE_NOISE_DEG = 1e-6  # in an epoch, 0 means unknown
 
 # `modem_report` in lib/link_estimator.h
 _SAID = np.dtype(
@@ -64,6 +66,7 @@ class Report:
     mcs: str
     frames: float
     frame_errors: float
+    phase_noise_deg: float
 
 
 def _number(fields: Mapping[str, Any], key: str, low: float, high: float) -> float:
@@ -107,6 +110,7 @@ def checked_report(fields: Any) -> Report:
         str(fields.get("mcs") or "")[:100],
         errors if math.isnan(frames) else frames,
         errors,
+        _number(fields, "phase_noise_deg", 0, 180),
     )
 
 
@@ -120,6 +124,7 @@ def _kept(report: Report, epoch: np.void) -> dict[str, Any]:
         "mcs": report.mcs or None,
         "frames": report.frames or None,
         "frame_errors": report.frame_errors if report.frames else None,
+        "phase_noise_deg": report.phase_noise_deg,
         "arrived_s": round(float(epoch["time_s"]), 6),
         "arrived_utc": utc_text(epoch["utc_s"]),
     }
@@ -145,6 +150,7 @@ class ReportInbox:
         self._newest_s = self._newest_db = self._stored_s = -math.inf
         self._dropped: Counter[str] = Counter()
         self._first_fault = ""
+        self._last_noise = np.array([-np.inf, np.nan])  # when it was reported, and in degrees
         self.furthest_ahead_s = math.inf
         self.listeners: list[Callable[[dict[str, Any]], None]] = []
 
@@ -224,11 +230,23 @@ class ReportInbox:
         # Of several in one epoch, the lowest counts.
         said["esn0_db"] = np.fmin(said["esn0_db"], report.esn0_db)
         said["count"] += 1
+        # The frames may have been lost to the phase.
+        noise_deg = np.maximum(report.phase_noise_deg, _LEAST_PHASE_NOISE_DEG)
+        epoch["phase_noise_deg"] = math.nan if report.frame_errors else noise_deg
         said["locked"], said["age_s"] = report.locked, max(age_s, 0)
         said["frames"] += report.frames
         said["frame_errors"] += report.frame_errors
         if report.frame_errors or not said["frame_errors"]:
             said["threshold_db"] = self._thresholds_db.get(_plain(report.mcs), math.nan)
+
+    def _hold_phase_noise(self, epochs: np.ndarray) -> None:
+        rows = np.column_stack([self._last_noise, [epochs["time_s"], epochs["phase_noise_deg"]]])
+        since_s, noise_deg = held = rows[:, last_true(epochs["reports"] > 0)]
+        fresh = epochs["time_s"] - since_s < _PHASE_NOISE_HELD_S
+        epochs["phase_noise_deg"], self._last_noise = (
+            np.where(fresh, noise_deg, np.nan),
+            held[:, -1],
+        )
 
     def take(self, epochs: np.ndarray) -> np.ndarray:
         """Return what the modem said in each epoch, and note it in the epochs.
@@ -244,4 +262,5 @@ class ReportInbox:
             self._lay(report, epochs[row], said[row])
         epochs["reports"], epochs["esn0_db"] = said["count"], said["esn0_db"]
         epochs["report_age_s"] = said["age_s"]
+        self._hold_phase_noise(epochs)
         return said
