@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame_decoder.h"
+
+#include <utility>
+
+namespace gr::kaisac::dvbs2
+{
+
+struct received_frame : decoded_frame {
+    int64_t first_symbol;
+    frame_format format;
+};
+
+//! A dictionary for the port `report`, and the stretch of symbols that it tells of.
+struct link_report {
+    pmt::pmt_t message;
+    int64_t first_symbol, end_symbol;
+};
+
+//! Finds the frames in a stream of symbols, decodes them, and reports on the link.
+class receiver
+{
+public:
+    //! Throws std::invalid_argument if the rate is impossible.
+    explicit receiver(double symbol_rate_hz);
+
+    void push(const sample* symbols, size_t count);
+    //! Nothing if more symbols are needed. Once they have `ended`, a cut frame is passed over.
+    std::optional<received_frame> next(bool ended = false);
+    std::vector<link_report> take_reports() { return std::exchange(d_reports, {}); }
+
+    int64_t frames() const { return d_frames; }
+    int64_t lost_frames() const { return d_lost_frames; }
+
+private:
+    struct tally {
+        int64_t first_symbol = 0, frames = 0, errors = 0;
+        double sum_db = 0;
+        std::string mcs;
+    };
+
+    std::optional<frame_format> header_here() const;
+    void count(const received_frame& frame);
+    void report();
+    void report_silence();
+
+    double d_symbol_rate_hz;
+    frame_decoder d_decoder;
+    std::vector<sample> d_symbols;
+    // Numbers of symbols: the first that is kept, the next to search, and where a header is due.
+    int64_t d_first = 0, d_at = 0, d_due = 0;
+    int64_t d_frames = 0, d_lost_frames = 0, d_reported = 0;
+    bool d_just_lost = false;
+    tally d_tally;
+    std::vector<link_report> d_reports;
+};
+
+} // namespace gr::kaisac::dvbs2
