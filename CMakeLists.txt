@@ -16,7 +16,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 # GNU Radio's CMake files replace these with its own interpreter; a wheel is for pip's.
 set(wheel_python "${PYTHON_EXECUTABLE}")
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test support, which is not used here")
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS dtv fft)
 if(SKBUILD)
     set(PYTHON_EXECUTABLE "${wheel_python}")
 endif()

@@ -7,6 +7,17 @@ add_library(kaisac-signal STATIC
     band_meter.cc
     band_search.cc
     carrier_loop.cc
+    dvbs2/baseband.cc
+    dvbs2/bch_decoder.cc
+    dvbs2/constellation.cc
+    dvbs2/frame_decoder.cc
+    dvbs2/frame_format.cc
+    dvbs2/frame_header.cc
+    dvbs2/ldpc_decoder.cc
+    dvbs2/phase_track.cc
+    dvbs2/receiver.cc
+    dvbs2/stock_encoder.cc
+    dvbs2/transmitter.cc
     epoch_text.cc
     fade_estimator.cc
     fade_filter.cc
@@ -34,16 +45,18 @@ add_library(kaisac-signal STATIC
     tone_channel.cc
     tracker.cc)
 target_include_directories(kaisac-signal PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(kaisac-signal PUBLIC gnuradio::gnuradio-fft Volk::volk ${FFTW3F_LIBRARY})
+target_link_libraries(kaisac-signal PUBLIC
+    gnuradio::gnuradio-dtv gnuradio::gnuradio-fft Volk::volk ${FFTW3F_LIBRARY})
 # NaN means "unknown" throughout, so -ffast-math must never be added.
 target_compile_options(kaisac-signal PUBLIC -Wall -Wextra -fno-math-errno
                        $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
+set(blocks beacon_tracker_impl.cc dvbs2_decoder_impl.cc dvbs2_modulator_impl.cc)
 # A wheel holds one self-contained extension module.
 if(SKBUILD)
-    add_library(gnuradio-kaisac STATIC beacon_tracker_impl.cc)
+    add_library(gnuradio-kaisac STATIC ${blocks})
 else()
-    add_library(gnuradio-kaisac SHARED beacon_tracker_impl.cc)
+    add_library(gnuradio-kaisac SHARED ${blocks})
     set_target_properties(gnuradio-kaisac PROPERTIES
         VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
     install(TARGETS gnuradio-kaisac)

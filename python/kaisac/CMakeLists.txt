@@ -4,6 +4,7 @@
 find_package(pybind11 REQUIRED)
 pybind11_add_module(kaisac_python NO_EXTRAS
     bindings/control_python.cc
+    bindings/dvbs2_python.cc
     bindings/files_python.cc
     bindings/python_bindings.cc
     bindings/runtime_python.cc

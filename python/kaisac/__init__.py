@@ -7,6 +7,7 @@ The names in `__all__` are the public API. The subpackages may change between re
 from .blocks.beacon_source import beacon_source
 from .blocks.beacon_tracker import beacon_tracker
 from .blocks.displays import command_text, strip_chart
+from .blocks.dvbs2 import dvbs2_decoder, dvbs2_modulator
 from .blocks.dvbs2acm_command import dvbs2acm_command
 from .blocks.mcs_controller import mcs_controller
 from .blocks.receiver import receiver
@@ -29,6 +30,8 @@ __all__ = [
     "beacon_tracker",
     "blank_epochs",
     "command_text",
+    "dvbs2_decoder",
+    "dvbs2_modulator",
     "dvbs2acm_command",
     "gf_differencer",
     "mcs_controller",

@@ -332,6 +332,16 @@ class Settings:
         1, "simulation", "Seed", Number(0, 2**32, whole=True),
         "The same seed gives the same samples.")
 
+    symbol_rate_hz: float = _setting(
+        100e3, "waveform", "Symbol rate (sym/s)", Number(1e3, 1e9, hertz=True),
+        "Of the DVB-S2 link. It times commands and reports.")
+    link_offset_db: float = _setting(
+        0.0, "waveform", "Link offset (dB)", Number(-50, 50),
+        "In kaisac link, the true Es/N0 minus esn0_db.")
+    phase_noise_deg: float = _setting(
+        0.0, "waveform", "Phase noise (deg)", Number(0, 10),
+        "In kaisac link, the rms step of the carrier's phase from one symbol to the next.")
+
     solar_zenith_deg: float = _setting(
         0.0, "study", "Solar zenith (deg)", Number(0, 90),
         "Turns X-rays into TEC where no site gives the Sun's place.")

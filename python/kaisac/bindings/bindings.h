@@ -15,6 +15,7 @@ void bind_tracker(py::module& m);
 void bind_files(py::module& m);
 void bind_sensing(py::module& m);
 void bind_control(py::module& m);
+void bind_dvbs2(py::module& m);
 
 /*!
  * The items of a one-dimensional, contiguous NumPy array.

@@ -66,6 +66,7 @@ void bind_epoch(py::module& m)
     FIELD(link_offset_db);
     FIELD(level_db);
     FIELD(level_kind);
+    FIELD(phase_noise_deg);
     m.attr("epoch_offsets") = offsets;
 
     const epoch blank;
@@ -99,4 +100,5 @@ PYBIND11_MODULE(kaisac_python, m)
     bind_files(m);
     bind_sensing(m);
     bind_control(m);
+    bind_dvbs2(m);
 }
