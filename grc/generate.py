@@ -11,6 +11,7 @@ from typing import Any
 
 import yaml
 from gnuradio import kaisac
+from gnuradio.kaisac.blocks.dvbs2 import ROLLOFFS
 from gnuradio.kaisac.settings import ABOUT, REAL_LINK_DEFAULTS, Settings
 from gnuradio.kaisac.values import Choice, Flag, Number, Numbers, Text
 
@@ -25,12 +26,14 @@ LABELS = {
     "risk_estimator": "Risk Estimator",
     "mcs_controller": "MCS Controller",
     "receiver": "Beacon Receiver",
+    "dvbs2_modulator": "DVB-S2 Modulator",
+    "dvbs2_decoder": "DVB-S2 Decoder",
 }
 # These stand on the first tab and on the block's face; the others on a tab for their section.
 BASIC = {
     *("tones_hz", "sample_rate_hz", "lo_hz", "elevation_deg", "combination", "false_alarm_rate"),
     *("horizon_s", "ladder", "policy", "gate", "duration_s", "cn0_dbhz", "flare_tecu"),
-    *("flare_onset_s", "threshold", "esn0_db", "rain"),
+    *("flare_onset_s", "threshold", "esn0_db", "rain", "symbol_rate_hz"),
 }
 # What these default to depends on other settings, so GRC leaves them to the block.
 OPEN = {*REAL_LINK_DEFAULTS, "scintillation_db"}
@@ -144,6 +147,10 @@ def _joint_checks(block: Any) -> list[str]:
     return checks
 
 
+def _message(name: str) -> dict[str, Any]:
+    return {"id": name, "domain": "message", "optional": True}
+
+
 def _ports(block: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     def tones(dtype: str, single: str) -> list[dict[str, Any]]:
         first = {"label": "tone 1", "domain": "stream", "dtype": dtype}
@@ -151,6 +158,11 @@ def _ports(block: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
 
     if block is kaisac.recording_source:
         return [], [{"label": "samples", "domain": "stream", "dtype": "complex"}]
+    stream = {dtype: {"domain": "stream", "dtype": dtype} for dtype in ("byte", "complex")}
+    if block is kaisac.dvbs2_modulator:
+        return [stream["byte"], _message("command")], [stream["complex"]]
+    if block is kaisac.dvbs2_decoder:
+        return [stream["complex"]], [stream["byte"], _message("report")]
     if block is kaisac.beacon_source:
         return [], tones("complex", "len(centers_hz) == 1")
     plot = {"domain": "stream", "dtype": "float", "optional": True, "hide": "${ not plots }"}
@@ -166,11 +178,11 @@ def _ports(block: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
             }
         )
     if block in (kaisac.gf_differencer, kaisac.receiver):
-        inputs.append({"id": "elevation", "domain": "message", "optional": True})
+        inputs.append(_message("elevation"))
     if block in (kaisac.risk_estimator, kaisac.receiver):
-        inputs.append({"id": "report", "domain": "message", "optional": True})
+        inputs.append(_message("report"))
     if block in (kaisac.mcs_controller, kaisac.receiver):
-        outputs.append({"id": "command", "domain": "message", "optional": True})
+        outputs.append(_message("command"))
     return inputs, outputs
 
 
@@ -200,6 +212,10 @@ def definition(name: str) -> dict[str, Any]:
             }
         )
         arguments.append("sample_type='${sample_type}'")
+    if "rolloff" in own:
+        labels = list(map(str, ROLLOFFS))
+        parameters.append(_enum("rolloff", "Roll-off", ROLLOFFS[0], list(ROLLOFFS), labels))
+        arguments.append("rolloff=${rolloff}")
     if hasattr(block, "PLOTS"):
         parameters.append(_switch("plots", "Show plot outputs", True))
 
