@@ -1,14 +1,35 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sources and sinks that join plain Python to a flowgraph."""
 
+import threading
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+from gnuradio import gr
 
 from .. import kaisac_python as native
 from ..epochs import EPOCH_BYTES, blank_epochs
+from ..problems import Notice
 from .shell import EPOCH_BUFFER, EPOCH_PORT, WORK_DONE, Guarded, as_epochs
+
+INTERRUPTED = Notice("interrupted", "The run was stopped before its input ended.")
+_POLL_S = 0.1
+
+
+def run_to_end(top: gr.top_block, tick: Callable[[], Any]) -> bool:
+    """Run a flowgraph, calling `tick` now and then. Return whether Ctrl-C stopped it."""
+    top.start()
+    finished = threading.Event()
+    threading.Thread(target=lambda: (top.wait(), finished.set())).start()  # type: ignore[func-returns-value]
+    try:
+        while not finished.wait(_POLL_S):
+            tick()
+    except KeyboardInterrupt:
+        top.stop()
+        finished.wait()
+        return True
+    return False
 
 
 def epoch_batcher() -> Any:

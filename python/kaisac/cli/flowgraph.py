@@ -2,7 +2,6 @@
 """Runs the user's input through the blocks."""
 
 import math
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +10,7 @@ from gnuradio import blocks, gr
 from tqdm import tqdm
 
 from ..blocks.beacon_tracker import beacon_tracker
-from ..blocks.ends import EpochSink, EpochSource, epoch_batcher
+from ..blocks.ends import INTERRUPTED, EpochSink, EpochSource, epoch_batcher, run_to_end
 from ..blocks.receiver import EpochStages, first_failure
 from ..blocks.sample_source import source_of
 from ..epochs import EPOCH
@@ -19,8 +18,6 @@ from ..logs.log import Log
 from ..problems import Notice
 from ..recordings.inputs import Samples
 from ..settings import Settings
-
-_POLL_S = 0.1
 
 
 class FileFlowgraph:
@@ -74,21 +71,11 @@ class FileFlowgraph:
         count = math.ceil(longest_s / self.settings.epoch_s)
         limit = [blocks.head(EPOCH.itemsize, count)] if count else []
         self._top.connect(self._head, epoch_batcher(), *limit, *self._stages.blocks, sink)
-        self._top.start()
-        finished = threading.Event()
-        threading.Thread(target=lambda: (self._top.wait(), finished.set())).start()  # type: ignore[func-returns-value]
         with self._progress() as bar:
-            try:
-                while not finished.wait(_POLL_S):
-                    bar.update(self._done() - bar.n)
-            except KeyboardInterrupt:
-                self._top.stop()
-                finished.wait()
-                self.interrupted = True
+            self.interrupted = run_to_end(self._top, lambda: bar.update(self._done() - bar.n))
         if failure := first_failure([*self._sources, self._head, *self._stages.blocks, sink]):
             raise failure
-        stopped = Notice("interrupted", "The run was stopped before its input ended.")
-        return [*[stopped] * self.interrupted, *self._input_notices(), *self._stages.notices()]
+        return [*[INTERRUPTED] * self.interrupted, *self._input_notices(), *self._stages.notices()]
 
     def _input_notices(self) -> list[Notice]:
         if isinstance(self._source, Log):

@@ -30,6 +30,13 @@ _MOST_RUNG_LABELS = 8
 _MOST_ROWS = 200
 
 
+def label_rungs(axes: Any, ladder: Ladder) -> None:
+    count = len(ladder.names)
+    ticks = range(count - 1, -1, -int(np.ceil(count / _MOST_RUNG_LABELS)))
+    axes.set_yticks(ticks, [plain_label(ladder.names[rung]) for rung in ticks])
+    axes.set_ylim(-0.5, count - 0.5)
+
+
 class _Panels:
     def __init__(self, overview: Overview, ladder: Ladder, settings: Settings) -> None:
         self._overview, self._ladder, self._settings = overview, ladder, settings
@@ -146,10 +153,8 @@ class _Panels:
 
     def commands(self, axes: Any) -> None:
         self._line(axes, "rung", "MCS", GREEN, drawstyle="steps-post")
-        count = len(self._ladder.names)
-        ticks = range(count - 1, -1, -int(np.ceil(count / _MOST_RUNG_LABELS)))
-        axes.set_yticks(ticks, [plain_label(self._ladder.names[rung]) for rung in ticks])
-        axes.set(ylabel="Command", ylim=(-0.5, count - 0.5))
+        label_rungs(axes, self._ladder)
+        axes.set_ylabel("Command")
 
     def pilots(self, axes: Any) -> None:
         self._line(axes, "pilot_fraction", "pilots", GREEN, drawstyle="steps-post")
@@ -236,5 +241,5 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
     ]
 
 
-def write_report(results: Results, summary: dict[str, Any]) -> None:
-    write_page(results.folder / REPORT, summary, _sections(results, summary))
+def write_report(results: Results, summary: dict[str, Any], *first: Section) -> None:
+    write_page(results.folder / REPORT, summary, [*first, *_sections(results, summary)])

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from ..settings import Settings
-from .rain_trial import SPELL_S, Modem, RainTrial, measured_spell, synthetic_spells
+from .modems import Modem
+from .rain_trial import SPELL_S, RainTrial, measured_spell, synthetic_spells
 from .result_table import ResultTable, Row
 from .workers import Mapper
 

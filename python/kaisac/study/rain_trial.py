@@ -2,11 +2,9 @@
 """Hours of rain on one beacon, under `risk` and under what modems do."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy import ndimage
 
 from ..control.chain import BATCH_EPOCHS, Chain
 from ..control.controller import Controller
@@ -15,27 +13,13 @@ from ..settings import RAIN_CLIMATES, Settings
 from ..simulation.level_log import read_level_log
 from ..simulation.modem import last_reported_db, modem_reports
 from ..simulation.sky import Sky
-from .scoring import delayed, moving_mean
+from .modems import Modem
+from .scoring import delayed
 
 SPELL_S = 5 * 3600
 _LOST_DBHZ = 20  # where the tracker lets a geostationary tone go
 _SETTLING_S = 60
 _LOCK_UNDER_LOWEST_DB = 0.65
-
-
-@dataclass(frozen=True)
-class Modem:
-    """It covers the deepest smoothed fade of the last `window_s`, and a margin."""
-
-    smoothing_s: float
-    window_s: float
-    hysteresis_db: float
-    hears_reports: bool = False  # or else the beacon
-
-    @property
-    def family(self) -> str:
-        rule = "window-minimum" if self.window_s else "fixed-margin"
-        return rule + "-reports" * self.hears_reports
 
 
 def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settings]:
@@ -109,16 +93,10 @@ class RainTrial:
 
     def modem(self, modem: Modem, margins_db: np.ndarray) -> list[np.ndarray]:
         """Return its rungs at each margin."""
-        epoch_s, heard_db = self.settings.epoch_s, self._heard_db[modem.hears_reports]
-        heard_db = np.nan_to_num(
-            heard_db + self.settings.base_margin_db, nan=self.ladder.limits_db[0] + 1
-        )
-        heard_db = moving_mean(heard_db, round(modem.smoothing_s / epoch_s))
-        size = max(1, round(modem.window_s / epoch_s))
-        heard_db = ndimage.maximum_filter1d(heard_db, size, mode="nearest", origin=(size - 1) // 2)
-        settings = self.settings.changed(hysteresis_db=modem.hysteresis_db, dwell_s=0)
+        heard_db = self._heard_db[modem.hears_reports]
+        covered_db = modem.covered_db(self.settings, self.ladder, heard_db)
         return [
-            Controller(settings).rungs(self.time_s, heard_db + margin_db)
+            modem.controller(self.settings).rungs(self.time_s, covered_db + margin_db)
             for margin_db in margins_db
         ]
 
