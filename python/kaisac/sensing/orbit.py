@@ -11,7 +11,7 @@ from ..settings import Settings
 from .elements import pick_elements
 
 _UNIX_EPOCH_JD = 2440587.5
-_DAY_S = 86400.0
+_DAY_S, _SIDEREAL_DAY_MIN = 86400.0, 1436.07
 _WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6378137.0, 6.69437999014e-3
 _UTC_WAIT_S = 30.0  # a program may set its radio's clock a little after the start
 _SURELY_SET_DEG = -2.0  # refraction and old elements can hide this much
@@ -61,6 +61,18 @@ class Orbit:
         ray_m = 1e3 * np.array([equator_km.real, equator_km.imag, teme_km[:, 2]]).T - self._site_m
         range_m = np.sqrt((ray_m**2).sum(axis=1))
         return np.degrees(np.arcsin((ray_m * self._up).sum(axis=1) / range_m)), range_m
+
+    def overhead_range_m(self, utc_s: float) -> float:
+        """Return the height over the site's ground; for a stationary satellite, the range."""
+        [elevation_deg], [range_m] = self.look(utc_s, np.zeros(1))
+        if self.stationary:
+            return range_m
+        ground_m, up_m = np.linalg.norm(self._site_m), range_m * np.sin(np.radians(elevation_deg))
+        return np.sqrt(ground_m**2 + range_m**2 + 2 * ground_m * up_m) - ground_m
+
+    @property
+    def stationary(self) -> bool:
+        return abs(self._satellite.no_kozai * _SIDEREAL_DAY_MIN / (2 * np.pi) - 1) < 0.02
 
     def process(self, epochs: np.ndarray) -> None:
         timed = np.isfinite(epochs["utc_s"])

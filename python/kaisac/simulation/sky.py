@@ -16,6 +16,8 @@ from ..text.cells import parse_utc_s
 from .level_log import read_level_log
 from .rain import Climate, Curve, on_each_tone, series_curve, with_scintillation
 
+_HIDDEN_DB = 200  # what the Earth takes
+
 
 def flare_curve(settings: Settings) -> Curve:
     """Return a flare's dVTEC: half a cosine up to its peak, then a rounded exponential fall."""
@@ -65,6 +67,7 @@ class Truth:
     dvtec_tecu: np.ndarray
     stec_tecu: np.ndarray
     fade_db: np.ndarray
+    path_loss_db: np.ndarray  # against the range at which the link has esn0_db
     cn0_dbhz: list[np.ndarray]
     phases_rad: list[np.ndarray]  # against the nominal tones
 
@@ -88,7 +91,12 @@ class Sky:
         self._rain_db, self._fade_db = (fade_db, fade_db) if fade_db else fade_curves(settings)
         self._background_tecu = background_tecu or np.zeros_like
         self._orbit = Orbit(settings) if settings.tle else None
-        self._first_range_m = self._look(np.zeros(1))[1][0]
+        [elevation_deg], [self._first_range_m] = self._look(np.zeros(1))
+        self._link_range_m = self._beacon_range_m = self._first_range_m
+        if self._orbit:
+            overhead_m = self._orbit.overhead_range_m(self.start_utc_s)
+            self._link_range_m = settings.clear_sky_range_m or overhead_m
+            self._beacon_range_m = self._first_range_m if elevation_deg >= 0 else overhead_m
 
     def _look(self, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if self._orbit:
@@ -110,10 +118,14 @@ class Sky:
             ionosphere_rad_tecu(hz) * stec_tecu - 2 * np.pi * hz * (delay_s + path_m / LIGHT_M_S)
             for hz, path_m in zip(tones_hz, paths_m, strict=True)
         ]
-        shared_db = fade_db - rain_db + 20 * np.log10(range_m / self._first_range_m)
+        loss_db = 20 * np.log10(range_m / self._link_range_m) + _HIDDEN_DB * (elevation_deg < 0)
+        nearer_db = 20 * np.log10(self._link_range_m / self._beacon_range_m)
+        shared_db = fade_db - rain_db + loss_db + nearer_db
         clear_dbhz = per_tone(settings.cn0_dbhz, len(tones_hz))
         cn0_dbhz = [cn0 - shared_db - db for cn0, db in zip(clear_dbhz, fades_db, strict=True)]
-        return Truth(time_s, elevation_deg, dvtec_tecu, stec_tecu, fade_db, cn0_dbhz, phases)
+        return Truth(
+            time_s, elevation_deg, dvtec_tecu, stec_tecu, fade_db, loss_db, cn0_dbhz, phases
+        )
 
     def epoch_times_s(self, first: int = 0, count: int | None = None) -> np.ndarray:
         total = round(self.settings.duration_s / self.settings.epoch_s)

@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A DVB-S2 link through a simulated sky, with its commands and reports on their way."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pmt
+
+from .. import kaisac_python as native
+from ..control.controller import Command
+from ..settings import Settings
+from .modem import DELAY_S
+from .rain import Curve
+
+Report = dict[str, Any]
+Policy = Callable[
+    [np.ndarray, list[Report]], list[Command]
+]  # of epochs, and reports that will come
+_ROLLOFF = 0.2  # only written into the frames
+_AWAITED_FRAMES = 8  # the receiver is never further behind
+
+
+@dataclass
+class Frame:
+    time_s: float
+    mcs: str
+    pilots: bool
+    esn0_db: float
+    payload_bytes: int
+    symbols: int
+    ok: bool = False
+    measured_esn0_db: float = math.nan
+
+
+class Channel:
+    """A level that follows the sky, a phase that walks at random, and noise of unit power."""
+
+    def __init__(self, phase_noise_deg: float, random: np.random.Generator) -> None:
+        self._step_rad, self._random = math.radians(phase_noise_deg), random
+        self._phase_rad = random.uniform(0, 2 * np.pi)
+
+    def carry(self, symbols: np.ndarray, first_db: float, last_db: float) -> np.ndarray:
+        count = len(symbols)
+        ends = 10 ** (np.array([first_db, last_db], np.float32) / 20)
+        symbols = symbols * np.linspace(ends[0], ends[1], count, dtype=np.float32)
+        symbols *= np.complex64(np.exp(1j * self._phase_rad))
+        if self._step_rad:
+            walk_rad = np.cumsum(self._random.standard_normal(count, np.float32)) * self._step_rad
+            symbols *= np.cos(walk_rad) + np.complex64(1j) * np.sin(walk_rad)
+            self._phase_rad += float(walk_rad[-1])
+        noise = self._random.standard_normal(2 * count, np.float32) * math.sqrt(0.5)
+        return symbols + noise.view(np.complex64)
+
+
+class CodedLink:
+    """Sends random bytes as a policy commands, and notes each frame's fate."""
+
+    def __init__(self, settings: Settings, esn0_db: Curve, policy: Policy, first: Command) -> None:
+        self._settings, self._esn0_db, self._policy = settings, esn0_db, policy
+        self._random = np.random.default_rng([settings.seed, 4])
+        self._channel = Channel(settings.phase_noise_deg, self._random)
+        self._transmitter = native.dvbs2_transmitter(settings.symbol_rate_hz, _ROLLOFF)
+        self._receiver = native.dvbs2_receiver(settings.symbol_rate_hz)
+        self._commands: deque[tuple[float, Command]] = deque([(0.0, first)])
+        self._awaited: deque[tuple[int, bytes, Frame]] = deque(maxlen=_AWAITED_FRAMES)
+        self._symbols, self._rate_hz = 0, settings.symbol_rate_hz
+        self.frames: list[Frame] = []
+
+    @property
+    def _now_s(self) -> float:
+        return self._symbols / self._rate_hz
+
+    def _send_frame(self) -> None:
+        while self._commands and self._commands[0][0] <= self._now_s:
+            self._transmitter.obey(pmt.to_pmt(self._commands.popleft()[1]))
+        form, start_s = self._transmitter.format, self._now_s
+        payload, length_s = self._random.bytes(form.payload_bytes), form.symbols / self._rate_hz
+        first_db, last_db = self._esn0_db(start_s + np.array([0, length_s]))
+        frame = Frame(
+            start_s,
+            form.name,
+            form.pilots,
+            float(first_db + last_db) / 2,
+            len(payload),
+            form.symbols,
+        )
+        self.frames.append(frame)
+        self._awaited.append((self._symbols, payload, frame))
+        self._symbols += form.symbols
+        symbols = np.frombuffer(self._transmitter.send(payload), np.complex64)
+        self._receive(self._channel.carry(symbols, first_db, last_db))
+
+    def _send_until(self, time_s: float) -> None:
+        while self._now_s < min(time_s, self._settings.duration_s):
+            self._send_frame()
+
+    def _receive(self, symbols: np.ndarray, ended: bool = False) -> None:
+        for heard in self._receiver.receive(symbols, ended):
+            for first_symbol, payload, frame in self._awaited:
+                if first_symbol == heard.first_symbol:
+                    frame.ok = heard.payload == payload
+                    frame.measured_esn0_db = 10 * math.log10(heard.esn0)
+
+    def _reports(self) -> list[Report]:
+        return [
+            pmt.to_python(report.message)
+            | {
+                "time_s": (report.first_symbol + report.end_symbol) / 2 / self._rate_hz,
+                "arrived_s": report.end_symbol / self._rate_hz + DELAY_S,
+            }
+            for report in self._receiver.take_reports()
+        ]
+
+    def advance(self, epochs: np.ndarray) -> None:
+        """Run the link for the time of the beacon's next epochs."""
+        settings = self._settings
+        late_s = settings.epoch_s / 2 + settings.command_delay_s
+        while len(epochs):
+            # No command from these epochs can reach the frames before this.
+            self._send_until(epochs["time_s"][0] + late_s)
+            ends_s = epochs["time_s"] + settings.epoch_s / 2
+            count = max(1, int(np.searchsorted(ends_s, self._now_s + DELAY_S)))
+            for command in self._policy(epochs[:count], self._reports()):
+                self._commands.append((command["time_s"] + late_s, command))
+            epochs = epochs[count:]
+
+    def finish(self, last_epoch_s: float) -> None:
+        self._send_until(last_epoch_s + self._settings.epoch_s + self._settings.command_delay_s)
+        self._receive(np.empty(0, np.complex64), ended=True)

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One sky, one beacon, and a coded link for each policy."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from .. import kaisac_python as native
+from ..blocks.beacon_source import beacon_source
+from ..blocks.beacon_tracker import beacon_tracker
+from ..blocks.ends import INTERRUPTED, EpochSink, run_to_end
+from ..blocks.receiver import first_failure
+from ..blocks.stages import orbit_geometry
+from ..control.ladders import load_ladder
+from ..epochs import copy_epochs
+from ..problems import InputError, Notice
+from ..settings import Settings
+from ..simulation.coded_link import CodedLink, Frame, Policy
+from ..simulation.sky import Sky
+from .link_policies import SETTLING_S, Forecast, TunedModem, command_for
+
+OURS, BEACON_ALONE, TUNED_MODEM, FIXED_RATE = POLICIES = (
+    "gr-kaisac",
+    "beacon alone",
+    "tuned modem",
+    "fixed rate",
+)
+FIXED_MARGIN_DB = 3.0
+
+
+class LinkTrial:
+    def __init__(self, settings: Settings, policies: Sequence[str] = POLICIES) -> None:
+        self.settings, self.ladder = settings, load_ladder(settings)
+        if odd := [name for name in self.ladder.names if not native.modcod_named(name)]:
+            raise InputError(f"ladder '{settings.ladder}': {odd[0]} is no DVB-S2 MODCOD")
+        sky = Sky(settings)
+        self.time_s = sky.epoch_times_s()
+        if not self.time_s.size:
+            raise InputError("duration_s must be an epoch or more")
+        truth = sky.truth(self.time_s)
+        loss_db = settings.fade_scale * truth.fade_db + truth.path_loss_db
+        self.esn0_db = settings.esn0_db + settings.link_offset_db - loss_db
+        self.ours = Forecast(settings, hears=True)
+        self._links = {name: self._link(name) for name in policies}
+        self._top, self.interrupted = gr.top_block("kaisac"), False
+        self._blocks, self._done_s = self._beacon(), 0.0
+
+    def _link(self, name: str) -> CodedLink:
+        settings, ladder, first = self.settings, self.ladder, 0
+        policy: Policy = self.ours
+        if name == BEACON_ALONE:
+            policy = Forecast(settings, hears=False)
+        elif name == TUNED_MODEM:
+            policy = TunedModem(settings, ladder, self.esn0_db)
+        elif name == FIXED_RATE:
+            first = int(ladder.best_rungs(np.array(settings.base_margin_db + FIXED_MARGIN_DB)))
+            policy = lambda epochs, reports: []  # noqa: E731
+        return CodedLink(
+            settings,
+            lambda time_s: np.interp(time_s, self.time_s, self.esn0_db),
+            policy,
+            command_for(ladder.names[first]),
+        )
+
+    def _beacon(self) -> list[Any]:
+        settings = self.settings.changed(sample_rate_hz=self.settings.sample_rate_hz)
+        source = beacon_source(**settings.chosen(beacon_source.SETTINGS))
+        wide = len(settings.centers_hz) == 1
+        # The simulation has no LNB.
+        settings = settings.changed(lo_hz=None, inverted=None)
+        tracker = beacon_tracker(wide=wide, **settings.chosen(beacon_tracker.SETTINGS))
+        for port in range(1 if wide else len(settings.tones_hz)):
+            self._top.connect((source, port), (tracker, port))
+        orbit = [orbit_geometry(**settings.chosen(orbit_geometry.SETTINGS))] if settings.tle else []
+        return [source, tracker, *orbit]
+
+    def run(self, progress: Callable[[float], Any] = float) -> dict[str, list[Frame]]:
+        """Return each policy's frames. `progress` is told the time that is reached."""
+
+        def advance(epochs: np.ndarray) -> None:
+            list(pool.map(lambda link: link.advance(copy_epochs(epochs)), self._links.values()))
+            self._done_s = epochs["time_s"][-1]
+
+        sink = EpochSink(advance)
+        self._top.connect(*self._blocks[1:], sink)
+        with ThreadPoolExecutor() as pool:
+            self.interrupted = run_to_end(self._top, lambda: progress(self._done_s))
+        if failure := first_failure([*self._blocks, sink]):
+            raise failure
+        for link in self._links.values():
+            link.finish(self._done_s)
+        return {name: link.frames for name, link in self._links.items()}
+
+    def notices(self) -> list[Notice]:
+        orbit = [n for block in self._blocks[2:] for n in block._core.stage.notices.values()]
+        return [*[INTERRUPTED] * self.interrupted, *orbit, *self.ours.reports.notices()]
+
+    def figures(self, frames: list[Frame]) -> dict[str, Any]:
+        """Count from the end of the settling, or in a run that is no longer, from the start."""
+        settings, ladder = self.settings, self.ladder
+        start_s = SETTLING_S if min(frames[-1].time_s, self._done_s) > SETTLING_S else 0.0
+        scored = [frame for frame in frames if frame.time_s >= start_s]
+        floor_db = ladder.thresholds_db[ladder.names[0]]
+        esn0_db = self.esn0_db[(self.time_s >= start_s) & (self.time_s <= self._done_s)]
+        rungs = ladder.best_rungs(settings.esn0_db + settings.base_margin_db - esn0_db)
+        best_bps_hz = np.mean(ladder.efficiency_bps_hz[rungs] * (esn0_db >= floor_db))
+        bits = 8 * sum(frame.payload_bytes for frame in scored if frame.ok)
+        symbols = sum(frame.symbols for frame in scored)
+        return {
+            "from_s": start_s,
+            "frames": len(scored),
+            "lost": sum(not frame.ok for frame in scored),
+            "lost_with_no_rung": sum(not one.ok and one.esn0_db < floor_db for one in scored),
+            "throughput_bps_hz": round(bits / symbols, 4),
+            "clairvoyant_bps_hz": round(float(best_bps_hz), 4),
+        }
