@@ -15,6 +15,7 @@ _COMMANDS = (
     "demo",
     "run",
     "simulate",
+    "link",
     "calibrate",
     "replay",
     "study",

@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""kaisac link"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+from tqdm import tqdm
+
+from .. import kaisac_python as native
+from ..control.ladder_file import read_ladder
+from ..logs.report_file import REPORTS
+from ..problems import InputError
+from ..report.link import link_section
+from ..report.timeline import write_report
+from ..results.folder import prepare_folder, replace_text
+from ..results.run_folder import REPORT, RESULT_FILES, Results
+from ..results.tables import csv_text
+from ..settings import Settings
+from ..simulation.coded_link import Frame
+from ..study.link_trial import OURS, POLICIES, LinkTrial
+from .main import FAILED
+from .options import GEOMETRY, Command, output_options, setting_options, settings_from
+from .run import tell
+
+FRAMES, ONE_RUNG = "frames.csv", "rung.csv"
+_SHAPING_THE_SKY = {"rain", "rain_climate", "tle", "fade_depth_db", "link_offset_db"}
+_SHOWER_DB, _SHOWER_DB_S = 15.0, 0.05  # its depth, and at most so much for each second of the run
+
+
+def _with_a_shower(settings: Settings) -> Settings:
+    duration_s = settings.duration_s
+    shower = {
+        "fade_depth_db": min(_SHOWER_DB, _SHOWER_DB_S * duration_s),
+        "fade_time_s": duration_s / 2,
+        "fade_width_s": min(settings.fade_width_s, max(duration_s / 4, 1)),
+    }
+    return settings.changed(**shower | settings.chosen(shower))
+
+
+def _one_rung(name: str) -> str:
+    """Return a ladder that has only this MODCOD, always with pilots."""
+    names, columns = read_ladder("dvbs2")
+    if not (modcod := native.modcod_named(name.encode(errors="replace"))):
+        raise InputError(f"--mcs '{name}' is none of {', '.join(names)}")
+    row = {key: columns[key][modcod - 1] for key in ("efficiency_bps_hz", "threshold_db")}
+    pilots = dict.fromkeys(("least_pilots", "most_pilots"), columns["most_pilots"][modcod - 1])
+    return csv_text([{"mcs": names[modcod - 1], **row, **pilots}])
+
+
+def _frame_rows(frames: list[Frame]) -> str:
+    return "time_s,mcs,pilots,esn0_db,ok,measured_esn0_db\n" + "".join(
+        f"{one.time_s:.6f},{one.mcs},{one.pilots:d},{one.esn0_db:.3f},{one.ok:d},"
+        + f"{one.measured_esn0_db:.3f}\n".replace("nan", "")
+        for one in frames
+    )
+
+
+def _finding(figures: dict[str, Any]) -> str:
+    text = (
+        f"From {figures['from_s']:g} s, {figures['lost']} of {figures['frames']} frames were lost"
+    )
+    if best_bps_hz := figures["clairvoyant_bps_hz"]:
+        text += (
+            f", at {figures['throughput_bps_hz'] / best_bps_hz:.1%} of a clairvoyant's throughput"
+        )
+    return f"{text}."
+
+
+@click.command(cls=Command)
+@output_options
+@click.option("--mcs", metavar="NAME", help="Fix the MODCOD, with pilots, such as '8PSK 3/5'.")
+@setting_options("esn0_db", "rain", "duration_s", "seed", "command_delay_s", "ladder", *GEOMETRY)
+def link(out: Path, overwrite: bool, mcs: str | None, **options: Any) -> None:
+    """Run a DVB-S2 link through a simulated sky, and count its lost frames.
+
+    A beacon in the same sky and the decoder's reports command the modulator. With no rain, orbit,
+    offset or --mcs, the sky has one shower of 15 dB.
+    """
+    settings = settings_from(**options)
+    own = {"ladder": "dvbs2", "flare_tecu": 0}
+    settings = settings.changed(**own | settings.chosen(own))
+    if not (mcs or settings.given & _SHAPING_THE_SKY):
+        settings = _with_a_shower(settings)
+    one_rung = _one_rung(mcs) if mcs is not None else ""
+    LinkTrial(settings, ())  # refuses bad settings before earlier results are replaced
+    prepare_folder(out, (*RESULT_FILES, REPORTS, FRAMES, ONE_RUNG), overwrite)
+    if one_rung:
+        replace_text(out / ONE_RUNG, one_rung)
+        settings = settings.changed(ladder=out / ONE_RUNG)
+
+    trial = LinkTrial(settings, [OURS] if one_rung else POLICIES)
+    results = Results(out, settings, trial.ladder, ["a simulated link"])
+    trial.ours.listeners.append(results.add)
+    trial.ours.reports.listeners.append(lambda report: results.add_reports([report]))
+    with tqdm(
+        total=settings.duration_s, unit="s", unit_scale=True, disable=None, leave=False
+    ) as bar:
+        frames = trial.run(lambda time_s: bar.update(time_s - bar.n))
+    replace_text(out / FRAMES, _frame_rows(frames[OURS]))
+    figures = {policy: trial.figures(own) for policy, own in frames.items()}
+    summary = results.summarise(trial.notices(), finding=_finding(figures[OURS]), link=figures)
+    write_report(results, summary, link_section(trial, frames, figures))
+    tell(summary, out / REPORT)
+    if trial.interrupted:
+        sys.exit(FAILED)
