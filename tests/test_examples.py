@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +33,7 @@ def compiled(tmp_path_factory):
 def test_every_example_is_tested_here():
     assert [path.stem for path in EXAMPLES] == [
         "flare_dashboard",
+        "rain_link",
         "recorded_files",
         "soapy_single_beacon",
         "usrp_pair",
@@ -48,6 +52,18 @@ def test_the_dashboard_steps_down_in_its_flare(compiled):
     time_s, mcs = first_command(compiled("flare_dashboard"), "step_down", "--speed", 100)
     assert 200 < time_s < 240
     assert mcs == "MCS-3"
+
+
+def test_the_link_example_steps_from_32apsk_to_qpsk_and_back_without_losing_a_frame(compiled):
+    program = compiled("rain_link")
+    done = subprocess.run(
+        [sys.executable, Path(__file__).with_name("support") / "move_slider.py", program],
+        env=os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(program.parent)},
+        capture_output=True,
+        text=True,
+    )
+    clear, wet, dry, lost = done.stdout.splitlines()[-1].split()
+    assert (clear, wet, dry, lost) == ("32APSK", "QPSK", "32APSK", "0")
 
 
 def test_the_five_blocks_give_what_kaisac_run_gives(compiled, pair, pair_run):

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the compiled rain_link example through a shower, ten times as fast as real time.
+
+usage: move_slider.py rain_link.py [PICTURE.png]
+"""
+
+import os
+import runpy
+import sys
+import time
+
+from PyQt5 import Qt
+
+application = Qt.QApplication([])
+window = runpy.run_path(sys.argv[1])["rain_link"](speed=10)
+window.start()
+window.resize(1200, 520)
+window.show()
+seen = []
+for rain_db, until_s in ((0, 15), (16, 60), (0, 105)):
+    window._rain_db_win.d_widget.counter.setValue(rain_db)
+    while window.sky.nitems_written(0) < until_s * window.samp_rate:
+        # On a busy machine the slider's samples must not run ahead of the link's.
+        ahead_s = (window.throttle.nitems_written(0) - window.sky.nitems_written(0)) / 100e3
+        window.set_speed(10 if ahead_s < 2 else 2)
+        application.processEvents()
+        time.sleep(0.02)
+    seen.append(window.command.split()[0])
+if sys.argv[2:]:
+    window.grab().save(sys.argv[2])
+print(*seen, window.decoder.lost_frames(), flush=True)
+os._exit(0)
