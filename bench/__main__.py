@@ -10,7 +10,7 @@ import time
 
 from support.runs import ROOT, SHARED
 
-from . import dishes, ionosphere, links, live, logs, rain, recordings, speed, study, sweep  # noqa: F401
+from . import dishes, ionosphere, links, live, logs, rain, recordings, speed, study, sweep, waveform  # noqa: F401
 from .common import BENCHMARKS
 
 
