@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 import pytest
 import zmq
-from gnuradio.kaisac.radio.narrowing import Narrower
-from gnuradio.kaisac.radio.publisher import Publisher
+from gnuradio.kaisac.station.narrowing import Narrower
+from gnuradio.kaisac.station.publisher import Publisher
 from hypothesis import given
 from hypothesis import strategies as st
 

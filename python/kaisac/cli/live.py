@@ -13,11 +13,11 @@ import click
 
 from ..problems import Notice
 from ..radio.plan import plan_channels
-from ..radio.publisher import Publisher
-from ..radio.station import Station
-from ..radio.subscriber import ReportSubscriber
 from ..results.folder import prepare_folder
 from ..results.notices import ladder_notices
+from ..station.publisher import Publisher
+from ..station.station import Station
+from ..station.subscriber import ReportSubscriber
 from .options import GEOMETRY, Command, setting_options, settings_from
 from .run import LINK_SETTINGS, warning_text
 from .status import StatusDisplay

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A live station: its radio, what it stores and what it publishes."""
+"""The radios of a station."""

@@ -13,12 +13,12 @@ import numpy as np
 from ..control.controller import Command
 from ..epochs import LOSS_REASONS, blank_epochs, copy_epochs, utc_text
 from ..problems import Notice
+from ..radio.front_end import FrontEnd
 from ..results.link_watch import LinkWatch
 from ..results.notices import SignalWatch
 from ..sensing.tuning import tunings
 from ..settings import Settings
 from .archive import Archive, DayFolders
-from .front_end import FrontEnd
 from .publisher import Publisher
 from .recorder import Recorder
 

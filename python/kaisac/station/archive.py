@@ -12,13 +12,13 @@ import numpy as np
 from ..control.controller import Command
 from ..control.ladders import Ladder
 from ..problems import Notice
+from ..radio.plan import named_devices
 from ..report.timeline import write_report
 from ..results.folder import unused_path
 from ..results.run_folder import Results
 from ..settings import Settings
 from ..text.cells import parse_utc_s
 from .disk import DiskWorker
-from .plan import named_devices
 
 DAY_S = 86400
 _SUMMARY_EVERY_S = 0.5
