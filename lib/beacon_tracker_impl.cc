@@ -59,6 +59,8 @@ public:
         return d_views;
     }
 
+    void add_spur(size_t tone, double freq_hz) override { d_tracker.add_spur(tone, freq_hz); }
+
     bool start() override
     {
         // Each start, an unlock() too, empties the buffers and counts their items anew.

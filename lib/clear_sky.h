@@ -36,6 +36,11 @@ private:
     std::array<double, 12> d_means_db;
 };
 
+//! What a highest_level has learned: the highest of the last day, and ever. NaN for nothing yet.
+using level_memory = std::array<double, 2>;
+//! One for the level as it is heard, and one for it as it would be at the link's range.
+using sky_memory = std::array<level_memory, 2>;
+
 /*!
  * Learns a level that rain can only lower: the highest two-minute mean of the last day.
  *
@@ -46,7 +51,17 @@ class highest_level
 public:
     highest_level() { d_hours.fill(-INFINITY); }
 
-    void seed(double level_db) { d_ever_db = d_highest_db = d_hours.front() = level_db; }
+    void seed(const level_memory& known_db)
+    {
+        d_highest_db = d_hours.front() = std::fmax(d_highest_db, known_db[0]);
+        d_ever_db = std::fmax(d_ever_db, known_db[1]);
+    }
+
+    level_memory memory() const
+    {
+        return std::isinf(d_highest_db) ? level_memory{unknown, unknown}
+                                        : level_memory{d_highest_db, d_ever_db};
+    }
 
     double add(double level_db, double time_s, double step_s)
     {
@@ -109,6 +124,13 @@ public:
     //! `given_dbhz` is NaN to learn it.
     explicit clear_sky(double given_dbhz) : d_given_dbhz(given_dbhz) {}
 
+    sky_memory memory() const { return {d_learned[0].memory(), d_learned[1].memory()}; }
+    void recall(const sky_memory& known)
+    {
+        for (int way = 0; way < 2; way++)
+            d_learned[way].seed(known[way]);
+    }
+
     //! The spreadings are free-space losses against the link's range and the first, or NaN.
     //! A tone that is first heard in a known fade must not take that for its clear sky.
     level_loss measure(const epoch& now,
@@ -125,7 +147,7 @@ public:
             double clear_dbhz = d_given_dbhz, sunk_db = 0;
             if (!given) {
                 if (first && known_fade_db > faded_db)
-                    d_learned[k].seed(level_dbhz + known_fade_db);
+                    d_learned[k].seed({level_dbhz + known_fade_db, level_dbhz + known_fade_db});
                 clear_dbhz = d_learned[k].add(level_dbhz, now.time_s, now.epoch_s);
                 sunk_db = d_learned[k].ever_db() - clear_dbhz;
             }

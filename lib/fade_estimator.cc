@@ -38,11 +38,25 @@ clear_sky fade_estimator::new_sky(size_t tone) const
 
 void fade_estimator::forget_sky()
 {
-    for (size_t tone = 0; tone < 2; tone++)
+    for (size_t tone = 0; tone < 2; tone++) {
         d_skies[tone] = {{0, new_sky(tone)}};
+        if (d_recalled)
+            d_skies[tone].back().sky.recall((*d_recalled)[tone]);
+    }
     d_link_range_m = d_first_range_m = d_config.clear_sky_range_m;
     d_last_fade_db = 0;
     d_forecaster.restart();
+}
+
+std::array<sky_memory, 2> fade_estimator::memory() const
+{
+    return {d_skies[0].back().sky.memory(), d_skies[1].back().sky.memory()};
+}
+
+void fade_estimator::recall(const std::array<sky_memory, 2>& known)
+{
+    d_recalled = known;
+    forget_sky();
 }
 
 std::array<double, 2> fade_estimator::spreadings_db(const epoch& now)
@@ -137,6 +151,7 @@ beacon_loss fade_estimator::process(epoch& now, double horizon_s)
     now.fade_db = unknown;
     if (std::isnan(measured.mean_db))
         return loss;
+    d_recalled.reset();
     const double before_db = std::exchange(d_last_spreading_db, loss.spreading_db);
     if (std::abs(loss.spreading_db - before_db) >
         largest_spreading_step_db * std::max(now.epoch_s, 1.0))

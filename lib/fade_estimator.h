@@ -4,6 +4,8 @@
 #include "clear_sky.h"
 #include "fade_forecaster.h"
 
+#include <optional>
+
 namespace gr::kaisac
 {
 
@@ -30,6 +32,10 @@ public:
     explicit fade_estimator(const fade_config& config);
     beacon_loss process(epoch& now, double horizon_s);
 
+    //! Each tone's clear sky, which a later run can be given before its first epoch.
+    std::array<sky_memory, 2> memory() const;
+    void recall(const std::array<sky_memory, 2>& known);
+
 private:
     struct line_sky {
         double line;
@@ -44,7 +50,8 @@ private:
     fade_belief measure(const epoch& now, beacon_loss& loss);
 
     fade_config d_config;
-    std::array<std::vector<line_sky>, 2> d_skies; // for each tone; the last is in use
+    std::array<std::vector<line_sky>, 2> d_skies;        // for each tone; the last is in use
+    std::optional<std::array<sky_memory, 2>> d_recalled; // until a level has come
     level_kind d_kind = level_kind::none;
     double d_link_range_m, d_first_range_m;
     double d_satellite = 0, d_last_fade_db = 0, d_rebased_db = 0, d_last_spreading_db = 0;

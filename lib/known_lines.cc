@@ -18,6 +18,7 @@ constexpr double jump_db = 2.5, fastest_fade_db_s = 0.3;
 constexpr int most_misses = 5;
 constexpr double remembered_s = 600;
 constexpr size_t most_lines = 64;
+constexpr double recalled_age_s = 60; // a spur may then have moved 400 Hz since the last run
 
 double tolerance_hz(const known_line& known, double time_s)
 {
@@ -46,6 +47,16 @@ void known_line::add_level(double cn0_hz, double step_s)
     level_db.add(to_db(cn0_hz), step_s > 0 ? level_memory_s / step_s : 1);
     best_db = std::max(best_db, level_db.value);
     worst_db = std::min(worst_db, std::max(level_db.value, weakest_swinging_dbhz));
+}
+
+void known_lines::add_spur(double freq_hz)
+{
+    line spur{freq_hz};
+    spur.amplitude = 1;
+    known_line& known = all.emplace_back(known_line{++d_count, spur, 0, -recalled_age_s});
+    known.hearings = 3;
+    known.misses = 1;
+    known.passed_over = true;
 }
 
 known_line* known_lines::find(int number)

@@ -40,6 +40,9 @@ public:
     //! Returns the followed line as it was heard, if it is `following` and was.
     std::optional<line> add_survey(double time_s, std::vector<line> heard, bool following);
 
+    //! Adds a steady line that an earlier run passed over.
+    void add_spur(double freq_hz);
+
     known_line* beacon() { return find(d_beacon); }
     const known_line* beacon() const { return const_cast<known_lines*>(this)->beacon(); }
     void set_beacon(int number) { d_beacon = number; }

@@ -43,7 +43,9 @@ const known_line* strongest(const known_lines& lines, Test passes)
 const known_line* line_choice::first_choice() const
 {
     const auto heard = [](const known_line& one) {
-        return one.misses == 0 && one.last.eligible && !one.local;
+        // A known spur must not stand in for a beacon that rain hides at the start.
+        const bool spur = one.passed_over && !weathered(one) && one.heard_s - one.first_s < hour_s;
+        return one.misses == 0 && one.last.eligible && !one.local && !spur;
     };
     auto best = strongest(d_lines, [&](auto& one) { return heard(one) && !one.last.at_center(); });
     best = best ? best : strongest(d_lines, heard);

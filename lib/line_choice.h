@@ -45,6 +45,8 @@ public:
     //! Starts anew, since every line has moved.
     void retune();
 
+    void add_spur(double freq_hz) { d_lines.add_spur(freq_hz); }
+
     state now() const { return d_state; }
     const known_lines& lines() const { return d_lines; }
     //! The beacon's number, from 1; 0 before the first.

@@ -51,6 +51,13 @@ link_estimator::link_estimator(const link_config& config)
 {
 }
 
+void link_estimator::recall(const std::array<double, 2>& known)
+{
+    d_weaker_db = std::max(known[0], 0.0);
+    if ((d_margin_db = known[1]) > 0)
+        d_frame_margin.start(d_margin_db);
+}
+
 void link_estimator::remember(double time_s, const fade_belief& loss)
 {
     while (!d_beacon.empty() && time_s - d_beacon.front().time_s > remembered_s)
@@ -161,7 +168,7 @@ void link_estimator::take(double now_s, const modem_report& report, double ahead
 fade_forecast link_estimator::with_beacon(double time_s, const modelled_loss& model) const
 {
     if (!d_offset.known())
-        return model.assumed;
+        return model.assumed.plus(d_weaker_db);
     const fade_belief offset = d_offset.trusted(time_s);
     const double backed_db = d_backed_db - (fresh(time_s) ? unbacked_db : 0);
     const double least_db = std::min(model.assumed.at[0].mean_db, backed_db);
@@ -178,7 +185,8 @@ fade_forecast link_estimator::process(epoch& now,
     remember(time_s, model.changes.at[0]);
     if (model.changes.known()) {
         d_had_beacon = true;
-        d_assumed_offset_db = model.assumed.at[0].mean_db - model.changes.at[0].mean_db;
+        d_assumed_offset_db =
+            model.assumed.at[0].mean_db + d_weaker_db - model.changes.at[0].mean_db;
     }
     const bool measured = report.count > 0 && report.locked;
     if (report.count > 0 && !(measured && frozen(report.esn0_db, model.changes.at[0].mean_db))) {
@@ -201,6 +209,7 @@ fade_forecast link_estimator::process(epoch& now,
         loss = d_alone.forecast(std::max(time_s, d_taken_s), ahead_s);
     if (model.changes.known() && d_offset.known()) {
         now.link_offset_db = model.assumed.at[0].mean_db - loss.at[0].mean_db;
+        d_weaker_db = -now.link_offset_db;
         if (fresh(time_s))
             loss = sharpened(loss, d_alone.forecast(std::max(time_s, d_taken_s), ahead_s).at[0]);
     }
@@ -220,7 +229,7 @@ fade_forecast link_estimator::process(epoch& now,
         loss.at.fill({std::fmax(loss.at[2].mean_db, d_config.dead_loss_db), 0});
         now.link_esn0_db = unknown;
     }
-    return loss.plus(d_frame_margin.db(time_s));
+    return loss.plus(d_margin_db = d_frame_margin.db(time_s));
 }
 
 } // namespace gr::kaisac

@@ -47,6 +47,11 @@ public:
     fade_forecast
     process(epoch& now, const modem_report& report, const modelled_loss& model, double horizon_s);
 
+    //! How much weaker than assumed the link has been found, and the margin that frames have asked.
+    std::array<double, 2> memory() const { return {d_weaker_db, d_margin_db}; }
+    //! Starts from an earlier run's. A link that was stronger must show that again.
+    void recall(const std::array<double, 2>& known);
+
 private:
     struct moment {
         double time_s;
@@ -74,6 +79,7 @@ private:
     double d_backed_db = INFINITY; // the loss at the last report that was believed
     running_mean d_slow_beacon_db;
     double d_assumed_offset_db = 0;
+    double d_weaker_db = 0, d_margin_db = 0;
     bool d_had_beacon = false;
 
     double d_last_esn0_db = unknown, d_frozen_beacon_db = unknown;

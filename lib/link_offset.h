@@ -49,6 +49,11 @@ public:
     //! `spare_db` is the Es/N0 over the threshold of the rung that the frames had; NaN if unknown.
     void add(double time_s, double frames, double errors, double spare_db, double round_trip_s);
     double db(double time_s) const;
+    void start(double db)
+    {
+        d_raised_db = db;
+        d_raised_s = 0;
+    }
 
 private:
     double d_allowed_share, d_excess_errors = 0;

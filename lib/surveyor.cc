@@ -157,7 +157,8 @@ void surveyor::view_lines(size_t tone, double time_s)
     for (const auto& one : known.all)
         if (const bool chosen = &one == known.beacon(); chosen || one.hearings > 1 || !one.misses)
             view.lines.push_back({d_channels[tone].sense() * one.last.freq_hz,
-                                  to_db(one.last.cn0_hz), one.heard_s, chosen, !one.last.steady()});
+                                  to_db(one.last.cn0_hz), one.heard_s, chosen, !one.last.steady(),
+                                  one.passed_over});
 }
 
 double surveyor::pause_s(int64_t frame)

@@ -84,6 +84,12 @@ void tracker::set_center(size_t input, double center_hz)
     });
 }
 
+void tracker::add_spur(size_t tone, double freq_hz)
+{
+    const double baseband_hz = d_channels.at(tone).sense() * freq_hz;
+    d_surveyor.choice(tone).add_spur(baseband_hz);
+}
+
 size_t tracker::feed(size_t input, const void* samples, size_t count)
 {
     size_t taken = 0;

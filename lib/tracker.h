@@ -21,6 +21,7 @@ public:
     //! Says that samples may be missing before an input's next one, and not how many.
     void interrupt(size_t input);
     void set_center(size_t input, double center_hz);
+    void add_spur(size_t tone, double freq_hz);
 
     bool wants(size_t input) const { return !d_channels[input].frame_done(); }
     size_t feed(size_t input, const void* samples, size_t count);

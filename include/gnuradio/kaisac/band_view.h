@@ -11,6 +11,7 @@ struct line_view {
     double freq_hz, cn0_dbhz;
     double heard_s; //!< when it was last heard, as an epoch's time_s
     bool chosen, wide;
+    bool passed_over = false; //!< it was heard beside the beacon, or under the horizon
 };
 
 //! What one tone's input held at the last survey, so that a person can check the choice.

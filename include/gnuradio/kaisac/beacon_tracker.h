@@ -31,6 +31,10 @@ public:
 
     //! One for each tone. It may be called while the flowgraph runs.
     virtual std::vector<band_view> views() const { return {}; }
+
+    //! Names a line that an earlier run passed over, by its view's frequency. Call it before the
+    //! start.
+    virtual void add_spur(size_t /* tone */, double /* freq_hz */) {}
 };
 
 } // namespace gr::kaisac

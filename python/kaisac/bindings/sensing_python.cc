@@ -51,6 +51,8 @@ void bind_sensing(py::module& m)
         .def(py::init<std::array<double, 2>, double>(), "clear_sky_dbhz"_a, "clear_sky_range_m"_a);
     py::class_<fade_estimator>(m, "fade_estimator")
         .def(py::init<const fade_config&>())
+        .def("memory", &fade_estimator::memory)
+        .def("recall", &fade_estimator::recall)
         .def("process", [](fade_estimator& estimator, py::object epochs, double horizon_s,
                            py::object forecasts) {
             const items<epoch> in(epochs, true);
@@ -64,6 +66,8 @@ void bind_sensing(py::module& m)
              "allowed_error_share"_a);
     py::class_<link_estimator>(m, "link_estimator")
         .def(py::init<const link_config&>())
+        .def("memory", &link_estimator::memory)
+        .def("recall", &link_estimator::recall)
         // Replaces each model's assumed loss by the estimate.
         .def("process", [](link_estimator& estimator, py::object epochs, py::object reports,
                            py::object models, double horizon_s) {

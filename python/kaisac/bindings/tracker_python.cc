@@ -25,6 +25,7 @@ void bind_tracker(py::module& m)
         .def_readonly("cn0_dbhz", &line_view::cn0_dbhz)
         .def_readonly("heard_s", &line_view::heard_s)
         .def_readonly("chosen", &line_view::chosen)
+        .def_readonly("passed_over", &line_view::passed_over)
         .def_readonly("wide", &line_view::wide);
     py::class_<band_view>(m, "band_view")
         .def_readonly("time_s", &band_view::time_s)
@@ -35,6 +36,7 @@ void bind_tracker(py::module& m)
     py::class_<beacon_tracker, gr::block, gr::basic_block, beacon_tracker::sptr>(m,
                                                                                  "beacon_tracker")
         .def(py::init(&beacon_tracker::make), "config"_a)
+        .def("add_spur", &beacon_tracker::add_spur, "tone"_a, "freq_hz"_a)
         .def("views", &beacon_tracker::views)
         .def_property_readonly("failure", &beacon_tracker::failure);
 

@@ -4,6 +4,7 @@
 from typing import Any
 
 from ..control.reports import ReportInbox
+from ..control.risk import RiskEstimator
 from ..problems import Notice
 from ..sensing.orbit import Orbit
 from ..settings import Settings, make_settings
@@ -42,7 +43,11 @@ class EpochStages:
 
     @property
     def reports(self) -> ReportInbox:
-        return self.estimator._core.stage.reports
+        return self.risk.reports
+
+    @property
+    def risk(self) -> RiskEstimator:
+        return self.estimator._core.stage
 
     @property
     def orbit(self) -> Orbit | None:
@@ -50,7 +55,10 @@ class EpochStages:
         return first._core.stage if isinstance(first, orbit_geometry) else None
 
     def notices(self) -> list[Notice]:
-        return [*(self.orbit.notices.values() if self.orbit else ()), *self.reports.notices()]
+        return [
+            *(self.orbit.notices.copy().values() if self.orbit else ()),
+            *self.reports.notices(),
+        ]
 
 
 def first_failure(shells: list[Any]) -> Exception | None:

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From slant TEC, level and the modem's reports to the required margin and the outage risk."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .. import kaisac_python as native
@@ -15,6 +17,13 @@ from .reports import ReportInbox
 
 _TEC_HELD_S = 600.0
 _MODELS = np.dtype([("assumed", FORECAST), ("changes", FORECAST)])
+
+
+@dataclass(frozen=True)
+class Learned:
+    clear_sky_dbhz: list[list[list[float]]]  # for each tone, a `sky_memory` of lib/clear_sky.h
+    link_weaker_db: float
+    frame_margin_db: float
 
 
 class RiskEstimator:
@@ -35,11 +44,21 @@ class RiskEstimator:
                 allowed_error_share=ladder.allowed_error_share,
             )
         )
+        self.learned = self._learned()  # kept up to date, for other threads to read
         calibration = calibration or load_calibration(settings)
         if calibration and settings.forecast == "paper":
             check_held(calibration, settings.calibration, horizon_s=settings.horizon_s)
             offset_db = calibration.outage_offset_db[settings.filter]
             self._limit_db = ladder.available_db[ladder.resting] + offset_db
+
+    def _learned(self) -> Learned:
+        return Learned(self._fade.memory(), *self._link.memory())
+
+    def recall(self, learned: Learned) -> None:
+        """Start from what an earlier run learned."""
+        self._fade.recall(learned.clear_sky_dbhz)
+        self._link.recall([learned.link_weaker_db, learned.frame_margin_db])
+        self.learned = self._learned()
 
     def _ionosphere(self, epochs: np.ndarray) -> np.ndarray:
         settings = self.settings
@@ -96,6 +115,7 @@ class RiskEstimator:
         reports = self.reports.take(epochs)
         epochs["link_offset_db"] = np.nan
         self._link.process(epochs, reports, models, settings.horizon_s)
+        self.learned = self._learned()
         if settings.ladder == "paper":  # it has no Es/N0, until a modem gives one
             reported = self._reported | (last_true(epochs["reports"] > 0) > 0)
             epochs["link_esn0_db"][~reported], self._reported = np.nan, bool(reported[-1])

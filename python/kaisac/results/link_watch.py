@@ -42,7 +42,7 @@ class LinkWatch:
             return []
         message = (
             f"No modem reports, so the link is taken to have {self._settings.esn0_db:g} dB at the "
-            "highest level that the beacon has had in this run. If that was in rain, or the link "
+            "highest level that the beacon has had so far. If that was in rain, or the link "
             "is weaker, the rate is too fast. Give --reports, or clear_sky_cn0_dbhz."
         )
         return [Notice("open_loop", message)]

@@ -18,6 +18,7 @@ class FadeEstimator:
         clear_sky_dbhz = per_tone(settings.clear_sky_cn0_dbhz or (np.nan,), 2)
         config = native.fade_config(clear_sky_dbhz, settings.clear_sky_range_m or np.nan)
         self._filters = native.fade_estimator(config)
+        self.memory, self.recall = self._filters.memory, self._filters.recall
 
     def process(self, epochs: np.ndarray, horizon_s: float) -> np.ndarray:
         """Fill in fade_db, and return what the beacon has lost; see `beacon_loss` in lib/."""
