@@ -17,6 +17,10 @@ parameters:
   label: Site (deg, deg, m)
   dtype: real_vector
   default: '[]'
+- id: elevation_mask_deg
+  label: Elevation mask (deg)
+  dtype: real
+  default: '0'
 - id: plots
   label: Show plot outputs
   dtype: bool
@@ -47,6 +51,7 @@ outputs:
 asserts:
 - ${ 'Site (deg, deg, m) must have 0 or 3 values' and len(site) in [0, 3] }
 - ${ 'Site (deg, deg, m) must be from -1000 to 100000' and all(-1000 <= x <= 100000 for x in site) }
+- ${ 'Elevation mask (deg) must be from 0 to 90' and (0 <= elevation_mask_deg <= 90) }
 - ${ 'Choose a TLE file' and len(tle) > 0 }
 - ${ 'A TLE needs the site' and (not tle or len(site) == 3) }
 templates:
@@ -56,6 +61,7 @@ templates:
         tle=${tle},
         satellite=${satellite},
         site=${site},
+        elevation_mask_deg=${elevation_mask_deg},
     )
   callbacks: []
 documentation: |-
@@ -66,4 +72,5 @@ documentation: |-
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Satellite: Its name or catalogue number, where the TLE file holds several.
   Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
+  Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it.
 file_format: 1

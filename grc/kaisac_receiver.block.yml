@@ -83,6 +83,12 @@ parameters:
   default: '[]'
   category: Geometry
   hide: part
+- id: elevation_mask_deg
+  label: Elevation mask (deg)
+  dtype: real
+  default: '0'
+  category: Geometry
+  hide: part
 - id: elevation_deg
   label: Elevation (deg)
   dtype: real
@@ -471,6 +477,7 @@ asserts:
 - ${ 'Loop bandwidth (Hz) must be from 0 to 80' and (0 <= loop_bandwidth_hz <= 80) }
 - ${ 'Site (deg, deg, m) must have 0 or 3 values' and len(site) in [0, 3] }
 - ${ 'Site (deg, deg, m) must be from -1000 to 100000' and all(-1000 <= x <= 100000 for x in site) }
+- ${ 'Elevation mask (deg) must be from 0 to 90' and (0 <= elevation_mask_deg <= 90) }
 - ${ 'Elevation (deg) must be from 0 to 90' and (0 <= elevation_deg <= 90) }
 - ${ 'Shell height (m) must be from 50000 to 2e+06' and (50000 <= shell_height_m <= 2e+06) }
 - ${ 'False alarms per window must be from 1e-12 to 0.5' and (1e-12 <= false_alarm_rate <= 0.5) }
@@ -528,6 +535,7 @@ templates:
         tle=${tle},
         satellite=${satellite},
         site=${site},
+        elevation_mask_deg=${elevation_mask_deg},
         elevation_deg=${elevation_deg},
         combination=${combination},
         shell_height_m=${shell_height_m},
@@ -594,6 +602,7 @@ documentation: |-
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Satellite: Its name or catalogue number, where the TLE file holds several.
   Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
+  Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it.
   Elevation (deg): Used where no orbit, log, stream or message gives it.
   Combination: scaled cancels range and clock. plain is the paper's difference, for a fixed path.
   Shell height (m): Of the thin shell that stands for the ionosphere.

@@ -96,6 +96,9 @@ class Settings:
     site: tuple[float, ...] = _setting(
         (), "geometry", "Site (deg, deg, m)", Numbers(Number(-1e3, 1e5), (0, 3)),
         "Latitude north, longitude east and height, for an orbit and for an alarm's kind.")
+    elevation_mask_deg: float = _setting(
+        0.0, "geometry", "Elevation mask (deg)", Number(0, 90),
+        "With a TLE, the beacon is not used under this elevation, and a pass begins at it.")
     vtec0_tecu: float = _setting(
         12.0, "geometry", "Background VTEC (TECU)", Number(0, 500),
         "The quiet vertical TEC to start from. It is refined while the elevation changes.")
@@ -234,8 +237,8 @@ class Settings:
         "An unchanged command is repeated this often. Each is valid for a little longer.")
 
     driver: str = _setting(
-        "uhd", "radio", "Driver", Choice(("uhd", "soapy")),
-        "uhd for a USRP, soapy for any other radio.")
+        "uhd", "radio", "Driver", Choice(("uhd", "soapy", "simulated")),
+        "uhd for a USRP, soapy for any other radio, or simulated to try a station without one.")
     device: str = _setting(
         "", "radio", "Device", Text(),
         "The one radio to open, such as type=x300,addr=192.168.10.2 or driver=rtlsdr.")
@@ -256,20 +259,26 @@ class Settings:
         "The radio's fixed gain: one for both channels, or one each.")
     clock_source: str = _setting(
         "", "radio", "Clock source", Text(),
-        "The frequency reference, such as external or gpsdo; empty for the radio's own.")
+        "The frequency reference, such as external or gpsdo. Many Soapy radios take none.")
     time_source: str = _setting(
         "", "radio", "Time source", Text(),
-        "The PPS, such as external or gpsdo; empty to take the time from the computer alone.")
+        "A USRP's PPS, such as external or gpsdo; empty to take the time from the computer alone.")
 
     publish: str = _setting(
         "tcp://127.0.0.1:5556", "live", "Publish", Text(),
         "Where ZeroMQ publishes commands and status; empty for nowhere.")
+    web: str = _setting(
+        "127.0.0.1:8765", "live", "Web page", Text(),
+        "The HOST:PORT of the station's page; empty for none. 0.0.0.0 shows it to the network.")
     reports: str = _setting(
         "", "live", "Reports", Text(),
         "Where a modem's bridge publishes its reports over ZeroMQ; empty for none.")
     record: str = _setting(
         "off", "live", "Record", Choice(("off", "full", "narrow")),
         "SigMF recording of all samples, or of a narrow band around each tone.")
+    record_limit_gb: float = _setting(
+        0.0, "live", "Recording limit (GB)", Number(0, 1e6),
+        "The oldest recorded samples are removed to keep all under this size; 0 removes none.")
     longest_stall_s: float = _setting(
         600.0, "live", "Longest stall (s)", _DURATION_S,
         "With no samples for this long it ends with status 1, to be restarted; 0 for never.")

@@ -57,14 +57,16 @@ class beacon_tracker(Shell):
             max_doppler_rate_hz_s=settings.max_doppler_rate_hz_s,
             loop_bandwidth_hz=settings.loop_bandwidth_hz,
         )
-        if settings.tle:
-            config.visible = Orbit(settings).may_be_heard
+        orbit = Orbit(settings) if settings.tle else None
+        if orbit:
+            config.visible = orbit.may_be_heard
         try:
             core = native.beacon_tracker(config)
         except ValueError as error:
             raise InputError(str(error)) from None
         super().__init__(sizes)
         self.wrap(core)
+        self._orbit = orbit
 
     def failure(self) -> Exception | None:
         return InputError(self._core.failure) if self._core.failure else None

@@ -63,7 +63,7 @@ class orbit_geometry(Shell):
     """
 
     PLOTS = ("elevation_deg",)
-    SETTINGS = ("tle", "satellite", "site")
+    SETTINGS = ("tle", "satellite", "site", "elevation_mask_deg")
 
     def __init__(self, **values: Any) -> None:
         orbit = Orbit(make_settings(values, self.SETTINGS))

@@ -34,6 +34,7 @@ FLAGS = {
     "command_delay_s": ("--delay", "S"),
     "record": ("--record", "off|full|narrow"),
     "publish": ("--publish", "ADDRESS"),
+    "web": ("--web", "HOST:PORT"),
     "reports": ("--reports", "ADDRESS"),
     "duration_s": ("--duration", "S"),
     "cn0_dbhz": ("--cn0", "DBHZ [DBHZ]"),

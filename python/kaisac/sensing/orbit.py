@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Elevation and range from orbital elements."""
 
+import itertools
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..epochs import last_true
+from ..epochs import last_true, utc_text
 from ..problems import InputError, Notice
 from ..settings import Settings
 from .elements import pick_elements
@@ -20,6 +23,20 @@ _SURELY_SET_DEG = -2.0  # refraction and old elements can hide this much
 _OLD_DAYS_LOW, _OLD_DAYS_HIGH = 7, 30
 _LOW_ORBIT_RAD_MIN = 2 * np.pi / 225
 
+_PASS_STEP_S = 10.0  # between such points, a rise is found to a second
+_PASS_BACK_S, _PASS_AHEAD_S = 6 * 3600.0, 2 * _DAY_S
+
+
+@dataclass(frozen=True)
+class Pass:
+    rise_utc_s: float
+    set_utc_s: float
+    peak_deg: float
+
+    def fields(self) -> dict[str, Any]:
+        times = {"rise_utc": utc_text(self.rise_utc_s), "set_utc": utc_text(self.set_utc_s)}
+        return times | {"peak_deg": round(self.peak_deg, 1)}
+
 
 class Orbit:
     """A satellite as seen from a site."""
@@ -27,8 +44,11 @@ class Orbit:
     def __init__(self, settings: Settings) -> None:
         if not settings.tle:
             raise InputError("tle must name a file of two-line elements")
-        self._path = Path(settings.tle)
-        elements, self._satellite = pick_elements(self._path, settings.satellite)
+        self._path, self._wanted = Path(settings.tle), settings.satellite
+        self._mask_deg, self._stamp = settings.elevation_mask_deg, self._file_stamp()
+        self._pass: Pass | None = None
+        self._pass_until_s = -np.inf
+        elements, self._satellite = pick_elements(self._path, self._wanted)
         self._number = elements.number
         self.name = elements.name or f"satellite {elements.number}"
         self.notices: dict[str, Notice] = {}
@@ -43,6 +63,45 @@ class Orbit:
         normal_m = _WGS84_RADIUS_M / np.sqrt(1 - _WGS84_ECCENTRICITY2 * np.sin(latitude) ** 2)
         self._site_m = self._up * (normal_m + settings.site[2])
         self._site_m[2] -= _WGS84_ECCENTRICITY2 * normal_m * np.sin(latitude)
+
+    def _file_stamp(self) -> tuple[int, ...]:
+        try:
+            return (found := self._path.stat()).st_mtime_ns, found.st_size, found.st_ino
+        except OSError:
+            return ()
+
+    def refresh(self) -> None:
+        """Read the elements again if their file has changed. Bad ones leave the old in use."""
+        if (stamp := self._file_stamp()) == self._stamp:
+            return
+        self._stamp = stamp
+        try:
+            elements, satellite = pick_elements(self._path, self._wanted)
+            if elements.number != self._number:
+                raise InputError(f"{self._path} now gives satellite {elements.number}")
+        except InputError as error:
+            message = f"The old elements stay in use, since {error}."
+            self.notices["bad_elements"] = Notice("bad_elements", message)
+            return
+        self._satellite, self._pass_until_s = satellite, -np.inf
+        self.notices.pop("bad_elements", None)
+
+    def next_pass(self, utc_s: float) -> Pass | None:
+        """Return the pass under way, or the next; None if none ends within two days."""
+        if utc_s < self._pass_until_s:
+            return self._pass
+        after_s = np.arange(-_PASS_BACK_S, _PASS_AHEAD_S, _PASS_STEP_S)
+        over_deg = self.look(utc_s, after_s)[0] - self._mask_deg
+        edges = np.flatnonzero(np.diff(over_deg >= 0))
+        edges_s = after_s[edges] + _PASS_STEP_S * over_deg[edges] / -np.diff(over_deg)[edges]
+        self._pass, self._pass_until_s = None, utc_s + _PASS_BACK_S
+        for (rise, rise_s), (end, set_s) in itertools.pairwise(zip(edges, edges_s, strict=True)):
+            if over_deg[rise] < 0 and set_s > 0:
+                peak_deg = over_deg[rise : end + 1].max() + self._mask_deg
+                self._pass = Pass(utc_s + rise_s, utc_s + set_s, float(peak_deg))
+                self._pass_until_s = self._pass.set_utc_s
+                break
+        return self._pass
 
     def look(self, utc_s: float, after_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return elevation in degrees and range in metres, `after_s` after `utc_s`."""
@@ -90,6 +149,8 @@ class Orbit:
         low = self._satellite.no_kozai > _LOW_ORBIT_RAD_MIN
         if age_days > (_OLD_DAYS_LOW if low else _OLD_DAYS_HIGH):
             self._notice("old_elements", f"are {age_days:.0f} days from the signal's date")
+        else:
+            self.notices.pop("old_elements", None)
         self._silence(epochs)
 
     def may_be_heard(self, utc_s: float) -> bool:
@@ -100,12 +161,12 @@ class Orbit:
 
     def _silence(self, epochs: np.ndarray) -> None:
         """Nothing is the beacon under the horizon, nor later what was followed there."""
-        under = epochs["elevation_deg"] < 0
+        under = epochs["elevation_deg"] < self._mask_deg
         self._risen |= not under.all()
         if self._risen:
             self.notices.pop("below_horizon", None)
         else:
-            self._notice("below_horizon", "put it under the horizon, where nothing is its beacon")
+            self._notice("below_horizon", "put it under the horizon or the elevation mask")
         for tone in (1, 2):
             lines, cn0_dbhz = epochs[f"line_{tone}"], epochs[f"cn0_{tone}_dbhz"]
             local = (epochs["elevation_deg"] < _SURELY_SET_DEG) & (lines > 0) & (cn0_dbhz > 0)
