@@ -5,13 +5,14 @@ import math
 import re
 from dataclasses import dataclass
 
-from ..problems import InputError
+from ..problems import InputError, Notice
 from ..sensing.tuning import tunings
 from ..settings import Settings, per_tone
 
 _OFF_CENTER = 0.1  # of the sample rate, so that a tone misses the radio's leak at 0 Hz
-_USABLE_BAND = 0.45
+USABLE_BAND = 0.45
 _TUNING_TOLERANCE = 0.02
+_GAIN_STEP_DB = 2.0  # half the widest step of an RTL-SDR
 _NETWORK_TYPES = ("x300", "x4xx", "n3xx", "e3xx", "usrp2")
 _ADDRESS = re.compile(r"(mgmt_)?addr\d*|resource\d*")
 
@@ -35,6 +36,11 @@ def _check_named(device: str, driver: str) -> None:
     if driver == "soapy" or keys.get("type") == "soapy":
         if not keys.get("driver"):
             raise InputError(f"device '{device}' must name its Soapy driver, as in driver=rtlsdr")
+        if keys["driver"] == "plutosdr" and not (keys.get("uri") or keys.get("hostname")):
+            raise InputError(
+                f"device '{device}' must give uri, as in driver=plutosdr,uri=ip:192.168.2.1, "
+                "or the network would be searched"
+            )
     elif not keys.get("type"):
         raise InputError(
             f"device '{device}' must give the USRP's type, as in type=x300,addr=192.168.10.2; "
@@ -63,7 +69,7 @@ def _centers_hz(settings: Settings, count: int) -> list[float]:
         else [round(sum(tones_hz) / 2)]
     )
     for tone_hz, center_hz in zip(tones_hz, per_tone(tuple(centers_hz), 2), strict=False):
-        if abs(tone_hz - center_hz) > _USABLE_BAND * rate_hz:
+        if abs(tone_hz - center_hz) > USABLE_BAND * rate_hz:
             raise InputError(
                 f"the tone at {tone_hz / 1e6:.10g} MHz is outside the {rate_hz / 1e6:.6g} MHz "
                 f"around {center_hz / 1e6:.10g} MHz; check lo_hz, centers_hz, radio_channels and "
@@ -73,6 +79,8 @@ def _centers_hz(settings: Settings, count: int) -> list[float]:
 
 
 def named_devices(settings: Settings) -> list[str]:
+    if settings.driver == "simulated":
+        return ["a simulated radio"]
     return [device for device in (settings.device, settings.second_device) if device]
 
 
@@ -82,7 +90,9 @@ def is_external(source: str) -> bool:
 
 
 def plan_channels(settings: Settings) -> list[Channel]:
-    """Return a channel for each tone, or one that holds both."""
+    """Return a channel for each tone, or one that holds both. A simulation needs none."""
+    if settings.driver == "simulated":
+        return []
     for name in ("device", "sample_rate_hz"):
         if name not in settings.given or not getattr(settings, name):
             raise InputError(f"a station needs the setting {name}; see docs/station.md")
@@ -114,6 +124,20 @@ def plan_channels(settings: Settings) -> list[Channel]:
         if device_keys(devices[0]).get("type") == "b200":
             raise shared_oscillator("the channels of a B210", channels)
     return channels
+
+
+def check_range(what: str, value: float, ranges: list[tuple[float, float]]) -> None:
+    if ranges and not any(low <= value <= high for low, high in ranges):
+        allowed = " or ".join(f"{low:.6g} to {high:.6g}" for low, high in ranges)
+        raise InputError(f"{what} is {value:.10g}, outside this radio's range of {allowed}")
+
+
+def gain_notices(channels: list[Channel], gains_db: list[float]) -> list[Notice]:
+    return [
+        Notice("gain_differs", f"The radio's gain is {db:g} dB, not gain_db's {channel.gain_db:g}.")
+        for channel, db in zip(channels, gains_db, strict=False)
+        if abs(db - channel.gain_db) > _GAIN_STEP_DB
+    ]
 
 
 def check_tuned(channels: list[Channel], tuned_hz: list[float], rate_hz: float) -> None:

@@ -2,84 +2,103 @@
 """Any radio that SoapySDR drives."""
 
 import time
-from typing import Any
 
-import numpy as np
-from gnuradio import gr
-
-from ..blocks.shell import Guarded, radio_tags
+from ..problems import InputError, Notice
 from ..settings import Settings
-from .plan import Channel, is_external
-from .usrp import OSCILLATOR, REFERENCE
+from .plan import Channel, check_range, is_external
+from .radio import OSCILLATOR, REFERENCE, Radio
+from .stamper import Stamper
+
+_REDUCTIONS = ("IFGR", "RFGR")  # an SDRplay's gains. An LNB is loud, so the RF one is opened last
 
 
-class _Stamper(Guarded):
-    """Gives a radio without a clock the computer's time, at the start and after each overflow."""
-
-    def __init__(self, channels: int, rate_hz: float) -> None:
-        super().__init__("stamper", [np.complex64] * channels, [np.complex64] * channels)
-        self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._rate_hz = rate_hz
-        self.centers_hz: list[float] = []
-
-    def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        first, count = self.nitems_read(0), len(outputs[0])
-        offsets = {tag.offset for tag in self.get_tags_in_window(0, 0, count)}
-        for offset in sorted(offsets | ({0} if first == 0 else set())):
-            time_s = time.time() - (first + count - offset) / self._rate_hz
-            for port, center_hz in enumerate(self.centers_hz):
-                for tag in radio_tags(offset, time_s, self._rate_hz, center_hz):
-                    self.add_item_tag(port, tag)
-        for output, samples in zip(outputs, inputs, strict=True):
-            output[:] = samples[:count]
-        return count
-
-
-class SoapyRadio:
+class SoapyRadio(Radio):
     def __init__(self, settings: Settings, channels: list[Channel]) -> None:
         from gnuradio import soapy
 
+        super().__init__()
         self._settings, self._channels, blanks = settings, channels, [""] * len(channels)
         self._source = source = soapy.source(
             settings.device, "fc32", len(channels), "", "", blanks, blanks
         )
-        if settings.clock_source:
-            source.set_clock_source(settings.clock_source)
-        if settings.time_source:
-            source.set_time_source(settings.time_source)
+        self._set_sources()
         for channel in channels:
             source.set_sample_rate(channel.number, settings.sample_rate_hz)
         self._seen_locked: set[str] = set()
         self.sample_rate_hz = source.get_sample_rate(0)
-        self._stamper = (
-            None if source.has_hardware_time("") else _Stamper(len(channels), self.sample_rate_hz)
-        )
-        self.outputs: list[tuple[Any, int]] = [
-            (self._stamper or source, one.number) for one in channels
-        ]
-        self.links = [((source, k), (block, k)) for block, k in self.outputs if self._stamper]
+        self._stamper = Stamper(len(channels), self.sample_rate_hz)
+        self.outputs = [(self._stamper, one.number) for one in channels]
+        self.links = [((source, k), (block, k)) for block, k in self.outputs]
+
+    def _set_sources(self) -> None:
+        source, clock, pps = self._source, self._settings.clock_source, self._settings.time_source
+        if clock and source.list_clock_sources():
+            source.set_clock_source(clock)
+        if is_external(clock) and source.get_clock_source() != clock:
+            message = (
+                f"The radio did not take clock_source '{clock}', and may run on its own crystal."
+            )
+            self.doubts.append(Notice("reference_ignored", message))
+        if pps and source.list_time_sources():
+            source.set_time_source(pps)
+        if is_external(pps):
+            message = "A Soapy radio's time is set from the computer's, and not on a PPS edge."
+            self.doubts.append(Notice("pps_ignored", message))
+
+    def _set_gain(self, channel: Channel) -> float:
+        """Return the gain that the radio then has."""
+        source, number = self._source, channel.number
+        if source.has_gain_mode(number):
+            source.set_gain_mode(number, False)
+        ranges = {
+            name: source.get_gain_range(number, name)
+            for name in _REDUCTIONS
+            if name in source.list_gains(number)
+        }
+        if not ranges:
+            if not source.list_gains(number):
+                return channel.gain_db  # it has none to set
+            whole = source.get_gain_range(number)
+            check_range("gain_db", channel.gain_db, [(whole.minimum(), whole.maximum())])
+            source.set_gain(number, channel.gain_db)
+            return source.get_gain(number)
+        spans = {name: one.maximum() - one.minimum() for name, one in ranges.items()}
+        check_range("gain_db", left := channel.gain_db, [(0, sum(spans.values()))])
+        for name, one in ranges.items():
+            source.set_gain(number, name, one.maximum() - min(left, spans[name]))
+            left = max(left - spans[name], 0)
+        return sum(one.maximum() - source.get_gain(number, name) for name, one in ranges.items())
 
     def tune(self) -> list[float]:
-        """Return the centres that were really tuned."""
-        source = self._source
+        source, antenna = self._source, self._settings.antenna
         for channel in self._channels:
-            if self._settings.antenna:
-                source.set_antenna(channel.number, self._settings.antenna)
-            if source.has_gain_mode(channel.number):
-                source.set_gain_mode(channel.number, False)
-            source.set_gain(channel.number, channel.gain_db)
-            source.set_frequency(channel.number, channel.center_hz)
-        centers_hz = [source.get_frequency(channel.number) for channel in self._channels]
-        if self._stamper:
-            self._stamper.centers_hz = centers_hz
-        return centers_hz
+            number = channel.number
+            if antenna and antenna not in (antennas := source.list_antennas(number)):
+                raise InputError(f"antenna '{antenna}' is none of: {', '.join(antennas)}")
+            if antenna:
+                source.set_antenna(number, antenna)
+            # Some drivers answer with what they were asked for, even if the tuner refused it.
+            ranges_mhz = [
+                (one.minimum() / 1e6, one.maximum() / 1e6)
+                for one in source.get_frequency_range(number)
+            ]
+            what = "the centre in MHz, from tones_hz and lo_hz,"
+            check_range(what, channel.center_hz / 1e6, ranges_mhz)
+            source.set_frequency(number, channel.center_hz)
+            self.gains_db.append(self._set_gain(channel))  # its range can depend on the band
+        self._stamper.centers_hz = [source.get_frequency(one.number) for one in self._channels]
+        return self._stamper.centers_hz
 
     def arm(self) -> None:
-        if not self._stamper:
+        if self._source.has_hardware_time(""):
             self._source.set_hardware_time(time.time_ns(), "")
 
+    def take_notices(self, stream_utc_s: float) -> list[Notice]:
+        if failure := self._stamper.failure():
+            raise failure
+        return [self._stamper.notices.popleft() for _ in range(len(self._stamper.notices))]
+
     def unlocked(self) -> set[str]:
-        """Return the names of the lock sensors that read false."""
         source, external = self._source, is_external(self._settings.clock_source)
         readings = [
             (OSCILLATOR, source.read_sensor(channel.number, OSCILLATOR))

@@ -1,19 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One USRP, or two on one reference."""
 
+import math
 import os
 import time
 from collections.abc import Callable
 from typing import Any
 
-from ..problems import InputError
+from ..problems import InputError, Notice
 from ..settings import Settings
+from .clock import ClockWatch
 from .plan import Channel, is_external, shared_oscillator
+from .radio import OSCILLATOR, REFERENCE, Radio
 
 _PPS_WAIT_S = 1.5
 _TUNE_LEAD_S, _START_LEAD_S = 0.1, 1.0
 _CHANNELS_PER_OSCILLATOR = {"B210": 2, "N300": 2, "N310": 2, "E310": 2, "E320": 2}
-REFERENCE, OSCILLATOR = "ref_locked", "lo_locked"
 
 
 def wait_for(condition: Callable[[], bool], longest_s: float) -> bool:
@@ -25,17 +27,16 @@ def wait_for(condition: Callable[[], bool], longest_s: float) -> bool:
     return True
 
 
-class Usrp:
+class Usrp(Radio):
     """Set up in this order: references, the time on a PPS edge, a timed tune, a timed start."""
 
     def __init__(self, settings: Settings, channels: list[Channel]) -> None:
         os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
         from gnuradio import uhd
 
-        self._uhd, self._settings = uhd, settings
+        super().__init__()
+        self._uhd, self._settings, self._clock = uhd, settings, ClockWatch()
         self._sources: list[Any] = []
-        self.outputs: list[tuple[Any, int]] = []
-        self.links: list[Any] = []
         for device in dict.fromkeys(channel.device for channel in channels):
             own = [channel for channel in channels if channel.device == device]
             self._sources.append(source := self._open(own))
@@ -95,12 +96,12 @@ class Usrp:
         )
 
     def tune(self) -> list[float]:
-        """Return the centres that were really tuned."""
         self._set_time()
         for (source, port), channel in zip(self.outputs, self._channels, strict=True):
             if self._settings.antenna:
                 source.set_antenna(self._settings.antenna, port)
             source.set_gain(channel.gain_db, port)
+            self.gains_db.append(source.get_gain(port))
         when = self._soon(2 * _TUNE_LEAD_S)
         for source in self._sources:
             source.set_command_time(when, self._uhd.ALL_MBOARDS)
@@ -130,6 +131,11 @@ class Usrp:
             and REFERENCE in source.get_mboard_sensor_names(board)
         ]
 
+    def take_notices(self, stream_utc_s: float) -> list[Notice]:
+        if math.isfinite(stream_utc_s):
+            self._clock.add(stream_utc_s, time.monotonic(), time.time())
+        cure = "Start the station again, or give the radio a reference that GPS disciplines."
+        return [self._clock.notice(cure)] * self._clock.drifted
+
     def unlocked(self) -> set[str]:
-        """Return the names of the lock sensors that read false. No tag reports them."""
         return {name for name, read, index in self._sensors if not read(name, index).to_bool()}

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the drivers say while a radio is set up. Many tell of a refused setting in no other way."""
+
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gnuradio import gr
+
+from ..problems import Notice
+
+_COMPLAINT = re.compile(r"\b(error|critical|fatal|warning|failed|not locked)\b", re.I)
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+_MOST_LINES = 5
+
+
+@contextmanager
+def driver_log(notices: list[Notice]) -> Iterator[None]:
+    """Add a notice of their complaints. Blocks made here go on logging to the terminal later.
+
+    Each driver has a logger of its own, so the file descriptors are all that they share.
+    """
+    level = gr.logging().default_level()
+    gr.logging().set_default_level(gr.log_levels.warn)
+    sys.stdout.flush()
+    saved = {number: os.dup(number) for number in (1, 2)}
+    with tempfile.TemporaryFile() as file:
+        for number in saved:
+            os.dup2(file.fileno(), number)
+        try:
+            yield
+        finally:
+            for number, copy in saved.items():
+                os.dup2(copy, number)
+                os.close(copy)
+            gr.logging().set_default_level(level)
+            file.seek(0)
+            lines = _COLOUR.sub("", file.read().decode(errors="replace")).splitlines()
+            if said := list(dict.fromkeys(filter(_COMPLAINT.search, map(str.strip, lines)))):
+                text = " / ".join(line[:200] for line in said[:_MOST_LINES])
+                notices.append(Notice("driver_message", f"The radio's driver said: {text}"))
