@@ -30,16 +30,19 @@ class beacon_source(Guarded):
         synthesizer = Synthesizer(sky)
         super().__init__("beacon_source", [], [np.complex64] * len(synthesizer.centers_hz))
         self._sky, self._synthesizer = sky, synthesizer
-        self._batches = synthesizer.batches()
+        self._resume_at(0)
+
+    def _resume_at(self, sample: int) -> None:
+        self._batches = self._synthesizer.batches(sample)
         self._left = np.empty((0, 0), np.complex64)
-        self._made = 0
+        self._made, self._tag_due = sample, True
 
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        if self.nitems_written(0) == 0:  # after each start, which empties the buffers
-            rate_hz = self._sky.settings.sample_rate_hz
+        if self._tag_due or self.nitems_written(0) == 0:  # each start empties the buffers
+            self._tag_due, rate_hz = False, self._sky.settings.sample_rate_hz
             time_s = Fraction(self._sky.start_utc_s) + self._made / Fraction(rate_hz)
             for port, center_hz in enumerate(self._synthesizer.centers_hz):
-                for tag in radio_tags(0, time_s, rate_hz, center_hz):
+                for tag in radio_tags(self.nitems_written(0), time_s, rate_hz, center_hz):
                     self.add_item_tag(port, tag)
         if not self._left.size:
             self._left = next(self._batches, self._left)

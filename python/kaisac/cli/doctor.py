@@ -9,17 +9,19 @@ from typing import Any
 
 import click
 import numpy as np
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from kaisac_install import Check, install_checks
 
 from ..epochs import blank_epochs, copy_epochs, join_epochs
 from ..problems import Notice
 from ..radio.front_end import FrontEnd
+from ..radio.plan import USABLE_BAND
 from ..recordings.inputs import open_inputs
 from ..report.spectrum import spectrum_text
 from ..results.notices import SignalWatch, incoherent_notice, no_tone_notice
 from ..sensing.combination import Combination
+from ..sensing.tuning import tunings
 from ..settings import Settings
 from ..text.decoding import printable
 from .companion import BLOCKS
@@ -30,6 +32,8 @@ from .run import INPUT_SETTINGS
 
 _LISTEN_S, _READ_S = 30.0, 300.0
 _WEAK_DBHZ, _STEADY_SHARE = 30, 0.8
+_FREE_LNB_HZ = 500e3  # 25 ppm of an oscillator near 20 GHz
+_FAINT_DBFS = -80  # under the last bit of a 12-bit converter
 
 
 def _grc() -> Check:
@@ -67,7 +71,8 @@ def _tone(epochs: np.ndarray, number: int, settings: Settings) -> Check:
     if phase_share < _STEADY_SHARE <= share:
         finding += "; it is smeared or keyed, and its level will do for the link"
     if np.isfinite(cn0_dbhz):
-        finding = f"{cn0_dbhz:.1f} dB-Hz at {freq_hz:+.1f} Hz from the centre, {finding}"
+        off_hz = freq_hz - tunings(settings)[number - 1].epoch_hz
+        finding = f"{cn0_dbhz:.1f} dB-Hz, {off_hz:+.1f} Hz from its listed frequency, {finding}"
     weak = cn0_dbhz < _WEAK_DBHZ or share < _STEADY_SHARE
     cure = (
         "check the pointing, the polarisation and the gain; after overflows, lower the sample rate"
@@ -101,21 +106,55 @@ def _tec(epochs: np.ndarray, settings: Settings) -> list[Check]:
     return [Check("Coherence", steady), Check("TEC", sensitivity)]
 
 
+def _band(settings: Settings) -> Check:
+    room_hz = USABLE_BAND * settings.sample_rate_hz - max(
+        abs(t.offset_hz) for t in tunings(settings)
+    )
+    room_hz = min(room_hz, settings.search_hz or room_hz)
+    finding = f"it covers an LNB that is off by up to {room_hz / 1e3:.3g} kHz"
+    if room_hz < _FREE_LNB_HZ:
+        finding += (
+            f"; one without a reference can be {_FREE_LNB_HZ / 1e3:g} kHz off, and needs a higher "
+            "sample_rate_hz"
+        )
+    return Check("Band", finding)
+
+
+def _radio(front: FrontEnd, overflows: int) -> list[Check]:
+    power = np.mean(np.abs(front.probed_samples()) ** 2, axis=1)
+    levels_dbfs = 10 * np.log10(np.maximum(power, 1e-20))
+    levels = " and ".join(f"{db:.0f}" for db in levels_dbfs)
+    return [
+        Check("Radio", front.description()),
+        Check(
+            "Samples",
+            f"{levels} dB against full scale",
+            "raise gain_db, and check the LNB's power" * bool(levels_dbfs.min() < _FAINT_DBFS),
+        ),
+        Check("Overflows", str(overflows), "lower sample_rate_hz" * (overflows > 1)),
+        _band(front.settings),
+    ]
+
+
 def _listen(
     settings: Settings, take: Any, parts: list[np.ndarray]
-) -> tuple[Settings, list[Notice], list[Any]]:
+) -> tuple[FrontEnd, list[Notice], list[Check]]:
     front = FrontEnd(settings, take)
-    faults: dict[Notice, None] = {}
+    stamps = blocks.tag_debug(gr.sizeof_gr_complex, "stamps", "rx_time")
+    stamps.set_display(False)
+    stamps.set_save_all(True)
+    front.top.connect(front.outputs[0], stamps)
+    faults: dict[str, Notice] = {}
     click.echo(f"Listening for {_LISTEN_S:g} s...", err=True)
     front.start()
     try:
         while not front.stages.commander.stalled and not parts[-1]["time_s"][-1] > _LISTEN_S:
             time.sleep(0.5)
             front.raise_failure()
-            faults |= dict.fromkeys(front.faults())
+            faults |= {fault.code: fault for fault in front.faults()}
     finally:
         front.stop()
-    return front.settings, list(faults), front.views()
+    return front, list(faults.values()), _radio(front, max(len(stamps.current_tags()) - 1, 0))
 
 
 def _signal(inputs: tuple[Path, ...], settings: Settings) -> list[Check]:
@@ -124,14 +163,16 @@ def _signal(inputs: tuple[Path, ...], settings: Settings) -> list[Check]:
     def take(epochs: np.ndarray) -> None:
         parts.append(copy_epochs(epochs))
 
+    checks: list[Check] = []
     if inputs:
         flowgraph = FileFlowgraph(open_inputs(inputs, settings), settings)
         settings, notices = flowgraph.settings, flowgraph.run(take, _READ_S)
         views = flowgraph.views()
     else:
-        settings, notices, views = _listen(settings, take, parts)
+        front, notices, checks = _listen(settings, take, parts)
+        settings, views = front.settings, front.views()
     epochs = join_epochs(parts)
-    checks = [_tone(epochs, number, settings) for number in range(1, len(settings.tones_hz) + 1)]
+    checks += [_tone(epochs, number, settings) for number in range(1, len(settings.tones_hz) + 1)]
     checks += [_spectrum(view, number) for number, view in enumerate(views, 1) if view.power_db]
     watch = SignalWatch(len(settings.tones_hz))
     watch.add(epochs)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The station's radio, tuned, feeding the chain."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -13,9 +14,12 @@ from ..blocks.receiver import EpochStages, first_failure
 from ..blocks.sample_source import CLIPPED_SHARE
 from ..problems import InputError, Notice
 from ..settings import Settings
-from .plan import check_tuned, plan_channels
+from .driver_log import driver_log
+from .plan import Channel, check_tuned, gain_notices, plan_channels
+from .radio import OSCILLATOR, REFERENCE, Radio
+from .simulated import SimulatedRadio
 from .soapy import SoapyRadio
-from .usrp import OSCILLATOR, REFERENCE, Usrp, wait_for
+from .usrp import Usrp, wait_for
 
 _STALL_TIMEOUT_S = 1.0
 _LOCK_WAIT_S = 5.0
@@ -33,7 +37,8 @@ _FAULTS = {
         "clipping", "The radio clips, so levels and fades read wrong; lower gain_db."
     ),
     "stalled": Notice(
-        "stalled", "No samples come from the radio; the most robust rate is commanded."
+        "stalled",
+        "No samples come from the radio, so the most robust rate is commanded. Check its cable.",
     ),
 }
 
@@ -45,68 +50,104 @@ class FrontEnd:
             settings = settings.changed(stall_timeout_s=_STALL_TIMEOUT_S)
         self.stages = EpochStages(settings)
         self.stages.commander.start_grace_s += settings.epoch_s
-        try:
-            self._radio = (Usrp if settings.driver == "uhd" else SoapyRadio)(settings, channels)
-            self._await_lock(REFERENCE)
-            centers_hz = self._radio.tune()
-            check_tuned(channels, centers_hz, self._radio.sample_rate_hz)
-            self._await_lock(OSCILLATOR)
-        except InputError:
-            raise
-        except (RuntimeError, ValueError, IndexError) as error:
-            cause = " ".join(str(error).split())
-            raise InputError(f"device '{settings.device}' cannot be set up: {cause}") from None
+        self._doubts: list[Notice] = []
+        if settings.driver == "simulated":
+            self.radio: Radio = SimulatedRadio(settings)
+            settings = settings.changed(lo_hz=None, inverted=None)  # it has no LNB
+            centers_hz = self.radio.tune()
+        else:
+            centers_hz = self._set_up(settings, channels)
         self.settings = settings.changed(
-            sample_rate_hz=self._radio.sample_rate_hz, centers_hz=centers_hz
+            sample_rate_hz=self.radio.sample_rate_hz, centers_hz=centers_hz
         )
-        self.outputs = self._radio.outputs
+        self.outputs = self.radio.outputs
         self.top = gr.top_block("kaisac")
         self._tracker = tracker = beacon_tracker(
-            wide=len(channels) < len(settings.tones_hz),
+            wide=len(self.outputs) < len(settings.tones_hz),
             **self.settings.chosen(beacon_tracker.SETTINGS),
         )
         self._blocks = [tracker, *self.stages.blocks, EpochSink(take)]
         self.top.connect(*self._blocks)
-        for link in self._radio.links:
+        for link in self.radio.links:
             self.top.connect(*link)
-        self._probes = [blocks.probe_signal_vc(_PROBED_SAMPLES) for _ in channels]
+        self._probes = [blocks.probe_signal_vc(_PROBED_SAMPLES) for _ in self.outputs]
         rate_hz, size = self.settings.sample_rate_hz, gr.sizeof_gr_complex
         for port, (output, probe) in enumerate(zip(self.outputs, self._probes, strict=True)):
             output[0].set_min_output_buffer(
-                output[1], min(int(_BUFFER_S * rate_hz), _MOST_BUFFERED)
+                output[1],
+                min(int(_BUFFER_S * rate_hz * max(self.radio.speed / 10, 1)), _MOST_BUFFERED),
             )
             self.top.connect(output, (tracker, port))
             thin = blocks.keep_one_in_n(size, max(1, int(rate_hz / _PROBED_SAMPLES)))
             self.top.connect(output, thin, blocks.stream_to_vector(size, _PROBED_SAMPLES), probe)
 
+    def _set_up(self, settings: Settings, channels: list[Channel]) -> list[float]:
+        try:
+            with driver_log(self._doubts):
+                self.radio = (Usrp if settings.driver == "uhd" else SoapyRadio)(settings, channels)
+                self._await_lock(REFERENCE)
+                centers_hz = self.radio.tune()
+                check_tuned(channels, centers_hz, self.radio.sample_rate_hz)
+                self._await_lock(OSCILLATOR)
+        except (RuntimeError, ValueError, IndexError) as error:
+            cause = " ".join(str(error).split())
+            if not isinstance(error, InputError):
+                cause = f"device '{settings.device}' cannot be set up: {cause}"
+            raise InputError(". ".join([cause, *(one.message for one in self._doubts)])) from None
+        self._doubts += self.radio.doubts + gain_notices(channels, self.radio.gains_db)
+        return centers_hz
+
     def _await_lock(self, sensor: str) -> None:
-        if not wait_for(lambda: sensor not in self._radio.unlocked(), _LOCK_WAIT_S):
+        if not wait_for(lambda: sensor not in self.radio.unlocked(), _LOCK_WAIT_S):
             raise InputError(_FAULTS[sensor].message)
 
     def start(self) -> None:
-        self._radio.arm()
+        self.radio.arm()
         self.top.start()
 
     def stop(self) -> None:
         self.top.stop()
         self.top.wait()
 
+    def description(self) -> str:
+        """Return what the radio says it is set to."""
+        tuned = " and ".join(f"{hz / 1e6:.6f}" for hz in self.settings.centers_hz)
+        gains = " and ".join(f"{db:g}" for db in self.radio.gains_db)
+        text = f"Tuned to {tuned} MHz at {self.settings.sample_rate_hz:.10g} S/s"
+        return text + f", with {gains} dB of gain" * bool(gains)
+
     def views(self) -> list[Any]:
         return self._tracker._views()
+
+    def add_spurs(self, spurs_hz: list[list[float]]) -> None:
+        for tone, own_hz in enumerate(spurs_hz):
+            for freq_hz in own_hz:
+                self._tracker._core.add_spur(tone, freq_hz)
+
+    def refresh_elements(self) -> None:
+        for orbit in filter(None, (self._tracker._orbit, self.stages.orbit)):
+            orbit.refresh()
+
+    def probed_samples(self) -> np.ndarray:
+        """Return a row for each channel, from the last second."""
+        return np.array([probe.level() for probe in self._probes], np.complex64)
 
     def raise_failure(self) -> None:
         if failure := first_failure(self._blocks):
             raise failure
 
-    def faults(self) -> list[Notice]:
-        """Return what is wrong with the radio now."""
+    def faults(self, stream_utc_s: float = math.nan) -> list[Notice]:
+        """Return what is wrong with the radio now. `stream_utc_s` is that of a fresh epoch."""
+        return self._doubts + self.radio.take_notices(stream_utc_s) + self._states()
+
+    def _states(self) -> list[Notice]:
         if self.stages.commander.stalled:
             return [_FAULTS["stalled"]]  # asking a radio that has gone could take long
         try:
-            names = self._radio.unlocked()
+            names = self.radio.unlocked()
         except RuntimeError as error:
             return [Notice("sensor_failed", f"The radio's lock sensors cannot be read: {error}")]
-        values = np.array([probe.level() for probe in self._probes], np.complex64).view(np.float32)
+        values = self.probed_samples().view(np.float32)
         if np.mean(np.abs(values) >= _FULL_SCALE, axis=1).max() > CLIPPED_SHARE:
             names.add("clipping")
         return [notice for name, notice in _FAULTS.items() if name in names]

@@ -10,6 +10,11 @@ from ..epochs import WEAKEST_DBHZ
 from ..problems import Notice
 from ..settings import LADDERS, Settings
 
+NO_TONE_CURE = (
+    "Check its frequency, the LNB's oscillator and the pointing. An LNB needs 13 or 18 V from a "
+    "power injector; a radio's own bias tee gives 5 V at most."
+)
+
 
 def incoherent_notice(when: str = "now") -> Notice:
     message = (
@@ -44,7 +49,7 @@ def ladder_notices(settings: Settings, ladder: Ladder, reported: bool) -> list[N
 def no_tone_notice(number: int, settings: Settings) -> Notice:
     message = (
         f"Tone {number} ({settings.tones_hz[number - 1] / 1e6:.10g} MHz) was never found. "
-        "Check its frequency, the LNB's oscillator and the pointing."
+        + NO_TONE_CURE
     )
     return Notice("no_tone", message)
 

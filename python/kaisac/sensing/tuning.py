@@ -18,6 +18,11 @@ class Tuning:
     def offset_hz(self) -> float:
         return self.tuner_hz - self.center_hz
 
+    @property
+    def epoch_hz(self) -> float:
+        """An epoch's frequency for a tone that is exactly where it is listed."""
+        return self.offset_hz * (-1 if self.inverted and not self.mirror_tuner else 1)
+
 
 def tunings(settings: Settings) -> list[Tuning]:
     """Return each tone's tuning. A tone without a centre is taken to be at the centre."""

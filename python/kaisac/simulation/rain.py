@@ -17,7 +17,7 @@ Curve = Callable[[np.ndarray], np.ndarray]  # a quantity against seconds from th
 
 DRY_S = 300
 _BETA_HZ = 2e-4
-_CHUNK_S = 1 << 18
+_CHUNK_S, _KEPT_S = 1 << 18, 1 << 16
 _LONGEST_WAIT_CHUNKS = 2000  # 17 years
 _CORNER_HZ, _SCINTILLATION_STEP_S, _SCINTILLATION_POINTS = 0.1, 0.1, 1 << 18
 
@@ -75,16 +75,19 @@ class Climate:
                 raise InputError(f"rain_events_db: this climate gives no event of {least_db:g} dB")
 
 
-def series_curve(parts: Iterator[np.ndarray]) -> Curve:
-    """Join values that are a second apart, taking them as they are needed."""
-    values = np.empty(0)
+def series_curve(series: Callable[[], Iterator[np.ndarray]]) -> Curve:
+    """Join values that are a second apart. Old ones are forgotten, and made again if asked for."""
+    parts, values, kept_from = series(), np.empty(0), 0
 
     def curve(time_s: np.ndarray) -> np.ndarray:
-        nonlocal values
+        nonlocal parts, values, kept_from
         first, end = max(0, int(time_s.min())), int(time_s.max()) + 2
-        while len(values) < end:
-            values = np.concatenate([values, next(parts)])
-        return np.interp(time_s, np.arange(first, end), values[first:end])
+        if first < kept_from:
+            parts, values, kept_from = series(), np.empty(0), 0
+        while kept_from + len(values) < end:
+            old = min(max(first - _KEPT_S - kept_from, 0), len(values))
+            values, kept_from = np.concatenate([values[old:], next(parts)]), kept_from + old
+        return np.interp(time_s, np.arange(first, end), values[first - kept_from : end - kept_from])
 
     return curve
 

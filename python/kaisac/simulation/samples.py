@@ -35,13 +35,12 @@ class Synthesizer:
         carriers = 10 ** (np.array(per_tone(settings.cn0_dbhz, len(tones_hz))) / 10) / rate_hz
         self._noise_rms = _RMS / np.sqrt(1 + carriers.sum())
 
-    def batches(self) -> Iterator[np.ndarray]:
+    def batches(self, start: int = 0) -> Iterator[np.ndarray]:
         """Yield arrays with a row for each channel; without end if the duration is 0."""
         rate_hz, channels = self._sky.settings.sample_rate_hz, len(self.centers_hz)
         hop = max(1, round(_HOP_S * rate_hz))
         hops = max(1, _BATCH_SAMPLES // hop)
         random = np.random.default_rng(self._sky.settings.seed)
-        start = 0
         while not self.samples or start < self.samples:
             truth = self._sky.truth((start + np.arange(2 * hops + 1) * hop / 2) / rate_hz)
             noise = random.standard_normal((channels, 2 * hops * hop), np.float32)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a simulated sky does to the tones."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -33,11 +34,13 @@ def flare_curve(settings: Settings) -> Curve:
 
 def _rain_curve(settings: Settings) -> Curve | None:
     if figures := settings.rain_climate or RAIN_CLIMATES.get(settings.rain):
-        climate, random = Climate.of(*figures), np.random.default_rng([settings.seed, 1])
-        least_db = settings.rain_events_db
-        return series_curve(
-            climate.events_db(random, least_db) if least_db else climate.depths_db(random)
-        )
+        climate, least_db = Climate.of(*figures), settings.rain_events_db
+
+        def series() -> Iterator[np.ndarray]:
+            random = np.random.default_rng([settings.seed, 1])
+            return climate.events_db(random, least_db) if least_db else climate.depths_db(random)
+
+        return series_curve(series)
     if settings.rain and not Path(settings.rain).is_file():
         raise InputError(
             f"rain '{settings.rain}' is no file, nor one of {', '.join(RAIN_CLIMATES)}"
