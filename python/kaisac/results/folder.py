@@ -2,6 +2,7 @@
 """The output folder."""
 
 import itertools
+import os
 import tempfile
 from collections.abc import Iterable, Sequence
 from io import FileIO
@@ -34,11 +35,18 @@ def prepare_folder(
         raise InputError(f"{folder} cannot be written: {error.strerror}") from None
 
 
-def replace_text(path: Path, text: str) -> None:
-    """Write a file so that a reader, or a crash, finds the old text or the new and nothing else."""
+def replace_text(path: Path, text: str, durable: bool = False) -> None:
+    """Write a file so that a reader, or a crash, finds the old text or the new and nothing else.
+
+    If it is `durable`, that holds after a power cut too.
+    """
     draft = path.with_name(f".{path.name}.part")
     try:
-        draft.write_text(text, "utf-8", "replace")
+        with draft.open("w", encoding="utf-8", errors="replace") as file:
+            file.write(text)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -52,6 +60,7 @@ def append_whole(file: FileIO, data: bytes | memoryview) -> None:
             left = left[file.write(left) :]
     except OSError as error:
         file.truncate(start)
+        file.seek(start)
         raise OSError(error.errno, error.strerror, file.name) from None
 
 

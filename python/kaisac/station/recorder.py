@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Records a live stream as SigMF, in a file for each day."""
 
+import errno
 import importlib
 import math
+import shutil
+import time
 from fractions import Fraction
 from functools import partial
 
@@ -10,38 +13,73 @@ import numpy as np
 import pmt
 
 from ..blocks.shell import Guarded
+from ..epochs import utc_text
+from ..problems import Notice
 from ..recordings.sigmf_writer import SigmfWriter
-from ..sensing.tuning import Tuning
+from ..results.folder import append_whole
+from ..sensing.tuning import tunings
 from ..settings import Settings
-from .archive import DAY_S, DayFolders
+from .days import DAY_S, DayFolders
 from .disk import DiskWorker
+from .disk_limit import DESCRIPTION, DOPPLER, DiskLimit
+from .doppler import DopplerTrack
 from .narrowing import Narrower
 
 _BATCH_S, _LARGEST_BATCH = 0.05, 1 << 20
 _MOST_WAITING_SAMPLES = 1 << 25
 _RECENTER_SHARE = 0.3  # of a narrow recording's sample rate
+_RESERVE_BYTES, _RESERVE_SHARE = 500e6, 0.02  # the results of three days, on all but a small disk
+_RETRY_S = 5.0
 
 
 class Recorder(Guarded):
-    """Each gap, retune or dropped batch starts a capture. After a failed write it stops."""
+    """Each gap, retune, dropped batch or failed write starts a capture."""
 
-    def __init__(self, name: str, folders: DayFolders, settings: Settings, tuning: Tuning) -> None:
+    def __init__(
+        self,
+        tone: int,
+        folders: DayFolders,
+        settings: Settings,
+        doppler: DopplerTrack,
+        limit: DiskLimit | None,
+        speed: float,
+    ) -> None:
         super().__init__("recorder", [np.complex64], [])
-        self._name, self._folders, self._rate_hz = name, folders, settings.sample_rate_hz
-        self._batch = min(round(_BATCH_S * self._rate_hz), _LARGEST_BATCH)
+        self._name, self._folders, self._rate_hz = (
+            f"tone{tone + 1}",
+            folders,
+            settings.sample_rate_hz,
+        )
+        self._batch = min(round(_BATCH_S * self._rate_hz * max(speed / 10, 1)), _LARGEST_BATCH)
         self.set_output_multiple(self._batch)
         self.disk = DiskWorker("the recording", _MOST_WAITING_SAMPLES // self._batch)
         importlib.import_module("sigmf")  # now, since it would hold up the first commands
         self._decimation = 1
         if settings.record == "narrow":
             self._decimation = max(1, int(self._rate_hz / settings.narrow_rate_hz))
-        self._sense = -1 if tuning.mirror_tuner else 1
-        self.tone_hz = self._sense * tuning.offset_hz  # where the tone lies in the baseband
+        self._out_rate_hz = self._rate_hz / self._decimation
+
+        tuning = tunings(settings)[tone]
+        self._sense, self._mirror = (
+            -1 if flag else 1 for flag in (tuning.mirror_tuner, tuning.inverted)
+        )
+        self._doppler, self._scale = doppler, tuning.sky_hz / settings.tones_hz[0]
+        self._baseband_scale = self._mirror * self._scale
+        self._tone_hz = self._mirror * tuning.epoch_hz  # in the baseband, less the Doppler
         self._center_hz, self._time_s, self._broken = tuning.center_hz, Fraction(0), True
-        self._writer: SigmfWriter | None = None
         self._narrower: Narrower | None = None
-        self._day = -1
-        self._failed = False
+
+        self._limit = limit
+        self._writer: SigmfWriter | None = None
+        self._part_s = Fraction(limit.part_bytes / 8 / self._out_rate_hz if limit else 2 * DAY_S)
+        self._part_s -= Fraction(self._batch / self._rate_hz)  # a part ends with a whole batch
+        self._day, self._part, self._part_end_s, self._retry_s = -1, 0, Fraction(0), 0.0
+        self.fault: Notice | None = None  # for as long as nothing is recorded
+
+    def follow(self, freq_hz: float, doppler_hz: float) -> None:
+        """Take the tone's frequency in an epoch, and the track's at that time."""
+        if math.isfinite(freq_hz):
+            self._tone_hz = self._mirror * (freq_hz - self._scale * doppler_hz)
 
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         first, samples, done = self.nitems_read(0), inputs[0][: self._batch].copy(), 0
@@ -68,33 +106,96 @@ class Recorder(Guarded):
             samples = samples[count:]
 
     def _write(self, samples: np.ndarray, time_s: Fraction, center_hz: float, broken: bool) -> None:
-        if self._failed:
-            return
-        self._failed = True  # until this write is through; what space is freed goes to the results
-        out_rate_hz = self._rate_hz / self._decimation
-        if not self._writer or time_s // DAY_S > self._day:
+        # Both tones cut their parts at the same sample, whatever befalls their files.
+        if time_s // DAY_S > self._day:
+            self._day, self._part_end_s, self._part = time_s // DAY_S, time_s, 0
+        if time_s >= self._part_end_s:
             self._close_file()
-            self._day, broken = time_s // DAY_S, True
-            stem = self._folders.folder(self._day) / self._name
-            self._writer = SigmfWriter(
-                stem, out_rate_hz, "cf32_le", "Beacon, recorded live", self._decimation > 1
+            self._part_end_s, self._part = (
+                time_s + self._part_s,
+                self._part + 1,
             )
-        narrower = self._narrower
-        if broken or (
-            narrower and abs(self.tone_hz - narrower.shift_hz) > _RECENTER_SHARE * out_rate_hz
-        ):
-            if self._decimation > 1:
-                self._narrower = narrower = Narrower(self._rate_hz, self._decimation, self.tone_hz)
-                center_hz += self._sense * narrower.shift_hz
-                time_s += Fraction(narrower.lead_samples / self._rate_hz)
-            self._writer.start_capture(center_hz, time_s)
-        self._writer.write(narrower.process(samples) if narrower else samples)
-        self._failed = False
+        if self.fault and time.monotonic() < self._retry_s:
+            return
+        try:
+            self._store(samples, time_s, center_hz, broken or bool(self.fault))
+            self.fault = None
+        except OSError as error:
+            self._retry_s = time.monotonic() + _RETRY_S
+            message = f"Cannot write the recording: {error.strerror}. It resumes when it can."
+            self.fault = Notice("write_failed", message)
+
+    def _open_file(self) -> SigmfWriter:
+        name = self._name + f"-{self._part}" * (self._part > 1)
+        self._stem = self._folders.folder(self._day) / name
+        if self._limit:
+            self._limit.make_room(self._name, self._stem)
+        return SigmfWriter(
+            self._stem, self._out_rate_hz, "cf32_le", DESCRIPTION, self._decimation > 1
+        )
+
+    def _store(self, samples: np.ndarray, time_s: Fraction, center_hz: float, broken: bool) -> None:
+        if not self._writer:
+            self._writer, broken = self._open_file(), True
+        disk = shutil.disk_usage(self._folders.out)
+        if disk.free < min(_RESERVE_BYTES, _RESERVE_SHARE * disk.total):
+            raise OSError(errno.ENOSPC, "the disk is nearly full, and the rest is for the results")
+        if self._decimation == 1:
+            if broken:
+                self._writer.start_capture(center_hz, time_s)
+            self._writer.write(samples)
+            return
+        narrower, edge_hz = self._narrower, _RECENTER_SHARE * self._out_rate_hz
+        if broken or not narrower or abs(self._tone_hz - narrower.shift_hz) > edge_hz:
+            self._narrower = narrower = Narrower(self._rate_hz, self._decimation, self._tone_hz)
+            self._writer.start_capture(
+                center_hz + self._sense * narrower.shift_hz,
+                time_s + Fraction(narrower.lead_samples / self._rate_hz),
+            )
+        samples, steps = self._doppler.remove(samples, time_s, self._rate_hz, self._baseband_scale)
+        self._writer.write(narrower.process(samples))
+        if steps:
+            self._note_doppler(steps)
+
+    def _note_doppler(self, steps: list[tuple[float, float, float]]) -> None:
+        with self._stem.with_suffix(DOPPLER).open("ab", buffering=0) as file:
+            rows = ["time_utc,removed_hz,removed_hz_s\n"] * (file.tell() == 0) + [
+                f"{utc_text(utc_s)},{self._scale * hz:.6f},{self._scale * rate_hz_s:.6f}\n"
+                for utc_s, hz, rate_hz_s in steps
+            ]
+            append_whole(file, "".join(rows).encode())
 
     def _close_file(self) -> None:
         if self._writer:
             self._writer.close()
+        self._writer = None
 
     def close(self) -> None:
         self.disk.finish()
         self._close_file()
+
+
+class Recorders:
+    """Those that `record` asks for."""
+
+    def __init__(
+        self, folders: DayFolders, settings: Settings, channels: int, speed: float
+    ) -> None:
+        count = {"off": 0, "full": channels, "narrow": len(settings.tones_hz)}[settings.record]
+        self._narrow, self._listed_hz = settings.record == "narrow", tunings(settings)[0].epoch_hz
+        self._doppler, limit = DopplerTrack(settings.narrow_rate_hz), None
+        if count and settings.record_limit_gb:
+            limit = DiskLimit(folders.out, settings.record_limit_gb * 1e9, count)
+        self.each = [
+            Recorder(k, folders, settings, self._doppler, limit, speed) for k in range(count)
+        ]
+
+    def follow(self, epochs: np.ndarray) -> None:
+        if self._narrow and np.isfinite(epochs["utc_s"]).all():
+            doppler_hz = self._doppler.hear(epochs["utc_s"], epochs["freq_1_hz"] - self._listed_hz)
+            for k, recorder in enumerate(self.each, 1):
+                recorder.follow(epochs[f"freq_{k}_hz"][-1], doppler_hz)
+
+    def take_faults(self) -> list[Notice]:
+        faults = (fault for one in self.each for fault in (one.fault, one.disk.take_fault()))
+        return list(dict.fromkeys(filter(None, faults)))

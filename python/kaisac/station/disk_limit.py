@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Keeps a station's recordings within a size."""
+
+import threading
+from pathlib import Path
+
+from ..recordings.sigmf_reader import DATA, META
+from .days import day_folders
+
+DESCRIPTION, DOPPLER = "Beacon, recorded live", ".doppler.csv"
+_PARTS = 10  # so a tenth is given up at a time
+
+
+def _is_own(data: Path) -> bool:
+    try:
+        with data.with_suffix(META).open("rb") as file:
+            return f'"{DESCRIPTION}"'.encode() in file.read(4096) and not data.is_symlink()
+    except OSError:
+        return False
+
+
+class DiskLimit:
+    """Recordings are written in parts, and the oldest parts make room for each new one."""
+
+    def __init__(self, out: Path, limit_bytes: float, recorders: int) -> None:
+        self._out, self._lock = out, threading.Lock()
+        self.part_bytes = limit_bytes / (_PARTS * recorders)
+        self._finished_bytes = limit_bytes - recorders * self.part_bytes
+        self._open: dict[str, Path] = {}
+
+    def make_room(self, recorder: str, stem: Path) -> None:
+        """Call it before a recorder opens its next part."""
+        with self._lock:
+            self._open[recorder] = stem
+            parts = [
+                (path, found.st_size)
+                for day in day_folders(self._out)
+                for found, path in sorted(
+                    ((path.stat(), path) for path in day.glob(f"tone[12]*{DATA}") if _is_own(path)),
+                    key=lambda one: one[0].st_mtime_ns,
+                )
+                if path.with_suffix("") not in self._open.values()
+            ]
+            excess = sum(size for _, size in parts) - self._finished_bytes
+            for path, size in parts:
+                if excess <= 0:
+                    break
+                for suffix in (DATA, DOPPLER, META):
+                    path.with_suffix(suffix).unlink(missing_ok=True)
+                excess -= size

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Doppler that narrow recordings take out, so that a moving tone stays in their band."""
+
+import math
+import threading
+from collections import deque
+from fractions import Fraction
+
+import numpy as np
+
+from .. import kaisac_python as native
+
+_EXACT_STEP_S = Fraction(1, 10)
+_STEP_S, _KEPT_STEPS = float(_EXACT_STEP_S), 6000
+_FIT_S, _LEAST_POINTS = 1.0, 4
+_MOVING_HZ_S = 20  # as in lib/line_choice.cc
+_COASTING_S = 20.0  # through a short loss, a pass goes on much as it did
+_PULL_S, _SMOOTHING = 2.0, 0.2  # so gentle that a tracker on the recording feels little of it
+
+
+class DopplerTrack:
+    """A smooth copy of tone 1's frequency, less its listed one. It is 0 until that moves.
+
+    Each tone loses it in proportion to its frequency, which is what a change of range does. The
+    geometry-free combination cancels that, so the recordings keep their TEC. Any thread may ask.
+    """
+
+    def __init__(self, band_hz: float) -> None:
+        self._jump_hz = 0.2 * band_hz
+        self._lock = threading.Lock()
+        self._heard: deque[tuple[float, float]] = deque(maxlen=1000)
+        # The cycles, the frequency and its rate at each step from `_first_step` on.
+        self._knots: deque[tuple[float, float, float]] = deque()
+        self._first_step, self._moving = 0, False
+
+    def hear(self, utc_s: np.ndarray, doppler_hz: np.ndarray) -> float:
+        """Take the tracker's frequencies, and return what is removed at the last of these times."""
+        with self._lock:
+            known = np.isfinite(doppler_hz)
+            self._heard.extend(zip(utc_s[known].tolist(), doppler_hz[known].tolist(), strict=True))
+            while (
+                len(self._heard) > _LEAST_POINTS and self._heard[0][0] < self._heard[-1][0] - _FIT_S
+            ):
+                self._heard.popleft()
+            step, part = divmod(utc_s[-1] / _STEP_S, 1)
+            _, hz, rate_hz_s = self._knot(int(step))
+            return hz + rate_hz_s * part * _STEP_S
+
+    def _wanted(self, time_s: float) -> tuple[float, float] | None:
+        if len(self._heard) < _LEAST_POINTS or time_s - self._heard[-1][0] > _COASTING_S:
+            return None
+        times_s, doppler_hz = np.array(self._heard).T
+        if np.diff(times_s).max() > _COASTING_S:
+            return None
+        rate_hz_s, hz = np.polyfit(times_s - time_s, doppler_hz, 1)
+        self._moving |= bool(
+            np.abs(np.median(np.diff(doppler_hz) / np.diff(times_s))) > _MOVING_HZ_S
+        )
+        return (hz, rate_hz_s) if self._moving else None
+
+    def _knot(self, step: int) -> tuple[float, float, float]:
+        if not 0 <= step - self._first_step < len(self._knots) + _KEPT_STEPS:  # the clock was set
+            self._knots, self._first_step = deque([(0.0, 0.0, 0.0)]), step
+        while (next_step := self._first_step + len(self._knots)) <= step:
+            cycles, hz, rate_hz_s = self._knots[-1]
+            cycles += _STEP_S * (hz + rate_hz_s * _STEP_S / 2)
+            hz += rate_hz_s * _STEP_S
+            wanted_hz, wanted_hz_s = self._wanted(next_step * _STEP_S) or (hz, 0.0)
+            if abs(wanted_hz - hz) > self._jump_hz:  # a new pass
+                hz, rate_hz_s = wanted_hz, wanted_hz_s
+            rate_hz_s += _SMOOTHING * (wanted_hz_s + (wanted_hz - hz) / _PULL_S - rate_hz_s)
+            self._knots.append((cycles, hz, rate_hz_s))
+            if len(self._knots) > _KEPT_STEPS:
+                self._knots.popleft()
+                self._first_step += 1
+        return self._knots[step - self._first_step]
+
+    def remove(
+        self, samples: np.ndarray, utc_s: Fraction, rate_hz: float, scale: float
+    ) -> tuple[np.ndarray, list[tuple[float, float, float]]]:
+        """Return the samples without `scale` times the track, and the steps that began in them.
+
+        A step is its time, and the frequency and the rate that are removed from then on.
+        """
+        turns, steps, done = np.zeros(len(samples), np.complex64), [], 0
+        while done < len(samples):
+            step, since_s = divmod(utc_s + done / Fraction(rate_hz), _EXACT_STEP_S)
+            count = min(
+                len(samples) - done, math.ceil((_EXACT_STEP_S - since_s) * Fraction(rate_hz))
+            )
+            with self._lock:
+                cycles, hz, rate_hz_s = self._knot(step)
+            at_s = float(since_s) + np.array([0, 0.5, 1]) * count / rate_hz
+            phases = -scale * (cycles + at_s * (hz + rate_hz_s * at_s / 2))
+            native.add_tone(turns[done : done + count], phases, np.ones(1))
+            if hz and since_s * rate_hz < 1:
+                steps.append((step * _STEP_S, hz, rate_hz_s))
+            done += count
+        return samples * turns, steps
