@@ -60,8 +60,12 @@ def _png(figure: Figure) -> str:
     return base64.b64encode(image.getvalue()).decode()
 
 
-def write_page(path: Path, summary: dict[str, Any], sections: list[Section]) -> None:
+def page_text(summary: dict[str, Any], sections: list[Section]) -> str:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["png"] = _png
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
-    replace_text(path, template.render(summary=summary, sections=sections))
+    return template.render(summary=summary, sections=sections)
+
+
+def write_page(path: Path, summary: dict[str, Any], sections: list[Section]) -> None:
+    replace_text(path, page_text(summary, sections))

@@ -28,6 +28,14 @@ from .spectrum import spectrum_sections
 _UNITS_S = {"days": 86400, "hours": 3600, "seconds": 1}
 _MOST_RUNG_LABELS = 8
 _MOST_ROWS = 200
+PASS_COLUMNS = {
+    "start_utc": "Rise (UTC)",
+    "duration_s": "Length (s)",
+    "peak_deg": "Highest (deg)",
+    "peak_fade_db": "Deepest fade (dB)",
+    "available_percent": "Available (%)",
+    "mean_bps_hz": "Mean rate (bps/Hz)",
+}
 
 
 def label_rungs(axes: Any, ladder: Ladder) -> None:
@@ -203,7 +211,7 @@ def timeline(
 def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) -> list[Section]:
     if not entries:
         return []
-    text = f"The first {_MOST_ROWS}; summary.json has more." if len(entries) > _MOST_ROWS else ""
+    text = f"The first {_MOST_ROWS}; the summaries have more." if len(entries) > _MOST_ROWS else ""
     rows = [[entry[key] for key in columns] for entry in entries[:_MOST_ROWS]]
     return [Section(title, text, header=list(columns.values()), rows=rows)]
 
@@ -226,6 +234,7 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
             ),
         ),
         *spectrum_sections(results.views, summary["lines"]),
+        *listing("Passes", summary["passes"], PASS_COLUMNS),
         *fade_sections(summary["fade"]),
         *listing(
             "Columns read",

@@ -10,6 +10,8 @@ from ..epochs import last_true
 
 NOTABLE_FADE_DB = 1.0
 _STEP_DB, _DEEPEST_DB = 0.05, 100
+_LISTED_STEPS = 2
+LISTED_STEP_DB = _LISTED_STEPS * _STEP_DB
 _PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.003, 0.001)
 _THRESHOLDS_DB = (1, 3, 5, 10, 15, 20)
 _LENGTHS_S = np.array([1, 3, 10, 30, 100, 300, 1000, 3000, 10000])
@@ -98,6 +100,7 @@ class FadeStatistics:
 
         return {
             "peak_db": depth_db(1e-9),
+            "deeper_s": np.trim_zeros(reached_s[::_LISTED_STEPS].round(1), "b").tolist(),
             "exceedance": [
                 {"percent": percent, "fade_db": depth_db(seconds)}
                 for percent in _PERCENTS

@@ -16,6 +16,7 @@ from ..settings import Settings
 from .fade_statistics import NOTABLE_FADE_DB, FadeStatistics
 from .link_watch import LinkWatch
 from .notices import SignalWatch, ladder_notices, no_tone_notice
+from .passes import Passes
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
@@ -45,7 +46,7 @@ class Findings:
         self.epochs = 0
         self._fades = FadeStatistics()
         self._signal = SignalWatch(len(settings.tones_hz))
-        self._link = LinkWatch(settings)
+        self._link, self._passes = LinkWatch(settings), Passes(settings, ladder)
         self.alarms: list[dict[str, Any]] = []
         self._losses: list[dict[str, Any]] = []
         self._loss_counts: Counter[str] = Counter()
@@ -92,6 +93,7 @@ class Findings:
         self._fades.add(epochs)
         self._signal.add(epochs)
         self._link.add(epochs)
+        self._passes.add(epochs)
         self._add_alarms(epochs)
         self._add_steps(epochs)
         self._last = {name: epochs[name][-1] for name in ("time_s", "epoch_s", "alarm", "arc")}
@@ -274,6 +276,7 @@ class Findings:
             "steps_down": self._sums["steps_down"],
             "reports": self._link.reports,
             "fade": fade,
+            **self._passes.summary(),
             "alarms": self.alarms,
             "losses": self._losses,
         }

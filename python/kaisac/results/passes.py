@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How the link fared while the satellite was up, in all and pass by pass."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ..control.ladders import Ladder
+from ..epochs import utc_text
+from ..settings import Settings
+
+_LEAST_SWING_DEG = 1.0  # a stationary satellite makes no passes
+_LONGEST_GAP_S = 1200.0  # less than any orbit spends under the horizon
+_MOST_PASSES = 10_000
+
+
+class _Span:
+    def __init__(self, first: np.void) -> None:
+        self.start_s, self.start_utc_s = first["time_s"], first["utc_s"]
+        self.sums: Counter[str] = Counter()
+        self.end_s = self.peak_deg = self.peak_fade_db = -math.inf
+        self.lowest_deg = math.inf
+
+    def add(self, epochs: np.ndarray, limit_db: float) -> None:
+        epoch_s, margin_db = epochs["epoch_s"][0], epochs["margin_required_db"]
+        self.sums["watched_s"] += epoch_s * len(epochs)
+        self.sums["known_s"] += epoch_s * np.isfinite(margin_db).sum()
+        self.sums["available_s"] += epoch_s * (margin_db <= limit_db).sum()
+        self.sums["bits_hz"] += epoch_s * epochs["efficiency_bps_hz"][margin_db <= limit_db].sum()
+        self.end_s = epochs["time_s"][-1]
+        self.peak_deg = np.fmax.reduce(epochs["elevation_deg"], initial=self.peak_deg)
+        self.lowest_deg = np.fmin.reduce(epochs["elevation_deg"], initial=self.lowest_deg)
+        self.peak_fade_db = np.fmax.reduce(epochs["fade_db"], initial=self.peak_fade_db)
+
+    def row(self) -> dict[str, Any]:
+        watched_s = self.sums["watched_s"]
+        return {
+            "start_s": round(self.start_s, 1),
+            "start_utc": utc_text(self.start_utc_s),
+            "duration_s": round(self.end_s - self.start_s),
+            "peak_deg": round(self.peak_deg, 1),
+            "peak_fade_db": round(self.peak_fade_db, 1) if self.peak_fade_db > -math.inf else None,
+            "available_percent": round(100 * self.sums["available_s"] / watched_s, 1),
+            "mean_bps_hz": round(self.sums["bits_hz"] / watched_s, 2),
+        }
+
+
+class Passes:
+    """The link is available where its estimate meets the most robust rung's threshold."""
+
+    def __init__(self, settings: Settings, ladder: Ladder) -> None:
+        self._mask_deg = settings.elevation_mask_deg if settings.tle else -math.inf
+        self._limit_db, self._has_orbit = ladder.limits_db[0], bool(settings.tle)
+        self._spans: list[_Span] = []
+        self._was_up = False
+
+    def add(self, epochs: np.ndarray) -> None:
+        up = ~(epochs["elevation_deg"] < self._mask_deg)
+        last_s = self._spans[-1].end_s if self._spans else -math.inf
+        after_gap = (np.diff(epochs["time_s"], prepend=last_s) > _LONGEST_GAP_S) & self._has_orbit
+        starts = up & (after_gap | ~np.append(self._was_up, up[:-1]))
+        cuts = np.flatnonzero(starts[1:] | (up[1:] != up[:-1])) + 1
+        for first, part in zip([0, *cuts], np.split(epochs, cuts), strict=True):
+            if starts[first] and len(self._spans) < _MOST_PASSES:
+                self._spans.append(_Span(part[0]))
+            if up[first]:
+                self._spans[-1].add(part, self._limit_db)
+        self._was_up = bool(up[-1])
+
+    def summary(self) -> dict[str, Any]:
+        names = ("watched_s", "known_s", "available_s", "bits_hz")
+        return {
+            "availability": {
+                name: round(float(sum(one.sums[name] for one in self._spans)), 3) for name in names
+            },
+            "passes": [
+                one.row()
+                for one in self._spans
+                if self._has_orbit and one.peak_deg - one.lowest_deg > _LEAST_SWING_DEG
+            ],
+        }
