@@ -21,7 +21,8 @@ from pathlib import Path
 _LIBRARIES = {
     name: name for name in ("click", "jinja2", "matplotlib", "scipy", "sgp4", "sigmf", "tqdm")
 }
-_LIBRARIES |= {"zmq": "pyzmq"} | ({"tomli": "tomli"} if sys.version_info < (3, 11) else {})
+_LIBRARIES |= {"prometheus_client": "prometheus-client", "zmq": "pyzmq"}
+_LIBRARIES |= {"tomli": "tomli"} if sys.version_info < (3, 11) else {}
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A station's status for Prometheus."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from prometheus_client import generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+
+_STATES = ("starting", "running", "stalled", "stopped")
+# The metric, the status's key, and its meaning.
+_OF_EACH_TONE = (
+    ("cn0_dbhz", "cn0_{}_dbhz", "Carrier to noise density"),
+    ("locked", "locked_{}", "1 while the tone has phase"),
+    ("frequency_hz", "freq_{}_hz", "The tone against the radio's centre"),
+)
+_OTHERS = (
+    ("fade_db", "fade_db", "The level under its clear sky"),
+    ("link_esn0_db", "link_esn0_db", "The link's estimated Es/N0"),
+    ("outage_risk", "p_out", "The resting rate's risk of an outage at the horizon"),
+    ("efficiency_bps_hz", "efficiency_bps_hz", "The commanded rate before pilots"),
+    ("pilot_fraction", "pilot_fraction", "The commanded share of pilots"),
+    ("dvtec_tecu", "dvtec_tecu", "Vertical TEC against its quiet background"),
+    ("alarm", "alarm", "1 during a flare alarm"),
+    ("elevation_deg", "elevation_deg", "The satellite's elevation"),
+)
+
+
+def _gauge(name: str, meaning: str, label: str, values: dict[str, Any]) -> Metric:
+    """An unknown value is left out."""
+    family = GaugeMetricFamily(f"kaisac_{name}", meaning, labels=[label] if label else [])
+    for key, value in values.items():
+        if value is not None:
+            family.add_metric([key] if label else [], float(value))
+    return family
+
+
+class _Collector:
+    def __init__(self, status: dict[str, Any], tones: int, age_s: float) -> None:
+        self._status, self._tones, self._age_s = status, range(1, tones + 1), age_s
+
+    def collect(self) -> Iterator[Metric]:
+        status = self._status
+        for name, key, meaning in _OF_EACH_TONE:
+            yield _gauge(
+                name, meaning, "tone", {str(k): status[key.format(k)] for k in self._tones}
+            )
+        for name, key, meaning in _OTHERS:
+            yield _gauge(name, meaning, "", {"": status[key]})
+        states = {state: state == status["state"] for state in _STATES}
+        yield _gauge("state", "1 for the station's state", "state", states)
+        commanded = {status["mcs"]: 1} if status["mcs"] else {}
+        yield _gauge("mcs", "1 for the commanded rung", "mcs", commanded)
+        warnings = dict.fromkeys(status["warnings"], 1)
+        yield _gauge("warning", "1 for each warning that holds", "code", warnings)
+        yield _gauge("status_age_seconds", "Since the station last spoke", "", {"": self._age_s})
+        yield CounterMetricFamily("kaisac_gaps", "Gaps in the samples", status["gaps"])
+
+
+def metrics_text(status: dict[str, Any], tones: int, age_s: float) -> bytes:
+    return generate_latest(_Collector(status, tones, age_s))  # type: ignore[arg-type]

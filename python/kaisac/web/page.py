@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The station's side of its page.
+
+The server is a process of its own, so that no browser can take Python's lock from the commands.
+It ends when its input does, which a killed station's does too.
+"""
+
+import contextlib
+import json
+import os
+import re
+import socket
+import subprocess
+import sys
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..control.ladders import Ladder
+from ..problems import InputError, Notice
+from ..radio.plan import named_devices
+from ..settings import Settings
+from ..station.disk import DiskWorker
+
+_ADDRESS = re.compile(r"(?:http://)?(?:\[([^]]+)\]:|([^:]*):)?(\d{1,5})/?")
+_MOST_WAITING = 100
+
+
+def web_address(text: str) -> tuple[str, int] | None:
+    """Without a host, it is loopback."""
+    if not text:
+        return None
+    match = _ADDRESS.fullmatch(text)
+    if not match or int(match[3]) > 65535:
+        raise InputError(f"web must be HOST:PORT, such as 127.0.0.1:8765, or empty; not '{text}'")
+    return match[1] or match[2] or "127.0.0.1", int(match[3])
+
+
+def _spectrum(view: Any) -> dict[str, Any]:
+    return {
+        "first_hz": view.first_hz,
+        "step_hz": view.step_hz,
+        "power_db": [round(db, 1) for db in view.power_db],
+        "lines": [{"freq_hz": line.freq_hz, "chosen": line.chosen} for line in view.lines],
+    }
+
+
+class Page:
+    def __init__(
+        self, address: tuple[str, int] | None, out: Path, settings: Settings, ladder: Ladder
+    ) -> None:
+        self.url, self._fault, self._surveyed_s = "", "", -1.0
+        self._server: subprocess.Popen[bytes] | None = None
+        if not address:
+            return
+        family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
+        try:
+            with socket.create_server(address, family=family) as listener:
+                self._start(listener, out)
+        except (OSError, TypeError) as error:
+            cause = getattr(error, "strerror", "").partition(" (")[0] or error
+            self._fault = f"There is no page at {settings.web}: {cause}. Choose another with --web."
+            return
+        self._pipe = DiskWorker("the page", _MOST_WAITING)
+        about = {
+            "name": " and ".join(named_devices(settings)),
+            "tones_hz": settings.tones_hz,
+            "rungs": [(name, ladder.thresholds_db[name]) for name in ladder.names],
+        }
+        self._send(about=about)
+
+    def _start(self, listener: socket.socket, out: Path) -> None:
+        host, port = listener.getsockname()[:2]
+        self.url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+        self._server = subprocess.Popen(
+            [sys.executable, "-m", f"{__package__}.server", str(listener.fileno()), out.resolve()],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            pass_fds=[listener.fileno()],
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            cwd="/",
+        )
+
+    def _write(self, news: dict[str, Any]) -> None:
+        if self._server and self._server.stdin:
+            self._server.stdin.write(json.dumps(news).encode() + b"\n")
+            self._server.stdin.flush()
+
+    def _send(self, **news: Any) -> None:
+        if self._server:
+            self._pipe.submit(partial(self._write, news))
+
+    def show(
+        self, status: dict[str, Any], warnings: list[Notice], level_dbhz: float | None
+    ) -> None:
+        self._send(status=status, warnings=list(map(asdict, warnings)), level_dbhz=level_dbhz)
+
+    def show_spectra(self, views: list[Any]) -> None:
+        if self._server and views and views[0].time_s != self._surveyed_s:
+            self._surveyed_s = views[0].time_s
+            self._send(spectra=list(map(_spectrum, views)))
+
+    def notices(self) -> list[Notice]:
+        if self._server and self._server.poll() is not None:
+            self._fault = "The page's server has ended; start the station again to have it back."
+        return [Notice("no_page", self._fault)] * bool(self._fault)
+
+    def close(self) -> None:
+        if self._server:
+            self._server.kill()
+            self._pipe.finish()
+            with contextlib.suppress(OSError):
+                self._server.communicate()
