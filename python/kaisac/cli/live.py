@@ -11,18 +11,18 @@ from typing import Any
 
 import click
 
-from ..problems import Notice
 from ..radio.plan import plan_channels
 from ..results.folder import prepare_folder
-from ..results.notices import ladder_notices
 from ..station.publisher import Publisher
 from ..station.station import Station
 from ..station.subscriber import ReportSubscriber
+from ..station.systemd import notify
+from ..web.page import Page, web_address
 from .options import GEOMETRY, Command, setting_options, settings_from
-from .run import LINK_SETTINGS, warning_text
+from .run import LINK_SETTINGS
 from .status import StatusDisplay
 
-_POLL_S, _STATUS_EVERY_S = 0.05, 1.0
+_POLL_S, _SHOWN_EVERY_S, _STATUS_EVERY_S = 0.05, 0.2, 1.0
 _OTHER_ENDINGS = (signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
 
 
@@ -35,52 +35,72 @@ def _stop_on_signals() -> threading.Event:
     return stop
 
 
+def _watch(
+    station: Station,
+    publisher: Publisher,
+    page: Page,
+    display: StatusDisplay,
+    stop: threading.Event,
+    duration_s: float,
+) -> None:
+    start_s = time.monotonic()
+    due_s, shown_s, heard_s = 0.0, 0.0, start_s
+    while not stop.wait(_POLL_S) and not station.time_s >= duration_s:
+        if (now_s := time.monotonic()) > due_s:
+            due_s = now_s + _STATUS_EVERY_S
+            display.warn(station.check(page.notices()))
+            publisher.send("status", status := station.status())
+            page.show_spectra(station.front.views())
+            notify(f"WATCHDOG=1\nSTATUS={status['state']}")
+            if status["state"] != "stalled":
+                heard_s = now_s
+            elif (
+                0 < station.settings.longest_stall_s < now_s - heard_s
+                or now_s - start_s > duration_s
+            ):
+                raise click.ClickException("the radio sends no samples")
+        if now_s > shown_s + _SHOWN_EVERY_S:
+            shown_s, status = now_s, station.status()
+            display.show(status, station.meter.text())
+            page.show(status, station.doubts + station.faults.current(), station.meter.now_dbhz)
+
+
 @click.command(cls=Command)
 @click.option("--out", type=Path, required=True, metavar="DIR", help="Gets a folder for each day.")
 @click.option(
     "--duration", type=click.FloatRange(0, min_open=True), metavar="S", help="Stop after this long."
 )
-@setting_options("record", "publish", "reports", *GEOMETRY, *LINK_SETTINGS)
-def live(out: Path, duration: float | None, **options: Any) -> None:
-    """Run a station: its radio in; commands, status and results out.
+@click.option("--forget", is_flag=True, help="Learn the clear sky, the link and the spurs anew.")
+@setting_options("web", "record", "publish", "reports", *GEOMETRY, *LINK_SETTINGS)
+def live(out: Path, duration: float | None, forget: bool, **options: Any) -> None:
+    """Run a station: its radio in; commands, status, a web page and results out.
 
     --config is the station file; docs/station.md says how to write one.
     """
     settings = settings_from(**options)
     plan_channels(settings)
+    address = web_address(settings.web)
     prepare_folder(out, (), overwrite=False)
     stop = _stop_on_signals()
     with ExitStack() as ending:
         publisher = Publisher(settings.publish)
         ending.callback(publisher.close)
-        station = Station(settings, out, publisher)
+        station = Station(settings, out, publisher, forget)
         if settings.reports:
             ending.callback(ReportSubscriber(settings.reports, station.reports).close)
+        page = Page(address, out, settings, station.ladder)
+        ending.callback(page.close)
         display = StatusDisplay(len(settings.tones_hz))
-
-        def warn(notices: list[Notice]) -> None:
-            for notice in notices:
-                display.say(warning_text(notice.code, notice.message), warning=True)
-
-        tuned = " and ".join(f"{hz / 1e6:.6f}" for hz in station.settings.centers_hz)
-        display.say(f"Tuned to {tuned} MHz at {station.settings.sample_rate_hz:.10g} S/s.")
-        warn(ladder_notices(settings, station.ladder, bool(settings.reports)))
-        station.start()
-        ending.callback(lambda: warn(station.stop()))
+        display.say(f"{station.front.description()}.")
+        if station.recalled:
+            display.say("It starts from the clear sky, the link and the spurs of its last run.")
+        if page.url:
+            display.say(f"Its page is {page.url}")
+        display.warn(station.doubts)
+        station.front.start()
+        ending.callback(lambda: display.warn(station.stop()))
         ending.callback(display.close)
-        due_s = 0.0
-        start_s = heard_s = time.monotonic()
-        while not stop.is_set() and not (duration and station.time_s >= duration):
-            if time.monotonic() > due_s:
-                due_s = time.monotonic() + _STATUS_EVERY_S
-                warn(station.check())
-                display.show(status := station.publish_status())
-                now_s = time.monotonic()
-                if status["state"] != "stalled":
-                    heard_s = now_s
-                elif 0 < settings.longest_stall_s < now_s - heard_s or now_s - start_s > (
-                    duration or math.inf
-                ):
-                    raise click.ClickException("the radio sends no samples")
-            time.sleep(_POLL_S)
+        ending.callback(notify, "STOPPING=1")
+        notify("READY=1")
+        _watch(station, publisher, page, display, stop, duration or math.inf)
     display.say(f"Stopped. The results are in {out}.")

@@ -20,6 +20,8 @@ _COMMANDS = (
     "replay",
     "study",
     "live",
+    "point",
+    "report",
     "doctor",
     "companion",
 )

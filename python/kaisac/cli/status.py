@@ -7,7 +7,9 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ..problems import Notice
 from ..text.decoding import printable
+from .run import warning_text
 
 _LOGGED_EVERY_S = 60.0
 
@@ -35,6 +37,8 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
         *["FLARE ALARM"] * bool(status["alarm"]),
         *shown("fade", "fade_db", "{:.1f} dB"),
         *shown("risk", "p_out", "{:.2f}"),
+        *shown("elevation", "elevation_deg", "{:.0f}") * bool(status["next_pass"]),
+        *shown("pass", "next_pass", "{0[rise_utc]:.19} to {0[set_utc]:.19}"),
     ]
     link = [
         *shown("Link", "link_esn0_db", "{:.1f} dB"),
@@ -52,16 +56,20 @@ class StatusDisplay:
         self._logged: tuple[Any, ...] = ()
         self._rows = [
             tqdm(bar_format="{desc}", position=k, leave=False, file=sys.stdout, dynamic_ncols=True)
-            for k in range(4 * sys.stdout.isatty())
+            for k in range(5 * sys.stdout.isatty())
         ]
 
-    def show(self, status: dict[str, Any]) -> None:
+    def show(self, status: dict[str, Any], meter: str) -> None:
         lines, gist = _lines(status, self._tones), (status["state"], status["mcs"], status["alarm"])
-        for row, line in zip(self._rows, lines, strict=False):
+        for row, line in zip(self._rows, [*lines, meter], strict=False):
             row.set_description_str(line)
         if not self._rows and (gist != self._logged or time.monotonic() > self._due_s):
             self._logged, self._due_s = gist, time.monotonic() + _LOGGED_EVERY_S
             self.say(" | ".join(filter(None, lines)))
+
+    def warn(self, notices: list[Notice]) -> None:
+        for notice in notices:
+            self.say(warning_text(notice.code, notice.message), warning=True)
 
     def say(self, text: str, warning: bool = False) -> None:
         stream = sys.stderr if warning else sys.stdout

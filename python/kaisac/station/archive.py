@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A station's results, in a folder for each UTC day."""
 
-import threading
+import gc
 import time
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,31 +13,16 @@ from ..control.ladders import Ladder
 from ..problems import Notice
 from ..radio.plan import named_devices
 from ..report.timeline import write_report
-from ..results.folder import unused_path
+from ..results.folder import replace_text
 from ..results.run_folder import Results
 from ..settings import Settings
 from ..text.cells import parse_utc_s
+from .days import DAY_S, DayFolders
 from .disk import DiskWorker
+from .memory import STATE
 
-DAY_S = 86400
 _SUMMARY_EVERY_S = 0.5
 _MOST_JOBS = 20_000
-
-
-class DayFolders:
-    """Makes each day's folder once. An earlier run's folder is never entered."""
-
-    def __init__(self, out: Path) -> None:
-        self._out, self._lock = out, threading.Lock()
-        self.made: dict[int, Path] = {}
-
-    def folder(self, day: int) -> Path:
-        with self._lock:
-            if day not in self.made:
-                path = unused_path(self._out / str(np.datetime64(day, "D")))
-                path.mkdir(parents=True)
-                self.made[day] = path
-            return self.made[day]
 
 
 def _day_of(utc_s: float) -> int:
@@ -71,6 +55,13 @@ class Archive:
 
     def add_notice(self, notice: Notice) -> None:
         self.disk.submit(partial(self._note, notice))
+
+    def add_state(self, text: str) -> None:
+        def write() -> None:
+            if self._open:
+                replace_text(self._results(self._today).folder / STATE, text, durable=True)
+
+        self.disk.submit(write)
 
     def close(self) -> None:
         self.disk.submit(lambda: self._close_before(np.inf))
@@ -107,3 +98,4 @@ class Archive:
             results, notices, self._notices = self._open.pop(day), self._notices, {}
             results.views = self.views
             write_report(results, results.summarise(list(notices.values())))
+            gc.collect()  # a figure is full of cycles, and a quiet process seldom looks for them

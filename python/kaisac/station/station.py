@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A running station: the front end, joined to the disk and to ZeroMQ."""
 
+import contextlib
 import math
-import re
 import threading
-import time
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +11,18 @@ import numpy as np
 
 from ..control.controller import Command
 from ..epochs import LOSS_REASONS, blank_epochs, copy_epochs, utc_text
-from ..problems import Notice
+from ..problems import InputError, Notice
 from ..radio.front_end import FrontEnd
 from ..results.link_watch import LinkWatch
-from ..results.notices import SignalWatch
-from ..sensing.tuning import tunings
+from ..results.notices import NO_TONE_CURE, SignalWatch, ladder_notices
 from ..settings import Settings
-from .archive import Archive, DayFolders
+from .archive import Archive
+from .days import DayFolders, day_folders, drop_cut_lines
+from .faults import Faults
+from .memory import Memory
+from .pointing import PointingMeter
 from .publisher import Publisher
-from .recorder import Recorder
+from .recorder import Recorders
 
 _SHOWN = (
     *("time_s", "locked_1", "locked_2", "freq_1_hz", "freq_2_hz", "cn0_1_dbhz", "cn0_2_dbhz"),
@@ -29,38 +31,46 @@ _SHOWN = (
 )
 _EPOCH_WAIT_S = 0.2
 _REPORTS_AHEAD_S = 5.0  # further, and the modem's clock is wrong
-_FIRST_REPORT_S = 10.0
+_SETTLING_S = 10.0  # for the first report to come, or the beacon to be found
+_SAVE_EVERY_S = 30.0
+_NEWS_S = 600.0  # how long the page shows that the state was dropped
 _GAP = LOSS_REASONS.index("gap")
-_FAULT_LINGERS_S = 10.0  # so that one that comes and goes is told once
+_NO_BEACON = Notice("no_tone", f"The beacon is not heard; heavy rain can hide it. {NO_TONE_CURE}")
 
 
 class Station:
-    def __init__(self, settings: Settings, out: Path, publisher: Publisher) -> None:
+    def __init__(self, settings: Settings, out: Path, publisher: Publisher, forget: bool) -> None:
         self._publisher = publisher
-        self._front = FrontEnd(settings, self._take)
-        self.settings = settings = self._front.settings
-        self.folders = DayFolders(out)
-        self.ladder = self._front.stages.commander.stage.ladder
-        self._archive = Archive(self.folders, settings, self.ladder)
-        self._tunings = tunings(settings)
-        self._recorders: list[Recorder] = []
-        outputs = self._front.outputs
-        count = {"off": 0, "full": len(outputs), "narrow": len(self._tunings)}[settings.record]
-        for k, tuning in enumerate(self._tunings[:count]):
-            self._recorders.append(Recorder(f"tone{k + 1}", self.folders, settings, tuning))
-            self._front.top.connect(outputs[k % len(outputs)], self._recorders[-1])
-        self._writers: list[Recorder | Archive] = [*self._recorders, self._archive]
-        self._front.stages.commander.listeners.append(self._send)
-        self.reports = self._front.stages.reports
+        self.front = front = FrontEnd(settings, self._take)
+        self.ladder = front.stages.commander.stage.ladder
+        self.doubts = ladder_notices(settings, self.ladder, bool(settings.reports))
+        self._memory, self._saved_s = Memory(settings), 0.0
+        self._news = [] if forget else self._memory.recall(out)
+        if self._memory.learned:
+            front.stages.risk.recall(self._memory.learned)
+            front.add_spurs(self._memory.spurs_hz)
+        for folder in day_folders(out)[-2:]:
+            with contextlib.suppress(OSError):
+                drop_cut_lines(folder)
+
+        self.settings = settings = front.settings
+        folders = DayFolders(out)
+        self._archive = Archive(folders, settings, self.ladder)
+        self._recorders = Recorders(folders, settings, len(front.outputs), front.radio.speed)
+        for k, recorder in enumerate(self._recorders.each):
+            front.top.connect(front.outputs[k % len(front.outputs)], recorder)
+        front.stages.commander.listeners.append(self._send)
+        self.reports = front.stages.reports
         self.reports.furthest_ahead_s = _REPORTS_AHEAD_S
         self.reports.listeners.append(self._archive.add_report)
-        self._link = LinkWatch(settings)
-        self._signal = SignalWatch(len(settings.tones_hz))
-        self._last, self._gaps = blank_epochs(1), 0
+
+        self._link, self._signal = LinkWatch(settings), SignalWatch(len(settings.tones_hz))
+        self.meter, self.faults = PointingMeter(settings.epoch_s), Faults()
+        self._last, self._gaps, self._heard_s = blank_epochs(1), 0, 0.0
         self._epoch_done = threading.Event()
         self._command: Command = {}
+        self._next_pass: dict[str, Any] | None = None
         self._sending, self._stopping = threading.Lock(), False
-        self._faults: dict[tuple[str, str], float] = {}
 
     def _send(self, command: Command) -> None:
         with self._sending:
@@ -73,74 +83,89 @@ class Station:
         epochs = copy_epochs(epochs)
         self._archive.add_epochs(epochs)
         self._gaps += int(np.sum((epochs["loss_1"] == _GAP) | (epochs["loss_2"] == _GAP)))
-        self._signal.add(epochs)
-        self._link.add(epochs)
-        self._last = epochs[-1:]
+        for watch in (self._signal, self._link, self.meter):
+            watch.add(epochs)
+        self._recorders.follow(epochs)
+        self._last = last = epochs[-1:]
+        hidden = self.settings.tle and last["elevation_deg"] < self.settings.elevation_mask_deg
+        if hidden or np.isfinite(last["cn0_1_dbhz"]) or np.isfinite(last["cn0_2_dbhz"]):
+            self._heard_s = self.time_s
         self._epoch_done.set()
-        for k, (recorder, tuning) in enumerate(
-            zip(self._recorders, self._tunings, strict=False), 1
-        ):
-            if math.isfinite(freq_hz := epochs[f"freq_{k}_hz"][-1]):
-                recorder.tone_hz = -freq_hz if tuning.inverted else freq_hz
 
     @property
     def time_s(self) -> float:
         return float(self._last["time_s"][0])
 
-    def start(self) -> None:
-        self._front.start()
+    @property
+    def recalled(self) -> bool:
+        return self._memory.learned is not None
+
+    def _save_state(self) -> None:
+        self._saved_s = self.time_s
+        self._memory.note_spurs(self._archive.views)
+        self._archive.add_state(self._memory.text(self.front.stages.risk.learned))
+
+    def _follow_orbit(self) -> None:
+        self.front.refresh_elements()
+        orbit, utc_s = self.front.stages.orbit, float(self._last["utc_s"][0])
+        with contextlib.suppress(InputError):  # the chain says so when it gets there
+            found = orbit.next_pass(utc_s) if orbit and math.isfinite(utc_s) else None
+            self._next_pass = found.fields() if found else None
 
     def _disk_faults(self) -> list[Notice]:
-        faults = (part.disk.take_fault() for part in self._writers)
-        return [fault for fault in faults if fault]
+        return [*self._recorders.take_faults(), *filter(None, [self._archive.disk.take_fault()])]
 
-    def _fresh(self, faults: list[Notice]) -> list[Notice]:
-        now_s = time.monotonic()
-        self._faults = {f: s for f, s in self._faults.items() if now_s - s < _FAULT_LINGERS_S}
-        # A message that differs only in its figures is the same fault.
-        keyed = {(fault.code, re.sub(r"\d[\d.]* ", "", fault.message)): fault for fault in faults}
-        fresh = [fault for key, fault in keyed.items() if key not in self._faults]
-        self._faults |= dict.fromkeys(keyed, now_s)
-        return fresh
-
-    def check(self) -> list[Notice]:
+    def check(self, others: list[Notice]) -> list[Notice]:
         """Return the faults that have just begun. Raises the error that ended the chain, if any."""
-        self._front.raise_failure()
+        self.front.raise_failure()
         # Python stands still while a sensor is read, so that is done just after a command.
         self._epoch_done.clear()
-        self._epoch_done.wait(_EPOCH_WAIT_S)
-        faults = self._front.faults() + self._front.stages.notices() + self._disk_faults()
+        fresh = self._epoch_done.wait(_EPOCH_WAIT_S)
+        faults = self.front.faults(self._last["utc_s"][0] if fresh else math.nan)
+        self._follow_orbit()
+        faults += [
+            notice
+            for notice in self.front.stages.notices()
+            if not (notice.code == "below_horizon" and self._next_pass)
+        ]
+        faults += self._disk_faults() + self._news * (not self.time_s > _NEWS_S) + others
         for fault in faults:
             self._archive.add_notice(fault)
-        self._archive.views = self._front.views()
-        if self.time_s > _FIRST_REPORT_S:
+        self._archive.views = self.front.views()
+        if self.time_s - self._saved_s > min(_SAVE_EVERY_S, max(self._saved_s, _SETTLING_S)):
+            self._save_state()
+        if self.time_s > _SETTLING_S:
             faults += self._link.take_notices()
-        return self._fresh(faults + self._signal.take_notices())
+        faults += [_NO_BEACON] * (self.time_s - self._heard_s > _SETTLING_S)
+        return self.faults.update(faults + self._signal.take_notices())
 
-    def publish_status(self, state: str = "") -> dict[str, Any]:
-        stalled = self._front.stages.commander.stalled
+    def status(self, state: str = "") -> dict[str, Any]:
+        stalled = self.front.stages.commander.stalled
         last = (blank_epochs(1) if stalled else self._last)[0]
-        status = {
+        commanded = ("mcs", "efficiency_bps_hz", "pilot_fraction")
+        return {
             "state": state
             or ("stalled" if stalled else "starting" if math.isnan(self.time_s) else "running"),
             "time_utc": utc_text(last["utc_s"]),
             **{name: float(last[name]) if math.isfinite(last[name]) else None for name in _SHOWN},
-            **{name: self._command.get(name) for name in ("mcs", "pilot_fraction")},
+            **{name: self._command.get(name) for name in commanded},
+            "best_cn0_dbhz": self.meter.best_dbhz,
+            "next_pass": self._next_pass,
             "gaps": self._gaps,
-            "warnings": sorted({code for code, _ in self._faults}),
+            "warnings": sorted({fault.code for fault in self.faults.current()}),
         }
-        self._publisher.send("status", status)
-        return status
 
     def stop(self) -> list[Notice]:
         """Leave the link at its most robust rate, and return any last faults."""
         with self._sending:
             self._stopping = True
         # First, since a radio that has gone can take long to stop.
-        self._command = self._front.stages.commander.give_up()
+        self._command = self.front.stages.commander.give_up()
         self._publisher.send("command", self._command)
-        self._front.stop()
-        self.publish_status("stopped")
-        for part in self._writers:
-            part.close()
-        return self._fresh(self._disk_faults())
+        self.front.stop()
+        self._publisher.send("status", self.status("stopped"))
+        self._save_state()
+        for recorder in self._recorders.each:
+            recorder.close()
+        self._archive.close()
+        return self.faults.update(self._disk_faults())

@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""kaisac point"""
+
+import contextlib
+import sys
+import time
+from typing import Any
+
+import click
+
+from ..radio.front_end import FrontEnd
+from ..station.pointing import PointingMeter
+from .options import Command, setting_options, settings_from
+from .run import warn
+
+_SHOWN_EVERY_S = 0.2
+
+
+@click.command(cls=Command)
+@click.option(
+    "--duration", type=float, default=float("inf"), metavar="S", help="Stop after this long."
+)
+@setting_options()
+def point(duration: float, **options: Any) -> None:
+    """Show the beacon's level and the best so far, for pointing a dish.
+
+    --config is the station file. It sends no commands and stores nothing; Ctrl-C ends it.
+    """
+    settings = settings_from(**options)
+    meter, told = PointingMeter(settings.epoch_s), set()
+    front = FrontEnd(settings, meter.add)
+    click.echo(f"{front.description()}.")
+    front.start()
+    end_s = time.monotonic() + duration
+    try:
+        with contextlib.suppress(KeyboardInterrupt):
+            while time.monotonic() < end_s:
+                time.sleep(_SHOWN_EVERY_S)
+                front.raise_failure()
+                for fault in front.faults():
+                    if fault.code not in told:
+                        told.add(fault.code)
+                        warn(fault.code, fault.message)
+                if front.stages.commander.stalled:
+                    meter.now_dbhz = None
+                click.echo(meter.text() + ("\r" if sys.stdout.isatty() else "\n"), nl=False)
+    finally:
+        front.stop()
+    click.echo()

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a station has learned, kept for its next start."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..control.risk import Learned
+from ..problems import Notice
+from ..radio.plan import device_keys
+from ..settings import Settings
+from .days import day_folders
+
+STATE, FORMAT_VERSION = "state.json", 1
+# What the levels, the link's offset or a spur's place depend on.
+_SET_UP = (
+    *("tones_hz", "lo_hz", "inverted", "sample_rate_hz", "centers_hz", "driver", "radio_channels"),
+    *("subdevice", "antenna", "gain_db", "site", "satellite", "ladder", "esn0_db", "fade_scale"),
+    *("clear_sky_cn0_dbhz", "clear_sky_range_m"),
+)
+_IDENTITY = ("driver", "type", "serial", "addr", "resource", "name", "uri", "hostname")
+_SIDEBAND_HZ = 1100  # a line this near the beacon may be part of it, and moves with the LNB
+_MOST_SPURS = 32
+
+
+def _set_up(settings: Settings) -> dict[str, Any]:
+    devices = {
+        name: {
+            key: text
+            for key, text in device_keys(getattr(settings, name)).items()
+            if key in _IDENTITY
+        }
+        for name in ("device", "second_device")
+    }
+    values = {name: getattr(settings, name) for name in _SET_UP}
+    # The same file has another path when the station is started from another folder.
+    return json.loads(json.dumps(values | devices | {"ladder": Path(settings.ladder).name}))
+
+
+def _decibels(value: Any, shape: tuple[int, ...]) -> Any:
+    values = np.array(value, float)
+    if values.shape != shape or (np.abs(values) > 1000).any() or (not shape and np.isnan(values)):
+        raise ValueError("a level is impossible")
+    return values.tolist()
+
+
+class Memory:
+    def __init__(self, settings: Settings) -> None:
+        self._set_up = _set_up(settings)
+        self.spurs_hz: list[list[float]] = [[] for _ in settings.tones_hz]
+        self.learned: Learned | None = None
+
+    def _take(self, state: dict[str, Any]) -> str:
+        """Return why it cannot be used, or nothing."""
+        if state["format_version"] != FORMAT_VERSION:
+            return f"its format_version is not {FORMAT_VERSION}"
+        if changed := [key for key, value in self._set_up.items() if state["set_up"][key] != value]:
+            return f"{' and '.join(changed)} changed"
+        learned = Learned(
+            _decibels(state["clear_sky_dbhz"], (2, 2, 2)),
+            *(_decibels(state[key], ()) for key in ("link_weaker_db", "frame_margin_db")),
+        )
+        pairs = zip(state["spurs_hz"], self.spurs_hz, strict=True)
+        self.spurs_hz = [[*filter(math.isfinite, own[:_MOST_SPURS])] for own, _ in pairs]
+        self.learned = learned
+        return ""
+
+    def recall(self, out: Path) -> list[Notice]:
+        """Take the state that was saved last in any day's folder."""
+        paths = [path for day in day_folders(out) if (path := day / STATE).is_file()]
+        if not paths:
+            return []
+        # By the files' times, since a clock that was wrong once leaves a folder in the future.
+        path = max(reversed(paths), key=lambda one: one.stat().st_mtime_ns)
+        try:
+            cause = self._take(json.loads(path.read_bytes()))
+        except (OSError, ValueError, LookupError, TypeError, OverflowError, RecursionError):
+            cause = "it is damaged"
+        message = (
+            f"{path.parent.name}/{STATE} is not used, since {cause}. The clear sky and the link "
+            "are learned anew; in rain, the rate can be too fast until then."
+        )
+        return [Notice("state_dropped", message)] * bool(cause)
+
+    def note_spurs(self, views: list[Any]) -> None:
+        """Only lines that are heard beside the beacon are surely not the beacon."""
+        for tone, view in enumerate(views):
+            lines = sorted(view.lines, key=lambda line: -line.cn0_dbhz)
+            for beacon in (line for line in lines if line.chosen and line.heard_s >= view.time_s):
+                self.spurs_hz[tone] = [
+                    round(line.freq_hz, 1)
+                    for line in lines
+                    if line.passed_over
+                    and not line.wide
+                    and abs(line.freq_hz - beacon.freq_hz) > _SIDEBAND_HZ
+                ][:_MOST_SPURS]
+
+    def text(self, learned: Learned) -> str:
+        skies = np.round(learned.clear_sky_dbhz, 3)
+        state = {
+            "format_version": FORMAT_VERSION,
+            "clear_sky_dbhz": np.where(np.isnan(skies), None, skies).tolist(),  # type: ignore[call-overload]
+            "link_weaker_db": round(learned.link_weaker_db, 3),
+            "frame_margin_db": round(learned.frame_margin_db, 3),
+            "spurs_hz": self.spurs_hz,
+            "set_up": self._set_up,
+        }
+        return json.dumps(state) + "\n"
