@@ -78,8 +78,15 @@ def test_the_usrp_example_catches_a_flare_on_the_simulated_radio(compiled, radio
     assert 150 < time_s < 190
 
 
-def test_the_soapy_example_steps_up_on_one_beacon(compiled, radio):
-    words = ("--driver", "kaisac_sim,speed=20", "--samp-rate", "100e3", "--tone-hz", "19.7e9")
+def test_the_soapy_example_steps_up_on_a_radio_with_no_antenna_called_rx(compiled, radio):
+    words = (
+        "--driver",
+        "kaisac_sim,speed=20,like=lime",
+        "--samp-rate",
+        "100e3",
+        "--tone-hz",
+        "19.7e9",
+    )
     time_s, _ = first_command(compiled("soapy_single_beacon"), "step_up", *words, environment=radio)
     assert time_s < 30
 

@@ -16,7 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import theory
-from support.radio import SOAPY, USRP, live, station_file
+from support.radio import SOAPY, USRP, live, run_for, station_file
 from support.runs import ROOT, read_columns, refusal, succeed
 
 STEP_HZ = 200e6 / 2**24
@@ -29,13 +29,6 @@ def from_noon():
 
 def station(folder, faults="", device=USRP, **values):
     return station_file(folder, ",".join(filter(None, (device, from_noon(), faults))), **values)
-
-
-def run_for(radio, config, seconds, *words):
-    with live(radio, config, "--duration", seconds, *words) as running:
-        outcome = running.end()
-    assert outcome.status == 0, outcome.err
-    return outcome
 
 
 def noise_ratio(epochs):
@@ -288,6 +281,9 @@ def test_the_example_subscriber_prints_commands(tmp_path):
         ("serial=123", {}, "must give the USRP's type"),
         ("type=x300", {}, "must give addr"),
         ("serial=1", {"driver": "soapy"}, "must name its Soapy driver"),
+        ("driver=plutosdr", {"driver": "soapy"}, "must give uri"),
+        (USRP, {"web": "localhost"}, "HOST:PORT"),
+        ("speed=0", {"driver": "simulated"}, "speed must be"),
         (USRP, {"second_device": USRP + ",serial=2"}, "one reference"),
         (USRP, {"radio_channels": [0]}, "outside the 0.02 MHz"),
     ],

@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -46,6 +47,7 @@ def station_file(folder, device, **values):
         "clock_source": "external",
         "publish": f"ipc://{folder}/pub",
         "stall_timeout_s": 20,  # a busy test machine is no stalled radio
+        "web": "",
         "device": device,
         **values,
     }
@@ -56,6 +58,20 @@ def station_file(folder, device, **values):
         )
     )
     return path
+
+
+def simulated_file(folder, device, **values):
+    """One beacon and a DVB-S2 link, from noon."""
+    station = {"driver": "simulated", "lo_hz": None, "sample_rate_hz": 2000, "tones_hz": [19.68e9]}
+    link = {"ladder": "dvbs2", "esn0_db": 15, "start_utc": "2026-03-20T12:00:00Z"}
+    return station_file(folder, device, **station | link | values)
+
+
+def run_for(radio, config, seconds, *words):
+    with live(radio, config, "--duration", seconds, *words) as running:
+        outcome = running.end()
+    assert outcome.status == 0, outcome.err
+    return outcome
 
 
 class Live:
@@ -85,12 +101,18 @@ class Live:
         out, err = ((self._folder / name).read_text() for name in ("out.txt", "err.txt"))
         return Outcome(status, out, err, min(self._folder.glob("out/*"), default=None))
 
+    def page(self):
+        """Return the page's address, once the station has begun."""
+        self.hear(lambda message: message["type"] == "status")
+        return re.search(r"http://\S+", (self._folder / "out.txt").read_text())[0]
+
 
 @contextmanager
-def live(environment, config, *words, **options):
+def live(environment, config, *words, loopback=False, **options):
+    """With no environment the radio is the built-in simulation, and loopback stays reachable."""
     folder = config.parent
     command = [
-        *offline(),
+        *(offline() if environment and not loopback else []),
         KAISAC,
         "live",
         "--config",

@@ -13,9 +13,16 @@
 //   clock, pps     0 for a radio without them
 //   clock_error_s  is added to every time stamp
 //   rms            of the samples, which clip at 1
+//   like           rtlsdr, sdrplay, hackrf, pluto or lime: the ways of that radio's driver
+//   drop_s         a fifth of a second is lost then, with no overflow
+//   fast           how much too fast its crystal is, as a fraction
+//   deaf           1 to log an error in place of setting the gain
+//   spur_hz        a line 15 dB under the clear beacon, from the centre
+//   fade_db        a steady fade
 //   log            a file that gets the name of each set-up call
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
 
 #include <algorithm>
@@ -24,8 +31,10 @@
 #include <cmath>
 #include <complex>
 #include <fstream>
+#include <map>
 #include <random>
 #include <thread>
+#include <utility>
 
 namespace
 {
@@ -62,9 +71,35 @@ public:
     {
         return direction == SOAPY_SDR_RX ? 4 : 0;
     }
-    names listAntennas(int, size_t) const override { return {"RX", "RX2"}; }
-    names listGains(int, size_t) const override { return {"PGA"}; }
-    SoapySDR::Range getGainRange(int, size_t, text) const override { return {0, 50}; }
+    names listAntennas(int, size_t) const override
+    {
+        return like("hackrf")  ? names{"TX/RX"}
+               : like("pluto") ? names{"A_BALANCED"}
+               : like("lime")  ? names{"NONE", "LNAH", "LNAL", "LNAW"}
+                               : names{"RX", "RX2"};
+    }
+    std::string getAntenna(int, size_t) const override { return listAntennas(0, 0)[like("lime")]; }
+
+    names listGains(int, size_t) const override
+    {
+        return like("sdrplay") ? names{"IFGR", "RFGR"} : names{"PGA"};
+    }
+    SoapySDR::Range getGainRange(int, size_t, text name) const override
+    {
+        return name == "IFGR" ? SoapySDR::Range(20, 59)
+                              : SoapySDR::Range(0, name == "RFGR" ? 9 : 50);
+    }
+    void setGain(int, size_t, text name, double db) override
+    {
+        if (number("deaf", 0))
+            return SoapySDR::log(SOAPY_SDR_ERROR, "the tuner refused its gain");
+        d_gains_db[name] = db;
+    }
+    double getGain(int, size_t, text name) const override
+    {
+        return d_gains_db.count(name) ? d_gains_db.at(name) : 0;
+    }
+
     double getMasterClockRate() const override { return 200e6; }
     RangeList getSampleRateRange(int, size_t) const override { return {{1e3, 1e8}}; }
     void setSampleRate(int, size_t, double rate_hz) override { d_rate_hz = rate_hz; }
@@ -74,7 +109,8 @@ public:
     names listFrequencies(int, size_t) const override { return {"RF", "BB"}; }
     RangeList getFrequencyRange(int, size_t, text name) const override
     {
-        return {name == "RF" ? SoapySDR::Range(1e7, 6e9) : SoapySDR::Range(0, 0)};
+        return {name == "RF" ? SoapySDR::Range(1e7, like("rtlsdr") ? 1764e6 : 6e9)
+                             : SoapySDR::Range(0, 0)};
     }
     void setFrequency(int, size_t channel, text name, double hz, const Kwargs&) override
     {
@@ -91,11 +127,22 @@ public:
         return name == "RF" ? d_center_hz[channel] : 0;
     }
 
-    names listClockSources() const override { return {"internal", "external"}; }
+    names listClockSources() const override
+    {
+        return d_args.count("like") ? names{} : names{"internal", "external"};
+    }
+    std::string getClockSource() const override { return d_clock_source; }
     names listTimeSources() const override { return {"internal", "external"}; }
-    void setClockSource(text) override { log("clock_source"); }
+    void setClockSource(text name) override
+    {
+        log("clock_source");
+        d_clock_source = d_args.count("like") ? "" : name;
+    }
     void setTimeSource(text) override { log("time_source"); }
-    bool hasHardwareTime(text) const override { return number("clock", 1); }
+    bool hasHardwareTime(text) const override
+    {
+        return number("clock", !d_args.count("like") || like("lime"));
+    }
     long long getHardwareTime(text what) const override
     {
         if (what == "PPS")
@@ -161,7 +208,8 @@ public:
                    long timeout_us) override
     {
         count = std::min(count, packet);
-        const double speed = number("speed", 0), stall_s = number("stall_s", INFINITY);
+        const double speed = number("speed", 0) * (1 + number("fast", 0)),
+                     stall_s = number("stall_s", INFINITY);
         const double due_s = speed ? (d_position + count) / d_rate_hz / speed : 0;
         long long wait_ns = d_start_ns + std::llround(due_s * 1e9) - getHardwareTime("");
         const bool stalls = stream_s() >= stall_s && !d_stalled;
@@ -182,10 +230,15 @@ public:
             d_next_overflow_s += number("overflow_s", 0);
             return lose(lost_packets * packet + 7);
         }
+        if (stream_s() >= number("drop_s", INFINITY) && !std::exchange(d_dropped, true)) {
+            d_position += d_rate_hz / 5;
+            return SOAPY_SDR_TIMEOUT;
+        }
         for (size_t k = 0; k < d_channels.size(); k++)
             fill(static_cast<std::complex<float>*>(buffers[k]), count, d_channels[k]);
         flags = hasHardwareTime("") ? SOAPY_SDR_HAS_TIME : 0;
-        ns = d_start_ns + std::llround((stream_s() + number("clock_error_s", 0)) * 1e9);
+        ns = !like("lime") * d_start_ns +
+             std::llround((stream_s() + number("clock_error_s", 0)) * 1e9);
         d_position += count;
         return count;
     }
@@ -199,6 +252,7 @@ private:
     {
         return d_args.count(key) ? std::stod(d_args.at(key)) : fallback;
     }
+    bool like(text radio) const { return word("like", "") == radio; }
     void log(text call) const
     {
         std::ofstream(word("log", "/dev/null"), std::ios::app) << call << '\n';
@@ -230,23 +284,32 @@ private:
 
     void fill(std::complex<float>* out, size_t count, size_t channel)
     {
-        const float noise_rms = number("rms", 0.2) / std::sqrt(1 + cn0_hz / d_rate_hz);
+        const double lost_db =
+            getGain(0, 0, "IFGR") + 3 * getGain(0, 0, "RFGR") - 20 * like("sdrplay");
+        const float noise_rms =
+            number("rms", 0.2) * std::pow(10, -lost_db / 20) / std::sqrt(1 + cn0_hz / d_rate_hz);
         const auto* noise = &d_noise[d_random() % (d_noise.size() - packet)];
         const auto spin = std::polar(noise_rms, float(d_random() % 6283) / 1000);
         for (size_t k = 0; k < count; k++)
             out[k] = spin * noise[k];
+        const auto add_line = [&](double under_db, double first_cycles, double step_cycles) {
+            const double power = cn0_hz * std::pow(10, -under_db / 10) / d_rate_hz;
+            auto tone =
+                std::polar(noise_rms * std::sqrt(power), 2 * M_PI * std::fmod(first_cycles, 1));
+            const auto turn = std::polar(1.0, 2 * M_PI * step_cycles);
+            for (size_t k = 0; k < count; k++, tone *= turn)
+                out[k] += std::complex<float>(tone);
+        };
         for (const double sky_hz : tones_hz) {
             if (std::abs(sky_hz - lnb_hz - d_center_hz[channel]) > d_rate_hz / 2)
                 continue;
             const double first = cycles(sky_hz, channel, stream_s());
             const double step =
                 (cycles(sky_hz, channel, stream_s() + count / d_rate_hz) - first) / count;
-            auto tone = std::polar(noise_rms * std::sqrt(cn0_hz / d_rate_hz),
-                                   2 * M_PI * std::fmod(first, 1));
-            const auto turn = std::polar(1.0, 2 * M_PI * step);
-            for (size_t k = 0; k < count; k++, tone *= turn)
-                out[k] += std::complex<float>(tone);
+            add_line(number("fade_db", 0), first, step);
         }
+        if (const double spur_hz = number("spur_hz", 0))
+            add_line(15, spur_hz * stream_s(), spur_hz / d_rate_hz);
         for (size_t k = 0; k < count; k++)
             out[k] = {std::clamp(out[k].real(), -1.f, 1.f), std::clamp(out[k].imag(), -1.f, 1.f)};
     }
@@ -259,7 +322,9 @@ private:
     long long d_offset_ns = -host_ns(), d_start_ns = 0, d_resume_ns = 0;
     std::atomic<long long> d_position = 0;
     std::atomic<bool> d_active = false;
-    bool d_stalled = false;
+    bool d_stalled = false, d_dropped = false;
+    std::map<std::string, double> d_gains_db;
+    std::string d_clock_source;
 };
 
 SoapySDR::Registry registry(
