@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A real browser, with its own traffic switched off."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+from selenium import webdriver
+from selenium.webdriver.support.wait import WebDriverWait
+
+INSTALLED = bool(shutil.which("chromium") and shutil.which("chromedriver"))
+_QUIET = (
+    "headless disable-gpu disable-quic no-first-run disable-background-networking "
+    "disable-component-update disable-sync"
+)
+
+
+class Browser(webdriver.Chrome):
+    def set_width(self, width, height=900):
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600}
+        self.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+
+    def text(self, name):
+        return self.find_element("id", name).text
+
+    def wait(self, condition):
+        WebDriverWait(self, 60, 0.1).until(lambda _: condition())
+
+
+@contextmanager
+def browser():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in _QUIET.split() + ["no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    with Browser(options, webdriver.ChromeService(shutil.which("chromedriver"))) as opened:
+        yield opened

@@ -1,0 +1,242 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A station over time: its state, its passes, its recordings and its supervisor."""
+
+import json
+import os
+import resource
+import signal
+import socket
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from gnuradio.kaisac import blank_epochs
+from gnuradio.kaisac.control.chain import Chain
+from gnuradio.kaisac.control.risk import Learned
+from gnuradio.kaisac.sensing.orbit import Orbit
+from gnuradio.kaisac.settings import make_settings
+from gnuradio.kaisac.station.days import day_folders, drop_cut_lines
+from gnuradio.kaisac.station.disk_limit import DESCRIPTION, DiskLimit
+from gnuradio.kaisac.station.memory import Memory
+
+from support.orbits import SITE, START_UTC_S, elements, tle_text
+from support.radio import KAISAC, SOAPY, live, run_for, simulated_file, station_file
+from support.runs import ROOT, Outcome, read_columns, refusal, succeed
+
+DVBS2 = {"ladder": "dvbs2", "esn0_db": 15, "tones_hz": [19.7e9]}
+
+
+def last_day(folder):
+    return Outcome(0, "", "", day_folders(folder / "out")[-1])
+
+
+def test_after_a_kill_a_start_in_rain_knows_the_clear_sky_and_the_spur(radio, tmp_path):
+    def config(tricks):
+        return station_file(
+            tmp_path, f"{SOAPY},speed=20,spur_hz=-5000,{tricks}", driver="soapy", **DVBS2
+        )
+
+    with live(radio, config("fade_db=0")) as running:
+        running.hear(lambda message: message["type"] == "status" and (message["time_s"] or 0) > 50)
+        running.end(signal.SIGKILL)
+    run_for(radio, config("fade_db=17"), 20)  # the spur is now the stronger
+    again = last_day(tmp_path)
+    assert np.nanmedian(again.epochs["fade_db"]) == pytest.approx(17, abs=0.5)
+    assert {command["mcs"] for command in again.commands} == {"QPSK 1/4"}
+
+
+def link_db(chain, cn0_dbhz, report=None):
+    epochs = blank_epochs(900)
+    epochs["time_s"], epochs["epoch_s"] = np.arange(900) / 10, 0.1
+    epochs["tone_1_hz"], epochs["cn0_1_dbhz"] = 19.7e9, cn0_dbhz
+    if report:
+        epochs["reports"], epochs["esn0_db"] = 1, report + np.resize([-0.1, 0.1], 900)
+    return chain.process(epochs)["link_esn0_db"]
+
+
+def saved(folder, settings, learned):
+    (folder / "2026-03-20").mkdir(exist_ok=True)
+    (path := folder / "2026-03-20" / "state.json").write_text(Memory(settings).text(learned))
+    return path
+
+
+@pytest.mark.parametrize(("reported_db", "recalled_db"), [(12, 12), (17, 15)])
+def test_a_weaker_link_is_recalled_and_a_stronger_must_show_itself(
+    tmp_path, reported_db, recalled_db
+):
+    settings = make_settings(DVBS2)
+    first, second, memory = Chain(settings), Chain(settings), Memory(settings)
+    link_db(first, 52, reported_db)
+    saved(tmp_path, settings, first.estimator.learned)
+    assert memory.recall(tmp_path) == []
+    second.estimator.recall(memory.learned)
+    np.testing.assert_allclose(link_db(second, 47), recalled_db - 5, atol=0.15)
+
+
+@pytest.mark.parametrize(
+    ("values", "edit", "cause"),
+    [
+        ({"gain_db": 30}, str, "gain_db changed"),
+        ({"device": "driver=hackrf"}, str, "device changed"),
+        ({}, lambda text: text[:40], "damaged"),
+        ({}, lambda text: text.replace("52.0", '"x"'), "damaged"),
+        ({}, lambda text: text.replace('weaker_db": 1', 'weaker_db": null, "x": 1'), "damaged"),
+        ({}, lambda text: text.replace('version": 1', 'version": 2'), "format_version"),
+    ],
+)
+def test_state_that_does_not_fit_is_dropped_with_a_word(tmp_path, values, edit, cause):
+    path = saved(tmp_path, make_settings(DVBS2), Learned(np.full((2, 2, 2), 52.0).tolist(), 1, 0))
+    path.write_text(edit(path.read_text()))
+    memory = Memory(make_settings(DVBS2 | values))
+    [notice] = memory.recall(tmp_path)
+    assert (notice.code, cause in notice.message, memory.learned) == ("state_dropped", True, None)
+
+
+def test_only_a_cut_last_line_is_dropped(tmp_path):
+    texts = {"epochs.csv": "a,b\n1,2\n3,", "commands.jsonl": "{}\n", "reports.jsonl": '{"e'}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    drop_cut_lines(tmp_path)
+    assert [(tmp_path / name).read_text() for name in texts] == ["a,b\n1,2\n", "{}\n", ""]
+
+
+@pytest.fixture
+def orbit(tmp_path):
+    (tmp_path / "orbit.tle").write_text(tle_text())
+    return {"tle": str(tmp_path / "orbit.tle"), "satellite": "LOW ONE", "site": SITE}
+
+
+def test_a_pass_is_announced_masked_and_listed(tmp_path, orbit):
+    sky = {"tones_hz": [1e7], "start_utc": "2025-06-21T23:53:00Z", "elevation_mask_deg": 20}
+    with live(
+        None, simulated_file(tmp_path, "speed=150", **orbit, **sky), "--duration", 700
+    ) as running:
+        announced = running.hear(lambda message: message.get("next_pass"))["next_pass"]
+        running.end()
+    days = [Outcome(0, "", "", day) for day in day_folders(tmp_path / "out")]
+    epochs = {name: np.concatenate([day.epochs[name] for day in days]) for name in days[0].epochs}
+    up = epochs["elevation_deg"] >= 20
+    assert np.isfinite(epochs["cn0_1_dbhz"][up]).all()
+    assert np.isnan(epochs["cn0_1_dbhz"][~up]).all()
+    rise, end = (np.datetime64(text[:-1]) for text in epochs["time_utc"][up][[0, -1]])
+    for told, found in ((announced["rise_utc"], rise), (announced["set_utc"], end)):
+        assert abs(np.datetime64(told[:-1]) - found) < np.timedelta64(1, "s")
+    rows = [row for day in days for row in day.summary["passes"]]
+    assert sum(row["duration_s"] for row in rows) == pytest.approx(up.sum() / 10, abs=2)
+    assert [row["available_percent"] for row in rows] == [100, 100]
+
+
+def test_elements_are_read_again_and_bad_ones_change_nothing(tmp_path, orbit):
+    satellite, path = Orbit(make_settings(orbit)), tmp_path / "orbit.tle"
+    first = satellite.next_pass(START_UTC_S)
+    path.write_text(tle_text()[:100])
+    satellite.refresh()
+    assert (list(satellite.notices), satellite.next_pass(START_UTC_S)) == (["bad_elements"], first)
+    path.write_text("\n".join(["LOW ONE", *elements(90001, 53, 190, 15.1)]))
+    satellite.refresh()
+    assert not satellite.notices
+    assert satellite.next_pass(START_UTC_S).peak_deg < first.peak_deg - 20
+
+
+def test_a_narrow_recording_keeps_one_arc_and_its_tec_through_a_low_pass(tmp_path, orbit):
+    sky = {"tones_hz": [2.02e9, 1.97e9], "start_utc": "2025-06-22T00:00:00Z", "flare_tecu": 0}
+    values = {"sample_rate_hz": 64e3, "record": "narrow", "narrow_rate_hz": 2000, "cn0_dbhz": 50}
+    config = simulated_file(tmp_path, "speed=5", **orbit | sky | values)
+    ours = run_for(None, config, 30)
+    assert np.ptp(ours.epochs["freq_1_hz"][10:]) > 15_000
+    files = sorted(ours.folder.glob("*-meta"))
+    again = succeed("run", *files, "--config", config, out=tmp_path / "again").epochs
+    assert np.ptp(again["arc"][50:290]) == 0
+    assert again["locked_1"][50:290].all()
+    theirs = np.interp(ours.epochs["time_s"][50:290], again["time_s"], again["dstec_tecu"])
+    assert np.std(theirs - ours.epochs["dstec_tecu"][50:290]) < 0.02
+    removed = read_columns(ours.folder / "tone1.doppler.csv")["removed_hz"]
+    assert np.ptp(removed) == pytest.approx(np.ptp(ours.epochs["freq_1_hz"][10:]), rel=0.1)
+
+
+def test_a_recording_that_died_stays_a_warning_and_then_resumes(tmp_path):
+    with live(None, simulated_file(tmp_path, "speed=10", record="full")) as running:
+        running.hear(lambda message: message.get("reason") == "step_up")
+        resource.prlimit(running.process.pid, resource.RLIMIT_FSIZE, (400_003, -1))
+        running.hear(lambda message: "write_failed" in message.get("warnings", ()))
+        for _ in range(12):
+            status = running.hear(lambda message: message["type"] == "status")
+        assert "write_failed" in status["warnings"]
+        resource.prlimit(running.process.pid, resource.RLIMIT_FSIZE, (-1, -1))
+        running.hear(lambda m: m["type"] == "status" and m["time_s"] > status["time_s"] + 65)
+        outcome = running.end(signal.SIGTERM)
+    again = succeed("run", outcome.folder / "tone1", "--tones", 19.68e9, out=tmp_path / "again")
+    assert [loss["reason"] for loss in again.summary["losses"]] == ["gap"]
+    assert again.epochs["locked_1"][-10:].all()
+
+
+def test_the_disk_limit_keeps_the_newest_samples_and_all_results(tmp_path):
+    config = simulated_file(tmp_path, "speed=50", record="full", record_limit_gb=0.001)
+    outcome = run_for(None, config, 150)
+    sizes = {path.name: path.stat().st_size for path in outcome.folder.glob("*-data")}
+    assert 0.7e6 < sum(sizes.values()) <= 1e6
+    assert "tone1.sigmf-data" not in sizes
+    assert len(list(outcome.folder.glob("*-meta"))) == len(sizes)
+    assert len(outcome.epochs["time_s"]) >= 1500
+
+
+def test_the_disk_limit_removes_nothing_but_the_stations_own_samples(tmp_path):
+    own, others = "2026-03-20/tone1", ("2026-03-20/tone2", "2026-03-20/mine", "kept/tone1")
+    for stem in (own, *others):
+        (tmp_path / stem).parent.mkdir(exist_ok=True)
+        (tmp_path / f"{stem}.sigmf-data").write_bytes(bytes(1000))
+        description = "Simulated beacon" if stem.endswith("2") else DESCRIPTION
+        (tmp_path / f"{stem}.sigmf-meta").write_text(json.dumps({"core:description": description}))
+    DiskLimit(tmp_path, 10, 1).make_room("tone1", tmp_path / "2026-03-21" / "tone1")
+    left = {str(path.relative_to(tmp_path).with_suffix("")) for path in tmp_path.glob("*/*")}
+    assert left == set(others)
+
+
+def test_systemd_hears_that_it_is_ready_and_alive(tmp_path, monkeypatch):
+    monkeypatch.setenv("NOTIFY_SOCKET", f"@kaisac-test-{os.getpid()}")
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(f"\0kaisac-test-{os.getpid()}")
+        systemd.settimeout(60)
+        with live(None, simulated_file(tmp_path, "")):
+            heard = [(systemd.recv(200).split()[0], time.monotonic()) for _ in range(3)]
+    assert [word for word, _ in heard] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
+    assert "Type=notify" in (ROOT / "examples" / "kaisac.service").read_text()
+
+
+def test_the_pointing_meter_keeps_the_best_level(tmp_path):
+    sky = {"fade_depth_db": 10, "fade_time_s": 200, "fade_width_s": 100}
+    words = [
+        KAISAC,
+        "point",
+        "--config",
+        simulated_file(tmp_path, "speed=50", **sky),
+        "--duration",
+        "4",
+    ]
+    lines = subprocess.run(words, capture_output=True, text=True, check=True).stdout.split("\n")
+    assert len(lines) > 12
+    *_, now, _, best, _ = lines[-3].replace(",", "").split()
+    assert (float(now), float(best)) == (pytest.approx(43, abs=2), pytest.approx(52.1, abs=0.3))
+
+
+def test_months_add_up_days_of_this_release_and_of_the_first(tmp_path, no_report):
+    # Two hours in each month, with 10 and 20 minutes that are 8 and 25 dB down.
+    for day, minutes, depth_db in (("2026-01-31", 10, 8), ("2026-02-01", 20, 25)):
+        fade_db = np.zeros(7200)
+        fade_db[3000 : 3000 + 60 * minutes] = depth_db
+        log = np.column_stack([np.arange(7200), 60 - fade_db])
+        np.savetxt(tmp_path / "log.csv", log, "%g", ",", header="time_s,cn0_dbhz", comments="")
+        succeed("run", tmp_path / "log.csv", "--ladder", "dvbs2", out=tmp_path / "out" / day)
+    (tmp_path / "out" / "2026-02-02").mkdir()
+    (tmp_path / "out" / "2026-03-20").symlink_to(ROOT / "tests" / "releases" / "1.0" / "results")
+    assert "2026-02-02" in succeed("report", tmp_path / "out", out=tmp_path / "months").err
+    months = read_columns(tmp_path / "months" / "months.csv")
+    assert months["period"].tolist() == ["2026-01", "2026-02", "2026-03", "all"]
+    assert months["running_percent"][:2] == pytest.approx([200 / 31 / 24, 200 / 28 / 24], abs=0.01)
+    assert months["available_percent"][[0, 1, 3]] == pytest.approx(
+        [100, 500 / 6, 1100 / 12], abs=0.1
+    )
+    assert months["fade_1_percent_db"][[0, 1, 3]] == pytest.approx([8, 25, 25], abs=0.15)
+    assert np.isnan(months["fade_0.1_percent_db"]).all()
+    assert "no day's results" in refusal("report", tmp_path, out=tmp_path / "none")
