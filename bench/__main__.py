@@ -5,12 +5,14 @@ With --write, each table also replaces the one under its marker in the docs.
 """
 
 import argparse
+import importlib
+import pkgutil
 import re
 import time
+from pathlib import Path
 
 from support.runs import ROOT, SHARED
 
-from . import dishes, ionosphere, links, live, logs, rain, recordings, speed, study, sweep, waveform  # noqa: F401
 from .common import BENCHMARKS
 
 
@@ -19,6 +21,10 @@ def write(name, text):
     for page in (ROOT / "docs").glob("*.md"):
         page.write_text(pattern.sub(lambda match: match[1] + text + match[2], page.read_text()))
 
+
+for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+    if module.name != "__main__":
+        importlib.import_module(f".{module.name}", __package__)
 
 parser = argparse.ArgumentParser("./dev bench", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))

@@ -9,24 +9,17 @@ from support.radio import USRP, build_radio, live, station_file
 
 from .common import benchmark, scratch, table
 
-SECONDS = 120
+SECONDS = 60
+STATION = {"sample_rate_hz": 2e6, "time_source": "external", "heartbeat_s": 0.1}
 
 
-def delays_s(environment, folder, record):
+def delays_s(running, seconds):
     """The simulated radio hands over each packet when the computer's clock reaches its end."""
-    folder.mkdir()
-    values = {
-        "sample_rate_hz": 2e6,
-        "time_source": "external",
-        "heartbeat_s": 0.1,
-        "record": record,
-    }
     delays = []
-    with live(environment, station_file(folder, f"{USRP},speed=1", **values)) as running:
-        while len(delays) < 10 * SECONDS:
-            command = running.hear(lambda message: message["type"] == "command")
-            middle_s = np.datetime64(command["time_utc"][:-1], "ms").astype(int) / 1e3
-            delays.append(time.time() - (middle_s + 0.05))
+    while len(delays) < 10 * seconds:
+        command = running.hear(lambda message: message["type"] == "command")
+        middle_s = np.datetime64(command["time_utc"][:-1], "ms").astype(int) / 1e3
+        delays.append(time.time() - (middle_s + 0.05))
     return np.array(delays)
 
 
@@ -35,8 +28,8 @@ def latency():
     with scratch() as folder:
         environment, rows = build_radio(folder), []
         for record in ("off", "narrow", "full"):
-            found_ms = (
-                np.percentile(delays_s(environment, folder / record, record), [50, 99, 100]) * 1e3
-            )
+            config = station_file(folder, f"{USRP},speed=1", record=record, **STATION)
+            with live(environment, config) as running:
+                found_ms = np.percentile(delays_s(running, SECONDS), [50, 99, 100]) * 1e3
             rows.append([record, *(f"{ms:.1f}" for ms in found_ms)])
     return table(["Recording", "Median (ms)", "99th percentile (ms)", "Longest (ms)"], rows)

@@ -148,7 +148,6 @@ def coded_link():
                 **orbit,
                 "duration_s": 400,
                 "start_utc": "2025-06-21T23:56:40Z",
-                "sample_rate_hz": 1e6,
                 "cn0_dbhz": 45,
                 "scintillation_db": 0.1,
             },
