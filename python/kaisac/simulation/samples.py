@@ -10,7 +10,8 @@ from ..problems import InputError
 from ..settings import per_tone
 from .sky import Sky
 
-_HOP_S = 0.01  # over which a low orbit's phase is a parabola to 1e-5 rad
+# Over this time a low orbit's phase is a parabola to 1e-5 rad; the error grows as its cube.
+_HOP_S, _HOP_AT_HZ, _LONGEST_HOP_S = 0.01, 20e9, 0.1
 _BATCH_SAMPLES = 1 << 16
 _RMS = 0.2  # of a channel in a clear sky, so that it fits a 16-bit file
 _OFF_CENTER = (0.11, -0.07)  # of the sample rate, where no centres are given
@@ -38,7 +39,8 @@ class Synthesizer:
     def batches(self, start: int = 0) -> Iterator[np.ndarray]:
         """Yield arrays with a row for each channel; without end if the duration is 0."""
         rate_hz, channels = self._sky.settings.sample_rate_hz, len(self.centers_hz)
-        hop = max(1, round(_HOP_S * rate_hz))
+        longer = max(_HOP_AT_HZ / max(self._sky.settings.tones_hz), 1) ** (1 / 3)
+        hop = max(1, round(min(_HOP_S * longer, _LONGEST_HOP_S) * rate_hz))
         hops = max(1, _BATCH_SAMPLES // hop)
         random = np.random.default_rng(self._sky.settings.seed)
         while not self.samples or start < self.samples:
