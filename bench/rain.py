@@ -4,7 +4,7 @@
 import csv
 
 import numpy as np
-from gnuradio.kaisac.settings import RAIN_CLIMATES
+from gnuradio.kaisac.settings.simulation import RAIN_CLIMATES
 
 from support.rain import dvbs2_score, exceeded_percent
 from support.reference import generate

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from gnuradio import kaisac
 from gnuradio.kaisac.results.fade_statistics import FadeStatistics
-from gnuradio.kaisac.settings import RAIN_CLIMATES, make_settings
+from gnuradio.kaisac.settings import make_settings
+from gnuradio.kaisac.settings.simulation import RAIN_CLIMATES
 from gnuradio.kaisac.simulation.level_log import read_level_log
 from gnuradio.kaisac.simulation.sky import fade_curves
 from hypothesis import given

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .problems import InputError
-from .settings import ABOUT, check_value, unknown_name
+from .settings import ABOUT, SECTIONS, check_value
+from .settings.part import unknown_name
 from .text.decoding import printable, read_text, require_unicode
 from .values import Text
 
@@ -17,7 +18,6 @@ else:
 
 FORMAT_VERSION = 1
 _LARGEST_BYTES = 1_000_000
-_SECTIONS = {about.section for about in ABOUT.values()}
 
 
 def _entries(document: dict[str, Any]) -> list[tuple[str, Any]]:
@@ -26,10 +26,10 @@ def _entries(document: dict[str, Any]) -> list[tuple[str, Any]]:
     for key, value in document.items():
         if not isinstance(value, dict):
             entries.append((key, value))
-        elif key.strip().lower() in _SECTIONS:
+        elif key.strip().lower() in SECTIONS:
             entries += value.items()
         else:
-            raise InputError(f"unknown section [{key}]; there are {', '.join(sorted(_SECTIONS))}")
+            raise InputError(f"unknown section [{key}]; there are {', '.join(sorted(SECTIONS))}")
     return [(key.strip().lower(), value) for key, value in entries]
 
 

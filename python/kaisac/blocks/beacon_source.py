@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..settings import make_settings, section
+from ..settings import section
+from ..settings.simulation import SkySettings
 from ..simulation.samples import Synthesizer
 from ..simulation.sky import Sky
 from .shell import WORK_DONE, Guarded, radio_tags
+from .signature import takes_settings
 
 
+@takes_settings
 class beacon_source(Guarded):
     """Simulates beacon tones with Doppler, a flare, a fade and noise.
 
@@ -26,7 +29,7 @@ class beacon_source(Guarded):
     )
 
     def __init__(self, **values: Any) -> None:
-        sky = Sky(make_settings(values, self.SETTINGS))
+        sky = Sky(SkySettings.of(values, self.SETTINGS))
         synthesizer = Synthesizer(sky)
         super().__init__("beacon_source", [], [np.complex64] * len(synthesizer.centers_hz))
         self._sky, self._synthesizer = sky, synthesizer

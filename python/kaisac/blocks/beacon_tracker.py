@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Python face of the C++ tracker."""
 
-from typing import Any
+from typing import Any, Literal
 
 from gnuradio import gr
 
@@ -11,6 +11,7 @@ from ..sensing.orbit import Orbit
 from ..sensing.tuning import tunings
 from ..settings import make_settings, section
 from .shell import Shell
+from .signature import takes_settings
 
 SAMPLE_BYTES = {"fc32": gr.sizeof_gr_complex, "sc16": 2 * gr.sizeof_short}
 
@@ -21,6 +22,7 @@ def input_sizes(tones: int, wide: bool, sample_type: str) -> list[int]:
     return [SAMPLE_BYTES[sample_type]] * (1 if wide else tones)
 
 
+@takes_settings
 class beacon_tracker(Shell):
     """Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
 
@@ -32,7 +34,9 @@ class beacon_tracker(Shell):
     PLOTS = ("cn0_1_dbhz", "cn0_2_dbhz", "locked_1", "locked_2")
     SETTINGS = section("signal") + section("tracker") + ("tle", "satellite", "site")
 
-    def __init__(self, *, wide: bool = False, sample_type: str = "fc32", **values: Any) -> None:
+    def __init__(
+        self, *, wide: bool = False, sample_type: Literal["fc32", "sc16"] = "fc32", **values: Any
+    ) -> None:
         settings = make_settings(values, self.SETTINGS)
         if "sample_rate_hz" not in settings.given:
             raise InputError("beacon_tracker needs sample_rate_hz")

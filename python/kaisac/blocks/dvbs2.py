@@ -5,11 +5,13 @@ from typing import Any
 
 from .. import kaisac_python as native
 from ..problems import InputError
-from ..settings import make_settings
+from ..settings.simulation import WaveformSettings
+from .signature import takes_settings
 
 ROLLOFFS = (0.35, 0.25, 0.2)
 
 
+@takes_settings
 class dvbs2_modulator(native.dvbs2_modulator):
     """Turns bytes into DVB-S2 frames, with one complex sample for each symbol.
 
@@ -23,9 +25,10 @@ class dvbs2_modulator(native.dvbs2_modulator):
     def __init__(self, *, rolloff: float = ROLLOFFS[0], **values: Any) -> None:
         if rolloff not in ROLLOFFS:
             raise InputError(f"rolloff must be one of {ROLLOFFS}, not {rolloff!r:.60}")
-        super().__init__(make_settings(values, self.SETTINGS).symbol_rate_hz, rolloff)
+        super().__init__(WaveformSettings.of(values, self.SETTINGS).symbol_rate_hz, rolloff)
 
 
+@takes_settings
 class dvbs2_decoder(native.dvbs2_decoder):
     """Finds and decodes DVB-S2 frames of any MODCOD, and gives the bytes of those that work.
 
@@ -36,4 +39,4 @@ class dvbs2_decoder(native.dvbs2_decoder):
     SETTINGS = ("symbol_rate_hz",)
 
     def __init__(self, **values: Any) -> None:
-        super().__init__(make_settings(values, self.SETTINGS).symbol_rate_hz)
+        super().__init__(WaveformSettings.of(values, self.SETTINGS).symbol_rate_hz)

@@ -12,9 +12,11 @@ from gnuradio import gr
 
 from ..control.controller import Command, Controller, commands_in
 from ..epochs import EPOCH, blank_epochs, copy_epochs
-from ..settings import make_settings, section
+from ..settings import section
+from ..settings.link import ControlSettings
 from .lifetime import Kept
 from .shell import COMMAND_PORT, Shell
+from .signature import takes_settings
 from .stages import Core
 
 _START_GRACE_S = 5.0  # a radio starts at a set time, a little after the flowgraph
@@ -103,6 +105,7 @@ class ControllerCore(Core):
         return super().stop()
 
 
+@takes_settings
 class mcs_controller(Shell):
     """Sends MCS and pilot commands as dictionaries on the message port `command`.
 
@@ -114,7 +117,7 @@ class mcs_controller(Shell):
     SETTINGS = (*section("link"), *section("control"), "base_margin_db")
 
     def __init__(self, **values: Any) -> None:
-        stage = Controller(make_settings(values, self.SETTINGS))
+        stage = Controller(ControlSettings.of(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
         self.wrap(ControllerCore(self, stage))
         self.msg_connect(self._core, _END_PORT, self._core.sender, _END_PORT)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole chain as one block."""
 
-from typing import Any
+from typing import Any, Literal
 
 from ..control.reports import ReportInbox
 from ..control.risk import RiskEstimator
@@ -11,6 +11,7 @@ from ..settings import Settings, make_settings
 from .beacon_tracker import beacon_tracker, input_sizes
 from .mcs_controller import ControllerCore, mcs_controller
 from .shell import COMMAND_PORT, Shell
+from .signature import takes_settings
 from .stages import (
     ELEVATION_PORT,
     REPORT_PORT,
@@ -65,6 +66,7 @@ def first_failure(shells: list[Any]) -> Exception | None:
     return next(filter(None, (shell.failure() for shell in shells)), None)
 
 
+@takes_settings
 class receiver(Shell):
     """IQ samples in, MCS and pilot commands out: the tracker and every stage after it.
 
@@ -90,7 +92,9 @@ class receiver(Shell):
         dict.fromkeys(name for kind in (beacon_tracker, *_STAGES) for name in kind.SETTINGS)
     )
 
-    def __init__(self, *, wide: bool = False, sample_type: str = "fc32", **values: Any) -> None:
+    def __init__(
+        self, *, wide: bool = False, sample_type: Literal["fc32", "sc16"] = "fc32", **values: Any
+    ) -> None:
         settings = make_settings(values, self.SETTINGS)
         tracker = beacon_tracker(
             wide=wide, sample_type=sample_type, **settings.chosen(beacon_tracker.SETTINGS)

@@ -8,10 +8,12 @@ from gnuradio import gr
 
 from ..problems import InputError
 from ..recordings.containers import open_recordings
-from ..settings import make_settings
+from ..settings.signal import RecordingSettings
 from .sample_source import source_of
+from .signature import takes_settings
 
 
+@takes_settings
 class recording_source(gr.hier_block2):
     """Streams one channel of any recording that kaisac run can read.
 
@@ -21,7 +23,7 @@ class recording_source(gr.hier_block2):
     SETTINGS = ("sample_rate_hz", "sample_format")
 
     def __init__(self, *, path: str | Path, channel: int = 1, **values: Any) -> None:
-        recordings = open_recordings(Path(path), make_settings(values, self.SETTINGS))
+        recordings = open_recordings(Path(path), RecordingSettings.of(values, self.SETTINGS))
         channels = [(one, index) for one in recordings for index in range(one.channels)]
         if not channels:
             raise InputError(f"{path}: not a recording")

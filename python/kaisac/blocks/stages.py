@@ -15,8 +15,12 @@ from ..problems import InputError
 from ..sensing.combination import Differencer
 from ..sensing.detector import OnsetDetector
 from ..sensing.orbit import Orbit
-from ..settings import make_settings, section
+from ..settings import section
+from ..settings.link import RiskSettings
+from ..settings.sensing import DetectorSettings, DifferencerSettings
+from ..settings.signal import OrbitSettings
 from .shell import EPOCH_PORT, Guarded, Shell, as_epochs
+from .signature import takes_settings
 
 ELEVATION_PORT, REPORT_PORT = "elevation", "report"
 _BACKGROUND = ("vtec0_tecu", "vtec0_sigma_tecu")
@@ -56,6 +60,7 @@ class _OrbitCore(Core):
             gr.logger(self.name()).warn(self.stage.notices[code].message)
 
 
+@takes_settings
 class orbit_geometry(Shell):
     """Gives each epoch the satellite's elevation and range, from a TLE and a site.
 
@@ -66,7 +71,7 @@ class orbit_geometry(Shell):
     SETTINGS = ("tle", "satellite", "site", "elevation_mask_deg")
 
     def __init__(self, **values: Any) -> None:
-        orbit = Orbit(make_settings(values, self.SETTINGS))
+        orbit = Orbit(OrbitSettings.of(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
         self.wrap(_OrbitCore(self, orbit))
 
@@ -104,6 +109,7 @@ class _DifferencerCore(Core):
         self.stage.process(epochs)
 
 
+@takes_settings
 class gf_differencer(Shell):
     """Combines the two phases so that range and clock cancel, and gives slant TEC.
 
@@ -116,12 +122,13 @@ class gf_differencer(Shell):
     SETTINGS = ("elevation_deg", "combination", "shell_height_m")
 
     def __init__(self, *, elevation_input: bool = False, **values: Any) -> None:
-        stage = Differencer(make_settings(values, self.SETTINGS))
+        stage = Differencer(DifferencerSettings.of(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize] + [gr.sizeof_float] * elevation_input)
         self.wrap(_DifferencerCore(self, stage, elevation_input))
         self._expose(self._core, ELEVATION_PORT, inward=True)
 
 
+@takes_settings
 class onset_detector(Shell):
     """Raises an alarm when TEC starts to rise as it does in a flare.
 
@@ -132,7 +139,7 @@ class onset_detector(Shell):
     SETTINGS = section("detector") + _BACKGROUND
 
     def __init__(self, **values: Any) -> None:
-        stage = OnsetDetector(make_settings(values, self.SETTINGS))
+        stage = OnsetDetector(DetectorSettings.of(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
         self.wrap(Core(self, stage))
 
@@ -162,6 +169,7 @@ class _EstimatorCore(Core):
             gr.logger(self.name()).warn(notices[0].message)
 
 
+@takes_settings
 class risk_estimator(Shell):
     """Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
 
@@ -174,7 +182,7 @@ class risk_estimator(Shell):
     )
 
     def __init__(self, **values: Any) -> None:
-        stage = RiskEstimator(make_settings(values, self.SETTINGS))
+        stage = RiskEstimator(RiskSettings.of(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
         self.wrap(_EstimatorCore(self, stage))
         self._expose(self._core, REPORT_PORT, inward=True)

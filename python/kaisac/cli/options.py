@@ -96,7 +96,7 @@ def _typed(name: str, text: str) -> Any:
 
 
 def _help(name: str) -> str:
-    default = getattr(Settings, name)
+    default = ABOUT[name].default
     values = default if isinstance(default, tuple) else [default]
     shown = " ".join(value if isinstance(value, str) else f"{value:g}" for value in values)
     if name == "sample_rate_hz":

@@ -12,7 +12,9 @@ from tqdm import tqdm
 from ..problems import InputError
 from ..recordings.sigmf_writer import SigmfWriter
 from ..results.folder import prepare_folder
-from ..settings import RAIN_CLIMATES, Settings, per_tone
+from ..settings import Settings
+from ..settings.part import per_tone
+from ..settings.simulation import RAIN_CLIMATES
 from ..simulation.level_log import read_level_log
 from ..simulation.samples import Synthesizer
 from ..simulation.sky import Curve, Sky

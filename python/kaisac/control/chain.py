@@ -6,7 +6,7 @@ import numpy as np
 from ..sensing.calibration import Calibration
 from ..sensing.combination import Differencer
 from ..sensing.detector import OnsetDetector
-from ..settings import Settings
+from ..settings.link import ChainSettings
 from .controller import Controller
 from .risk import RiskEstimator
 
@@ -14,7 +14,7 @@ BATCH_EPOCHS = 4096  # their records and the stages' scratch arrays stay in the 
 
 
 class Chain:
-    def __init__(self, settings: Settings, calibration: Calibration | None = None) -> None:
+    def __init__(self, settings: ChainSettings, calibration: Calibration | None = None) -> None:
         self.controller = Controller(settings)
         self.estimator = RiskEstimator(settings, calibration)
         self._stages = (

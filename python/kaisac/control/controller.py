@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import kaisac_python as native
 from ..epochs import COMMAND_REASONS, copy_epochs, last_true, utc_texts
-from ..settings import Settings
+from ..settings.link import ControlSettings
 from .ladders import Ladder, load_ladder
 from .margin import sigmas_exceeded
 from .pilots import PilotLaw
@@ -58,7 +58,7 @@ class Controller:
     fall-back on lost input are the same for all.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: ControlSettings) -> None:
         self.settings = settings
         self.ladder = load_ladder(settings)
         self._pilots = PilotLaw(settings, self.ladder)

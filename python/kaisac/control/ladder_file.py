@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..problems import InputError
-from ..settings import LADDERS
+from ..settings.link import LADDERS
 from ..text.decoding import require_unicode
 from ..text.headings import words_of
 from ..text.table import Table

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..settings import Settings
+from ..settings.link import LadderSettings
 from .ladder_file import read_ladder
 
 PAPER_SLOPE_PER_DB = 1.01
@@ -50,7 +50,7 @@ def _unbeaten(efficiency: np.ndarray, thresholds_db: np.ndarray) -> np.ndarray:
     return order[np.diff(np.maximum.accumulate(efficiency[order]), prepend=0) > 0]
 
 
-def load_ladder(settings: Settings) -> Ladder:
+def load_ladder(settings: LadderSettings) -> Ladder:
     names, columns = read_ladder(settings.ladder)
     target = settings.target_bler
     # A threshold that comes with the width of its curve is the one for a BLER of 10 %.

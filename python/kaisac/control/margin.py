@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..settings import Settings
+from ..settings.link import MarginSettings
 
 # A flare's rise levels off, and its course is smoother than the filter's random walk. Both
 # figures were chosen for true probabilities on simulated flares.
@@ -15,7 +15,7 @@ _ROUGHNESS = 0.6
 
 
 def required_margin_db(
-    settings: Settings, dvtec_tecu: np.ndarray, rate_tecu_s: np.ndarray
+    settings: MarginSettings, dvtec_tecu: np.ndarray, rate_tecu_s: np.ndarray
 ) -> np.ndarray:
     """Return the margin for a known dVTEC and rate."""
     level_db = settings.margin_db_per_tecu * np.maximum(dvtec_tecu, 0)
@@ -58,7 +58,9 @@ def _positive_part(mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, 
 class TecBelief:
     """dVTEC and its rate with their covariance, for a run of epochs."""
 
-    def __init__(self, settings: Settings, epochs: np.ndarray, uncertainty: np.ndarray) -> None:
+    def __init__(
+        self, settings: MarginSettings, epochs: np.ndarray, uncertainty: np.ndarray
+    ) -> None:
         self._settings = settings
         self._dvtec = epochs["dvtec_tecu"].copy()
         self._rate = epochs["dvtec_rate_tecu_s"].copy()

@@ -4,7 +4,7 @@
 import numpy as np
 from scipy import special
 
-from ..settings import Settings
+from ..settings.link import ControlSettings
 from .ladders import Ladder
 
 # The ring that tells the phase best: its points, their power over the mean, and their share.
@@ -41,7 +41,7 @@ class PilotLaw:
     Pilots that can be switched off are there for the phase. Any others follow the margin.
     """
 
-    def __init__(self, settings: Settings, ladder: Ladder) -> None:
+    def __init__(self, settings: ControlSettings, ladder: Ladder) -> None:
         self._saturation_db = settings.pilot_saturation_db
         self.levels = ladder.pilot_fractions.shape[1]
         self._switched = self.levels == 2 and not ladder.pilot_fractions[:, 0].any()

@@ -10,7 +10,7 @@ from ..epochs import last_true
 from ..sensing.calibration import Calibration, check_held, load_calibration
 from ..sensing.estimator import TecEstimator
 from ..sensing.fade import FORECAST, FadeEstimator
-from ..settings import Settings
+from ..settings.link import RiskSettings
 from .ladders import load_ladder
 from .margin import Margin, TecBelief
 from .reports import ReportInbox
@@ -29,7 +29,7 @@ class Learned:
 class RiskEstimator:
     """Gives dVTEC, the fade, the required margin now and ahead, and the resting rate's risk."""
 
-    def __init__(self, settings: Settings, calibration: Calibration | None = None) -> None:
+    def __init__(self, settings: RiskSettings, calibration: Calibration | None = None) -> None:
         self.settings = settings
         self._tec = TecEstimator(settings)
         self._fade, self._has_levels = FadeEstimator(settings), False

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..epochs import LEVEL_KINDS, UNPLACED_SATELLITE, WEAKEST_DBHZ, last_true, phase_epochs
 from ..problems import InputError, Notice
-from ..settings import Settings, check_value
+from ..settings import check_value
+from ..settings.simulation import LogSettings
 from .columns import is_own
 from .log_file import Columns, Dropped, LogFile
 from .motion import MotionWatch
@@ -82,7 +83,9 @@ class _Placed:
 class Log:
     """With `fade_only`, just the level is read, and the first of several will do."""
 
-    def __init__(self, paths: Sequence[Path], settings: Settings, fade_only: bool = False) -> None:
+    def __init__(
+        self, paths: Sequence[Path], settings: LogSettings, fade_only: bool = False
+    ) -> None:
         placed = [_Placed(LogFile(path, settings.level_column, fade_only)) for path in paths]
         placed.sort(key=lambda one: one.start_s + np.nan_to_num(one.to_dated_s))
         for one in placed[1:]:
@@ -114,7 +117,7 @@ class Log:
                 "run them apart"
             )
 
-    def _choose_tones(self, settings: Settings) -> tuple[float, ...]:
+    def _choose_tones(self, settings: LogSettings) -> tuple[float, ...]:
         tones_hz, names = settings.tones_hz, self.columns.keys()
         if "tones_hz" not in settings.given:
             tones_hz = self._own_tones_hz(settings)
@@ -126,7 +129,7 @@ class Log:
             raise InputError(f"{self.path}: the column phase_2_rad is missing")
         return tones_hz
 
-    def _own_tones_hz(self, settings: Settings) -> tuple[float, ...]:
+    def _own_tones_hz(self, settings: LogSettings) -> tuple[float, ...]:
         """Return the tones of the run that wrote this log, if its summary lies beside it."""
         summary = self.path.with_name(SUMMARY)
         if not is_own(self._first.table) or not summary.is_file():
@@ -141,7 +144,7 @@ class Log:
     def _note(self, code: str, message: str) -> None:
         self._notices[code] = Notice(code, message)
 
-    def _note_doubts(self, settings: Settings) -> None:
+    def _note_doubts(self, settings: LogSettings) -> None:
         taken = [column.heading for column in self.columns.values()]
         lacking = {"elevation_deg", "cn0_1_dbhz", "cn0_2_dbhz"} - self.columns.keys()
         if doubt := self._first.table.near_miss([*sorted(lacking), *taken]):

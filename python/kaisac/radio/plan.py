@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from ..problems import InputError, Notice
 from ..sensing.tuning import tunings
-from ..settings import Settings, per_tone
+from ..settings.part import per_tone
+from ..settings.station import RadioSettings
 
 _OFF_CENTER = 0.1  # of the sample rate, so that a tone misses the radio's leak at 0 Hz
 USABLE_BAND = 0.45
@@ -58,7 +59,7 @@ def shared_oscillator(what: str, channels: list[Channel]) -> InputError:
     )
 
 
-def _centers_hz(settings: Settings, count: int) -> list[float]:
+def _centers_hz(settings: RadioSettings, count: int) -> list[float]:
     tones_hz = [one.tuner_hz for one in tunings(settings.changed(centers_hz=None))]
     rate_hz = settings.sample_rate_hz
     if settings.centers_hz and len(settings.centers_hz) != count:
@@ -78,7 +79,7 @@ def _centers_hz(settings: Settings, count: int) -> list[float]:
     return centers_hz
 
 
-def named_devices(settings: Settings) -> list[str]:
+def named_devices(settings: RadioSettings) -> list[str]:
     if settings.driver == "simulated":
         return ["a simulated radio"]
     return [device for device in (settings.device, settings.second_device) if device]
@@ -89,7 +90,7 @@ def is_external(source: str) -> bool:
     return source not in ("", "internal")
 
 
-def plan_channels(settings: Settings) -> list[Channel]:
+def plan_channels(settings: RadioSettings) -> list[Channel]:
     """Return a channel for each tone, or one that holds both. A simulation needs none."""
     if settings.driver == "simulated":
         return []

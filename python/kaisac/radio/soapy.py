@@ -4,7 +4,7 @@
 import time
 
 from ..problems import InputError, Notice
-from ..settings import Settings
+from ..settings.station import RadioSettings
 from .plan import Channel, check_range, is_external
 from .radio import OSCILLATOR, REFERENCE, Radio
 from .stamper import Stamper
@@ -13,7 +13,7 @@ _REDUCTIONS = ("IFGR", "RFGR")  # an SDRplay's gains. An LNB is loud, so the RF 
 
 
 class SoapyRadio(Radio):
-    def __init__(self, settings: Settings, channels: list[Channel]) -> None:
+    def __init__(self, settings: RadioSettings, channels: list[Channel]) -> None:
         from gnuradio import soapy
 
         super().__init__()

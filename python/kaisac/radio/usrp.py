@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..problems import InputError, Notice
-from ..settings import Settings
+from ..settings.station import RadioSettings
 from .clock import ClockWatch
 from .plan import Channel, is_external, shared_oscillator
 from .radio import OSCILLATOR, REFERENCE, Radio
@@ -30,7 +30,7 @@ def wait_for(condition: Callable[[], bool], longest_s: float) -> bool:
 class Usrp(Radio):
     """Set up in this order: references, the time on a PPS edge, a timed tune, a timed start."""
 
-    def __init__(self, settings: Settings, channels: list[Channel]) -> None:
+    def __init__(self, settings: RadioSettings, channels: list[Channel]) -> None:
         os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
         from gnuradio import uhd
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ..logs.order import LONG_GAP_S
 from ..problems import InputError
-from ..settings import Settings, check_value
+from ..settings import check_value
+from ..settings.signal import RecordingSettings
 from ..text.decoding import check_head, encoding_of, head, reading
 from . import names
 from .digital_rf_reader import PROPERTIES, read_digital_rf
@@ -39,7 +40,7 @@ def _is_text(path: Path) -> bool:
     return bool(encoding) and len(re.findall("[\x7f\ufffd]", text)) < 0.3 * len(text)
 
 
-def _bare(path: Path, settings: Settings) -> Recording | None:
+def _bare(path: Path, settings: RecordingSettings) -> Recording | None:
     rate_hz, suffix = names.rate_in(path.name), path.suffix[1:].lower()
     name = settings.sample_format or names.type_in(path.name)
     if suffix in _TEXT_SUFFIXES or ((not name or suffix in _PACKED_SUFFIXES) and _is_text(path)):
@@ -70,7 +71,7 @@ def _bare(path: Path, settings: Settings) -> Recording | None:
     )
 
 
-def _read(path: Path, settings: Settings) -> list[Recording]:
+def _read(path: Path, settings: RecordingSettings) -> list[Recording]:
     if meta_path := meta_path_for(path):
         return [read_sigmf(meta_path)]
     if not path.exists() and Path(f"{path}{ARCHIVE}").is_file():
@@ -151,7 +152,7 @@ def _check(recording: Recording) -> None:
     _check_times(recording)
 
 
-def open_recordings(path: Path, settings: Settings) -> list[Recording]:
+def open_recordings(path: Path, settings: RecordingSettings) -> list[Recording]:
     """Return the recordings in a file: none if it holds logs, and several from a collection."""
     try:
         with reading(path):

@@ -13,7 +13,8 @@ from ..logs.folders import log_paths
 from ..logs.log import Log
 from ..problems import InputError, Notice
 from ..sensing.tuning import Tuning, tunings
-from ..settings import Settings, per_tone
+from ..settings import Settings
+from ..settings.part import per_tone
 from .containers import open_recordings
 from .recording import CENTER_WRAP_HZ, Recording
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from ..epochs import LEVEL_KINDS
 from ..problems import Notice
-from ..settings import Settings
+from ..settings.link import RiskSettings
 
 _DIFFERS_DB, _DIFFERS_S = 1.0, 60.0
 _STOPPED_S, _STOPPED_STEPS = 30.0, 5
 
 
 class LinkWatch:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: RiskSettings) -> None:
         self._settings = settings
         self.reports = 0
         self._now_s, self._first_s, self._last_s = 0.0, math.nan, math.nan

@@ -8,7 +8,8 @@ import numpy as np
 from ..control.ladders import Ladder
 from ..epochs import WEAKEST_DBHZ
 from ..problems import Notice
-from ..settings import LADDERS, Settings
+from ..settings.link import LADDERS, LadderSettings
+from ..settings.signal import SignalSettings
 
 NO_TONE_CURE = (
     "Check its frequency, the LNB's oscillator and the pointing. An LNB needs 13 or 18 V from a "
@@ -26,7 +27,7 @@ def incoherent_notice(when: str = "now") -> Notice:
     return Notice("incoherent", message)
 
 
-def ladder_notices(settings: Settings, ladder: Ladder, reported: bool) -> list[Notice]:
+def ladder_notices(settings: LadderSettings, ladder: Ladder, reported: bool) -> list[Notice]:
     paper, given = settings.ladder == "paper", "esn0_db" in settings.given
     messages = {}
     if paper and given and not reported:
@@ -46,7 +47,7 @@ def ladder_notices(settings: Settings, ladder: Ladder, reported: bool) -> list[N
     return [Notice(code, message) for code, message in messages.items()]
 
 
-def no_tone_notice(number: int, settings: Settings) -> Notice:
+def no_tone_notice(number: int, settings: SignalSettings) -> Notice:
     message = (
         f"Tone {number} ({settings.tones_hz[number - 1] / 1e6:.10g} MHz) was never found. "
         + NO_TONE_CURE

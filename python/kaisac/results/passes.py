@@ -9,7 +9,7 @@ import numpy as np
 
 from ..control.ladders import Ladder
 from ..epochs import utc_text
-from ..settings import Settings
+from ..settings.signal import OrbitSettings
 
 _LEAST_SWING_DEG = 1.0  # a stationary satellite makes no passes
 _LONGEST_GAP_S = 1200.0  # less than any orbit spends under the horizon
@@ -50,7 +50,7 @@ class _Span:
 class Passes:
     """The link is available where its estimate meets the most robust rung's threshold."""
 
-    def __init__(self, settings: Settings, ladder: Ladder) -> None:
+    def __init__(self, settings: OrbitSettings, ladder: Ladder) -> None:
         self._mask_deg = settings.elevation_mask_deg if settings.tle else -math.inf
         self._limit_db, self._has_orbit = ladder.limits_db[0], bool(settings.tle)
         self._spans: list[_Span] = []

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..problems import InputError
-from ..settings import Settings
+from ..settings.sensing import CalibrationSettings
 from ..text.decoding import read_text
 from ..values import Number
 
@@ -59,7 +59,7 @@ def _parse(document: Any) -> Calibration:
     )
 
 
-def load_calibration(settings: Settings) -> Calibration | None:
+def load_calibration(settings: CalibrationSettings) -> Calibration | None:
     if not settings.calibration:
         return None
     path = Path(settings.calibration)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import kaisac_python as native
-from ..settings import Settings
+from ..settings.sensing import DifferencerSettings
 from .geometry import mapping_factor
 
 LIGHT_M_S = 299_792_458.0
@@ -45,7 +45,7 @@ class Combination:
 class Differencer:
     """Turns two phases into slant TEC with its variance, cut into arcs."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: DifferencerSettings) -> None:
         self.settings = settings
         self._arcs = native.arc_monitor()
 

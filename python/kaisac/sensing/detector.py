@@ -9,7 +9,7 @@ from scipy import optimize, special
 
 from .. import kaisac_python as native
 from ..epochs import UNPLACED_SATELLITE
-from ..settings import Settings
+from ..settings.sensing import DetectorSettings
 from .calibration import Calibration, check_held, load_calibration
 
 # Measured flares rise in one to three minutes; the slowest filter is for the long ones.
@@ -61,7 +61,7 @@ def threshold_for(statistics: list[Statistic], false_alarm_rate: float, window_s
     return float(optimize.brentq(excess, 1, 12)) if excess(1) > 0 else 1.0
 
 
-def _adaptive(settings: Settings, epoch_s: float) -> tuple[Any, list[Statistic]]:
+def _adaptive(settings: DetectorSettings, epoch_s: float) -> tuple[Any, list[Statistic]]:
     sizes = set()
     for onset_s in _ONSETS_S:
         epochs_per_bin = max(1, round(onset_s / _BINS_PER_ONSET / epoch_s))
@@ -90,7 +90,9 @@ def _adaptive(settings: Settings, epoch_s: float) -> tuple[Any, list[Statistic]]
     return native.onset_bank(fits), statistics
 
 
-def _paper(settings: Settings, epoch_s: float, noise_scale: float) -> tuple[Any, list[Statistic]]:
+def _paper(
+    settings: DetectorSettings, epoch_s: float, noise_scale: float
+) -> tuple[Any, list[Statistic]]:
     epochs_per_bin = max(1, round(_PAPER_BIN_S / epoch_s))
     bin_s = epochs_per_bin * epoch_s
     age_s = np.arange(max(3, round(settings.window_s / bin_s))) * bin_s
@@ -102,7 +104,11 @@ def _paper(settings: Settings, epoch_s: float, noise_scale: float) -> tuple[Any,
     step_response = pole ** np.arange(1, round(8 * settings.high_pass_s / bin_s) + 2)
     weights = np.convolve(shape[::-1], np.diff(step_response, prepend=0))
     config = native.template_config(
-        epochs_per_bin, pole, shape, noise_scale * np.linalg.norm(weights), settings.vtec0_tecu
+        epochs_per_bin,
+        pole,
+        shape,
+        noise_scale * float(np.linalg.norm(weights)),
+        settings.vtec0_tecu,
     )
     return native.template_detector(config), [Statistic.of(bin_s, weights)]
 
@@ -110,10 +116,10 @@ def _paper(settings: Settings, epoch_s: float, noise_scale: float) -> tuple[Any,
 class OnsetDetector:
     """Gives z_norm and alarms. It takes its epoch length from the first record."""
 
-    def __init__(self, settings: Settings, calibration: Calibration | None = None) -> None:
+    def __init__(self, settings: DetectorSettings, calibration: Calibration | None = None) -> None:
         self.settings = settings
         self._calibration = calibration or load_calibration(settings)
-        self._applied: Settings | None = None
+        self._applied: DetectorSettings | None = None
         self._filters: Any = None
         self._statistics: list[Statistic] = []
 
@@ -132,7 +138,7 @@ class OnsetDetector:
         else:
             self._filters, self._statistics = _adaptive(settings, epoch_s)
 
-    def _threshold(self, settings: Settings) -> float:
+    def _threshold(self, settings: DetectorSettings) -> float:
         if settings.threshold:
             return settings.threshold
         if self._calibration:

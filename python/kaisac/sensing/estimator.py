@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .. import kaisac_python as native
-from ..settings import Settings
+from ..settings.sensing import FilterSettings
 
 UNCERTAINTY = np.dtype([(name, float) for name in ("level", "cross", "rate", "rate_noise")])
 
@@ -24,7 +24,7 @@ def _switch_rates_hz() -> np.ndarray:
     return sudden + np.diag(1 / np.array(_QUICKENING_S), 1) + np.diag(1 / np.array(_CALMING_S), -1)
 
 
-def _adaptive(settings: Settings) -> Any:
+def _adaptive(settings: FilterSettings) -> Any:
     return native.estimator_config(
         rate_noise_tecu2_s3=_RATE_NOISE,
         switch_rates_hz=_switch_rates_hz(),
@@ -40,7 +40,7 @@ def _adaptive(settings: Settings) -> Any:
     )
 
 
-def _paper(settings: Settings) -> Any:
+def _paper(settings: FilterSettings) -> Any:
     level, rate, bias, drift = np.square(settings.process_noise)
     return native.estimator_config(
         rate_noise_tecu2_s3=[rate],
@@ -60,7 +60,7 @@ def _paper(settings: Settings) -> Any:
 class TecEstimator:
     """Gives dVTEC, its rate and sigma, and the NIS."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: FilterSettings) -> None:
         design = _paper if settings.filter == "paper" else _adaptive
         self._filter = native.tec_estimator(design(settings))
 

@@ -4,7 +4,8 @@
 import numpy as np
 
 from .. import kaisac_python as native
-from ..settings import Settings, per_tone
+from ..settings.part import per_tone
+from ..settings.sensing import FadeSettings
 
 # The mean and the variance now, half way to the horizon and at it; and the errors' tail.
 FORECAST = np.dtype([("moments", float, (3, 2)), ("tail", float)])
@@ -14,7 +15,7 @@ _LOSS = np.dtype(
 
 
 class FadeEstimator:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: FadeSettings) -> None:
         clear_sky_dbhz = per_tone(settings.clear_sky_cn0_dbhz or (np.nan,), 2)
         config = native.fade_config(clear_sky_dbhz, settings.clear_sky_range_m or np.nan)
         self._filters = native.fade_estimator(config)

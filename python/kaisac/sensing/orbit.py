@@ -10,7 +10,7 @@ import numpy as np
 
 from ..epochs import last_true, utc_text
 from ..problems import InputError, Notice
-from ..settings import Settings
+from ..settings.signal import OrbitSettings
 from .elements import pick_elements
 
 _UNIX_EPOCH_JD = 2440587.5
@@ -41,7 +41,7 @@ class Pass:
 class Orbit:
     """A satellite as seen from a site."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: OrbitSettings) -> None:
         if not settings.tle:
             raise InputError("tle must name a file of two-line elements")
         self._path, self._wanted = Path(settings.tle), settings.satellite

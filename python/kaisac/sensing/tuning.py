@@ -3,7 +3,8 @@
 
 from dataclasses import dataclass
 
-from ..settings import Settings, per_tone
+from ..settings.part import per_tone
+from ..settings.signal import SignalSettings
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Tuning:
         return self.offset_hz * (-1 if self.inverted and not self.mirror_tuner else 1)
 
 
-def tunings(settings: Settings) -> list[Tuning]:
+def tunings(settings: SignalSettings) -> list[Tuning]:
     """Return each tone's tuning. A tone without a centre is taken to be at the centre."""
     count = len(settings.tones_hz)
     centers_hz = per_tone(settings.centers_hz, count) or (None,) * count

@@ -12,7 +12,7 @@ import pmt
 
 from .. import kaisac_python as native
 from ..control.controller import Command
-from ..settings import Settings
+from ..settings.simulation import CodedLinkSettings
 from .modem import DELAY_S
 from .rain import Curve
 
@@ -59,7 +59,9 @@ class Channel:
 class CodedLink:
     """Sends random bytes as a policy commands, and notes each frame's fate."""
 
-    def __init__(self, settings: Settings, esn0_db: Curve, policy: Policy, first: Command) -> None:
+    def __init__(
+        self, settings: CodedLinkSettings, esn0_db: Curve, policy: Policy, first: Command
+    ) -> None:
         self._settings, self._esn0_db, self._policy = settings, esn0_db, policy
         self._random = np.random.default_rng([settings.seed, 4])
         self._channel = Channel(settings.phase_noise_deg, self._random)

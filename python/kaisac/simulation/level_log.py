@@ -9,7 +9,7 @@ from scipy import interpolate
 from ..logs.log import Log
 from ..logs.order import LONG_GAP_S
 from ..problems import InputError, Notice
-from ..settings import make_settings
+from ..settings.simulation import LogSettings
 from .rain import Curve
 
 _CLEAR_PERCENTILE = 80
@@ -20,7 +20,7 @@ def read_level_log(path: Path, level_column: str = "") -> tuple[Curve, float, li
 
     A level counts from the one that is exceeded a fifth of the time. Short gaps are bridged.
     """
-    log = Log([path], make_settings({"level_column": level_column}), fade_only=True)
+    log = Log([path], LogSettings.of({"level_column": level_column}), fade_only=True)
     name = next(name for name in ("cn0_1_dbhz", "level_db", "esn0_db") if name in log.columns)
     time_s, level_db = np.hstack([np.array([part["time_s"], part[name]]) for part in log.batches()])
     time_s, level_db = (column[np.isfinite(level_db)] for column in (time_s - time_s[0], level_db))

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import kaisac_python as native
 from ..problems import InputError
-from ..settings import per_tone
+from ..settings.part import per_tone
 from .sky import Sky
 
 # Over this time a low orbit's phase is a parabola to 1e-5 rad; the error grows as its cube.

@@ -12,7 +12,8 @@ from ..problems import InputError
 from ..sensing.combination import LIGHT_M_S, ionosphere_rad_tecu, thermal_variance_rad2
 from ..sensing.geometry import mapping_factor
 from ..sensing.orbit import Orbit
-from ..settings import RAIN_CLIMATES, Settings, per_tone
+from ..settings.part import per_tone
+from ..settings.simulation import RAIN_CLIMATES, SkySettings
 from ..text.cells import parse_utc_s
 from .level_log import read_level_log
 from .rain import Climate, Curve, on_each_tone, series_curve, with_scintillation
@@ -20,7 +21,7 @@ from .rain import Climate, Curve, on_each_tone, series_curve, with_scintillation
 _HIDDEN_DB = 200  # what the Earth takes
 
 
-def flare_curve(settings: Settings) -> Curve:
+def flare_curve(settings: SkySettings) -> Curve:
     """Return a flare's dVTEC: half a cosine up to its peak, then a rounded exponential fall."""
 
     def dvtec_tecu(time_s: np.ndarray) -> np.ndarray:
@@ -32,7 +33,7 @@ def flare_curve(settings: Settings) -> Curve:
     return dvtec_tecu
 
 
-def _rain_curve(settings: Settings) -> Curve | None:
+def _rain_curve(settings: SkySettings) -> Curve | None:
     if figures := settings.rain_climate or RAIN_CLIMATES.get(settings.rain):
         climate, least_db = Climate.of(*figures), settings.rain_events_db
 
@@ -48,7 +49,7 @@ def _rain_curve(settings: Settings) -> Curve | None:
     return read_level_log(Path(settings.rain), settings.level_column)[0] if settings.rain else None
 
 
-def fade_curves(settings: Settings) -> tuple[Curve, Curve]:
+def fade_curves(settings: SkySettings) -> tuple[Curve, Curve]:
     """Return the bell-shaped fade and the rain together, without and with scintillation."""
     rain_db = _rain_curve(settings)
 
@@ -80,7 +81,7 @@ class Sky:
 
     def __init__(
         self,
-        settings: Settings,
+        settings: SkySettings,
         dvtec_tecu: Curve | None = None,
         fade_db: Curve | None = None,
         background_tecu: Curve | None = None,

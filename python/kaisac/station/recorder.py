@@ -18,7 +18,7 @@ from ..problems import Notice
 from ..recordings.sigmf_writer import SigmfWriter
 from ..results.folder import append_whole
 from ..sensing.tuning import tunings
-from ..settings import Settings
+from ..settings.station import RecorderSettings
 from .days import DAY_S, DayFolders
 from .disk import DiskWorker
 from .disk_limit import DESCRIPTION, DOPPLER, DiskLimit
@@ -39,7 +39,7 @@ class Recorder(Guarded):
         self,
         tone: int,
         folders: DayFolders,
-        settings: Settings,
+        settings: RecorderSettings,
         doppler: DopplerTrack,
         limit: DiskLimit | None,
         speed: float,
@@ -179,7 +179,7 @@ class Recorders:
     """Those that `record` asks for."""
 
     def __init__(
-        self, folders: DayFolders, settings: Settings, channels: int, speed: float
+        self, folders: DayFolders, settings: RecorderSettings, channels: int, speed: float
     ) -> None:
         count = {"off": 0, "full": channels, "narrow": len(settings.tones_hz)}[settings.record]
         self._narrow, self._listed_hz = settings.record == "narrow", tunings(settings)[0].epoch_hz

@@ -9,7 +9,8 @@ import numpy as np
 from ..control.chain import BATCH_EPOCHS, Chain
 from ..control.controller import Controller
 from ..epochs import copy_epochs
-from ..settings import RAIN_CLIMATES, Settings
+from ..settings import Settings
+from ..settings.simulation import RAIN_CLIMATES
 from ..simulation.level_log import read_level_log
 from ..simulation.modem import last_reported_db, modem_reports
 from ..simulation.sky import Sky

@@ -20,7 +20,7 @@ from typing import Any
 from ..control.ladders import Ladder
 from ..problems import InputError, Notice
 from ..radio.plan import named_devices
-from ..settings import Settings
+from ..settings.station import LiveSettings
 from ..station.disk import DiskWorker
 
 _ADDRESS = re.compile(r"(?:http://)?(?:\[([^]]+)\]:|([^:]*):)?(\d{1,5})/?")
@@ -48,7 +48,7 @@ def _spectrum(view: Any) -> dict[str, Any]:
 
 class Page:
     def __init__(
-        self, address: tuple[str, int] | None, out: Path, settings: Settings, ladder: Ladder
+        self, address: tuple[str, int] | None, out: Path, settings: LiveSettings, ladder: Ladder
     ) -> None:
         self.url, self._fault, self._surveyed_s = "", "", -1.0
         self._server: subprocess.Popen[bytes] | None = None

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Gives a block that takes `**values` the signature and the help of its settings."""
+
+import inspect
+import os
+import textwrap
+from collections.abc import Collection
+from typing import Any, Literal, TypeVar
+
+from ..settings import ABOUT, OPEN, default_text
+from ..values import Choice, Flag, Kind, Number, Numbers
+
+Block = TypeVar("Block", bound=type)
+
+
+def _annotation(kind: Kind) -> Any:
+    if isinstance(kind, Number):
+        return int if kind.whole else float
+    if isinstance(kind, Numbers):
+        return float | Collection[float]
+    if isinstance(kind, Choice):
+        return Literal[kind.options]
+    if isinstance(kind, Flag):
+        return bool
+    return str | os.PathLike[str] if kind.path else str
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    # Only a simulation has a default rate.
+    default = None if name in OPEN or name == "sample_rate_hz" else ABOUT[name].default
+    annotation = _annotation(ABOUT[name].kind) | None
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
+
+
+def _help(name: str) -> str:
+    text = f"{name}: {ABOUT[name].label}. {ABOUT[name].meaning}"
+    text += f" None gives {default_text(name)}." * (name in OPEN)
+    return textwrap.fill(text, 92, initial_indent="    ", subsequent_indent="        ")
+
+
+def takes_settings(block: Block) -> Block:
+    """`./dev format` writes the same signature into __init__.pyi, for mypy and editors."""
+    described: Any = block
+    written = inspect.signature(described.__init__)
+    own = [one for one in written.parameters.values() if one.kind != one.VAR_KEYWORD]
+    parameters = [*own, *map(_parameter, described.SETTINGS)]
+    described.__init__.__signature__ = written.replace(parameters=parameters)
+    described.__signature__ = written.replace(parameters=parameters[1:])
+    arguments = "\n".join(map(_help, described.SETTINGS))
+    described.__doc__ = f"{inspect.getdoc(block)}\n\nArgs:\n{arguments}"
+    return block

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every setting, with its default, limits and meaning.
+
+Each class takes the group that it depends on. `Settings` is all of them, for the commands. Block
+arguments, the settings file, flags, the GRC definitions and docs/settings.md all come from here.
+"""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from .link import REAL_LINK_DEFAULTS, ChainSettings
+from .part import described
+from .signal import RecordingSettings
+from .simulation import CodedLinkSettings, StudySettings
+from .station import LiveSettings
+
+SECTIONS = (
+    *("signal", "recording", "geometry", "tracker", "differencer", "detector", "estimator"),
+    *("fade", "link", "control", "radio", "live", "simulation", "waveform", "study"),
+)
+# What a station has to think about. The manual and GRC put them first.
+FIRST = (
+    *("tones_hz", "lo_hz", "sample_rate_hz", "driver", "device", "gain_db"),
+    *("ladder", "esn0_db", "command_delay_s", "gate", "reports", "tle", "site"),
+)
+# What these default to depends on other settings, so a block's default for them is None.
+OPEN = {*REAL_LINK_DEFAULTS, "scintillation_db"}
+
+
+@dataclass(frozen=True)
+class Settings(StudySettings, LiveSettings, ChainSettings, CodedLinkSettings, RecordingSettings):
+    """Every group at once."""
+
+
+ABOUT = dict(sorted(described(Settings).items(), key=lambda one: SECTIONS.index(one[1].section)))
+make_settings = Settings.of
+
+
+def section(name: str) -> tuple[str, ...]:
+    return tuple(key for key, about in ABOUT.items() if about.section == name)
+
+
+def check_value(name: str, value: Any) -> Any:
+    return ABOUT[name].checked(name, value)
+
+
+def literal(value: Any) -> str:
+    """Return a value as a settings file has it."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(literal, value))}]"
+    if isinstance(value, bool | str):
+        return json.dumps(value)
+    return f"{value / 1e9:g}e9" if value >= 1e9 else f"{value:g}".replace("e-0", "e-")
+
+
+def default_text(name: str) -> str:
+    text = literal(ABOUT[name].default)
+    if name in REAL_LINK_DEFAULTS:
+        other = REAL_LINK_DEFAULTS[name]
+        text += (
+            f", or with a real ladder {'the command delay' if other is None else literal(other)}"
+        )
+    return text

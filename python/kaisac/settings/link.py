@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of the link, its risk and its commands."""
+
+from dataclasses import dataclass
+
+from ..problems import InputError
+from ..values import Choice, Number, Numbers, Text
+from .part import DURATION_S, Part, setting
+from .sensing import (
+    CalibrationSettings,
+    DetectorSettings,
+    DifferencerSettings,
+    FadeSettings,
+    FilterSettings,
+)
+
+LADDERS = ("paper", "dvbs2", "dvbs2x", "nr", "nr256")
+
+# With any ladder but the paper's, these are the defaults. None stands for command_delay_s.
+REAL_LINK_DEFAULTS = {
+    "base_margin_db": 0.0,
+    "margin_db_per_tecu": 1e-5,
+    "margin_db_per_tecu_s": 0.0,
+    "link_rad_tecu": 0.0,
+    "horizon_s": None,
+    "gate": 1e-3,
+    "dwell_s": 0.2,
+}
+
+
+# fmt: off
+@dataclass(frozen=True)
+class LadderSettings(Part):
+    """The link and its rungs."""
+
+    ladder: str = setting(
+        "paper", "link", "Ladder", Text(path=True, names=LADDERS),
+        "The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.")
+    esn0_db: float = setting(
+        15.0, "link", "Clear-sky Es/N0 (dB)", Number(-50, 100),
+        "The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.")
+    target_bler: float = setting(
+        0.1, "link", "Target BLER", Number(1e-9, 0.5),
+        "A block error rate above this is an outage.")
+    command_delay_s: float = setting(
+        0.6, "link", "Command delay (s)", Number(0, 600),
+        "How long a command takes to act. With a real ladder it is the horizon too.")
+    base_margin_db: float = setting(
+        3.2, "estimator", "Base margin (dB)", Number(-30, 30),
+        "The margin required in quiet times (the paper's m0).")
+    pilot_range: tuple[float, ...] = setting(
+        (0.15, 0.30), "control", "Pilot range", Numbers(Number(0, 0.9), (2,)),
+        "The least and the largest pilot fraction of the paper's ladder.")
+    pilot_step: float = setting(
+        0.01, "control", "Pilot step", Number(1e-3, 0.9),
+        "The step in which that fraction moves.")
+
+    def check(self) -> None:
+        super().check()
+        if self.pilot_range[0] > self.pilot_range[1]:
+            raise InputError("pilot_range must give the least fraction first")
+
+    def other_defaults(self) -> dict[str, float]:
+        real = {name: self.command_delay_s if value is None else value
+                for name, value in REAL_LINK_DEFAULTS.items()}
+        return {} if self.ladder == "paper" else real
+
+
+@dataclass(frozen=True)
+class MarginSettings(LadderSettings):
+    """The margin that the ionosphere takes."""
+
+    margin_db_per_tecu: float = setting(
+        1.2, "estimator", "Margin (dB/TECU)", Number(0, 100),
+        "The margin that each TECU of dVTEC requires (k1).")
+    margin_db_per_tecu_s: float = setting(
+        22.0, "estimator", "Margin (dB/(TECU/s))", Number(0, 1e4),
+        "The margin that dVTEC's rate requires (k2).")
+    operating_snr_db: float = setting(
+        13.0, "estimator", "Operating SNR (dB)", Number(-30, 60),
+        "Scales the penalty for the estimate's uncertainty (gamma0).")
+    link_rad_tecu: float = setting(
+        0.0215, "estimator", "Link phase (rad/TECU)", Number(0, 1000),
+        "The phase that a TECU of that uncertainty costs the link, whichever tones sense it.")
+
+
+@dataclass(frozen=True)
+class RiskSettings(MarginSettings, FadeSettings, CalibrationSettings, FilterSettings):
+    """The forecast."""
+
+    forecast: str = setting(
+        "adaptive", "estimator", "Forecast", Choice(("adaptive", "paper")),
+        "adaptive takes the exact moments of the margin. paper linearises it.")
+    horizon_s: float = setting(
+        60.0, "estimator", "Horizon (s)", Number(0, 3600),
+        "How far ahead the outage risk is forecast.")
+
+
+@dataclass(frozen=True)
+class ControlSettings(LadderSettings):
+    """When the rung and the pilots change."""
+
+    policy: str = setting(
+        "risk", "control", "Policy", Choice(("risk", "paper")),
+        "risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.")
+    gate: float = setting(
+        0.3, "control", "Gate", Number(1e-9, 0.99),
+        "The largest outage risk that is accepted.")
+    dwell_s: float = setting(
+        10.0, "control", "Dwell (s)", DURATION_S,
+        "How long a faster rung must stay safe before it is taken.")
+    hysteresis_db: float = setting(
+        0.1, "control", "Hysteresis (dB)", Number(0, 30),
+        "The spare margin that a step up needs.")
+    pilot_saturation_db: float = setting(
+        3.0, "control", "Pilot saturation (dB)", Number(0.01, 100),
+        "The required margin at which pilots are half way through their range.")
+    loss_timeout_s: float = setting(
+        0.5, "control", "Loss timeout (s)", DURATION_S,
+        "Fall back to the most robust rung after this long with no level, TEC or report.")
+    stall_timeout_s: float = setting(
+        0.0, "control", "Stall timeout (s)", DURATION_S,
+        "Fall back when samples are this late by the computer's clock; 0 for never. live uses 1.")
+    heartbeat_s: float = setting(
+        30.0, "control", "Heartbeat (s)", Number(0.01, 1e6),
+        "An unchanged command is repeated this often. Each is valid for a little longer.")
+
+    def check(self) -> None:
+        super().check()
+        if self.policy == "paper" and self.ladder != "paper":
+            raise InputError("policy paper answers only flares, so it needs the paper's ladder")
+
+
+@dataclass(frozen=True)
+class ChainSettings(ControlSettings, RiskSettings, DetectorSettings, DifferencerSettings):
+    """Every stage from phases to commands."""

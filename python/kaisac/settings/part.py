@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What every group of settings shares: its fields' descriptions, and how values are checked."""
+
+import difflib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, TypeVar
+
+from ..problems import InputError
+from ..values import Kind, Number
+
+RADIO_HZ = Number(0, 1e12, hertz=True)
+DURATION_S = Number(0, 1e6)
+SomePart = TypeVar("SomePart", bound="Part")
+
+
+@dataclass(frozen=True)
+class About:
+    default: Any
+    section: str
+    label: str
+    kind: Kind
+    meaning: str
+
+    def checked(self, name: str, value: Any) -> Any:
+        try:
+            return self.kind.check(value)
+        except ValueError as error:
+            raise InputError(f"{name} {error}, not {value!r:.60}") from None
+
+
+def setting(default: Any, section: str, label: str, kind: Kind, meaning: str) -> Any:
+    return field(default=default, metadata={"about": About(default, section, label, kind, meaning)})
+
+
+def described(part: type["Part"]) -> dict[str, About]:
+    return {one.name: one.metadata["about"] for one in fields(part) if one.metadata}
+
+
+def unknown_name(name: str, known: Collection[str]) -> str:
+    close = difflib.get_close_matches(name, list(known), 1)
+    return f"unknown setting '{name}'" + (f"; did you mean '{close[0]}'?" if close else "")
+
+
+@dataclass(frozen=True)
+class Part:
+    """The settings that one part of the program depends on. Make them with `of`."""
+
+    given: frozenset[str] = frozenset()  # the names that did not take their default
+
+    @classmethod
+    def of(
+        cls: type[SomePart], values: Mapping[str, Any], allowed: Collection[str] = ()
+    ) -> SomePart:
+        """Check the values and fill in the defaults. A value of None takes the default too."""
+        about = described(cls)
+        for name in values:
+            if name not in (allowed or about):
+                raise InputError(unknown_name(name, allowed or about))
+        given = {
+            name: about[name].checked(name, value)
+            for name, value in values.items()
+            if value is not None
+        }
+        part = cls(**given, given=frozenset(given))
+        defaults = {name: value for name, value in part.other_defaults().items() if name in about}
+        part = replace(part, **defaults | given)
+        part.check()
+        return part
+
+    def other_defaults(self) -> dict[str, Any]:
+        """Return the defaults that depend on other settings."""
+        return {}
+
+    def check(self) -> None:
+        """Raise InputError if the settings contradict each other."""
+
+    def values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in described(type(self))}
+
+    def chosen(self, names: Collection[str]) -> dict[str, Any]:
+        """Return those of the named settings that were given."""
+        return {name: getattr(self, name) for name in names if name in self.given}
+
+    def changed(self: SomePart, **values: Any) -> SomePart:
+        return self.of({**self.chosen(self.given), **values})
+
+
+def per_tone(values: tuple[float, ...], tones: int) -> tuple[float, ...]:
+    """Spread a setting that may be given once for both tones."""
+    return (values * 2)[:tones] if len(values) == 1 else values[:tones]

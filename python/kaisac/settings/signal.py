@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of the signal, and of where it comes from."""
+
+from dataclasses import dataclass
+
+from ..problems import InputError
+from ..values import Flag, Number, Numbers, Text
+from .part import RADIO_HZ, Part, setting
+
+
+# fmt: off
+@dataclass(frozen=True)
+class SignalSettings(Part):
+    """Where the tones lie in the samples."""
+
+    tones_hz: tuple[float, ...] = setting(
+        (20.2e9, 19.7e9), "signal", "Tones (Hz)", Numbers(Number(1e4, 1e12, hertz=True), (1, 2)),
+        "The sky frequency of each tone. One tone gives the fade, but no TEC.")
+    sample_rate_hz: float = setting(
+        4000.0, "signal", "Sample rate (S/s)", Number(640, 2.5e9, hertz=True),
+        "Of the radio, the simulation or bare samples. A recording's own header states it.")
+    centers_hz: tuple[float, ...] = setting(
+        (), "signal", "Centres (Hz)", Numbers(RADIO_HZ, (0, 1, 2)),
+        "What each input is tuned to, on the sky or at IF. rx_freq tags take its place.")
+    lo_hz: tuple[float, ...] = setting(
+        (), "signal", "LNB oscillator (Hz)", Numbers(RADIO_HZ, (0, 1, 2)),
+        "One for both tones, or one each. Needed where the centres are at IF.")
+    inverted: bool = setting(
+        False, "signal", "Mirrored spectrum", Flag(),
+        "The LNB mirrors the spectrum. An oscillator above the tone implies it.")
+    channel_delay_s: float = setting(
+        0.0, "signal", "Channel delay (s)", Number(-1e-3, 1e-3),
+        "How much later tone 2 reaches its sampler than tone 1. Matters only under Doppler.")
+
+    def check(self) -> None:
+        super().check()
+        if len(set(self.tones_hz)) < len(self.tones_hz):
+            raise InputError("tones_hz must be two different frequencies")
+
+
+@dataclass(frozen=True)
+class TrackerSettings(SignalSettings):
+    """How they are sought and followed."""
+
+    epoch_s: float = setting(
+        0.1, "tracker", "Epoch (s)", Number(1e-3, 600),
+        "The time between results. A phase log has its own.")
+    search_hz: float = setting(
+        0.0, "tracker", "Search (+/- Hz)", RADIO_HZ,
+        "How far from its nominal place a tone is sought; 0 for the whole band.")
+    max_doppler_rate_hz_s: float = setting(
+        7000.0, "tracker", "Doppler rate (+/- Hz/s)", Number(0, 13000),
+        "The fastest sweep at which a tone is sought.")
+    loop_bandwidth_hz: float = setting(
+        0.0, "tracker", "Loop bandwidth (Hz)", Number(0, 80),
+        "The loop's noise bandwidth; 0 lets it follow the C/N0.")
+
+
+@dataclass(frozen=True)
+class RecordingSettings(TrackerSettings):
+    """What a file of samples does not say itself."""
+
+    sample_format: str = setting(
+        "", "recording", "Sample format", Text(),
+        "Of bare samples: cf32, ci16, ci8, cu8, or any other SigMF type.")
+    channels: tuple[float, ...] = setting(
+        (), "recording", "Channels", Numbers(Number(1, 64, whole=True), (0, 1, 2)),
+        "Which channels of a recording hold the tones, counted from 1.")
+
+
+@dataclass(frozen=True)
+class OrbitSettings(Part):
+    """Which satellite, seen from where."""
+
+    tle: str = setting(
+        "", "geometry", "TLE file", Text(path=True),
+        "Orbital elements, as TLE or OMM. They give elevation and range for each epoch.")
+    satellite: str = setting(
+        "", "geometry", "Satellite", Text(),
+        "Its name or catalogue number, where the TLE file holds several.")
+    site: tuple[float, ...] = setting(
+        (), "geometry", "Site (deg, deg, m)", Numbers(Number(-1e3, 1e5), (0, 3)),
+        "Latitude north, longitude east and height, for an orbit and for an alarm's kind.")
+    elevation_mask_deg: float = setting(
+        0.0, "geometry", "Elevation mask (deg)", Number(0, 90),
+        "With a TLE, the beacon is not used under this elevation, and a pass begins at it.")
+
+    def check(self) -> None:
+        super().check()
+        if self.tle and not self.site:
+            raise InputError("tle needs site: the antenna's latitude, longitude and height")
+        if self.satellite and not self.tle:
+            raise InputError("satellite needs tle: the file that holds its elements")
+        if self.site and (abs(self.site[0]) > 90 or abs(self.site[1]) > 360):
+            raise InputError("site must have a latitude within 90 and a longitude within 360")

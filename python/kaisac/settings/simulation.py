@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of simulations and studies."""
+
+from dataclasses import dataclass
+
+from ..problems import InputError
+from ..values import Number, Numbers, Text
+from .link import LadderSettings
+from .part import Part, setting
+from .sensing import BackgroundSettings, DifferencerSettings, FadeSettings
+from .signal import OrbitSettings, TrackerSettings
+
+# ITU-R P.618 at 20 GHz and 35 degrees, in the form of rain_climate.
+RAIN_CLIMATES = {
+    "madrid": (3.99, 0.92, 3.83),
+    "london": (5.36, 0.96, 4.01),
+    "milan": (7.66, 1.53, 6.13),
+    "new-york": (8.77, 1.91, 7.52),
+    "miami": (2.91, 3.57, 14.14),
+    "singapore": (4.33, 5.2, 23.04),
+}
+
+
+# fmt: off
+@dataclass(frozen=True)
+class LogSettings(TrackerSettings, FadeSettings):
+    """How a log is read."""
+
+    level_column: str = setting(
+        "", "simulation", "Level column", Text(),
+        "The heading of the level or fade to use, where a log has several.")
+
+
+@dataclass(frozen=True)
+class SkySettings(LogSettings, OrbitSettings, BackgroundSettings, DifferencerSettings):
+    """A simulated sky."""
+
+    duration_s: float = setting(
+        2400.0, "simulation", "Duration (s)", Number(0, 1e8),
+        "The length of the simulation; 0 lets beacon_source run without end.")
+    start_utc: str = setting(
+        "2026-03-20T12:00:00Z", "simulation", "Start (UTC)", Text(),
+        "The time of the first sample.")
+    cn0_dbhz: tuple[float, ...] = setting(
+        (52.0,), "simulation", "C/N0 (dB-Hz)", Numbers(Number(-100, 120), (1, 2)),
+        "In a clear sky: one for both tones, or one each.")
+    doppler_hz: float = setting(
+        0.0, "simulation", "Doppler (Hz)", Number(-1e7, 1e7, hertz=True),
+        "Of tone 1 at the start. With a TLE, the orbit's Doppler is added.")
+    doppler_rate_hz_s: float = setting(
+        0.0, "simulation", "Doppler rate (Hz/s)", Number(-1e5, 1e5),
+        "Its steady change.")
+    flare_tecu: float = setting(
+        3.0, "simulation", "Flare (TECU)", Number(0, 200),
+        "The peak of the flare's vertical TEC; 0 for none.")
+    flare_onset_s: float = setting(
+        400.0, "simulation", "Flare onset (s)", Number(0, 1e8),
+        "When it starts.")
+    flare_rise_s: float = setting(
+        150.0, "simulation", "Flare rise (s)", Number(1, 1e5),
+        "The time from its onset to its peak.")
+    flare_decay_s: float = setting(
+        800.0, "simulation", "Flare decay (s)", Number(1, 1e6),
+        "The time constant of its fall.")
+    fade_depth_db: float = setting(
+        0.0, "simulation", "Fade (dB)", Number(0, 300),
+        "The depth of one bell-shaped fade; 0 for none.")
+    fade_time_s: float = setting(
+        900.0, "simulation", "Fade time (s)", Number(0, 1e8),
+        "When it is deepest.")
+    fade_width_s: float = setting(
+        240.0, "simulation", "Fade width (s)", Number(0.01, 1e6),
+        "How long it is deeper than half its depth.")
+    rain: str = setting(
+        "", "simulation", "Rain", Text(path=True, names=tuple(RAIN_CLIMATES)),
+        f"ITU-R P.1853 rain at 20 GHz in {', '.join(RAIN_CLIMATES)}; or a level log.")
+    rain_climate: tuple[float, ...] = setting(
+        (), "simulation", "Rain climate (%, dB, dB)", Numbers(Number(0.01, 100), (0, 3)),
+        "For another site: how often it rains, and the depths exceeded 1 and 0.1 % of the time.")
+    rain_events_db: float = setting(
+        3.0, "simulation", "Rain events (dB)", Number(0, 20),
+        "Skips to the events that get this deep, with five dry minutes between; 0 keeps all.")
+    scintillation_db: float = setting(
+        0.1, "simulation", "Scintillation (dB rms)", Number(0, 5),
+        "In a clear sky; it grows with the rain. Without rain there is none unless this is given.")
+    seed: int = setting(
+        1, "simulation", "Seed", Number(0, 2**32, whole=True),
+        "The same seed gives the same samples.")
+
+    def check(self) -> None:
+        super().check()
+        if self.rain and self.rain_climate:
+            raise InputError("give rain or rain_climate, not both")
+
+
+@dataclass(frozen=True)
+class WaveformSettings(Part):
+    """The DVB-S2 blocks."""
+
+    symbol_rate_hz: float = setting(
+        100e3, "waveform", "Symbol rate (sym/s)", Number(1e3, 1e9, hertz=True),
+        "Of the DVB-S2 link. It times commands and reports.")
+
+
+@dataclass(frozen=True)
+class CodedLinkSettings(WaveformSettings, LadderSettings, SkySettings):
+    """A DVB-S2 link through that sky."""
+
+    link_offset_db: float = setting(
+        0.0, "waveform", "Link offset (dB)", Number(-50, 50),
+        "In kaisac link, the true Es/N0 minus esn0_db.")
+    phase_noise_deg: float = setting(
+        0.0, "waveform", "Phase noise (deg)", Number(0, 10),
+        "In kaisac link, the rms step of the carrier's phase from one symbol to the next.")
+
+
+@dataclass(frozen=True)
+class StudySettings(Part):
+    """kaisac study and kaisac replay."""
+
+    solar_zenith_deg: float = setting(
+        0.0, "study", "Solar zenith (deg)", Number(0, 90),
+        "Turns X-rays into TEC where no site gives the Sun's place.")
+    rain_hours: float = setting(
+        100.0, "study", "Rain (hours)", Number(10, 1e5),
+        "How much synthetic rain kaisac study scores.")

@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of a live station."""
+
+from dataclasses import dataclass
+
+from ..values import Choice, Number, Numbers, Text
+from .part import DURATION_S, setting
+from .signal import SignalSettings
+
+
+# fmt: off
+@dataclass(frozen=True)
+class RadioSettings(SignalSettings):
+    """Its radio."""
+
+    driver: str = setting(
+        "uhd", "radio", "Driver", Choice(("uhd", "soapy", "simulated")),
+        "uhd for a USRP, soapy for any other radio, or simulated to try a station without one.")
+    device: str = setting(
+        "", "radio", "Device", Text(),
+        "The one radio to open, such as type=x300,addr=192.168.10.2 or driver=rtlsdr.")
+    second_device: str = setting(
+        "", "radio", "Second device", Text(),
+        "A second USRP for tone 2, on the same 10 MHz and PPS.")
+    radio_channels: tuple[float, ...] = setting(
+        (), "radio", "Radio channels", Numbers(Number(0, 63, whole=True), (0, 1, 2)),
+        "The driver's channel for each tone, from 0. One channel may hold both tones.")
+    subdevice: str = setting(
+        "", "radio", "Subdevice", Text(),
+        "UHD's subdevice specification, such as A:0 B:0.")
+    antenna: str = setting(
+        "", "radio", "Antenna", Text(),
+        "The radio's input port; empty for the driver's choice.")
+    gain_db: tuple[float, ...] = setting(
+        (20.0,), "radio", "Gain (dB)", Numbers(Number(-100, 200), (1, 2)),
+        "The radio's fixed gain: one for both channels, or one each.")
+    clock_source: str = setting(
+        "", "radio", "Clock source", Text(),
+        "The frequency reference, such as external or gpsdo. Many Soapy radios take none.")
+    time_source: str = setting(
+        "", "radio", "Time source", Text(),
+        "A USRP's PPS, such as external or gpsdo; empty to take the time from the computer alone.")
+
+
+@dataclass(frozen=True)
+class RecorderSettings(SignalSettings):
+    """Which samples it keeps."""
+
+    record: str = setting(
+        "off", "live", "Record", Choice(("off", "full", "narrow")),
+        "SigMF recording of all samples, or of a narrow band around each tone.")
+    narrow_rate_hz: float = setting(
+        8000.0, "live", "Narrow rate (S/s)", Number(640, 1e8, hertz=True),
+        "The least sample rate of a narrow recording.")
+    record_limit_gb: float = setting(
+        0.0, "live", "Recording limit (GB)", Number(0, 1e6),
+        "The oldest recorded samples are removed to keep all under this size; 0 removes none.")
+
+
+@dataclass(frozen=True)
+class LiveSettings(RecorderSettings, RadioSettings):
+    """Whom it talks to."""
+
+    publish: str = setting(
+        "tcp://127.0.0.1:5556", "live", "Publish", Text(),
+        "Where ZeroMQ publishes commands and status; empty for nowhere.")
+    web: str = setting(
+        "127.0.0.1:8765", "live", "Web page", Text(),
+        "The HOST:PORT of the station's page; empty for none. 0.0.0.0 shows it to the network.")
+    reports: str = setting(
+        "", "live", "Reports", Text(),
+        "Where a modem's bridge publishes its reports over ZeroMQ; empty for none.")
+    longest_stall_s: float = setting(
+        600.0, "live", "Longest stall (s)", DURATION_S,
+        "With no samples for this long it ends with status 1, to be restarted; 0 for never.")
