@@ -4,41 +4,40 @@
 The names in `__all__` are the public API. The subpackages may change between releases.
 """
 
-from .blocks.beacon_source import beacon_source
-from .blocks.beacon_tracker import beacon_tracker
-from .blocks.displays import command_text, strip_chart
-from .blocks.dvbs2 import dvbs2_decoder, dvbs2_modulator
-from .blocks.dvbs2acm_command import dvbs2acm_command
-from .blocks.mcs_controller import mcs_controller
-from .blocks.receiver import receiver
-from .blocks.recording_source import recording_source
-from .blocks.stages import (
-    gf_differencer,
-    onset_detector,
-    orbit_geometry,
-    risk_estimator,
-)
-from .epochs import EPOCH, blank_epochs
-from .problems import InputError
-from .version import __version__
+import importlib
+from typing import Any
 
-__all__ = [
-    "EPOCH",
-    "InputError",
-    "__version__",
-    "beacon_source",
-    "beacon_tracker",
-    "blank_epochs",
-    "command_text",
-    "dvbs2_decoder",
-    "dvbs2_modulator",
-    "dvbs2acm_command",
-    "gf_differencer",
-    "mcs_controller",
-    "onset_detector",
-    "orbit_geometry",
-    "receiver",
-    "recording_source",
-    "risk_estimator",
-    "strip_chart",
-]
+from . import kaisac_python  # noqa: F401  (a broken build must fail here, not at the first block)
+
+# Each is imported when it is first used, since the blocks bring SciPy with them.
+_HOMES = {
+    "EPOCH": "epochs",
+    "InputError": "problems",
+    "__version__": "version",
+    "beacon_source": "blocks.beacon_source",
+    "beacon_tracker": "blocks.beacon_tracker",
+    "blank_epochs": "epochs",
+    "command_text": "blocks.displays",
+    "dvbs2_decoder": "blocks.dvbs2",
+    "dvbs2_modulator": "blocks.dvbs2",
+    "dvbs2acm_command": "blocks.dvbs2acm_command",
+    "gf_differencer": "blocks.stages",
+    "mcs_controller": "blocks.mcs_controller",
+    "onset_detector": "blocks.stages",
+    "orbit_geometry": "blocks.stages",
+    "receiver": "blocks.receiver",
+    "recording_source": "blocks.recording_source",
+    "risk_estimator": "blocks.stages",
+    "strip_chart": "blocks.displays",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -11,20 +11,21 @@ from ..problems import InputError
 from ..text.decoding import printable
 from ..version import __version__
 
-_COMMANDS = (
-    "demo",
-    "run",
-    "simulate",
-    "link",
-    "calibrate",
-    "replay",
-    "study",
-    "live",
-    "point",
-    "report",
-    "doctor",
-    "companion",
-)
+# Each is a module of this package. Their summaries stand here so that --help imports none.
+_COMMANDS = {
+    "demo": "Simulate a flare, run it, and write a report.",
+    "run": "Run recordings or logs.",
+    "simulate": "Write a simulated recording and its truth.",
+    "link": "Count a DVB-S2 link's lost frames in a simulated sky.",
+    "live": "Run a station.",
+    "point": "Show the beacon's level, for pointing a dish.",
+    "doctor": "Check the install, a radio or a recording.",
+    "report": "Give a station's availability, month by month.",
+    "companion": "Open GNU Radio Companion with these blocks.",
+    "calibrate": "Freeze the detector on a quiet input.",
+    "replay": "Run a real flare under every policy.",
+    "study": "Run the paper's experiments, and rain.",
+}
 FAILED, BAD_INPUT = 1, 2
 
 
@@ -38,6 +39,10 @@ class _Commands(click.Group):
         if name not in _COMMANDS:
             return None
         return getattr(importlib.import_module(f".{name}", __package__), name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
 
 @click.group(
