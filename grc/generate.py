@@ -1,18 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes the GRC definitions and docs/settings.md from the blocks and their settings.
+"""Writes the GRC definitions from the blocks and their settings.
 
 `./dev format` runs it, and a test fails if the files in the repository are out of date.
 """
 
 import inspect
-import json
 from pathlib import Path
 from typing import Any
 
 import yaml
 from gnuradio import kaisac
 from gnuradio.kaisac.blocks.dvbs2 import ROLLOFFS
-from gnuradio.kaisac.settings import ABOUT, REAL_LINK_DEFAULTS, Settings
+from gnuradio.kaisac.settings import ABOUT, FIRST, OPEN, default_text, literal
 from gnuradio.kaisac.values import Choice, Flag, Number, Numbers, Text
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -29,14 +28,13 @@ LABELS = {
     "dvbs2_modulator": "DVB-S2 Modulator",
     "dvbs2_decoder": "DVB-S2 Decoder",
 }
-# These stand on the first tab and on the block's face; the others on a tab for their section.
-BASIC = {
-    *("tones_hz", "sample_rate_hz", "lo_hz", "elevation_deg", "combination", "false_alarm_rate"),
-    *("horizon_s", "ladder", "policy", "gate", "duration_s", "cn0_dbhz", "flare_tecu"),
-    *("flare_onset_s", "threshold", "esn0_db", "rain", "symbol_rate_hz"),
-}
-# What these default to depends on other settings, so GRC leaves them to the block.
-OPEN = {*REAL_LINK_DEFAULTS, "scintillation_db"}
+# With a station's, these stand on the first tab and on the block's face.
+BASIC = (*FIRST, "satellite", "stall_timeout_s", "duration_s", "cn0_dbhz", "rain", "symbol_rate_hz")
+# These do too, except on the receiver, which has them all.
+BASIC_ALONE = (
+    *("elevation_deg", "combination", "false_alarm_rate", "threshold", "horizon_s", "policy"),
+    *("flare_tecu", "flare_onset_s"),
+)
 EPOCHS = {"label": "epochs", "domain": "stream", "dtype": "f64", "vlen": kaisac.EPOCH.itemsize // 8}
 SWITCHES = {
     "wide": ("Both tones in one input", "One wide input holds both tones."),
@@ -64,26 +62,8 @@ def _switch(name: str, label: str, default: bool) -> dict[str, Any]:
     }
 
 
-def _literal(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(_literal, value))}]"
-    if isinstance(value, bool | str):
-        return json.dumps(value)
-    return f"{value / 1e9:g}e9" if value >= 1e9 else f"{value:g}".replace("e-0", "e-")
-
-
-def _default(name: str) -> str:
-    text = _literal(getattr(Settings, name))
-    if name in REAL_LINK_DEFAULTS:
-        other = REAL_LINK_DEFAULTS[name]
-        text += (
-            f", or with a real ladder {'the command delay' if other is None else _literal(other)}"
-        )
-    return text
-
-
 def _parameter(block: Any, name: str) -> dict[str, Any]:
-    about, default = ABOUT[name], getattr(Settings, name)
+    about, default = ABOUT[name], ABOUT[name].default
     kind, entry = about.kind, {"id": name, "label": about.label}
     if name in OPEN:
         entry |= {"dtype": "raw", "default": "None"}
@@ -100,9 +80,11 @@ def _parameter(block: Any, name: str) -> dict[str, Any]:
         dtype = "real_vector" if isinstance(kind, Numbers) else "int" if kind.whole else "real"
         entry |= {
             "dtype": dtype,
-            "default": "samp_rate" if name == "sample_rate_hz" else _literal(default),
+            "default": "samp_rate" if name == "sample_rate_hz" else literal(default),
         }
-    if name not in BASIC and block is not kaisac.orbit_geometry:
+    if name in ("tle", "satellite", "site") and block is not kaisac.orbit_geometry:
+        entry["hide"] = "${ 'none' if tle else 'part' }"
+    if name not in BASIC + BASIC_ALONE * (block is not kaisac.receiver):
         many = block in (kaisac.receiver, kaisac.beacon_source)
         entry |= {"category": about.section.title() if many else "Advanced", "hide": "part"}
     return entry
@@ -190,7 +172,8 @@ def definition(name: str) -> dict[str, Any]:
     block = getattr(kaisac, name)
     own = inspect.signature(block.__init__).parameters
     switches = [switch for switch in SWITCHES if switch in own]
-    parameters = [_parameter(block, setting) for setting in block.SETTINGS]
+    settings = dict.fromkeys(name for name in (*BASIC, *block.SETTINGS) if name in block.SETTINGS)
+    parameters = [_parameter(block, setting) for setting in settings]
     parameters += [_switch(switch, SWITCHES[switch][0], False) for switch in switches]
     arguments = [f"{argument}=${{{argument}}}" for argument in (*block.SETTINGS, *switches)]
     if "path" in own:
@@ -228,13 +211,13 @@ def definition(name: str) -> dict[str, Any]:
         (
             ABOUT[s].label,
             ABOUT[s].meaning
-            + f" None gives {_default(s)}." * (s in OPEN)
+            + f" None gives {default_text(s)}." * (s in OPEN)
             + " Can change while running." * (s in live),
         )
-        for s in block.SETTINGS
+        for s in settings
     ]
     meanings += [SWITCHES[switch] for switch in switches]
-    paragraphs = [" ".join(part.split()) for part in inspect.getdoc(block).split("\n\n")]
+    paragraphs = [" ".join(part.split()) for part in inspect.getdoc(block).split("\n\n")[:-1]]
     return {
         "id": f"kaisac_{name}",
         "label": LABELS[name],
@@ -266,36 +249,13 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(str, _Dumper.represent_str)
 
 
-def settings_page() -> str:
-    page = (ROOT / "docs" / "settings.md").read_text().split("\n## [")[0]
-    for section in dict.fromkeys(about.section for about in ABOUT.values()):
-        page += (
-            f"\n## [{section}]\n\n| Setting | Default | Allowed | Meaning |\n|---|---|---|---|\n"
-        )
-        for name, about in ABOUT.items():
-            kind = about.kind.item if isinstance(about.kind, Numbers) else about.kind
-            allowed = ""
-            if isinstance(kind, Number):
-                allowed = (
-                    f"{kind.low:g} to {kind.high:g}".replace("e+0", "e")
-                    .replace("e-0", "e-")
-                    .replace("e+", "e")
-                )
-            elif isinstance(kind, Choice):
-                allowed = ", ".join(filter(None, kind.options))
-            if about.section == section:
-                page += f"| `{name}` | {_default(name)} | {allowed} | {about.meaning} |\n"
-    return page
-
-
 def generated() -> dict[Path, str]:
     note = "# Written by generate.py: change the block or its settings, then run ./dev format.\n"
-    files = {
+    return {
         ROOT / "grc" / f"kaisac_{name}.block.yml": note
         + yaml.dump(definition(name), Dumper=_Dumper, sort_keys=False, width=200)
         for name in LABELS
     }
-    return files | {ROOT / "docs" / "settings.md": settings_page()}
 
 
 if __name__ == "__main__":

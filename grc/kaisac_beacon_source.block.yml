@@ -13,26 +13,51 @@ parameters:
   label: Sample rate (S/s)
   dtype: real
   default: samp_rate
+- id: tle
+  label: TLE file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if tle else 'part' }
+- id: site
+  label: Site (deg, deg, m)
+  dtype: real_vector
+  default: '[]'
+  hide: ${ 'none' if tle else 'part' }
+- id: satellite
+  label: Satellite
+  dtype: string
+  default: ''
+  hide: ${ 'none' if tle else 'part' }
+- id: duration_s
+  label: Duration (s)
+  dtype: real
+  default: '2400'
+- id: cn0_dbhz
+  label: C/N0 (dB-Hz)
+  dtype: real_vector
+  default: '[52]'
+- id: rain
+  label: Rain
+  dtype: string
+  default: ''
 - id: centers_hz
   label: Centres (Hz)
   dtype: real_vector
   default: '[]'
   category: Signal
   hide: part
-- id: duration_s
-  label: Duration (s)
-  dtype: real
-  default: '2400'
+- id: level_column
+  label: Level column
+  dtype: string
+  default: ''
+  category: Simulation
+  hide: part
 - id: start_utc
   label: Start (UTC)
   dtype: string
   default: '2026-03-20T12:00:00Z'
   category: Simulation
   hide: part
-- id: cn0_dbhz
-  label: C/N0 (dB-Hz)
-  dtype: real_vector
-  default: '[52]'
 - id: doppler_hz
   label: Doppler (Hz)
   dtype: real
@@ -83,10 +108,6 @@ parameters:
   default: '240'
   category: Simulation
   hide: part
-- id: rain
-  label: Rain
-  dtype: string
-  default: ''
 - id: rain_climate
   label: Rain climate (%, dB, dB)
   dtype: real_vector
@@ -97,12 +118,6 @@ parameters:
   label: Rain events (dB)
   dtype: real
   default: '3'
-  category: Simulation
-  hide: part
-- id: level_column
-  label: Level column
-  dtype: string
-  default: ''
   category: Simulation
   hide: part
 - id: scintillation_db
@@ -125,24 +140,6 @@ parameters:
   label: Background VTEC (TECU)
   dtype: real
   default: '12'
-  category: Geometry
-  hide: part
-- id: tle
-  label: TLE file
-  dtype: file_open
-  default: ''
-  category: Geometry
-  hide: part
-- id: satellite
-  label: Satellite
-  dtype: string
-  default: ''
-  category: Geometry
-  hide: part
-- id: site
-  label: Site (deg, deg, m)
-  dtype: real_vector
-  default: '[]'
   category: Geometry
   hide: part
 inputs: []
@@ -190,6 +187,7 @@ templates:
         tones_hz=${tones_hz},
         sample_rate_hz=${sample_rate_hz},
         centers_hz=${centers_hz},
+        level_column=${level_column},
         duration_s=${duration_s},
         start_utc=${start_utc},
         cn0_dbhz=${cn0_dbhz},
@@ -205,7 +203,6 @@ templates:
         rain=${rain},
         rain_climate=${rain_climate},
         rain_events_db=${rain_events_db},
-        level_column=${level_column},
         scintillation_db=${scintillation_db},
         seed=${seed},
         elevation_deg=${elevation_deg},
@@ -222,10 +219,15 @@ documentation: |-
 
   Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
   Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
-  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
+  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
+  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
+  Satellite: Its name or catalogue number, where the TLE file holds several.
   Duration (s): The length of the simulation; 0 lets beacon_source run without end.
-  Start (UTC): The time of the first sample.
   C/N0 (dB-Hz): In a clear sky: one for both tones, or one each.
+  Rain: ITU-R P.1853 rain at 20 GHz in madrid, london, milan, new-york, miami, singapore; or a level log.
+  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
+  Level column: The heading of the level or fade to use, where a log has several.
+  Start (UTC): The time of the first sample.
   Doppler (Hz): Of tone 1 at the start. With a TLE, the orbit's Doppler is added.
   Doppler rate (Hz/s): Its steady change.
   Flare (TECU): The peak of the flare's vertical TEC; 0 for none.
@@ -235,15 +237,10 @@ documentation: |-
   Fade (dB): The depth of one bell-shaped fade; 0 for none.
   Fade time (s): When it is deepest.
   Fade width (s): How long it is deeper than half its depth.
-  Rain: ITU-R P.1853 rain at 20 GHz in madrid, london, milan, new-york, miami, singapore; or a level log.
   Rain climate (%, dB, dB): For another site: how often it rains, and the depths exceeded 1 and 0.1 % of the time.
   Rain events (dB): Skips to the events that get this deep, with five dry minutes between; 0 keeps all.
-  Level column: The heading of the level or fade to use, where a log has several.
   Scintillation (dB rms): In a clear sky; it grows with the rain. Without rain there is none unless this is given. None gives 0.1.
   Seed: The same seed gives the same samples.
   Elevation (deg): Used where no orbit, log, stream or message gives it.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
-  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
-  Satellite: Its name or catalogue number, where the TLE file holds several.
-  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
 file_format: 1

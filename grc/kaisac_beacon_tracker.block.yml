@@ -9,20 +9,35 @@ parameters:
   label: Tones (Hz)
   dtype: real_vector
   default: '[20.2e9, 19.7e9]'
+- id: lo_hz
+  label: LNB oscillator (Hz)
+  dtype: real_vector
+  default: '[]'
 - id: sample_rate_hz
   label: Sample rate (S/s)
   dtype: real
   default: samp_rate
+- id: tle
+  label: TLE file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if tle else 'part' }
+- id: site
+  label: Site (deg, deg, m)
+  dtype: real_vector
+  default: '[]'
+  hide: ${ 'none' if tle else 'part' }
+- id: satellite
+  label: Satellite
+  dtype: string
+  default: ''
+  hide: ${ 'none' if tle else 'part' }
 - id: centers_hz
   label: Centres (Hz)
   dtype: real_vector
   default: '[]'
   category: Advanced
   hide: part
-- id: lo_hz
-  label: LNB oscillator (Hz)
-  dtype: real_vector
-  default: '[]'
 - id: inverted
   label: Mirrored spectrum
   dtype: bool
@@ -63,24 +78,6 @@ parameters:
   label: Loop bandwidth (Hz)
   dtype: real
   default: '0'
-  category: Advanced
-  hide: part
-- id: tle
-  label: TLE file
-  dtype: file_open
-  default: ''
-  category: Advanced
-  hide: part
-- id: satellite
-  label: Satellite
-  dtype: string
-  default: ''
-  category: Advanced
-  hide: part
-- id: site
-  label: Site (deg, deg, m)
-  dtype: real_vector
-  default: '[]'
   category: Advanced
   hide: part
 - id: wide
@@ -196,17 +193,17 @@ documentation: |-
   It has an input for each tone, or with `wide` one input that holds both. It follows the rx_time and rx_freq tags of a radio. A smeared or keyed beacon gets a C/N0 and a frequency without lock. With a TLE, what is heard under the horizon is never taken for the beacon.
 
   Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
-  Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
-  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
   LNB oscillator (Hz): One for both tones, or one each. Needed where the centres are at IF.
+  Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
+  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
+  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
+  Satellite: Its name or catalogue number, where the TLE file holds several.
+  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
   Mirrored spectrum: The LNB mirrors the spectrum. An oscillator above the tone implies it.
   Channel delay (s): How much later tone 2 reaches its sampler than tone 1. Matters only under Doppler.
   Epoch (s): The time between results. A phase log has its own.
   Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band.
   Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought.
   Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
-  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
-  Satellite: Its name or catalogue number, where the TLE file holds several.
-  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
   Both tones in one input: One wide input holds both tones.
 file_format: 1

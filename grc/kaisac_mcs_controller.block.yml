@@ -13,40 +13,20 @@ parameters:
   label: Clear-sky Es/N0 (dB)
   dtype: real
   default: '15'
-- id: target_bler
-  label: Target BLER
-  dtype: real
-  default: '0.1'
-  category: Advanced
-  hide: part
 - id: command_delay_s
   label: Command delay (s)
   dtype: real
   default: '0.6'
-  category: Advanced
-  hide: part
-- id: policy
-  label: Policy
-  dtype: enum
-  default: '''risk'''
-  options:
-  - '''risk'''
-  - '''paper'''
-  option_labels:
-  - risk
-  - paper
 - id: gate
   label: Gate
   dtype: raw
   default: None
-- id: dwell_s
-  label: Dwell (s)
-  dtype: raw
-  default: None
-  category: Advanced
-  hide: part
-- id: hysteresis_db
-  label: Hysteresis (dB)
+- id: stall_timeout_s
+  label: Stall timeout (s)
+  dtype: real
+  default: '0'
+- id: target_bler
+  label: Target BLER
   dtype: real
   default: '0.1'
   category: Advanced
@@ -63,6 +43,28 @@ parameters:
   default: '0.01'
   category: Advanced
   hide: part
+- id: policy
+  label: Policy
+  dtype: enum
+  default: '''risk'''
+  options:
+  - '''risk'''
+  - '''paper'''
+  option_labels:
+  - risk
+  - paper
+- id: dwell_s
+  label: Dwell (s)
+  dtype: raw
+  default: None
+  category: Advanced
+  hide: part
+- id: hysteresis_db
+  label: Hysteresis (dB)
+  dtype: real
+  default: '0.1'
+  category: Advanced
+  hide: part
 - id: pilot_saturation_db
   label: Pilot saturation (dB)
   dtype: real
@@ -73,12 +75,6 @@ parameters:
   label: Loss timeout (s)
   dtype: real
   default: '0.5'
-  category: Advanced
-  hide: part
-- id: stall_timeout_s
-  label: Stall timeout (s)
-  dtype: real
-  default: '0'
   category: Advanced
   hide: part
 - id: heartbeat_s
@@ -132,12 +128,12 @@ asserts:
 - ${ 'Clear-sky Es/N0 (dB) must be from -50 to 100' and (-50 <= esn0_db <= 100) }
 - ${ 'Target BLER must be from 1e-09 to 0.5' and (1e-09 <= target_bler <= 0.5) }
 - ${ 'Command delay (s) must be from 0 to 600' and (0 <= command_delay_s <= 600) }
-- ${ 'Gate must be from 1e-09 to 0.99' and (gate is None or 1e-09 <= gate <= 0.99) }
-- ${ 'Dwell (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
-- ${ 'Hysteresis (dB) must be from 0 to 30' and (0 <= hysteresis_db <= 30) }
 - ${ 'Pilot range must have 2 values' and len(pilot_range) in [2] }
 - ${ 'Pilot range must be from 0 to 0.9' and all(0 <= x <= 0.9 for x in pilot_range) }
 - ${ 'Pilot step must be from 0.001 to 0.9' and (0.001 <= pilot_step <= 0.9) }
+- ${ 'Gate must be from 1e-09 to 0.99' and (gate is None or 1e-09 <= gate <= 0.99) }
+- ${ 'Dwell (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
+- ${ 'Hysteresis (dB) must be from 0 to 30' and (0 <= hysteresis_db <= 30) }
 - ${ 'Pilot saturation (dB) must be from 0.01 to 100' and (0.01 <= pilot_saturation_db <= 100) }
 - ${ 'Loss timeout (s) must be from 0 to 1e+06' and (0 <= loss_timeout_s <= 1e+06) }
 - ${ 'Stall timeout (s) must be from 0 to 1e+06' and (0 <= stall_timeout_s <= 1e+06) }
@@ -151,12 +147,12 @@ templates:
         esn0_db=${esn0_db},
         target_bler=${target_bler},
         command_delay_s=${command_delay_s},
+        pilot_range=${pilot_range},
+        pilot_step=${pilot_step},
         policy=${policy},
         gate=${gate},
         dwell_s=${dwell_s},
         hysteresis_db=${hysteresis_db},
-        pilot_range=${pilot_range},
-        pilot_step=${pilot_step},
         pilot_saturation_db=${pilot_saturation_db},
         loss_timeout_s=${loss_timeout_s},
         stall_timeout_s=${stall_timeout_s},
@@ -172,17 +168,17 @@ documentation: |-
 
   Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
   Clear-sky Es/N0 (dB): The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.
-  Target BLER: A block error rate above this is an outage.
   Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
-  Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
   Gate: The largest outage risk that is accepted. None gives 0.3, or with a real ladder 0.001. Can change while running.
-  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2.
-  Hysteresis (dB): The spare margin that a step up needs.
+  Stall timeout (s): Fall back when samples are this late by the computer's clock; 0 for never. live uses 1.
+  Target BLER: A block error rate above this is an outage.
   Pilot range: The least and the largest pilot fraction of the paper's ladder.
   Pilot step: The step in which that fraction moves.
+  Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
+  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2.
+  Hysteresis (dB): The spare margin that a step up needs.
   Pilot saturation (dB): The required margin at which pilots are half way through their range.
-  Loss timeout (s): After this long without input, the most robust rung is commanded.
-  Stall timeout (s): So too when an epoch is this late by the computer's clock; 0 for never. live takes 1.
+  Loss timeout (s): Fall back to the most robust rung after this long with no level, TEC or report.
   Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
   Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
 file_format: 1

@@ -5,6 +5,12 @@ category: '[Ka ISAC]'
 flags:
 - python
 parameters:
+- id: calibration
+  label: Calibration file
+  dtype: file_open
+  default: ''
+  category: Advanced
+  hide: part
 - id: detector
   label: Detector
   dtype: enum
@@ -41,12 +47,6 @@ parameters:
   label: High-pass (s)
   dtype: real
   default: '200'
-  category: Advanced
-  hide: part
-- id: calibration
-  label: Calibration file
-  dtype: file_open
-  default: ''
   category: Advanced
   hide: part
 - id: vtec0_tecu
@@ -110,13 +110,13 @@ templates:
   imports: from gnuradio import kaisac
   make: |-
     kaisac.onset_detector(
+        calibration=${calibration},
         detector=${detector},
         false_alarm_rate=${false_alarm_rate},
         window_s=${window_s},
         threshold=${threshold},
         threshold_hysteresis=${threshold_hysteresis},
         high_pass_s=${high_pass_s},
-        calibration=${calibration},
         vtec0_tecu=${vtec0_tecu},
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
     )
@@ -128,13 +128,13 @@ documentation: |-
 
   The threshold follows from the false-alarm rate. No calibration is needed.
 
+  Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
   Detector: adaptive tries three speeds of onset and learns the noise. paper has one fixed template.
   False alarms per window: The chance of a false alarm in one window. The threshold follows from it. Can change while running.
   Window (s): The span that false_alarm_rate refers to, and the length of the paper's template.
   Threshold (sigma): A fixed threshold on z_norm; 0 derives it from false_alarm_rate. Can change while running.
   Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s.
   High-pass (s): The time constant of the paper detector's high-pass filter.
-  Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
 file_format: 1

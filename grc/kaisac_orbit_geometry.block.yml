@@ -9,18 +9,20 @@ parameters:
   label: TLE file
   dtype: file_open
   default: ''
-- id: satellite
-  label: Satellite
-  dtype: string
-  default: ''
 - id: site
   label: Site (deg, deg, m)
   dtype: real_vector
   default: '[]'
+- id: satellite
+  label: Satellite
+  dtype: string
+  default: ''
 - id: elevation_mask_deg
   label: Elevation mask (deg)
   dtype: real
   default: '0'
+  category: Advanced
+  hide: part
 - id: plots
   label: Show plot outputs
   dtype: bool
@@ -70,7 +72,7 @@ documentation: |-
   It goes between the tracker and the differencer, and needs rx_time tags in UTC.
 
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
-  Satellite: Its name or catalogue number, where the TLE file holds several.
   Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
+  Satellite: Its name or catalogue number, where the TLE file holds several.
   Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it.
 file_format: 1

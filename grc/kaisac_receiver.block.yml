@@ -9,20 +9,55 @@ parameters:
   label: Tones (Hz)
   dtype: real_vector
   default: '[20.2e9, 19.7e9]'
+- id: lo_hz
+  label: LNB oscillator (Hz)
+  dtype: real_vector
+  default: '[]'
 - id: sample_rate_hz
   label: Sample rate (S/s)
   dtype: real
   default: samp_rate
+- id: ladder
+  label: Ladder
+  dtype: string
+  default: paper
+- id: esn0_db
+  label: Clear-sky Es/N0 (dB)
+  dtype: real
+  default: '15'
+- id: command_delay_s
+  label: Command delay (s)
+  dtype: real
+  default: '0.6'
+- id: gate
+  label: Gate
+  dtype: raw
+  default: None
+- id: tle
+  label: TLE file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if tle else 'part' }
+- id: site
+  label: Site (deg, deg, m)
+  dtype: real_vector
+  default: '[]'
+  hide: ${ 'none' if tle else 'part' }
+- id: satellite
+  label: Satellite
+  dtype: string
+  default: ''
+  hide: ${ 'none' if tle else 'part' }
+- id: stall_timeout_s
+  label: Stall timeout (s)
+  dtype: real
+  default: '0'
 - id: centers_hz
   label: Centres (Hz)
   dtype: real_vector
   default: '[]'
   category: Signal
   hide: part
-- id: lo_hz
-  label: LNB oscillator (Hz)
-  dtype: real_vector
-  default: '[]'
 - id: inverted
   label: Mirrored spectrum
   dtype: bool
@@ -65,24 +100,6 @@ parameters:
   default: '0'
   category: Tracker
   hide: part
-- id: tle
-  label: TLE file
-  dtype: file_open
-  default: ''
-  category: Geometry
-  hide: part
-- id: satellite
-  label: Satellite
-  dtype: string
-  default: ''
-  category: Geometry
-  hide: part
-- id: site
-  label: Site (deg, deg, m)
-  dtype: real_vector
-  default: '[]'
-  category: Geometry
-  hide: part
 - id: elevation_mask_deg
   label: Elevation mask (deg)
   dtype: real
@@ -93,6 +110,8 @@ parameters:
   label: Elevation (deg)
   dtype: real
   default: '40'
+  category: Geometry
+  hide: part
 - id: combination
   label: Combination
   dtype: enum
@@ -103,11 +122,19 @@ parameters:
   option_labels:
   - scaled
   - plain
+  category: Differencer
+  hide: part
 - id: shell_height_m
   label: Shell height (m)
   dtype: real
   default: '350000'
   category: Geometry
+  hide: part
+- id: calibration
+  label: Calibration file
+  dtype: file_open
+  default: ''
+  category: Detector
   hide: part
 - id: detector
   label: Detector
@@ -125,6 +152,8 @@ parameters:
   label: False alarms per window
   dtype: real
   default: '0.001'
+  category: Detector
+  hide: part
 - id: window_s
   label: Window (s)
   dtype: real
@@ -135,6 +164,8 @@ parameters:
   label: Threshold (sigma)
   dtype: real
   default: '0'
+  category: Detector
+  hide: part
 - id: threshold_hysteresis
   label: Hysteresis (sigma)
   dtype: real
@@ -145,12 +176,6 @@ parameters:
   label: High-pass (s)
   dtype: real
   default: '200'
-  category: Detector
-  hide: part
-- id: calibration
-  label: Calibration file
-  dtype: file_open
-  default: ''
   category: Detector
   hide: part
 - id: vtec0_tecu
@@ -165,24 +190,10 @@ parameters:
   default: '15'
   category: Geometry
   hide: part
-- id: ladder
-  label: Ladder
-  dtype: string
-  default: paper
-- id: esn0_db
-  label: Clear-sky Es/N0 (dB)
-  dtype: real
-  default: '15'
 - id: target_bler
   label: Target BLER
   dtype: real
   default: '0.1'
-  category: Link
-  hide: part
-- id: command_delay_s
-  label: Command delay (s)
-  dtype: real
-  default: '0.6'
   category: Link
   hide: part
 - id: filter
@@ -215,22 +226,6 @@ parameters:
   default: '[7e-5, 0.0002, 2e-7, 5e-8]'
   category: Estimator
   hide: part
-- id: forecast
-  label: Forecast
-  dtype: enum
-  default: '''adaptive'''
-  options:
-  - '''adaptive'''
-  - '''paper'''
-  option_labels:
-  - adaptive
-  - paper
-  category: Estimator
-  hide: part
-- id: horizon_s
-  label: Horizon (s)
-  dtype: raw
-  default: None
 - id: base_margin_db
   label: Base margin (dB)
   dtype: raw
@@ -261,6 +256,24 @@ parameters:
   default: None
   category: Estimator
   hide: part
+- id: forecast
+  label: Forecast
+  dtype: enum
+  default: '''adaptive'''
+  options:
+  - '''adaptive'''
+  - '''paper'''
+  option_labels:
+  - adaptive
+  - paper
+  category: Estimator
+  hide: part
+- id: horizon_s
+  label: Horizon (s)
+  dtype: raw
+  default: None
+  category: Estimator
+  hide: part
 - id: clear_sky_cn0_dbhz
   label: Clear-sky C/N0 (dB-Hz)
   dtype: real_vector
@@ -279,32 +292,6 @@ parameters:
   default: '1'
   category: Fade
   hide: part
-- id: policy
-  label: Policy
-  dtype: enum
-  default: '''risk'''
-  options:
-  - '''risk'''
-  - '''paper'''
-  option_labels:
-  - risk
-  - paper
-- id: gate
-  label: Gate
-  dtype: raw
-  default: None
-- id: dwell_s
-  label: Dwell (s)
-  dtype: raw
-  default: None
-  category: Control
-  hide: part
-- id: hysteresis_db
-  label: Hysteresis (dB)
-  dtype: real
-  default: '0.1'
-  category: Control
-  hide: part
 - id: pilot_range
   label: Pilot range
   dtype: real_vector
@@ -317,6 +304,30 @@ parameters:
   default: '0.01'
   category: Control
   hide: part
+- id: policy
+  label: Policy
+  dtype: enum
+  default: '''risk'''
+  options:
+  - '''risk'''
+  - '''paper'''
+  option_labels:
+  - risk
+  - paper
+  category: Control
+  hide: part
+- id: dwell_s
+  label: Dwell (s)
+  dtype: raw
+  default: None
+  category: Control
+  hide: part
+- id: hysteresis_db
+  label: Hysteresis (dB)
+  dtype: real
+  default: '0.1'
+  category: Control
+  hide: part
 - id: pilot_saturation_db
   label: Pilot saturation (dB)
   dtype: real
@@ -327,12 +338,6 @@ parameters:
   label: Loss timeout (s)
   dtype: real
   default: '0.5'
-  category: Control
-  hide: part
-- id: stall_timeout_s
-  label: Stall timeout (s)
-  dtype: real
-  default: '0'
   category: Control
   hide: part
 - id: heartbeat_s
@@ -494,22 +499,22 @@ asserts:
 - ${ 'Longest hold (s) must be from 0 to 1e+06' and (0 <= longest_hold_s <= 1e+06) }
 - ${ 'Process noise must have 4 values' and len(process_noise) in [4] }
 - ${ 'Process noise must be from 1e-15 to 10' and all(1e-15 <= x <= 10 for x in process_noise) }
-- ${ 'Horizon (s) must be from 0 to 3600' and (horizon_s is None or 0 <= horizon_s <= 3600) }
 - ${ 'Base margin (dB) must be from -30 to 30' and (base_margin_db is None or -30 <= base_margin_db <= 30) }
 - ${ 'Margin (dB/TECU) must be from 0 to 100' and (margin_db_per_tecu is None or 0 <= margin_db_per_tecu <= 100) }
 - ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and (margin_db_per_tecu_s is None or 0 <= margin_db_per_tecu_s <= 10000) }
 - ${ 'Operating SNR (dB) must be from -30 to 60' and (-30 <= operating_snr_db <= 60) }
 - ${ 'Link phase (rad/TECU) must be from 0 to 1000' and (link_rad_tecu is None or 0 <= link_rad_tecu <= 1000) }
+- ${ 'Horizon (s) must be from 0 to 3600' and (horizon_s is None or 0 <= horizon_s <= 3600) }
 - ${ 'Clear-sky C/N0 (dB-Hz) must have 0 or 1 or 2 values' and len(clear_sky_cn0_dbhz) in [0, 1, 2] }
 - ${ 'Clear-sky C/N0 (dB-Hz) must be from 0 to 150' and all(0 <= x <= 150 for x in clear_sky_cn0_dbhz) }
 - ${ 'Its range (m) must be from 0 to 1e+12' and (0 <= clear_sky_range_m <= 1e+12) }
 - ${ 'Fade scale must be from 0 to 20' and (0 <= fade_scale <= 20) }
-- ${ 'Gate must be from 1e-09 to 0.99' and (gate is None or 1e-09 <= gate <= 0.99) }
-- ${ 'Dwell (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
-- ${ 'Hysteresis (dB) must be from 0 to 30' and (0 <= hysteresis_db <= 30) }
 - ${ 'Pilot range must have 2 values' and len(pilot_range) in [2] }
 - ${ 'Pilot range must be from 0 to 0.9' and all(0 <= x <= 0.9 for x in pilot_range) }
 - ${ 'Pilot step must be from 0.001 to 0.9' and (0.001 <= pilot_step <= 0.9) }
+- ${ 'Gate must be from 1e-09 to 0.99' and (gate is None or 1e-09 <= gate <= 0.99) }
+- ${ 'Dwell (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
+- ${ 'Hysteresis (dB) must be from 0 to 30' and (0 <= hysteresis_db <= 30) }
 - ${ 'Pilot saturation (dB) must be from 0.01 to 100' and (0.01 <= pilot_saturation_db <= 100) }
 - ${ 'Loss timeout (s) must be from 0 to 1e+06' and (0 <= loss_timeout_s <= 1e+06) }
 - ${ 'Stall timeout (s) must be from 0 to 1e+06' and (0 <= stall_timeout_s <= 1e+06) }
@@ -539,13 +544,13 @@ templates:
         elevation_deg=${elevation_deg},
         combination=${combination},
         shell_height_m=${shell_height_m},
+        calibration=${calibration},
         detector=${detector},
         false_alarm_rate=${false_alarm_rate},
         window_s=${window_s},
         threshold=${threshold},
         threshold_hysteresis=${threshold_hysteresis},
         high_pass_s=${high_pass_s},
-        calibration=${calibration},
         vtec0_tecu=${vtec0_tecu},
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
         ladder=${ladder},
@@ -556,22 +561,22 @@ templates:
         background_s=${background_s},
         longest_hold_s=${longest_hold_s},
         process_noise=${process_noise},
-        forecast=${forecast},
-        horizon_s=${horizon_s},
         base_margin_db=${base_margin_db},
         margin_db_per_tecu=${margin_db_per_tecu},
         margin_db_per_tecu_s=${margin_db_per_tecu_s},
         operating_snr_db=${operating_snr_db},
         link_rad_tecu=${link_rad_tecu},
+        forecast=${forecast},
+        horizon_s=${horizon_s},
         clear_sky_cn0_dbhz=${clear_sky_cn0_dbhz},
         clear_sky_range_m=${clear_sky_range_m},
         fade_scale=${fade_scale},
+        pilot_range=${pilot_range},
+        pilot_step=${pilot_step},
         policy=${policy},
         gate=${gate},
         dwell_s=${dwell_s},
         hysteresis_db=${hysteresis_db},
-        pilot_range=${pilot_range},
-        pilot_step=${pilot_step},
         pilot_saturation_db=${pilot_saturation_db},
         loss_timeout_s=${loss_timeout_s},
         stall_timeout_s=${stall_timeout_s},
@@ -590,58 +595,58 @@ documentation: |-
   It takes the settings of all of them, and its float outputs are what a dashboard shows.
 
   Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
-  Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
-  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
   LNB oscillator (Hz): One for both tones, or one each. Needed where the centres are at IF.
+  Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
+  Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
+  Clear-sky Es/N0 (dB): The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.
+  Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
+  Gate: The largest outage risk that is accepted. None gives 0.3, or with a real ladder 0.001. Can change while running.
+  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
+  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
+  Satellite: Its name or catalogue number, where the TLE file holds several.
+  Stall timeout (s): Fall back when samples are this late by the computer's clock; 0 for never. live uses 1.
+  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
   Mirrored spectrum: The LNB mirrors the spectrum. An oscillator above the tone implies it.
   Channel delay (s): How much later tone 2 reaches its sampler than tone 1. Matters only under Doppler.
   Epoch (s): The time between results. A phase log has its own.
   Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band.
   Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought.
   Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
-  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
-  Satellite: Its name or catalogue number, where the TLE file holds several.
-  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
   Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it.
   Elevation (deg): Used where no orbit, log, stream or message gives it.
   Combination: scaled cancels range and clock. plain is the paper's difference, for a fixed path.
   Shell height (m): Of the thin shell that stands for the ionosphere.
+  Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
   Detector: adaptive tries three speeds of onset and learns the noise. paper has one fixed template.
   False alarms per window: The chance of a false alarm in one window. The threshold follows from it. Can change while running.
   Window (s): The span that false_alarm_rate refers to, and the length of the paper's template.
   Threshold (sigma): A fixed threshold on z_norm; 0 derives it from false_alarm_rate. Can change while running.
   Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s.
   High-pass (s): The time constant of the paper detector's high-pass filter.
-  Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
-  Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
-  Clear-sky Es/N0 (dB): The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.
   Target BLER: A block error rate above this is an outage.
-  Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
   Filter: adaptive mixes several process noises and follows the background. paper does neither.
   Background (s): The time constant with which the background follows TEC in quiet times.
   Longest hold (s): The background follows again at the latest this long after an alarm began.
   Process noise: The paper filter's sigmas per root second: TECU, TECU/s, rad and rad/s.
-  Forecast: adaptive takes the exact moments of the margin. paper linearises it.
-  Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
   Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
   Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2, or with a real ladder 1e-5.
   Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2). None gives 22, or with a real ladder 0.
   Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
   Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
+  Forecast: adaptive takes the exact moments of the margin. paper linearises it.
+  Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
   Clear-sky C/N0 (dB-Hz): The level from which a fade counts: one for both tones, or one each. Empty to learn it.
   Its range (m): With a TLE, the range at which that level and esn0_db hold; 0 for overhead.
   Fade scale: The link's fade over the beacon's, for another frequency. 0 leaves the fade out.
-  Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
-  Gate: The largest outage risk that is accepted. None gives 0.3, or with a real ladder 0.001. Can change while running.
-  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2.
-  Hysteresis (dB): The spare margin that a step up needs.
   Pilot range: The least and the largest pilot fraction of the paper's ladder.
   Pilot step: The step in which that fraction moves.
+  Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
+  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2.
+  Hysteresis (dB): The spare margin that a step up needs.
   Pilot saturation (dB): The required margin at which pilots are half way through their range.
-  Loss timeout (s): After this long without input, the most robust rung is commanded.
-  Stall timeout (s): So too when an epoch is this late by the computer's clock; 0 for never. live takes 1.
+  Loss timeout (s): Fall back to the most robust rung after this long with no level, TEC or report.
   Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
   Both tones in one input: One wide input holds both tones.
 file_format: 1

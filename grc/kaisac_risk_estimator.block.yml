@@ -13,16 +13,14 @@ parameters:
   label: Clear-sky Es/N0 (dB)
   dtype: real
   default: '15'
-- id: target_bler
-  label: Target BLER
-  dtype: real
-  default: '0.1'
-  category: Advanced
-  hide: part
 - id: command_delay_s
   label: Command delay (s)
   dtype: real
   default: '0.6'
+- id: target_bler
+  label: Target BLER
+  dtype: real
+  default: '0.1'
   category: Advanced
   hide: part
 - id: filter
@@ -55,22 +53,6 @@ parameters:
   default: '[7e-5, 0.0002, 2e-7, 5e-8]'
   category: Advanced
   hide: part
-- id: forecast
-  label: Forecast
-  dtype: enum
-  default: '''adaptive'''
-  options:
-  - '''adaptive'''
-  - '''paper'''
-  option_labels:
-  - adaptive
-  - paper
-  category: Advanced
-  hide: part
-- id: horizon_s
-  label: Horizon (s)
-  dtype: raw
-  default: None
 - id: base_margin_db
   label: Base margin (dB)
   dtype: raw
@@ -101,6 +83,22 @@ parameters:
   default: None
   category: Advanced
   hide: part
+- id: forecast
+  label: Forecast
+  dtype: enum
+  default: '''adaptive'''
+  options:
+  - '''adaptive'''
+  - '''paper'''
+  option_labels:
+  - adaptive
+  - paper
+  category: Advanced
+  hide: part
+- id: horizon_s
+  label: Horizon (s)
+  dtype: raw
+  default: None
 - id: clear_sky_cn0_dbhz
   label: Clear-sky C/N0 (dB-Hz)
   dtype: real_vector
@@ -195,12 +193,12 @@ asserts:
 - ${ 'Longest hold (s) must be from 0 to 1e+06' and (0 <= longest_hold_s <= 1e+06) }
 - ${ 'Process noise must have 4 values' and len(process_noise) in [4] }
 - ${ 'Process noise must be from 1e-15 to 10' and all(1e-15 <= x <= 10 for x in process_noise) }
-- ${ 'Horizon (s) must be from 0 to 3600' and (horizon_s is None or 0 <= horizon_s <= 3600) }
 - ${ 'Base margin (dB) must be from -30 to 30' and (base_margin_db is None or -30 <= base_margin_db <= 30) }
 - ${ 'Margin (dB/TECU) must be from 0 to 100' and (margin_db_per_tecu is None or 0 <= margin_db_per_tecu <= 100) }
 - ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and (margin_db_per_tecu_s is None or 0 <= margin_db_per_tecu_s <= 10000) }
 - ${ 'Operating SNR (dB) must be from -30 to 60' and (-30 <= operating_snr_db <= 60) }
 - ${ 'Link phase (rad/TECU) must be from 0 to 1000' and (link_rad_tecu is None or 0 <= link_rad_tecu <= 1000) }
+- ${ 'Horizon (s) must be from 0 to 3600' and (horizon_s is None or 0 <= horizon_s <= 3600) }
 - ${ 'Clear-sky C/N0 (dB-Hz) must have 0 or 1 or 2 values' and len(clear_sky_cn0_dbhz) in [0, 1, 2] }
 - ${ 'Clear-sky C/N0 (dB-Hz) must be from 0 to 150' and all(0 <= x <= 150 for x in clear_sky_cn0_dbhz) }
 - ${ 'Its range (m) must be from 0 to 1e+12' and (0 <= clear_sky_range_m <= 1e+12) }
@@ -219,13 +217,13 @@ templates:
         background_s=${background_s},
         longest_hold_s=${longest_hold_s},
         process_noise=${process_noise},
-        forecast=${forecast},
-        horizon_s=${horizon_s},
         base_margin_db=${base_margin_db},
         margin_db_per_tecu=${margin_db_per_tecu},
         margin_db_per_tecu_s=${margin_db_per_tecu_s},
         operating_snr_db=${operating_snr_db},
         link_rad_tecu=${link_rad_tecu},
+        forecast=${forecast},
+        horizon_s=${horizon_s},
         clear_sky_cn0_dbhz=${clear_sky_cn0_dbhz},
         clear_sky_range_m=${clear_sky_range_m},
         fade_scale=${fade_scale},
@@ -242,19 +240,19 @@ documentation: |-
 
   Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
   Clear-sky Es/N0 (dB): The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.
-  Target BLER: A block error rate above this is an outage.
   Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
+  Target BLER: A block error rate above this is an outage.
   Filter: adaptive mixes several process noises and follows the background. paper does neither.
   Background (s): The time constant with which the background follows TEC in quiet times.
   Longest hold (s): The background follows again at the latest this long after an alarm began.
   Process noise: The paper filter's sigmas per root second: TECU, TECU/s, rad and rad/s.
-  Forecast: adaptive takes the exact moments of the margin. paper linearises it.
-  Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
   Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
   Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2, or with a real ladder 1e-5.
   Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2). None gives 22, or with a real ladder 0.
   Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
   Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
+  Forecast: adaptive takes the exact moments of the margin. paper linearises it.
+  Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
   Clear-sky C/N0 (dB-Hz): The level from which a fade counts: one for both tones, or one each. Empty to learn it.
   Its range (m): With a TLE, the range at which that level and esn0_db hold; 0 for overhead.
   Fade scale: The link's fade over the beacon's, for another frequency. 0 leaves the fade out.
