@@ -1,0 +1,655 @@
+# Written by tools/stubs.py: change the code, then run ./dev format.
+from collections.abc import Collection
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from .epochs import EPOCH as EPOCH
+from .epochs import blank_epochs as blank_epochs
+from .problems import InputError as InputError
+from .version import __version__ as __version__
+
+# GNU Radio's own classes have no types.
+class _Block:
+    def __getattr__(self, name: str) -> Any: ...
+
+__all__ = [
+    'EPOCH',
+    'InputError',
+    '__version__',
+    'beacon_source',
+    'beacon_tracker',
+    'blank_epochs',
+    'command_text',
+    'dvbs2_decoder',
+    'dvbs2_modulator',
+    'dvbs2acm_command',
+    'gf_differencer',
+    'mcs_controller',
+    'onset_detector',
+    'orbit_geometry',
+    'receiver',
+    'recording_source',
+    'risk_estimator',
+    'strip_chart',
+]
+
+class beacon_source(_Block):
+    """Simulates beacon tones with Doppler, a flare, a fade and noise.
+
+    It has an output for each tone, or one for both if a single centre is given, and tags its
+    first sample as a USRP does. It runs as fast as it can: add a Throttle to watch it.
+
+    Args:
+        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, but no
+            TEC.
+        sample_rate_hz: Sample rate (S/s). Of the radio, the simulation or bare samples. A
+            recording's own header states it.
+        centers_hz: Centres (Hz). What each input is tuned to, on the sky or at IF. rx_freq tags
+            take its place.
+        level_column: Level column. The heading of the level or fade to use, where a log has
+            several.
+        duration_s: Duration (s). The length of the simulation; 0 lets beacon_source run without
+            end.
+        start_utc: Start (UTC). The time of the first sample.
+        cn0_dbhz: C/N0 (dB-Hz). In a clear sky: one for both tones, or one each.
+        doppler_hz: Doppler (Hz). Of tone 1 at the start. With a TLE, the orbit's Doppler is
+            added.
+        doppler_rate_hz_s: Doppler rate (Hz/s). Its steady change.
+        flare_tecu: Flare (TECU). The peak of the flare's vertical TEC; 0 for none.
+        flare_onset_s: Flare onset (s). When it starts.
+        flare_rise_s: Flare rise (s). The time from its onset to its peak.
+        flare_decay_s: Flare decay (s). The time constant of its fall.
+        fade_depth_db: Fade (dB). The depth of one bell-shaped fade; 0 for none.
+        fade_time_s: Fade time (s). When it is deepest.
+        fade_width_s: Fade width (s). How long it is deeper than half its depth.
+        rain: Rain. ITU-R P.1853 rain at 20 GHz in madrid, london, milan, new-york, miami,
+            singapore; or a level log.
+        rain_climate: Rain climate (%, dB, dB). For another site: how often it rains, and the
+            depths exceeded 1 and 0.1 % of the time.
+        rain_events_db: Rain events (dB). Skips to the events that get this deep, with five dry
+            minutes between; 0 keeps all.
+        scintillation_db: Scintillation (dB rms). In a clear sky; it grows with the rain.
+            Without rain there is none unless this is given. None gives 0.1.
+        seed: Seed. The same seed gives the same samples.
+        elevation_deg: Elevation (deg). Used where no orbit, log, stream or message gives it.
+        vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
+            while the elevation changes.
+        tle: TLE file. Orbital elements, as TLE or OMM. They give elevation and range for each
+            epoch.
+        satellite: Satellite. Its name or catalogue number, where the TLE file holds several.
+        site: Site (deg, deg, m). Latitude north, longitude east and height, for an orbit and
+            for an alarm's kind.
+    """
+
+    def __init__(
+        self,
+        *,
+        tones_hz: float | Collection[float] | None = (20200000000.0, 19700000000.0),
+        sample_rate_hz: float | None = None,
+        centers_hz: float | Collection[float] | None = (),
+        level_column: str | None = '',
+        duration_s: float | None = 2400.0,
+        start_utc: str | None = '2026-03-20T12:00:00Z',
+        cn0_dbhz: float | Collection[float] | None = (52.0,),
+        doppler_hz: float | None = 0.0,
+        doppler_rate_hz_s: float | None = 0.0,
+        flare_tecu: float | None = 3.0,
+        flare_onset_s: float | None = 400.0,
+        flare_rise_s: float | None = 150.0,
+        flare_decay_s: float | None = 800.0,
+        fade_depth_db: float | None = 0.0,
+        fade_time_s: float | None = 900.0,
+        fade_width_s: float | None = 240.0,
+        rain: str | PathLike[str] | None = '',
+        rain_climate: float | Collection[float] | None = (),
+        rain_events_db: float | None = 3.0,
+        scintillation_db: float | None = None,
+        seed: int | None = 1,
+        elevation_deg: float | None = 40.0,
+        vtec0_tecu: float | None = 12.0,
+        tle: str | PathLike[str] | None = '',
+        satellite: str | None = '',
+        site: float | Collection[float] | None = (),
+    ) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class beacon_tracker(_Block):
+    """Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
+
+    It has an input for each tone, or with `wide` one input that holds both. It follows the
+    rx_time and rx_freq tags of a radio. A smeared or keyed beacon gets a C/N0 and a frequency
+    without lock. With a TLE, what is heard under the horizon is never taken for the beacon.
+
+    Args:
+        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, but no
+            TEC.
+        sample_rate_hz: Sample rate (S/s). Of the radio, the simulation or bare samples. A
+            recording's own header states it.
+        centers_hz: Centres (Hz). What each input is tuned to, on the sky or at IF. rx_freq tags
+            take its place.
+        lo_hz: LNB oscillator (Hz). One for both tones, or one each. Needed where the centres
+            are at IF.
+        inverted: Mirrored spectrum. The LNB mirrors the spectrum. An oscillator above the tone
+            implies it.
+        channel_delay_s: Channel delay (s). How much later tone 2 reaches its sampler than tone
+            1. Matters only under Doppler.
+        epoch_s: Epoch (s). The time between results. A phase log has its own.
+        search_hz: Search (+/- Hz). How far from its nominal place a tone is sought; 0 for the
+            whole band.
+        max_doppler_rate_hz_s: Doppler rate (+/- Hz/s). The fastest sweep at which a tone is
+            sought.
+        loop_bandwidth_hz: Loop bandwidth (Hz). The loop's noise bandwidth; 0 lets it follow the
+            C/N0.
+        tle: TLE file. Orbital elements, as TLE or OMM. They give elevation and range for each
+            epoch.
+        satellite: Satellite. Its name or catalogue number, where the TLE file holds several.
+        site: Site (deg, deg, m). Latitude north, longitude east and height, for an orbit and
+            for an alarm's kind.
+    """
+
+    def __init__(
+        self,
+        *,
+        wide: bool = False,
+        sample_type: Literal['fc32', 'sc16'] = 'fc32',
+        tones_hz: float | Collection[float] | None = (20200000000.0, 19700000000.0),
+        sample_rate_hz: float | None = None,
+        centers_hz: float | Collection[float] | None = (),
+        lo_hz: float | Collection[float] | None = (),
+        inverted: bool | None = False,
+        channel_delay_s: float | None = 0.0,
+        epoch_s: float | None = 0.1,
+        search_hz: float | None = 0.0,
+        max_doppler_rate_hz_s: float | None = 7000.0,
+        loop_bandwidth_hz: float | None = 0.0,
+        tle: str | PathLike[str] | None = '',
+        satellite: str | None = '',
+        site: float | Collection[float] | None = (),
+    ) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class command_text(_Block):
+    """Turns each command into a line of text, for Message Pair to Var and a QT GUI Label.
+    """
+
+    def __init__(self) -> None: ...
+
+class dvbs2_decoder(_Block):
+    """Finds and decodes DVB-S2 frames of any MODCOD, and gives the bytes of those that work.
+
+    It takes one sample for each symbol, and has no timing recovery. The message port `report`
+    gives Es/N0, lost frames and phase noise in the form that the receiver takes.
+
+    Args:
+        symbol_rate_hz: Symbol rate (sym/s). Of the DVB-S2 link. It times commands and reports.
+    """
+
+    def __init__(
+        self,
+        *,
+        symbol_rate_hz: float | None = 100000.0,
+    ) -> None: ...
+
+class dvbs2_modulator(_Block):
+    """Turns bytes into DVB-S2 frames, with one complex sample for each symbol.
+
+    It takes its MODCOD and pilots from the message port `command`, and changes them between
+    frames. It sends QPSK 1/4 with pilots before the first command, after one that it cannot obey,
+    and once a command's valid_for_s has run out.
+
+    Args:
+        symbol_rate_hz: Symbol rate (sym/s). Of the DVB-S2 link. It times commands and reports.
+    """
+
+    def __init__(
+        self,
+        *,
+        rolloff: float = 0.35,
+        symbol_rate_hz: float | None = 100000.0,
+    ) -> None: ...
+
+class dvbs2acm_command(_Block):
+    """Turns commands from the ladder dvbs2 into what the `cmd` port of gr-dvbs2acm takes.
+
+    That is a uint64: twice the MODCOD's number, plus 1 for short frames. Short frames have no
+    rate 9/10, so 8/9 is sent instead. The port cannot change the pilots.
+    """
+
+    def __init__(
+        self,
+        *,
+        short_frames: bool = False,
+    ) -> None: ...
+
+class gf_differencer(_Block):
+    """Combines the two phases so that range and clock cancel, and gives slant TEC.
+
+    It starts a new arc at each slip or gap, and gives no TEC while the tones are incoherent.
+    Elevation comes from the stream input (a float for each epoch), else the last message, else
+    the epochs themselves, else the setting.
+
+    Args:
+        elevation_deg: Elevation (deg). Used where no orbit, log, stream or message gives it.
+        combination: Combination. scaled cancels range and clock. plain is the paper's
+            difference, for a fixed path.
+        shell_height_m: Shell height (m). Of the thin shell that stands for the ionosphere.
+    """
+
+    def __init__(
+        self,
+        *,
+        elevation_input: bool = False,
+        elevation_deg: float | None = 40.0,
+        combination: Literal['scaled', 'plain'] | None = 'scaled',
+        shell_height_m: float | None = 350000.0,
+    ) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class mcs_controller(_Block):
+    """Sends MCS and pilot commands as dictionaries on the message port `command`.
+
+    A command goes out at the start, on each change and as a heartbeat. While the input is
+    lost, and when it ends or a block fails, it is the most robust rate.
+
+    Args:
+        ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
+            file.
+        esn0_db: Clear-sky Es/N0 (dB). The link's own, at the modem. Reports correct it. The
+            paper's ladder needs it for them.
+        target_bler: Target BLER. A block error rate above this is an outage.
+        command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
+            it is the horizon too.
+        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's
+            ladder.
+        pilot_step: Pilot step. The step in which that fraction moves.
+        policy: Policy. risk takes the best rung whose risk is under the gate. paper is its
+            Algorithm 1.
+        gate: Gate. The largest outage risk that is accepted. None gives 0.3, or with a real
+            ladder 0.001.
+        dwell_s: Dwell (s). How long a faster rung must stay safe before it is taken. None gives
+            10, or with a real ladder 0.2.
+        hysteresis_db: Hysteresis (dB). The spare margin that a step up needs.
+        pilot_saturation_db: Pilot saturation (dB). The required margin at which pilots are half
+            way through their range.
+        loss_timeout_s: Loss timeout (s). Fall back to the most robust rung after this long with
+            no level, TEC or report.
+        stall_timeout_s: Stall timeout (s). Fall back when samples are this late by the
+            computer's clock; 0 for never. live uses 1.
+        heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
+            for a little longer.
+        base_margin_db: Base margin (dB). The margin required in quiet times (the paper's m0).
+            None gives 3.2, or with a real ladder 0.
+    """
+
+    def __init__(
+        self,
+        *,
+        ladder: str | PathLike[str] | None = 'paper',
+        esn0_db: float | None = 15.0,
+        target_bler: float | None = 0.1,
+        command_delay_s: float | None = 0.6,
+        pilot_range: float | Collection[float] | None = (0.15, 0.3),
+        pilot_step: float | None = 0.01,
+        policy: Literal['risk', 'paper'] | None = 'risk',
+        gate: float | None = None,
+        dwell_s: float | None = None,
+        hysteresis_db: float | None = 0.1,
+        pilot_saturation_db: float | None = 3.0,
+        loss_timeout_s: float | None = 0.5,
+        stall_timeout_s: float | None = 0.0,
+        heartbeat_s: float | None = 30.0,
+        base_margin_db: float | None = None,
+    ) -> None: ...
+    def set_gate(self, gate: float | None) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class onset_detector(_Block):
+    """Raises an alarm when TEC starts to rise as it does in a flare.
+
+    The threshold follows from the false-alarm rate. No calibration is needed.
+
+    Args:
+        calibration: Calibration file. From kaisac calibrate. It freezes the threshold, and the
+            paper forecast's offset.
+        detector: Detector. adaptive tries three speeds of onset and learns the noise. paper has
+            one fixed template.
+        false_alarm_rate: False alarms per window. The chance of a false alarm in one window.
+            The threshold follows from it.
+        window_s: Window (s). The span that false_alarm_rate refers to, and the length of the
+            paper's template.
+        threshold: Threshold (sigma). A fixed threshold on z_norm; 0 derives it from
+            false_alarm_rate.
+        threshold_hysteresis: Hysteresis (sigma). An alarm ends once z_norm has stayed this far
+            under the threshold for 15 s.
+        high_pass_s: High-pass (s). The time constant of the paper detector's high-pass filter.
+        vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
+            while the elevation changes.
+        vtec0_sigma_tecu: Its sigma (TECU). How far vtec0_tecu may be off.
+    """
+
+    def __init__(
+        self,
+        *,
+        calibration: str | PathLike[str] | None = '',
+        detector: Literal['adaptive', 'paper'] | None = 'adaptive',
+        false_alarm_rate: float | None = 0.001,
+        window_s: float | None = 200.0,
+        threshold: float | None = 0.0,
+        threshold_hysteresis: float | None = 0.7,
+        high_pass_s: float | None = 200.0,
+        vtec0_tecu: float | None = 12.0,
+        vtec0_sigma_tecu: float | None = 15.0,
+    ) -> None: ...
+    def set_threshold(self, threshold: float | None) -> None: ...
+    def set_false_alarm_rate(self, false_alarm_rate: float | None) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class orbit_geometry(_Block):
+    """Gives each epoch the satellite's elevation and range, from a TLE and a site.
+
+    It goes between the tracker and the differencer, and needs rx_time tags in UTC.
+
+    Args:
+        tle: TLE file. Orbital elements, as TLE or OMM. They give elevation and range for each
+            epoch.
+        satellite: Satellite. Its name or catalogue number, where the TLE file holds several.
+        site: Site (deg, deg, m). Latitude north, longitude east and height, for an orbit and
+            for an alarm's kind.
+        elevation_mask_deg: Elevation mask (deg). With a TLE, the beacon is not used under this
+            elevation, and a pass begins at it.
+    """
+
+    def __init__(
+        self,
+        *,
+        tle: str | PathLike[str] | None = '',
+        satellite: str | None = '',
+        site: float | Collection[float] | None = (),
+        elevation_mask_deg: float | None = 0.0,
+    ) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class receiver(_Block):
+    """IQ samples in, MCS and pilot commands out: the tracker and every stage after it.
+
+    It takes the settings of all of them, and its float outputs are what a dashboard shows.
+
+    Args:
+        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, but no
+            TEC.
+        sample_rate_hz: Sample rate (S/s). Of the radio, the simulation or bare samples. A
+            recording's own header states it.
+        centers_hz: Centres (Hz). What each input is tuned to, on the sky or at IF. rx_freq tags
+            take its place.
+        lo_hz: LNB oscillator (Hz). One for both tones, or one each. Needed where the centres
+            are at IF.
+        inverted: Mirrored spectrum. The LNB mirrors the spectrum. An oscillator above the tone
+            implies it.
+        channel_delay_s: Channel delay (s). How much later tone 2 reaches its sampler than tone
+            1. Matters only under Doppler.
+        epoch_s: Epoch (s). The time between results. A phase log has its own.
+        search_hz: Search (+/- Hz). How far from its nominal place a tone is sought; 0 for the
+            whole band.
+        max_doppler_rate_hz_s: Doppler rate (+/- Hz/s). The fastest sweep at which a tone is
+            sought.
+        loop_bandwidth_hz: Loop bandwidth (Hz). The loop's noise bandwidth; 0 lets it follow the
+            C/N0.
+        tle: TLE file. Orbital elements, as TLE or OMM. They give elevation and range for each
+            epoch.
+        satellite: Satellite. Its name or catalogue number, where the TLE file holds several.
+        site: Site (deg, deg, m). Latitude north, longitude east and height, for an orbit and
+            for an alarm's kind.
+        elevation_mask_deg: Elevation mask (deg). With a TLE, the beacon is not used under this
+            elevation, and a pass begins at it.
+        elevation_deg: Elevation (deg). Used where no orbit, log, stream or message gives it.
+        combination: Combination. scaled cancels range and clock. plain is the paper's
+            difference, for a fixed path.
+        shell_height_m: Shell height (m). Of the thin shell that stands for the ionosphere.
+        calibration: Calibration file. From kaisac calibrate. It freezes the threshold, and the
+            paper forecast's offset.
+        detector: Detector. adaptive tries three speeds of onset and learns the noise. paper has
+            one fixed template.
+        false_alarm_rate: False alarms per window. The chance of a false alarm in one window.
+            The threshold follows from it.
+        window_s: Window (s). The span that false_alarm_rate refers to, and the length of the
+            paper's template.
+        threshold: Threshold (sigma). A fixed threshold on z_norm; 0 derives it from
+            false_alarm_rate.
+        threshold_hysteresis: Hysteresis (sigma). An alarm ends once z_norm has stayed this far
+            under the threshold for 15 s.
+        high_pass_s: High-pass (s). The time constant of the paper detector's high-pass filter.
+        vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
+            while the elevation changes.
+        vtec0_sigma_tecu: Its sigma (TECU). How far vtec0_tecu may be off.
+        ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
+            file.
+        esn0_db: Clear-sky Es/N0 (dB). The link's own, at the modem. Reports correct it. The
+            paper's ladder needs it for them.
+        target_bler: Target BLER. A block error rate above this is an outage.
+        command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
+            it is the horizon too.
+        filter: Filter. adaptive mixes several process noises and follows the background. paper
+            does neither.
+        background_s: Background (s). The time constant with which the background follows TEC in
+            quiet times.
+        longest_hold_s: Longest hold (s). The background follows again at the latest this long
+            after an alarm began.
+        process_noise: Process noise. The paper filter's sigmas per root second: TECU, TECU/s,
+            rad and rad/s.
+        base_margin_db: Base margin (dB). The margin required in quiet times (the paper's m0).
+            None gives 3.2, or with a real ladder 0.
+        margin_db_per_tecu: Margin (dB/TECU). The margin that each TECU of dVTEC requires (k1).
+            None gives 1.2, or with a real ladder 1e-5.
+        margin_db_per_tecu_s: Margin (dB/(TECU/s)). The margin that dVTEC's rate requires (k2).
+            None gives 22, or with a real ladder 0.
+        operating_snr_db: Operating SNR (dB). Scales the penalty for the estimate's uncertainty
+            (gamma0).
+        link_rad_tecu: Link phase (rad/TECU). The phase that a TECU of that uncertainty costs
+            the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
+        forecast: Forecast. adaptive takes the exact moments of the margin. paper linearises it.
+        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60, or
+            with a real ladder the command delay.
+        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The level from which a fade counts: one for
+            both tones, or one each. Empty to learn it.
+        clear_sky_range_m: Its range (m). With a TLE, the range at which that level and esn0_db
+            hold; 0 for overhead.
+        fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
+            leaves the fade out.
+        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's
+            ladder.
+        pilot_step: Pilot step. The step in which that fraction moves.
+        policy: Policy. risk takes the best rung whose risk is under the gate. paper is its
+            Algorithm 1.
+        gate: Gate. The largest outage risk that is accepted. None gives 0.3, or with a real
+            ladder 0.001.
+        dwell_s: Dwell (s). How long a faster rung must stay safe before it is taken. None gives
+            10, or with a real ladder 0.2.
+        hysteresis_db: Hysteresis (dB). The spare margin that a step up needs.
+        pilot_saturation_db: Pilot saturation (dB). The required margin at which pilots are half
+            way through their range.
+        loss_timeout_s: Loss timeout (s). Fall back to the most robust rung after this long with
+            no level, TEC or report.
+        stall_timeout_s: Stall timeout (s). Fall back when samples are this late by the
+            computer's clock; 0 for never. live uses 1.
+        heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
+            for a little longer.
+    """
+
+    def __init__(
+        self,
+        *,
+        wide: bool = False,
+        sample_type: Literal['fc32', 'sc16'] = 'fc32',
+        tones_hz: float | Collection[float] | None = (20200000000.0, 19700000000.0),
+        sample_rate_hz: float | None = None,
+        centers_hz: float | Collection[float] | None = (),
+        lo_hz: float | Collection[float] | None = (),
+        inverted: bool | None = False,
+        channel_delay_s: float | None = 0.0,
+        epoch_s: float | None = 0.1,
+        search_hz: float | None = 0.0,
+        max_doppler_rate_hz_s: float | None = 7000.0,
+        loop_bandwidth_hz: float | None = 0.0,
+        tle: str | PathLike[str] | None = '',
+        satellite: str | None = '',
+        site: float | Collection[float] | None = (),
+        elevation_mask_deg: float | None = 0.0,
+        elevation_deg: float | None = 40.0,
+        combination: Literal['scaled', 'plain'] | None = 'scaled',
+        shell_height_m: float | None = 350000.0,
+        calibration: str | PathLike[str] | None = '',
+        detector: Literal['adaptive', 'paper'] | None = 'adaptive',
+        false_alarm_rate: float | None = 0.001,
+        window_s: float | None = 200.0,
+        threshold: float | None = 0.0,
+        threshold_hysteresis: float | None = 0.7,
+        high_pass_s: float | None = 200.0,
+        vtec0_tecu: float | None = 12.0,
+        vtec0_sigma_tecu: float | None = 15.0,
+        ladder: str | PathLike[str] | None = 'paper',
+        esn0_db: float | None = 15.0,
+        target_bler: float | None = 0.1,
+        command_delay_s: float | None = 0.6,
+        filter: Literal['adaptive', 'paper'] | None = 'adaptive',
+        background_s: float | None = 300.0,
+        longest_hold_s: float | None = 7200.0,
+        process_noise: float | Collection[float] | None = (7e-05, 0.0002, 2e-07, 5e-08),
+        base_margin_db: float | None = None,
+        margin_db_per_tecu: float | None = None,
+        margin_db_per_tecu_s: float | None = None,
+        operating_snr_db: float | None = 13.0,
+        link_rad_tecu: float | None = None,
+        forecast: Literal['adaptive', 'paper'] | None = 'adaptive',
+        horizon_s: float | None = None,
+        clear_sky_cn0_dbhz: float | Collection[float] | None = (),
+        clear_sky_range_m: float | None = 0.0,
+        fade_scale: float | None = 1.0,
+        pilot_range: float | Collection[float] | None = (0.15, 0.3),
+        pilot_step: float | None = 0.01,
+        policy: Literal['risk', 'paper'] | None = 'risk',
+        gate: float | None = None,
+        dwell_s: float | None = None,
+        hysteresis_db: float | None = 0.1,
+        pilot_saturation_db: float | None = 3.0,
+        loss_timeout_s: float | None = 0.5,
+        stall_timeout_s: float | None = 0.0,
+        heartbeat_s: float | None = 30.0,
+    ) -> None: ...
+    def set_threshold(self, threshold: float | None) -> None: ...
+    def set_false_alarm_rate(self, false_alarm_rate: float | None) -> None: ...
+    def set_horizon_s(self, horizon_s: float | None) -> None: ...
+    def set_gate(self, gate: float | None) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class recording_source(_Block):
+    """Streams one channel of any recording that kaisac run can read.
+
+    It tags the samples as a USRP does, so the tracker gets their centre, time and gaps.
+
+    Args:
+        sample_rate_hz: Sample rate (S/s). Of the radio, the simulation or bare samples. A
+            recording's own header states it.
+        sample_format: Sample format. Of bare samples: cf32, ci16, ci8, cu8, or any other SigMF
+            type.
+    """
+
+    def __init__(
+        self,
+        *,
+        path: str | Path,
+        channel: int = 1,
+        sample_rate_hz: float | None = None,
+        sample_format: str | None = '',
+    ) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class risk_estimator(_Block):
+    """Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
+
+    A modem's reports, as dictionaries on the message port `report`, correct the estimate.
+
+    Args:
+        ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
+            file.
+        esn0_db: Clear-sky Es/N0 (dB). The link's own, at the modem. Reports correct it. The
+            paper's ladder needs it for them.
+        target_bler: Target BLER. A block error rate above this is an outage.
+        command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
+            it is the horizon too.
+        filter: Filter. adaptive mixes several process noises and follows the background. paper
+            does neither.
+        background_s: Background (s). The time constant with which the background follows TEC in
+            quiet times.
+        longest_hold_s: Longest hold (s). The background follows again at the latest this long
+            after an alarm began.
+        process_noise: Process noise. The paper filter's sigmas per root second: TECU, TECU/s,
+            rad and rad/s.
+        base_margin_db: Base margin (dB). The margin required in quiet times (the paper's m0).
+            None gives 3.2, or with a real ladder 0.
+        margin_db_per_tecu: Margin (dB/TECU). The margin that each TECU of dVTEC requires (k1).
+            None gives 1.2, or with a real ladder 1e-5.
+        margin_db_per_tecu_s: Margin (dB/(TECU/s)). The margin that dVTEC's rate requires (k2).
+            None gives 22, or with a real ladder 0.
+        operating_snr_db: Operating SNR (dB). Scales the penalty for the estimate's uncertainty
+            (gamma0).
+        link_rad_tecu: Link phase (rad/TECU). The phase that a TECU of that uncertainty costs
+            the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
+        forecast: Forecast. adaptive takes the exact moments of the margin. paper linearises it.
+        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60, or
+            with a real ladder the command delay.
+        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The level from which a fade counts: one for
+            both tones, or one each. Empty to learn it.
+        clear_sky_range_m: Its range (m). With a TLE, the range at which that level and esn0_db
+            hold; 0 for overhead.
+        fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
+            leaves the fade out.
+        vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
+            while the elevation changes.
+        vtec0_sigma_tecu: Its sigma (TECU). How far vtec0_tecu may be off.
+        calibration: Calibration file. From kaisac calibrate. It freezes the threshold, and the
+            paper forecast's offset.
+    """
+
+    def __init__(
+        self,
+        *,
+        ladder: str | PathLike[str] | None = 'paper',
+        esn0_db: float | None = 15.0,
+        target_bler: float | None = 0.1,
+        command_delay_s: float | None = 0.6,
+        filter: Literal['adaptive', 'paper'] | None = 'adaptive',
+        background_s: float | None = 300.0,
+        longest_hold_s: float | None = 7200.0,
+        process_noise: float | Collection[float] | None = (7e-05, 0.0002, 2e-07, 5e-08),
+        base_margin_db: float | None = None,
+        margin_db_per_tecu: float | None = None,
+        margin_db_per_tecu_s: float | None = None,
+        operating_snr_db: float | None = 13.0,
+        link_rad_tecu: float | None = None,
+        forecast: Literal['adaptive', 'paper'] | None = 'adaptive',
+        horizon_s: float | None = None,
+        clear_sky_cn0_dbhz: float | Collection[float] | None = (),
+        clear_sky_range_m: float | None = 0.0,
+        fade_scale: float | None = 1.0,
+        vtec0_tecu: float | None = 12.0,
+        vtec0_sigma_tecu: float | None = 15.0,
+        calibration: str | PathLike[str] | None = '',
+    ) -> None: ...
+    def set_horizon_s(self, horizon_s: float | None) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class strip_chart(_Block):
+    """Turns float streams into rolling plots for a QT GUI Vector Sink.
+
+    After every `step` values it gives the last `points` means of that many, the newest last. A Time
+    Sink would show nothing until it was full, which takes minutes at ten epochs a second.
+    """
+
+    def __init__(
+        self,
+        *,
+        streams: int = 1,
+        points: int = 512,
+        step: int = 10,
+    ) -> None: ...

@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes the type stubs of the public API and of the C++ module. `./dev format` runs it."""
+
+import inspect
+import re
+import subprocess
+import sys
+import tempfile
+import textwrap
+from pathlib import Path
+
+from gnuradio import kaisac
+
+PACKAGE = Path(__file__).resolve().parents[1] / "python" / "kaisac"
+NOTE = "# Written by tools/stubs.py: change the code, then run ./dev format.\n"
+IMPORTS = """from collections.abc import Collection
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from .epochs import EPOCH as EPOCH
+from .epochs import blank_epochs as blank_epochs
+from .problems import InputError as InputError
+from .version import __version__ as __version__
+
+# GNU Radio's own classes have no types.
+class _Block:
+    def __getattr__(self, name: str) -> Any: ...
+"""
+
+
+def _type_text(annotation: object) -> str:
+    """Python's versions spell these differently."""
+    text = re.sub(
+        r"\b(typing|collections\.abc|os|pathlib(\._local)?)\.",
+        "",
+        inspect.formatannotation(annotation),
+    )
+    return re.sub(r"Optional\[(.*)\]", r"\1 | None", text)
+
+
+def _method(block: type, name: str) -> str:
+    signature = inspect.signature(getattr(block, name))
+    parameters = list(signature.parameters.values())[1:]
+    words = ["self", *["*"] * any(one.kind == one.KEYWORD_ONLY for one in parameters)]
+    for one in parameters:
+        default = f" = {one.default!r}" * (one.default is not one.empty)
+        words.append(f"{one.name}: {_type_text(one.annotation)}{default}")
+    listed = "".join(f"        {word},\n" for word in words)
+    listed = f"\n{listed}    " if len(words) > 2 else ", ".join(words)
+    return f"    def {name}({listed}) -> {_type_text(signature.return_annotation)}: ...\n"
+
+
+def _block(name: str) -> str:
+    block = getattr(kaisac, name)
+    methods = ["__init__", *(one for one in vars(block) if one.startswith("set_"))]
+    methods += ["failure"] * hasattr(block, "failure")
+    about = textwrap.indent(f'"""{inspect.getdoc(block)}\n"""', "    ")
+    return f"\nclass {name}(_Block):\n{about}\n\n" + "".join(_method(block, one) for one in methods)
+
+
+def generated() -> dict[Path, str]:
+    blocks = [
+        name for name in kaisac.__all__ if name.islower() and inspect.isclass(getattr(kaisac, name))
+    ]
+    listed = "".join(f"    {name!r},\n" for name in kaisac.__all__)
+    text = f"{NOTE}{IMPORTS}\n__all__ = [\n{listed}]\n" + "".join(map(_block, blocks))
+    return {PACKAGE / "__init__.pyi": text}
+
+
+def native_stub() -> str:
+    """It is read from pybind11's docstrings, whose wording depends on pybind11's version."""
+    with tempfile.TemporaryDirectory() as folder:
+        stubgen = Path(sys.executable).with_name("stubgen")
+        module = kaisac.kaisac_python.__name__
+        subprocess.run([stubgen, "-q", "-m", module, "-o", folder], check=True, capture_output=True)
+        text = next(Path(folder).rglob("kaisac_python.pyi")).read_text()
+    # stubgen cannot read pybind11's names for a std::array.
+    text = text.replace("list[None]", "list[Any]").replace("[2]]", "]")
+    text = text.replace("*args, **kwargs", "*args: Any, **kwargs: Any")
+    # A C++ vector takes any sequence, a NumPy array too, and a C++ string takes bytes.
+    text = re.sub(r"(?<=\w): str\b(?=[,)])", ": str | bytes", text)
+    text = re.sub(r"(?<=\w): list\[(float|list\[float\])[^,)]*", ": ArrayLike", text)
+    return f"{NOTE}from numpy.typing import ArrayLike\nfrom typing import Any\n{text}"
+
+
+if __name__ == "__main__":
+    for path, text in (generated() | {PACKAGE / "kaisac_python.pyi": native_stub()}).items():
+        path.write_text(text)
