@@ -22,6 +22,12 @@ if(SKBUILD)
 endif()
 include(GNUInstallDirs)
 
+option(KAISAC_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+if(KAISAC_SANITIZE)
+    add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
 add_subdirectory(lib)
 add_subdirectory(python/kaisac)
 
@@ -32,7 +38,18 @@ if(NOT SKBUILD)
     install(DIRECTORY examples/ DESTINATION ${GR_PKG_DATA_DIR}/examples/kaisac
             PATTERN __pycache__ EXCLUDE)
 
+    include(CMakePackageConfigHelpers)
+    set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-kaisac)
+    write_basic_package_version_file(gnuradio-kaisacConfigVersion.cmake
+                                     COMPATIBILITY SameMajorVersion)
+    install(EXPORT gnuradio-kaisac NAMESPACE gnuradio:: FILE gnuradio-kaisacTargets.cmake
+            DESTINATION ${config_dir})
+    install(FILES packaging/gnuradio-kaisacConfig.cmake
+                  ${PROJECT_BINARY_DIR}/gnuradio-kaisacConfigVersion.cmake
+            DESTINATION ${config_dir})
+
     enable_testing()
+    add_subdirectory(tests/cpp)
     add_test(NAME flare_steps_the_link_down
              COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/tests/check_build.py
                      ${PROJECT_SOURCE_DIR}/python $<TARGET_FILE_DIR:kaisac_python>)

@@ -11,13 +11,15 @@ namespace
 constexpr double same_line_hz = 15, wander_hz_root_s = 30, drift_hz_s = 3, rate_doubt = 0.3;
 constexpr double same_wide_line_bands = 0.6, skirt_bands = 0.3;
 
-constexpr double level_memory_s = 6;
+constexpr double level_memory_s = 6;         // three surveys
 constexpr double weakest_swinging_dbhz = 30; // under this, noise alone makes a swing of 3 dB
+// More than a survey's noise, and three times the rms slope of a 10 dB fade.
 constexpr double jump_db = 2.5, fastest_fade_db_s = 0.3;
 
-constexpr int most_misses = 5;
+constexpr int most_misses = 5; // a weak line is missed now and then, but seldom so often in a row
+// By then its tolerance is 2.5 kHz, and it could claim any line.
 constexpr double remembered_s = 600;
-constexpr size_t most_lines = 64;
+constexpr size_t most_lines = 64;     // bounds the cost of a survey in a crowded band
 constexpr double recalled_age_s = 60; // a spur may then have moved 400 Hz since the last run
 
 double tolerance_hz(const known_line& known, double time_s)
@@ -56,7 +58,7 @@ void known_lines::add_spur(double freq_hz)
     known_line& known = all.emplace_back(known_line{++d_count, spur, 0, -recalled_age_s});
     known.hearings = 3;
     known.misses = 1;
-    known.passed_over = true;
+    known.passed_over = known.recalled = true;
 }
 
 known_line* known_lines::find(int number)

@@ -19,6 +19,7 @@ struct known_line {
     int streak = 0, misses = 0; //!< the latest surveys in a row that did, or did not
     bool passed_over = false;   //!< it was heard beside the beacon
     bool local = false;         //!< it was heard while the satellite was under the horizon
+    bool recalled = false;      //!< an earlier run passed it over
     double followed_s = 0;
 
     running_mean level_db{};

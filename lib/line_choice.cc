@@ -7,7 +7,8 @@ namespace gr::kaisac
 namespace
 {
 constexpr double minute_s = 60, hour_s = 3600, day_s = 86400;
-constexpr double stronger_db = 6, faded_db = 6;
+constexpr double stronger_db = 6, faded_db = 6; // twice what counts as weather
+// A spur wanders by less than 3 dB, and a line far under the beacon's best is some other signal.
 constexpr double weather_db = 3, plausible_db = 10;
 constexpr double orbit_rate_hz_s = 20; // no spur drifts so fast
 
@@ -44,7 +45,7 @@ const known_line* line_choice::first_choice() const
 {
     const auto heard = [](const known_line& one) {
         // A known spur must not stand in for a beacon that rain hides at the start.
-        const bool spur = one.passed_over && !weathered(one) && one.heard_s - one.first_s < hour_s;
+        const bool spur = one.recalled && !weathered(one) && one.heard_s - one.first_s < hour_s;
         return one.misses == 0 && one.last.eligible && !one.local && !spur;
     };
     auto best = strongest(d_lines, [&](auto& one) { return heard(one) && !one.last.at_center(); });
@@ -67,7 +68,7 @@ const known_line* line_choice::challenger(const survey& heard) const
             return true;
         // A visitor comes and goes. The later it came, the longer it must stay.
         const double late_s = other.first_s - beacon.first_s;
-        const double needed_s = weathered(beacon) ? day_s
+        const double needed_s = weathered(beacon) || other.recalled ? day_s
                                 : nearer(other, beacon, heard.nominal_hz)
                                     ? std::min(2.5 * late_s, 10 * minute_s)
                                     : std::min(10 * late_s, hour_s);

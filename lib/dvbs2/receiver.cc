@@ -3,6 +3,8 @@
 
 #include "frame_header.h"
 
+#include <stdexcept>
+
 namespace gr::kaisac::dvbs2
 {
 
@@ -15,6 +17,7 @@ constexpr double due_share = 0.13, searched_share = 0.22;
 constexpr double start_share = 0.12;
 
 constexpr float largest_value = 1e12; // the power of a frame of these is still a float
+// An epoch; and three of the longest frames at 100 ksym/s.
 constexpr double report_every_s = 0.1, silent_s = 1;
 
 pmt::pmt_t with(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t& value)

@@ -3,6 +3,8 @@
 
 #include "frame_decoder.h"
 
+#include <pmt/pmt.h>
+
 #include <utility>
 
 namespace gr::kaisac::dvbs2

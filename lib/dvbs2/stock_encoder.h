@@ -4,7 +4,7 @@
 #include "frame_format.h"
 #include "numeric.h"
 
-#include <gnuradio/block.h>
+#include <gnuradio/runtime_types.h>
 
 namespace gr::kaisac::dvbs2
 {

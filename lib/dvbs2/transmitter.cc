@@ -3,6 +3,8 @@
 
 #include "baseband.h"
 
+#include <stdexcept>
+
 namespace gr::kaisac::dvbs2
 {
 

@@ -3,6 +3,8 @@
 
 #include "stock_encoder.h"
 
+#include <pmt/pmt.h>
+
 #include <map>
 
 namespace gr::kaisac::dvbs2

@@ -11,6 +11,9 @@ pybind11_add_module(kaisac_python NO_EXTRAS
     bindings/sensing_python.cc
     bindings/tracker_python.cc)
 target_link_libraries(kaisac_python PRIVATE gnuradio-kaisac kaisac-signal)
+set_target_properties(kaisac_python PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 4)
+# This code only passes calls on, and the loops that it calls are compiled apart.
+target_compile_options(kaisac_python PRIVATE $<$<CONFIG:Release>:-O2>)
 
 if(SKBUILD)
     set(python_dir .)

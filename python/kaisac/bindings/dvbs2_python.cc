@@ -7,7 +7,6 @@
 #include <gnuradio/kaisac/dvbs2_modulator.h>
 
 using namespace gr::kaisac;
-using namespace gr::kaisac::dvbs2;
 using namespace pybind11::literals;
 
 namespace
@@ -21,6 +20,8 @@ py::bytes as_bytes(const std::vector<Item>& values)
 
 void bind_dvbs2(py::module& m)
 {
+    using namespace dvbs2;
+
     py::class_<dvbs2_modulator, gr::block, gr::basic_block, dvbs2_modulator::sptr>(
         m, "dvbs2_modulator")
         .def(py::init(&dvbs2_modulator::make), "symbol_rate_hz"_a, "rolloff"_a);

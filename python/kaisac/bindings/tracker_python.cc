@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "line_choice.h"
 #include "tone_synthesis.h"
 
 #include <gnuradio/kaisac/beacon_tracker.h>
@@ -39,22 +38,6 @@ void bind_tracker(py::module& m)
         .def("add_spur", &beacon_tracker::add_spur, "tone"_a, "freq_hz"_a)
         .def("views", &beacon_tracker::views)
         .def_property_readonly("failure", &beacon_tracker::failure);
-
-    // The choice of line alone, for its tests.
-    py::class_<line>(m, "line").def(py::init([](double freq_hz, double cn0_hz) {
-        line steady{freq_hz, 0, cn0_hz};
-        steady.amplitude = 1;
-        return steady;
-    }));
-    py::class_<line_choice>(m, "line_choice")
-        .def(py::init<double>())
-        .def("follow", &line_choice::follow)
-        .def("lose", &line_choice::lose)
-        .def("choose", [](line_choice& choice, double time_s, const std::vector<line>& lines,
-                          double nominal_hz, bool visible) {
-            const auto taken = choice.choose({time_s, lines, nominal_hz, {}, visible}).take;
-            return taken ? std::optional(taken->freq_hz) : std::nullopt;
-        });
 
     m.attr("largest_lnb_error_hz") = largest_lnb_error_hz;
     m.def("add_tone", [](py::object samples, py::object cycles, py::object amplitudes) {

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "line_choice.h"
+
+#include <doctest/doctest.h>
+
+#include <map>
+#include <random>
+
+using namespace gr::kaisac;
+
+namespace
+{
+constexpr int none = -1, step_s = 2;
+constexpr double nominal_hz = 1000;
+
+//! A line whose C/N0 goes straight from one point in time to the next.
+struct story {
+    double hz;
+    std::map<double, double> dbhz_at;
+    double drift_hz_s = 0;
+
+    line at(double time_s) const
+    {
+        const auto after = dbhz_at.lower_bound(time_s);
+        const auto [last_s, last] = *(after == dbhz_at.begin() ? after : std::prev(after));
+        const auto [next_s, next] = after == dbhz_at.end() ? *dbhz_at.rbegin() : *after;
+        const double share = next_s > last_s ? (time_s - last_s) / (next_s - last_s) : 0;
+        line heard{hz + drift_hz_s * time_s, 0, from_db(last + share * (next - last))};
+        heard.amplitude = 1;
+        return heard;
+    }
+};
+
+story steady(double hz, double dbhz, double drift_hz_s = 0)
+{
+    return {hz, {{0, dbhz}}, drift_hz_s};
+}
+const story deep_fade{1500, {{100, 52}, {200, 10}, {900, 10}, {1000, 52}}};
+
+//! Which story is followed at each time.
+struct followed : std::map<int, int> {
+    followed(int seconds, const std::vector<story>& stories, double rise_s = 0, double spur_hz = 0)
+    {
+        line_choice choice(1000);
+        if (spur_hz)
+            choice.add_spur(spur_hz);
+        for (int time_s = step_s, now = none; time_s <= seconds; time_s += step_s) {
+            if (now != none) {
+                const line own = stories[now].at(time_s);
+                if (to_db(own.cn0_hz) >= 20) {
+                    choice.follow(time_s, own.freq_hz, 0, own.cn0_hz, true);
+                } else {
+                    choice.lose();
+                    now = none;
+                }
+            }
+            line_choice::survey heard{double(time_s), {}, nominal_hz, {}, time_s > rise_s};
+            for (const auto& one : stories)
+                if (to_db(one.at(time_s).cn0_hz) >= 23)
+                    heard.lines.push_back(one.at(time_s));
+            const auto taken = choice.choose(heard).take;
+            for (size_t k = 0; taken && k < stories.size(); k++)
+                if (stories[k].at(time_s).freq_hz == taken->freq_hz)
+                    now = k;
+            (*this)[time_s] = now;
+        }
+    }
+
+    bool ever(int index) const
+    {
+        return std::any_of(begin(), end(), [&](const auto& one) { return one.second == index; });
+    }
+};
+} // namespace
+
+TEST_CASE("a line heard beside the beacon is not taken however it drifts")
+{
+    std::mt19937 random(1);
+    std::uniform_real_distribution<> hz(-8000, -2000), dbhz(25, 50), drift_hz_s(-20, 1);
+    for (int trial = 0; trial < 100; trial++) {
+        const story spur{hz(random), {{0, dbhz(random)}}, drift_hz_s(random)};
+        const followed found(1100, {deep_fade, spur});
+        CHECK_FALSE(found.ever(1));
+        CHECK(found.at(1100) == 0);
+    }
+}
+
+TEST_CASE("a spur that drifts over the faded beacon's place is not taken")
+{
+    CHECK_FALSE(followed(1100, {deep_fade, steady(1000, 40, 1)}).ever(1));
+}
+
+TEST_CASE("a line that comes up during a deep fade is not taken")
+{
+    CHECK_FALSE(followed(1100, {deep_fade, {-5000, {{400, 0}, {401, 60}}}}).ever(1));
+}
+
+TEST_CASE("a strong visitor does not unseat the beacon")
+{
+    for (const double hz : {900, -4000}) {
+        const followed found(400,
+                             {steady(1500, 52), {hz, {{60, 0}, {61, 62}, {180, 62}, {181, 0}}}});
+        CHECK_FALSE(found.ever(1));
+        CHECK_FALSE(found.ever(none));
+    }
+}
+
+TEST_CASE("a beacon that comes out of the rain unseats a spur")
+{
+    const followed found(200, {{4000, {{30, 32}, {130, 52}}}, steady(900, 35)});
+    CHECK(found.at(20) == 1);
+    CHECK(found.at(80) == 0);
+}
+
+TEST_CASE("a stronger spur is found out when only the other line fades")
+{
+    const followed found(200, {{4000, {{100, 52}, {200, 42}}}, steady(900, 56)});
+    CHECK(found.at(100) == 1);
+    CHECK(found.at(150) == 0);
+}
+
+TEST_CASE("the leak is taken only while there is no other line")
+{
+    const followed found(60, {steady(0, 60), {4000, {{30, 0}, {31, 35}}}});
+    CHECK(found.at(20) == 0);
+    CHECK(found.at(40) == 1);
+}
+
+TEST_CASE("the beacon takes its place back from a stand-in")
+{
+    const story blocked{1500, {{100, 52}, {101, 0}, {130, 0}, {131, 52}}};
+    const followed found(160, {blocked, {-3000, {{110, 0}, {111, 45}}}});
+    CHECK(found.at(120) == 1);
+    CHECK(found.at(140) == 0);
+}
+
+TEST_CASE("no verdict is for ever")
+{
+    const followed found(90000, {{1500, {{100, 52}, {200, 10}}}, steady(-3000, 40)});
+    CHECK(found.at(80000) == none);
+    CHECK(found.at(90000) == 1);
+}
+
+TEST_CASE("what was heard under the horizon is not the beacon")
+{
+    const followed found(200, {{1500, {{100, 0}, {101, 40}}}, steady(900, 55)}, 50);
+    CHECK(found.at(80) == none);
+    CHECK(found.at(200) == 0);
+}
+
+TEST_CASE("an earlier run's spur does not stand in for a beacon that rain hides")
+{
+    const followed found(800, {{1500, {{600, 10}, {700, 52}}}, steady(-3200, 45)}, 0, -3000);
+    CHECK_FALSE(found.ever(1));
+    CHECK(found.at(800) == 0);
+    CHECK(followed(4000, {steady(-3200, 45)}, 0, -3000).at(4000) == 0);
+}
