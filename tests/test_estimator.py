@@ -65,7 +65,7 @@ def test_the_required_margin_is_the_papers():
 
 
 @pytest.mark.parametrize(("dvtec_tecu", "rate_tecu_s"), [(0.4, 0.003), (0.8, -0.001), (0.0, 0.0)])
-def test_the_forecast_agrees_with_simulated_futures(dvtec_tecu, rate_tecu_s):
+def test_the_forecasts_formulas_match_sampling_of_its_own_model(dvtec_tecu, rate_tecu_s):
     covariance, rate_noise, random = [[0.01, 1e-4], [1e-4, 4e-6]], 1e-7, np.random.default_rng(2)
     level, rate = random.multivariate_normal([dvtec_tecu, rate_tecu_s], covariance, 40_000).T
     for step in range(120):

@@ -118,7 +118,7 @@ def test_study_writes_its_tables(two_flares, tmp_path):
 
 
 @pytest.mark.shared
-def test_the_flare_of_2017_09_06_gives_the_published_tec(tmp_path):
+def test_the_x_ray_model_keeps_its_fit_to_the_flare_of_2017_09_06(tmp_path):
     path = DATA / "goes" / "sci_xrsf-l2-avg1m_g16_d20170906_v2-2-0.nc"
     for latitude_deg, low, high in ((0, 15, 16.5), (50, 8, 10.5)):
         listed = succeed("replay", path, "--list", "--site", latitude_deg, 0, 0).out
