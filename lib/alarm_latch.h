@@ -36,7 +36,7 @@ public:
 private:
     static constexpr double linger_s =
         15; // bridges a dropout, and the hand-over to a slower template
-    static constexpr double longest_s = 1800;
+    static constexpr double longest_s = 1800; // nearly every flare has peaked by then
 
     bool d_raised = false;
     double d_trend = 0, d_start_s = 0, d_last_high_s = 0;

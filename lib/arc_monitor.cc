@@ -8,9 +8,9 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double slow_memory = 3000; // epochs: a threshold at 4.5 sigma needs sigma to 2 %
-constexpr double fast_memory = 64;
-constexpr double least_variance_tecu2 = 1e-6;
+constexpr double slow_memory = 3000;          // epochs: a threshold at 4.5 sigma needs sigma to 2 %
+constexpr double fast_memory = 64;            // epochs, which give a variance to 18 %
+constexpr double least_variance_tecu2 = 1e-6; // so that a log with no noise has a limit too
 
 // More than the largest measured flares need: their slant rate changes by 0.005 TECU/s each second.
 constexpr double slope_noise_tecu2_s3 = 1e-4;
@@ -23,12 +23,14 @@ constexpr double fastest_vertical_tecu_s = 0.4;
 constexpr double highest_vertical_tecu = 100;
 constexpr double slope_memory_s = 120;
 
+// One or two restarts can be a step in the hardware; a free LNB gives them without end.
 constexpr int strikes_for_incoherent = 3;
-constexpr double between_steps_s = 10;
+constexpr double between_steps_s = 10; // two slips this close are rather a wrong slope
 constexpr double strike_memory_s = 300;
+// Trust comes back after a calm as long as the fault, so that a wandering LNB does not flicker.
 constexpr double shortest_calm_s = 120;
 constexpr double longest_calm_s = 1800;
-constexpr double calm_epochs = 20;
+constexpr double calm_epochs = 20; // a slow log needs this many rows to show a calm
 } // namespace
 
 double noise_meter::variance_tecu2(double thermal_tecu2) const

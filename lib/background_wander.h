@@ -33,7 +33,9 @@ public:
     }
 
 private:
+    // Several periods of a travelling wave, which takes 15 to 60 minutes.
     static constexpr double memory_s = 3600, turn_memory_s = 1800;
+    // So that the estimate can grow from a still sky.
     static constexpr double least_limit_tecu = 0.02;
     static constexpr double slope_gain = 2;           // a slope goes on turning after it is held
     static constexpr double noise_turn_tecu_s = 2e-5; // what thermal noise alone makes of it

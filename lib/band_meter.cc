@@ -19,11 +19,11 @@ double window(size_t index, size_t size)
 }
 constexpr double window_variance = 1.35; // over that of an even weight
 
-constexpr double farthest_noise_hz = 8000;
-constexpr double tone_cells = 4; // a cell is the reciprocal of the frame's length
-constexpr double least_sigmas = 4.5;
-constexpr double floor_doubt = 0.05;
-constexpr double least_step = 0.1; // 0.4 dB: keying moves a frame's power by less
+constexpr double farthest_noise_hz = 8000; // a cheap LNB's skirts have met the floor by here
+constexpr double tone_cells = 4;           // a cell is the reciprocal of the frame's length
+constexpr double least_sigmas = 4.5;       // noise passes this 3 times in a million
+constexpr double floor_doubt = 0.05;       // a radio's passband ripples by 0.2 dB
+constexpr double least_step = 0.1;         // 0.4 dB: keying moves a frame's power by less
 } // namespace
 
 band_meter::band_meter(double sample_rate_hz, double frame_s)

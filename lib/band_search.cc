@@ -10,9 +10,11 @@ namespace
 {
 constexpr int lobe_bins = 2;         // of a Hann window, and of the smoothing that finds a band
 constexpr double smoothed_dof = 2.9; // of those five bins, in each segment
+// Noise seeds a band once in exp(20) bins, on a floor known to 10 %; bench empty-band checks it.
 constexpr double seed_exponent = 20, floor_doubt = 1.1, least_sigmas = 5;
+// A data carrier is still high this far out, and a beacon is not.
 constexpr double flank_bands = 1.6;
-constexpr size_t most_seeds = 8;
+constexpr size_t most_seeds = 8; // bounds the cost of a survey in a crowded band
 
 // A carrier with less of the power at its place is a chance fit; with more, it is pure to 0.4 dB.
 constexpr double least_carrier_share = 0.4, pure_share = 0.91;

@@ -6,11 +6,11 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double loop_snr = 60; // 0.13 rad of jitter
-constexpr double narrowest_hz = 2;
-constexpr double ample_hz = 20; // follows any orbit; beyond it, C/N0 mostly buys room for dips
-constexpr double strained_rad = 0.25;
-constexpr double widest_hz = 80;              // an eighth of the slowest dump rate
+constexpr double loop_snr = 60;    // 0.13 rad of jitter
+constexpr double narrowest_hz = 2; // 17 dB of loop SNR at 20 dB-Hz, the weakest tone that is held
+constexpr double ample_hz = 20;    // follows any orbit; beyond it, C/N0 mostly buys room for dips
+constexpr double strained_rad = 0.25; // a steady error this large is motion, and widens the loop
+constexpr double widest_hz = 80;      // an eighth of the slowest dump rate
 constexpr double natural_per_bandwidth = 1.2; // of a third-order Butterworth loop
 
 constexpr double weakest_cn0_hz = 63;   // 18 dB-Hz

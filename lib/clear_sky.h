@@ -30,7 +30,7 @@ public:
     }
 
 private:
-    static constexpr double part_s = 5;
+    static constexpr double part_s = 5; // about the time over which scintillation is correlated
 
     running_mean d_open;
     std::array<double, 12> d_means_db;
@@ -93,9 +93,10 @@ public:
     double ever_db() const { return std::max(d_ever_db, d_mean.value); }
 
 private:
+    // Two minutes average scintillation to 0.02 dB; under 5 s, a mean says nothing.
     static constexpr double mean_s = 120, least_mean_s = 5;
     static constexpr double scatter_db_root_s = 0.25; // what scintillation leaves in a mean
-    static constexpr double lagging_db = 0.1;
+    static constexpr double lagging_db = 0.1;         // the size of scintillation in a clear sky
 
     held_level d_held;
     running_mean d_mean;
@@ -166,6 +167,8 @@ public:
     }
 
 private:
+    // A fade is told from scintillation at 0.5 dB in a mean of 3 s; the benefit is a second of
+    // doubt.
     static constexpr double recent_s = 3, faded_db = 0.5, benefit_db_s = 0.3;
 
     void judge(int way, double fade_db, bool given, double step_s)

@@ -7,11 +7,18 @@ namespace gr::kaisac
 namespace
 {
 constexpr double slopes_s[] = {0.1, 1.5, 30};
+// Forecasts are scored at the horizon, but far enough ahead to see through noise, and often enough
+// to learn.
 constexpr double shortest_lag_s = 0.5, longest_lag_s = 10, same_lag = 1.5;
+// 40 forecasts give their variance to 22 %. Models are compared for longer, so that they seldom
+// swap.
 constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, switch_ratio = 0.99;
+// After a minute a slope says nothing, and no rain deepens by 3 dB at once.
 constexpr double longest_gap_s = 60, jump_sigmas = 6, least_jump_db = 3;
 
+// Changes, which give the noise to 3 %.
 constexpr double noise_memory = 500, first_noise_weight = 10;
+// A level that repeats in a quarter of its rows is rounded; whole decibels are the coarsest in use.
 constexpr double same_level_db = 2e-3, coarsest_db = 1, least_repeats = 0.25,
                  resolution_memory = 50;
 // Shares of the step squared. The first, chosen on synthetic cells, keeps a level's flicker between

@@ -51,9 +51,10 @@ public:
     }
 
 private:
-    static constexpr int decays = 5;
+    static constexpr int decays = 5; // time constants that halve from 80 minutes to 5
     static constexpr double longest_decay_s = 4800;
     static constexpr double shares[decays] = {0.02, 0.15, 0.38, 0.35, 0.1};
+    // A real flare's fall is only roughly exponential.
     static constexpr double shape_error = 0.35, least_error_tecu = 0.1;
 
     double d_surely_tecu = -INFINITY, d_peak_tecu = 0, d_peak_s = 0;

@@ -9,6 +9,7 @@ namespace gr::kaisac
 //! Whether a line is mains hum, which is a real signal and so stands on both sides of 0 Hz.
 inline bool is_hum(const std::vector<sample>& samples, double sample_rate_hz, double freq_hz)
 {
+    // Hum is strong up to 420 Hz, the mains keep within 1 %, and a real signal has a mirror image.
     constexpr double highest_order = 7, mains_tolerance = 0.01, least_mirror_power = 0.25;
     const auto harmonic = [&](double mains_hz) {
         const double order = std::abs(freq_hz) / mains_hz, whole = std::rint(order);

@@ -6,13 +6,14 @@ namespace gr::kaisac
 
 namespace
 {
+// A modem's noise is 0.2 to 0.5 dB, and its steps are 0.1 dB.
 constexpr double first_report_noise_db = 0.3, least_report_noise_db = 0.05;
-constexpr double remembered_s = 12;
+constexpr double remembered_s = 12;   // a report may be 10 s old
 constexpr double untimed_delay_s = 1; // about the longest that a modem takes to report
 
-constexpr double fresh_steps = 3.5, shortest_fresh_s = 1;
-constexpr double longest_unlocked_s = 60; // then the reports have stopped, not the link
-constexpr size_t steps_for_pace = 9;
+constexpr double fresh_steps = 3.5, shortest_fresh_s = 1; // two reports in a row may be lost
+constexpr double longest_unlocked_s = 60;   // then the reports have stopped, not the link
+constexpr size_t steps_for_pace = 9;        // their median outlasts four late reports
 constexpr double longest_round_trip_s = 10; // the paper's horizon is far longer than its delay
 
 // A report this far off is held until the next ones bear it out. A low one acts meanwhile.
@@ -20,6 +21,7 @@ constexpr double low_sigmas = 4, high_sigmas = 4, least_odd_db = 0.4;
 constexpr size_t lows_to_believe = 2, highs_to_believe = 4;
 constexpr double wild_db = 3;
 
+// Three steps of 0.1 dB on the beacon should have moved the report.
 constexpr int frozen_repeats = 3;
 constexpr double frozen_db = 0.3;
 // With this much noise, steps of 0.1 dB give so many repeats less than once in a million times.

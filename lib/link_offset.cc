@@ -7,6 +7,7 @@ namespace gr::kaisac
 namespace
 {
 constexpr double wander_db2_s = 5e-5; // 0.4 dB in an hour, as amplifiers and pointing drift
+// So that old reports cost at most 0.4 dB at the usual gate.
 constexpr double largest_wander_db2 = 0.02;
 constexpr double moved_db2_per_db = 0.003; // the link's fade is not quite the beacon's
 

@@ -29,7 +29,7 @@ public:
     fade_belief trusted(double time_s) const;
 
 private:
-    static constexpr double loose_db2 = 100;
+    static constexpr double loose_db2 = 100; // 10 dB, which is any offset
 
     double d_last_s = unknown;
     double d_mean_db = 0, d_variance_db2 = loose_db2, d_trusted_db = 0;

@@ -6,6 +6,7 @@ namespace gr::kaisac
 
 namespace
 {
+// 5 s of noise, whose quiet bins are chosen anew each second.
 constexpr int64_t memory_frames = 50, frames_per_choice = 10;
 
 // Phase noise falls by up to 4 dB from one such ring to the next. A filter's edge falls by more,
@@ -15,7 +16,7 @@ constexpr size_t least_ring_groups = 4;
 constexpr double flat_db = 0.1, gentle_db = 1, same_floor_db = 0.3, stop_band_db = 6;
 constexpr double db_per_share = 4.343;
 
-constexpr double spur_exponent = 9;
+constexpr double spur_exponent = 9; // noise passes for a spur in one bin of 8000
 
 // In a frame of 0.1 s the noise wanders by 0.004 dB, so it is averaged over several seconds.
 constexpr double wander = 0.001;

@@ -6,16 +6,17 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double memory_onsets = 100;
-constexpr double prior_onsets = 1.3; // in which the prior wander's variance falls by a factor of e
-constexpr double doubt_onsets = 10;
+constexpr double memory_onsets = 100; // they give the wander to 7 %
+constexpr double prior_onsets = 1.3;  // in which the prior wander's variance falls by a factor of e
+constexpr double doubt_onsets = 10;   // its variance counts double until so many have been seen
+// The wander is learned late, so that a flare's own start is not taken for it.
 constexpr double waiting_onsets = 2, longest_wait_onsets = 8;
-constexpr double lead_onsets = 1.5; // a rise begins up to this long before it shows
-constexpr double calm_sigmas = 1;
-constexpr double clip_sigmas = 3;
-constexpr double longest_gap_onsets = 0.45;
-constexpr double rain_share = 0.5; // the most that rain can do is then two sigmas
-constexpr double drift_gain = 2;   // a random walk's variance in the height, over that in one onset
+constexpr double lead_onsets = 1.5;         // a rise begins up to this long before it shows
+constexpr double calm_sigmas = 1;           // above this the fit counts as rising
+constexpr double clip_sigmas = 3;           // so that one jump does not deafen the filter
+constexpr double longest_gap_onsets = 0.45; // a rise must be seen for over half of its time
+constexpr double rain_share = 0.5;          // the most that rain can do is then two sigmas
+constexpr double drift_gain = 2; // a random walk's variance in the height, over that in one onset
 constexpr double gradient_tecu_m = 0.05 / 100e3; // chosen on five DORIS passes, all at night
 
 enum column { one, time, mapping, onset, tec, rain, columns };

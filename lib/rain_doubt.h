@@ -51,7 +51,7 @@ private:
     }
 
     static constexpr double rain_exponent = 1.72; // twice the frequency fades 3.3 times as much
-    static constexpr double smoothing_s = 10;
+    static constexpr double smoothing_s = 10;     // scintillation's corner is at 0.1 Hz
     static constexpr double size_share = 0.2, size_memory_s = 900; // assumed; none was measured
 
     highest_level d_clear;

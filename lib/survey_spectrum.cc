@@ -15,7 +15,7 @@ constexpr int floor_bins = 256; // their median scatters by 2.5 %
 // A block's median scatters by 13 %, so noise alone seldom raises the floor by this much.
 constexpr double raised_ratio = 1.5;
 constexpr double block_bands = 0.6; // two blocks away then lies just outside a line's own band
-constexpr double crowded_ratio = 2;
+constexpr double crowded_ratio = 2; // other signals then hold half the power
 
 size_t segment_size(double sample_rate_hz)
 {

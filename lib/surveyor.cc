@@ -8,6 +8,7 @@ namespace gr::kaisac
 
 namespace
 {
+// A tone of 23 dB-Hz then adds up to 18 dB; see bench acquisition.
 constexpr double snapshot_s = 0.3;
 
 // A lost tone or phase is sought without pause at first. A survey costs several times what

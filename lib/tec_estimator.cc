@@ -12,16 +12,17 @@ using state = tec_filter::state;
 // the thermal noise of 20.2 and 19.7 GHz at 59 dB-Hz.
 constexpr double finest_tecu2_s = 0.003;
 
-constexpr double longest_gap_s = 3600;
+constexpr double longest_gap_s = 3600; // the background has moved on by then
+// The filter can go back in such steps, as far as before the slowest onset.
 constexpr double stretch_s = 10;
 constexpr double remembered_s = 1800;
 
-constexpr double event_over_tecu = 0.1;
-constexpr double longest_rise_s = 1800; // after the alarm, which ends once the rise is steady
-constexpr double slowest_start_s = 600; // a slow flare may be this long under event_over_tecu
-constexpr double rain_share = 0.6;      // of the most that rain can do
-constexpr double renewed_rise_tecu = 0.2;
-constexpr double drift_sigmas = 4;
+constexpr double event_over_tecu = 0.1;   // about the wander of a quiet sky
+constexpr double longest_rise_s = 1800;   // after the alarm, which ends once the rise is steady
+constexpr double slowest_start_s = 600;   // a slow flare may be this long under event_over_tecu
+constexpr double rain_share = 0.6;        // of the most that rain can do
+constexpr double renewed_rise_tecu = 0.2; // twice that
+constexpr double drift_sigmas = 4;        // a held background drifts so far once in 16,000 events
 
 // The band is around the held background, and counts no more than this of its drift.
 constexpr double largest_background_sigma_tecu = 0.25;

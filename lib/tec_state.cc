@@ -8,8 +8,8 @@ namespace
 {
 using state = tec_filter::state;
 
-constexpr double vague = 1e4; // times a measurement's variance: as good as unknown
-constexpr double longest_step_s = 30;
+constexpr double vague = 1e4;         // times a measurement's variance: as good as unknown
+constexpr double longest_step_s = 30; // a tenth of the background's usual time constant
 
 // A moving ray meets other ionosphere: the variance that vtec gains per unit of mapping factor.
 constexpr double vtec_noise_tecu2 = 0.05;

@@ -9,9 +9,10 @@ namespace gr::kaisac
 
 namespace
 {
+// Its 64 dumps then run the loop at 640 Hz, eight times its widest band.
 constexpr double longest_frame_s = 0.1;
 constexpr double longest_listed_gap_s = 3600; // a longer one gets no epochs
-constexpr double stamp_tolerance_s = 2e-6;
+constexpr double stamp_tolerance_s = 2e-6;    // many files give times to a microsecond
 
 const tracker_config& checked(const tracker_config& config)
 {

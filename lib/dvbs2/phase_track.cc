@@ -14,7 +14,7 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-constexpr double least_esn0 = 0.01, most_esn0 = 1e5;
+constexpr double least_esn0 = 0.01, most_esn0 = 1e5; // what a report can say: -20 to 50 dB
 // Every MODCOD works well under this. Trusting symbols more would make the phase's pull-in narrow.
 constexpr double most_trusted_esn0 = 100;
 // A known phase this far from the filter's shows that it has slipped, or that the phase jumped.

@@ -30,8 +30,8 @@ from .main import FAILED
 from .options import Command, setting_options, settings_from
 from .run import INPUT_SETTINGS
 
-_LISTEN_S, _READ_S = 30.0, 300.0
-_WEAK_DBHZ, _STEADY_SHARE = 30, 0.8
+_LISTEN_S, _READ_S = 30.0, 300.0  # enough to see two tones drift apart
+_WEAK_DBHZ, _STEADY_SHARE = 30, 0.8  # a 10 dB fade would lose such a tone
 _FREE_LNB_HZ = 500e3  # 25 ppm of an oscillator near 20 GHz
 _FAINT_DBFS = -80  # under the last bit of a 12-bit converter
 

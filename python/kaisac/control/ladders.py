@@ -9,7 +9,7 @@ from scipy import special
 from ..settings.link import LadderSettings
 from .ladder_file import read_ladder
 
-PAPER_SLOPE_PER_DB = 1.01
+PAPER_SLOPE_PER_DB = 1.01  # the paper's fit of its block error rate
 PAPER_PIVOT_DB = 0.72
 
 

@@ -15,7 +15,7 @@ from .ladders import load_ladder
 from .margin import Margin, TecBelief
 from .reports import ReportInbox
 
-_TEC_HELD_S = 600.0
+_TEC_HELD_S = 600.0  # a flare decays in about this time
 _MODELS = np.dtype([("assumed", FORECAST), ("changes", FORECAST)])
 
 

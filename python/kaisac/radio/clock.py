@@ -7,7 +7,7 @@ from ..problems import Notice
 
 _WINDOW_S = 2.5  # within it, some samples come without having waited in a buffer
 _FASTEST_DRIFT = 2e-4  # twice that of the worst crystals
-_LEAST_LOSS_S = 0.01
+_LEAST_LOSS_S = 0.01  # ten times what scheduling leaves in the least lag
 _LARGEST_ERROR_S = 0.5  # a low orbit then moves 4 km
 _AHEAD_S, _AHEAD_SHARE = 2.0, 0.01  # no radio gains this much; a replay or a simulation does
 

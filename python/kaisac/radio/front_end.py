@@ -21,11 +21,11 @@ from .simulated import SimulatedRadio
 from .soapy import SoapyRadio
 from .usrp import Usrp, wait_for
 
-_STALL_TIMEOUT_S = 1.0
+_STALL_TIMEOUT_S = 1.0  # ten epochs; no USB transfer takes so long
 _LOCK_WAIT_S = 5.0
 _BUFFER_S, _MOST_BUFFERED = 1.0, 1 << 23  # the radio runs on while the tracker searches
 _PROBED_SAMPLES = 1024
-_FULL_SCALE = 0.99
+_FULL_SCALE = 0.99  # an 8-bit converter's last step
 
 _FAULTS = {
     REFERENCE: Notice(

@@ -11,8 +11,8 @@ from ..settings.part import per_tone
 from ..settings.station import RadioSettings
 
 _OFF_CENTER = 0.1  # of the sample rate, so that a tone misses the radio's leak at 0 Hz
-USABLE_BAND = 0.45
-_TUNING_TOLERANCE = 0.02
+USABLE_BAND = 0.45  # of the sample rate, to each side; then a radio's filter falls
+_TUNING_TOLERANCE = 0.02  # of the sample rate; tuning steps are far finer
 _GAIN_STEP_DB = 2.0  # half the widest step of an RTL-SDR
 _NETWORK_TYPES = ("x300", "x4xx", "n3xx", "e3xx", "usrp2")
 _ADDRESS = re.compile(r"(mgmt_)?addr\d*|resource\d*")

@@ -8,14 +8,15 @@ import numpy as np
 
 from ..epochs import last_true
 
-NOTABLE_FADE_DB = 1.0
+NOTABLE_FADE_DB = 1.0  # scintillation stays under it
 _STEP_DB, _DEEPEST_DB = 0.05, 100
 _LISTED_STEPS = 2
 LISTED_STEP_DB = _LISTED_STEPS * _STEP_DB
 _PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.003, 0.001)
 _THRESHOLDS_DB = (1, 3, 5, 10, 15, 20)
 _LENGTHS_S = np.array([1, 3, 10, 30, 100, 300, 1000, 3000, 10000])
-_SLOPE_S = 10
+_SLOPE_S = 10  # ITU-R P.1623's usual interval
+# A tone that goes from deeper than this went in rain, and few cells stay an hour.
 _LOST_IN_FADE_DB, _LONGEST_LOST_S = 5, 3600
 _BATCH_S = 600  # a live run gives one epoch at a time, which would be slow to count
 

@@ -20,7 +20,7 @@ from .passes import Passes
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
-_ABOVE_CLEAR_SKY_DB, _ABOVE_CLEAR_SKY_S = 2, 30
+_ABOVE_CLEAR_SKY_DB, _ABOVE_CLEAR_SKY_S = 2, 30  # more and longer than scintillation
 _FLARE_PEAK_S = 900  # after an alarm; later, the background's drift could pass for the peak
 _MISSING_STEPS = 1.75  # uneven rows come sooner
 _SUNSET_DEG = 90.83  # of the Sun's centre from the zenith, with refraction

@@ -9,8 +9,8 @@ from ..epochs import LEVEL_KINDS
 from ..problems import Notice
 from ..settings.link import RiskSettings
 
-_DIFFERS_DB, _DIFFERS_S = 1.0, 60.0
-_STOPPED_S, _STOPPED_STEPS = 30.0, 5
+_DIFFERS_DB, _DIFFERS_S = 1.0, 60.0  # about a rung, and longer than a burst
+_STOPPED_S, _STOPPED_STEPS = 30.0, 5  # longer than a modem takes to lock again
 
 
 class LinkWatch:

@@ -21,12 +21,13 @@ _LEAST_BASELINE_BINS = 4
 
 # The quiet ionosphere's share of a 60 s onset's height, until the filter has measured its own.
 _PRIOR_WANDER_TECU = 0.05
-_WANDER_SAFETY = 2.0
+_WANDER_SAFETY = 2.0  # its tails are heavier than normal
 # At the usual threshold a rise must then reach 0.18 TECU. Waves on a quiet night stay under that,
 # and a flare that matters passes it within seconds of standing out.
 _LEAST_SIGMA_TECU = 0.04
-_AIM = 0.75
+_AIM = 0.75  # the noise is only estimated; bench false-alarms checks it
 
+# The paper gives no template; this stand-in rises and falls as a usual flare does.
 _PAPER_BIN_S = 1.0
 _PAPER_RISE_S, _PAPER_DECAY_S = 60.0, 600.0
 

@@ -12,7 +12,7 @@ from ..problems import InputError, Notice
 from ..settings.simulation import LogSettings
 from .rain import Curve
 
-_CLEAR_PERCENTILE = 80
+_CLEAR_PERCENTILE = 80  # dry for nearly any log, and under its peaks of scintillation
 
 
 def read_level_log(path: Path, level_column: str = "") -> tuple[Curve, float, list[Notice]]:

@@ -16,7 +16,7 @@ _PATH_M_DB_HZ = 10.5e-15  # a higher tone is delayed less: per dB on the lower, 
 Curve = Callable[[np.ndarray], np.ndarray]  # a quantity against seconds from the start
 
 DRY_S = 300
-_BETA_HZ = 2e-4
+_BETA_HZ = 2e-4  # ITU-R P.1853
 _CHUNK_S, _KEPT_S = 1 << 18, 1 << 16
 _LONGEST_WAIT_CHUNKS = 2000  # 17 years
 _CORNER_HZ, _SCINTILLATION_STEP_S, _SCINTILLATION_POINTS = 0.1, 0.1, 1 << 18

@@ -21,8 +21,8 @@ from .days import DAY_S, DayFolders
 from .disk import DiskWorker
 from .memory import STATE
 
-_SUMMARY_EVERY_S = 0.5
-_MOST_JOBS = 20_000
+_SUMMARY_EVERY_S = 0.5  # so that a crash loses under a second
+_MOST_JOBS = 20_000  # half an hour of epochs
 
 
 def _day_of(utc_s: float) -> int:

@@ -15,7 +15,7 @@ from ..settings import Settings
 
 PAPER_BLOCKS = 24
 _LEAST_BLOCKS = 10
-_QUIET_RISK = 0.10
+_QUIET_RISK = 0.10  # the paper's
 _KEPT_STEP_S = 1.0
 UNREACHED_THRESHOLD = 1000.0  # an alarm would restart the filters and hide the maxima
 

@@ -13,8 +13,8 @@ from ..xrays.reader import XraySeries
 
 MINUTE_S = 60.0
 _LEAST_RISE = 1.4  # over the flux before it, as in NOAA's lists
-_WEAKEST_W_M2 = 1e-7
-_ONSET_SHARE = 0.05
+_WEAKEST_W_M2 = 1e-7  # class B1
+_ONSET_SHARE = 0.05  # of the rise; under it lies the wander of the flux before
 _LONGEST_RISE_S = 5400
 _BRIDGED_GAP_S = 200
 _NEAR_S = 900

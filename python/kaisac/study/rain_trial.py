@@ -20,7 +20,7 @@ from .scoring import delayed
 SPELL_S = 5 * 3600
 _LOST_DBHZ = 20  # where the tracker lets a geostationary tone go
 _SETTLING_S = 60
-_LOCK_UNDER_LOWEST_DB = 0.65
+_LOCK_UNDER_LOWEST_DB = 0.65  # with dvbs2, the modem loses lock at -3 dB
 
 
 def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settings]:

@@ -8,7 +8,7 @@ from scipy import optimize, signal, special, stats
 
 RESAMPLES = 2000
 PAPER_BLOCK_S = 12.0
-_CORRELATION_TIMES_PER_BLOCK = 6
+_CORRELATION_TIMES_PER_BLOCK = 6  # bench coverage checks it
 _LEAST_BLOCKS = 4
 
 
