@@ -23,7 +23,7 @@ def test_mypy_rejects_a_misspelt_and_a_mistyped_argument_and_nothing_else(tmp_pa
     lines = [
         "from gnuradio import kaisac",
         'block = kaisac.receiver(sample_rate_hz=2e6, tones_hz=[2e10], ladder="dvbs2", wide=False)',
-        "block.set_gate(0.1), block.to_basic_block(), kaisac.dvbs2_decoder().lost_frames()",
+        "block.set_gate(0.1); block.to_basic_block(); kaisac.dvbs2_decoder().lost_frames()",
         "kaisac.receiver(gat=0.1)",
         'kaisac.risk_estimator(esn0_db="high")',
         'kaisac.mcs_controller(policy="best")',
