@@ -56,7 +56,6 @@ void known_lines::add_spur(double freq_hz)
     line spur{freq_hz};
     spur.amplitude = 1;
     known_line& known = all.emplace_back(known_line{++d_count, spur, 0, -recalled_age_s});
-    known.hearings = 3;
     known.misses = 1;
     known.passed_over = known.recalled = true;
 }
@@ -173,8 +172,8 @@ std::vector<line> known_lines::neighbours() const
     std::vector<line> lines;
     const bool locked = beacon() && beacon()->last.steady();
     for (const auto& known : all)
-        if (known.number != d_beacon && known.last.steady() && known.misses < most_misses &&
-            (known.established() || locked))
+        if (known.number != d_beacon && known.last.steady() && known.hearings &&
+            known.misses < most_misses && (known.established() || locked))
             lines.push_back(known.last);
     return lines;
 }

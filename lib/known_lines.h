@@ -28,7 +28,7 @@ struct known_line {
 
     //! How far its level has wandered. Rain fades what comes through the sky, and no spur.
     double swing_db() const { return std::max(best_db - worst_db, 0.0); }
-    bool established() const { return hearings >= 3; }
+    bool established() const { return hearings >= 3 || recalled; }
     void add_level(double cn0_hz, double step_s);
 };
 

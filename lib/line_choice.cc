@@ -45,7 +45,7 @@ const known_line* line_choice::first_choice() const
 {
     const auto heard = [](const known_line& one) {
         // A known spur must not stand in for a beacon that rain hides at the start.
-        const bool spur = one.recalled && !weathered(one) && one.heard_s - one.first_s < hour_s;
+        const bool spur = one.recalled && !weathered(one);
         return one.misses == 0 && one.last.eligible && !one.local && !spur;
     };
     auto best = strongest(d_lines, [&](auto& one) { return heard(one) && !one.last.at_center(); });
@@ -115,7 +115,7 @@ line line_choice::take(const known_line& chosen)
             before->passed_over = d_state == state::following;
     }
     d_lines.set_beacon(d_number = chosen.number);
-    d_lines.beacon()->passed_over = false;
+    d_lines.beacon()->passed_over = d_lines.beacon()->recalled = false;
     d_state = state::following;
     return chosen.last;
 }

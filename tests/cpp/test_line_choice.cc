@@ -153,5 +153,10 @@ TEST_CASE("an earlier run's spur does not stand in for a beacon that rain hides"
     const followed found(800, {{1500, {{600, 10}, {700, 52}}}, steady(-3200, 45)}, 0, -3000);
     CHECK_FALSE(found.ever(1));
     CHECK(found.at(800) == 0);
-    CHECK(followed(4000, {steady(-3200, 45)}, 0, -3000).at(4000) == 0);
+    CHECK_FALSE(followed(100000, {steady(-3200, 45)}, 0, -3000).ever(0));
+}
+
+TEST_CASE("a line that was recalled as a spur is taken once it shows the weather")
+{
+    CHECK(followed(200, {{-3200, {{100, 52}, {200, 45}}}}, 0, -3000).at(200) == 0);
 }
