@@ -204,6 +204,8 @@ def test_frames_that_vanish_are_counted(random):
     symbols = symbols * np.repeat([1, 0, 0, 1, 0.1, 1], 33282).astype(np.float32)
     _, _, decoder = through_decoder(disturbed(symbols, 15, random))
     assert (decoder.frames(), decoder.lost_frames()) == (6, 3)
+    dead = np.append(symbols[:33282], np.zeros(320_000, np.complex64))
+    assert through_decoder(disturbed(dead, 15, random))[2].lost_frames() == 9
 
 
 def test_names_and_impossible_arguments():

@@ -98,13 +98,22 @@ std::optional<received_frame> receiver::next(bool ended)
     return {};
 }
 
+// Frames whose headers were missed are taken to be as long as the last.
+void receiver::count_missed(int64_t until_symbol)
+{
+    const int64_t missed =
+        d_last_symbols ? std::max<int64_t>(until_symbol - d_due, 0) / d_last_symbols : 0;
+    d_frames += missed;
+    d_lost_frames += missed;
+    d_due += missed * d_last_symbols;
+}
+
 void receiver::count(const received_frame& frame)
 {
-    // Frames whose headers were missed are taken to be as long as this one.
-    const double gap_symbols = d_frames ? std::max<int64_t>(frame.first_symbol - d_due, 0) : 0;
-    const int64_t missed = std::llround(gap_symbols / frame.format.symbols());
-    d_frames += missed + 1;
-    d_lost_frames += missed + !frame.bytes;
+    count_missed(frame.first_symbol + d_last_symbols / 2);
+    d_last_symbols = frame.format.symbols();
+    d_frames++;
+    d_lost_frames += !frame.bytes;
 
     if (!d_tally.frames)
         d_tally.first_symbol = frame.first_symbol;
@@ -135,6 +144,7 @@ void receiver::report_silence()
         return;
     if (d_tally.frames)
         report();
+    count_missed(d_at);
     d_reports.push_back({with(pmt::make_dict(), "locked", pmt::PMT_F), d_at, d_reported = d_at});
 }
 

@@ -44,6 +44,7 @@ private:
     };
 
     std::optional<frame_format> header_here() const;
+    void count_missed(int64_t until_symbol);
     void count(const received_frame& frame);
     void report();
     void report_silence();
@@ -53,7 +54,7 @@ private:
     std::vector<sample> d_symbols;
     // Numbers of symbols: the first that is kept, the next to search, and where a header is due.
     int64_t d_first = 0, d_at = 0, d_due = 0;
-    int64_t d_frames = 0, d_lost_frames = 0, d_reported = 0;
+    int64_t d_frames = 0, d_lost_frames = 0, d_reported = 0, d_last_symbols = 0;
     bool d_just_lost = false;
     tally d_tally;
     std::vector<link_report> d_reports;
