@@ -16,9 +16,10 @@ from gnuradio.kaisac.control.chain import Chain
 from gnuradio.kaisac.control.risk import Learned
 from gnuradio.kaisac.sensing.orbit import Orbit
 from gnuradio.kaisac.settings import make_settings
+from gnuradio.kaisac.settings_file import read_settings
 from gnuradio.kaisac.station.days import day_folders, drop_cut_lines
 from gnuradio.kaisac.station.disk_limit import DESCRIPTION, DiskLimit
-from gnuradio.kaisac.station.memory import Memory
+from gnuradio.kaisac.station.memory import Memory, save_state
 
 from support.orbits import SITE, START_UTC_S, elements, tle_text
 from support.radio import KAISAC, SOAPY, live, run_for, simulated_file, station_file
@@ -93,6 +94,26 @@ def test_state_that_does_not_fit_is_dropped_with_a_word(tmp_path, values, edit, 
     assert (notice.code, cause in notice.message, memory.learned) == ("state_dropped", True, None)
 
 
+def test_a_state_from_a_wrong_date_does_not_outlive_the_next(tmp_path):
+    for day in ("2031-01-01", "2026-03-20"):
+        (tmp_path / day).mkdir()
+        save_state(tmp_path / day, "{}")
+    assert [path.parent.name for path in tmp_path.glob("*/state.json")] == ["2026-03-20"]
+
+
+def test_a_spur_that_has_gone_and_a_silent_modem_leave_only_their_warning(tmp_path):
+    config = simulated_file(
+        tmp_path, "speed=10", reports=f"ipc://{tmp_path}/none", clear_sky_cn0_dbhz=52
+    )
+    memory = Memory(make_settings(read_settings(config)))
+    memory.spurs_hz = [[-900.0]]
+    (earlier := tmp_path / "out" / "2026-03-19").mkdir(parents=True)
+    save_state(earlier, memory.text(Learned(np.full((2, 2, 2), np.nan).tolist(), 0, 0)))
+    assert "starts from" not in run_for(None, config, 25).out
+    assert last_day(tmp_path).warnings == {"no_reports"}
+    assert (last_day(tmp_path).folder / "report.html").exists()
+
+
 def test_only_a_cut_last_line_is_dropped(tmp_path):
     texts = {"epochs.csv": "a,b\n1,2\n3,", "commands.jsonl": "{}\n", "reports.jsonl": '{"e'}
     for name, text in texts.items():
@@ -131,10 +152,13 @@ def test_elements_are_read_again_and_bad_ones_change_nothing(tmp_path, orbit):
     satellite, path = Orbit(make_settings(orbit)), tmp_path / "orbit.tle"
     first = satellite.next_pass(START_UTC_S)
     path.write_text(tle_text()[:100])
-    satellite.refresh()
+    satellite.refresh(START_UTC_S)
     assert (list(satellite.notices), satellite.next_pass(START_UTC_S)) == (["bad_elements"], first)
+    path.write_text("\n".join(["LOW ONE", *elements(90001, 53, 190, 18.5)]))  # under the ground
+    satellite.refresh(START_UTC_S)
+    assert "cannot be carried" in satellite.notices["bad_elements"].message
     path.write_text("\n".join(["LOW ONE", *elements(90001, 53, 190, 15.1)]))
-    satellite.refresh()
+    satellite.refresh(START_UTC_S)
     assert not satellite.notices
     assert satellite.next_pass(START_UTC_S).peak_deg < first.peak_deg - 20
 

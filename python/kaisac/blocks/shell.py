@@ -2,6 +2,7 @@
 """What every block shares: a guard against hanging, and outputs that may be left open."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,10 @@ def radio_tags(offset: int, time_s: Any, rate_hz: float, center_hz: float | None
         gr.python_to_tag((offset, pmt.intern(key), value, pmt.PMT_F))
         for key, value in values.items()
     ]
+
+
+def tag_time_s(tag: gr.tag_t) -> Fraction:
+    return sum(map(Fraction, pmt.to_python(tag.value)), Fraction(0))
 
 
 class Guarded(Kept, gr.sync_block):

@@ -50,7 +50,7 @@ def _watch(
             due_s = now_s + _STATUS_EVERY_S
             display.warn(station.check(page.notices()))
             publisher.send("status", status := station.status())
-            page.show_spectra(station.front.views())
+            page.show_spectra(station.views)
             notify(f"WATCHDOG=1\nSTATUS={status['state']}")
             if status["state"] != "stalled":
                 heard_s = now_s

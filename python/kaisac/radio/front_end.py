@@ -124,9 +124,9 @@ class FrontEnd:
             for freq_hz in own_hz:
                 self._tracker._core.add_spur(tone, freq_hz)
 
-    def refresh_elements(self) -> None:
+    def refresh_elements(self, utc_s: float) -> None:
         for orbit in filter(None, (self._tracker._orbit, self.stages.orbit)):
-            orbit.refresh()
+            orbit.refresh(utc_s)
 
     def probed_samples(self) -> np.ndarray:
         """Return a row for each channel, from the last second."""

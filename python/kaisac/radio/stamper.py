@@ -6,10 +6,9 @@ from collections import deque
 from fractions import Fraction
 
 import numpy as np
-import pmt
 from gnuradio import gr
 
-from ..blocks.shell import Guarded, radio_tags
+from ..blocks.shell import Guarded, radio_tags, tag_time_s
 from ..problems import Notice
 from .clock import ClockWatch
 
@@ -47,7 +46,7 @@ class Stamper(Guarded):
         for tag in self.get_tags_in_window(0, 0, count):
             radio_s.setdefault(tag.offset, None)
             if str(tag.key) == "rx_time":
-                radio_s[tag.offset] = sum(map(Fraction, pmt.to_python(tag.value)), Fraction(0))
+                radio_s[tag.offset] = tag_time_s(tag)
         for offset, own_s in sorted(radio_s.items()):
             now_s = Fraction(time.time()) - (first + waiting - offset) / self._rate_hz
             if own_s is None:

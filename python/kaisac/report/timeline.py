@@ -212,7 +212,7 @@ def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) 
     if not entries:
         return []
     text = f"The first {_MOST_ROWS}; the summaries have more." if len(entries) > _MOST_ROWS else ""
-    rows = [[entry[key] for key in columns] for entry in entries[:_MOST_ROWS]]
+    rows = [[entry.get(key) for key in columns] for entry in entries[:_MOST_ROWS]]
     return [Section(title, text, header=list(columns.values()), rows=rows)]
 
 

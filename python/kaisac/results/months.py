@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..logs.clock import DAY_S
 from ..logs.log import SUMMARY
 from ..problems import Notice
 from .fade_statistics import LISTED_STEP_DB
@@ -65,7 +66,7 @@ def _deeper_s(summary: dict[str, Any]) -> np.ndarray:
 
 def _day(folder: Path) -> tuple[Period, dict[str, Any]]:
     summary = json.loads((folder / SUMMARY).read_bytes())
-    day = Period(folder.name, 86400, float(summary["duration_s"]), alarms=len(summary["alarms"]))
+    day = Period(folder.name, DAY_S, float(summary["duration_s"]), alarms=len(summary["alarms"]))
     day.deeper_s = _deeper_s(summary)
     if link := summary.get("availability"):
         day.watched_s, day.available_s = float(link["watched_s"]), float(link["available_s"])
@@ -81,13 +82,14 @@ class Months:
         for folder in folders:
             try:
                 day, summary = _day(folder)
+                passes = [dict(row) for row in summary.get("passes", [])]
                 month = np.datetime64(folder.name[:7], "M")
             except (OSError, ValueError, LookupError, TypeError, AttributeError):
                 skipped.append(folder.name)
                 continue
             length_s = float((month + 1 - month.astype("datetime64[s]")).astype(int))
             months.setdefault(str(month), Period(str(month), length_s)).add(day)
-            self.passes += summary.get("passes", [])
+            self.passes += passes
             self.days += 1
         self.months = list(months.values())
         self.whole = Period("all", sum(month.length_s for month in self.months))

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Elevation and range from orbital elements."""
 
+import copy
 import itertools
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,7 +50,7 @@ class Orbit:
         self._pass: Pass | None = None
         self._pass_until_s = -np.inf
         elements, self._satellite = pick_elements(self._path, self._wanted)
-        self._number = elements.number
+        self.number = elements.number
         self.name = elements.name or f"satellite {elements.number}"
         self.notices: dict[str, Notice] = {}
         self.utc_wait_s, self._untimed_s = _UTC_WAIT_S, 0.0
@@ -70,15 +71,18 @@ class Orbit:
         except OSError:
             return ()
 
-    def refresh(self) -> None:
+    def refresh(self, utc_s: float) -> None:
         """Read the elements again if their file has changed. Bad ones leave the old in use."""
         if (stamp := self._file_stamp()) == self._stamp:
             return
         self._stamp = stamp
         try:
             elements, satellite = pick_elements(self._path, self._wanted)
-            if elements.number != self._number:
+            if elements.number != self.number:
                 raise InputError(f"{self._path} now gives satellite {elements.number}")
+            trial = copy.copy(self)
+            trial._satellite = satellite
+            trial.look(utc_s, np.array([0, _PASS_AHEAD_S]))
         except InputError as error:
             message = f"The old elements stay in use, since {error}."
             self.notices["bad_elements"] = Notice("bad_elements", message)
@@ -142,7 +146,7 @@ class Orbit:
             return
         utc_s = epochs["utc_s"][timed]
         epochs["elevation_deg"][timed], epochs["range_m"][timed] = self.look(0.0, utc_s)
-        epochs["satellite"][timed] = self._number
+        epochs["satellite"][timed] = self.number
 
         elements_jd = self._satellite.jdsatepoch + self._satellite.jdsatepochF
         age_days = abs(_UNIX_EPOCH_JD + utc_s[-1] / _DAY_S - elements_jd)

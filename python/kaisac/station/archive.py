@@ -13,13 +13,12 @@ from ..control.ladders import Ladder
 from ..problems import Notice
 from ..radio.plan import named_devices
 from ..report.timeline import write_report
-from ..results.folder import replace_text
 from ..results.run_folder import Results
 from ..settings import Settings
 from ..text.cells import parse_utc_s
 from .days import DAY_S, DayFolders
 from .disk import DiskWorker
-from .memory import STATE
+from .memory import save_state
 
 _SUMMARY_EVERY_S = 0.5  # so that a crash loses under a second
 _MOST_JOBS = 20_000  # half an hour of epochs
@@ -59,7 +58,7 @@ class Archive:
     def add_state(self, text: str) -> None:
         def write() -> None:
             if self._open:
-                replace_text(self._results(self._today).folder / STATE, text, durable=True)
+                save_state(self._open[max(self._open)].folder, text)
 
         self.disk.submit(write)
 

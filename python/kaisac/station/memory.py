@@ -11,6 +11,7 @@ import numpy as np
 from ..control.risk import Learned
 from ..problems import Notice
 from ..radio.plan import device_keys
+from ..results.folder import replace_text
 from ..settings import Settings
 from .days import day_folders
 
@@ -18,7 +19,7 @@ STATE, FORMAT_VERSION = "state.json", 1
 # What the levels, the link's offset or a spur's place depend on.
 _SET_UP = (
     *("tones_hz", "lo_hz", "inverted", "sample_rate_hz", "centers_hz", "driver", "radio_channels"),
-    *("subdevice", "antenna", "gain_db", "site", "satellite", "ladder", "esn0_db", "fade_scale"),
+    *("subdevice", "antenna", "gain_db", "site", "ladder", "esn0_db", "fade_scale"),
     *("clear_sky_cn0_dbhz", "clear_sky_range_m"),
 )
 _IDENTITY = ("driver", "type", "serial", "addr", "resource", "name", "uri", "hostname")
@@ -47,9 +48,23 @@ def _decibels(value: Any, shape: tuple[int, ...]) -> Any:
     return values.tolist()
 
 
+def _state_files(out: Path) -> list[Path]:
+    return [path for day in day_folders(out) if (path := day / STATE).is_file()]
+
+
+def save_state(folder: Path, text: str) -> None:
+    """Only the newest is kept, since neither names nor times outlast a clock that was wrong."""
+    first = not (folder / STATE).exists()
+    replace_text(folder / STATE, text, durable=True)
+    for path in _state_files(folder.parent) if first else ():
+        if path.parent != folder:
+            path.unlink()
+
+
 class Memory:
-    def __init__(self, settings: Settings) -> None:
-        self._set_up = _set_up(settings)
+    def __init__(self, settings: Settings, satellite: int = 0) -> None:
+        """`satellite` is the catalogue number of the orbit, if there is one."""
+        self._set_up = _set_up(settings) | {"satellite": satellite}
         self.spurs_hz: list[list[float]] = [[] for _ in settings.tones_hz]
         self.learned: Learned | None = None
 
@@ -69,12 +84,10 @@ class Memory:
         return ""
 
     def recall(self, out: Path) -> list[Notice]:
-        """Take the state that was saved last in any day's folder."""
-        paths = [path for day in day_folders(out) if (path := day / STATE).is_file()]
-        if not paths:
+        """Take the saved state, from whichever day's folder has it."""
+        if not (paths := _state_files(out)):
             return []
-        # By the files' times, since a clock that was wrong once leaves a folder in the future.
-        path = max(reversed(paths), key=lambda one: one.stat().st_mtime_ns)
+        path = paths[-1]
         try:
             cause = self._take(json.loads(path.read_bytes()))
         except (OSError, ValueError, LookupError, TypeError, OverflowError, RecursionError):

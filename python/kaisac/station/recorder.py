@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 import pmt
 
-from ..blocks.shell import Guarded
+from ..blocks.shell import Guarded, tag_time_s
 from ..epochs import utc_text
 from ..problems import Notice
 from ..recordings.sigmf_writer import SigmfWriter
@@ -87,10 +87,7 @@ class Recorder(Guarded):
             self._queue(samples[done : tag.offset - first])
             done, key = tag.offset - first, str(tag.key)
             if key == "rx_time":
-                self._time_s, self._broken = (
-                    sum(map(Fraction, pmt.to_python(tag.value)), Fraction(0)),
-                    True,
-                )
+                self._time_s, self._broken = tag_time_s(tag), True
             elif key == "rx_freq":
                 self._center_hz, self._broken = pmt.to_double(tag.value), True
         self._queue(samples[done:])
@@ -135,11 +132,11 @@ class Recorder(Guarded):
         )
 
     def _store(self, samples: np.ndarray, time_s: Fraction, center_hz: float, broken: bool) -> None:
-        if not self._writer:
-            self._writer, broken = self._open_file(), True
         disk = shutil.disk_usage(self._folders.out)
         if disk.free < min(_RESERVE_BYTES, _RESERVE_SHARE * disk.total):
             raise OSError(errno.ENOSPC, "the disk is nearly full, and the rest is for the results")
+        if not self._writer:
+            self._writer, broken = self._open_file(), True
         if self._decimation == 1:
             if broken:
                 self._writer.start_capture(center_hz, time_s)

@@ -44,7 +44,8 @@ class Station:
         self.front = front = FrontEnd(settings, self._take)
         self.ladder = front.stages.commander.stage.ladder
         self.doubts = ladder_notices(settings, self.ladder, bool(settings.reports))
-        self._memory, self._saved_s = Memory(settings), 0.0
+        orbit = front.stages.orbit
+        self._memory, self._saved_s = Memory(settings, orbit.number if orbit else 0), 0.0
         self._news = [] if forget else self._memory.recall(out)
         if self._memory.learned:
             front.stages.risk.recall(self._memory.learned)
@@ -98,7 +99,12 @@ class Station:
 
     @property
     def recalled(self) -> bool:
-        return self._memory.learned is not None
+        learned = self._memory.learned
+        return bool(learned and np.isfinite(learned.clear_sky_dbhz).any())
+
+    @property
+    def views(self) -> list[Any]:
+        return self._archive.views
 
     def _save_state(self) -> None:
         self._saved_s = self.time_s
@@ -106,10 +112,12 @@ class Station:
         self._archive.add_state(self._memory.text(self.front.stages.risk.learned))
 
     def _follow_orbit(self) -> None:
-        self.front.refresh_elements()
         orbit, utc_s = self.front.stages.orbit, float(self._last["utc_s"][0])
+        if not (orbit and math.isfinite(utc_s)):
+            return
+        self.front.refresh_elements(utc_s)
         with contextlib.suppress(InputError):  # the chain says so when it gets there
-            found = orbit.next_pass(utc_s) if orbit and math.isfinite(utc_s) else None
+            found = orbit.next_pass(utc_s)
             self._next_pass = found.fields() if found else None
 
     def _disk_faults(self) -> list[Notice]:
@@ -129,6 +137,11 @@ class Station:
             if not (notice.code == "below_horizon" and self._next_pass)
         ]
         faults += self._disk_faults() + self._news * (not self.time_s > _NEWS_S) + others
+        if self.settings.reports and not self._link.reports and self.time_s > _SETTLING_S:
+            message = (
+                f"No report has come from {self.settings.reports}; is the modem's bridge running?"
+            )
+            faults.append(Notice("no_reports", message))
         for fault in faults:
             self._archive.add_notice(fault)
         self._archive.views = self.front.views()

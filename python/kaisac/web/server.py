@@ -22,7 +22,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from ..station.days import day_folders
 from .history import SPANS_S, History, sampled_rows
 from .metrics import metrics_text
-from .words import headline
+from .words import SILENT_S, headline
 
 _HTML, _JSON = "text/html; charset=utf-8", "application/json"
 _FILES = {
@@ -83,7 +83,9 @@ class News:
     def _data(self, path: str) -> Any:
         latest, age_s = self._latest, time.monotonic() - self._heard_s
         if path == "status.json":
-            return {"type": "status", **latest["status"]}
+            return {"type": "status", **latest["status"]} | (
+                {"state": "stalled"} if age_s > SILENT_S else {}
+            )
         if path == "now.json":
             words, mood = headline(latest["status"], age_s)
             shown = {key: latest[key] for key in ("status", "warnings", "level_dbhz")}

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..results.fade_statistics import NOTABLE_FADE_DB
 
-_SILENT_S = 5.0
+SILENT_S = 5.0
 
 
 def _sky(status: dict[str, Any]) -> str:
@@ -19,7 +19,7 @@ def _sky(status: dict[str, Any]) -> str:
 
 def headline(status: dict[str, Any], age_s: float) -> tuple[str, str]:
     """Return a sentence, and whether things are good, in doubt or bad."""
-    if age_s > _SILENT_S:
+    if age_s > SILENT_S:
         return f"The station has said nothing for {age_s:.0f} s.", "bad"
     if status["state"] == "starting":
         return "The station is starting.", "doubt"
