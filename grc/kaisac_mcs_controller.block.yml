@@ -167,8 +167,8 @@ documentation: |-
   A command goes out at the start, on each change and as a heartbeat. While the input is lost, and when it ends or a block fails, it is the most robust rate.
 
   Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
-  Clear-sky Es/N0 (dB): The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.
-  Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
+  Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.
+  Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default.
   Gate: The largest outage risk that is accepted. None gives 0.3, or with a real ladder 0.001. Can change while running.
   Stall timeout (s): Fall back when samples are this late by the computer's clock; 0 for never. live uses 1.
   Target BLER: A block error rate above this is an outage.

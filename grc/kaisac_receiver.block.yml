@@ -598,8 +598,8 @@ documentation: |-
   LNB oscillator (Hz): One for both tones, or one each. Needed where the centres are at IF.
   Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
   Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
-  Clear-sky Es/N0 (dB): The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.
-  Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
+  Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.
+  Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default.
   Gate: The largest outage risk that is accepted. None gives 0.3, or with a real ladder 0.001. Can change while running.
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.

@@ -239,8 +239,8 @@ documentation: |-
   A modem's reports, as dictionaries on the message port `report`, correct the estimate.
 
   Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
-  Clear-sky Es/N0 (dB): The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.
-  Command delay (s): How long a command takes to act. With a real ladder it is the horizon too.
+  Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.
+  Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default.
   Target BLER: A block error rate above this is an outage.
   Filter: adaptive mixes several process noises and follows the background. paper does neither.
   Background (s): The time constant with which the background follows TEC in quiet times.

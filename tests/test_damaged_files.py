@@ -77,7 +77,9 @@ def survives(read, path, original, edits, kept):
         tracemalloc.stop()
 
 
-@pytest.mark.parametrize("name", ["hdsdr", "kiwi", "rf64", "inline", "detached", "archive", "stem"])
+@pytest.mark.parametrize(
+    "name", ["hdsdr", "kiwi", "rf64", "inline", "detached", "archive", "stem", "sdriq"]
+)
 def test_recordings(name, tmp_path):
     named = CONTAINERS[name](tmp_path, np.ones(2000, np.complex64) / 2, 4000, 20.2e9)
     suffix = {"detached": ".hdr", "stem": ".sigmf-meta"}.get(name, "")

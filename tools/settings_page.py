@@ -21,7 +21,8 @@ def _allowed(name: str) -> str:
 
 def _table(title: str, names: tuple[str, ...]) -> str:
     return f"{title}\n\n| Setting | Default | Allowed | Meaning |\n|---|---|---|---|\n" + "".join(
-        f"| `{name}` | {default_text(name)} | {_allowed(name)} | {ABOUT[name].meaning} |\n"
+        f"| `{name}` | {default_text(name)} | {_allowed(name)} | "
+        f"{ABOUT[name].label}. {ABOUT[name].meaning} |\n"
         for name in names
     )
 

@@ -255,11 +255,11 @@ class mcs_controller(_Block):
     Args:
         ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
             file.
-        esn0_db: Clear-sky Es/N0 (dB). The link's own, at the modem. Reports correct it. The
-            paper's ladder needs it for them.
+        esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
+            ladder uses it only with them.
         target_bler: Target BLER. A block error rate above this is an outage.
         command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
-            it is the horizon too.
+            it is the horizon's default.
         pilot_range: Pilot range. The least and the largest pilot fraction of the paper's
             ladder.
         pilot_step: Pilot step. The step in which that fraction moves.
@@ -424,11 +424,11 @@ class receiver(_Block):
         vtec0_sigma_tecu: Its sigma (TECU). How far vtec0_tecu may be off.
         ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
             file.
-        esn0_db: Clear-sky Es/N0 (dB). The link's own, at the modem. Reports correct it. The
-            paper's ladder needs it for them.
+        esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
+            ladder uses it only with them.
         target_bler: Target BLER. A block error rate above this is an outage.
         command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
-            it is the horizon too.
+            it is the horizon's default.
         filter: Filter. adaptive mixes several process noises and follows the background. paper
             does neither.
         background_s: Background (s). The time constant with which the background follows TEC in
@@ -572,11 +572,11 @@ class risk_estimator(_Block):
     Args:
         ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
             file.
-        esn0_db: Clear-sky Es/N0 (dB). The link's own, at the modem. Reports correct it. The
-            paper's ladder needs it for them.
+        esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
+            ladder uses it only with them.
         target_bler: Target BLER. A block error rate above this is an outage.
         command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
-            it is the horizon too.
+            it is the horizon's default.
         filter: Filter. adaptive mixes several process noises and follows the background. paper
             does neither.
         background_s: Background (s). The time constant with which the background follows TEC in

@@ -38,13 +38,13 @@ class LadderSettings(Part):
         "The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.")
     esn0_db: float = setting(
         15.0, "link", "Clear-sky Es/N0 (dB)", Number(-50, 100),
-        "The link's own, at the modem. Reports correct it. The paper's ladder needs it for them.")
+        "The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.")
     target_bler: float = setting(
         0.1, "link", "Target BLER", Number(1e-9, 0.5),
         "A block error rate above this is an outage.")
     command_delay_s: float = setting(
         0.6, "link", "Command delay (s)", Number(0, 600),
-        "How long a command takes to act. With a real ladder it is the horizon too.")
+        "How long a command takes to act. With a real ladder it is the horizon's default.")
     base_margin_db: float = setting(
         3.2, "estimator", "Base margin (dB)", Number(-30, 30),
         "The margin required in quiet times (the paper's m0).")

@@ -138,18 +138,23 @@ def _trends(tables: Tables) -> list[Row]:
     worst = [row["worst_60s_bler"] for row in horizons]
     return [
         _claim(
-            "The goodput gain grows with the flare",
+            "The goodput gain grows with the flare: 1.8, 3 and 4.2 TECU",
             "0.010, 0.015, 0.021",
             _listed(scale),
             _rising(scale),
         ),
         _claim(
-            "It grows as the elevation falls",
+            "It grows as the elevation falls: 50, 40 and 30 degrees",
             "0.014, 0.015, 0.017",
-            _listed(elevation),
+            _listed(elevation, 4),
             _rising(elevation),
         ),
-        _claim("It grows as the C/N0 falls", "0.015, 0.015, 0.016", _listed(level), _rising(level)),
+        _claim(
+            "It grows as the C/N0 falls: 55, 52 and 49 dB-Hz",
+            "0.015, 0.015, 0.016",
+            _listed(level),
+            _rising(level),
+        ),
         _claim(
             "It grows with the high-pass constant, from 300 to 1200 s",
             "0.024, 0.030, 0.034, 0.037",
