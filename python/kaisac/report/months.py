@@ -23,7 +23,8 @@ _ABOUT_TABLE = (
 )
 _ABOUT_PLOT = (
     "Fades are means over a second, against the clear sky of the last day, so they leave out the "
-    "air's steady loss. The worst month is the envelope of the months."
+    "air's steady loss. A tone that is lost in rain counts at its last depth, so the curves end "
+    "at the station's range. The worst month is the envelope of the months."
 )
 
 
