@@ -14,6 +14,7 @@ from gnuradio import blocks, gr, kaisac
 from gnuradio.kaisac.sensing.calibration import load_calibration
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.settings_file import read_settings
+from gnuradio.kaisac.station.memory import Memory
 
 from support.grc import first_command, grcc
 from support.runs import ROOT, Outcome, succeed
@@ -71,6 +72,14 @@ def test_its_epoch_records_feed_the_blocks(release):
     np.testing.assert_allclose(ours["link_esn0_db"][-10:], 12, atol=0.15)  # no 0 is a report
     # Six seconds are too few to be sure of the last 0.4 dB.
     assert stored["rung"][-1] - ours["rung"][-1] in (0, 1)
+
+
+def test_its_stations_state_is_recalled(release):
+    if not (folder := release / "station").exists():
+        pytest.skip("its stations kept no state")
+    memory = Memory(make_settings(read_settings(folder / "station.toml")))
+    assert memory.recall(folder) == []
+    assert memory.learned.clear_sky_dbhz[0][0] == pytest.approx([52, 52], abs=0.1)
 
 
 def test_its_flowgraph_compiles_and_runs(release, pair, pair_run, tmp_path):
