@@ -18,6 +18,7 @@ constexpr double unknown_freq_rad = two_pi * 1.5e-4;
 // A cheap LNB's walk is assumed when a frame fails, half of that at first, and never none.
 constexpr double rough_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
 constexpr int walk_memory_frames = 20, least_good_frames = 8;
+constexpr int failures_per_search = 4; // in a fade, a second try at every frame is time lost
 } // namespace
 
 frame_decoder::frame_decoder() : d_carrier{0, square(freq_drift_rad), square(rough_walk_rad / 2)} {}
@@ -27,7 +28,7 @@ decoded_frame frame_decoder::decode(const sample* symbols, const frame_format& f
     const constellation& points =
         d_codes.try_emplace({format.modcod, format.short_frame}, format).first->second.points;
     const decoded_frame first = attempt(format, {symbols, format, points, d_carrier});
-    if (first.bytes)
+    if (first.bytes || d_failures++ % failures_per_search != 0)
         return first;
 
     // The carrier may have changed. Its frequency is sought first, since it smears each slot.
@@ -53,6 +54,7 @@ decoded_frame frame_decoder::attempt(const frame_format& format, const phase_tra
 
 void frame_decoder::learn(const carrier_belief& after, const link_measure& measured)
 {
+    d_failures = 0;
     d_good_frames = std::min(d_good_frames + 1, least_good_frames);
     d_walk_rad2.add(measured.walk_rad2, walk_memory_frames);
     d_walk_variance_rad4.add(square(measured.walk_sigma_rad2), walk_memory_frames);

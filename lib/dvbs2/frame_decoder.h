@@ -44,6 +44,7 @@ private:
     carrier_belief d_carrier;
     running_mean d_walk_rad2, d_walk_variance_rad4;
     int d_good_frames = 0;
+    unsigned d_failures = 0; // in a row
 };
 
 } // namespace gr::kaisac::dvbs2

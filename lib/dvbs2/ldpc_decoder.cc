@@ -11,7 +11,7 @@ namespace
 constexpr int group_bits = ldpc_code::group_bits;
 
 // QPSK 1/4, the slowest to settle, takes about 40 iterations at its threshold. A frame whose
-// failed checks have not become fewer for some iterations is lost.
+// failed checks have not become 2 % fewer for some iterations is lost.
 constexpr int most_iterations = 80, patience = 8;
 // The iteration that finds so few mends nearly all of them, and BCH takes 8 bits or more.
 constexpr int settled_checks = 4;
@@ -147,7 +147,7 @@ bits ldpc_decoder::decode(const ldpc_code& code, const std::vector<soft_bit>& so
             failed += update(layer, messages, messages == d_messages.data());
             messages += layer.size();
         }
-        if (failed < fewest) {
+        if (failed < 0.98 * fewest) {
             fewest = failed;
             best = iteration;
         }
