@@ -48,7 +48,8 @@ void known_line::add_level(double cn0_hz, double step_s)
 {
     level_db.add(to_db(cn0_hz), step_s > 0 ? level_memory_s / step_s : 1);
     best_db = std::max(best_db, level_db.value);
-    worst_db = std::min(worst_db, std::max(level_db.value, weakest_swinging_dbhz));
+    if (!last.in_skirts) // or a neighbour that drifts by would pass for weather
+        worst_db = std::min(worst_db, std::max(level_db.value, weakest_swinging_dbhz));
 }
 
 void known_lines::add_spur(double freq_hz)

@@ -19,6 +19,8 @@ struct line {
     double amplitude = 0;
     double phase_cycles = 0;
 
+    bool in_skirts = false; //!< of a stronger wide line, so that its C/N0 can read low
+
     bool steady() const { return amplitude > 0; }
     //! A direct-conversion radio leaks here.
     bool at_center() const { return steady() && std::abs(freq_hz) < 1; }

@@ -8,7 +8,7 @@ import pytest
 from scipy import signal
 from scipy.io import wavfile
 
-from support.dishes import SMEARED_OR_KEYED, run_dish
+from support.dishes import SMEARED_OR_KEYED, random_dish, run_dish
 from support.generators import dish
 from support.orbits import SITE, START_UTC_S, tle_text
 from support.runs import DATA, kaisac, succeed
@@ -172,3 +172,10 @@ def test_a_bpsk_beacon_received_off_the_air(tmp_path):
 def test_a_carrier_with_sidebands_is_right_from_its_first_level(tmp_path):
     run = succeed("run", DATA / "iq" / "noaa_137350kHz.wav", "--tones", "137.35M", out=tmp_path)
     assert np.nanmax(np.abs(run.epochs["cn0_1_dbhz"] - 54.4)) < 1.5
+
+
+@pytest.mark.parametrize("seed", [2007, 2098])
+def test_a_spur_in_a_smeared_beacons_skirts_shows_no_weather(seed, tmp_path, no_report):
+    run, scored = run_dish(random_dish(seed)[1], tmp_path)
+    assert "line_changed" not in run.warnings
+    assert scored["outage"] == 0
