@@ -76,7 +76,7 @@ def run(command, clone):
                     answered_s = time.monotonic()
         worked = process.poll() is None
         with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL if screen else signal.SIGINT)
+            os.killpg(process.pid, signal.SIGKILL if screen else signal.SIGTERM)
         process.wait()
     else:
         worked = process.wait() == 0
