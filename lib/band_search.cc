@@ -19,7 +19,6 @@ constexpr size_t most_seeds = 8; // bounds the cost of a survey in a crowded ban
 // A carrier with less of the power at its place is a chance fit; with more, it is pure to 0.4 dB.
 constexpr double least_carrier_share = 0.4, pure_share = 0.91;
 constexpr double centred_bands = 0.12;
-constexpr double skirt_bands = 3;     // a free-running LNB still raises the floor at 2.3
 constexpr double sideband_ratio = 10; // a band this far under a carrier beside it is no beacon
 
 class band_finder
@@ -178,12 +177,6 @@ std::vector<line> with_wide_lines(const survey_spectrum& seen, std::vector<line>
             owner->wide = true;
         }
     }
-    for (line& one : lines)
-        one.in_skirts = std::any_of(lines.begin(), lines.end(), [&](const line& other) {
-            return other.wide && other.cn0_hz > one.cn0_hz &&
-                   std::abs(one.freq_hz - other.freq_hz) <
-                       skirt_bands * own_band_hz(seen.sample_rate_hz);
-        });
     return lines;
 }
 

@@ -32,15 +32,20 @@ double tolerance_hz(const known_line& known, double time_s)
 void hear(known_line& known, const line& heard, double time_s)
 {
     const double step_s = time_s - known.heard_s;
-    const double change_db = std::abs(to_db(heard.cn0_hz / known.last.cn0_hz));
-    known.keyed |= change_db > jump_db + fastest_fade_db_s * step_s &&
-                   to_db(known.last.cn0_hz) > weakest_swinging_dbhz;
+    const auto level_db = [](const line& one) {
+        return std::max(to_db(one.cn0_hz), weakest_swinging_dbhz);
+    };
+    known.keyed |= known.hearings && std::abs(level_db(heard) - level_db(known.last)) >
+                                         jump_db + fastest_fade_db_s * step_s;
     known.last = heard;
     known.heard_s = time_s;
     known.hearings++;
     known.streak = known.misses ? 1 : known.streak + 1;
     known.misses = 0;
     known.add_level(heard.cn0_hz, step_s);
+    known.power_db.add(to_db(heard.power()), step_s > 0 ? level_memory_s / step_s : 1);
+    known.most_power_db = std::max(known.most_power_db, known.power_db.value);
+    known.least_power_db = std::min(known.least_power_db, known.power_db.value);
 }
 } // namespace
 
@@ -48,8 +53,7 @@ void known_line::add_level(double cn0_hz, double step_s)
 {
     level_db.add(to_db(cn0_hz), step_s > 0 ? level_memory_s / step_s : 1);
     best_db = std::max(best_db, level_db.value);
-    if (!last.in_skirts) // or a neighbour that drifts by would pass for weather
-        worst_db = std::min(worst_db, std::max(level_db.value, weakest_swinging_dbhz));
+    worst_db = std::min(worst_db, std::max(level_db.value, weakest_swinging_dbhz));
 }
 
 void known_lines::add_spur(double freq_hz)
@@ -129,9 +133,12 @@ std::optional<line> known_lines::add_survey(double time_s, std::vector<line> hea
     std::optional<line> own;
     if (following && beacon()->last.steady())
         own = claim_own(heard);
-    std::stable_sort(all.begin(), all.end(), [&](const auto& a, const auto& b) {
-        return tolerance_hz(a, time_s) < tolerance_hz(b, time_s);
-    });
+    const auto reach_hz = [&](const known_line& known) {
+        return tolerance_hz(known, time_s) +
+               !known.last.steady() * same_wide_line_bands * d_own_band_hz;
+    };
+    std::stable_sort(all.begin(), all.end(),
+                     [&](const auto& a, const auto& b) { return reach_hz(a) < reach_hz(b); });
     const auto claim_all = [&](bool established) {
         for (auto& known : all)
             if (!(following && known.number == d_beacon) &&

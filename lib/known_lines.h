@@ -26,6 +26,10 @@ struct known_line {
     double best_db = -INFINITY, worst_db = INFINITY;
     bool keyed = false; //!< its level has jumped, as weather does not make it
 
+    // Its power in the surveys, which a neighbour's skirts do not move as they do its C/N0.
+    running_mean power_db{};
+    double most_power_db = -INFINITY, least_power_db = INFINITY;
+
     //! How far its level has wandered. Rain fades what comes through the sky, and no spur.
     double swing_db() const { return std::max(best_db - worst_db, 0.0); }
     bool established() const { return hearings >= 3 || recalled; }

@@ -19,8 +19,7 @@ struct line {
     double amplitude = 0;
     double phase_cycles = 0;
 
-    bool in_skirts = false; //!< of a stronger wide line, so that its C/N0 can read low
-
+    double power() const { return cn0_hz * noise_power; } //!< times the sample rate
     bool steady() const { return amplitude > 0; }
     //! A direct-conversion radio leaks here.
     bool at_center() const { return steady() && std::abs(freq_hz) < 1; }

@@ -10,6 +10,7 @@ constexpr double minute_s = 60, hour_s = 3600, day_s = 86400;
 constexpr double stronger_db = 6, faded_db = 6; // twice what counts as weather
 // A spur wanders by less than 3 dB, and a line far under the beacon's best is some other signal.
 constexpr double weather_db = 3, plausible_db = 10;
+constexpr double weather_power_db = 2; // less than the C/N0, since rain adds noise too
 constexpr double orbit_rate_hz_s = 20; // no spur drifts so fast
 
 bool ready(const known_line& one)
@@ -19,9 +20,13 @@ bool ready(const known_line& one)
            (one.last.steady() || one.streak >= 2);
 }
 
+// Rain moves both C/N0 and power. A step of gain moves only the second, and a floor only the first.
+// A line that has been followed was measured too well to need that proof.
 bool weathered(const known_line& one)
 {
-    return one.swing_db() >= weather_db && (!one.keyed || one.followed_s > 0);
+    const bool in_surveys =
+        !one.keyed && one.most_power_db - one.least_power_db >= weather_power_db;
+    return one.swing_db() >= weather_db && (in_surveys || one.followed_s > 0);
 }
 
 //! The weakest evidence, since an LNB can be far off: it only shortens a wait.
@@ -50,6 +55,12 @@ const known_line* line_choice::first_choice() const
     };
     auto best = strongest(d_lines, [&](auto& one) { return heard(one) && !one.last.at_center(); });
     best = best ? best : strongest(d_lines, heard);
+    // A smeared line's own skirts lower the C/N0 that a survey finds, but not its power.
+    const auto louder = strongest(d_lines, [&](const known_line& one) {
+        return heard(one) && one.last.wide && one.last.power() > best->last.power() &&
+               to_db(best->last.cn0_hz / one.last.cn0_hz) < plausible_db;
+    });
+    best = louder ? louder : best;
     return best && ready(*best) ? best : nullptr;
 }
 

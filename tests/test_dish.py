@@ -174,8 +174,9 @@ def test_a_carrier_with_sidebands_is_right_from_its_first_level(tmp_path):
     assert np.nanmax(np.abs(run.epochs["cn0_1_dbhz"] - 54.4)) < 1.5
 
 
-@pytest.mark.parametrize("seed", [2007, 2098])
-def test_a_spur_in_a_smeared_beacons_skirts_shows_no_weather(seed, tmp_path, no_report):
+@pytest.mark.parametrize("seed", [2007, 2098, 3009, 3020])
+def test_no_spur_is_taken_for_a_smeared_beacon(seed, tmp_path, no_report):
+    """Two lie in its skirts, one beside a weaker spur, and one seems the stronger at first."""
     run, scored = run_dish(random_dish(seed)[1], tmp_path)
     assert "line_changed" not in run.warnings
     assert scored["outage"] == 0

@@ -25,7 +25,7 @@ struct story {
         const auto [last_s, last] = *(after == dbhz_at.begin() ? after : std::prev(after));
         const auto [next_s, next] = after == dbhz_at.end() ? *dbhz_at.rbegin() : *after;
         const double share = next_s > last_s ? (time_s - last_s) / (next_s - last_s) : 0;
-        line heard{hz + drift_hz_s * time_s, 0, from_db(last + share * (next - last))};
+        line heard{hz + drift_hz_s * time_s, 0, from_db(last + share * (next - last)), 1};
         heard.amplitude = 1;
         return heard;
     }
