@@ -45,7 +45,8 @@ def test_no_block_is_missing_which_grcc_would_pass_over(path):
     folders = BLOCKS, Path(gr.prefs().get_string("grc", "global_blocks_path", "").split(":")[0])
     definitions = "".join(file.read_text() for one in folders for file in one.glob("*.block.yml"))
     used = {block["id"] for block in yaml.safe_load(path.read_text())["blocks"]}
-    assert used <= set(re.findall(r"^id: (\w+)", definitions, re.M))
+    built_in = {"virtual_sink", "virtual_source"}  # GRC's own have no file
+    assert used - built_in <= set(re.findall(r"^id: (\w+)", definitions, re.M))
 
 
 def test_the_dashboard_steps_down_in_its_flare(compiled):
