@@ -3,14 +3,14 @@ find_library(FFTW3F_LIBRARY fftw3f REQUIRED)
 
 # The plain classes, which the blocks, the Python bindings and tests/cpp use.
 add_library(kaisac-logic STATIC
-    fade_estimator.cc
-    fade_filter.cc
-    fade_forecaster.cc
-    known_lines.cc
-    line_choice.cc
-    link_estimator.cc
-    link_offset.cc
-    rate_machine.cc)
+    link/fade_estimator.cc
+    link/fade_filter.cc
+    link/fade_forecaster.cc
+    link/link_estimator.cc
+    link/link_offset.cc
+    link/rate_machine.cc
+    tracker/known_lines.cc
+    tracker/line_choice.cc)
 target_include_directories(kaisac-logic PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 # NaN means "unknown" throughout, so -ffast-math must never be added.
 target_compile_options(kaisac-logic PUBLIC -Wall -Wextra -fno-math-errno
@@ -31,28 +31,28 @@ add_library(kaisac-dvbs2 STATIC
 target_link_libraries(kaisac-dvbs2 PUBLIC kaisac-logic gnuradio::gnuradio-dtv Volk::volk)
 
 add_library(kaisac-signal STATIC
-    arc_monitor.cc
-    band_meter.cc
-    band_search.cc
-    carrier_loop.cc
-    epoch_text.cc
-    filter_bank.cc
-    line_follower.cc
-    line_search.cc
-    mixer.cc
-    noise_floor.cc
-    onset_bank.cc
-    onset_fit.cc
-    sample_file.cc
-    sample_source.cc
-    spectrum.cc
-    survey_spectrum.cc
-    surveyor.cc
-    tec_estimator.cc
-    tec_state.cc
-    template_detector.cc
-    tone_channel.cc
-    tracker.cc)
+    files/epoch_text.cc
+    files/sample_file.cc
+    files/sample_source.cc
+    ionosphere/arc_monitor.cc
+    ionosphere/filter_bank.cc
+    ionosphere/onset_bank.cc
+    ionosphere/onset_fit.cc
+    ionosphere/tec_estimator.cc
+    ionosphere/tec_state.cc
+    ionosphere/template_detector.cc
+    tracker/band_meter.cc
+    tracker/band_search.cc
+    tracker/carrier_loop.cc
+    tracker/line_follower.cc
+    tracker/line_search.cc
+    tracker/mixer.cc
+    tracker/noise_floor.cc
+    tracker/spectrum.cc
+    tracker/survey_spectrum.cc
+    tracker/surveyor.cc
+    tracker/tone_channel.cc
+    tracker/tracker.cc)
 target_link_libraries(kaisac-signal PUBLIC
     kaisac-dvbs2 gnuradio::gnuradio-fft Volk::volk ${FFTW3F_LIBRARY})
 

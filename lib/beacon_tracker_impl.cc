@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio_tags.h"
 #include "restart.h"
-#include "tracker.h"
+#include "tracker/tracker.h"
 
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>

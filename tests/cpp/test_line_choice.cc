@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "line_choice.h"
+#include "tracker/line_choice.h"
 
 #include <doctest/doctest.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "clear_sky.h"
-#include "fade_estimator.h"
-#include "link_offset.h"
-#include "rate_machine.h"
+#include "link/clear_sky.h"
+#include "link/fade_estimator.h"
+#include "link/link_offset.h"
+#include "link/rate_machine.h"
 
 #include <doctest/doctest.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "rate_machine.h"
+#include "link/rate_machine.h"
 
 using namespace gr::kaisac;
 using namespace pybind11::literals;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "epoch_batcher.h"
-#include "epoch_text.h"
-#include "sample_source.h"
+#include "files/epoch_text.h"
+#include "files/sample_source.h"
 
 using namespace gr::kaisac;
 using namespace pybind11::literals;

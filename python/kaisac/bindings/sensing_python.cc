@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "arc_monitor.h"
 #include "bindings.h"
-#include "fade_estimator.h"
-#include "link_estimator.h"
-#include "onset_bank.h"
-#include "tec_estimator.h"
-#include "template_detector.h"
+#include "ionosphere/arc_monitor.h"
+#include "ionosphere/onset_bank.h"
+#include "ionosphere/tec_estimator.h"
+#include "ionosphere/template_detector.h"
+#include "link/fade_estimator.h"
+#include "link/link_estimator.h"
 
 using namespace gr::kaisac;
 using namespace pybind11::literals;

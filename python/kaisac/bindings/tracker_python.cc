@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "tone_synthesis.h"
+#include "tracker/tone_synthesis.h"
 
 #include <gnuradio/kaisac/beacon_tracker.h>
 #include <pybind11/functional.h>

@@ -24,7 +24,7 @@ _MOST_WAITING = 100_000
 _PHASE_NOISE_HELD_S = 5.0  # a few reports of a slow modem
 _LEAST_PHASE_NOISE_DEG = 1e-6  # in an epoch, 0 means unknown
 
-# `modem_report` in lib/link_estimator.h
+# `modem_report` in lib/link/link_estimator.h
 _SAID = np.dtype(
     [
         (name, float)

@@ -21,7 +21,7 @@ _MODELS = np.dtype([("assumed", FORECAST), ("changes", FORECAST)])
 
 @dataclass(frozen=True)
 class Learned:
-    clear_sky_dbhz: list[list[list[float]]]  # for each tone, a `sky_memory` of lib/clear_sky.h
+    clear_sky_dbhz: list[list[list[float]]]  # for each tone, a `sky_memory` of lib/link/clear_sky.h
     link_weaker_db: float
     frame_margin_db: float
 

@@ -10,7 +10,7 @@ import numpy as np
 from .. import kaisac_python as native
 from ..control.ladders import Ladder
 
-# Digits and form; see `text_column` in lib/epoch_text.h.
+# Digits and form; see `text_column` in lib/files/epoch_text.h.
 _COLUMNS = {
     "time_s": "6f",
     "time_utc": "0T",

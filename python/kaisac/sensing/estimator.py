@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Chooses the Kalman filter's models. The filter runs in lib/tec_estimator.cc."""
+"""Chooses the Kalman filter's models. The filter runs in lib/ionosphere/tec_estimator.cc."""
 
 from typing import Any
 

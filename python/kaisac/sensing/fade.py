@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The fade of the tones. Its filters run in lib/fade_estimator.cc."""
+"""The fade of the tones. Its filters run in lib/link/fade_estimator.cc."""
 
 import numpy as np
 

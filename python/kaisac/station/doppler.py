@@ -13,7 +13,7 @@ from .. import kaisac_python as native
 _EXACT_STEP_S = Fraction(1, 10)
 _STEP_S, _KEPT_STEPS = float(_EXACT_STEP_S), 6000
 _FIT_S, _LEAST_POINTS = 1.0, 4  # a low pass strays some tens of hertz from a line in this time
-_MOVING_HZ_S = 20  # as in lib/line_choice.cc
+_MOVING_HZ_S = 20  # as in lib/tracker/line_choice.cc
 _COASTING_S = 20.0  # through a short loss, a pass goes on much as it did
 _PULL_S, _SMOOTHING = 2.0, 0.2  # so gentle that a tracker on the recording feels little of it
 

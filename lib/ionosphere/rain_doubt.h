@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "clear_sky.h"
+#include "link/clear_sky.h"
 
 namespace gr::kaisac
 {
