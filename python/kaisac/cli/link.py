@@ -12,7 +12,6 @@ from .. import kaisac_python as native
 from ..control.ladder_file import read_ladder
 from ..logs.report_file import REPORTS
 from ..problems import InputError
-from ..report.link import link_section
 from ..report.timeline import write_report
 from ..results.folder import prepare_folder, replace_text
 from ..results.run_folder import REPORT, RESULT_FILES, Results
@@ -20,6 +19,7 @@ from ..results.tables import csv_text
 from ..settings import Settings
 from ..simulation.coded_link import Frame
 from ..study.link_trial import OURS, POLICIES, LinkTrial
+from ..study.pages.link import link_section
 from .main import FAILED
 from .options import GEOMETRY, Command, output_options, setting_options, settings_from
 from .run import tell

@@ -8,10 +8,10 @@ import click
 
 from ..control.chain import BATCH_EPOCHS
 from ..report.page import write_page
-from ..report.replay import replay_sections
 from ..results.folder import prepare_folder
 from ..results.run_folder import REPORT, RESULT_FILES, Results
 from ..settings import Settings
+from ..study.pages.replay import replay_sections
 from ..study.scoring import FAIR, PAPERS
 from ..study.sources import list_events, pick_event
 from ..study.trial import ONSET_S, POLICIES, Trial, check_for_trials

@@ -10,13 +10,13 @@ from ..control.ladders import load_ladder
 from ..logs.log import log_kind
 from ..problems import InputError
 from ..report.page import write_page
-from ..report.study import flare_sections, rain_section
 from ..results.folder import prepare_folder, replace_text
 from ..results.run_folder import REPORT, SUMMARY, write_summary
 from ..results.tables import csv_text
 from ..simulation.level_log import read_level_log
 from ..study.events import synthetic_events
 from ..study.flare_study import flare_study
+from ..study.pages.study import flare_sections, rain_section
 from ..study.rain_study import rain_study
 from ..study.sources import files_in, study_events
 from ..study.trial import check_for_trials

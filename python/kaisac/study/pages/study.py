@@ -4,13 +4,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..control.ladders import PAPER_PIVOT_DB, PAPER_SLOPE_PER_DB, logistic_bler
-from ..study.flare_study import FlareStudy
-from ..study.rain_study import BEST_BITS, BITS, MODEMS, OUT, POLICIES, SECONDS, RainStudy
-from ..study.reproduction import ELEVATIONS_DEG, LEVELS_DBHZ, SCALES
-from ..study.result_table import ResultTable
-from ..study.scoring import FAIR, PAPERS
-from .page import (
+from ...control.ladders import PAPER_PIVOT_DB, PAPER_SLOPE_PER_DB, logistic_bler
+from ...report.page import (
     BLUE,
     GREEN,
     GREY,
@@ -22,6 +17,11 @@ from .page import (
     new_figure,
     plain_label,
 )
+from ..flare_study import FlareStudy
+from ..rain_study import BEST_BITS, BITS, MODEMS, OUT, POLICIES, SECONDS, RainStudy
+from ..reproduction import ELEVATIONS_DEG, LEVELS_DBHZ, SCALES
+from ..result_table import ResultTable
+from ..scoring import FAIR, PAPERS
 from .replay import MINUTES, minutes, plot_dvtec, plot_policies, thinned
 
 _GAINS = {"goodput": "Goodput gain (bps/Hz)", "bler": "BLER gain"}

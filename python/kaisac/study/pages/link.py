@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .. import kaisac_python as native
-from ..simulation.coded_link import Frame
-from ..study.link_policies import ALLOWED_LOSS
-from ..study.link_trial import FIXED_MARGIN_DB, LinkTrial
-from .page import BLUE, GREEN, RED, Section, legend_beside, new_figure
-from .timeline import label_rungs
+from ... import kaisac_python as native
+from ...report.page import BLUE, GREEN, RED, Section, legend_beside, new_figure
+from ...report.timeline import label_rungs
+from ...simulation.coded_link import Frame
+from ..link_policies import ALLOWED_LOSS
+from ..link_trial import FIXED_MARGIN_DB, LinkTrial
 
 
 def _figure(trial: LinkTrial, frames: dict[str, list[Frame]]) -> Figure:

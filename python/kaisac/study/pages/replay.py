@@ -6,10 +6,20 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..study.comparison import SCORINGS
-from ..study.scoring import FAIR, moving_mean
-from ..study.trial import ONSET_S, Reactive, Trial
-from .page import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Section, legend_beside, new_figure
+from ...report.page import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    Section,
+    legend_beside,
+    new_figure,
+)
+from ..comparison import SCORINGS
+from ..scoring import FAIR, moving_mean
+from ..trial import ONSET_S, Reactive, Trial
 
 _STEP = 10
 _COLOURS = {
