@@ -7,9 +7,9 @@ from . import kaisac_python as native
 
 EPOCH = np.dtype(
     {
-        "names": list(native.epoch_offsets),
-        "formats": [np.float64] * len(native.epoch_offsets),
-        "offsets": list(native.epoch_offsets.values()),
+        "names": list(native.epoch_fields),
+        "formats": [form for form, _ in native.epoch_fields.values()],
+        "offsets": [offset for _, offset in native.epoch_fields.values()],
         "itemsize": len(native.blank_epoch),
     }
 )
@@ -20,6 +20,7 @@ WEAKEST_DBHZ: float = native.weakest_dbhz
 LOSS_REASONS = list(native.loss_reason.__members__)
 UNPLACED_SATELLITE = -1  # it moves, and its elevation is not known
 LEVEL_KINDS = ["none", "level", "fade"]  # `level_kind` in epoch.h
+HEALTH = {name: int(state) for name, state in native.input_health.__members__.items()}
 COMMAND_REASONS = list(native.command_reason.__members__)
 
 
@@ -33,7 +34,7 @@ def copy_epochs(epochs: np.ndarray) -> np.ndarray:
 
 
 def join_epochs(parts: list[np.ndarray]) -> np.ndarray:
-    """Concatenate records; `np.concatenate` alone would drop their spare slots."""
+    """Concatenate records; `np.concatenate` alone would drop their spare bytes."""
     return np.concatenate([part.view(EPOCH_BYTES) for part in parts]).view(EPOCH)
 
 

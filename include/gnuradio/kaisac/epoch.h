@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <limits>
 
 namespace gr::kaisac
@@ -18,6 +19,12 @@ enum class command_reason { none, start, step_down, step_up, pilots, heartbeat, 
 //! What level_db counts from: any reference, or the clear sky.
 enum class level_kind { none, level, fade };
 
+//! What the check of an input found. A source that knows of a ceiling or a floor may say so.
+enum class input_health : uint8_t { none, good, ceiling, floor, frozen, stale, unlocked };
+
+//! In `lost_rung`, for lost frames whose rung the modem did not name.
+constexpr uint16_t unnamed_rung = 0xffff;
+
 struct tone_epoch {
     double sky_hz = unknown;
     double locked = 0;
@@ -28,10 +35,10 @@ struct tone_epoch {
 };
 
 /*!
- * \brief The item on every stream between the blocks: 64 doubles, NaN where unknown.
+ * \brief The item on every stream between the blocks: 512 bytes. A double is NaN where unknown.
  *
  * Each block copies its input and fills in its own part. docs/blocks.md describes the fields.
- * New fields take spare slots, so the size and the offsets never change.
+ * New fields take spare bytes, so the size and the offsets never change.
  */
 struct epoch {
     // beacon_tracker
@@ -99,7 +106,15 @@ struct epoch {
 
     double phase_noise_deg = unknown; //!< the link's, as the modem reported it; it counts above 0
 
-    std::array<double, 3> spare{};
+    // Since version 1.1, whose records hold 0 here. Narrow types leave room for more.
+    input_health beacon_health = input_health::none, modem_health = input_health::none;
+    uint16_t lost_rung = 0;   //!< 1 more than the rung that lost frames, or unnamed_rung
+    uint16_t barred_rung = 0; //!< the slowest that the estimate supports and failures bar
+    uint8_t link_down = 0;
+    uint8_t spare_byte = 0;
+    float level_step_db = 0; //!< how far jumps have moved the beacon's baseline
+
+    std::array<float, 3> spare{};
 };
 
 static_assert(sizeof(epoch) == 64 * sizeof(double));

@@ -3,17 +3,31 @@
 
 using namespace gr::kaisac;
 
+namespace
+{
+//! As NumPy names it.
+template <typename Field>
+std::string format_of(const Field&)
+{
+    return (std::is_floating_point_v<Field> ? "f" : "u") + std::to_string(sizeof(Field));
+}
+} // namespace
+
 void bind_epoch(py::module& m)
 {
-    py::dict offsets;
-#define FIELD(name) offsets[#name] = offsetof(epoch, name)
+    const epoch blank;
+    py::dict fields;
+    const auto describe = [&](const char* name, const auto& field) {
+        fields[name] = py::make_tuple(format_of(field), reinterpret_cast<const char*>(&field) -
+                                                            reinterpret_cast<const char*>(&blank));
+    };
+#define FIELD(name) describe(#name, blank.name)
 #define TONE_FIELD(name, before, after)                                                            \
-    offsets[before "_1" after] = offsetof(epoch, tone) + offsetof(tone_epoch, name);               \
-    offsets[before "_2" after] =                                                                   \
-        offsetof(epoch, tone) + sizeof(tone_epoch) + offsetof(tone_epoch, name)
+    describe(before "_1" after, blank.tone[0].name);                                               \
+    describe(before "_2" after, blank.tone[1].name)
 #define PAIR_FIELD(name, before, after)                                                            \
-    offsets[before "_1" after] = offsetof(epoch, name);                                            \
-    offsets[before "_2" after] = offsetof(epoch, name) + sizeof(double)
+    describe(before "_1" after, blank.name[0]);                                                    \
+    describe(before "_2" after, blank.name[1])
     FIELD(time_s);
     FIELD(utc_s);
     FIELD(epoch_s);
@@ -67,9 +81,14 @@ void bind_epoch(py::module& m)
     FIELD(level_db);
     FIELD(level_kind);
     FIELD(phase_noise_deg);
-    m.attr("epoch_offsets") = offsets;
-
-    const epoch blank;
+    FIELD(beacon_health);
+    FIELD(modem_health);
+    FIELD(lost_rung);
+    FIELD(barred_rung);
+    FIELD(link_down);
+    FIELD(level_step_db);
+    m.attr("epoch_fields") = fields;
+    m.attr("unnamed_rung") = unnamed_rung;
     m.attr("blank_epoch") = py::bytes(reinterpret_cast<const char*>(&blank), sizeof blank);
 
     py::enum_<loss_reason>(m, "loss_reason")
@@ -81,6 +100,14 @@ void bind_epoch(py::module& m)
         .value("retuned", loss_reason::retuned)
         .value("bad_samples", loss_reason::bad_samples)
         .value("replaced", loss_reason::replaced);
+    py::enum_<input_health>(m, "input_health")
+        .value("none", input_health::none)
+        .value("good", input_health::good)
+        .value("ceiling", input_health::ceiling)
+        .value("floor", input_health::floor)
+        .value("frozen", input_health::frozen)
+        .value("stale", input_health::stale)
+        .value("unlocked", input_health::unlocked);
     py::enum_<command_reason>(m, "command_reason")
         .value("none", command_reason::none)
         .value("start", command_reason::start)

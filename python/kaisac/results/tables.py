@@ -42,7 +42,7 @@ _COLUMNS = {
 EPOCHS_HEADER = ",".join(_COLUMNS) + "\n"
 _FIELDS = {"time_utc": "utc_s", "mcs": "rung"}
 _FORMS = [
-    native.text_column(native.epoch_offsets[_FIELDS.get(name, name)], form[1], int(form[0]))
+    native.text_column(native.epoch_fields[_FIELDS.get(name, name)][1], form[1], int(form[0]))
     for name, form in _COLUMNS.items()
 ]
 
