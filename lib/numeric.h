@@ -44,6 +44,12 @@ inline double mean_power_limit(double count, double exponent)
     return std::pow(1 - spread + std::sqrt(2 * exponent * spread), 3); // Wilson and Hilferty
 }
 
+//! The sigmas that an error with this `tail` exceeds as often as a normal variable exceeds `z`.
+inline double heavy_tailed(double z, double tail)
+{
+    return tail > 0 ? std::sinh(tail * z) / tail : z;
+}
+
 //! The plain mean at first, then an exponential one with a memory of `limit` samples.
 struct running_mean {
     double value = 0;

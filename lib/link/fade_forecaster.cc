@@ -103,7 +103,7 @@ void fade_forecaster::learn_errors(double step_s)
     const double lags = std::min(step_s / d_lag_s, 1.0);
     const double sigmas = best.miss_db / std::sqrt(best.expected_db2);
     double& tail = d_tails[d_wet];
-    const double limit = std::sqrt(surge()) * (tail > 0 ? std::sinh(tail * tail_z) / tail : tail_z);
+    const double limit = std::sqrt(surge()) * heavy_tailed(tail_z, tail);
     tail =
         std::clamp(tail + tail_step * lags * ((sigmas > limit) - tail_chance), 0.0, heaviest_tail);
 

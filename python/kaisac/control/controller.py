@@ -4,17 +4,15 @@
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from .. import kaisac_python as native
 from ..epochs import COMMAND_REASONS, copy_epochs, last_true, utc_texts
 from ..settings.link import ControlSettings
 from .ladders import Ladder, load_ladder
-from .margin import sigmas_exceeded
-from .pilots import PilotLaw
+from .pilots import switched_pilot_offsets
 
 Command = dict[str, Any]
-_INPUT_LOST = COMMAND_REASONS.index("input_lost")
-_DELIVERY_S = 1.0  # how much longer than the last command the next may take to arrive
 
 
 def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
@@ -61,47 +59,41 @@ class Controller:
     def __init__(self, settings: ControlSettings) -> None:
         self.settings = settings
         self.ladder = load_ladder(settings)
-        self._pilots = PilotLaw(settings, self.ladder)
         self._paper_low = False
-        self._machine = native.rate_machine(
-            native.rate_machine_config(
-                limits_db=self.ladder.limits_db,
-                pilot_levels=self._pilots.levels,
-                pilot_offsets=self._pilots.offsets,
-                hysteresis_db=settings.hysteresis_db,
-                dwell_s=settings.dwell_s,
-                loss_timeout_s=settings.loss_timeout_s,
-                heartbeat_s=settings.heartbeat_s,
+        offsets = switched_pilot_offsets(self.ladder)
+        machine = native.rate_machine_config(
+            limits_db=self.ladder.limits_db,
+            pilot_levels=self.ladder.pilot_fractions.shape[1],
+            pilot_offsets=offsets or [0.0] * len(self.ladder.names),
+            hysteresis_db=settings.hysteresis_db,
+            dwell_s=settings.dwell_s,
+            loss_timeout_s=settings.loss_timeout_s,
+            heartbeat_s=settings.heartbeat_s,
+        )
+        self._native = native.controller(
+            native.controller_config(
+                machine=machine,
+                efficiency_bps_hz=self.ladder.efficiency_bps_hz,
+                pilot_fractions=self.ladder.pilot_fractions,
+                pilot_saturation_db=np.nan if offsets else settings.pilot_saturation_db,
             )
         )
 
     def process(self, epochs: np.ndarray) -> None:
-        needed_db = (self._paper if self.settings.policy == "paper" else self._risk)(epochs)
-        levels = self._pilots.wanted(epochs)
-        self._machine.process(epochs, np.ascontiguousarray(needed_db, float), levels)
-        rungs = epochs["rung"].astype(int)
-        epochs["efficiency_bps_hz"] = self.ladder.efficiency_bps_hz[rungs]
-        epochs["pilot_fraction"] = self.ladder.pilot_fractions[rungs, levels.astype(int)]
-        epochs["valid_for_s"] = self._valid_for_s(epochs["epoch_s"])
-
-    def _valid_for_s(self, epoch_s: np.ndarray) -> np.ndarray:
-        # A heartbeat goes out with the first epoch after it is due, and a log's rows are uneven.
-        return self.settings.heartbeat_s + 2 * np.nan_to_num(epoch_s) + _DELIVERY_S
+        if self.settings.policy == "paper":
+            self._native.cover(epochs, self._paper(epochs))
+        else:
+            self._native.cover_risk(epochs, -special.ndtri(self.settings.gate))
 
     def rungs(self, time_s: np.ndarray, needed_db: np.ndarray) -> np.ndarray:
         """Return the rungs that cover this margin, which is NaN where the input is lost."""
         rungs = np.empty(len(time_s), np.int64)
-        self._machine.rungs(time_s, np.ascontiguousarray(needed_db, float), rungs)
+        self._native.rungs(time_s, np.ascontiguousarray(needed_db, float), rungs)
         return rungs
 
     def give_up(self, last: np.ndarray) -> Command:
         """Fall back at once, when no epoch follows this one."""
-        self._machine.give_up()
-        last = copy_epochs(last)
-        last["command"], last["rung"], last["p_out"] = _INPUT_LOST, 0, np.nan
-        last["efficiency_bps_hz"] = self.ladder.efficiency_bps_hz[0]
-        last["pilot_fraction"] = self.ladder.pilot_fractions[0, -1]
-        last["valid_for_s"] = self._valid_for_s(last["epoch_s"])
+        self._native.give_up(last := copy_epochs(last))
         return commands_in(last, self.ladder)[0]
 
     def _rest_or_drop(self, drop: np.ndarray) -> np.ndarray:
@@ -109,15 +101,6 @@ class Controller:
         resting = self.ladder.resting
         limits_db = self.ladder.limits_db[[resting, max(resting - 1, 0)]]
         return limits_db[drop.astype(int)] - self.settings.hysteresis_db - 1e-9
-
-    def _risk(self, epochs: np.ndarray) -> np.ndarray:
-        # A rung's risk is under the gate if it covers this quantile. The present counts too:
-        # while an event decays it is worse than the horizon.
-        sigmas = sigmas_exceeded(self.settings.gate, epochs["tail"])
-        return np.maximum(
-            epochs["margin_required_db"] + sigmas * epochs["margin_sigma_db"],
-            epochs["forecast_db"] + sigmas * epochs["forecast_sigma_db"],
-        )
 
     def _paper(self, epochs: np.ndarray) -> np.ndarray:
         # Down on an alarm with risk over the gate, and up only when that alarm ends.

@@ -41,11 +41,6 @@ class Margin:
         return special.ndtr(np.arcsinh(tail * sigmas) / tail)
 
 
-def sigmas_exceeded(chance: float, tail: np.ndarray) -> np.ndarray:
-    """Return how many sigmas over its mean a Margin lies with this chance."""
-    return np.sinh(-special.ndtri(chance) * (tail + 1e-9)) / (tail + 1e-9)
-
-
 def _positive_part(mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, ...]:
     """Return the mean of max(x, 0), the chance of x > 0, and x's density at 0."""
     per_sigma = 1 / np.sqrt(variance + 1e-30)

@@ -4,7 +4,6 @@
 import numpy as np
 from scipy import special
 
-from ..settings.link import ControlSettings
 from .ladders import Ladder
 
 # The ring that tells the phase best: its points, their power over the mean, and their share.
@@ -35,24 +34,13 @@ def pilotless_noise_deg(name: str, esn0_db: float) -> float:
     return float(np.degrees(np.sqrt(information) * (_SAFE_ERROR_RAD / points) ** 2))
 
 
-class PilotLaw:
-    """Gives a level of pilots for each epoch, to which each rung adds its offset.
+def switched_pilot_offsets(ladder: Ladder) -> list[float]:
+    """Return what each rung adds to the log2 of the phase noise, to give its level of pilots.
 
-    Pilots that can be switched off are there for the phase. Any others follow the margin.
+    Pilots that can be switched off are there for the phase. Any others follow the margin, and
+    have no offsets.
     """
-
-    def __init__(self, settings: ControlSettings, ladder: Ladder) -> None:
-        self._saturation_db = settings.pilot_saturation_db
-        self.levels = ladder.pilot_fractions.shape[1]
-        self._switched = self.levels == 2 and not ladder.pilot_fractions[:, 0].any()
-        self.offsets = np.zeros(len(ladder.names))
-        if self._switched:
-            limits_deg = [pilotless_noise_deg(n, ladder.thresholds_db[n]) for n in ladder.names]
-            self.offsets = 0.5 - np.log2(np.maximum(limits_deg, 2**-_ALWAYS))
-
-    def wanted(self, epochs: np.ndarray) -> np.ndarray:
-        if self._switched:
-            noise_deg = epochs["phase_noise_deg"]
-            return np.log2(noise_deg, where=noise_deg > 0, out=np.full(len(epochs), _ALWAYS))
-        required_db = np.maximum(epochs["margin_required_db"], 0)
-        return required_db / (required_db + self._saturation_db) * (self.levels - 1)
+    if ladder.pilot_fractions.shape[1] != 2 or ladder.pilot_fractions[:, 0].any():
+        return []
+    limits_deg = [pilotless_noise_deg(name, ladder.thresholds_db[name]) for name in ladder.names]
+    return (0.5 - np.log2(np.maximum(limits_deg, 2**-_ALWAYS))).tolist()

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "controller.h"
+
+namespace gr::kaisac
+{
+
+namespace
+{
+constexpr double delivery_s = 1; // how much longer than the last command the next may take to come
+} // namespace
+
+double margin_at_gate_db(const epoch& now, double gate_sigmas)
+{
+    const double sigmas = heavy_tailed(gate_sigmas, now.tail);
+    // The present counts too: while an event decays it is worse than the horizon.
+    const double now_db = now.margin_required_db + sigmas * now.margin_sigma_db;
+    const double ahead_db = now.forecast_db + sigmas * now.forecast_sigma_db;
+    return std::isnan(now_db + ahead_db) ? unknown : std::max(now_db, ahead_db);
+}
+
+controller::controller(const controller_config& config)
+    : d_config(config), d_machine(config.machine)
+{
+}
+
+double controller::wanted_pilot_level(const epoch& now) const
+{
+    if (std::isnan(d_config.pilot_saturation_db))
+        return now.phase_noise_deg > 0 ? std::log2(now.phase_noise_deg)
+                                       : std::numeric_limits<double>::max();
+    const double required_db = std::max(now.margin_required_db, 0.0);
+    return required_db / (required_db + d_config.pilot_saturation_db) *
+           (d_config.machine.pilot_levels - 1);
+}
+
+void controller::fill(epoch& now, const rate_machine::choice& chosen) const
+{
+    now.rung = chosen.rung;
+    now.command = double(chosen.reason);
+    now.efficiency_bps_hz = d_config.efficiency_bps_hz[chosen.rung];
+    now.pilot_fraction = d_config.pilot_fractions[chosen.rung][chosen.pilot_level];
+    // A heartbeat goes out with the first epoch after it is due, and a log's rows are uneven.
+    now.valid_for_s = d_config.machine.heartbeat_s + 2 * std::fmax(now.epoch_s, 0) + delivery_s;
+}
+
+void controller::process(epoch& now, double needed_db)
+{
+    fill(now, d_machine.step(now.time_s, needed_db, wanted_pilot_level(now)));
+}
+
+void controller::give_up(epoch& last)
+{
+    fill(last, d_machine.give_up());
+    last.command = double(command_reason::input_lost);
+    last.p_out = unknown;
+}
+
+} // namespace gr::kaisac
