@@ -8,10 +8,10 @@ import numpy as np
 
 from ..settings import section
 from ..settings.simulation import SkySettings
+from ..signature import takes_settings
 from ..simulation.samples import Synthesizer
 from ..simulation.sky import Sky
 from .shell import WORK_DONE, Guarded, radio_tags
-from .signature import takes_settings
 
 
 @takes_settings

@@ -10,8 +10,8 @@ from ..problems import InputError
 from ..sensing.orbit import Orbit
 from ..sensing.tuning import tunings
 from ..settings import make_settings, section
+from ..signature import takes_settings
 from .shell import Shell
-from .signature import takes_settings
 
 SAMPLE_BYTES = {"fc32": gr.sizeof_gr_complex, "sc16": 2 * gr.sizeof_short}
 

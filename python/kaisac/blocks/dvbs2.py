@@ -6,7 +6,7 @@ from typing import Any
 from .. import kaisac_python as native
 from ..problems import InputError
 from ..settings.simulation import WaveformSettings
-from .signature import takes_settings
+from ..signature import takes_settings
 
 ROLLOFFS = (0.35, 0.25, 0.2)
 

@@ -14,9 +14,9 @@ from ..control.controller import Command, Controller, commands_in
 from ..epochs import EPOCH, blank_epochs, copy_epochs
 from ..settings import section
 from ..settings.link import ControlSettings
+from ..signature import takes_settings
 from .lifetime import Kept
 from .shell import COMMAND_PORT, Shell
-from .signature import takes_settings
 from .stages import Core
 
 _START_GRACE_S = 5.0  # a radio starts at a set time, a little after the flowgraph

@@ -8,10 +8,10 @@ from ..control.risk import RiskEstimator
 from ..problems import Notice
 from ..sensing.orbit import Orbit
 from ..settings import Settings, make_settings
+from ..signature import takes_settings
 from .beacon_tracker import beacon_tracker, input_sizes
 from .mcs_controller import ControllerCore, mcs_controller
 from .shell import COMMAND_PORT, Shell
-from .signature import takes_settings
 from .stages import (
     ELEVATION_PORT,
     REPORT_PORT,

@@ -9,8 +9,8 @@ from gnuradio import gr
 from ..problems import InputError
 from ..recordings.containers import open_recordings
 from ..settings.signal import RecordingSettings
+from ..signature import takes_settings
 from .sample_source import source_of
-from .signature import takes_settings
 
 
 @takes_settings

@@ -19,8 +19,8 @@ from ..settings import section
 from ..settings.link import RiskSettings
 from ..settings.sensing import DetectorSettings, DifferencerSettings
 from ..settings.signal import OrbitSettings
+from ..signature import takes_settings
 from .shell import EPOCH_PORT, Guarded, Shell, as_epochs
-from .signature import takes_settings
 
 ELEVATION_PORT, REPORT_PORT = "elevation", "report"
 _BACKGROUND = ("vtec0_tecu", "vtec0_sigma_tecu")

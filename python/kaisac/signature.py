@@ -7,8 +7,8 @@ import textwrap
 from collections.abc import Collection
 from typing import Any, Literal, TypeVar
 
-from ..settings import ABOUT, OPEN, default_text
-from ..values import Choice, Flag, Kind, Number, Numbers
+from .settings import ABOUT, OPEN, default_text
+from .values import Choice, Flag, Kind, Number, Numbers
 
 Block = TypeVar("Block", bound=type)
 
