@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/clear_sky.h"
+#include "link/highest_level.h"
 
 namespace gr::kaisac
 {
@@ -23,7 +23,7 @@ public:
         if (d_level_db.count == 0)
             d_tecu_per_db = largest_tecu_per_db(now.tone[0].sky_hz, now.tone[1].sky_hz);
         d_latest_db = cn0_dbhz + (std::isnan(now.range_m) ? 0 : 2 * to_db(now.range_m / 1e6));
-        d_level_db.add(d_latest_db, smoothing_s / now.epoch_s);
+        d_level_db.add(d_latest_db, scintillation_mean_s / now.epoch_s);
         d_depth_db = d_clear.add(d_latest_db, now.time_s, now.epoch_s) - d_level_db.value;
     }
 
@@ -51,7 +51,6 @@ private:
     }
 
     static constexpr double rain_exponent = 1.72; // twice the frequency fades 3.3 times as much
-    static constexpr double smoothing_s = 10;     // scintillation's corner is at 0.1 Hz
     static constexpr double size_share = 0.2, size_memory_s = 900; // assumed; none was measured
 
     highest_level d_clear;

@@ -29,9 +29,9 @@ double overhead_range_m(const epoch& now)
 
 fade_estimator::fade_estimator(const fade_config& config) : d_config(config) { forget_sky(); }
 
-clear_sky fade_estimator::new_sky(size_t tone) const
+baseline fade_estimator::new_sky(size_t tone) const
 {
-    return clear_sky(d_kind == level_kind::none   ? d_config.clear_sky_dbhz[tone]
+    return baseline(d_kind == level_kind::none   ? d_config.clear_sky_dbhz[tone]
                      : d_kind == level_kind::fade ? 0
                                                   : unknown);
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "clear_sky.h"
+#include "baseline.h"
 #include "fade_forecaster.h"
 
 #include <optional>
@@ -39,10 +39,10 @@ public:
 private:
     struct line_sky {
         double line;
-        clear_sky sky;
+        baseline sky;
     };
 
-    clear_sky new_sky(size_t tone) const;
+    baseline new_sky(size_t tone) const;
     void forget_sky();
     std::array<double, 2> spreadings_db(const epoch& now);
     level_loss tone_loss(const epoch& now, size_t tone, double level_db);

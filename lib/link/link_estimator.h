@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "clear_sky.h"
+#include "baseline.h"
 #include "fade_forecaster.h"
 #include "link_offset.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/clear_sky.h"
+#include "link/baseline.h"
 #include "link/fade_estimator.h"
 #include "link/link_offset.h"
 #include "link/rate_machine.h"
