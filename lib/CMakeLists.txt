@@ -9,6 +9,7 @@ add_library(kaisac-logic STATIC
     link/fade_forecaster.cc
     link/link_estimator.cc
     link/link_offset.cc
+    link/stillness.cc
     link/rate_machine.cc
     tracker/known_lines.cc
     tracker/line_choice.cc)
