@@ -11,6 +11,7 @@ add_library(kaisac-logic STATIC
     link/link_offset.cc
     link/stillness.cc
     link/level_floor.cc
+    link/level_steps.cc
     link/rate_machine.cc
     tracker/known_lines.cc
     tracker/line_choice.cc)

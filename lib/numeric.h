@@ -15,6 +15,8 @@ using phasor = std::complex<double>;
 constexpr double pi = 3.14159265358979323846;
 constexpr double two_pi = 2 * pi;
 
+constexpr double day_s = 86400;
+
 constexpr double square(double x) { return x * x; }
 inline double to_db(double power_ratio) { return 10 * std::log10(power_ratio); }
 inline double from_db(double db) { return std::exp(db * 0.23025850929940457); }

@@ -6,7 +6,7 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double minute_s = 60, hour_s = 3600, day_s = 86400;
+constexpr double minute_s = 60, hour_s = 3600;
 constexpr double stronger_db = 6, faded_db = 6; // twice what counts as weather
 // A spur wanders by less than 3 dB, and a line far under the beacon's best is some other signal.
 constexpr double weather_db = 3, plausible_db = 10;
