@@ -12,6 +12,8 @@ add_library(kaisac-logic STATIC
     link/stillness.cc
     link/level_floor.cc
     link/level_steps.cc
+    link/modem_level.cc
+    link/modem_offset.cc
     link/rate_machine.cc
     tracker/known_lines.cc
     tracker/line_choice.cc)
