@@ -14,6 +14,7 @@ add_library(kaisac-logic STATIC
     link/level_steps.cc
     link/modem_level.cc
     link/modem_offset.cc
+    link/rung_bars.cc
     link/rate_machine.cc
     tracker/known_lines.cc
     tracker/line_choice.cc)
