@@ -7,9 +7,25 @@ from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 
 _BLANKS = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
+_BLANKS |= {"#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?"}  # a spreadsheet's errors
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[-+]?inf(inity)?", re.ASCII | re.I)
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u00a0\u202f\u2019](?=\d{3}(\D|$))")
 _ONE_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+# Whether each word that a receiver writes means lock.
+_LOCK_WORDS = {
+    **dict.fromkeys(("1", "true", "t", "yes", "y", "on", "ok", "good", "up", "valid"), True),
+    **dict.fromkeys(("lock", "locked", "inlock", "haslock", "track", "tracking"), True),
+    **dict.fromkeys(("sync", "synced", "insync", "synchronized", "synchronised"), True),
+    **dict.fromkeys(("0", "false", "f", "no", "n", "off"), False),
+    **dict.fromkeys(("unlock", "unlocked", "notlocked", "nolock"), False),
+}
+
+
+def says_lock(cell: str) -> bool | None:
+    """Return None for a word that is not known. An empty cell says nothing against the lock."""
+    word = re.sub(r"(?<=\d)[.,]0*$|[\s_]|(?<=[a-z])-", "", cell.strip().lower())
+    return is_blank(cell) or _LOCK_WORDS.get(word)
 
 
 def is_blank(cell: str) -> bool:
