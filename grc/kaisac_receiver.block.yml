@@ -280,6 +280,12 @@ parameters:
   default: '[]'
   category: Fade
   hide: part
+- id: clear_sky_level_db
+  label: Clear-sky level (dB)
+  dtype: real_vector
+  default: '[]'
+  category: Fade
+  hide: part
 - id: clear_sky_range_m
   label: Its range (m)
   dtype: real
@@ -290,6 +296,12 @@ parameters:
   label: Fade scale
   dtype: real
   default: '1'
+  category: Fade
+  hide: part
+- id: system_noise_k
+  label: System noise (K)
+  dtype: real
+  default: '200'
   category: Fade
   hide: part
 - id: pilot_range
@@ -507,8 +519,11 @@ asserts:
 - ${ 'Horizon (s) must be from 0 to 3600' and (horizon_s is None or 0 <= horizon_s <= 3600) }
 - ${ 'Clear-sky C/N0 (dB-Hz) must have 0 or 1 or 2 values' and len(clear_sky_cn0_dbhz) in [0, 1, 2] }
 - ${ 'Clear-sky C/N0 (dB-Hz) must be from 0 to 150' and all(0 <= x <= 150 for x in clear_sky_cn0_dbhz) }
+- ${ 'Clear-sky level (dB) must have 0 or 1 values' and len(clear_sky_level_db) in [0, 1] }
+- ${ 'Clear-sky level (dB) must be from -250 to 200' and all(-250 <= x <= 200 for x in clear_sky_level_db) }
 - ${ 'Its range (m) must be from 0 to 1e+12' and (0 <= clear_sky_range_m <= 1e+12) }
 - ${ 'Fade scale must be from 0 to 20' and (0 <= fade_scale <= 20) }
+- ${ 'System noise (K) must be from 0 to 100000' and (0 <= system_noise_k <= 100000) }
 - ${ 'Pilot range must have 2 values' and len(pilot_range) in [2] }
 - ${ 'Pilot range must be from 0 to 0.9' and all(0 <= x <= 0.9 for x in pilot_range) }
 - ${ 'Pilot step must be from 0.001 to 0.9' and (0.001 <= pilot_step <= 0.9) }
@@ -569,8 +584,10 @@ templates:
         forecast=${forecast},
         horizon_s=${horizon_s},
         clear_sky_cn0_dbhz=${clear_sky_cn0_dbhz},
+        clear_sky_level_db=${clear_sky_level_db},
         clear_sky_range_m=${clear_sky_range_m},
         fade_scale=${fade_scale},
+        system_noise_k=${system_noise_k},
         pilot_range=${pilot_range},
         pilot_step=${pilot_step},
         policy=${policy},
@@ -638,8 +655,10 @@ documentation: |-
   Forecast: adaptive takes the exact moments of the margin. paper linearises it.
   Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
   Clear-sky C/N0 (dB-Hz): The level from which a fade counts: one for both tones, or one each. Empty to learn it.
+  Clear-sky level (dB): The same for a log of a level or an SNR, in its own unit; watts count as dBm.
   Its range (m): With a TLE, the range at which that level and esn0_db hold; 0 for overhead.
   Fade scale: The link's fade over the beacon's, for another frequency. 0 leaves the fade out.
+  System noise (K): The link's in a clear sky. A level or an attenuation lacks the noise that rain adds to it. 0 leaves that out.
   Pilot range: The least and the largest pilot fraction of the paper's ladder.
   Pilot step: The step in which that fraction moves.
   Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.

@@ -105,6 +105,12 @@ parameters:
   default: '[]'
   category: Advanced
   hide: part
+- id: clear_sky_level_db
+  label: Clear-sky level (dB)
+  dtype: real_vector
+  default: '[]'
+  category: Advanced
+  hide: part
 - id: clear_sky_range_m
   label: Its range (m)
   dtype: real
@@ -115,6 +121,12 @@ parameters:
   label: Fade scale
   dtype: real
   default: '1'
+  category: Advanced
+  hide: part
+- id: system_noise_k
+  label: System noise (K)
+  dtype: real
+  default: '200'
   category: Advanced
   hide: part
 - id: vtec0_tecu
@@ -201,8 +213,11 @@ asserts:
 - ${ 'Horizon (s) must be from 0 to 3600' and (horizon_s is None or 0 <= horizon_s <= 3600) }
 - ${ 'Clear-sky C/N0 (dB-Hz) must have 0 or 1 or 2 values' and len(clear_sky_cn0_dbhz) in [0, 1, 2] }
 - ${ 'Clear-sky C/N0 (dB-Hz) must be from 0 to 150' and all(0 <= x <= 150 for x in clear_sky_cn0_dbhz) }
+- ${ 'Clear-sky level (dB) must have 0 or 1 values' and len(clear_sky_level_db) in [0, 1] }
+- ${ 'Clear-sky level (dB) must be from -250 to 200' and all(-250 <= x <= 200 for x in clear_sky_level_db) }
 - ${ 'Its range (m) must be from 0 to 1e+12' and (0 <= clear_sky_range_m <= 1e+12) }
 - ${ 'Fade scale must be from 0 to 20' and (0 <= fade_scale <= 20) }
+- ${ 'System noise (K) must be from 0 to 100000' and (0 <= system_noise_k <= 100000) }
 - ${ 'Background VTEC (TECU) must be from 0 to 500' and (0 <= vtec0_tecu <= 500) }
 - ${ 'Its sigma (TECU) must be from 0.01 to 500' and (0.01 <= vtec0_sigma_tecu <= 500) }
 templates:
@@ -225,8 +240,10 @@ templates:
         forecast=${forecast},
         horizon_s=${horizon_s},
         clear_sky_cn0_dbhz=${clear_sky_cn0_dbhz},
+        clear_sky_level_db=${clear_sky_level_db},
         clear_sky_range_m=${clear_sky_range_m},
         fade_scale=${fade_scale},
+        system_noise_k=${system_noise_k},
         vtec0_tecu=${vtec0_tecu},
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
         calibration=${calibration},
@@ -254,8 +271,10 @@ documentation: |-
   Forecast: adaptive takes the exact moments of the margin. paper linearises it.
   Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
   Clear-sky C/N0 (dB-Hz): The level from which a fade counts: one for both tones, or one each. Empty to learn it.
+  Clear-sky level (dB): The same for a log of a level or an SNR, in its own unit; watts count as dBm.
   Its range (m): With a TLE, the range at which that level and esn0_db hold; 0 for overhead.
   Fade scale: The link's fade over the beacon's, for another frequency. 0 leaves the fade out.
+  System noise (K): The link's in a clear sky. A level or an attenuation lacks the noise that rain adds to it. 0 leaves that out.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
   Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.

@@ -7,15 +7,14 @@ add_library(kaisac-logic STATIC
     link/fade_estimator.cc
     link/fade_filter.cc
     link/fade_forecaster.cc
-    link/link_estimator.cc
-    link/link_offset.cc
-    link/stillness.cc
     link/level_floor.cc
     link/level_steps.cc
+    link/link_decision.cc
     link/modem_level.cc
     link/modem_offset.cc
-    link/rung_bars.cc
     link/rate_machine.cc
+    link/rung_bars.cc
+    link/stillness.cc
     tracker/known_lines.cc
     tracker/line_choice.cc)
 target_include_directories(kaisac-logic PUBLIC . ${PROJECT_SOURCE_DIR}/include)

@@ -11,7 +11,7 @@ import threading
 from contextlib import contextmanager
 
 import zmq
-from gnuradio.kaisac.control.reports import checked_report
+from gnuradio.kaisac.control.report import checked_report
 
 from support.runs import ROOT
 

@@ -127,7 +127,7 @@ def test_a_modem_without_lock_gets_the_most_robust_rate():
 
 
 @pytest.mark.parametrize(("mcs", "lowest_db"), [("32APSK 5/6", 13.64), ("32APSK 9/10", 14.28)])
-def test_frames_that_should_have_worked_raise_the_margin(mcs, lowest_db):
+def test_frames_that_should_have_worked_bar_their_rung_for_a_while(mcs, lowest_db):
     reports = [
         {
             "time_s": k / 4,
@@ -139,7 +139,7 @@ def test_frames_that_should_have_worked_raise_the_margin(mcs, lowest_db):
         for k in range(240)
     ]
     needed = needed_db(with_reports(beacon(60), reports)[0])
-    assert (needed[150], needed[-1]) == pytest.approx((14.28, lowest_db))
+    assert (needed[150], needed[350], needed[-1]) == pytest.approx((14.28, lowest_db, 14.28))
 
 
 def test_a_clear_sky_that_sinks_for_days_is_still_a_loss():

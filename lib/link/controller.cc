@@ -19,7 +19,8 @@ double margin_at_gate_db(const epoch& now, double gate_sigmas)
 }
 
 controller::controller(const controller_config& config)
-    : d_config(config), d_machine(config.machine)
+    : d_config(config), d_machine(config.machine),
+      d_bars(config.machine.limits_db, config.command_delay_s)
 {
 }
 
@@ -45,7 +46,22 @@ void controller::fill(epoch& now, const rate_machine::choice& chosen) const
 
 void controller::process(epoch& now, double needed_db)
 {
-    fill(now, d_machine.step(now.time_s, needed_db, wanted_pilot_level(now)));
+    const auto barred_rung = [&] {
+        const double hysteresis_db = d_config.machine.hysteresis_db;
+        if (!(d_bars.margin_db() > 0 && std::isfinite(needed_db)))
+            return 0;
+        const int allowed = d_machine.best_rung(needed_db + hysteresis_db + d_bars.margin_db());
+        return allowed < d_machine.best_rung(needed_db + hysteresis_db) ? allowed + 1 : 0;
+    };
+    d_bars.add(now, needed_db, barred_rung());
+    const auto chosen =
+        d_machine.step(now.time_s, needed_db + d_bars.margin_db(), wanted_pilot_level(now));
+    d_bars.note_command(now.time_s, chosen.rung);
+    fill(now, chosen);
+    now.barred_rung = barred_rung();
+    now.link_down =
+        now.modem_health == input_health::unlocked || d_bars.all_fail() ||
+        (!std::isnan(now.link_esn0_db) && now.margin_required_db > d_config.machine.limits_db[0]);
 }
 
 void controller::give_up(epoch& last)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "rate_machine.h"
+#include "rung_bars.h"
 
 namespace gr::kaisac
 {
@@ -12,6 +13,7 @@ struct controller_config {
     std::vector<std::vector<double>> pilot_fractions; //!< of each rung, at each level
     //! The margin at which pilots are half way; NaN for pilots that follow the phase noise.
     double pilot_saturation_db;
+    double command_delay_s;
 };
 
 //! Returns the margin that is exceeded as often as a normal variable exceeds `gate_sigmas`.
@@ -31,12 +33,15 @@ public:
     //! Returns only the rung that covers a margin.
     int rung(double time_s, double needed_db) { return d_machine.step(time_s, needed_db, 0).rung; }
 
+    rung_bars& bars() { return d_bars; }
+
 private:
     double wanted_pilot_level(const epoch& now) const;
     void fill(epoch& now, const rate_machine::choice& chosen) const;
 
     controller_config d_config;
     rate_machine d_machine;
+    rung_bars d_bars;
 };
 
 } // namespace gr::kaisac

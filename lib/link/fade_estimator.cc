@@ -10,11 +10,18 @@ namespace
 constexpr double same_band = 0.05;
 constexpr double ratio_memory_s = 600, dry_db2 = 0.05, largest_excess = 0.15;
 constexpr size_t most_lines = 16;
+constexpr double highest_floor_dbhz =
+    35; // an estimate of C/N0 flattens only where the tone is weak
 constexpr double db_per_neper = 8.685889638, least_sigma_db = 0.005;
 constexpr double noiseless_hz = 1e12; // the forecaster learns the noise of a level without a floor
 
 constexpr double earth_radius_m = 6371e3, geostationary_m = 35786e3, stationary_m = 500e3;
 constexpr double largest_spreading_step_db = 0.5; // a pass moves it by under 0.1 dB in a second
+
+double thermal_db2(double cn0_hz, double epoch_s)
+{
+    return square(db_per_neper) / (2 * cn0_hz * epoch_s);
+}
 
 //! The range at which the link is as the user says. A stationary satellite never comes overhead.
 double overhead_range_m(const epoch& now)
@@ -31,9 +38,10 @@ fade_estimator::fade_estimator(const fade_config& config) : d_config(config) { f
 
 baseline fade_estimator::new_sky(size_t tone) const
 {
-    return baseline(d_kind == level_kind::none   ? d_config.clear_sky_dbhz[tone]
-                     : d_kind == level_kind::fade ? 0
-                                                  : unknown);
+    const bool from_clear_sky = d_kind == level_kind::fade || d_kind == level_kind::attenuation;
+    return baseline(d_kind == level_kind::none ? d_config.clear_sky_dbhz[tone]
+                    : from_clear_sky           ? 0
+                                               : d_config.clear_sky_level_db);
 }
 
 void fade_estimator::forget_sky()
@@ -50,7 +58,15 @@ void fade_estimator::forget_sky()
 
 std::array<sky_memory, 2> fade_estimator::memory() const
 {
-    return {d_skies[0].back().sky.memory(), d_skies[1].back().sky.memory()};
+    // The next run knows nothing of the steps.
+    std::array<sky_memory, 2> known;
+    for (size_t tone = 0; tone < 2; tone++) {
+        const line_sky& own = d_skies[tone].back();
+        for (auto& way : known[tone] = own.sky.memory())
+            for (double& level_db : way)
+                level_db += own.check.steps.total_db();
+    }
+    return known;
 }
 
 void fade_estimator::recall(const std::array<sky_memory, 2>& known)
@@ -71,7 +87,8 @@ std::array<double, 2> fade_estimator::spreadings_db(const epoch& now)
 }
 
 // A line that only stands in for a lost one may be that one, moved and in a fade.
-level_loss fade_estimator::tone_loss(const epoch& now, size_t tone, double level_db)
+// Returns the fade that the line is known to be in.
+double fade_estimator::take_line(const epoch& now, size_t tone)
 {
     auto& skies = d_skies[tone];
     double known_fade_db = d_last_fade_db;
@@ -79,12 +96,13 @@ level_loss fade_estimator::tone_loss(const epoch& now, size_t tone, double level
         const auto known = std::find_if(skies.begin(), skies.end(), [&](const auto& one) {
             return one.line == now.line[tone];
         });
-        line_sky next{now.line[tone], skies.back().sky};
+        line_sky next = skies.back();
+        next.line = now.line[tone];
         if (known != skies.end()) {
             next = *known;
             skies.erase(known);
         } else if (!std::isnan(now.line_fade_db[tone])) {
-            next.sky = new_sky(tone);
+            next = {now.line[tone], new_sky(tone)};
             known_fade_db = now.line_fade_db[tone];
         }
         if (skies.size() == most_lines)
@@ -92,7 +110,45 @@ level_loss fade_estimator::tone_loss(const epoch& now, size_t tone, double level
         skies.push_back(next);
         d_forecaster.restart();
     }
-    return skies.back().sky.measure(now, level_db, spreadings_db(now), known_fade_db);
+    return known_fade_db;
+}
+
+std::optional<level_loss>
+fade_estimator::tone_loss(epoch& now, size_t tone, double level_db, beacon_loss& loss)
+{
+    const double known_fade_db = take_line(now, tone);
+    line_sky& own = d_skies[tone].back();
+    const auto spreadings = spreadings_db(now);
+    const bool bare = d_kind != level_kind::none;
+    // The tracker takes the noise out of its own C/N0.
+    const bool may_have_floor = bare || (own.line == 0 && level_db < highest_floor_dbhz);
+    const double noise_db2 =
+        d_forecaster.noise_db2() + (bare ? 0 : thermal_db2(from_db(level_db), now.epoch_s));
+    const checked_reading checked =
+        own.check.add({now.time_s, level_db, now.epoch_s, own.depth_db, noise_db2, may_have_floor},
+                      {d_told, INFINITY, std::isnan(spreadings[0]) ? 0 : spreadings[0]});
+    // A frozen tone is left out. One on its floor still gives the least that the fade can be.
+    const bool frozen = checked.health == input_health::frozen;
+    if (now.beacon_health != input_health::floor && !(frozen && usable(now.beacon_health)))
+        now.beacon_health = checked.health;
+    if (frozen)
+        return {};
+    loss.jumped |= checked.change != level_steps::change::gently;
+    if (checked.change == level_steps::change::rose)
+        d_forecaster.restart();
+    const level_loss measured = own.sky.measure(now, checked.level_db, spreadings, known_fade_db);
+    own.depth_db = measured.fade_db;
+    return measured;
+}
+
+double fade_estimator::confirm_step(double gain_db)
+{
+    const double step_db = d_skies[0].back().check.steps.recent_db();
+    if (!(step_db > 0 && std::abs(gain_db - step_db) < step_db / 2))
+        return 0;
+    for (auto& skies : d_skies)
+        skies.back().check.steps.confirm(INFINITY);
+    return step_db;
 }
 
 // Tone 2 fades a few per cent more or less. The ratio is fitted, and `first_db` may be NaN.
@@ -106,7 +162,7 @@ double fade_estimator::as_tone_1(double second_db, double first_db, double step_
     return second_db * (1 + std::clamp(excess, -largest_excess, largest_excess));
 }
 
-fade_belief fade_estimator::measure(const epoch& now, beacon_loss& loss)
+fade_belief fade_estimator::measure(epoch& now, beacon_loss& loss)
 {
     const size_t tones = std::abs(now.tone[1].sky_hz / now.tone[0].sky_hz - 1) < same_band ? 2 : 1;
     double total_hz = 0;
@@ -116,7 +172,11 @@ fade_belief fade_estimator::measure(const epoch& now, beacon_loss& loss)
         const double level_db = bare ? now.level_db : now.tone[k].cn0_dbhz;
         if (bare ? k == 0 && std::isfinite(level_db) : level_db >= weakest_dbhz) {
             const double cn0_hz = bare ? noiseless_hz : from_db(level_db);
-            level_loss own = tone_loss(now, k, level_db);
+            d_had_level = true;
+            const auto checked = tone_loss(now, k, level_db, loss);
+            if (!checked)
+                continue;
+            level_loss own = *checked;
             if (k == 1)
                 own.fade_db = as_tone_1(own.fade_db, sum.fade_db / total_hz, now.epoch_s);
             total_hz += cn0_hz;
@@ -134,21 +194,25 @@ fade_belief fade_estimator::measure(const epoch& now, beacon_loss& loss)
     const double fade_db = sum.fade_db / total_hz;
     const double expected_hz =
         total_hz * from_db(std::clamp(fade_db - d_last_fade_db, -10.0, 10.0));
-    return {fade_db,
-            square(db_per_neper) / (2 * expected_hz * now.epoch_s) + square(least_sigma_db)};
+    return {fade_db, thermal_db2(expected_hz, now.epoch_s) + square(least_sigma_db)};
 }
 
-beacon_loss fade_estimator::process(epoch& now, double horizon_s)
+beacon_loss fade_estimator::process(epoch& now, double ahead_s)
 {
-    const level_kind kind = now.level_kind == 1   ? level_kind::level
-                            : now.level_kind == 2 ? level_kind::fade
-                                                  : level_kind::none;
+    const bool known_kind =
+        now.level_kind >= 0 && now.level_kind <= double(level_kind::attenuation);
+    const auto kind = known_kind ? level_kind(now.level_kind) : level_kind::none;
     if (std::exchange(d_kind, kind) != kind || now.satellite != d_satellite)
         forget_sky();
     d_satellite = now.satellite;
     beacon_loss loss;
-    const fade_belief measured = measure(now, loss);
     now.fade_db = unknown;
+    d_told = std::exchange(now.beacon_health, input_health::stale);
+    const fade_belief measured = measure(now, loss);
+    if (!d_had_level)
+        now.beacon_health = input_health::none;
+    now.level_step_db = std::max(d_skies[0].back().check.steps.recent_db(),
+                                 d_skies[1].back().check.steps.recent_db());
     if (std::isnan(measured.mean_db))
         return loss;
     d_recalled.reset();
@@ -157,12 +221,13 @@ beacon_loss fade_estimator::process(epoch& now, double horizon_s)
         largest_spreading_step_db * std::max(now.epoch_s, 1.0))
         d_forecaster.restart();
 
-    // A command holds until the next epoch's, so it must look one epoch further.
-    const double ahead_s = horizon_s + now.epoch_s;
     d_forecaster.add(now.time_s, {measured.mean_db - d_rebased_db, measured.variance_db2},
                      measured.mean_db, now.epoch_s, ahead_s);
+    loss.lacks_rain_noise = d_kind == level_kind::level || d_kind == level_kind::attenuation;
     loss.fade = d_forecaster.forecast(now.time_s, ahead_s).plus(d_rebased_db);
     now.fade_db = d_last_fade_db = loss.fade.at[0].mean_db;
+    if (!usable(now.beacon_health))
+        loss.fade = {};
     return loss;
 }
 

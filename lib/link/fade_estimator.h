@@ -2,6 +2,7 @@
 #pragma once
 
 #include "baseline.h"
+#include "checked_level.h"
 #include "fade_forecaster.h"
 
 #include <optional>
@@ -14,6 +15,7 @@ constexpr double weakest_dbhz = 15;
 
 struct fade_config {
     std::array<double, 2> clear_sky_dbhz; //!< NaN to learn it
+    double clear_sky_level_db;            //!< the same for a level or an SNR
     double clear_sky_range_m;             //!< NaN for the satellite overhead
 };
 
@@ -23,14 +25,19 @@ struct beacon_loss {
     double sunk_db = 0, spreading_db = 0;
     //! The fade less this changes only when the level does, and not when its clear sky is revised.
     double rebased_db = 0;
+    bool lacks_rain_noise = false;
+    bool jumped = false; //!< by more than its noise allows
 };
 
-//! Measures the tones against their clear skies, and forecasts the fade.
+//! Checks the tones, measures them against their clear skies, and forecasts the fade.
 class fade_estimator
 {
 public:
     explicit fade_estimator(const fade_config& config);
-    beacon_loss process(epoch& now, double horizon_s);
+    //! Fills in the fade and the beacon's health.
+    beacon_loss process(epoch& now, double ahead_s);
+    //! Says that the link has jumped up by this much. Returns the steps that this bears out.
+    double confirm_step(double gain_db);
 
     //! Each tone's clear sky, which a later run can be given before its first epoch.
     std::array<sky_memory, 2> memory() const;
@@ -40,19 +47,25 @@ private:
     struct line_sky {
         double line;
         baseline sky;
+        checked_level check{};
+        double depth_db = 0;
     };
 
     baseline new_sky(size_t tone) const;
     void forget_sky();
     std::array<double, 2> spreadings_db(const epoch& now);
-    level_loss tone_loss(const epoch& now, size_t tone, double level_db);
+    double take_line(const epoch& now, size_t tone);
+    std::optional<level_loss>
+    tone_loss(epoch& now, size_t tone, double level_db, beacon_loss& loss);
     double as_tone_1(double second_db, double first_db, double step_s);
-    fade_belief measure(const epoch& now, beacon_loss& loss);
+    fade_belief measure(epoch& now, beacon_loss& loss);
 
     fade_config d_config;
     std::array<std::vector<line_sky>, 2> d_skies;        // for each tone; the last is in use
     std::optional<std::array<sky_memory, 2>> d_recalled; // until a level has come
     level_kind d_kind = level_kind::none;
+    input_health d_told = input_health::none;
+    bool d_had_level = false;
     double d_link_range_m, d_first_range_m;
     double d_satellite = 0, d_last_fade_db = 0, d_rebased_db = 0, d_last_spreading_db = 0;
     running_mean d_excess_db2, d_depth_db2;

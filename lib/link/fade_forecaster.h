@@ -21,6 +21,13 @@ struct fade_forecast {
     fade_forecast plus(double mean_db, double variance_db2 = 0) const;
 };
 
+//! The chance that a loss with errors of this tail exceeds a limit.
+inline double chance_above(const fade_belief& loss, double tail, double limit_db)
+{
+    const double sigmas = (loss.mean_db - limit_db) / std::sqrt(loss.variance_db2 + 1e-18);
+    return std::erfc(-(tail > 0 ? std::asinh(tail * sigmas) / tail : sigmas) / std::sqrt(2)) / 2;
+}
+
 /*!
  * Forecasts a loss that is measured at any pace, and learns from its own errors.
  *

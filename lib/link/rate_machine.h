@@ -32,9 +32,9 @@ public:
     //! Falls back at once, for when no epoch comes at all.
     choice give_up();
 
-private:
     int best_rung(double needed_db) const;
 
+private:
     rate_machine_config d_config;
     int d_rung = 0, d_pilot_level;
     bool d_lost = true;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/baseline.h"
 #include "link/fade_estimator.h"
-#include "link/link_offset.h"
+#include "link/modem_offset.h"
 #include "link/rate_machine.h"
 
 #include <doctest/doctest.h>
@@ -61,29 +60,21 @@ TEST_CASE("pilots change with the rung, in one command")
 
 TEST_CASE("a link that gets worse is believed at once, and one that gets better slowly")
 {
-    link_offset offset;
-    offset.start(0);
+    modem_offset offset;
+    offset.assume(0);
     double time_s = 0;
-    const auto report = [&](double loss_db, int count) {
-        offset.loosen();
+    const auto report = [&](double loss_db, int count, bool in_fade = false) {
         for (int k = 0; k < count; k++)
-            offset.add(time_s += 0.25, {loss_db, square(0.25)}, 0);
+            offset.add(time_s += 0.25, {loss_db, square(0.25)}, 0.25, in_fade);
         return offset.trusted(time_s).mean_db;
     };
-    CHECK(report(3, 1) == Approx(3).epsilon(0.01));
+    report(0, 20);
+    CHECK(report(9, 1) == Approx(9));
+    CHECK(report(0, 1) == Approx(0)); // nothing bore it out
+    CHECK(report(3, 20) == Approx(3).epsilon(0.01));
+    CHECK(report(0, 100, true) == Approx(3).epsilon(0.01));
     CHECK(report(0, 20) == Approx(3 - 5 * 0.2).epsilon(0.01));
     CHECK(report(0, 60) == Approx(0).epsilon(0.01));
-}
-
-TEST_CASE("only frames that should have worked raise the margin, and it wears off")
-{
-    frame_margin margin(0);
-    margin.add(10, 5, 5, -1, 2);
-    CHECK(margin.db(10) == 0);
-    margin.add(20, 5, 1, 1, 2);
-    margin.add(21, 5, 1, 1, 2); // sent before the step could act
-    CHECK(margin.db(20) == 0.5);
-    CHECK(margin.db(20 + 1800) == 0);
 }
 
 TEST_CASE("the clear sky outlasts a day of rain only as a loss, and a burst does not lift it")
@@ -112,7 +103,7 @@ TEST_CASE("an estimator that recalls another's clear sky sees the rain that it s
             estimator.process(now, 1);
         return now.fade_db;
     };
-    fade_estimator first({{unknown, unknown}, unknown}), second = first;
+    fade_estimator first({{unknown, unknown}, unknown, unknown}), second = first;
     CHECK(fade_db(first, 50) == Approx(0).epsilon(0.05));
     second.recall(first.memory());
     CHECK(fade_db(second, 42) == Approx(8).epsilon(0.01));

@@ -16,8 +16,11 @@ enum class loss_reason { none, blocked, faded, slipped, gap, retuned, bad_sample
 //! Why a command is sent.
 enum class command_reason { none, start, step_down, step_up, pilots, heartbeat, input_lost };
 
-//! What level_db counts from: any reference, or the clear sky.
-enum class level_kind { none, level, fade };
+/*!
+ * What level_db is. A fade and an attenuation count from the clear sky, and the others from any
+ * reference. A fade and an SNR hold the rain's own noise, and the others only the carrier's loss.
+ */
+enum class level_kind { none, level, fade, snr, attenuation };
 
 //! What the check of an input found. A source that knows of a ceiling or a floor may say so.
 enum class input_health : uint8_t { none, good, ceiling, floor, frozen, stale, unlocked };

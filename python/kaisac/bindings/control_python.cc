@@ -1,12 +1,38 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "link/controller.h"
+#include "link/link_decision.h"
 
 using namespace gr::kaisac;
 using namespace pybind11::literals;
 
 void bind_control(py::module& m)
 {
+    m.attr("weakest_dbhz") = weakest_dbhz;
+    m.attr("oldest_report_s") = oldest_report_s;
+    py::class_<fade_config>(m, "fade_config")
+        .def(py::init<std::array<double, 2>, double, double>(), "clear_sky_dbhz"_a,
+             "clear_sky_level_db"_a, "clear_sky_range_m"_a);
+    py::class_<link_config>(m, "link_config")
+        .def(py::init<fade_config, double, bool, double, double, double, double, double>(),
+             "fade"_a, "esn0_db"_a, "has_esn0"_a, "base_margin_db"_a, "fade_scale"_a,
+             "system_noise_k"_a, "resting_limit_db"_a, "dead_margin_db"_a);
+    py::class_<link_decision>(m, "link_decision")
+        .def(py::init<const link_config&>())
+        .def_property("weaker_db", &link_decision::weaker_db, &link_decision::recall_weaker)
+        .def("clear_sky", [](link_decision& self) { return self.beacon().memory(); })
+        .def("recall_clear_sky",
+             [](link_decision& self, const std::array<sky_memory, 2>& known) {
+                 self.beacon().recall(known);
+             })
+        .def("process",
+             [](link_decision& self, py::object epochs, py::object margins, double horizon_s) {
+                 const items<epoch> in(epochs, true);
+                 const items<ionosphere_margin> ionosphere(margins, in.size(), false);
+                 for_each_index(in.size(),
+                                [&](size_t k) { self.process(in[k], ionosphere[k], horizon_s); });
+             });
+
     py::class_<rate_machine_config>(m, "rate_machine_config")
         .def(py::init<std::vector<double>, int, std::vector<double>, double, double, double,
                       double>(),
@@ -14,10 +40,14 @@ void bind_control(py::module& m)
              "loss_timeout_s"_a, "heartbeat_s"_a);
     py::class_<controller_config>(m, "controller_config")
         .def(py::init<rate_machine_config, std::vector<double>, std::vector<std::vector<double>>,
-                      double>(),
-             "machine"_a, "efficiency_bps_hz"_a, "pilot_fractions"_a, "pilot_saturation_db"_a);
+                      double, double>(),
+             "machine"_a, "efficiency_bps_hz"_a, "pilot_fractions"_a, "pilot_saturation_db"_a,
+             "command_delay_s"_a);
     py::class_<controller>(m, "controller")
         .def(py::init<const controller_config&>())
+        .def_property(
+            "frame_margin_db", [](controller& self) { return self.bars().margin_db(); },
+            [](controller& self, double margin_db) { self.bars().recall(margin_db); })
         .def("give_up", [](controller& self,
                            py::object last) { self.give_up(items<epoch>(last, 1, true)[0]); })
         .def("rungs",

@@ -4,8 +4,6 @@
 #include "ionosphere/onset_bank.h"
 #include "ionosphere/tec_estimator.h"
 #include "ionosphere/template_detector.h"
-#include "link/fade_estimator.h"
-#include "link/link_estimator.h"
 
 using namespace gr::kaisac;
 using namespace pybind11::literals;
@@ -45,39 +43,6 @@ void bind_sensing(py::module& m)
         .def(py::init<const template_config&>())
         .def_readonly("latch", &template_detector::latch)
         .def("process", &process<template_detector>);
-
-    m.attr("weakest_dbhz") = weakest_dbhz;
-    py::class_<fade_config>(m, "fade_config")
-        .def(py::init<std::array<double, 2>, double>(), "clear_sky_dbhz"_a, "clear_sky_range_m"_a);
-    py::class_<fade_estimator>(m, "fade_estimator")
-        .def(py::init<const fade_config&>())
-        .def("memory", &fade_estimator::memory)
-        .def("recall", &fade_estimator::recall)
-        .def("process", [](fade_estimator& estimator, py::object epochs, double horizon_s,
-                           py::object forecasts) {
-            const items<epoch> in(epochs, true);
-            const items<beacon_loss> out(forecasts, in.size(), true);
-            for_each_index(in.size(),
-                           [&](size_t k) { out[k] = estimator.process(in[k], horizon_s); });
-        });
-
-    py::class_<link_config>(m, "link_config")
-        .def(py::init<double, double, double>(), "esn0_db"_a, "dead_loss_db"_a,
-             "allowed_error_share"_a);
-    py::class_<link_estimator>(m, "link_estimator")
-        .def(py::init<const link_config&>())
-        .def("memory", &link_estimator::memory)
-        .def("recall", &link_estimator::recall)
-        // Replaces each model's assumed loss by the estimate.
-        .def("process", [](link_estimator& estimator, py::object epochs, py::object reports,
-                           py::object models, double horizon_s) {
-            const items<epoch> in(epochs, true);
-            const items<modem_report> said(reports, in.size(), false);
-            const items<modelled_loss> losses(models, in.size(), true);
-            for_each_index(in.size(), [&](size_t k) {
-                losses[k].assumed = estimator.process(in[k], said[k], losses[k], horizon_s);
-            });
-        });
 
     py::class_<estimator_config>(m, "estimator_config")
         .def(py::init<doubles, std::vector<doubles>, doubles, doubles, double, double, double,

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole chain as one block."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 from ..control.reports import ReportInbox
-from ..control.risk import RiskEstimator
+from ..control.risk import Learned, RiskEstimator
 from ..problems import Notice
 from ..sensing.orbit import Orbit
 from ..settings import Settings, make_settings
@@ -49,6 +50,14 @@ class EpochStages:
     @property
     def risk(self) -> RiskEstimator:
         return self.estimator._core.stage
+
+    @property
+    def learned(self) -> Learned:
+        return replace(self.risk.learned, frame_margin_db=self.commander.stage.frame_margin_db)
+
+    def recall(self, learned: Learned) -> None:
+        self.risk.recall(learned)
+        self.commander.stage.recall(learned.frame_margin_db)
 
     @property
     def orbit(self) -> Orbit | None:

@@ -76,8 +76,17 @@ class Controller:
                 efficiency_bps_hz=self.ladder.efficiency_bps_hz,
                 pilot_fractions=self.ladder.pilot_fractions,
                 pilot_saturation_db=np.nan if offsets else settings.pilot_saturation_db,
+                command_delay_s=settings.command_delay_s,
             )
         )
+
+    @property
+    def frame_margin_db(self) -> float:
+        """The margin that bars the rungs which have failed."""
+        return self._native.frame_margin_db
+
+    def recall(self, frame_margin_db: float) -> None:
+        self._native.frame_margin_db = max(frame_margin_db, 0)
 
     def process(self, epochs: np.ndarray) -> None:
         if self.settings.policy == "paper":

@@ -24,21 +24,13 @@ def required_margin_db(
 
 @dataclass(frozen=True)
 class Margin:
-    """A distribution of the required margin: normal, or with a `tail` above 0 heavier.
-
-    It exceeds its mean by sinh(tail z) / tail sigmas as often as a normal variable exceeds z.
-    """
+    """A normal distribution of the required margin."""
 
     mean_db: np.ndarray
     variance_db2: np.ndarray
-    tail: np.ndarray | float = 0.0
 
     def chance_above(self, limit_db: float) -> np.ndarray:
-        sigmas, tail = (
-            (self.mean_db - limit_db) / np.sqrt(self.variance_db2 + 1e-18),
-            self.tail + 1e-9,
-        )
-        return special.ndtr(np.arcsinh(tail * sigmas) / tail)
+        return special.ndtr((self.mean_db - limit_db) / np.sqrt(self.variance_db2 + 1e-18))
 
 
 def _positive_part(mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..control.reports import ESN0_RANGE_DB
+from ..control.report import ESN0_RANGE_DB
 from ..problems import InputError, Notice
 from ..text.cells import is_blank
 from ..text.table import NoHeader, Rows, Table

@@ -7,6 +7,12 @@ from ..values import Choice, Number, Numbers, Text
 from .part import DURATION_S, Part, setting
 
 _METHOD = Choice(("adaptive", "paper"))
+# By an epoch's level_kind. The other kinds count from the clear sky already.
+CLEAR_SKY_SETTINGS = {
+    "none": "clear_sky_cn0_dbhz",
+    "level": "clear_sky_level_db",
+    "snr": "clear_sky_level_db",
+}
 
 
 # fmt: off
@@ -95,9 +101,16 @@ class FadeSettings(Part):
     clear_sky_cn0_dbhz: tuple[float, ...] = setting(
         (), "fade", "Clear-sky C/N0 (dB-Hz)", Numbers(Number(0, 150), (0, 1, 2)),
         "The level from which a fade counts: one for both tones, or one each. Empty to learn it.")
+    clear_sky_level_db: tuple[float, ...] = setting(
+        (), "fade", "Clear-sky level (dB)", Numbers(Number(-250, 200), (0, 1)),
+        "The same for a log of a level or an SNR, in its own unit; watts count as dBm.")
     clear_sky_range_m: float = setting(
         0.0, "fade", "Its range (m)", Number(0, 1e12),
         "With a TLE, the range at which that level and esn0_db hold; 0 for overhead.")
     fade_scale: float = setting(
         1.0, "fade", "Fade scale", Number(0, 20),
         "The link's fade over the beacon's, for another frequency. 0 leaves the fade out.")
+    system_noise_k: float = setting(
+        200.0, "fade", "System noise (K)", Number(0, 1e5),
+        "The link's in a clear sky. A level or an attenuation lacks the noise that rain adds to "
+        "it. 0 leaves that out.")

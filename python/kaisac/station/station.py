@@ -30,7 +30,6 @@ _SHOWN = (
     "link_esn0_db",
 )
 _EPOCH_WAIT_S = 0.2
-_REPORTS_AHEAD_S = 5.0  # further, and the modem's clock is wrong
 _SETTLING_S = 10.0  # for the first report to come, or the beacon to be found
 _SAVE_EVERY_S = 30.0  # a quarter of the mean that gives the clear sky
 _NEWS_S = 600.0  # how long the page shows that the state was dropped
@@ -48,7 +47,7 @@ class Station:
         self._memory, self._saved_s = Memory(settings, orbit.number if orbit else 0), 0.0
         self._news = [] if forget else self._memory.recall(out)
         if self._memory.learned:
-            front.stages.risk.recall(self._memory.learned)
+            front.stages.recall(self._memory.learned)
             front.add_spurs(self._memory.spurs_hz)
         for folder in day_folders(out)[-2:]:
             with contextlib.suppress(OSError):
@@ -62,7 +61,7 @@ class Station:
             front.top.connect(front.outputs[k % len(front.outputs)], recorder)
         front.stages.commander.listeners.append(self._send)
         self.reports = front.stages.reports
-        self.reports.furthest_ahead_s = _REPORTS_AHEAD_S
+        self.reports.live = True
         self.reports.listeners.append(self._archive.add_report)
 
         self._link, self._signal = LinkWatch(settings), SignalWatch(len(settings.tones_hz))
@@ -109,7 +108,7 @@ class Station:
     def _save_state(self) -> None:
         self._saved_s = self.time_s
         self._memory.note_spurs(self._archive.views)
-        self._archive.add_state(self._memory.text(self.front.stages.risk.learned))
+        self._archive.add_state(self._memory.text(self.front.stages.learned))
 
     def _follow_orbit(self) -> None:
         orbit, utc_s = self.front.stages.orbit, float(self._last["utc_s"][0])
