@@ -29,13 +29,13 @@ _MEANINGS = {
 _ELSE = words_of(
     "noise floor lock quality status flag alarm error sigma min minimum max ref required target "
     "limit margin offset tx output gain agc lo battery supply consumption cpu temperature"
-) | words_of("water sea tank percent v dbc mm count slope rate duration time date")
+) | words_of("water sea tank percent volt dbc mm count slope rate duration time date")
 _SET_ATTENUATION = words_of(
     "input rf if rx attenuator set setting step cable lnb return packet frame sync gas"
 )
-_LOCK = words_of("lock signal beacon modem rx status state flag")
+_LOCK = words_of("lock sync signal beacon pll modem frame fec rx status state flag")
 _CELL_UNIT = re.compile(
-    r"[-+\N{MINUS SIGN}]?[\d.,]+(?:e[-+]?\d+)?(\s*(?:[^\W\d]|[%°])[^\s\d.,]{0,5})", re.I
+    r"[<>]?[-+\N{MINUS SIGN}]?[\d.,]+(?:e[-+]?\d+)?(\s*(?:[^\W\d]|[%°])[^\s\d.,]{0,5})", re.I
 )
 UNCLEAR = "the column's name must say whether it is a level or a fade"
 
@@ -49,6 +49,13 @@ class Column:
     title: str = ""
     heading: str = ""
     suffix: str = ""  # a unit that is written in each cell
+
+    @property
+    def holds_rain_noise(self) -> bool:
+        """An SNR or a fade is against the noise. A level or an attenuation is the carrier's."""
+        if self.kind == "fade":
+            return "attenuation" not in words_of(self.title) and "fad" in self.title.lower()
+        return bool(words_of(self.title) & {"snr", "ebno"})
 
     @property
     def meaning(self) -> str:
@@ -88,7 +95,7 @@ def column_of(title: str, asked_for: bool = False) -> Column | None:
     tone = int(numbers.pop()) if numbers in ({"1"}, {"2"}) else 0
     if words == {"arc"}:
         return Column("arc")
-    if "lock" in words and words - {str(tone)} <= _LOCK:
+    if words & {"lock", "sync"} and words - {str(tone)} <= _LOCK:
         return Column("locked" if tone else "lock", tone=tone)
     if words & ({"percent", "v"} if asked_for else _ELSE):
         return None
@@ -100,7 +107,7 @@ def column_of(title: str, asked_for: bool = False) -> Column | None:
         rank = -len(words - {"satellite", "sat", "angle"})
         known = unit in ANGLES[:2] or not (unit or words & {"m", "ft", "km", "sun", "solar"})
         return Column("elevation", unit or "deg", rank=rank) if known else None
-    kind, rank = _strength(words, unit) or (("level", 0) if asked_for and unit == "db" else ("", 0))
+    kind, rank = _strength(words, unit) or (("level" * (asked_for and unit in ("db", "")), 0))
     # The word `rain` alone may be a gauge.
     gauge = not unit and "attenuation" not in words and not re.search("fad", title, re.I)
     if kind == "fade" and not asked_for and (words & _SET_ATTENUATION or gauge):
@@ -116,7 +123,7 @@ def _candidates(table: Table, first: Rows, wanted: str) -> list[Column]:
         asked_for = bool(wanted) and column_name(wanted) in (heading, column_name(title))
         column = column_of(f"{title} {suffix}", asked_for)
         if asked_for and not (column and column.kind in ("cn0", "esn0", "fade", "level")):
-            raise InputError(f"{table.path}: {UNCLEAR}, and '{wanted}' does not")
+            raise InputError(f"{table.path}: '{wanted}' is no level or fade in dB or watts")
         if not column:
             continue
         is_flag = (
@@ -148,6 +155,17 @@ def _best(table: Table, columns: list[Column], first_will_do: bool = False) -> l
     return best[:1]
 
 
+def modem_column(table: Table, first: Rows) -> Column | None:
+    """In a file of a modem's reports, an SNR or a C/N is its Es/N0 too."""
+    columns = _candidates(table, first, "")
+    ratios = [
+        replace(one, kind="esn0", rank=-1)
+        for one in columns
+        if one.kind == "level" and "snr" in words_of(one.title)
+    ]
+    return next(iter(_best(table, [c for c in columns if c.kind == "esn0"] + ratios, True)), None)
+
+
 def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> dict[str, Column]:
     """Return the columns to read, by the names of the epoch's fields where they have one."""
     columns = _candidates(table, first, wanted)
@@ -164,7 +182,7 @@ def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> d
     levels = _best(table, levels or of("cn0", 2), fade_only)
     has_cn0 = bool(levels) and levels[0].kind == "cn0"
     chosen = {"cn0_1_dbhz" if has_cn0 else "level_db": levels, "esn0_db": modem}
-    chosen["lock"] = of("lock")[:1]
+    chosen |= {f"lock {one.heading}": [one] for one in of("lock")}
     if not fade_only:
         chosen |= {"elevation_deg": _best(table, of("elevation")), "arc": of("arc")}
         phases = [one for one in of("phase", 0, 1, 2) if one.unit]

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..epochs import LEVEL_KINDS, UNPLACED_SATELLITE, WEAKEST_DBHZ, last_true, phase_epochs
+from ..epochs import HEALTH, LEVEL_KINDS, UNPLACED_SATELLITE, WEAKEST_DBHZ, last_true, phase_epochs
 from ..problems import InputError, Notice
 from ..settings import check_value
+from ..settings.sensing import CLEAR_SKY_SETTINGS
 from ..settings.simulation import LogSettings
 from .columns import is_own
 from .log_file import Columns, Dropped, LogFile
@@ -22,7 +23,7 @@ from .wrapping import Unwrapper
 
 SUMMARY = "summary.json"
 _SIGNALS = {"cn0_1_dbhz", "level_db", "phase_1_rad", "phase_2_rad"}
-_COPIED = ("elevation_deg", "level_db", "esn0_db")
+_COPIED = ("elevation_deg", "level_db", "esn0_db", "beacon_health", "modem_health")
 _ROUNDING_S = 0.002  # of a time_utc that was written to the millisecond
 
 
@@ -99,6 +100,7 @@ class Log:
             self._check_alike(one)
             one.first_times_s = np.empty(0)
         self.counts_from_clear_sky = all(one.file.counts_from_clear_sky for one in placed)
+        self._level_kind = self._choose_level_kind()
         self._notices: dict[str, Notice] = {}
         self._dropped, self.rows_read = Dropped(), 0
         self.tones_hz = settings.tones_hz[:1] if fade_only else self._choose_tones(settings)
@@ -129,6 +131,18 @@ class Log:
             raise InputError(f"{self.path}: the column phase_2_rad is missing")
         return tones_hz
 
+    def _choose_level_kind(self) -> str:
+        if not (column := self.columns.get("level_db")):
+            return "none"
+        if is_own(self._first.table):
+            with suppress(OSError, ValueError, LookupError, TypeError):
+                kind = json.loads(self.path.with_name(SUMMARY).read_bytes())["level_kind"]
+                if kind in LEVEL_KINDS[1:]:
+                    return kind
+        if self.counts_from_clear_sky:
+            return "fade" if column.holds_rain_noise else "attenuation"
+        return "snr" if column.holds_rain_noise else "level"
+
     def _own_tones_hz(self, settings: LogSettings) -> tuple[float, ...]:
         """Return the tones of the run that wrote this log, if its summary lies beside it."""
         summary = self.path.with_name(SUMMARY)
@@ -149,10 +163,11 @@ class Log:
         lacking = {"elevation_deg", "cn0_1_dbhz", "cn0_2_dbhz"} - self.columns.keys()
         if doubt := self._first.table.near_miss([*sorted(lacking), *taken]):
             self._note("unused_column", f"In {self.path.name}, {doubt}")
-        if "level_db" in self.columns and settings.clear_sky_cn0_dbhz:
-            self._note(
-                "clear_sky_ignored", "The log has no C/N0, so clear_sky_cn0_dbhz is not used."
-            )
+        used = CLEAR_SKY_SETTINGS.get(self._level_kind)
+        for name in {*CLEAR_SKY_SETTINGS.values()} - {used}:
+            if getattr(settings, name) and not self._modem_only:
+                advice = f"give {used}" if used else "it counts from the clear sky already"
+                self._note("clear_sky_ignored", f"{name} does not apply to this log; {advice}.")
         if self._first.clock.is_local:
             self._note("local_time", "The log's time is local, so it gives no UTC.")
 
@@ -165,7 +180,8 @@ class Log:
         """Return which columns were taken as what, and how many rows were dropped."""
         taken = {part.title: "the time" for part in self._first.clock.parts}
         taken |= {column.title: column.meaning for column in self.columns.values()}
-        return {"columns": taken, "rows_dropped": dict(self._dropped.counts)}
+        dropped = dict(self._dropped.counts)
+        return {"columns": taken, "rows_dropped": dropped, "level_kind": self._level_kind}
 
     def _rows(self) -> Iterator[tuple[_Placed, Columns]]:
         last_s = np.nan
@@ -196,10 +212,11 @@ class Log:
                 epochs[name] = batch[name]
         epochs["utc_s"] = batch["dated_s"] if has_utc else np.nan
         if "esn0_db" in batch:
-            epochs["reports"] = np.isfinite(batch["esn0_db"]) | (batch.get("lock", 1) == 0)
+            epochs["reports"] = np.isfinite(batch["esn0_db"]) | (
+                batch["modem_health"] == HEALTH["unlocked"]
+            )
         if "level_db" in batch:
-            kind = "fade" if self.counts_from_clear_sky else "level"
-            epochs["level_kind"] = LEVEL_KINDS.index(kind)
+            epochs["level_kind"] = LEVEL_KINDS.index(self._level_kind)
             epochs["locked_1"][np.isfinite(batch["level_db"])] = 1
         for number in numbers:
             locked = epochs[f"locked_{number}"]

@@ -9,9 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..control.report import ESN0_RANGE_DB
+from ..control.report import BOUNDS, ESN0_RANGE_DB, unknown_lock_notice
+from ..epochs import HEALTH
 from ..problems import InputError, Notice
-from ..text.cells import is_blank
+from ..text.cells import is_blank, says_lock
+from ..text.decoding import printable
+from ..text.headings import words_of
 from ..text.table import NoHeader, Rows, Table
 from .clock import Clock, names_a_time
 from .columns import UNCLEAR, WATTS, Column, choose_columns, column_of
@@ -24,7 +27,8 @@ _RADIANS = {"rad": 1, "deg": math.pi / 180, "cycles": 2 * math.pi}
 # Loggers write these for no value. The first could be true levels, and count only far from others.
 _LIKELY_FILLS, _FAR_DB = (99, 99.9, 99.99, 127, 128, 200, 255), 15
 _SURE_FILLS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
-_NO = re.compile(r"\s*(0([.,]0*)?|false|no?|off|un-?lock(ed)?|not locked|no lock)\s*", re.I)
+_BOUND = re.compile(r"^\s*[<>]=?")
+_MOST_NAMED = 5
 _DEEPEST_START_DB = 60  # an attenuation that is never less is a whole path's loss
 
 
@@ -79,9 +83,10 @@ class LogFile:
         self.clock = Clock(self.table, first)
         self._last_db: dict[str, float] = {}
         self._deepest_db = 0.0
+        self._odd_words: set[str] = set()
         self.counts_from_clear_sky = False
         if level := self.columns.get("level_db"):
-            self._check_level(level, self._decibels(level, first, Dropped()))
+            self._check_level(level, self._decibels(level, first, Dropped())[0])
 
     def _check_level(self, column: Column, level_db: np.ndarray) -> None:
         known_db = level_db[np.isfinite(level_db)]
@@ -98,11 +103,15 @@ class LogFile:
         except InputError:
             if column.kind not in _RANGES_DB:
                 raise
+        rows.rewrite(column.heading, lambda cell: _BOUND.sub("", cell))
         # A word such as LOS is a fill value.
         rows.rewrite(column.heading, lambda c: c if re.search(r"\d", c) or is_blank(c) else "inf")
         return rows.numbers(column.heading)
 
-    def _decibels(self, column: Column, rows: Rows, dropped: Dropped) -> np.ndarray:
+    def _decibels(
+        self, column: Column, rows: Rows, dropped: Dropped
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the values, and where a fill value stood."""
         values = self._numbers(column, rows)
         fill, doubtful = (
             np.isin(np.abs(values), _SURE_FILLS),
@@ -121,7 +130,7 @@ class LogFile:
             around_db = np.array(self._last_db.get(column.heading, np.nan))
         fill |= doubtful & (np.abs(values - around_db) > _FAR_DB)
         dropped.add("with a fill value", self.path, rows.lines[fill])
-        return np.where(fill, np.nan, values)
+        return np.where(fill, np.nan, values), fill
 
     def _upward(self, column: Column, fade_db: np.ndarray) -> np.ndarray:
         if (known_db := fade_db[np.isfinite(fade_db)]).size:
@@ -132,14 +141,48 @@ class LogFile:
                 )
         return fade_db
 
+    def _locks(self, column: Column, rows: Rows) -> np.ndarray:
+        cells = rows.texts(column.heading)
+        flags = {cell: says_lock(cell) for cell in set(cells)}
+        odd = sorted(printable(cell.strip()[:20]) for cell, flag in flags.items() if flag is None)
+        if odd and len(self._odd_words) < _MOST_NAMED:
+            self._odd_words.update(odd[:_MOST_NAMED])
+            self.table.notices["unknown_lock"] = unknown_lock_notice(
+                f"'{column.title}' of {self.path.name}", self._odd_words
+            )
+        return np.array([bool(flags[cell]) for cell in cells], float)
+
+    def _strength(self, name: str, rows: Rows, dropped: Dropped) -> Columns:
+        """Return a level or an Es/N0, and what its cells say of that input's health."""
+        column = self.columns[name]
+        cells, health = rows.texts(column.heading), np.zeros(len(rows.lines))
+        if any(map("".join(cells).__contains__, BOUNDS)):
+            flip = str.maketrans("<>", "><" if column.kind == "fade" else "<>")
+            health[:] = [BOUNDS.get(cell.lstrip()[:1].translate(flip), 0) for cell in cells]
+        values_db, fill = self._decibels(column, rows, dropped)
+        if column.kind == "esn0":  # a modem without lock gives a fill value
+            return {name: values_db, "modem_health": np.where(fill, HEALTH["unlocked"], health)}
+        values_db = -self._upward(column, values_db) if column.kind == "fade" else values_db
+        return {name: values_db} | ({} if column.tone == 2 else {"beacon_health": health})
+
+    def _heed_locks(self, batch: Columns, dropped: Dropped) -> None:
+        """A receiver without lock holds its last level, or shows its noise."""
+        levels = batch.keys() & {"level_db", "cn0_1_dbhz"}
+        without_lock = np.zeros(len(batch["line"]), bool)
+        for name in (name for name, column in self.columns.items() if column.kind == "lock"):
+            without_lock |= (unlocked := batch[name] == 0)
+            of_beacon = levels and words_of(self.columns[name].title) & {"beacon", "pll"}
+            if "esn0_db" in batch and not of_beacon:
+                batch["esn0_db"][unlocked] = np.nan
+                batch["modem_health"][unlocked] = HEALTH["unlocked"]
+            else:
+                for level in levels:
+                    batch[level][unlocked] = np.nan
+        dropped.add("without lock", self.path, batch["line"][without_lock])
+
     def _read(self, column: Column, rows: Rows, dropped: Dropped) -> np.ndarray:
         if column.kind in ("lock", "locked"):
-            cells = rows.texts(column.heading)
-            flags = {cell: not _NO.fullmatch(cell) for cell in set(cells)}
-            return np.array([flags[cell] for cell in cells], float)
-        if column.kind in _RANGES_DB:
-            values_db = self._decibels(column, rows, dropped)
-            return -self._upward(column, values_db) if column.kind == "fade" else values_db
+            return self._locks(column, rows)
         values = self._numbers(column, rows)
         if column.kind in ("phase", "elevation"):
             fill = np.isin(-values, _SURE_FILLS)
@@ -152,13 +195,12 @@ class LogFile:
         """Yield the chosen columns, with `line`, `elapsed_s` and `dated_s`."""
         self.clock.start()
         for rows in self.table.batches():
-            batch = {name: self._read(one, rows, dropped) for name, one in self.columns.items()}
+            batch = {"line": rows.lines}
+            for name, column in self.columns.items():
+                if column.kind in _RANGES_DB:
+                    batch |= self._strength(name, rows, dropped)
+                else:
+                    batch[name] = self._read(column, rows, dropped)
             batch["elapsed_s"], batch["dated_s"] = self.clock.read(rows)
-            batch["line"] = rows.lines
-            if "lock" in batch and (unlocked := batch["lock"] == 0).any():
-                # A receiver without lock holds its last level, or shows its noise.
-                dropped.add("without lock", self.path, rows.lines[unlocked])
-                for name in ["esn0_db"] if "esn0_db" in batch else ["level_db", "cn0_1_dbhz"]:
-                    if name in batch:
-                        batch[name][unlocked] = np.nan
+            self._heed_locks(batch, dropped)
             yield batch

@@ -17,6 +17,8 @@ _PHRASES = {
     "°": " deg ",
     "\N{GREEK SMALL LETTER MU}": "u",
 }
+# A V is a polarisation, and not volts, if it stands alone or the heading has decibels too.
+_VERTICAL = re.compile(r"(?<= )V(?![^ -])|(?<![a-zA-Z])[Vv](?=[\W_].*(?i:db))")
 # Each line has one word, and then what else it is called.
 _SYNONYMS = """
     time t zeit timestamp stamp ts datetime epoch unix posix elapsed
@@ -31,7 +33,7 @@ _SYNONYMS = """
     year yr
     month
     day
-    level levels lvl lev pegel power pwr strength amplitude magnitude rssi rsl rxl
+    level levels lvl lev pegel power pwr strength amplitude amp ampl magnitude rssi rsl rxl
     signal sig carrier
     beacon bcn
     fade fading rain
@@ -46,6 +48,7 @@ _SYNONYMS = """
     el elev
     freq frequency
     lock locked
+    sync synced
     w watt watts
     mw milliwatt milliwatts
     uw microwatt microwatts
@@ -93,7 +96,8 @@ def _split(text: str) -> list[str] | None:
 @cache
 def words_of(heading: str) -> frozenset[str]:
     """Make `RSSI [mW]` into `level` and `mw`. Unknown words and numbers stay as they are."""
-    text = unicodedata.normalize("NFKC", heading[:200].replace("º", "°")).lower().replace("_", " ")
+    text = unicodedata.normalize("NFKC", heading[:200].replace("º", "°"))
+    text = _VERTICAL.sub("vertical", text).lower().replace("_", " ")
     for pattern, word in _PHRASES.items():
         text = re.sub(pattern, word, text)
     parts = re.findall(r"[a-z]{1,30}|\d+(?:\.\d+)?", text)

@@ -18,7 +18,7 @@ from .decoding import open_text, printable, reading
 
 _DELIMITERS = ",;\t|"
 _HEADER_LINES = 500
-_LONGEST_LINE = 100_000
+LONGEST_LINE = 100_000
 _CHUNK_CHARS, _LINES_IN_CELL = 1 << 19, 100
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[:.\d]*Z?")
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
@@ -32,6 +32,17 @@ def column_name(cell: str) -> str:
 def _cells(line: str, delimiter: str) -> list[str]:
     rows = csv.reader([line.replace("\0", "")], delimiter=delimiter, skipinitialspace=True)
     return next(rows, []) if delimiter in line else []
+
+
+def _headings(line: str, delimiter: str, below: str) -> list[str]:
+    if delimiter == " ":
+        return _cells(line.lstrip("# ").replace("\t", " ").rstrip(), delimiter)
+    if delimiter == "\t" and "\t" not in line.strip():  # headings may be lined up with spaces
+        for gap in (r" {2,}", " "):
+            cells = re.split(gap, line.strip().lstrip("# "))
+            if len(cells) == below.strip().count("\t") + 1:
+                return cells
+    return _cells(line, delimiter)
 
 
 def holding(keys: Collection[str]) -> Callable[[list[str]], bool]:
@@ -59,8 +70,8 @@ class Table:
             for number, (line, below) in enumerate(itertools.pairwise([*lines, ""]), 1):
                 # A heading may hold a comma, so the mark that the next line has as often is first.
                 for mark in sorted(delimiters, key=lambda d: line.count(d) != below.count(d)):
-                    cells = _cells(line.lstrip("# ") if mark == " " else line, mark)
-                    if len(cells) > 1 and is_header(cells):
+                    cells = _headings(line, mark, below)
+                    if sum(map(bool, cells)) > 1 and is_header(cells):
                         self._take_header(cells, mark, number, below)
                         return
         raise NoHeader(f"{path}: {missing}")
@@ -78,17 +89,17 @@ class Table:
 
     def _chunk(self, file: IO[str]) -> str:
         """Return some whole lines, and all of a quoted cell that runs over several."""
-        text = file.read(_CHUNK_CHARS) + file.readline(_LONGEST_LINE)
+        text = file.read(_CHUNK_CHARS) + file.readline(LONGEST_LINE)
         for _ in range(_LINES_IN_CELL if text.count('"') % 2 else 0):
-            text += (line := file.readline(_LONGEST_LINE))
+            text += (line := file.readline(LONGEST_LINE))
             if line.count('"') % 2:
                 break
         return text
 
     def _split_lines(self, text: str) -> list[str]:
         lines = text.removesuffix("\n").split("\n")
-        if max(map(len, lines)) >= _LONGEST_LINE:
-            raise InputError(f"{self.path}: a line is longer than {_LONGEST_LINE} characters")
+        if max(map(len, lines)) >= LONGEST_LINE:
+            raise InputError(f"{self.path}: a line is longer than {LONGEST_LINE} characters")
         return lines
 
     def __contains__(self, name: str) -> bool:
@@ -117,7 +128,7 @@ class Table:
     def batches(self) -> Iterator["Rows"]:
         with reading(self.path), open_text(self.path) as file:
             for _ in range(self.header_line):
-                file.readline(_LONGEST_LINE)
+                file.readline(LONGEST_LINE)
             first = self.header_line + 1
             while text := self._chunk(file):
                 lines = self._split_lines(text)
@@ -139,7 +150,7 @@ class Table:
 
     def _rows(self, text: str, lines: list[str], first: int) -> "Rows | None":
         if self.delimiter == " ":
-            lines = [line.strip() for line in lines]
+            lines = [line.strip().replace("\t", " ") for line in lines]
         ended = (f"{line}\n" for line in lines)
         reader = csv.reader(ended, delimiter=self.delimiter, skipinitialspace=True)
         rows, numbers = [], []
