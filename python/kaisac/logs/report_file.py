@@ -1,23 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A modem's reports on disk: a JSON object on each line, as a live run keeps them, or a table."""
+"""A modem's reports on disk: JSON lines, as a live run keeps them, a JSON array or a table."""
 
 import itertools
 import json
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ..control.report import BOUNDS
 from ..problems import InputError
-from ..text.cells import parse_number
-from ..text.decoding import open_text, reading
-from ..text.table import Table
+from ..text.cells import parse_number, says_lock
+from ..text.decoding import open_text, read_text, reading
+from ..text.table import LONGEST_LINE, Table
 from .clock import Clock
-from .columns import choose_columns
+from .columns import choose_columns, modem_column
 from .log_file import open_table
 
 REPORTS = "reports.jsonl"
-_FLAGS = {"true": 1, "yes": 1, "false": 0, "no": 0}
+_LARGEST_ARRAY = 50_000_000  # characters; it is read whole
+_COMMENT = re.compile(r"^[ \t]*(#|//).*", re.M)
 
 
 def parse_report(text: str | bytes) -> Any:
@@ -30,42 +33,59 @@ def parse_report(text: str | bytes) -> Any:
 
 def _json_lines(path: Path) -> Iterator[Any]:
     with reading(path), open_text(path) as file:
-        yield from (parse_report(line) for line in file if line.strip())
+        for number, line in enumerate(iter(lambda: file.readline(LONGEST_LINE), ""), 1):
+            if len(line) >= LONGEST_LINE:
+                raise InputError(f"{path}, line {number}: longer than {LONGEST_LINE} characters")
+            if _COMMENT.sub("", line).strip():
+                yield parse_report(line)
 
 
-def _cell(name: str, text: str, mark: str | None) -> Any:
-    if name == "mcs":
-        return text.strip() or None
-    if (word := text.strip().lower()) in _FLAGS:
-        return _FLAGS[word]
+def _json_array(path: Path) -> Iterator[Any]:
     try:
-        return _known(parse_number(text, mark))
+        reports = json.loads(_COMMENT.sub("", read_text(path, _LARGEST_ARRAY)))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not a JSON array: {error.msg}") from None
+    except RecursionError:
+        raise InputError(f"{path}: its JSON is nested too deeply") from None
+    return (report or False for report in reports)
+
+
+def _cell(text: str, suffix: str, mark: str | None) -> float | str | None:
+    """Return a number in the form that a report takes, and anything else as it is."""
+    text = text.strip().removesuffix(suffix)
+    bound = text[:1] * (text[:1] in BOUNDS)
+    try:
+        number = _known(parse_number(text.lstrip("<>="), mark))
     except ValueError:
         return text
+    return f"{bound}{number}" if bound else number
 
 
 def _rows(table: Table) -> Iterator[dict[str, Any]]:
     first = next(table.batches(), None)
     if first is None:
         return
-    columns, clock = choose_columns(table, first, "", fade_only=True), Clock(table, first)
-    if "esn0_db" not in columns:
-        raise InputError(f"{table.path}: not a modem's reports: no column is an Es/N0 in dB")
+    esn0, clock = modem_column(table, first), Clock(table, first)
+    if not esn0:
+        raise InputError(f"{table.path}: not a modem's reports: no column is an Es/N0 or an SNR")
     table.mark = table.mark or first.decimal_mark()
-    headings = {name: name for name in ("mcs", "frames", "frame_errors") if name in table}
-    headings["esn0_db"] = columns["esn0_db"].heading
-    headings |= {"locked": columns["lock"].heading} if "lock" in columns else {}
+    columns = choose_columns(table, first, "", fade_only=True).values()
+    locks = [column.heading for column in columns if column.kind == "lock"]
+    headings = {name: name for name in ("frames", "frame_errors") if name in table}
+    headings["esn0_db"] = esn0.heading
     for rows in table.batches():
         elapsed_s, dated_s = clock.read(rows)
         utc_s = dated_s if clock.has_date and not clock.is_local else math.nan * dated_s
-        for *cells, time_s, time_utc in zip(
-            *map(rows.texts, headings.values()), elapsed_s, utc_s, strict=True
-        ):
+        for row, (time_s, time_utc) in enumerate(zip(elapsed_s, utc_s, strict=True)):
             fields = {
-                n: _cell(n, cell, table.mark) for n, cell in zip(headings, cells, strict=True)
+                name: _cell(rows.texts(heading)[row], esn0.suffix, table.mark)
+                for name, heading in headings.items()
             }
+            fields["mcs"] = rows.texts("mcs")[row].strip() if "mcs" in table else None
+            words = (rows.texts(heading)[row] for heading in locks)
+            fields["locked"] = next((word for word in words if not says_lock(word)), None)
             fields |= {"time_s": _known(time_s), "time_utc": _known(time_utc)}
-            if fields["esn0_db"] is not None or fields.get("locked") == 0:
+            if fields["esn0_db"] is not None or fields["locked"]:
                 yield fields
 
 
@@ -76,8 +96,8 @@ def _known(value: float) -> float | None:
 def read_reports(path: Path) -> Iterator[Any]:
     """Check what kind of file it is at once, and read it as it is needed."""
     with reading(path), open_text(path) as file:
-        is_json = file.read(4096).lstrip().startswith("{")
-    if is_json:
-        return _json_lines(path)
-    reports = _rows(open_table(path))
+        start = _COMMENT.sub("", file.read(LONGEST_LINE))
+    if re.match(r"\s*\[\s*[]{]", start):
+        return _json_array(path)
+    reports = _json_lines(path) if start.lstrip().startswith("{") else _rows(open_table(path))
     return itertools.chain(list(itertools.islice(reports, 1)), reports)
