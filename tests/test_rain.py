@@ -257,8 +257,7 @@ def test_a_level_logs_column_says_which_way_is_down(tmp_path):
     path = tmp_path / "log.csv"
     path.write_text("time_s,rain_attenuation_db,x\n0,0,0\n1,8,8\n2,0,0\n")
     assert read_level_log(path)[0](np.array([1.0])) == 8
-    with pytest.raises(kaisac.InputError, match="a level or a fade"):
-        read_level_log(path, "x")
+    assert np.diff(read_level_log(path, "x")[0](np.array([0.0, 1.0]))) == -8  # named, so a level
 
 
 @pytest.mark.parametrize("left_dbhz", [0, 25])
@@ -269,18 +268,19 @@ def test_a_level_that_collapses_is_answered_at_once(left_dbhz):
 
 
 @pytest.mark.parametrize(
-    ("words", "code"),
+    ("words", "codes"),
     [
         (("--esn0", 18), "esn0_ignored"),
         (("--ladder", "nr"), "esn0_assumed"),
-        (("--ladder", "dvbs2", "--esn0", -5), "no_usable_rung"),
+        (("--ladder", "dvbs2", "--esn0", -5), "no_usable_rung link_down"),
         (("--set", "clear_sky_cn0_dbhz=18"), "above_clear_sky"),
     ],
 )
-def test_settings_that_defeat_the_link_get_a_warning(words, code, tmp_path):
+def test_settings_that_defeat_the_link_get_a_warning(words, codes, tmp_path):
     time_s = epoch_times(60)
     log = write_log(tmp_path / "log.csv", faded(time_s, 0 * time_s), ("time_s", "cn0_1_dbhz"))
-    assert succeed("run", log, *words, out=tmp_path / "out").warnings - {"open_loop"} == {code}
+    run = succeed("run", log, *words, out=tmp_path / "out")
+    assert run.warnings - {"open_loop"} == set(codes.split())
 
 
 def test_a_level_in_whole_decibels_that_flickers_is_no_storm():

@@ -3,7 +3,7 @@
 
 import importlib
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ class Notice:
 
     code: str
     message: str
+    # The spans in which it held; None if it is about the input or the settings as a whole.
+    held: list[dict[str, Any]] | None = field(default=None, compare=False)
 
 
 def optional_module(name: str, purpose: str) -> Any:

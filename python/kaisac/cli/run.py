@@ -56,7 +56,7 @@ def tell(summary: dict[str, Any], report: Path) -> None:
             f"Tone {number}: {how}locked for {locked:.1%} of {summary['duration_s']:.6g} s{level}."
         )
     for warning in summary["warnings"]:
-        warn(**warning)
+        warn(warning["code"], warning["message"])
     click.echo(printable(f"Report: {report}"))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..control.ladders import Ladder
-from ..epochs import COMMAND_REASONS, LOSS_REASONS, UNPLACED_SATELLITE, utc_text
+from ..epochs import COMMAND_REASONS, HEALTH, LOSS_REASONS, UNPLACED_SATELLITE, utc_text
 from ..problems import Notice
 from ..sensing.combination import LIGHT_M_S
 from ..sensing.geometry import MOVING_M_S, solar_zenith_deg
@@ -17,10 +17,10 @@ from .fade_statistics import NOTABLE_FADE_DB, FadeStatistics
 from .link_watch import LinkWatch
 from .notices import SignalWatch, ladder_notices, no_tone_notice
 from .passes import Passes
+from .spans import Spans
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
-_ABOVE_CLEAR_SKY_DB, _ABOVE_CLEAR_SKY_S = 2, 30  # more and longer than scintillation
 _FLARE_PEAK_S = 900  # after an alarm; later, the background's drift could pass for the peak
 _MISSING_STEPS = 1.75  # uneven rows come sooner
 _SUNSET_DEG = 90.83  # of the Sun's centre from the zenith, with refraction
@@ -46,10 +46,11 @@ class Findings:
         self.epochs = 0
         self._fades = FadeStatistics()
         self._signal = SignalWatch(len(settings.tones_hz))
-        self._link, self._passes = LinkWatch(settings), Passes(settings, ladder)
+        self._link, self._passes = LinkWatch(settings, ladder), Passes(settings, ladder)
         self.alarms: list[dict[str, Any]] = []
         self._losses: list[dict[str, Any]] = []
         self._loss_counts: Counter[str] = Counter()
+        self._bad_samples, self._lost = Spans(), Spans()
         self._sums: Counter[str] = Counter()
         self._first: dict[str, float] = {}
         self._last: dict[str, float] = {"alarm": 0}
@@ -86,10 +87,12 @@ class Findings:
         self._elevation_moved |= bool(
             (epochs["elevation_deg"] != self._first["elevation_deg"]).any()
         )
-        self._sums["above_clear_sky"] += int((epochs["fade_db"] < -_ABOVE_CLEAR_SKY_DB).sum())
         steps_s = np.diff(epochs["time_s"], prepend=self._last.get("time_s", np.nan))
         epoch_s = epochs["epoch_s"][0]
         self._sums["missing_s"] += (steps_s[steps_s > _MISSING_STEPS * epoch_s] - epoch_s).sum()
+        self._bad_samples.add(epochs, epochs["bad_samples"] > 0)
+        lost = (epochs["loss_1"] > 0) | (epochs["loss_2"] > 0)
+        self._lost.add(epochs, lost | (epochs["beacon_health"] == HEALTH["stale"]))
         self._fades.add(epochs)
         self._signal.add(epochs)
         self._link.add(epochs)
@@ -163,13 +166,16 @@ class Findings:
         notices += self._signal.notices()
         if bad := self._sums["bad_samples"]:
             message = f"NaN or infinite samples in {_count(bad, 'epoch')} were taken as zeros."
-            notices.append(Notice("bad_samples", message))
+            notices.append(Notice("bad_samples", message, self._bad_samples.entries()))
         if self._loss_counts:
             reasons = ", ".join(f"{reason} {count}" for reason, count in self._loss_counts.items())
             total = _count(sum(self._loss_counts.values()), "time")
-            notices.append(Notice("lock_lost", f"A tone's phase was lost {total} ({reasons})."))
+            message = f"A tone's phase was lost {total} ({reasons})."
+            notices.append(Notice("lock_lost", message, self._lost.entries()))
         notices += ladder_notices(self._settings, self._ladder, self._link.reports > 0)
-        notices += self._link.notices() + self._input_notices()
+        told = {notice.code for notice in notices}
+        notices += [notice for notice in self._link.notices() if notice.code not in told]
+        notices += self._input_notices()
         swing_m_s = (self._highest_hz - self._lowest_hz) / self._settings.tones_hz[0] * LIGHT_M_S
         swings = swing_m_s > MOVING_M_S and self._sums["tec"] and not self._elevation_moved
         if swings or self._sums["unplaced"]:
@@ -194,13 +200,6 @@ class Findings:
             notices.append(
                 Notice("missing_rows", f"{missing_s:.6g} s have no rows, and no commands.")
             )
-        if self._sums["above_clear_sky"] * epoch_s > _ABOVE_CLEAR_SKY_S:
-            message = (
-                f"The level was over {_ABOVE_CLEAR_SKY_DB} dB above its clear sky, so fades read "
-                "too "
-                "shallow. The run began in rain, or clear_sky_cn0_dbhz is too low."
-            )
-            notices.append(Notice("above_clear_sky", message))
         return notices
 
     def _ionosphere(self) -> str:

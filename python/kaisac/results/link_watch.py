@@ -1,77 +1,107 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a run assumed about the link, and where the modem said otherwise."""
+"""Gathers the link's warnings over a run, with their sizes and times."""
 
 import math
 
 import numpy as np
 
-from ..epochs import LEVEL_KINDS
+from ..control.ladders import Ladder
+from ..epochs import HEALTH, LEVEL_KINDS
 from ..problems import Notice
 from ..settings.link import RiskSettings
+from ..settings.sensing import CLEAR_SKY_SETTINGS
+from .link_warnings import LINK_WARNINGS
+from .spans import Spans
 
-_DIFFERS_DB, _DIFFERS_S = 1.0, 60.0  # about a rung, and longer than a burst
-_STOPPED_S, _STOPPED_STEPS = 30.0, 5  # longer than a modem takes to lock again
+
+def _clear_sky_setting(epoch: np.void) -> str:
+    return CLEAR_SKY_SETTINGS.get(LEVEL_KINDS[int(epoch["level_kind"])], "")
+
+
+def _is_open_loop(epoch: np.void, settings: RiskSettings) -> bool:
+    """Return whether neither a modem nor a setting vouches for the clear sky."""
+    name = _clear_sky_setting(epoch)
+    return bool(epoch["modem_health"] == HEALTH["none"] and name and not getattr(settings, name))
+
+
+def codes_holding(epochs: np.ndarray, settings: RiskSettings) -> set[str]:
+    """Return the codes of the warnings that hold in a single epoch."""
+    open_loop = _is_open_loop(epochs[0], settings) and np.isfinite(epochs["link_esn0_db"][0])
+    codes = {warning.code for warning in LINK_WARNINGS if warning.holds(epochs)[0]}
+    return codes | ({"open_loop"} if open_loop else set())
+
+
+class _Held:
+    def __init__(self) -> None:
+        self.spans, self.last, self.lately = Spans(), math.nan, False
+        self._sum = self._count = 0.0
+
+    def add(self, epochs: np.ndarray, where: np.ndarray, sizes: np.ndarray) -> None:
+        self.spans.add(epochs, where)
+        self.lately = True
+        if (known := sizes[where & np.isfinite(sizes)]).size:
+            self.last = float(known[-1])
+            self._sum, self._count = self._sum + known.sum(dtype=float), self._count + known.size
+
+    @property
+    def mean(self) -> float:
+        return self._sum / self._count if self._count else math.nan
+
+    def forget_sizes(self) -> None:
+        self._sum = self._count = 0.0
 
 
 class LinkWatch:
-    def __init__(self, settings: RiskSettings) -> None:
-        self._settings = settings
+    def __init__(self, settings: RiskSettings, ladder: Ladder) -> None:
+        self._settings, self._names = settings, ladder.names
         self.reports = 0
-        self._now_s, self._first_s, self._last_s = 0.0, math.nan, math.nan
-        self._has_link = self._sky_given = False
-        self._differing = np.zeros((2, 2))  # weaker and stronger: seconds, and dB times seconds
+        self._held = {warning: _Held() for warning in LINK_WARNINGS}
+        self._has_link, self._open_loop, self._clear_sky = False, False, ""
 
     def add(self, epochs: np.ndarray) -> None:
-        if (times_s := epochs["time_s"][epochs["reports"] > 0]).size:
-            self._first_s, self._last_s = np.fmin(self._first_s, times_s[0]), times_s[-1]
         self.reports += int(epochs["reports"].sum())
-        self._now_s = epochs["time_s"][-1]
         self._has_link |= bool(np.isfinite(epochs["link_esn0_db"]).any())
-        kind = LEVEL_KINDS[int(epochs["level_kind"][0])]
-        self._sky_given = kind == "fade" or (
-            kind == "none" and bool(self._settings.clear_sky_cn0_dbhz)
-        )
-        offset_db = epochs["link_offset_db"]
-        for side, where in enumerate((offset_db < -_DIFFERS_DB, offset_db > _DIFFERS_DB)):
-            self._differing[side] += epochs["epoch_s"][0] * np.array(
-                [where.sum(), offset_db[where].sum()]
-            )
+        self._open_loop = self._has_link and _is_open_loop(epochs[-1], self._settings)
+        self._clear_sky = _clear_sky_setting(epochs[-1]) or "the log's own clear sky"
+        for warning, held in self._held.items():
+            if (where := warning.holds(epochs)).any():
+                held.add(epochs, where, warning.size(epochs))
 
-    def _open_loop(self) -> list[Notice]:
-        if self.reports or self._sky_given or not self._has_link:
-            return []
+    def _open_loop_notices(self) -> list[Notice]:
         message = (
             f"No modem reports, so the link is taken to have {self._settings.esn0_db:g} dB at the "
             "highest level that the beacon has had so far. If that was in rain, or the link "
-            "is weaker, the rate is too fast. Give --reports, or clear_sky_cn0_dbhz."
+            f"is weaker, the rate is too fast. Give --reports, or {self._clear_sky}."
         )
-        return [Notice("open_loop", message)]
+        return [Notice("open_loop", message)] * self._open_loop
 
-    def _differs(self) -> list[Notice]:
-        side = int(self._differing[:, 0].argmax())
-        seconds, sum_db_s = self._differing[side]
-        if seconds < _DIFFERS_S:
-            return []
-        word = ("weaker", "stronger")[side]
-        message = (
-            f"The modem finds the link {abs(sum_db_s / seconds):.1f} dB {word} "
-            f"than the beacon and an Es/N0 of {self._settings.esn0_db:g} dB say. Its reports are "
-            "followed; correct --esn0 for the times without them."
+    def _text(self, message: str, held: _Held, seconds: float) -> str:
+        return message.format(
+            last=held.last,
+            mean=held.mean,
+            rung=self._names[int(held.last)] if "{rung}" in message else "",
+            seconds=max(seconds, 1),
+            esn0_db=self._settings.esn0_db,
+            clear_sky=self._clear_sky,
         )
-        return [Notice("link_differs", message)]
-
-    def _stopped(self) -> list[Notice]:
-        usual_s = (self._last_s - self._first_s) / max(self.reports - 1, 1)
-        if not self._now_s - self._last_s > max(_STOPPED_S, _STOPPED_STEPS * usual_s):
-            return []
-        message = "The modem's reports have stopped; a beacon goes on with the last offset."
-        return [Notice("reports_stopped", message)]
 
     def notices(self) -> list[Notice]:
-        return self._open_loop() + self._differs() + self._stopped()
+        """Return all that have held."""
+        return self._open_loop_notices() + [
+            Notice(
+                one.code, self._text(one.message, held, held.spans.total_s), held.spans.entries()
+            )
+            for one, held in self._held.items()
+            if held.spans.longest_s > one.least_s
+        ]
 
     def take_notices(self) -> list[Notice]:
-        """Return what holds now: a difference is forgotten over some minutes."""
-        notices = self.notices()
-        self._differing *= 0.995
+        """Return those that have held since the last call."""
+        notices = self._open_loop_notices()
+        for one, held in self._held.items():
+            if not held.lately:
+                held.forget_sizes()
+            elif held.spans.latest_s > one.least_s:
+                notices.append(Notice(one.code, self._text(one.message, held, held.spans.latest_s)))
+            held.lately = False
         return notices

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Warnings that a run, a live station and the doctor share."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..epochs import WEAKEST_DBHZ
 from ..problems import Notice
 from ..settings.link import LADDERS, LadderSettings
 from ..settings.signal import SignalSettings
+from .spans import Spans
 
 NO_TONE_CURE = (
     "Check its frequency, the LNB's oscillator and the pointing. An LNB needs 13 or 18 V from a "
@@ -87,11 +89,17 @@ class SignalWatch:
     def __init__(self, tones: int) -> None:
         self._tones = range(1, tones + 1)
         self._counts: Counter[tuple[str, int]] = Counter()
+        self._spans: defaultdict[tuple[str, int], Spans] = defaultdict(Spans)
         self._lines = dict.fromkeys(self._tones, 0.0)
+
+    def _count(self, name: str, tone: int, epochs: np.ndarray, where: np.ndarray) -> None:
+        self._counts[name, tone] += int(where.sum())
+        if name != "heard":
+            self._spans[name, tone].add(epochs, where)
 
     def add(self, epochs: np.ndarray) -> None:
         self._counts["epochs", 0] += len(epochs)
-        self._counts["incoherent", 0] += int(epochs["incoherent"].sum())
+        self._count("incoherent", 0, epochs, epochs["incoherent"] > 0)
         for tone in self._tones:
             heard, locked = epochs[f"cn0_{tone}_dbhz"] >= WEAKEST_DBHZ, epochs[f"locked_{tone}"] > 0
             lines = epochs[f"line_{tone}"]
@@ -103,18 +111,26 @@ class SignalWatch:
                 ("centred", locked & (np.abs(epochs[f"freq_{tone}_hz"]) < 1) & (lines > 0)),
                 ("changed", changed & np.isfinite(epochs[f"line_fade_{tone}_db"]) & (lines > 0)),
             ):
-                self._counts[name, tone] += int(where.sum())
+                self._count(name, tone, epochs, where)
 
     def notices(self, timed: bool = True) -> list[Notice]:
-        counts, notices = self._counts, []
+        counts, found = self._counts, {}
         if share := counts["incoherent", 0] / max(counts["epochs", 0], 1):
-            notices.append(incoherent_notice(f"for {share:.0%} of the time" if timed else "now"))
+            when = f"for {share:.0%} of the time" if timed else "now"
+            found["incoherent", 0] = incoherent_notice(when)
         for tone in self._tones:
             least = self._LEAST_SHARE * counts["heard", tone]
-            notices += [level_only_notice(tone)] * (counts["unlocked", tone] > least)
-            notices += [at_center_notice(tone)] * (counts["centred", tone] > least)
-            notices += [line_changed_notice(tone)] * (counts["changed", tone] > 0)
-        return notices
+            for name, notice, limit in (
+                ("unlocked", level_only_notice, least),
+                ("centred", at_center_notice, least),
+                ("changed", line_changed_notice, 0),
+            ):
+                if counts[name, tone] > limit:
+                    found[name, tone] = notice(tone)
+        return [
+            replace(notice, held=self._spans[key].entries()) if timed else notice
+            for key, notice in found.items()
+        ]
 
     def take_notices(self) -> list[Notice]:
         notices, self._counts = self.notices(timed=False), Counter()

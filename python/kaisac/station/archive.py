@@ -3,6 +3,8 @@
 
 import gc
 import time
+from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,10 +12,12 @@ import numpy as np
 
 from ..control.controller import Command
 from ..control.ladders import Ladder
+from ..epochs import blank_epochs
 from ..problems import Notice
 from ..radio.plan import named_devices
 from ..report.timeline import write_report
 from ..results.run_folder import Results
+from ..results.spans import Spans
 from ..settings import Settings
 from ..text.cells import parse_utc_s
 from .days import DAY_S, DayFolders
@@ -37,6 +41,8 @@ class Archive:
         self._open: dict[int, Results] = {}  # two at midnight: commands run ahead of their epochs
         self._today = 0
         self._notices: dict[str, Notice] = {}
+        self._spans: defaultdict[str, Spans] = defaultdict(Spans)
+        self._last = blank_epochs(1)
         self._summary_due_s = 0.0
         self.views: list[Any] = []
 
@@ -76,7 +82,9 @@ class Archive:
         return self._open[day]
 
     def _note(self, notice: Notice) -> None:
-        self._notices[notice.code] = notice
+        spans = self._spans[notice.code]
+        spans.add(self._last, np.isfinite(self._last["time_s"]))
+        self._notices[notice.code] = replace(notice, held=spans.entries() or None)
         self._summarise()
 
     def _summarise(self) -> None:
@@ -87,6 +95,7 @@ class Archive:
 
     def _write_epochs(self, epochs: np.ndarray) -> None:
         self._today = max(self._today, _day_of(epochs["utc_s"][0]))
+        self._last = epochs[-1:]
         self._results(self._today).add_epochs(epochs)
         self._close_before(self._today)
         if time.monotonic() > self._summary_due_s:
@@ -95,6 +104,7 @@ class Archive:
     def _close_before(self, end_day: float) -> None:
         for day in [day for day in self._open if day < end_day]:
             results, notices, self._notices = self._open.pop(day), self._notices, {}
+            self._spans.clear()
             results.views = self.views
             write_report(results, results.summarise(list(notices.values())))
             gc.collect()  # a figure is full of cycles, and a quiet process seldom looks for them

@@ -64,7 +64,10 @@ class Station:
         self.reports.live = True
         self.reports.listeners.append(self._archive.add_report)
 
-        self._link, self._signal = LinkWatch(settings), SignalWatch(len(settings.tones_hz))
+        self._link, self._signal = (
+            LinkWatch(settings, self.ladder),
+            SignalWatch(len(settings.tones_hz)),
+        )
         self.meter, self.faults = PointingMeter(settings.epoch_s), Faults()
         self._last, self._gaps, self._heard_s = blank_epochs(1), 0, 0.0
         self._epoch_done = threading.Event()
@@ -147,7 +150,8 @@ class Station:
         if self.time_s - self._saved_s > min(_SAVE_EVERY_S, max(self._saved_s, _SETTLING_S)):
             self._save_state()
         if self.time_s > _SETTLING_S:
-            faults += self._link.take_notices()
+            # A beacon that is not heard has its own warning, which knows of the horizon.
+            faults += [one for one in self._link.take_notices() if one.code != "lock_lost"]
         faults += [_NO_BEACON] * (self.time_s - self._heard_s > _SETTLING_S)
         return self.faults.update(faults + self._signal.take_notices())
 

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""When something held, in bounded memory."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..epochs import utc_text
+
+_JOINED_S = 10.0  # what comes back this soon has not ended
+_MOST_SPANS = 1000  # then the last one takes all that follow
+
+
+class Spans:
+    def __init__(self) -> None:
+        self._spans: list[list[float]] = []  # the start, its UTC and the end
+        self._since_s = self._end_s = -math.inf
+        self.total_s = self.longest_s = 0.0
+
+    @property
+    def latest_s(self) -> float:
+        """How long it lasted the last time."""
+        return self._end_s - self._since_s if self._spans else 0.0
+
+    def add(self, epochs: np.ndarray, where: np.ndarray) -> None:
+        if not where.any():
+            return
+        time_s, utc_s = epochs["time_s"][where], epochs["utc_s"][where]
+        epoch_s = epochs["epoch_s"][where.argmax()]
+        self.total_s += epoch_s * len(time_s)
+        apart_s = np.diff(time_s, prepend=self._end_s - epoch_s)
+        starts = np.flatnonzero(apart_s > _JOINED_S + 1.5 * epoch_s)
+        for first, end in zip([0, *starts], [*starts, len(time_s)], strict=True):
+            if first == end:
+                continue
+            if first in starts:
+                self._since_s = time_s[first]
+                if len(self._spans) < _MOST_SPANS:
+                    self._spans.append([time_s[first], utc_s[first], 0])
+            self._spans[-1][2] = self._end_s = time_s[end - 1] + epoch_s
+            self.longest_s = max(self.longest_s, self.latest_s)
+
+    def entries(self) -> list[dict[str, Any]]:
+        return [
+            {"start_s": round(start_s, 6), "end_s": round(end_s, 6), "start_utc": utc_text(utc_s)}
+            for start_s, utc_s, end_s in self._spans
+        ]
