@@ -13,7 +13,7 @@ from gnuradio import kaisac
 
 PACKAGE = Path(__file__).resolve().parents[1] / "python" / "kaisac"
 NOTE = "# Written by tools/stubs.py: change the code, then run ./dev format.\n"
-IMPORTS = """from collections.abc import Collection
+IMPORTS = """from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -59,13 +59,21 @@ def _block(name: str) -> str:
     return f"\nclass {name}(_Block):\n{about}\n\n" + "".join(_method(block, one) for one in methods)
 
 
+def _advisor() -> str:
+    advisor = kaisac.LinkAdvisor
+    about = textwrap.indent(f'"""{inspect.getdoc(advisor)}\n"""', "    ")
+    methods = "".join(_method(advisor, name) for name in ("__init__", "report", "step"))
+    warnings = "    @property\n    def warnings(self) -> list[str]: ...\n"
+    return f"\nclass LinkAdvisor:\n{about}\n\n{methods}{warnings}"
+
+
 def generated() -> dict[Path, str]:
     blocks = [
         name for name in kaisac.__all__ if name.islower() and inspect.isclass(getattr(kaisac, name))
     ]
     listed = "".join(f"    {name!r},\n" for name in kaisac.__all__)
     text = f"{NOTE}{IMPORTS}\n__all__ = [\n{listed}]\n" + "".join(map(_block, blocks))
-    return {PACKAGE / "__init__.pyi": text}
+    return {PACKAGE / "__init__.pyi": text + _advisor()}
 
 
 def native_stub() -> str:

@@ -13,6 +13,7 @@ from . import kaisac_python  # noqa: F401  (a broken build must fail here, not a
 _HOMES = {
     "EPOCH": "epochs",
     "InputError": "problems",
+    "LinkAdvisor": "advisor",
     "__version__": "version",
     "beacon_source": "blocks.beacon_source",
     "beacon_tracker": "blocks.beacon_tracker",

@@ -1,5 +1,5 @@
 # Written by tools/stubs.py: change the code, then run ./dev format.
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -16,6 +16,7 @@ class _Block:
 __all__ = [
     'EPOCH',
     'InputError',
+    'LinkAdvisor',
     '__version__',
     'beacon_source',
     'beacon_tracker',
@@ -452,10 +453,14 @@ class receiver(_Block):
             with a real ladder the command delay.
         clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The level from which a fade counts: one for
             both tones, or one each. Empty to learn it.
+        clear_sky_level_db: Clear-sky level (dB). The same for a log of a level or an SNR, in
+            its own unit; watts count as dBm.
         clear_sky_range_m: Its range (m). With a TLE, the range at which that level and esn0_db
             hold; 0 for overhead.
         fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
             leaves the fade out.
+        system_noise_k: System noise (K). The link's in a clear sky. A level or an attenuation
+            lacks the noise that rain adds to it. 0 leaves that out.
         pilot_range: Pilot range. The least and the largest pilot fraction of the paper's
             ladder.
         pilot_step: Pilot step. The step in which that fraction moves.
@@ -523,8 +528,10 @@ class receiver(_Block):
         forecast: Literal['adaptive', 'paper'] | None = 'adaptive',
         horizon_s: float | None = None,
         clear_sky_cn0_dbhz: float | Collection[float] | None = (),
+        clear_sky_level_db: float | Collection[float] | None = (),
         clear_sky_range_m: float | None = 0.0,
         fade_scale: float | None = 1.0,
+        system_noise_k: float | None = 200.0,
         pilot_range: float | Collection[float] | None = (0.15, 0.3),
         pilot_step: float | None = 0.01,
         policy: Literal['risk', 'paper'] | None = 'risk',
@@ -600,10 +607,14 @@ class risk_estimator(_Block):
             with a real ladder the command delay.
         clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The level from which a fade counts: one for
             both tones, or one each. Empty to learn it.
+        clear_sky_level_db: Clear-sky level (dB). The same for a log of a level or an SNR, in
+            its own unit; watts count as dBm.
         clear_sky_range_m: Its range (m). With a TLE, the range at which that level and esn0_db
             hold; 0 for overhead.
         fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
             leaves the fade out.
+        system_noise_k: System noise (K). The link's in a clear sky. A level or an attenuation
+            lacks the noise that rain adds to it. 0 leaves that out.
         vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
             while the elevation changes.
         vtec0_sigma_tecu: Its sigma (TECU). How far vtec0_tecu may be off.
@@ -630,8 +641,10 @@ class risk_estimator(_Block):
         forecast: Literal['adaptive', 'paper'] | None = 'adaptive',
         horizon_s: float | None = None,
         clear_sky_cn0_dbhz: float | Collection[float] | None = (),
+        clear_sky_level_db: float | Collection[float] | None = (),
         clear_sky_range_m: float | None = 0.0,
         fade_scale: float | None = 1.0,
+        system_noise_k: float | None = 200.0,
         vtec0_tecu: float | None = 12.0,
         vtec0_sigma_tecu: float | None = 15.0,
         calibration: str | PathLike[str] | None = '',
@@ -653,3 +666,82 @@ class strip_chart(_Block):
         points: int = 512,
         step: int = 10,
     ) -> None: ...
+
+class LinkAdvisor:
+    """Decides as the blocks do, from a beacon's level, a modem's reports, or both.
+
+    Give it each report as it arrives, and call `step` at a steady pace. With no `epoch_s`, it
+    learns that pace from the steps.
+
+    Args:
+        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, but no
+            TEC.
+        epoch_s: Epoch (s). The time between results. A phase log has its own.
+        ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
+            file.
+        esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
+            ladder uses it only with them.
+        target_bler: Target BLER. A block error rate above this is an outage.
+        command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
+            it is the horizon's default.
+        base_margin_db: Base margin (dB). The margin required in quiet times (the paper's m0).
+            None gives 3.2, or with a real ladder 0.
+        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60, or
+            with a real ladder the command delay.
+        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The level from which a fade counts: one for
+            both tones, or one each. Empty to learn it.
+        clear_sky_level_db: Clear-sky level (dB). The same for a log of a level or an SNR, in
+            its own unit; watts count as dBm.
+        fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
+            leaves the fade out.
+        system_noise_k: System noise (K). The link's in a clear sky. A level or an attenuation
+            lacks the noise that rain adds to it. 0 leaves that out.
+        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's
+            ladder.
+        pilot_step: Pilot step. The step in which that fraction moves.
+        gate: Gate. The largest outage risk that is accepted. None gives 0.3, or with a real
+            ladder 0.001.
+        dwell_s: Dwell (s). How long a faster rung must stay safe before it is taken. None gives
+            10, or with a real ladder 0.2.
+        hysteresis_db: Hysteresis (dB). The spare margin that a step up needs.
+        pilot_saturation_db: Pilot saturation (dB). The required margin at which pilots are half
+            way through their range.
+        loss_timeout_s: Loss timeout (s). Fall back to the most robust rung after this long with
+            no level, TEC or report.
+        heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
+            for a little longer.
+    """
+
+    def __init__(
+        self,
+        *,
+        tones_hz: float | Collection[float] | None = (20200000000.0, 19700000000.0),
+        epoch_s: float | None = 0.1,
+        ladder: str | PathLike[str] | None = 'paper',
+        esn0_db: float | None = 15.0,
+        target_bler: float | None = 0.1,
+        command_delay_s: float | None = 0.6,
+        base_margin_db: float | None = None,
+        horizon_s: float | None = None,
+        clear_sky_cn0_dbhz: float | Collection[float] | None = (),
+        clear_sky_level_db: float | Collection[float] | None = (),
+        fade_scale: float | None = 1.0,
+        system_noise_k: float | None = 200.0,
+        pilot_range: float | Collection[float] | None = (0.15, 0.3),
+        pilot_step: float | None = 0.01,
+        gate: float | None = None,
+        dwell_s: float | None = None,
+        hysteresis_db: float | None = 0.1,
+        pilot_saturation_db: float | None = 3.0,
+        loss_timeout_s: float | None = 0.5,
+        heartbeat_s: float | None = 30.0,
+    ) -> None: ...
+    def report(self, report: Mapping[str, Any]) -> None: ...
+    def step(
+        self,
+        time_s: float,
+        cn0_dbhz: float | None = None,
+        level_db: float | None = None,
+    ) -> dict[str, Any]: ...
+    @property
+    def warnings(self) -> list[str]: ...

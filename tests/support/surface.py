@@ -22,7 +22,7 @@ from .runs import succeed
 def python_names():
     for name in kaisac.__all__:
         yield f"python {name}"
-        if not (isinstance(block := getattr(kaisac, name), type) and name.islower()):
+        if not (isinstance(block := getattr(kaisac, name), type) and name != "InputError"):
             continue
         named = inspect.signature(block.__init__).parameters.values()
         keywords = [one.name for one in named if one.kind == one.KEYWORD_ONLY]
@@ -33,7 +33,9 @@ def python_names():
             f"output {name} {k} {one}" for k, one in enumerate(getattr(block, "PLOTS", ()), 1)
         )
         for method in dir(block):
-            if method == "failure" or (method.startswith("set_") and method in vars(block)):
+            if method in ("failure", "report", "step", "warnings") or (
+                method.startswith("set_") and method in vars(block)
+            ):
                 yield f"method {name} {method}"
     yield f"epoch of {kaisac.EPOCH.itemsize} bytes"
     yield from (f"field {name} {at}" for name, (_, at) in kaisac.EPOCH.fields.items())

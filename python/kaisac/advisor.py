@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The link's decision, a step at a time and without a flowgraph."""
+
+import math
+import numbers
+import statistics
+from collections import deque
+from collections.abc import Mapping
+from typing import Any
+
+from .control.controller import Command, Controller, commands_in
+from .control.risk import RiskEstimator
+from .epochs import LEVEL_KINDS, blank_epochs
+from .problems import InputError
+from .results.link_watch import codes_holding
+from .settings import make_settings, section
+from .signature import takes_settings
+
+_PACE_STEPS = 9  # their median outlasts four that are late
+_LARGEST_DB = 1000
+_DROPPED_TOLD_S = 60.0  # longer than a slow modem takes to send the next
+
+
+def _number(name: str, value: Any, largest: float) -> float:
+    if value is None:
+        return math.nan
+    is_number = isinstance(value, float | int | numbers.Real) and not isinstance(value, bool)
+    if not is_number or largest < abs(value) < math.inf:
+        raise InputError(f"{name} must be a number up to {largest:g}, not {value!r:.40}")
+    return float(value) if math.isfinite(value) else math.nan
+
+
+@takes_settings
+class LinkAdvisor:
+    """Decides as the blocks do, from a beacon's level, a modem's reports, or both.
+
+    Give it each report as it arrives, and call `step` at a steady pace. With no `epoch_s`, it
+    learns that pace from the steps.
+    """
+
+    SETTINGS = (
+        *("tones_hz", "epoch_s", *section("link"), "base_margin_db", "horizon_s"),
+        *(name for name in section("fade") if name != "clear_sky_range_m"),
+        *(name for name in section("control") if name not in ("policy", "stall_timeout_s")),
+    )
+
+    def __init__(self, **values: Any) -> None:
+        self._settings = settings = make_settings(values, self.SETTINGS)
+        self._estimator, self._controller = RiskEstimator(settings), Controller(settings)
+        self._estimator.reports.live = True
+        self._blank = blank_epochs(1)
+        self._blank["tone_1_hz"], self._blank["epoch_s"] = settings.tones_hz[0], settings.epoch_s
+        self._epochs = blank_epochs(1)
+        self._now, self._bytes = self._epochs[0], self._epochs.view("u1").data
+        self._blank_bytes = self._blank.view("u1").data
+        self._steps_s: deque[float] = deque(maxlen=_PACE_STEPS)
+        self._time_s, self._field = math.nan, ""
+        self._dropped, self._dropped_s = 0, math.nan
+        self._command: Command = {}
+
+    def report(self, report: Mapping[str, Any]) -> None:
+        """Take a modem's report. It acts in the next step; a malformed one gives a warning."""
+        self._estimator.reports.add(report)
+
+    def _take_level(self, cn0_dbhz: float, level_db: float) -> None:
+        for field, value in (("cn0_1_dbhz", cn0_dbhz), ("level_db", level_db)):
+            if math.isnan(value):
+                continue
+            if self._field not in ("", field):
+                raise InputError("give cn0_dbhz in every step or level_db in every step, not both")
+            self._field, self._now[field] = field, value
+        if self._field == "level_db":
+            self._now["level_kind"] = LEVEL_KINDS.index("level")
+
+    def step(
+        self, time_s: float, cn0_dbhz: float | None = None, level_db: float | None = None
+    ) -> dict[str, Any]:
+        """Take the beacon's C/N0 or its level, or neither, and return the command in force."""
+        time_s = _number("time_s", time_s, 1e11)
+        if math.isnan(time_s) or time_s <= self._time_s:
+            raise InputError(
+                f"time_s must grow with each step, but {time_s} follows {self._time_s}"
+            )
+        levels = (
+            _number("cn0_dbhz", cn0_dbhz, _LARGEST_DB),
+            _number("level_db", level_db, _LARGEST_DB),
+        )
+        self._bytes[:] = self._blank_bytes
+        self._take_level(*levels)
+        if "epoch_s" not in self._settings.given and not math.isnan(self._time_s):
+            self._steps_s.append(time_s - self._time_s)
+            self._now["epoch_s"] = statistics.median_high(self._steps_s)
+        self._now["time_s"] = self._time_s = time_s
+        self._estimator.process_level(self._epochs)
+        self._controller.process(self._epochs)
+        if (dropped := self._estimator.reports.dropped) > self._dropped:
+            self._dropped, self._dropped_s = dropped, time_s
+        if self._now["command"]:
+            [self._command] = commands_in(self._epochs, self._controller.ladder)
+        return dict(self._command)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The codes of the warnings that hold now."""
+        codes = codes_holding(self._epochs, self._settings)
+        if self._time_s - self._dropped_s < _DROPPED_TOLD_S:
+            codes.add("reports_dropped")
+        return sorted(codes)
