@@ -1,0 +1,279 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Write what goes wrong in the field, with known truth and without any gr-kaisac code.
+
+The folder gets the input, and truth.csv, which score.py reads.
+Each scenario states the least throughput and the warning that a run must give; its outage may be
+0.2 %. Users and manuals report these situations; the sizes are assumed.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy import signal
+
+ESN0_DB, CN0_DBHZ, LEVEL_DBM, TONE_HZ = 15.0, 52.0, -62.0, 19.68e9
+SAMPLE_RATE, BEACON_HZ, RAIN_K = 16e3, 1300.0, 275.0
+HOUR, DAY, START = 3600.0, 86400.0, np.datetime64("2026-03-25T00:00:00.000")
+
+# Seconds, step, and showers as (middle s, half width s, dB).
+Span = tuple[float, float, tuple[tuple[float, float, float], ...]]
+DAYS: Span = (6 * DAY, 10.0, ((1.6 * DAY, 1200, 8), (4.3 * DAY, 900, 11)))
+HOURS: Span = (2 * HOUR, 1.0, ((2000, 400, 9), (5000, 350, 16)))
+MINUTES: Span = (900.0, 0.02, ((330, 45, 10),))
+
+
+class Sky:
+    """`loss` is common to beacon and link; each has a loss of its own too."""
+
+    def __init__(self, span: Span, folder: Path, seed: int) -> None:
+        seconds, self.step_s, showers = span
+        self.t = np.arange(0, seconds, self.step_s)
+        self.folder, self.rng = folder, np.random.default_rng(seed)
+        self.rain = np.zeros(self.t.size)
+        for middle_s, half_width_s, depth_db in showers:
+            self.rain += depth_db * np.exp(-(((self.t - middle_s) / half_width_s) ** 2))
+        self.rain *= np.exp(0.1 * self.wander(300))
+        self.loss = self.rain + 0.08 * (1 + self.rain) ** (5 / 12) * self.wander(2)
+        self.attenuation = self.loss.copy()
+        self.link_loss, self.beacon_loss = np.zeros(self.t.size), np.zeros(self.t.size)
+        self.scored = self.t >= max(30, 10 * self.step_s)
+        self.args: list[str] = []
+
+    def noise(self, sigma: float) -> np.ndarray:
+        return sigma * self.rng.standard_normal(self.t.size)
+
+    def wander(self, time_s: float) -> np.ndarray:
+        keep = np.exp(-self.step_s / time_s)
+        return signal.lfilter([np.sqrt(1 - keep**2)], [1, -keep], self.noise(1))
+
+    def during(self, first_s: float, last_s: float = np.inf) -> np.ndarray:
+        return (self.t >= first_s) & (self.t < last_s)
+
+    def ramp(self, *points: tuple[float, float]) -> np.ndarray:
+        return np.interp(self.t, *zip(*points, strict=True))
+
+    def esn0(self) -> np.ndarray:
+        return ESN0_DB - self.loss - self.link_loss
+
+    def cn0(self) -> np.ndarray:
+        return CN0_DBHZ - self.loss - self.beacon_loss
+
+    def beacon(self) -> np.ndarray:
+        """As a receiver logs its C/N0."""
+        return self.cn0() + self.noise(0.03)
+
+    def sky_noise_db(self, system_k: float) -> np.ndarray:
+        return 10 * np.log10(1 + RAIN_K * (1 - 10 ** (-self.rain / 10)) / system_k)
+
+    def level(self, system_k: float = 200.0) -> np.ndarray:
+        """The carrier's power. It does not show the rain's own noise, which the link now gets."""
+        self.link_loss += self.sky_noise_db(system_k)
+        return self.beacon() - CN0_DBHZ + LEVEL_DBM
+
+    def modem(self, step_db: float = 0.1, noise_db: float = 0.2) -> np.ndarray:
+        return np.round((self.esn0() + self.noise(noise_db)) / step_db) * step_db
+
+    def log(self, **columns: np.ndarray) -> None:
+        times = np.datetime_as_string(START + np.rint(self.t * 1e3).astype(int), timezone="UTC")
+        cells = [c if c.dtype.kind == "U" else np.char.mod("%.2f", c) for c in columns.values()]
+        rows = [("time_utc", *columns), *zip(times, *cells, strict=True)]
+        (self.folder / "log.csv").write_text("".join(",".join(row) + "\n" for row in rows))
+        self.args = [str(self.folder / "log.csv")]
+
+    def sample_times(self) -> np.ndarray:
+        return np.arange(round(self.t.size * self.step_s * SAMPLE_RATE)) / SAMPLE_RATE
+
+    def at_samples(self, values: np.ndarray) -> np.ndarray:
+        return np.interp(self.sample_times(), self.t, values)
+
+    def carrier(self, offset_hz: np.ndarray | float = 0.0) -> np.ndarray:
+        """Against noise of unit power."""
+        hz = self.at_samples(BEACON_HZ + offset_hz + 0.5 * self.wander(30))
+        power = 10 ** (self.at_samples(self.cn0()) / 10) / SAMPLE_RATE
+        return np.sqrt(power) * np.exp(2j * np.pi * np.cumsum(hz) / SAMPLE_RATE)
+
+    def spur(self, hz: float, cn0_dbhz: float) -> np.ndarray:
+        amplitude = np.sqrt(10 ** (cn0_dbhz / 10) / SAMPLE_RATE)
+        return amplitude * np.exp(2j * np.pi * hz * self.sample_times())
+
+    def white(self) -> np.ndarray:
+        return self.rng.standard_normal(2 * self.sample_times().size).view(complex) / np.sqrt(2)
+
+    def record(self, iq: np.ndarray) -> None:
+        pairs = iq.view(float)
+        np.rint(pairs * 2e4 / abs(pairs).max()).astype("<i2").tofile(self.folder / "iq.sigmf-data")
+        about = {"core:datatype": "ci16_le", "core:sample_rate": SAMPLE_RATE}
+        capture = {"core:sample_start": 0, "core:frequency": TONE_HZ - 1000}
+        meta = {"global": about | {"core:version": "1.0.0"}, "captures": [capture]}
+        (self.folder / "iq.sigmf-meta").write_text(json.dumps(meta | {"annotations": []}))
+        self.args = [str(self.folder / "iq.sigmf-meta"), "--tones", f"{TONE_HZ:.0f}"]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    make: Callable[[Sky], None]
+    span: Span
+    least_throughput: float
+    warning: str
+    seed: int = 1
+
+
+SCENARIOS: dict[str, Scenario] = {}
+
+
+def scenario(span: Span, least_throughput: float = 0.9, warning: str = "") -> Callable:
+    def register(make: Callable[[Sky], None]) -> Callable[[Sky], None]:
+        SCENARIOS[make.__name__.replace("_", "-")] = Scenario(make, span, least_throughput, warning)
+        return make
+
+    return register
+
+
+# Logs of a beacon
+
+
+@scenario(HOURS)
+def rain_noise(s: Sky) -> None:
+    """A log of attenuation lacks the noise that rain adds to the link."""
+    s.log(attenuation_db=LEVEL_DBM - s.level())
+
+
+@scenario((2 * HOUR, 1.0, ((1500, 300, 24), (5000, 350, 20))), 0.8, "level_floor")
+def level_floor(s: Sky) -> None:
+    """The receiver reads its own noise too, 10 dB down. The first shower teaches where."""
+    floor_dbm = LEVEL_DBM - 10 + s.noise(0.1)
+    s.log(beacon_level_dbm=10 * np.log10(10 ** (s.level() / 10) + 10 ** (floor_dbm / 10)))
+    s.scored &= ~s.during(1000, 1500)
+
+
+@scenario(HOURS, 0.7, "input_frozen")
+def level_frozen(s: Sky) -> None:
+    """The logger repeats its last value through a shower."""
+    level, frozen = s.beacon(), s.during(4000, 6000)
+    s.log(cn0_dbhz=np.where(frozen, level[frozen][0], level))
+
+
+@scenario((6 * DAY, 60.0, DAYS[2]))
+def spike(s: Sky) -> None:
+    """In a log of minutes, one row is 20 dB high."""
+    s.log(beacon_level_dbm=s.level() + 20 * s.during(10 * HOUR, 10 * HOUR + s.step_s))
+
+
+@scenario(DAYS, 0.8)
+def daily_swing(s: Sky) -> None:
+    """The gain follows the temperature by 1.2 dB a day, and steps 2 dB up on the third day."""
+    gain_db = 0.6 * np.cos(2 * np.pi * s.t / DAY) + 0.15 * s.wander(6 * HOUR)
+    s.log(beacon_level_dbm=s.level() + gain_db + 2 * s.during(2.4 * DAY))
+
+
+# Logs of a modem
+
+
+@scenario((4 * HOUR, *HOURS[1:]), 0.8)
+def esn0_ceiling(s: Sky) -> None:
+    """A link of 18 dB reads at most 16."""
+    s.link_loss -= 3
+    s.log(esn0_db=np.minimum(s.modem(), 16))
+
+
+@scenario(HOURS)
+def esn0_floor(s: Sky) -> None:
+    """The modem's estimate flattens at 3 dB; the beacon is right."""
+    read = 5 * np.log10(10 ** (s.esn0() / 5) + 10 ** (3 / 5)) + s.noise(0.2)
+    s.log(cn0_dbhz=s.beacon(), esn0_db=read.round(1))
+
+
+def lose_lock(s: Sky) -> np.ndarray:
+    """For ten minutes the link alone has 4 dB, and the modem has no lock."""
+    lost = s.during(3000, 3600)
+    s.link_loss += 11 * lost
+    s.scored &= ~s.during(2998, 3005)
+    return lost | (s.esn0() < -2.5)
+
+
+@scenario(HOURS, 0.88, "link_down")
+def unlocked_99(s: Sky) -> None:
+    """Without lock the modem gives 99.9."""
+    lost = lose_lock(s)
+    s.log(cn0_dbhz=s.beacon(), esn0_db=np.where(lost, 99.9, s.modem()))
+
+
+def held_without_lock(s: Sky, heading: str, good: str, bad: str) -> None:
+    lost, read = lose_lock(s), s.modem(noise_db=0.1)
+    held = read[np.maximum.accumulate(np.where(lost, 0, np.arange(read.size)))]
+    s.log(**{"esn0_db": held, heading: np.where(lost, bad, good)})
+
+
+@scenario(HOURS, 0.88, "link_down")
+def unlocked_word(s: Sky) -> None:
+    """The lock column says NOSYNC, and the last Es/N0 is held."""
+    held_without_lock(s, "lock", "SYNCED", "NOSYNC")
+
+
+@scenario(HOURS, 0.88)
+def averaged(s: Sky) -> None:
+    """Each report is the mean of the last 16."""
+    s.log(esn0_db=(ESN0_DB + signal.lfilter(np.ones(16) / 16, 1, s.modem() - ESN0_DB)).round(1))
+
+
+@scenario(HOURS, 0.85)
+def whole_db(s: Sky) -> None:
+    """A link of 14.6 dB is reported in whole dB."""
+    s.link_loss += 0.4
+    s.log(esn0_db=s.modem(1, 0.05))
+
+
+# Recordings
+
+
+@scenario(MINUTES, 0.9, "lock_lost")
+def blocked_beside_spur(s: Sky) -> None:
+    """The dish is blocked for five minutes, beside a spur that is nearer the listed frequency."""
+    s.loss += 60 * s.during(60, 360)
+    s.scored &= ~s.during(58, 63)
+    s.record(s.carrier() + s.spur(900, 35) + s.white())
+
+
+@scenario(MINUTES)
+def jump_in_snow(s: Sky) -> None:
+    """Snow takes 7 dB, and then the oscillator jumps by 2 kHz."""
+    s.loss += s.ramp((60, 0), (200, 7))
+    s.record(s.carrier(2000 * s.during(500)) + s.white())
+
+
+@scenario(MINUTES, 0.85)
+def ranging_ends(s: Sky) -> None:
+    """Ranging sidebands are stronger than the carrier from the start, and end in the shower."""
+    swing = s.at_samples(1.6 * ~s.during(300)) * np.sin(2 * np.pi * 2000 * s.sample_times())
+    s.record(s.carrier() * np.exp(1j * swing) + s.white())
+
+
+@scenario(MINUTES)
+def spare_beacon(s: Sky) -> None:
+    """In the shower the satellite changes to its spare, 3.5 kHz off and 3 dB stronger."""
+    s.beacon_loss += 60 * s.during(300, 302) - 3 * s.during(300)
+    s.record(s.carrier(-3500 * s.during(301)) + s.white())
+
+
+@scenario(MINUTES)
+def rain_noise_iq(s: Sky) -> None:
+    """The rain warms a system of 120 K, so the C/N0 falls further than the carrier."""
+    rise_db = s.sky_noise_db(120)
+    s.record(s.carrier() + s.white() * s.at_samples(10 ** (rise_db / 20)))
+    s.loss += rise_db
+
+
+def write(one: Scenario, folder: Path) -> list[str]:
+    """Write the scenario; return the arguments that `kaisac run` needs for it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    sky = Sky(one.span, folder, one.seed)
+    one.make(sky)
+    rows = np.column_stack([sky.t, sky.cn0(), sky.esn0(), sky.scored, sky.attenuation])
+    header = "time_s,cn0_dbhz,esn0_db,scored,attenuation_db"
+    np.savetxt(folder / "truth.csv", rows, "%.4f", ",", header=header, comments="")
+    return [*sky.args, "--ladder", "dvbs2", "--esn0", f"{ESN0_DB:g}"]
