@@ -236,7 +236,8 @@ def test_commands_go_on_when_nothing_more_can_be_written(radio, tmp_path):
     assert outcome.status == 0, outcome.err
     assert outcome.err.count("Cannot write the results") == 1
     assert outcome.err.count("Cannot write the recording") == 1
-    assert 100 < outcome.epochs["time_s"][-1] < 300
+    # A small batch may still fit after a large one did not, so the last row's time says nothing.
+    assert 1000 < len(outcome.epochs["time_s"]) < 3000
 
 
 def test_a_subscriber_that_never_reads_stalls_nothing(tmp_path):
