@@ -45,6 +45,7 @@ def add_users_files(folder):
     for name, start_s in (("day_1", 0), ("day_2", 5000), ("beacon", 0)):
         write_log(folder / f"{name}.csv", start_s + time_s, cn0_dbhz=50 + noise(0.1))
     write_log(folder / "modem.csv", time_s, esn0_db=12 + noise(0.2))
+    shutil.copy(DATA / "beacon" / "NARL_6_5_2022.txt", folder)
     shutil.copy(next(DATA.rglob("noaa_137350kHz.wav")), folder)
     shutil.copy(next(DATA.rglob("swpc_xrays-6-hour_2024*")), folder / "xrays-1-day.json")
     shutil.copy(ROOT / "examples" / "stations" / "simulated.toml", folder / "station.toml")

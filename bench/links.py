@@ -75,7 +75,7 @@ def measured_links():
     folder = DATA / "links"
     level = ("--tones", "24G", "--esn0", 15, "--delay", 60, "--set", "clear_sky_cn0_dbhz=52")
     rows = [
-        ["A modem's Es/N0, each 30 s", *measured(folder.glob("modem_*"), "--delay", 30)],
+        ["A modem's Es/N0, each 30 s", *measured(folder.glob("modem_esno*"), "--delay", 30)],
         ["Three links' level, each minute", *measured(sorted(folder.glob("openrainer_*")), *level)],
     ]
     return table(["Log", "Outage", "Within fades", "Throughput"], rows)

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The link's decision on inputs that fail, and on a measured Ka-band day."""
+
+import numpy as np
+from gnuradio.kaisac.report.page import BLUE, GREEN, GREY, new_figure
+
+from support import narl
+from support.faults import trial_figures
+from support.field import LOG_SCENARIOS, run_scenario
+from support.generators import fault_mix, field, score
+from support.runs import ROOT
+
+from .common import benchmark, on_all_cores, scratch, table
+
+FIRST_SEED = 50_000  # the decision was built on seeds under 4000
+
+
+@benchmark("fault-mix")
+def random_faults():
+    rows = []
+    for more, name in enumerate(("12 kinds", "20 kinds")):
+        seeds = range(FIRST_SEED, FIRST_SEED + 1000)
+        figures = on_all_cores(trial_figures, [(seed, more) for seed in seeds])
+        misses = [list(fault_mix.misses(one)) for one in figures]
+        print(name, {seed: missed for seed, missed in zip(seeds, misses, strict=True) if missed})
+        counts = [sum(word in missed for missed in misses) for word in ("too fast", "too slow")]
+        outage, throughput = (
+            np.mean([f[key] for f in figures]) for key in ("outage", "throughput")
+        )
+        rows.append([name, *counts, f"{outage:.3%}", f"{throughput:.1%}"])
+    return table(["Faults", "Too fast", "Too slow", "Outage", "Throughput"], rows)
+
+
+def field_figures(name, seed):
+    with scratch() as folder:
+        run, scored = run_scenario(name, seed, folder)
+        return scored["outage"], scored["throughput"], field.SCENARIOS[name].warning in run.warnings
+
+
+def field_table(names):
+    seeds = range(FIRST_SEED, FIRST_SEED + 5)
+    figures = on_all_cores(field_figures, [(name, seed) for name in names for seed in seeds])
+    rows = []
+    for name, own in zip(names, np.reshape(figures, (len(names), -1, 3)), strict=True):
+        one = field.SCENARIOS[name]
+        warned = f"`{one.warning}`, {own[:, 2].sum():.0f} of 5" if one.warning else ""
+        worst = f"{own[:, 0].max():.3%}", f"{own[:, 1].min():.1%}"
+        rows.append([f"`{name}`", one.make.__doc__.rstrip("."), *worst, warned])
+    return table(["Scenario", "What happens", "Outage", "Throughput", "Warning"], rows)
+
+
+@benchmark("field-logs")
+def field_logs():
+    return field_table(LOG_SCENARIOS)
+
+
+def draw_storm(run):
+    time_s, rungs = run.epochs["time_s"], score.ladder()
+    rows = (time_s >= narl.STORM_S[0]) & (time_s < narl.STORM_S[1])
+    minutes, names = (time_s[rows] - narl.STORM_S[0]) / 60, run.epochs["mcs"][rows]
+    figure, [axes] = new_figure(3.2)
+    figure.set_size_inches(6, 3.2)
+    axes.plot(minutes, narl.link_db(run)[rows], color=BLUE, label="a 15 dB link under that level")
+    needed_db = [rungs[name][0] for name in names]
+    axes.plot(minutes, needed_db, color=GREEN, drawstyle="steps-post", label="the command needs")
+    axes.set(xlabel="Minutes", ylabel="Es/N0 (dB)")
+    axes.set_title("A measured storm: NARL, 6 May 2022", color=GREY, loc="left")
+    axes.legend(frameon=False, loc="lower right")
+    figure.savefig(ROOT / "docs" / "images" / "storm.png", dpi=100)
+
+
+@benchmark("measured-beacon", needs_shared=True)
+def measured_beacon():
+    with scratch() as folder:
+        first, fourth = (narl.run_channel(number, folder / str(number)) for number in (1, 4))
+        draw_storm(first)
+        rows = []
+        for name, span_s in (("Until the levels step", ()), ("The storm", narl.STORM_S)):
+            outage, throughput = narl.outcome(first, *span_s)
+            rows.append(
+                [
+                    f"Channel 1: {name.lower()}",
+                    f"{outage.sum()} of {outage.size} rows out, at {throughput:.1%} throughput",
+                ]
+            )
+        floor = next(one for one in fourth.summary["warnings"] if one["code"] == "level_floor")
+    after_s = floor["held"][0]["start_s"] - narl.FLAT_S
+    rows.append(
+        ["Channel 4: on its floor", f"`level_floor` and the most robust rate after {after_s:.0f} s"]
+    )
+    return table(["Part of the day", "Result"], rows)
