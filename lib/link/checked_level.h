@@ -36,7 +36,7 @@ public:
         input_health health = still.add(now.level_db);
         if (context.told == input_health::ceiling || context.told == input_health::floor)
             health = context.told;
-        else if (health != input_health::frozen && d_floor.add(now, still.digit_db()))
+        else if (health != input_health::frozen && d_floor.add(now, still.rounding_db()))
             health = input_health::floor;
         else if (health == input_health::frozen && d_was == input_health::floor)
             health = input_health::floor;

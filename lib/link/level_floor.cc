@@ -12,7 +12,7 @@ constexpr double window_s = 40;      // so that a floor is found within a minute
 constexpr double least_wander = 0.0015;
 } // namespace
 
-bool level_floor::flat(const reading& now, double digit_db)
+bool level_floor::flat(const reading& now, double rounding_db)
 {
     if (now.depth_db < in_fade_db || std::isnan(d_dry_noise_db2))
         d_dry_noise_db2 = now.noise_db2;
@@ -40,18 +40,18 @@ bool level_floor::flat(const reading& now, double digit_db)
     const double least_db2 =
         (1 - now.smoothed) * square(scintillation_db / 2 * scintillation_growth(now.depth_db)) +
         square(least_wander * (now.depth_db - least_depth_db)) * count * now.step_s;
-    const double seen_db2 = d_sum_db2 / count - square(d_sum_db / count) + square(digit_db) / 12;
+    const double seen_db2 = d_sum_db2 / count - square(d_sum_db / count) + square(rounding_db) / 3;
     return seen_db2 < std::max(least_db2, 1.5 * d_dry_noise_db2);
 }
 
-bool level_floor::add(const reading& now, double digit_db)
+bool level_floor::add(const reading& now, double rounding_db)
 {
     if (std::abs(now.level_db - d_flat_db) > near_db)
         d_flat_db = unknown;
     if (now.level_db < d_floor_db - near_db)
         d_floor_db = unknown;
     d_highest_db = std::max(d_highest_db, now.level_db);
-    if (flat(now, digit_db)) {
+    if (flat(now, rounding_db)) {
         const double count = d_window_db.size();
         d_flat_s = std::isnan(d_flat_db) ? count * now.step_s : d_flat_s + now.step_s;
         d_flat_db = std::fmin(d_flat_db, d_sum_db / count);

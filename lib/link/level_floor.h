@@ -30,12 +30,12 @@ class level_floor
 {
 public:
     //! Returns whether the reading lies on a floor.
-    bool add(const reading& now, double digit_db);
+    bool add(const reading& now, double rounding_db);
     //! How much more the floor's own power lifts a level than it lifts the clear sky.
     double share_db(double level_db) const;
 
 private:
-    bool flat(const reading& now, double digit_db);
+    bool flat(const reading& now, double rounding_db);
 
     std::deque<double> d_window_db;
     double d_sum_db = 0, d_sum_db2 = 0, d_lowest_db = INFINITY; // the last is of this fade

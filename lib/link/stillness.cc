@@ -57,6 +57,7 @@ void stillness::hold(int digits, input_health health)
     d_health = health;
     d_held_digits = std::max(digits, 1); // a last digit that flickers is no movement
     d_held = d_runs[digits];
+    d_since_move = least_readings;
 }
 
 void stillness::extend(int digits, double value_db)
@@ -87,8 +88,13 @@ input_health stillness::add(double value_db)
         d_digit_db = std::min({change_db, d_digit_db * (1 + 1 / memory_readings), 1.0});
     d_top.add(value_db);
     d_bottom.add(value_db);
-    if (d_health != input_health::good && !d_held.takes(value_db, width_db(d_held_digits)))
-        d_health = input_health::good;
+    if (d_health != input_health::good) {
+        // One reading that is different, between readings that are not, is no movement either.
+        const bool moved = !d_held.takes(value_db, width_db(d_held_digits));
+        if (moved && d_since_move < least_readings)
+            d_health = input_health::good;
+        d_since_move = moved ? 0 : d_since_move + 1;
+    }
     for (int digits = 0; digits < int(d_runs.size()); digits++)
         extend(digits, value_db);
 

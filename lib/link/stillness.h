@@ -74,6 +74,7 @@ private:
     input_health d_health = input_health::good;
     run d_held;
     int d_held_digits = 0;
+    int64_t d_since_move = 0;
 };
 
 } // namespace gr::kaisac
