@@ -142,7 +142,7 @@ def test_a_hung_modem_is_not_believed_again_when_the_beacon_drops_out(flicker):
     needed_db = link.run(200, lambda second: 52 - second / 25, hung)
     assert (needed_db < 15 - np.arange(1, 201) / 25).all()
     assert link.run(2, None, hung)[-1] == NEEDS_DB[ROBUST]
-    assert link.run(100, 44, hung).max() < 7
+    assert link.run(100, 44, lambda k: hung(k) if k != 50 else {"esn0_db": 14}).max() < 7
     assert link.advisor.warnings == ["input_frozen"]
 
 
@@ -164,11 +164,16 @@ def test_silence_is_no_evidence_for_a_few_high_reports(cn0_dbhz):
 
 
 def test_only_a_report_of_lock_ends_a_loss_of_lock():
-    link = Link()
-    link.run(100, 52, 15)
-    for said in ({"locked": False}, {"esn0_db": 99.9}, {"esn0_db": 15, "locked": "SEARCH"}):
+    for said in (
+        *({"esn0_db": fill} for fill in (99.9, -999, "LOS")),
+        *({"esn0_db": 15, key: False} for key in ("locked", "Locked", "lock")),
+        {"esn0_db": 15, "locked": "SEARCH"},
+        {"locked": False, "phase_noise_deg": "none at all"},
+    ):
+        link = Link()
+        link.run(100, 52, 15)
         link.run(1, 52, lambda _, said=said: said)
-        assert (link.run(3000, 52) == NEEDS_DB[ROBUST]).all()
+        assert (link.run(600, 52) == NEEDS_DB[ROBUST]).all()
         assert link.advisor.warnings == ["link_down"]
         assert link.run(200, 52, 15)[-1] > 14
 

@@ -48,9 +48,9 @@ def test_each_scenario_meets_its_limits(name, tmp_path):
 
 
 @pytest.mark.parametrize(("rows", "is_floor"), [(4, False), (6, True)])
-@pytest.mark.parametrize("sigma_db", [0, 0.1])
-def test_in_a_log_of_minutes_six_flat_rows_are_a_floor(rows, is_floor, sigma_db, tmp_path):
-    dry = noisy(np.zeros(500), 0.1)
+@pytest.mark.parametrize(("dry_db", "sigma_db"), [(0, 0), (0.1, 0), (0.1, 0.1)])
+def test_in_a_log_of_minutes_six_flat_rows_are_a_floor(rows, is_floor, dry_db, sigma_db, tmp_path):
+    dry = noisy(np.zeros(500), dry_db)
     fade_db = np.concatenate([dry, [2, 6], noisy(np.full(rows, 10.0), sigma_db), [7, 3], dry])
     run = run_log(tmp_path, {"level_dbm": -60 - fade_db}, step_s=60)
     assert run.warnings == {"open_loop", *["level_floor"] * is_floor}
@@ -81,7 +81,7 @@ def test_a_level_log_can_be_given_its_clear_sky(tmp_path):
 
 @pytest.mark.parametrize("heading", ["PLL lock", "Sync", "Frame sync", "lock"])
 def test_a_word_that_is_not_known_to_mean_lock_is_none_and_is_named(heading, tmp_path):
-    words = ["LOCKED", "Synced", "1.0", "", "yes"] * 20 + ["Searching"] * 20
+    words = ["LOCKED", "Synced", "1.0", "", "yes"] * 20 + ["Searching", "N/A"] * 10
     run = run_log(tmp_path, {"esn0_db": noisy(np.full(120, 15.0), 0.2), heading: words})
     assert ROBUST not in run.epochs["mcs"][20:100] and set(run.epochs["mcs"][100:]) == {ROBUST}
     assert "'Searching'" in warning(run, "unknown_lock")["message"]
@@ -152,6 +152,12 @@ def test_an_endless_line_of_reports_is_refused(start, tmp_path, monkeypatch):
         list(read_reports(tmp_path / "reports"))
     log = run_log(tmp_path, {"cn0_dbhz": [52] * 9}).folder / "epochs.csv"
     assert "reports" in refusal("run", log, "--reports", tmp_path / "reports", out=tmp_path / "no")
+
+
+def test_a_logs_lost_frames_count_as_reports_and_are_named_otherwise(tmp_path):
+    columns = {"esn0_db": noisy(np.full(100, 15.0), 0.2), "Errored frames": [0] * 50 + [9] * 50}
+    assert "--reports" in warning(run_log(tmp_path, columns), "unused_column")["message"]
+    assert run_log(tmp_path, columns, "--reports", tmp_path / "log.csv").epochs["mcs"][-1] == ROBUST
 
 
 def test_a_kept_report_shows_its_modems_clock_by_when_it_arrived(tmp_path):

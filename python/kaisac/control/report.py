@@ -3,6 +3,7 @@
 
 import math
 import numbers
+import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,7 +18,9 @@ from ..text.decoding import printable
 
 ESN0_RANGE_DB = (-30, 60)
 BOUNDS = {">": HEALTH["ceiling"], "<": HEALTH["floor"]}  # the marks in front of a value at a limit
-_WITHOUT_LOCK = (99, 99.9, 99.99)  # what some modems then give for their Es/N0
+# What modems give for their Es/N0 without lock.
+_LEAST_FILL = 99
+_WITHOUT_LOCK = re.compile(r"\s*(los|unlock(ed)?|no.?(lock|sync|signal))\s*", re.I)
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ def _esn0(value: Any) -> tuple[float, str]:
     if isinstance(value, str) and value.lstrip()[:1] in BOUNDS:
         bound, value = value.lstrip()[0], value.lstrip()[1:].lstrip("=")
     with suppress(ValueError):
-        if abs(_number(value, "", -100, 100)) in _WITHOUT_LOCK:
+        if _WITHOUT_LOCK.fullmatch(str(value)) or abs(_number(value, "", -1e6, 1e6)) >= _LEAST_FILL:
             return math.nan, ""
     if math.isnan(esn0_db := _number(value, "esn0_db", *ESN0_RANGE_DB)):
         raise ValueError("it has no esn0_db")
@@ -86,7 +89,8 @@ def checked_report(fields: Any) -> Report:
     """Raise ValueError unless this is a dictionary with the keys of a report."""
     if not isinstance(fields, Mapping):
         raise ValueError("a report must be a dictionary")
-    locked = True if fields.get("locked") is None else fields["locked"]
+    fields = {str(key).lower(): value for key, value in fields.items()}
+    locked = next((fields[key] for key in ("locked", "lock") if fields.get(key) is not None), True)
     unknown_lock = ""
     if isinstance(locked, str):
         word, locked = locked, says_lock(locked)
@@ -96,9 +100,16 @@ def checked_report(fields: Any) -> Report:
         raise ValueError(f"locked must be true or false, not {locked!r:.30}")
     # What a modem without lock gives for its Es/N0 means nothing.
     esn0_db, bound = _esn0(fields.get("esn0_db")) if locked else (math.nan, "")
+    try:
+        return _completed(fields, esn0_db, bound, unknown_lock)
+    except ValueError:
+        if not math.isnan(esn0_db):
+            raise
+    return _completed({}, esn0_db, bound, unknown_lock)  # no other key may void a loss of lock
+
+
+def _completed(fields: Mapping[str, Any], esn0_db: float, bound: str, unknown_lock: str) -> Report:
     frames, errors = (_number(fields.get(key), key, 0, 1e12) for key in ("frames", "frame_errors"))
-    if errors > frames:
-        raise ValueError("frame_errors is above frames")
     errors = 0.0 if math.isnan(errors) else errors
     return Report(
         esn0_db,
@@ -108,7 +119,7 @@ def checked_report(fields: Any) -> Report:
         _moment(fields, "time"),
         _moment(fields, "arrived"),
         str(fields.get("mcs") or "")[:100],
-        errors if math.isnan(frames) else frames,
+        frames if frames >= errors else errors,
         errors,
         _number(fields.get("phase_noise_deg"), "phase_noise_deg", 0, 180),
     )

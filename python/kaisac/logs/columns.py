@@ -155,6 +155,11 @@ def _best(table: Table, columns: list[Column], first_will_do: bool = False) -> l
     return best[:1]
 
 
+def lost_frames_headings(table: Table) -> list[str]:
+    counts = re.compile(r"(frames?_?(errors?|errored|lost)|(errored|lost|bad)_?frames)")
+    return [heading for heading in table.headings if counts.fullmatch(heading)]
+
+
 def modem_column(table: Table, first: Rows) -> Column | None:
     """In a file of a modem's reports, an SNR or a C/N is its Es/N0 too."""
     columns = _candidates(table, first, "")

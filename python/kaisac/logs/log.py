@@ -15,7 +15,7 @@ from ..problems import InputError, Notice
 from ..settings import check_value
 from ..settings.sensing import CLEAR_SKY_SETTINGS
 from ..settings.simulation import LogSettings
-from .columns import is_own
+from .columns import is_own, lost_frames_headings
 from .log_file import Columns, Dropped, LogFile
 from .motion import MotionWatch
 from .order import LONG_GAP_S, in_order, select, usual_step_s
@@ -163,6 +163,9 @@ class Log:
         lacking = {"elevation_deg", "cn0_1_dbhz", "cn0_2_dbhz"} - self.columns.keys()
         if doubt := self._first.table.near_miss([*sorted(lacking), *taken]):
             self._note("unused_column", f"In {self.path.name}, {doubt}")
+        for heading in lost_frames_headings(self._first.table)[:1]:
+            advice = "to bar the rungs that lose frames, give the file as --reports too"
+            self._note("unused_column", f"In {self.path.name}, {heading} is not used; {advice}.")
         used = CLEAR_SKY_SETTINGS.get(self._level_kind)
         for name in {*CLEAR_SKY_SETTINGS.values()} - {used}:
             if getattr(settings, name) and not self._modem_only:

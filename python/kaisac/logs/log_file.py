@@ -143,6 +143,10 @@ class LogFile:
 
     def _locks(self, column: Column, rows: Rows) -> np.ndarray:
         cells = rows.texts(column.heading)
+        # Between a modem's reports, a logger may put its mark for no value into both columns.
+        if (esn0 := self.columns.get("esn0_db")) and any(map(is_blank, set(cells) - {""})):
+            pairs = zip(cells, rows.texts(esn0.heading), strict=True)
+            cells = ["" if is_blank(cell) and is_blank(value) else cell for cell, value in pairs]
         flags = {cell: says_lock(cell) for cell in set(cells)}
         odd = sorted(printable(cell.strip()[:20]) for cell, flag in flags.items() if flag is None)
         if odd and len(self._odd_words) < _MOST_NAMED:

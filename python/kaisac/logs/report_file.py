@@ -11,11 +11,11 @@ from typing import Any
 
 from ..control.report import BOUNDS
 from ..problems import InputError
-from ..text.cells import parse_number, says_lock
+from ..text.cells import is_blank, parse_number, says_lock
 from ..text.decoding import open_text, read_text, reading
 from ..text.table import LONGEST_LINE, Table
 from .clock import Clock
-from .columns import choose_columns, modem_column
+from .columns import choose_columns, lost_frames_headings, modem_column
 from .log_file import open_table
 
 REPORTS = "reports.jsonl"
@@ -71,7 +71,8 @@ def _rows(table: Table) -> Iterator[dict[str, Any]]:
     table.mark = table.mark or first.decimal_mark()
     columns = choose_columns(table, first, "", fade_only=True).values()
     locks = [column.heading for column in columns if column.kind == "lock"]
-    headings = {name: name for name in ("frames", "frame_errors") if name in table}
+    headings = {name: name for name in ("frames", "arrived_s") if name in table}
+    headings |= {"frame_errors": heading for heading in lost_frames_headings(table)[:1]}
     headings["esn0_db"] = esn0.heading
     for rows in table.batches():
         elapsed_s, dated_s = clock.read(rows)
@@ -82,7 +83,8 @@ def _rows(table: Table) -> Iterator[dict[str, Any]]:
                 for name, heading in headings.items()
             }
             fields["mcs"] = rows.texts("mcs")[row].strip() if "mcs" in table else None
-            words = (rows.texts(heading)[row] for heading in locks)
+            words = [rows.texts(heading)[row] for heading in locks]
+            words = [word for word in words if fields["esn0_db"] is not None or not is_blank(word)]
             fields["locked"] = next((word for word in words if not says_lock(word)), None)
             fields |= {"time_s": _known(time_s), "time_utc": _known(time_utc)}
             if fields["esn0_db"] is not None or fields["locked"]:

@@ -25,7 +25,7 @@ _LOCK_WORDS = {
 def says_lock(cell: str) -> bool | None:
     """Return None for a word that is not known. An empty cell says nothing against the lock."""
     word = re.sub(r"(?<=\d)[.,]0*$|[\s_]|(?<=[a-z])-", "", cell.strip().lower())
-    return is_blank(cell) or _LOCK_WORDS.get(word)
+    return word in ("", "nan") or word.startswith("#") or _LOCK_WORDS.get(word)
 
 
 def is_blank(cell: str) -> bool:
