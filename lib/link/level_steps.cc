@@ -36,7 +36,10 @@ void level_steps::judge(double time_s, double level_db)
 {
     d_now = d_jump.before;
     const double rise_db = level_db - d_jump.from_db;
-    if (rise_db > d_limit_db) {
+    // A level that is back where it lately was has only dipped.
+    if (rise_db > d_limit_db && std::abs(level_db - d_smooth_db.value) < near_db) {
+        d_now.loss_db = std::max(d_now.loss_db - rise_db, 0.0);
+    } else if (rise_db > d_limit_db) {
         const double undone_db = std::min(rise_db, d_now.loss_db), rest_db = rise_db - undone_db;
         const double depth_db = std::max(d_jump.depth_db - undone_db, 0.0);
         d_now.loss_db -= undone_db;

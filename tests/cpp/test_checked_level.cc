@@ -126,6 +126,15 @@ TEST_CASE("spikes and glitches leave nothing")
     }
 }
 
+TEST_CASE("a dip that ends at once leaves nothing")
+{
+    input one{0.1, 0.01, 0.1};
+    one.read(200, 0);
+    one.read(10, [](int k) { return -0.3 * k; });
+    one.read(10, 0);
+    CHECK(one.check.steps.total_db() == 0);
+}
+
 TEST_CASE("a slow loss that ends at once is believed once the level has rested at the clear sky")
 {
     input one;
