@@ -58,7 +58,8 @@ bool level_floor::add(const reading& now, double rounding_db)
         // The peak of a shower can pass for a floor once, but hardly for twice as long. A level
         // that has never been higher may be flat for any reason.
         if (d_flat_s >= 2 * window_s && d_highest_db > d_flat_db + in_fade_db) {
-            d_clear_db = now.level_db - share_db(now.level_db) + now.depth_db;
+            if (!(std::abs(d_floor_db - d_flat_db) < near_db))
+                d_clear_db = now.level_db - share_db(now.level_db) + now.depth_db;
             d_floor_db = d_flat_db;
         }
     }
