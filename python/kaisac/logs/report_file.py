@@ -72,7 +72,8 @@ def _rows(table: Table) -> Iterator[dict[str, Any]]:
     columns = choose_columns(table, first, "", fade_only=True).values()
     locks = [column.heading for column in columns if column.kind == "lock"]
     headings = {name: name for name in ("frames", "arrived_s") if name in table}
-    headings |= {"frame_errors": heading for heading in lost_frames_headings(table)[:1]}
+    if lost := lost_frames_headings(table):
+        headings["frame_errors"] = lost[0]
     headings["esn0_db"] = esn0.heading
     for rows in table.batches():
         elapsed_s, dated_s = clock.read(rows)
