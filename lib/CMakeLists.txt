@@ -9,6 +9,7 @@ add_library(kaisac-logic STATIC
     link/fade_forecaster.cc
     link/level_floor.cc
     link/level_steps.cc
+    link/line_sky.cc
     link/link_decision.cc
     link/modem_level.cc
     link/modem_offset.cc

@@ -60,7 +60,7 @@ char* write_number(char* at, double value, const text_column& column)
 {
     if (column.form == 'T')
         return write_utc(at, value);
-    if (column.form == 'f' && column.digits <= 6)
+    if (column.form != 'g' && column.digits <= 6)
         return write_fixed(at, value, column.digits);
     return std::to_chars(at, at + longest_cell, value, std::chars_format::general, column.digits)
         .ptr;
@@ -74,8 +74,10 @@ void append_row(std::string& text,
 {
     char cell[longest_cell + 1];
     for (const auto& column : columns) {
-        double value;
-        std::memcpy(&value, reinterpret_cast<const char*>(&now) + column.offset, sizeof(value));
+        const auto* field = reinterpret_cast<const uint8_t*>(&now) + column.offset;
+        double value = *field;
+        if (column.form != 'B')
+            std::memcpy(&value, field, sizeof(value));
         if (!std::isnan(value) && column.form == 'N')
             text += names.at(value);
         else if (!std::isnan(value))

@@ -11,7 +11,8 @@ namespace gr::kaisac
 
 struct text_column {
     size_t offset; //!< of the field, in bytes
-    char form;     //!< 'f' or 'g' as in printf, 'T' for a time in UTC, or 'N' for a name's number
+    char form; //!< 'f' or 'g' as in printf, 'T' for a time in UTC, 'N' for a name's number, 'B' for
+               //!< a byte
     int digits;
 };
 

@@ -10,6 +10,7 @@ namespace
 constexpr double same_band = 0.05;
 constexpr double ratio_memory_s = 600, dry_db2 = 0.05, largest_excess = 0.15;
 constexpr size_t most_lines = 16;
+constexpr double first_level_s = 3; // outlasts the settling of a new noise floor, and shows a slope
 constexpr double highest_floor_dbhz =
     35; // an estimate of C/N0 flattens only where the tone is weak
 constexpr double db_per_neper = 8.685889638, least_sigma_db = 0.005;
@@ -47,9 +48,10 @@ baseline fade_estimator::new_sky(size_t tone) const
 void fade_estimator::forget_sky()
 {
     for (size_t tone = 0; tone < 2; tone++) {
-        d_skies[tone] = {{0, new_sky(tone)}};
+        line_sky first{0, new_sky(tone)};
         if (d_recalled)
-            d_skies[tone].back().sky.recall((*d_recalled)[tone]);
+            first.sky.recall((*d_recalled)[tone]);
+        d_tones[tone] = {{first}, first};
     }
     d_link_range_m = d_first_range_m = d_config.clear_sky_range_m;
     d_last_fade_db = 0;
@@ -58,13 +60,13 @@ void fade_estimator::forget_sky()
 
 std::array<sky_memory, 2> fade_estimator::memory() const
 {
-    // The next run knows nothing of the steps.
+    // The next run knows nothing of the steps, nor of earlier lines.
     std::array<sky_memory, 2> known;
     for (size_t tone = 0; tone < 2; tone++) {
-        const line_sky& own = d_skies[tone].back();
+        const line_sky& own = trusted_sky(tone);
         for (auto& way : known[tone] = own.sky.memory())
             for (double& level_db : way)
-                level_db += own.check.steps.total_db();
+                level_db += own.gain_db + own.check.steps.total_db();
     }
     return known;
 }
@@ -86,38 +88,66 @@ std::array<double, 2> fade_estimator::spreadings_db(const epoch& now)
     return {2 * to_db(now.range_m / d_link_range_m), 2 * to_db(now.range_m / d_first_range_m)};
 }
 
-// A line that only stands in for a lost one may be that one, moved and in a fade.
+const line_sky& fade_estimator::trusted_sky(size_t tone) const
+{
+    const tone_skies& own = d_tones[tone];
+    const auto found = std::find_if(own.lines.begin(), own.lines.end(), [&](const line_sky& one) {
+        return one.line == own.trusted_line;
+    });
+    return found == own.lines.end() || own.trail.empty() ? own.first : *found;
+}
+
 // Returns the fade that the line is known to be in.
 double fade_estimator::take_line(const epoch& now, size_t tone)
 {
-    auto& skies = d_skies[tone];
-    double known_fade_db = d_last_fade_db;
-    if (now.line[tone] != skies.back().line) {
-        const auto known = std::find_if(skies.begin(), skies.end(), [&](const auto& one) {
-            return one.line == now.line[tone];
-        });
-        line_sky next = skies.back();
-        next.line = now.line[tone];
-        if (known != skies.end()) {
-            next = *known;
-            skies.erase(known);
-        } else if (!std::isnan(now.line_fade_db[tone])) {
-            next = {now.line[tone], new_sky(tone)};
-            known_fade_db = now.line_fade_db[tone];
-        }
-        if (skies.size() == most_lines)
-            skies.erase(skies.begin());
-        skies.push_back(next);
-        d_forecaster.restart();
+    auto& [lines, first, trusted_line, trail] = d_tones[tone];
+    if (now.line[tone] == lines.back().line)
+        return d_last_fade_db;
+    d_forecaster.restart();
+    const auto known = std::find_if(lines.begin(), lines.end(), [&](const line_sky& one) {
+        return one.line == now.line[tone];
+    });
+    if (known != lines.end()) {
+        std::rotate(known, known + 1, lines.end());
+        return 0;
     }
-    return known_fade_db;
+    const bool stands_in = std::isnan(now.line_fade_db[tone]);
+    line_sky next = stands_in ? trusted_sky(tone) : first;
+    next.line = now.line[tone];
+    next.taking_over = stands_in && !trail.empty();
+    next.first_seconds = {};
+    if (lines.size() == most_lines)
+        lines.erase(lines.begin() + (lines.front().line == trusted_line));
+    lines.push_back(next);
+    if (stands_in)
+        return trail.empty() ? d_last_fade_db : 0;
+    const bool after_a_loss = !trail.empty() && now.time_s - trail.last_s() > 2 * now.epoch_s;
+    return std::max(now.line_fade_db[tone], after_a_loss ? trail.last_fade_db() : 0);
+}
+
+// A new line takes over the fade where the old one left it. One reading is too rough for that.
+bool fade_estimator::has_taken_over(const epoch& now, size_t tone, double level_db)
+{
+    line_sky& own = d_tones[tone].lines.back();
+    if (!own.taking_over)
+        return true;
+    const fade_trail& trail = d_tones[tone].trail;
+    own.first_seconds.add(now.time_s, trail.clear_db() - level_db, trail.clear_db());
+    if (now.time_s - own.first_seconds.first_s() < first_level_s)
+        return false;
+    own.taking_over = false;
+    own.gain_db += own.check.steps.total_db() + trail.gain_db(own.first_seconds);
+    own.check = {};
+    return true;
 }
 
 std::optional<level_loss>
 fade_estimator::tone_loss(epoch& now, size_t tone, double level_db, beacon_loss& loss)
 {
     const double known_fade_db = take_line(now, tone);
-    line_sky& own = d_skies[tone].back();
+    if (!has_taken_over(now, tone, level_db))
+        return {};
+    line_sky& own = d_tones[tone].lines.back();
     const auto spreadings = spreadings_db(now);
     const bool bare = d_kind != level_kind::none;
     // The tracker takes the noise out of its own C/N0.
@@ -127,27 +157,36 @@ fade_estimator::tone_loss(epoch& now, size_t tone, double level_db, beacon_loss&
     const checked_reading checked =
         own.check.add({now.time_s, level_db, now.epoch_s, own.depth_db, noise_db2, may_have_floor},
                       {d_told, INFINITY, std::isnan(spreadings[0]) ? 0 : spreadings[0]});
-    // A frozen tone is left out. One on its floor still gives the least that the fade can be.
-    const bool frozen = checked.health == input_health::frozen;
-    if (now.beacon_health != input_health::floor && !(frozen && usable(now.beacon_health)))
-        now.beacon_health = checked.health;
+    // A frozen or unproven tone is left out. One on its floor gives the least that the fade can be.
+    const bool unproven = now.unproven >> tone & 1, frozen = checked.health == input_health::frozen;
+    if (now.beacon_health != input_health::floor &&
+        !((frozen || unproven) && usable(now.beacon_health)))
+        now.beacon_health = unproven ? input_health::unproven : checked.health;
     if (frozen)
         return {};
     loss.jumped |= checked.change != level_steps::change::gently;
     if (checked.change == level_steps::change::rose)
         d_forecaster.restart();
-    const level_loss measured = own.sky.measure(now, checked.level_db, spreadings, known_fade_db);
+    const level_loss measured =
+        own.sky.measure(now, checked.level_db - own.gain_db, spreadings, known_fade_db);
     own.depth_db = measured.fade_db;
+    if (unproven) {
+        now.fade_db = measured.fade_db;
+        return {};
+    }
+    if (std::exchange(d_tones[tone].trusted_line, own.line) != own.line)
+        d_tones[tone].trail = {};
+    d_tones[tone].trail.add(now.time_s, measured.fade_db, level_db + measured.fade_db);
     return measured;
 }
 
 double fade_estimator::confirm_step(double gain_db)
 {
-    const double step_db = d_skies[0].back().check.steps.recent_db();
+    const double step_db = d_tones[0].lines.back().check.steps.recent_db();
     if (!(step_db > 0 && std::abs(gain_db - step_db) < step_db / 2))
         return 0;
-    for (auto& skies : d_skies)
-        skies.back().check.steps.confirm(INFINITY);
+    for (auto& own : d_tones)
+        own.lines.back().check.steps.confirm(INFINITY);
     return step_db;
 }
 
@@ -211,8 +250,8 @@ beacon_loss fade_estimator::process(epoch& now, double ahead_s)
     const fade_belief measured = measure(now, loss);
     if (!d_had_level)
         now.beacon_health = input_health::none;
-    now.level_step_db = std::max(d_skies[0].back().check.steps.recent_db(),
-                                 d_skies[1].back().check.steps.recent_db());
+    now.level_step_db = std::max(d_tones[0].lines.back().check.steps.recent_db(),
+                                 d_tones[1].lines.back().check.steps.recent_db());
     if (std::isnan(measured.mean_db))
         return loss;
     d_recalled.reset();

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "baseline.h"
-#include "checked_level.h"
 #include "fade_forecaster.h"
+#include "line_sky.h"
 
 #include <optional>
 
@@ -44,24 +43,26 @@ public:
     void recall(const std::array<sky_memory, 2>& known);
 
 private:
-    struct line_sky {
-        double line;
-        baseline sky;
-        checked_level check{};
-        double depth_db = 0;
+    struct tone_skies {
+        std::vector<line_sky> lines;          // the last is in use
+        line_sky first{0, baseline(unknown)}; // what a line starts from that follows none
+        double trusted_line = 0;
+        fade_trail trail{};
     };
 
     baseline new_sky(size_t tone) const;
     void forget_sky();
     std::array<double, 2> spreadings_db(const epoch& now);
+    const line_sky& trusted_sky(size_t tone) const;
     double take_line(const epoch& now, size_t tone);
+    bool has_taken_over(const epoch& now, size_t tone, double level_db);
     std::optional<level_loss>
     tone_loss(epoch& now, size_t tone, double level_db, beacon_loss& loss);
     double as_tone_1(double second_db, double first_db, double step_s);
     fade_belief measure(epoch& now, beacon_loss& loss);
 
     fade_config d_config;
-    std::array<std::vector<line_sky>, 2> d_skies;        // for each tone; the last is in use
+    std::array<tone_skies, 2> d_tones;
     std::optional<std::array<sky_memory, 2>> d_recalled; // until a level has come
     level_kind d_kind = level_kind::none;
     input_health d_told = input_health::none;

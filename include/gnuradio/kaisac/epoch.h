@@ -23,7 +23,7 @@ enum class command_reason { none, start, step_down, step_up, pilots, heartbeat, 
 enum class level_kind { none, level, fade, snr, attenuation };
 
 //! What the check of an input found. A source that knows of a ceiling or a floor may say so.
-enum class input_health : uint8_t { none, good, ceiling, floor, frozen, stale, unlocked };
+enum class input_health : uint8_t { none, good, ceiling, floor, frozen, stale, unlocked, unproven };
 
 //! In `lost_rung`, for lost frames whose rung the modem did not name.
 constexpr uint16_t unnamed_rung = 0xffff;
@@ -114,10 +114,13 @@ struct epoch {
     uint16_t lost_rung = 0;   //!< 1 more than the rung that lost frames, or unnamed_rung
     uint16_t barred_rung = 0; //!< the slowest that the estimate supports and failures bar
     uint8_t link_down = 0;
-    uint8_t spare_byte = 0;
+    uint8_t unproven = 0;    //!< a bit for each tone whose line is not trusted to be the beacon
     float level_step_db = 0; //!< how far jumps have moved the beacon's baseline
 
-    std::array<float, 3> spare{};
+    //! How far from its tone's listed frequency a strong line is left unused; 0 for none.
+    float unused_line_hz = 0;
+
+    std::array<float, 2> spare{};
 };
 
 static_assert(sizeof(epoch) == 64 * sizeof(double));

@@ -86,7 +86,9 @@ void bind_epoch(py::module& m)
     FIELD(lost_rung);
     FIELD(barred_rung);
     FIELD(link_down);
+    FIELD(unproven);
     FIELD(level_step_db);
+    FIELD(unused_line_hz);
     m.attr("epoch_fields") = fields;
     m.attr("unnamed_rung") = unnamed_rung;
     m.attr("blank_epoch") = py::bytes(reinterpret_cast<const char*>(&blank), sizeof blank);
@@ -107,7 +109,8 @@ void bind_epoch(py::module& m)
         .value("floor", input_health::floor)
         .value("frozen", input_health::frozen)
         .value("stale", input_health::stale)
-        .value("unlocked", input_health::unlocked);
+        .value("unlocked", input_health::unlocked)
+        .value("unproven", input_health::unproven);
     py::enum_<command_reason>(m, "command_reason")
         .value("none", command_reason::none)
         .value("start", command_reason::start)
