@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "known_line.h"
+
+namespace gr::kaisac
+{
+
+namespace
+{
+constexpr double quick_s = 1, level_memory_s = 6; // three surveys
+// More than a survey's noise, and three times the rms slope of a 10 dB fade.
+constexpr double jump_db = 2, fastest_fade_db_s = 0.3;
+constexpr double warming_db_s = 0.001; // a spur's level follows the temperature more slowly
+constexpr double drift_memory_s = 30;
+// A weak carrier's error in a survey, and that of a drift which a few surveys gave.
+constexpr double survey_error_hz = 5, drift_error_hz_s = 0.5;
+} // namespace
+
+void level_history::add(double level_db, double step_s)
+{
+    const bool jumped =
+        std::abs(level_db - d_quick_db.value) > jump_db + fastest_fade_db_s * step_s;
+    if (!d_quick_db.count || (jumped && (step_s == 0 || (d_jumped_s += step_s) >= quick_s))) {
+        d_mean_db = d_quick_db = {};
+        d_high_db = d_low_db = level_db;
+    } else if (jumped) {
+        return; // such as the frame in which the line ends
+    }
+    d_jumped_s = 0;
+    d_quick_db.add(level_db, step_s > 0 ? quick_s / step_s : 1);
+    d_mean_db.add(level_db, step_s > 0 ? level_memory_s / step_s : 1);
+    d_best_db = std::max(d_best_db, now_db());
+    d_high_db = std::max(d_high_db - warming_db_s * step_s, now_db());
+    d_low_db = std::min(d_low_db + warming_db_s * step_s, now_db());
+    d_high_age_s = now_db() < d_high_db - weather_db / 2 ? d_high_age_s + step_s : 0;
+    d_low_age_s = now_db() > d_low_db + weather_db / 2 ? d_low_age_s + step_s : 0;
+}
+
+double known_line::expected_hz(double time_s) const
+{
+    const bool sweeps = last.steady() && std::abs(last.rate_hz_s) > orbit_rate_hz_s;
+    return last.freq_hz + (sweeps ? last.rate_hz_s : drift_hz_s) * (time_s - heard_s);
+}
+
+double known_line::doubt_hz(double time_s) const
+{
+    return survey_error_hz + drift_error_hz_s * (time_s - heard_s);
+}
+
+void known_line::update(const line& heard, double time_s, bool alone)
+{
+    const double step_s = time_s - heard_s;
+    if (hearings && step_s > 0) {
+        const bool in_line = heard.steady() && last.steady() &&
+                             std::abs(heard.freq_hz - expected_hz(time_s)) < 2 * doubt_hz(time_s);
+        straight = in_line ? straight + 1 : 0;
+        drift_span_s = std::min(drift_span_s + step_s, std::max(drift_memory_s, step_s));
+        drift_hz_s += (heard.freq_hz - last.freq_hz - drift_hz_s * step_s) / drift_span_s;
+    }
+    if (alone || !hearings) {
+        // What it did while it was not heard is no evidence.
+        const double level_step_s = misses ? 0 : step_s;
+        cn0.add(std::max(to_db(heard.cn0_hz), strong_dbhz), level_step_s);
+        power.add(to_db(heard.power()), level_step_s);
+    }
+    if (heard.steady())
+        carrier_power.add(heard.carrier_power, drift_memory_s / level_memory_s);
+    at_center = heard.at_center() || (at_center && std::abs(heard.freq_hz) < survey_error_hz);
+    last = heard;
+    heard_s = time_s;
+}
+
+} // namespace gr::kaisac

@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "line_score.h"
+
+#include <array>
+
+namespace gr::kaisac
+{
+
+namespace
+{
+constexpr double alike_db = 2; // two readings of one line differ by less
+constexpr double spare_db = 6; // a satellite's spare beacon is this near its main one
+constexpr double far_db = 12;  // a line this far under another is no rival to it
+constexpr double soon_s = 5;   // a lost line is sought, and a wide one confirmed, in this time
+
+enum kind {
+    first,
+    strongest,
+    nearest,
+    successor,
+    paired,
+    doppler,
+    weather,
+    beside,
+    unfaded,
+    dwarfed,
+    sideband,
+    horizon,
+    stored,
+    kinds
+};
+
+bool heard_now(const known_line& one) { return one.misses == 0; }
+bool same(const known_line& one, const known_line* other)
+{
+    return other && one.number == other->number;
+}
+
+template <typename Test>
+bool any_other(const known_line& one, const score_context& all, Test holds)
+{
+    return std::any_of(all.lines.begin(), all.lines.end(), [&](const known_line& other) {
+        return &other != &one && other.last.eligible && holds(other);
+    });
+}
+
+//! Whether its strength makes it a candidate at all.
+bool competes(const known_line& one)
+{
+    return one.last.eligible && one.hearings && !one.at_center && !one.evidence[stored] &&
+           !one.evidence[horizon] && !one.evidence[sideband];
+}
+
+//! The line that mirrors `side` about `carrier`, as the two sidebands of a ranging tone do.
+bool has_mirror(const known_line& side, const known_line& carrier, const score_context& all)
+{
+    const double mirror_hz = 2 * carrier.last.freq_hz - side.last.freq_hz;
+    const auto sharp = [](const known_line& any) { return heard_now(any) && !any.last.wide; };
+    return sharp(side) && sharp(carrier) && !carrier.at_center &&
+           any_other(side, all, [&](const known_line& other) {
+               return &other != &carrier && sharp(other) &&
+                      std::abs(other.last.freq_hz - mirror_hz) < 2 * side.doubt_hz(side.heard_s) &&
+                      std::abs(other.power.now_db() - side.power.now_db()) < alike_db;
+           });
+}
+
+//! The most power that it has had, with that of its sidebands.
+double strength_db(const known_line& one, const score_context& all)
+{
+    double power = from_db(one.power.best_db());
+    for (const known_line& other : all.lines)
+        if (&other != &one && other.evidence[sideband] && has_mirror(other, one, all))
+            power += from_db(other.power.best_db());
+    return to_db(power);
+}
+
+bool is_sideband(const known_line& one, const score_context& all)
+{
+    if (!heard_now(one) || same(one, all.beacon))
+        return one.evidence[sideband];
+    return any_other(one, all, [&](const known_line& carrier) {
+        return carrier.power.now_db() > one.power.now_db() - far_db &&
+               has_mirror(one, carrier, all);
+    });
+}
+
+bool is_stored(const known_line& one, const score_context&) { return one.stored; }
+
+// The orbit is asked again each time, so that better elements put it right.
+bool was_under_horizon(const known_line& one, const score_context& all)
+{
+    return all.heard.hidden_at(one.hidden_utc_s);
+}
+
+bool starting(const score_context& all)
+{
+    return !(all.heard.time_s > all.trusted_since_s + soon_s);
+}
+
+bool was_first(const known_line& one, const score_context& all)
+{
+    const bool is_new = all.heard.time_s - one.first_s < soon_s || one.hearings <= 2;
+    if (!starting(all) || !is_new || (!heard_now(one) && all.beacon))
+        return one.evidence[first];
+    const double own_db = strength_db(one, all);
+    return competes(one) && heard_now(one) && !any_other(one, all, [&](const known_line& other) {
+               return competes(other) && other.power.best_db() > own_db - alike_db;
+           });
+}
+
+bool is_strongest(const known_line& one, const score_context& all)
+{
+    const double own_db = one.power.now_db();
+    if (all.beacon && (own_db < all.beacon->power.best_db() - far_db ||
+                       (!competes(one) && !same(one, all.beacon))))
+        return false;
+    return !any_other(one, all, [&](const known_line& other) {
+        return heard_now(other) && competes(other) &&
+               (!competes(one) || other.power.now_db() > own_db + alike_db);
+    });
+}
+
+// The weakest evidence, since an LNB can be far off.
+bool is_nearest(const known_line& one, const score_context& all)
+{
+    const auto off_hz = [&](const known_line& any) {
+        return std::abs(any.last.freq_hz - all.heard.nominal_hz);
+    };
+    return one.evidence[strongest] && !any_other(one, all, [&](const known_line& other) {
+               return competes(other) && off_hz(other) < off_hz(one);
+           });
+}
+
+bool took_over(const known_line& one, const score_context& all)
+{
+    if (!all.beacon || same(one, all.beacon))
+        return one.evidence[successor];
+    const double gap_s = one.first_s - all.beacon->heard_s;
+    const double change_db = std::abs(strength_db(one, all) - all.beacon->power.now_db());
+    const double bare_change_db = std::abs(one.power.now_db() - all.beacon->power.now_db());
+    // A survey hears the weaker of two close carriers only now and then.
+    const bool hidden_before = any_other(one, all, [&](const known_line& other) {
+        return other.pure() && heard_now(other) && other.power.now_db() > one.power.now_db() &&
+               std::abs(other.last.freq_hz - one.last.freq_hz) < resolved_hz;
+    });
+    return !heard_now(*all.beacon) && competes(one) && !hidden_before && gap_s > -soon_s &&
+           std::min(change_db, bare_change_db) < (gap_s < soon_s ? spare_db : alike_db);
+}
+
+// A spur can come at the same offset in both channels, and is the best pair once the beacon has
+// gone.
+bool is_paired(const known_line& one, const score_context& all)
+{
+    const bool in_pair =
+        all.heard.paired_hz && heard_now(one) &&
+        std::abs(one.last.freq_hz - *all.heard.paired_hz) < one.doubt_hz(one.heard_s);
+    return one.evidence[paired] ||
+           (in_pair && !(one.evidence[beside] && all.beacon && !heard_now(*all.beacon)));
+}
+
+bool has_doppler(const known_line& one, const score_context&)
+{
+    const double rate_hz_s = one.last.steady() ? one.last.rate_hz_s : one.drift_hz_s;
+    return one.evidence[doppler] ||
+           (one.drift_span_s > (one.last.steady() ? 0 : soon_s) && one.streak >= 2 &&
+            std::min(std::abs(rate_hz_s), std::abs(one.drift_hz_s)) > orbit_rate_hz_s);
+}
+
+bool shows_weather(const known_line& one, const score_context&)
+{
+    return one.evidence[weather] || one.swing_db() > weather_db;
+}
+
+bool is_dwarfed(const known_line& one, const score_context& all)
+{
+    return !one.evidence[weather] && any_other(one, all, [&](const known_line& other) {
+        return heard_now(other) && competes(other) &&
+               other.power.now_db() > one.power.best_db() + far_db;
+    });
+}
+
+bool was_beside(const known_line& one, const score_context& all)
+{
+    if (same(one, all.beacon) || one.evidence[successor])
+        return false;
+    return one.evidence[beside] || (heard_now(one) && all.beacon && heard_now(*all.beacon) &&
+                                    !all.beacon->evidence[dwarfed]);
+}
+
+bool stayed_unfaded(const known_line& one, const score_context& all)
+{
+    if (one.evidence[weather] || one.evidence[doppler])
+        return false;
+    return one.evidence[unfaded] ||
+           (heard_now(one) && one.swing_db() < weather_db / 2 &&
+            any_other(one, all, [&](const known_line& other) {
+                return heard_now(other) && other.swing_db() > weather_db &&
+                       all.heard.time_s - one.first_s > other.power.swing_age_s() &&
+                       other.power.best_db() > one.power.best_db() - far_db;
+            }));
+}
+
+struct evidence {
+    kind name;
+    int weight;
+    const char* words;
+    bool (*holds)(const known_line&, const score_context&);
+};
+
+// In the order in which they are worked out, since the later stand on the earlier.
+constexpr std::array<evidence, kinds> all_evidence{{
+    {stored, -5, "was stored as a spur", is_stored},
+    {horizon, -5, "was heard under the horizon", was_under_horizon},
+    {sideband, -10, "is one of two sidebands", is_sideband},
+    {weather, 10, "has faded as rain makes it", shows_weather},
+    {doppler, 10, "has an orbit's Doppler", has_doppler},
+    {paired, 10, "is shifted as the other tone is", is_paired},
+    {first, 5, "was clearly the strongest at the start", was_first},
+    {successor, 5, "began as the beacon ended, and as strong", took_over},
+    {strongest, 3, "is the strongest", is_strongest},
+    {nearest, 1, "is also the nearest to the listed frequency", is_nearest},
+    {dwarfed, -5, "is far weaker than another", is_dwarfed},
+    {beside, -3, "was heard beside the beacon", was_beside},
+    {unfaded, -10, "stayed while another faded", stayed_unfaded},
+}};
+} // namespace
+
+void weigh(std::vector<known_line>& lines, const score_context& context)
+{
+    for (const evidence& one : all_evidence)
+        for (known_line& known : lines)
+            known.evidence[one.name] = one.holds(known, context);
+}
+
+int score(const known_line& known)
+{
+    int sum = 0;
+    for (const evidence& one : all_evidence)
+        sum += known.evidence[one.name] * one.weight;
+    return sum;
+}
+
+std::vector<std::string> evidence_words(const known_line& known)
+{
+    std::vector<std::string> words;
+    for (const evidence& one : all_evidence)
+        if (known.evidence[one.name])
+            words.push_back(one.words + std::string(one.weight > 0 ? " (+" : " (") +
+                            std::to_string(one.weight) + ")");
+    return words;
+}
+
+bool shown_to_be_other(const known_line& one)
+{
+    return score(one) < trusted_score &&
+           (one.evidence[beside] || one.evidence[horizon] || one.evidence[stored]);
+}
+
+bool is_successor(const known_line& one) { return one.evidence[successor]; }
+
+bool is_explained(const known_line& one) { return one.evidence[unfaded] || one.evidence[sideband]; }
+
+std::vector<double> sidebands_hz(const known_line& carrier, const score_context& all)
+{
+    std::vector<double> offsets_hz;
+    for (const known_line& other : all.lines)
+        if (other.evidence[sideband] && other.last.freq_hz > carrier.last.freq_hz &&
+            has_mirror(other, carrier, all))
+            offsets_hz.push_back(other.last.freq_hz - carrier.last.freq_hz);
+    return offsets_hz;
+}
+
+} // namespace gr::kaisac
