@@ -16,8 +16,10 @@ add_library(kaisac-logic STATIC
     link/rate_machine.cc
     link/rung_bars.cc
     link/stillness.cc
+    tracker/known_line.cc
     tracker/known_lines.cc
-    tracker/line_choice.cc)
+    tracker/line_choice.cc
+    tracker/line_score.cc)
 target_include_directories(kaisac-logic PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 # NaN means "unknown" throughout, so -ffast-math must never be added.
 target_compile_options(kaisac-logic PUBLIC -Wall -Wextra -fno-math-errno

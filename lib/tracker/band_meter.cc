@@ -24,11 +24,21 @@ constexpr double tone_cells = 4;           // a cell is the reciprocal of the fr
 constexpr double least_sigmas = 4.5;       // noise passes this 3 times in a million
 constexpr double floor_doubt = 0.05;       // a radio's passband ripples by 0.2 dB
 constexpr double least_step = 0.1;         // 0.4 dB: keying moves a frame's power by less
+constexpr double spur_allowance = 1.2;     // a survey gives a carrier's power to 0.8 dB
+constexpr double core_hz = 250; // a smeared or keyed line has most of its power within it
+constexpr double beat_frames = 40, most_beat_frames = 15; // for a carrier as strong as the line
 } // namespace
 
 band_meter::band_meter(double sample_rate_hz, double frame_s)
     : d_sample_rate_hz(sample_rate_hz), d_frame_s(frame_s)
 {
+}
+
+//! What summing a span of samples leaves of the power this far from the centre.
+double band_meter::droop(double bins) const
+{
+    const double angle = pi * bins * bin_hz() / d_sample_rate_hz;
+    return square(std::sin(d_span * angle) / d_span / std::sin(angle));
 }
 
 void band_meter::set_span(size_t span)
@@ -53,11 +63,8 @@ void band_meter::set_span(size_t span)
     const int reach = std::min<int>(own_hz / bin_hz(), half / 2);
     d_own.resize(2 * reach + 1);
     d_droop.assign(d_own.size(), 1);
-    for (int k = 1; k <= reach; k++) {
-        const double angle = pi * k * bin_hz() / d_sample_rate_hz;
-        d_droop[reach - k] = d_droop[reach + k] =
-            square(std::sin(span * angle) / span / std::sin(angle));
-    }
+    for (int k = 1; k <= reach; k++)
+        d_droop[reach - k] = d_droop[reach + k] = droop(k);
     d_noise.lay_out(d_group_bins * bin_hz(), d_group_bins * bin_hz() * d_frame_s / window_variance);
 }
 
@@ -68,6 +75,7 @@ void band_meter::start(double noise_power)
     d_noise.reset(noise_power);
     d_sum = d_summed = d_filled = 0;
     d_last_power = 0;
+    d_cn0_hz = {};
     d_wide = true;
 }
 
@@ -108,34 +116,68 @@ void band_meter::gather_flanks(const volk::vector<float>& power, const band_sett
         }
         // A wide line's centre jitters, which would smear a neighbour into a false floor.
         const double step_hz = (side ? 1 : -1) * d_group_bins * bin_hz();
-        for (const line& other : band.others)
+        for (const neighbour& other : band.others)
             if (band.wide && std::abs(other.freq_hz - band.center_hz) > 8 * std::abs(step_hz))
-                cut_out(other, band.center_hz, step_hz / 2, step_hz, d_flanks[side]);
+                cut_out(other, band.center_hz, step_hz / 2, step_hz, d_flanks[side], false);
     }
 }
 
-// Another line gives way to what lies on both sides of it. Element 0 is `first_hz` from the centre.
-void band_meter::cut_out(const line& other,
+// Another line gives way to what lies on both sides of it. With `keep_rest`, what is there beyond
+// its known power stays, since that may be the core of a wide line. Element 0 is `first_hz` from
+// the centre.
+void band_meter::cut_out(const neighbour& other,
                          double center_hz,
                          double first_hz,
                          double step_hz,
-                         std::vector<double>& powers) const
+                         std::vector<double>& powers,
+                         bool keep_rest) const
 {
     // Beyond k cells the window leaks 0.6 / k^5 of a line's power, and 20 dB-Hz does no harm.
-    const double cells = std::max(tone_cells, std::pow(0.006 * other.cn0_hz, 0.2));
+    const double cells = std::max(tone_cells, std::pow(0.006 * other.power / d_noise.power(), 0.2));
     const double half =
-        (cells / d_frame_s + std::abs(other.rate_hz_s) * d_frame_s) / std::abs(step_hz);
+        (cells / d_frame_s + other.doubt_hz + std::abs(other.rate_hz_s) * d_frame_s) /
+        std::abs(step_hz);
     const int size = powers.size(), wing = std::ceil(d_group_bins * bin_hz() / std::abs(step_hz));
     const double at =
         (std::remainder(other.freq_hz - center_hz, d_sample_rate_hz) - first_hz) / step_hz;
     if (at + half < 0 || at - half >= size)
         return;
     const int first = std::max<int>(at - half, 0), end = std::min<int>(at + half + 2, size);
-    running_mean beside;
+    std::array<running_mean, 2> beside; // under it and over it
     for (int k = std::max(first - wing, 0); k < std::min(end + wing, size); k++)
         if (k < first || k >= end)
-            beside.add(powers[k], INFINITY);
-    std::fill(powers.begin() + first, powers.begin() + end, beside.value);
+            beside[keep_rest && k >= end].add(powers[k], INFINITY);
+    const auto from = powers.begin() + first, to = powers.begin() + end;
+    double power = beside[0].value;
+    if (keep_rest) {
+        const double there = std::accumulate(from, to, 0.0) / (end - first);
+        const double rest =
+            there - spur_allowance * other.power / std::abs(step_hz) / (end - first);
+        // The higher side may be the wide line's core.
+        const double lower =
+            std::min(beside[!beside[0].count].value, beside[beside[1].count > 0].value);
+        power = std::max(rest, std::min(lower, there));
+    }
+    std::fill(from, to, power);
+}
+
+// Sidebands are equal, so the stronger of a pair has another line on it.
+double band_meter::sidebands_sum(const volk::vector<float>& power, const band_setting& band) const
+{
+    const int size = power.size(), half = tone_cells / d_frame_s / bin_hz();
+    double sum = 0;
+    for (const double offset_hz : band.sidebands_hz) {
+        const int middle = std::lround(offset_hz / bin_hz());
+        if (d_span > 1 && middle + half >= size / 2)
+            continue;
+        std::array<double, 2> sides{};
+        for (int k = middle - half; k <= middle + half; k++) {
+            sides[0] += power[k % size] - d_noise.power();
+            sides[1] += power[(2 * size - k) % size] - d_noise.power();
+        }
+        sum += 2 * std::max(std::min(sides[0], sides[1]), 0.0) / droop(middle);
+    }
+    return sum;
 }
 
 band_reading band_meter::end_frame(const band_setting& band)
@@ -147,11 +189,12 @@ band_reading band_meter::end_frame(const band_setting& band)
         d_own[reach + k] = on_side(band.center_hz + k * bin_hz(), band.side, d_sample_rate_hz)
                                ? power[k < 0 ? k + power.size() : k]
                                : d_noise.power();
-    for (const line& other : band.others)
-        cut_out(other, band.center_hz, -reach * bin_hz(), bin_hz(), d_own);
+    for (const neighbour& other : band.others)
+        cut_out(other, band.center_hz, -reach * bin_hz(), bin_hz(), d_own, band.wide);
 
     const int held = band.wide ? reach : std::min<int>(tone_cells / d_frame_s / bin_hz(), reach);
-    const double total = std::accumulate(&d_own[reach - held], &d_own[reach + held] + 1, 0.0);
+    const double sidebands = sidebands_sum(power, band);
+    const double total = std::accumulate(&d_own[reach - held], &d_own[reach + held] + 1, sidebands);
     const double change = d_last_power > 0 && total > 0 ? std::log(total / d_last_power) : 0;
     const double change_sigma =
         std::sqrt(4 * window_variance * d_noise.power() / (total * bin_hz() * d_frame_s));
@@ -173,8 +216,16 @@ band_reading band_meter::end_frame(const band_setting& band)
     const double sigma_hz =
         std::hypot(std::sqrt(window_variance * width_hz / d_frame_s), floor_doubt * width_hz);
     if (!(cn0_hz > least_sigmas * sigma_hz))
-        return {noise, unknown, unknown};
-    return {noise, cn0_hz, std::clamp<double>(moment / sum, -reach, reach) * bin_hz()};
+        return {noise, unknown, unknown, sidebands * bin_hz() / noise};
+    // A carrier under a wide line beats with it, which only a mean of several frames takes out.
+    double under = 0;
+    for (const neighbour& other : band.others)
+        under +=
+            other.power * (std::abs(other.freq_hz - band.center_hz) < core_hz + other.doubt_hz);
+    const double share = band.wide && d_cn0_hz.count ? under / (d_cn0_hz.value * noise) : 0;
+    d_cn0_hz.add(cn0_hz, std::min(beat_frames * share, most_beat_frames));
+    return {noise, d_cn0_hz.value, std::clamp<double>(moment / sum, -reach, reach) * bin_hz(),
+            sidebands * bin_hz() / noise};
 }
 
 } // namespace gr::kaisac

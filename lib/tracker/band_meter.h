@@ -15,13 +15,15 @@ struct band_setting {
     double center_hz;
     int side; //!< see on_side()
     bool wide;
-    const std::vector<line>& others;
+    const std::vector<neighbour>& others;
+    const std::vector<double>& sidebands_hz; //!< how far from the centre each pair lies
 };
 
 struct band_reading {
     double noise_power; //!< per sample
     double cn0_hz;      //!< of all in the line's own band; NaN if noise could have given it
     double offset_hz;   //!< of that power's centre
+    double sidebands_cn0_hz;
 };
 
 //! The spectrum of each frame around the oscillator: the power in it, and the noise beside it.
@@ -42,15 +44,19 @@ public:
     void add_samples(const sample* samples, size_t count, double cycles, double cycles_per_sample);
 
     band_reading end_frame(const band_setting& band);
+    double noise_power() const { return d_noise.power(); }
 
 private:
     double bin_hz() const { return d_sample_rate_hz / d_span / d_fft->size(); }
     void gather_flanks(const volk::vector<float>& power, const band_setting& band);
-    void cut_out(const line& other,
+    double droop(double bins) const;
+    double sidebands_sum(const volk::vector<float>& power, const band_setting& band) const;
+    void cut_out(const neighbour& other,
                  double center_hz,
                  double first_hz,
                  double step_hz,
-                 std::vector<double>& powers) const;
+                 std::vector<double>& powers,
+                 bool keep_rest) const;
 
     double d_sample_rate_hz, d_frame_s;
     size_t d_span = 0, d_summed = 0, d_filled = 0;
@@ -63,6 +69,7 @@ private:
     std::vector<double> d_own, d_droop; // the line's own band, from its lowest bin
     noise_floor d_noise;
     double d_last_power = 0;
+    running_mean d_cn0_hz;
     bool d_wide = false;
 };
 

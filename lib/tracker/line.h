@@ -18,11 +18,18 @@ struct line {
     // Its steady carrier. The amplitude is 0 if it has none.
     double amplitude = 0;
     double phase_cycles = 0;
+    double carrier_power = 0; //!< as power()
 
     double power() const { return cn0_hz * noise_power; } //!< times the sample rate
     bool steady() const { return amplitude > 0; }
     //! A direct-conversion radio leaks here.
     bool at_center() const { return steady() && std::abs(freq_hz) < 1; }
+};
+
+//! Another carrier in or near a followed line's band.
+struct neighbour {
+    double freq_hz, rate_hz_s, doubt_hz;
+    double power; //!< as line::power()
 };
 
 /*!

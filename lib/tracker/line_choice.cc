@@ -1,196 +1,115 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "line_choice.h"
 
+#include <utility>
+
 namespace gr::kaisac
 {
 
 namespace
 {
-constexpr double minute_s = 60, hour_s = 3600;
-constexpr double stronger_db = 6, faded_db = 6; // twice what counts as weather
-// A spur wanders by less than 3 dB, and a line far under the beacon's best is some other signal.
-constexpr double weather_db = 3, plausible_db = 10;
-constexpr double weather_power_db = 2; // less than the C/N0, since rain adds noise too
-constexpr double orbit_rate_hz_s = 20; // no spur drifts so fast
-
-bool ready(const known_line& one)
-{
-    // A band needs two surveys, since a tone that comes up during one looks like a band too.
-    return one.misses == 0 && one.last.eligible && !one.local &&
-           (one.last.steady() || one.streak >= 2);
-}
-
-// Rain moves both C/N0 and power. A step of gain moves only the second, and a floor only the first.
-// A line that has been followed was measured too well to need that proof.
-bool weathered(const known_line& one)
-{
-    const bool in_surveys =
-        !one.keyed && one.most_power_db - one.least_power_db >= weather_power_db;
-    return one.swing_db() >= weather_db && (in_surveys || one.followed_s > 0);
-}
-
-//! The weakest evidence, since an LNB can be far off: it only shortens a wait.
-bool nearer(const known_line& one, const known_line& other, double nominal_hz)
-{
-    return std::abs(one.last.freq_hz - nominal_hz) < std::abs(other.last.freq_hz - nominal_hz);
-}
-
-template <typename Test>
-const known_line* strongest(const known_lines& lines, Test passes)
-{
-    const known_line* best = nullptr;
-    for (const auto& one : lines.all)
-        if (passes(one) && (!best || one.last.cn0_hz > best->last.cn0_hz))
-            best = &one;
-    return best;
-}
+constexpr int hysteresis = 3; // more than being the nearest can give
 } // namespace
 
-const known_line* line_choice::first_choice() const
+const known_line* line_choice::best(double time_s) const
 {
-    const auto heard = [](const known_line& one) {
-        // A known spur must not stand in for a beacon that rain hides at the start.
-        const bool spur = one.recalled && !weathered(one);
-        return one.misses == 0 && one.last.eligible && !one.local && !spur;
+    const auto rank = [](const known_line& one) {
+        return std::pair(score(one), one.power.now_db());
     };
-    auto best = strongest(d_lines, [&](auto& one) { return heard(one) && !one.last.at_center(); });
-    best = best ? best : strongest(d_lines, heard);
-    // A smeared line's own skirts lower the C/N0 that a survey finds, but not its power.
-    const auto louder = strongest(d_lines, [&](const known_line& one) {
-        return heard(one) && one.last.wide && one.last.power() > best->last.power() &&
-               to_db(best->last.cn0_hz / one.last.cn0_hz) < plausible_db;
-    });
-    best = louder ? louder : best;
-    return best && ready(*best) ? best : nullptr;
-}
-
-const known_line* line_choice::challenger(const survey& heard) const
-{
-    const known_line& beacon = *d_lines.beacon();
-    return strongest(d_lines, [&](const known_line& other) {
-        if (&other == &beacon || !ready(other) || other.last.at_center())
-            return false;
-        if (beacon.last.at_center() && !weathered(beacon))
-            return true;
-        if (!other.passed_over && other.followed_s > beacon.followed_s)
-            return true; // the beacon is back, and this one only stood in for it
-        if (weathered(other) && other.established() && other.swing_db() > 2 * beacon.swing_db() &&
-            other.best_db > beacon.best_db - plausible_db)
-            return true;
-        // A visitor comes and goes. The later it came, the longer it must stay.
-        const double late_s = other.first_s - beacon.first_s;
-        const double needed_s = weathered(beacon) || other.recalled ? day_s
-                                : nearer(other, beacon, heard.nominal_hz)
-                                    ? std::min(2.5 * late_s, 10 * minute_s)
-                                    : std::min(10 * late_s, hour_s);
-        return other.level_db.value > beacon.best_db + stronger_db &&
-               heard.time_s - other.first_s >= needed_s;
-    });
-}
-
-double line_choice::wait_s(const known_line& other, double nominal_hz) const
-{
-    const known_line& beacon = *d_lines.beacon();
-    if (!other.passed_over) {
-        // A beacon comes out of a fade at its old place, unless it moves, and not at full strength.
-        const bool from_the_sky =
-            weathered(other) || other.followed_s > 0 ||
-            (other.hearings >= 2 && std::abs(other.last.rate_hz_s) > orbit_rate_hz_s);
-        return d_state == state::vanished || from_the_sky ? 0 : hour_s;
-    }
-    if (d_state == state::faded || weathered(beacon) || other.last.at_center())
-        return day_s;
-    // What vanished was a visitor, or else something has come in front of the dish.
-    if (weathered(other) || other.followed_s > 0 || nearer(other, beacon, nominal_hz))
-        return std::clamp(beacon.followed_s / 2, 10.0, hour_s);
-    return std::clamp(10 * beacon.followed_s, 10 * minute_s, day_s);
-}
-
-const known_line* line_choice::successor(const survey& heard) const
-{
-    const known_line& beacon = *d_lines.beacon();
-    if (beacon.heard_s == heard.time_s && beacon.last.eligible)
-        return ready(beacon) ? &beacon : nullptr;
-    return strongest(d_lines, [&](const known_line& other) {
-        return &other != &beacon && ready(other) &&
-               heard.time_s - beacon.heard_s >= wait_s(other, heard.nominal_hz);
-    });
+    const known_line* found = nullptr;
+    for (const auto& one : d_lines.all)
+        if (one.heard_s == time_s && one.misses == 0 && one.last.eligible && score(one) > 0 &&
+            !(d_following && one.number == d_number) && (!found || rank(one) > rank(*found)))
+            found = &one;
+    // A band needs two surveys, since a tone that comes up during one looks like a band too.
+    return found && (found->last.steady() || found->streak >= 2) ? found : nullptr;
 }
 
 line line_choice::take(const known_line& chosen)
 {
-    if (known_line* before = d_lines.beacon(); before != &chosen) {
-        const bool own_sky = chosen.passed_over || d_state == state::following;
-        d_taken_in_fade_db = own_sky ? chosen.best_db - to_db(chosen.last.cn0_hz) : unknown;
-        if (before)
-            before->passed_over = d_state == state::following;
+    if (chosen.number != d_number) {
+        // A line that was there beside the last one is another signal, with a clear sky of its own.
+        const known_line* before = d_beacon ? d_lines.find(d_beacon) : d_lines.followed();
+        const bool own_sky = before && chosen.first_s <= before->heard_s && !is_successor(chosen);
+        d_taken_in_fade_db = own_sky ? chosen.cn0.best_db() - chosen.cn0.now_db() : unknown;
     }
-    d_lines.set_beacon(d_number = chosen.number);
-    d_lines.beacon()->passed_over = d_lines.beacon()->recalled = false;
-    d_state = state::following;
+    d_lines.set_followed(d_number = chosen.number);
+    d_following = true;
     return chosen.last;
 }
 
-line_choice::verdict line_choice::choose(const survey& heard)
+double line_choice::find_unused() const
 {
-    if (!heard.visible) {
-        d_state = state::searching;
-        d_lines.set_beacon(0);
-    }
-    verdict result;
-    result.own = d_lines.add_survey(heard.time_s, heard.lines, d_state == state::following);
-
-    const known_line* chosen = nullptr;
-    if (heard.paired_hz)
-        chosen = strongest(d_lines, [&](const known_line& one) {
-            return ready(one) && one.last.freq_hz == *heard.paired_hz &&
-                   (d_state == state::following || !one.passed_over);
-        });
-    const bool proven = heard.paired_hz && result.own && result.own->freq_hz == *heard.paired_hz;
-    if (!chosen && !proven)
-        chosen = d_state == state::searching   ? first_choice()
-                 : d_state == state::following ? challenger(heard)
-                                               : successor(heard);
-    if (chosen && heard.visible)
-        result.take = take(*chosen);
-
-    for (auto& one : d_lines.all) {
-        if (!heard.visible) {
-            one.local |= one.misses == 0;
-            one.passed_over = one.local;
-            one.followed_s = 0;
-        }
-        one.passed_over |= d_state == state::following && one.number != d_number && one.misses == 0;
-    }
-    return result;
+    const known_line* found = nullptr;
+    const double beacon_db = trusted()     ? d_lines.followed()->power.best_db()
+                             : d_following ? d_lines.followed()->power.now_db() - weather_db
+                                           : -INFINITY;
+    for (const auto& one : d_lines.all)
+        if (one.misses == 0 && (one.established() || one.number == d_number) && one.last.eligible &&
+            !one.at_center && !is_explained(one) && one.cn0.now_db() > strong_dbhz &&
+            one.power.now_db() > beacon_db &&
+            (!found || one.power.now_db() > found->power.now_db()))
+            found = &one;
+    return found ? found->last.freq_hz : unknown;
 }
 
-void line_choice::follow(
-    double time_s, double freq_hz, double rate_hz_s, double cn0_hz, bool locked)
+line_choice::verdict line_choice::choose(const survey_result& heard)
 {
-    known_line& beacon = *d_lines.beacon();
-    const double step_s = time_s - beacon.heard_s;
-    beacon.last = {freq_hz, rate_hz_s, cn0_hz};
-    beacon.last.amplitude = locked;
-    beacon.heard_s = time_s;
-    beacon.followed_s += step_s;
-    beacon.add_level(cn0_hz, step_s);
+    const bool hidden = heard.hidden_at(heard.utc_s);
+    verdict result;
+    result.drop = hidden && d_following;
+    if (hidden)
+        start_anew();
+    result.own = d_lines.add_survey(heard.time_s, heard.lines, d_following);
+    for (auto& one : d_lines.all) {
+        if (!hidden || one.misses)
+            continue;
+        one.first_s = heard.time_s; // a pass is a new start
+        if (!heard.hidden_at(one.hidden_utc_s))
+            one.hidden_utc_s = heard.utc_s;
+    }
+    const score_context context{heard, d_lines.all, d_lines.find(d_beacon), d_trusted_since_s};
+    weigh(d_lines.all, context);
+    if (hidden)
+        return result;
+
+    const int own_score = d_following ? score(*d_lines.followed()) : 0;
+    const known_line* rival = best(heard.time_s);
+    if (rival && (own_score <= 0 || score(*rival) >= own_score + hysteresis)) {
+        result.take = take(*rival);
+    } else if (d_following && own_score < 0) {
+        d_following = false;
+        result.drop = true;
+    }
+    d_trusted = d_following && score(*d_lines.followed()) >= trusted_score;
+    if (d_trusted) {
+        d_lines.keep(d_beacon = d_number);
+        d_trusted_since_s = std::fmin(d_trusted_since_s, heard.time_s);
+    }
+    d_unused_hz = find_unused();
+    if (d_following)
+        result.sidebands_hz = sidebands_hz(*d_lines.followed(), context);
+    return result;
 }
 
 void line_choice::lose()
 {
-    if (d_state != state::following)
-        return;
-    known_line& beacon = *d_lines.beacon();
-    beacon.misses = 1;
-    d_state = beacon.level_db.value < beacon.best_db - faded_db ? state::faded : state::vanished;
+    if (std::exchange(d_following, false))
+        d_lines.followed()->misses = 1;
+}
+
+void line_choice::start_anew()
+{
+    d_following = false;
+    d_lines.set_followed(0);
+    d_lines.keep(d_beacon = 0);
+    d_trusted_since_s = d_unused_hz = unknown;
 }
 
 void line_choice::retune()
 {
+    start_anew();
     d_lines.all.clear();
-    d_lines.set_beacon(0);
-    d_state = state::searching;
 }
 
 } // namespace gr::kaisac

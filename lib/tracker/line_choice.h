@@ -2,44 +2,31 @@
 #pragma once
 
 #include "known_lines.h"
+#include "line_score.h"
 
 namespace gr::kaisac
 {
 
 /*!
- * Decides which of one tone's lines is the beacon. It knows nothing of samples.
+ * Decides which of one tone's lines is followed, and whether it is trusted to be the beacon.
  *
- *     searching --the strongest line--> following --it sank first--> faded
- *                                           |     --it went at once--> vanished
- *     faded, vanished --it is back, or another line has waited long enough--> following
- *
- * A line that was heard beside the beacon is passed over. It takes the beacon's place only with
- * evidence, or after a wait that grows with the evidence against it.
+ * It follows the line with the best score, and knows nothing of samples.
  */
 class line_choice
 {
 public:
-    enum class state { searching, following, faded, vanished };
-
-    struct survey {
-        double time_s;
-        std::vector<line> lines;
-        double nominal_hz;
-        //! The line that the other tone shows to come from the same satellite.
-        std::optional<double> paired_hz{};
-        bool visible = true; //!< false while the satellite is under the horizon
-    };
-
     struct verdict {
-        std::optional<line> take; //!< to be followed from now on
-        std::optional<line> own;  //!< the line that is followed already, as it was heard
+        std::optional<line> take;         //!< to be followed from now on
+        std::optional<line> own;          //!< the line that is followed already, as it was heard
+        std::vector<double> sidebands_hz; //!< see line_score.h
+        bool drop = false;                //!< the followed line is not worth it any more
     };
 
     explicit line_choice(double own_band_hz) : d_lines(own_band_hz) {}
 
-    verdict choose(const survey& heard);
-    //! Says where the followed line is, and its level.
-    void follow(double time_s, double freq_hz, double rate_hz_s, double cn0_hz, bool locked);
+    verdict choose(const survey_result& heard);
+    //! Takes the followed line as it was measured.
+    void follow(double time_s, const line& measured) { d_lines.add_followed(time_s, measured); }
     //! Says that the followed line cannot be heard any more.
     void lose();
     //! Starts anew, since every line has moved.
@@ -47,24 +34,25 @@ public:
 
     void add_spur(double freq_hz) { d_lines.add_spur(freq_hz); }
 
-    state now() const { return d_state; }
     const known_lines& lines() const { return d_lines; }
-    //! The beacon's number, from 1; 0 before the first.
+    //! The followed line's number, from 1; 0 before the first.
     int number() const { return d_number; }
+    bool trusted() const { return d_following && d_trusted; }
     //! How far under its own best it was when taken; NaN if it stands in for the one before.
     double taken_in_fade_db() const { return d_taken_in_fade_db; }
+    //! The frequency of a strong line that may be the beacon and does not drive the link, or NaN.
+    double unused_hz() const { return d_unused_hz; }
 
 private:
-    const known_line* first_choice() const;
-    const known_line* challenger(const survey& heard) const;
-    const known_line* successor(const survey& heard) const;
-    double wait_s(const known_line& other, double nominal_hz) const;
+    const known_line* best(double time_s) const;
     line take(const known_line& chosen);
+    double find_unused() const;
+    void start_anew();
 
     known_lines d_lines;
-    state d_state = state::searching;
-    int d_number = 0;
-    double d_taken_in_fade_db = unknown;
+    bool d_following = false, d_trusted = false;
+    int d_number = 0, d_beacon = 0;
+    double d_trusted_since_s = unknown, d_taken_in_fade_db = unknown, d_unused_hz = unknown;
 };
 
 } // namespace gr::kaisac

@@ -14,13 +14,13 @@ constexpr double coarse_rate_hz = 4000, fine_rate_hz = 40e3, crowded_rate_hz = 1
 constexpr size_t shortest_summed_span = 16;
 
 // When the phase is lost, what is in the band is the line only if its power has stayed.
-constexpr double same_level_db = 4, slipping_db = 2;
+constexpr double same_level_db = 4, slipping_db = 2, ended_db = 7;
 constexpr int trusted_frames = 3;
 constexpr double longest_empty_s = 1;
 
 // An alpha-beta filter that pulls in a low orbit's sweep. Noise takes over under 33 dB-Hz.
 constexpr double freq_gain = 0.5, rate_gain = 0.12, steering_cn0_hz = 2000;
-constexpr double rate_memory_frames = 10;
+constexpr double rate_memory_frames = 10, pull_in_frames = 30;
 
 // A keyed line is steady now and then. Each lock that fails soon doubles the proof for the next.
 constexpr double lasting_lock_s = 10;
@@ -53,7 +53,7 @@ void line_follower::start(const line& found, double nominal_hz, bool crowded, in
     d_rate_hz_s = found.rate_hz_s;
     d_dump_sum = 0;
     d_frames = d_empty_frames = d_pure_surveys = d_steady_surveys = 0;
-    d_locked_cn0_hz = {found.cn0_hz, 1};
+    d_locked_cn0_hz = d_level_hz = {found.cn0_hz, 1};
     d_wide_cn0_hz = found.wide ? found.cn0_hz : 0;
     d_band_frames = found.wide ? trusted_frames : 0;
     d_surveys_for_lock = found.steady() ? 1 : surveys_for_wide_lock;
@@ -69,7 +69,9 @@ void line_follower::start(const line& found, double nominal_hz, bool crowded, in
         lock(found);
 }
 
-void line_follower::revise(const std::optional<line>& own, std::vector<line> others, bool crowded)
+void line_follower::revise(const std::optional<line>& own,
+                           std::vector<neighbour> others,
+                           bool crowded)
 {
     d_others = std::move(others);
     if (!d_following)
@@ -89,6 +91,13 @@ void line_follower::revise(const std::optional<line>& own, std::vector<line> oth
     d_steady_surveys = steady && !d_locked ? d_steady_surveys + 1 : 0;
     if (d_steady_surveys >= d_surveys_for_lock)
         lock(*own);
+}
+
+void line_follower::set_sidebands(std::vector<double> offsets_hz)
+{
+    d_sidebands_hz = std::move(offsets_hz);
+    if (d_following && !d_sidebands_hz.empty())
+        refine_band();
 }
 
 void line_follower::lock(const line& found)
@@ -187,10 +196,16 @@ std::optional<line_frame> line_follower::end_locked_frame(double noise_power)
 
 bool line_follower::band_is_the_line(const band_reading& band)
 {
-    if (std::isnan(band.cn0_hz))
+    // Once a sweep has been pulled in, power at the band's edge is another line's.
+    const bool at_edge =
+        d_frames > pull_in_frames && std::abs(band.offset_hz) > own_band_hz(d_sample_rate_hz) / 2;
+    if (std::isnan(band.cn0_hz) || at_edge)
         return false;
-    return d_band_frames >= trusted_frames || d_wide_cn0_hz > 0 ||
-           std::abs(to_db(band.cn0_hz / d_locked_cn0_hz.value)) < same_level_db;
+    // What is left when a line ends at once is something else.
+    const double change_db = to_db((band.cn0_hz + band.sidebands_cn0_hz) / d_level_hz.value);
+    return d_band_frames >= trusted_frames || d_wide_cn0_hz > 0
+               ? change_db > -ended_db || d_frames < trusted_frames
+               : std::abs(change_db) < same_level_db;
 }
 
 void line_follower::steer(const band_reading& band)
@@ -204,8 +219,9 @@ std::optional<line_frame> line_follower::end_frame()
 {
     const double center_hz = d_freq_hz - d_rate_hz_s * d_frame_s / 2;
     const bool wide = d_wide_cn0_hz > 0;
-    const band_reading band = d_band.end_frame({center_hz, d_side, wide || !d_locked, d_others});
-    for (line& other : d_others)
+    const band_reading band =
+        d_band.end_frame({center_hz, d_side, wide || !d_locked, d_others, d_sidebands_hz});
+    for (neighbour& other : d_others)
         other.freq_hz += other.rate_hz_s * d_frame_s;
 
     const double before_hz = d_locked_cn0_hz.value;
@@ -221,6 +237,10 @@ std::optional<line_frame> line_follower::end_frame()
         result->cn0_hz = in_band && d_frames > 0 ? band.cn0_hz : unknown;
     d_frames++;
     d_cn0_hz = result && !std::isnan(result->cn0_hz) ? result->cn0_hz : 0;
+    if (result)
+        result->cn0_hz += band.sidebands_cn0_hz;
+    if (d_cn0_hz > 0)
+        d_level_hz.add(result->cn0_hz, rate_memory_frames);
     if (d_locked)
         return result;
 

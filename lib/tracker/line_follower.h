@@ -29,13 +29,16 @@ public:
     //! `crowded` and `side` are those of the survey that found it.
     void start(const line& found, double nominal_hz, bool crowded, int side);
     //! Takes a later survey: the line as it was heard there, and the other steady lines.
-    void revise(const std::optional<line>& own, std::vector<line> others, bool crowded);
+    void revise(const std::optional<line>& own, std::vector<neighbour> others, bool crowded);
+    //! The power of these pairs of sidebands counts too, so that the level stays when they end.
+    void set_sidebands(std::vector<double> offsets_hz);
     void stop(loss_reason reason);
 
     bool following() const { return d_following; }
     bool locked() const { return d_locked; }
     double freq_hz() const { return d_locked ? d_loop.freq_hz() : d_freq_hz; }
     double rate_hz_s() const { return d_rate_hz_s; }
+    double noise_power() const { return d_band.noise_power(); }
     //! Why phase ended, once for each time that it did.
     loss_reason take_loss();
 
@@ -61,7 +64,8 @@ private:
     mixer d_mixer;
     carrier_loop d_loop;
     band_meter d_band;
-    std::vector<line> d_others;
+    std::vector<neighbour> d_others;
+    std::vector<double> d_sidebands_hz;
     phasor d_dump_sum, d_to_free;
 
     // The free oscillator: it is corrected only between frames, and runs on without the loop.
@@ -70,7 +74,7 @@ private:
     bool d_following = false, d_locked = false, d_confirmed = false;
     loss_reason d_loss = loss_reason::none;
     int64_t d_frames = 0, d_locked_frames = 0, d_band_frames = 0, d_empty_frames = 0;
-    running_mean d_locked_cn0_hz;
+    running_mean d_locked_cn0_hz, d_level_hz; // the carrier's, and the whole line's
     double d_last_offset_hz = unknown;
 
     double d_wide_cn0_hz = 0; // the highest at which a survey has seen it wide, or 0

@@ -196,6 +196,7 @@ std::optional<line> line_search::fit(const narrow_band& band,
     found.noise_power = std::max(guess.noise_power, 1e-10 * std::norm(whole) * d_sample_rate_hz);
     found.cn0_hz = std::norm(whole) * d_sample_rate_hz / found.noise_power;
     found.amplitude = std::abs(whole);
+    found.carrier_power = found.power();
     found.phase_cycles = guess.freq_hz * length_s + std::arg(whole) / two_pi +
                          (freq_hz + rate_hz_s * end_s / 2) * end_s;
     return found;

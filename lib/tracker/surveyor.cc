@@ -62,10 +62,13 @@ void surveyor::note(size_t tone, int64_t frame, const std::optional<line_frame>&
     const auto& follower = d_channels[tone].follower;
     if (!follower.following())
         d_choices[tone].lose();
-    else if (measured && !std::isnan(measured->cn0_hz))
-        d_choices[tone].follow(frame * d_frame_s,
-                               std::remainder(follower.freq_hz(), d_config.sample_rate_hz),
-                               follower.rate_hz_s(), measured->cn0_hz, follower.locked());
+    else if (measured && !std::isnan(measured->cn0_hz)) {
+        line own{std::remainder(follower.freq_hz(), d_config.sample_rate_hz), follower.rate_hz_s(),
+                 measured->cn0_hz, follower.noise_power()};
+        own.amplitude = follower.locked();
+        own.carrier_power = own.power();
+        d_choices[tone].follow(frame * d_frame_s, own);
+    }
 }
 
 bool surveyor::eligible(size_t tone, const line& found, const std::vector<sample>& snapshot) const
@@ -102,7 +105,7 @@ surveyor::findings surveyor::search(size_t tone)
     return {lines, true, d_search.seen().crowded, scope.side};
 }
 
-void surveyor::survey(double time_s, bool visible)
+void surveyor::survey(double time_s, double utc_s)
 {
     std::vector<findings> found;
     for (size_t tone = 0; tone < d_channels.size(); tone++)
@@ -117,16 +120,19 @@ void surveyor::survey(double time_s, bool visible)
             continue;
         auto& follower = d_channels[tone].follower;
         const double nominal_hz = d_channels[tone].nominal_hz();
-        auto verdict =
-            d_choices[tone].choose({time_s, lines, nominal_hz, paired_hz[tone], visible});
-        if (!visible)
+        auto verdict = d_choices[tone].choose(
+            {time_s, lines, nominal_hz, paired_hz[tone], utc_s, d_config.visible});
+        if (verdict.drop)
             follower.stop(loss_reason::blocked);
         if (verdict.take) {
             follower.start(*verdict.take, nominal_hz, crowded, side);
             verdict.own.reset();
             d_last_taken = d_last_survey;
         }
-        follower.revise(verdict.own, d_choices[tone].lines().neighbours(), crowded);
+        // A pair's C/N0 weighs its phases, and so must be that of the carriers alone.
+        if (found.size() == 1)
+            follower.set_sidebands(verdict.sidebands_hz);
+        follower.revise(verdict.own, d_choices[tone].lines().neighbours(time_s), crowded);
         view_lines(tone, time_s);
     }
 }
@@ -156,10 +162,11 @@ void surveyor::view_lines(size_t tone, double time_s)
     view.time_s = time_s;
     view.lines.clear();
     for (const auto& one : known.all)
-        if (const bool chosen = &one == known.beacon(); chosen || one.hearings > 1 || !one.misses)
+        if (const bool chosen = &one == known.followed(); chosen || one.hearings > 1 || !one.misses)
             view.lines.push_back({d_channels[tone].sense() * one.last.freq_hz,
                                   to_db(one.last.cn0_hz), one.heard_s, chosen, !one.last.steady(),
-                                  one.passed_over});
+                                  shown_to_be_other(one), score(one), evidence_words(one),
+                                  chosen && d_choices[tone].trusted()});
 }
 
 double surveyor::pause_s(int64_t frame)
@@ -194,8 +201,7 @@ bool surveyor::between_frames(int64_t frame, double utc_s)
     const bool ends = frame >= d_snapshot_end && d_snapshot_end > d_last_survey;
     if (ends) {
         d_last_survey = frame;
-        survey(frame * d_frame_s,
-               !d_config.visible || std::isnan(utc_s) || d_config.visible(utc_s));
+        survey(frame * d_frame_s, utc_s);
     }
     const double wanted_s = pause_s(frame);
     if (frame >= d_snapshot_end && (frame - d_last_survey) * d_frame_s >= wanted_s - 1e-9) {

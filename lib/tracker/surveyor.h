@@ -40,7 +40,7 @@ private:
     bool paired() const;
     bool eligible(size_t tone, const line& found, const std::vector<sample>& snapshot) const;
     findings search(size_t tone);
-    void survey(double time_s, bool visible);
+    void survey(double time_s, double utc_s);
     void view_spectrum(size_t tone);
     void view_lines(size_t tone, double time_s);
     double pause_s(int64_t frame);

@@ -147,6 +147,8 @@ void tone_channel::put_on_shared_axis(line_frame& measured)
 std::optional<line_frame> tone_channel::end_frame(int64_t next)
 {
     auto result = follower.following() ? follower.end_frame() : std::nullopt;
+    if (result && !result->locked) // a new loop, whose phase has nothing to do with the last
+        d_last_cycles = unknown;
     if (result)
         put_on_shared_axis(*result);
     if (!follower.locked() || !result)

@@ -160,6 +160,11 @@ epoch tracker::end_epoch()
         result.bad_samples = result.bad_samples || bad_samples;
         result.line[tone] = d_surveyor.choice(tone).number();
         result.line_fade_db[tone] = d_surveyor.choice(tone).taken_in_fade_db();
+        if (!std::isnan(out.cn0_dbhz) && !d_surveyor.choice(tone).trusted())
+            result.unproven |= 1 << tone;
+        if (const double unused_hz = d_surveyor.choice(tone).unused_hz();
+            !std::isnan(unused_hz) && !result.unused_line_hz)
+            result.unused_line_hz = channel.sense() * (unused_hz - channel.nominal_hz());
     }
     result.incoherent = locked && d_surveyor.unrelated();
     d_arcs += locked && !d_was_locked;

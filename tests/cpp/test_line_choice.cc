@@ -27,6 +27,8 @@ struct story {
         const double share = next_s > last_s ? (time_s - last_s) / (next_s - last_s) : 0;
         line heard{hz + drift_hz_s * time_s, 0, from_db(last + share * (next - last)), 1};
         heard.amplitude = 1;
+        heard.carrier_power = heard.power();
+        heard.rate_hz_s = drift_hz_s;
         return heard;
     }
 };
@@ -48,22 +50,36 @@ struct followed : std::map<int, int> {
             if (now != none) {
                 const line own = stories[now].at(time_s);
                 if (to_db(own.cn0_hz) >= 20) {
-                    choice.follow(time_s, own.freq_hz, 0, own.cn0_hz, true);
+                    choice.follow(time_s, own);
                 } else {
                     choice.lose();
                     now = none;
                 }
             }
-            line_choice::survey heard{double(time_s), {}, nominal_hz, {}, time_s > rise_s};
+            survey_result heard{double(time_s), {},
+                                nominal_hz,     {},
+                                double(time_s), [&](double utc_s) { return utc_s > rise_s; }};
             for (const auto& one : stories)
                 if (to_db(one.at(time_s).cn0_hz) >= 23)
                     heard.lines.push_back(one.at(time_s));
-            const auto taken = choice.choose(heard).take;
+            const auto verdict = choice.choose(heard);
+            const auto taken = verdict.take;
+            now = verdict.drop ? none : now;
             for (size_t k = 0; taken && k < stories.size(); k++)
                 if (stories[k].at(time_s).freq_hz == taken->freq_hz)
                     now = k;
             (*this)[time_s] = now;
+            trusted[time_s] = choice.trusted() ? now : none;
         }
+    }
+
+    //! The same for the line that is trusted.
+    std::map<int, int> trusted;
+
+    bool ever_trusted(int index) const
+    {
+        return std::any_of(trusted.begin(), trusted.end(),
+                           [&](const auto& one) { return one.second == index; });
     }
 
     bool ever(int index) const
@@ -92,7 +108,7 @@ TEST_CASE("a spur that drifts over the faded beacon's place is not taken")
 
 TEST_CASE("a line that comes up during a deep fade is not taken")
 {
-    CHECK_FALSE(followed(1100, {deep_fade, {-5000, {{400, 0}, {401, 60}}}}).ever(1));
+    CHECK_FALSE(followed(1100, {deep_fade, {-5000, {{400, 0}, {401, 60}}}}).ever_trusted(1));
 }
 
 TEST_CASE("a strong visitor does not unseat the beacon")
@@ -123,7 +139,8 @@ TEST_CASE("the leak is taken only while there is no other line")
 {
     const followed found(60, {steady(0, 60), {4000, {{30, 0}, {31, 35}}}});
     CHECK(found.at(20) == 0);
-    CHECK(found.at(40) == 1);
+    CHECK_FALSE(found.ever_trusted(0));
+    CHECK(found.trusted.at(40) == 1);
 }
 
 TEST_CASE("the beacon takes its place back from a stand-in")
@@ -134,11 +151,56 @@ TEST_CASE("the beacon takes its place back from a stand-in")
     CHECK(found.at(140) == 0);
 }
 
-TEST_CASE("no verdict is for ever")
+TEST_CASE("waiting never makes a spur the beacon")
 {
-    const followed found(90000, {{1500, {{100, 52}, {200, 10}}}, steady(-3000, 40)});
-    CHECK(found.at(80000) == none);
-    CHECK(found.at(90000) == 1);
+    std::mt19937 random(2);
+    const auto any = [&](double low, double high) {
+        return std::uniform_real_distribution(low, high)(random);
+    };
+    for (int trial = 0; trial < 60; trial++) {
+        // The beacon is blocked, sinks in rain, or is never heard and the spurs were stored.
+        const double end_s = any(10, 600), lasts_s = trial % 3 == 0 ? 0.1 : any(60, 300);
+        const bool heard = trial % 3 != 2;
+        std::vector<story> stories{{1500, {{end_s, heard ? 52 : 0}, {end_s + lasts_s, 0}}}};
+        stories.push_back(steady(any(-6000, -1000), any(25, heard ? 51.9 : 60), any(-0.1, 0.1)));
+        if (heard)
+            stories.push_back(steady(any(3000, 7000), any(25, 51.9), any(-0.1, 0.1)));
+        const followed found(trial < 3 ? 200000 : 4000, stories, 0,
+                             heard ? 0 : stories[1].hz + 100);
+        INFO("trial ", trial, ", at ", to_db(stories[1].at(0).cn0_hz), " and ",
+             to_db(stories.back().at(0).cn0_hz));
+        CHECK_FALSE(found.ever_trusted(1));
+        CHECK_FALSE(found.ever_trusted(2));
+    }
+}
+
+TEST_CASE("of two lines that are as strong, the one that fades is trusted")
+{
+    const followed found(200, {{4000, {{100, 52}, {200, 42}}}, steady(900, 52.5)});
+    CHECK(found.trusted.at(100) == none);
+    CHECK(found.trusted.at(150) == 0);
+}
+
+TEST_CASE("a line that begins as the beacon ends is trusted only if it is about as strong")
+{
+    const story ends{1500, {{100, 52}, {101, 0}}};
+    CHECK(followed(120, {ends, {-3000, {{102, 0}, {103, 55}}}}).trusted.at(106) == 1);
+    CHECK_FALSE(followed(999, {ends, {-3000, {{102, 0}, {103, 44}}}}).ever_trusted(1));
+    CHECK(followed(999, {ends, {-3000, {{902, 0}, {903, 52.5}}}}).trusted.at(906) == 1);
+    CHECK_FALSE(followed(999, {ends, {-3000, {{902, 0}, {903, 55}}}}).ever_trusted(1));
+}
+
+TEST_CASE("the carrier is trusted between two stronger sidebands")
+{
+    const followed found(20, {steady(3500, 47), steady(-500, 47), steady(1500, 45)});
+    CHECK(found.trusted.at(2) == 2);
+}
+
+TEST_CASE("a satellite that rises before its elements say so is trusted by its Doppler")
+{
+    const followed found(200, {{100e3, {{58, 0}, {59, 45}}, -300}, steady(900, 55)}, 100);
+    CHECK(found.at(100) == none);
+    CHECK(found.trusted.at(104) == 0);
 }
 
 TEST_CASE("what was heard under the horizon is not the beacon")

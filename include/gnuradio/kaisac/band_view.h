@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <string>
 #include <vector>
 
 namespace gr::kaisac
@@ -12,6 +13,9 @@ struct line_view {
     double heard_s; //!< when it was last heard, as an epoch's time_s
     bool chosen, wide;
     bool passed_over = false; //!< it was heard beside the beacon, or under the horizon
+    int score = 0;            //!< the log-odds that it is the beacon, in points
+    std::vector<std::string> evidence{};
+    bool trusted = false; //!< it is chosen, and drives the link
 };
 
 //! What one tone's input held at the last survey, so that a person can check the choice.

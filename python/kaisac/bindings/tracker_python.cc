@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "tracker/line_score.h"
 #include "tracker/tone_synthesis.h"
 
 #include <gnuradio/kaisac/beacon_tracker.h>
@@ -25,6 +26,9 @@ void bind_tracker(py::module& m)
         .def_readonly("heard_s", &line_view::heard_s)
         .def_readonly("chosen", &line_view::chosen)
         .def_readonly("passed_over", &line_view::passed_over)
+        .def_readonly("score", &line_view::score)
+        .def_readonly("evidence", &line_view::evidence)
+        .def_readonly("trusted", &line_view::trusted)
         .def_readonly("wide", &line_view::wide);
     py::class_<band_view>(m, "band_view")
         .def_readonly("time_s", &band_view::time_s)
@@ -39,6 +43,7 @@ void bind_tracker(py::module& m)
         .def("views", &beacon_tracker::views)
         .def_property_readonly("failure", &beacon_tracker::failure);
 
+    m.attr("trusted_score") = trusted_score;
     m.attr("largest_lnb_error_hz") = largest_lnb_error_hz;
     m.def("add_tone", [](py::object samples, py::object cycles, py::object amplitudes) {
         const items<double> amplitude(amplitudes);
