@@ -18,6 +18,7 @@ _UNIX_EPOCH_JD = 2440587.5
 _DAY_S, _SIDEREAL_DAY_MIN = 86400.0, 1436.07
 _WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6378137.0, 6.69437999014e-3
 _UTC_WAIT_S = 30.0  # a program may set its radio's clock a little after the start
+_SPUR_DRIFT_HZ = 2000.0  # in a pass; at 2 GHz and above, the Doppler moves further within a minute
 _SURELY_SET_DEG = -2.0  # refraction and old elements can hide this much
 
 # A low orbit drifts some kilometres a day from its elements; a high one is kept in its box.
@@ -54,7 +55,7 @@ class Orbit:
         self.name = elements.name or f"satellite {elements.number}"
         self.notices: dict[str, Notice] = {}
         self.utc_wait_s, self._untimed_s = _UTC_WAIT_S, 0.0
-        self._risen, self._local_lines = False, {1: np.nan, 2: np.nan}
+        self._risen, self._local_lines = False, {tone: np.full(2, np.nan) for tone in (1, 2)}
 
         latitude, longitude = np.radians(settings.site[:2])
         across = np.cos(latitude)
@@ -164,7 +165,7 @@ class Orbit:
             return True  # process() says what is wrong
 
     def _silence(self, epochs: np.ndarray) -> None:
-        """Nothing is the beacon under the horizon, nor later what was followed there."""
+        """Nothing is the beacon under the horizon, nor later a line from there that stays put."""
         under = epochs["elevation_deg"] < self._mask_deg
         self._risen |= not under.all()
         if self._risen:
@@ -174,8 +175,12 @@ class Orbit:
         for tone in (1, 2):
             lines, cn0_dbhz = epochs[f"line_{tone}"], epochs[f"cn0_{tone}_dbhz"]
             local = (epochs["elevation_deg"] < _SURELY_SET_DEG) & (lines > 0) & (cn0_dbhz > 0)
-            last_local = np.append(self._local_lines[tone], lines)[last_true(local)]
-            self._local_lines[tone], silent = last_local[-1], under | (lines == last_local)
+            heard = np.column_stack([self._local_lines[tone], [lines, epochs[f"freq_{tone}_hz"]]])
+            local_line, local_hz = local_heard = heard[:, last_true(local)]
+            self._local_lines[tone] = local_heard[:, -1]
+            # With late elements the satellite itself is heard there, and its Doppler shows.
+            stays = np.abs(heard[1, 1:] - local_hz) < _SPUR_DRIFT_HZ
+            silent = under | ((lines == local_line) & stays)
             epochs[f"locked_{tone}"][silent] = 0
             for name in (f"cn0_{tone}_dbhz", f"freq_{tone}_hz", f"phase_{tone}_rad"):
                 epochs[name][silent] = np.nan
