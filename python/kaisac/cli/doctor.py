@@ -18,7 +18,7 @@ from ..problems import Notice
 from ..radio.front_end import FrontEnd
 from ..radio.plan import USABLE_BAND
 from ..recordings.inputs import open_inputs
-from ..report.spectrum import spectrum_text
+from ..report.spectrum import line_texts, spectrum_text
 from ..results.notices import SignalWatch, incoherent_notice, no_tone_notice
 from ..sensing.combination import Combination
 from ..sensing.tuning import tunings
@@ -81,10 +81,10 @@ def _tone(epochs: np.ndarray, number: int, settings: Settings) -> Check:
 
 
 def _spectrum(view: Any, number: int) -> Check:
-    others = sorted((one for one in view.lines if not one.chosen), key=lambda one: -one.cn0_dbhz)
-    listed = [f"x {one.cn0_dbhz:.1f} dB-Hz at {one.freq_hz:+.1f} Hz" for one in others[:8]]
-    lines = ["B is taken for the beacon, and x is passed over", *spectrum_text(view), *listed]
-    return Check(f"Spectrum {number}", "\n       ".join(lines))
+    lines = ["B is followed, and x is passed over", *spectrum_text(view), *line_texts(view)]
+    unproven = any(one.chosen and not one.trusted for one in view.lines)
+    cure = "no line is shown to be the beacon; set tones_hz to its frequency, and search_hz to 500"
+    return Check(f"Spectrum {number}", "\n       ".join(lines), cure * unproven)
 
 
 def _tec(epochs: np.ndarray, settings: Settings) -> list[Check]:

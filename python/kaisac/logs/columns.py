@@ -24,6 +24,7 @@ _MEANINGS = {
     "lock": "the lock",
     "locked": "the phase's lock",
     "arc": "the arc",
+    "unproven": "the tones that are unproven",
 }
 # A heading with one of these words is about something else than the signal as it was received.
 _ELSE = words_of(
@@ -93,8 +94,8 @@ def column_of(title: str, asked_for: bool = False) -> Column | None:
     unit = next((name for name in _UNITS if name in words), "")
     numbers = {word for word in words if word[0].isdigit()}
     tone = int(numbers.pop()) if numbers in ({"1"}, {"2"}) else 0
-    if words == {"arc"}:
-        return Column("arc")
+    if words in ({"arc"}, {"unproven"}):
+        return Column(min(words))
     if words & {"lock", "sync"} and words - {str(tone)} <= _LOCK:
         return Column("locked" if tone else "lock", tone=tone)
     if words & ({"percent", "v"} if asked_for else _ELSE):
@@ -190,6 +191,7 @@ def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> d
     chosen |= {f"lock {one.heading}": [one] for one in of("lock")}
     if not fade_only:
         chosen |= {"elevation_deg": _best(table, of("elevation")), "arc": of("arc")}
+        chosen["unproven"] = of("unproven")
         phases = [one for one in of("phase", 0, 1, 2) if one.unit]
         if of("phase", 2) and (unitless := [one for one in of("phase", 1, 2) if not one.unit]):
             raise InputError(

@@ -213,6 +213,7 @@ class Log:
         for name in itertools.chain(_COPIED, *of_tones):
             if name in batch:
                 epochs[name] = batch[name]
+        epochs["unproven"] = np.nan_to_num(np.abs(batch.get("unproven", 0)))
         epochs["utc_s"] = batch["dated_s"] if has_utc else np.nan
         if "esn0_db" in batch:
             epochs["reports"] = np.isfinite(batch["esn0_db"]) | (

@@ -5,14 +5,32 @@ from typing import Any
 
 import numpy as np
 
+from .. import kaisac_python as native
 from .page import BLUE, GREEN, RED, Section, legend_beside, new_figure
 
 _TEXT_COLUMNS, _TEXT_ROWS = 64, 6
-_MOST_ROWS = 40
+_MOST_ROWS, _MOST_TEXTS = 40, 8
 
 
 def frequencies_hz(view: Any) -> np.ndarray:
     return view.first_hz + view.step_hz * np.arange(len(view.power_db))
+
+
+def verdict(chosen: bool, trusted: bool) -> str:
+    return "chosen" if trusted else "followed, but unproven" if chosen else "passed over"
+
+
+def evidence_text(evidence: list[str]) -> str:
+    return "; ".join(evidence) or "nothing speaks for it"
+
+
+def line_texts(view: Any) -> list[str]:
+    """Return a sentence for each line, the chosen and the strongest first."""
+    return [
+        f"{one.cn0_dbhz:.1f} dB-Hz at {one.freq_hz:+.1f} Hz, {verdict(one.chosen, one.trusted)}, "
+        f"score {one.score}: {evidence_text(one.evidence)}"
+        for one in sorted(view.lines, key=lambda one: (not one.chosen, -one.cn0_dbhz))[:_MOST_TEXTS]
+    ]
 
 
 def _draw(axes: Any, view: Any, tone: int) -> None:
@@ -34,15 +52,19 @@ def spectrum_sections(views: list[Any], lines: list[dict[str, Any]]) -> list[Sec
         _draw(one, view, tone)
     axes[-1].set_xlabel("Frequency from the centre (kHz)")
     text = (
-        f"The band at {views[0].time_s:.0f} s, against its median, and the lines of the ten "
-        "minutes before. If the wrong one was chosen, narrow search_hz."
+        f"The band at {views[0].time_s:.0f} s, against its median, and its lines. A line needs a "
+        f"score of {native.trusted_score} to drive the link. To name another, set tones_hz to its "
+        "frequency and search_hz to 500."
     )
-    header = ["Tone", "Frequency (Hz)", "C/N0 (dB-Hz)", "Last heard (s)", "Carrier", "Verdict"]
+    header = ["Tone", "Frequency (Hz)", "C/N0 (dB-Hz)", "Last heard (s)", "Carrier"]
+    header += ["Verdict", "Score", "Evidence"]
     rows = [
         [
             *(line[key] for key in ("tone", "freq_hz", "cn0_dbhz", "heard_s")),
             "smeared or keyed" if line["wide"] else "steady",
-            "chosen" if line["chosen"] else "passed over",
+            verdict(line["chosen"], line["trusted"]),
+            line["score"],
+            evidence_text(line["evidence"]),
         ]
         for line in lines[:_MOST_ROWS]
     ]

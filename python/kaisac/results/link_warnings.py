@@ -12,6 +12,7 @@ _DIFFERS_DB = 1.0  # about a rung
 _ABOVE_CLEAR_SKY_DB = 2.0  # more than scintillation
 _LASTING_S = 30.0  # longer than a burst, or than a modem takes to lock again
 _GLITCH_S = 0.9  # the tracker takes this long to mend a wrong noise floor
+_CHOOSING_S = 5.0  # a new line is found and weighed in less
 _ROBUST = "Without another healthy input, the most robust rate is commanded."
 
 Test = Callable[[np.ndarray], np.ndarray]
@@ -108,6 +109,15 @@ LINK_WARNINGS = (
         _field("rung"),
         f"The beacon had no level for {{seconds:.0f}} s. {_ROBUST}",
         _LASTING_S,
+    ),
+    LinkWarning(
+        "line_unused",
+        lambda epochs: epochs["unused_line_hz"] != 0,
+        _field("unused_line_hz"),
+        "For {seconds:.0f} s a strong line, {last:+.0f} Hz from the listed frequency, did not "
+        "drive the link, since it is not shown to be the beacon; the spectrum gives its score. If "
+        "it is the beacon, add that offset to tones_hz and set search_hz = 500.",
+        _CHOOSING_S,
     ),
     LinkWarning(
         "reports_stopped",

@@ -67,8 +67,8 @@ def level_only_notice(number: int) -> Notice:
 
 def at_center_notice(number: int) -> Notice:
     message = (
-        f"Tone {number} is at 0 Hz, where a radio leaks, and no other line was found. If it is the "
-        "leak, no fade will be seen; tune a few kHz to one side."
+        f"Tone {number} is at 0 Hz, where a radio leaks, and no other line was found. It drives "
+        "the link only once it has faded, as the leak never does; tune a few kHz to one side."
     )
     return Notice("at_center", message)
 

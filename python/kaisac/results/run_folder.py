@@ -51,6 +51,9 @@ def line_entries(views: list[Any]) -> list[dict[str, Any]]:
             "heard_s": round(line.heard_s, 1),
             "wide": line.wide,
             "chosen": line.chosen,
+            "trusted": line.trusted,
+            "score": line.score,
+            "evidence": line.evidence,
         }
         for tone, view in enumerate(views, 1)
         for line in sorted(view.lines, key=lambda line: (not line.chosen, -line.cn0_dbhz))

@@ -38,6 +38,7 @@ _COLUMNS = {
     "esn0_db": "6g",
     "link_esn0_db": "3f",
     "level_db": "3f",
+    "unproven": "0B",
 }
 EPOCHS_HEADER = ",".join(_COLUMNS) + "\n"
 _FIELDS = {"time_utc": "utc_s", "mcs": "rung"}

@@ -102,7 +102,7 @@ class Memory:
         """Only lines that are heard beside the beacon are surely not the beacon."""
         for tone, view in enumerate(views):
             lines = sorted(view.lines, key=lambda line: -line.cn0_dbhz)
-            for beacon in (line for line in lines if line.chosen and line.heard_s >= view.time_s):
+            for beacon in (line for line in lines if line.trusted and line.heard_s >= view.time_s):
                 self.spurs_hz[tone] = [
                     round(line.freq_hz, 1)
                     for line in lines

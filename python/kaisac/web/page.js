@@ -93,6 +93,8 @@ function drawHistory() {
 }
 
 function drawSpectra() {
+  const named = (view, tone) => view.texts.map((text) => (history.spectra.length > 1 ? `Tone ${tone + 1}: ${text}` : text));
+  fill("lines", history.spectra.flatMap(named).map((text) => element("li", text)));
   history.spectra.forEach((view, tone) => {
     const canvas = byId("spectra").children[tone] ?? byId("spectra").appendChild(element("canvas", ""));
     const points = view.power_db.map((db, k) => [(view.first_hz + k * view.step_hz) / 1e3, Math.max(db, -20)]);

@@ -20,6 +20,7 @@ from typing import Any
 from ..control.ladders import Ladder
 from ..problems import InputError, Notice
 from ..radio.plan import named_devices
+from ..report.spectrum import line_texts
 from ..settings.station import LiveSettings
 from ..station.disk import DiskWorker
 
@@ -43,6 +44,7 @@ def _spectrum(view: Any) -> dict[str, Any]:
         "step_hz": view.step_hz,
         "power_db": [round(db, 1) for db in view.power_db],
         "lines": [{"freq_hz": line.freq_hz, "chosen": line.chosen} for line in view.lines],
+        "texts": line_texts(view),
     }
 
 
