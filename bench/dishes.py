@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from support.dishes import random_dish, run_dish
+from support.dishes import run_dish, troubled_dish
 from support.generators import dish
 from support.runs import DATA, succeed
 from support.signals import process, track
 
 from .common import benchmark, on_all_cores, scratch, table
 
-SEEDS = range(4000, 4104)  # the tracker was developed on lower seeds
+SEEDS = range(10_000, 10_500)  # the tracker was developed on lower seeds
 EMPTY = dish.Dish(seconds=300, cn0_dbhz=-100, loss_db=())
 EMPTY_BANDS = {
     "Noise": EMPTY,
@@ -24,7 +24,7 @@ EMPTY_BANDS = {
 
 
 def score_dish(seed):
-    name, scenario = random_dish(seed)
+    name, scenario = troubled_dish(seed)
     with scratch() as folder:
         return name, run_dish(scenario, folder)[1]
 
@@ -32,19 +32,23 @@ def score_dish(seed):
 @benchmark("dishes")
 def dishes():
     scores, rows = on_all_cores(score_dish, [(seed,) for seed in SEEDS]), []
+    for seed, (name, one) in zip(SEEDS, scores, strict=True):
+        if one["outage"] > 0.002 or one["throughput"] < 0.88:
+            print(seed, name, one)
     for name in dish.SCENARIOS:
         own = [scored for kind, scored in scores if kind == name]
         rows.append(
             [
                 f"`{name}`",
                 len(own),
+                sum(one["outage"] > 0.002 for one in own),
+                sum(one["throughput"] < 0.88 for one in own),
                 f"{max(one['outage'] for one in own):.2%}",
                 f"{min(one['throughput'] for one in own):.1%}",
-                f"{max(one['level_error_db'] for one in own):.2f}",
-                f"{min(one['level_share'] for one in own):.1%}",
             ]
         )
-    header = ["Scenario", "Dishes", "Outage", "Throughput", "Level error (dB rms)", "Has a level"]
+    header = ["Scenario", "Dishes", "Over 0.2 % outage", "Under 88 % throughput"]
+    header += ["Worst outage", "Worst throughput"]
     return table(header, rows)
 
 

@@ -6,7 +6,7 @@ from gnuradio.kaisac.report.page import BLUE, GREEN, GREY, new_figure
 
 from support import narl
 from support.faults import trial_figures
-from support.field import LOG_SCENARIOS, run_scenario
+from support.field import LOG_SCENARIOS, RECORDED_SCENARIOS, run_scenario
 from support.generators import fault_mix, field, score
 from support.runs import ROOT
 
@@ -52,6 +52,11 @@ def field_table(names):
 @benchmark("field-logs")
 def field_logs():
     return field_table(LOG_SCENARIOS)
+
+
+@benchmark("field-recordings")
+def field_recordings():
+    return field_table(RECORDED_SCENARIOS)
 
 
 def draw_storm(run):

@@ -8,8 +8,9 @@ import pytest
 from scipy import signal
 from scipy.io import wavfile
 
-from support.dishes import SMEARED_OR_KEYED, random_dish, run_dish
-from support.generators import dish
+from support.dishes import SMEARED_OR_KEYED, random_dish, run_dish, troubled_dish
+from support.field import RECORDED_SCENARIOS, run_scenario
+from support.generators import dish, field
 from support.orbits import SITE, START_UTC_S, tle_text
 from support.runs import DATA, kaisac, succeed
 from support.signals import noisy_tone, process, sample_times, track, write_sigmf
@@ -101,6 +102,48 @@ def test_a_level_must_last_before_a_step_up():
 def test_a_line_at_0_hz_is_taken_only_with_a_warning(tmp_path):
     run, _ = run_dish(replace(SHORT, listed_hz=0, lnb_error_hz=0), tmp_path)
     assert "at_center" in run.warnings
+    assert set(run.epochs["mcs"]) == {"QPSK 1/4"}
+
+
+def test_two_lines_that_are_as_strong_drive_nothing_until_one_is_named(tmp_path, no_report):
+    words = dish.write(replace(SHORT, lines=(dish.Line(-2100, 51.5),)), tmp_path)
+    run = succeed("run", *words, out=tmp_path / "out")
+    again = succeed("run", run.folder / "epochs.csv", *words[1:], out=tmp_path / "again")
+    assert {*run.epochs["mcs"], *again.epochs["mcs"]} == {"QPSK 1/4"}
+    assert "+700 Hz from the listed frequency" in run.err
+    named = ("--tones", dish.TONE_HZ + 700, "--set", "search_hz=500")
+    run = succeed("run", words[0], *named, *words[3:], out=tmp_path / "named")
+    assert (run.epochs["mcs"][-1], run.warnings) == ("32APSK 5/6", {"open_loop"})
+
+
+@pytest.mark.parametrize("name", RECORDED_SCENARIOS)
+def test_what_goes_wrong_in_the_field_is_survived(name, tmp_path, no_report):
+    run, scored = run_scenario(name, 1, tmp_path)
+    assert scored["outage"] <= 0.002
+    assert scored["throughput"] >= field.SCENARIOS[name].least_throughput
+    assert field.SCENARIOS[name].warning in {"", *run.warnings}
+
+
+@pytest.mark.parametrize(
+    ("name", "cn0_dbhz", "seed", "lines"),
+    [
+        ("noisy-lnb", 49, 532, [(1910, 38, -0.9), (5810, 37, 0.6)]),
+        ("dro-lnb", 56, 557, [(1700, 51, -0.1), (4390, 39, 1), (-140, 48, 0.9)]),
+    ],
+)
+def test_a_spur_that_drifts_through_a_smeared_beacon_is_not_its_level(
+    name, cn0_dbhz, seed, lines, tmp_path, no_report
+):
+    lines = tuple(dish.Line(*one) for one in lines)
+    scenario = replace(dish.SCENARIOS[name], cn0_dbhz=cn0_dbhz, seed=seed, lines=lines)
+    scored = run_dish(scenario, tmp_path)[1]
+    assert scored["outage"] <= 0.002 and scored["throughput"] >= 0.9
+
+
+@pytest.mark.parametrize("seed", [21, 35, 57, 95, 104])
+def test_blockages_jumps_spares_and_sidebands_are_survived_together(seed, tmp_path, no_report):
+    scored = run_dish(troubled_dish(seed)[1], tmp_path)[1]
+    assert scored["outage"] <= 0.002 and scored["throughput"] >= 0.88
 
 
 def test_a_line_keeps_its_own_clear_sky():
@@ -155,8 +198,10 @@ def test_the_report_and_the_doctor_show_what_was_passed_over(tmp_path):
     run = succeed("run", *words, out=tmp_path / "out")
     found = [(round(line["freq_hz"]), line["chosen"]) for line in run.summary["lines"]]
     assert found == [(2300, True), (-2100, False)]
-    assert "<td>passed over</td>" in (run.folder / "report.html").read_text()
-    marks = next(line for line in kaisac("doctor", *words[:3]).out.splitlines() if "+--" in line)
+    page, said = (run.folder / "report.html").read_text(), kaisac("doctor", *words[:3]).out
+    assert "<td>passed over</td>" in page
+    assert all("was heard beside the beacon (-3)" in text for text in (page, said))
+    marks = next(line for line in said.splitlines() if "+--" in line)
     assert [marks.strip().index(mark) - 1 for mark in "xB"] == [23, 41]  # 64 columns of 250 Hz
 
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Dishes of generators/dish.py: drawn at random, run and scored."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,6 +53,73 @@ def random_dish(seed):
         data_carrier=carrier,
         seed=seed,
     )
+
+
+@dataclass(frozen=True)
+class Troubled(dish.Dish):
+    """A dish whose beacon does more than fade."""
+
+    blocked_s: tuple[float, float] | None = None  # beacon and link lose 60 dB
+    changes: tuple[tuple[float, float, float, float], ...] = ()  # when, silent for s, by Hz, by dB
+    ranging: tuple[float, float, float] | None = None  # until s, the tone's Hz, its swing in rad
+
+    def shape(self, t):
+        gain_db, turns = -self.blockage_db(t), np.zeros(t.size)
+        for when_s, silent_s, by_hz, by_db in self.changes:
+            gain_db += np.where(t < when_s, 0, by_db - 60 * (t < when_s + silent_s))
+            turns += by_hz * np.maximum(t - when_s, 0)
+        if self.ranging:
+            until_s, tone_hz, swing_rad = self.ranging
+            turns += (t < until_s) * swing_rad * np.sin(2 * np.pi * tone_hz * t) / (2 * np.pi)
+        return 10 ** (gain_db / 20) * np.exp(2j * np.pi * turns)
+
+    def blockage_db(self, t):
+        first_s, last_s = self.blocked_s or (0, 0)
+        return 60.0 * ((t >= first_s) & (t < last_s))
+
+    def unforeseen(self, t):
+        """Nothing can foresee the moment at which the link is cut."""
+        return abs(t - self.blocked_s[0]) < 2 if self.blocked_s else t < 0
+
+
+def troubled_dish(seed):
+    """Return a random dish with one to three of a blockage, a jump, a spare and ranging sidebands.
+
+    A jump or a spare moves the beacon by 1.2 to 4 kHz, to a place 300 Hz or more from every spur.
+    A spare comes after up to 3 s, and is 1.5 to 4 dB stronger or weaker. Events are 20 s apart,
+    in fades of under 15 dB. Only a steady carrier has sidebands, from the start until they end.
+    """
+    name, plain = random_dish(seed)
+    random, events = np.random.default_rng([seed, 1]), {}
+    kinds = random.choice(["blockage", "jump", "spare", "ranging"], random.integers(1, 4), False)
+    if plain.data_carrier:  # it lasts only 40 s
+        kinds = [kind for kind in kinds if kind == "ranging"]
+    if name in SMEARED_OR_KEYED:
+        kinds = [kind for kind in kinds if kind != "ranging"]
+    starts_s = np.arange(40, plain.seconds - 30, 60)
+    free_s = list(random.permutation(starts_s[dish.loss_db(plain, starts_s + 10) < 15]))
+    times_s = {kind: (free_s.pop() if free_s else 10) + random.uniform(0, 10) for kind in kinds}
+    moved_hz = plain.listed_hz + plain.lnb_error_hz
+    for kind, when_s in sorted(times_s.items(), key=lambda one: one[1]):
+        if kind == "blockage":
+            events["blocked_s"] = (when_s, when_s + random.uniform(5, 30))
+        elif kind == "ranging":
+            events["ranging"] = (when_s, random.uniform(1500, 2500), random.uniform(0.5, 1.6))
+        else:
+            taken_hz = [0, *(one.hz + one.drift_hz_s * when_s for one in plain.lines)]
+            while True:
+                by_hz = random.uniform(1200, 4000) * random.choice([-1, 1])
+                to_hz = moved_hz + by_hz + plain.lnb_drift_hz_s * when_s
+                if (
+                    abs(to_hz) < 0.3 * plain.sample_rate
+                    and min(abs(to_hz - np.array(taken_hz))) > 300
+                ):
+                    break
+            moved_hz += by_hz
+            spare = random.uniform(0.5, 3), by_hz, random.uniform(1.5, 4) * random.choice([-1, 1])
+            change = (when_s, *(spare if kind == "spare" else (0, by_hz, 0)))
+            events["changes"] = (*events.get("changes", ()), change)
+    return name, Troubled(**vars(plain), **events)
 
 
 def run_dish(scenario, folder):

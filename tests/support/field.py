@@ -7,6 +7,7 @@ from .generators import field, score
 from .runs import succeed
 
 LOG_SCENARIOS = [name for name, one in field.SCENARIOS.items() if one.span != field.MINUTES]
+RECORDED_SCENARIOS = [name for name in field.SCENARIOS if name not in LOG_SCENARIOS]
 
 
 def run_scenario(name, seed, folder):

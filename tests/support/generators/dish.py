@@ -47,6 +47,17 @@ class Dish:
     scored_from_s: float = 20.0
     seed: int = 1
 
+    def shape(self, t: np.ndarray) -> np.ndarray | float:
+        """What else multiplies the beacon."""
+        return 1.0
+
+    def blockage_db(self, t: np.ndarray) -> np.ndarray | float:
+        return 0.0
+
+    def unforeseen(self, t: np.ndarray) -> np.ndarray:
+        """Where the commands are not scored."""
+        return t < 0
+
 
 def white(rng: np.random.Generator, count: int) -> np.ndarray:
     return rng.standard_normal(2 * count).view(complex) / np.sqrt(2)
@@ -97,6 +108,7 @@ def samples(s: Dish) -> np.ndarray:
         return np.sqrt(10 ** (cn0_dbhz / 10) / s.sample_rate)
 
     iq = amplitude(s.cn0_dbhz - loss_db(s, t)) * np.exp(1j * beacon_phase(s, t, rng))
+    iq *= s.shape(t)
     if s.modulation == "bpsk":
         iq *= bpsk(s, t, rng)
     iq += white(rng, t.size) * 10 ** (noise_rise_db(s, t) / 20)
@@ -128,8 +140,9 @@ def write(s: Dish, folder: Path) -> list[str]:
     (folder / "beacon.sigmf-meta").write_text(json.dumps(meta, indent=1))
 
     t = np.arange(0.05, s.seconds, 0.1)
-    fade = loss_db(s, t) + noise_rise_db(s, t)
-    rows = np.column_stack([t, s.cn0_dbhz - fade, ESN0_DB - fade, t >= s.scored_from_s])
+    fade = loss_db(s, t) + noise_rise_db(s, t) + s.blockage_db(t)
+    scored = (t >= s.scored_from_s) & ~s.unforeseen(t)
+    rows = np.column_stack([t, s.cn0_dbhz - fade, ESN0_DB - fade, scored])
     header = "time_s,cn0_dbhz,esn0_db,scored"
     np.savetxt(folder / "truth.csv", rows, "%.4f", ",", header=header, comments="")
     link = ["--ladder", "dvbs2", "--esn0", f"{ESN0_DB:g}"]
