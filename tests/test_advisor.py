@@ -146,6 +146,14 @@ def test_a_hung_modem_is_not_believed_again_when_the_beacon_drops_out(flicker):
     assert link.advisor.warnings == ["input_frozen"]
 
 
+def test_what_a_modem_taught_while_it_hung_is_taken_back():
+    link = Link()
+    link.run(300, 52, 12.4)
+    needed_db = link.run(300, 52, lambda _: {"esn0_db": 13.4})
+    assert "input_frozen" in link.advisor.warnings
+    assert needed_db[60:].max() < 12.4
+
+
 def test_a_modem_that_has_only_ever_given_one_value_is_frozen_once_the_beacon_fades():
     link = Link()
     link.run(100, 52, lambda _: {"esn0_db": 15})

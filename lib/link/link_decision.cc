@@ -200,6 +200,8 @@ void link_decision::process(epoch& now, const ionosphere_margin& ionosphere, dou
         now.esn0_db = unknown;
     }
     now.modem_health = d_modem.health(now.time_s);
+    if (now.modem_health == input_health::frozen)
+        d_offset.distrust(d_still_offset_db); // it already hung before that could be seen
     hold_phase_noise(now);
 
     now.link_offset_db = unknown;
