@@ -12,7 +12,7 @@ from support.runs import ROOT
 
 from .common import benchmark, on_all_cores, scratch, table
 
-FIRST_SEED = 50_000  # the decision was built on seeds under 4000
+FIRST_SEED = 80_000  # the decision was built and mended on lower seeds
 
 
 @benchmark("fault-mix")
