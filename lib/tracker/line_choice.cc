@@ -21,8 +21,10 @@ const known_line* line_choice::best(double time_s) const
         if (one.heard_s == time_s && one.misses == 0 && one.last.eligible && score(one) > 0 &&
             !(d_following && one.number == d_number) && (!found || rank(one) > rank(*found)))
             found = &one;
-    // A band needs two surveys, since a tone that comes up during one looks like a band too.
-    return found && (found->last.steady() || found->streak >= 2) ? found : nullptr;
+    // A band needs two surveys, since a tone that comes up during one looks like a band too. So
+    // does a rival to a line that is still followed, since a burst of static can pass for a line.
+    return found && ((found->last.steady() && !d_following) || found->streak >= 2) ? found
+                                                                                   : nullptr;
 }
 
 line line_choice::take(const known_line& chosen)
