@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "narrow_band.h"
 #include "survey_spectrum.h"
 
 #include <optional>
@@ -37,7 +38,6 @@ private:
         int bin;
         double freq_hz, time_s, noise_power, score;
     };
-    struct narrow_band;
 
     std::vector<candidate> candidates(size_t samples, const search_scope& scope) const;
     std::optional<line>
