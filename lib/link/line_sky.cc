@@ -8,7 +8,6 @@ namespace
 {
 constexpr double trail_s = 6;
 constexpr double ending_db = 3;      // no rain takes this from one reading to the next
-constexpr double growth_db_s = 0.1;  // the rms slope of a 10 dB fade
 constexpr double longest_gap_s = 60; // after that the weather may have done anything
 constexpr double faded_out_db = 25;  // a line that ends this weak has sunk in the noise
 } // namespace
@@ -46,13 +45,13 @@ double fade_trail::gain_db(const fade_trail& next) const
         return 0;
     const trend before = fit(), after = next.fit();
     const double apart_s = after.middle.time_s - before.middle.time_s;
-    const double sloping_s = std::min(apart_s, 2 * trail_s);
-    const double doubt_db = growth_db_s * std::max(gap_s, trail_s / 2);
+    const double doubt_db = fade_slope_db_s * std::max(gap_s, trail_s / 2);
     // Either line's slope may have held between them.
     const auto [least_db_s, most_db_s] = std::minmax(before.slope_db_s, after.slope_db_s);
     const double least_db =
-        std::max(before.middle.fade_db + least_db_s * sloping_s, 0.0) - doubt_db;
-    const double most_db = std::max(before.middle.fade_db + most_db_s * sloping_s, 0.0) + doubt_db;
+        std::max(before.middle.fade_db + least_db_s * std::min(apart_s, 2 * trail_s), 0.0) -
+        doubt_db;
+    const double most_db = std::max(before.middle.fade_db + most_db_s * apart_s, 0.0) + doubt_db;
     const double seeming_db = after.middle.fade_db;
     return seeming_db > least_db - scintillation_db && seeming_db < most_db + scintillation_db
                ? 0

@@ -17,4 +17,7 @@ inline double scintillation_growth(double depth_db)
     return std::pow(1 + std::max(depth_db, 0.0), 5.0 / 12);
 }
 
+//! The rms slope of a 10 dB fade.
+constexpr double fade_slope_db_s = 0.1;
+
 } // namespace gr::kaisac

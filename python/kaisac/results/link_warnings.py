@@ -116,7 +116,8 @@ LINK_WARNINGS = (
         _field("unused_line_hz"),
         "For {seconds:.0f} s a strong line, {last:+.0f} Hz from the listed frequency, did not "
         "drive the link, since it is not shown to be the beacon; the spectrum gives its score. If "
-        "it is the beacon, add that offset to tones_hz and set search_hz = 500.",
+        "it is the beacon, add that offset to tones_hz, and set search_hz to keep the other lines "
+        "out.",
         _CHOOSING_S,
     ),
     LinkWarning(
