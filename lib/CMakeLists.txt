@@ -57,6 +57,7 @@ add_library(kaisac-signal STATIC
     tracker/line_search.cc
     tracker/mixer.cc
     tracker/noise_floor.cc
+    tracker/sidebands.cc
     tracker/spectrum.cc
     tracker/survey_spectrum.cc
     tracker/surveyor.cc

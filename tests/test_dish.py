@@ -8,26 +8,15 @@ import pytest
 from scipy import signal
 from scipy.io import wavfile
 
-from support.dishes import SMEARED_OR_KEYED, random_dish, run_dish, troubled_dish
+from support.dishes import SMEARED_OR_KEYED, random_dish, run_dish, tracked, troubled_dish
 from support.field import RECORDED_SCENARIOS, run_scenario
 from support.generators import dish, field
 from support.orbits import SITE, START_UTC_S, tle_text
 from support.runs import DATA, kaisac, succeed
-from support.signals import noisy_tone, process, sample_times, track, write_sigmf
+from support.signals import noisy_tone, process, sample_times, write_sigmf
 
 WARNINGS = {"rain-start": {"line_changed"}} | {name: {"level_only"} for name in SMEARED_OR_KEYED}
 SHORT = dish.Dish(seconds=40, loss_db=())
-
-
-def tracked(scenario, samples=None):
-    samples = dish.samples(scenario) if samples is None else samples
-    center_hz = dish.TONE_HZ - scenario.listed_hz
-    return track(
-        [samples.astype(np.complex64)],
-        scenario.sample_rate,
-        tones_hz=dish.TONE_HZ,
-        centers_hz=center_hz,
-    )
 
 
 @pytest.mark.parametrize("name", dish.SCENARIOS)
@@ -140,10 +129,18 @@ def test_a_spur_that_drifts_through_a_smeared_beacon_is_not_its_level(
     assert scored["outage"] <= 0.002 and scored["throughput"] >= 0.9
 
 
-@pytest.mark.parametrize("seed", [21, 35, 57, 95, 104])
+@pytest.mark.parametrize("seed", [21, 57, 104, 10084, 10305, 10409, 10472])
 def test_blockages_jumps_spares_and_sidebands_are_survived_together(seed, tmp_path, no_report):
     scored = run_dish(troubled_dish(seed)[1], tmp_path)[1]
     assert scored["outage"] <= 0.002 and scored["throughput"] >= 0.88
+
+
+@pytest.mark.parametrize(("cn0_dbhz", "drift_hz_s"), [(37, -1.5), (44, -1.1), (45, 1.4)])
+def test_a_spur_that_crosses_the_carrier_in_a_fade_earns_no_rate(
+    cn0_dbhz, drift_hz_s, tmp_path, no_report
+):
+    spur = dish.Line(2300 - 290 * drift_hz_s, cn0_dbhz, drift_hz_s)
+    assert run_dish(dish.Dish(sample_rate=8000, lines=(spur,)), tmp_path)[1]["outage"] <= 0.002
 
 
 def test_a_line_keeps_its_own_clear_sky():

@@ -20,11 +20,10 @@ double window(size_t index, size_t size)
 constexpr double window_variance = 1.35; // over that of an even weight
 
 constexpr double farthest_noise_hz = 8000; // a cheap LNB's skirts have met the floor by here
-constexpr double tone_cells = 4;           // a cell is the reciprocal of the frame's length
 constexpr double least_sigmas = 4.5;       // noise passes this 3 times in a million
 constexpr double floor_doubt = 0.05;       // a radio's passband ripples by 0.2 dB
 constexpr double least_step = 0.1;         // 0.4 dB: keying moves a frame's power by less
-constexpr double spur_allowance = 1.2;     // a survey gives a carrier's power to 0.8 dB
+constexpr double absent_share = 0.03;      // a beat with a smeared line leaves more of a carrier
 constexpr double core_hz = 250; // a smeared or keyed line has most of its power within it
 constexpr double beat_frames = 40, most_beat_frames = 15; // for a carrier as strong as the line
 } // namespace
@@ -75,7 +74,7 @@ void band_meter::start(double noise_power)
     d_noise.reset(noise_power);
     d_sum = d_summed = d_filled = 0;
     d_last_power = 0;
-    d_cn0_hz = {};
+    d_cn0_hz = d_sidebands_share = {};
     d_wide = true;
 }
 
@@ -125,12 +124,12 @@ void band_meter::gather_flanks(const volk::vector<float>& power, const band_sett
 // Another line gives way to what lies on both sides of it. With `keep_rest`, what is there beyond
 // its known power stays, since that may be the core of a wide line. Element 0 is `first_hz` from
 // the centre.
-void band_meter::cut_out(const neighbour& other,
-                         double center_hz,
-                         double first_hz,
-                         double step_hz,
-                         std::vector<double>& powers,
-                         bool keep_rest) const
+double band_meter::cut_out(const neighbour& other,
+                           double center_hz,
+                           double first_hz,
+                           double step_hz,
+                           std::vector<double>& powers,
+                           bool keep_rest) const
 {
     // Beyond k cells the window leaks 0.6 / k^5 of a line's power, and 20 dB-Hz does no harm.
     const double cells = std::max(tone_cells, std::pow(0.006 * other.power / d_noise.power(), 0.2));
@@ -141,16 +140,17 @@ void band_meter::cut_out(const neighbour& other,
     const double at =
         (std::remainder(other.freq_hz - center_hz, d_sample_rate_hz) - first_hz) / step_hz;
     if (at + half < 0 || at - half >= size)
-        return;
+        return unknown;
     const int first = std::max<int>(at - half, 0), end = std::min<int>(at + half + 2, size);
     std::array<running_mean, 2> beside; // under it and over it
     for (int k = std::max(first - wing, 0); k < std::min(end + wing, size); k++)
         if (k < first || k >= end)
             beside[keep_rest && k >= end].add(powers[k], INFINITY);
     const auto from = powers.begin() + first, to = powers.begin() + end;
+    const double sum = std::accumulate(from, to, 0.0);
     double power = beside[0].value;
     if (keep_rest) {
-        const double there = std::accumulate(from, to, 0.0) / (end - first);
+        const double there = sum / (end - first);
         const double rest =
             there - spur_allowance * other.power / std::abs(step_hz) / (end - first);
         // The higher side may be the wide line's core.
@@ -159,25 +159,37 @@ void band_meter::cut_out(const neighbour& other,
         power = std::max(rest, std::min(lower, there));
     }
     std::fill(from, to, power);
+    return first > 0 && end < size ? sum * std::abs(step_hz) : unknown;
 }
 
 // Sidebands are equal, so the stronger of a pair has another line on it.
-double band_meter::sidebands_sum(const volk::vector<float>& power, const band_setting& band) const
+band_meter::sideband_sums band_meter::sum_sidebands(const volk::vector<float>& power,
+                                                    const band_setting& band) const
 {
     const int size = power.size(), half = tone_cells / d_frame_s / bin_hz();
-    double sum = 0;
+    sideband_sums sums;
     for (const double offset_hz : band.sidebands_hz) {
-        const int middle = std::lround(offset_hz / bin_hz());
-        if (d_span > 1 && middle + half >= size / 2)
-            continue;
-        std::array<double, 2> sides{};
-        for (int k = middle - half; k <= middle + half; k++) {
-            sides[0] += power[k % size] - d_noise.power();
-            sides[1] += power[(2 * size - k) % size] - d_noise.power();
+        double least = INFINITY;
+        bool covered = true;
+        for (const int sign : {-1, 1}) {
+            covered &= std::any_of(band.others.begin(), band.others.end(), [&](const auto& other) {
+                const double apart_hz = other.freq_hz - band.center_hz - sign * offset_hz;
+                return std::abs(std::remainder(apart_hz, d_sample_rate_hz)) <
+                       2 * tone_cells / d_frame_s;
+            });
+            const int middle = std::lround(sign * offset_hz / bin_hz());
+            double side = 0;
+            for (int k = middle - half; k <= middle + half; k++)
+                side += power[(k + size) % size] - d_noise.power();
+            least = std::min(least, side / droop(middle));
         }
-        sum += 2 * std::max(std::min(sides[0], sides[1]), 0.0) / droop(middle);
+        const double pair = 2 * std::max(least, 0.0);
+        sums.covered |= covered;
+        sums.all += pair;
+        if (offset_hz < d_own.size() / 2 * bin_hz())
+            sums.in_band += pair;
     }
-    return sum;
+    return sums;
 }
 
 band_reading band_meter::end_frame(const band_setting& band)
@@ -189,12 +201,21 @@ band_reading band_meter::end_frame(const band_setting& band)
         d_own[reach + k] = on_side(band.center_hz + k * bin_hz(), band.side, d_sample_rate_hz)
                                ? power[k < 0 ? k + power.size() : k]
                                : d_noise.power();
+    const neighbour* absent = nullptr;
     for (const neighbour& other : band.others)
-        cut_out(other, band.center_hz, -reach * bin_hz(), bin_hz(), d_own, band.wide);
+        if (cut_out(other, band.center_hz, -reach * bin_hz(), bin_hz(), d_own, band.wide) <
+            absent_share * other.power)
+            absent = &other;
 
     const int held = band.wide ? reach : std::min<int>(tone_cells / d_frame_s / bin_hz(), reach);
-    const double sidebands = sidebands_sum(power, band);
-    const double total = std::accumulate(&d_own[reach - held], &d_own[reach + held] + 1, sidebands);
+    const double middle = std::accumulate(&d_own[reach - held], &d_own[reach + held] + 1, 0.0);
+    auto [sidebands, in_band, covered] = sum_sidebands(power, band);
+    // Two spurs can pass for a pair, but do not keep their share of a carrier that fades.
+    if (covered)
+        sidebands = std::min(sidebands, d_sidebands_share.value * middle);
+    else
+        d_sidebands_share.add(sidebands / middle, beat_frames);
+    const double total = middle + sidebands;
     const double change = d_last_power > 0 && total > 0 ? std::log(total / d_last_power) : 0;
     const double change_sigma =
         std::sqrt(4 * window_variance * d_noise.power() / (total * bin_hz() * d_frame_s));
@@ -216,7 +237,9 @@ band_reading band_meter::end_frame(const band_setting& band)
     const double sigma_hz =
         std::hypot(std::sqrt(window_variance * width_hz / d_frame_s), floor_doubt * width_hz);
     if (!(cn0_hz > least_sigmas * sigma_hz))
-        return {noise, unknown, unknown, sidebands * bin_hz() / noise};
+        return {noise, unknown, unknown, sidebands * bin_hz() / noise, 0};
+    // Two carriers can cancel, but then the power is not elsewhere in the band.
+    const int moved = absent && cn0_hz * noise > absent->power / 2 ? absent->number : 0;
     // A carrier under a wide line beats with it, which only a mean of several frames takes out.
     double under = 0;
     for (const neighbour& other : band.others)
@@ -224,8 +247,9 @@ band_reading band_meter::end_frame(const band_setting& band)
             other.power * (std::abs(other.freq_hz - band.center_hz) < core_hz + other.doubt_hz);
     const double share = band.wide && d_cn0_hz.count ? under / (d_cn0_hz.value * noise) : 0;
     d_cn0_hz.add(cn0_hz, std::min(beat_frames * share, most_beat_frames));
-    return {noise, d_cn0_hz.value, std::clamp<double>(moment / sum, -reach, reach) * bin_hz(),
-            sidebands * bin_hz() / noise};
+    return {noise, std::max(d_cn0_hz.value - in_band * bin_hz() / noise, sigma_hz),
+            std::clamp<double>(moment / sum, -reach, reach) * bin_hz(),
+            sidebands * bin_hz() / noise, moved};
 }
 
 } // namespace gr::kaisac

@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "known_line.h"
 
+#include "link/scintillation.h"
+
 namespace gr::kaisac
 {
 
 namespace
 {
 constexpr double quick_s = 1, level_memory_s = 6; // three surveys
-// More than a survey's noise, and three times the rms slope of a 10 dB fade.
-constexpr double jump_db = 2, fastest_fade_db_s = 0.3;
+constexpr double jump_db = 2;                     // more than a survey's noise
 constexpr double warming_db_s = 0.001; // a spur's level follows the temperature more slowly
 constexpr double drift_memory_s = 30;
 // A weak carrier's error in a survey, and that of a drift which a few surveys gave.
@@ -18,14 +19,16 @@ constexpr double survey_error_hz = 5, drift_error_hz_s = 0.5;
 void level_history::add(double level_db, double step_s)
 {
     const bool jumped =
-        std::abs(level_db - d_quick_db.value) > jump_db + fastest_fade_db_s * step_s;
+        std::abs(level_db - d_quick_db.value) > jump_db + 3 * fade_slope_db_s * step_s;
     if (!d_quick_db.count || (jumped && (step_s == 0 || (d_jumped_s += step_s) >= quick_s))) {
         d_mean_db = d_quick_db = {};
         d_high_db = d_low_db = level_db;
+        d_smooth_s = -step_s;
     } else if (jumped) {
         return; // such as the frame in which the line ends
     }
     d_jumped_s = 0;
+    d_smooth_s += step_s;
     d_quick_db.add(level_db, step_s > 0 ? quick_s / step_s : 1);
     d_mean_db.add(level_db, step_s > 0 ? level_memory_s / step_s : 1);
     d_best_db = std::max(d_best_db, now_db());
@@ -61,6 +64,10 @@ void known_line::update(const line& heard, double time_s, bool alone)
         const double level_step_s = misses ? 0 : step_s;
         cn0.add(std::max(to_db(heard.cn0_hz), strong_dbhz), level_step_s);
         power.add(to_db(heard.power()), level_step_s);
+    }
+    if (!alone) {
+        cn0.interrupt();
+        power.interrupt();
     }
     if (heard.steady())
         carrier_power.add(heard.carrier_power, drift_memory_s / level_memory_s);

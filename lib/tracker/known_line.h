@@ -17,24 +17,27 @@ constexpr double orbit_rate_hz_s = 50;
 //! Under this a line carries no link, and noise alone moves its level by decibels.
 constexpr double strong_dbhz = 30;
 
-//! A survey takes two carriers for one within two of its bins.
-constexpr double resolved_hz = 150;
-
 //! A smoothed level, and how far it has lately moved without a jump.
 class level_history
 {
 public:
     void add(double level_db, double step_s);
+    //! The next level has nothing to do with the last.
+    void interrupt() { d_quick_db.count = 0; }
 
     double now_db() const { return d_mean_db.value; }
+    //! Rougher, but it does not lag behind a fade.
+    double latest_db() const { return d_quick_db.value; }
     double best_db() const { return d_best_db; }
     //! How long ago that move began.
     double swing_age_s() const { return std::max(d_high_age_s, d_low_age_s); }
     double swing_db() const { return d_high_db - d_low_db; }
+    //! How long it has been without a jump.
+    double smooth_s() const { return d_smooth_s; }
 
 private:
     running_mean d_mean_db, d_quick_db;
-    double d_jumped_s = 0;
+    double d_jumped_s = 0, d_smooth_s = 0;
     double d_best_db = -INFINITY, d_high_db = 0, d_low_db = 0, d_high_age_s = 0, d_low_age_s = 0;
 };
 
@@ -53,6 +56,7 @@ struct known_line {
     int straight = 0;                        //!< hearings in a row that lay where the drift led
     running_mean carrier_power{};            //!< of its steady carrier, as line::power()
     level_history cn0{}, power{};
+    double spared_db = 0; //!< the deepest fade of another line that it did not share
 
     std::bitset<16> evidence{}; //!< see line_score.h
 

@@ -50,7 +50,8 @@ bool known_lines::in_own_band(double freq_hz) const
 bool known_lines::is_alone(const known_line& known, const line& heard, double time_s) const
 {
     const bool in_skirts = d_following && !followed()->last.steady() && in_own_band(heard.freq_hz);
-    return !in_skirts && !(known.pure() && heard.wide && known.number != d_followed) &&
+    // A carrier looks wide with another beside it, and in the survey in which it ends.
+    return !in_skirts && !(known.pure() && heard.wide) &&
            std::none_of(all.begin(), all.end(), [&](const known_line& other) {
                return &other != &known && other.pure() && other.misses < most_misses &&
                       std::abs(other.expected_hz(time_s) - heard.freq_hz) < resolved_hz;
@@ -62,9 +63,8 @@ bool known_lines::is_masked(const known_line& known, double time_s) const
 {
     if (!d_following || !known.pure())
         return false;
-    const line& own = followed()->last;
-    return std::abs(known.expected_hz(time_s) - own.freq_hz) <
-           (own.steady() ? resolved_hz : same_wide_line_bands * d_own_band_hz);
+    return std::abs(known.expected_hz(time_s) - followed()->last.freq_hz) <
+           same_wide_line_bands * d_own_band_hz;
 }
 
 void known_lines::hear(known_line& known, const line& heard, double time_s) const
@@ -185,6 +185,12 @@ void known_lines::add_followed(double time_s, const line& measured)
         own.update(measured, time_s, true);
 }
 
+void known_lines::remove(int number)
+{
+    if (known_line* known = find(number); known && number != d_kept)
+        all.erase(all.begin() + (known - all.data()));
+}
+
 void known_lines::forget(double time_s)
 {
     const auto kept = [&](const known_line& known) {
@@ -215,7 +221,7 @@ std::vector<neighbour> known_lines::neighbours(double time_s) const
             continue;
         const double freq_hz = known.expected_hz(time_s);
         lines.push_back({freq_hz, known.expected_hz(time_s + 1) - freq_hz, known.doubt_hz(time_s),
-                         known.carrier_power.value});
+                         known.carrier_power.value, known.number});
     }
     return lines;
 }

@@ -22,6 +22,9 @@ public:
     //! Adds a steady line that an earlier run took for a spur.
     void add_spur(double freq_hz);
 
+    double own_band_hz() const { return d_own_band_hz; }
+
+    void remove(int number);
     known_line* find(int number);
     //! The line that is followed, or was last.
     known_line* followed() { return find(d_followed); }

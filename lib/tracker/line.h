@@ -6,6 +6,9 @@
 namespace gr::kaisac
 {
 
+//! A survey takes two carriers for one within two of its bins.
+constexpr double resolved_hz = 150;
+
 //! Something narrow in the spectrum, as it is at the end of the samples in which it was found.
 struct line {
     double freq_hz = 0;
@@ -18,10 +21,18 @@ struct line {
     // Its steady carrier. The amplitude is 0 if it has none.
     double amplitude = 0;
     double phase_cycles = 0;
-    double carrier_power = 0; //!< as power()
+    double carrier_power = 0;           //!< as power()
+    std::vector<double> sidebands_hz{}; //!< how far from it each pair lies
+    double sidebands_cn0_hz = 0;        //!< their part of `cn0_hz`
 
     double power() const { return cn0_hz * noise_power; } //!< times the sample rate
     bool steady() const { return amplitude > 0; }
+    bool has_sideband(double offset_hz, double within_hz) const
+    {
+        return std::any_of(sidebands_hz.begin(), sidebands_hz.end(), [&](double own_hz) {
+            return std::abs(own_hz - std::abs(offset_hz)) < within_hz;
+        });
+    }
     //! A direct-conversion radio leaks here.
     bool at_center() const { return steady() && std::abs(freq_hz) < 1; }
 };
@@ -30,6 +41,7 @@ struct line {
 struct neighbour {
     double freq_hz, rate_hz_s, doubt_hz;
     double power; //!< as line::power()
+    int number;
 };
 
 /*!
@@ -38,7 +50,11 @@ struct neighbour {
  * 1 kHz holds 98 % of a carrier behind the LNB of EN 302 307-1, H.8, and 400 baud Manchester code
  * whole. At 36 dB-Hz its noise still adds less to the level's scatter than a bare tone has.
  */
-inline double own_band_hz(double sample_rate_hz) { return std::min(1000.0, sample_rate_hz / 4); }
+constexpr double widest_band_hz = 1000;
+inline double own_band_hz(double sample_rate_hz)
+{
+    return std::min(widest_band_hz, sample_rate_hz / 4);
+}
 
 //! Real samples mirror every line, so only one side of 0 Hz counts: `side` is 1, -1, or 0 for both.
 inline bool on_side(double freq_hz, int side, double sample_rate_hz)

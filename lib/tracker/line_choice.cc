@@ -21,10 +21,10 @@ const known_line* line_choice::best(double time_s) const
         if (one.heard_s == time_s && one.misses == 0 && one.last.eligible && score(one) > 0 &&
             !(d_following && one.number == d_number) && (!found || rank(one) > rank(*found)))
             found = &one;
-    // A band needs two surveys, since a tone that comes up during one looks like a band too. So
-    // does a rival to a line that is still followed, since a burst of static can pass for a line.
-    return found && ((found->last.steady() && !d_following) || found->streak >= 2) ? found
-                                                                                   : nullptr;
+    // Only a carrier is taken at once, and only while no line is followed.
+    return found && ((found->last.steady() && !d_following) || found->streak >= proving_surveys)
+               ? found
+               : nullptr;
 }
 
 line line_choice::take(const known_line& chosen)
@@ -40,6 +40,15 @@ line line_choice::take(const known_line& chosen)
     return chosen.last;
 }
 
+// When the carrier jumps, one of its sidebands can land where it was.
+bool line_choice::follows_sideband(const std::vector<line>& heard) const
+{
+    return std::any_of(heard.begin(), heard.end(), [&](const line& one) {
+        return one.has_sideband(d_lines.followed()->last.freq_hz - one.freq_hz,
+                                d_lines.own_band_hz());
+    });
+}
+
 double line_choice::find_unused() const
 {
     const known_line* found = nullptr;
@@ -48,7 +57,7 @@ double line_choice::find_unused() const
                                            : -INFINITY;
     for (const auto& one : d_lines.all)
         if (one.misses == 0 && (one.established() || one.number == d_number) && one.last.eligible &&
-            !one.at_center && !is_explained(one) && one.cn0.now_db() > strong_dbhz &&
+            !one.at_center && !is_unfaded(one) && one.cn0.now_db() > strong_dbhz &&
             one.power.now_db() > beacon_db &&
             (!found || one.power.now_db() > found->power.now_db()))
             found = &one;
@@ -63,6 +72,10 @@ line_choice::verdict line_choice::choose(const survey_result& heard)
     if (hidden)
         start_anew();
     result.own = d_lines.add_survey(heard.time_s, heard.lines, d_following);
+    if (d_following && !result.own && follows_sideband(heard.lines)) {
+        lose();
+        result.drop = true;
+    }
     for (auto& one : d_lines.all) {
         if (!hidden || one.misses)
             continue;
@@ -89,8 +102,6 @@ line_choice::verdict line_choice::choose(const survey_result& heard)
         d_trusted_since_s = std::fmin(d_trusted_since_s, heard.time_s);
     }
     d_unused_hz = find_unused();
-    if (d_following)
-        result.sidebands_hz = sidebands_hz(*d_lines.followed(), context);
     return result;
 }
 

@@ -16,10 +16,9 @@ class line_choice
 {
 public:
     struct verdict {
-        std::optional<line> take;         //!< to be followed from now on
-        std::optional<line> own;          //!< the line that is followed already, as it was heard
-        std::vector<double> sidebands_hz; //!< see line_score.h
-        bool drop = false;                //!< the followed line is not worth it any more
+        std::optional<line> take; //!< to be followed from now on
+        std::optional<line> own;  //!< the line that is followed already, as it was heard
+        bool drop = false;        //!< the followed line is not worth it any more
     };
 
     explicit line_choice(double own_band_hz) : d_lines(own_band_hz) {}
@@ -27,6 +26,8 @@ public:
     verdict choose(const survey_result& heard);
     //! Takes the followed line as it was measured.
     void follow(double time_s, const line& measured) { d_lines.add_followed(time_s, measured); }
+    //! Says that a line in the followed one's band is not always there, as a keyed tone is not.
+    void forget(int number) { d_lines.remove(number); }
     //! Says that the followed line cannot be heard any more.
     void lose();
     //! Starts anew, since every line has moved.
@@ -45,6 +46,7 @@ public:
 
 private:
     const known_line* best(double time_s) const;
+    bool follows_sideband(const std::vector<line>& heard) const;
     line take(const known_line& chosen);
     double find_unused() const;
     void start_anew();

@@ -25,6 +25,7 @@ constexpr double rate_memory_frames = 10, pull_in_frames = 30;
 // A keyed line is steady now and then. Each lock that fails soon doubles the proof for the next.
 constexpr double lasting_lock_s = 10;
 constexpr int surveys_for_wide_lock = 3, most_surveys_for_lock = 31, surveys_for_pure = 5;
+constexpr size_t most_sidebands = 8;
 constexpr double least_carrier_share = 0.6; // each line of idle BPSK has half
 } // namespace
 
@@ -37,8 +38,10 @@ line_follower::line_follower(double sample_rate_hz, double frame_s, double loop_
 
 void line_follower::refine_band()
 {
-    const double rate_hz =
+    double rate_hz =
         std::max(d_crowded ? crowded_rate_hz : fine_rate_hz, dumps_per_frame / d_frame_s);
+    for (const double offset_hz : d_sidebands_hz)
+        rate_hz = std::max(rate_hz, 3 * offset_hz);
     d_band.set_span(std::max(1.0, d_sample_rate_hz / rate_hz));
 }
 
@@ -53,13 +56,16 @@ void line_follower::start(const line& found, double nominal_hz, bool crowded, in
     d_rate_hz_s = found.rate_hz_s;
     d_dump_sum = 0;
     d_frames = d_empty_frames = d_pure_surveys = d_steady_surveys = 0;
-    d_locked_cn0_hz = d_level_hz = {found.cn0_hz, 1};
+    learn_sidebands(found);
+    d_level_hz = {found.cn0_hz, 1};
+    d_locked_cn0_hz = {found.cn0_hz - found.sidebands_cn0_hz, 1};
     d_wide_cn0_hz = found.wide ? found.cn0_hz : 0;
     d_band_frames = found.wide ? trusted_frames : 0;
     d_surveys_for_lock = found.steady() ? 1 : surveys_for_wide_lock;
 
     const size_t piece = d_mixer.piece_size();
-    if (found.wide || crowded || d_sample_rate_hz / piece < coarse_rate_hz ||
+    if (found.wide || crowded || !d_sidebands_hz.empty() ||
+        d_sample_rate_hz / piece < coarse_rate_hz ||
         piece * dumps_per_frame > d_sample_rate_hz * d_frame_s)
         refine_band();
     else
@@ -84,7 +90,9 @@ void line_follower::revise(const std::optional<line>& own,
     else if (d_pure_surveys >= surveys_for_pure)
         d_wide_cn0_hz = 0;
     d_crowded |= crowded;
-    if (d_crowded || d_wide_cn0_hz > 0)
+    if (own)
+        learn_sidebands(*own);
+    if (d_crowded || d_wide_cn0_hz > 0 || !d_sidebands_hz.empty())
         refine_band();
 
     const bool steady = own && own->steady() && own->cn0_hz > least_carrier_share * d_cn0_hz;
@@ -93,11 +101,14 @@ void line_follower::revise(const std::optional<line>& own,
         lock(*own);
 }
 
-void line_follower::set_sidebands(std::vector<double> offsets_hz)
+// They are kept for later lines too: a weak pair is not always heard, and an empty place adds
+// nothing.
+void line_follower::learn_sidebands(const line& heard)
 {
-    d_sidebands_hz = std::move(offsets_hz);
-    if (d_following && !d_sidebands_hz.empty())
-        refine_band();
+    auto known_hz = std::exchange(d_sidebands_hz, heard.sidebands_hz);
+    for (const double offset_hz : known_hz)
+        if (d_sidebands_hz.size() < most_sidebands && !heard.has_sideband(offset_hz, resolved_hz))
+            d_sidebands_hz.push_back(offset_hz);
 }
 
 void line_follower::lock(const line& found)
@@ -208,6 +219,26 @@ bool line_follower::band_is_the_line(const band_reading& band)
                : std::abs(change_db) < same_level_db;
 }
 
+std::optional<neighbour> line_follower::find_crossing(double freq_hz) const
+{
+    std::optional<neighbour> found;
+    for (const neighbour& other : d_others)
+        if (std::abs(other.freq_hz - freq_hz) < resolved_hz &&
+            (!found || other.power > found->power))
+            found = other;
+    return found;
+}
+
+// Two carriers that nearly coincide beat too slowly to be averaged, and may add their amplitudes.
+double
+line_follower::least_cn0_hz(const band_reading& band, const neighbour& other, double freq_hz) const
+{
+    if (d_locked && std::abs(other.freq_hz - freq_hz) > tone_cells / d_frame_s)
+        return band.cn0_hz;
+    const double other_hz = spur_allowance * other.power / band.noise_power;
+    return square(std::sqrt(band.cn0_hz + other_hz) - std::sqrt(other_hz));
+}
+
 void line_follower::steer(const band_reading& band)
 {
     const double trust = square(band.cn0_hz) / (square(band.cn0_hz) + square(steering_cn0_hz));
@@ -218,9 +249,17 @@ void line_follower::steer(const band_reading& band)
 std::optional<line_frame> line_follower::end_frame()
 {
     const double center_hz = d_freq_hz - d_rate_hz_s * d_frame_s / 2;
-    const bool wide = d_wide_cn0_hz > 0;
+    // The loop's level is right only for a carrier that is alone.
+    const auto crossing = find_crossing(center_hz);
+    if (!crossing)
+        d_is_carrier = d_locked && d_locked_frames * d_frame_s > lasting_lock_s;
+    const bool crossed = crossing && d_is_carrier, wide = d_wide_cn0_hz > 0 || crossed;
     const band_reading band =
         d_band.end_frame({center_hz, d_side, wide || !d_locked, d_others, d_sidebands_hz});
+    d_absent = crossed ? 0 : band.absent;
+    d_others.erase(std::remove_if(d_others.begin(), d_others.end(),
+                                  [&](const neighbour& other) { return other.number == d_absent; }),
+                   d_others.end());
     for (neighbour& other : d_others)
         other.freq_hz += other.rate_hz_s * d_frame_s;
 
@@ -235,12 +274,14 @@ std::optional<line_frame> line_follower::end_frame()
         result = {{unknown, center_hz + band.offset_hz - d_nominal_hz, unknown}, false};
     if (result && (!result->locked || (wide && in_band))) // the first frame has no noise floor yet
         result->cn0_hz = in_band && d_frames > 0 ? band.cn0_hz : unknown;
+    if (result && crossed)
+        result->cn0_hz = in_band ? least_cn0_hz(band, *crossing, center_hz) : unknown;
     d_frames++;
     d_cn0_hz = result && !std::isnan(result->cn0_hz) ? result->cn0_hz : 0;
     if (result)
-        result->cn0_hz += band.sidebands_cn0_hz;
+        result->sidebands_cn0_hz = band.sidebands_cn0_hz;
     if (d_cn0_hz > 0)
-        d_level_hz.add(result->cn0_hz, rate_memory_frames);
+        d_level_hz.add(d_cn0_hz + band.sidebands_cn0_hz, rate_memory_frames);
     if (d_locked)
         return result;
 

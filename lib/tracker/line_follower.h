@@ -13,6 +13,7 @@ namespace gr::kaisac
 //! One frame of a followed line. Its phase or its level may be NaN.
 struct line_frame : frame_measurement {
     bool locked; //!< the phase holds; that of a loop's first frame is given, but unproven
+    double sidebands_cn0_hz = 0; //!< with them, the level stays when a modulation ends
 };
 
 /*!
@@ -30,8 +31,6 @@ public:
     void start(const line& found, double nominal_hz, bool crowded, int side);
     //! Takes a later survey: the line as it was heard there, and the other steady lines.
     void revise(const std::optional<line>& own, std::vector<neighbour> others, bool crowded);
-    //! The power of these pairs of sidebands counts too, so that the level stays when they end.
-    void set_sidebands(std::vector<double> offsets_hz);
     void stop(loss_reason reason);
 
     bool following() const { return d_following; }
@@ -41,6 +40,8 @@ public:
     double noise_power() const { return d_band.noise_power(); }
     //! Why phase ended, once for each time that it did.
     loss_reason take_loss();
+    //! The number of a neighbour that the last frame showed not to be there, or 0.
+    int absent_neighbour() const { return d_absent; }
 
     //! The most samples that the next piece may have.
     size_t longest_piece() const;
@@ -53,13 +54,16 @@ private:
     void lock(const line& found);
     void unlock(loss_reason reason);
     void refine_band();
+    void learn_sidebands(const line& heard);
     double free_cycles_per_sample(size_t count) const;
     std::optional<line_frame> end_locked_frame(double noise_power);
     bool band_is_the_line(const band_reading& band);
+    std::optional<neighbour> find_crossing(double freq_hz) const;
+    double least_cn0_hz(const band_reading& band, const neighbour& other, double freq_hz) const;
     void steer(const band_reading& band);
 
     double d_sample_rate_hz, d_frame_s, d_nominal_hz = 0;
-    int d_side = 0;
+    int d_side = 0, d_absent = 0;
     bool d_crowded = false;
     mixer d_mixer;
     carrier_loop d_loop;
@@ -72,6 +76,7 @@ private:
     double d_cycles = 0, d_freq_hz = 0, d_rate_hz_s = 0;
 
     bool d_following = false, d_locked = false, d_confirmed = false;
+    bool d_is_carrier = false; // it had a lasting lock when it was last alone
     loss_reason d_loss = loss_reason::none;
     int64_t d_frames = 0, d_locked_frames = 0, d_band_frames = 0, d_empty_frames = 0;
     running_mean d_locked_cn0_hz, d_level_hz; // the carrier's, and the whole line's

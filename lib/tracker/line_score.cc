@@ -24,7 +24,6 @@ enum kind {
     beside,
     unfaded,
     dwarfed,
-    sideband,
     horizon,
     stored,
     kinds
@@ -48,40 +47,7 @@ bool any_other(const known_line& one, const score_context& all, Test holds)
 bool competes(const known_line& one)
 {
     return one.last.eligible && one.hearings && !one.at_center && !one.evidence[stored] &&
-           !one.evidence[horizon] && !one.evidence[sideband];
-}
-
-//! The line that mirrors `side` about `carrier`, as the two sidebands of a ranging tone do.
-bool has_mirror(const known_line& side, const known_line& carrier, const score_context& all)
-{
-    const double mirror_hz = 2 * carrier.last.freq_hz - side.last.freq_hz;
-    const auto sharp = [](const known_line& any) { return heard_now(any) && !any.last.wide; };
-    return sharp(side) && sharp(carrier) && !carrier.at_center &&
-           any_other(side, all, [&](const known_line& other) {
-               return &other != &carrier && sharp(other) &&
-                      std::abs(other.last.freq_hz - mirror_hz) < 2 * side.doubt_hz(side.heard_s) &&
-                      std::abs(other.power.now_db() - side.power.now_db()) < alike_db;
-           });
-}
-
-//! The most power that it has had, with that of its sidebands.
-double strength_db(const known_line& one, const score_context& all)
-{
-    double power = from_db(one.power.best_db());
-    for (const known_line& other : all.lines)
-        if (&other != &one && other.evidence[sideband] && has_mirror(other, one, all))
-            power += from_db(other.power.best_db());
-    return to_db(power);
-}
-
-bool is_sideband(const known_line& one, const score_context& all)
-{
-    if (!heard_now(one) || same(one, all.beacon))
-        return one.evidence[sideband];
-    return any_other(one, all, [&](const known_line& carrier) {
-        return carrier.power.now_db() > one.power.now_db() - far_db &&
-               has_mirror(one, carrier, all);
-    });
+           !one.evidence[horizon];
 }
 
 bool is_stored(const known_line& one, const score_context&) { return one.stored; }
@@ -99,10 +65,10 @@ bool starting(const score_context& all)
 
 bool was_first(const known_line& one, const score_context& all)
 {
-    const bool is_new = all.heard.time_s - one.first_s < soon_s || one.hearings <= 2;
+    const bool is_new = all.heard.time_s - one.first_s < soon_s || one.hearings <= proving_surveys;
     if (!starting(all) || !is_new || (!heard_now(one) && all.beacon))
         return one.evidence[first];
-    const double own_db = strength_db(one, all);
+    const double own_db = one.power.best_db();
     return competes(one) && heard_now(one) && !any_other(one, all, [&](const known_line& other) {
                return competes(other) && other.power.best_db() > own_db - alike_db;
            });
@@ -136,15 +102,14 @@ bool took_over(const known_line& one, const score_context& all)
     if (!all.beacon || same(one, all.beacon))
         return one.evidence[successor];
     const double gap_s = one.first_s - all.beacon->heard_s;
-    const double change_db = std::abs(strength_db(one, all) - all.beacon->power.now_db());
-    const double bare_change_db = std::abs(one.power.now_db() - all.beacon->power.now_db());
+    const double change_db = std::abs(one.power.now_db() - all.beacon->power.latest_db());
     // A survey hears the weaker of two close carriers only now and then.
     const bool hidden_before = any_other(one, all, [&](const known_line& other) {
         return other.pure() && heard_now(other) && other.power.now_db() > one.power.now_db() &&
                std::abs(other.last.freq_hz - one.last.freq_hz) < resolved_hz;
     });
     return !heard_now(*all.beacon) && competes(one) && !hidden_before && gap_s > -soon_s &&
-           std::min(change_db, bare_change_db) < (gap_s < soon_s ? spare_db : alike_db);
+           change_db < (gap_s < soon_s ? spare_db : alike_db);
 }
 
 // A spur can come at the same offset in both channels, and is the best pair once the beacon has
@@ -160,10 +125,11 @@ bool is_paired(const known_line& one, const score_context& all)
 
 bool has_doppler(const known_line& one, const score_context&)
 {
-    const double rate_hz_s = one.last.steady() ? one.last.rate_hz_s : one.drift_hz_s;
-    return one.evidence[doppler] ||
-           (one.drift_span_s > (one.last.steady() ? 0 : soon_s) && one.streak >= 2 &&
-            std::min(std::abs(rate_hz_s), std::abs(one.drift_hz_s)) > orbit_rate_hz_s);
+    // A keyed line's centre hops about in its band, and a survey gives no rate for it.
+    const double rate_hz_s = one.last.steady()
+                                 ? std::min(std::abs(one.last.rate_hz_s), std::abs(one.drift_hz_s))
+                                 : std::abs(one.drift_hz_s) - widest_band_hz / one.drift_span_s;
+    return one.evidence[doppler] || (one.streak >= proving_surveys && rate_hz_s > orbit_rate_hz_s);
 }
 
 bool shows_weather(const known_line& one, const score_context&)
@@ -187,17 +153,21 @@ bool was_beside(const known_line& one, const score_context& all)
                                     !all.beacon->evidence[dwarfed]);
 }
 
-bool stayed_unfaded(const known_line& one, const score_context& all)
+// Two spurs that cross beat as if they faded, so a shallow fade does not undo this.
+bool stayed_unfaded(const known_line& one, const score_context&)
 {
-    if (one.evidence[weather] || one.evidence[doppler])
-        return false;
-    return one.evidence[unfaded] ||
-           (heard_now(one) && one.swing_db() < weather_db / 2 &&
-            any_other(one, all, [&](const known_line& other) {
-                return heard_now(other) && other.swing_db() > weather_db &&
-                       all.heard.time_s - one.first_s > other.power.swing_age_s() &&
-                       other.power.best_db() > one.power.best_db() - far_db;
-            }));
+    return one.spared_db > 0 && !one.evidence[doppler];
+}
+
+double spared_db(const known_line& one, const score_context& all)
+{
+    double deepest_db = one.spared_db;
+    for (const known_line& other : all.lines)
+        if (other.last.eligible && heard_now(one) && heard_now(other) &&
+            other.swing_db() > weather_db && one.power.smooth_s() > other.power.swing_age_s() &&
+            other.power.best_db() > one.power.best_db() - far_db)
+            deepest_db = std::max(deepest_db, other.swing_db());
+    return one.swing_db() < deepest_db / 2 ? deepest_db : 0;
 }
 
 struct evidence {
@@ -211,7 +181,6 @@ struct evidence {
 constexpr std::array<evidence, kinds> all_evidence{{
     {stored, -5, "was stored as a spur", is_stored},
     {horizon, -5, "was heard under the horizon", was_under_horizon},
-    {sideband, -10, "is one of two sidebands", is_sideband},
     {weather, 10, "has faded as rain makes it", shows_weather},
     {doppler, 10, "has an orbit's Doppler", has_doppler},
     {paired, 10, "is shifted as the other tone is", is_paired},
@@ -227,6 +196,8 @@ constexpr std::array<evidence, kinds> all_evidence{{
 
 void weigh(std::vector<known_line>& lines, const score_context& context)
 {
+    for (known_line& known : lines)
+        known.spared_db = spared_db(known, context);
     for (const evidence& one : all_evidence)
         for (known_line& known : lines)
             known.evidence[one.name] = one.holds(known, context);
@@ -258,16 +229,6 @@ bool shown_to_be_other(const known_line& one)
 
 bool is_successor(const known_line& one) { return one.evidence[successor]; }
 
-bool is_explained(const known_line& one) { return one.evidence[unfaded] || one.evidence[sideband]; }
-
-std::vector<double> sidebands_hz(const known_line& carrier, const score_context& all)
-{
-    std::vector<double> offsets_hz;
-    for (const known_line& other : all.lines)
-        if (other.evidence[sideband] && other.last.freq_hz > carrier.last.freq_hz &&
-            has_mirror(other, carrier, all))
-            offsets_hz.push_back(other.last.freq_hz - carrier.last.freq_hz);
-    return offsets_hz;
-}
+bool is_unfaded(const known_line& one) { return one.evidence[unfaded]; }
 
 } // namespace gr::kaisac

@@ -13,6 +13,8 @@ namespace gr::kaisac
 //! A line needs over 0 to be followed, which is the score of "there is no beacon", and this to be
 //! trusted.
 constexpr int trusted_score = 5;
+//! One survey can take a burst of static, or a tone that comes up during it, for a line.
+constexpr int proving_surveys = 2;
 
 //! What a survey heard.
 struct survey_result {
@@ -49,9 +51,6 @@ std::vector<std::string> evidence_words(const known_line& one);
 //! Whether it was heard where or when the beacon cannot be.
 bool shown_to_be_other(const known_line& one);
 bool is_successor(const known_line& one);
-//! Whether it is known for what it is: a sideband, or a line that rain has spared.
-bool is_explained(const known_line& one);
-//! How far from a carrier each pair of its sidebands lies.
-std::vector<double> sidebands_hz(const known_line& carrier, const score_context& all);
+bool is_unfaded(const known_line& one);
 
 } // namespace gr::kaisac

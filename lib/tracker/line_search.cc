@@ -2,6 +2,7 @@
 #include "line_search.h"
 
 #include "band_search.h"
+#include "sidebands.h"
 
 #include <volk/volk.h>
 
@@ -191,7 +192,7 @@ std::vector<line> line_search::find(const std::vector<sample>& snapshot, const s
         if (++tried == most_candidates)
             break;
     }
-    lines = with_wide_lines(d_seen, lines, scope.side);
+    lines = with_sidebands_joined(snapshot, d_seen, with_wide_lines(d_seen, lines, scope.side));
     std::sort(lines.begin(), lines.end(), [](auto& a, auto& b) { return a.cn0_hz > b.cn0_hz; });
     return lines;
 }

@@ -11,7 +11,7 @@ namespace
 // A tone of 23 dB-Hz then adds up to 18 dB; see bench acquisition.
 constexpr double snapshot_s = 0.3;
 
-// A lost tone or phase is sought without pause at first. A survey costs several times what
+// A lost beacon or phase is sought without pause at first. A survey costs several times what
 // tracking its samples does, so the faster the samples come, the longer the pauses are.
 constexpr double eager_s = 3;
 constexpr double search_pause_s = 0.6, fast_search_pause_s = 2.7, fast_rate_hz = 500e3;
@@ -64,10 +64,11 @@ void surveyor::note(size_t tone, int64_t frame, const std::optional<line_frame>&
         d_choices[tone].lose();
     else if (measured && !std::isnan(measured->cn0_hz)) {
         line own{std::remainder(follower.freq_hz(), d_config.sample_rate_hz), follower.rate_hz_s(),
-                 measured->cn0_hz, follower.noise_power()};
+                 measured->cn0_hz + measured->sidebands_cn0_hz, follower.noise_power()};
         own.amplitude = follower.locked();
-        own.carrier_power = own.power();
+        own.carrier_power = measured->cn0_hz * own.noise_power;
         d_choices[tone].follow(frame * d_frame_s, own);
+        d_choices[tone].forget(follower.absent_neighbour());
     }
 }
 
@@ -129,9 +130,6 @@ void surveyor::survey(double time_s, double utc_s)
             verdict.own.reset();
             d_last_taken = d_last_survey;
         }
-        // A pair's C/N0 weighs its phases, and so must be that of the carriers alone.
-        if (found.size() == 1)
-            follower.set_sidebands(verdict.sidebands_hz);
         follower.revise(verdict.own, d_choices[tone].lines().neighbours(time_s), crowded);
         view_lines(tone, time_s);
     }
@@ -177,12 +175,13 @@ double surveyor::pause_s(int64_t frame)
     const auto lately = [&](int64_t then) { return (frame - then) * d_frame_s < eager_s; };
     if (all([](auto& channel) { return channel.follower.locked(); }))
         d_last_locked = frame;
-    if (all([](auto& channel) { return channel.follower.following(); }))
-        d_last_followed = frame;
+    if (all([](auto& channel) { return channel.follower.following(); }) &&
+        std::all_of(d_choices.begin(), d_choices.end(), std::mem_fn(&line_choice::trusted)))
+        d_last_trusted = frame;
 
     const double rate_hz = d_config.sample_rate_hz;
-    if (d_last_followed < frame || frame == 0)
-        return lately(d_last_followed)  ? 0
+    if (d_last_trusted < frame || frame == 0)
+        return lately(d_last_trusted)   ? 0
                : rate_hz < fast_rate_hz ? search_pause_s
                                         : fast_search_pause_s;
     const bool in_doubt = std::any_of(d_choices.begin(), d_choices.end(), [](const auto& choice) {

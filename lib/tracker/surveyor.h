@@ -51,7 +51,7 @@ private:
     line_search d_search;
     std::vector<line_choice> d_choices;
     std::vector<band_view> d_views;
-    int64_t d_snapshot_end = 0, d_last_survey = 0, d_last_locked = 0, d_last_followed = 0,
+    int64_t d_snapshot_end = 0, d_last_survey = 0, d_last_locked = 0, d_last_trusted = 0,
             d_last_taken = 0;
 };
 

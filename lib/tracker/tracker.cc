@@ -131,6 +131,9 @@ void tracker::end_frame()
         sum.phase_cycles += frame ? frame->phase_cycles : unknown;
         sum.offset_hz += frame ? frame->offset_hz : unknown;
         sum.cn0_hz += frame ? frame->cn0_hz : unknown;
+        // A pair's C/N0 weighs its phases, and so must be that of the carriers alone.
+        if (frame && d_channels.size() == 1)
+            sum.cn0_hz += frame->sidebands_cn0_hz;
     }
 }
 

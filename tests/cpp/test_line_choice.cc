@@ -190,10 +190,12 @@ TEST_CASE("a line that begins as the beacon ends is trusted only if it is about 
     CHECK_FALSE(followed(999, {ends, {-3000, {{902, 0}, {903, 55}}}}).ever_trusted(1));
 }
 
-TEST_CASE("the carrier is trusted between two stronger sidebands")
+TEST_CASE("a spur that stayed through a deep fade is not trusted for a shallow one of its own")
 {
-    const followed found(20, {steady(3500, 47), steady(-500, 47), steady(1500, 45)});
-    CHECK(found.trusted.at(2) == 2);
+    const story beats{-3000, {{400, 45}, {450, 39}, {500, 45}}};
+    const followed found(1100, {deep_fade, beats});
+    CHECK_FALSE(found.ever_trusted(1));
+    CHECK(found.trusted.at(1100) == 0);
 }
 
 TEST_CASE("a satellite that rises before its elements say so is trusted by its Doppler")

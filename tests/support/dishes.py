@@ -7,6 +7,7 @@ import numpy as np
 
 from .generators import dish, score
 from .runs import succeed
+from .signals import track
 
 SMEARED_OR_KEYED = ("noisy-lnb", "dro-lnb", "bpsk", "fsk")
 
@@ -120,6 +121,17 @@ def troubled_dish(seed):
             change = (when_s, *(spare if kind == "spare" else (0, by_hz, 0)))
             events["changes"] = (*events.get("changes", ()), change)
     return name, Troubled(**vars(plain), **events)
+
+
+def tracked(scenario, samples=None):
+    samples = dish.samples(scenario) if samples is None else samples
+    center_hz = dish.TONE_HZ - scenario.listed_hz
+    return track(
+        [samples.astype(np.complex64)],
+        scenario.sample_rate,
+        tones_hz=dish.TONE_HZ,
+        centers_hz=center_hz,
+    )
 
 
 def run_dish(scenario, folder):
