@@ -18,7 +18,7 @@ from gnuradio.kaisac.sensing.orbit import Orbit
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.settings_file import read_settings
 from gnuradio.kaisac.station.days import day_folders, drop_cut_lines
-from gnuradio.kaisac.station.disk_limit import DESCRIPTION, DiskLimit
+from gnuradio.kaisac.station.disk_limit import DESCRIPTION, DiskLimit, description_of
 from gnuradio.kaisac.station.memory import Memory, save_state
 
 from support.orbits import SITE, START_UTC_S, elements, tle_text
@@ -206,15 +206,24 @@ def test_the_disk_limit_keeps_the_newest_samples_and_all_results(tmp_path):
 
 
 def test_the_disk_limit_removes_nothing_but_the_stations_own_samples(tmp_path):
-    own, others = "2026-03-20/tone1", ("2026-03-20/tone2", "2026-03-20/mine", "kept/tone1")
-    for stem in (own, *others):
-        (tmp_path / stem).parent.mkdir(exist_ok=True)
-        (tmp_path / f"{stem}.sigmf-data").write_bytes(bytes(1000))
-        description = "Simulated beacon" if stem.endswith("2") else DESCRIPTION
-        (tmp_path / f"{stem}.sigmf-meta").write_text(json.dumps({"core:description": description}))
-    DiskLimit(tmp_path, 10, 1).make_room("tone1", tmp_path / "2026-03-21" / "tone1")
-    left = {str(path.relative_to(tmp_path).with_suffix("")) for path in tmp_path.glob("*/*")}
-    assert left == set(others)
+    out, first = tmp_path / "out", tmp_path / "out" / "2026-03-20" / "tone1"
+    own = {"2026-03-20/tone1": description_of(first), "2026-03-20/tone1-2": DESCRIPTION}
+    others = {
+        "2026-03-20/tone2": "Simulated beacon",
+        "2026-03-20/tone1_flare_KEEP": DESCRIPTION,
+        "2026-03-20/tone1_filtered": DESCRIPTION,
+        "2026-03-20/tone1-99": description_of(first),
+        "2026-03-20-2/tone1": description_of(first),
+        "kept/tone1": DESCRIPTION,
+    }
+    for stem, description in (own | others).items():
+        (out / stem).parent.mkdir(parents=True, exist_ok=True)
+        (out / f"{stem}.sigmf-data").write_bytes(bytes(1000))
+        meta = {"global": {"core:description": description}}
+        (out / f"{stem}.sigmf-meta").write_text(json.dumps(meta))
+    (out / "2026-03-19").symlink_to(out / "kept")
+    DiskLimit(out, 10, 1).make_room("tone1", out / "2026-03-21" / "tone1")
+    assert {stem for stem in own | others if list(out.glob(f"{stem}.*"))} == set(others)
 
 
 def test_systemd_hears_that_it_is_ready_and_alive(tmp_path, monkeypatch):

@@ -22,6 +22,11 @@ def day_folders(out: Path) -> list[Path]:
     return [path for *_, path in sorted(days)]
 
 
+def own_day_folders(out: Path) -> list[Path]:
+    """Return those in which files may be changed: a link leads to somebody's own files."""
+    return [path for path in day_folders(out) if not path.is_symlink()]
+
+
 def drop_cut_lines(folder: Path) -> None:
     """A kill or a power cut can stop a write half way."""
     for path in (folder / "epochs.csv", folder / "commands.jsonl", folder / "reports.jsonl"):

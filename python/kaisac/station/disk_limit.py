@@ -1,22 +1,33 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Keeps a station's recordings within a size."""
 
+import json
+import re
 import threading
 from pathlib import Path
 
 from ..recordings.sigmf_reader import DATA, META
-from .days import day_folders
+from .days import own_day_folders
 
 DESCRIPTION, DOPPLER = "Beacon, recorded live", ".doppler.csv"
+_NAME = re.compile(r"tone[12](-[1-9]\d*)?")
 _PARTS = 10  # so a tenth is given up at a time
 
 
+def description_of(stem: Path) -> str:
+    """A part says where it was written, which a copy of it then contradicts."""
+    return f"{DESCRIPTION} as {stem.parent.name}/{stem.name}"
+
+
 def _is_own(data: Path) -> bool:
-    try:
-        with data.with_suffix(META).open("rb") as file:
-            return f'"{DESCRIPTION}"'.encode() in file.read(4096) and not data.is_symlink()
-    except OSError:
+    stem, meta = data.with_suffix(""), data.with_suffix(META)
+    if not _NAME.fullmatch(stem.name) or data.is_symlink() or meta.is_symlink():
         return False
+    try:
+        description = json.loads(meta.read_bytes())["global"]["core:description"]
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return False
+    return description in (description_of(stem), DESCRIPTION)  # release 1.1 wrote no place
 
 
 class DiskLimit:
@@ -34,7 +45,7 @@ class DiskLimit:
             self._open[recorder] = stem
             parts = [
                 (path, found.st_size)
-                for day in day_folders(self._out)
+                for day in own_day_folders(self._out)
                 for found, path in sorted(
                     ((path.stat(), path) for path in day.glob(f"tone[12]*{DATA}") if _is_own(path)),
                     key=lambda one: one[0].st_mtime_ns,

@@ -21,7 +21,7 @@ from ..sensing.tuning import tunings
 from ..settings.station import RecorderSettings
 from .days import DAY_S, DayFolders
 from .disk import DiskWorker
-from .disk_limit import DESCRIPTION, DOPPLER, DiskLimit
+from .disk_limit import DOPPLER, DiskLimit, description_of
 from .doppler import DopplerTrack
 from .narrowing import Narrower
 
@@ -128,7 +128,11 @@ class Recorder(Guarded):
         if self._limit:
             self._limit.make_room(self._name, self._stem)
         return SigmfWriter(
-            self._stem, self._out_rate_hz, "cf32_le", DESCRIPTION, self._decimation > 1
+            self._stem,
+            self._out_rate_hz,
+            "cf32_le",
+            description_of(self._stem),
+            self._decimation > 1,
         )
 
     def _store(self, samples: np.ndarray, time_s: Fraction, center_hz: float, broken: bool) -> None:

@@ -17,7 +17,7 @@ from ..results.link_watch import LinkWatch
 from ..results.notices import NO_TONE_CURE, SignalWatch, ladder_notices
 from ..settings import Settings
 from .archive import Archive
-from .days import DayFolders, day_folders, drop_cut_lines
+from .days import DayFolders, drop_cut_lines, own_day_folders
 from .faults import Faults
 from .memory import Memory
 from .pointing import PointingMeter
@@ -49,7 +49,7 @@ class Station:
         if self._memory.learned:
             front.stages.recall(self._memory.learned)
             front.add_spurs(self._memory.spurs_hz)
-        for folder in day_folders(out)[-2:]:
+        for folder in own_day_folders(out)[-2:]:
             with contextlib.suppress(OSError):
                 drop_cut_lines(folder)
 
