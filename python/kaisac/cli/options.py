@@ -48,8 +48,8 @@ _LIST_SIZES = {
     for name, (flag, _) in FLAGS.items()
     if isinstance(kind := ABOUT[name].kind, Numbers)
 }
-_VALUE = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?\s*[kmg]?(hz)?,?", re.I)
-_UNIT = re.compile(r"[kmg]?hz", re.I)
+_VALUE = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?\s*([kmg]?(hz)?|db-?hz),?", re.I)
+_UNIT = re.compile(r"[kmg]?hz|db(-?hz)?", re.I)
 _SEPARATOR = re.compile(r"\s*;\s*|\s*,\s+|,(?=[^,]*[.e])|(?<=[a-z]),|\s+(?=[-+.\d])", re.I)
 
 Decorator = Callable[[Any], Any]
@@ -88,7 +88,8 @@ def _typed(name: str, text: str) -> Any:
 
     kind = ABOUT[name].kind if name in ABOUT else None
     if isinstance(kind, Numbers):
-        words = _SEPARATOR.split(text.strip("[]() "))
+        # A comma between whole numbers cannot be a decimal mark.
+        words = _SEPARATOR.split(text.replace(",", ", " if kind.item.whole else ",").strip("[]() "))
         return [number(word, kind.item) for word in words if word]
     if isinstance(kind, Flag):
         return {"true": True, "false": False}.get(text.lower(), text)

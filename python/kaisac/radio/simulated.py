@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A radio that hears the simulation's sky, in real time."""
 
+import difflib
 import math
 import time
 from typing import Any
@@ -27,8 +28,11 @@ _PACKET_S, _OVERFLOW_S = 0.02, 0.25
 
 def _tricks(device: str) -> dict[str, float]:
     """A real radio's keys are passed over, so that its station file can be tried as it is."""
-    tricks = dict(_TRICKS)
-    for name in (keys := device_keys(device)).keys() & tricks.keys():
+    tricks, keys = dict(_TRICKS), device_keys(device)
+    for name in filter(None, keys.keys() - tricks.keys()):
+        if not keys.keys() & {"type", "driver"} or difflib.get_close_matches(name, tricks, 1, 0.8):
+            raise InputError(f"device '{device}': '{name}' is none of {', '.join(tricks)}")
+    for name in keys.keys() & tricks.keys():
         try:
             tricks[name] = float(keys[name])
         except ValueError:

@@ -2,16 +2,33 @@
 """What every group of settings shares: its fields' descriptions, and how values are checked."""
 
 import difflib
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
 from ..problems import InputError
-from ..values import Kind, Number
+from ..values import Kind, Number, Numbers
 
 RADIO_HZ = Number(0, 1e12, hertz=True)
 DURATION_S = Number(0, 1e6)
 SomePart = TypeVar("SomePart", bound="Part")
+# How the unit at the end of a setting's name may be written after its value.
+_UNITS = {
+    **{"db": "dB", "dbhz": "dB[- ]?Hz", "s": "s|sec", "m": "m", "k": "K", "gb": "GB"},
+    **{"deg": "deg|\N{DEGREE SIGN}", "tecu": "TECU"},
+}
+
+
+def _without_unit(name: str, value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_without_unit(name, one) for one in value]
+    unit = _UNITS.get(name.rpartition("_")[2])
+    if not (unit and isinstance(value, str)) or name.endswith("_hz_s"):
+        return value
+    text = value.strip().replace("\N{MINUS SIGN}", "-")
+    match = re.fullmatch(rf"([-+]?(?:\d+\.?\d*|\.\d+))\s*(?:{unit})", text, re.I)
+    return float(match[1]) if match else value
 
 
 @dataclass(frozen=True)
@@ -24,7 +41,8 @@ class About:
 
     def checked(self, name: str, value: Any) -> Any:
         try:
-            return self.kind.check(value)
+            is_number = isinstance(self.kind, Number | Numbers)
+            return self.kind.check(_without_unit(name, value) if is_number else value)
         except ValueError as error:
             raise InputError(f"{name} {error}, not {value!r:.60}") from None
 

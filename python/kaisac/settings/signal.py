@@ -36,6 +36,12 @@ class SignalSettings(Part):
         super().check()
         if len(set(self.tones_hz)) < len(self.tones_hz):
             raise InputError("tones_hz must be two different frequencies")
+        # No mixer shifts a tone by so little.
+        if low := [hz for hz in self.lo_hz if 0 < hz < min(self.tones_hz) / 500]:
+            raise InputError(
+                f"lo_hz is in hertz, and {low[0]:.10g} is no LNB's oscillator; "
+                'write it as 18.25e9 or "18250 MHz"'
+            )
 
 
 @dataclass(frozen=True)
