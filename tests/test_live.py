@@ -322,3 +322,14 @@ def test_a_radio_that_has_gone_ends_the_station(radio, tmp_path):
         outcome = running.end()
     assert outcome.status == 1
     assert "stalled" in outcome.warnings
+
+
+def test_an_oscillator_that_does_not_lock_after_a_timed_tune_is_tuned_again(radio, tmp_path):
+    assert run_for(radio, station(tmp_path, "speed=10,ubx=1"), 3).epochs["locked_2"][-1]
+
+
+def test_a_second_usrp_that_takes_another_rate_is_refused(radio, tmp_path):
+    second = {"second_device": f"{USRP},serial=2,rate_hz=20001", "time_source": "external"}
+    with live(radio, station(tmp_path, "serial=1", **second), "--duration", 1) as running:
+        outcome = running.end()
+    assert (outcome.status, "second_device 20001;" in outcome.err) == (2, True)

@@ -56,6 +56,7 @@ def test_the_doctor_reads_an_sdrplay_back_and_its_gain_runs_forwards(radio, tmp_
     assert re.search(r"Tuned to 1449\.99\d+ MHz at 20000 S/s, with 30 dB of gain", high)
     assert int(re.search(r"FAULT  Overflows: (\d+)", high)[1]) >= 3
     assert "off by up to 7 kHz" in high
+    assert "driver_message" not in low + high
     # The simulated satellite recedes at 2.5 m/s.
     off_hz = float(re.search(r"(\S+) Hz from its listed frequency", high)[1])
     assert off_hz == pytest.approx(700 - 19.7e9 * 2.5 / 299792458, abs=0.2)

@@ -17,6 +17,8 @@
 //   drop_s         a fifth of a second is lost then, with no overflow
 //   fast           how much too fast its crystal is, as a fraction
 //   deaf           1 to log an error in place of setting the gain
+//   rate_hz        the only sample rate that it can make
+//   ubx            1 if its oscillator does not lock after a timed tune
 //   spur_hz        a line 15 dB under the clear beacon, from the centre
 //   fade_db        a steady fade
 //   log            a file that gets the name of each set-up call
@@ -93,6 +95,8 @@ public:
     {
         if (number("deaf", 0))
             return SoapySDR::log(SOAPY_SDR_ERROR, "the tuner refused its gain");
+        if (name == "RFGR" && d_center_hz[0] > 1e9 && db > 8)
+            return SoapySDR::log(SOAPY_SDR_ERROR, "there is no such LNA state");
         d_gains_db[name] = db;
     }
     double getGain(int, size_t, text name) const override
@@ -102,7 +106,10 @@ public:
 
     double getMasterClockRate() const override { return 200e6; }
     RangeList getSampleRateRange(int, size_t) const override { return {{1e3, 1e8}}; }
-    void setSampleRate(int, size_t, double rate_hz) override { d_rate_hz = rate_hz; }
+    void setSampleRate(int, size_t, double rate_hz) override
+    {
+        d_rate_hz = number("rate_hz", rate_hz);
+    }
     double getSampleRate(int, size_t) const override { return d_rate_hz; }
 
     // UHD reports the first element minus the second, and Soapy their sum, so the second stays 0.
@@ -117,6 +124,7 @@ public:
         if (name != "RF")
             return;
         log("tune");
+        d_lo_locked = !(d_timed && number("ubx", 0));
         const double step_hz = number("step_hz", 200e6 / (1 << 24));
         d_center_hz[channel] = std::round(std::clamp(hz, 1e7, 6e9) / step_hz) * step_hz;
         if (number("shared_lo", 0))
@@ -156,7 +164,10 @@ public:
         log(what == "PPS" ? "time_on_pps" : "time_now");
         d_offset_ns = ns - (what == "PPS" ? (host_ns() / second_ns + 1) * second_ns : host_ns());
     }
-    void setCommandTime(long long ns, text) override { log(ns ? "command_time" : "clear"); }
+    void setCommandTime(long long ns, text) override
+    {
+        log((d_timed = ns) ? "command_time" : "clear");
+    }
 
     names listSensors() const override { return {"ref_locked"}; }
     names listSensors(int, size_t) const override { return {"lo_locked"}; }
@@ -176,7 +187,10 @@ public:
     {
         return stream_s() < number("unlock_s", INFINITY) ? "true" : "false";
     }
-    std::string readSensor(int, size_t, text) const override { return "true"; }
+    std::string readSensor(int, size_t, text) const override
+    {
+        return d_lo_locked ? "true" : "false";
+    }
 
     names getStreamFormats(int, size_t) const override { return {SOAPY_SDR_CF32}; }
     SoapySDR::Stream*
@@ -322,7 +336,7 @@ private:
     long long d_offset_ns = -host_ns(), d_start_ns = 0, d_resume_ns = 0;
     std::atomic<long long> d_position = 0;
     std::atomic<bool> d_active = false;
-    bool d_stalled = false, d_dropped = false;
+    bool d_timed = false, d_lo_locked = true, d_stalled = false, d_dropped = false;
     std::map<std::string, double> d_gains_db;
     std::string d_clock_source;
 };

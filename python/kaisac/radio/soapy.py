@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Any radio that SoapySDR drives."""
 
+import math
 import time
 
 from ..problems import InputError, Notice
@@ -10,6 +11,18 @@ from .radio import OSCILLATOR, REFERENCE, Radio
 from .stamper import Stamper
 
 _REDUCTIONS = ("IFGR", "RFGR")  # an SDRplay's gains. An LNB is loud, so the RF one is opened last
+# Its driver offers the highest LNA state of any band, which tells the model. For each, the API's
+# bands: up to which frequency, and their highest state.
+_LNA_STATES = {
+    8: ((420e6, 8), (math.inf, 5)),  # RSP2
+    9: ((60e6, 6), (1e9, 9), (math.inf, 8)),  # RSP1A, RSP1B, RSPduo
+    27: ((60e6, 18), (420e6, 26), (1e9, 20), (math.inf, 18)),  # RSPdx
+}
+
+
+def _highest_lna_state(offered: float, center_hz: float) -> float:
+    bands = _LNA_STATES.get(round(offered), ())
+    return next((state for end_hz, state in bands if center_hz < end_hz), offered)
 
 
 class SoapyRadio(Radio):
@@ -62,12 +75,15 @@ class SoapyRadio(Radio):
             check_range("gain_db", channel.gain_db, [(whole.minimum(), whole.maximum())])
             source.set_gain(number, channel.gain_db)
             return source.get_gain(number)
-        spans = {name: one.maximum() - one.minimum() for name, one in ranges.items()}
+        most = {name: one.maximum() for name, one in ranges.items()}
+        if "RFGR" in most:
+            most["RFGR"] = _highest_lna_state(most["RFGR"], channel.center_hz)
+        spans = {name: most[name] - one.minimum() for name, one in ranges.items()}
         check_range("gain_db", left := channel.gain_db, [(0, sum(spans.values()))])
-        for name, one in ranges.items():
-            source.set_gain(number, name, one.maximum() - min(left, spans[name]))
+        for name in ranges:
+            source.set_gain(number, name, most[name] - min(left, spans[name]))
             left = max(left - spans[name], 0)
-        return sum(one.maximum() - source.get_gain(number, name) for name, one in ranges.items())
+        return sum(most[name] - source.get_gain(number, name) for name in ranges)
 
     def tune(self) -> list[float]:
         source, antenna = self._source, self._settings.antenna

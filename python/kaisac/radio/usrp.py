@@ -13,7 +13,7 @@ from .clock import ClockWatch
 from .plan import Channel, is_external, shared_oscillator
 from .radio import OSCILLATOR, REFERENCE, Radio
 
-_PPS_WAIT_S = 1.5
+_PPS_WAIT_S, _TIMED_LOCK_S = 1.5, 1.0
 _TUNE_LEAD_S, _START_LEAD_S = 0.1, 1.0
 _CHANNELS_PER_OSCILLATOR = {"B210": 2, "N300": 2, "N310": 2, "E310": 2, "E320": 2}
 
@@ -42,7 +42,12 @@ class Usrp(Radio):
             self._sources.append(source := self._open(own))
             self.outputs += [(source, port) for port in range(len(own))]
         self._channels = channels
-        self.sample_rate_hz = self._sources[0].get_samp_rate()
+        self.sample_rate_hz, *others_hz = (source.get_samp_rate() for source in self._sources)
+        if others_hz and not math.isclose(others_hz[0], self.sample_rate_hz, rel_tol=1e-12):
+            raise InputError(
+                f"device took {self.sample_rate_hz:.10g} S/s and second_device "
+                f"{others_hz[0]:.10g}; choose a sample_rate_hz that both can make"
+            )
         self._sensors = self._find_sensors()
 
     def _open(self, channels: list[Channel]) -> Any:
@@ -95,6 +100,10 @@ class Usrp(Radio):
             round(self._sources[0].get_time_now().get_real_secs() + lead_s, 1)
         )
 
+    def _set_centers(self) -> None:
+        for (source, port), channel in zip(self.outputs, self._channels, strict=True):
+            source.set_center_freq(channel.center_hz, port)
+
     def tune(self) -> list[float]:
         self._set_time()
         for (source, port), channel in zip(self.outputs, self._channels, strict=True):
@@ -105,11 +114,14 @@ class Usrp(Radio):
         when = self._soon(2 * _TUNE_LEAD_S)
         for source in self._sources:
             source.set_command_time(when, self._uhd.ALL_MBOARDS)
-        for (source, port), channel in zip(self.outputs, self._channels, strict=True):
-            source.set_center_freq(channel.center_hz, port)
+        self._set_centers()
         for source in self._sources:
             source.clear_command_time(self._uhd.ALL_MBOARDS)
         time.sleep(3 * _TUNE_LEAD_S)
+        # Timed, a UBX takes its VCO band from a map, which can be wrong; untimed, it seeks one.
+        # Only the constant phase between the channels is lost, and nothing uses that.
+        if not wait_for(lambda: OSCILLATOR not in self.unlocked(), _TIMED_LOCK_S):
+            self._set_centers()
         return [source.get_center_freq(port) for source, port in self.outputs]
 
     def arm(self) -> None:
