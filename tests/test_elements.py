@@ -10,6 +10,7 @@ from gnuradio.kaisac.settings import make_settings
 from support.generators import pair
 from support.orbits import SITE, START_UTC_S, elements
 from support.runs import DATA
+from support.signals import process, tracked
 
 LOW = {
     "OBJECT_NAME": "LOW ONE",
@@ -89,3 +90,42 @@ def test_a_bad_omm_is_refused(text, cause, tmp_path):
 def test_the_shared_omm(suffix, tmp_path):
     found_m = range_m(DATA / "logs" / f"orbit_omm.{suffix}", satellite="100123")
     np.testing.assert_allclose(found_m, range_m(tmp_path / "tle", "\n".join(pair.TLE)), atol=1)
+
+
+def orbit_of(folder, fields):
+    (folder / "omm.json").write_text(json.dumps([fields]))
+    return Orbit(make_settings({"tle": folder / "omm.json", "site": SITE}))
+
+
+@pytest.mark.parametrize("empty", ["", " ", None, "NaN"])
+@pytest.mark.parametrize("key", ["INCLINATION", "MEAN_ANOMALY", "BSTAR"])
+def test_an_empty_field_is_not_taken_for_zero(tmp_path, key, empty):
+    with pytest.raises(kaisac.InputError, match=key):
+        orbit_of(tmp_path, LOW | {key: empty})
+
+
+@pytest.mark.parametrize("days", [30, 300, 3000])
+@pytest.mark.parametrize(
+    "fields", [{"MEAN_MOTION": 16.3, "BSTAR": 0.002}, {"DECAY_DATE": "2025-07-01"}]
+)
+def test_a_satellite_that_has_come_down_is_named(tmp_path, fields, days):
+    with pytest.raises(kaisac.InputError, match=r"LOW ONE.* decayed"):
+        orbit_of(tmp_path, LOW | fields).look(START_UTC_S + 86400 * days, np.zeros(1))
+
+
+def test_new_elements_raise_no_alarm_in_a_pass_and_hold_in_the_next(tmp_path):
+    time_s = np.arange(0, 500, 0.1)
+    utc_s, late = START_UTC_S - 250 + time_s, LOW | {"MEAN_ANOMALY": 358.5}
+    truth_deg = orbit_of(tmp_path, LOW).look(0, utc_s)[0]
+    epochs = tracked(time_s, 20, elevation_deg=truth_deg)
+    epochs["utc_s"], epochs["elevation_deg"] = utc_s, np.nan
+    orbit = orbit_of(tmp_path, LOW)
+    orbit.process(epochs[:3500])
+    newer = orbit_of(tmp_path, late)
+    orbit.refresh(utc_s[3500])
+    orbit.process(epochs[3500:])
+    assert np.abs(np.diff(epochs["elevation_deg"] - truth_deg)).max() < 1e-3
+    assert not process(epochs, vtec0_tecu=20)["alarm"].any()
+    epochs["utc_s"] += 3000
+    orbit.process(epochs)
+    np.testing.assert_allclose(epochs["elevation_deg"], newer.look(0, epochs["utc_s"])[0])

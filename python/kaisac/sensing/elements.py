@@ -3,6 +3,7 @@
 
 import io
 import json
+import math
 import re
 from dataclasses import dataclass
 from datetime import datetime, timezone
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..problems import InputError, optional_module
-from ..text.cells import parse_number, parse_utc_s
+from ..text.cells import is_blank, parse_number, parse_utc_s
 from ..text.decoding import read_text
 from ..text.table import Table, holding
 
@@ -37,16 +38,23 @@ class Elements:
     number: int
     source: tuple[str, str] | dict[str, Any]  # two lines, or an OMM's fields
 
+    @property
+    def decay_utc_s(self) -> float:
+        """Space-Track's OMM says when a satellite came down; else NaN."""
+        text = self.source.get("DECAY_DATE") if isinstance(self.source, dict) else None
+        try:
+            return parse_utc_s(str(text or ""))
+        except ValueError:
+            return math.nan
+
     def satellite(self) -> Any:
         """Return sgp4's record. Raises ValueError."""
         record = optional_module("sgp4.api", "An orbit").Satrec
         if isinstance(self.source, tuple):
             return record.twoline2rv(*self.source)
-        fields = {
-            key: str(self.source.get(key) or "0" * (key in self.source)) for key in _ORBIT_KEYS
-        }
-        if lacking := [key for key, text in fields.items() if not text]:
-            raise ValueError(f"{lacking[0]} is missing")
+        fields = {key: str(self.source.get(key)) for key in _ORBIT_KEYS}
+        if lacking := [key for key, text in fields.items() if text == "None" or is_blank(text)]:
+            raise ValueError(f"{lacking[0]} is missing or empty")
         theory = self.source.get("MEAN_ELEMENT_THEORY") or "SGP4"
         if str(theory).upper() not in ("SGP4", "SGP/SGP4"):
             raise ValueError(f"they are for {theory!s:.20}, not SGP4")
@@ -54,6 +62,8 @@ class Elements:
         numbers = {
             key: parse_number(text, "," if "," in text else ".") for key, text in fields.items()
         }
+        if odd := [key for key, number in numbers.items() if not math.isfinite(number)]:
+            raise ValueError(f"{odd[0]} is not a number")
         optional_module("sgp4.omm", "An orbit").initialize(
             satellite := record(),
             _UNUSED_FIELDS | numbers | {"EPOCH": f"{epoch:%Y-%m-%dT%H:%M:%S.%f}"},

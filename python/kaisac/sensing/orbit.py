@@ -25,6 +25,9 @@ _SURELY_SET_DEG = -2.0  # refraction and old elements can hide this much
 _OLD_DAYS_LOW, _OLD_DAYS_HIGH = 7, 30
 _LOW_ORBIT_RAD_MIN = 2 * np.pi / 225
 
+_BLEND_S = 6 * 3600.0
+_DECAYED = 6  # among SGP4's errors
+
 _PASS_STEP_S = 10.0  # between such points, a rise is found to a second
 _PASS_BACK_S, _PASS_AHEAD_S = 6 * 3600.0, 2 * _DAY_S
 
@@ -51,7 +54,8 @@ class Orbit:
         self._pass: Pass | None = None
         self._pass_until_s = -np.inf
         elements, self._satellite = pick_elements(self._path, self._wanted)
-        self.number = elements.number
+        self.number, self._decay_utc_s = elements.number, elements.decay_utc_s
+        self._replaced: tuple[Orbit, float] | None = None  # the last elements, and since when
         self.name = elements.name or f"satellite {elements.number}"
         self.notices: dict[str, Notice] = {}
         self.utc_wait_s, self._untimed_s = _UTC_WAIT_S, 0.0
@@ -82,13 +86,15 @@ class Orbit:
             if elements.number != self.number:
                 raise InputError(f"{self._path} now gives satellite {elements.number}")
             trial = copy.copy(self)
-            trial._satellite = satellite
+            trial._satellite, trial._decay_utc_s = satellite, elements.decay_utc_s
             trial.look(utc_s, np.array([0, _PASS_AHEAD_S]))
         except InputError as error:
             message = f"The old elements stay in use, since {error}."
             self.notices["bad_elements"] = Notice("bad_elements", message)
             return
-        self._satellite, self._pass_until_s = satellite, -np.inf
+        self._replaced = self._replaced or (copy.copy(self), utc_s)
+        self._satellite, self._decay_utc_s = satellite, elements.decay_utc_s
+        self._pass_until_s = -np.inf
         self.notices.pop("bad_elements", None)
 
     def next_pass(self, utc_s: float) -> Pass | None:
@@ -108,16 +114,33 @@ class Orbit:
                 break
         return self._pass
 
+    def _check(self, errors: np.ndarray, teme_km: np.ndarray, utc_s: np.ndarray) -> None:
+        if (utc_s > self._decay_utc_s).any():
+            day = str(utc_text(self._decay_utc_s))[:10]
+            raise InputError(
+                f"{self._path}: {self.name} decayed on {day}; choose another satellite"
+            )
+        record = self._satellite
+        # Long after a decay, SGP4 gives no error, and a place far out in space.
+        farthest_km = 2 * (1 + record.alta) * record.radiusearthkm
+        if errors.any() or not (np.abs(teme_km) < farthest_km).all():
+            falls = record.bstar > 0 and utc_s.max() > self._elements_utc_s
+            raise InputError(
+                f"{self._path}: the orbit of {self.name} cannot be carried to the signal's date"
+                + ", since by these elements it has decayed" * bool(falls or _DECAYED in errors)
+                + "; use elements from within a few days of it"
+            )
+
+    @property
+    def _elements_utc_s(self) -> float:
+        return (self._satellite.jdsatepoch - _UNIX_EPOCH_JD + self._satellite.jdsatepochF) * _DAY_S
+
     def look(self, utc_s: float, after_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return elevation in degrees and range in metres, `after_s` after `utc_s`."""
         days, rest_s = divmod(utc_s, _DAY_S)
         day_jd, part = _UNIX_EPOCH_JD + days, (rest_s + after_s) / _DAY_S
         errors, teme_km, _ = self._satellite.sgp4_array(np.full(part.shape, day_jd), part)
-        if errors.any() or not np.isfinite(teme_km).all():
-            raise InputError(
-                f"{self._path}: the orbit of {self.name} cannot be carried to the signal's date; "
-                "use elements from within a few days of it"
-            )
+        self._check(errors, teme_km, utc_s + after_s)
         # Greenwich mean sidereal time; its small terms and UT1 - UTC move a low orbit 0.05 degrees.
         noon_deg = (280.46061837 + 360.98564736629 * (day_jd - 2451545.0)) % 360
         turn = np.exp(-1j * np.radians(noon_deg + 360.98564736629 * part))
@@ -138,6 +161,22 @@ class Orbit:
     def stationary(self) -> bool:
         return abs(self._satellite.no_kozai * _SIDEREAL_DAY_MIN / (2 * np.pi) - 1) < 0.02
 
+    def _look_without_step(self, utc_s: np.ndarray) -> np.ndarray:
+        """New elements come in slowly, or once it has set: a step of the path reads as TEC."""
+        new = np.array(self.look(0.0, utc_s))
+        if not self._replaced:
+            return new
+        orbit, since_s = self._replaced
+        try:
+            old = np.array(orbit.look(0.0, utc_s))
+        except InputError:
+            old, since_s = new, -np.inf
+        share = np.clip((utc_s - since_s) / _BLEND_S, 0, 1)
+        share[np.logical_or.accumulate(old[0] < self._mask_deg)] = 1
+        if share[-1] == 1:
+            self._replaced = None
+        return old + share * (new - old)
+
     def process(self, epochs: np.ndarray) -> None:
         timed = np.isfinite(epochs["utc_s"])
         self._untimed_s += epochs["epoch_s"][~timed].sum()
@@ -146,11 +185,10 @@ class Orbit:
         if not timed.any():
             return
         utc_s = epochs["utc_s"][timed]
-        epochs["elevation_deg"][timed], epochs["range_m"][timed] = self.look(0.0, utc_s)
+        epochs["elevation_deg"][timed], epochs["range_m"][timed] = self._look_without_step(utc_s)
         epochs["satellite"][timed] = self.number
 
-        elements_jd = self._satellite.jdsatepoch + self._satellite.jdsatepochF
-        age_days = abs(_UNIX_EPOCH_JD + utc_s[-1] / _DAY_S - elements_jd)
+        age_days = abs(utc_s[-1] - self._elements_utc_s) / _DAY_S
         low = self._satellite.no_kozai > _LOW_ORBIT_RAD_MIN
         if age_days > (_OLD_DAYS_LOW if low else _OLD_DAYS_HIGH):
             self._notice("old_elements", f"are {age_days:.0f} days from the signal's date")
