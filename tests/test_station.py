@@ -179,6 +179,18 @@ def test_a_narrow_recording_keeps_one_arc_and_its_tec_through_a_low_pass(tmp_pat
     assert np.ptp(removed) == pytest.approx(np.ptp(ours.epochs["freq_1_hz"][10:]), rel=0.1)
 
 
+def test_a_narrow_recording_keeps_one_arc_through_a_slow_pass(tmp_path, orbit):
+    # So low a pair sweeps by 18 Hz/s at most.
+    sky = {"tones_hz": [5.05e7, 4.9e7], "start_utc": "2025-06-21T23:59:00Z", "flare_tecu": 0}
+    values = {"sample_rate_hz": 4000, "record": "narrow", "narrow_rate_hz": 800, "cn0_dbhz": 50}
+    config = simulated_file(tmp_path, "speed=10", vtec0_tecu=0.01, **orbit | sky | values)
+    ours = run_for(None, config, 58)
+    assert np.ptp(ours.epochs["freq_1_hz"][10:]) > 500
+    files = sorted(ours.folder.glob("*-meta"))
+    again = succeed("run", *files, "--config", config, out=tmp_path / "again").epochs
+    assert again["locked_1"][50:570].all()
+
+
 def test_a_recording_that_died_stays_a_warning_and_then_resumes(tmp_path):
     with live(None, simulated_file(tmp_path, "speed=10", record="full")) as running:
         running.hear(lambda message: message.get("reason") == "step_up")

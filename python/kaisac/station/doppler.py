@@ -13,13 +13,13 @@ from .. import kaisac_python as native
 _EXACT_STEP_S = Fraction(1, 10)
 _STEP_S, _KEPT_STEPS = float(_EXACT_STEP_S), 6000
 _FIT_S, _LEAST_POINTS = 1.0, 4  # a low pass strays some tens of hertz from a line in this time
-_MOVING_HZ_S = 20  # as in lib/tracker/line_choice.cc
+_MOVING_HZ_S = 20  # no LNB drifts so fast
 _COASTING_S = 20.0  # through a short loss, a pass goes on much as it did
 _PULL_S, _SMOOTHING = 2.0, 0.2  # so gentle that a tracker on the recording feels little of it
 
 
 class DopplerTrack:
-    """A smooth copy of tone 1's frequency, less its listed one. It is 0 until that moves.
+    """A smooth copy of tone 1's frequency, less what it had when it began to move.
 
     Each tone loses it in proportion to its frequency, which is what a change of range does. The
     geometry-free combination cancels that, so the recordings keep their TEC. Any thread may ask.
@@ -32,6 +32,7 @@ class DopplerTrack:
         # The cycles, the frequency and its rate at each step from `_first_step` on.
         self._knots: deque[tuple[float, float, float]] = deque()
         self._first_step, self._moving = 0, False
+        self._rest_hz = self._last_hz = math.nan  # where it came to rest, and last lay still
 
     def hear(self, utc_s: np.ndarray, doppler_hz: np.ndarray) -> float:
         """Take the tracker's frequencies, and return what is removed at the last of these times."""
@@ -53,10 +54,14 @@ class DopplerTrack:
         if np.diff(times_s).max() > _COASTING_S:
             return None
         rate_hz_s, hz = np.polyfit(times_s - time_s, doppler_hz, 1)
-        self._moving |= bool(
-            np.abs(np.median(np.diff(doppler_hz) / np.diff(times_s))) > _MOVING_HZ_S
-        )
-        return (hz, rate_hz_s) if self._moving else None
+        if not self._moving:
+            # A pass can begin slowly, and must be followed before it has left the band.
+            if not abs(hz - self._last_hz) < self._jump_hz / 4:
+                self._rest_hz = hz
+            sweeps = abs(np.median(np.diff(doppler_hz) / np.diff(times_s))) > _MOVING_HZ_S
+            self._moving = bool(sweeps or abs(hz - self._rest_hz) > self._jump_hz / 2)
+            self._last_hz = hz
+        return (hz - self._last_hz, rate_hz_s) if self._moving else None
 
     def _knot(self, step: int) -> tuple[float, float, float]:
         if not 0 <= step - self._first_step < len(self._knots) + _KEPT_STEPS:  # the clock was set
