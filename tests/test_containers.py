@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import gzip
+import itertools
 import json
+import tarfile
 
 import numpy as np
 import pytest
@@ -139,6 +141,62 @@ def test_digital_rf_as_its_own_library_writes_it(clean, tmp_path):
     assert run.summary["duration_s"] == 6
     assert {loss["reason"] for loss in run.summary["losses"]} == {"gap"}
     np.testing.assert_allclose(run.epochs["dstec_tecu"][:49], clean["dstec_tecu"][:49], atol=1e-3)
+
+
+@pytest.mark.parametrize("form", [np.int16, np.complex64])
+def test_what_digital_rf_filled_in_is_a_gap_and_no_fade(tmp_path, form):
+    digital_rf = pytest.importorskip("digital_rf")
+    samples = TONES[0].astype(np.complex64)
+    if form is np.int16:
+        samples = np.rint(30000 * samples.view(np.float32)).astype(form).reshape(-1, 2)
+    (folder := tmp_path / "set" / "a").mkdir(parents=True)
+    first = int(UTC_S) * RATE_HZ + 2000  # the first file is filled in up to here
+    with digital_rf.DigitalRFWriter(
+        str(folder), form, 3600, 1000, first, RATE_HZ, 1, marching_periods=False
+    ) as writer:
+        writer.rf_write(samples[:12_100])
+        writer.rf_write(samples[12_148:], 12_148)
+    words = ("--tones", theory.KA_HZ[0], "--center", CENTERS_HZ[0])
+    run = succeed("run", folder, *words, out=tmp_path / "out")
+    assert (run.summary["start_utc"], run.summary["duration_s"]) == ("2025-06-21T11:00:00.550Z", 6)
+    assert [loss["reason"] for loss in run.summary["losses"]] == ["gap"]
+    assert np.nanmin(run.epochs["cn0_1_dbhz"]) > 50
+
+
+def write_parts(folder, tone, cuts):
+    samples, rate_hz, center_hz = PAIR[tone - 1]
+    return [
+        write_sigmf(
+            folder / f"tone{tone}-{k}",
+            samples[first * RATE_HZ : end * RATE_HZ].astype(np.complex64),
+            rate_hz,
+            [{"frequency": center_hz, "datetime": f"2025-06-21T11:00:0{first}Z"}],
+        )
+        for k, (first, end) in enumerate(itertools.pairwise(cuts))
+    ]
+
+
+def test_parts_run_as_the_whole_in_any_order(clean, tmp_path):
+    first, second = write_parts(tmp_path, 1, (0, 2, 4, 6)), write_parts(tmp_path, 2, (0, 3, 6))
+    run = succeed("run", first[2], *second[::-1], *first[:2], out=tmp_path / "pair")
+    np.testing.assert_array_equal(run.epochs["dstec_tecu"], clean["dstec_tecu"])
+    run = succeed("run", *first[::2], "--tones", theory.KA_HZ[0], out=tmp_path / "one")
+    assert run.summary["duration_s"] == 6
+    assert [loss["reason"] for loss in run.summary["losses"]] == ["gap"]
+
+
+def test_an_archives_collection_gives_the_order_of_its_tones(clean, tmp_path):
+    # Without centres, nothing else tells which is which.
+    for name, tone, offset_hz in zip("ba", TONES, OFFSETS_HZ, strict=True):
+        samples = tone * np.exp(-2j * np.pi * offset_hz * TIME_S)
+        write_sigmf(tmp_path / name, samples.astype(np.complex64), RATE_HZ, [{}])
+    streams = {"collection": {"core:streams": [{"name": "b"}, {"name": "a"}]}}
+    (tmp_path / "pair.sigmf-collection").write_text(json.dumps(streams))
+    with tarfile.open(tmp_path / "pair.sigmf", "w") as packed:
+        for path in tmp_path.glob("*.sigmf-*"):
+            packed.add(path, f"pair/{path.name}")
+    epochs = succeed("run", tmp_path / "pair.sigmf", out=tmp_path / "out").epochs
+    np.testing.assert_allclose(epochs["dstec_tecu"], clean["dstec_tecu"], atol=0.05)
 
 
 def test_gaps_in_kiwi_and_gnu_radio_files_keep_true_time(tmp_path):

@@ -66,8 +66,10 @@ void level_meter::add(double value)
     at_peak += std::abs(value) == peak;
 }
 
-sample_file::sample_file(const std::string& path, const sample_layout& layout, bool keep_short)
-    : d_file(path, std::ios::binary), d_layout(layout), d_keep_short(keep_short)
+sample_file::sample_file(const std::vector<std::string>& paths,
+                         const sample_layout& layout,
+                         bool keep_short)
+    : d_paths(paths), d_layout(layout), d_keep_short(keep_short)
 {
 }
 
@@ -81,17 +83,21 @@ void sample_file::convert(size_t count, float* out)
                                  frame_bytes(), d_layout.components, count, out);
 }
 
+uint64_t sample_file::enter_extent(uint64_t index)
+{
+    d_file = std::ifstream(d_paths.at(d_next_extent), std::ios::binary);
+    const auto [offset, length] = d_layout.extents[d_next_extent++];
+    const uint64_t held = length / frame_bytes(), passed = std::min(index, held);
+    d_file.seekg(offset + passed * frame_bytes());
+    d_left = held - passed;
+    return passed;
+}
+
 void sample_file::seek(uint64_t index)
 {
-    d_file.clear();
     d_left = 0;
-    for (d_next_extent = 0; d_left == 0 && d_next_extent < d_layout.extents.size();) {
-        const auto [offset, length] = d_layout.extents[d_next_extent++];
-        const uint64_t held = length / frame_bytes(), passed = std::min(index, held);
-        d_file.seekg(offset + passed * frame_bytes());
-        d_left = held - passed;
-        index -= passed;
-    }
+    for (d_next_extent = 0; d_left == 0 && d_next_extent < d_layout.extents.size();)
+        index -= enter_extent(index);
 }
 
 size_t sample_file::read(void* out, size_t count)
@@ -100,9 +106,7 @@ size_t sample_file::read(void* out, size_t count)
     while (d_left == 0) {
         if (d_next_extent == d_layout.extents.size())
             return 0;
-        const auto [offset, length] = d_layout.extents[d_next_extent++];
-        d_file.seekg(offset);
-        d_left = length / frame_bytes;
+        enter_extent(0);
     }
     const bool as_it_is = d_keep_short || (d_layout.kind == 'f' && d_layout.components == 2 &&
                                            frame_bytes == sizeof(sample) && !d_layout.swapped);

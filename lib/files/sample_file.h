@@ -31,7 +31,10 @@ struct level_meter {
 class sample_file
 {
 public:
-    sample_file(const std::string& path, const sample_layout& layout, bool keep_short);
+    //! `paths` has the file of each extent.
+    sample_file(const std::vector<std::string>& paths,
+                const sample_layout& layout,
+                bool keep_short);
 
     //! Returns how many samples were read; 0 at the end. Throws std::runtime_error.
     size_t read(void* out, size_t count);
@@ -44,8 +47,11 @@ private:
     {
         return d_layout.components * d_layout.component_bytes * d_layout.channels;
     }
+    //! Opens the next extent at this sample, or at its end. Returns how many samples it passed.
+    uint64_t enter_extent(uint64_t index);
     void convert(size_t count, float* out);
 
+    std::vector<std::string> d_paths;
     std::ifstream d_file;
     sample_layout d_layout;
     bool d_keep_short;

@@ -11,7 +11,7 @@
 namespace gr::kaisac
 {
 
-sample_source::sample_source(const std::string& path,
+sample_source::sample_source(const std::vector<std::string>& paths,
                              const sample_layout& layout,
                              bool keep_short,
                              double sample_rate_hz,
@@ -19,7 +19,7 @@ sample_source::sample_source(const std::string& path,
     : gr::sync_block("sample_source",
                      io_signature::make(0, 0, 0),
                      io_signature::make(1, 1, keep_short ? 2 * sizeof(int16_t) : sizeof(sample))),
-      file(path, layout, keep_short), d_sample_rate_hz(sample_rate_hz), d_tags(tags)
+      file(paths, layout, keep_short), d_sample_rate_hz(sample_rate_hz), d_tags(tags)
 {
 }
 

@@ -19,7 +19,7 @@ namespace gr::kaisac
 class sample_source : public gr::sync_block
 {
 public:
-    sample_source(const std::string& path,
+    sample_source(const std::vector<std::string>& paths,
                   const sample_layout& layout,
                   bool keep_short,
                   double sample_rate_hz,

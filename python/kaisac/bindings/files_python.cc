@@ -33,9 +33,9 @@ void bind_files(py::module& m)
         .def_readonly("peak", &level_meter::peak);
     py::class_<sample_source, gr::sync_block, gr::block, gr::basic_block,
                std::shared_ptr<sample_source>>(m, "sample_source")
-        .def(py::init(
-            &gnuradio::make_block_sptr<sample_source, const std::string&, const sample_layout&,
-                                       const bool&, const double&, const std::vector<gr::tag_t>&>))
+        .def(py::init(&gnuradio::make_block_sptr<sample_source, const std::vector<std::string>&,
+                                                 const sample_layout&, const bool&, const double&,
+                                                 const std::vector<gr::tag_t>&>))
         .def_property_readonly("position", [](const sample_source& s) { return s.position.load(); })
         .def_property_readonly("levels", [](const sample_source& s) { return s.file.levels(); })
         .def_readonly("failure", &sample_source::failure);

@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio import gr
 
 from ..problems import InputError
-from ..recordings.containers import open_recordings
+from ..recordings.containers import check_times, open_recordings
 from ..settings.signal import RecordingSettings
 from ..signature import takes_settings
 from .sample_source import source_of
@@ -30,6 +30,7 @@ class recording_source(gr.hier_block2):
         if not 1 <= channel <= len(channels):
             raise InputError(f"{path}: channel asks for {channel} of {len(channels)}")
         recording, index = channels[channel - 1]
+        check_times(recording)
         output = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "recording_source", gr.io_signature(0, 0, 0), output)
         self.sample_rate_hz = recording.sample_rate_hz

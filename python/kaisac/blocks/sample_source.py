@@ -10,7 +10,7 @@ from gnuradio import gr
 
 from .. import kaisac_python as native
 from ..problems import InputError, Notice
-from ..recordings.recording import Recording
+from ..recordings.recording import Capture, Recording
 from .shell import WORK_DONE, Guarded, radio_tags
 
 # Large enough that threads seldom wake, and small enough to stay in the level-3 cache.
@@ -34,7 +34,7 @@ class LibrarySource(Guarded):
         super().__init__("library_source", [], [np.complex64])
         self._recording, self._channel, self.position = recording, channel, 0
         self._starts = [capture.first_sample for capture in recording.captures]
-        self._left = np.empty(0, np.complex64)
+        self._left, self._after_gap = np.empty(0, np.complex64), False
 
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         recording = self._recording
@@ -42,23 +42,29 @@ class LibrarySource(Guarded):
             return WORK_DONE
         number = bisect.bisect(self._starts, self.position)
         capture, end = recording.captures[number - 1], [*self._starts, recording.samples][number]
-        if self.position == capture.first_sample or self.nitems_written(0) == 0:
-            since_s = (self.position - capture.first_sample) / Fraction(recording.sample_rate_hz)
-            time_s = capture.time_s and capture.time_s + since_s
-            for tag in radio_tags(
-                self.nitems_written(0), time_s, recording.sample_rate_hz, capture.center_hz
-            ):
-                self.add_item_tag(0, tag)
         if not self._left.size:
             count = min(end - self.position, _BUFFER_BYTES // 8)
             try:
                 self._left = recording.read(self._channel, self.position, count)
             except OSError as error:
                 raise InputError(f"{recording.path}: cannot be read: {error}") from None
-        count = min(len(outputs[0]), len(self._left))
-        outputs[0][:count], self._left = self._left[:count], self._left[count:]
-        self.position += count
-        return count
+        missing = np.isnan(self._left[: len(outputs[0])])
+        count = int(np.argmax(missing != missing[0])) or len(missing)
+        samples, self._left = np.split(self._left, [count])
+        if not missing[0] and (
+            self._after_gap or self.position == capture.first_sample or not self.nitems_written(0)
+        ):
+            self._tag(capture)
+        self.position, self._after_gap = self.position + count, bool(missing[0])
+        outputs[0][:count] = samples
+        return 0 if missing[0] else count
+
+    def _tag(self, capture: Capture) -> None:
+        rate_hz = self._recording.sample_rate_hz
+        since_s = (self.position - capture.first_sample) / Fraction(rate_hz)
+        time_s = capture.time_s and capture.time_s + since_s
+        for tag in radio_tags(self.nitems_written(0), time_s, rate_hz, capture.center_hz):
+            self.add_item_tag(0, tag)
 
     def silence(self) -> None:
         """Its levels are not metered."""
@@ -81,8 +87,9 @@ class SampleSource:
             channel=channel,
             extents=recording.extents,
         )
+        paths = recording.extent_paths or [recording.data_path] * len(recording.extents)
         self.block = native.sample_source(
-            os.fsencode(recording.data_path),
+            list(map(os.fsencode, paths)),
             layout,
             short,
             recording.sample_rate_hz,

@@ -107,7 +107,7 @@ def run(
 ) -> None:
     """Run recordings or a log, and write results and a report.
 
-    INPUT is one recording for each tone, one that holds both, or logs of a beacon or a modem:
-    any number of files, or a folder of them.
+    INPUT is one recording for each tone, one that holds both, or logs of a beacon or a modem.
+    A recording may come in parts, and logs as any number of files or a folder of them.
     """
     run_files(inputs, settings_from(recorded=True, **options), out, overwrite, report_file)

@@ -103,7 +103,7 @@ def _read(path: Path, settings: RecordingSettings) -> list[Recording]:
     return [recording] if recording else []
 
 
-def _check_times(recording: Recording) -> None:
+def check_times(recording: Recording) -> None:
     rate_hz = recording.sample_rate_hz
     timed = [capture for capture in recording.captures if capture.time_s is not None]
     starts_s = [
@@ -149,7 +149,6 @@ def _check(recording: Recording) -> None:
     recording.captures[1:] = [
         c for c in recording.captures[1:] if c.first_sample < recording.samples
     ]
-    _check_times(recording)
 
 
 def open_recordings(path: Path, settings: RecordingSettings) -> list[Recording]:

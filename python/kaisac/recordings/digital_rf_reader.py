@@ -13,6 +13,7 @@ from ..problems import optional_module
 from .recording import Capture, Recording
 
 PROPERTIES = "drf_properties.h5"
+_SHORTEST_GAP = 8  # samples; fewer can be a converter that clips
 
 
 def _centers_hz(reader: Any, channel: str, first: int, last: int) -> dict[int, list[float]]:
@@ -27,6 +28,19 @@ def _centers_hz(reader: Any, channel: str, first: int, last: int) -> dict[int, l
         for index, fields in found.items()
         if "center_frequencies" in fields
     }
+
+
+def _with_gaps_as_nan(raw: np.ndarray) -> np.ndarray:
+    """In continuous mode, missing samples are NaN, or the least integer in both I and Q."""
+    real, imag = (raw["r"], raw["i"]) if raw.dtype.names else (raw.real, raw.imag)
+    samples = (real + 1j * imag).astype(np.complex64).ravel()
+    if real.dtype.kind in "iu":
+        from scipy import ndimage  # slow to import
+
+        least = np.iinfo(real.dtype).min
+        filled = ((real == least) & (imag == least if raw.dtype.names else True)).ravel()
+        samples[ndimage.binary_opening(filled, np.ones(_SHORTEST_GAP))] = np.nan
+    return samples
 
 
 def _channel(reader: Any, folder: Path) -> Recording:
@@ -53,7 +67,7 @@ def _channel(reader: Any, folder: Path) -> Recording:
         block = bisect.bisect(starts, sample) - 1
         count = min(count, starts[block + 1] - sample)
         index = indices[block] + sample - starts[block]
-        return reader.read_vector(index, count, channel, subchannel).astype(np.complex64)
+        return _with_gaps_as_nan(reader.read_vector_raw(index, count, channel, subchannel))
 
     captures = [capture(index) for index in sorted({*indices, *centers_hz})]
     shape = int(about["num_subchannels"]), 2 if about["is_complex"] else 1

@@ -15,7 +15,8 @@ from ..problems import InputError, Notice
 from ..sensing.tuning import Tuning, tunings
 from ..settings import Settings
 from ..settings.part import per_tone
-from .containers import open_recordings
+from .containers import check_times, open_recordings
+from .parts import with_parts_joined
 from .recording import CENTER_WRAP_HZ, Recording
 
 Channel = tuple[Recording, int]
@@ -157,11 +158,17 @@ def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | Log:
         return Log(log_paths(paths), settings)
     if [] in opened:
         raise InputError(f"{paths[opened.index([])]}: not a recording; logs are run alone")
-    if len(paths) > 2:
-        raise InputError(f"give one recording or two, not {len(paths)}")
     every = [_unwrapped(recording, settings) for some in opened for recording in some]
     if len({(r.data_path.resolve(), r.extents[0]) for r in every}) < len(every):
         raise InputError(f"{paths[0]} and {paths[-1]} are one recording; name it once")
+    every = with_parts_joined(every)
+    if len(every) > 2 and len(paths) > 2:
+        raise InputError(
+            f"give one recording or two, not {len(every)}; the parts of one need time stamps "
+            "that follow each other, and the same rate and centre"
+        )
+    for recording in every:
+        check_times(recording)
     channels = _channels(every, settings)
     recordings = [recording for recording, _ in channels]
     if len({(r.data_path, r.extents[0]) for r in recordings}) == 1:

@@ -64,8 +64,9 @@ class Recording:
         False  # its centre is where the tone was found, wherever it should have been
     )
     center_wraps: bool = False  # it was stored in 32 bits, so it may lack a multiple of 4.29 GHz
-    # Reads a channel's samples from an index on, where a library must do it.
+    # Reads a channel's samples from an index on, where a library must do it. NaN is a gap.
     read: Callable[[int, int, int], np.ndarray] | None = None
+    extent_paths: list[Path] = field(default_factory=list)  # of one that is joined from parts
     notices: list[Notice] = field(default_factory=list)
 
     @property

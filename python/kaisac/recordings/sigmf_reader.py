@@ -158,20 +158,45 @@ def read_sigmf(meta_path: Path) -> Recording:
     return _described(meta_path, meta, data_path, 0, size)
 
 
-def read_collection(path: Path) -> list[Recording]:
-    """A stream is an object with a name or, in older files, a list that starts with it."""
+def _streams(path: Path, text: str) -> list[str]:
+    """Return the metadata's names. A stream is an object or, in older files, a list."""
     try:
-        streams = json.loads(read_text(path, _LARGEST_META_BYTES))["collection"]["core:streams"]
+        streams = json.loads(text)["collection"]["core:streams"]
         names = [Path(one["name"] if isinstance(one, dict) else one[0]) for one in streams]
-    except InputError:
-        raise
     except (ValueError, LookupError, TypeError, RecursionError):
         names = []
     if not names:
         raise InputError(f"{path}: not a SigMF collection: it needs core:streams, with names")
     if outside := [name for name in names if name.is_absolute() or ".." in name.parts]:
         raise InputError(f"{path}: the stream {outside[0]!s:.80} lies outside its folder")
-    return [read_sigmf(path.parent / (str(name).removesuffix(META) + META)) for name in names]
+    return [str(name).removesuffix(META) + META for name in names]
+
+
+def read_collection(path: Path) -> list[Recording]:
+    names = _streams(path, read_text(path, _LARGEST_META_BYTES))
+    return [read_sigmf(path.parent / name) for name in names]
+
+
+def _member_text(archive: tarfile.TarFile, member: tarfile.TarInfo) -> str:
+    file = archive.extractfile(member)
+    size = min(member.size, _LARGEST_META_BYTES)
+    return file.read(size).decode("utf-8-sig", "replace") if file else ""
+
+
+def _archived_metas(
+    path: Path, archive: tarfile.TarFile, members: dict[str, tarfile.TarInfo]
+) -> list[str]:
+    """Return them in the order of the archive's collection, or else of their names."""
+    names = [name for name in sorted(members) if not Path(name).name.startswith("._")]
+    metas = [name for name in names if name.endswith(META)]
+    if not (collections := [name for name in names if name.endswith(COLLECTION)]):
+        return metas
+    ordered = []
+    for stream in _streams(path, _member_text(archive, members[collections[0]])):
+        if not (found := [name for name in metas if f"/{name}".endswith(f"/{stream}")]):
+            raise InputError(f"{path}: its collection names {stream!r:.80}, which it lacks")
+        ordered.append(found[0])
+    return ordered
 
 
 def read_archive(path: Path) -> list[Recording]:
@@ -180,17 +205,13 @@ def read_archive(path: Path) -> list[Recording]:
     try:
         with tarfile.open(path, "r:") as archive:
             members = {one.name: one for one in archive if one.isfile() and not one.issparse()}
-            for name, meta in sorted(members.items()):
-                if not name.endswith(META) or Path(name).name.startswith("._"):
-                    continue
-                data, file = members.get(name.removesuffix(META) + DATA), archive.extractfile(meta)
-                if data is None or file is None:
+            for name in _archived_metas(path, archive, members):
+                if (data := members.get(name.removesuffix(META) + DATA)) is None:
                     raise InputError(f"{path}: the data file of {name!r:.80} is missing from it")
-                text = file.read(min(meta.size, _LARGEST_META_BYTES)).decode("utf-8-sig", "replace")
-                parsed = _parse_meta(path, text)
+                parsed = _parse_meta(path, _member_text(archive, members[name]))
                 recordings.append(_described(path, parsed, path, data.offset_data, data.size))
     except (tarfile.TarError, OverflowError) as error:
         raise InputError(f"{path}: the archive is cut short or damaged: {error}") from None
-    if not 1 <= len(recordings) <= 2:
-        raise InputError(f"{path}: the archive holds {len(recordings)} recordings, not one or two")
+    if not recordings:
+        raise InputError(f"{path}: the archive holds no recording")
     return recordings
