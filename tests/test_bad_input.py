@@ -4,7 +4,10 @@ import shutil
 import numpy as np
 import pytest
 from gnuradio import kaisac
+from gnuradio.kaisac.control.ladders import load_ladder
+from gnuradio.kaisac.results.link_state import LinkState
 from gnuradio.kaisac.results.overview import Overview
+from gnuradio.kaisac.settings import make_settings
 
 from support.orbits import SITE, tle_text
 from support.runs import refusal, succeed
@@ -110,7 +113,8 @@ def test_names_that_hold_html_or_formulas_stay_text(pair_run, tmp_path):
 
 
 def test_thinning_keeps_a_single_epochs_alarm_and_peak():
-    overview = Overview()
+    settings = make_settings({})
+    overview = Overview(LinkState(settings, load_ladder(settings)))
     for batch in range(100):
         epochs = kaisac.blank_epochs(3001)
         epochs["dvtec_tecu"] = 0

@@ -6,6 +6,9 @@
 namespace gr::kaisac
 {
 
+//! A level this far over its clear sky is no scintillation, nor a daily swing.
+constexpr double above_clear_sky_db = 2;
+
 //! One for the level as it is heard, and one for it as it would be at the link's range.
 using sky_memory = std::array<level_memory, 2>;
 
@@ -15,6 +18,7 @@ struct level_loss {
     double sunk_db;      //!< that clear sky's own, against the highest ever
     double spreading_db; //!< to range
     double rebased_db;   //!< the part of the first and the third that is only a change of reference
+    double raised_db = 0; //!< the part of the first by which a given clear sky was too low
 };
 
 /*!
@@ -27,7 +31,7 @@ struct level_loss {
 class baseline
 {
 public:
-    //! `given_dbhz` is NaN to learn it.
+    //! `given_dbhz` is NaN to learn it. One that the level has stayed well above gives way.
     explicit baseline(double given_dbhz) : d_given_dbhz(given_dbhz) {}
 
     sky_memory memory() const { return {d_learned[0].memory(), d_learned[1].memory()}; }
@@ -65,6 +69,14 @@ public:
                 best = {clear_dbhz - level_dbhz, sunk_db, k ? spreadings_db[0] : 0, 0};
                 reference_dbhz = cn0_dbhz + best.fade_db + best.spreading_db;
             }
+        }
+        if (given) {
+            const double above_db =
+                d_learned[0].add(d_given_dbhz - best.fade_db, now.time_s, now.epoch_s) -
+                d_given_dbhz;
+            best.raised_db = above_db > above_clear_sky_db ? above_db : 0;
+            best.fade_db += best.raised_db;
+            reference_dbhz += best.raised_db;
         }
         best.rebased_db = first ? 0 : reference_dbhz - d_reference_dbhz;
         d_reference_dbhz = reference_dbhz;

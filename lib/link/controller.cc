@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "controller.h"
 
+#include "checked_level.h"
+#include "fade_forecaster.h"
+
 namespace gr::kaisac
 {
 
@@ -16,6 +19,17 @@ double margin_at_gate_db(const epoch& now, double gate_sigmas)
     const double now_db = now.margin_required_db + sigmas * now.margin_sigma_db;
     const double ahead_db = now.forecast_db + sigmas * now.forecast_sigma_db;
     return std::isnan(now_db + ahead_db) ? unknown : std::max(now_db, ahead_db);
+}
+
+double command_risk(const epoch& now, const std::vector<double>& limits_db)
+{
+    if (now.link_down || !(now.rung >= 0 && now.rung < limits_db.size()))
+        return now.link_down ? 1 : unknown;
+    const auto risk = [&](double mean_db, double sigma_db) {
+        return chance_above({mean_db, square(sigma_db)}, now.tail, limits_db[size_t(now.rung)]);
+    };
+    return std::max(risk(now.margin_required_db, now.margin_sigma_db),
+                    risk(now.forecast_db, now.forecast_sigma_db));
 }
 
 controller::controller(const controller_config& config)
@@ -59,9 +73,14 @@ void controller::process(epoch& now, double needed_db)
     d_bars.note_command(now.time_s, chosen.rung);
     fill(now, chosen);
     now.barred_rung = barred_rung();
-    now.link_down =
+    if (now.reports > 0)
+        d_frames_lost = now.link_down == every_frame_lost;
+    const bool none_works =
         now.modem_health == input_health::unlocked || d_bars.all_fail() ||
         (!std::isnan(now.link_esn0_db) && now.margin_required_db > d_config.machine.limits_db[0]);
+    now.link_down = none_works                                  ? 1
+                    : d_frames_lost && usable(now.modem_health) ? every_frame_lost
+                                                                : 0;
 }
 
 void controller::give_up(epoch& last)

@@ -19,6 +19,9 @@ struct controller_config {
 //! Returns the margin that is exceeded as often as a normal variable exceeds `gate_sigmas`.
 double margin_at_gate_db(const epoch& now, double gate_sigmas);
 
+//! The commanded rung's risk of an outage: now, or at the horizon if that is more.
+double command_risk(const epoch& now, const std::vector<double>& limits_db);
+
 //! Fills in an epoch's command.
 class controller
 {
@@ -42,6 +45,7 @@ private:
     controller_config d_config;
     rate_machine d_machine;
     rung_bars d_bars;
+    bool d_frames_lost = false;
 };
 
 } // namespace gr::kaisac

@@ -55,6 +55,7 @@ void fade_estimator::forget_sky()
     }
     d_link_range_m = d_first_range_m = d_config.clear_sky_range_m;
     d_last_fade_db = 0;
+    d_raised_db = {};
     d_forecaster.restart();
 }
 
@@ -170,6 +171,8 @@ fade_estimator::tone_loss(epoch& now, size_t tone, double level_db, beacon_loss&
     const level_loss measured =
         own.sky.measure(now, checked.level_db - own.gain_db, spreadings, known_fade_db);
     own.depth_db = measured.fade_db;
+    if (!unproven)
+        d_raised_db[tone] = measured.raised_db;
     if (unproven) {
         now.fade_db = measured.fade_db;
         return {};
@@ -250,6 +253,7 @@ beacon_loss fade_estimator::process(epoch& now, double ahead_s)
     const fade_belief measured = measure(now, loss);
     if (!d_had_level)
         now.beacon_health = input_health::none;
+    now.above_clear_sky_db = std::min(std::round(std::max(d_raised_db[0], d_raised_db[1])), 255.0);
     now.level_step_db = std::max(d_tones[0].lines.back().check.steps.recent_db(),
                                  d_tones[1].lines.back().check.steps.recent_db());
     if (std::isnan(measured.mean_db))

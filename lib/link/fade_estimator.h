@@ -69,6 +69,7 @@ private:
     bool d_had_level = false;
     double d_link_range_m, d_first_range_m;
     double d_satellite = 0, d_last_fade_db = 0, d_rebased_db = 0, d_last_spreading_db = 0;
+    std::array<double, 2> d_raised_db{};
     running_mean d_excess_db2, d_depth_db2;
     fade_forecaster d_forecaster;
 };

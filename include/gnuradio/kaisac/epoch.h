@@ -28,6 +28,9 @@ enum class input_health : uint8_t { none, good, ceiling, floor, frozen, stale, u
 //! In `lost_rung`, for lost frames whose rung the modem did not name.
 constexpr uint16_t unnamed_rung = 0xffff;
 
+//! In `link_down`, from a report in which no frame came through.
+constexpr uint8_t every_frame_lost = 2;
+
 struct tone_epoch {
     double sky_hz = unknown;
     double locked = 0;
@@ -113,14 +116,16 @@ struct epoch {
     input_health beacon_health = input_health::none, modem_health = input_health::none;
     uint16_t lost_rung = 0;   //!< 1 more than the rung that lost frames, or unnamed_rung
     uint16_t barred_rung = 0; //!< the slowest that the estimate supports and failures bar
-    uint8_t link_down = 0;
-    uint8_t unproven = 0;    //!< a bit for each tone whose line is not trusted to be the beacon
-    float level_step_db = 0; //!< how far jumps have moved the beacon's baseline
+    uint8_t link_down = 0;    //!< 1 if no rung works, or every_frame_lost
+    uint8_t unproven = 0;     //!< a bit for each tone whose line is not trusted to be the beacon
+    float level_step_db = 0;  //!< how far jumps have moved the beacon's baseline
 
     //! How far from its tone's listed frequency a strong line is left unused; 0 for none.
     float unused_line_hz = 0;
 
-    std::array<float, 2> spare{};
+    uint8_t above_clear_sky_db = 0; //!< how far a clear sky that was given has had to be raised
+
+    std::array<uint8_t, 7> spare{};
 };
 
 static_assert(sizeof(epoch) == 64 * sizeof(double));

@@ -8,6 +8,14 @@ using namespace pybind11::literals;
 
 void bind_control(py::module& m)
 {
+    m.attr("above_clear_sky_db") = above_clear_sky_db;
+    m.def("command_risk",
+          [](py::object epochs, const std::vector<double>& limits_db, py::object out) {
+              const items<epoch> in(epochs);
+              const items<double> risks(out, true);
+              for_each_index(std::min(in.size(), risks.size()),
+                             [&](size_t k) { risks[k] = command_risk(in[k], limits_db); });
+          });
     m.attr("weakest_dbhz") = weakest_dbhz;
     m.attr("oldest_report_s") = oldest_report_s;
     py::class_<fade_config>(m, "fade_config")

@@ -89,7 +89,9 @@ void bind_epoch(py::module& m)
     FIELD(unproven);
     FIELD(level_step_db);
     FIELD(unused_line_hz);
+    FIELD(above_clear_sky_db);
     m.attr("epoch_fields") = fields;
+    m.attr("every_frame_lost") = every_frame_lost;
     m.attr("unnamed_rung") = unnamed_rung;
     m.attr("blank_epoch") = py::bytes(reinterpret_cast<const char*>(&blank), sizeof blank);
 

@@ -89,7 +89,7 @@ class SampleSource:
         )
         paths = recording.extent_paths or [recording.data_path] * len(recording.extents)
         self.block = native.sample_source(
-            list(map(os.fsencode, paths)),
+            [os.fsencode(path) for path in paths],  # type: ignore[misc]
             layout,
             short,
             recording.sample_rate_hz,

@@ -83,7 +83,7 @@ def _tone(epochs: np.ndarray, number: int, settings: Settings) -> Check:
 def _spectrum(view: Any, number: int) -> Check:
     lines = ["B is followed, and x is passed over", *spectrum_text(view), *line_texts(view)]
     unproven = any(one.chosen and not one.trusted for one in view.lines)
-    cure = "no line is shown to be the beacon; set tones_hz to its frequency, and search_hz to 500"
+    cure = "no line is shown to be the beacon; set tones_hz to its frequency, and narrow search_hz"
     return Check(f"Spectrum {number}", "\n       ".join(lines), cure * unproven)
 
 

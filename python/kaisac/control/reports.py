@@ -19,7 +19,7 @@ from .modem_clock import DELAY_S, ModemClock
 from .report import BOUNDS, Moment, Report, checked_report, kept_fields, unknown_lock_notice
 
 _OLDEST_S = native.oldest_report_s
-_MOST_WAITING = 100_000
+_MOST_WAITING, _EXCESS = 100_000, "that came too fast"
 _LEAST_PHASE_NOISE_DEG = 1e-6  # in an epoch, 0 means unknown
 _CHANCE_ERRORS = 5  # what a rung at its allowed share of errors gathers now and then
 
@@ -76,6 +76,11 @@ class ReportInbox:
             self._dropped["malformed"] += 1
             self._first_fault = self._first_fault or cause
 
+    def count_excess(self, count: int) -> None:
+        """Count reports that came too fast to be taken."""
+        with self._lock:
+            self._dropped[_EXCESS] += count
+
     def read_from(self, stored: Iterator[Any]) -> None:
         """Take reports from a file, in its order and as they are needed, and none from a log."""
         self._stored = stored
@@ -92,7 +97,9 @@ class ReportInbox:
         message = f"Reports were dropped: {counts}."
         if self._first_fault:
             message += f" The first malformed one: {self._first_fault}."
-        if set(self._dropped) - {"malformed"}:
+        if _EXCESS in self._dropped:
+            message += " The worst of those were kept; make the bridge send ten a second."
+        if set(self._dropped) - {"malformed", _EXCESS}:
             message += " Check the modem's clock, or leave the time out."
         return [Notice("reports_dropped", message), *odd]
 
@@ -174,6 +181,9 @@ class ReportInbox:
         # Of several in one epoch, the lowest since the last loss of lock counts.
         if not (epoch["reports"] > 0 and epoch["esn0_db"] < report.esn0_db):
             epoch["esn0_db"], epoch["modem_health"] = report.esn0_db, BOUNDS.get(report.bound, 0)
+        # Of several, each must have lost every frame.
+        earlier = epoch["link_down"] if epoch["reports"] else native.every_frame_lost
+        epoch["link_down"] = earlier * report.all_lost
         epoch["reports"] += 1
         epoch["report_age_s"] = max(age_s, 0)
         # The frames may have been lost to the phase.

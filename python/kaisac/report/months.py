@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..results.months import DEPTHS_DB, PERCENTS, Months
+from ..results.spans import duration_text
 from ..version import __version__
 from .page import Section, legend_beside, new_figure, page_text
 from .timeline import PASS_COLUMNS, listing
@@ -18,8 +19,8 @@ _HEADER = [
 ]
 _ABOUT_TABLE = (
     "Running is the share of the month with data. Available is the share of that, with the "
-    "satellite up, in which the estimated link met its most robust rung; time without a beacon or "
-    "reports counts against it. Each depth is exceeded for that share of the time with a level."
+    "satellite up, in which the link was not down; lost frames or lock, and time without a healthy "
+    "input, count against it. Each depth is exceeded for that share of the time with a level."
 )
 _ABOUT_PLOT = (
     "Fades are means over a second, against the clear sky of the last day, so they leave out the "
@@ -47,7 +48,7 @@ def _exceedance(months: Months) -> Figure:
 
 
 def finding(months: Months) -> str:
-    whole, text = months.whole, f"{months.whole.run_s / 86400:.3g} days of data"
+    whole, text = months.whole, f"{duration_text(months.whole.run_s)} of data"
     if not whole.watched_s:
         return f"{text}."
     return (

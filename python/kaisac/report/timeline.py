@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The report of a run: everything on one time axis."""
 
+from datetime import timezone
 from typing import Any
 
 import numpy as np
+from matplotlib import dates
 from matplotlib.figure import Figure
 
 from ..control.ladders import Ladder
@@ -28,6 +30,8 @@ from .spectrum import spectrum_sections
 _UNITS_S = {"days": 86400, "hours": 3600, "seconds": 1}
 _MOST_RUNG_LABELS = 8
 _MOST_ROWS = 200
+_LONGEST_ELAPSED_S = 7200
+_UNIX_EPOCH_DATE = dates.date2num(np.datetime64(0, "s"))
 PASS_COLUMNS = {
     "start_utc": "Rise (UTC)",
     "duration_s": "Length (s)",
@@ -50,8 +54,19 @@ class _Panels:
         self._overview, self._ladder, self._settings = overview, ladder, settings
         self._time_s = overview.trace("time_s")
         span_s = self._time_s[-1] - self._time_s[0]
-        self.unit = "seconds" if span_s <= 7200 else "hours" if span_s <= 4 * 86400 else "days"
+        self.unit = (
+            "seconds"
+            if span_s <= _LONGEST_ELAPSED_S
+            else "hours"
+            if span_s <= 4 * 86400
+            else "days"
+        )
         self._time = self._time_s / _UNITS_S[self.unit]
+        # A clock that was set would fold the axis.
+        start_utc_s = overview.low("utc_s") - overview.low("time_s")
+        self.in_utc = span_s > _LONGEST_ELAPSED_S and np.ptp(start_utc_s) < 0.01 * span_s
+        if self.in_utc:
+            self._time = (self._time_s + start_utc_s[0]) / _UNITS_S["days"] + _UNIX_EPOCH_DATE
         steps_s = np.diff(overview.low("time_s"), prepend=np.nan)
         # No line is drawn across missing rows.
         self._after_gap = (
@@ -153,14 +168,13 @@ class _Panels:
         axes.set_ylabel("Es/N0 (dB)")
 
     def risk(self, axes: Any) -> None:
-        self._line(
-            axes, "p_out", f"at {plain_label(self._ladder.names[self._ladder.resting])}", BLUE
-        )
+        self._line(axes, "command_risk", "of the command", BLUE)
         axes.axhline(self._settings.gate, color=RED, linestyle="--", linewidth=1, label="gate")
         axes.set(ylabel="Outage risk", ylim=(-0.05, 1.05))
 
     def commands(self, axes: Any) -> None:
         self._line(axes, "rung", "MCS", GREEN, drawstyle="steps-post")
+        self._shade(axes, self._overview.high("down") > 0, "link down", RED)
         label_rungs(axes, self._ladder)
         axes.set_ylabel("Command")
 
@@ -181,7 +195,7 @@ def timeline(
         panels.detector: panels.has("z_norm"),
         panels.margin: panels.has("margin_required_db") and settings.ladder == "paper",
         panels.link: panels.has("link_esn0_db"),
-        panels.risk: panels.has("p_out"),
+        panels.risk: panels.has("command_risk"),
         panels.commands: True,
         panels.pilots: True,
     }
@@ -201,9 +215,11 @@ def timeline(
         draw(one)
         legend_beside(one)
         one.margins(x=0.005)
-    axes[-1].set_xlabel(
-        f"Time ({panels.unit})" + (f"; the first epoch is {start_utc[:19]}Z" if start_utc else "")
-    )
+    if panels.in_utc:
+        axes[-1].xaxis.set_major_locator(locator := dates.AutoDateLocator(timezone.utc))
+        axes[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, timezone.utc))
+    start = f"; the first epoch is {start_utc[:19]}Z" if start_utc else ""
+    axes[-1].set_xlabel(f"Time ({'UTC' if panels.in_utc else panels.unit}){start}")
     figure.align_ylabels()
     return figure
 

@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 
 from ..control.ladders import Ladder
-from ..epochs import COMMAND_REASONS, HEALTH, LOSS_REASONS, UNPLACED_SATELLITE, utc_text
+from ..epochs import COMMAND_REASONS, LOSS_REASONS, utc_text
 from ..problems import Notice
-from ..sensing.combination import LIGHT_M_S
-from ..sensing.geometry import MOVING_M_S, solar_zenith_deg
+from ..sensing.geometry import solar_zenith_deg
 from ..settings import Settings
 from .fade_statistics import NOTABLE_FADE_DB, FadeStatistics
+from .input_watch import InputWatch
 from .link_watch import LinkWatch
 from .notices import SignalWatch, ladder_notices, no_tone_notice
 from .passes import Passes
-from .spans import Spans
+from .spans import duration_text
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
 _FLARE_PEAK_S = 900  # after an alarm; later, the background's drift could pass for the peak
-_MISSING_STEPS = 1.75  # uneven rows come sooner
+_NOTABLE_OUTAGE_S = 5  # finding the beacon takes less
 _SUNSET_DEG = 90.83  # of the Sun's centre from the zenith, with refraction
 _ALARM_NAMES = {
     "flare": "flare {}",
@@ -35,35 +35,31 @@ def _known(value: float, digits: int) -> float | None:
     return round(float(value), digits) if math.isfinite(value) else None
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+def _when(time_s: float, time_utc: str | None) -> str:
+    return f"{time_utc[:19]}Z" if time_utc else f"{int(time_s)} s"
 
 
 class Findings:
-    def __init__(self, settings: Settings, ladder: Ladder) -> None:
+    def __init__(self, settings: Settings, ladder: Ladder, live: bool) -> None:
         self._settings, self._ladder = settings, ladder
         self._tones = range(1, len(settings.tones_hz) + 1)
         self.epochs = 0
         self._fades = FadeStatistics()
         self._signal = SignalWatch(len(settings.tones_hz))
-        self._link, self._passes = LinkWatch(settings, ladder), Passes(settings, ladder)
+        self._input = InputWatch(settings.tones_hz[0])
+        self._link, self._passes = LinkWatch(settings, ladder), Passes(settings, ladder, live)
         self.alarms: list[dict[str, Any]] = []
         self._losses: list[dict[str, Any]] = []
-        self._loss_counts: Counter[str] = Counter()
-        self._bad_samples, self._lost = Spans(), Spans()
         self._sums: Counter[str] = Counter()
         self._first: dict[str, float] = {}
         self._last: dict[str, float] = {"alarm": 0}
-        self._peak_dvtec_tecu = self._highest_hz = -math.inf
+        self._peak_dvtec_tecu = -math.inf
         self._flare_tecu = self._alarm_s = -math.inf
-        self._lowest_hz = math.inf
-        self._lowest_rung: int | None = None
-        self._elevation_moved = False
+        self._lowest_rung = math.inf  # that a step down reached
+        self._deepest_db, self._deepest_when = -math.inf, ""
 
     def add(self, epochs: np.ndarray) -> None:
-        self._first = self._first or {
-            name: epochs[name][0] for name in ("time_s", "utc_s", "elevation_deg", "arc")
-        }
+        self._first = self._first or {name: epochs[name][0] for name in ("time_s", "utc_s", "arc")}
         self.epochs += len(epochs)
         if np.isnan(epochs["tone_1_hz"][0]):
             self._tones = range(0)  # a modem's log
@@ -77,34 +73,22 @@ class Findings:
             )
             self._add_losses(epochs, tone)
         self._sums["incoherent"] += int(epochs["incoherent"].sum())
-        self._sums["bad_samples"] += int(epochs["bad_samples"].sum())
-        self._sums["tec"] += int(np.isfinite(epochs["dvtec_tecu"]).sum())
-        self._sums["unplaced"] += int((epochs["satellite"] == UNPLACED_SATELLITE).sum())
         self._sums["watched"] += int(np.isfinite(epochs["z_norm"]).sum())
         self._peak_dvtec_tecu = np.fmax.reduce(epochs["dvtec_tecu"], initial=self._peak_dvtec_tecu)
-        self._highest_hz = np.fmax.reduce(epochs["freq_1_hz"], initial=self._highest_hz)
-        self._lowest_hz = np.fmin.reduce(epochs["freq_1_hz"], initial=self._lowest_hz)
-        self._elevation_moved |= bool(
-            (epochs["elevation_deg"] != self._first["elevation_deg"]).any()
-        )
-        steps_s = np.diff(epochs["time_s"], prepend=self._last.get("time_s", np.nan))
-        epoch_s = epochs["epoch_s"][0]
-        self._sums["missing_s"] += (steps_s[steps_s > _MISSING_STEPS * epoch_s] - epoch_s).sum()
-        self._bad_samples.add(epochs, epochs["bad_samples"] > 0)
-        lost = (epochs["loss_1"] > 0) | (epochs["loss_2"] > 0)
-        self._lost.add(epochs, lost | (epochs["beacon_health"] == HEALTH["stale"]))
+        self._input.add(epochs)
         self._fades.add(epochs)
         self._signal.add(epochs)
         self._link.add(epochs)
         self._passes.add(epochs)
         self._add_alarms(epochs)
         self._add_steps(epochs)
-        self._last = {name: epochs[name][-1] for name in ("time_s", "epoch_s", "alarm", "arc")}
+        self._last = {
+            name: epochs[name][-1] for name in ("time_s", "epoch_s", "alarm", "arc", "rung")
+        }
 
     def _add_losses(self, epochs: np.ndarray, tone: int) -> None:
         for at in np.flatnonzero(epochs[f"loss_{tone}"]):
             reason = LOSS_REASONS[int(epochs[f"loss_{tone}"][at])]
-            self._loss_counts[reason] += 1
             if len(self._losses) < _MOST_LISTED_LOSSES:
                 time_s = _known(epochs["time_s"][at], 6)
                 self._losses.append({"time_s": time_s, "tone": tone, "reason": reason})
@@ -139,15 +123,15 @@ class Findings:
             )
 
     def _add_steps(self, epochs: np.ndarray) -> None:
-        down = np.flatnonzero(epochs["command"] == _STEP_DOWN)
-        self._sums["steps_down"] += len(down)
-        if down.size:
-            self._first.setdefault("step_down_s", epochs["time_s"][down[0]])
-            lowest = int(epochs["rung"][down].min())
-            self._lowest_rung = min(
-                lowest, lowest if self._lowest_rung is None else self._lowest_rung
-            )
-        self._sums["resting"] += int((epochs["rung"] >= self._ladder.resting).sum())
+        self._sums["steps_down"] += int((epochs["command"] == _STEP_DOWN).sum())
+        rungs = epochs["rung"]
+        if (fell := rungs[np.diff(rungs, prepend=self._last.get("rung", 0)) < 0]).size:
+            self._lowest_rung = min(self._lowest_rung, fell.min())
+        self._sums["resting"] += int((rungs >= self._ladder.resting).sum())
+        deepest = epochs[np.nan_to_num(epochs["fade_db"], nan=-np.inf).argmax()]
+        if deepest["fade_db"] > self._deepest_db:
+            self._deepest_db = deepest["fade_db"]
+            self._deepest_when = _when(deepest["time_s"], utc_text(deepest["utc_s"]))
 
     @property
     def found_signal(self) -> bool:
@@ -164,28 +148,10 @@ class Findings:
             no_tone_notice(tone, self._settings) for tone in self._tones if not self._heard(tone)
         ]
         notices += self._signal.notices()
-        if bad := self._sums["bad_samples"]:
-            message = f"NaN or infinite samples in {_count(bad, 'epoch')} were taken as zeros."
-            notices.append(Notice("bad_samples", message, self._bad_samples.entries()))
-        if self._loss_counts:
-            reasons = ", ".join(f"{reason} {count}" for reason, count in self._loss_counts.items())
-            total = _count(sum(self._loss_counts.values()), "time")
-            message = f"A tone's phase was lost {total} ({reasons})."
-            notices.append(Notice("lock_lost", message, self._lost.entries()))
+        notices += self._input.notices()
         notices += ladder_notices(self._settings, self._ladder, self._link.reports > 0)
         told = {notice.code for notice in notices}
-        notices += [notice for notice in self._link.notices() if notice.code not in told]
-        notices += self._input_notices()
-        swing_m_s = (self._highest_hz - self._lowest_hz) / self._settings.tones_hz[0] * LIGHT_M_S
-        swings = swing_m_s > MOVING_M_S and self._sums["tec"] and not self._elevation_moved
-        if swings or self._sums["unplaced"]:
-            effect = "no alarm is given" if self._sums["unplaced"] else "can alarm"
-            message = (
-                "The Doppler is that of a moving satellite, but the elevation is fixed, so the "
-                f"changing path reads as TEC, and {effect}. Give a TLE and a site."
-            )
-            notices.append(Notice("no_geometry", message))
-        return notices
+        return notices + [notice for notice in self._link.notices() if notice.code not in told]
 
     def _span_s(self) -> float:
         return (
@@ -194,20 +160,11 @@ class Findings:
             else 0
         )
 
-    def _input_notices(self) -> list[Notice]:
-        notices, epoch_s = [], self._last.get("epoch_s", 0)
-        if (missing_s := self._sums["missing_s"]) > max(2 * epoch_s, 0.01 * self._span_s()):
-            notices.append(
-                Notice("missing_rows", f"{missing_s:.6g} s have no rows, and no commands.")
-            )
-        return notices
-
     def _ionosphere(self) -> str:
         if self.alarms:
             first = self.alarms[0]
-            when = f"{int(first['start_s'])} s" + (
-                f" ({first['start_utc'][:19]}Z)" if first["start_utc"] else ""
-            )
+            when = f"{int(first['start_s'])} s"
+            when += f" ({first['start_utc'][:19]}Z)" if first["start_utc"] else ""
             kinds = Counter(alarm["kind"] for alarm in self.alarms)
             named = " and ".join(
                 f"{count} {_ALARM_NAMES[kind].format('alarm' + 's' * (count > 1))}"
@@ -221,10 +178,10 @@ class Findings:
         if not any(map(self._heard, self._tones)):
             return "The modem's reports alone drove the link"
         if len(self._tones) == 1:
-            return "One tone was tracked, which gives no TEC"
-        if self._share("incoherent") > 0.5 or not self._sums["tec"]:
+            return ""
+        if self._share("incoherent") > 0.5 or not self._input.has_tec:
             return "The tones gave no TEC"
-        if self._sums["unplaced"]:
+        if self._input.unplaced:
             return "No flare was sought without the satellite's elevation"
         return (
             "No flare was seen"
@@ -232,15 +189,12 @@ class Findings:
             else "The input is too short to look for a flare"
         )
 
-    def _sentence(self, fade: dict[str, Any] | None) -> str:
+    def _sentence(self, fade: dict[str, Any] | None, link_s: dict[str, float]) -> str:
         if not self.found_signal:
             return "No tone was found." if self._tones else "The log has no report."
         names = self._ladder.names
-        if self._lowest_rung is not None:
-            link = (
-                f"stepped down at {int(self._first['step_down_s'])} s, as far as "
-                f"{names[self._lowest_rung]}"
-            )
+        if math.isfinite(self._lowest_rung):
+            link = f"stepped down as far as {names[int(self._lowest_rung)]}"
         elif self._sums["resting"]:
             link = (
                 f"rested at {names[self._ladder.resting]} for {self._share('resting'):.0%} of "
@@ -248,14 +202,20 @@ class Findings:
             )
         else:
             link = f"stayed below its resting rate, {names[self._ladder.resting]}"
-        deep = fade and fade["peak_db"] >= NOTABLE_FADE_DB
-        rain = f"; the deepest fade was {fade['peak_db']:.1f} dB" if fade and deep else ""
-        return f"{self._ionosphere()}{rain}; the link {link}."
+        if (down_s := link_s["watched_s"] - link_s["available_s"]) > _NOTABLE_OUTAGE_S:
+            link += f", and was down for {duration_text(down_s)}"
+        sky = [self._ionosphere()]
+        if fade and fade["peak_db"] >= NOTABLE_FADE_DB:
+            sky.append(f"the deepest fade was {fade['peak_db']:.1f} dB, at {self._deepest_when}")
+        elif fade and not sky[0]:
+            sky.append(f"no fade reached {NOTABLE_FADE_DB:g} dB")
+        text = "; ".join(filter(None, [*sky, f"the link {link}."]))
+        return text[0].upper() + text[1:]
 
     def summary(self) -> dict[str, Any]:
-        fade = self._fades.summary()
+        fade, passes = self._fades.summary(), self._passes.summary()
         return {
-            "finding": self._sentence(fade),
+            "finding": self._sentence(fade, passes["availability"]),
             "epochs": self.epochs,
             "duration_s": _known(self._span_s(), 6),
             "start_utc": utc_text(self._first.get("utc_s", math.nan)),
@@ -275,7 +235,7 @@ class Findings:
             "steps_down": self._sums["steps_down"],
             "reports": self._link.reports,
             "fade": fade,
-            **self._passes.summary(),
+            **passes,
             "alarms": self.alarms,
             "losses": self._losses,
         }

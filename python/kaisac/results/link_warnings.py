@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import kaisac_python as native
 from ..epochs import HEALTH
 
 _DIFFERS_DB = 1.0  # about a rung
-_ABOVE_CLEAR_SKY_DB = 2.0  # more than scintillation
 _LASTING_S = 30.0  # longer than a burst, or than a modem takes to lock again
 _GLITCH_S = 0.9  # the tracker takes this long to mend a wrong noise floor
 _CHOOSING_S = 5.0  # a new line is found and weighed in less
@@ -66,7 +66,8 @@ def _differs(sign: int, word: str) -> LinkWarning:
         lambda epochs: sign * epochs["link_offset_db"] > _DIFFERS_DB,
         lambda epochs: sign * epochs["link_offset_db"],
         f"The modem finds the link {{mean:.1f}} dB {word} than the beacon and an Es/N0 of "
-        "{esn0_db:g} dB say. Its reports are followed; correct --esn0 for the times without them.",
+        "{esn0_db:g} dB say. Its reports are followed. Either --esn0 is wrong, or the modem "
+        f"reads too {'high' if sign > 0 else 'low'}: see whether it loses frames.",
         2 * _LASTING_S,
     )
 
@@ -98,7 +99,7 @@ LINK_WARNINGS = (
     ),
     LinkWarning(
         "link_down",
-        lambda epochs: (epochs["link_down"] > 0) & ~_is("modem", "unlocked")(epochs),
+        lambda epochs: (epochs["link_down"] == 1) & ~_is("modem", "unlocked")(epochs),
         _field("link_esn0_db"),
         "For {seconds:.0f} s the link, estimated at {mean:.1f} dB, could not "
         "carry even its most robust rate.",
@@ -131,10 +132,18 @@ LINK_WARNINGS = (
     _differs(1, "stronger"),
     LinkWarning(
         "above_clear_sky",
-        lambda epochs: epochs["fade_db"] < -_ABOVE_CLEAR_SKY_DB,
+        lambda epochs: epochs["fade_db"] < -native.above_clear_sky_db,
         lambda epochs: -epochs["fade_db"],
         "The level was {mean:.1f} dB above its clear sky, so fades read too shallow. The run began "
         "in rain, or {clear_sky} is too low.",
         _LASTING_S,
+    ),
+    LinkWarning(
+        "above_clear_sky",
+        lambda epochs: epochs["above_clear_sky_db"] > 0,
+        _field("above_clear_sky_db"),
+        "The level has been {last:.0f} dB above {clear_sky}, so fades count from that higher "
+        "level. Measure the clear sky again.",
+        _CHOOSING_S,
     ),
 )

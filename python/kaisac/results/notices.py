@@ -31,22 +31,26 @@ def incoherent_notice(when: str = "now") -> Notice:
 
 def ladder_notices(settings: LadderSettings, ladder: Ladder, reported: bool) -> list[Notice]:
     paper, given = settings.ladder == "paper", "esn0_db" in settings.given
-    messages = {}
+    notices = []
     if paper and given and not reported:
-        messages["esn0_ignored"] = "The paper's ladder has no Es/N0; choose one with --ladder."
+        message = "The paper's ladder has no Es/N0; choose one with --ladder."
+        notices.append(Notice("esn0_ignored", message))
     if not given and paper == reported:
-        messages["esn0_assumed"] = (
+        message = (
             f"The clear-sky Es/N0 was taken as {settings.esn0_db:g} dB; give yours with --esn0."
         )
+        notices.append(Notice("esn0_assumed", message))
     if ladder.limits_db[0] < settings.base_margin_db and not reported:
-        messages["no_usable_rung"] = (
+        message = (
             f"Even in a clear sky the link falls short of its most robust rung, {ladder.names[0]}."
         )
+        notices.append(Notice("no_usable_rung", message))
     if settings.ladder not in LADDERS and ladder.dropped:
-        messages["rungs_dropped"] = (
+        message = (
             f"Another rung is as fast and needs no more than: {', '.join(ladder.dropped):.300}."
         )
-    return [Notice(code, message) for code, message in messages.items()]
+        notices.append(Notice("rungs_dropped", message))
+    return notices
 
 
 def no_tone_notice(number: int, settings: SignalSettings) -> Notice:

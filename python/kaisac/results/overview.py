@@ -3,12 +3,15 @@
 
 import numpy as np
 
-_FIELDS = (
+from .link_state import LinkState
+
+_STORED = (
     *("time_s", "cn0_1_dbhz", "cn0_2_dbhz", "locked_1", "locked_2", "fade_db"),
     *("dvtec_tecu", "dvtec_sigma_tecu", "z_norm", "z_threshold", "alarm"),
-    *("margin_required_db", "forecast_db", "p_out", "rung", "pilot_fraction"),
-    *("esn0_db", "link_esn0_db", "level_db"),
+    *("margin_required_db", "forecast_db", "rung", "pilot_fraction"),
+    *("esn0_db", "link_esn0_db", "level_db", "utc_s"),
 )
+_FIELDS = (*_STORED, "command_risk", "down")
 _MOST_BINS = 4096
 
 
@@ -21,13 +24,15 @@ def _merge(lows: np.ndarray, highs: np.ndarray, size: int) -> np.ndarray:
 class Overview:
     """The lowest and highest value of each field in bins that double as the run grows."""
 
-    def __init__(self) -> None:
+    def __init__(self, state: LinkState) -> None:
+        self._state = state
         self._bins = np.empty((2, len(_FIELDS), 0))
         self._bin_epochs = 1
         self._epochs = 0
 
     def add(self, epochs: np.ndarray) -> None:
-        values = np.array([epochs[name] for name in _FIELDS])
+        derived = self._state.command_risk(epochs), self._state.down(epochs)
+        values = np.array([*(epochs[name] for name in _STORED), *derived])
         if room := -self._epochs % self._bin_epochs:
             last = np.hstack([self._bins[..., -1].T, values[:, :room]])
             self._bins[..., -1:] = _merge(last, last, room + 2)

@@ -10,6 +10,7 @@ import numpy as np
 from ..control.ladders import Ladder
 from ..epochs import utc_text
 from ..settings.signal import OrbitSettings
+from .link_state import LinkState
 
 _LEAST_SWING_DEG = 1.0  # a stationary satellite makes no passes
 _LONGEST_GAP_S = 1200.0  # less than any orbit spends under the horizon
@@ -23,12 +24,14 @@ class _Span:
         self.end_s = self.peak_deg = self.peak_fade_db = -math.inf
         self.lowest_deg = math.inf
 
-    def add(self, epochs: np.ndarray, limit_db: float) -> None:
+    def add(self, epochs: np.ndarray, available: np.ndarray, live: bool) -> None:
         epoch_s, margin_db = epochs["epoch_s"][0], epochs["margin_required_db"]
-        self.sums["watched_s"] += epoch_s * len(epochs)
+        # A log's gap says nothing of the link, but a station's is a stall.
+        span_s = epochs["time_s"][-1] - max(self.end_s, self.start_s - epoch_s)
+        self.sums["watched_s"] += span_s if live else epoch_s * len(epochs)
         self.sums["known_s"] += epoch_s * np.isfinite(margin_db).sum()
-        self.sums["available_s"] += epoch_s * (margin_db <= limit_db).sum()
-        self.sums["bits_hz"] += epoch_s * epochs["efficiency_bps_hz"][margin_db <= limit_db].sum()
+        self.sums["available_s"] += epoch_s * available.sum()
+        self.sums["bits_hz"] += epoch_s * epochs["efficiency_bps_hz"][available].sum()
         self.end_s = epochs["time_s"][-1]
         self.peak_deg = np.fmax.reduce(epochs["elevation_deg"], initial=self.peak_deg)
         self.lowest_deg = np.fmin.reduce(epochs["elevation_deg"], initial=self.lowest_deg)
@@ -48,16 +51,16 @@ class _Span:
 
 
 class Passes:
-    """The link is available where its estimate meets the most robust rung's threshold."""
+    """The link is available where it is not down."""
 
-    def __init__(self, settings: OrbitSettings, ladder: Ladder) -> None:
-        self._mask_deg = settings.elevation_mask_deg if settings.tle else -math.inf
-        self._limit_db, self._has_orbit = ladder.limits_db[0], bool(settings.tle)
+    def __init__(self, settings: OrbitSettings, ladder: Ladder, live: bool) -> None:
+        self._live = live
+        self._state, self._has_orbit = LinkState(settings, ladder), bool(settings.tle)
         self._spans: list[_Span] = []
         self._was_up = False
 
     def add(self, epochs: np.ndarray) -> None:
-        up = ~(epochs["elevation_deg"] < self._mask_deg)
+        up = ~self._state.hidden(epochs)
         last_s = self._spans[-1].end_s if self._spans else -math.inf
         after_gap = (np.diff(epochs["time_s"], prepend=last_s) > _LONGEST_GAP_S) & self._has_orbit
         starts = up & (after_gap | ~np.append(self._was_up, up[:-1]))
@@ -66,7 +69,7 @@ class Passes:
             if starts[first] and len(self._spans) < _MOST_PASSES:
                 self._spans.append(_Span(part[0]))
             if up[first]:
-                self._spans[-1].add(part, self._limit_db)
+                self._spans[-1].add(part, ~self._state.down(part), self._live)
         self._was_up = bool(up[-1])
 
     def summary(self) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from ..settings import Settings
 from ..version import __version__
 from .findings import Findings
 from .folder import append_whole, replace_text
+from .link_state import LinkState
 from .overview import Overview
 from .tables import EPOCHS_HEADER, epoch_rows, json_lines
 
@@ -64,36 +65,48 @@ class Results:
     """Appends each batch of epochs at once, so that a crash loses none that was given."""
 
     def __init__(
-        self, folder: Path, settings: Settings, ladder: Ladder, inputs: Sequence[str]
+        self,
+        folder: Path,
+        settings: Settings,
+        ladder: Ladder,
+        inputs: Sequence[str],
+        live: bool = False,
     ) -> None:
         self.folder, self.settings, self._inputs = folder, settings, inputs
         self.ladder = ladder
-        self.findings, self.overview = Findings(settings, self.ladder), Overview()
+        self.findings, self.overview = (
+            Findings(settings, ladder, live),
+            Overview(LinkState(settings, ladder)),
+        )
         self.views: list[Any] = []  # the tracker's, for each tone
-        self._append(COMMANDS, "")
-        self._append(EPOCHS, EPOCHS_HEADER)
+        self.append(COMMANDS, "")
+        self.append(EPOCHS, EPOCHS_HEADER)
 
-    def _append(self, name: str, text: str | bytes) -> None:
+    def append(self, name: str, text: str | bytes) -> None:
         with (self.folder / name).open("ab", buffering=0) as file:
             append_whole(file, text.encode() if isinstance(text, str) else text)
 
     def add_epochs(self, epochs: np.ndarray) -> None:
         self.findings.add(epochs)
         self.overview.add(epochs)
-        self._append(EPOCHS, epoch_rows(epochs, self.ladder))
+        self.append(EPOCHS, epoch_rows(epochs, self.ladder))
 
     def add_commands(self, commands: list[Command]) -> None:
-        self._append(COMMANDS, json_lines(commands))
+        self.append(COMMANDS, json_lines(commands))
 
     def add_reports(self, reports: list[dict[str, Any]]) -> None:
-        self._append(REPORTS, json_lines(reports))
+        self.append(REPORTS, json_lines(reports))
 
     def add(self, epochs: np.ndarray) -> None:
         self.add_epochs(epochs)
         self.add_commands(commands_in(epochs, self.ladder))
 
-    def summarise(self, notices: list[Notice], **more: Any) -> dict[str, Any]:
+    def summarise(
+        self, notices: list[Notice], seen: Sequence[Notice] = (), **more: Any
+    ) -> dict[str, Any]:
         """Write summary.json as it stands, and return it."""
-        notices = [*notices, *self.findings.notices()]
+        own = self.findings.notices()
+        # A station's own watch has seen the same, but knows less well since when.
+        notices = [*notices, *(one for one in seen if all(one.code != o.code for o in own)), *own]
         found = {**self.findings.summary(), "lines": line_entries(self.views), **more}
         return write_summary(self.folder, self.settings, self._inputs, notices, **found)

@@ -12,6 +12,13 @@ _JOINED_S = 10.0  # what comes back this soon has not ended
 _MOST_SPANS = 1000  # then the last one takes all that follow
 
 
+def duration_text(seconds: float) -> str:
+    for unit, unit_s in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * unit_s:
+            return f"{round(seconds / unit_s, 1):g} {unit}"
+    return f"{seconds:.0f} s"
+
+
 class Spans:
     def __init__(self) -> None:
         self._spans: list[list[float]] = []  # the start, its UTC and the end

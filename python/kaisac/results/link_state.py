@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Whether the link is up, degraded or down, and why. Every outlet takes it from here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import kaisac_python as native
+from ..control.ladders import Ladder
+from ..epochs import HEALTH
+from ..settings.signal import OrbitSettings
+from .fade_statistics import NOTABLE_FADE_DB
+
+STATES = UP, DEGRADED, DOWN = "up", "degraded", "down"
+
+
+@dataclass(frozen=True)
+class Reason:
+    state: str
+    words: str
+
+
+# The first that holds counts.
+REASONS = {
+    "stalled": Reason(DOWN, "no samples come from the radio"),
+    "stopped": Reason(DOWN, "the station has stopped"),
+    "below_horizon": Reason(DOWN, "the satellite is under the horizon"),
+    "no_lock": Reason(DOWN, "the modem has no lock"),
+    "too_weak": Reason(DOWN, "it is too weak for its most robust rate"),
+    "frames_lost": Reason(DOWN, "the modem loses its frames"),
+    "no_input": Reason(DOWN, "no healthy input shows that it works"),
+    "rungs_barred": Reason(DEGRADED, "faster rungs have lost frames or lock"),
+    "input_unhealthy": Reason(DEGRADED, "an input is not healthy"),
+    "fade": Reason(DEGRADED, "a fade holds the rate down"),
+    "ionosphere": Reason(DEGRADED, "the ionosphere holds the rate down"),
+    "none": Reason(UP, ""),
+}
+REASON_CODES = list(REASONS)
+_IS_DOWN = np.array([reason.state == DOWN for reason in REASONS.values()])
+_IS_UNHEALTHY = np.array([name not in ("none", "good", "ceiling") for name in HEALTH])
+
+
+class LinkState:
+    def __init__(self, settings: OrbitSettings, ladder: Ladder) -> None:
+        self._mask_deg = settings.elevation_mask_deg if settings.tle else -np.inf
+        self._ladder = ladder
+
+    def hidden(self, epochs: np.ndarray) -> np.ndarray:
+        return epochs["elevation_deg"] < self._mask_deg
+
+    def reasons(self, epochs: np.ndarray) -> np.ndarray:
+        """Return each epoch's index in REASON_CODES."""
+        margin_db, slow = epochs["margin_required_db"], epochs["rung"] < self._ladder.resting
+        unhealthy = _IS_UNHEALTHY[epochs["beacon_health"]] | _IS_UNHEALTHY[epochs["modem_health"]]
+        holds = {
+            "below_horizon": self.hidden(epochs),
+            "no_lock": epochs["modem_health"] == HEALTH["unlocked"],
+            "too_weak": margin_db > self._ladder.limits_db[0],
+            "frames_lost": epochs["link_down"] > 0,
+            "no_input": np.isnan(margin_db) & ~(epochs["rung"] > 0),
+            "rungs_barred": epochs["barred_rung"] > 0,
+            "input_unhealthy": unhealthy | np.isnan(margin_db),
+            "fade": slow & (epochs["fade_db"] >= NOTABLE_FADE_DB),
+            "ionosphere": slow & (epochs["alarm"] > 0),
+        }
+        found = np.full(len(epochs), REASON_CODES.index("none"))
+        for code, where in reversed(holds.items()):
+            found[where] = REASON_CODES.index(code)
+        return found
+
+    def down(self, epochs: np.ndarray) -> np.ndarray:
+        return _IS_DOWN[self.reasons(epochs)]
+
+    def command_risk(self, epochs: np.ndarray) -> np.ndarray:
+        native.command_risk(epochs, self._ladder.limits_db, risks := np.empty(len(epochs)))
+        return risks
