@@ -6,6 +6,7 @@ import sys
 import zmq
 
 socket = zmq.Context().socket(zmq.SUB)
+socket.rcvhwm = 10  # after a stall, few old commands are then left to read
 socket.connect(sys.argv[1] if len(sys.argv) > 1 else "tcp://127.0.0.1:5556")
 socket.subscribe('{"type": "command"')
 while command := socket.recv_json():

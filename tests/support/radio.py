@@ -7,12 +7,16 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from random import Random
+from urllib.request import Request, urlopen
 
 import zmq
+from prometheus_client.parser import text_string_to_metric_families
 
 from .runs import Outcome
 
@@ -131,3 +135,36 @@ def live(environment, config, *words, loopback=False, **options):
         finally:
             process.kill()
             process.wait()
+
+
+@contextmanager
+def modem(folder):
+    """Yield a dictionary, which goes out as a report ten times a second, with a little noise."""
+    fields, done, random = {"esn0_db": 15, "frames": 10}, threading.Event(), Random(1)
+
+    def report(socket):
+        while not done.wait(0.1):
+            socket.send_json(fields | {"esn0_db": fields["esn0_db"] + random.gauss(0, 0.1)})
+
+    with zmq.Context() as context, context.socket(zmq.PUB) as socket:
+        socket.bind(f"ipc://{folder}/reports")
+        (thread := threading.Thread(target=report, args=[socket])).start()
+        try:
+            yield fields
+        finally:
+            done.set()
+            thread.join()
+
+
+def get(url, **headers):
+    with urlopen(Request(url, headers=headers), timeout=60) as answer:
+        return answer.read().decode()
+
+
+def metrics(url):
+    """Return each sample's value, by its name and the values of its labels."""
+    return {
+        " ".join([sample.name, *sample.labels.values()]): sample.value
+        for family in text_string_to_metric_families(get(f"{url}metrics"))
+        for sample in family.samples
+    }

@@ -8,16 +8,23 @@ from typing import Any
 import zmq
 
 from ..problems import InputError
+from .sockets import open_socket
 
 _LINGER_MS = 200
+_BUFFERED_BYTES = 1 << 14  # the kernel would keep megabytes of old commands
+_MOST_SUBSCRIPTIONS = 100
 
 
 class Publisher:
-    """A PUB socket never waits: a subscriber that falls behind loses messages."""
+    """It never waits. A subscriber that stalls is disconnected, and what waited for it dropped.
+
+    Each new connection gets the latest command first.
+    """
 
     def __init__(self, address: str) -> None:
         self._lock, self._context = threading.Lock(), zmq.Context()
-        self._socket = self._context.socket(zmq.PUB)
+        self._socket = open_socket(self._context, zmq.XPUB, address)
+        self._socket.sndbuf = _BUFFERED_BYTES
         try:
             if address:
                 self._socket.bind(address)
@@ -28,8 +35,15 @@ class Publisher:
             ) from None
 
     def send(self, kind: str, fields: dict[str, Any]) -> None:
+        message = json.dumps({"type": kind, **fields}).encode()
         with self._lock:
-            self._socket.send_string(json.dumps({"type": kind, **fields}))
+            self._socket.send(message)
+            if kind == "command":
+                self._socket.setsockopt(zmq.XPUB_WELCOME_MSG, message)
+            for _ in range(_MOST_SUBSCRIPTIONS):  # they would pile up unread
+                if not self._socket.getsockopt(zmq.EVENTS) & zmq.POLLIN:  # type: ignore[operator]
+                    break
+                self._socket.recv()
 
     def close(self) -> None:
         self._context.destroy(_LINGER_MS)
