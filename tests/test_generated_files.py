@@ -8,7 +8,10 @@ from gnuradio import kaisac
 from support.runs import ROOT
 
 
-@pytest.mark.parametrize("script", ["grc/generate.py", "tools/settings_page.py", "tools/stubs.py"])
+@pytest.mark.parametrize(
+    "script",
+    ["grc/generate.py", "tools/settings_page.py", "tools/stubs.py", "tools/troubleshooting.py"],
+)
 def test_the_generated_files_are_up_to_date(script):
     generated = runpy.run_path(str(ROOT / script))["generated"]()
     assert [path.name for path, text in generated.items() if path.read_text() != text] == []

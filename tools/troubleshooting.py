@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes the tables of docs/troubleshooting.md. `./dev format` runs it."""
+
+from pathlib import Path
+
+from gnuradio.kaisac.advice import ADVICE
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "troubleshooting.md"
+TITLE = "\n## Warnings\n"
+
+
+def generated() -> dict[Path, str]:
+    tables = (
+        f"\n### {title}\n\n| Warning | What it means | What to do |\n|---|---|---|\n"
+        + "".join(
+            f'| <a id="{code}"></a>`{code}` | {meaning} | {cure} |\n'
+            for code, (meaning, cure) in rows.items()
+        )
+        for title, rows in ADVICE.items()
+    )
+    return {PAGE: "".join([PAGE.read_text().split(TITLE)[0], TITLE, *tables])}
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        path.write_text(text)
