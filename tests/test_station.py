@@ -8,16 +8,22 @@ import signal
 import socket
 import subprocess
 import time
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from gnuradio.kaisac import blank_epochs
 from gnuradio.kaisac.control.chain import Chain
 from gnuradio.kaisac.control.risk import Learned
+from gnuradio.kaisac.problems import Notice
+from gnuradio.kaisac.results import run_folder
 from gnuradio.kaisac.sensing.orbit import Orbit
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.settings_file import read_settings
-from gnuradio.kaisac.station.days import day_folders, drop_cut_lines
+from gnuradio.kaisac.station import archive as archive_module
+from gnuradio.kaisac.station.archive import Archive
+from gnuradio.kaisac.station.days import DayFolders, day_folders, drop_cut_lines
 from gnuradio.kaisac.station.disk_limit import DESCRIPTION, DiskLimit, description_of
 from gnuradio.kaisac.station.memory import Memory, save_state
 
@@ -26,6 +32,9 @@ from support.radio import KAISAC, SOAPY, live, run_for, simulated_file, station_
 from support.runs import ROOT, Outcome, read_columns, refusal, succeed
 
 DVBS2 = {"ladder": "dvbs2", "esn0_db": 15, "tones_hz": [19.7e9]}
+
+
+CLEAR = Learned(np.full((2, 2, 2), 52.0).tolist(), 1, 0)
 
 
 def last_day(folder):
@@ -87,17 +96,98 @@ def test_a_weaker_link_is_recalled_and_a_stronger_must_show_itself(
     ],
 )
 def test_state_that_does_not_fit_is_dropped_with_a_word(tmp_path, values, edit, cause):
-    path = saved(tmp_path, make_settings(DVBS2), Learned(np.full((2, 2, 2), 52.0).tolist(), 1, 0))
+    path = saved(tmp_path, make_settings(DVBS2), CLEAR)
     path.write_text(edit(path.read_text()))
     memory = Memory(make_settings(DVBS2 | values))
     [notice] = memory.recall(tmp_path)
     assert (notice.code, cause in notice.message, memory.learned) == ("state_dropped", True, None)
 
 
+@pytest.mark.parametrize(("esn0_db", "link_db_then"), [(10, 3), (14.5, 7), (18, 7)])
+def test_a_restart_in_rain_with_another_esn0_knows_the_rain(tmp_path, esn0_db, link_db_then):
+    saved(tmp_path, make_settings(DVBS2), CLEAR)  # the modem found 14 dB
+    memory, chain = (kind(make_settings(DVBS2 | {"esn0_db": esn0_db})) for kind in (Memory, Chain))
+    assert memory.recall(tmp_path) == []
+    chain.estimator.recall(memory.learned)
+    np.testing.assert_allclose(link_db(chain, 45), link_db_then, atol=0.15)
+
+
+def test_a_start_with_wrong_settings_warns_for_long_and_leaves_the_good_state(tmp_path):
+    good = Memory(make_settings(read_settings(simulated_file(tmp_path, "", epoch_s=1))))
+    (earlier := tmp_path / "out" / "2026-03-19").mkdir(parents=True)
+    save_state(earlier, good.text(CLEAR))
+    outcome = run_for(None, simulated_file(tmp_path, "speed=2000", gain_db=3, epoch_s=1), 7200)
+    [warning] = (one for one in last_day(tmp_path).summary["warnings"] if "state" in one["code"])
+    assert "gain_db changed" in outcome.err
+    assert warning["held"][-1]["end_s"] > 3600
+    assert (good.recall(tmp_path / "out"), good.learned) == ([], CLEAR)
+
+
+def test_a_second_station_is_kept_out_of_the_folder(tmp_path):
+    with live(None, config := simulated_file(tmp_path, "")) as running:
+        running.hear(lambda message: message["type"] == "status")
+        words = ("--config", config, "--publish", "", "--duration", 1)
+        assert "another station" in refusal("live", *words, out=tmp_path / "out")
+        assert running.end(signal.SIGTERM).status == 0
+    assert len(list((tmp_path / "out").iterdir())) == 1
+
+
+def archived(folder, *parts):
+    """Give an archive a second of epochs at each of these times in UTC."""
+    chain = Chain(settings := make_settings(DVBS2))
+    archive = Archive(DayFolders(folder), settings, chain.controller.ladder)
+    for k, utc in enumerate(parts):
+        epochs = blank_epochs(10)
+        epochs["time_s"], epochs["epoch_s"] = k + np.arange(10) / 10, 0.1
+        epochs["tone_1_hz"], epochs["cn0_1_dbhz"] = 19.7e9, 52
+        epochs["utc_s"] = np.datetime64(utc, "s").astype(float) + np.arange(10) / 10
+        archive.add_command({"time_utc": f"{utc}Z"})
+        archive.add_epochs(chain.process(epochs))
+    return archive
+
+
+def test_results_follow_a_clock_that_jumps_ahead_and_back(tmp_path):
+    days = ["2026-03-20", "2026-03-25", "2026-03-20", "2026-03-21"]
+    archived(tmp_path, *(f"{day}T12:00:00" for day in days)).close()
+    found = {}
+    for folder in day_folders(tmp_path):
+        day = Outcome(0, "", "", folder)
+        stamps = [*day.epochs["time_utc"], *(command["time_utc"] for command in day.commands)]
+        found[folder.name] = [stamp[:10] for stamp in stamps]
+    assert found == {name: [name[:10]] * 11 for name in [*days, "2026-03-20-2"]}
+
+
+def test_a_standing_warning_does_not_write_the_summary_each_second(tmp_path, monkeypatch):
+    clock, written = SimpleNamespace(now_s=0.0), []
+    monkeypatch.setattr(archive_module, "time", SimpleNamespace(monotonic=lambda: clock.now_s))
+    monkeypatch.setattr(run_folder, "replace_text", lambda *_: written.append(clock.now_s))
+    archive = archived(tmp_path, "2026-03-20T12:00:00")
+    for second in range(3600):
+        archive.disk.submit(partial(setattr, clock, "now_s", second))
+        archive.add_notices([Notice("clipping" if second < 3001 else "stalled", "Why.")])
+    archive.disk.finish()
+    assert 3001 in written
+    assert len(written) < 200
+
+
+def test_the_log_has_each_outage_and_a_stall_counts_against_availability(tmp_path):
+    tricks, values = "speed=50,stall_s=300,stall_for_s=300", {"stall_timeout_s": 2}
+    shower = {"fade_depth_db": 25, "fade_time_s": 150, "fade_width_s": 100}
+    outcome = run_for(None, simulated_file(tmp_path, tricks, **values, **shower), 650)
+    log = [json.loads(line) for line in (outcome.folder / "log.jsonl").read_text().splitlines()]
+    first, *_, last = (event for event in log if event["event"] == "outage_ended")
+    assert (first["reason"], last["reason"]) == ("too_weak", "stalled")
+    assert "2026-03-20T12:02:30" < first["time_utc"] < "2026-03-20T12:03:20"
+    link = outcome.summary["availability"]
+    assert link["watched_s"] - link["available_s"] == pytest.approx(
+        300 + first["duration_s"], abs=5
+    )
+
+
 def test_a_state_from_a_wrong_date_does_not_outlive_the_next(tmp_path):
     for day in ("2031-01-01", "2026-03-20"):
         (tmp_path / day).mkdir()
-        save_state(tmp_path / day, "{}")
+        save_state(tmp_path / day, Memory(make_settings(DVBS2)).text(CLEAR))
     assert [path.parent.name for path in tmp_path.glob("*/state.json")] == ["2026-03-20"]
 
 

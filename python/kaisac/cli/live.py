@@ -13,6 +13,7 @@ import click
 
 from ..radio.plan import plan_channels
 from ..results.folder import prepare_folder
+from ..station.days import alone_in
 from ..station.publisher import Publisher
 from ..station.station import Station
 from ..station.subscriber import ReportSubscriber
@@ -50,7 +51,7 @@ def _watch(
             due_s = now_s + _STATUS_EVERY_S
             display.warn(station.check(page.notices()))
             publisher.send("status", status := station.status())
-            page.show_spectra(station.views)
+            page.show_spectra(station.views, station.utc_s)
             notify(f"WATCHDOG=1\nSTATUS={status['state']}")
             if status["state"] != "stalled":
                 heard_s = now_s
@@ -62,7 +63,7 @@ def _watch(
         if now_s > shown_s + _SHOWN_EVERY_S:
             shown_s, status = now_s, station.status()
             display.show(status, station.meter.text())
-            page.show(status, station.doubts + station.faults.current(), station.meter.now_dbhz)
+            page.show(status, station.faults.current(), station.meter.now_dbhz, station.utc_s)
 
 
 @click.command(cls=Command)
@@ -83,6 +84,7 @@ def live(out: Path, duration: float | None, forget: bool, **options: Any) -> Non
     prepare_folder(out, (), overwrite=False)
     stop = _stop_on_signals()
     with ExitStack() as ending:
+        ending.enter_context(alone_in(out))
         publisher = Publisher(settings.publish)
         ending.callback(publisher.close)
         station = Station(settings, out, publisher, forget)
@@ -90,15 +92,14 @@ def live(out: Path, duration: float | None, forget: bool, **options: Any) -> Non
             ending.callback(ReportSubscriber(settings.reports, station.reports).close)
         page = Page(address, out, settings, station.ladder)
         ending.callback(page.close)
-        display = StatusDisplay(len(settings.tones_hz))
+        display = StatusDisplay(len(settings.tones_hz), page.url)
         display.say(f"{station.front.description()}.")
         if station.recalled:
             display.say("It starts from the clear sky, the link and the spurs of its last run.")
         if page.url:
             display.say(f"Its page is {page.url}")
-        display.warn(station.doubts)
         station.front.start()
-        ending.callback(lambda: display.warn(station.stop()))
+        ending.push(lambda _, error, __: display.warn(station.stop(str(error or ""))))
         ending.callback(display.close)
         ending.callback(notify, "STOPPING=1")
         notify("READY=1")

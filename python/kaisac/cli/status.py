@@ -36,13 +36,15 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
         *shown("detector", "z_norm", "{:+.1f}"),
         *["FLARE ALARM"] * bool(status["alarm"]),
         *shown("fade", "fade_db", "{:.1f} dB"),
-        *shown("risk", "p_out", "{:.2f}"),
         *shown("elevation", "elevation_deg", "{:.0f}") * bool(status["next_pass"]),
         *shown("pass", "next_pass", "{0[rise_utc]:.19} to {0[set_utc]:.19}"),
     ]
     link = [
-        *shown("Link", "link_esn0_db", "{:.1f} dB"),
+        f"Link {status['link_state']}"
+        + f" ({status['link_reason']})" * bool(status["link_reason"]),
+        *shown("Es/N0", "link_esn0_db", "{:.1f} dB"),
         *shown("Command", "mcs", "{}"),
+        *shown("risk", "command_risk", "{:.2f}"),
         *shown("pilots", "pilot_fraction", "{:.0%}"),
     ]
     return [printable("   ".join(filter(None, parts))) for parts in (head, levels, sky, link)]
@@ -51,8 +53,9 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
 class StatusDisplay:
     """Lines that are redrawn on a terminal. A log gets them each minute, and on a change."""
 
-    def __init__(self, tones: int) -> None:
+    def __init__(self, tones: int, page_url: str) -> None:
         self._tones, self._due_s = tones, 0.0
+        self._help = f"{page_url}troubleshooting.html" if page_url else "docs/troubleshooting.md"
         self._logged: tuple[Any, ...] = ()
         self._rows = [
             tqdm(bar_format="{desc}", position=k, leave=False, file=sys.stdout, dynamic_ncols=True)
@@ -60,7 +63,8 @@ class StatusDisplay:
         ]
 
     def show(self, status: dict[str, Any], meter: str) -> None:
-        lines, gist = _lines(status, self._tones), (status["state"], status["mcs"], status["alarm"])
+        lines = _lines(status, self._tones)
+        gist = tuple(status[key] for key in ("state", "link_state", "mcs", "alarm"))
         for row, line in zip(self._rows, [*lines, meter], strict=False):
             row.set_description_str(line)
         if not self._rows and (gist != self._logged or time.monotonic() > self._due_s):
@@ -69,7 +73,8 @@ class StatusDisplay:
 
     def warn(self, notices: list[Notice]) -> None:
         for notice in notices:
-            self.say(warning_text(notice.code, notice.message), warning=True)
+            message = f"{notice.message} See {self._help}#{notice.code}"
+            self.say(warning_text(notice.code, message), warning=True)
 
     def say(self, text: str, warning: bool = False) -> None:
         stream = sys.stderr if warning else sys.stdout

@@ -67,6 +67,9 @@ class LiveSettings(RecorderSettings, RadioSettings):
     web: str = setting(
         "127.0.0.1:8765", "live", "Web page", Text(),
         "The HOST:PORT of the station's page; empty for none. 0.0.0.0 shows it to the network.")
+    web_names: str = setting(
+        "", "live", "Names of the page", Text(),
+        "More host names by which the page may be asked for, with spaces between.")
     reports: str = setting(
         "", "live", "Reports", Text(),
         "Where a modem's bridge publishes its reports over ZeroMQ; empty for none.")

@@ -18,18 +18,16 @@ from ..radio.plan import named_devices
 from ..report.timeline import write_report
 from ..results.run_folder import Results
 from ..results.spans import Spans
+from ..results.tables import json_lines
 from ..settings import Settings
 from ..text.cells import parse_utc_s
-from .days import DAY_S, DayFolders
+from .days import DAY_S, LOG, DayCount, DayFolders, Visit
 from .disk import DiskWorker
 from .memory import save_state
 
-_SUMMARY_EVERY_S = 0.5  # so that a crash loses under a second
+# The summary is written whole, which wears a memory card. It lags by a tenth of the run at most.
+_SUMMARY_LAG, _SUMMARY_EVERY_S = 0.1, (0.5, 30.0)
 _MOST_JOBS = 20_000  # half an hour of epochs
-
-
-def _day_of(utc_s: float) -> int:
-    return int((utc_s if np.isfinite(utc_s) else time.time()) // DAY_S)
 
 
 class Archive:
@@ -38,73 +36,101 @@ class Archive:
     def __init__(self, folders: DayFolders, settings: Settings, ladder: Ladder) -> None:
         self._folders, self._settings, self._ladder = folders, settings, ladder
         self.disk = DiskWorker("the results", _MOST_JOBS)
-        self._open: dict[int, Results] = {}  # two at midnight: commands run ahead of their epochs
-        self._today = 0
+        self._open: dict[Visit, Results] = {}  # two at midnight: commands run ahead of their epochs
+        self._days = DayCount()
         self._notices: dict[str, Notice] = {}
         self._spans: defaultdict[str, Spans] = defaultdict(Spans)
         self._last = blank_epochs(1)
-        self._summary_due_s = 0.0
+        self._start_s = self._summary_due_s = time.monotonic()
         self.views: list[Any] = []
 
     def add_epochs(self, epochs: np.ndarray) -> None:
-        for part in np.split(epochs, np.flatnonzero(np.diff(epochs["utc_s"] // DAY_S) > 0) + 1):
+        for part in np.split(
+            epochs, np.flatnonzero(np.abs(np.diff(epochs["utc_s"] // DAY_S)) > 0) + 1
+        ):
             self.disk.submit(partial(self._write_epochs, part))
 
     def add_command(self, command: Command) -> None:
-        day = _day_of(parse_utc_s(command["time_utc"] or ""))
-        self.disk.submit(lambda: self._results(day).add_commands([command]))
+        utc_s = parse_utc_s(command["time_utc"] or "")
+        self.disk.submit(lambda: self._results(utc_s).add_commands([command]))
 
     def add_report(self, report: dict[str, Any]) -> None:
-        day = _day_of(parse_utc_s(report.get("arrived_utc", "")))
-        self.disk.submit(lambda: self._results(day).add_reports([report]))
+        utc_s = parse_utc_s(report.get("arrived_utc", ""))
+        self.disk.submit(lambda: self._results(utc_s).add_reports([report]))
 
-    def add_notice(self, notice: Notice) -> None:
-        self.disk.submit(partial(self._note, notice))
+    def add_event(self, event: dict[str, Any]) -> None:
+        self.disk.submit(lambda: self._results().append(LOG, json_lines([event])))
+
+    def add_notices(self, notices: list[Notice]) -> None:
+        """Take the warnings that hold now."""
+        self.disk.submit(partial(self._note, notices))
 
     def add_state(self, text: str) -> None:
         def write() -> None:
             if self._open:
-                save_state(self._open[max(self._open)].folder, text)
+                save_state(self._results().folder, text)
 
         self.disk.submit(write)
 
     def close(self) -> None:
-        self.disk.submit(lambda: self._close_before(np.inf))
+        self.disk.submit(lambda: self._close(list(self._open)))
         self.disk.finish()
 
-    def _results(self, day: int) -> Results:
-        day = max(day, self._today)
-        if day not in self._open:
+    def _day(self, utc_s: float) -> int:
+        if np.isfinite(utc_s):
+            return int(utc_s // DAY_S)
+        today = self._days.today
+        return today[0] if today else int(time.time() // DAY_S)
+
+    def _results(self, utc_s: float = np.nan) -> Results:
+        """Without a time, those of the last epoch."""
+        if (visit := self._days.visit(self._day(utc_s))) not in self._open:
             inputs = named_devices(self._settings)
-            self._open[day] = Results(
-                self._folders.folder(day), self._settings, self._ladder, inputs
+            self._open[visit] = Results(
+                self._folders.folder(visit), self._settings, self._ladder, inputs, live=True
             )
-        return self._open[day]
+        return self._open[visit]
 
-    def _note(self, notice: Notice) -> None:
-        spans = self._spans[notice.code]
-        spans.add(self._last, np.isfinite(self._last["time_s"]))
-        self._notices[notice.code] = replace(notice, held=spans.entries() or None)
-        self._summarise()
+    def _note(self, notices: list[Notice]) -> None:
+        if any(notice.code not in self._notices for notice in notices):
+            self._summary_due_s = 0
+        for code, notice in {notice.code: notice for notice in notices}.items():
+            self._spans[code].add(self._last, np.isfinite(self._last["time_s"]))
+            self._notices[code] = notice
+        self._summarise_when_due()
 
-    def _summarise(self) -> None:
-        self._summary_due_s = time.monotonic() + _SUMMARY_EVERY_S
-        for results in self._open.values():
-            results.views = self.views
-            results.summarise(list(self._notices.values()))
+    def _summarise(self, results: Results) -> dict[str, Any]:
+        results.views = self.views
+        seen = [
+            replace(notice, held=self._spans[code].entries() or None)
+            for code, notice in self._notices.items()
+        ]
+        return results.summarise([], seen)
+
+    def _summarise_when_due(self) -> None:
+        if (now_s := time.monotonic()) > self._summary_due_s:
+            lag_s = _SUMMARY_LAG * (now_s - self._start_s)
+            self._summary_due_s = now_s + float(np.clip(lag_s, *_SUMMARY_EVERY_S))
+            for results in self._open.values():
+                self._summarise(results)
 
     def _write_epochs(self, epochs: np.ndarray) -> None:
-        self._today = max(self._today, _day_of(epochs["utc_s"][0]))
+        before, utc_s = self._days.today, epochs["utc_s"][0]
+        new_day = self._days.enter(int((utc_s if np.isfinite(utc_s) else time.time()) // DAY_S))
         self._last = epochs[-1:]
-        self._results(self._today).add_epochs(epochs)
-        self._close_before(self._today)
-        if time.monotonic() > self._summary_due_s:
-            self._summarise()
+        try:
+            self._results().add_epochs(epochs)
+        finally:
+            self._close([visit for visit in self._open if new_day and visit == before])
+        self._summarise_when_due()
 
-    def _close_before(self, end_day: float) -> None:
-        for day in [day for day in self._open if day < end_day]:
-            results, notices, self._notices = self._open.pop(day), self._notices, {}
-            self._spans.clear()
-            results.views = self.views
-            write_report(results, results.summarise(list(notices.values())))
+    def _close(self, visits: list[Visit]) -> None:
+        for visit in visits:
+            results = self._open.pop(visit)
+            try:
+                summary = self._summarise(results)
+            finally:
+                self._notices, self._summary_due_s = {}, 0
+                self._spans.clear()
+            write_report(results, summary)
             gc.collect()  # a figure is full of cycles, and a quiet process seldom looks for them

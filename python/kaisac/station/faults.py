@@ -18,7 +18,7 @@ class Faults:
         now_s = time.monotonic()
         known = {key: one for key, one in self._seen.items() if now_s - one[0] < _LINGERS_S}
         # A message that differs only in its figures is the same fault.
-        keyed = {(fault.code, re.sub(r"\d[\d.]* ", "", fault.message)): fault for fault in faults}
+        keyed = {(fault.code, re.sub(r"\S*\d\S*", "", fault.message)): fault for fault in faults}
         self._seen = known | {key: (now_s, fault) for key, fault in keyed.items()}
         return [fault for key, fault in keyed.items() if key not in known]
 

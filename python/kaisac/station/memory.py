@@ -13,18 +13,27 @@ from ..problems import Notice
 from ..radio.plan import device_keys
 from ..results.folder import replace_text
 from ..settings import Settings
-from .days import day_folders
+from .days import day_folders, latest_first
 
 STATE, FORMAT_VERSION = "state.json", 1
-# What the levels, the link's offset or a spur's place depend on.
+# What the levels or a spur's place depend on.
 _SET_UP = (
     *("tones_hz", "lo_hz", "inverted", "sample_rate_hz", "centers_hz", "driver", "radio_channels"),
-    *("subdevice", "antenna", "gain_db", "site", "ladder", "esn0_db", "fade_scale"),
-    *("clear_sky_cn0_dbhz", "clear_sky_range_m"),
+    *("subdevice", "antenna", "gain_db", "site", "clear_sky_cn0_dbhz", "clear_sky_range_m"),
 )
+_LINK = ("ladder", "esn0_db", "fade_scale")  # the beacon's clear sky outlasts a change of these
 _IDENTITY = ("driver", "type", "serial", "addr", "resource", "name", "uri", "hostname")
 _SIDEBAND_HZ = 1100  # a line this near the beacon may be part of it, and moves with the LNB
 _MOST_SPURS = 32
+_DAMAGE = (
+    OSError,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+)
 
 
 def _set_up(settings: Settings) -> dict[str, Any]:
@@ -36,7 +45,7 @@ def _set_up(settings: Settings) -> dict[str, Any]:
         }
         for name in ("device", "second_device")
     }
-    values = {name: getattr(settings, name) for name in _SET_UP}
+    values = {name: getattr(settings, name) for name in _SET_UP + _LINK}
     # The same file has another path when the station is started from another folder.
     return json.loads(json.dumps(values | devices | {"ladder": Path(settings.ladder).name}))
 
@@ -49,15 +58,26 @@ def _decibels(value: Any, shape: tuple[int, ...]) -> Any:
 
 
 def _state_files(out: Path) -> list[Path]:
-    return [path for day in day_folders(out) if (path := day / STATE).is_file()]
+    return [path for day in latest_first(day_folders(out)) if (path := day / STATE).is_file()]
+
+
+def _kind_of(text: str | bytes) -> object:
+    """Return what a later state must share with this one to take its place; None if damaged."""
+    try:
+        state = json.loads(text)
+        set_up = {key: value for key, value in state["set_up"].items() if key not in _LINK}
+        return state["format_version"], set_up
+    except _DAMAGE:
+        return None
 
 
 def save_state(folder: Path, text: str) -> None:
-    """Only the newest is kept, since neither names nor times outlast a clock that was wrong."""
+    """One is kept for each set-up, so that a start with wrong settings loses nothing."""
     first = not (folder / STATE).exists()
     replace_text(folder / STATE, text, durable=True)
     for path in _state_files(folder.parent) if first else ():
-        if path.parent != folder:
+        own = path.parent != folder and not path.parent.is_symlink()
+        if own and _kind_of(path.read_bytes()) == _kind_of(text):
             path.unlink()
 
 
@@ -72,11 +92,16 @@ class Memory:
         """Return why it cannot be used, or nothing."""
         if state["format_version"] != FORMAT_VERSION:
             return f"its format_version is not {FORMAT_VERSION}"
-        if changed := [key for key, value in self._set_up.items() if state["set_up"][key] != value]:
+        then, now = state["set_up"], self._set_up
+        if changed := [key for key in now if key not in _LINK and then[key] != now[key]]:
             return f"{' and '.join(changed)} changed"
+        # The link is as the modem found it, whatever is now assumed of it.
+        if (weaker_db := _decibels(state["link_weaker_db"], ())) > 0:
+            weaker_db = max(weaker_db + now["esn0_db"] - _decibels(then["esn0_db"], ()), 0)
         learned = Learned(
             _decibels(state["clear_sky_dbhz"], (2, 2, 2)),
-            *(_decibels(state[key], ()) for key in ("link_weaker_db", "frame_margin_db")),
+            weaker_db,
+            _decibels(state["frame_margin_db"], ()),
         )
         pairs = zip(state["spurs_hz"], self.spurs_hz, strict=True)
         self.spurs_hz = [[*filter(math.isfinite, own[:_MOST_SPURS])] for own, _ in pairs]
@@ -84,19 +109,20 @@ class Memory:
         return ""
 
     def recall(self, out: Path) -> list[Notice]:
-        """Take the saved state, from whichever day's folder has it."""
-        if not (paths := _state_files(out)):
-            return []
-        path = paths[-1]
-        try:
-            cause = self._take(json.loads(path.read_bytes()))
-        except (OSError, ValueError, LookupError, TypeError, OverflowError, RecursionError):
-            cause = "it is damaged"
-        message = (
-            f"{path.parent.name}/{STATE} is not used, since {cause}. The clear sky and the link "
-            "are learned anew; in rain, the rate can be too fast until then."
-        )
-        return [Notice("state_dropped", message)] * bool(cause)
+        """Take the latest state that fits, from whichever day's folder has it."""
+        notices = []
+        for path in _state_files(out):
+            try:
+                if not (cause := self._take(json.loads(path.read_bytes()))):
+                    return []
+            except _DAMAGE:
+                cause = "it is damaged"
+            message = (
+                f"{path.parent.name}/{STATE} is not used, since {cause}. The clear sky and the "
+                "link are learned anew; in rain, the rate can be too fast until then."
+            )
+            notices.append(Notice("state_dropped", message))
+        return notices[:1]
 
     def note_spurs(self, views: list[Any]) -> None:
         """Only lines that are heard beside the beacon are surely not the beacon."""

@@ -19,7 +19,7 @@ from ..recordings.sigmf_writer import SigmfWriter
 from ..results.folder import append_whole
 from ..sensing.tuning import tunings
 from ..settings.station import RecorderSettings
-from .days import DAY_S, DayFolders
+from .days import DAY_S, DayCount, DayFolders
 from .disk import DiskWorker
 from .disk_limit import DOPPLER, DiskLimit, description_of
 from .doppler import DopplerTrack
@@ -73,7 +73,7 @@ class Recorder(Guarded):
         self._writer: SigmfWriter | None = None
         self._part_s = Fraction(limit.part_bytes / 8 / self._out_rate_hz if limit else 2 * DAY_S)
         self._part_s -= Fraction(self._batch / self._rate_hz)  # a part ends with a whole batch
-        self._day, self._part, self._part_end_s, self._retry_s = -1, 0, Fraction(0), 0.0
+        self._days, self._part, self._part_end_s, self._retry_s = DayCount(), 0, Fraction(0), 0.0
         self.fault: Notice | None = None  # for as long as nothing is recorded
 
     def follow(self, freq_hz: float, doppler_hz: float) -> None:
@@ -104,8 +104,8 @@ class Recorder(Guarded):
 
     def _write(self, samples: np.ndarray, time_s: Fraction, center_hz: float, broken: bool) -> None:
         # Both tones cut their parts at the same sample, whatever befalls their files.
-        if time_s // DAY_S > self._day:
-            self._day, self._part_end_s, self._part = time_s // DAY_S, time_s, 0
+        if self._days.enter(time_s // DAY_S):
+            self._part_end_s, self._part = time_s, 0
         if time_s >= self._part_end_s:
             self._close_file()
             self._part_end_s, self._part = (
@@ -122,9 +122,9 @@ class Recorder(Guarded):
             message = f"Cannot write the recording: {error.strerror}. It resumes when it can."
             self.fault = Notice("write_failed", message)
 
-    def _open_file(self) -> SigmfWriter:
+    def _open_file(self, day: int) -> SigmfWriter:
         name = self._name + f"-{self._part}" * (self._part > 1)
-        self._stem = self._folders.folder(self._day) / name
+        self._stem = self._folders.folder(self._days.visit(day)) / name
         if self._limit:
             self._limit.make_room(self._name, self._stem)
         return SigmfWriter(
@@ -140,7 +140,7 @@ class Recorder(Guarded):
         if disk.free < min(_RESERVE_BYTES, _RESERVE_SHARE * disk.total):
             raise OSError(errno.ENOSPC, "the disk is nearly full, and the rest is for the results")
         if not self._writer:
-            self._writer, broken = self._open_file(), True
+            self._writer, broken = self._open_file(time_s // DAY_S), True
         if self._decimation == 1:
             if broken:
                 self._writer.start_capture(center_hz, time_s)

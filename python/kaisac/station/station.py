@@ -4,6 +4,7 @@
 import contextlib
 import math
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +14,18 @@ from ..control.controller import Command
 from ..epochs import LOSS_REASONS, blank_epochs, copy_epochs, utc_text
 from ..problems import InputError, Notice
 from ..radio.front_end import FrontEnd
-from ..results.link_watch import LinkWatch
-from ..results.notices import NO_TONE_CURE, SignalWatch, ladder_notices
+from ..results.link_state import REASON_CODES
 from ..settings import Settings
 from .archive import Archive
-from .days import DayFolders, drop_cut_lines, own_day_folders
+from .days import DAY_S, DayFolders, drop_cut_lines, latest_first, own_day_folders
+from .event_log import EventLog
 from .faults import Faults
+from .link_status import LinkStatus, known, state_fields
 from .memory import Memory
 from .pointing import PointingMeter
 from .publisher import Publisher
 from .recorder import Recorders
+from .watch import SETTLING_S, StationWatch
 
 _SHOWN = (
     *("time_s", "locked_1", "locked_2", "freq_1_hz", "freq_2_hz", "cn0_1_dbhz", "cn0_2_dbhz"),
@@ -30,11 +33,8 @@ _SHOWN = (
     "link_esn0_db",
 )
 _EPOCH_WAIT_S = 0.2
-_SETTLING_S = 10.0  # for the first report to come, or the beacon to be found
 _SAVE_EVERY_S = 30.0  # a quarter of the mean that gives the clear sky
-_NEWS_S = 600.0  # how long the page shows that the state was dropped
-_GAP = LOSS_REASONS.index("gap")
-_NO_BEACON = Notice("no_tone", f"The beacon is not heard; heavy rain can hide it. {NO_TONE_CURE}")
+_GAP, _STALLED = LOSS_REASONS.index("gap"), REASON_CODES.index("stalled")
 
 
 class Station:
@@ -42,14 +42,13 @@ class Station:
         self._publisher = publisher
         self.front = front = FrontEnd(settings, self._take)
         self.ladder = front.stages.commander.stage.ladder
-        self.doubts = ladder_notices(settings, self.ladder, bool(settings.reports))
         orbit = front.stages.orbit
         self._memory, self._saved_s = Memory(settings, orbit.number if orbit else 0), 0.0
         self._news = [] if forget else self._memory.recall(out)
         if self._memory.learned:
             front.stages.recall(self._memory.learned)
             front.add_spurs(self._memory.spurs_hz)
-        for folder in own_day_folders(out)[-2:]:
+        for folder in latest_first(own_day_folders(out))[:2]:
             with contextlib.suppress(OSError):
                 drop_cut_lines(folder)
 
@@ -64,12 +63,14 @@ class Station:
         self.reports.live = True
         self.reports.listeners.append(self._archive.add_report)
 
-        self._link, self._signal = (
-            LinkWatch(settings, self.ladder),
-            SignalWatch(len(settings.tones_hz)),
+        self._watch, self._link = (
+            StationWatch(settings, self.ladder),
+            LinkStatus(settings, self.ladder),
         )
+        self.reports.listeners.append(self._link.add_report)
         self.meter, self.faults = PointingMeter(settings.epoch_s), Faults()
-        self._last, self._gaps, self._heard_s = blank_epochs(1), 0, 0.0
+        self._log, self._watching = EventLog(self._archive.add_event), threading.Lock()
+        self._last, self._gaps, self._taken_s = blank_epochs(1), 0, time.monotonic()
         self._epoch_done = threading.Event()
         self._command: Command = {}
         self._next_pass: dict[str, Any] | None = None
@@ -86,14 +87,24 @@ class Station:
         epochs = copy_epochs(epochs)
         self._archive.add_epochs(epochs)
         self._gaps += int(np.sum((epochs["loss_1"] == _GAP) | (epochs["loss_2"] == _GAP)))
-        for watch in (self._signal, self._link, self.meter):
-            watch.add(epochs)
+        self.meter.add(epochs)
         self._recorders.follow(epochs)
-        self._last = last = epochs[-1:]
-        hidden = self.settings.tle and last["elevation_deg"] < self.settings.elevation_mask_deg
-        if hidden or np.isfinite(last["cn0_1_dbhz"]) or np.isfinite(last["cn0_2_dbhz"]):
-            self._heard_s = self.time_s
+        with self._watching:
+            self._last, self._taken_s = epochs[-1:], time.monotonic()
+            self._watch.add(epochs)
+            utc_s = np.nan_to_num(epochs["utc_s"], nan=time.time())
+            self._log.add_link(utc_s, self._link.state.reasons(epochs), epochs["epoch_s"][0])
         self._epoch_done.set()
+
+    @property
+    def _stalled(self) -> bool:
+        return self.front.stages.commander.stalled
+
+    @property
+    def utc_s(self) -> float:
+        """The samples' time, which goes on while they stall; before the first, the computer's."""
+        stalled_s = self._stalled * self.front.radio.speed * (time.monotonic() - self._taken_s)
+        return known(self._last["utc_s"][0] + stalled_s) or time.time()
 
     @property
     def time_s(self) -> float:
@@ -138,40 +149,42 @@ class Station:
             for notice in self.front.stages.notices()
             if not (notice.code == "below_horizon" and self._next_pass)
         ]
-        faults += self._disk_faults() + self._news * (not self.time_s > _NEWS_S) + others
-        if self.settings.reports and not self._link.reports and self.time_s > _SETTLING_S:
-            message = (
-                f"No report has come from {self.settings.reports}; is the modem's bridge running?"
-            )
-            faults.append(Notice("no_reports", message))
-        for fault in faults:
-            self._archive.add_notice(fault)
+        # It takes a day to learn the clear sky again.
+        faults += self._disk_faults() + self._news * (not self.time_s > DAY_S) + others
         self._archive.views = self.front.views()
-        if self.time_s - self._saved_s > min(_SAVE_EVERY_S, max(self._saved_s, _SETTLING_S)):
+        if self.time_s - self._saved_s > min(_SAVE_EVERY_S, max(self._saved_s, SETTLING_S)):
             self._save_state()
-        if self.time_s > _SETTLING_S:
-            # A beacon that is not heard has its own warning, which knows of the horizon.
-            faults += [one for one in self._link.take_notices() if one.code != "lock_lost"]
-        faults += [_NO_BEACON] * (self.time_s - self._heard_s > _SETTLING_S)
-        return self.faults.update(faults + self._signal.take_notices())
+        with self._watching:
+            return self._tell(faults + self._watch.take_notices())
+
+    def _tell(self, faults: list[Notice]) -> list[Notice]:
+        """Give the warnings that hold to the results and the status. Return the new ones."""
+        self._archive.add_notices(faults)
+        begun = self.faults.update(faults)
+        if self._stalled:
+            self._log.add_link(np.array([self.utc_s]), np.array([_STALLED]), 0)
+        if self._stalled or not math.isnan(self.time_s):  # the day is not known before
+            self._log.add_warnings(self.utc_s, faults, self.faults.current())
+        return begun
 
     def status(self, state: str = "") -> dict[str, Any]:
-        stalled = self.front.stages.commander.stalled
-        last = (blank_epochs(1) if stalled else self._last)[0]
+        stalled = self._stalled
+        last = (newest := blank_epochs(1) if stalled else self._last)[0]
         commanded = ("mcs", "efficiency_bps_hz", "pilot_fraction")
         return {
             "state": state
             or ("stalled" if stalled else "starting" if math.isnan(self.time_s) else "running"),
             "time_utc": utc_text(last["utc_s"]),
-            **{name: float(last[name]) if math.isfinite(last[name]) else None for name in _SHOWN},
+            **{name: known(last[name]) for name in _SHOWN},
             **{name: self._command.get(name) for name in commanded},
+            **self._link.fields(newest, stalled),
             "best_cn0_dbhz": self.meter.best_dbhz,
             "next_pass": self._next_pass,
             "gaps": self._gaps,
             "warnings": sorted({fault.code for fault in self.faults.current()}),
         }
 
-    def stop(self) -> list[Notice]:
+    def stop(self, cause: str = "") -> list[Notice]:
         """Leave the link at its most robust rate, and return any last faults."""
         with self._sending:
             self._stopping = True
@@ -179,9 +192,12 @@ class Station:
         self._command = self.front.stages.commander.give_up()
         self._publisher.send("command", self._command)
         self.front.stop()
-        self._publisher.send("status", self.status("stopped"))
+        self._publisher.send("status", self.status("stopped") | state_fields("stopped"))
+        with self._watching:
+            begun = self._tell(self._watch.take_notices())
+            self._log.stop(self.utc_s, cause)
         self._save_state()
         for recorder in self._recorders.each:
             recorder.close()
         self._archive.close()
-        return self.faults.update(self._disk_faults())
+        return begun + self.faults.update(self._disk_faults())

@@ -12,6 +12,7 @@ import re
 import socket
 import subprocess
 import sys
+import time
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -25,7 +26,9 @@ from ..settings.station import LiveSettings
 from ..station.disk import DiskWorker
 
 _ADDRESS = re.compile(r"(?:http://)?(?:\[([^]]+)\]:|([^:]*):)?(\d{1,5})/?")
-_MOST_WAITING = 100
+_SERVER = f"{__package__}.server"
+_MOST_WAITING = 300  # a minute of news
+_RETRY_S = 5.0
 
 
 def web_address(text: str) -> tuple[str, int] | None:
@@ -49,40 +52,48 @@ def _spectrum(view: Any) -> dict[str, Any]:
 
 
 class Page:
+    """A server that cannot start, ends or hangs is started again."""
+
     def __init__(
         self, address: tuple[str, int] | None, out: Path, settings: LiveSettings, ladder: Ladder
     ) -> None:
-        self.url, self._fault, self._surveyed_s = "", "", -1.0
+        self._address, self._out, self._web = address, out.resolve(), settings.web
+        self.url, self._fault, self._surveyed_s, self._retry_s = "", "", -1.0, 0.0
+        self._listener: socket.socket | None = None
         self._server: subprocess.Popen[bytes] | None = None
-        if not address:
-            return
-        family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
-        try:
-            with socket.create_server(address, family=family) as listener:
-                self._start(listener, out)
-        except (OSError, TypeError) as error:
-            cause = getattr(error, "strerror", "").partition(" (")[0] or error
-            self._fault = f"There is no page at {settings.web}: {cause}. Choose another with --web."
-            return
-        self._pipe = DiskWorker("the page", _MOST_WAITING)
-        about = {
+        self._names = [address[0] if address else "", *settings.web_names.replace(",", " ").split()]
+        self._about = {
             "name": " and ".join(named_devices(settings)),
             "tones_hz": settings.tones_hz,
             "rungs": [(name, ladder.thresholds_db[name]) for name in ladder.names],
+            "has_modem": bool(settings.reports),
         }
-        self._send(about=about)
+        if address:
+            self._start(address)
 
-    def _start(self, listener: socket.socket, out: Path) -> None:
-        host, port = listener.getsockname()[:2]
+    def _start(self, address: tuple[str, int]) -> None:
+        self._retry_s = time.monotonic() + _RETRY_S
+        family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
+        try:
+            # It stays open here, so that the next server has the same port.
+            self._listener = self._listener or socket.create_server(address, family=family)
+            descriptor = self._listener.fileno()
+            self._server = subprocess.Popen(
+                [sys.executable, "-m", _SERVER, str(descriptor), self._out, *self._names],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                pass_fds=[descriptor],
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                cwd="/",
+            )
+        except (OSError, TypeError) as error:
+            cause = getattr(error, "strerror", "").partition(" (")[0] or error
+            self._fault = f"There is no page at {self._web}: {cause}. Choose another with --web."
+            return
+        host, port = self._listener.getsockname()[:2]
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
-        self._server = subprocess.Popen(
-            [sys.executable, "-m", f"{__package__}.server", str(listener.fileno()), out.resolve()],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            pass_fds=[listener.fileno()],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            cwd="/",
-        )
+        self._pipe, self._fault, self._surveyed_s = DiskWorker("the page", _MOST_WAITING), "", -1.0
+        self._send(about=self._about)
 
     def _write(self, news: dict[str, Any]) -> None:
         if self._server and self._server.stdin:
@@ -90,27 +101,37 @@ class Page:
             self._server.stdin.flush()
 
     def _send(self, **news: Any) -> None:
-        if self._server:
-            self._pipe.submit(partial(self._write, news))
+        if self._server and not self._pipe.submit(partial(self._write, news)):
+            self._server.kill()
 
     def show(
-        self, status: dict[str, Any], warnings: list[Notice], level_dbhz: float | None
+        self, status: dict[str, Any], warnings: list[Notice], level_dbhz: float | None, utc_s: float
     ) -> None:
-        self._send(status=status, warnings=list(map(asdict, warnings)), level_dbhz=level_dbhz)
+        shown = list(map(asdict, warnings))
+        self._send(status=status, warnings=shown, level_dbhz=level_dbhz, utc_s=utc_s)
 
-    def show_spectra(self, views: list[Any]) -> None:
+    def show_spectra(self, views: list[Any], utc_s: float) -> None:
         if self._server and views and views[0].time_s != self._surveyed_s:
             self._surveyed_s = views[0].time_s
-            self._send(spectra=list(map(_spectrum, views)))
+            self._send(spectra=list(map(_spectrum, views)), surveyed_utc_s=utc_s)
 
-    def notices(self) -> list[Notice]:
-        if self._server and self._server.poll() is not None:
-            self._fault = "The page's server has ended; start the station again to have it back."
-        return [Notice("no_page", self._fault)] * bool(self._fault)
-
-    def close(self) -> None:
+    def _end_server(self) -> None:
         if self._server:
             self._server.kill()
             self._pipe.finish()
             with contextlib.suppress(OSError):
                 self._server.communicate()
+        self._server = None
+
+    def notices(self) -> list[Notice]:
+        if self._server and self._server.poll() is not None:
+            self._end_server()
+            self._fault = "The page's server has ended, and is started again."
+        elif self._address and not self._server and time.monotonic() > self._retry_s:
+            self._start(self._address)
+        return [Notice("no_page", self._fault)] * bool(self._fault)
+
+    def close(self) -> None:
+        self._end_server()
+        if self._listener:
+            self._listener.close()
