@@ -8,6 +8,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from ..results.link_state import DOWN
+
 SPANS_S = {"minutes": 600, "hours": 6 * 3600, "days": 7 * 86400}
 SERIES = ("cn0_1_dbhz", "cn0_2_dbhz", "link_esn0_db", "rung", "dvtec_tecu")
 _BINS = 600
@@ -21,12 +23,16 @@ class History:
         self._bins: dict[str, dict[int, dict[str, list[float]]]] = {span: {} for span in SPANS_S}
         self._now_s = 0.0
 
-    def add(self, row: dict[str, Any], rungs: list[str], live: bool = True) -> None:
-        """Take a status, or a row of epochs.csv."""
-        utc_s = datetime.fromisoformat(row["time_utc"].replace("Z", "+00:00")).timestamp()
+    def add(self, row: dict[str, Any], rungs: list[str], now_s: float | None = None) -> None:
+        """Take a status and its time in UTC, or a row of epochs.csv."""
+        utc_s = now_s or datetime.fromisoformat(row["time_utc"].replace("Z", "+00:00")).timestamp()
+        self._now_s = now_s or self._now_s
         row = row | {"rung": rungs.index(row["mcs"]) if row["mcs"] in rungs else None}
         values = {name: float(row[name]) for name in SERIES if row.get(name) not in (None, "")}
-        self._now_s = utc_s if live else self._now_s
+        if "cn0_1_dbhz" in values and row.get("fade_db") not in (None, ""):
+            values["clear_sky_dbhz"] = values["cn0_1_dbhz"] + float(row["fade_db"])
+        if row.get("link_state") == DOWN and row["link_reason"] != "below_horizon":
+            values["down"] = 1
         for span, bins in self._bins.items():
             step_s = SPANS_S[span] / _BINS
             if not -step_s < self._now_s - utc_s < SPANS_S[span]:

@@ -7,6 +7,8 @@ from typing import Any
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
+from ..results.link_state import DOWN, STATES
+
 _STATES = ("starting", "running", "stalled", "stopped")
 # The metric, the status's key, and its meaning.
 _OF_EACH_TONE = (
@@ -18,6 +20,11 @@ _OTHERS = (
     ("fade_db", "fade_db", "The level under its clear sky"),
     ("link_esn0_db", "link_esn0_db", "The link's estimated Es/N0"),
     ("outage_risk", "p_out", "The resting rate's risk of an outage at the horizon"),
+    ("command_risk", "command_risk", "The commanded rung's risk of an outage"),
+    ("modem_locked", "modem_locked", "1 if the modem's last report had lock"),
+    ("modem_esn0_db", "modem_esn0_db", "The Es/N0 of the modem's last report"),
+    ("modem_report_age_seconds", "report_age_s", "Since the modem's last report"),
+    ("modem_offset_db", "link_offset_db", "How much better the modem finds the link than assumed"),
     ("efficiency_bps_hz", "efficiency_bps_hz", "The commanded rate before pilots"),
     ("pilot_fraction", "pilot_fraction", "The commanded share of pilots"),
     ("dvtec_tecu", "dvtec_tecu", "Vertical TEC against its quiet background"),
@@ -49,12 +56,34 @@ class _Collector:
             yield _gauge(name, meaning, "", {"": status[key]})
         states = {state: state == status["state"] for state in _STATES}
         yield _gauge("state", "1 for the station's state", "state", states)
+        yield from self._link()
         commanded = {status["mcs"]: 1} if status["mcs"] else {}
         yield _gauge("mcs", "1 for the commanded rung", "mcs", commanded)
         warnings = dict.fromkeys(status["warnings"], 1)
         yield _gauge("warning", "1 for each warning that holds", "code", warnings)
         yield _gauge("status_age_seconds", "Since the station last spoke", "", {"": self._age_s})
         yield CounterMetricFamily("kaisac_gaps", "Gaps in the samples", status["gaps"])
+
+    def _link(self) -> Iterator[Metric]:
+        status, state = self._status, self._status["link_state"]
+        yield _gauge("link_up", "1 while the link is up or degraded", "", {"": state != DOWN})
+        states = {one: one == state for one in STATES}
+        yield _gauge("link_state", "1 for the link's state", "state", states)
+        reason = {status["link_reason"] or "none": 1}
+        yield _gauge("link_reason", "1 for why the link is degraded or down", "reason", reason)
+        barred = {"": len(status["barred_mcs"])}
+        yield _gauge("barred_rungs", "How many rungs have been barred for failing", "", barred)
+        health = GaugeMetricFamily(
+            "kaisac_input_health", "1 for each input's health", labels=["input", "health"]
+        )
+        for name in ("beacon", "modem"):
+            if own := status[f"{name}_health"]:
+                health.add_metric([name, own], 1)
+        yield health
+        yield CounterMetricFamily("kaisac_modem_frames", "Frames reported", status["frames"])
+        yield CounterMetricFamily(
+            "kaisac_modem_frames_lost", "Frames reported as lost", status["frame_errors"]
+        )
 
 
 def metrics_text(status: dict[str, Any], tones: int, age_s: float) -> bytes:

@@ -1,117 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Serves a station's page. It takes the station's news as JSON lines on its standard input.
 
-usage: python -m gnuradio.kaisac.web.server SOCKET_DESCRIPTOR RESULTS
+usage: python -m gnuradio.kaisac.web.server SOCKET_DESCRIPTOR RESULTS [HOST_NAME...]
 """
 
 import contextlib
-import csv
+import ipaddress
 import json
 import os
 import signal
 import socket
 import sys
 import threading
-import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
-from prometheus_client import CONTENT_TYPE_LATEST
+from .news import News
 
-from ..station.days import day_folders
-from .history import SPANS_S, History, sampled_rows
-from .metrics import metrics_text
-from .words import SILENT_S, headline
-
-_HTML, _JSON = "text/html; charset=utf-8", "application/json"
-_FILES = {
-    "": ("index.html", _HTML),
-    "page.js": ("page.js", "text/javascript"),
-    "page.css": ("page.css", "text/css"),
-}
 _POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"
-_REPORT = "report.html"
-_RECALLED_FOLDERS, _LISTED_REPORTS = 40, 60
 _MOST_CLIENTS, _PATIENCE_S = 128, 10
-_MONTHS_KEPT_S = 300
+_NICENESS = 5  # the commands come first, but a busy machine must still serve its metrics
 
 
-class News:
-    """What the station has said."""
-
-    def __init__(self, out: Path) -> None:
-        self.out, self._lock, self._history = out, threading.Lock(), History()
-        self._latest: dict[str, Any] = {"spectra": []}
-        self._heard_s, self._recalled = time.monotonic(), False
-        self._drawing, self._months = threading.Lock(), (-float("inf"), b"")
-        self.begun = threading.Event()
-
-    def take(self, news: dict[str, Any]) -> None:
-        with self._lock:
-            self._latest |= news
-            if status := news.get("status"):
-                self._heard_s = time.monotonic()
-                self.begun.set()
-                if status["time_utc"]:
-                    self._history.add(status, [name for name, _ in self._latest["about"]["rungs"]])
-                    if not self._recalled:
-                        self._recalled = True
-                        threading.Thread(target=self._recall, daemon=True).start()
-
-    def _recall(self) -> None:
-        rungs = [name for name, _ in self._latest["about"]["rungs"]]
-        for folder in day_folders(self.out)[: -1 - _RECALLED_FOLDERS : -1]:
-            with contextlib.suppress(OSError, ValueError, LookupError, AttributeError, csv.Error):
-                for row in sampled_rows(folder / "epochs.csv"):
-                    with self._lock:
-                        self._history.add(row, rungs, live=False)
-
-    def _months_page(self) -> bytes:
-        from ..report.months import months_page
-        from ..results.months import Months
-
-        with self._drawing:
-            if time.monotonic() > self._months[0] + _MONTHS_KEPT_S:
-                text = months_page(Months(day_folders(self.out)), self.out.name)
-                self._months = time.monotonic(), text.encode(errors="replace")
-            return self._months[1]
-
-    def _reports(self) -> list[str]:
-        return [day.name for day in reversed(day_folders(self.out)) if (day / _REPORT).is_file()]
-
-    def _data(self, path: str) -> Any:
-        latest, age_s = self._latest, time.monotonic() - self._heard_s
-        if path == "status.json":
-            return {"type": "status", **latest["status"]} | (
-                {"state": "stalled"} if age_s > SILENT_S else {}
-            )
-        if path == "now.json":
-            words, mood = headline(latest["status"], age_s)
-            shown = {key: latest[key] for key in ("status", "warnings", "level_dbhz")}
-            return shown | {"words": words, "mood": mood}
-        if (span := path.removesuffix(".json")) in SPANS_S:
-            with self._lock:
-                series = self._history.series(span)
-            more = {key: latest[key] for key in ("about", "spectra")}
-            return series | more | {"reports": self._reports()[:_LISTED_REPORTS]}
-        return None
-
-    def answer(self, path: str) -> tuple[bytes, str] | None:
-        """Return the body and its type. No part of `path` ever reaches the file system."""
-        if path in _FILES:
-            return Path(__file__).with_name(_FILES[path][0]).read_bytes(), _FILES[path][1]
-        if path == "metrics":
-            tones, age_s = len(self._latest["about"]["tones_hz"]), time.monotonic() - self._heard_s
-            return metrics_text(self._latest["status"], tones, age_s), CONTENT_TYPE_LATEST
-        if path == "months.html":
-            return self._months_page(), _HTML
-        if (data := self._data(path)) is not None:
-            return json.dumps(data).encode(), _JSON
-        for name in self._reports():
-            if path == f"{name}/{_REPORT}":
-                return (self.out / name / _REPORT).read_bytes(), _HTML
-        return None
+def _is_ours(host: str, names: set[str]) -> bool:
+    """A foreign page can point its own name at this address, and would then read the answers."""
+    try:
+        name = (urlsplit(f"//{host}").hostname or "").rstrip(".")
+        return name in names or bool(ipaddress.ip_address(name))
+    except ValueError:
+        return False
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -119,7 +38,11 @@ class _Handler(BaseHTTPRequestHandler):
     timeout = _PATIENCE_S
 
     def do_GET(self) -> None:
-        if not self.server.news.begun.wait(_PATIENCE_S):
+        if not _is_ours(self.headers.get("Host", "localhost"), self.server.names):
+            self.send_error(
+                403, explain="Ask by this machine's address, or add the name to web_names"
+            )
+        elif not self.server.news.begun.wait(_PATIENCE_S):
             self.send_error(503)
         elif answer := self.server.news.answer(self.path.partition("?")[0][1:]):
             self.send_response(200)
@@ -140,13 +63,30 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class _Server(ThreadingHTTPServer):
-    def __init__(self, listener: socket.socket, news: News) -> None:
+    def __init__(self, listener: socket.socket, news: News, names: list[str]) -> None:
         super().__init__(("", 0), _Handler, bind_and_activate=False)
         self.socket.close()
         self.socket, self.news = listener, news
+        own = socket.gethostname()
+        names = [*names, "localhost", own, f"{own.partition('.')[0]}.local"]
+        self.names = {name.lower().rstrip(".") for name in names if name}
+        self._clients: dict[socket.socket, None] = {}  # the oldest first
+        self._lock = threading.Lock()
 
-    def verify_request(self, *_: Any) -> bool:
-        return threading.active_count() < _MOST_CLIENTS
+    def verify_request(self, request: Any, client_address: Any) -> bool:
+        """The oldest client makes room, so that slow ones cannot keep others out."""
+        with self._lock:
+            if len(self._clients) >= _MOST_CLIENTS:
+                del self._clients[oldest := next(iter(self._clients))]
+                with contextlib.suppress(OSError):
+                    oldest.shutdown(socket.SHUT_RDWR)
+            self._clients[request] = None
+        return True
+
+    def close_request(self, request: Any) -> None:
+        with self._lock:
+            self._clients.pop(request, None)
+        super().close_request(request)
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         if not isinstance(sys.exc_info()[1], OSError):  # a browser that has gone
@@ -157,9 +97,9 @@ def main() -> None:
     # The terminal's signals are for the station, whose end then ends this.
     for number in (signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
         signal.signal(number, signal.SIG_IGN)
-    os.nice(19)
+    os.nice(_NICENESS)
     news = News(Path(sys.argv[2]))
-    server = _Server(socket.socket(fileno=int(sys.argv[1])), news)
+    server = _Server(socket.socket(fileno=int(sys.argv[1])), news, sys.argv[3:])
     threading.Thread(target=server.serve_forever, daemon=True).start()
     for line in sys.stdin.buffer:
         if line.endswith(b"\n"):

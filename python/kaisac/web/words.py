@@ -4,17 +4,20 @@
 from typing import Any
 
 from ..results.fade_statistics import NOTABLE_FADE_DB
+from ..results.link_state import DOWN, REASONS, UP
 
 SILENT_S = 5.0
 
 
 def _sky(status: dict[str, Any]) -> str:
-    fade_db, next_pass = status["fade_db"], status["next_pass"]
-    if next_pass and (status["time_utc"] or "") < next_pass["rise_utc"]:
-        return f"Waiting for the pass at {next_pass['rise_utc'][11:16]} UTC"
-    if (status["cn0_1_dbhz"] is None and status["cn0_2_dbhz"] is None) or fade_db is None:
-        return "Searching for the beacon"
-    return f"A fade of {fade_db:.1f} dB" if fade_db >= NOTABLE_FADE_DB else "A clear sky"
+    fade_db, alarm = status["fade_db"], ", and TEC is rising" * bool(status["alarm"])
+    if status["beacon_health"] not in ("good", "ceiling") or fade_db is None:
+        heard = status["cn0_1_dbhz"] is not None or status["cn0_2_dbhz"] is not None
+        return "The beacon's level cannot be used. " if heard else "Searching for the beacon. "
+    if fade_db >= NOTABLE_FADE_DB:
+        return f"A fade of {fade_db:.1f} dB{alarm}. "
+    # Beside a link that fails, a clear sky would read as good news.
+    return f"A clear sky{alarm}. " * (status["link_reason"] in (None, "ionosphere"))
 
 
 def headline(status: dict[str, Any], age_s: float) -> tuple[str, str]:
@@ -23,10 +26,13 @@ def headline(status: dict[str, Any], age_s: float) -> tuple[str, str]:
         return f"The station has said nothing for {age_s:.0f} s.", "bad"
     if status["state"] == "starting":
         return "The station is starting.", "doubt"
-    link = f"The link is at {status['mcs']}." if status["mcs"] else ""
-    if status["state"] == "stalled":
-        return f"No samples come from the radio. {link}", "bad"
-    sky = _sky(status)
-    calm = sky.startswith(("A clear", "Waiting")) and not status["alarm"]
-    alarm = ", and TEC is rising" * bool(status["alarm"])
-    return f"{sky}{alarm}. {link}", "good" if calm else "doubt"
+    reason, mcs, next_pass = status["link_reason"], status["mcs"], status["next_pass"]
+    if reason == "stalled":
+        return f"No samples come from the radio. {mcs} is commanded.", "bad"
+    if reason == "below_horizon" and next_pass:
+        return f"Waiting for the pass at {next_pass['rise_utc'][11:16]} UTC.", "idle"
+    if status["link_state"] == DOWN:
+        return f"The link is down: {REASONS[reason].words}. {_sky(status)}".strip(), "bad"
+    why = f": {REASONS[reason].words}" if reason in ("rungs_barred", "input_unhealthy") else ""
+    calm = status["link_state"] == UP and not status["alarm"]
+    return f"{_sky(status)}The link is at {mcs}{why}.", "good" if calm else "doubt"

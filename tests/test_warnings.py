@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every warning reaches every outlet, and has its row."""
+
+import ast
+import json
+import re
+import time
+from types import SimpleNamespace
+
+import numpy as np
+from gnuradio.kaisac.advice import ADVICE
+from gnuradio.kaisac.cli.status import StatusDisplay
+from gnuradio.kaisac.control.ladders import load_ladder
+from gnuradio.kaisac.problems import Notice
+from gnuradio.kaisac.results.findings import Findings
+from gnuradio.kaisac.settings import make_settings
+from gnuradio.kaisac.station.station import Station
+from gnuradio.kaisac.station.watch import StationWatch
+from gnuradio.kaisac.web.page import Page
+
+from support.radio import get, metrics
+from support.runs import ROOT, Outcome
+from support.signals import epoch_times, process, tracked
+
+CODES = {code for rows in ADVICE.values() for code in rows}
+MAKERS = {"Notice", "LinkWarning", "notice", "_notice", "_note"}
+
+
+def codes_in_the_source():
+    for path in (ROOT / "python").rglob("*.py"):
+        for call in ast.walk(ast.parse(path.read_text())):
+            match call:
+                case ast.Call(func=maker, args=[ast.Constant(code), _, *_]):
+                    if getattr(maker, "id", getattr(maker, "attr", "")) in MAKERS:
+                        yield code
+
+
+def test_every_warning_reaches_every_outlet_and_has_its_row(tmp_path, capsys):
+    assert set(codes_in_the_source()) == CODES
+    settings = make_settings({"driver": "simulated", "tones_hz": 19.7e9})
+    station = Station(settings, tmp_path, SimpleNamespace(send=lambda *_: None), forget=True)
+    page = Page(("127.0.0.1", 0), tmp_path, settings, station.ladder)
+    station.front.start()
+    try:
+        while np.isnan(station.time_s):
+            time.sleep(0.1)
+        StatusDisplay(1, page.url).warn(station.check([Notice(code, "Why.") for code in CODES]))
+        page.show(status := station.status(), station.faults.current(), None, station.utc_s)
+        served, shown = metrics(page.url), json.loads(get(f"{page.url}now.json"))
+        help_page = get(f"{page.url}troubleshooting.html")
+    finally:
+        station.stop()
+        page.close()
+    day = Outcome(0, "", "", next(tmp_path.iterdir()))
+    log = [json.loads(line) for line in (day.folder / "log.jsonl").read_text().splitlines()]
+    outlets = {
+        "terminal": re.findall(
+            r"\((\w+)\): .*troubleshooting.html#\1$", capsys.readouterr().err, re.M
+        ),
+        "status": status["warnings"],
+        "metrics": [key.split()[1] for key in served if key.startswith("kaisac_warning")],
+        "page": [warning["code"] for warning in shown["warnings"]],
+        "summary": day.warnings,
+        "began": [event["code"] for event in log if event["event"] == "warning_began"],
+        "ended": [event["code"] for event in log if event["event"] == "warning_ended"],
+        "served rows": re.findall(r'<tr id="(\w+)"', help_page),
+        "manual": re.findall(r'<a id="(\w+)"', (ROOT / "docs" / "troubleshooting.md").read_text()),
+    }
+    assert {name: set(codes) ^ CODES for name, codes in outlets.items()} == {
+        name: set() for name in outlets
+    }
+    assert [log[0]["event"], log[-1]["event"]] == ["start", "stop"]
+
+
+def test_a_station_tells_of_all_that_its_summary_finds():
+    settings = make_settings({"ladder": "dvbs2", "clear_sky_cn0_dbhz": 44})
+    time_s = epoch_times(200)
+    epochs = tracked(time_s, 10)
+    epochs["freq_1_hz"] = 1000 * time_s + 5
+    epochs["bad_samples"][100], epochs["loss_2"][200] = 1, 3
+    epochs = process(epochs[(time_s < 100) | (time_s > 110)], **settings.chosen(settings.given))
+    ladder = load_ladder(settings)
+    findings, watch, told = Findings(settings, ladder, True), StationWatch(settings, ladder), set()
+    for second in np.array_split(epochs, 190):
+        findings.add(second)
+        watch.add(second)
+        told |= {notice.code for notice in watch.take_notices()}
+    expected = {"above_clear_sky", "bad_samples", "lock_lost", "missing_rows", "no_geometry"}
+    assert told == {notice.code for notice in findings.notices()} == expected | {"esn0_assumed"}
