@@ -2,9 +2,13 @@
 """The station's page."""
 
 import json
+import os
+import re
 import signal
 import socket
 import time
+from contextlib import ExitStack
+from pathlib import Path
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import urlopen
@@ -14,9 +18,10 @@ from gnuradio.kaisac.settings import Settings
 from gnuradio.kaisac.web.history import History, sampled_rows
 from gnuradio.kaisac.web.page import web_address
 from prometheus_client.parser import text_string_to_metric_families
+from selenium.webdriver import ActionChains
 
 from support import browser
-from support.radio import live, run_for, simulated_file
+from support.radio import get, live, metrics, modem, run_for, simulated_file
 
 ANY_PORT = "127.0.0.1:0"
 # How far the blue of a plot reaches up and down, as a share of its height.
@@ -29,12 +34,60 @@ return rows.length ? rows.at(-1) - rows[0] : 0;
 """
 
 
-def get(url):
-    with urlopen(url, timeout=30) as answer:
-        return answer.read().decode()
+RED_PIXELS = """
+const canvas = document.getElementById("rung");
+const data = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
+return data.filter((red, k) => k % 4 === 0 && red === 0xf7 && data[k + 2] === 0xc4).length;
+"""
+PAINTED_ROWS = """
+const canvas = document.getElementById(arguments[0]).children[0];
+if (!canvas) return -1;
+const data = canvas.getContext("2d").getImageData(canvas.width - 40, 0, 1, canvas.height).data;
+return data.filter((alpha, k) => k % 4 === 3 && alpha).length;
+"""
+needs_browser = pytest.mark.skipif(not browser.INSTALLED, reason="Chromium is not installed")
 
 
-@pytest.mark.skipif(not browser.INSTALLED, reason="Chromium and its driver are not installed")
+def port_of(url):
+    return urlsplit(url).hostname, urlsplit(url).port
+
+
+@needs_browser
+def test_a_browser_shows_the_link_up_degraded_down_and_stalled(tmp_path):
+    values = {"reports": f"ipc://{tmp_path}/reports", "stall_timeout_s": 3, "web": ANY_PORT}
+    config = simulated_file(tmp_path, "speed=5,stall_s=130,stall_for_s=9000", **values)
+    with browser.browser() as page, modem(tmp_path) as says, live(None, config) as running:
+
+        def await_state(mood, words, state):
+            page.wait(lambda: words in page.text("words") and state in page.text("figures"))
+            assert page.find_element("id", "state").get_attribute("class") == mood
+
+        page.get(running.page())
+        await_state("good", "A clear sky", "up")
+        page.wait(lambda: page.execute_script(PAINTED_ROWS, "waterfalls") > 0)
+        says["frame_errors"] = 1
+        page.wait(lambda: "and faster" in page.text("modem"))
+        says["frame_errors"] = 0
+        await_state("doubt", "faster rungs have lost frames", "degraded")
+        says["locked"] = False
+        await_state("bad", "The link is down: the modem has no lock", "100.0 %")
+        page.wait(lambda: "The link went down" in page.text("log"))
+        assert "clear sky" not in page.text("words")
+
+        await_state("bad", "No samples come", "down")
+        page.wait(lambda: page.execute_script(PAINTED_ROWS, "spectra") == 0)
+        before = page.execute_script(RED_PIXELS)
+        page.wait(lambda: page.execute_script(RED_PIXELS) > before)  # the plots' time goes on
+        levels = page.find_element("id", "levels")
+        pointer = ActionChains(page).scroll_to_element(levels)
+        pointer.move_to_element_with_offset(levels, round(0.35 * levels.size["width"]), 0).perform()
+        assert re.search(r"UTC\nClear sky: 5[12]\.\d dB-Hz\nTone 1: 5[12]\.", page.text("tip"))
+        assert page.get_log("browser") == []
+        page.find_element("link text", "(stalled)").click()
+        assert "cable" in page.text("stalled")
+
+
+@needs_browser
 def test_a_browser_shows_a_fade_a_stall_and_the_end_at_both_widths(tmp_path):
     fast = "<img src=x onerror=alert(1)>"
     (tmp_path / "rungs.csv").write_text(
@@ -70,7 +123,7 @@ def test_programs_get_the_status_and_metrics_and_a_stuck_one_delays_nothing(tmp_
     )
     with live(None, simulated_file(tmp_path, "speed=5", web=ANY_PORT)) as running:
         url = running.page()
-        address = urlsplit(url).hostname, urlsplit(url).port
+        address = port_of(url)
         with socket.create_connection(address) as stuck:
             stuck.send(b"GET /days.js")
             message = running.hear(lambda m: m["type"] == "status" and (m["time_s"] or 0) > 8)
@@ -95,6 +148,35 @@ def test_programs_get_the_status_and_metrics_and_a_stuck_one_delays_nothing(tmp_
             time.sleep(0.1)
 
 
+def test_the_page_serves_past_slow_clients_and_its_own_death_but_no_foreign_name(tmp_path):
+    config = simulated_file(tmp_path, "", web=ANY_PORT, web_names="dish.example")
+    with live(None, config) as running, ExitStack() as clients:
+        url = running.page()
+        for host in (
+            "localhost:80",
+            "[::1]:8765",
+            "192.168.1.9",
+            "Dish.example.",
+            socket.gethostname(),
+        ):
+            assert get(f"{url}status.json", Host=host)
+        for host in ("evil.example", "127.0.0.1.evil.example", "localhost.evil.example:8765", ""):
+            with pytest.raises(HTTPError, match="403"):
+                get(f"{url}status.json", Host=host)
+
+        for _ in range(200):
+            clients.enter_context(socket.create_connection(port_of(url))).send(b"GET /metr")
+        assert "kaisac_link_up" in metrics(url)
+
+        pid = running.process.pid
+        [server] = map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split())
+        # At the lowest priority, two busy loops would leave it under 1 % of a core.
+        assert os.getpriority(os.PRIO_PROCESS, server) - os.getpriority(os.PRIO_PROCESS, pid) <= 5
+        os.kill(server, signal.SIGKILL)
+        running.hear(lambda message: "no_page" in message.get("warnings", ()))
+        assert "kaisac_link_up" in metrics(url)
+
+
 def test_a_busy_port_is_only_a_warning(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as other:
         config = simulated_file(tmp_path, "speed=10", web=f"127.0.0.1:{other.getsockname()[1]}")
@@ -115,8 +197,7 @@ def test_the_page_is_on_loopback_unless_a_host_is_named():
 def test_the_history_keeps_a_short_fade_and_forgets_the_old():
     history = History()
     for second in range(3000):
-        row = {"time_utc": f"2026-03-20T12:{second // 60:02}:{second % 60:02}Z", "mcs": None}
-        history.add(row | {"cn0_1_dbhz": 30 if second == 5 else 52}, [])
+        history.add({"mcs": None, "cn0_1_dbhz": 30 if second == 5 else 52}, [], 1.8e9 + second)
     lows = {
         span: min(one["cn0_1_dbhz"][0] for one in history.series(span)["bins"])
         for span in ("minutes", "hours", "days")
