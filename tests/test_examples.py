@@ -63,8 +63,9 @@ def test_the_link_example_steps_from_32apsk_to_qpsk_and_back_without_losing_a_fr
         capture_output=True,
         text=True,
     )
-    clear, wet, dry, lost = done.stdout.splitlines()[-1].split()
+    clear, wet, dry, lost, constellation_share = done.stdout.splitlines()[-1].split()
     assert (clear, wet, dry, lost) == ("32APSK", "QPSK", "32APSK", "0")
+    assert float(constellation_share) > 0.7
 
 
 def test_the_five_blocks_give_what_kaisac_run_gives(compiled, pair, pair_run):

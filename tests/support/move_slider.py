@@ -12,9 +12,10 @@ import time
 from PyQt5 import Qt
 
 application = Qt.QApplication([])
-window = runpy.run_path(sys.argv[1])["rain_link"](speed=10)
+program = runpy.run_path(sys.argv[1])
+window = program["rain_link"](speed=10)
+program["snippets_main_after_init"](window)
 window.start()
-window.resize(1200, 520)
 window.show()
 seen = []
 for rain_db, until_s in ((0, 15), (16, 60), (0, 105)):
@@ -28,5 +29,5 @@ for rain_db, until_s in ((0, 15), (16, 60), (0, 105)):
     seen.append(window.command.split()[0])
 if sys.argv[2:]:
     window.grab().save(sys.argv[2])
-print(*seen, window.decoder.lost_frames(), flush=True)
+print(*seen, window.decoder.lost_frames(), window._points_win.height() / window.height(), flush=True)
 os._exit(0)
