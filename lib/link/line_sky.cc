@@ -46,12 +46,14 @@ double fade_trail::gain_db(const fade_trail& next) const
     const trend before = fit(), after = next.fit();
     const double apart_s = after.middle.time_s - before.middle.time_s;
     const double doubt_db = fade_slope_db_s * std::max(gap_s, trail_s / 2);
+    const double clear_db = std::min(before.middle.fade_db, 0.0); // it lags after a start in rain
     // Either line's slope may have held between them.
     const auto [least_db_s, most_db_s] = std::minmax(before.slope_db_s, after.slope_db_s);
     const double least_db =
-        std::max(before.middle.fade_db + least_db_s * std::min(apart_s, 2 * trail_s), 0.0) -
+        std::max(before.middle.fade_db + least_db_s * std::min(apart_s, 2 * trail_s), clear_db) -
         doubt_db;
-    const double most_db = std::max(before.middle.fade_db + most_db_s * apart_s, 0.0) + doubt_db;
+    const double most_db =
+        std::max(before.middle.fade_db + most_db_s * apart_s, clear_db) + doubt_db;
     const double seeming_db = after.middle.fade_db;
     return seeming_db > least_db - scintillation_db && seeming_db < most_db + scintillation_db
                ? 0

@@ -21,6 +21,7 @@ void level_history::add(double level_db, double step_s)
     const bool jumped =
         std::abs(level_db - d_quick_db.value) > jump_db + 3 * fade_slope_db_s * step_s;
     if (!d_quick_db.count || (jumped && (step_s == 0 || (d_jumped_s += step_s) >= quick_s))) {
+        d_before_jump_db = d_quick_db.count ? latest_db() : unknown;
         d_mean_db = d_quick_db = {};
         d_high_db = d_low_db = level_db;
         d_smooth_s = -step_s;

@@ -28,6 +28,7 @@ public:
     double now_db() const { return d_mean_db.value; }
     //! Rougher, but it does not lag behind a fade.
     double latest_db() const { return d_quick_db.value; }
+    double before_jump_db() const { return d_before_jump_db; }
     double best_db() const { return d_best_db; }
     //! How long ago that move began.
     double swing_age_s() const { return std::max(d_high_age_s, d_low_age_s); }
@@ -37,7 +38,7 @@ public:
 
 private:
     running_mean d_mean_db, d_quick_db;
-    double d_jumped_s = 0, d_smooth_s = 0;
+    double d_before_jump_db = unknown, d_jumped_s = 0, d_smooth_s = 0;
     double d_best_db = -INFINITY, d_high_db = 0, d_low_db = 0, d_high_age_s = 0, d_low_age_s = 0;
 };
 

@@ -70,7 +70,8 @@ bool was_first(const known_line& one, const score_context& all)
         return one.evidence[first];
     const double own_db = one.power.best_db();
     return competes(one) && heard_now(one) && !any_other(one, all, [&](const known_line& other) {
-               return competes(other) && other.power.best_db() > own_db - alike_db;
+               return competes(other) && other.power.best_db() > own_db - alike_db &&
+                      (!same(one, all.beacon) || other.streak >= proving_surveys);
            });
 }
 
@@ -102,7 +103,11 @@ bool took_over(const known_line& one, const score_context& all)
     if (!all.beacon || same(one, all.beacon))
         return one.evidence[successor];
     const double gap_s = one.first_s - all.beacon->heard_s;
-    const double change_db = std::abs(one.power.now_db() - all.beacon->power.latest_db());
+    // As a carrier ends, the loop can go on for a moment with whatever is left near it.
+    const level_history& ended = all.beacon->power;
+    const double ended_db =
+        std::fmax(ended.latest_db(), ended.smooth_s() < soon_s ? ended.before_jump_db() : unknown);
+    const double change_db = std::abs(one.power.now_db() - ended_db);
     // A survey hears the weaker of two close carriers only now and then.
     const bool hidden_before = any_other(one, all, [&](const known_line& other) {
         return other.pure() && heard_now(other) && other.power.now_db() > one.power.now_db() &&

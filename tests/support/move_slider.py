@@ -29,5 +29,7 @@ for rain_db, until_s in ((0, 15), (16, 60), (0, 105)):
     seen.append(window.command.split()[0])
 if sys.argv[2:]:
     window.grab().save(sys.argv[2])
-print(*seen, window.decoder.lost_frames(), window._points_win.height() / window.height(), flush=True)
+print(
+    *seen, window.decoder.lost_frames(), window._points_win.height() / window.height(), flush=True
+)
 os._exit(0)
