@@ -190,3 +190,15 @@ def test_a_block_names_a_setting_that_it_does_not_have():
 def test_the_python_example_steps_down(capsys):
     runpy.run_path(str(ROOT / "examples" / "flare_in_python.py"))
     assert capsys.readouterr().out.endswith("MCS-3  step_down\n")
+
+
+def test_commands_that_nobody_takes_are_not_made_into_messages(monkeypatch):
+    # Their strings would stay in PMT's table of symbols, which never shrinks.
+    made = []
+    monkeypatch.setattr(pmt, "to_pmt", made.append)
+    top, sink = gr.top_block(), Collector()
+    top.connect(
+        EpochSource(iter([process(tracked(epoch_times(200), 10))])), kaisac.mcs_controller(), sink
+    )
+    top.run()
+    assert (np.count_nonzero(sink.epochs()["command"]) > 2, made) == (True, [])

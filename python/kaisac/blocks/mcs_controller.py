@@ -40,7 +40,9 @@ class _Sender(Kept, gr.basic_block):
         self._keep()
 
     def send(self, command: Command) -> None:
-        self.message_port_pub(self._port, pmt.to_pmt(command))
+        # PMT keeps each string for ever, and every command has another time_utc.
+        if not pmt.is_null(self.message_subscribers(self._port)):
+            self.message_port_pub(self._port, pmt.to_pmt(command))
 
     def on_system(self, message: Any) -> None:
         self._on_end()
