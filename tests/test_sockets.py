@@ -124,3 +124,15 @@ def test_a_flood_of_reports_is_thinned_and_its_loss_of_lock_is_kept(tmp_path, co
     ]
     assert len(kept) < 10_000
     assert sum(not report["locked"] for report in kept) == 1
+
+
+def test_a_malformed_report_is_a_warning_for_a_minute(tmp_path, context):
+    bridge = context.socket(zmq.XPUB)
+    bridge.bind(address := f"ipc://{tmp_path}/reports")
+    with live(None, simulated_file(tmp_path, "speed=50", reports=address)) as running:
+        bridge.recv()  # the station's subscription
+        bridge.send(b"nonsense")
+        running.hear(lambda message: "reports_dropped" in message.get("warnings", ()))
+        running.hear(
+            lambda message: "reports_dropped" not in message.get("warnings", "reports_dropped")
+        )

@@ -18,7 +18,6 @@ from .signature import takes_settings
 
 _PACE_STEPS = 9  # their median outlasts four that are late
 _LARGEST_DB = 1000
-_DROPPED_TOLD_S = 60.0  # longer than a slow modem takes to send the next
 
 
 def _number(name: str, value: Any, largest: float) -> float:
@@ -55,7 +54,7 @@ class LinkAdvisor:
         self._blank_bytes = self._blank.view("u1").data
         self._steps_s: deque[float] = deque(maxlen=_PACE_STEPS)
         self._time_s, self._field = math.nan, ""
-        self._dropped, self._dropped_s = 0, math.nan
+        self._dropped = False
         self._command: Command = {}
 
     def report(self, report: Mapping[str, Any]) -> None:
@@ -93,8 +92,7 @@ class LinkAdvisor:
         self._now["time_s"] = self._time_s = time_s
         self._estimator.process_level(self._epochs)
         self._controller.process(self._epochs)
-        if (dropped := self._estimator.reports.dropped) > self._dropped:
-            self._dropped, self._dropped_s = dropped, time_s
+        self._dropped = self._estimator.reports.dropped_lately(time_s)
         if self._now["command"]:
             [self._command] = commands_in(self._epochs, self._controller.ladder)
         return dict(self._command)
@@ -103,6 +101,6 @@ class LinkAdvisor:
     def warnings(self) -> list[str]:
         """The codes of the warnings that hold now."""
         codes = codes_holding(self._epochs, self._settings)
-        if self._time_s - self._dropped_s < _DROPPED_TOLD_S:
+        if self._dropped:
             codes.add("reports_dropped")
         return sorted(codes)

@@ -21,6 +21,7 @@ from .report import BOUNDS, Moment, Report, checked_report, kept_fields, unknown
 _OLDEST_S = native.oldest_report_s
 _MOST_WAITING, _EXCESS = 100_000, "that came too fast"
 _LEAST_PHASE_NOISE_DEG = 1e-6  # in an epoch, 0 means unknown
+_DROPPED_TOLD_S = 60.0  # longer than a slow modem takes to send the next
 _CHANCE_ERRORS = 5  # what a rung at its allowed share of errors gathers now and then
 
 
@@ -53,6 +54,7 @@ class ReportInbox:
         self._last_stamp, self._arrived_s = (math.nan, math.nan), math.nan
         self._excess_errors = 0.0
         self._dropped: Counter[str] = Counter()
+        self._told, self._dropped_s = 0, -math.inf
         self._first_fault = self._unknown_lock = ""
         self.clock = ModemClock()
         self.live = False  # whether reports are known to be added as they arrive
@@ -85,9 +87,12 @@ class ReportInbox:
         """Take reports from a file, in its order and as they are needed, and none from a log."""
         self._stored = stored
 
-    @property
-    def dropped(self) -> int:
-        return self._dropped.total()
+    def dropped_lately(self, time_s: float) -> bool:
+        """Ask it at a steady pace."""
+        with self._lock:
+            if self._dropped.total() > self._told:
+                self._told, self._dropped_s = self._dropped.total(), time_s
+        return time_s - self._dropped_s < _DROPPED_TOLD_S
 
     def notices(self) -> list[Notice]:
         odd = [unknown_lock_notice("a report", [self._unknown_lock])] * bool(self._unknown_lock)

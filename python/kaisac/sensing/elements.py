@@ -32,6 +32,21 @@ _UNUSED_FIELDS = {"CLASSIFICATION_TYPE": "U", "OBJECT_ID": ""} | dict.fromkeys(
 )
 
 
+def _field(fields: dict[str, Any], key: str) -> float:
+    """Return a number of an OMM, or its epoch in UTC."""
+    if fields.get(key) is None or is_blank(text := str(fields[key])):
+        raise ValueError(f"{key} is missing or empty")
+    try:
+        mark = "," if "," in text else "."
+        if math.isfinite(
+            value := parse_utc_s(text) if key == "EPOCH" else parse_number(text, mark)
+        ):
+            return value
+        raise ValueError("is not a number")
+    except ValueError as error:
+        raise ValueError(f"{key} '{text:.40}' {error}") from None
+
+
 @dataclass(frozen=True)
 class Elements:
     name: str
@@ -52,18 +67,11 @@ class Elements:
         record = optional_module("sgp4.api", "An orbit").Satrec
         if isinstance(self.source, tuple):
             return record.twoline2rv(*self.source)
-        fields = {key: str(self.source.get(key)) for key in _ORBIT_KEYS}
-        if lacking := [key for key, text in fields.items() if text == "None" or is_blank(text)]:
-            raise ValueError(f"{lacking[0]} is missing or empty")
         theory = self.source.get("MEAN_ELEMENT_THEORY") or "SGP4"
         if str(theory).upper() not in ("SGP4", "SGP/SGP4"):
             raise ValueError(f"they are for {theory!s:.20}, not SGP4")
-        epoch = datetime.fromtimestamp(parse_utc_s(str(self.source.get("EPOCH"))), timezone.utc)
-        numbers = {
-            key: parse_number(text, "," if "," in text else ".") for key, text in fields.items()
-        }
-        if odd := [key for key, number in numbers.items() if not math.isfinite(number)]:
-            raise ValueError(f"{odd[0]} is not a number")
+        epoch = datetime.fromtimestamp(_field(self.source, "EPOCH"), timezone.utc)
+        numbers = {key: _field(self.source, key) for key in _ORBIT_KEYS}
         optional_module("sgp4.omm", "An orbit").initialize(
             satellite := record(),
             _UNUSED_FIELDS | numbers | {"EPOCH": f"{epoch:%Y-%m-%dT%H:%M:%S.%f}"},

@@ -144,11 +144,12 @@ class Station:
         fresh = self._epoch_done.wait(_EPOCH_WAIT_S)
         faults = self.front.faults(self._last["utc_s"][0] if fresh else math.nan)
         self._follow_orbit()
-        faults += [
-            notice
-            for notice in self.front.stages.notices()
-            if not (notice.code == "below_horizon" and self._next_pass)
-        ]
+        # The chain keeps these two for the summary of a whole run.
+        ended = {
+            "below_horizon": bool(self._next_pass),
+            "reports_dropped": not self.reports.dropped_lately(np.nan_to_num(self.time_s)),
+        }
+        faults += [one for one in self.front.stages.notices() if not ended.get(one.code)]
         # It takes a day to learn the clear sky again.
         faults += self._disk_faults() + self._news * (not self.time_s > DAY_S) + others
         self._archive.views = self.front.views()
