@@ -76,8 +76,10 @@ void append_row(std::string& text,
     for (const auto& column : columns) {
         const auto* field = reinterpret_cast<const uint8_t*>(&now) + column.offset;
         double value = *field;
-        if (column.form != 'B')
+        if (column.size == sizeof(double))
             std::memcpy(&value, field, sizeof(value));
+        else if (column.size == sizeof(float16))
+            value = *reinterpret_cast<const float16*>(field);
         if (!std::isnan(value) && column.form == 'N')
             text += names.at(value);
         else if (!std::isnan(value))

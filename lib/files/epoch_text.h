@@ -11,8 +11,8 @@ namespace gr::kaisac
 
 struct text_column {
     size_t offset; //!< of the field, in bytes
-    char form; //!< 'f' or 'g' as in printf, 'T' for a time in UTC, 'N' for a name's number, 'B' for
-               //!< a byte
+    size_t size;   //!< 8 for a double, 2 for a float16, 1 for a byte
+    char form;     //!< 'f' or 'g' as in printf, 'T' for a time in UTC, 'N' for a name's number
     int digits;
 };
 

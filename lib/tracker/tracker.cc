@@ -131,6 +131,7 @@ void tracker::end_frame()
         sum.phase_cycles += frame ? frame->phase_cycles : unknown;
         sum.offset_hz += frame ? frame->offset_hz : unknown;
         sum.cn0_hz += frame ? frame->cn0_hz : unknown;
+        sum.noise_power += d_channels[tone].follower.noise_power();
         // A pair's C/N0 weighs its phases, and so must be that of the carriers alone.
         if (frame && d_channels.size() == 1)
             sum.cn0_hz += frame->sidebands_cn0_hz;
@@ -159,6 +160,11 @@ epoch tracker::end_epoch()
             out.freq_hz =
                 channel.sense() * channel.nominal_hz() + sum.offset_hz / d_frames_per_epoch;
             out.cn0_dbhz = to_db(sum.cn0_hz / d_frames_per_epoch);
+        }
+        if (tone == 0 && !std::isnan(sum.cn0_hz) && sum.noise_power > 0) {
+            d_first_noise_power =
+                std::isnan(d_first_noise_power) ? sum.noise_power : d_first_noise_power;
+            result.noise_db = to_db(sum.noise_power / d_first_noise_power);
         }
         result.bad_samples = result.bad_samples || bad_samples;
         result.line[tone] = d_surveyor.choice(tone).number();

@@ -41,7 +41,7 @@ private:
 
     struct epoch_sum {
         int locked_frames = 0;
-        double phase_cycles = 0, offset_hz = 0, cn0_hz = 0;
+        double phase_cycles = 0, offset_hz = 0, cn0_hz = 0, noise_power = 0;
     };
 
     tracker_config d_config;
@@ -53,6 +53,7 @@ private:
     std::array<std::optional<time_stamp>, 2> d_origins;
     int64_t d_frame = 0;
     std::array<epoch_sum, 2> d_sums;
+    double d_first_noise_power = unknown;
     bool d_was_locked = false;
     int64_t d_arcs = 0;
     bool d_surveyed = false;

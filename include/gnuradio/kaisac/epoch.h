@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/kaisac/float16.h>
+
 #include <array>
 #include <cstdint>
 #include <limits>
@@ -14,7 +16,16 @@ constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 enum class loss_reason { none, blocked, faded, slipped, gap, retuned, bad_samples, replaced };
 
 //! Why a command is sent.
-enum class command_reason { none, start, step_down, step_up, pilots, heartbeat, input_lost };
+enum class command_reason {
+    none,
+    start,
+    step_down,
+    step_up,
+    pilots,
+    heartbeat,
+    input_lost,
+    uplink
+};
 
 /*!
  * What level_db is. A fade and an attenuation count from the clear sky, and the others from any
@@ -125,7 +136,11 @@ struct epoch {
 
     uint8_t above_clear_sky_db = 0; //!< how far a clear sky that was given has had to be raised
 
-    std::array<uint8_t, 7> spare{};
+    uint8_t spare = 0;
+
+    float16 noise_db = unknown; //!< tone 1's noise, against its first
+    float16 attenuation_db = unknown;
+    float16 uplink_db = unknown;
 };
 
 static_assert(sizeof(epoch) == 64 * sizeof(double));

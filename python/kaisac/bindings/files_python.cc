@@ -13,7 +13,7 @@ void bind_files(py::module& m)
         m, "epoch_batcher")
         .def(py::init(&gnuradio::make_block_sptr<epoch_batcher, int>));
 
-    py::class_<text_column>(m, "text_column").def(py::init<size_t, char, int>());
+    py::class_<text_column>(m, "text_column").def(py::init<size_t, size_t, char, int>());
     m.def("epoch_rows", [](const py::object& array, const std::vector<text_column>& columns,
                            const std::vector<std::string>& names) {
         const items<epoch> epochs(array);

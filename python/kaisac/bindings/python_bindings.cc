@@ -9,7 +9,8 @@ namespace
 template <typename Field>
 std::string format_of(const Field&)
 {
-    return (std::is_floating_point_v<Field> ? "f" : "u") + std::to_string(sizeof(Field));
+    return (std::is_integral_v<Field> || std::is_enum_v<Field> ? "u" : "f") +
+           std::to_string(sizeof(Field));
 }
 } // namespace
 
@@ -90,6 +91,9 @@ void bind_epoch(py::module& m)
     FIELD(level_step_db);
     FIELD(unused_line_hz);
     FIELD(above_clear_sky_db);
+    FIELD(noise_db);
+    FIELD(attenuation_db);
+    FIELD(uplink_db);
     m.attr("epoch_fields") = fields;
     m.attr("every_frame_lost") = every_frame_lost;
     m.attr("unnamed_rung") = unnamed_rung;
@@ -120,7 +124,8 @@ void bind_epoch(py::module& m)
         .value("step_up", command_reason::step_up)
         .value("pilots", command_reason::pilots)
         .value("heartbeat", command_reason::heartbeat)
-        .value("input_lost", command_reason::input_lost);
+        .value("input_lost", command_reason::input_lost)
+        .value("uplink", command_reason::uplink);
 }
 
 PYBIND11_MODULE(kaisac_python, m)

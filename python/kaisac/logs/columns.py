@@ -24,6 +24,7 @@ _MEANINGS = {
     "lock": "the lock",
     "locked": "the phase's lock",
     "arc": "the arc",
+    "noise": "the noise",
     "unproven": "the tones that are unproven",
 }
 # A heading with one of these words is about something else than the signal as it was received.
@@ -123,6 +124,8 @@ def _candidates(table: Table, first: Rows, wanted: str) -> list[Column]:
         suffix = match[1] if cells and (match := _CELL_UNIT.fullmatch(cells[0])) else ""
         asked_for = bool(wanted) and column_name(wanted) in (heading, column_name(title))
         column = column_of(f"{title} {suffix}", asked_for)
+        if is_own(table) and heading in ("noise_db", "attenuation_db") and not asked_for:
+            column = Column("noise", "db") if heading == "noise_db" else None
         if asked_for and not (column and column.kind in ("cn0", "esn0", "fade", "level")):
             raise InputError(f"{table.path}: '{wanted}' is no level or fade in dB or watts")
         if not column:
@@ -191,7 +194,7 @@ def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> d
     chosen |= {f"lock {one.heading}": [one] for one in of("lock")}
     if not fade_only:
         chosen |= {"elevation_deg": _best(table, of("elevation")), "arc": of("arc")}
-        chosen["unproven"] = of("unproven")
+        chosen |= {"unproven": of("unproven"), "noise_db": of("noise")}
         phases = [one for one in of("phase", 0, 1, 2) if one.unit]
         if of("phase", 2) and (unitless := [one for one in of("phase", 1, 2) if not one.unit]):
             raise InputError(

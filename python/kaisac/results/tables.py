@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import kaisac_python as native
 from ..control.ladders import Ladder
+from ..epochs import EPOCH
 
 # Digits and form; see `text_column` in lib/files/epoch_text.h.
 _COLUMNS = {
@@ -38,14 +39,21 @@ _COLUMNS = {
     "esn0_db": "6g",
     "link_esn0_db": "3f",
     "level_db": "3f",
-    "unproven": "0B",
+    "unproven": "0f",
+    "noise_db": "2f",
+    "attenuation_db": "2f",
+    "uplink_db": "2f",
 }
 EPOCHS_HEADER = ",".join(_COLUMNS) + "\n"
 _FIELDS = {"time_utc": "utc_s", "mcs": "rung"}
-_FORMS = [
-    native.text_column(native.epoch_fields[_FIELDS.get(name, name)][1], form[1], int(form[0]))
-    for name, form in _COLUMNS.items()
-]
+
+
+def _form(field: str, form: str) -> native.text_column:
+    offset = native.epoch_fields[field][1]
+    return native.text_column(offset, EPOCH[field].itemsize, form[1], int(form[0]))
+
+
+_FORMS = [_form(_FIELDS.get(name, name), form) for name, form in _COLUMNS.items()]
 
 
 def text_cell(text: str) -> str:
