@@ -86,7 +86,12 @@ def stored(folder):
         for path in day.glob("*.json*"):
             text = path.read_text()
             for piece in text.splitlines() if path.suffix == ".jsonl" else [text]:
-                found = json.loads(piece)
+                try:
+                    found = json.loads(piece)
+                except ValueError:
+                    print("damaged:", path.relative_to(folder), repr(piece[:80]))
+                    damaged += 1
+                    continue
                 commands += [found] * (path.name == "commands.jsonl")
     utc_s = np.array([one["time_utc"][:-1] for one in commands], "M8[ms]").astype(float) / 1e3
     return rows, damaged, utc_s, [one["mcs"] for one in commands]

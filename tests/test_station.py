@@ -23,7 +23,7 @@ from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.settings_file import read_settings
 from gnuradio.kaisac.station import archive as archive_module
 from gnuradio.kaisac.station.archive import Archive
-from gnuradio.kaisac.station.days import DayFolders, day_folders, drop_cut_lines
+from gnuradio.kaisac.station.days import DayFolders, day_folders, drop_cut_lines, latest_first
 from gnuradio.kaisac.station.disk_limit import DESCRIPTION, DiskLimit, description_of
 from gnuradio.kaisac.station.memory import Memory, save_state
 
@@ -204,11 +204,21 @@ def test_a_spur_that_has_gone_and_a_silent_modem_leave_only_their_warning(tmp_pa
     assert (last_day(tmp_path).folder / "report.html").exists()
 
 
+def test_the_latest_day_is_not_one_whose_old_recordings_were_just_removed(tmp_path):
+    for day, written_s in (("2026-03-25", 1), ("2026-03-20", 2), ("2026-03-19", 0)):
+        (tmp_path / day).mkdir()
+        (tmp_path / day / "epochs.csv").touch()
+        os.utime(tmp_path / day / "epochs.csv", (written_s, written_s))
+    assert [day.name[-2:] for day in latest_first(day_folders(tmp_path))] == ["20", "25", "19"]
+
+
 def test_only_a_cut_last_line_is_dropped(tmp_path):
     texts = {"epochs.csv": "a,b\n1,2\n3,", "commands.jsonl": "{}\n", "reports.jsonl": '{"e'}
     for name, text in texts.items():
         (tmp_path / name).write_text(text)
+    (tmp_path / ".summary.json.part").touch()
     drop_cut_lines(tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == set(texts)
     assert [(tmp_path / name).read_text() for name in texts] == ["a,b\n1,2\n", "{}\n", ""]
 
 

@@ -35,12 +35,16 @@ def prepare_folder(
         raise InputError(f"{folder} cannot be written: {error.strerror}") from None
 
 
+def draft_of(path: Path) -> Path:
+    return path.with_name(f".{path.name}.part")
+
+
 def replace_text(path: Path, text: str, durable: bool = False) -> None:
     """Write a file so that a reader, or a crash, finds the old text or the new and nothing else.
 
     If it is `durable`, that holds after a power cut too.
     """
-    draft = path.with_name(f".{path.name}.part")
+    draft = draft_of(path)
     try:
         with draft.open("w", encoding="utf-8", errors="replace") as file:
             file.write(text)

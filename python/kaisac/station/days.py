@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ..problems import InputError
-from ..results.folder import unused_path
+from ..results.folder import draft_of, unused_path
 
 DAY_S, LOG = 86400, "log.jsonl"
 Visit = tuple[int, int]  # a day since 1970, and how often it has begun
@@ -33,13 +33,21 @@ def own_day_folders(out: Path) -> list[Path]:
     return [path for path in day_folders(out) if not path.is_symlink()]
 
 
+def _written_s(folder: Path) -> float:
+    """The folder's own time will not do, since removing an old recording sets it too."""
+    epochs = folder / "epochs.csv"
+    return (epochs if epochs.exists() else folder).stat().st_mtime
+
+
 def latest_first(folders: list[Path]) -> list[Path]:
     """By when they were last written to, since a clock that was wrong names later days."""
-    return sorted(folders, key=lambda path: path.stat().st_mtime)[::-1]
+    return sorted(folders, key=_written_s)[::-1]
 
 
 def drop_cut_lines(folder: Path) -> None:
-    """A kill or a power cut can stop a write half way."""
+    """A kill or a power cut can stop a write half way, or leave its draft."""
+    for name in ("summary.json", "state.json", "report.html"):
+        draft_of(folder / name).unlink(missing_ok=True)
     for name in ("epochs.csv", "commands.jsonl", "reports.jsonl", LOG):
         path = folder / name
         if path.is_file() and not path.is_symlink() and (size := path.stat().st_size):
