@@ -274,7 +274,7 @@ documentation: |-
   Clear-sky level (dB): The same for a log of a level or an SNR, in its own unit; watts count as dBm.
   Its range (m): With a TLE, the range at which that level and esn0_db hold; 0 for overhead.
   Fade scale: The link's fade over the beacon's, for another frequency. 0 leaves the fade out.
-  System noise (K): The link's in a clear sky. A level or an attenuation lacks the noise that rain adds to it. 0 leaves that out.
+  System noise (K): The link's in a clear sky. It gives the noise that rain adds, which a level lacks and a logged C/N0 or Es/N0 holds. 0 leaves that out.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
   Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.

@@ -3,7 +3,9 @@ find_library(FFTW3F_LIBRARY fftw3f REQUIRED)
 
 # The plain classes, which the blocks, the Python bindings and tests/cpp use.
 add_library(kaisac-logic STATIC
+    link/attenuation_meter.cc
     link/controller.cc
+    link/dry_baseline.cc
     link/fade_estimator.cc
     link/fade_filter.cc
     link/fade_forecaster.cc

@@ -259,6 +259,7 @@ beacon_loss fade_estimator::process(epoch& now, double ahead_s)
     if (std::isnan(measured.mean_db))
         return loss;
     d_recalled.reset();
+    loss.level_db = d_rebased_db - measured.mean_db;
     const double before_db = std::exchange(d_last_spreading_db, loss.spreading_db);
     if (std::abs(loss.spreading_db - before_db) >
         largest_spreading_step_db * std::max(now.epoch_s, 1.0))

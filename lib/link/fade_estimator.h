@@ -24,6 +24,7 @@ struct beacon_loss {
     double sunk_db = 0, spreading_db = 0;
     //! The fade less this changes only when the level does, and not when its clear sky is revised.
     double rebased_db = 0;
+    double level_db = unknown; //!< this epoch's alone, without range, steps up or changes of line
     bool lacks_rain_noise = false;
     bool jumped = false; //!< by more than its noise allows
 };

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link_decision.h"
 
+#include "rain_noise.h"
+
 namespace gr::kaisac
 {
 
@@ -8,7 +10,6 @@ namespace
 {
 constexpr double tec_held_s = 600;       // a flare decays in about this time
 constexpr double phase_noise_held_s = 5; // a few reports of a slow modem
-constexpr double rain_k = 275;           // the temperature at which rain radiates
 constexpr double disagreement_db = odd_sigmas * scintillation_db; // between healthy inputs
 
 //! What rain of this attenuation adds by its own noise.
@@ -38,7 +39,8 @@ fade_forecast fuse_with_reports(const fade_forecast& modelled, const fade_belief
 } // namespace
 
 link_decision::link_decision(const link_config& config)
-    : d_config(config), d_beacon(config.fade), d_modem(config.esn0_db)
+    : d_config(config), d_beacon(config.fade), d_modem(config.esn0_db),
+      d_attenuation(config.system_noise_k)
 {
 }
 
@@ -176,6 +178,35 @@ void link_decision::hold_phase_noise(epoch& now)
         now.time_s - d_phase_noise_s < phase_noise_held_s ? d_phase_noise_deg : unknown;
 }
 
+// The beacon gives it, and only where there has never been one, the modem.
+double link_decision::attenuation_db(const epoch& now, const beacon_loss& beacon)
+{
+    const bool by_modem = now.beacon_health == input_health::none;
+    if (std::exchange(d_by_modem, by_modem) != by_modem || now.satellite != d_satellite)
+        d_attenuation = attenuation_meter(d_config.system_noise_k);
+    d_satellite = now.satellite;
+    if (by_modem) {
+        if (!usable(now.modem_health) && now.modem_health != input_health::floor)
+            return unknown;
+        if (now.reports > 0)
+            d_reported_db =
+                d_attenuation.from_ratio(now.time_s, now.esn0_db, unknown, d_modem.step_s());
+        return d_reported_db;
+    }
+    if (std::isnan(beacon.level_db))
+        return unknown;
+    if (now.level_kind == double(level_kind::fade) ||
+        now.level_kind == double(level_kind::attenuation))
+        d_attenuation.start_at_zero();
+    // A record of release 1.1 has 0 for the noise throughout.
+    d_has_noise |= std::abs(now.noise_db) > 0;
+    return beacon.lacks_rain_noise
+               ? d_attenuation.from_level(now.time_s, beacon.level_db, now.epoch_s)
+               : d_attenuation.from_ratio(now.time_s, beacon.level_db,
+                                          d_has_noise ? double(now.noise_db) : unknown,
+                                          now.epoch_s);
+}
+
 void link_decision::process(epoch& now, const ionosphere_margin& ionosphere, double horizon_s)
 {
     // A command holds until the next epoch's, so it must look one epoch further.
@@ -203,6 +234,7 @@ void link_decision::process(epoch& now, const ionosphere_margin& ionosphere, dou
     if (now.modem_health == input_health::frozen)
         d_offset.distrust(d_still_offset_db); // it already hung before that could be seen
     hold_phase_noise(now);
+    now.attenuation_db = attenuation_db(now, beacon);
 
     now.link_offset_db = unknown;
     const bool has_modem = now.modem_health != input_health::none;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "attenuation_meter.h"
 #include "fade_estimator.h"
 #include "modem_offset.h"
 
@@ -59,11 +60,15 @@ private:
     void compare(const epoch& now);
     fade_forecast with_offset(epoch& now, const modelled_loss& modelled, double ahead_s);
     void hold_phase_noise(epoch& now);
+    double attenuation_db(const epoch& now, const beacon_loss& beacon);
 
     link_config d_config;
     fade_estimator d_beacon;
     modem_level d_modem;
     modem_offset d_offset;
+    attenuation_meter d_attenuation;
+    bool d_by_modem = true, d_has_noise = false;
+    double d_satellite = 0, d_reported_db = unknown;
 
     std::deque<moment> d_past; // the beacon's, for reports that come late
     ionosphere_margin d_last_ionosphere{};

@@ -77,6 +77,8 @@ def run_files(
     results = Results(
         out, flowgraph.settings, flowgraph.ladder, [printable(path.name) for path in paths]
     )
+    if isinstance(source, Log) and source.modem_only:
+        results.findings.expect_no_tone()
     try:
         notices = flowgraph.run(results.add)
     except InputError:

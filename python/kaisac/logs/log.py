@@ -104,7 +104,7 @@ class Log:
         self._notices: dict[str, Notice] = {}
         self._dropped, self.rows_read = Dropped(), 0
         self.tones_hz = settings.tones_hz[:1] if fade_only else self._choose_tones(settings)
-        self._modem_only = not self.columns.keys() & _SIGNALS
+        self.modem_only = not self.columns.keys() & _SIGNALS
         if not fade_only:
             self._note_doubts(settings)
 
@@ -168,7 +168,7 @@ class Log:
             self._note("unused_column", f"In {self.path.name}, {heading} is not used; {advice}.")
         used = CLEAR_SKY_SETTINGS.get(self._level_kind)
         for name in {*CLEAR_SKY_SETTINGS.values()} - {used}:
-            if getattr(settings, name) and not self._modem_only:
+            if getattr(settings, name) and not self.modem_only:
                 advice = f"give {used}" if used else "it counts from the clear sky already"
                 self._note("clear_sky_ignored", f"{name} does not apply to this log; {advice}.")
         if self._first.clock.is_local:
@@ -204,16 +204,18 @@ class Log:
                 yield one, batch
 
     def _epochs(self, batch: Columns, has_utc: bool) -> np.ndarray:
-        tones_hz = () if self._modem_only else self.tones_hz
+        tones_hz = () if self.modem_only else self.tones_hz
         unknown = np.full(len(batch["line"]), np.nan)
         numbers = range(1, len(tones_hz) + 1)
         phases_rad = [batch.get(f"phase_{number}_rad", unknown) for number in numbers]
         epochs = phase_epochs(batch["time_s"], self.epoch_s, tones_hz, phases_rad)
+        epochs["tone_1_hz"] = self.tones_hz[0]  # of a modem's log, the downlink's
         of_tones = [(f"cn0_{number}_dbhz", f"freq_{number}_hz") for number in numbers]
         for name in itertools.chain(_COPIED, *of_tones):
             if name in batch:
                 epochs[name] = batch[name]
         epochs["unproven"] = np.nan_to_num(np.abs(batch.get("unproven", 0)))
+        epochs["noise_db"] = batch.get("noise_db", np.nan)
         epochs["utc_s"] = batch["dated_s"] if has_utc else np.nan
         if "esn0_db" in batch:
             epochs["reports"] = np.isfinite(batch["esn0_db"]) | (

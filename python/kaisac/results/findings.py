@@ -58,11 +58,13 @@ class Findings:
         self._lowest_rung = math.inf  # that a step down reached
         self._deepest_db, self._deepest_when = -math.inf, ""
 
+    def expect_no_tone(self) -> None:
+        """Say that the input is a modem's log."""
+        self._tones = range(0)
+
     def add(self, epochs: np.ndarray) -> None:
         self._first = self._first or {name: epochs[name][0] for name in ("time_s", "utc_s", "arc")}
         self.epochs += len(epochs)
-        if np.isnan(epochs["tone_1_hz"][0]):
-            self._tones = range(0)  # a modem's log
         for tone in self._tones:
             cn0_dbhz = epochs[f"cn0_{tone}_dbhz"]
             self._sums[f"locked_{tone}"] += int(epochs[f"locked_{tone}"].sum())

@@ -112,5 +112,5 @@ class FadeSettings(Part):
         "The link's fade over the beacon's, for another frequency. 0 leaves the fade out.")
     system_noise_k: float = setting(
         200.0, "fade", "System noise (K)", Number(0, 1e5),
-        "The link's in a clear sky. A level or an attenuation lacks the noise that rain adds to "
-        "it. 0 leaves that out.")
+        "The link's in a clear sky. It gives the noise that rain adds, which a level lacks and a "
+        "logged C/N0 or Es/N0 holds. 0 leaves that out.")
