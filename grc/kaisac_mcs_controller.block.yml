@@ -83,6 +83,18 @@ parameters:
   default: '30'
   category: Advanced
   hide: part
+- id: uplink_hz
+  label: Uplink (Hz)
+  dtype: real
+  default: '0'
+  category: Advanced
+  hide: part
+- id: uplink_limit_db
+  label: Uplink limit (dB)
+  dtype: real
+  default: '10'
+  category: Advanced
+  hide: part
 - id: base_margin_db
   label: Base margin (dB)
   dtype: raw
@@ -138,6 +150,8 @@ asserts:
 - ${ 'Loss timeout (s) must be from 0 to 1e+06' and (0 <= loss_timeout_s <= 1e+06) }
 - ${ 'Stall timeout (s) must be from 0 to 1e+06' and (0 <= stall_timeout_s <= 1e+06) }
 - ${ 'Heartbeat (s) must be from 0.01 to 1e+06' and (0.01 <= heartbeat_s <= 1e+06) }
+- ${ 'Uplink (Hz) must be from 0 to 1e+11' and (0 <= uplink_hz <= 1e+11) }
+- ${ 'Uplink limit (dB) must be from 0 to 30' and (0 <= uplink_limit_db <= 30) }
 - ${ 'Base margin (dB) must be from -30 to 30' and (base_margin_db is None or -30 <= base_margin_db <= 30) }
 templates:
   imports: from gnuradio import kaisac
@@ -157,6 +171,8 @@ templates:
         loss_timeout_s=${loss_timeout_s},
         stall_timeout_s=${stall_timeout_s},
         heartbeat_s=${heartbeat_s},
+        uplink_hz=${uplink_hz},
+        uplink_limit_db=${uplink_limit_db},
         base_margin_db=${base_margin_db},
     )
   callbacks:
@@ -180,5 +196,7 @@ documentation: |-
   Pilot saturation (dB): The required margin at which pilots are half way through their range.
   Loss timeout (s): Fall back to the most robust rung after this long with no level, TEC or report.
   Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
+  Uplink (Hz): The uplink's frequency. With it, each command says how much power to add; 0 for none.
+  Uplink limit (dB): The most power that is added to the uplink.
   Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
 file_format: 1

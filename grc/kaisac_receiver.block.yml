@@ -358,6 +358,18 @@ parameters:
   default: '30'
   category: Control
   hide: part
+- id: uplink_hz
+  label: Uplink (Hz)
+  dtype: real
+  default: '0'
+  category: Control
+  hide: part
+- id: uplink_limit_db
+  label: Uplink limit (dB)
+  dtype: real
+  default: '10'
+  category: Control
+  hide: part
 - id: wide
   label: Both tones in one input
   dtype: bool
@@ -534,6 +546,8 @@ asserts:
 - ${ 'Loss timeout (s) must be from 0 to 1e+06' and (0 <= loss_timeout_s <= 1e+06) }
 - ${ 'Stall timeout (s) must be from 0 to 1e+06' and (0 <= stall_timeout_s <= 1e+06) }
 - ${ 'Heartbeat (s) must be from 0.01 to 1e+06' and (0.01 <= heartbeat_s <= 1e+06) }
+- ${ 'Uplink (Hz) must be from 0 to 1e+11' and (0 <= uplink_hz <= 1e+11) }
+- ${ 'Uplink limit (dB) must be from 0 to 30' and (0 <= uplink_limit_db <= 30) }
 - ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
 - ${ 'A TLE needs the site' and (not tle or len(site) == 3) }
 - ${ 'An epoch needs 64 samples' and sample_rate_hz * epoch_s >= 64 }
@@ -598,6 +612,8 @@ templates:
         loss_timeout_s=${loss_timeout_s},
         stall_timeout_s=${stall_timeout_s},
         heartbeat_s=${heartbeat_s},
+        uplink_hz=${uplink_hz},
+        uplink_limit_db=${uplink_limit_db},
         wide=${wide},
         sample_type='${sample_type}',
     )
@@ -658,7 +674,7 @@ documentation: |-
   Clear-sky level (dB): The same for a log of a level or an SNR, in its own unit; watts count as dBm.
   Its range (m): With a TLE, the range at which that level and esn0_db hold; 0 for overhead.
   Fade scale: The link's fade over the beacon's, for another frequency. 0 leaves the fade out.
-  System noise (K): The link's in a clear sky. A level or an attenuation lacks the noise that rain adds to it. 0 leaves that out.
+  System noise (K): The link's in a clear sky. It gives the noise that rain adds, which a level lacks and a logged C/N0 or Es/N0 holds. 0 leaves that out.
   Pilot range: The least and the largest pilot fraction of the paper's ladder.
   Pilot step: The step in which that fraction moves.
   Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
@@ -667,5 +683,7 @@ documentation: |-
   Pilot saturation (dB): The required margin at which pilots are half way through their range.
   Loss timeout (s): Fall back to the most robust rung after this long with no level, TEC or report.
   Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
+  Uplink (Hz): The uplink's frequency. With it, each command says how much power to add; 0 for none.
+  Uplink limit (dB): The most power that is added to the uplink.
   Both tones in one input: One wide input holds both tones.
 file_format: 1

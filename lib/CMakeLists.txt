@@ -18,6 +18,7 @@ add_library(kaisac-logic STATIC
     link/rate_machine.cc
     link/rung_bars.cc
     link/stillness.cc
+    link/uplink_power.cc
     tracker/known_line.cc
     tracker/known_lines.cc
     tracker/line_choice.cc

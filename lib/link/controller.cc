@@ -34,7 +34,7 @@ double command_risk(const epoch& now, const std::vector<double>& limits_db)
 
 controller::controller(const controller_config& config)
     : d_config(config), d_machine(config.machine),
-      d_bars(config.machine.limits_db, config.command_delay_s)
+      d_bars(config.machine.limits_db, config.command_delay_s), d_uplink(config.uplink)
 {
 }
 
@@ -51,6 +51,7 @@ double controller::wanted_pilot_level(const epoch& now) const
 void controller::fill(epoch& now, const rate_machine::choice& chosen) const
 {
     now.rung = chosen.rung;
+    now.uplink_db = d_uplink.power_db();
     now.command = double(chosen.reason);
     now.efficiency_bps_hz = d_config.efficiency_bps_hz[chosen.rung];
     now.pilot_fraction = d_config.pilot_fractions[chosen.rung][chosen.pilot_level];
@@ -71,7 +72,10 @@ void controller::process(epoch& now, double needed_db)
     const auto chosen =
         d_machine.step(now.time_s, needed_db + d_bars.margin_db(), wanted_pilot_level(now));
     d_bars.note_command(now.time_s, chosen.rung);
+    const bool power_changed = d_uplink.add(now);
     fill(now, chosen);
+    if (power_changed && chosen.reason == command_reason::none)
+        now.command = double(command_reason::uplink);
     now.barred_rung = barred_rung();
     if (now.reports > 0)
         d_frames_lost = now.link_down == every_frame_lost;
@@ -85,6 +89,7 @@ void controller::process(epoch& now, double needed_db)
 
 void controller::give_up(epoch& last)
 {
+    d_uplink.give_up();
     fill(last, d_machine.give_up());
     last.command = double(command_reason::input_lost);
     last.p_out = unknown;

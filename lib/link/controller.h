@@ -3,6 +3,7 @@
 
 #include "rate_machine.h"
 #include "rung_bars.h"
+#include "uplink_power.h"
 
 namespace gr::kaisac
 {
@@ -14,6 +15,7 @@ struct controller_config {
     //! The margin at which pilots are half way; NaN for pilots that follow the phase noise.
     double pilot_saturation_db;
     double command_delay_s;
+    uplink_config uplink{};
 };
 
 //! Returns the margin that is exceeded as often as a normal variable exceeds `gate_sigmas`.
@@ -45,6 +47,7 @@ private:
     controller_config d_config;
     rate_machine d_machine;
     rung_bars d_bars;
+    uplink_power d_uplink;
     bool d_frames_lost = false;
 };
 

@@ -279,6 +279,9 @@ class mcs_controller(_Block):
             computer's clock; 0 for never. live uses 1.
         heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
             for a little longer.
+        uplink_hz: Uplink (Hz). The uplink's frequency. With it, each command says how much
+            power to add; 0 for none.
+        uplink_limit_db: Uplink limit (dB). The most power that is added to the uplink.
         base_margin_db: Base margin (dB). The margin required in quiet times (the paper's m0).
             None gives 3.2, or with a real ladder 0.
     """
@@ -300,6 +303,8 @@ class mcs_controller(_Block):
         loss_timeout_s: float | None = 0.5,
         stall_timeout_s: float | None = 0.0,
         heartbeat_s: float | None = 30.0,
+        uplink_hz: float | None = 0.0,
+        uplink_limit_db: float | None = 10.0,
         base_margin_db: float | None = None,
     ) -> None: ...
     def set_gate(self, gate: float | None) -> None: ...
@@ -459,8 +464,8 @@ class receiver(_Block):
             hold; 0 for overhead.
         fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
             leaves the fade out.
-        system_noise_k: System noise (K). The link's in a clear sky. A level or an attenuation
-            lacks the noise that rain adds to it. 0 leaves that out.
+        system_noise_k: System noise (K). The link's in a clear sky. It gives the noise that
+            rain adds, which a level lacks and a logged C/N0 or Es/N0 holds. 0 leaves that out.
         pilot_range: Pilot range. The least and the largest pilot fraction of the paper's
             ladder.
         pilot_step: Pilot step. The step in which that fraction moves.
@@ -479,6 +484,9 @@ class receiver(_Block):
             computer's clock; 0 for never. live uses 1.
         heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
             for a little longer.
+        uplink_hz: Uplink (Hz). The uplink's frequency. With it, each command says how much
+            power to add; 0 for none.
+        uplink_limit_db: Uplink limit (dB). The most power that is added to the uplink.
     """
 
     def __init__(
@@ -542,6 +550,8 @@ class receiver(_Block):
         loss_timeout_s: float | None = 0.5,
         stall_timeout_s: float | None = 0.0,
         heartbeat_s: float | None = 30.0,
+        uplink_hz: float | None = 0.0,
+        uplink_limit_db: float | None = 10.0,
     ) -> None: ...
     def set_threshold(self, threshold: float | None) -> None: ...
     def set_false_alarm_rate(self, false_alarm_rate: float | None) -> None: ...
@@ -613,8 +623,8 @@ class risk_estimator(_Block):
             hold; 0 for overhead.
         fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
             leaves the fade out.
-        system_noise_k: System noise (K). The link's in a clear sky. A level or an attenuation
-            lacks the noise that rain adds to it. 0 leaves that out.
+        system_noise_k: System noise (K). The link's in a clear sky. It gives the noise that
+            rain adds, which a level lacks and a logged C/N0 or Es/N0 holds. 0 leaves that out.
         vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
             while the elevation changes.
         vtec0_sigma_tecu: Its sigma (TECU). How far vtec0_tecu may be off.
@@ -694,8 +704,8 @@ class LinkAdvisor:
             its own unit; watts count as dBm.
         fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
             leaves the fade out.
-        system_noise_k: System noise (K). The link's in a clear sky. A level or an attenuation
-            lacks the noise that rain adds to it. 0 leaves that out.
+        system_noise_k: System noise (K). The link's in a clear sky. It gives the noise that
+            rain adds, which a level lacks and a logged C/N0 or Es/N0 holds. 0 leaves that out.
         pilot_range: Pilot range. The least and the largest pilot fraction of the paper's
             ladder.
         pilot_step: Pilot step. The step in which that fraction moves.
@@ -710,6 +720,9 @@ class LinkAdvisor:
             no level, TEC or report.
         heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
             for a little longer.
+        uplink_hz: Uplink (Hz). The uplink's frequency. With it, each command says how much
+            power to add; 0 for none.
+        uplink_limit_db: Uplink limit (dB). The most power that is added to the uplink.
     """
 
     def __init__(
@@ -735,6 +748,8 @@ class LinkAdvisor:
         pilot_saturation_db: float | None = 3.0,
         loss_timeout_s: float | None = 0.5,
         heartbeat_s: float | None = 30.0,
+        uplink_hz: float | None = 0.0,
+        uplink_limit_db: float | None = 10.0,
     ) -> None: ...
     def report(self, report: Mapping[str, Any]) -> None: ...
     def step(

@@ -2,9 +2,11 @@
 #include "link/fade_estimator.h"
 #include "link/modem_offset.h"
 #include "link/rate_machine.h"
+#include "link/uplink_power.h"
 
 #include <doctest/doctest.h>
 
+#include <cstring>
 #include <random>
 
 using namespace gr::kaisac;
@@ -107,4 +109,27 @@ TEST_CASE("an estimator that recalls another's clear sky sees the rain that it s
     CHECK(fade_db(first, 50) == Approx(0).epsilon(0.05));
     second.recall(first.memory());
     CHECK(fade_db(second, 42) == Approx(8).epsilon(0.01));
+}
+
+TEST_CASE("a float16 has IEEE 754's bits, and rounds to the nearest")
+{
+    const auto bits = [](float16 value) {
+        uint16_t found;
+        std::memcpy(&found, &value, sizeof found);
+        return found;
+    };
+    CHECK(bits(1.0) == 0x3c00);
+    CHECK(bits(-2.0) == 0xc000);
+    CHECK(bits(65504.0) == 0x7bff);
+    CHECK(bits(0x1p-24) == 1);
+    CHECK(std::isinf(float16(1e9)));
+    CHECK(std::isnan(float16(unknown)));
+    for (double db = -16; db < 16; db += 0.0013)
+        CHECK(std::abs(float16(db) - db) <= 0x1p-8);
+}
+
+TEST_CASE("attenuation scales from 19.7 to 29.5 GHz as ITU-R P.618 says")
+{
+    CHECK(scaled_attenuation_db(1, 19.7e9, 29.5e9) == Approx(2.07).epsilon(0.003));
+    CHECK(scaled_attenuation_db(20, 19.7e9, 29.5e9) == Approx(20 * 1.81).epsilon(0.003));
 }

@@ -46,11 +46,13 @@ void bind_control(py::module& m)
                       double>(),
              "limits_db"_a, "pilot_levels"_a, "pilot_offsets"_a, "hysteresis_db"_a, "dwell_s"_a,
              "loss_timeout_s"_a, "heartbeat_s"_a);
+    py::class_<uplink_config>(m, "uplink_config")
+        .def(py::init<double, double>(), "uplink_hz"_a, "limit_db"_a);
     py::class_<controller_config>(m, "controller_config")
         .def(py::init<rate_machine_config, std::vector<double>, std::vector<std::vector<double>>,
-                      double, double>(),
+                      double, double, uplink_config>(),
              "machine"_a, "efficiency_bps_hz"_a, "pilot_fractions"_a, "pilot_saturation_db"_a,
-             "command_delay_s"_a);
+             "command_delay_s"_a, "uplink"_a);
     py::class_<controller>(m, "controller")
         .def(py::init<const controller_config&>())
         .def_property(

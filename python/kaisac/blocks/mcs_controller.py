@@ -59,10 +59,12 @@ class ControllerCore(Core):
         self._lock, self._stopped = threading.Lock(), threading.Event()
         self._last = blank_epochs(1)
         self._last["time_s"] = 0
-        self._due_s, self._sent_mcs = 0.0, ""
+        self._due_s, self._at_rest = 0.0, False
 
     def _send(self, command: Command) -> None:
-        self._sent_mcs = command["mcs"]
+        self._at_rest = command["mcs"] == self.stage.ladder.names[0] and not command.get(
+            "uplink_db"
+        )
         for listener in self.listeners:
             listener(command)
 
@@ -78,9 +80,9 @@ class ControllerCore(Core):
         return self.stage.give_up(self._last)
 
     def fall_back(self) -> None:
-        """Command the most robust rate, unless that is what was commanded last."""
+        """Command the most robust rate and no added power, unless that was commanded last."""
         with self._lock:
-            if self._sent_mcs != self.stage.ladder.names[0]:
+            if not self._at_rest:
                 self._send(self.give_up())
 
     def _watch(self, stopped: threading.Event) -> None:

@@ -45,6 +45,7 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
         *shown("Es/N0", "link_esn0_db", "{:.1f} dB"),
         *shown("Command", "mcs", "{}"),
         *shown("risk", "command_risk", "{:.2f}"),
+        *shown("uplink", "uplink_db", "{:+.1f} dB"),
         *shown("pilots", "pilot_fraction", "{:.0%}"),
     ]
     return [printable("   ".join(filter(None, parts))) for parts in (head, levels, sky, link)]

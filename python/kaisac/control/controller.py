@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The policies, and the commands that they give."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
         utc_texts(epochs["utc_s"][sent]),
         strict=True,
     )
-    return [
+    commands = [
         {
             "time_s": round(time_s, 6),
             "time_utc": time_utc or None,
@@ -47,6 +48,10 @@ def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
         }
         for time_s, rung, efficiency, pilot_fraction, p_out, reason, valid_for_s, time_utc in rows
     ]
+    for command, uplink_db in zip(commands, epochs["uplink_db"][sent].tolist(), strict=True):
+        if not math.isnan(uplink_db):
+            command["uplink_db"] = round(uplink_db, 2)
+    return commands
 
 
 class Controller:
@@ -77,6 +82,7 @@ class Controller:
                 pilot_fractions=self.ladder.pilot_fractions,
                 pilot_saturation_db=np.nan if offsets else settings.pilot_saturation_db,
                 command_delay_s=settings.command_delay_s,
+                uplink=native.uplink_config(settings.uplink_hz, settings.uplink_limit_db),
             )
         )
 

@@ -124,9 +124,17 @@ class ControlSettings(LadderSettings):
     heartbeat_s: float = setting(
         30.0, "control", "Heartbeat (s)", Number(0.01, 1e6),
         "An unchanged command is repeated this often. Each is valid for a little longer.")
+    uplink_hz: float = setting(
+        0.0, "control", "Uplink (Hz)", Number(0, 1e11, hertz=True),
+        "The uplink's frequency. With it, each command says how much power to add; 0 for none.")
+    uplink_limit_db: float = setting(
+        10.0, "control", "Uplink limit (dB)", Number(0, 30),
+        "The most power that is added to the uplink.")
 
     def check(self) -> None:
         super().check()
+        if 0 < self.uplink_hz < 1e9:
+            raise InputError("uplink_hz must be 1 GHz or more, such as 29.5e9; or 0 for no control")
         if self.policy == "paper" and self.ladder != "paper":
             raise InputError("policy paper answers only flares, so it needs the paper's ladder")
 

@@ -30,7 +30,7 @@ from .watch import SETTLING_S, StationWatch
 _SHOWN = (
     *("time_s", "locked_1", "locked_2", "freq_1_hz", "freq_2_hz", "cn0_1_dbhz", "cn0_2_dbhz"),
     *("elevation_deg", "dvtec_tecu", "dvtec_sigma_tecu", "z_norm", "alarm", "fade_db", "p_out"),
-    "link_esn0_db",
+    *("link_esn0_db", "attenuation_db"),
 )
 _EPOCH_WAIT_S = 0.2
 _SAVE_EVERY_S = 30.0  # a quarter of the mean that gives the clear sky
@@ -171,7 +171,7 @@ class Station:
     def status(self, state: str = "") -> dict[str, Any]:
         stalled = self._stalled
         last = (newest := blank_epochs(1) if stalled else self._last)[0]
-        commanded = ("mcs", "efficiency_bps_hz", "pilot_fraction")
+        commanded = ("mcs", "efficiency_bps_hz", "pilot_fraction", "uplink_db")
         return {
             "state": state
             or ("stalled" if stalled else "starting" if math.isnan(self.time_s) else "running"),

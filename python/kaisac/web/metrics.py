@@ -18,6 +18,8 @@ _OF_EACH_TONE = (
 )
 _OTHERS = (
     ("fade_db", "fade_db", "The level under its clear sky"),
+    ("attenuation_db", "attenuation_db", "What the weather takes from the carrier"),
+    ("uplink_db", "uplink_db", "The power that the uplink is told to add"),
     ("link_esn0_db", "link_esn0_db", "The link's estimated Es/N0"),
     ("outage_risk", "p_out", "The resting rate's risk of an outage at the horizon"),
     ("command_risk", "command_risk", "The commanded rung's risk of an outage"),

@@ -154,6 +154,8 @@ function showNow({ words, mood, status, warnings, level_dbhz, utc_s }) {
     ["Its risk", status.command_risk, (risk) => `${(100 * risk).toFixed(1)} %`],
     ["Es/N0", status.link_esn0_db, (db) => `${db.toFixed(1)} dB`],
     ["Fade", status.fade_db, (db) => `${Math.max(db, 0).toFixed(1)} dB`],
+    ["Attenuation", status.attenuation_db, (db) => `${Math.max(db, 0).toFixed(1)} dB`],
+    ["Uplink", status.uplink_db, (db) => `+${db.toFixed(1)} dB`],
     ["Pilots", status.pilot_fraction, (share) => (share ? `${(100 * share).toFixed(1)} %` : "off")],
     ["Beacon's health", status.beacon_health],
     ["Elevation", pass && status.elevation_deg, (deg) => `${deg.toFixed(1)}\u00b0`],

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "uplink_power.h"
+
+#include <utility>
+
+namespace gr::kaisac
+{
+
+namespace
+{
+constexpr double rain_s = 5;                   // what is faster is scintillation
+constexpr double dry_db = 0.35, wet_db = 0.75; // between them the power comes in
+constexpr double step_db = 0.1, hysteresis_db = 0.2;
+constexpr double release_db_s = 0.1, longest_hold_s = 3600;
+// An input that ends under these has faded out: a C/N0, an Es/N0, and a level's attenuation.
+constexpr double weak_dbhz = 30, weak_esn0_db = 3, deep_db = 5;
+
+bool is_at_its_end(const epoch& now)
+{
+    if (now.beacon_health == input_health::none)
+        return !(now.link_esn0_db > weak_esn0_db);
+    return now.level_kind > 0 ? now.attenuation_db > deep_db
+                              : std::fmax(now.tone[0].cn0_dbhz, now.tone[1].cn0_dbhz) < weak_dbhz;
+}
+} // namespace
+
+double scaled_attenuation_db(double attenuation_db, double from_hz, double to_hz)
+{
+    const auto weight = [](double hz) { return square(hz / 1e9) / (1 + 1e-4 * square(hz / 1e9)); };
+    const double ratio = weight(to_hz) / weight(from_hz);
+    const double h = 1.12e-3 * std::sqrt(ratio) * std::pow(weight(from_hz) * attenuation_db, 0.55);
+    return attenuation_db * std::pow(ratio, 1 - h);
+}
+
+double uplink_power::measured_db(const epoch& now)
+{
+    if (now.time_s - std::exchange(d_measured_s, now.time_s) > std::max(rain_s, 2 * now.epoch_s))
+        d_once_db = d_twice_db = {};
+    // Smoothed twice and extrapolated, it does not lag behind a steady slope.
+    d_once_db.add(now.attenuation_db, rain_s / now.epoch_s);
+    d_twice_db.add(d_once_db.value, rain_s / now.epoch_s);
+    const double rain_db = std::max(2 * d_once_db.value - d_twice_db.value, 0.0);
+    const double beacon_hz = now.tone[0].sky_hz, uplink_hz = d_config.uplink_hz;
+    const double share = std::clamp((d_once_db.value - dry_db) / (wet_db - dry_db), 0.0, 1.0);
+    return share * (scaled_attenuation_db(rain_db, beacon_hz, uplink_hz) +
+                    (now.attenuation_db - rain_db) * std::pow(uplink_hz / beacon_hz, 7.0 / 12));
+}
+
+bool uplink_power::add(const epoch& now)
+{
+    if (!(d_config.uplink_hz > 0))
+        return false;
+    const input_health health =
+        now.beacon_health == input_health::none ? now.modem_health : now.beacon_health;
+    if (std::isfinite(now.attenuation_db) && now.tone[0].sky_hz > 0) {
+        const double wanted_db = std::min(std::max(0.0, measured_db(now)), d_config.limit_db);
+        d_wanted_db = health == input_health::floor ? std::max(wanted_db, d_wanted_db) : wanted_db;
+        d_at_its_end = health == input_health::floor || is_at_its_end(now);
+    } else if (health == input_health::frozen || !d_at_its_end ||
+               now.time_s - d_measured_s > longest_hold_s) {
+        d_wanted_db = std::max(d_wanted_db - release_db_s * now.epoch_s, 0.0);
+    }
+    const bool at_an_end = d_wanted_db == 0 || d_wanted_db == d_config.limit_db;
+    if (!at_an_end && std::abs(d_wanted_db - d_sent_db) < hysteresis_db)
+        return false;
+    const double next_db = std::min(std::round(d_wanted_db / step_db) * step_db, d_config.limit_db);
+    return std::exchange(d_sent_db, next_db) != next_db;
+}
+
+} // namespace gr::kaisac
