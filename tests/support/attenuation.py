@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The attenuation and the uplink's power, against simulated truth and measured days."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from . import narl
+from .generators import dish, field
+from .runs import DATA, read_columns, succeed
+
+SCENARIOS = ("daily-swing", "rain-noise-iq", "sun", "gain-hunt")
+WET_DB = 0.5
+NARL_UPLINK = ("--tones", "20.2G", "--set", "uplink_hz=30.5G", "--set", "uplink_limit_db=12")
+NARL_DRY_S = ((0, 48000), (58000, 71000), (74000, 80000))  # the second holds the step
+
+
+def rms(values):
+    return np.sqrt(np.nanmean(np.square(values))) if len(values) else 0.0
+
+
+def errors_db(name, seed, folder):
+    """Return the attenuation's rms error when it is dry, and in rain."""
+    if name in field.SCENARIOS:
+        words = field.write(replace(field.SCENARIOS[name], seed=seed), folder)
+        truth = read_columns(folder / "truth.csv")
+        points = truth["time_s"], truth["attenuation_db"]
+    else:
+        words = dish.write(scenario := replace(dish.SCENARIOS[name], seed=seed), folder)
+        points = tuple(zip(*scenario.loss_db or [(0, 0)], strict=True))
+    epochs = succeed("run", *words, out=folder / "out").epochs
+    true_db = np.interp(epochs["time_s"], *points)
+    error_db = epochs["attenuation_db"] - true_db
+    return rms(error_db[true_db <= WET_DB]), rms(error_db[true_db > WET_DB])
+
+
+def modem_dry_share(out):
+    """Return how much of the time six hours from any rain in the gauge has over 0.5 dB."""
+    epochs = succeed("run", DATA / "links" / "modem_esno.csv.bz2", out=out).epochs
+    gauge = read_columns(DATA / "links" / "modem_rain_gauge.csv")
+    time_s, gauge_s = (
+        np.array([text[:19] for text in one["time_utc"]], "M8[s]").astype(float)
+        for one in (epochs, gauge)
+    )
+    dry = np.abs(time_s[:, None] - gauge_s[gauge["gauge"] > 0]).min(1) > 6 * 3600
+    return np.mean(epochs["attenuation_db"][dry] > WET_DB)
+
+
+def narl_day(folder):
+    """Channel 1 steers an uplink at the frequency of channel 3."""
+    first, third = (
+        succeed(
+            "run",
+            narl.DAY,
+            "--set",
+            f"level_column=Amp_Channel-{k}",
+            *NARL_UPLINK,
+            out=folder / f"{k}",
+        ).epochs
+        for k in (1, 3)
+    )
+    time_s, needed_db = first["time_s"], third["attenuation_db"]
+    dry = np.any([(start_s <= time_s) & (time_s < end_s) for start_s, end_s in NARL_DRY_S], axis=0)
+    return {
+        "peak_db": np.nanmax(first["attenuation_db"]),
+        "wet_share": np.mean(first["attenuation_db"] > 1),
+        "error_db": rms((first["uplink_db"] - needed_db)[(needed_db > 2) & (needed_db < 13.5)]),
+        "idle_share": np.mean(first["uplink_db"][dry] < 0.5),
+    }

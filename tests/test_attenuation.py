@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""True attenuation, and the uplink's power."""
+
+import numpy as np
+import pytest
+from gnuradio import blocks, gr, kaisac
+from gnuradio.kaisac.blocks.ends import EpochSource
+
+from support import attenuation
+from support.generators import dish
+from support.runs import succeed
+from support.signals import Collector, process, stored_commands
+
+pytestmark = pytest.mark.usefixtures("no_report")
+LINK = {"ladder": "dvbs2", "uplink_hz": 29.5e9, "system_noise_k": 0}
+
+
+def beacon(cn0_dbhz, step_s=1.0):
+    epochs = kaisac.blank_epochs(len(cn0_dbhz))
+    epochs["time_s"], epochs["epoch_s"] = step_s * np.arange(len(epochs)), step_s
+    epochs["tone_1_hz"] = 19.7e9
+    epochs["cn0_1_dbhz"] = cn0_dbhz + 0.03 * np.random.default_rng(1).standard_normal(len(epochs))
+    return epochs
+
+
+def ramp(*points):
+    """A loss in each second, straight between these seconds and dB."""
+    return np.interp(np.arange(points[-1][0]), *zip(*points, strict=True))
+
+
+@pytest.mark.parametrize("name", attenuation.SCENARIOS)
+def test_the_attenuation_is_the_carriers_loss_to_weather(name, tmp_path):
+    dry_db, wet_db = attenuation.errors_db(name, 1, tmp_path)
+    assert dry_db <= 0.2 and wet_db <= 0.4
+
+
+def test_a_logged_cn0_loses_the_rains_noise():
+    # At 150 K, 3 dB of rain takes 5.8 dB, and 10 dB takes 14.2.
+    loss_db = ramp((600, 0), (660, 5.8), (680, 5.8), (800, 14.2), (820, 14.2))
+    found = process(beacon(52 - loss_db), system_noise_k=150)["attenuation_db"]
+    assert found[[670, 810]] == pytest.approx([3, 10], abs=0.15)
+
+
+@pytest.mark.parametrize("step_s", [1, 10, 60])
+@pytest.mark.parametrize("step_db", [-3, -1, 2])
+def test_a_step_of_gain_is_soon_no_attenuation(step_s, step_db):
+    time_s = np.arange(0, 3 * 3600, step_s)
+    found = process(beacon(52 + step_db * (time_s >= 3600), step_s), **LINK)
+    assert np.abs(found["attenuation_db"][time_s > 3600 + 900]).max() < 0.25
+    assert step_s > 1 or not found["uplink_db"].any()
+
+
+def test_a_long_shallow_fade_is_not_taken_for_drift():
+    loss_db = ramp((3600, 0), (7200, 2), (25200, 2), (28800, 0), (32400, 0))
+    found = process(beacon(52 - loss_db[::10], 10), **LINK)["attenuation_db"]
+    assert found[720:2520].mean() > 1.8
+
+
+def test_a_log_of_attenuation_that_begins_in_rain_keeps_its_own_zero(tmp_path):
+    rows = np.column_stack([np.arange(300), ramp((0, 6), (300, 3))])
+    np.savetxt(tmp_path / "a.csv", rows, "%.3f", ",", header="time_s,attenuation_db", comments="")
+    found = succeed("run", tmp_path / "a.csv", out=tmp_path / "out").epochs["attenuation_db"]
+    np.testing.assert_allclose(found, rows[:, 1], atol=0.02)
+
+
+def test_a_runs_epochs_give_the_same_attenuation_again(tmp_path):
+    sun = dish.Dish(seconds=120, sample_rate=8000, loss_db=(), sun=(90, 30, 6))
+    first = succeed("run", *dish.write(sun, tmp_path), out=tmp_path / "a")
+    again = succeed("run", first.folder / "epochs.csv", out=tmp_path / "b")
+    assert np.nanmax(first.epochs["fade_db"]) > 5.5
+    np.testing.assert_allclose(again.epochs["attenuation_db"][700:], 0, atol=0.6)
+
+
+def test_the_uplink_gets_the_attenuation_at_its_own_frequency():
+    found = process(beacon(52 - ramp((600, 0), (700, 10), (730, 10))), **LINK, uplink_limit_db=30)
+    assert 10 * 1.81 < found["uplink_db"][-1] < 10 * 2.07  # P.618's ratios at 20 and at 1 dB
+
+
+def test_a_modems_log_steers_the_uplink_too(tmp_path):
+    esn0_db = 15 - ramp((600, 0), (700, 5.8), (730, 5.8)) + np.resize([-0.05, 0.05], 730)
+    rows = np.column_stack([np.arange(730), esn0_db])
+    np.savetxt(tmp_path / "m.csv", rows, "%.2f", ",", header="time_s,esn0_db", comments="")
+    words = ("--tones", "19.7G", "--set", "uplink_hz=29.5G", "--set", "system_noise_k=150")
+    run = succeed("run", tmp_path / "m.csv", *words, out=tmp_path / "out")
+    assert run.commands[-1]["uplink_db"] == pytest.approx(2 * 3, abs=0.4)
+
+
+@pytest.mark.parametrize(
+    ("depth_db", "then", "held_db"),
+    [(28, np.nan, 10), (4, np.nan, 0), (4, 48.0, 0)],
+    ids=["fades out", "vanishes", "freezes"],
+)
+def test_the_power_is_held_only_where_the_beacon_has_faded_out(depth_db, then, held_db):
+    epochs = beacon(52 - ramp((600, 0), (900, depth_db), (1200, depth_db)))
+    epochs["cn0_1_dbhz"][900:] = then
+    power_db = process(epochs, **LINK)["uplink_db"].astype(float)
+    assert (power_db[899] > 7, power_db.max() <= 10, power_db[-1]) == (True, True, held_db)
+    assert np.diff(power_db[900:]).min() > -0.35
+
+
+def test_each_change_of_power_is_commanded_and_the_end_sends_none():
+    # The link is at its most robust rate by then, so only the power is left to take back.
+    epochs = beacon(52 - ramp((600, 0), (900, 22)))
+    top, inbox, sink = gr.top_block(), blocks.message_debug(), Collector()
+    controller = kaisac.mcs_controller(ladder="dvbs2", uplink_hz=29.5e9)
+    top.connect(
+        EpochSource(iter([epochs])), kaisac.risk_estimator(ladder="dvbs2"), controller, sink
+    )
+    top.msg_connect(controller, "command", inbox, "store")
+    top.run()
+    sent_db = [command["uplink_db"] for command in stored_commands(inbox)]
+    assert set(sent_db) == {round(float(db), 2) for db in sink.epochs()["uplink_db"]}
+    assert sent_db[-2:] == [10, 0]
+
+
+@pytest.mark.shared
+def test_a_real_modem_has_no_attenuation_far_from_rain(tmp_path):
+    assert attenuation.modem_dry_share(tmp_path) <= 0.005
+
+
+@pytest.mark.shared
+def test_a_measured_storm_and_the_uplink_that_it_needed(tmp_path):
+    day = attenuation.narl_day(tmp_path)
+    assert 11 <= day["peak_db"] <= 12.5 and day["wet_share"] < 0.03
+    assert day["error_db"] <= 1.7 and day["idle_share"] >= 0.99
