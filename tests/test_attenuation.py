@@ -86,13 +86,13 @@ def test_a_modems_log_steers_the_uplink_too(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("depth_db", "then", "held_db"),
-    [(28, np.nan, 10), (4, np.nan, 0), (4, 48.0, 0)],
-    ids=["fades out", "vanishes", "freezes"],
+    ("depth_db", "then", "then_deg", "held_db"),
+    [(28, np.nan, 40, 10), (28, np.nan, -1, 0), (4, np.nan, 40, 0), (4, 48.0, 40, 0)],
+    ids=["fades out", "sets", "vanishes", "freezes"],
 )
-def test_the_power_is_held_only_where_the_beacon_has_faded_out(depth_db, then, held_db):
+def test_the_power_is_held_only_where_the_beacon_has_faded_out(depth_db, then, then_deg, held_db):
     epochs = beacon(52 - ramp((600, 0), (900, depth_db), (1200, depth_db)))
-    epochs["cn0_1_dbhz"][900:] = then
+    epochs["cn0_1_dbhz"][900:], epochs["elevation_deg"][900:] = then, then_deg
     power_db = process(epochs, **LINK)["uplink_db"].astype(float)
     assert (power_db[899] > 7, power_db.max() <= 10, power_db[-1]) == (True, True, held_db)
     assert np.diff(power_db[900:]).min() > -0.35

@@ -56,7 +56,7 @@ bool uplink_power::add(const epoch& now)
         const double wanted_db = std::min(std::max(0.0, measured_db(now)), d_config.limit_db);
         d_wanted_db = health == input_health::floor ? std::max(wanted_db, d_wanted_db) : wanted_db;
         d_at_its_end = health == input_health::floor || is_at_its_end(now);
-    } else if (health == input_health::frozen || !d_at_its_end ||
+    } else if (health == input_health::frozen || now.elevation_deg < 0 || !d_at_its_end ||
                now.time_s - d_measured_s > longest_hold_s) {
         d_wanted_db = std::max(d_wanted_db - release_db_s * now.epoch_s, 0.0);
     }
