@@ -17,6 +17,7 @@ struct checked_reading {
     input_health health;
     //! Without the floor's power and the steps. On a floor it is an upper bound, and if frozen NaN.
     double level_db;
+    double floor_share_db; //!< what was taken out as the floor's power
     level_steps::change change = level_steps::change::gently;
 };
 
@@ -40,14 +41,15 @@ public:
             health = input_health::floor;
         else if (health == input_health::frozen && d_was == input_health::floor)
             health = input_health::floor;
-        const double level_db = now.level_db - d_floor.share_db(now.level_db);
+        const double share_db = d_floor.share_db(now.level_db), level_db = now.level_db - share_db;
         if (!usable(d_was = health))
-            return {health, health == input_health::floor ? level_db - steps.total_db() : unknown};
+            return {health, health == input_health::floor ? level_db - steps.total_db() : unknown,
+                    share_db};
         const auto change = steps.add(now, std::min(now.time_s - d_last_s, context.longest_gap_s),
                                       d_range_loss_db - context.range_loss_db);
         d_last_s = now.time_s;
         d_range_loss_db = context.range_loss_db;
-        return {health, level_db - steps.total_db(), change};
+        return {health, level_db - steps.total_db(), share_db, change};
     }
 
     stillness still;

@@ -180,6 +180,7 @@ fade_estimator::tone_loss(epoch& now, size_t tone, double level_db, beacon_loss&
     if (std::exchange(d_tones[tone].trusted_line, own.line) != own.line)
         d_tones[tone].trail = {};
     d_tones[tone].trail.add(now.time_s, measured.fade_db, level_db + measured.fade_db);
+    loss.floor_share_db = std::max(loss.floor_share_db, checked.floor_share_db);
     return measured;
 }
 
@@ -259,7 +260,8 @@ beacon_loss fade_estimator::process(epoch& now, double ahead_s)
     if (std::isnan(measured.mean_db))
         return loss;
     d_recalled.reset();
-    loss.level_db = d_rebased_db - measured.mean_db;
+    // A smooth peak can pass for a floor. That may slow the link, but must not raise an uplink.
+    loss.level_db = d_rebased_db - measured.mean_db + loss.floor_share_db;
     const double before_db = std::exchange(d_last_spreading_db, loss.spreading_db);
     if (std::abs(loss.spreading_db - before_db) >
         largest_spreading_step_db * std::max(now.epoch_s, 1.0))

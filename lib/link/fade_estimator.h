@@ -25,6 +25,7 @@ struct beacon_loss {
     //! The fade less this changes only when the level does, and not when its clear sky is revised.
     double rebased_db = 0;
     double level_db = unknown; //!< this epoch's alone, without range, steps up or changes of line
+    double floor_share_db = 0; //!< the floor's own power, which level_db still holds
     bool lacks_rain_noise = false;
     bool jumped = false; //!< by more than its noise allows
 };
