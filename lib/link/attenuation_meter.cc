@@ -54,7 +54,8 @@ double attenuation_meter::from_ratio(double time_s, double ratio_db, double nois
                                      d_warming);
 
     // The ratio knows nothing of the gain, and the carrier nothing of the Sun or of interference.
-    const double loss_db = d_baseline.add(time_s, ratio_db, step_s, 1);
+    const double noise_rise_db = std::isnan(d_last_noise_db) ? 0 : noise_db - d_last_noise_db;
+    const double loss_db = d_baseline.add(time_s, ratio_db, step_s, 1, noise_rise_db);
     follow_gain(ratio_db, noise_db);
     if (!d_dry_noise_db.count || (d_baseline.depth_db() < dry_db && loss_db < 2 * dry_db)) {
         d_dry_noise_db.add(noise_db, dry_memory_s / step_s);

@@ -19,6 +19,7 @@ public:
     double from_level(double time_s, double level_db, double step_s);
     //! Takes a C/N0 or an Es/N0. `noise_db` is the noise's own power, or NaN.
     double from_ratio(double time_s, double ratio_db, double noise_db, double step_s);
+    double take_drift_db() { return d_baseline.take_drift_db(); }
 
 private:
     void follow_gain(double ratio_db, double noise_db);

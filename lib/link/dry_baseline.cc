@@ -17,6 +17,7 @@ constexpr double drift_db_s = 0.5 / hour_s, wet_db = 0.35;
 constexpr double flat_db = 0.1; // between the two means: a slope of 0.7 dB an hour
 constexpr double longest_wet_s = 12 * hour_s;
 constexpr double jump_sigmas = 6, change_readings = 30, least_step_db = 0.4;
+constexpr int glitch_readings = 5;
 constexpr double onset_db_s = 0.2, slope_per_s = 0.1; // ten times P.1623's rms slope
 } // namespace
 
@@ -26,9 +27,13 @@ void dry_baseline::start_at(double dry_db)
         d_dry_db = dry_db;
 }
 
+double dry_baseline::take_drift_db() { return d_dry_db - std::exchange(d_taken_db, d_dry_db); }
+
 void dry_baseline::shift(double by_db)
 {
     d_dry_db += by_db;
+    d_taken_db += by_db;
+    d_recent_db.value += by_db;
     d_mean_db.value += by_db;
     d_slow_db.value += by_db;
     d_stepped_db -= by_db;
@@ -39,14 +44,33 @@ void dry_baseline::take_jump(double rise_db, double since_s, double scale)
 {
     const double weather_db =
         since_s * (onset_db_s * scale + slope_per_s * std::max(depth_db(), 0.0));
+    d_jump = {d_recent_db.value, rise_db, 0, 0, glitch_readings};
     if (rise_db > 0) {
-        shift(std::clamp(rise_db, 0.0, std::max(d_stepped_db, 0.0)));
+        d_jump.shift_db = std::clamp(rise_db, 0.0, std::max(d_stepped_db, 0.0));
+        if (d_dry_db - (d_last_db - rise_db) < wet_db * scale)
+            d_jump.gain_db = rise_db - d_jump.shift_db;
     } else if (-rise_db > weather_db) {
-        shift(rise_db);
+        d_jump.shift_db = rise_db;
     } else if (depth_db() < wet_db * scale) {
         d_doubtful_db = depth_db() - rise_db;
         d_doubtful_s = 0;
     }
+    shift(d_jump.shift_db);
+    d_taken_db += d_jump.gain_db;
+}
+
+// A level that is soon half way back has not stepped.
+bool dry_baseline::take_back_glitch(double level_db)
+{
+    if (d_jump.readings_left == 0)
+        return false;
+    d_jump.readings_left--;
+    if ((level_db - d_jump.from_db) / d_jump.rise_db > 0.5)
+        return false;
+    shift(-d_jump.shift_db);
+    d_taken_db -= d_jump.gain_db;
+    d_jump = {};
+    return true;
 }
 
 void dry_baseline::settle(double step_s, double scale)
@@ -71,18 +95,23 @@ void dry_baseline::settle(double step_s, double scale)
     d_stepped_db = std::max(d_stepped_db - std::abs(move_db), 0.0);
 }
 
-double dry_baseline::add(double time_s, double level_db, double step_s, double scale)
+double
+dry_baseline::add(double time_s, double level_db, double step_s, double scale, double noise_rise_db)
 {
     const double rise_db = level_db - std::exchange(d_last_db, level_db);
     const double since_s = time_s - std::exchange(d_last_s, time_s);
     if (!std::isnan(rise_db)) {
         const double limit_db =
             std::max(jump_sigmas * std::sqrt(d_change_db2.value), least_step_db);
-        if (std::abs(rise_db) > limit_db && d_change_db2.count >= least_readings)
-            take_jump(rise_db, since_s, scale);
+        const bool was_glitch = take_back_glitch(level_db);
+        const double jump_db =
+            std::clamp(rise_db + noise_rise_db, std::min(rise_db, 0.0), std::max(rise_db, 0.0));
+        if (!was_glitch && std::abs(jump_db) > limit_db && d_change_db2.count >= least_readings)
+            take_jump(jump_db, since_s, scale);
         d_change_db2.add(std::min(square(rise_db), square(limit_db / 2)), change_readings);
     }
     const bool starting = !d_given && d_slow_db.count * step_s < mean_s;
+    d_recent_db.add(level_db, glitch_readings);
     d_mean_db.add(level_db, mean_s / step_s);
     d_slow_db.add(level_db, slow_s / step_s);
     if (starting)

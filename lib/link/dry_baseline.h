@@ -17,23 +17,40 @@ namespace gr::kaisac
 class dry_baseline
 {
 public:
-    //! Returns how far the level lies under it. Light rain of 1 dB takes `scale` dB from the level.
-    double add(double time_s, double level_db, double step_s, double scale);
+    /*!
+     * Returns how far the level lies under it. Light rain of 1 dB takes `scale` dB from the level.
+     * What a change of the noise, by `noise_rise_db`, has done to a C/N0 is no step.
+     */
+    double
+    add(double time_s, double level_db, double step_s, double scale, double noise_rise_db = 0);
     //! Starts from this, where the source has a zero of its own; else from the first minute.
     void start_at(double dry_db);
     //! The depth as a mean of the last minute.
     double depth_db() const { return d_dry_db - d_mean_db.value; }
+    /*!
+     * Returns how far it has moved since the last call, less the steps of gain; NaN at first. The
+     * sum of these, less the depth, is the level as a receiver without steps would give it.
+     */
+    double take_drift_db();
 
 private:
     void take_jump(double rise_db, double since_s, double scale);
+    bool take_back_glitch(double level_db);
     void settle(double step_s, double scale);
     void shift(double by_db);
 
     double d_dry_db = unknown, d_last_db = unknown, d_last_s = unknown;
-    running_mean d_mean_db, d_slow_db, d_change_db2;
+    running_mean d_recent_db, d_mean_db, d_slow_db, d_change_db2;
     double d_stepped_db = 0; // what steps down have taken, and a step up may give back
     double d_wet_s = 0;
+    double d_taken_db = unknown; // the baseline at the last take_drift_db(), and the steps since
     bool d_given = false;
+
+    // The last jump, until some readings have borne it out.
+    struct {
+        double from_db = 0, rise_db = 0, shift_db = 0, gain_db = 0;
+        int readings_left = 0;
+    } d_jump;
 
     // A jump down that rain could have made too. It is a step if the level then stays.
     double d_doubtful_db = 0, d_doubtful_s = 0;

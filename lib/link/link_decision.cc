@@ -235,6 +235,7 @@ void link_decision::process(epoch& now, const ionosphere_margin& ionosphere, dou
         d_offset.distrust(d_still_offset_db); // it already hung before that could be seen
     hold_phase_noise(now);
     now.attenuation_db = attenuation_db(now, beacon);
+    now.drift_mdb = std::isnan(now.attenuation_db) ? 0 : 1000 * d_attenuation.take_drift_db();
 
     now.link_offset_db = unknown;
     const bool has_modem = now.modem_health != input_health::none;

@@ -125,11 +125,12 @@ struct epoch {
 
     // Since version 1.1, whose records hold 0 here. Narrow types leave room for more.
     input_health beacon_health = input_health::none, modem_health = input_health::none;
-    uint16_t lost_rung = 0;   //!< 1 more than the rung that lost frames, or unnamed_rung
-    uint16_t barred_rung = 0; //!< the slowest that the estimate supports and failures bar
-    uint8_t link_down = 0;    //!< 1 if no rung works, or every_frame_lost
-    uint8_t unproven = 0;     //!< a bit for each tone whose line is not trusted to be the beacon
-    float level_step_db = 0;  //!< how far jumps have moved the beacon's baseline
+    uint16_t lost_rung = 0;    //!< 1 more than the rung that lost frames, or unnamed_rung
+    uint16_t barred_rung = 0;  //!< the slowest that the estimate supports and failures bar
+    uint8_t link_down = 0;     //!< 1 if no rung works, or every_frame_lost
+    uint8_t unproven = 0;      //!< a bit for each tone whose line is not trusted to be the beacon
+    float16 level_step_db = 0; //!< how far jumps have moved the beacon's baseline
+    float16 drift_mdb = 0; //!< how far the dry baseline drifted in this epoch; NaN where it begins
 
     //! How far from its tone's listed frequency a strong line is left unused; 0 for none.
     float unused_line_hz = 0;

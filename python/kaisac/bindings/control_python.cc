@@ -2,12 +2,28 @@
 #include "bindings.h"
 #include "link/controller.h"
 #include "link/link_decision.h"
+#include "link/rain_noise.h"
 
 using namespace gr::kaisac;
 using namespace pybind11::literals;
 
+namespace
+{
+template <double (*convert)(double, double)>
+void in_place(const py::object& values_db, const py::object& warmings)
+{
+    const items<double> values(values_db, true), warming(warmings, values.size(), false);
+    for (size_t k = 0; k < values.size(); k++)
+        if (warming[k] > 0)
+            values[k] = convert(values[k], warming[k]);
+}
+} // namespace
+
 void bind_control(py::module& m)
 {
+    m.attr("rain_k") = rain_k;
+    m.def("add_rain_noise", &in_place<with_rain_noise_db>);
+    m.def("remove_rain_noise", &in_place<without_rain_noise_db>);
     m.attr("above_clear_sky_db") = above_clear_sky_db;
     m.def("command_risk",
           [](py::object epochs, const std::vector<double>& limits_db, py::object out) {

@@ -89,6 +89,7 @@ void bind_epoch(py::module& m)
     FIELD(link_down);
     FIELD(unproven);
     FIELD(level_step_db);
+    FIELD(drift_mdb);
     FIELD(unused_line_hz);
     FIELD(above_clear_sky_db);
     FIELD(noise_db);
