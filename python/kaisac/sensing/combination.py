@@ -10,6 +10,7 @@ from ..settings.sensing import DifferencerSettings
 from .geometry import mapping_factor
 
 LIGHT_M_S = 299_792_458.0
+DB_PER_NEPER = 20 / np.log(10)
 
 
 def ionosphere_rad_tecu(tone_hz: float) -> float:
@@ -17,7 +18,7 @@ def ionosphere_rad_tecu(tone_hz: float) -> float:
     return 2 * np.pi * 40.3e16 / (LIGHT_M_S * tone_hz)
 
 
-def thermal_variance_rad2(cn0_dbhz: np.ndarray, epoch_s: float) -> np.ndarray:
+def thermal_variance_rad2(cn0_dbhz: np.ndarray, epoch_s: np.ndarray | float) -> np.ndarray:
     """Return the variance of a tone's mean phase over one epoch."""
     return np.exp(cn0_dbhz * (-np.log(10) / 10)) / (2 * epoch_s)
 

@@ -9,7 +9,12 @@ import numpy as np
 
 from ..epochs import phase_epochs
 from ..problems import InputError
-from ..sensing.combination import LIGHT_M_S, ionosphere_rad_tecu, thermal_variance_rad2
+from ..sensing.combination import (
+    DB_PER_NEPER,
+    LIGHT_M_S,
+    ionosphere_rad_tecu,
+    thermal_variance_rad2,
+)
 from ..sensing.geometry import mapping_factor
 from ..sensing.orbit import Orbit
 from ..settings.part import per_tone
@@ -149,6 +154,6 @@ class Sky:
         epochs["elevation_deg"] = truth.elevation_deg
         for number, (cn0, sigma) in enumerate(zip(truth.cn0_dbhz, sigmas, strict=True), 1):
             # Noise moves the amplitude, as a fraction, as much as it moves the phase.
-            error_db = 20 / np.log(10) * sigma * random.standard_normal(count)
+            error_db = DB_PER_NEPER * sigma * random.standard_normal(count)
             epochs[f"cn0_{number}_dbhz"] = cn0 + error_db
         return epochs
