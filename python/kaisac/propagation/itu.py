@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What ITU-R predicts for a path: P.618 for the depth, P.1623 for durations and slopes."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..problems import InputError, optional_module
+from ..settings import Settings
+from .statistics import Statistics
+
+_STILL_DEG = 10  # an inclined stationary orbit swings less
+_CIRCULAR_TILT_DEG = 45.0
+_SLOPE_CLIMATE = 0.01  # P.1623's average for Europe and the United States
+
+
+def annual_percent(worst_month_percent: np.ndarray) -> np.ndarray:
+    """By the global constants of ITU-R P.841."""
+    return 0.30 * worst_month_percent**1.15
+
+
+def slope_sigma_db_s(attenuation_db: float, cutoff_hz: float, interval_s: float) -> float:
+    smoothing_s = (cutoff_hz**-2.3 + (2 * interval_s) ** 2.3) ** (1 / 2.3)
+    return _SLOPE_CLIMATE * np.sqrt(2 * np.pi**2 / smoothing_s) * attenuation_db
+
+
+def steeper_share(slope_db_s: np.ndarray, attenuation_db: float, span_s: float) -> np.ndarray:
+    """Return how often means over `span_s` deepen faster than this. They ease as often."""
+    ratio = slope_db_s / slope_sigma_db_s(attenuation_db, 0.445 / span_s, span_s)
+    return 0.5 - (ratio / (1 + ratio**2) + np.arctan(ratio)) / np.pi
+
+
+@dataclass(frozen=True)
+class Prediction:
+    site: tuple[float, ...]
+    frequency_hz: float
+    elevation_deg: float
+    with_maps: bool = True  # they take 250 MB, which a live station's process does not spare
+
+    def __str__(self) -> str:
+        return (
+            f"{self.site[0]:g} N, {self.site[1]:g} E, {self.frequency_hz / 1e9:g} GHz and an "
+            f"elevation of {self.elevation_deg:.0f} degrees"
+        )
+
+    def lack(self) -> str:
+        """Return why there is no prediction of the depth, or nothing."""
+        if not self.with_maps:
+            return "kaisac report also draws P.618"
+        try:
+            optional_module("itur", "P.618")
+        except InputError as error:
+            return str(error)
+        return ""
+
+    def rain_db(self, percents: np.ndarray, tilt_deg: float = _CIRCULAR_TILT_DEG) -> np.ndarray:
+        """Return the depth exceeded for each share of a year; NaN where P.618 does not hold."""
+        depths_db, valid = np.full(len(percents), np.nan), (percents >= 0.001) & (percents <= 5)
+        if valid.any() and not self.lack():
+            latitude, longitude, height_m = self.site
+            path = (
+                latitude,
+                (longitude + 180) % 360 - 180,
+                self.frequency_hz / 1e9,
+                self.elevation_deg,
+            )
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # of a site above the rain, where the result is 0
+                depths_db[valid] = (
+                    optional_module("itur", "P.618")
+                    .rain_attenuation(*path, hs=height_m / 1000, p=percents[valid], tau=tilt_deg)
+                    .value
+                )
+        return depths_db
+
+    def longer_share(self, length_s: np.ndarray, threshold_db: float) -> np.ndarray:
+        """Return the share of the fades of at least a second that outlast each length."""
+        ghz = self.frequency_hz / 1e9
+        if not 10 <= ghz <= 50:
+            return np.full(len(length_s), np.nan)
+        mean_s = 80 * self.elevation_deg**-0.4 * ghz**1.4 * threshold_db**-0.39
+        sigma = 1.85 * ghz**-0.05 * threshold_db**-0.027
+        exponent = 0.055 * ghz**0.65 * threshold_db**-0.003
+        # Short fades follow a power law, and long ones a lognormal law.
+        knee_s = mean_s * np.exp(
+            (0.885 * exponent - 0.814) * sigma**2
+            + (-1.05 * exponent**2 + 2.23 * exponent - 1.61) * sigma
+            - 0.39
+        )
+        long, at_knee = (
+            special.ndtr(np.log(mean_s / s) / sigma - sigma) for s in (length_s, knee_s)
+        )
+        return np.where(length_s <= knee_s, length_s**-exponent, knee_s**-exponent * long / at_knee)
+
+
+def prediction_for(
+    settings: Settings, statistics: Statistics, with_maps: bool = True
+) -> Prediction | None:
+    """There is none without a site, for a satellite that moves, or outside 1 to 55 GHz."""
+    lowest_deg, highest_deg = statistics.lowest_deg, statistics.highest_deg
+    if lowest_deg > highest_deg or ("elevation_deg" in settings.given and not settings.tle):
+        lowest_deg = highest_deg = settings.elevation_deg
+    frequency_hz = settings.tones_hz[0]
+    if settings.site and 0 < lowest_deg > highest_deg - _STILL_DEG and 1e9 <= frequency_hz <= 55e9:
+        elevation_deg = float(lowest_deg + highest_deg) / 2
+        return Prediction(settings.site, frequency_hz, elevation_deg, with_maps)
+    return None
