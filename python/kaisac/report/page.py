@@ -22,6 +22,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
 )
 WIDTH_IN = 10.0
 _DOTS_PER_INCH = 110
+_MOST_ROWS = 200
 
 
 def new_figure(
@@ -52,6 +53,14 @@ class Section:
     figure: Figure | None = None
     header: list[str] = field(default_factory=list)
     rows: list[list[Any]] = field(default_factory=list)
+
+
+def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) -> list[Section]:
+    if not entries:
+        return []
+    text = f"The first {_MOST_ROWS}; the files have more." if len(entries) > _MOST_ROWS else ""
+    rows = [[entry.get(key) for key in columns] for entry in entries[:_MOST_ROWS]]
+    return [Section(title, text, header=list(columns.values()), rows=rows)]
 
 
 def _png(figure: Figure) -> str:

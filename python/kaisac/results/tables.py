@@ -2,7 +2,9 @@
 """The text of epochs.csv, commands.jsonl and other tables."""
 
 import json
+import math
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -70,17 +72,17 @@ def json_lines(objects: list[dict[str, Any]]) -> str:
     return "".join(json.dumps(one) + "\n" for one in objects)
 
 
-def csv_text(rows: list[dict[str, Any]]) -> str:
-    def cell(value: Any) -> str:
-        return (
-            text_cell(value)
-            if isinstance(value, str)
-            else ""
-            if np.isnan(value)
-            else f"{value:.6g}"
-        )
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return text_cell(value)
+    if value is None or math.isnan(value):
+        return ""
+    return f"{value:d}" if isinstance(value, int) else f"{value:.6g}"
 
-    return "".join(
-        ",".join(map(cell, line)) + "\n"
-        for line in [list(rows[0]), *(row.values() for row in rows)]
-    )
+
+def csv_lines(lines: Iterable[Iterable[Any]]) -> str:
+    return "".join(",".join(map(_cell, line)) + "\n" for line in lines)
+
+
+def csv_text(rows: list[dict[str, Any]]) -> str:
+    return csv_lines([rows[0], *(row.values() for row in rows)])
