@@ -3,14 +3,10 @@ import csv
 
 import numpy as np
 import pytest
-from gnuradio import kaisac
-from gnuradio.kaisac.results.fade_statistics import FadeStatistics
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.settings.simulation import RAIN_CLIMATES
 from gnuradio.kaisac.simulation.level_log import read_level_log
 from gnuradio.kaisac.simulation.sky import fade_curves
-from hypothesis import given
-from hypothesis import strategies as st
 
 from support import theory
 from support.rain import dvbs2_score, exceeded_percent
@@ -193,22 +189,6 @@ def test_a_log_of_levels_alone_is_run(tmp_path):
     assert run.warnings == {"open_loop"}
 
 
-@given(st.lists(st.integers(1, 19_999), max_size=4, unique=True))
-def test_a_triangles_statistics_do_not_depend_on_the_batches(cuts):
-    epochs = kaisac.blank_epochs(20_000)
-    epochs["time_s"], epochs["epoch_s"] = epoch_times(2000), 0.1
-    epochs["fade_db"] = np.maximum(0, 8 - 0.02 * np.abs(epochs["time_s"] - 1100))
-    statistics = FadeStatistics()
-    for part in np.split(epochs, sorted(cuts)):
-        statistics.add(part)
-    found = statistics.summary()
-    assert {row["percent"]: row["fade_db"] for row in found["exceedance"]}[10] == pytest.approx(
-        6, abs=0.06
-    )
-    assert [row["longest_s"] for row in found["durations"]] == [700, 500, 300]
-    assert found["slopes"][3]["rms_db_s"] == pytest.approx(0.02)
-
-
 def test_the_rain_study_keeps_its_outage_under_the_gate(tmp_path):
     succeed(
         "study", "--only", "rain", "--set", "rain_hours=10", "--set", "epoch_s=0.3", out=tmp_path
@@ -221,6 +201,9 @@ def test_the_rain_study_keeps_its_outage_under_the_gate(tmp_path):
     assert (rows["outage"][ours] <= 2 * rows["gate"][ours]).all()
     assert (rows["throughput"][ours] > 0.9).all()
     assert (rows["gain_at_equal_outage"][ours & (rows["gate"] == 1e-3)] > 0).all()
+    uplink = read_columns(tmp_path / "uplink.csv")
+    errors_db = dict(zip(uplink["policy"], uplink["rms_error_db"], strict=True))
+    assert errors_db["uplink_db"] <= errors_db["fixed-ratio"] / 2
 
 
 def test_levels_that_stop_are_lost_input_and_no_clear_sky():
@@ -240,17 +223,6 @@ def test_a_tone_that_is_first_heard_in_rain_does_not_halve_the_fade():
 def test_the_clear_sky_ages_between_passes():
     time_s = np.concatenate([epoch_times(600, 1), epoch_times(600, 1) + 2 * 86400])
     assert abs(process(faded(time_s, 5.0 * (time_s > 600)))["fade_db"][-300:].mean()) < 0.1
-
-
-def test_a_fade_in_which_the_tone_is_lost_keeps_its_length():
-    epochs, statistics = kaisac.blank_epochs(2000), FadeStatistics()
-    epochs["time_s"], epochs["epoch_s"] = epoch_times(2000, 1), 1
-    depth_db = np.maximum(0, 40 - 0.05 * np.abs(epochs["time_s"] - 1000))
-    epochs["fade_db"] = np.where(depth_db < 20, depth_db, np.nan)
-    statistics.add(epochs)
-    assert {row["fade_db"]: row["longest_s"] for row in statistics.summary()["durations"]}[
-        10
-    ] == 1200
 
 
 def test_a_level_logs_column_says_which_way_is_down(tmp_path):

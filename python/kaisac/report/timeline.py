@@ -21,6 +21,7 @@ from .page import (
     RED,
     Section,
     legend_beside,
+    listing,
     new_figure,
     plain_label,
     write_page,
@@ -29,7 +30,6 @@ from .spectrum import spectrum_sections
 
 _UNITS_S = {"days": 86400, "hours": 3600, "seconds": 1}
 _MOST_RUNG_LABELS = 8
-_MOST_ROWS = 200
 _LONGEST_ELAPSED_S = 7200
 _UNIX_EPOCH_DATE = dates.date2num(np.datetime64(0, "s"))
 PASS_COLUMNS = {
@@ -224,14 +224,6 @@ def timeline(
     return figure
 
 
-def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) -> list[Section]:
-    if not entries:
-        return []
-    text = f"The first {_MOST_ROWS}; the summaries have more." if len(entries) > _MOST_ROWS else ""
-    rows = [[entry.get(key) for key in columns] for entry in entries[:_MOST_ROWS]]
-    return [Section(title, text, header=list(columns.values()), rows=rows)]
-
-
 def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
     if not summary["epochs"]:
         return []
@@ -242,6 +234,7 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
         "kind": "Kind",
         "peak_dvtec_tecu": "Peak dVTEC (TECU)",
     }
+    had_rain = bool(results.statistics.events.rows)
     return [
         Section(
             "Timeline",
@@ -251,7 +244,7 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
         ),
         *spectrum_sections(results.views, summary["lines"]),
         *listing("Passes", summary["passes"], PASS_COLUMNS),
-        *fade_sections(summary["fade"]),
+        *(fade_sections(results.statistics, results.prediction) if had_rain else []),
         *listing(
             "Columns read",
             [{"heading": h, "meaning": m} for h, m in summary.get("columns", {}).items()],

@@ -10,9 +10,9 @@ import numpy as np
 from ..control.ladders import Ladder
 from ..epochs import COMMAND_REASONS, LOSS_REASONS, utc_text
 from ..problems import Notice
+from ..propagation.hindsight import NOTABLE_FADE_DB
 from ..sensing.geometry import solar_zenith_deg
 from ..settings import Settings
-from .fade_statistics import NOTABLE_FADE_DB, FadeStatistics
 from .input_watch import InputWatch
 from .link_watch import LinkWatch
 from .notices import SignalWatch, ladder_notices, no_tone_notice
@@ -44,7 +44,6 @@ class Findings:
         self._settings, self._ladder = settings, ladder
         self._tones = range(1, len(settings.tones_hz) + 1)
         self.epochs = 0
-        self._fades = FadeStatistics()
         self._signal = SignalWatch(len(settings.tones_hz))
         self._input = InputWatch(settings.tones_hz[0])
         self._link, self._passes = LinkWatch(settings, ladder), Passes(settings, ladder, live)
@@ -78,7 +77,6 @@ class Findings:
         self._sums["watched"] += int(np.isfinite(epochs["z_norm"]).sum())
         self._peak_dvtec_tecu = np.fmax.reduce(epochs["dvtec_tecu"], initial=self._peak_dvtec_tecu)
         self._input.add(epochs)
-        self._fades.add(epochs)
         self._signal.add(epochs)
         self._link.add(epochs)
         self._passes.add(epochs)
@@ -214,8 +212,8 @@ class Findings:
         text = "; ".join(filter(None, [*sky, f"the link {link}."]))
         return text[0].upper() + text[1:]
 
-    def summary(self) -> dict[str, Any]:
-        fade, passes = self._fades.summary(), self._passes.summary()
+    def summary(self, fade: dict[str, Any] | None) -> dict[str, Any]:
+        passes = self._passes.summary()
         return {
             "finding": self._sentence(fade, passes["availability"]),
             "epochs": self.epochs,

@@ -8,8 +8,8 @@ import numpy as np
 from .. import kaisac_python as native
 from ..control.ladders import Ladder
 from ..epochs import HEALTH
+from ..propagation.hindsight import NOTABLE_FADE_DB
 from ..settings.signal import OrbitSettings
-from .fade_statistics import NOTABLE_FADE_DB
 
 STATES = UP, DEGRADED, DOWN = "up", "degraded", "down"
 

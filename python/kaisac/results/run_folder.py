@@ -15,17 +15,21 @@ from ..logs.folders import EPOCHS
 from ..logs.log import SUMMARY
 from ..logs.report_file import REPORTS
 from ..problems import Notice
+from ..propagation.itu import Prediction, prediction_for
+from ..propagation.seconds import SECONDS, Seconds, read_seconds
+from ..propagation.statistics import Statistics
 from ..settings import Settings
 from ..version import __version__
 from .findings import Findings
 from .folder import append_whole, replace_text
 from .link_state import LinkState
 from .overview import Overview
+from .propagation_tables import EVENTS, TABLE_FILES, events_text, write_tables
 from .tables import EPOCHS_HEADER, epoch_rows, json_lines
 
 FORMAT_VERSION = 1
 COMMANDS, REPORT = "commands.jsonl", "report.html"
-RESULT_FILES = (EPOCHS, COMMANDS, SUMMARY, REPORT)
+RESULT_FILES = (EPOCHS, COMMANDS, SUMMARY, REPORT, SECONDS, *TABLE_FILES)
 
 
 def write_summary(
@@ -79,7 +83,10 @@ class Results:
             Overview(LinkState(settings, ladder)),
         )
         self.views: list[Any] = []  # the tracker's, for each tone
+        self._live, self._seconds = live, Seconds(settings)
+        self.statistics, self._events_text = Statistics([]), ""
         self.append(COMMANDS, "")
+        self.append(SECONDS, "")
         self.append(EPOCHS, EPOCHS_HEADER)
 
     def append(self, name: str, text: str | bytes) -> None:
@@ -90,6 +97,8 @@ class Results:
         self.findings.add(epochs)
         self.overview.add(epochs)
         self.append(EPOCHS, epoch_rows(epochs, self.ladder))
+        if len(seconds := self._seconds.add(epochs)):
+            self.append(SECONDS, seconds.tobytes())
 
     def add_commands(self, commands: list[Command]) -> None:
         self.append(COMMANDS, json_lines(commands))
@@ -101,12 +110,33 @@ class Results:
         self.add_epochs(epochs)
         self.add_commands(commands_in(epochs, self.ladder))
 
+    @property
+    def prediction(self) -> Prediction | None:
+        return prediction_for(self.settings, self.statistics, with_maps=not self._live)
+
+    def _fade(self, final: bool) -> dict[str, Any] | None:
+        if final:
+            self.append(SECONDS, self._seconds.finish().tobytes())
+        self.statistics = Statistics(read_seconds(self.folder / SECONDS))
+        if final:
+            write_tables(self.folder, self.statistics, self.prediction)
+        elif (text := events_text(self.statistics)) != self._events_text:
+            replace_text(self.folder / EVENTS, text)
+            self._events_text = text
+        peak_db = self._seconds.peak_fade_db
+        if peak_db == -np.inf and not self.statistics.curves():
+            return None
+        peak_db = peak_db if peak_db > -np.inf else self.statistics.peak_db
+        return {"peak_db": round(max(float(peak_db), 0), 2), **self.statistics.summary()}
+
     def summarise(
-        self, notices: list[Notice], seen: Sequence[Notice] = (), **more: Any
+        self, notices: list[Notice], seen: Sequence[Notice] = (), final: bool = True, **more: Any
     ) -> dict[str, Any]:
-        """Write summary.json as it stands, and return it."""
+        """Write summary.json and the events as they stand, and return the summary."""
         own = self.findings.notices()
         # A station's own watch has seen the same, but knows less well since when.
         notices = [*notices, *(one for one in seen if all(one.code != o.code for o in own)), *own]
-        found = {**self.findings.summary(), "lines": line_entries(self.views), **more}
+        found = (
+            self.findings.summary(self._fade(final)) | {"lines": line_entries(self.views)} | more
+        )
         return write_summary(self.folder, self.settings, self._inputs, notices, **found)

@@ -99,20 +99,20 @@ class Archive:
             self._notices[code] = notice
         self._summarise_when_due()
 
-    def _summarise(self, results: Results) -> dict[str, Any]:
+    def _summarise(self, results: Results, final: bool) -> dict[str, Any]:
         results.views = self.views
         seen = [
             replace(notice, held=self._spans[code].entries() or None)
             for code, notice in self._notices.items()
         ]
-        return results.summarise([], seen)
+        return results.summarise([], seen, final)
 
     def _summarise_when_due(self) -> None:
         if (now_s := time.monotonic()) > self._summary_due_s:
             lag_s = _SUMMARY_LAG * (now_s - self._start_s)
             self._summary_due_s = now_s + float(np.clip(lag_s, *_SUMMARY_EVERY_S))
             for results in self._open.values():
-                self._summarise(results)
+                self._summarise(results, final=False)
 
     def _write_epochs(self, epochs: np.ndarray) -> None:
         before, utc_s = self._days.today, epochs["utc_s"][0]
@@ -128,7 +128,7 @@ class Archive:
         for visit in visits:
             results = self._open.pop(visit)
             try:
-                summary = self._summarise(results)
+                summary = self._summarise(results, final=True)
             finally:
                 self._notices, self._summary_due_s = {}, 0
                 self._spans.clear()

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..problems import InputError
 from ..results.folder import draft_of, unused_path
+from ..results.propagation_tables import TABLE_FILES
 
 DAY_S, LOG = 86400, "log.jsonl"
 Visit = tuple[int, int]  # a day since 1970, and how often it has begun
@@ -46,7 +47,7 @@ def latest_first(folders: list[Path]) -> list[Path]:
 
 def drop_cut_lines(folder: Path) -> None:
     """A kill or a power cut can stop a write half way, or leave its draft."""
-    for name in ("summary.json", "state.json", "report.html"):
+    for name in ("summary.json", "state.json", "report.html", *TABLE_FILES):
         draft_of(folder / name).unlink(missing_ok=True)
     for name in ("epochs.csv", "commands.jsonl", "reports.jsonl", LOG):
         path = folder / name

@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from ..results.fade_statistics import NOTABLE_FADE_DB
+from ..propagation.hindsight import NOTABLE_FADE_DB
 from ..results.link_state import DOWN, REASONS, UP
 
 SILENT_S = 5.0
