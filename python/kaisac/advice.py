@@ -193,6 +193,10 @@ ADVICE: dict[str, dict[str, tuple[str, str]]] = {
         "skipped_file": (
             "A file could not be used in a study or a report",
             "The message names it"),
+        "old_statistics": (
+            "A day of a report has no seconds.bin, so only its summary's exceedance counts",
+            "Run kaisac report, which works such days out again. It needs their epochs.csv, and "
+            "for a low orbit the TLE file"),
         "no_rise": (
             "An X-ray file lacks the rise to its peak",
             "Give a file that begins before the flare"),

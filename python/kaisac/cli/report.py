@@ -2,38 +2,57 @@
 """kaisac report"""
 
 from pathlib import Path
+from typing import Any
 
 import click
+from tqdm import tqdm
 
+from ..logs.log import SUMMARY
 from ..problems import InputError
+from ..propagation.itu import prediction_for
 from ..report.months import finding, months_page
 from ..results.folder import prepare_folder, replace_text
 from ..results.months import Months
+from ..results.old_days import OldDays
+from ..results.propagation_tables import TABLE_FILES, write_tables
 from ..results.run_folder import REPORT
 from ..results.tables import csv_text
 from ..station.days import day_folders
 from ..text.decoding import printable
-from .options import output_options
+from .options import Command, output_options, setting_options, settings_from
 from .run import warn
 
-TABLE = "months.csv"
+TABLE, OLD_DAYS = "months.csv", "old_days"
+_PATH_SETTINGS = ("site", "tones_hz", "elevation_deg")
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("station", type=Path, metavar="RESULTS")
 @output_options
-def report(station: Path, out: Path, overwrite: bool) -> None:
-    """Give a station's availability and fade exceedance, month by month.
+@setting_options(*_PATH_SETTINGS)
+def report(station: Path, out: Path, overwrite: bool, **options: Any) -> None:
+    """Give a station's availability and attenuation statistics, month by month.
 
-    RESULTS is the folder that kaisac live writes. The station may be running.
+    RESULTS is the folder that kaisac live writes. The station may be running. The site, the tone
+    and the elevation are for ITU-R's predictions, and default to those of the newest day.
     """
-    months = Months(day_folders(station))
-    if not months.days:
+    path = settings_from(**options).chosen(_PATH_SETTINGS)
+    folders = day_folders(station)
+    if not any((folder / SUMMARY).is_file() for folder in folders):
         raise InputError(f"{station}: it holds no day's results, such as 2026-03-20/summary.json")
-    prepare_folder(out, (REPORT, TABLE), overwrite)
-    replace_text(out / TABLE, csv_text([one.row() for one in (*months.months, months.whole)]))
-    replace_text(out / REPORT, months_page(months, printable(station.resolve().name)))
+    if any(out.resolve() == folder.resolve() for folder in folders):
+        raise InputError(f"{out} is one of the station's days; choose another --out")
+    prepare_folder(out, (REPORT, TABLE, *TABLE_FILES), overwrite)
+    with tqdm(folders, unit=" days", disable=None, leave=False) as days:
+        months = Months(days, OldDays(out / OLD_DAYS).rework)
+    if not months.days:
+        raise InputError(f"{station}: none of its days has a readable {SUMMARY}")
+    replaced = {"tle": None, "satellite": None} if "elevation_deg" in path else {}
+    itu = prediction_for(months.settings.changed(**path, **replaced), months.statistics)
+    replace_text(out / TABLE, csv_text(months.rows()))
+    write_tables(out, months.statistics, itu)
+    replace_text(out / REPORT, months_page(months, printable(station.resolve().name), itu))
     click.echo(finding(months))
-    for notice in months.notices:
+    for notice in months.notices():
         warn(notice.code, notice.message)
     click.echo(printable(f"Report: {out / REPORT}"))

@@ -88,6 +88,6 @@ class RiskEstimator:
         self._decide(epochs, self._ionosphere(epochs))
         self.learned = self._learned()
 
-    def process_level(self, epoch: np.ndarray) -> None:
-        """Take a single epoch that has no phase, in a small part of the time."""
-        self._decide(epoch, _NO_TEC)
+    def process_level(self, epochs: np.ndarray) -> None:
+        """Leave the phases out, in a small part of the time."""
+        self._decide(epochs, _NO_TEC.repeat(len(epochs)))

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station's days, added up by the month from their summaries."""
+"""A station's days, added up by the month."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +11,17 @@ import numpy as np
 
 from ..logs.clock import DAY_S
 from ..logs.log import SUMMARY
-from ..problems import Notice
-from .fade_statistics import LISTED_STEP_DB
+from ..problems import InputError, Notice
+from ..propagation.exceedance import ALL, LISTED_STEP_DB, Curve, calendar_s
+from ..propagation.seconds import SECONDS, read_seconds
+from ..propagation.statistics import Statistics
+from ..settings import ABOUT, Settings, make_settings
 
-DEPTHS_DB = np.arange(0, 100, LISTED_STEP_DB)
 PERCENTS = (1, 0.3, 0.1, 0.03, 0.01)
 _LEAST_S = 60  # a percentage of less time than this is not given
+_LISTED_DEPTHS_DB = np.arange(0, 100, LISTED_STEP_DB)
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError)
+Rework = Callable[[Path, Settings], Path]  # from a day's folder to a file of its seconds
 
 
 @dataclass
@@ -28,72 +33,123 @@ class Period:
     available_s: float = 0.0
     bits_hz: float = 0.0
     alarms: int = 0
-    deeper_s: np.ndarray = field(default_factory=lambda: np.zeros(len(DEPTHS_DB)))
 
     def add(self, day: "Period") -> None:
-        for name in ("run_s", "watched_s", "available_s", "bits_hz", "alarms", "deeper_s"):
+        for name in ("run_s", "watched_s", "available_s", "bits_hz", "alarms"):
             setattr(self, name, getattr(self, name) + getattr(day, name))
 
-    def exceeded_db(self, percent: float) -> float:
-        if (seconds := self.deeper_s[0] * percent / 100) < _LEAST_S:
-            return np.nan
-        return round(float(DEPTHS_DB[self.deeper_s >= seconds][-1]), 1)
-
-    def row(self) -> dict[str, Any]:
+    def row(self, curve: Curve | None) -> dict[str, Any]:
         watched_s = self.watched_s or np.nan
+        depths_db = [curve.exceeded_db(p, _LEAST_S) if curve else np.nan for p in PERCENTS]
         return {
             "period": self.name,
             "running_percent": round(100 * self.run_s / self.length_s, 2),
             "available_percent": round(100 * self.available_s / watched_s, 3),
             "mean_bps_hz": round(self.bits_hz / watched_s, 2),
-            **{f"fade_{percent:g}_percent_db": self.exceeded_db(percent) for percent in PERCENTS},
+            **{
+                f"fade_{p:g}_percent_db": round(db, 1)
+                for p, db in zip(PERCENTS, depths_db, strict=True)
+            },
             "alarms": self.alarms,
+            "measured_percent": round(100 * curve.counted_s / self.length_s, 2) if curve else 0,
         }
 
 
-def _deeper_s(summary: dict[str, Any]) -> np.ndarray:
+def _listed_s(summary: dict[str, Any]) -> np.ndarray:
     if not (fade := summary["fade"]):
-        return np.zeros(len(DEPTHS_DB))
+        return np.zeros(0)
     if "deeper_s" in fade:
-        listed_s = np.array(fade["deeper_s"], float)
-        return np.pad(listed_s, (0, len(DEPTHS_DB) - len(listed_s)))
+        return np.array(fade["deeper_s"], float)[: len(_LISTED_DEPTHS_DB)]
     # Release 1.0 kept only some percentiles.
     points = [(0, 100), *((row["fade_db"], row["percent"]) for row in fade["exceedance"])]
     depths_db, percents = np.transpose(points)
-    shares = np.exp(np.interp(DEPTHS_DB, depths_db, np.log(percents / 100), right=-np.inf))
+    shares = np.exp(np.interp(_LISTED_DEPTHS_DB, depths_db, np.log(percents / 100), right=-np.inf))
     return np.append(1, shares[1:]) * summary["duration_s"]
 
 
-def _day(folder: Path) -> tuple[Period, dict[str, Any]]:
-    summary = json.loads((folder / SUMMARY).read_bytes())
-    day = Period(folder.name, DAY_S, float(summary["duration_s"]), alarms=len(summary["alarms"]))
-    day.deeper_s = _deeper_s(summary)
-    if link := summary.get("availability"):
-        day.watched_s, day.available_s = float(link["watched_s"]), float(link["available_s"])
-        day.bits_hz = float(link["bits_hz"])
-    return day, summary
+def _stored_settings(summary: dict[str, Any]) -> Settings:
+    """Only what differs from a default counts as given."""
+    defaults = json.loads(json.dumps(Settings().values()))
+    stored = summary.get("settings", {}).items()
+    return make_settings({key: one for key, one in stored if key in ABOUT and one != defaults[key]})
+
+
+class _Day:
+    def __init__(self, folder: Path) -> None:
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        self.folder, self.month = folder, folder.name[:7]
+        self.start_utc_s = float(np.datetime64(folder.name[:10], "s").astype(int))
+        self.period = Period(folder.name, DAY_S, float(summary["duration_s"]))
+        self.period.alarms = len(summary["alarms"])
+        if link := summary.get("availability"):
+            for name in ("watched_s", "available_s", "bits_hz"):
+                setattr(self.period, name, float(link[name]))
+        self.passes = [dict(row) for row in summary.get("passes", [])]
+        self.listed_s = _listed_s(summary)
+        try:
+            self.settings = _stored_settings(summary)
+        except InputError:
+            self.settings = Settings()
+
+    def seconds(self, path: Path) -> Iterator[np.ndarray]:
+        """The folder's name gives the date, also where the rows have none."""
+        shift_s = None
+        for seconds in read_seconds(path):
+            utc_s = np.where(np.isnan(seconds["utc_s"]), seconds["time_s"], seconds["utc_s"])
+            if shift_s is None:
+                shift_s = self.start_utc_s - utc_s[0] // DAY_S * DAY_S
+            seconds["utc_s"] = utc_s + shift_s
+            yield seconds
 
 
 class Months:
-    def __init__(self, folders: Sequence[Path]) -> None:
+    """A day that has no seconds is reworked if that is possible, or else counts by its summary."""
+
+    def __init__(self, folders: Iterable[Path], rework: Rework | None = None) -> None:
+        self._skipped: list[str] = []
+        self._listed: list[_Day] = []
         months: dict[str, Period] = {}
+        self._periods, self.days, self.settings = months, 0, Settings()
         self.passes: list[dict[str, Any]] = []
-        self.days, skipped = 0, []
+        self.statistics = Statistics(self._seconds(folders, rework))
+        for day in self._listed:
+            self.statistics.add_listed(day.month, day.listed_s, day.period.run_s)
+        self.whole = Period(ALL, sum(month.length_s for month in months.values()))
+        for month in months.values():
+            self.whole.add(month)
+
+    def _seconds(self, folders: Iterable[Path], rework: Rework | None) -> Iterator[np.ndarray]:
         for folder in folders:
             try:
-                day, summary = _day(folder)
-                passes = [dict(row) for row in summary.get("passes", [])]
-                month = np.datetime64(folder.name[:7], "M")
-            except (OSError, ValueError, LookupError, TypeError, AttributeError):
-                skipped.append(folder.name)
+                day = _Day(folder)
+            except _DAMAGE:
+                self._skipped.append(folder.name)
                 continue
-            length_s = float((month + 1 - month.astype("datetime64[s]")).astype(int))
-            months.setdefault(str(month), Period(str(month), length_s)).add(day)
-            self.passes += passes
-            self.days += 1
-        self.months = list(months.values())
-        self.whole = Period("all", sum(month.length_s for month in self.months))
-        for one in self.months:
-            self.whole.add(one)
-        message = f"These have no readable {SUMMARY}, and are left out: {', '.join(skipped):.300}."
-        self.notices = [Notice("skipped_file", message)] * bool(skipped)
+            self._periods.setdefault(day.month, Period(day.month, calendar_s(day.month))).add(
+                day.period
+            )
+            self.passes += day.passes
+            self.days, self.settings = self.days + 1, day.settings
+            try:
+                path = folder / SECONDS
+                if rework and not path.exists() and day.listed_s.any():
+                    unused = {} if day.passes else {"tle": None, "satellite": None}
+                    path = rework(folder, day.settings.changed(**unused))
+                yield from day.seconds(path)
+            except (OSError, InputError):
+                self._listed += [day] * bool(day.listed_s.any())
+
+    def rows(self) -> list[dict[str, Any]]:
+        curves = {curve.name: curve for curve in self.statistics.curves()}
+        return [one.row(curves.get(one.name)) for one in (*self._periods.values(), self.whole)]
+
+    def notices(self) -> list[Notice]:
+        skipped, listed = ", ".join(self._skipped), ", ".join(d.folder.name for d in self._listed)
+        unread = f"These have no readable {SUMMARY}, and are left out: {skipped:.300}."
+        unworked = (
+            f"These have no {SECONDS}, and count only for the exceedance, by their summaries: "
+            f"{listed:.300}. Release 1.1's hold the drift and the rain's noise too, until kaisac "
+            "report works them out again from a readable epochs.csv."
+        )
+        found = Notice("skipped_file", unread), Notice("old_statistics", unworked)
+        return [notice for notice, names in zip(found, (skipped, listed), strict=True) if names]

@@ -67,12 +67,15 @@ class News:
                         self._history.add(row, rungs)
 
     def _months_page(self) -> bytes:
+        from ..propagation.itu import prediction_for
         from ..report.months import months_page
         from ..results.months import Months
 
         with self._drawing:
             if time.monotonic() > self._months[0] + _MONTHS_KEPT_S:
-                text = months_page(Months(day_folders(self.out)), self.out.name)
+                months = Months(day_folders(self.out))
+                itu = prediction_for(months.settings, months.statistics, with_maps=False)
+                text = months_page(months, self.out.name, itu)
                 self._months = time.monotonic(), text.encode(errors="replace")
             return self._months[1]
 

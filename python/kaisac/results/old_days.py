@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The seconds of days that an earlier release stored, worked out again from their epochs."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ..control.risk import RiskEstimator
+from ..logs.folders import EPOCHS
+from ..logs.log import Log
+from ..propagation.seconds import Seconds
+from ..sensing.geometry import EARTH_RADIUS_M
+from ..sensing.orbit import Orbit
+from ..settings import Settings
+from .folder import draft_of
+
+_SAME_RUN_S = 60  # a station's time_s goes on through midnight
+_USED = (
+    *("tones_hz", "system_noise_k", "clear_sky_cn0_dbhz", "clear_sky_level_db"),
+    *("clear_sky_range_m", "tle", "satellite", "site", "elevation_mask_deg"),
+)
+
+
+def _range_m(epochs: np.ndarray, orbit: Orbit) -> np.ndarray:
+    """From the stored elevation and the orbit's height: that day's elements are long replaced."""
+    height_m = orbit.overhead_range_m(epochs["utc_s"][0])
+    up_m = EARTH_RADIUS_M * np.sin(np.radians(epochs["elevation_deg"]))
+    return np.sqrt(up_m**2 + height_m * (height_m + 2 * EARTH_RADIUS_M)) - up_m
+
+
+class OldDays:
+    """A day is slow to read, so its result is kept in `cache`, outside the station's folder."""
+
+    def __init__(self, cache: Path) -> None:
+        self._cache = cache
+        self._estimator, self._last_s = RiskEstimator(Settings()), np.nan
+
+    def rework(self, folder: Path, stored: Settings) -> Path:
+        stat = (folder / EPOCHS).stat()
+        path = self._cache / f"{folder.name}-{stat.st_size}-{stat.st_mtime_ns}.bin"
+        if not path.exists():
+            data = b"".join(part.tobytes() for part in self._seconds(folder / EPOCHS, stored))
+            self._cache.mkdir(exist_ok=True)
+            draft_of(path).write_bytes(data)
+            draft_of(path).replace(path)
+        return path
+
+    def _seconds(self, path: Path, stored: Settings) -> Iterator[np.ndarray]:
+        settings = Settings.of(stored.chosen(_USED))
+        log, seconds = Log([path], settings), Seconds(settings)
+        orbit = Orbit(settings) if settings.tle else None
+        for epochs in log.batches():
+            if not 0 < epochs["time_s"][0] - self._last_s <= max(_SAME_RUN_S, 2 * log.epoch_s):
+                self._estimator = RiskEstimator(settings)
+            self._last_s = epochs["time_s"][-1]
+            if orbit:
+                epochs["range_m"] = _range_m(epochs, orbit)
+            self._estimator.process_level(epochs)
+            yield seconds.add(epochs)
+        yield seconds.finish()
