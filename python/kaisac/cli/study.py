@@ -16,10 +16,11 @@ from ..results.tables import csv_text
 from ..simulation.level_log import read_level_log
 from ..study.events import synthetic_events
 from ..study.flare_study import flare_study
-from ..study.pages.study import flare_sections, rain_section
+from ..study.pages.study import flare_sections, rain_section, table_section
 from ..study.rain_study import rain_study
 from ..study.sources import files_in, study_events
 from ..study.trial import check_for_trials
+from ..study.uplink_study import uplink_study
 from ..study.workers import workers
 from ..text.decoding import printable
 from .options import Command, output_options, setting_options, settings_from
@@ -36,6 +37,7 @@ _TABLES = (
     "high_pass",
     "horizon",
     "rain",
+    "uplink",
 )
 _SYNTHETIC_FLARES = 8
 
@@ -80,7 +82,8 @@ def study(
         if only != "flares":
             rain = rain_study(logs, settings, run)
             tables["rain"], found["rain_settings"] = rain.table, rain.settings.values()
-            sections.append(rain_section(rain))
+            tables["uplink"] = uplink_study(rain.settings, run)
+            sections += [rain_section(rain), table_section(tables["uplink"])]
             sentences.append(rain.sentence())
 
     for name, table in tables.items():

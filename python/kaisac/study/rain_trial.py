@@ -18,7 +18,7 @@ from .modems import Modem
 from .scoring import delayed
 
 SPELL_S = 5 * 3600
-_LOST_DBHZ = 20  # where the tracker lets a geostationary tone go
+LOST_DBHZ = 20  # where the tracker lets a geostationary tone go
 _SETTLING_S = 60
 _LOCK_UNDER_LOWEST_DB = 0.65  # with dvbs2, the modem loses lock at -3 dB
 
@@ -70,7 +70,7 @@ class RainTrial:
         parts, start = [], 0
         for truth in truths:
             alone = sky.tracked(truth, random)
-            alone["cn0_1_dbhz"][truth.cn0_dbhz[0] < _LOST_DBHZ] = np.nan
+            alone["cn0_1_dbhz"][truth.cn0_dbhz[0] < LOST_DBHZ] = np.nan
             both = copy_epochs(alone)
             for name, values in reports.items():
                 both[name] = values[start : start + len(both)]
