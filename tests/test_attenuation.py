@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, kaisac
 from gnuradio.kaisac.blocks.ends import EpochSource
+from gnuradio.kaisac.epochs import HEALTH
 
 from support import attenuation
 from support.generators import dish
@@ -50,10 +51,37 @@ def test_a_step_of_gain_is_soon_no_attenuation(step_s, step_db):
     assert step_s > 1 or not found["uplink_db"].any()
 
 
+@pytest.mark.parametrize("glitch_db", [(-0.9, -0.4, -0.2), (1.2,), (-6, -6, -3, -1.5)])
+@pytest.mark.parametrize("at_s", [300, 700])
+def test_a_glitch_leaves_no_step(glitch_db, at_s):
+    loss_db = np.interp(np.arange(9000) / 10, [600, 900], [0, 6])
+    cn0_dbhz = 52 - loss_db
+    cn0_dbhz[10 * at_s :][: len(glitch_db)] += glitch_db
+    error_db = process(beacon(cn0_dbhz, 0.1), **LINK)["attenuation_db"] - loss_db
+    assert abs(error_db[10 * at_s + 20 :][:300].mean()) < 0.1
+
+
+def test_interference_that_comes_and_goes_at_once_is_no_attenuation():
+    noise_db = 0.01 + 4.0 * (np.arange(6000) // 2000 == 1)
+    epochs = beacon(52 - noise_db, 0.1)
+    epochs["noise_db"] = noise_db
+    found = process(epochs, **LINK)
+    assert np.abs(found["attenuation_db"]).max() < 0.2 and not found["uplink_db"].any()
+
+
 def test_a_long_shallow_fade_is_not_taken_for_drift():
     loss_db = ramp((3600, 0), (7200, 2), (25200, 2), (28800, 0), (32400, 0))
     found = process(beacon(52 - loss_db[::10], 10), **LINK)["attenuation_db"]
     assert found[720:2520].mean() > 1.8
+
+
+def test_a_smooth_peak_that_passes_for_a_floor_is_no_deeper_for_it():
+    epochs = beacon(ramp((600, 0), (1800, 6), (3000, 0)))
+    epochs["level_db"], epochs["level_kind"] = -epochs["cn0_1_dbhz"], 1
+    epochs["cn0_1_dbhz"] = np.nan
+    found = process(epochs, **LINK, uplink_limit_db=30)
+    assert (found["beacon_health"] == HEALTH["floor"]).sum() > 80
+    assert found["attenuation_db"].max() < 6.2 and found["uplink_db"].max() < 6.2 * 2.07
 
 
 def test_a_log_of_attenuation_that_begins_in_rain_keeps_its_own_zero(tmp_path):
@@ -121,5 +149,6 @@ def test_a_real_modem_has_no_attenuation_far_from_rain(tmp_path):
 @pytest.mark.shared
 def test_a_measured_storm_and_the_uplink_that_it_needed(tmp_path):
     day = attenuation.narl_day(tmp_path)
-    assert 11 <= day["peak_db"] <= 12.5 and day["wet_share"] < 0.03
+    [peak_db] = day["peaks_db"]
+    assert 11 <= peak_db <= 12.5 and day["wet_share"] < 0.03
     assert day["error_db"] <= 1.7 and day["idle_share"] >= 0.99

@@ -48,7 +48,7 @@ def modem_dry_share(out):
 
 def narl_day(folder):
     """Channel 1 steers an uplink at the frequency of channel 3."""
-    first, third = (
+    runs = [
         succeed(
             "run",
             narl.DAY,
@@ -56,14 +56,19 @@ def narl_day(folder):
             f"level_column=Amp_Channel-{k}",
             *NARL_UPLINK,
             out=folder / f"{k}",
-        ).epochs
+        )
         for k in (1, 3)
+    ]
+    first, third = (run.epochs for run in runs)
+    peaks_db, deeper_s = (
+        read_columns(folder / "1" / "events.csv")["peak_db"],
+        runs[0].summary["fade"]["deeper_s"],
     )
     time_s, needed_db = first["time_s"], third["attenuation_db"]
     dry = np.any([(start_s <= time_s) & (time_s < end_s) for start_s, end_s in NARL_DRY_S], axis=0)
     return {
-        "peak_db": np.nanmax(first["attenuation_db"]),
-        "wet_share": np.mean(first["attenuation_db"] > 1),
+        "peaks_db": peaks_db[peaks_db > 5],
+        "wet_share": max(deeper_s[10] / deeper_s[0], np.mean(first["attenuation_db"] > 1)),
         "error_db": rms((first["uplink_db"] - needed_db)[(needed_db > 2) & (needed_db < 13.5)]),
         "idle_share": np.mean(first["uplink_db"][dry] < 0.5),
     }
