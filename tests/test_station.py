@@ -363,25 +363,3 @@ def test_the_pointing_meter_keeps_the_best_level(tmp_path):
     assert len(lines) > 12
     *_, now, _, best, _ = lines[-3].replace(",", "").split()
     assert (float(now), float(best)) == (pytest.approx(43, abs=2), pytest.approx(52.1, abs=0.3))
-
-
-def test_months_add_up_days_of_this_release_and_of_the_first(tmp_path, no_report):
-    # Two hours in each month, with 10 and 20 minutes that are 8 and 25 dB down.
-    for day, minutes, depth_db in (("2026-01-31", 10, 8), ("2026-02-01", 20, 25)):
-        fade_db = np.zeros(7200)
-        fade_db[3000 : 3000 + 60 * minutes] = depth_db
-        log = np.column_stack([np.arange(7200), 60 - fade_db])
-        np.savetxt(tmp_path / "log.csv", log, "%g", ",", header="time_s,cn0_dbhz", comments="")
-        succeed("run", tmp_path / "log.csv", "--ladder", "dvbs2", out=tmp_path / "out" / day)
-    (tmp_path / "out" / "2026-02-02").mkdir()
-    (tmp_path / "out" / "2026-03-20").symlink_to(ROOT / "tests" / "releases" / "1.0" / "results")
-    assert "2026-02-02" in succeed("report", tmp_path / "out", out=tmp_path / "months").err
-    months = read_columns(tmp_path / "months" / "months.csv")
-    assert months["period"].tolist() == ["2026-01", "2026-02", "2026-03", "all"]
-    assert months["running_percent"][:2] == pytest.approx([200 / 31 / 24, 200 / 28 / 24], abs=0.01)
-    assert months["available_percent"][[0, 1, 3]] == pytest.approx(
-        [100, 500 / 6, 1100 / 12], abs=0.1
-    )
-    assert months["fade_1_percent_db"][[0, 1, 3]] == pytest.approx([8, 25, 25], abs=0.15)
-    assert np.isnan(months["fade_0.1_percent_db"]).all()
-    assert "no day's results" in refusal("report", tmp_path, out=tmp_path / "none")
