@@ -3,11 +3,12 @@
 
 import numpy as np
 
-from support import attenuation
+from support import attenuation, years
+from support.runs import read_columns, succeed
 
 from .common import benchmark, on_all_cores, scratch, table
 
-SEEDS = range(100, 105)  # it was developed on seed 1
+SEEDS = range(200, 205)  # none that it was developed on
 
 
 def errors_db(name, seed):
@@ -32,9 +33,39 @@ def measured():
         ["Measure", "Found"],
         [
             ["The modem: time six hours from any rain with over 0.5 dB", f"{dry_share:.2%}"],
-            ["The beacon: its storm's peak", f"{day['peak_db']:.1f} dB"],
+            ["The beacon: events over 5 dB", ", ".join(f"{db:.1f} dB" for db in day["peaks_db"])],
             ["Its time deeper than 1 dB", f"{day['wet_share']:.1%}"],
             ["`uplink_db` against channel 3, from 2 to 13.5 dB", f"{day['error_db']:.2f} dB rms"],
             ["Dry time with `uplink_db` under 0.5 dB", f"{day['idle_share']:.2%}"],
         ],
     )
+
+
+@benchmark("long-fade")
+def long_fade():
+    kept = [
+        years.long_fade_db(phase, seed) / 2 for seed, phase in enumerate(np.arange(24) / 24, 100)
+    ]
+    return table(["Depth kept: least", "Most"], [[f"{min(kept):.0%}", f"{max(kept):.0%}"]])
+
+
+@benchmark("years")
+def twenty_years():
+    figures = years.found_and_theory(20, 10, seed=100)
+    rows = [[name, *(f"{one:.3g}" for one in pair)] for name, pair in figures.items()]
+    return table(["Figure", "Found", "The model"], rows)
+
+
+@benchmark("uplink")
+def uplink():
+    with scratch() as folder:
+        succeed("study", "--only", "rain", "--seed", 100, "--set", "epoch_s=1", out=folder)
+        found = read_columns(folder / "uplink.csv")
+    rows = [
+        [f"`{policy}`", "" if np.isnan(ratio) else f"{ratio:.2f}", f"{db:.2f}", f"{over:.1%}"]
+        for policy, ratio, db, over in zip(
+            *(found[name] for name in ("policy", "ratio", "rms_error_db", "over_by_1_db")),
+            strict=True,
+        )
+    ]
+    return table(["Policy", "Ratio", "Error (dB rms)", "Time over by 1 dB"], rows)
