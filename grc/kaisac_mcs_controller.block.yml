@@ -25,6 +25,12 @@ parameters:
   label: Stall timeout (s)
   dtype: real
   default: '0'
+- id: rungs
+  label: Rungs
+  dtype: string
+  default: ''
+  category: Advanced
+  hide: part
 - id: target_bler
   label: Target BLER
   dtype: real
@@ -158,6 +164,7 @@ templates:
   make: |-
     kaisac.mcs_controller(
         ladder=${ladder},
+        rungs=${rungs},
         esn0_db=${esn0_db},
         target_bler=${target_bler},
         command_delay_s=${command_delay_s},
@@ -187,6 +194,7 @@ documentation: |-
   Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default.
   Gate: The largest outage risk that is accepted. None gives 0.3, or with a real ladder 0.001. Can change while running.
   Stall timeout (s): Fall back when samples are this late by the computer's clock; 0 for never. live uses 1.
+  Rungs: The only rungs of the ladder to use, with commas between; empty for all.
   Target BLER: A block error rate above this is an outage.
   Pilot range: The least and the largest pilot fraction of the paper's ladder.
   Pilot step: The step in which that fraction moves.

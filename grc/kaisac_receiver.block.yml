@@ -190,6 +190,12 @@ parameters:
   default: '15'
   category: Geometry
   hide: part
+- id: rungs
+  label: Rungs
+  dtype: string
+  default: ''
+  category: Link
+  hide: part
 - id: target_bler
   label: Target BLER
   dtype: real
@@ -583,6 +589,7 @@ templates:
         vtec0_tecu=${vtec0_tecu},
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
         ladder=${ladder},
+        rungs=${rungs},
         esn0_db=${esn0_db},
         target_bler=${target_bler},
         command_delay_s=${command_delay_s},
@@ -658,6 +665,7 @@ documentation: |-
   High-pass (s): The time constant of the paper detector's high-pass filter.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
+  Rungs: The only rungs of the ladder to use, with commas between; empty for all.
   Target BLER: A block error rate above this is an outage.
   Filter: adaptive mixes several process noises and follows the background. paper does neither.
   Background (s): The time constant with which the background follows TEC in quiet times.

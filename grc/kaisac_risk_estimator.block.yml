@@ -17,6 +17,12 @@ parameters:
   label: Command delay (s)
   dtype: real
   default: '0.6'
+- id: rungs
+  label: Rungs
+  dtype: string
+  default: ''
+  category: Advanced
+  hide: part
 - id: target_bler
   label: Target BLER
   dtype: real
@@ -225,6 +231,7 @@ templates:
   make: |-
     kaisac.risk_estimator(
         ladder=${ladder},
+        rungs=${rungs},
         esn0_db=${esn0_db},
         target_bler=${target_bler},
         command_delay_s=${command_delay_s},
@@ -258,6 +265,7 @@ documentation: |-
   Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
   Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.
   Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default.
+  Rungs: The only rungs of the ladder to use, with commas between; empty for all.
   Target BLER: A block error rate above this is an outage.
   Filter: adaptive mixes several process noises and follows the background. paper does neither.
   Background (s): The time constant with which the background follows TEC in quiet times.

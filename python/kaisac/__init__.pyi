@@ -256,6 +256,7 @@ class mcs_controller(_Block):
     Args:
         ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
             file.
+        rungs: Rungs. The only rungs of the ladder to use, with commas between; empty for all.
         esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
             ladder uses it only with them.
         target_bler: Target BLER. A block error rate above this is an outage.
@@ -290,6 +291,7 @@ class mcs_controller(_Block):
         self,
         *,
         ladder: str | PathLike[str] | None = 'paper',
+        rungs: str | None = '',
         esn0_db: float | None = 15.0,
         target_bler: float | None = 0.1,
         command_delay_s: float | None = 0.6,
@@ -430,6 +432,7 @@ class receiver(_Block):
         vtec0_sigma_tecu: Its sigma (TECU). How far vtec0_tecu may be off.
         ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
             file.
+        rungs: Rungs. The only rungs of the ladder to use, with commas between; empty for all.
         esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
             ladder uses it only with them.
         target_bler: Target BLER. A block error rate above this is an outage.
@@ -521,6 +524,7 @@ class receiver(_Block):
         vtec0_tecu: float | None = 12.0,
         vtec0_sigma_tecu: float | None = 15.0,
         ladder: str | PathLike[str] | None = 'paper',
+        rungs: str | None = '',
         esn0_db: float | None = 15.0,
         target_bler: float | None = 0.1,
         command_delay_s: float | None = 0.6,
@@ -589,6 +593,7 @@ class risk_estimator(_Block):
     Args:
         ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
             file.
+        rungs: Rungs. The only rungs of the ladder to use, with commas between; empty for all.
         esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
             ladder uses it only with them.
         target_bler: Target BLER. A block error rate above this is an outage.
@@ -636,6 +641,7 @@ class risk_estimator(_Block):
         self,
         *,
         ladder: str | PathLike[str] | None = 'paper',
+        rungs: str | None = '',
         esn0_db: float | None = 15.0,
         target_bler: float | None = 0.1,
         command_delay_s: float | None = 0.6,
@@ -689,6 +695,7 @@ class LinkAdvisor:
         epoch_s: Epoch (s). The time between results. A phase log has its own.
         ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
             file.
+        rungs: Rungs. The only rungs of the ladder to use, with commas between; empty for all.
         esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
             ladder uses it only with them.
         target_bler: Target BLER. A block error rate above this is an outage.
@@ -731,6 +738,7 @@ class LinkAdvisor:
         tones_hz: float | Collection[float] | None = (20200000000.0, 19700000000.0),
         epoch_s: float | None = 0.1,
         ladder: str | PathLike[str] | None = 'paper',
+        rungs: str | None = '',
         esn0_db: float | None = 15.0,
         target_bler: float | None = 0.1,
         command_delay_s: float | None = 0.6,

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The rates that a link can use, and the margin that each can give."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
+from ..problems import InputError
 from ..settings.link import LadderSettings
 from .ladder_file import read_ladder
 
@@ -50,6 +52,20 @@ def _unbeaten(efficiency: np.ndarray, thresholds_db: np.ndarray) -> np.ndarray:
     return order[np.diff(np.maximum.accumulate(efficiency[order]), prepend=0) > 0]
 
 
+def plain_name(name: str) -> str:
+    """Return a rung's name as it is compared."""
+    return re.sub(r"[\s_,;]", "", name.upper())
+
+
+def _allowed(names: tuple[str, ...], settings: LadderSettings) -> np.ndarray:
+    own = list(map(plain_name, names))
+    wanted = {plain_name(name): name.strip() for name in re.split("[,;]", settings.rungs)}
+    wanted.pop("", None)
+    if unknown := [name for plain, name in wanted.items() if plain not in own]:
+        raise InputError(f"rungs: the ladder has no '{unknown[0]:.60}'")
+    return np.flatnonzero([not wanted or plain in wanted for plain in own])
+
+
 def load_ladder(settings: LadderSettings) -> Ladder:
     names, columns = read_ladder(settings.ladder)
     target = settings.target_bler
@@ -59,7 +75,8 @@ def load_ladder(settings: LadderSettings) -> Ladder:
         + np.nan_to_num(columns["sigma_db"] * (special.ndtri(0.1) - special.ndtri(target)))
         + np.nan_to_num((special.logit(0.1) - special.logit(target)) / columns["slope_per_db"])
     )
-    kept = _unbeaten(columns["efficiency_bps_hz"], thresholds_db)
+    allowed = _allowed(names, settings)
+    kept = allowed[_unbeaten(columns["efficiency_bps_hz"][allowed], thresholds_db[allowed])]
     # The paper's thresholds count from the link's own Es/N0 in quiet times.
     paper = settings.ladder == "paper"
     limits_db = (0 if paper else settings.esn0_db) - thresholds_db[kept]
@@ -79,7 +96,7 @@ def load_ladder(settings: LadderSettings) -> Ladder:
         columns["efficiency_bps_hz"][kept],
         limits_db,
         np.linspace(least, most, count, axis=1).round(6),
-        dropped=tuple(name for rung, name in enumerate(names) if rung not in kept),
+        dropped=tuple(names[rung] for rung in allowed if rung not in kept),
         resting=max(0, int(np.sum(limits_db >= settings.base_margin_db)) - 1),
         needed_db=PAPER_PIVOT_DB - special.logit(target) / PAPER_SLOPE_PER_DB,
         thresholds_db=dict(zip(names, (thresholds_db + raised_db).tolist(), strict=True)),

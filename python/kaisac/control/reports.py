@@ -14,7 +14,7 @@ import numpy as np
 
 from .. import kaisac_python as native
 from ..problems import Notice
-from .ladders import Ladder
+from .ladders import Ladder, plain_name
 from .modem_clock import DELAY_S, ModemClock
 from .report import BOUNDS, Moment, Report, checked_report, kept_fields, unknown_lock_notice
 
@@ -25,15 +25,11 @@ _DROPPED_TOLD_S = 60.0  # longer than a slow modem takes to send the next
 _CHANCE_ERRORS = 5  # what a rung at its allowed share of errors gathers now and then
 
 
-def _plain(name: str) -> str:
-    return "".join(name.upper().replace("_", " ").split())
-
-
 def _rungs_by_name(ladder: Ladder) -> dict[str, int]:
     """A rung that the ladder dropped stands for the next that needs as much."""
     kept_db = [ladder.thresholds_db[name] for name in ladder.names]
     return {
-        _plain(name): min(int(np.searchsorted(kept_db, db)), len(kept_db) - 1)
+        plain_name(name): min(int(np.searchsorted(kept_db, db)), len(kept_db) - 1)
         for name, db in ladder.thresholds_db.items()
     }
 
@@ -195,7 +191,7 @@ class ReportInbox:
         noise_deg = max(report.phase_noise_deg, _LEAST_PHASE_NOISE_DEG)
         epoch["phase_noise_deg"] = math.nan if report.frame_errors else noise_deg
         if self._lost_too_many(report):
-            rung = self._rungs.get(_plain(report.mcs))
+            rung = self._rungs.get(plain_name(report.mcs))
             epoch["lost_rung"] = native.unnamed_rung if rung is None else rung + 1
 
     def lay_on(self, epochs: np.ndarray) -> None:

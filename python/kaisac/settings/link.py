@@ -36,6 +36,9 @@ class LadderSettings(Part):
     ladder: str = setting(
         "paper", "link", "Ladder", Text(path=True, names=LADDERS),
         "The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.")
+    rungs: str = setting(
+        "", "link", "Rungs", Text(),
+        "The only rungs of the ladder to use, with commas between; empty for all.")
     esn0_db: float = setting(
         15.0, "link", "Clear-sky Es/N0 (dB)", Number(-50, 100),
         "The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.")
