@@ -23,14 +23,14 @@ class Notice:
     held: list[dict[str, Any]] | None = field(default=None, compare=False)
 
 
-def optional_module(name: str, purpose: str) -> Any:
+def optional_module(name: str, purpose: str, distribution: str = "") -> Any:
     """Import a library that not every install has, or say how to get it."""
     try:
         return importlib.import_module(name)
     except ModuleNotFoundError as error:
-        package = name.partition(".")[0]
-        if error.name != package:
+        if not f"{name}.".startswith(f"{error.name}."):
             raise
+        package = distribution or name.partition(".")[0]
         # Unpinned, pip could replace the NumPy that GNU Radio was built with.
         command = f"{sys.executable} -m pip install {package} numpy=={np.__version__}"
         raise InputError(f"{purpose} needs {package}; install it with: {command}") from None

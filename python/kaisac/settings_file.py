@@ -2,8 +2,9 @@
 """The TOML settings file."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from .problems import InputError
 from .settings import ABOUT, SECTIONS, check_value
@@ -18,6 +19,7 @@ else:
 
 FORMAT_VERSION = 1
 _LARGEST_BYTES = 1_000_000
+Meaning = TypeVar("Meaning")
 
 
 def _entries(document: dict[str, Any]) -> list[tuple[str, Any]]:
@@ -57,11 +59,11 @@ def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     return values
 
 
-def read_settings(path: Path) -> dict[str, Any]:
-    """Return the settings that the file gives, each checked."""
+def read_toml(path: Path, interpret: Callable[[dict[str, Any]], Meaning]) -> Meaning:
+    """An InputError from `interpret` gets the file's name."""
     text = read_text(path, _LARGEST_BYTES).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
     try:
-        return _values(tomllib.loads(text), path.parent)
+        return interpret(tomllib.loads(text))
     except InputError as error:
         raise InputError(f"{path}: {printable(str(error))}") from None
     except (ValueError, RecursionError) as error:
@@ -69,3 +71,8 @@ def read_settings(path: Path) -> dict[str, Any]:
             f"{path}: not valid TOML: {error}. Text, and a number with a unit, need straight "
             "quotes; a path with backslashes needs single ones"
         ) from None
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """Return the settings that the file gives, each checked."""
+    return read_toml(path, lambda document: _values(document, path.parent))

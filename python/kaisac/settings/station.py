@@ -1,11 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The settings of a live station."""
 
+import re
 from dataclasses import dataclass
 
+from ..problems import InputError
 from ..values import Choice, Number, Numbers, Text
 from .part import DURATION_S, setting
 from .signal import SignalSettings
+
+_SECRET = re.compile(r"//[^/@]*:.*@|[?&;](pass|pw|community|secret|token|key)\w*=", re.I)
+
+
+def secret_variable(setting_name: str) -> str:
+    return f"KAISAC_{setting_name.upper()}_PASSWORD"
 
 
 # fmt: off
@@ -14,11 +22,16 @@ class RadioSettings(SignalSettings):
     """Its radio."""
 
     driver: str = setting(
-        "uhd", "radio", "Driver", Choice(("uhd", "soapy", "simulated")),
-        "uhd for a USRP, soapy for any other radio, or simulated to try a station without one.")
+        "uhd", "radio", "Driver", Choice(("uhd", "soapy", "levels", "simulated")),
+        "uhd for a USRP, soapy for any other radio, levels for a beacon receiver, or simulated "
+        "to try a station without one.")
     device: str = setting(
         "", "radio", "Device", Text(),
-        "The one radio to open, such as type=x300,addr=192.168.10.2 or driver=rtlsdr.")
+        "The one radio to open, such as type=x300,addr=192.168.10.2 or driver=rtlsdr; or a "
+        "beacon receiver's address, such as udp://127.0.0.1:2000.")
+    device_file: str = setting(
+        "", "radio", "Beacon receiver's file", Text(path=True),
+        "The equipment file that describes a beacon receiver.")
     second_device: str = setting(
         "", "radio", "Second device", Text(),
         "A second USRP for tone 2, on the same 10 MHz and PPS.")
@@ -72,7 +85,29 @@ class LiveSettings(RecorderSettings, RadioSettings):
         "More host names by which the page may be asked for, with spaces between.")
     reports: str = setting(
         "", "live", "Reports", Text(),
-        "Where a modem's bridge publishes its reports over ZeroMQ; empty for none.")
+        "Where a modem's reports come from: longmynd:FIFO, an mqtt:// or snmp:// address, or a "
+        "bridge's ZeroMQ address; empty for none.")
+    reports_file: str = setting(
+        "", "live", "Modem's file", Text(path=True),
+        "The equipment file that describes that modem.")
+    transmitter: str = setting(
+        "", "live", "Transmitter", Text(),
+        "The one to steer: pluto://HOST:PORT/CALL, or an mqtt:// or snmp:// address.")
+    transmitter_file: str = setting(
+        "", "live", "Transmitter's file", Text(path=True),
+        "The equipment file that describes it.")
+    transmitter_power_db: tuple[float, ...] = setting(
+        (), "live", "Transmitter's power (dB)", Numbers(Number(-200, 100), (0, 1)),
+        "Its gain or power in a clear sky, to which uplink_db is added. Empty leaves it alone.")
     longest_stall_s: float = setting(
         600.0, "live", "Longest stall (s)", DURATION_S,
         "With no samples for this long it ends with status 1, to be restarted; 0 for never.")
+
+    def check(self) -> None:
+        super().check()
+        for name in ("device", "reports", "transmitter"):
+            if _SECRET.search(getattr(self, name)):
+                raise InputError(
+                    f"{name} must hold no password, since settings go into the results; "
+                    f"put it in the environment as {secret_variable(name)}"
+                )

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where a piece of equipment is, and the secrets that open it."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import parse_qsl, unquote, urlsplit
+
+from ..problems import InputError
+from ..settings.station import secret_variable
+from ..text.decoding import read_text
+
+_PORTS = {"udp": None, "mqtt": 1883, "mqtts": 8883, "pluto": 1883, "snmp": 161}
+_OPTIONS = {"mqtt": {"ca"}, "mqtts": {"ca"}, "pluto": {"ca"}, "snmp": {"auth", "privacy"}}
+_LONGEST_SECRET_BYTES = 4096
+
+
+@dataclass(frozen=True)
+class Address:
+    setting: str
+    scheme: str
+    user: str
+    host: str
+    port: int
+    path: str
+    options: dict[str, str]
+
+    @classmethod
+    def of(cls, setting: str, text: str, schemes: tuple[str, ...], *options: str) -> "Address":
+        """Without a host, it is loopback."""
+        forms = ", ".join(f"{scheme}://HOST:PORT" for scheme in schemes)
+        try:
+            parts = urlsplit(text, allow_fragments=False)
+            port = parts.port or _PORTS.get(parts.scheme)
+            (parts.hostname or "").encode("idna")
+        except ValueError:
+            port = None
+        if not port or parts.scheme not in schemes or "://" not in text:
+            raise InputError(f"{setting}: '{text}' is none of {forms}")
+        given = dict(parse_qsl(parts.query, keep_blank_values=True))
+        known = {*options, *_OPTIONS.get(parts.scheme, ())}
+        if unknown := sorted(given.keys() - known):
+            there = f"there are {', '.join(sorted(known))}" if known else "there are none"
+            raise InputError(f"{setting}: '{unknown[0]}' is no option of this address; {there}")
+        user, path = unquote(parts.username or ""), unquote(parts.path).removeprefix("/")
+        return cls(setting, parts.scheme, user, parts.hostname or "127.0.0.1", port, path, given)
+
+    def __str__(self) -> str:
+        return f"{self.scheme}://{f'[{self.host}]' if ':' in self.host else self.host}:{self.port}"
+
+    def secret(self, suffix: str = "") -> str:
+        """From the environment, or from the file that it names; empty if there is none."""
+        variable = secret_variable(self.setting) + suffix
+        if path := os.environ.get(f"{variable}_FILE"):
+            return read_text(Path(path), _LONGEST_SECRET_BYTES).rstrip("\r\n")
+        return os.environ.get(variable, "")
+
+    def needed_secret(self, what: str) -> str:
+        if not (secret := self.secret()):
+            variable = secret_variable(self.setting)
+            raise InputError(
+                f"{self.setting}: {self} needs its {what}; put it in the environment as "
+                f"{variable}, or name its file in {variable}_FILE"
+            )
+        return secret
