@@ -1,0 +1,251 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Equipment files: which topic or object holds what. docs/equipment.md describes them."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..problems import InputError
+from ..settings.part import unknown_name
+from ..settings_file import read_toml
+
+FORMAT_VERSION = 1
+SHIPPED = Path(__file__).with_name("files")
+Scalar = str | int | float
+_SCALAR, _NUMBER, _NEEDED = (str, int, float), (int, float), object()
+_WORDS: dict[Any, str] = {
+    str: "text",
+    list: "a list",
+    dict: "a table",
+    _NUMBER: "a number",
+    _SCALAR: "a number or text",
+}
+_OID = re.compile(r"\.?([012](?:\.\d+)+)")
+
+
+@dataclass(frozen=True)
+class Reading:
+    read: str
+    key: str = ""  # within a JSON object; dots lead into nested ones
+    scale: float = 1.0
+    offset: float = 0.0
+    unmeasured: tuple[Scalar, ...] = ()
+    values: tuple[Scalar, ...] = ()  # of a lock: those that mean it
+    counts: str = "total"
+
+
+@dataclass(frozen=True)
+class Input:
+    """A beacon receiver or a modem. A new `value` gives a level or a report."""
+
+    value: Reading
+    kind: str = "level"
+    every_s: float = 0.25
+    lock: Reading | None = None
+    mcs: tuple[Reading, ...] = ()
+    mcs_names: dict[str, Scalar] = field(default_factory=dict)
+    frames: Reading | None = None
+    frame_errors: Reading | None = None
+
+    def names(self) -> list[str]:
+        """Return what is read, with the value last."""
+        others = (self.lock, *self.mcs, self.frames, self.frame_errors)
+        return [
+            *{one.read: 0 for one in others if one and one.read != self.value.read},
+            self.value.read,
+        ]
+
+
+@dataclass(frozen=True)
+class Control:
+    write: str
+    read: str = ""
+    type: str = ""  # SNMP's
+
+
+@dataclass(frozen=True)
+class Power:
+    control: Control
+    scale: float
+    step_db: float
+    highest_db: float
+
+
+@dataclass(frozen=True)
+class Output:
+    """A transmitter."""
+
+    parts: tuple[Control, ...]
+    rungs: dict[str, tuple[Scalar, ...]]  # a value for each part
+    fixed: dict[Control, Scalar]
+    pilots: tuple[Control, Scalar, Scalar] | None  # off and on
+    power: Power | None
+
+
+def checked_name(name: str, snmp: bool, where: str) -> str:
+    if snmp and not (match := _OID.fullmatch(name)):
+        raise InputError(
+            f"{where} must be an OID in numbers, such as 1.3.6.1.4.1.9.0, not '{name:.60}'"
+        )
+    if not snmp and (not name or re.search(r"[+#\0]", name)):
+        raise InputError(f"{where} must be one topic, without + or #, not '{name:.60}'")
+    return match[1] if snmp and match else name
+
+
+class _Table:
+    """Hands out its keys, checked, and refuses those that nobody asked for."""
+
+    def __init__(self, entries: dict[str, Any], place: str, snmp: bool, path: str) -> None:
+        self._entries, self._place, self._snmp, self._path = entries, place, snmp, path
+        self._asked: set[str] = set()
+        self._tables: list[_Table] = []
+
+    def names(self) -> list[str]:
+        return list(self._entries)
+
+    def take(self, key: str, kind: Any, default: Any = _NEEDED, among: tuple[str, ...] = ()) -> Any:
+        self._asked.add(key)
+        if key not in self._entries:
+            if default is _NEEDED:
+                raise InputError(f"{self._place}{key} is missing")
+            return default
+        value = self._entries[key]
+        odd = isinstance(value, bool) or (isinstance(value, float) and not math.isfinite(value))
+        if odd or not isinstance(value, kind) or (among and value not in among):
+            wanted = " or ".join(among) or _WORDS[kind]
+            raise InputError(f"{self._place}{key} must be {wanted}, not {value!r:.40}")
+        return value
+
+    def number(self, key: str, default: Any, low: float, high: float) -> float:
+        if not low <= (value := self.take(key, _NUMBER, default)) <= high:
+            raise InputError(f"{self._place}{key} must be from {low:g} to {high:g}")
+        return float(value)
+
+    def scale(self) -> float:
+        if not (scale := self.number("scale", 1, -1e6, 1e6)):
+            raise InputError(f"{self._place}scale must not be 0")
+        return scale
+
+    def scalars(self, key: str, default: Any = ()) -> tuple[Scalar, ...]:
+        values = self.take(key, list, default)
+        if not all(isinstance(value, _SCALAR) for value in values):
+            raise InputError(f"{self._place}{key} must hold numbers or text")
+        return tuple(values)
+
+    def name(self, key: str, default: Any = _NEEDED) -> str:
+        if (name := self.take(key, str, default)) is default:
+            return name
+        if "{path}" in name and not self._path:
+            raise InputError(f"{self._place}{key} needs a path at the end of the address")
+        return checked_name(name.replace("{path}", self._path), self._snmp, self._place + key)
+
+    def _child(self, entries: Any, key: str) -> "_Table":
+        if not isinstance(entries, dict):
+            raise InputError(f"{self._place}{key} must hold tables")
+        self._tables.append(_Table(entries, f"{self._place}{key}.", self._snmp, self._path))
+        return self._tables[-1]
+
+    def table(self, key: str) -> "_Table":
+        return self._child(self.take(key, dict), key)
+
+    def optional(self, key: str) -> "_Table | None":
+        self._asked.add(key)
+        return self.table(key) if key in self._entries else None
+
+    def tables(self, key: str) -> list["_Table"]:
+        return [self._child(entries, key) for entries in self.take(key, list, [])]
+
+    def finish(self) -> None:
+        for key in self._entries.keys() - self._asked:
+            raise InputError(
+                unknown_name(self._place + key, [self._place + k for k in self._asked])
+            )
+        for table in self._tables:
+            table.finish()
+
+
+def _reading(table: _Table, **more: Any) -> Reading:
+    return Reading(table.name("read"), table.take("key", str, ""), **more)
+
+
+def _measured(table: _Table) -> Reading:
+    offset, unmeasured = table.number("offset", 0, -1e3, 1e3), table.scalars("unmeasured")
+    return _reading(table, scale=table.scale(), offset=offset, unmeasured=unmeasured)
+
+
+def _count(table: _Table | None) -> Reading | None:
+    if not table:
+        return None
+    return _reading(table, counts=table.take("counts", str, "total", ("total", "flag")))
+
+
+def _input(table: _Table, of_modem: bool) -> Input:
+    lock, every_s = table.optional("lock"), table.number("every_s", Input.every_s, 0.05, 60)
+    locks = _reading(lock, values=lock.scalars("values", _NEEDED)) if lock else None
+    if not of_modem:
+        kind = table.take("kind", str, "level", ("level", "cn0"))
+        return Input(_measured(table.table("level")), kind, every_s, locks)
+    names = table.optional("rungs")
+    return Input(
+        _measured(table.table("esn0")),
+        every_s=every_s,
+        lock=locks,
+        mcs=tuple(map(_reading, table.tables("mcs"))),
+        mcs_names={name: names.take(name, _SCALAR) for name in names.names()} if names else {},
+        frames=_count(table.optional("frames")),
+        frame_errors=_count(table.optional("frame_errors")),
+    )
+
+
+def _control(table: _Table, snmp: bool) -> Control:
+    write = table.name("write")
+    kind = table.take("type", str, "", ("integer", "unsigned", "text")) if snmp else ""
+    return Control(write, table.name("read", write * snmp), kind)
+
+
+def _output(table: _Table, snmp: bool) -> Output:
+    parts, listed = (
+        tuple(_control(part, snmp) for part in table.tables("rate")),
+        table.table("rungs"),
+    )
+    rungs = {}
+    for name in listed.names():
+        rungs[name] = listed.scalars(name) if len(parts) != 1 else (listed.take(name, _SCALAR),)
+        if len(rungs[name]) != len(parts):
+            raise InputError(f"the rung '{name}' needs a value for each of transmitter.rate")
+    if not rungs or len(set(rungs.values())) < len(rungs):
+        raise InputError(
+            "transmitter.rungs needs at least one rung, and no two with the same values"
+        )
+    fixed = {_control(one, snmp): one.take("value", _SCALAR) for one in table.tables("fixed")}
+    pilots = power = None
+    if own := table.optional("pilots"):
+        pilots = _control(own, snmp), own.take("off", _SCALAR), own.take("on", _SCALAR)
+    if own := table.optional("power"):
+        limits_db = (
+            own.number("step_db", 0.1, 0.001, 10),
+            own.number("highest_db", _NEEDED, -200, 100),
+        )
+        power = Power(_control(own, snmp), own.scale(), *limits_db)
+    return Output(parts, rungs, fixed, pilots, power)
+
+
+def read_description(path: Path, section: str, snmp: bool, address_path: str) -> Any:
+    """Return the Input of a `receiver` or a `modem`, or the Output of a `transmitter`."""
+
+    def interpret(document: dict[str, Any]) -> Input | Output:
+        root = _Table(document, "", snmp, address_path)
+        if root.take("format_version", _NUMBER, FORMAT_VERSION) != FORMAT_VERSION:
+            raise InputError(f"this gr-kaisac reads only format_version {FORMAT_VERSION}")
+        for other in ("receiver", "modem", "transmitter"):
+            root.take(other, dict, None)
+        table = root.table(section)
+        found = (
+            _output(table, snmp) if section == "transmitter" else _input(table, section == "modem")
+        )
+        root.finish()
+        return found
+
+    return read_toml(path, interpret)
