@@ -1,0 +1,172 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From a device's messages to levels and reports. Each raises ValueError for nonsense."""
+
+import json
+import math
+import re
+from contextlib import suppress
+from typing import Any
+
+from ..control.ladder_file import read_ladder
+from .description import Input, Reading, Scalar
+
+Fields = dict[str, Any]
+_NUMBER = re.compile(
+    r"([<>]?)=?\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(?:db[-/ ]?(?:m|w|hz)?)?", re.I
+)
+_LEVEL_RANGES_DB = {"level": (-250, 200), "cn0": (-50, 150)}
+
+
+def number_in(text: str) -> float:
+    """NaN if it is none. It may have a unit of decibels, and the mark of a bound."""
+    match = _NUMBER.fullmatch(text.strip())
+    return float(match[2].replace(",", ".")) if match else math.nan
+
+
+def says(text: str, value: Scalar) -> bool:
+    if isinstance(value, str):
+        return text.strip().lower() == value.strip().lower()
+    return text.lower() == str(value).lower() or abs(number_in(text) - value) < 1e-6
+
+
+def _field(reading: Reading, text: str) -> str:
+    if not reading.key:
+        return text.strip()
+    try:
+        value = json.loads(text)
+        for key in reading.key.split("."):
+            value = value[key]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise ValueError(f"{text!r:.40} is no JSON with the key {reading.key}") from None
+    return str(value)
+
+
+class _Described:
+    def __init__(self, description: Input) -> None:
+        self._about = description
+        self._texts: dict[str, str] = {}
+
+    def _text(self, reading: Reading) -> str | None:
+        return _field(reading, self._texts[reading.read]) if reading.read in self._texts else None
+
+    def _locked(self) -> bool | None:
+        """None until the device has said."""
+        if not (lock := self._about.lock):
+            return True
+        text = self._text(lock)
+        return None if text is None else any(says(text, value) for value in lock.values)
+
+    def _value(self) -> tuple[str, float] | None:
+        """Return its text and its decibels, or None if it was not measured."""
+        reading = self._about.value
+        text = self._text(reading) or ""
+        if any(says(text, value) for value in reading.unmeasured):
+            return None
+        return text, number_in(text) * reading.scale + reading.offset
+
+
+class LevelDecoder(_Described):
+    def take(self, name: str, text: str, old: bool) -> list[float]:
+        """An `old` message is one that a broker has kept."""
+        self._texts[name] = text
+        if (
+            old
+            or name != self._about.value.read
+            or not self._locked()
+            or not (value := self._value())
+        ):
+            return []
+        low_db, high_db = _LEVEL_RANGES_DB[self._about.kind]
+        if not low_db <= value[1] <= high_db:
+            raise ValueError(f"{value[0]!r:.40} is no level from {low_db} to {high_db} dB")
+        return [value[1]]
+
+
+class ReportDecoder(_Described):
+    def __init__(self, description: Input) -> None:
+        super().__init__(description)
+        self._totals: dict[str, float] = {}
+
+    def _count(self, key: str, reading: Reading | None) -> Fields:
+        if not reading or (text := self._text(reading)) is None:
+            return {}
+        if not (count := number_in(text)) >= 0:
+            raise ValueError(f"{text!r:.40} is no count")
+        if reading.counts == "flag":
+            return {key: int(count > 0)}
+        before, self._totals[key] = self._totals.get(key, count), count
+        return {key: max(count - before, 0)}  # a counter wraps, or starts again
+
+    def _mcs(self) -> str:
+        text = " ".join(self._text(reading) or "" for reading in self._about.mcs)
+        names = self._about.mcs_names
+        return next((name for name, value in names.items() if says(text, value)), text)
+
+    def take(self, name: str, text: str, old: bool) -> list[Fields]:
+        about, self._texts[name] = self._about, text
+        if old or name not in (about.value.read, about.lock and about.lock.read):
+            return []
+        if self._locked() is False:
+            self._totals.clear()  # what is lost without lock is no rung's fault
+            return [{"locked": False}]
+        if name != about.value.read or not self._locked() or not (value := self._value()):
+            return []
+        text, db = value
+        # A word such as LOS is for the check of reports to judge.
+        esn0: Scalar = (
+            text if math.isnan(db) else f"{text[0]}{db:g}" if text[0] in "<>" else round(db, 6)
+        )
+        counts = self._count("frames", about.frames) | self._count(
+            "frame_errors", about.frame_errors
+        )
+        return [{"esn0_db": esn0, "mcs": self._mcs(), **counts}]
+
+
+class JsonReports:
+    """Each message is a whole report."""
+
+    def take(self, name: str, text: str, old: bool) -> list[Fields]:
+        with suppress(ValueError, RecursionError):
+            return [] if old else [json.loads(text)]
+        raise ValueError(f"{text!r:.40} is no JSON")
+
+
+class LongMynd:
+    """Its lines of `$id,value`. Each round of them begins with the state."""
+
+    _STATE, _MER, _MODCOD, _BCH_ERRORS, _BCH_FLAG = 1, 12, 18, 22, 23
+    _DVBS2_LOCK = 4
+
+    def __init__(self) -> None:
+        self._names = dict(enumerate(read_ladder("dvbs2")[0], 1))
+        self._round: dict[int, int] = {}
+        self._flag_is_clean = False
+
+    def _report(self) -> list[Fields]:
+        status, self._round = self._round, {}
+        # 0 is "not measured yet".
+        if status.get(self._STATE) != self._DVBS2_LOCK or not (mer := status.get(self._MER)):
+            return []
+        # The original gives its ten bits without their sign.
+        report: Fields = {"esn0_db": (mer - 1024 if 512 <= mer < 1024 else mer) / 10}
+        # The flag is named for an error, but is 1 without one. A fork may have turned it round.
+        errors, flag = status.get(self._BCH_ERRORS, 0), status.get(self._BCH_FLAG)
+        self._flag_is_clean |= flag == 1 and not errors
+        lost = errors > 0 or (self._flag_is_clean and flag == 0)
+        if name := self._names.get(status.get(self._MODCOD, 0)):
+            # It shows one frame of many, so a lost one does not say that all are.
+            report |= {"mcs": name} | ({"frame_errors": 1} if lost else {"frames": 1})
+        return [report]
+
+    def _line(self, key: int, value: int) -> list[Fields]:
+        reports = self._report() if key == self._STATE else []
+        self._round[key] = value
+        if key == self._STATE and value != self._DVBS2_LOCK:
+            return [*reports, {"locked": False}]
+        return self._report() if key == self._MODCOD and self._MER in self._round else reports
+
+    def take(self, name: str, text: str, old: bool) -> list[Fields]:
+        if text and not re.search(r"^\$\d+,", text, re.M):
+            raise ValueError(f"{text!r:.40} is no line of LongMynd's")
+        lines = re.findall(r"^\$(\d{1,3}),(-?\d{1,10})\s*$", text, re.M)
+        return [report for key, value in lines for report in self._line(int(key), int(value))]
