@@ -38,7 +38,7 @@ ADVICE: dict[str, dict[str, tuple[str, str]]] = {
     "The modem": {
         "no_reports": (
             "No report has come",
-            "Start the modem's bridge, and check the address in `reports`"),
+            "Start the modem or its bridge, and check the address in `reports`"),
         "reports_stopped": (
             "The reports have ended; the beacon goes on with the last offset",
             "Check the bridge and its network"),
@@ -132,6 +132,30 @@ ADVICE: dict[str, dict[str, tuple[str, str]]] = {
         "pps_ignored": (
             "A Soapy radio's time is not set on a PPS edge",
             "Remove `time_source`"),
+    },
+    "Equipment": {
+        "no_connection": (
+            "A receiver, a modem, a transmitter or their broker cannot be reached or refuses. "
+            "A transmitter then keeps its last rate",
+            "The message has the cause. Run `kaisac doctor`"),
+        "bad_data": (
+            "A device sends what cannot be read; that message is left out",
+            "Check its equipment file, and that nothing else sends there"),
+        "no_levels": (
+            "The beacon receiver gives no level",
+            "Check its lock, and where it sends to; a device on the network needs udp://0.0.0.0:PORT"),
+        "transmitter_differs": (
+            "The transmitter says that it is not set as commanded; it is set again every 2 s",
+            "Stop whatever else steers it, and check its equipment file"),
+        "transmitter_silent": (
+            "The transmitter does not say how it is set",
+            "Check that it runs and reaches the broker, and the call sign in `transmitter`"),
+        "power_limited": (
+            "The transmitter cannot add all of `uplink_db`",
+            "Set `transmitter_power_db` to its clear-sky value, with room above it"),
+        "dry_run": (
+            "No command is sent",
+            "Start without `--dry-run`"),
     },
     "The station": {
         "write_failed": (
