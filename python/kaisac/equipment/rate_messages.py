@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The order of the messages that set a rung, where it takes more than one."""
+
+import itertools
+from collections.abc import Sequence
+
+from ..control.ladder_file import read_ladder
+from ..control.ladders import plain_name
+from ..problems import InputError
+from .description import Output, Scalar
+from .ports import Message
+
+State = tuple[Scalar, ...]
+
+
+def _demands(output: Output, ladder: str) -> dict[State, tuple[float, float]]:
+    """Return each rung's threshold and efficiency, from one table that has them all."""
+    best: dict[State, tuple[float, float]] = {}
+    for table in (ladder, "dvbs2x"):
+        names, columns = read_ladder(table)
+        pairs = zip(columns["threshold_db"], columns["efficiency_bps_hz"], strict=True)
+        known = dict(zip(map(plain_name, names), pairs, strict=True))
+        found = {
+            state: known[plain_name(name)]
+            for name, state in output.rungs.items()
+            if plain_name(name) in known
+        }
+        best = max(best, found, key=len)
+    return best
+
+
+class RateMessages:
+    """Messages get lost, and a transmitter restarts, so its state is never taken to be known.
+
+    All parts but the last go to their most robust values; then each takes its new value, the
+    last first. For DVB-S2 that is QPSK, the code rate, and the modulation. An order is used only
+    if, from every rung to every other, each state on the way exists, and is neither faster nor
+    more demanding than the higher of the two.
+    """
+
+    def __init__(self, output: Output, ladder: str, atomic: bool) -> None:
+        self._parts, self._atomic = output.parts, atomic
+        self._states = {plain_name(name): state for name, state in output.rungs.items()}
+        self._demands = _demands(output, ladder)
+        self._robust = min(self._demands, key=self._demands.__getitem__)
+        faults = []
+        for order in itertools.permutations(range(len(self._parts))):
+            self._order = order
+            if atomic or not (fault := self._unsafe_state()):
+                return
+            faults.append(fault)
+        raise InputError(
+            f"no order of its messages is safe: {faults[0]}; if the transmitter has that, list it "
+            "as a rung"
+        )
+
+    def _steps(self, target: State) -> list[tuple[int, Scalar]]:
+        if self._atomic:
+            return list(enumerate(target))
+        *first, last = self._order
+        back = [(part, target[part]) for part in first[::-1] if target[part] != self._robust[part]]
+        return [*((part, self._robust[part]) for part in first), (last, target[last]), *back]
+
+    def _unsafe_state(self) -> str:
+        for start, target in itertools.product(self._demands, repeat=2):
+            highest = list(map(max, self._demands[start], self._demands[target]))
+            state = list(start)
+            for part, value in self._steps(target):
+                state[part] = value
+                demand = self._demands.get(tuple(state))
+                if not demand or demand[0] > highest[0] or demand[1] > highest[1]:
+                    why = "is faster than both" if demand else "is no rung"
+                    return f"from {list(start)} to {list(target)} it passes {state}, which {why}"
+        return ""
+
+    def of(self, mcs: str) -> list[Message]:
+        steps = self._steps(self._states[plain_name(mcs)])
+        return [(self._parts[part], value) for part, value in steps]
+
+    def last_will(self) -> Message:
+        """The one message that is safe in every state, and slows the transmitter most."""
+        return self._parts[self._order[0]], self._robust[self._order[0]]
+
+
+def shared_rungs(output: Output, names: Sequence[str]) -> list[str]:
+    own = set(map(plain_name, output.rungs))
+    return [name for name in names if plain_name(name) in own]
