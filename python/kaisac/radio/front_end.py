@@ -2,26 +2,23 @@
 """The station's radio, tuned, feeding the chain."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr
 
 from ..blocks.beacon_tracker import beacon_tracker
-from ..blocks.ends import EpochSink
-from ..blocks.receiver import EpochStages, first_failure
 from ..blocks.sample_source import CLIPPED_SHARE
 from ..problems import InputError, Notice
 from ..settings import Settings
 from .driver_log import driver_log
+from .front import Front, TakeEpochs
 from .plan import Channel, check_tuned, gain_notices, plan_channels
 from .radio import OSCILLATOR, REFERENCE, Radio
 from .simulated import SimulatedRadio
 from .soapy import SoapyRadio
 from .usrp import Usrp, wait_for
 
-_STALL_TIMEOUT_S = 1.0  # ten epochs; no USB transfer takes so long
 _LOCK_WAIT_S = 5.0
 _BUFFER_S, _MOST_BUFFERED = 1.0, 1 << 23  # the radio runs on while the tracker searches
 _PROBED_SAMPLES = 1024
@@ -43,13 +40,11 @@ _FAULTS = {
 }
 
 
-class FrontEnd:
-    def __init__(self, settings: Settings, take: Callable[[np.ndarray], None]) -> None:
+class FrontEnd(Front):
+    def __init__(self, settings: Settings, take: TakeEpochs) -> None:
         channels = plan_channels(settings)
-        if "stall_timeout_s" not in settings.given:
-            settings = settings.changed(stall_timeout_s=_STALL_TIMEOUT_S)
-        self.stages = EpochStages(settings)
-        self.stages.commander.start_grace_s += settings.epoch_s
+        super().__init__(settings)
+        settings = self.settings
         self._doubts: list[Notice] = []
         if settings.driver == "simulated":
             self.radio: Radio = SimulatedRadio(settings)
@@ -60,14 +55,12 @@ class FrontEnd:
         self.settings = settings.changed(
             sample_rate_hz=self.radio.sample_rate_hz, centers_hz=centers_hz
         )
-        self.outputs = self.radio.outputs
-        self.top = gr.top_block("kaisac")
+        self.outputs, self.speed = self.radio.outputs, self.radio.speed
         self._tracker = tracker = beacon_tracker(
             wide=len(self.outputs) < len(settings.tones_hz),
             **self.settings.chosen(beacon_tracker.SETTINGS),
         )
-        self._blocks = [tracker, *self.stages.blocks, EpochSink(take)]
-        self.top.connect(*self._blocks)
+        self._connect(tracker, take)
         for link in self.radio.links:
             self.top.connect(*link)
         self._probes = [blocks.probe_signal_vc(_PROBED_SAMPLES) for _ in self.outputs]
@@ -103,11 +96,7 @@ class FrontEnd:
 
     def start(self) -> None:
         self.radio.arm()
-        self.top.start()
-
-    def stop(self) -> None:
-        self.top.stop()
-        self.top.wait()
+        super().start()
 
     def description(self) -> str:
         """Return what the radio says it is set to."""
@@ -125,19 +114,15 @@ class FrontEnd:
                 self._tracker._core.add_spur(tone, freq_hz)
 
     def refresh_elements(self, utc_s: float) -> None:
-        for orbit in filter(None, (self._tracker._orbit, self.stages.orbit)):
-            orbit.refresh(utc_s)
+        if self._tracker._orbit:
+            self._tracker._orbit.refresh(utc_s)
+        super().refresh_elements(utc_s)
 
     def probed_samples(self) -> np.ndarray:
         """Return a row for each channel, from the last second."""
         return np.array([probe.level() for probe in self._probes], np.complex64)
 
-    def raise_failure(self) -> None:
-        if failure := first_failure(self._blocks):
-            raise failure
-
     def faults(self, stream_utc_s: float = math.nan) -> list[Notice]:
-        """Return what is wrong with the radio now. `stream_utc_s` is that of a fresh epoch."""
         return self._doubts + self.radio.take_notices(stream_utc_s) + self._states()
 
     def _states(self) -> list[Notice]:

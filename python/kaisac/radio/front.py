@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a station needs of whatever gives it epochs."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from ..blocks.ends import EpochSink
+from ..blocks.receiver import EpochStages, first_failure
+from ..problems import Notice
+from ..settings import Settings
+
+_STALL_TIMEOUT_S = 1.0  # ten epochs; no USB transfer takes so long
+TakeEpochs = Callable[[np.ndarray], None]
+
+
+class Front:
+    speed = 1.0  # against real time
+
+    def __init__(self, settings: Settings) -> None:
+        if "stall_timeout_s" not in settings.given:
+            settings = settings.changed(stall_timeout_s=_STALL_TIMEOUT_S)
+        self.settings, self.stages = settings, EpochStages(settings)
+        self.stages.commander.start_grace_s += settings.epoch_s
+        self.top = gr.top_block("kaisac")
+        self.outputs: list[
+            tuple[Any, int]
+        ] = []  # of samples: a block and its port for each channel
+
+    def _connect(self, head: Any, take: TakeEpochs) -> None:
+        self._blocks = [head, *self.stages.blocks, EpochSink(take)]
+        self.top.connect(*self._blocks)
+
+    def start(self) -> None:
+        self.top.start()
+
+    def stop(self) -> None:
+        self.top.stop()
+        self.top.wait()
+
+    def description(self) -> str:
+        raise NotImplementedError
+
+    def views(self) -> list[Any]:
+        return []
+
+    def add_spurs(self, spurs_hz: list[list[float]]) -> None:
+        """Take the lines that an earlier run passed over."""
+
+    def refresh_elements(self, utc_s: float) -> None:
+        if self.stages.orbit:
+            self.stages.orbit.refresh(utc_s)
+
+    def raise_failure(self) -> None:
+        if failure := first_failure(self._blocks):
+            raise failure
+
+    def faults(self, stream_utc_s: float = math.nan) -> list[Notice]:
+        """Return what is wrong with it now. `stream_utc_s` is that of a fresh epoch."""
+        raise NotImplementedError

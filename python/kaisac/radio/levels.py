@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A beacon receiver's levels, feeding the chain."""
+
+import math
+import statistics
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..blocks.ends import EpochSource
+from ..epochs import LEVEL_KINDS, blank_epochs
+from ..equipment.connection import SILENT_S
+from ..equipment.plan import beacon_receiver
+from ..problems import InputError, Notice
+from ..settings import Settings
+from .front import Front, TakeEpochs
+
+_PACE_STEPS, _PACE_CHANGE, _SLOWEST_S = 9, 1.25, 60.0
+_LEAST_APART = 0.6  # of epoch_s; readings that come closer are averaged
+_LATE_S = 0.4  # under the loss timeout, and over a network's jitter
+
+
+class LevelClock:
+    """Gives an epoch for each reading, and at the same pace an empty one while none comes."""
+
+    def __init__(self, least_s: float) -> None:
+        self.step_s = self._least_s = least_s
+        self._arrived, self._closed = threading.Condition(), False
+        self._levels_db: list[float] = []
+        self._steps_s: deque[float] = deque(maxlen=_PACE_STEPS)
+
+    def add(self, level_db: float) -> None:
+        with self._arrived:
+            self._levels_db.append(level_db)
+            self._arrived.notify()
+
+    def close(self) -> None:
+        with self._arrived:
+            self._closed = True
+            self._arrived.notify()
+
+    def _learn_pace(self, step_s: float) -> None:
+        if not math.isnan(step_s):
+            self._steps_s.append(min(max(step_s, self._least_s), _SLOWEST_S))
+            usual_s = statistics.median_low(self._steps_s)
+            if not 1 / _PACE_CHANGE < usual_s / self.step_s < _PACE_CHANGE:
+                self.step_s = round(usual_s, 3)
+
+    def ticks(self) -> Iterator[tuple[float, float]]:
+        """Yield the time since the start, and the level or NaN."""
+        start_s, heard_s, late_s = time.monotonic(), math.nan, 0.0
+        while True:
+            time.sleep(apart_s := _LEAST_APART * self._least_s)
+            with self._arrived:
+                patience_s = self.step_s + late_s - apart_s
+                self._arrived.wait_for(lambda: self._levels_db or self._closed, patience_s)
+                levels_db, self._levels_db = self._levels_db, []
+            if self._closed:
+                return
+            now_s, late_s = time.monotonic(), _LATE_S * bool(levels_db)
+            if levels_db:
+                self._learn_pace(now_s - heard_s)
+                heard_s = now_s
+            yield now_s - start_s, statistics.fmean(levels_db or [math.nan])
+
+
+class LevelFront(Front):
+    def __init__(self, settings: Settings, take: TakeEpochs) -> None:
+        if settings.record != "off":
+            raise InputError('record needs a radio, and driver "levels" has none')
+        self._clock = LevelClock(settings.epoch_s)
+        self.feed, self._kind = beacon_receiver(settings, self._clock.add)
+        unused = "clear_sky_level_db" if self._kind == "cn0" else "clear_sky_cn0_dbhz"
+        if getattr(settings, unused):
+            raise InputError(f"{unused} does not apply: the receiver's kind is {self._kind}")
+        super().__init__(
+            settings.changed(tones_hz=settings.tones_hz[0], lo_hz=None, centers_hz=None)
+        )
+        self._connect(EpochSource(self._epochs()), take)
+
+    def _epochs(self) -> Iterator[np.ndarray]:
+        for time_s, level_db in self._clock.ticks():
+            epochs = blank_epochs(1)
+            epochs["time_s"], epochs["utc_s"] = round(time_s, 6), time.time()
+            epochs["epoch_s"], epochs["tone_1_hz"] = self._clock.step_s, self.settings.tones_hz[0]
+            epochs["locked_1"] = not math.isnan(level_db)
+            if self._kind == "cn0":
+                epochs["cn0_1_dbhz"] = level_db
+            else:
+                epochs["level_db"], epochs["level_kind"] = level_db, LEVEL_KINDS.index("level")
+            yield epochs
+
+    def start(self) -> None:
+        self.feed.start()
+        super().start()
+
+    def stop(self) -> None:
+        self._clock.close()
+        super().stop()
+        self.feed.close()
+
+    def description(self) -> str:
+        return (
+            f"It takes the {'C/N0' if self._kind == 'cn0' else 'level'} from {self.feed.port.name}"
+        )
+
+    def faults(self, stream_utc_s: float = math.nan) -> list[Notice]:
+        message = f"{self.feed.title} gives no level: it is silent, or has no lock."
+        silent = self.feed.silent_s > max(SILENT_S, 3 * self._clock.step_s)
+        return self.feed.notices() + [Notice("no_levels", message)] * silent
