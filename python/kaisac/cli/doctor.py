@@ -25,6 +25,7 @@ from ..sensing.tuning import tunings
 from ..settings import Settings
 from ..text.decoding import printable
 from .companion import BLOCKS
+from .doctor_equipment import equipment_checks
 from .flowgraph import FileFlowgraph
 from .main import FAILED
 from .options import Command, setting_options, settings_from
@@ -183,18 +184,24 @@ def _signal(inputs: tuple[Path, ...], settings: Settings) -> list[Check]:
     return checks + _tec(epochs, settings)
 
 
+def _told(checks: list[Check]) -> list[Check]:
+    for check in checks:
+        click.echo("\n".join(map(printable, str(check).splitlines())))
+    return checks
+
+
 @click.command(cls=Command)
 @click.argument("inputs", metavar="[STATION.toml | RECORDING [RECORDING]]", nargs=-1, type=Path)
 @setting_options(*INPUT_SETTINGS)
 def doctor(inputs: tuple[Path, ...], **options: Any) -> None:
-    """Check the install, and with a station file or a recording, the signal."""
+    """Check the install, and with a station file or a recording, the signal and equipment."""
     if len(inputs) == 1 and inputs[0].suffix.lower() == ".toml":
         options["config"], inputs = inputs[0], ()
     settings, checks = settings_from(recorded=bool(inputs), **options), [*install_checks(), _grc()]
     click.echo("\n".join(map(str, checks)))
-    if inputs or options["config"]:
-        checks += (more := _signal(inputs, settings))
-        for check in more:
-            click.echo("\n".join(map(printable, str(check).splitlines())))
+    if options["config"] and not inputs:
+        checks += _told(equipment_checks(settings))
+    if inputs or (options["config"] and settings.driver != "levels"):
+        checks += _told(_signal(inputs, settings))
     if any(check.cure for check in checks):
         sys.exit(FAILED)

@@ -6,17 +6,21 @@ import signal
 import threading
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ..equipment.plan import with_transmitters_rungs
+from ..equipment.ports import Message
+from ..problems import Notice
 from ..radio.plan import plan_channels
 from ..results.folder import prepare_folder
 from ..station.days import alone_in
+from ..station.equipment import Equipment
 from ..station.publisher import Publisher
 from ..station.station import Station
-from ..station.subscriber import ReportSubscriber
 from ..station.systemd import notify
 from ..web.page import Page, web_address
 from .options import GEOMETRY, Command, setting_options, settings_from
@@ -25,6 +29,13 @@ from .status import StatusDisplay
 
 _POLL_S, _SHOWN_EVERY_S, _STATUS_EVERY_S = 0.05, 0.2, 1.0
 _OTHER_ENDINGS = (signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
+_DRY_RUN = Notice("dry_run", "This is a dry run: no command is sent to anything.")
+
+
+def _show_messages(display: StatusDisplay, messages: list[Message]) -> None:
+    display.say(
+        "Would send " + ", ".join(f"{control.write} {value}" for control, value in messages)
+    )
 
 
 def _stop_on_signals() -> threading.Event:
@@ -38,18 +49,20 @@ def _stop_on_signals() -> threading.Event:
 
 def _watch(
     station: Station,
+    equipment: Equipment,
     publisher: Publisher,
     page: Page,
     display: StatusDisplay,
     stop: threading.Event,
     duration_s: float,
+    standing: list[Notice],
 ) -> None:
     start_s = time.monotonic()
     due_s, shown_s, heard_s = 0.0, 0.0, start_s
     while not stop.wait(_POLL_S) and not station.time_s >= duration_s:
         if (now_s := time.monotonic()) > due_s:
             due_s = now_s + _STATUS_EVERY_S
-            display.warn(station.check(page.notices()))
+            display.warn(station.check(page.notices() + equipment.notices() + standing))
             publisher.send("status", status := station.status())
             page.show_spectra(station.views, station.utc_s)
             notify(f"WATCHDOG=1\nSTATUS={status['state']}")
@@ -72,13 +85,14 @@ def _watch(
     "--duration", type=click.FloatRange(0, min_open=True), metavar="S", help="Stop after this long."
 )
 @click.option("--forget", is_flag=True, help="Learn the clear sky, the link and the spurs anew.")
-@setting_options("web", "record", "publish", "reports", *GEOMETRY, *LINK_SETTINGS)
-def live(out: Path, duration: float | None, forget: bool, **options: Any) -> None:
+@click.option("--dry-run", is_flag=True, help="Send no command; show what would have been sent.")
+@setting_options("web", "record", "publish", "reports", "transmitter", *GEOMETRY, *LINK_SETTINGS)
+def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **options: Any) -> None:
     """Run a station: its radio in; commands, status, a web page and results out.
 
     --config is the station file; docs/station.md says how to write one.
     """
-    settings = settings_from(**options)
+    settings = with_transmitters_rungs(settings_from(**options))
     plan_channels(settings)
     address = web_address(settings.web)
     prepare_folder(out, (), overwrite=False)
@@ -88,20 +102,27 @@ def live(out: Path, duration: float | None, forget: bool, **options: Any) -> Non
         publisher = Publisher(settings.publish)
         ending.callback(publisher.close)
         station = Station(settings, out, publisher, forget)
-        if settings.reports:
-            ending.callback(ReportSubscriber(settings.reports, station.reports).close)
-        page = Page(address, out, settings, station.ladder)
+        page = Page(address, out, station.settings, station.ladder)
         ending.callback(page.close)
-        display = StatusDisplay(len(settings.tones_hz), page.url)
+        display = StatusDisplay(len(station.settings.tones_hz), page.url)
+        show = partial(_show_messages, display) if dry_run else None
+        equipment = Equipment(settings, station.reports, show)
+        ending.callback(lambda: display.warn(equipment.close()))
+        if dry_run:
+            station.outlets.clear()
+        if equipment.transmitter:
+            station.outlets.append(equipment.transmitter.send)
         display.say(f"{station.front.description()}.")
         if station.recalled:
             display.say("It starts from the clear sky, the link and the spurs of its last run.")
         if page.url:
             display.say(f"Its page is {page.url}")
+        equipment.start()
         station.front.start()
         ending.push(lambda _, error, __: display.warn(station.stop(str(error or ""))))
         ending.callback(display.close)
         ending.callback(notify, "STOPPING=1")
         notify("READY=1")
-        _watch(station, publisher, page, display, stop, duration or math.inf)
+        standing = [_DRY_RUN] * dry_run
+        _watch(station, equipment, publisher, page, display, stop, duration or math.inf, standing)
     display.say(f"Stopped. The results are in {out}.")

@@ -36,6 +36,7 @@ FLAGS = {
     "publish": ("--publish", "ADDRESS"),
     "web": ("--web", "HOST:PORT"),
     "reports": ("--reports", "ADDRESS"),
+    "transmitter": ("--transmitter", "ADDRESS"),
     "duration_s": ("--duration", "S"),
     "cn0_dbhz": ("--cn0", "DBHZ [DBHZ]"),
     "flare_tecu": ("--peak-dvtec", "TECU"),

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ..radio.front_end import FrontEnd
+from ..radio.drivers import front_for
 from ..station.pointing import PointingMeter
 from .options import Command, setting_options, settings_from
 from .run import warn
@@ -28,7 +28,7 @@ def point(duration: float, **options: Any) -> None:
     """
     settings = settings_from(**options)
     meter, told = PointingMeter(settings.epoch_s), set()
-    front = FrontEnd(settings, meter.add)
+    front = front_for(settings, meter.add)
     click.echo(f"{front.description()}.")
     front.start()
     end_s = time.monotonic() + duration

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from ..equipment.plan import with_transmitters_rungs
 from ..logs.log import Log
 from ..logs.report_file import REPORTS, read_reports
 from ..problems import InputError
@@ -112,4 +113,5 @@ def run(
     INPUT is one recording for each tone, one that holds both, or logs of a beacon or a modem.
     A recording may come in parts, and logs as any number of files or a folder of them.
     """
-    run_files(inputs, settings_from(recorded=True, **options), out, overwrite, report_file)
+    settings = with_transmitters_rungs(settings_from(recorded=True, **options))
+    run_files(inputs, settings, out, overwrite, report_file)

@@ -24,13 +24,17 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
         f"gaps {status['gaps']}",
         *status["warnings"],
     ]
-    levels = [
-        f"Tone {k}: {status[f'cn0_{k}_dbhz']:.1f} dB-Hz at {status[f'freq_{k}_hz']:+.1f} Hz"
-        + ("" if status[f"locked_{k}"] else ", no phase")
-        if status[f"cn0_{k}_dbhz"] is not None
-        else f"Tone {k}: searching"
-        for k in range(1, tones + 1)
-    ]
+
+    def tone(k: int) -> str:
+        if status[f"cn0_{k}_dbhz"] is None:
+            return "".join(shown("Level", "level_db", "{:.1f} dB")) or f"Tone {k}: searching"
+        words = [
+            f"Tone {k}: {status[f'cn0_{k}_dbhz']:.1f} dB-Hz",
+            *shown("at", f"freq_{k}_hz", "{:+.1f} Hz"),
+        ]
+        return " ".join(words) + ("" if status[f"locked_{k}"] else ", no phase")
+
+    levels = [tone(k) for k in range(1, tones + 1)]
     sky = [
         *shown("dVTEC", "dvtec_tecu", "{:+.2f} TECU"),
         *shown("detector", "z_norm", "{:+.1f}"),

@@ -45,6 +45,9 @@ def _set_up(settings: Settings) -> dict[str, Any]:
         }
         for name in ("device", "second_device")
     }
+    if settings.driver == "levels":
+        own = settings.device, Path(settings.device_file).name, str(settings.clear_sky_level_db)
+        devices["device"] = dict(zip(("address", "file", "clear_sky"), own, strict=True))
     values = {name: getattr(settings, name) for name in _SET_UP + _LINK}
     # The same file has another path when the station is started from another folder.
     return json.loads(json.dumps(values | devices | {"ladder": Path(settings.ladder).name}))

@@ -15,9 +15,12 @@ class PointingMeter:
         self._recent: deque[float] = deque(maxlen=max(1, round(_MEAN_S / epoch_s)))
         self.now_dbhz: float | None = None
         self.best_dbhz: float | None = None
+        self.of_level = False  # a beacon receiver's, in its own dB
 
     def add(self, epochs: np.ndarray) -> None:
-        self._recent.extend(epochs["cn0_1_dbhz"][-(self._recent.maxlen or 1) :].tolist())
+        self.of_level = bool(epochs["level_kind"][-1])
+        name = "level_db" if self.of_level else "cn0_1_dbhz"
+        self._recent.extend(epochs[name][-(self._recent.maxlen or 1) :].tolist())
         mean_dbhz = sum(self._recent) / len(self._recent)
         self.now_dbhz = mean_dbhz if math.isfinite(mean_dbhz) else None
         if self.now_dbhz is not None:
@@ -29,4 +32,6 @@ class PointingMeter:
         share = 0.0 if now is None or best is None else max(1 - (best - now) / _BAR_DB, 0)
         levels = ("  --" if dbhz is None else f"{dbhz:4.1f}" for dbhz in (now, best))
         bar = ("#" * round(share * _BAR_COLUMNS)).ljust(_BAR_COLUMNS, ".")
-        return "Pointing [{}] now {}, best {} dB-Hz".format(bar, *levels)
+        return "Pointing [{}] now {}, best {} {}".format(
+            bar, *levels, "dB" if self.of_level else "dB-Hz"
+        )

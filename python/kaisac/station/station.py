@@ -5,6 +5,8 @@ import contextlib
 import math
 import threading
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,7 @@ import numpy as np
 from ..control.controller import Command
 from ..epochs import LOSS_REASONS, blank_epochs, copy_epochs, utc_text
 from ..problems import InputError, Notice
-from ..radio.front_end import FrontEnd
+from ..radio.drivers import front_for
 from ..results.link_state import REASON_CODES
 from ..settings import Settings
 from .archive import Archive
@@ -30,7 +32,7 @@ from .watch import SETTLING_S, StationWatch
 _SHOWN = (
     *("time_s", "locked_1", "locked_2", "freq_1_hz", "freq_2_hz", "cn0_1_dbhz", "cn0_2_dbhz"),
     *("elevation_deg", "dvtec_tecu", "dvtec_sigma_tecu", "z_norm", "alarm", "fade_db", "p_out"),
-    *("link_esn0_db", "attenuation_db"),
+    *("link_esn0_db", "attenuation_db", "level_db"),
 )
 _EPOCH_WAIT_S = 0.2
 _SAVE_EVERY_S = 30.0  # a quarter of the mean that gives the clear sky
@@ -40,7 +42,9 @@ _GAP, _STALLED = LOSS_REASONS.index("gap"), REASON_CODES.index("stalled")
 class Station:
     def __init__(self, settings: Settings, out: Path, publisher: Publisher, forget: bool) -> None:
         self._publisher = publisher
-        self.front = front = FrontEnd(settings, self._take)
+        # Whoever acts on the commands. None may wait.
+        self.outlets: list[Callable[[Command], None]] = [partial(publisher.send, "command")]
+        self.front = front = front_for(settings, self._take)
         self.ladder = front.stages.commander.stage.ladder
         orbit = front.stages.orbit
         self._memory, self._saved_s = Memory(settings, orbit.number if orbit else 0), 0.0
@@ -55,7 +59,7 @@ class Station:
         self.settings = settings = front.settings
         folders = DayFolders(out)
         self._archive = Archive(folders, settings, self.ladder)
-        self._recorders = Recorders(folders, settings, len(front.outputs), front.radio.speed)
+        self._recorders = Recorders(folders, settings, len(front.outputs), front.speed)
         for k, recorder in enumerate(self._recorders.each):
             front.top.connect(front.outputs[k % len(front.outputs)], recorder)
         front.stages.commander.listeners.append(self._send)
@@ -79,7 +83,8 @@ class Station:
     def _send(self, command: Command) -> None:
         with self._sending:
             if not self._stopping:
-                self._publisher.send("command", command)
+                for outlet in self.outlets:
+                    outlet(command)
                 self._archive.add_command(command)
                 self._command = command
 
@@ -103,7 +108,7 @@ class Station:
     @property
     def utc_s(self) -> float:
         """The samples' time, which goes on while they stall; before the first, the computer's."""
-        stalled_s = self._stalled * self.front.radio.speed * (time.monotonic() - self._taken_s)
+        stalled_s = self._stalled * self.front.speed * (time.monotonic() - self._taken_s)
         return known(self._last["utc_s"][0] + stalled_s) or time.time()
 
     @property
@@ -179,7 +184,8 @@ class Station:
             **{name: known(last[name]) for name in _SHOWN},
             **{name: self._command.get(name) for name in commanded},
             **self._link.fields(newest, stalled),
-            "best_cn0_dbhz": self.meter.best_dbhz,
+            "best_cn0_dbhz": None if self.meter.of_level else self.meter.best_dbhz,
+            "best_level_db": self.meter.best_dbhz if self.meter.of_level else None,
             "next_pass": self._next_pass,
             "gaps": self._gaps,
             "warnings": sorted({fault.code for fault in self.faults.current()}),
@@ -191,7 +197,8 @@ class Station:
             self._stopping = True
         # First, since a radio that has gone can take long to stop.
         self._command = self.front.stages.commander.give_up()
-        self._publisher.send("command", self._command)
+        for outlet in self.outlets:
+            outlet(self._command)
         self.front.stop()
         self._publisher.send("status", self.status("stopped") | state_fields("stopped"))
         with self._watching:

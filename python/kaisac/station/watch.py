@@ -20,7 +20,9 @@ class StationWatch:
         self._standing = ladder_notices(settings, ladder, bool(settings.reports))
         self._link, self._input = LinkWatch(settings, ladder), InputWatch(settings.tones_hz[0])
         self._signal = SignalWatch(len(settings.tones_hz))
-        self._time_s, self._heard_s = 0.0, [0.0] * len(settings.tones_hz)
+        # A beacon receiver has a warning of its own, and its rows come at their own pace.
+        self._tracked = settings.driver != "levels"
+        self._time_s, self._heard_s = 0.0, [0.0] * len(settings.tones_hz) * self._tracked
 
     def add(self, epochs: np.ndarray) -> None:
         for watch in (self._signal, self._link, self._input):
@@ -40,11 +42,14 @@ class StationWatch:
 
     def take_notices(self) -> list[Notice]:
         """Return those that have held since the last call."""
-        notices = self._standing + self._signal.take_notices() + self._input.take_notices()
+        notices = self._standing + self._signal.take_notices()
+        notices += self._input.take_notices() * self._tracked
         if self._time_s <= SETTLING_S:
             return notices
         if self._reports and not self._link.reports:
-            message = f"No report has come from {self._reports}; is the modem's bridge running?"
+            message = (
+                f"No report has come from {self._reports}; is the modem or its bridge running?"
+            )
             notices.append(Notice("no_reports", message))
         # A beacon that is not heard has its own warning, which knows of the horizon.
         notices += [one for one in self._link.take_notices() if one.code != "lock_lost"]

@@ -28,6 +28,8 @@ class History:
         utc_s = now_s or datetime.fromisoformat(row["time_utc"].replace("Z", "+00:00")).timestamp()
         self._now_s = now_s or self._now_s
         row = row | {"rung": rungs.index(row["mcs"]) if row["mcs"] in rungs else None}
+        if row.get("level_db") not in (None, ""):
+            row["cn0_1_dbhz"] = row["level_db"]  # it takes that place in the plot
         values = {name: float(row[name]) for name in SERIES if row.get(name) not in (None, "")}
         if "cn0_1_dbhz" in values and row.get("fade_db") not in (None, ""):
             values["clear_sky_dbhz"] = values["cn0_1_dbhz"] + float(row["fade_db"])

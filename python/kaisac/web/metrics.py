@@ -17,6 +17,7 @@ _OF_EACH_TONE = (
     ("frequency_hz", "freq_{}_hz", "The tone against the radio's centre"),
 )
 _OTHERS = (
+    ("level_db", "level_db", "A beacon receiver's level"),
     ("fade_db", "fade_db", "The level under its clear sky"),
     ("attenuation_db", "attenuation_db", "What the weather takes from the carrier"),
     ("uplink_db", "uplink_db", "The power that the uplink is told to add"),

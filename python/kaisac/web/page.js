@@ -4,7 +4,7 @@
 const NOW_MS = 200, PLOTS_MS = 2000, WATERFALL_MS = 4000, PATIENCE_MS = 4000;
 const TICKS_S = { minutes: 120, hours: 3600, days: 86400 };
 const byId = (id) => document.getElementById(id);
-let span = "minutes", history = null, stalled = false, ownBest = null;
+let span = "minutes", history = null, stalled = false, ownBest = null, levelUnit = "dB-Hz";
 
 function element(tag, text, className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
@@ -47,9 +47,9 @@ function drawHistory() {
     .filter(([rung]) => low <= rung && rung <= high && rung % Math.ceil((high - low) / 7) === 0);
   byId("ionosphere").hidden = history.about.tones_hz.length < 2;
   plot(byId("levels"), [
-    line("Clear sky", GREY, clearSky(), "dB-Hz"),
+    line("Clear sky", GREY, clearSky(), levelUnit),
     line("Tone 2", ORANGE, trace("cn0_2_dbhz"), "dB-Hz"),
-    line("Tone 1", BLUE, trace("cn0_1_dbhz"), "dB-Hz"),
+    line("Tone 1", BLUE, trace("cn0_1_dbhz"), levelUnit),
   ], axis, 4);
   const link = line("Link", BLUE, trace("link_esn0_db"), "dB");
   const needed = line("The rung needs", GREEN, trace("rung", (rung) => history.about.rungs[rung][1]), "dB");
@@ -93,6 +93,7 @@ function drawWaterfalls({ rows, end_s, span_s, step_db }) {
 function showHistory(answer) {
   history = answer;
   const tones = history.about.tones_hz.map((hz) => hz / 1e9).join(" and ");
+  byId("band").hidden = !history.about.has_radio;
   byId("name").textContent = `${tones} GHz on ${history.about.name}`;
   const link = (day) => Object.assign(element("a", day), { href: `${day}/report.html` });
   fill("reports", history.reports.map(link));
@@ -144,7 +145,9 @@ function showNow({ words, mood, status, warnings, level_dbhz, utc_s }) {
   stalled = status.state === "stalled";
   document.body.className = "";
   showState(words, mood);
-  showLevel(status.state === "running" ? level_dbhz : null, status.best_cn0_dbhz);
+  showLevel(status.state === "running" ? level_dbhz : null, status.best_level_db ?? status.best_cn0_dbhz);
+  levelUnit = status.best_level_db === null ? "dB-Hz" : "dB";
+  for (const unit of document.getElementsByClassName("unit")) unit.textContent = levelUnit;
   byId("time").textContent = utcText(utc_s);
   fill("warnings", warnings.map(warningLine));
   const pass = status.next_pass;

@@ -67,6 +67,7 @@ class Page:
             "tones_hz": settings.tones_hz,
             "rungs": [(name, ladder.thresholds_db[name]) for name in ladder.names],
             "has_modem": bool(settings.reports),
+            "has_radio": settings.driver != "levels",
         }
         if address:
             self._start(address)

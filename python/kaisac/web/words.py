@@ -12,7 +12,7 @@ SILENT_S = 5.0
 def _sky(status: dict[str, Any]) -> str:
     fade_db, alarm = status["fade_db"], ", and TEC is rising" * bool(status["alarm"])
     if status["beacon_health"] not in ("good", "ceiling") or fade_db is None:
-        heard = status["cn0_1_dbhz"] is not None or status["cn0_2_dbhz"] is not None
+        heard = any(status[key] is not None for key in ("cn0_1_dbhz", "cn0_2_dbhz", "level_db"))
         return "The beacon's level cannot be used. " if heard else "Searching for the beacon. "
     if fade_db >= NOTABLE_FADE_DB:
         return f"A fade of {fade_db:.1f} dB{alarm}. "

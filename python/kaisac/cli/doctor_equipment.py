@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The part of kaisac doctor that listens to a station's equipment. It sends nothing."""
+
+import time
+from contextlib import ExitStack
+from typing import Any
+
+import click
+
+from kaisac_install import Check
+
+from ..control.ladders import load_ladder
+from ..control.reports import ReportInbox
+from ..epochs import blank_epochs
+from ..equipment.connection import Connection
+from ..equipment.plan import beacon_receiver, with_transmitters_rungs
+from ..settings import Settings
+from ..station.equipment import Equipment
+
+_LISTEN_S, _POLL_S = 8.0, 0.2
+_SILENT = "check its address, and that the device is running and sends to it"
+
+
+def _check(connection: Connection) -> Check:
+    subject, _, place = connection.title.removeprefix("The ").partition(" at ")
+    faults = " ".join(notice.message for notice in connection.notices())
+    finding = connection.finding()
+    cure = faults or _SILENT * (not finding)
+    return Check(
+        subject[0].upper() + subject[1:], f"{place}: {finding or 'nothing was read'}", cure
+    )
+
+
+def equipment_checks(settings: Settings) -> list[Check]:
+    if not (settings.reports or settings.transmitter or settings.driver == "levels"):
+        return []
+    settings = with_transmitters_rungs(settings)
+    inbox = ReportInbox(ladder := load_ladder(settings))
+    reports: list[dict[str, Any]] = []
+    inbox.live, epoch, start_s = True, blank_epochs(1), time.monotonic()
+    inbox.listeners.append(reports.append)
+    with ExitStack() as ending:
+        receivers = (
+            [beacon_receiver(settings, lambda _: None)[0]] if settings.driver == "levels" else []
+        )
+        equipment = Equipment(settings, inbox, show=lambda _: None)
+        ending.callback(equipment.close)
+        connections = [*receivers, *equipment.connections]
+        click.echo(f"Listening to the equipment for up to {_LISTEN_S:g} s...", err=True)
+        for receiver in receivers:
+            ending.callback(receiver.close)
+            receiver.start()
+        equipment.start()
+        while (time_s := time.monotonic() - start_s) < _LISTEN_S and not (
+            all(one.finding() for one in connections) and (reports or not settings.reports)
+        ):
+            time.sleep(_POLL_S)
+            epoch["time_s"], epoch["utc_s"], epoch["epoch_s"] = time_s, time.time(), _POLL_S
+            inbox.lay_on(epoch)
+        checks = list(map(_check, connections))
+    checks += [Check("Reports", notice.code, notice.message) for notice in inbox.notices()]
+    if settings.reports:
+        last = reports[-1] if reports else {}
+        finding = f"an Es/N0 of {last['esn0_db']} dB" if last.get("locked") else "no lock"
+        cure = "" if last.get("locked") else "check the modem's tuning" if last else _SILENT
+        checks.append(Check("Reports", f"the last has {finding}" if last else "none came", cure))
+    if settings.transmitter:
+        names = ladder.names
+        checks.append(Check("Ladder", f"{len(names)} rungs, from {names[0]} to {names[-1]}"))
+    return checks
