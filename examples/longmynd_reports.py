@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Feeds kaisac live --reports from LongMynd's status FIFO.
+"""Feeds kaisac live --reports from LongMynd's status FIFO on another computer.
+
+On the station's own, give reports = "longmynd:FIFO" instead. This needs only pyzmq.
 
 usage: longmynd_reports.py [FIFO [ADDRESS]]
 """
@@ -10,7 +12,7 @@ from pathlib import Path
 
 import zmq
 
-STATE, MER, MODCOD, BCH_FAILED = 1, 12, 18, 23
+STATE, MER, MODCOD, BCH_ERRORS, BCH_FLAG = 1, 12, 18, 22, 23
 LOCKED_ON_DVBS2 = 4
 RATES = {
     "QPSK": "1/4 1/3 2/5 1/2 3/5 2/3 3/4 4/5 5/6 8/9 9/10",
@@ -24,19 +26,24 @@ defaults = ["", "longmynd_main_status", "tcp://127.0.0.1:5557"]
 _, fifo, address = sys.argv + defaults[len(sys.argv) :]
 socket = zmq.Context().socket(zmq.PUB)
 socket.bind(address)
-status = {}
-with Path(fifo).open(errors="replace") as lines:
-    for line in lines:
-        if not (match := re.fullmatch(r"\$(\d+),(-?\d+)\s*", line)):
-            continue
-        key, value = map(int, match.groups())
-        status[key] = value
-        if key == STATE and value != LOCKED_ON_DVBS2:
-            socket.send_json({"locked": False})
-        elif key == BCH_FAILED and status.get(STATE) == LOCKED_ON_DVBS2 and MER in status:
-            # The flag is of one frame. MODCOD 0 is a dummy frame, which carries nothing.
-            report = {"esn0_db": status.pop(MER) / 10}
-            if 0 < status.get(MODCOD, 0) <= len(DVBS2_MODCODS):
-                name = DVBS2_MODCODS[status[MODCOD] - 1]
-                report |= {"mcs": name, "frames": 1, "frame_errors": value}
+status, flag_is_clean = {}, False
+while True:  # LongMynd may end and start again
+    with Path(fifo).open(errors="replace") as lines:
+        for match in filter(None, (re.fullmatch(r"\$(\d+),(-?\d+)\s*", line) for line in lines)):
+            key, value = map(int, match.groups())
+            status = {key: value} if key == STATE else status | {key: value}
+            if key == STATE and value != LOCKED_ON_DVBS2:
+                socket.send_json({"locked": False})
+            # The MODCOD comes last. A MER of 0 is not measured yet, and the original's has no sign.
+            if key != MODCOD or status.get(STATE) != LOCKED_ON_DVBS2 or not status.get(MER):
+                continue
+            report = {"esn0_db": ((status[MER] + 512) % 1024 - 512) / 10}
+            # The flag is named for an error, but is 1 without one.
+            errors, flag = status.get(BCH_ERRORS, 0), status.get(BCH_FLAG)
+            flag_is_clean |= flag == 1 and not errors
+            if 0 < value <= len(DVBS2_MODCODS):  # 0 is a dummy frame
+                lost = errors or (flag_is_clean and flag == 0)
+                report |= {"mcs": DVBS2_MODCODS[value - 1], "frame_errors" if lost else "frames": 1}
             socket.send_json(report)
+    if not Path(fifo).is_fifo():
+        break

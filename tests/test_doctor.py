@@ -97,7 +97,7 @@ def test_a_station_is_listened_to(radio, tmp_path, faults, status, finding):
 def test_the_station_files_ask_for_l_band(path):
     settings = make_settings(read_settings(path))
     channels = plan_channels(settings)
-    assert len(channels) == len(settings.tones_hz) * (settings.driver != "simulated")
+    assert len(channels) == len(settings.tones_hz) * (settings.driver in ("uhd", "soapy"))
     assert all(950e6 < channel.center_hz < 2150e6 for channel in channels)
 
 

@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Serves a folder's files to snmpd's pass_persist."""
+
+import sys
+from pathlib import Path
+
+folder = Path(sys.argv[1])
+for command in filter(None, map(str.strip, sys.stdin)):  # an empty line follows a text
+    answer = "PONG"
+    if command != "PING":
+        oid = sys.stdin.readline().strip()
+        path = folder / oid.split(".")[-2]
+        if command == "set":
+            kind, value = sys.stdin.readline().split(maxsplit=1)
+            answer = "DONE" if path.exists() else "not-writable"
+            if path.exists():
+                (folder / "set").write_text("{}\n{}\n".format(kind, value.strip().strip('"')))
+                (folder / "set").replace(path)
+        else:
+            known = command == "get" and path.exists()
+            answer = f"{oid}\n{path.read_text().strip()}" if known else "NONE"
+    print(answer, flush=True)

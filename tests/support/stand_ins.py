@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Equipment as its own programs speak, to judge by their source."""
+
+import threading
+import time
+
+import paho.mqtt.client as paho
+
+from .generators.score import ladder
+
+CALL = "N0CALL"
+LADDER = ladder()  # each MODCOD's threshold and efficiency, in the order of their numbers
+MODCODS = list(LADDER)
+
+
+def mqtt_client(port, topic=None, on_message=None, ca_and_password=None):
+    """It connects again by itself, after a second as libmosquitto does."""
+    client = paho.Client(paho.CallbackAPIVersion.VERSION2)
+    subscribed = threading.Event()
+    client.on_connect = lambda *_: client.subscribe(topic or "nothing", 1)
+    client.on_subscribe = lambda *_: subscribed.set()
+    client.on_message = lambda _, __, message: on_message(message.topic, message.payload.decode())
+    if ca_and_password:
+        client.tls_set(ca_and_password[0])
+        client.username_pw_set("station", ca_and_password[1])
+    client.reconnect_delay_set(1, 1)
+    client.connect("127.0.0.1", port)
+    client.loop_start()
+    assert subscribed.wait(30)
+    return client
+
+
+class Pluto:
+    """It takes any pair of modulation and code rate, and repeats its settings each second."""
+
+    def __init__(self, port, talks=True):
+        self.state = {"constel": "32apsk", "fec": "9/10", "pilots": "0", "gain": "-30"}
+        self.state |= {"frame": "short", "fecmode": "variable"}
+        self.messages, self.history, self.ignored = [], [], set()
+        self._client = mqtt_client(port, f"cmd/pluto/{CALL}/#", self._take)
+        self._ended = threading.Event()
+        if talks:
+            threading.Thread(target=self._talk, daemon=True).start()
+
+    @property
+    def mcs(self):
+        return f"{self.state['constel'].upper()} {self.state['fec']}"
+
+    def _take(self, topic, text):
+        key = topic.removeprefix(f"cmd/pluto/{CALL}/tx/").removeprefix("dvbs2/")
+        self.messages.append((key, text))
+        if key not in self.ignored:
+            self.state[key] = text
+            self.history.append((time.monotonic(), self.mcs))
+
+    def _talk(self):
+        while not self._ended.wait(1):
+            for key, text in list(self.state.items()):
+                topic, text = (
+                    (key, f"{float(text):.6f} dB") if key == "gain" else (f"dvbs2/{key}", text)
+                )
+                self._client.publish(f"dt/pluto/{CALL}/tx/{topic}", text)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._ended.set()
+        self._client.disconnect()
+        self._client.loop_stop()
+
+
+def longmynd_lines(mer_db=None, mcs="QPSK 1/2", bch_flag=1, bch_errors=0):
+    """One round of the original's status. Without a MER it has no lock."""
+    state, mer = (1, 0) if mer_db is None else (4, round(10 * mer_db) % 1024)
+    pairs = [(1, state), (4, 20), (7, 250), (8, 3), (9, 333000), (11, 0), (12, mer), (23, bch_flag)]
+    pairs += [
+        (22, bch_errors),
+        (21, 0),
+        (13, "A 1,2"),
+        (15, 0),
+        (18, MODCODS.index(mcs) + 1),
+        (19, 0),
+    ]
+    return [f"${key},{value}\n" for key, value in pairs]
