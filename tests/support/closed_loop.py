@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A station between a beacon receiver on UDP, a stand-in LongMynd and a stand-in Pluto."""
+
+import signal
+import socket
+import time
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import narl
+from .radio import live, station_file
+from .servers import Broker, free_port
+from .stand_ins import CALL, LADDER, Pluto, longmynd_lines
+
+LEVELS_PER_S, DOWN_S = 8, 2.0
+
+
+def storm_db(first_s, last_s):
+    """Return channel 1's level in each second of the measured day."""
+    levels_db = np.loadtxt(narl.DAY, usecols=1, skiprows=1)
+    return levels_db[first_s:last_s]
+
+
+def link_db(fade_db):
+    """15 dB at 200 K."""
+    return 15 - fade_db - 10 * np.log10(1 + 275 / 200 * (1 - 10 ** (-np.maximum(fade_db, 0) / 10)))
+
+
+def equipment_file(folder, broker_port, **values):
+    """Return a station file, and the ports for the levels and LongMynd's lines."""
+    ports = free_port(socket.SOCK_DGRAM), free_port(socket.SOCK_DGRAM)
+    own = {
+        "driver": "levels",
+        "reports": f"longmynd:udp://127.0.0.1:{ports[1]}",
+        "transmitter": f"pluto://127.0.0.1:{broker_port}/{CALL}",
+        "tones_hz": 20.2e9,
+        "ladder": "dvbs2",
+        "esn0_db": 15,
+    }
+    return station_file(folder, f"udp://127.0.0.1:{ports[0]}", **own | values), *ports
+
+
+@dataclass
+class Trace:
+    link_db: np.ndarray  # for each level that was sent
+    mcs: list[str]  # the Pluto's, just before it
+    steered: np.ndarray  # whether the station had been able to reach the Pluto for 3 s
+    states: set[str]  # all that the Pluto ever had
+    after_kills: list[str]
+    last_mcs: str
+    err: str
+
+    def figures(self, where=None):
+        """Return the outage and the throughput against a clairvoyant's."""
+        where = self.steered if where is None else where
+        threshold_db, efficiency = np.array([LADDER[name] for name in self.mcs]).T
+        every = np.array(list(LADDER.values()))
+        best = np.max(every[:, 1] * (every[:, 0] <= self.link_db[:, None]), axis=1)
+        works = threshold_db <= self.link_db
+        return 1 - works[where].mean(), (efficiency * works)[where].sum() / best[where].sum()
+
+
+def close_loop(folder, levels_db, broker_kills=(), station_kills=()):
+    """Send these levels in real time, and kill the broker or the station at these of them."""
+    links_db, random = link_db(np.median(levels_db[:50]) - levels_db), np.random.default_rng(1)
+    mcs, steered, after_kills = [], [], []
+    with ExitStack() as ending:
+        broker = ending.enter_context(Broker(folder))
+        pluto = ending.enter_context(Pluto(broker.port))
+        sender = ending.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+        config, level_port, modem_port = equipment_file(folder, broker.port)
+        station = ending.enter_context(live(None, config))
+        station.hear(lambda message: message["type"] == "status")
+        start_s, mends, reached_s = time.monotonic(), {}, time.monotonic()
+        for k, level_db in enumerate(levels_db):
+            time.sleep(max(start_s + k / LEVELS_PER_S - time.monotonic(), 0))
+            mcs.append(pluto.mcs if pluto.mcs in LADDER else mcs[-1])
+            if reached_s == np.inf and not mends and ("fec", "1/4") in pluto.messages:
+                reached_s = time.monotonic() - 3
+            steered.append(time.monotonic() > reached_s + 3)
+            sender.sendto(b"%.2f\0" % level_db, ("127.0.0.1", level_port))
+            locked = links_db[k] >= LADDER[mcs[-1]][0]
+            if k % 2 == 0:
+                mer_db = links_db[k] + random.normal(0, 0.1) if locked else None
+                for line in longmynd_lines(mer_db, mcs[-1]):
+                    sender.sendto(line.encode(), ("127.0.0.1", modem_port))
+            if k in (*broker_kills, *station_kills):
+                broker.kill() if k in broker_kills else station.end(signal.SIGKILL)
+                mends[k + round(DOWN_S * LEVELS_PER_S)], reached_s = k in broker_kills, np.inf
+            if k in mends:
+                after_kills.append(pluto.mcs)
+                pluto.messages.clear()
+                if mends.pop(k):
+                    broker.start()
+                else:
+                    station = ending.enter_context(live(None, config))
+        outcome = station.end(signal.SIGTERM)
+        time.sleep(0.3)
+        states = {name for _, name in pluto.history}
+        return Trace(links_db, mcs, np.array(steered), states, after_kills, pluto.mcs, outcome.err)
