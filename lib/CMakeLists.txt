@@ -39,8 +39,10 @@ add_library(kaisac-dvbs2 STATIC
     dvbs2/phase_track.cc
     dvbs2/receiver.cc
     dvbs2/stock_encoder.cc
-    dvbs2/transmitter.cc)
-target_link_libraries(kaisac-dvbs2 PUBLIC kaisac-logic gnuradio::gnuradio-dtv Volk::volk)
+    dvbs2/transmitter.cc
+    spectrum.cc)
+target_link_libraries(kaisac-dvbs2 PUBLIC
+    kaisac-logic gnuradio::gnuradio-dtv gnuradio::gnuradio-fft Volk::volk ${FFTW3F_LIBRARY})
 
 add_library(kaisac-signal STATIC
     files/epoch_text.cc
@@ -61,13 +63,11 @@ add_library(kaisac-signal STATIC
     tracker/mixer.cc
     tracker/noise_floor.cc
     tracker/sidebands.cc
-    tracker/spectrum.cc
     tracker/survey_spectrum.cc
     tracker/surveyor.cc
     tracker/tone_channel.cc
     tracker/tracker.cc)
-target_link_libraries(kaisac-signal PUBLIC
-    kaisac-dvbs2 gnuradio::gnuradio-fft Volk::volk ${FFTW3F_LIBRARY})
+target_link_libraries(kaisac-signal PUBLIC kaisac-dvbs2)
 
 set(blocks beacon_tracker_impl.cc dvbs2_decoder_impl.cc dvbs2_modulator_impl.cc)
 # A wheel holds one self-contained extension module.
