@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Beacon receivers and modems on UDP, MQTT and SNMP, and their files."""
 
+import itertools
 import socket
 import threading
 
@@ -54,19 +55,27 @@ def test_levels_by_udp_and_nonsense_between_them():
             assert "in use" in until(second.notices)[0].message
 
 
-def test_the_clock_learns_a_receivers_pace_and_goes_on_without_it():
-    clock, done = LevelClock(0.05), threading.Event()
+def test_the_clock_learns_an_uneven_pace_and_goes_on_without_the_receiver():
+    clock, done = LevelClock(0.05, lambda: False), threading.Event()
 
     def send():
-        while not done.wait(0.2):
+        for gap_s in itertools.cycle([0.1, 0.1, 0.7]):
+            if done.wait(gap_s):
+                return
             clock.add(-60)
 
     threading.Thread(target=send, daemon=True).start()
     ticks = clock.ticks()
-    levels_db = [next(ticks)[1] for _ in range(16)]
+    until(lambda: next(ticks) and clock.step_s > 0.5)
+    assert [next(ticks)[1] for _ in range(6)] == [-60] * 6
     done.set()
-    assert levels_db[-4:] == [-60] * 4 and 0.15 < clock.step_s < 0.4
-    assert np.isnan([next(ticks)[1] for _ in range(4)][1:]).all()
+    assert np.isnan([next(ticks)[1] for _ in range(2)][-1])
+
+
+def test_a_report_does_not_wait_for_a_slow_receiver():
+    clock = LevelClock(0.05, lambda: True)
+    clock.step_s = 60
+    assert next(clock.ticks())[0] < 30
 
 
 def test_a_receiver_on_mqtt_takes_no_level_that_was_kept_or_lacks_lock(tmp_path):

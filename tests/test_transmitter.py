@@ -10,6 +10,7 @@ import pytest
 from gnuradio.kaisac import InputError
 from gnuradio.kaisac.control.ladders import load_ladder
 from gnuradio.kaisac.equipment import plan
+from gnuradio.kaisac.equipment.commands import DescribedCommands
 from gnuradio.kaisac.equipment.description import SHIPPED, read_description
 from gnuradio.kaisac.equipment.rate_messages import RateMessages
 from gnuradio.kaisac.settings import make_settings
@@ -125,6 +126,31 @@ def test_a_pluto_that_differs_is_told_of_and_set_again(broker):
         assert notice.code == "transmitter_differs" and "'9/10' and not '1/2'" in notice.message
         pluto.ignored = set()
         until(lambda: pluto.mcs == "QPSK 1/2" and not steered.notices())
+
+
+def test_a_pluto_whose_modulator_hangs_is_told_of_and_at_the_end_too(broker):
+    with Pluto(broker.port) as pluto:
+        steered = transmitter(pluto_at(broker), transmitter_power_db=-10)
+        with started(steered):
+            steered.send(command("16APSK 4/5"))
+            until(lambda: pluto.mcs == "16APSK 4/5")
+            time.sleep(1.5)
+            pluto.ignored = pluto.mute = {"fec", "constel"}
+            until(lambda: codes(steered) == {"transmitter_silent"})
+    assert "may keep a fast one" in steered.parting_notices()[0].message
+
+
+def test_a_power_in_whole_units_is_rounded_down(tmp_path):
+    power = "[transmitter.power]\nwrite = '1.3.2'\nhighest_db = -5.25\n"
+    rate = "[transmitter]\nrate = [{write = '1.3.1'}]\nrungs = {'QPSK 1/2' = 1}\n"
+    (tmp_path / "tx.toml").write_text(rate + power)
+    output = read_description(tmp_path / "tx.toml", "transmitter", True, "")
+    commands = DescribedCommands(output, RateMessages(output, "dvbs2", True), -7.9)
+    sent = [commands.groups(command("QPSK 1/2", uplink_db=db))[-1][0][1] for db in (0, 1, 9)]
+    assert sent == [-8, -7, -6]
+    (tmp_path / "tx.toml").write_text(rate + power + "step_db = 0.5")
+    with pytest.raises(InputError, match="whole multiple"):
+        read_description(tmp_path / "tx.toml", "transmitter", True, "")
 
 
 def test_a_silent_pluto_that_comes_late_gets_the_command(broker):

@@ -144,6 +144,9 @@ ADVICE: dict[str, dict[str, tuple[str, str]]] = {
         "no_levels": (
             "The beacon receiver gives no level",
             "Check its lock, and where it sends to; a device on the network needs udp://0.0.0.0:PORT"),
+        "slow_levels": (
+            "The beacon receiver's levels are over 2 s apart, so the link needs a wide margin",
+            "Make it send several a second"),
         "transmitter_differs": (
             "The transmitter says that it is not set as commanded; it is set again every 2 s",
             "Stop whatever else steers it, and check its equipment file"),
@@ -218,7 +221,7 @@ ADVICE: dict[str, dict[str, tuple[str, str]]] = {
             "A file could not be used in a study or a report",
             "The message names it"),
         "old_statistics": (
-            "A day of a report has no seconds.bin, so only its summary's exceedance counts",
+            "A day of a report has no whole seconds.bin, so only its summary's exceedance counts",
             "Run kaisac report, which works such days out again. It needs their epochs.csv, and "
             "for a low orbit the TLE file"),
         "no_rise": (

@@ -36,7 +36,7 @@ class Pluto:
     def __init__(self, port, talks=True):
         self.state = {"constel": "32apsk", "fec": "9/10", "pilots": "0", "gain": "-30"}
         self.state |= {"frame": "short", "fecmode": "variable"}
-        self.messages, self.history, self.ignored = [], [], set()
+        self.messages, self.history, self.ignored, self.mute = [], [], set(), set()
         self._client = mqtt_client(port, f"cmd/pluto/{CALL}/#", self._take)
         self._ended = threading.Event()
         if talks:
@@ -55,7 +55,7 @@ class Pluto:
 
     def _talk(self):
         while not self._ended.wait(1):
-            for key, text in list(self.state.items()):
+            for key, text in [one for one in self.state.items() if one[0] not in self.mute]:
                 topic, text = (
                     (key, f"{float(text):.6f} dB") if key == "gain" else (f"dvbs2/{key}", text)
                 )

@@ -69,6 +69,10 @@ class ReportInbox:
             else:
                 self._dropped["too far ahead"] += 1
 
+    @property
+    def has_new(self) -> bool:
+        return bool(self._new)
+
     def refuse(self, cause: str) -> None:
         with self._lock:
             self._dropped["malformed"] += 1

@@ -205,6 +205,15 @@ def _control(table: _Table, snmp: bool) -> Control:
     return Control(write, table.name("read", write * snmp), kind)
 
 
+def _power(table: _Table, snmp: bool) -> Power:
+    control, scale = _control(table, snmp), table.scale()
+    whole = snmp and control.type != "text"
+    step_db = table.number("step_db", abs(scale) if whole else 0.1, 1e-6, 10)
+    if whole and abs(math.remainder(step_db / scale, 1)) > 1e-6:
+        raise InputError("transmitter.power.step_db must be a whole multiple of its scale")
+    return Power(control, scale, step_db, table.number("highest_db", _NEEDED, -200, 100))
+
+
 def _output(table: _Table, snmp: bool) -> Output:
     parts, listed = (
         tuple(_control(part, snmp) for part in table.tables("rate")),
@@ -224,11 +233,7 @@ def _output(table: _Table, snmp: bool) -> Output:
     if own := table.optional("pilots"):
         pilots = _control(own, snmp), own.take("off", _SCALAR), own.take("on", _SCALAR)
     if own := table.optional("power"):
-        limits_db = (
-            own.number("step_db", 0.1, 0.001, 10),
-            own.number("highest_db", _NEEDED, -200, 100),
-        )
-        power = Power(_control(own, snmp), own.scale(), *limits_db)
+        power = _power(own, snmp)
     return Output(parts, rungs, fixed, pilots, power)
 
 

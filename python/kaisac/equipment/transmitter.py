@@ -18,6 +18,7 @@ _POLL_S = 0.02
 _ROBUST_S = 1.0  # after each connection: as long as a transmitter's own client takes to return
 _REPEAT_S = 2.0  # while it is not known to have the command
 _SETTLING_S, _DIFFERING_S = 0.5, 1.0  # for an answer that was under way, and a state in passing
+_PARTING_S = 2.5
 _POWER_DOUBT = 0.3  # of a unit: it may read its power back rounded
 
 
@@ -40,7 +41,7 @@ class Transmitter(Connection):
         self._heard: dict[str, tuple[str, float]] = {}
         self._sent: list[list[Message]] = []
         self._differs, self._differs_s, self._opened_s = "", math.inf, math.inf
-        self._left_robust = False
+        self._parted = self._left_robust = False
         self._reads, self._standing = reads, standing
 
     def send(self, command: Command) -> None:
@@ -104,11 +105,17 @@ class Transmitter(Connection):
             if now_s > self._opened_s + _ROBUST_S:
                 self._fault = ""
         self._set(self._robust, whole=True)
+        self._parted, end_s = True, time.monotonic() + _PARTING_S
+        # A broker's answer does not show that the transmitter has heard.
+        while self._reads and not self._show and not self._is_confirmed(now_s := time.monotonic()):
+            if now_s > end_s:
+                return
+            self.port.listen(_POLL_S)
         self._left_robust = True
 
     def _run(self) -> None:
         super()._run()
-        if not self._left_robust:
+        if not self._parted:
             self._session()  # a last try to leave it at the most robust rate
 
     def notices(self) -> list[Notice]:
@@ -118,9 +125,12 @@ class Transmitter(Connection):
         if now_s > self._differs_s + _DIFFERING_S:
             message = f"{self.title} does not follow, and is set again: {self._differs}."
             notices.append(Notice("transmitter_differs", printable(message)))
-        heard_s = max([self._opened_s, *(at_s for _, at_s in self._heard.values())])
-        if self._reads and now_s > heard_s + SILENT_S:
-            message = f"{self.title} has not said how it is set, so it may not hear the commands."
+        heard_s = {name: self._heard.get(name, ("", -math.inf))[1] for name in self._reads}
+        silent = [
+            name for name, at_s in heard_s.items() if now_s > max(at_s, self._opened_s) + SILENT_S
+        ]
+        if silent:
+            message = f"{self.title} does not repeat {silent[0]}, so it may not hear the commands."
             notices.append(Notice("transmitter_silent", message))
         return notices
 
@@ -132,6 +142,8 @@ class Transmitter(Connection):
         return ", ".join(f"{name} {heard[name][0]:.30}" for name in self._reads) if complete else ""
 
     def parting_notices(self) -> list[Notice]:
-        message = f"{self.title} could not be set to its most robust rate, and may keep a fast one."
+        message = (
+            f"{self.title} is not known to be at its most robust rate, and may keep a fast one."
+        )
         failed = self._thread.ident and not self._left_robust and not self._show
         return [Notice("no_connection", message)] * bool(failed)

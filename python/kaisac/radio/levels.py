@@ -6,7 +6,7 @@ import statistics
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -18,16 +18,19 @@ from ..problems import InputError, Notice
 from ..settings import Settings
 from .front import Front, TakeEpochs
 
-_PACE_STEPS, _PACE_CHANGE, _SLOWEST_S = 9, 1.25, 60.0
+_PACE_STEPS, _LEAST_STEPS, _PACE_CHANGE = 9, 3, 1.25
+_FIRST_SLOWEST_S, _SLOW_S, _SLOWEST_S = 1.0, 2.0, 60.0
 _LEAST_APART = 0.6  # of epoch_s; readings that come closer are averaged
-_LATE_S = 0.4  # under the loss timeout, and over a network's jitter
+_LATE_S, _LATE_SHARE, _LATEST_S = 0.4, 0.1, 0.9  # over a network's jitter, and under a stall
+_REPORT_WAIT_S, _POLL_S = 1.2, 0.05
 
 
 class LevelClock:
     """Gives an epoch for each reading, and at the same pace an empty one while none comes."""
 
-    def __init__(self, least_s: float) -> None:
+    def __init__(self, least_s: float, report_waits: Callable[[], bool]) -> None:
         self.step_s = self._least_s = least_s
+        self._report_waits = report_waits
         self._arrived, self._closed = threading.Condition(), False
         self._levels_db: list[float] = []
         self._steps_s: deque[float] = deque(maxlen=_PACE_STEPS)
@@ -45,25 +48,37 @@ class LevelClock:
     def _learn_pace(self, step_s: float) -> None:
         if not math.isnan(step_s):
             self._steps_s.append(min(max(step_s, self._least_s), _SLOWEST_S))
-            usual_s = statistics.median_low(self._steps_s)
+            # The longest step may be a pause, but the next is the receiver's way.
+            usual_s = sorted(self._steps_s)[-2:][0]
+            if len(self._steps_s) < _LEAST_STEPS:
+                usual_s = min(usual_s, _FIRST_SLOWEST_S)
             if not 1 / _PACE_CHANGE < usual_s / self.step_s < _PACE_CHANGE:
                 self.step_s = round(usual_s, 3)
 
+    def _wait(self, since_s: float, patience_s: float) -> list[float]:
+        """No receiver is so slow that a modem's report has to wait for it long."""
+        time.sleep(_LEAST_APART * self._least_s)
+        with self._arrived:
+            while not (self._levels_db or self._closed):
+                waited_s = time.monotonic() - since_s
+                if waited_s >= patience_s or (waited_s > _REPORT_WAIT_S and self._report_waits()):
+                    break
+                self._arrived.wait(min(patience_s - waited_s, _POLL_S))
+            levels_db, self._levels_db = self._levels_db, []
+        return levels_db
+
     def ticks(self) -> Iterator[tuple[float, float]]:
         """Yield the time since the start, and the level or NaN."""
-        start_s, heard_s, late_s = time.monotonic(), math.nan, 0.0
+        start_s = now_s = time.monotonic()
+        heard_s, late_s = math.nan, 0.0
         while True:
-            time.sleep(apart_s := _LEAST_APART * self._least_s)
-            with self._arrived:
-                patience_s = self.step_s + late_s - apart_s
-                self._arrived.wait_for(lambda: self._levels_db or self._closed, patience_s)
-                levels_db, self._levels_db = self._levels_db, []
+            levels_db = self._wait(now_s, self.step_s + late_s)
             if self._closed:
                 return
-            now_s, late_s = time.monotonic(), _LATE_S * bool(levels_db)
+            now_s, late_s = time.monotonic(), 0.0
             if levels_db:
                 self._learn_pace(now_s - heard_s)
-                heard_s = now_s
+                heard_s, late_s = now_s, min(_LATE_S + _LATE_SHARE * self.step_s, _LATEST_S)
             yield now_s - start_s, statistics.fmean(levels_db or [math.nan])
 
 
@@ -71,7 +86,7 @@ class LevelFront(Front):
     def __init__(self, settings: Settings, take: TakeEpochs) -> None:
         if settings.record != "off":
             raise InputError('record needs a radio, and driver "levels" has none')
-        self._clock = LevelClock(settings.epoch_s)
+        self._clock = LevelClock(settings.epoch_s, lambda: self.stages.reports.has_new)
         self.feed, self._kind = beacon_receiver(settings, self._clock.add)
         unused = "clear_sky_level_db" if self._kind == "cn0" else "clear_sky_cn0_dbhz"
         if getattr(settings, unused):
@@ -110,4 +125,6 @@ class LevelFront(Front):
     def faults(self, stream_utc_s: float = math.nan) -> list[Notice]:
         message = f"{self.feed.title} gives no level: it is silent, or has no lock."
         silent = self.feed.silent_s > max(SILENT_S, 3 * self._clock.step_s)
-        return self.feed.notices() + [Notice("no_levels", message)] * silent
+        notices = self.feed.notices() + [Notice("no_levels", message)] * silent
+        message = f"{self.feed.title} gives a level only every {self._clock.step_s:.0f} s."
+        return notices + [Notice("slow_levels", message)] * (self._clock.step_s > _SLOW_S)
