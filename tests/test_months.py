@@ -107,11 +107,20 @@ def test_an_old_pass_loses_its_range_and_not_its_rain(tmp_path):
         assert read_columns(folder / "events.csv")["peak_db"] == pytest.approx([4], abs=0.4)
 
 
-def test_seconds_that_a_power_cut_has_damaged_are_left_out(tmp_path):
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data + bytes(100 * SECOND.itemsize + 7),
+        lambda data: data[:50_000],
+        lambda data: bytes(len(data)),
+        lambda data: data[:80_000] + np.random.default_rng(1).bytes(4096) + data[84_096:],
+    ],
+    ids=["zeros after", "cut", "zeros", "rubbish"],
+)
+def test_damaged_seconds_lose_no_event(damage, tmp_path):
     day = tmp_path / "out" / "2026-03-20"
     run_log(day, np.arange(4000), np.interp(np.arange(4000), [1800, 2000, 2200], [0, 7.88, 0]))
-    with (day / "seconds.bin").open("ab") as file:
-        file.write(bytes(100 * SECOND.itemsize + 7))
+    (day / "seconds.bin").write_bytes(damage((day / "seconds.bin").read_bytes()))
     succeed("report", day.parent, out=tmp_path / "months")
     found = read_columns(tmp_path / "months" / "events.csv")
     assert found["peak_db"].tolist() == [pytest.approx(5, abs=0.1)]

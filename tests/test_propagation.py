@@ -86,6 +86,13 @@ def test_time_without_a_level_in_a_fade_counts_as_deeper(flag):
     assert (whole.is_bound(1), whole.is_bound(12), whole.measured_percent) == (True, False, 100)
 
 
+def test_missing_rows_cut_an_event():
+    time_s = np.delete(np.arange(4 * HOUR, dtype=float), np.s_[6000:8400])
+    level_db = 0.02 * np.sin(time_s) - np.interp(time_s, [4800, 7200, 9600], [0, 8, 0])
+    events = years.statistics_of([(time_s, level_db)], 1).events.rows
+    assert [(round(event["peak_db"]), event["cut"]) for event in events] == [(4, 1), (4, 1)]
+
+
 def test_a_beacon_that_is_lost_in_a_clear_sky_was_not_measured():
     found = found_in([(0, 0), (10_000, 0)], change=lambda s, db: np.where(s < 7500, db, np.nan))
     assert (found.curves()[-1].measured_percent, found.events.rows) == (75, [])

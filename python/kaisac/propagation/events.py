@@ -8,7 +8,7 @@ import numpy as np
 
 from ..epochs import utc_text
 from .hindsight import NOTABLE_FADE_DB, SPAN_S, Series
-from .means import Groups, Window, runs_of
+from .means import Groups, Window
 
 COLUMNS = (
     *("start_s", "end_s", "start_utc", "end_utc", "peak_db", "peak_s", "steepest_slope_db_s"),
@@ -25,20 +25,27 @@ class Plot:
     series: Series
 
 
+def _gaps(series: Series) -> np.ndarray:
+    """Return whether rows are missing before each, and after the last."""
+    longest_s = np.maximum(_JOINED_S, 3 * series.span_s[1:])
+    return np.r_[True, np.diff(series.time_s) > longest_s, True]
+
+
 def _extents(series: Series) -> list[tuple[int, int]]:
     """Return each event's first row and its end."""
     spans = Groups(series.time_s, SPAN_S)
     time_s, means_db = spans.mean(series.time_s), np.nan_to_num(spans.mean(series.attenuation_db))
     deep = means_db >= NOTABLE_FADE_DB
     smooth_db = Window(time_s, -_SMOOTHING_S / 2, _SMOOTHING_S / 2).mean(means_db)
-    joined: list[list[int]] = []
-    for first, end in runs_of(deep | (smooth_db > _WET_DB)):
-        if joined and time_s[first] - time_s[joined[-1][1] - 1] < _JOINED_S:
-            joined[-1][1] = end
-        else:
-            joined.append([first, end])
-    rows = np.append(spans.starts, len(series.time_s))
-    return [(rows[first], rows[end]) for first, end in joined if deep[first:end].any()]
+    wet, apart = deep | (smooth_db > _WET_DB), _gaps(series)[spans.starts]
+    rows = np.flatnonzero(wet)
+    resumes = np.diff(time_s[rows], prepend=-np.inf) >= _JOINED_S
+    # Slow rows are that far apart without any pause.
+    begins = np.flatnonzero((resumes & (np.diff(rows, prepend=-2) > 1)) | apart[rows])
+    edges = np.append(spans.starts, len(series.time_s))
+    return [
+        (edges[own[0]], edges[own[-1] + 1]) for own in np.split(rows, begins) if deep[own].any()
+    ]
 
 
 def _describe(own: Series, cut: bool) -> dict[str, Any]:
@@ -71,8 +78,9 @@ class Events:
         self.plots: list[Plot] = []  # of the deepest
 
     def add(self, series: Series) -> None:
+        gaps = _gaps(series)
         for first, end in _extents(series):
-            event = _describe(series[first:end], first == 0 or end == len(series.time_s))
+            event = _describe(series[first:end], gaps[first] or gaps[end])
             self.rows.append(event)
             if len(self.plots) < _MOST_PLOTS or event["peak_db"] > self.plots[-1].event["peak_db"]:
                 self.plots.append(Plot(event, _thinned(series, event["start_s"], event["end_s"])))

@@ -39,8 +39,3 @@ class Window:
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         return self.sum(values) / (self._end - self._first)
-
-
-def runs_of(flags: np.ndarray) -> np.ndarray:
-    """Return the first index and the end of each run of true flags."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

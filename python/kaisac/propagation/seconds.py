@@ -21,6 +21,8 @@ SECOND = np.dtype(
 )
 _BATCH_S = 10  # a live run gives one epoch at a time, which would be slow to reduce
 _READ_ROWS = 1 << 17
+_LARGEST = {"time_s": 1e11, "utc_s": 1e11, "span_s": 1e5, "depth_db": 1e3, "drift_db": 100}
+_LARGEST |= {"variance_db2": 1e6, "warming": 1e6, "elevation_deg": 360}
 _CARRIER_KINDS = [LEVEL_KINDS.index("level"), LEVEL_KINDS.index("attenuation")]
 _FIELDS = (
     *("time_s", "utc_s", "epoch_s", "elevation_deg", "cn0_1_dbhz", "noise_db", "level_kind"),
@@ -81,10 +83,20 @@ class Seconds:
         return seconds
 
 
+def _plausible(seconds: np.ndarray) -> np.ndarray:
+    whole = seconds["span_s"] > 0
+    for name, largest in _LARGEST.items():
+        with np.errstate(invalid="ignore"):
+            whole &= (np.abs(seconds[name]) <= largest) | (
+                np.isnan(seconds[name]) & (name != "time_s")
+            )
+    return whole
+
+
 def read_seconds(path: Path) -> Iterator[np.ndarray]:
-    """Leaves out a record that was cut short, and the zeros that a power cut can leave."""
+    """Leaves out a record that was cut short, and the zeros or rubbish that a power cut leaves."""
     with path.open("rb") as file:
         while len(data := file.read(_READ_ROWS * SECOND.itemsize)) >= SECOND.itemsize:
             seconds: np.ndarray = np.frombuffer(data, SECOND, len(data) // SECOND.itemsize)
-            if (whole := (seconds["span_s"] > 0) & np.isfinite(seconds["time_s"])).any():
+            if (whole := _plausible(seconds)).any():
                 yield seconds[whole]

@@ -52,7 +52,7 @@ def _exceedance_section(statistics: Statistics, itu: Prediction | None) -> Secti
     whole = curves[-1]
     text = (
         f"The attenuation was measured for {whole.measured_percent:g} % of the time, "
-        f"{duration_text(whole.counted_s)}, as means over a second against the dry level. "
+        f"{duration_text(whole.counted_s)}, as means over {statistics.row_s:g} s. "
     )
     if whole.bounded_s:
         text += (

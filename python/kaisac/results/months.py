@@ -19,6 +19,7 @@ from ..settings import ABOUT, Settings, make_settings
 
 PERCENTS = (1, 0.3, 0.1, 0.03, 0.01)
 _LEAST_S = 60  # a percentage of less time than this is not given
+_WHOLE_SHARE = 0.999
 _LISTED_DEPTHS_DB = np.arange(0, 100, LISTED_STEP_DB)
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError)
 Rework = Callable[[Path, Settings], Path]  # from a day's folder to a file of its seconds
@@ -91,6 +92,13 @@ class _Day:
         except InputError:
             self.settings = Settings()
 
+    def is_whole(self, path: Path) -> bool:
+        """Whether that file has about all the time that the summary has counted."""
+        if not self.listed_s.any():
+            return True
+        stored_s = sum(part["span_s"].sum() for part in read_seconds(path)) if path.exists() else 0
+        return stored_s >= _WHOLE_SHARE * self.listed_s[0]
+
     def seconds(self, path: Path) -> Iterator[np.ndarray]:
         """The folder's name gives the date, also where the rows have none."""
         shift_s = None
@@ -132,7 +140,9 @@ class Months:
             self.days, self.settings = self.days + 1, day.settings
             try:
                 path = folder / SECONDS
-                if rework and not path.exists() and day.listed_s.any():
+                if not day.is_whole(path):
+                    if not rework:
+                        raise FileNotFoundError
                     unused = {} if day.passes else {"tle": None, "satellite": None}
                     path = rework(folder, day.settings.changed(**unused))
                 yield from day.seconds(path)
@@ -147,7 +157,7 @@ class Months:
         skipped, listed = ", ".join(self._skipped), ", ".join(d.folder.name for d in self._listed)
         unread = f"These have no readable {SUMMARY}, and are left out: {skipped:.300}."
         unworked = (
-            f"These have no {SECONDS}, and count only for the exceedance, by their summaries: "
+            f"These have no whole {SECONDS}, and count only for the exceedance, by summary: "
             f"{listed:.300}. Release 1.1's hold the drift and the rain's noise too, until kaisac "
             "report works them out again from a readable epochs.csv."
         )
