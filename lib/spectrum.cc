@@ -21,9 +21,15 @@ spectrum::~spectrum()
     fftwf_destroy_plan(d_plan);
 }
 
-const volk::vector<float>& spectrum::power()
+const volk::vector<sample>& spectrum::transform()
 {
     fftwf_execute(d_plan);
+    return d_output;
+}
+
+const volk::vector<float>& spectrum::power()
+{
+    transform();
     volk_32fc_magnitude_squared_32f(d_power.data(), d_output.data(), size());
     return d_power;
 }

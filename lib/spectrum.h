@@ -24,7 +24,9 @@ public:
     size_t size() const { return d_input.size(); }
     sample* input() { return d_input.data(); }
 
-    //! The squared magnitude of the input's DFT, with zero frequency first.
+    //! The input's DFT, with zero frequency first.
+    const volk::vector<sample>& transform();
+    //! The squared magnitude of that.
     const volk::vector<float>& power();
 
 private:
