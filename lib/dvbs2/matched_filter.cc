@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "matched_filter.h"
+
+#include "vectorised.h"
+
+namespace gr::kaisac::dvbs2
+{
+
+namespace
+{
+constexpr double instants_per_symbol = 256; // the error of the nearest is 48 dB down
+constexpr double reach_by_rolloff = 1.6, least_reach = 6, most_reach = 24; // in symbols
+constexpr int lanes = 8;
+using floats = float __attribute__((vector_size(lanes * sizeof(float)), aligned(4), may_alias));
+
+double root_raised_cosine(double symbols, double rolloff)
+{
+    // Where the denominator is 0 so is the numerator, and the value beside it will do.
+    const double t = std::abs(symbols) + 1e-7, edge = 4 * rolloff * t;
+    return (std::sin(pi * t * (1 - rolloff)) + edge * std::cos(pi * t * (1 + rolloff))) /
+           (pi * t * (1 - square(edge)));
+}
+} // namespace
+
+matched_filter::matched_filter(double samples_per_symbol, double rolloff)
+    : d_phases(std::ceil(instants_per_symbol / samples_per_symbol))
+{
+    const double reach = std::clamp(reach_by_rolloff / rolloff, least_reach, most_reach);
+    d_length = lanes * std::ceil(2 * reach * samples_per_symbol / lanes);
+    for (int phase = 0; phase < d_phases; phase++) {
+        for (int k = 0; k < d_length; k++) {
+            const double away = k + 1 - d_length / 2 - (phase + 0.5) / d_phases;
+            const float tap =
+                root_raised_cosine(away / samples_per_symbol, rolloff) / samples_per_symbol;
+            d_taps.insert(d_taps.end(), 2, tap);
+        }
+    }
+}
+
+VECTORISED void
+matched_filter::run(const sample* samples, double first, double step, int count, sample* out) const
+{
+    const int vectors = 2 * d_length / lanes;
+    for (int n = 0; n < count; n++) {
+        const double at = first + n * step;
+        const int whole = at, phase = (at - whole) * d_phases;
+        const auto* in = reinterpret_cast<const floats*>(samples + whole + 1 - d_length / 2);
+        const auto* taps = reinterpret_cast<const floats*>(d_taps.data()) + phase * vectors;
+        floats even = {}, odd = {};
+        for (int k = 0; k < vectors; k += 2) {
+            even += in[k] * taps[k];
+            odd += in[k + 1] * taps[k + 1];
+        }
+        even += odd;
+        out[n] = {(even[0] + even[4]) + (even[2] + even[6]),
+                  (even[1] + even[5]) + (even[3] + even[7])};
+    }
+}
+
+} // namespace gr::kaisac::dvbs2
