@@ -165,4 +165,28 @@ double constellation::phase_information(float noise) const
     return sum / information_slots;
 }
 
+int constellation::symmetry() const
+{
+    constexpr int outer_points[] = {4, 8, 12, 16};
+    return outer_points[d_bits - 2];
+}
+
+double constellation::coherence(double size, double noise) const
+{
+    double outer = 0, nearest = INFINITY, all = 0, on_outer = 0;
+    for (const sample point : d_points) {
+        outer = std::max<double>(outer, std::abs(point));
+        nearest = std::min(nearest, square(size - std::abs(point)));
+    }
+    for (const sample point : d_points) {
+        const double ring = std::abs(point);
+        const double chance = std::exp((nearest - square(size - ring)) / noise) / std::sqrt(ring);
+        all += chance;
+        on_outer += ring > 0.99 * outer ? chance : 0;
+    }
+    // The ratio of two modified Bessel functions, by Debye's expansion.
+    const double x = 2 * size * outer / noise, order = symmetry();
+    return on_outer / all * std::exp(std::hypot(order, x) - x - order * std::asinh(order / x));
+}
+
 } // namespace gr::kaisac::dvbs2

@@ -27,6 +27,11 @@ public:
     //! The Fisher information of that score, in 1/rad^2.
     double phase_information(float noise) const;
 
+    //! The number of points on the outer ring. That power of a symbol has lost its data.
+    int symmetry() const;
+    //! How much of that power's phase is left in a symbol of this size, on average.
+    double coherence(double size, double noise) const;
+
 private:
     static constexpr int lanes = 96, most_bits = 5;
 

@@ -10,6 +10,7 @@
 #include <gnuradio/dtv/dvbs2_physical_cc.h>
 
 #include <mutex>
+#include <stdexcept>
 
 namespace gr::kaisac::dvbs2
 {
@@ -21,6 +22,7 @@ using namespace gr::dtv;
 constexpr dvb_code_rate_t stock_rates[] = {C1_4, C1_3, C2_5, C1_2, C3_5, C2_3,
                                            C3_4, C4_5, C5_6, C8_9, C9_10};
 constexpr dvb_constellation_t stock_constellations[] = {MOD_QPSK, MOD_8PSK, MOD_16APSK, MOD_32APSK};
+constexpr int last_gold_code = 262141;
 
 template <typename Out, typename In>
 std::vector<Out> run(const block_sptr& block, const std::vector<In>& input, int count)
@@ -34,7 +36,7 @@ std::vector<Out> run(const block_sptr& block, const std::vector<In>& input, int 
 }
 } // namespace
 
-stock_encoder::stock_encoder(const frame_format& format) : d_format(format)
+stock_encoder::stock_encoder(const frame_format& format, int gold_code) : d_format(format)
 {
     // GNU Radio numbers its blocks without a lock, and these are made while flowgraphs run.
     static std::mutex making;
@@ -48,8 +50,8 @@ stock_encoder::stock_encoder(const frame_format& format) : d_format(format)
     d_ldpc = dvb_ldpc_bb::make(STANDARD_DVBS2, size, rate, MOD_OTHER);
     d_interleaver = dvbs2_interleaver_bb::make(size, rate, points);
     d_mapper = dvbs2_modulator_bc::make(size, rate, points, INTERPOLATION_OFF);
-    d_framers[0] = dvbs2_physical_cc::make(size, rate, points, PILOTS_OFF, 0);
-    d_framers[1] = dvbs2_physical_cc::make(size, rate, points, PILOTS_ON, 0);
+    d_framers[0] = dvbs2_physical_cc::make(size, rate, points, PILOTS_OFF, gold_code);
+    d_framers[1] = dvbs2_physical_cc::make(size, rate, points, PILOTS_ON, gold_code);
     // A block tells its detail what it has consumed. One with no ports ignores that.
     for (const auto& block :
          {d_scrambler, d_bch, d_ldpc, d_interleaver, d_mapper, d_framers[0], d_framers[1]})
@@ -91,6 +93,15 @@ std::vector<sample> stock_encoder::encode(const bits& baseband, bool pilots)
 {
     const bits coded = add_ldpc(add_bch(scramble(baseband)));
     return frame(map(run<uint8_t>(d_interleaver, coded, d_format.slots() * slot_symbols)), pilots);
+}
+
+std::vector<sample> scrambled_pilots(int gold_code)
+{
+    if (gold_code < 0 || gold_code > last_gold_code)
+        throw std::invalid_argument("gold_code must be from 0 to 262141");
+    const frame_format longest;
+    const std::vector pilots(longest.slots() * slot_symbols, sample(std::polar(1.0, pi / 4)));
+    return stock_encoder(longest, gold_code).frame(pilots, true);
 }
 
 } // namespace gr::kaisac::dvbs2

@@ -19,7 +19,7 @@ using bits = std::vector<uint8_t>; // one in each item, as gr-dtv has them
 class stock_encoder
 {
 public:
-    explicit stock_encoder(const frame_format& format);
+    explicit stock_encoder(const frame_format& format, int gold_code = 0);
 
     bits scramble(const bits& baseband);
     bits add_bch(const bits& scrambled);
@@ -35,5 +35,11 @@ private:
     frame_format d_format;
     block_sptr d_scrambler, d_bch, d_ldpc, d_interleaver, d_mapper, d_framers[2];
 };
+
+/*!
+ * The longest frame with a pilot in each symbol after the header: the scrambling, and a dummy
+ * frame's body. Throws std::invalid_argument if there is no such Gold code.
+ */
+std::vector<sample> scrambled_pilots(int gold_code);
 
 } // namespace gr::kaisac::dvbs2
