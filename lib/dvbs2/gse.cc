@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "gse.h"
+
+#include <boost/crc.hpp>
+
+namespace gr::kaisac::dvbs2
+{
+
+namespace
+{
+// In a GSE packet's first byte. Later fragments must say that they reuse the label.
+constexpr uint8_t starts = 0x80, ends = 0x40, no_label = 0x20, same_label = 0x30;
+constexpr size_t label_sizes[] = {6, 3, 0, 0};
+constexpr size_t longest_piece = 4095, longest_unit = 65535, crc_bytes = 4;
+constexpr unsigned ipv4 = 0x0800, ipv6 = 0x86dd;
+
+unsigned number_at(const uint8_t* values) { return values[0] << 8 | values[1]; }
+
+void put_number(unsigned number, bytes& out)
+{
+    out.insert(out.end(), {uint8_t(number >> 8), uint8_t(number)});
+}
+
+uint32_t crc32(const bytes& values)
+{
+    return boost::crc<32, 0x04c11db7, 0xffffffff, 0, false, false>(values.data(), values.size());
+}
+
+//! 0 unless it has the version and the length of an IP packet.
+unsigned protocol_of(const uint8_t* packet, size_t count)
+{
+    if (count >= 20 && packet[0] >> 4 == 4 && number_at(packet + 2) == count)
+        return ipv4;
+    return count >= 40 && packet[0] >> 4 == 6 && number_at(packet + 4) + 40 == count ? ipv6 : 0;
+}
+
+void take_unit(const uint8_t* unit, size_t count, size_t label_bytes, std::vector<bytes>& packets)
+{
+    const size_t first = 2 + label_bytes;
+    if (count > first && number_at(unit) &&
+        protocol_of(unit + first, count - first) == number_at(unit))
+        packets.emplace_back(unit + first, unit + count);
+}
+} // namespace
+
+std::string gse_packer::add(const uint8_t* values, size_t count)
+{
+    const unsigned protocol = protocol_of(values, count);
+    if (!protocol || count + 2 > longest_unit)
+        return "a PDU that is no whole IP packet is left out; a TUN device must not be a TAP";
+    put_number(protocol, d_units.emplace_back());
+    d_units.back().insert(d_units.back().end(), values, values + count);
+    d_waiting += count + 2;
+    return {};
+}
+
+//! Returns whether there was room for any of the first unit.
+bool gse_packer::put_piece(size_t room, bytes& out)
+{
+    const bytes& unit = d_units.front();
+    const size_t left = unit.size() - d_sent, most = std::min(room - 2, longest_piece);
+    const bool first = d_sent == 0, last = left + (first ? 0 : 1 + crc_bytes) <= most;
+    const size_t fields = first && last ? 0 : first ? 3 : 1;
+    // The first piece must hold the protocol type, and the last some of the packet.
+    if (!last && most < fields + 3)
+        return false;
+    const size_t count = last ? left : std::min(most - fields, left - 1);
+    const size_t length = fields + count + (last && !first ? crc_bytes : 0);
+    if (length == fields)
+        return false;
+    put_number(((first ? starts | no_label : same_label) | (last ? ends : 0)) << 8 | length, out);
+    if (fields)
+        out.push_back(d_fragment_id);
+    if (fields == 3)
+        put_number(unit.size(), out);
+    out.insert(out.end(), &unit[d_sent], &unit[d_sent] + count);
+    if (last && !first) {
+        bytes covered;
+        put_number(unit.size(), covered);
+        covered.insert(covered.end(), unit.begin(), unit.end());
+        const uint32_t crc = crc32(covered);
+        put_number(crc >> 16, out);
+        put_number(crc, out);
+        d_fragment_id++;
+    }
+    d_waiting -= count;
+    d_sent = last ? 0 : d_sent + count;
+    if (last)
+        d_units.pop_front();
+    return true;
+}
+
+baseband_frame gse_packer::next(size_t room)
+{
+    baseband_frame frame;
+    while (!d_units.empty() && frame.data.size() + 2 < room &&
+           put_piece(room - frame.data.size(), frame.data)) {
+    }
+    return frame;
+}
+
+std::vector<bytes> gse_unpacker::add(const bytes& data_field)
+{
+    std::vector<bytes> packets;
+    // A first half byte of 0 is padding, to the end of the frame.
+    for (size_t at = 0, length; at + 2 < data_field.size() && data_field[at] >> 4;
+         at += 2 + length) {
+        const uint8_t flags = data_field[at], *piece = &data_field[at + 2];
+        length = number_at(&data_field[at]) & longest_piece;
+        if (length == 0 || at + 2 + length > data_field.size())
+            break;
+        const size_t label_bytes = label_sizes[flags >> 4 & 3];
+        if (flags & starts && flags & ends) {
+            take_unit(piece, length, label_bytes, packets);
+            continue;
+        }
+        unit& own = d_units[piece[0]];
+        if (flags & starts)
+            own = {{}, label_bytes};
+        else if (own.whole.empty())
+            continue;
+        own.whole.insert(own.whole.end(), piece + 1, piece + length);
+        const size_t size = own.whole.size();
+        // With its own CRC at the end, the CRC of it all is 0.
+        if (flags & ends && size > 2 + crc_bytes &&
+            number_at(own.whole.data()) == size - 2 - crc_bytes && crc32(own.whole) == 0)
+            take_unit(&own.whole[2], size - 2 - crc_bytes, own.label_bytes, packets);
+        if (flags & ends || size > longest_unit + 2)
+            own = {};
+    }
+    return packets;
+}
+
+} // namespace gr::kaisac::dvbs2

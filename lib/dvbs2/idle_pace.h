@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+
+namespace gr::kaisac::dvbs2
+{
+
+/*!
+ * Says when a transmitter that lacks data should send a frame all the same.
+ *
+ * A file's reader is late now and then, and must cause none. Nor may they come faster than a radio
+ * would take them, since nothing else may hold the flowgraph back.
+ */
+class idle_pace
+{
+public:
+    idle_pace(double symbol_rate_hz, bool live)
+        : d_symbol_s(1 / (fast_clock * symbol_rate_hz)), d_live(live)
+    {
+    }
+
+    void sent(size_t symbols, double now_s)
+    {
+        d_until_s = std::clamp(d_until_s, now_s - lead_s, now_s) + symbols * d_symbol_s;
+        d_starved_s = -1;
+    }
+
+    bool due(double now_s)
+    {
+        d_starved_s = d_starved_s < 0 ? now_s : d_starved_s;
+        d_live |= now_s - d_starved_s > pause_s;
+        return d_live && now_s >= d_until_s;
+    }
+
+private:
+    static constexpr double pause_s = 0.25, lead_s = 0.25, fast_clock = 1.02;
+
+    double d_symbol_s, d_until_s = 0, d_starved_s = -1;
+    bool d_live;
+};
+
+} // namespace gr::kaisac::dvbs2

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "transport_stream.h"
+
+#include <utility>
+
+namespace gr::kaisac::dvbs2
+{
+
+namespace
+{
+constexpr uint8_t sync_byte = 0x47;
+constexpr uint8_t null_header[] = {sync_byte, 0x1f, 0xff, 0x10};
+constexpr size_t most_added_bytes = 4; // a time stamp and a count of null packets
+} // namespace
+
+std::string transport_packer::add(const uint8_t* values, size_t count)
+{
+    bool skipped = false;
+    for (size_t k = 0; k < count; k++) {
+        if (d_packet.empty() && values[k] != sync_byte) {
+            skipped = true;
+            continue;
+        }
+        d_packet.push_back(values[k]);
+        if (d_packet.size() == transport_packet_bytes) {
+            d_packet[0] = std::exchange(d_last_crc, crc8(&d_packet[1], d_packet.size() - 1));
+            packer::add(d_packet.data(), d_packet.size());
+            d_packet.clear();
+        }
+    }
+    return skipped ? "bytes that begin no packet of a transport stream are left out" : "";
+}
+
+baseband_frame transport_packer::next(size_t room)
+{
+    baseband_frame frame = packer::next(room);
+    const size_t size = frame.data.size();
+    frame.stream = frame.transport;
+    frame.packet_bytes = transport_packet_bytes;
+    frame.sync_byte = sync_byte;
+    frame.first_packet = d_to_next_packet < size ? d_to_next_packet : frame.no_packet;
+    d_to_next_packet += transport_packet_bytes - size % transport_packet_bytes;
+    d_to_next_packet %= transport_packet_bytes;
+    return frame;
+}
+
+// The frame's own codes have checked it, so no packet waits for its CRC in the next.
+void transport_unpacker::finish_packet(bool has_null_count, bytes& out)
+{
+    for (int k = 0; has_null_count && k < d_packet.back(); k++) {
+        out.insert(out.end(), std::begin(null_header), std::end(null_header));
+        out.resize(out.size() + transport_packet_bytes - sizeof null_header, 0xff);
+    }
+    d_packet[0] = sync_byte;
+    out.insert(out.end(), d_packet.begin(), d_packet.begin() + transport_packet_bytes);
+    d_packet.clear();
+}
+
+bytes transport_unpacker::add(const baseband_frame& frame)
+{
+    bytes out;
+    const size_t length = frame.packet_bytes, size = frame.data.size();
+    if (length < transport_packet_bytes + frame.has_null_counts ||
+        length > transport_packet_bytes + most_added_bytes) {
+        interrupt();
+        return out;
+    }
+    const size_t first = std::min<size_t>(frame.first_packet, size),
+                 reached = d_packet.size() + first;
+    if (reached > length || (first < size && reached < length))
+        interrupt();
+    for (size_t at = d_packet.empty() ? first : 0; at < size;) {
+        const size_t count = std::min(length - d_packet.size(), size - at);
+        d_packet.insert(d_packet.end(), &frame.data[at], &frame.data[at] + count);
+        at += count;
+        if (d_packet.size() == length)
+            finish_packet(frame.has_null_counts, out);
+    }
+    return out;
+}
+
+} // namespace gr::kaisac::dvbs2
