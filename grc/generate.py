@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 from gnuradio import kaisac
-from gnuradio.kaisac.blocks.dvbs2 import ROLLOFFS
+from gnuradio.kaisac.blocks.dvbs2 import ROLLOFFS, STREAMS
 from gnuradio.kaisac.settings import ABOUT, FIRST, OPEN, default_text, literal
 from gnuradio.kaisac.values import Choice, Flag, Number, Numbers, Text
 
@@ -27,6 +27,7 @@ LABELS = {
     "receiver": "Beacon Receiver",
     "dvbs2_modulator": "DVB-S2 Modulator",
     "dvbs2_decoder": "DVB-S2 Decoder",
+    "dvbs2_receiver": "DVB-S2 Receiver",
 }
 # With a station's, these stand on the first tab and on the block's face.
 BASIC = (*FIRST, "satellite", "stall_timeout_s", "duration_s", "cn0_dbhz", "rain", "symbol_rate_hz")
@@ -39,6 +40,8 @@ EPOCHS = {"label": "epochs", "domain": "stream", "dtype": "f64", "vlen": kaisac.
 SWITCHES = {
     "wide": ("Both tones in one input", "One wide input holds both tones."),
     "elevation_input": ("Elevation stream", "Adds an input with a float for each epoch."),
+    "short_frames": ("Short frames", "16,200 bits in place of 64,800; they need 0.3 dB more."),
+    "dummy_frames": ("Dummy frames", "Keeps the carrier up while the input pauses."),
 }
 
 
@@ -142,7 +145,11 @@ def _ports(block: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         return [], [{"label": "samples", "domain": "stream", "dtype": "complex"}]
     stream = {dtype: {"domain": "stream", "dtype": dtype} for dtype in ("byte", "complex")}
     if block is kaisac.dvbs2_modulator:
-        return [stream["byte"], _message("command")], [stream["complex"]]
+        data = stream["byte"] | {"hide": "${ stream == 'packets' }"}
+        packets = _message("packets") | {"hide": "${ stream != 'packets' }"}
+        return [data, _message("command"), packets], [stream["complex"]]
+    if block is kaisac.dvbs2_receiver:
+        return [stream["complex"]], [stream["byte"], _message("report"), _message("packets")]
     if block is kaisac.dvbs2_decoder:
         return [stream["complex"]], [stream["byte"], _message("report")]
     if block is kaisac.beacon_source:
@@ -174,7 +181,7 @@ def definition(name: str) -> dict[str, Any]:
     switches = [switch for switch in SWITCHES if switch in own]
     settings = dict.fromkeys(name for name in (*BASIC, *block.SETTINGS) if name in block.SETTINGS)
     parameters = [_parameter(block, setting) for setting in settings]
-    parameters += [_switch(switch, SWITCHES[switch][0], False) for switch in switches]
+    parameters += [_switch(switch, SWITCHES[switch][0], own[switch].default) for switch in switches]
     arguments = [f"{argument}=${{{argument}}}" for argument in (*block.SETTINGS, *switches)]
     if "path" in own:
         parameters[:0] = [
@@ -199,6 +206,17 @@ def definition(name: str) -> dict[str, Any]:
         labels = list(map(str, ROLLOFFS))
         parameters.append(_enum("rolloff", "Roll-off", ROLLOFFS[0], list(ROLLOFFS), labels))
         arguments.append("rolloff=${rolloff}")
+    if "stream" in own:
+        labels = ["Any bytes", "MPEG transport stream", "IP packets (GSE)"]
+        kinds = {"dtype": "enum", "default": STREAMS[0], "options": list(STREAMS)}
+        parameters.append({"id": "stream", "label": "Stream", **kinds, "option_labels": labels})
+        arguments.append("stream='${stream}'")
+    if "offset_hz" in own:
+        parameters[1:1] = [
+            _parameter(block, "sample_rate_hz"),
+            {"id": "offset_hz", "label": "Carrier's offset (Hz)", "dtype": "real", "default": "0"},
+        ]
+        arguments += ["sample_rate_hz=${sample_rate_hz}", "offset_hz=${offset_hz}"]
     if hasattr(block, "PLOTS"):
         parameters.append(_switch("plots", "Show plot outputs", True))
 

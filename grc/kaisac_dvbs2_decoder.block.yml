@@ -9,6 +9,12 @@ parameters:
   label: Symbol rate (sym/s)
   dtype: real
   default: '100000'
+- id: gold_code
+  label: Gold code
+  dtype: int
+  default: '0'
+  category: Advanced
+  hide: part
 inputs:
 - domain: stream
   dtype: complex
@@ -20,11 +26,13 @@ outputs:
   optional: true
 asserts:
 - ${ 'Symbol rate (sym/s) must be from 1000 to 1e+09' and (1000 <= symbol_rate_hz <= 1e+09) }
+- ${ 'Gold code must be from 0 to 262141' and (0 <= gold_code <= 262141) }
 templates:
   imports: from gnuradio import kaisac
   make: |-
     kaisac.dvbs2_decoder(
         symbol_rate_hz=${symbol_rate_hz},
+        gold_code=${gold_code},
     )
   callbacks: []
 documentation: |-
@@ -33,4 +41,5 @@ documentation: |-
   It takes one sample for each symbol, and has no timing recovery. The message port `report` gives Es/N0, lost frames and phase noise in the form that the receiver takes.
 
   Symbol rate (sym/s): Of the DVB-S2 link. It times commands and reports.
+  Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
 file_format: 1

@@ -29,17 +29,26 @@ target_compile_options(kaisac-logic PUBLIC -Wall -Wextra -fno-math-errno
                        $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
 add_library(kaisac-dvbs2 STATIC
+    dvbs2/band_finder.cc
     dvbs2/baseband.cc
     dvbs2/bch_decoder.cc
+    dvbs2/carrier_search.cc
     dvbs2/constellation.cc
+    dvbs2/demodulator.cc
     dvbs2/frame_decoder.cc
     dvbs2/frame_format.cc
     dvbs2/frame_header.cc
+    dvbs2/frame_symbols.cc
+    dvbs2/gse.cc
     dvbs2/ldpc_decoder.cc
+    dvbs2/matched_filter.cc
     dvbs2/phase_track.cc
     dvbs2/receiver.cc
     dvbs2/stock_encoder.cc
+    dvbs2/symbol_clock.cc
+    dvbs2/symbol_recovery.cc
     dvbs2/transmitter.cc
+    dvbs2/transport_stream.cc
     spectrum.cc)
 target_link_libraries(kaisac-dvbs2 PUBLIC
     kaisac-logic gnuradio::gnuradio-dtv gnuradio::gnuradio-fft Volk::volk ${FFTW3F_LIBRARY})
@@ -69,7 +78,8 @@ add_library(kaisac-signal STATIC
     tracker/tracker.cc)
 target_link_libraries(kaisac-signal PUBLIC kaisac-dvbs2)
 
-set(blocks beacon_tracker_impl.cc dvbs2_decoder_impl.cc dvbs2_modulator_impl.cc)
+set(blocks beacon_tracker_impl.cc dvbs2_decoder_impl.cc dvbs2_modulator_impl.cc
+    dvbs2_receiver_impl.cc)
 # A wheel holds one self-contained extension module.
 if(SKBUILD)
     add_library(gnuradio-kaisac STATIC ${blocks})

@@ -15,11 +15,11 @@ namespace
 class dvbs2_decoder_impl : public dvbs2_decoder
 {
 public:
-    explicit dvbs2_decoder_impl(double symbol_rate_hz)
+    dvbs2_decoder_impl(double symbol_rate_hz, int gold_code)
         : gr::block("dvbs2_decoder",
                     io_signature::make(1, 1, sizeof(sample)),
                     io_signature::make(1, 1, 1)),
-          d_receiver(symbol_rate_hz)
+          d_receiver(symbol_rate_hz, gold_code)
     {
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_port);
@@ -47,8 +47,8 @@ public:
             d_ended = dvbs2::input_ended(*this);
             const auto frame = d_receiver.next(d_ended);
             d_starved = !frame;
-            if (frame && frame->bytes)
-                d_bytes.fill(*frame->bytes);
+            if (frame)
+                d_bytes.fill(frame->baseband.with_sync_bytes());
             d_frames = d_receiver.frames();
             d_lost_frames = d_receiver.lost_frames();
             for (const auto& report : d_receiver.take_reports())
@@ -66,9 +66,9 @@ private:
 };
 } // namespace
 
-dvbs2_decoder::sptr dvbs2_decoder::make(double symbol_rate_hz)
+dvbs2_decoder::sptr dvbs2_decoder::make(double symbol_rate_hz, int gold_code)
 {
-    return gnuradio::make_block_sptr<dvbs2_decoder_impl>(symbol_rate_hz);
+    return gnuradio::make_block_sptr<dvbs2_decoder_impl>(symbol_rate_hz, gold_code);
 }
 
 } // namespace gr::kaisac

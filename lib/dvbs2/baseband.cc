@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "baseband.h"
 
+#include <boost/crc.hpp>
+
 #include <stdexcept>
 
 namespace gr::kaisac::dvbs2
@@ -8,20 +10,22 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// In the first byte. A clear bit 4 means ACM.
-constexpr uint8_t continuous_stream = 0x40, single_stream = 0x20;
-
-uint8_t crc8(const uint8_t* bytes, int count)
-{
-    uint8_t crc = 0;
-    for (int k = 0; k < count; k++) {
-        crc ^= bytes[k];
-        for (int bit = 0; bit < 8; bit++)
-            crc = (crc << 1) ^ (crc & 0x80 ? 0xd5 : 0);
-    }
-    return crc;
-}
+// In the first byte, under the kind of stream. A clear bit 4 means ACM.
+constexpr uint8_t single_stream = 0x20, null_counts = 0x04;
 } // namespace
+
+uint8_t crc8(const uint8_t* values, int count)
+{
+    return boost::crc<8, 0xd5, 0, 0, false, false>(values, count);
+}
+
+bytes baseband_frame::with_sync_bytes() const
+{
+    bytes restored = data;
+    for (size_t at = first_packet; packet_bytes && at < data.size(); at += packet_bytes)
+        restored[at] = sync_byte;
+    return restored;
+}
 
 int rolloff_code(double rolloff)
 {
@@ -32,42 +36,52 @@ int rolloff_code(double rolloff)
     throw std::invalid_argument("rolloff must be 0.35, 0.25 or 0.2");
 }
 
-bits pack_baseband(const frame_format& format, int rolloff_code, const uint8_t* bytes, int count)
+bits pack_baseband(const frame_format& format, int rolloff_code, const baseband_frame& frame)
 {
-    std::vector<uint8_t> frame(format.baseband_bits() / 8);
-    frame[0] = continuous_stream | single_stream | rolloff_code;
-    frame[4] = (8 * count) >> 8;
-    frame[5] = 8 * count;
-    frame[9] = crc8(frame.data(), 9);
-    std::copy_n(bytes, count, frame.begin() + baseband_header_bytes);
+    if (int(frame.data.size()) > format.payload_bytes())
+        throw std::invalid_argument("the bytes do not fit a frame");
+    bytes whole(format.baseband_bits() / 8);
+    const auto put_length = [&](int at, int count) {
+        const int in_bits = count == frame.no_packet ? 0xffff : 8 * count;
+        whole[at] = in_bits >> 8;
+        whole[at + 1] = in_bits;
+    };
+    whole[0] = frame.stream << 6 | single_stream | rolloff_code;
+    put_length(2, frame.packet_bytes);
+    put_length(4, frame.data.size());
+    whole[6] = frame.sync_byte;
+    put_length(7, frame.first_packet);
+    whole[9] = crc8(whole.data(), 9);
+    std::copy(frame.data.begin(), frame.data.end(), whole.begin() + baseband_header_bytes);
 
     bits baseband(format.baseband_bits());
-    for (size_t k = 0; k < frame.size(); k++)
+    for (size_t k = 0; k < whole.size(); k++)
         for (int bit = 0; bit < 8; bit++)
-            baseband[8 * k + bit] = frame[k] >> (7 - bit) & 1;
+            baseband[8 * k + bit] = whole[k] >> (7 - bit) & 1;
     return baseband;
 }
 
-std::optional<std::vector<uint8_t>> unpack_baseband(const bits& baseband)
+std::optional<baseband_frame> unpack_baseband(const bits& baseband)
 {
-    std::vector<uint8_t> frame(baseband.size() / 8);
-    for (size_t k = 0; k < frame.size(); k++) {
+    bytes whole(baseband.size() / 8);
+    for (size_t k = 0; k < whole.size(); k++) {
         uint8_t byte = 0;
         for (int bit = 0; bit < 8; bit++)
             byte |= baseband[8 * k + bit] << (7 - bit);
-        frame[k] = byte;
+        whole[k] = byte;
     }
-    const auto length_bytes = [&](int at) { return size_t(frame[at] << 8 | frame[at + 1]) / 8; };
-    const size_t packet_bytes = length_bytes(2), count = length_bytes(4);
-    if (crc8(frame.data(), 9) != frame[9] || count > frame.size() - baseband_header_bytes)
+    const auto length = [&](int at) { return (whole[at] << 8 | whole[at + 1]) / 8; };
+    const int room = int(whole.size()) - baseband_header_bytes;
+    if (room < 0 || crc8(whole.data(), 9) != whole[9] || length(4) > room)
         return {};
-
-    const auto first = frame.begin() + baseband_header_bytes;
-    std::vector<uint8_t> data(first, first + count);
-    // Each packet was sent with the last one's CRC in place of its sync byte.
-    for (size_t at = length_bytes(7); packet_bytes && at < count; at += packet_bytes)
-        data[at] = frame[6];
-    return data;
+    const auto first = whole.begin() + baseband_header_bytes;
+    return baseband_frame{baseband_frame::kind(whole[0] >> 6),
+                          whole[0] & single_stream ? -1 : whole[1],
+                          bool(whole[0] & null_counts),
+                          length(2),
+                          whole[6],
+                          length(7),
+                          bytes(first, first + length(4))};
 }
 
 } // namespace gr::kaisac::dvbs2

@@ -1,65 +1,154 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_decoder.h"
 
-#include "baseband.h"
 #include "bch_decoder.h"
+#include "carrier_search.h"
 
 namespace gr::kaisac::dvbs2
 {
 
 namespace
 {
-constexpr double degree = pi / 180;
+constexpr double degree = pi / 180, long_frame = longest_frame_symbols;
 
-// From one frame to the next: 0.2 Hz at 100 ksym/s.
-constexpr double freq_drift_rad = two_pi * 2e-6;
-// Pilots tell frequencies apart only within 1/2952 of the symbol rate, which is 2.3 of these.
-constexpr double unknown_freq_rad = two_pi * 1.5e-4;
+// From one long frame to the next, at the least: 0.2 Hz at 100 ksym/s.
+constexpr double freq_drift_rad = two_pi * 2e-6, rate_drift_rad = freq_drift_rad / long_frame / 4;
+// A low orbit has 6 kHz/s. Pilots cannot tell rates apart beyond the second.
+constexpr double fastest_drift_hz_s = 8000, fastest_rate_rad = two_pi * 2e-7;
+constexpr double lost_freq_rad = two_pi * 2e-4; // a third of a cycle between two pilots
+constexpr double header_sigmas = 5;
 // A cheap LNB's walk is assumed when a frame fails, half of that at first, and never none.
 constexpr double rough_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
-constexpr int walk_memory_frames = 20, least_good_frames = 8;
-constexpr int failures_per_search = 4; // in a fade, a second try at every frame is time lost
+constexpr int memory_frames = 20, least_good_frames = 8;
+// In a fade, a search at every frame is time lost.
+constexpr unsigned eager_failures = 8, failures_per_search = 4;
+constexpr double level_doubt = 0.8, least_dummy_esn0 = 0.2;
+
+//! By Shannon, which is over half a dB under each threshold.
+bool may_work(const frame_format& format, double esn0)
+{
+    const double bits = format.modcod ? double(format.bch_bits()) / format.symbols() : 0.4;
+    return esn0 > level_doubt * (std::exp2(bits) - 1);
+}
 } // namespace
 
-frame_decoder::frame_decoder() : d_carrier{0, square(freq_drift_rad), square(rough_walk_rad / 2)} {}
-
-decoded_frame frame_decoder::decode(const sample* symbols, const frame_format& format)
+frame_decoder::frame_decoder(double symbol_rate_hz, int gold_code)
+    : d_fastest_rate_rad(
+          std::min(two_pi * fastest_drift_hz_s / square(symbol_rate_hz), fastest_rate_rad)),
+      d_scrambler(scrambled_pilots(gold_code)),
+      d_carrier{0, 0, square(freq_drift_rad), 0, square(rate_drift_rad), square(rough_walk_rad / 2)}
 {
-    const constellation& points =
-        d_codes.try_emplace({format.modcod, format.short_frame}, format).first->second.points;
-    const decoded_frame first = attempt(format, {symbols, format, points, d_carrier});
-    if (first.bytes || d_failures++ % failures_per_search != 0)
-        return first;
+}
 
-    // The carrier may have changed. Its frequency is sought first, since it smears each slot.
+frame_decoder::code& frame_decoder::code_of(const frame_format& format)
+{
+    const frame_format own = format.modcod ? format : frame_format{};
+    return d_codes.try_emplace({own.modcod, own.short_frame}, own).first->second;
+}
+
+carrier_belief frame_decoder::expected(int64_t symbol) const
+{
+    const double since = symbol - d_carrier_symbol;
+    carrier_belief belief = d_carrier.after(since);
+    belief.ff += std::abs(since) * (d_freq_change_rad2.value + square(freq_drift_rad) / long_frame);
+    belief.rr += std::abs(since) * (d_rate_change_rad2.value + square(rate_drift_rad) / long_frame);
+    return belief;
+}
+
+decoded_frame
+frame_decoder::decode(const sample* symbols, int64_t first_symbol, const header_match& header)
+{
+    const frame_view frame{symbols, header.format, d_scrambler};
+    const frame_format& format = header.format;
+    const constellation& points = code_of(format).points;
+    const double header_esn0 = std::min(header.share / std::max(1 - header.share, 1e-6), 100.0);
+    const carrier_belief rough{header_freq_rad(symbols, header),
+                               0,
+                               6 / (header_esn0 * std::pow(header_symbols, 3)),
+                               0,
+                               square(d_fastest_rate_rad / 2),
+                               square(rough_walk_rad)};
+
+    const carrier_belief before = expected(first_symbol);
+    const double apart_rad = std::remainder(before.freq_rad - rough.freq_rad, two_pi);
+    const bool in_track =
+        before.ff < square(lost_freq_rad) && square(apart_rad) < square(header_sigmas) * rough.ff;
+    const phase_track first(frame, points, in_track ? before : rough);
+    const bool worth_it = may_work(format, first.esn0());
+    decoded_frame lost{false, first.esn0(), rough.freq_rad, first.some_points(), {}};
+    if (in_track) {
+        auto found = attempt(format, first);
+        if (found.ok || first.held())
+            follow(before, first.after(), first_symbol, format.symbols());
+        if (found.ok)
+            return found;
+    }
     d_good_frames = 0;
-    carrier_belief open{d_carrier.freq_rad, square(unknown_freq_rad), square(rough_walk_rad)};
-    open = phase_track(symbols, format, points, open).after();
-    return attempt(format, {symbols, format, points, open});
+    const bool eager = d_failures < eager_failures && !(in_track && first.held());
+    if (!worth_it || (d_failures++ % failures_per_search != 0 && !eager))
+        return lost;
+
+    auto candidates = search_carrier(frame, points, rough);
+    // A rough phase hides the peaks, and only the filter itself can follow it.
+    candidates.push_back(in_track ? before : rough);
+    candidates.back().ff += square(lost_freq_rad);
+    candidates.back().walk_rad2 = rough.walk_rad2;
+    for (const carrier_belief& candidate : candidates) {
+        // What the filter makes of it is nearer still, and smears the slots less.
+        carrier_belief nearer = candidate;
+        const carrier_belief filtered = phase_track(frame, points, candidate).after();
+        nearer.freq_rad = filtered.freq_rad;
+        nearer.rate_rad = filtered.rate_rad;
+        const phase_track track(frame, points, nearer);
+        if (auto found = attempt(format, track); found.ok) {
+            start_from(track.after(), first_symbol);
+            return found;
+        }
+    }
+    return lost;
 }
 
 decoded_frame frame_decoder::attempt(const frame_format& format, const phase_track& track)
 {
-    code& own = d_codes.at({format.modcod, format.short_frame});
+    decoded_frame frame{false, track.esn0(), track.after().freq_rad, {}, {}};
+    if (format.modcod == 0) {
+        frame.ok = track.held() && track.esn0() > least_dummy_esn0;
+        d_failures *= !frame.ok;
+        return frame;
+    }
+    code& own = code_of(format);
     bits word = d_ldpc.decode(own.checks, track.soft_bits());
     if (!correct_bch(format, own.encoder, word))
-        return {{}, track.esn0()};
-    const auto bytes = unpack_baseband(own.encoder.scramble(word));
-    if (!bytes)
-        return {{}, track.esn0()};
+        return frame;
+    auto baseband = unpack_baseband(own.encoder.scramble(word));
+    if (!baseband)
+        return frame;
     const link_measure measured = track.measure(word);
-    learn(track.after(), measured);
-    return {bytes, measured.esn0};
-}
-
-void frame_decoder::learn(const carrier_belief& after, const link_measure& measured)
-{
     d_failures = 0;
     d_good_frames = std::min(d_good_frames + 1, least_good_frames);
-    d_walk_rad2.add(measured.walk_rad2, walk_memory_frames);
-    d_walk_variance_rad4.add(square(measured.walk_sigma_rad2), walk_memory_frames);
-    d_carrier = {after.freq_rad, after.freq_variance_rad2 + square(freq_drift_rad),
-                 std::max(d_walk_rad2.value, 0.0) + square(least_walk_rad)};
+    d_walk_rad2.add(measured.walk_rad2, memory_frames);
+    d_walk_variance_rad4.add(square(measured.walk_sigma_rad2), memory_frames);
+    return {true, measured.esn0, frame.freq_rad, track.some_points(), std::move(*baseband)};
+}
+
+// The process noise is the mean square of what each frame has had to correct.
+void frame_decoder::follow(const carrier_belief& before,
+                           const carrier_belief& after,
+                           int64_t symbol,
+                           int length)
+{
+    const double freq_rad = after.after(length / 2).freq_rad - before.after(length / 2).freq_rad;
+    d_freq_change_rad2.add(square(freq_rad) / length, memory_frames);
+    d_rate_change_rad2.add(square(after.rate_rad - before.rate_rad) / length, memory_frames);
+    start_from(after, symbol);
+}
+
+void frame_decoder::start_from(const carrier_belief& found, int64_t symbol)
+{
+    d_carrier = found;
+    d_carrier_symbol = symbol;
+    if (d_walk_rad2.count)
+        d_carrier.walk_rad2 = std::max(d_walk_rad2.value, 0.0) + square(least_walk_rad);
 }
 
 std::optional<double> frame_decoder::phase_noise_rad() const

@@ -1,7 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_header.h"
 
+#include "vectorised.h"
+
 #include <volk/volk.h>
+
+#include <array>
+#include <numeric>
+#include <utility>
 
 namespace gr::kaisac::dvbs2
 {
@@ -15,18 +21,45 @@ constexpr uint32_t code_rows[] = {0x55555555, 0x33333333, 0x0f0f0f0f,
                                   0x00ff00ff, 0x0000ffff, 0xffffffff};
 constexpr uint64_t code_scrambler = 0x719d83c953422dfa;
 
-double share(const sample* symbols, const std::vector<sample>& header, int count, float power)
+constexpr int code_pairs = 32;
+
+constexpr int search_steps = 4;
+constexpr double search_step_rad = pi / header_symbols;
+constexpr float likely_sigmas = 2.7;
+
+using header = std::array<sample, header_symbols>;
+
+header without(const sample* symbols, const std::vector<sample>& sent, double freq_rad)
 {
-    sample sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, symbols, header.data(), count);
-    return power > 0 ? std::norm(phasor(sum)) / count / power : 0;
+    // In two halves, since each turn must wait for the one before.
+    constexpr int half = header_symbols / 2;
+    header left;
+    const sample step(std::polar(1.0, -freq_rad));
+    sample turns[] = {1, sample(std::polar(1.0, -freq_rad * half))};
+    for (int k = 0; k < half; k++) {
+        for (int side = 0; side < 2; side++) {
+            const int at = k + side * half;
+            left[at] = symbols[at] * std::conj(sent[at]) * turns[side];
+            turns[side] *= step;
+        }
+    }
+    return left;
 }
 
-float power_of(const sample* symbols, int count)
+//! The header whose code is all zeros.
+const std::vector<sample>& plain_header()
 {
-    sample sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, symbols, symbols, count);
-    return sum.real();
+    static const auto symbols = header_of({0, false, false});
+    return symbols;
+}
+
+void hadamard(sample* values)
+{
+    for (int span = 1; span < code_pairs; span *= 2)
+        for (int first = 0; first < code_pairs; first += 2 * span)
+            for (int k = first; k < first + span; k++)
+                values[k + span] =
+                    std::exchange(values[k], values[k] + values[k + span]) - values[k + span];
 }
 } // namespace
 
@@ -48,28 +81,105 @@ std::vector<sample> header_of(const frame_format& format)
     return symbols;
 }
 
-header_match match_header(const sample* symbols)
+// The MODCOD picks a Walsh function, a short frame turns it over, and pilots each second symbol.
+header_match match_header(const sample* symbols, double freq_rad)
 {
-    static const auto headers = [] {
-        std::vector<std::pair<frame_format, std::vector<sample>>> all;
-        for (int value = 0; value < 4 * (modcods + 1); value++)
-            if (const frame_format format{value / 4, bool(value & 2), bool(value & 1)};
-                format.exists())
-                all.emplace_back(format, header_of(format));
+    static const auto codes = [] {
+        std::vector<std::pair<frame_format, int>> all;
+        for (int value = 0; value < 4 * (modcods + 1); value++) {
+            const frame_format format{value / 4, bool(value & 2), bool(value & 1)};
+            int walsh = 0;
+            for (int bit = 0; bit < 5; bit++)
+                walsh |= (format.modcod >> bit & 1) << (4 - bit);
+            if (format.exists())
+                all.emplace_back(format, walsh);
+        }
         return all;
     }();
-    const float power = power_of(symbols, header_symbols);
+    const header left = without(symbols, plain_header(), freq_rad);
+    const sample start = std::accumulate(left.begin(), left.begin() + start_symbols, sample());
+    sample sums[2][code_pairs], power;
+    for (int k = 0; k < code_pairs; k++) {
+        const sample* pair = &left[start_symbols + 2 * k];
+        sums[0][k] = pair[0] + pair[1];
+        sums[1][k] = pair[0] - pair[1];
+    }
+    hadamard(sums[0]);
+    hadamard(sums[1]);
+    float most = 0;
+    frame_format best;
+    for (const auto& [format, walsh] : codes) {
+        const sample code = sums[format.pilots][walsh];
+        if (const float found = std::norm(format.short_frame ? start - code : start + code);
+            found > most) {
+            most = found;
+            best = format;
+        }
+    }
+    volk_32fc_x2_conjugate_dot_prod_32fc(&power, symbols, symbols, header_symbols);
+    return {best, power.real() > 0 ? most / header_symbols / power.real() : 0, freq_rad};
+}
+
+header_match search_header(const sample* symbols, double near_rad)
+{
     header_match best;
-    for (const auto& [format, header] : headers)
-        if (const double found = share(symbols, header, header_symbols, power); found > best.share)
-            best = {format, found};
+    for (int step = -search_steps; step <= search_steps; step++)
+        if (const auto found = match_header(symbols, near_rad + step * search_step_rad);
+            found.share > best.share)
+            best = found;
     return best;
 }
 
-double match_start(const sample* symbols)
+// Newton's steps on the likelihood.
+double header_freq_rad(const sample* symbols, const header_match& match)
 {
-    static const auto header = header_of({});
-    return share(symbols, header, start_symbols, power_of(symbols, start_symbols));
+    constexpr double middle = (header_symbols - 1) / 2.0, moment = square(header_symbols) / 12;
+    const auto sent = header_of(match.format);
+    double freq_rad = match.freq_rad;
+    for (int round = 0; round < 3; round++) {
+        const header left = without(symbols, sent, freq_rad);
+        phasor sum, tilt;
+        for (int k = 0; k < header_symbols; k++) {
+            sum += left[k];
+            tilt += (k - middle) * phasor(left[k]);
+        }
+        if (std::norm(sum) > 0)
+            freq_rad += std::clamp((tilt / sum).imag() / moment, -search_step_rad, search_step_rad);
+    }
+    return freq_rad;
+}
+
+// Within the start and within each pair of the code, the turn to the next symbol is known.
+VECTORISED std::vector<int> likely_starts(const sample* symbols, int count, double near_rad)
+{
+    const sample back(std::polar(1.0, -near_rad));
+    const auto& sent = plain_header();
+    std::vector<float> turns(count + header_symbols - 1), squares(turns.size());
+    float largest = 1e-30f;
+    for (size_t k = 0; k + 1 < turns.size(); k++)
+        turns[k] = (symbols[k + 1] * std::conj(symbols[k]) * back).imag();
+    for (const float one : turns)
+        largest = std::max(largest, std::abs(one));
+    for (size_t k = 0; k < turns.size(); k++) {
+        turns[k] /= largest; // so that no square overflows
+        squares[k] = turns[k] * turns[k];
+    }
+    std::vector<float> start(count), code(count), power(count);
+    for (int at = 0; at + 1 < header_symbols; at++) {
+        if (at == start_symbols - 1 || (at >= start_symbols && at % 2))
+            continue;
+        const float sign = (sent[at + 1] * std::conj(sent[at])).imag();
+        float* sums = at < start_symbols ? start.data() : code.data();
+        for (int k = 0; k < count; k++) {
+            sums[k] += sign * turns[at + k];
+            power[k] += squares[at + k];
+        }
+    }
+    std::vector<int> places;
+    for (int k = 0; k < count; k++)
+        if (square(std::abs(start[k]) + std::abs(code[k])) > square(likely_sigmas) * power[k])
+            places.push_back(k);
+    return places;
 }
 
 } // namespace gr::kaisac::dvbs2

@@ -2,14 +2,26 @@
 #pragma once
 
 #include "constellation.h"
+#include "frame_symbols.h"
 
 namespace gr::kaisac::dvbs2
 {
 
-//! What is believed of the carrier before a frame, per symbol.
+//! What is believed of the carrier at a frame's first symbol, per symbol.
 struct carrier_belief {
-    double freq_rad, freq_variance_rad2;
-    double walk_rad2; //!< the variance of the phase's random step
+    double freq_rad = 0, rate_rad = 0;
+    double ff = 0, fr = 0, rr = 0; //!< the covariance of those two
+    double walk_rad2 = 0;          //!< the variance of the phase's random step
+
+    carrier_belief after(double symbols) const
+    {
+        return {freq_rad + symbols * rate_rad,
+                rate_rad,
+                ff + symbols * (2 * fr + symbols * rr),
+                fr + symbols * rr,
+                rr,
+                walk_rad2};
+    }
 };
 
 //! What a frame showed once its data was known.
@@ -20,7 +32,7 @@ struct link_measure {
 };
 
 /*!
- * One frame's level, noise and carrier phase.
+ * One frame's carrier phase.
  *
  * A Kalman filter goes through the slots. The header and the pilots give the phase itself, and the
  * data gives its error for as long as that is small. A pass backwards then smooths the phase.
@@ -28,40 +40,35 @@ struct link_measure {
 class phase_track
 {
 public:
-    phase_track(const sample* symbols,
-                const frame_format& format,
-                const constellation& points,
-                const carrier_belief& before);
+    phase_track(const frame_view& frame, const constellation& points, const carrier_belief& before);
 
-    //! By the header and the pilots alone.
-    double esn0() const { return d_esn0; }
+    double esn0() const { return d_frame.esn0; }
     const carrier_belief& after() const { return d_after; }
+    //! Whether there are known symbols after the header, and their phase was as expected.
+    bool held() const { return d_known > 1 && d_slips <= d_known / 16; }
 
     std::vector<soft_bit> soft_bits() const;
     link_measure measure(const bits& codeword) const;
+    //! A few slots of data, as they are demapped.
+    std::vector<sample> some_points() const;
 
 private:
-    struct stretch {
-        int first, count;
-        int slot; //!< -1 for the header or pilots
-        double phase_rad = 0, variance_rad2 = 0;
-
-        double middle() const { return first + count / 2.0; }
+    struct estimate {
+        double phase_rad, variance_rad2;
     };
 
-    void strip(const sample* symbols, double freq_rad);
-    phasor mean_of(const stretch& known) const;
-    void measure_level();
     void filter();
-    void smooth(double freq_rad);
+    void smooth();
+    double trend_rad(size_t stretch) const;
     sample correction(double phase_rad) const;
 
     frame_format d_format;
     const constellation& d_points;
     carrier_belief d_before, d_after;
-    std::vector<stretch> d_stretches;
-    std::vector<sample> d_symbols;
-    double d_amplitude = 1, d_esn0 = 1, d_noise = 1;
+    frame_symbols d_frame;
+    std::vector<estimate> d_phases; // for each stretch
+    double d_noise;
+    int d_known = 0, d_slips = 0;
 };
 
 } // namespace gr::kaisac::dvbs2

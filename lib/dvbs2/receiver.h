@@ -5,6 +5,7 @@
 
 #include <pmt/pmt.h>
 
+#include <deque>
 #include <utility>
 
 namespace gr::kaisac::dvbs2
@@ -13,6 +14,8 @@ namespace gr::kaisac::dvbs2
 struct received_frame : decoded_frame {
     int64_t first_symbol;
     frame_format format;
+    bool mirrored;
+    bool follows_on; //!< no frame is missing before it
 };
 
 //! A dictionary for the port `report`, and the stretch of symbols that it tells of.
@@ -21,15 +24,20 @@ struct link_report {
     int64_t first_symbol, end_symbol;
 };
 
+//! Sets values that are no numbers, or too large for their power to be one, to 0.
+void tame(sample* values, size_t count);
+
 //! Finds the frames in a stream of symbols, decodes them, and reports on the link.
 class receiver
 {
 public:
-    //! Throws std::invalid_argument if the rate is impossible.
-    explicit receiver(double symbol_rate_hz);
+    //! Throws std::invalid_argument if either is impossible.
+    explicit receiver(double symbol_rate_hz, int gold_code = 0);
 
-    void push(const sample* symbols, size_t count);
+    //! The carrier lies within 2.5 % of the symbol rate from `near_rad` for each symbol.
+    void push(const sample* symbols, size_t count, double near_rad = 0);
     //! Nothing if more symbols are needed. Once they have `ended`, a cut frame is passed over.
+    //! Dummy frames come too, and are not counted.
     std::optional<received_frame> next(bool ended = false);
     std::vector<link_report> take_reports() { return std::exchange(d_reports, {}); }
 
@@ -38,12 +46,15 @@ public:
 
 private:
     struct tally {
-        int64_t first_symbol = 0, frames = 0, errors = 0;
+        int64_t first_symbol = 0, frames = 0, errors = 0, levels = 0;
         double sum_db = 0;
         std::string mcs;
     };
 
-    std::optional<frame_format> header_here() const;
+    const sample* at(int64_t symbol) const { return &d_symbols[symbol - d_first]; }
+    header_match due_header(int64_t symbol) const;
+    bool find_header(int64_t end);
+    void mirror();
     void count_missed(int64_t until_symbol);
     void count(const received_frame& frame);
     void report();
@@ -55,7 +66,11 @@ private:
     // Numbers of symbols: the first that is kept, the next to search, and where a header is due.
     int64_t d_first = 0, d_at = 0, d_due = 0;
     int64_t d_frames = 0, d_lost_frames = 0, d_reported = 0, d_last_symbols = 0;
-    bool d_just_lost = false;
+    int64_t d_scanned = 0, d_last_good = 0;
+    std::deque<int64_t> d_likely;         // starts from there back
+    std::optional<header_match> d_header; // at d_at
+    double d_near_rad = 0;
+    bool d_just_lost = false, d_in_step = false, d_mirrored = false;
     tally d_tally;
     std::vector<link_report> d_reports;
 };

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "transmitter.h"
 
-#include "baseband.h"
+#include "frame_header.h"
 
 #include <stdexcept>
 
@@ -27,11 +27,15 @@ double number(const pmt::pmt_t& command, const char* key, double absent)
 }
 } // namespace
 
-transmitter::transmitter(double symbol_rate_hz, double rolloff)
-    : d_symbol_rate_hz(symbol_rate_hz), d_rolloff_code(rolloff_code(rolloff))
+transmitter::transmitter(double symbol_rate_hz, double rolloff, bool short_frames, int gold_code)
+    : d_symbol_rate_hz(symbol_rate_hz), d_rolloff_code(rolloff_code(rolloff)),
+      d_gold_code(gold_code), d_short_frames(short_frames), d_dummy(scrambled_pilots(gold_code))
 {
     if (!(symbol_rate_hz > 0))
         throw std::invalid_argument("symbol_rate_hz must be above 0");
+    const frame_format dummy{0, false, false};
+    d_dummy.resize(dummy.symbols());
+    std::copy_n(header_of(dummy).begin(), header_symbols, d_dummy.begin());
 }
 
 std::string transmitter::obey(const pmt::pmt_t& command)
@@ -53,14 +57,27 @@ std::string transmitter::obey(const pmt::pmt_t& command)
     }
 }
 
-std::vector<sample> transmitter::send(const uint8_t* bytes, int count)
+frame_format transmitter::format() const
+{
+    frame_format next = expired() ? frame_format{} : d_commanded;
+    next.short_frame = d_short_frames;
+    next.modcod -= !next.exists(); // short frames lack 9/10, and 8/9 comes before it
+    return next;
+}
+
+std::vector<sample> transmitter::send(const baseband_frame& frame)
 {
     const frame_format next = format();
-    if (count > next.payload_bytes())
-        throw std::invalid_argument("the bytes do not fit a frame");
+    const bits baseband = pack_baseband(next, d_rolloff_code, frame);
     d_sent_symbols += next.symbols();
-    auto& encoder = d_encoders.try_emplace(next.modcod, next).first->second;
-    return encoder.encode(pack_baseband(next, d_rolloff_code, bytes, count), next.pilots);
+    return d_encoders.try_emplace(next.modcod, next, d_gold_code)
+        .first->second.encode(baseband, next.pilots);
+}
+
+std::vector<sample> transmitter::send_dummy()
+{
+    d_sent_symbols += d_dummy.size();
+    return d_dummy;
 }
 
 } // namespace gr::kaisac::dvbs2

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "stock_encoder.h"
+#include "baseband.h"
 
 #include <pmt/pmt.h>
 
@@ -14,22 +14,28 @@ namespace gr::kaisac::dvbs2
 class transmitter
 {
 public:
-    //! Throws std::invalid_argument if either is impossible.
-    transmitter(double symbol_rate_hz, double rolloff);
+    //! Throws std::invalid_argument if any is impossible.
+    transmitter(double symbol_rate_hz,
+                double rolloff,
+                bool short_frames = false,
+                int gold_code = 0);
 
     //! Returns why a command cannot be obeyed, or nothing. The most robust rate then holds.
     std::string obey(const pmt::pmt_t& command);
 
     bool expired() const { return d_sent_symbols >= d_expiry_symbol; }
     //! That of the next frame.
-    frame_format format() const { return expired() ? frame_format{} : d_commanded; }
+    frame_format format() const;
 
     //! Takes at most the format's payload.
-    std::vector<sample> send(const uint8_t* bytes, int count);
+    std::vector<sample> send(const baseband_frame& frame);
+    std::vector<sample> send_dummy();
 
 private:
     double d_symbol_rate_hz;
-    int d_rolloff_code;
+    int d_rolloff_code, d_gold_code;
+    bool d_short_frames;
+    std::vector<sample> d_dummy;
     frame_format d_commanded;
     double d_sent_symbols = 0, d_expiry_symbol = INFINITY;
     std::map<int, stock_encoder> d_encoders;

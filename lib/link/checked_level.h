@@ -17,7 +17,7 @@ struct checked_reading {
     input_health health;
     //! Without the floor's power and the steps. On a floor it is an upper bound, and if frozen NaN.
     double level_db;
-    double floor_share_db; //!< what was taken out as the floor's power
+    double floor_share_db = 0; //!< what was taken out as the floor's power
     level_steps::change change = level_steps::change::gently;
 };
 

@@ -21,6 +21,7 @@ _HOMES = {
     "command_text": "blocks.displays",
     "dvbs2_decoder": "blocks.dvbs2",
     "dvbs2_modulator": "blocks.dvbs2",
+    "dvbs2_receiver": "blocks.dvbs2",
     "dvbs2acm_command": "blocks.dvbs2acm_command",
     "gf_differencer": "blocks.stages",
     "mcs_controller": "blocks.mcs_controller",

@@ -24,6 +24,7 @@ __all__ = [
     'command_text',
     'dvbs2_decoder',
     'dvbs2_modulator',
+    'dvbs2_receiver',
     'dvbs2acm_command',
     'gf_differencer',
     'mcs_controller',
@@ -184,16 +185,22 @@ class dvbs2_decoder(_Block):
 
     Args:
         symbol_rate_hz: Symbol rate (sym/s). Of the DVB-S2 link. It times commands and reports.
+        gold_code: Gold code. The number of the physical layer's scrambling code. Nearly all
+            links use 0.
     """
 
     def __init__(
         self,
         *,
         symbol_rate_hz: float | None = 100000.0,
+        gold_code: int | None = 0,
     ) -> None: ...
 
 class dvbs2_modulator(_Block):
-    """Turns bytes into DVB-S2 frames, with one complex sample for each symbol.
+    """Turns data into DVB-S2 frames, with one complex sample for each symbol.
+
+    Its stream is any bytes, an MPEG transport stream, or IP packets as PDUs on the port `packets`.
+    While that pauses, it sends dummy frames.
 
     It takes its MODCOD and pilots from the message port `command`, and changes them between
     frames. It sends QPSK 1/4 with pilots before the first command, after one that it cannot obey,
@@ -201,13 +208,41 @@ class dvbs2_modulator(_Block):
 
     Args:
         symbol_rate_hz: Symbol rate (sym/s). Of the DVB-S2 link. It times commands and reports.
+        gold_code: Gold code. The number of the physical layer's scrambling code. Nearly all
+            links use 0.
     """
 
     def __init__(
         self,
         *,
         rolloff: float = 0.35,
+        stream: Literal['bytes', 'transport', 'packets'] = 'bytes',
+        short_frames: bool = False,
+        dummy_frames: bool = True,
         symbol_rate_hz: float | None = 100000.0,
+        gold_code: int | None = 0,
+    ) -> None: ...
+
+class dvbs2_receiver(_Block):
+    """Receives a DVB-S2 carrier from a radio's samples, whatever its MODCOD does.
+
+    It takes from 2 samples for each symbol, which is the default, and finds a carrier within half
+    the symbol rate of offset_hz. It gives the packets of a transport stream, or the bytes of any
+    other. The port `packets` gives IP packets as PDUs, and `report` the link's state.
+
+    Args:
+        symbol_rate_hz: Symbol rate (sym/s). Of the DVB-S2 link. It times commands and reports.
+        gold_code: Gold code. The number of the physical layer's scrambling code. Nearly all
+            links use 0.
+    """
+
+    def __init__(
+        self,
+        *,
+        sample_rate_hz: float | None = None,
+        offset_hz: float = 0.0,
+        symbol_rate_hz: float | None = 100000.0,
+        gold_code: int | None = 0,
     ) -> None: ...
 
 class dvbs2acm_command(_Block):

@@ -20,6 +20,13 @@ std::vector<uint8_t> random_values(size_t count, int limit, std::mt19937& random
     std::generate(values.begin(), values.end(), [&] { return random() % limit; });
     return values;
 }
+
+baseband_frame holding(const bytes& data)
+{
+    baseband_frame frame;
+    frame.data = data;
+    return frame;
+}
 } // namespace
 
 TEST_CASE("BCH mends as many errors as table 5 says, and refuses one more")
@@ -62,9 +69,8 @@ TEST_CASE("the learned LDPC code of rate 1/2 has the standard's shape, and fills
 
 TEST_CASE("a baseband header with any one wrong bit is refused")
 {
-    const std::vector<uint8_t> bytes{1, 2, 3};
-    bits frame = pack_baseband({}, 0, bytes.data(), bytes.size());
-    CHECK(unpack_baseband(frame) == bytes);
+    bits frame = pack_baseband({}, 0, holding({1, 2, 3}));
+    CHECK(unpack_baseband(frame)->data == bytes{1, 2, 3});
     for (int bit = 0; bit < 8 * baseband_header_bytes; bit++) {
         frame[bit] ^= 1;
         CHECK_FALSE(unpack_baseband(frame));
@@ -82,7 +88,7 @@ TEST_CASE("frames come through wild values, cuts and pieces of any size")
     for (const char* name : {"QPSK 1/4", "8PSK 3/5", "16APSK 5/6", "32APSK 3/4", "32APSK 9/10"}) {
         sender.obey(pmt::dict_add(pmt::make_dict(), pmt::intern("mcs"), pmt::intern(name)));
         whole.push_back(random_values(sender.format().payload_bytes(), 256, random));
-        const auto symbols = sender.send(whole.back().data(), whole.back().size());
+        const auto symbols = sender.send(holding(whole.back()));
         stream.insert(stream.end(), symbols.begin(), symbols.begin() + 90 + random() % 2000);
         stream.insert(stream.end(), 200, wild[whole.size() - 1]);
         stream.insert(stream.end(), symbols.begin(), symbols.end());
@@ -93,8 +99,8 @@ TEST_CASE("frames come through wild values, cuts and pieces of any size")
         listener.push(&stream[at], count);
         at += count;
         while (const auto frame = listener.next(at == stream.size()))
-            if (frame->bytes)
-                received.push_back(*frame->bytes);
+            if (frame->ok)
+                received.push_back(frame->baseband.data);
     }
     CHECK(received == whole);
     CHECK(listener.lost_frames() == 5);

@@ -18,8 +18,8 @@ class KAISAC_API dvbs2_decoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<dvbs2_decoder>;
 
-    //! The rate only paces the reports. Throws std::invalid_argument.
-    static sptr make(double symbol_rate_hz);
+    //! The rate paces the reports, and bounds the drift. Throws std::invalid_argument.
+    static sptr make(double symbol_rate_hz, int gold_code = 0);
 
     //! Counts since the start. They may be read while the flowgraph runs.
     virtual int64_t frames() const = 0;

@@ -12,15 +12,23 @@ namespace gr::kaisac
  * \ingroup kaisac
  *
  * It sends QPSK 1/4 with pilots before the first command, after one that it cannot obey, and once
- * a command's valid_for_s has run out.
+ * a command's valid_for_s has run out. While its input pauses, it sends dummy frames.
  */
 class KAISAC_API dvbs2_modulator : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<dvbs2_modulator>;
 
+    //! With `packets` it has no stream input, and takes IP packets as PDUs on the port `packets`.
+    enum class stream_kind { bytes, transport, packets };
+
     //! The roll-off is only written into the frames. Throws std::invalid_argument.
-    static sptr make(double symbol_rate_hz, double rolloff);
+    static sptr make(double symbol_rate_hz,
+                     double rolloff,
+                     stream_kind stream = stream_kind::bytes,
+                     bool short_frames = false,
+                     int gold_code = 0,
+                     bool dummy_frames = true);
 };
 
 } // namespace gr::kaisac

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "dvbs2/receiver.h"
+#include "dvbs2/demodulator.h"
 #include "dvbs2/transmitter.h"
 
 #include <gnuradio/kaisac/dvbs2_decoder.h>
 #include <gnuradio/kaisac/dvbs2_modulator.h>
+#include <gnuradio/kaisac/dvbs2_receiver.h>
 
 using namespace gr::kaisac;
 using namespace pybind11::literals;
@@ -22,32 +23,48 @@ void bind_dvbs2(py::module& m)
 {
     using namespace dvbs2;
 
+    py::enum_<dvbs2_modulator::stream_kind>(m, "stream_kind")
+        .value("bytes", dvbs2_modulator::stream_kind::bytes)
+        .value("transport", dvbs2_modulator::stream_kind::transport)
+        .value("packets", dvbs2_modulator::stream_kind::packets);
     py::class_<dvbs2_modulator, gr::block, gr::basic_block, dvbs2_modulator::sptr>(
         m, "dvbs2_modulator")
-        .def(py::init(&dvbs2_modulator::make), "symbol_rate_hz"_a, "rolloff"_a);
+        .def(py::init(&dvbs2_modulator::make), "symbol_rate_hz"_a, "rolloff"_a, "stream"_a,
+             "short_frames"_a, "gold_code"_a, "dummy_frames"_a);
     py::class_<dvbs2_decoder, gr::block, gr::basic_block, dvbs2_decoder::sptr>(m, "dvbs2_decoder")
-        .def(py::init(&dvbs2_decoder::make), "symbol_rate_hz"_a)
+        .def(py::init(&dvbs2_decoder::make), "symbol_rate_hz"_a, "gold_code"_a)
         .def("frames", &dvbs2_decoder::frames)
         .def("lost_frames", &dvbs2_decoder::lost_frames);
+    py::class_<dvbs2_receiver, gr::block, gr::basic_block, dvbs2_receiver::sptr>(
+        m, "dvbs2_receiver_block")
+        .def(py::init(&dvbs2_receiver::make), "symbol_rate_hz"_a, "sample_rate_hz"_a, "offset_hz"_a,
+             "gold_code"_a)
+        .def("frames", &dvbs2_receiver::frames)
+        .def("lost_frames", &dvbs2_receiver::lost_frames);
 
     m.def("modcod_named", &modcod_named, "name"_a);
     py::class_<frame_format>(m, "frame_format")
+        .def_readonly("modcod", &frame_format::modcod)
+        .def_readonly("short_frame", &frame_format::short_frame)
         .def_readonly("pilots", &frame_format::pilots)
         .def_property_readonly("name", &frame_format::name)
         .def_property_readonly("payload_bytes", &frame_format::payload_bytes)
         .def_property_readonly("symbols", &frame_format::symbols);
     py::class_<transmitter>(m, "dvbs2_transmitter")
-        .def(py::init<double, double>(), "symbol_rate_hz"_a, "rolloff"_a)
+        .def(py::init<double, double, bool, int>(), "symbol_rate_hz"_a, "rolloff"_a,
+             "short_frames"_a = false, "gold_code"_a = 0)
         .def("obey", &transmitter::obey, "command"_a)
         .def_property_readonly("format", &transmitter::format)
         .def(
             "send",
             [](transmitter& self, const py::bytes& payload) {
-                const items<uint8_t> bytes(payload);
+                const items<uint8_t> values(payload);
+                baseband_frame frame;
+                frame.data.assign(values.begin(), values.end());
                 std::vector<sample> symbols;
                 {
                     const py::gil_scoped_release others_run;
-                    symbols = self.send(bytes.begin(), bytes.size());
+                    symbols = self.send(frame);
                 }
                 return as_bytes(symbols);
             },
@@ -57,14 +74,36 @@ void bind_dvbs2(py::module& m)
         .def_readonly("first_symbol", &received_frame::first_symbol)
         .def_readonly("esn0", &received_frame::esn0)
         .def_property_readonly("payload", [](const received_frame& frame) {
-            return frame.bytes ? std::optional(as_bytes(*frame.bytes)) : std::nullopt;
+            return frame.ok ? std::optional(as_bytes(frame.baseband.with_sync_bytes()))
+                            : std::nullopt;
+        });
+    py::class_<heard_frame, received_frame>(m, "heard_frame")
+        .def_readonly("ok", &heard_frame::ok)
+        .def_readonly("format", &heard_frame::format)
+        .def_readonly("mirrored", &heard_frame::mirrored)
+        .def_readonly("first_sample", &heard_frame::first_sample)
+        .def_readonly("offset_hz", &heard_frame::offset_hz)
+        .def_readonly("rolloff", &heard_frame::rolloff)
+        .def_property_readonly("is_transport",
+                               [](const heard_frame& frame) {
+                                   return frame.baseband.stream == baseband_frame::transport;
+                               })
+        .def_property_readonly("points",
+                               [](const heard_frame& frame) { return as_bytes(frame.points); })
+        .def_property_readonly("data",
+                               [](const heard_frame& frame) { return as_bytes(frame.data); })
+        .def_property_readonly("packets", [](const heard_frame& frame) {
+            std::vector<py::bytes> packets;
+            for (const auto& packet : frame.packets)
+                packets.push_back(as_bytes(packet));
+            return packets;
         });
     py::class_<link_report>(m, "link_report")
         .def_readonly("message", &link_report::message)
         .def_readonly("first_symbol", &link_report::first_symbol)
         .def_readonly("end_symbol", &link_report::end_symbol);
     py::class_<receiver>(m, "dvbs2_receiver")
-        .def(py::init<double>(), "symbol_rate_hz"_a)
+        .def(py::init<double, int>(), "symbol_rate_hz"_a, "gold_code"_a = 0)
         .def("take_reports", &receiver::take_reports)
         .def(
             "receive",
@@ -78,4 +117,19 @@ void bind_dvbs2(py::module& m)
                 return frames;
             },
             "symbols"_a, "ended"_a = false);
+    py::class_<demodulator>(m, "dvbs2_demodulator")
+        .def(py::init<double, double, double, int>(), "symbol_rate_hz"_a, "sample_rate_hz"_a,
+             "offset_hz"_a = 0, "gold_code"_a = 0)
+        .def("take_reports", [](demodulator& self) { return self.frames().take_reports(); })
+        .def("lost_frames", [](demodulator& self) { return self.frames().lost_frames(); })
+        .def("sample_of", &demodulator::sample_of, "symbol"_a)
+        .def("finish", &demodulator::finish)
+        .def(
+            "add",
+            [](demodulator& self, const py::object& array) {
+                const items<sample> samples(array);
+                const py::gil_scoped_release others_run;
+                return self.add(samples.begin(), samples.size());
+            },
+            "samples"_a);
 }

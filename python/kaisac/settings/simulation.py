@@ -100,6 +100,9 @@ class WaveformSettings(Part):
     symbol_rate_hz: float = setting(
         100e3, "waveform", "Symbol rate (sym/s)", Number(1e3, 1e9, hertz=True),
         "Of the DVB-S2 link. It times commands and reports.")
+    gold_code: int = setting(
+        0, "waveform", "Gold code", Number(0, 262141, whole=True),
+        "The number of the physical layer's scrambling code. Nearly all links use 0.")
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,17 @@ class CodedLinkSettings(WaveformSettings, LadderSettings, SkySettings):
     phase_noise_deg: float = setting(
         0.0, "waveform", "Phase noise (deg)", Number(0, 10),
         "In kaisac link, the rms step of the carrier's phase from one symbol to the next.")
+    samples_per_symbol: float = setting(
+        0.0, "waveform", "Samples per symbol", Number(0, 16),
+        "From 2, kaisac link sends pulses with the sky's Doppler to the whole receiver.")
+    clock_error_ppm: float = setting(
+        0.0, "waveform", "Clock error (ppm)", Number(-500, 500),
+        "With those pulses, how much faster the transmitter's clock runs than the receiver's.")
+
+    def check(self) -> None:
+        super().check()
+        if (self.samples_per_symbol or self.clock_error_ppm) and self.samples_per_symbol < 2:
+            raise InputError("samples_per_symbol must be 2 or more; or 0, with no clock_error_ppm")
 
 
 @dataclass(frozen=True)
