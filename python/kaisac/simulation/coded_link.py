@@ -13,6 +13,7 @@ import pmt
 from .. import kaisac_python as native
 from ..control.controller import Command
 from ..settings.simulation import CodedLinkSettings
+from .channels import ROLLOFF, PulseChannel, SymbolChannel
 from .modem import DELAY_S
 from .rain import Curve
 
@@ -20,7 +21,6 @@ Report = dict[str, Any]
 Policy = Callable[
     [np.ndarray, list[Report]], list[Command]
 ]  # of epochs, and reports that will come
-_ROLLOFF = 0.2  # only written into the frames
 _AWAITED_FRAMES = 8  # the receiver is never further behind
 
 
@@ -36,37 +36,27 @@ class Frame:
     measured_esn0_db: float = math.nan
 
 
-class Channel:
-    """A level that follows the sky, a phase that walks at random, and noise of unit power."""
-
-    def __init__(self, phase_noise_deg: float, random: np.random.Generator) -> None:
-        self._step_rad, self._random = math.radians(phase_noise_deg), random
-        self._phase_rad = random.uniform(0, 2 * np.pi)
-
-    def carry(self, symbols: np.ndarray, first_db: float, last_db: float) -> np.ndarray:
-        count = len(symbols)
-        ends = 10 ** (np.array([first_db, last_db], np.float32) / 20)
-        symbols = symbols * np.linspace(ends[0], ends[1], count, dtype=np.float32)
-        symbols *= np.complex64(np.exp(1j * self._phase_rad))
-        if self._step_rad:
-            walk_rad = np.cumsum(self._random.standard_normal(count, np.float32)) * self._step_rad
-            symbols *= np.cos(walk_rad) + np.complex64(1j) * np.sin(walk_rad)
-            self._phase_rad += float(walk_rad[-1])
-        noise = self._random.standard_normal(2 * count, np.float32) * math.sqrt(0.5)
-        return symbols + noise.view(np.complex64)
-
-
 class CodedLink:
     """Sends random bytes as a policy commands, and notes each frame's fate."""
 
     def __init__(
-        self, settings: CodedLinkSettings, esn0_db: Curve, policy: Policy, first: Command
+        self,
+        settings: CodedLinkSettings,
+        esn0_db: Curve,
+        doppler_hz: Curve,
+        policy: Policy,
+        first: Command,
     ) -> None:
         self._settings, self._esn0_db, self._policy = settings, esn0_db, policy
         self._random = np.random.default_rng([settings.seed, 4])
-        self._channel = Channel(settings.phase_noise_deg, self._random)
-        self._transmitter = native.dvbs2_transmitter(settings.symbol_rate_hz, _ROLLOFF)
-        self._receiver = native.dvbs2_receiver(settings.symbol_rate_hz)
+        self._channel = (
+            PulseChannel(settings, self._random, doppler_hz)
+            if settings.samples_per_symbol
+            else SymbolChannel(settings, self._random)
+        )
+        self._transmitter = native.dvbs2_transmitter(
+            settings.symbol_rate_hz, ROLLOFF, gold_code=settings.gold_code
+        )
         self._commands: deque[tuple[float, Command]] = deque([(0.0, first)])
         self._awaited: deque[tuple[int, bytes, Frame]] = deque(maxlen=_AWAITED_FRAMES)
         self._symbols, self._rate_hz = 0, settings.symbol_rate_hz
@@ -94,28 +84,29 @@ class CodedLink:
         self._awaited.append((self._symbols, payload, frame))
         self._symbols += form.symbols
         symbols = np.frombuffer(self._transmitter.send(payload), np.complex64)
-        self._receive(self._channel.carry(symbols, first_db, last_db))
+        self._note(self._channel.carry(symbols, first_db, last_db))
 
     def _send_until(self, time_s: float) -> None:
         while self._now_s < min(time_s, self._settings.duration_s):
             self._send_frame()
 
-    def _receive(self, symbols: np.ndarray, ended: bool = False) -> None:
-        for heard in self._receiver.receive(symbols, ended):
+    def _note(self, frames: list[Any]) -> None:
+        for heard in frames:
             for first_symbol, payload, frame in self._awaited:
-                if first_symbol == heard.first_symbol:
+                if abs(first_symbol - self._channel.sent_symbol(heard.first_symbol)) < 2:
                     frame.ok = heard.payload == payload
                     frame.measured_esn0_db = 10 * math.log10(heard.esn0)
 
     def _reports(self) -> list[Report]:
-        return [
-            pmt.to_python(report.message)
-            | {
-                "time_s": (report.first_symbol + report.end_symbol) / 2 / self._rate_hz,
-                "arrived_s": report.end_symbol / self._rate_hz + DELAY_S,
+        reports = []
+        for report in self._channel.receiver.take_reports():
+            first, end = map(self._channel.sent_symbol, (report.first_symbol, report.end_symbol))
+            times = {
+                "time_s": (first + end) / 2 / self._rate_hz,
+                "arrived_s": end / self._rate_hz + DELAY_S,
             }
-            for report in self._receiver.take_reports()
-        ]
+            reports.append(pmt.to_python(report.message) | times)
+        return reports
 
     def advance(self, epochs: np.ndarray) -> None:
         """Run the link for the time of the beacon's next epochs."""
@@ -132,4 +123,4 @@ class CodedLink:
 
     def finish(self, last_epoch_s: float) -> None:
         self._send_until(last_epoch_s + self._settings.epoch_s + self._settings.command_delay_s)
-        self._receive(np.empty(0, np.complex64), ended=True)
+        self._note(self._channel.finish())

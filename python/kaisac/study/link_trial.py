@@ -43,6 +43,8 @@ class LinkTrial:
         truth = sky.truth(self.time_s)
         loss_db = settings.fade_scale * truth.fade_db + truth.path_loss_db
         self.esn0_db = settings.esn0_db + settings.link_offset_db - loss_db
+        cycles = truth.phases_rad[0] / (2 * np.pi)
+        self._doppler_hz = np.gradient(cycles, self.time_s) if len(cycles) > 1 else np.zeros(1)
         self.ours = Forecast(settings, hears=True)
         self._links = {name: self._link(name) for name in policies}
         self._top, self.interrupted = gr.top_block("kaisac"), False
@@ -61,6 +63,7 @@ class LinkTrial:
         return CodedLink(
             settings,
             lambda time_s: np.interp(time_s, self.time_s, self.esn0_db),
+            lambda time_s: np.interp(time_s, self.time_s, self._doppler_hz),
             policy,
             command_for(ladder.names[first]),
         )
