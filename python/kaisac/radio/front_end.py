@@ -9,27 +9,20 @@ from gnuradio import blocks, gr
 
 from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.sample_source import CLIPPED_SHARE
-from ..problems import InputError, Notice
+from ..problems import Notice
 from ..settings import Settings
-from .driver_log import driver_log
 from .front import Front, TakeEpochs
-from .plan import Channel, check_tuned, gain_notices, plan_channels
-from .radio import OSCILLATOR, REFERENCE, Radio
+from .opening import UNLOCKED, open_radio
+from .plan import plan_channels
+from .radio import Radio
 from .simulated import SimulatedRadio
-from .soapy import SoapyRadio
-from .usrp import Usrp, wait_for
 
-_LOCK_WAIT_S = 5.0
 _BUFFER_S, _MOST_BUFFERED = 1.0, 1 << 23  # the radio runs on while the tracker searches
 _PROBED_SAMPLES = 1024
 _FULL_SCALE = 0.99  # an 8-bit converter's last step
 
 _FAULTS = {
-    REFERENCE: Notice(
-        "reference_unlocked",
-        "The radio is not locked to its 10 MHz reference; check clock_source and the cable.",
-    ),
-    OSCILLATOR: Notice("oscillator_unlocked", "The radio's local oscillator is not locked."),
+    **UNLOCKED,
     "clipping": Notice(
         "clipping", "The radio clips, so levels and fades read wrong; lower gain_db."
     ),
@@ -51,7 +44,7 @@ class FrontEnd(Front):
             settings = settings.changed(lo_hz=None, inverted=None)  # it has no LNB
             centers_hz = self.radio.tune()
         else:
-            centers_hz = self._set_up(settings, channels)
+            self.radio, centers_hz = open_radio(settings, channels, self._doubts)
         self.settings = settings.changed(
             sample_rate_hz=self.radio.sample_rate_hz, centers_hz=centers_hz
         )
@@ -73,26 +66,6 @@ class FrontEnd(Front):
             self.top.connect(output, (tracker, port))
             thin = blocks.keep_one_in_n(size, max(1, int(rate_hz / _PROBED_SAMPLES)))
             self.top.connect(output, thin, blocks.stream_to_vector(size, _PROBED_SAMPLES), probe)
-
-    def _set_up(self, settings: Settings, channels: list[Channel]) -> list[float]:
-        try:
-            with driver_log(self._doubts):
-                self.radio = (Usrp if settings.driver == "uhd" else SoapyRadio)(settings, channels)
-                self._await_lock(REFERENCE)
-                centers_hz = self.radio.tune()
-                check_tuned(channels, centers_hz, self.radio.sample_rate_hz)
-                self._await_lock(OSCILLATOR)
-        except (RuntimeError, ValueError, IndexError) as error:
-            cause = " ".join(str(error).split())
-            if not isinstance(error, InputError):
-                cause = f"device '{settings.device}' cannot be set up: {cause}"
-            raise InputError(". ".join([cause, *(one.message for one in self._doubts)])) from None
-        self._doubts += self.radio.doubts + gain_notices(channels, self.radio.gains_db)
-        return centers_hz
-
-    def _await_lock(self, sensor: str) -> None:
-        if not wait_for(lambda: sensor not in self.radio.unlocked(), _LOCK_WAIT_S):
-            raise InputError(_FAULTS[sensor].message)
 
     def start(self) -> None:
         self.radio.arm()

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opens a real radio, tunes it, and waits for its locks."""
+
+from ..problems import InputError, Notice
+from ..settings import Settings
+from .driver_log import driver_log
+from .plan import Channel, check_tuned, gain_notices
+from .radio import OSCILLATOR, REFERENCE, Radio
+from .soapy import SoapyRadio
+from .usrp import Usrp, wait_for
+
+_LOCK_WAIT_S = 5.0
+UNLOCKED = {
+    REFERENCE: Notice(
+        "reference_unlocked",
+        "The radio is not locked to its 10 MHz reference; check clock_source and the cable.",
+    ),
+    OSCILLATOR: Notice("oscillator_unlocked", "The radio's local oscillator is not locked."),
+}
+
+
+def _await_lock(radio: Radio, sensor: str) -> None:
+    if not wait_for(lambda: sensor not in radio.unlocked(), _LOCK_WAIT_S):
+        raise InputError(UNLOCKED[sensor].message)
+
+
+def open_radio(
+    settings: Settings, channels: list[Channel], doubts: list[Notice]
+) -> tuple[Radio, list[float]]:
+    """Return it and the centres that it has tuned. Its warnings are added to `doubts`."""
+    try:
+        with driver_log(doubts):
+            radio = (Usrp if settings.driver == "uhd" else SoapyRadio)(settings, channels)
+            _await_lock(radio, REFERENCE)
+            centers_hz = radio.tune()
+            check_tuned(channels, centers_hz, radio.sample_rate_hz)
+            _await_lock(radio, OSCILLATOR)
+    except (RuntimeError, ValueError, IndexError) as error:
+        cause = " ".join(str(error).split())
+        if not isinstance(error, InputError):
+            cause = f"device '{settings.device}' cannot be set up: {cause}"
+        raise InputError(". ".join([cause, *(one.message for one in doubts)])) from None
+    doubts += radio.doubts + gain_notices(channels, radio.gains_db)
+    return radio, centers_hz
