@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What kaisac receive writes: each frame's fate, and its data."""
+
+import math
+import struct
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .folder import append_whole
+
+FRAMES, STREAM, PACKETS, DATA = "frames.csv", "stream.ts", "packets.pcap", "data.bin"
+RECEPTION_FILES = (FRAMES, STREAM, PACKETS, DATA)
+TRACED = ("time_s", "esn0_db", "modcod", "offset_hz", "lost")
+_HEADER = "time_s,mcs,pilots,short,ok,esn0_db,offset_hz\n"
+_PCAP_HEADER = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 101)  # of bare IP
+_MOST_TRACED, _KEPT_POINTS = 8192, 3600
+
+
+class Reception:
+    """`clock` turns a sample's number into seconds from the start."""
+
+    def __init__(self, folder: Path, clock: Callable[[float], float], start_utc_s: float) -> None:
+        self._folder, self._clock = folder, clock
+        self._start_utc_s = 0.0 if math.isnan(start_utc_s) else start_utc_s
+        self.counts: Counter[str] = Counter()
+        self.of_mcs: Counter[str] = Counter()
+        self.points: dict[str, np.ndarray] = {}  # the latest of each modulation
+        self.last: Any = None
+        self._traced: list[tuple[float, ...]] = []
+        self._frames_per_trace = 1
+        self._write(FRAMES, _HEADER.encode())
+
+    def _write(self, name: str, data: bytes) -> None:
+        if data:
+            with (self._folder / name).open("ab", buffering=0) as file:
+                append_whole(
+                    file, _PCAP_HEADER + data if name == PACKETS and not file.tell() else data
+                )
+            self.counts[name] += len(data)
+
+    def _trace(self, *values: float) -> None:
+        """A long reception is thinned, and keeps its lost frames first."""
+        if self.counts["heard"] % self._frames_per_trace == 0:
+            self._traced.append(values)
+        elif values[-1]:
+            self._traced[-1] = values
+        if len(self._traced) == _MOST_TRACED:
+            pairs = zip(self._traced[::2], self._traced[1::2], strict=True)
+            self._traced = [max(pair, key=lambda one: one[-1]) for pair in pairs]
+            self._frames_per_trace *= 2
+        self.counts["heard"] += 1
+
+    def _row(self, frame: Any, time_s: float, esn0_db: float) -> str:
+        form = frame.format
+        self.of_mcs[name := form.name] += 1
+        self.counts["ok"] += frame.ok
+        if frame.ok or not self.counts["ok"]:
+            kind, self.last = name.split()[0], frame
+            points = np.frombuffer(frame.points, np.complex64)
+            self.points[kind] = np.append(self.points.get(kind, points[:0]), points)[-_KEPT_POINTS:]
+        flags = f"{form.pilots:d},{form.short_frame:d},{frame.ok:d}"
+        return f"{time_s:.6f},{name},{flags},{esn0_db:.2f},{frame.offset_hz:.1f}\n"
+
+    def add(self, frames: list[Any]) -> None:
+        parts: dict[str, list[bytes]] = {name: [] for name in RECEPTION_FILES}
+        for frame in frames:
+            time_s, esn0_db = self._clock(frame.first_sample), 10 * math.log10(frame.esn0)
+            modcod = frame.format.modcod
+            self._trace(time_s, esn0_db, modcod, frame.offset_hz, bool(modcod) and not frame.ok)
+            if not modcod:
+                self.counts["dummy"] += 1
+                continue
+            parts[FRAMES].append(self._row(frame, time_s, esn0_db).encode())
+            parts[STREAM if frame.is_transport else DATA].append(frame.data)
+            seconds, micros = divmod(max(round((self._start_utc_s + time_s) * 1e6), 0), 10**6)
+            for packet in frame.packets:
+                self.counts["packets"] += 1
+                head = struct.pack("<IIII", seconds % 2**32, micros, len(packet), len(packet))
+                parts[PACKETS] += [head, packet]
+        if self.counts["packets"]:  # so those bytes were GSE
+            parts[DATA] = []
+            if self.counts.pop(DATA, 0):
+                (self._folder / DATA).unlink(missing_ok=True)
+        for name, own in parts.items():
+            self._write(name, b"".join(own))
+
+    def trace(self) -> dict[str, np.ndarray]:
+        return dict(zip(TRACED, np.reshape(self._traced, (-1, len(TRACED))).T, strict=True))
