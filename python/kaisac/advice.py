@@ -175,6 +175,9 @@ ADVICE: dict[str, dict[str, tuple[str, str]]] = {
             "It is tried again. If that lasts, choose another port with `web`"),
     },
     "Recordings and logs": {
+        "no_frames": (
+            "`kaisac receive` decoded no frame",
+            "Check the symbol rate, the sample rate, the carrier's place and `gold_code`"),
         "cut_file": (
             "The file ends early; what it holds was used",
             "Copy it again, if the original is whole"),

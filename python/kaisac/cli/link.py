@@ -14,6 +14,7 @@ from ..logs.report_file import REPORTS
 from ..problems import InputError
 from ..report.timeline import write_report
 from ..results.folder import prepare_folder, replace_text
+from ..results.reception import FRAMES
 from ..results.run_folder import REPORT, RESULT_FILES, Results
 from ..results.tables import csv_text
 from ..settings import Settings
@@ -24,7 +25,7 @@ from .main import FAILED
 from .options import GEOMETRY, Command, output_options, setting_options, settings_from
 from .run import tell
 
-FRAMES, ONE_RUNG = "frames.csv", "rung.csv"
+ONE_RUNG = "rung.csv"
 _SHAPING_THE_SKY = {"rain", "rain_climate", "tle", "fade_depth_db", "link_offset_db"}
 _SHOWER_DB, _SHOWER_DB_S = 15.0, 0.05  # its depth, and at most so much for each second of the run
 
@@ -71,7 +72,16 @@ def _finding(figures: dict[str, Any]) -> str:
 @click.command(cls=Command)
 @output_options
 @click.option("--mcs", metavar="NAME", help="Fix the MODCOD, with pilots, such as '8PSK 3/5'.")
-@setting_options("esn0_db", "rain", "duration_s", "seed", "command_delay_s", "ladder", *GEOMETRY)
+@setting_options(
+    "symbol_rate_hz",
+    "esn0_db",
+    "rain",
+    "duration_s",
+    "seed",
+    "command_delay_s",
+    "ladder",
+    *GEOMETRY,
+)
 def link(out: Path, overwrite: bool, mcs: str | None, **options: Any) -> None:
     """Run a DVB-S2 link through a simulated sky, and count its lost frames.
 

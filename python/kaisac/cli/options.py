@@ -37,6 +37,7 @@ FLAGS = {
     "web": ("--web", "HOST:PORT"),
     "reports": ("--reports", "ADDRESS"),
     "transmitter": ("--transmitter", "ADDRESS"),
+    "symbol_rate_hz": ("--symbol-rate", "HZ"),
     "duration_s": ("--duration", "S"),
     "cn0_dbhz": ("--cn0", "DBHZ [DBHZ]"),
     "flare_tecu": ("--peak-dvtec", "TECU"),
@@ -101,7 +102,7 @@ def _help(name: str) -> str:
     default = ABOUT[name].default
     values = default if isinstance(default, tuple) else [default]
     shown = " ".join(value if isinstance(value, str) else f"{value:g}" for value in values)
-    if name == "sample_rate_hz":
+    if name in ("sample_rate_hz", "symbol_rate_hz"):
         default = None  # only a simulation has one
     if name == "flare_tecu":
         return (
