@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
 import re
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,8 @@ import yaml
 from gnuradio import blocks, gr, kaisac
 from gnuradio.kaisac.cli.companion import BLOCKS
 
+from support.air import transport_packets
+from support.dvbs2 import THRESHOLDS_DB
 from support.grc import first_command, grcc
 from support.radio import USRP
 from support.runs import ROOT
@@ -32,6 +35,8 @@ def compiled(tmp_path_factory):
 
 def test_every_example_is_tested_here():
     assert [path.stem for path in EXAMPLES] == [
+        "dvbs2_receive",
+        "dvbs2_transmit",
         "flare_dashboard",
         "rain_link",
         "recorded_files",
@@ -45,7 +50,7 @@ def test_no_block_is_missing_which_grcc_would_pass_over(path):
     folders = BLOCKS, Path(gr.prefs().get_string("grc", "global_blocks_path", "").split(":")[0])
     definitions = "".join(file.read_text() for one in folders for file in one.glob("*.block.yml"))
     used = {block["id"] for block in yaml.safe_load(path.read_text())["blocks"]}
-    built_in = {"virtual_sink", "virtual_source"}  # GRC's own have no file
+    built_in = {"virtual_sink", "virtual_source", "epy_block"}  # GRC's own have no file
     assert used - built_in <= set(re.findall(r"^id: (\w+)", definitions, re.M))
 
 
@@ -91,6 +96,35 @@ def test_the_soapy_example_steps_up_on_a_radio_with_no_antenna_called_rx(compile
     )
     time_s, _ = first_command(compiled("soapy_single_beacon"), "step_up", *words, environment=radio)
     assert time_s < 30
+
+
+def test_the_two_ends_close_their_loop_over_a_cable(compiled, tmp_path):
+    os.mkfifo(fifo := tmp_path / "cable")
+    (tmp_path / "video.ts").write_bytes(sent := transport_packets(700, np.random.default_rng(1)))
+    cable = [sys.executable, Path(__file__).with_name("support") / "cable.py", fifo]
+    address = ("--address", f"ipc://{tmp_path}/commands")
+    with socket.socket(type=socket.SOCK_DGRAM) as player:
+        player.bind(("127.0.0.1", 0))
+        port = ("--video-port", str(player.getsockname()[1]))
+        ends = [
+            subprocess.Popen(
+                [*cable, compiled(name), *address, *more],
+                cwd=tmp_path,
+                stdout=subprocess.PIPE,
+                text=True,
+            )
+            for name, more in (("dvbs2_transmit", ()), ("dvbs2_receive", port))
+        ]
+        try:
+            # 13.5 dB carries 32APSK 3/4 at the most.
+            fast = next(line for line in ends[1].stdout if "APSK" in line)
+            assert (
+                THRESHOLDS_DB[" ".join(fast.split()[:2])] < 13.5 and player.recv(2000)[:188] in sent
+            )
+        finally:
+            for end in ends:
+                end.kill()
+                end.communicate()
 
 
 def test_grc_gives_the_reason_for_an_impossible_value(tmp_path):
