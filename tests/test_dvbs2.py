@@ -11,6 +11,7 @@ from gnuradio.kaisac.control.pilots import pilotless_noise_deg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from support.air import transport_packets
 from support.dvbs2 import (
     NAMES,
     RATE_HZ,
@@ -23,6 +24,7 @@ from support.dvbs2 import (
     stock_symbols,
     transmission,
 )
+from support.streams import Changer
 
 EACH_KIND = ["QPSK 1/4", "QPSK 2/3", "8PSK 3/5", "16APSK 2/3", "32APSK 3/4", "32APSK 9/10"]
 
@@ -68,12 +70,6 @@ def through_decoder(symbols):
     return bytes(sink.data()), reports, decoder
 
 
-def packets(count, random):
-    rows = random.integers(256, size=(count, 188), dtype=np.uint8)
-    rows[:, 0] = 0x47
-    return rows.tobytes()
-
-
 @pytest.mark.parametrize("pilots", [False, True])
 @pytest.mark.parametrize("name", NAMES)
 def test_the_modulator_and_the_decoder_agree_with_gr_dtv(name, pilots, random):
@@ -83,7 +79,7 @@ def test_the_modulator_and_the_decoder_agree_with_gr_dtv(name, pilots, random):
     ours = modulated(payload, command(name, pilots), rolloff=0.25)
     np.testing.assert_array_equal(ours, stock_symbols(name, pilots, baseband=baseband))
 
-    sent = packets(2 * size // 188 + 3, random)
+    sent = transport_packets(2 * size // 188 + 3, random)
     got, _, _ = through_decoder(stock_symbols(name, pilots, packets=sent))
     assert len(got) >= size
     assert got == sent[: len(got)]
@@ -91,7 +87,7 @@ def test_the_modulator_and_the_decoder_agree_with_gr_dtv(name, pilots, random):
 
 @pytest.mark.parametrize("name", ["QPSK 1/4", "8PSK 3/5", "16APSK 4/5", "32APSK 8/9"])
 def test_short_frames_are_decoded_too(name, random):
-    sent = packets(40, random)
+    sent = transport_packets(40, random)
     symbols = stock_symbols(name, True, packets=sent, short=True)
     got, _, decoder = through_decoder(disturbed(symbols, THRESHOLDS_DB[name] + 1.5, random))
     assert decoder.frames() >= 3
@@ -101,29 +97,15 @@ def test_short_frames_are_decoded_too(name, random):
 
 def test_a_thousand_random_changes_lose_no_byte(random):
     """Each frame's report brings the next command, at whatever moment the scheduler allows."""
-
-    class Changer(gr.basic_block):
-        def __init__(self):
-            super().__init__("changer", [], [])
-            self.heard = []
-            self.message_port_register_in(pmt.intern("report"))
-            self.message_port_register_out(pmt.intern("command"))
-            self.set_msg_handler(pmt.intern("report"), self.on_report)
-
-        def on_report(self, report):
-            self.heard.append(pmt.to_python(report)["mcs"])
-            change = command(NAMES[random.integers(28)], bool(random.integers(2)))
-            self.message_port_pub(pmt.intern("command"), change)
-
     sent = np.frombuffer(random.bytes(9_000_000), np.uint8)
-    top, sink, changer = gr.top_block(), blocks.vector_sink_b(), Changer()
+    top, sink, changer = gr.top_block(), blocks.vector_sink_b(), Changer(random)
     modulator, decoder = kaisac.dvbs2_modulator(), kaisac.dvbs2_decoder()
     top.connect(blocks.vector_source_b(sent), modulator, decoder, sink)
     top.msg_connect(decoder, "report", changer, "report")
     top.msg_connect(changer, "command", modulator, "command")
     top.run()
     assert bytes(sink.data()) == sent.tobytes()
-    assert sum(map(str.__ne__, changer.heard, changer.heard[1:])) >= 1000
+    assert changer.changes >= 1000
 
 
 def test_a_command_runs_out_by_the_count_of_symbols(random):
@@ -206,6 +188,28 @@ def test_frames_that_vanish_are_counted(random):
     assert (decoder.frames(), decoder.lost_frames()) == (6, 3)
     dead = np.append(symbols[:33282], np.zeros(320_000, np.complex64))
     assert through_decoder(disturbed(dead, 15, random))[2].lost_frames() == 9
+
+
+@pytest.mark.parametrize("name", ["16APSK 3/4", "32APSK 3/4"])
+@pytest.mark.parametrize("pilots", [False, True])
+def test_apsk_with_its_outer_ring_at_the_headers_size(name, pilots, random):
+    payloads, symbols = transmission(name, pilots, 4, random)
+    on_a_ring = np.abs(np.abs(symbols) - 1) > 0.02
+    symbols = np.where(on_a_ring, symbols / np.abs(symbols).max(), symbols)
+    frames, _ = decoded(disturbed(symbols, THRESHOLDS_DB[name] + 3, random))
+    assert [frame.payload for frame in frames] == payloads
+
+
+@pytest.mark.parametrize("cycles_per_symbol", [0.02, -0.04, 1 / 16, 0.125, 0.25, 0.4])
+def test_no_offset_makes_the_decoder_count_frames_that_were_not_sent(cycles_per_symbol, random):
+    payloads, symbols = transmission("8PSK 3/4", True, 10, random)
+    got, reports, decoder = through_decoder(disturbed(symbols, 20, random, 0, cycles_per_symbol))
+    assert decoder.frames() <= 10
+    assert (
+        got == b"".join(payloads)
+        if cycles_per_symbol == 0.02
+        else got or not any(one["locked"] for one in reports)
+    )
 
 
 def test_names_and_impossible_arguments():
