@@ -13,7 +13,7 @@ from pathlib import Path
 
 from support.runs import ROOT, SHARED
 
-from .common import BENCHMARKS
+from .common import BENCHMARKS, Skipped
 
 
 def write(name, text):
@@ -35,11 +35,14 @@ if unknown := set(arguments.names) - set(BENCHMARKS):
 
 for name in arguments.names or BENCHMARKS:
     measure, needs_shared = BENCHMARKS[name]
-    if needs_shared and not SHARED.is_dir():
-        print(f"## {name}: skipped, since ../shared is not here\n")
-        continue
     start = time.monotonic()
-    text = measure()
+    try:
+        if needs_shared and not SHARED.is_dir():
+            raise Skipped("../shared is not here")
+        text = measure()
+    except Skipped as cause:
+        print(f"## {name}: skipped, since {cause}\n")
+        continue
     print(f"## {name} ({time.monotonic() - start:.0f} s)\n\n{text}", flush=True)
     if arguments.write:
         write(name, text)

@@ -10,6 +10,10 @@ from pathlib import Path
 BENCHMARKS = {}
 
 
+class Skipped(Exception):
+    """A benchmark lacks a program that it needs."""
+
+
 def benchmark(name, needs_shared=False):
     def register(measure):
         BENCHMARKS[name] = measure, needs_shared

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every command of the manual, in a fresh clone."""
 
+import json
 import os
 import re
 import shutil
@@ -12,6 +13,7 @@ from urllib.request import urlopen
 
 import numpy as np
 
+from support.air import Air, stock_frames
 from support.guides import PAGES, commands_in
 from support.runs import DATA, ROOT
 
@@ -45,6 +47,12 @@ def add_users_files(folder):
     for name, start_s in (("day_1", 0), ("day_2", 5000), ("beacon", 0)):
         write_log(folder / f"{name}.csv", start_s + time_s, cn0_dbhz=50 + noise(0.1))
     write_log(folder / "modem.csv", time_s, esn0_db=12 + noise(0.2))
+    samples = np.concatenate(
+        [*Air().carry([*stock_frames("QPSK 1/2")], 5, np.random.default_rng(1))]
+    )
+    samples.tofile(folder / "capture.sigmf-data")
+    about = {"core:datatype": "cf32_le", "core:sample_rate": 500e3, "core:version": "1.0.0"}
+    (folder / "capture.sigmf-meta").write_text(json.dumps({"global": about, "captures": []}))
     shutil.copy(DATA / "beacon" / "NARL_6_5_2022.txt", folder)
     shutil.copy(next(DATA.rglob("noaa_137350kHz.wav")), folder)
     shutil.copy(next(DATA.rglob("swpc_xrays-6-hour_2024*")), folder / "xrays-1-day.json")

@@ -3,14 +3,11 @@
 
 import time
 
-import ldpc
 import numpy as np
-from gnuradio import blocks, dtv
-from gnuradio.kaisac import kaisac_python as native
 from gnuradio.kaisac.report.page import new_figure
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.study.link_trial import OURS, POLICIES, LinkTrial
-from scipy import sparse, stats
+from scipy import stats
 
 from support import dvbs2
 from support.orbits import SITE, tle_text
@@ -47,64 +44,6 @@ def thresholds():
     figure.savefig(ROOT / "docs" / "images" / "thresholds.png", dpi=90)
     rows = [[label, *find(lost, 0)] for label, find in (("Fewest", np.min), ("Most", np.max))]
     return table(["Lost of 100, over the 28", *(f"{db:+g} dB" for db in OVER_DB)], rows)
-
-
-def decoder_mbit_s(name):
-    random = np.random.default_rng(1)
-    payloads, symbols = dvbs2.transmission(name, True, 61, random)
-    first, *rest = np.split(dvbs2.disturbed(symbols, dvbs2.THRESHOLDS_DB[name] + 0.5, random), 61)
-    receiver = native.dvbs2_receiver(dvbs2.RATE_HZ)
-    receiver.receive(first)
-    start_s = time.process_time()
-    frames = [frame for part in rest for frame in receiver.receive(part)]
-    spent_s = time.process_time() - start_s
-    assert [frame.payload for frame in frames] == payloads[1:]
-    return 60 * 8 * len(payloads[0]) / spent_s / 1e6
-
-
-def peer_mbit_s(name, data_bits):
-    """The PyPI package, on the same QPSK code at the same Es/N0, with its quickest rule."""
-    rate, checks = getattr(dtv, "C" + name[5:].replace("/", "_")), 64800 - data_bits
-    units = np.zeros((data_bits // 360, data_bits), np.uint8)
-    units[np.arange(len(units)), 360 * np.arange(len(units))] = 1
-    encoder = dtv.dvb_ldpc_bb(dtv.STANDARD_DVBS2, dtv.FECFRAME_NORMAL, rate, dtv.MOD_OTHER)
-    coded = dvbs2.collect(
-        blocks.vector_source_b(units.ravel()), encoder, sink=blocks.vector_sink_b()
-    )
-    groups, firsts = np.nonzero(np.diff(np.reshape(coded, (-1, 64800))[:, data_bits:], prepend=0))
-    rows = (firsts[:, None] + np.arange(360) * (checks // 360)) % checks
-    columns = 360 * groups[:, None] + np.arange(360)
-    data = sparse.coo_matrix((np.ones(rows.size), (rows.ravel(), columns.ravel())))
-    matrix = sparse.hstack([data, sparse.eye(checks) + sparse.eye(checks, k=-1)]).astype(np.uint8)
-    peer = ldpc.BpDecoder(
-        matrix.tocsr(), error_rate=0.1, max_iter=80, bp_method="minimum_sum", ms_scaling_factor=0.8
-    )
-    snr, random, spent_s = (
-        10 ** (dvbs2.THRESHOLDS_DB[name] / 10 + 0.05),
-        np.random.default_rng(1),
-        0,
-    )
-    for _ in range(5):
-        odds = random.normal(2 * snr, 2 * np.sqrt(snr), 64800)
-        peer.update_channel_probs(1 / (1 + np.exp(np.abs(odds))))
-        syndrome = matrix @ (odds < 0).astype(np.uint8) % 2
-        start_s = time.process_time()
-        errors = peer.decode(syndrome)
-        spent_s += time.process_time() - start_s
-        assert (errors == (odds < 0)).all()
-    return 5 * data_bits / spent_s / 1e6
-
-
-@benchmark("decoder-speed")
-def decoder_speed():
-    rows = []
-    for name, data_bits in (("QPSK 2/3", 43200), ("QPSK 3/4", 48600), ("QPSK 9/10", 58320)):
-        ours, theirs = decoder_mbit_s(name), peer_mbit_s(name, data_bits)
-        rows.append([name, f"{ours:.0f}", f"{theirs:.2f}", f"{ours / theirs:.0f}"])
-    speeds = {name: decoder_mbit_s(name) for name in dvbs2.NAMES}
-    rows += [[name, f"{speeds[name]:.0f}", "", ""] for name in dvbs2.NAMES[:4]]
-    rows.append(["Median of the 28", f"{np.median(list(speeds.values())):.0f}", "", ""])
-    return table(["MODCOD", "Ours (Mbit for a CPU second)", "`ldpc`", "Ratio"], rows)
 
 
 def closed_loop(values, policy, seed):

@@ -1,0 +1,196 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole DVB-S2 receiver: lock and losses, an hour of noise, and beside other receivers."""
+
+import resource
+import shutil
+import subprocess
+import time
+from fractions import Fraction
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, kaisac
+
+from support import streams
+from support.air import RATE_HZ, Air, lock_and_losses, transport_packets
+from support.dvbs2 import NAMES, THRESHOLDS_DB, collect, command, stock_symbols
+
+from .common import Skipped, benchmark, on_all_cores, scratch, table
+
+SEEDS = (100, 101, 102)
+GROUPS = {"QPSK 1/4 to 2/5": NAMES[:3], "Other QPSK": NAMES[3:11], "8PSK": NAMES[11:17]}
+GROUPS |= {"16APSK": NAMES[17:23], "32APSK": NAMES[23:], "Another in each frame": [None] * 3}
+# The peers find a carrier only near 0 Hz.
+EASY = Air(offset=0, clock_ppm=0, drift_hz_s=0, rate_hz=2e6)
+OURS, PEERS = "gr-kaisac", {"gr-dvbs2rx": "dvbs2-rx", "leandvb": "leandvb"}
+FRAMES, COUNTED = 160, (50, 110)  # a peer takes 30 frames to lock, and keeps its last 32 back
+
+
+def lock_trial(name, pilots, seed):
+    names = [name] * 121 if name else list(np.random.default_rng(seed).choice(NAMES, 121))
+    return lock_and_losses(Air().fates(names, 0.7, seed, pilots))
+
+
+@benchmark("air")
+def air():
+    rows = []
+    for title, names in GROUPS.items():
+        rows.append([title, 100 * len(SEEDS) * len(names)])
+        for pilots in (True, False):
+            cases = [
+                (name, pilots, seed + 10 * k) for k, name in enumerate(names) for seed in SEEDS
+            ]
+            locks, losses = np.transpose(on_all_cores(lock_trial, cases))
+            rows[-1] += [losses.sum(), locks.max()]
+    return table(
+        [
+            "MODCOD",
+            "Frames",
+            "Lost",
+            "Slowest lock (frames)",
+            "Without pilots: lost",
+            "Slowest lock",
+        ],
+        rows,
+    )
+
+
+def noise_locks(seed):
+    random, count = np.random.default_rng(seed), round(EASY.samples_per_symbol * RATE_HZ)
+    noise = (random.standard_normal(2 * count, np.float32).view(np.complex64) for _ in range(1800))
+    heard, receiver = Air().heard(noise)
+    reports = [pmt.to_python(report.message) for report in receiver.take_reports()]
+    return len(reports), sum(one["locked"] for one in reports), len(heard)
+
+
+@benchmark("air-noise")
+def hour_of_noise():
+    return table(
+        ["Reports", "With lock", "Frames"], [np.sum(on_all_cores(noise_locks, [(100,), (101,)]), 0)]
+    )
+
+
+def need_peers():
+    if missing := [program for program in PEERS.values() if not shutil.which(program)]:
+        raise Skipped(f"{' and '.join(missing)} must be installed")
+
+
+def write_samples(path, symbols, esn0_db):
+    parts = np.split(symbols, range(100_000, len(symbols), 100_000))
+    scale = np.float32((10 ** (esn0_db / 10) + EASY.samples_per_symbol) ** -0.5)
+    with path.open("wb") as file:
+        for samples in EASY.carry(parts, esn0_db, np.random.default_rng(100)):
+            (samples * scale).tofile(file)
+
+
+def receive(who, path, name=""):
+    """Return the transport stream, and the CPU seconds."""
+    out = path.with_suffix(".ts")
+    if who == OURS:
+        top, start_s = gr.top_block(), time.process_time()
+        source = blocks.file_source(gr.sizeof_gr_complex, str(path))
+        top.connect(
+            source, kaisac.dvbs2_receiver(symbol_rate_hz=2e6), sink := blocks.file_sink(1, str(out))
+        )
+        top.run()
+        sink.close()
+        return out.read_bytes(), time.process_time() - start_s
+    words = {
+        "gr-dvbs2rx": f"-s 2M -r 0.35 -p on --sink file --out-file {out} -m "
+        + name.replace(" ", ""),
+        "leandvb": "--f32 -f 4e6 --sr 2e6 --standard DVB-S2 --sampler rrc --ldpc-bf 100"
+        + " --rrc-rej 30" * (not name),  # its own filter is too short for 32APSK
+    }[who]
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    with (
+        path.open("rb") as samples,
+        (out if who == "leandvb" else path.with_suffix(".log")).open("wb") as stream,
+    ):
+        subprocess.run(
+            [PEERS[who], *words.split()],
+            stdin=samples,
+            stdout=stream,
+            stderr=subprocess.DEVNULL,
+            check=True,
+        )
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return out.read_bytes(), after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def side_by_side(name, folder):
+    frame_packets = 64800 * float(Fraction(name.split()[1])) / 8 / 188
+    sent = transport_packets(round(FRAMES * frame_packets), np.random.default_rng(100))
+    symbols, path = stock_symbols(name, True, packets=sent), folder / "air.cf32"
+    wanted = sent[slice(*(188 * round(frame * frame_packets) for frame in COUNTED))]
+    needed_db = {}
+    for who in (OURS, *PEERS):
+        low_db, high_db = THRESHOLDS_DB[name] + np.array([-1, 15])
+        while high_db - low_db > 0.13:
+            write_samples(path, symbols, middle_db := (low_db + high_db) / 2)
+            works = wanted in receive(who, path, name)[0]
+            low_db, high_db = (low_db, middle_db) if works else (middle_db, high_db)
+        needed_db[who] = high_db
+    for peer in PEERS:
+        # The difference of a long run and a short one leaves out each program's start.
+        spent_s = []
+        for repeats in (1, 5):
+            write_samples(path, np.tile(symbols, repeats), needed_db[peer] + 1)
+            spent_s.append(
+                [min(receive(who, path, name)[1] for _ in range(3)) for who in (OURS, peer)]
+            )
+        ours, theirs = 4 * len(symbols) / 1e6 / np.diff(spent_s, axis=0)[0]
+        figures = (needed_db[OURS], needed_db[peer], ours, theirs, ours / theirs)
+        yield [name, peer, *(f"{figure:.1f}" for figure in figures)]
+
+
+@benchmark("air-peers")
+def peers():
+    need_peers()
+    with scratch() as folder:
+        rows = [row for name in ("QPSK 1/2", "8PSK 3/4") for row in side_by_side(name, folder)]
+    header = [
+        "MODCOD",
+        "Peer",
+        "Es/N0 needed (dB): ours",
+        "Its",
+        "Msym for a CPU second: ours",
+        "Its",
+        "Ratio",
+    ]
+    return table(header, rows)
+
+
+def video_row(who, path, sent, how, name=""):
+    got = receive(who, path, name)[0]
+    first = sent.find(got[: 20 * 188]) // 188 if len(got) < len(sent) else 0
+    between = "none" if got and got in sent else "some"
+    return [who, how, len(sent) // 188, first, between, (len(sent) - len(got)) // 188 - first]
+
+
+@benchmark("air-video")
+def video():
+    need_peers()
+    with scratch() as folder:
+        sent, path = streams.video(folder / "video.ts", 60), folder / "air.cf32"
+        changes = streams.changing_symbols(sent, folder / "symbols", np.random.default_rng(100))
+        write_samples(path, np.fromfile(folder / "symbols", np.complex64), 35)
+        rows = [video_row(who, path, sent, f"{changes} changes") for who in (OURS, "leandvb")]
+        modulator = kaisac.dvbs2_modulator(stream="transport", dummy_frames=False)
+        modulator._post(pmt.intern("command"), command("8PSK 3/4"))
+        sent = sent[: 20_000 * 188]
+        symbols = collect(
+            blocks.vector_source_b(list(sent)), modulator, sink=blocks.vector_sink_c()
+        )
+        write_samples(path, np.array(symbols, np.complex64), 35)
+        rows.append(video_row("gr-dvbs2rx", path, sent, "8PSK 3/4", "8PSK 3/4"))
+    return table(
+        [
+            "Receiver",
+            "MODCOD",
+            "Packets sent",
+            "Missed before lock",
+            "Lost after it",
+            "Kept back at the end",
+        ],
+        rows,
+    )
