@@ -70,7 +70,7 @@ def test_simulated_rain_on_one_beacon_is_followed(tmp_path):
     assert run.summary["fade"]["peak_db"] == pytest.approx(
         truth_db[run.epochs["locked_1"] == 1].max(), abs=1.5
     )
-    assert "Fade statistics" in (run.folder / "report.html").read_text()
+    assert "Exceedance" in (run.folder / "report.html").read_text()
 
 
 def test_incoherent_tones_leave_the_controller_its_fade():
