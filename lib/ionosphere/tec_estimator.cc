@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tec_estimator.h"
 
+#include <utility>
+
 namespace gr::kaisac
 {
 
@@ -105,10 +107,13 @@ double tec_estimator::follow_event(epoch& now)
     const double held_s = now.time_s - d_hold_s;
     const auto weighed =
         d_decay.weigh(now.time_s, {now.dvtec_tecu, d_wander.variance_tecu2(held_s)});
-    const double drift_tecu = now.dvtec_tecu - weighed.dvtec_tecu;
-    now.dvtec_tecu = weighed.dvtec_tecu;
-    if (event_over(now) && !now.alarm)
+    const double held_tecu = std::exchange(now.dvtec_tecu, weighed.dvtec_tecu);
+    if (event_over(now) && !now.alarm) {
+        // A storm can outrun the drift that was allowed for, and pass at once for a new peak.
+        now.dvtec_tecu = std::min(now.dvtec_tecu, d_lowest_tecu + renewed_rise_tecu);
+        const double drift_tecu = held_tecu - now.dvtec_tecu;
         d_state.release(drift_tecu, drift_tecu / std::max(held_s, d_config.background_s));
+    }
     return weighed.variance_tecu2;
 }
 
