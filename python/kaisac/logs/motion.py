@@ -7,6 +7,8 @@ from ..sensing.combination import LIGHT_M_S
 from ..sensing.geometry import MOVING_M_S
 
 _STRAY_PERCENT = 2  # of the steps may be slips
+# No LNB drifts in these bands, and near the horizon a satellite's range rate hardly changes.
+_GNSS_HZ, _GNSS_MOVING_M_S = (1.16e9, 1.61e9), 0.5
 
 
 class MotionWatch:
@@ -24,7 +26,10 @@ class MotionWatch:
             speeds_m_s = ends * LIGHT_M_S / (2 * np.pi * epochs["tone_1_hz"][0])
             self._speeds_m_s = _extremes(self._speeds_m_s, speeds_m_s)
         self._elevations_deg = _extremes(self._elevations_deg, epochs["elevation_deg"])
-        return _span(self._speeds_m_s) > MOVING_M_S and not _span(self._elevations_deg)
+        gnss = _GNSS_HZ[0] < epochs["tone_1_hz"][0] < _GNSS_HZ[1]
+        return _span(self._speeds_m_s) > (_GNSS_MOVING_M_S if gnss else MOVING_M_S) and not _span(
+            self._elevations_deg
+        )
 
 
 def _extremes(before: np.ndarray, values: np.ndarray) -> np.ndarray:
