@@ -1,10 +1,39 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The thin-shell ionosphere, and the Sun over it."""
+"""A site, the thin-shell ionosphere, and the Sun over them."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 EARTH_RADIUS_M = 6_371e3
 MOVING_M_S = 300  # a change of range rate that no fixed path and no LNB drift gives
+_WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6378137.0, 6.69437999014e-3
+_SUNSET_DEG = 90.83  # of the Sun's centre from the zenith, with refraction
+
+
+def _normal_m(latitude_rad: float) -> float:
+    return _WGS84_RADIUS_M / np.sqrt(1 - _WGS84_ECCENTRICITY2 * np.sin(latitude_rad) ** 2)
+
+
+def site_frame(site: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+    """Return a site's Earth-fixed position, and its east, north and up as rows."""
+    latitude, longitude = np.radians(site[:2])
+    across = np.cos(latitude)
+    up = np.array([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)])
+    east = np.array([-np.sin(longitude), np.cos(longitude), 0])
+    position_m = up * (_normal_m(latitude) + site[2])
+    position_m[2] -= _WGS84_ECCENTRICITY2 * _normal_m(latitude) * np.sin(latitude)
+    return position_m, np.array([east, np.cross(up, east), up])
+
+
+def site_at(x_m: float, y_m: float, z_m: float) -> tuple[float, ...]:
+    """Return the latitude, longitude and height of an Earth-fixed position near the ground."""
+    across_m = np.hypot(x_m, y_m)
+    latitude = np.arctan2(z_m, across_m * (1 - _WGS84_ECCENTRICITY2))
+    height_m = across_m * np.cos(latitude) + z_m * np.sin(latitude)
+    height_m -= _WGS84_RADIUS_M**2 / _normal_m(latitude)
+    degrees = np.degrees([latitude, np.arctan2(y_m, x_m)]).round(4)
+    return *degrees.tolist(), round(float(height_m), 0)
 
 
 def mapping_factor(elevation_deg: np.ndarray, shell_height_m: float) -> np.ndarray:
@@ -25,3 +54,7 @@ def solar_zenith_deg(utc_s: np.ndarray, latitude_deg: float, longitude_deg: floa
     )
     height = np.cos(latitude) * equator + np.sin(latitude) * np.sin(longitude) * np.sin(tilt)
     return np.degrees(np.arccos(np.clip(height, -1, 1)))
+
+
+def is_sunlit(utc_s: np.ndarray, site: Sequence[float]) -> np.ndarray:
+    return solar_zenith_deg(utc_s, *site[:2]) < _SUNSET_DEG

@@ -13,10 +13,10 @@ from ..epochs import last_true, utc_text
 from ..problems import InputError, Notice
 from ..settings.signal import OrbitSettings
 from .elements import pick_elements
+from .geometry import site_frame
 
 _UNIX_EPOCH_JD = 2440587.5
 _DAY_S, _SIDEREAL_DAY_MIN = 86400.0, 1436.07
-_WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6378137.0, 6.69437999014e-3
 _UTC_WAIT_S = 30.0  # a program may set its radio's clock a little after the start
 _SPUR_DRIFT_HZ = 2000.0  # in a pass; at 2 GHz and above, the Doppler moves further within a minute
 _SURELY_SET_DEG = -2.0  # refraction and old elements can hide this much
@@ -61,14 +61,7 @@ class Orbit:
         self.utc_wait_s, self._untimed_s = _UTC_WAIT_S, 0.0
         self._risen, self._local_lines = False, {tone: np.full(2, np.nan) for tone in (1, 2)}
 
-        latitude, longitude = np.radians(settings.site[:2])
-        across = np.cos(latitude)
-        self._up = np.array(
-            [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
-        )
-        normal_m = _WGS84_RADIUS_M / np.sqrt(1 - _WGS84_ECCENTRICITY2 * np.sin(latitude) ** 2)
-        self._site_m = self._up * (normal_m + settings.site[2])
-        self._site_m[2] -= _WGS84_ECCENTRICITY2 * normal_m * np.sin(latitude)
+        self._site_m, (_, _, self._up) = site_frame(settings.site)
 
     def _file_stamp(self) -> tuple[int, ...]:
         try:
