@@ -13,7 +13,8 @@ from ..logs.log import Log
 from ..problems import InputError
 from ..sensing.geometry import solar_zenith_deg
 from ..settings import Settings
-from .flares import MINUTE_S, Flare
+from ..xrays.reader import MINUTE_S
+from .flares import Flare
 
 # The paper's recursion, set once so that the flare of 2017-09-06 gives what Yasyukevich et al.
 # (2018) report: 15 to 16 TECU at low latitudes and 8 to 10 at middle ones, at 1.3 to 1.7 TECU/min.

@@ -9,10 +9,8 @@ from scipy import signal
 
 from ..epochs import utc_text
 from ..problems import InputError
-from ..xrays.reader import XraySeries
+from ..xrays.reader import LEAST_RISE, MINUTE_S, XraySeries
 
-MINUTE_S = 60.0
-_LEAST_RISE = 1.4  # over the flux before it, as in NOAA's lists
 _WEAKEST_W_M2 = 1e-7  # class B1
 _ONSET_SHARE = 0.05  # of the rise; under it lies the wander of the flux before
 _LONGEST_RISE_S = 5400
@@ -41,11 +39,6 @@ class Flare:
     def goes_class(self) -> str:
         decade = int(np.clip(np.floor(np.log10(self.peak_w_m2)), -8, -4))
         return f"{'ABCMX'[decade + 8]}{self.peak_w_m2 / 10.0**decade:.1f}"
-
-
-def _minutes(series: XraySeries) -> tuple[np.ndarray, np.ndarray]:
-    minutes, index = np.unique(series.utc_s // MINUTE_S, return_inverse=True)
-    return minutes * MINUTE_S, np.bincount(index, series.flux_w_m2) / np.bincount(index)
 
 
 def _sunlit(utc_s: np.ndarray, flux: np.ndarray, step_s: float) -> np.ndarray:
@@ -84,7 +77,7 @@ def _flare(
 
 
 def _in_stretch(series: XraySeries, utc_s: np.ndarray, flux: np.ndarray) -> list[Flare]:
-    tops, _ = signal.find_peaks(np.log(flux), np.log(_WEAKEST_W_M2), prominence=np.log(_LEAST_RISE))
+    tops, _ = signal.find_peaks(np.log(flux), np.log(_WEAKEST_W_M2), prominence=np.log(LEAST_RISE))
     bases = []
     for before, top in itertools.pairwise([0, *tops]):
         first = max(before, np.searchsorted(utc_s, utc_s[top] - _LONGEST_RISE_S))
@@ -93,12 +86,12 @@ def _in_stretch(series: XraySeries, utc_s: np.ndarray, flux: np.ndarray) -> list
     return [
         _flare(series, utc_s[:end], flux[:end], base, top, True)
         for base, top, end in zip(bases, tops, ends, strict=False)
-        if flux[top] >= _LEAST_RISE * flux[base]
+        if flux[top] >= LEAST_RISE * flux[base]
     ]
 
 
 def _stretches(series: XraySeries) -> list[tuple[np.ndarray, np.ndarray]]:
-    utc_s, flux = _minutes(series)
+    utc_s, flux = series.minutes()
     step_s = float(np.median(np.diff(utc_s))) if len(utc_s) > 1 else MINUTE_S
     lit = _sunlit(utc_s, flux, step_s)
     utc_s, flux = utc_s[lit], flux[lit]
@@ -120,7 +113,7 @@ def largest_flare(series: XraySeries) -> Flare:
     for number, (utc_s, flux) in enumerate(stretches):
         top = int(np.argmax(flux))
         base = int(np.argmin(flux[: top + 1]))
-        rose = flux[top] >= _LEAST_RISE * flux[base]
+        rose = flux[top] >= LEAST_RISE * flux[base]
         if number == 0 or rose:
             found.append(_flare(series, utc_s, flux, base, top, bool(rose)))
     if not found:

@@ -13,6 +13,8 @@ from .samples import Samples
 from .text import read_csv, read_json, read_swpc_text
 
 OLD_SCALING = 0.7
+MINUTE_S = 60.0
+LEAST_RISE = 1.4  # of a flare over the flux before it, as in NOAA's lists
 _BRIGHTEST_W_M2 = 0.2
 _LATEST_UTC_S = 7.3e9
 
@@ -25,6 +27,11 @@ class XraySeries:
     utc_s: np.ndarray
     flux_w_m2: np.ndarray
     notices: list[Notice]
+
+    def minutes(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return each minute's start and mean flux."""
+        minutes, index = np.unique(self.utc_s // MINUTE_S, return_inverse=True)
+        return minutes * MINUTE_S, np.bincount(index, self.flux_w_m2) / np.bincount(index)
 
 
 def _read(path: Path) -> Samples:
