@@ -19,6 +19,8 @@ constexpr double longest_gap_s = 3600; // the background has moved on by then
 constexpr double stretch_s = 10;
 constexpr double remembered_s = 1800;
 
+constexpr double priming_s = 60; // a primed filter expects a flare to begin this soon
+
 constexpr double event_over_tecu = 0.1;   // about the wander of a quiet sky
 constexpr double longest_rise_s = 1800;   // after the alarm, which ends once the rise is steady
 constexpr double slowest_start_s = 600;   // a slow flare may be this long under event_over_tecu
@@ -37,7 +39,9 @@ constexpr double least_start_doubt_tecu = 0.06, largest_start_doubt_tecu = 0.8;
 constexpr double largest_wave_tecu = 1.2; // an event that ends smaller may have been no flare
 } // namespace
 
-tec_estimator::tec_estimator(const estimator_config& config) : d_config(config), d_state(d_config)
+tec_estimator::tec_estimator(const estimator_config& config)
+    : d_shared(std::make_shared<const estimator_config>(config)), d_config(*d_shared),
+      d_state(d_config)
 {
 }
 
@@ -153,6 +157,8 @@ tec_uncertainty tec_estimator::process(epoch& now)
     if (follows && now.alarm && !d_alarm)
         hold(now);
     d_alarm = now.alarm;
+    if (primed)
+        d_state.bank.expect(d_config.alarm_weights, -std::expm1(-now.epoch_s / priming_s));
 
     const tec_reading reading{
         now.time_s,

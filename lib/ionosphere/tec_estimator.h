@@ -7,6 +7,7 @@
 #include "tec_state.h"
 
 #include <deque>
+#include <memory>
 
 namespace gr::kaisac
 {
@@ -27,8 +28,9 @@ class tec_estimator
 {
 public:
     explicit tec_estimator(const estimator_config& config);
-    tec_estimator(const tec_estimator&) = delete;
     tec_uncertainty process(epoch& now);
+
+    bool primed = false; //!< whether it expects a flare's rates at any moment
 
 private:
     struct stretch {
@@ -45,7 +47,8 @@ private:
     double follow_rain(const epoch& now);
     double start_variance_tecu2(double dvtec_tecu) const;
 
-    const estimator_config d_config;
+    const std::shared_ptr<const estimator_config> d_shared; // the states of every copy point to it
+    const estimator_config& d_config;
     tec_state d_state;
     std::deque<stretch> d_past;
 

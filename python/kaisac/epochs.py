@@ -19,6 +19,7 @@ EPOCH_BYTES = np.dtype((np.void, EPOCH.itemsize))
 WEAKEST_DBHZ: float = native.weakest_dbhz
 LOSS_REASONS = list(native.loss_reason.__members__)
 UNPLACED_SATELLITE = -1  # it moves, and its elevation is not known
+ALERTED, SUNLIT, DARK = 1, 2, 4  # the bits of `solar`
 LEVEL_KINDS = ["none", "level", "fade", "snr", "attenuation"]  # `level_kind` in epoch.h
 HEALTH = {name: int(state) for name, state in native.input_health.__members__.items()}
 COMMAND_REASONS = list(native.command_reason.__members__)

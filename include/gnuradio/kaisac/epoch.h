@@ -137,7 +137,7 @@ struct epoch {
 
     uint8_t above_clear_sky_db = 0; //!< how far a clear sky that was given has had to be raised
 
-    uint8_t spare = 0;
+    uint8_t solar = 0; //!< bits: 1 an alert is in force, 2 the site is sunlit, 4 it is dark
 
     float16 noise_db = unknown; //!< tone 1's noise, against its first
     float16 attenuation_db = unknown;

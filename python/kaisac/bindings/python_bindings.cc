@@ -92,6 +92,7 @@ void bind_epoch(py::module& m)
     FIELD(drift_mdb);
     FIELD(unused_line_hz);
     FIELD(above_clear_sky_db);
+    FIELD(solar);
     FIELD(noise_db);
     FIELD(attenuation_db);
     FIELD(uplink_db);

@@ -25,6 +25,8 @@ void bind_sensing(py::module& m)
     py::class_<arc_monitor>(m, "arc_monitor").def(py::init()).def("process", &process<arc_monitor>);
 
     py::class_<alarm_latch>(m, "alarm_latch")
+        .def(py::init())
+        .def("process", &process<alarm_latch>)
         .def_readwrite("threshold", &alarm_latch::threshold)
         .def_readwrite("hysteresis", &alarm_latch::hysteresis);
     py::class_<onset_fit_config>(m, "onset_fit_config")
@@ -52,6 +54,11 @@ void bind_sensing(py::module& m)
              "vtec0_tecu"_a, "vtec0_sigma_tecu"_a, "background_s"_a, "longest_hold_s"_a);
     py::class_<tec_estimator>(m, "tec_estimator")
         .def(py::init<const estimator_config&>())
+        .def("primed_copy",
+             [](tec_estimator copy) {
+                 copy.primed = true;
+                 return copy;
+             })
         .def("process", [](tec_estimator& estimator, py::object epochs, py::object uncertainties) {
             const items<epoch> in(epochs, true);
             const items<tec_uncertainty> out(uncertainties, in.size(), true);

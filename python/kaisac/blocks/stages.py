@@ -22,7 +22,7 @@ from ..settings.signal import OrbitSettings
 from ..signature import takes_settings
 from .shell import EPOCH_PORT, Guarded, Shell, as_epochs
 
-ELEVATION_PORT, REPORT_PORT = "elevation", "report"
+ELEVATION_PORT, REPORT_PORT, ALERT_PORT = "elevation", "report", "alert"
 _BACKGROUND = ("vtec0_tecu", "vtec0_sigma_tecu")
 
 
@@ -150,18 +150,33 @@ class onset_detector(Shell):
         self._core.change(false_alarm_rate=false_alarm_rate)
 
 
+def _fields(message: Any) -> Any:
+    """Return a message's dictionary, which a PDU carries in front."""
+    return (
+        {}
+        if pmt.is_null(message)
+        else pmt.to_python(pmt.car(message) if pmt.is_pdu(message) else message)
+    )
+
+
 class _EstimatorCore(Core):
     def __init__(self, shell: Shell, stage: RiskEstimator) -> None:
         super().__init__(shell, stage)
         self._warned = False
         self.message_port_register_in(pmt.intern(REPORT_PORT))
         self.set_msg_handler(pmt.intern(REPORT_PORT), self.on_report)
+        self.message_port_register_in(pmt.intern(ALERT_PORT))
+        self.set_msg_handler(pmt.intern(ALERT_PORT), self.on_alert)
+
+    def on_alert(self, message: Any) -> None:
+        try:
+            self.stage.alerts.add(_fields(message))
+        except (TypeError, ValueError, RuntimeError) as error:
+            gr.logger(self.name()).warn(f"ignored an alert: {error}")
 
     def on_report(self, message: Any) -> None:
         try:
-            # A PDU carries its dictionary in front.
-            is_pdu = pmt.is_pdu(message)
-            self.stage.reports.add(pmt.to_python(pmt.car(message) if is_pdu else message))
+            self.stage.reports.add(_fields(message))
         except (TypeError, ValueError, RuntimeError):
             self.stage.reports.refuse("a report must be a dictionary of plain values")
         if not self._warned and (notices := self.stage.reports.notices()):
@@ -174,6 +189,7 @@ class risk_estimator(Shell):
     """Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
 
     A modem's reports, as dictionaries on the message port `report`, correct the estimate.
+    A dictionary on `alert` says that a flare has begun, and makes it more cautious for a while.
     """
 
     PLOTS = ("dvtec_tecu", "dvtec_sigma_tecu", "fade_db", "margin_required_db", "p_out")
@@ -185,7 +201,8 @@ class risk_estimator(Shell):
         stage = RiskEstimator(RiskSettings.of(values, self.SETTINGS))
         super().__init__([EPOCH.itemsize])
         self.wrap(_EstimatorCore(self, stage))
-        self._expose(self._core, REPORT_PORT, inward=True)
+        for port in (REPORT_PORT, ALERT_PORT):
+            self._expose(self._core, port, inward=True)
 
     def set_horizon_s(self, horizon_s: float | None) -> None:
         self._core.change(horizon_s=horizon_s)

@@ -10,6 +10,7 @@ from scipy import special
 from .. import kaisac_python as native
 from ..epochs import COMMAND_REASONS, copy_epochs, last_true, utc_texts
 from ..settings.link import ControlSettings
+from .alerts import GATE_SHARE, stretches
 from .ladders import Ladder, load_ladder
 from .pilots import switched_pilot_offsets
 
@@ -95,10 +96,12 @@ class Controller:
         self._native.frame_margin_db = max(frame_margin_db, 0)
 
     def process(self, epochs: np.ndarray) -> None:
-        if self.settings.policy == "paper":
-            self._native.cover(epochs, self._paper(epochs))
-        else:
-            self._native.cover_risk(epochs, -special.ndtri(self.settings.gate))
+        for part, alerted in stretches(epochs):
+            gate = self.settings.gate * (GATE_SHARE if alerted else 1)
+            if self.settings.policy == "paper":
+                self._native.cover(epochs[part], self._paper(epochs[part], gate))
+            else:
+                self._native.cover_risk(epochs[part], -special.ndtri(gate))
 
     def rungs(self, time_s: np.ndarray, needed_db: np.ndarray) -> np.ndarray:
         """Return the rungs that cover this margin, which is NaN where the input is lost."""
@@ -117,10 +120,10 @@ class Controller:
         limits_db = self.ladder.limits_db[[resting, max(resting - 1, 0)]]
         return limits_db[drop.astype(int)] - self.settings.hysteresis_db - 1e-9
 
-    def _paper(self, epochs: np.ndarray) -> np.ndarray:
+    def _paper(self, epochs: np.ndarray, gate: float) -> np.ndarray:
         # Down on an alarm with risk over the gate, and up only when that alarm ends.
         alarm = epochs["alarm"] > 0
-        last_down = last_true(alarm & (epochs["p_out"] > self.settings.gate))
+        last_down = last_true(alarm & (epochs["p_out"] > gate))
         last_calm = last_true(~alarm)
         low = (last_down > last_calm) | (self._paper_low & (last_calm == 0))
         self._paper_low = bool(low[-1])

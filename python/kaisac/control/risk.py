@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import kaisac_python as native
+from ..epochs import copy_epochs
 from ..sensing.calibration import Calibration, check_held, load_calibration
 from ..sensing.estimator import TecEstimator
 from ..settings.link import RiskSettings
 from ..settings.part import per_tone
+from .alerts import AlertInbox, stretches
 from .ladders import Ladder, load_ladder
 from .margin import TecBelief
 from .reports import ReportInbox
@@ -49,6 +51,7 @@ class RiskEstimator:
     def __init__(self, settings: RiskSettings, calibration: Calibration | None = None) -> None:
         self.settings = settings
         self._tec = TecEstimator(settings)
+        self._primed: TecEstimator | None = None
         ladder = load_ladder(settings)
         limit_db = ladder.limits_db[ladder.resting]
         calibration = calibration or load_calibration(settings)
@@ -56,7 +59,7 @@ class RiskEstimator:
             check_held(calibration, settings.calibration, horizon_s=settings.horizon_s)
             offset_db = calibration.outage_offset_db[settings.filter]
             limit_db = ladder.available_db[ladder.resting] + offset_db
-        self.reports = ReportInbox(ladder)
+        self.reports, self.alerts = ReportInbox(ladder), AlertInbox()
         self._link = native.link_decision(_link_config(settings, ladder, limit_db))
         self.learned = self._learned()  # kept up to date, for other threads to read
 
@@ -69,9 +72,9 @@ class RiskEstimator:
         self._link.weaker_db = learned.link_weaker_db
         self.learned = self._learned()
 
-    def _ionosphere(self, epochs: np.ndarray) -> np.ndarray:
+    def _margins(self, tec: TecEstimator, epochs: np.ndarray) -> np.ndarray:
         settings = self.settings
-        belief = TecBelief(settings, epochs, self._tec.process(epochs))
+        belief = TecBelief(settings, epochs, tec.process(epochs))
         ahead = belief.linearised if settings.forecast == "paper" else belief.moments
         margins = belief.linearised(0.0), ahead(settings.horizon_s / 2), ahead(settings.horizon_s)
         ionosphere = np.empty(len(epochs), _IONOSPHERE)
@@ -80,12 +83,23 @@ class RiskEstimator:
             ionosphere["moments"][:, k, 1] = margin.variance_db2
         return ionosphere
 
+    def _ionosphere(self, epochs: np.ndarray, alerted: bool) -> np.ndarray:
+        """An alert primes a second filter, which can only add to the margin."""
+        self._primed = (self._primed or self._tec.primed_copy()) if alerted else None
+        primed = self._margins(self._primed, copy_epochs(epochs)) if self._primed else None
+        ionosphere = self._margins(self._tec, epochs)
+        if primed is not None:
+            ionosphere["moments"] = np.maximum(ionosphere["moments"], primed["moments"])
+        return ionosphere
+
     def _decide(self, epochs: np.ndarray, ionosphere: np.ndarray) -> None:
         self.reports.lay_on(epochs)
         self._link.process(epochs, ionosphere, self.settings.horizon_s)
 
     def process(self, epochs: np.ndarray) -> None:
-        self._decide(epochs, self._ionosphere(epochs))
+        self.alerts.lay_on(epochs)
+        for part, alerted in stretches(epochs):
+            self._decide(epochs[part], self._ionosphere(epochs[part], alerted))
         self.learned = self._learned()
 
     def process_level(self, epochs: np.ndarray) -> None:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Chooses the Kalman filter's models. The filter runs in lib/ionosphere/tec_estimator.cc."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,12 @@ class TecEstimator:
     def __init__(self, settings: FilterSettings) -> None:
         design = _paper if settings.filter == "paper" else _adaptive
         self._filter = native.tec_estimator(design(settings))
+
+    def primed_copy(self) -> "TecEstimator":
+        """Return a filter that goes on from here, and expects a flare."""
+        primed = copy.copy(self)
+        primed._filter = self._filter.primed_copy()
+        return primed
 
     def process(self, epochs: np.ndarray) -> np.ndarray:
         """Fill in the estimates, and return the UNCERTAINTY that a forecast starts from."""

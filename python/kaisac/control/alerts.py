@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Word from outside that a flare has begun."""
+
+import itertools
+import math
+from collections import deque
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..epochs import ALERTED
+from ..problems import Notice
+from ..text.cells import parse_utc_s
+
+VALID_FOR_S, _LONGEST_S = 900.0, 7200.0
+GATE_SHARE = 1 / 3  # of the usual gate, while an alert is in force
+_MOST_WAITING = 1000
+
+
+class AlertInbox:
+    """Any thread may add to it. An alert is in force from the epoch that is processed next."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[tuple[float, float]] = deque(maxlen=_MOST_WAITING)
+        self._scheduled_utc_s = np.empty(0)
+        self._dated: list[tuple[float, float]] = []
+        self._until_s, self._undated = -math.inf, False
+
+    def add(self, alert: Any) -> None:
+        """Take a dictionary, with `valid_for_s` and `time_utc` if they are known."""
+        if not isinstance(alert, Mapping):
+            raise ValueError("an alert must be a dictionary")
+        if not 0 < (valid_for_s := float(alert.get("valid_for_s", VALID_FOR_S))) <= _LONGEST_S:
+            raise ValueError(f"valid_for_s must be above 0, and at most {_LONGEST_S:g}")
+        utc_s = parse_utc_s(str(alert.get("time_utc") or ""))
+        if alert.get("time_utc") and math.isnan(utc_s):
+            raise ValueError("time_utc is no time")
+        self._waiting.append((utc_s, valid_for_s))
+
+    def schedule(self, utc_s: np.ndarray) -> None:
+        """Replace the alerts of a file by those at these times, which are in order."""
+        self._scheduled_utc_s = utc_s
+
+    def lay_on(self, epochs: np.ndarray) -> None:
+        time_s, utc_s, scheduled_s = epochs["time_s"], epochs["utc_s"], self._scheduled_utc_s
+        while self._waiting:
+            start_s, valid_for_s = self._waiting.popleft()
+            if math.isnan(start_s + utc_s[0]):
+                self._until_s = max(self._until_s, time_s[0] + valid_for_s)
+            else:
+                self._dated.append((start_s, start_s + valid_for_s))
+        if not (self._dated or len(scheduled_s) or time_s[0] < self._until_s):
+            return
+        self._undated = bool(len(scheduled_s) and np.isnan(utc_s[-1]))
+        begun, ended = (
+            np.searchsorted(scheduled_s, utc_s - ago_s, "right") for ago_s in (0, VALID_FOR_S)
+        )
+        alerted = (begun > ended) | (time_s < self._until_s)
+        for start_s, end_s in self._dated:
+            alerted |= (utc_s >= start_s) & (utc_s < end_s)
+        self._dated = [span for span in self._dated[-_MOST_WAITING:] if span[1] > utc_s[-1]]
+        epochs["solar"][alerted] |= ALERTED
+
+    def notices(self) -> list[Notice]:
+        message = "The input has no UTC, so the X-ray file's alerts cannot be placed in it."
+        return [Notice("no_alerts", message)] * self._undated
+
+
+def stretches(epochs: np.ndarray) -> list[tuple[slice, bool]]:
+    """Split epochs where an alert begins or ends, and tell whether it is in force."""
+    alerted = epochs["solar"] & ALERTED > 0
+    edges = [0, *(np.flatnonzero(np.diff(alerted)) + 1), len(epochs)]
+    return [(slice(a, b), bool(alerted[a])) for a, b in itertools.pairwise(edges) if a < b]
