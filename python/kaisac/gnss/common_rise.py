@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds the rise of TEC that all paths share."""
+
+import numpy as np
+
+from .paths import Paths
+from .trailing import Trailing, rows_in
+
+THRESHOLD = 5.5
+LEAST_PATHS = 4
+_RISES_S, _BASELINE_S = (30.0, 60.0, 120.0), 120.0
+_NOISE_S = 1200.0
+_FALLS_S, _FALL_SIGMAS = 1200.0, 3.0
+_PRIOR_S, _PRIOR_TECU = 60.0, 0.15  # a new path is taken for noisy, as if seen so for this long
+_LEAST_SIGMA_TECU = 0.01  # of one path's rise in a minute
+
+
+class _Rise:
+    """Each path's rise in `span_s` over the line of the two minutes before, and their mean."""
+
+    def __init__(self, span_s: float, step_s: float) -> None:
+        rows = rows_in(span_s, step_s)
+        self.span_s, self._prior_rows = rows * step_s, _PRIOR_S / step_s
+        self._recent, self._before = Trailing(rows), Trailing(rows_in(_BASELINE_S, step_s), rows)
+        self._noise = Trailing(rows_in(_NOISE_S, step_s), rows)
+        self._falls = Trailing(rows_in(_FALLS_S, step_s))
+
+    def _weights(self, rise_tecu: np.ndarray) -> np.ndarray:
+        sums_tecu2, counts = self._noise.sums(rise_tecu**2)
+        scale = self.span_s / 60
+        prior = self._prior_rows / (1 + counts / self._prior_rows)
+        variance_tecu2 = (sums_tecu2 + prior * _PRIOR_TECU**2 * scale) / (counts + prior)
+        return np.where(np.isnan(rise_tecu), 0, 1 / (variance_tecu2 + _LEAST_SIGMA_TECU**2 * scale))
+
+    def z(self, step_tecu: np.ndarray) -> np.ndarray:
+        rate_tecu = self._recent.means(step_tecu, 0.75) - self._before.means(step_tecu, 0.5)
+        weights = self._weights(rise_tecu := self._recent.count * rate_tecu)
+        rise_tecu, paths = np.nan_to_num(rise_tecu), np.count_nonzero(weights, axis=1)
+        # The path that speaks most for a rise is left out, so that no single one can alarm.
+        loudest = np.where(weights > 0, weights * rise_tecu, -np.inf).argmax(axis=1)
+        weights[np.arange(len(weights)), loudest] = 0
+        total = np.where(paths >= LEAST_PATHS, weights.sum(axis=1), np.nan)
+        mean_tecu = (weights * rise_tecu).sum(axis=1) / total
+        scatter = (weights * (rise_tecu - mean_tecu[:, None]) ** 2).sum(axis=1)
+        sigma_tecu = np.sqrt(np.maximum(scatter / np.maximum(paths - 2, 1), 1) / total)
+        # A receiver's own noise is on every path too, but unlike a flare it falls as it rises.
+        fall_tecu = self._falls.highest(-mean_tecu[:, None])[:, 0]
+        return mean_tecu / np.fmax(sigma_tecu, fall_tecu / _FALL_SIGMAS)
+
+
+class CommonRise:
+    def __init__(self, step_s: float) -> None:
+        rows = {rows_in(span_s, step_s) for span_s in _RISES_S}
+        self._rises = [_Rise(count * step_s, step_s) for count in sorted(rows)]
+        self.reach_s = self._rises[-1].span_s
+
+    def z_norm(self, paths: Paths) -> np.ndarray:
+        vertical_tecu = paths.step_tecu / paths.mapping
+        return np.fmax.reduce([rise.z(vertical_tecu) for rise in self._rises])

@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each satellite's path: its arcs, its TEC, and the steps of TEC that can be believed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..sensing.geometry import mapping_factor
+from .navigation import Orbits
+from .rows import Row, leap_seconds
+from .trailing import Trailing, row_medians, rows_in, widened
+
+MASK_DEG = 15.0  # lower paths are mostly multipath
+_USUAL_MAPPING = 1.5  # of a path whose elevation is not known
+_NEW_CONSTANT_TECU = 50  # a smaller break leaves the arc's constant, so that TEC can be plotted
+_ROTI_S, _ROT_STEP_S = 300, 30
+
+_LEAST_SLIP_TECU = 0.3  # one cycle on both signals of GPS is 0.5
+_SLIP_SIGMAS, _NOISE_S = 6, 600
+_FLARE_TECU_S2 = 0.005  # the most by which the largest flares change the slant rate each second
+_FLARE_SPREAD = 0.7  # how far a path's share of a flare can differ from the median's
+_ALIKE_SHARE, _LEAST_ALIKE = 0.04, 3
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Tables with a row for each time and a column for each satellite. NaN is unknown."""
+
+    names: list[str]
+    time_s: np.ndarray
+    utc_s: np.ndarray
+    signals: np.ndarray
+    arc: np.ndarray
+    tec_tecu: np.ndarray
+    elevation_deg: np.ndarray
+    azimuth_deg: np.ndarray
+    roti_tecu_min: np.ndarray
+    mapping: np.ndarray
+    step_tecu: np.ndarray  # of slant TEC since the last row, where no slip is suspected
+
+
+@dataclass
+class _Last:
+    column: int
+    zero_tecu: float = np.nan
+    tec_tecu: float = np.nan
+    signals: str = ""
+    row: int = -2
+
+
+def _alike(jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
+    """A receiver's own slip has one size on every path, and a flare's grows with the slant."""
+    size_tecu, known = row_medians(jump_tecu), np.isfinite(jump_tecu)
+    slanted_tecu = mapping * row_medians(jump_tecu / mapping)
+    flat, slanted, count = (
+        np.nansum(np.abs(table), axis=1, keepdims=True)
+        for table in (jump_tecu - size_tecu, jump_tecu - slanted_tecu, known)
+    )
+    alike = flat < np.maximum(slanted / 2, _ALIKE_SHARE * count * np.abs(size_tecu))
+    return known & alike & (count >= _LEAST_ALIKE)
+
+
+class PathFollower:
+    """Takes rows that are `step_s` apart, with empty ones where the receiver gave none."""
+
+    def __init__(self, step_s: float, shell_height_m: float, orbits: Orbits) -> None:
+        self._step_s, self._shell_height_m, self._orbits = step_s, shell_height_m, orbits
+        self._last: dict[str, _Last] = {}
+        self._rows, self._start_s, self._arcs = 0, np.nan, np.empty(0)
+        self._before, self._noise = Trailing(1, 1), Trailing(rows_in(_NOISE_S, step_s), 1)
+        self._rot = Trailing(rows_in(_ROT_STEP_S, step_s))
+        self._roti = [Trailing(max(rows_in(_ROTI_S, step_s), 2)) for _ in range(2)]
+
+    def _tables(self, rows: Sequence[Row]) -> tuple[np.ndarray, np.ndarray]:
+        places, values, signals = [], [], []
+        for k, row in enumerate(rows):
+            for name, (tec_tecu, flagged, pair) in row.readings.items():
+                last = self._last.get(name) or self._last.setdefault(name, _Last(len(self._last)))
+                step_tecu = tec_tecu - last.tec_tecu
+                if jumped := not abs(step_tecu) < _NEW_CONSTANT_TECU:
+                    last.zero_tecu = tec_tecu
+                if jumped or pair != last.signals or last.row != self._rows + k - 1:
+                    step_tecu = np.nan
+                last.tec_tecu, last.signals, last.row = tec_tecu, pair, self._rows + k
+                look_deg = row.looks_deg.get(name, (np.nan, np.nan))
+                places.append((k, last.column))
+                values.append((flagged, tec_tecu - last.zero_tecu, step_tecu, *look_deg))
+                signals.append(pair)
+        self._rows += len(rows)
+        table = np.full((len(rows), max(len(self._last), 1), 5), np.nan)
+        pairs = np.full(table.shape[:2], "", "U5")
+        if places:
+            where = tuple(np.transpose(places))
+            table[where], pairs[where] = values, signals
+        return np.moveaxis(table, 2, 0), pairs
+
+    def _slips(
+        self, jump_tecu: np.ndarray, flagged: np.ndarray, mapping: np.ndarray, pairs: np.ndarray
+    ) -> np.ndarray:
+        """Return where TEC jumps as no flare makes it: too far, alone, or alike on all paths.
+
+        A flag alone is no slip, since some receivers flag the whole rise of a large flare.
+        """
+        shared_tecu = mapping * np.nan_to_num(row_medians(jump_tecu / mapping))
+        own_tecu = np.abs(jump_tecu - shared_tecu)
+        noise_tecu = self._noise.means(np.minimum(own_tecu, _LEAST_SLIP_TECU), 0.1)
+        least_tecu = np.fmax(_LEAST_SLIP_TECU, _SLIP_SIGMAS * noise_tecu * ~flagged)
+        slips = own_tecu > least_tecu + _FLARE_SPREAD * np.abs(shared_tecu)
+        slips |= np.abs(jump_tecu) > least_tecu + _FLARE_TECU_S2 * self._step_s**2 * mapping
+        large = ~slips & (np.abs(jump_tecu) > _LEAST_SLIP_TECU)
+        for pair in np.unique(pairs[large]):
+            slips |= _alike(np.where(large & (pairs == pair), jump_tecu, np.nan), mapping)
+        return slips | (flagged & np.isnan(jump_tecu))
+
+    def _roti_tecu_min(self, step_tecu: np.ndarray) -> np.ndarray:
+        rate_tecu_min = self._rot.means(step_tecu) * 60 / self._step_s
+        mean, square = (one.means(rate_tecu_min**n, 0.5) for n, one in enumerate(self._roti, 1))
+        return np.sqrt(np.maximum(square - mean**2, 0))
+
+    def add(self, rows: Sequence[Row], site: Sequence[float]) -> Paths:
+        (flagged, tec_tecu, step_tecu, *look_deg), pairs = self._tables(rows)
+        gps_s = np.array([row.gps_s for row in rows])
+        self._start_s = np.fmin(self._start_s, gps_s[0])
+        for k, name in enumerate(self._last if site else ()):
+            if (seen := np.isfinite(tec_tecu[:, k])).any():
+                found_deg = self._orbits.look_deg(name, gps_s[seen], site)
+                for table, angles_deg in zip(look_deg, found_deg, strict=True):
+                    table[seen, k] = np.where(np.isnan(angles_deg), table[seen, k], angles_deg)
+        elevation_deg, azimuth_deg = look_deg
+        mapping = np.nan_to_num(
+            mapping_factor(elevation_deg, self._shell_height_m), nan=_USUAL_MAPPING
+        )
+        jump_tecu = step_tecu - self._before.oldest(step_tecu)
+        step_tecu[self._slips(jump_tecu, flagged > 0, mapping, pairs)] = np.nan
+        begins = np.isfinite(tec_tecu) & np.isnan(step_tecu)
+        arc = widened(self._arcs, begins.shape[1], -1) + begins.cumsum(axis=0)
+        self._arcs = arc[-1]
+        return Paths(
+            list(self._last),
+            (gps_s - self._start_s).round(3),
+            gps_s - [leap_seconds(one) for one in gps_s],
+            pairs,
+            arc,
+            tec_tecu,
+            elevation_deg,
+            azimuth_deg,
+            self._roti_tecu_min(step_tecu),
+            mapping,
+            np.where(np.isnan(jump_tecu) | (elevation_deg < MASK_DEG), np.nan, step_tecu),
+        )

@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One vertical TEC for the station, from the steps of all its paths."""
+
+import numpy as np
+
+from .paths import MASK_DEG, Paths
+from .trailing import Trailing, rows_in
+
+_FULL_WEIGHT_DEG = 45.0  # paths enter and leave gently
+_UNPLACED_WEIGHT = 0.01  # such a path's change of slant reads as TEC
+_LEVEL_S = 1800.0
+
+
+class VerticalTec:
+    """A slant step is the mapping times the vertical step, plus the level times the mapping's."""
+
+    def __init__(self, step_s: float) -> None:
+        self._mapping_before, self._level = Trailing(1, 1), Trailing(rows_in(_LEVEL_S, step_s), 1)
+        self._tecu = 0.0
+
+    def tecu(self, paths: Paths) -> np.ndarray:
+        """Return it against the first row's, and NaN where no path gives a step."""
+        slant_rate = 1 - self._mapping_before.oldest(paths.mapping) / paths.mapping
+        share = (paths.elevation_deg - MASK_DEG) / (_FULL_WEIGHT_DEG - MASK_DEG)
+        weights = np.nan_to_num(np.clip(share, 0.1, 1) ** 2, nan=_UNPLACED_WEIGHT)
+        weights = np.where(np.isnan(paths.step_tecu + slant_rate), 0, weights)
+        total = weights.sum(axis=1, keepdims=True)
+        weights /= np.where(total > 0, total, np.nan)
+
+        def mean(table: np.ndarray) -> np.ndarray:
+            return (weights * np.nan_to_num(table)).sum(axis=1, keepdims=True)
+
+        steps_tecu = paths.step_tecu / paths.mapping
+        apart = slant_rate - mean(slant_rate)
+        products = self._level.sums(np.hstack([mean(apart * steps_tecu), mean(apart**2)]))[0]
+        level_tecu = np.maximum(products[:, :1], 0) / (products[:, 1:] + 1e-12)
+        step_tecu = (mean(steps_tecu) - level_tecu * mean(slant_rate))[:, 0]
+        tecu = self._tecu + np.nancumsum(step_tecu)
+        self._tecu = tecu[-1]
+        return np.where(np.isnan(step_tecu), np.nan, tecu)
