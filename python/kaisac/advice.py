@@ -81,6 +81,20 @@ ADVICE: dict[str, dict[str, tuple[str, str]]] = {
             "The tones drift apart, and give no TEC",
             "Lock the LNB and both channels to one reference; take both tones from one satellite"),
     },
+    "GNSS and alerts": {
+        "no_gnss": (
+            "The GNSS receiver gives no phases",
+            "Check the port, its rights and its baud rate, and that UBX-RXM-RAWX is turned on"),
+        "no_orbits": (
+            "Many paths have no elevation",
+            "Name the day's navigation files too; on a u-blox, turn on UBX-NAV-SAT"),
+        "few_paths": (
+            "Too few satellites are steady in two bands for a flare to be sought",
+            "Give the antenna an open sky, and turn on more systems and their second bands"),
+        "no_alerts": (
+            "The source of alerts is silent or old, or the input has no UTC",
+            "Check the other station, or the job that renews the X-ray file"),
+    },
     "The orbit": {
         "no_geometry": (
             "The satellite moves, but the elevation that was given does not",

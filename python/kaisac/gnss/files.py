@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A receiver's files, in any number and order, as epochs."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..problems import InputError, Notice
+from ..sensing.geometry import site_frame
+from ..settings import Settings
+from ..text.decoding import head
+from .navigation import Orbits
+from .rinex import Observations
+from .rows import Row, usual_step_s
+from .sensor import TONES_HZ, Sensor
+from .ubx import UbxLog, holds_ubx
+from .unpack import Packed
+
+_RINEX = re.compile(rb".{20}(.).{39}(C?)RINEX VERS")
+_FIRST_ROWS = 30
+_ONE_SITE_M = 5e3
+_File = Observations | UbxLog
+
+
+def gnss_kind(path: Path) -> str:
+    """Return `observations`, `orbits` or `ubx`, or an empty string for any other file."""
+    start = Packed(path).head() if path.is_file() else b""
+    if not (found := _RINEX.match(start)):
+        return "ubx" if holds_ubx(start) else ""
+    if found[1] == b"M":
+        raise InputError(f"{path}: this RINEX file holds the weather, not observations or orbits")
+    return "observations" if found[2] or found[1] in b"Oo" else "orbits"
+
+
+def _timely(file: _File) -> Iterator[Row]:
+    """Leave out a row whose time is ahead of the next one's, or all that follow would be late."""
+    for row, following in itertools.pairwise(itertools.chain(file.rows(), [Row(math.inf, {})])):
+        if row.gps_s <= following.gps_s:
+            yield row
+        else:
+            file.damaged += 1
+
+
+class GnssFiles:
+    """`others` are the files among them that no GNSS receiver wrote."""
+
+    def __init__(self, paths: Sequence[Path], settings: Settings) -> None:
+        if settings.tle:
+            raise InputError("tle does not apply to a GNSS receiver: name navigation files")
+        kinds = {path: gnss_kind(path) for path in paths}
+        self.others = [path for path, kind in kinds.items() if not kind]
+        readers: dict[str, type[_File]] = {"observations": Observations, "ubx": UbxLog}
+        files = [readers[kind](path) for path, kind in kinds.items() if kind in readers]
+        if not files:
+            head(paths[0])  # one that is missing or empty has a message of its own
+            raise InputError(
+                f"{paths[0]}: no observations; name a RINEX observation file or UBX log too"
+            )
+        starts = {file: self._first_rows(file) for file in files}
+        self._files = sorted(files, key=lambda file: min(row.gps_s for row in starts[file]))
+        sites = {file.path: rows[-1].site for file, rows in starts.items() if rows[-1].site}
+        for one, other in itertools.pairwise(sites):
+            if math.dist(site_frame(sites[one])[0], site_frame(sites[other])[0]) > _ONE_SITE_M:
+                raise InputError(f"{one} and {other}: they are of two sites; run them apart")
+        step_s = max(map(usual_step_s, starts.values()))
+        site = settings.site or next(iter(sites.values()), ())
+        self.epoch_s, self.tones_hz = step_s, TONES_HZ
+        navigation = [path for path, kind in kinds.items() if kind == "orbits"]
+        if navigation and not site:
+            raise InputError(
+                f"{files[0].path}: it states no position, which orbits need; give --site"
+            )
+        self.sensor = Sensor(settings.changed(site=site), step_s, Orbits(navigation))
+        self.rows_read, self._paired = 0, False
+
+    @staticmethod
+    def _first_rows(file: _File) -> list[Row]:
+        if not (rows := list(itertools.islice(file.rows(), _FIRST_ROWS))):
+            raise InputError(
+                f"{file.path}: it holds no whole epoch of phases (for u-blox, RXM-RAWX)"
+            )
+        return rows
+
+    def batches(self) -> Iterator[np.ndarray]:
+        for epochs in self.sensor.batches(row for file in self._files for row in _timely(file)):
+            self.rows_read += len(epochs)
+            self._paired |= bool(epochs["locked_1"].any())
+            yield epochs
+        if not self._paired:
+            raise InputError(
+                f"{self._files[0].path}: no satellite of GPS, Galileo, BeiDou or QZSS has a phase "
+                "in two bands, which TEC needs"
+            )
+
+    def notices(self) -> list[Notice]:
+        notices = self.sensor.take_notices()
+        if cut := [file.path.name for file in self._files if file.file.cut]:
+            notices.append(
+                Notice("cut_file", f"{', '.join(cut)} is cut short; what it holds was used.")
+            )
+        dropped = [
+            f"{file.damaged} damaged in {file.path.name}" for file in self._files if file.damaged
+        ]
+        if again := self.sensor.rows_out_of_order:
+            dropped.append(f"{again} no later than the one before")
+        message = f"Epochs were left out: {'; '.join(dropped)}."
+        return notices + [Notice("rows_dropped", message)] * bool(dropped)

@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From a receiver's rows to epochs, filled in as far as the onset detector fills them."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from .. import kaisac_python as native
+from ..epochs import DARK, EPOCH, EPOCH_BYTES, SUNLIT, blank_epochs
+from ..problems import Notice
+from ..sensing.combination import Combination
+from ..sensing.geometry import is_sunlit
+from ..settings import Settings
+from .common_rise import LEAST_PATHS, THRESHOLD, CommonRise
+from .navigation import Orbits
+from .paths import PathFollower, Paths
+from .rows import Row
+from .signals import L1_HZ, L2_HZ
+from .vertical import VerticalTec
+
+TONES_HZ = L1_HZ, L2_HZ
+_BATCH_ROWS = 1024
+_LONGEST_GAP_S = 1800  # nothing is remembered for longer
+_NOISE_TECU = 0.02
+_SPARSE_SHARE = 0.3
+_SETTLING_S = 300
+
+
+class Sensor:
+    def __init__(self, settings: Settings, step_s: float, orbits: Orbits) -> None:
+        self.step_s, self.site = step_s, settings.site
+        self.listeners: list[Callable[[Paths], None]] = []
+        self._paths = PathFollower(step_s, settings.shell_height_m, orbits)
+        self._rise, self._vertical = CommonRise(step_s), VerticalTec(step_s)
+        self._latch = native.alarm_latch()
+        self._latch.threshold = settings.threshold or THRESHOLD
+        self._latch.hysteresis = settings.threshold_hysteresis
+        self._last_s, self._arc, self._had_tec = math.nan, -1, False
+        self.rows_out_of_order = 0
+        self._counts = np.zeros(4, int)
+
+    def _evenly(self, rows: Iterable[Row]) -> Iterator[tuple[Row, bool]]:
+        """Yield a row for each step, and whether the receiver gave it."""
+        for row in rows:
+            steps = (row.gps_s - self._last_s) / self.step_s
+            self.rows_out_of_order += steps <= 0
+            if steps < 0.97:
+                continue
+            for k in range(1, round(min(np.nan_to_num(steps), _LONGEST_GAP_S / self.step_s + 2))):
+                yield Row(self._last_s + k * self.step_s, {}), False
+            self._last_s, self.site = row.gps_s, self.site or row.site
+            yield row, True
+
+    def _epochs(self, paths: Paths) -> np.ndarray:
+        epochs = blank_epochs(len(paths.time_s))
+        tecu = self._vertical.tecu(paths)
+        has_tec = np.isfinite(tecu)
+        arcs = self._arc + np.cumsum(np.diff(has_tec.astype(int), prepend=self._had_tec) > 0)
+        self._arc, self._had_tec = arcs[-1], has_tec[-1]
+        fields = {
+            "time_s": paths.time_s,
+            "utc_s": paths.utc_s,
+            "epoch_s": self.step_s,
+            "tone_1_hz": L1_HZ,
+            "tone_2_hz": L2_HZ,
+            "locked_1": np.isfinite(paths.tec_tecu).any(axis=1),
+            "locked_2": np.isfinite(paths.tec_tecu).any(axis=1),
+            "arc": np.maximum(arcs, 0),
+            "elevation_deg": 90,
+            "mapping": 1,
+            "gf_gain_rad_tecu": Combination.of(*TONES_HZ).gain_rad_tecu,
+            "dstec_tecu": tecu,
+            "dstec_variance_tecu2": np.where(has_tec, _NOISE_TECU**2, np.nan),
+            "z_norm": self._rise.z_norm(paths),
+            "onset_age_s": self._rise.reach_s,
+            "solar": np.where(is_sunlit(paths.utc_s, self.site), SUNLIT, DARK) if self.site else 0,
+        }
+        for name, values in fields.items():
+            epochs[name] = values
+        self._latch.process(epochs)
+        return epochs
+
+    def _process(self, batch: list[tuple[Row, bool]]) -> np.ndarray:
+        rows, given = zip(*batch, strict=True)
+        paths = self._paths.add(rows, self.site)
+        epochs = self._epochs(paths)
+        for listener in self.listeners:
+            listener(paths)
+        seen, settled = np.isfinite(paths.tec_tecu), np.array(given) & (paths.time_s > _SETTLING_S)
+        unplaced, blind = seen & np.isnan(paths.elevation_deg), settled & np.isnan(epochs["z_norm"])
+        self._counts += [unplaced.sum(), seen.sum(), blind.sum(), settled.sum()]
+        return epochs.view(EPOCH_BYTES)[list(given)].view(EPOCH)
+
+    def batches(self, rows: Iterable[Row]) -> Iterator[np.ndarray]:
+        batch = []
+        for one in self._evenly(rows):
+            batch.append(one)
+            if len(batch) == _BATCH_ROWS:
+                yield self._process(batch)
+                batch = []
+        if batch:
+            yield self._process(batch)
+
+    def take_notices(self) -> list[Notice]:
+        """Return those that have held since the last call."""
+        (unplaced, seen, blind, settled), self._counts = self._counts, np.zeros(4, int)
+        notices = []
+        if unplaced > _SPARSE_SHARE * seen:
+            message = (
+                f"{unplaced / seen:.0%} of the paths have no elevation, so low ones are not left "
+                "out, small flares are missed, and dVTEC is rough. Name those days' navigation "
+                "files too, or turn on a u-blox's NAV-SAT."
+            )
+            notices.append(Notice("no_orbits", message))
+        if blind > _SPARSE_SHARE * settled:
+            message = (
+                f"No flare was sought for {blind / settled:.0%} of the time: that takes "
+                f"{LEAST_PATHS} steady paths."
+            )
+            notices.append(Notice("few_paths", message))
+        return notices
