@@ -26,6 +26,7 @@ from .page import (
     plain_label,
     write_page,
 )
+from .satellites import path_sections
 from .spectrum import spectrum_sections
 
 _UNITS_S = {"days": 86400, "hours": 3600, "seconds": 1}
@@ -188,8 +189,9 @@ def timeline(
 ) -> Figure:
     panels = _Panels(overview, ladder, settings)
     wanted = {
-        panels.level: any(map(panels.has, ("cn0_1_dbhz", "level_db", "dvtec_tecu")))
-        or not panels.has("esn0_db"),
+        panels.level: any(map(panels.has, ("cn0_1_dbhz", "level_db")))
+        or not any(map(panels.has, ("esn0_db", "dvtec_tecu")))
+        or (panels.has("dvtec_tecu") and not overview.low("locked_1").all()),
         panels.fade: panels.has("fade_db"),
         panels.dvtec: panels.has("dvtec_tecu"),
         panels.detector: panels.has("z_norm"),
@@ -242,6 +244,7 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
                 results.overview, results.ladder, results.settings, summary["start_utc"]
             ),
         ),
+        *path_sections(results.paths, results.xrays, summary["alarms"]),
         *spectrum_sections(results.views, summary["lines"]),
         *listing("Passes", summary["passes"], PASS_COLUMNS),
         *(fade_sections(results.statistics, results.prediction) if had_rain else []),

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..control.ladders import Ladder
-from ..epochs import COMMAND_REASONS, LOSS_REASONS, utc_text
+from ..epochs import ALERTED, COMMAND_REASONS, LOSS_REASONS, utc_text
 from ..problems import Notice
 from ..propagation.hindsight import NOTABLE_FADE_DB
-from ..sensing.geometry import solar_zenith_deg
 from ..settings import Settings
+from .alarms import alarm_kind
 from .input_watch import InputWatch
 from .link_watch import LinkWatch
 from .notices import SignalWatch, ladder_notices, no_tone_notice
@@ -23,7 +23,7 @@ _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
 _FLARE_PEAK_S = 900  # after an alarm; later, the background's drift could pass for the peak
 _NOTABLE_OUTAGE_S = 5  # finding the beacon takes less
-_SUNSET_DEG = 90.83  # of the Sun's centre from the zenith, with refraction
+_LATEST_ALERT_S = 300  # after an alarm's end; X-ray files are some minutes late
 _ALARM_NAMES = {
     "flare": "flare {}",
     "disturbance": "disturbance {}",
@@ -81,6 +81,7 @@ class Findings:
         self._link.add(epochs)
         self._passes.add(epochs)
         self._add_alarms(epochs)
+        self._confirm_alarms(epochs["time_s"][epochs["solar"] & ALERTED > 0])
         self._add_steps(epochs)
         self._last = {
             name: epochs[name][-1] for name in ("time_s", "epoch_s", "alarm", "arc", "rung")
@@ -92,12 +93,6 @@ class Findings:
             if len(self._losses) < _MOST_LISTED_LOSSES:
                 time_s = _known(epochs["time_s"][at], 6)
                 self._losses.append({"time_s": time_s, "tone": tone, "reason": reason})
-
-    def _kind(self, utc_s: float) -> str:
-        if not self._settings.site or math.isnan(utc_s):
-            return "unknown"
-        zenith_deg = solar_zenith_deg(np.array(utc_s), *self._settings.site[:2])
-        return "flare" if zenith_deg < _SUNSET_DEG else "disturbance"
 
     def _add_alarms(self, epochs: np.ndarray) -> None:
         alarm, time_s = epochs["alarm"], epochs["time_s"]
@@ -112,7 +107,7 @@ class Findings:
                     {
                         "start_s": _known(start["time_s"], 6),
                         "start_utc": utc_text(start["utc_s"]),
-                        "kind": self._kind(start["utc_s"]),
+                        "kind": alarm_kind(start, self._settings.site),
                     }
                 )
             entry = self.alarms[-1]
@@ -121,6 +116,12 @@ class Findings:
             entry["peak_dvtec_tecu"] = _known(
                 np.fmax.reduce(epochs["dvtec_tecu"][first:end], initial=earlier), 2
             )
+
+    def _confirm_alarms(self, alerted_s: np.ndarray) -> None:
+        for entry in self.alarms if alerted_s.size else ():
+            near = (alerted_s >= entry["start_s"]) & (alerted_s <= entry["end_s"] + _LATEST_ALERT_S)
+            if near.any() and entry["kind"] != "disturbance":
+                entry.update(kind="flare", confirmed=True)
 
     def _add_steps(self, epochs: np.ndarray) -> None:
         self._sums["steps_down"] += int((epochs["command"] == _STEP_DOWN).sum())

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..control.controller import Command, commands_in
 from ..control.ladders import Ladder
+from ..gnss.paths import Paths
 from ..logs.folders import EPOCHS
 from ..logs.log import SUMMARY
 from ..logs.report_file import REPORTS
@@ -20,16 +21,18 @@ from ..propagation.seconds import SECONDS, Seconds, read_seconds
 from ..propagation.statistics import Statistics
 from ..settings import Settings
 from ..version import __version__
+from ..xrays.reader import XraySeries
 from .findings import Findings
 from .folder import append_whole, replace_text
 from .link_state import LinkState
 from .overview import Overview
 from .propagation_tables import EVENTS, TABLE_FILES, events_text, write_tables
+from .satellites import SATELLITES, SATELLITES_HEADER, PathOverview, satellite_rows
 from .tables import EPOCHS_HEADER, epoch_rows, json_lines
 
 FORMAT_VERSION = 1
 COMMANDS, REPORT = "commands.jsonl", "report.html"
-RESULT_FILES = (EPOCHS, COMMANDS, SUMMARY, REPORT, SECONDS, *TABLE_FILES)
+RESULT_FILES = (EPOCHS, COMMANDS, SUMMARY, REPORT, SECONDS, SATELLITES, *TABLE_FILES)
 
 
 def write_summary(
@@ -83,6 +86,8 @@ class Results:
             Overview(LinkState(settings, ladder)),
         )
         self.views: list[Any] = []  # the tracker's, for each tone
+        self.paths: PathOverview | None = None  # a GNSS receiver's
+        self.xrays: list[XraySeries] = []
         self._live, self._seconds = live, Seconds(settings)
         self.statistics, self._events_text = Statistics([]), ""
         self.append(COMMANDS, "")
@@ -99,6 +104,13 @@ class Results:
         self.append(EPOCHS, epoch_rows(epochs, self.ladder))
         if len(seconds := self._seconds.add(epochs)):
             self.append(SECONDS, seconds.tobytes())
+
+    def add_paths(self, paths: Paths) -> None:
+        if not self.paths:
+            self.append(SATELLITES, SATELLITES_HEADER)
+            self.paths = PathOverview()
+        self.paths.add(paths)
+        self.append(SATELLITES, satellite_rows(paths))
 
     def add_commands(self, commands: list[Command]) -> None:
         self.append(COMMANDS, json_lines(commands))

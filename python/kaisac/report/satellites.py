@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The part of a report that shows a GNSS receiver's paths."""
+
+from datetime import timezone
+from typing import Any
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.figure import Figure
+
+from ..results.satellites import PathOverview
+from ..text.cells import parse_utc_s
+from ..xrays.reader import XraySeries
+from .page import BLUE, GREEN, ORANGE, PURPLE, RED, WIDTH_IN, Section, legend_beside, new_figure
+
+_SYSTEMS = {
+    "G": ("GPS", BLUE),
+    "E": ("Galileo", ORANGE),
+    "C": ("BeiDou", GREEN),
+    "J": ("QZSS", PURPLE),
+}
+_TEXT = (
+    "Each line is one satellite's slant TEC, counted from the lowest of its arc. A flare lifts "
+    "them all at once. ROTI is the scatter of TEC's rate in five minutes."
+)
+
+
+def _dates(utc_s: Any) -> np.ndarray:
+    return np.asarray(utc_s) / 86400 + dates.date2num(np.datetime64(0, "s"))
+
+
+def _lines(overview: PathOverview, system: str) -> dict[str, np.ndarray]:
+    """Return a system's points by satellite and time, with NaN between its arcs."""
+    points = overview.points[overview.points["satellite"].astype("U1") == system]
+    points = points[np.lexsort([points["row"], points["satellite"]])]
+    others = points["satellite"][1:] != points["satellite"][:-1]
+    gaps = others | (np.diff(points["row"]) > overview.stride)
+    starts = np.flatnonzero(np.append(True, gaps | (np.diff(points["arc"]) != 0))[: len(points)])
+    lowest_tecu = np.minimum.reduceat(points["tec_tecu"], starts) if len(points) else np.empty(0)
+    points["tec_tecu"] -= np.repeat(lowest_tecu, np.diff(starts, append=len(points)))
+    names = "utc_s", "tec_tecu", "roti_tecu_min", "elevation_deg", "azimuth_deg"
+    return {name: np.insert(points[name], starts, np.nan) for name in names}
+
+
+def _against_time(
+    systems: dict[str, Any], xrays: list[XraySeries], alarms_utc_s: list[float]
+) -> Figure:
+    figure, axes = new_figure(4.5 + 1.5 * bool(xrays), 2 + bool(xrays), sharex=True)
+    for system, lines in systems.items():
+        name, colour = _SYSTEMS[system]
+        for one, shown in zip(axes, ("tec_tecu", "roti_tecu_min"), strict=False):
+            one.plot(_dates(lines["utc_s"]), lines[shown], color=colour, linewidth=0.6, label=name)
+    axes[0].margins(x=0.005)
+    axes[0].set(ylabel="Slant TEC (TECU)", xlim=axes[0].get_xlim())
+    axes[1].set_ylabel("ROTI (TECU/min)")
+    for series in xrays:
+        when = _dates(series.utc_s)
+        within = np.clip(when, *axes[0].get_xlim()) == when
+        axes[2].plot(when[within], series.flux_w_m2[within], color=PURPLE, linewidth=1)
+        axes[2].set(ylabel="GOES flux (W/m²)", ylim=(1e-8, 3e-3), yscale="log")
+        if not within.any():
+            axes[2].text(
+                0.5, 0.5, "the file is of another time", transform=axes[2].transAxes, ha="center"
+            )
+    for one in axes if alarms_utc_s else ():
+        across = one.get_xaxis_transform()
+        one.vlines(_dates(alarms_utc_s), 0, 1, RED, ":", transform=across, label="alarm")
+    legend_beside(axes[0])
+    axes[-1].xaxis.set_major_locator(locator := dates.AutoDateLocator(timezone.utc))
+    axes[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, timezone.utc))
+    axes[-1].set_xlabel("Time (UTC)")
+    return figure
+
+
+def _sky(systems: dict[str, Any]) -> Figure:
+    figure = Figure(figsize=(WIDTH_IN, 4.5))
+    axes: Any = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+    for system, lines in systems.items():
+        name, colour = _SYSTEMS[system]
+        if np.isfinite(lines["elevation_deg"]).any():
+            place = np.radians(lines["azimuth_deg"]), 90 - lines["elevation_deg"]
+            axes.plot(*place, ".", markersize=1, color=colour, label=name)
+    axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
+    axes.set_yticks([30, 60, 90], ["60°", "30°", ""])
+    axes.set_ylim(0, 90)
+    axes.legend(loc="upper left", bbox_to_anchor=(1.1, 1), frameon=False, markerscale=8)
+    return figure
+
+
+def path_sections(
+    overview: PathOverview | None, xrays: list[XraySeries], alarms: list[dict[str, Any]]
+) -> list[Section]:
+    if not (overview and len(overview.points)):
+        return []
+    systems = {system: _lines(overview, system) for system in _SYSTEMS}
+    systems = {system: lines for system, lines in systems.items() if len(lines["utc_s"])}
+    alarms_utc_s = [parse_utc_s(alarm["start_utc"]) for alarm in alarms]
+    sections = [Section("Each satellite", _TEXT, _against_time(systems, xrays, alarms_utc_s))]
+    if np.isfinite(overview.points["elevation_deg"]).any():
+        sections.append(Section("The sky", "Where the satellites were.", _sky(systems)))
+    return sections
