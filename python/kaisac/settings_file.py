@@ -52,7 +52,7 @@ def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
         kind = ABOUT[name].kind
         if isinstance(kind, Text):
             require_unicode(value, name)
-            if kind.path and value and value not in kind.names:
+            if kind.path and value and value not in kind.names and "://" not in value:
                 values[name] = str(
                     folder / (Path(value).expanduser() if value[:2] == "~/" else value)
                 )

@@ -14,6 +14,7 @@ from .beacon_tracker import beacon_tracker, input_sizes
 from .mcs_controller import ControllerCore, mcs_controller
 from .shell import COMMAND_PORT, Shell
 from .stages import (
+    ALERT_PORT,
     ELEVATION_PORT,
     REPORT_PORT,
     gf_differencer,
@@ -32,12 +33,12 @@ _STAGES: tuple[Any, ...] = (
 
 
 class EpochStages:
-    """The blocks that follow a tracker or a phase log."""
+    """The blocks that follow a tracker or a log, or with `gnss`, a source of TEC and alarms."""
 
-    def __init__(self, settings: Settings) -> None:
-        kinds = [kind for kind in _STAGES if settings.tle or kind is not orbit_geometry]
+    def __init__(self, settings: Settings, gnss: bool = False) -> None:
+        kinds = _STAGES[-2:] if gnss else _STAGES if settings.tle else _STAGES[1:]
         self.blocks: list[Any] = [kind(**settings.chosen(kind.SETTINGS)) for kind in kinds]
-        self.differencer, self.detector, self.estimator, self.controller = self.blocks[-4:]
+        self.estimator, self.controller = self.blocks[-2:]
 
     @property
     def commander(self) -> ControllerCore:
@@ -68,6 +69,7 @@ class EpochStages:
         return [
             *(self.orbit.notices.copy().values() if self.orbit else ()),
             *self.reports.notices(),
+            *self.risk.alerts.notices(),
         ]
 
 
@@ -120,18 +122,20 @@ class receiver(Shell):
         for port, name in enumerate(self.PLOTS, 1):
             owner = next(block for block in self._blocks if name in block.PLOTS)
             self.connect((owner, 1 + owner.PLOTS.index(name)), (self, port))
-        self._expose(stages.differencer, ELEVATION_PORT, inward=True)
+        differencer, self._detector = stages.blocks[-4:-2]
+        self._expose(differencer, ELEVATION_PORT, inward=True)
         self._expose(stages.estimator, REPORT_PORT, inward=True)
+        self._expose(stages.estimator, ALERT_PORT, inward=True)
         self._expose(stages.controller, COMMAND_PORT, inward=False)
 
     def failure(self) -> Exception | None:
         return first_failure(self._blocks)
 
     def set_threshold(self, threshold: float | None) -> None:
-        self._stages.detector.set_threshold(threshold)
+        self._detector.set_threshold(threshold)
 
     def set_false_alarm_rate(self, false_alarm_rate: float | None) -> None:
-        self._stages.detector.set_false_alarm_rate(false_alarm_rate)
+        self._detector.set_false_alarm_rate(false_alarm_rate)
 
     def set_horizon_s(self, horizon_s: float | None) -> None:
         self._stages.estimator.set_horizon_s(horizon_s)

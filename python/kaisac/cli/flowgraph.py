@@ -14,6 +14,7 @@ from ..blocks.ends import INTERRUPTED, EpochSink, EpochSource, epoch_batcher, ru
 from ..blocks.receiver import EpochStages, first_failure
 from ..blocks.sample_source import source_of
 from ..epochs import EPOCH
+from ..gnss.files import GnssFiles
 from ..logs.log import Log
 from ..problems import Notice
 from ..recordings.inputs import Samples
@@ -23,13 +24,15 @@ from ..settings import Settings
 class FileFlowgraph:
     """Built first, so that bad settings are refused before any result is written."""
 
-    def __init__(self, source: Samples | Log, settings: Settings) -> None:
+    def __init__(self, source: Samples | Log | GnssFiles, settings: Settings) -> None:
         self._source = source
         self.interrupted = False
         self._top = gr.top_block("kaisac")
         self._sources: list[Any]
-        if isinstance(source, Log):
+        if not isinstance(source, Samples):
             self.settings = settings.changed(epoch_s=source.epoch_s, tones_hz=source.tones_hz)
+            if isinstance(source, GnssFiles):
+                self.settings = self.settings.changed(site=source.sensor.site)
             self._sources = [EpochSource(source.batches())]
             self._head = self._sources[0]
         else:
@@ -42,10 +45,12 @@ class FileFlowgraph:
             )
             for port, block in enumerate(self._sources):
                 self._top.connect(block, (self._head, port))
-        self._stages = EpochStages(self.settings.changed(stall_timeout_s=None))
+        self._stages = EpochStages(
+            self.settings.changed(stall_timeout_s=None), isinstance(source, GnssFiles)
+        )
         if orbit := self._stages.orbit:
             orbit.utc_wait_s = 0  # a file's clock will not be set later
-        self.reports = self._stages.reports
+        self.reports, self.alerts = self._stages.reports, self._stages.risk.alerts
         self.ladder = self._stages.commander.stage.ladder
 
     def views(self) -> list[Any]:
@@ -55,13 +60,13 @@ class FileFlowgraph:
         return self._source.summary() if isinstance(self._source, Log) else {}
 
     def _progress(self) -> tqdm:
-        if isinstance(self._source, Log):
+        if not isinstance(self._source, Samples):
             return tqdm(unit=" rows", unit_scale=True, disable=None, leave=False)
         samples = self._source.channels[0][0].samples
         return tqdm(total=samples, unit="S", unit_scale=True, disable=None, leave=False)
 
     def _done(self) -> int:
-        if isinstance(self._source, Log):
+        if not isinstance(self._source, Samples):
             return self._source.rows_read
         return self._sources[0].position
 
@@ -78,7 +83,7 @@ class FileFlowgraph:
         return [*[INTERRUPTED] * self.interrupted, *self._input_notices(), *self._stages.notices()]
 
     def _input_notices(self) -> list[Notice]:
-        if isinstance(self._source, Log):
+        if not isinstance(self._source, Samples):
             return self._source.notices()
         silences = [source.silence() for source in self._sources]
         if all(silences):

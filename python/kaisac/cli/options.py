@@ -37,6 +37,7 @@ FLAGS = {
     "web": ("--web", "HOST:PORT"),
     "reports": ("--reports", "ADDRESS"),
     "transmitter": ("--transmitter", "ADDRESS"),
+    "alerts": ("--alerts", "FILE|ADDRESS"),
     "symbol_rate_hz": ("--symbol-rate", "HZ"),
     "duration_s": ("--duration", "S"),
     "cn0_dbhz": ("--cn0", "DBHZ [DBHZ]"),

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from ..equipment.plan import with_transmitters_rungs
+from ..gnss.files import GnssFiles
 from ..logs.log import Log
 from ..logs.report_file import REPORTS, read_reports
 from ..problems import InputError
@@ -19,6 +20,8 @@ from ..results.folder import prepare_folder
 from ..results.run_folder import REPORT, RESULT_FILES, Results
 from ..settings import Settings
 from ..text.decoding import printable
+from ..xrays.alerts import alerts_utc_s
+from ..xrays.reader import XraySeries, read_xrays
 from .flowgraph import FileFlowgraph
 from .main import FAILED
 from .options import GEOMETRY, Command, output_options, setting_options, settings_from
@@ -61,6 +64,13 @@ def tell(summary: dict[str, Any], report: Path) -> None:
     click.echo(printable(f"Report: {report}"))
 
 
+def _xrays_beside(path: Path) -> XraySeries:
+    try:
+        return read_xrays(path)
+    except InputError as error:
+        raise InputError(f"{error} (beside GNSS files, only X-ray flux can be named)") from None
+
+
 def run_files(
     paths: Sequence[Path],
     settings: Settings,
@@ -74,12 +84,21 @@ def run_files(
     kept = [log.with_name(REPORTS) for log in logs if log not in paths]
     if files := [reports] if reports else list(filter(Path.is_file, kept)):
         flowgraph.reports.read_from(itertools.chain(*map(read_reports, files)))
+    gnss = source if isinstance(source, GnssFiles) else None
+    xrays = [_xrays_beside(path) for path in gnss.others] if gnss else []
+    if "://" in settings.alerts:
+        raise InputError("alerts: an address is for a live station; give a run an X-ray file")
+    if settings.alerts:
+        xrays.append(read_xrays(Path(settings.alerts)))
+        flowgraph.alerts.schedule(alerts_utc_s(xrays[-1]))
     prepare_folder(out, RESULT_FILES, overwrite, [*paths, *logs, *files])
     results = Results(
         out, flowgraph.settings, flowgraph.ladder, [printable(path.name) for path in paths]
     )
     if isinstance(source, Log) and source.modem_only:
         results.findings.expect_no_tone()
+    if gnss:
+        gnss.sensor.listeners.append(results.add_paths)
     try:
         notices = flowgraph.run(results.add)
     except InputError:
@@ -87,6 +106,8 @@ def run_files(
         prepare_folder(out, RESULT_FILES, overwrite=True)
         raise
     results.views = flowgraph.views()
+    results.xrays = xrays
+    notices += [notice for series in xrays for notice in series.notices]
     summary = results.summarise(notices, **flowgraph.log_summary())
     write_report(results, summary)
     tell(summary, out / REPORT)
@@ -104,14 +125,15 @@ def run_files(
     metavar="FILE",
     help="A modem's reports: JSON lines or CSV.",
 )
-@setting_options(*INPUT_SETTINGS, *LINK_SETTINGS)
+@setting_options(*INPUT_SETTINGS, *LINK_SETTINGS, "alerts")
 def run(
     inputs: tuple[Path, ...], out: Path, overwrite: bool, report_file: Path | None, **options: Any
 ) -> None:
-    """Run recordings or a log, and write results and a report.
+    """Run recordings, logs or GNSS files, and write results and a report.
 
     INPUT is one recording for each tone, one that holds both, or logs of a beacon or a modem.
     A recording may come in parts, and logs as any number of files or a folder of them.
+    A GNSS receiver's RINEX or UBX files may come with navigation files and GOES X-ray flux.
     """
     settings = with_transmitters_rungs(settings_from(recorded=True, **options))
     run_files(inputs, settings, out, overwrite, report_file)

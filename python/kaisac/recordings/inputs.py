@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import kaisac_python as native
+from ..gnss.files import GnssFiles, gnss_kind
 from ..logs.folders import log_paths
 from ..logs.log import Log
 from ..problems import InputError, Notice
@@ -152,7 +153,9 @@ def _align(recordings: list[Recording]) -> None:
                     recording.captures[k] = replace(capture, time_s=on_grid_s)
 
 
-def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | Log:
+def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | Log | GnssFiles:
+    if any(map(gnss_kind, paths)):
+        return GnssFiles(paths, settings)
     opened = [open_recordings(path, settings) for path in paths]
     if not any(opened):
         return Log(log_paths(paths), settings)

@@ -22,13 +22,13 @@ class RadioSettings(SignalSettings):
     """Its radio."""
 
     driver: str = setting(
-        "uhd", "radio", "Driver", Choice(("uhd", "soapy", "levels", "simulated")),
-        "uhd for a USRP, soapy for any other radio, levels for a beacon receiver, or simulated "
-        "to try a station without one.")
+        "uhd", "radio", "Driver", Choice(("uhd", "soapy", "levels", "gnss", "simulated")),
+        "uhd for a USRP, soapy for any other radio, levels for a beacon receiver, gnss for a "
+        "u-blox, or simulated to try a station without one.")
     device: str = setting(
         "", "radio", "Device", Text(),
         "The one radio to open, such as type=x300,addr=192.168.10.2 or driver=rtlsdr; or a "
-        "beacon receiver's address, such as udp://127.0.0.1:2000.")
+        "beacon receiver's address, such as udp://127.0.0.1:2000; or a u-blox's port.")
     device_file: str = setting(
         "", "radio", "Beacon receiver's file", Text(path=True),
         "The equipment file that describes a beacon receiver.")
@@ -53,6 +53,10 @@ class RadioSettings(SignalSettings):
     time_source: str = setting(
         "", "radio", "Time source", Text(),
         "A USRP's PPS, such as external or gpsdo; empty to take the time from the computer alone.")
+
+    @property
+    def has_radio(self) -> bool:
+        return self.driver not in ("levels", "gnss")
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,9 @@ class LiveSettings(RecorderSettings, RadioSettings):
     reports_file: str = setting(
         "", "live", "Modem's file", Text(path=True),
         "The equipment file that describes that modem.")
+    alerts: str = setting(
+        "", "live", "Alerts", Text(path=True),
+        "Where word of a flare comes from: a GOES X-ray file, or live, a GNSS station's publish.")
     transmitter: str = setting(
         "", "live", "Transmitter", Text(),
         "The one to steer: pluto://HOST:PORT/CALL, or an mqtt:// or snmp:// address.")
