@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 LABELS = {
     "beacon_source": "Beacon Source",
     "recording_source": "Recording Source",
+    "gnss_source": "GNSS Source",
     "beacon_tracker": "Beacon Tracker",
     "orbit_geometry": "Orbit Geometry",
     "gf_differencer": "GF Differencer",
@@ -85,7 +86,10 @@ def _parameter(block: Any, name: str) -> dict[str, Any]:
             "dtype": dtype,
             "default": "samp_rate" if name == "sample_rate_hz" else literal(default),
         }
-    if name in ("tle", "satellite", "site") and block is not kaisac.orbit_geometry:
+    if name in ("tle", "satellite", "site") and block not in (
+        kaisac.orbit_geometry,
+        kaisac.gnss_source,
+    ):
         entry["hide"] = "${ 'none' if tle else 'part' }"
     if name not in BASIC + BASIC_ALONE * (block is not kaisac.receiver):
         many = block in (kaisac.receiver, kaisac.beacon_source)
@@ -143,6 +147,8 @@ def _ports(block: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
 
     if block is kaisac.recording_source:
         return [], [{"label": "samples", "domain": "stream", "dtype": "complex"}]
+    if block is kaisac.gnss_source:
+        return [], [EPOCHS | {"optional": True}, _message("alert")]
     stream = {dtype: {"domain": "stream", "dtype": dtype} for dtype in ("byte", "complex")}
     if block is kaisac.dvbs2_modulator:
         data = stream["byte"] | {"hide": "${ stream == 'packets' }"}
@@ -169,7 +175,7 @@ def _ports(block: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     if block in (kaisac.gf_differencer, kaisac.receiver):
         inputs.append(_message("elevation"))
     if block in (kaisac.risk_estimator, kaisac.receiver):
-        inputs.append(_message("report"))
+        inputs += [_message("report"), _message("alert")]
     if block in (kaisac.mcs_controller, kaisac.receiver):
         outputs.append(_message("command"))
     return inputs, outputs
@@ -189,6 +195,12 @@ def definition(name: str) -> dict[str, Any]:
             {"id": "channel", "label": "Channel", "dtype": "int", "default": "1"},
         ]
         arguments[:0] = ["path=${path}", "channel=${channel}"]
+    if "source" in own:
+        label = "Port, or list of files"
+        parameters.insert(
+            0, {"id": "source", "label": label, "dtype": "raw", "default": "'/dev/ttyACM0'"}
+        )
+        arguments.insert(0, "source=${source}")
     if "sample_type" in own:
         types = {"options": ["fc32", "sc16"], "option_labels": ["Complex float32", "Complex int16"]}
         parameters.append(

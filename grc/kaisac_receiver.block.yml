@@ -423,6 +423,9 @@ inputs:
 - id: report
   domain: message
   optional: true
+- id: alert
+  domain: message
+  optional: true
 outputs:
 - label: epochs
   domain: stream

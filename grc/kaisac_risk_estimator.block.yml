@@ -172,6 +172,9 @@ inputs:
 - id: report
   domain: message
   optional: true
+- id: alert
+  domain: message
+  optional: true
 outputs:
 - label: epochs
   domain: stream
@@ -260,7 +263,7 @@ templates:
 documentation: |-
   Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
 
-  A modem's reports, as dictionaries on the message port `report`, correct the estimate.
+  A modem's reports, as dictionaries on the message port `report`, correct the estimate. A dictionary on `alert` says that a flare has begun, and makes it more cautious for a while.
 
   Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
   Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.

@@ -24,6 +24,7 @@ _HOMES = {
     "dvbs2_receiver": "blocks.dvbs2",
     "dvbs2acm_command": "blocks.dvbs2acm_command",
     "gf_differencer": "blocks.stages",
+    "gnss_source": "blocks.gnss_source",
     "mcs_controller": "blocks.mcs_controller",
     "onset_detector": "blocks.stages",
     "orbit_geometry": "blocks.stages",

@@ -27,6 +27,7 @@ __all__ = [
     'dvbs2_receiver',
     'dvbs2acm_command',
     'gf_differencer',
+    'gnss_source',
     'mcs_controller',
     'onset_detector',
     'orbit_geometry',
@@ -278,6 +279,33 @@ class gf_differencer(_Block):
         elevation_input: bool = False,
         elevation_deg: float | None = 40.0,
         combination: Literal['scaled', 'plain'] | None = 'scaled',
+        shell_height_m: float | None = 350000.0,
+    ) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class gnss_source(_Block):
+    """Gives a GNSS receiver's TEC and alarms as epochs for the Risk Estimator.
+
+    `source` is a u-blox's serial port or tcp://HOST:PORT, or RINEX and UBX files with their
+    navigation files. Each flare also goes out on the message port `alert`.
+
+    Args:
+        site: Site (deg, deg, m). Latitude north, longitude east and height, for an orbit and
+            for an alarm's kind.
+        threshold: Threshold (sigma). A fixed threshold on z_norm; 0 derives it from
+            false_alarm_rate.
+        threshold_hysteresis: Hysteresis (sigma). An alarm ends once z_norm has stayed this far
+            under the threshold for 15 s.
+        shell_height_m: Shell height (m). Of the thin shell that stands for the ionosphere.
+    """
+
+    def __init__(
+        self,
+        *,
+        source: str | Path | Collection[str | Path],
+        site: float | Collection[float] | None = (),
+        threshold: float | None = 0.0,
+        threshold_hysteresis: float | None = 0.7,
         shell_height_m: float | None = 350000.0,
     ) -> None: ...
     def failure(self) -> Exception | None: ...
@@ -624,6 +652,7 @@ class risk_estimator(_Block):
     """Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
 
     A modem's reports, as dictionaries on the message port `report`, correct the estimate.
+    A dictionary on `alert` says that a flare has begun, and makes it more cautious for a while.
 
     Args:
         ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV

@@ -40,19 +40,23 @@ def epoch_batcher() -> Any:
 
 
 class EpochSource(Guarded):
+    """A source that waits gives an empty batch now and then, so that it can be stopped."""
+
     def __init__(self, batches: Iterable[np.ndarray]) -> None:
         super().__init__("epoch_source", [], [EPOCH_PORT])
         self.set_min_output_buffer(0, EPOCH_BUFFER)
-        self._batches = (batch for batch in batches if len(batch))
+        self._batches = iter(batches)
         self._left = blank_epochs(0)
 
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         if not len(self._left):
-            self._left = next(self._batches, self._left)
+            if (batch := next(self._batches, None)) is None:
+                return WORK_DONE
+            self._left = batch
         count = min(len(outputs[0]), len(self._left))
         as_epochs(outputs[0]).view(EPOCH_BYTES)[:count] = self._left[:count].view(EPOCH_BYTES)
         self._left = self._left[count:]
-        return count or WORK_DONE
+        return count
 
 
 class EpochSink(Guarded):

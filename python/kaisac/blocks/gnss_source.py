@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The public block that takes TEC and flares from a GNSS receiver."""
+
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from ..control.alerts import VALID_FOR_S
+from ..epochs import EPOCH, SUNLIT, utc_text
+from ..gnss.files import GnssFiles
+from ..gnss.port import GnssPort, is_port
+from ..problems import InputError
+from ..settings import make_settings
+from ..signature import takes_settings
+from .ends import EpochSource
+from .lifetime import Hierarchy
+from .stages import ALERT_PORT
+
+
+class _Source(EpochSource):
+    def __init__(self, source: GnssFiles | GnssPort) -> None:
+        super().__init__(self._watched(source.batches()))
+        self._source, self._alarm, self._told = source, 0.0, set[str]()
+        self.message_port_register_out(pmt.intern(ALERT_PORT))
+
+    def _warn(self) -> None:
+        for notice in self._source.notices():
+            if notice.code not in self._told:
+                self._told.add(notice.code)
+                gr.logger("gnss_source").warn(notice.message)
+
+    def _watched(self, batches: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        for epochs in batches:
+            alarms = np.append(self._alarm, epochs["alarm"])
+            self._alarm = alarms[-1]
+            for utc_s in epochs["utc_s"][(np.diff(alarms) > 0) & (epochs["solar"] & SUNLIT > 0)]:
+                alert = {"time_utc": utc_text(utc_s), "valid_for_s": VALID_FOR_S}
+                self.message_port_pub(pmt.intern(ALERT_PORT), pmt.to_pmt(alert))
+            if isinstance(self._source, GnssPort):
+                self._warn()
+            yield epochs
+        self._warn()
+
+
+@takes_settings
+class gnss_source(Hierarchy):
+    """Gives a GNSS receiver's TEC and alarms as epochs for the Risk Estimator.
+
+    `source` is a u-blox's serial port or tcp://HOST:PORT, or RINEX and UBX files with their
+    navigation files. Each flare also goes out on the message port `alert`.
+    """
+
+    SETTINGS = ("site", "threshold", "threshold_hysteresis", "shell_height_m")
+
+    def __init__(self, *, source: str | Path | Collection[str | Path], **values: Any) -> None:
+        settings = make_settings(values, self.SETTINGS)
+        names = [source] if isinstance(source, str | Path) else list(source)
+        reader: GnssFiles | GnssPort
+        if not names:
+            raise InputError("source must name a receiver's port, or its files")
+        if is_port(str(names[0])):
+            reader = GnssPort(str(names[0]), settings)
+        elif (reader := GnssFiles([Path(name) for name in names], settings)).others:
+            raise InputError(f"{reader.others[0]}: not a RINEX or UBX file")
+        super().__init__(gr.io_signature(0, 0, 0), gr.io_signature(1, 1, EPOCH.itemsize))
+        self._core = _Source(reader)
+        self.connect(self._core, self)
+        self.connect(self._core, blocks.null_sink(EPOCH.itemsize))
+        self._expose(self._core, ALERT_PORT, inward=False)
+
+    def failure(self) -> Exception | None:
+        """Return the error that made this block end the flowgraph, if one did."""
+        return self._core.failure()
