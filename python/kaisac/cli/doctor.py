@@ -14,6 +14,7 @@ from gnuradio import blocks, gr
 from kaisac_install import Check, install_checks
 
 from ..epochs import blank_epochs, copy_epochs, join_epochs
+from ..gnss.files import gnss_kind
 from ..problems import Notice
 from ..radio.front_end import FrontEnd
 from ..radio.plan import USABLE_BAND
@@ -26,6 +27,7 @@ from ..settings import Settings
 from ..text.decoding import printable
 from .companion import BLOCKS
 from .doctor_equipment import equipment_checks
+from .doctor_gnss import gnss_checks
 from .flowgraph import FileFlowgraph
 from .main import FAILED
 from .options import Command, setting_options, settings_from
@@ -201,7 +203,9 @@ def doctor(inputs: tuple[Path, ...], **options: Any) -> None:
     click.echo("\n".join(map(str, checks)))
     if options["config"] and not inputs:
         checks += _told(equipment_checks(settings))
-    if inputs or (options["config"] and settings.driver != "levels"):
+    if any(map(gnss_kind, inputs)) or (not inputs and settings.driver == "gnss"):
+        checks += _told(gnss_checks(inputs, settings))
+    elif inputs or (options["config"] and settings.has_radio):
         checks += _told(_signal(inputs, settings))
     if any(check.cure for check in checks):
         sys.exit(FAILED)

@@ -5,6 +5,7 @@ import math
 import signal
 import threading
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,7 @@ from ..equipment.ports import Message
 from ..problems import Notice
 from ..radio.plan import plan_channels
 from ..results.folder import prepare_folder
+from ..station.alerts import alert_source
 from ..station.days import alone_in
 from ..station.equipment import Equipment
 from ..station.publisher import Publisher
@@ -49,20 +51,19 @@ def _stop_on_signals() -> threading.Event:
 
 def _watch(
     station: Station,
-    equipment: Equipment,
     publisher: Publisher,
     page: Page,
     display: StatusDisplay,
     stop: threading.Event,
     duration_s: float,
-    standing: list[Notice],
+    notices: Callable[[], list[Notice]],
 ) -> None:
     start_s = time.monotonic()
     due_s, shown_s, heard_s = 0.0, 0.0, start_s
     while not stop.wait(_POLL_S) and not station.time_s >= duration_s:
         if (now_s := time.monotonic()) > due_s:
             due_s = now_s + _STATUS_EVERY_S
-            display.warn(station.check(page.notices() + equipment.notices() + standing))
+            display.warn(station.check(notices()))
             publisher.send("status", status := station.status())
             page.show_spectra(station.views, station.utc_s)
             notify(f"WATCHDOG=1\nSTATUS={status['state']}")
@@ -86,7 +87,9 @@ def _watch(
 )
 @click.option("--forget", is_flag=True, help="Learn the clear sky, the link and the spurs anew.")
 @click.option("--dry-run", is_flag=True, help="Send no command; show what would have been sent.")
-@setting_options("web", "record", "publish", "reports", "transmitter", *GEOMETRY, *LINK_SETTINGS)
+@setting_options(
+    "web", "record", "publish", "reports", "transmitter", "alerts", *GEOMETRY, *LINK_SETTINGS
+)
 def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **options: Any) -> None:
     """Run a station: its radio in; commands, status, a web page and results out.
 
@@ -108,6 +111,8 @@ def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **optio
         show = partial(_show_messages, display) if dry_run else None
         equipment = Equipment(settings, station.reports, show)
         ending.callback(lambda: display.warn(equipment.close()))
+        if alerts := alert_source(settings.alerts, station.front.stages.risk.alerts):
+            ending.callback(alerts.close)
         if dry_run:
             station.outlets.clear()
         if equipment.transmitter:
@@ -123,6 +128,10 @@ def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **optio
         ending.callback(display.close)
         ending.callback(notify, "STOPPING=1")
         notify("READY=1")
-        standing = [_DRY_RUN] * dry_run
-        _watch(station, equipment, publisher, page, display, stop, duration or math.inf, standing)
+
+        def notices() -> list[Notice]:
+            of_alerts = alerts.notices(station.utc_s) if alerts else []
+            return page.notices() + equipment.notices() + of_alerts + [_DRY_RUN] * dry_run
+
+        _watch(station, publisher, page, display, stop, duration or math.inf, notices)
     display.say(f"Stopped. The results are in {out}.")

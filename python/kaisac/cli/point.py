@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from ..problems import InputError
 from ..radio.drivers import front_for
 from ..station.pointing import PointingMeter
 from .options import Command, setting_options, settings_from
@@ -28,6 +29,10 @@ def point(duration: float, **options: Any) -> None:
     """
     settings = settings_from(**options)
     meter, told = PointingMeter(settings.epoch_s), set()
+    if settings.driver == "gnss":
+        raise InputError(
+            'driver "gnss" has no level to point by; kaisac doctor lists its satellites'
+        )
     front = front_for(settings, meter.add)
     click.echo(f"{front.description()}.")
     front.start()

@@ -35,6 +35,8 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
         return " ".join(words) + ("" if status[f"locked_{k}"] else ", no phase")
 
     levels = [tone(k) for k in range(1, tones + 1)]
+    if status["satellites"] is not None:
+        levels = [f"{status['satellites']} satellites"]
     sky = [
         *shown("dVTEC", "dvtec_tecu", "{:+.2f} TECU"),
         *shown("detector", "z_norm", "{:+.1f}"),

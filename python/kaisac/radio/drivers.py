@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The front that each `driver` has."""
 
+from ..problems import InputError
 from ..settings import Settings
 from .front import Front, TakeEpochs
 from .front_end import FrontEnd
+from .gnss import GnssFront
 from .levels import LevelFront
 
 
 def front_for(settings: Settings, take: TakeEpochs) -> Front:
-    return (LevelFront if settings.driver == "levels" else FrontEnd)(settings, take)
+    if settings.record != "off" and not settings.has_radio:
+        raise InputError(f'record needs a radio, and driver "{settings.driver}" has none')
+    return {"levels": LevelFront, "gnss": GnssFront}.get(settings.driver, FrontEnd)(settings, take)

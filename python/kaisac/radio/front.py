@@ -23,7 +23,7 @@ class Front:
     def __init__(self, settings: Settings) -> None:
         if "stall_timeout_s" not in settings.given:
             settings = settings.changed(stall_timeout_s=_STALL_TIMEOUT_S)
-        self.settings, self.stages = settings, EpochStages(settings)
+        self.settings, self.stages = settings, EpochStages(settings, settings.driver == "gnss")
         self.stages.commander.start_grace_s += settings.epoch_s
         self.top = gr.top_block("kaisac")
         self.outputs: list[

@@ -84,8 +84,6 @@ class LevelClock:
 
 class LevelFront(Front):
     def __init__(self, settings: Settings, take: TakeEpochs) -> None:
-        if settings.record != "off":
-            raise InputError('record needs a radio, and driver "levels" has none')
         self._clock = LevelClock(settings.epoch_s, lambda: self.stages.reports.has_new)
         self.feed, self._kind = beacon_receiver(settings, self._clock.add)
         unused = "clear_sky_level_db" if self._kind == "cn0" else "clear_sky_cn0_dbhz"

@@ -92,7 +92,7 @@ def is_external(source: str) -> bool:
 
 def plan_channels(settings: RadioSettings) -> list[Channel]:
     """Return a channel for each tone, or one that holds both. Only a real radio needs any."""
-    if settings.driver in ("simulated", "levels"):
+    if settings.driver == "simulated" or not settings.has_radio:
         return []
     for name in ("device", "sample_rate_hz"):
         if name not in settings.given or not getattr(settings, name):

@@ -13,6 +13,7 @@ import numpy as np
 from ..control.controller import Command
 from ..control.ladders import Ladder
 from ..epochs import blank_epochs
+from ..gnss.paths import Paths
 from ..problems import Notice
 from ..radio.plan import named_devices
 from ..report.timeline import write_report
@@ -49,6 +50,9 @@ class Archive:
             epochs, np.flatnonzero(np.abs(np.diff(epochs["utc_s"] // DAY_S)) > 0) + 1
         ):
             self.disk.submit(partial(self._write_epochs, part))
+
+    def add_paths(self, paths: Paths) -> None:
+        self.disk.submit(lambda: self._results(paths.utc_s[-1]).add_paths(paths))
 
     def add_command(self, command: Command) -> None:
         utc_s = parse_utc_s(command["time_utc"] or "")

@@ -13,9 +13,12 @@ from typing import Any
 import numpy as np
 
 from ..control.controller import Command
-from ..epochs import LOSS_REASONS, blank_epochs, copy_epochs, utc_text
+from ..epochs import ALERTED, LOSS_REASONS, blank_epochs, copy_epochs, utc_text
+from ..gnss.paths import Paths
 from ..problems import InputError, Notice
 from ..radio.drivers import front_for
+from ..radio.gnss import GnssFront
+from ..results.alarms import alarm_kind
 from ..results.link_state import REASON_CODES
 from ..settings import Settings
 from .archive import Archive
@@ -59,6 +62,10 @@ class Station:
         self.settings = settings = front.settings
         folders = DayFolders(out)
         self._archive = Archive(folders, settings, self.ladder)
+        self._satellites: int | None = None
+        if isinstance(front, GnssFront):
+            self._satellites = 0
+            front.port.listeners.append(self._take_paths)
         self._recorders = Recorders(folders, settings, len(front.outputs), front.speed)
         for k, recorder in enumerate(self._recorders.each):
             front.top.connect(front.outputs[k % len(front.outputs)], recorder)
@@ -87,6 +94,10 @@ class Station:
                     outlet(command)
                 self._archive.add_command(command)
                 self._command = command
+
+    def _take_paths(self, paths: Paths) -> None:
+        self._archive.add_paths(paths)
+        self._satellites = int(np.isfinite(paths.tec_tecu[-1]).sum())
 
     def _take(self, epochs: np.ndarray) -> None:
         epochs = copy_epochs(epochs)
@@ -186,6 +197,9 @@ class Station:
             **self._link.fields(newest, stalled),
             "best_cn0_dbhz": None if self.meter.of_level else self.meter.best_dbhz,
             "best_level_db": self.meter.best_dbhz if self.meter.of_level else None,
+            "alarm_kind": alarm_kind(last, self.settings.site) if last["alarm"] else None,
+            "alert": bool(last["solar"] & ALERTED),
+            "satellites": 0 if stalled and self._satellites else self._satellites,
             "next_pass": self._next_pass,
             "gaps": self._gaps,
             "warnings": sorted({fault.code for fault in self.faults.current()}),

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A modem's reports as JSON over ZeroMQ."""
+"""JSON over ZeroMQ, such as a modem's reports."""
 
 import contextlib
 import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
 import zmq
@@ -19,15 +20,11 @@ _POLL_MS = 200
 _FLOOD_PAUSE_S = 0.05
 
 
-class ReportSubscriber:
-    """Connects to a PUB socket, which may come and go."""
+class Subscriber:
+    """Connects to a PUB socket, which may come and go. `take` returns whether it is flooded."""
 
-    def __init__(self, address: str, inbox: ReportInbox) -> None:
-        self._pace, self._closed, self._context = (
-            ReportPace(inbox),
-            threading.Event(),
-            zmq.Context(),
-        )
+    def __init__(self, setting: str, address: str, take: Callable[[list[Any]], bool]) -> None:
+        self._take, self._closed, self._context = take, threading.Event(), zmq.Context()
         self._address, self._socket = address, open_socket(self._context, zmq.SUB, address)
         self._socket.subscribe("")
         self._ends = self._socket.get_monitor_socket(zmq.EVENT_DISCONNECTED)
@@ -37,20 +34,19 @@ class ReportSubscriber:
             self._context.destroy(0)
             cause = zmq.strerror(error.errno or 0)
             raise InputError(
-                f"reports: '{address}' is no address such as tcp://127.0.0.1:5557: {cause}"
+                f"{setting}: '{address}' is no address such as tcp://127.0.0.1:5557: {cause}"
             ) from None
         self._thread = threading.Thread(target=self._listen, daemon=True)
         self._thread.start()
 
     def _take_waiting(self) -> None:
-        reports: list[Any] = []
+        messages: list[Any] = []
         with contextlib.suppress(zmq.Again):
-            while len(reports) < LONGEST_BURST:
+            while len(messages) < LONGEST_BURST:
                 message = self._socket.recv(zmq.NOBLOCK)
                 if not self._socket.rcvmore:
-                    reports.append(parse_report(message))
-        self._pace.add(*reports)
-        if self._pace.flooded:
+                    messages.append(parse_report(message))
+        if self._take(messages):
             time.sleep(_FLOOD_PAUSE_S)
 
     def _listen(self) -> None:
@@ -75,3 +71,13 @@ class ReportSubscriber:
         self._closed.set()
         self._thread.join()
         self._context.destroy(0)
+
+
+class ReportSubscriber(Subscriber):
+    def __init__(self, address: str, inbox: ReportInbox) -> None:
+        self._pace = ReportPace(inbox)
+        super().__init__("reports", address, self._add)
+
+    def _add(self, reports: list[Any]) -> bool:
+        self._pace.add(*reports)
+        return self._pace.flooded

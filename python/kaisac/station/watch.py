@@ -20,8 +20,8 @@ class StationWatch:
         self._standing = ladder_notices(settings, ladder, bool(settings.reports))
         self._link, self._input = LinkWatch(settings, ladder), InputWatch(settings.tones_hz[0])
         self._signal = SignalWatch(len(settings.tones_hz))
-        # A beacon receiver has a warning of its own, and its rows come at their own pace.
-        self._tracked = settings.driver != "levels"
+        # Other receivers have warnings of their own, and their rows come at their own pace.
+        self._tracked = settings.has_radio
         self._time_s, self._heard_s = 0.0, [0.0] * len(settings.tones_hz) * self._tracked
 
     def add(self, epochs: np.ndarray) -> None:

@@ -94,6 +94,7 @@ function showHistory(answer) {
   history = answer;
   const tones = history.about.tones_hz.map((hz) => hz / 1e9).join(" and ");
   byId("band").hidden = !history.about.has_radio;
+  byId("pointing").hidden = byId("levels").parentElement.hidden = !history.about.has_level;
   byId("name").textContent = `${tones} GHz on ${history.about.name}`;
   const link = (day) => Object.assign(element("a", day), { href: `${day}/report.html` });
   fill("reports", history.reports.map(link));

@@ -67,7 +67,8 @@ class Page:
             "tones_hz": settings.tones_hz,
             "rungs": [(name, ladder.thresholds_db[name]) for name in ladder.names],
             "has_modem": bool(settings.reports),
-            "has_radio": settings.driver != "levels",
+            "has_level": settings.driver != "gnss",
+            "has_radio": settings.has_radio,
         }
         if address:
             self._start(address)

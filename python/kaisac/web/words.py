@@ -11,6 +11,8 @@ SILENT_S = 5.0
 
 def _sky(status: dict[str, Any]) -> str:
     fade_db, alarm = status["fade_db"], ", and TEC is rising" * bool(status["alarm"])
+    if (satellites := status.get("satellites")) is not None:
+        return f"{satellites} satellites give TEC{alarm}. "
     if status["beacon_health"] not in ("good", "ceiling") or fade_db is None:
         heard = any(status[key] is not None for key in ("cn0_1_dbhz", "cn0_2_dbhz", "level_db"))
         return "The beacon's level cannot be used. " if heard else "Searching for the beacon. "

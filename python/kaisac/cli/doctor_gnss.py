@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The part of kaisac doctor that looks at a GNSS receiver or its files."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from kaisac_install import Check
+
+from ..gnss.common_rise import LEAST_PATHS
+from ..gnss.files import GnssFiles
+from ..gnss.paths import Paths
+from ..gnss.port import GnssPort
+from ..settings import Settings
+
+_LISTEN_S = 8.0
+
+
+def gnss_checks(inputs: Sequence[Path], settings: Settings) -> list[Check]:
+    source = GnssFiles(inputs, settings) if inputs else GnssPort(settings.device, settings)
+    seen: list[Paths] = []
+    (source.sensor if isinstance(source, GnssFiles) else source).listeners.append(seen.append)
+    end_s = time.monotonic() + _LISTEN_S
+    for _ in source.batches():
+        if inputs or time.monotonic() > end_s:
+            break
+    names = []
+    if seen:
+        paired = np.isfinite(seen[-1].tec_tecu[-1])
+        names = sorted(name for name, has in zip(seen[-1].names, paired, strict=False) if has)
+    cure = f"a flare is sought on {LEAST_PATHS} or more; check the antenna and the signals"
+    return [
+        Check(
+            "GNSS",
+            f"two bands from {' '.join(names) or 'no satellite'}",
+            cure * (len(names) < LEAST_PATHS),
+        ),
+        *(Check("Input", notice.code, notice.message) for notice in source.notices()),
+    ]

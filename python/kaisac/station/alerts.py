@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where a live station gets its alerts: another station, or an X-ray file."""
+
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from ..control.alerts import VALID_FOR_S, AlertInbox
+from ..problems import InputError, Notice
+from ..text.decoding import reading
+from ..xrays.alerts import alerts_utc_s
+from ..xrays.reader import read_xrays
+from .report_pace import LONGEST_BURST
+from .subscriber import Subscriber
+
+_LOOK_EVERY_S, _SILENT_S = 1.0, 10.0
+
+
+class StationAlerts(Subscriber):
+    def __init__(self, address: str, inbox: AlertInbox) -> None:
+        self._inbox, self._heard_s = inbox, time.monotonic()
+        super().__init__("alerts", address, self._add)
+
+    def _add(self, messages: list[Any]) -> bool:
+        statuses = [
+            one for one in messages if isinstance(one, dict) and one.get("state") == "running"
+        ]
+        if statuses:
+            self._heard_s = time.monotonic()
+        if any(status.get("alarm_kind") == "flare" for status in statuses):
+            self._inbox.add({})
+        return len(messages) == LONGEST_BURST
+
+    def notices(self, utc_s: float) -> list[Notice]:
+        notice = Notice("no_alerts", f"No running station is heard at {self._address}.")
+        return [notice] * (time.monotonic() - self._heard_s > _SILENT_S)
+
+
+class FileAlerts:
+    """Reads the file again when it changes. While it cannot, the last alerts stand."""
+
+    def __init__(self, path: Path, inbox: AlertInbox) -> None:
+        self._path, self._inbox, self._closed = path, inbox, threading.Event()
+        self._stamp: tuple[int, ...] = ()
+        self._error, self._last_utc_s = "", float("nan")
+        self._read()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _read(self) -> None:
+        try:
+            with reading(self._path):
+                stamp = (found := self._path.stat()).st_mtime_ns, found.st_size, found.st_ino
+            if stamp != self._stamp:
+                self._stamp, series = stamp, read_xrays(self._path)
+                self._inbox.schedule(alerts_utc_s(series))
+                self._error, self._last_utc_s = "", series.utc_s[-1]
+        except InputError as error:
+            self._error = f"No alert can come: {error}."
+
+    def _watch(self) -> None:
+        while not self._closed.wait(_LOOK_EVERY_S):
+            self._read()
+
+    def notices(self, utc_s: float) -> list[Notice]:
+        age_s = utc_s - self._last_utc_s
+        old = f"The flux in {self._path.name} ended {age_s / 60:.0f} minutes ago." * bool(
+            age_s > VALID_FOR_S
+        )
+        return [Notice("no_alerts", self._error or old)] * bool(self._error or old)
+
+    def close(self) -> None:
+        self._closed.set()
+
+
+def alert_source(where: str, inbox: AlertInbox) -> StationAlerts | FileAlerts | None:
+    if "://" in where:
+        return StationAlerts(where, inbox)
+    return FileAlerts(Path(where), inbox) if where else None
