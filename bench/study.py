@@ -120,3 +120,18 @@ def coverage():
         shares = (np.mean(on_all_cores(covered, [(*c, b) for c in cases])) for b in (120, None))
         rows.append([correlation_s, *(f"{share:.0%}" for share in shares)])
     return table(["Correlation time (s)", "The paper's 12 s blocks", "Suited blocks"], rows)
+
+
+@benchmark("alerts", needs_shared=True)
+def alerts():
+    def change(row, name):
+        mean, low, high = (float(row[f"{name}_{part}"]) for part in ("difference", "low", "high"))
+        return [f"{float(row[f'{name}_without']):.4f}", f"{mean:+.4f} [{low:+.4f}, {high:+.4f}]"]
+
+    return table(
+        ["Late (s)", "Worst minute's BLER", "With alerts", "Goodput (bps/Hz)", "With alerts"],
+        [
+            [row["late_s"], *change(row, "worst_60s_bler"), *change(row, "goodput")]
+            for row in goes_study()[0]["alerts"]
+        ],
+    )

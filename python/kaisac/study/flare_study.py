@@ -9,6 +9,7 @@ import numpy as np
 from ..control.chain import Chain
 from ..settings import Settings
 from ..simulation.sky import Sky
+from .alerts import alert_table
 from .calibrator import UNREACHED_THRESHOLD
 from .claims import Tables, claims
 from .comparison import FAST_RISE_S, compare
@@ -85,6 +86,7 @@ def flare_study(events: list[Event], settings: Settings, run: Mapper) -> FlareSt
     """The first event is the one that is plotted and bootstrapped."""
     events = [event.scaled(settings.flare_tecu) for event in events]
     tables, tuned = compare(events, settings, run)
+    tables["alerts"] = alert_table(events, settings, run)
     trials = [Trial(event, settings, number) for number, event in enumerate(events[:2])]
     tables["bootstrap"], histograms = bootstrap(trials[0])
     tables |= sweeps(events, settings, run)

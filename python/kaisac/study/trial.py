@@ -6,11 +6,12 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from ..control.alerts import VALID_FOR_S
 from ..control.chain import Chain
 from ..control.controller import Controller
 from ..control.ladders import load_ladder
 from ..control.margin import required_margin_db
-from ..epochs import copy_epochs
+from ..epochs import ALERTED, copy_epochs
 from ..problems import InputError
 from ..sensing.calibration import Calibration
 from ..sensing.combination import Combination
@@ -120,6 +121,13 @@ class Trial:
     @cached_property
     def ours(self) -> np.ndarray:
         return Chain(self.settings.changed(policy="risk")).process(copy_epochs(self._tracked))
+
+    def alerted(self, late_s: float) -> np.ndarray:
+        """Return risk's rungs with alerts while the X-rays rise, each so late."""
+        epochs = copy_epochs(self._tracked)
+        since_s = epochs["time_s"] - ONSET_S - late_s
+        epochs["solar"][(since_s >= 0) & (since_s < self.event.rise_s + VALID_FOR_S)] = ALERTED
+        return Chain(self.settings.changed(policy="risk")).process(epochs)["rung"].astype(int)
 
     @cached_property
     def papers(self) -> np.ndarray:

@@ -187,6 +187,7 @@ def flare_sections(study: FlareStudy) -> list[Section]:
         table_section(tables["claims"]),
         table_section(tables["delays"], _delays(tables["delays"])),
         table_section(tables["reports"]),
+        table_section(tables["alerts"]),
         Section("Detection and sensing", flare, _sensing(study)),
         Section("BLER against margin", fit, _bler_fit(study)),
         Section("Outage forecast", "", _risk(study)),
