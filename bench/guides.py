@@ -15,6 +15,7 @@ import numpy as np
 
 from support.air import Air, stock_frames
 from support.guides import PAGES, commands_in
+from support.receivers import files_of
 from support.runs import DATA, ROOT
 
 from .common import benchmark, scratch, table
@@ -53,6 +54,8 @@ def add_users_files(folder):
     samples.tofile(folder / "capture.sigmf-data")
     about = {"core:datatype": "cf32_le", "core:sample_rate": 500e3, "core:version": "1.0.0"}
     (folder / "capture.sigmf-meta").write_text(json.dumps({"global": about, "captures": []}))
+    for path in files_of("garl3020"):
+        shutil.copy(path, folder)
     shutil.copy(DATA / "beacon" / "NARL_6_5_2022.txt", folder)
     shutil.copy(next(DATA.rglob("noaa_137350kHz.wav")), folder)
     shutil.copy(next(DATA.rglob("swpc_xrays-6-hour_2024*")), folder / "xrays-1-day.json")
