@@ -116,6 +116,7 @@ def test_what_cannot_be_run_is_named(tmp_path):
         ([here, log], "X-ray"),
     ):
         assert cause in refusal("run", *inputs, out=tmp_path / "out")
+    assert "no calibration" in refusal("calibrate", here, out=tmp_path / "out")
 
 
 @pytest.mark.shared

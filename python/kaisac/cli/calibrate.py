@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from ..gnss.files import GnssFiles
+from ..problems import InputError
 from ..recordings.inputs import open_inputs
 from ..results.folder import prepare_folder, replace_text
 from ..study.calibrator import Calibrator
@@ -34,7 +36,9 @@ def calibrate(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: A
     settings = settings_from(recorded=True, **options).changed(
         calibration=None, detector=None, threshold=None
     )
-    flowgraph = FileFlowgraph(open_inputs(inputs, settings), settings)
+    if isinstance(source := open_inputs(inputs, settings), GnssFiles):
+        raise InputError(f"{inputs[0]}: a GNSS receiver's detector takes no calibration")
+    flowgraph = FileFlowgraph(source, settings)
     calibrator = Calibrator(flowgraph.settings, str(inputs[0]))
     notices = flowgraph.run(calibrator.add)
     if flowgraph.interrupted:
