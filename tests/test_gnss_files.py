@@ -26,7 +26,7 @@ TIME_S, _, TEC_TECU = sky(span_s=600, count=14)
 PACKINGS = {
     "plain": bytes,
     "gzip": gzip.compress,
-    "compress": ncompress.compress,
+    "compress": lambda data: ncompress.compress(data),
     "hatanaka": hatanaka.rnx2crx,
     "both": lambda data: gzip.compress(hatanaka.rnx2crx(data)),
     "windows": lambda data: data.replace(b"\n", b"\r\n"),

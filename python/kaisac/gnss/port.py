@@ -24,6 +24,7 @@ _DEVICE = re.compile(
 _USUAL_BAUD = 38400  # a ZED-F9P's as delivered; USB has none
 _READ_S, _READ_BYTES, _RETRY_S, _SILENT_S = 0.1, 1 << 14, 1.0, 5.0
 _PACE_ROWS = 4
+_IDLE_S = 1.2  # GNU Radio pauses a source that gives nothing, so not between rows of a second
 
 
 def is_port(device: str) -> bool:
@@ -73,8 +74,9 @@ class GnssPort:
         return max(_SILENT_S, 3 * self._sensor.step_s) if self._sensor else 20 * _SILENT_S
 
     def batches(self) -> Iterator[np.ndarray]:
-        """Yield epochs as they come, and no epochs several times a second while none do."""
+        """Yield epochs as they come, and an empty batch now and then while none do."""
         waiting: list[Row] = []
+        given_s = time.monotonic()
         for rows in self._rows():
             if rows:
                 self._error, self._heard_s = "", time.monotonic()
@@ -84,9 +86,10 @@ class GnssPort:
                 self._sensor.listeners = self.listeners
             if self._sensor and waiting:
                 yield from self._sensor.batches(waiting)
-                waiting = []
-            else:
+                waiting, given_s = [], time.monotonic()
+            elif time.monotonic() - given_s > _IDLE_S:
                 yield blank_epochs(0)
+                given_s = time.monotonic()
 
     def close(self) -> None:
         self._closed.set()
