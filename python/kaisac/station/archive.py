@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A station's results, in a folder for each UTC day."""
 
+import ctypes
 import gc
 import time
 from collections import defaultdict
@@ -29,6 +30,13 @@ from .memory import save_state
 # The summary is written whole, which wears a memory card. It lags by a tenth of the run at most.
 _SUMMARY_LAG, _SUMMARY_EVERY_S = 0.1, (0.5, 30.0)
 _MOST_JOBS = 20_000  # half an hour of epochs
+
+
+def _give_back_memory() -> None:
+    gc.collect()  # a figure is full of cycles, and a quiet process seldom looks for them
+    # Otherwise glibc keeps as much as the largest day's statistics and plots have needed.
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 class Archive:
@@ -137,4 +145,4 @@ class Archive:
                 self._notices, self._summary_due_s = {}, 0
                 self._spans.clear()
             write_report(results, summary)
-            gc.collect()  # a figure is full of cycles, and a quiet process seldom looks for them
+            _give_back_memory()
