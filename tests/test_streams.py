@@ -96,6 +96,7 @@ def test_wireshark_reads_our_gse(tmp_path, random):
         )
     (tmp_path / "frames.pcap").write_bytes(pcap_of(wrapped, 101))
     options = "-o dvb-s2_modeadapt.decode_df:TRUE -o dvb-s2_modeadapt.full_decode:TRUE -n"
+    options += " --disable-protocol hipercontracer"  # its heuristic claims these packets first
     fields = "--enable-heuristic dvb_s2_udp -T fields -e udp.length -e dvb-s2_gse.crc.status"
     words = ["tshark", "-r", tmp_path / "frames.pcap", *options.split(), *fields.split()]
     rows = [line.split("\t") for line in subprocess.check_output(words, text=True).splitlines()]
