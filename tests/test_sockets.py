@@ -36,7 +36,11 @@ def context():
     opened.destroy(0)
 
 
-def test_a_stalled_subscriber_gets_the_newest_command_and_few_old_ones(tmp_path, context):
+# One at a time, they fill the kernel's buffer to its last byte, and leave no room for a ping.
+@pytest.mark.parametrize(("count", "pause_s"), [(20_000, 0), (2000, 0.0002)])
+def test_a_stalled_subscriber_gets_the_newest_command_and_few_old_ones(
+    tmp_path, context, count, pause_s
+):
     stalled = context.socket(zmq.SUB)
     stalled.rcvhwm = 10
     stalled.subscribe('{"type": "command"')
@@ -44,19 +48,20 @@ def test_a_stalled_subscriber_gets_the_newest_command_and_few_old_ones(tmp_path,
         stalled.connect(address)
         while not stalled.poll(10):
             publisher.send("command", {"number": 0})
-        for number in range(20_000):
+        for number in range(count):
             publisher.send("command", {"number": number, "padding": "x" * 200})
+            time.sleep(pause_s)
         for _ in range(60):  # longer than a heartbeat may take
             publisher.send("status", {})
             time.sleep(0.1)
         heard = []
-        for _ in range(300):
+        for _ in range(100):
             publisher.send("status", {})
             while stalled.poll(100):
                 heard.append(stalled.recv_json()["number"])
-            if heard[-1] == 19_999:
+            if heard[-1] == count - 1:
                 break
-    assert (heard[-1], len(heard) < 500) == (19_999, True)
+    assert (heard[-1], len(heard) < 500) == (count - 1, True)
 
 
 def test_reports_resume_after_the_bridges_host_has_gone_silent(tmp_path):

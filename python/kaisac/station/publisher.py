@@ -9,6 +9,7 @@ import zmq
 
 from ..problems import InputError
 from .sockets import open_socket
+from .stalled_peers import StalledPeers
 
 _LINGER_MS = 200
 _BUFFERED_BYTES = 1 << 14  # the kernel would keep megabytes of old commands
@@ -25,6 +26,7 @@ class Publisher:
         self._lock, self._context = threading.Lock(), zmq.Context()
         self._socket = open_socket(self._context, zmq.XPUB, address)
         self._socket.sndbuf = _BUFFERED_BYTES
+        self._stalled = StalledPeers(self._socket)
         try:
             if address:
                 self._socket.bind(address)
@@ -40,6 +42,8 @@ class Publisher:
             self._socket.send(message)
             if kind == "command":
                 self._socket.setsockopt(zmq.XPUB_WELCOME_MSG, message)
+            else:
+                self._stalled.disconnect()
             for _ in range(_MOST_SUBSCRIPTIONS):  # they would pile up unread
                 if not self._socket.getsockopt(zmq.EVENTS) & zmq.POLLIN:  # type: ignore[operator]
                     break
