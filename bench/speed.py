@@ -8,9 +8,13 @@ import time
 
 import numpy as np
 from gnuradio import analog, blocks, filter, gr
+from gnuradio.kaisac.cli.flowgraph import FileFlowgraph
+from gnuradio.kaisac.recordings.inputs import open_inputs
+from gnuradio.kaisac.results.run_folder import Results
+from gnuradio.kaisac.settings import make_settings
 
 from support import theory
-from support.runs import kaisac, succeed
+from support.runs import succeed
 from support.signals import noisy_tone, sample_times, write_sigmf
 
 from .common import benchmark, scratch, table
@@ -55,14 +59,22 @@ def stock(metas, taps=None):
     top.run()
 
 
+def tracked(metas):
+    """Do all that `kaisac run` does but draw the report, and return the summary."""
+    settings = make_settings({})
+    flowgraph = FileFlowgraph(open_inputs(metas, settings), settings)
+    with scratch() as folder:
+        results = Results(folder, flowgraph.settings, flowgraph.ladder, [])
+        return results.summarise(flowgraph.run(results.add))
+
+
 def ours(metas):
-    run = succeed("run", *metas, "--overwrite", out=metas[0].parent / "out")
-    assert run.summary["arcs"] == 1 and run.summary["tones"][1]["locked_fraction"] > 0.7
+    summary = tracked(metas)
+    assert summary["arcs"] == 1 and summary["tones"][1]["locked_fraction"] > 0.7
 
 
 def searching(metas):
-    run = kaisac("run", *metas, "--overwrite", out=metas[0].parent / "out")
-    assert "no_tone" in run.warnings
+    assert "no_tone" in [warning["code"] for warning in tracked(metas)["warnings"]]
 
 
 def cpu_s(function, *arguments):
