@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radio_tags.h"
+#include "tracker/tracker.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/kaisac/beacon_tracker.h>
+
+#include <mutex>
+#include <utility>
+
+namespace gr::kaisac
+{
+
+//! What a tracker's block does wherever its samples come from: tags in, and epochs and views out.
+class tracker_block : public beacon_tracker
+{
+public:
+    std::string failure() const override
+    {
+        const std::scoped_lock lock(d_mutex);
+        return d_failure;
+    }
+
+    std::vector<band_view> views() const override
+    {
+        const std::scoped_lock lock(d_mutex);
+        return d_views;
+    }
+
+    void add_spur(size_t tone, double freq_hz) override { d_tracker.add_spur(tone, freq_hz); }
+
+protected:
+    explicit tracker_block(const tracker_config& config) : d_config(config), d_tracker(config) {}
+
+    static io_signature::sptr outputs()
+    {
+        return io_signature::makev(1, 5, {sizeof(epoch), sizeof(float)});
+    }
+
+    //! The tags of an input's first sample.
+    virtual std::vector<tag_t> first_tags(size_t input) = 0;
+    //! Gives the tracker an input's next samples or tags, and returns whether there were any.
+    virtual bool feed(size_t input) = 0;
+
+    //! `upstream_rates_hz` are the sample rates before each block that has changed the rate.
+    void apply(size_t input, const tag_t& tag, const std::vector<double>& upstream_rates_hz)
+    {
+        // A block that changes the rate moves a tag by up to half a sample, so the times of two
+        // tags disagree by less than one. Samples that are lost are whole ones.
+        constexpr double rounding_samples = 0.999;
+        if (pmt::eq(tag.key, time_key)) {
+            d_tracker.set_time(input, to_stamp(tag.value),
+                               rounding_samples * std::max<size_t>(upstream_rates_hz.size(), 1));
+        } else if (pmt::eq(tag.key, freq_key)) {
+            d_tracker.set_center(input, pmt::to_double(tag.value));
+        } else if (pmt::eq(tag.key, rate_key)) {
+            const double rate_hz = pmt::to_double(tag.value);
+            // Stock filters pass the tag on unchanged, whatever they do to the rate.
+            const auto agrees = [&](double hz) { return std::abs(rate_hz / hz - 1) <= 1e-9; };
+            if (!agrees(d_config.sample_rate_hz) &&
+                std::none_of(upstream_rates_hz.begin(), upstream_rates_hz.end(), agrees))
+                throw std::runtime_error("the source runs at " + std::to_string(rate_hz) +
+                                         " S/s, but sample_rate_hz is " +
+                                         std::to_string(d_config.sample_rate_hz));
+        }
+    }
+
+    //! Makes epochs until there is no room or no sample. Returns their count, or WORK_DONE.
+    int track(int room, gr_vector_void_star& out)
+    {
+        try {
+            return make_epochs(room, out);
+        } catch (const std::exception& error) {
+            // An exception would end this thread alone, and leave the flowgraph waiting.
+            d_logger->error("{:s}", error.what());
+            const std::scoped_lock lock(d_mutex);
+            d_failure = error.what();
+            return WORK_DONE;
+        }
+    }
+
+    tracker_config d_config;
+    tracker d_tracker;
+    bool d_started = false;
+
+private:
+    void find_origin()
+    {
+        std::optional<time_stamp> earliest;
+        for (int input = 0; input < d_config.inputs; input++) {
+            for (const auto& tag : first_tags(input)) {
+                if (!pmt::eq(tag.key, time_key))
+                    continue;
+                const time_stamp stamp = to_stamp(tag.value);
+                if (!earliest || stamp.since(*earliest) < 0)
+                    earliest = stamp;
+            }
+        }
+        if (earliest)
+            d_tracker.set_origin(*earliest);
+    }
+
+    int make_epochs(int room, gr_vector_void_star& out)
+    {
+        if (!std::exchange(d_started, true))
+            find_origin();
+        int made = 0;
+        for (bool moved = true; moved && made < room;) {
+            moved = false;
+            for (int input = 0; input < d_config.inputs; input++)
+                moved |= d_tracker.wants(input) && feed(input);
+            if (const auto next = d_tracker.next()) {
+                static_cast<epoch*>(out[0])[made] = *next;
+                const double plots[] = {next->tone[0].cn0_dbhz, next->tone[1].cn0_dbhz,
+                                        next->tone[0].locked, next->tone[1].locked};
+                for (size_t port = 1; port < out.size(); port++)
+                    static_cast<float*>(out[port])[made] =
+                        std::isnan(plots[port - 1]) ? 0 : plots[port - 1];
+                made++;
+                moved = true;
+            }
+        }
+        if (const auto* views = d_tracker.take_views()) {
+            const std::scoped_lock lock(d_mutex);
+            d_views = *views;
+        }
+        return made;
+    }
+
+    mutable std::mutex d_mutex; // guards what follows
+    std::string d_failure;
+    std::vector<band_view> d_views;
+};
+
+} // namespace gr::kaisac
