@@ -53,6 +53,11 @@ add_library(kaisac-dvbs2 STATIC
 target_link_libraries(kaisac-dvbs2 PUBLIC
     kaisac-logic gnuradio::gnuradio-dtv gnuradio::gnuradio-fft Volk::volk ${FFTW3F_LIBRARY})
 
+add_library(kaisac-kernels STATIC tracker/mixer.cc tracker/windowed_fft.cc)
+target_link_libraries(kaisac-kernels PUBLIC kaisac-dvbs2)
+# The compiler would fuse other products for integers than for floats.
+set_source_files_properties(tracker/mixer.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+
 add_library(kaisac-signal STATIC
     files/epoch_text.cc
     files/sample_file.cc
@@ -69,14 +74,13 @@ add_library(kaisac-signal STATIC
     tracker/carrier_loop.cc
     tracker/line_follower.cc
     tracker/line_search.cc
-    tracker/mixer.cc
     tracker/noise_floor.cc
     tracker/sidebands.cc
     tracker/survey_spectrum.cc
     tracker/surveyor.cc
     tracker/tone_channel.cc
     tracker/tracker.cc)
-target_link_libraries(kaisac-signal PUBLIC kaisac-dvbs2)
+target_link_libraries(kaisac-signal PUBLIC kaisac-kernels)
 
 set(blocks beacon_tracker_impl.cc dvbs2_decoder_impl.cc dvbs2_modulator_impl.cc
     dvbs2_receiver_impl.cc)

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <cstdint>
 #include <vector>
 
 namespace gr::kaisac
@@ -11,6 +12,14 @@ namespace gr::kaisac
 
 using sample = std::complex<float>;
 using phasor = std::complex<double>;
+
+//! A radio's sc16.
+struct short_sample {
+    static constexpr float full_scale = 32768;
+    int16_t i, q;
+
+    explicit operator sample() const { return {i / full_scale, q / full_scale}; }
+};
 
 constexpr double pi = 3.14159265358979323846;
 constexpr double two_pi = 2 * pi;

@@ -90,7 +90,8 @@ void band_meter::add_sum(phasor sum, size_t count)
     d_sum = d_summed = 0;
 }
 
-void band_meter::add_samples(const sample* samples,
+template <typename Sample>
+void band_meter::add_samples(const Sample* samples,
                              size_t count,
                              double cycles,
                              double cycles_per_sample)
@@ -98,8 +99,11 @@ void band_meter::add_samples(const sample* samples,
     const phasor step = turn(-cycles_per_sample);
     phasor turned = turn(-cycles);
     for (size_t k = 0; k < count; k++, turned *= step)
-        add_sum(phasor(samples[k]) * turned, 1);
+        add_sum(phasor(sample(samples[k])) * turned, 1);
 }
+
+template void band_meter::add_samples(const sample*, size_t, double, double);
+template void band_meter::add_samples(const short_sample*, size_t, double, double);
 
 void band_meter::gather_flanks(const volk::vector<float>& power, const band_setting& band)
 {

@@ -47,7 +47,8 @@ public:
     size_t room() const { return d_span - d_summed; }
     void add_sum(phasor sum, size_t count);
     //! Mixes samples itself, for spans too short to be worth the mixer's call.
-    void add_samples(const sample* samples, size_t count, double cycles, double cycles_per_sample);
+    template <typename Sample>
+    void add_samples(const Sample* samples, size_t count, double cycles, double cycles_per_sample);
 
     band_reading end_frame(const band_setting& band);
     double noise_power() const { return d_noise.power(); }

@@ -151,7 +151,8 @@ double line_follower::free_cycles_per_sample(size_t count) const
     return (d_freq_hz + d_rate_hz_s * count / d_sample_rate_hz / 2) / d_sample_rate_hz;
 }
 
-bool line_follower::mix(const sample* piece, size_t count, size_t done, size_t dump_size)
+template <typename Sample>
+bool line_follower::mix(const Sample* piece, size_t count, size_t done, size_t dump_size)
 {
     const double free_step = free_cycles_per_sample(dump_size);
     const double free_cycles = d_cycles + free_step * done;
@@ -173,6 +174,9 @@ bool line_follower::mix(const sample* piece, size_t count, size_t done, size_t d
     d_band.add_sum(sum * d_to_free * phasor(1 - square(since_rad) / 2, since_rad), count);
     return true;
 }
+
+template bool line_follower::mix(const sample*, size_t, size_t, size_t);
+template bool line_follower::mix(const short_sample*, size_t, size_t, size_t);
 
 void line_follower::end_dump(size_t dump_size)
 {

@@ -46,7 +46,8 @@ public:
     //! The most samples that the next piece may have.
     size_t longest_piece() const;
     //! Takes a piece that lies `done` samples into a dump. False if its samples are not numbers.
-    bool mix(const sample* piece, size_t count, size_t done, size_t dump_size);
+    template <typename Sample>
+    bool mix(const Sample* piece, size_t count, size_t done, size_t dump_size);
     void end_dump(size_t dump_size);
     std::optional<line_frame> end_frame();
 

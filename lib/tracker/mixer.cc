@@ -1,45 +1,99 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mixer.h"
 
-#include <volk/volk.h>
+#include "vectorised.h"
 
 namespace gr::kaisac
 {
 
 namespace
 {
-// The table and a piece of the signal must share a 32 kB level-1 cache.
+// The tables and a piece of the signal must share a 32 kB level-1 cache.
 constexpr size_t longest_piece = 1024;
 constexpr size_t shortest_piece = 32;
 
 // Loses 1 - sinc(0.02) of the amplitude, or 0.006 dB.
 constexpr double table_error_cycles = 0.02;
+
+constexpr size_t lanes = 32; // two of the widest vectors, so that no addition waits for another
+// The processor's own prefetch stops at the end of each page.
+constexpr size_t cache_line_bytes = 64, prefetched_bytes = 4096;
+
+// VOLK has no such kernel for integers, and both types must round alike: a piece that lies across
+// two buffers is converted first. `count` is that of I and Q together.
+template <typename Value>
+inline sample dot(const Value* x, const float* to_real, const float* to_imag, size_t count)
+{
+    float real = 0, imag = 0;
+    size_t at = 0;
+    if (count >= lanes) {
+        float reals[lanes] = {}, imags[lanes] = {};
+        for (; at + lanes <= count; at += lanes) {
+            for (size_t k = 0; k < lanes; k += cache_line_bytes / sizeof(Value))
+                __builtin_prefetch(reinterpret_cast<const char*>(x + at + k) + prefetched_bytes);
+            for (size_t k = 0; k < lanes; k++) {
+                reals[k] += x[at + k] * to_real[at + k];
+                imags[k] += x[at + k] * to_imag[at + k];
+            }
+        }
+        for (size_t k = 0; k < 8; k++) {
+            real += (reals[k] + reals[k + 8]) + (reals[k + 16] + reals[k + 24]);
+            imag += (imags[k] + imags[k + 8]) + (imags[k + 16] + imags[k + 24]);
+        }
+    }
+    for (; at < count; at++) {
+        real += x[at] * to_real[at];
+        imag += x[at] * to_imag[at];
+    }
+    return {real, imag};
+}
+
+VECTORISED sample dot(const sample* x, const float* to_real, const float* to_imag, size_t count)
+{
+    return dot(reinterpret_cast<const float*>(x), to_real, to_imag, 2 * count);
+}
+
+VECTORISED sample dot(const short_sample* x,
+                      const float* to_real,
+                      const float* to_imag,
+                      size_t count)
+{
+    return dot(reinterpret_cast<const int16_t*>(x), to_real, to_imag, 2 * count) /
+           short_sample::full_scale;
+}
 } // namespace
 
 // Short pieces tolerate more Doppler before the table must be rebuilt.
 mixer::mixer(size_t span)
-    : d_table(span < shortest_piece ? span + 1
-                                    : std::clamp(span / 8 / 16 * 16, shortest_piece, longest_piece))
+    : d_to_real(2 * (span < shortest_piece
+                         ? span + 1
+                         : std::clamp(span / 8 / 16 * 16, shortest_piece, longest_piece))),
+      d_to_imag(d_to_real.size())
 {
 }
 
-phasor mixer::mix(const sample* x, size_t count, double cycles, double cycles_per_sample)
+void mixer::fill_table(double cycles_per_sample)
 {
-    if (std::abs(cycles_per_sample - d_table_cycles_per_sample) * piece_size() >
-        table_error_cycles) {
-        d_table_cycles_per_sample = cycles_per_sample;
-        const phasor step = turn(-cycles_per_sample);
-        phasor value = 1;
-        for (auto& entry : d_table) {
-            entry = sample(value);
-            value *= step;
-        }
+    d_table_cycles_per_sample = cycles_per_sample;
+    const phasor step = turn(-cycles_per_sample);
+    phasor value = 1;
+    for (size_t k = 0; k < d_to_real.size(); k += 2, value *= step) {
+        d_to_real[k] = d_to_imag[k + 1] = value.real();
+        d_to_real[k + 1] = -(d_to_imag[k] = value.imag());
     }
-    sample sum;
-    // Always the unaligned kernel, so that rounding does not depend on the buffer's address.
-    volk_32fc_x2_dot_prod_32fc_u(&sum, x, d_table.data(), count);
+}
+
+template <typename Sample>
+phasor mixer::mix(const Sample* x, size_t count, double cycles, double cycles_per_sample)
+{
+    if (std::abs(cycles_per_sample - d_table_cycles_per_sample) * piece_size() > table_error_cycles)
+        fill_table(cycles_per_sample);
+    const sample sum = dot(x, d_to_real.data(), d_to_imag.data(), count);
     const double lag_cycles = (cycles_per_sample - d_table_cycles_per_sample) * (count - 1) / 2;
     return phasor(sum) * turn(-cycles - lag_cycles);
 }
+
+template phasor mixer::mix(const sample*, size_t, double, double);
+template phasor mixer::mix(const short_sample*, size_t, double, double);
 
 } // namespace gr::kaisac

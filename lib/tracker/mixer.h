@@ -21,13 +21,16 @@ public:
     //! `span` is the length of the whole sums that the caller builds from pieces.
     explicit mixer(size_t span);
 
-    size_t piece_size() const { return d_table.size(); }
+    size_t piece_size() const { return d_to_real.size() / 2; }
 
     //! The sum of x[k] exp(-2 pi j (cycles + k cycles_per_sample)), for at most one piece.
-    phasor mix(const sample* x, size_t count, double cycles, double cycles_per_sample);
+    template <typename Sample>
+    phasor mix(const Sample* x, size_t count, double cycles, double cycles_per_sample);
 
 private:
-    volk::vector<sample> d_table;
+    void fill_table(double cycles_per_sample);
+
+    volk::vector<float> d_to_real, d_to_imag; // the weights of each I and Q
     double d_table_cycles_per_sample = INFINITY;
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "survey_spectrum.h"
 
-#include <volk/volk.h>
+#include "median_power.h"
 
 namespace gr::kaisac
 {
@@ -21,37 +21,55 @@ size_t segment_size(double sample_rate_hz)
 {
     return size_t(1) << std::max(5L, std::lround(std::log2(sample_rate_hz * segment_s)));
 }
+
+// Without a branch, the compiler vectorises this.
+VECTORISED void add_segment(const sample* bins,
+                            int count,
+                            int segment,
+                            float share,
+                            float* __restrict means,
+                            float* __restrict peaks,
+                            float* __restrict places)
+{
+    for (int k = 0; k < count; k++) {
+        const float power = bins[k].real() * bins[k].real() + bins[k].imag() * bins[k].imag();
+        means[k] += share * power;
+        places[k] += (power > peaks[k]) * (segment - places[k]);
+        peaks[k] = power > peaks[k] ? power : peaks[k];
+    }
+}
 } // namespace
 
 survey_spectrum::survey_spectrum(double rate_hz)
-    : sample_rate_hz(rate_hz), d_fft(segment_size(rate_hz)), d_window(d_fft.size())
+    : sample_rate_hz(rate_hz), d_fft(segment_size(rate_hz)), d_by_rows(d_fft.size())
 {
-    for (size_t k = 0; k < d_window.size(); k++)
-        d_window[k] = hann(k, d_window.size()) / std::sqrt(0.375 * d_window.size());
 }
 
 void survey_spectrum::measure(const std::vector<sample>& snapshot)
 {
-    const int bins = size();
-    segments = snapshot.size() / bins;
+    segments = snapshot.size() / size();
     for (auto* values : {&mean, &peak, &peak_segment, &floor})
-        values->assign(bins, 0);
-    float* __restrict means = mean.data();
-    float* __restrict peaks = peak.data();
-    float* __restrict places = peak_segment.data();
-    const float share = 1.0f / segments;
+        values->assign(size(), 0);
     for (int segment = 0; segment < segments; segment++) {
-        volk_32fc_32f_multiply_32fc(d_fft.input(), &snapshot[size_t(segment) * bins],
-                                    d_window.data(), bins);
-        const float* __restrict power = d_fft.power().data();
-        // Without a branch, the compiler vectorises this.
-        for (int k = 0; k < bins; k++) {
-            means[k] += share * power[k];
-            places[k] += (power[k] > peaks[k]) * (segment - places[k]);
-            peaks[k] = power[k] > peaks[k] ? power[k] : peaks[k];
-        }
+        d_fft.take(&snapshot[size_t(segment) * size()]);
+        for (size_t row = 0, at = 0; row < d_fft.rows(); row++, at += d_fft.columns())
+            add_segment(d_fft.row(row), d_fft.columns(), segment, 1.0f / segments, &mean[at],
+                        &peak[at], &peak_segment[at]);
     }
+    for (auto* values : {&mean, &peak, &peak_segment})
+        put_in_order(*values);
     find_floor();
+}
+
+void survey_spectrum::put_in_order(std::vector<float>& values)
+{
+    constexpr size_t tile = 16; // a line of the cache
+    const size_t rows = d_fft.rows(), columns = d_fft.columns();
+    values.swap(d_by_rows);
+    for (size_t first = 0; first < columns; first += tile)
+        for (size_t row = 0; row < rows; row++)
+            for (size_t column = first; column < first + tile; column++)
+                values[column * rows + row] = d_by_rows[row * columns + column];
 }
 
 // The median of many bins, but on a wide carrier or a filter's passband that of the bins nearby.
@@ -63,17 +81,20 @@ void survey_spectrum::find_floor()
     const auto start = [&](int block) { return int(int64_t(block) * size() / blocks); };
     std::vector<double> levels(blocks);
     for (int block = 0; block < blocks; block++)
-        levels[block] = per_median * median(&mean[start(block)], &mean[start(block)] + width);
+        levels[block] = per_median * median_power(&mean[start(block)], width);
 
     for (int first = 0; first < size(); first += chunk)
-        std::fill_n(&floor[first], chunk, per_median * median(&mean[first], &mean[first] + chunk));
+        std::fill_n(&floor[first], chunk, per_median * median_power(&mean[first], chunk));
     double total = 0;
     for (int block = 0; block < blocks; block++) {
-        const auto level = [&](int away) { return levels[(block + away + blocks) % blocks]; };
+        const auto level = [&](int away) {
+            const int at = block + away;
+            return levels[at >= 0 && at < blocks ? at : (at + blocks) % blocks];
+        };
         // A line raises the first and not the second; a carrier's edge nearby does the reverse.
         const double local =
             std::min(std::max({level(-1), level(0), level(1)}), std::max(level(-2), level(2)));
-        for (int k = start(block); k < start(block + 1); k++)
+        for (int k = start(block), end = start(block + 1); k < end; k++)
             if (local > raised_ratio * floor[k] || raised_ratio * local < floor[k])
                 floor[k] = local;
         total += level(0);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "line.h"
-#include "spectrum.h"
+#include "windowed_fft.h"
 
 namespace gr::kaisac
 {
@@ -28,10 +28,11 @@ public:
     bool crowded = false;
 
 private:
+    void put_in_order(std::vector<float>& values);
     void find_floor();
 
-    spectrum d_fft;
-    volk::vector<float> d_window;
+    windowed_fft d_fft;
+    std::vector<float> d_by_rows;
 };
 
 } // namespace gr::kaisac

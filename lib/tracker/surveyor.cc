@@ -143,10 +143,12 @@ void surveyor::view_spectrum(size_t tone)
     band_view& view = d_views[tone];
     view.first_hz = ((bins - 1) / 2.0 - seen.size() / 2) * seen.bin_hz();
     view.step_hz = bins * seen.bin_hz();
-    view.power_db.assign(points, 1e-30);
-    for (int k = 0; k < seen.size(); k++) {
-        double& highest = view.power_db[k / bins];
-        highest = std::max<double>(highest, seen.mean[seen.index(sense * (k - seen.size() / 2))]);
+    view.power_db.resize(points);
+    for (int point = 0; point < points; point++) {
+        float highest = 1e-30;
+        for (int k = point * bins; k < (point + 1) * bins; k++)
+            highest = std::max(highest, seen.mean[seen.index(sense * (k - seen.size() / 2))]);
+        view.power_db[point] = highest;
     }
     const double typical = median(view.power_db.begin(), view.power_db.end());
     for (double& power : view.power_db)
@@ -205,8 +207,10 @@ bool surveyor::between_frames(int64_t frame, double utc_s)
     const double wanted_s = pause_s(frame);
     if (frame >= d_snapshot_end && (frame - d_last_survey) * d_frame_s >= wanted_s - 1e-9) {
         d_snapshot_end = frame + std::llround(std::ceil(snapshot_s / d_frame_s - 1e-9));
-        for (auto& channel : d_channels)
+        for (auto& channel : d_channels) {
+            channel.reserve_snapshot(d_snapshot_end - frame);
             channel.start_snapshot();
+        }
     }
     return ends;
 }

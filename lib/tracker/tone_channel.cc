@@ -13,6 +13,19 @@ namespace gr::kaisac
 
 namespace
 {
+constexpr size_t recorded_part = 2048;
+
+void convert(const sample* samples, size_t count, sample* out)
+{
+    std::memmove(out, samples, count * sizeof(sample));
+}
+
+void convert(const short_sample* samples, size_t count, sample* out)
+{
+    volk_16i_s32f_convert_32f(reinterpret_cast<float*>(out), &samples->i, short_sample::full_scale,
+                              2 * count);
+}
+
 size_t zero_bad_samples(sample* samples, size_t count)
 {
     sample energy; // shows at little cost that there is none
@@ -49,39 +62,45 @@ int64_t tone_channel::dump_start(size_t dump) const
                         (d_frame_s * d_sample_rate_hz));
 }
 
-void tone_channel::convert(const void* samples, size_t count, sample* out) const
+template <typename Sample>
+void tone_channel::record(const Sample* samples, size_t count)
 {
-    if (d_short_input)
-        volk_16i_s32f_convert_32f(reinterpret_cast<float*>(out),
-                                  static_cast<const int16_t*>(samples), 32768, 2 * count);
-    else
-        std::memcpy(out, samples, count * sizeof(sample));
-}
-
-void tone_channel::record(const void* samples, size_t count)
-{
-    d_snapshot.resize(std::max(d_snapshot.size(), d_recorded + count));
-    convert(samples, count, &d_snapshot[d_recorded]);
-    d_bad_samples |= zero_bad_samples(&d_snapshot[d_recorded], count) > 0;
-    d_recorded += count;
+    // A part at a time, so that it is checked while it is in the cache.
+    for (const Sample* end = samples + count; samples < end; samples += count) {
+        count = std::min<size_t>(end - samples, recorded_part);
+        d_snapshot.resize(std::max(d_snapshot.size(), d_recorded + count));
+        convert(samples, count, &d_snapshot[d_recorded]);
+        if constexpr (std::is_same_v<Sample, sample>)
+            d_bad_samples |= zero_bad_samples(&d_snapshot[d_recorded], count) > 0;
+        d_recorded += count;
+    }
 }
 
 size_t tone_channel::feed(const void* samples, size_t count)
 {
-    const size_t sample_bytes = d_short_input ? 2 * sizeof(int16_t) : sizeof(sample);
     count = std::min<int64_t>(count, dump_start(dumps_per_frame) - d_position);
+    if (d_short_input)
+        take(static_cast<const short_sample*>(samples), count);
+    else
+        take(static_cast<const sample*>(samples), count);
+    return count;
+}
+
+template <typename Sample>
+void tone_channel::take(const Sample* samples, size_t count)
+{
     if (d_recording)
         record(samples, count);
     size_t taken = 0;
     while (taken < count && follower.following()) {
-        const char* next = static_cast<const char*>(samples) + taken * sample_bytes;
+        const Sample* next = samples + taken;
         const size_t piece =
             std::min<int64_t>(follower.longest_piece(), d_dump_end - d_position + d_piece_fill);
         const size_t part = std::min(piece - d_piece_fill, count - taken);
         taken += part;
         d_position += part;
-        if (part == piece && !d_short_input) {
-            mix_piece(reinterpret_cast<const sample*>(next), piece);
+        if (part == piece) {
+            mix_piece(next, piece);
             continue;
         }
         convert(next, part, &d_piece[d_piece_fill]);
@@ -90,14 +109,14 @@ size_t tone_channel::feed(const void* samples, size_t count)
     }
     if (taken < count)
         pass_over(count - taken);
-    return count;
 }
 
-void tone_channel::mix_piece(const sample* piece, size_t count)
+template <typename Sample>
+void tone_channel::mix_piece(const Sample* piece, size_t count)
 {
     const size_t dump_size = d_dump_end - d_dump_first, done = d_position - count - d_dump_first;
     if (!follower.mix(piece, count, done, dump_size)) {
-        std::memmove(d_piece.data(), piece, count * sizeof(sample));
+        convert(piece, count, d_piece.data());
         zero_bad_samples(d_piece.data(), count);
         d_bad_samples = true;
         follower.mix(d_piece.data(), count, done, dump_size);

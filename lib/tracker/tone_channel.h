@@ -37,6 +37,10 @@ public:
     //! Whether samples that were not numbers have been taken as zeros since the last call.
     bool take_bad_samples();
 
+    void reserve_snapshot(int64_t frames)
+    {
+        d_snapshot.reserve(frames * d_frame_s * d_sample_rate_hz + 1);
+    }
     void start_snapshot();
     //! The samples since start_snapshot(); none if a gap or a retune came between.
     const std::vector<sample>& take_snapshot();
@@ -51,9 +55,12 @@ public:
 
 private:
     int64_t dump_start(size_t dump) const;
-    void convert(const void* samples, size_t count, sample* out) const;
-    void record(const void* samples, size_t count);
-    void mix_piece(const sample* piece, size_t count);
+    template <typename Sample>
+    void take(const Sample* samples, size_t count);
+    template <typename Sample>
+    void record(const Sample* samples, size_t count);
+    template <typename Sample>
+    void mix_piece(const Sample* piece, size_t count);
     void pass_over(int64_t count);
     void pass_missing();
     void drop(loss_reason reason);
