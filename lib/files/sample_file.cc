@@ -3,7 +3,7 @@
 
 #include <cstring>
 #include <limits>
-#include <stdexcept>
+#include <utility>
 
 namespace gr::kaisac
 {
@@ -11,6 +11,7 @@ namespace gr::kaisac
 namespace
 {
 constexpr size_t meter_stride = 251; // odd, so that it meets I and Q in turn
+constexpr int64_t longest_meter_run = 1024;
 constexpr size_t largest_raw_bytes = 1 << 18;
 
 template <typename Value>
@@ -83,49 +84,85 @@ void sample_file::convert(size_t count, float* out)
                                  frame_bytes(), d_layout.components, count, out);
 }
 
+bool sample_file::needs_no_conversion() const
+{
+    return d_keep_short || (d_layout.kind == 'f' && d_layout.components == 2 &&
+                            frame_bytes() == sizeof(sample) && !d_layout.swapped);
+}
+
 uint64_t sample_file::enter_extent(uint64_t index)
 {
-    d_file = std::ifstream(d_paths.at(d_next_extent), std::ios::binary);
+    d_failed = failed();
+    d_file.emplace(d_paths.at(d_next_extent));
     const auto [offset, length] = d_layout.extents[d_next_extent++];
     const uint64_t held = length / frame_bytes(), passed = std::min(index, held);
-    d_file.seekg(offset + passed * frame_bytes());
+    d_offset = offset + passed * frame_bytes();
     d_left = held - passed;
     return passed;
 }
 
 void sample_file::seek(uint64_t index)
 {
+    d_position = index;
     d_left = 0;
     for (d_next_extent = 0; d_left == 0 && d_next_extent < d_layout.extents.size();)
         index -= enter_extent(index);
 }
 
+size_t sample_file::available(size_t count)
+{
+    while (d_left == 0 && d_next_extent < d_layout.extents.size())
+        enter_extent(0);
+    return (d_failed = failed()) ? 0 : std::min<uint64_t>(count, d_left);
+}
+
+void sample_file::advance(const void* samples, size_t count)
+{
+    // The values come in ever longer runs, so that most pages of a long file need not be touched.
+    for (; d_next_metered < 2 * count; d_next_metered++) {
+        d_levels.add(d_keep_short ? static_cast<const int16_t*>(samples)[d_next_metered] /
+                                        short_sample::full_scale
+                                  : static_cast<const float*>(samples)[d_next_metered]);
+        if (++d_metered_run > std::min(d_levels.count / 64, longest_meter_run))
+            d_next_metered += (meter_stride - 1) * std::exchange(d_metered_run, 0);
+    }
+    d_next_metered -= 2 * count;
+    d_offset += count * frame_bytes();
+    d_left -= count;
+    d_position += count;
+}
+
 size_t sample_file::read(void* out, size_t count)
 {
-    const size_t frame_bytes = this->frame_bytes();
-    while (d_left == 0) {
-        if (d_next_extent == d_layout.extents.size())
-            return 0;
-        enter_extent(0);
-    }
-    const bool as_it_is = d_keep_short || (d_layout.kind == 'f' && d_layout.components == 2 &&
-                                           frame_bytes == sizeof(sample) && !d_layout.swapped);
-    count = std::min<int64_t>(count, d_left);
+    if (!(count = available(count)))
+        return 0;
+    const bool as_it_is = needs_no_conversion();
     if (!as_it_is) {
-        count = std::min(count, largest_raw_bytes / frame_bytes);
-        d_raw.resize(count * frame_bytes);
+        count = std::min(count, largest_raw_bytes / frame_bytes());
+        d_raw.resize(count * frame_bytes());
     }
-    if (!d_file.read(as_it_is ? static_cast<char*>(out) : d_raw.data(), count * frame_bytes))
-        throw std::runtime_error("cannot be read to its end");
+    char* raw = as_it_is ? static_cast<char*>(out) : d_raw.data();
+    if ((d_failed = !d_file->read(d_offset, count * frame_bytes(), raw)))
+        return 0;
     if (!as_it_is)
         convert(count, static_cast<float*>(out));
-
-    for (; d_next_metered < 2 * count; d_next_metered += meter_stride)
-        d_levels.add(d_keep_short ? static_cast<int16_t*>(out)[d_next_metered] / 32768.0
-                                  : static_cast<float*>(out)[d_next_metered]);
-    d_next_metered -= 2 * count;
-    d_left -= count;
+    advance(out, count);
     return count;
+}
+
+size_t sample_file::lend(const void*& samples, size_t count)
+{
+    if (!(count = available(std::min(count, largest_raw_bytes / sample_bytes()))))
+        return 0;
+    size_t bytes = count * sample_bytes();
+    if (needs_no_conversion() && d_offset % d_layout.component_bytes == 0 &&
+        (samples = d_file->map(d_offset, bytes))) {
+        advance(samples, bytes / sample_bytes());
+        return bytes / sample_bytes();
+    }
+    d_lent.resize(largest_raw_bytes / sizeof(sample));
+    samples = d_lent.data();
+    return read(d_lent.data(), count);
 }
 
 } // namespace gr::kaisac

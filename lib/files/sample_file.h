@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "mapped_file.h"
 #include "numeric.h"
 
-#include <cstdint>
-#include <fstream>
-#include <string>
+#include <atomic>
+#include <optional>
 
 namespace gr::kaisac
 {
@@ -36,30 +36,45 @@ public:
                 const sample_layout& layout,
                 bool keep_short);
 
-    //! Returns how many samples were read; 0 at the end. Throws std::runtime_error.
+    //! Returns how many samples were read; 0 at the end, or after a failure.
     size_t read(void* out, size_t count);
+    //! The same, but the samples are not copied if they can be used where they lie. They are valid
+    //! until the next call, and whole only if that call finds no failure.
+    size_t lend(const void*& samples, size_t count);
     //! Makes this sample the next that is read.
     void seek(uint64_t index);
+
+    size_t sample_bytes() const { return d_keep_short ? sizeof(short_sample) : sizeof(sample); }
+    uint64_t position() const { return d_position; }
+    // These two may be called once the reading has ended.
     const level_meter& levels() const { return d_levels; }
+    bool failed() const { return d_failed || (d_file && !d_file->intact()); }
 
 private:
     size_t frame_bytes() const
     {
         return d_layout.components * d_layout.component_bytes * d_layout.channels;
     }
+    bool needs_no_conversion() const;
     //! Opens the next extent at this sample, or at its end. Returns how many samples it passed.
     uint64_t enter_extent(uint64_t index);
+    //! How many of the next `count` samples lie in one extent.
+    size_t available(size_t count);
     void convert(size_t count, float* out);
+    void advance(const void* samples, size_t count);
 
     std::vector<std::string> d_paths;
-    std::ifstream d_file;
+    std::optional<mapped_file> d_file;
     sample_layout d_layout;
-    bool d_keep_short;
+    bool d_keep_short, d_failed = false;
     size_t d_next_extent = 0;
-    int64_t d_left = 0;
+    uint64_t d_offset = 0, d_left = 0;
+    std::atomic<uint64_t> d_position = 0;
     std::vector<char> d_raw;
+    std::vector<sample> d_lent;
     level_meter d_levels;
     size_t d_next_metered = 0;
+    int64_t d_metered_run = 0;
 };
 
 } // namespace gr::kaisac

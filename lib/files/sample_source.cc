@@ -11,24 +11,22 @@
 namespace gr::kaisac
 {
 
-sample_source::sample_source(const std::vector<std::string>& paths,
-                             const sample_layout& layout,
-                             bool keep_short,
+sample_source::sample_source(std::shared_ptr<sample_file> file,
                              double sample_rate_hz,
                              const std::vector<tag_t>& tags)
     : gr::sync_block("sample_source",
                      io_signature::make(0, 0, 0),
-                     io_signature::make(1, 1, keep_short ? 2 * sizeof(int16_t) : sizeof(sample))),
-      file(paths, layout, keep_short), d_sample_rate_hz(sample_rate_hz), d_tags(tags)
+                     io_signature::make(1, 1, file->sample_bytes())),
+      d_file(std::move(file)), d_sample_rate_hz(sample_rate_hz), d_tags(tags)
 {
 }
 
 void sample_source::rewind_to_readers()
 {
+    uint64_t position = d_file->position();
     for (const auto& reader : d_readers)
         position = std::min<uint64_t>(position, d_first + reader->nitems_read());
-    d_first = position;
-    file.seek(d_first);
+    d_file->seek(d_first = position);
 }
 
 void sample_source::repeat_tags()
@@ -74,18 +72,13 @@ bool sample_source::stop()
 
 int sample_source::work(int room, gr_vector_const_void_star&, gr_vector_void_star& out)
 {
-    try {
-        const int count = file.read(out[0], room);
-        position += count;
-        for (; d_next_tag < d_tags.size() && d_tags[d_next_tag].offset < position; d_next_tag++) {
-            const tag_t& tag = d_tags[d_next_tag];
-            add_item_tag(0, tag.offset - d_first, tag.key, tag.value);
-        }
-        return count ? count : WORK_DONE;
-    } catch (const std::exception& error) {
-        failure = error.what();
-        return WORK_DONE;
+    const int count = d_file->read(out[0], room);
+    for (; d_next_tag < d_tags.size() && d_tags[d_next_tag].offset < d_file->position();
+         d_next_tag++) {
+        const tag_t& tag = d_tags[d_next_tag];
+        add_item_tag(0, tag.offset - d_first, tag.key, tag.value);
     }
+    return count ? count : WORK_DONE;
 }
 
 } // namespace gr::kaisac

@@ -6,8 +6,6 @@
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/sync_block.h>
 
-#include <atomic>
-
 namespace gr::kaisac
 {
 
@@ -19,9 +17,7 @@ namespace gr::kaisac
 class sample_source : public gr::sync_block
 {
 public:
-    sample_source(const std::vector<std::string>& paths,
-                  const sample_layout& layout,
-                  bool keep_short,
+    sample_source(std::shared_ptr<sample_file> file,
                   double sample_rate_hz,
                   const std::vector<tag_t>& tags);
 
@@ -29,15 +25,11 @@ public:
     bool stop() override;
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override;
 
-    std::atomic<uint64_t> position = 0;
-    // These two may be read once the flowgraph has ended.
-    sample_file file;
-    std::string failure;
-
 private:
     void rewind_to_readers();
     void repeat_tags();
 
+    std::shared_ptr<sample_file> d_file;
     double d_sample_rate_hz;
     std::vector<tag_t> d_tags;
     size_t d_next_tag = 0;

@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "epoch_batcher.h"
 #include "files/epoch_text.h"
+#include "files/file_tracker.h"
 #include "files/sample_source.h"
 
 using namespace gr::kaisac;
@@ -31,12 +32,18 @@ void bind_files(py::module& m)
         .def_readonly("count", &level_meter::count)
         .def_readonly("at_peak", &level_meter::at_peak)
         .def_readonly("peak", &level_meter::peak);
+    py::class_<sample_file, std::shared_ptr<sample_file>>(m, "sample_file")
+        .def(py::init<const std::vector<std::string>&, const sample_layout&, bool>())
+        .def_property_readonly("position", &sample_file::position)
+        .def_property_readonly("levels", &sample_file::levels)
+        .def_property_readonly("failed", &sample_file::failed);
     py::class_<sample_source, gr::sync_block, gr::block, gr::basic_block,
                std::shared_ptr<sample_source>>(m, "sample_source")
-        .def(py::init(&gnuradio::make_block_sptr<sample_source, const std::vector<std::string>&,
-                                                 const sample_layout&, const bool&, const double&,
-                                                 const std::vector<gr::tag_t>&>))
-        .def_property_readonly("position", [](const sample_source& s) { return s.position.load(); })
-        .def_property_readonly("levels", [](const sample_source& s) { return s.file.levels(); })
-        .def_readonly("failure", &sample_source::failure);
+        .def(py::init(&gnuradio::make_block_sptr<sample_source, const std::shared_ptr<sample_file>&,
+                                                 const double&, const std::vector<gr::tag_t>&>));
+    m.def("file_tracker",
+          [](const tracker_config& config,
+             const std::vector<file_tracker::tagged_file>& files) -> beacon_tracker::sptr {
+              return gnuradio::make_block_sptr<file_tracker>(config, files);
+          });
 }

@@ -65,12 +65,15 @@ class beacon_tracker(Shell):
         if orbit:
             config.visible = orbit.may_be_heard
         try:
-            core = native.beacon_tracker(config)
+            core = self._make_core(config)
         except ValueError as error:
             raise InputError(str(error)) from None
-        super().__init__(sizes)
+        super().__init__(sizes[: core.input_signature().max_streams()])
         self.wrap(core)
         self._orbit = orbit
+
+    def _make_core(self, config: native.tracker_config) -> Any:
+        return native.beacon_tracker(config)
 
     def failure(self) -> Exception | None:
         return InputError(self._core.failure) if self._core.failure else None

@@ -34,7 +34,7 @@ class recording_source(gr.hier_block2):
         output = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "recording_source", gr.io_signature(0, 0, 0), output)
         self.sample_rate_hz = recording.sample_rate_hz
-        self._source = source_of(recording, index, short=False)
+        self._source = source_of(recording, index)
         self.connect(self._source, self)
         for notice in recording.notices:
             gr.logger("recording_source").warn(notice.message)

@@ -19,7 +19,7 @@ CLIPPED_SHARE = 0.005
 _LEAST_CLIPPING_STEPS = 2000  # among fewer, equal values are common without any clipping
 
 
-def _tags(recording: Recording) -> list[gr.tag_t]:
+def tags_of(recording: Recording) -> list[gr.tag_t]:
     return [
         tag
         for one in recording.captures
@@ -73,8 +73,8 @@ class LibrarySource(Guarded):
         return []
 
 
-class SampleSource:
-    """Streams one channel, and tags each capture as a radio would."""
+class SampleFile:
+    """One channel that C++ reads, and what was wrong with it."""
 
     def __init__(self, recording: Recording, channel: int, short: bool) -> None:
         self._recording, component = recording, recording.component
@@ -88,36 +88,26 @@ class SampleSource:
             extents=recording.extents,
         )
         paths = recording.extent_paths or [recording.data_path] * len(recording.extents)
-        self.block = native.sample_source(
-            [os.fsencode(path) for path in paths],  # type: ignore[misc]
-            layout,
-            short,
-            recording.sample_rate_hz,
-            _tags(recording),
-        )
-        self.block.set_min_output_buffer(0, _BUFFER_BYTES // (4 if short else 8))
-
-    def to_basic_block(self) -> object:
-        return self.block.to_basic_block()
+        self.file = native.sample_file([os.fsencode(path) for path in paths], layout, short)  # type: ignore[misc]
 
     @property
     def position(self) -> int:
-        return self.block.position
+        return self.file.position
 
     def _error(self, cause: str) -> InputError | None:
         return InputError(f"{self._recording.data_path}: {cause}") if cause else None
 
     def failure(self) -> InputError | None:
-        return self._error(self.block.failure)
+        return self._error("cannot be read to its end" * self.file.failed)
 
     def silence(self) -> InputError | None:
         """Return why what was read holds no signal at all, if it does not."""
-        levels = self.block.levels
+        levels = self.file.levels
         cause = "every sample is zero" if levels.count else "no sample is a finite number"
         return self._error("" if levels.peak else cause)
 
     def notices(self) -> list[Notice]:
-        levels, component = self.block.levels, self._recording.component
+        levels, component = self.file.levels, self._recording.component
         steps = levels.peak * 2 ** (8 * component.itemsize - 1)
         railed = component.kind == "f" or levels.peak > 0.99 or steps > _LEAST_CLIPPING_STEPS
         if not (railed and levels.peak and levels.at_peak > max(2, CLIPPED_SHARE * levels.count)):
@@ -129,9 +119,17 @@ class SampleSource:
         return [Notice("clipping", message)]
 
 
-def source_of(recording: Recording, channel: int, short: bool) -> SampleSource | LibrarySource:
-    return (
-        LibrarySource(recording, channel)
-        if recording.read
-        else SampleSource(recording, channel, short)
-    )
+class SampleSource(SampleFile):
+    """Streams it, and tags each capture as a radio would."""
+
+    def __init__(self, recording: Recording, channel: int) -> None:
+        super().__init__(recording, channel, short=False)
+        self.block = native.sample_source(self.file, recording.sample_rate_hz, tags_of(recording))
+        self.block.set_min_output_buffer(0, _BUFFER_BYTES // 8)
+
+    def to_basic_block(self) -> object:
+        return self.block.to_basic_block()
+
+
+def source_of(recording: Recording, channel: int) -> SampleSource | LibrarySource:
+    return (LibrarySource if recording.read else SampleSource)(recording, channel)

@@ -113,7 +113,7 @@ class Shell(Hierarchy):
     def __init__(self, input_sizes: list[int]) -> None:
         output_sizes = [EPOCH.itemsize] + [gr.sizeof_float] * len(self.PLOTS)
         super().__init__(
-            gr.io_signature.makev(len(input_sizes), len(input_sizes), input_sizes),
+            gr.io_signature.makev(len(input_sizes), len(input_sizes), input_sizes or [0]),
             gr.io_signature.makev(len(output_sizes), len(output_sizes), output_sizes),
         )
         self._input_count = len(input_sizes)

@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.ends import INTERRUPTED, EpochSink, EpochSource, epoch_batcher, run_to_end
+from ..blocks.file_tracker import FileTracker
 from ..blocks.receiver import EpochStages, first_failure
 from ..blocks.sample_source import source_of
 from ..epochs import EPOCH
@@ -21,30 +22,66 @@ from ..recordings.inputs import Samples
 from ..settings import Settings
 
 
+class _Rows:
+    """The epochs of a log, or of a GNSS receiver's files."""
+
+    unit, total = " rows", None
+
+    def __init__(self, source: Log | GnssFiles, settings: Settings) -> None:
+        self.settings = settings.changed(**source.own_settings)
+        self.head: Any = EpochSource(source.batches())
+        self.sources: list[Any] = []
+        self.notices, self._source = source.notices, source
+
+    def done(self) -> int:
+        return self._source.rows_read
+
+    def views(self) -> list[Any]:
+        return []
+
+
+class _Tracked:
+    """The epochs of recordings."""
+
+    unit = "S"
+
+    def __init__(self, samples: Samples, top: gr.top_block) -> None:
+        self.settings, self._notices = samples.settings, samples.notices
+        self.total = samples.channels[0][0].samples
+        values = {"wide": samples.wide, **self.settings.chosen(beacon_tracker.SETTINGS)}
+        self.head: Any
+        if any(recording.read for recording, _ in samples.channels):
+            self.sources: list[Any] = [source_of(*channel) for channel in samples.channels]
+            self.head = beacon_tracker(**values)
+            for port, source in enumerate(self.sources):
+                top.connect(source, (self.head, port))
+        else:
+            self.head = FileTracker(samples.channels, samples.short, **values)
+            self.sources = self.head.files
+
+    def done(self) -> int:
+        return self.sources[0].position
+
+    def views(self) -> list[Any]:
+        return self.head._views()
+
+    def notices(self) -> list[Notice]:
+        silences = [source.silence() for source in self.sources]
+        if all(silences):
+            raise silences[0]
+        return self._notices + [notice for source in self.sources for notice in source.notices()]
+
+
 class FileFlowgraph:
     """Built first, so that bad settings are refused before any result is written."""
 
     def __init__(self, source: Samples | Log | GnssFiles, settings: Settings) -> None:
-        self._source = source
         self.interrupted = False
         self._top = gr.top_block("kaisac")
-        self._sources: list[Any]
-        if not isinstance(source, Samples):
-            self.settings = settings.changed(epoch_s=source.epoch_s, tones_hz=source.tones_hz)
-            if isinstance(source, GnssFiles):
-                self.settings = self.settings.changed(site=source.sensor.site)
-            self._sources = [EpochSource(source.batches())]
-            self._head = self._sources[0]
-        else:
-            self.settings = source.settings
-            self._sources = [source_of(*channel, source.short) for channel in source.channels]
-            self._head = beacon_tracker(
-                wide=source.wide,
-                sample_type="sc16" if source.short else "fc32",
-                **self.settings.chosen(beacon_tracker.SETTINGS),
-            )
-            for port, block in enumerate(self._sources):
-                self._top.connect(block, (self._head, port))
+        self._input: _Tracked | _Rows = (
+            _Tracked(source, self._top) if isinstance(source, Samples) else _Rows(source, settings)
+        )
+        self.settings, self.views = self._input.settings, self._input.views
         self._stages = EpochStages(
             self.settings.changed(stall_timeout_s=None), isinstance(source, GnssFiles)
         )
@@ -53,39 +90,16 @@ class FileFlowgraph:
         self.reports, self.alerts = self._stages.reports, self._stages.risk.alerts
         self.ladder = self._stages.commander.stage.ladder
 
-    def views(self) -> list[Any]:
-        return self._head._views() if isinstance(self._head, beacon_tracker) else []
-
-    def log_summary(self) -> dict[str, Any]:
-        return self._source.summary() if isinstance(self._source, Log) else {}
-
-    def _progress(self) -> tqdm:
-        if not isinstance(self._source, Samples):
-            return tqdm(unit=" rows", unit_scale=True, disable=None, leave=False)
-        samples = self._source.channels[0][0].samples
-        return tqdm(total=samples, unit="S", unit_scale=True, disable=None, leave=False)
-
-    def _done(self) -> int:
-        if not isinstance(self._source, Samples):
-            return self._source.rows_read
-        return self._sources[0].position
-
     def run(self, take: Callable[[np.ndarray], None], longest_s: float = 0) -> list[Notice]:
         """Hand every epoch to `take`, and return the warnings. Raises a block's error."""
-        sink = EpochSink(take)
+        sink, feed, stages = EpochSink(take), self._input, self._stages
         count = math.ceil(longest_s / self.settings.epoch_s)
         limit = [blocks.head(EPOCH.itemsize, count)] if count else []
-        self._top.connect(self._head, epoch_batcher(), *limit, *self._stages.blocks, sink)
-        with self._progress() as bar:
-            self.interrupted = run_to_end(self._top, lambda: bar.update(self._done() - bar.n))
-        if failure := first_failure([*self._sources, self._head, *self._stages.blocks, sink]):
+        self._top.connect(feed.head, epoch_batcher(), *limit, *stages.blocks, sink)
+        with tqdm(
+            total=feed.total, unit=feed.unit, unit_scale=True, disable=None, leave=False
+        ) as bar:
+            self.interrupted = run_to_end(self._top, lambda: bar.update(feed.done() - bar.n))
+        if failure := first_failure([*feed.sources, feed.head, *stages.blocks, sink]):
             raise failure
-        return [*[INTERRUPTED] * self.interrupted, *self._input_notices(), *self._stages.notices()]
-
-    def _input_notices(self) -> list[Notice]:
-        if not isinstance(self._source, Samples):
-            return self._source.notices()
-        silences = [source.silence() for source in self._sources]
-        if all(silences):
-            raise silences[0]
-        return self._source.notices + [n for source in self._sources for n in source.notices()]
+        return [*[INTERRUPTED] * self.interrupted, *feed.notices(), *stages.notices()]

@@ -108,7 +108,7 @@ def run_files(
     results.views = flowgraph.views()
     results.xrays = xrays
     notices += [notice for series in xrays for notice in series.notices]
-    summary = results.summarise(notices, **flowgraph.log_summary())
+    summary = results.summarise(notices, **(source.summary() if isinstance(source, Log) else {}))
     write_report(results, summary)
     tell(summary, out / REPORT)
     if not results.findings.found_signal or flowgraph.interrupted:

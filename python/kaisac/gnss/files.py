@@ -68,13 +68,13 @@ class GnssFiles:
                 raise InputError(f"{one} and {other}: they are of two sites; run them apart")
         step_s = max(map(usual_step_s, starts.values()))
         site = settings.site or next(iter(sites.values()), ())
-        self.epoch_s, self.tones_hz = step_s, TONES_HZ
         navigation = [path for path, kind in kinds.items() if kind == "orbits"]
         if navigation and not site:
             raise InputError(
                 f"{files[0].path}: it states no position, which orbits need; give --site"
             )
         self.sensor = Sensor(settings.changed(site=site), step_s, Orbits(navigation))
+        self.own_settings = {"epoch_s": step_s, "tones_hz": TONES_HZ, "site": self.sensor.site}
         self.rows_read, self._paired = 0, False
 
     @staticmethod

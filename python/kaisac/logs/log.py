@@ -108,6 +108,10 @@ class Log:
         if not fade_only:
             self._note_doubts(settings)
 
+    @property
+    def own_settings(self) -> dict[str, Any]:
+        return {"epoch_s": self.epoch_s, "tones_hz": self.tones_hz}
+
     def _check_alike(self, one: _Placed) -> None:
         def signals(file: LogFile) -> set[tuple[str, str]]:
             units = {name: column.unit for name, column in file.columns.items()}

@@ -53,7 +53,7 @@ class RecordedCarrier:
         self.sample_rate_hz, self.samples = recording.sample_rate_hz, recording.samples
         center_hz = next(iter(settings.centers_hz), recording.captures[0].center_hz)
         self.offset_hz = _offset_hz(settings, center_hz, self.sample_rate_hz)
-        self._source = source_of(recording, channel, short=False)
+        self._source = source_of(recording, channel)
         self.output: Any = self._source
         self.links: list[Any] = []
         self._start_s = recording.span_s()[0]
