@@ -5,7 +5,9 @@ It stands outside the package and needs only the standard library, so that it ca
 cure when GNU Radio or gr-kaisac cannot be imported.
 """
 
+import atexit
 import contextlib
+import gc
 import importlib
 import importlib.machinery
 import importlib.metadata
@@ -120,6 +122,9 @@ def _explain(error: str) -> None:
 
 
 def main() -> None:
+    # Our matrices are small, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # the system frees the memory faster
     if error := _import_error("gnuradio.kaisac.cli.main"):
         _explain(error)
     try:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The `kaisac` command: its subcommands, and its exit statuses."""
 
+import gc
 import importlib
 import sys
 
@@ -39,7 +40,11 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
         if name not in _COMMANDS:
             return None
-        return getattr(importlib.import_module(f".{name}", __package__), name)
+        gc.disable()  # imports leave no garbage, and looking for some takes a fifth of their time
+        try:
+            return getattr(importlib.import_module(f".{name}", __package__), name)
+        finally:
+            gc.enable()
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -4,13 +4,19 @@
 from pathlib import Path
 
 import numpy as np
-from scipy import signal
+from scipy import linalg
 
 from ..problems import InputError
 
 _TURN_RAD = 2 * np.pi
 _KEEP = 0.85  # the usual step is a mean over some seven rows
 _LEAST_AGREEMENT = 0.7  # of 1; random steps give 0.25, and noise of 0.8 rad gives this
+
+
+def _running_mean(values: np.ndarray, before: complex) -> np.ndarray:
+    """scipy.signal's lfilter takes longer to import than a short run takes."""
+    bands = np.repeat([[1], [-_KEEP]], len(values) + 1, axis=1)
+    return linalg.solve_banded((1, 0), bands, np.append(before, (1 - _KEEP) * values))[1:]
 
 
 class Unwrapper:
@@ -20,13 +26,14 @@ class Unwrapper:
         self._path, self._step_s = path, step_s
         self._low_rad, self._high_rad = np.inf, -np.inf
         self._last = np.empty((2, 0))  # time, and phase as logged
-        self._mean_turn, self._usual_rad, self._added_rad = np.zeros(1, complex), 0.0, 0.0
+        self._mean_turn, self._usual_rad, self._added_rad = 0j, 0.0, 0.0
 
     def _turns(self, time_s: np.ndarray, phase_rad: np.ndarray) -> np.ndarray:
         """Return the whole turns that each step lacks, against the steps before it."""
         steps_rad, rows = np.diff(phase_rad), np.diff(time_s) / self._step_s
         turned = np.exp(1j * steps_rad) * (np.abs(rows - 1) < 0.25)
-        mean, self._mean_turn = signal.lfilter([1 - _KEEP], [1, -_KEEP], turned, zi=self._mean_turn)
+        mean = _running_mean(turned, self._mean_turn)
+        self._mean_turn = mean[-1]
         if (np.abs(steps_rad) > np.pi).any() and np.abs(mean).mean() < _LEAST_AGREEMENT * (
             1 - _KEEP ** (len(mean) / 3)
         ):

@@ -1,17 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The part of a report that shows a GNSS receiver's paths."""
 
-from datetime import timezone
 from typing import Any
 
 import numpy as np
-from matplotlib import dates
 from matplotlib.figure import Figure
 
 from ..results.satellites import PathOverview
 from ..text.cells import parse_utc_s
 from ..xrays.reader import XraySeries
-from .page import BLUE, GREEN, ORANGE, PURPLE, RED, WIDTH_IN, Section, legend_beside, new_figure
+from .page import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    PURPLE,
+    RED,
+    WIDTH_IN,
+    Section,
+    label_stack,
+    label_utc,
+    legend_beside,
+    stacked_figure,
+    utc_dates,
+)
 
 _SYSTEMS = {
     "G": ("GPS", BLUE),
@@ -23,10 +34,6 @@ _TEXT = (
     "Each line is one satellite's slant TEC, counted from the lowest of its arc. A flare lifts "
     "them all at once. ROTI is the scatter of TEC's rate in five minutes."
 )
-
-
-def _dates(utc_s: Any) -> np.ndarray:
-    return np.asarray(utc_s) / 86400 + dates.date2num(np.datetime64(0, "s"))
 
 
 def _lines(overview: PathOverview, system: str) -> dict[str, np.ndarray]:
@@ -45,16 +52,17 @@ def _lines(overview: PathOverview, system: str) -> dict[str, np.ndarray]:
 def _against_time(
     systems: dict[str, Any], xrays: list[XraySeries], alarms_utc_s: list[float]
 ) -> Figure:
-    figure, axes = new_figure(4.5 + 1.5 * bool(xrays), 2 + bool(xrays), sharex=True)
+    figure, axes = stacked_figure([1.8] * (2 + bool(xrays)))
     for system, lines in systems.items():
         name, colour = _SYSTEMS[system]
         for one, shown in zip(axes, ("tec_tecu", "roti_tecu_min"), strict=False):
-            one.plot(_dates(lines["utc_s"]), lines[shown], color=colour, linewidth=0.6, label=name)
-    axes[0].margins(x=0.005)
+            one.plot(
+                utc_dates(lines["utc_s"]), lines[shown], color=colour, linewidth=0.6, label=name
+            )
     axes[0].set(ylabel="Slant TEC (TECU)", xlim=axes[0].get_xlim())
     axes[1].set_ylabel("ROTI (TECU/min)")
     for series in xrays:
-        when = _dates(series.utc_s)
+        when = utc_dates(series.utc_s)
         within = np.clip(when, *axes[0].get_xlim()) == when
         axes[2].plot(when[within], series.flux_w_m2[within], color=PURPLE, linewidth=1)
         axes[2].set(ylabel="GOES flux (W/m²)", ylim=(1e-8, 3e-3), yscale="log")
@@ -64,11 +72,10 @@ def _against_time(
             )
     for one in axes if alarms_utc_s else ():
         across = one.get_xaxis_transform()
-        one.vlines(_dates(alarms_utc_s), 0, 1, RED, ":", transform=across, label="alarm")
+        one.vlines(utc_dates(alarms_utc_s), 0, 1, RED, ":", transform=across, label="alarm")
     legend_beside(axes[0])
-    axes[-1].xaxis.set_major_locator(locator := dates.AutoDateLocator(timezone.utc))
-    axes[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, timezone.utc))
-    axes[-1].set_xlabel("Time (UTC)")
+    label_utc(axes[-1])
+    label_stack(axes, "Time (UTC)")
     return figure
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .. import kaisac_python as native
-from .page import BLUE, GREEN, RED, Section, legend_beside, new_figure
+from .page import BLUE, GREEN, RED, Section, label_stack, legend_beside, stacked_figure
 
 _TEXT_COLUMNS, _TEXT_ROWS = 64, 6
 _MOST_ROWS, _MOST_TEXTS = 40, 8
@@ -40,17 +40,16 @@ def _draw(axes: Any, view: Any, tone: int) -> None:
         if at_khz := [line.freq_hz / 1e3 for line in view.lines if line.chosen == chosen]:
             axes.plot(at_khz, [power_db.max() + 4] * len(at_khz), "v", color=colour, label=label)
     axes.set(ylabel=f"Tone {tone} (dB)", ylim=(max(power_db.min(), -40) - 2, power_db.max() + 7))
-    axes.margins(x=0.005)
     legend_beside(axes)
 
 
 def spectrum_sections(views: list[Any], lines: list[dict[str, Any]]) -> list[Section]:
     if not views or not all(view.power_db for view in views):
         return []
-    figure, axes = new_figure(0.5 + 2 * len(views), len(views))
+    figure, axes = stacked_figure([1.8] * len(views))
     for tone, (one, view) in enumerate(zip(axes, views, strict=True), 1):
         _draw(one, view, tone)
-    axes[-1].set_xlabel("Frequency from the centre (kHz)")
+    label_stack(axes, "Frequency from the centre (kHz)")
     text = (
         f"The band at {views[0].time_s:.0f} s, against its median, and its lines. A line needs a "
         f"score of {native.trusted_score} to drive the link. To name another, set tones_hz to its "

@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The report of a run: everything on one time axis."""
 
-from datetime import timezone
 from typing import Any
 
 import numpy as np
-from matplotlib import dates
 from matplotlib.figure import Figure
 
 from ..control.ladders import Ladder
@@ -20,10 +18,13 @@ from .page import (
     ORANGE,
     RED,
     Section,
+    label_stack,
+    label_utc,
     legend_beside,
     listing,
-    new_figure,
     plain_label,
+    stacked_figure,
+    utc_dates,
     write_page,
 )
 from .satellites import path_sections
@@ -32,7 +33,6 @@ from .spectrum import spectrum_sections
 _UNITS_S = {"days": 86400, "hours": 3600, "seconds": 1}
 _MOST_RUNG_LABELS = 8
 _LONGEST_ELAPSED_S = 7200
-_UNIX_EPOCH_DATE = dates.date2num(np.datetime64(0, "s"))
 PASS_COLUMNS = {
     "start_utc": "Rise (UTC)",
     "duration_s": "Length (s)",
@@ -67,7 +67,7 @@ class _Panels:
         start_utc_s = overview.low("utc_s") - overview.low("time_s")
         self.in_utc = span_s > _LONGEST_ELAPSED_S and np.ptp(start_utc_s) < 0.01 * span_s
         if self.in_utc:
-            self._time = (self._time_s + start_utc_s[0]) / _UNITS_S["days"] + _UNIX_EPOCH_DATE
+            self._time = utc_dates(self._time_s + start_utc_s[0])
         steps_s = np.diff(overview.low("time_s"), prepend=np.nan)
         # No line is drawn across missing rows.
         self._after_gap = (
@@ -210,19 +210,14 @@ def timeline(
         else 1
         for draw in draws
     ]
-    figure, axes = new_figure(
-        0.5 + 1.3 * sum(heights), len(draws), sharex=True, gridspec_kw={"height_ratios": heights}
-    )
+    figure, axes = stacked_figure([1.2 * one for one in heights], max(map(len, ladder.names)))
     for draw, one in zip(draws, axes, strict=True):
         draw(one)
         legend_beside(one)
-        one.margins(x=0.005)
     if panels.in_utc:
-        axes[-1].xaxis.set_major_locator(locator := dates.AutoDateLocator(timezone.utc))
-        axes[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, timezone.utc))
+        label_utc(axes[-1])
     start = f"; the first epoch is {start_utc[:19]}Z" if start_utc else ""
-    axes[-1].set_xlabel(f"Time ({'UTC' if panels.in_utc else panels.unit}){start}")
-    figure.align_ylabels()
+    label_stack(axes, f"Time ({'UTC' if panels.in_utc else panels.unit}){start}")
     return figure
 
 

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Designs the onset filters and their threshold. The filters run in lib/onset_*.cc."""
+"""Designs the onset filters and their threshold. The filters run in lib/ionosphere."""
 
+import bisect
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from .. import kaisac_python as native
 from ..epochs import UNPLACED_SATELLITE
@@ -55,11 +56,12 @@ def threshold_for(statistics: list[Statistic], false_alarm_rate: float, window_s
     It aims a little lower, since the noise itself is only estimated.
     """
 
-    def excess(threshold: float) -> float:
-        crossings = window_s * sum(one.upcrossings_hz(threshold) for one in statistics)
-        return crossings - _AIM * false_alarm_rate
+    def high_enough(millionths: int) -> bool:
+        crossings = window_s * sum(one.upcrossings_hz(millionths / 1e6) for one in statistics)
+        return crossings <= _AIM * false_alarm_rate
 
-    return float(optimize.brentq(excess, 1, 12)) if excess(1) > 0 else 1.0
+    # scipy.optimize takes longer to import than a short run takes.
+    return bisect.bisect_left(range(12_000_000), True, 1_000_000, key=high_enough) / 1e6
 
 
 def _adaptive(settings: DetectorSettings, epoch_s: float) -> tuple[Any, list[Statistic]]:
