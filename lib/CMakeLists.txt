@@ -61,6 +61,7 @@ set_source_files_properties(tracker/mixer.cc PROPERTIES COMPILE_OPTIONS -ffp-con
 add_library(kaisac-signal STATIC
     files/epoch_text.cc
     files/mapped_file.cc
+    files/plain_table.cc
     files/sample_file.cc
     files/sample_source.cc
     ionosphere/arc_monitor.cc

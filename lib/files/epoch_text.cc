@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "epoch_text.h"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <cstring>
@@ -12,8 +13,9 @@ namespace gr::kaisac
 namespace
 {
 constexpr size_t longest_cell = 330; // 1e308, in full
+constexpr size_t usual_cell = 7;
 
-char* write_digits(char* at, int64_t number, int digits)
+char* write_digits(char* at, uint32_t number, int digits)
 {
     for (int k = digits - 1; k >= 0; k--, number /= 10)
         at[k] = '0' + number % 10;
@@ -42,38 +44,52 @@ char* write_utc(char* at, double utc_s)
 }
 
 // Integers are several times as fast as to_chars, which is left the ties and the huge values.
-char* write_fixed(char* at, double value, int digits)
+template <int digits, int64_t scale>
+char* write_fixed(char* at, double value)
 {
-    constexpr int64_t powers[] = {1, 10, 100, 1000, 10000, 100000, 1000000};
-    const double scaled = std::abs(value) * powers[digits], rounded = std::rint(scaled);
+    const double scaled = std::abs(value) * scale, rounded = scaled + 0x1p52 - 0x1p52;
     if (!(scaled < 1e12 && std::abs(scaled - rounded) < 0.499))
         return std::to_chars(at, at + longest_cell, value, std::chars_format::fixed, digits).ptr;
-    if (std::signbit(value))
-        *at++ = '-';
-    at = std::to_chars(at, at + longest_cell, int64_t(rounded) / powers[digits]).ptr;
+    *at = '-';
+    at += std::signbit(value);
+    at = std::to_chars(at, at + longest_cell, uint64_t(int64_t(rounded) / scale)).ptr;
     if (digits > 0)
         *at++ = '.';
-    return write_digits(at, int64_t(rounded) % powers[digits], digits);
+    return write_digits(at, int64_t(rounded) % scale, digits);
 }
 
 char* write_number(char* at, double value, const text_column& column)
 {
     if (column.form == 'T')
         return write_utc(at, value);
+    constexpr char* (*fixed[])(char*, double) = {
+        write_fixed<0, 1>,     write_fixed<1, 10>,     write_fixed<2, 100>,    write_fixed<3, 1000>,
+        write_fixed<4, 10000>, write_fixed<5, 100000>, write_fixed<6, 1000000>};
     if (column.form != 'g' && column.digits <= 6)
-        return write_fixed(at, value, column.digits);
+        return fixed[column.digits](at, value);
     return std::to_chars(at, at + longest_cell, value, std::chars_format::general, column.digits)
         .ptr;
 }
 } // namespace
 
-void append_row(std::string& text,
-                const epoch& now,
-                const std::vector<text_column>& columns,
-                const std::vector<std::string>& names)
+epoch_text::epoch_text(const std::vector<text_column>& columns,
+                       const std::vector<std::string>& names,
+                       size_t rows)
+    : d_columns(columns), d_names(names)
 {
-    char cell[longest_cell + 1];
-    for (const auto& column : columns) {
+    size_t longest = longest_cell;
+    for (const auto& name : names)
+        longest = std::max(longest, name.size());
+    d_longest_row = (longest + 1) * columns.size();
+    d_text.resize(rows * usual_cell * columns.size() + d_longest_row);
+}
+
+void epoch_text::add_row(const epoch& now)
+{
+    if (d_size + d_longest_row > d_text.size())
+        d_text.resize(2 * d_text.size());
+    char* at = &d_text[d_size];
+    for (const auto& column : d_columns) {
         const auto* field = reinterpret_cast<const uint8_t*>(&now) + column.offset;
         double value = *field;
         if (column.size == sizeof(double))
@@ -81,12 +97,13 @@ void append_row(std::string& text,
         else if (column.size == sizeof(float16))
             value = *reinterpret_cast<const float16*>(field);
         if (!std::isnan(value) && column.form == 'N')
-            text += names.at(value);
+            at += d_names.at(value).copy(at, std::string::npos);
         else if (!std::isnan(value))
-            text.append(cell, write_number(cell, value, column) - cell);
-        text += ',';
+            at = write_number(at, value, column);
+        *at++ = ',';
     }
-    text.back() = '\n';
+    at[-1] = '\n';
+    d_size = at - d_text.data();
 }
 
 } // namespace gr::kaisac

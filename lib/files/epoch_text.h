@@ -16,10 +16,24 @@ struct text_column {
     int digits;
 };
 
-//! Appends a line of CSV, in which an unknown value is an empty cell.
-void append_row(std::string& text,
-                const epoch& now,
-                const std::vector<text_column>& columns,
-                const std::vector<std::string>& names);
+//! Rows of CSV. A value that is not known gives an empty cell.
+class epoch_text
+{
+public:
+    //! `rows` is how many are expected. The other two must outlive it.
+    epoch_text(const std::vector<text_column>& columns,
+               const std::vector<std::string>& names,
+               size_t rows);
+
+    void add_row(const epoch& now);
+    const char* data() const { return d_text.data(); }
+    size_t size() const { return d_size; }
+
+private:
+    const std::vector<text_column>& d_columns;
+    const std::vector<std::string>& d_names;
+    std::vector<char> d_text;
+    size_t d_size = 0, d_longest_row;
+};
 
 } // namespace gr::kaisac

@@ -3,6 +3,7 @@
 #include "epoch_batcher.h"
 #include "files/epoch_text.h"
 #include "files/file_tracker.h"
+#include "files/plain_table.h"
 #include "files/sample_source.h"
 
 using namespace gr::kaisac;
@@ -18,11 +19,20 @@ void bind_files(py::module& m)
     m.def("epoch_rows", [](const py::object& array, const std::vector<text_column>& columns,
                            const std::vector<std::string>& names) {
         const items<epoch> epochs(array);
-        std::string text;
-        for_each_index(epochs.size(),
-                       [&](size_t k) { append_row(text, epochs[k], columns, names); });
-        return py::bytes(text);
+        epoch_text text(columns, names, epochs.size());
+        for_each_index(epochs.size(), [&](size_t k) { text.add_row(epochs[k]); });
+        return py::bytes(text.data(), text.size());
     });
+
+    py::class_<plain_table>(m, "plain_table")
+        .def(py::init<std::string_view, char, size_t, size_t>(),
+             py::call_guard<py::gil_scoped_release>())
+        .def_readonly("rows", &plain_table::rows)
+        .def_readonly("numeric", &plain_table::numeric)
+        .def("values", [](const plain_table& table) {
+            return py::bytes(reinterpret_cast<const char*>(table.values.data()),
+                             table.values.size() * sizeof(double));
+        });
 
     py::class_<sample_layout>(m, "sample_layout")
         .def(py::init<char, int, bool, int, int, int, std::vector<std::pair<int64_t, int64_t>>>(),

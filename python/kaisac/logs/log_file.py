@@ -159,7 +159,8 @@ class LogFile:
     def _strength(self, name: str, rows: Rows, dropped: Dropped) -> Columns:
         """Return a level or an Es/N0, and what its cells say of that input's health."""
         column = self.columns[name]
-        cells, health = rows.texts(column.heading), np.zeros(len(rows.lines))
+        cells = [] if rows.is_plain(column.heading) else rows.texts(column.heading)
+        health = np.zeros(len(rows.lines))
         if any(map("".join(cells).__contains__, BOUNDS)):
             flip = str.maketrans("<>", "><" if column.kind == "fade" else "<>")
             health[:] = [BOUNDS.get(cell.lstrip()[:1].translate(flip), 0) for cell in cells]

@@ -7,11 +7,13 @@ import itertools
 import re
 import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
+from .. import kaisac_python as native
 from ..problems import InputError, Notice
 from .cells import day_comes_first, decimal_mark, is_blank, parse_number, parse_utc_s
 from .decoding import open_text, printable, reading
@@ -131,24 +133,27 @@ class Table:
                 file.readline(LONGEST_LINE)
             first = self.header_line + 1
             while text := self._chunk(file):
-                lines = self._split_lines(text)
-                if rows := self._plain_rows(text, lines, first) or self._rows(text, lines, first):
+                if rows := self._plain_rows(text, first) or self._rows(text, first):
                     yield rows
-                first += len(lines)
+                first += text.count("\n") + (not text.endswith("\n"))
 
-    def _plain_rows(self, text: str, lines: list[str], first: int) -> "Rows | None":
+    def _plain_rows(self, text: str, first: int) -> "Rows | None":
         """Split many times faster than `csv`, where every line is a whole row of data."""
         delimiter, width = self.delimiter, len(self._names)
-        if (
-            any(mark in text for mark in ('"', "#", f"{delimiter} ", self._longest_title))
-            or set(map(str.count, lines, itertools.repeat(delimiter))) != {width - 1}
-            or re.search(r"\n[^0-9\n]*\n", "\n" + text.removesuffix("\n") + "\n")
-        ):
+        plain = native.plain_table(text.encode(errors="replace"), delimiter, width, LONGEST_LINE)  # type: ignore[arg-type]
+        if not plain.rows or self._longest_title in text:
             return None
-        cells = delimiter.join(lines).split(delimiter)
-        return Rows(self, [cells[k::width] for k in range(width)], first + np.arange(len(lines)))
 
-    def _rows(self, text: str, lines: list[str], first: int) -> "Rows | None":
+        def split() -> list[Sequence[str]]:
+            cells = text.removesuffix("\n").replace("\n", delimiter).split(delimiter)
+            return [cells[k::width] for k in range(width)]
+
+        values = np.frombuffer(plain.values()).reshape(-1, width)
+        numbers = {k: values[:, k] for k, numeric in enumerate(plain.numeric) if numeric}
+        return Rows(self, split, first + np.arange(plain.rows), numbers)
+
+    def _rows(self, text: str, first: int) -> "Rows | None":
+        lines = self._split_lines(text)
         if self.delimiter == " ":
             lines = [line.strip().replace("\t", " ") for line in lines]
         ended = (f"{line}\n" for line in lines)
@@ -164,7 +169,11 @@ class Table:
                     numbers.append(number)
         except csv.Error as error:
             raise InputError(f"{self.path}, line {first - 1 + reader.line_num}: {error}") from None
-        return Rows(self, list(zip(*rows, strict=True)), np.array(numbers)) if rows else None
+        return (
+            Rows(self, lambda: list(zip(*rows, strict=True)), np.array(numbers), {})
+            if rows
+            else None
+        )
 
     def _mend(self, row: list[str], number: int, cut: bool) -> bool:
         """Fit a row to the header, and return whether it holds data."""
@@ -189,15 +198,33 @@ class Table:
 
 
 class Rows:
-    """A batch of rows. Empty cells read as NaN."""
+    """A batch of rows. Empty cells read as NaN.
 
-    def __init__(self, table: Table, columns: list[Sequence[str]], lines: np.ndarray) -> None:
-        self._table, self._columns, self.lines = table, columns, lines
+    `plain` has the columns that hold only numbers with decimal points. The text is split into cells
+    only when more is asked for.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        split: Callable[[], list[Sequence[str]]],
+        lines: np.ndarray,
+        plain: dict[int, np.ndarray],
+    ) -> None:
+        self._table, self._split, self.lines, self._plain = table, split, lines, plain
+
+    @cached_property
+    def _columns(self) -> list[Sequence[str]]:
+        return self._split()
+
+    def is_plain(self, name: str) -> bool:
+        return self._table.index(name) in self._plain
 
     def texts(self, name: str) -> Sequence[str]:
         return self._columns[self._table.index(name)]
 
     def rewrite(self, name: str, change: Callable[[str], str]) -> None:
+        self._plain.pop(self._table.index(name), None)
         self._columns[self._table.index(name)] = list(map(change, self.texts(name)))
 
     def examples(self, column: int) -> list[str]:
@@ -228,9 +255,11 @@ class Rows:
         return next(filter(None, map(decimal_mark, cells)), None)
 
     def numbers(self, name: str) -> np.ndarray:
-        table, cells = self._table, self.texts(name)
+        table = self._table
         table.mark = table.mark or self.decimal_mark()
-        joined = "".join(cells)
+        if table.mark != "," and self.is_plain(name):
+            return self._plain[table.index(name)].copy()
+        joined = "".join(cells := self.texts(name))
         if "_" not in joined and not (table.mark == "," and "." in joined):
             plain = [cell.replace(",", ".") for cell in cells] if table.mark == "," else cells
             try:
