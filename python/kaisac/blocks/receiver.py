@@ -4,6 +4,8 @@
 from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
+
 from ..control.reports import ReportInbox
 from ..control.risk import Learned, RiskEstimator
 from ..problems import Notice
@@ -64,6 +66,12 @@ class EpochStages:
     def orbit(self) -> Orbit | None:
         first = self.blocks[0]
         return first._core.stage if isinstance(first, orbit_geometry) else None
+
+    def process(self, epochs: np.ndarray) -> np.ndarray:
+        """Fill in the records here and now, with the blocks unconnected, and return them."""
+        for block in self.blocks:
+            block._core.stage.process(epochs)
+        return epochs
 
     def notices(self) -> list[Notice]:
         return [

@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the user's input through the blocks."""
+"""Runs the user's input through the stages."""
 
 import math
+import sys
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -10,76 +13,107 @@ from gnuradio import blocks, gr
 from tqdm import tqdm
 
 from ..blocks.beacon_tracker import beacon_tracker
-from ..blocks.ends import INTERRUPTED, EpochSink, EpochSource, epoch_batcher, run_to_end
+from ..blocks.ends import INTERRUPTED, EpochSink, epoch_batcher, run_to_end
 from ..blocks.file_tracker import FileTracker
 from ..blocks.receiver import EpochStages, first_failure
 from ..blocks.sample_source import source_of
-from ..epochs import EPOCH
+from ..blocks.shell import EPOCH_BUFFER
+from ..epochs import EPOCH, copy_epochs
 from ..gnss.files import GnssFiles
 from ..logs.log import Log
 from ..problems import Notice
 from ..recordings.inputs import Samples
 from ..settings import Settings
 
+Take = Callable[[np.ndarray], Any]
+
+
+def _progress(unit: str, total: int | None = None) -> tqdm:
+    return tqdm(total=total, unit=unit, unit_scale=True, disable=None, leave=False)
+
 
 class _Rows:
     """The epochs of a log, or of a GNSS receiver's files."""
 
-    unit, total = " rows", None
-
     def __init__(self, source: Log | GnssFiles, settings: Settings) -> None:
         self.settings = settings.changed(**source.own_settings)
-        self.head: Any = EpochSource(source.batches())
-        self.sources: list[Any] = []
         self.notices, self._source = source.notices, source
-
-    def done(self) -> int:
-        return self._source.rows_read
+        self._stopped = threading.Event()
 
     def views(self) -> list[Any]:
         return []
+
+    def _read(self, take: Take, left: int) -> None:
+        with _progress(" rows") as bar:
+            for epochs in self._source.batches():
+                if len(epochs):
+                    take(epochs[:left])
+                bar.update(len(epochs))
+                if (left := left - len(epochs)) <= 0 or self._stopped.is_set():
+                    return
+
+    def run(self, take: Take, most_epochs: int) -> bool:
+        """Return whether Ctrl-C stopped it. In a thread, it cannot land within a batch."""
+        with ThreadPoolExecutor(1) as thread:
+            reading = thread.submit(self._read, take, most_epochs)
+            try:
+                reading.result()
+            except KeyboardInterrupt:
+                self._stopped.set()
+                reading.result()
+        return self._stopped.is_set()
 
 
 class _Tracked:
     """The epochs of recordings."""
 
-    unit = "S"
-
-    def __init__(self, samples: Samples, top: gr.top_block) -> None:
+    def __init__(self, samples: Samples) -> None:
         self.settings, self._notices = samples.settings, samples.notices
-        self.total = samples.channels[0][0].samples
+        self._length = samples.channels[0][0].samples
+        self._top = gr.top_block("kaisac")
         values = {"wide": samples.wide, **self.settings.chosen(beacon_tracker.SETTINGS)}
-        self.head: Any
+        self._tracker: Any
         if any(recording.read for recording, _ in samples.channels):
-            self.sources: list[Any] = [source_of(*channel) for channel in samples.channels]
-            self.head = beacon_tracker(**values)
-            for port, source in enumerate(self.sources):
-                top.connect(source, (self.head, port))
+            self._sources: list[Any] = [source_of(*channel) for channel in samples.channels]
+            self._tracker = beacon_tracker(**values)
+            for port, source in enumerate(self._sources):
+                self._top.connect(source, (self._tracker, port))
         else:
-            self.head = FileTracker(samples.channels, samples.short, **values)
-            self.sources = self.head.files
-
-    def done(self) -> int:
-        return self.sources[0].position
+            self._tracker = FileTracker(samples.channels, samples.short, **values)
+            self._sources = self._tracker.files
 
     def views(self) -> list[Any]:
-        return self.head._views()
+        return self._tracker._views()
+
+    def run(self, take: Take, most_epochs: int) -> bool:
+        """Return whether Ctrl-C stopped it."""
+        sink = EpochSink(lambda epochs: take(copy_epochs(epochs)))
+        limit = blocks.head(EPOCH.itemsize, most_epochs)
+        limit.set_min_output_buffer(0, EPOCH_BUFFER)
+        self._top.connect(self._tracker, epoch_batcher(), limit, sink)
+        with _progress("S", self._length) as bar:
+            stopped = run_to_end(self._top, lambda: bar.update(self._sources[0].position - bar.n))
+        if failure := first_failure([*self._sources, self._tracker, sink]):
+            raise failure
+        return stopped
 
     def notices(self) -> list[Notice]:
-        silences = [source.silence() for source in self.sources]
+        silences = [source.silence() for source in self._sources]
         if all(silences):
             raise silences[0]
-        return self._notices + [notice for source in self.sources for notice in source.notices()]
+        return self._notices + [notice for source in self._sources for notice in source.notices()]
 
 
 class FileFlowgraph:
-    """Built first, so that bad settings are refused before any result is written."""
+    """Built first, so that bad settings are refused before any result is written.
+
+    The stages run in one thread. As blocks, they would spend half their time passing Python's lock.
+    """
 
     def __init__(self, source: Samples | Log | GnssFiles, settings: Settings) -> None:
         self.interrupted = False
-        self._top = gr.top_block("kaisac")
         self._input: _Tracked | _Rows = (
-            _Tracked(source, self._top) if isinstance(source, Samples) else _Rows(source, settings)
+            _Tracked(source) if isinstance(source, Samples) else _Rows(source, settings)
         )
         self.settings, self.views = self._input.settings, self._input.views
         self._stages = EpochStages(
@@ -90,16 +124,9 @@ class FileFlowgraph:
         self.reports, self.alerts = self._stages.reports, self._stages.risk.alerts
         self.ladder = self._stages.commander.stage.ladder
 
-    def run(self, take: Callable[[np.ndarray], None], longest_s: float = 0) -> list[Notice]:
-        """Hand every epoch to `take`, and return the warnings. Raises a block's error."""
-        sink, feed, stages = EpochSink(take), self._input, self._stages
-        count = math.ceil(longest_s / self.settings.epoch_s)
-        limit = [blocks.head(EPOCH.itemsize, count)] if count else []
-        self._top.connect(feed.head, epoch_batcher(), *limit, *stages.blocks, sink)
-        with tqdm(
-            total=feed.total, unit=feed.unit, unit_scale=True, disable=None, leave=False
-        ) as bar:
-            self.interrupted = run_to_end(self._top, lambda: bar.update(feed.done() - bar.n))
-        if failure := first_failure([*feed.sources, feed.head, *stages.blocks, sink]):
-            raise failure
-        return [*[INTERRUPTED] * self.interrupted, *feed.notices(), *stages.notices()]
+    def run(self, take: Take, longest_s: float = 0) -> list[Notice]:
+        """Hand every epoch to `take`, and return the warnings. Raises a stage's error."""
+        most_epochs = math.ceil(longest_s / self.settings.epoch_s) or sys.maxsize
+        stages = self._stages
+        self.interrupted = self._input.run(lambda epochs: take(stages.process(epochs)), most_epochs)
+        return [*[INTERRUPTED] * self.interrupted, *self._input.notices(), *stages.notices()]

@@ -4,7 +4,6 @@
 from pathlib import Path
 
 import numpy as np
-from scipy import linalg
 
 from ..problems import InputError
 
@@ -15,8 +14,10 @@ _LEAST_AGREEMENT = 0.7  # of 1; random steps give 0.25, and noise of 0.8 rad giv
 
 def _running_mean(values: np.ndarray, before: complex) -> np.ndarray:
     """scipy.signal's lfilter takes longer to import than a short run takes."""
-    bands = np.repeat([[1], [-_KEEP]], len(values) + 1, axis=1)
-    return linalg.solve_banded((1, 0), bands, np.append(before, (1 - _KEEP) * values))[1:]
+    sums = np.append(np.complex64(before), (1 - _KEEP) * values)
+    for span in (1, 2, 4, 8, 16, 32, 64):  # what is older weighs under a billionth
+        sums[span:] += _KEEP**span * sums[:-span]
+    return sums[1:]
 
 
 class Unwrapper:
@@ -31,7 +32,8 @@ class Unwrapper:
     def _turns(self, time_s: np.ndarray, phase_rad: np.ndarray) -> np.ndarray:
         """Return the whole turns that each step lacks, against the steps before it."""
         steps_rad, rows = np.diff(phase_rad), np.diff(time_s) / self._step_s
-        turned = np.exp(1j * steps_rad) * (np.abs(rows - 1) < 0.25)
+        turned = np.cos(coarse_rad := steps_rad.astype(np.float32)) + 1j * np.sin(coarse_rad)
+        turned *= np.abs(rows - 1) < 0.25
         mean = _running_mean(turned, self._mean_turn)
         self._mean_turn = mean[-1]
         if (np.abs(steps_rad) > np.pi).any() and np.abs(mean).mean() < _LEAST_AGREEMENT * (
