@@ -2,16 +2,17 @@
 """Long phase logs."""
 
 import csv
-import time
 
 import numpy as np
 
 from support.ionosphere import DAY_S, batches_s
+from support.radio import KAISAC
 from support.runs import Outcome
 from support.signals import flare_tecu, tracked
 
 from .common import benchmark, scratch, table
-from .speed import peak_megabytes
+from .speed import ROUNDS, cpu_s, peak_megabytes
+from .startup import child_cpu_s
 
 NAMES = ("time_s", "phase_1_rad", "phase_2_rad")
 
@@ -28,14 +29,41 @@ def write_days(path, days):
 
 def read_with_csv(path):
     with path.open() as file:
-        next(rows := csv.reader(file))
+        rows = csv.reader(file)
+        columns = [[] for _ in next(rows)]
         for row in rows:
-            list(map(float, row))
+            for column, cell in zip(columns, row, strict=True):
+                column.append(float(cell))
+    return columns
 
 
-def timed(function, *arguments):
-    start_s = time.monotonic()
-    return function(*arguments), time.monotonic() - start_s
+def read_with_zip(path):
+    with path.open() as file:
+        next(rows := csv.reader(file))
+        return [list(map(float, cells)) for cells in zip(*rows, strict=True)]
+
+
+@benchmark("log-speed")
+def log_speed():
+    with scratch() as folder:
+        day, minute = (write_days(folder / f"{n}.csv", n / DAY_S) for n in (DAY_S, 60))
+        run = [KAISAC, "run", "--out", folder / "out", "--overwrite"]
+        rounds = [
+            [
+                child_cpu_s([*run, day]) - child_cpu_s([*run, minute]),
+                *(cpu_s(read, day) for read in (read_with_csv, read_with_zip)),
+            ]
+            for _ in range(ROUNDS)
+        ]
+    ours_s, *others_s = np.median(rounds, axis=0)
+    names = ("`csv`, appending each cell to its column", "`csv`, with `zip(*rows)`")
+    rows = [
+        [name, f"{s:.2f}", f"{ours_s / s:.1f}"] for name, s in zip(names, others_s, strict=True)
+    ]
+    return table(
+        ["", "CPU seconds", "`kaisac run` takes this many times as long"],
+        [["`kaisac run`", f"{ours_s:.2f}", ""], *rows],
+    )
 
 
 @benchmark("long-log")
@@ -44,10 +72,7 @@ def long_log():
     for days in (1, 10):
         with scratch() as folder:
             log, run = write_days(folder / "log.csv", days), Outcome(0, "", "", folder / "out")
-            peak_mb, spent_s = timed(peak_megabytes, "run", log, "--out", run.folder)
-            ratio = spent_s / timed(read_with_csv, log)[1]
+            peak_mb = peak_megabytes("run", log, "--out", run.folder)
             caught = sum(40_000 < start_s % DAY_S < 40_060 for start_s in run.alarms_s)
-            costs = f"{spent_s:.1f}", f"{ratio:.1f}", f"{peak_mb:.0f}"
-            rows.append([days, *costs, caught, len(run.alarms_s) - caught])
-    header = ["Days", "Seconds", "Times a reading with Python's `csv`", "Peak memory (MB)"]
-    return table([*header, "Daily flares caught", "Other alarms"], rows)
+            rows.append([days, f"{peak_mb:.0f}", caught, len(run.alarms_s) - caught])
+    return table(["Days", "Peak memory (MB)", "Daily flares caught", "Other alarms"], rows)
