@@ -20,9 +20,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-_LIBRARIES = {
-    name: name for name in ("click", "jinja2", "matplotlib", "scipy", "sgp4", "sigmf", "tqdm")
-}
+_LIBRARIES = {name: name for name in ("click", "jinja2", "matplotlib", "scipy", "sgp4", "tqdm")}
 _LIBRARIES |= {"prometheus_client": "prometheus-client", "zmq": "pyzmq"}
 _LIBRARIES |= {"tomli": "tomli"} if sys.version_info < (3, 11) else {}
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Writes SigMF recordings that open at any moment, even after a crash."""
 
+import json
 from datetime import datetime, timezone
 from fractions import Fraction
 from pathlib import Path
@@ -28,29 +29,35 @@ class SigmfWriter:
         description: str,
         follows_tone: bool = False,
     ) -> None:
-        import sigmf  # slow to import, and only writing needs it
-
         self.meta_path = Path(f"{stem}{META}")
         self._short = datatype == "ci16_le"
         self._samples = 0
         self._data = Path(f"{stem}{DATA}").open("wb", buffering=0)  # noqa: SIM115
-        about: dict[str, object] = {
+        self._about: dict[str, object] = {
+            "core:version": "1.2.0",
+            "core:num_channels": 1,
             "core:datatype": datatype,
             "core:sample_rate": sample_rate_hz,
             "core:description": description,
             "core:recorder": f"gr-kaisac {__version__}",
         }
         if follows_tone:
-            about["core:extensions"] = [{"name": "kaisac", "version": "1.0.0", "optional": True}]
-            about[FOLLOWS_TONE] = True
-        self._meta = sigmf.SigMFFile(global_info=about)
+            self._about["core:extensions"] = [
+                {"name": "kaisac", "version": "1.0.0", "optional": True}
+            ]
+            self._about[FOLLOWS_TONE] = True
+        self._captures: dict[int, dict[str, float | str]] = {}  # by their first sample
 
     def start_capture(self, center_hz: float, time_s: Fraction | float | None) -> None:
-        fields: dict[str, float | str] = {"core:frequency": center_hz}
+        fields: dict[str, float | str] = {
+            "core:sample_start": self._samples,
+            "core:frequency": center_hz,
+        }
         if time_s is not None:
             fields["core:datetime"] = _stamp(time_s)
-        self._meta.add_capture(self._samples, fields)
-        replace_text(self.meta_path, self._meta.dumps() + "\n")
+        self._captures[self._samples] = fields
+        meta = {"global": self._about, "captures": [*self._captures.values()], "annotations": []}
+        replace_text(self.meta_path, json.dumps(meta, indent=4) + "\n")
 
     def write(self, samples: np.ndarray) -> None:
         values = np.ascontiguousarray(samples, "<c8").view("<f4")

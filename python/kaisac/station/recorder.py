@@ -2,7 +2,6 @@
 """Records a live stream as SigMF, in a file for each day."""
 
 import errno
-import importlib
 import math
 import shutil
 import time
@@ -53,7 +52,6 @@ class Recorder(Guarded):
         self._batch = min(round(_BATCH_S * self._rate_hz * max(speed / 10, 1)), _LARGEST_BATCH)
         self.set_output_multiple(self._batch)
         self.disk = DiskWorker("the recording", _MOST_WAITING_SAMPLES // self._batch)
-        importlib.import_module("sigmf")  # now, since it would hold up the first commands
         self._decimation = 1
         if settings.record == "narrow":
             self._decimation = max(1, int(self._rate_hz / settings.narrow_rate_hz))
