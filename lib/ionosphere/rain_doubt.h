@@ -6,6 +6,10 @@
 namespace gr::kaisac
 {
 
+// Of a fade against frequency: what Mie scattering gives in typical rain, for 20.2 with 19.7 GHz
+// and for 19.7 with 39.4.
+constexpr double rain_exponent = 1.72;
+
 /*!
  * How much of a change in slant TEC may be rain.
  *
@@ -50,7 +54,6 @@ private:
         return m_per_tecu > 0 ? lower_fade * path_m / m_per_tecu : 0;
     }
 
-    static constexpr double rain_exponent = 1.72; // twice the frequency fades 3.3 times as much
     static constexpr double size_share = 0.2, size_memory_s = 900; // assumed; none was measured
 
     highest_level d_clear;

@@ -11,6 +11,7 @@ epoch_fields: dict
 every_frame_lost: int
 largest_lnb_error_hz: float
 oldest_report_s: float
+rain_exponent: float
 rain_k: float
 trusted_score: int
 unnamed_rung: int

@@ -20,6 +20,7 @@ void process(Stage& stage, const py::object& epochs)
 
 void bind_sensing(py::module& m)
 {
+    m.attr("rain_exponent") = rain_exponent;
     using doubles = std::vector<double>;
 
     py::class_<arc_monitor>(m, "arc_monitor").def(py::init()).def("process", &process<arc_monitor>);

@@ -13,16 +13,16 @@ from ..blocks.receiver import EpochStages, first_failure
 from ..problems import Notice
 from ..settings import Settings
 
-_STALL_TIMEOUT_S = 1.0  # ten epochs; no USB transfer takes so long
 TakeEpochs = Callable[[np.ndarray], None]
 
 
 class Front:
     speed = 1.0  # against real time
+    STALL_TIMEOUT_S = 1.0  # ten epochs; no USB transfer takes so long
 
     def __init__(self, settings: Settings) -> None:
         if "stall_timeout_s" not in settings.given:
-            settings = settings.changed(stall_timeout_s=_STALL_TIMEOUT_S)
+            settings = settings.changed(stall_timeout_s=self.STALL_TIMEOUT_S)
         self.settings, self.stages = settings, EpochStages(settings, settings.driver == "gnss")
         self.stages.commander.start_grace_s += settings.epoch_s
         self.top = gr.top_block("kaisac")

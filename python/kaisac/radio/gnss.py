@@ -11,15 +11,13 @@ from ..problems import InputError, Notice
 from ..settings import Settings
 from .front import Front, TakeEpochs
 
-_STALL_TIMEOUT_S = 5.0  # a lost message or two is no stall
-
 
 class GnssFront(Front):
+    STALL_TIMEOUT_S = 5.0  # a lost message or two is no stall
+
     def __init__(self, settings: Settings, take: TakeEpochs) -> None:
         if settings.tle:
             raise InputError('tle does not apply to driver "gnss": the receiver gives elevations')
-        if "stall_timeout_s" not in settings.given:
-            settings = settings.changed(stall_timeout_s=_STALL_TIMEOUT_S)
         super().__init__(
             settings.changed(
                 tones_hz=TONES_HZ, epoch_s=SHORTEST_STEP_S, lo_hz=None, centers_hz=None

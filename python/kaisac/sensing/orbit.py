@@ -12,6 +12,7 @@ import numpy as np
 from ..epochs import last_true, utc_text
 from ..problems import InputError, Notice
 from ..settings.signal import OrbitSettings
+from ..text.decoding import file_stamp
 from .elements import pick_elements
 from .geometry import site_frame
 
@@ -50,7 +51,7 @@ class Orbit:
         if not settings.tle:
             raise InputError("tle must name a file of two-line elements")
         self._path, self._wanted = Path(settings.tle), settings.satellite
-        self._mask_deg, self._stamp = settings.elevation_mask_deg, self._file_stamp()
+        self._mask_deg, self._stamp = settings.elevation_mask_deg, file_stamp(self._path)
         self._pass: Pass | None = None
         self._pass_until_s = -np.inf
         elements, self._satellite = pick_elements(self._path, self._wanted)
@@ -63,15 +64,9 @@ class Orbit:
 
         self._site_m, (_, _, self._up) = site_frame(settings.site)
 
-    def _file_stamp(self) -> tuple[int, ...]:
-        try:
-            return (found := self._path.stat()).st_mtime_ns, found.st_size, found.st_ino
-        except OSError:
-            return ()
-
     def refresh(self, utc_s: float) -> None:
         """Read the elements again if their file has changed. Bad ones leave the old in use."""
-        if (stamp := self._file_stamp()) == self._stamp:
+        if (stamp := file_stamp(self._path)) == self._stamp:
             return
         self._stamp = stamp
         try:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, signal, special
 
+from .. import kaisac_python as native
 from ..problems import InputError
 
-# What Mie scattering gives in typical rain, for 20.2 with 19.7 GHz and for 19.7 with 39.4.
-_FADE_EXPONENT = 1.72
+# What Mie scattering gives in typical rain.
 _PATH_M_DB_HZ = 10.5e-15  # a higher tone is delayed less: per dB on the lower, and per hertz
 
 Curve = Callable[[np.ndarray], np.ndarray]  # a quantity against seconds from the start
@@ -113,6 +113,6 @@ def on_each_tone(
     tones_hz: tuple[float, ...], rain_db: np.ndarray
 ) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """From tone 1's fade, return each tone's, and how much longer its path is than tone 1's."""
-    fades_db = [rain_db * (hz / tones_hz[0]) ** _FADE_EXPONENT for hz in tones_hz]
+    fades_db = [rain_db * (hz / tones_hz[0]) ** native.rain_exponent for hz in tones_hz]
     lower_db = fades_db[int(np.argmin(tones_hz))]
     return fades_db, [_PATH_M_DB_HZ * (tones_hz[0] - hz) * lower_db for hz in tones_hz]

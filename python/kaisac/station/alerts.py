@@ -8,7 +8,7 @@ from typing import Any
 
 from ..control.alerts import VALID_FOR_S, AlertInbox
 from ..problems import InputError, Notice
-from ..text.decoding import reading
+from ..text.decoding import file_stamp
 from ..xrays.alerts import alerts_utc_s
 from ..xrays.reader import read_xrays
 from .report_pace import LONGEST_BURST
@@ -42,16 +42,14 @@ class FileAlerts:
 
     def __init__(self, path: Path, inbox: AlertInbox) -> None:
         self._path, self._inbox, self._closed = path, inbox, threading.Event()
-        self._stamp: tuple[int, ...] = ()
+        self._stamp: tuple[int, ...] | None = None
         self._error, self._last_utc_s = "", float("nan")
         self._read()
         threading.Thread(target=self._watch, daemon=True).start()
 
     def _read(self) -> None:
         try:
-            with reading(self._path):
-                stamp = (found := self._path.stat()).st_mtime_ns, found.st_size, found.st_ino
-            if stamp != self._stamp:
+            if (stamp := file_stamp(self._path)) != self._stamp:
                 self._stamp, series = stamp, read_xrays(self._path)
                 self._inbox.schedule(alerts_utc_s(series))
                 self._error, self._last_utc_s = "", series.utc_s[-1]

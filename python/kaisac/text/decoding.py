@@ -63,6 +63,14 @@ def check_head(path: Path, start: bytes) -> bytes:
     return start
 
 
+def file_stamp(path: Path) -> tuple[int, ...]:
+    """Return what changes when a file is written or replaced; () if there is no such file."""
+    try:
+        return (found := path.stat()).st_mtime_ns, found.st_size, found.st_ino
+    except OSError:
+        return ()
+
+
 def head(path: Path) -> bytes:
     """Return the first bytes of a file, decompressed."""
     with reading(path), open_bytes(path) as file:
