@@ -19,7 +19,7 @@ from ..problems import Notice
 from ..radio.front_end import FrontEnd
 from ..radio.plan import USABLE_BAND
 from ..recordings.inputs import open_inputs
-from ..report.spectrum import line_texts, spectrum_text
+from ..results.band_text import line_texts, spectrum_text
 from ..results.notices import SignalWatch, incoherent_notice, no_tone_notice
 from ..sensing.combination import Combination
 from ..sensing.tuning import tunings

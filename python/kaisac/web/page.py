@@ -21,7 +21,7 @@ from typing import Any
 from ..control.ladders import Ladder
 from ..problems import InputError, Notice
 from ..radio.plan import named_devices
-from ..report.spectrum import line_texts
+from ..results.band_text import line_texts
 from ..settings.station import LiveSettings
 from ..station.disk import DiskWorker
 
