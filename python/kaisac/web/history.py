@@ -44,7 +44,7 @@ class History:
                 if math.isfinite(value):
                     low, high = extremes.get(name, (value, value))
                     extremes[name] = [round(min(low, value), 2), round(max(high, value), 2)]
-            if len(bins) > 2 * _BINS:
+            if len(bins) > 1.1 * _BINS:
                 self._bins[span] = self._recent(span)
 
     def _recent(self, span: str) -> dict[int, dict[str, list[float]]]:
