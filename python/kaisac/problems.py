@@ -3,7 +3,9 @@
 
 import importlib
 import sys
+import sysconfig
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,11 @@ class Notice:
     held: list[dict[str, Any]] | None = field(default=None, compare=False)
 
 
+def _pip_is_refused() -> bool:
+    marker = Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED")  # PEP 668
+    return sys.prefix == sys.base_prefix and marker.exists()
+
+
 def optional_module(name: str, purpose: str, distribution: str = "") -> Any:
     """Import a library that not every install has, or say how to get it."""
     try:
@@ -31,6 +38,11 @@ def optional_module(name: str, purpose: str, distribution: str = "") -> Any:
         if not f"{name}.".startswith(f"{error.name}."):
             raise
         package = distribution or name.partition(".")[0]
+        if _pip_is_refused():
+            raise InputError(
+                f"{purpose} needs {package}; install your system's package of it, or see "
+                "'What Debian lacks' in install.md"
+            ) from None
         # Unpinned, pip could replace the NumPy that GNU Radio was built with.
         command = f"{sys.executable} -m pip install {package} numpy=={np.__version__}"
         raise InputError(f"{purpose} needs {package}; install it with: {command}") from None
