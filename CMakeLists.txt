@@ -21,6 +21,10 @@ if(SKBUILD)
     set(PYTHON_EXECUTABLE "${wheel_python}")
 endif()
 include(GNUInstallDirs)
+# GCC exports a function that has vector clones, and the library and the module would clash.
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    add_link_options(LINKER:--exclude-libs,ALL)
+endif()
 
 option(KAISAC_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 if(KAISAC_SANITIZE)
