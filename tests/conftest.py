@@ -46,4 +46,4 @@ def radio(tmp_path_factory):
 @pytest.fixture
 def no_report(monkeypatch):
     """Plots are most of a short run's time, and tests of a reader or a tracker do not see them."""
-    monkeypatch.setattr("gnuradio.kaisac.cli.run.write_report", lambda *_: None)
+    monkeypatch.setattr("gnuradio.kaisac.cli.run.write_run_page", lambda *_: None)

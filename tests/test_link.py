@@ -18,7 +18,7 @@ def link(folder, *words):
 
 @pytest.fixture
 def quickly(monkeypatch):
-    monkeypatch.setattr("gnuradio.kaisac.cli.link.write_report", lambda *_: None)
+    monkeypatch.setattr("gnuradio.kaisac.cli.link.write_run_page", lambda *_: None)
     monkeypatch.setattr("gnuradio.kaisac.cli.link.POLICIES", ["gr-kaisac"])
 
 

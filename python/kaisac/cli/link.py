@@ -11,11 +11,11 @@ from tqdm import tqdm
 from .. import kaisac_python as native
 from ..control.ladder_file import read_ladder
 from ..logs.report_file import REPORTS
+from ..pages.timeline import write_run_page
 from ..problems import InputError
-from ..report.timeline import write_report
 from ..results.folder import prepare_folder, replace_text
 from ..results.reception import FRAMES
-from ..results.run_folder import REPORT, RESULT_FILES, Results
+from ..results.run_folder import RESULT_FILES, RESULTS_PAGE, Results
 from ..results.tables import csv_text
 from ..settings import Settings
 from ..simulation.coded_link import Frame
@@ -111,7 +111,7 @@ def link(out: Path, overwrite: bool, mcs: str | None, **options: Any) -> None:
     replace_text(out / FRAMES, _frame_rows(frames[OURS]))
     figures = {policy: trial.figures(own) for policy, own in frames.items()}
     summary = results.summarise(trial.notices(), finding=_finding(figures[OURS]), link=figures)
-    write_report(results, summary, link_section(trial, frames, figures))
-    tell(summary, out / REPORT)
+    write_run_page(results, summary, link_section(trial, frames, figures))
+    tell(summary, out / RESULTS_PAGE)
     if trial.interrupted:
         sys.exit(FAILED)

@@ -20,13 +20,13 @@ from .. import kaisac_python as native
 from ..blocks.ends import INTERRUPTED, run_to_end
 from ..blocks.shell import WORK_DONE, Guarded
 from ..epochs import utc_text
+from ..pages.page import write_page
+from ..pages.reception import reception_sections
 from ..problems import InputError, Notice
 from ..radio.carrier_source import LiveCarrier, RecordedCarrier
-from ..report.page import write_page
-from ..report.reception import reception_sections
 from ..results.folder import prepare_folder
 from ..results.reception import DATA, PACKETS, RECEPTION_FILES, STREAM, Reception
-from ..results.run_folder import REPORT, SUMMARY, write_summary
+from ..results.run_folder import RESULTS_PAGE, SUMMARY, write_summary
 from ..settings import Settings
 from ..station.publisher import Publisher
 from .main import FAILED
@@ -153,7 +153,7 @@ def receive(
                 signal.SIGTERM,
                 signal.signal(signal.SIGTERM, signal.default_int_handler),
             )
-        prepare_folder(out, (*RECEPTION_FILES, SUMMARY, REPORT), overwrite, inputs)
+        prepare_folder(out, (*RECEPTION_FILES, SUMMARY, RESULTS_PAGE), overwrite, inputs)
         reception = Reception(out, source.time_s, source.start_utc_s)
         most = math.ceil(duration * source.sample_rate_hz) if duration else math.inf
         listener = _Listener(receiver, reception, lambda one: publisher.send("report", one), most)
@@ -165,7 +165,7 @@ def receive(
         "start_utc": utc_text(source.start_utc_s),
     }
     summary = write_summary(out, settings, source.names, failures + source.notices(), **found)
-    write_page(out / REPORT, summary, reception_sections(reception))
-    tell(summary, out / REPORT)
+    write_page(out / RESULTS_PAGE, summary, reception_sections(reception))
+    tell(summary, out / RESULTS_PAGE)
     if failures:
         sys.exit(FAILED)

@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from ..control.chain import BATCH_EPOCHS
-from ..report.page import write_page
+from ..pages.page import write_page
 from ..results.folder import prepare_folder
-from ..results.run_folder import REPORT, RESULT_FILES, Results
+from ..results.run_folder import RESULT_FILES, RESULTS_PAGE, Results
 from ..settings import Settings
 from ..study.pages.replay import replay_sections
 from ..study.scoring import FAIR, PAPERS
@@ -107,5 +107,5 @@ def replay(
         policies=fair,
         policies_paper_scoring=papers,
     )
-    write_page(out / REPORT, summary, replay_sections(trial, tuned, summary))
-    tell(summary | {"tones": []}, out / REPORT)
+    write_page(out / RESULTS_PAGE, summary, replay_sections(trial, tuned, summary))
+    tell(summary | {"tones": []}, out / RESULTS_PAGE)

@@ -13,11 +13,11 @@ from ..equipment.plan import with_transmitters_rungs
 from ..gnss.files import GnssFiles
 from ..logs.log import Log
 from ..logs.report_file import REPORTS, read_reports
+from ..pages.timeline import write_run_page
 from ..problems import InputError
 from ..recordings.inputs import open_inputs
-from ..report.timeline import write_report
 from ..results.folder import prepare_folder
-from ..results.run_folder import REPORT, RESULT_FILES, Results
+from ..results.run_folder import RESULT_FILES, RESULTS_PAGE, Results
 from ..settings import Settings
 from ..text.decoding import printable
 from ..xrays.alerts import alerts_utc_s
@@ -109,8 +109,8 @@ def run_files(
     results.xrays = xrays
     notices += [notice for series in xrays for notice in series.notices]
     summary = results.summarise(notices, **(source.summary() if isinstance(source, Log) else {}))
-    write_report(results, summary)
-    tell(summary, out / REPORT)
+    write_run_page(results, summary)
+    tell(summary, out / RESULTS_PAGE)
     if not results.findings.found_signal or flowgraph.interrupted:
         sys.exit(FAILED)
 

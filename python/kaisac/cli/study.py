@@ -8,10 +8,10 @@ import click
 
 from ..control.ladders import load_ladder
 from ..logs.log import log_kind
+from ..pages.page import write_page
 from ..problems import InputError
-from ..report.page import write_page
 from ..results.folder import prepare_folder, replace_text
-from ..results.run_folder import REPORT, SUMMARY, write_summary
+from ..results.run_folder import RESULTS_PAGE, SUMMARY, write_summary
 from ..results.tables import csv_text
 from ..simulation.level_log import read_level_log
 from ..study.events import synthetic_events
@@ -66,7 +66,9 @@ def study(
     if paths and not events and not logs:
         names = ", ".join(map(str, paths))
         raise InputError(f"{names}: no whole flare of class M or above, and no level log")
-    prepare_folder(out, (REPORT, SUMMARY, *(f"{name}.csv" for name in _TABLES)), overwrite, files)
+    prepare_folder(
+        out, (RESULTS_PAGE, SUMMARY, *(f"{name}.csv" for name in _TABLES)), overwrite, files
+    )
 
     tables, sections, sentences, found = {}, [], [], {}
     with workers() as run:
@@ -90,5 +92,5 @@ def study(
         replace_text(out / f"{name}.csv", csv_text(table.rows))
     inputs = [printable(path.name) for path in paths] or ["synthetic events"]
     summary = write_summary(out, settings, inputs, notices, finding=" ".join(sentences), **found)
-    write_page(out / REPORT, summary, sections)
-    tell(summary, out / REPORT)
+    write_page(out / RESULTS_PAGE, summary, sections)
+    tell(summary, out / RESULTS_PAGE)

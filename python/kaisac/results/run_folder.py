@@ -31,8 +31,8 @@ from .satellites import SATELLITES, SATELLITES_HEADER, PathOverview, satellite_r
 from .tables import EPOCHS_HEADER, epoch_rows, json_lines
 
 FORMAT_VERSION = 1
-COMMANDS, REPORT = "commands.jsonl", "report.html"
-RESULT_FILES = (EPOCHS, COMMANDS, SUMMARY, REPORT, SECONDS, SATELLITES, *TABLE_FILES)
+COMMANDS, RESULTS_PAGE = "commands.jsonl", "report.html"
+RESULT_FILES = (EPOCHS, COMMANDS, SUMMARY, RESULTS_PAGE, SECONDS, SATELLITES, *TABLE_FILES)
 
 
 def write_summary(

@@ -15,9 +15,9 @@ from ..control.controller import Command
 from ..control.ladders import Ladder
 from ..epochs import blank_epochs
 from ..gnss.paths import Paths
+from ..pages.timeline import write_run_page
 from ..problems import Notice
 from ..radio.plan import named_devices
-from ..report.timeline import write_report
 from ..results.run_folder import Results
 from ..results.spans import Spans
 from ..results.tables import json_lines
@@ -144,5 +144,5 @@ class Archive:
             finally:
                 self._notices, self._summary_due_s = {}, 0
                 self._spans.clear()
-            write_report(results, summary)
+            write_run_page(results, summary)
             _give_back_memory()

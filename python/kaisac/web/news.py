@@ -67,8 +67,8 @@ class News:
                         self._history.add(row, rungs)
 
     def _months_page(self) -> bytes:
+        from ..pages.months import months_page
         from ..propagation.itu import prediction_for
-        from ..report.months import months_page
         from ..results.months import Months
 
         with self._drawing:

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ... import kaisac_python as native
-from ...report.page import BLUE, GREEN, RED, Section, legend_beside, new_figure
-from ...report.timeline import label_rungs
+from ...pages.page import BLUE, GREEN, RED, Section, legend_beside, new_figure
+from ...pages.timeline import label_rungs
 from ...simulation.coded_link import Frame
 from ..link_policies import ALLOWED_LOSS
 from ..link_trial import FIXED_MARGIN_DB, LinkTrial

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...report.page import (
+from ...pages.page import (
     BLUE,
     GREEN,
     GREY,

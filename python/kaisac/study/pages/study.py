@@ -5,7 +5,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...control.ladders import PAPER_PIVOT_DB, PAPER_SLOPE_PER_DB, logistic_bler
-from ...report.page import (
+from ...pages.page import (
     BLUE,
     GREEN,
     GREY,

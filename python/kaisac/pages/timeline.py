@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..control.ladders import Ladder
 from ..results.overview import Overview
-from ..results.run_folder import REPORT, Results
+from ..results.run_folder import RESULTS_PAGE, Results
 from ..settings import Settings
 from .fades import fade_sections
 from .page import (
@@ -257,5 +257,5 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
     ]
 
 
-def write_report(results: Results, summary: dict[str, Any], *first: Section) -> None:
-    write_page(results.folder / REPORT, summary, [*first, *_sections(results, summary)])
+def write_run_page(results: Results, summary: dict[str, Any], *first: Section) -> None:
+    write_page(results.folder / RESULTS_PAGE, summary, [*first, *_sections(results, summary)])
