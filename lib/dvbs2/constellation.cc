@@ -14,7 +14,8 @@ namespace gr::kaisac::dvbs2
 namespace
 {
 constexpr float unlikely = -1e30f;
-constexpr int information_slots = 12; // its error is then about 10 %, which the phase hardly feels
+constexpr int information_slots =
+    12; // its error is then about 10 %, which hardly affects the phase
 
 float most(float a, float b) { return a > b ? a : b; }
 

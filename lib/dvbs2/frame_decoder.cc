@@ -20,7 +20,7 @@ constexpr double header_sigmas = 5;
 // A cheap LNB's walk is assumed when a frame fails, half of that at first, and never none.
 constexpr double rough_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
 constexpr int memory_frames = 20, least_good_frames = 8;
-// In a fade, a search at every frame is time lost.
+// Searches are spaced out in a fade, where most would fail.
 constexpr unsigned eager_failures = 8, failures_per_search = 4;
 constexpr double level_doubt = 0.8, least_dummy_esn0 = 0.2;
 

@@ -64,7 +64,7 @@ inline soft_bit* ldpc_decoder::ring::turned(int wanted)
     return at + turn;
 }
 
-// The least sure bit of a check hears the sum of the others, and they hear the sum of all. That is
+// A check sends its least reliable bit the sum of the others, and them the sum of all. That is
 // the A-min* rule of Jones and others: one sum for each edge, where the exact rule needs three.
 VECTORISED int
 ldpc_decoder::update(const std::vector<ldpc_code::edge>& layer, row* messages, bool first_layer)

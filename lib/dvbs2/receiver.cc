@@ -184,7 +184,8 @@ void receiver::count(const received_frame& frame)
         return;
     d_frames++;
     d_lost_frames += !frame.ok;
-    d_tally.frames++; // a report leaves out the missed ones, or it would blame this MODCOD
+    d_tally
+        .frames++; // a report leaves out the missed ones, or they would count against this MODCOD
     if (!frame.ok || !d_tally.errors)
         d_tally.mcs = frame.format.name();
     d_tally.errors += !frame.ok;

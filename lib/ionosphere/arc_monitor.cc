@@ -27,10 +27,10 @@ constexpr double slope_memory_s = 120;
 constexpr int strikes_for_incoherent = 3;
 constexpr double between_steps_s = 10; // two slips this close are rather a wrong slope
 constexpr double strike_memory_s = 300;
-// Trust comes back after a calm as long as the fault, so that a wandering LNB does not flicker.
+// `incoherent` ends after a steady time as long as the fault, so that it does not flicker.
 constexpr double shortest_calm_s = 120;
 constexpr double longest_calm_s = 1800;
-constexpr double calm_epochs = 20; // a slow log needs this many rows to show a calm
+constexpr double calm_epochs = 20; // a slow log needs this many rows to show that it is steady
 } // namespace
 
 double noise_meter::variance_tecu2(double thermal_tecu2) const
@@ -119,7 +119,7 @@ void arc_monitor::strike(const epoch& now, int count)
 
 bool arc_monitor::incoherent() const { return d_strikes == strikes_for_incoherent; }
 
-// A drifting oscillator is steady for a while at each turn, so a long fault needs a long calm.
+// A drifting oscillator is steady for a while at each turn, so the wait grows with the fault.
 void arc_monitor::forgive(const epoch& now)
 {
     const double earned_s =
@@ -203,7 +203,7 @@ void arc_monitor::measure(epoch& now, double tec_tecu, double thermal_tecu2)
     const double step_s = now.time_s - d_last_s;
     d_noise.add(tec_tecu, thermal_tecu2, step_s, !broken && step_s < 1.5 * now.epoch_s);
 
-    // Noise of a radian, which neither C/N0 nor ionosphere explains, leaves no phase to speak of.
+    // Noise of a radian, which neither C/N0 nor ionosphere explains, makes the phase unusable.
     const double most_tecu =
         std::max(1 / std::abs(now.gf_gain_rad_tecu), fastest_vertical_tecu_s * now.epoch_s);
     if (variance > square(most_tecu) && !(variance <= 4 * thermal_tecu2))

@@ -9,7 +9,7 @@ namespace
 // Mixing costs more than filtering, and the ionosphere does nothing in less than a second.
 constexpr double weighing_s = 0.999;
 constexpr int most_unweighed_epochs = 20; // keeps the product of variances in range
-constexpr double least_weight = 1e-12;    // so that no model dies for good
+constexpr double least_weight = 1e-12;    // so that every model's weight can recover
 } // namespace
 
 filter_bank::filter_bank(const std::vector<double>& rate_noise_tecu2_s3,

@@ -7,7 +7,7 @@ namespace gr::kaisac
 {
 
 /*!
- * Weighs an estimate against the knowledge that flares die away.
+ * Combines the estimate with a prior in which a flare decays exponentially.
  *
  * Under a still sky the held background is good for an hour, and this changes nothing. Under a
  * restless one it soon drifts by more than the flare has left.

@@ -7,7 +7,7 @@ namespace gr::kaisac
 namespace
 {
 // A flare's decay bends upward, as an onset does. For this long after an alarm, a new onset must
-// also outrun the fall.
+// also exceed that bend.
 constexpr double decay_s = 3600;
 
 // The elevation stands still at a pass's top, and the ray does not, so its speed is remembered.
@@ -59,7 +59,7 @@ void onset_bank::process(epoch& now)
             now.z_norm = z;
             now.onset_age_s = fit->reach_s();
         }
-        // A ray that climbs out of a trough, which a slower filter still sees, has found no rise.
+        // A rise that only refills a dip, which a slower filter still sees, is no onset.
         dip_tecu = d_doubts.ray_speed_m_s > low_orbit_m_s ? std::fmax(-fit->height_tecu(), 0.0) : 0;
     }
     if (std::isnan(now.dstec_tecu))

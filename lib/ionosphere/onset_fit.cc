@@ -13,7 +13,7 @@ constexpr double doubt_onsets = 10;   // its variance counts double until so man
 constexpr double waiting_onsets = 2, longest_wait_onsets = 8;
 constexpr double lead_onsets = 1.5;         // a rise begins up to this long before it shows
 constexpr double calm_sigmas = 1;           // above this the fit counts as rising
-constexpr double clip_sigmas = 3;           // so that one jump does not deafen the filter
+constexpr double clip_sigmas = 3;           // so that one jump does not inflate the learned wander
 constexpr double longest_gap_onsets = 0.45; // a rise must be seen for over half of its time
 constexpr double rain_share = 0.5;          // the most that rain can do is then two sigmas
 constexpr double drift_gain = 2; // a random walk's variance in the height, over that in one onset
@@ -155,7 +155,7 @@ void onset_fit::fit(const onset_doubts& doubts)
 void onset_fit::learn_wander()
 {
     const double onset_bins = d_config.shape.size();
-    // A shower says nothing of the ionosphere, and would be remembered for hours.
+    // Wander is not learned in rain, which would inflate it for hours.
     if (d_rain_tecu2 > d_thermal_tecu2 + d_wander_tecu2)
         return;
     d_waiting.push_back({square(d_seen * d_height_tecu), square(d_seen) * d_thermal_tecu2});
@@ -174,7 +174,7 @@ void onset_fit::learn_height(double power, double thermal)
     const double onset_bins = d_config.shape.size();
     const double prior_tecu2 = d_prior_share * square(d_config.prior_wander_tecu);
     const double expected = thermal + std::max(d_mean_excess.value, 0.0) + prior_tecu2;
-    // A fade's noise says little about the wander, and would drown what is known of it.
+    // Heights count less in a fade, whose noise would swamp the wander.
     if (d_mean_thermal.count > 0 && thermal > 4 * (d_mean_thermal.value + d_wander_tecu2) &&
         power < square(clip_sigmas) * expected) {
         d_mean_thermal.add(4 * d_mean_thermal.value, memory_onsets * onset_bins);
@@ -188,7 +188,7 @@ void onset_fit::learn_height(double power, double thermal)
     const double independent = d_mean_excess.count / onset_bins * std::min(onset_bins, 2.0);
     const double excess_tecu2 =
         d_mean_excess.value - 2 * std::sqrt(2 / independent) * d_mean_thermal.value;
-    // A short watch may have seen a calm spell only.
+    // An estimate from a short time may be too low, so it is scaled up.
     const double doubt = 1 + doubt_onsets * onset_bins / (d_mean_excess.count + onset_bins);
     d_learned_tecu2 = doubt * std::max(0.0, excess_tecu2);
 }

@@ -21,7 +21,7 @@ struct onset_fit_config {
     double least_sigma_tecu; //!< so that a rise too small to matter is never significant
 };
 
-//! What else than the Sun can make TEC seem to rise.
+//! The other causes of an apparent rise in TEC.
 struct onset_doubts {
     rain_doubt rain;
     double ray_speed_m_s = 0; //!< across the ionosphere
@@ -43,8 +43,8 @@ public:
     void add(const epoch& now, int64_t index, const onset_doubts& doubts, bool learn);
     void clear();
 
-    //! The onset's height in sigmas, less what it takes to outrun a fall below `slope_tecu_s`
-    //! and to fill a dip.
+    //! The onset's height in sigmas, less what is explained by the end of a fall below
+    //! `slope_tecu_s` and by the end of a dip.
     double z(double slope_tecu_s, double dip_tecu) const;
     double height_tecu() const { return d_height_tecu; }
     //! How long ago a rise that this filter sees may have begun.

@@ -31,7 +31,7 @@ constexpr double drift_sigmas = 4;        // a held background drifts so far onc
 // The band is around the held background, and counts no more than this of its drift.
 constexpr double largest_background_sigma_tecu = 0.25;
 
-// Where the quiet ends and a flare begins is a matter of opinion, and the band allows for that. It
+// A flare's start is not sharply defined, and the band allows for that. It
 // counts these shares of a rise that has not alarmed, of a held one, of what the background had
 // taken before the alarm, and of what an earlier alarm had left. All were chosen on GNSS flares.
 constexpr double followed_share = 0.7, held_share = 0.015, taken_share = 0.5, left_share = 0.5;
@@ -93,7 +93,7 @@ bool tec_estimator::event_over(const epoch& now)
     else
         d_highest_tecu = std::max(d_highest_tecu, now.dvtec_tecu);
 
-    // A late rise is the day's own, unless it is a second hump in a sky too still to drift so far.
+    // A late rise is the background's, unless it is a second peak too large for the drift.
     const double drift_tecu =
         drift_sigmas * std::sqrt(d_wander.variance_tecu2(now.time_s - d_hold_s));
     const bool second_hump = now.dvtec_tecu > drift_tecu && now.dvtec_tecu < d_highest_tecu;
@@ -113,7 +113,7 @@ double tec_estimator::follow_event(epoch& now)
         d_decay.weigh(now.time_s, {now.dvtec_tecu, d_wander.variance_tecu2(held_s)});
     const double held_tecu = std::exchange(now.dvtec_tecu, weighed.dvtec_tecu);
     if (event_over(now) && !now.alarm) {
-        // A storm can outrun the drift that was allowed for, and pass at once for a new peak.
+        // A storm can exceed the drift that was allowed for, and would look like a new peak.
         now.dvtec_tecu = std::min(now.dvtec_tecu, d_lowest_tecu + renewed_rise_tecu);
         const double drift_tecu = held_tecu - now.dvtec_tecu;
         d_state.release(drift_tecu, drift_tecu / std::max(held_s, d_config.background_s));

@@ -14,7 +14,7 @@ constexpr double longest_step_s = 30; // a tenth of the background's usual time 
 // A moving ray meets other ionosphere: the variance that vtec gains per unit of mapping factor.
 constexpr double vtec_noise_tecu2 = 0.05;
 
-// A young background follows faster, so that it is near the line through all that was seen.
+// At the start the background follows faster, much as a line fitted to all data would.
 constexpr double young_ratio = 2.5;
 constexpr double quickest_background_s = 30;
 } // namespace
@@ -69,7 +69,8 @@ void tec_state::measure(const tec_reading& now)
     for (auto& [filter, noise, weight, misses, variances] : bank.models) {
         if (first || now.satellite != d_last.satellite)
             filter.loosen(state::vtec, d_config->vtec0_tecu, square(d_config->vtec0_sigma_tecu));
-        if (continuous && d_config->background_s > 0) // the paper knows of no unknown drift
+        if (continuous &&
+            d_config->background_s > 0) // the paper's filter starts with its drift known
             filter.loosen(state::drift, (now.slant_tecu - d_last.slant_tecu) / step_s,
                           vague * (variance / square(step_s) + 1e-4));
         const double explained = now.mapping * (filter.x[state::dvtec] + filter.x[state::vtec]);

@@ -53,7 +53,7 @@ double attenuation_meter::from_ratio(double time_s, double ratio_db, double nois
         return without_rain_noise_db(d_baseline.add(time_s, ratio_db, step_s, 1 + d_warming),
                                      d_warming);
 
-    // The ratio knows nothing of the gain, and the carrier nothing of the Sun or of interference.
+    // The C/N0 is immune to gain, and the carrier's power to the Sun and to interference.
     const double noise_rise_db = std::isnan(d_last_noise_db) ? 0 : noise_db - d_last_noise_db;
     const double loss_db = d_baseline.add(time_s, ratio_db, step_s, 1, noise_rise_db);
     follow_gain(ratio_db, noise_db);

@@ -84,15 +84,15 @@ public:
     }
 
 private:
-    // A fade is told from scintillation at 0.5 dB in a mean of 3 s; the benefit is a second of
-    // doubt.
+    // A fade is told from scintillation at 0.5 dB in a mean of 3 s; the default has a lead of one
+    // second.
     static constexpr double recent_s = 3, faded_db = 0.5, benefit_db_s = 0.3;
 
     void judge(int way, double fade_db, bool given, double step_s)
     {
         d_recent[way].add(fade_db, recent_s / step_s);
         const double recent_db = d_recent[way].value;
-        // Any fade fits about as badly as another, but no weather lifts a level over its clear sky.
+        // The cost of a fade saturates, and that of a level above the clear sky does not.
         d_misfit[way] +=
             step_s * (std::min(std::abs(recent_db), faded_db) +
                       given * (0.01 * std::abs(recent_db) + std::max(-recent_db - faded_db, 0.0)));

@@ -80,7 +80,7 @@ void fade_forecaster::learn_noise(const fade_belief& measured)
     learn_resolution(change_db);
 }
 
-// A coarse level stands still for hours, and its next step is still no surprise.
+// A rounded level can stand still for hours, so the variance allows for one step.
 void fade_forecaster::learn_resolution(double change_db)
 {
     if (std::isnan(change_db))

@@ -31,8 +31,8 @@ inline double chance_above(const fade_belief& loss, double tail, double limit_db
 /*!
  * Forecasts a loss that is measured at any pace, and learns from its own errors.
  *
- * It runs filters for rough, scintillating and smooth fades, and believes the best forecaster. It
- * also learns the measurements' own noise, how heavy the errors' tail is, and whether they have
+ * It runs filters for rough, scintillating and smooth fades, and uses the one with the least error.
+ * It also learns the measurements' own noise, how heavy the errors' tail is, and whether they have
  * just grown.
  */
 class fade_forecaster

@@ -55,7 +55,7 @@ bool level_floor::add(const reading& now, double rounding_db)
         const double count = d_window_db.size();
         d_flat_s = std::isnan(d_flat_db) ? count * now.step_s : d_flat_s + now.step_s;
         d_flat_db = std::fmin(d_flat_db, d_sum_db / count);
-        // The peak of a shower can pass for a floor once, but hardly for twice as long. A level
+        // A shower's peak can be flat for one span, but hardly for two. A level
         // that has never been higher may be flat for any reason.
         if (d_flat_s >= 2 * window_s && d_highest_db > d_flat_db + in_fade_db) {
             if (!(std::abs(d_floor_db - d_flat_db) < near_db))

@@ -7,7 +7,7 @@ namespace gr::kaisac
 {
 
 /*!
- * Keeps the jumps of a level that are no weather.
+ * Separates steps of gain from the weather in a level.
  *
  * A jump upward is a step of gain, unless it undoes a jump downward. A jump downward is a loss,
  * unless it undoes a step. Jumps in successive readings count as one, so a spike leaves nothing.
@@ -29,7 +29,7 @@ public:
     //! The part of it that came in the last day.
     double recent_db() const;
 
-    //! Believes that the link has really gained this much of the steps.
+    //! Counts this much of the steps as a real gain of the link.
     void confirm(double gain_db);
     //! From now on, a jump upward is a step even if it undoes a loss.
     void forget_loss() { d_now.loss_db = 0; }

@@ -70,7 +70,7 @@ link_decision::modelled_loss link_decision::model(const epoch& now,
     modelled_loss loss;
     for (size_t k = 0; k < 3; k++) {
         const fade_belief& fade = beacon.fade.at[k];
-        // A clear sky that has sunk is still a loss.
+        // A fall of the learned clear sky counts as a loss of the link too.
         const fade_belief bare{scale * (fade.mean_db + beacon.sunk_db),
                                square(scale) * fade.variance_db2};
         const fade_belief rain = adds_noise ? with_rain_noise(bare, d_config.system_noise_k) : bare;
@@ -152,8 +152,8 @@ fade_forecast link_decision::with_offset(epoch& now, const modelled_loss& modell
 {
     if (!d_offset.known())
         return modelled.assumed.plus(d_weaker_db);
-    // On the beacon's word alone, the link gets no better than the modem last confirmed, or than
-    // the fade leaves of the weaker clear sky: the user's or the modem's.
+    // Between reports, the estimate may not rise above both the last confirmed Es/N0 and the
+    // clear-sky Es/N0 less the fade. The clear sky is the lower of the user's and the modem's.
     const bool reporting = usable(now.modem_health);
     const double assumed_db = modelled.assumed.at[0].mean_db;
     const double least_db = std::min(assumed_db + std::max(d_modem.clear_loss_db(), 0.0),
@@ -232,7 +232,7 @@ void link_decision::process(epoch& now, const ionosphere_margin& ionosphere, dou
     }
     now.modem_health = d_modem.health(now.time_s);
     if (now.modem_health == input_health::frozen)
-        d_offset.distrust(d_still_offset_db); // it already hung before that could be seen
+        d_offset.distrust(d_still_offset_db); // undo what its reports did before the hang was found
     hold_phase_noise(now);
     now.attenuation_db = attenuation_db(now, beacon);
     now.drift_mdb = std::isnan(now.attenuation_db) ? 0 : 1000 * d_attenuation.take_drift_db();

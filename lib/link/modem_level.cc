@@ -51,7 +51,7 @@ void modem_level::add(const epoch& now, bool beside_beacon, double ahead_s)
         return;
     }
     const double time_s = now.time_s - std::fmax(now.report_age_s, 0);
-    // Silence is no evidence that the link got better, and nor is one report that a loss has ended.
+    // The estimate rises only with reports, and at a limited rate.
     d_check.steps.forget_loss();
     d_check.steps.confirm(recovery_db_s * d_step_s);
     const checked_reading checked =

@@ -54,7 +54,7 @@ void rung_bars::fail(double time_s, int rung)
         d_wait_s = std::min(2 * d_wait_s, longest_wait_s);
     else if (retried)
         d_wait_s = first_wait_s;
-    // While one rung fails after another, each fall is twice the last.
+    // Each failure in a row doubles the step of the margin.
     d_raise_db = !retried && time_s - d_failed_s < first_wait_s ? 2 * d_raise_db : step_db;
     d_margin_db =
         spare_db + std::min(d_raise_db, d_limits_db.front() - d_limits_db[rung] + step_db);
@@ -64,7 +64,7 @@ void rung_bars::fail(double time_s, int rung)
 
 void rung_bars::retry(double time_s, double clean_s)
 {
-    // After the first step, the next need only wait for the modem's word on it.
+    // After the first step, each further one waits only for a clean report.
     const double round_trip_s = 2 * (d_delay_s + untimed_delay_s);
     d_clean_s += clean_s;
     if (d_clean_s < (d_retried_s > d_failed_s ? round_trip_s : std::max(d_wait_s, round_trip_s)))

@@ -22,7 +22,7 @@ public:
     //! `limits_db` is the margin that each rung can give, and `delay_s` that of a command.
     rung_bars(const std::vector<double>& limits_db, double delay_s);
 
-    //! Takes the modem's word of this epoch. `barring` is whether the margin kept a rung out.
+    //! Takes this epoch's report. `barring` is whether the margin kept a rung out.
     void add(const epoch& now, double needed_db, bool barring);
     void note_command(double time_s, int rung);
 

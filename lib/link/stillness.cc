@@ -9,7 +9,7 @@ namespace gr::kaisac
 namespace
 {
 constexpr double chance_exponent = 18;   // chance gives such a run once in 10^8
-constexpr double memory_readings = 5000; // a log of minutes then remembers its calm nights
+constexpr double memory_readings = 5000; // a log of minutes then keeps its still nights
 constexpr double limit_share = 0.2;      // of the readings; the tail of noise has far fewer
 } // namespace
 

@@ -72,7 +72,7 @@ double carrier_loop::cycles_per_sample(size_t count) const
 
 // The log-likelihood ratio of "no tone in phase" against the weakest tone that still counts. The
 // oscillator was set before the noise came, so on noise alone the in-phase part has zero mean
-// however hard the loop chases it.
+// at any loop bandwidth.
 double carrier_loop::evidence_of_loss(phasor mean, double count, double noise) const
 {
     const double clear = std::sqrt(clear_cn0_hz * noise_power() / d_sample_rate_hz);

@@ -10,7 +10,7 @@
 namespace gr::kaisac
 {
 
-//! Rain moves a line this far, and nothing else does so gently.
+//! A gradual change of level by this much counts as weather.
 constexpr double weather_db = 3;
 //! No spur drifts so fast, and a low orbit's Doppler seldom changes more slowly.
 constexpr double orbit_rate_hz_s = 50;

@@ -148,7 +148,7 @@ std::optional<line> known_lines::claim_own(std::vector<line>& heard) const
 
 std::optional<line> known_lines::add_survey(double time_s, std::vector<line> heard, bool following)
 {
-    // The lines whose place is best known claim first.
+    // Lines are matched in the order of how well their frequency is known.
     d_following = following;
     const bool locked = following && followed()->last.steady();
     std::optional<line> own = locked ? claim_own(heard) : std::nullopt;

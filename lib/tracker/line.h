@@ -16,7 +16,7 @@ struct line {
     double cn0_hz = 0;      //!< of all that belongs to it
     double noise_power = 0; //!< per sample
     bool wide = false;      //!< much of its power is smeared or keyed into a band
-    bool eligible = true;   //!< nothing but its history could rule it out as the beacon
+    bool eligible = true;   //!< by its place and kind, it may be the beacon
 
     // Its steady carrier. The amplitude is 0 if it has none.
     double amplitude = 0;

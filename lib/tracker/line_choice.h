@@ -18,7 +18,7 @@ public:
     struct verdict {
         std::optional<line> take; //!< to be followed from now on
         std::optional<line> own;  //!< the line that is followed already, as it was heard
-        bool drop = false;        //!< the followed line is not worth it any more
+        bool drop = false;        //!< the followed line's score is now too low
     };
 
     explicit line_choice(double own_band_hz) : d_lines(own_band_hz) {}

@@ -197,7 +197,7 @@ std::optional<line_frame> line_follower::end_locked_frame(double noise_power)
         unlock(d_loop.loss());
         return {};
     }
-    // The loop's own frequency and rate jitter, and run wild before it lets go.
+    // The loop's own frequency and rate jitter, and diverge before it loses lock.
     if (const double change_hz = measured.offset_hz - d_last_offset_hz; !std::isnan(change_hz))
         d_rate_hz_s += (change_hz / d_frame_s - d_rate_hz_s) / rate_memory_frames;
     d_last_offset_hz = measured.offset_hz;
@@ -269,7 +269,7 @@ std::optional<line_frame> line_follower::end_frame()
 
     const double before_hz = d_locked_cn0_hz.value;
     auto result = d_locked ? end_locked_frame(band.noise_power) : std::nullopt;
-    // A loop that is about to let go shows less than there is.
+    // A loop that is about to lose lock reads too low a level.
     if (result && to_db(before_hz / result->cn0_hz) > slipping_db &&
         std::abs(to_db(band.cn0_hz / before_hz)) < slipping_db / 2)
         result->cn0_hz = d_locked_cn0_hz.value = band.cn0_hz;

@@ -235,10 +235,10 @@ ADVICE: dict[str, dict[str, tuple[str, str]]] = {
             "The run was stopped early",
             "Run it again for the whole input"),
         "skipped_file": (
-            "A file could not be used in a study or a report",
+            "A file could not be used by kaisac study or kaisac report",
             "The message names it"),
         "old_statistics": (
-            "A day of a report has no whole seconds.bin, so only its summary's exceedance counts",
+            "A day has no whole seconds.bin, so only its summary's exceedance counts",
             "Run kaisac report, which works such days out again. It needs their epochs.csv, and "
             "for a low orbit the TLE file"),
         "no_rise": (

@@ -17,7 +17,7 @@ from .simulate import SIMULATION_FILES, write_simulation
 @click.option("--out", type=Path, metavar="DIR", help="The folder to write.  [default: a new one]")
 @click.option("--overwrite", is_flag=True, help="Replace earlier results.")
 def demo(out: Path | None, overwrite: bool) -> None:
-    """Simulate a flare, run it, and write its report."""
+    """Simulate a flare, run it, and plot the results."""
     out = out or unused_path(Path("kaisac-demo"))
     settings = make_settings({"site": (0, 0, 0)})  # where the simulation starts at noon
     prepare_folder(out, (*RESULT_FILES, *SIMULATION_FILES), overwrite)

@@ -14,7 +14,7 @@ from ..version import __version__
 
 # Each is a module of this package. Their summaries stand here so that --help imports none.
 _COMMANDS = {
-    "demo": "Simulate a flare, run it, and write a report.",
+    "demo": "Simulate a flare, run it, and plot the results.",
     "run": "Run recordings or logs.",
     "simulate": "Write a simulated recording and its truth.",
     "link": "Count a DVB-S2 link's lost frames in a simulated sky.",

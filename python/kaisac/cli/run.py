@@ -129,7 +129,7 @@ def run_files(
 def run(
     inputs: tuple[Path, ...], out: Path, overwrite: bool, report_file: Path | None, **options: Any
 ) -> None:
-    """Run recordings, logs or GNSS files, and write results and a report.
+    """Run recordings, logs or GNSS files, and write and plot the results.
 
     INPUT is one recording for each tone, one that holds both, or logs of a beacon or a modem.
     A recording may come in parts, and logs as any number of files or a folder of them.

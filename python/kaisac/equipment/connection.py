@@ -12,7 +12,7 @@ from ..text.decoding import printable
 from .ports import Port
 
 _RETRY_S, _LISTEN_S, _CLOSING_S = 1.0, 0.1, 5.0
-_TOLD_S = 10.0  # how long nonsense is told of
+_TOLD_S = 10.0  # how long the warning of a bad message lasts
 SILENT_S = 5.0
 _MOST_PER_S, _BURST = 3000, 300  # a flood would take Python's lock from the commands
 
@@ -64,7 +64,9 @@ class Connection:
             in_order = True
         except OSError as error:
             self._fault = str(error.strerror or error).rstrip(".")
-        except Exception as error:  # a library that nonsense trips up must not end the thread
+        except (
+            Exception
+        ) as error:  # a bad message must not end the thread, whatever a library raises
             self._fault = f"its answer cannot be read ({type(error).__name__})"
         finally:
             self.port.close(in_order)

@@ -36,7 +36,7 @@ class _Rise:
         rate_tecu = self._recent.means(step_tecu, 0.75) - self._before.means(step_tecu, 0.5)
         weights = self._weights(rise_tecu := self._recent.count * rate_tecu)
         rise_tecu, paths = np.nan_to_num(rise_tecu), np.count_nonzero(weights, axis=1)
-        # The path that speaks most for a rise is left out, so that no single one can alarm.
+        # The path with the most significant rise is left out, so that no single one can alarm.
         loudest = np.where(weights > 0, weights * rise_tecu, -np.inf).argmax(axis=1)
         weights[np.arange(len(weights)), loudest] = 0
         total = np.where(paths >= LEAST_PATHS, weights.sum(axis=1), np.nan)

@@ -24,7 +24,7 @@ Columns = dict[str, np.ndarray]
 _RANGES_DB = {"cn0": (-50, 200), "esn0": ESN0_RANGE_DB, "fade": (-90, 300), "level": (-250, 200)}
 _LIMITS = {"phase": 1e15, "elevation": 90, "freq": 1e12, "arc": 1e15, "unproven": 3, "noise": 1000}
 _RADIANS = {"rad": 1, "deg": math.pi / 180, "cycles": 2 * math.pi}
-# Loggers write these for no value. The first could be true levels, and count only far from others.
+# Fill values. The first could be true levels, so they count only far from their neighbours.
 _LIKELY_FILLS, _FAR_DB = (99, 99.9, 99.99, 127, 128, 200, 255), 15
 _SURE_FILLS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
 _BOUND = re.compile(r"^\s*[<>]=?")

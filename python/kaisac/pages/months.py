@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One report over a station's days."""
+"""One results page for a station's days."""
 
 from dataclasses import asdict
 

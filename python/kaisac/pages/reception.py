@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The report of kaisac receive."""
+"""The results page of kaisac receive."""
 
 import numpy as np
 from matplotlib.figure import Figure

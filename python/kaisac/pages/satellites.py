@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The part of a report that shows a GNSS receiver's paths."""
+"""The part of a results page that shows a GNSS receiver's paths."""
 
 from typing import Any
 

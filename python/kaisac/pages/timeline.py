@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The report of a run: everything on one time axis."""
+"""The results page of a run: everything on one time axis."""
 
 from typing import Any
 

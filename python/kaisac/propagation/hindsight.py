@@ -99,7 +99,7 @@ class _Baseline:
         dry_db[wet], dry_db[wet + 1] = before_db[at[wet]], after_db[at[wet + 1]]
         self._draw(seconds["time_s"], dry_db)
         for k in wet:
-            # Rain passes. A level that goes from one value to another and stays has stepped.
+            # A level that changes and does not come back is a step of gain, not rain.
             dip_db = dry_db[k : k + 2].min() - level_db[at[k] : at[k + 1] + 1].min()
             if dip_db < abs(dry_db[k + 1] - dry_db[k]) / 2:
                 rows = slice(*np.searchsorted(seconds["time_s"], self.dry_s[k : k + 2]))

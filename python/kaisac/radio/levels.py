@@ -48,7 +48,7 @@ class LevelClock:
     def _learn_pace(self, step_s: float) -> None:
         if not math.isnan(step_s):
             self._steps_s.append(min(max(step_s, self._least_s), _SLOWEST_S))
-            # The longest step may be a pause, but the next is the receiver's way.
+            # The longest step may be a pause, so the second longest is the usual one.
             usual_s = sorted(self._steps_s)[-2:][0]
             if len(self._steps_s) < _LEAST_STEPS:
                 usual_s = min(usual_s, _FIRST_SLOWEST_S)

@@ -10,7 +10,7 @@ from .plan import Channel, check_range, is_external
 from .radio import OSCILLATOR, REFERENCE, Radio
 from .stamper import Stamper
 
-_REDUCTIONS = ("IFGR", "RFGR")  # an SDRplay's gains. An LNB is loud, so the RF one is opened last
+_REDUCTIONS = ("IFGR", "RFGR")  # an SDRplay's gains. Behind an LNB, the RF gain is raised last
 # Its driver offers the highest LNA state of any band, which tells the model. For each, the API's
 # bands: up to which frequency, and their highest state.
 _LNA_STATES = {

@@ -146,7 +146,7 @@ class Results:
     ) -> dict[str, Any]:
         """Write summary.json and the events as they stand, and return the summary."""
         own = self.findings.notices()
-        # A station's own watch has seen the same, but knows less well since when.
+        # A station's watch raises the same codes, with less exact times.
         notices = [*notices, *(one for one in seen if all(one.code != o.code for o in own)), *own]
         found = (
             self.findings.summary(self._fade(final)) | {"lines": line_entries(self.views)} | more

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""satellites.csv, and a thinned copy of it for the report."""
+"""satellites.csv, and a thinned copy of it for the results page."""
 
 import numpy as np
 

@@ -22,7 +22,7 @@ _UTC_WAIT_S = 30.0  # a program may set its radio's clock a little after the sta
 _SPUR_DRIFT_HZ = 2000.0  # in a pass; at 2 GHz and above, the Doppler moves further within a minute
 _SURELY_SET_DEG = -2.0  # refraction and old elements can hide this much
 
-# A low orbit drifts some kilometres a day from its elements; a high one is kept in its box.
+# A low orbit drifts some kilometres a day from its elements; a high one keeps its station.
 _OLD_DAYS_LOW, _OLD_DAYS_HIGH = 7, 30
 _LOW_ORBIT_RAD_MIN = 2 * np.pi / 225
 

@@ -101,7 +101,7 @@ class Recorder(Guarded):
             samples = samples[count:]
 
     def _write(self, samples: np.ndarray, time_s: Fraction, center_hz: float, broken: bool) -> None:
-        # Both tones cut their parts at the same sample, whatever befalls their files.
+        # Both tones cut their parts at the same sample, even if one file fails.
         if self._days.enter(time_s // DAY_S):
             self._part_end_s, self._part = time_s, 0
         if time_s >= self._part_end_s:

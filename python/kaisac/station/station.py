@@ -155,7 +155,7 @@ class Station:
     def check(self, others: list[Notice]) -> list[Notice]:
         """Return the faults that have just begun. Raises the error that ended the chain, if any."""
         self.front.raise_failure()
-        # Python stands still while a sensor is read, so that is done just after a command.
+        # Reading a sensor holds Python's lock, so it is done just after a command.
         self._epoch_done.clear()
         fresh = self._epoch_done.wait(_EPOCH_WAIT_S)
         faults = self.front.faults(self._last["utc_s"][0] if fresh else math.nan)

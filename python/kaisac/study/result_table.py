@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A table that goes both into a report and into a CSV file."""
+"""A table that goes both into a results page and into a CSV file."""
 
 import math
 from dataclasses import dataclass

@@ -50,7 +50,7 @@ def _spell(settings: Settings) -> np.ndarray:
     epochs["time_s"], epochs["epoch_s"], epochs["tone_1_hz"] = time_s, 1, settings.tones_hz[0]
     epochs["cn0_1_dbhz"], epochs["noise_db"] = np.where(heard, [cn0_dbhz, noise_db], np.nan)
     ours_db = Chain(settings).process(epochs)["uplink_db"]
-    # The rival holds too when the beacon fades out.
+    # The fixed ratio holds its power too when the beacon fades out.
     drop_db = np.append(0, settings.cn0_dbhz[0] - cn0_dbhz)[last_true(heard)]
     return np.array([rain_db, needed_db, ours_db, drop_db])
 

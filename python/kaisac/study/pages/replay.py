@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The report of a replay, and the plots of one trial."""
+"""The results page of a replay, and the plots of one trial."""
 
 from typing import Any
 

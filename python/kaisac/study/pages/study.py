@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The study's report: a counterpart of each of the paper's figures and tables, then rain."""
+"""The study's page: a counterpart of each of the paper's figures and tables, then rain."""
 
 import numpy as np
 from matplotlib.figure import Figure
