@@ -4,6 +4,7 @@
 Each folder of releases/ was written by that release, and must never be changed.
 """
 
+import csv
 import json
 import subprocess
 import sys
@@ -11,10 +12,13 @@ import sys
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, kaisac
+from gnuradio.kaisac.equipment.description import read_description
+from gnuradio.kaisac.propagation.seconds import read_seconds
 from gnuradio.kaisac.sensing.calibration import load_calibration
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.settings_file import read_settings
 from gnuradio.kaisac.station.memory import Memory
+from gnuradio.kaisac.web.events import last_events
 
 from support.grc import first_command, grcc
 from support.runs import ROOT, Outcome, succeed
@@ -80,6 +84,32 @@ def test_its_stations_state_is_recalled(release):
     memory = Memory(make_settings(read_settings(folder / "station.toml")))
     assert memory.recall(folder) == []
     assert memory.learned.clear_sky_dbhz[0][0] == pytest.approx([52, 52], abs=0.1)
+
+
+def test_its_stations_days_are_reported(release, tmp_path):
+    if not (stored := release / "months.csv").exists():
+        pytest.skip("no months were stored with it")
+    again = succeed("report", release / "station", out=tmp_path).folder / "months.csv"
+    tables = (csv.DictReader(path.read_text().splitlines()) for path in (stored, again))
+    for then, now in zip(*tables, strict=True):
+        assert {name: now[name] for name in then} == then
+
+
+def test_its_stations_seconds_and_log_are_read_whole(release):
+    if not (days := list(release.glob("station/*/seconds.bin"))):
+        pytest.skip("its stations kept neither")
+    [seconds] = read_seconds(days[0])
+    assert seconds.tobytes() == days[0].read_bytes()
+    assert np.diff(seconds["utc_s"][1:-1]) == pytest.approx(1, abs=1e-3)
+    events = days[0].with_name("log.jsonl").read_text().splitlines()
+    assert len(last_events(release / "station")) == len(events)
+
+
+def test_its_equipment_file_opens(release):
+    if not (path := release / "equipment.toml").exists():
+        pytest.skip("it had no equipment files")
+    modem, transmitter = (read_description(path, one, True, "") for one in ("modem", "transmitter"))
+    assert (modem.every_s, len(transmitter.rungs)) == (0.25, 4)
 
 
 def test_its_flowgraph_compiles_and_runs(release, pair, pair_run, tmp_path):
