@@ -15,3 +15,22 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: .ci/run
+
+  packages:
+    strategy:
+      fail-fast: false
+      matrix:
+        debian: ["12", "13"]
+        runner: [ubuntu-24.04, ubuntu-24.04-arm]
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 30
+    container: debian:${{ matrix.debian }}
+    steps:
+      - uses: actions/checkout@v4
+      - run: ./dev deb
+      - run: apt-get -qq -y --no-install-recommends install lintian ./dist/*.deb
+      - run: lintian --allow-root --fail-on error dist/*.deb && kaisac demo
+      - uses: actions/upload-artifact@v4
+        with:
+          name: debian${{ matrix.debian }}-${{ runner.arch }}
+          path: dist/*.deb
