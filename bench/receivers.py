@@ -3,9 +3,7 @@
 
 import bisect
 import gzip
-import os
 import shutil
-import subprocess
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -22,6 +20,8 @@ from support.radio import KAISAC
 from support.signals import flare_tecu, process, tracked
 
 from .common import Skipped, benchmark, scratch, table
+from .speed import peak_megabytes
+from .startup import child_cpu_s
 
 SIZES_TECU = np.geomspace(0.02, 10.24, 55)
 BEFORE_ROWS, AFTER_ROWS = 100, 10
@@ -116,15 +116,6 @@ def smallest_flare():
     return table(["Day", "Flares", "All satellites (TECU)", "One satellite", "Ratio"], rows)
 
 
-def _cost(*words):
-    process = subprocess.Popen(
-        list(map(str, words)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, used = os.wait4(process.pid, 0)
-    assert status == 0, words
-    return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
-
-
 @benchmark("receiver-speed", needs_shared=True)
 def speed():
     if not shutil.which("convbin"):
@@ -142,11 +133,10 @@ def speed():
                 paths[-1].write_text(
                     text.replace(" 03 10 30 ", f" {day:%y} {day.month:2d} {day.day:2d} "), "latin-1"
                 )
-        peer_s, _ = _cost("convbin", "-r", "rinex", "-o", folder / "copy.obs", paths[0])
+        peer_s = child_cpu_s(["convbin", "-r", "rinex", "-o", folder / "copy.obs", paths[0]])
         rows = []
         for days in (1, 10):
-            cpu_s, megabytes = _cost(
-                KAISAC, "run", *paths[: 2 * days], "--out", folder / f"out{days}"
-            )
+            words = ["run", *paths[: 2 * days], "--out", folder / "out", "--overwrite"]
+            cpu_s, megabytes = child_cpu_s([KAISAC, *words]), peak_megabytes(*words)
             rows.append([days, f"{cpu_s:.1f}", f"{cpu_s / peer_s / days:.1f}", f"{megabytes:.0f}"])
     return table(["Days", "CPU (s)", "Against convbin's rewriting them", "Memory (MB)"], rows)
