@@ -349,6 +349,15 @@ def test_systemd_hears_that_it_is_ready_and_alive(tmp_path, monkeypatch):
     assert "Type=notify" in (ROOT / "examples" / "kaisac.service").read_text()
 
 
+def test_signals_that_interrupt_each_others_handlers_still_end_it(tmp_path):
+    with live(None, simulated_file(tmp_path, "")) as running:
+        running.hear(lambda message: message.get("state") == "running")
+        end_s = time.monotonic() + 0.5
+        while time.monotonic() < end_s:
+            running.process.send_signal(signal.SIGTERM)
+        assert "Stopped." in running.end().out
+
+
 def test_the_pointing_meter_keeps_the_best_level(tmp_path):
     sky = {"fade_depth_db": 10, "fade_time_s": 200, "fade_width_s": 100}
     words = [

@@ -3,7 +3,6 @@
 
 import math
 import signal
-import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -40,13 +39,14 @@ def _show_messages(display: StatusDisplay, messages: list[Message]) -> None:
     )
 
 
-def _stop_on_signals() -> threading.Event:
-    stop = threading.Event()
+def _catch_signals() -> list[int]:
+    """Return a list that gets each. An Event's lock may be held by the code that one interrupts."""
+    caught: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, *_OTHER_ENDINGS):
         # Under nohup a hang-up is ignored, and must stay so.
         if number not in _OTHER_ENDINGS or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, lambda *_: stop.set())
-    return stop
+            signal.signal(number, lambda which, _: caught.append(which))
+    return caught
 
 
 def _watch(
@@ -54,13 +54,16 @@ def _watch(
     publisher: Publisher,
     page: Page,
     display: StatusDisplay,
-    stop: threading.Event,
+    signals: list[int],
     duration_s: float,
     notices: Callable[[], list[Notice]],
 ) -> None:
     start_s = time.monotonic()
     due_s, shown_s, heard_s = 0.0, 0.0, start_s
-    while not stop.wait(_POLL_S) and not station.time_s >= duration_s:
+    while True:
+        time.sleep(_POLL_S)
+        if signals or station.time_s >= duration_s:
+            return
         if (now_s := time.monotonic()) > due_s:
             due_s = now_s + _STATUS_EVERY_S
             display.warn(station.check(notices()))
@@ -99,7 +102,7 @@ def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **optio
     plan_channels(settings)
     address = web_address(settings.web)
     prepare_folder(out, (), overwrite=False)
-    stop = _stop_on_signals()
+    signals = _catch_signals()
     with ExitStack() as ending:
         ending.enter_context(alone_in(out))
         publisher = Publisher(settings.publish)
@@ -133,5 +136,5 @@ def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **optio
             of_alerts = alerts.notices(station.utc_s) if alerts else []
             return page.notices() + equipment.notices() + of_alerts + [_DRY_RUN] * dry_run
 
-        _watch(station, publisher, page, display, stop, duration or math.inf, notices)
+        _watch(station, publisher, page, display, signals, duration or math.inf, notices)
     display.say(f"Stopped. The results are in {out}.")
