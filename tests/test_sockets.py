@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import closing
 
@@ -62,6 +63,20 @@ def test_a_stalled_subscriber_gets_the_newest_command_and_few_old_ones(
             if heard[-1] == count - 1:
                 break
     assert (heard[-1], len(heard) < 500) == (count - 1, True)
+
+
+def test_a_publisher_closes_though_libzmq_hangs(tmp_path, monkeypatch):
+    publisher, released, term = (
+        Publisher(f"ipc://{tmp_path}/pub"),
+        threading.Event(),
+        zmq.Context.term,
+    )
+    monkeypatch.setattr(zmq.Context, "term", lambda own: (released.wait(), term(own)))
+    (closer := threading.Thread(target=publisher.close, daemon=True)).start()
+    closer.join(20)
+    closed = not closer.is_alive()
+    released.set()
+    assert closed
 
 
 def test_reports_resume_after_the_bridges_host_has_gone_silent(tmp_path):

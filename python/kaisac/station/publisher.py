@@ -11,7 +11,7 @@ from ..problems import InputError
 from .sockets import open_socket
 from .stalled_peers import StalledPeers
 
-_LINGER_MS = 200
+_LINGER_MS, _LONGEST_CLOSE_S = 200, 2.0
 _BUFFERED_BYTES = 1 << 14  # the kernel would keep megabytes of old commands
 _MOST_SUBSCRIPTIONS = 100
 
@@ -50,4 +50,8 @@ class Publisher:
                 self._socket.recv()
 
     def close(self) -> None:
-        self._context.destroy(_LINGER_MS)
+        self._stalled.close()
+        # When a subscriber leaves at this moment, libzmq now and then never returns.
+        ending = threading.Thread(target=self._context.destroy, args=[_LINGER_MS], daemon=True)
+        ending.start()
+        ending.join(_LONGEST_CLOSE_S)

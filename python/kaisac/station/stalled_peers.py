@@ -21,10 +21,15 @@ class StalledPeers:
 
     def __init__(self, listener: zmq.Socket) -> None:
         listener.monitor("inproc://peers", zmq.EVENT_ACCEPTED | zmq.EVENT_DISCONNECTED)
+        self._listener = listener
         self._events = listener.context.socket(zmq.PAIR)
         self._events.rcvhwm = 0  # a full queue would stop ZeroMQ's own thread
         self._events.connect("inproc://peers")
         self._writable_s: dict[int, float] = {}  # when each file descriptor last had room
+
+    def close(self) -> None:
+        """Call it before the context ends: an event without a reader blocks ZeroMQ's thread."""
+        self._listener.monitor(None)
 
     def disconnect(self) -> None:
         now_s = time.monotonic()
