@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -17,6 +19,10 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "shared: needs the public data in ../shared")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks through every imported library
 
 
 def pytest_runtest_setup(item):
@@ -44,6 +50,6 @@ def radio(tmp_path_factory):
 
 
 @pytest.fixture
-def no_report(monkeypatch):
+def no_plots(monkeypatch):
     """Plots are most of a short run's time, and tests of a reader or a tracker do not see them."""
     monkeypatch.setattr("gnuradio.kaisac.cli.run.write_run_page", lambda *_: None)

@@ -90,7 +90,7 @@ def test_a_message_holds_for_its_time_and_a_bad_one_is_ignored():
     assert in_force(inbox)[[0, -1]] == pytest.approx([0, 900], abs=0.5)
 
 
-def test_an_x_ray_file_confirms_a_runs_alarm(pair, pair_run, tmp_path, no_report):
+def test_an_x_ray_file_confirms_a_runs_alarm(pair, pair_run, tmp_path, no_plots):
     start_s = utc_s(pair_run.summary["start_utc"])
     xrays = write_xrays(tmp_path / "xrays.json", start_s + 240)
     (alarm,) = succeed("run", *pair, "--alerts", xrays, out=tmp_path / "out").summary["alarms"]

@@ -12,7 +12,7 @@ from support.generators import dish
 from support.runs import succeed
 from support.signals import Collector, process, stored_commands
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = pytest.mark.usefixtures("no_plots")
 LINK = {"ladder": "dvbs2", "uplink_hz": 29.5e9, "system_noise_k": 0}
 
 

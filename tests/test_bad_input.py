@@ -32,7 +32,7 @@ SPELLINGS = {
 
 
 @pytest.mark.parametrize("name", SPELLINGS)
-def test_a_log_as_people_save_it_gives_the_same_rows(name, tmp_path, no_report):
+def test_a_log_as_people_save_it_gives_the_same_rows(name, tmp_path, no_plots):
     texts = []
     for content in (LOG.encode(), SPELLINGS[name](LOG)):
         (tmp_path / "log.csv").write_bytes(content)

@@ -12,7 +12,7 @@ from support.containers import CONTAINERS, archive, bare, quantised, sigmf
 from support.runs import DATA, kaisac, refusal, succeed
 from support.signals import UTC_S, noisy_tone, sample_times, tag, write_sigmf
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = pytest.mark.usefixtures("no_plots")
 
 RATE_HZ = 4000
 OFFSETS_HZ = (310, -520)

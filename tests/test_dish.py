@@ -20,7 +20,7 @@ SHORT = dish.Dish(seconds=40, loss_db=())
 
 
 @pytest.mark.parametrize("name", dish.SCENARIOS)
-def test_the_link_is_held(name, tmp_path, no_report):
+def test_the_link_is_held(name, tmp_path, no_plots):
     run, scored = run_dish(dish.SCENARIOS[name], tmp_path)
     assert scored["outage"] <= 0.002
     assert scored["throughput"] >= 0.9
@@ -94,7 +94,7 @@ def test_a_line_at_0_hz_is_taken_only_with_a_warning(tmp_path):
     assert set(run.epochs["mcs"]) == {"QPSK 1/4"}
 
 
-def test_two_lines_that_are_as_strong_drive_nothing_until_one_is_named(tmp_path, no_report):
+def test_two_lines_that_are_as_strong_drive_nothing_until_one_is_named(tmp_path, no_plots):
     words = dish.write(replace(SHORT, lines=(dish.Line(-2100, 51.5),)), tmp_path)
     run = succeed("run", *words, out=tmp_path / "out")
     again = succeed("run", run.folder / "epochs.csv", *words[1:], out=tmp_path / "again")
@@ -106,7 +106,7 @@ def test_two_lines_that_are_as_strong_drive_nothing_until_one_is_named(tmp_path,
 
 
 @pytest.mark.parametrize("name", RECORDED_SCENARIOS)
-def test_what_goes_wrong_in_the_field_is_survived(name, tmp_path, no_report):
+def test_what_goes_wrong_in_the_field_is_survived(name, tmp_path, no_plots):
     run, scored = run_scenario(name, 1, tmp_path)
     assert scored["outage"] <= 0.002
     assert scored["throughput"] >= field.SCENARIOS[name].least_throughput
@@ -121,7 +121,7 @@ def test_what_goes_wrong_in_the_field_is_survived(name, tmp_path, no_report):
     ],
 )
 def test_a_spur_that_drifts_through_a_smeared_beacon_is_not_its_level(
-    name, cn0_dbhz, seed, lines, tmp_path, no_report
+    name, cn0_dbhz, seed, lines, tmp_path, no_plots
 ):
     lines = tuple(dish.Line(*one) for one in lines)
     scenario = replace(dish.SCENARIOS[name], cn0_dbhz=cn0_dbhz, seed=seed, lines=lines)
@@ -130,14 +130,14 @@ def test_a_spur_that_drifts_through_a_smeared_beacon_is_not_its_level(
 
 
 @pytest.mark.parametrize("seed", [21, 57, 104, 10084, 10305, 10409, 10472, 20040, 20202])
-def test_blockages_jumps_spares_and_sidebands_are_survived_together(seed, tmp_path, no_report):
+def test_blockages_jumps_spares_and_sidebands_are_survived_together(seed, tmp_path, no_plots):
     scored = run_dish(troubled_dish(seed)[1], tmp_path)[1]
     assert scored["outage"] <= 0.002 and scored["throughput"] >= 0.88
 
 
 @pytest.mark.parametrize(("cn0_dbhz", "drift_hz_s"), [(37, -1.5), (44, -1.1), (45, 1.4)])
 def test_a_spur_that_crosses_the_carrier_in_a_fade_earns_no_rate(
-    cn0_dbhz, drift_hz_s, tmp_path, no_report
+    cn0_dbhz, drift_hz_s, tmp_path, no_plots
 ):
     spur = dish.Line(2300 - 290 * drift_hz_s, cn0_dbhz, drift_hz_s)
     assert run_dish(dish.Dish(sample_rate=8000, lines=(spur,)), tmp_path)[1]["outage"] <= 0.002
@@ -217,7 +217,7 @@ def test_a_carrier_with_sidebands_is_right_from_its_first_level(tmp_path):
 
 
 @pytest.mark.parametrize("seed", [2007, 2098, 3009, 3020])
-def test_no_spur_is_taken_for_a_smeared_beacon(seed, tmp_path, no_report):
+def test_no_spur_is_taken_for_a_smeared_beacon(seed, tmp_path, no_plots):
     """Two lie in its skirts, one beside a weaker spur, and one seems the stronger at first."""
     run, scored = run_dish(random_dish(seed)[1], tmp_path)
     assert "line_changed" not in run.warnings

@@ -15,7 +15,7 @@ from support.field import LOG_SCENARIOS, run_scenario
 from support.generators import field
 from support.runs import refusal, succeed
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = pytest.mark.usefixtures("no_plots")
 LINK = ("--ladder", "dvbs2", "--esn0", 15)
 ROBUST = "QPSK 1/4"
 

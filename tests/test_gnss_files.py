@@ -165,7 +165,7 @@ def test_the_report_shows_the_sky_and_the_x_rays(tmp_path):
 
 @pytest.mark.shared
 @pytest.mark.parametrize(("name", "satellite"), [("GRAS", "G25"), ("F9T", "G10")])
-def test_one_arc_with_no_elevation_warns_and_never_alarms(tmp_path, no_report, name, satellite):
+def test_one_arc_with_no_elevation_warns_and_never_alarms(tmp_path, no_plots, name, satellite):
     time_s, tec_tecu, _ = receivers.measured(name)[1][satellite]
     time_s -= time_s[0]
     range_m = 2.5e7 + 700 * time_s + 0.005 * time_s**2  # as near the horizon

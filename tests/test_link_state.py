@@ -43,7 +43,7 @@ def run_shower(folder, depth_db, *words, report=None):
         ({"frames": 10, "frame_errors": 0}, 100),
     ],
 )
-def test_a_link_that_carries_nothing_is_not_available(tmp_path, report, percent, no_report):
+def test_a_link_that_carries_nothing_is_not_available(tmp_path, report, percent, no_plots):
     run_shower(tmp_path, 0, report=report)
     months = succeed("report", tmp_path / "out", out=tmp_path / "months")
     assert read_columns(months.folder / "months.csv")["available_percent"][0] == pytest.approx(
@@ -52,7 +52,7 @@ def test_a_link_that_carries_nothing_is_not_available(tmp_path, report, percent,
     assert months.out.startswith("In 20 minutes of data")
 
 
-def test_one_beacons_finding_dates_its_storm_and_its_outage(tmp_path, no_report):
+def test_one_beacons_finding_dates_its_storm_and_its_outage(tmp_path, no_plots):
     # QPSK 1/4 needs -2.35 dB, so the link is down while the fade is over 17.3 dB: for 121 s.
     finding = run_shower(tmp_path, 25)[0].summary["finding"]
     assert finding.startswith("The deepest fade was 25.")
@@ -60,7 +60,7 @@ def test_one_beacons_finding_dates_its_storm_and_its_outage(tmp_path, no_report)
     assert "as far as QPSK 1/4, and was down for 2 minutes" in finding
 
 
-def test_a_clear_sky_that_is_given_too_low_earns_no_rate(tmp_path, no_report):
+def test_a_clear_sky_that_is_given_too_low_earns_no_rate(tmp_path, no_plots):
     run, fade_db = run_shower(tmp_path, 12, "--set", "clear_sky_cn0_dbhz=44")
     np.testing.assert_allclose(run.epochs["link_esn0_db"][20:], 15 - fade_db[20:], atol=0.4)
     [warning] = (one for one in run.summary["warnings"] if one["code"] == "above_clear_sky")
@@ -79,7 +79,7 @@ def test_a_long_runs_timeline_is_in_utc(tmp_path, monkeypatch):
     assert "14:00" in [label.get_text() for label in figure.axes[-1].get_xticklabels()]
 
 
-def test_a_modem_that_differs_may_itself_be_wrong(tmp_path, no_report):
+def test_a_modem_that_differs_may_itself_be_wrong(tmp_path, no_plots):
     run, _ = run_shower(tmp_path, 0, "--esn0", 12, report={"locked": True})
     assert "or the modem reads too high" in run.err
 

@@ -13,7 +13,7 @@ from gnuradio.kaisac.settings import make_settings
 from support.orbits import LOW, SITE, START_UTC_S
 from support.runs import ROOT, read_columns, refusal, succeed
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = pytest.mark.usefixtures("no_plots")
 RELEASES = ROOT / "tests" / "releases"
 
 

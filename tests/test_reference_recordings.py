@@ -7,6 +7,8 @@ import pytest
 
 from support.reference import Scored
 
+pytestmark = pytest.mark.usefixtures("no_plots")
+
 ONSET_S = 900
 
 

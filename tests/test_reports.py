@@ -18,6 +18,8 @@ from support.generators import logs, score
 from support.runs import refusal, succeed
 from support.signals import UTC_S, Collector, epoch_times, process, tracked, write_log
 
+pytestmark = pytest.mark.usefixtures("no_plots")
+
 LINK = {"ladder": "dvbs2", "esn0_db": 15}
 WARNINGS = {
     "beacon-only": {"open_loop"},
