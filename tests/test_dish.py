@@ -129,7 +129,7 @@ def test_a_spur_that_drifts_through_a_smeared_beacon_is_not_its_level(
     assert scored["outage"] <= 0.002 and scored["throughput"] >= 0.9
 
 
-@pytest.mark.parametrize("seed", [21, 57, 104, 10084, 10305, 10409, 10472, 20040, 20202])
+@pytest.mark.parametrize("seed", [21, 57, 104, 10084, 10305, 10409, 10472, 20040, 20202, 40233])
 def test_blockages_jumps_spares_and_sidebands_are_survived_together(seed, tmp_path, no_plots):
     scored = run_dish(troubled_dish(seed)[1], tmp_path)[1]
     assert scored["outage"] <= 0.002 and scored["throughput"] >= 0.88

@@ -50,6 +50,14 @@ double known_line::doubt_hz(double time_s) const
     return survey_error_hz + drift_error_hz_s * (time_s - heard_s);
 }
 
+void known_line::note_sidebands(const line& heard, double time_s)
+{
+    if (heard.sidebands_hz.empty())
+        return;
+    with_sidebands = heard;
+    sidebands_s = time_s;
+}
+
 void known_line::update(const line& heard, double time_s, bool alone)
 {
     const double step_s = time_s - heard_s;

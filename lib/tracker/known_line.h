@@ -57,7 +57,9 @@ struct known_line {
     int straight = 0;                        //!< hearings in a row that lay where the drift led
     running_mean carrier_power{};            //!< of its steady carrier, as line::power()
     level_history cn0{}, power{};
-    double spared_db = 0; //!< the deepest fade of another line that it did not share
+    double spared_db = 0;  //!< the deepest fade of another line that it did not share
+    line with_sidebands{}; //!< as the last survey that heard any found it
+    double sidebands_s = -INFINITY;
 
     std::bitset<16> evidence{}; //!< see line_score.h
 
@@ -70,6 +72,7 @@ struct known_line {
     //! A step of gain moves only the power, and a change of the noise only the C/N0.
     double swing_db() const { return std::min(cn0.swing_db(), power.swing_db()); }
 
+    void note_sidebands(const line& heard, double time_s);
     //! A line that is not `alone` beats with its neighbour, so its level is not taken.
     void update(const line& heard, double time_s, bool alone);
 };

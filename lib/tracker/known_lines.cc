@@ -70,6 +70,7 @@ bool known_lines::is_masked(const known_line& known, double time_s) const
 void known_lines::hear(known_line& known, const line& heard, double time_s) const
 {
     known.update(heard, time_s, is_alone(known, heard, time_s));
+    known.note_sidebands(heard, time_s);
     known.hearings++;
     known.streak = known.misses ? 1 : known.streak + 1;
     known.misses = 0;
@@ -160,6 +161,8 @@ std::optional<line> known_lines::add_survey(double time_s, std::vector<line> hea
             claim_carrier(known, time_s, heard);
     if (following && !locked)
         own = claim_own(heard);
+    if (own)
+        followed()->note_sidebands(*own, time_s);
 
     const auto reach_hz = [&](const known_line& known) {
         return (known.pure() ? 0 : tolerance_hz(known, time_s)) +

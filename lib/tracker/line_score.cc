@@ -98,6 +98,21 @@ bool is_nearest(const known_line& one, const score_context& all)
            });
 }
 
+// A survey hears the weaker of two close carriers only now and then, and takes a spur that lies on
+// a sideband for a part of it. The beacon itself brings its sidebands along.
+bool may_have_been_hidden(const known_line& one, const score_context& all)
+{
+    const line& ended = all.beacon->with_sidebands;
+    const bool on_sideband = all.beacon->heard_s - all.beacon->sidebands_s < soon_s &&
+                             ended.has_sideband(one.last.freq_hz - ended.freq_hz, resolved_hz);
+    return (on_sideband && one.with_sidebands.sidebands_hz.empty()) ||
+           any_other(one, all, [&](const known_line& other) {
+               return other.pure() && heard_now(other) &&
+                      other.power.now_db() > one.power.now_db() &&
+                      std::abs(other.last.freq_hz - one.last.freq_hz) < resolved_hz;
+           });
+}
+
 bool took_over(const known_line& one, const score_context& all)
 {
     if (!all.beacon || same(one, all.beacon))
@@ -108,13 +123,8 @@ bool took_over(const known_line& one, const score_context& all)
     const double ended_db =
         std::fmax(ended.latest_db(), ended.smooth_s() < soon_s ? ended.before_jump_db() : unknown);
     const double change_db = std::abs(one.power.now_db() - ended_db);
-    // A survey hears the weaker of two close carriers only now and then.
-    const bool hidden_before = any_other(one, all, [&](const known_line& other) {
-        return other.pure() && heard_now(other) && other.power.now_db() > one.power.now_db() &&
-               std::abs(other.last.freq_hz - one.last.freq_hz) < resolved_hz;
-    });
-    return !heard_now(*all.beacon) && competes(one) && !hidden_before && gap_s > -soon_s &&
-           change_db < (gap_s < soon_s ? spare_db : alike_db);
+    return !heard_now(*all.beacon) && competes(one) && !may_have_been_hidden(one, all) &&
+           gap_s > -soon_s && change_db < (gap_s < soon_s ? spare_db : alike_db);
 }
 
 // A spur can come at the same offset in both channels, and is the best pair once the beacon has

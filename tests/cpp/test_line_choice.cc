@@ -18,6 +18,7 @@ struct story {
     double hz;
     std::map<double, double> dbhz_at;
     double drift_hz_s = 0;
+    std::vector<double> sidebands_hz{};
 
     line at(double time_s) const
     {
@@ -29,6 +30,7 @@ struct story {
         heard.amplitude = 1;
         heard.carrier_power = heard.power();
         heard.rate_hz_s = drift_hz_s;
+        heard.sidebands_hz = sidebands_hz;
         return heard;
     }
 };
@@ -223,4 +225,17 @@ TEST_CASE("an earlier run's spur does not stand in for a beacon that rain hides"
 TEST_CASE("a line that was recalled as a spur is taken once it shows the weather")
 {
     CHECK(followed(200, {{-3200, {{100, 52}, {200, 45}}}}, 0, -3000).at(200) == 0);
+}
+
+TEST_CASE("a line that appears where a sideband was takes over only if it has sidebands itself")
+{
+    const story ending{1500, {{100, 45}, {101, 0}}, 0, {1900}};
+    const auto takes_over = [&](double hz, std::vector<double> sidebands_hz) {
+        return followed(200, {ending, {hz, {{100, 0}, {101, 41}}, 0, sidebands_hz}})
+            .ever_trusted(1);
+    };
+    CHECK(!takes_over(3420, {}));
+    CHECK(!takes_over(-400, {}));
+    CHECK(takes_over(3420, {1900}));
+    CHECK(takes_over(4400, {}));
 }
