@@ -12,7 +12,7 @@ from support.signals import process, track
 
 from .common import benchmark, on_all_cores, scratch, table
 
-SEEDS = range(40_000, 40_500)  # the tracker was developed on lower seeds
+SEEDS = range(50_000, 50_500)  # the tracker was developed on lower seeds
 EMPTY = dish.Dish(seconds=300, cn0_dbhz=-100, loss_db=())
 EMPTY_BANDS = {
     "Noise": EMPTY,
