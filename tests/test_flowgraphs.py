@@ -136,7 +136,8 @@ def test_every_end_of_a_flowgraph_commands_the_most_robust_rate(ending):
     size = kaisac.EPOCH.itemsize
     top, receiver, inbox = commanding(
         [tag(60_000, "rx_rate", 8000)] * (ending == "tag"),
-        2000 if ending == "head" else 20,
+        # More than a buffer holds, so that some batch begins after 15 s however they are cut.
+        20 if ending in ("input", "tag") else 2000,
         [blocks.head(size, 150), blocks.null_sink(size)] * (ending == "head"),
     )
     if ending in ("estimator", "controller"):
