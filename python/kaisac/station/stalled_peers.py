@@ -29,7 +29,7 @@ class StalledPeers:
 
     def close(self) -> None:
         """Call it before the context ends: an event without a reader blocks ZeroMQ's thread."""
-        self._listener.monitor(None)
+        self._listener.monitor(None, 0)
 
     def disconnect(self) -> None:
         now_s = time.monotonic()
