@@ -75,7 +75,7 @@ class GnssFiles:
             )
         self.sensor = Sensor(settings.changed(site=site), step_s, Orbits(navigation))
         self.own_settings = {"epoch_s": step_s, "tones_hz": TONES_HZ, "site": self.sensor.site}
-        self.rows_read, self._paired = 0, False
+        self._paired = False
 
     @staticmethod
     def _first_rows(file: _File) -> list[Row]:
@@ -87,7 +87,6 @@ class GnssFiles:
 
     def batches(self) -> Iterator[np.ndarray]:
         for epochs in self.sensor.batches(row for file in self._files for row in _timely(file)):
-            self.rows_read += len(epochs)
             self._paired |= bool(epochs["locked_1"].any())
             yield epochs
         if not self._paired:

@@ -102,7 +102,7 @@ class Log:
         self.counts_from_clear_sky = all(one.file.counts_from_clear_sky for one in placed)
         self._level_kind = self._choose_level_kind()
         self._notices: dict[str, Notice] = {}
-        self._dropped, self.rows_read = Dropped(), 0
+        self._dropped = Dropped()
         self.tones_hz = settings.tones_hz[:1] if fade_only else self._choose_tones(settings)
         self.modem_only = not self.columns.keys() & _SIGNALS
         if not fade_only:
@@ -252,5 +252,4 @@ class Log:
                 last_arc = arcs[-1]
             if paired and motion.is_unplaced(epochs):
                 epochs["satellite"] = UNPLACED_SATELLITE
-            self.rows_read += len(epochs)
             yield epochs
