@@ -20,18 +20,14 @@ std::vector<double> upstream_rates_hz(const gr::block& reader, int input, double
     return rates_hz;
 }
 
-size_t sample_bytes(const tracker_config& config)
-{
-    return config.short_input ? sizeof(short_sample) : sizeof(sample);
-}
-
 class beacon_tracker_impl : public tracker_block
 {
 public:
     explicit beacon_tracker_impl(const tracker_config& config)
-        : gr::block("beacon_tracker",
-                    io_signature::make(config.inputs, config.inputs, sample_bytes(config)),
-                    outputs()),
+        : gr::block(
+              "beacon_tracker",
+              io_signature::make(config.inputs, config.inputs, sample_bytes(config.short_input)),
+              outputs()),
           tracker_block(config)
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -109,7 +105,8 @@ private:
         if (std::exchange(state.place_unknown, false))
             d_tracker.interrupt(input);
         if (d_tracker.wants(input))
-            used += d_tracker.feed(input, samples + used * sample_bytes(d_config), count);
+            used +=
+                d_tracker.feed(input, samples + used * sample_bytes(d_config.short_input), count);
         return true;
     }
 

@@ -21,6 +21,11 @@ struct short_sample {
     explicit operator sample() const { return {i / full_scale, q / full_scale}; }
 };
 
+constexpr size_t sample_bytes(bool is_short)
+{
+    return is_short ? sizeof(short_sample) : sizeof(sample);
+}
+
 constexpr double pi = 3.14159265358979323846;
 constexpr double two_pi = 2 * pi;
 

@@ -44,7 +44,7 @@ public:
     //! Makes this sample the next that is read.
     void seek(uint64_t index);
 
-    size_t sample_bytes() const { return d_keep_short ? sizeof(short_sample) : sizeof(sample); }
+    size_t sample_bytes() const { return kaisac::sample_bytes(d_keep_short); }
     uint64_t position() const { return d_position; }
     // These two may be called once the reading has ended.
     const level_meter& levels() const { return d_levels; }
