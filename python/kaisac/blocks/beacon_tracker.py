@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Python face of the C++ tracker."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 from gnuradio import gr
@@ -9,7 +10,7 @@ from .. import kaisac_python as native
 from ..problems import InputError
 from ..sensing.orbit import Orbit
 from ..sensing.tuning import tunings
-from ..settings import make_settings, section
+from ..settings import Settings, make_settings, section
 from ..signature import takes_settings
 from .shell import Shell
 
@@ -22,58 +23,51 @@ def input_sizes(tones: int, wide: bool, sample_type: str) -> list[int]:
     return [SAMPLE_BYTES[sample_type]] * (1 if wide else tones)
 
 
-@takes_settings
-class beacon_tracker(Shell):
-    """Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
+def _config(settings: Settings, inputs: int, short: bool) -> native.tracker_config:
+    if "sample_rate_hz" not in settings.given:
+        raise InputError("beacon_tracker needs sample_rate_hz")
+    if settings.centers_hz and len(settings.centers_hz) != inputs:
+        raise InputError(f"centers_hz must have one value for each of the {inputs} inputs")
+    tones = [
+        native.tone_config(
+            one.sky_hz, one.tuner_hz, one.center_hz, one.inverted, one.mirror_tuner, delay_s
+        )
+        for one, delay_s in zip(tunings(settings), (0.0, settings.channel_delay_s), strict=False)
+    ]
+    return native.tracker_config(
+        tones=tones,
+        inputs=inputs,
+        short_input=short,
+        sample_rate_hz=settings.sample_rate_hz,
+        epoch_s=settings.epoch_s,
+        search_hz=settings.search_hz,
+        max_doppler_rate_hz_s=settings.max_doppler_rate_hz_s,
+        loop_bandwidth_hz=settings.loop_bandwidth_hz,
+    )
 
-    It has an input for each tone, or with `wide` one input that holds both. It follows the
-    rx_time and rx_freq tags of a radio. A smeared or keyed beacon gets a C/N0 and a frequency
-    without lock. With a TLE, what is heard under the horizon is never taken for the beacon.
-    """
+
+class Tracker(Shell):
+    """What the trackers of streams and of files share."""
 
     PLOTS = ("cn0_1_dbhz", "cn0_2_dbhz", "locked_1", "locked_2")
     SETTINGS = section("signal") + section("tracker") + ("tle", "satellite", "site")
 
-    def __init__(
-        self, *, wide: bool = False, sample_type: Literal["fc32", "sc16"] = "fc32", **values: Any
+    def _build(
+        self,
+        make_core: Callable[[native.tracker_config], Any],
+        settings: Settings,
+        inputs: int,
+        short: bool,
     ) -> None:
-        settings = make_settings(values, self.SETTINGS)
-        if "sample_rate_hz" not in settings.given:
-            raise InputError("beacon_tracker needs sample_rate_hz")
-        sizes = input_sizes(len(settings.tones_hz), wide, sample_type)
-        if settings.centers_hz and len(settings.centers_hz) != len(sizes):
-            raise InputError(f"centers_hz must have one value for each of the {len(sizes)} inputs")
-        tones = [
-            native.tone_config(
-                one.sky_hz, one.tuner_hz, one.center_hz, one.inverted, one.mirror_tuner, delay_s
-            )
-            for one, delay_s in zip(
-                tunings(settings), (0.0, settings.channel_delay_s), strict=False
-            )
-        ]
-        config = native.tracker_config(
-            tones=tones,
-            inputs=len(sizes),
-            short_input=sample_type == "sc16",
-            sample_rate_hz=settings.sample_rate_hz,
-            epoch_s=settings.epoch_s,
-            search_hz=settings.search_hz,
-            max_doppler_rate_hz_s=settings.max_doppler_rate_hz_s,
-            loop_bandwidth_hz=settings.loop_bandwidth_hz,
-        )
-        orbit = Orbit(settings) if settings.tle else None
-        if orbit:
-            config.visible = orbit.may_be_heard
+        config = _config(settings, inputs, short)
+        self._orbit = Orbit(settings) if settings.tle else None
+        if self._orbit:
+            config.visible = self._orbit.may_be_heard
         try:
-            core = self._make_core(config)
+            core = make_core(config)
         except ValueError as error:
             raise InputError(str(error)) from None
-        super().__init__(sizes[: core.input_signature().max_streams()])
         self.wrap(core)
-        self._orbit = orbit
-
-    def _make_core(self, config: native.tracker_config) -> Any:
-        return native.beacon_tracker(config)
 
     def failure(self) -> Exception | None:
         return InputError(self._core.failure) if self._core.failure else None
@@ -81,3 +75,21 @@ class beacon_tracker(Shell):
     def _views(self) -> list[Any]:
         """Return each tone's spectrum and lines at the last survey."""
         return self._core.views()
+
+
+@takes_settings
+class beacon_tracker(Tracker):
+    """Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
+
+    It has an input for each tone, or with `wide` one input that holds both. It follows the
+    rx_time and rx_freq tags of a radio. A smeared or keyed beacon gets a C/N0 and a frequency
+    without lock. With a TLE, what is heard under the horizon is never taken for the beacon.
+    """
+
+    def __init__(
+        self, *, wide: bool = False, sample_type: Literal["fc32", "sc16"] = "fc32", **values: Any
+    ) -> None:
+        settings = make_settings(values, self.SETTINGS)
+        sizes = input_sizes(len(settings.tones_hz), wide, sample_type)
+        super().__init__(sizes)
+        self._build(native.beacon_tracker, settings, len(sizes), sample_type == "sc16")

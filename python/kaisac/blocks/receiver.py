@@ -4,8 +4,7 @@
 from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
-
+from ..control.chain import stage_notices
 from ..control.reports import ReportInbox
 from ..control.risk import Learned, RiskEstimator
 from ..problems import Notice
@@ -67,18 +66,8 @@ class EpochStages:
         first = self.blocks[0]
         return first._core.stage if isinstance(first, orbit_geometry) else None
 
-    def process(self, epochs: np.ndarray) -> np.ndarray:
-        """Fill in the records here and now, with the blocks unconnected, and return them."""
-        for block in self.blocks:
-            block._core.stage.process(epochs)
-        return epochs
-
     def notices(self) -> list[Notice]:
-        return [
-            *(self.orbit.notices.copy().values() if self.orbit else ()),
-            *self.reports.notices(),
-            *self.risk.alerts.notices(),
-        ]
+        return stage_notices(self.orbit, self.risk)
 
 
 def first_failure(shells: list[Any]) -> Exception | None:

@@ -113,6 +113,7 @@ class Shell(Hierarchy):
     def __init__(self, input_sizes: list[int]) -> None:
         output_sizes = [EPOCH.itemsize] + [gr.sizeof_float] * len(self.PLOTS)
         super().__init__(
+            # GNU Radio wants a size even where there is no input.
             gr.io_signature.makev(len(input_sizes), len(input_sizes), input_sizes or [0]),
             gr.io_signature.makev(len(output_sizes), len(output_sizes), output_sizes),
         )

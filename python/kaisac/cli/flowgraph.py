@@ -15,14 +15,16 @@ from tqdm import tqdm
 from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.ends import INTERRUPTED, EpochSink, epoch_batcher, run_to_end
 from ..blocks.file_tracker import FileTracker
-from ..blocks.receiver import EpochStages, first_failure
+from ..blocks.receiver import first_failure
 from ..blocks.sample_source import source_of
 from ..blocks.shell import EPOCH_BUFFER
+from ..control.chain import Chain
 from ..epochs import EPOCH, copy_epochs
 from ..gnss.files import GnssFiles
 from ..logs.log import Log
 from ..problems import Notice
 from ..recordings.inputs import Samples
+from ..sensing.orbit import Orbit
 from ..settings import Settings
 
 Take = Callable[[np.ndarray], Any]
@@ -71,15 +73,16 @@ class _Tracked:
         self.settings, self._notices = samples.settings, samples.notices
         self._length = samples.channels[0][0].samples
         self._top = gr.top_block("kaisac")
-        values = {"wide": samples.wide, **self.settings.chosen(beacon_tracker.SETTINGS)}
         self._tracker: Any
         if any(recording.read for recording, _ in samples.channels):
             self._sources: list[Any] = [source_of(*channel) for channel in samples.channels]
-            self._tracker = beacon_tracker(**values)
+            self._tracker = beacon_tracker(
+                wide=samples.wide, **self.settings.chosen(beacon_tracker.SETTINGS)
+            )
             for port, source in enumerate(self._sources):
                 self._top.connect(source, (self._tracker, port))
         else:
-            self._tracker = FileTracker(samples.channels, samples.short, **values)
+            self._tracker = FileTracker(samples.channels, samples.short, self.settings)
             self._sources = self._tracker.files
 
     def views(self) -> list[Any]:
@@ -116,17 +119,17 @@ class FileFlowgraph:
             _Tracked(source) if isinstance(source, Samples) else _Rows(source, settings)
         )
         self.settings, self.views = self._input.settings, self._input.views
-        self._stages = EpochStages(
-            self.settings.changed(stall_timeout_s=None), isinstance(source, GnssFiles)
-        )
-        if orbit := self._stages.orbit:
+        gnss = isinstance(source, GnssFiles)
+        orbit = Orbit(self.settings) if self.settings.tle and not gnss else None
+        if orbit:
             orbit.utc_wait_s = 0  # a file's clock will not be set later
-        self.reports, self.alerts = self._stages.reports, self._stages.risk.alerts
-        self.ladder = self._stages.commander.stage.ladder
+        self._chain = chain = Chain(self.settings, orbit=orbit, has_tec=gnss)
+        self.reports, self.alerts = chain.estimator.reports, chain.estimator.alerts
+        self.ladder = chain.controller.ladder
 
     def run(self, take: Take, longest_s: float = 0) -> list[Notice]:
         """Hand every epoch to `take`, and return the warnings. Raises a stage's error."""
         most_epochs = math.ceil(longest_s / self.settings.epoch_s) or sys.maxsize
-        stages = self._stages
-        self.interrupted = self._input.run(lambda epochs: take(stages.process(epochs)), most_epochs)
-        return [*[INTERRUPTED] * self.interrupted, *self._input.notices(), *stages.notices()]
+        chain = self._chain
+        self.interrupted = self._input.run(lambda epochs: take(chain.process(epochs)), most_epochs)
+        return [*[INTERRUPTED] * self.interrupted, *self._input.notices(), *chain.notices()]
