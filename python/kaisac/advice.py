@@ -17,7 +17,7 @@ ADVICE: dict[str, dict[str, tuple[str, str]]] = {
             "The modem's Es/N0 is over 1 dB from what the beacon and `esn0_db` give",
             "If frames are lost, it reads high: raise `base_margin_db`. Else correct `esn0_db`"),
         "open_loop": (
-            "Neither a modem nor a setting vouches for the clear sky",
+            "Neither a modem nor a setting confirms the clear sky",
             "Give `reports`, or measure `clear_sky_cn0_dbhz` in dry weather"),
         "above_clear_sky": (
             "The level is over 2 dB above its clear sky",

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The Python face of the C++ tracker."""
+"""The Python wrapper of the C++ tracker."""
 
 from collections.abc import Callable
 from typing import Any, Literal

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The Python faces of the DVB-S2 blocks."""
+"""The Python wrappers of the DVB-S2 blocks."""
 
 from typing import Any, Literal
 

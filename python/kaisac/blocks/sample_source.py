@@ -120,7 +120,7 @@ class SampleFile:
 
 
 class SampleSource(SampleFile):
-    """Streams it, and tags each capture as a radio would."""
+    """Streams a SampleFile, and tags each capture as a radio would."""
 
     def __init__(self, recording: Recording, channel: int) -> None:
         super().__init__(recording, channel, short=False)

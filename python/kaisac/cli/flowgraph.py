@@ -55,7 +55,7 @@ class _Rows:
                     return
 
     def run(self, take: Take, most_epochs: int) -> bool:
-        """Return whether Ctrl-C stopped it. In a thread, it cannot land within a batch."""
+        """Return whether Ctrl-C stopped it. A thread reads, so that no batch is cut short."""
         with ThreadPoolExecutor(1) as thread:
             reading = thread.submit(self._read, take, most_epochs)
             try:

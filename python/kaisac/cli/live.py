@@ -40,7 +40,7 @@ def _show_messages(display: StatusDisplay, messages: list[Message]) -> None:
 
 
 def _catch_signals() -> list[int]:
-    """Return a list that gets each. An Event's lock may be held by the code that one interrupts."""
+    """Return a list that collects signals. Setting an Event in a handler could deadlock."""
     caught: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, *_OTHER_ENDINGS):
         # Under nohup a hang-up is ignored, and must stay so.

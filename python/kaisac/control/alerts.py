@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Word from outside that a flare has begun."""
+"""Alerts from another source that a flare has begun."""
 
 import itertools
 import math

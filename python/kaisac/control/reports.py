@@ -26,7 +26,7 @@ _CHANCE_ERRORS = 5  # what a rung at its allowed share of errors gathers now and
 
 
 def _rungs_by_name(ladder: Ladder) -> dict[str, int]:
-    """A rung that the ladder dropped stands for the next that needs as much."""
+    """A dropped rung maps to the first kept one whose threshold is at least as high."""
     kept_db = [ladder.thresholds_db[name] for name in ladder.names]
     return {
         plain_name(name): min(int(np.searchsorted(kept_db, db)), len(kept_db) - 1)
@@ -88,7 +88,7 @@ class ReportInbox:
         self._stored = stored
 
     def dropped_lately(self, time_s: float) -> bool:
-        """Ask it at a steady pace."""
+        """Return whether a report was dropped recently. Call it regularly."""
         with self._lock:
             if self._dropped.total() > self._told:
                 self._told, self._dropped_s = self._dropped.total(), time_s

@@ -103,5 +103,5 @@ class RiskEstimator:
         self.learned = self._learned()
 
     def process_level(self, epochs: np.ndarray) -> None:
-        """Leave the phases out, in a small part of the time."""
+        """Like `process`, but without TEC, which makes it much faster."""
         self._decide(epochs, _NO_TEC.repeat(len(epochs)))

@@ -18,7 +18,7 @@ _MOST_PER_S, _BURST = 3000, 300  # a flood would take Python's lock from the com
 
 
 class Connection:
-    """Opens its port again and again. Subclasses say what to do while it is open."""
+    """Reopens its port after each failure. Subclasses say what to do while it is open."""
 
     def __init__(self, title: str, port: Port) -> None:
         self.title, self.port = f"{title} at {port.name}", port

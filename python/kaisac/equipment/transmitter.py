@@ -45,7 +45,7 @@ class Transmitter(Connection):
         self._reads, self._standing = reads, standing
 
     def send(self, command: Command) -> None:
-        """It never waits. Only the latest command is kept."""
+        """It never blocks. Only the latest command is kept."""
         self._latest = command, time.monotonic() + command["valid_for_s"]
 
     def _take(self, name: str, text: str, old: bool) -> None:
@@ -53,7 +53,7 @@ class Transmitter(Connection):
             self._heard = self._heard | {name: (text, time.monotonic())}
 
     def _write(self, requests: list[list[Message]]) -> None:
-        """One that is refused must not keep the robust rate from being sent."""
+        """Send all requests even if one is refused, since a later one may set the robust rate."""
         errors = []
         for request in requests:
             try:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each satellite's path: its arcs, its TEC, and the steps of TEC that can be believed."""
+"""Each satellite's path: its arcs, its TEC, and the steps of TEC that are free of slips."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

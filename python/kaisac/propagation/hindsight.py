@@ -113,7 +113,7 @@ class _Baseline:
 
 
 class Hindsight:
-    """Takes seconds, and gives them back as they are worked out, cut only where it is dry."""
+    """Adds the attenuation to seconds, and returns them in stretches that end in dry weather."""
 
     def __init__(self) -> None:
         self._held: list[np.ndarray] = []

@@ -13,7 +13,7 @@ _AHEAD_S, _AHEAD_SHARE = 2.0, 0.01  # no radio gains this much; a replay or a si
 
 
 class ClockWatch:
-    """Finds samples that were dropped without a word, and a clock that has left UTC.
+    """Finds samples that were dropped without a tag, and a clock that has drifted from UTC.
 
     Samples come late by a varying time, but its least value in a window is steady.
     """

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The front that each `driver` has."""
+"""The class of Front for each `driver`."""
 
 from ..problems import InputError
 from ..settings import Settings

@@ -56,7 +56,7 @@ class LevelClock:
                 self.step_s = round(usual_s, 3)
 
     def _wait(self, since_s: float, patience_s: float) -> list[float]:
-        """No receiver is so slow that a modem's report has to wait for it long."""
+        """Wait for levels, but only briefly while a modem's report is waiting."""
         time.sleep(_LEAST_APART * self._least_s)
         with self._arrived:
             while not (self._levels_db or self._closed):

@@ -27,7 +27,7 @@ _PACKET_S, _OVERFLOW_S = 0.02, 0.25
 
 
 def _tricks(device: str) -> dict[str, float]:
-    """A real radio's keys are passed over, so that its station file can be tried as it is."""
+    """Ignore a real radio's keys, so that its station file can be tried as it is."""
     tricks, keys = dict(_TRICKS), device_keys(device)
     for name in filter(None, keys.keys() - tricks.keys()):
         if not keys.keys() & {"type", "driver"} or difflib.get_close_matches(name, tricks, 1, 0.8):

@@ -19,7 +19,7 @@ def _end_s(one: Recording) -> Fraction:
 
 
 def _slack_s(first: Recording, second: Recording) -> Fraction:
-    """How far their stamps' rounding can move one against the other."""
+    """Return the largest offset between two parts that rounded time stamps explain."""
     steps_s = first.captures[-1].time_step_s, second.captures[0].time_step_s
     return max(*steps_s, 1 / Fraction(2 * first.sample_rate_hz))
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whatever holds the link's rate down or leaves it unproven, as an epoch shows it."""
+"""The warnings that an epoch gives about the link: what lowers its rate, or is unconfirmed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

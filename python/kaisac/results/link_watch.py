@@ -19,7 +19,7 @@ def _clear_sky_setting(epoch: np.void) -> str:
 
 
 def _is_open_loop(epoch: np.void, settings: RiskSettings) -> bool:
-    """Return whether neither a modem nor a setting vouches for the clear sky."""
+    """Return whether neither a modem nor a setting confirms the clear sky."""
     name = _clear_sky_setting(epoch)
     return bool(epoch["modem_health"] == HEALTH["none"] and name and not getattr(settings, name))
 

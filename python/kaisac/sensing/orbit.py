@@ -150,7 +150,7 @@ class Orbit:
         return abs(self._satellite.no_kozai * _SIDEREAL_DAY_MIN / (2 * np.pi) - 1) < 0.02
 
     def _look_without_step(self, utc_s: np.ndarray) -> np.ndarray:
-        """New elements come in slowly, or once it has set: a step of the path reads as TEC."""
+        """Blend in new elements during a pass, since a step of the path would read as TEC."""
         new = np.array(self.look(0.0, utc_s))
         if not self._replaced:
             return new
@@ -191,7 +191,7 @@ class Orbit:
             return True  # process() says what is wrong
 
     def _silence(self, epochs: np.ndarray) -> None:
-        """Nothing is the beacon under the horizon, nor later a line from there that stays put."""
+        """Blank what is heard under the horizon, and later those lines that do not move."""
         under = epochs["elevation_deg"] < self._mask_deg
         self._risen |= not under.all()
         if self._risen:

@@ -76,7 +76,7 @@ class RecorderSettings(SignalSettings):
 
 @dataclass(frozen=True)
 class LiveSettings(RecorderSettings, RadioSettings):
-    """Whom it talks to."""
+    """Its sockets, page and equipment."""
 
     publish: str = setting(
         "tcp://127.0.0.1:5556", "live", "Publish", Text(),
@@ -96,7 +96,7 @@ class LiveSettings(RecorderSettings, RadioSettings):
         "The equipment file that describes that modem.")
     alerts: str = setting(
         "", "live", "Alerts", Text(path=True),
-        "Where word of a flare comes from: a GOES X-ray file, or live, a GNSS station's publish.")
+        "The source of flare alerts: a GOES X-ray file, or live, a GNSS station's publish.")
     transmitter: str = setting(
         "", "live", "Transmitter", Text(),
         "The one to steer: pluto://HOST:PORT/CALL, or an mqtt:// or snmp:// address.")

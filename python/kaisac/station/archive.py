@@ -95,7 +95,7 @@ class Archive:
         return today[0] if today else int(time.time() // DAY_S)
 
     def _results(self, utc_s: float = np.nan) -> Results:
-        """Without a time, those of the last epoch."""
+        """Return the results of the day of `utc_s`, or by default of the last epoch."""
         if (visit := self._days.visit(self._day(utc_s))) not in self._open:
             inputs = named_devices(self._settings)
             self._open[visit] = Results(

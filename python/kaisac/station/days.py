@@ -30,7 +30,7 @@ def day_folders(out: Path) -> list[Path]:
 
 
 def own_day_folders(out: Path) -> list[Path]:
-    """Return those in which files may be changed: a link leads to somebody's own files."""
+    """Return those in which files may be changed: a symbolic link may lead to a user's files."""
     return [path for path in day_folders(out) if not path.is_symlink()]
 
 

@@ -15,7 +15,7 @@ _PARTS = 10  # so a tenth is given up at a time
 
 
 def description_of(stem: Path) -> str:
-    """A part says where it was written, which a copy of it then contradicts."""
+    """It holds the part's own folder and name, so that a user's copy can be told from it."""
     return f"{DESCRIPTION} as {stem.parent.name}/{stem.name}"
 
 

@@ -18,7 +18,7 @@ _HIDDEN, _NO_INPUT = map(REASON_CODES.index, ("below_horizon", "no_input"))
 
 
 class EventLog:
-    """Its callers must take turns."""
+    """It is not thread-safe."""
 
     def __init__(self, write: Callable[[dict[str, Any]], None]) -> None:
         self._write, self._started = write, False

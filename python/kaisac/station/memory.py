@@ -128,7 +128,7 @@ class Memory:
         return notices[:1]
 
     def note_spurs(self, views: list[Any]) -> None:
-        """Only lines that are heard beside the beacon are surely not the beacon."""
+        """Store a line as a spur only if it is heard at the same time as the beacon."""
         for tone, view in enumerate(views):
             lines = sorted(view.lines, key=lambda line: -line.cn0_dbhz)
             for beacon in (line for line in lines if line.trusted and line.heard_s >= view.time_s):

@@ -17,7 +17,7 @@ _MOST_SUBSCRIPTIONS = 100
 
 
 class Publisher:
-    """It never waits. A subscriber that stalls is disconnected, and what waited for it dropped.
+    """It never blocks. A subscriber that stalls is disconnected, and what waited for it dropped.
 
     Each new connection gets the latest command first.
     """

@@ -10,7 +10,7 @@ _MOST_PER_S, LONGEST_BURST = 200, 2000
 
 
 def _urgency(fields: Any) -> tuple[bool, bool, float]:
-    """Rank a report roughly, in a small part of the time that its check takes."""
+    """Rank a report roughly, much faster than checking it would."""
     if not isinstance(fields, dict):
         return False, False, -1e9
     esn0_db, locked = fields.get("esn0_db"), fields.get("locked", fields.get("lock", True))
@@ -20,7 +20,7 @@ def _urgency(fields: Any) -> tuple[bool, bool, float]:
 
 
 class ReportPace:
-    """Of too many, it gives the inbox the worst."""
+    """Limits the rate of reports. Over the limit, only the worst reach the inbox."""
 
     def __init__(self, inbox: ReportInbox) -> None:
         self._inbox = inbox

@@ -107,7 +107,7 @@ def find_flares(series: XraySeries) -> list[Flare]:
 def largest_flare(series: XraySeries) -> Flare:
     """Return the brightest peak, even if it is slight or the file's start or end cuts it.
 
-    What only a gap uncovers is never taken.
+    After a gap, a peak counts only if its rise was seen.
     """
     stretches, found = _stretches(series), find_flares(series)
     for number, (utc_s, flux) in enumerate(stretches):

@@ -33,7 +33,7 @@ _MONTHS_KEPT_S = 300
 
 
 class News:
-    """What the station has said."""
+    """The latest messages from the station."""
 
     def __init__(self, out: Path) -> None:
         self.out, self._lock, self._history = out, threading.Lock(), History()
