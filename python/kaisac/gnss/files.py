@@ -18,7 +18,7 @@ from .rinex import Observations
 from .rows import Row, usual_step_s
 from .sensor import TONES_HZ, Sensor
 from .ubx import UbxLog, holds_ubx
-from .unpack import Packed
+from .unpack import Packed, head_of
 
 _RINEX = re.compile(rb".{20}(.).{39}(C?)RINEX VERS")
 _FIRST_ROWS = 30
@@ -28,9 +28,10 @@ _File = Observations | UbxLog
 
 def gnss_kind(path: Path) -> str:
     """Return `observations`, `orbits` or `ubx`, or an empty string for any other file."""
-    start = Packed(path).head() if path.is_file() else b""
-    if not (found := _RINEX.match(start)):
-        return "ubx" if holds_ubx(start) else ""
+    if not path.is_file():
+        return ""
+    if not (found := _RINEX.match(head_of(Packed(path).text_parts()))):
+        return "ubx" if holds_ubx(head_of(Packed(path).parts())) else ""
     if found[1] == b"M":
         raise InputError(f"{path}: this RINEX file holds the weather, not observations or orbits")
     return "observations" if found[2] or found[1] in b"Oo" else "orbits"

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads a receiver's file through its compressions, as far as it is whole."""
 
+import codecs
 import contextlib
 import io
+import itertools
 import lzma
 import subprocess
 import threading
@@ -13,10 +15,18 @@ from pathlib import Path
 from typing import IO
 
 from ..problems import optional_module
-from ..text.decoding import open_bytes, reading
+from ..text.decoding import marked_encoding, open_bytes, reading
 
 _PART_BYTES, _LONGEST_LINE = 1 << 14, 1 << 12
 _UNIX_COMPRESS, _HATANAKA = b"\x1f\x9d", b"COMPACT RINEX"
+
+
+def head_of(parts: Iterator[bytes]) -> bytes:
+    start = b""
+    for part in parts:
+        if len(start := start + part) >= _PART_BYTES:
+            break
+    return start
 
 
 class Packed:
@@ -41,17 +51,21 @@ class Packed:
             except (EOFError, ValueError, zlib.error, lzma.LZMAError):
                 self.cut = True
 
-    def head(self) -> bytes:
-        start = b""
-        for part in self.parts():
-            if len(start := start + part) >= _PART_BYTES:
-                break
-        return start
+    def text_parts(self) -> Iterator[bytes]:
+        """Yield a byte for each character, also where an editor has added a byte-order mark."""
+        parts = self.parts()
+        first = next(parts, b"")
+        whole = itertools.chain([first], parts)
+        if encoding := marked_encoding(first):
+            for text in codecs.iterdecode(whole, encoding, "replace"):
+                yield text.encode("latin-1", "replace")
+        else:
+            yield from whole
 
     def _feed(self, pipe: IO[bytes]) -> None:
         with contextlib.suppress(BrokenPipeError), pipe:
             try:
-                pipe.writelines(self.parts())
+                pipe.writelines(self.text_parts())
             except ValueError:  # what stopped the file from being read
                 self.cut = True
 
@@ -74,7 +88,8 @@ class Packed:
     def lines(self) -> Iterator[str]:
         """Yield each line that has its end."""
         rest = ""
-        for part in self._without_hatanaka() if _HATANAKA in self.head()[:80] else self.parts():
+        is_compact = _HATANAKA in head_of(self.text_parts())[:80]
+        for part in self._without_hatanaka() if is_compact else self.text_parts():
             *whole, rest = (rest + part.decode("latin-1")).replace("\r", "").split("\n")
             rest = rest[:_LONGEST_LINE]
             yield from whole

@@ -18,6 +18,7 @@ from ..problems import InputError
 
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 _MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -77,9 +78,14 @@ def head(path: Path) -> bytes:
         return check_head(path, file.read(_HEAD_BYTES))
 
 
+def marked_encoding(start: bytes) -> str | None:
+    """Return the encoding that a byte-order mark names, if these first bytes have one."""
+    return next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+
+
 def encoding_of(start: bytes) -> str | None:
     """Return the encoding that these first bytes show, or None if they are not text."""
-    encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    encoding = marked_encoding(start)
     if encoding is None and b"\0" in start:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
         if max(start[1::2].count(0), start[::2].count(0)) < 0.4 * len(start):
