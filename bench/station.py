@@ -28,6 +28,7 @@ from .common import benchmark, scratch, table
 from .live import STATION, delays_s
 
 DAY_S, DAYS, KILLS = 86400, 30, 20
+SCORED_STEP_S = 0.1
 MONTH = {
     # So low a tone keeps an orbit's Doppler within the least sample rate.
     **{"tones_hz": [1e7], "sample_rate_hz": 640, "max_doppler_rate_hz_s": 10, "epoch_s": 1},
@@ -106,29 +107,40 @@ def month():
         starts_s, memory_mb = run_month(folder, sky)
         rows, damaged, utc_s, names = stored(folder)
         needed_db = np.array([thresholds_db[name] for name in names])
-        too_fast = fastest = 0
+        shortfalls_db, fastest = [], 0
         for start_s in starts_s[1:]:
-            time_s = start_s + np.arange(1, 60, 0.1)
+            time_s = start_s + np.arange(1, 60, SCORED_STEP_S)
             truth = sky.truth(time_s)
             latest = np.searchsorted(utc_s, sky.start_utc_s + time_s - 0.5 - 0.6) - 1
             own = utc_s[latest] >= sky.start_utc_s + start_s
             esn0_db = settings.esn0_db - truth.fade_db - truth.path_loss_db
             asked_db = np.where(own, needed_db[latest], needed_db.min())
-            too_fast += np.any((asked_db > esn0_db) & (asked_db > needed_db.min()))
+            too_fast = (asked_db > esn0_db) & (asked_db > needed_db.min())
+            shortfalls_db.append((asked_db - esn0_db)[too_fast])
             fastest += np.any(asked_db > needed_db.min())
         samples_gb = sum(path.stat().st_size for path in folder.glob("out/*/*-data")) / 1e9
         passes = succeed("report", folder / "out", out=folder / "months").out.splitlines()[0]
     days = list(memory_mb)
     early, late = ([memory_mb[day] for day in part] for part in (days[2:7], days[-5:]))
+    fives = [[memory_mb[day] for day in days[k : k + 5]] for k in range(2, len(days) - 4, 5)]
+    short_db = np.concatenate(shortfalls_db)
     return table(
         ["Measure", "Found"],
         [
             ["Rows stored, and damaged", f"{rows:,} and {damaged}"],
             ["Restarts in rain that stepped up in their first minute", f"{fastest} of {KILLS}"],
-            ["Those that commanded a rate which the link could not carry", too_fast],
+            [
+                "Those that commanded a rate which the link could not carry",
+                f"{sum(one.size > 0 for one in shortfalls_db)}: {short_db.size * SCORED_STEP_S:.1f}"
+                f" s in all, by at most {short_db.max(initial=0):.2f} dB",
+            ],
             [
                 f"Memory with the page's server, on days 3 to 7 and the last five of {days[-1]}",
                 f"{np.median(early):.0f} and {np.median(late):.0f} MB",
+            ],
+            [
+                "Its median over each five days from day 3, in MB",
+                ", ".join(f"{np.median(five):.0f}" for five in fives),
             ],
             ["Samples on disk, with a limit of 0.2 GB", f"{samples_gb:.2f} GB"],
             ["`kaisac report`", passes],
