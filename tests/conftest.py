@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import ctypes
 import gc
+import platform
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -28,6 +30,16 @@ def pytest_collection_finish():
 def pytest_runtest_setup(item):
     if item.get_closest_marker("shared") and not SHARED.is_dir():
         pytest.skip("../shared, with the public data, is not here")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def reuse_freed_memory():
+    """Fresh pages for each large array are a fifth of the time of a test with long signals."""
+    if platform.libc_ver()[0] == "glibc":
+        glibc, m_trim_threshold, m_mmap_max = ctypes.CDLL(None), -1, -4
+        glibc.malloc_trim(0)  # what the last module freed
+        glibc.mallopt(m_mmap_max, 0)
+        glibc.mallopt(m_trim_threshold, -1)  # never
 
 
 @pytest.fixture(scope="session")
