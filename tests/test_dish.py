@@ -176,7 +176,7 @@ def test_a_spur_under_the_horizon_is_not_the_beacon_after_the_rise(tmp_path):
 
 @pytest.mark.parametrize("container", ["wav", "sigmf"])
 @pytest.mark.parametrize(("name", "audio_hz"), [("clean", 700), ("bpsk", 1500)])
-def test_one_real_channel_is_a_receivers_audio(container, name, audio_hz, tmp_path):
+def test_one_real_channel_is_a_receivers_audio(container, name, audio_hz, tmp_path, no_plots):
     scenario = replace(dish.SCENARIOS[name], seconds=20, listed_hz=audio_hz, lnb_error_hz=0)
     # Without its negative frequencies, the real part keeps the C/N0.
     spectrum = np.fft.fft(dish.samples(scenario))

@@ -14,7 +14,7 @@ from gnuradio.kaisac.cli.companion import BLOCKS
 
 from support.air import transport_packets
 from support.dvbs2 import THRESHOLDS_DB
-from support.grc import first_command, grcc
+from support.grc import first_command, grcc, headless
 from support.radio import USRP
 from support.runs import ROOT
 
@@ -64,7 +64,7 @@ def test_the_link_example_steps_from_32apsk_to_qpsk_and_back_without_losing_a_fr
     program = compiled("rain_link")
     done = subprocess.run(
         [sys.executable, Path(__file__).with_name("support") / "move_slider.py", program],
-        env=os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(program.parent)},
+        env=headless(),
         capture_output=True,
         text=True,
     )

@@ -250,7 +250,7 @@ def test_daily_logs_may_gain_a_column_but_not_change_their_unit(tmp_path):
         read(first, write(tmp_path / "b.csv", later | {"Level (dBW)": LEVEL_DBM - 30}))
 
 
-def test_a_level_gives_its_fade_and_no_cn0_and_so_does_a_stations_folder(tmp_path):
+def test_a_level_gives_its_fade_and_no_cn0_and_so_does_a_stations_folder(tmp_path, no_plots):
     link = ("--ladder", "dvbs2", "--esn0", 15)
     header, *rows = write(tmp_path / "all", TIMES[0] | LEVELS[0]).read_text().splitlines()
     for day, part in (("2026-06-20", rows[:60]), ("2026-06-21", rows[60:])):

@@ -46,7 +46,7 @@ def check_link(run, truth_db):
 
 
 @pytest.mark.parametrize("tones", [1, 2])
-def test_the_reference_rain_is_followed(tmp_path, tones):
+def test_the_reference_rain_is_followed(tmp_path, tones, no_plots):
     recordings = generate("rain", tmp_path)[:tones]
     run = succeed("run", *recordings, *DVBS2, out=tmp_path / "out")
     check_link(run, 52 - read_columns(tmp_path / "truth.csv")["cn0_1_dbhz"])
@@ -248,7 +248,7 @@ def test_a_level_that_collapses_is_answered_at_once(left_dbhz):
         (("--set", "clear_sky_cn0_dbhz=18"), "above_clear_sky"),
     ],
 )
-def test_settings_that_defeat_the_link_get_a_warning(words, codes, tmp_path):
+def test_settings_that_defeat_the_link_get_a_warning(words, codes, tmp_path, no_plots):
     time_s = epoch_times(60)
     log = write_log(tmp_path / "log.csv", faded(time_s, 0 * time_s), ("time_s", "cn0_1_dbhz"))
     run = succeed("run", log, *words, out=tmp_path / "out")

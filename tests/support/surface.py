@@ -6,6 +6,7 @@ python -m support.surface > releases/VERSION/surface.txt
 
 import inspect
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import click
@@ -84,6 +85,7 @@ def result_names(folder):
     )
 
 
+@cache
 def surface():
     with tempfile.TemporaryDirectory() as folder:
         return list(
