@@ -4,6 +4,7 @@
 import importlib
 import sys
 import sysconfig
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,17 @@ class InputError(ValueError):
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning for `summary.json`: a stable code for scripts and a message for people."""
+    """A warning that holds: a stable code for scripts and a message for people."""
 
     code: str
     message: str
     # The spans in which it held; None if it is about the input or the settings as a whole.
     held: list[dict[str, Any]] | None = field(default=None, compare=False)
+    # Tells apart the warnings of one code that can hold together, whatever their figures are.
+    identity: Hashable = field(default=None, compare=False)
+
+    def fields(self) -> dict[str, Any]:
+        return {"code": self.code, "message": self.message, "held": self.held}
 
 
 def _pip_is_refused() -> bool:

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One results page for a station's days."""
 
-from dataclasses import asdict
-
 from ..propagation.itu import Prediction
 from ..results.months import Months
 from ..results.spans import duration_text
@@ -46,6 +44,6 @@ def months_page(months: Months, name: str, itu: Prediction | None) -> str:
         "finding": finding(months),
         "inputs": [name],
         "kaisac_version": __version__,
-        "warnings": [asdict(notice) for notice in months.notices()],
+        "warnings": [notice.fields() for notice in months.notices()],
     }
     return page_text(summary, sections)

@@ -3,7 +3,6 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +42,7 @@ def write_summary(
         "kaisac_version": __version__,
         "inputs": list(inputs),
         **found,
-        "warnings": [asdict(notice) for notice in notices],
+        "warnings": [notice.fields() for notice in notices],
         "settings": settings.values(),
     }
     replace_text(folder / SUMMARY, json.dumps(summary, indent=1, allow_nan=False) + "\n")
