@@ -4,11 +4,11 @@
 import ast
 import json
 import re
+import string
 import time
 from types import SimpleNamespace
 
 import numpy as np
-from gnuradio.kaisac.advice import ADVICE
 from gnuradio.kaisac.cli.status import StatusDisplay
 from gnuradio.kaisac.control.ladders import load_ladder
 from gnuradio.kaisac.problems import Notice
@@ -16,27 +16,43 @@ from gnuradio.kaisac.results.findings import Findings
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.station.station import Station
 from gnuradio.kaisac.station.watch import StationWatch
+from gnuradio.kaisac.warnings import WARNINGS
 from gnuradio.kaisac.web.page import Page
 
 from support.radio import get, metrics
 from support.runs import ROOT, Outcome
 from support.signals import epoch_times, process, tracked
 
-CODES = {code for rows in ADVICE.values() for code in rows}
-MAKERS = {"Notice", "LinkWarning", "notice", "_notice", "_note"}
+CODES = set(WARNINGS)
 
 
-def codes_in_the_source():
+def raised_in_the_source():
+    """Yield the code, the case and the names of the figures in each call of `warning`."""
     for path in (ROOT / "python").rglob("*.py"):
         for call in ast.walk(ast.parse(path.read_text())):
             match call:
-                case ast.Call(func=maker, args=[ast.Constant(code), _, *_]):
-                    if getattr(maker, "id", getattr(maker, "attr", "")) in MAKERS:
-                        yield code
+                case ast.Call(
+                    func=ast.Name("warning") | ast.Attribute(value=ast.Name("recording")),
+                    args=[ast.Constant(code), *case],
+                ):
+                    yield code, case, {keyword.arg for keyword in call.keywords}
+
+
+def test_every_warning_in_the_registry_can_be_raised_with_the_figures_of_its_message():
+    raised = list(raised_in_the_source())
+    tested = {code for code, entry in WARNINGS.items() if entry.conditions}
+    assert tested | {code for code, _, _ in raised} == CODES
+    for code, case, figures in raised:
+        message = WARNINGS[code].message
+        templates = message if isinstance(message, dict) else {"": message}
+        if not case or isinstance(case[0], ast.Constant):
+            templates = {code: templates[case[0].value if case else ""]}
+        for template in templates.values():
+            wanted = {name for _, name, _, _ in string.Formatter().parse(template) if name}
+            assert template and wanted - {"subject"} == figures - {"subject"}, code
 
 
 def test_every_warning_reaches_every_outlet_and_has_its_row(tmp_path, capsys):
-    assert set(codes_in_the_source()) == CODES
     settings = make_settings({"driver": "simulated", "tones_hz": 19.7e9})
     station = Station(settings, tmp_path, SimpleNamespace(send=lambda *_: None), forget=True)
     page = Page(("127.0.0.1", 0), tmp_path, settings, station.ladder)

@@ -3,7 +3,7 @@
 
 from pathlib import Path
 
-from gnuradio.kaisac.advice import ADVICE
+from gnuradio.kaisac.warnings import GROUPS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "troubleshooting.md"
 TITLE = "\n## Warnings\n"
@@ -13,10 +13,10 @@ def generated() -> dict[Path, str]:
     tables = (
         f"\n### {title}\n\n| Warning | What it means | What to do |\n|---|---|---|\n"
         + "".join(
-            f'| <a id="{code}"></a>`{code}` | {meaning} | {cure} |\n'
-            for code, (meaning, cure) in rows.items()
+            f'| <a id="{one.code}"></a>`{one.code}` | {one.meaning} | {one.advice} |\n'
+            for one in entries
         )
-        for title, rows in ADVICE.items()
+        for title, entries in GROUPS.items()
     )
     return {PAGE: "".join([PAGE.read_text().split(TITLE)[0], TITLE, *tables])}
 

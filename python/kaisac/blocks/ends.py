@@ -10,10 +10,10 @@ from gnuradio import gr
 
 from .. import kaisac_python as native
 from ..epochs import EPOCH_BYTES, blank_epochs
-from ..problems import Notice
+from ..warnings import warning
 from .shell import EPOCH_BUFFER, EPOCH_PORT, WORK_DONE, Guarded, as_epochs
 
-INTERRUPTED = Notice("interrupted", "The run was stopped before its input ended.")
+INTERRUPTED = warning("interrupted")
 _POLL_S = 0.1
 
 

@@ -11,6 +11,7 @@ from gnuradio import gr
 from .. import kaisac_python as native
 from ..problems import InputError, Notice
 from ..recordings.recording import Capture, Recording
+from ..warnings import warning
 from .shell import WORK_DONE, Guarded, radio_tags
 
 # Large enough that threads seldom wake, and small enough to stay in the level-3 cache.
@@ -112,11 +113,8 @@ class SampleFile:
         railed = component.kind == "f" or levels.peak > 0.99 or steps > _LEAST_CLIPPING_STEPS
         if not (railed and levels.peak and levels.at_peak > max(2, CLIPPED_SHARE * levels.count)):
             return []
-        message = (
-            f"{self._recording.path.name} is clipped: about {levels.at_peak / levels.count:.1%} of "
-            "its values are at the limit. Levels and fades read wrong; lower the radio's gain."
-        )
-        return [Notice("clipping", message)]
+        share = levels.at_peak / levels.count
+        return [warning("clipping", "recording", subject=self._recording.path.name, share=share)]
 
 
 class SampleSource(SampleFile):

@@ -23,6 +23,7 @@ from ..station.equipment import Equipment
 from ..station.publisher import Publisher
 from ..station.station import Station
 from ..station.systemd import notify
+from ..warnings import warning
 from ..web.page import Page, web_address
 from .options import GEOMETRY, Command, setting_options, settings_from
 from .run import LINK_SETTINGS
@@ -30,7 +31,6 @@ from .status import StatusDisplay
 
 _POLL_S, _SHOWN_EVERY_S, _STATUS_EVERY_S = 0.05, 0.2, 1.0
 _OTHER_ENDINGS = (signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
-_DRY_RUN = Notice("dry_run", "This is a dry run: no command is sent to anything.")
 
 
 def _show_messages(display: StatusDisplay, messages: list[Message]) -> None:
@@ -134,7 +134,8 @@ def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **optio
 
         def notices() -> list[Notice]:
             of_alerts = alerts.notices(station.utc_s) if alerts else []
-            return page.notices() + equipment.notices() + of_alerts + [_DRY_RUN] * dry_run
+            of_dry_run = [warning("dry_run")] if dry_run else []
+            return page.notices() + equipment.notices() + of_alerts + of_dry_run
 
         _watch(station, publisher, page, display, signals, duration or math.inf, notices)
     display.say(f"Stopped. The results are in {out}.")

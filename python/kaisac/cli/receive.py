@@ -29,17 +29,13 @@ from ..results.reception import DATA, PACKETS, RECEPTION_FILES, STREAM, Receptio
 from ..results.run_folder import RESULTS_PAGE, SUMMARY, write_summary
 from ..settings import Settings
 from ..station.publisher import Publisher
+from ..warnings import warning
 from .main import FAILED
 from .options import Command, output_options, setting_options, settings_from
 from .run import tell
 
 _REPORTS_ADDRESS = "tcp://127.0.0.1:5557"
 _STALL_S = 10.0
-_NO_FRAMES = Notice(
-    "no_frames",
-    "No frame was decoded. Check the symbol rate and the sample rate, and that the carrier is "
-    "within half the symbol rate of the centre or of --tones.",
-)
 
 
 class _Listener(Guarded):
@@ -105,7 +101,7 @@ def _listen(source: RecordedCarrier | LiveCarrier, listener: _Listener) -> list[
     def tick() -> None:
         bar.update(listener.samples - bar.n)
         if not source.samples and time.monotonic() > listener.heard_s + _STALL_S and not notices:
-            notices.append(Notice("stalled", "No samples come from the radio. Check its cable."))
+            notices.append(warning("stalled", "receiving"))
             top.stop()
 
     with tqdm(total=source.samples, unit="S", unit_scale=True, disable=None, leave=False) as bar:
@@ -159,7 +155,8 @@ def receive(
         listener = _Listener(receiver, reception, lambda one: publisher.send("report", one), most)
         failures = _listen(source, listener)
     reception.add(receiver.finish())
-    failures += [_NO_FRAMES] * (not reception.counts["ok"] and not reception.counts["dummy"])
+    if not reception.counts["ok"] and not reception.counts["dummy"]:
+        failures.append(warning("no_frames"))
     found = _found(reception, receiver.lost_frames()) | {
         "duration_s": round(source.time_s(listener.samples), 6),
         "start_utc": utc_text(source.start_utc_s),

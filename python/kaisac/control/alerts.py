@@ -12,6 +12,7 @@ import numpy as np
 from ..epochs import ALERTED
 from ..problems import Notice
 from ..text.cells import parse_utc_s
+from ..warnings import warning
 
 VALID_FOR_S, _LONGEST_S = 900.0, 7200.0
 GATE_SHARE = 1 / 3  # of the usual gate, while an alert is in force
@@ -63,8 +64,7 @@ class AlertInbox:
         epochs["solar"][alerted] |= ALERTED
 
     def notices(self) -> list[Notice]:
-        message = "The input has no UTC, so the X-ray file's alerts cannot be placed in it."
-        return [Notice("no_alerts", message)] * self._undated
+        return [warning("no_alerts", "no_utc")] if self._undated else []
 
 
 def stretches(epochs: np.ndarray) -> list[tuple[slice, bool]]:

@@ -15,6 +15,7 @@ from ..epochs import HEALTH, utc_text
 from ..problems import Notice
 from ..text.cells import parse_number, parse_utc_s, says_lock
 from ..text.decoding import printable
+from ..warnings import warning
 
 ESN0_RANGE_DB = (-30, 60)
 BOUNDS = {">": HEALTH["ceiling"], "<": HEALTH["floor"]}  # the marks in front of a value at a limit
@@ -129,8 +130,7 @@ def _completed(fields: Mapping[str, Any], esn0_db: float, bound: str, unknown_lo
 
 def unknown_lock_notice(where: str, words: Collection[str]) -> Notice:
     named = ", ".join(f"'{word}'" for word in sorted(words))
-    message = f"In {where}, {named} is not known to mean lock, and was taken as no lock."
-    return Notice("unknown_lock", message)
+    return warning("unknown_lock", subject=where, words=named)
 
 
 def kept_fields(report: Report, epoch: np.void) -> dict[str, Any]:

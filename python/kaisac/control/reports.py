@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import kaisac_python as native
 from ..problems import Notice
+from ..warnings import warning
 from .ladders import Ladder, plain_name
 from .modem_clock import DELAY_S, ModemClock
 from .report import BOUNDS, Moment, Report, checked_report, kept_fields, unknown_lock_notice
@@ -99,14 +100,14 @@ class ReportInbox:
         if not self._dropped:
             return odd
         counts = ", ".join(f"{count} {cause}" for cause, count in sorted(self._dropped.items()))
-        message = f"Reports were dropped: {counts}."
+        advice = ""
         if self._first_fault:
-            message += f" The first malformed one: {self._first_fault}."
+            advice += f" The first malformed one: {self._first_fault}."
         if _EXCESS in self._dropped:
-            message += " The worst of those were kept; make the bridge send ten a second."
+            advice += " The worst of those were kept; make the bridge send ten a second."
         if set(self._dropped) - {"malformed", _EXCESS}:
-            message += " Check the modem's clock, or leave the time out."
-        return [Notice("reports_dropped", message), *odd]
+            advice += " Check the modem's clock, or leave the time out."
+        return [warning("reports_dropped", counts=counts, advice=advice), *odd]
 
     def _arrive_now(self, stamps_s: list[float], epochs: np.ndarray, now_s: float) -> bool:
         """Return whether these reports have just arrived, or else were given in advance."""

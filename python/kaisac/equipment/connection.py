@@ -9,6 +9,7 @@ from typing import Any
 
 from ..problems import Notice
 from ..text.decoding import printable
+from ..warnings import warning
 from .ports import Port
 
 _RETRY_S, _LISTEN_S, _CLOSING_S = 1.0, 0.1, 5.0
@@ -21,7 +22,7 @@ class Connection:
     """Reopens its port after each failure. Subclasses say what to do while it is open."""
 
     def __init__(self, title: str, port: Port) -> None:
-        self.title, self.port = f"{title} at {port.name}", port
+        self.title, self.port = printable(f"{title} at {port.name}"), port
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._fault = ""
@@ -79,11 +80,9 @@ class Connection:
     def notices(self) -> list[Notice]:
         notices = []
         if fault := self._fault:
-            message = f"{self.title} cannot be used, and is tried again: {fault}."
-            notices.append(Notice("no_connection", printable(message)))
+            notices.append(warning("no_connection", subject=self.title, cause=printable(fault)))
         if time.monotonic() < self._nonsense_s + _TOLD_S:
-            message = f"{self.title} sends what cannot be read: {self._nonsense}."
-            notices.append(Notice("bad_data", printable(message)))
+            notices.append(warning("bad_data", subject=self.title, cause=printable(self._nonsense)))
         return notices
 
     def finding(self) -> str:

@@ -13,6 +13,7 @@ from ..control.ladders import load_ladder, plain_name
 from ..epochs import blank_epochs
 from ..problems import InputError, Notice
 from ..settings import Settings
+from ..warnings import warning
 from .address import Address
 from .commands import DescribedCommands, JsonCommands
 from .connection import Feed
@@ -134,10 +135,10 @@ def _power_notices(settings: Settings, output: Output) -> list[Notice]:
         return []
     if not (power and clear_db):
         cause = "transmitter_power_db is not set" if power else "its file has no power"
-        return [Notice("power_limited", f"uplink_db does not reach the transmitter: {cause}.")]
-    room_db = power.highest_db - clear_db[0]
-    message = f"The transmitter can add only {room_db:g} dB, which is under uplink_limit_db."
-    return [Notice("power_limited", message)] * (room_db < settings.uplink_limit_db)
+        return [warning("power_limited", "no_power", cause=cause)]
+    if (room_db := power.highest_db - clear_db[0]) < settings.uplink_limit_db:
+        return [warning("power_limited", "little_room", room_db=room_db)]
+    return []
 
 
 def transmitter(

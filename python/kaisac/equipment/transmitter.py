@@ -8,6 +8,7 @@ from collections.abc import Callable
 from ..control.controller import Command
 from ..problems import Notice
 from ..text.decoding import printable
+from ..warnings import warning
 from .commands import DescribedCommands, JsonCommands
 from .connection import SILENT_S, Connection
 from .decoders import number_in, says
@@ -123,15 +124,17 @@ class Transmitter(Connection):
         if self._fault:
             return notices
         if now_s > self._differs_s + _DIFFERING_S:
-            message = f"{self.title} does not follow, and is set again: {self._differs}."
-            notices.append(Notice("transmitter_differs", printable(message)))
+            notices.append(
+                warning(
+                    "transmitter_differs", subject=self.title, difference=printable(self._differs)
+                )
+            )
         heard_s = {name: self._heard.get(name, ("", -math.inf))[1] for name in self._reads}
         silent = [
             name for name, at_s in heard_s.items() if now_s > max(at_s, self._opened_s) + SILENT_S
         ]
         if silent:
-            message = f"{self.title} does not repeat {silent[0]}, so it may not hear the commands."
-            notices.append(Notice("transmitter_silent", message))
+            notices.append(warning("transmitter_silent", subject=self.title, control=silent[0]))
         return notices
 
     def finding(self) -> str:
@@ -142,8 +145,6 @@ class Transmitter(Connection):
         return ", ".join(f"{name} {heard[name][0]:.30}" for name in self._reads) if complete else ""
 
     def parting_notices(self) -> list[Notice]:
-        message = (
-            f"{self.title} is not known to be at its most robust rate, and may keep a fast one."
-        )
-        failed = self._thread.ident and not self._left_robust and not self._show
-        return [Notice("no_connection", message)] * bool(failed)
+        if self._thread.ident and not self._left_robust and not self._show:
+            return [warning("no_connection", "at_exit", subject=self.title)]
+        return []

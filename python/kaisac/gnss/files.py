@@ -13,6 +13,7 @@ from ..problems import InputError, Notice
 from ..sensing.geometry import site_frame
 from ..settings import Settings
 from ..text.decoding import head
+from ..warnings import warning
 from .navigation import Orbits
 from .rinex import Observations
 from .rows import Row, usual_step_s
@@ -99,13 +100,12 @@ class GnssFiles:
     def notices(self) -> list[Notice]:
         notices = self.sensor.take_notices()
         if cut := [file.path.name for file in self._files if file.file.cut]:
-            notices.append(
-                Notice("cut_file", f"{', '.join(cut)} is cut short; what it holds was used.")
-            )
+            notices.append(warning("cut_file", subject=", ".join(cut)))
         dropped = [
             f"{file.damaged} damaged in {file.path.name}" for file in self._files if file.damaged
         ]
         if again := self.sensor.rows_out_of_order:
             dropped.append(f"{again} no later than the one before")
-        message = f"Epochs were left out: {'; '.join(dropped)}."
-        return notices + [Notice("rows_dropped", message)] * bool(dropped)
+        if dropped:
+            notices.append(warning("rows_dropped", "gnss", causes="; ".join(dropped)))
+        return notices

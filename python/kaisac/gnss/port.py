@@ -12,6 +12,7 @@ import numpy as np
 from ..epochs import blank_epochs
 from ..problems import InputError, Notice, optional_module
 from ..settings import Settings
+from ..warnings import warning
 from .navigation import Orbits
 from .paths import Paths
 from .rows import Row, usual_step_s
@@ -99,4 +100,4 @@ class GnssPort:
         if not (self._error or time.monotonic() - self._heard_s > limit_s):
             return self._sensor.take_notices() if self._sensor else []
         cause = self._error or "no whole RXM-RAWX comes"
-        return [Notice("no_gnss", f"The GNSS receiver at {self.name} gives no phases: {cause}.")]
+        return [warning("no_gnss", subject=self.name, cause=cause)]

@@ -12,6 +12,7 @@ from ..problems import Notice
 from ..sensing.combination import Combination
 from ..sensing.geometry import is_sunlit
 from ..settings import Settings
+from ..warnings import warning
 from .common_rise import LEAST_PATHS, THRESHOLD, CommonRise
 from .navigation import Orbits
 from .paths import PathFollower, Paths
@@ -107,16 +108,7 @@ class Sensor:
         (unplaced, seen, blind, settled), self._counts = self._counts, np.zeros(4, int)
         notices = []
         if unplaced > _SPARSE_SHARE * seen:
-            message = (
-                f"{unplaced / seen:.0%} of the paths have no elevation, so low ones are not left "
-                "out, small flares are missed, and dVTEC is rough. Name those days' navigation "
-                "files too, or turn on a u-blox's NAV-SAT."
-            )
-            notices.append(Notice("no_orbits", message))
+            notices.append(warning("no_orbits", share=unplaced / seen))
         if blind > _SPARSE_SHARE * settled:
-            message = (
-                f"No flare was sought for {blind / settled:.0%} of the time: that takes "
-                f"{LEAST_PATHS} steady paths."
-            )
-            notices.append(Notice("few_paths", message))
+            notices.append(warning("few_paths", share=blind / settled, least=LEAST_PATHS))
         return notices

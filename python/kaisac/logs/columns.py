@@ -4,9 +4,10 @@
 import re
 from dataclasses import dataclass, replace
 
-from ..problems import InputError, Notice
+from ..problems import InputError
 from ..text.headings import words_of
 from ..text.table import Rows, Table, column_name
+from ..warnings import warning
 
 WATTS = {"w": 1, "mw": 1e-3, "uw": 1e-6, "nw": 1e-9, "pw": 1e-12}
 ANGLES = ("rad", "deg", "cycles")
@@ -154,8 +155,9 @@ def _best(table: Table, columns: list[Column], first_will_do: bool = False) -> l
         advice = "choose one with --set level_column=NAME" if is_level else "rename or remove one"
         if not first_will_do:
             raise InputError(f"{table.path}: {names} fit equally; {advice}")
-        message = f"In {table.path.name}, {names} fit equally, and the first was taken; {advice}."
-        table.notices["several_levels"] = Notice("several_levels", message)
+        table.notices["several_levels"] = warning(
+            "several_levels", subject=table.path.name, names=names, advice=advice
+        )
     return best[:1]
 
 

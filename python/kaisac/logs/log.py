@@ -15,6 +15,7 @@ from ..problems import InputError, Notice
 from ..settings import check_value
 from ..settings.sensing import CLEAR_SKY_SETTINGS
 from ..settings.simulation import LogSettings
+from ..warnings import warning
 from .columns import is_own, lost_frames_headings
 from .log_file import Columns, Dropped, LogFile
 from .motion import MotionWatch
@@ -159,24 +160,25 @@ class Log:
                 f"{summary}: it does not say which tones were run; give --tones"
             ) from None
 
-    def _note(self, code: str, message: str) -> None:
-        self._notices[code] = Notice(code, message)
+    def _note(self, notice: Notice) -> None:
+        self._notices[notice.code] = notice
 
     def _note_doubts(self, settings: LogSettings) -> None:
         taken = [column.heading for column in self.columns.values()]
         lacking = {"elevation_deg", "cn0_1_dbhz", "cn0_2_dbhz"} - self.columns.keys()
         if doubt := self._first.table.near_miss([*sorted(lacking), *taken]):
-            self._note("unused_column", f"In {self.path.name}, {doubt}")
+            self._note(warning("unused_column", subject=self.path.name, doubt=doubt))
         for heading in lost_frames_headings(self._first.table)[:1]:
-            advice = "to bar the rungs that lose frames, give the file as --reports too"
-            self._note("unused_column", f"In {self.path.name}, {heading} is not used; {advice}.")
+            self._note(
+                warning("unused_column", "lost_frames", subject=self.path.name, heading=heading)
+            )
         used = CLEAR_SKY_SETTINGS.get(self._level_kind)
         for name in {*CLEAR_SKY_SETTINGS.values()} - {used}:
             if getattr(settings, name) and not self.modem_only:
                 advice = f"give {used}" if used else "it counts from the clear sky already"
-                self._note("clear_sky_ignored", f"{name} does not apply to this log; {advice}.")
+                self._note(warning("clear_sky_ignored", subject=name, advice=advice))
         if self._first.clock.is_local:
-            self._note("local_time", "The log's time is local, so it gives no UTC.")
+            self._note(warning("local_time"))
 
     def notices(self) -> list[Notice]:
         of_tables = (one.file.table.notices for one in self._placed)
@@ -203,7 +205,7 @@ class Log:
                 if (
                     gap_s := np.nanmax(np.diff(batch["time_s"], prepend=last_s), initial=0)
                 ) > LONG_GAP_S:
-                    self._note("long_gap", f"{path.name} has a gap of {gap_s / 3600:.4g} hours.")
+                    self._note(warning("long_gap", subject=path.name, hours=gap_s / 3600))
                 last_s = batch["time_s"][-1]
                 yield one, batch
 

@@ -16,6 +16,7 @@ from ..text.cells import is_blank, says_lock
 from ..text.decoding import printable
 from ..text.headings import words_of
 from ..text.table import NoHeader, Rows, Table
+from ..warnings import warning
 from .clock import Clock, names_a_time
 from .columns import UNCLEAR, WATTS, Column, choose_columns, column_of
 
@@ -49,7 +50,7 @@ class Dropped:
             f"{count} {cause}, first in {self._first[cause]}"
             for cause, count in self.counts.items()
         )
-        return [Notice("rows_dropped", f"Rows were not used: {causes}.")] if causes else []
+        return [warning("rows_dropped", causes=causes)] if causes else []
 
 
 def _is_timed(cells: list[str]) -> bool:

@@ -4,6 +4,7 @@
 import math
 
 from ..problems import Notice
+from ..warnings import warning
 
 _WINDOW_S = 2.5  # within it, some samples come without having waited in a buffer
 _FASTEST_DRIFT = 2e-4  # twice that of the worst crystals
@@ -48,7 +49,6 @@ class ClockWatch:
         self.drifted = abs(lasting_s - self._start_error_s) > _LARGEST_ERROR_S
         return self.lost_s > _LEAST_LOSS_S or self.drifted
 
-    def notice(self, cure: str) -> Notice:
-        word = "behind" if self.error_s > 0 else "ahead of"
-        message = f"The radio's time is {abs(self.error_s):.1f} s {word} the computer's. {cure}"
-        return Notice("clock_drift", message)
+    def notice(self, case: str) -> Notice:
+        side = "behind" if self.error_s > 0 else "ahead of"
+        return warning("clock_drift", case, seconds=abs(self.error_s), side=side)

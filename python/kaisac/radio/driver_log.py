@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from gnuradio import gr
 
 from ..problems import Notice
+from ..warnings import warning
 
 _COMPLAINT = re.compile(r"\b(error|critical|fatal|warning|failed|not locked)\b", re.I)
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
@@ -41,4 +42,4 @@ def driver_log(notices: list[Notice]) -> Iterator[None]:
             lines = _COLOUR.sub("", file.read().decode(errors="replace")).splitlines()
             if said := list(dict.fromkeys(filter(_COMPLAINT.search, map(str.strip, lines)))):
                 text = " / ".join(line[:200] for line in said[:_MOST_LINES])
-                notices.append(Notice("driver_message", f"The radio's driver said: {text}"))
+                notices.append(warning("driver_message", text=text))

@@ -11,6 +11,7 @@ from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.sample_source import CLIPPED_SHARE
 from ..problems import Notice
 from ..settings import Settings
+from ..warnings import warning
 from .front import Front, TakeEpochs
 from .opening import UNLOCKED, open_radio
 from .plan import plan_channels
@@ -20,17 +21,6 @@ from .simulated import SimulatedRadio
 _BUFFER_S, _MOST_BUFFERED = 1.0, 1 << 23  # the radio runs on while the tracker searches
 _PROBED_SAMPLES = 1024
 _FULL_SCALE = 0.99  # an 8-bit converter's last step
-
-_FAULTS = {
-    **UNLOCKED,
-    "clipping": Notice(
-        "clipping", "The radio clips, so levels and fades read wrong; lower gain_db."
-    ),
-    "stalled": Notice(
-        "stalled",
-        "No samples come from the radio, so the most robust rate is commanded. Check its cable.",
-    ),
-}
 
 
 class FrontEnd(Front):
@@ -100,12 +90,13 @@ class FrontEnd(Front):
 
     def _states(self) -> list[Notice]:
         if self.stages.commander.stalled:
-            return [_FAULTS["stalled"]]  # asking a radio that has gone could take long
+            return [warning("stalled")]  # asking a radio that has gone could take long
         try:
             names = self.radio.unlocked()
         except RuntimeError as error:
-            return [Notice("sensor_failed", f"The radio's lock sensors cannot be read: {error}")]
+            return [warning("sensor_failed", cause=error)]
+        notices = [notice for name, notice in UNLOCKED.items() if name in names]
         values = self.probed_samples().view(np.float32)
         if np.mean(np.abs(values) >= _FULL_SCALE, axis=1).max() > CLIPPED_SHARE:
-            names.add("clipping")
-        return [notice for name, notice in _FAULTS.items() if name in names]
+            notices.append(warning("clipping"))
+        return notices

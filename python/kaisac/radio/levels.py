@@ -16,6 +16,7 @@ from ..equipment.connection import SILENT_S
 from ..equipment.plan import beacon_receiver
 from ..problems import InputError, Notice
 from ..settings import Settings
+from ..warnings import warning
 from .front import Front, TakeEpochs
 
 _PACE_STEPS, _LEAST_STEPS, _PACE_CHANGE = 9, 3, 1.25
@@ -121,8 +122,9 @@ class LevelFront(Front):
         )
 
     def faults(self, stream_utc_s: float = math.nan) -> list[Notice]:
-        message = f"{self.feed.title} gives no level: it is silent, or has no lock."
-        silent = self.feed.silent_s > max(SILENT_S, 3 * self._clock.step_s)
-        notices = self.feed.notices() + [Notice("no_levels", message)] * silent
-        message = f"{self.feed.title} gives a level only every {self._clock.step_s:.0f} s."
-        return notices + [Notice("slow_levels", message)] * (self._clock.step_s > _SLOW_S)
+        notices, title, step_s = self.feed.notices(), self.feed.title, self._clock.step_s
+        if self.feed.silent_s > max(SILENT_S, 3 * step_s):
+            notices.append(warning("no_levels", subject=title))
+        if step_s > _SLOW_S:
+            notices.append(warning("slow_levels", subject=title, seconds=step_s))
+        return notices

@@ -3,6 +3,7 @@
 
 from ..problems import InputError, Notice
 from ..settings import Settings
+from ..warnings import warning
 from .driver_log import driver_log
 from .plan import Channel, check_tuned, gain_notices
 from .radio import OSCILLATOR, REFERENCE, Radio
@@ -10,13 +11,7 @@ from .soapy import SoapyRadio
 from .usrp import Usrp, wait_for
 
 _LOCK_WAIT_S = 5.0
-UNLOCKED = {
-    REFERENCE: Notice(
-        "reference_unlocked",
-        "The radio is not locked to its 10 MHz reference; check clock_source and the cable.",
-    ),
-    OSCILLATOR: Notice("oscillator_unlocked", "The radio's local oscillator is not locked."),
-}
+UNLOCKED = {REFERENCE: warning("reference_unlocked"), OSCILLATOR: warning("oscillator_unlocked")}
 
 
 def _await_lock(radio: Radio, sensor: str) -> None:

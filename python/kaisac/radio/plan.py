@@ -9,6 +9,7 @@ from ..problems import InputError, Notice
 from ..sensing.tuning import tunings
 from ..settings.part import per_tone
 from ..settings.station import RadioSettings
+from ..warnings import warning
 
 _OFF_CENTER = 0.1  # of the sample rate, so that a tone misses the radio's leak at 0 Hz
 USABLE_BAND = 0.45  # of the sample rate, to each side; then a radio's filter falls
@@ -135,7 +136,7 @@ def check_range(what: str, value: float, ranges: list[tuple[float, float]]) -> N
 
 def gain_notices(channels: list[Channel], gains_db: list[float]) -> list[Notice]:
     return [
-        Notice("gain_differs", f"The radio's gain is {db:g} dB, not gain_db's {channel.gain_db:g}.")
+        warning("gain_differs", taken_db=db, asked_db=channel.gain_db)
         for channel, db in zip(channels, gains_db, strict=False)
         if abs(db - channel.gain_db) > _GAIN_STEP_DB
     ]

@@ -6,6 +6,7 @@ import time
 
 from ..problems import InputError, Notice
 from ..settings.station import RadioSettings
+from ..warnings import warning
 from .plan import Channel, check_range, is_external
 from .radio import OSCILLATOR, REFERENCE, Radio
 from .stamper import Stamper
@@ -48,15 +49,11 @@ class SoapyRadio(Radio):
         if clock and source.list_clock_sources():
             source.set_clock_source(clock)
         if is_external(clock) and source.get_clock_source() != clock:
-            message = (
-                f"The radio did not take clock_source '{clock}', and may run on its own crystal."
-            )
-            self.doubts.append(Notice("reference_ignored", message))
+            self.doubts.append(warning("reference_ignored", source=clock))
         if pps and source.list_time_sources():
             source.set_time_source(pps)
         if is_external(pps):
-            message = "A Soapy radio's time is set from the computer's, and not on a PPS edge."
-            self.doubts.append(Notice("pps_ignored", message))
+            self.doubts.append(warning("pps_ignored"))
 
     def _set_gain(self, channel: Channel) -> float:
         """Return the gain that the radio then has."""

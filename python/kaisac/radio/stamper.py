@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from ..blocks.shell import Guarded, radio_tags, tag_time_s
 from ..problems import Notice
+from ..warnings import warning
 from .clock import ClockWatch
 
 _EARLIEST_UTC_S = 315532800  # 1980, as in lib/time_stamp.h
@@ -57,12 +58,8 @@ class Stamper(Guarded):
 
     def _correct(self) -> None:
         watch = self._watch
-        message = (
-            f"The radio dropped about {watch.error_s * 1e3:.0f} ms of samples without saying so; "
-            "lower sample_rate_hz, or give it a USB port of its own."
-        )
-        lost = Notice("samples_lost", message)
-        self.notices.append(watch.notice("It was set again.") if watch.drifted else lost)
+        lost = warning("samples_lost", milliseconds=watch.error_s * 1e3)
+        self.notices.append(watch.notice("corrected") if watch.drifted else lost)
         self._late_s = watch.error_s
         self._watch_anew()
 

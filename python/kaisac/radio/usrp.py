@@ -146,8 +146,7 @@ class Usrp(Radio):
     def take_notices(self, stream_utc_s: float) -> list[Notice]:
         if math.isfinite(stream_utc_s):
             self._clock.add(stream_utc_s, time.monotonic(), time.time())
-        cure = "Start the station again, or give the radio a reference that GPS disciplines."
-        return [self._clock.notice(cure)] * self._clock.drifted
+        return [self._clock.notice("lasting")] if self._clock.drifted else []
 
     def unlocked(self) -> set[str]:
         return {name for name, read, index in self._sensors if not read(name, index).to_bool()}

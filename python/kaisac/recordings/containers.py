@@ -116,15 +116,9 @@ def check_times(recording: Recording) -> None:
             "check their dates"
         )
     if gaps_s and max(gaps_s) > LONG_GAP_S:
-        recording.notice(
-            "long_gap", f"has a gap of {max(gaps_s) / 3600:.4g} hours, which has no rows"
-        )
+        recording.warn("long_gap", hours=max(gaps_s) / 3600)
     if gaps_s and min(gaps_s) < -max(2e-6, 1 / rate_hz):
-        recording.notice(
-            "time_backwards",
-            f"has a time stamp that runs backwards by {-min(gaps_s):.6g} s; time_s goes on by "
-            "the sample count",
-        )
+        recording.warn("time_backwards", seconds=-min(gaps_s))
 
 
 def _check(recording: Recording) -> None:
@@ -145,7 +139,7 @@ def _check(recording: Recording) -> None:
         raise InputError(f"{recording.data_path}: the file is empty: it holds no samples")
     partial = any(length % recording.frame_bytes for _, length in recording.extents)
     if partial or recording.cut or recording.captures[-1].first_sample > recording.samples:
-        recording.notice("cut_file", "is cut short; the samples that it holds were used")
+        recording.warn("cut_file")
     recording.captures[1:] = [
         c for c in recording.captures[1:] if c.first_sample < recording.samples
     ]

@@ -16,6 +16,7 @@ from ..problems import InputError, Notice
 from ..sensing.tuning import Tuning, tunings
 from ..settings import Settings
 from ..settings.part import per_tone
+from ..warnings import warning
 from .containers import check_times, open_recordings
 from .parts import with_parts_joined
 from .recording import CENTER_WRAP_HZ, Recording
@@ -138,8 +139,7 @@ def _check_pair(first: Recording, second: Recording) -> list[Notice]:
     if abs(end_1 - end_2) <= _LENGTH_TOLERANCE_S:
         return []
     name = (first if end_1 > end_2 else second).path.name
-    message = f"The last {abs(end_1 - end_2):.6g} s of {name} were not used: the other ends first."
-    return [Notice("unequal_lengths", message)]
+    return [warning("unequal_lengths", subject=name, seconds=abs(end_1 - end_2))]
 
 
 def _align(recordings: list[Recording]) -> None:
@@ -182,14 +182,9 @@ def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | Log | Gn
     _align([recording for recording, _ in channels])
     rate_hz = recordings[0].sample_rate_hz
     if "sample_rate_hz" in settings.given and settings.sample_rate_hz != rate_hz:
-        message = (
-            f"{paths[0].name} states {rate_hz:.10g} S/s, which was used instead of sample_rate_hz."
-        )
-        notices.append(Notice("sample_rate_ignored", message))
+        notices.append(warning("sample_rate_ignored", subject=paths[0].name, rate_hz=rate_hz))
     samples = _place_tones(channels, settings.changed(sample_rate_hz=rate_hz))
     if any(recording.captures[0].center_hz is None for recording, _ in samples.channels):
-        notices.append(
-            Notice("no_center", "No centre frequency is stated, so the tone's was taken.")
-        )
+        notices.append(warning("no_center"))
     samples.notices = notices
     return samples

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..problems import Notice
+from ..warnings import warning
 
 CENTER_WRAP_HZ = 2**32
 INT24 = "V3"  # NumPy has no such integer, and only its size is needed here
@@ -86,5 +88,5 @@ class Recording:
         end_s = float(last.time_s) + (self.samples - last.first_sample) / self.sample_rate_hz
         return start_s, max(end_s, start_s + self.samples / self.sample_rate_hz)
 
-    def notice(self, code: str, what: str) -> None:
-        self.notices.append(Notice(code, f"{self.path.name} {what}."))
+    def warn(self, code: str, **figures: Any) -> None:
+        self.notices.append(warning(code, subject=self.path.name, **figures))

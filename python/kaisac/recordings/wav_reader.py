@@ -140,6 +140,6 @@ def read_wav(path: Path) -> Recording:
     if rate_hz and len(stamps_s) >= len(extents) > 2:
         _add_kiwi_gaps(recording, stamps_s[: len(extents)])
     if "wrong_length" in faults:
-        recording.notice("wrong_length", "states a wrong length; it was read to its end")
+        recording.warn("wrong_length")
     recording.cut, recording.center_wraps = "cut_file" in faults, center_wraps
     return recording

@@ -16,6 +16,7 @@ from ..propagation.exceedance import ALL, LISTED_STEP_DB, Curve, calendar_s
 from ..propagation.seconds import SECONDS, read_seconds
 from ..propagation.statistics import Statistics
 from ..settings import ABOUT, Settings, make_settings
+from ..warnings import warning
 
 PERCENTS = (1, 0.3, 0.1, 0.03, 0.01)
 _LEAST_S = 60  # a percentage of less time than this is not given
@@ -154,12 +155,9 @@ class Months:
         return [one.row(curves.get(one.name)) for one in (*self._periods.values(), self.whole)]
 
     def notices(self) -> list[Notice]:
-        skipped, listed = ", ".join(self._skipped), ", ".join(d.folder.name for d in self._listed)
-        unread = f"These have no readable {SUMMARY}, and are left out: {skipped:.300}."
-        unworked = (
-            f"These have no whole {SECONDS}, and count only for the exceedance, by summary: "
-            f"{listed:.300}. Release 1.1's hold the drift and the rain's noise too, until kaisac "
-            "report works them out again from a readable epochs.csv."
-        )
-        found = Notice("skipped_file", unread), Notice("old_statistics", unworked)
-        return [notice for notice, names in zip(found, (skipped, listed), strict=True) if names]
+        notices = []
+        if self._skipped:
+            notices.append(warning("skipped_file", "days", days=", ".join(self._skipped)))
+        if listed := ", ".join(day.folder.name for day in self._listed):
+            notices.append(warning("old_statistics", days=listed))
+        return notices

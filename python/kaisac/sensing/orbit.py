@@ -13,6 +13,7 @@ from ..epochs import last_true, utc_text
 from ..problems import InputError, Notice
 from ..settings.signal import OrbitSettings
 from ..text.decoding import file_stamp
+from ..warnings import warning
 from .elements import pick_elements
 from .geometry import site_frame
 
@@ -77,8 +78,7 @@ class Orbit:
             trial._satellite, trial._decay_utc_s = satellite, elements.decay_utc_s
             trial.look(utc_s, np.array([0, _PASS_AHEAD_S]))
         except InputError as error:
-            message = f"The old elements stay in use, since {error}."
-            self.notices["bad_elements"] = Notice("bad_elements", message)
+            self.notices["bad_elements"] = warning("bad_elements", cause=error)
             return
         self._replaced = self._replaced or (copy.copy(self), utc_s)
         self._satellite, self._decay_utc_s = satellite, elements.decay_utc_s
@@ -179,7 +179,7 @@ class Orbit:
         age_days = abs(utc_s[-1] - self._elements_utc_s) / _DAY_S
         low = self._satellite.no_kozai > _LOW_ORBIT_RAD_MIN
         if age_days > (_OLD_DAYS_LOW if low else _OLD_DAYS_HIGH):
-            self._notice("old_elements", f"are {age_days:.0f} days from the signal's date")
+            self.notices["old_elements"] = warning("old_elements", subject=self.name, days=age_days)
         else:
             self.notices.pop("old_elements", None)
         self._silence(epochs)
@@ -197,7 +197,7 @@ class Orbit:
         if self._risen:
             self.notices.pop("below_horizon", None)
         else:
-            self._notice("below_horizon", "put it under the horizon or the elevation mask")
+            self.notices["below_horizon"] = warning("below_horizon", subject=self.name)
         for tone in (1, 2):
             lines, cn0_dbhz = epochs[f"line_{tone}"], epochs[f"cn0_{tone}_dbhz"]
             local = (epochs["elevation_deg"] < _SURELY_SET_DEG) & (lines > 0) & (cn0_dbhz > 0)
@@ -210,7 +210,3 @@ class Orbit:
             epochs[f"locked_{tone}"][silent] = 0
             for name in (f"cn0_{tone}_dbhz", f"freq_{tone}_hz", f"phase_{tone}_rad"):
                 epochs[name][silent] = np.nan
-
-    def _notice(self, code: str, what: str) -> None:
-        message = f"The elements of {self.name} {what}. Check the TLE, the site and the clock."
-        self.notices[code] = Notice(code, message)

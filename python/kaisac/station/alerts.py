@@ -9,6 +9,7 @@ from typing import Any
 from ..control.alerts import VALID_FOR_S, AlertInbox
 from ..problems import InputError, Notice
 from ..text.decoding import file_stamp
+from ..warnings import warning
 from ..xrays.alerts import alerts_utc_s
 from ..xrays.reader import read_xrays
 from .report_pace import LONGEST_BURST
@@ -33,8 +34,9 @@ class StationAlerts(Subscriber):
         return len(messages) == LONGEST_BURST
 
     def notices(self, utc_s: float) -> list[Notice]:
-        notice = Notice("no_alerts", f"No running station is heard at {self._address}.")
-        return [notice] * (time.monotonic() - self._heard_s > _SILENT_S)
+        if time.monotonic() - self._heard_s > _SILENT_S:
+            return [warning("no_alerts", "silent", subject=self._address)]
+        return []
 
 
 class FileAlerts:
@@ -54,18 +56,18 @@ class FileAlerts:
                 self._inbox.schedule(alerts_utc_s(series))
                 self._error, self._last_utc_s = "", series.utc_s[-1]
         except InputError as error:
-            self._error = f"No alert can come: {error}."
+            self._error = str(error)
 
     def _watch(self) -> None:
         while not self._closed.wait(_LOOK_EVERY_S):
             self._read()
 
     def notices(self, utc_s: float) -> list[Notice]:
-        age_s = utc_s - self._last_utc_s
-        old = f"The flux in {self._path.name} ended {age_s / 60:.0f} minutes ago." * bool(
-            age_s > VALID_FOR_S
-        )
-        return [Notice("no_alerts", self._error or old)] * bool(self._error or old)
+        if cause := self._error:
+            return [warning("no_alerts", "unreadable", cause=cause)]
+        if (age_s := utc_s - self._last_utc_s) > VALID_FOR_S:
+            return [warning("no_alerts", "old", subject=self._path.name, minutes=age_s / 60)]
+        return []
 
     def close(self) -> None:
         self._closed.set()

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable
 
 from ..problems import Notice
+from ..warnings import warning
 
 
 class DiskWorker:
@@ -23,9 +24,7 @@ class DiskWorker:
         try:
             self._jobs.put_nowait(job)
         except queue.Full:
-            self._fault = Notice(
-                "disk_slow", f"The disk is too slow, and part of {self._what} is lost."
-            )
+            self._fault = warning("disk_slow", subject=self._what)
             return False
         return True
 
@@ -35,8 +34,7 @@ class DiskWorker:
                 job()
             except Exception as error:
                 cause = getattr(error, "strerror", None) or repr(error)
-                message = f"Cannot write {self._what}: {cause}. Commands go on."
-                self._fault = Notice("write_failed", message)
+                self._fault = warning("write_failed", subject=self._what, cause=cause)
 
     def take_fault(self) -> Notice | None:
         fault, self._fault = self._fault, None

@@ -13,6 +13,7 @@ from ..problems import Notice
 from ..radio.plan import device_keys
 from ..results.folder import replace_text
 from ..settings import Settings
+from ..warnings import warning
 from .days import day_folders, latest_first
 
 STATE, FORMAT_VERSION = "state.json", 1
@@ -120,11 +121,9 @@ class Memory:
                     return []
             except _DAMAGE:
                 cause = "it is damaged"
-            message = (
-                f"{path.parent.name}/{STATE} is not used, since {cause}. The clear sky and the "
-                "link are learned anew; in rain, the rate can be too fast until then."
+            notices.append(
+                warning("state_dropped", subject=f"{path.parent.name}/{STATE}", cause=cause)
             )
-            notices.append(Notice("state_dropped", message))
         return notices[:1]
 
     def note_spurs(self, views: list[Any]) -> None:

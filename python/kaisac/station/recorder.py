@@ -18,6 +18,7 @@ from ..recordings.sigmf_writer import SigmfWriter
 from ..results.folder import append_whole
 from ..sensing.tuning import tunings
 from ..settings.station import RecorderSettings
+from ..warnings import warning
 from .days import DAY_S, DayCount, DayFolders
 from .disk import DiskWorker
 from .disk_limit import DOPPLER, DiskLimit, description_of
@@ -117,8 +118,7 @@ class Recorder(Guarded):
             self.fault = None
         except OSError as error:
             self._retry_s = time.monotonic() + _RETRY_S
-            message = f"Cannot write the recording: {error.strerror}. It resumes when it can."
-            self.fault = Notice("write_failed", message)
+            self.fault = warning("write_failed", "recording", cause=error.strerror)
 
     def _open_file(self, day: int) -> SigmfWriter:
         name = self._name + f"-{self._part}" * (self._part > 1)

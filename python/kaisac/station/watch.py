@@ -10,6 +10,7 @@ from ..results.link_state import LinkState
 from ..results.link_watch import LinkWatch
 from ..results.notices import NO_TONE_CURE, SignalWatch, ladder_notices
 from ..settings import Settings
+from ..warnings import warning
 
 SETTLING_S = 10.0  # for the first report to come, or the beacon to be found
 
@@ -47,10 +48,7 @@ class StationWatch:
         if self._time_s <= SETTLING_S:
             return notices
         if self._reports and not self._link.reports:
-            message = (
-                f"No report has come from {self._reports}; is the modem or its bridge running?"
-            )
-            notices.append(Notice("no_reports", message))
+            notices.append(warning("no_reports", subject=self._reports))
         # A beacon that is not heard has its own warning, which knows of the horizon.
         notices += [one for one in self._link.take_notices() if one.code != "lock_lost"]
         return notices + self._silent_notices()

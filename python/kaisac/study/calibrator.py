@@ -12,6 +12,7 @@ from ..problems import InputError, Notice
 from ..sensing.calibration import HELD_SETTINGS, METHODS, Calibration, DetectorCalibration
 from ..sensing.detector import OnsetDetector
 from ..settings import Settings
+from ..warnings import warning
 
 PAPER_BLOCKS = 24
 _LEAST_BLOCKS = 10
@@ -114,7 +115,6 @@ class Calibrator:
                 for method in METHODS
             },
         )
-        short = Notice(
-            "short_calibration", f"The log is short: it gives {blocks} windows, and {wanted}."
-        )
-        return calibration, [short] * (blocks < PAPER_BLOCKS)
+        if blocks < PAPER_BLOCKS:
+            return calibration, [warning("short_calibration", windows=blocks, wanted=wanted)]
+        return calibration, []

@@ -11,6 +11,7 @@ from ..logs.log import Log, log_kind
 from ..problems import InputError, Notice
 from ..settings import Settings
 from ..text.cells import parse_utc_s
+from ..warnings import warning
 from ..xrays.reader import read_xrays
 from .events import Event, from_flare, from_phase_log
 from .flares import find_flares, flare_at, largest_flare
@@ -44,14 +45,10 @@ def _pick(path: Path, at_utc_s: float | None, settings: Settings) -> tuple[Event
         return max(events, key=lambda event: event.peak_tecu), notices
     series = read_xrays(path)
     flare = largest_flare(series) if at_utc_s is None else flare_at(series, at_utc_s)
-    message = (
-        "The file holds no rise of a flare to its highest flux, at "
-        f"{utc_text(flare.peak_utc_s)}, so the "
-        "onset replayed is not a real one. --list shows the flares that it holds whole."
-    )
-    return from_flare(flare, settings), series.notices + [Notice("no_rise", message)] * (
-        not flare.whole
-    )
+    notices = list(series.notices)
+    if not flare.whole:
+        notices.append(warning("no_rise", peak_utc=utc_text(flare.peak_utc_s)))
+    return from_flare(flare, settings), notices
 
 
 def pick_event(path: Path, at: str | None, settings: Settings) -> tuple[Event, list[Notice]]:
@@ -81,10 +78,8 @@ def study_events(files: Sequence[Path], settings: Settings) -> tuple[list[Event]
         except InputError as error:
             if len(files) == 1:
                 raise
-            events, more = (
-                [],
-                [Notice("skipped_file", f"Skipped {str(error).replace(str(file), file.name)}.")],
-            )
+            cause = str(error).replace(str(file), file.name)
+            events, more = [], [warning("skipped_file", subject=file.name, cause=cause)]
         found += [
             e
             for e in events

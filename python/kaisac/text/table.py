@@ -15,6 +15,7 @@ import numpy as np
 
 from .. import kaisac_python as native
 from ..problems import InputError, Notice
+from ..warnings import warning
 from .cells import day_comes_first, decimal_mark, is_blank, parse_number, parse_utc_s
 from .decoding import open_text, printable, reading
 
@@ -190,8 +191,9 @@ class Table:
                 "numbers with decimal commas need semicolons between them"
             )
         if any(self._names[len(row) :]) and cut:
-            message = f"{self.path.name} ends in the middle of line {number}, which was left out."
-            self.notices["cut_file"] = Notice("cut_file", message)
+            self.notices["cut_file"] = warning(
+                "cut_file", "table", subject=self.path.name, line=number
+            )
             return False
         row[:] = (row + [""] * width)[:width]
         return True

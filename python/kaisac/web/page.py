@@ -13,7 +13,6 @@ import socket
 import subprocess
 import sys
 import time
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,6 +23,7 @@ from ..radio.plan import named_devices
 from ..results.band_text import line_texts
 from ..settings.station import LiveSettings
 from ..station.disk import DiskWorker
+from ..warnings import warning
 
 _ADDRESS = re.compile(r"(?:http://)?(?:\[([^]]+)\]:|([^:]*):)?(\d{1,5})/?")
 _SERVER = f"{__package__}.server"
@@ -58,7 +58,8 @@ class Page:
         self, address: tuple[str, int] | None, out: Path, settings: LiveSettings, ladder: Ladder
     ) -> None:
         self._address, self._out, self._web = address, out.resolve(), settings.web
-        self.url, self._fault, self._surveyed_s, self._retry_s = "", "", -1.0, 0.0
+        self.url, self._surveyed_s, self._retry_s = "", -1.0, 0.0
+        self._faults: list[Notice] = []
         self._listener: socket.socket | None = None
         self._server: subprocess.Popen[bytes] | None = None
         self._names = [address[0] if address else "", *settings.web_names.replace(",", " ").split()]
@@ -90,11 +91,11 @@ class Page:
             )
         except (OSError, TypeError) as error:
             cause = getattr(error, "strerror", "").partition(" (")[0] or error
-            self._fault = f"There is no page at {self._web}: {cause}. Choose another with --web."
+            self._faults = [warning("no_page", "no_port", subject=self._web, cause=cause)]
             return
         host, port = self._listener.getsockname()[:2]
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
-        self._pipe, self._fault, self._surveyed_s = DiskWorker("the page", _MOST_WAITING), "", -1.0
+        self._pipe, self._faults, self._surveyed_s = DiskWorker("the page", _MOST_WAITING), [], -1.0
         self._send(about=self._about)
 
     def _write(self, news: dict[str, Any]) -> None:
@@ -109,7 +110,7 @@ class Page:
     def show(
         self, status: dict[str, Any], warnings: list[Notice], level_dbhz: float | None, utc_s: float
     ) -> None:
-        shown = list(map(asdict, warnings))
+        shown = [notice.fields() for notice in warnings]
         self._send(status=status, warnings=shown, level_dbhz=level_dbhz, utc_s=utc_s)
 
     def show_spectra(self, views: list[Any], utc_s: float) -> None:
@@ -128,10 +129,10 @@ class Page:
     def notices(self) -> list[Notice]:
         if self._server and self._server.poll() is not None:
             self._end_server()
-            self._fault = "The page's server has ended, and is started again."
+            self._faults = [warning("no_page", "ended")]
         elif self._address and not self._server and time.monotonic() > self._retry_s:
             self._start(self._address)
-        return [Notice("no_page", self._fault)] * bool(self._fault)
+        return list(self._faults)
 
     def close(self) -> None:
         self._end_server()

@@ -4,7 +4,7 @@
 import html
 import re
 
-from ..advice import ADVICE
+from ..warnings import GROUPS
 
 
 def _cell(text: str) -> str:
@@ -15,11 +15,13 @@ def troubleshooting_page() -> str:
     tables = "".join(
         f"<h2>{title}</h2><table><tr><th>Warning</th><th>What it means</th><th>What to do</th></tr>"
         + "".join(
-            f'<tr id="{code}">{"".join(map(_cell, (f"`{code}`", *texts)))}</tr>'
-            for code, texts in rows.items()
+            f'<tr id="{one.code}">'
+            + "".join(map(_cell, (f"`{one.code}`", one.meaning, one.advice)))
+            + "</tr>"
+            for one in entries
         )
         + "</table>"
-        for title, rows in ADVICE.items()
+        for title, entries in GROUPS.items()
     )
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8"><title>Troubleshooting</title>'

@@ -12,6 +12,7 @@ from ..problems import InputError, Notice
 from ..text.cells import parse_number, parse_utc_s
 from ..text.decoding import read_text
 from ..text.table import Table, holding
+from ..warnings import warning
 from .samples import LAST_SCALED_SATELLITE, Samples, event_list_error
 
 _LARGEST_BYTES = 500_000_000
@@ -20,11 +21,7 @@ _SCALED_COLUMNS, _TRUE_COLUMNS = ("b_avg", "b_flux"), ("xrsb_flux", "flux", "flu
 
 
 def _cut_notice(path: Path, count: int) -> Notice:
-    message = (
-        f"{path.name} is cut short, as by a broken download; only its first {count} samples "
-        "were used."
-    )
-    return Notice("cut_file", message)
+    return warning("cut_file", "xrays", subject=path.name, count=count)
 
 
 def _json_rows(path: Path) -> tuple[Any, bool]:
