@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from gnuradio import kaisac
 from gnuradio.kaisac.control.ladders import load_ladder
-from gnuradio.kaisac.results.link_state import LinkState
 from gnuradio.kaisac.results.overview import Overview
 from gnuradio.kaisac.settings import make_settings
+from gnuradio.kaisac.status.link_state import LinkState
 
 from support.orbits import SITE, tle_text
 from support.runs import refusal, succeed

@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 from gnuradio.kaisac.pages import timeline
-from gnuradio.kaisac.results.spans import duration_text
+from gnuradio.kaisac.status.spans import duration_text
 
 from support.runs import read_columns, succeed
 

@@ -10,7 +10,7 @@ import click
 
 from ..problems import InputError
 from ..radio.drivers import front_for
-from ..station.pointing import PointingMeter
+from ..status.pointing import PointingMeter
 from .options import Command, setting_options, settings_from
 from .run import warn
 

@@ -12,7 +12,7 @@ from ..propagation.itu import Prediction, annual_percent, steeper_share
 from ..propagation.slopes import SLOPES_DB_S
 from ..propagation.statistics import Statistics
 from ..results.months import PERCENTS as TABLED_PERCENTS
-from ..results.spans import duration_text
+from ..status.spans import duration_text
 from .events import event_sections
 from .page import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Section, legend_beside, new_figure
 

@@ -3,7 +3,7 @@
 
 from ..propagation.itu import Prediction
 from ..results.months import Months
-from ..results.spans import duration_text
+from ..status.spans import duration_text
 from ..version import __version__
 from .fades import fade_sections
 from .page import Section, listing, page_text

@@ -12,12 +12,12 @@ from ..epochs import ALERTED, COMMAND_REASONS, LOSS_REASONS, utc_text
 from ..problems import Notice
 from ..propagation.hindsight import NOTABLE_FADE_DB
 from ..settings import Settings
-from .alarms import alarm_kind
+from ..status.alarms import alarm_kind
+from ..status.spans import duration_text
 from .input_watch import InputWatch
 from .link_watch import LinkWatch
 from .notices import SignalWatch, ladder_notices, no_tone_notice
 from .passes import Passes
-from .spans import duration_text
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")

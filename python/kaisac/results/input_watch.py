@@ -11,7 +11,7 @@ from ..epochs import HEALTH, LOSS_REASONS, UNPLACED_SATELLITE
 from ..problems import Notice
 from ..sensing.combination import LIGHT_M_S
 from ..sensing.geometry import MOVING_M_S
-from .spans import Spans
+from ..status.spans import Spans
 
 _MISSING_STEPS = 1.75  # uneven rows come sooner
 

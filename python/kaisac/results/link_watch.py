@@ -10,8 +10,8 @@ from ..epochs import HEALTH, LEVEL_KINDS
 from ..problems import Notice
 from ..settings.link import RiskSettings
 from ..settings.sensing import CLEAR_SKY_SETTINGS
+from ..status.spans import Spans
 from .link_warnings import LINK_WARNINGS
-from .spans import Spans
 
 
 def _clear_sky_setting(epoch: np.void) -> str:

@@ -11,7 +11,7 @@ from ..epochs import WEAKEST_DBHZ
 from ..problems import Notice
 from ..settings.link import LADDERS, LadderSettings
 from ..settings.signal import SignalSettings
-from .spans import Spans
+from ..status.spans import Spans
 
 NO_TONE_CURE = (
     "Check its frequency, the LNB's oscillator and the pointing. An LNB needs 13 or 18 V from a "

@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from .link_state import LinkState
+from ..status.link_state import LinkState
 
 _STORED = (
     *("time_s", "cn0_1_dbhz", "cn0_2_dbhz", "locked_1", "locked_2", "fade_db"),

@@ -10,7 +10,7 @@ import numpy as np
 from ..control.ladders import Ladder
 from ..epochs import utc_text
 from ..settings.signal import OrbitSettings
-from .link_state import LinkState
+from ..status.link_state import LinkState
 
 _LEAST_SWING_DEG = 1.0  # a stationary satellite makes no passes
 _LONGEST_GAP_S = 1200.0  # less than any orbit spends under the horizon

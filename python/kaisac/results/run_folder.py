@@ -19,11 +19,11 @@ from ..propagation.itu import Prediction, prediction_for
 from ..propagation.seconds import SECONDS, Seconds, read_seconds
 from ..propagation.statistics import Statistics
 from ..settings import Settings
+from ..status.link_state import LinkState
 from ..version import __version__
 from ..xrays.reader import XraySeries
 from .findings import Findings
 from .folder import append_whole, replace_text
-from .link_state import LinkState
 from .overview import Overview
 from .propagation_tables import EVENTS, TABLE_FILES, events_text, write_tables
 from .satellites import SATELLITES, SATELLITES_HEADER, PathOverview, satellite_rows

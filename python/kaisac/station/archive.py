@@ -19,9 +19,9 @@ from ..pages.timeline import write_run_page
 from ..problems import Notice
 from ..radio.plan import named_devices
 from ..results.run_folder import Results
-from ..results.spans import Spans
 from ..results.tables import json_lines
 from ..settings import Settings
+from ..status.spans import Spans
 from ..text.cells import parse_utc_s
 from .days import DAY_S, LOG, DayCount, DayFolders, Visit
 from .disk import DiskWorker

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..epochs import utc_text
 from ..problems import Notice
-from ..results.link_state import DOWN, REASON_CODES, REASONS
+from ..status.link_state import DOWN, REASON_CODES, REASONS
 from ..version import __version__
 
 _JOINED_S = 10.0  # an outage that comes back this soon has not ended

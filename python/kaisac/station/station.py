@@ -18,16 +18,16 @@ from ..gnss.paths import Paths
 from ..problems import InputError, Notice
 from ..radio.drivers import front_for
 from ..radio.gnss import GnssFront
-from ..results.alarms import alarm_kind
-from ..results.link_state import REASON_CODES
 from ..settings import Settings
+from ..status.active import Faults
+from ..status.alarms import alarm_kind
+from ..status.link_state import REASON_CODES
+from ..status.link_status import LinkStatus, known, state_fields
+from ..status.pointing import PointingMeter
 from .archive import Archive
 from .days import DAY_S, DayFolders, drop_cut_lines, latest_first, own_day_folders
 from .event_log import EventLog
-from .faults import Faults
-from .link_status import LinkStatus, known, state_fields
 from .memory import Memory
-from .pointing import PointingMeter
 from .publisher import Publisher
 from .recorder import Recorders
 from .watch import SETTLING_S, StationWatch

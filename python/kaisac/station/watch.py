@@ -6,10 +6,10 @@ import numpy as np
 from ..control.ladders import Ladder
 from ..problems import Notice
 from ..results.input_watch import InputWatch
-from ..results.link_state import LinkState
 from ..results.link_watch import LinkWatch
 from ..results.notices import NO_TONE_CURE, SignalWatch, ladder_notices
 from ..settings import Settings
+from ..status.link_state import LinkState
 from ..warnings import warning
 
 SETTLING_S = 10.0  # for the first report to come, or the beacon to be found

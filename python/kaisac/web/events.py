@@ -7,9 +7,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..results.link_state import REASONS
-from ..results.spans import duration_text
 from ..station.days import LOG, day_folders, latest_first
+from ..status.link_state import REASONS
+from ..status.spans import duration_text
 
 _SHOWN, _READ_FOLDERS, _READ_BYTES = 12, 3, 1 << 14
 

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..results.link_state import DOWN
+from ..status.link_state import DOWN
 
 SPANS_S = {"minutes": 600, "hours": 6 * 3600, "days": 7 * 86400}
 SERIES = ("cn0_1_dbhz", "cn0_2_dbhz", "link_esn0_db", "rung", "dvtec_tecu")

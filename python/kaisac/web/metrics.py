@@ -7,7 +7,7 @@ from typing import Any
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
-from ..results.link_state import DOWN, STATES
+from ..status.link_state import DOWN, STATES
 
 _STATES = ("starting", "running", "stalled", "stopped")
 # The metric, the status's key, and its meaning.

@@ -12,7 +12,7 @@ from typing import Any
 from prometheus_client import CONTENT_TYPE_LATEST
 
 from ..station.days import day_folders
-from ..station.link_status import state_fields
+from ..status.link_status import state_fields
 from .events import last_events
 from .history import SPANS_S, History, sampled_rows
 from .metrics import metrics_text

@@ -4,7 +4,7 @@
 from typing import Any
 
 from ..propagation.hindsight import NOTABLE_FADE_DB
-from ..results.link_state import DOWN, REASONS, UP
+from ..status.link_state import DOWN, REASONS, UP
 
 SILENT_S = 5.0
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..control.ladders import Ladder
 from ..epochs import HEALTH
-from ..results.link_state import REASON_CODES, REASONS, LinkState
 from ..settings import Settings
+from .link_state import REASON_CODES, REASONS, LinkState
 
 _HEALTH_NAMES = {number: name for name, number in HEALTH.items() if name != "none"}
 
