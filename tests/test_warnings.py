@@ -15,7 +15,7 @@ from gnuradio.kaisac.problems import Notice
 from gnuradio.kaisac.results.findings import Findings
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.station.station import Station
-from gnuradio.kaisac.station.watch import StationWatch
+from gnuradio.kaisac.status.watch import Watch
 from gnuradio.kaisac.warnings import WARNINGS
 from gnuradio.kaisac.web.page import Page
 
@@ -96,7 +96,7 @@ def test_a_station_tells_of_all_that_its_summary_finds():
     epochs["bad_samples"][100], epochs["loss_2"][200] = 1, 3
     epochs = process(epochs[(time_s < 100) | (time_s > 110)], **settings.chosen(settings.given))
     ladder = load_ladder(settings)
-    findings, watch, told = Findings(settings, ladder, True), StationWatch(settings, ladder), set()
+    findings, watch, told = Findings(settings, ladder, True), Watch(settings, ladder), set()
     for second in np.array_split(epochs, 190):
         findings.add(second)
         watch.add(second)

@@ -12,9 +12,9 @@ from .control.controller import Command, Controller, commands_in
 from .control.risk import RiskEstimator
 from .epochs import LEVEL_KINDS, blank_epochs
 from .problems import InputError
-from .results.link_watch import codes_holding
 from .settings import make_settings, section
 from .signature import takes_settings
+from .status.watch import link_codes
 
 _PACE_STEPS = 9  # their median outlasts four that are late
 _LARGEST_DB = 1000
@@ -100,7 +100,7 @@ class LinkAdvisor:
     @property
     def warnings(self) -> list[str]:
         """The codes of the warnings that hold now."""
-        codes = codes_holding(self._epochs, self._settings)
+        codes = link_codes(self._epochs, self._settings, self._controller.ladder)
         if self._dropped:
             codes.add("reports_dropped")
         return sorted(codes)

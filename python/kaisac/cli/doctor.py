@@ -13,6 +13,7 @@ from gnuradio import blocks, gr
 
 from kaisac_install import Check, install_checks
 
+from ..control.ladders import load_ladder
 from ..epochs import blank_epochs, copy_epochs, join_epochs
 from ..gnss.files import gnss_kind
 from ..problems import Notice
@@ -20,11 +21,12 @@ from ..radio.front_end import FrontEnd
 from ..radio.plan import USABLE_BAND
 from ..recordings.inputs import open_inputs
 from ..results.band_text import line_texts, spectrum_text
-from ..results.notices import SignalWatch, incoherent_notice, no_tone_notice
 from ..sensing.combination import Combination
 from ..sensing.tuning import tunings
 from ..settings import Settings
+from ..status.watch import Watch
 from ..text.decoding import printable
+from ..warnings.beacon import INCOHERENT_ADVICE, NO_TONE_ADVICE
 from .companion import BLOCKS
 from .doctor_equipment import equipment_checks
 from .doctor_gnss import gnss_checks
@@ -65,7 +67,8 @@ def _tone(epochs: np.ndarray, number: int, settings: Settings) -> Check:
     locked, subject = epochs[f"locked_{number}"] > 0, f"Tone {number}"
     heard = locked | np.isfinite(epochs[f"cn0_{number}_dbhz"])
     if not heard.any():
-        return Check(subject, "not found", no_tone_notice(number, settings).message)
+        sought = f"It was sought at {settings.tones_hz[number - 1] / 1e6:.10g} MHz."
+        return Check(subject, "not found", f"{sought} {NO_TONE_ADVICE}")
     share, phase_share = (one[heard.argmax() :].mean() for one in (heard, locked))
     cn0_dbhz, freq_hz = (
         epochs[name][heard].mean() for name in (f"cn0_{number}_dbhz", f"freq_{number}_hz")
@@ -94,7 +97,7 @@ def _tec(epochs: np.ndarray, settings: Settings) -> list[Check]:
     if len(settings.tones_hz) == 1:
         return [Check("TEC", "one tone gives none; the link follows the fade alone")]
     if epochs["incoherent"].any():
-        return [Check("Coherence", "the tones drift apart", incoherent_notice().message)]
+        return [Check("Coherence", "the tones drift apart", INCOHERENT_ADVICE)]
     known = np.isfinite(epochs["dstec_variance_tecu2"])
     if not known.any():
         return []
@@ -177,7 +180,7 @@ def _signal(inputs: tuple[Path, ...], settings: Settings) -> list[Check]:
     epochs = join_epochs(parts)
     checks += [_tone(epochs, number, settings) for number in range(1, len(settings.tones_hz) + 1)]
     checks += [_spectrum(view, number) for number, view in enumerate(views, 1) if view.power_db]
-    watch = SignalWatch(len(settings.tones_hz))
+    watch = Watch(settings, load_ladder(settings))
     watch.add(epochs)
     notices += [notice for notice in watch.notices() if notice.code == "at_center"]
     checks += [Check("Input", notice.code, notice.message) for notice in notices]

@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..control.ladders import Ladder
-from ..epochs import ALERTED, COMMAND_REASONS, LOSS_REASONS, utc_text
+from ..epochs import ALERTED, COMMAND_REASONS, LOSS_REASONS, UNPLACED_SATELLITE, utc_text
 from ..problems import Notice
 from ..propagation.hindsight import NOTABLE_FADE_DB
 from ..settings import Settings
 from ..status.alarms import alarm_kind
 from ..status.spans import duration_text
-from .input_watch import InputWatch
-from .link_watch import LinkWatch
-from .notices import SignalWatch, ladder_notices, no_tone_notice
+from ..status.watch import Watch
 from .passes import Passes
 
 _MOST_LISTED_LOSSES = 1000
@@ -44,9 +42,7 @@ class Findings:
         self._settings, self._ladder = settings, ladder
         self._tones = range(1, len(settings.tones_hz) + 1)
         self.epochs = 0
-        self._signal = SignalWatch(len(settings.tones_hz))
-        self._input = InputWatch(settings.tones_hz[0])
-        self._link, self._passes = LinkWatch(settings, ladder), Passes(settings, ladder, live)
+        self._watch, self._passes = Watch(settings, ladder), Passes(settings, ladder, live)
         self.alarms: list[dict[str, Any]] = []
         self._losses: list[dict[str, Any]] = []
         self._sums: Counter[str] = Counter()
@@ -59,7 +55,7 @@ class Findings:
 
     def expect_no_tone(self) -> None:
         """Say that the input is a modem's log."""
-        self._tones = range(0)
+        self._tones, self._watch.ignored = range(0), {"no_tone"}
 
     def add(self, epochs: np.ndarray) -> None:
         self._first = self._first or {name: epochs[name][0] for name in ("time_s", "utc_s", "arc")}
@@ -76,9 +72,9 @@ class Findings:
         self._sums["incoherent"] += int(epochs["incoherent"].sum())
         self._sums["watched"] += int(np.isfinite(epochs["z_norm"]).sum())
         self._peak_dvtec_tecu = np.fmax.reduce(epochs["dvtec_tecu"], initial=self._peak_dvtec_tecu)
-        self._input.add(epochs)
-        self._signal.add(epochs)
-        self._link.add(epochs)
+        self._sums["reports"] += int(epochs["reports"].sum())
+        self._sums["unplaced"] += int((epochs["satellite"] == UNPLACED_SATELLITE).sum())
+        self._watch.add(epochs)
         self._passes.add(epochs)
         self._add_alarms(epochs)
         self._confirm_alarms(epochs["time_s"][epochs["solar"] & ALERTED > 0])
@@ -136,7 +132,7 @@ class Findings:
 
     @property
     def found_signal(self) -> bool:
-        return any(map(self._heard, self._tones)) or self._link.reports > 0
+        return any(map(self._heard, self._tones)) or self._sums["reports"] > 0
 
     def _heard(self, tone: int) -> bool:
         return bool(self._sums[f"locked_{tone}"] or self._sums[f"heard_{tone}"])
@@ -145,14 +141,7 @@ class Findings:
         return self._sums[name] / max(self.epochs, 1)
 
     def notices(self) -> list[Notice]:
-        notices = [
-            no_tone_notice(tone, self._settings) for tone in self._tones if not self._heard(tone)
-        ]
-        notices += self._signal.notices()
-        notices += self._input.notices()
-        notices += ladder_notices(self._settings, self._ladder, self._link.reports > 0)
-        told = {notice.code for notice in notices}
-        return notices + [notice for notice in self._link.notices() if notice.code not in told]
+        return self._watch.notices()
 
     def _span_s(self) -> float:
         return (
@@ -180,9 +169,9 @@ class Findings:
             return "The modem's reports alone drove the link"
         if len(self._tones) == 1:
             return ""
-        if self._share("incoherent") > 0.5 or not self._input.has_tec:
+        if self._share("incoherent") > 0.5 or self._peak_dvtec_tecu == -math.inf:
             return "The tones gave no TEC"
-        if self._input.unplaced:
+        if self._sums["unplaced"]:
             return "No flare was sought without the satellite's elevation"
         return (
             "No flare was seen"
@@ -234,7 +223,7 @@ class Findings:
             ],
             "peak_dvtec_tecu": _known(self._peak_dvtec_tecu, 2),
             "steps_down": self._sums["steps_down"],
-            "reports": self._link.reports,
+            "reports": self._sums["reports"],
             "fade": fade,
             **passes,
             "alarms": self.alarms,

@@ -19,18 +19,20 @@ from ..problems import InputError, Notice
 from ..radio.drivers import front_for
 from ..radio.gnss import GnssFront
 from ..settings import Settings
-from ..status.active import Faults
+from ..status.active import ActiveWarnings
 from ..status.alarms import alarm_kind
 from ..status.link_state import REASON_CODES
 from ..status.link_status import LinkStatus, known, state_fields
 from ..status.pointing import PointingMeter
+from ..status.watch import Watch
+from ..warnings import warning
+from ..warnings.entry import STARTING_S
 from .archive import Archive
 from .days import DAY_S, DayFolders, drop_cut_lines, latest_first, own_day_folders
 from .event_log import EventLog
 from .memory import Memory
 from .publisher import Publisher
 from .recorder import Recorders
-from .watch import SETTLING_S, StationWatch
 
 _SHOWN = (
     *("time_s", "locked_1", "locked_2", "freq_1_hz", "freq_2_hz", "cn0_1_dbhz", "cn0_2_dbhz"),
@@ -74,12 +76,13 @@ class Station:
         self.reports.live = True
         self.reports.listeners.append(self._archive.add_report)
 
-        self._watch, self._link = (
-            StationWatch(settings, self.ladder),
-            LinkStatus(settings, self.ladder),
+        # Other receivers have warnings of their own, and their rows come at their own pace.
+        self._watch = Watch(
+            settings, self.ladder, () if settings.has_radio else ("no_tone", "missing_rows")
         )
+        self._link = LinkStatus(settings, self.ladder)
         self.reports.listeners.append(self._link.add_report)
-        self.meter, self.faults = PointingMeter(settings.epoch_s), Faults()
+        self.meter, self.faults = PointingMeter(settings.epoch_s), ActiveWarnings()
         self._log, self._watching = EventLog(self._archive.add_event), threading.Lock()
         self._last, self._gaps, self._taken_s = blank_epochs(1), 0, time.monotonic()
         self._epoch_done = threading.Event()
@@ -166,10 +169,12 @@ class Station:
             "reports_dropped": not self.reports.dropped_lately(np.nan_to_num(self.time_s)),
         }
         faults += [one for one in self.front.stages.notices() if not ended.get(one.code)]
+        if self.settings.reports and self.time_s > STARTING_S and not self._last["modem_health"]:
+            faults.append(warning("no_reports", subject=self.settings.reports))
         # It takes a day to learn the clear sky again.
         faults += self._disk_faults() + self._news * (not self.time_s > DAY_S) + others
         self._archive.views = self.front.views()
-        if self.time_s - self._saved_s > min(_SAVE_EVERY_S, max(self._saved_s, SETTLING_S)):
+        if self.time_s - self._saved_s > min(_SAVE_EVERY_S, max(self._saved_s, STARTING_S)):
             self._save_state()
         with self._watching:
             return self._tell(faults + self._watch.take_notices())
@@ -177,7 +182,7 @@ class Station:
     def _tell(self, faults: list[Notice]) -> list[Notice]:
         """Give the warnings that hold to the results and the status. Return the new ones."""
         self._archive.add_notices(faults)
-        begun = self.faults.update(faults)
+        begun = self.faults.update(faults, time.monotonic())
         if self._stalled:
             self._log.add_link(np.array([self.utc_s]), np.array([_STALLED]), 0)
         if self._stalled or not math.isnan(self.time_s):  # the day is not known before
@@ -202,7 +207,7 @@ class Station:
             "satellites": 0 if stalled and self._satellites else self._satellites,
             "next_pass": self._next_pass,
             "gaps": self._gaps,
-            "warnings": sorted({fault.code for fault in self.faults.current()}),
+            "warnings": self.faults.codes(),
         }
 
     def stop(self, cause: str = "") -> list[Notice]:
@@ -216,10 +221,10 @@ class Station:
         self.front.stop()
         self._publisher.send("status", self.status("stopped") | state_fields("stopped"))
         with self._watching:
-            begun = self._tell(self._watch.take_notices())
+            begun = self._tell(self._watch.take_notices(last=True))
             self._log.stop(self.utc_s, cause)
         self._save_state()
         for recorder in self._recorders.each:
             recorder.close()
         self._archive.close()
-        return begun + self.faults.update(self._disk_faults())
+        return begun + self.faults.update(self._disk_faults(), time.monotonic())

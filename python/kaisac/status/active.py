@@ -1,26 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The warnings that hold at a station now."""
+"""The warnings that hold now."""
 
-import re
-import time
+from collections.abc import Hashable
 
 from ..problems import Notice
 
-_LINGERS_S = 10.0  # so that one that comes and goes is told once
+_LINGERS_S = 10.0  # A warning that comes and goes within this time is given only once.
 
 
-class Faults:
+class ActiveWarnings:
     def __init__(self) -> None:
-        self._seen: dict[tuple[str, str], tuple[float, Notice]] = {}
+        # When each last held, by its code and its identity.
+        self._seen: dict[tuple[str, Hashable], tuple[float, Notice]] = {}
 
-    def update(self, faults: list[Notice]) -> list[Notice]:
-        """Take those that hold, and return those that have just begun."""
-        now_s = time.monotonic()
+    def update(self, holding: list[Notice], now_s: float) -> list[Notice]:
+        """Take the warnings that hold at this time, and return those that have just begun."""
         known = {key: one for key, one in self._seen.items() if now_s - one[0] < _LINGERS_S}
-        # A message that differs only in its figures is the same fault.
-        keyed = {(fault.code, re.sub(r"\S*\d\S*", "", fault.message)): fault for fault in faults}
-        self._seen = known | {key: (now_s, fault) for key, fault in keyed.items()}
-        return [fault for key, fault in keyed.items() if key not in known]
+        keyed = {(notice.code, notice.identity): notice for notice in holding}
+        self._seen = known | {key: (now_s, notice) for key, notice in keyed.items()}
+        return [notice for key, notice in keyed.items() if key not in known]
 
     def current(self) -> list[Notice]:
-        return [fault for _, fault in self._seen.values()]
+        return [notice for _, notice in self._seen.values()]
+
+    def codes(self) -> list[str]:
+        return sorted({code for code, _ in self._seen})

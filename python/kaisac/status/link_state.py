@@ -40,13 +40,16 @@ _IS_DOWN = np.array([reason.state == DOWN for reason in REASONS.values()])
 _IS_UNHEALTHY = np.array([name not in ("none", "good", "ceiling") for name in HEALTH])
 
 
+def under_mask(epochs: np.ndarray, settings: OrbitSettings) -> np.ndarray:
+    return epochs["elevation_deg"] < (settings.elevation_mask_deg if settings.tle else -np.inf)
+
+
 class LinkState:
     def __init__(self, settings: OrbitSettings, ladder: Ladder) -> None:
-        self._mask_deg = settings.elevation_mask_deg if settings.tle else -np.inf
-        self._ladder = ladder
+        self._settings, self._ladder = settings, ladder
 
     def hidden(self, epochs: np.ndarray) -> np.ndarray:
-        return epochs["elevation_deg"] < self._mask_deg
+        return under_mask(epochs, self._settings)
 
     def reasons(self, epochs: np.ndarray) -> np.ndarray:
         """Return each epoch's index in REASON_CODES."""

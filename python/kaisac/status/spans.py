@@ -22,13 +22,13 @@ def duration_text(seconds: float) -> str:
 class Spans:
     def __init__(self) -> None:
         self._spans: list[list[float]] = []  # the start, its UTC and the end
-        self._since_s = self._end_s = -math.inf
+        self.since_s = self._end_s = -math.inf  # of the latest span
         self.total_s = self.longest_s = 0.0
 
     @property
     def latest_s(self) -> float:
         """How long it lasted the last time."""
-        return self._end_s - self._since_s if self._spans else 0.0
+        return self._end_s - self.since_s if self._spans else 0.0
 
     def add(self, epochs: np.ndarray, where: np.ndarray) -> None:
         if not where.any():
@@ -42,7 +42,7 @@ class Spans:
             if first == end:
                 continue
             if first in starts:
-                self._since_s = time_s[first]
+                self.since_s = time_s[first]
                 if len(self._spans) < _MOST_SPANS:
                     self._spans.append([time_s[first], utc_s[first], 0])
             self._spans[-1][2] = self._end_s = time_s[end - 1] + epoch_s

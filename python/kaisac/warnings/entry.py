@@ -21,8 +21,8 @@ FALLBACK = "Without another healthy input, the most robust MCS is commanded."
 class Condition:
     """One way in which the epochs show a warning.
 
-    The message can use `{seconds}` for how long it has held, `{events}`, `{settings}` and
-    `{ladder}`. It can use the `size` as `{last}`, `{mean}` or `{total}`, or as an `{mcs}`.
+    The message can use `{seconds}` for how long it has held, and the `size` as `{last}`, `{mean}`
+    or `{total}`. `Watch` in status/watch.py lists the other names.
     """
 
     # `LinkAdvisor` has no signal, and so tests only the conditions that are about the link.

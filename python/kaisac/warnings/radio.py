@@ -20,7 +20,7 @@ RADIO = (
         "Samples are at the converter's limit, so fades read wrong.",
         "Lower the radio's gain, which in a station file is `gain_db`.",
         message={
-            "": "The radio clips, so levels and fades read wrong; lower its gain (gain_db).",
+            "": "The radio clips, so levels and fades read wrong; lower gain_db, its gain.",
             "recording": "{subject} is clipped: about {share:.1%} of its values are at the "
             "limit. Levels and fades read wrong; lower the radio's gain."}),
     Entry(

@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A batch of epochs, with what the warnings' conditions derive from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..control.ladders import Ladder
+from ..epochs import HEALTH, LEVEL_KINDS, blank_epochs, copy_epochs
+from ..sensing.combination import LIGHT_M_S
+from ..sensing.geometry import MOVING_M_S
+from ..settings import Settings
+from ..settings.link import LADDERS
+from ..settings.sensing import CLEAR_SKY_SETTINGS
+from .link_state import under_mask
+
+
+@dataclass(frozen=True)
+class Motion:
+    """What has been seen of the satellite's motion up to each epoch."""
+
+    first_deg: float
+    elevation_moved: np.ndarray
+    has_tec: np.ndarray
+    lowest_hz: np.ndarray
+    highest_hz: np.ndarray
+    tone_hz: np.ndarray
+
+    @property
+    def unfollowed(self) -> np.ndarray:
+        """Whether the Doppler has been that of a moving satellite, at a fixed elevation."""
+        swing_m_s = (self.highest_hz - self.lowest_hz) / self.tone_hz * LIGHT_M_S
+        return (swing_m_s > MOVING_M_S) & self.has_tec & ~self.elevation_moved
+
+    @classmethod
+    def of(cls, epochs: np.ndarray, before: "Motion | None") -> "Motion":
+        elevation_deg, freq_hz = epochs["elevation_deg"], epochs["freq_1_hz"]
+        first_deg = before.first_deg if before else elevation_deg[0]
+
+        def so_far(combine: np.ufunc, name: str, values: np.ndarray) -> np.ndarray:
+            within = combine.accumulate(values)
+            return combine(within, getattr(before, name)[-1]) if before else within
+
+        return cls(
+            first_deg,
+            so_far(np.logical_or, "elevation_moved", elevation_deg != first_deg),
+            so_far(np.logical_or, "has_tec", np.isfinite(epochs["dvtec_tecu"])),
+            so_far(np.fmin, "lowest_hz", freq_hz),
+            so_far(np.fmax, "highest_hz", freq_hz),
+            epochs["tone_1_hz"].copy(),
+        )
+
+
+class Observation:
+    """`seen[name]` is a field of the epochs. Every array has a value for each epoch."""
+
+    def __init__(
+        self,
+        epochs: np.ndarray,
+        settings: Settings,
+        ladder: Ladder,
+        before: "Observation | None" = None,
+    ) -> None:
+        self._epochs, self.settings, self.ladder = epochs, settings, ladder
+        # The caller may reuse the epochs' memory.
+        self._last: np.ndarray = copy_epochs(epochs[-1:])
+        self._previous = before._last if before else blank_epochs(1)
+        self.motion: Motion = Motion.of(epochs, before.motion if before else None)
+        self.paper_table = settings.ladder == "paper"
+        self.own_table = settings.ladder not in LADDERS
+        self.esn0_given = "esn0_db" in settings.given
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self._epochs[name]
+
+    def always(self, value: object) -> np.ndarray:
+        return np.full(len(self._epochs), bool(value))
+
+    def known(self, name: str) -> np.ndarray:
+        return np.isfinite(self[name])
+
+    def change(self, name: str) -> np.ndarray:
+        """Return how far a field has moved since the epoch before."""
+        return self[name] - np.concatenate([self._previous[name], self[name][:-1]])
+
+    def health(self, source: str, state: str) -> np.ndarray:
+        return self[f"{source}_health"] == HEALTH[state]
+
+    def heard(self, tone: int) -> np.ndarray:
+        heard = (self[f"locked_{tone}"] > 0) | self.known(f"cn0_{tone}_dbhz")
+        return heard | self.known("level_db") if tone == 1 else heard
+
+    @cached_property
+    def hidden(self) -> np.ndarray:
+        return under_mask(self._epochs, self.settings)
+
+    @cached_property
+    def has_modem(self) -> np.ndarray:
+        return ~self.health("modem", "none")
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        """The time since the epoch before, in epochs; 0 at the first."""
+        return np.fmax(self.change("time_s") / self["epoch_s"], 0)
+
+    @property
+    def clear_sky_setting(self) -> str:
+        """The setting that gives this input's clear-sky level; empty if the input needs none."""
+        return CLEAR_SKY_SETTINGS.get(LEVEL_KINDS[int(self._last["level_kind"][0])], "")
+
+    @property
+    def learns_clear_sky(self) -> bool:
+        return bool(self.clear_sky_setting) and not getattr(self.settings, self.clear_sky_setting)

@@ -1,0 +1,143 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tests the registry's conditions on the epochs, for a run's summary and for a live status."""
+
+import math
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..control.ladders import Ladder
+from ..problems import Notice
+from ..settings import Settings
+from ..warnings import WARNINGS
+from ..warnings.entry import Condition
+from .observation import Observation
+from .spans import Spans
+
+_CONDITIONS = [(entry.code, one) for entry in WARNINGS.values() for one in entry.conditions]
+
+
+def link_codes(epoch: np.ndarray, settings: Settings, ladder: Ladder) -> set[str]:
+    """Return the codes of the warnings about the link that hold in a single epoch."""
+    seen = Observation(epoch, settings, ladder)
+    return {code for code, one in _CONDITIONS if one.about == "link" and one.holds(seen)[0]}
+
+
+@dataclass
+class _Sums:
+    """What a condition has added up over some time."""
+
+    held: float = 0.0  # epochs
+    among: float = 0.0  # epochs
+    sizes: int = 0
+    total: float = 0.0  # of the sizes
+    last: float = math.nan  # size
+    events: Counter[str] = field(default_factory=Counter)
+
+
+class _Tally:
+    """One condition's history."""
+
+    def __init__(self, code: str, condition: Condition) -> None:
+        self.code, self.condition, self.spans = code, condition, Spans()
+        self.whole, self.recent = _Sums(), _Sums()
+        self._refuted = False
+        self.told_since_s = math.nan  # the start of the last span for which a warning was given
+
+    def add(self, seen: Observation, epochs: np.ndarray) -> None:
+        condition = self.condition
+        if condition.unless_ever and not self._refuted:
+            self._refuted = bool(condition.unless_ever(seen).any())
+        if condition.among:
+            among = float(condition.among(seen).sum())
+            self.whole.among += among
+            self.recent.among += among
+        if not (held := condition.holds(seen)).any():
+            return
+        where = held > 0
+        self.spans.add(epochs, where)
+        sizes = condition.size(seen)[where] if condition.size else np.empty(0)
+        sizes = sizes[np.isfinite(sizes)]
+        events = list(condition.events(epochs)) if condition.events else []
+        for sums in (self.whole, self.recent):
+            sums.held += float(held.sum())
+            sums.events.update(events)
+            if sizes.size:
+                sums.sizes += sizes.size
+                sums.total += sizes.sum(dtype=float)
+                sums.last = float(sizes[-1])
+
+    def _enough(self, sums: _Sums, lasted_s: float) -> bool:
+        condition = self.condition
+        often = sums.held > max(condition.least_epochs, condition.least_share * sums.among)
+        return bool(sums.events) or (often and lasted_s > condition.least_s)
+
+    def in_summary(self) -> bool:
+        lasted_s = math.inf if self.condition.whole_run else self.spans.longest_s
+        return not self._refuted and self._enough(self.whole, lasted_s)
+
+    def holds_now(self) -> bool:
+        goes_on = self.recent.held > 0 and self.spans.since_s == self.told_since_s
+        return goes_on or self._enough(self.recent, self.spans.latest_s)
+
+
+class Watch:
+    """`ignored` names the codes that do not apply to this kind of input."""
+
+    def __init__(self, settings: Settings, ladder: Ladder, ignored: Collection[str] = ()) -> None:
+        self.settings, self.ladder, self.ignored = settings, ladder, ignored
+        self._tallies = [_Tally(*both) for both in _CONDITIONS]
+        self._seen: Observation | None = None
+
+    def add(self, epochs: np.ndarray) -> None:
+        self._seen = Observation(epochs, self.settings, self.ladder, self._seen)
+        for tally in self._tallies:
+            if tally.code not in self.ignored:
+                tally.add(self._seen, epochs)
+
+    def _notice(self, tally: _Tally, sums: _Sums, seconds: float, timed: bool) -> Notice:
+        condition, names = tally.condition, self.ladder.names
+        events = ", ".join(f"{name} {count}" for name, count in sums.events.items())
+        clear_sky = self._seen.clear_sky_setting if self._seen else ""
+        message = condition.message.format(
+            seconds=max(seconds, 1),
+            last=sums.last,
+            total=sums.total,
+            mean=sums.total / (sums.sizes or math.nan),
+            mcs=names[int(sums.last)] if 0 <= sums.last < len(names) else "",
+            events=f" ({events})" if events else "",
+            settings=self.settings,
+            ladder=self.ladder,
+            dropped=", ".join(self.ladder.dropped),
+            clear_sky=clear_sky or "the log's own clear-sky level",
+        )
+        held = tally.spans.entries() if timed and not condition.whole_run else None
+        return Notice(tally.code, message, held, identity=condition)
+
+    def notices(self) -> list[Notice]:
+        """Return the warnings of the whole run, with the times at which each held."""
+        return [
+            self._notice(tally, tally.whole, tally.spans.total_s, timed=True)
+            for tally in self._tallies
+            if tally.in_summary()
+        ]
+
+    def take_notices(self, *, last: bool = False) -> list[Notice]:
+        """Return the warnings that have held since the last call.
+
+        The `last` call adds each warning of the whole run that has not been given yet, so that a
+        short run misses none.
+        """
+        notices = []
+        for tally in self._tallies:
+            if tally.holds_now():
+                tally.told_since_s = tally.spans.since_s
+                notices.append(self._notice(tally, tally.recent, tally.spans.latest_s, timed=False))
+            elif last and math.isnan(tally.told_since_s) and tally.in_summary():
+                tally.told_since_s = tally.spans.since_s
+                notices.append(self._notice(tally, tally.whole, tally.spans.total_s, timed=False))
+            if tally.recent.held or tally.recent.among:
+                tally.recent = _Sums()
+        return notices
