@@ -80,6 +80,18 @@ parameters:
   default: '0'
   category: Advanced
   hide: part
+- id: trust_center
+  label: Trust a tone at 0 Hz
+  dtype: bool
+  default: 'False'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+  category: Advanced
 - id: wide
   label: Both tones in one input
   dtype: bool
@@ -180,6 +192,7 @@ templates:
         search_hz=${search_hz},
         max_doppler_rate_hz_s=${max_doppler_rate_hz_s},
         loop_bandwidth_hz=${loop_bandwidth_hz},
+        trust_center=${trust_center},
         tle=${tle},
         satellite=${satellite},
         site=${site},
@@ -205,5 +218,6 @@ documentation: |-
   Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band.
   Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought.
   Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
+  Trust a tone at 0 Hz: Says that the samples have no DC offset, as after digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its phase has turned or it has faded.
   Both tones in one input: One wide input holds both tones.
 file_format: 1

@@ -100,6 +100,18 @@ parameters:
   default: '0'
   category: Tracker
   hide: part
+- id: trust_center
+  label: Trust a tone at 0 Hz
+  dtype: bool
+  default: 'False'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+  category: Tracker
 - id: elevation_mask_deg
   label: Elevation mask (deg)
   dtype: real
@@ -575,6 +587,7 @@ templates:
         search_hz=${search_hz},
         max_doppler_rate_hz_s=${max_doppler_rate_hz_s},
         loop_bandwidth_hz=${loop_bandwidth_hz},
+        trust_center=${trust_center},
         tle=${tle},
         satellite=${satellite},
         site=${site},
@@ -655,6 +668,7 @@ documentation: |-
   Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band.
   Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought.
   Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
+  Trust a tone at 0 Hz: Says that the samples have no DC offset, as after digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its phase has turned or it has faded.
   Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it.
   Elevation (deg): Used where no orbit, log, stream or message gives it.
   Combination: scaled cancels range and clock. plain is the paper's difference, for a fixed path.

@@ -262,3 +262,33 @@ def test_lines_in_one_input_at_the_wrong_distance_are_incoherent():
     assert epochs["locked_2"][10:].all()
     assert process(epochs)["incoherent"][10:].all()
     assert np.isnan(epochs["dstec_tecu"]).all()
+
+
+def at_0_hz(phase_rad, gain=1.0, **settings):
+    """Return when a carrier at 0 Hz with this phase was first trusted, or None."""
+    epochs = track([noisy_tone(phase_rad, 1000, 45, gain=gain)], 1000, **settings)
+    trusted = (epochs["locked_1"] > 0) & (epochs["unproven"] == 0)
+    return epochs["time_s"][trusted][0] if trusted.any() else None
+
+
+@pytest.mark.parametrize("offset_hz", [0.6, -0.05, 0.002])
+def test_a_carrier_at_0_hz_is_trusted_once_its_phase_has_turned(offset_hz):
+    # It takes half a radian, at no more than 0.1 rad/s.
+    needed_s = max(0.5 / (2 * np.pi * abs(offset_hz)), 5)
+    assert needed_s < at_0_hz(2 * np.pi * offset_hz * sample_times(70, 1000)) < 1.1 * needed_s + 5
+
+
+@pytest.mark.parametrize("kind", ["constant", "jumps", "warms", "is corrected"])
+def test_a_dc_offset_is_never_trusted(kind):
+    time_s = sample_times(900, 1000)
+    offset = {
+        "constant": np.ones_like(time_s),
+        "jumps": np.exp(1j * 1.2 * (time_s // 300)),
+        "warms": np.exp(1j * time_s / 900),
+        "is corrected": np.where(time_s < 400, 1, 0.3j),
+    }[kind]
+    assert at_0_hz(np.angle(offset), np.abs(offset)) is None
+
+
+def test_trust_center_takes_a_constant_carrier_at_0_hz_at_once():
+    assert at_0_hz(np.zeros(5000), trust_center=True) < 1

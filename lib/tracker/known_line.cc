@@ -80,7 +80,8 @@ void known_line::update(const line& heard, double time_s, bool alone)
     }
     if (heard.steady())
         carrier_power.add(heard.carrier_power, drift_memory_s / level_memory_s);
-    at_center = heard.at_center() || (at_center && std::abs(heard.freq_hz) < survey_error_hz);
+    const bool stayed = at_center && heard.may_be_dc && std::abs(heard.freq_hz) < survey_error_hz;
+    at_center = (heard.at_center() || stayed) && !phase.turned();
     last = heard;
     heard_s = time_s;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "line.h"
+#include "phase_motion.h"
 
 #include <gnuradio/kaisac/epoch.h>
 
@@ -50,13 +51,14 @@ struct known_line {
     int hearings = 0;              //!< surveys that heard it
     int streak = 0, misses = 0;    //!< the latest surveys in a row that did, or did not
     bool stored = false;           //!< an earlier run took it for a spur
-    bool at_center = false;        //!< it was at 0 Hz, and has not clearly left
+    bool at_center = false;        //!< it was at 0 Hz, and may be the DC offset
     double hidden_utc_s = unknown; //!< when it was first heard under the horizon
 
     double drift_hz_s = 0, drift_span_s = 0; //!< the frequency's change, and over how long
     int straight = 0;                        //!< hearings in a row that lay where the drift led
     running_mean carrier_power{};            //!< of its steady carrier, as line::power()
     level_history cn0{}, power{};
+    phase_motion phase{};
     double spared_db = 0;  //!< the deepest fade of another line that it did not share
     line with_sidebands{}; //!< as the last survey that heard any found it
     double sidebands_s = -INFINITY;

@@ -184,6 +184,8 @@ std::optional<line> known_lines::add_survey(double time_s, std::vector<line> hea
 void known_lines::add_followed(double time_s, const line& measured)
 {
     known_line& own = *followed();
+    if (own.at_center && own.cn0.now_db() > strong_dbhz)
+        own.phase.add(measured.phase_cycles, to_db(measured.power()), time_s - own.heard_s);
     if (measured.steady() || !own.last.steady() || time_s - own.heard_s > unlocking_s)
         own.update(measured, time_s, true);
 }

@@ -17,6 +17,7 @@ struct line {
     double noise_power = 0; //!< per sample
     bool wide = false;      //!< much of its power is smeared or keyed into a band
     bool eligible = true;   //!< by its place and kind, it may be the beacon
+    bool may_be_dc = true;  //!< false if the user says that the input has no DC offset
 
     // Its steady carrier. The amplitude is 0 if it has none.
     double amplitude = 0;
@@ -33,8 +34,8 @@ struct line {
             return std::abs(own_hz - std::abs(offset_hz)) < within_hz;
         });
     }
-    //! A direct-conversion radio leaks here.
-    bool at_center() const { return steady() && std::abs(freq_hz) < 1; }
+    //! Whether it lies where a direct-conversion radio has its DC offset.
+    bool at_center() const { return may_be_dc && steady() && std::abs(freq_hz) < 1; }
 };
 
 //! Another carrier in or near a followed line's band.

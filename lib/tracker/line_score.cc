@@ -26,6 +26,7 @@ enum kind {
     dwarfed,
     horizon,
     stored,
+    dc_offset,
     kinds
 };
 
@@ -43,12 +44,13 @@ bool any_other(const known_line& one, const score_context& all, Test holds)
     });
 }
 
-//! Whether its strength makes it a candidate at all.
-bool competes(const known_line& one)
+bool may_be_beacon(const known_line& one)
 {
-    return one.last.eligible && one.hearings && !one.at_center && !one.evidence[stored] &&
-           !one.evidence[horizon];
+    return one.last.eligible && one.hearings && !one.evidence[stored] && !one.evidence[horizon];
 }
+
+//! Whether its strength makes it a candidate at all.
+bool competes(const known_line& one) { return may_be_beacon(one) && !one.at_center; }
 
 bool is_stored(const known_line& one, const score_context&) { return one.stored; }
 
@@ -69,10 +71,17 @@ bool was_first(const known_line& one, const score_context& all)
     if (!starting(all) || !is_new || (!heard_now(one) && all.beacon))
         return one.evidence[first];
     const double own_db = one.power.best_db();
-    return competes(one) && heard_now(one) && !any_other(one, all, [&](const known_line& other) {
+    return may_be_beacon(one) && heard_now(one) &&
+           !any_other(one, all, [&](const known_line& other) {
                return competes(other) && other.power.best_db() > own_db - alike_db &&
                       (!same(one, all.beacon) || other.streak >= proving_surveys);
            });
+}
+
+// A DC offset is often the strongest at the start, so that counts only once the phase has turned.
+bool may_be_dc_offset(const known_line& one, const score_context&)
+{
+    return one.at_center && one.evidence[first];
 }
 
 bool is_strongest(const known_line& one, const score_context& all)
@@ -200,6 +209,7 @@ constexpr std::array<evidence, kinds> all_evidence{{
     {doppler, 10, "has an orbit's Doppler", has_doppler},
     {paired, 10, "is shifted as the other tone is", is_paired},
     {first, 5, "was clearly the strongest at the start", was_first},
+    {dc_offset, -5, "is at 0 Hz with a constant phase, as a DC offset is", may_be_dc_offset},
     {successor, 5, "began as the beacon ended, and as strong", took_over},
     {strongest, 3, "is the strongest", is_strongest},
     {nearest, 1, "is also the nearest to the listed frequency", is_nearest},

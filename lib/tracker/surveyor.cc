@@ -66,6 +66,11 @@ void surveyor::note(size_t tone, int64_t frame, const std::optional<line_frame>&
         line own{std::remainder(follower.freq_hz(), d_config.sample_rate_hz), follower.rate_hz_s(),
                  measured->cn0_hz + measured->sidebands_cn0_hz, follower.noise_power()};
         own.amplitude = follower.locked();
+        own.may_be_dc = !d_config.trust_center;
+        // A frame's phase counts from the nominal tone, and a line's from 0 Hz.
+        own.phase_cycles = measured->locked ? d_channels[tone].sense() * measured->phase_cycles +
+                                                  d_channels[tone].nominal_hz() * frame * d_frame_s
+                                            : unknown;
         own.carrier_power = measured->cn0_hz * own.noise_power;
         d_choices[tone].follow(frame * d_frame_s, own);
         d_choices[tone].forget(follower.absent_neighbour());
@@ -100,8 +105,10 @@ surveyor::findings surveyor::search(size_t tone)
     if (channel.follower.following())
         scope.rate_hz_s = channel.follower.rate_hz_s();
     auto lines = d_search.find(snapshot, scope);
-    for (auto& found : lines)
+    for (auto& found : lines) {
         found.eligible = found.eligible && eligible(tone, found, snapshot);
+        found.may_be_dc = !d_config.trust_center;
+    }
     view_spectrum(tone);
     return {lines, true, d_search.seen().crowded, scope.side};
 }

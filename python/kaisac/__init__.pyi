@@ -144,6 +144,9 @@ class beacon_tracker(_Block):
             sought.
         loop_bandwidth_hz: Loop bandwidth (Hz). The loop's noise bandwidth; 0 lets it follow the
             C/N0.
+        trust_center: Trust a tone at 0 Hz. Says that the samples have no DC offset, as after
+            digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its
+            phase has turned or it has faded.
         tle: TLE file. Orbital elements, as TLE or OMM. They give elevation and range for each
             epoch.
         satellite: Satellite. Its name or catalogue number, where the TLE file holds several.
@@ -166,6 +169,7 @@ class beacon_tracker(_Block):
         search_hz: float | None = 0.0,
         max_doppler_rate_hz_s: float | None = 7000.0,
         loop_bandwidth_hz: float | None = 0.0,
+        trust_center: bool | None = False,
         tle: str | PathLike[str] | None = '',
         satellite: str | None = '',
         site: float | Collection[float] | None = (),
@@ -466,6 +470,9 @@ class receiver(_Block):
             sought.
         loop_bandwidth_hz: Loop bandwidth (Hz). The loop's noise bandwidth; 0 lets it follow the
             C/N0.
+        trust_center: Trust a tone at 0 Hz. Says that the samples have no DC offset, as after
+            digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its
+            phase has turned or it has faded.
         tle: TLE file. Orbital elements, as TLE or OMM. They give elevation and range for each
             epoch.
         satellite: Satellite. Its name or catalogue number, where the TLE file holds several.
@@ -570,6 +577,7 @@ class receiver(_Block):
         search_hz: float | None = 0.0,
         max_doppler_rate_hz_s: float | None = 7000.0,
         loop_bandwidth_hz: float | None = 0.0,
+        trust_center: bool | None = False,
         tle: str | PathLike[str] | None = '',
         satellite: str | None = '',
         site: float | Collection[float] | None = (),

@@ -335,6 +335,7 @@ class tone_config:
     def __init__(self, sky_hz: float, tuner_hz: float, center_hz: float, inverted: bool, mirror_tuner: bool, delay_s: float) -> None: ...
 
 class tracker_config:
+    trust_center: bool
     visible: Callable[[float], bool]
     def __init__(self, tones: list[tone_config], inputs: int, short_input: bool, sample_rate_hz: float, epoch_s: float, search_hz: float, max_doppler_rate_hz_s: float, loop_bandwidth_hz: float) -> None: ...
 

@@ -31,6 +31,7 @@ struct tracker_config {
     double loop_bandwidth_hz{}; //!< 0 to follow the C/N0
     //! Whether the satellite can be heard at a time in UTC; empty if it always can.
     std::function<bool(double)> visible{};
+    bool trust_center{}; //!< the inputs have no DC offset, so a carrier at 0 Hz is like any other
 };
 
 } // namespace gr::kaisac

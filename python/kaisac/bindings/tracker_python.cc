@@ -19,7 +19,8 @@ void bind_tracker(py::module& m)
             py::init<std::vector<tone_config>, int, bool, double, double, double, double, double>(),
             "tones"_a, "inputs"_a, "short_input"_a, "sample_rate_hz"_a, "epoch_s"_a, "search_hz"_a,
             "max_doppler_rate_hz_s"_a, "loop_bandwidth_hz"_a)
-        .def_readwrite("visible", &tracker_config::visible);
+        .def_readwrite("visible", &tracker_config::visible)
+        .def_readwrite("trust_center", &tracker_config::trust_center);
     py::class_<line_view>(m, "line_view")
         .def_readonly("freq_hz", &line_view::freq_hz)
         .def_readonly("cn0_dbhz", &line_view::cn0_dbhz)

@@ -34,7 +34,7 @@ def _config(settings: Settings, inputs: int, short: bool) -> native.tracker_conf
         )
         for one, delay_s in zip(tunings(settings), (0.0, settings.channel_delay_s), strict=False)
     ]
-    return native.tracker_config(
+    config = native.tracker_config(
         tones=tones,
         inputs=inputs,
         short_input=short,
@@ -44,6 +44,8 @@ def _config(settings: Settings, inputs: int, short: bool) -> native.tracker_conf
         max_doppler_rate_hz_s=settings.max_doppler_rate_hz_s,
         loop_bandwidth_hz=settings.loop_bandwidth_hz,
     )
+    config.trust_center = settings.trust_center
+    return config
 
 
 class Tracker(Shell):

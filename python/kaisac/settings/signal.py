@@ -60,6 +60,10 @@ class TrackerSettings(SignalSettings):
     loop_bandwidth_hz: float = setting(
         0.0, "tracker", "Loop bandwidth (Hz)", Number(0, 80),
         "The loop's noise bandwidth; 0 lets it follow the C/N0.")
+    trust_center: bool = setting(
+        False, "tracker", "Trust a tone at 0 Hz", Flag(),
+        "Says that the samples have no DC offset, as after digital downconversion. Otherwise a "
+        "carrier at 0 Hz drives the link only once its phase has turned or it has faded.")
 
 
 @dataclass(frozen=True)

@@ -59,10 +59,11 @@ def _at_center(tone: int) -> Condition:
         lambda seen: (
             (seen[f"locked_{tone}"] > 0)
             & (np.abs(seen[f"freq_{tone}_hz"]) < 1)
-            & (seen[f"line_{tone}"] > 0)
+            & (seen["unproven"] & tone > 0)
         ),
-        f"Tone {tone} is at 0 Hz, where a radio has its DC offset, and no other carrier was found. "
-        "It drives the link only once it has faded; tune a few kHz to one side.",
+        f"Tone {tone} is at 0 Hz with a constant phase, as a radio's DC offset is, so it does not "
+        "drive the link until its phase turns or it fades. Tune a few kHz to one side, or if the "
+        "samples have no DC offset, set trust_center.",
         least_share=_LEAST_SHARE,
         among=_has_level(tone),
     )
@@ -169,8 +170,9 @@ BEACON = (
         conditions=_each_tone(_line_changed)),
     Entry(
         "at_center",
-        "The carrier is at 0 Hz, and may be the radio's DC offset.",
-        "Tune a few kHz to one side with `centers_hz`.",
+        "The carrier is at 0 Hz with a constant phase, so it may be the radio's DC offset. It does "
+        "not drive the link.",
+        "Tune a few kHz to one side. If the samples have no DC offset, set `trust_center`.",
         conditions=_each_tone(_at_center)),
     Entry(
         "level_only",
