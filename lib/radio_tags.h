@@ -13,6 +13,9 @@ namespace gr::kaisac
 inline const pmt::pmt_t time_key = pmt::mp("rx_time");
 inline const pmt::pmt_t freq_key = pmt::mp("rx_freq");
 inline const pmt::pmt_t rate_key = pmt::mp("rx_rate");
+// Our own, which python/kaisac/blocks/tags.py reads.
+inline const pmt::pmt_t status_key = pmt::mp("kaisac_status");
+inline const pmt::pmt_t clipping_key = pmt::mp("kaisac_clipping");
 
 inline time_stamp to_stamp(const pmt::pmt_t& value)
 {

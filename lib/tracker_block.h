@@ -29,6 +29,12 @@ public:
         return d_views;
     }
 
+    void configure(const tracker_config& config) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_next_config = config;
+    }
+
     void add_spur(size_t tone, double freq_hz) override { d_tracker.add_spur(tone, freq_hz); }
 
 protected:
@@ -55,6 +61,9 @@ protected:
                                rounding_samples * std::max<size_t>(upstream_rates_hz.size(), 1));
         } else if (pmt::eq(tag.key, freq_key)) {
             d_tracker.set_center(input, pmt::to_double(tag.value));
+            d_center_tagged[input] = true;
+        } else if (pmt::eq(tag.key, status_key)) {
+            add_item_tag(0, nitems_written(0), tag.key, tag.value);
         } else if (pmt::eq(tag.key, rate_key)) {
             const double rate_hz = pmt::to_double(tag.value);
             // Stock filters pass the tag on unchanged, whatever they do to the rate.
@@ -102,8 +111,22 @@ private:
             d_tracker.set_origin(*earliest);
     }
 
+    void take_next_config()
+    {
+        std::unique_lock lock(d_mutex);
+        const auto config = std::exchange(d_next_config, std::nullopt);
+        lock.unlock();
+        if (!config)
+            return;
+        d_tracker.configure(*config);
+        for (int input = 0; input < d_config.inputs; input++)
+            if (!d_center_tagged[input])
+                d_tracker.set_center(input, config->tones.at(input).center_hz);
+    }
+
     int make_epochs(int room, gr_vector_void_star& out)
     {
+        take_next_config();
         if (!std::exchange(d_started, true))
             find_origin();
         int made = 0;
@@ -118,6 +141,9 @@ private:
                 for (size_t port = 1; port < out.size(); port++)
                     static_cast<float*>(out[port])[made] =
                         std::isnan(plots[port - 1]) ? 0 : plots[port - 1];
+                if (std::exchange(d_clipping, d_tracker.clipping()) != d_tracker.clipping())
+                    add_item_tag(0, nitems_written(0) + made, clipping_key,
+                                 pmt::from_bool(d_clipping));
                 made++;
                 moved = true;
             }
@@ -129,7 +155,11 @@ private:
         return made;
     }
 
+    std::array<bool, 2> d_center_tagged{}; // whether each input has had an rx_freq tag
+    bool d_clipping = false;               // as last tagged
+
     mutable std::mutex d_mutex; // guards what follows
+    std::optional<tracker_config> d_next_config;
     std::string d_failure;
     std::vector<band_view> d_views;
 };

@@ -55,18 +55,6 @@ auto scaler(char kind, int bytes)
 }
 } // namespace
 
-void level_meter::add(double value)
-{
-    if (!std::isfinite(value))
-        return;
-    count++;
-    if (std::abs(value) > peak) {
-        peak = std::abs(value);
-        at_peak = 0;
-    }
-    at_peak += std::abs(value) == peak;
-}
-
 sample_file::sample_file(const std::vector<std::string>& paths,
                          const sample_layout& layout,
                          bool keep_short)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "level_meter.h"
 #include "mapped_file.h"
 #include "numeric.h"
 
@@ -17,14 +18,6 @@ struct sample_layout {
     int components; //!< 2 for I and Q; 1 for real samples, whose Q is 0
     int channels, channel;
     std::vector<std::pair<int64_t, int64_t>> extents; //!< offset and length in bytes
-};
-
-//! How hard a converter was driven, from a sparse sample of its values.
-struct level_meter {
-    int64_t count = 0, at_peak = 0;
-    double peak = 0; //!< full scale is 1
-
-    void add(double value);
 };
 
 //! Streams one channel of a file, as complex floats or, with `keep_short`, as the int16 it holds.

@@ -29,6 +29,8 @@ class carrier_loop
 {
 public:
     carrier_loop(double sample_rate_hz, double fixed_bandwidth_hz);
+    //! It acts from the next frame. 0 lets the bandwidth follow the C/N0.
+    void set_bandwidth(double fixed_bandwidth_hz) { d_fixed_bandwidth_hz = fixed_bandwidth_hz; }
     void start(const line& found, double nominal_hz);
 
     //! The oscillator for the next dump: its phase at the first sample, and its step.

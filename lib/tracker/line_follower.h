@@ -32,6 +32,7 @@ public:
     //! Takes a later survey: the line as it was heard there, and the other steady lines.
     void revise(const std::optional<line>& own, std::vector<neighbour> others, bool crowded);
     void stop(loss_reason reason);
+    void set_loop_bandwidth(double bandwidth_hz) { d_loop.set_bandwidth(bandwidth_hz); }
 
     bool following() const { return d_following; }
     bool locked() const { return d_locked; }

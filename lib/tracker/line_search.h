@@ -27,6 +27,7 @@ class line_search
 {
 public:
     line_search(double sample_rate_hz, double max_rate_hz_s);
+    void set_max_rate(double max_rate_hz_s) { d_max_rate_hz_s = max_rate_hz_s; }
 
     //! Steady and wide lines, the strongest first.
     std::vector<line> find(const std::vector<sample>& snapshot, const search_scope& scope);

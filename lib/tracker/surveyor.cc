@@ -104,6 +104,7 @@ surveyor::findings surveyor::search(size_t tone)
         scope.side = channel.nominal_hz() < 0 ? -1 : 1;
     if (channel.follower.following())
         scope.rate_hz_s = channel.follower.rate_hz_s();
+    d_search.set_max_rate(d_config.max_doppler_rate_hz_s);
     auto lines = d_search.find(snapshot, scope);
     for (auto& found : lines) {
         found.eligible = found.eligible && eligible(tone, found, snapshot);

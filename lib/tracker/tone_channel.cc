@@ -14,6 +14,7 @@ namespace gr::kaisac
 namespace
 {
 constexpr size_t recorded_part = 2048;
+constexpr int64_t metered_samples = 64; // of each frame; in a second they show 0.5 % of clipping
 
 void convert(const sample* samples, size_t count, sample* out)
 {
@@ -89,6 +90,11 @@ size_t tone_channel::feed(const void* samples, size_t count)
 template <typename Sample>
 void tone_channel::take(const Sample* samples, size_t count)
 {
+    const int64_t metered = std::min<int64_t>(count, dump_start(0) + metered_samples - d_position);
+    for (int64_t k = 0; k < metered; k++) {
+        d_levels.add(sample(samples[k]).real());
+        d_levels.add(sample(samples[k]).imag());
+    }
     if (d_recording)
         record(samples, count);
     size_t taken = 0;
@@ -222,6 +228,8 @@ void tone_channel::drop(loss_reason reason)
 }
 
 bool tone_channel::take_bad_samples() { return std::exchange(d_bad_samples, false); }
+
+level_meter tone_channel::take_levels() { return std::exchange(d_levels, {}); }
 
 void tone_channel::start_snapshot()
 {

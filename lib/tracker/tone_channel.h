@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "level_meter.h"
 #include "line_follower.h"
 
 #include <gnuradio/kaisac/tracker_config.h>
@@ -36,6 +37,8 @@ public:
 
     //! Whether samples that were not numbers have been taken as zeros since the last call.
     bool take_bad_samples();
+    //! The levels of the first samples of each frame since the last call.
+    level_meter take_levels();
 
     void reserve_snapshot(int64_t frames)
     {
@@ -79,6 +82,7 @@ private:
     size_t d_piece_fill = 0;
     double d_last_cycles = unknown, d_last_step_hz = unknown;
 
+    level_meter d_levels;
     bool d_recording = false, d_bad_samples = false;
     std::vector<sample> d_snapshot; // keeps its size, so that no search pays for new memory
     size_t d_recorded = 0;

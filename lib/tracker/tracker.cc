@@ -12,6 +12,7 @@ namespace
 // Its 64 dumps then run the loop at 640 Hz, eight times its widest band.
 constexpr double longest_frame_s = 0.1;
 constexpr double longest_listed_gap_s = 3600; // a longer one gets no epochs
+constexpr double clipping_s = 1;              // how long the samples are metered for each verdict
 constexpr double stamp_tolerance_s = 2e-6;    // many files give times to a microsecond
 
 const tracker_config& checked(const tracker_config& config)
@@ -85,6 +86,15 @@ void tracker::set_center(size_t input, double center_hz)
     });
 }
 
+void tracker::configure(const tracker_config& config)
+{
+    d_config.search_hz = config.search_hz;
+    d_config.max_doppler_rate_hz_s = config.max_doppler_rate_hz_s;
+    d_config.trust_center = config.trust_center;
+    for (auto& channel : d_channels)
+        channel.follower.set_loop_bandwidth(config.loop_bandwidth_hz);
+}
+
 void tracker::add_spur(size_t tone, double freq_hz)
 {
     const double baseband_hz = d_channels.at(tone).sense() * freq_hz;
@@ -119,6 +129,13 @@ std::optional<epoch> tracker::next()
 void tracker::end_frame()
 {
     d_frame++;
+    if (d_frame % std::llround(clipping_s / d_frame_s) == 0) {
+        d_clipping = false;
+        for (auto& channel : d_channels) {
+            const level_meter levels = channel.take_levels();
+            d_clipping |= levels.piled_up() && levels.peak >= near_full_scale;
+        }
+    }
     const double missing_s =
         std::min(d_channels.front().missing_s(), d_channels.back().missing_s());
     if (d_frame % d_frames_per_epoch == 0 && missing_s > longest_listed_gap_s)

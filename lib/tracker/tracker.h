@@ -21,6 +21,8 @@ public:
     //! Says that samples may be missing before an input's next one, and not how many.
     void interrupt(size_t input);
     void set_center(size_t input, double center_hz);
+    //! Takes the search limits, the loop bandwidth and trust_center, and ignores the rest.
+    void configure(const tracker_config& config);
     void add_spur(size_t tone, double freq_hz);
 
     bool wants(size_t input) const { return !d_channels[input].frame_done(); }
@@ -28,6 +30,9 @@ public:
 
     //! The next epoch, or nothing while an input wants samples.
     std::optional<epoch> next();
+
+    //! Whether an input's samples piled up at full scale in the last second.
+    bool clipping() const { return d_clipping; }
 
     //! What the last survey saw, once after each.
     const std::vector<band_view>* take_views();
@@ -56,7 +61,7 @@ private:
     double d_first_noise_power = unknown;
     bool d_was_locked = false;
     int64_t d_arcs = 0;
-    bool d_surveyed = false;
+    bool d_surveyed = false, d_clipping = false;
 };
 
 } // namespace gr::kaisac

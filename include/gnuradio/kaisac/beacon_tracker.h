@@ -17,6 +17,7 @@ namespace gr::kaisac
  *
  * Output 0 has one gr::kaisac::epoch per epoch, locked or not. Outputs 1 to 4 are optional
  * floats: the C/N0 of each tone, then the lock of each. Follows rx_time and rx_freq tags.
+ * The tag kaisac_clipping on output 0 says when the samples begin and cease to clip.
  */
 class KAISAC_API beacon_tracker : virtual public gr::block
 {
@@ -31,6 +32,10 @@ public:
 
     //! One for each tone. It may be called while the flowgraph runs.
     virtual std::vector<band_view> views() const { return {}; }
+
+    //! Takes new centres, search limits, loop bandwidth and trust_center while the flowgraph runs.
+    //! An input that has had an rx_freq tag keeps that centre.
+    virtual void configure(const tracker_config& /* config */) {}
 
     //! Names a line that an earlier run passed over, by its view's frequency. Call it before the
     //! start.

@@ -41,7 +41,10 @@ void bind_files(py::module& m)
     py::class_<level_meter>(m, "level_meter")
         .def_readonly("count", &level_meter::count)
         .def_readonly("at_peak", &level_meter::at_peak)
-        .def_readonly("peak", &level_meter::peak);
+        .def_readonly("peak", &level_meter::peak)
+        .def_property_readonly("piled_up", &level_meter::piled_up);
+    m.attr("clipped_share") = clipped_share;
+    m.attr("near_full_scale") = near_full_scale;
     py::class_<sample_file, std::shared_ptr<sample_file>>(m, "sample_file")
         .def(py::init<const std::vector<std::string>&, const sample_layout&, bool>())
         .def_property_readonly("position", &sample_file::position)

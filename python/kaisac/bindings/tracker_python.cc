@@ -41,6 +41,7 @@ void bind_tracker(py::module& m)
                                                                                  "beacon_tracker")
         .def(py::init(&beacon_tracker::make), "config"_a)
         .def("add_spur", &beacon_tracker::add_spur, "tone"_a, "freq_hz"_a)
+        .def("configure", &beacon_tracker::configure, "config"_a)
         .def("views", &beacon_tracker::views)
         .def_property_readonly("failure", &beacon_tracker::failure);
 
