@@ -38,6 +38,14 @@ controller::controller(const controller_config& config)
 {
 }
 
+void controller::configure(const controller_config& config)
+{
+    d_config = config;
+    d_machine.configure(config.machine);
+    d_bars.configure(config.machine.limits_db, config.command_delay_s);
+    d_uplink.configure(config.uplink);
+}
+
 double controller::wanted_pilot_level(const epoch& now) const
 {
     if (std::isnan(d_config.pilot_saturation_db))

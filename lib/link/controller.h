@@ -30,6 +30,9 @@ class controller
 public:
     explicit controller(const controller_config& config);
 
+    //! Goes on with other limits and times. The MCSs and their pilot levels must be the same.
+    void configure(const controller_config& config);
+
     //! `needed_db` is the margin that the policy wants covered; NaN while the input is lost.
     void process(epoch& now, double needed_db);
     //! Falls back at once, when no epoch follows this one.

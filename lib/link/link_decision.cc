@@ -39,8 +39,8 @@ fade_forecast fuse_with_reports(const fade_forecast& modelled, const fade_belief
 } // namespace
 
 link_decision::link_decision(const link_config& config)
-    : d_config(config), d_beacon(config.fade), d_modem(config.esn0_db),
-      d_attenuation(config.system_noise_k)
+    : d_config(config), d_reference_esn0_db(config.esn0_db), d_beacon(config.fade),
+      d_modem(config.esn0_db), d_attenuation(config.system_noise_k)
 {
 }
 
@@ -88,6 +88,7 @@ link_decision::modelled_loss link_decision::model(const epoch& now,
         loss.assumed.tail = loss.changes.tail =
             rain.variance_db2 > 0 ? beacon.fade.tail * rain.variance_db2 / variance_db2 : 0;
     }
+    loss.assumed = loss.assumed.plus(lowered_db());
     return loss;
 }
 
@@ -156,8 +157,9 @@ fade_forecast link_decision::with_offset(epoch& now, const modelled_loss& modell
     // clear-sky Es/N0 less the fade. The clear sky is the lower of the user's and the modem's.
     const bool reporting = usable(now.modem_health);
     const double assumed_db = modelled.assumed.at[0].mean_db;
-    const double least_db = std::min(assumed_db + std::max(d_modem.clear_loss_db(), 0.0),
-                                     d_confirmed_loss_db - reporting * disagreement_db);
+    const double least_db =
+        std::min(assumed_db + std::max(d_modem.clear_loss_db() - lowered_db(), 0.0),
+                 d_confirmed_loss_db - reporting * disagreement_db);
     const fade_belief offset = d_offset.trusted(now.time_s);
     const fade_forecast loss = modelled.changes.plus(
         std::max(offset.mean_db, least_db - modelled.changes.at[0].mean_db), offset.variance_db2);
@@ -248,9 +250,9 @@ void link_decision::process(epoch& now, const ionosphere_margin& ionosphere, dou
     if (now.beacon_health == input_health::none && has_modem)
         now.fade_db = loss.at[0].mean_db - d_modem.clear_loss_db();
     now.link_esn0_db =
-        d_config.has_esn0 || has_modem ? d_config.esn0_db - loss.at[0].mean_db : unknown;
+        d_config.has_esn0 || has_modem ? d_reference_esn0_db - loss.at[0].mean_db : unknown;
 
-    fade_forecast margin = loss.plus(d_config.base_margin_db);
+    fade_forecast margin = loss.plus(d_config.base_margin_db - lowered_db());
     if (now.modem_health == input_health::unlocked) {
         margin.at.fill({std::fmax(margin.at[2].mean_db, d_config.dead_margin_db), 0});
         now.link_esn0_db = unknown;

@@ -10,7 +10,7 @@ namespace gr::kaisac
 
 struct link_config {
     fade_config fade;
-    double esn0_db; //!< losses count from it
+    double esn0_db; //!< in a clear sky, as the user gives it
     bool has_esn0;  //!< the paper's ladder has none, until a modem gives one
     double base_margin_db, fade_scale;
     double system_noise_k;   //!< 0 leaves the rain's noise out
@@ -31,6 +31,9 @@ class link_decision
 {
 public:
     explicit link_decision(const link_config& config);
+
+    //! Goes on with another Es/N0, base margin and limits. What it has learned stays true.
+    void configure(const link_config& config) { d_config = config; }
 
     //! Fills in the fade, the inputs' health, the link's Es/N0 and the margins.
     void process(epoch& now, const ionosphere_margin& ionosphere, double horizon_s);
@@ -62,7 +65,11 @@ private:
     void hold_phase_noise(epoch& now);
     double attenuation_db(const epoch& now, const beacon_loss& beacon);
 
+    //! How far the user has lowered the Es/N0 since the start.
+    double lowered_db() const { return d_reference_esn0_db - d_config.esn0_db; }
+
     link_config d_config;
+    double d_reference_esn0_db; // the first Es/N0, from which every loss in here counts
     fade_estimator d_beacon;
     modem_level d_modem;
     modem_offset d_offset;

@@ -25,6 +25,7 @@ public:
     };
 
     explicit rate_machine(const rate_machine_config& config);
+    void configure(const rate_machine_config& config) { d_config = config; }
 
     //! `needed_db` is NaN while the input is lost. `pilot_level` may lie between two levels.
     choice step(double time_s, double needed_db, double pilot_level);

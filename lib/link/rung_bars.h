@@ -21,6 +21,11 @@ class rung_bars
 public:
     //! `limits_db` is the margin that each rung can give, and `delay_s` that of a command.
     rung_bars(const std::vector<double>& limits_db, double delay_s);
+    void configure(const std::vector<double>& limits_db, double delay_s)
+    {
+        d_limits_db = limits_db;
+        d_delay_s = delay_s;
+    }
 
     //! Takes this epoch's report. `barring` is whether the margin kept a rung out.
     void add(const epoch& now, double needed_db, bool barring);

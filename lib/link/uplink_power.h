@@ -21,6 +21,11 @@ class uplink_power
 {
 public:
     explicit uplink_power(const uplink_config& config) : d_config(config) {}
+    void configure(const uplink_config& config)
+    {
+        d_config = config;
+        d_wanted_db = std::min(d_wanted_db, config.limit_db);
+    }
 
     //! Returns whether the power in force has changed.
     bool add(const epoch& now);

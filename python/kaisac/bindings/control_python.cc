@@ -43,6 +43,7 @@ void bind_control(py::module& m)
              "system_noise_k"_a, "resting_limit_db"_a, "dead_margin_db"_a);
     py::class_<link_decision>(m, "link_decision")
         .def(py::init<const link_config&>())
+        .def("configure", &link_decision::configure)
         .def_property("weaker_db", &link_decision::weaker_db, &link_decision::recall_weaker)
         .def("clear_sky", [](link_decision& self) { return self.beacon().memory(); })
         .def("recall_clear_sky",
@@ -71,6 +72,7 @@ void bind_control(py::module& m)
              "command_delay_s"_a, "uplink"_a);
     py::class_<controller>(m, "controller")
         .def(py::init<const controller_config&>())
+        .def("configure", &controller::configure)
         .def_property(
             "frame_margin_db", [](controller& self) { return self.bars().margin_db(); },
             [](controller& self, double margin_db) { self.bars().recall(margin_db); })

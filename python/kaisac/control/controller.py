@@ -41,6 +41,7 @@ def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
             "time_s": round(time_s, 6),
             "time_utc": time_utc or None,
             "mcs": ladder.names[int(rung)],
+            "rung": int(rung),
             "efficiency_bps_hz": efficiency,
             "pilot_fraction": pilot_fraction,
             "p_out": p_out if p_out >= 0 else None,
@@ -55,37 +56,51 @@ def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
     return commands
 
 
+def _native_config(settings: ControlSettings, ladder: Ladder) -> native.controller_config:
+    offsets = switched_pilot_offsets(ladder)
+    machine = native.rate_machine_config(
+        limits_db=ladder.limits_db,
+        pilot_levels=ladder.pilot_fractions.shape[1],
+        pilot_offsets=offsets or [0.0] * len(ladder.names),
+        hysteresis_db=settings.hysteresis_db,
+        dwell_s=settings.dwell_s,
+        loss_timeout_s=settings.loss_timeout_s,
+        heartbeat_s=settings.heartbeat_s,
+    )
+    return native.controller_config(
+        machine=machine,
+        efficiency_bps_hz=ladder.efficiency_bps_hz,
+        pilot_fractions=ladder.pilot_fractions,
+        pilot_saturation_db=np.nan if offsets else settings.pilot_saturation_db,
+        command_delay_s=settings.command_delay_s,
+        uplink=native.uplink_config(settings.uplink_hz, settings.uplink_limit_db),
+    )
+
+
 class Controller:
-    """Chooses the rung and the pilots.
+    """Chooses the MCS and the pilots.
 
     A policy only says what margin it wants covered in each epoch. Hysteresis, dwell and the
     fall-back on lost input are the same for all.
     """
 
     def __init__(self, settings: ControlSettings) -> None:
-        self.settings = settings
-        self.ladder = load_ladder(settings)
+        self.settings, self.ladder = settings, load_ladder(settings)
         self._paper_low = False
-        offsets = switched_pilot_offsets(self.ladder)
-        machine = native.rate_machine_config(
-            limits_db=self.ladder.limits_db,
-            pilot_levels=self.ladder.pilot_fractions.shape[1],
-            pilot_offsets=offsets or [0.0] * len(self.ladder.names),
-            hysteresis_db=settings.hysteresis_db,
-            dwell_s=settings.dwell_s,
-            loss_timeout_s=settings.loss_timeout_s,
-            heartbeat_s=settings.heartbeat_s,
-        )
-        self._native = native.controller(
-            native.controller_config(
-                machine=machine,
-                efficiency_bps_hz=self.ladder.efficiency_bps_hz,
-                pilot_fractions=self.ladder.pilot_fractions,
-                pilot_saturation_db=np.nan if offsets else settings.pilot_saturation_db,
-                command_delay_s=settings.command_delay_s,
-                uplink=native.uplink_config(settings.uplink_hz, settings.uplink_limit_db),
-            )
-        )
+        self._native = native.controller(_native_config(settings, self.ladder))
+
+    def configure(self, settings: ControlSettings) -> None:
+        """With another MCS table, it starts again from the most robust MCS."""
+        ladder, before = load_ladder(settings), self.ladder
+        config = _native_config(settings, ladder)
+        if (ladder.names, ladder.pilot_fractions.shape) == (
+            before.names,
+            before.pilot_fractions.shape,
+        ):
+            self._native.configure(config)
+        else:
+            self._native = native.controller(config)
+        self.settings, self.ladder = settings, ladder
 
     @property
     def frame_margin_db(self) -> float:

@@ -55,6 +55,8 @@ class ReportInbox:
         self._first_fault = self._unknown_lock = ""
         self.clock = ModemClock()
         self.live = False  # whether reports are known to be added as they arrive
+        # The status keys about the modem. Each report replaces the dictionary.
+        self.status_fields: dict[str, Any] = {}
         self.listeners: list[Callable[[dict[str, Any]], None]] = []
 
     def add(self, fields: Any) -> None:
@@ -172,6 +174,16 @@ class ReportInbox:
         self._excess_errors = 0.0 if too_many else max(self._excess_errors, 0.0)
         return too_many
 
+    def _count(self, report: Report, time_s: float) -> None:
+        before = self.status_fields
+        self.status_fields = {
+            "modem_locked": report.locked,
+            "modem_esn0_db": None if math.isnan(report.esn0_db) else report.esn0_db,
+            "report_time_s": round(time_s, 6),
+            "frames": before.get("frames", 0) + int(report.frames),
+            "frame_errors": before.get("frame_errors", 0) + int(report.frame_errors),
+        }
+
     def _lay(self, report: Report, epoch: np.void) -> None:
         time_s = float(epoch["time_s"])
         measured_s = report.measured.on_axis(time_s, float(epoch["utc_s"]))
@@ -182,6 +194,7 @@ class ReportInbox:
             self._dropped["stale"] += 1
             return
         self._newest_s = max(self._newest_s, measured_s)
+        self._count(report, time_s)
         for listener in self.listeners:
             listener(kept_fields(report, epoch))
         # Of several in one epoch, the lowest since the last loss of lock counts.

@@ -49,8 +49,19 @@ class Differencer:
     def __init__(self, settings: DifferencerSettings) -> None:
         self.settings = settings
         self._arcs = native.arc_monitor()
+        # Fields that a message has set, and that replace the epochs' own. Any thread may add one.
+        self.told: dict[str, float] = {}
+        self._corrections = 0
+
+    def configure(self, settings: DifferencerSettings) -> None:
+        # The path has not moved, so a step of the mapping factor must not read as one of TEC.
+        self._corrections += settings.elevation_deg != self.settings.elevation_deg
+        self.settings = settings
 
     def process(self, epochs: np.ndarray) -> None:
+        for name, value in self.told.copy().items():
+            epochs[name] = value
+        epochs["arc"] += self._corrections
         first = epochs[0]
         combination = Combination.of(
             first["tone_1_hz"], first["tone_2_hz"], self.settings.combination

@@ -126,6 +126,9 @@ class OnsetDetector:
         self._filters: Any = None
         self._statistics: list[Statistic] = []
 
+    def configure(self, settings: DetectorSettings) -> None:
+        self.settings = settings
+
     def _design(self, epoch_s: float) -> None:
         settings, noise_scale = self.settings, 1.0
         if self._calibration:

@@ -65,6 +65,9 @@ class Orbit:
 
         self._site_m, (_, _, self._up) = site_frame(settings.site)
 
+    def configure(self, settings: OrbitSettings) -> None:
+        self._mask_deg, self._pass_until_s = settings.elevation_mask_deg, -np.inf
+
     def refresh(self, utc_s: float) -> None:
         """Read the elements again if their file has changed. Bad ones leave the old in use."""
         if (stamp := file_stamp(self._path)) == self._stamp:
