@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Gives a block that takes `**values` the signature and the help of its settings."""
+"""Gives a block that takes `**values` the signature, the help and the setters of its settings."""
 
 import inspect
 import os
@@ -40,9 +40,29 @@ def _help(name: str) -> str:
     return textwrap.fill(text, 92, initial_indent="    ", subsequent_indent="        ")
 
 
+def _setter(name: str) -> Any:
+    value = inspect.Parameter(
+        name, inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=_parameter(name).annotation
+    )
+    itself = inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    signature = inspect.Signature([itself, value], return_annotation=None)
+
+    def setter(self: Any, *arguments: Any, **keywords: Any) -> None:
+        self._change(**{name: signature.bind(self, *arguments, **keywords).arguments[name]})
+
+    setter.__name__, setter.__doc__ = f"set_{name}", f"Change {name} while the flowgraph runs."
+    setter.__signature__ = signature  # type: ignore[attr-defined]
+    return setter
+
+
 def takes_settings(block: Block) -> Block:
-    """`./dev format` writes the same signature into __init__.pyi, for mypy and editors."""
+    """Describe the block's SETTINGS, and give it a setter for each name in its LIVE.
+
+    `./dev format` writes the same signatures into __init__.pyi, for mypy and editors.
+    """
     described: Any = block
+    for name in getattr(block, "LIVE", ()):
+        setattr(block, f"set_{name}", _setter(name))
     written = inspect.signature(described.__init__)
     own = [one for one in written.parameters.values() if one.kind != one.VAR_KEYWORD]
     parameters = [*own, *map(_parameter, described.SETTINGS)]

@@ -39,6 +39,11 @@ class Paths:
     mapping: np.ndarray
     step_tecu: np.ndarray  # of slant TEC since the last row, where no slip is suspected
 
+    @property
+    def satellites_now(self) -> int:
+        """How many satellites give TEC in the last row."""
+        return int(np.isfinite(self.tec_tecu[-1]).sum())
+
 
 @dataclass
 class _Last:

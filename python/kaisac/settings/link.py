@@ -31,7 +31,10 @@ REAL_LINK_DEFAULTS = {
 # fmt: off
 @dataclass(frozen=True)
 class LadderSettings(Part):
-    """The link and its rungs."""
+    """The link and its MCS table."""
+
+    # The estimator and the controller must agree on these.
+    LINK = ("ladder", "rungs", "esn0_db", "target_bler", "command_delay_s", "base_margin_db")
 
     ladder: str = setting(
         "paper", "link", "Ladder", Text(path=True, names=LADDERS),

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the blocks tell each other in stream tags, because the epoch record has no room for it.
+
+A value is JSON in a vector of bytes. GNU Radio would keep a string for ever.
+"""
+
+import json
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+# The settings that a block was given, at its first epoch and at each change.
+SETTINGS_KEY = "kaisac_settings"
+# A block's own warnings and status keys, at each change.
+STATUS_KEY = "kaisac_status"
+# A PMT boolean from the tracker; see lib/radio_tags.h.
+CLIPPING_KEY = "kaisac_clipping"
+OWN_KEYS = (SETTINGS_KEY, STATUS_KEY, CLIPPING_KEY)
+
+
+def _tag(offset: int, key: str, **value: Any) -> gr.tag_t:
+    data = json.dumps(value).encode()
+    return gr.python_to_tag(
+        (offset, pmt.intern(key), pmt.init_u8vector(len(data), list(data)), pmt.PMT_F)
+    )
+
+
+def settings_tag(offset: int, block: str, given: dict[str, Any], sets_link: bool) -> gr.tag_t:
+    return _tag(offset, SETTINGS_KEY, block=block, given=given, sets_link=sets_link)
+
+
+def status_tag(offset: int, source: str, codes: list[str], fields: dict[str, Any]) -> gr.tag_t:
+    """A later tag replaces an earlier one of the same `source`."""
+    return _tag(offset, STATUS_KEY, source=source, codes=codes, fields=fields)
+
+
+class Upstream:
+    """What the blocks before this one have said so far."""
+
+    def __init__(self) -> None:
+        self.given: dict[str, dict[str, Any]] = {}  # by the block's name
+        self.link_block = ""  # the name of the one whose link settings count
+        self.settings_changed = False  # The reader clears this.
+        self.clipping = False
+        self._statuses: dict[str, dict[str, Any]] = {}
+
+    def read(self, block: Any, count: int) -> tuple[int, list[gr.tag_t]]:
+        """Take the tags of the next epoch on input 0.
+
+        Return how many of the `count` epochs come before the next of our tags, and all their tags.
+        """
+        first, tags = block.nitems_read(0), block.get_tags_in_window(0, 0, count)
+        for tag in tags:
+            if (key := str(tag.key)) not in OWN_KEYS:
+                continue
+            if tag.offset > first:
+                count = min(count, tag.offset - first)
+            else:
+                self._take(key, tag.value)
+        return count, [tag for tag in tags if tag.offset < first + count]
+
+    def _take(self, key: str, value: Any) -> None:
+        if key == CLIPPING_KEY:
+            self.clipping = pmt.to_bool(value)
+            return
+        said = json.loads(bytes(pmt.u8vector_elements(value)))
+        if key == STATUS_KEY:
+            self._statuses[said["source"]] = said
+            return
+        self.given[said["block"]], self.settings_changed = said["given"], True
+        if said["sets_link"]:
+            self.link_block = said["block"]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {name: value for given in self.given.values() for name, value in given.items()}
+
+    @property
+    def codes(self) -> set[str]:
+        return {code for said in self._statuses.values() for code in said["codes"]}
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        return {key: one for said in self._statuses.values() for key, one in said["fields"].items()}
