@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The part of a block that sends commands, and falls back when its input stalls or ends."""
+
+import threading
+import time
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ..control.controller import Command, commands_in
+from ..epochs import blank_epochs, copy_epochs
+from ..settings import Settings
+from .chain_core import ChainCore
+from .lifetime import Kept
+from .shell import COMMAND_PORT
+
+STATUS_PORT, END_PORT = "status", "end"
+_START_GRACE_S = 5.0  # a radio starts at a set time, a little after the flowgraph
+_WATCH_S = 0.05
+
+
+class Sender(Kept, gr.basic_block):
+    """Owns the output message ports, so that the last messages can go out before they close.
+
+    A block that finishes tells its subscribers to finish too, and only then is it told itself.
+    This one subscribes to the commander, and so hears of its end first.
+    """
+
+    def __init__(self, on_end: Callable[[], None]) -> None:
+        gr.basic_block.__init__(self, "command_sender", [], [])
+        self._on_end = on_end
+        for port in (COMMAND_PORT, STATUS_PORT):
+            self.message_port_register_out(pmt.intern(port))
+        self.message_port_register_in(pmt.intern(END_PORT))
+        self.set_msg_handler(pmt.intern("system"), self.on_system)
+        self._keep()
+
+    def is_heard(self, port: str) -> bool:
+        return not pmt.is_null(self.message_subscribers(pmt.intern(port)))
+
+    def send(self, message: dict[str, Any], port: str = COMMAND_PORT) -> None:
+        # PMT keeps each string for ever, and every message has another time_utc.
+        if self.is_heard(port):
+            self.message_port_pub(pmt.intern(port), pmt.to_pmt(message))
+
+    def on_system(self, message: Any) -> None:
+        self._on_end()
+        self.system_handler(message)
+
+
+class Commander(ChainCore):
+    """Runs stages that end in the controller, and gives each command to its listeners."""
+
+    def __init__(
+        self, name: str, settings: Settings, stages: Collection[type], plots: Sequence[str] = ()
+    ) -> None:
+        super().__init__(name, settings, stages, plots)
+        self.sender = Sender(self.end)
+        self.message_port_register_out(pmt.intern(END_PORT))
+        self.listeners: list[Callable[[Command], None]] = [self.sender.send]
+        self.stalled, self.start_grace_s = False, _START_GRACE_S
+        # It guards the controller, which the threads of the stall watch and the sender use too.
+        self._lock, self._stopped = threading.RLock(), threading.Event()
+        self._last = blank_epochs(1)
+        self._last["time_s"] = 0
+        self._due_s, self._at_rest = 0.0, False
+
+    def _send(self, command: Command) -> None:
+        self._at_rest = command["rung"] == 0 and not command.get("uplink_db")
+        for listener in self.listeners:
+            listener(command)
+
+    def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        with self._lock:
+            return super().step(inputs, outputs)
+
+    def process(self, epochs: np.ndarray) -> None:
+        self.chain.process(epochs)
+        for command in commands_in(epochs, self.chain.controller.ladder):
+            self._send(command)
+        self.stalled, self._last = False, copy_epochs(epochs[-1:])
+        self._due_s = time.monotonic() + epochs["epoch_s"][-1]
+
+    def give_up(self) -> Command:
+        with self._lock:
+            return self.chain.controller.give_up(self._last)
+
+    def end(self) -> None:
+        """Command the most robust MCS and no added power, unless that was commanded last."""
+        with self._lock:
+            if not self._at_rest:
+                self._send(self.give_up())
+
+    def stall(self) -> None:
+        """Fall back because no epoch comes. It is repeated as a heartbeat."""
+        self.stalled = True
+        self._send(self.give_up())
+
+    def _watch(self, stopped: threading.Event) -> None:
+        while not stopped.wait(_WATCH_S):
+            with self._lock:
+                if time.monotonic() >= self._due_s + self.settings.stall_timeout_s:
+                    self._due_s += self.settings.heartbeat_s
+                    self.stall()
+
+    def start(self) -> bool:
+        if self.settings.stall_timeout_s:
+            self._due_s, self._stopped = time.monotonic() + self.start_grace_s, threading.Event()
+            threading.Thread(target=self._watch, args=[self._stopped], daemon=True).start()
+        return super().start()
+
+    def stop(self) -> bool:
+        self._stopped.set()
+        self.end()
+        return super().stop()
