@@ -199,11 +199,16 @@ templates:
         wide=${wide},
         sample_type='${sample_type}',
     )
-  callbacks: []
+  callbacks:
+  - set_centers_hz(${centers_hz})
+  - set_search_hz(${search_hz})
+  - set_max_doppler_rate_hz_s(${max_doppler_rate_hz_s})
+  - set_loop_bandwidth_hz(${loop_bandwidth_hz})
+  - set_trust_center(${trust_center})
 documentation: |-
   Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
 
-  It has an input for each tone, or with `wide` one input that holds both. It follows the rx_time and rx_freq tags of a radio. A smeared or keyed beacon gets a C/N0 and a frequency without lock. With a TLE, what is heard under the horizon is never taken for the beacon.
+  It has an input for each tone, or with `wide` one input that holds both. It follows the rx_time and rx_freq tags of a radio. A beacon that is modulated or spread by phase noise gets a C/N0 and a frequency without lock. With a TLE, a carrier that is heard while the satellite is under the horizon is never taken for the beacon.
 
   Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
   LNB oscillator (Hz): One for both tones, or one each. Needed where the centres are at IF.
@@ -211,13 +216,13 @@ documentation: |-
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
   Satellite: Its name or catalogue number, where the TLE file holds several.
-  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
+  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place. Can change while running.
   Mirrored spectrum: The LNB mirrors the spectrum. An oscillator above the tone implies it.
   Channel delay (s): How much later tone 2 reaches its sampler than tone 1. Matters only under Doppler.
   Epoch (s): The time between results. A phase log has its own.
-  Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band.
-  Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought.
-  Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
-  Trust a tone at 0 Hz: Says that the samples have no DC offset, as after digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its phase has turned or it has faded.
+  Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band. Can change while running.
+  Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought. Can change while running.
+  Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0. Can change while running.
+  Trust a tone at 0 Hz: Says that the samples have no DC offset, as after digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its phase has turned or it has faded. Can change while running.
   Both tones in one input: One wide input holds both tones.
 file_format: 1

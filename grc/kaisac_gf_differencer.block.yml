@@ -82,13 +82,14 @@ templates:
         shell_height_m=${shell_height_m},
         elevation_input=${elevation_input},
     )
-  callbacks: []
+  callbacks:
+  - set_elevation_deg(${elevation_deg})
 documentation: |-
   Combines the two phases so that range and clock cancel, and gives slant TEC.
 
-  It starts a new arc at each slip or gap, and gives no TEC while the tones are incoherent. Elevation comes from the stream input (a float for each epoch), else the last message, else the epochs themselves, else the setting.
+  It starts a new arc at each slip or gap, and gives no TEC while the tones are incoherent. The elevation comes from the first of these that it has: the stream input, the last message, the epochs themselves, and the setting.
 
-  Elevation (deg): Used where no orbit, log, stream or message gives it.
+  Elevation (deg): Used where no orbit, log, stream or message gives it. Can change while running.
   Combination: scaled cancels range and clock. plain is the paper's difference, for a fixed path.
   Shell height (m): Of the thin shell that stands for the ionosphere.
   Elevation stream: Adds an input with a float for each epoch.

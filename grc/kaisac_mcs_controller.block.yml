@@ -184,10 +184,16 @@ templates:
     )
   callbacks:
   - set_gate(${gate})
+  - set_dwell_s(${dwell_s})
+  - set_hysteresis_db(${hysteresis_db})
+  - set_pilot_saturation_db(${pilot_saturation_db})
+  - set_loss_timeout_s(${loss_timeout_s})
+  - set_heartbeat_s(${heartbeat_s})
+  - set_uplink_limit_db(${uplink_limit_db})
 documentation: |-
   Sends MCS and pilot commands as dictionaries on the message port `command`.
 
-  A command goes out at the start, on each change and as a heartbeat. While the input is lost, and when it ends or a block fails, it is the most robust rate.
+  A command goes out at the start, on each change and as a heartbeat. While the input is lost, and when it ends or a block fails, the most robust MCS is commanded. The port `status` gives the link's state and the warnings each second. The link's settings come from the estimator, and need not be given again.
 
   Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
   Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.
@@ -199,12 +205,12 @@ documentation: |-
   Pilot range: The least and the largest pilot fraction of the paper's ladder.
   Pilot step: The step in which that fraction moves.
   Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
-  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2.
-  Hysteresis (dB): The spare margin that a step up needs.
-  Pilot saturation (dB): The required margin at which pilots are half way through their range.
-  Loss timeout (s): Fall back to the most robust rung after this long with no level, TEC or report.
-  Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
+  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2. Can change while running.
+  Hysteresis (dB): The spare margin that a step up needs. Can change while running.
+  Pilot saturation (dB): The required margin at which pilots are half way through their range. Can change while running.
+  Loss timeout (s): Fall back to the most robust rung after this long with no level, TEC or report. Can change while running.
+  Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer. Can change while running.
   Uplink (Hz): The uplink's frequency. With it, each command says how much power to add; 0 for none.
-  Uplink limit (dB): The most power that is added to the uplink.
+  Uplink limit (dB): The most power that is added to the uplink. Can change while running.
   Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
 file_format: 1

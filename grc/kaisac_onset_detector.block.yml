@@ -123,6 +123,7 @@ templates:
   callbacks:
   - set_false_alarm_rate(${false_alarm_rate})
   - set_threshold(${threshold})
+  - set_threshold_hysteresis(${threshold_hysteresis})
 documentation: |-
   Raises an alarm when TEC starts to rise as it does in a flare.
 
@@ -133,7 +134,7 @@ documentation: |-
   False alarms per window: The chance of a false alarm in one window. The threshold follows from it. Can change while running.
   Window (s): The span that false_alarm_rate refers to, and the length of the paper's template.
   Threshold (sigma): A fixed threshold on z_norm; 0 derives it from false_alarm_rate. Can change while running.
-  Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s.
+  Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s. Can change while running.
   High-pass (s): The time constant of the paper detector's high-pass filter.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.

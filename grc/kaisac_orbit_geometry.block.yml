@@ -65,7 +65,8 @@ templates:
         site=${site},
         elevation_mask_deg=${elevation_mask_deg},
     )
-  callbacks: []
+  callbacks:
+  - set_elevation_mask_deg(${elevation_mask_deg})
 documentation: |-
   Gives each epoch the satellite's elevation and range, from a TLE and a site.
 
@@ -74,5 +75,5 @@ documentation: |-
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
   Satellite: Its name or catalogue number, where the TLE file holds several.
-  Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it.
+  Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it. Can change while running.
 file_format: 1

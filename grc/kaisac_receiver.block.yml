@@ -641,36 +641,57 @@ templates:
         sample_type='${sample_type}',
     )
   callbacks:
+  - set_centers_hz(${centers_hz})
+  - set_search_hz(${search_hz})
+  - set_max_doppler_rate_hz_s(${max_doppler_rate_hz_s})
+  - set_loop_bandwidth_hz(${loop_bandwidth_hz})
+  - set_trust_center(${trust_center})
+  - set_elevation_mask_deg(${elevation_mask_deg})
+  - set_elevation_deg(${elevation_deg})
   - set_false_alarm_rate(${false_alarm_rate})
   - set_threshold(${threshold})
+  - set_threshold_hysteresis(${threshold_hysteresis})
+  - set_esn0_db(${esn0_db})
+  - set_command_delay_s(${command_delay_s})
+  - set_base_margin_db(${base_margin_db})
+  - set_margin_db_per_tecu(${margin_db_per_tecu})
+  - set_margin_db_per_tecu_s(${margin_db_per_tecu_s})
+  - set_operating_snr_db(${operating_snr_db})
+  - set_link_rad_tecu(${link_rad_tecu})
   - set_horizon_s(${horizon_s})
   - set_gate(${gate})
+  - set_dwell_s(${dwell_s})
+  - set_hysteresis_db(${hysteresis_db})
+  - set_pilot_saturation_db(${pilot_saturation_db})
+  - set_loss_timeout_s(${loss_timeout_s})
+  - set_heartbeat_s(${heartbeat_s})
+  - set_uplink_limit_db(${uplink_limit_db})
 documentation: |-
-  IQ samples in, MCS and pilot commands out: the tracker and every stage after it.
+  Takes IQ samples and sends MCS and pilot commands: the tracker and every stage after it.
 
-  It takes the settings of all of them, and its float outputs are what a dashboard shows.
+  It has the settings and the message ports of all of them.
 
   Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
   LNB oscillator (Hz): One for both tones, or one each. Needed where the centres are at IF.
   Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
   Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
-  Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.
-  Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default.
+  Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them. Can change while running.
+  Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default. Can change while running.
   Gate: The largest outage risk that is accepted. None gives 0.3, or with a real ladder 0.001. Can change while running.
   TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
   Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
   Satellite: Its name or catalogue number, where the TLE file holds several.
   Stall timeout (s): Fall back when samples are this late by the computer's clock; 0 for never. live uses 1.
-  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
+  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place. Can change while running.
   Mirrored spectrum: The LNB mirrors the spectrum. An oscillator above the tone implies it.
   Channel delay (s): How much later tone 2 reaches its sampler than tone 1. Matters only under Doppler.
   Epoch (s): The time between results. A phase log has its own.
-  Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band.
-  Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought.
-  Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0.
-  Trust a tone at 0 Hz: Says that the samples have no DC offset, as after digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its phase has turned or it has faded.
-  Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it.
-  Elevation (deg): Used where no orbit, log, stream or message gives it.
+  Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band. Can change while running.
+  Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought. Can change while running.
+  Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0. Can change while running.
+  Trust a tone at 0 Hz: Says that the samples have no DC offset, as after digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its phase has turned or it has faded. Can change while running.
+  Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it. Can change while running.
+  Elevation (deg): Used where no orbit, log, stream or message gives it. Can change while running.
   Combination: scaled cancels range and clock. plain is the paper's difference, for a fixed path.
   Shell height (m): Of the thin shell that stands for the ionosphere.
   Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
@@ -678,7 +699,7 @@ documentation: |-
   False alarms per window: The chance of a false alarm in one window. The threshold follows from it. Can change while running.
   Window (s): The span that false_alarm_rate refers to, and the length of the paper's template.
   Threshold (sigma): A fixed threshold on z_norm; 0 derives it from false_alarm_rate. Can change while running.
-  Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s.
+  Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s. Can change while running.
   High-pass (s): The time constant of the paper detector's high-pass filter.
   Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
   Its sigma (TECU): How far vtec0_tecu may be off.
@@ -688,11 +709,11 @@ documentation: |-
   Background (s): The time constant with which the background follows TEC in quiet times.
   Longest hold (s): The background follows again at the latest this long after an alarm began.
   Process noise: The paper filter's sigmas per root second: TECU, TECU/s, rad and rad/s.
-  Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
-  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2, or with a real ladder 1e-5.
-  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2). None gives 22, or with a real ladder 0.
-  Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
-  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
+  Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0. Can change while running.
+  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2, or with a real ladder 1e-5. Can change while running.
+  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2). None gives 22, or with a real ladder 0. Can change while running.
+  Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0). Can change while running.
+  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0. Can change while running.
   Forecast: adaptive takes the exact moments of the margin. paper linearises it.
   Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
   Clear-sky C/N0 (dB-Hz): The level from which a fade counts: one for both tones, or one each. Empty to learn it.
@@ -703,12 +724,12 @@ documentation: |-
   Pilot range: The least and the largest pilot fraction of the paper's ladder.
   Pilot step: The step in which that fraction moves.
   Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
-  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2.
-  Hysteresis (dB): The spare margin that a step up needs.
-  Pilot saturation (dB): The required margin at which pilots are half way through their range.
-  Loss timeout (s): Fall back to the most robust rung after this long with no level, TEC or report.
-  Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
+  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2. Can change while running.
+  Hysteresis (dB): The spare margin that a step up needs. Can change while running.
+  Pilot saturation (dB): The required margin at which pilots are half way through their range. Can change while running.
+  Loss timeout (s): Fall back to the most robust rung after this long with no level, TEC or report. Can change while running.
+  Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer. Can change while running.
   Uplink (Hz): The uplink's frequency. With it, each command says how much power to add; 0 for none.
-  Uplink limit (dB): The most power that is added to the uplink.
+  Uplink limit (dB): The most power that is added to the uplink. Can change while running.
   Both tones in one input: One wide input holds both tones.
 file_format: 1

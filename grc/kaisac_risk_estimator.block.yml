@@ -259,26 +259,33 @@ templates:
         calibration=${calibration},
     )
   callbacks:
+  - set_esn0_db(${esn0_db})
+  - set_command_delay_s(${command_delay_s})
+  - set_base_margin_db(${base_margin_db})
+  - set_margin_db_per_tecu(${margin_db_per_tecu})
+  - set_margin_db_per_tecu_s(${margin_db_per_tecu_s})
+  - set_operating_snr_db(${operating_snr_db})
+  - set_link_rad_tecu(${link_rad_tecu})
   - set_horizon_s(${horizon_s})
 documentation: |-
   Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
 
-  A modem's reports, as dictionaries on the message port `report`, correct the estimate. A dictionary on `alert` says that a flare has begun, and makes it more cautious for a while.
+  A modem's reports, as dictionaries on the message port `report`, correct the estimate. A dictionary on `alert` says that a flare has begun, and makes it more cautious for a while. It passes the link's settings on to the controller.
 
   Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
-  Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.
-  Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default.
+  Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them. Can change while running.
+  Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default. Can change while running.
   Rungs: The only rungs of the ladder to use, with commas between; empty for all.
   Target BLER: A block error rate above this is an outage.
   Filter: adaptive mixes several process noises and follows the background. paper does neither.
   Background (s): The time constant with which the background follows TEC in quiet times.
   Longest hold (s): The background follows again at the latest this long after an alarm began.
   Process noise: The paper filter's sigmas per root second: TECU, TECU/s, rad and rad/s.
-  Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
-  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2, or with a real ladder 1e-5.
-  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2). None gives 22, or with a real ladder 0.
-  Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0).
-  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
+  Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0. Can change while running.
+  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2, or with a real ladder 1e-5. Can change while running.
+  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2). None gives 22, or with a real ladder 0. Can change while running.
+  Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0). Can change while running.
+  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0. Can change while running.
   Forecast: adaptive takes the exact moments of the margin. paper linearises it.
   Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
   Clear-sky C/N0 (dB-Hz): The level from which a fade counts: one for both tones, or one each. Empty to learn it.

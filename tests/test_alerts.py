@@ -83,7 +83,7 @@ def test_a_message_holds_for_its_time_and_a_bad_one_is_ignored():
     estimator = kaisac.risk_estimator()
     for message in ("flare", {"valid_for_s": -1}, {"time_utc": "soon"}, {"valid_for_s": "x"}):
         estimator._core.on_alert(pmt.to_pmt(message))
-    assert not len(in_force(inbox := estimator._core.stage.alerts))
+    assert not len(in_force(inbox := estimator._core.chain.estimator.alerts))
     estimator._core.on_alert(pmt.to_pmt({"time_utc": "2026-03-20T12:10:00Z", "valid_for_s": 60}))
     assert in_force(inbox)[[0, -1]] == pytest.approx([600, 660], abs=0.5)
     estimator._core.on_alert(pmt.make_dict())

@@ -103,7 +103,7 @@ def test_an_error_in_a_block_ends_an_endless_flowgraph():
         kaisac.beacon_source(duration_s=0),
         kaisac.receiver(sample_rate_hz=4000),
     )
-    receiver._stages.estimator._core.stage.process = lambda epochs: 1 / 0
+    receiver._core.chain.estimator.process = lambda epochs: 1 / 0
     for port in range(2):
         top.connect((source, port), (receiver, port))
     top.run()
@@ -141,7 +141,7 @@ def test_every_end_of_a_flowgraph_commands_the_most_robust_rate(ending):
         [blocks.head(size, 150), blocks.null_sink(size)] * (ending == "head"),
     )
     if ending in ("estimator", "controller"):
-        stage = getattr(receiver._stages, ending)._core.stage
+        stage = getattr(receiver._core.chain, ending)
         working = stage.process
         stage.process = lambda epochs: working(epochs) if epochs["time_s"][0] < 15 else 1 / 0
     top.run(20)

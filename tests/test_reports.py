@@ -182,7 +182,7 @@ def test_reports_on_the_port_correct_the_link_and_a_malformed_one_is_dropped():
         estimator._core._post(pmt.intern("report"), pmt.to_pmt(report))
     top.run()
     assert sink.epochs()["link_esn0_db"][-1] == pytest.approx(11, abs=0.1)
-    assert "2 malformed" in estimator._core.stage.reports.notices()[0].message
+    assert "2 malformed" in estimator._core.chain.estimator.reports.notices()[0].message
 
 
 @pytest.mark.parametrize("form", ["jsonl", "csv"])

@@ -25,7 +25,7 @@ _HOMES = {
     "dvbs2acm_command": "blocks.dvbs2acm_command",
     "gf_differencer": "blocks.stages",
     "gnss_source": "blocks.gnss_source",
-    "mcs_controller": "blocks.mcs_controller",
+    "mcs_controller": "blocks.stages",
     "onset_detector": "blocks.stages",
     "orbit_geometry": "blocks.stages",
     "receiver": "blocks.receiver",

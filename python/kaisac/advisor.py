@@ -8,8 +8,8 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
-from .control.controller import Command, Controller, commands_in
-from .control.risk import RiskEstimator
+from .control.chain import FROM_ESTIMATOR, Chain
+from .control.controller import Command, commands_in
 from .epochs import LEVEL_KINDS, blank_epochs
 from .problems import InputError
 from .settings import make_settings, section
@@ -45,8 +45,9 @@ class LinkAdvisor:
 
     def __init__(self, **values: Any) -> None:
         self._settings = settings = make_settings(values, self.SETTINGS)
-        self._estimator, self._controller = RiskEstimator(settings), Controller(settings)
-        self._estimator.reports.live = True
+        self._chain = Chain(settings, stages=FROM_ESTIMATOR)
+        self._reports, self._ladder = self._chain.estimator.reports, self._chain.controller.ladder
+        self._reports.live = True
         self._blank = blank_epochs(1)
         self._blank["tone_1_hz"], self._blank["epoch_s"] = settings.tones_hz[0], settings.epoch_s
         self._epochs = blank_epochs(1)
@@ -59,7 +60,7 @@ class LinkAdvisor:
 
     def report(self, report: Mapping[str, Any]) -> None:
         """Take a modem's report. It acts in the next step; a malformed one gives a warning."""
-        self._estimator.reports.add(report)
+        self._reports.add(report)
 
     def _take_level(self, cn0_dbhz: float, level_db: float) -> None:
         for field, value in (("cn0_1_dbhz", cn0_dbhz), ("level_db", level_db)):
@@ -90,17 +91,16 @@ class LinkAdvisor:
             self._steps_s.append(time_s - self._time_s)
             self._now["epoch_s"] = statistics.median_high(self._steps_s)
         self._now["time_s"] = self._time_s = time_s
-        self._estimator.process_level(self._epochs)
-        self._controller.process(self._epochs)
-        self._dropped = self._estimator.reports.dropped_lately(time_s)
+        self._chain.process(self._epochs)
+        self._dropped = self._reports.dropped_lately(time_s)
         if self._now["command"]:
-            [self._command] = commands_in(self._epochs, self._controller.ladder)
+            [self._command] = commands_in(self._epochs, self._ladder)
         return dict(self._command)
 
     @property
     def warnings(self) -> list[str]:
         """The codes of the warnings that hold now."""
-        codes = link_codes(self._epochs, self._settings, self._controller.ladder)
+        codes = link_codes(self._epochs, self._settings, self._ladder)
         if self._dropped:
             codes.add("reports_dropped")
         return sorted(codes)

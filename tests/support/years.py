@@ -24,7 +24,7 @@ def statistics_of(batches, step_s, **values):
             epochs = kaisac.blank_epochs(len(time_s))
             epochs["time_s"], epochs["utc_s"] = time_s, START_UTC_S + time_s
             epochs["epoch_s"], epochs["level_db"], epochs["level_kind"] = step_s, level_db, 1
-            estimator.process_level(epochs)
+            estimator.process(epochs)
             yield seconds.add(epochs)
         yield seconds.finish()
 

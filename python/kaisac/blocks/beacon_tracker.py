@@ -61,6 +61,7 @@ class Tracker(Shell):
         inputs: int,
         short: bool,
     ) -> None:
+        self._settings, self._inputs, self._short = settings, inputs, short
         config = _config(settings, inputs, short)
         self._orbit = Orbit(settings) if settings.tle else None
         if self._orbit:
@@ -70,6 +71,17 @@ class Tracker(Shell):
         except ValueError as error:
             raise InputError(str(error)) from None
         self.wrap(core)
+
+    def _change(self, **values: Any) -> None:
+        settings = self._settings.changed(**values)
+        if [one.tuner_hz for one in tunings(settings)] != [
+            one.tuner_hz for one in tunings(self._settings)
+        ]:
+            raise InputError(
+                "centers_hz cannot change between IF and sky frequencies while running"
+            )
+        self._core.configure(_config(settings, self._inputs, self._short))
+        self._settings = settings
 
     def failure(self) -> Exception | None:
         return InputError(self._core.failure) if self._core.failure else None
@@ -84,9 +96,12 @@ class beacon_tracker(Tracker):
     """Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
 
     It has an input for each tone, or with `wide` one input that holds both. It follows the
-    rx_time and rx_freq tags of a radio. A smeared or keyed beacon gets a C/N0 and a frequency
-    without lock. With a TLE, what is heard under the horizon is never taken for the beacon.
+    rx_time and rx_freq tags of a radio. A beacon that is modulated or spread by phase noise gets
+    a C/N0 and a frequency without lock. With a TLE, a carrier that is heard while the satellite
+    is under the horizon is never taken for the beacon.
     """
+
+    LIVE = ("centers_hz", "search_hz", "max_doppler_rate_hz_s", "loop_bandwidth_hz", "trust_center")
 
     def __init__(
         self, *, wide: bool = False, sample_type: Literal["fc32", "sc16"] = "fc32", **values: Any

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The public block that takes TEC and flares from a GNSS receiver."""
 
+import time
 from collections.abc import Collection, Iterable, Iterator
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,38 +14,48 @@ from gnuradio import blocks, gr
 from ..control.alerts import VALID_FOR_S
 from ..epochs import EPOCH, SUNLIT, utc_text
 from ..gnss.files import GnssFiles
+from ..gnss.paths import Paths
 from ..gnss.port import GnssPort, is_port
 from ..problems import InputError
 from ..settings import make_settings
 from ..signature import takes_settings
+from .chain_core import ALERT_PORT
 from .ends import EpochSource
 from .lifetime import Hierarchy
-from .stages import ALERT_PORT
+from .warning_log import WarningLog
 
 
 class _Source(EpochSource):
     def __init__(self, source: GnssFiles | GnssPort) -> None:
         super().__init__(self._watched(source.batches()))
-        self._source, self._alarm, self._told = source, 0.0, set[str]()
+        self._source, self._alarm, self._log = source, 0.0, WarningLog("gnss_source")
+        self._satellites = 0
+        (source.sensor if isinstance(source, GnssFiles) else source).listeners.append(self._count)
         self.message_port_register_out(pmt.intern(ALERT_PORT))
 
-    def _warn(self) -> None:
-        for notice in self._source.notices():
-            if notice.code not in self._told:
-                self._told.add(notice.code)
-                gr.logger("gnss_source").warn(notice.message)
+    def _count(self, paths: Paths) -> None:
+        self._satellites = paths.satellites_now
+
+    def _warn(self, is_last: bool) -> None:
+        # Files are judged as a whole. A port's warnings go on while no epoch comes.
+        if is_last or isinstance(self._source, GnssPort):
+            self._log.update(self._source.notices(), time.monotonic())
+        self._log.tag_changes(self, {"satellites": self._satellites})
 
     def _watched(self, batches: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-        for epochs in batches:
+        # A file's last batch must be known as such, since its tag carries the file's warnings.
+        ahead = isinstance(self._source, GnssFiles)
+        pairs: Iterator[tuple[Any, Any]] = (
+            pairwise(chain(batches, [None])) if ahead else ((one, one) for one in batches)
+        )
+        for epochs, following in pairs:
             alarms = np.append(self._alarm, epochs["alarm"])
             self._alarm = alarms[-1]
             for utc_s in epochs["utc_s"][(np.diff(alarms) > 0) & (epochs["solar"] & SUNLIT > 0)]:
                 alert = {"time_utc": utc_text(utc_s), "valid_for_s": VALID_FOR_S}
                 self.message_port_pub(pmt.intern(ALERT_PORT), pmt.to_pmt(alert))
-            if isinstance(self._source, GnssPort):
-                self._warn()
+            self._warn(is_last=following is None)
             yield epochs
-        self._warn()
 
 
 @takes_settings

@@ -11,6 +11,7 @@ from ..recordings.containers import check_times, open_recordings
 from ..settings.signal import RecordingSettings
 from ..signature import takes_settings
 from .sample_source import source_of
+from .tags import status_tag
 
 
 @takes_settings
@@ -34,10 +35,13 @@ class recording_source(gr.hier_block2):
         output = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "recording_source", gr.io_signature(0, 0, 0), output)
         self.sample_rate_hz = recording.sample_rate_hz
-        self._source = source_of(recording, index)
+        # The tracker passes this tag on to the controller's status.
+        codes = [notice.code for notice in recording.notices]
+        told = [status_tag(0, f"{path} {channel}", codes, {})] if codes else []
+        self._source = source_of(recording, index, told)
         self.connect(self._source, self)
         for notice in recording.notices:
-            gr.logger("recording_source").warn(notice.message)
+            gr.logger("recording_source").warn(f"{notice.code}: {notice.message}")
 
     def failure(self) -> Exception | None:
         """Return the error that made this block end the flowgraph, if one did."""

@@ -3,6 +3,7 @@
 
 import bisect
 import os
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -16,7 +17,6 @@ from .shell import WORK_DONE, Guarded, radio_tags
 
 # Large enough that threads seldom wake, and small enough to stay in the level-3 cache.
 _BUFFER_BYTES = 2 << 20
-CLIPPED_SHARE = 0.005
 _LEAST_CLIPPING_STEPS = 2000  # among fewer, equal values are common without any clipping
 
 
@@ -31,8 +31,9 @@ def tags_of(recording: Recording) -> list[gr.tag_t]:
 class LibrarySource(Guarded):
     """Streams a channel that only its format's own library can read."""
 
-    def __init__(self, recording: Recording, channel: int) -> None:
+    def __init__(self, recording: Recording, channel: int, first_tags: Sequence[gr.tag_t]) -> None:
         super().__init__("library_source", [], [np.complex64])
+        self._first_tags = list(first_tags)
         self._recording, self._channel, self.position = recording, channel, 0
         self._starts = [capture.first_sample for capture in recording.captures]
         self._left, self._after_gap = np.empty(0, np.complex64), False
@@ -66,6 +67,8 @@ class LibrarySource(Guarded):
         time_s = capture.time_s and capture.time_s + since_s
         for tag in radio_tags(self.nitems_written(0), time_s, rate_hz, capture.center_hz):
             self.add_item_tag(0, tag)
+        while self._first_tags:
+            self.add_item_tag(0, self._first_tags.pop())
 
     def silence(self) -> None:
         """Its levels are not metered."""
@@ -110,8 +113,12 @@ class SampleFile:
     def notices(self) -> list[Notice]:
         levels, component = self.file.levels, self._recording.component
         steps = levels.peak * 2 ** (8 * component.itemsize - 1)
-        railed = component.kind == "f" or levels.peak > 0.99 or steps > _LEAST_CLIPPING_STEPS
-        if not (railed and levels.peak and levels.at_peak > max(2, CLIPPED_SHARE * levels.count)):
+        railed = (
+            component.kind == "f"
+            or levels.peak > native.near_full_scale
+            or steps > _LEAST_CLIPPING_STEPS
+        )
+        if not (railed and levels.piled_up):
             return []
         share = levels.at_peak / levels.count
         return [warning("clipping", "recording", subject=self._recording.path.name, share=share)]
@@ -120,14 +127,17 @@ class SampleFile:
 class SampleSource(SampleFile):
     """Streams a SampleFile, and tags each capture as a radio would."""
 
-    def __init__(self, recording: Recording, channel: int) -> None:
+    def __init__(self, recording: Recording, channel: int, first_tags: Sequence[gr.tag_t]) -> None:
         super().__init__(recording, channel, short=False)
-        self.block = native.sample_source(self.file, recording.sample_rate_hz, tags_of(recording))
+        tags = [*first_tags, *tags_of(recording)]
+        self.block = native.sample_source(self.file, recording.sample_rate_hz, tags)
         self.block.set_min_output_buffer(0, _BUFFER_BYTES // 8)
 
     def to_basic_block(self) -> object:
         return self.block.to_basic_block()
 
 
-def source_of(recording: Recording, channel: int) -> SampleSource | LibrarySource:
-    return (LibrarySource if recording.read else SampleSource)(recording, channel)
+def source_of(
+    recording: Recording, channel: int, first_tags: Sequence[gr.tag_t] = ()
+) -> SampleSource | LibrarySource:
+    return (LibrarySource if recording.read else SampleSource)(recording, channel, first_tags)

@@ -44,6 +44,10 @@ def tag_time_s(tag: gr.tag_t) -> Fraction:
     return sum(map(Fraction, pmt.to_python(tag.value)), Fraction(0))
 
 
+def first_failure(blocks: list[Any]) -> Exception | None:
+    return next(filter(None, (block.failure() for block in blocks)), None)
+
+
 class Guarded(Kept, gr.sync_block):
     """A Python block whose errors end the flowgraph. An exception in `work` would hang it."""
 
@@ -109,6 +113,7 @@ class Shell(Hierarchy):
 
     PLOTS: tuple[str, ...] = ()
     SETTINGS: tuple[str, ...] = ()
+    LIVE: tuple[str, ...] = ()  # the settings that get a setter
 
     def __init__(self, input_sizes: list[int]) -> None:
         output_sizes = [EPOCH.itemsize] + [gr.sizeof_float] * len(self.PLOTS)
@@ -119,10 +124,13 @@ class Shell(Hierarchy):
         )
         self._input_count = len(input_sizes)
 
-    def wrap(self, core: Any) -> None:
+    def wrap(self, core: Any, head: Any = None) -> None:
+        """Give the core this block's outputs. The inputs go to the core, or through a `head`."""
         self._core = core
         for port in range(self._input_count):
-            self.connect((self, port), (core, port))
+            self.connect((self, port), (head or core, port))
+        if head:
+            self.connect(head, core)
         for port in range(1 + len(self.PLOTS)):
             core.set_min_output_buffer(port, EPOCH_BUFFER)
             self.connect((core, port), (self, port))

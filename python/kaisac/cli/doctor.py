@@ -154,7 +154,7 @@ def _listen(
     click.echo(f"Listening for {_LISTEN_S:g} s...", err=True)
     front.start()
     try:
-        while not front.stages.commander.stalled and not parts[-1]["time_s"][-1] > _LISTEN_S:
+        while not front.commander.stalled and not parts[-1]["time_s"][-1] > _LISTEN_S:
             time.sleep(0.5)
             front.raise_failure()
             faults |= {fault.code: fault for fault in front.faults()}

@@ -15,16 +15,14 @@ from tqdm import tqdm
 from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.ends import INTERRUPTED, EpochSink, epoch_batcher, run_to_end
 from ..blocks.file_tracker import FileTracker
-from ..blocks.receiver import first_failure
 from ..blocks.sample_source import source_of
-from ..blocks.shell import EPOCH_BUFFER
-from ..control.chain import Chain
+from ..blocks.shell import EPOCH_BUFFER, first_failure
+from ..control.chain import Chain, stages_for
 from ..epochs import EPOCH, copy_epochs
 from ..gnss.files import GnssFiles
 from ..logs.log import Log
 from ..problems import Notice
 from ..recordings.inputs import Samples
-from ..sensing.orbit import Orbit
 from ..settings import Settings
 
 Take = Callable[[np.ndarray], Any]
@@ -108,10 +106,7 @@ class _Tracked:
 
 
 class FileFlowgraph:
-    """Built first, so that bad settings are refused before any result is written.
-
-    The stages run in one thread. As blocks, they would spend half their time passing Python's lock.
-    """
+    """Built first, so that bad settings are refused before any result is written."""
 
     def __init__(self, source: Samples | Log | GnssFiles, settings: Settings) -> None:
         self.interrupted = False
@@ -119,11 +114,10 @@ class FileFlowgraph:
             _Tracked(source) if isinstance(source, Samples) else _Rows(source, settings)
         )
         self.settings, self.views = self._input.settings, self._input.views
-        gnss = isinstance(source, GnssFiles)
-        orbit = Orbit(self.settings) if self.settings.tle and not gnss else None
-        if orbit:
-            orbit.utc_wait_s = 0  # a file's clock will not be set later
-        self._chain = chain = Chain(self.settings, orbit=orbit, has_tec=gnss)
+        stages = stages_for(self.settings, has_tec=isinstance(source, GnssFiles))
+        self._chain = chain = Chain(self.settings, stages=stages)
+        if chain.orbit:
+            chain.orbit.utc_wait_s = 0  # a file's clock will not be set later
         self.reports, self.alerts = chain.estimator.reports, chain.estimator.alerts
         self.ladder = chain.controller.ladder
 

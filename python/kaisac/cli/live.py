@@ -114,7 +114,7 @@ def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **optio
         show = partial(_show_messages, display) if dry_run else None
         equipment = Equipment(settings, station.reports, show)
         ending.callback(lambda: display.warn(equipment.close()))
-        if alerts := alert_source(settings.alerts, station.front.stages.risk.alerts):
+        if alerts := alert_source(settings.alerts, station.front.chain.estimator.alerts):
             ending.callback(alerts.close)
         if dry_run:
             station.outlets.clear()

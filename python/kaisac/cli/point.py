@@ -46,7 +46,7 @@ def point(duration: float, **options: Any) -> None:
                     if fault.code not in told:
                         told.add(fault.code)
                         warn(fault.code, fault.message)
-                if front.stages.commander.stalled:
+                if front.commander.stalled:
                     meter.now_dbhz = None
                 click.echo(meter.text() + ("\r" if sys.stdout.isatty() else "\n"), nl=False)
     finally:

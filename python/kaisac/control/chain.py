@@ -1,55 +1,107 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The stages from phases to commands, without a flowgraph."""
+"""The chain's stages in their order. The blocks, the commands and LinkAdvisor all run this."""
 
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..problems import Notice
+from ..problems import InputError, Notice
 from ..sensing.calibration import Calibration
 from ..sensing.combination import Differencer
 from ..sensing.detector import OnsetDetector
 from ..sensing.orbit import Orbit
 from ..settings.link import ChainSettings
+from ..settings.signal import OrbitSettings
 from .controller import Controller
-from .risk import RiskEstimator
+from .risk import Learned, RiskEstimator
 
 BATCH_EPOCHS = 4096  # their records and the stages' scratch arrays stay in the cache
 
+# Each has `process`, which fills in its own fields of the epochs, and `configure`.
+STAGES: tuple[type, ...] = (Orbit, Differencer, OnsetDetector, RiskEstimator, Controller)
+FROM_PHASES = STAGES[STAGES.index(Differencer) :]
+# For an input that brings its own TEC and alarms, as a GNSS receiver does, or that has none.
+FROM_ESTIMATOR = STAGES[STAGES.index(RiskEstimator) :]
 
-def stage_notices(orbit: Orbit | None, estimator: RiskEstimator) -> list[Notice]:
-    return [
-        *(orbit.notices.copy().values() if orbit else ()),
-        *estimator.reports.notices(),
-        *estimator.alerts.notices(),
-    ]
+
+def stages_for(settings: OrbitSettings, *, has_tec: bool = False) -> tuple[type, ...]:
+    if has_tec:
+        return FROM_ESTIMATOR
+    return STAGES if settings.tle else FROM_PHASES
 
 
 class Chain:
-    """With `has_tec`, the epochs bring their TEC and alarms, as a GNSS receiver's do."""
+    """Runs some of the stages on epochs. A `calibration` takes the place of the settings' file."""
 
     def __init__(
         self,
         settings: ChainSettings,
         calibration: Calibration | None = None,
         *,
-        orbit: Orbit | None = None,
-        has_tec: bool = False,
+        stages: Collection[type] = FROM_PHASES,
     ) -> None:
-        self._orbit = orbit
-        self._stages: list[Any] = [orbit] if orbit else []
-        if not has_tec:
-            self._stages += [Differencer(settings), OnsetDetector(settings, calibration)]
-        self.estimator = RiskEstimator(settings, calibration)
-        self.controller = Controller(settings)
-        self._stages += [self.estimator, self.controller]
+        calibrated = (OnsetDetector, RiskEstimator)
+        self.stages: dict[type, Any] = {
+            kind: kind(settings, calibration) if kind in calibrated else kind(settings)
+            for kind in STAGES
+            if kind in stages
+        }
+
+    @property
+    def orbit(self) -> Orbit | None:
+        return self.stages.get(Orbit)
+
+    @property
+    def estimator(self) -> RiskEstimator:
+        return self.stages[RiskEstimator]
+
+    @property
+    def controller(self) -> Controller:
+        return self.stages[Controller]
 
     def process(self, epochs: np.ndarray) -> np.ndarray:
         """Fill in the records and return them."""
         for start in range(0, len(epochs), BATCH_EPOCHS):
-            for stage in self._stages:
-                stage.process(epochs[start : start + BATCH_EPOCHS])
+            batch = epochs[start : start + BATCH_EPOCHS]
+            for stage in self.stages.values():
+                stage.process(batch)
         return epochs
 
+    def configure(self, settings: ChainSettings) -> None:
+        """Go on with new values of the settings that can change while it runs."""
+        for stage in self.stages.values():
+            stage.configure(settings)
+
+    @property
+    def learned(self) -> Learned:
+        return replace(self.estimator.learned, frame_margin_db=self.controller.frame_margin_db)
+
+    def recall(self, learned: Learned) -> None:
+        self.estimator.recall(learned)
+        self.controller.recall(learned.frame_margin_db)
+
     def notices(self) -> list[Notice]:
-        return stage_notices(self._orbit, self.estimator)
+        """Return the stages' own warnings, for the summary of a whole run."""
+        notices = list(self.orbit.notices.copy().values()) if self.orbit else []
+        if RiskEstimator in self.stages:
+            notices += self.estimator.reports.notices() + self.estimator.alerts.notices()
+        return notices
+
+    def status(self, time_s: float, utc_s: float) -> tuple[dict[str, Any], list[Notice]]:
+        """Return the status keys that the epochs do not hold, and the warnings that hold now."""
+        fields: dict[str, Any] = {}
+        ended = set()
+        if self.orbit and np.isfinite(utc_s):
+            with suppress(InputError):  # The orbit stage raises it when it gets there.
+                found = self.orbit.next_pass(utc_s)
+                fields["next_pass"] = found.fields() if found else None
+        if fields.get("next_pass"):
+            ended.add("below_horizon")
+        if RiskEstimator in self.stages:
+            fields |= self.estimator.reports.status_fields
+            if not self.estimator.reports.dropped_lately(np.nan_to_num(time_s)):
+                ended.add("reports_dropped")
+        return fields, [notice for notice in self.notices() if notice.code not in ended]

@@ -12,7 +12,7 @@ from ..sensing.estimator import TecEstimator
 from ..settings.link import RiskSettings
 from ..settings.part import per_tone
 from .alerts import AlertInbox, stretches
-from .ladders import Ladder, load_ladder
+from .ladders import load_ladder
 from .margin import TecBelief
 from .reports import ReportInbox
 
@@ -28,7 +28,12 @@ class Learned:
     frame_margin_db: float = 0.0  # the controller's
 
 
-def _link_config(settings: RiskSettings, ladder: Ladder, limit_db: float) -> native.link_config:
+def _link_config(settings: RiskSettings, calibration: Calibration | None) -> native.link_config:
+    ladder = load_ladder(settings)
+    limit_db = ladder.limits_db[ladder.resting]
+    if calibration and settings.forecast == "paper":
+        offset_db = calibration.outage_offset_db[settings.filter]
+        limit_db = ladder.available_db[ladder.resting] + offset_db
     return native.link_config(
         fade=native.fade_config(
             clear_sky_dbhz=per_tone(settings.clear_sky_cn0_dbhz or (np.nan,), 2),
@@ -52,16 +57,17 @@ class RiskEstimator:
         self.settings = settings
         self._tec = TecEstimator(settings)
         self._primed: TecEstimator | None = None
-        ladder = load_ladder(settings)
-        limit_db = ladder.limits_db[ladder.resting]
-        calibration = calibration or load_calibration(settings)
+        self._has_tec = False
+        self._calibration = calibration = calibration or load_calibration(settings)
         if calibration and settings.forecast == "paper":
             check_held(calibration, settings.calibration, horizon_s=settings.horizon_s)
-            offset_db = calibration.outage_offset_db[settings.filter]
-            limit_db = ladder.available_db[ladder.resting] + offset_db
-        self.reports, self.alerts = ReportInbox(ladder), AlertInbox()
-        self._link = native.link_decision(_link_config(settings, ladder, limit_db))
+        self.reports, self.alerts = ReportInbox(load_ladder(settings)), AlertInbox()
+        self._link = native.link_decision(_link_config(settings, calibration))
         self.learned = self._learned()  # kept up to date, for other threads to read
+
+    def configure(self, settings: RiskSettings) -> None:
+        self.settings = settings
+        self._link.configure(_link_config(settings, self._calibration))
 
     def _learned(self) -> Learned:
         return Learned(self._link.clear_sky(), self._link.weaker_db)
@@ -98,10 +104,10 @@ class RiskEstimator:
 
     def process(self, epochs: np.ndarray) -> None:
         self.alerts.lay_on(epochs)
-        for part, alerted in stretches(epochs):
-            self._decide(epochs[part], self._ionosphere(epochs[part], alerted))
+        self._has_tec = self._has_tec or not np.isnan(epochs["dstec_tecu"]).all()
+        if self._has_tec:
+            for part, alerted in stretches(epochs):
+                self._decide(epochs[part], self._ionosphere(epochs[part], alerted))
+        else:  # The filters of TEC would take most of the time, and give nothing.
+            self._decide(epochs, _NO_TEC.repeat(len(epochs)))
         self.learned = self._learned()
-
-    def process_level(self, epochs: np.ndarray) -> None:
-        """Like `process`, but without TEC, which makes it much faster."""
-        self._decide(epochs, _NO_TEC.repeat(len(epochs)))

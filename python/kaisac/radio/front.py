@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
+from ..blocks.commander import Commander
 from ..blocks.ends import EpochSink
-from ..blocks.receiver import EpochStages, first_failure
+from ..blocks.shell import first_failure
+from ..blocks.stages import ChainShell
+from ..control.chain import stages_for
 from ..problems import Notice
 from ..settings import Settings
 
@@ -23,15 +26,17 @@ class Front:
     def __init__(self, settings: Settings) -> None:
         if "stall_timeout_s" not in settings.given:
             settings = settings.changed(stall_timeout_s=self.STALL_TIMEOUT_S)
-        self.settings, self.stages = settings, EpochStages(settings, settings.driver == "gnss")
-        self.stages.commander.start_grace_s += settings.epoch_s
+        stages = stages_for(settings, has_tec=settings.driver == "gnss")
+        self.settings, self.commander = settings, Commander("kaisac", settings, stages)
+        self.chain = self.commander.chain
+        self.commander.start_grace_s += settings.epoch_s
         self.top = gr.top_block("kaisac")
         self.outputs: list[
             tuple[Any, int]
         ] = []  # of samples: a block and its port for each channel
 
     def _connect(self, head: Any, take: TakeEpochs) -> None:
-        self._blocks = [head, *self.stages.blocks, EpochSink(take)]
+        self._blocks = [head, ChainShell(self.commander), EpochSink(take)]
         self.top.connect(*self._blocks)
 
     def start(self) -> None:
@@ -51,8 +56,8 @@ class Front:
         """Take the lines that an earlier run passed over."""
 
     def refresh_elements(self, utc_s: float) -> None:
-        if self.stages.orbit:
-            self.stages.orbit.refresh(utc_s)
+        if self.chain.orbit:
+            self.chain.orbit.refresh(utc_s)
 
     def raise_failure(self) -> None:
         if failure := first_failure(self._blocks):

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
+from .. import kaisac_python as native
 from ..blocks.beacon_tracker import beacon_tracker
-from ..blocks.sample_source import CLIPPED_SHARE
 from ..problems import Notice
 from ..settings import Settings
 from ..warnings import warning
@@ -20,7 +20,6 @@ from .simulated import SimulatedRadio
 
 _BUFFER_S, _MOST_BUFFERED = 1.0, 1 << 23  # the radio runs on while the tracker searches
 _PROBED_SAMPLES = 1024
-_FULL_SCALE = 0.99  # an 8-bit converter's last step
 
 
 class FrontEnd(Front):
@@ -89,7 +88,7 @@ class FrontEnd(Front):
         return self._doubts + self.radio.take_notices(stream_utc_s) + self._states()
 
     def _states(self) -> list[Notice]:
-        if self.stages.commander.stalled:
+        if self.commander.stalled:
             return [warning("stalled")]  # asking a radio that has gone could take long
         try:
             names = self.radio.unlocked()
@@ -97,6 +96,6 @@ class FrontEnd(Front):
             return [warning("sensor_failed", cause=error)]
         notices = [notice for name, notice in UNLOCKED.items() if name in names]
         values = self.probed_samples().view(np.float32)
-        if np.mean(np.abs(values) >= _FULL_SCALE, axis=1).max() > CLIPPED_SHARE:
+        if np.mean(np.abs(values) >= native.near_full_scale, axis=1).max() > native.clipped_share:
             notices.append(warning("clipping"))
         return notices

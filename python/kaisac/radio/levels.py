@@ -85,7 +85,7 @@ class LevelClock:
 
 class LevelFront(Front):
     def __init__(self, settings: Settings, take: TakeEpochs) -> None:
-        self._clock = LevelClock(settings.epoch_s, lambda: self.stages.reports.has_new)
+        self._clock = LevelClock(settings.epoch_s, lambda: self.chain.estimator.reports.has_new)
         self.feed, self._kind = beacon_receiver(settings, self._clock.add)
         unused = "clear_sky_level_db" if self._kind == "cn0" else "clear_sky_cn0_dbhz"
         if getattr(settings, unused):

@@ -56,6 +56,6 @@ class OldDays:
             self._last_s = epochs["time_s"][-1]
             if orbit:
                 epochs["range_m"] = _range_m(epochs, orbit)
-            self._estimator.process_level(epochs)
+            self._estimator.process(epochs)
             yield seconds.add(epochs)
         yield seconds.finish()

@@ -13,17 +13,15 @@ from typing import Any
 import numpy as np
 
 from ..control.controller import Command
-from ..epochs import ALERTED, LOSS_REASONS, blank_epochs, copy_epochs, utc_text
+from ..epochs import copy_epochs
 from ..gnss.paths import Paths
-from ..problems import InputError, Notice
+from ..problems import Notice
 from ..radio.drivers import front_for
 from ..radio.gnss import GnssFront
 from ..settings import Settings
 from ..status.active import ActiveWarnings
-from ..status.alarms import alarm_kind
 from ..status.link_state import REASON_CODES
-from ..status.link_status import LinkStatus, known, state_fields
-from ..status.pointing import PointingMeter
+from ..status.link_status import Status, known
 from ..status.watch import Watch
 from ..warnings import warning
 from ..warnings.entry import STARTING_S
@@ -34,14 +32,9 @@ from .memory import Memory
 from .publisher import Publisher
 from .recorder import Recorders
 
-_SHOWN = (
-    *("time_s", "locked_1", "locked_2", "freq_1_hz", "freq_2_hz", "cn0_1_dbhz", "cn0_2_dbhz"),
-    *("elevation_deg", "dvtec_tecu", "dvtec_sigma_tecu", "z_norm", "alarm", "fade_db", "p_out"),
-    *("link_esn0_db", "attenuation_db", "level_db"),
-)
 _EPOCH_WAIT_S = 0.2
 _SAVE_EVERY_S = 30.0  # a quarter of the mean that gives the clear sky
-_GAP, _STALLED = LOSS_REASONS.index("gap"), REASON_CODES.index("stalled")
+_STALLED = REASON_CODES.index("stalled")
 
 
 class Station:
@@ -50,12 +43,12 @@ class Station:
         # Whoever acts on the commands. None may wait.
         self.outlets: list[Callable[[Command], None]] = [partial(publisher.send, "command")]
         self.front = front = front_for(settings, self._take)
-        self.ladder = front.stages.commander.stage.ladder
-        orbit = front.stages.orbit
+        self.ladder = front.chain.controller.ladder
+        orbit = front.chain.orbit
         self._memory, self._saved_s = Memory(settings, orbit.number if orbit else 0), 0.0
         self._news = [] if forget else self._memory.recall(out)
         if self._memory.learned:
-            front.stages.recall(self._memory.learned)
+            front.chain.recall(self._memory.learned)
             front.add_spurs(self._memory.spurs_hz)
         for folder in latest_first(own_day_folders(out))[:2]:
             with contextlib.suppress(OSError):
@@ -71,8 +64,8 @@ class Station:
         self._recorders = Recorders(folders, settings, len(front.outputs), front.speed)
         for k, recorder in enumerate(self._recorders.each):
             front.top.connect(front.outputs[k % len(front.outputs)], recorder)
-        front.stages.commander.listeners.append(self._send)
-        self.reports = front.stages.reports
+        front.commander.listeners.append(self._send)
+        self.reports = front.chain.estimator.reports
         self.reports.live = True
         self.reports.listeners.append(self._archive.add_report)
 
@@ -80,14 +73,13 @@ class Station:
         self._watch = Watch(
             settings, self.ladder, () if settings.has_radio else ("no_tone", "missing_rows")
         )
-        self._link = LinkStatus(settings, self.ladder)
-        self.reports.listeners.append(self._link.add_report)
-        self.meter, self.faults = PointingMeter(settings.epoch_s), ActiveWarnings()
+        self._status, self.faults = Status(settings, self.ladder), ActiveWarnings()
+        self.meter = self._status.meter
         self._log, self._watching = EventLog(self._archive.add_event), threading.Lock()
-        self._last, self._gaps, self._taken_s = blank_epochs(1), 0, time.monotonic()
+        self._taken_s = time.monotonic()
         self._epoch_done = threading.Event()
         self._command: Command = {}
-        self._next_pass: dict[str, Any] | None = None
+        self._chain_fields: dict[str, Any] = {}
         self._sending, self._stopping = threading.Lock(), False
 
     def _send(self, command: Command) -> None:
@@ -100,24 +92,27 @@ class Station:
 
     def _take_paths(self, paths: Paths) -> None:
         self._archive.add_paths(paths)
-        self._satellites = int(np.isfinite(paths.tec_tecu[-1]).sum())
+        self._satellites = paths.satellites_now
 
     def _take(self, epochs: np.ndarray) -> None:
         epochs = copy_epochs(epochs)
         self._archive.add_epochs(epochs)
-        self._gaps += int(np.sum((epochs["loss_1"] == _GAP) | (epochs["loss_2"] == _GAP)))
-        self.meter.add(epochs)
         self._recorders.follow(epochs)
         with self._watching:
-            self._last, self._taken_s = epochs[-1:], time.monotonic()
+            self._taken_s = time.monotonic()
+            self._status.add(epochs)
             self._watch.add(epochs)
             utc_s = np.nan_to_num(epochs["utc_s"], nan=time.time())
-            self._log.add_link(utc_s, self._link.state.reasons(epochs), epochs["epoch_s"][0])
+            self._log.add_link(utc_s, self._status.link_state.reasons(epochs), epochs["epoch_s"][0])
         self._epoch_done.set()
 
     @property
+    def _last(self) -> np.ndarray:
+        return self._status.last
+
+    @property
     def _stalled(self) -> bool:
-        return self.front.stages.commander.stalled
+        return self.front.commander.stalled
 
     @property
     def utc_s(self) -> float:
@@ -141,16 +136,7 @@ class Station:
     def _save_state(self) -> None:
         self._saved_s = self.time_s
         self._memory.note_spurs(self._archive.views)
-        self._archive.add_state(self._memory.text(self.front.stages.learned))
-
-    def _follow_orbit(self) -> None:
-        orbit, utc_s = self.front.stages.orbit, float(self._last["utc_s"][0])
-        if not (orbit and math.isfinite(utc_s)):
-            return
-        self.front.refresh_elements(utc_s)
-        with contextlib.suppress(InputError):  # the chain says so when it gets there
-            found = orbit.next_pass(utc_s)
-            self._next_pass = found.fields() if found else None
+        self._archive.add_state(self._memory.text(self.front.chain.learned))
 
     def _disk_faults(self) -> list[Notice]:
         return [*self._recorders.take_faults(), *filter(None, [self._archive.disk.take_fault()])]
@@ -162,13 +148,10 @@ class Station:
         self._epoch_done.clear()
         fresh = self._epoch_done.wait(_EPOCH_WAIT_S)
         faults = self.front.faults(self._last["utc_s"][0] if fresh else math.nan)
-        self._follow_orbit()
-        # The chain keeps these two for the summary of a whole run.
-        ended = {
-            "below_horizon": bool(self._next_pass),
-            "reports_dropped": not self.reports.dropped_lately(np.nan_to_num(self.time_s)),
-        }
-        faults += [one for one in self.front.stages.notices() if not ended.get(one.code)]
+        if math.isfinite(utc_s := float(self._last["utc_s"][0])):
+            self.front.refresh_elements(utc_s)
+        self._chain_fields, of_chain = self.front.chain.status(self.time_s, utc_s)
+        faults += of_chain
         if self.settings.reports and self.time_s > STARTING_S and not self._last["modem_health"]:
             faults.append(warning("no_reports", subject=self.settings.reports))
         # It takes a day to learn the clear sky again.
@@ -189,39 +172,24 @@ class Station:
             self._log.add_warnings(self.utc_s, faults, self.faults.current())
         return begun
 
-    def status(self, state: str = "") -> dict[str, Any]:
-        stalled = self._stalled
-        last = (newest := blank_epochs(1) if stalled else self._last)[0]
-        commanded = ("mcs", "efficiency_bps_hz", "pilot_fraction", "uplink_db")
-        return {
-            "state": state
-            or ("stalled" if stalled else "starting" if math.isnan(self.time_s) else "running"),
-            "time_utc": utc_text(last["utc_s"]),
-            **{name: known(last[name]) for name in _SHOWN},
-            **{name: self._command.get(name) for name in commanded},
-            **self._link.fields(newest, stalled),
-            "best_cn0_dbhz": None if self.meter.of_level else self.meter.best_dbhz,
-            "best_level_db": self.meter.best_dbhz if self.meter.of_level else None,
-            "alarm_kind": alarm_kind(last, self.settings.site) if last["alarm"] else None,
-            "alert": bool(last["solar"] & ALERTED),
-            "satellites": 0 if stalled and self._satellites else self._satellites,
-            "next_pass": self._next_pass,
-            "gaps": self._gaps,
-            "warnings": self.faults.codes(),
-        }
+    def status(self, *, stopped: bool = False) -> dict[str, Any]:
+        others = self._chain_fields | self.reports.status_fields | {"satellites": self._satellites}
+        return self._status.fields(
+            self._command, others, self.faults.codes(), stalled=self._stalled, stopped=stopped
+        )
 
     def stop(self, cause: str = "") -> list[Notice]:
         """Leave the link at its most robust rate, and return any last faults."""
         with self._sending:
             self._stopping = True
         # First, since a radio that has gone can take long to stop.
-        self._command = self.front.stages.commander.give_up()
+        self._command = self.front.commander.give_up()
         for outlet in self.outlets:
             outlet(self._command)
         self.front.stop()
-        self._publisher.send("status", self.status("stopped") | state_fields("stopped"))
+        self._publisher.send("status", self.status(stopped=True))
         with self._watching:
-            begun = self._tell(self._watch.take_notices(last=True))
+            begun = self._tell(self._watch.take_notices() + self._watch.untold_notices())
             self._log.stop(self.utc_s, cause)
         self._save_state()
         for recorder in self._recorders.each:

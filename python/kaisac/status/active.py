@@ -15,7 +15,7 @@ class ActiveWarnings:
 
     def update(self, holding: list[Notice], now_s: float) -> list[Notice]:
         """Take the warnings that hold at this time, and return those that have just begun."""
-        known = {key: one for key, one in self._seen.items() if now_s - one[0] < _LINGERS_S}
+        known = {key: one for key, one in self._seen.items() if abs(now_s - one[0]) < _LINGERS_S}
         keyed = {(notice.code, notice.identity): notice for notice in holding}
         self._seen = known | {key: (now_s, notice) for key, notice in keyed.items()}
         return [notice for key, notice in keyed.items() if key not in known]

@@ -1,17 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The part of a station's status that is about the link and the modem."""
+"""The status message of a station or a flowgraph. docs/station.md describes its keys."""
 
 import math
 from typing import Any
 
 import numpy as np
 
+from ..control.controller import Command
 from ..control.ladders import Ladder
-from ..epochs import HEALTH
+from ..epochs import ALERTED, HEALTH, LOSS_REASONS, blank_epochs, copy_epochs, utc_text
 from ..settings import Settings
+from .alarms import alarm_kind
 from .link_state import REASON_CODES, REASONS, LinkState
+from .pointing import PointingMeter
 
 _HEALTH_NAMES = {number: name for name, number in HEALTH.items() if name != "none"}
+_GAP = LOSS_REASONS.index("gap")
+_OF_THE_EPOCH = (
+    *("time_s", "locked_1", "locked_2", "freq_1_hz", "freq_2_hz", "cn0_1_dbhz", "cn0_2_dbhz"),
+    *("elevation_deg", "dvtec_tecu", "dvtec_sigma_tecu", "z_norm", "alarm", "fade_db", "p_out"),
+    *("link_esn0_db", "attenuation_db", "level_db", "link_offset_db"),
+)
+_OF_THE_COMMAND = ("mcs", "rung", "efficiency_bps_hz", "pilot_fraction", "uplink_db")
 
 
 def known(value: float) -> float | None:
@@ -25,34 +35,61 @@ def state_fields(reason: str) -> dict[str, str | None]:
     }
 
 
-class LinkStatus:
+class Status:
     def __init__(self, settings: Settings, ladder: Ladder) -> None:
-        self.state, self._names = LinkState(settings, ladder), ladder.names
-        self._report: dict[str, Any] = {}
-        self._frames = self._frame_errors = 0
+        self.configure(settings, ladder)
+        self.meter = PointingMeter(settings.epoch_s)
+        self.last = blank_epochs(1)  # the newest epoch
+        self._gaps = 0
 
-    def add_report(self, report: dict[str, Any]) -> None:
-        """Take one as it is kept in reports.jsonl."""
-        self._report, errors = report, int(report.get("frame_errors", 0))
-        self._frames += int(report.get("frames", errors))
-        self._frame_errors += errors
+    def configure(self, settings: Settings, ladder: Ladder) -> None:
+        self.link_state = LinkState(settings, ladder)
+        self._names, self._site = ladder.names, settings.site
 
-    def fields(self, last: np.ndarray, stalled: bool) -> dict[str, Any]:
-        """`last` holds the newest epoch, or a blank one."""
-        epoch, report = last[0], {} if stalled else self._report
-        barred = int(epoch["barred_rung"])
-        # A bound, such as ">15", is shown as its number.
-        esn0_db = float(str(report.get("esn0_db", math.nan)).lstrip("<>"))
+    def add(self, epochs: np.ndarray) -> None:
+        self._gaps += int(np.sum((epochs["loss_1"] == _GAP) | (epochs["loss_2"] == _GAP)))
+        self.meter.add(epochs)
+        self.last = copy_epochs(epochs[-1:])
+
+    def fields(
+        self,
+        command: Command,
+        others: dict[str, Any],
+        warning_codes: list[str],
+        *,
+        stalled: bool,
+        stopped: bool = False,
+    ) -> dict[str, Any]:
+        """`others` holds what `Chain.status` gives, and a GNSS receiver's `satellites`."""
+        epoch = (newest := blank_epochs(1) if stalled else self.last)[0]
+        if stopped or stalled:
+            state = reason = "stopped" if stopped else "stalled"
+        else:
+            state = "starting" if math.isnan(epoch["time_s"]) else "running"
+            reason = REASON_CODES[self.link_state.reasons(newest)[0]]
+        report, barred = {} if stalled else others, int(epoch["barred_rung"])
+        best = self.meter.best_dbhz
         return {
-            **state_fields("stalled" if stalled else REASON_CODES[self.state.reasons(last)[0]]),
-            "command_risk": known(self.state.command_risk(last)[0]),
+            "state": state,
+            "time_utc": utc_text(epoch["utc_s"]),
+            **{name: known(epoch[name]) for name in _OF_THE_EPOCH},
+            **{name: command.get(name) for name in _OF_THE_COMMAND},
+            **state_fields(reason),
+            "command_risk": known(self.link_state.command_risk(newest)[0]),
             "beacon_health": "stale" if stalled else _HEALTH_NAMES.get(epoch["beacon_health"]),
             "modem_health": _HEALTH_NAMES.get(epoch["modem_health"]),
-            "modem_locked": report.get("locked"),
-            "modem_esn0_db": known(esn0_db),
-            "report_age_s": known(max(epoch["time_s"] - report.get("arrived_s", math.nan), 0)),
-            "link_offset_db": known(epoch["link_offset_db"]),
-            "frames": self._frames,
-            "frame_errors": self._frame_errors,
-            "barred_mcs": self._names[barred:] if barred else [],
+            "modem_locked": report.get("modem_locked"),
+            "modem_esn0_db": report.get("modem_esn0_db"),
+            "report_age_s": known(max(epoch["time_s"] - report.get("report_time_s", math.nan), 0)),
+            "frames": others.get("frames", 0),
+            "frame_errors": others.get("frame_errors", 0),
+            "barred_mcs": list(self._names[barred:]) if barred else [],
+            "best_cn0_dbhz": None if self.meter.of_level else best,
+            "best_level_db": best if self.meter.of_level else None,
+            "alarm_kind": alarm_kind(epoch, self._site) if epoch["alarm"] else None,
+            "alert": bool(epoch["solar"] & ALERTED),
+            "satellites": 0 if stalled and others.get("satellites") else others.get("satellites"),
+            "next_pass": others.get("next_pass"),
+            "gaps": self._gaps,
+            "warnings": warning_codes,
         }

@@ -79,7 +79,7 @@ class _Tally:
         return not self._refuted and self._enough(self.whole, lasted_s)
 
     def holds_now(self) -> bool:
-        goes_on = self.recent.held > 0 and self.spans.since_s == self.told_since_s
+        goes_on = self.spans.since_s == self.told_since_s
         return goes_on or self._enough(self.recent, self.spans.latest_s)
 
 
@@ -124,20 +124,21 @@ class Watch:
             if tally.in_summary()
         ]
 
-    def take_notices(self, *, last: bool = False) -> list[Notice]:
-        """Return the warnings that have held since the last call.
-
-        The `last` call adds each warning of the whole run that has not been given yet, so that a
-        short run misses none.
-        """
+    def take_notices(self) -> list[Notice]:
+        """Return the warnings that have held since the last call."""
         notices = []
         for tally in self._tallies:
-            if tally.holds_now():
+            if tally.recent.held and tally.holds_now():
                 tally.told_since_s = tally.spans.since_s
                 notices.append(self._notice(tally, tally.recent, tally.spans.latest_s, timed=False))
-            elif last and math.isnan(tally.told_since_s) and tally.in_summary():
-                tally.told_since_s = tally.spans.since_s
-                notices.append(self._notice(tally, tally.whole, tally.spans.total_s, timed=False))
             if tally.recent.held or tally.recent.among:
                 tally.recent = _Sums()
         return notices
+
+    def untold_notices(self) -> list[Notice]:
+        """Return the whole run's warnings that `take_notices` has not given, as in a short run."""
+        return [
+            self._notice(tally, tally.whole, tally.spans.total_s, timed=False)
+            for tally in self._tallies
+            if math.isnan(tally.told_since_s) and tally.in_summary()
+        ]

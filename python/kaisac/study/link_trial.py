@@ -12,7 +12,7 @@ from .. import kaisac_python as native
 from ..blocks.beacon_source import beacon_source
 from ..blocks.beacon_tracker import beacon_tracker
 from ..blocks.ends import INTERRUPTED, EpochSink, run_to_end
-from ..blocks.receiver import first_failure
+from ..blocks.shell import first_failure
 from ..blocks.stages import orbit_geometry
 from ..control.ladders import load_ladder
 from ..epochs import copy_epochs
@@ -98,7 +98,7 @@ class LinkTrial:
         return {name: link.frames for name, link in self._links.items()}
 
     def notices(self) -> list[Notice]:
-        orbit = [n for block in self._blocks[2:] for n in block._core.stage.notices.values()]
+        orbit = [n for block in self._blocks[2:] for n in block._core.chain.notices()]
         return [*[INTERRUPTED] * self.interrupted, *orbit, *self.ours.reports.notices()]
 
     def figures(self, frames: list[Frame]) -> dict[str, Any]:
