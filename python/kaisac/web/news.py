@@ -13,12 +13,12 @@ from prometheus_client import CONTENT_TYPE_LATEST
 
 from ..station.days import day_folders
 from ..status.link_status import state_fields
+from ..status.words import SILENT_S, headline
 from .events import last_events
 from .history import SPANS_S, History, sampled_rows
 from .metrics import metrics_text
 from .troubleshooting import troubleshooting_page
 from .waterfall import Waterfall
-from .words import SILENT_S, headline
 
 _HTML, _JSON = "text/html; charset=utf-8", "application/json"
 _FILES = {

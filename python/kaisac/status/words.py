@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station's state in words."""
+"""A status in words, for a station's page and for the Link Monitor."""
 
 from typing import Any
 
 from ..propagation.hindsight import NOTABLE_FADE_DB
-from ..status.link_state import DOWN, REASONS, UP
+from .link_state import DOWN, REASONS, UP
 
 SILENT_S = 5.0
 
