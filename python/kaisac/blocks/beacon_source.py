@@ -1,17 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Simulated tones as a source block."""
 
+from collections import deque
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pmt
 
-from ..settings import section
+from ..settings import ABOUT, section
 from ..settings.simulation import SkySettings
 from ..signature import takes_settings
+from ..simulation.live_sky import LiveSky
 from ..simulation.samples import Synthesizer
-from ..simulation.sky import Sky
 from .shell import WORK_DONE, Guarded, radio_tags
+
+FLARE_PORT = "flare"
+
+
+def _checked_fade_db(fade_db: float) -> float:
+    return ABOUT["fade_depth_db"].checked("fade_db", fade_db)
 
 
 @takes_settings
@@ -20,6 +30,9 @@ class beacon_source(Guarded):
 
     It has an output for each tone, or one for both if a single centre is given, and tags its
     first sample as a USRP does. It runs as fast as it can: add a Throttle to watch it.
+
+    `fade_db` adds a steady fade, which follows `set_fade_db` at 0.5 dB/s. `start_flare`, or any
+    message on the port `flare`, starts a flare now.
     """
 
     SETTINGS = (
@@ -28,19 +41,49 @@ class beacon_source(Guarded):
         *("elevation_deg", "vtec0_tecu", "tle", "satellite", "site"),
     )
 
-    def __init__(self, **values: Any) -> None:
-        sky = Sky(SkySettings.of(values, self.SETTINGS))
+    LIVE = ("cn0_dbhz", "flare_tecu", "flare_rise_s", "flare_decay_s")
+
+    def __init__(self, *, fade_db: float = 0.0, **values: Any) -> None:
+        self._settings = SkySettings.of(values, self.SETTINGS)
+        sky = LiveSky(self._settings, _checked_fade_db(fade_db))
         synthesizer = Synthesizer(sky)
         super().__init__("beacon_source", [], [np.complex64] * len(synthesizer.centers_hz))
         self._sky, self._synthesizer = sky, synthesizer
+        self._random = np.random.default_rng(sky.settings.seed)
+        # Any thread may add a change. Each is called with the time of the next sample.
+        self._changes: deque[Callable[[float], None]] = deque()
         self._resume_at(0)
+        self.message_port_register_in(pmt.intern(FLARE_PORT))
+        self.set_msg_handler(pmt.intern(FLARE_PORT), self.on_flare)
+
+    def set_fade_db(self, fade_db: float) -> None:
+        """Move the steady fade to this depth."""
+        self._changes.append(partial(self._sky.fade_to, _checked_fade_db(fade_db)))
+
+    def start_flare(self) -> None:
+        """Start a flare of flare_tecu now, on top of any that is under way."""
+        self._changes.append(self._sky.start_flare)
+
+    def on_flare(self, message: Any) -> None:
+        self.start_flare()
+
+    def _change(self, **values: Any) -> None:
+        self._settings = self._settings.changed(**values)
+        self._changes.append(partial(self._sky.configure, self._settings))
+
+    def _make_from(self, sample: int) -> None:
+        """Drop the samples that were made ahead."""
+        self._batches = self._synthesizer.batches(sample, self._random)
+        self._left, self._made = np.empty((0, 0), np.complex64), sample
 
     def _resume_at(self, sample: int) -> None:
-        self._batches = self._synthesizer.batches(sample)
-        self._left = np.empty((0, 0), np.complex64)
-        self._made, self._tag_due = sample, True
+        self._make_from(sample)
+        self._tag_due = True
 
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        while self._changes:
+            self._changes.popleft()(self._made / self._settings.sample_rate_hz)
+            self._make_from(self._made)
         if self._tag_due or self.nitems_written(0) == 0:  # each start empties the buffers
             self._tag_due, rate_hz = False, self._sky.settings.sample_rate_hz
             time_s = Fraction(self._sky.start_utc_s) + self._made / Fraction(rate_hz)

@@ -36,13 +36,15 @@ class Synthesizer:
         carriers = 10 ** (np.array(per_tone(settings.cn0_dbhz, len(tones_hz))) / 10) / rate_hz
         self._noise_rms = _RMS / np.sqrt(1 + carriers.sum())
 
-    def batches(self, start: int = 0) -> Iterator[np.ndarray]:
+    def batches(
+        self, start: int = 0, random: np.random.Generator | None = None
+    ) -> Iterator[np.ndarray]:
         """Yield arrays with a row for each channel; without end if the duration is 0."""
         rate_hz, channels = self._sky.settings.sample_rate_hz, len(self.centers_hz)
         longer = max(_HOP_AT_HZ / max(self._sky.settings.tones_hz), 1) ** (1 / 3)
         hop = max(1, round(min(_HOP_S * longer, _LONGEST_HOP_S) * rate_hz))
         hops = max(1, _BATCH_SAMPLES // hop)
-        random = np.random.default_rng(self._sky.settings.seed)
+        random = random or np.random.default_rng(self._sky.settings.seed)
         while not self.samples or start < self.samples:
             truth = self._sky.truth((start + np.arange(2 * hops + 1) * hop / 2) / rate_hz)
             noise = random.standard_normal((channels, 2 * hops * hop), np.float32)
