@@ -77,6 +77,8 @@ line_choice::verdict line_choice::choose(const survey_result& heard)
         result.drop = true;
     }
     for (auto& one : d_lines.all) {
+        if (!d_beacon && !one.last.eligible)
+            one.first_s = heard.time_s; // It is new if the user widens the search to it.
         if (!hidden || one.misses)
             continue;
         one.first_s = heard.time_s; // a pass is a new start

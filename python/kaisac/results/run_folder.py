@@ -145,7 +145,9 @@ class Results:
     ) -> dict[str, Any]:
         """Write summary.json and the events as they stand, and return the summary."""
         own = self.findings.notices()
-        # A station's watch raises the same codes, with less exact times.
+        # A recording's header can show what its epochs show too. A station's watch raises the
+        # same codes as the findings, with less exact times.
+        own = [one for one in own if all(one.code != other.code for other in notices)]
         notices = [*notices, *(one for one in seen if all(one.code != o.code for o in own)), *own]
         found = (
             self.findings.summary(self._fade(final)) | {"lines": line_entries(self.views)} | more

@@ -104,6 +104,17 @@ class Observation:
         """The time since the epoch before, in epochs; 0 at the first."""
         return np.fmax(self.change("time_s") / self["epoch_s"], 0)
 
+    @cached_property
+    def off_centre_hz(self) -> np.ndarray:
+        """How fast the GF phase turns, where both tones were expected at 0 Hz; otherwise NaN."""
+        cycle_rad_s = 2 * np.pi * self["epoch_s"]
+        centred = self.known("dstec_tecu") & (self.change("arc") == 0)
+        for tone in (1, 2):
+            # The phase counts from the nominal tone, and the frequency from the centre.
+            from_nominal_hz = self.change(f"phase_{tone}_rad") / cycle_rad_s
+            centred &= np.abs(from_nominal_hz - self[f"freq_{tone}_hz"]) < 1
+        return np.where(centred, np.abs(self.change("gf_phase_rad")) / cycle_rad_s, np.nan)
+
     @property
     def clear_sky_setting(self) -> str:
         """The setting that gives this input's clear-sky level; empty if the input needs none."""

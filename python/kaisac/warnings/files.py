@@ -3,9 +3,10 @@
 
 import numpy as np
 
-from .entry import Condition, Entry
+from .entry import CHOOSING_S, Condition, Entry
 
 _MISSING_STEPS = 1.75  # A step of this many epochs has a row missing; uneven rows come sooner.
+_TUNED_HZ = 30  # A radio tunes each channel in steps of up to 12 Hz.
 
 # fmt: off
 FILES = (
@@ -49,7 +50,16 @@ FILES = (
         "no_center",
         "No centre frequency is stated, so each input was taken to be centred on its tone.",
         "Give `centers_hz`, or on the command line `--center`.",
-        message="No centre frequency is stated, so the tone's was taken."),
+        message="No centre frequency is stated, so the tone's was taken.",
+        conditions=(
+            Condition(
+                "signal",
+                lambda seen: seen.off_centre_hz > _TUNED_HZ,
+                "Each input was taken to be centred on its tone, but the tones lie elsewhere, so "
+                "the GF phase and dstec_tecu run away at {last:.0f} Hz. Give the tracker each "
+                "input's centre frequency in centers_hz (--center).",
+                size=lambda seen: seen.off_centre_hz,
+                least_s=CHOOSING_S),)),
     Entry(
         "sample_rate_ignored",
         "The header contradicts `sample_rate_hz`, and the header was used.",
