@@ -68,7 +68,7 @@ def test_a_browser_shows_the_link_up_degraded_down_and_stalled(tmp_path):
         says["frame_errors"] = 1
         page.wait(lambda: "and faster" in page.text("modem"))
         says["frame_errors"] = 0
-        await_state("doubt", "faster rungs have lost frames", "degraded")
+        await_state("doubt", "faster MCSs have lost frames", "degraded")
         says["locked"] = False
         await_state("bad", "The link is down: the modem has no lock", "100.0 %")
         page.wait(lambda: "The link went down" in page.text("log"))

@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Small blocks that suit the chain's outputs to GNU Radio's own Qt widgets."""
+"""Small blocks that suit the chain's outputs to GNU Radio's own blocks and Qt widgets."""
 
+import math
 from typing import Any
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..control.controller import COMMAND_KEYS
 from ..problems import InputError
+from ..settings.part import unknown_name
+from ..status.link_status import status_keys
 from .lifetime import Kept
 from .shell import CommandConverter
 
@@ -46,3 +50,27 @@ class command_text(CommandConverter):
     def convert(self, command: dict[str, Any]) -> Any:
         text = "{mcs} with {pilot_fraction:.0%} pilots ({reason} at {time_s:.0f} s)"
         return pmt.cons(pmt.intern("command"), pmt.intern(text.format_map(command)))
+
+
+def message_keys() -> tuple[str, ...]:
+    return tuple(dict.fromkeys([*COMMAND_KEYS, *status_keys()]))
+
+
+class command_field(CommandConverter):
+    """Sends one value of each command or status on the message port `value`, for stock blocks.
+
+    Message Pair to Var and Selector take the pair of the key and the value. With `pair=False` it
+    sends the bare value. An unknown value is sent as NaN, and an unknown risk as 1.
+    """
+
+    def __init__(self, key: str, *, pair: bool = True) -> None:
+        if key not in message_keys():
+            raise InputError(unknown_name(str(key), message_keys(), "key"))
+        super().__init__("value")
+        self._key, self._pair = key, pair
+
+    def convert(self, command: dict[str, Any]) -> Any:
+        if (value := command[self._key]) is None:
+            value = 1.0 if self._key in ("p_out", "command_risk") else math.nan
+        bare = pmt.to_pmt(value)
+        return pmt.cons(pmt.intern(self._key), bare) if self._pair else bare

@@ -105,7 +105,7 @@ class CommandConverter(Kept, gr.basic_block):
 
 
 class Shell(Hierarchy):
-    """A public block: output 0 carries epochs, and the others the floats named in PLOTS.
+    """A public block. By default output 0 carries epochs, and the others the floats in PLOTS.
 
     GNU Radio wants a block's outputs connected without gaps. Null sinks inside let a user
     connect any of them.
@@ -115,14 +115,14 @@ class Shell(Hierarchy):
     SETTINGS: tuple[str, ...] = ()
     LIVE: tuple[str, ...] = ()  # the settings that get a setter
 
-    def __init__(self, input_sizes: list[int]) -> None:
-        output_sizes = [EPOCH.itemsize] + [gr.sizeof_float] * len(self.PLOTS)
+    def __init__(self, input_sizes: list[int], output_sizes: list[int] | None = None) -> None:
+        output_sizes = output_sizes or [EPOCH.itemsize] + [gr.sizeof_float] * len(self.PLOTS)
         super().__init__(
             # GNU Radio wants a size even where there is no input.
             gr.io_signature.makev(len(input_sizes), len(input_sizes), input_sizes or [0]),
             gr.io_signature.makev(len(output_sizes), len(output_sizes), output_sizes),
         )
-        self._input_count = len(input_sizes)
+        self._input_count, self._output_sizes = len(input_sizes), output_sizes
 
     def wrap(self, core: Any, head: Any = None) -> None:
         """Give the core this block's outputs. The inputs go to the core, or through a `head`."""
@@ -131,13 +131,14 @@ class Shell(Hierarchy):
             self.connect((self, port), (head or core, port))
         if head:
             self.connect(head, core)
-        for port in range(1 + len(self.PLOTS)):
+        for port in range(len(self._output_sizes)):
             core.set_min_output_buffer(port, EPOCH_BUFFER)
             self.connect((core, port), (self, port))
-        self.connect(core, blocks.null_sink(EPOCH.itemsize))
-        drain = blocks.null_sink(gr.sizeof_float)
-        for port in range(len(self.PLOTS)):
-            self.connect((core, port + 1), (drain, port))
+        for size in set(self._output_sizes):
+            drain = blocks.null_sink(size)
+            ports = [port for port, one in enumerate(self._output_sizes) if one == size]
+            for drained, port in enumerate(ports):
+                self.connect((core, port), (drain, drained))
 
     def failure(self) -> Exception | None:
         """Return the error that made this block end the flowgraph, if one did."""

@@ -15,6 +15,10 @@ from .ladders import Ladder, load_ladder
 from .pilots import switched_pilot_offsets
 
 Command = dict[str, Any]
+COMMAND_KEYS = (
+    *("mcs", "rung", "efficiency_bps_hz", "pilot_fraction", "uplink_db", "p_out", "reason"),
+    *("valid_for_s", "time_s", "time_utc"),
+)
 
 
 def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:

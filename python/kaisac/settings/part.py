@@ -55,9 +55,9 @@ def described(part: type["Part"]) -> dict[str, About]:
     return {one.name: one.metadata["about"] for one in fields(part) if one.metadata}
 
 
-def unknown_name(name: str, known: Collection[str]) -> str:
+def unknown_name(name: str, known: Collection[str], noun: str = "setting") -> str:
     close = difflib.get_close_matches(name, list(known), 1)
-    return f"unknown setting '{name}'" + (f"; did you mean '{close[0]}'?" if close else "")
+    return f"unknown {noun} '{name}'" + (f"; did you mean '{close[0]}'?" if close else "")
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ REASONS = {
     "too_weak": Reason(DOWN, "it is too weak for its most robust rate"),
     "frames_lost": Reason(DOWN, "the modem loses its frames"),
     "no_input": Reason(DOWN, "no healthy input shows that it works"),
-    "rungs_barred": Reason(DEGRADED, "faster rungs have lost frames or lock"),
+    "rungs_barred": Reason(DEGRADED, "faster MCSs have lost frames or lock"),
     "input_unhealthy": Reason(DEGRADED, "an input is not healthy"),
     "fade": Reason(DEGRADED, "a fade holds the rate down"),
     "ionosphere": Reason(DEGRADED, "the ionosphere holds the rate down"),

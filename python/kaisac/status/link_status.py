@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..control.controller import Command
-from ..control.ladders import Ladder
+from ..control.ladders import Ladder, load_ladder
 from ..epochs import ALERTED, HEALTH, LOSS_REASONS, blank_epochs, copy_epochs, utc_text
 from ..settings import Settings
 from .alarms import alarm_kind
@@ -93,3 +93,8 @@ class Status:
             "gaps": self._gaps,
             "warnings": warning_codes,
         }
+
+
+def status_keys() -> list[str]:
+    settings = Settings.of({})
+    return list(Status(settings, load_ladder(settings)).fields({}, {}, [], stalled=False))
