@@ -1,0 +1,231 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Link Monitor's Qt widget."""
+
+import html
+import re
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt5 import QtCore, QtGui, QtWidgets
+
+from ..status.words import SILENT_S, headline
+from ..warnings import WARNINGS
+from .link_monitor import History, StatusInbox
+
+_REDRAW_MS = 250
+_BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#777777"
+_MOOD_COLOURS = {"good": "#1b7a3d", "doubt": "#9a6700", "bad": "#b3261e", "idle": "#555555"}
+_AXIS_PIXELS, _MOST_MCS_TICKS, _BAND_POINTS = 104, 4, 600
+_BAND_SIGMAS = 1.96  # 95 %
+_MISSING_STEPS = 2  # The curves are broken where the epochs are further apart than this.
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    least_range: float  # of its axis, so that noise does not fill the panel
+    curves: tuple[tuple[str, str, str], ...]  # each one's trace, label and colour
+    needs_tec: bool = False
+
+
+_PANELS = {
+    "level": Panel(
+        "C/N0 (dB-Hz)",
+        4,
+        (
+            ("cn0_1_dbhz", "tone 1", _BLUE),
+            ("cn0_2_dbhz", "tone 2", _ORANGE),
+            ("level_db", "", _BLUE),
+        ),
+    ),
+    "phase": Panel("GF phase (rad)", 0.1, (("gf_phase_rad", "", _BLUE),), True),
+    "tec": Panel("dVTEC (TECU)", 1, (("dvtec_tecu", "with its 95 % band", _BLUE),), True),
+    "detector": Panel(
+        "Detector (sigma)",
+        8,
+        (("z_norm", "output", _BLUE), ("z_threshold", "threshold", _GREY)),
+        True,
+    ),
+    "risk": Panel(
+        "Outage risk",
+        1,
+        (("p_out", "clear-sky MCS", _ORANGE), ("command_risk", "commanded MCS", _BLUE)),
+    ),
+    "mcs": Panel("MCS", 1, (("rung", "", _BLUE),)),
+}
+
+
+def state_text(status: dict[str, Any], age_s: float, epoch_s: float) -> tuple[str, str]:
+    """Return a sentence about the link, and whether things are good, in doubt, bad or idle."""
+    if not status:
+        return "No status has come yet. It comes from the controller's status port.", "idle"
+    if status["state"] == "stopped":
+        return f"The input has ended. {status['mcs']} is commanded.", "idle"
+    if status["state"] != "stalled" and age_s > max(SILENT_S, 3 * epoch_s):
+        return f"No status has come for {age_s:.0f} s. {status['mcs']} was commanded.", "bad"
+    return headline(status, 0)
+
+
+def _warning_html(code: str) -> str:
+    entry = WARNINGS.get(code)
+    words = html.escape(f"{entry.meaning} {entry.advice}" if entry else "")
+    return f"<b>Warning ({html.escape(code)}):</b> " + re.sub("`(.*?)`", r"<tt>\1</tt>", words)
+
+
+def _with_gaps(traces: np.ndarray) -> np.ndarray:
+    """Put a row of unknown values wherever epochs are missing."""
+    after = np.flatnonzero(np.diff(traces["time_s"]) > _MISSING_STEPS * traces["epoch_s"][1:]) + 1
+    blanks = np.full(len(after), np.nan, traces.dtype)
+    blanks["time_s"] = traces["time_s"][after]
+    return np.insert(traces, after, blanks)
+
+
+def _band_path(traces: np.ndarray) -> QtGui.QPainterPath:
+    """Return a closed outline for each stretch in which dVTEC is known."""
+    path, known = (
+        QtGui.QPainterPath(),
+        np.isfinite(traces["dvtec_tecu"] + traces["dvtec_sigma_tecu"]),
+    )
+    for first, end in np.flatnonzero(np.diff(known, prepend=False, append=False)).reshape(-1, 2):
+        part = traces[first : end : len(traces) // _BAND_POINTS + 1]
+        time_s, half_tecu = part["time_s"], _BAND_SIGMAS * part["dvtec_sigma_tecu"]
+        upper, lower = part["dvtec_tecu"] + half_tecu, part["dvtec_tecu"] - half_tecu
+        path.addPath(
+            pg.arrayToQPath(np.append(time_s, time_s[::-1]), np.append(upper, lower[::-1]))
+        )
+    return path
+
+
+class _ValueAxis(pg.AxisItem):
+    """In a low panel, pyqtgraph's own choice of ticks often leaves a single label."""
+
+    def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
+        most = abs(high - low) / 2.2 or 1
+        decade = 10 ** np.floor(np.log10(most))
+        return [(max(step * decade for step in (1, 2, 5) if step * decade <= most * 1.0001), 0)]
+
+
+class MonitorWidget(QtWidgets.QWidget):
+    def __init__(self, history: History, inbox: StatusInbox) -> None:
+        super().__init__()
+        self._history, self._inbox = history, inbox
+        self.state, self.warnings = QtWidgets.QLabel(), QtWidgets.QLabel()
+        self.state.setTextFormat(
+            QtCore.Qt.TextFormat.PlainText
+        )  # A user's MCS table gives the names.
+        self.warnings.setTextFormat(QtCore.Qt.TextFormat.RichText)
+        self.warnings.setStyleSheet("background: #fdf5e3; color: black; padding: 4px 8px")
+        self._canvas = pg.GraphicsLayoutWidget()
+        self._canvas.setBackground("w")
+        self._canvas.ci.setSpacing(2)
+        layout = QtWidgets.QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for label in (self.state, self.warnings):
+            label.setWordWrap(True)
+            layout.addWidget(label)
+        layout.addWidget(self._canvas, stretch=1)
+        self.setSizePolicy(QtWidgets.QSizePolicy.Expanding, QtWidgets.QSizePolicy.Expanding)
+
+        self.curves: dict[str, pg.PlotDataItem] = {}
+        self.plots = {name: self._plot(panel) for name, panel in _PANELS.items()}
+        self._band = QtWidgets.QGraphicsPathItem()
+        self._band.setPen(pg.mkPen(None))
+        self._band.setBrush(pg.mkBrush(f"{_BLUE}40"))
+        self.plots["tec"].addItem(self._band, ignoreBounds=True)
+        self.plots["risk"].setYRange(0, 1, padding=0.1)
+        self.plots["risk"].getAxis("left").setTicks([[(0, "0"), (0.5, "0.5"), (1, "1")]])
+        self.plots["mcs"].getAxis("bottom").setStyle(showValues=True)
+        self.plots["mcs"].setLabel("bottom", "Signal time (s)", color="k")
+        self._has_tec: bool | None = None
+        self._drawn: tuple[float, float] | None = None  # the newest time and the span
+        self._lay_out(has_tec=True)
+
+        self._timer = QtCore.QTimer(self)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start(_REDRAW_MS)
+        self.refresh()
+
+    def sizeHint(self) -> QtCore.QSize:
+        return QtCore.QSize(900, 640)
+
+    def _plot(self, panel: Panel) -> pg.PlotItem:
+        plot = pg.PlotItem(axisItems={"left": _ValueAxis("left")})
+        plot.setLabel("left", panel.title, color="k")
+        plot.showGrid(x=True, y=True, alpha=0.15)
+        plot.setMouseEnabled(x=False, y=False)
+        plot.setMenuEnabled(False)
+        plot.hideButtons()
+        plot.setLimits(minYRange=panel.least_range)
+        for side in ("left", "bottom"):
+            axis = plot.getAxis(side)
+            axis.setTextPen("k")
+            axis.enableAutoSIPrefix(False)
+        plot.getAxis("left").setWidth(_AXIS_PIXELS)
+        plot.getAxis("bottom").setStyle(showValues=False)
+        plot.addLegend(
+            offset=(4, 1), colCount=2, labelTextColor="k", brush="#ffffffc0", verSpacing=-6
+        )
+        for trace, label, colour in panel.curves:
+            # Qt draws a noisy curve very slowly with a wide pen.
+            pen = pg.mkPen(colour, width=2 if trace == "rung" else 1)
+            self.curves[trace] = plot.plot(pen=pen, name=label or None, connect="finite")
+        return plot
+
+    def _lay_out(self, has_tec: bool) -> None:
+        """One tone gives no TEC, so its three panels are left out."""
+        if has_tec != self._has_tec:
+            self._has_tec = has_tec
+            self._canvas.clear()
+            shown = [name for name, panel in _PANELS.items() if has_tec or not panel.needs_tec]
+            for row, name in enumerate(shown):
+                self._canvas.addItem(self.plots[name], row, 0)
+            legend, second = self.plots["level"].legend, self.curves["cn0_2_dbhz"]
+            legend.setVisible(has_tec)
+            second.setVisible(has_tec)
+
+    def _name_mcs(self, rungs: np.ndarray) -> None:
+        names = self._history.mcs_names
+        if not (known := rungs[np.isfinite(rungs)]).size:
+            return
+        highest = (
+            int(known.max()) if len(names) > _MOST_MCS_TICKS else max(known.max(), len(names) - 1)
+        )
+        ticks = np.unique(np.linspace(0, highest, _MOST_MCS_TICKS).round().astype(int))
+        labels = [(int(rung), names[rung] if rung < len(names) else str(rung)) for rung in ticks]
+        self.plots["mcs"].getAxis("left").setTicks([labels])
+        self.plots["mcs"].setYRange(0, max(highest, 1), padding=0.15)
+
+    def _draw(self, traces: np.ndarray) -> None:
+        self._lay_out(bool(np.isfinite(traces["tone_2_hz"][-1])))
+        traces, span_s = _with_gaps(traces), self._history.span_s
+        for name, curve in self.curves.items():
+            if np.isfinite(traces[name]).any():
+                curve.setData(traces["time_s"], traces[name])
+            else:
+                curve.setData([], [])
+        self._band.setPath(_band_path(traces))
+        self._name_mcs(traces["rung"])
+        of_level = np.isfinite(traces["level_db"]).any()
+        self.plots["level"].setLabel("left", "Level (dB)" if of_level else _PANELS["level"].title)
+        start_s = max(traces["time_s"][-1] - span_s, traces["time_s"][0])
+        for plot in self.plots.values():
+            plot.setXRange(start_s, start_s + span_s, padding=0.005)
+
+    def refresh(self) -> None:
+        """Show what has come since the last call. A timer calls it."""
+        traces, status = self._history.traces(), self._inbox.status
+        epoch_s = traces["epoch_s"][-1] if len(traces) else 0
+        text, mood = state_text(status, time.monotonic() - self._inbox.heard_s, epoch_s)
+        self.state.setText(text)
+        self.state.setStyleSheet(
+            f"background: {_MOOD_COLOURS[mood]}; color: white; font-size: 14pt; padding: 6px 8px"
+        )
+        codes = status.get("warnings", [])
+        self.warnings.setText("<br>".join(map(_warning_html, codes)))
+        self.warnings.setVisible(bool(codes))
+        if len(traces) and (now := (traces["time_s"][-1], self._history.span_s)) != self._drawn:
+            self._drawn = now
+            self._draw(traces)
