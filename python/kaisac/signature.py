@@ -25,9 +25,9 @@ def _annotation(kind: Kind) -> Any:
     return str | os.PathLike[str] if kind.path else str
 
 
-def _parameter(name: str) -> inspect.Parameter:
+def _parameter(name: str, inherited: bool = False) -> inspect.Parameter:
     # Only a simulation has a default rate.
-    default = None if name in OPEN or name == "sample_rate_hz" else ABOUT[name].default
+    default = None if inherited or name in OPEN or name == "sample_rate_hz" else ABOUT[name].default
     annotation = _annotation(ABOUT[name].kind) | None
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
@@ -65,7 +65,8 @@ def takes_settings(block: Block) -> Block:
         setattr(block, f"set_{name}", _setter(name))
     written = inspect.signature(described.__init__)
     own = [one for one in written.parameters.values() if one.kind != one.VAR_KEYWORD]
-    parameters = [*own, *map(_parameter, described.SETTINGS)]
+    inherited = getattr(block, "INHERITED", ())  # from a block upstream, unless they are given
+    parameters = [*own, *(_parameter(name, name in inherited) for name in described.SETTINGS)]
     described.__init__.__signature__ = written.replace(parameters=parameters)
     described.__signature__ = written.replace(parameters=parameters[1:])
     arguments = "\n".join(map(_help, described.SETTINGS))

@@ -131,6 +131,7 @@ class mcs_controller(ChainShell):
 
     PLOTS = ("efficiency_bps_hz", "pilot_fraction")
     SETTINGS = (*section("link"), *section("control"), "base_margin_db")
+    INHERITED = Settings.LINK
     LIVE = (
         *("gate", "dwell_s", "hysteresis_db", "pilot_saturation_db", "loss_timeout_s"),
         *("heartbeat_s", "uplink_limit_db"),

@@ -19,13 +19,14 @@ SECTIONS = (
     *("signal", "recording", "geometry", "tracker", "differencer", "detector", "estimator"),
     *("fade", "link", "control", "radio", "live", "simulation", "waveform", "study"),
 )
-# What a station has to think about. The manual and GRC put them first.
+# What a station has to think about. The manual puts them first.
 FIRST = (
     *("tones_hz", "lo_hz", "sample_rate_hz", "driver", "device", "gain_db"),
     *("ladder", "esn0_db", "command_delay_s", "gate", "reports", "tle", "site"),
 )
-# What these default to depends on other settings, so a block's default for them is None.
-OPEN = {*REAL_LINK_DEFAULTS, "scintillation_db"}
+# A block's default for these is None: it depends on other settings, or a warning says when it is
+# used.
+OPEN = {*REAL_LINK_DEFAULTS, "scintillation_db", "esn0_db"}
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,6 @@ def default_text(name: str) -> str:
     text = literal(ABOUT[name].default)
     if name in REAL_LINK_DEFAULTS:
         other = REAL_LINK_DEFAULTS[name]
-        text += (
-            f", or with a real ladder {'the command delay' if other is None else literal(other)}"
-        )
+        real = "the command delay" if other is None else literal(other)
+        text += f" with the paper's table, and {real} with any other"
     return text

@@ -37,29 +37,33 @@ class LadderSettings(Part):
     LINK = ("ladder", "rungs", "esn0_db", "target_bler", "command_delay_s", "base_margin_db")
 
     ladder: str = setting(
-        "paper", "link", "Ladder", Text(path=True, names=LADDERS),
-        "The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.")
+        "paper", "link", "MCS table", Text(path=True, names=LADDERS),
+        "The modulation and coding schemes to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a "
+        "CSV file.")
     rungs: str = setting(
-        "", "link", "Rungs", Text(),
-        "The only rungs of the ladder to use, with commas between; empty for all.")
+        "", "link", "MCS subset", Text(),
+        "The names of the only MCSs of the table to use, with commas between them. If it is "
+        "empty, all are used.")
     esn0_db: float = setting(
         15.0, "link", "Clear-sky Es/N0 (dB)", Number(-50, 100),
-        "The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.")
+        "The modem's Es/N0 in clear weather. If the modem sends reports, they correct this value. "
+        "The paper's table uses it only with reports.")
     target_bler: float = setting(
         0.1, "link", "Target BLER", Number(1e-9, 0.5),
         "A block error rate above this is an outage.")
     command_delay_s: float = setting(
         0.6, "link", "Command delay (s)", Number(0, 600),
-        "How long a command takes to act. With a real ladder it is the horizon's default.")
+        "How long a command takes to act. With another table than the paper's, it is also the "
+        "default horizon.")
     base_margin_db: float = setting(
         3.2, "estimator", "Base margin (dB)", Number(-30, 30),
-        "The margin required in quiet times (the paper's m0).")
+        "The margin that is required in a quiet, clear sky (the paper's m0).")
     pilot_range: tuple[float, ...] = setting(
         (0.15, 0.30), "control", "Pilot range", Numbers(Number(0, 0.9), (2,)),
-        "The least and the largest pilot fraction of the paper's ladder.")
+        "The least and the largest pilot fraction of the paper's table.")
     pilot_step: float = setting(
         0.01, "control", "Pilot step", Number(1e-3, 0.9),
-        "The step in which that fraction moves.")
+        "The step in which the pilot fraction of the paper's table moves.")
 
     def check(self) -> None:
         super().check()
@@ -81,13 +85,14 @@ class MarginSettings(LadderSettings):
         "The margin that each TECU of dVTEC requires (k1).")
     margin_db_per_tecu_s: float = setting(
         22.0, "estimator", "Margin (dB/(TECU/s))", Number(0, 1e4),
-        "The margin that dVTEC's rate requires (k2).")
+        "The margin that each TECU/s of dVTEC's rate requires (k2).")
     operating_snr_db: float = setting(
         13.0, "estimator", "Operating SNR (dB)", Number(-30, 60),
-        "Scales the penalty for the estimate's uncertainty (gamma0).")
+        "The SNR that scales the penalty for dVTEC's uncertainty (the paper's gamma0).")
     link_rad_tecu: float = setting(
         0.0215, "estimator", "Link phase (rad/TECU)", Number(0, 1000),
-        "The phase that a TECU of that uncertainty costs the link, whichever tones sense it.")
+        "The phase error that each TECU of that uncertainty causes on the link, whichever tones "
+        "sense it.")
 
 
 @dataclass(frozen=True)
@@ -96,7 +101,7 @@ class RiskSettings(MarginSettings, FadeSettings, CalibrationSettings, FilterSett
 
     forecast: str = setting(
         "adaptive", "estimator", "Forecast", Choice(("adaptive", "paper")),
-        "adaptive takes the exact moments of the margin. paper linearises it.")
+        "adaptive takes the exact mean and variance of the margin. paper linearises the margin.")
     horizon_s: float = setting(
         60.0, "estimator", "Horizon (s)", Number(0, 3600),
         "How far ahead the outage risk is forecast.")
@@ -108,31 +113,34 @@ class ControlSettings(LadderSettings):
 
     policy: str = setting(
         "risk", "control", "Policy", Choice(("risk", "paper")),
-        "risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.")
+        "risk takes the fastest MCS whose outage risk is under the risk threshold. paper is the "
+        "paper's Algorithm 1.")
     gate: float = setting(
-        0.3, "control", "Gate", Number(1e-9, 0.99),
-        "The largest outage risk that is accepted.")
+        0.3, "control", "Risk threshold", Number(1e-9, 0.99),
+        "The largest outage risk that an MCS may have and still be commanded.")
     dwell_s: float = setting(
         10.0, "control", "Dwell (s)", DURATION_S,
-        "How long a faster rung must stay safe before it is taken.")
+        "How long a faster MCS must stay safe before it is commanded.")
     hysteresis_db: float = setting(
         0.1, "control", "Hysteresis (dB)", Number(0, 30),
         "The spare margin that a step up needs.")
     pilot_saturation_db: float = setting(
         3.0, "control", "Pilot saturation (dB)", Number(0.01, 100),
-        "The required margin at which pilots are half way through their range.")
+        "The required margin at which the pilot fraction is half way through its range.")
     loss_timeout_s: float = setting(
         0.5, "control", "Loss timeout (s)", DURATION_S,
-        "Fall back to the most robust rung after this long with no level, TEC or report.")
+        "After this long with no level, TEC or report, the most robust MCS is commanded.")
     stall_timeout_s: float = setting(
         0.0, "control", "Stall timeout (s)", DURATION_S,
-        "Fall back when samples are this late by the computer's clock; 0 for never. live uses 1.")
+        "When samples are this late by the computer's clock, the most robust MCS is commanded. 0 "
+        "turns that off. Set it behind a radio; kaisac live uses 1.")
     heartbeat_s: float = setting(
         30.0, "control", "Heartbeat (s)", Number(0.01, 1e6),
         "An unchanged command is repeated this often. Each is valid for a little longer.")
     uplink_hz: float = setting(
         0.0, "control", "Uplink (Hz)", Number(0, 1e11, hertz=True),
-        "The uplink's frequency. With it, each command says how much power to add; 0 for none.")
+        "The uplink's frequency. With it, each command says how much power to add. 0 turns that "
+        "off.")
     uplink_limit_db: float = setting(
         10.0, "control", "Uplink limit (dB)", Number(0, 30),
         "The most power that is added to the uplink.")

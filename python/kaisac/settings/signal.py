@@ -15,22 +15,25 @@ class SignalSettings(Part):
 
     tones_hz: tuple[float, ...] = setting(
         (20.2e9, 19.7e9), "signal", "Tones (Hz)", Numbers(Number(1e4, 1e12, hertz=True), (1, 2)),
-        "The sky frequency of each tone. One tone gives the fade, but no TEC.")
+        "The sky frequency of each tone. One tone gives the fade, and two give TEC as well.")
     sample_rate_hz: float = setting(
         4000.0, "signal", "Sample rate (S/s)", Number(640, 2.5e9, hertz=True),
-        "Of the radio, the simulation or bare samples. A recording's own header states it.")
+        "The sample rate of the radio, the simulation or bare samples. A recording's header "
+        "overrides it.")
     centers_hz: tuple[float, ...] = setting(
         (), "signal", "Centres (Hz)", Numbers(RADIO_HZ, (0, 1, 2)),
-        "What each input is tuned to, on the sky or at IF. rx_freq tags take its place.")
+        "The frequency that each input is tuned to, on the sky or at IF. An rx_freq tag overrides "
+        "it. With neither, each input is taken to be centred on its tone.")
     lo_hz: tuple[float, ...] = setting(
         (), "signal", "LNB oscillator (Hz)", Numbers(RADIO_HZ, (0, 1, 2)),
-        "One for both tones, or one each. Needed where the centres are at IF.")
+        "The LNB's oscillator: one for both tones, or one for each. It is needed where the "
+        "centres are at IF.")
     inverted: bool = setting(
         False, "signal", "Mirrored spectrum", Flag(),
-        "The LNB mirrors the spectrum. An oscillator above the tone implies it.")
+        "Says that the LNB mirrors the spectrum. An oscillator above the tone implies it.")
     channel_delay_s: float = setting(
         0.0, "signal", "Channel delay (s)", Number(-1e-3, 1e-3),
-        "How much later tone 2 reaches its sampler than tone 1. Matters only under Doppler.")
+        "How much later tone 2 reaches its sampler than tone 1. It matters only under Doppler.")
 
     def check(self) -> None:
         super().check()
@@ -53,13 +56,13 @@ class TrackerSettings(SignalSettings):
         "The time between results. A phase log has its own.")
     search_hz: float = setting(
         0.0, "tracker", "Search (+/- Hz)", RADIO_HZ,
-        "How far from its nominal place a tone is sought; 0 for the whole band.")
+        "How far from its nominal frequency a tone is sought. 0 searches the whole band.")
     max_doppler_rate_hz_s: float = setting(
         7000.0, "tracker", "Doppler rate (+/- Hz/s)", Number(0, 13000),
-        "The fastest sweep at which a tone is sought.")
+        "The fastest change of frequency at which a tone is sought.")
     loop_bandwidth_hz: float = setting(
         0.0, "tracker", "Loop bandwidth (Hz)", Number(0, 80),
-        "The loop's noise bandwidth; 0 lets it follow the C/N0.")
+        "The noise bandwidth of the phase-locked loop. 0 lets it follow the C/N0.")
     trust_center: bool = setting(
         False, "tracker", "Trust a tone at 0 Hz", Flag(),
         "Says that the samples have no DC offset, as after digital downconversion. Otherwise a "
@@ -72,7 +75,7 @@ class RecordingSettings(TrackerSettings):
 
     sample_format: str = setting(
         "", "recording", "Sample format", Text(),
-        "Of bare samples: cf32, ci16, ci8, cu8, or any other SigMF type.")
+        "The format of bare samples: cf32, ci16, ci8, cu8, or any other SigMF type.")
     channels: tuple[float, ...] = setting(
         (), "recording", "Channels", Numbers(Number(1, 64, whole=True), (0, 1, 2)),
         "Which channels of a recording hold the tones, counted from 1.")
@@ -84,13 +87,15 @@ class OrbitSettings(Part):
 
     tle: str = setting(
         "", "geometry", "TLE file", Text(path=True),
-        "Orbital elements, as TLE or OMM. They give elevation and range for each epoch.")
+        "A file of orbital elements, as TLE or OMM. They give the elevation and the range in each "
+        "epoch.")
     satellite: str = setting(
         "", "geometry", "Satellite", Text(),
-        "Its name or catalogue number, where the TLE file holds several.")
+        "The satellite's name or catalogue number, if the TLE file holds several.")
     site: tuple[float, ...] = setting(
         (), "geometry", "Site (deg, deg, m)", Numbers(Number(-1e3, 1e5), (0, 3)),
-        "Latitude north, longitude east and height, for an orbit and for an alarm's kind.")
+        "The antenna's latitude north, longitude east and height. An orbit needs it, and it tells "
+        "whether an alarm comes in daylight.")
     elevation_mask_deg: float = setting(
         0.0, "geometry", "Elevation mask (deg)", Number(0, 90),
         "With a TLE, the beacon is not used under this elevation, and a pass begins at it.")

@@ -37,52 +37,55 @@ class SkySettings(LogSettings, OrbitSettings, BackgroundSettings, DifferencerSet
 
     duration_s: float = setting(
         2400.0, "simulation", "Duration (s)", Number(0, 1e8),
-        "The length of the simulation; 0 lets beacon_source run without end.")
+        "The length of the simulation. 0 lets beacon_source run without end.")
     start_utc: str = setting(
         "2026-03-20T12:00:00Z", "simulation", "Start (UTC)", Text(),
         "The time of the first sample.")
     cn0_dbhz: tuple[float, ...] = setting(
         (52.0,), "simulation", "C/N0 (dB-Hz)", Numbers(Number(-100, 120), (1, 2)),
-        "In a clear sky: one for both tones, or one each.")
+        "The C/N0 in a clear sky: one for both tones, or one for each.")
     doppler_hz: float = setting(
         0.0, "simulation", "Doppler (Hz)", Number(-1e7, 1e7, hertz=True),
-        "Of tone 1 at the start. With a TLE, the orbit's Doppler is added.")
+        "Tone 1's Doppler shift at the start. With a TLE, the orbit's Doppler is added.")
     doppler_rate_hz_s: float = setting(
         0.0, "simulation", "Doppler rate (Hz/s)", Number(-1e5, 1e5),
-        "Its steady change.")
+        "The steady change of that shift.")
     flare_tecu: float = setting(
         3.0, "simulation", "Flare (TECU)", Number(0, 200),
-        "The peak of the flare's vertical TEC; 0 for none.")
+        "The peak of a flare's vertical TEC. 0 gives no flare.")
     flare_onset_s: float = setting(
         400.0, "simulation", "Flare onset (s)", Number(0, 1e8),
-        "When it starts.")
+        "The time at which the flare starts.")
     flare_rise_s: float = setting(
         150.0, "simulation", "Flare rise (s)", Number(1, 1e5),
-        "The time from its onset to its peak.")
+        "The time from a flare's onset to its peak.")
     flare_decay_s: float = setting(
         800.0, "simulation", "Flare decay (s)", Number(1, 1e6),
-        "The time constant of its fall.")
+        "The time constant of a flare's decay.")
     fade_depth_db: float = setting(
-        0.0, "simulation", "Fade (dB)", Number(0, 300),
-        "The depth of one bell-shaped fade; 0 for none.")
+        0.0, "simulation", "Passing fade (dB)", Number(0, 300),
+        "The depth of one bell-shaped fade. 0 gives none.")
     fade_time_s: float = setting(
         900.0, "simulation", "Fade time (s)", Number(0, 1e8),
-        "When it is deepest.")
+        "The time at which that fade is deepest.")
     fade_width_s: float = setting(
         240.0, "simulation", "Fade width (s)", Number(0.01, 1e6),
-        "How long it is deeper than half its depth.")
+        "How long that fade is deeper than half its depth.")
     rain: str = setting(
         "", "simulation", "Rain", Text(path=True, names=tuple(RAIN_CLIMATES)),
         f"ITU-R P.1853 rain at 20 GHz in {', '.join(RAIN_CLIMATES)}; or a level log.")
     rain_climate: tuple[float, ...] = setting(
         (), "simulation", "Rain climate (%, dB, dB)", Numbers(Number(0.01, 100), (0, 3)),
-        "For another site: how often it rains, and the depths exceeded 1 and 0.1 % of the time.")
+        "The rain of another site: how often it rains, and the fades that are exceeded for 1 and "
+        "0.1 % of the time.")
     rain_events_db: float = setting(
         3.0, "simulation", "Rain events (dB)", Number(0, 20),
-        "Skips to the events that get this deep, with five dry minutes between; 0 keeps all.")
+        "Keeps only the rain events that get this deep, with five dry minutes between them. 0 "
+        "keeps all.")
     scintillation_db: float = setting(
         0.1, "simulation", "Scintillation (dB rms)", Number(0, 5),
-        "In a clear sky; it grows with the rain. Without rain there is none unless this is given.")
+        "The scintillation in a clear sky; it grows with the rain. Without rain there is none "
+        "unless this is given.")
     seed: int = setting(
         1, "simulation", "Seed", Number(0, 2**32, whole=True),
         "The same seed gives the same samples.")
@@ -99,7 +102,7 @@ class WaveformSettings(Part):
 
     symbol_rate_hz: float = setting(
         100e3, "waveform", "Symbol rate (sym/s)", Number(1e3, 1e9, hertz=True),
-        "Of the DVB-S2 link. It times commands and reports.")
+        "The symbol rate of the DVB-S2 link. It also times the commands and the reports.")
     gold_code: int = setting(
         0, "waveform", "Gold code", Number(0, 262141, whole=True),
         "The number of the physical layer's scrambling code. Nearly all links use 0.")
