@@ -1,112 +1,128 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes the GRC definitions from the blocks and their settings.
+"""Writes the GRC definitions from blocks.yaml, the blocks and their settings.
 
 `./dev format` runs it, and a test fails if the files in the repository are out of date.
 """
 
 import inspect
+import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import yaml
 from gnuradio import kaisac
+from gnuradio.kaisac.blocks.chain_core import UNKNOWN_READS
+from gnuradio.kaisac.blocks.displays import message_keys
 from gnuradio.kaisac.blocks.dvbs2 import ROLLOFFS, STREAMS
-from gnuradio.kaisac.settings import ABOUT, FIRST, OPEN, default_text, literal
+from gnuradio.kaisac.blocks.fields import READABLE, WRITABLE
+from gnuradio.kaisac.settings import ABOUT, OPEN, default_text, literal
+from gnuradio.kaisac.settings.link import LADDERS
 from gnuradio.kaisac.values import Choice, Flag, Number, Numbers, Text
 
-ROOT = Path(__file__).resolve().parents[1]
-LABELS = {
-    "beacon_source": "Beacon Source",
-    "recording_source": "Recording Source",
-    "gnss_source": "GNSS Source",
-    "beacon_tracker": "Beacon Tracker",
-    "orbit_geometry": "Orbit Geometry",
-    "gf_differencer": "GF Differencer",
-    "onset_detector": "Onset Detector",
-    "risk_estimator": "Risk Estimator",
-    "mcs_controller": "MCS Controller",
-    "receiver": "Beacon Receiver",
-    "dvbs2_modulator": "DVB-S2 Modulator",
-    "dvbs2_decoder": "DVB-S2 Decoder",
-    "dvbs2_receiver": "DVB-S2 Receiver",
+FOLDER = Path(__file__).resolve().parent
+CATALOG = yaml.safe_load((FOLDER / "blocks.yaml").read_text())
+OPTIONS = {"{message_keys}": message_keys(), "{streams}": STREAMS, "{rolloffs}": ROLLOFFS}
+YES_OR_NO = {"dtype": "bool", "options": ["False", "True"], "option_labels": ["No", "Yes"]}
+LEAST_ON_A_TAB = 5  # Many small tabs would push Documentation out of the dialog.
+
+# A parameter is hidden unless its condition holds, if the block has the setting that decides it.
+# GRC gives an enum's value with its quotes.
+SHOWN_ONLY_IF = {
+    "channel_delay_s": ("tones_hz", "len(tones_hz) > 1"),
+    "satellite": ("tle", "tle"),
+    "elevation_mask_deg": ("tle", "tle"),
+    "false_alarm_rate": ("threshold", "not threshold"),
+    "high_pass_s": ("detector", "'paper' in detector"),
+    "process_noise": ("filter", "'paper' in filter"),
+    "background_s": ("filter", "'paper' not in filter"),
+    "longest_hold_s": ("filter", "'paper' not in filter"),
+    "rungs": ("ladder", "ladder != 'paper'"),
+    "pilot_range": ("ladder", "ladder in ('paper', '')"),
+    "pilot_step": ("ladder", "ladder in ('paper', '')"),
+    "uplink_limit_db": ("uplink_hz", "uplink_hz"),
+    "fade_time_s": ("fade_depth_db", "fade_depth_db"),
+    "fade_width_s": ("fade_depth_db", "fade_depth_db"),
+    "rain_events_db": ("rain", "rain or len(rain_climate)"),
+    "level_column": ("rain", "rain"),
 }
-# With a station's, these stand on the first tab and on the block's face.
-BASIC = (*FIRST, "satellite", "stall_timeout_s", "duration_s", "cn0_dbhz", "rain", "symbol_rate_hz")
-# These do too, except on the receiver, which has them all.
-BASIC_ALONE = (
-    *("elevation_deg", "combination", "false_alarm_rate", "threshold", "horizon_s", "policy"),
-    *("flare_tecu", "flare_onset_s"),
-)
-EPOCHS = {"label": "epochs", "domain": "stream", "dtype": "f64", "vlen": kaisac.EPOCH.itemsize // 8}
-SWITCHES = {
-    "wide": ("Both tones in one input", "One wide input holds both tones."),
-    "elevation_input": ("Elevation stream", "Adds an input with a float for each epoch."),
-    "short_frames": ("Short frames", "16,200 bits in place of 64,800; they need 0.3 dB more."),
-    "dummy_frames": ("Dummy frames", "Keeps the carrier up while the input pauses."),
-}
+# On a block's face these would say nothing until they are given.
+QUIET_WHILE_EMPTY = ("lo_hz", "rungs", "rain", "sample_format", "site", "trust_center")
 
 
-def _enum(
-    name: str, label: str, default: Any, options: list[Any], labels: list[str]
-) -> dict[str, Any]:
+def _inherits(block: Any, name: str) -> bool:
+    return name in getattr(block, "INHERITED", ())
+
+
+def _is_open(block: Any, name: str) -> bool:
+    """Return whether None is this parameter's default."""
+    return (name in OPEN or _inherits(block, name)) and not isinstance(ABOUT[name].kind, Text)
+
+
+def _editor(block: Any, name: str) -> dict[str, Any]:
+    """Return a setting's type, default and choices."""
+    kind, default = ABOUT[name].kind, ABOUT[name].default
+    if _is_open(block, name):
+        return {"dtype": "raw", "default": "None"}
+    if isinstance(kind, Choice):
+        options = {"options": list(map(repr, kind.options)), "option_labels": list(kind.options)}
+        return {"dtype": "enum", "default": repr(default), **options}
+    if isinstance(kind, Flag):
+        return YES_OR_NO | {"default": repr(default)}
+    if isinstance(kind, Text):
+        default = "" if _inherits(block, name) else default
+        if not kind.names:
+            return {"dtype": "file_open" if kind.path else "string", "default": default}
+        # A string with options is a drop-down list in which a file's name can be typed too.
+        blank = {"": "As the Risk Estimator" if _inherits(block, name) else "None"}
+        labels = ({} if default else blank) | {one: one for one in kind.names}
+        options = {"options": list(labels), "option_labels": list(labels.values())}
+        return {"dtype": "string", "default": default, **options}
+    dtype = "real_vector" if isinstance(kind, Numbers) else "int" if kind.whole else "real"
     return {
-        "id": name,
-        "label": label,
-        "dtype": "enum",
-        "default": repr(default),
-        "options": [repr(option) for option in options],
-        "option_labels": labels,
+        "dtype": dtype,
+        "default": "samp_rate" if name == "sample_rate_hz" else literal(default),
     }
 
 
-def _switch(name: str, label: str, default: bool) -> dict[str, Any]:
-    return _enum(name, label, default, [False, True], ["No", "Yes"]) | {
-        "dtype": "bool",
-        "hide": "part",
-    }
-
-
-def _parameter(block: Any, name: str) -> dict[str, Any]:
-    about, default = ABOUT[name], ABOUT[name].default
-    kind, entry = about.kind, {"id": name, "label": about.label}
-    if name in OPEN:
-        entry |= {"dtype": "raw", "default": "None"}
-    elif isinstance(kind, Choice):
-        entry = _enum(name, about.label, default, list(kind.options), list(kind.options))
-    elif isinstance(kind, Flag):
-        entry = _switch(name, about.label, default)
-    elif isinstance(kind, Text):
-        entry |= {
-            "dtype": "file_open" if kind.path and not kind.names else "string",
-            "default": default,
-        }
-    else:
-        dtype = "real_vector" if isinstance(kind, Numbers) else "int" if kind.whole else "real"
-        entry |= {
-            "dtype": dtype,
-            "default": "samp_rate" if name == "sample_rate_hz" else literal(default),
-        }
-    if name in ("tle", "satellite", "site") and block not in (
-        kaisac.orbit_geometry,
-        kaisac.gnss_source,
-    ):
-        entry["hide"] = "${ 'none' if tle else 'part' }"
-    if name not in BASIC + BASIC_ALONE * (block is not kaisac.receiver):
-        many = block in (kaisac.receiver, kaisac.beacon_source)
-        entry |= {"category": about.section.title() if many else "Advanced", "hide": "part"}
+def _setting_parameter(block: Any, name: str, is_general: bool) -> dict[str, Any]:
+    about = ABOUT[name]
+    entry = {"id": name, "label": about.label, **_editor(block, name)}
+    if not is_general:
+        entry["category"] = "Link" if _inherits(block, name) else about.section.title()
+    hide = "'none'" if is_general else "'part'"
+    if is_general and _is_open(block, name):
+        hide = f"('part' if {name} is None else 'none')"
+    elif is_general and name in QUIET_WHILE_EMPTY:
+        hide = f"('none' if {name} else 'part')"
+    decider, condition = SHOWN_ONLY_IF.get(name, ("", ""))
+    if decider in block.SETTINGS and block is not kaisac.orbit_geometry:
+        hide = f"{hide} if {condition} else 'all'"
+    entry["hide"] = f"${{ {hide} }}" if " " in hide else hide.strip("'")
+    entry["about"] = about.meaning
+    if _inherits(block, name):
+        entry["about"] = "Leave it as it is to take the Risk Estimator's value."
+    elif name in OPEN:
+        entry["about"] += f" None gives {default_text(name)}."
     return entry
 
 
-def _checks(name: str) -> list[str]:
+def _checks(block: Any, name: str) -> list[str]:
     """GRC shows a failed check's own text, so each begins with its reason."""
     kind, label = ABOUT[name].kind, ABOUT[name].label
+    if name == "ladder":
+        is_file = "'.' in ladder or '/' in ladder or __import__('os').path.isfile(ladder)"
+        names = (*LADDERS, "") if _inherits(block, name) else LADDERS
+        reason = f"'{label} must be one of {', '.join(LADDERS)}, or a CSV file'"
+        return [f"{reason} and (ladder.strip().lower() in {names} or {is_file})"]
     number = kind.item if isinstance(kind, Numbers) else kind
     if not isinstance(number, Number):
         return []
     within = f"{number.low:g} <= {{}} <= {number.high:g}"
     reason = f"'{label} must be from {number.low:g} to {number.high:g}'"
     if not isinstance(kind, Numbers):
-        return [f"{reason} and ({f'{name} is None or ' * (name in OPEN)}{within.format(name)})"]
+        unset = f"{name} is None or " if _is_open(block, name) else ""
+        return [f"{reason} and ({unset}{within.format(name)})"]
     counts = " or ".join(map(str, kind.counts))
     return [
         f"'{label} must have {counts} values' and len({name}) in {list(kind.counts)}",
@@ -114,164 +130,126 @@ def _checks(name: str) -> list[str]:
     ]
 
 
-def _joint_checks(block: Any) -> list[str]:
-    checks = []
-    if "tones_hz" in block.SETTINGS:
+def _asserts(block: Any, entry: dict[str, Any]) -> list[str]:
+    settings = getattr(block, "SETTINGS", ())
+    checks = [check for name in settings for check in _checks(block, name)]
+    if "tones_hz" in settings:
         checks.append("'The tones must differ' and len(set(tones_hz)) == len(tones_hz)")
-    if block is kaisac.orbit_geometry:
-        checks.append("'Choose a TLE file' and len(tle) > 0")
-    if block is kaisac.recording_source:
-        checks += [
-            "'Choose a recording' and len(path) > 0",
-            "'Channels count from 1' and channel >= 1",
-        ]
-    if "tle" in block.SETTINGS:
+    if "tle" in settings:
         checks.append("'A TLE needs the site' and (not tle or len(site) == 3)")
-    if "epoch_s" in block.SETTINGS:
-        checks.append("'An epoch needs 64 samples' and sample_rate_hz * epoch_s >= 64")
+    for check in entry.get("asserts", []):
         checks.append(
-            "'Give one centre for each input' and len(centers_hz) in [0, 1 if wide else "
-            "len(tones_hz)]"
+            check.replace("{readable}", str(READABLE)).replace("{writable}", str(WRITABLE))
         )
-    return checks
+    return [f"${{ {check} }}" for check in checks]
 
 
-def _message(name: str) -> dict[str, Any]:
-    return {"id": name, "domain": "message", "optional": True}
+def _parameters(block: Any, entry: dict[str, Any]) -> list[dict[str, Any]]:
+    general = entry.get("general", [])
+    of_settings = [
+        _setting_parameter(block, name, name in general)
+        for name in dict.fromkeys([*general, *getattr(block, "SETTINGS", ())])
+    ]
+    sizes = Counter(one.get("category") for one in of_settings)
+    for one in of_settings:
+        if "category" in one and sizes[one["category"]] < LEAST_ON_A_TAB:
+            one["category"] = "More"
+    own = [dict(one) for one in entry.get("parameters", [])]
+    for one in own:
+        if isinstance(one.get("options"), str):
+            one["options"] = list(map(str, OPTIONS[one["options"]]))
+    first, rest = of_settings[: len(general)], of_settings[len(general) :]
+    return own + first + rest if entry.get("parameters_first") else first + own + rest
 
 
-def _ports(block: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    def tones(dtype: str, single: str) -> list[dict[str, Any]]:
-        first = {"label": "tone 1", "domain": "stream", "dtype": dtype}
-        return [first, first | {"label": "tone 2", "hide": f"${{ {single} or len(tones_hz) < 2 }}"}]
-
-    if block is kaisac.recording_source:
-        return [], [{"label": "samples", "domain": "stream", "dtype": "complex"}]
-    if block is kaisac.gnss_source:
-        return [], [EPOCHS | {"optional": True}, _message("alert")]
-    stream = {dtype: {"domain": "stream", "dtype": dtype} for dtype in ("byte", "complex")}
-    if block is kaisac.dvbs2_modulator:
-        data = stream["byte"] | {"hide": "${ stream == 'packets' }"}
-        packets = _message("packets") | {"hide": "${ stream != 'packets' }"}
-        return [data, _message("command"), packets], [stream["complex"]]
-    if block is kaisac.dvbs2_receiver:
-        return [stream["complex"]], [stream["byte"], _message("report"), _message("packets")]
-    if block is kaisac.dvbs2_decoder:
-        return [stream["complex"]], [stream["byte"], _message("report")]
-    if block is kaisac.beacon_source:
-        return [], tones("complex", "len(centers_hz) == 1")
+def _ports(block: Any, listed: list[Any]) -> list[dict[str, Any]]:
     plot = {"domain": "stream", "dtype": "float", "optional": True, "hide": "${ not plots }"}
-    outputs = [EPOCHS | {"optional": True}] + [{"label": name} | plot for name in block.PLOTS]
-    inputs = tones("${ sample_type }", "wide") if "tones_hz" in block.SETTINGS else [dict(EPOCHS)]
-    if block is kaisac.gf_differencer:
-        inputs.append(
-            {
-                "label": "elevation_deg",
-                "domain": "stream",
-                "dtype": "float",
-                "hide": "${ not elevation_input }",
-            }
-        )
-    if block in (kaisac.gf_differencer, kaisac.receiver):
-        inputs.append(_message("elevation"))
-    if block in (kaisac.risk_estimator, kaisac.receiver):
-        inputs += [_message("report"), _message("alert")]
-    if block in (kaisac.mcs_controller, kaisac.receiver):
-        outputs.append(_message("command"))
-    return inputs, outputs
+    ports = []
+    for port in listed:
+        if port == "plots":
+            ports += [{"label": name} | plot for name in block.PLOTS]
+        elif isinstance(port, str):
+            ports.append({"id": port, "domain": "message", "optional": True})
+        else:
+            ports.append(dict(port))
+    return ports
+
+
+def _argument(block: Any, parameter: dict[str, Any]) -> str:
+    name = parameter["id"]
+    value = f"'${{{name}}}'" if parameter.get("quoted") else f"${{{name}}}"
+    if _inherits(block, name) and not _is_open(block, name):
+        value += " or None"
+    return f"    {name}={value},\n"
+
+
+def _unwrapped(text: str) -> str:
+    """Join the lines of each paragraph and of each item. GRC wraps them to its window."""
+    return re.sub(r"(?<=\S)\n(?![\n-])(?=\S)", " ", text.strip())
+
+
+def _documentation(
+    block: Any, entry: dict[str, Any], parameters: list[Any], live: list[str]
+) -> str:
+    text = entry["about"].replace("{readable_names}", ", ".join(READABLE))
+    plots = "".join(
+        f"- {name}: {CATALOG['plots'][name]} It reads {UNKNOWN_READS.get(name, 0)} while unknown.\n"
+        for name in (block.PLOTS if "plots" in entry.get("outputs", []) else ())
+    )
+    if "{messages}" in text:
+        text = text.replace("{messages}", plots + CATALOG["messages"])
+    else:
+        text += plots
+    if not parameters:
+        return _unwrapped(text)
+    underlined = "Only the underlined ones can" if live else "None of them can"
+    lines = [f"- {one['label']}: {one['about']}" for one in parameters]
+    heading = f"Parameters ({underlined.lower()} change while the flowgraph runs)"
+    return "\n".join([_unwrapped(text), "", heading, *lines])
 
 
 def definition(name: str) -> dict[str, Any]:
-    block = getattr(kaisac, name)
-    own = inspect.signature(block.__init__).parameters
-    switches = [switch for switch in SWITCHES if switch in own]
-    settings = dict.fromkeys(name for name in (*BASIC, *block.SETTINGS) if name in block.SETTINGS)
-    parameters = [_parameter(block, setting) for setting in settings]
-    parameters += [_switch(switch, SWITCHES[switch][0], own[switch].default) for switch in switches]
-    arguments = [f"{argument}=${{{argument}}}" for argument in (*block.SETTINGS, *switches)]
-    if "path" in own:
-        parameters[:0] = [
-            {"id": "path", "label": "File", "dtype": "file_open", "default": ""},
-            {"id": "channel", "label": "Channel", "dtype": "int", "default": "1"},
-        ]
-        arguments[:0] = ["path=${path}", "channel=${channel}"]
-    if "source" in own:
-        label = "Port, or list of files"
-        parameters.insert(
-            0, {"id": "source", "label": label, "dtype": "raw", "default": "'/dev/ttyACM0'"}
-        )
-        arguments.insert(0, "source=${source}")
-    if "sample_type" in own:
-        types = {"options": ["fc32", "sc16"], "option_labels": ["Complex float32", "Complex int16"]}
+    block, entry = getattr(kaisac, name), CATALOG["blocks"][name]
+    parameters = _parameters(block, entry)
+    assert {one["id"] for one in parameters} == set(inspect.signature(block).parameters), name
+    live = [one["id"] for one in parameters if f"set_{one['id']}" in vars(block)]
+    make = f"kaisac.grc.{name}(\n{''.join(_argument(block, one) for one in parameters)})"
+    if "plots" in entry.get("outputs", []):
+        about = "Shows the float outputs, which have one value for each epoch."
+        plots = {"id": "plots", "label": "Show float outputs", "default": "True", "hide": "part"}
+        parameters.append(plots | YES_OR_NO | {"about": about})
+    documentation = _documentation(block, entry, parameters, live)
+    if entry.get("widget"):
         parameters.append(
-            {
-                "id": "sample_type",
-                "label": "Sample type",
-                "dtype": "enum",
-                "default": "fc32",
-                **types,
-                "hide": "part",
-            }
+            {"id": "gui_hint", "label": "GUI Hint", "dtype": "gui_hint", "hide": "part"}
         )
-        arguments.append("sample_type='${sample_type}'")
-    if "rolloff" in own:
-        labels = list(map(str, ROLLOFFS))
-        parameters.append(_enum("rolloff", "Roll-off", ROLLOFFS[0], list(ROLLOFFS), labels))
-        arguments.append("rolloff=${rolloff}")
-    if "stream" in own:
-        labels = ["Any bytes", "MPEG transport stream", "IP packets (GSE)"]
-        kinds = {"dtype": "enum", "default": STREAMS[0], "options": list(STREAMS)}
-        parameters.append({"id": "stream", "label": "Stream", **kinds, "option_labels": labels})
-        arguments.append("stream='${stream}'")
-    if "offset_hz" in own:
-        parameters[1:1] = [
-            _parameter(block, "sample_rate_hz"),
-            {"id": "offset_hz", "label": "Carrier's offset (Hz)", "dtype": "real", "default": "0"},
-        ]
-        arguments += ["sample_rate_hz=${sample_rate_hz}", "offset_hz=${offset_hz}"]
-    if hasattr(block, "PLOTS"):
-        parameters.append(_switch("plots", "Show plot outputs", True))
-
-    inputs, outputs = _ports(block)
-    live = [setting for setting in block.SETTINGS if f"set_{setting}" in vars(block)]
-    checks = [check for setting in block.SETTINGS for check in _checks(setting)] + _joint_checks(
-        block
-    )
-    meanings = [
-        (
-            ABOUT[s].label,
-            ABOUT[s].meaning
-            + f" None gives {default_text(s)}." * (s in OPEN)
-            + " Can change while running." * (s in live),
-        )
-        for s in settings
-    ]
-    meanings += [SWITCHES[switch] for switch in switches]
-    paragraphs = [" ".join(part.split()) for part in inspect.getdoc(block).split("\n\n")[:-1]]
+        make += "\nself._${id}_win = self.${id}.qwidget()\n${gui_hint() % ('self._%s_win' % id)}"
     return {
         "id": f"kaisac_{name}",
-        "label": LABELS[name],
-        "category": "[Ka ISAC]",
-        "flags": ["python"],
-        "parameters": parameters,
-        "inputs": inputs,
-        "outputs": outputs,
-        "asserts": [f"${{ {check} }}" for check in checks],
+        "label": entry["label"],
+        "category": f"[Ka ISAC]/{entry['folder']}",
+        "flags": ["python", "need_qt_gui"] if entry.get("widget") else ["python"],
+        "parameters": [
+            {key: value for key, value in one.items() if key not in ("about", "quoted")}
+            for one in parameters
+        ],
+        "inputs": _ports(block, entry.get("inputs", [])),
+        "outputs": _ports(block, entry.get("outputs", [])),
+        "asserts": _asserts(block, entry),
         "templates": {
             "imports": "from gnuradio import kaisac",
-            "make": f"kaisac.{name}(\n"
-            + "".join(f"    {argument},\n" for argument in arguments)
-            + ")",
-            "callbacks": [f"set_{setting}(${{{setting}}})" for setting in live],
+            "make": make,
+            "callbacks": [f"set_{one}(${{{one}}})" for one in live],
         },
-        "documentation": "\n\n".join(
-            [*paragraphs, "\n".join(f"{label}: {text}" for label, text in meanings)]
-        ),
+        "documentation": documentation,
         "file_format": 1,
     }
 
 
 class _Dumper(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
     def represent_str(self, text: str) -> yaml.Node:
         return self.represent_scalar("tag:yaml.org,2002:str", text, "|" if "\n" in text else None)
 
@@ -280,11 +258,11 @@ _Dumper.add_representer(str, _Dumper.represent_str)
 
 
 def generated() -> dict[Path, str]:
-    note = "# Written by generate.py: change the block or its settings, then run ./dev format.\n"
+    note = "# Written by generate.py: change blocks.yaml or the block, then run ./dev format.\n"
     return {
-        ROOT / "grc" / f"kaisac_{name}.block.yml": note
+        FOLDER / f"kaisac_{name}.block.yml": note
         + yaml.dump(definition(name), Dumper=_Dumper, sort_keys=False, width=200)
-        for name in LABELS
+        for name in CATALOG["blocks"]
     }
 
 

@@ -1,7 +1,7 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_beacon_source
 label: Beacon Source
-category: '[Ka ISAC]'
+category: '[Ka ISAC]/Sources'
 flags:
 - python
 parameters:
@@ -9,49 +9,69 @@ parameters:
   label: Tones (Hz)
   dtype: real_vector
   default: '[20.2e9, 19.7e9]'
+  hide: none
 - id: sample_rate_hz
   label: Sample rate (S/s)
   dtype: real
   default: samp_rate
-- id: tle
-  label: TLE file
-  dtype: file_open
-  default: ''
-  hide: ${ 'none' if tle else 'part' }
-- id: site
-  label: Site (deg, deg, m)
-  dtype: real_vector
-  default: '[]'
-  hide: ${ 'none' if tle else 'part' }
-- id: satellite
-  label: Satellite
-  dtype: string
-  default: ''
-  hide: ${ 'none' if tle else 'part' }
+  hide: none
 - id: duration_s
   label: Duration (s)
   dtype: real
   default: '2400'
+  hide: none
 - id: cn0_dbhz
   label: C/N0 (dB-Hz)
   dtype: real_vector
   default: '[52]'
+  hide: none
+- id: flare_tecu
+  label: Flare (TECU)
+  dtype: real
+  default: '3'
+  hide: none
+- id: flare_onset_s
+  label: Flare onset (s)
+  dtype: real
+  default: '400'
+  hide: none
 - id: rain
   label: Rain
   dtype: string
   default: ''
+  options:
+  - ''
+  - madrid
+  - london
+  - milan
+  - new-york
+  - miami
+  - singapore
+  option_labels:
+  - None
+  - madrid
+  - london
+  - milan
+  - new-york
+  - miami
+  - singapore
+  hide: ${ ('none' if rain else 'part') }
+- id: fade_db
+  label: Steady fade (dB)
+  dtype: real
+  default: '0'
 - id: centers_hz
   label: Centres (Hz)
   dtype: real_vector
   default: '[]'
-  category: Signal
+  category: More
   hide: part
 - id: level_column
   label: Level column
   dtype: string
   default: ''
   category: Simulation
-  hide: part
+  hide: ${ 'part' if rain else 'all' }
 - id: start_utc
   label: Start (UTC)
   dtype: string
@@ -70,14 +90,6 @@ parameters:
   default: '0'
   category: Simulation
   hide: part
-- id: flare_tecu
-  label: Flare (TECU)
-  dtype: real
-  default: '3'
-- id: flare_onset_s
-  label: Flare onset (s)
-  dtype: real
-  default: '400'
 - id: flare_rise_s
   label: Flare rise (s)
   dtype: real
@@ -91,7 +103,7 @@ parameters:
   category: Simulation
   hide: part
 - id: fade_depth_db
-  label: Fade (dB)
+  label: Passing fade (dB)
   dtype: real
   default: '0'
   category: Simulation
@@ -101,13 +113,13 @@ parameters:
   dtype: real
   default: '900'
   category: Simulation
-  hide: part
+  hide: ${ 'part' if fade_depth_db else 'all' }
 - id: fade_width_s
   label: Fade width (s)
   dtype: real
   default: '240'
   category: Simulation
-  hide: part
+  hide: ${ 'part' if fade_depth_db else 'all' }
 - id: rain_climate
   label: Rain climate (%, dB, dB)
   dtype: real_vector
@@ -119,7 +131,7 @@ parameters:
   dtype: real
   default: '3'
   category: Simulation
-  hide: part
+  hide: ${ 'part' if rain or len(rain_climate) else 'all' }
 - id: scintillation_db
   label: Scintillation (dB rms)
   dtype: raw
@@ -136,20 +148,43 @@ parameters:
   label: Elevation (deg)
   dtype: real
   default: '40'
+  category: Geometry
+  hide: part
 - id: vtec0_tecu
   label: Background VTEC (TECU)
   dtype: real
   default: '12'
   category: Geometry
   hide: part
-inputs: []
+- id: tle
+  label: TLE file
+  dtype: file_open
+  default: ''
+  category: Geometry
+  hide: part
+- id: satellite
+  label: Satellite
+  dtype: string
+  default: ''
+  category: Geometry
+  hide: ${ 'part' if tle else 'all' }
+- id: site
+  label: Site (deg, deg, m)
+  dtype: real_vector
+  default: '[]'
+  category: Geometry
+  hide: part
+inputs:
+- id: flare
+  domain: message
+  optional: true
 outputs:
-- label: tone 1
-  domain: stream
+- domain: stream
   dtype: complex
-- label: tone 2
-  domain: stream
+  label: tone 1
+- domain: stream
   dtype: complex
+  label: tone 2
   hide: ${ len(centers_hz) == 1 or len(tones_hz) < 2 }
 asserts:
 - ${ 'Tones (Hz) must have 1 or 2 values' and len(tones_hz) in [1, 2] }
@@ -166,7 +201,7 @@ asserts:
 - ${ 'Flare onset (s) must be from 0 to 1e+08' and (0 <= flare_onset_s <= 1e+08) }
 - ${ 'Flare rise (s) must be from 1 to 100000' and (1 <= flare_rise_s <= 100000) }
 - ${ 'Flare decay (s) must be from 1 to 1e+06' and (1 <= flare_decay_s <= 1e+06) }
-- ${ 'Fade (dB) must be from 0 to 300' and (0 <= fade_depth_db <= 300) }
+- ${ 'Passing fade (dB) must be from 0 to 300' and (0 <= fade_depth_db <= 300) }
 - ${ 'Fade time (s) must be from 0 to 1e+08' and (0 <= fade_time_s <= 1e+08) }
 - ${ 'Fade width (s) must be from 0.01 to 1e+06' and (0.01 <= fade_width_s <= 1e+06) }
 - ${ 'Rain climate (%, dB, dB) must have 0 or 3 values' and len(rain_climate) in [0, 3] }
@@ -180,27 +215,29 @@ asserts:
 - ${ 'Site (deg, deg, m) must be from -1000 to 100000' and all(-1000 <= x <= 100000 for x in site) }
 - ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
 - ${ 'A TLE needs the site' and (not tle or len(site) == 3) }
+- ${ 'Steady fade (dB) must be from 0 to 300' and 0 <= fade_db <= 300 }
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.beacon_source(
+    kaisac.grc.beacon_source(
         tones_hz=${tones_hz},
         sample_rate_hz=${sample_rate_hz},
-        centers_hz=${centers_hz},
-        level_column=${level_column},
         duration_s=${duration_s},
-        start_utc=${start_utc},
         cn0_dbhz=${cn0_dbhz},
-        doppler_hz=${doppler_hz},
-        doppler_rate_hz_s=${doppler_rate_hz_s},
         flare_tecu=${flare_tecu},
         flare_onset_s=${flare_onset_s},
+        rain=${rain},
+        fade_db=${fade_db},
+        centers_hz=${centers_hz},
+        level_column=${level_column},
+        start_utc=${start_utc},
+        doppler_hz=${doppler_hz},
+        doppler_rate_hz_s=${doppler_rate_hz_s},
         flare_rise_s=${flare_rise_s},
         flare_decay_s=${flare_decay_s},
         fade_depth_db=${fade_depth_db},
         fade_time_s=${fade_time_s},
         fade_width_s=${fade_width_s},
-        rain=${rain},
         rain_climate=${rain_climate},
         rain_events_db=${rain_events_db},
         scintillation_db=${scintillation_db},
@@ -211,36 +248,51 @@ templates:
         satellite=${satellite},
         site=${site},
     )
-  callbacks: []
+  callbacks:
+  - set_cn0_dbhz(${cn0_dbhz})
+  - set_flare_tecu(${flare_tecu})
+  - set_fade_db(${fade_db})
+  - set_flare_rise_s(${flare_rise_s})
+  - set_flare_decay_s(${flare_decay_s})
 documentation: |-
-  Simulates beacon tones with Doppler, a flare, a fade and noise.
+  Simulates one or two beacon tones with Doppler, a solar flare, rain and noise.
 
-  It has an output for each tone, or one for both if a single centre is given, and tags its first sample as a USRP does. It runs as fast as it can: add a Throttle to watch it.
+      sample = A exp(j (-2 pi f range / c + 2 pi 40.3 TEC / (c f))) + noise
 
-  Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
-  Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
-  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
-  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
-  Satellite: Its name or catalogue number, where the TLE file holds several.
-  Duration (s): The length of the simulation; 0 lets beacon_source run without end.
-  C/N0 (dB-Hz): In a clear sky: one for both tones, or one each.
-  Rain: ITU-R P.1853 rain at 20 GHz in madrid, london, milan, new-york, miami, singapore; or a level log.
-  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place.
-  Level column: The heading of the level or fade to use, where a log has several.
-  Start (UTC): The time of the first sample.
-  Doppler (Hz): Of tone 1 at the start. With a TLE, the orbit's Doppler is added.
-  Doppler rate (Hz/s): Its steady change.
-  Flare (TECU): The peak of the flare's vertical TEC; 0 for none.
-  Flare onset (s): When it starts.
-  Flare rise (s): The time from its onset to its peak.
-  Flare decay (s): The time constant of its fall.
-  Fade (dB): The depth of one bell-shaped fade; 0 for none.
-  Fade time (s): When it is deepest.
-  Fade width (s): How long it is deeper than half its depth.
-  Rain climate (%, dB, dB): For another site: how often it rains, and the depths exceeded 1 and 0.1 % of the time.
-  Rain events (dB): Skips to the events that get this deep, with five dry minutes between; 0 keeps all.
-  Scintillation (dB rms): In a clear sky; it grows with the rain. Without rain there is none unless this is given. None gives 0.1.
-  Seed: The same seed gives the same samples.
-  Elevation (deg): Used where no orbit, log, stream or message gives it.
-  Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
+  The block runs as fast as it can, so add a Throttle to watch it. It tags its first sample with rx_time, rx_rate and rx_freq, as a USRP does.
+
+  Inputs
+  - flare (message): Any message starts a flare now. Connect a QT GUI Msg Push Button.
+
+  Outputs
+  - tone 1, tone 2: The IQ samples of each tone. If Centres has a single value, one output holds both tones.
+
+  Parameters (only the underlined ones can change while the flowgraph runs)
+  - Tones (Hz): The sky frequency of each tone. One tone gives the fade, and two give TEC as well.
+  - Sample rate (S/s): The sample rate of the radio, the simulation or bare samples. A recording's header overrides it.
+  - Duration (s): The length of the simulation. 0 lets beacon_source run without end.
+  - C/N0 (dB-Hz): The C/N0 in a clear sky: one for both tones, or one for each.
+  - Flare (TECU): The peak of a flare's vertical TEC. 0 gives no flare.
+  - Flare onset (s): The time at which the flare starts.
+  - Rain: ITU-R P.1853 rain at 20 GHz in madrid, london, milan, new-york, miami, singapore; or a level log.
+  - Steady fade (dB): Adds a fade to both tones. After a change, the fade moves to the new depth at 0.5 dB/s.
+  - Centres (Hz): The frequency that each input is tuned to, on the sky or at IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on its tone.
+  - Level column: The heading of the level or fade to use, where a log has several.
+  - Start (UTC): The time of the first sample.
+  - Doppler (Hz): Tone 1's Doppler shift at the start. With a TLE, the orbit's Doppler is added.
+  - Doppler rate (Hz/s): The steady change of that shift.
+  - Flare rise (s): The time from a flare's onset to its peak.
+  - Flare decay (s): The time constant of a flare's decay.
+  - Passing fade (dB): The depth of one bell-shaped fade. 0 gives none.
+  - Fade time (s): The time at which that fade is deepest.
+  - Fade width (s): How long that fade is deeper than half its depth.
+  - Rain climate (%, dB, dB): The rain of another site: how often it rains, and the fades that are exceeded for 1 and 0.1 % of the time.
+  - Rain events (dB): Keeps only the rain events that get this deep, with five dry minutes between them. 0 keeps all.
+  - Scintillation (dB rms): The scintillation in a clear sky; it grows with the rain. Without rain there is none unless this is given. None gives 0.1.
+  - Seed: The same seed gives the same samples.
+  - Elevation (deg): The satellite's elevation, where no orbit, log, stream or message gives it.
+  - Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
+  - TLE file: A file of orbital elements, as TLE or OMM. They give the elevation and the range in each epoch.
+  - Satellite: The satellite's name or catalogue number, if the TLE file holds several.
+  - Site (deg, deg, m): The antenna's latitude north, longitude east and height. An orbit needs it, and it tells whether an alarm comes in daylight.
 file_format: 1

@@ -1,7 +1,7 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_beacon_tracker
-label: Beacon Tracker
-category: '[Ka ISAC]'
+label: 1. Beacon Tracker
+category: '[Ka ISAC]/Five Stages'
 flags:
 - python
 parameters:
@@ -9,80 +9,39 @@ parameters:
   label: Tones (Hz)
   dtype: real_vector
   default: '[20.2e9, 19.7e9]'
-- id: lo_hz
-  label: LNB oscillator (Hz)
-  dtype: real_vector
-  default: '[]'
+  hide: none
 - id: sample_rate_hz
   label: Sample rate (S/s)
   dtype: real
   default: samp_rate
-- id: tle
-  label: TLE file
-  dtype: file_open
-  default: ''
-  hide: ${ 'none' if tle else 'part' }
-- id: site
-  label: Site (deg, deg, m)
-  dtype: real_vector
-  default: '[]'
-  hide: ${ 'none' if tle else 'part' }
-- id: satellite
-  label: Satellite
-  dtype: string
-  default: ''
-  hide: ${ 'none' if tle else 'part' }
+  hide: none
 - id: centers_hz
   label: Centres (Hz)
   dtype: real_vector
   default: '[]'
-  category: Advanced
-  hide: part
-- id: inverted
-  label: Mirrored spectrum
-  dtype: bool
-  default: 'False'
-  options:
-  - 'False'
-  - 'True'
-  option_labels:
-  - 'No'
-  - 'Yes'
-  hide: part
-  category: Advanced
-- id: channel_delay_s
-  label: Channel delay (s)
-  dtype: real
-  default: '0'
-  category: Advanced
-  hide: part
-- id: epoch_s
-  label: Epoch (s)
-  dtype: real
-  default: '0.1'
-  category: Advanced
-  hide: part
-- id: search_hz
-  label: Search (+/- Hz)
-  dtype: real
-  default: '0'
-  category: Advanced
-  hide: part
-- id: max_doppler_rate_hz_s
-  label: Doppler rate (+/- Hz/s)
-  dtype: real
-  default: '7000'
-  category: Advanced
-  hide: part
+  hide: none
+- id: lo_hz
+  label: LNB oscillator (Hz)
+  dtype: real_vector
+  default: '[]'
+  hide: ${ ('none' if lo_hz else 'part') }
 - id: loop_bandwidth_hz
   label: Loop bandwidth (Hz)
   dtype: real
   default: '0'
-  category: Advanced
-  hide: part
+  hide: none
 - id: trust_center
   label: Trust a tone at 0 Hz
   dtype: bool
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  default: 'False'
+  hide: ${ ('none' if trust_center else 'part') }
+- dtype: bool
   default: 'False'
   options:
   - 'False'
@@ -91,18 +50,8 @@ parameters:
   - 'No'
   - 'Yes'
   hide: part
-  category: Advanced
-- id: wide
+  id: wide
   label: Both tones in one input
-  dtype: bool
-  default: 'False'
-  options:
-  - 'False'
-  - 'True'
-  option_labels:
-  - 'No'
-  - 'Yes'
-  hide: part
 - id: sample_type
   label: Sample type
   dtype: enum
@@ -114,17 +63,71 @@ parameters:
   - Complex float32
   - Complex int16
   hide: part
-- id: plots
-  label: Show plot outputs
+- id: inverted
+  label: Mirrored spectrum
   dtype: bool
-  default: 'True'
   options:
   - 'False'
   - 'True'
   option_labels:
   - 'No'
   - 'Yes'
+  default: 'False'
+  category: More
   hide: part
+- id: channel_delay_s
+  label: Channel delay (s)
+  dtype: real
+  default: '0'
+  category: More
+  hide: ${ 'part' if len(tones_hz) > 1 else 'all' }
+- id: epoch_s
+  label: Epoch (s)
+  dtype: real
+  default: '0.1'
+  category: More
+  hide: part
+- id: search_hz
+  label: Search (+/- Hz)
+  dtype: real
+  default: '0'
+  category: More
+  hide: part
+- id: max_doppler_rate_hz_s
+  label: Doppler rate (+/- Hz/s)
+  dtype: real
+  default: '7000'
+  category: More
+  hide: part
+- id: tle
+  label: TLE file
+  dtype: file_open
+  default: ''
+  category: More
+  hide: part
+- id: satellite
+  label: Satellite
+  dtype: string
+  default: ''
+  category: More
+  hide: ${ 'part' if tle else 'all' }
+- id: site
+  label: Site (deg, deg, m)
+  dtype: real_vector
+  default: '[]'
+  category: More
+  hide: part
+- id: plots
+  label: Show float outputs
+  default: 'True'
+  hide: part
+  dtype: bool
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
 inputs:
 - label: tone 1
   domain: stream
@@ -136,7 +139,7 @@ inputs:
 outputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
   optional: true
 - label: cn0_1_dbhz
@@ -181,48 +184,63 @@ asserts:
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.beacon_tracker(
+    kaisac.grc.beacon_tracker(
         tones_hz=${tones_hz},
         sample_rate_hz=${sample_rate_hz},
         centers_hz=${centers_hz},
         lo_hz=${lo_hz},
+        loop_bandwidth_hz=${loop_bandwidth_hz},
+        trust_center=${trust_center},
+        wide=${wide},
+        sample_type='${sample_type}',
         inverted=${inverted},
         channel_delay_s=${channel_delay_s},
         epoch_s=${epoch_s},
         search_hz=${search_hz},
         max_doppler_rate_hz_s=${max_doppler_rate_hz_s},
-        loop_bandwidth_hz=${loop_bandwidth_hz},
-        trust_center=${trust_center},
         tle=${tle},
         satellite=${satellite},
         site=${site},
-        wide=${wide},
-        sample_type='${sample_type}',
     )
   callbacks:
   - set_centers_hz(${centers_hz})
-  - set_search_hz(${search_hz})
-  - set_max_doppler_rate_hz_s(${max_doppler_rate_hz_s})
   - set_loop_bandwidth_hz(${loop_bandwidth_hz})
   - set_trust_center(${trust_center})
+  - set_search_hz(${search_hz})
+  - set_max_doppler_rate_hz_s(${max_doppler_rate_hz_s})
 documentation: |-
-  Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
+  Finds one or two beacon tones in the IQ samples, and tracks each with a third-order phase-locked loop. For each epoch (0.1 s by default) it gives each tone's phase, frequency, C/N0 and lock. Against its nominal frequency f, a tone has the phase
 
-  It has an input for each tone, or with `wide` one input that holds both. It follows the rx_time and rx_freq tags of a radio. A beacon that is modulated or spread by phase noise gets a C/N0 and a frequency without lock. With a TLE, a carrier that is heard while the satellite is under the horizon is never taken for the beacon.
+      phase = -2 pi f (range / c + clock) + 2 pi 40.3 TEC / (c f)
 
-  Tones (Hz): The sky frequency of each tone. One tone gives the fade, but no TEC.
-  LNB oscillator (Hz): One for both tones, or one each. Needed where the centres are at IF.
-  Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
-  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
-  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
-  Satellite: Its name or catalogue number, where the TLE file holds several.
-  Centres (Hz): What each input is tuned to, on the sky or at IF. rx_freq tags take its place. Can change while running.
-  Mirrored spectrum: The LNB mirrors the spectrum. An oscillator above the tone implies it.
-  Channel delay (s): How much later tone 2 reaches its sampler than tone 1. Matters only under Doppler.
-  Epoch (s): The time between results. A phase log has its own.
-  Search (+/- Hz): How far from its nominal place a tone is sought; 0 for the whole band. Can change while running.
-  Doppler rate (+/- Hz/s): The fastest sweep at which a tone is sought. Can change while running.
-  Loop bandwidth (Hz): The loop's noise bandwidth; 0 lets it follow the C/N0. Can change while running.
-  Trust a tone at 0 Hz: Says that the samples have no DC offset, as after digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its phase has turned or it has faded. Can change while running.
-  Both tones in one input: One wide input holds both tones.
+  The tracker must know what each input is tuned to. A USRP Source, a Soapy Source and a Recording Source say so in rx_freq tags. Behind a File Source, fill in Centres.
+
+  Inputs
+  - tone 1, tone 2: The IQ samples, at the radio's full rate. Put no Rotator or Frequency Xlating FIR Filter in front, because their frequency errors read as TEC.
+
+  Outputs
+  - epochs: One record for each epoch, for the GF Differencer. Epoch Fields reads the phases and frequencies from it.
+  - cn0_1_dbhz: Tone 1's C/N0. It reads 0 while unknown.
+  - cn0_2_dbhz: Tone 2's C/N0. It reads 0 while unknown.
+  - locked_1: 1 while tone 1's phase is locked. It reads 0 while unknown.
+  - locked_2: 1 while tone 2's phase is locked. It reads 0 while unknown.
+
+  Parameters (only the underlined ones can change while the flowgraph runs)
+  - Tones (Hz): The sky frequency of each tone. One tone gives the fade, and two give TEC as well.
+  - Sample rate (S/s): The sample rate of the radio, the simulation or bare samples. A recording's header overrides it.
+  - Centres (Hz): The frequency that each input is tuned to, on the sky or at IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on its tone.
+  - LNB oscillator (Hz): The LNB's oscillator: one for both tones, or one for each. It is needed where the centres are at IF.
+  - Loop bandwidth (Hz): The noise bandwidth of the phase-locked loop. 0 lets it follow the C/N0.
+  - Trust a tone at 0 Hz: Says that the samples have no DC offset, as after digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its phase has turned or it has faded.
+  - Both tones in one input: One wide input holds both tones.
+  - Sample type: The type of the input samples.
+  - Mirrored spectrum: Says that the LNB mirrors the spectrum. An oscillator above the tone implies it.
+  - Channel delay (s): How much later tone 2 reaches its sampler than tone 1. It matters only under Doppler.
+  - Epoch (s): The time between results. A phase log has its own.
+  - Search (+/- Hz): How far from its nominal frequency a tone is sought. 0 searches the whole band.
+  - Doppler rate (+/- Hz/s): The fastest change of frequency at which a tone is sought.
+  - TLE file: A file of orbital elements, as TLE or OMM. They give the elevation and the range in each epoch.
+  - Satellite: The satellite's name or catalogue number, if the TLE file holds several.
+  - Site (deg, deg, m): The antenna's latitude north, longitude east and height. An orbit needs it, and it tells whether an alarm comes in daylight.
+  - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

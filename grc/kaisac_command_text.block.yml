@@ -1,15 +1,31 @@
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_command_text
 label: Command Text
-category: '[Ka ISAC]'
-flags: [python]
+category: '[Ka ISAC]/Utilities'
+flags:
+- python
+parameters: []
 inputs:
-- {domain: message, id: command}
+- id: command
+  domain: message
+  optional: true
 outputs:
-- {domain: message, id: text, optional: true}
+- id: text
+  domain: message
+  optional: true
+asserts: []
 templates:
   imports: from gnuradio import kaisac
-  make: kaisac.command_text()
+  make: |-
+    kaisac.grc.command_text(
+    )
+  callbacks: []
 documentation: |-
-  Puts each command into words. To show them, connect Message Pair to Var, and name a QT GUI Label
-  of type String as its variable.
+  Puts each command into words. To show them, connect Message Pair to Var, and name a QT GUI Label as its variable.
+
+  Inputs
+  - command (message): From the MCS Controller.
+
+  Outputs
+  - text (message): A pair whose second part is the text.
 file_format: 1

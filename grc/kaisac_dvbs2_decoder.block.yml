@@ -1,7 +1,7 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_dvbs2_decoder
 label: DVB-S2 Decoder
-category: '[Ka ISAC]'
+category: '[Ka ISAC]/DVB-S2'
 flags:
 - python
 parameters:
@@ -9,12 +9,12 @@ parameters:
   label: Symbol rate (sym/s)
   dtype: real
   default: '100000'
+  hide: none
 - id: gold_code
   label: Gold code
   dtype: int
   default: '0'
-  category: Advanced
-  hide: part
+  hide: none
 inputs:
 - domain: stream
   dtype: complex
@@ -30,16 +30,22 @@ asserts:
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.dvbs2_decoder(
+    kaisac.grc.dvbs2_decoder(
         symbol_rate_hz=${symbol_rate_hz},
         gold_code=${gold_code},
     )
   callbacks: []
 documentation: |-
-  Finds and decodes DVB-S2 frames of any MODCOD, and gives the bytes of those that work.
+  Finds and decodes DVB-S2 frames of any MODCOD. It has no timing recovery, so it suits a simulated channel. For a radio's samples, use the DVB-S2 Receiver.
 
-  It takes one sample for each symbol, and has no timing recovery. The message port `report` gives Es/N0, lost frames and phase noise in the form that the receiver takes.
+  Inputs
+  - in: One complex sample for each symbol.
 
-  Symbol rate (sym/s): Of the DVB-S2 link. It times commands and reports.
-  Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
+  Outputs
+  - out: The bytes of the frames that were decoded.
+  - report (message): The Es/N0, the lost frames and the phase noise, for the Risk Estimator.
+
+  Parameters (none of them can change while the flowgraph runs)
+  - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. It also times the commands and the reports.
+  - Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
 file_format: 1

@@ -1,7 +1,7 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_dvbs2_modulator
 label: DVB-S2 Modulator
-category: '[Ka ISAC]'
+category: '[Ka ISAC]/DVB-S2'
 flags:
 - python
 parameters:
@@ -9,46 +9,12 @@ parameters:
   label: Symbol rate (sym/s)
   dtype: real
   default: '100000'
+  hide: none
 - id: gold_code
   label: Gold code
   dtype: int
   default: '0'
-  category: Advanced
-  hide: part
-- id: short_frames
-  label: Short frames
-  dtype: bool
-  default: 'False'
-  options:
-  - 'False'
-  - 'True'
-  option_labels:
-  - 'No'
-  - 'Yes'
-  hide: part
-- id: dummy_frames
-  label: Dummy frames
-  dtype: bool
-  default: 'True'
-  options:
-  - 'False'
-  - 'True'
-  option_labels:
-  - 'No'
-  - 'Yes'
-  hide: part
-- id: rolloff
-  label: Roll-off
-  dtype: enum
-  default: '0.35'
-  options:
-  - '0.35'
-  - '0.25'
-  - '0.2'
-  option_labels:
-  - '0.35'
-  - '0.25'
-  - '0.2'
+  hide: none
 - id: stream
   label: Stream
   dtype: enum
@@ -61,6 +27,36 @@ parameters:
   - Any bytes
   - MPEG transport stream
   - IP packets (GSE)
+- id: rolloff
+  label: Roll-off
+  dtype: enum
+  default: '0.35'
+  options:
+  - '0.35'
+  - '0.25'
+  - '0.2'
+- dtype: bool
+  default: 'False'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+  id: short_frames
+  label: Short frames
+- dtype: bool
+  default: 'True'
+  options:
+  - 'False'
+  - 'True'
+  option_labels:
+  - 'No'
+  - 'Yes'
+  hide: part
+  id: dummy_frames
+  label: Dummy frames
 inputs:
 - domain: stream
   dtype: byte
@@ -81,24 +77,31 @@ asserts:
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.dvbs2_modulator(
+    kaisac.grc.dvbs2_modulator(
         symbol_rate_hz=${symbol_rate_hz},
         gold_code=${gold_code},
+        stream='${stream}',
+        rolloff=${rolloff},
         short_frames=${short_frames},
         dummy_frames=${dummy_frames},
-        rolloff=${rolloff},
-        stream='${stream}',
     )
   callbacks: []
 documentation: |-
-  Turns data into DVB-S2 frames, with one complex sample for each symbol.
+  Turns data into DVB-S2 frames, and changes the MODCOD between frames as it is commanded. It sends QPSK 1/4 with pilots before the first command, after a command that it cannot obey, and once a command's valid_for_s has run out.
 
-  Its stream is any bytes, an MPEG transport stream, or IP packets as PDUs on the port `packets`. While that pauses, it sends dummy frames.
+  Inputs
+  - in: The bytes to send.
+  - command (message): From an MCS Controller whose MCS table is dvbs2.
+  - packets (message): IP packets as PDUs, in place of the bytes.
 
-  It takes its MODCOD and pilots from the message port `command`, and changes them between frames. It sends QPSK 1/4 with pilots before the first command, after one that it cannot obey, and once a command's valid_for_s has run out.
+  Outputs
+  - out: One complex sample for each symbol.
 
-  Symbol rate (sym/s): Of the DVB-S2 link. It times commands and reports.
-  Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
-  Short frames: 16,200 bits in place of 64,800; they need 0.3 dB more.
-  Dummy frames: Keeps the carrier up while the input pauses.
+  Parameters (none of them can change while the flowgraph runs)
+  - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. It also times the commands and the reports.
+  - Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
+  - Stream: The kind of data that is sent.
+  - Roll-off: The roll-off that the frames announce. Your own filter shapes the pulses.
+  - Short frames: Sends frames of 16,200 bits in place of 64,800. They need 0.3 dB more.
+  - Dummy frames: Keeps the carrier up with dummy frames while the input pauses.
 file_format: 1

@@ -1,7 +1,7 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_dvbs2_receiver
 label: DVB-S2 Receiver
-category: '[Ka ISAC]'
+category: '[Ka ISAC]/DVB-S2'
 flags:
 - python
 parameters:
@@ -9,6 +9,12 @@ parameters:
   label: Symbol rate (sym/s)
   dtype: real
   default: '100000'
+  hide: none
+- id: gold_code
+  label: Gold code
+  dtype: int
+  default: '0'
+  hide: none
 - id: sample_rate_hz
   label: Sample rate (S/s)
   dtype: real
@@ -17,12 +23,6 @@ parameters:
   label: Carrier's offset (Hz)
   dtype: real
   default: '0'
-- id: gold_code
-  label: Gold code
-  dtype: int
-  default: '0'
-  category: Advanced
-  hide: part
 inputs:
 - domain: stream
   dtype: complex
@@ -41,7 +41,7 @@ asserts:
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.dvbs2_receiver(
+    kaisac.grc.dvbs2_receiver(
         symbol_rate_hz=${symbol_rate_hz},
         gold_code=${gold_code},
         sample_rate_hz=${sample_rate_hz},
@@ -49,10 +49,19 @@ templates:
     )
   callbacks: []
 documentation: |-
-  Receives a DVB-S2 carrier from a radio's samples, whatever its MODCOD does.
+  Receives a DVB-S2 carrier from a radio's samples, and follows its changes of MODCOD.
 
-  It takes from 2 samples for each symbol, which is the default, and finds a carrier within half the symbol rate of offset_hz. It gives the packets of a transport stream, or the bytes of any other. The port `packets` gives IP packets as PDUs, and `report` the link's state.
+  Inputs
+  - in: The IQ samples.
 
-  Symbol rate (sym/s): Of the DVB-S2 link. It times commands and reports.
-  Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
+  Outputs
+  - out: The packets of a transport stream, or the bytes of any other stream.
+  - report (message): The lock, the Es/N0 and the lost frames, for the Risk Estimator.
+  - packets (message): IP packets as PDUs.
+
+  Parameters (none of them can change while the flowgraph runs)
+  - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. It also times the commands and the reports.
+  - Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
+  - Sample rate (S/s): The rate of the input. It must be at least twice the symbol rate.
+  - Carrier's offset (Hz): The carrier is sought within half the symbol rate of this frequency.
 file_format: 1

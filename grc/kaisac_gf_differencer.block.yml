@@ -1,7 +1,7 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_gf_differencer
-label: GF Differencer
-category: '[Ka ISAC]'
+label: 2. GF Differencer
+category: '[Ka ISAC]/Five Stages'
 flags:
 - python
 parameters:
@@ -9,6 +9,7 @@ parameters:
   label: Elevation (deg)
   dtype: real
   default: '40'
+  hide: none
 - id: combination
   label: Combination
   dtype: enum
@@ -19,15 +20,13 @@ parameters:
   option_labels:
   - scaled
   - plain
+  hide: none
 - id: shell_height_m
   label: Shell height (m)
   dtype: real
   default: '350000'
-  category: Advanced
-  hide: part
-- id: elevation_input
-  label: Elevation stream
-  dtype: bool
+  hide: none
+- dtype: bool
   default: 'False'
   options:
   - 'False'
@@ -36,21 +35,23 @@ parameters:
   - 'No'
   - 'Yes'
   hide: part
+  id: elevation_input
+  label: Elevation stream
 - id: plots
-  label: Show plot outputs
-  dtype: bool
+  label: Show float outputs
   default: 'True'
+  hide: part
+  dtype: bool
   options:
   - 'False'
   - 'True'
   option_labels:
   - 'No'
   - 'Yes'
-  hide: part
 inputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
 - label: elevation_deg
   domain: stream
@@ -62,7 +63,7 @@ inputs:
 outputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
   optional: true
 - label: dstec_tecu
@@ -76,7 +77,7 @@ asserts:
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.gf_differencer(
+    kaisac.grc.gf_differencer(
         elevation_deg=${elevation_deg},
         combination=${combination},
         shell_height_m=${shell_height_m},
@@ -85,12 +86,26 @@ templates:
   callbacks:
   - set_elevation_deg(${elevation_deg})
 documentation: |-
-  Combines the two phases so that range and clock cancel, and gives slant TEC.
+  Combines the two tones' phases so that range, troposphere and clock cancel. This geometry-free (GF) phase changes only with the total electron content (TEC) along the path.
 
-  It starts a new arc at each slip or gap, and gives no TEC while the tones are incoherent. The elevation comes from the first of these that it has: the stream input, the last message, the epochs themselves, and the setting.
+      GF phase = phase1 - (f1 / f2) phase2
+      slant TEC = GF phase / gain
+      gain = 2 pi 40.3e16 / c * (1 / f1 - f1 / f2^2) rad/TECU
 
-  Elevation (deg): Used where no orbit, log, stream or message gives it. Can change while running.
-  Combination: scaled cancels range and clock. plain is the paper's difference, for a fixed path.
-  Shell height (m): Of the thin shell that stands for the ionosphere.
-  Elevation stream: Adds an input with a float for each epoch.
+  The gain is -0.0215 rad/TECU for 20.2 and 19.7 GHz. A cycle slip or a gap starts a new arc of unbroken phase. Tones that drift apart give no TEC.
+
+  Inputs
+  - epochs: From the Beacon Tracker, from Orbit Geometry or from Epochs from Floats.
+  - elevation (message): A number in degrees, a pair that holds one, or a dictionary with elevation_deg. The stream input overrides the message, the message an orbit, and an orbit the parameter.
+
+  Outputs
+  - epochs: For the Onset Detector. Epoch Fields reads gf_phase_rad from it.
+  - dstec_tecu: The change of slant TEC since the arc began. It reads 0 while unknown.
+
+  Parameters (only the underlined ones can change while the flowgraph runs)
+  - Elevation (deg): The satellite's elevation, where no orbit, log, stream or message gives it.
+  - Combination: scaled cancels range and clock. plain is the paper's difference of the phases, and suits only a fixed path.
+  - Shell height (m): The height of the thin shell that stands for the ionosphere.
+  - Elevation stream: Adds an input that takes the elevation as a float for each epoch.
+  - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

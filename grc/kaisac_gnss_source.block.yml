@@ -1,7 +1,7 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_gnss_source
 label: GNSS Source
-category: '[Ka ISAC]'
+category: '[Ka ISAC]/Sources'
 flags:
 - python
 parameters:
@@ -13,27 +13,29 @@ parameters:
   label: Site (deg, deg, m)
   dtype: real_vector
   default: '[]'
+  hide: ${ ('none' if site else 'part') }
 - id: threshold
   label: Threshold (sigma)
   dtype: real
   default: '0'
+  hide: none
 - id: threshold_hysteresis
   label: Hysteresis (sigma)
   dtype: real
   default: '0.7'
-  category: Advanced
+  category: More
   hide: part
 - id: shell_height_m
   label: Shell height (m)
   dtype: real
   default: '350000'
-  category: Advanced
+  category: More
   hide: part
 inputs: []
 outputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
   optional: true
 - id: alert
@@ -48,7 +50,7 @@ asserts:
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.gnss_source(
+    kaisac.grc.gnss_source(
         source=${source},
         site=${site},
         threshold=${threshold},
@@ -57,12 +59,18 @@ templates:
     )
   callbacks: []
 documentation: |-
-  Gives a GNSS receiver's TEC and alarms as epochs for the Risk Estimator.
+  Gives the TEC and the flare alarms of a dual-band GNSS receiver. It takes the place of the first three stages. For each satellite, with its carrier phases L1 and L2 in cycles,
 
-  `source` is a u-blox's serial port or tcp://HOST:PORT, or RINEX and UBX files with their navigation files. Each flare also goes out on the message port `alert`.
+      slant TEC = (L1 c / f1 - L2 c / f2) / (40.308e16 (1 / f2^2 - 1 / f1^2))
 
-  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
-  Threshold (sigma): A fixed threshold on z_norm; 0 derives it from false_alarm_rate.
-  Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s.
-  Shell height (m): Of the thin shell that stands for the ionosphere.
+  Outputs
+  - epochs: For the Risk Estimator.
+  - alert (message): A dictionary with time_utc and valid_for_s at each flare, for the alert input of another chain.
+
+  Parameters (none of them can change while the flowgraph runs)
+  - Port, or list of files: A u-blox's serial port or 'tcp://HOST:PORT', or a list of RINEX or UBX files with their navigation files.
+  - Site (deg, deg, m): The antenna's latitude north, longitude east and height. An orbit needs it, and it tells whether an alarm comes in daylight.
+  - Threshold (sigma): A fixed threshold on the detector's output. 0 derives it from the false-alarm rate.
+  - Hysteresis (sigma): An alarm ends once the detector's output has stayed this far under the threshold for 15 s.
+  - Shell height (m): The height of the thin shell that stands for the ionosphere.
 file_format: 1

@@ -1,54 +1,10 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_mcs_controller
-label: MCS Controller
-category: '[Ka ISAC]'
+label: 5. MCS Controller
+category: '[Ka ISAC]/Five Stages'
 flags:
 - python
 parameters:
-- id: ladder
-  label: Ladder
-  dtype: string
-  default: paper
-- id: esn0_db
-  label: Clear-sky Es/N0 (dB)
-  dtype: real
-  default: '15'
-- id: command_delay_s
-  label: Command delay (s)
-  dtype: real
-  default: '0.6'
-- id: gate
-  label: Gate
-  dtype: raw
-  default: None
-- id: stall_timeout_s
-  label: Stall timeout (s)
-  dtype: real
-  default: '0'
-- id: rungs
-  label: Rungs
-  dtype: string
-  default: ''
-  category: Advanced
-  hide: part
-- id: target_bler
-  label: Target BLER
-  dtype: real
-  default: '0.1'
-  category: Advanced
-  hide: part
-- id: pilot_range
-  label: Pilot range
-  dtype: real_vector
-  default: '[0.15, 0.3]'
-  category: Advanced
-  hide: part
-- id: pilot_step
-  label: Pilot step
-  dtype: real
-  default: '0.01'
-  category: Advanced
-  hide: part
 - id: policy
   label: Policy
   dtype: enum
@@ -59,74 +15,140 @@ parameters:
   option_labels:
   - risk
   - paper
+  hide: none
+- id: gate
+  label: Risk threshold
+  dtype: raw
+  default: None
+  hide: ${ ('part' if gate is None else 'none') }
 - id: dwell_s
   label: Dwell (s)
   dtype: raw
   default: None
-  category: Advanced
+  hide: ${ ('part' if dwell_s is None else 'none') }
+- id: stall_timeout_s
+  label: Stall timeout (s)
+  dtype: real
+  default: '0'
+  hide: none
+- id: ladder
+  label: MCS table
+  dtype: string
+  default: ''
+  options:
+  - ''
+  - paper
+  - dvbs2
+  - dvbs2x
+  - nr
+  - nr256
+  option_labels:
+  - As the Risk Estimator
+  - paper
+  - dvbs2
+  - dvbs2x
+  - nr
+  - nr256
+  category: Link
   hide: part
+- id: rungs
+  label: MCS subset
+  dtype: string
+  default: ''
+  category: Link
+  hide: ${ 'part' if ladder != 'paper' else 'all' }
+- id: esn0_db
+  label: Clear-sky Es/N0 (dB)
+  dtype: raw
+  default: None
+  category: Link
+  hide: part
+- id: target_bler
+  label: Target BLER
+  dtype: raw
+  default: None
+  category: Link
+  hide: part
+- id: command_delay_s
+  label: Command delay (s)
+  dtype: raw
+  default: None
+  category: Link
+  hide: part
+- id: pilot_range
+  label: Pilot range
+  dtype: real_vector
+  default: '[0.15, 0.3]'
+  category: Control
+  hide: ${ 'part' if ladder in ('paper', '') else 'all' }
+- id: pilot_step
+  label: Pilot step
+  dtype: real
+  default: '0.01'
+  category: Control
+  hide: ${ 'part' if ladder in ('paper', '') else 'all' }
 - id: hysteresis_db
   label: Hysteresis (dB)
   dtype: real
   default: '0.1'
-  category: Advanced
+  category: Control
   hide: part
 - id: pilot_saturation_db
   label: Pilot saturation (dB)
   dtype: real
   default: '3'
-  category: Advanced
+  category: Control
   hide: part
 - id: loss_timeout_s
   label: Loss timeout (s)
   dtype: real
   default: '0.5'
-  category: Advanced
+  category: Control
   hide: part
 - id: heartbeat_s
   label: Heartbeat (s)
   dtype: real
   default: '30'
-  category: Advanced
+  category: Control
   hide: part
 - id: uplink_hz
   label: Uplink (Hz)
   dtype: real
   default: '0'
-  category: Advanced
+  category: Control
   hide: part
 - id: uplink_limit_db
   label: Uplink limit (dB)
   dtype: real
   default: '10'
-  category: Advanced
-  hide: part
+  category: Control
+  hide: ${ 'part' if uplink_hz else 'all' }
 - id: base_margin_db
   label: Base margin (dB)
   dtype: raw
   default: None
-  category: Advanced
+  category: Link
   hide: part
 - id: plots
-  label: Show plot outputs
-  dtype: bool
+  label: Show float outputs
   default: 'True'
+  hide: part
+  dtype: bool
   options:
   - 'False'
   - 'True'
   option_labels:
   - 'No'
   - 'Yes'
-  hide: part
 inputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
 outputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
   optional: true
 - label: efficiency_bps_hz
@@ -139,17 +161,22 @@ outputs:
   dtype: float
   optional: true
   hide: ${ not plots }
+- id: status
+  domain: message
+  optional: true
 - id: command
   domain: message
   optional: true
 asserts:
-- ${ 'Clear-sky Es/N0 (dB) must be from -50 to 100' and (-50 <= esn0_db <= 100) }
-- ${ 'Target BLER must be from 1e-09 to 0.5' and (1e-09 <= target_bler <= 0.5) }
-- ${ 'Command delay (s) must be from 0 to 600' and (0 <= command_delay_s <= 600) }
+- ${ 'MCS table must be one of paper, dvbs2, dvbs2x, nr, nr256, or a CSV file' and (ladder.strip().lower() in ('paper', 'dvbs2', 'dvbs2x', 'nr', 'nr256', '') or '.' in ladder or '/' in ladder or __import__('os').path.isfile(ladder))
+  }
+- ${ 'Clear-sky Es/N0 (dB) must be from -50 to 100' and (esn0_db is None or -50 <= esn0_db <= 100) }
+- ${ 'Target BLER must be from 1e-09 to 0.5' and (target_bler is None or 1e-09 <= target_bler <= 0.5) }
+- ${ 'Command delay (s) must be from 0 to 600' and (command_delay_s is None or 0 <= command_delay_s <= 600) }
 - ${ 'Pilot range must have 2 values' and len(pilot_range) in [2] }
 - ${ 'Pilot range must be from 0 to 0.9' and all(0 <= x <= 0.9 for x in pilot_range) }
 - ${ 'Pilot step must be from 0.001 to 0.9' and (0.001 <= pilot_step <= 0.9) }
-- ${ 'Gate must be from 1e-09 to 0.99' and (gate is None or 1e-09 <= gate <= 0.99) }
+- ${ 'Risk threshold must be from 1e-09 to 0.99' and (gate is None or 1e-09 <= gate <= 0.99) }
 - ${ 'Dwell (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
 - ${ 'Hysteresis (dB) must be from 0 to 30' and (0 <= hysteresis_db <= 30) }
 - ${ 'Pilot saturation (dB) must be from 0.01 to 100' and (0.01 <= pilot_saturation_db <= 100) }
@@ -162,21 +189,21 @@ asserts:
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.mcs_controller(
-        ladder=${ladder},
-        rungs=${rungs},
+    kaisac.grc.mcs_controller(
+        policy=${policy},
+        gate=${gate},
+        dwell_s=${dwell_s},
+        stall_timeout_s=${stall_timeout_s},
+        ladder=${ladder} or None,
+        rungs=${rungs} or None,
         esn0_db=${esn0_db},
         target_bler=${target_bler},
         command_delay_s=${command_delay_s},
         pilot_range=${pilot_range},
         pilot_step=${pilot_step},
-        policy=${policy},
-        gate=${gate},
-        dwell_s=${dwell_s},
         hysteresis_db=${hysteresis_db},
         pilot_saturation_db=${pilot_saturation_db},
         loss_timeout_s=${loss_timeout_s},
-        stall_timeout_s=${stall_timeout_s},
         heartbeat_s=${heartbeat_s},
         uplink_hz=${uplink_hz},
         uplink_limit_db=${uplink_limit_db},
@@ -191,26 +218,55 @@ templates:
   - set_heartbeat_s(${heartbeat_s})
   - set_uplink_limit_db(${uplink_limit_db})
 documentation: |-
-  Sends MCS and pilot commands as dictionaries on the message port `command`.
+  Commands the fastest modulation and coding scheme (MCS) whose outage risk is acceptable.
 
-  A command goes out at the start, on each change and as a heartbeat. While the input is lost, and when it ends or a block fails, the most robust MCS is commanded. The port `status` gives the link's state and the warnings each second. The link's settings come from the estimator, and need not be given again.
+      MCS = the fastest with Pr{required margin > its margin} <= risk threshold
 
-  Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
-  Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them.
-  Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default.
-  Gate: The largest outage risk that is accepted. None gives 0.3, or with a real ladder 0.001. Can change while running.
-  Stall timeout (s): Fall back when samples are this late by the computer's clock; 0 for never. live uses 1.
-  Rungs: The only rungs of the ladder to use, with commas between; empty for all.
-  Target BLER: A block error rate above this is an outage.
-  Pilot range: The least and the largest pilot fraction of the paper's ladder.
-  Pilot step: The step in which that fraction moves.
-  Policy: risk takes the best rung whose risk is under the gate. paper is its Algorithm 1.
-  Dwell (s): How long a faster rung must stay safe before it is taken. None gives 10, or with a real ladder 0.2. Can change while running.
-  Hysteresis (dB): The spare margin that a step up needs. Can change while running.
-  Pilot saturation (dB): The required margin at which pilots are half way through their range. Can change while running.
-  Loss timeout (s): Fall back to the most robust rung after this long with no level, TEC or report. Can change while running.
-  Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer. Can change while running.
-  Uplink (Hz): The uplink's frequency. With it, each command says how much power to add; 0 for none.
-  Uplink limit (dB): The most power that is added to the uplink. Can change while running.
-  Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0.
+  It steps down at once, and steps up only after the dwell time. While the input is lost, and when it ends or a block fails, the most robust MCS is commanded. The link's settings come from the Risk Estimator; fill in the Link tab only if the epochs come from a file.
+
+  Inputs
+  - epochs: From the Risk Estimator.
+
+  Outputs
+  - epochs: The finished records, for the Link Monitor, Epoch Fields or a File Sink.
+  - efficiency_bps_hz: The rate of the commanded MCS. It reads 0 while unknown.
+  - pilot_fraction: The commanded share of time for pilots. It reads 0 while unknown.
+  - command (message): A dictionary at the start, on each change and as a heartbeat. Command Field picks one key for a stock block.
+  - status (message): A dictionary for each second of the signal. Each warning also goes to the console when it begins and when it ends.
+
+  Keys of a command
+  - mcs, rung: The name of the MCS, and its index in the table from 0 for the most robust.
+  - efficiency_bps_hz, pilot_fraction: Its rate before pilots, and the share of time for pilots.
+  - uplink_db: The power that the uplink should add. It is there only with an uplink frequency.
+  - p_out: The outage risk of the clear-sky MCS.
+  - reason: start, step_down, step_up, pilots, uplink, heartbeat or input_lost.
+  - valid_for_s: How long a transmitter may keep this command. After that it should fall back.
+  - time_s, time_utc: The time of the epoch that gave the command.
+
+  Keys of a status
+  - link_state, link_reason: up, degraded or down, and why.
+  - warnings: The codes of the warnings that hold. The manual's troubleshooting.md explains each.
+  - command_risk: The outage risk of the commanded MCS.
+  - The others are the command in force, the newest epoch's main fields and the inputs' health. The manual's station.md lists them.
+
+  Parameters (only the underlined ones can change while the flowgraph runs)
+  - Policy: risk takes the fastest MCS whose outage risk is under the risk threshold. paper is the paper's Algorithm 1.
+  - Risk threshold: The largest outage risk that an MCS may have and still be commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
+  - Dwell (s): How long a faster MCS must stay safe before it is commanded. None gives 10 with the paper's table, and 0.2 with any other.
+  - Stall timeout (s): When samples are this late by the computer's clock, the most robust MCS is commanded. 0 turns that off. Set it behind a radio; kaisac live uses 1.
+  - MCS table: Leave it as it is to take the Risk Estimator's value.
+  - MCS subset: Leave it as it is to take the Risk Estimator's value.
+  - Clear-sky Es/N0 (dB): Leave it as it is to take the Risk Estimator's value.
+  - Target BLER: Leave it as it is to take the Risk Estimator's value.
+  - Command delay (s): Leave it as it is to take the Risk Estimator's value.
+  - Pilot range: The least and the largest pilot fraction of the paper's table.
+  - Pilot step: The step in which the pilot fraction of the paper's table moves.
+  - Hysteresis (dB): The spare margin that a step up needs.
+  - Pilot saturation (dB): The required margin at which the pilot fraction is half way through its range.
+  - Loss timeout (s): After this long with no level, TEC or report, the most robust MCS is commanded.
+  - Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
+  - Uplink (Hz): The uplink's frequency. With it, each command says how much power to add. 0 turns that off.
+  - Uplink limit (dB): The most power that is added to the uplink.
+  - Base margin (dB): Leave it as it is to take the Risk Estimator's value.
+  - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

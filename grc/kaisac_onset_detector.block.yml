@@ -1,16 +1,10 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_onset_detector
-label: Onset Detector
-category: '[Ka ISAC]'
+label: 3. Onset Detector
+category: '[Ka ISAC]/Five Stages'
 flags:
 - python
 parameters:
-- id: calibration
-  label: Calibration file
-  dtype: file_open
-  default: ''
-  category: Advanced
-  hide: part
 - id: detector
   label: Detector
   dtype: enum
@@ -21,66 +15,73 @@ parameters:
   option_labels:
   - adaptive
   - paper
-  category: Advanced
-  hide: part
+  hide: none
 - id: false_alarm_rate
   label: False alarms per window
   dtype: real
   default: '0.001'
-- id: window_s
-  label: Window (s)
-  dtype: real
-  default: '200'
-  category: Advanced
-  hide: part
+  hide: ${ 'none' if not threshold else 'all' }
 - id: threshold
   label: Threshold (sigma)
   dtype: real
   default: '0'
+  hide: none
+- id: calibration
+  label: Calibration file
+  dtype: file_open
+  default: ''
+  category: More
+  hide: part
+- id: window_s
+  label: Window (s)
+  dtype: real
+  default: '200'
+  category: More
+  hide: part
 - id: threshold_hysteresis
   label: Hysteresis (sigma)
   dtype: real
   default: '0.7'
-  category: Advanced
+  category: More
   hide: part
 - id: high_pass_s
   label: High-pass (s)
   dtype: real
   default: '200'
-  category: Advanced
-  hide: part
+  category: More
+  hide: ${ 'part' if 'paper' in detector else 'all' }
 - id: vtec0_tecu
   label: Background VTEC (TECU)
   dtype: real
   default: '12'
-  category: Advanced
+  category: More
   hide: part
 - id: vtec0_sigma_tecu
-  label: Its sigma (TECU)
+  label: Background sigma (TECU)
   dtype: real
   default: '15'
-  category: Advanced
+  category: More
   hide: part
 - id: plots
-  label: Show plot outputs
-  dtype: bool
+  label: Show float outputs
   default: 'True'
+  hide: part
+  dtype: bool
   options:
   - 'False'
   - 'True'
   option_labels:
   - 'No'
   - 'Yes'
-  hide: part
 inputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
 outputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
   optional: true
 - label: z_norm
@@ -105,16 +106,16 @@ asserts:
 - ${ 'Hysteresis (sigma) must be from 0 to 100' and (0 <= threshold_hysteresis <= 100) }
 - ${ 'High-pass (s) must be from 10 to 10000' and (10 <= high_pass_s <= 10000) }
 - ${ 'Background VTEC (TECU) must be from 0 to 500' and (0 <= vtec0_tecu <= 500) }
-- ${ 'Its sigma (TECU) must be from 0.01 to 500' and (0.01 <= vtec0_sigma_tecu <= 500) }
+- ${ 'Background sigma (TECU) must be from 0.01 to 500' and (0.01 <= vtec0_sigma_tecu <= 500) }
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.onset_detector(
-        calibration=${calibration},
+    kaisac.grc.onset_detector(
         detector=${detector},
         false_alarm_rate=${false_alarm_rate},
-        window_s=${window_s},
         threshold=${threshold},
+        calibration=${calibration},
+        window_s=${window_s},
         threshold_hysteresis=${threshold_hysteresis},
         high_pass_s=${high_pass_s},
         vtec0_tecu=${vtec0_tecu},
@@ -125,17 +126,31 @@ templates:
   - set_threshold(${threshold})
   - set_threshold_hysteresis(${threshold_hysteresis})
 documentation: |-
-  Raises an alarm when TEC starts to rise as it does in a flare.
+  Raises an alarm when TEC starts to rise as it does in a solar flare. It fits a straight background and a rise of 20, 60 or 180 s to the recent TEC, and takes the best fit.
 
-  The threshold follows from the false-alarm rate. No calibration is needed.
+      z = fitted rise / its standard deviation
+      alarm = z > threshold
 
-  Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
-  Detector: adaptive tries three speeds of onset and learns the noise. paper has one fixed template.
-  False alarms per window: The chance of a false alarm in one window. The threshold follows from it. Can change while running.
-  Window (s): The span that false_alarm_rate refers to, and the length of the paper's template.
-  Threshold (sigma): A fixed threshold on z_norm; 0 derives it from false_alarm_rate. Can change while running.
-  Hysteresis (sigma): An alarm ends once z_norm has stayed this far under the threshold for 15 s. Can change while running.
-  High-pass (s): The time constant of the paper detector's high-pass filter.
-  Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
-  Its sigma (TECU): How far vtec0_tecu may be off.
+  The threshold follows from the false-alarm rate, so no calibration is needed. The detector needs about a minute of TEC before it can alarm.
+
+  Inputs
+  - epochs: From the GF Differencer.
+
+  Outputs
+  - epochs: For the Risk Estimator.
+  - z_norm: The detector's output z, in standard deviations. It reads 0 while unknown.
+  - z_threshold: The threshold in force. It reads 0 while unknown.
+  - alarm: 1 during an alarm. It reads 0 while unknown.
+
+  Parameters (only the underlined ones can change while the flowgraph runs)
+  - Detector: adaptive tries three speeds of onset and learns the noise. paper has one fixed template.
+  - False alarms per window: The chance of a false alarm in one window. The threshold follows from it.
+  - Threshold (sigma): A fixed threshold on the detector's output. 0 derives it from the false-alarm rate.
+  - Calibration file: A file from kaisac calibrate. It fixes the detector's threshold, and the offset of the paper's forecast.
+  - Window (s): The time that the false-alarm rate refers to. It is also the length of the paper's template.
+  - Hysteresis (sigma): An alarm ends once the detector's output has stayed this far under the threshold for 15 s.
+  - High-pass (s): The time constant of the paper detector's high-pass filter.
+  - Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
+  - Background sigma (TECU): The standard deviation of the error in that background.
+  - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

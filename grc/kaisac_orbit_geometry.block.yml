@@ -1,7 +1,7 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_orbit_geometry
 label: Orbit Geometry
-category: '[Ka ISAC]'
+category: '[Ka ISAC]/Utilities'
 flags:
 - python
 parameters:
@@ -9,40 +9,42 @@ parameters:
   label: TLE file
   dtype: file_open
   default: ''
-- id: site
-  label: Site (deg, deg, m)
-  dtype: real_vector
-  default: '[]'
+  hide: none
 - id: satellite
   label: Satellite
   dtype: string
   default: ''
+  hide: none
+- id: site
+  label: Site (deg, deg, m)
+  dtype: real_vector
+  default: '[]'
+  hide: ${ ('none' if site else 'part') }
 - id: elevation_mask_deg
   label: Elevation mask (deg)
   dtype: real
   default: '0'
-  category: Advanced
-  hide: part
+  hide: none
 - id: plots
-  label: Show plot outputs
-  dtype: bool
+  label: Show float outputs
   default: 'True'
+  hide: part
+  dtype: bool
   options:
   - 'False'
   - 'True'
   option_labels:
   - 'No'
   - 'Yes'
-  hide: part
 inputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
 outputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
   optional: true
 - label: elevation_deg
@@ -54,12 +56,12 @@ asserts:
 - ${ 'Site (deg, deg, m) must have 0 or 3 values' and len(site) in [0, 3] }
 - ${ 'Site (deg, deg, m) must be from -1000 to 100000' and all(-1000 <= x <= 100000 for x in site) }
 - ${ 'Elevation mask (deg) must be from 0 to 90' and (0 <= elevation_mask_deg <= 90) }
-- ${ 'Choose a TLE file' and len(tle) > 0 }
 - ${ 'A TLE needs the site' and (not tle or len(site) == 3) }
+- ${ 'Choose a TLE file' and len(tle) > 0 }
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.orbit_geometry(
+    kaisac.grc.orbit_geometry(
         tle=${tle},
         satellite=${satellite},
         site=${site},
@@ -68,12 +70,19 @@ templates:
   callbacks:
   - set_elevation_mask_deg(${elevation_mask_deg})
 documentation: |-
-  Gives each epoch the satellite's elevation and range, from a TLE and a site.
+  Gives each epoch the satellite's elevation and range, from its orbital elements by the SGP4 model. A satellite in a low orbit needs it. Give the Beacon Tracker the same elements, and it takes no carrier for the beacon while the satellite is under the horizon.
 
-  It goes between the tracker and the differencer, and needs rx_time tags in UTC.
+  Inputs
+  - epochs: From the Beacon Tracker. Its samples need rx_time tags in UTC.
 
-  TLE file: Orbital elements, as TLE or OMM. They give elevation and range for each epoch.
-  Site (deg, deg, m): Latitude north, longitude east and height, for an orbit and for an alarm's kind.
-  Satellite: Its name or catalogue number, where the TLE file holds several.
-  Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it. Can change while running.
+  Outputs
+  - epochs: For the GF Differencer.
+  - elevation_deg: The satellite's elevation. It reads 0 while unknown.
+
+  Parameters (only the underlined ones can change while the flowgraph runs)
+  - TLE file: A file of orbital elements, as TLE or OMM. They give the elevation and the range in each epoch.
+  - Satellite: The satellite's name or catalogue number, if the TLE file holds several.
+  - Site (deg, deg, m): The antenna's latitude north, longitude east and height. An orbit needs it, and it tells whether an alarm comes in daylight.
+  - Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it.
+  - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

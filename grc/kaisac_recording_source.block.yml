@@ -1,7 +1,7 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_recording_source
 label: Recording Source
-category: '[Ka ISAC]'
+category: '[Ka ISAC]/Sources'
 flags:
 - python
 parameters:
@@ -17,17 +17,17 @@ parameters:
   label: Sample rate (S/s)
   dtype: real
   default: samp_rate
+  hide: none
 - id: sample_format
   label: Sample format
   dtype: string
   default: ''
-  category: Advanced
-  hide: part
+  hide: ${ ('none' if sample_format else 'part') }
 inputs: []
 outputs:
-- label: samples
-  domain: stream
+- domain: stream
   dtype: complex
+  label: samples
 asserts:
 - ${ 'Sample rate (S/s) must be from 640 to 2.5e+09' and (640 <= sample_rate_hz <= 2.5e+09) }
 - ${ 'Choose a recording' and len(path) > 0 }
@@ -35,7 +35,7 @@ asserts:
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.recording_source(
+    kaisac.grc.recording_source(
         path=${path},
         channel=${channel},
         sample_rate_hz=${sample_rate_hz},
@@ -43,10 +43,14 @@ templates:
     )
   callbacks: []
 documentation: |-
-  Streams one channel of any recording that kaisac run can read.
+  Plays one channel of any recording that kaisac run can read, once and as fast as it can.
 
-  It tags the samples as a USRP does, so the tracker gets their centre, time and gaps.
+  Outputs
+  - samples: The IQ samples. They are tagged as a USRP's are, so the Beacon Tracker gets their centre frequency, their time and their gaps.
 
-  Sample rate (S/s): Of the radio, the simulation or bare samples. A recording's own header states it.
-  Sample format: Of bare samples: cf32, ci16, ci8, cu8, or any other SigMF type.
+  Parameters (none of them can change while the flowgraph runs)
+  - File: A SigMF, WAV or other recording, or a file of bare samples.
+  - Channel: The channel of the recording to play, counted from 1.
+  - Sample rate (S/s): The sample rate of the radio, the simulation or bare samples. A recording's header overrides it.
+  - Sample format: The format of bare samples: cf32, ci16, ci8, cu8, or any other SigMF type.
 file_format: 1

@@ -1,33 +1,52 @@
-# Written by generate.py: change the block or its settings, then run ./dev format.
+# Written by generate.py: change blocks.yaml or the block, then run ./dev format.
 id: kaisac_risk_estimator
-label: Risk Estimator
-category: '[Ka ISAC]'
+label: 4. Risk Estimator
+category: '[Ka ISAC]/Five Stages'
 flags:
 - python
 parameters:
 - id: ladder
-  label: Ladder
+  label: MCS table
   dtype: string
   default: paper
+  options:
+  - paper
+  - dvbs2
+  - dvbs2x
+  - nr
+  - nr256
+  option_labels:
+  - paper
+  - dvbs2
+  - dvbs2x
+  - nr
+  - nr256
+  hide: none
+- id: rungs
+  label: MCS subset
+  dtype: string
+  default: ''
+  hide: ${ ('none' if rungs else 'part') if ladder != 'paper' else 'all' }
 - id: esn0_db
   label: Clear-sky Es/N0 (dB)
-  dtype: real
-  default: '15'
+  dtype: raw
+  default: None
+  hide: ${ ('part' if esn0_db is None else 'none') }
 - id: command_delay_s
   label: Command delay (s)
   dtype: real
   default: '0.6'
-- id: rungs
-  label: Rungs
-  dtype: string
-  default: ''
-  category: Advanced
-  hide: part
+  hide: none
+- id: horizon_s
+  label: Horizon (s)
+  dtype: raw
+  default: None
+  hide: ${ ('part' if horizon_s is None else 'none') }
 - id: target_bler
   label: Target BLER
   dtype: real
   default: '0.1'
-  category: Advanced
+  category: More
   hide: part
 - id: filter
   label: Filter
@@ -39,55 +58,55 @@ parameters:
   option_labels:
   - adaptive
   - paper
-  category: Advanced
+  category: Estimator
   hide: part
 - id: background_s
   label: Background (s)
   dtype: real
   default: '300'
-  category: Advanced
-  hide: part
+  category: Estimator
+  hide: ${ 'part' if 'paper' not in filter else 'all' }
 - id: longest_hold_s
   label: Longest hold (s)
   dtype: real
   default: '7200'
-  category: Advanced
-  hide: part
+  category: Estimator
+  hide: ${ 'part' if 'paper' not in filter else 'all' }
 - id: process_noise
   label: Process noise
   dtype: real_vector
   default: '[7e-5, 0.0002, 2e-7, 5e-8]'
-  category: Advanced
-  hide: part
+  category: Estimator
+  hide: ${ 'part' if 'paper' in filter else 'all' }
 - id: base_margin_db
   label: Base margin (dB)
   dtype: raw
   default: None
-  category: Advanced
+  category: Estimator
   hide: part
 - id: margin_db_per_tecu
   label: Margin (dB/TECU)
   dtype: raw
   default: None
-  category: Advanced
+  category: Estimator
   hide: part
 - id: margin_db_per_tecu_s
   label: Margin (dB/(TECU/s))
   dtype: raw
   default: None
-  category: Advanced
+  category: Estimator
   hide: part
 - id: operating_snr_db
   label: Operating SNR (dB)
   dtype: real
   default: '13'
-  category: Advanced
+  category: Estimator
   hide: part
 - id: link_rad_tecu
   label: Link phase (rad/TECU)
   dtype: raw
   default: None
-  category: Advanced
+  category: Estimator
   hide: part
 - id: forecast
   label: Forecast
@@ -99,75 +118,71 @@ parameters:
   option_labels:
   - adaptive
   - paper
-  category: Advanced
+  category: Estimator
   hide: part
-- id: horizon_s
-  label: Horizon (s)
-  dtype: raw
-  default: None
 - id: clear_sky_cn0_dbhz
   label: Clear-sky C/N0 (dB-Hz)
   dtype: real_vector
   default: '[]'
-  category: Advanced
+  category: Fade
   hide: part
 - id: clear_sky_level_db
   label: Clear-sky level (dB)
   dtype: real_vector
   default: '[]'
-  category: Advanced
+  category: Fade
   hide: part
 - id: clear_sky_range_m
-  label: Its range (m)
+  label: Clear-sky range (m)
   dtype: real
   default: '0'
-  category: Advanced
+  category: Fade
   hide: part
 - id: fade_scale
   label: Fade scale
   dtype: real
   default: '1'
-  category: Advanced
+  category: Fade
   hide: part
 - id: system_noise_k
   label: System noise (K)
   dtype: real
   default: '200'
-  category: Advanced
+  category: Fade
   hide: part
 - id: vtec0_tecu
   label: Background VTEC (TECU)
   dtype: real
   default: '12'
-  category: Advanced
+  category: More
   hide: part
 - id: vtec0_sigma_tecu
-  label: Its sigma (TECU)
+  label: Background sigma (TECU)
   dtype: real
   default: '15'
-  category: Advanced
+  category: More
   hide: part
 - id: calibration
   label: Calibration file
   dtype: file_open
   default: ''
-  category: Advanced
+  category: More
   hide: part
 - id: plots
-  label: Show plot outputs
-  dtype: bool
+  label: Show float outputs
   default: 'True'
+  hide: part
+  dtype: bool
   options:
   - 'False'
   - 'True'
   option_labels:
   - 'No'
   - 'Yes'
-  hide: part
 inputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
 - id: report
   domain: message
@@ -178,7 +193,7 @@ inputs:
 outputs:
 - label: epochs
   domain: stream
-  dtype: f64
+  dtype: ''
   vlen: 64
   optional: true
 - label: dvtec_tecu
@@ -207,7 +222,9 @@ outputs:
   optional: true
   hide: ${ not plots }
 asserts:
-- ${ 'Clear-sky Es/N0 (dB) must be from -50 to 100' and (-50 <= esn0_db <= 100) }
+- ${ 'MCS table must be one of paper, dvbs2, dvbs2x, nr, nr256, or a CSV file' and (ladder.strip().lower() in ('paper', 'dvbs2', 'dvbs2x', 'nr', 'nr256') or '.' in ladder or '/' in ladder or __import__('os').path.isfile(ladder))
+  }
+- ${ 'Clear-sky Es/N0 (dB) must be from -50 to 100' and (esn0_db is None or -50 <= esn0_db <= 100) }
 - ${ 'Target BLER must be from 1e-09 to 0.5' and (1e-09 <= target_bler <= 0.5) }
 - ${ 'Command delay (s) must be from 0 to 600' and (0 <= command_delay_s <= 600) }
 - ${ 'Background (s) must be from 60 to 100000' and (60 <= background_s <= 100000) }
@@ -224,20 +241,21 @@ asserts:
 - ${ 'Clear-sky C/N0 (dB-Hz) must be from 0 to 150' and all(0 <= x <= 150 for x in clear_sky_cn0_dbhz) }
 - ${ 'Clear-sky level (dB) must have 0 or 1 values' and len(clear_sky_level_db) in [0, 1] }
 - ${ 'Clear-sky level (dB) must be from -250 to 200' and all(-250 <= x <= 200 for x in clear_sky_level_db) }
-- ${ 'Its range (m) must be from 0 to 1e+12' and (0 <= clear_sky_range_m <= 1e+12) }
+- ${ 'Clear-sky range (m) must be from 0 to 1e+12' and (0 <= clear_sky_range_m <= 1e+12) }
 - ${ 'Fade scale must be from 0 to 20' and (0 <= fade_scale <= 20) }
 - ${ 'System noise (K) must be from 0 to 100000' and (0 <= system_noise_k <= 100000) }
 - ${ 'Background VTEC (TECU) must be from 0 to 500' and (0 <= vtec0_tecu <= 500) }
-- ${ 'Its sigma (TECU) must be from 0.01 to 500' and (0.01 <= vtec0_sigma_tecu <= 500) }
+- ${ 'Background sigma (TECU) must be from 0.01 to 500' and (0.01 <= vtec0_sigma_tecu <= 500) }
 templates:
   imports: from gnuradio import kaisac
   make: |-
-    kaisac.risk_estimator(
+    kaisac.grc.risk_estimator(
         ladder=${ladder},
         rungs=${rungs},
         esn0_db=${esn0_db},
-        target_bler=${target_bler},
         command_delay_s=${command_delay_s},
+        horizon_s=${horizon_s},
+        target_bler=${target_bler},
         filter=${filter},
         background_s=${background_s},
         longest_hold_s=${longest_hold_s},
@@ -248,7 +266,6 @@ templates:
         operating_snr_db=${operating_snr_db},
         link_rad_tecu=${link_rad_tecu},
         forecast=${forecast},
-        horizon_s=${horizon_s},
         clear_sky_cn0_dbhz=${clear_sky_cn0_dbhz},
         clear_sky_level_db=${clear_sky_level_db},
         clear_sky_range_m=${clear_sky_range_m},
@@ -261,39 +278,57 @@ templates:
   callbacks:
   - set_esn0_db(${esn0_db})
   - set_command_delay_s(${command_delay_s})
+  - set_horizon_s(${horizon_s})
   - set_base_margin_db(${base_margin_db})
   - set_margin_db_per_tecu(${margin_db_per_tecu})
   - set_margin_db_per_tecu_s(${margin_db_per_tecu_s})
   - set_operating_snr_db(${operating_snr_db})
   - set_link_rad_tecu(${link_rad_tecu})
-  - set_horizon_s(${horizon_s})
 documentation: |-
-  Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
+  Kalman filters estimate the rise of vertical TEC over its quiet background (dVTEC) and the rain fade. From them the block forecasts the margin that the link requires, and the outage risk.
 
-  A modem's reports, as dictionaries on the message port `report`, correct the estimate. A dictionary on `alert` says that a flare has begun, and makes it more cautious for a while. It passes the link's settings on to the controller.
+      margin = m0 + k1 max(dVTEC, 0) + k2 |d dVTEC / dt| + fade + penalty for uncertainty
+      p_out = Pr{margin at the horizon > margin that the clear-sky MCS has}
 
-  Ladder: The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
-  Clear-sky Es/N0 (dB): The link's, at the modem. Reports correct it. The paper's ladder uses it only with them. Can change while running.
-  Command delay (s): How long a command takes to act. With a real ladder it is the horizon's default. Can change while running.
-  Rungs: The only rungs of the ladder to use, with commas between; empty for all.
-  Target BLER: A block error rate above this is an outage.
-  Filter: adaptive mixes several process noises and follows the background. paper does neither.
-  Background (s): The time constant with which the background follows TEC in quiet times.
-  Longest hold (s): The background follows again at the latest this long after an alarm began.
-  Process noise: The paper filter's sigmas per root second: TECU, TECU/s, rad and rad/s.
-  Base margin (dB): The margin required in quiet times (the paper's m0). None gives 3.2, or with a real ladder 0. Can change while running.
-  Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2, or with a real ladder 1e-5. Can change while running.
-  Margin (dB/(TECU/s)): The margin that dVTEC's rate requires (k2). None gives 22, or with a real ladder 0. Can change while running.
-  Operating SNR (dB): Scales the penalty for the estimate's uncertainty (gamma0). Can change while running.
-  Link phase (rad/TECU): The phase that a TECU of that uncertainty costs the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0. Can change while running.
-  Forecast: adaptive takes the exact moments of the margin. paper linearises it.
-  Horizon (s): How far ahead the outage risk is forecast. None gives 60, or with a real ladder the command delay. Can change while running.
-  Clear-sky C/N0 (dB-Hz): The level from which a fade counts: one for both tones, or one each. Empty to learn it.
-  Clear-sky level (dB): The same for a log of a level or an SNR, in its own unit; watts count as dBm.
-  Its range (m): With a TLE, the range at which that level and esn0_db hold; 0 for overhead.
-  Fade scale: The link's fade over the beacon's, for another frequency. 0 leaves the fade out.
-  System noise (K): The link's in a clear sky. It gives the noise that rain adds, which a level lacks and a logged C/N0 or Es/N0 holds. 0 leaves that out.
-  Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
-  Its sigma (TECU): How far vtec0_tecu may be off.
-  Calibration file: From kaisac calibrate. It freezes the threshold, and the paper forecast's offset.
+  Give the link's settings here. They travel to the MCS Controller in a tag.
+
+  Inputs
+  - epochs: From the Onset Detector or from a GNSS Source. With one tone, they can come straight from the Beacon Tracker.
+  - report (message): A modem's report, as a dictionary with esn0_db and optionally locked, mcs, frames, frame_errors and time_utc. The reports correct the estimate.
+  - alert (message): A dictionary that says that a flare has begun, optionally with time_utc and valid_for_s. The link is more cautious while it holds.
+
+  Outputs
+  - epochs: For the MCS Controller.
+  - dvtec_tecu: The rise of vertical TEC over its quiet background. It reads 0 while unknown.
+  - dvtec_sigma_tecu: The standard deviation of dVTEC. It reads 99 while unknown.
+  - fade_db: How far the beacon is under its clear-sky level. It reads 99 while unknown.
+  - margin_required_db: The margin that the link requires now. It reads 99 while unknown.
+  - p_out: The outage risk of the clear-sky MCS at the horizon. It reads 1 while unknown.
+
+  Parameters (only the underlined ones can change while the flowgraph runs)
+  - MCS table: The modulation and coding schemes to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
+  - MCS subset: The names of the only MCSs of the table to use, with commas between them. If it is empty, all are used.
+  - Clear-sky Es/N0 (dB): The modem's Es/N0 in clear weather. If the modem sends reports, they correct this value. The paper's table uses it only with reports. None gives 15.
+  - Command delay (s): How long a command takes to act. With another table than the paper's, it is also the default horizon.
+  - Horizon (s): How far ahead the outage risk is forecast. None gives 60 with the paper's table, and the command delay with any other.
+  - Target BLER: A block error rate above this is an outage.
+  - Filter: adaptive mixes several process noises and follows the background. paper does neither.
+  - Background (s): The time constant with which the background follows TEC in quiet times.
+  - Longest hold (s): The background follows again at the latest this long after an alarm began.
+  - Process noise: The standard deviations per root second of the paper filter's four states: TECU, TECU/s, rad and rad/s.
+  - Base margin (dB): The margin that is required in a quiet, clear sky (the paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
+  - Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2 with the paper's table, and 1e-5 with any other.
+  - Margin (dB/(TECU/s)): The margin that each TECU/s of dVTEC's rate requires (k2). None gives 22 with the paper's table, and 0 with any other.
+  - Operating SNR (dB): The SNR that scales the penalty for dVTEC's uncertainty (the paper's gamma0).
+  - Link phase (rad/TECU): The phase error that each TECU of that uncertainty causes on the link, whichever tones sense it. None gives 0.0215 with the paper's table, and 0 with any other.
+  - Forecast: adaptive takes the exact mean and variance of the margin. paper linearises the margin.
+  - Clear-sky C/N0 (dB-Hz): The C/N0 from which a fade counts: one for both tones, or one for each. If it is empty, it is learned.
+  - Clear-sky level (dB): The level from which a fade counts, for an input that gives a level or an SNR. Watts count as dBm.
+  - Clear-sky range (m): With a TLE, the range at which the clear-sky level and Es/N0 hold. 0 means overhead.
+  - Fade scale: The link's fade divided by the beacon's, for a link at another frequency. 0 leaves the fade out.
+  - System noise (K): The link's noise temperature in a clear sky. It gives the noise that rain adds, which a level lacks and a C/N0 or an Es/N0 includes. 0 leaves that noise out.
+  - Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
+  - Background sigma (TECU): The standard deviation of the error in that background.
+  - Calibration file: A file from kaisac calibrate. It fixes the detector's threshold, and the offset of the paper's forecast.
+  - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

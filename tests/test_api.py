@@ -11,7 +11,7 @@ from gnuradio import kaisac
 BLOCKS = [getattr(kaisac, name) for name in kaisac.__all__]
 
 
-@pytest.mark.parametrize("block", [one for one in BLOCKS if hasattr(one, "SETTINGS")])
+@pytest.mark.parametrize("block", [one for one in BLOCKS if getattr(one, "SETTINGS", ())])
 def test_a_blocks_signature_and_help_name_every_setting(block):
     parameters = inspect.signature(block).parameters
     assert set(block.SETTINGS) <= parameters.keys()

@@ -27,6 +27,7 @@ from .version import __version__ as __version__
 class _Block:
     def __getattr__(self, name: str) -> Any: ...
 """
+_PUBLIC_METHODS = ("set_", "start_flare", "qwidget")
 
 
 def _type_text(annotation: object) -> str:
@@ -42,9 +43,11 @@ def _type_text(annotation: object) -> str:
 def _method(block: type, name: str) -> str:
     signature = inspect.signature(getattr(block, name))
     parameters = list(signature.parameters.values())[1:]
-    words = ["self", *["*"] * any(one.kind == one.KEYWORD_ONLY for one in parameters)]
+    words = ["self"]
     for one in parameters:
-        default = f" = {one.default!r}" * (one.default is not one.empty)
+        if one.kind == one.KEYWORD_ONLY and "*" not in words:
+            words.append("*")
+        default = "" if one.default is one.empty else f" = {one.default!r}".replace("nan", "...")
         words.append(f"{one.name}: {_type_text(one.annotation)}{default}")
     listed = "".join(f"        {word},\n" for word in words)
     listed = f"\n{listed}    " if len(words) > 2 else ", ".join(words)
@@ -53,7 +56,7 @@ def _method(block: type, name: str) -> str:
 
 def _block(name: str) -> str:
     block = getattr(kaisac, name)
-    methods = ["__init__", *(one for one in vars(block) if one.startswith("set_"))]
+    methods = ["__init__", *(one for one in vars(block) if one.startswith(_PUBLIC_METHODS))]
     methods += ["failure"] * hasattr(block, "failure")
     about = textwrap.indent(f'"""{inspect.getdoc(block)}\n"""', "    ")
     return f"\nclass {name}(_Block):\n{about}\n\n" + "".join(_method(block, one) for one in methods)

@@ -7,7 +7,7 @@ The names in `__all__` are the public API. The subpackages may change between re
 import importlib
 from typing import Any
 
-from . import kaisac_python  # noqa: F401  (a broken build must fail here, not at the first block)
+from . import grc, kaisac_python  # noqa: F401  (a broken build must fail here, not at the first block)
 
 # Each is imported when it is first used, since the blocks bring SciPy with them.
 _HOMES = {
@@ -18,13 +18,17 @@ _HOMES = {
     "beacon_source": "blocks.beacon_source",
     "beacon_tracker": "blocks.beacon_tracker",
     "blank_epochs": "epochs",
+    "command_field": "blocks.displays",
     "command_text": "blocks.displays",
     "dvbs2_decoder": "blocks.dvbs2",
     "dvbs2_modulator": "blocks.dvbs2",
     "dvbs2_receiver": "blocks.dvbs2",
     "dvbs2acm_command": "blocks.dvbs2acm_command",
+    "epoch_fields": "blocks.fields",
+    "epochs_from_floats": "blocks.fields",
     "gf_differencer": "blocks.stages",
     "gnss_source": "blocks.gnss_source",
+    "link_monitor": "blocks.link_monitor",
     "mcs_controller": "blocks.stages",
     "onset_detector": "blocks.stages",
     "orbit_geometry": "blocks.stages",

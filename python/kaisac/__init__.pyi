@@ -21,13 +21,17 @@ __all__ = [
     'beacon_source',
     'beacon_tracker',
     'blank_epochs',
+    'command_field',
     'command_text',
     'dvbs2_decoder',
     'dvbs2_modulator',
     'dvbs2_receiver',
     'dvbs2acm_command',
+    'epoch_fields',
+    'epochs_from_floats',
     'gf_differencer',
     'gnss_source',
+    'link_monitor',
     'mcs_controller',
     'onset_detector',
     'orbit_geometry',
@@ -43,51 +47,58 @@ class beacon_source(_Block):
     It has an output for each tone, or one for both if a single centre is given, and tags its
     first sample as a USRP does. It runs as fast as it can: add a Throttle to watch it.
 
+    `fade_db` adds a steady fade, which follows `set_fade_db` at 0.5 dB/s. `start_flare`, or any
+    message on the port `flare`, starts a flare now.
+
     Args:
-        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, but no
-            TEC.
-        sample_rate_hz: Sample rate (S/s). Of the radio, the simulation or bare samples. A
-            recording's own header states it.
-        centers_hz: Centres (Hz). What each input is tuned to, on the sky or at IF. rx_freq tags
-            take its place.
+        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, and two
+            give TEC as well.
+        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or bare
+            samples. A recording's header overrides it.
+        centers_hz: Centres (Hz). The frequency that each input is tuned to, on the sky or at
+            IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on
+            its tone.
         level_column: Level column. The heading of the level or fade to use, where a log has
             several.
-        duration_s: Duration (s). The length of the simulation; 0 lets beacon_source run without
+        duration_s: Duration (s). The length of the simulation. 0 lets beacon_source run without
             end.
         start_utc: Start (UTC). The time of the first sample.
-        cn0_dbhz: C/N0 (dB-Hz). In a clear sky: one for both tones, or one each.
-        doppler_hz: Doppler (Hz). Of tone 1 at the start. With a TLE, the orbit's Doppler is
-            added.
-        doppler_rate_hz_s: Doppler rate (Hz/s). Its steady change.
-        flare_tecu: Flare (TECU). The peak of the flare's vertical TEC; 0 for none.
-        flare_onset_s: Flare onset (s). When it starts.
-        flare_rise_s: Flare rise (s). The time from its onset to its peak.
-        flare_decay_s: Flare decay (s). The time constant of its fall.
-        fade_depth_db: Fade (dB). The depth of one bell-shaped fade; 0 for none.
-        fade_time_s: Fade time (s). When it is deepest.
-        fade_width_s: Fade width (s). How long it is deeper than half its depth.
+        cn0_dbhz: C/N0 (dB-Hz). The C/N0 in a clear sky: one for both tones, or one for each.
+        doppler_hz: Doppler (Hz). Tone 1's Doppler shift at the start. With a TLE, the orbit's
+            Doppler is added.
+        doppler_rate_hz_s: Doppler rate (Hz/s). The steady change of that shift.
+        flare_tecu: Flare (TECU). The peak of a flare's vertical TEC. 0 gives no flare.
+        flare_onset_s: Flare onset (s). The time at which the flare starts.
+        flare_rise_s: Flare rise (s). The time from a flare's onset to its peak.
+        flare_decay_s: Flare decay (s). The time constant of a flare's decay.
+        fade_depth_db: Passing fade (dB). The depth of one bell-shaped fade. 0 gives none.
+        fade_time_s: Fade time (s). The time at which that fade is deepest.
+        fade_width_s: Fade width (s). How long that fade is deeper than half its depth.
         rain: Rain. ITU-R P.1853 rain at 20 GHz in madrid, london, milan, new-york, miami,
             singapore; or a level log.
-        rain_climate: Rain climate (%, dB, dB). For another site: how often it rains, and the
-            depths exceeded 1 and 0.1 % of the time.
-        rain_events_db: Rain events (dB). Skips to the events that get this deep, with five dry
-            minutes between; 0 keeps all.
-        scintillation_db: Scintillation (dB rms). In a clear sky; it grows with the rain.
-            Without rain there is none unless this is given. None gives 0.1.
+        rain_climate: Rain climate (%, dB, dB). The rain of another site: how often it rains,
+            and the fades that are exceeded for 1 and 0.1 % of the time.
+        rain_events_db: Rain events (dB). Keeps only the rain events that get this deep, with
+            five dry minutes between them. 0 keeps all.
+        scintillation_db: Scintillation (dB rms). The scintillation in a clear sky; it grows
+            with the rain. Without rain there is none unless this is given. None gives 0.1.
         seed: Seed. The same seed gives the same samples.
-        elevation_deg: Elevation (deg). Used where no orbit, log, stream or message gives it.
+        elevation_deg: Elevation (deg). The satellite's elevation, where no orbit, log, stream
+            or message gives it.
         vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
             while the elevation changes.
-        tle: TLE file. Orbital elements, as TLE or OMM. They give elevation and range for each
-            epoch.
-        satellite: Satellite. Its name or catalogue number, where the TLE file holds several.
-        site: Site (deg, deg, m). Latitude north, longitude east and height, for an orbit and
-            for an alarm's kind.
+        tle: TLE file. A file of orbital elements, as TLE or OMM. They give the elevation and
+            the range in each epoch.
+        satellite: Satellite. The satellite's name or catalogue number, if the TLE file holds
+            several.
+        site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An
+            orbit needs it, and it tells whether an alarm comes in daylight.
     """
 
     def __init__(
         self,
         *,
+        fade_db: float = 0.0,
         tones_hz: float | Collection[float] | None = (20200000000.0, 19700000000.0),
         sample_rate_hz: float | None = None,
         centers_hz: float | Collection[float] | None = (),
@@ -115,6 +126,12 @@ class beacon_source(_Block):
         satellite: str | None = '',
         site: float | Collection[float] | None = (),
     ) -> None: ...
+    def set_fade_db(self, fade_db: float) -> None: ...
+    def start_flare(self) -> None: ...
+    def set_cn0_dbhz(self, cn0_dbhz: float | Collection[float] | None) -> None: ...
+    def set_flare_tecu(self, flare_tecu: float | None) -> None: ...
+    def set_flare_rise_s(self, flare_rise_s: float | None) -> None: ...
+    def set_flare_decay_s(self, flare_decay_s: float | None) -> None: ...
     def failure(self) -> Exception | None: ...
 
 class beacon_tracker(_Block):
@@ -126,33 +143,35 @@ class beacon_tracker(_Block):
     is under the horizon is never taken for the beacon.
 
     Args:
-        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, but no
-            TEC.
-        sample_rate_hz: Sample rate (S/s). Of the radio, the simulation or bare samples. A
-            recording's own header states it.
-        centers_hz: Centres (Hz). What each input is tuned to, on the sky or at IF. rx_freq tags
-            take its place.
-        lo_hz: LNB oscillator (Hz). One for both tones, or one each. Needed where the centres
-            are at IF.
-        inverted: Mirrored spectrum. The LNB mirrors the spectrum. An oscillator above the tone
-            implies it.
+        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, and two
+            give TEC as well.
+        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or bare
+            samples. A recording's header overrides it.
+        centers_hz: Centres (Hz). The frequency that each input is tuned to, on the sky or at
+            IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on
+            its tone.
+        lo_hz: LNB oscillator (Hz). The LNB's oscillator: one for both tones, or one for each.
+            It is needed where the centres are at IF.
+        inverted: Mirrored spectrum. Says that the LNB mirrors the spectrum. An oscillator above
+            the tone implies it.
         channel_delay_s: Channel delay (s). How much later tone 2 reaches its sampler than tone
-            1. Matters only under Doppler.
+            1. It matters only under Doppler.
         epoch_s: Epoch (s). The time between results. A phase log has its own.
-        search_hz: Search (+/- Hz). How far from its nominal place a tone is sought; 0 for the
-            whole band.
-        max_doppler_rate_hz_s: Doppler rate (+/- Hz/s). The fastest sweep at which a tone is
-            sought.
-        loop_bandwidth_hz: Loop bandwidth (Hz). The loop's noise bandwidth; 0 lets it follow the
-            C/N0.
+        search_hz: Search (+/- Hz). How far from its nominal frequency a tone is sought. 0
+            searches the whole band.
+        max_doppler_rate_hz_s: Doppler rate (+/- Hz/s). The fastest change of frequency at which
+            a tone is sought.
+        loop_bandwidth_hz: Loop bandwidth (Hz). The noise bandwidth of the phase-locked loop. 0
+            lets it follow the C/N0.
         trust_center: Trust a tone at 0 Hz. Says that the samples have no DC offset, as after
             digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its
             phase has turned or it has faded.
-        tle: TLE file. Orbital elements, as TLE or OMM. They give elevation and range for each
-            epoch.
-        satellite: Satellite. Its name or catalogue number, where the TLE file holds several.
-        site: Site (deg, deg, m). Latitude north, longitude east and height, for an orbit and
-            for an alarm's kind.
+        tle: TLE file. A file of orbital elements, as TLE or OMM. They give the elevation and
+            the range in each epoch.
+        satellite: Satellite. The satellite's name or catalogue number, if the TLE file holds
+            several.
+        site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An
+            orbit needs it, and it tells whether an alarm comes in daylight.
     """
 
     def __init__(
@@ -182,6 +201,20 @@ class beacon_tracker(_Block):
     def set_trust_center(self, trust_center: bool | None) -> None: ...
     def failure(self) -> Exception | None: ...
 
+class command_field(_Block):
+    """Sends one value of each command or status on the message port `value`, for stock blocks.
+
+    Message Pair to Var and Selector take the pair of the key and the value. With `pair=False` it
+    sends the bare value. An unknown value is sent as NaN, and an unknown risk as 1.
+    """
+
+    def __init__(
+        self,
+        key: str,
+        *,
+        pair: bool = True,
+    ) -> None: ...
+
 class command_text(_Block):
     """Turns each command into a line of text, for Message Pair to Var and a QT GUI Label.
     """
@@ -195,7 +228,8 @@ class dvbs2_decoder(_Block):
     gives Es/N0, lost frames and phase noise in the form that the receiver takes.
 
     Args:
-        symbol_rate_hz: Symbol rate (sym/s). Of the DVB-S2 link. It times commands and reports.
+        symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. It also times
+            the commands and the reports.
         gold_code: Gold code. The number of the physical layer's scrambling code. Nearly all
             links use 0.
     """
@@ -218,7 +252,8 @@ class dvbs2_modulator(_Block):
     and once a command's valid_for_s has run out.
 
     Args:
-        symbol_rate_hz: Symbol rate (sym/s). Of the DVB-S2 link. It times commands and reports.
+        symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. It also times
+            the commands and the reports.
         gold_code: Gold code. The number of the physical layer's scrambling code. Nearly all
             links use 0.
     """
@@ -242,7 +277,8 @@ class dvbs2_receiver(_Block):
     other. The port `packets` gives IP packets as PDUs, and `report` the link's state.
 
     Args:
-        symbol_rate_hz: Symbol rate (sym/s). Of the DVB-S2 link. It times commands and reports.
+        symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. It also times
+            the commands and the reports.
         gold_code: Gold code. The number of the physical layer's scrambling code. Nearly all
             links use 0.
     """
@@ -269,6 +305,46 @@ class dvbs2acm_command(_Block):
         short_frames: bool = False,
     ) -> None: ...
 
+class epoch_fields(_Block):
+    """Gives a float stream for each named field of the epochs, with one value for each epoch.
+
+    A value that is not known reads `unknown`. A float32 cannot hold an accumulated phase, so
+    `phase_1_rad` and `phase_2_rad` are measured against the nominal tone and wrapped to plus or
+    minus pi. `gf_phase_rad` is unwrapped, and measured against the first epoch of its arc.
+    """
+
+    def __init__(
+        self,
+        fields: Collection[str],
+        *,
+        unknown: float = ...,
+    ) -> None: ...
+    def failure(self) -> Exception | None: ...
+
+class epochs_from_floats(_Block):
+    """Makes epochs from float streams, so that your own PLL or level meter can feed the chain.
+
+    It has an input for each named field, such as `phase_1_rad`, `phase_2_rad`, `cn0_1_dbhz` or
+    `level_db`. NaN means unknown. Each epoch takes the mean of its values, which come at
+    `rate_hz`; by default there is one for each epoch. A phase may be wrapped, and is then unwrapped
+    first, so it must turn by less than pi from one value to the next.
+
+    Args:
+        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, and two
+            give TEC as well.
+        epoch_s: Epoch (s). The time between results. A phase log has its own.
+    """
+
+    def __init__(
+        self,
+        *,
+        fields: Collection[str],
+        rate_hz: float | None = None,
+        tones_hz: float | Collection[float] | None = (20200000000.0, 19700000000.0),
+        epoch_s: float | None = 0.1,
+    ) -> None: ...
+    def failure(self) -> Exception | None: ...
+
 class gf_differencer(_Block):
     """Combines the two phases so that range and clock cancel, and gives slant TEC.
 
@@ -277,10 +353,12 @@ class gf_differencer(_Block):
     the epochs themselves, and the setting.
 
     Args:
-        elevation_deg: Elevation (deg). Used where no orbit, log, stream or message gives it.
+        elevation_deg: Elevation (deg). The satellite's elevation, where no orbit, log, stream
+            or message gives it.
         combination: Combination. scaled cancels range and clock. plain is the paper's
-            difference, for a fixed path.
-        shell_height_m: Shell height (m). Of the thin shell that stands for the ionosphere.
+            difference of the phases, and suits only a fixed path.
+        shell_height_m: Shell height (m). The height of the thin shell that stands for the
+            ionosphere.
     """
 
     def __init__(
@@ -301,13 +379,14 @@ class gnss_source(_Block):
     navigation files. Each flare also goes out on the message port `alert`.
 
     Args:
-        site: Site (deg, deg, m). Latitude north, longitude east and height, for an orbit and
-            for an alarm's kind.
-        threshold: Threshold (sigma). A fixed threshold on z_norm; 0 derives it from
-            false_alarm_rate.
-        threshold_hysteresis: Hysteresis (sigma). An alarm ends once z_norm has stayed this far
-            under the threshold for 15 s.
-        shell_height_m: Shell height (m). Of the thin shell that stands for the ionosphere.
+        site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An
+            orbit needs it, and it tells whether an alarm comes in daylight.
+        threshold: Threshold (sigma). A fixed threshold on the detector's output. 0 derives it
+            from the false-alarm rate.
+        threshold_hysteresis: Hysteresis (sigma). An alarm ends once the detector's output has
+            stayed this far under the threshold for 15 s.
+        shell_height_m: Shell height (m). The height of the thin shell that stands for the
+            ionosphere.
     """
 
     def __init__(
@@ -321,6 +400,23 @@ class gnss_source(_Block):
     ) -> None: ...
     def failure(self) -> Exception | None: ...
 
+class link_monitor(_Block):
+    """Shows the link's state, the MCS and the warnings in words, and plots the whole chain.
+
+    It takes the controller's epochs, and its messages on `status`. The plots share one time axis,
+    which holds the last `span_s`, and have gaps where values are unknown. Add `qwidget()` to a
+    Qt layout; it needs a QApplication.
+    """
+
+    def __init__(
+        self,
+        *,
+        span_s: float = 600.0,
+    ) -> None: ...
+    def qwidget(self) -> Any: ...
+    def set_span_s(self, span_s: float) -> None: ...
+    def failure(self) -> Exception | None: ...
+
 class mcs_controller(_Block):
     """Sends MCS and pilot commands as dictionaries on the message port `command`.
 
@@ -330,47 +426,49 @@ class mcs_controller(_Block):
     estimator, and need not be given again.
 
     Args:
-        ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
-            file.
-        rungs: Rungs. The only rungs of the ladder to use, with commas between; empty for all.
-        esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
-            ladder uses it only with them.
+        ladder: MCS table. The modulation and coding schemes to choose from: paper, dvbs2,
+            dvbs2x, nr, nr256, or a CSV file.
+        rungs: MCS subset. The names of the only MCSs of the table to use, with commas between
+            them. If it is empty, all are used.
+        esn0_db: Clear-sky Es/N0 (dB). The modem's Es/N0 in clear weather. If the modem sends
+            reports, they correct this value. The paper's table uses it only with reports. None
+            gives 15.
         target_bler: Target BLER. A block error rate above this is an outage.
-        command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
-            it is the horizon's default.
-        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's
-            ladder.
-        pilot_step: Pilot step. The step in which that fraction moves.
-        policy: Policy. risk takes the best rung whose risk is under the gate. paper is its
-            Algorithm 1.
-        gate: Gate. The largest outage risk that is accepted. None gives 0.3, or with a real
-            ladder 0.001.
-        dwell_s: Dwell (s). How long a faster rung must stay safe before it is taken. None gives
-            10, or with a real ladder 0.2.
+        command_delay_s: Command delay (s). How long a command takes to act. With another table
+            than the paper's, it is also the default horizon.
+        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's table.
+        pilot_step: Pilot step. The step in which the pilot fraction of the paper's table moves.
+        policy: Policy. risk takes the fastest MCS whose outage risk is under the risk
+            threshold. paper is the paper's Algorithm 1.
+        gate: Risk threshold. The largest outage risk that an MCS may have and still be
+            commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
+        dwell_s: Dwell (s). How long a faster MCS must stay safe before it is commanded. None
+            gives 10 with the paper's table, and 0.2 with any other.
         hysteresis_db: Hysteresis (dB). The spare margin that a step up needs.
-        pilot_saturation_db: Pilot saturation (dB). The required margin at which pilots are half
-            way through their range.
-        loss_timeout_s: Loss timeout (s). Fall back to the most robust rung after this long with
-            no level, TEC or report.
-        stall_timeout_s: Stall timeout (s). Fall back when samples are this late by the
-            computer's clock; 0 for never. live uses 1.
+        pilot_saturation_db: Pilot saturation (dB). The required margin at which the pilot
+            fraction is half way through its range.
+        loss_timeout_s: Loss timeout (s). After this long with no level, TEC or report, the most
+            robust MCS is commanded.
+        stall_timeout_s: Stall timeout (s). When samples are this late by the computer's clock,
+            the most robust MCS is commanded. 0 turns that off. Set it behind a radio; kaisac
+            live uses 1.
         heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
             for a little longer.
         uplink_hz: Uplink (Hz). The uplink's frequency. With it, each command says how much
-            power to add; 0 for none.
+            power to add. 0 turns that off.
         uplink_limit_db: Uplink limit (dB). The most power that is added to the uplink.
-        base_margin_db: Base margin (dB). The margin required in quiet times (the paper's m0).
-            None gives 3.2, or with a real ladder 0.
+        base_margin_db: Base margin (dB). The margin that is required in a quiet, clear sky (the
+            paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
     """
 
     def __init__(
         self,
         *,
-        ladder: str | PathLike[str] | None = 'paper',
-        rungs: str | None = '',
-        esn0_db: float | None = 15.0,
-        target_bler: float | None = 0.1,
-        command_delay_s: float | None = 0.6,
+        ladder: str | PathLike[str] | None = None,
+        rungs: str | None = None,
+        esn0_db: float | None = None,
+        target_bler: float | None = None,
+        command_delay_s: float | None = None,
         pilot_range: float | Collection[float] | None = (0.15, 0.3),
         pilot_step: float | None = 0.01,
         policy: Literal['risk', 'paper'] | None = 'risk',
@@ -400,22 +498,23 @@ class onset_detector(_Block):
     The threshold follows from the false-alarm rate. No calibration is needed.
 
     Args:
-        calibration: Calibration file. From kaisac calibrate. It freezes the threshold, and the
-            paper forecast's offset.
+        calibration: Calibration file. A file from kaisac calibrate. It fixes the detector's
+            threshold, and the offset of the paper's forecast.
         detector: Detector. adaptive tries three speeds of onset and learns the noise. paper has
             one fixed template.
         false_alarm_rate: False alarms per window. The chance of a false alarm in one window.
             The threshold follows from it.
-        window_s: Window (s). The span that false_alarm_rate refers to, and the length of the
-            paper's template.
-        threshold: Threshold (sigma). A fixed threshold on z_norm; 0 derives it from
-            false_alarm_rate.
-        threshold_hysteresis: Hysteresis (sigma). An alarm ends once z_norm has stayed this far
-            under the threshold for 15 s.
+        window_s: Window (s). The time that the false-alarm rate refers to. It is also the
+            length of the paper's template.
+        threshold: Threshold (sigma). A fixed threshold on the detector's output. 0 derives it
+            from the false-alarm rate.
+        threshold_hysteresis: Hysteresis (sigma). An alarm ends once the detector's output has
+            stayed this far under the threshold for 15 s.
         high_pass_s: High-pass (s). The time constant of the paper detector's high-pass filter.
         vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
             while the elevation changes.
-        vtec0_sigma_tecu: Its sigma (TECU). How far vtec0_tecu may be off.
+        vtec0_sigma_tecu: Background sigma (TECU). The standard deviation of the error in that
+            background.
     """
 
     def __init__(
@@ -442,11 +541,12 @@ class orbit_geometry(_Block):
     It goes between the tracker and the differencer, and needs rx_time tags in UTC.
 
     Args:
-        tle: TLE file. Orbital elements, as TLE or OMM. They give elevation and range for each
-            epoch.
-        satellite: Satellite. Its name or catalogue number, where the TLE file holds several.
-        site: Site (deg, deg, m). Latitude north, longitude east and height, for an orbit and
-            for an alarm's kind.
+        tle: TLE file. A file of orbital elements, as TLE or OMM. They give the elevation and
+            the range in each epoch.
+        satellite: Satellite. The satellite's name or catalogue number, if the TLE file holds
+            several.
+        site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An
+            orbit needs it, and it tells whether an alarm comes in daylight.
         elevation_mask_deg: Elevation mask (deg). With a TLE, the beacon is not used under this
             elevation, and a pass begins at it.
     """
@@ -468,114 +568,124 @@ class receiver(_Block):
     It has the settings and the message ports of all of them.
 
     Args:
-        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, but no
-            TEC.
-        sample_rate_hz: Sample rate (S/s). Of the radio, the simulation or bare samples. A
-            recording's own header states it.
-        centers_hz: Centres (Hz). What each input is tuned to, on the sky or at IF. rx_freq tags
-            take its place.
-        lo_hz: LNB oscillator (Hz). One for both tones, or one each. Needed where the centres
-            are at IF.
-        inverted: Mirrored spectrum. The LNB mirrors the spectrum. An oscillator above the tone
-            implies it.
+        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, and two
+            give TEC as well.
+        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or bare
+            samples. A recording's header overrides it.
+        centers_hz: Centres (Hz). The frequency that each input is tuned to, on the sky or at
+            IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on
+            its tone.
+        lo_hz: LNB oscillator (Hz). The LNB's oscillator: one for both tones, or one for each.
+            It is needed where the centres are at IF.
+        inverted: Mirrored spectrum. Says that the LNB mirrors the spectrum. An oscillator above
+            the tone implies it.
         channel_delay_s: Channel delay (s). How much later tone 2 reaches its sampler than tone
-            1. Matters only under Doppler.
+            1. It matters only under Doppler.
         epoch_s: Epoch (s). The time between results. A phase log has its own.
-        search_hz: Search (+/- Hz). How far from its nominal place a tone is sought; 0 for the
-            whole band.
-        max_doppler_rate_hz_s: Doppler rate (+/- Hz/s). The fastest sweep at which a tone is
-            sought.
-        loop_bandwidth_hz: Loop bandwidth (Hz). The loop's noise bandwidth; 0 lets it follow the
-            C/N0.
+        search_hz: Search (+/- Hz). How far from its nominal frequency a tone is sought. 0
+            searches the whole band.
+        max_doppler_rate_hz_s: Doppler rate (+/- Hz/s). The fastest change of frequency at which
+            a tone is sought.
+        loop_bandwidth_hz: Loop bandwidth (Hz). The noise bandwidth of the phase-locked loop. 0
+            lets it follow the C/N0.
         trust_center: Trust a tone at 0 Hz. Says that the samples have no DC offset, as after
             digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its
             phase has turned or it has faded.
-        tle: TLE file. Orbital elements, as TLE or OMM. They give elevation and range for each
-            epoch.
-        satellite: Satellite. Its name or catalogue number, where the TLE file holds several.
-        site: Site (deg, deg, m). Latitude north, longitude east and height, for an orbit and
-            for an alarm's kind.
+        tle: TLE file. A file of orbital elements, as TLE or OMM. They give the elevation and
+            the range in each epoch.
+        satellite: Satellite. The satellite's name or catalogue number, if the TLE file holds
+            several.
+        site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An
+            orbit needs it, and it tells whether an alarm comes in daylight.
         elevation_mask_deg: Elevation mask (deg). With a TLE, the beacon is not used under this
             elevation, and a pass begins at it.
-        elevation_deg: Elevation (deg). Used where no orbit, log, stream or message gives it.
+        elevation_deg: Elevation (deg). The satellite's elevation, where no orbit, log, stream
+            or message gives it.
         combination: Combination. scaled cancels range and clock. plain is the paper's
-            difference, for a fixed path.
-        shell_height_m: Shell height (m). Of the thin shell that stands for the ionosphere.
-        calibration: Calibration file. From kaisac calibrate. It freezes the threshold, and the
-            paper forecast's offset.
+            difference of the phases, and suits only a fixed path.
+        shell_height_m: Shell height (m). The height of the thin shell that stands for the
+            ionosphere.
+        calibration: Calibration file. A file from kaisac calibrate. It fixes the detector's
+            threshold, and the offset of the paper's forecast.
         detector: Detector. adaptive tries three speeds of onset and learns the noise. paper has
             one fixed template.
         false_alarm_rate: False alarms per window. The chance of a false alarm in one window.
             The threshold follows from it.
-        window_s: Window (s). The span that false_alarm_rate refers to, and the length of the
-            paper's template.
-        threshold: Threshold (sigma). A fixed threshold on z_norm; 0 derives it from
-            false_alarm_rate.
-        threshold_hysteresis: Hysteresis (sigma). An alarm ends once z_norm has stayed this far
-            under the threshold for 15 s.
+        window_s: Window (s). The time that the false-alarm rate refers to. It is also the
+            length of the paper's template.
+        threshold: Threshold (sigma). A fixed threshold on the detector's output. 0 derives it
+            from the false-alarm rate.
+        threshold_hysteresis: Hysteresis (sigma). An alarm ends once the detector's output has
+            stayed this far under the threshold for 15 s.
         high_pass_s: High-pass (s). The time constant of the paper detector's high-pass filter.
         vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
             while the elevation changes.
-        vtec0_sigma_tecu: Its sigma (TECU). How far vtec0_tecu may be off.
-        ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
-            file.
-        rungs: Rungs. The only rungs of the ladder to use, with commas between; empty for all.
-        esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
-            ladder uses it only with them.
+        vtec0_sigma_tecu: Background sigma (TECU). The standard deviation of the error in that
+            background.
+        ladder: MCS table. The modulation and coding schemes to choose from: paper, dvbs2,
+            dvbs2x, nr, nr256, or a CSV file.
+        rungs: MCS subset. The names of the only MCSs of the table to use, with commas between
+            them. If it is empty, all are used.
+        esn0_db: Clear-sky Es/N0 (dB). The modem's Es/N0 in clear weather. If the modem sends
+            reports, they correct this value. The paper's table uses it only with reports. None
+            gives 15.
         target_bler: Target BLER. A block error rate above this is an outage.
-        command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
-            it is the horizon's default.
+        command_delay_s: Command delay (s). How long a command takes to act. With another table
+            than the paper's, it is also the default horizon.
         filter: Filter. adaptive mixes several process noises and follows the background. paper
             does neither.
         background_s: Background (s). The time constant with which the background follows TEC in
             quiet times.
         longest_hold_s: Longest hold (s). The background follows again at the latest this long
             after an alarm began.
-        process_noise: Process noise. The paper filter's sigmas per root second: TECU, TECU/s,
-            rad and rad/s.
-        base_margin_db: Base margin (dB). The margin required in quiet times (the paper's m0).
-            None gives 3.2, or with a real ladder 0.
+        process_noise: Process noise. The standard deviations per root second of the paper
+            filter's four states: TECU, TECU/s, rad and rad/s.
+        base_margin_db: Base margin (dB). The margin that is required in a quiet, clear sky (the
+            paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
         margin_db_per_tecu: Margin (dB/TECU). The margin that each TECU of dVTEC requires (k1).
-            None gives 1.2, or with a real ladder 1e-5.
-        margin_db_per_tecu_s: Margin (dB/(TECU/s)). The margin that dVTEC's rate requires (k2).
-            None gives 22, or with a real ladder 0.
-        operating_snr_db: Operating SNR (dB). Scales the penalty for the estimate's uncertainty
-            (gamma0).
-        link_rad_tecu: Link phase (rad/TECU). The phase that a TECU of that uncertainty costs
-            the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
-        forecast: Forecast. adaptive takes the exact moments of the margin. paper linearises it.
-        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60, or
-            with a real ladder the command delay.
-        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The level from which a fade counts: one for
-            both tones, or one each. Empty to learn it.
-        clear_sky_level_db: Clear-sky level (dB). The same for a log of a level or an SNR, in
-            its own unit; watts count as dBm.
-        clear_sky_range_m: Its range (m). With a TLE, the range at which that level and esn0_db
-            hold; 0 for overhead.
-        fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
-            leaves the fade out.
-        system_noise_k: System noise (K). The link's in a clear sky. It gives the noise that
-            rain adds, which a level lacks and a logged C/N0 or Es/N0 holds. 0 leaves that out.
-        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's
-            ladder.
-        pilot_step: Pilot step. The step in which that fraction moves.
-        policy: Policy. risk takes the best rung whose risk is under the gate. paper is its
-            Algorithm 1.
-        gate: Gate. The largest outage risk that is accepted. None gives 0.3, or with a real
-            ladder 0.001.
-        dwell_s: Dwell (s). How long a faster rung must stay safe before it is taken. None gives
-            10, or with a real ladder 0.2.
+            None gives 1.2 with the paper's table, and 1e-5 with any other.
+        margin_db_per_tecu_s: Margin (dB/(TECU/s)). The margin that each TECU/s of dVTEC's rate
+            requires (k2). None gives 22 with the paper's table, and 0 with any other.
+        operating_snr_db: Operating SNR (dB). The SNR that scales the penalty for dVTEC's
+            uncertainty (the paper's gamma0).
+        link_rad_tecu: Link phase (rad/TECU). The phase error that each TECU of that uncertainty
+            causes on the link, whichever tones sense it. None gives 0.0215 with the paper's
+            table, and 0 with any other.
+        forecast: Forecast. adaptive takes the exact mean and variance of the margin. paper
+            linearises the margin.
+        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60 with
+            the paper's table, and the command delay with any other.
+        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The C/N0 from which a fade counts: one for
+            both tones, or one for each. If it is empty, it is learned.
+        clear_sky_level_db: Clear-sky level (dB). The level from which a fade counts, for an
+            input that gives a level or an SNR. Watts count as dBm.
+        clear_sky_range_m: Clear-sky range (m). With a TLE, the range at which the clear-sky
+            level and Es/N0 hold. 0 means overhead.
+        fade_scale: Fade scale. The link's fade divided by the beacon's, for a link at another
+            frequency. 0 leaves the fade out.
+        system_noise_k: System noise (K). The link's noise temperature in a clear sky. It gives
+            the noise that rain adds, which a level lacks and a C/N0 or an Es/N0 includes. 0
+            leaves that noise out.
+        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's table.
+        pilot_step: Pilot step. The step in which the pilot fraction of the paper's table moves.
+        policy: Policy. risk takes the fastest MCS whose outage risk is under the risk
+            threshold. paper is the paper's Algorithm 1.
+        gate: Risk threshold. The largest outage risk that an MCS may have and still be
+            commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
+        dwell_s: Dwell (s). How long a faster MCS must stay safe before it is commanded. None
+            gives 10 with the paper's table, and 0.2 with any other.
         hysteresis_db: Hysteresis (dB). The spare margin that a step up needs.
-        pilot_saturation_db: Pilot saturation (dB). The required margin at which pilots are half
-            way through their range.
-        loss_timeout_s: Loss timeout (s). Fall back to the most robust rung after this long with
-            no level, TEC or report.
-        stall_timeout_s: Stall timeout (s). Fall back when samples are this late by the
-            computer's clock; 0 for never. live uses 1.
+        pilot_saturation_db: Pilot saturation (dB). The required margin at which the pilot
+            fraction is half way through its range.
+        loss_timeout_s: Loss timeout (s). After this long with no level, TEC or report, the most
+            robust MCS is commanded.
+        stall_timeout_s: Stall timeout (s). When samples are this late by the computer's clock,
+            the most robust MCS is commanded. 0 turns that off. Set it behind a radio; kaisac
+            live uses 1.
         heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
             for a little longer.
         uplink_hz: Uplink (Hz). The uplink's frequency. With it, each command says how much
-            power to add; 0 for none.
+            power to add. 0 turns that off.
         uplink_limit_db: Uplink limit (dB). The most power that is added to the uplink.
     """
 
@@ -613,7 +723,7 @@ class receiver(_Block):
         vtec0_sigma_tecu: float | None = 15.0,
         ladder: str | PathLike[str] | None = 'paper',
         rungs: str | None = '',
-        esn0_db: float | None = 15.0,
+        esn0_db: float | None = None,
         target_bler: float | None = 0.1,
         command_delay_s: float | None = 0.6,
         filter: Literal['adaptive', 'paper'] | None = 'adaptive',
@@ -678,10 +788,10 @@ class recording_source(_Block):
     It tags the samples as a USRP does, so the tracker gets their centre, time and gaps.
 
     Args:
-        sample_rate_hz: Sample rate (S/s). Of the radio, the simulation or bare samples. A
-            recording's own header states it.
-        sample_format: Sample format. Of bare samples: cf32, ci16, ci8, cu8, or any other SigMF
-            type.
+        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or bare
+            samples. A recording's header overrides it.
+        sample_format: Sample format. The format of bare samples: cf32, ci16, ci8, cu8, or any
+            other SigMF type.
     """
 
     def __init__(
@@ -702,50 +812,56 @@ class risk_estimator(_Block):
     It passes the link's settings on to the controller.
 
     Args:
-        ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
-            file.
-        rungs: Rungs. The only rungs of the ladder to use, with commas between; empty for all.
-        esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
-            ladder uses it only with them.
+        ladder: MCS table. The modulation and coding schemes to choose from: paper, dvbs2,
+            dvbs2x, nr, nr256, or a CSV file.
+        rungs: MCS subset. The names of the only MCSs of the table to use, with commas between
+            them. If it is empty, all are used.
+        esn0_db: Clear-sky Es/N0 (dB). The modem's Es/N0 in clear weather. If the modem sends
+            reports, they correct this value. The paper's table uses it only with reports. None
+            gives 15.
         target_bler: Target BLER. A block error rate above this is an outage.
-        command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
-            it is the horizon's default.
+        command_delay_s: Command delay (s). How long a command takes to act. With another table
+            than the paper's, it is also the default horizon.
         filter: Filter. adaptive mixes several process noises and follows the background. paper
             does neither.
         background_s: Background (s). The time constant with which the background follows TEC in
             quiet times.
         longest_hold_s: Longest hold (s). The background follows again at the latest this long
             after an alarm began.
-        process_noise: Process noise. The paper filter's sigmas per root second: TECU, TECU/s,
-            rad and rad/s.
-        base_margin_db: Base margin (dB). The margin required in quiet times (the paper's m0).
-            None gives 3.2, or with a real ladder 0.
+        process_noise: Process noise. The standard deviations per root second of the paper
+            filter's four states: TECU, TECU/s, rad and rad/s.
+        base_margin_db: Base margin (dB). The margin that is required in a quiet, clear sky (the
+            paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
         margin_db_per_tecu: Margin (dB/TECU). The margin that each TECU of dVTEC requires (k1).
-            None gives 1.2, or with a real ladder 1e-5.
-        margin_db_per_tecu_s: Margin (dB/(TECU/s)). The margin that dVTEC's rate requires (k2).
-            None gives 22, or with a real ladder 0.
-        operating_snr_db: Operating SNR (dB). Scales the penalty for the estimate's uncertainty
-            (gamma0).
-        link_rad_tecu: Link phase (rad/TECU). The phase that a TECU of that uncertainty costs
-            the link, whichever tones sense it. None gives 0.0215, or with a real ladder 0.
-        forecast: Forecast. adaptive takes the exact moments of the margin. paper linearises it.
-        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60, or
-            with a real ladder the command delay.
-        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The level from which a fade counts: one for
-            both tones, or one each. Empty to learn it.
-        clear_sky_level_db: Clear-sky level (dB). The same for a log of a level or an SNR, in
-            its own unit; watts count as dBm.
-        clear_sky_range_m: Its range (m). With a TLE, the range at which that level and esn0_db
-            hold; 0 for overhead.
-        fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
-            leaves the fade out.
-        system_noise_k: System noise (K). The link's in a clear sky. It gives the noise that
-            rain adds, which a level lacks and a logged C/N0 or Es/N0 holds. 0 leaves that out.
+            None gives 1.2 with the paper's table, and 1e-5 with any other.
+        margin_db_per_tecu_s: Margin (dB/(TECU/s)). The margin that each TECU/s of dVTEC's rate
+            requires (k2). None gives 22 with the paper's table, and 0 with any other.
+        operating_snr_db: Operating SNR (dB). The SNR that scales the penalty for dVTEC's
+            uncertainty (the paper's gamma0).
+        link_rad_tecu: Link phase (rad/TECU). The phase error that each TECU of that uncertainty
+            causes on the link, whichever tones sense it. None gives 0.0215 with the paper's
+            table, and 0 with any other.
+        forecast: Forecast. adaptive takes the exact mean and variance of the margin. paper
+            linearises the margin.
+        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60 with
+            the paper's table, and the command delay with any other.
+        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The C/N0 from which a fade counts: one for
+            both tones, or one for each. If it is empty, it is learned.
+        clear_sky_level_db: Clear-sky level (dB). The level from which a fade counts, for an
+            input that gives a level or an SNR. Watts count as dBm.
+        clear_sky_range_m: Clear-sky range (m). With a TLE, the range at which the clear-sky
+            level and Es/N0 hold. 0 means overhead.
+        fade_scale: Fade scale. The link's fade divided by the beacon's, for a link at another
+            frequency. 0 leaves the fade out.
+        system_noise_k: System noise (K). The link's noise temperature in a clear sky. It gives
+            the noise that rain adds, which a level lacks and a C/N0 or an Es/N0 includes. 0
+            leaves that noise out.
         vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
             while the elevation changes.
-        vtec0_sigma_tecu: Its sigma (TECU). How far vtec0_tecu may be off.
-        calibration: Calibration file. From kaisac calibrate. It freezes the threshold, and the
-            paper forecast's offset.
+        vtec0_sigma_tecu: Background sigma (TECU). The standard deviation of the error in that
+            background.
+        calibration: Calibration file. A file from kaisac calibrate. It fixes the detector's
+            threshold, and the offset of the paper's forecast.
     """
 
     def __init__(
@@ -753,7 +869,7 @@ class risk_estimator(_Block):
         *,
         ladder: str | PathLike[str] | None = 'paper',
         rungs: str | None = '',
-        esn0_db: float | None = 15.0,
+        esn0_db: float | None = None,
         target_bler: float | None = 0.1,
         command_delay_s: float | None = 0.6,
         filter: Literal['adaptive', 'paper'] | None = 'adaptive',
@@ -808,45 +924,47 @@ class LinkAdvisor:
     learns that pace from the steps.
 
     Args:
-        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, but no
-            TEC.
+        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, and two
+            give TEC as well.
         epoch_s: Epoch (s). The time between results. A phase log has its own.
-        ladder: Ladder. The rates to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV
-            file.
-        rungs: Rungs. The only rungs of the ladder to use, with commas between; empty for all.
-        esn0_db: Clear-sky Es/N0 (dB). The link's, at the modem. Reports correct it. The paper's
-            ladder uses it only with them.
+        ladder: MCS table. The modulation and coding schemes to choose from: paper, dvbs2,
+            dvbs2x, nr, nr256, or a CSV file.
+        rungs: MCS subset. The names of the only MCSs of the table to use, with commas between
+            them. If it is empty, all are used.
+        esn0_db: Clear-sky Es/N0 (dB). The modem's Es/N0 in clear weather. If the modem sends
+            reports, they correct this value. The paper's table uses it only with reports. None
+            gives 15.
         target_bler: Target BLER. A block error rate above this is an outage.
-        command_delay_s: Command delay (s). How long a command takes to act. With a real ladder
-            it is the horizon's default.
-        base_margin_db: Base margin (dB). The margin required in quiet times (the paper's m0).
-            None gives 3.2, or with a real ladder 0.
-        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60, or
-            with a real ladder the command delay.
-        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The level from which a fade counts: one for
-            both tones, or one each. Empty to learn it.
-        clear_sky_level_db: Clear-sky level (dB). The same for a log of a level or an SNR, in
-            its own unit; watts count as dBm.
-        fade_scale: Fade scale. The link's fade over the beacon's, for another frequency. 0
-            leaves the fade out.
-        system_noise_k: System noise (K). The link's in a clear sky. It gives the noise that
-            rain adds, which a level lacks and a logged C/N0 or Es/N0 holds. 0 leaves that out.
-        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's
-            ladder.
-        pilot_step: Pilot step. The step in which that fraction moves.
-        gate: Gate. The largest outage risk that is accepted. None gives 0.3, or with a real
-            ladder 0.001.
-        dwell_s: Dwell (s). How long a faster rung must stay safe before it is taken. None gives
-            10, or with a real ladder 0.2.
+        command_delay_s: Command delay (s). How long a command takes to act. With another table
+            than the paper's, it is also the default horizon.
+        base_margin_db: Base margin (dB). The margin that is required in a quiet, clear sky (the
+            paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
+        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60 with
+            the paper's table, and the command delay with any other.
+        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The C/N0 from which a fade counts: one for
+            both tones, or one for each. If it is empty, it is learned.
+        clear_sky_level_db: Clear-sky level (dB). The level from which a fade counts, for an
+            input that gives a level or an SNR. Watts count as dBm.
+        fade_scale: Fade scale. The link's fade divided by the beacon's, for a link at another
+            frequency. 0 leaves the fade out.
+        system_noise_k: System noise (K). The link's noise temperature in a clear sky. It gives
+            the noise that rain adds, which a level lacks and a C/N0 or an Es/N0 includes. 0
+            leaves that noise out.
+        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's table.
+        pilot_step: Pilot step. The step in which the pilot fraction of the paper's table moves.
+        gate: Risk threshold. The largest outage risk that an MCS may have and still be
+            commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
+        dwell_s: Dwell (s). How long a faster MCS must stay safe before it is commanded. None
+            gives 10 with the paper's table, and 0.2 with any other.
         hysteresis_db: Hysteresis (dB). The spare margin that a step up needs.
-        pilot_saturation_db: Pilot saturation (dB). The required margin at which pilots are half
-            way through their range.
-        loss_timeout_s: Loss timeout (s). Fall back to the most robust rung after this long with
-            no level, TEC or report.
+        pilot_saturation_db: Pilot saturation (dB). The required margin at which the pilot
+            fraction is half way through its range.
+        loss_timeout_s: Loss timeout (s). After this long with no level, TEC or report, the most
+            robust MCS is commanded.
         heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
             for a little longer.
         uplink_hz: Uplink (Hz). The uplink's frequency. With it, each command says how much
-            power to add; 0 for none.
+            power to add. 0 turns that off.
         uplink_limit_db: Uplink limit (dB). The most power that is added to the uplink.
     """
 
@@ -857,7 +975,7 @@ class LinkAdvisor:
         epoch_s: float | None = 0.1,
         ladder: str | PathLike[str] | None = 'paper',
         rungs: str | None = '',
-        esn0_db: float | None = 15.0,
+        esn0_db: float | None = None,
         target_bler: float | None = 0.1,
         command_delay_s: float | None = 0.6,
         base_margin_db: float | None = None,
