@@ -34,17 +34,26 @@ def _flowgraph(file: Path) -> Path:
     return Path(example.name)
 
 
+def _calls_start(script: Path) -> bool:
+    return __name__.encode() in script.read_bytes()
+
+
+def start(program: str, arguments: list[str]) -> None:
+    """Become one of GRC's programs. `./dev` puts scripts that call this into its environment."""
+    paths = (shutil.which(program, path=folder) for folder in os.get_exec_path())
+    found = next((path for path in paths if path and not _calls_start(Path(path))), None)
+    if not found:
+        raise InputError(f"{program} is not on the PATH; it comes with GNU Radio")
+    # GRC runs flowgraphs with its own interpreter, so that must be this one.
+    os.execve(sys.executable, [sys.executable, found, *arguments], grc_environment())
+
+
 @click.command()
 @click.argument("file", required=False, type=Path)
 def companion(file: Path | None) -> None:
     """Open GNU Radio Companion with the Ka ISAC blocks.
 
-    FILE is a flowgraph, or an example's name, such as flare_dashboard. An example is first copied
+    FILE is a flowgraph, or an example's name, such as five_blocks. An example is first copied
     into this folder.
     """
-    files = [str(_flowgraph(file))] if file else []
-    program = shutil.which("gnuradio-companion")
-    if not program:
-        raise InputError("gnuradio-companion is not on the PATH; it comes with GNU Radio")
-    # GRC runs flowgraphs with its own interpreter, so that must be this one.
-    os.execve(sys.executable, [sys.executable, program, *files], grc_environment())
+    start("gnuradio-companion", [str(_flowgraph(file))] if file else [])
