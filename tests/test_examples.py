@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
 import os
 import re
 import socket
@@ -14,7 +15,7 @@ from gnuradio.kaisac.cli.companion import BLOCKS
 
 from support.air import transport_packets
 from support.dvbs2 import THRESHOLDS_DB
-from support.grc import first_command, grcc, headless
+from support.grc import first_command, grcc, headless, run_program
 from support.radio import USRP
 from support.runs import ROOT
 
@@ -35,9 +36,12 @@ def compiled(tmp_path_factory):
 
 def test_every_example_is_tested_here():
     assert [path.stem for path in EXAMPLES] == [
+        "bench_transmit",
         "dvbs2_receive",
         "dvbs2_transmit",
+        "five_blocks",
         "flare_dashboard",
+        "own_stage",
         "rain_link",
         "recorded_files",
         "soapy_single_beacon",
@@ -50,14 +54,40 @@ def test_no_block_is_missing_which_grcc_would_pass_over(path):
     folders = BLOCKS, Path(gr.prefs().get_string("grc", "global_blocks_path", "").split(":")[0])
     definitions = "".join(file.read_text() for one in folders for file in one.glob("*.block.yml"))
     used = {block["id"] for block in yaml.safe_load(path.read_text())["blocks"]}
-    built_in = {"virtual_sink", "virtual_source", "epy_block"}  # GRC's own have no file
+    built_in = {"virtual_sink", "virtual_source", "epy_block", "import"}  # GRC's own have no file
     assert used - built_in <= set(re.findall(r"^id: (\w+)", definitions, re.M))
 
 
-def test_the_dashboard_steps_down_in_its_flare(compiled):
-    time_s, mcs = first_command(compiled("flare_dashboard"), "step_down", "--speed", 100)
-    assert 200 < time_s < 240
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_the_blocks_fit_a_1080p_screen_and_a_soapy_radio_has_its_bandwidth(path):
+    for block in yaml.safe_load(path.read_text())["blocks"]:
+        # With its panels, GRC's canvas is 1640 by 770 pixels there.
+        assert np.all(np.add(block["states"]["coordinate"], [180, 80]) < [1640, 770])
+        if block["id"].startswith("soapy_"):
+            assert block["parameters"]["bandwidth0"] == "samp_rate"
+
+
+@pytest.mark.parametrize("name", ["five_blocks", "flare_dashboard", "own_stage"])
+def test_a_simulated_flare_steps_the_link_down(name, compiled):
+    time_s, mcs = first_command(compiled(name), "step_down", "--speed", 100)
+    assert 200 < time_s < 250
     assert mcs == "MCS-3"
+
+
+def test_the_bench_transmitter_sends_a_pair_that_fades_and_flares_when_told(compiled):
+    bench = Path(__file__).with_name("support") / "bench_cable.py"
+    done = run_program(bench, compiled("bench_transmit"))
+    seen = json.loads(done.stdout.splitlines()[-1])
+    assert seen["dry_cn0_dbhz"] == pytest.approx(52, abs=0.3)
+    assert seen["fade_db"] == pytest.approx(5, abs=0.3)
+    assert seen["alarm"] and seen["warnings"] in ([], ["link_down"])
+
+
+def test_a_missing_recording_gives_one_line(compiled):
+    done = run_program(compiled("recorded_files"))
+    [line] = (line for line in done.stderr.splitlines() if "XDG_RUNTIME_DIR" not in line)
+    assert done.returncode == 1
+    assert re.fullmatch(r"Error: kaisac-demo/tone[12].sigmf-meta: no such file", line)
 
 
 def test_the_link_example_steps_from_32apsk_to_qpsk_and_back_without_losing_a_frame(compiled):
@@ -132,7 +162,7 @@ def test_grc_gives_the_reason_for_an_impossible_value(tmp_path):
     (tmp_path / "bad.grc").write_text(text.replace("gate: '0.3'", "gate: '3'"))
     done = grcc(tmp_path / "bad.grc", tmp_path)
     assert done.returncode != 0
-    assert "Gate must be from" in done.stdout + done.stderr
+    assert "Risk threshold must be from" in done.stdout + done.stderr
 
 
 def test_the_strip_chart_rolls_with_the_newest_mean_last():

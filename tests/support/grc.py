@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Compiles GRC flowgraphs, and runs them."""
 
+import itertools
 import os
 import re
 import shutil
@@ -10,6 +11,7 @@ import sys
 from functools import cache
 from tempfile import TemporaryDirectory
 
+import yaml
 from gnuradio.kaisac.cli.companion import grc_environment
 
 from .radio import offline
@@ -34,6 +36,56 @@ def grcc(path, folder):
     )
 
 
+def write_flowgraph(folder, blocks, *chains, name="made"):
+    """Write a flowgraph with no window that runs to its end.
+
+    `blocks` has each name's id and parameters. A chain is names that are connected in a row, each
+    with its port after a colon unless that is 0.
+    """
+    ends = [[(*word.split(":"), "0")[:2] for word in chain.split()] for chain in chains]
+    options = {"id": name, "generate_options": "no_gui", "run_options": "run"}
+    states = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
+    flowgraph = {
+        "options": {"parameters": options, "states": dict(states)},
+        "blocks": [
+            {
+                "name": block,
+                "id": kind,
+                "parameters": {key: str(value) for key, value in parameters.items()},
+                "states": states,
+            }
+            for block, (kind, parameters) in blocks.items()
+        ],
+        "connections": [[*a, *b] for chain in ends for a, b in itertools.pairwise(chain)],
+        "metadata": {"file_format": 1},
+    }
+    (path := folder / f"{name}.grc").write_text(yaml.safe_dump(flowgraph))
+    return path
+
+
+def run_flowgraph(folder, blocks, *chains):
+    done = grcc(write_flowgraph(folder, blocks, *chains), folder)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return run_program(folder / "made.py")
+
+
+def run_program(program, *words):
+    return subprocess.run(
+        [sys.executable, program, *map(str, words)],
+        cwd=program.parent,
+        env=headless(),
+        capture_output=True,
+        text=True,
+        timeout=150,
+    )
+
+
+def printed_commands(text):
+    """Return the dictionaries that a Message Debug block has printed."""
+    lines = (line for line in text.splitlines() if "(reason . " in line)
+    return [dict(re.findall(r"\((\w+) \. ([^)]*)\)", line)) for line in lines]
+
+
 def first_command(program, reason, *words, environment=os.environ):
     """Run a flowgraph until it prints a command with this reason, and return its time and rate."""
     command = [*offline(), "timeout", "-sKILL", "150", sys.executable, program, *map(str, words)]
@@ -46,5 +98,5 @@ def first_command(program, reason, *words, environment=os.environ):
     ) as process:
         line = next((line for line in process.stdout if f"(reason . {reason})" in line), "")
         os.killpg(process.pid, signal.SIGKILL)
-    fields = dict(re.findall(r"\((\w+) \. ([^)]*)\)", line))
+    [fields] = printed_commands(line)
     return float(fields["time_s"]), fields["mcs"]

@@ -26,8 +26,9 @@ for rain_db, until_s in ((0, 15), (16, 60), (0, 105)):
         window.set_speed(10 if ahead_s < 2 else 2)
         application.processEvents()
         time.sleep(0.02)
-    seen.append(window.command.split()[0])
+    seen.append(window.monitor._inbox.status["mcs"].split()[0])
 if sys.argv[2:]:
+    window.monitor.qwidget().refresh()
     window.grab().save(sys.argv[2])
 print(
     *seen, window.decoder.lost_frames(), window._points_win.height() / window.height(), flush=True
