@@ -7,21 +7,23 @@ import sys
 import time
 
 import numpy as np
-from gnuradio import analog, blocks, filter, gr
+from gnuradio import analog, blocks, filter, gr, kaisac
 from gnuradio.kaisac.cli.flowgraph import FileFlowgraph
 from gnuradio.kaisac.recordings.inputs import open_inputs
 from gnuradio.kaisac.results.run_folder import Results
 from gnuradio.kaisac.settings import make_settings
 
 from support import theory
+from support.chains import STAGES
 from support.runs import succeed
-from support.signals import noisy_tone, sample_times, write_sigmf
+from support.signals import noisy_tone, sample_times, stored_commands, write_sigmf
 
 from .common import benchmark, scratch, table
 
 RATE_HZ = 10e6
 OFFSETS_HZ = (410e3, -270e3)
 LARGE_BUFFER = 1 << 20
+BUFFER_OF_2_MB = 1 << 18
 ROUNDS = 5
 
 
@@ -57,6 +59,26 @@ def stock(metas, taps=None):
             block.set_min_output_buffer(0, LARGE_BUFFER)
         top.connect(*chain, blocks.null_sink(gr.sizeof_gr_complex))
     top.run()
+
+
+def five_blocks(metas, with_blocks=True, buffer_items=0):
+    """Stock File Sources into the five blocks, or else into Null Sinks."""
+    top, inbox = gr.top_block(), blocks.message_debug()
+    centers_hz = np.subtract(theory.KA_HZ, OFFSETS_HZ)
+    tracker = kaisac.beacon_tracker(sample_rate_hz=RATE_HZ, centers_hz=centers_hz)
+    for port, meta in enumerate(metas):
+        source = blocks.file_source(gr.sizeof_gr_complex, str(meta.with_suffix(".sigmf-data")))
+        if buffer_items:
+            source.set_min_output_buffer(0, buffer_items)
+        top.connect(
+            source, (tracker, port) if with_blocks else blocks.null_sink(gr.sizeof_gr_complex)
+        )
+    if with_blocks:
+        top.connect(tracker, *(stages := [stage() for stage in STAGES]))
+        top.msg_connect(stages[-1], "status", inbox, "store")
+    top.run()
+    if with_blocks:
+        assert stored_commands(inbox)[-1]["locked_2"] == 1
 
 
 def tracked(metas):
@@ -124,6 +146,28 @@ def speed():
     return table(
         ["", "Million samples per CPU second", "Times the stock chain", "Of reading alone"], rows
     )
+
+
+@benchmark("flowgraph-speed")
+def flowgraph_speed():
+    short_s, long_s = 2, 42
+    runs = {
+        "File Sources into Null Sinks": lambda metas: five_blocks(metas, False),
+        "The same, with buffers of 2 MB": lambda metas: five_blocks(metas, False, BUFFER_OF_2_MB),
+        "File Sources into the five blocks": five_blocks,
+    }
+    with scratch() as folder:
+        pairs = [write_pair(folder / str(s), s, "cf32_le") for s in (short_s, long_s)]
+        os.sync()
+        times_s = [
+            [[cpu_s(run, metas) for metas in pairs] for run in runs.values()] for _ in range(ROUNDS)
+        ]
+    speeds = 2 * (long_s - short_s) * RATE_HZ / np.diff(np.median(times_s, 0)).ravel() / 1e6
+    rows = [
+        [name, f"{one:.0f}", f"{one / speeds[0]:.0%}", f"{one / speeds[1]:.0%}"]
+        for name, one in zip(runs, speeds, strict=True)
+    ]
+    return table(["", "Million samples per CPU second", "Of the first", "Of the second"], rows)
 
 
 def peak_megabytes(*words):

@@ -9,6 +9,9 @@ namespace gr::kaisac
 
 namespace
 {
+constexpr double half_buffer_s = 0.013;
+constexpr double most_half_buffer = 1 << 17; // samples; a larger buffer would leave the cache
+
 //! The sample rates before each block upstream that changes the rate, the nearest first.
 std::vector<double> upstream_rates_hz(const gr::block& reader, int input, double rate_hz)
 {
@@ -31,6 +34,10 @@ public:
           tracker_block(config)
     {
         set_tag_propagation_policy(TPP_DONT);
+        // GNU Radio makes the buffers in front of a block twice as large as its decimation. With
+        // its default buffers, waking the threads costs several times as much as tracking does.
+        const double buffered_s = std::min(half_buffer_s, config.epoch_s);
+        set_relative_rate(1, std::clamp(buffered_s * config.sample_rate_hz, 1.0, most_half_buffer));
     }
 
     bool start() override

@@ -7,16 +7,19 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/kaisac/epoch.h>
 
+#include <algorithm>
+#include <chrono>
 #include <cstring>
 
 namespace gr::kaisac
 {
 
 /*!
- * Passes epochs on in batches, and the rest when its input ends.
+ * Passes epochs on in batches while they come much faster than real time, and else at once.
  *
  * Waking the Python blocks costs more than tracking a million samples, and a file has no need
- * of short latency. set_output_multiple() would drop the last, short batch.
+ * of short latency. set_output_multiple() would drop the last, short batch. The wall clock only
+ * decides where the stream is cut, which changes no result.
  */
 class epoch_batcher : public gr::block
 {
@@ -31,7 +34,8 @@ public:
 
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = detail()->input(0)->done() ? 1 : d_batch;
+        const bool waits = d_lead_s > least_lead_s && since_last_s() < longest_wait_s;
+        required[0] = waits && !detail()->input(0)->done() ? d_batch : 1;
     }
 
     int general_work(int room,
@@ -41,12 +45,28 @@ public:
     {
         const int count = std::min(room, available[0]);
         std::memcpy(out[0], in[0], count * sizeof(epoch));
+        const double signal_s = count * static_cast<const epoch*>(in[0])->epoch_s;
+        d_lead_s =
+            std::clamp(d_lead_s + signal_s - least_speed * since_last_s(), 0.0, 2 * least_lead_s);
+        d_last = clock::now();
         consume_each(count);
         return count;
     }
 
 private:
+    using clock = std::chrono::steady_clock;
+    // A radio's samples can catch up after a hiccup, but not by this much at this speed.
+    static constexpr double least_lead_s = 1, least_speed = 2;
+    static constexpr double longest_wait_s = 0.2;
+
+    double since_last_s() const
+    {
+        return std::chrono::duration<double>(clock::now() - d_last).count();
+    }
+
     int d_batch;
+    double d_lead_s = 0; // how far the signal has run ahead of `least_speed` times real time
+    clock::time_point d_last = clock::now(); // when epochs were last passed on
 };
 
 } // namespace gr::kaisac

@@ -12,9 +12,12 @@ from ..sensing.orbit import Orbit
 from ..sensing.tuning import tunings
 from ..settings import Settings, make_settings, section
 from ..signature import takes_settings
+from .ends import epoch_batcher
 from .shell import Shell
 
 SAMPLE_BYTES = {"fc32": gr.sizeof_gr_complex, "sc16": 2 * gr.sizeof_short}
+# A simulated link at a lower rate can run faster than real time, and must get its commands at once.
+_BATCHED_RATE_HZ = 1e6
 
 
 def input_sizes(tones: int, wide: bool, sample_type: str) -> list[int]:
@@ -70,7 +73,8 @@ class Tracker(Shell):
             core = make_core(config)
         except ValueError as error:
             raise InputError(str(error)) from None
-        self.wrap(core)
+        is_fast = self._input_count and settings.sample_rate_hz >= _BATCHED_RATE_HZ
+        self.wrap(core, tail=epoch_batcher() if is_fast else None)
 
     def _change(self, **values: Any) -> None:
         settings = self._settings.changed(**values)

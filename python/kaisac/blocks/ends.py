@@ -33,7 +33,7 @@ def run_to_end(top: gr.top_block, tick: Callable[[], Any]) -> bool:
 
 
 def epoch_batcher() -> Any:
-    """Return a block that trades latency for fewer calls into Python."""
+    """Return a block that saves calls into Python while the epochs come faster than real time."""
     block = native.epoch_batcher(EPOCH_BUFFER // 4)
     block.set_min_output_buffer(0, EPOCH_BUFFER)
     return block

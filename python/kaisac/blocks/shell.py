@@ -124,8 +124,8 @@ class Shell(Hierarchy):
         )
         self._input_count, self._output_sizes = len(input_sizes), output_sizes
 
-    def wrap(self, core: Any, head: Any = None) -> None:
-        """Give the core this block's outputs. The inputs go to the core, or through a `head`."""
+    def wrap(self, core: Any, head: Any = None, tail: Any = None) -> None:
+        """Connect the core, with the inputs through any `head` and output 0 through any `tail`."""
         self._core = core
         for port in range(self._input_count):
             self.connect((self, port), (head or core, port))
@@ -133,7 +133,9 @@ class Shell(Hierarchy):
             self.connect(head, core)
         for port in range(len(self._output_sizes)):
             core.set_min_output_buffer(port, EPOCH_BUFFER)
-            self.connect((core, port), (self, port))
+            self.connect((core, port), *([tail] if tail and port == 0 else []), (self, port))
+        if tail:
+            self.connect(tail, blocks.null_sink(self._output_sizes[0]))
         for size in set(self._output_sizes):
             drain = blocks.null_sink(size)
             ports = [port for port, one in enumerate(self._output_sizes) if one == size]
