@@ -291,6 +291,11 @@ def test_the_status_comes_each_second_with_a_stations_keys_however_the_stream_is
     station.stop()
 
 
+def test_the_link_is_degraded_for_as_long_as_a_flare_holds_it_down():
+    late = Flowgraph(EpochSource([pair_of(700)]), *made(STAGES)).ran().statuses()[-2]
+    assert (late["alarm"], late["mcs"], late["link_reason"]) == (0, "MCS-3", "ionosphere")
+
+
 def test_the_modems_figures_and_the_next_pass_reach_the_status_from_upstream(tmp_path):
     epochs = pair_of(5)
     epochs["utc_s"] = START_UTC_S + epochs["time_s"]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..control.ladders import Ladder
 from ..epochs import utc_text
-from ..settings.signal import OrbitSettings
+from ..settings import Settings
 from ..status.link_state import LinkState
 
 _LEAST_SWING_DEG = 1.0  # a stationary satellite makes no passes
@@ -53,7 +53,7 @@ class _Span:
 class Passes:
     """The link is available where it is not down."""
 
-    def __init__(self, settings: OrbitSettings, ladder: Ladder, live: bool) -> None:
+    def __init__(self, settings: Settings, ladder: Ladder, live: bool) -> None:
         self._live = live
         self._state, self._has_orbit = LinkState(settings, ladder), bool(settings.tle)
         self._spans: list[_Span] = []

@@ -9,6 +9,7 @@ from .. import kaisac_python as native
 from ..control.ladders import Ladder
 from ..epochs import HEALTH
 from ..propagation.hindsight import NOTABLE_FADE_DB
+from ..settings import Settings
 from ..settings.signal import OrbitSettings
 
 STATES = UP, DEGRADED, DOWN = "up", "degraded", "down"
@@ -36,6 +37,7 @@ REASONS = {
     "none": Reason(UP, ""),
 }
 REASON_CODES = list(REASONS)
+_NOTABLE_TEC_MARGIN_DB = 0.3  # After an alarm has ended, TEC can take this much for half an hour.
 _IS_DOWN = np.array([reason.state == DOWN for reason in REASONS.values()])
 _IS_UNHEALTHY = np.array([name not in ("none", "good", "ceiling") for name in HEALTH])
 
@@ -45,7 +47,7 @@ def under_mask(epochs: np.ndarray, settings: OrbitSettings) -> np.ndarray:
 
 
 class LinkState:
-    def __init__(self, settings: OrbitSettings, ladder: Ladder) -> None:
+    def __init__(self, settings: Settings, ladder: Ladder) -> None:
         self._settings, self._ladder = settings, ladder
 
     def hidden(self, epochs: np.ndarray) -> np.ndarray:
@@ -55,6 +57,7 @@ class LinkState:
         """Return each epoch's index in REASON_CODES."""
         margin_db, slow = epochs["margin_required_db"], epochs["rung"] < self._ladder.resting
         unhealthy = _IS_UNHEALTHY[epochs["beacon_health"]] | _IS_UNHEALTHY[epochs["modem_health"]]
+        tec_margin_db = self._settings.margin_db_per_tecu * epochs["dvtec_tecu"]
         holds = {
             "below_horizon": self.hidden(epochs),
             "no_lock": epochs["modem_health"] == HEALTH["unlocked"],
@@ -64,7 +67,7 @@ class LinkState:
             "rungs_barred": epochs["barred_rung"] > 0,
             "input_unhealthy": unhealthy | np.isnan(margin_db),
             "fade": slow & (epochs["fade_db"] >= NOTABLE_FADE_DB),
-            "ionosphere": slow & (epochs["alarm"] > 0),
+            "ionosphere": slow & ((epochs["alarm"] > 0) | (tec_margin_db > _NOTABLE_TEC_MARGIN_DB)),
         }
         found = np.full(len(epochs), REASON_CODES.index("none"))
         for code, where in reversed(holds.items()):

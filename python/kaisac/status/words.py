@@ -35,6 +35,8 @@ def headline(status: dict[str, Any], age_s: float) -> tuple[str, str]:
         return f"Waiting for the pass at {next_pass['rise_utc'][11:16]} UTC.", "idle"
     if status["link_state"] == DOWN:
         return f"The link is down: {REASONS[reason].words}. {_sky(status)}".strip(), "bad"
-    why = f": {REASONS[reason].words}" if reason in ("rungs_barred", "input_unhealthy") else ""
+    # The sky's own sentence already explains a fade and an alarm.
+    explained = reason in (None, "fade") or (reason == "ionosphere" and status["alarm"])
+    why = "" if explained else f": {REASONS[reason].words}"
     calm = status["link_state"] == UP and not status["alarm"]
     return f"{_sky(status)}The link is at {mcs}{why}.", "good" if calm else "doubt"
