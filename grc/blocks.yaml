@@ -268,7 +268,7 @@ blocks:
          about: 'A list of field names. The outputs are in the same order.'}
       - {id: unknown, label: Unknown reads, dtype: real, default: "float('nan')", hide: part,
          options: ["float('nan')", '0', '1'], option_labels: [NaN, '0', '1'],
-         about: "The value that is given while a field is unknown. Qt's sinks cannot autoscale a plot that holds NaN. For a risk, choose 1."}
+         about: "The value that is given while a field is unknown. Qt's sinks cannot draw NaN, so choose a number for them. For a risk, choose 1."}
     asserts: ["'Fields must be a list of the names on the Documentation tab' and not isinstance(fields, str) and len(fields) > 0 and all(x in {readable} for x in fields)"]
     inputs: [*epochs]
     outputs: [{domain: stream, dtype: float, multiplicity: '${ len(fields) }', optional: true}]
@@ -401,7 +401,7 @@ blocks:
       takes minutes at ten epochs a second.
 
       Inputs
-      - in: One float for each epoch, as from Epoch Fields.
+      - in: One float for each epoch, as from Epoch Fields. NaN is drawn as 0, with a warning.
 
       Outputs
       - out: Vectors for a QT GUI Vector Sink, with the newest point on the right.

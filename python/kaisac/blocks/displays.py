@@ -29,12 +29,23 @@ class strip_chart(Kept, gr.decim_block):
         outputs = [(np.float32, points)] * streams
         gr.decim_block.__init__(self, "strip_chart", [np.float32] * streams, outputs, step)
         self._step, self._recent = step, np.zeros((streams, points), np.float32)
+        self._warned = False
         self._keep()
+
+    def _warn_of_nan(self) -> None:
+        if not self._warned:
+            self._warned = True
+            gr.logger(self.name()).warn(
+                "unknown values are drawn as 0; to choose another value, set it in Epoch Fields"
+            )
 
     def work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         count = len(outputs[0])
         for recent, values, output in zip(self._recent, inputs, outputs, strict=True):
             means = values[: count * self._step].reshape(count, -1).mean(axis=1)
+            if (unknown := np.isnan(means)).any():
+                means[unknown] = 0  # One NaN would spoil a Vector Sink's plot for good.
+                self._warn_of_nan()
             joined = np.concatenate([recent[1:], means])
             output[:] = np.lib.stride_tricks.sliding_window_view(joined, len(recent))
             recent[:] = output[-1]

@@ -15,7 +15,7 @@ from ..status.words import SILENT_S, headline
 from ..warnings import WARNINGS
 from .link_monitor import History, StatusInbox
 
-_REDRAW_MS = 250
+_REDRAW_MS, _FIRST_SPAN_S = 250, 150.0
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#777777"
 _MOOD_COLOURS = {"good": "#1b7a3d", "doubt": "#9a6700", "bad": "#b3261e", "idle": "#555555"}
 _AXIS_PIXELS, _MOST_MCS_TICKS, _BAND_POINTS = 104, 4, 600
@@ -210,9 +210,12 @@ class MonitorWidget(QtWidgets.QWidget):
         self._name_mcs(traces["rung"])
         of_level = np.isfinite(traces["level_db"]).any()
         self.plots["level"].setLabel("left", "Level (dB)" if of_level else _PANELS["level"].title)
-        start_s = max(traces["time_s"][-1] - span_s, traces["time_s"][0])
+        # The axis starts short, and doubles until it holds the whole span.
+        start_s, shown_s = traces["time_s"][0], _FIRST_SPAN_S
+        while shown_s < traces["time_s"][-1] - start_s:
+            shown_s *= 2
         for plot in self.plots.values():
-            plot.setXRange(start_s, start_s + span_s, padding=0.005)
+            plot.setXRange(start_s, start_s + min(shown_s, span_s), padding=0.005)
 
     def refresh(self) -> None:
         """Show what has come since the last call. A timer calls it."""

@@ -12,6 +12,7 @@ from ..problems import InputError
 
 PACKAGE = Path(__file__).resolve().parents[1]
 BLOCKS, EXAMPLES = PACKAGE / "share" / "grc", PACKAGE / "share" / "examples"
+_DEMO = Path("kaisac-demo")  # where recorded_files looks for its recordings
 
 
 def grc_environment() -> dict[str, str]:
@@ -31,6 +32,10 @@ def _flowgraph(file: Path) -> Path:
         raise InputError(f"{file}: no such file; the examples are {names}")
     if not Path(example.name).exists():
         shutil.copyfile(example, example.name)  # GRC writes beside the file that it runs
+    if example.stem == "recorded_files" and not _DEMO.exists():
+        from .demo import demo  # It brings the whole chain, and every other example needs none.
+
+        click.get_current_context().invoke(demo)
     return Path(example.name)
 
 
