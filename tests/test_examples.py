@@ -74,6 +74,14 @@ def test_a_simulated_flare_steps_the_link_down(name, compiled):
     assert mcs == "MCS-3"
 
 
+def test_the_tutorial_prints_the_examples_own_detector():
+    own_stage = yaml.safe_load((ROOT / "examples" / "own_stage.grc").read_text())
+    [code] = (
+        one["parameters"]["_source_code"] for one in own_stage["blocks"] if one["id"] == "epy_block"
+    )
+    assert code in (ROOT / "docs" / "flowgraph.md").read_text()
+
+
 def test_the_bench_transmitter_sends_a_pair_that_fades_and_flares_when_told(compiled):
     bench = Path(__file__).with_name("support") / "bench_cable.py"
     done = run_program(bench, compiled("bench_transmit"))
@@ -163,6 +171,13 @@ def test_grc_gives_the_reason_for_an_impossible_value(tmp_path):
     done = grcc(tmp_path / "bad.grc", tmp_path)
     assert done.returncode != 0
     assert "Risk threshold must be from" in done.stdout + done.stderr
+
+
+def test_the_strip_chart_gives_a_vector_sink_no_nan():
+    top, sink = gr.top_block(), blocks.vector_sink_f(2)
+    top.connect(blocks.vector_source_f([np.nan, 3]), kaisac.strip_chart(points=2, step=1), sink)
+    top.run()
+    assert list(sink.data()) == [0, 0, 0, 3]
 
 
 def test_the_strip_chart_rolls_with_the_newest_mean_last():
