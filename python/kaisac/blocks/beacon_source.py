@@ -73,7 +73,6 @@ class beacon_source(Guarded):
 
     def _make_from(self, sample: int) -> None:
         """Drop the samples that were made ahead."""
-        self._batches = self._synthesizer.batches(sample, self._random)
         self._left, self._made = np.empty((0, 0), np.complex64), sample
 
     def _resume_at(self, sample: int) -> None:
@@ -91,7 +90,7 @@ class beacon_source(Guarded):
                 for tag in radio_tags(self.nitems_written(0), time_s, rate_hz, center_hz):
                     self.add_item_tag(port, tag)
         if not self._left.size:
-            self._left = next(self._batches, self._left)
+            self._left = self._synthesizer.batch(self._made, self._random)
         count = min(len(outputs[0]), self._left.shape[1])
         for output, samples in zip(outputs, self._left, strict=False):
             output[:count] = samples[:count]

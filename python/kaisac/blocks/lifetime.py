@@ -2,9 +2,13 @@
 """Keeps the Python half of a block for as long as its C++ half is used, and no longer.
 
 A flowgraph holds only the C++ half, and crashes if it calls a Python half that was collected.
+A block with a message handler is in a reference cycle, and the collector finalises all that such
+a block holds before the block can save itself. So it must hold no generator and no open file.
 """
 
 import contextlib
+import sys
+from collections.abc import Callable
 from typing import Any
 
 from gnuradio import gr
@@ -33,8 +37,9 @@ class Kept:
     def _release(self) -> None:
         pass
 
-    def __del__(self) -> None:
-        if not self._own_holders:
+    # The default argument outlives this module's names when the interpreter exits.
+    def __del__(self, is_exiting: Callable[[], bool] = sys.is_finalizing) -> None:
+        if not self._own_holders or is_exiting():
             return
         if self._holders() > self._own_holders:
             _held_only_by_flowgraphs.add(self)

@@ -36,23 +36,29 @@ class Synthesizer:
         carriers = 10 ** (np.array(per_tone(settings.cn0_dbhz, len(tones_hz))) / 10) / rate_hz
         self._noise_rms = _RMS / np.sqrt(1 + carriers.sum())
 
-    def batches(
-        self, start: int = 0, random: np.random.Generator | None = None
-    ) -> Iterator[np.ndarray]:
-        """Yield arrays with a row for each channel; without end if the duration is 0."""
+    def batch(self, start: int, random: np.random.Generator) -> np.ndarray:
+        """Return some samples from `start` on, in a row for each channel; none after the end."""
         rate_hz, channels = self._sky.settings.sample_rate_hz, len(self.centers_hz)
+        if 0 < self.samples <= start:
+            return np.empty((channels, 0), np.complex64)
         longer = max(_HOP_AT_HZ / max(self._sky.settings.tones_hz), 1) ** (1 / 3)
         hop = max(1, round(min(_HOP_S * longer, _LONGEST_HOP_S) * rate_hz))
         hops = max(1, _BATCH_SAMPLES // hop)
+        truth = self._sky.truth((start + np.arange(2 * hops + 1) * hop / 2) / rate_hz)
+        noise = random.standard_normal((channels, 2 * hops * hop), np.float32)
+        noise *= self._noise_rms / np.sqrt(2)
+        batch = noise.view(np.complex64)
+        for tone, offset_hz in enumerate(self._offsets_hz):
+            cycles = truth.phases_rad[tone] / (2 * np.pi) + offset_hz * truth.time_s
+            carrier = 10 ** (truth.cn0_dbhz[tone][1::2] / 10) / rate_hz
+            native.add_tone(batch[tone % channels], cycles, self._noise_rms * np.sqrt(carrier))
+        return batch[:, : self.samples - start] if self.samples else batch
+
+    def batches(
+        self, start: int = 0, random: np.random.Generator | None = None
+    ) -> Iterator[np.ndarray]:
+        """Yield one batch after another; without end if the duration is 0."""
         random = random or np.random.default_rng(self._sky.settings.seed)
-        while not self.samples or start < self.samples:
-            truth = self._sky.truth((start + np.arange(2 * hops + 1) * hop / 2) / rate_hz)
-            noise = random.standard_normal((channels, 2 * hops * hop), np.float32)
-            noise *= self._noise_rms / np.sqrt(2)
-            batch = noise.view(np.complex64)
-            for tone, offset_hz in enumerate(self._offsets_hz):
-                cycles = truth.phases_rad[tone] / (2 * np.pi) + offset_hz * truth.time_s
-                carrier = 10 ** (truth.cn0_dbhz[tone][1::2] / 10) / rate_hz
-                native.add_tone(batch[tone % channels], cycles, self._noise_rms * np.sqrt(carrier))
-            yield batch[:, : self.samples - start] if self.samples else batch
-            start += hops * hop
+        while (batch := self.batch(start, random)).size:
+            yield batch
+            start += batch.shape[1]
