@@ -35,6 +35,7 @@ def test_the_files_have_their_published_form(pair_run):
         "time_s": 0.05,
         "time_utc": "2026-03-20T12:00:00.050Z",
         "mcs": "MCS-3",
+        "rung": 0,
         "efficiency_bps_hz": 4.0,
         "pilot_fraction": 0.3,
         "p_out": None,

@@ -250,7 +250,9 @@ def test_a_warning_arrives_on_the_status_as_it_does_in_a_run(codes, tmp_path, ca
     flowgraph = flowgraph_of(paths, settings)
     for report in ODD_REPORTS if "reports_dropped" in codes else ():
         post(flowgraph.chain[-2], "report", report)
-    assert run.warnings <= flowgraph.ran().warnings() <= run.warnings | {"no_tone"}
+    # No block reads a log, so what the log's reader says has no way into a flowgraph.
+    expected = run.warnings - ({"rows_dropped"} if paths[0].suffix == ".csv" else set())
+    assert expected <= flowgraph.ran().warnings() <= expected | {"no_tone"}
     assert set(codes.split()) <= set(re.findall(r":warning: (\w+): ", capfd.readouterr().out))
 
 
