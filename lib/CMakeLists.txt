@@ -3,9 +3,10 @@ find_library(FFTW3F_LIBRARY fftw3f REQUIRED)
 
 # The plain classes, which the blocks, the Python bindings and tests/cpp use.
 add_library(kaisac-logic STATIC
-    link/attenuation_meter.cc
+    attenuation/attenuation_meter.cc
+    attenuation/dry_baseline.cc
+    attenuation/uplink_power.cc
     link/controller.cc
-    link/dry_baseline.cc
     link/fade_estimator.cc
     link/fade_filter.cc
     link/fade_forecaster.cc
@@ -18,7 +19,6 @@ add_library(kaisac-logic STATIC
     link/rate_machine.cc
     link/rung_bars.cc
     link/stillness.cc
-    link/uplink_power.cc
     tracker/known_line.cc
     tracker/known_lines.cc
     tracker/line_choice.cc

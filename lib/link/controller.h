@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "attenuation/uplink_power.h"
 #include "rate_machine.h"
 #include "rung_bars.h"
-#include "uplink_power.h"
 
 namespace gr::kaisac
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "attenuation_meter.h"
+#include "attenuation/attenuation_meter.h"
 #include "fade_estimator.h"
 #include "modem_offset.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "attenuation/uplink_power.h"
 #include "link/fade_estimator.h"
 #include "link/modem_offset.h"
 #include "link/rate_machine.h"
-#include "link/uplink_power.h"
 
 #include <doctest/doctest.h>
 

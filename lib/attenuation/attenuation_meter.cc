@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "attenuation_meter.h"
 
-#include "rain_noise.h"
+#include "link/rain_noise.h"
 
 #include <utility>
 

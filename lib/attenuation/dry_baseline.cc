@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dry_baseline.h"
 
-#include "level_floor.h"
+#include "link/level_floor.h"
 
 #include <utility>
 
