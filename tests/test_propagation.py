@@ -2,6 +2,7 @@
 """Events and statistics of the attenuation, and ITU-R's predictions."""
 
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -178,3 +179,13 @@ def test_a_run_writes_each_table_with_the_predictions(has_itur, tmp_path, monkey
     steep = (slopes["attenuation_db"] == 4.5) & (slopes["faster_db_s"] == 0.01)
     assert slopes["deepening_percent"][steep] == slopes["easing_percent"][steep] == 50
     assert ("pip install itur" in (out / "report.html").read_text()) != has_itur
+
+
+def test_maps_that_cannot_be_downloaded_leave_the_prediction_out(monkeypatch):
+    def offline(*_, **__):
+        raise RuntimeError("Failed to download")
+
+    monkeypatch.setitem(sys.modules, "itur", SimpleNamespace(rain_attenuation=offline))
+    prediction = itu.Prediction((51.5, -0.14, 30), 20e9, 31)
+    assert np.isnan(prediction.rain_db(np.array([0.1]))).all()
+    assert "could not load the maps" in prediction.lack

@@ -34,7 +34,7 @@ def _exceedance(curves: list[Curve], itu: Prediction | None) -> Figure:
     for curve in curves[-_MOST_CURVES:]:
         shown, style = curve.shares > 0, _STYLES.get(curve.name, {"linewidth": 1})
         axes.semilogy(DEPTHS_DB[shown], 100 * curve.shares[shown], label=curve.name, **style)
-    if itu and not itu.lack():
+    if itu and not itu.lack:
         percents = np.array(PERCENTS)
         percents = percents[percents >= min(0.01, axes.get_ylim()[0])]
         axes.semilogy(itu.rain_db(percents), percents, "--", color=RED, label="P.618, year")
@@ -61,7 +61,7 @@ def _exceedance_section(statistics: Statistics, itu: Prediction | None) -> Secti
         )
     if itu:
         text += f"ITU-R's predictions are for {itu}; P.618's is for rain alone, over many years. "
-        text += f"({itu.lack()})" if itu.lack() else ""
+        text += f"({itu.lack})" if itu.lack else ""
     else:
         text += "For a fixed satellite, --site, --tones and --elevation add ITU-R's predictions."
 
@@ -74,7 +74,7 @@ def _exceedance_section(statistics: Statistics, itu: Prediction | None) -> Secti
         [one.name, one.measured_percent, *(cell(one, percent) for percent in TABLED_PERCENTS)]
         for one in curves
     ]
-    if itu and not itu.lack():
+    if itu and not itu.lack:
         rows.append(["P.618, year", None, *itu.rain_db(np.array(TABLED_PERCENTS)).round(1)])
     return Section("Exceedance", text, _exceedance(curves, itu), header, rows)
 

@@ -3,6 +3,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -45,34 +46,32 @@ class Prediction:
             f"elevation of {self.elevation_deg:.0f} degrees"
         )
 
+    def _rain_db(self, percents: np.ndarray, tilt_deg: float) -> np.ndarray:
+        latitude, longitude, height_m = self.site
+        path = latitude, (longitude + 180) % 360 - 180, self.frequency_hz / 1e9, self.elevation_deg
+        itur = optional_module("itur", "P.618")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of a site above the rain, where the result is 0
+            return itur.rain_attenuation(*path, hs=height_m / 1000, p=percents, tau=tilt_deg).value
+
+    @cached_property
     def lack(self) -> str:
-        """Return why there is no prediction of the depth, or nothing."""
+        """Why there is no prediction of the depth, or nothing."""
         if not self.with_maps:
             return "kaisac report also draws P.618"
         try:
-            optional_module("itur", "P.618")
+            self._rain_db(np.array([0.01]), _CIRCULAR_TILT_DEG)
         except InputError as error:
             return str(error)
+        except RuntimeError as error:  # From release 0.5, itur downloads its maps at the first use.
+            return f"itur could not load the maps for P.618 ({error!s:.200})"
         return ""
 
     def rain_db(self, percents: np.ndarray, tilt_deg: float = _CIRCULAR_TILT_DEG) -> np.ndarray:
         """Return the depth exceeded for each share of a year; NaN where P.618 does not hold."""
         depths_db, valid = np.full(len(percents), np.nan), (percents >= 0.001) & (percents <= 5)
-        if valid.any() and not self.lack():
-            latitude, longitude, height_m = self.site
-            path = (
-                latitude,
-                (longitude + 180) % 360 - 180,
-                self.frequency_hz / 1e9,
-                self.elevation_deg,
-            )
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # of a site above the rain, where the result is 0
-                depths_db[valid] = (
-                    optional_module("itur", "P.618")
-                    .rain_attenuation(*path, hs=height_m / 1000, p=percents[valid], tau=tilt_deg)
-                    .value
-                )
+        if valid.any() and not self.lack:
+            depths_db[valid] = self._rain_db(percents[valid], tilt_deg)
         return depths_db
 
     def longer_share(self, length_s: np.ndarray, threshold_db: float) -> np.ndarray:
