@@ -186,3 +186,17 @@ def test_the_strip_chart_rolls_with_the_newest_mean_last():
     top.connect(blocks.vector_source_f(np.arange(8.0)), chart, sink)
     top.run(2)
     assert list(sink.data()) == [0, 0, 0.5, 0, 0.5, 2.5, 0.5, 2.5, 4.5, 2.5, 4.5, 6.5]
+
+
+def test_a_sink_that_draws_the_next_item_gets_the_strip_charts_newest():
+    drawn = []
+
+    class Sink(gr.sync_block):
+        def work(self, inputs, outputs):
+            drawn.append(np.lib.stride_tricks.as_strided(inputs[0], (2, 512))[1, -1])
+            return len(inputs[0])
+
+    top, sink = gr.top_block(), Sink("sink", [(np.float32, 512)], [])
+    top.connect(blocks.vector_source_f([7]), kaisac.strip_chart(step=1), sink)
+    top.run()
+    assert drawn == [7]

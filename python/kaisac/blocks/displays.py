@@ -49,6 +49,9 @@ class strip_chart(Kept, gr.decim_block):
             joined = np.concatenate([recent[1:], means])
             output[:] = np.lib.stride_tricks.sliding_window_view(joined, len(recent))
             recent[:] = output[-1]
+            # The Vector Sink draws the item after the one that it is given, and would so lag by
+            # a whole buffer. GNU Radio always keeps that item's place free, so it gets a copy.
+            np.lib.stride_tricks.as_strided(output, (count + 1, len(recent)))[count] = recent
         return count
 
 
