@@ -18,7 +18,8 @@ from .link_monitor import History, StatusInbox
 _REDRAW_MS, _FIRST_SPAN_S = 250, 150.0
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#777777"
 _MOOD_COLOURS = {"good": "#1b7a3d", "doubt": "#9a6700", "bad": "#b3261e", "idle": "#555555"}
-_AXIS_PIXELS, _MOST_MCS_TICKS, _BAND_POINTS = 104, 4, 600
+_AXIS_PIXELS, _MOST_MCS_TICKS, _BAND_POINTS = 88, 4, 600
+_WINDOW_BORDER = QtCore.QSize(60, 60)
 _BAND_SIGMAS = 1.96  # 95 %
 _MISSING_STEPS = 2  # The curves are broken where the epochs are further apart than this.
 
@@ -33,7 +34,7 @@ class Panel:
 
 _PANELS = {
     "level": Panel(
-        "C/N0 (dB-Hz)",
+        "C/N0<br>(dB-Hz)",
         4,
         (
             ("cn0_1_dbhz", "tone 1", _BLUE),
@@ -41,16 +42,16 @@ _PANELS = {
             ("level_db", "", _BLUE),
         ),
     ),
-    "phase": Panel("GF phase (rad)", 0.1, (("gf_phase_rad", "", _BLUE),), True),
-    "tec": Panel("dVTEC (TECU)", 1, (("dvtec_tecu", "with its 95 % band", _BLUE),), True),
+    "phase": Panel("GF phase<br>(rad)", 0.1, (("gf_phase_rad", "", _BLUE),), True),
+    "tec": Panel("dVTEC<br>(TECU)", 1, (("dvtec_tecu", "with its 95 % band", _BLUE),), True),
     "detector": Panel(
-        "Detector (sigma)",
-        8,
+        "Detector",  # A user's own detector may have any unit.
+        1,
         (("z_norm", "output", _BLUE), ("z_threshold", "threshold", _GREY)),
         True,
     ),
     "risk": Panel(
-        "Outage risk",
+        "Outage<br>risk",
         1,
         (("p_out", "clear-sky MCS", _ORANGE), ("command_risk", "commanded MCS", _BLUE)),
     ),
@@ -131,6 +132,8 @@ class MonitorWidget(QtWidgets.QWidget):
 
         self.curves: dict[str, pg.PlotDataItem] = {}
         self.plots = {name: self._plot(panel) for name, panel in _PANELS.items()}
+        # Upright titles beside low panels would overlap each other.
+        self._titles = {name: pg.LabelItem(one.title, color="k") for name, one in _PANELS.items()}
         self._band = QtWidgets.QGraphicsPathItem()
         self._band.setPen(pg.mkPen(None))
         self._band.setBrush(pg.mkBrush(f"{_BLUE}40"))
@@ -151,9 +154,16 @@ class MonitorWidget(QtWidgets.QWidget):
     def sizeHint(self) -> QtCore.QSize:
         return QtCore.QSize(900, 640)
 
+    def showEvent(self, event: Any) -> None:
+        """GRC's window opens small and scrolls, which would hide the MCS at the bottom."""
+        super().showEvent(event)
+        window, contents = self.window(), self.parentWidget() or self
+        wanted = (contents.sizeHint() + _WINDOW_BORDER).boundedTo(self.screen().availableSize())
+        if not (event.spontaneous() or window.isMaximized()):
+            window.resize(window.size().expandedTo(wanted))
+
     def _plot(self, panel: Panel) -> pg.PlotItem:
         plot = pg.PlotItem(axisItems={"left": _ValueAxis("left")})
-        plot.setLabel("left", panel.title, color="k")
         plot.showGrid(x=True, y=True, alpha=0.15)
         plot.setMouseEnabled(x=False, y=False)
         plot.setMenuEnabled(False)
@@ -181,7 +191,8 @@ class MonitorWidget(QtWidgets.QWidget):
             self._canvas.clear()
             shown = [name for name, panel in _PANELS.items() if has_tec or not panel.needs_tec]
             for row, name in enumerate(shown):
-                self._canvas.addItem(self.plots[name], row, 0)
+                self._canvas.addItem(self._titles[name], row, 0)
+                self._canvas.addItem(self.plots[name], row, 1)
             legend, second = self.plots["level"].legend, self.curves["cn0_2_dbhz"]
             legend.setVisible(has_tec)
             second.setVisible(has_tec)
@@ -209,7 +220,7 @@ class MonitorWidget(QtWidgets.QWidget):
         self._band.setPath(_band_path(traces))
         self._name_mcs(traces["rung"])
         of_level = np.isfinite(traces["level_db"]).any()
-        self.plots["level"].setLabel("left", "Level (dB)" if of_level else _PANELS["level"].title)
+        self._titles["level"].setText("Level<br>(dB)" if of_level else _PANELS["level"].title)
         # The axis starts short, and doubles until it holds the whole span.
         start_s, shown_s = traces["time_s"][0], _FIRST_SPAN_S
         while shown_s < traces["time_s"][-1] - start_s:

@@ -10,7 +10,7 @@ SILENT_S = 5.0
 
 
 def _sky(status: dict[str, Any]) -> str:
-    fade_db, alarm = status["fade_db"], ", and TEC is rising" * bool(status["alarm"])
+    fade_db, alarm = status["fade_db"], ", and TEC has risen" * bool(status["alarm"])
     if (satellites := status.get("satellites")) is not None:
         return f"{satellites} satellites give TEC{alarm}. "
     if status["beacon_health"] not in ("good", "ceiling") or fade_db is None:
