@@ -266,7 +266,7 @@ blocks:
     parameters:
       - {id: fields, label: Fields, dtype: raw, default: "['gf_phase_rad']",
          about: 'A list of field names. The outputs are in the same order.'}
-      - {id: unknown, label: Unknown reads, dtype: real, default: "float('nan')", hide: part,
+      - {id: unknown, label: Value if unknown, dtype: real, default: "float('nan')", hide: part,
          options: ["float('nan')", '0', '1'], option_labels: [NaN, '0', '1'],
          about: "The value that is given while a field is unknown. Qt's sinks cannot draw NaN, so choose a number for them. For a risk, choose 1."}
     asserts: ["'Fields must be a list of the names on the Documentation tab' and not isinstance(fields, str) and len(fields) > 0 and all(x in {readable} for x in fields)"]

@@ -10,7 +10,7 @@ parameters:
   dtype: raw
   default: '[''gf_phase_rad'']'
 - id: unknown
-  label: Unknown reads
+  label: Value if unknown
   dtype: real
   default: float('nan')
   hide: part
@@ -72,5 +72,5 @@ documentation: |-
 
   Parameters (none of them can change while the flowgraph runs)
   - Fields: A list of field names. The outputs are in the same order.
-  - Unknown reads: The value that is given while a field is unknown. Qt's sinks cannot draw NaN, so choose a number for them. For a risk, choose 1.
+  - Value if unknown: The value that is given while a field is unknown. Qt's sinks cannot draw NaN, so choose a number for them. For a risk, choose 1.
 file_format: 1
