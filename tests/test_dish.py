@@ -111,6 +111,8 @@ def test_what_goes_wrong_in_the_field_is_survived(name, tmp_path, no_plots):
     assert scored["outage"] <= 0.002
     assert scored["throughput"] >= field.SCENARIOS[name].least_throughput
     assert field.SCENARIOS[name].warning in {"", *run.warnings}
+    if name in ("visitor-ramps-up", "spur-sags"):
+        assert scored["outage"] == 0 and scored["level_error_db"] < 0.5
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,8 @@
 
 #include "link/scintillation.h"
 
+#include <utility>
+
 namespace gr::kaisac
 {
 
@@ -11,7 +13,7 @@ namespace
 constexpr double quick_s = 1, level_memory_s = 6; // three surveys
 constexpr double jump_db = 2;                     // more than a survey's noise
 constexpr double warming_db_s = 0.001; // a spur's level follows the temperature more slowly
-constexpr double drift_memory_s = 30;
+constexpr double drift_memory_s = 30, scintillation_memory_s = 120;
 // A weak carrier's error in a survey, and that of a drift which a few surveys gave.
 constexpr double survey_error_hz = 5, drift_error_hz_s = 0.5;
 } // namespace
@@ -30,6 +32,11 @@ void level_history::add(double level_db, double step_s)
     }
     d_jumped_s = 0;
     d_smooth_s += step_s;
+    if (d_mean_db.count && step_s > 0) {
+        const double before_db = std::exchange(d_residual_db, level_db - now_db());
+        d_residual_db2.add(square(d_residual_db), scintillation_memory_s / step_s);
+        d_product_db2.add(d_residual_db * before_db, scintillation_memory_s / step_s);
+    }
     d_quick_db.add(level_db, step_s > 0 ? quick_s / step_s : 1);
     d_mean_db.add(level_db, step_s > 0 ? level_memory_s / step_s : 1);
     d_best_db = std::max(d_best_db, now_db());
@@ -37,6 +44,13 @@ void level_history::add(double level_db, double step_s)
     d_low_db = std::min(d_low_db + warming_db_s * step_s, now_db());
     d_high_age_s = now_db() < d_high_db - weather_db / 2 ? d_high_age_s + step_s : 0;
     d_low_age_s = now_db() > d_low_db + weather_db / 2 ? d_low_age_s + step_s : 0;
+}
+
+// Noise is independent from one epoch to the next, so it adds to the covariance only by chance.
+bool level_history::scintillates() const
+{
+    const double chance_db2 = 4 * d_residual_db2.value / std::sqrt(d_product_db2.count);
+    return d_product_db2.value > square(scintillation_db / 3) + chance_db2;
 }
 
 double known_line::expected_hz(double time_s) const

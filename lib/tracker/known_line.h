@@ -36,11 +36,15 @@ public:
     double swing_db() const { return d_high_db - d_low_db; }
     //! How long it has been without a jump.
     double smooth_s() const { return d_smooth_s; }
+    //! Whether it wanders about its mean as the atmosphere makes it, and not only as noise does.
+    bool scintillates() const;
 
 private:
     running_mean d_mean_db, d_quick_db;
     double d_before_jump_db = unknown, d_jumped_s = 0, d_smooth_s = 0;
     double d_best_db = -INFINITY, d_high_db = 0, d_low_db = 0, d_high_age_s = 0, d_low_age_s = 0;
+    double d_residual_db = 0;                   // The last level's distance from the mean.
+    running_mean d_residual_db2, d_product_db2; // The residuals' variance, and their covariance.
 };
 
 //! A line's history.
@@ -53,6 +57,8 @@ struct known_line {
     bool stored = false;           //!< an earlier run took it for a spur
     bool at_center = false;        //!< it was at 0 Hz, and may be the DC offset
     double hidden_utc_s = unknown; //!< when it was first heard under the horizon
+
+    double first_dbhz = to_db(last.cn0_hz); //!< its C/N0 when it was first heard
 
     double drift_hz_s = 0, drift_span_s = 0; //!< the frequency's change, and over how long
     int straight = 0;                        //!< hearings in a row that lay where the drift led
@@ -73,6 +79,8 @@ struct known_line {
     double doubt_hz(double time_s) const;
     //! A step of gain moves only the power, and a change of the noise only the C/N0.
     double swing_db() const { return std::min(cn0.swing_db(), power.swing_db()); }
+
+    bool scintillates() const { return cn0.scintillates() && power.scintillates(); }
 
     void note_sidebands(const line& heard, double time_s);
     //! A line that is not `alone` beats with its neighbour, so its level is not taken.

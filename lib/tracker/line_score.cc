@@ -156,9 +156,21 @@ bool has_doppler(const known_line& one, const score_context&)
     return one.evidence[doppler] || (one.streak >= proving_surveys && rate_hz_s > orbit_rate_hz_s);
 }
 
-bool shows_weather(const known_line& one, const score_context&)
+// Other carriers change their level too. Beside the beacon, such a change counts only if the
+// carrier was not switched on later, and the beacon itself has shown no sign of the atmosphere.
+bool fades_like_rain(const known_line& one, const score_context& all)
 {
-    return one.evidence[weather] || one.swing_db() > weather_db;
+    const bool switched_on =
+        one.first_s > all.trusted_since_s + soon_s && one.first_dbhz > strong_dbhz;
+    const bool outranked =
+        one.evidence[beside] && all.beacon &&
+        (switched_on || all.beacon->evidence[weather] || all.beacon->scintillates());
+    return one.swing_db() > weather_db && !outranked;
+}
+
+bool shows_weather(const known_line& one, const score_context& all)
+{
+    return one.evidence[weather] || fades_like_rain(one, all);
 }
 
 bool is_dwarfed(const known_line& one, const score_context& all)
@@ -188,7 +200,7 @@ double spared_db(const known_line& one, const score_context& all)
     double deepest_db = one.spared_db;
     for (const known_line& other : all.lines)
         if (other.last.eligible && heard_now(one) && heard_now(other) &&
-            other.swing_db() > weather_db && one.power.smooth_s() > other.power.swing_age_s() &&
+            fades_like_rain(other, all) && one.power.smooth_s() > other.power.swing_age_s() &&
             other.power.best_db() > one.power.best_db() - far_db)
             deepest_db = std::max(deepest_db, other.swing_db());
     return one.swing_db() < deepest_db / 2 ? deepest_db : 0;

@@ -268,6 +268,20 @@ def rain_noise_iq(s: Sky) -> None:
     s.loss += rise_db
 
 
+@scenario(MINUTES)
+def visitor_ramps_up(s: Sky) -> None:
+    """Another carrier appears beside the beacon, and grows stronger than it within a minute."""
+    visitor_db = s.at_samples(s.ramp((100, -15), (160, 0)) - 99 * ~s.during(100))
+    s.record(s.carrier() + s.spur(-4000, 55) * 10 ** (visitor_db / 20) + s.white())
+
+
+@scenario(MINUTES)
+def spur_sags(s: Sky) -> None:
+    """In dry weather, a weaker spur sinks by 5 dB."""
+    sag_db = s.at_samples(s.ramp((80, 0), (160, 5)))
+    s.record(s.carrier() + s.spur(-4000, 47) * 10 ** (-sag_db / 20) + s.white())
+
+
 def write(one: Scenario, folder: Path) -> list[str]:
     """Write the scenario; return the arguments that `kaisac run` needs for it."""
     folder.mkdir(parents=True, exist_ok=True)
