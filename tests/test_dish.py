@@ -47,6 +47,13 @@ def test_the_level_has_no_step_and_no_gap_when_the_phase_goes_and_comes():
     assert np.abs(epochs["freq_1_hz"][20:] - 2300).max() < 100
 
 
+def test_a_spur_that_crosses_a_keyed_tone_is_not_the_beacons_level(tmp_path, no_plots):
+    lines = [(6122.65, 37.39, -0.629), (3401.63, 33.70, 0.050), (2753.50, 37.72, -0.372)]
+    changes = {"cn0_dbhz": 48.894, "seed": 770003, "lines": [dish.Line(*one) for one in lines]}
+    scored = run_dish(replace(dish.SCENARIOS["fsk"], **changes), tmp_path)[1]
+    assert scored["outage"] <= 0.002 and scored["level_error_db"] < 0.5
+
+
 def test_a_spur_inside_a_smeared_beacons_band_is_not_its_level():
     fading = replace(
         dish.SCENARIOS["dro-lnb"], seconds=80, loss_db=((10, 0), (60, 15)), lnb_drift_hz_s=0

@@ -86,7 +86,9 @@ bool known_lines::claim_carrier(known_line& known, double time_s, std::vector<li
     });
     if (found == heard.end())
         return false;
-    hear(known, *found, time_s);
+    // Where a keyed beacon's tone has most of the power, the fit gives a wrong frequency and drift.
+    if (!is_masked(known, time_s) || found->power() < 2 * known.carrier_power.value)
+        hear(known, *found, time_s);
     heard.erase(found);
     return true;
 }
