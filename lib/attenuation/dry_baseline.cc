@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dry_baseline.h"
 
-#include "link/level_floor.h"
-
 #include <utility>
 
 namespace gr::kaisac
@@ -16,7 +14,6 @@ constexpr double following_s = 240;
 constexpr double drift_db_s = 0.5 / hour_s, wet_db = 0.35;
 constexpr double flat_db = 0.1; // between the two means: a slope of 0.7 dB an hour
 constexpr double longest_wet_s = 12 * hour_s;
-constexpr double jump_sigmas = 6, change_readings = 30, least_step_db = 0.4;
 constexpr int glitch_readings = 5;
 constexpr double onset_db_s = 0.2, slope_per_s = 0.1; // ten times P.1623's rms slope
 } // namespace
@@ -40,16 +37,22 @@ void dry_baseline::shift(double by_db)
 }
 
 // Rain only lowers a level, so a jump up is believed at once only where it undoes a step down.
-void dry_baseline::take_jump(double rise_db, double since_s, double scale)
+void dry_baseline::take_jump(const level_jump& jump,
+                             double level_db,
+                             double rain_db_s,
+                             double scale)
 {
-    const double weather_db =
-        since_s * (onset_db_s * scale + slope_per_s * std::max(depth_db(), 0.0));
-    d_jump = {d_recent_db.value, rise_db, 0, 0, glitch_readings};
+    const double rise_db = jump.rise_db, from_db = jump.begins ? d_recent_db.value : d_jump.from_db;
+    if (!jump.begins)
+        take_back_jump();
+    if (std::abs(rise_db) < d_jumps.limit_db())
+        return;
+    d_jump = {from_db, rise_db, 0, 0, glitch_readings};
     if (rise_db > 0) {
         d_jump.shift_db = std::clamp(rise_db, 0.0, std::max(d_stepped_db, 0.0));
-        if (d_dry_db - (d_last_db - rise_db) < wet_db * scale)
+        if (d_dry_db - (level_db - rise_db) < wet_db * scale)
             d_jump.gain_db = rise_db - d_jump.shift_db;
-    } else if (-rise_db > weather_db) {
+    } else if (-rise_db > rain_db_s * jump.since_s) {
         d_jump.shift_db = rise_db;
     } else if (depth_db() < wet_db * scale) {
         d_doubtful_db = depth_db() - rise_db;
@@ -57,6 +60,13 @@ void dry_baseline::take_jump(double rise_db, double since_s, double scale)
     }
     shift(d_jump.shift_db);
     d_taken_db += d_jump.gain_db;
+}
+
+void dry_baseline::take_back_jump()
+{
+    shift(-d_jump.shift_db);
+    d_taken_db -= d_jump.gain_db;
+    d_jump = {d_jump.from_db};
 }
 
 // A level that is soon half way back has not stepped.
@@ -67,9 +77,7 @@ bool dry_baseline::take_back_glitch(double level_db)
     d_jump.readings_left--;
     if ((level_db - d_jump.from_db) / d_jump.rise_db > 0.5)
         return false;
-    shift(-d_jump.shift_db);
-    d_taken_db -= d_jump.gain_db;
-    d_jump = {};
+    take_back_jump();
     return true;
 }
 
@@ -98,18 +106,13 @@ void dry_baseline::settle(double step_s, double scale)
 double
 dry_baseline::add(double time_s, double level_db, double step_s, double scale, double noise_rise_db)
 {
-    const double rise_db = level_db - std::exchange(d_last_db, level_db);
     const double since_s = time_s - std::exchange(d_last_s, time_s);
-    if (!std::isnan(rise_db)) {
-        const double limit_db =
-            std::max(jump_sigmas * std::sqrt(d_change_db2.value), least_step_db);
-        const bool was_glitch = take_back_glitch(level_db);
-        const double jump_db =
-            std::clamp(rise_db + noise_rise_db, std::min(rise_db, 0.0), std::max(rise_db, 0.0));
-        if (!was_glitch && std::abs(jump_db) > limit_db && d_change_db2.count >= least_readings)
-            take_jump(jump_db, since_s, scale);
-        d_change_db2.add(std::min(square(rise_db), square(limit_db / 2)), change_readings);
-    }
+    const double rain_db_s = onset_db_s * scale + slope_per_s * std::max(depth_db(), 0.0);
+    const auto jump = d_jumps.add(
+        level_db, since_s, std::max(rain_db_s, fastest_rain_db_s(depth_db())), 0, -noise_rise_db);
+    const bool goes_on = jump && !jump->begins;
+    if (goes_on || (!take_back_glitch(level_db) && jump))
+        take_jump(*jump, level_db, rain_db_s, scale);
     const bool starting = !d_given && d_slow_db.count * step_s < mean_s;
     d_recent_db.add(level_db, glitch_readings);
     d_mean_db.add(level_db, mean_s / step_s);

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "numeric.h"
-
-#include <gnuradio/kaisac/epoch.h>
+#include "link/jump_detector.h"
 
 namespace gr::kaisac
 {
@@ -34,13 +32,17 @@ public:
     double take_drift_db();
 
 private:
-    void take_jump(double rise_db, double since_s, double scale);
+    static constexpr double least_step_db = 0.4;
+
+    void take_jump(const level_jump& jump, double level_db, double rain_db_s, double scale);
+    void take_back_jump();
     bool take_back_glitch(double level_db);
     void settle(double step_s, double scale);
     void shift(double by_db);
 
-    double d_dry_db = unknown, d_last_db = unknown, d_last_s = unknown;
-    running_mean d_recent_db, d_mean_db, d_slow_db, d_change_db2;
+    jump_detector d_jumps{least_step_db};
+    double d_dry_db = unknown, d_last_s = unknown;
+    running_mean d_recent_db, d_mean_db, d_slow_db;
     double d_stepped_db = 0; // what steps down have taken, and a step up may give back
     double d_wet_s = 0;
     double d_taken_db = unknown; // the baseline at the last take_drift_db(), and the steps since

@@ -8,9 +8,6 @@
 namespace gr::kaisac
 {
 
-constexpr double in_fade_db = 2; //!< deeper than a day's drift
-constexpr double near_db = 1;    //!< a floor or a clear sky wanders by some tenths
-
 //! One value of an input, and what is known of it.
 struct reading {
     double time_s, level_db;

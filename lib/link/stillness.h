@@ -11,9 +11,6 @@
 namespace gr::kaisac
 {
 
-//! Fewer readings than this can be alike by chance.
-constexpr int least_readings = 6;
-
 //! An input's highest or lowest value, and whether its readings pile up there as at a limit.
 class extreme
 {
