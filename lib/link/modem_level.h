@@ -4,7 +4,7 @@
 #include "checked_level.h"
 #include "fade_forecaster.h"
 #include "highest_level.h"
-#include "report_timing.h"
+#include "reading_interval.h"
 
 namespace gr::kaisac
 {

@@ -2,7 +2,7 @@
 #include "rung_bars.h"
 
 #include "checked_level.h"
-#include "report_timing.h"
+#include "reading_interval.h"
 
 #include <utility>
 

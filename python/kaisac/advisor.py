@@ -3,11 +3,10 @@
 
 import math
 import numbers
-import statistics
-from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
+from . import kaisac_python as native
 from .control.chain import FROM_ESTIMATOR, Chain
 from .control.controller import Command, commands_in
 from .epochs import LEVEL_KINDS, blank_epochs
@@ -16,7 +15,6 @@ from .settings import make_settings, section
 from .signature import takes_settings
 from .status.watch import link_codes
 
-_PACE_STEPS = 9  # their median outlasts four that are late
 _LARGEST_DB = 1000
 
 
@@ -53,7 +51,7 @@ class LinkAdvisor:
         self._epochs = blank_epochs(1)
         self._now, self._bytes = self._epochs[0], self._epochs.view("u1").data
         self._blank_bytes = self._blank.view("u1").data
-        self._steps_s: deque[float] = deque(maxlen=_PACE_STEPS)
+        self._interval = native.reading_interval(settings.epoch_s)
         self._time_s, self._field = math.nan, ""
         self._dropped = False
         self._command: Command = {}
@@ -87,9 +85,9 @@ class LinkAdvisor:
         )
         self._bytes[:] = self._blank_bytes
         self._take_level(*levels)
-        if "epoch_s" not in self._settings.given and not math.isnan(self._time_s):
-            self._steps_s.append(time_s - self._time_s)
-            self._now["epoch_s"] = statistics.median_high(self._steps_s)
+        if "epoch_s" not in self._settings.given:
+            self._interval.add(time_s)
+            self._now["epoch_s"] = self._interval.usual_s
         self._now["time_s"] = self._time_s = time_s
         self._chain.process(self._epochs)
         self._dropped = self._reports.dropped_lately(time_s)

@@ -34,6 +34,11 @@ void bind_control(py::module& m)
           });
     m.attr("weakest_dbhz") = weakest_dbhz;
     m.attr("oldest_report_s") = oldest_report_s;
+    py::class_<reading_interval>(m, "reading_interval")
+        .def(py::init<double>(), "first_s"_a)
+        .def("add", &reading_interval::add, "time_s"_a)
+        .def("step_s", &reading_interval::step_s, "epoch_s"_a)
+        .def_property_readonly("usual_s", &reading_interval::usual_s);
     py::class_<fade_config>(m, "fade_config")
         .def(py::init<std::array<double, 2>, double, double>(), "clear_sky_dbhz"_a,
              "clear_sky_level_db"_a, "clear_sky_range_m"_a);

@@ -5,11 +5,11 @@ import math
 import statistics
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from .. import kaisac_python as native
 from ..blocks.ends import EpochSource
 from ..epochs import LEVEL_KINDS, blank_epochs
 from ..equipment.connection import SILENT_S
@@ -19,8 +19,8 @@ from ..settings import Settings
 from ..warnings import warning
 from .front import Front, TakeEpochs
 
-_PACE_STEPS, _LEAST_STEPS, _PACE_CHANGE = 9, 3, 1.25
-_FIRST_SLOWEST_S, _SLOW_S, _SLOWEST_S = 1.0, 2.0, 60.0
+_PACE_CHANGE = 1.25  # A smaller change of the interval is jitter.
+_SLOW_S = 2.0
 _LEAST_APART = 0.6  # of epoch_s; readings that come closer are averaged
 _LATE_S, _LATE_SHARE, _LATEST_S = 0.4, 0.1, 0.9  # over a network's jitter, and under a stall
 _REPORT_WAIT_S, _POLL_S = 1.2, 0.05
@@ -34,7 +34,7 @@ class LevelClock:
         self._report_waits = report_waits
         self._arrived, self._closed = threading.Condition(), False
         self._levels_db: list[float] = []
-        self._steps_s: deque[float] = deque(maxlen=_PACE_STEPS)
+        self._interval = native.reading_interval(least_s)
 
     def add(self, level_db: float) -> None:
         with self._arrived:
@@ -46,15 +46,11 @@ class LevelClock:
             self._closed = True
             self._arrived.notify()
 
-    def _learn_pace(self, step_s: float) -> None:
-        if not math.isnan(step_s):
-            self._steps_s.append(min(max(step_s, self._least_s), _SLOWEST_S))
-            # The longest step may be a pause, so the second longest is the usual one.
-            usual_s = sorted(self._steps_s)[-2:][0]
-            if len(self._steps_s) < _LEAST_STEPS:
-                usual_s = min(usual_s, _FIRST_SLOWEST_S)
-            if not 1 / _PACE_CHANGE < usual_s / self.step_s < _PACE_CHANGE:
-                self.step_s = round(usual_s, 3)
+    def _learn_pace(self, heard_s: float) -> None:
+        self._interval.add(heard_s)
+        usual_s = self._interval.step_s(self._least_s)
+        if not 1 / _PACE_CHANGE < usual_s / self.step_s < _PACE_CHANGE:
+            self.step_s = round(usual_s, 3)
 
     def _wait(self, since_s: float, patience_s: float) -> list[float]:
         """Wait for levels, but only briefly while a modem's report is waiting."""
@@ -71,15 +67,15 @@ class LevelClock:
     def ticks(self) -> Iterator[tuple[float, float]]:
         """Yield the time since the start, and the level or NaN."""
         start_s = now_s = time.monotonic()
-        heard_s, late_s = math.nan, 0.0
+        late_s = 0.0
         while True:
             levels_db = self._wait(now_s, self.step_s + late_s)
             if self._closed:
                 return
             now_s, late_s = time.monotonic(), 0.0
             if levels_db:
-                self._learn_pace(now_s - heard_s)
-                heard_s, late_s = now_s, min(_LATE_S + _LATE_SHARE * self.step_s, _LATEST_S)
+                self._learn_pace(now_s)
+                late_s = min(_LATE_S + _LATE_SHARE * self.step_s, _LATEST_S)
             yield now_s - start_s, statistics.fmean(levels_db or [math.nan])
 
 

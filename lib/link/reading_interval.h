@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/kaisac/epoch.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace gr::kaisac
+{
+
+constexpr double untimed_delay_s = 1;  //!< About the longest that a modem takes to report.
+constexpr double oldest_report_s = 10; //!< An older report is dropped.
+
+/*!
+ * Estimates the usual time between an input's readings, as the upper quartile of the last nine.
+ *
+ * Two pauses do not lengthen it, and readings that arrive in bursts do not shorten it.
+ */
+class reading_interval
+{
+public:
+    //! `first_s` counts as an interval, so that one long wait is not taken as usual.
+    explicit reading_interval(double first_s = 0) : d_intervals_s{first_s}, d_usual_s(first_s) {}
+
+    void add(double time_s)
+    {
+        const double interval_s = time_s - std::exchange(d_last_s, time_s);
+        if (std::isnan(interval_s))
+            return;
+        double& oldest_s = d_intervals_s[d_count++ % d_intervals_s.size()];
+        if (std::abs(std::exchange(oldest_s, interval_s) - interval_s) < 1e-6)
+            return; // Even readings need no sorting.
+        auto sorted_s = d_intervals_s;
+        const size_t size = std::min(d_count, sorted_s.size());
+        const auto quartile = sorted_s.begin() + 3 * (size - 1) / 4;
+        std::nth_element(sorted_s.begin(), quartile, sorted_s.begin() + size);
+        d_usual_s = *quartile;
+    }
+
+    double usual_s() const { return d_usual_s; }
+    //! The time for which one reading stands, in a stream of epochs of this length.
+    double step_s(double epoch_s) const
+    {
+        return std::max(std::min(d_usual_s, slowest_s), epoch_s);
+    }
+    //! Returns NaN before the first reading.
+    double age_s(double time_s) const { return time_s - d_last_s; }
+
+private:
+    static constexpr double slowest_s = 60; // Rain changes too much in a longer time.
+
+    std::array<double, 9> d_intervals_s; // A ring of the latest intervals.
+    size_t d_count = 1;                  // How many intervals there have been.
+    double d_usual_s;                    // The estimate.
+    double d_last_s = unknown;           // The time of the last reading.
+};
+
+} // namespace gr::kaisac
