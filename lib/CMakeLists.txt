@@ -6,19 +6,13 @@ add_library(kaisac-logic STATIC
     attenuation/attenuation_meter.cc
     attenuation/dry_baseline.cc
     attenuation/uplink_power.cc
+    link/beacon_check.cc
     link/controller.cc
-    link/fade_estimator.cc
+    link/cross_check.cc
     link/fade_filter.cc
     link/fade_forecaster.cc
-    link/level_floor.cc
-    link/level_steps.cc
-    link/line_sky.cc
-    link/link_decision.cc
-    link/modem_level.cc
-    link/modem_offset.cc
     link/rate_machine.cc
     link/rung_bars.cc
-    link/stillness.cc
     tracker/known_line.cc
     tracker/known_lines.cc
     tracker/line_choice.cc

@@ -13,7 +13,7 @@ from gnuradio.kaisac.logs.report_file import read_reports
 from support import narl
 from support.field import LOG_SCENARIOS, run_scenario
 from support.generators import field
-from support.runs import refusal, succeed
+from support.runs import DATA, refusal, succeed
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 LINK = ("--ladder", "dvbs2", "--esn0", 15)
@@ -176,3 +176,10 @@ def test_a_measured_ka_band_storm_is_followed_and_a_floor_in_it_is_found(tmp_pat
     time_s = fourth.epochs["time_s"]
     assert set(fourth.epochs["mcs"][(time_s >= narl.FLAT_S + 60) & (time_s < 52687)]) == {ROBUST}
     assert {"level_floor", "level_step"} <= fourth.warnings
+
+
+@pytest.mark.shared
+def test_a_measured_level_that_moves_between_two_values_is_not_frozen(tmp_path):
+    path = DATA / "cases" / "steady-link" / "link.csv"
+    run = succeed("run", path, "--tones", "25.4G", out=tmp_path)
+    assert "input_frozen" not in run.warnings and np.isfinite(run.epochs["attenuation_db"]).all()

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "controller.h"
 
-#include "checked_level.h"
 #include "fade_forecaster.h"
+#include "reading.h"
 
 namespace gr::kaisac
 {

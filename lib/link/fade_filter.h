@@ -11,7 +11,7 @@ namespace gr::kaisac
 {
 
 struct fade_belief {
-    double mean_db, variance_db2;
+    double mean_db, variance_db2; //!< A normal distribution of a loss.
 };
 
 /*!
@@ -27,7 +27,8 @@ public:
     //! How the state moves over some time, with the noise of a slope of unit variance.
     struct motion {
         motion(double ahead_s = 0, double slope_s = 1);
-        double ahead_s, reach_s, decay, level, cross, slope;
+        double ahead_s, reach_s, decay; //!< The time, how long a slope acts, and what it keeps.
+        double level, cross, slope;     //!< The covariance of the noise that it adds.
     };
 
     //! Forecasts are checked `lag_s` ahead.
@@ -43,8 +44,9 @@ public:
 
 private:
     struct state {
-        double time_s, loss_db, slope_db_s, level, cross, slope;
-        double dry_db2_s2, wet_db2_s2;
+        double time_s, loss_db, slope_db_s; // The estimate and its time.
+        double level, cross, slope;         // Its covariance.
+        double dry_db2_s2, wet_db2_s2;      // The two parts of the process noise.
 
         fade_belief ahead(const motion& by) const;
     };
@@ -53,11 +55,12 @@ private:
     void set_noise(double depth_db);
     void learn(double time_s, const fade_belief& measured, double learning_rate);
 
-    double d_slope_s, d_lag_s, d_per_second;
-    double d_dry_scale, d_wet_scale;
-    motion d_step, d_lag;
-    state d_now{};
-    std::deque<state> d_past;
+    double d_slope_s, d_lag_s; // How long a slope lasts, and how far ahead forecasts are checked.
+    double d_per_second;       // It turns a random walk's variance in a second into a slope's.
+    double d_dry_scale, d_wet_scale; // The learned scales of the process noise.
+    motion d_step, d_lag;            // The motions over the last step and over the lag.
+    state d_now{};                   // The present estimate.
+    std::deque<state> d_past;        // The estimates whose forecasts have not yet been checked.
 };
 
 } // namespace gr::kaisac

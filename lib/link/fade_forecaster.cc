@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fade_forecaster.h"
 
+#include <utility>
+
 namespace gr::kaisac
 {
 
@@ -13,8 +15,7 @@ constexpr double shortest_lag_s = 0.5, longest_lag_s = 10, same_lag = 1.5;
 // 40 forecasts give their variance to 22 %. Models are compared for longer, so that they seldom
 // swap.
 constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, switch_ratio = 0.99;
-// After a minute a slope says nothing, and no rain deepens by 3 dB at once.
-constexpr double longest_gap_s = 60, jump_sigmas = 6, least_jump_db = 3;
+constexpr double longest_gap_s = 60; // After a minute, a slope says nothing.
 
 // Changes, which give the noise to 3 %.
 constexpr double noise_memory = 500, first_noise_weight = 10;
@@ -140,12 +141,7 @@ void fade_forecaster::add(
     learn_noise(measured);
     measured.variance_db2 += std::max(d_noise_db2, flicker_share * d_step_db2);
 
-    auto& best = d_models[d_best];
-    const double deeper_db = measured.mean_db - best.filter.ahead(0, best.spans[0]).mean_db;
-    const bool jumped = deeper_db > least_jump_db &&
-                        square(deeper_db) > square(jump_sigmas) *
-                                                (best.filter.expected_db2 + measured.variance_db2);
-    if (continuous && !jumped) {
+    if (continuous) {
         d_learned_s += step_s;
         const double memory_s = std::clamp(d_learned_s / 2, 3 * d_lag_s, memory_lags * d_lag_s);
         for (auto& one : d_models)
@@ -155,7 +151,8 @@ void fade_forecaster::add(
     } else {
         for (auto& one : d_models)
             one.filter.start(time_s, measured, depth_db);
-        d_recent_surprise = jumped && continuous ? largest_surprise * surprise_rise : 1;
+        d_recent_surprise =
+            std::exchange(d_after_loss, false) ? largest_surprise * surprise_rise : 1;
     }
     d_wet = depth_db > wet_db;
 }

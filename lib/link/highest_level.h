@@ -12,31 +12,6 @@
 namespace gr::kaisac
 {
 
-//! The lowest five-second mean of the last minute: a burst of interference does not raise it.
-class held_level
-{
-public:
-    held_level() { d_means_db.fill(-INFINITY); }
-
-    //! Returns it after each five seconds, and else minus infinity.
-    double add(double level_db, double step_s)
-    {
-        d_open.add(level_db, INFINITY);
-        if (d_open.count * step_s >= part_s) {
-            std::rotate(d_means_db.begin(), d_means_db.begin() + 1, d_means_db.end());
-            d_means_db.back() = std::exchange(d_open, {}).value;
-            return *std::min_element(d_means_db.begin(), d_means_db.end());
-        }
-        return -INFINITY;
-    }
-
-private:
-    static constexpr double part_s = 5; // about the time over which scintillation is correlated
-
-    running_mean d_open;
-    std::array<double, 12> d_means_db;
-};
-
 //! What a highest_level has learned: the highest of the last day, and ever. NaN for nothing yet.
 using level_memory = std::array<double, 2>;
 
@@ -48,7 +23,11 @@ using level_memory = std::array<double, 2>;
 class highest_level
 {
 public:
-    highest_level() { d_hours.fill(-INFINITY); }
+    highest_level()
+    {
+        d_hours.fill(-INFINITY);
+        d_parts_db.fill(-INFINITY);
+    }
 
     void seed(const level_memory& known_db)
     {
@@ -74,12 +53,18 @@ public:
             d_mean = {};
         d_hour = hour;
         d_mean.add(level_db, mean_s / step_s);
-        // After a start in rain, the mean would take ten minutes to catch up.
-        if (const double held_db = d_held.add(level_db, step_s);
-            held_db > d_mean.value + scintillation_db)
-            d_mean = {held_db, 0.25 * mean_s / step_s};
+        // After a start in rain, the mean would take ten minutes to catch up. It therefore rises
+        // to the lowest part of the last minute, which a burst of interference does not raise.
+        d_part.add(level_db, INFINITY);
+        if (d_part.count * step_s >= part_s) {
+            std::rotate(d_parts_db.begin(), d_parts_db.begin() + 1, d_parts_db.end());
+            d_parts_db.back() = std::exchange(d_part, {}).value;
+            const double held_db = *std::min_element(d_parts_db.begin(), d_parts_db.end());
+            if (held_db > d_mean.value + scintillation_db)
+                d_mean = {held_db, 0.25 * mean_s / step_s};
+        }
         const double mean_of_s = d_mean.count * step_s;
-        if (mean_of_s >= least_mean_s) {
+        if (mean_of_s >= part_s) {
             const double surely_db = d_mean.value - scatter_db_root_s / std::sqrt(mean_of_s);
             d_hours.front() = std::max(d_hours.front(), surely_db);
             d_highest_db = std::max(d_highest_db, surely_db);
@@ -89,17 +74,27 @@ public:
     }
 
     //! The same without the limit of a day.
-    double ever_db() const { return std::max(d_ever_db, d_mean.value); }
+    double ever_db() const { return d_mean.count ? std::max(d_ever_db, d_mean.value) : d_ever_db; }
+
+    //! Forgets that the level has ever been higher than this.
+    void limit_to(double level_db)
+    {
+        for (double& hour_db : d_hours)
+            hour_db = std::min(hour_db, level_db);
+        d_highest_db = std::min(d_highest_db, level_db);
+        d_ever_db = std::min(d_ever_db, level_db);
+    }
 
 private:
-    // Two minutes average scintillation to 0.02 dB; under 5 s, a mean says nothing.
-    static constexpr double mean_s = 120, least_mean_s = 5;
-    static constexpr double scatter_db_root_s = 0.25; // what scintillation leaves in a mean
+    // Two minutes average scintillation to 0.02 dB. It is correlated over about five seconds.
+    static constexpr double mean_s = 120, part_s = 5;
+    static constexpr double scatter_db_root_s = 0.25; // What scintillation leaves in a mean.
 
-    held_level d_held;
-    running_mean d_mean;
-    std::array<double, 25> d_hours; // the newest first
-    double d_hour = INFINITY, d_highest_db = -INFINITY, d_ever_db = -INFINITY;
+    running_mean d_mean, d_part;       // The means of two minutes, and of the part under way.
+    std::array<double, 12> d_parts_db; // The means of the last parts.
+    std::array<double, 25> d_hours;    // The highest mean of each hour, the newest first.
+    double d_hour = INFINITY;          // The number of the newest hour.
+    double d_highest_db = -INFINITY, d_ever_db = -INFINITY; // The highest of the day, and ever.
 };
 
 } // namespace gr::kaisac

@@ -1,63 +1,92 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "level_floor.h"
+#include "jump_detector.h"
+#include "reading.h"
 
 namespace gr::kaisac
 {
 
 /*!
- * Separates steps of gain from the weather in a level.
+ * Separates steps of gain from real changes of a level.
  *
  * A jump upward is a step of gain, unless it undoes a jump downward. A jump downward is a loss,
- * unless it undoes a step. Jumps in successive readings count as one, so a spike leaves nothing.
+ * unless it undoes the steps of the last day, or the last of them.
  */
 class level_steps
 {
 public:
-    //! How the level, without its steps, has just changed.
-    enum class change { gently, as_weather_may, fell, rose };
+    //! Takes a reading that belongs to a jump. `depth_db` is the fade of the reading before.
+    void add(const reading& now, const level_jump& jump, double limit_db, double depth_db)
+    {
+        if (jump.begins) {
+            d_before = d_now;
+            d_depth_db = depth_db;
+        }
+        d_now = d_before;
+        const double rain_db = fastest_rain_db_s(d_depth_db) * jump.since_s;
+        const auto undoes = [&](double size_db) {
+            return std::abs(size_db + jump.rise_db) < limit_db;
+        };
+        if (jump.rise_db > limit_db) {
+            const double undone_db = std::min(jump.rise_db, d_now.loss_db);
+            const double left_db = std::max(d_depth_db - undone_db, 0.0);
+            d_now.loss_db -= undone_db;
+            // If the rain had time to end, only what lies above the clear sky is surely a step.
+            const bool dry = rain_db > left_db + limit_db;
+            const double size_db = jump.rise_db - undone_db - (dry ? left_db : 0);
+            const bool only_dipped = std::abs(now.level_db - d_mean_db.value) < near_db;
+            if (!only_dipped && size_db > std::max(limit_db, dry ? 0 : rain_db))
+                d_now = {d_now.total_db + size_db,
+                         d_now.recent_db + size_db,
+                         size_db,
+                         now.time_s,
+                         now.level_db,
+                         d_now.loss_db};
+        } else if (-jump.rise_db > std::max(limit_db, rain_db)) {
+            if (undoes(d_now.recent_db) || undoes(d_now.last_db))
+                release(undoes(d_now.recent_db) ? d_now.recent_db : d_now.last_db);
+            else
+                d_now.loss_db -= jump.rise_db;
+        }
+    }
 
-    /*!
-     * `since_s` is the time that the weather has had, and `range_gain_db` what a change of range
-     * may have added in it.
-     */
-    change add(const reading& now, double since_s, double range_gain_db);
+    //! Takes a reading that belongs to no jump.
+    void add(const reading& now, double depth_db)
+    {
+        // A glitch of the measurement rises at once and sinks back within seconds.
+        if (now.time_s - d_now.last_s < scintillation_mean_s &&
+            now.level_db < d_now.last_to_db - d_now.last_db / 2)
+            release(d_now.last_db);
+        if (now.time_s - d_now.last_s > day_s)
+            d_now.recent_db = d_now.last_db = 0;
+        d_now.loss_db = std::clamp(depth_db, 0.0, d_now.loss_db);
+        d_mean_db.add(now.level_db, scintillation_mean_s / now.step_s);
+    }
 
-    //! What must be taken from the level.
-    double total_db() const { return d_settled_db + recent_db(); }
-    //! The part of it that came in the last day.
-    double recent_db() const;
-
-    //! Counts this much of the steps as a real gain of the link.
-    void confirm(double gain_db);
-    //! From now on, a jump upward is a step even if it undoes a loss.
+    //! Counts this much of the steps as no longer a gain.
+    void release(double gain_db)
+    {
+        for (double* part_db : {&d_now.total_db, &d_now.recent_db, &d_now.last_db})
+            *part_db = std::max(*part_db - gain_db, 0.0);
+    }
+    //! Forgets the losses so far, so that a jump which undoes them is a step too.
     void forget_loss() { d_now.loss_db = 0; }
 
+    //! What must be subtracted from the level, and the part of it that is under a day old.
+    double total_db() const { return d_now.total_db; }
+    double recent_db() const { return d_now.recent_db; }
+
 private:
-    struct step {
-        double size_db, time_s, to_db;
-    };
     struct state {
-        std::vector<step> steps;
-        double loss_db = 0;    // what jumps have taken, and the level has not won back
-        bool doubtful = false; // the steps may have ended unseen, or have been the end of a loss
-    };
-    struct jump {
-        state before;
-        double from_db, depth_db, weather_db;
+        double total_db = 0, recent_db = 0;             // The sums of all steps and recent ones.
+        double last_db = 0, last_s = 0, last_to_db = 0; // The last step: size, time, new level.
+        double loss_db = 0; // What jumps have taken, and the level has not won back.
     };
 
-    void judge(double time_s, double level_db);
-    void settle(const reading& now);
-
-    state d_now;
-    jump d_jump{};
-    bool d_jumping = false;
-    double d_last_db = unknown, d_last_rise_db = 0, d_last_total_db = 0, d_limit_db = 0;
-    double d_settled_db = 0;
-    running_mean d_change_db2, d_smooth_db;
-    double d_steady_db = unknown, d_steady_s = 0;
+    state d_now, d_before;  // The state now, and before the jump under way.
+    double d_depth_db = 0;  // The fade before that jump.
+    running_mean d_mean_db; // Where the level has lately been, jumps aside.
 };
 
 } // namespace gr::kaisac

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "rung_bars.h"
 
-#include "checked_level.h"
+#include "reading.h"
 #include "reading_interval.h"
 
 #include <utility>

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/checked_level.h"
+#include "link/input_check.h"
+#include "link/reading_interval.h"
 
 #include <doctest/doctest.h>
 
@@ -15,15 +16,14 @@ namespace
 struct input {
     double noise_db = 0.1, digit_db = 0.01, step_s = 1;
     std::mt19937 random{1};
-    checked_level check{};
-    checked_reading last{input_health::none, 0};
-    double time_s = 0, depth_db = 0;
+    input_check check{baseline(0)};
+    checked_reading last{};
+    double time_s = 0;
 
     input_health exactly(double level_db)
     {
-        last = check.add({time_s += step_s, level_db, step_s, depth_db, square(noise_db), true},
-                         {input_health::none, INFINITY, 0});
-        depth_db = usable(last.health) ? -last.level_db : depth_db;
+        last = check.add(
+            {time_s += step_s, level_db, step_s, square(noise_db), input_health::none, true});
         return last.health;
     }
     double noisy(double level_db)
@@ -52,7 +52,7 @@ TEST_CASE("noise of any size and rounding is never frozen and makes no step")
         for (const double digit_db : {1e-6, 0.01, 0.1, 1.0}) {
             input one{noise_db, digit_db};
             CHECK(one.read(20000, 0.037) == 0);
-            CHECK(one.check.steps.total_db() == 0);
+            CHECK(one.check.steps().total_db() == 0);
         }
     }
 }
@@ -111,7 +111,7 @@ TEST_CASE("a jump upward is a step unless it undoes a loss, and a jump back ends
     CHECK(believed_db(0) == 0);
     CHECK(believed_db(-4) == -4);
     CHECK(believed_db(5) == 0);
-    CHECK(one.check.steps.total_db() == Approx(5).epsilon(0.03));
+    CHECK(one.check.steps().total_db() == Approx(5).epsilon(0.03));
 }
 
 TEST_CASE("spikes and glitches leave nothing")
@@ -121,7 +121,7 @@ TEST_CASE("spikes and glitches leave nothing")
     for (const double decay : {0.0, 0.3, 0.5, 0.8}) {
         for (const double size_db : {2.5, 20.0}) {
             one.read(200, [&](int k) { return size_db * std::pow(decay, k); });
-            CHECK(one.check.steps.total_db() == 0);
+            CHECK(one.check.steps().total_db() == 0);
         }
     }
 }
@@ -132,7 +132,7 @@ TEST_CASE("a dip that ends at once leaves nothing")
     one.read(200, 0);
     one.read(10, [](int k) { return -0.3 * k; });
     one.read(10, 0);
-    CHECK(one.check.steps.total_db() == 0);
+    CHECK(one.check.steps().total_db() == 0);
 }
 
 TEST_CASE("a slow loss that ends at once is believed once the level has rested at the clear sky")
@@ -144,4 +144,48 @@ TEST_CASE("a slow loss that ends at once is believed once the level has rested a
     CHECK(one.last.level_db < -3.5);
     one.read(200, 0);
     CHECK(one.last.level_db > -0.5);
+}
+
+TEST_CASE("a step of gain has the same size at any rate and behind any filter")
+{
+    for (const double step_s : {0.02, 0.1, 1.0}) {
+        for (const double filter_s : {1e-3, 0.5, 1.5}) {
+            input one{0.03, 0.01, step_s};
+            one.read(60 / step_s, 0);
+            one.read(60 / step_s, [&](int k) { return -6 * std::expm1(-k * step_s / filter_s); });
+            CHECK(std::abs(one.check.steps().total_db() - 6) < 0.5);
+        }
+    }
+}
+
+TEST_CASE("a level that moves between two coarse values is never frozen")
+{
+    for (const double step_s : {0.1, 60.0}) {
+        input one{0.1, 0.3, step_s};
+        one.read(100, 0.15);
+        one.noise_db = 0.02;
+        CHECK(one.read(5000, 0.15) == 0);
+        CHECK(one.read(5000, 0) == 0);
+    }
+}
+
+TEST_CASE("the usual interval outlasts two pauses, and one long wait is not usual")
+{
+    reading_interval interval(1);
+    interval.add(0);
+    interval.add(600);
+    CHECK(interval.usual_s() == 1);
+    double time_s = 600;
+    for (const double gap_s : {2, 2, 2, 90, 2, 2, 2, 2, 90})
+        interval.add(time_s += gap_s);
+    CHECK(interval.usual_s() == 2);
+}
+
+TEST_CASE("a hang shows through coarse rounding if the noise spans several steps")
+{
+    input one{0.25, 0.5};
+    CHECK(one.read(600, 0) == 0);
+    for (int k = 0; k < 200; k++)
+        one.exactly(-0.5);
+    CHECK(one.last.health == input_health::frozen);
 }

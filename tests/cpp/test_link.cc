@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "attenuation/uplink_power.h"
-#include "link/fade_estimator.h"
+#include "link/beacon_check.h"
 #include "link/modem_offset.h"
 #include "link/rate_machine.h"
 
@@ -95,17 +95,18 @@ TEST_CASE("the clear sky outlasts a day of rain only as a loss, and a burst does
 
 TEST_CASE("an estimator that recalls another's clear sky sees the rain that it starts in")
 {
-    const auto fade_db = [](fade_estimator& estimator, double cn0_dbhz) {
+    const auto fade_db = [](beacon_check& estimator, double cn0_dbhz) {
         epoch now;
         now.epoch_s = 1;
         now.satellite = 7;
         now.tone[0].sky_hz = 20e9;
         now.tone[0].cn0_dbhz = cn0_dbhz;
+        double last_db = unknown;
         for (now.time_s = 0; now.time_s < 300; now.time_s++)
-            estimator.process(now, 1);
-        return now.fade_db;
+            last_db = estimator.process(now, 1).fade_db;
+        return last_db;
     };
-    fade_estimator first({{unknown, unknown}, unknown, unknown}), second = first;
+    beacon_check first({{unknown, unknown}, unknown, unknown}), second = first;
     CHECK(fade_db(first, 50) == Approx(0).epsilon(0.05));
     second.recall(first.memory());
     CHECK(fade_db(second, 42) == Approx(8).epsilon(0.01));

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "link/controller.h"
-#include "link/link_decision.h"
 #include "link/rain_noise.h"
+#include "link_estimator.h"
 
 using namespace gr::kaisac;
 using namespace pybind11::literals;
@@ -46,22 +46,34 @@ void bind_control(py::module& m)
         .def(py::init<fade_config, double, bool, double, double, double, double, double>(),
              "fade"_a, "esn0_db"_a, "has_esn0"_a, "base_margin_db"_a, "fade_scale"_a,
              "system_noise_k"_a, "resting_limit_db"_a, "dead_margin_db"_a);
-    py::class_<link_decision>(m, "link_decision")
+    py::class_<link_estimator>(m, "link_estimator")
         .def(py::init<const link_config&>())
-        .def("configure", &link_decision::configure)
-        .def_property("weaker_db", &link_decision::weaker_db, &link_decision::recall_weaker)
-        .def("clear_sky", [](link_decision& self) { return self.beacon().memory(); })
+        .def("configure",
+             [](link_estimator& self, const link_config& config) { self.cross.configure(config); })
+        .def_property(
+            "weaker_db", [](link_estimator& self) { return self.cross.weaker_db(); },
+            [](link_estimator& self, double weaker_db) { self.cross.recall_weaker(weaker_db); })
+        .def("clear_sky", [](link_estimator& self) { return self.beacon.memory(); })
         .def("recall_clear_sky",
-             [](link_decision& self, const std::array<sky_memory, 2>& known) {
-                 self.beacon().recall(known);
+             [](link_estimator& self, const std::array<sky_memory, 2>& known) {
+                 self.beacon.recall(known);
              })
-        .def("process",
-             [](link_decision& self, py::object epochs, py::object margins, double horizon_s) {
+        .def("bound",
+             [](link_estimator& self, py::object epochs, py::object margins,
+                py::object back_offs_db, double horizon_s, py::object bounds) {
                  const items<epoch> in(epochs, true);
                  const items<ionosphere_margin> ionosphere(margins, in.size(), false);
-                 for_each_index(in.size(),
-                                [&](size_t k) { self.process(in[k], ionosphere[k], horizon_s); });
-             });
+                 const items<double> back_off_db(back_offs_db, in.size(), false);
+                 const items<margin_bounds> out(bounds, in.size(), true);
+                 for_each_index(in.size(), [&](size_t k) {
+                     out[k] = self.process(in[k], ionosphere[k], back_off_db[k], horizon_s);
+                 });
+             })
+        .def("fill", [](link_estimator& self, py::object epochs, py::object margins) {
+            const items<epoch> out(epochs, true);
+            const items<fade_forecast> margin(margins, out.size(), false);
+            for_each_index(out.size(), [&](size_t k) { self.fill(out[k], margin[k]); });
+        });
 
     py::class_<rate_machine_config>(m, "rate_machine_config")
         .def(py::init<std::vector<double>, int, std::vector<double>, double, double, double,

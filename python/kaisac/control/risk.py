@@ -12,11 +12,12 @@ from ..sensing.estimator import TecEstimator
 from ..settings.link import RiskSettings
 from ..settings.part import per_tone
 from .alerts import AlertInbox, stretches
+from .decision import BOUNDS, FORECAST_BYTES, decide
 from .ladders import load_ladder
 from .margin import TecBelief
 from .reports import ReportInbox
 
-# `ionosphere_margin` in lib/link/link_decision.h
+# `ionosphere_margin` in lib/link/cross_check.h
 _IONOSPHERE = np.dtype([("moments", float, (3, 2))])
 _NO_TEC = np.full(1, np.nan, _IONOSPHERE)
 
@@ -62,7 +63,7 @@ class RiskEstimator:
         if calibration and settings.forecast == "paper":
             check_held(calibration, settings.calibration, horizon_s=settings.horizon_s)
         self.reports, self.alerts = ReportInbox(load_ladder(settings)), AlertInbox()
-        self._link = native.link_decision(_link_config(settings, calibration))
+        self._link = native.link_estimator(_link_config(settings, calibration))
         self.learned = self._learned()  # kept up to date, for other threads to read
 
     def configure(self, settings: RiskSettings) -> None:
@@ -100,7 +101,9 @@ class RiskEstimator:
 
     def _decide(self, epochs: np.ndarray, ionosphere: np.ndarray) -> None:
         self.reports.lay_on(epochs)
-        self._link.process(epochs, ionosphere, self.settings.horizon_s)
+        back_off_db, bounds = np.zeros(len(epochs)), np.empty(len(epochs), BOUNDS)
+        self._link.bound(epochs, ionosphere, back_off_db, self.settings.horizon_s, bounds)
+        self._link.fill(epochs, decide(bounds).view(FORECAST_BYTES).ravel())
 
     def process(self, epochs: np.ndarray) -> None:
         self.alerts.lay_on(epochs)

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "attenuation_meter.h"
+#include "link/beacon_check.h"
+#include "link/modem_check.h"
+
+namespace gr::kaisac
+{
+
+//! Measures the attenuation from the beacon, or from the modem where there has never been a beacon.
+class input_attenuation
+{
+public:
+    explicit input_attenuation(double system_noise_k)
+        : d_system_noise_k(system_noise_k), d_meter(system_noise_k)
+    {
+    }
+
+    //! Fills in the attenuation and the drift. `real_gain_db` is added to the beacon's level.
+    void
+    process(epoch& now, const beacon_state& beacon, const modem_state& modem, double real_gain_db)
+    {
+        const bool by_modem = beacon.health == input_health::none;
+        // Property 3: the dry baseline starts again when the check has forgotten a fault.
+        if ((std::exchange(d_by_modem, by_modem) != by_modem) |
+            (std::exchange(d_satellite, now.satellite) != now.satellite) |
+            (by_modem ? modem.forgot : beacon.forgot))
+            d_meter = attenuation_meter(d_system_noise_k);
+        const bool has_value = by_modem ? modem.is_fresh && (usable(modem.health) ||
+                                                             modem.health == input_health::floor)
+                                        : !std::isnan(beacon.level_db);
+        if (has_value && by_modem && modem.is_new)
+            d_attenuation_db =
+                d_meter.from_ratio(now.time_s, modem.level_db, unknown, modem.step_s);
+        else if (has_value && beacon.is_new)
+            d_attenuation_db = from_beacon(now, beacon, beacon.level_db + real_gain_db);
+        now.attenuation_db = has_value ? d_attenuation_db : unknown;
+        now.drift_mdb = has_value ? 1000 * d_meter.take_drift_db() : 0;
+    }
+
+private:
+    double from_beacon(const epoch& now, const beacon_state& beacon, double level_db)
+    {
+        if (now.level_kind == double(level_kind::fade) ||
+            now.level_kind == double(level_kind::attenuation))
+            d_meter.start_at_zero();
+        // A record of release 1.1 has 0 for the noise throughout.
+        d_has_noise |= std::abs(now.noise_db) > 0;
+        if (beacon.lacks_rain_noise)
+            return d_meter.from_level(now.time_s, level_db, beacon.step_s);
+        return d_meter.from_ratio(now.time_s, level_db,
+                                  d_has_noise ? double(now.noise_db) : unknown, beacon.step_s);
+    }
+
+    double d_system_noise_k;           // The setting, for a new meter.
+    attenuation_meter d_meter;         // It starts anew with another source or satellite.
+    bool d_by_modem = true;            // Whether the last epoch's source was the modem.
+    double d_satellite = 0;            // The last epoch's satellite.
+    bool d_has_noise = false;          // Whether the epochs give the noise's own power.
+    double d_attenuation_db = unknown; // The attenuation at the last reading.
+};
+
+} // namespace gr::kaisac

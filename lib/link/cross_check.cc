@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "cross_check.h"
+
+#include "rain_noise.h"
+
+namespace gr::kaisac
+{
+
+namespace
+{
+// Healthy inputs disagree by less than this.
+constexpr double disagreement_db = outlier_sigmas * scintillation_db;
+
+//! Adds what rain of this attenuation takes by its own noise.
+fade_belief with_rain_noise(const fade_belief& rain, double system_k)
+{
+    const double passed = from_db(-std::max(rain.mean_db, 0.0));
+    const double rise = 1 + rain_k * (1 - passed) / system_k;
+    return {rain.mean_db + to_db(rise),
+            rain.variance_db2 * square(1 + rain_k * passed / (system_k * rise))};
+}
+} // namespace
+
+cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
+                                              const ionosphere_margin& ionosphere) const
+{
+    const double scale = d_config.fade_scale;
+    const bool adds_noise = d_config.system_noise_k > 0 && beacon.lacks_rain_noise;
+    // A log without levels has no fade. Once there has been one, its absence is lost input.
+    const bool no_fade = beacon.health == input_health::none || scale == 0;
+    modelled_loss loss;
+    for (size_t k = 0; k < 3; k++) {
+        const fade_belief& fade = beacon.fade.at[k];
+        // A fall of the learned clear sky counts as a loss of the link too.
+        const fade_belief bare{scale * (fade.mean_db - d_confirmed_gain_db + beacon.loss.sunk_db),
+                               square(scale) * fade.variance_db2};
+        const fade_belief rain = adds_noise ? with_rain_noise(bare, d_config.system_noise_k) : bare;
+        const double other_db =
+            ionosphere[k].mean_db - d_config.base_margin_db + beacon.loss.spreading_db;
+        const double variance_db2 = ionosphere[k].variance_db2 + rain.variance_db2;
+        loss.changes.at[k] = {other_db + rain.mean_db -
+                                  scale * (beacon.loss.sunk_db + beacon.loss.rebased_db),
+                              variance_db2};
+        // A level above the clear sky earns no margin.
+        loss.assumed.at[k] = {other_db + lowered_db() + (no_fade ? 0 : std::max(rain.mean_db, 0.0)),
+                              no_fade ? ionosphere[k].variance_db2 : variance_db2};
+        loss.assumed.tail = loss.changes.tail =
+            rain.variance_db2 > 0 ? beacon.fade.tail * rain.variance_db2 / variance_db2 : 0;
+    }
+    return loss;
+}
+
+// A report of unknown age is set against the better of now and a second ago, so that in a
+// deepening fade it cannot make the link look better than it is.
+fade_belief cross_check::beacon_at_report(const epoch& now) const
+{
+    const auto at = [&](double then_s) {
+        const auto after =
+            std::lower_bound(d_past.begin(), d_past.end() - 1, then_s,
+                             [](const moment& one, double s) { return one.time_s < s; });
+        const bool nearer =
+            after != d_past.begin() && then_s - (after - 1)->time_s < after->time_s - then_s;
+        return (after - nearer)->loss;
+    };
+    if (!std::isnan(now.report_age_s))
+        return at(now.time_s - now.report_age_s);
+    const fade_belief latest = at(now.time_s), before = at(now.time_s - untimed_delay_s);
+    return before.mean_db < latest.mean_db ? before : latest;
+}
+
+void cross_check::compare(const epoch& now, const beacon_state& beacon, const modem_state& modem)
+{
+    const fade_belief then = beacon_at_report(now);
+    // A modem that hangs repeats its last value while the rain comes. Once that has been found, it
+    // takes two different reports in a row to be believed again.
+    const bool differs = std::abs(modem.reported.mean_db - d_moved.loss_db) > 1.5 * modem.digit_db;
+    const bool thaws = std::exchange(d_moved.differed, differs) && differs;
+    // Without the beacon, its loss is taken to be what the report and the offset say.
+    const double implied_db =
+        std::max(d_moved.beacon_db, modem.reported.mean_db - d_offset.mean_db());
+    if (d_moved.hangs ? thaws : modem.moved || std::isnan(d_moved.beacon_db))
+        d_moved = {std::isnan(then.mean_db) ? implied_db : then.mean_db, d_offset.mean_db(),
+                   modem.reported.mean_db, now.time_s};
+    if (std::isnan(then.mean_db))
+        return;
+    const double unfollowed_db = then.mean_db - d_moved.beacon_db;
+    d_moved.lags = unfollowed_db > disagreement_db + 2 * modem.digit_db;
+    (d_moved.lags ? d_moved.lagged_s : d_moved.agreed_s) = now.time_s;
+    // Property 3: the beacon may have been at fault, so a long agreement ends the verdict too.
+    const bool at_ceiling = modem.health == input_health::ceiling;
+    const double patience_s = std::max(scintillation_mean_s, least_readings * modem.step_s);
+    d_moved.hangs = d_moved.hangs ? now.time_s - d_moved.lagged_s < long_rest_s
+                                  : !at_ceiling && now.time_s - d_moved.agreed_s > patience_s;
+    if (d_moved.hangs)
+        return;
+
+    const fade_belief offset{modem.reported.mean_db - then.mean_db,
+                             modem.reported.variance_db2 + then.variance_db2};
+    if (at_ceiling && offset.mean_db > d_offset.mean_db())
+        return; // At its ceiling a modem can only show that the link is better.
+    const bool is_first = !d_offset.known(), in_fade = modem.depth_db > in_fade_db;
+    const double jump_db = d_offset.add(now.time_s, offset, modem.step_s, in_fade);
+    d_moved.offset_db = is_first ? d_offset.mean_db() : d_moved.offset_db;
+    if (unfollowed_db > disagreement_db)
+        d_offset.limit_to(d_moved.offset_db);
+    d_confirmed_loss_db = then.mean_db + d_offset.trusted(now.time_s).mean_db;
+    // A step of the beacon that the modem has too is a real gain of the link.
+    const double step_db = beacon.recent_gain_db - d_confirmed_gain_db;
+    if (std::abs(jump_db / d_config.fade_scale - step_db) < step_db / 2) {
+        d_confirmed_gain_db += step_db;
+        d_confirmed_loss_db -= step_db * d_config.fade_scale;
+        d_offset.shift(step_db * d_config.fade_scale);
+        d_past.clear();
+    }
+}
+
+fade_forecast
+cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_state& modem)
+{
+    if (!d_offset.known())
+        return modelled.assumed.plus(d_weaker_db);
+    // The beacon alone can lower the loss to what the modem last confirmed, or to the fade under a
+    // clear sky, but no further. That clear sky is the worse of the user's and the modem's.
+    const bool reporting = usable(now.modem_health);
+    const double assumed_db = modelled.assumed.at[0].mean_db;
+    const double least_db = std::min(assumed_db + std::max(modem.clear_loss_db - lowered_db(), 0.0),
+                                     d_confirmed_loss_db - (reporting ? disagreement_db : 0));
+    const fade_belief offset = d_offset.trusted(now.time_s);
+    fade_forecast loss = modelled.changes.plus(
+        std::max(offset.mean_db, least_db - modelled.changes.at[0].mean_db), offset.variance_db2);
+    d_weaker_db = loss.at[0].mean_db - assumed_db;
+    now.link_offset_db = -d_weaker_db;
+    if (!(reporting && d_last_tec && modem.loss.known()))
+        return loss.plus(std::max(d_tec_correction_db, 0.0));
+
+    // A beacon's level is far surer than the reports, but the margin that TEC gives is not. The
+    // reports then count by their weight, but cannot make the link look far better at once.
+    const fade_belief own = loss.at[0], reported = modem.loss.at[0];
+    const double sum_db2 = own.variance_db2 + reported.variance_db2,
+                 share = own.variance_db2 / sum_db2;
+    d_tec_correction_db =
+        share * std::max(reported.mean_db - own.mean_db, -outlier_sigmas * std::sqrt(sum_db2));
+    for (auto& one : loss.at)
+        one.variance_db2 =
+            std::max(one.variance_db2 - share * own.variance_db2, (1 - share) * one.variance_db2);
+    return loss.plus(d_tec_correction_db);
+}
+
+// Property 1: the modem's bound is made no better than that of the beacon's last reading. If the
+// beacon is then lost, only reports that move, outside a fade, take that difference back.
+fade_forecast cross_check::with_handover(const modem_state& modem)
+{
+    if (!modem.loss.known())
+        return {};
+    if (const fade_forecast last = std::exchange(d_last_by_beacon, {}); last.known()) {
+        d_handover = {0, 0};
+        d_handover_tail = last.tail;
+        for (size_t k = 0; k < 3; k++) {
+            const fade_belief own = modem.loss.at[k];
+            d_handover = {
+                std::max(d_handover.mean_db, last.at[k].mean_db - own.mean_db),
+                std::max(d_handover.variance_db2, last.at[k].variance_db2 - own.variance_db2)};
+        }
+    } else if (modem.is_new && modem.moved && modem.depth_db < in_fade_db) {
+        const auto less = [&](double db) {
+            return std::max(db - recovery_db_s * modem.step_s, 0.0);
+        };
+        d_handover = {less(d_handover.mean_db), square(less(std::sqrt(d_handover.variance_db2)))};
+        d_handover_tail = 0;
+    }
+    fade_forecast loss = modem.loss.plus(d_handover.mean_db, d_handover.variance_db2);
+    loss.tail = std::max(loss.tail, d_handover_tail);
+    return loss;
+}
+
+margin_bounds cross_check::process(epoch& now,
+                                   const beacon_state& beacon,
+                                   const modem_state& modem,
+                                   const ionosphere_margin& ionosphere)
+{
+    // Property 1: a level that comes without TEC keeps TEC's last margin. That margin is void only
+    // if the tones prove to be incoherent.
+    const bool has_tec = !std::isnan(ionosphere[0].mean_db);
+    if (has_tec || now.incoherent)
+        d_last_tec = has_tec ? std::optional(ionosphere) : std::nullopt;
+    const fade_belief quiet{d_config.base_margin_db, 0};
+    d_confirmed_gain_db = std::min(d_confirmed_gain_db, beacon.gain_db);
+    const modelled_loss modelled = model(
+        beacon, usable(beacon.health) ? d_last_tec.value_or(ionosphere_margin{quiet, quiet, quiet})
+                                      : ionosphere);
+    const bool has_beacon = modelled.changes.known();
+    if (beacon.jumped)
+        d_offset.forget_dry();
+    if (beacon.forgot)
+        d_moved = {unknown, d_offset.mean_db()}; // The modem was right not to follow that fault.
+    if (has_beacon && !d_offset.known())
+        d_offset.assume(modelled.assumed.at[0].mean_db + d_weaker_db -
+                        modelled.changes.at[0].mean_db);
+    while (d_past.size() > 1 && now.time_s - d_past[1].time_s > oldest_report_s)
+        d_past.pop_front();
+    d_past.push_back({now.time_s, modelled.changes.at[0]});
+
+    // A modem that lies flat beside a healthy beacon is found by comparing them, and not by itself.
+    input_health health = modem.health;
+    if (health == input_health::floor && modem.floor_inferred && has_beacon)
+        health = modem.is_fresh ? input_health::good : input_health::stale;
+    if (modem.is_new && usable(health))
+        compare(now, beacon, modem);
+    if (usable(health) && (d_moved.hangs || (d_moved.lags && !has_beacon)))
+        health = input_health::frozen;
+    if (health == input_health::frozen)
+        d_offset.limit_to(d_moved.offset_db); // This undoes what it taught before that was found.
+
+    const bool has_modem = health != input_health::none;
+    now.beacon_health = beacon.health;
+    now.modem_health = health;
+    now.level_step_db = std::max(beacon.recent_gain_db - d_confirmed_gain_db, 0.0);
+    now.link_offset_db = unknown;
+    const fade_forecast by_beacon = has_beacon  ? with_offset(now, modelled, modem)
+                                    : has_modem ? fade_forecast{}
+                                                : modelled.assumed;
+    if (has_beacon && beacon.is_new)
+        d_last_by_beacon = by_beacon;
+    const fade_forecast by_modem = usable(health) ? with_handover(modem) : fade_forecast{};
+    now.fade_db = beacon.health == input_health::none ? by_modem.at[0].mean_db - modem.clear_loss_db
+                                                      : beacon.fade_db - d_confirmed_gain_db;
+    const double base_db = d_config.base_margin_db - lowered_db();
+    return {by_beacon.plus(base_db), by_modem.plus(base_db),
+            health == input_health::unlocked ? d_config.dead_margin_db
+            : health == input_health::floor  ? INFINITY
+                                             : -INFINITY};
+}
+
+} // namespace gr::kaisac

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "attenuation/input_attenuation.h"
+#include "link/cross_check.h"
+
+namespace gr::kaisac
+{
+
+//! Runs the steps before the decision in their order. No step can change an earlier one.
+struct link_estimator {
+    explicit link_estimator(const link_config& config)
+        : beacon(config.fade), modem(config.esn0_db), cross(config),
+          attenuation(config.system_noise_k)
+    {
+    }
+
+    //! `back_off_db` is what the modulation that the modem last received takes from its Es/N0.
+    margin_bounds
+    process(epoch& now, const ionosphere_margin& ionosphere, double back_off_db, double horizon_s)
+    {
+        // A command holds until the next epoch's, so it must look one epoch further.
+        const double ahead_s = horizon_s + now.epoch_s;
+        const beacon_state by_beacon = beacon.process(now, ahead_s);
+        const modem_state by_modem = modem.process(now, back_off_db, ahead_s);
+        margin_bounds bounds = cross.process(now, by_beacon, by_modem, ionosphere);
+        attenuation.process(now, by_beacon, by_modem, cross.confirmed_gain_db());
+        now.esn0_db = by_modem.is_new ? now.esn0_db : unknown;
+        now.phase_noise_deg = by_modem.phase_noise_deg;
+        now.above_clear_sky_db = std::min(std::round(by_beacon.loss.raised_db), 255.0);
+        bounds.by_beacon = bounds.by_beacon.plus(back_off_db);
+        bounds.by_modem = bounds.by_modem.plus(back_off_db);
+        return bounds;
+    }
+
+    //! Fills in the margin that was decided, and the Es/N0 and the risks that follow from it.
+    void fill(epoch& now, const fade_forecast& margin) const
+    {
+        const link_config& config = cross.config();
+        const bool has_esn0 = now.modem_health == input_health::none
+                                  ? config.has_esn0
+                                  : now.modem_health != input_health::unlocked;
+        now.link_esn0_db =
+            has_esn0 ? config.esn0_db + config.base_margin_db - margin.at[0].mean_db : unknown;
+        now.margin_required_db = margin.at[0].mean_db;
+        now.margin_sigma_db = std::sqrt(margin.at[0].variance_db2);
+        now.forecast_db = margin.at[2].mean_db;
+        now.forecast_sigma_db = std::sqrt(margin.at[2].variance_db2);
+        now.tail = margin.tail;
+        const auto risk = [&](int k) {
+            return chance_above(margin.at[k], margin.tail, config.resting_limit_db);
+        };
+        now.p_out = risk(2);
+        // Dunn and Sidak's rule gives an upper bound for these three instants, which move together.
+        now.p_out_window = 1 - (1 - risk(0)) * (1 - risk(1)) * (1 - now.p_out);
+    }
+
+    beacon_check beacon;           //!< Checks the beacon.
+    modem_check modem;             //!< Checks the modem.
+    cross_check cross;             //!< Compares them.
+    input_attenuation attenuation; //!< Measures the attenuation.
+};
+
+} // namespace gr::kaisac
