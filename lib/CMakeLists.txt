@@ -12,7 +12,6 @@ add_library(kaisac-logic STATIC
     link/fade_filter.cc
     link/fade_forecaster.cc
     link/rate_machine.cc
-    link/rung_bars.cc
     tracker/known_line.cc
     tracker/known_lines.cc
     tracker/line_choice.cc

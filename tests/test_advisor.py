@@ -215,6 +215,80 @@ def test_a_beacon_that_recovers_alone_lifts_no_link_over_the_modems_clear_sky():
     assert link.run(200, 52).max() < 12
 
 
+@pytest.mark.parametrize("share", [0.01, 0.1, 1])
+def test_losses_that_go_on_at_every_mcs_are_ignored_with_a_warning_until_they_end(share):
+    link = Link()
+
+    def report(_):
+        lost = int(link.random.random() < share)
+        return link.modem(15) | {"mcs": link.mcs, "frames": 100, "frame_errors": lost}
+
+    assert link.run(3000, 52, report)[-300:].min() > 13.5
+    assert link.advisor.warnings == ["stray_errors"]
+    link.run(1900, 52, 15)
+    assert link.advisor.warnings == []
+
+
+@pytest.mark.parametrize(("every_s", "lost"), [(1, 30), (1, 100), (10, 100), (30, 100)])
+def test_mcss_that_really_fail_are_not_taken_for_stray_losses(every_s, lost):
+    link = Link()
+
+    def report(second):
+        errors = lost * (NEEDS_DB[link.mcs] > 8.5)
+        frames = {"mcs": link.mcs, "frames": 100, "frame_errors": errors}
+        return None if second % every_s else link.modem(15) | frames
+
+    assert np.mean(link.run(4000, 52, report)[1000:] > 8.5) < 0.1
+    assert "stray_errors" not in link.advisor.warnings
+
+
+def test_a_report_of_no_frames_does_not_end_a_loss_of_frames():
+    link = Link()
+    link.run(100, 52, 15)
+    link.run(1, 52, lambda _: link.modem(15) | {"frames": 10, "frame_errors": 10})
+    needed_db = link.run(60, 52, lambda _: link.modem(15) | {"frames": 0, "frame_errors": 0})
+    assert needed_db.max() == link.run(600, 52).max() == NEEDS_DB[ROBUST]
+    assert "link_down" in link.advisor.warnings
+
+
+def test_a_loss_of_lock_counts_although_the_lock_is_back_before_the_next_step():
+    link = Link()
+
+    def report(_):
+        if link.mcs.startswith("32APSK"):
+            link.advisor.report({"locked": False})
+        return link.modem(15)
+
+    assert np.mean(link.run(600, 52, report) > 12) < 0.1
+
+
+@pytest.mark.parametrize("silent", ["neither", "modem", "beacon"])
+def test_a_gap_in_either_input_does_not_hide_a_modem_that_hangs_in_whole_db(silent):
+    link = Link()
+    link.run(300, 52, lambda second: {"esn0_db": 15 - 2 * (second == 5)})
+
+    def hung(_):
+        return {"esn0_db": 15}
+
+    def fading(second):
+        return None if silent == "beacon" else 52 - second / 20
+
+    link.run(200, fading, None if silent == "modem" else hung)
+    assert link.run(20, 42, None if silent == "modem" else hung).max() < 5.5
+    assert link.run(200, None, hung).max() < 5.5
+
+
+@pytest.mark.parametrize(("start_s", "rise_s"), [(720, 120), (26 * 3600, 5 * 3600)])
+def test_a_gentle_rise_of_the_level_is_forgotten(start_s, rise_s):
+    end_s, random = start_s + rise_s, np.random.default_rng(0)
+    epochs = kaisac.blank_epochs((end_s + 4200) // 10)
+    epochs["time_s"], epochs["epoch_s"] = 10 * np.arange(len(epochs)), 10
+    rise_db = np.interp(epochs["time_s"], [start_s, end_s, end_s + 300, end_s + 600], [0, 4, 4, 0])
+    epochs["tone_1_hz"], epochs["cn0_1_dbhz"] = 19.7e9, random.normal(50 + rise_db, 0.1)
+    last = process(epochs, **LINK, uplink_hz=29.5e9)[-30:]
+    assert last["link_esn0_db"].mean() > 14.4 and not last["uplink_db"].any()
+
+
 READINGS = st.one_of(st.none(), st.floats(-100, 200), st.sampled_from([52.0, 45.0, np.nan]))
 
 

@@ -195,10 +195,20 @@ TROUBLES = {
         ),
         ONE_TONE | DVBS2,
     ),
+    "stray_errors": lambda at: (log(at, cn0_dbhz=dry), ONE_TONE | DVBS2),
     "reports_dropped unknown_lock": lambda at: (log(at, cn0_dbhz=dry), ONE_TONE | DVBS2),
     "no_orbits few_paths cut_file rows_dropped": lambda at: (damaged_rinex(at), {}),
 }
-ODD_REPORTS = [{"time_s": 5, "esn0_db": "high"}, {"time_s": 6, "locked": "perhaps"}]
+REPORTS = {
+    "reports_dropped unknown_lock": [
+        {"time_s": 5, "esn0_db": "high"},
+        {"time_s": 6, "locked": "perhaps"},
+    ],
+    "stray_errors": [
+        {"time_s": k, "esn0_db": 12 + 0.2 * np.sin(k * k), "frames": 200, "frame_errors": 1}
+        for k in range(400)
+    ],
+}
 # Each of these has a test of its own, since kaisac run cannot have it.
 ONLY_LIVE = {"stalled", "missing_stage", "no_gnss"}
 # These come from what only the commands have: their radio, equipment, disk and readers of tables.
@@ -240,15 +250,15 @@ def test_a_warning_arrives_on_the_status_as_it_does_in_a_run(codes, tmp_path, ca
         for name, one in settings.items()
         for word in ("--set", f"{name}={one if isinstance(one, str) else json.dumps(one)}")
     ]
-    if "reports_dropped" in codes:
-        lines = "".join(json.dumps(report) + "\n" for report in ODD_REPORTS)
+    if codes in REPORTS:
+        lines = "".join(json.dumps(report) + "\n" for report in REPORTS[codes])
         words += ["--reports", written(tmp_path / "reports.jsonl", lines)]
     run = command_line("run", *paths, *words, out=tmp_path / "out")
     assert run.status in (0, 1), run.err
     assert set(codes.split()) <= run.warnings, run.err
     gr.logging().set_default_level(gr.log_levels.warn)
     flowgraph = flowgraph_of(paths, settings)
-    for report in ODD_REPORTS if "reports_dropped" in codes else ():
+    for report in REPORTS.get(codes, ()):
         post(flowgraph.chain[-2], "report", report)
     # No block reads a log, so what the log's reader says has no way into a flowgraph.
     expected = run.warnings - ({"rows_dropped"} if paths[0].suffix == ".csv" else set())

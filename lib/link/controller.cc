@@ -1,15 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "controller.h"
 
-#include "fade_forecaster.h"
-#include "reading.h"
+#include "beacon_check.h"
 
 namespace gr::kaisac
 {
 
 namespace
 {
-constexpr double delivery_s = 1; // how much longer than the last command the next may take to come
+constexpr double delivery_s = 1; // One command's delivery can take this much longer than another's.
+
+// An epoch with neither a level nor a modem has its margin from TEC or from a user's own stage.
+bool has_new_reading(const epoch& now)
+{
+    return (now.beacon_health == input_health::none && now.modem_health == input_health::none) ||
+           (usable(now.beacon_health) && has_level(now)) ||
+           (usable(now.modem_health) && now.reports > 0);
+}
 } // namespace
 
 double margin_at_gate_db(const epoch& now, double gate_sigmas)
@@ -33,16 +40,16 @@ double command_risk(const epoch& now, const std::vector<double>& limits_db)
 }
 
 controller::controller(const controller_config& config)
-    : d_config(config), d_machine(config.machine),
-      d_bars(config.machine.limits_db, config.command_delay_s), d_uplink(config.uplink)
+    : d_config(config), d_machine(config.machine), d_uplink(config.uplink)
 {
+    configure(config);
 }
 
 void controller::configure(const controller_config& config)
 {
     d_config = config;
     d_machine.configure(config.machine);
-    d_bars.configure(config.machine.limits_db, config.command_delay_s);
+    d_failures.configure(config.machine.limits_db, config.command_delay_s);
     d_uplink.configure(config.uplink);
 }
 
@@ -67,32 +74,37 @@ void controller::fill(epoch& now, const rate_machine::choice& chosen) const
     now.valid_for_s = d_config.machine.heartbeat_s + 2 * std::fmax(now.epoch_s, 0) + delivery_s;
 }
 
+// Returns the slowest MCS that the estimate supports and failures block, or 0.
+int controller::blocked_rung(double needed_db) const
+{
+    needed_db += d_config.machine.hysteresis_db;
+    if (!(d_failures.margin_db() > 0 && std::isfinite(needed_db)))
+        return 0;
+    const int allowed = d_machine.best_rung(needed_db + d_failures.margin_db());
+    return allowed < d_machine.best_rung(needed_db) ? allowed + 1 : 0;
+}
+
 void controller::process(epoch& now, double needed_db)
 {
-    const auto barred_rung = [&] {
-        const double hysteresis_db = d_config.machine.hysteresis_db;
-        if (!(d_bars.margin_db() > 0 && std::isfinite(needed_db)))
-            return 0;
-        const int allowed = d_machine.best_rung(needed_db + hysteresis_db + d_bars.margin_db());
-        return allowed < d_machine.best_rung(needed_db + hysteresis_db) ? allowed + 1 : 0;
-    };
-    d_bars.add(now, needed_db, barred_rung());
-    const auto chosen =
-        d_machine.step(now.time_s, needed_db + d_bars.margin_db(), wanted_pilot_level(now));
-    d_bars.note_command(now.time_s, chosen.rung);
+    d_failures.add(now, needed_db, blocked_rung(needed_db));
+    now.barred_rung = blocked_rung(needed_db);
+
+    // Property 1: only a reading ends `link_down`, and only a reading raises the MCS.
+    const bool unlocked = now.modem_health == input_health::unlocked;
+    const bool is_new = has_new_reading(now);
+    d_too_weak =
+        (d_too_weak && !is_new) ||
+        (!std::isnan(now.link_esn0_db) && now.margin_required_db > d_config.machine.limits_db[0]);
+    now.link_down = unlocked || d_too_weak ? 1 : d_failures.link_down();
+    const int highest_rung = now.link_down ? 0 : is_new ? INT_MAX : d_machine.rung();
+
+    const auto chosen = d_machine.step(now.time_s, needed_db + d_failures.margin_db(),
+                                       wanted_pilot_level(now), highest_rung);
+    d_failures.note_command(now.time_s, chosen.rung);
     const bool power_changed = d_uplink.add(now);
     fill(now, chosen);
     if (power_changed && chosen.reason == command_reason::none)
         now.command = double(command_reason::uplink);
-    now.barred_rung = barred_rung();
-    if (now.reports > 0)
-        d_frames_lost = now.link_down == every_frame_lost;
-    const bool none_works =
-        now.modem_health == input_health::unlocked || d_bars.all_fail() ||
-        (!std::isnan(now.link_esn0_db) && now.margin_required_db > d_config.machine.limits_db[0]);
-    now.link_down = none_works                                  ? 1
-                    : d_frames_lost && usable(now.modem_health) ? every_frame_lost
-                                                                : 0;
 }
 
 void controller::give_up(epoch& last)

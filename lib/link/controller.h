@@ -2,20 +2,20 @@
 #pragma once
 
 #include "attenuation/uplink_power.h"
+#include "failure_margin.h"
 #include "rate_machine.h"
-#include "rung_bars.h"
 
 namespace gr::kaisac
 {
 
 struct controller_config {
-    rate_machine_config machine;
-    std::vector<double> efficiency_bps_hz;            //!< of each rung
-    std::vector<std::vector<double>> pilot_fractions; //!< of each rung, at each level
+    rate_machine_config machine;                      //!< The MCSs' limits, and the times.
+    std::vector<double> efficiency_bps_hz;            //!< Each MCS's rate.
+    std::vector<std::vector<double>> pilot_fractions; //!< Each MCS's pilots at each level.
     //! The margin at which pilots are half way; NaN for pilots that follow the phase noise.
     double pilot_saturation_db;
-    double command_delay_s;
-    uplink_config uplink{};
+    double command_delay_s; //!< How long a command takes to act.
+    uplink_config uplink{}; //!< The uplink's frequency and limit.
 };
 
 //! Returns the margin that is exceeded as often as a normal variable exceeds `gate_sigmas`.
@@ -41,17 +41,18 @@ public:
     //! Returns only the rung that covers a margin.
     int rung(double time_s, double needed_db) { return d_machine.step(time_s, needed_db, 0).rung; }
 
-    rung_bars& bars() { return d_bars; }
+    failure_margin& failures() { return d_failures; }
 
 private:
+    int blocked_rung(double needed_db) const;
     double wanted_pilot_level(const epoch& now) const;
     void fill(epoch& now, const rate_machine::choice& chosen) const;
 
-    controller_config d_config;
-    rate_machine d_machine;
-    rung_bars d_bars;
-    uplink_power d_uplink;
-    bool d_frames_lost = false;
+    controller_config d_config; // The MCS table and the settings.
+    rate_machine d_machine;     // Adds hysteresis and dwell.
+    failure_margin d_failures;  // Blocks the MCSs that have failed.
+    uplink_power d_uplink;      // Steers the uplink.
+    bool d_too_weak = false;    // Whether the margin has been too large since the last reading.
 };
 
 } // namespace gr::kaisac

@@ -42,7 +42,8 @@ rate_machine::choice rate_machine::give_up()
     return {d_rung, d_pilot_level, reason};
 }
 
-rate_machine::choice rate_machine::step(double time_s, double needed_db, double pilot_level)
+rate_machine::choice
+rate_machine::step(double time_s, double needed_db, double pilot_level, int highest_rung)
 {
     auto reason = command_reason::none;
     if (!std::isnan(needed_db)) {
@@ -58,6 +59,7 @@ rate_machine::choice rate_machine::step(double time_s, double needed_db, double 
                 time_s - d_found_s >= settling_s - rounding_s)
                 rung = std::max(rung, other);
         }
+        rung = std::min(rung, highest_rung);
         const double wanted = std::clamp<double>(pilot_level + d_config.pilot_offsets[rung], 0,
                                                  d_config.pilot_levels - 1);
         if (std::abs(wanted - d_pilot_level) > pilot_hysteresis_levels(d_config.pilot_levels)) {
@@ -67,7 +69,8 @@ rate_machine::choice rate_machine::step(double time_s, double needed_db, double 
         if (rung != d_rung)
             reason = rung < d_rung ? command_reason::step_down : command_reason::step_up;
         d_rung = rung;
-    } else if (time_s - d_input_s >= d_config.loss_timeout_s - rounding_s) {
+    } else if (d_rung > highest_rung ||
+               time_s - d_input_s >= d_config.loss_timeout_s - rounding_s) {
         reason = give_up().reason;
     }
 

@@ -101,4 +101,6 @@ class LinkAdvisor:
         codes = link_codes(self._epochs, self._settings, self._ladder)
         if self._dropped:
             codes.add("reports_dropped")
+        if self._chain.controller.ignores_losses:
+            codes.add("stray_errors")
         return sorted(codes)

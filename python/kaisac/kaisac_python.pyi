@@ -9,8 +9,8 @@ above_clear_sky_db: float
 blank_epoch: bytes
 clipped_share: float
 epoch_fields: dict
-every_frame_lost: int
 largest_lnb_error_hz: float
+most_frames_lost: int
 near_full_scale: float
 oldest_report_s: float
 rain_exponent: float
@@ -80,6 +80,10 @@ class controller:
     def cover_risk(self, arg0: object, arg1: float) -> None: ...
     def give_up(self, arg0: object) -> None: ...
     def rungs(self, arg0: object, arg1: object, arg2: object) -> None: ...
+    @property
+    def stray(self) -> bool: ...
+    @property
+    def stray_reports(self) -> int: ...
 
 class controller_config:
     def __init__(self, machine: rate_machine_config, efficiency_bps_hz: ArrayLike, pilot_fractions: ArrayLike, pilot_saturation_db: float, command_delay_s: float, uplink: uplink_config) -> None: ...

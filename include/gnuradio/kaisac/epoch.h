@@ -39,8 +39,8 @@ enum class input_health : uint8_t { none, good, ceiling, floor, frozen, stale, u
 //! In `lost_rung`, for lost frames whose rung the modem did not name.
 constexpr uint16_t unnamed_rung = 0xffff;
 
-//! In `link_down`, from a report in which no frame came through.
-constexpr uint8_t every_frame_lost = 2;
+//! In `link_down`, while the modem's reports say that most frames are lost.
+constexpr uint8_t most_frames_lost = 2;
 
 struct tone_epoch {
     double sky_hz = unknown;
@@ -127,7 +127,7 @@ struct epoch {
     input_health beacon_health = input_health::none, modem_health = input_health::none;
     uint16_t lost_rung = 0;    //!< 1 more than the rung that lost frames, or unnamed_rung
     uint16_t barred_rung = 0;  //!< the slowest that the estimate supports and failures bar
-    uint8_t link_down = 0;     //!< 1 if no rung works, or every_frame_lost
+    uint8_t link_down = 0;     //!< 1 if no rung works, or most_frames_lost
     uint8_t unproven = 0;      //!< a bit for each tone whose line is not trusted to be the beacon
     float16 level_step_db = 0; //!< how far jumps have moved the beacon's baseline
     float16 drift_mdb = 0; //!< how far the dry baseline drifted in this epoch; NaN where it begins

@@ -91,8 +91,11 @@ void bind_control(py::module& m)
         .def(py::init<const controller_config&>())
         .def("configure", &controller::configure)
         .def_property(
-            "frame_margin_db", [](controller& self) { return self.bars().margin_db(); },
-            [](controller& self, double margin_db) { self.bars().recall(margin_db); })
+            "frame_margin_db", [](controller& self) { return self.failures().margin_db(); },
+            [](controller& self, double margin_db) { self.failures().recall(margin_db); })
+        .def_property_readonly("stray", [](controller& self) { return self.failures().stray(); })
+        .def_property_readonly("stray_reports",
+                               [](controller& self) { return self.failures().stray_reports(); })
         .def("give_up", [](controller& self,
                            py::object last) { self.give_up(items<epoch>(last, 1, true)[0]); })
         .def("rungs",

@@ -97,7 +97,7 @@ void bind_epoch(py::module& m)
     FIELD(attenuation_db);
     FIELD(uplink_db);
     m.attr("epoch_fields") = fields;
-    m.attr("every_frame_lost") = every_frame_lost;
+    m.attr("most_frames_lost") = most_frames_lost;
     m.attr("unnamed_rung") = unnamed_rung;
     m.attr("blank_epoch") = py::bytes(reinterpret_cast<const char*>(&blank), sizeof blank);
 

@@ -88,6 +88,8 @@ class Chain:
         notices = list(self.orbit.notices.copy().values()) if self.orbit else []
         if RiskEstimator in self.stages:
             notices += self.estimator.reports.notices() + self.estimator.alerts.notices()
+        if Controller in self.stages:
+            notices += self.controller.notices()
         return notices
 
     def status(self, time_s: float, utc_s: float) -> tuple[dict[str, Any], list[Notice]]:
@@ -104,4 +106,6 @@ class Chain:
             fields |= self.estimator.reports.status_fields
             if not self.estimator.reports.dropped_lately(np.nan_to_num(time_s)):
                 ended.add("reports_dropped")
+        if Controller in self.stages and not self.controller.ignores_losses:
+            ended.add("stray_errors")
         return fields, [notice for notice in self.notices() if notice.code not in ended]

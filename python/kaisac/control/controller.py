@@ -9,7 +9,9 @@ from scipy import special
 
 from .. import kaisac_python as native
 from ..epochs import COMMAND_REASONS, copy_epochs, last_true, utc_texts
+from ..problems import Notice
 from ..settings.link import ControlSettings
+from ..warnings import warning
 from .alerts import GATE_SHARE, stretches
 from .ladders import Ladder, load_ladder
 from .pilots import switched_pilot_offsets
@@ -108,11 +110,19 @@ class Controller:
 
     @property
     def frame_margin_db(self) -> float:
-        """The margin that bars the rungs which have failed."""
+        """The margin that blocks the MCSs which have failed."""
         return self._native.frame_margin_db
 
     def recall(self, frame_margin_db: float) -> None:
         self._native.frame_margin_db = max(frame_margin_db, 0)
+
+    @property
+    def ignores_losses(self) -> bool:
+        return self._native.stray
+
+    def notices(self) -> list[Notice]:
+        count = self._native.stray_reports
+        return [warning("stray_errors", count=count)] if count else []
 
     def process(self, epochs: np.ndarray) -> None:
         for part, alerted in stretches(epochs):

@@ -48,7 +48,7 @@ class Report:
     mcs: str
     frames: float
     frame_errors: float
-    all_lost: bool  # it counts frames, and none came through
+    counts_frames: bool  # If not, `frames` holds only the lost ones.
     phase_noise_deg: float
 
 
@@ -123,7 +123,7 @@ def _completed(fields: Mapping[str, Any], esn0_db: float, bound: str, unknown_lo
         str(fields.get("mcs") or "")[:100],
         frames if frames >= errors else errors,
         errors,
-        0 < frames <= errors,
+        frames >= errors,
         _number(fields.get("phase_noise_deg"), "phase_noise_deg", 0, 180),
     )
 
@@ -141,7 +141,7 @@ def kept_fields(report: Report, epoch: np.void) -> dict[str, Any]:
         "time_s": report.measured.time_s,
         "time_utc": report.measured.utc_s,
         "mcs": report.mcs or None,
-        "frames": report.frames if report.all_lost or report.frames > report.frame_errors else None,
+        "frames": (report.frames or None) if report.counts_frames else None,
         "frame_errors": report.frame_errors if report.frames else None,
         "phase_noise_deg": report.phase_noise_deg,
         "arrived_s": round(float(epoch["time_s"]), 6),

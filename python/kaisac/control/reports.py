@@ -24,6 +24,7 @@ _MOST_WAITING, _EXCESS = 100_000, "that came too fast"
 _LEAST_PHASE_NOISE_DEG = 1e-6  # in an epoch, 0 means unknown
 _DROPPED_TOLD_S = 60.0  # longer than a slow modem takes to send the next
 _CHANCE_ERRORS = 5  # what a rung at its allowed share of errors gathers now and then
+_MOST_LOST_FRAMES = 2.0  # Once this many more than half are lost, chance is no explanation.
 
 
 def _rungs_by_name(ladder: Ladder) -> dict[str, int]:
@@ -49,7 +50,7 @@ class ReportInbox:
         self._stored: Iterator[Any] | None = None
         self._newest_s = self._stored_s = -math.inf
         self._last_stamp, self._arrived_s = (math.nan, math.nan), math.nan
-        self._excess_errors = 0.0
+        self._excess_errors = self._over_half = 0.0
         self._dropped: Counter[str] = Counter()
         self._told, self._dropped_s = 0, -math.inf
         self._first_fault = self._unknown_lock = ""
@@ -174,6 +175,15 @@ class ReportInbox:
         self._excess_errors = 0.0 if too_many else max(self._excess_errors, 0.0)
         return too_many
 
+    def _lost_most(self, report: Report) -> bool:
+        """Return whether most frames are lost, by this report or the last few together."""
+        if report.counts_frames and not report.frames:
+            return self._over_half >= _MOST_LOST_FRAMES  # No frame came, so none came through.
+        over_half = report.frame_errors - report.frames / 2
+        total = self._over_half + over_half if report.frame_errors else 0.0
+        self._over_half = min(max(total, 0.0), _MOST_LOST_FRAMES)
+        return over_half > 0 and total >= _MOST_LOST_FRAMES
+
     def _count(self, report: Report, time_s: float) -> None:
         before = self.status_fields
         self.status_fields = {
@@ -197,12 +207,14 @@ class ReportInbox:
         self._count(report, time_s)
         for listener in self.listeners:
             listener(kept_fields(report, epoch))
+        if epoch["reports"] > 0 and math.isnan(epoch["esn0_db"]) and report.locked:
+            # The lock has come back within the epoch, but frames were lost meanwhile.
+            epoch["lost_rung"] = native.unnamed_rung
         # Of several in one epoch, the lowest since the last loss of lock counts.
         if not (epoch["reports"] > 0 and epoch["esn0_db"] < report.esn0_db):
             epoch["esn0_db"], epoch["modem_health"] = report.esn0_db, BOUNDS.get(report.bound, 0)
-        # Of several, each must have lost every frame.
-        earlier = epoch["link_down"] if epoch["reports"] else native.every_frame_lost
-        epoch["link_down"] = earlier * report.all_lost
+        # Of several, the last one tells whether most frames are being lost.
+        epoch["link_down"] = native.most_frames_lost if self._lost_most(report) else 0
         epoch["reports"] += 1
         epoch["report_age_s"] = max(age_s, 0)
         # The frames may have been lost to the phase.

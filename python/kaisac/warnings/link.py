@@ -44,7 +44,7 @@ _ESN0_ASSUMED = (
 LINK = (
     Entry(
         "link_down",
-        "The modem has no lock, or not even the most robust MCS works.",
+        "The modem has no lock or loses most frames, or not even the most robust MCS works.",
         "In heavy rain, wait. In a clear sky, check the transmitter, the modem and its cable.",
         conditions=(
             Condition(
@@ -52,10 +52,24 @@ LINK = (
                 "The modem had no lock for {seconds:.0f} s. The most robust MCS is commanded "
                 "until it reports lock again."),
             Condition(
-                "link", lambda seen: (seen["link_down"] == 1) & ~seen.health("modem", "unlocked"),
-                "For {seconds:.0f} s the link, estimated at {mean:.1f} dB, could not carry even "
-                "its most robust MCS.",
-                size=lambda seen: seen["link_esn0_db"]))),
+                "link",
+                lambda seen: (
+                    (seen["link_down"] == 1) & ~seen.health("modem", "unlocked") & ~seen.hidden),
+                "For {seconds:.0f} s the link, last estimated at {last:.1f} dB, could not carry "
+                "even its most robust MCS.",
+                size=lambda seen: seen["link_esn0_db"]),
+            Condition(
+                "link", lambda seen: seen["link_down"] == native.most_frames_lost,
+                "The modem lost most of its frames for {seconds:.0f} s. The most robust MCS is "
+                "commanded until it reports frames that come through.",
+                least_s=STARTING_S))),
+    Entry(
+        "stray_errors",
+        "The modem loses a frame now and then, and a more robust MCS does not help.",
+        "Look for pulsed interference, a radio that drops samples, or a transmitter that spoils "
+        "a frame when it changes the MCS.",
+        message="Frames were lost at ever more robust MCSs, so the MCS is not the cause. Such "
+        "losses are ignored, so far in {count} reports."),
     Entry(
         "rung_fails",
         "The modem lost frames or lock at an MCS that its Es/N0 should carry.",
