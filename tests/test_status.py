@@ -195,6 +195,10 @@ TROUBLES = {
         ),
         ONE_TONE | DVBS2,
     ),
+    "power_held": lambda at: (
+        log(at, cn0_dbhz=lambda t, noise: np.interp(t, [100, 300, 301], [50, 25, np.nan]) + noise),
+        ONE_TONE | DVBS2 | {"uplink_hz": 29.5e9},
+    ),
     "stray_errors": lambda at: (log(at, cn0_dbhz=dry), ONE_TONE | DVBS2),
     "reports_dropped unknown_lock": lambda at: (log(at, cn0_dbhz=dry), ONE_TONE | DVBS2),
     "no_orbits few_paths cut_file rows_dropped": lambda at: (damaged_rinex(at), {}),

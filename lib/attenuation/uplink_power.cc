@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "uplink_power.h"
 
-#include <utility>
+#include "link/beacon_check.h"
 
 namespace gr::kaisac
 {
 
 namespace
 {
-constexpr double rain_s = 5;                   // what is faster is scintillation
-constexpr double dry_db = 0.35, wet_db = 0.75; // between them the power comes in
+constexpr double rain_s = 5;    // what is faster is scintillation
+constexpr double dry_db = 0.35; // Less attenuation gets no power.
 constexpr double step_db = 0.1, hysteresis_db = 0.2;
 constexpr double release_db_s = 0.1, longest_hold_s = 3600;
 // An input that ends under these has faded out: a C/N0, an Es/N0, and a level's attenuation.
 constexpr double weak_dbhz = 30, weak_esn0_db = 3, deep_db = 5;
 
-bool is_at_its_end(const epoch& now)
+bool near_sensitivity_limit(const epoch& now)
 {
     if (now.beacon_health == input_health::none)
         return !(now.link_esn0_db > weak_esn0_db);
@@ -34,14 +34,14 @@ double scaled_attenuation_db(double attenuation_db, double from_hz, double to_hz
 
 double uplink_power::measured_db(const epoch& now)
 {
-    if (now.time_s - std::exchange(d_measured_s, now.time_s) > std::max(rain_s, 2 * now.epoch_s))
-        d_once_db = d_twice_db = {};
+    const double readings = rain_s / (now.time_s - std::exchange(d_measured_s, now.time_s));
     // Smoothed twice and extrapolated, it does not lag behind a steady slope.
-    d_once_db.add(now.attenuation_db, rain_s / now.epoch_s);
-    d_twice_db.add(d_once_db.value, rain_s / now.epoch_s);
+    d_once_db.add(now.attenuation_db, readings);
+    d_twice_db.add(d_once_db.value, readings);
     const double rain_db = std::max(2 * d_once_db.value - d_twice_db.value, 0.0);
     const double beacon_hz = now.tone[0].sky_hz, uplink_hz = d_config.uplink_hz;
-    const double share = std::clamp((d_once_db.value - dry_db) / (wet_db - dry_db), 0.0, 1.0);
+    const double share =
+        std::clamp((d_once_db.value - dry_db) / (full_power_from_db - dry_db), 0.0, 1.0);
     return share * (scaled_attenuation_db(rain_db, beacon_hz, uplink_hz) +
                     (now.attenuation_db - rain_db) * std::pow(uplink_hz / beacon_hz, 7.0 / 12));
 }
@@ -50,15 +50,26 @@ bool uplink_power::add(const epoch& now)
 {
     if (!(d_config.uplink_hz > 0))
         return false;
+    const double since_s = std::fmax(now.time_s - std::exchange(d_time_s, now.time_s), 0);
     const input_health health =
         now.beacon_health == input_health::none ? now.modem_health : now.beacon_health;
-    if (std::isfinite(now.attenuation_db) && now.tone[0].sky_hz > 0) {
-        const double wanted_db = std::min(std::max(0.0, measured_db(now)), d_config.limit_db);
-        d_wanted_db = health == input_health::floor ? std::max(wanted_db, d_wanted_db) : wanted_db;
-        d_at_its_end = health == input_health::floor || is_at_its_end(now);
-    } else if (health == input_health::frozen || now.elevation_deg < 0 || !d_at_its_end ||
-               now.time_s - d_measured_s > longest_hold_s) {
-        d_wanted_db = std::max(d_wanted_db - release_db_s * now.epoch_s, 0.0);
+    // At its ceiling an input shows only that the attenuation is no more than it reads.
+    const bool at_most = health == input_health::ceiling && now.attenuation_db > full_power_from_db;
+    if (usable(health) && !at_most && std::isfinite(now.attenuation_db) && now.tone[0].sky_hz > 0) {
+        d_unmeasured_s = std::max(d_unmeasured_s - std::min(since_s, now.epoch_s), 0.0);
+        // Properties 1 and 4: this is the only line that can raise the power.
+        if (now.beacon_health == input_health::none ? now.reports > 0 : has_level(now)) {
+            d_wanted_db = std::min(std::max(0.0, measured_db(now)), d_config.limit_db);
+            d_faded_out = near_sensitivity_limit(now);
+        }
+    } else {
+        // Property 4: the power is held only if the input has faded out, and is gone in an hour.
+        d_unmeasured_s = std::min(d_unmeasured_s + since_s, longest_hold_s);
+        const bool held = (d_faded_out || health == input_health::floor) &&
+                          health != input_health::frozen && !(now.elevation_deg < 0);
+        const double left_s = std::max(longest_hold_s - d_unmeasured_s - now.epoch_s, 0.0);
+        d_wanted_db = std::clamp(d_wanted_db - (held ? 0 : release_db_s * since_s), 0.0,
+                                 release_db_s * left_s);
     }
     const bool at_an_end = d_wanted_db == 0 || d_wanted_db == d_config.limit_db;
     if (!at_an_end && std::abs(d_wanted_db - d_sent_db) < hysteresis_db)

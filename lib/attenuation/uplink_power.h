@@ -8,6 +8,9 @@
 namespace gr::kaisac
 {
 
+//! From this attenuation on, all of it is made up for.
+constexpr double full_power_from_db = 0.75;
+
 struct uplink_config {
     double uplink_hz = 0; //!< 0 for no control
     double limit_db = 0;
@@ -36,11 +39,13 @@ public:
 private:
     double measured_db(const epoch& now);
 
-    uplink_config d_config;
-    running_mean d_once_db, d_twice_db;
-    double d_wanted_db = 0, d_sent_db = 0;
-    double d_measured_s = -INFINITY;
-    bool d_at_its_end = false; // the input was as weak as it can be read
+    uplink_config d_config;                // The uplink's frequency and limit.
+    running_mean d_once_db, d_twice_db;    // The attenuation, smoothed once and twice.
+    double d_wanted_db = 0, d_sent_db = 0; // The power, and the same as it was last commanded.
+    double d_time_s = unknown;             // The time of the last epoch.
+    double d_measured_s = -INFINITY;       // The time of the last healthy reading.
+    double d_unmeasured_s = 0; // The time without a measurement, less the time with one since.
+    bool d_faded_out = false;  // Whether the input was last as weak as it can be read.
 };
 
 } // namespace gr::kaisac

@@ -9,6 +9,7 @@ above_clear_sky_db: float
 blank_epoch: bytes
 clipped_share: float
 epoch_fields: dict
+full_power_from_db: float
 largest_lnb_error_hz: float
 most_frames_lost: int
 near_full_scale: float

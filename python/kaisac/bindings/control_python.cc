@@ -32,6 +32,7 @@ void bind_control(py::module& m)
               for_each_index(std::min(in.size(), risks.size()),
                              [&](size_t k) { risks[k] = command_risk(in[k], limits_db); });
           });
+    m.attr("full_power_from_db") = full_power_from_db;
     m.attr("weakest_dbhz") = weakest_dbhz;
     m.attr("oldest_report_s") = oldest_report_s;
     py::class_<reading_interval>(m, "reading_interval")

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .. import kaisac_python as native
 from ..control.ladders import Ladder
 from ..epochs import HEALTH, LEVEL_KINDS, blank_epochs, copy_epochs
 from ..sensing.combination import LIGHT_M_S
@@ -98,6 +99,15 @@ class Observation:
     @cached_property
     def has_modem(self) -> np.ndarray:
         return ~self.health("modem", "none")
+
+    @cached_property
+    def measures_attenuation(self) -> np.ndarray:
+        """Whether the attenuation comes from a healthy input, which the uplink's power needs."""
+        health = np.where(
+            self.health("beacon", "none"), self["modem_health"], self["beacon_health"]
+        )
+        dry = self["attenuation_db"] <= native.full_power_from_db
+        return (health == HEALTH["good"]) | ((health == HEALTH["ceiling"]) & dry)
 
     @cached_property
     def steps(self) -> np.ndarray:

@@ -71,6 +71,17 @@ LINK = (
         message="Frames were lost at ever more robust MCSs, so the MCS is not the cause. Such "
         "losses are ignored, so far in {count} reports."),
     Entry(
+        "power_held",
+        "Power is added to the uplink, but no healthy input measures the attenuation.",
+        "Nothing is needed in heavy rain, and the power is gone within an hour. In a clear sky, "
+        "check the dish and the receiver.",
+        conditions=(
+            Condition(
+                "link", lambda seen: (seen["uplink_db"] > 0) & ~seen.measures_attenuation,
+                "For {seconds:.0f} s the uplink kept {mean:.1f} dB of added power without a "
+                "measurement of the attenuation. Such power is held for an hour at most.",
+                size=lambda seen: seen["uplink_db"]),)),
+    Entry(
         "rung_fails",
         "The modem lost frames or lock at an MCS that its Es/N0 should carry.",
         "Raise `base_margin_db`. Look for interference, phase noise or a saturated amplifier.",
