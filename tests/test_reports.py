@@ -14,6 +14,7 @@ from gnuradio.kaisac.settings import make_settings
 from hypothesis import given
 from hypothesis import strategies as st
 
+from support.chains import STAGES, Flowgraph, made, post
 from support.generators import logs, score
 from support.runs import refusal, succeed
 from support.signals import UTC_S, Collector, epoch_times, process, tracked, write_log
@@ -198,6 +199,24 @@ def test_a_file_of_reports_goes_with_a_beacons_log(form, tmp_path):
     assert run.epochs["mcs"][-1] == "16APSK 3/4"
     assert np.count_nonzero(run.epochs["esn0_db"] == 11) == 180
     assert "no such file" in refusal(*words, tmp_path / "none", out=tmp_path / "other")
+
+
+@pytest.mark.parametrize("most_items", [7, 10**7])
+def test_a_modulations_back_off_is_learned_and_reaches_a_controller_block(most_items):
+    # 32APSK arrives 2 dB weaker, and then cannot carry even its most robust code, at 12.73 dB.
+    random, names = np.random.default_rng(0), ("16APSK 5/6", "32APSK 3/4")
+    reports = [
+        {"time_s": k / 2, "mcs": names[fast], "esn0_db": random.normal(14.5 - 2 * fast, 0.1)}
+        for k in range(400)
+        for fast in [k < 160 and k // 20 % 2]
+    ]
+    chain = made(STAGES[2:], **LINK)
+    for report in reports:
+        post(chain[0], "report", report | {"esn0_db": float(report["esn0_db"])})
+    epochs = Flowgraph(EpochSource([beacon(200)]), *chain).ran(most_items).epochs()
+    assert set(needed_db(epochs)[1000:].round(2)) == {11.61}
+    assert epochs["link_esn0_db"][[780, -1]] == pytest.approx([12.5, 14.5], abs=0.3)
+    assert (epochs["rung"] == with_reports(beacon(200), reports)[0]["rung"]).all()
 
 
 def test_dvbs2x_is_driven_like_any_ladder(tmp_path):

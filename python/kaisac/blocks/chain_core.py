@@ -11,12 +11,13 @@ import pmt
 from gnuradio import gr
 
 from ..control.chain import Chain
+from ..control.controller import Controller
 from ..control.risk import RiskEstimator
 from ..problems import InputError
 from ..sensing.combination import Differencer
 from ..settings import Settings
 from .shell import EPOCH_PORT, Guarded, as_epochs
-from .tags import OWN_KEYS, Upstream, settings_tag
+from .tags import OWN_KEYS, Upstream, back_off_tag, settings_tag
 from .warning_log import WarningLog
 
 ELEVATION_PORT, REPORT_PORT, ALERT_PORT = "elevation", "report", "alert"
@@ -142,11 +143,17 @@ class ChainCore(Guarded):
             for port in range(1 if str(tag.key) in OWN_KEYS else len(outputs)):
                 self.add_item_tag(port, tag)
         self._follow_settings()
+        while self.upstream.back_offs_db:
+            extra_db = self.upstream.back_offs_db.pop(0)
+            if Controller in self.chain.stages:
+                self.chain.controller.set_back_off(extra_db)
         outputs[0][:count] = inputs[0][:count]
         epochs = checked_epochs(outputs[0][:count])
         if self._elevation_input:
             epochs["elevation_deg"] = inputs[1][:count]
         self.process(epochs)
+        for row, extra_db in self.chain.back_off_changes:
+            self.add_item_tag(0, back_off_tag(self.nitems_written(0) + row, extra_db))
         for name, output in zip(self._plots, outputs[1:], strict=True):
             values = epochs[name]
             output[:count] = np.where(np.isnan(values), UNKNOWN_READS.get(name, 0), values)

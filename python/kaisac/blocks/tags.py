@@ -14,9 +14,11 @@ from gnuradio import gr
 SETTINGS_KEY = "kaisac_settings"
 # A block's own warnings and status keys, at each change.
 STATUS_KEY = "kaisac_status"
+# How much weaker each MCS would arrive than the modem's, from the estimator at each change.
+BACK_OFF_KEY = "kaisac_back_off"
 # A PMT boolean from the tracker; see lib/radio_tags.h.
 CLIPPING_KEY = "kaisac_clipping"
-OWN_KEYS = (SETTINGS_KEY, STATUS_KEY, CLIPPING_KEY)
+OWN_KEYS = (SETTINGS_KEY, STATUS_KEY, BACK_OFF_KEY, CLIPPING_KEY)
 
 
 def _tag(offset: int, key: str, **value: Any) -> gr.tag_t:
@@ -35,6 +37,10 @@ def status_tag(offset: int, source: str, codes: list[str], fields: dict[str, Any
     return _tag(offset, STATUS_KEY, source=source, codes=codes, fields=fields)
 
 
+def back_off_tag(offset: int, extra_db: list[float]) -> gr.tag_t:
+    return _tag(offset, BACK_OFF_KEY, extra_db=extra_db)
+
+
 class Upstream:
     """What the blocks before this one have said so far."""
 
@@ -43,6 +49,7 @@ class Upstream:
         self.link_block = ""  # the name of the one whose link settings count
         self.settings_changed = False  # The reader clears this.
         self.clipping = False
+        self.back_offs_db: list[list[float]] = []  # The reader clears this.
         self._statuses: dict[str, dict[str, Any]] = {}
 
     def read(self, block: Any, count: int) -> tuple[int, list[gr.tag_t]]:
@@ -65,6 +72,9 @@ class Upstream:
             self.clipping = pmt.to_bool(value)
             return
         said = json.loads(bytes(pmt.u8vector_elements(value)))
+        if key == BACK_OFF_KEY:
+            self.back_offs_db.append(said["extra_db"])
+            return
         if key == STATUS_KEY:
             self._statuses[said["source"]] = said
             return

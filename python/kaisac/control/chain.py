@@ -49,6 +49,8 @@ class Chain:
             for kind in STAGES
             if kind in stages
         }
+        # The rows of the last epochs at which the estimator's back-off changed, and its values.
+        self.back_off_changes: list[tuple[int, list[float]]] = []
 
     @property
     def orbit(self) -> Orbit | None:
@@ -64,11 +66,28 @@ class Chain:
 
     def process(self, epochs: np.ndarray) -> np.ndarray:
         """Fill in the records and return them."""
+        self.back_off_changes = []
         for start in range(0, len(epochs), BATCH_EPOCHS):
-            batch = epochs[start : start + BATCH_EPOCHS]
-            for stage in self.stages.values():
-                stage.process(batch)
+            batch, done = epochs[start : start + BATCH_EPOCHS], 0
+            for kind, stage in self.stages.items():
+                if kind is not Controller:
+                    stage.process(batch)
+            for row, extra_db in self._take_back_off_changes(batch):
+                self.back_off_changes.append((start + row, extra_db))
+                if Controller in self.stages:
+                    self.controller.process(batch[done:row])
+                    self.controller.set_back_off(extra_db)
+                    done = row
+            if Controller in self.stages:
+                self.controller.process(batch[done:])
         return epochs
+
+    def _take_back_off_changes(self, epochs: np.ndarray) -> list[tuple[int, list[float]]]:
+        if RiskEstimator not in self.stages:
+            return []
+        reports = self.estimator.reports
+        changes, reports.back_off_changes = reports.back_off_changes, []
+        return [(int(epochs["time_s"].searchsorted(time_s)), db) for time_s, db in changes]
 
     def configure(self, settings: ChainSettings) -> None:
         """Go on with new values of the settings that can change while it runs."""

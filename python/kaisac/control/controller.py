@@ -2,6 +2,7 @@
 """The policies, and the commands that they give."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -62,10 +63,12 @@ def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
     return commands
 
 
-def _native_config(settings: ControlSettings, ladder: Ladder) -> native.controller_config:
+def _native_config(
+    settings: ControlSettings, ladder: Ladder, extra_db: np.ndarray
+) -> native.controller_config:
     offsets = switched_pilot_offsets(ladder)
     machine = native.rate_machine_config(
-        limits_db=ladder.limits_db,
+        limits_db=ladder.limits_db - extra_db,
         pilot_levels=ladder.pilot_fractions.shape[1],
         pilot_offsets=offsets or [0.0] * len(ladder.names),
         hysteresis_db=settings.hysteresis_db,
@@ -93,19 +96,20 @@ class Controller:
     def __init__(self, settings: ControlSettings) -> None:
         self.settings, self.ladder = settings, load_ladder(settings)
         self._paper_low = False
-        self._native = native.controller(_native_config(settings, self.ladder))
+        self._extra_db = np.zeros(len(self.ladder.names))  # See `BackOff.extra_db`.
+        self._native = native.controller(_native_config(settings, self.ladder, self._extra_db))
 
     def configure(self, settings: ControlSettings) -> None:
         """With another MCS table, it starts again from the most robust MCS."""
         ladder, before = load_ladder(settings), self.ladder
-        config = _native_config(settings, ladder)
         if (ladder.names, ladder.pilot_fractions.shape) == (
             before.names,
             before.pilot_fractions.shape,
         ):
-            self._native.configure(config)
+            self._native.configure(_native_config(settings, ladder, self._extra_db))
         else:
-            self._native = native.controller(config)
+            self._extra_db = np.zeros(len(ladder.names))
+            self._native = native.controller(_native_config(settings, ladder, self._extra_db))
         self.settings, self.ladder = settings, ladder
 
     @property
@@ -123,6 +127,11 @@ class Controller:
     def notices(self) -> list[Notice]:
         count = self._native.stray_reports
         return [warning("stray_errors", count=count)] if count else []
+
+    def set_back_off(self, extra_db: Sequence[float]) -> None:
+        """Say how much weaker each MCS would arrive than the one that the modem receives."""
+        self._extra_db = np.array(extra_db)
+        self._native.configure(_native_config(self.settings, self.ladder, self._extra_db))
 
     def process(self, epochs: np.ndarray) -> None:
         for part, alerted in stretches(epochs):

@@ -15,6 +15,7 @@ import numpy as np
 from .. import kaisac_python as native
 from ..problems import Notice
 from ..warnings import warning
+from .back_off import BackOff
 from .ladders import Ladder, plain_name
 from .modem_clock import DELAY_S, ModemClock
 from .report import BOUNDS, Moment, Report, checked_report, kept_fields, unknown_lock_notice
@@ -51,6 +52,9 @@ class ReportInbox:
         self._newest_s = self._stored_s = -math.inf
         self._last_stamp, self._arrived_s = (math.nan, math.nan), math.nan
         self._excess_errors = self._over_half = 0.0
+        self._back_off = BackOff(ladder)
+        # When the back-off has changed, and its `extra_db` then. The reader clears this.
+        self.back_off_changes: list[tuple[float, list[float]]] = []
         self._dropped: Counter[str] = Counter()
         self._told, self._dropped_s = 0, -math.inf
         self._first_fault = self._unknown_lock = ""
@@ -223,14 +227,21 @@ class ReportInbox:
         if self._lost_too_many(report):
             rung = self._rungs.get(plain_name(report.mcs))
             epoch["lost_rung"] = native.unnamed_rung if rung is None else rung + 1
+        named = report.mcs and report.locked and not report.bound
+        if named and self._back_off.add(time_s, report.mcs, report.esn0_db):
+            self.back_off_changes.append((time_s, self._back_off.extra_db))
 
-    def lay_on(self, epochs: np.ndarray) -> None:
-        """Note in each epoch what the modem said in it.
+    def lay_on(self, epochs: np.ndarray) -> np.ndarray:
+        """Note in each epoch what the modem said in it, and return the back-off of its modulation.
 
         An epoch may bring a report of its own: `reports` is then 1, and `esn0_db` NaN without lock.
         """
         if self._stored:
             epochs["reports"] = epochs["lost_rung"] = 0
+        back_off_db = np.full(len(epochs), self._back_off.received_db)
         if self._stored or self._new or self._waiting:
             for row, report in self._due(epochs):
                 self._lay(report, epochs[row])
+                if back_off_db[row] != self._back_off.received_db:
+                    back_off_db[row:] = self._back_off.received_db
+        return back_off_db

@@ -100,8 +100,7 @@ class RiskEstimator:
         return ionosphere
 
     def _decide(self, epochs: np.ndarray, ionosphere: np.ndarray) -> None:
-        self.reports.lay_on(epochs)
-        back_off_db, bounds = np.zeros(len(epochs)), np.empty(len(epochs), BOUNDS)
+        back_off_db, bounds = self.reports.lay_on(epochs), np.empty(len(epochs), BOUNDS)
         self._link.bound(epochs, ionosphere, back_off_db, self.settings.horizon_s, bounds)
         self._link.fill(epochs, decide(bounds).view(FORECAST_BYTES).ravel())
 

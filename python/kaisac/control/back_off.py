@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Learns how much weaker one modulation arrives than another.
+
+A transmitter that holds its peak power sends APSK with less mean power than PSK. The modem's Es/N0
+then moves with each change of modulation, although the sky has not changed.
+"""
+
+import re
+import statistics
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from .ladders import Ladder, plain_name
+
+_REPORTS = 4  # This many are averaged on each side of a change.
+_MOST_CHANGES, _LEAST_CHANGES = 10, 2  # The second is needed in each direction.
+_LEAST_DB = 0.5  # Noise that triggers a change makes a difference of up to this.
+_MEMORY_S = 2700.0  # Property 3 of docs/health.md: a fault is forgotten within an hour.
+
+
+@dataclass(frozen=True)
+class _Change:
+    time_s: float
+    slower: int  # the other modulation
+    upward: bool
+    weaker_db: float
+
+
+def _modulation(name: str) -> str:
+    found = re.search(r"\d*[A-Z]*(PSK|QAM)", plain_name(name))
+    return found[0] if found else ""
+
+
+class BackOff:
+    """Modulations are numbered in the order of the MCS table, and the first has no back-off."""
+
+    def __init__(self, ladder: Ladder) -> None:
+        names = list(dict.fromkeys(map(_modulation, ladder.names)))
+        self._numbers = {
+            plain_name(name): names.index(_modulation(name))
+            for name in ladder.thresholds_db
+            if _modulation(name) in names
+        }
+        self._of_rungs = [names.index(_modulation(name)) for name in ladder.names]
+        self._changes = [deque[_Change](maxlen=_MOST_CHANGES) for _ in names]
+        self._learned_db = [0.0] * len(names)
+        self._received = 0  # the modulation of the last report that named one
+        self._latest_db: deque[float] = deque(maxlen=_REPORTS)  # its reports
+        self._before: tuple[int, float] | None = None  # the one before, and its mean Es/N0
+        self._expiry_s = np.inf  # when the oldest change is forgotten
+
+    @property
+    def received_db(self) -> float:
+        """The back-off of the modulation that the modem last received."""
+        return self._learned_db[self._received]
+
+    @property
+    def extra_db(self) -> list[float]:
+        """How much weaker each MCS would arrive than that modulation does."""
+        return [self._learned_db[number] - self.received_db for number in self._of_rungs]
+
+    def _learn(self, time_s: float) -> None:
+        self._expiry_s = np.inf
+        for number, changes in enumerate(self._changes):
+            while changes and time_s >= changes[0].time_s + _MEMORY_S:
+                changes.popleft()
+            if changes:
+                self._expiry_s = min(self._expiry_s, changes[0].time_s + _MEMORY_S)
+            # Rain causes changes too, but does not mimic a back-off in both directions.
+            ways_db = [
+                [c.weaker_db + self._learned_db[c.slower] for c in changes if c.upward == upward]
+                for upward in (True, False)
+            ]
+            enough = min(map(len, ways_db)) >= _LEAST_CHANGES
+            medians_db = list(map(statistics.median, ways_db)) if enough else [0.0]
+            steady = min(medians_db) > _LEAST_DB
+            self._learned_db[number] = statistics.fmean(medians_db) if steady else 0.0
+
+    def _note_change(self, time_s: float) -> None:
+        if self._before:
+            (before, before_db), self._before = self._before, None
+            rise_db, upward = statistics.fmean(self._latest_db) - before_db, self._received > before
+            slower, faster = sorted((before, self._received))
+            change = _Change(time_s, slower, upward, -rise_db if upward else rise_db)
+            self._changes[faster].append(change)
+            self._learn(time_s)
+
+    def add(self, time_s: float, mcs: str, esn0_db: float) -> bool:
+        """Take a report with lock, and return whether `received_db` or `extra_db` has changed."""
+        before_db = self.received_db, *self._learned_db
+        if (number := self._numbers.get(plain_name(mcs), self._received)) != self._received:
+            self._note_change(time_s)
+            if self._latest_db:
+                self._before = self._received, statistics.fmean(self._latest_db)
+            self._received = number
+            self._latest_db.clear()
+        self._latest_db.append(esn0_db)
+        if len(self._latest_db) == _REPORTS:
+            self._note_change(time_s)
+        if time_s >= self._expiry_s:
+            self._learn(time_s)
+        return (self.received_db, *self._learned_db) != before_db
