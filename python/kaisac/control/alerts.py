@@ -69,6 +69,8 @@ class AlertInbox:
 
 def stretches(epochs: np.ndarray) -> list[tuple[slice, bool]]:
     """Split epochs where an alert begins or ends, and tell whether it is in force."""
-    alerted = epochs["solar"] & ALERTED > 0
+    alerted = epochs["solar"] & ALERTED
+    if not np.count_nonzero(alerted):
+        return [(slice(None), False)] if len(epochs) else []
     edges = [0, *(np.flatnonzero(np.diff(alerted)) + 1), len(epochs)]
     return [(slice(a, b), bool(alerted[a])) for a, b in itertools.pairwise(edges) if a < b]

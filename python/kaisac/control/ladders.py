@@ -3,6 +3,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -52,6 +53,7 @@ def _unbeaten(efficiency: np.ndarray, thresholds_db: np.ndarray) -> np.ndarray:
     return order[np.diff(np.maximum.accumulate(efficiency[order]), prepend=0) > 0]
 
 
+@lru_cache(maxsize=1024)  # Each report names its MCS.
 def plain_name(name: str) -> str:
     """Return a rung's name as it is compared."""
     return re.sub(r"[\s_,;]", "", name.upper())

@@ -64,6 +64,7 @@ class Observation:
         before: "Observation | None" = None,
     ) -> None:
         self._epochs, self.settings, self.ladder = epochs, settings, ladder
+        self._fields: dict[str, np.ndarray] = {}
         # The caller may reuse the epochs' memory.
         self._last: np.ndarray = copy_epochs(epochs[-1:])
         self._previous = before._last if before else blank_epochs(1)
@@ -73,7 +74,10 @@ class Observation:
         self.esn0_given = "esn0_db" in settings.given
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return self._epochs[name]
+        # Many conditions read the same fields, and reading one from the records is slow.
+        if name not in self._fields:
+            self._fields[name] = self._epochs[name].copy()
+        return self._fields[name]
 
     def always(self, value: object) -> np.ndarray:
         return np.full(len(self._epochs), bool(value))
