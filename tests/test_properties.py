@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The link's four safety properties, and single faults in a closed loop."""
+
+from dataclasses import replace
+
+import pytest
+
+from support.generators import link_cases
+from support.histories import PROPERTIES
+
+# These faults are over, or have shown what they do, long before their cases end.
+SHORTER_S = {"attenuator-out": 14 * 3600, "snow-slides-off": 75 * 3600, "dish-blown-off": 26 * 3600}
+
+
+@pytest.mark.parametrize("holds", PROPERTIES)
+def test_a_property_holds_for_random_histories(holds):
+    for seed in range(60):
+        holds(seed)
+
+
+@pytest.mark.parametrize("name", link_cases.CASES)
+def test_a_single_fault_meets_its_limits(name):
+    case = link_cases.CASES[name]
+    case = replace(case, seconds=SHORTER_S.get(name, case.seconds))
+    assert list(link_cases.misses(case, link_cases.run(case, 1))) == []
