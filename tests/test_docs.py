@@ -46,3 +46,15 @@ def test_each_benchmarks_table_stands_once():
     sources = "".join(path.read_text() for path in (ROOT / "bench").glob("*.py"))
     tables = re.findall(r"<!-- (\S+) -->\n\|", "".join(page.read_text() for page in PAGES))
     assert Counter(tables) == Counter(re.findall(r'@benchmark\("(\S+?)"', sources))
+
+
+def test_imports_run_up_the_architectures_table():
+    rows = re.findall(
+        r"^\| `python/kaisac/(.*?) \|", (ROOT / "docs/architecture.md").read_text(), re.M
+    )
+    ranks = {name: k for k, row in enumerate(rows) for name in re.findall(r"(\w+)(?:/|\.py)`", row)}
+    package = ROOT / "python" / "kaisac"
+    for path in set(package.rglob("*.py")) - {package / "__init__.py"}:
+        parts = path.relative_to(package).with_suffix("").parts
+        imported = re.findall(rf"^\s*from \.{{{len(parts)}}}(\w+)", path.read_text(), re.M)
+        assert all(ranks.get(name, 0) <= ranks[parts[0]] for name in imported), path
