@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fade_forecaster.h"
 
+#include "scintillation.h"
+
 #include <utility>
 
 namespace gr::kaisac
@@ -15,7 +17,6 @@ constexpr double shortest_lag_s = 0.5, longest_lag_s = 10, same_lag = 1.5;
 // 40 forecasts give their variance to 22 %. Models are compared for longer, so that they seldom
 // swap.
 constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, switch_ratio = 0.99;
-constexpr double longest_gap_s = 60; // After a minute, a slope says nothing.
 
 // Changes, which give the noise to 3 %.
 constexpr double noise_memory = 500, first_noise_weight = 10;
@@ -134,7 +135,7 @@ void fade_forecaster::add(
     const double since_s = time_s - d_last_s;
     if (since_s <= 0)
         return;
-    const bool continuous = since_s <= std::max(longest_gap_s, 3 * step_s);
+    const bool continuous = since_s <= std::max(weather_memory_s, 3 * step_s);
     d_last_s = time_s;
     if (!continuous)
         d_last_db = unknown;

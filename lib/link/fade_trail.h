@@ -41,7 +41,7 @@ public:
     double gain_db(const fade_trail& next) const
     {
         const double gap_s = next.d_points.front().time_s - last().time_s;
-        if (gap_s > longest_gap_s || d_clear_db - last().fade_db < faded_out_db)
+        if (gap_s > weather_memory_s || d_clear_db - last().fade_db < faded_out_db)
             return 0;
         const auto [before, before_db_s] = fit();
         const auto [after, after_db_s] = next.fit();
@@ -60,10 +60,9 @@ public:
     }
 
 private:
-    static constexpr double trail_s = 6;        // This is long enough to show a slope.
-    static constexpr double ending_db = 3;      // No rain takes this from one reading to the next.
-    static constexpr double longest_gap_s = 60; // After that the weather may have done anything.
-    static constexpr double faded_out_db = 25;  // A carrier that ends this weak sank in the noise.
+    static constexpr double trail_s = 6;       // This is long enough to show a slope.
+    static constexpr double ending_db = 3;     // No rain takes this from one reading to the next.
+    static constexpr double faded_out_db = 25; // A carrier that ends this weak sank in the noise.
 
     double span_s() const { return last().time_s - d_points.front().time_s; }
 

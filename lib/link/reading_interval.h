@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "scintillation.h"
+
 #include <gnuradio/kaisac/epoch.h>
 
 #include <algorithm>
@@ -43,14 +45,12 @@ public:
     //! The time for which one reading stands, in a stream of epochs of this length.
     double step_s(double epoch_s) const
     {
-        return std::max(std::min(d_usual_s, slowest_s), epoch_s);
+        return std::max(std::min(d_usual_s, weather_memory_s), epoch_s);
     }
     //! Returns NaN before the first reading.
     double age_s(double time_s) const { return time_s - d_last_s; }
 
 private:
-    static constexpr double slowest_s = 60; // Rain changes too much in a longer time.
-
     std::array<double, 9> d_intervals_s; // A ring of the latest intervals.
     size_t d_count = 1;                  // How many intervals there have been.
     double d_usual_s;                    // The estimate.

@@ -23,6 +23,9 @@ constexpr double fade_slope_db_s = 0.1;
 //! About the fastest that a fade of this depth changes. Up to 1.5 dB/s has been measured.
 inline double fastest_rain_db_s(double depth_db) { return 0.5 + 0.03 * std::max(depth_db, 0.0); }
 
+//! After a longer gap, the weather may have done anything.
+constexpr double weather_memory_s = 60;
+
 constexpr double in_fade_db = 2;  //!< A level that is this far down is not explained by drift.
 constexpr double near_db = 1;     //!< A floor or a clear sky wanders by less than this.
 constexpr int least_readings = 6; //!< Fewer readings than this can be alike by chance.
