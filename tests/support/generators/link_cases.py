@@ -22,7 +22,7 @@ UPLINK_RATIO = 2.1  # from 19.7 to 29.5 GHz
 
 
 class Loop:
-    """A case changes these arrays. `beacon` and `modem` are the readings, and NaN where none comes."""
+    """A case changes these arrays. `beacon` and `modem` are the readings, or NaN."""
 
     def __init__(self, seconds: float, step_s: float, seed: int) -> None:
         self.rng, self.step_s = np.random.default_rng(seed), step_s
@@ -52,7 +52,7 @@ class Loop:
         return (self.t >= first_s) & (self.t < last_s)
 
     def ramp(self, *points: tuple[float, float]) -> np.ndarray:
-        return np.interp(self.t, *zip(*points))
+        return np.interp(self.t, *zip(*points, strict=True))
 
     def lose(self, loss_db: np.ndarray) -> None:
         """The beacon and the link lose this together."""
@@ -136,7 +136,7 @@ def two_reports(s: Loop) -> None:
 
 @case(1000, step_s=0.1, throughput=0.6)
 def filtered_gain_step(s: Loop) -> None:
-    """The gain steps up in rain, and the receiver's filter spreads the step over a second or two."""
+    """The gain steps up in rain, and the receiver's filter spreads the step over seconds."""
     s.add_rain(s.ramp((400, 0), (500, 10), (640, 8), (800, 11), (1000, 6)))
     s.only_a_level()
     s.beacon += s.smoothed(s.rng.uniform(5, 10) * s.during(600), s.rng.uniform(0.7, 1.5))
