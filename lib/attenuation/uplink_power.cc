@@ -67,7 +67,8 @@ bool uplink_power::add(const epoch& now)
         d_unmeasured_s = std::min(d_unmeasured_s + since_s, longest_hold_s);
         const bool held = (d_faded_out || health == input_health::floor) &&
                           health != input_health::frozen && !(now.elevation_deg < 0);
-        const double left_s = std::max(longest_hold_s - d_unmeasured_s - now.epoch_s, 0.0);
+        const double held_s = std::max(d_unmeasured_s, now.time_s - d_measured_s);
+        const double left_s = std::max(longest_hold_s - held_s - now.epoch_s, 0.0);
         d_wanted_db = std::clamp(d_wanted_db - (held ? 0 : release_db_s * since_s), 0.0,
                                  release_db_s * left_s);
     }
