@@ -43,7 +43,7 @@ public:
         d_from_db += excused_db;
         const double lead_db = level_db - (d_follower_db += excused_db);
         const bool sudden = std::abs(lead_db) > d_limit_db && d_lead_db2.count >= least_readings;
-        if (d_jump && (sudden || settling(level_db, since_s))) {
+        if (d_jump && (settling(level_db, since_s) || sudden)) {
             d_jump = {level_db - d_from_db, std::max(d_jump->since_s, since_s), false};
         } else if (sudden) {
             d_jump = {level_db - d_from_db, since_s, true};
@@ -52,8 +52,6 @@ public:
         } else {
             d_jump.reset();
         }
-        if (std::abs(change_db) > d_limit_db)
-            d_lagging_db = level_db;
 
         const double reach_db = d_jump ? INFINITY : rain_db_s * since_s;
         d_follower_db += std::clamp(lead_db, -reach_db, reach_db);

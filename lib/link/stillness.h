@@ -102,8 +102,11 @@ private:
         run& one = d_runs[digits];
         const bool at_ceiling = is_ceiling(one.high_db, one.count + 1);
         if (one.takes(now.level_db, (digits + 0.5) * d_digit_db)) {
+            // Scintillation is slow, so fast readings must also last a second each, or a minute.
             if (!d_frozen && !at_ceiling && one.count >= least_readings &&
-                one.count >= one.limit() && must_leave(digits, now.step_s)) {
+                one.count >= one.limit() &&
+                one.count * now.step_s >= std::min(one.limit(), weather_memory_s) &&
+                must_leave(digits, now.step_s)) {
                 d_frozen = true;
                 d_held = one;
                 d_held_width_db =
