@@ -10,11 +10,13 @@ from support.histories import PROPERTIES
 
 # These faults are over, or have shown what they do, long before their cases end.
 SHORTER_S = {"attenuator-out": 14 * 3600, "snow-slides-off": 75 * 3600, "dish-blown-off": 26 * 3600}
+# For each property, rare histories that a long search has found.
+RARE_SEEDS = [(81979,), (80601, 85761, 85084), (83050, 85507, 81451, 81787), (83261,)]
 
 
-@pytest.mark.parametrize("holds", PROPERTIES)
-def test_a_property_holds_for_random_histories(holds):
-    for seed in range(60):
+@pytest.mark.parametrize(("holds", "rare_seeds"), list(zip(PROPERTIES, RARE_SEEDS, strict=True)))
+def test_a_property_holds_for_random_histories(holds, rare_seeds):
+    for seed in (*range(60), *rare_seeds):
         holds(seed)
 
 

@@ -68,7 +68,10 @@ fade_belief cross_check::beacon_at_report(const epoch& now) const
     return before.mean_db < latest.mean_db ? before : latest;
 }
 
-void cross_check::compare(const epoch& now, const beacon_state& beacon, const modem_state& modem)
+void cross_check::compare(const epoch& now,
+                          const beacon_state& beacon,
+                          const modem_state& modem,
+                          double assumed_db)
 {
     const fade_belief then = beacon_at_report(now);
     // A modem that hangs repeats its last value while the rain comes. Once that has been found, it
@@ -83,7 +86,9 @@ void cross_check::compare(const epoch& now, const beacon_state& beacon, const mo
                    modem.reported.mean_db, now.time_s};
     if (std::isnan(then.mean_db))
         return;
-    const double unfollowed_db = then.mean_db - d_moved.beacon_db;
+    // A beacon that has only come down from too high a level has not faded.
+    const double unfollowed_db =
+        std::fmin(then.mean_db - d_moved.beacon_db, assumed_db - lowered_db());
     d_moved.lags = unfollowed_db > disagreement_db + 2 * modem.digit_db;
     (d_moved.lags ? d_moved.lagged_s : d_moved.agreed_s) = now.time_s;
     // Property 3: the beacon may have been at fault, so a long agreement ends the verdict too.
@@ -96,13 +101,12 @@ void cross_check::compare(const epoch& now, const beacon_state& beacon, const mo
 
     const fade_belief offset{modem.reported.mean_db - then.mean_db,
                              modem.reported.variance_db2 + then.variance_db2};
-    if (at_ceiling && offset.mean_db > d_offset.mean_db())
+    if (at_ceiling && offset.mean_db > d_offset.trusted(now.time_s).mean_db)
         return; // At its ceiling a modem can only show that the link is better.
-    const bool is_first = !d_offset.known(), in_fade = modem.depth_db > in_fade_db;
-    const double jump_db = d_offset.add(now.time_s, offset, modem.step_s, in_fade);
-    d_moved.offset_db = is_first ? d_offset.mean_db() : d_moved.offset_db;
+    const double jump_db =
+        d_offset.add(now.time_s, offset, modem.step_s, modem.depth_db > in_fade_db);
     if (unfollowed_db > disagreement_db)
-        d_offset.limit_to(d_moved.offset_db);
+        d_offset.limit_to(d_moved.loss_db + unfollowed_db - then.mean_db);
     d_confirmed_loss_db = then.mean_db + d_offset.trusted(now.time_s).mean_db;
     // A step of the beacon that the modem has too is a real gain of the link.
     const double step_db = beacon.recent_gain_db - d_confirmed_gain_db;
@@ -189,10 +193,15 @@ margin_bounds cross_check::process(epoch& now,
         beacon, usable(beacon.health) ? d_last_tec.value_or(ionosphere_margin{quiet, quiet, quiet})
                                       : ionosphere);
     const bool has_beacon = modelled.changes.known();
-    if (beacon.jumped)
-        d_offset.forget_dry();
-    if (beacon.forgot)
+    if (beacon.forgot && d_offset.known() && !d_past.empty()) {
+        // Property 1: a forgotten fault is no reason for a better link than the modem last found.
+        const double before_db = d_past.back().loss.mean_db + d_offset.trusted(now.time_s).mean_db;
+        d_offset.limit_to(std::fmin(before_db, d_confirmed_loss_db) -
+                          modelled.changes.at[0].mean_db);
         d_moved = {unknown, d_offset.mean_db()}; // The modem was right not to follow that fault.
+    }
+    if (beacon.jumped || beacon.forgot)
+        d_offset.forget_dry();
     if (has_beacon && !d_offset.known())
         d_offset.assume(modelled.assumed.at[0].mean_db + d_weaker_db -
                         modelled.changes.at[0].mean_db);
@@ -205,7 +214,7 @@ margin_bounds cross_check::process(epoch& now,
     if (health == input_health::floor && modem.floor_inferred && has_beacon)
         health = modem.is_fresh ? input_health::good : input_health::stale;
     if (modem.is_new && usable(health))
-        compare(now, beacon, modem);
+        compare(now, beacon, modem, modelled.assumed.at[0].mean_db);
     if (usable(health) && (d_moved.hangs || (d_moved.lags && !has_beacon)))
         health = input_health::frozen;
     if (health == input_health::frozen)

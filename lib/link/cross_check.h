@@ -70,7 +70,10 @@ private:
 
     modelled_loss model(const beacon_state& beacon, const ionosphere_margin& ionosphere) const;
     fade_belief beacon_at_report(const epoch& now) const;
-    void compare(const epoch& now, const beacon_state& beacon, const modem_state& modem);
+    void compare(const epoch& now,
+                 const beacon_state& beacon,
+                 const modem_state& modem,
+                 double assumed_db);
     fade_forecast with_offset(epoch& now, const modelled_loss& modelled, const modem_state& modem);
     fade_forecast with_handover(const modem_state& modem);
     //! How far the user has lowered the Es/N0 since the start.

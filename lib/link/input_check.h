@@ -105,14 +105,19 @@ private:
         d_rest.high_db = std::max(d_rest.high_db, mean_db);
         if (d_rest.high_db - d_rest.low_db > near_db)
             d_rest = {d_rest.mean_db};
+        // The mean lags the level. Its approach must not end the rest half an hour later.
+        if (d_rest.lasted_s < short_rest_s && d_rest.lasted_s + since_s >= short_rest_s)
+            d_rest.low_db = d_rest.high_db = mean_db;
         const bool is_long = (d_rest.lasted_s += since_s) > long_rest_s;
         const bool after_jump =
             d_rest.lasted_s > short_rest_s && now.time_s - d_jumped_s < 2 * short_rest_s;
         // The level may have drifted down from its normal, to where it last rested.
-        const double off_db =
-            std::fmin(std::abs(d_normal_db - mean_db), std::abs(d_rested_db - mean_db));
+        const auto lies_at = [&](double dry_db) {
+            return mean_db < dry_db + near_db / 2 &&
+                   mean_db > dry_db - std::min(d_steps.total_db() / 3, in_fade_db);
+        };
         bool forgot = (after_jump || (is_long && d_steps.recent_db() > 0)) &&
-                      off_db < std::min(d_steps.total_db() / 3, in_fade_db);
+                      d_steps.total_db() > 0 && (lies_at(d_normal_db) || lies_at(d_rested_db));
         if (forgot)
             d_steps.release(d_steps.total_db());
         if (is_long || (!d_sky.has_normal() && d_rest.lasted_s > short_rest_s)) {
