@@ -25,3 +25,9 @@ def test_a_single_fault_meets_its_limits(name):
     case = link_cases.CASES[name]
     case = replace(case, seconds=SHORTER_S.get(name, case.seconds))
     assert list(link_cases.misses(case, link_cases.run(case, 1))) == []
+
+
+@pytest.mark.parametrize("seed", [239, 90_017])
+def test_a_filtered_step_in_rain_is_not_taken_for_too_small(seed):
+    case = link_cases.CASES["filtered-gain-step"]
+    assert list(link_cases.misses(case, link_cases.run(case, seed))) == []

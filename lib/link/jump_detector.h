@@ -16,6 +16,7 @@ struct level_jump {
     double rise_db; //!< The change from before the jump to this reading.
     double since_s; //!< The longest time between two of its readings, which rain has had to act.
     bool begins;    //!< Whether this is its first reading.
+    double doubt_db = 0; //!< How much of it the weather may have hidden while the level settled.
 };
 
 /*!
@@ -44,11 +45,12 @@ public:
         const double lead_db = level_db - (d_follower_db += excused_db);
         const bool sudden = std::abs(lead_db) > d_limit_db && d_lead_db2.count >= least_readings;
         if (d_jump && (settling(level_db, since_s) || sudden)) {
-            d_jump = {level_db - d_from_db, std::max(d_jump->since_s, since_s), false};
+            d_jump = {level_db - d_from_db, std::max(d_jump->since_s, since_s), false,
+                      most_doubt_db * std::min(d_settling_s / longest_settling_s, 1.0)};
         } else if (sudden) {
             d_jump = {level_db - d_from_db, since_s, true};
             d_lagging_db = d_follower_db;
-            d_settling_s = 0;
+            d_settling_s = d_moving_s = 0;
         } else {
             d_jump.reset();
         }
@@ -74,12 +76,18 @@ private:
     // comes.
     static constexpr double sigmas = 6, memory = 30;
     static constexpr double longest_settling_s = 6; // Four time constants of a receiver's filter.
+    static constexpr double most_doubt_db =
+        4 * scintillation_db; // The level's wander in that time.
 
     bool settling(double level_db, double since_s)
     {
         const double onward_db = std::copysign(1.0, d_jump->rise_db) * (level_db - d_lagging_db);
         d_lagging_db += (level_db - d_lagging_db) * std::min(since_s, 1.0);
-        return (d_settling_s += since_s) < longest_settling_s && onward_db > d_limit_db / sigmas;
+        d_settling_s += since_s;
+        if (onward_db > d_limit_db / sigmas)
+            d_moving_s = d_settling_s;
+        // The end of a filter's response is hidden in the noise, and lasts about as long again.
+        return d_settling_s < std::min(2 * d_moving_s, longest_settling_s);
     }
 
     double d_least_db, d_limit_db;    // The least jump at any noise, and at the present noise.
@@ -90,6 +98,7 @@ private:
     std::optional<level_jump> d_jump; // The jump under way.
     double d_lagging_db = 0;          // The mean of its last second, to see whether it goes on.
     double d_settling_s = 0;          // How long it has gone on.
+    double d_moving_s = 0;            // How long it had gone on when it last moved clearly.
 };
 
 } // namespace gr::kaisac

@@ -36,10 +36,12 @@ public:
             const bool dry = rain_db > left_db + limit_db;
             const double size_db = jump.rise_db - undone_db - (dry ? left_db : 0);
             const bool only_dipped = std::abs(now.level_db - d_mean_db.value) < near_db;
+            // In rain, no clear sky corrects a step that was taken for too small.
+            const double step_db = size_db + (left_db > in_fade_db && !dry ? jump.doubt_db : 0);
             if (!only_dipped && size_db > std::max(limit_db, dry ? 0 : rain_db))
-                d_now = {d_now.total_db + size_db,
-                         d_now.recent_db + size_db,
-                         size_db,
+                d_now = {d_now.total_db + step_db,
+                         d_now.recent_db + step_db,
+                         step_db,
                          now.time_s,
                          now.level_db,
                          d_now.loss_db};
