@@ -222,7 +222,7 @@ def a_verdict_is_the_same_at_any_rate_and_rounding(seed):
         one.floor_db = random.uniform(10, 25)
         history.shower(6 * unit_s, unit_s, 80)
     else:
-        history.shower(5 * unit_s, random.uniform(150, 300), random.uniform(0, 4))
+        history.shower(5 * unit_s, random.uniform(150, 300), random.uniform(0, 4.5))
     if fault == "step":
         one.every = min(one.every, round(1 / step_s))
         size_db = random.uniform(5, 12)
