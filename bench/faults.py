@@ -7,12 +7,13 @@ from gnuradio.kaisac.pages.page import BLUE, GREEN, GREY, new_figure
 from support import narl
 from support.faults import trial_figures
 from support.field import LOG_SCENARIOS, RECORDED_SCENARIOS, run_scenario
-from support.generators import fault_mix, field, score
+from support.generators import fault_mix, field, link_cases, score
+from support.histories import PROPERTIES
 from support.runs import ROOT
 
 from .common import benchmark, on_all_cores, scratch, table
 
-FIRST_SEED = 80_000  # the decision was built and mended on lower seeds
+FIRST_SEED = 100_000  # the decision was built and mended on lower seeds
 
 
 @benchmark("fault-mix")
@@ -29,6 +30,40 @@ def random_faults():
         )
         rows.append([name, *counts, f"{outage:.3%}", f"{throughput:.1%}"])
     return table(["Faults", "Too fast", "Too slow", "Outage", "Throughput"], rows)
+
+
+def counter_examples(holds, seeds):
+    found = []
+    for seed in seeds:
+        try:
+            holds(seed)
+        except AssertionError as error:
+            found.append(f"{holds.__name__}({seed}): {error}")
+    return found
+
+
+@benchmark("properties")
+def properties():
+    rows, seeds = [], range(FIRST_SEED, FIRST_SEED + 2500)
+    for number, holds in enumerate(PROPERTIES, 1):
+        parts = on_all_cores(counter_examples, [(holds, seeds[k::20]) for k in range(20)])
+        found = [one for part in parts for one in part]
+        print(*found, sep="\n", flush=True)
+        rows.append([number, len(seeds), len(found)])
+    return table(["Property", "Histories", "Counter-examples"], rows)
+
+
+@benchmark("link-cases")
+def single_faults():
+    rows, seeds = [], range(FIRST_SEED, FIRST_SEED + 20)
+    for name, case in link_cases.CASES.items():
+        figures = on_all_cores(link_cases.run, [(case, seed) for seed in seeds])
+        missed = [list(link_cases.misses(case, one)) for one in figures]
+        print(name, {seed: one for seed, one in zip(seeds, missed, strict=True) if one}, flush=True)
+        outage, throughput = ([one[key] for one in figures] for key in ("outage", "throughput"))
+        worst = f"{max(outage):.2%}", f"{min(throughput):.0%}"
+        rows.append([f"`{name}`", case.make.__doc__.rstrip("."), *worst, sum(map(bool, missed))])
+    return table(["Case", "What happens", "Outage", "Throughput", "Seeds that miss a limit"], rows)
 
 
 def field_figures(name, seed):
