@@ -147,7 +147,7 @@ def filtered_gain_step(s: Loop) -> None:
 
 @case(5400)
 def stray_errors(s: Loop) -> None:
-    """Radar, or a radio that drops samples, takes a frame now and then, whatever the rung."""
+    """Radar, or a radio that drops samples, takes a frame now and then, whatever the MCS."""
     s.shower(3000, 300, 9)
     s.stray_share = s.rng.uniform(0.005, 0.05)
 
