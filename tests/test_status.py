@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A flowgraph sees what a station sees: its status, its warnings, and one set of link settings."""
+"""A flowgraph sees what a station sees: its status and its warnings."""
 
 import json
 import re
@@ -7,11 +7,10 @@ import time
 from types import SimpleNamespace
 
 import numpy as np
-import pmt
 import pytest
 from gnuradio import blocks, gr, kaisac
 from gnuradio.kaisac.blocks.ends import EpochSource
-from gnuradio.kaisac.epochs import copy_epochs, utc_text
+from gnuradio.kaisac.epochs import utc_text
 from gnuradio.kaisac.logs.log import Log
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.station.station import Station
@@ -23,13 +22,9 @@ from support.orbits import SITE, START_UTC_S, tle_text
 from support.runs import kaisac as command_line
 from support.signals import (
     UTC_S,
-    ArraySource,
-    epoch_times,
-    flare_tecu,
     noisy_tone,
-    process,
+    pair_of,
     sample_times,
-    tracked,
     unlock,
     write_sigmf,
 )
@@ -270,11 +265,6 @@ def test_a_warning_arrives_on_the_status_as_it_does_in_a_run(codes, tmp_path, ca
     assert set(codes.split()) <= set(re.findall(r":warning: (\w+): ", capfd.readouterr().out))
 
 
-def pair_of(seconds, **more):
-    time_s = epoch_times(seconds)
-    return tracked(time_s, flare_tecu(time_s, 200), **more)
-
-
 def test_a_warning_is_logged_once_as_it_begins_and_once_as_it_ends(capfd):
     epochs = pair_of(150)
     unlock(epochs, (epochs["time_s"] > 50) & (epochs["time_s"] < 80))
@@ -363,75 +353,3 @@ def test_a_whole_chain_in_a_clear_sky_has_no_warning():
     source = kaisac.beacon_source(duration_s=30)
     receiver = kaisac.receiver(sample_rate_hz=4000)
     assert Flowgraph(receiver, sources=[(source, 0), (source, 1)]).ran().warnings() == set()
-
-
-def link(estimator, controller, epochs=None):
-    chain = (
-        *made(STAGES[:2]),
-        kaisac.risk_estimator(**estimator),
-        kaisac.mcs_controller(**controller),
-    )
-    return Flowgraph(EpochSource([pair_of(30) if epochs is None else epochs]), *chain).ran()
-
-
-@pytest.mark.parametrize("again", [{}, {"ladder": "dvbs2"}, {"ladder": "DVBS2", "esn0_db": 5.0}])
-def test_the_links_settings_are_given_once(again):
-    # QPSK 4/5 needs 4.68 dB, and QPSK 5/6 needs 5.18.
-    flowgraph = link({"ladder": "dvbs2", "esn0_db": 5}, again)
-    assert max(flowgraph.commands(), key=lambda one: one["rung"])["mcs"] in ("QPSK 3/4", "QPSK 4/5")
-    assert flowgraph.commands()[0]["mcs"] == "QPSK 1/4"
-
-
-@pytest.mark.parametrize(
-    "estimator, controller, words",
-    [
-        ({"ladder": "dvbs2", "esn0_db": 5}, {"esn0_db": 15}, "was given esn0_db = 5.0, .* 15.0"),
-        ({}, {"ladder": "dvbs2"}, "has the default ladder = 'paper', .* 'dvbs2'"),
-        ({"base_margin_db": 2}, {"base_margin_db": 0}, "was given base_margin_db = 2.0, .* 0.0"),
-    ],
-)
-def test_two_values_of_a_link_setting_are_refused_with_both_blocks_named(
-    estimator, controller, words
-):
-    flowgraph = link(estimator, controller)
-    error = flowgraph.chain[-1].failure()
-    assert isinstance(error, kaisac.InputError)
-    assert re.match(f"risk_estimator {words}", str(error)) and "mcs_controller" in str(error)
-    assert [command["rung"] for command in flowgraph.commands()] == [0]
-
-
-@pytest.mark.parametrize("given, fails", [({"ladder": "dvbs2"}, True), ({}, True), (DVBS2, False)])
-def test_stored_epochs_cannot_be_taken_for_a_better_link(given, fails):
-    stored = process(pair_of(30), **DVBS2)
-    flowgraph = Flowgraph(EpochSource([copy_epochs(stored)]), kaisac.mcs_controller(**given)).ran()
-    assert ("dB better" in str(flowgraph.chain[-1].failure())) == fails
-    assert max(command["rung"] for command in flowgraph.commands()) == (
-        0 if fails else stored["rung"].max()
-    )
-
-
-def test_with_the_beacon_gone_in_a_flare_no_output_reads_as_safe():
-    source = kaisac.beacon_source(duration_s=300, flare_onset_s=150)
-    top, receiver = gr.top_block(), kaisac.receiver(sample_rate_hz=4000)
-    there = [ArraySource((sample_times(300, 4000) < 280).astype(np.complex64)) for _ in (0, 1)]
-    for port in (0, 1):
-        cut = blocks.multiply_cc()
-        top.connect((source, port), cut, (receiver, port))
-        top.connect(there[port], (cut, 1))
-    sinks = {name: blocks.vector_sink_f() for name in ("p_out", "fade_db", "margin_required_db")}
-    for name, sink in sinks.items():
-        top.connect((receiver, 1 + receiver.PLOTS.index(name)), sink)
-    top.run()
-    assert min(sinks["p_out"].data()[2700:]) > 0.99
-    assert [sink.data()[-1] for sink in sinks.values()] == [1, 99, 99]
-
-
-def test_our_tags_stay_off_the_float_outputs_and_a_users_tags_pass():
-    epochs, top = pair_of(2), gr.top_block()
-    mine = gr.python_to_tag({"offset": 7, "key": pmt.intern("mine"), "value": pmt.PMT_T})
-    source = blocks.vector_source_b(epochs.view(np.uint8).tolist(), False, 512, [mine])
-    detector, floats = kaisac.onset_detector(), blocks.vector_sink_f()
-    top.connect(source, kaisac.gf_differencer(), detector)
-    top.connect((detector, 1), floats)
-    top.run()
-    assert [(tag.offset, str(tag.key)) for tag in floats.tags()] == [(7, "mine")]

@@ -167,3 +167,8 @@ def pass_phase_rad(time_s, rate_hz_s, tone_hz=theory.KA_HZ[0]):
         return np.zeros_like(time_s)
     closest_m = theory.KA_HZ[0] * 7500**2 / (theory.LIGHT_M_S * rate_hz_s)
     return theory.phase_rad(tone_hz, 0, np.hypot(closest_m, 7500 * time_s) - closest_m)
+
+
+def pair_of(seconds, **more):
+    time_s = epoch_times(seconds)
+    return tracked(time_s, flare_tecu(time_s, 200), **more)
