@@ -13,7 +13,7 @@ from support.runs import ROOT
 
 from .common import benchmark, on_all_cores, scratch, table
 
-FIRST_SEED = 100_000  # the decision was built and mended on lower seeds
+FIRST_SEED = 110_000  # the decision was built and mended on lower seeds
 
 
 @benchmark("fault-mix")
@@ -44,7 +44,7 @@ def counter_examples(holds, seeds):
 
 @benchmark("properties")
 def properties():
-    rows, seeds = [], range(FIRST_SEED, FIRST_SEED + 2500)
+    rows, seeds = [], range(FIRST_SEED, FIRST_SEED + 10_000)
     for number, holds in enumerate(PROPERTIES, 1):
         parts = on_all_cores(counter_examples, [(holds, seeds[k::20]) for k in range(20)])
         found = [one for part in parts for one in part]

@@ -8,12 +8,18 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double rain_s = 5;    // what is faster is scintillation
-constexpr double dry_db = 0.35; // Less attenuation gets no power.
+constexpr double rain_s = 5;                // Whatever is faster is scintillation.
+constexpr double dry_db = 0.35;             // Less attenuation gets no power.
+constexpr double full_power_from_db = 0.75; // From this attenuation on, all of it is made up for.
 constexpr double step_db = 0.1, hysteresis_db = 0.2;
 constexpr double release_db_s = 0.1, longest_hold_s = 3600;
 // An input that ends under these has faded out: a C/N0, an Es/N0, and a level's attenuation.
 constexpr double weak_dbhz = 30, weak_esn0_db = 3, deep_db = 5;
+
+input_health source_health(const epoch& now)
+{
+    return now.beacon_health == input_health::none ? now.modem_health : now.beacon_health;
+}
 
 bool near_sensitivity_limit(const epoch& now)
 {
@@ -30,6 +36,14 @@ double scaled_attenuation_db(double attenuation_db, double from_hz, double to_hz
     const double ratio = weight(to_hz) / weight(from_hz);
     const double h = 1.12e-3 * std::sqrt(ratio) * std::pow(weight(from_hz) * attenuation_db, 0.55);
     return attenuation_db * std::pow(ratio, 1 - h);
+}
+
+bool measures_attenuation(const epoch& now)
+{
+    // At its ceiling an input shows only that the attenuation is no more than it reads.
+    const bool at_most =
+        source_health(now) == input_health::ceiling && now.attenuation_db > full_power_from_db;
+    return usable(source_health(now)) && !at_most && std::isfinite(now.attenuation_db);
 }
 
 double uplink_power::measured_db(const epoch& now)
@@ -51,11 +65,8 @@ bool uplink_power::add(const epoch& now)
     if (!(d_config.uplink_hz > 0))
         return false;
     const double since_s = std::fmax(now.time_s - std::exchange(d_time_s, now.time_s), 0);
-    const input_health health =
-        now.beacon_health == input_health::none ? now.modem_health : now.beacon_health;
-    // At its ceiling an input shows only that the attenuation is no more than it reads.
-    const bool at_most = health == input_health::ceiling && now.attenuation_db > full_power_from_db;
-    if (usable(health) && !at_most && std::isfinite(now.attenuation_db) && now.tone[0].sky_hz > 0) {
+    const input_health health = source_health(now);
+    if (measures_attenuation(now) && now.tone[0].sky_hz > 0) {
         d_unmeasured_s = std::max(d_unmeasured_s - std::min(since_s, now.epoch_s), 0.0);
         // Properties 1 and 4: this is the only line that can raise the power.
         if (now.beacon_health == input_health::none ? now.reports > 0 : has_level(now)) {
@@ -65,8 +76,9 @@ bool uplink_power::add(const epoch& now)
     } else {
         // Property 4: the power is held only if the input has faded out, and is gone in an hour.
         d_unmeasured_s = std::min(d_unmeasured_s + since_s, longest_hold_s);
-        const bool held = (d_faded_out || health == input_health::floor) &&
-                          health != input_health::frozen && !(now.elevation_deg < 0);
+        d_faded_out =
+            (d_faded_out || health == input_health::floor) && health != input_health::frozen;
+        const bool held = d_faded_out && !(now.elevation_deg < 0);
         const double held_s = std::max(d_unmeasured_s, now.time_s - d_measured_s);
         const double left_s = std::max(longest_hold_s - held_s - now.epoch_s, 0.0);
         d_wanted_db = std::clamp(d_wanted_db - (held ? 0 : release_db_s * since_s), 0.0,

@@ -8,9 +8,6 @@
 namespace gr::kaisac
 {
 
-//! From this attenuation on, all of it is made up for.
-constexpr double full_power_from_db = 0.75;
-
 struct uplink_config {
     double uplink_hz = 0; //!< 0 for no control
     double limit_db = 0;
@@ -18,6 +15,9 @@ struct uplink_config {
 
 //! Rain's attenuation at another frequency, by the long-term scaling of ITU-R P.618.
 double scaled_attenuation_db(double attenuation_db, double from_hz, double to_hz);
+
+//! Whether the epoch's attenuation comes from a healthy input, as added power requires.
+bool measures_attenuation(const epoch& now);
 
 //! The power that an uplink must add. Too much harms others, so in doubt it adds less.
 class uplink_power

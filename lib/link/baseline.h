@@ -96,7 +96,7 @@ public:
         bool forgot = false;
         for (int k = 0; k < 2; k++) {
             const double old_db = normal_db(k), level_db = old_db - std::min(under_normal_db, 0.0);
-            if (at_normal && d_learned[k].ever_db() > level_db + faded_db) {
+            if (at_normal && d_learned[k].ever_db() > level_db + faded_db / 2) {
                 d_learned[k].limit_to(level_db);
                 forgot = true;
             }

@@ -42,7 +42,7 @@ double command_risk(const epoch& now, const std::vector<double>& limits_db)
 controller::controller(const controller_config& config)
     : d_config(config), d_machine(config.machine), d_uplink(config.uplink)
 {
-    configure(config);
+    d_failures.configure(config.machine.limits_db, config.command_delay_s);
 }
 
 void controller::configure(const controller_config& config)

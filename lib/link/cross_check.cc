@@ -8,9 +8,6 @@ namespace gr::kaisac
 
 namespace
 {
-// Healthy inputs disagree by less than this.
-constexpr double disagreement_db = outlier_sigmas * scintillation_db;
-
 //! Adds what rain of this attenuation takes by its own noise.
 fade_belief with_rain_noise(const fade_belief& rain, double system_k)
 {
@@ -84,12 +81,13 @@ void cross_check::compare(const epoch& now,
     if (d_moved.hangs ? thaws : modem.moved || std::isnan(d_moved.beacon_db))
         d_moved = {std::isnan(then.mean_db) ? implied_db : then.mean_db, d_offset.mean_db(),
                    modem.reported.mean_db, now.time_s};
+    d_unpaired_loss_db = std::isnan(then.mean_db) ? modem.reported.mean_db : -INFINITY;
     if (std::isnan(then.mean_db))
         return;
     // A beacon that has only come down from too high a level has not faded.
     const double unfollowed_db =
         std::fmin(then.mean_db - d_moved.beacon_db, assumed_db - lowered_db());
-    d_moved.lags = unfollowed_db > disagreement_db + 2 * modem.digit_db;
+    d_moved.lags = unfollowed_db > wander_db + 2 * modem.digit_db;
     (d_moved.lags ? d_moved.lagged_s : d_moved.agreed_s) = now.time_s;
     // Property 3: the beacon may have been at fault, so a long agreement ends the verdict too.
     const bool at_ceiling = modem.health == input_health::ceiling;
@@ -105,7 +103,7 @@ void cross_check::compare(const epoch& now,
         return; // At its ceiling a modem can only show that the link is better.
     const double jump_db =
         d_offset.add(now.time_s, offset, modem.step_s, modem.depth_db > in_fade_db);
-    if (unfollowed_db > disagreement_db)
+    if (unfollowed_db > wander_db)
         d_offset.limit_to(d_moved.loss_db + unfollowed_db - then.mean_db);
     d_confirmed_loss_db = then.mean_db + d_offset.trusted(now.time_s).mean_db;
     // A step of the beacon that the modem has too is a real gain of the link.
@@ -118,6 +116,16 @@ void cross_check::compare(const epoch& now,
     }
 }
 
+// Property 1: a loss that the modem reported while the beacon was away stays when the beacon is
+// back, unless the beacon shows it on either side of its gap. Only a new report takes it back.
+void cross_check::heed_unpaired_report(double beacon_db)
+{
+    const double shown_db = std::max(beacon_db + d_offset.mean_db(), d_confirmed_loss_db);
+    const double unseen_db = std::exchange(d_unpaired_loss_db, -INFINITY) - shown_db;
+    if (unseen_db > near_db)
+        d_offset.limit_to(d_offset.mean_db() + unseen_db);
+}
+
 fade_forecast
 cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_state& modem)
 {
@@ -128,7 +136,7 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
     const bool reporting = usable(now.modem_health);
     const double assumed_db = modelled.assumed.at[0].mean_db;
     const double least_db = std::min(assumed_db + std::max(modem.clear_loss_db - lowered_db(), 0.0),
-                                     d_confirmed_loss_db - (reporting ? disagreement_db : 0));
+                                     d_confirmed_loss_db - (reporting ? wander_db : 0));
     const fade_belief offset = d_offset.trusted(now.time_s);
     fade_forecast loss = modelled.changes.plus(
         std::max(offset.mean_db, least_db - modelled.changes.at[0].mean_db), offset.variance_db2);
@@ -205,6 +213,8 @@ margin_bounds cross_check::process(epoch& now,
     if (has_beacon && !d_offset.known())
         d_offset.assume(modelled.assumed.at[0].mean_db + d_weaker_db -
                         modelled.changes.at[0].mean_db);
+    if (has_beacon && beacon.is_new)
+        heed_unpaired_report(modelled.changes.at[0].mean_db);
     while (d_past.size() > 1 && now.time_s - d_past[1].time_s > oldest_report_s)
         d_past.pop_front();
     d_past.push_back({now.time_s, modelled.changes.at[0]});

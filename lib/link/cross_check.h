@@ -74,6 +74,7 @@ private:
                  const beacon_state& beacon,
                  const modem_state& modem,
                  double assumed_db);
+    void heed_unpaired_report(double beacon_db);
     fade_forecast with_offset(epoch& now, const modelled_loss& modelled, const modem_state& modem);
     fade_forecast with_handover(const modem_state& modem);
     //! How far the user has lowered the Es/N0 since the start.
@@ -86,8 +87,9 @@ private:
     modem_offset d_offset;                       // What the link loses and the beacon does not.
     double d_weaker_db = 0;                      // See `weaker_db`.
     double d_confirmed_loss_db = INFINITY;       // The link's loss at the last report.
-    double d_confirmed_gain_db = 0;              // See `confirmed_gain_db`.
-    double d_tec_correction_db = 0;              // What the reports last added to TEC's margin.
+    double d_unpaired_loss_db = -INFINITY; // The last report's loss, if the beacon was away then.
+    double d_confirmed_gain_db = 0;        // See `confirmed_gain_db`.
+    double d_tec_correction_db = 0;        // What the reports last added to TEC's margin.
     fade_forecast d_last_by_beacon; // Its last bound, until the modem has been set against it.
     fade_belief d_handover{0, 0};   // How much worse the beacon last found the link than the modem.
     double d_handover_tail = 0;     // The tail of the beacon's last bound.

@@ -10,6 +10,9 @@
 namespace gr::kaisac
 {
 
+//! Property 3: what the reports have taught is forgotten after this long without new evidence.
+constexpr double reports_memory_s = 2700;
+
 /*!
  * Blocks the MCSs that have lost frames or lock although the estimate supported them.
  *
@@ -43,7 +46,8 @@ public:
                                                     : rung_in_force(now);
         d_interval.add(now.time_s);
         const double step_s = d_interval.step_s(now.epoch_s);
-        const bool counts = rung >= 0 && lose(now.time_s, rung, failed, step_s);
+        const bool counts =
+            rung >= 0 && lose(now.time_s, rung, failed, std::max(step_s, d_interval.usual_s()));
         if (!counts && usable(now.modem_health))
             retry(now.time_s, std::fmin(now.time_s - d_report_s, step_s), blocking);
         d_link_down = !failed ? 0 : rung == 0 ? 1 : most_frames_lost;
@@ -90,6 +94,7 @@ private:
     bool lose(double time_s, int rung, bool failed, double step_s)
     {
         // An MCS that is too fast fails again as soon as it is tried. A stray loss comes at random.
+        // Property 2: what is soon depends on the reports' interval.
         const double soon_s = std::max(first_wait_s, 4 * (step_s + d_delay_s));
         const double since_s = time_s - std::exchange(d_lost_s, time_s);
         const bool fails_again = time_s - d_failed_s < soon_s && !d_link_down;
@@ -135,7 +140,7 @@ private:
     {
         // Property 3: whatever has failed is forgotten within an hour of clean reports.
         d_stray &= time_s - d_lost_s < longest_wait_s;
-        if ((d_working_s += clean_s) > 1.5 * longest_wait_s) {
+        if ((d_working_s += clean_s) > reports_memory_s) {
             d_margin_db = d_margin_before_db = d_losses = 0;
             d_wait_s = first_wait_s;
         }

@@ -10,9 +10,6 @@
 namespace gr::kaisac
 {
 
-//! Rain seldom keeps its depth for the first of these times, and hardly ever for the second.
-constexpr double short_rest_s = 300, long_rest_s = 2400;
-
 //! What the check made of a reading.
 struct checked_reading {
     input_health health = input_health::none; //!< Good, ceiling, floor or frozen.

@@ -46,7 +46,7 @@ public:
         const bool sudden = std::abs(lead_db) > d_limit_db && d_lead_db2.count >= least_readings;
         if (d_jump && (settling(level_db, since_s) || sudden)) {
             d_jump = {level_db - d_from_db, std::max(d_jump->since_s, since_s), false,
-                      most_doubt_db * std::min(d_settling_s / longest_settling_s, 1.0)};
+                      wander_db * std::min(d_settling_s / longest_settling_s, 1.0)};
         } else if (sudden) {
             d_jump = {level_db - d_from_db, since_s, true};
             d_lagging_db = d_follower_db;
@@ -76,8 +76,6 @@ private:
     // comes.
     static constexpr double sigmas = 6, memory = 30;
     static constexpr double longest_settling_s = 6; // Four time constants of a receiver's filter.
-    static constexpr double most_doubt_db =
-        4 * scintillation_db; // The level's wander in that time.
 
     bool settling(double level_db, double since_s)
     {

@@ -47,8 +47,13 @@ public:
         // Property 1: a loss of lock and a floor outlast any silence.
         if (!state.is_fresh && (usable(state.health) || state.health == input_health::frozen))
             state.health = input_health::stale;
-        if (usable(state.health))
-            state.loss = forecast(now.time_s, ahead_s);
+        if (!usable(state.health))
+            return state;
+        // Property 1: a recovery is followed only until the next report is due.
+        const fade_forecast loss = forecast(now.time_s, ahead_s);
+        if (d_interval.age_s(now.time_s) <= state.step_s)
+            d_due_loss_db = loss.at[0].mean_db;
+        state.loss = loss.plus(std::max(d_due_loss_db - loss.at[0].mean_db, 0.0));
         return state;
     }
 
@@ -130,6 +135,7 @@ private:
     reading_interval d_interval;                           // The time between reports.
     modem_state d_state;                                   // The state at the last report.
     double d_measured_s = -INFINITY;    // When the forecaster's newest report was measured.
+    double d_due_loss_db = 0;           // The forecast loss when the next report became due.
     double d_outlier_loss_db = unknown; // The last report's loss, if it was an outlier.
 };
 

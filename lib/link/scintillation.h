@@ -11,6 +11,9 @@ constexpr double scintillation_db = 0.1; //!< its rms in a clear sky
 constexpr double scintillation_mean_s =
     10; //!< a mean of this length lies under its corner of 0.1 Hz
 
+//! A healthy level wanders by less than this within seconds, and so do two inputs' differences.
+constexpr double wander_db = 4 * scintillation_db;
+
 //! How much stronger it is in a fade of this depth.
 inline double scintillation_growth(double depth_db)
 {
@@ -25,6 +28,9 @@ inline double fastest_rain_db_s(double depth_db) { return 0.5 + 0.03 * std::max(
 
 //! After a longer gap, the weather may have done anything.
 constexpr double weather_memory_s = 60;
+
+//! Rain seldom keeps its depth for the first of these times, and hardly ever for the second.
+constexpr double short_rest_s = 300, long_rest_s = 2400;
 
 constexpr double in_fade_db = 2;  //!< A level that is this far down is not explained by drift.
 constexpr double near_db = 1;     //!< A floor or a clear sky wanders by less than this.

@@ -26,7 +26,7 @@ public:
         const double change_db = std::abs(now.level_db - std::exchange(d_last_db, now.level_db));
         if (change_db > 0)
             d_digit_db = std::min({change_db, d_digit_db * (1 + 1 / memory_readings), 1.0});
-        watch_top(now.level_db, change_db != 0);
+        watch_top(now.time_s, now.level_db, change_db != 0);
         if (d_frozen) {
             // One different reading among equal ones is not yet a movement.
             const bool left = !d_held.takes(now.level_db, d_held_width_db);
@@ -126,8 +126,13 @@ private:
                rose};
     }
 
-    void watch_top(double level_db, bool changed)
+    void watch_top(double time_s, double level_db, bool changed)
     {
+        // Property 3: readings above a ceiling disprove it only until they have long ceased.
+        d_ceiling = d_top.is_ceiling ? d_top : d_ceiling;
+        d_above_ceiling_s = level_db > d_ceiling.level_db ? time_s : d_above_ceiling_s;
+        if (time_s - d_above_ceiling_s > long_rest_s)
+            d_top = d_ceiling;
         if (level_db > d_top.level_db)
             d_top = {level_db};
         d_top.readings++;
@@ -144,14 +149,16 @@ private:
         return d_top.is_ceiling && level_db == d_top.level_db && d_top.readings > count;
     }
 
-    struct {
-        double level_db; // The highest reading.
-        double readings = 0, hits = 0,
-               visits = 0;       // Readings since, those at it, and returns to it.
-        bool is_ceiling = false; // Whether readings have piled up there.
-    } d_top{-INFINITY};
-    double d_last_db = unknown; // The last reading.
-    double d_digit_db = 1;      // The smallest change; whole dB are the coarsest in use.
+    struct top {
+        double level_db = -INFINITY;   // The highest reading.
+        double readings = 0, hits = 0; // The readings since, and those at it.
+        double visits = 0;             // The returns to it.
+        bool is_ceiling = false;       // Whether readings have piled up there.
+    };
+    top d_top, d_ceiling;         // The present one, and the last that was a ceiling.
+    double d_above_ceiling_s = 0; // When a reading was last above that ceiling.
+    double d_last_db = unknown;   // The last reading.
+    double d_digit_db = 1;        // The smallest change; whole dB are the coarsest in use.
     running_mean d_stays,
         d_repeats; // The share of readings that repeat: of all, and below a ceiling.
     running_mean d_move_db, d_spans; // The mean change of the others; the share that `moved`.

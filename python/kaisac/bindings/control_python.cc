@@ -32,7 +32,13 @@ void bind_control(py::module& m)
               for_each_index(std::min(in.size(), risks.size()),
                              [&](size_t k) { risks[k] = command_risk(in[k], limits_db); });
           });
-    m.attr("full_power_from_db") = full_power_from_db;
+    m.def("measures_attenuation", [](py::object epochs, py::object out) {
+        const items<epoch> in(epochs);
+        const items<bool> measured(out, true);
+        for_each_index(std::min(in.size(), measured.size()),
+                       [&](size_t k) { measured[k] = measures_attenuation(in[k]); });
+    });
+    m.attr("reports_memory_s") = reports_memory_s;
     m.attr("weakest_dbhz") = weakest_dbhz;
     m.attr("oldest_report_s") = oldest_report_s;
     py::class_<reading_interval>(m, "reading_interval")

@@ -12,12 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import kaisac_python as native
 from .ladders import Ladder, plain_name
 
 _REPORTS = 4  # This many are averaged on each side of a change.
 _MOST_CHANGES, _LEAST_CHANGES = 10, 2  # The second is needed in each direction.
 _LEAST_DB = 0.5  # Noise that triggers a change makes a difference of up to this.
-_MEMORY_S = 2700.0  # Property 3 of docs/health.md: a fault is forgotten within an hour.
 
 
 @dataclass(frozen=True)
@@ -64,10 +64,10 @@ class BackOff:
     def _learn(self, time_s: float) -> None:
         self._expiry_s = np.inf
         for number, changes in enumerate(self._changes):
-            while changes and time_s >= changes[0].time_s + _MEMORY_S:
+            while changes and time_s >= changes[0].time_s + native.reports_memory_s:
                 changes.popleft()
             if changes:
-                self._expiry_s = min(self._expiry_s, changes[0].time_s + _MEMORY_S)
+                self._expiry_s = min(self._expiry_s, changes[0].time_s + native.reports_memory_s)
             # Rain causes changes too, but does not mimic a back-off in both directions.
             ways_db = [
                 [c.weaker_db + self._learned_db[c.slower] for c in changes if c.upward == upward]

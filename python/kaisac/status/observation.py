@@ -107,11 +107,9 @@ class Observation:
     @cached_property
     def measures_attenuation(self) -> np.ndarray:
         """Whether the attenuation comes from a healthy input, which the uplink's power needs."""
-        health = np.where(
-            self.health("beacon", "none"), self["modem_health"], self["beacon_health"]
-        )
-        dry = self["attenuation_db"] <= native.full_power_from_db
-        return (health == HEALTH["good"]) | ((health == HEALTH["ceiling"]) & dry)
+        measured = np.empty(len(self._epochs), bool)
+        native.measures_attenuation(self._epochs, measured)
+        return measured
 
     @cached_property
     def steps(self) -> np.ndarray:
