@@ -88,3 +88,12 @@ def test_one_report_above_a_modems_ceiling_is_forgotten():
         advisor.report({"esn0_db": 25 if time_s == 3000 else esn0_db})
         command = advisor.step(time_s)
     assert command["mcs"] == "32APSK 5/6"
+
+
+def test_interference_that_ends_in_rain_is_not_kept_until_the_rain_ends():
+    advisor, read = kaisac.LinkAdvisor(**LINK), noisy(5, 0.2)
+    for time_s in range(1000):
+        rain_db = np.interp(time_s, [600, 1000], [0, 10])
+        advisor.report({"esn0_db": round(read(15 - rain_db - 3 * (time_s < 900)), 1)})
+        command = advisor.step(time_s, cn0_dbhz=read(52 - rain_db))
+    assert 2.5 < link_cases.RUNGS[command["mcs"]][0] < 5

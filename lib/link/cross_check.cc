@@ -101,10 +101,11 @@ void cross_check::compare(const epoch& now,
                              modem.reported.variance_db2 + then.variance_db2};
     if (at_ceiling && offset.mean_db > d_offset.trusted(now.time_s).mean_db)
         return; // At its ceiling a modem can only show that the link is better.
-    const double jump_db =
-        d_offset.add(now.time_s, offset, modem.step_s, modem.depth_db > in_fade_db);
+    // A modem that averages or flattens reads high in a fade, but does not jump.
+    const bool may_read_high = modem.depth_db > in_fade_db && !modem.jumped_up;
+    const double jump_db = d_offset.add(now.time_s, offset, modem.step_s, may_read_high);
     if (unfollowed_db > wander_db)
-        d_offset.limit_to(d_moved.loss_db + unfollowed_db - then.mean_db);
+        d_offset.limit_for_now(d_moved.loss_db + unfollowed_db - then.mean_db);
     d_confirmed_loss_db = then.mean_db + d_offset.trusted(now.time_s).mean_db;
     // A step of the beacon that the modem has too is a real gain of the link.
     const double step_db = beacon.recent_gain_db - d_confirmed_gain_db;

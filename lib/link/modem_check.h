@@ -23,6 +23,7 @@ struct modem_state {
     double digit_db = 0, step_s = 0;  //!< The reports' resolution, and their usual interval.
     fade_belief reported{unknown, 0}; //!< The last report's loss, with what rounding may hide.
     fade_forecast loss;               //!< Unknown unless the modem is usable.
+    bool jumped_up = false;           //!< Whether a jump upward is still being believed.
     double clear_loss_db = 0, depth_db = 0; //!< The loss in its own clear sky, and the fade since.
     double phase_noise_deg = unknown;       //!< The link's phase noise by the last report.
 };
@@ -96,6 +97,7 @@ private:
         d_state.health = checked.health;
         d_state.floor_inferred = now.modem_health != input_health::floor;
         d_state.forgot = checked.forgot;
+        d_state.jumped_up = d_check.steps().total_db() > 0;
         d_state.moved = d_check.still().moved();
         d_state.digit_db = d_check.still().digit_db();
         if (checked.health != input_health::frozen) {

@@ -19,7 +19,7 @@ public:
     void assume(double offset_db) { d_trusted_db = d_mean_db = offset_db; }
 
     //! Takes a report's loss less the beacon's. Returns by how much the link jumped up, if it did.
-    double add(double time_s, const fade_belief& measured, double step_s, bool in_fade)
+    double add(double time_s, const fade_belief& measured, double step_s, bool may_read_high)
     {
         d_variance_db2 += wander_db2_s * std::fmax(time_s - std::exchange(d_last_s, time_s), 0);
         const double innovation_db = measured.mean_db - d_mean_db;
@@ -44,8 +44,8 @@ public:
             d_variance_db2 *= 1 - gain;
             d_recent_db *= 1 - gain;
         }
-        // A modem that averages or flattens reads high in a fade, so there it improves nothing.
-        d_dry_db = in_fade ? d_dry_db : d_mean_db;
+        // Reports that may read high do not make the offset better than it was without them.
+        d_dry_db = may_read_high ? d_dry_db : d_mean_db;
         d_trusted_db = std::max({d_mean_db, d_trusted_db - recovery_db_s * step_s, d_dry_db});
         return outlier ? std::max(-innovation_db, 0.0) : 0;
     }
@@ -54,11 +54,13 @@ public:
     void shift(double by_db) { d_trusted_db = std::max(d_trusted_db, d_mean_db += by_db); }
     //! Says that the beacon has jumped, so that the offset of the last dry spell no longer holds.
     void forget_dry() { d_dry_db = -INFINITY; }
+    //! Makes the offset no better than this, until reports show otherwise.
+    void limit_for_now(double offset_db) { shift(std::fmax(offset_db - d_mean_db, 0)); }
     //! Takes back whatever has made the offset better than this.
     void limit_to(double offset_db)
     {
-        for (double* one : {&d_mean_db, &d_trusted_db, &d_dry_db})
-            *one = std::max(*one, offset_db);
+        limit_for_now(offset_db);
+        d_dry_db = std::max(d_dry_db, offset_db);
     }
 
     bool known() const { return !std::isnan(d_last_s); }
