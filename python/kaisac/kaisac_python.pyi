@@ -9,13 +9,13 @@ above_clear_sky_db: float
 blank_epoch: bytes
 clipped_share: float
 epoch_fields: dict
-full_power_from_db: float
 largest_lnb_error_hz: float
 most_frames_lost: int
 near_full_scale: float
 oldest_report_s: float
 rain_exponent: float
 rain_k: float
+reports_memory_s: float
 trusted_score: int
 unnamed_rung: int
 weakest_dbhz: float
@@ -369,5 +369,6 @@ def epoch_rows(arg0: object, arg1: list[text_column], arg2: list[str]) -> bytes:
 def file_tracker(arg0: tracker_config, arg1: list[tuple[sample_file, list[gnuradio.gr.gr_python.tag_t]]]) -> beacon_tracker: ...
 def forget_buffer_sizes(arg0: gnuradio.gr.gr_python.basic_block) -> None: ...
 def holders(arg0: gnuradio.gr.gr_python.basic_block) -> int: ...
+def measures_attenuation(arg0: object, arg1: object) -> None: ...
 def modcod_named(name: str | bytes) -> int | None: ...
 def remove_rain_noise(arg0: object, arg1: object) -> None: ...

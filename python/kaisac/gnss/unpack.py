@@ -3,7 +3,6 @@
 
 import codecs
 import contextlib
-import io
 import itertools
 import lzma
 import subprocess
@@ -14,11 +13,12 @@ from importlib import resources
 from pathlib import Path
 from typing import IO
 
-from ..problems import optional_module
-from ..text.decoding import marked_encoding, open_bytes, reading
+from ..problems import InputError, optional_module
+from ..text.compression import open_bytes
+from ..text.decoding import marked_encoding, reading
 
 _PART_BYTES, _LONGEST_LINE = 1 << 14, 1 << 12
-_UNIX_COMPRESS, _HATANAKA = b"\x1f\x9d", b"COMPACT RINEX"
+_HATANAKA = b"COMPACT RINEX"
 
 
 def head_of(parts: Iterator[bytes]) -> bytes:
@@ -35,20 +35,12 @@ class Packed:
     def __init__(self, path: Path) -> None:
         self.path, self.cut = path, False
 
-    def _open(self) -> IO[bytes]:
-        with self.path.open("rb") as file:
-            if file.peek().startswith(_UNIX_COMPRESS):
-                unpack = optional_module("ncompress", f"reading {self.path}", "hatanaka").decompress
-                unpack(file, whole := io.BytesIO())
-                return io.BytesIO(whole.getvalue())
-        return open_bytes(self.path)
-
     def parts(self) -> Generator[bytes, None, None]:
         with reading(self.path):
             try:
-                with self._open() as file:
-                    yield from iter(lambda: file.read1(_PART_BYTES), b"")  # type: ignore[attr-defined]
-            except (EOFError, ValueError, zlib.error, lzma.LZMAError):
+                with open_bytes(self.path) as file:
+                    yield from iter(lambda: file.read1(_PART_BYTES), b"")
+            except (EOFError, zlib.error, lzma.LZMAError):
                 self.cut = True
 
     def text_parts(self) -> Iterator[bytes]:
@@ -62,12 +54,12 @@ class Packed:
         else:
             yield from whole
 
-    def _feed(self, pipe: IO[bytes]) -> None:
+    def _feed(self, pipe: IO[bytes], errors: list[InputError]) -> None:
         with contextlib.suppress(BrokenPipeError), pipe:
             try:
                 pipe.writelines(self.text_parts())
-            except ValueError:  # what stopped the file from being read
-                self.cut = True
+            except InputError as error:
+                errors.append(error)
 
     def _without_hatanaka(self) -> Iterator[bytes]:
         # The library's own call holds the whole file, and gives nothing of one that is cut.
@@ -76,7 +68,8 @@ class Packed:
         pipe, none = subprocess.PIPE, subprocess.DEVNULL
         with subprocess.Popen([program, "-"], stdin=pipe, stdout=pipe, stderr=none) as process:
             assert process.stdout
-            feeder = threading.Thread(target=self._feed, args=[process.stdin], daemon=True)
+            errors: list[InputError] = []
+            feeder = threading.Thread(target=self._feed, args=[process.stdin, errors], daemon=True)
             feeder.start()
             try:
                 yield from iter(lambda: process.stdout.read(_PART_BYTES), b"")  # type: ignore[union-attr]
@@ -84,6 +77,8 @@ class Packed:
             finally:
                 process.kill()
                 feeder.join()
+        if errors:
+            raise errors[0]
 
     def lines(self) -> Iterator[str]:
         """Yield each line that has its end."""

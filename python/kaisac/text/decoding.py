@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens files whatever their compression and encoding."""
 
-import bz2
 import codecs
-import gzip
 import io
 import itertools
 import lzma
@@ -12,11 +10,11 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from ..problems import InputError
+from .compression import open_bytes
 
-_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -42,15 +40,6 @@ def reading(path: Path) -> Iterator[None]:
     except (OSError, zlib.error, lzma.LZMAError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read: {cause}") from None
-
-
-def open_bytes(path: Path) -> IO[bytes]:
-    with path.open("rb") as file:
-        start = file.read(6)
-    for mark, module in _COMPRESSIONS.items():
-        if start.startswith(mark):
-            return module.open(path)
-    return path.open("rb")
 
 
 def check_head(path: Path, start: bytes) -> bytes:

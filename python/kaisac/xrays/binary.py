@@ -13,7 +13,8 @@ import numpy as np
 
 from ..problems import InputError, optional_module
 from ..text.cells import parse_utc_s
-from ..text.decoding import open_bytes, reading
+from ..text.compression import open_bytes
+from ..text.decoding import reading
 from .samples import LAST_SCALED_SATELLITE, Samples, event_list_error
 
 _LARGEST_BYTES = 2_000_000_000
