@@ -45,6 +45,7 @@ SHOWN_ONLY_IF = {
     "fade_width_s": ("fade_depth_db", "fade_depth_db"),
     "rain_events_db": ("rain", "rain or len(rain_climate)"),
     "level_column": ("rain", "rain"),
+    "columns": ("rain", "rain"),
 }
 # On a block's face these would say nothing until they are given.
 QUIET_WHILE_EMPTY = ("lo_hz", "rungs", "rain", "sample_format", "site", "trust_center")

@@ -72,6 +72,12 @@ parameters:
   default: ''
   category: Simulation
   hide: ${ 'part' if rain else 'all' }
+- id: columns
+  label: Log's columns
+  dtype: string
+  default: ''
+  category: Simulation
+  hide: ${ 'part' if rain else 'all' }
 - id: start_utc
   label: Start (UTC)
   dtype: string
@@ -230,6 +236,7 @@ templates:
         fade_db=${fade_db},
         centers_hz=${centers_hz},
         level_column=${level_column},
+        columns=${columns},
         start_utc=${start_utc},
         doppler_hz=${doppler_hz},
         doppler_rate_hz_s=${doppler_rate_hz_s},
@@ -278,6 +285,7 @@ documentation: |-
   - Steady fade (dB): Adds a fade to both tones. After a change, the fade moves to the new depth at 0.5 dB/s.
   - Centres (Hz): The frequency that each input is tuned to, on the sky or at IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on its tone.
   - Level column: The heading of the level or fade to use, where a log has several.
+  - Log's columns: The headings of a log that has none, with commas between them, as in date,time,level_dbm.
   - Start (UTC): The time of the first sample.
   - Doppler (Hz): Tone 1's Doppler shift at the start. With a TLE, the orbit's Doppler is added.
   - Doppler rate (Hz/s): The steady change of that shift.

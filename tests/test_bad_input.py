@@ -45,9 +45,9 @@ def test_a_log_as_people_save_it_gives_the_same_rows(name, tmp_path, no_plots):
     ("old", "new", "cause"),
     [
         ("2025-06-21T", "05/06/2025 ", "day/month or month/day"),
-        ("11:00:07", "10:00:07", "line 9: the time runs backwards"),
-        ("0.6370", "0,6370", "decimal commas"),
-        ("0.6370", "inf", "line 9: phase_1_rad"),
+        ("11:00:2", "10:00:2", "line 22: the time runs backwards"),
+        (".", ",", "decimal commas"),
+        ("Z,", "Z,inf,", "line 2: 4 cells under 3 headings"),
         ("phase_2_rad", "other", "phase_2_rad is missing"),
     ],
 )

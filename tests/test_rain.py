@@ -229,7 +229,10 @@ def test_a_level_logs_column_says_which_way_is_down(tmp_path):
     path = tmp_path / "log.csv"
     path.write_text("time_s,rain_attenuation_db,x\n0,0,0\n1,8,8\n2,0,0\n")
     assert read_level_log(path)[0](np.array([1.0])) == 8
-    assert np.diff(read_level_log(path, "x")[0](np.array([0.0, 1.0]))) == -8  # named, so a level
+    assert (
+        np.diff(read_level_log(path, make_settings({"level_column": "x"}))[0](np.array([0.0, 1.0])))
+        == -8
+    )  # named, so a level
 
 
 @pytest.mark.parametrize("left_dbhz", [0, 25])

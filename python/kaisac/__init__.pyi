@@ -60,6 +60,8 @@ class beacon_source(_Block):
             its tone.
         level_column: Level column. The heading of the level or fade to use, where a log has
             several.
+        columns: Log's columns. The headings of a log that has none, with commas between them,
+            as in date,time,level_dbm.
         duration_s: Duration (s). The length of the simulation. 0 lets beacon_source run without
             end.
         start_utc: Start (UTC). The time of the first sample.
@@ -103,6 +105,7 @@ class beacon_source(_Block):
         sample_rate_hz: float | None = None,
         centers_hz: float | Collection[float] | None = (),
         level_column: str | None = '',
+        columns: str | None = '',
         duration_s: float | None = 2400.0,
         start_utc: str | None = '2026-03-20T12:00:00Z',
         cn0_dbhz: float | Collection[float] | None = (52.0,),

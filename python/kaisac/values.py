@@ -81,12 +81,18 @@ class Flag:
 
 @dataclass(frozen=True)
 class Text:
-    """Free text. A `path` is relative to the settings file, unless it is one of `names`."""
+    """Free text. A `path` is relative to the settings file, unless it is one of `names`.
+
+    A `listing` has commas between its items, and may be given as a list too.
+    """
 
     path: bool = False
     names: tuple[str, ...] = ()
+    listing: bool = False
 
     def check(self, value: Any) -> str:
+        if self.listing and isinstance(value, list | tuple):
+            value = ",".join(map(self.check, value))
         if isinstance(value, bool) or not isinstance(value, str | int | datetime | os.PathLike):
             raise ValueError("must be text")
         text = str(value).strip()

@@ -124,7 +124,7 @@ def simulate(out: Path, overwrite: bool, xrs: Path | None, at: str | None, **opt
         Sky(settings, _real_flare(xrs, at, settings) if xrs else None), out, overwrite
     )
     if settings.rain and settings.rain not in RAIN_CLIMATES:
-        _, length_s, notices = read_level_log(Path(settings.rain), settings.level_column)
+        _, length_s, notices = read_level_log(Path(settings.rain), settings)
         for notice in notices:
             warn(notice.code, notice.message)
         if length_s > settings.duration_s:

@@ -60,9 +60,9 @@ def study(
     for_flares = settings.changed(ladder=None, esn0_db=None)
     if only != "rain":
         check_for_trials(for_flares)
-    logs = [file for file in files if log_kind(file, settings.level_column) == "level"]
+    logs = [file for file in files if log_kind(file, settings) == "level"]
     events, notices = study_events([file for file in files if file not in logs], for_flares)
-    notices += [one for log in logs for one in read_level_log(log, settings.level_column)[2]]
+    notices += [one for log in logs for one in read_level_log(log, settings)[2]]
     if paths and not events and not logs:
         names = ", ".join(map(str, paths))
         raise InputError(f"{names}: no whole flare of class M or above, and no level log")

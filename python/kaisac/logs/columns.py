@@ -131,12 +131,11 @@ def _candidates(table: Table, first: Rows, wanted: str) -> list[Column]:
             raise InputError(f"{table.path}: '{wanted}' is no level or fade in dB or watts")
         if not column:
             continue
-        is_flag = (
-            not column.unit and cells and not any(re.search(r"[2-9.,]|\d\d", c) for c in cells)
-        )
-        if is_flag and column.kind == "level" and not asked_for:
+        is_empty = all(re.fullmatch(r"-?0*[.,]?0*", cell.removesuffix(suffix)) for cell in cells)
+        is_flag = not column.unit and not any(re.search(r"[2-9.,]|\d\d", c) for c in cells)
+        if is_flag and not is_empty and column.kind == "level" and not asked_for:
             continue
-        rank = 10 if asked_for else column.rank - 10 * (column.kind == "level" and not cells)
+        rank = 10 if asked_for else column.rank - 10 * (column.kind == "level" and is_empty)
         if is_own(table) and heading == "level_db" and cells:
             rank = 9  # that run had no C/N0
         columns.append(replace(column, title=title, heading=heading, suffix=suffix, rank=rank))
@@ -186,8 +185,21 @@ def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> d
 
     modem = _best(table, of("esn0"), fade_only)
     levels = of("cn0", 0, 1) + of("fade") + of("level")
-    if modem and not is_own(table):  # its input level is mostly noise, and says little of the link
+    # A tuner's input level is mostly noise, and says little of the link that it measures too.
+    ratios = [
+        one for one in levels if one.kind == "level" and one.holds_rain_noise and one.rank > 0
+    ]
+    if modem and not is_own(table):
         levels = [one for one in levels if one.rank > 4 or "beacon" in words_of(one.title)]
+    elif ratios:
+        levels = [
+            one
+            for one in levels
+            if one in ratios
+            or one.kind != "level"
+            or one.rank > 4
+            or "beacon" in words_of(one.title)
+        ]
     if modem and modem[0].rank == 10 and fade_only:
         levels = []
     levels = _best(table, levels or of("cn0", 2), fade_only)

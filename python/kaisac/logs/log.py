@@ -17,9 +17,9 @@ from ..settings.sensing import CLEAR_SKY_SETTINGS
 from ..settings.simulation import LogSettings
 from ..warnings import warning
 from .columns import is_own, lost_frames_headings
-from .log_file import Columns, Dropped, LogFile
+from .log_file import Columns, Dropped, LogFile, select
 from .motion import MotionWatch
-from .order import LONG_GAP_S, in_order, select, usual_step_s
+from .order import LONG_GAP_S, in_order, usual_step_s
 from .wrapping import Unwrapper
 
 SUMMARY = "summary.json"
@@ -28,14 +28,14 @@ _COPIED = ("elevation_deg", "level_db", "esn0_db", "beacon_health", "modem_healt
 _ROUNDING_S = 0.002  # of a time_utc that was written to the millisecond
 
 
-def log_kind(path: Path, level_column: str = "") -> str | None:
+def log_kind(path: Path, settings: LogSettings) -> str | None:
     """Return `phase` or `level`, or None if the file is no log."""
     with suppress(InputError):
-        if "phase_2_rad" in LogFile(path, "", fade_only=False).columns:
+        if "phase_2_rad" in LogFile(path, LogSettings(), fade_only=False).columns:
             return "phase"
-    for wanted in ("", level_column):
+    for described in (LogSettings(), settings):
         with suppress(InputError):
-            LogFile(path, wanted, fade_only=True)
+            LogFile(path, described, fade_only=True)
             return "level"
     return None
 
@@ -88,7 +88,7 @@ class Log:
     def __init__(
         self, paths: Sequence[Path], settings: LogSettings, fade_only: bool = False
     ) -> None:
-        placed = [_Placed(LogFile(path, settings.level_column, fade_only)) for path in paths]
+        placed = [_Placed(LogFile(path, settings, fade_only)) for path in paths]
         placed.sort(key=lambda one: one.start_s + np.nan_to_num(one.to_dated_s))
         for one in placed[1:]:
             one.follow(placed[0])

@@ -12,6 +12,7 @@ import numpy as np
 from ..control.report import BOUNDS, ESN0_RANGE_DB, unknown_lock_notice
 from ..epochs import HEALTH
 from ..problems import InputError, Notice
+from ..settings.simulation import LogSettings
 from ..text.cells import is_blank, says_lock
 from ..text.decoding import printable
 from ..text.headings import words_of
@@ -30,7 +31,18 @@ _LIKELY_FILLS, _FAR_DB = (99, 99.9, 99.99, 127, 128, 200, 255), 15
 _SURE_FILLS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
 _BOUND = re.compile(r"^\s*[<>]=?")
 _MOST_NAMED = 5
+_UNREADABLE_SHARE, _MOST_UNREADABLE = 0.25, 100_000  # against the good rows; and in one stretch
+_UNREAD, _STRENGTHS = "that could not be read", {"level_db", "esn0_db"}
+_COLUMNS_EXAMPLE = "--set columns=date,time,level_dbm"
+_NO_HEADER = (
+    "not a recording or a log: no header row names a time. If it is a log without a header, name "
+    f"its columns with the setting columns, as in {_COLUMNS_EXAMPLE}"
+)
 _DEEPEST_START_DB = 60  # an attenuation that is never less is a whole path's loss
+
+
+def select(batch: Columns, rows: np.ndarray | slice) -> Columns:
+    return {name: values[rows] for name, values in batch.items()}
 
 
 class Dropped:
@@ -62,20 +74,59 @@ def _is_header(cells: list[str]) -> bool:
     return _is_timed(cells) and any(map(column_of, cells))
 
 
-def open_table(path: Path) -> Table:
+def open_table(path: Path, columns: str = "") -> Table:
+    if columns:
+        headings = [
+            one.strip() for one in re.split("[,;]" if re.search("[,;]", columns) else " +", columns)
+        ]
+        if not any(map(names_a_time, headings)):
+            raise InputError(f"columns must name the time, as in {_COLUMNS_EXAMPLE}")
+        return Table(path, lambda _: False, "", headings)
     try:
         return Table(path, _is_header, "")
     except NoHeader:  # a row of units, or level_column, may still tell
-        return Table(path, _is_timed, "not a recording or a log: no header row names a time")
+        return Table(path, _is_timed, _NO_HEADER)
+
+
+def _tidy_level(cell: str) -> str:
+    """A bound counts as its value, and a word such as LOS is a fill value."""
+    cell = _BOUND.sub("", cell)
+    return cell if re.search(r"\d", cell) or is_blank(cell) else "inf"
+
+
+class _Unreadable:
+    """The lines that could not be read. A few are left out, but many show a wrong format."""
+
+    def __init__(self) -> None:
+        self._lines: set[int] = set()
+        self._count, self._rows = 0, 0
+        self._first: InputError | None = None
+
+    def add(self, line: int, error: InputError) -> None:
+        self._lines.add(line)
+        self._first = self._first or error
+        if len(self._lines) > _MOST_UNREADABLE:
+            raise self._first
+
+    def take(self, rows: np.ndarray) -> np.ndarray:
+        """Return those since the last call. `rows` are the lines that were taken for rows since."""
+        lines, self._lines = np.array(sorted(self._lines), int), set()
+        self._count += len(lines)
+        self._rows += len(rows) - np.isin(lines, rows).sum()
+        if self._first and self._count > _UNREADABLE_SHARE * self._rows:
+            raise self._first
+        return lines
 
 
 class LogFile:
-    def __init__(self, path: Path, level_column: str, fade_only: bool) -> None:
-        self.path, self.table = path, open_table(path)
-        first = next(self.table.batches(), None)
+    def __init__(self, path: Path, settings: LogSettings, fade_only: bool) -> None:
+        self.path, self.table = path, open_table(path, settings.columns)
+        unreadable = _Unreadable()
+        first = next(self.table.batches(unreadable.add), None)
         if first is None:
+            unreadable.take(np.empty(0))
             raise InputError(f"{path}: a log needs at least two rows")
-        self.columns = choose_columns(self.table, first, level_column, fade_only)
+        self.columns = choose_columns(self.table, first, settings.level_column, fade_only)
         if not self.columns.keys() & {"cn0_1_dbhz", "level_db", "esn0_db", "phase_1_rad"}:
             raise InputError(
                 f"{path}: it has no phase, C/N0 or Es/N0, and {UNCLEAR} in dB or watts; none of "
@@ -99,15 +150,7 @@ class LogFile:
     def _numbers(self, column: Column, rows: Rows) -> np.ndarray:
         if column.suffix:
             rows.rewrite(column.heading, lambda cell: cell.strip().removesuffix(column.suffix))
-        try:
-            return rows.numbers(column.heading)
-        except InputError:
-            if column.kind not in _RANGES_DB:
-                raise
-        rows.rewrite(column.heading, lambda cell: _BOUND.sub("", cell))
-        # A word such as LOS is a fill value.
-        rows.rewrite(column.heading, lambda c: c if re.search(r"\d", c) or is_blank(c) else "inf")
-        return rows.numbers(column.heading)
+        return rows.numbers(column.heading, _tidy_level if column.kind in _RANGES_DB else str)
 
     def _decibels(
         self, column: Column, rows: Rows, dropped: Dropped
@@ -200,7 +243,9 @@ class LogFile:
     def batches(self, dropped: Dropped) -> Iterator[Columns]:
         """Yield the chosen columns, with `line`, `elapsed_s` and `dated_s`."""
         self.clock.start()
-        for rows in self.table.batches():
+        unreadable = _Unreadable()
+        largest_db = dict.fromkeys(sorted(self.columns.keys() & _STRENGTHS), np.nan)
+        for rows in self.table.batches(unreadable.add):
             batch = {"line": rows.lines}
             for name, column in self.columns.items():
                 if column.kind in _RANGES_DB:
@@ -208,5 +253,20 @@ class LogFile:
                 else:
                     batch[name] = self._read(column, rows, dropped)
             batch["elapsed_s"], batch["dated_s"] = self.clock.read(rows)
+            if (lines := unreadable.take(rows.lines)).size:
+                dropped.add(_UNREAD, self.path, lines)
+                batch = select(batch, ~np.isin(rows.lines, lines))
+            for name, before_db in largest_db.items():
+                largest_db[name] = np.fmax.reduce(np.abs(batch[name]), initial=before_db)
             self._heed_locks(batch, dropped)
-            yield batch
+            if len(batch["line"]):
+                yield batch
+        dropped.add(_UNREAD, self.path, unreadable.take(np.empty(0)))
+        self._check_zeros([name for name, size_db in largest_db.items() if size_db == 0])
+
+    def _check_zeros(self, names: list[str]) -> None:
+        """Some equipment has stopped filling in a column, and writes 0 there."""
+        if names and (column := self.columns[names[0]]).kind != "fade":
+            raise InputError(
+                f"{self.path}: '{column.title}' is 0 throughout, so it holds no measurement"
+            )

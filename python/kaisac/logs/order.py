@@ -7,16 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from ..problems import InputError
-from .log_file import Columns, Dropped
+from .log_file import Columns, Dropped, select
 
 LONG_GAP_S = 3600  # as in the tracker, which lists no epochs in a longer one
 _SHORTEST_STEP_S, _LONGEST_STEP_S = 1e-3, 600.0
 _LATE_STEPS, _LATE_S = 10, 5.0  # further back than both, the clock was set
 _STEADY_ROWS = 50
-
-
-def select(batch: Columns, rows: np.ndarray | slice) -> Columns:
-    return {name: values[rows] for name, values in batch.items()}
 
 
 def usual_step_s(path: Path, time_s: np.ndarray) -> float:
@@ -54,6 +50,16 @@ def _once(path: Path, batch: Columns, dropped: Dropped) -> Columns:
     return select(batch, ~doubled)
 
 
+def _without_strays(path: Path, batch: Columns, late_s: float, dropped: Dropped) -> Columns:
+    """Leave out a single row whose time lies far outside its neighbours', as a torn row's does."""
+    before_s, time_s, after_s = batch["time_s"][:-2], batch["time_s"][1:-1], batch["time_s"][2:]
+    strays = (before_s <= after_s) & ((time_s > after_s + late_s) | (time_s < before_s - late_s))
+    if not strays.any():
+        return batch
+    dropped.add("with a time out of place", path, batch["line"][1:-1][strays])
+    return select(batch, ~np.pad(strays, 1))
+
+
 def in_order(
     path: Path, batches: Iterable[Columns], step_s: float, dropped: Dropped
 ) -> Iterator[Columns]:
@@ -62,6 +68,7 @@ def in_order(
     held: Columns = {}
     for new in batches:
         batch = {name: np.append(held[name], new[name]) for name in held} or new
+        batch = _without_strays(path, batch, late_s, dropped)
         time_s = batch["time_s"]
         behind_s = np.maximum.accumulate(time_s) - time_s
         _refuse(path, batch, behind_s > late_s, "the time runs backwards")

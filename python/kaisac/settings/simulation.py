@@ -29,6 +29,9 @@ class LogSettings(TrackerSettings, FadeSettings):
     level_column: str = setting(
         "", "simulation", "Level column", Text(),
         "The heading of the level or fade to use, where a log has several.")
+    columns: str = setting(
+        "", "simulation", "Log's columns", Text(listing=True),
+        "The headings of a log that has none, with commas between them, as in date,time,level_dbm.")
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,14 @@ from .rain import Curve
 _CLEAR_PERCENTILE = 80  # dry for nearly any log, and under its peaks of scintillation
 
 
-def read_level_log(path: Path, level_column: str = "") -> tuple[Curve, float, list[Notice]]:
+def read_level_log(
+    path: Path, settings: LogSettings | None = None
+) -> tuple[Curve, float, list[Notice]]:
     """Return the fade against seconds from the first row, the log's length, and its warnings.
 
     A level counts from the one that is exceeded a fifth of the time. Short gaps are bridged.
     """
-    log = Log([path], LogSettings.of({"level_column": level_column}), fade_only=True)
+    log = Log([path], settings or LogSettings(), fade_only=True)
     name = next(name for name in ("cn0_1_dbhz", "level_db", "esn0_db") if name in log.columns)
     time_s, level_db = np.hstack([np.array([part["time_s"], part[name]]) for part in log.batches()])
     time_s, level_db = (column[np.isfinite(level_db)] for column in (time_s - time_s[0], level_db))

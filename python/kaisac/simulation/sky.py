@@ -51,7 +51,7 @@ def _rain_curve(settings: SkySettings) -> Curve | None:
         raise InputError(
             f"rain '{settings.rain}' is no file, nor one of {', '.join(RAIN_CLIMATES)}"
         )
-    return read_level_log(Path(settings.rain), settings.level_column)[0] if settings.rain else None
+    return read_level_log(Path(settings.rain), settings)[0] if settings.rain else None
 
 
 def fade_curves(settings: SkySettings) -> tuple[Curve, Curve]:

@@ -38,7 +38,7 @@ def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settin
 
 def measured_spell(settings: Settings, path: Path, number: int) -> Settings:
     """A log's level drifts in dry weather too, so the clear sky that it is scored by is given."""
-    duration_s = read_level_log(path, settings.level_column)[1]
+    duration_s = read_level_log(path, settings)[1]
     return settings.changed(
         rain=path,
         rain_climate=None,

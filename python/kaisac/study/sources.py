@@ -21,7 +21,7 @@ _SAME_FLARE_S = 600
 
 
 def list_events(path: Path, settings: Settings) -> tuple[list[Event], list[Notice]]:
-    if log_kind(path) == "phase":
+    if log_kind(path, settings) == "phase":
         log = Log([path], settings)
         return from_phase_log(log, settings), log.notices()
     series = read_xrays(path)
@@ -29,7 +29,7 @@ def list_events(path: Path, settings: Settings) -> tuple[list[Event], list[Notic
 
 
 def _pick(path: Path, at_utc_s: float | None, settings: Settings) -> tuple[Event, list[Notice]]:
-    if log_kind(path) == "phase":
+    if log_kind(path, settings) == "phase":
         events, notices = list_events(path, settings)
         if at_utc_s is not None:
             events = [

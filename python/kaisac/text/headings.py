@@ -12,7 +12,7 @@ _PHRASES = {
     r"\bd\W+b": "db",
     r"\b([munp])\W+w\b": r"\1w",
     r"db\W*hz": " dbhz ",
-    r"day\W*of\W*year": " doy ",
+    r"day\W*of\W*(the\W*)?year": " doy ",
     "%": " percent ",
     "°": " deg ",
     "\N{GREEK SMALL LETTER MU}": "u",

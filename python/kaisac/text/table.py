@@ -6,6 +6,7 @@ import difflib
 import itertools
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -18,13 +19,17 @@ from ..problems import InputError, Notice
 from ..warnings import warning
 from .cells import day_comes_first, decimal_mark, is_blank, parse_number, parse_utc_s
 from .decoding import open_text, printable, reading
+from .named_values import as_rows, names_in
 
 _DELIMITERS = ",;\t|"
 _HEADER_LINES = 500
 LONGEST_LINE = 100_000
 _CHUNK_CHARS, _LINES_IN_CELL = 1 << 19, 100
+_USUAL_SHARE = 0.02
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[:.\d]*Z?")
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
+# It is told the number of a line that cannot be read, and the error that would refuse the file.
+Skip = Callable[[int, InputError], None]
 
 
 def column_name(cell: str) -> str:
@@ -54,30 +59,66 @@ def holding(keys: Collection[str]) -> Callable[[list[str]], bool]:
     return lambda cells: any(column_name(cell).replace("_", "") in wanted for cell in cells)
 
 
+def refuse(_: int, error: InputError) -> None:
+    raise error from None
+
+
 class NoHeader(InputError):
     """The file is text, but not the table that was asked for."""
 
 
 class Table:
-    """A table whose header is the first line of several cells that passes `is_header`."""
+    """A table whose header is the first line of several cells that passes `is_header`.
 
-    def __init__(self, path: Path, is_header: Callable[[list[str]], bool], missing: str) -> None:
-        self.path = path
+    `headings` take the place of a header. In lines of `name= value`, the names are the headings.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        is_header: Callable[[list[str]], bool],
+        missing: str,
+        headings: Sequence[str] = (),
+    ) -> None:
+        self.path, self._is_header = path, is_header
         self.notices: dict[str, Notice] = {}
         self.mark: str | None = None
         self.day_first: bool | None = None
         with reading(path), open_text(path) as file:
             lines = self._split_lines(self._chunk(file))[: _HEADER_LINES + 1]
+        self._value_names = [] if headings else names_in(lines)
+        if self._value_names and is_header(self._value_names):
+            self._take_header(self._value_names, "\t", 0, "")
+        elif headings:
+            self._find_first_row(list(headings), lines)
+        elif self._value_names or not self._find_header(lines):
+            raise NoHeader(f"{path}: {missing}")
+
+    def _find_first_row(self, headings: list[str], lines: list[str]) -> None:
+        for marks in (_DELIMITERS, " "):
+            for number, line in enumerate(lines):
+                for mark in marks:
+                    cells = _headings(line, " ", "") if mark == " " else _cells(line, mark)
+                    fits = len(cells) >= len(headings) and not any(cells[len(headings) :])
+                    if fits and re.match(r"\W*\d|[A-Za-z]{3}\W+\d", line):
+                        self._take_header(headings, mark, number, "")
+                        return
+        raise InputError(
+            f"{self.path}: columns names {len(headings)} columns, but no row has that many cells; "
+            "name every column, also a date and a time that a space parts"
+        )
+
+    def _find_header(self, lines: list[str]) -> bool:
         # Any sentence has spaces, so they part the cells only if nothing else does.
         for delimiters in (_DELIMITERS, " "):
             for number, (line, below) in enumerate(itertools.pairwise([*lines, ""]), 1):
                 # A heading may hold a comma, so the mark that the next line has as often is first.
                 for mark in sorted(delimiters, key=lambda d: line.count(d) != below.count(d)):
                     cells = _headings(line, mark, below)
-                    if sum(map(bool, cells)) > 1 and is_header(cells):
+                    if sum(map(bool, cells)) > 1 and self._is_header(cells):
                         self._take_header(cells, mark, number, below)
-                        return
-        raise NoHeader(f"{path}: {missing}")
+                        return True
+        return False
 
     def _take_header(self, cells: list[str], delimiter: str, number: int, next_line: str) -> None:
         self.delimiter, self.header_line = delimiter, number
@@ -128,17 +169,21 @@ class Table:
             )
         return self._names.index(key)
 
-    def batches(self) -> Iterator["Rows"]:
+    def error(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {cause}")
+
+    def batches(self, skip: Skip = refuse) -> Iterator["Rows"]:
         with reading(self.path), open_text(self.path) as file:
             for _ in range(self.header_line):
                 file.readline(LONGEST_LINE)
             first = self.header_line + 1
             while text := self._chunk(file):
-                if rows := self._plain_rows(text, first) or self._rows(text, first):
+                text = as_rows(text, self._value_names) if self._value_names else text
+                if rows := self._plain_rows(text, first, skip) or self._rows(text, first, skip):
                     yield rows
                 first += text.count("\n") + (not text.endswith("\n"))
 
-    def _plain_rows(self, text: str, first: int) -> "Rows | None":
+    def _plain_rows(self, text: str, first: int, skip: Skip) -> "Rows | None":
         """Split many times faster than `csv`, where every line is a whole row of data."""
         delimiter, width = self.delimiter, len(self._names)
         plain = native.plain_table(text.encode(errors="replace"), delimiter, width, LONGEST_LINE)  # type: ignore[arg-type]
@@ -151,52 +196,83 @@ class Table:
 
         values = np.frombuffer(plain.values()).reshape(-1, width)
         numbers = {k: values[:, k] for k, numeric in enumerate(plain.numeric) if numeric}
-        return Rows(self, split, first + np.arange(plain.rows), numbers)
+        return Rows(self, split, first + np.arange(plain.rows), numbers, skip)
 
-    def _rows(self, text: str, first: int) -> "Rows | None":
-        lines = self._split_lines(text)
+    def _without_stray_quotes(self, lines: list[str]) -> list[str]:
+        """A quote that opens no whole row would take all the lines up to the next for one cell."""
+        odd = [number for number, line in enumerate(lines) if line.count('"') % 2]
+        while odd:
+            first = odd.pop(0)
+            if odd and odd[0] - first <= _LINES_IN_CELL:
+                rows = list(
+                    csv.reader(
+                        lines[first : odd[0] + 1], delimiter=self.delimiter, skipinitialspace=True
+                    )
+                )
+                if len(rows) == 1 and len(rows[0]) == len(self._names):
+                    del odd[0]
+                    continue
+            lines[first] = lines[first].replace('"', "'")
+        return lines
+
+    def _rows(self, text: str, first: int, skip: Skip) -> "Rows | None":
+        if not text.strip():
+            return None
+        lines = self._split_lines(text.replace("\0", ""))
         if self.delimiter == " ":
             lines = [line.strip().replace("\t", " ") for line in lines]
-        ended = (f"{line}\n" for line in lines)
+        ended = (f"{line}\n" for line in self._without_stray_quotes(lines))
         reader = csv.reader(ended, delimiter=self.delimiter, skipinitialspace=True)
-        rows, numbers = [], []
+        rows: dict[int, list[str]] = {}
         try:
             for row in reader:
                 number = first - 1 + reader.line_num
                 plain = len(row) == len(self._names) and row[0].lstrip("-")[:1].isdigit()
                 cut = reader.line_num == len(lines) and not text.endswith("\n")
-                if plain or self._mend(row, number, cut):
-                    rows.append(row)
-                    numbers.append(number)
+                if plain or (row and self._holds_data(row, number, cut, skip)):
+                    rows[number] = row
         except csv.Error as error:
-            raise InputError(f"{self.path}, line {first - 1 + reader.line_num}: {error}") from None
-        return (
-            Rows(self, lambda: list(zip(*rows, strict=True)), np.array(numbers), {})
-            if rows
-            else None
+            raise self.error(first - 1 + reader.line_num, str(error)) from None
+        self._fit(rows, skip)
+        if not rows:
+            return None
+        return Rows(
+            self, lambda: list(zip(*rows.values(), strict=True)), np.array([*rows]), {}, skip
         )
 
-    def _mend(self, row: list[str], number: int, cut: bool) -> bool:
-        """Fit a row to the header, and return whether it holds data."""
+    def _holds_data(self, row: list[str], number: int, cut: bool, skip: Skip) -> bool:
         width = len(self._names)
-        if not "".join(row).strip(" \t\x1a\0") or row[0].lstrip().startswith("#"):
+        if not "".join(row).strip(" \t\x1a") or row[0].lstrip().startswith("#"):
             return False
         if [column_name(cell).replace("_", "") for cell in row] == self._names:
             return False
         if number == self.header_line + 1 and not re.search(r"\d", "".join(row)):
             return False  # a row of units
+        if skip is not refuse and len(row) == width and self._is_header(row):
+            raise self.error(number, "the headings change; split the file there")
         if "".join(row[width:]).strip():
-            raise InputError(
-                f"{self.path}, line {number}: {len(row)} cells under {width} headings; "
-                "numbers with decimal commas need semicolons between them"
-            )
+            cause = "numbers with decimal commas need semicolons between them"
+            skip(number, self.error(number, f"{len(row)} cells under {width} headings; {cause}"))
+            return False
         if any(self._names[len(row) :]) and cut:
             self.notices["cut_file"] = warning(
                 "cut_file", "table", subject=self.path.name, line=number
             )
             return False
-        row[:] = (row + [""] * width)[:width]
         return True
+
+    def _fit(self, rows: dict[int, list[str]], skip: Skip) -> None:
+        """Some programs leave out a row's last empty cells, but a rare short row is a torn one."""
+        width = len(self._names)
+        lengths = Counter(map(len, rows.values()))
+        for number in [number for number, row in rows.items() if len(row) != width]:
+            length = len(rows[number])
+            is_rare = length == 1 or lengths[length] < _USUAL_SHARE * lengths.total()
+            if skip is not refuse and is_rare and any(self._names[length:]):
+                skip(number, self.error(number, f"{length} cells under {width} headings"))
+                del rows[number]
+            else:
+                rows[number] = (rows[number] + [""] * width)[:width]
 
 
 class Rows:
@@ -212,8 +288,10 @@ class Rows:
         split: Callable[[], list[Sequence[str]]],
         lines: np.ndarray,
         plain: dict[int, np.ndarray],
+        skip: Skip,
     ) -> None:
         self._table, self._split, self.lines, self._plain = table, split, lines, plain
+        self._skip = skip
 
     @cached_property
     def _columns(self) -> list[Sequence[str]]:
@@ -235,7 +313,11 @@ class Rows:
         return list(itertools.islice(cells, 20))
 
     def error(self, row: int, cause: str) -> InputError:
-        return InputError(f"{self._table.path}, line {self.lines[row]}: {cause}")
+        return self._table.error(self.lines[row], cause)
+
+    def _reject(self, row: int, cause: str) -> float:
+        self._skip(int(self.lines[row]), self.error(row, cause))
+        return np.nan
 
     def each(self, name: str, parse: Callable[[str], float]) -> np.ndarray:
         values = np.empty(len(self.lines))
@@ -243,7 +325,7 @@ class Rows:
             try:
                 values[row] = parse(cell)
             except ValueError as error:
-                raise self.error(row, f"{name} '{printable(cell):.40}' {error}") from None
+                values[row] = self._reject(row, f"{name} '{printable(cell):.40}' {error}")
         return values
 
     def decimal_mark(self) -> str | None:
@@ -256,7 +338,8 @@ class Rows:
         cells = (cell for column in self._columns for cell in column if numeric.fullmatch(cell))
         return next(filter(None, map(decimal_mark, cells)), None)
 
-    def numbers(self, name: str) -> np.ndarray:
+    def numbers(self, name: str, tidy: Callable[[str], str] = str) -> np.ndarray:
+        """`tidy` is applied to each cell, unless all of them are plain numbers."""
         table = self._table
         table.mark = table.mark or self.decimal_mark()
         if table.mark != "," and self.is_plain(name):
@@ -272,18 +355,18 @@ class Rows:
         if table.mark == ",":
             for row, cell in enumerate(cells):
                 if cell.count(".") == 1 and "," not in cell and decimal_mark(cell) is None:
-                    raise self.error(
+                    self._reject(
                         row, f"{name} '{printable(cell):.40}' is ambiguous among decimal commas"
                     )
-        return self.each(name, lambda cell: parse_number(cell, table.mark))
+        return self.each(name, lambda cell: parse_number(tidy(cell), table.mark))
 
     def bounded(self, name: str, low: float, high: float) -> np.ndarray:
         return self.within(name, self.numbers(name), low, high)
 
     def within(self, name: str, values: np.ndarray, low: float, high: float) -> np.ndarray:
-        if (outside := np.flatnonzero((values < low) | (values > high))).size:
-            raise self.error(
-                outside[0], f"{name} is {values[outside[0]]:g}, outside {low:g} to {high:g}"
+        for row in np.flatnonzero((values < low) | (values > high)):
+            values[row] = self._reject(
+                row, f"{name} is {values[row]:g}, outside {low:g} to {high:g}"
             )
         return values
 
