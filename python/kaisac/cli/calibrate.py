@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """kaisac calibrate"""
 
-import glob
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -9,9 +9,11 @@ from typing import Any
 import click
 
 from ..gnss.files import GnssFiles
+from ..own_files import is_calibration
 from ..problems import InputError
 from ..recordings.inputs import open_inputs
-from ..results.folder import prepare_folder, replace_text
+from ..results.folder import make_folder, replace_text
+from ..results.new_results import check_replaceable
 from ..study.calibrator import Calibrator
 from .flowgraph import FileFlowgraph
 from .main import FAILED
@@ -46,7 +48,13 @@ def calibrate(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: A
     calibration, more = calibrator.finish()
 
     path = out / "calibration.json" if out.is_dir() or not out.suffix else out
-    prepare_folder(path.parent, [glob.escape(path.name)], overwrite, inputs)
+    make_folder(path.parent)
+    if os.path.lexists(path):
+        check_replaceable(path, is_calibration(path), inputs)
+        if not overwrite:
+            raise InputError(
+                f"{path} is an earlier calibration; choose another --out, or add --overwrite"
+            )
     replace_text(path, calibration.text())
     for name, one in calibration.detectors.items():
         click.echo(

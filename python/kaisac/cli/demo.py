@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from ..results.folder import prepare_folder, unused_path
-from ..results.run_folder import RESULT_FILES
+from ..results.folder import unused_path
+from ..results.run_folder import new_run_results
 from ..settings import make_settings
 from ..simulation.sky import Sky
-from .run import run_files
+from .run import FileRun, finish
 from .simulate import SIMULATION_FILES, write_simulation
 
 
@@ -20,9 +20,10 @@ def demo(out: Path | None, overwrite: bool) -> None:
     """Simulate a flare, run it, and plot the results."""
     out = out or unused_path(Path("kaisac-demo"))
     settings = make_settings({"site": (0, 0, 0)})  # where the simulation starts at noon
-    prepare_folder(out, (*RESULT_FILES, *SIMULATION_FILES), overwrite)
-    click.echo(
-        f"Simulating {settings.duration_s:g} s of two Ka-band tones, with a flare of "
-        f"{settings.flare_tecu:g} TECU at {settings.flare_onset_s:g} s."
-    )
-    run_files(write_simulation(Sky(settings), out, overwrite), settings, out.resolve(), overwrite)
+    with new_run_results(out.resolve(), overwrite, (), SIMULATION_FILES) as new:
+        click.echo(
+            f"Simulating {settings.duration_s:g} s of two Ka-band tones, with a flare of "
+            f"{settings.flare_tecu:g} TECU at {settings.flare_onset_s:g} s."
+        )
+        summary = FileRun(write_simulation(Sky(settings), new.folder), settings).write(new)
+    finish(summary, new)

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """kaisac link"""
 
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +12,16 @@ from ..control.ladder_file import read_ladder
 from ..logs.report_file import REPORTS
 from ..pages.timeline import write_run_page
 from ..problems import InputError
-from ..results.folder import prepare_folder, replace_text
+from ..results.folder import replace_text
 from ..results.reception import FRAMES
-from ..results.run_folder import RESULT_FILES, RESULTS_PAGE, Results
+from ..results.run_folder import Results, new_run_results
 from ..results.tables import csv_text
 from ..settings import Settings
 from ..simulation.coded_link import Frame
 from ..study.link_trial import OURS, POLICIES, LinkTrial
 from ..study.pages.link import link_section
-from .main import FAILED
 from .options import GEOMETRY, Command, output_options, setting_options, settings_from
-from .run import tell
+from .run import finish
 
 ONE_RUNG = "rung.csv"
 _SHAPING_THE_SKY = {"rain", "rain_climate", "tle", "fade_depth_db", "link_offset_db"}
@@ -94,24 +92,23 @@ def link(out: Path, overwrite: bool, mcs: str | None, **options: Any) -> None:
     if not (mcs or settings.given & _SHAPING_THE_SKY):
         settings = _with_a_shower(settings)
     one_rung = _one_rung(mcs) if mcs is not None else ""
-    LinkTrial(settings, ())  # refuses bad settings before earlier results are replaced
-    prepare_folder(out, (*RESULT_FILES, REPORTS, FRAMES, ONE_RUNG), overwrite)
-    if one_rung:
-        replace_text(out / ONE_RUNG, one_rung)
-        settings = settings.changed(ladder=out / ONE_RUNG)
-
-    trial = LinkTrial(settings, [OURS] if one_rung else POLICIES)
-    results = Results(out, settings, trial.ladder, ["a simulated link"])
-    trial.ours.listeners.append(results.add)
-    trial.ours.reports.listeners.append(lambda report: results.add_reports([report]))
-    with tqdm(
-        total=settings.duration_s, unit="s", unit_scale=True, disable=None, leave=False
-    ) as bar:
-        frames = trial.run(lambda time_s: bar.update(time_s - bar.n))
-    replace_text(out / FRAMES, _frame_rows(frames[OURS]))
-    figures = {policy: trial.figures(own) for policy, own in frames.items()}
-    summary = results.summarise(trial.notices(), finding=_finding(figures[OURS]), link=figures)
-    write_run_page(results, summary, link_section(trial, frames, figures))
-    tell(summary, out / RESULTS_PAGE)
-    if trial.interrupted:
-        sys.exit(FAILED)
+    with new_run_results(out, overwrite, settings.files(), (REPORTS, FRAMES, ONE_RUNG)) as new:
+        if one_rung:
+            replace_text(new.folder / ONE_RUNG, one_rung)
+            trial = LinkTrial(settings.changed(ladder=new.folder / ONE_RUNG), [OURS])
+            settings = settings.changed(ladder=out / ONE_RUNG)
+        else:
+            trial = LinkTrial(settings, POLICIES)
+        results = Results(new.folder, settings, trial.ladder, ["a simulated link"])
+        trial.ours.listeners.append(results.add)
+        trial.ours.reports.listeners.append(lambda report: results.add_reports([report]))
+        with tqdm(
+            total=settings.duration_s, unit="s", unit_scale=True, disable=None, leave=False
+        ) as bar:
+            frames = trial.run(lambda time_s: bar.update(time_s - bar.n))
+        replace_text(new.folder / FRAMES, _frame_rows(frames[OURS]))
+        figures = {policy: trial.figures(own) for policy, own in frames.items()}
+        summary = results.summarise(trial.notices(), finding=_finding(figures[OURS]), link=figures)
+        write_run_page(results, summary, link_section(trial, frames, figures))
+        new.failed = trial.interrupted
+    finish(summary, new)

@@ -16,7 +16,7 @@ from ..equipment.plan import with_transmitters_rungs
 from ..equipment.ports import Message
 from ..problems import Notice
 from ..radio.plan import plan_channels
-from ..results.folder import prepare_folder
+from ..results.folder import make_folder
 from ..station.alerts import alert_source
 from ..station.days import alone_in
 from ..station.equipment import Equipment
@@ -101,7 +101,7 @@ def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **optio
     settings = with_transmitters_rungs(settings_from(**options))
     plan_channels(settings)
     address = web_address(settings.web)
-    prepare_folder(out, (), overwrite=False)
+    make_folder(out)
     signals = _catch_signals()
     with ExitStack() as ending:
         ending.enter_context(alone_in(out))

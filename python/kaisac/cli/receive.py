@@ -3,7 +3,6 @@
 
 import math
 import signal
-import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -24,15 +23,14 @@ from ..pages.page import write_page
 from ..pages.reception import reception_sections
 from ..problems import InputError, Notice
 from ..radio.carrier_source import LiveCarrier, RecordedCarrier
-from ..results.folder import prepare_folder
+from ..results.new_results import NewResults
 from ..results.reception import DATA, PACKETS, RECEPTION_FILES, STREAM, Reception
 from ..results.run_folder import RESULTS_PAGE, SUMMARY, write_summary
 from ..settings import Settings
 from ..station.publisher import Publisher
 from ..warnings import warning
-from .main import FAILED
 from .options import Command, output_options, setting_options, settings_from
-from .run import tell
+from .run import finish
 
 _REPORTS_ADDRESS = "tcp://127.0.0.1:5557"
 _STALL_S = 10.0
@@ -149,20 +147,24 @@ def receive(
                 signal.SIGTERM,
                 signal.signal(signal.SIGTERM, signal.default_int_handler),
             )
-        prepare_folder(out, (*RECEPTION_FILES, SUMMARY, RESULTS_PAGE), overwrite, inputs)
-        reception = Reception(out, source.time_s, source.start_utc_s)
-        most = math.ceil(duration * source.sample_rate_hz) if duration else math.inf
-        listener = _Listener(receiver, reception, lambda one: publisher.send("report", one), most)
-        failures = _listen(source, listener)
-    reception.add(receiver.finish())
-    if not reception.counts["ok"] and not reception.counts["dummy"]:
-        failures.append(warning("no_frames"))
-    found = _found(reception, receiver.lost_frames()) | {
-        "duration_s": round(source.time_s(listener.samples), 6),
-        "start_utc": utc_text(source.start_utc_s),
-    }
-    summary = write_summary(out, settings, source.names, failures + source.notices(), **found)
-    write_page(out / RESULTS_PAGE, summary, reception_sections(reception))
-    tell(summary, out / RESULTS_PAGE)
-    if failures:
-        sys.exit(FAILED)
+        names = (*RECEPTION_FILES, SUMMARY, RESULTS_PAGE)
+        with NewResults(out, names, overwrite, inputs, live=not inputs) as new:
+            reception = Reception(new.folder, source.time_s, source.start_utc_s)
+            most = math.ceil(duration * source.sample_rate_hz) if duration else math.inf
+            listener = _Listener(
+                receiver, reception, lambda one: publisher.send("report", one), most
+            )
+            failures = _listen(source, listener)
+            ending.close()
+            reception.add(receiver.finish())
+            if not reception.counts["ok"] and not reception.counts["dummy"]:
+                failures.append(warning("no_frames"))
+            found = _found(reception, receiver.lost_frames()) | {
+                "duration_s": round(source.time_s(listener.samples), 6),
+                "start_utc": utc_text(source.start_utc_s),
+            }
+            notices = failures + source.notices()
+            summary = write_summary(new.folder, settings, source.names, notices, **found)
+            write_page(new.folder / RESULTS_PAGE, summary, reception_sections(reception))
+            new.failed = bool(failures)
+    finish(summary, new)

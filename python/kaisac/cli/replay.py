@@ -8,8 +8,7 @@ import click
 
 from ..control.chain import BATCH_EPOCHS
 from ..pages.page import write_page
-from ..results.folder import prepare_folder
-from ..results.run_folder import RESULT_FILES, RESULTS_PAGE, Results
+from ..results.run_folder import RESULTS_PAGE, Results, new_run_results
 from ..settings import Settings
 from ..study.pages.replay import replay_sections
 from ..study.scoring import FAIR, PAPERS
@@ -88,24 +87,23 @@ def replay(
     event, notices = pick_event(file, at, settings)
     settings = settings if event.flare else settings.changed(tones_hz=None)
     check_for_trials(settings)
-    prepare_folder(out, RESULT_FILES, overwrite, [file])
-
-    trial = Trial(event, settings)
-    (tuned,) = tuned_acms(settings, Settings.flare_tecu, [settings.command_delay_s])
-    fair, papers = (
-        {policy: trial.score(policy, scoring, tuned=tuned).figures() for policy in POLICIES}
-        for scoring in (FAIR, PAPERS)
-    )
-    results = Results(out, trial.settings, trial.ladder, [printable(file.name)])
-    for start in range(0, len(trial.ours), BATCH_EPOCHS):
-        results.add(trial.ours[start : start + BATCH_EPOCHS])
-    summary = results.summarise(
-        notices,
-        finding=printable(_sentence(trial, results.findings.alarms, fair)),
-        flare=event.summary() | {"onset_s": ONSET_S},
-        scoring=FAIR,
-        policies=fair,
-        policies_paper_scoring=papers,
-    )
-    write_page(out / RESULTS_PAGE, summary, replay_sections(trial, tuned, summary))
+    with new_run_results(out, overwrite, [file, *settings.files()]) as new:
+        trial = Trial(event, settings)
+        (tuned,) = tuned_acms(settings, Settings.flare_tecu, [settings.command_delay_s])
+        fair, papers = (
+            {policy: trial.score(policy, scoring, tuned=tuned).figures() for policy in POLICIES}
+            for scoring in (FAIR, PAPERS)
+        )
+        results = Results(new.folder, trial.settings, trial.ladder, [printable(file.name)])
+        for start in range(0, len(trial.ours), BATCH_EPOCHS):
+            results.add(trial.ours[start : start + BATCH_EPOCHS])
+        summary = results.summarise(
+            notices,
+            finding=printable(_sentence(trial, results.findings.alarms, fair)),
+            flare=event.summary() | {"onset_s": ONSET_S},
+            scoring=FAIR,
+            policies=fair,
+            policies_paper_scoring=papers,
+        )
+        write_page(new.folder / RESULTS_PAGE, summary, replay_sections(trial, tuned, summary))
     tell(summary | {"tones": []}, out / RESULTS_PAGE)

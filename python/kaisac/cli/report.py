@@ -11,8 +11,9 @@ from ..logs.log import SUMMARY
 from ..pages.months import finding, months_page
 from ..problems import InputError
 from ..propagation.itu import prediction_for
-from ..results.folder import prepare_folder, replace_text
+from ..results.folder import replace_text
 from ..results.months import Months
+from ..results.new_results import NewResults
 from ..results.old_days import OldDays
 from ..results.propagation_tables import TABLE_FILES, write_tables
 from ..results.run_folder import RESULTS_PAGE
@@ -42,16 +43,18 @@ def report(station: Path, out: Path, overwrite: bool, **options: Any) -> None:
         raise InputError(f"{station}: it holds no day's results, such as 2026-03-20/summary.json")
     if any(out.resolve() == folder.resolve() for folder in folders):
         raise InputError(f"{out} is one of the station's days; choose another --out")
-    prepare_folder(out, (RESULTS_PAGE, TABLE, *TABLE_FILES), overwrite)
-    with tqdm(folders, unit=" days", disable=None, leave=False) as days:
-        months = Months(days, OldDays(out / OLD_DAYS).rework)
-    if not months.days:
-        raise InputError(f"{station}: none of its days has a readable {SUMMARY}")
-    replaced = {"tle": None, "satellite": None} if "elevation_deg" in path else {}
-    itu = prediction_for(months.settings.changed(**path, **replaced), months.statistics)
-    replace_text(out / TABLE, csv_text(months.rows()))
-    write_tables(out, months.statistics, itu)
-    replace_text(out / RESULTS_PAGE, months_page(months, printable(station.resolve().name), itu))
+    with NewResults(out, (RESULTS_PAGE, TABLE, *TABLE_FILES), overwrite) as new:
+        with tqdm(folders, unit=" days", disable=None, leave=False) as days:
+            months = Months(days, OldDays(out / OLD_DAYS).rework)
+        if not months.days:
+            raise InputError(f"{station}: none of its days has a readable {SUMMARY}")
+        replaced = {"tle": None, "satellite": None} if "elevation_deg" in path else {}
+        itu = prediction_for(months.settings.changed(**path, **replaced), months.statistics)
+        replace_text(new.folder / TABLE, csv_text(months.rows()))
+        write_tables(new.folder, months.statistics, itu)
+        replace_text(
+            new.folder / RESULTS_PAGE, months_page(months, printable(station.resolve().name), itu)
+        )
     click.echo(finding(months))
     for notice in months.notices():
         warn(notice.code, notice.message)

@@ -16,8 +16,9 @@ from ..logs.report_file import REPORTS, read_reports
 from ..pages.timeline import write_run_page
 from ..problems import InputError
 from ..recordings.inputs import open_inputs
-from ..results.folder import prepare_folder
-from ..results.run_folder import RESULT_FILES, RESULTS_PAGE, Results
+from ..results.new_results import NewResults
+from ..results.run_folder import RESULTS_PAGE, Results, new_run_results
+from ..results.satellites import SATELLITES
 from ..settings import Settings
 from ..text.decoding import printable
 from ..xrays.alerts import alerts_utc_s
@@ -64,6 +65,15 @@ def tell(summary: dict[str, Any], report: Path) -> None:
     click.echo(printable(f"Report: {report}"))
 
 
+def finish(summary: dict[str, Any], new: NewResults) -> None:
+    """Print the finding, and end with the status of a failure if it was one."""
+    tell(summary, new.folder / RESULTS_PAGE)
+    if new.earlier_kept:
+        click.echo("The run did not succeed, so the earlier results were not replaced.", err=True)
+    if new.failed:
+        sys.exit(FAILED)
+
+
 def _xrays_beside(path: Path) -> XraySeries:
     try:
         return read_xrays(path)
@@ -71,48 +81,47 @@ def _xrays_beside(path: Path) -> XraySeries:
         raise InputError(f"{error} (beside GNSS files, only X-ray flux can be named)") from None
 
 
-def run_files(
-    paths: Sequence[Path],
-    settings: Settings,
-    out: Path,
-    overwrite: bool,
-    reports: Path | None = None,
-) -> None:
-    source = open_inputs(paths, settings)
-    flowgraph = FileFlowgraph(source, settings)
-    logs = source.paths if isinstance(source, Log) else []
-    kept = [log.with_name(REPORTS) for log in logs if log not in paths]
-    if files := [reports] if reports else list(filter(Path.is_file, kept)):
-        flowgraph.reports.read_from(itertools.chain(*map(read_reports, files)))
-    gnss = source if isinstance(source, GnssFiles) else None
-    xrays = [_xrays_beside(path) for path in gnss.others] if gnss else []
-    if "://" in settings.alerts:
-        raise InputError("alerts: an address is for a live station; give a run an X-ray file")
-    if settings.alerts:
-        xrays.append(read_xrays(Path(settings.alerts)))
-        flowgraph.alerts.schedule(alerts_utc_s(xrays[-1]))
-    prepare_folder(out, RESULT_FILES, overwrite, [*paths, *logs, *files])
-    results = Results(
-        out, flowgraph.settings, flowgraph.ladder, [printable(path.name) for path in paths]
-    )
-    if isinstance(source, Log) and source.modem_only:
-        results.findings.expect_no_tone()
-    if gnss:
-        gnss.sensor.listeners.append(results.add_paths)
-    try:
+class FileRun:
+    """Opening the inputs refuses what is wrong with them, before any result is written."""
+
+    def __init__(
+        self, paths: Sequence[Path], settings: Settings, reports: Path | None = None
+    ) -> None:
+        self._paths, self._source = paths, (source := open_inputs(paths, settings))
+        self._flowgraph = flowgraph = FileFlowgraph(source, settings)
+        logs = source.paths if isinstance(source, Log) else []
+        kept = [log.with_name(REPORTS) for log in logs if log not in paths]
+        if files := [reports] if reports else list(filter(Path.is_file, kept)):
+            flowgraph.reports.read_from(itertools.chain(*map(read_reports, files)))
+        self._gnss = gnss = source if isinstance(source, GnssFiles) else None
+        self._xrays = [_xrays_beside(path) for path in gnss.others] if gnss else []
+        if "://" in settings.alerts:
+            raise InputError("alerts: an address is for a live station; give a run an X-ray file")
+        if settings.alerts:
+            self._xrays.append(read_xrays(Path(settings.alerts)))
+            flowgraph.alerts.schedule(alerts_utc_s(self._xrays[-1]))
+        self.files = [*paths, *logs, *files, *settings.files()]
+        self.more_results = [SATELLITES] if gnss else []
+
+    def write(self, new: NewResults) -> dict[str, Any]:
+        """Run the inputs, write the results, and return their summary."""
+        source, flowgraph = self._source, self._flowgraph
+        names = [printable(path.name) for path in self._paths]
+        results = Results(new.folder, flowgraph.settings, flowgraph.ladder, names)
+        if isinstance(source, Log) and source.modem_only:
+            results.findings.expect_no_tone()
+        if self._gnss:
+            self._gnss.sensor.listeners.append(results.add_paths)
         notices = flowgraph.run(results.add)
-    except InputError:
-        # Half a result could be taken for a whole one, and would block the corrected run.
-        prepare_folder(out, RESULT_FILES, overwrite=True)
-        raise
-    results.views = flowgraph.views()
-    results.xrays = xrays
-    notices += [notice for series in xrays for notice in series.notices]
-    summary = results.summarise(notices, **(source.summary() if isinstance(source, Log) else {}))
-    write_run_page(results, summary)
-    tell(summary, out / RESULTS_PAGE)
-    if not results.findings.found_signal or flowgraph.interrupted:
-        sys.exit(FAILED)
+        results.views = flowgraph.views()
+        results.xrays = self._xrays
+        notices += [notice for series in self._xrays for notice in series.notices]
+        summary = results.summarise(
+            notices, **(source.summary() if isinstance(source, Log) else {})
+        )
+        write_run_page(results, summary)
+        new.failed = not results.findings.found_signal or flowgraph.interrupted
+        return summary
 
 
 @click.command(cls=Command)
@@ -136,4 +145,7 @@ def run(
     A GNSS receiver's RINEX or UBX files may come with navigation files and GOES X-ray flux.
     """
     settings = with_transmitters_rungs(settings_from(recorded=True, **options))
-    run_files(inputs, settings, out, overwrite, report_file)
+    opened = FileRun(inputs, settings, report_file)
+    with new_run_results(out, overwrite, opened.files, opened.more_results) as new:
+        summary = opened.write(new)
+    finish(summary, new)

@@ -10,8 +10,9 @@ import numpy as np
 from tqdm import tqdm
 
 from ..problems import InputError
+from ..recordings.sigmf_reader import DATA, META
 from ..recordings.sigmf_writer import SigmfWriter
-from ..results.folder import prepare_folder
+from ..results.new_results import NewResults
 from ..settings import Settings
 from ..settings.part import per_tone
 from ..settings.simulation import RAIN_CLIMATES
@@ -31,7 +32,7 @@ from .options import (
 from .run import warn
 
 TRUTH = "truth.csv"
-SIMULATION_FILES = (TRUTH, "tone[12].sigmf-*")
+SIMULATION_FILES = (TRUTH, *(f"tone{n}{suffix}" for n in (1, 2) for suffix in (META, DATA)))
 _BATCH_EPOCHS = 1 << 16
 _SLOPE_STEP_S = 1e-3
 
@@ -61,12 +62,11 @@ def _write_truth(sky: Sky, centers_hz: tuple[float, ...], path: Path) -> None:
             first += _BATCH_EPOCHS
 
 
-def write_simulation(sky: Sky, out: Path, overwrite: bool) -> list[Path]:
+def write_simulation(sky: Sky, out: Path) -> list[Path]:
     """Write the recordings and their truth, and return the recordings' paths."""
     synthesizer = Synthesizer(sky)
     if not synthesizer.samples:
         raise InputError("duration_s must be above 0 for a recording")
-    prepare_folder(out, SIMULATION_FILES, overwrite)
     writers = []
     for number, center_hz in enumerate(synthesizer.centers_hz, 1):
         writer = SigmfWriter(
@@ -120,9 +120,10 @@ def _run_line(paths: list[Path], settings: Settings, out: Path) -> str:
 def simulate(out: Path, overwrite: bool, xrs: Path | None, at: str | None, **options: Any) -> None:
     """Write a simulated SigMF pair and its truth."""
     settings = settings_from(**options)
-    paths = write_simulation(
-        Sky(settings, _real_flare(xrs, at, settings) if xrs else None), out, overwrite
-    )
+    sky = Sky(settings, _real_flare(xrs, at, settings) if xrs else None)
+    inputs = [*settings.files(), *filter(None, [xrs])]
+    with NewResults(out, SIMULATION_FILES, overwrite, inputs) as new:
+        paths = [out / path.name for path in write_simulation(sky, new.folder)]
     if settings.rain and settings.rain not in RAIN_CLIMATES:
         _, length_s, notices = read_level_log(Path(settings.rain), settings)
         for notice in notices:

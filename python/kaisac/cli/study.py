@@ -10,7 +10,8 @@ from ..control.ladders import load_ladder
 from ..logs.log import log_kind
 from ..pages.page import write_page
 from ..problems import InputError
-from ..results.folder import prepare_folder, replace_text
+from ..results.folder import replace_text
+from ..results.new_results import NewResults
 from ..results.run_folder import RESULTS_PAGE, SUMMARY, write_summary
 from ..results.tables import csv_text
 from ..simulation.level_log import read_level_log
@@ -31,6 +32,7 @@ _TABLES = (
     "policies",
     "delays",
     "reports",
+    "alerts",
     "flares",
     "bootstrap",
     "ensemble",
@@ -66,31 +68,31 @@ def study(
     if paths and not events and not logs:
         names = ", ".join(map(str, paths))
         raise InputError(f"{names}: no whole flare of class M or above, and no level log")
-    prepare_folder(
-        out, (RESULTS_PAGE, SUMMARY, *(f"{name}.csv" for name in _TABLES)), overwrite, files
-    )
+    written = (RESULTS_PAGE, SUMMARY, *(f"{name}.csv" for name in _TABLES))
+    with NewResults(out, written, overwrite, [*files, *settings.files()]) as new:
+        tables, sections, sentences, found = {}, [], [], {}
+        with workers() as run:
+            if only != "rain":
+                events = events or synthetic_events(_SYNTHETIC_FLARES, [settings.seed])
+                flares = flare_study(events, for_flares, run)
+                tables, sections, sentences = (
+                    dict(flares.tables),
+                    flare_sections(flares),
+                    [flares.sentence()],
+                )
+                found["risk"] = flares.headline()
+            if only != "flares":
+                rain = rain_study(logs, settings, run)
+                tables["rain"], found["rain_settings"] = rain.table, rain.settings.values()
+                tables["uplink"] = uplink_study(rain.settings, run)
+                sections += [rain_section(rain), table_section(tables["uplink"])]
+                sentences.append(rain.sentence())
 
-    tables, sections, sentences, found = {}, [], [], {}
-    with workers() as run:
-        if only != "rain":
-            events = events or synthetic_events(_SYNTHETIC_FLARES, [settings.seed])
-            flares = flare_study(events, for_flares, run)
-            tables, sections, sentences = (
-                dict(flares.tables),
-                flare_sections(flares),
-                [flares.sentence()],
-            )
-            found["risk"] = flares.headline()
-        if only != "flares":
-            rain = rain_study(logs, settings, run)
-            tables["rain"], found["rain_settings"] = rain.table, rain.settings.values()
-            tables["uplink"] = uplink_study(rain.settings, run)
-            sections += [rain_section(rain), table_section(tables["uplink"])]
-            sentences.append(rain.sentence())
-
-    for name, table in tables.items():
-        replace_text(out / f"{name}.csv", csv_text(table.rows))
-    inputs = [printable(path.name) for path in paths] or ["synthetic events"]
-    summary = write_summary(out, settings, inputs, notices, finding=" ".join(sentences), **found)
-    write_page(out / RESULTS_PAGE, summary, sections)
+        for name, table in tables.items():
+            replace_text(new.folder / f"{name}.csv", csv_text(table.rows))
+        inputs = [printable(path.name) for path in paths] or ["synthetic events"]
+        summary = write_summary(
+            new.folder, settings, inputs, notices, finding=" ".join(sentences), **found
+        )
+        write_page(new.folder / RESULTS_PAGE, summary, sections)
     tell(summary, out / RESULTS_PAGE)

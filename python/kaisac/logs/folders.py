@@ -4,22 +4,31 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..own_files import OwnFiles
 from ..problems import InputError
+from ..settings.simulation import LogSettings
+from .log import log_kind
 
 EPOCHS = "epochs.csv"
 _SUFFIXES = {".csv", ".tsv", ".txt", ".log"}
 
 
-def _logs_in(folder: Path) -> list[Path]:
-    logs = (
-        list(folder.glob(f"????-??-??*/{EPOCHS}"))
-        or list(folder.glob(EPOCHS))
-        or [
-            path
-            for path in folder.glob("[!.]*")
-            if path.is_file() and _SUFFIXES & {suffix.lower() for suffix in path.suffixes}
-        ]
-    )
+def _logs_in(folder: Path, settings: LogSettings) -> list[Path]:
+    """A station's days come first. Results that a run wrote among the logs do not hide them."""
+    days = list(folder.glob(f"????-??-??*/{EPOCHS}"))
+    own = OwnFiles(folder)
+    logs = [
+        path
+        for path in folder.glob("[!.]*")
+        if path.is_file()
+        and _SUFFIXES & {suffix.lower() for suffix in path.suffixes}
+        and not (path.name in own.recorded or own.wrote(path.name))
+    ]
+    of_station = any("columns" not in OwnFiles(day.parent).summary for day in days)
+    if (results := days or list(folder.glob(EPOCHS))) and (
+        of_station or not any(log_kind(path, settings) for path in logs)
+    ):
+        logs = results
     # A station that heard no sample leaves a day with a header alone.
     logs = [path for path in logs if path.name != EPOCHS or _has_rows(path)]
     if not logs:
@@ -32,6 +41,8 @@ def _has_rows(path: Path) -> bool:
         return file.read(4096).count(b"\n") > 1
 
 
-def log_paths(paths: Sequence[Path]) -> list[Path]:
+def log_paths(paths: Sequence[Path], settings: LogSettings) -> list[Path]:
     """Replace each folder by its logs: a live station's days, a run's epochs, or text files."""
-    return [log for path in paths for log in (_logs_in(path) if path.is_dir() else [path])]
+    return [
+        log for path in paths for log in (_logs_in(path, settings) if path.is_dir() else [path])
+    ]

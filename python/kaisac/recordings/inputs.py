@@ -158,7 +158,7 @@ def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | Log | Gn
         return GnssFiles(paths, settings)
     opened = [open_recordings(path, settings) for path in paths]
     if not any(opened):
-        return Log(log_paths(paths), settings)
+        return Log(log_paths(paths, settings), settings)
     if [] in opened:
         raise InputError(f"{paths[opened.index([])]}: not a recording; logs are run alone")
     every = [_unwrapped(recording, settings) for some in opened for recording in some]

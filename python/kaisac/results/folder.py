@@ -1,34 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The output folder."""
+"""Writes files so that a crash or a full disk leaves none half written."""
 
 import itertools
 import os
 import tempfile
-from collections.abc import Iterable, Sequence
 from io import FileIO
 from pathlib import Path
 
 from ..problems import InputError
 
 
-def prepare_folder(
-    folder: Path, patterns: Iterable[str], overwrite: bool, inputs: Sequence[Path] = ()
-) -> None:
-    """Make a folder ready for files that match `patterns`, without silently losing any."""
+def make_folder(folder: Path) -> None:
+    """Make sure that the folder exists and can be written."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        earlier = sorted({path for pattern in patterns for path in folder.glob(pattern)})
-        for path in earlier:
-            if any(path.resolve() == source.resolve() for source in inputs):
-                raise InputError(f"{path} is an input and would be replaced; choose another --out")
-        if earlier and not overwrite:
-            raise InputError(
-                f"{folder} holds earlier results ({earlier[0].name}); "
-                "choose another --out, or add --overwrite"
-            )
-        for path in earlier:
-            path.unlink()
     except FileExistsError:
         raise InputError(f"{folder} is a file, and --out must be a folder") from None
     except OSError as error:
@@ -71,4 +57,4 @@ def append_whole(file: FileIO, data: bytes | memoryview) -> None:
 def unused_path(path: Path) -> Path:
     """Return this path, or else the first of path-2, path-3 and so on that does not exist."""
     numbered = (path.with_name(f"{path.name}-{number}") for number in itertools.count(2))
-    return next(one for one in itertools.chain([path], numbered) if not one.exists())
+    return next(one for one in itertools.chain([path], numbered) if not os.path.lexists(one))

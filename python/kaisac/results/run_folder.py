@@ -24,6 +24,7 @@ from ..version import __version__
 from ..xrays.reader import XraySeries
 from .findings import Findings
 from .folder import append_whole, replace_text
+from .new_results import NewResults
 from .overview import Overview
 from .propagation_tables import EVENTS, TABLE_FILES, events_text, write_tables
 from .satellites import SATELLITES, SATELLITES_HEADER, PathOverview, satellite_rows
@@ -31,7 +32,13 @@ from .tables import EPOCHS_HEADER, epoch_rows, json_lines
 
 FORMAT_VERSION = 1
 COMMANDS, RESULTS_PAGE = "commands.jsonl", "report.html"
-RESULT_FILES = (EPOCHS, COMMANDS, SUMMARY, RESULTS_PAGE, SECONDS, SATELLITES, *TABLE_FILES)
+RESULT_FILES = (EPOCHS, COMMANDS, SUMMARY, RESULTS_PAGE, SECONDS, *TABLE_FILES)
+
+
+def new_run_results(
+    out: Path, overwrite: bool, inputs: Sequence[Path], more_names: Sequence[str] = ()
+) -> NewResults:
+    return NewResults(out, (*RESULT_FILES, *more_names), overwrite, inputs, outdated=[SATELLITES])
 
 
 def write_summary(

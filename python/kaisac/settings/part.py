@@ -5,10 +5,11 @@ import difflib
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ..problems import InputError
-from ..values import Kind, Number, Numbers
+from ..values import Kind, Number, Numbers, Text
 
 RADIO_HZ = Number(0, 1e12, hertz=True)
 DURATION_S = Number(0, 1e6)
@@ -95,6 +96,14 @@ class Part:
 
     def values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in described(type(self))}
+
+    def files(self) -> list[Path]:
+        """Return the paths that these settings name."""
+        return [
+            Path(text)
+            for name, about in described(type(self)).items()
+            if isinstance(about.kind, Text) and about.kind.path and (text := getattr(self, name))
+        ]
 
     def chosen(self, names: Collection[str]) -> dict[str, Any]:
         """Return those of the named settings that were given."""
