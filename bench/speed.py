@@ -8,8 +8,8 @@ import time
 
 import numpy as np
 from gnuradio import analog, blocks, filter, gr, kaisac
-from gnuradio.kaisac.cli.flowgraph import FileFlowgraph
-from gnuradio.kaisac.recordings.inputs import open_inputs
+from gnuradio.kaisac.inputs.file_run import FileFlowgraph
+from gnuradio.kaisac.recordings.samples import open_inputs
 from gnuradio.kaisac.results.run_folder import Results
 from gnuradio.kaisac.settings import make_settings
 

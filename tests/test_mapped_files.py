@@ -8,10 +8,10 @@ import pytest
 from gnuradio import blocks, gr
 from gnuradio.kaisac import beacon_tracker
 from gnuradio.kaisac.blocks.ends import EpochSink
-from gnuradio.kaisac.cli.flowgraph import FileFlowgraph
 from gnuradio.kaisac.epochs import copy_epochs, join_epochs
+from gnuradio.kaisac.inputs.file_run import FileFlowgraph
 from gnuradio.kaisac.problems import InputError
-from gnuradio.kaisac.recordings.inputs import open_inputs
+from gnuradio.kaisac.recordings.samples import open_inputs
 from gnuradio.kaisac.settings import make_settings
 
 from support.signals import noisy_tone, sample_times, write_sigmf

@@ -9,13 +9,13 @@ from typing import Any
 import click
 
 from ..gnss.files import GnssFiles
+from ..inputs.file_run import FileFlowgraph
 from ..own_files import is_calibration
 from ..problems import InputError
-from ..recordings.inputs import open_inputs
+from ..recordings.samples import open_inputs
 from ..results.folder import make_folder, replace_text
 from ..results.new_results import check_replaceable
 from ..study.calibrator import Calibrator
-from .flowgraph import FileFlowgraph
 from .main import FAILED
 from .options import Command, setting_options, settings_from
 from .run import INPUT_SETTINGS, warn

@@ -16,10 +16,11 @@ from kaisac_install import Check, install_checks
 from ..control.ladders import load_ladder
 from ..epochs import blank_epochs, copy_epochs, join_epochs
 from ..gnss.files import gnss_kind
+from ..inputs.file_run import FileFlowgraph
 from ..problems import Notice
 from ..radio.front_end import FrontEnd
 from ..radio.plan import USABLE_BAND
-from ..recordings.inputs import open_inputs
+from ..recordings.samples import open_inputs
 from ..results.band_text import line_texts, spectrum_text
 from ..sensing.combination import Combination
 from ..sensing.tuning import tunings
@@ -30,7 +31,6 @@ from ..warnings.beacon import INCOHERENT_ADVICE, NO_TONE_ADVICE
 from .companion import BLOCKS
 from .doctor_equipment import equipment_checks
 from .doctor_gnss import gnss_checks
-from .flowgraph import FileFlowgraph
 from .main import FAILED
 from .options import Command, setting_options, settings_from
 from .run import INPUT_SETTINGS

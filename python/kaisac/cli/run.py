@@ -11,11 +11,12 @@ import click
 
 from ..equipment.plan import with_transmitters_rungs
 from ..gnss.files import GnssFiles
+from ..inputs.file_run import FileFlowgraph
 from ..logs.log import Log
 from ..logs.report_file import REPORTS, read_reports
 from ..pages.timeline import write_run_page
 from ..problems import InputError
-from ..recordings.inputs import open_inputs
+from ..recordings.samples import open_inputs
 from ..results.new_results import NewResults
 from ..results.run_folder import RESULTS_PAGE, Results, new_run_results
 from ..results.satellites import SATELLITES
@@ -23,7 +24,6 @@ from ..settings import Settings
 from ..text.decoding import printable
 from ..xrays.alerts import alerts_utc_s
 from ..xrays.reader import XraySeries, read_xrays
-from .flowgraph import FileFlowgraph
 from .main import FAILED
 from .options import GEOMETRY, Command, output_options, setting_options, settings_from
 

@@ -22,7 +22,7 @@ from ..epochs import EPOCH, copy_epochs
 from ..gnss.files import GnssFiles
 from ..logs.log import Log
 from ..problems import Notice
-from ..recordings.inputs import Samples
+from ..recordings.samples import Samples
 from ..settings import Settings
 
 Take = Callable[[np.ndarray], Any]
