@@ -8,9 +8,7 @@ import time
 
 import numpy as np
 from gnuradio import analog, blocks, filter, gr, kaisac
-from gnuradio.kaisac.inputs.file_run import FileFlowgraph
-from gnuradio.kaisac.recordings.samples import open_inputs
-from gnuradio.kaisac.results.run_folder import Results
+from gnuradio.kaisac.inputs.file_run import FileRun
 from gnuradio.kaisac.settings import make_settings
 
 from support import theory
@@ -83,11 +81,8 @@ def five_blocks(metas, with_blocks=True, buffer_items=0):
 
 def tracked(metas):
     """Do all that `kaisac run` does but draw the report, and return the summary."""
-    settings = make_settings({})
-    flowgraph = FileFlowgraph(open_inputs(metas, settings), settings)
     with scratch() as folder:
-        results = Results(folder, flowgraph.settings, flowgraph.ladder, [])
-        return results.summarise(flowgraph.run(results.add))
+        return FileRun(metas, make_settings({})).write(folder)[1]
 
 
 def ours(metas):

@@ -9,9 +9,8 @@ from gnuradio import blocks, gr
 from gnuradio.kaisac import beacon_tracker
 from gnuradio.kaisac.blocks.ends import EpochSink
 from gnuradio.kaisac.epochs import copy_epochs, join_epochs
-from gnuradio.kaisac.inputs.file_run import FileFlowgraph
+from gnuradio.kaisac.inputs.file_run import FileRun
 from gnuradio.kaisac.problems import InputError
-from gnuradio.kaisac.recordings.samples import open_inputs
 from gnuradio.kaisac.settings import make_settings
 
 from support.signals import noisy_tone, sample_times, write_sigmf
@@ -31,7 +30,7 @@ def recorded(folder, datatype="cf32_le", seconds=3, header_bytes=0):
 
 
 def flowgraph(meta):
-    return FileFlowgraph(open_inputs([meta], SETTINGS), SETTINGS)
+    return FileRun([meta], SETTINGS)
 
 
 @pytest.mark.parametrize("datatype", ["cf32_le", "ci16_le"])

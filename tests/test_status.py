@@ -322,7 +322,12 @@ def test_a_stall_is_on_the_status():
 
     flowgraph = Flowgraph(EpochSource(batches()), *made(STAGES, stall_timeout_s=0.2))
     flowgraph.start()
-    until(lambda: "stalled" in flowgraph.warnings())
+    # On a busy machine, the wait for the first epoch can be a stall too.
+    until(
+        lambda: any(
+            one["time_s"] and "stalled" in one["warnings"] for one in flowgraph.statuses()[-1:]
+        )
+    )
     last = flowgraph.statuses()[-1]
     flowgraph.stop()
     flowgraph.wait()

@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 from gnuradio.kaisac.epochs import join_epochs
 from gnuradio.kaisac.gnss.files import GnssFiles
+from gnuradio.kaisac.gnss.gathering import Gathered
 from gnuradio.kaisac.gnss.navigation import Orbits
 from gnuradio.kaisac.gnss.rows import Row
 from gnuradio.kaisac.gnss.sensor import Sensor
@@ -45,8 +46,8 @@ def ubx_log():
 
 def read(paths):
     """Return the epochs, each satellite's UTC, TEC and elevation, and the warnings."""
-    files, batches = GnssFiles(paths, make_settings({})), []
-    files.sensor.listeners.append(batches.append)
+    files, batches = GnssFiles(Gathered(paths), make_settings({})), []
+    files.listeners.append(batches.append)
     epochs, tables = join_epochs(list(files.batches())), {}
     for one in batches:
         for k, name in enumerate(one.names):

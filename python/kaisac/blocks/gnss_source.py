@@ -14,6 +14,7 @@ from gnuradio import blocks, gr
 from ..control.alerts import VALID_FOR_S
 from ..epochs import EPOCH, SUNLIT, utc_text
 from ..gnss.files import GnssFiles
+from ..gnss.gathering import Gathered
 from ..gnss.paths import Paths
 from ..gnss.port import GnssPort, is_port
 from ..problems import InputError
@@ -30,7 +31,7 @@ class _Source(EpochSource):
         super().__init__(self._watched(source.batches()))
         self._source, self._alarm, self._log = source, 0.0, WarningLog("gnss_source")
         self._satellites = 0
-        (source.sensor if isinstance(source, GnssFiles) else source).listeners.append(self._count)
+        source.listeners.append(self._count)
         self.message_port_register_out(pmt.intern(ALERT_PORT))
 
     def _count(self, paths: Paths) -> None:
@@ -63,7 +64,7 @@ class gnss_source(Hierarchy):
     """Gives a GNSS receiver's TEC and alarms as epochs for the Risk Estimator.
 
     `source` is a u-blox's serial port or tcp://HOST:PORT, or RINEX and UBX files with their
-    navigation files. Each flare also goes out on the message port `alert`.
+    orbits, or a folder of them. Each flare also goes out on the message port `alert`.
     """
 
     SETTINGS = ("site", "threshold", "threshold_hysteresis", "shell_height_m")
@@ -76,8 +77,10 @@ class gnss_source(Hierarchy):
             raise InputError("source must name a receiver's port, or its files")
         if is_port(str(names[0])):
             reader = GnssPort(str(names[0]), settings)
-        elif (reader := GnssFiles([Path(name) for name in names], settings)).others:
-            raise InputError(f"{reader.others[0]}: not a RINEX or UBX file")
+        else:
+            reader = GnssFiles(gathered := Gathered([Path(name) for name in names]), settings)
+            if gathered.others:
+                raise InputError(f"{gathered.others[0]}: not a RINEX, SP3 or UBX file")
         super().__init__(gr.io_signature(0, 0, 0), gr.io_signature(1, 1, EPOCH.itemsize))
         self._core = _Source(reader)
         self.connect(self._core, self)

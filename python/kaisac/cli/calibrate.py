@@ -8,11 +8,9 @@ from typing import Any
 
 import click
 
-from ..gnss.files import GnssFiles
-from ..inputs.file_run import FileFlowgraph
+from ..inputs.file_run import FileRun
 from ..own_files import is_calibration
 from ..problems import InputError
-from ..recordings.samples import open_inputs
 from ..results.folder import make_folder, replace_text
 from ..results.new_results import check_replaceable
 from ..study.calibrator import Calibrator
@@ -38,19 +36,18 @@ def calibrate(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: A
     settings = settings_from(recorded=True, **options).changed(
         calibration=None, detector=None, threshold=None
     )
-    if isinstance(source := open_inputs(inputs, settings), GnssFiles):
+    if (run := FileRun(inputs, settings)).source.has_tec:
         raise InputError(f"{inputs[0]}: a GNSS receiver's detector takes no calibration")
-    flowgraph = FileFlowgraph(source, settings)
-    calibrator = Calibrator(flowgraph.settings, str(inputs[0]))
-    notices = flowgraph.run(calibrator.add)
-    if flowgraph.interrupted:
+    calibrator = Calibrator(run.settings, str(inputs[0]))
+    notices = run.run(calibrator.add)
+    if run.interrupted:
         sys.exit(FAILED)
     calibration, more = calibrator.finish()
 
     path = out / "calibration.json" if out.is_dir() or not out.suffix else out
     make_folder(path.parent)
     if os.path.lexists(path):
-        check_replaceable(path, is_calibration(path), inputs)
+        check_replaceable(path, is_calibration(path), run.files)
         if not overwrite:
             raise InputError(
                 f"{path} is an earlier calibration; choose another --out, or add --overwrite"

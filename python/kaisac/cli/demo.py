@@ -5,11 +5,12 @@ from pathlib import Path
 
 import click
 
+from ..inputs.file_run import FileRun
 from ..results.folder import unused_path
 from ..results.run_folder import new_run_results
 from ..settings import make_settings
 from ..simulation.sky import Sky
-from .run import FileRun, finish
+from .run import finish, write_run
 from .simulate import SIMULATION_FILES, write_simulation
 
 
@@ -25,5 +26,5 @@ def demo(out: Path | None, overwrite: bool) -> None:
             f"Simulating {settings.duration_s:g} s of two Ka-band tones, with a flare of "
             f"{settings.flare_tecu:g} TECU at {settings.flare_onset_s:g} s."
         )
-        summary = FileRun(write_simulation(Sky(settings), new.folder), settings).write(new)
+        summary = write_run(FileRun(write_simulation(Sky(settings), new.folder), settings), new)
     finish(summary, new)

@@ -15,12 +15,12 @@ from kaisac_install import Check, install_checks
 
 from ..control.ladders import load_ladder
 from ..epochs import blank_epochs, copy_epochs, join_epochs
-from ..gnss.files import gnss_kind
-from ..inputs.file_run import FileFlowgraph
+from ..gnss.port import GnssPort
+from ..inputs.file_run import FileRun
+from ..inputs.kinds import GnssSource
 from ..problems import Notice
 from ..radio.front_end import FrontEnd
 from ..radio.plan import USABLE_BAND
-from ..recordings.samples import open_inputs
 from ..results.band_text import line_texts, spectrum_text
 from ..sensing.combination import Combination
 from ..sensing.tuning import tunings
@@ -163,17 +163,16 @@ def _listen(
     return front, list(faults.values()), _radio(front, max(len(stamps.current_tags()) - 1, 0))
 
 
-def _signal(inputs: tuple[Path, ...], settings: Settings) -> list[Check]:
+def _signal(run: FileRun | None, settings: Settings) -> list[Check]:
     parts = [blank_epochs(1)]
 
     def take(epochs: np.ndarray) -> None:
         parts.append(copy_epochs(epochs))
 
     checks: list[Check] = []
-    if inputs:
-        flowgraph = FileFlowgraph(open_inputs(inputs, settings), settings)
-        settings, notices = flowgraph.settings, flowgraph.run(take, _READ_S)
-        views = flowgraph.views()
+    if run:
+        settings, notices = run.settings, run.run(take, _READ_S)
+        views = run.source.views()
     else:
         front, notices, checks = _listen(settings, take, parts)
         settings, views = front.settings, front.views()
@@ -206,9 +205,12 @@ def doctor(inputs: tuple[Path, ...], **options: Any) -> None:
     click.echo("\n".join(map(str, checks)))
     if options["config"] and not inputs:
         checks += _told(equipment_checks(settings))
-    if any(map(gnss_kind, inputs)) or (not inputs and settings.driver == "gnss"):
-        checks += _told(gnss_checks(inputs, settings))
-    elif inputs or (options["config"] and settings.has_radio):
-        checks += _told(_signal(inputs, settings))
+    run = FileRun(inputs, settings) if inputs else None
+    if run and isinstance(run.source, GnssSource):
+        checks += _told(gnss_checks(run.source.receiver))
+    elif not run and settings.driver == "gnss":
+        checks += _told(gnss_checks(GnssPort(settings.device, settings)))
+    elif run or (options["config"] and settings.has_radio):
+        checks += _told(_signal(run, settings))
     if any(check.cure for check in checks):
         sys.exit(FAILED)

@@ -2,8 +2,6 @@
 """The part of kaisac doctor that looks at a GNSS receiver or its files."""
 
 import time
-from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
@@ -13,18 +11,16 @@ from ..gnss.common_rise import LEAST_PATHS
 from ..gnss.files import GnssFiles
 from ..gnss.paths import Paths
 from ..gnss.port import GnssPort
-from ..settings import Settings
 
 _LISTEN_S = 8.0
 
 
-def gnss_checks(inputs: Sequence[Path], settings: Settings) -> list[Check]:
-    source = GnssFiles(inputs, settings) if inputs else GnssPort(settings.device, settings)
+def gnss_checks(source: GnssFiles | GnssPort) -> list[Check]:
     seen: list[Paths] = []
-    (source.sensor if isinstance(source, GnssFiles) else source).listeners.append(seen.append)
+    source.listeners.append(seen.append)
     end_s = time.monotonic() + _LISTEN_S
     for _ in source.batches():
-        if inputs or time.monotonic() > end_s:
+        if isinstance(source, GnssFiles) or time.monotonic() > end_s:
             break
     names = []
     if seen:

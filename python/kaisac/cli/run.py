@@ -1,29 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """kaisac run"""
 
-import itertools
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from ..equipment.plan import with_transmitters_rungs
-from ..gnss.files import GnssFiles
-from ..inputs.file_run import FileFlowgraph
-from ..logs.log import Log
-from ..logs.report_file import REPORTS, read_reports
+from ..inputs.file_run import FileRun
 from ..pages.timeline import write_run_page
-from ..problems import InputError
-from ..recordings.samples import open_inputs
 from ..results.new_results import NewResults
-from ..results.run_folder import RESULTS_PAGE, Results, new_run_results
-from ..results.satellites import SATELLITES
-from ..settings import Settings
+from ..results.run_folder import RESULTS_PAGE, new_run_results
 from ..text.decoding import printable
-from ..xrays.alerts import alerts_utc_s
-from ..xrays.reader import XraySeries, read_xrays
 from .main import FAILED
 from .options import GEOMETRY, Command, output_options, setting_options, settings_from
 
@@ -74,54 +63,11 @@ def finish(summary: dict[str, Any], new: NewResults) -> None:
         sys.exit(FAILED)
 
 
-def _xrays_beside(path: Path) -> XraySeries:
-    try:
-        return read_xrays(path)
-    except InputError as error:
-        raise InputError(f"{error} (beside GNSS files, only X-ray flux can be named)") from None
-
-
-class FileRun:
-    """Opening the inputs refuses what is wrong with them, before any result is written."""
-
-    def __init__(
-        self, paths: Sequence[Path], settings: Settings, reports: Path | None = None
-    ) -> None:
-        self._paths, self._source = paths, (source := open_inputs(paths, settings))
-        self._flowgraph = flowgraph = FileFlowgraph(source, settings)
-        logs = source.paths if isinstance(source, Log) else []
-        kept = [log.with_name(REPORTS) for log in logs if log not in paths]
-        if files := [reports] if reports else list(filter(Path.is_file, kept)):
-            flowgraph.reports.read_from(itertools.chain(*map(read_reports, files)))
-        self._gnss = gnss = source if isinstance(source, GnssFiles) else None
-        self._xrays = [_xrays_beside(path) for path in gnss.others] if gnss else []
-        if "://" in settings.alerts:
-            raise InputError("alerts: an address is for a live station; give a run an X-ray file")
-        if settings.alerts:
-            self._xrays.append(read_xrays(Path(settings.alerts)))
-            flowgraph.alerts.schedule(alerts_utc_s(self._xrays[-1]))
-        self.files = [*paths, *logs, *files, *settings.files()]
-        self.more_results = [SATELLITES] if gnss else []
-
-    def write(self, new: NewResults) -> dict[str, Any]:
-        """Run the inputs, write the results, and return their summary."""
-        source, flowgraph = self._source, self._flowgraph
-        names = [printable(path.name) for path in self._paths]
-        results = Results(new.folder, flowgraph.settings, flowgraph.ladder, names)
-        if isinstance(source, Log) and source.modem_only:
-            results.findings.expect_no_tone()
-        if self._gnss:
-            self._gnss.sensor.listeners.append(results.add_paths)
-        notices = flowgraph.run(results.add)
-        results.views = flowgraph.views()
-        results.xrays = self._xrays
-        notices += [notice for series in self._xrays for notice in series.notices]
-        summary = results.summarise(
-            notices, **(source.summary() if isinstance(source, Log) else {})
-        )
-        write_run_page(results, summary)
-        new.failed = not results.findings.found_signal or flowgraph.interrupted
-        return summary
+def write_run(run: FileRun, new: NewResults) -> dict[str, Any]:
+    results, summary = run.write(new.folder)
+    write_run_page(results, summary)
+    new.failed = run.interrupted or not results.findings.found_signal
+    return summary
 
 
 @click.command(cls=Command)
@@ -142,10 +88,12 @@ def run(
 
     INPUT is one recording for each tone, one that holds both, or logs of a beacon or a modem.
     A recording may come in parts, and logs as any number of files or a folder of them.
-    A GNSS receiver's RINEX or UBX files may come with navigation files and GOES X-ray flux.
+    A GNSS receiver's RINEX or UBX files may be in a folder or a ZIP archive, and may come with
+    orbits and GOES X-ray flux.
     """
     settings = with_transmitters_rungs(settings_from(recorded=True, **options))
-    opened = FileRun(inputs, settings, report_file)
-    with new_run_results(out, overwrite, opened.files, opened.more_results) as new:
-        summary = opened.write(new)
+    opened = FileRun(inputs, settings)
+    opened.add_reports_and_alerts(report_file)
+    with new_run_results(out, overwrite, opened.files, opened.source.more_results) as new:
+        summary = write_run(opened, new)
     finish(summary, new)

@@ -3,9 +3,7 @@
 
 import itertools
 import math
-import re
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,28 +12,16 @@ from ..sensing.geometry import site_frame
 from ..settings import Settings
 from ..text.decoding import head
 from ..warnings import warning
+from .gathering import Gathered
 from .navigation import Orbits
 from .rinex import Observations
 from .rows import Row, usual_step_s
 from .sensor import TONES_HZ, Sensor
-from .ubx import UbxLog, holds_ubx
-from .unpack import Packed, head_of
+from .ubx import UbxLog
 
-_RINEX = re.compile(rb".{20}(.).{39}(C?)RINEX VERS")
 _FIRST_ROWS = 30
 _ONE_SITE_M = 5e3
 _File = Observations | UbxLog
-
-
-def gnss_kind(path: Path) -> str:
-    """Return `observations`, `orbits` or `ubx`, or an empty string for any other file."""
-    if not path.is_file():
-        return ""
-    if not (found := _RINEX.match(head_of(Packed(path).text_parts()))):
-        return "ubx" if holds_ubx(head_of(Packed(path).parts())) else ""
-    if found[1] == b"M":
-        raise InputError(f"{path}: this RINEX file holds the weather, not observations or orbits")
-    return "observations" if found[2] or found[1] in b"Oo" else "orbits"
 
 
 def _timely(file: _File) -> Iterator[Row]:
@@ -48,19 +34,19 @@ def _timely(file: _File) -> Iterator[Row]:
 
 
 class GnssFiles:
-    """`others` are the files among them that no GNSS receiver wrote."""
-
-    def __init__(self, paths: Sequence[Path], settings: Settings) -> None:
+    def __init__(self, gathered: Gathered, settings: Settings) -> None:
         if settings.tle:
             raise InputError("tle does not apply to a GNSS receiver: name navigation files")
-        kinds = {path: gnss_kind(path) for path in paths}
-        self.others = [path for path, kind in kinds.items() if not kind]
-        readers: dict[str, type[_File]] = {"observations": Observations, "ubx": UbxLog}
-        files = [readers[kind](path) for path, kind in kinds.items() if kind in readers]
+        self._gathered = gathered
+        files: list[_File] = [
+            *map(Observations, gathered.of("observations")),
+            *map(UbxLog, gathered.of("ubx")),
+        ]
         if not files:
-            head(paths[0])  # one that is missing or empty has a message of its own
+            if not (first := gathered.named[0]).is_dir():
+                head(first)  # One that is missing or empty has a message of its own.
             raise InputError(
-                f"{paths[0]}: no observations; name a RINEX observation file or UBX log too"
+                f"{first}: no observations; name a RINEX observation file or UBX log too"
             )
         starts = {file: self._first_rows(file) for file in files}
         self._files = sorted(files, key=lambda file: min(row.gps_s for row in starts[file]))
@@ -70,12 +56,13 @@ class GnssFiles:
                 raise InputError(f"{one} and {other}: they are of two sites; run them apart")
         step_s = max(map(usual_step_s, starts.values()))
         site = settings.site or next(iter(sites.values()), ())
-        navigation = [path for path, kind in kinds.items() if kind == "orbits"]
-        if navigation and not site:
+        navigation, precise = gathered.of("navigation"), gathered.of("sp3")
+        if (navigation or precise) and not site:
             raise InputError(
                 f"{files[0].path}: it states no position, which orbits need; give --site"
             )
-        self.sensor = Sensor(settings.changed(site=site), step_s, Orbits(navigation))
+        self.sensor = Sensor(settings.changed(site=site), step_s, Orbits(navigation, precise))
+        self.listeners = self.sensor.listeners
         self.own_settings = {"epoch_s": step_s, "tones_hz": TONES_HZ, "site": self.sensor.site}
         self._paired = False
 
@@ -99,6 +86,7 @@ class GnssFiles:
 
     def notices(self) -> list[Notice]:
         notices = self.sensor.take_notices()
+        notices += [warning("skipped_file", cause=one) for one in self._gathered.unreadable]
         if cut := [file.path.name for file in self._files if file.file.cut]:
             notices.append(warning("cut_file", subject=", ".join(cut)))
         dropped = [

@@ -129,7 +129,7 @@ class Observations:
             for k in range(count)
         ]
 
-    def _epoch(self, first: str, body: list[str]) -> Row | None:
+    def _epoch(self, first: str, body: list[str], is_last: bool) -> Row | None:
         at = 31 if self._version >= 3 else 28
         flag, count = int(first[at]), int(first[at + 1 : at + 4])
         if _POWER_FAILED < flag < _SLIP_LIST:
@@ -138,10 +138,9 @@ class Observations:
             return None
         if self._version < 3:
             return self._row(first[:26], flag, self._old_records(first, count, body))
-        if (
-            len(records := [(satellite_name(line), line[3:]) for line in body if line.strip()])
-            != count
-        ):
+        # Some phones count wrongly. A satellite comes twice if an epoch's first line is lost.
+        records = [(satellite_name(line), line[3:]) for line in body if line.strip()]
+        if len(records) != count and (is_last or len(dict(records)) < len(records)):
             raise ValueError(first)
         return self._row(first[1:29], flag, records)
 
@@ -167,7 +166,7 @@ class Observations:
                 continue
             self.damaged += not whole
             try:
-                row, whole = self._epoch(block[0], block[1:]) if block else None, True
+                row, whole = self._epoch(block[0], block[1:], line is None) if block else None, True
             except (ValueError, LookupError):
                 row, whole = None, False
             block = [line or ""]

@@ -35,7 +35,7 @@ _CODES = {
         7: "5P",
         8: "5D",
     },
-    "J": {0: "1C", 4: "2S", 5: "2L", 8: "5I", 9: "5Q"},
+    "J": {0: "1C", 4: "2S", 5: "2L", 8: "5I", 9: "5Q", 12: "1E"},
 }
 _FIXES = (3, 4, 5)  # in three dimensions, or of time at a known site
 _LOOKS_LAST_S = 120

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Works out what the user's input files are, and which of their channels holds which tone."""
+"""Works out which channel of the user's recordings holds which tone."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -9,9 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from .. import kaisac_python as native
-from ..gnss.files import GnssFiles, gnss_kind
-from ..logs.folders import log_paths
-from ..logs.log import Log
 from ..problems import InputError, Notice
 from ..sensing.tuning import Tuning, tunings
 from ..settings import Settings
@@ -153,12 +150,11 @@ def _align(recordings: list[Recording]) -> None:
                     recording.captures[k] = replace(capture, time_s=on_grid_s)
 
 
-def open_inputs(paths: Sequence[Path], settings: Settings) -> Samples | Log | GnssFiles:
-    if any(map(gnss_kind, paths)):
-        return GnssFiles(paths, settings)
+def open_samples(paths: Sequence[Path], settings: Settings) -> Samples | None:
+    """Return None if none of the files is a recording."""
     opened = [open_recordings(path, settings) for path in paths]
     if not any(opened):
-        return Log(log_paths(paths, settings), settings)
+        return None
     if [] in opened:
         raise InputError(f"{paths[opened.index([])]}: not a recording; logs are run alone")
     every = [_unwrapped(recording, settings) for some in opened for recording in some]

@@ -116,7 +116,7 @@ FILES = (
         message="The run was stopped before its input ended."),
     Entry(
         "skipped_file",
-        "`kaisac study` or `kaisac report` could not use a file.",
+        "A file in a folder could not be used.",
         "The message names the file.",
         message={
             "": "Skipped {cause}.",

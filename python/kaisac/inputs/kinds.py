@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The three kinds of input, and how the user's files are told apart."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from ..blocks.beacon_tracker import beacon_tracker
+from ..blocks.ends import EpochSink, epoch_batcher, run_to_end
+from ..blocks.file_tracker import FileTracker
+from ..blocks.sample_source import source_of
+from ..blocks.shell import EPOCH_BUFFER, first_failure
+from ..epochs import EPOCH, copy_epochs
+from ..gnss.files import GnssFiles
+from ..gnss.gathering import Gathered
+from ..logs.folders import log_paths
+from ..logs.log import Log
+from ..logs.report_file import REPORTS
+from ..problems import InputError, Notice
+from ..recordings.samples import Samples, open_samples
+from ..results.run_folder import Results
+from ..results.satellites import SATELLITES
+from ..settings import Settings
+from ..xrays.reader import read_xrays
+from .source import RowSource, Source, Take, progress
+
+
+def open_source(paths: Sequence[Path], settings: Settings) -> Source:
+    if (gathered := Gathered(paths)).is_gnss:
+        return GnssSource(gathered, settings)
+    if samples := open_samples(paths, settings):
+        return RecordingSource(samples)
+    return LogSource(paths, settings)
+
+
+class RecordingSource(Source):
+    """Samples, from which the beacon tracker makes the epochs."""
+
+    def __init__(self, samples: Samples) -> None:
+        self.settings, self._notices = samples.settings, samples.notices
+        self._length = samples.channels[0][0].samples
+        self._top = gr.top_block("kaisac")
+        self._tracker: Any
+        if any(recording.read for recording, _ in samples.channels):
+            self._sources: list[Any] = [source_of(*channel) for channel in samples.channels]
+            self._tracker = beacon_tracker(
+                wide=samples.wide, **self.settings.chosen(beacon_tracker.SETTINGS)
+            )
+            for port, source in enumerate(self._sources):
+                self._top.connect(source, (self._tracker, port))
+        else:
+            self._tracker = FileTracker(samples.channels, samples.short, self.settings)
+            self._sources = self._tracker.files
+
+    def views(self) -> list[Any]:
+        return self._tracker._views()
+
+    def run(self, take: Take, most_epochs: int) -> bool:
+        sink = EpochSink(lambda epochs: take(copy_epochs(epochs)))
+        limit = blocks.head(EPOCH.itemsize, most_epochs)
+        limit.set_min_output_buffer(0, EPOCH_BUFFER)
+        self._top.connect(self._tracker, epoch_batcher(), limit, sink)
+        with progress("S", self._length) as bar:
+            stopped = run_to_end(self._top, lambda: bar.update(self._sources[0].position - bar.n))
+        if failure := first_failure([*self._sources, self._tracker, sink]):
+            raise failure
+        return stopped
+
+    def notices(self) -> list[Notice]:
+        silences = [source.silence() for source in self._sources]
+        if all(silences):
+            raise silences[0]
+        return self._notices + [notice for source in self._sources for notice in source.notices()]
+
+
+class LogSource(RowSource):
+    def __init__(self, paths: Sequence[Path], settings: Settings) -> None:
+        self._log = Log(log_paths(paths, settings), settings)
+        self.settings = settings.changed(**self._log.own_settings)
+        self.found_files = [path for path in self._log.paths if path not in paths]
+        beside = (path.with_name(REPORTS) for path in self.found_files)
+        self.report_files = list(dict.fromkeys(filter(Path.is_file, beside)))
+
+    def batches(self) -> Iterator[np.ndarray]:
+        return self._log.batches()
+
+    def notices(self) -> list[Notice]:
+        return self._log.notices()
+
+    def attach(self, results: Results) -> None:
+        if self._log.modem_only:
+            results.findings.expect_no_tone()
+
+    def summary(self) -> dict[str, Any]:
+        return self._log.summary()
+
+
+class GnssSource(RowSource):
+    """A GNSS receiver's files, and any X-ray flux that is to be drawn beside its paths."""
+
+    has_tec, more_results = True, (SATELLITES,)
+
+    def __init__(self, gathered: Gathered, settings: Settings) -> None:
+        self.receiver = GnssFiles(gathered, settings)
+        self.settings = settings.changed(**self.receiver.own_settings)
+        try:
+            self._xrays = list(map(read_xrays, gathered.others))
+        except InputError as error:
+            raise InputError(f"{error} (beside GNSS files, only X-ray flux can be named)") from None
+
+    def batches(self) -> Iterator[np.ndarray]:
+        return self.receiver.batches()
+
+    def notices(self) -> list[Notice]:
+        return self.receiver.notices() + [one for series in self._xrays for one in series.notices]
+
+    def attach(self, results: Results) -> None:
+        self.receiver.listeners.append(results.add_paths)
+        results.xrays += self._xrays
