@@ -69,6 +69,7 @@ add_library(kaisac-signal STATIC
     tracker/carrier_loop.cc
     tracker/line_follower.cc
     tracker/line_search.cc
+    tracker/narrow_filter.cc
     tracker/noise_floor.cc
     tracker/sidebands.cc
     tracker/survey_spectrum.cc

@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import filter, gr, kaisac
+from scipy import signal
 
 from support import theory
 from support.signals import (
@@ -292,3 +293,24 @@ def test_a_dc_offset_is_never_trusted(kind):
 
 def test_trust_center_takes_a_constant_carrier_at_0_hz_at_once():
     assert at_0_hz(np.zeros(5000), trust_center=True) < 1
+
+
+def filtered(samples, width_hz, stop_band_db, center_hz=1600):
+    taps = signal.firwin(401, width_hz / 2, fs=RATE_HZ, window=("kaiser", 6))
+    taps = taps * np.exp(2j * np.pi * center_hz / RATE_HZ * np.arange(len(taps)))
+    floor = tone(0, len(samples) / RATE_HZ, 40, seed=99, gain=0) * 10 ** (stop_band_db / 20)
+    return (signal.oaconvolve(samples, taps, "same") + floor).astype(np.complex64)
+
+
+@pytest.mark.parametrize("width_hz", [300, 500, 1800, 2400])
+@pytest.mark.parametrize("stop_band_db", [-30, -80])
+@pytest.mark.parametrize("part", [np.asarray, np.real], ids=["iq", "audio"])
+def test_behind_a_narrow_filter_the_noise_is_that_of_its_passband(width_hz, stop_band_db, part):
+    def cn0_dbhz(gain):
+        samples = filtered(tone(1600 + width_hz / 5, 20, 40, gain=gain), width_hz, stop_band_db)
+        settings = {"tones_hz": [10e9 + 1600], "centers_hz": [10e9]}
+        return track([part(samples).astype(np.complex64)], RATE_HZ, **settings)["cn0_1_dbhz"]
+
+    found_dbhz = cn0_dbhz(1)[20:]
+    assert found_dbhz.mean() == pytest.approx(40, abs=0.5) and found_dbhz.std() < 0.5
+    assert np.isnan(cn0_dbhz(0)).all()

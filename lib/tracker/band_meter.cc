@@ -113,7 +113,7 @@ void band_meter::gather_flanks(const volk::vector<float>& power, const band_sett
             const float* first = side ? &power[near] : &power[power.size() + 1 - far];
             const double freq_hz = band.center_hz + (side ? far : -far) * bin_hz();
             d_flanks[side][group] =
-                on_side(freq_hz, band.side, d_sample_rate_hz)
+                band.usable.holds(freq_hz, d_sample_rate_hz)
                     ? std::accumulate(first, first + d_group_bins, 0.0) / d_group_bins
                     : unknown;
         }
@@ -202,7 +202,7 @@ band_reading band_meter::end_frame(const band_setting& band)
     d_sum = d_summed = d_filled = 0;
     const int reach = d_own.size() / 2;
     for (int k = -reach; k <= reach; k++)
-        d_own[reach + k] = on_side(band.center_hz + k * bin_hz(), band.side, d_sample_rate_hz)
+        d_own[reach + k] = band.usable.holds(band.center_hz + k * bin_hz(), d_sample_rate_hz)
                                ? power[k < 0 ? k + power.size() : k]
                                : d_noise.power();
     const neighbour* absent = nullptr;
@@ -227,7 +227,8 @@ band_reading band_meter::end_frame(const band_setting& band)
     gather_flanks(power, band);
     if (!std::exchange(d_wide, band.wide) && band.wide)
         d_noise.forget_places(); // new skirts may cover them
-    d_noise.add(d_flanks, held * bin_hz(),
+    // Behind a narrow filter, half of the passband is left to the noise.
+    d_noise.add(d_flanks, std::min(held * bin_hz(), band.usable.half_hz / 2),
                 std::abs(change) > std::max(least_step, 3 * change_sigma) ? change : 0);
 
     const double noise = d_noise.power();

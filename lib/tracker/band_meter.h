@@ -18,7 +18,7 @@ constexpr double spur_allowance = 1.2;
 //! Where a band lies in the baseband, and what else is known to be there.
 struct band_setting {
     double center_hz;
-    int side; //!< see on_side()
+    passband usable;
     bool wide;
     const std::vector<neighbour>& others;
     const std::vector<double>& sidebands_hz; //!< how far from the centre each pair lies

@@ -24,8 +24,8 @@ constexpr double sideband_ratio = 10; // a band this far under a carrier beside 
 class band_finder
 {
 public:
-    band_finder(const survey_spectrum& seen, int side)
-        : d_seen(seen), d_rest(seen.mean), d_side(side),
+    band_finder(const survey_spectrum& seen, const passband& usable)
+        : d_seen(seen), d_rest(seen.mean), d_usable(usable),
           d_reach(std::lround(own_band_hz(seen.sample_rate_hz) / seen.bin_hz()))
     {
     }
@@ -92,7 +92,7 @@ private:
     double floor(int bin) const { return d_seen.floor[d_seen.index(bin)]; }
     bool counts(int bin) const
     {
-        return on_side(d_seen.freq_hz(bin), d_side, d_seen.sample_rate_hz);
+        return d_usable.holds(d_seen.freq_hz(bin), d_seen.sample_rate_hz);
     }
 
     double smoothed(int bin) const
@@ -147,13 +147,15 @@ private:
 
     const survey_spectrum& d_seen;
     std::vector<float> d_rest;
-    int d_side, d_reach;
+    passband d_usable;
+    int d_reach;
 };
 } // namespace
 
-std::vector<line> with_wide_lines(const survey_spectrum& seen, std::vector<line> carriers, int side)
+std::vector<line>
+with_wide_lines(const survey_spectrum& seen, std::vector<line> carriers, const passband& usable)
 {
-    band_finder finder(seen, side);
+    band_finder finder(seen, usable);
     std::vector<line> lines;
     for (auto& carrier : carriers)
         if (finder.take_out(carrier))

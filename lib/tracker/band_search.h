@@ -14,6 +14,6 @@ namespace gr::kaisac
  * the power at its place was a chance fit, and is dropped.
  */
 std::vector<line>
-with_wide_lines(const survey_spectrum& seen, std::vector<line> carriers, int side);
+with_wide_lines(const survey_spectrum& seen, std::vector<line> carriers, const passband& usable);
 
 } // namespace gr::kaisac

@@ -57,10 +57,19 @@ inline double own_band_hz(double sample_rate_hz)
     return std::min(widest_band_hz, sample_rate_hz / 4);
 }
 
-//! Real samples mirror every line, so only one side of 0 Hz counts: `side` is 1, -1, or 0 for both.
-inline bool on_side(double freq_hz, int side, double sample_rate_hz)
-{
-    return side == 0 || side * std::remainder(freq_hz, sample_rate_hz) > 0;
-}
+//! The part of the spectrum in which a line and its noise are measured.
+struct passband {
+    //! Real samples mirror every line, so only one side of 0 Hz counts: 1, -1, or 0 for both.
+    int side = 0;
+    double center_hz = 0, half_hz = INFINITY; //!< What a receiver's narrow filter passes.
+
+    bool is_narrow() const { return std::isfinite(half_hz); }
+    bool holds(double freq_hz, double sample_rate_hz) const
+    {
+        return (side == 0 || side * std::remainder(freq_hz, sample_rate_hz) > 0) &&
+               (!is_narrow() ||
+                std::abs(std::remainder(freq_hz - center_hz, sample_rate_hz)) < half_hz);
+    }
+};
 
 } // namespace gr::kaisac

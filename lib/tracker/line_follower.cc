@@ -45,12 +45,15 @@ void line_follower::refine_band()
     d_band.set_span(std::max(1.0, d_sample_rate_hz / rate_hz));
 }
 
-void line_follower::start(const line& found, double nominal_hz, bool crowded, int side)
+void line_follower::start(const line& found,
+                          double nominal_hz,
+                          bool crowded,
+                          const passband& usable)
 {
     stop(loss_reason::replaced);
     d_following = true;
     d_nominal_hz = nominal_hz;
-    d_side = side;
+    d_usable = usable;
     d_crowded = crowded;
     d_freq_hz = found.freq_hz;
     d_rate_hz_s = found.rate_hz_s;
@@ -77,7 +80,8 @@ void line_follower::start(const line& found, double nominal_hz, bool crowded, in
 
 void line_follower::revise(const std::optional<line>& own,
                            std::vector<neighbour> others,
-                           bool crowded)
+                           bool crowded,
+                           const passband& usable)
 {
     d_others = std::move(others);
     if (!d_following)
@@ -90,6 +94,9 @@ void line_follower::revise(const std::optional<line>& own,
     else if (d_pure_surveys >= surveys_for_pure)
         d_wide_cn0_hz = 0;
     d_crowded |= crowded;
+    // The user may turn a filter on or retune it. Noise can hide it from one survey.
+    if (usable.is_narrow() && own && own->steady())
+        d_usable = usable;
     if (own)
         learn_sidebands(*own);
     if (d_crowded || d_wide_cn0_hz > 0 || !d_sidebands_hz.empty())
@@ -259,7 +266,7 @@ std::optional<line_frame> line_follower::end_frame()
         d_is_carrier = d_locked && d_locked_frames * d_frame_s > lasting_lock_s;
     const bool crossed = crossing && d_is_carrier, wide = d_wide_cn0_hz > 0 || crossed;
     const band_reading band =
-        d_band.end_frame({center_hz, d_side, wide || !d_locked, d_others, d_sidebands_hz});
+        d_band.end_frame({center_hz, d_usable, wide || !d_locked, d_others, d_sidebands_hz});
     d_absent = crossed ? 0 : band.absent;
     d_others.erase(std::remove_if(d_others.begin(), d_others.end(),
                                   [&](const neighbour& other) { return other.number == d_absent; }),

@@ -27,10 +27,13 @@ class line_follower
 public:
     line_follower(double sample_rate_hz, double frame_s, double loop_bandwidth_hz);
 
-    //! `crowded` and `side` are those of the survey that found it.
-    void start(const line& found, double nominal_hz, bool crowded, int side);
+    //! `crowded` and `usable` are those of the survey that found it.
+    void start(const line& found, double nominal_hz, bool crowded, const passband& usable);
     //! Takes a later survey: the line as it was heard there, and the other steady lines.
-    void revise(const std::optional<line>& own, std::vector<neighbour> others, bool crowded);
+    void revise(const std::optional<line>& own,
+                std::vector<neighbour> others,
+                bool crowded,
+                const passband& usable);
     void stop(loss_reason reason);
     void set_loop_bandwidth(double bandwidth_hz) { d_loop.set_bandwidth(bandwidth_hz); }
 
@@ -65,7 +68,8 @@ private:
     void steer(const band_reading& band);
 
     double d_sample_rate_hz, d_frame_s, d_nominal_hz = 0;
-    int d_side = 0, d_absent = 0;
+    passband d_usable;
+    int d_absent = 0;
     bool d_crowded = false;
     mixer d_mixer;
     carrier_loop d_loop;

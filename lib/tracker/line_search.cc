@@ -2,6 +2,7 @@
 #include "line_search.h"
 
 #include "band_search.h"
+#include "narrow_filter.h"
 #include "sidebands.h"
 
 #include <volk/volk.h>
@@ -68,7 +69,7 @@ std::vector<line_search::candidate> line_search::candidates(size_t samples,
         const double middle = (steady ? segments / 2.0 : d_seen.peak_segment[k] + 0.5) * size;
         if (freq_hz >= scope.low_hz - d_seen.bin_hz() &&
             freq_hz <= scope.high_hz + d_seen.bin_hz() &&
-            on_side(freq_hz, scope.side, d_sample_rate_hz))
+            passband{scope.side}.holds(freq_hz, d_sample_rate_hz))
             found.push_back({k, freq_hz, (middle - samples / 2.0) / d_sample_rate_hz, floor,
                              power[k] / std::max(limit, 1e-30)});
     }
@@ -169,6 +170,11 @@ std::optional<line> line_search::confirm(const std::vector<sample>& snapshot,
 std::vector<line> line_search::find(const std::vector<sample>& snapshot, const search_scope& scope)
 {
     d_seen.measure(snapshot);
+    d_usable = {scope.side};
+    if (const auto filter = find_narrow_filter(snapshot, d_seen, d_usable)) {
+        d_usable = filter->band;
+        std::fill(d_seen.floor.begin(), d_seen.floor.end(), filter->noise_power);
+    }
     const double end_s = snapshot.size() / d_sample_rate_hz / 2;
     const auto mean = [&](int bin) { return d_seen.mean[d_seen.index(bin)]; };
     std::vector<line> lines;
@@ -192,7 +198,7 @@ std::vector<line> line_search::find(const std::vector<sample>& snapshot, const s
         if (++tried == most_candidates)
             break;
     }
-    lines = with_sidebands_joined(snapshot, d_seen, with_wide_lines(d_seen, lines, scope.side));
+    lines = with_sidebands_joined(snapshot, d_seen, with_wide_lines(d_seen, lines, d_usable));
     std::sort(lines.begin(), lines.end(), [](auto& a, auto& b) { return a.cn0_hz > b.cn0_hz; });
     return lines;
 }

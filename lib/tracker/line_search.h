@@ -11,7 +11,7 @@ namespace gr::kaisac
 
 struct search_scope {
     double low_hz, high_hz;
-    int side; //!< see on_side()
+    int side; //!< See `passband`.
     //! Of a line that is being followed. Other fast sweeps are then not tried, to save time.
     std::optional<double> rate_hz_s;
 };
@@ -33,6 +33,7 @@ public:
     std::vector<line> find(const std::vector<sample>& snapshot, const search_scope& scope);
     //! That of the last search.
     const survey_spectrum& seen() const { return d_seen; }
+    const passband& usable() const { return d_usable; }
 
 private:
     struct candidate {
@@ -48,6 +49,7 @@ private:
 
     double d_sample_rate_hz, d_max_rate_hz_s;
     survey_spectrum d_seen;
+    passband d_usable;
     spectrum d_fine;
 };
 

@@ -2,6 +2,7 @@
 #include "surveyor.h"
 
 #include "hum.h"
+#include "narrow_filter.h"
 
 namespace gr::kaisac
 {
@@ -111,7 +112,7 @@ surveyor::findings surveyor::search(size_t tone)
         found.may_be_dc = !d_config.trust_center;
     }
     view_spectrum(tone);
-    return {lines, true, d_search.seen().crowded, scope.side};
+    return {lines, true, d_search.seen().crowded, d_search.usable()};
 }
 
 void surveyor::survey(double time_s, double utc_s)
@@ -124,7 +125,7 @@ void surveyor::survey(double time_s, double utc_s)
         paired_hz = pair().best(found[0].lines, found[1].lines);
 
     for (size_t tone = 0; tone < found.size(); tone++) {
-        const auto& [lines, searched, crowded, side] = found[tone];
+        const auto& [lines, searched, crowded, usable] = found[tone];
         if (!searched)
             continue;
         auto& follower = d_channels[tone].follower;
@@ -134,11 +135,11 @@ void surveyor::survey(double time_s, double utc_s)
         if (verdict.drop)
             follower.stop(loss_reason::blocked);
         if (verdict.take) {
-            follower.start(*verdict.take, nominal_hz, crowded, side);
+            follower.start(*verdict.take, nominal_hz, crowded, usable);
             verdict.own.reset();
             d_last_taken = d_last_survey;
         }
-        follower.revise(verdict.own, d_choices[tone].lines().neighbours(time_s), crowded);
+        follower.revise(verdict.own, d_choices[tone].lines().neighbours(time_s), crowded, usable);
         view_lines(tone, time_s);
     }
 }
@@ -151,6 +152,8 @@ void surveyor::view_spectrum(size_t tone)
     band_view& view = d_views[tone];
     view.first_hz = ((bins - 1) / 2.0 - seen.size() / 2) * seen.bin_hz();
     view.step_hz = bins * seen.bin_hz();
+    if (d_search.usable().is_narrow())
+        view.filter_hz = d_search.usable().half_hz * 2 / used_filter_share;
     view.power_db.resize(points);
     for (int point = 0; point < points; point++) {
         float highest = 1e-30;

@@ -33,7 +33,7 @@ private:
     struct findings {
         std::vector<line> lines;
         bool searched = false, crowded = false;
-        int side = 0;
+        passband usable{};
     };
 
     line_pair pair() const;

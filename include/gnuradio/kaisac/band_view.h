@@ -24,6 +24,7 @@ struct band_view {
     double first_hz = 0, step_hz = 0;
     std::vector<double> power_db; //!< the highest in each step, over the band's median
     std::vector<line_view> lines;
+    double filter_hz = 0; //!< The width of a receiver's narrow filter that was last found; or 0.
 };
 
 } // namespace gr::kaisac

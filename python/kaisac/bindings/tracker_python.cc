@@ -36,6 +36,7 @@ void bind_tracker(py::module& m)
         .def_readonly("first_hz", &band_view::first_hz)
         .def_readonly("step_hz", &band_view::step_hz)
         .def_readonly("power_db", &band_view::power_db)
+        .def_readonly("filter_hz", &band_view::filter_hz)
         .def_readonly("lines", &band_view::lines);
     py::class_<beacon_tracker, gr::block, gr::basic_block, beacon_tracker::sptr>(m,
                                                                                  "beacon_tracker")

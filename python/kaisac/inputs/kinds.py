@@ -24,6 +24,7 @@ from ..recordings.samples import Samples, open_samples
 from ..results.run_folder import Results
 from ..results.satellites import SATELLITES
 from ..settings import Settings
+from ..warnings import warning
 from ..xrays.reader import read_xrays
 from .source import RowSource, Source, Take, progress
 
@@ -73,7 +74,10 @@ class RecordingSource(Source):
         silences = [source.silence() for source in self._sources]
         if all(silences):
             raise silences[0]
-        return self._notices + [notice for source in self._sources for notice in source.notices()]
+        notices = [notice for source in self._sources for notice in source.notices()]
+        if width_hz := max((view.filter_hz for view in self.views()), default=0):
+            notices.append(warning("narrow_filter", width_hz=round(width_hz, -2)))
+        return self._notices + notices
 
 
 class LogSource(RowSource):

@@ -80,6 +80,12 @@ FILES = (
                 least_epochs=2,
                 whole_run=True),)),
     Entry(
+        "narrow_filter",
+        "The recording has passed a receiver's filter that is under 3 kHz wide.",
+        "Record with a wider filter, or record IQ.",
+        message="The recording has passed a filter about {width_hz:.0f} Hz wide. A modulated or "
+        "spread carrier cannot be told from the noise in it, so only a steady carrier has a C/N0."),
+    Entry(
         "rows_dropped",
         "Some rows of a log could not be used.",
         "The message gives the causes.",

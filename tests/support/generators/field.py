@@ -282,6 +282,14 @@ def spur_sags(s: Sky) -> None:
     s.record(s.carrier() + s.spur(-4000, 47) * 10 ** (-sag_db / 20) + s.white())
 
 
+@scenario(MINUTES)
+def narrow_filter(s: Sky) -> None:
+    """The receiver's filter passes only 600 Hz around the beacon."""
+    taps = signal.firwin(801, 300, fs=SAMPLE_RATE, window=("kaiser", 6))
+    taps = taps * np.exp(2j * np.pi * BEACON_HZ / SAMPLE_RATE * np.arange(taps.size))
+    s.record(signal.oaconvolve(s.carrier() + s.white(), taps, "same"))
+
+
 def write(one: Scenario, folder: Path) -> list[str]:
     """Write the scenario; return the arguments that `kaisac run` needs for it."""
     folder.mkdir(parents=True, exist_ok=True)

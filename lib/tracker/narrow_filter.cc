@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "narrow_filter.h"
+
+#include "narrow_band.h"
+
+namespace gr::kaisac
+{
+
+namespace
+{
+constexpr double fastest_rate_hz = 250e3; // Nobody samples so narrow a filter any faster.
+constexpr double group_hz = 40;           // The median of such a group scatters by 2 dB.
+constexpr int least_groups = 4, most_groups = 80;
+constexpr double shoulder_db = -7, stop_db = -17;
+// A Butterworth filter of fifth order falls from its shoulder to the stop level within this share
+// of its width. A spread carrier takes over half of it, and each edge is known to a group or two.
+constexpr double edge_share = 0.25, edge_groups = 3;
+constexpr int flat_parts = 5;
+constexpr double ripple_db = 3;
+constexpr double carrier_ratio = 50; // over the median; the highest of 1000 noise bins has 10
+// E|x|^4 / (E|x|^2)^2 is 2 for Gaussian noise, 1.4 for filtered BPSK, and 1 for a spread carrier.
+constexpr double least_kurtosis = 1.55;
+
+//! One DFT of the whole snapshot, with its bins counted from a frequency in the passband.
+class fine_spectrum
+{
+public:
+    explicit fine_spectrum(const narrow_band& band)
+        : d_band(band), d_fft(size_t(1) << int(std::ceil(std::log2(band.values.size()))))
+    {
+        const auto& bins = transform(true);
+        for (const sample bin : bins)
+            d_power.push_back(std::norm(bin) / (0.375 * band.values.size())); // Hann's mean square
+    }
+
+    double bin_hz() const { return 1 / (d_band.step_s * d_fft.size()); }
+    int size() const { return d_fft.size(); }
+
+    //! Returns the powers of the bins between two frequencies.
+    std::vector<double> powers(double low_hz, double high_hz) const
+    {
+        std::vector<double> found;
+        for (int k = std::ceil(low_hz / bin_hz()); k * bin_hz() < high_hz; k++)
+            found.push_back(d_power[k & (size() - 1)]);
+        return found;
+    }
+    //! Returns the mean power of the noise there, which a carrier does not raise.
+    double noise(double low_hz, double high_hz) const
+    {
+        auto values = powers(low_hz, high_hz);
+        return median(values.begin(), values.end()) / std::log(2);
+    }
+
+    double kurtosis(double low_hz, double high_hz)
+    {
+        const volk::vector<sample> bins = transform(false);
+        std::fill_n(d_fft.input(), size(), 0);
+        for (int k = std::ceil(low_hz / bin_hz()); k * bin_hz() < high_hz; k++)
+            d_fft.input()[-k & (size() - 1)] = bins[k & (size() - 1)];
+        const auto& envelope = d_fft.power(); // The reversed bins make this the inverse DFT.
+        running_mean second, fourth;
+        for (size_t k = 0; k < d_band.values.size(); k++) {
+            second.add(envelope[k], INFINITY);
+            fourth.add(square(double(envelope[k])), INFINITY);
+        }
+        return fourth.value / square(second.value);
+    }
+
+private:
+    const volk::vector<sample>& transform(bool windowed)
+    {
+        const size_t count = d_band.values.size();
+        std::fill_n(d_fft.input(), size(), 0);
+        for (size_t k = 0; k < count; k++)
+            d_fft.input()[k] = d_band.values[k] * float(windowed ? hann(k, count) : 1);
+        return d_fft.transform();
+    }
+
+    const narrow_band& d_band;   // The snapshot, mixed down.
+    spectrum d_fft;              // It is large enough for all of it.
+    std::vector<double> d_power; // White noise shows the power of one of the band's values.
+};
+
+//! How far from the middle, in groups, the spectrum is last above each of the two levels.
+struct edge {
+    int shoulder = 0, stop = 0;
+};
+
+std::optional<edge> find_edge(const fine_spectrum& fine, double noise, int sign)
+{
+    const auto level_db = [&](int group) {
+        const double hz = sign * group * group_hz;
+        return to_db(fine.noise(hz - group_hz / 2, hz + group_hz / 2) / noise);
+    };
+    edge found;
+    for (; found.stop < most_groups; found.stop++) {
+        const double next_db = level_db(found.stop + 1);
+        if (next_db < stop_db)
+            return found;
+        found.shoulder = next_db > shoulder_db ? found.stop + 1 : found.shoulder;
+    }
+    return {};
+}
+
+bool has_dip(const fine_spectrum& fine, double low_hz, double high_hz, double length_s)
+{
+    // The median of n independent bins scatters by 6.3 dB over the root of n.
+    const double part_hz = (high_hz - low_hz) / flat_parts;
+    const double allowed_db = ripple_db + 3 * 6.3 / std::sqrt(part_hz * length_s);
+    const double noise = fine.noise(low_hz, high_hz);
+    for (int part = 0; part < flat_parts; part++) {
+        const double from_hz = low_hz + part * part_hz;
+        if (to_db(noise / fine.noise(from_hz, from_hz + part_hz)) > allowed_db)
+            return true;
+    }
+    return false;
+}
+} // namespace
+
+std::optional<narrow_filter> find_narrow_filter(const std::vector<sample>& snapshot,
+                                                const survey_spectrum& seen,
+                                                passband usable)
+{
+    const double rate_hz = seen.sample_rate_hz;
+    if (rate_hz > fastest_rate_hz)
+        return {};
+    int top = -1;
+    for (int k = 0; k < seen.size(); k++)
+        if (usable.holds(seen.freq_hz(k), rate_hz) && (top < 0 || seen.mean[k] > seen.mean[top]))
+            top = k;
+    const double middle_hz = seen.freq_hz(top);
+    const narrow_band band(snapshot, rate_hz, middle_hz);
+    fine_spectrum fine(band);
+    const double near_hz = (least_groups - 1) * group_hz, near = fine.noise(-near_hz, near_hz);
+    const auto below = find_edge(fine, near, -1), above = find_edge(fine, near, 1);
+    if (!(below && above && near > 0))
+        return {};
+    const int width = below->stop + above->stop + 1, inside = below->shoulder + above->shoulder + 1;
+    if (inside < least_groups || width > most_groups ||
+        width - inside > edge_share * width + edge_groups)
+        return {};
+
+    const double margin_hz = (1 - used_filter_share) / 2 * inside * group_hz;
+    const double low_hz = margin_hz - (below->shoulder + 0.5) * group_hz;
+    const double high_hz = (above->shoulder + 0.5) * group_hz - margin_hz;
+    const double noise = fine.noise(low_hz, high_hz);
+    const double outer_low_hz = -(below->stop + 0.5) * group_hz;
+    const double outer_high_hz = (above->stop + 0.5) * group_hz;
+    const auto powers = fine.powers(outer_low_hz, outer_high_hz);
+    const bool has_carrier =
+        *std::max_element(powers.begin(), powers.end()) > carrier_ratio * noise;
+    if (has_dip(fine, low_hz, high_hz, band.length_s) ||
+        !(has_carrier || fine.kurtosis(outer_low_hz, outer_high_hz) > least_kurtosis))
+        return {};
+    usable.center_hz = middle_hz + (low_hz + high_hz) / 2;
+    usable.half_hz = (high_hz - low_hz) / 2;
+    return narrow_filter{usable, noise * band.step_s * rate_hz};
+}
+
+} // namespace gr::kaisac
