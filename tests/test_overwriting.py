@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.kaisac.own_files import RECORD
+from gnuradio.kaisac.station.days import drop_cut_lines
 from gnuradio.kaisac.study.result_table import ResultTable
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -246,3 +247,10 @@ def test_a_folder_of_results_is_run_by_its_epochs(earlier, tmp_path, no_plots):
         shutil.copytree(earlier[command], folder := tmp_path / command)
         (folder / "notes.txt").write_text("It was a dry day.\n")
         assert "locked_1" in succeed("run", folder, out=folder / "again").summary["columns"]
+
+
+def test_a_station_does_not_mend_a_users_folder_that_is_named_after_a_day(tmp_path):
+    for name in ("epochs.csv", "log.jsonl"):
+        (tmp_path / name).write_bytes(OF_THE_USER.rstrip())
+    drop_cut_lines(tmp_path)
+    assert set(contents(tmp_path).values()) == {OF_THE_USER.rstrip()}

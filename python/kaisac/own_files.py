@@ -67,7 +67,7 @@ def _json_object(path: Path) -> dict[str, Any]:
         return {}
 
 
-def _begins_as_ours(path: Path) -> bool:
+def begins_as_ours(path: Path) -> bool:
     return bool(re.match(_BEGINNINGS[path.name], _read(path, _HEAD_BYTES)))
 
 
@@ -122,18 +122,18 @@ class OwnFiles:
                 path.suffix == ".sigmf-meta" or self._is_as_long_as_the_truth(path)
             )
         if name == "truth.csv":
-            return self._is_simulated("tone1") and _begins_as_ours(path)
+            return self._is_simulated("tone1") and begins_as_ours(path)
         if name == "packets.pcap":
-            return bool(summary["packets"]) and _begins_as_ours(path)
+            return bool(summary["packets"]) and begins_as_ours(path)
         page = self._folder / "report.html"
         if name in _BEGINNINGS:
-            return _begins_as_ours(path) and (bool(summary) or _begins_as_ours(page))
+            return begins_as_ours(path) and (bool(summary) or begins_as_ours(page))
         if not summary:
             return False
         if name in ("stream.ts", "data.bin"):
             return f"; {size} bytes are in {name}" in summary["finding"]
         if name == "seconds.bin":
-            has_events = _begins_as_ours(self._folder / "events.csv")
+            has_events = begins_as_ours(self._folder / "events.csv")
             flags = _read(path, 100 * _SECOND_BYTES)[_SECOND_BYTES - 1 :: _SECOND_BYTES]
             return has_events and size % _SECOND_BYTES == 0 and set(flags) <= {0, 1}
         if name == "reports.jsonl":

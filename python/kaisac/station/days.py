@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..own_files import begins_as_ours
 from ..problems import InputError
 from ..results.folder import draft_of, unused_path
 from ..results.propagation_tables import TABLE_FILES
@@ -47,6 +48,8 @@ def latest_first(folders: list[Path]) -> list[Path]:
 
 def drop_cut_lines(folder: Path) -> None:
     """A kill or a power cut can stop a write half way, or leave its draft."""
+    if not begins_as_ours(folder / "epochs.csv"):
+        return  # A user's own folder may be named after a day too.
     for name in ("summary.json", "state.json", "report.html", *TABLE_FILES):
         draft_of(folder / name).unlink(missing_ok=True)
     for name in ("epochs.csv", "commands.jsonl", "reports.jsonl", LOG):
