@@ -144,6 +144,21 @@ def test_the_predicted_durations_are_itu_rs(length_s, depth_db, elevation_deg, g
     assert path.longer_share(np.array([length_s]), depth_db) == pytest.approx(share, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("ghz", "elevation_deg", "outside"),
+    [
+        (20, 35, []),
+        (39.4, 35, ["slopes"]),
+        (20, 70, ["durations", "slopes"]),
+        (2, 35, ["depth", "durations", "slopes"]),
+    ],
+)
+def test_a_path_outside_a_methods_range_is_told(ghz, elevation_deg, outside):
+    notices = itu.Prediction((0, 0, 0), ghz * 1e9, elevation_deg).notices()
+    text = "".join(notice.message for notice in notices)
+    assert [name for name in ("depth", "durations", "slopes") if name in text] == outside
+
+
 def test_the_predicted_slopes_are_the_integral_of_itu_rs_density():
     assert itu.slope_sigma_db_s(10, 0.02, 10) == pytest.approx(0.061, abs=0.0005)
     sigma = itu.slope_sigma_db_s(5, 0.0445, 10)

@@ -8,7 +8,7 @@ import click
 from tqdm import tqdm
 
 from ..logs.log import SUMMARY
-from ..pages.months import finding, months_page
+from ..pages.months import finding, months_page, notices
 from ..problems import InputError
 from ..propagation.itu import prediction_for
 from ..results.folder import replace_text
@@ -56,6 +56,6 @@ def report(station: Path, out: Path, overwrite: bool, **options: Any) -> None:
             new.folder / RESULTS_PAGE, months_page(months, printable(station.resolve().name), itu)
         )
     click.echo(finding(months))
-    for notice in months.notices():
+    for notice in notices(months, itu):
         warn(notice.code, notice.message)
     click.echo(printable(f"Report: {out / RESULTS_PAGE}"))

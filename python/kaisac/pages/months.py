@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One results page for a station's days."""
 
+from ..problems import Notice
 from ..propagation.itu import Prediction
 from ..results.months import Months
 from ..status.spans import duration_text
@@ -31,6 +32,10 @@ def finding(months: Months) -> str:
     return f"In {text}, the link was available for {percent:g} % of the time."
 
 
+def notices(months: Months, itu: Prediction | None) -> list[Notice]:
+    return months.notices() + (itu.notices() if itu and months.statistics.events.rows else [])
+
+
 def months_page(months: Months, name: str, itu: Prediction | None) -> str:
     rows = [
         [None if row[key] != row[key] else row[key] for key in _COLUMNS] for row in months.rows()
@@ -44,6 +49,6 @@ def months_page(months: Months, name: str, itu: Prediction | None) -> str:
         "finding": finding(months),
         "inputs": [name],
         "kaisac_version": __version__,
-        "warnings": [notice.fields() for notice in months.notices()],
+        "warnings": [notice.fields() for notice in notices(months, itu)],
     }
     return page_text(summary, sections)

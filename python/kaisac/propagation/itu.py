@@ -8,12 +8,19 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from ..problems import InputError, optional_module
+from ..problems import InputError, Notice, optional_module
 from ..settings import Settings
+from ..warnings import warning
 from .statistics import Statistics
 
 _STILL_DEG = 10  # an inclined stationary orbit swings less
 _CIRCULAR_TILT_DEG = 45.0
+# The frequencies in GHz and the elevations in degrees for which each method is recommended.
+_RANGES = {
+    "P.618's depth": ((4, 55), (5, 90)),
+    "P.1623's durations": ((10, 50), (5, 60)),
+    "P.1623's slopes": ((10, 30), (10, 50)),
+}
 _SLOPE_CLIMATE = 0.01  # P.1623's average for Europe and the United States
 
 
@@ -44,6 +51,20 @@ class Prediction:
         return (
             f"{self.site[0]:g} N, {self.site[1]:g} E, {self.frequency_hz / 1e9:g} GHz and an "
             f"elevation of {self.elevation_deg:.0f} degrees"
+        )
+
+    def notices(self) -> list[Notice]:
+        """Return a warning if this path lies outside the range of any method."""
+        outside = [
+            f"{name} ({ghz[0]} to {ghz[1]} GHz, {deg[0]} to {deg[1]} degrees)"
+            for name, (ghz, deg) in _RANGES.items()
+            if not (
+                ghz[0] <= self.frequency_hz / 1e9 <= ghz[1]
+                and deg[0] <= self.elevation_deg <= deg[1]
+            )
+        ]
+        return (
+            [warning("outside_itu_range", path=self, methods=", ".join(outside))] if outside else []
         )
 
     def _rain_db(self, percents: np.ndarray, tilt_deg: float) -> np.ndarray:

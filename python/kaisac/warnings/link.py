@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The warnings about the link and its modem."""
 
+from typing import Any
+
+import numpy as np
+
 from .. import kaisac_python as native
 from .entry import CHOOSING_S, LASTING_S, STARTING_S, About, Condition, Entry, PerEpoch
 
@@ -17,6 +21,12 @@ def _differs(sign: int, link: str, reading: str) -> Condition:
         size=lambda seen: sign * seen["link_offset_db"],
         least_s=2 * LASTING_S,
     )
+
+
+def _scales_outside_its_range(seen: Any) -> np.ndarray:
+    beacon_hz, uplink_hz = seen["tone_1_hz"], seen.settings.uplink_hz
+    outside = (np.minimum(beacon_hz, uplink_hz) < 7e9) | (np.maximum(beacon_hz, uplink_hz) > 55e9)
+    return outside & (uplink_hz > 0)
 
 
 def _until_reported(holds: PerEpoch, message: str, about: About = "settings") -> Condition:
@@ -81,6 +91,19 @@ LINK = (
                 "For {seconds:.0f} s the uplink kept {mean:.1f} dB of added power without a "
                 "measurement of the attenuation. Such power is held for an hour at most.",
                 size=lambda seen: seen["uplink_db"]),)),
+    Entry(
+        "outside_itu_range",
+        "A method of ITU-R is used outside the frequencies or elevations for which it holds.",
+        "Check `tones_hz`, `uplink_hz` and the elevation. If they are right, take the result as a "
+        "rough guide.",
+        message="ITU-R's predictions are only a rough guide for {path}, which is outside the "
+        "range of {methods}.",
+        conditions=(
+            Condition(
+                "link", _scales_outside_its_range,
+                "ITU-R P.618 scales rain only between 7 and 55 GHz, so the power for the uplink at "
+                "{settings.uplink_hz:.3g} Hz may be wrong. Check tones_hz and uplink_hz.",
+                whole_run=True),)),
     Entry(
         "rung_fails",
         "The modem lost frames or lock at an MCS that its Es/N0 should carry.",
