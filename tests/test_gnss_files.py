@@ -86,11 +86,12 @@ def test_damage_gives_a_message_or_finite_tec(tmp_path_factory, version, edits):
 
 
 @pytest.mark.parametrize("version", [2.11, 3.04])
-def test_a_lost_line_or_a_wrong_year_costs_one_epoch(tmp_path, version):
+def test_a_lost_line_or_a_wrong_year_costs_one_epoch_at_most(tmp_path, version):
     text = rinex(TIME_S, TEC_TECU, version).replace("24 03 20 12 03 30", "34 03 20 12 03 30")
     lines = text.splitlines(keepends=True)
     epochs, _, warnings = read([written(tmp_path / "day", "".join(lines[:40] + lines[41:]))])
-    assert len(epochs) == len(TIME_S) - 2
+    # From version 3, each line names its satellite, so the rest of its epoch can still be read.
+    assert len(epochs) == len(TIME_S) - (2 if version < 3 else 1)
     assert "rows_dropped" in warnings
 
 

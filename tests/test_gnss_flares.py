@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The detector over all satellites, and the station's dVTEC."""
 
+import re
+
 import numpy as np
 import pytest
 from gnuradio.kaisac.control.risk import RiskEstimator
@@ -10,6 +12,7 @@ from hypothesis import strategies as st
 
 from support import receivers, theory
 from support.receivers import NOON_S, alarms_utc_s, read, rinex, rows_of, sense, sky
+from support.runs import succeed
 from support.signals import alarm_starts_s, flare_tecu
 
 each_step = pytest.mark.parametrize("step_s", [1, 30])
@@ -96,3 +99,50 @@ def test_the_storm_after_a_flare_is_not_taken_for_its_peak():
         for start_s in (0, 1800)
     )
     assert later_tecu < flare_tecu
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("rows", [3, 999])
+def test_a_receivers_small_step_on_all_paths_does_not_alarm(seed, rows):
+    time_s, elevation_deg, tec_tecu = sky(seed=seed, span_s=4200, count=10)
+    tec_tecu[120 : 120 + rows] += 0.25
+    assert not sense(rows_of(time_s, elevation_deg, tec_tecu))["alarm"].any()
+    # A flare that lifts the paths by as much on average does.
+    time_s, elevation_deg, tec_tecu = sky(seed=seed, span_s=4200, count=10)
+    mapping = theory.mapping(elevation_deg[120:])
+    tec_tecu[120:] += 0.25 * mapping / mapping.mean()
+    assert sense(rows_of(time_s, elevation_deg, tec_tecu))["alarm"].any()
+
+
+def test_paths_with_a_noisy_phase_are_left_out():
+    time_s, elevation_deg, tec_tecu = sky(1, span_s=600)
+    random = np.random.default_rng(2)
+    tec_tecu[:, :5] += random.normal(1, 5, (600, 5)).cumsum(axis=0)
+    epochs = estimated(sense(rows_of(time_s, elevation_deg, tec_tecu)))
+    assert np.nanmax(np.abs(epochs["dvtec_tecu"][30:])) < 1
+
+
+def finding(folder, time_s, tec_tecu, *words):
+    (folder / "site.rnx").write_text(rinex(time_s, tec_tecu))
+    return succeed("run", folder / "site.rnx", "--overwrite", *words, out=folder / "out").summary
+
+
+def test_the_finding_speaks_of_a_link_only_if_asked_and_counts_no_warm_up(tmp_path, no_plots):
+    time_s, _, tec_tecu = sky(span_s=1800)
+    text = finding(tmp_path, time_s, tec_tecu)["finding"]
+    assert "only sudden flares" in text and "link" not in text
+    summary = finding(tmp_path, time_s, tec_tecu, "--ladder", "dvbs2")
+    assert "the link" in summary["finding"] and "was down" not in summary["finding"]
+    assert summary["availability"]["available_s"] == summary["availability"]["watched_s"] > 1600
+
+
+def test_the_finding_tells_too_few_paths_from_too_short_an_input(tmp_path, no_plots):
+    time_s, _, tec_tecu = sky(span_s=1800)
+    assert "too few steady paths" in finding(tmp_path, time_s, tec_tecu[:, :3])["finding"]
+    assert "too short" in finding(tmp_path, time_s[:3], tec_tecu[:3])["finding"]
+
+
+def test_a_small_flare_has_a_size(tmp_path, no_plots):
+    time_s, _, tec_tecu = sky(span_s=4200, count=30)
+    tec_tecu += flare_tecu(time_s, 3600, 0.1)[:, None]
+    assert re.search(r"peaked at 0\.0?[1-9]", finding(tmp_path, time_s, tec_tecu)["finding"])

@@ -86,6 +86,12 @@ def orbit(folder, satellite):
     return {"tle": str(written(folder / "tle", tle_text())), "satellite": satellite, "site": SITE}
 
 
+def noisy_rinex(folder):
+    time_s, _, tec_tecu = receivers.sky(1, span_s=100)
+    tec_tecu[:, :4] += np.random.default_rng(1).normal(0, 3, (100, 4))
+    return [written(folder / "noisy.rnx", receivers.rinex(time_s, tec_tecu))]
+
+
 def damaged_rinex(folder):
     time_s, _, tec_tecu = receivers.sky()
     lines = receivers.rinex(time_s, tec_tecu[:, :2]).splitlines(keepends=True)
@@ -194,6 +200,8 @@ TROUBLES = {
         log(at, cn0_dbhz=lambda t, noise: np.interp(t, [100, 300, 301], [50, 25, np.nan]) + noise),
         ONE_TONE | DVBS2 | {"uplink_hz": 29.5e9},
     ),
+    "outside_itu_range": lambda at: (log(at, cn0_dbhz=dry), ONE_TONE | DVBS2 | {"uplink_hz": 6e9}),
+    "noisy_phase": lambda at: (noisy_rinex(at), {}),
     "stray_errors": lambda at: (log(at, cn0_dbhz=dry), ONE_TONE | DVBS2),
     "reports_dropped unknown_lock": lambda at: (log(at, cn0_dbhz=dry), ONE_TONE | DVBS2),
     "no_orbits few_paths cut_file rows_dropped": lambda at: (damaged_rinex(at), {}),
@@ -217,7 +225,7 @@ NOT_OF_BLOCKS = """
     bad_data no_levels slow_levels transmitter_differs transmitter_silent power_limited dry_run
     write_failed disk_slow state_dropped no_page no_frames unequal_lengths sample_rate_ignored
     unused_column several_levels local_time clear_sky_ignored interrupted skipped_file no_rise
-    old_statistics short_calibration
+    old_statistics short_calibration narrow_filter
 """
 
 

@@ -379,7 +379,7 @@ class gnss_source(_Block):
     """Gives a GNSS receiver's TEC and alarms as epochs for the Risk Estimator.
 
     `source` is a u-blox's serial port or tcp://HOST:PORT, or RINEX and UBX files with their
-    navigation files. Each flare also goes out on the message port `alert`.
+    orbits, or a folder of them. Each flare also goes out on the message port `alert`.
 
     Args:
         site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An

@@ -12,7 +12,26 @@ _RISES_S, _BASELINE_S = (30.0, 60.0, 120.0), 120.0
 _NOISE_S = 1200.0
 _FALLS_S, _FALL_SIGMAS = 1200.0, 3.0
 _PRIOR_S, _PRIOR_TECU = 60.0, 0.15  # a new path is taken for noisy, as if seen so for this long
+_LEAST_VARIANCE = 0.25  # of a weighted rise; it is about 1, but a few paths can agree by chance
 _LEAST_SIGMA_TECU = 0.01  # of one path's rise in a minute
+_LARGEST_OWN_TECU = 0.5  # A receiver's larger steps are taken out as slips.
+
+
+def _receivers_lead(rise_tecu: np.ndarray, weights: np.ndarray, mapping: np.ndarray) -> np.ndarray:
+    """Return by how much a step of the receiver explains the vertical rises better than a flare.
+
+    A flare has one vertical size on all paths, and a receiver's step has one slant size. This is
+    the difference of the two fits' sums of squares, over the better fit's variance.
+    """
+
+    def misfit(shape: np.ndarray) -> np.ndarray:
+        explained = (weights * shape * rise_tecu).sum(axis=1) ** 2
+        norm = np.maximum((weights * shape**2).sum(axis=1), np.finfo(float).tiny)
+        return (weights * rise_tecu**2).sum(axis=1) - explained / norm
+
+    as_flare, as_step = misfit(np.ones_like(mapping)), misfit(1 / mapping)
+    variance = np.minimum(as_flare, as_step) / np.maximum(np.count_nonzero(weights, axis=1) - 1, 1)
+    return (as_flare - as_step) / np.maximum(variance, _LEAST_VARIANCE)
 
 
 class _Rise:
@@ -32,10 +51,11 @@ class _Rise:
         variance_tecu2 = (sums_tecu2 + prior * _PRIOR_TECU**2 * scale) / (counts + prior)
         return np.where(np.isnan(rise_tecu), 0, 1 / (variance_tecu2 + _LEAST_SIGMA_TECU**2 * scale))
 
-    def z(self, step_tecu: np.ndarray) -> np.ndarray:
+    def z(self, step_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
         rate_tecu = self._recent.means(step_tecu, 0.75) - self._before.means(step_tecu, 0.5)
         weights = self._weights(rise_tecu := self._recent.count * rate_tecu)
         rise_tecu, paths = np.nan_to_num(rise_tecu), np.count_nonzero(weights, axis=1)
+        by_receiver = _receivers_lead(rise_tecu, weights, mapping)
         # The path with the most significant rise is left out, so that no single one can alarm.
         loudest = np.where(weights > 0, weights * rise_tecu, -np.inf).argmax(axis=1)
         weights[np.arange(len(weights)), loudest] = 0
@@ -45,7 +65,8 @@ class _Rise:
         sigma_tecu = np.sqrt(np.maximum(scatter / np.maximum(paths - 2, 1), 1) / total)
         # A receiver's own noise is on every path too, but unlike a flare it falls as it rises.
         fall_tecu = self._falls.highest(-mean_tecu[:, None])[:, 0]
-        return mean_tecu / np.fmax(sigma_tecu, fall_tecu / _FALL_SIGMAS)
+        doubt = 1 + np.maximum(by_receiver, 0) * (mean_tecu < _LARGEST_OWN_TECU)
+        return mean_tecu / np.fmax(sigma_tecu, fall_tecu / _FALL_SIGMAS) / doubt
 
 
 class CommonRise:
@@ -56,4 +77,4 @@ class CommonRise:
 
     def z_norm(self, paths: Paths) -> np.ndarray:
         vertical_tecu = paths.step_tecu / paths.mapping
-        return np.fmax.reduce([rise.z(vertical_tecu) for rise in self._rises])
+        return np.fmax.reduce([rise.z(vertical_tecu, paths.mapping) for rise in self._rises])

@@ -20,6 +20,9 @@ _LEAST_SLIP_TECU = 0.3  # one cycle on both signals of GPS is 0.5
 _SLIP_SIGMAS, _NOISE_S = 6, 600
 _FLARE_TECU_S2 = 0.005  # the most by which the largest flares change the slant rate each second
 _FLARE_SPREAD = 0.7  # how far a path's share of a flare can differ from the median's
+# A path is noisy while this share of its recent steps jump by over 1 TECU more than any flare's.
+# Each real slip makes two such jumps.
+_WILD_TECU, _WILD_SHARE, _LEAST_WILD = 1.0, 0.1, 5
 _ALIKE_SHARE, _LEAST_ALIKE = 0.04, 3
 
 
@@ -37,6 +40,7 @@ class Paths:
     azimuth_deg: np.ndarray
     roti_tecu_min: np.ndarray
     mapping: np.ndarray
+    noisy: np.ndarray  # whether its phases jump too often for their slips to be found
     step_tecu: np.ndarray  # of slant TEC since the last row, where no slip is suspected
 
     @property
@@ -74,6 +78,7 @@ class PathFollower:
         self._last: dict[str, _Last] = {}
         self._rows, self._start_s, self._arcs = 0, np.nan, np.empty(0)
         self._before, self._noise = Trailing(1, 1), Trailing(rows_in(_NOISE_S, step_s), 1)
+        self._wild = Trailing(rows_in(_NOISE_S, step_s))
         self._rot = Trailing(rows_in(_ROT_STEP_S, step_s))
         self._roti = [Trailing(max(rows_in(_ROTI_S, step_s), 2)) for _ in range(2)]
 
@@ -118,6 +123,12 @@ class PathFollower:
             slips |= _alike(np.where(large & (pairs == pair), jump_tecu, np.nan), mapping)
         return slips | (flagged & np.isnan(jump_tecu))
 
+    def _noisy(self, jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
+        wild = np.abs(jump_tecu) > _WILD_TECU + _FLARE_TECU_S2 * self._step_s**2 * mapping
+        wild_count, count = self._wild.sums(np.where(np.isnan(jump_tecu), np.nan, wild))
+        # A path that has only begun cannot have that many yet.
+        return wild_count >= np.maximum(_WILD_SHARE * count, np.clip(count / 3, 1, _LEAST_WILD))
+
     def _roti_tecu_min(self, step_tecu: np.ndarray) -> np.ndarray:
         rate_tecu_min = self._rot.means(step_tecu) * 60 / self._step_s
         mean, square = (one.means(rate_tecu_min**n, 0.5) for n, one in enumerate(self._roti, 1))
@@ -138,6 +149,7 @@ class PathFollower:
         )
         jump_tecu = step_tecu - self._before.oldest(step_tecu)
         step_tecu[self._slips(jump_tecu, flagged > 0, mapping, pairs)] = np.nan
+        noisy = self._noisy(jump_tecu, mapping) & np.isfinite(tec_tecu)
         begins = np.isfinite(tec_tecu) & np.isnan(step_tecu)
         arc = widened(self._arcs, begins.shape[1], -1) + begins.cumsum(axis=0)
         self._arcs = arc[-1]
@@ -152,5 +164,6 @@ class PathFollower:
             azimuth_deg,
             self._roti_tecu_min(step_tecu),
             mapping,
-            np.where(np.isnan(jump_tecu) | (elevation_deg < MASK_DEG), np.nan, step_tecu),
+            noisy,
+            np.where(np.isnan(jump_tecu) | noisy | (elevation_deg < MASK_DEG), np.nan, step_tecu),
         )

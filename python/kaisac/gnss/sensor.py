@@ -24,8 +24,8 @@ TONES_HZ = L1_HZ, L2_HZ
 _BATCH_ROWS = 1024
 _LONGEST_GAP_S = 1800  # nothing is remembered for longer
 _NOISE_TECU = 0.02
-_SPARSE_SHARE = 0.3
-_SETTLING_S = 300
+_SPARSE_SHARE, _NOISY_SHARE = 0.3, 0.1
+SETTLING_S = 300  # The detector has measured its baseline by then.
 
 
 class Sensor:
@@ -39,7 +39,7 @@ class Sensor:
         self._latch.hysteresis = settings.threshold_hysteresis
         self._last_s, self._arc, self._had_tec = math.nan, -1, False
         self.rows_out_of_order = 0
-        self._counts = np.zeros(4, int)
+        self._counts = np.zeros(5, int)
 
     def _evenly(self, rows: Iterable[Row]) -> Iterator[tuple[Row, bool]]:
         """Yield a row for each step, and whether the receiver gave it."""
@@ -88,9 +88,9 @@ class Sensor:
         epochs = self._epochs(paths)
         for listener in self.listeners:
             listener(paths)
-        seen, settled = np.isfinite(paths.tec_tecu), np.array(given) & (paths.time_s > _SETTLING_S)
+        seen, settled = np.isfinite(paths.tec_tecu), np.array(given) & (paths.time_s > SETTLING_S)
         unplaced, blind = seen & np.isnan(paths.elevation_deg), settled & np.isnan(epochs["z_norm"])
-        self._counts += [unplaced.sum(), seen.sum(), blind.sum(), settled.sum()]
+        self._counts += [unplaced.sum(), paths.noisy.sum(), seen.sum(), blind.sum(), settled.sum()]
         return epochs.view(EPOCH_BYTES)[list(given)].view(EPOCH)
 
     def batches(self, rows: Iterable[Row]) -> Iterator[np.ndarray]:
@@ -105,10 +105,12 @@ class Sensor:
 
     def take_notices(self) -> list[Notice]:
         """Return those that have held since the last call."""
-        (unplaced, seen, blind, settled), self._counts = self._counts, np.zeros(4, int)
+        (unplaced, noisy, seen, blind, settled), self._counts = self._counts, np.zeros(5, int)
         notices = []
         if unplaced > _SPARSE_SHARE * seen:
             notices.append(warning("no_orbits", share=unplaced / seen))
+        if noisy > _NOISY_SHARE * seen:
+            notices.append(warning("noisy_phase", share=noisy / seen))
         if blind > _SPARSE_SHARE * settled:
             notices.append(warning("few_paths", share=blind / settled, least=LEAST_PATHS))
         return notices

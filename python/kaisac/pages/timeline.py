@@ -185,7 +185,11 @@ class _Panels:
 
 
 def timeline(
-    overview: Overview, ladder: Ladder, settings: Settings, start_utc: str | None
+    overview: Overview,
+    ladder: Ladder,
+    settings: Settings,
+    start_utc: str | None,
+    shows_link: bool = True,
 ) -> Figure:
     panels = _Panels(overview, ladder, settings)
     wanted = {
@@ -195,12 +199,15 @@ def timeline(
         panels.fade: panels.has("fade_db"),
         panels.dvtec: panels.has("dvtec_tecu"),
         panels.detector: panels.has("z_norm"),
-        panels.margin: panels.has("margin_required_db") and settings.ladder == "paper",
-        panels.link: panels.has("link_esn0_db"),
-        panels.risk: panels.has("command_risk"),
-        panels.commands: True,
-        panels.pilots: True,
     }
+    if shows_link:
+        wanted |= {
+            panels.margin: panels.has("margin_required_db") and settings.ladder == "paper",
+            panels.link: panels.has("link_esn0_db"),
+            panels.risk: panels.has("command_risk"),
+            panels.commands: True,
+            panels.pilots: True,
+        }
     draws = [draw for draw, shown in wanted.items() if shown]
     heights = [
         1.5
@@ -236,7 +243,11 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
         Section(
             "Timeline",
             figure=timeline(
-                results.overview, results.ladder, results.settings, summary["start_utc"]
+                results.overview,
+                results.ladder,
+                results.settings,
+                summary["start_utc"],
+                results.findings.shows_link,
             ),
         ),
         *path_sections(results.paths, results.xrays, summary["alarms"]),

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..control.ladders import Ladder
 from ..epochs import ALERTED, COMMAND_REASONS, LOSS_REASONS, UNPLACED_SATELLITE, utc_text
+from ..gnss.sensor import SETTLING_S
 from ..problems import Notice
 from ..propagation.hindsight import NOTABLE_FADE_DB
-from ..settings import Settings
+from ..settings import Settings, section
 from ..status.alarms import alarm_kind
 from ..status.spans import duration_text
 from ..status.watch import Watch
@@ -20,8 +21,9 @@ from .passes import Passes
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
 _FLARE_PEAK_S = 900  # after an alarm; later, the background's drift could pass for the peak
-_NOTABLE_OUTAGE_S = 5  # finding the beacon takes less
+_NOTABLE_OUTAGE_S = 5
 _LATEST_ALERT_S = 300  # after an alarm's end; X-ray files are some minutes late
+_LINK_PORTS = "reports", "transmitter"
 _ALARM_NAMES = {
     "flare": "flare {}",
     "disturbance": "disturbance {}",
@@ -35,6 +37,12 @@ def _known(value: float, digits: int) -> float | None:
 
 def _when(time_s: float, time_utc: str | None) -> str:
     return f"{time_utc[:19]}Z" if time_utc else f"{int(time_s)} s"
+
+
+def _rise_text(peak_tecu: float) -> str:
+    if not peak_tecu >= 0.005:
+        return "its rise was too small to show in dVTEC"
+    return f"dVTEC peaked at {peak_tecu:.{1 if peak_tecu >= 1 else 2}f} TECU"
 
 
 class Findings:
@@ -52,10 +60,20 @@ class Findings:
         self._flare_tecu = self._alarm_s = -math.inf
         self._lowest_rung = math.inf  # that a step down reached
         self._deepest_db, self._deepest_when = -math.inf, ""
+        self._has_paths = False
 
     def expect_no_tone(self) -> None:
         """Say that the input is a modem's log."""
         self._tones, self._watch.ignored = range(0), {"no_tone"}
+
+    def expect_paths(self) -> None:
+        """Say that the input is a GNSS receiver, whose user need not have a link."""
+        self._has_paths = True
+
+    @property
+    def shows_link(self) -> bool:
+        asked = self._settings.given & {*section("link"), *section("control"), *_LINK_PORTS}
+        return not self._has_paths or bool(asked) or self._sums["reports"] > 0
 
     def add(self, epochs: np.ndarray) -> None:
         self._first = self._first or {name: epochs[name][0] for name in ("time_s", "utc_s", "arc")}
@@ -164,7 +182,9 @@ class Findings:
                 start = f"{'An' if 'unknown' in kinds else 'A'}{named[1:]} came"
             else:
                 start = f"{named} came, the first"
-            return f"{start} at {when} and dVTEC peaked at {self._flare_tecu:.1f} TECU"
+            return f"{start} at {when} and {_rise_text(self._flare_tecu)}"
+        if self._has_paths:
+            return self._no_flare_on_paths()
         if not any(map(self._heard, self._tones)):
             return "The modem's reports alone drove the link"
         if len(self._tones) == 1:
@@ -178,6 +198,17 @@ class Findings:
             if self._sums["watched"]
             else "The input is too short to look for a flare"
         )
+
+    def _no_flare_on_paths(self) -> str:
+        if self._span_s() <= SETTLING_S and not self._sums["watched"]:
+            return "The input is too short to look for a flare"
+        if not self._sums["watched"]:
+            return "There were too few steady paths to look for a flare"
+        share = self._share("watched")
+        when = (
+            f" in the {share:.0%} of the time that had enough steady paths" if share < 0.5 else ""
+        )
+        return f"No flare was seen{when}, but only sudden flares are found"
 
     def _sentence(self, fade: dict[str, Any] | None, link_s: dict[str, float]) -> str:
         if not self.found_signal:
@@ -199,8 +230,8 @@ class Findings:
             sky.append(f"the deepest fade was {fade['peak_db']:.1f} dB, at {self._deepest_when}")
         elif fade and not sky[0]:
             sky.append(f"no fade reached {NOTABLE_FADE_DB:g} dB")
-        text = "; ".join(filter(None, [*sky, f"the link {link}."]))
-        return text[0].upper() + text[1:]
+        text = "; ".join(filter(None, [*sky, f"the link {link}" if self.shows_link else ""]))
+        return f"{text[0].upper()}{text[1:]}."
 
     def summary(self, fade: dict[str, Any] | None) -> dict[str, Any]:
         passes = self._passes.summary()

@@ -10,10 +10,11 @@ import numpy as np
 from ..control.ladders import Ladder
 from ..epochs import utc_text
 from ..settings import Settings
-from ..status.link_state import LinkState
+from ..status.link_state import REASON_CODES, LinkState
 
 _LEAST_SWING_DEG = 1.0  # a stationary satellite makes no passes
 _LONGEST_GAP_S = 1200.0  # less than any orbit spends under the horizon
+_WARM_UP_S, _WARM_UP_EPOCHS = 5.0, 5  # The tracker and the filters have a first estimate by then.
 _MOST_PASSES = 10_000
 
 
@@ -51,16 +52,24 @@ class _Span:
 
 
 class Passes:
-    """The link is available where it is not down."""
+    """The link is available where it is not down. A run's warm-up counts as neither."""
 
     def __init__(self, settings: Settings, ladder: Ladder, live: bool) -> None:
         self._live = live
         self._state, self._has_orbit = LinkState(settings, ladder), bool(settings.tle)
         self._spans: list[_Span] = []
         self._was_up = False
+        self._start_s = 0.0 if live else math.nan  # A station's time goes on through midnight.
+
+    def _warming_up(self, epochs: np.ndarray) -> np.ndarray:
+        self._start_s = np.fmin(self._start_s, epochs["time_s"][0])
+        limit_s = max(_WARM_UP_S, _WARM_UP_EPOCHS * epochs["epoch_s"][0])
+        early = epochs["time_s"] < self._start_s + limit_s
+        early[early] = self._state.reasons(epochs[early]) == REASON_CODES.index("no_input")
+        return early
 
     def add(self, epochs: np.ndarray) -> None:
-        up = ~self._state.hidden(epochs)
+        up = ~(self._state.hidden(epochs) | self._warming_up(epochs))
         last_s = self._spans[-1].end_s if self._spans else -math.inf
         after_gap = (np.diff(epochs["time_s"], prepend=last_s) > _LONGEST_GAP_S) & self._has_orbit
         starts = up & (after_gap | ~np.append(self._was_up, up[:-1]))

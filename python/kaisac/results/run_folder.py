@@ -115,6 +115,7 @@ class Results:
         if not self.paths:
             self.append(SATELLITES, SATELLITES_HEADER)
             self.paths = PathOverview()
+            self.findings.expect_paths()
         self.paths.add(paths)
         self.append(SATELLITES, satellite_rows(paths))
 
@@ -159,4 +160,6 @@ class Results:
         found = (
             self.findings.summary(self._fade(final)) | {"lines": line_entries(self.views)} | more
         )
+        if self.statistics.events.rows and (prediction := self.prediction):
+            notices += prediction.notices()
         return write_summary(self.folder, self.settings, self._inputs, notices, **found)

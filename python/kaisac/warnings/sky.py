@@ -25,6 +25,12 @@ GNSS = (
         "flares are missed, and dVTEC is rough. Name those days' navigation files too, or turn on "
         "a u-blox's NAV-SAT."),
     Entry(
+        "noisy_phase",
+        "The carrier phases of many GNSS paths are too noisy to give TEC.",
+        "Use a better antenna with an open sky. On a phone, turn off duty cycling.",
+        message="The phase was too noisy on {share:.0%} of the paths, which were left out. The "
+        "dVTEC of the others may be wrong by several TECU."),
+    Entry(
         "few_paths",
         "Too few satellites are steady in two bands for a flare to be detected.",
         "Give the antenna an open sky, and turn on more systems and their second bands.",
