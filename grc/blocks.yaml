@@ -53,7 +53,7 @@ blocks:
   gf_differencer:
     label: 2. GF Differencer
     folder: Five Stages
-    general: [elevation_deg, combination, shell_height_m]
+    general: [elevation_deg, combination, shell_height_m, preset]
     parameters:
       - {<<: *switch, id: elevation_input, label: Elevation stream,
          about: Adds an input that takes the elevation as a float for each epoch.}
@@ -85,7 +85,7 @@ blocks:
   onset_detector:
     label: 3. Onset Detector
     folder: Five Stages
-    general: [detector, false_alarm_rate, threshold]
+    general: [detector, false_alarm_rate, threshold, preset]
     inputs: [*epochs]
     outputs: [*epochs_out, plots]
     about: |
@@ -107,7 +107,7 @@ blocks:
   risk_estimator:
     label: 4. Risk Estimator
     folder: Five Stages
-    general: [ladder, rungs, esn0_db, command_delay_s, horizon_s]
+    general: [ladder, rungs, esn0_db, command_delay_s, horizon_s, preset]
     inputs: [*epochs, report, alert]
     outputs: [*epochs_out, plots]
     about: |
@@ -133,7 +133,7 @@ blocks:
   mcs_controller:
     label: 5. MCS Controller
     folder: Five Stages
-    general: [policy, gate, dwell_s, stall_timeout_s]
+    general: [policy, gate, dwell_s, stall_timeout_s, preset]
     inputs: [*epochs]
     outputs: [*epochs_out, plots, status, command]
     about: |
@@ -155,7 +155,7 @@ blocks:
   receiver:
     label: Beacon Receiver (all five)
     folder: Five Stages
-    general: [tones_hz, sample_rate_hz, centers_hz, lo_hz, ladder, esn0_db, command_delay_s, gate, stall_timeout_s]
+    general: [tones_hz, sample_rate_hz, centers_hz, lo_hz, ladder, esn0_db, command_delay_s, gate, stall_timeout_s, preset]
     parameters: *tracker_parameters
     asserts: *tracker_asserts
     inputs: [*tone_1, *tone_2, elevation, report, alert]

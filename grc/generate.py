@@ -18,6 +18,7 @@ from gnuradio.kaisac.blocks.dvbs2 import ROLLOFFS, STREAMS
 from gnuradio.kaisac.blocks.fields import READABLE, WRITABLE
 from gnuradio.kaisac.settings import ABOUT, OPEN, default_text, literal
 from gnuradio.kaisac.settings.link import LADDERS
+from gnuradio.kaisac.settings.part import PAPER_PRESET
 from gnuradio.kaisac.values import Choice, Flag, Number, Numbers, Text
 
 FOLDER = Path(__file__).resolve().parent
@@ -33,10 +34,10 @@ SHOWN_ONLY_IF = {
     "satellite": ("tle", "tle"),
     "elevation_mask_deg": ("tle", "tle"),
     "false_alarm_rate": ("threshold", "not threshold"),
-    "high_pass_s": ("detector", "'paper' in detector"),
-    "process_noise": ("filter", "'paper' in filter"),
-    "background_s": ("filter", "'paper' not in filter"),
-    "longest_hold_s": ("filter", "'paper' not in filter"),
+    "high_pass_s": ("detector", "'paper' in detector + preset"),
+    "process_noise": ("filter", "'paper' in filter + preset"),
+    "background_s": ("filter", "'paper' not in filter + preset"),
+    "longest_hold_s": ("filter", "'paper' not in filter + preset"),
     "rungs": ("ladder", "ladder != 'paper'"),
     "pilot_range": ("ladder", "ladder in ('paper', '')"),
     "pilot_step": ("ladder", "ladder in ('paper', '')"),
@@ -46,6 +47,15 @@ SHOWN_ONLY_IF = {
     "rain_events_db": ("rain", "rain or len(rain_climate)"),
     "level_column": ("rain", "rain"),
     "columns": ("rain", "rain"),
+}
+OWN_POLICY = {
+    "id": "own_policy",
+    "label": "Own policy",
+    "dtype": "raw",
+    "default": "None",
+    "hide": "part",
+    "about": "A function from a Python Module block, such as my_module.my_policy, which takes the "
+    "place of Policy. It gets a kaisac.PolicyInput, and returns an MCS.",
 }
 # On a block's face these would say nothing until they are given.
 QUIET_WHILE_EMPTY = ("lo_hz", "rungs", "rain", "sample_format", "site", "trust_center")
@@ -94,8 +104,12 @@ def _setting_parameter(block: Any, name: str, is_general: bool) -> dict[str, Any
     hide = "'none'" if is_general else "'part'"
     if is_general and _is_open(block, name):
         hide = f"('part' if {name} is None else 'none')"
+    elif name == "preset":
+        hide = "('none' if 'paper' in preset else 'part')"
     elif is_general and name in QUIET_WHILE_EMPTY:
         hide = f"('none' if {name} else 'part')"
+    if name in PAPER_PRESET:
+        hide = f"{hide} if 'paper' not in preset else 'all'"
     decider, condition = SHOWN_ONLY_IF.get(name, ("", ""))
     if decider in block.SETTINGS and block is not kaisac.orbit_geometry:
         hide = f"{hide} if {condition} else 'all'"
@@ -181,6 +195,10 @@ def _argument(block: Any, parameter: dict[str, Any]) -> str:
     value = f"'${{{name}}}'" if parameter.get("quoted") else f"${{{name}}}"
     if _inherits(block, name) and not _is_open(block, name):
         value += " or None"
+    if name in PAPER_PRESET:  # GRC passes every parameter, which would override the preset.
+        value = f"""${{ 'None' if 'paper' in preset else {name} }}"""
+    if name == "policy":
+        value = f"${{own_policy}} or {value}"
     return f"    {name}={value},\n"
 
 
@@ -215,6 +233,10 @@ def definition(name: str) -> dict[str, Any]:
     assert {one["id"] for one in parameters} == set(inspect.signature(block).parameters), name
     live = [one["id"] for one in parameters if f"set_{one['id']}" in vars(block)]
     make = f"kaisac.grc.{name}(\n{''.join(_argument(block, one) for one in parameters)})"
+    if "policy" in getattr(block, "SETTINGS", ()):
+        at = [one["id"] for one in parameters].index("policy")
+        parameters.insert(at + 1, parameters[at] | OWN_POLICY)
+        del parameters[at + 1]["options"], parameters[at + 1]["option_labels"]
     if "plots" in entry.get("outputs", []):
         about = "Shows the float outputs, which have one value for each epoch."
         plots = {"id": "plots", "label": "Show float outputs", "default": "True", "hide": "part"}

@@ -20,12 +20,23 @@ parameters:
   option_labels:
   - scaled
   - plain
-  hide: none
+  hide: ${ 'none' if 'paper' not in preset else 'all' }
 - id: shell_height_m
   label: Shell height (m)
   dtype: real
   default: '350000'
   hide: none
+- id: preset
+  label: Preset
+  dtype: enum
+  default: '''none'''
+  options:
+  - '''none'''
+  - '''paper'''
+  option_labels:
+  - none
+  - paper
+  hide: ${ ('none' if 'paper' in preset else 'part') }
 - dtype: bool
   default: 'False'
   options:
@@ -79,8 +90,9 @@ templates:
   make: |-
     kaisac.grc.gf_differencer(
         elevation_deg=${elevation_deg},
-        combination=${combination},
+        combination=${ 'None' if 'paper' in preset else combination },
         shell_height_m=${shell_height_m},
+        preset=${preset},
         elevation_input=${elevation_input},
     )
   callbacks:
@@ -106,6 +118,7 @@ documentation: |-
   - Elevation (deg): The satellite's elevation, where no orbit, log, stream or message gives it.
   - Combination: scaled cancels range and clock. plain is the paper's difference of the phases, and suits only a fixed path.
   - Shell height (m): The height of the thin shell that stands for the ionosphere.
+  - Preset: paper selects the published paper's combination, detector, filter, forecast, MCS table and policy. A setting that is given as well takes precedence.
   - Elevation stream: Adds an input that takes the elevation as a float for each epoch.
   - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

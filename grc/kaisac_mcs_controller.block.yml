@@ -15,7 +15,12 @@ parameters:
   option_labels:
   - risk
   - paper
-  hide: none
+  hide: ${ 'none' if 'paper' not in preset else 'all' }
+- id: own_policy
+  label: Own policy
+  dtype: raw
+  default: None
+  hide: part
 - id: gate
   label: Risk threshold
   dtype: raw
@@ -31,6 +36,17 @@ parameters:
   dtype: real
   default: '0'
   hide: none
+- id: preset
+  label: Preset
+  dtype: enum
+  default: '''none'''
+  options:
+  - '''none'''
+  - '''paper'''
+  option_labels:
+  - none
+  - paper
+  hide: ${ ('none' if 'paper' in preset else 'part') }
 - id: ladder
   label: MCS table
   dtype: string
@@ -190,10 +206,11 @@ templates:
   imports: from gnuradio import kaisac
   make: |-
     kaisac.grc.mcs_controller(
-        policy=${policy},
+        policy=${own_policy} or ${ 'None' if 'paper' in preset else policy },
         gate=${gate},
         dwell_s=${dwell_s},
         stall_timeout_s=${stall_timeout_s},
+        preset=${preset},
         ladder=${ladder} or None,
         rungs=${rungs} or None,
         esn0_db=${esn0_db},
@@ -250,10 +267,12 @@ documentation: |-
   - The others are the command in force, the newest epoch's main fields and the inputs' health. The manual's station.md lists them.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - Policy: risk takes the fastest MCS whose outage risk is under the risk threshold. paper is the paper's Algorithm 1.
+  - Policy: risk takes the fastest MCS whose outage risk is under the risk threshold. paper is the paper's Algorithm 1. Outside GRC it can also be a Python function, or FILE.py:NAME.
+  - Own policy: A function from a Python Module block, such as my_module.my_policy, which takes the place of Policy. It gets a kaisac.PolicyInput, and returns an MCS.
   - Risk threshold: The largest outage risk that an MCS may have and still be commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
   - Dwell (s): How long a faster MCS must stay safe before it is commanded. None gives 10 with the paper's table, and 0.2 with any other.
   - Stall timeout (s): When samples are this late by the computer's clock, the most robust MCS is commanded. 0 turns that off. Set it behind a radio; kaisac live uses 1.
+  - Preset: paper selects the published paper's combination, detector, filter, forecast, MCS table and policy. A setting that is given as well takes precedence.
   - MCS table: Leave it as it is to take the Risk Estimator's value.
   - MCS subset: Leave it as it is to take the Risk Estimator's value.
   - Clear-sky Es/N0 (dB): Leave it as it is to take the Risk Estimator's value.

@@ -15,7 +15,7 @@ parameters:
   option_labels:
   - adaptive
   - paper
-  hide: none
+  hide: ${ 'none' if 'paper' not in preset else 'all' }
 - id: false_alarm_rate
   label: False alarms per window
   dtype: real
@@ -26,6 +26,17 @@ parameters:
   dtype: real
   default: '0'
   hide: none
+- id: preset
+  label: Preset
+  dtype: enum
+  default: '''none'''
+  options:
+  - '''none'''
+  - '''paper'''
+  option_labels:
+  - none
+  - paper
+  hide: ${ ('none' if 'paper' in preset else 'part') }
 - id: calibration
   label: Calibration file
   dtype: file_open
@@ -49,7 +60,7 @@ parameters:
   dtype: real
   default: '200'
   category: More
-  hide: ${ 'part' if 'paper' in detector else 'all' }
+  hide: ${ 'part' if 'paper' in detector + preset else 'all' }
 - id: vtec0_tecu
   label: Background VTEC (TECU)
   dtype: real
@@ -111,9 +122,10 @@ templates:
   imports: from gnuradio import kaisac
   make: |-
     kaisac.grc.onset_detector(
-        detector=${detector},
+        detector=${ 'None' if 'paper' in preset else detector },
         false_alarm_rate=${false_alarm_rate},
         threshold=${threshold},
+        preset=${preset},
         calibration=${calibration},
         window_s=${window_s},
         threshold_hysteresis=${threshold_hysteresis},
@@ -146,6 +158,7 @@ documentation: |-
   - Detector: adaptive tries three speeds of onset and learns the noise. paper has one fixed template.
   - False alarms per window: The chance of a false alarm in one window. The threshold follows from it.
   - Threshold (sigma): A fixed threshold on the detector's output. 0 derives it from the false-alarm rate.
+  - Preset: paper selects the published paper's combination, detector, filter, forecast, MCS table and policy. A setting that is given as well takes precedence.
   - Calibration file: A file from kaisac calibrate. It fixes the detector's threshold, and the offset of the paper's forecast.
   - Window (s): The time that the false-alarm rate refers to. It is also the length of the paper's template.
   - Hysteresis (sigma): An alarm ends once the detector's output has stayed this far under the threshold for 15 s.

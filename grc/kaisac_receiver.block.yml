@@ -62,6 +62,17 @@ parameters:
   dtype: real
   default: '0'
   hide: none
+- id: preset
+  label: Preset
+  dtype: enum
+  default: '''none'''
+  options:
+  - '''none'''
+  - '''paper'''
+  option_labels:
+  - none
+  - paper
+  hide: ${ ('none' if 'paper' in preset else 'part') }
 - dtype: bool
   default: 'False'
   options:
@@ -179,7 +190,7 @@ parameters:
   - scaled
   - plain
   category: More
-  hide: part
+  hide: ${ 'part' if 'paper' not in preset else 'all' }
 - id: shell_height_m
   label: Shell height (m)
   dtype: real
@@ -203,7 +214,7 @@ parameters:
   - adaptive
   - paper
   category: Detector
-  hide: part
+  hide: ${ 'part' if 'paper' not in preset else 'all' }
 - id: false_alarm_rate
   label: False alarms per window
   dtype: real
@@ -233,7 +244,7 @@ parameters:
   dtype: real
   default: '200'
   category: Detector
-  hide: ${ 'part' if 'paper' in detector else 'all' }
+  hide: ${ 'part' if 'paper' in detector + preset else 'all' }
 - id: vtec0_tecu
   label: Background VTEC (TECU)
   dtype: real
@@ -269,25 +280,25 @@ parameters:
   - adaptive
   - paper
   category: Estimator
-  hide: part
+  hide: ${ 'part' if 'paper' not in preset else 'all' }
 - id: background_s
   label: Background (s)
   dtype: real
   default: '300'
   category: Estimator
-  hide: ${ 'part' if 'paper' not in filter else 'all' }
+  hide: ${ 'part' if 'paper' not in filter + preset else 'all' }
 - id: longest_hold_s
   label: Longest hold (s)
   dtype: real
   default: '7200'
   category: Estimator
-  hide: ${ 'part' if 'paper' not in filter else 'all' }
+  hide: ${ 'part' if 'paper' not in filter + preset else 'all' }
 - id: process_noise
   label: Process noise
   dtype: real_vector
   default: '[7e-5, 0.0002, 2e-7, 5e-8]'
   category: Estimator
-  hide: ${ 'part' if 'paper' in filter else 'all' }
+  hide: ${ 'part' if 'paper' in filter + preset else 'all' }
 - id: base_margin_db
   label: Base margin (dB)
   dtype: raw
@@ -329,7 +340,7 @@ parameters:
   - adaptive
   - paper
   category: Estimator
-  hide: part
+  hide: ${ 'part' if 'paper' not in preset else 'all' }
 - id: horizon_s
   label: Horizon (s)
   dtype: raw
@@ -388,6 +399,12 @@ parameters:
   option_labels:
   - risk
   - paper
+  category: Control
+  hide: ${ 'part' if 'paper' not in preset else 'all' }
+- id: own_policy
+  label: Own policy
+  dtype: raw
+  default: None
   category: Control
   hide: part
 - id: dwell_s
@@ -613,6 +630,7 @@ templates:
         command_delay_s=${command_delay_s},
         gate=${gate},
         stall_timeout_s=${stall_timeout_s},
+        preset=${preset},
         wide=${wide},
         sample_type='${sample_type}',
         inverted=${inverted},
@@ -627,10 +645,10 @@ templates:
         site=${site},
         elevation_mask_deg=${elevation_mask_deg},
         elevation_deg=${elevation_deg},
-        combination=${combination},
+        combination=${ 'None' if 'paper' in preset else combination },
         shell_height_m=${shell_height_m},
         calibration=${calibration},
-        detector=${detector},
+        detector=${ 'None' if 'paper' in preset else detector },
         false_alarm_rate=${false_alarm_rate},
         window_s=${window_s},
         threshold=${threshold},
@@ -640,7 +658,7 @@ templates:
         vtec0_sigma_tecu=${vtec0_sigma_tecu},
         rungs=${rungs},
         target_bler=${target_bler},
-        filter=${filter},
+        filter=${ 'None' if 'paper' in preset else filter },
         background_s=${background_s},
         longest_hold_s=${longest_hold_s},
         process_noise=${process_noise},
@@ -649,7 +667,7 @@ templates:
         margin_db_per_tecu_s=${margin_db_per_tecu_s},
         operating_snr_db=${operating_snr_db},
         link_rad_tecu=${link_rad_tecu},
-        forecast=${forecast},
+        forecast=${ 'None' if 'paper' in preset else forecast },
         horizon_s=${horizon_s},
         clear_sky_cn0_dbhz=${clear_sky_cn0_dbhz},
         clear_sky_level_db=${clear_sky_level_db},
@@ -658,7 +676,7 @@ templates:
         system_noise_k=${system_noise_k},
         pilot_range=${pilot_range},
         pilot_step=${pilot_step},
-        policy=${policy},
+        policy=${own_policy} or ${ 'None' if 'paper' in preset else policy },
         dwell_s=${dwell_s},
         hysteresis_db=${hysteresis_db},
         pilot_saturation_db=${pilot_saturation_db},
@@ -746,6 +764,7 @@ documentation: |-
   - Command delay (s): How long a command takes to act. With another table than the paper's, it is also the default horizon.
   - Risk threshold: The largest outage risk that an MCS may have and still be commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
   - Stall timeout (s): When samples are this late by the computer's clock, the most robust MCS is commanded. 0 turns that off. Set it behind a radio; kaisac live uses 1.
+  - Preset: paper selects the published paper's combination, detector, filter, forecast, MCS table and policy. A setting that is given as well takes precedence.
   - Both tones in one input: One wide input holds both tones.
   - Sample type: The type of the input samples.
   - Mirrored spectrum: Says that the LNB mirrors the spectrum. An oscillator above the tone implies it.
@@ -791,7 +810,8 @@ documentation: |-
   - System noise (K): The link's noise temperature in a clear sky. It gives the noise that rain adds, which a level lacks and a C/N0 or an Es/N0 includes. 0 leaves that noise out.
   - Pilot range: The least and the largest pilot fraction of the paper's table.
   - Pilot step: The step in which the pilot fraction of the paper's table moves.
-  - Policy: risk takes the fastest MCS whose outage risk is under the risk threshold. paper is the paper's Algorithm 1.
+  - Policy: risk takes the fastest MCS whose outage risk is under the risk threshold. paper is the paper's Algorithm 1. Outside GRC it can also be a Python function, or FILE.py:NAME.
+  - Own policy: A function from a Python Module block, such as my_module.my_policy, which takes the place of Policy. It gets a kaisac.PolicyInput, and returns an MCS.
   - Dwell (s): How long a faster MCS must stay safe before it is commanded. None gives 10 with the paper's table, and 0.2 with any other.
   - Hysteresis (dB): The spare margin that a step up needs.
   - Pilot saturation (dB): The required margin at which the pilot fraction is half way through its range.

@@ -42,6 +42,17 @@ parameters:
   dtype: raw
   default: None
   hide: ${ ('part' if horizon_s is None else 'none') }
+- id: preset
+  label: Preset
+  dtype: enum
+  default: '''none'''
+  options:
+  - '''none'''
+  - '''paper'''
+  option_labels:
+  - none
+  - paper
+  hide: ${ ('none' if 'paper' in preset else 'part') }
 - id: target_bler
   label: Target BLER
   dtype: real
@@ -59,25 +70,25 @@ parameters:
   - adaptive
   - paper
   category: Estimator
-  hide: part
+  hide: ${ 'part' if 'paper' not in preset else 'all' }
 - id: background_s
   label: Background (s)
   dtype: real
   default: '300'
   category: Estimator
-  hide: ${ 'part' if 'paper' not in filter else 'all' }
+  hide: ${ 'part' if 'paper' not in filter + preset else 'all' }
 - id: longest_hold_s
   label: Longest hold (s)
   dtype: real
   default: '7200'
   category: Estimator
-  hide: ${ 'part' if 'paper' not in filter else 'all' }
+  hide: ${ 'part' if 'paper' not in filter + preset else 'all' }
 - id: process_noise
   label: Process noise
   dtype: real_vector
   default: '[7e-5, 0.0002, 2e-7, 5e-8]'
   category: Estimator
-  hide: ${ 'part' if 'paper' in filter else 'all' }
+  hide: ${ 'part' if 'paper' in filter + preset else 'all' }
 - id: base_margin_db
   label: Base margin (dB)
   dtype: raw
@@ -119,7 +130,7 @@ parameters:
   - adaptive
   - paper
   category: Estimator
-  hide: part
+  hide: ${ 'part' if 'paper' not in preset else 'all' }
 - id: clear_sky_cn0_dbhz
   label: Clear-sky C/N0 (dB-Hz)
   dtype: real_vector
@@ -255,8 +266,9 @@ templates:
         esn0_db=${esn0_db},
         command_delay_s=${command_delay_s},
         horizon_s=${horizon_s},
+        preset=${preset},
         target_bler=${target_bler},
-        filter=${filter},
+        filter=${ 'None' if 'paper' in preset else filter },
         background_s=${background_s},
         longest_hold_s=${longest_hold_s},
         process_noise=${process_noise},
@@ -265,7 +277,7 @@ templates:
         margin_db_per_tecu_s=${margin_db_per_tecu_s},
         operating_snr_db=${operating_snr_db},
         link_rad_tecu=${link_rad_tecu},
-        forecast=${forecast},
+        forecast=${ 'None' if 'paper' in preset else forecast },
         clear_sky_cn0_dbhz=${clear_sky_cn0_dbhz},
         clear_sky_level_db=${clear_sky_level_db},
         clear_sky_range_m=${clear_sky_range_m},
@@ -311,6 +323,7 @@ documentation: |-
   - Clear-sky Es/N0 (dB): The modem's Es/N0 in clear weather. If the modem sends reports, they correct this value. The paper's table uses it only with reports. None gives 15.
   - Command delay (s): How long a command takes to act. With another table than the paper's, it is also the default horizon.
   - Horizon (s): How far ahead the outage risk is forecast. None gives 60 with the paper's table, and the command delay with any other.
+  - Preset: paper selects the published paper's combination, detector, filter, forecast, MCS table and policy. A setting that is given as well takes precedence.
   - Target BLER: A block error rate above this is an outage.
   - Filter: adaptive mixes several process noises and follows the background. paper does neither.
   - Background (s): The time constant with which the background follows TEC in quiet times.

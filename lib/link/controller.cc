@@ -28,15 +28,20 @@ double margin_at_gate_db(const epoch& now, double gate_sigmas)
     return std::isnan(now_db + ahead_db) ? unknown : std::max(now_db, ahead_db);
 }
 
+double mcs_risk(const epoch& now, double limit_db)
+{
+    const auto risk = [&](double mean_db, double sigma_db) {
+        return chance_above({mean_db, square(sigma_db)}, now.tail, limit_db);
+    };
+    return std::max(risk(now.margin_required_db, now.margin_sigma_db),
+                    risk(now.forecast_db, now.forecast_sigma_db));
+}
+
 double command_risk(const epoch& now, const std::vector<double>& limits_db)
 {
     if (now.link_down || !(now.rung >= 0 && now.rung < limits_db.size()))
         return now.link_down ? 1 : unknown;
-    const auto risk = [&](double mean_db, double sigma_db) {
-        return chance_above({mean_db, square(sigma_db)}, now.tail, limits_db[size_t(now.rung)]);
-    };
-    return std::max(risk(now.margin_required_db, now.margin_sigma_db),
-                    risk(now.forecast_db, now.forecast_sigma_db));
+    return mcs_risk(now, limits_db[size_t(now.rung)]);
 }
 
 controller::controller(const controller_config& config)
@@ -84,7 +89,7 @@ int controller::blocked_rung(double needed_db) const
     return allowed < d_machine.best_rung(needed_db) ? allowed + 1 : 0;
 }
 
-void controller::process(epoch& now, double needed_db)
+void controller::process(epoch& now, double needed_db, std::optional<policy_choice> choice)
 {
     d_failures.add(now, needed_db, blocked_rung(needed_db));
     now.barred_rung = blocked_rung(needed_db);
@@ -96,10 +101,17 @@ void controller::process(epoch& now, double needed_db)
         (d_too_weak && !is_new) ||
         (!std::isnan(now.link_esn0_db) && now.margin_required_db > d_config.machine.limits_db[0]);
     now.link_down = unlocked || d_too_weak ? 1 : d_failures.link_down();
-    const int highest_rung = now.link_down ? 0 : is_new ? INT_MAX : d_machine.rung();
+    int highest_rung = now.link_down ? 0 : is_new ? INT_MAX : d_machine.rung();
+    double covered_db = needed_db + d_failures.margin_db(), pilot_level = wanted_pilot_level(now);
+    if (choice && !std::isnan(needed_db)) {
+        // The choice only lowers the limits above, and an MCS that has failed stays blocked.
+        covered_db = d_failures.margin_db() > 0 ? covered_db : -INFINITY;
+        highest_rung = std::min(highest_rung, choice->rung);
+        if (highest_rung == choice->rung && !std::isnan(choice->pilot_level))
+            pilot_level = choice->pilot_level - d_config.machine.pilot_offsets.at(highest_rung);
+    }
 
-    const auto chosen = d_machine.step(now.time_s, needed_db + d_failures.margin_db(),
-                                       wanted_pilot_level(now), highest_rung);
+    const auto chosen = d_machine.step(now.time_s, covered_db, pilot_level, highest_rung);
     d_failures.note_command(now.time_s, chosen.rung);
     const bool power_changed = d_uplink.add(now);
     fill(now, chosen);

@@ -5,6 +5,8 @@
 #include "failure_margin.h"
 #include "rate_machine.h"
 
+#include <optional>
+
 namespace gr::kaisac
 {
 
@@ -21,6 +23,15 @@ struct controller_config {
 //! Returns the margin that is exceeded as often as a normal variable exceeds `gate_sigmas`.
 double margin_at_gate_db(const epoch& now, double gate_sigmas);
 
+//! What a user's policy asks for. The pilot level is NaN to leave the pilots to the controller.
+struct policy_choice {
+    int rung;
+    double pilot_level;
+};
+
+//! The risk that the margin exceeds an MCS's limit: now, or at the horizon if that is more.
+double mcs_risk(const epoch& now, double limit_db);
+
 //! The commanded rung's risk of an outage: now, or at the horizon if that is more.
 double command_risk(const epoch& now, const std::vector<double>& limits_db);
 
@@ -34,12 +45,20 @@ public:
     void configure(const controller_config& config);
 
     //! `needed_db` is the margin that the policy wants covered; NaN while the input is lost.
-    void process(epoch& now, double needed_db);
+    //! A policy's own `choice` takes the place of the MCS that covers it, as far as is safe.
+    void process(epoch& now, double needed_db, std::optional<policy_choice> choice = {});
     //! Falls back at once, when no epoch follows this one.
     void give_up(epoch& last);
 
     //! Returns only the rung that covers a margin.
     int rung(double time_s, double needed_db) { return d_machine.step(time_s, needed_db, 0).rung; }
+
+    //! The command in force.
+    int last_rung() const { return d_machine.rung(); }
+    double last_pilot_fraction() const
+    {
+        return d_config.pilot_fractions[d_machine.rung()][d_machine.pilot_level()];
+    }
 
     failure_margin& failures() { return d_failures; }
 

@@ -33,6 +33,7 @@ public:
     //! rung over `highest_rung` is chosen, whatever the margin.
     choice step(double time_s, double needed_db, double pilot_level, int highest_rung = INT_MAX);
     int rung() const { return d_rung; }
+    int pilot_level() const { return d_pilot_level; }
 
     //! Falls back at once, for when no epoch comes at all.
     choice give_up();

@@ -38,11 +38,13 @@ class LinkAdvisor:
     SETTINGS = (
         *("tones_hz", "epoch_s", *section("link"), "base_margin_db", "horizon_s"),
         *(name for name in section("fade") if name != "clear_sky_range_m"),
-        *(name for name in section("control") if name not in ("policy", "stall_timeout_s")),
+        *(name for name in section("control") if name != "stall_timeout_s"),
     )
 
     def __init__(self, **values: Any) -> None:
         self._settings = settings = make_settings(values, self.SETTINGS)
+        if settings.policy == "paper":
+            raise InputError("policy paper needs TEC, which a LinkAdvisor does not have")
         self._chain = Chain(settings, stages=FROM_ESTIMATOR)
         self._reports, self._ladder = self._chain.estimator.reports, self._chain.controller.ladder
         self._reports.live = True
@@ -101,6 +103,5 @@ class LinkAdvisor:
         codes = link_codes(self._epochs, self._settings, self._ladder)
         if self._dropped:
             codes.add("reports_dropped")
-        if self._chain.controller.ignores_losses:
-            codes.add("stray_errors")
+        codes |= {code for code, holds in self._chain.controller.holding.items() if holds}
         return sorted(codes)

@@ -10,7 +10,7 @@ from .problems import InputError
 from .settings import ABOUT, SECTIONS, check_value
 from .settings.part import unknown_name
 from .text.decoding import printable, read_text, require_unicode
-from .values import Text
+from .values import ChoiceOrCode, Text
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -50,6 +50,8 @@ def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
             raise InputError(f"{name} is set twice")
         values[name] = value = check_value(name, value)
         kind = ABOUT[name].kind
+        if isinstance(kind, ChoiceOrCode) and value not in kind.options:
+            values[name] = str(folder / value)
         if isinstance(kind, Text):
             require_unicode(value, name)
             if kind.path and value and value not in kind.names and "://" not in value:

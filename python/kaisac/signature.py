@@ -4,11 +4,11 @@
 import inspect
 import os
 import textwrap
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any, Literal, TypeVar
 
 from .settings import ABOUT, OPEN, default_text
-from .values import Choice, Flag, Kind, Number, Numbers
+from .values import Choice, ChoiceOrCode, Flag, Kind, Number, Numbers
 
 Block = TypeVar("Block", bound=type)
 
@@ -18,6 +18,8 @@ def _annotation(kind: Kind) -> Any:
         return int if kind.whole else float
     if isinstance(kind, Numbers):
         return float | Collection[float]
+    if isinstance(kind, ChoiceOrCode):
+        return Literal[kind.options] | Callable[..., Any]
     if isinstance(kind, Choice):
         return Literal[kind.options]
     if isinstance(kind, Flag):

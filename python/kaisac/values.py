@@ -71,6 +71,30 @@ class Choice:
         return value.strip().lower()
 
 
+POLICY_FILE = re.compile(r"([^\0]+\.py):(\w+)")
+
+
+@dataclass(frozen=True)
+class ChoiceOrCode(Choice):
+    """One of the options, a callable, or `FILE.py:NAME`. Checking it loads no code."""
+
+    def check(self, value: Any) -> Any:
+        if callable(value):
+            return value
+        if isinstance(value, str) and POLICY_FILE.fullmatch(value.strip()):
+            return value.strip()
+        try:
+            return super().check(value)
+        except ValueError as error:
+            raise ValueError(f"{error}, a Python function, or FILE.py:NAME") from None
+
+
+def policy_name(policy: Any) -> str:
+    if isinstance(policy, str):
+        return policy.rpartition(":")[2]
+    return str(getattr(policy, "__name__", type(policy).__name__))
+
+
 @dataclass(frozen=True)
 class Flag:
     def check(self, value: Any) -> bool:

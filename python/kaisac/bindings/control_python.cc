@@ -32,6 +32,18 @@ void bind_control(py::module& m)
               for_each_index(std::min(in.size(), risks.size()),
                              [&](size_t k) { risks[k] = command_risk(in[k], limits_db); });
           });
+    m.def("mcs_risks", [](double now_db, double now_sigma_db, double ahead_db,
+                          double ahead_sigma_db, double tail, std::vector<double> limits_db) {
+        epoch now;
+        now.margin_required_db = now_db;
+        now.margin_sigma_db = now_sigma_db;
+        now.forecast_db = ahead_db;
+        now.forecast_sigma_db = ahead_sigma_db;
+        now.tail = tail;
+        for (double& limit_db : limits_db)
+            limit_db = mcs_risk(now, limit_db);
+        return limits_db;
+    });
     m.def("measures_attenuation", [](py::object epochs, py::object out) {
         const items<epoch> in(epochs);
         const items<bool> measured(out, true);
@@ -111,6 +123,21 @@ void bind_control(py::module& m)
                  const items<int64_t> out(rungs, time.size(), true);
                  for (size_t k = 0; k < time.size(); k++)
                      out[k] = self.rung(time[k], needed[k]);
+             })
+        .def("follow",
+             [](controller& self, py::object epochs, double gate_sigmas, py::function choose) {
+                 const items<epoch> in(epochs, true);
+                 for (size_t k = 0; k < in.size(); k++) {
+                     const double needed_db = margin_at_gate_db(in[k], gate_sigmas);
+                     std::optional<policy_choice> choice;
+                     if (!std::isnan(needed_db)) {
+                         const auto [rung, level] =
+                             choose(k, self.last_rung(), self.last_pilot_fraction())
+                                 .cast<std::pair<int, double>>();
+                         choice = {rung, level};
+                     }
+                     self.process(in[k], needed_db, choice);
+                 }
              })
         .def("cover_risk",
              [](controller& self, py::object epochs, double gate_sigmas) {

@@ -69,7 +69,7 @@ class gf_differencer(ChainShell):
     """
 
     PLOTS = ("dstec_tecu",)
-    SETTINGS = ("elevation_deg", "combination", "shell_height_m")
+    SETTINGS = ("elevation_deg", "combination", "shell_height_m", "preset")
     LIVE = ("elevation_deg",)
 
     def __init__(self, *, elevation_input: bool = False, **values: Any) -> None:
@@ -88,7 +88,7 @@ class onset_detector(ChainShell):
     """
 
     PLOTS = ("z_norm", "z_threshold", "alarm")
-    SETTINGS = section("detector") + _BACKGROUND
+    SETTINGS = (*section("detector"), *_BACKGROUND, "preset")
     LIVE = ("false_alarm_rate", "threshold", "threshold_hysteresis")
 
     def __init__(self, **values: Any) -> None:
@@ -107,7 +107,8 @@ class risk_estimator(ChainShell):
 
     PLOTS = ("dvtec_tecu", "dvtec_sigma_tecu", "fade_db", "margin_required_db", "p_out")
     SETTINGS = (
-        section("link") + section("estimator") + section("fade") + _BACKGROUND + ("calibration",)
+        *(*section("link"), *section("estimator"), *section("fade")),
+        *(*_BACKGROUND, "calibration", "preset"),
     )
     LIVE = (
         *("esn0_db", "command_delay_s", "base_margin_db", "horizon_s"),
@@ -130,7 +131,7 @@ class mcs_controller(ChainShell):
     """
 
     PLOTS = ("efficiency_bps_hz", "pilot_fraction")
-    SETTINGS = (*section("link"), *section("control"), "base_margin_db")
+    SETTINGS = (*section("link"), *section("control"), "base_margin_db", "preset")
     INHERITED = Settings.LINK
     LIVE = (
         *("gate", "dwell_s", "hysteresis_db", "pilot_saturation_db", "loss_timeout_s"),

@@ -28,8 +28,13 @@ def _tag(offset: int, key: str, **value: Any) -> gr.tag_t:
     )
 
 
+def _shared(given: dict[str, Any]) -> dict[str, Any]:
+    """Only the controller's own settings choose its policy. A tag may come from a recording."""
+    return {name: value for name, value in given.items() if name not in ("policy", "preset")}
+
+
 def settings_tag(offset: int, block: str, given: dict[str, Any], sets_link: bool) -> gr.tag_t:
-    return _tag(offset, SETTINGS_KEY, block=block, given=given, sets_link=sets_link)
+    return _tag(offset, SETTINGS_KEY, block=block, given=_shared(given), sets_link=sets_link)
 
 
 def status_tag(offset: int, source: str, codes: list[str], fields: dict[str, Any]) -> gr.tag_t:
@@ -78,7 +83,7 @@ class Upstream:
         if key == STATUS_KEY:
             self._statuses[said["source"]] = said
             return
-        self.given[said["block"]], self.settings_changed = said["given"], True
+        self.given[said["block"]], self.settings_changed = _shared(said["given"]), True
         if said["sets_link"]:
             self.link_block = said["block"]
 

@@ -125,6 +125,6 @@ class Chain:
             fields |= self.estimator.reports.status_fields
             if not self.estimator.reports.dropped_lately(np.nan_to_num(time_s)):
                 ended.add("reports_dropped")
-        if Controller in self.stages and not self.controller.ignores_losses:
-            ended.add("stray_errors")
+        if Controller in self.stages:
+            ended |= {code for code, holds in self.controller.holding.items() if not holds}
         return fields, [notice for notice in self.notices() if notice.code not in ended]

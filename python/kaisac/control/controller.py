@@ -15,6 +15,7 @@ from ..settings.link import ControlSettings
 from ..warnings import warning
 from .alerts import GATE_SHARE, stretches
 from .ladders import Ladder, load_ladder
+from .own_policy import OwnPolicy, PolicyInput
 from .pilots import switched_pilot_offsets
 
 Command = dict[str, Any]
@@ -63,6 +64,10 @@ def commands_in(epochs: np.ndarray, ladder: Ladder) -> list[Command]:
     return commands
 
 
+def _is_own(policy: Any) -> bool:
+    return callable(policy) or policy not in ("risk", "paper")
+
+
 def _native_config(
     settings: ControlSettings, ladder: Ladder, extra_db: np.ndarray
 ) -> native.controller_config:
@@ -71,8 +76,9 @@ def _native_config(
         limits_db=ladder.limits_db - extra_db,
         pilot_levels=ladder.pilot_fractions.shape[1],
         pilot_offsets=offsets or [0.0] * len(ladder.names),
-        hysteresis_db=settings.hysteresis_db,
-        dwell_s=settings.dwell_s,
+        # A user's policy is obeyed at once.
+        hysteresis_db=0 if _is_own(settings.policy) else settings.hysteresis_db,
+        dwell_s=0 if _is_own(settings.policy) else settings.dwell_s,
         loss_timeout_s=settings.loss_timeout_s,
         heartbeat_s=settings.heartbeat_s,
     )
@@ -89,13 +95,14 @@ def _native_config(
 class Controller:
     """Chooses the MCS and the pilots.
 
-    A policy only says what margin it wants covered in each epoch. Hysteresis, dwell and the
-    fall-back on lost input are the same for all.
+    A built-in policy says what margin it wants covered in each epoch, and a user's policy names an
+    MCS. The fall-back on lost input, and on lost frames, is the same for all.
     """
 
     def __init__(self, settings: ControlSettings) -> None:
         self.settings, self.ladder = settings, load_ladder(settings)
         self._paper_low = False
+        self._own = OwnPolicy(settings.policy) if _is_own(settings.policy) else None
         self._extra_db = np.zeros(len(self.ladder.names))  # See `BackOff.extra_db`.
         self._native = native.controller(_native_config(settings, self.ladder, self._extra_db))
 
@@ -120,13 +127,22 @@ class Controller:
     def recall(self, frame_margin_db: float) -> None:
         self._native.frame_margin_db = max(frame_margin_db, 0)
 
-    @property
-    def ignores_losses(self) -> bool:
-        return self._native.stray
-
     def notices(self) -> list[Notice]:
+        """Return the warnings of the whole run."""
         count = self._native.stray_reports
-        return [warning("stray_errors", count=count)] if count else []
+        notices = [warning("stray_errors", count=count)] if count else []
+        return notices + self.policy_notices()
+
+    def policy_notices(self) -> list[Notice]:
+        return self._own.notices() if self._own else []
+
+    @property
+    def holding(self) -> dict[str, bool]:
+        """For the code of each of those warnings, whether it holds now."""
+        return {
+            "stray_errors": self._native.stray,
+            "policy_failed": bool(self._own and self._own.fails),
+        }
 
     def set_back_off(self, extra_db: Sequence[float]) -> None:
         """Say how much weaker each MCS would arrive than the one that the modem receives."""
@@ -136,10 +152,23 @@ class Controller:
     def process(self, epochs: np.ndarray) -> None:
         for part, alerted in stretches(epochs):
             gate = self.settings.gate * (GATE_SHARE if alerted else 1)
-            if self.settings.policy == "paper":
+            if self._own:
+                self._follow(self._own, epochs[part], gate)
+            elif self.settings.policy == "paper":
                 self._native.cover(epochs[part], self._paper(epochs[part], gate))
             else:
                 self._native.cover_risk(epochs[part], -special.ndtri(gate))
+
+    def _follow(self, own: OwnPolicy, epochs: np.ndarray, gate: float) -> None:
+        """The policy is asked only in the epochs that have an estimate."""
+        known, ladder = list(own.known(epochs)), self.ladder
+        limits_db = tuple((ladder.limits_db - self._extra_db).tolist())
+
+        def choose(row: int, rung: int, pilot_fraction: float) -> tuple[int, float]:
+            now = PolicyInput(*known[row], rung, pilot_fraction, limits_db, ladder)  # type: ignore[call-arg]
+            return own.ask(now, ladder)
+
+        self._native.follow(epochs, -special.ndtri(gate), choose)
 
     def rungs(self, time_s: np.ndarray, needed_db: np.ndarray) -> np.ndarray:
         """Return the rungs that cover this margin, which is NaN where the input is lost."""

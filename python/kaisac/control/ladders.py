@@ -3,7 +3,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
@@ -37,6 +37,11 @@ class Ladder:
     @property
     def available_db(self) -> np.ndarray:
         return self.limits_db + self.needed_db
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each MCS's number, by its `plain_name`."""
+        return {plain_name(name): number for number, name in enumerate(self.names)}
 
     def best_rungs(self, required_db: np.ndarray) -> np.ndarray:
         """Return the fastest rung that covers each margin, or the most robust."""

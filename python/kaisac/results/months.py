@@ -70,9 +70,9 @@ def _listed_s(summary: dict[str, Any]) -> np.ndarray:
 
 
 def _stored_settings(summary: dict[str, Any]) -> Settings:
-    """Only what differs from a default counts as given."""
+    """Only what differs from a default counts as given. No stored policy is ever loaded."""
     defaults = json.loads(json.dumps(Settings().values()))
-    stored = summary.get("settings", {}).items()
+    stored = (summary.get("settings", {}) | {"policy": defaults["policy"]}).items()
     return make_settings({key: one for key, one in stored if key in ABOUT and one != defaults[key]})
 
 

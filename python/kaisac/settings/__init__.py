@@ -16,7 +16,16 @@ from .simulation import CodedLinkSettings, StudySettings
 from .station import LiveSettings
 
 SECTIONS = (
-    *("signal", "recording", "geometry", "tracker", "differencer", "detector", "estimator"),
+    *(
+        "method",
+        "signal",
+        "recording",
+        "geometry",
+        "tracker",
+        "differencer",
+        "detector",
+        "estimator",
+    ),
     *("fade", "link", "control", "radio", "live", "simulation", "waveform", "study"),
 )
 # What a station has to think about. The manual puts them first.
@@ -24,6 +33,7 @@ FIRST = (
     *("tones_hz", "lo_hz", "sample_rate_hz", "driver", "device", "gain_db"),
     *("ladder", "esn0_db", "command_delay_s", "gate", "reports", "tle", "site"),
 )
+GEOMETRY = ("elevation_deg", "tle", "satellite", "site", "vtec0_tecu")
 # A block's default for these is None: it depends on other settings, or a warning says when it is
 # used.
 OPEN = {*REAL_LINK_DEFAULTS, "scintillation_db", "esn0_db"}

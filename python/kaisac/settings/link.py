@@ -2,10 +2,11 @@
 """The settings of the link, its risk and its commands."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from ..problems import InputError
-from ..values import Choice, Number, Numbers, Text
-from .part import DURATION_S, Part, setting
+from ..values import Choice, ChoiceOrCode, Number, Numbers, Text
+from .part import DURATION_S, PresetSettings, setting
 from .sensing import (
     CalibrationSettings,
     DetectorSettings,
@@ -30,7 +31,7 @@ REAL_LINK_DEFAULTS = {
 
 # fmt: off
 @dataclass(frozen=True)
-class LadderSettings(Part):
+class LadderSettings(PresetSettings):
     """The link and its MCS table."""
 
     # The estimator and the controller must agree on these.
@@ -70,10 +71,10 @@ class LadderSettings(Part):
         if self.pilot_range[0] > self.pilot_range[1]:
             raise InputError("pilot_range must give the least fraction first")
 
-    def other_defaults(self) -> dict[str, float]:
+    def other_defaults(self) -> dict[str, Any]:
         real = {name: self.command_delay_s if value is None else value
                 for name, value in REAL_LINK_DEFAULTS.items()}
-        return {} if self.ladder == "paper" else real
+        return super().other_defaults() | ({} if self.ladder == "paper" else real)
 
 
 @dataclass(frozen=True)
@@ -111,10 +112,10 @@ class RiskSettings(MarginSettings, FadeSettings, CalibrationSettings, FilterSett
 class ControlSettings(LadderSettings):
     """When the rung and the pilots change."""
 
-    policy: str = setting(
-        "risk", "control", "Policy", Choice(("risk", "paper")),
+    policy: Any = setting(  # noqa: RUF009
+        "risk", "control", "Policy", ChoiceOrCode(("risk", "paper")),
         "risk takes the fastest MCS whose outage risk is under the risk threshold. paper is the "
-        "paper's Algorithm 1.")
+        "paper's Algorithm 1. Outside GRC it can also be a Python function, or FILE.py:NAME.")
     gate: float = setting(
         0.3, "control", "Risk threshold", Number(1e-9, 0.99),
         "The largest outage risk that an MCS may have and still be commanded.")

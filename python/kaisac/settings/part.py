@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..problems import InputError
-from ..values import Kind, Number, Numbers, Text
+from ..values import Choice, Kind, Number, Numbers, Text, policy_name
 
 RADIO_HZ = Number(0, 1e12, hertz=True)
 DURATION_S = Number(0, 1e6)
@@ -95,7 +95,9 @@ class Part:
         """Raise InputError if the settings contradict each other."""
 
     def values(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in described(type(self))}
+        """Return every setting as it is stored. A policy in Python is stored by its name."""
+        values = {name: getattr(self, name) for name in described(type(self))}
+        return {name: policy_name(one) if callable(one) else one for name, one in values.items()}
 
     def files(self) -> list[Path]:
         """Return the paths that these settings name."""
@@ -116,3 +118,23 @@ class Part:
 def per_tone(values: tuple[float, ...], tones: int) -> tuple[float, ...]:
     """Spread a setting that may be given once for both tones."""
     return (values * 2)[:tones] if len(values) == 1 else values[:tones]
+
+
+# What `preset = "paper"` makes the defaults. The paper's MCS table is the default already.
+PAPER_PRESET = {"combination": "plain"} | dict.fromkeys(
+    ("detector", "filter", "forecast", "policy"), "paper"
+)
+
+
+# fmt: off
+@dataclass(frozen=True)
+class PresetSettings(Part):
+    """Which methods the stages use."""
+
+    preset: str = setting(
+        "none", "method", "Preset", Choice(("none", "paper")),
+        "paper selects the published paper's combination, detector, filter, forecast, MCS table "
+        "and policy. A setting that is given as well takes precedence.")
+
+    def other_defaults(self) -> dict[str, Any]:
+        return PAPER_PRESET if self.preset == "paper" else {}

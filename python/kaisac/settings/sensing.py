@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 
 from ..values import Choice, Number, Numbers, Text
-from .part import DURATION_S, Part, setting
+from .part import DURATION_S, Part, PresetSettings, setting
 
 _METHOD = Choice(("adaptive", "paper"))
 # By an epoch's level_kind. The other kinds count from the clear sky already.
@@ -17,7 +17,7 @@ CLEAR_SKY_SETTINGS = {
 
 # fmt: off
 @dataclass(frozen=True)
-class DifferencerSettings(Part):
+class DifferencerSettings(PresetSettings):
     """From two phases to slant TEC."""
 
     elevation_deg: float = setting(
@@ -33,7 +33,7 @@ class DifferencerSettings(Part):
 
 
 @dataclass(frozen=True)
-class BackgroundSettings(Part):
+class BackgroundSettings(PresetSettings):
     """The quiet ionosphere."""
 
     vtec0_tecu: float = setting(

@@ -81,6 +81,12 @@ LINK = (
         message="Frames were lost at ever more robust MCSs, so the MCS is not the cause. Such "
         "losses are ignored, so far in {count} reports."),
     Entry(
+        "policy_failed",
+        "A policy of your own raised an error or returned no valid choice.",
+        "The message gives the last error. The most robust MCS is commanded in those epochs.",
+        message="The policy {subject} failed in {count} epoch(s), so the most robust MCS was "
+        "commanded. The last time, {cause}."),
+    Entry(
         "power_held",
         "Power is added to the uplink, but no healthy input measures the attenuation.",
         "Nothing is needed in heavy rain, and the power is gone within an hour. In a clear sky, "
