@@ -9,7 +9,8 @@ from gnuradio import blocks, gr
 from gnuradio.kaisac import beacon_tracker
 from gnuradio.kaisac.blocks.ends import EpochSink
 from gnuradio.kaisac.epochs import copy_epochs, join_epochs
-from gnuradio.kaisac.inputs.file_run import FileRun
+from gnuradio.kaisac.inputs.kinds import open_source
+from gnuradio.kaisac.inputs.run import Run
 from gnuradio.kaisac.problems import InputError
 from gnuradio.kaisac.settings import make_settings
 
@@ -30,7 +31,7 @@ def recorded(folder, datatype="cf32_le", seconds=3, header_bytes=0):
 
 
 def flowgraph(meta):
-    return FileRun([meta], SETTINGS)
+    return Run(open_source([meta], SETTINGS))
 
 
 @pytest.mark.parametrize("datatype", ["cf32_le", "ci16_le"])

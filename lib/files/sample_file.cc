@@ -62,6 +62,11 @@ sample_file::sample_file(const std::vector<std::string>& paths,
 {
 }
 
+sample_file::sample_file(std::string_view memory, const sample_layout& layout)
+    : d_memory(memory), d_layout(layout), d_keep_short(false)
+{
+}
+
 void sample_file::convert(size_t count, float* out)
 {
     const size_t bytes = d_layout.component_bytes;
@@ -81,7 +86,8 @@ bool sample_file::needs_no_conversion() const
 uint64_t sample_file::enter_extent(uint64_t index)
 {
     d_failed = failed();
-    d_file.emplace(d_paths.at(d_next_extent));
+    if (d_memory.empty())
+        d_file.emplace(d_paths.at(d_next_extent));
     const auto [offset, length] = d_layout.extents[d_next_extent++];
     const uint64_t held = length / frame_bytes(), passed = std::min(index, held);
     d_offset = offset + passed * frame_bytes();
@@ -130,7 +136,9 @@ size_t sample_file::read(void* out, size_t count)
         d_raw.resize(count * frame_bytes());
     }
     char* raw = as_it_is ? static_cast<char*>(out) : d_raw.data();
-    if ((d_failed = !d_file->read(d_offset, count * frame_bytes(), raw)))
+    const size_t bytes = count * frame_bytes();
+    if ((d_failed = d_file ? !d_file->read(d_offset, bytes, raw)
+                           : d_memory.copy(raw, bytes, d_offset) < bytes))
         return 0;
     if (!as_it_is)
         convert(count, static_cast<float*>(out));
@@ -144,7 +152,7 @@ size_t sample_file::lend(const void*& samples, size_t count)
         return 0;
     size_t bytes = count * sample_bytes();
     if (needs_no_conversion() && d_offset % d_layout.component_bytes == 0 &&
-        (samples = d_file->map(d_offset, bytes))) {
+        (samples = d_file ? d_file->map(d_offset, bytes) : &d_memory[d_offset])) {
         advance(samples, bytes / sample_bytes());
         return bytes / sample_bytes();
     }

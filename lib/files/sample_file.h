@@ -28,6 +28,8 @@ public:
     sample_file(const std::vector<std::string>& paths,
                 const sample_layout& layout,
                 bool keep_short);
+    //! Streams samples that lie in memory, which must outlive this object.
+    sample_file(std::string_view memory, const sample_layout& layout);
 
     //! Returns how many samples were read; 0 at the end, or after a failure.
     size_t read(void* out, size_t count);
@@ -58,6 +60,7 @@ private:
 
     std::vector<std::string> d_paths;
     std::optional<mapped_file> d_file;
+    std::string_view d_memory; // It takes the place of the files, if it is not empty.
     sample_layout d_layout;
     bool d_keep_short, d_failed = false;
     size_t d_next_extent = 0;

@@ -47,6 +47,14 @@ void bind_files(py::module& m)
     m.attr("near_full_scale") = near_full_scale;
     py::class_<sample_file, std::shared_ptr<sample_file>>(m, "sample_file")
         .def(py::init<const std::vector<std::string>&, const sample_layout&, bool>())
+        .def_static(
+            "of_memory",
+            [](py::object bytes, const sample_layout& layout) {
+                const items<char> memory(bytes);
+                return std::make_shared<sample_file>(
+                    std::string_view(memory.begin(), memory.size()), layout);
+            },
+            py::keep_alive<0, 1>())
         .def_property_readonly("position", &sample_file::position)
         .def_property_readonly("levels", &sample_file::levels)
         .def_property_readonly("failed", &sample_file::failed);

@@ -91,6 +91,9 @@ class SampleFile:
             channel=channel,
             extents=recording.extents,
         )
+        if recording.memory is not None:
+            self.file = native.sample_file.of_memory(recording.memory.view(np.uint8), layout)
+            return
         paths = recording.extent_paths or [recording.data_path] * len(recording.extents)
         self.file = native.sample_file([os.fsencode(path) for path in paths], layout, short)  # type: ignore[misc]
 

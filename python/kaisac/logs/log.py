@@ -15,6 +15,7 @@ from ..problems import InputError, Notice
 from ..settings import check_value
 from ..settings.sensing import CLEAR_SKY_SETTINGS
 from ..settings.simulation import LogSettings
+from ..text.table import Table
 from ..warnings import warning
 from .columns import is_own, lost_frames_headings
 from .log_file import Columns, Dropped, LogFile, select
@@ -86,7 +87,7 @@ class Log:
     """With `fade_only`, just the level is read, and the first of several will do."""
 
     def __init__(
-        self, paths: Sequence[Path], settings: LogSettings, fade_only: bool = False
+        self, paths: Sequence[Path | Table], settings: LogSettings, fade_only: bool = False
     ) -> None:
         placed = [_Placed(LogFile(path, settings, fade_only)) for path in paths]
         placed.sort(key=lambda one: one.start_s + np.nan_to_num(one.to_dated_s))
@@ -139,7 +140,7 @@ class Log:
     def _choose_level_kind(self) -> str:
         if not (column := self.columns.get("level_db")):
             return "none"
-        if is_own(self._first.table):
+        if is_own(self._first.table) and self._first.table.is_file:
             with suppress(OSError, ValueError, LookupError, TypeError):
                 kind = json.loads(self.path.with_name(SUMMARY).read_bytes())["level_kind"]
                 if kind in LEVEL_KINDS[1:]:
@@ -151,7 +152,7 @@ class Log:
     def _own_tones_hz(self, settings: LogSettings) -> tuple[float, ...]:
         """Return the tones of the run that wrote this log, if its summary lies beside it."""
         summary = self.path.with_name(SUMMARY)
-        if not is_own(self._first.table) or not summary.is_file():
+        if not (is_own(self._first.table) and self._first.table.is_file and summary.is_file()):
             return settings.tones_hz
         try:
             return check_value("tones_hz", json.loads(summary.read_bytes())["settings"]["tones_hz"])

@@ -119,8 +119,9 @@ class _Unreadable:
 
 
 class LogFile:
-    def __init__(self, path: Path, settings: LogSettings, fade_only: bool) -> None:
-        self.path, self.table = path, open_table(path, settings.columns)
+    def __init__(self, log: Path | Table, settings: LogSettings, fade_only: bool) -> None:
+        self.table = log if isinstance(log, Table) else open_table(log, settings.columns)
+        self.path = path = self.table.path
         unreadable = _Unreadable()
         first = next(self.table.batches(unreadable.add), None)
         if first is None:

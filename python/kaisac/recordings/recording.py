@@ -68,6 +68,7 @@ class Recording:
     center_wraps: bool = False  # it was stored in 32 bits, so it may lack a multiple of 4.29 GHz
     # Reads a channel's samples from an index on, where a library must do it. NaN is a gap.
     read: Callable[[int, int, int], np.ndarray] | None = None
+    memory: np.ndarray | None = None  # the samples themselves, if they are not in a file
     extent_paths: list[Path] = field(default_factory=list)  # of one that is joined from parts
     notices: list[Notice] = field(default_factory=list)
 

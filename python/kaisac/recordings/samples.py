@@ -85,7 +85,7 @@ def _tuned(channels: list[Channel], settings: Settings) -> Settings:
     centers_hz = [recording.captures[0].center_hz for recording, _ in channels]
     if None in centers_hz and len(channels) < len(settings.tones_hz):
         raise InputError(
-            f"{channels[0][0].path}: its centre frequency is not stated; give --center"
+            f"{channels[0][0].path}: its centre frequency is not stated; give --center (centers_hz)"
         )
     pairs = zip(centers_hz, settings.tones_hz, strict=False)
     return settings.changed(
@@ -166,6 +166,11 @@ def open_samples(paths: Sequence[Path], settings: Settings) -> Samples | None:
             f"give one recording or two, not {len(every)}; the parts of one need time stamps "
             "that follow each other, and the same rate and centre"
         )
+    return placed_samples(every, settings)
+
+
+def placed_samples(every: list[Recording], settings: Settings) -> Samples:
+    """Work out which of these recordings' channels holds which tone."""
     for recording in every:
         check_times(recording)
     channels = _channels(every, settings)
@@ -178,7 +183,7 @@ def open_samples(paths: Sequence[Path], settings: Settings) -> Samples | None:
     _align([recording for recording, _ in channels])
     rate_hz = recordings[0].sample_rate_hz
     if "sample_rate_hz" in settings.given and settings.sample_rate_hz != rate_hz:
-        notices.append(warning("sample_rate_ignored", subject=paths[0].name, rate_hz=rate_hz))
+        notices.append(warning("sample_rate_ignored", subject=every[0].path.name, rate_hz=rate_hz))
     samples = _place_tones(channels, settings.changed(sample_rate_hz=rate_hz))
     if any(recording.captures[0].center_hz is None for recording, _ in samples.channels):
         notices.append(warning("no_center"))

@@ -80,7 +80,7 @@ class Table:
         missing: str,
         headings: Sequence[str] = (),
     ) -> None:
-        self.path, self._is_header = path, is_header
+        self.path, self._is_header, self.is_file = path, is_header, True
         self.notices: dict[str, Notice] = {}
         self.mark: str | None = None
         self.day_first: bool | None = None

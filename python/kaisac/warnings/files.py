@@ -80,6 +80,11 @@ FILES = (
                 least_epochs=2,
                 whole_run=True),)),
     Entry(
+        "part_of_log",
+        "A simulation is shorter than the log from which it takes its rain.",
+        "Raise `duration_s`.",
+        message="Only {used_s:g} s of the log's {length_s:g} s were used; see --duration."),
+    Entry(
         "narrow_filter",
         "The recording has passed a receiver's filter that is under 3 kHz wide.",
         "Record with a wider filter, or record IQ.",
