@@ -8,7 +8,8 @@ import time
 
 import numpy as np
 from gnuradio import analog, blocks, filter, gr, kaisac
-from gnuradio.kaisac.inputs.file_run import FileRun
+from gnuradio.kaisac.inputs.kinds import open_source
+from gnuradio.kaisac.inputs.run import Run
 from gnuradio.kaisac.settings import make_settings
 
 from support import theory
@@ -82,7 +83,8 @@ def five_blocks(metas, with_blocks=True, buffer_items=0):
 def tracked(metas):
     """Do all that `kaisac run` does but draw the report, and return the summary."""
     with scratch() as folder:
-        return FileRun(metas, make_settings({})).write(folder)[1]
+        run = Run(open_source(metas, make_settings({})))
+        return run.fill(run.results_in(folder))
 
 
 def ours(metas):

@@ -8,7 +8,6 @@ from typing import Any
 
 import click
 
-from ..inputs.file_run import FileRun
 from ..own_files import is_calibration
 from ..problems import InputError
 from ..results.folder import make_folder, replace_text
@@ -16,7 +15,7 @@ from ..results.new_results import check_replaceable
 from ..study.calibrator import Calibrator
 from .main import FAILED
 from .options import Command, setting_options, settings_from
-from .run import INPUT_SETTINGS, warn
+from .run import INPUT_SETTINGS, open_run, warn
 
 
 @click.command(cls=Command)
@@ -36,7 +35,7 @@ def calibrate(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: A
     settings = settings_from(recorded=True, **options).changed(
         calibration=None, detector=None, threshold=None
     )
-    if (run := FileRun(inputs, settings)).source.has_tec:
+    if (run := open_run(inputs, settings)).source.has_tec:
         raise InputError(f"{inputs[0]}: a GNSS receiver's detector takes no calibration")
     calibrator = Calibrator(run.settings, str(inputs[0]))
     notices = run.run(calibrator.add)

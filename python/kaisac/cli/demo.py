@@ -5,13 +5,11 @@ from pathlib import Path
 
 import click
 
-from ..inputs.file_run import FileRun
+from ..api.simulation import SIMULATION_FILES, Simulation
 from ..results.folder import unused_path
 from ..results.run_folder import new_run_results
 from ..settings import make_settings
-from ..simulation.sky import Sky
-from .run import finish, write_run
-from .simulate import SIMULATION_FILES, write_simulation
+from .run import finish, open_run, write_run
 
 
 @click.command()
@@ -26,5 +24,5 @@ def demo(out: Path | None, overwrite: bool) -> None:
             f"Simulating {settings.duration_s:g} s of two Ka-band tones, with a flare of "
             f"{settings.flare_tecu:g} TECU at {settings.flare_onset_s:g} s."
         )
-        summary = write_run(FileRun(write_simulation(Sky(settings), new.folder), settings), new)
+        summary = write_run(open_run(Simulation(settings)._write(new.folder), settings), new)
     finish(summary, new)

@@ -16,8 +16,8 @@ from kaisac_install import Check, install_checks
 from ..control.ladders import load_ladder
 from ..epochs import blank_epochs, copy_epochs, join_epochs
 from ..gnss.port import GnssPort
-from ..inputs.file_run import FileRun
 from ..inputs.kinds import GnssSource
+from ..inputs.run import Run
 from ..problems import Notice
 from ..radio.front_end import FrontEnd
 from ..radio.plan import USABLE_BAND
@@ -33,7 +33,7 @@ from .doctor_equipment import equipment_checks
 from .doctor_gnss import gnss_checks
 from .main import FAILED
 from .options import Command, setting_options, settings_from
-from .run import INPUT_SETTINGS
+from .run import INPUT_SETTINGS, open_run
 
 _LISTEN_S, _READ_S = 30.0, 300.0  # enough to see two tones drift apart
 _WEAK_DBHZ, _STEADY_SHARE = 30, 0.8  # a 10 dB fade would lose such a tone
@@ -163,7 +163,7 @@ def _listen(
     return front, list(faults.values()), _radio(front, max(len(stamps.current_tags()) - 1, 0))
 
 
-def _signal(run: FileRun | None, settings: Settings) -> list[Check]:
+def _signal(run: Run | None, settings: Settings) -> list[Check]:
     parts = [blank_epochs(1)]
 
     def take(epochs: np.ndarray) -> None:
@@ -205,7 +205,7 @@ def doctor(inputs: tuple[Path, ...], **options: Any) -> None:
     click.echo("\n".join(map(str, checks)))
     if options["config"] and not inputs:
         checks += _told(equipment_checks(settings))
-    run = FileRun(inputs, settings) if inputs else None
+    run = open_run(inputs, settings) if inputs else None
     if run and isinstance(run.source, GnssSource):
         checks += _told(gnss_checks(run.source.receiver))
     elif not run and settings.driver == "gnss":

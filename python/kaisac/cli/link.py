@@ -16,11 +16,11 @@ from ..results.folder import replace_text
 from ..results.reception import FRAMES
 from ..results.run_folder import Results, new_run_results
 from ..results.tables import csv_text
-from ..settings import Settings
+from ..settings import GEOMETRY, Settings
 from ..simulation.coded_link import Frame
 from ..study.link_trial import OURS, POLICIES, LinkTrial
 from ..study.pages.link import link_section
-from .options import GEOMETRY, Command, output_options, setting_options, settings_from
+from .options import Command, output_options, setting_options, settings_from
 from .run import finish
 
 ONE_RUNG = "rung.csv"

@@ -17,6 +17,7 @@ from ..equipment.ports import Message
 from ..problems import Notice
 from ..radio.plan import plan_channels
 from ..results.folder import make_folder
+from ..settings import GEOMETRY
 from ..station.alerts import alert_source
 from ..station.days import alone_in
 from ..station.equipment import Equipment
@@ -25,7 +26,7 @@ from ..station.station import Station
 from ..station.systemd import notify
 from ..warnings import warning
 from ..web.page import Page, web_address
-from .options import GEOMETRY, Command, setting_options, settings_from
+from .options import Command, setting_options, settings_from
 from .run import LINK_SETTINGS
 from .status import StatusDisplay
 

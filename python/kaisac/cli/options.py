@@ -29,7 +29,8 @@ FLAGS = {
     "ladder": ("--ladder", "NAME|FILE"),
     "esn0_db": ("--esn0", "DB"),
     "rain": ("--rain", "SITE|FILE"),
-    "policy": ("--policy", "NAME"),
+    "policy": ("--policy", "NAME|FILE.py:NAME"),
+    "preset": ("--preset", "paper"),
     "calibration": ("--calibration", "FILE"),
     "command_delay_s": ("--delay", "S"),
     "record": ("--record", "off|full|narrow"),
@@ -44,7 +45,6 @@ FLAGS = {
     "flare_tecu": ("--peak-dvtec", "TECU"),
     "seed": ("--seed", "N"),
 }
-GEOMETRY = ("elevation_deg", "tle", "satellite", "site", "vtec0_tecu")
 
 _LIST_SIZES = {
     flag: max(kind.counts)

@@ -24,6 +24,7 @@ from ..pages.reception import reception_sections
 from ..problems import InputError, Notice
 from ..radio.carrier_source import LiveCarrier, RecordedCarrier
 from ..results.new_results import NewResults
+from ..results.outcome import summary_of
 from ..results.reception import DATA, PACKETS, RECEPTION_FILES, STREAM, Reception
 from ..results.run_folder import RESULTS_PAGE, SUMMARY, write_summary
 from ..settings import Settings
@@ -164,7 +165,8 @@ def receive(
                 "start_utc": utc_text(source.start_utc_s),
             }
             notices = failures + source.notices()
-            summary = write_summary(new.folder, settings, source.names, notices, **found)
+            summary = summary_of(settings, source.names, notices, **found)
+            write_summary(new.folder, summary)
             write_page(new.folder / RESULTS_PAGE, summary, reception_sections(reception))
             new.failed = bool(failures)
     finish(summary, new)

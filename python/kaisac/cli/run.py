@@ -2,19 +2,22 @@
 """kaisac run"""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from ..equipment.plan import with_transmitters_rungs
-from ..inputs.file_run import FileRun
+from ..inputs.kinds import open_source
+from ..inputs.run import Run
 from ..pages.timeline import write_run_page
 from ..results.new_results import NewResults
 from ..results.run_folder import RESULTS_PAGE, new_run_results
+from ..settings import GEOMETRY, Settings
 from ..text.decoding import printable
 from .main import FAILED
-from .options import GEOMETRY, Command, output_options, setting_options, settings_from
+from .options import Command, output_options, setting_options, settings_from
 
 INPUT_SETTINGS = (
     "tones_hz",
@@ -25,7 +28,7 @@ INPUT_SETTINGS = (
     "sample_rate_hz",
     "centers_hz",
 )
-LINK_SETTINGS = ("ladder", "esn0_db", "command_delay_s", "policy", "calibration")
+LINK_SETTINGS = ("ladder", "esn0_db", "command_delay_s", "policy", "preset", "calibration")
 
 
 def warning_text(code: str, message: str) -> str:
@@ -63,8 +66,14 @@ def finish(summary: dict[str, Any], new: NewResults) -> None:
         sys.exit(FAILED)
 
 
-def write_run(run: FileRun, new: NewResults) -> dict[str, Any]:
-    results, summary = run.write(new.folder)
+def open_run(paths: Sequence[Path], settings: Settings) -> Run:
+    source = open_source(paths, settings)
+    source.shows_progress = True
+    return Run(source)
+
+
+def write_run(run: Run, new: NewResults) -> dict[str, Any]:
+    summary = run.fill(results := run.results_in(new.folder))
     write_run_page(results, summary)
     new.failed = run.interrupted or not results.findings.found_signal
     return summary
@@ -92,7 +101,7 @@ def run(
     orbits and GOES X-ray flux.
     """
     settings = with_transmitters_rungs(settings_from(recorded=True, **options))
-    opened = FileRun(inputs, settings)
+    opened = open_run(inputs, settings)
     opened.add_reports_and_alerts(report_file)
     with new_run_results(out, overwrite, opened.files, opened.source.more_results) as new:
         summary = write_run(opened, new)

@@ -21,26 +21,36 @@ from ..logs.log import Log
 from ..logs.report_file import REPORTS
 from ..problems import InputError, Notice
 from ..recordings.samples import Samples, open_samples
-from ..results.run_folder import Results
+from ..results.outcome import Outcome
 from ..results.satellites import SATELLITES
 from ..settings import Settings
+from ..text.decoding import printable
+from ..text.table import Table
 from ..warnings import warning
 from ..xrays.reader import read_xrays
-from .source import RowSource, Source, Take, progress
+from .source import RowSource, Source, Take
 
 
 def open_source(paths: Sequence[Path], settings: Settings) -> Source:
+    source: Source
     if (gathered := Gathered(paths)).is_gnss:
-        return GnssSource(gathered, settings)
-    if samples := open_samples(paths, settings):
-        return RecordingSource(samples)
-    return LogSource(paths, settings)
+        source = GnssSource(gathered, settings)
+    elif samples := open_samples(paths, settings):
+        source = RecordingSource(samples)
+    else:
+        source = LogSource(logs := log_paths(paths, settings), settings)
+        # A station's days, and a run's folder, may hold the reports that went with their epochs.
+        beside = (path.with_name(REPORTS) for path in logs if path not in paths)
+        source.files, source.report_files = logs, [*dict.fromkeys(filter(Path.is_file, beside))]
+    source.names, source.files = [printable(path.name) for path in paths], [*paths, *source.files]
+    return source
 
 
 class RecordingSource(Source):
     """Samples, from which the beacon tracker makes the epochs."""
 
-    def __init__(self, samples: Samples) -> None:
+    def __init__(self, samples: Samples, names: Sequence[str] = ()) -> None:
+        self.names = names
         self.settings, self._notices = samples.settings, samples.notices
         self._length = samples.channels[0][0].samples
         self._top = gr.top_block("kaisac")
@@ -64,7 +74,7 @@ class RecordingSource(Source):
         limit = blocks.head(EPOCH.itemsize, most_epochs)
         limit.set_min_output_buffer(0, EPOCH_BUFFER)
         self._top.connect(self._tracker, epoch_batcher(), limit, sink)
-        with progress("S", self._length) as bar:
+        with self._progress("S", self._length) as bar:
             stopped = run_to_end(self._top, lambda: bar.update(self._sources[0].position - bar.n))
         if failure := first_failure([*self._sources, self._tracker, sink]):
             raise failure
@@ -81,12 +91,10 @@ class RecordingSource(Source):
 
 
 class LogSource(RowSource):
-    def __init__(self, paths: Sequence[Path], settings: Settings) -> None:
-        self._log = Log(log_paths(paths, settings), settings)
+    def __init__(self, logs: Sequence[Path | Table], settings: Settings) -> None:
+        self._log = Log(logs, settings)
         self.settings = settings.changed(**self._log.own_settings)
-        self.found_files = [path for path in self._log.paths if path not in paths]
-        beside = (path.with_name(REPORTS) for path in self.found_files)
-        self.report_files = list(dict.fromkeys(filter(Path.is_file, beside)))
+        self.names = [self._log.path.name]
 
     def batches(self) -> Iterator[np.ndarray]:
         return self._log.batches()
@@ -94,7 +102,7 @@ class LogSource(RowSource):
     def notices(self) -> list[Notice]:
         return self._log.notices()
 
-    def attach(self, results: Results) -> None:
+    def attach(self, results: Outcome) -> None:
         if self._log.modem_only:
             results.findings.expect_no_tone()
 
@@ -121,6 +129,6 @@ class GnssSource(RowSource):
     def notices(self) -> list[Notice]:
         return self.receiver.notices() + [one for series in self._xrays for one in series.notices]
 
-    def attach(self, results: Results) -> None:
+    def attach(self, results: Outcome) -> None:
         self.receiver.listeners.append(results.add_paths)
-        results.xrays += self._xrays
+        results.xrays = list(self._xrays)

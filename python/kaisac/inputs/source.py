@@ -12,14 +12,10 @@ import numpy as np
 from tqdm import tqdm
 
 from ..problems import Notice
-from ..results.run_folder import Results
+from ..results.outcome import Outcome
 from ..settings import Settings
 
 Take = Callable[[np.ndarray], Any]
-
-
-def progress(unit: str, total: int | None = None) -> tqdm:
-    return tqdm(total=total, unit=unit, unit_scale=True, disable=None, leave=False)
 
 
 class Source(ABC):
@@ -27,9 +23,15 @@ class Source(ABC):
 
     settings: Settings  # The user's, completed from the input's headers.
     has_tec = False  # Whether its epochs bring their own TEC and alarms.
-    found_files: Sequence[Path] = ()  # The files that it reads besides those that were named.
+    names: Sequence[str] = ()  # What the summary calls it.
+    files: Sequence[Path] = ()  # The files that it reads.
     report_files: Sequence[Path] = ()  # A modem's reports that were stored beside it.
     more_results: Sequence[str] = ()  # The files that it adds to a run's results.
+    shows_progress = False  # Whether a terminal gets a progress bar.
+
+    def _progress(self, unit: str, total: int | None = None) -> tqdm:
+        disable = None if self.shows_progress else True
+        return tqdm(total=total, unit=unit, unit_scale=True, disable=disable, leave=False)
 
     @abstractmethod
     def run(self, take: Take, most_epochs: int) -> bool:
@@ -39,7 +41,7 @@ class Source(ABC):
     def notices(self) -> list[Notice]:
         """Return the warnings about the input, once it has been run."""
 
-    def attach(self, results: Results) -> None:  # noqa: B027
+    def attach(self, results: Outcome) -> None:  # noqa: B027
         """Before the run, arrange for the results to get whatever the epochs do not hold."""
 
     def views(self) -> list[Any]:
@@ -58,7 +60,7 @@ class RowSource(Source):
     def batches(self) -> Iterator[np.ndarray]: ...
 
     def _read(self, take: Take, left: int, stopped: threading.Event) -> None:
-        with progress(" rows") as bar:
+        with self._progress(" rows") as bar:
             for epochs in self.batches():
                 if len(epochs):
                     take(epochs[:left])

@@ -2,6 +2,7 @@
 """Self-contained HTML pages."""
 
 import base64
+import html
 import io
 from dataclasses import dataclass, field
 from datetime import timezone
@@ -107,6 +108,8 @@ class Section:
     figure: Figure | None = None
     header: list[str] = field(default_factory=list)
     rows: list[list[Any]] = field(default_factory=list)
+    name: str = ""  # of the files in which a study keeps the figure
+    in_paper: str = ""  # the paper's figure or table to which it corresponds
 
 
 def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) -> list[Section]:
@@ -121,6 +124,10 @@ def _png(figure: Figure) -> str:
     figure.set_dpi(_DOTS_PER_INCH)
     FigureCanvasAgg(figure).print_png(picture := io.BytesIO(), pil_kwargs={"compress_level": 3})
     return base64.b64encode(picture.getvalue()).decode()
+
+
+def figure_html(figure: Figure, title: str) -> str:
+    return f'<img alt="Plot: {html.escape(title)}" src="data:image/png;base64,{_png(figure)}">'
 
 
 def page_text(summary: dict[str, Any], sections: list[Section]) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..control.ladders import Ladder
+from ..results.outcome import Outcome
 from ..results.overview import Overview
 from ..results.run_folder import RESULTS_PAGE, Results
 from ..settings import Settings
@@ -228,6 +229,11 @@ def timeline(
     return figure
 
 
+def run_timeline(found: Outcome, summary: dict[str, Any]) -> Figure:
+    shows_link = found.findings.shows_link
+    return timeline(found.overview, found.ladder, found.settings, summary["start_utc"], shows_link)
+
+
 def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
     if not summary["epochs"]:
         return []
@@ -240,16 +246,7 @@ def _sections(results: Results, summary: dict[str, Any]) -> list[Section]:
     }
     had_rain = bool(results.statistics.events.rows)
     return [
-        Section(
-            "Timeline",
-            figure=timeline(
-                results.overview,
-                results.ladder,
-                results.settings,
-                summary["start_utc"],
-                results.findings.shows_link,
-            ),
-        ),
+        Section("Timeline", figure=run_timeline(results, summary)),
         *path_sections(results.paths, results.xrays, summary["alarms"]),
         *spectrum_sections(results.views, summary["lines"]),
         *listing("Passes", summary["passes"], PASS_COLUMNS),

@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the user's files through the stages."""
+"""Runs an input through the stages."""
 
 import itertools
 import math
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,27 +11,25 @@ from ..blocks.ends import INTERRUPTED
 from ..control.chain import Chain, stages_for
 from ..logs.report_file import read_reports
 from ..problems import InputError, Notice
+from ..results.outcome import Outcome
 from ..results.run_folder import Results
-from ..settings import Settings
-from ..text.decoding import printable
 from ..xrays.alerts import alerts_utc_s
 from ..xrays.reader import XraySeries, read_xrays
-from .kinds import open_source
-from .source import Take
+from .source import Source, Take
 
 
-class FileRun:
+class Run:
     """It is made first, so that bad input and settings are refused before any result is written."""
 
-    def __init__(self, paths: Sequence[Path], settings: Settings) -> None:
-        self.source = source = open_source(paths, settings)
-        self.settings, self.interrupted = source.settings, False
-        self._names = [printable(path.name) for path in paths]
-        self.files = [*paths, *source.found_files, *settings.files()]  # all that it reads
+    def __init__(self, source: Source) -> None:
+        self.source, self.settings, self.interrupted = source, source.settings, False
+        self.files = [*source.files, *self.settings.files()]  # all that it reads
         self._chain = Chain(self.settings, stages=stages_for(self.settings, has_tec=source.has_tec))
         if self._chain.orbit:
             self._chain.orbit.utc_wait_s = 0  # A file's clock will not be set later.
+        self.ladder = self._chain.controller.ladder
         self._alerting: list[XraySeries] = []
+        self._notices: list[Notice] = []
 
     def add_reports_and_alerts(self, reports: Path | None = None) -> None:
         """Take a modem's reports from this file or from beside the input, and any alerts."""
@@ -58,11 +55,17 @@ class FileRun:
             *(notice for series in self._alerting for notice in series.notices),
         ]
 
-    def write(self, folder: Path) -> tuple[Results, dict[str, Any]]:
-        """Run it and write all results but the page. Return them and their summary."""
-        results = Results(folder, self.settings, self._chain.controller.ladder, self._names)
+    def results_in(self, folder: Path) -> Results:
+        return Results(folder, self.settings, self.ladder, self.source.names)
+
+    def fill(self, results: Outcome) -> dict[str, Any]:
+        """Run it into these results, and return their summary."""
         self.source.attach(results)
-        notices = self.run(results.add)
+        self._notices = self.run(results.add)
+        return self.summarise(results)
+
+    def summarise(self, results: Outcome) -> dict[str, Any]:
+        """Finish results that have been given all the epochs of this run."""
         results.views = self.source.views()
         results.xrays += self._alerting
-        return results, results.summarise(notices, **self.source.summary())
+        return results.summarise(self._notices, **self.source.summary())

@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a run has found, gathered in memory: its findings, its statistics and its summary."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..control.ladders import Ladder
+from ..gnss.paths import Paths
+from ..problems import Notice
+from ..propagation.itu import Prediction, prediction_for
+from ..propagation.seconds import Seconds
+from ..propagation.statistics import Statistics
+from ..settings import Settings
+from ..status.link_state import LinkState
+from ..version import __version__
+from ..xrays.reader import XraySeries
+from .findings import Findings
+from .overview import Overview
+from .satellites import PathOverview
+
+FORMAT_VERSION = 1
+
+
+def summary_of(
+    settings: Settings, inputs: Sequence[str], notices: list[Notice], **found: Any
+) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "kaisac_version": __version__,
+        "inputs": list(inputs),
+        **found,
+        "warnings": [notice.fields() for notice in notices],
+        "settings": settings.values(),
+    }
+
+
+def line_entries(views: list[Any]) -> list[dict[str, Any]]:
+    return [
+        {
+            "tone": tone,
+            "freq_hz": round(line.freq_hz, 1),
+            "cn0_dbhz": round(line.cn0_dbhz, 1),
+            "heard_s": round(line.heard_s, 1),
+            "wide": line.wide,
+            "chosen": line.chosen,
+            "trusted": line.trusted,
+            "score": line.score,
+            "evidence": line.evidence,
+        }
+        for tone, view in enumerate(views, 1)
+        for line in sorted(view.lines, key=lambda line: (not line.chosen, -line.cn0_dbhz))
+    ]
+
+
+class Outcome:
+    def __init__(
+        self, settings: Settings, ladder: Ladder, inputs: Sequence[str], live: bool = False
+    ) -> None:
+        self.settings, self.ladder, self._inputs = settings, ladder, inputs
+        self.findings = Findings(settings, ladder, live)
+        self.overview = Overview(LinkState(settings, ladder))
+        self.views: list[Any] = []  # the tracker's, for each tone
+        self.paths: PathOverview | None = None  # a GNSS receiver's
+        self.xrays: list[XraySeries] = []
+        self.statistics = Statistics([])
+        self._live, self._seconds = live, Seconds(settings)
+        self._kept_seconds: list[np.ndarray] = []
+
+    def _keep_seconds(self, seconds: np.ndarray) -> None:
+        self._kept_seconds.append(seconds)
+
+    def _all_seconds(self) -> Iterable[np.ndarray]:
+        return [np.concatenate(self._kept_seconds)] if self._kept_seconds else []
+
+    def add_epochs(self, epochs: np.ndarray) -> None:
+        self.findings.add(epochs)
+        self.overview.add(epochs)
+        if len(seconds := self._seconds.add(epochs)):
+            self._keep_seconds(seconds)
+
+    def add(self, epochs: np.ndarray) -> None:
+        """Take epochs, and the commands that were sent in them."""
+        self.add_epochs(epochs)
+
+    def add_paths(self, paths: Paths) -> None:
+        if not self.paths:
+            self.paths = PathOverview()
+            self.findings.expect_paths()
+        self.paths.add(paths)
+
+    @property
+    def prediction(self) -> Prediction | None:
+        return prediction_for(self.settings, self.statistics, with_maps=not self._live)
+
+    def _fade(self, final: bool) -> dict[str, Any] | None:
+        if final and len(seconds := self._seconds.finish()):
+            self._keep_seconds(seconds)
+        self.statistics = Statistics(self._all_seconds())
+        peak_db = self._seconds.peak_fade_db
+        if peak_db == -np.inf and not self.statistics.curves():
+            return None
+        peak_db = peak_db if peak_db > -np.inf else self.statistics.peak_db
+        return {"peak_db": round(max(float(peak_db), 0), 2), **self.statistics.summary()}
+
+    def summarise(
+        self, notices: list[Notice], seen: Sequence[Notice] = (), final: bool = True, **more: Any
+    ) -> dict[str, Any]:
+        """Return the summary as it stands."""
+        own = self.findings.notices()
+        # A recording's header can show what its epochs show too. A station's watch raises the
+        # same codes as the findings, with less exact times.
+        own = [one for one in own if all(one.code != other.code for other in notices)]
+        notices = [*notices, *(one for one in seen if all(one.code != o.code for o in own)), *own]
+        found = (
+            self.findings.summary(self._fade(final)) | {"lines": line_entries(self.views)} | more
+        )
+        if self.statistics.events.rows and (prediction := self.prediction):
+            notices += prediction.notices()
+        return summary_of(self.settings, self._inputs, notices, **found)
