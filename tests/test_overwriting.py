@@ -29,7 +29,7 @@ COMMANDS = {
     "run": (("run", "{}/log.csv"), "cli.run.write_run_page"),
     "gnss": (("run", "{}/site.rnx"), "cli.run.write_run_page"),
     "receive": (("receive", "{}/air.cf32", *RATES), "cli.receive.write_page"),
-    "simulate": (("simulate", "--duration", "2"), "cli.simulate._write_truth"),
+    "simulate": (("simulate", "--duration", "2"), "api.simulation.Simulation._truths"),
     "demo": (("demo",), "cli.run.write_run_page"),
     "link": (("link", "--mcs", "QPSK 1/2", "--duration", "3"), "cli.link.write_run_page"),
     "replay": (("replay", "{}/flux.json", "--set", "epoch_s=1"), "cli.replay.write_page"),

@@ -4,8 +4,9 @@ import pytest
 from gnuradio.kaisac.sensing.geometry import solar_zenith_deg
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.study.events import response_tecu, synthetic_events
+from gnuradio.kaisac.study.policies import POLICIES
 from gnuradio.kaisac.study.statistics import fit_logistic, holm
-from gnuradio.kaisac.study.trial import POLICIES, Trial
+from gnuradio.kaisac.study.trial import Trial
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -103,10 +104,10 @@ def test_a_phase_log_drives_a_replay(tmp_path):
     check_risk(summary["policies"])
 
 
-def test_study_writes_its_tables(two_flares, tmp_path):
-    study = succeed(
-        "study", two_flares, "--only", "flares", "--set", "epoch_s=1", out=tmp_path / "out"
-    )
+def test_study_writes_its_tables_and_figures_and_scores_a_users_policy(two_flares, tmp_path):
+    (tmp_path / "mine.py").write_text("def fixed(now):\n    return now.clear_sky_rung\n")
+    words = ("--only", "flares", "--set", "epoch_s=1", "--policy", f"{tmp_path}/mine.py:fixed")
+    study = succeed("study", two_flares, *words, out=tmp_path / "out")
     ensemble, delays = (
         read_columns(study.folder / f"{name}.csv") for name in ("ensemble", "delays")
     )
@@ -115,6 +116,15 @@ def test_study_writes_its_tables(two_flares, tmp_path):
     assert (delays["goodput_low"] <= delays["goodput_high"]).all()
     assert study.summary["risk"]["least_worst_60s_bler_cut"] >= 0.8
     assert (study.folder / "report.html").read_text().count("<img") >= 7
+    scores = read_columns(study.folder / "comparison.csv")
+    bler = dict(zip(scores["policy"], scores["bler"], strict=True))
+    assert bler["fixed"] == bler["no-adapt"] > bler["risk"]
+    assert [path.read_bytes()[:4] for path in study.folder.glob("*.pdf")] == [b"%PDF"] * 7
+    drawn = read_columns(study.folder / "figure_gain_maps.csv")["value"][:9]
+    assert sorted(drawn) == sorted(ensemble["paper_goodput_gain"][ensemble["cn0_dbhz"] == 52])
+    fit = read_columns(study.folder / "figure_bler_fit.csv")
+    published = np.char.startswith(fit["series"], "published")
+    assert fit["y"][published] == pytest.approx(theory.paper_bler(fit["x"][published], 0), abs=1e-4)
 
 
 @pytest.mark.shared

@@ -10,10 +10,12 @@ from ..control.chain import BATCH_EPOCHS
 from ..pages.page import write_page
 from ..results.run_folder import RESULTS_PAGE, Results, new_run_results
 from ..settings import Settings
-from ..study.pages.replay import replay_sections
+from ..study.pages.figures import figure_files, write_figures
+from ..study.pages.replay import FIGURE, replay_sections
+from ..study.policies import POLICIES
 from ..study.scoring import FAIR, PAPERS
 from ..study.sources import list_events, pick_event
-from ..study.trial import ONSET_S, POLICIES, Trial, check_for_trials
+from ..study.trial import ONSET_S, Trial, check_for_trials
 from ..study.tuning import tuned_acms
 from ..text.decoding import printable
 from .options import Command, at_option, setting_options, settings_from
@@ -87,7 +89,7 @@ def replay(
     event, notices = pick_event(file, at, settings)
     settings = settings if event.flare else settings.changed(tones_hz=None)
     check_for_trials(settings)
-    with new_run_results(out, overwrite, [file, *settings.files()]) as new:
+    with new_run_results(out, overwrite, [file, *settings.files()], figure_files([FIGURE])) as new:
         trial = Trial(event, settings)
         (tuned,) = tuned_acms(settings, Settings.flare_tecu, [settings.command_delay_s])
         fair, papers = (
@@ -105,5 +107,6 @@ def replay(
             policies=fair,
             policies_paper_scoring=papers,
         )
-        write_page(new.folder / RESULTS_PAGE, summary, replay_sections(trial, tuned, summary))
+        write_figures(new.folder, sections := replay_sections(trial, tuned, summary))
+        write_page(new.folder / RESULTS_PAGE, summary, sections)
     tell(summary | {"tones": []}, out / RESULTS_PAGE)

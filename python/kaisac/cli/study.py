@@ -6,21 +6,18 @@ from typing import Any
 
 import click
 
-from ..control.ladders import load_ladder
-from ..logs.log import log_kind
 from ..pages.page import write_page
-from ..problems import InputError
 from ..results.folder import replace_text
 from ..results.new_results import NewResults
+from ..results.outcome import summary_of
 from ..results.run_folder import RESULTS_PAGE, SUMMARY, write_summary
 from ..results.tables import csv_text
-from ..simulation.level_log import read_level_log
-from ..study.events import synthetic_events
 from ..study.flare_study import flare_study
-from ..study.pages.study import flare_sections, rain_section, table_section
+from ..study.pages.figures import figure_files, write_figures
+from ..study.pages.study import FIGURES, flare_sections, rain_sections, table_section
+from ..study.policies import own_contenders
 from ..study.rain_study import rain_study
-from ..study.sources import files_in, study_events
-from ..study.trial import check_for_trials
+from ..study.sources import StudyInputs
 from ..study.uplink_study import uplink_study
 from ..study.workers import workers
 from ..text.decoding import printable
@@ -28,71 +25,62 @@ from .options import Command, output_options, setting_options, settings_from
 from .run import tell
 
 _TABLES = (
-    "claims",
-    "policies",
-    "delays",
-    "reports",
-    "alerts",
-    "flares",
-    "bootstrap",
-    "ensemble",
-    "high_pass",
-    "horizon",
-    "rain",
-    "uplink",
+    *("claims", "comparison", "policies", "delays", "reports", "alerts", "flares", "bootstrap"),
+    *("ensemble", "high_pass", "horizon", "mcs", "parameters", "cost"),
+    *("rain", "rain_comparison", "uplink"),
 )
-_SYNTHETIC_FLARES = 8
+_FILES = (RESULTS_PAGE, SUMMARY, *(f"{name}.csv" for name in _TABLES), *figure_files(FIGURES))
 
 
 @click.command(cls=Command)
 @click.argument("paths", metavar="[FILE]...", nargs=-1, type=Path)
 @output_options
 @click.option("--only", type=click.Choice(["flares", "rain"]), help="Leave the other part out.")
+@click.option(
+    "--policy",
+    "policies",
+    multiple=True,
+    metavar="FILE.py:NAME",
+    help="Score a policy of your own too.",
+)
 @setting_options("flare_tecu", "ladder", "esn0_db", "command_delay_s", "seed")
 def study(
-    paths: tuple[Path, ...], out: Path, overwrite: bool, only: str | None, **options: Any
+    paths: tuple[Path, ...],
+    out: Path,
+    overwrite: bool,
+    only: str | None,
+    policies: tuple[str, ...],
+    **options: Any,
 ) -> None:
     """Reproduce the paper's evaluation, score it fairly, and compare policies in rain.
 
     A FILE or folder holds X-ray flux, phase logs or level logs. Each flare of class M and above
     is used, or with none, synthetic ones. The ladder applies to the rain.
     """
-    settings, files = settings_from(**options), files_in(paths)
-    load_ladder(settings)
-    for_flares = settings.changed(ladder=None, esn0_db=None)
-    if only != "rain":
-        check_for_trials(for_flares)
-    logs = [file for file in files if log_kind(file, settings) == "level"]
-    events, notices = study_events([file for file in files if file not in logs], for_flares)
-    notices += [one for log in logs for one in read_level_log(log, settings)[2]]
-    if paths and not events and not logs:
-        names = ", ".join(map(str, paths))
-        raise InputError(f"{names}: no whole flare of class M or above, and no level log")
-    written = (RESULTS_PAGE, SUMMARY, *(f"{name}.csv" for name in _TABLES))
-    with NewResults(out, written, overwrite, [*files, *settings.files()]) as new:
-        tables, sections, sentences, found = {}, [], [], {}
+    inputs = StudyInputs(paths, settings_from(**options), only)
+    settings, notices, own = inputs.settings, inputs.notices, own_contenders(policies) + inputs.own
+    tables, sections, sentences, found = {}, [], [], {}
+    with NewResults(out, _FILES, overwrite, [*inputs.files, *settings.files()]) as new:
         with workers() as run:
             if only != "rain":
-                events = events or synthetic_events(_SYNTHETIC_FLARES, [settings.seed])
-                flares = flare_study(events, for_flares, run)
-                tables, sections, sentences = (
-                    dict(flares.tables),
-                    flare_sections(flares),
-                    [flares.sentence()],
-                )
-                found["risk"] = flares.headline()
+                flares = flare_study(inputs.events, inputs.for_flares, run, own)
+                tables, found["risk"] = dict(flares.tables), flares.headline()
+                sections += flare_sections(flares)
+                sentences.append(flares.sentence())
+                notices += flares.notices
             if only != "flares":
-                rain = rain_study(logs, settings, run)
-                tables["rain"], found["rain_settings"] = rain.table, rain.settings.values()
+                rain = rain_study(inputs.logs, settings, run, own)
+                tables["rain"], tables["rain_comparison"] = rain.table, rain.paired
                 tables["uplink"] = uplink_study(rain.settings, run)
-                sections += [rain_section(rain), table_section(tables["uplink"])]
+                found["rain_settings"] = rain.settings.values()
+                sections += [*rain_sections(rain), table_section(tables["uplink"])]
                 sentences.append(rain.sentence())
-
+                notices += rain.notices
         for name, table in tables.items():
             replace_text(new.folder / f"{name}.csv", csv_text(table.rows))
-        inputs = [printable(path.name) for path in paths] or ["synthetic events"]
-        summary = write_summary(
-            new.folder, settings, inputs, notices, finding=" ".join(sentences), **found
-        )
+        names = [printable(path.name) for path in paths] or ["synthetic events"]
+        summary = summary_of(settings, names, notices, finding=" ".join(sentences), **found)
+        write_summary(new.folder, summary)
+        write_figures(new.folder, sections)
         write_page(new.folder / RESULTS_PAGE, summary, sections)
     tell(summary, out / RESULTS_PAGE)

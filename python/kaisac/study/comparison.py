@@ -3,15 +3,19 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from ..problems import Notice
 from ..settings import Settings
 from .events import Event
+from .paired import Figures, flare_table
+from .policies import Contender, Reactive
 from .result_table import ResultTable, Row
 from .scoring import FAIR, FIXED_PILOTS, PAPERS, SHARED_PILOTS
 from .statistics import RESAMPLES, block_bootstrap
-from .trial import ONSET_S, POLICIES, Reactive, Trial
+from .trial import ONSET_S, Trial
 from .tuning import candidate_acms, tuned_acms
 from .workers import Mapper
 
@@ -47,15 +51,43 @@ def _in_band(trial: Trial, epochs: np.ndarray) -> float:
     return float(np.mean((error_tecu < 1.96 * epochs["dvtec_sigma_tecu"])[part]))
 
 
+@dataclass
+class FlareScores:
+    table: ResultTable
+    first: Trial  # of the flare that is plotted
+    tuned: Reactive
+    notices: list[Notice]
+
+
+def _fair_figures(
+    event: Event, settings: Settings, number: int, own: Sequence[Contender], tuned: Reactive
+) -> tuple[Figures, list[Notice]]:
+    trial = Trial(event, settings, number, own)
+    figures = {name: trial.score(name, tuned=tuned).figures() for name in trial.contenders}
+    return figures, trial.notices
+
+
+def score_flares(
+    events: Sequence[Event], settings: Settings, own: Sequence[Contender], run: Mapper
+) -> FlareScores:
+    """Score the user's policies and all built-in ones fairly, on flares that are scaled already."""
+    (tuned,) = tuned_acms(settings, settings.flare_tecu, [settings.command_delay_s])
+    cases = [(event, settings, number, own, tuned) for number, event in enumerate(events)]
+    figures, notices = zip(*run("Scores", _fair_figures, cases), strict=True)
+    first = Trial(events[0], settings, 0, own)
+    once = {notice.identity: notice for some in notices for notice in some}
+    return FlareScores(flare_table(figures, first, tuned), first, tuned, list(once.values()))
+
+
 def _compare(
-    event: Event, settings: Settings, number: int, acms: list[Reactive]
+    event: Event, settings: Settings, number: int, acms: list[Reactive], own: Sequence[Contender]
 ) -> tuple[Row, list[Row], list[Row], np.ndarray]:
-    trial = Trial(event, settings, number)
+    trial = Trial(event, settings, number, own)
     policies = [
         {"scoring": scoring, "pilots": pilots, "policy": policy}
         | trial.score(policy, scoring, pilots, acms[0]).figures()
         for scoring, pilots, policy in itertools.product(
-            (FAIR, PAPERS), (FIXED_PILOTS, SHARED_PILOTS), POLICIES
+            (FAIR, PAPERS), (FIXED_PILOTS, SHARED_PILOTS), trial.contenders
         )
     ]
     fixed, ours, bound, both = (
@@ -132,11 +164,10 @@ def _delay_rows(differences: list[list[Row]], acms: list[Reactive], seed: int) -
 
 
 def compare(
-    events: list[Event], settings: Settings, run: Mapper
-) -> tuple[dict[str, ResultTable], Reactive]:
-    """Return the tables, and the ACM that was tuned for the settings' own delay."""
+    events: list[Event], settings: Settings, own: Sequence[Contender], run: Mapper
+) -> dict[str, ResultTable]:
     acms = tuned_acms(settings, settings.flare_tecu, (settings.command_delay_s, *DELAYS_S))
-    cases = [(event, settings, number, acms) for number, event in enumerate(events)]
+    cases = [(event, settings, number, acms, own) for number, event in enumerate(events)]
     flares, policies, delays, rivals = zip(*run("Policies", _compare, cases), strict=True)
     means = [
         rows[0] | {name: np.mean([row[name] for row in rows]) for name in _FIGURES}
@@ -145,7 +176,7 @@ def compare(
     fast = [
         rows for rows, event in zip(delays, events, strict=True) if event.rise_s <= FAST_RISE_S
     ] or list(delays)
-    tables = {
+    return {
         "policies": ResultTable(
             "Every policy",
             f"Means over {len(events)} flares, each scaled to {settings.flare_tecu:g} TECU. "
@@ -175,4 +206,3 @@ def compare(
             list(flares),
         ),
     }
-    return tables, acms[0]

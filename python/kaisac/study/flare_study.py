@@ -2,21 +2,24 @@
 """The whole flare study."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..control.chain import Chain
+from ..problems import Notice
 from ..settings import Settings
 from ..simulation.sky import Sky
 from .alerts import alert_table
 from .calibrator import UNREACHED_THRESHOLD
 from .claims import Tables, claims
-from .comparison import FAST_RISE_S, compare
+from .comparison import FAST_RISE_S, compare, score_flares
 from .events import Event
-from .reproduction import bler_fit, bootstrap, sweeps
+from .policies import Contender, Reactive
+from .reproduction import bler_fit, bootstrap, paper_tables, sweeps
 from .statistics import Estimate
-from .trial import Reactive, Trial, paper_settings
+from .trial import Trial, paper_settings
 from .workers import Mapper
 
 PAPER_THRESHOLD = 2.685
@@ -31,7 +34,7 @@ class FlareStudy:
     tuned: Reactive
     histograms: dict[str, Estimate]
     bler_fit: tuple[np.ndarray, np.ndarray, tuple[float, float]]
-    epoch_cost_s: float
+    notices: list[Notice]
 
     def headline(self) -> dict[str, float]:
         rows = self.tables["flares"].rows
@@ -82,14 +85,17 @@ def _on_noise(settings: Settings) -> tuple[float, float]:
     return crossed / _NOISE_WINDOWS, spent_s / (size * (_NOISE_WINDOWS + 1))
 
 
-def flare_study(events: list[Event], settings: Settings, run: Mapper) -> FlareStudy:
-    """The first event is the one that is plotted and bootstrapped."""
-    events = [event.scaled(settings.flare_tecu) for event in events]
-    tables, tuned = compare(events, settings, run)
+def flare_study(
+    events: list[Event], settings: Settings, run: Mapper, own: Sequence[Contender] = ()
+) -> FlareStudy:
+    """The events are scaled already. The first is the one that is plotted and bootstrapped."""
+    scores = score_flares(events, settings, own, run)
+    tables = compare(events, settings, own, run) | {"comparison": scores.table}
     tables["alerts"] = alert_table(events, settings, run)
-    trials = [Trial(event, settings, number) for number, event in enumerate(events[:2])]
+    trials = [scores.first, *(Trial(event, settings, 1) for event in events[1:2])]
     tables["bootstrap"], histograms = bootstrap(trials[0])
     tables |= sweeps(events, settings, run)
     false_alarms, epoch_cost_s = _on_noise(settings)
     tables["claims"] = claims(tables, false_alarms)
-    return FlareStudy(tables, trials, tuned, histograms, bler_fit(trials[0]), epoch_cost_s)
+    tables |= paper_tables(paper_settings(settings), epoch_cost_s)
+    return FlareStudy(tables, trials, scores.tuned, histograms, bler_fit(trials[0]), scores.notices)

@@ -36,7 +36,7 @@ class Forecast:
     def __init__(self, settings: Settings, hears: bool) -> None:
         self._chain, self._hears = Chain(settings), hears
         self.listeners: list[Callable[[np.ndarray], None]] = []
-        self.reports = self._chain.estimator.reports
+        self.reports, self.controller = self._chain.estimator.reports, self._chain.controller
 
     def __call__(self, epochs: np.ndarray, reports: list[Report]) -> list[Command]:
         for report in reports * self._hears:

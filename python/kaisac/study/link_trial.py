@@ -21,14 +21,15 @@ from ..settings import Settings
 from ..simulation.coded_link import CodedLink, Frame, Policy
 from ..simulation.sky import Sky
 from .link_policies import SETTLING_S, Forecast, TunedModem, command_for
+from .policies import BUILT_IN, SAFETY_DB
 
-OURS, BEACON_ALONE, TUNED_MODEM, FIXED_RATE = POLICIES = (
-    "gr-kaisac",
-    "beacon alone",
-    "tuned modem",
-    "fixed rate",
-)
-FIXED_MARGIN_DB = 3.0
+# Ours come first, and the one that hears the modem before the other.
+_CONTENDERS = {
+    one.link_name: one
+    for one in sorted(BUILT_IN, key=lambda one: one.policy is not None)[::-1]
+    if one.link_name
+}
+OURS, *_ = POLICIES = tuple(_CONTENDERS)
 
 
 class LinkTrial:
@@ -52,13 +53,14 @@ class LinkTrial:
 
     def _link(self, name: str) -> CodedLink:
         settings, ladder, first = self.settings, self.ladder, 0
-        policy: Policy = self.ours
-        if name == BEACON_ALONE:
-            policy = Forecast(settings, hears=False)
-        elif name == TUNED_MODEM:
+        contender = _CONTENDERS[name]
+        policy: Policy
+        if contender.policy:
+            policy = self.ours if contender.hears_reports else Forecast(settings, hears=False)
+        elif contender.name == "reactive-tuned":
             policy = TunedModem(settings, ladder, self.esn0_db)
-        elif name == FIXED_RATE:
-            first = int(ladder.best_rungs(np.array(settings.base_margin_db + FIXED_MARGIN_DB)))
+        else:
+            first = int(ladder.best_rungs(np.array(settings.base_margin_db + SAFETY_DB)))
             policy = lambda epochs, reports: []  # noqa: E731
         return CodedLink(
             settings,
@@ -99,7 +101,12 @@ class LinkTrial:
 
     def notices(self) -> list[Notice]:
         orbit = [n for block in self._blocks[2:] for n in block._core.chain.notices()]
-        return [*[INTERRUPTED] * self.interrupted, *orbit, *self.ours.reports.notices()]
+        return [
+            *[INTERRUPTED] * self.interrupted,
+            *orbit,
+            *self.ours.reports.notices(),
+            *self.ours.controller.policy_notices(),
+        ]
 
     def figures(self, frames: list[Frame]) -> dict[str, Any]:
         """Count from the end of the settling, or in a run that is no longer, from the start."""

@@ -3,14 +3,17 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from ..problems import Notice
 from ..settings import Settings
 from .modems import Modem
+from .paired import Figures, rain_table
+from .policies import BUILT_IN, Contender
 from .rain_trial import SPELL_S, RainTrial, measured_spell, synthetic_spells
 from .result_table import ResultTable, Row
 from .workers import Mapper
@@ -25,7 +28,8 @@ MODEMS = [
     for smoothing_s in (0.25, 0.75)
     for window_s, hysteresis_db in ((0, 0.2), (0, 0.5), (1, 0), (3, 0))
 ]
-POLICIES = ("risk", "risk+reports")  # each is set against the modems that hear what it adds
+# Each is set against the modems that hear what it adds.
+POLICIES = [one.name for one in BUILT_IN if one.policy == "risk"]
 _RIVALS = [
     np.flatnonzero([modem.hears_reports == hears for modem in MODEMS]) for hears in (False, True)
 ]
@@ -43,6 +47,9 @@ class RainStudy:
     settings: Settings
     table: ResultTable
     curves: dict[str, np.ndarray]  # for each kind of rain: the sums of each modem at each margin
+    paired: ResultTable
+    own: dict[str, dict[str, dict[str, float]]]  # for each kind of rain: the user's policies' rates
+    notices: list[Notice]
 
     def sentence(self) -> str:
         row = self.table.rows[0]
@@ -55,14 +62,18 @@ class RainStudy:
         )
 
 
-def _spell(settings: Settings, gates: Sequence[float], tuned: Tuned) -> tuple[np.ndarray, ...]:
-    """Return the sums of each policy at each gate, of each modem at each margin, and the tuned."""
-    trial = RainTrial(settings, gates)
-    return (
+def _spell(
+    settings: Settings, gates: Sequence[float], tuned: Tuned, own: Sequence[Contender]
+) -> tuple[list[np.ndarray], list[Notice]]:
+    """Return the sums of: risk at each gate, each modem at each margin, the tuned, and `own`."""
+    trial = RainTrial(settings, gates, own)
+    sums = [
         np.array([trial.sums(rungs) for rungs in (*trial.risk, *trial.risk_with_reports)]),
         np.array([[trial.sums(r) for r in trial.modem(modem, _MARGINS_DB)] for modem in MODEMS]),
         np.array([trial.sums(*trial.modem(modem, np.array([db]))) for modem, db in tuned]),
-    )
+        np.array([trial.sums(rungs) for rungs in trial.own]),
+    ]
+    return sums, trial.notices
 
 
 def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
@@ -102,7 +113,7 @@ def _rates(sums: np.ndarray) -> dict[str, float]:
 
 
 def _rows(rain: str, spells: list[np.ndarray], gates: Sequence[float], tuned: Tuned) -> list[Row]:
-    risk, every_curve, modems = spells
+    risk, every_curve, modems, _ = spells
     draws = np.random.default_rng(0).integers(len(risk), size=(_RESAMPLES, len(risk)))
     rows = []
     for k, (policy, gate) in enumerate(itertools.product(POLICIES, gates)):
@@ -130,9 +141,27 @@ def _rows(rain: str, spells: list[np.ndarray], gates: Sequence[float], tuned: Tu
     return rows
 
 
-def rain_study(logs: Sequence[Path], settings: Settings, run: Mapper) -> RainStudy:
+def _each_spell(
+    spells: list[np.ndarray], gates: Sequence[float], tuned: Tuned, own: Sequence[Contender]
+) -> list[Figures]:
+    """Return every policy's figures in each spell, at the first gate."""
+    risk, _, modems, users = spells
+    firsts = [0, len(gates)]  # Two families of modems were tuned against each.
+    sums = {name: risk[:, k] for name, k in zip(POLICIES, firsts, strict=True)}
+    sums |= {tuned[at][0].family: modems[:, at] for k in firsts for at in (2 * k, 2 * k + 1)}
+    sums |= {one.name: users[:, k] for k, one in enumerate(own)}
+    wanted = ("outage", "throughput", "changes_per_minute")
+    return [
+        {name: {key: _rates(one[spell])[key] for key in wanted} for name, one in sums.items()}
+        for spell in np.flatnonzero(risk[:, 0, SECONDS])
+    ]
+
+
+def rain_study(
+    logs: Sequence[Path], settings: Settings, run: Mapper, own: Sequence[Contender] = ()
+) -> RainStudy:
     settings = settings.changed(
-        tones_hz=settings.tones_hz[0], flare_tecu=0, policy=None, calibration=None
+        tones_hz=settings.tones_hz[0], flare_tecu=0, policy=None, preset=None, calibration=None
     )
     if settings.ladder == "paper":
         settings = settings.changed(ladder="dvbs2")
@@ -140,11 +169,16 @@ def rain_study(logs: Sequence[Path], settings: Settings, run: Mapper) -> RainStu
         settings = settings.changed(esn0_db=_ESN0_DB)
     gates = (settings.gate,) if "gate" in settings.given else GATES
 
-    def score(title: str, spells: list[Settings], tuned: Tuned) -> list[np.ndarray]:
-        results = run(title, _spell, [(spell, gates, tuned) for spell in spells])
-        return [np.array(part) for part in zip(*results, strict=True)]
+    notices: dict[Hashable, Notice] = {}
 
-    risk, curves, _ = score(
+    def score(title: str, spells: list[Settings], tuned: Tuned) -> list[np.ndarray]:
+        results = run(
+            title, _spell, [(spell, gates, tuned, own if tuned else ()) for spell in spells]
+        )
+        notices.update({notice.identity: notice for _, some in results for notice in some})
+        return [np.array(part) for part in zip(*(sums for sums, _ in results), strict=True)]
+
+    risk, curves, *_ = score(
         "Tuning modems", synthetic_spells(settings, _TUNING_SPELLS, _TUNING), []
     )
     tuned = _tune(risk.sum(0), curves.sum(0))
@@ -168,8 +202,15 @@ def rain_study(logs: Sequence[Path], settings: Settings, run: Mapper) -> RainStu
         "0.25 dB of noise, and is set against modems that hear the same."
     )
     rows = [row for kind, spells in scored.items() for row in _rows(kind, spells, gates, tuned)]
+    last = list(scored)[-1]  # the measured rain, if there is any
     return RainStudy(
         settings,
         ResultTable("Rain", text, rows),
         {kind: spells[1].sum(0) for kind, spells in scored.items()},
+        rain_table(_each_spell(scored[last], gates, tuned, own), last, gates[0], settings.seed),
+        {
+            kind: {one.name: _rates(spells[3][:, k].sum(0)) for k, one in enumerate(own)}
+            for kind, spells in scored.items()
+        },
+        list(notices.values()),
     )

@@ -15,6 +15,7 @@ from ..simulation.level_log import read_level_log
 from ..simulation.modem import last_reported_db, modem_reports
 from ..simulation.sky import Sky
 from .modems import Modem
+from .policies import Contender
 from .scoring import delayed
 
 SPELL_S = 5 * 3600
@@ -49,11 +50,15 @@ def measured_spell(settings: Settings, path: Path, number: int) -> Settings:
 
 
 class RainTrial:
-    def __init__(self, settings: Settings, gates: Sequence[float]) -> None:
+    def __init__(
+        self, settings: Settings, gates: Sequence[float], own: Sequence[Contender] = ()
+    ) -> None:
         self.settings = settings
         sky, random = Sky(settings), np.random.default_rng(settings.seed)
         chains = [Chain(settings) for _ in range(2)]
         controllers = [[Controller(settings.changed(gate=gate)) for gate in gates] for _ in chains]
+        owns = [Controller(settings.changed(policy=one.policy)) for one in own]
+        controllers[0] += owns  # They hear the beacon alone.
         self.time_s, self.ladder = sky.epoch_times_s(), chains[0].controller.ladder
         truths = [
             sky.truth(self.time_s[start : start + 8 * BATCH_EPOCHS])
@@ -76,9 +81,9 @@ class RainTrial:
                 both[name] = values[start : start + len(both)]
             start += len(both)
             parts.append([alone["cn0_1_dbhz"].copy()])
-            for chain, own, epochs in zip(chains, controllers, (alone, both), strict=True):
+            for chain, some, epochs in zip(chains, controllers, (alone, both), strict=True):
                 chain.process(epochs)
-                for controller in own:
+                for controller in some:
                     controller.process(epochs)
                     parts[-1].append(epochs["rung"].copy())
         cn0_dbhz, *rungs = np.hstack(parts)
@@ -88,7 +93,9 @@ class RainTrial:
             True: settings.esn0_db - last_reported_db(reports, settings.epoch_s),
         }
         # At each gate: on the beacon alone, and with the reports.
-        self.risk, self.risk_with_reports = np.array(rungs, int).reshape(2, len(gates), -1)
+        ends = len(gates), len(gates) + len(own)
+        self.risk, self.own, self.risk_with_reports = np.split(np.array(rungs, int), ends)
+        self.notices = [notice for one in owns for notice in one.policy_notices()]
         self._scored = (self.required_db <= self.ladder.limits_db[0]) & (self.time_s > _SETTLING_S)
         self._best = self.ladder.best_rungs(self.required_db)
 

@@ -5,7 +5,8 @@ import itertools
 
 import numpy as np
 
-from ..settings import Settings
+from ..control.ladders import load_ladder
+from ..settings import ABOUT, Settings, literal
 from .events import Event
 from .result_table import ResultTable, Row
 from .scoring import FAIR, PAPERS
@@ -18,6 +19,13 @@ SCALES, ELEVATIONS_DEG, LEVELS_DBHZ = (3.6, 6.0, 8.4), (30, 40, 50), (49, 52, 55
 BASE_TECU = 0.5  # the paper gives its A_scale no unit
 HIGH_PASSES_S = (200, 300, 600, 900, 1200)
 HORIZONS_S = (30, 60, 90)
+_PAPERS_PARAMETERS = (
+    *("tones_hz", "epoch_s", "elevation_deg", "shell_height_m", "cn0_dbhz", "vtec0_tecu"),
+    *("high_pass_s", "window_s", "false_alarm_rate", "process_noise", "horizon_s", "gate"),
+    *("base_margin_db", "margin_db_per_tecu", "margin_db_per_tecu_s", "operating_snr_db"),
+    *("target_bler", "dwell_s", "pilot_range", "pilot_saturation_db"),
+)
+_PAPERS_EPOCH_US = 42.0
 _MOST_EVENTS = 8
 _BLOCKS_PER_EPOCH = 100
 
@@ -145,4 +153,26 @@ def sweeps(events: list[Event], settings: Settings, run: Mapper) -> dict[str, Re
             f"Means over {len(events)} flares.",
             [row for rows in horizons for row in rows],
         ),
+    }
+
+
+def paper_tables(settings: Settings, epoch_cost_s: float) -> dict[str, ResultTable]:
+    """Return the counterparts of the paper's tables of MCSs, parameters and cost."""
+    ladder = load_ladder(settings)
+    columns = ladder.names, ladder.efficiency_bps_hz.tolist(), ladder.available_db.tolist()
+    names = ("mcs", "efficiency_bps_hz", "available_margin_db")
+    rates = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+    values = settings.values()
+    parameters = [
+        {"setting": name, "meaning": ABOUT[name].label, "value": literal(values[name])}
+        for name in _PAPERS_PARAMETERS
+    ]
+    costs = [
+        {"measured": "in this study", "epoch_us": epoch_cost_s * 1e6},
+        {"measured": "in the paper, on another machine", "epoch_us": _PAPERS_EPOCH_US},
+    ]
+    return {
+        "mcs": ResultTable("The MCS table", "These are the rates of the flare trials.", rates),
+        "parameters": ResultTable("Parameters", "The paper's chain ran with these.", parameters),
+        "cost": ResultTable("Cost", "The CPU time of the paper's chain for each epoch.", costs),
     }

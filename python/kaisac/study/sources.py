@@ -6,18 +6,23 @@ from pathlib import Path
 
 import numpy as np
 
+from ..control.ladders import load_ladder
 from ..epochs import utc_text
 from ..logs.log import Log, log_kind
 from ..problems import InputError, Notice
 from ..settings import Settings
+from ..simulation.level_log import read_level_log
 from ..text.cells import parse_utc_s
 from ..warnings import warning
 from ..xrays.reader import read_xrays
-from .events import Event, from_flare, from_phase_log
+from .events import Event, from_flare, from_phase_log, synthetic_events
 from .flares import find_flares, flare_at, largest_flare
+from .policies import own_contenders
+from .trial import check_for_trials
 
 _STUDIED_W_M2 = 1e-5  # class M
 _SAME_FLARE_S = 600
+_SYNTHETIC_FLARES = 8
 
 
 def list_events(path: Path, settings: Settings) -> tuple[list[Event], list[Notice]]:
@@ -92,3 +97,25 @@ def study_events(files: Sequence[Path], settings: Settings) -> tuple[list[Event]
         if not event.flare or all(abs(event.flare.peak_utc_s - s) > _SAME_FLARE_S for s in peaks_s):
             kept.append(event)
     return kept, notices
+
+
+class StudyInputs:
+    """A study's scaled flares and level logs. `only` is `flares`, `rain`, or None for both."""
+
+    def __init__(self, paths: Sequence[Path], settings: Settings, only: str | None) -> None:
+        self.own = own_contenders([settings.policy])
+        self.settings = settings = settings.changed(policy=None)
+        self.files = files_in(paths)
+        load_ladder(settings)
+        self.for_flares = settings.changed(ladder=None, esn0_db=None)
+        if only != "rain":
+            check_for_trials(self.for_flares)
+        self.logs = [file for file in self.files if log_kind(file, settings) == "level"]
+        others = [file for file in self.files if file not in self.logs]
+        events, self.notices = study_events(others, self.for_flares)
+        self.notices += [one for log in self.logs for one in read_level_log(log, settings)[2]]
+        if paths and not events and not self.logs:
+            names = ", ".join(map(str, paths))
+            raise InputError(f"{names}: no whole flare of class M or above, and no level log")
+        events = events or synthetic_events(_SYNTHETIC_FLARES, [settings.seed])
+        self.events = [] if only == "rain" else [one.scaled(settings.flare_tecu) for one in events]

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One flare under every policy, with the same noise for all."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cache, cached_property
 
 import numpy as np
@@ -12,14 +12,16 @@ from ..control.controller import Controller
 from ..control.ladders import load_ladder
 from ..control.margin import required_margin_db
 from ..epochs import ALERTED, copy_epochs
-from ..problems import InputError
+from ..problems import InputError, Notice
 from ..sensing.calibration import Calibration
 from ..sensing.combination import Combination
 from ..settings import Settings
+from ..settings.part import PAPER_PRESET
 from ..simulation.modem import last_reported_db, modem_reports
 from ..simulation.sky import Sky
 from .calibrator import PAPER_BLOCKS, UNREACHED_THRESHOLD, Calibrator
 from .events import Event
+from .policies import POLICIES, Contender, Reactive
 from .scoring import (
     FAIR,
     FIXED_PILOTS,
@@ -30,28 +32,9 @@ from .scoring import (
     moving_mean,
 )
 
-POLICIES = (
-    *("no-adapt", "adapt-1", "adapt-1+2", "reactive-average", "fixed-safety", "reactive-acm"),
-    *("prediction-only", "risk", "reactive-tuned", "clairvoyant", "risk+reports"),
-)
 ONSET_S = 1800.0  # the first 20 minutes let the filters settle, and are not scored
 _SCORED_BEFORE_S, _SCORED_AFTER_PEAK_S = 600.0, 3600.0
-_SAFETY_DB = 3.0
-_AVERAGE_S = 30.0
 _CALIBRATION_SEED = 77
-
-
-@dataclass(frozen=True)
-class Reactive:
-    """An ACM that acts on the modem's smoothed SNR."""
-
-    smoothing_s: float
-    enter_db: float  # the effective margin at which it steps down
-    hysteresis_db: float | None = None
-    dwell_s: float | None = None
-
-
-PAPER_ACM = Reactive(smoothing_s=5.0, enter_db=0.0, hysteresis_db=1.0, dwell_s=45.0)
 
 
 def paper_settings(settings: Settings) -> Settings:
@@ -59,8 +42,7 @@ def paper_settings(settings: Settings) -> Settings:
     gain_rad_tecu = abs(
         Combination.of(settings.tones_hz[0], settings.tones_hz[1], "plain").gain_rad_tecu
     )
-    methods = dict.fromkeys(("detector", "filter", "forecast", "policy"), "paper")
-    return settings.changed(combination="plain", link_rad_tecu=gain_rad_tecu, **methods)
+    return settings.changed(link_rad_tecu=gain_rad_tecu, **PAPER_PRESET)
 
 
 @cache
@@ -87,7 +69,12 @@ def check_for_trials(settings: Settings) -> None:
 
 
 class Trial:
-    def __init__(self, event: Event, settings: Settings, number: int = 0) -> None:
+    def __init__(
+        self, event: Event, settings: Settings, number: int = 0, own: Sequence[Contender] = ()
+    ) -> None:
+        self.contenders = POLICIES | {one.name: one for one in own}
+        self.notices: list[Notice] = []  # about the user's policies
+        self._runs: dict[str, np.ndarray] = {}
         self.event, self.settings = (
             event,
             settings.changed(
@@ -118,9 +105,25 @@ class Trial:
     def _tracked(self) -> np.ndarray:
         return self._sky.tracked(self.truth, np.random.default_rng([*self._seed, 0]))
 
-    @cached_property
+    def _chained(self, name: str) -> np.ndarray:
+        """Return the epochs of a policy that runs in the chain."""
+        if name not in self._runs:
+            contender, epochs = self.contenders[name], copy_epochs(self._tracked)
+            if contender.policy == "paper":
+                chain = Chain(
+                    settings := paper_settings(self.settings), frozen_calibration(settings)
+                )
+            else:
+                chain = Chain(self.settings.changed(policy=contender.policy))
+            for field, values in self._reports.items() if contender.hears_reports else ():
+                epochs[field] = values
+            self._runs[name] = chain.process(epochs)
+            self.notices += chain.controller.policy_notices()
+        return self._runs[name]
+
+    @property
     def ours(self) -> np.ndarray:
-        return Chain(self.settings.changed(policy="risk")).process(copy_epochs(self._tracked))
+        return self._chained("risk")
 
     def alerted(self, late_s: float) -> np.ndarray:
         """Return risk's rungs with alerts while the X-rays rise, each so late."""
@@ -129,10 +132,9 @@ class Trial:
         epochs["solar"][(since_s >= 0) & (since_s < self.event.rise_s + VALID_FOR_S)] = ALERTED
         return Chain(self.settings.changed(policy="risk")).process(epochs)["rung"].astype(int)
 
-    @cached_property
+    @property
     def papers(self) -> np.ndarray:
-        settings = paper_settings(self.settings)
-        return Chain(settings, frozen_calibration(settings)).process(copy_epochs(self._tracked))
+        return self._chained("adapt-1+2")
 
     @cached_property
     def _reports(self) -> dict[str, np.ndarray]:
@@ -141,27 +143,20 @@ class Trial:
         return modem_reports(self.truth.time_s, settings.epoch_s, esn0_db, -np.inf, random)
 
     @cached_property
-    def _with_reports(self) -> np.ndarray:
-        epochs = copy_epochs(self._tracked)
-        for name, values in self._reports.items():
-            epochs[name] = values
-        return Chain(self.settings.changed(policy="risk")).process(epochs)["rung"].astype(int)
-
-    @cached_property
     def _heard_db(self) -> np.ndarray:
         """Return the required margin as a modem reports it."""
         settings = self.settings
         loss_db = settings.esn0_db - last_reported_db(self._reports, settings.epoch_s)
         return settings.base_margin_db + np.nan_to_num(loss_db)
 
-    def _cover(self, needed_db: np.ndarray, **changes: float | None) -> np.ndarray:
+    def cover(self, needed_db: np.ndarray, **changes: float | None) -> np.ndarray:
         given = {name: value for name, value in changes.items() if value is not None}
         rungs = Controller(self.settings.changed(**given)).rungs(self.truth.time_s, needed_db)
         return np.minimum(rungs, self.ladder.resting)
 
     def reactive(self, acm: Reactive) -> np.ndarray:
         heard_db = moving_mean(self._heard_db, round(acm.smoothing_s / self.settings.epoch_s))
-        return self._cover(
+        return self.cover(
             heard_db + acm.enter_db - self.ladder.needed_db,
             hysteresis_db=acm.hysteresis_db,
             dwell_s=acm.dwell_s,
@@ -169,27 +164,10 @@ class Trial:
 
     def rungs(self, policy: str, tuned: Reactive | None = None) -> np.ndarray:
         """Return what a policy commands after each epoch."""
-        count = len(self.true_margin_db)
-        if policy in ("no-adapt", "adapt-1"):
-            return np.full(count, self.ladder.resting)
-        if policy in ("risk", "adapt-1+2"):
-            return (self.ours if policy == "risk" else self.papers)["rung"].astype(int)
-        if policy == "risk+reports":
-            return self._with_reports
-        if policy == "clairvoyant":
-            return self.ladder.best_rungs(self.true_margin_db)
-        if policy == "fixed-safety":
-            return self.ladder.best_rungs(np.full(count, self.settings.base_margin_db + _SAFETY_DB))
-        if policy == "prediction-only":
-            return self._cover(self.papers["forecast_db"])
-        acms = {
-            "reactive-average": Reactive(_AVERAGE_S, self.ladder.needed_db),
-            "reactive-acm": PAPER_ACM,
-            "reactive-tuned": tuned,
-        }
-        acm = acms[policy]
-        assert acm, "reactive-tuned needs its tuning"
-        return self.reactive(acm)
+        contender = self.contenders[policy]
+        if contender.baseline:
+            return contender.baseline(self, tuned)
+        return self._chained(policy)["rung"].astype(int)
 
     def _pilots(self, protocol: str) -> np.ndarray | float:
         return (
@@ -225,7 +203,9 @@ class Trial:
             )
         papers = self.papers
         adapting = (
-            (papers["alarm"] > 0) & (papers["p_out"] > settings.gate) & policy.startswith("adapt")
+            (papers["alarm"] > 0)
+            & (papers["p_out"] > settings.gate)
+            & (policy in ("adapt-1", "adapt-1+2"))
         )
         required_db = (papers["margin_required_db"] - PAPER_BONUS_DB * adapting)[self.scored]
         in_force = delayed(rungs, 0, settings.epoch_s)[self.scored]

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..settings import Settings
 from .events import synthetic_events
-from .trial import Reactive, Trial
+from .policies import Reactive
+from .trial import Trial
 
 GOODPUT_ALLOWANCE = 0.02
 _EVENTS = 4

@@ -13,6 +13,11 @@ from tqdm import tqdm
 Mapper = Callable[[str, Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
 
 
+def in_turn(_: str, job: Callable[..., Any], cases: Sequence[tuple[Any, ...]]) -> list[Any]:
+    """Run the jobs in this process, where a notebook's own functions are known."""
+    return [job(*case) for case in cases]
+
+
 @contextmanager
 def workers() -> Iterator[Mapper]:
     """Yield a function that takes a title, a job and its cases, and returns results in order."""

@@ -11,7 +11,8 @@ from ...pages.page import BLUE, GREEN, RED, Section, legend_beside, new_figure
 from ...pages.timeline import label_rungs
 from ...simulation.coded_link import Frame
 from ..link_policies import ALLOWED_LOSS
-from ..link_trial import FIXED_MARGIN_DB, LinkTrial
+from ..link_trial import LinkTrial
+from ..policies import SAFETY_DB
 
 
 def _figure(trial: LinkTrial, frames: dict[str, list[Frame]]) -> Figure:
@@ -46,7 +47,7 @@ def link_section(
         text += (
             " The tuned modem hears only the reports, and was tuned in hindsight on this sky for "
             f"{ALLOWED_LOSS:.1%} of the time under a threshold. The fixed rate has "
-            f"{FIXED_MARGIN_DB:g} dB of margin in a clear sky."
+            f"{SAFETY_DB:g} dB of margin in a clear sky."
         )
     header = ["Policy", "Frames", "Lost", "Where no rung works", "bps/Hz", "Of a clairvoyant's"]
     rows = [

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The results page of a replay, and the plots of one trial."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,12 @@ from ...pages.page import (
     Section,
     legend_beside,
     new_figure,
+    plain_label,
 )
 from ..comparison import SCORINGS
+from ..policies import Reactive
 from ..scoring import FAIR, moving_mean
-from ..trial import ONSET_S, Reactive, Trial
+from ..trial import ONSET_S, Trial
 
 _STEP = 10
 _COLOURS = {
@@ -31,6 +34,7 @@ _COLOURS = {
     "prediction-only": GREEN,
     "risk": BLUE,
 }
+FIGURE = "replay"
 MINUTES = "Minutes from the onset"
 
 
@@ -71,19 +75,25 @@ def plot_policies(
     axes: Any, trial: Trial, policies: tuple[str, ...], scoring: str, tuned: Reactive
 ) -> None:
     """Plot BLER and goodput on two axes."""
+    dashes = itertools.cycle(["--", ":", "-."])  # A user's own policies are black.
     for policy in policies:
+        style = (
+            {"color": _COLOURS[policy]}
+            if policy in _COLOURS
+            else {"color": "k", "ls": next(dashes)}
+        )
         score = trial.score(policy, scoring, tuned=tuned)
         for one, values in zip(axes, (score.bler, score.goodput_bps_hz), strict=True):
             width = 1.6 if policy == policies[-1] else 1.1
             one.plot(
                 minutes(trial),
                 moving_mean(values, _STEP)[::_STEP],
-                color=_COLOURS[policy],
                 linewidth=width,
-                label=policy,
+                label=plain_label(policy),
+                **style,
             )
     axes[0].axhline(
-        trial.settings.target_bler, color="k", linestyle="--", linewidth=0.7, label="target"
+        trial.settings.target_bler, color=GREY, linestyle="--", linewidth=0.7, label="target"
     )
     axes[0].set_ylabel("BLER")
     axes[1].set_ylabel("Goodput (bps/Hz)")
@@ -146,6 +156,8 @@ def replay_sections(trial: Trial, tuned: Reactive, summary: dict[str, Any]) -> l
             "The flare and the link",
             "The phases are simulated, and the link is scored fairly.",
             _story(trial, tuned),
+            name=FIGURE,
+            in_paper="Figs. 2(b) and 5",
         ),
         Section(
             "Every policy",

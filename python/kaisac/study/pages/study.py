@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The study's page: a counterpart of each of the paper's figures and tables, then rain."""
 
+import itertools
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -18,18 +20,31 @@ from ...pages.page import (
     plain_label,
 )
 from ..flare_study import FlareStudy
+from ..policies import POLICIES as BUILT_IN_POLICIES
+from ..policies import Reactive
 from ..rain_study import BEST_BITS, BITS, MODEMS, OUT, POLICIES, SECONDS, RainStudy
 from ..reproduction import ELEVATIONS_DEG, LEVELS_DBHZ, SCALES
 from ..result_table import ResultTable
 from ..scoring import FAIR, PAPERS
+from ..trial import Trial
 from .replay import MINUTES, minutes, plot_dvtec, plot_policies, thinned
 
+FIGURES = (
+    "delays",
+    "sensing",
+    "bler_fit",
+    "forecast",
+    "policies",
+    "bootstrap",
+    "gain_maps",
+    "rain",
+)
 _GAINS = {"goodput": "Goodput gain (bps/Hz)", "bler": "BLER gain"}
 
 
-def table_section(table: ResultTable, figure: Figure | None = None) -> Section:
+def table_section(table: ResultTable, figure: Figure | None = None, **about: str) -> Section:
     header = [name.replace("_", " ") for name in table.rows[0]]
-    return Section(table.title, table.text, figure, header, table.cells())
+    return Section(table.title, table.text, figure, header, table.cells(), **about)
 
 
 def _sensing(study: FlareStudy) -> Figure:
@@ -112,11 +127,12 @@ def _risk(study: FlareStudy) -> Figure:
     return figure
 
 
-def _baselines(study: FlareStudy) -> Figure:
+def policies_figure(trial: Trial, tuned: Reactive) -> Figure:
     figure, axes = new_figure(5.5, 2, 2, sharex=True, sharey="row")
     policies = ("no-adapt", "adapt-1", "reactive-acm", "prediction-only", "adapt-1+2", "risk")
+    own = [name for name in trial.contenders if name not in BUILT_IN_POLICIES]
     for column, scoring in enumerate((PAPERS, FAIR)):
-        plot_policies(axes[column::2], study.trials[0], policies, scoring, study.tuned)
+        plot_policies(axes[column::2], trial, (*policies, *own), scoring, tuned)
         axes[column].set_title(f"{scoring.title()} scoring")
         axes[2 + column].set_xlabel(MINUTES)
     legend_beside(axes[1])
@@ -179,28 +195,42 @@ def flare_sections(study: FlareStudy) -> list[Section]:
         "Errors are drawn from the published curve at the true margin, so the fit shows only "
         "what estimating the margin does to it. Scores use the published curve."
     )
-    cost = (
-        f"The paper's chain took {study.epoch_cost_s * 1e6:.1f} us of CPU time for each epoch "
-        "here. The paper reports 42 us, on another machine."
+    sensing = (
+        f"{flare} The model is linear and Gaussian, so the paper's PCRB is the filter's own "
+        "variance, which the band shows."
     )
+    during = policies_figure(study.trials[0], study.tuned)
     return [
         table_section(tables["claims"]),
-        table_section(tables["delays"], _delays(tables["delays"])),
+        table_section(tables["comparison"]),
+        table_section(tables["delays"], _delays(tables["delays"]), name="delays"),
         table_section(tables["reports"]),
         table_section(tables["alerts"]),
-        Section("Detection and sensing", flare, _sensing(study)),
-        Section("BLER against margin", fit, _bler_fit(study)),
-        Section("Outage forecast", "", _risk(study)),
-        Section("Policies during a flare", flare, _baselines(study)),
+        Section(
+            "Detection and sensing", sensing, _sensing(study), name="sensing", in_paper="Fig. 2"
+        ),
+        Section("BLER against margin", fit, _bler_fit(study), name="bler_fit", in_paper="Fig. 3"),
+        Section("Outage forecast", "", _risk(study), name="forecast", in_paper="Fig. 4"),
+        Section("Policies during a flare", flare, during, name="policies", in_paper="Fig. 5"),
         table_section(tables["policies"]),
-        table_section(tables["bootstrap"], _histograms(study)),
-        table_section(tables["ensemble"], _maps(tables["ensemble"])),
-        *(table_section(tables[name]) for name in ("high_pass", "horizon", "flares")),
-        Section("Cost", cost),
+        table_section(
+            tables["bootstrap"], _histograms(study), name="bootstrap", in_paper="Fig. 6(a)"
+        ),
+        table_section(
+            tables["ensemble"],
+            _maps(tables["ensemble"]),
+            name="gain_maps",
+            in_paper="Fig. 6(b) and Table IV",
+        ),
+        table_section(tables["high_pass"], in_paper="Table V"),
+        *(table_section(tables[name]) for name in ("horizon", "flares")),
+        table_section(tables["mcs"], in_paper="Table II"),
+        table_section(tables["parameters"], in_paper="Table III"),
+        table_section(tables["cost"], in_paper="Table VI"),
     ]
 
 
-def rain_section(study: RainStudy) -> Section:
+def rain_figure(study: RainStudy) -> Figure:
     figure, axes = new_figure(3.6, 1, len(study.curves))
     for one, (kind, curves) in zip(axes, study.curves.items(), strict=True):
         colours = dict(
@@ -217,6 +247,17 @@ def rain_section(study: RainStudy) -> Section:
             ours = study.table.where(rain=kind, policy=policy)
             points = [[row[name] for row in ours] for name in ("outage", "throughput")]
             one.semilogx(*points, "o", color=colour, label=policy)
+        for (name, rates), marker in zip(study.own[kind].items(), itertools.cycle("*sD^")):
+            # A logarithmic axis has no place for no outage at all.
+            outage = max(rates["outage"], one.get_xlim()[0])
+            one.semilogx(outage, rates["throughput"], marker, color="k", label=plain_label(name))
         one.set(title=f"{kind.title()} rain", xlabel="Outage", ylabel="Throughput over clairvoyant")
     legend_beside(axes[-1])
-    return table_section(study.table, figure)
+    return figure
+
+
+def rain_sections(study: RainStudy) -> list[Section]:
+    return [
+        table_section(study.table, rain_figure(study), name="rain"),
+        table_section(study.paired),
+    ]

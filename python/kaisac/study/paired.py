@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every policy beside `risk` on the same flares or rain, with paired bootstrap intervals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .policies import Reactive
+from .result_table import ResultTable, Row
+from .statistics import block_bootstrap, suited_block
+from .trial import Trial
+
+REFERENCE = "risk"
+Figures = dict[str, dict[str, float]]  # by policy and by the figure's name
+
+
+def paired_rows(trials: Sequence[Figures], seed: int) -> list[Row]:
+    """Return each policy's means, and each one's difference from the reference with its interval.
+
+    The trials are resampled, so a single trial gives no interval.
+    """
+    rows = []
+    for policy, figures in trials[0].items():
+        row: Row = {"policy": policy}
+        row |= {name: float(np.mean([one[policy][name] for one in trials])) for name in figures}
+        for name in figures:
+            differences = np.array([one[policy][name] - one[REFERENCE][name] for one in trials])
+            found = block_bootstrap(differences, 1, np.random.default_rng(seed))
+            low, high = (found.low, found.high) if len(trials) > 1 else (np.nan, np.nan)
+            row[f"{name}_difference"] = float(found.mean)
+            row[f"{name}_low"], row[f"{name}_high"] = float(low), float(high)
+        rows.append(row)
+    return rows
+
+
+def _within_one_flare(row: Row, trial: Trial, tuned: Reactive) -> Row:
+    """Blocks of time take the place of flares. The worst minute has no such interval."""
+    own, reference = (trial.score(name, tuned=tuned) for name in (row["policy"], REFERENCE))
+    for name in ("goodput_bps_hz", "bler"):
+        differences = getattr(own, name) - getattr(reference, name)
+        random = np.random.default_rng(trial.settings.seed)
+        found = block_bootstrap(differences, suited_block(differences), random)
+        row = row | {f"{name}_low": float(found.low), f"{name}_high": float(found.high)}
+    return row
+
+
+def flare_table(flares: Sequence[Figures], first: Trial, tuned: Reactive) -> ResultTable:
+    rows = paired_rows(flares, first.settings.seed)
+    if len(flares) == 1:
+        rows = [_within_one_flare(row, first, tuned) for row in rows]
+    text = (
+        f"Means over {len(flares)} flare(s) under fair scoring, with fixed pilots. A difference is "
+        "the policy's figure less that of risk on the same flares and noise, and low and high "
+        "bound its 95 % interval."
+    )
+    return ResultTable("Each policy against risk", text, rows)
+
+
+def rain_table(spells: Sequence[Figures], kind: str, gate: float, seed: int) -> ResultTable:
+    text = (
+        f"Means over {len(spells)} spell(s) of {kind} rain, with risk at a threshold of {gate:g}. "
+        "A difference is the policy's figure less that of risk in the same rain, and low and high "
+        "bound its 95 % interval."
+    )
+    return ResultTable("Each policy against risk in rain", text, paired_rows(spells, seed))

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The one list of the policies that the studies score."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..control.own_policy import OwnPolicy
+from ..problems import InputError
+from ..settings import check_value
+from ..values import policy_name
+
+SAFETY_DB = 3.0  # the margin of fixed-safety
+_AVERAGE_S = 30.0
+
+
+@dataclass(frozen=True)
+class Reactive:
+    """An ACM that acts on the modem's smoothed SNR."""
+
+    smoothing_s: float
+    enter_db: float  # the effective margin at which it steps down
+    hysteresis_db: float | None = None
+    dwell_s: float | None = None
+
+
+PAPER_ACM = Reactive(smoothing_s=5.0, enter_db=0.0, hysteresis_db=1.0, dwell_s=45.0)
+
+
+@dataclass(frozen=True)
+class Contender:
+    """A policy in a study.
+
+    It runs in the chain as the setting `policy`, as a user's own does. A baseline is instead a
+    function of a whole flare trial and the tuned ACM, since the sweeps score it very often.
+    """
+
+    name: str
+    policy: Any = None
+    hears_reports: bool = False
+    baseline: Callable[[Any, Any], np.ndarray] | None = None
+    link_name: str = ""  # what `kaisac link` calls it, if that runs it
+
+
+def _fixed(trial: Any, margin_db: float = 0.0) -> np.ndarray:
+    required_db = np.full(len(trial.true_margin_db), trial.settings.base_margin_db + margin_db)
+    return trial.ladder.best_rungs(required_db)
+
+
+BUILT_IN = (
+    Contender("no-adapt", baseline=lambda trial, _: _fixed(trial)),
+    Contender("adapt-1", baseline=lambda trial, _: _fixed(trial)),
+    Contender("adapt-1+2", "paper"),
+    Contender(
+        "reactive-average",
+        baseline=lambda trial, _: trial.reactive(Reactive(_AVERAGE_S, trial.ladder.needed_db)),
+    ),
+    Contender(
+        "fixed-safety", baseline=lambda trial, _: _fixed(trial, SAFETY_DB), link_name="fixed rate"
+    ),
+    Contender("reactive-acm", baseline=lambda trial, _: trial.reactive(PAPER_ACM)),
+    Contender(
+        "prediction-only", baseline=lambda trial, _: trial.cover(trial.papers["forecast_db"])
+    ),
+    Contender("risk", "risk", link_name="beacon alone"),
+    Contender(
+        "reactive-tuned", baseline=lambda trial, acm: trial.reactive(acm), link_name="tuned modem"
+    ),
+    Contender(
+        "clairvoyant", baseline=lambda trial, _: trial.ladder.best_rungs(trial.true_margin_db)
+    ),
+    Contender("risk+reports", "risk", hears_reports=True, link_name="gr-kaisac"),
+)
+POLICIES = {one.name: one for one in BUILT_IN}
+
+
+def own_contenders(policies: Mapping[str, Any] | Iterable[Any]) -> list[Contender]:
+    """Check a user's policies. The name of a built-in one is allowed, since all are scored."""
+    pairs = policies.items() if isinstance(policies, Mapping) else ((None, p) for p in policies)
+    found: dict[str, Contender] = {}
+    for name, policy in pairs:
+        if isinstance(policy, str) and policy in (*POLICIES, "paper"):
+            continue
+        OwnPolicy(policy := check_value("policy", policy))  # A bad file is refused here.
+        if (name := str(name or policy_name(policy))) in (*POLICIES, *found):
+            raise InputError(f"two policies are called '{name}'; give each a name of its own")
+        found[name] = Contender(name, policy)
+    return list(found.values())
