@@ -218,6 +218,7 @@ REPORTS = {
 }
 # Each of these has a test of its own, since kaisac run cannot have it.
 ONLY_LIVE = {"stalled", "missing_stage", "no_gnss"}
+OF_OWN_POLICIES = {"policy_failed"}  # See test_own_policy.py.
 # These come from what only the commands have: their radio, equipment, disk and readers of tables.
 NOT_OF_BLOCKS = """
     no_reports no_alerts bad_elements samples_lost clock_drift reference_unlocked sensor_failed
@@ -225,7 +226,7 @@ NOT_OF_BLOCKS = """
     bad_data no_levels slow_levels transmitter_differs transmitter_silent power_limited dry_run
     write_failed disk_slow state_dropped no_page no_frames unequal_lengths sample_rate_ignored
     unused_column several_levels local_time clear_sky_ignored interrupted skipped_file no_rise
-    old_statistics short_calibration narrow_filter
+    old_statistics short_calibration narrow_filter part_of_log
 """
 
 
@@ -246,7 +247,7 @@ def flowgraph_of(paths, settings):
 
 def test_the_troubles_provoke_every_warning_that_a_flowgraph_can_have():
     provoked = {code for name in TROUBLES for code in name.split()}
-    assert provoked | ONLY_LIVE == set(WARNINGS) - set(NOT_OF_BLOCKS.split())
+    assert provoked | ONLY_LIVE | OF_OWN_POLICIES == set(WARNINGS) - set(NOT_OF_BLOCKS.split())
 
 
 @pytest.mark.parametrize("codes", TROUBLES)
@@ -331,11 +332,7 @@ def test_a_stall_is_on_the_status():
     flowgraph = Flowgraph(EpochSource(batches()), *made(STAGES, stall_timeout_s=0.2))
     flowgraph.start()
     # On a busy machine, the wait for the first epoch can be a stall too.
-    until(
-        lambda: any(
-            one["time_s"] and "stalled" in one["warnings"] for one in flowgraph.statuses()[-1:]
-        )
-    )
+    until(lambda: [one["state"] for one in flowgraph.statuses()[-2:]] == ["running", "stalled"])
     last = flowgraph.statuses()[-1]
     flowgraph.stop()
     flowgraph.wait()
