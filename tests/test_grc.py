@@ -62,6 +62,31 @@ def test_epochs_through_a_file_sink_and_back_give_the_same_commands(tmp_path):
     assert 200 < steps_down_s(again)[0] < 240
 
 
+def test_a_policy_in_a_python_module_block_commands_the_link(tmp_path):
+    code = "def pick(now):\n    return 'MCS-3' if now.time_s > 100 else 'MCS-4'\n"
+    own = {
+        "mine": ("epy_module", {"source_code": code}),
+        "controller": ("kaisac_mcs_controller", {"own_policy": "mine.pick"}),
+    }
+    done = run_flowgraph(
+        tmp_path, SKY | LATER | own, *SKY_WIRES, "tracker differencer", *LATER_WIRES
+    )
+    assert steps_down_s(done) == [pytest.approx(100, abs=0.2)]
+
+
+def test_the_papers_preset_in_grc_gives_the_commands_that_it_gives_in_python(tmp_path):
+    blocks = {name: (kind, {"preset": "'paper'"}) for name, (kind, _) in LATER.items()}
+    blocks["log"] = LATER["log"]
+    done = run_flowgraph(tmp_path, SKY | blocks, *SKY_WIRES, "tracker differencer", *LATER_WIRES)
+    sky = kaisac.simulate(duration_s=260, flare_onset_s=200, sample_rate_hz=4000)
+    paper, ours = (
+        [(one["mcs"], round(one["time_s"])) for one in kaisac.run(sky, preset=preset).commands]
+        for preset in ("paper", "none")
+    )
+    heard = [(one["mcs"], round(float(one["time_s"]))) for one in printed_commands(done.stdout)]
+    assert heard == paper != ours
+
+
 def test_a_users_block_with_an_f64_port_still_connects(tmp_path, monkeypatch):
     port = {"domain": "stream", "dtype": "f64", "vlen": 64}
     make = {"imports": "from gnuradio import blocks", "make": "blocks.copy(512)"}
@@ -192,4 +217,5 @@ def test_a_parameter_of_the_papers_mode_is_shown_only_in_it(block, name, mode):
     [hide] = (
         one["hide"][2:-1].strip() for one in DEFINITIONS[block]["parameters"] if one["id"] == name
     )
-    assert [eval(hide, {mode: value}) for value in ("paper", "other")] == ["part", "all"]
+    shown = [eval(hide, {mode: value, "preset": "none"}) for value in ("paper", "other")]
+    assert shown == ["part", "all"]

@@ -13,11 +13,18 @@ from gnuradio import kaisac
 
 PACKAGE = Path(__file__).resolve().parents[1] / "python" / "kaisac"
 NOTE = "# Written by tools/stubs.py: change the code, then run ./dev format.\n"
-IMPORTS = """from collections.abc import Collection, Mapping
+IMPORTS = """from collections.abc import Callable, Collection, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
+from .api.comparing import Comparison as Comparison
+from .api.comparing import compare as compare
+from .api.running import Result as Result
+from .api.running import run as run
+from .api.simulation import Simulation as Simulation
+from .api.simulation import simulate as simulate
+from .control.own_policy import PolicyInput as PolicyInput
 from .epochs import EPOCH as EPOCH
 from .epochs import blank_epochs as blank_epochs
 from .problems import InputError as InputError
@@ -37,6 +44,8 @@ def _type_text(annotation: object) -> str:
         "",
         inspect.formatannotation(annotation),
     )
+    if found := re.fullmatch(r"Union\[(Literal\[.*?\]), (Callable\[.*\]), NoneType\]", text):
+        return f"{found[1]} | {found[2]} | None"
     return re.sub(r"Optional\[(.*)\]", r"\1 | None", text)
 
 

@@ -1,5 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Beacon tones in; the ionosphere, outage risk and link commands out.
+"""Sense the ionosphere and rain on a Ka-band beacon, and adapt a link to them.
+
+>>> from gnuradio import kaisac
+>>> sky = kaisac.simulate(flare_tecu=3)        # or a recording, a log, or your own arrays
+>>> result = kaisac.run(sky)
+>>> result.epochs["dvtec_tecu"], result.commands, result.plot()
+>>> kaisac.compare({"mine": lambda now: 0 if now.alarm else now.clear_sky_rung})
+
+`run`, `simulate` and `compare` are described in docs/python.md. The lower-case classes are GNU
+Radio blocks, and `LinkAdvisor` makes the link's decision a step at a time.
 
 The names in `__all__` are the public API. The subpackages may change between releases.
 """
@@ -11,15 +20,20 @@ from . import grc, kaisac_python  # noqa: F401  (a broken build must fail here, 
 
 # Each is imported when it is first used, since the blocks bring SciPy with them.
 _HOMES = {
+    "Comparison": "api.comparing",
     "EPOCH": "epochs",
     "InputError": "problems",
     "LinkAdvisor": "advisor",
+    "PolicyInput": "control.own_policy",
+    "Result": "api.running",
+    "Simulation": "api.simulation",
     "__version__": "version",
     "beacon_source": "blocks.beacon_source",
     "beacon_tracker": "blocks.beacon_tracker",
     "blank_epochs": "epochs",
     "command_field": "blocks.displays",
     "command_text": "blocks.displays",
+    "compare": "api.comparing",
     "dvbs2_decoder": "blocks.dvbs2",
     "dvbs2_modulator": "blocks.dvbs2",
     "dvbs2_receiver": "blocks.dvbs2",
@@ -35,6 +49,8 @@ _HOMES = {
     "receiver": "blocks.receiver",
     "recording_source": "blocks.recording_source",
     "risk_estimator": "blocks.stages",
+    "run": "api.running",
+    "simulate": "api.simulation",
     "strip_chart": "blocks.displays",
 }
 __all__ = list(_HOMES)

@@ -1,9 +1,16 @@
 # Written by tools/stubs.py: change the code, then run ./dev format.
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
+from .api.comparing import Comparison as Comparison
+from .api.comparing import compare as compare
+from .api.running import Result as Result
+from .api.running import run as run
+from .api.simulation import Simulation as Simulation
+from .api.simulation import simulate as simulate
+from .control.own_policy import PolicyInput as PolicyInput
 from .epochs import EPOCH as EPOCH
 from .epochs import blank_epochs as blank_epochs
 from .problems import InputError as InputError
@@ -14,15 +21,20 @@ class _Block:
     def __getattr__(self, name: str) -> Any: ...
 
 __all__ = [
+    'Comparison',
     'EPOCH',
     'InputError',
     'LinkAdvisor',
+    'PolicyInput',
+    'Result',
+    'Simulation',
     '__version__',
     'beacon_source',
     'beacon_tracker',
     'blank_epochs',
     'command_field',
     'command_text',
+    'compare',
     'dvbs2_decoder',
     'dvbs2_modulator',
     'dvbs2_receiver',
@@ -38,6 +50,8 @@ __all__ = [
     'receiver',
     'recording_source',
     'risk_estimator',
+    'run',
+    'simulate',
     'strip_chart',
 ]
 
@@ -362,6 +376,8 @@ class gf_differencer(_Block):
             difference of the phases, and suits only a fixed path.
         shell_height_m: Shell height (m). The height of the thin shell that stands for the
             ionosphere.
+        preset: Preset. paper selects the published paper's combination, detector, filter,
+            forecast, MCS table and policy. A setting that is given as well takes precedence.
     """
 
     def __init__(
@@ -371,6 +387,7 @@ class gf_differencer(_Block):
         elevation_deg: float | None = 40.0,
         combination: Literal['scaled', 'plain'] | None = 'scaled',
         shell_height_m: float | None = 350000.0,
+        preset: Literal['none', 'paper'] | None = 'none',
     ) -> None: ...
     def set_elevation_deg(self, elevation_deg: float | None) -> None: ...
     def failure(self) -> Exception | None: ...
@@ -442,7 +459,8 @@ class mcs_controller(_Block):
         pilot_range: Pilot range. The least and the largest pilot fraction of the paper's table.
         pilot_step: Pilot step. The step in which the pilot fraction of the paper's table moves.
         policy: Policy. risk takes the fastest MCS whose outage risk is under the risk
-            threshold. paper is the paper's Algorithm 1.
+            threshold. paper is the paper's Algorithm 1. Outside GRC it can also be a Python
+            function, or FILE.py:NAME.
         gate: Risk threshold. The largest outage risk that an MCS may have and still be
             commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
         dwell_s: Dwell (s). How long a faster MCS must stay safe before it is commanded. None
@@ -462,6 +480,8 @@ class mcs_controller(_Block):
         uplink_limit_db: Uplink limit (dB). The most power that is added to the uplink.
         base_margin_db: Base margin (dB). The margin that is required in a quiet, clear sky (the
             paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
+        preset: Preset. paper selects the published paper's combination, detector, filter,
+            forecast, MCS table and policy. A setting that is given as well takes precedence.
     """
 
     def __init__(
@@ -474,7 +494,7 @@ class mcs_controller(_Block):
         command_delay_s: float | None = None,
         pilot_range: float | Collection[float] | None = (0.15, 0.3),
         pilot_step: float | None = 0.01,
-        policy: Literal['risk', 'paper'] | None = 'risk',
+        policy: Literal['risk', 'paper'] | Callable[..., Any] | None = 'risk',
         gate: float | None = None,
         dwell_s: float | None = None,
         hysteresis_db: float | None = 0.1,
@@ -485,6 +505,7 @@ class mcs_controller(_Block):
         uplink_hz: float | None = 0.0,
         uplink_limit_db: float | None = 10.0,
         base_margin_db: float | None = None,
+        preset: Literal['none', 'paper'] | None = 'none',
     ) -> None: ...
     def set_gate(self, gate: float | None) -> None: ...
     def set_dwell_s(self, dwell_s: float | None) -> None: ...
@@ -518,6 +539,8 @@ class onset_detector(_Block):
             while the elevation changes.
         vtec0_sigma_tecu: Background sigma (TECU). The standard deviation of the error in that
             background.
+        preset: Preset. paper selects the published paper's combination, detector, filter,
+            forecast, MCS table and policy. A setting that is given as well takes precedence.
     """
 
     def __init__(
@@ -532,6 +555,7 @@ class onset_detector(_Block):
         high_pass_s: float | None = 200.0,
         vtec0_tecu: float | None = 12.0,
         vtec0_sigma_tecu: float | None = 15.0,
+        preset: Literal['none', 'paper'] | None = 'none',
     ) -> None: ...
     def set_false_alarm_rate(self, false_alarm_rate: float | None) -> None: ...
     def set_threshold(self, threshold: float | None) -> None: ...
@@ -608,6 +632,8 @@ class receiver(_Block):
             difference of the phases, and suits only a fixed path.
         shell_height_m: Shell height (m). The height of the thin shell that stands for the
             ionosphere.
+        preset: Preset. paper selects the published paper's combination, detector, filter,
+            forecast, MCS table and policy. A setting that is given as well takes precedence.
         calibration: Calibration file. A file from kaisac calibrate. It fixes the detector's
             threshold, and the offset of the paper's forecast.
         detector: Detector. adaptive tries three speeds of onset and learns the noise. paper has
@@ -672,7 +698,8 @@ class receiver(_Block):
         pilot_range: Pilot range. The least and the largest pilot fraction of the paper's table.
         pilot_step: Pilot step. The step in which the pilot fraction of the paper's table moves.
         policy: Policy. risk takes the fastest MCS whose outage risk is under the risk
-            threshold. paper is the paper's Algorithm 1.
+            threshold. paper is the paper's Algorithm 1. Outside GRC it can also be a Python
+            function, or FILE.py:NAME.
         gate: Risk threshold. The largest outage risk that an MCS may have and still be
             commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
         dwell_s: Dwell (s). How long a faster MCS must stay safe before it is commanded. None
@@ -715,6 +742,7 @@ class receiver(_Block):
         elevation_deg: float | None = 40.0,
         combination: Literal['scaled', 'plain'] | None = 'scaled',
         shell_height_m: float | None = 350000.0,
+        preset: Literal['none', 'paper'] | None = 'none',
         calibration: str | PathLike[str] | None = '',
         detector: Literal['adaptive', 'paper'] | None = 'adaptive',
         false_alarm_rate: float | None = 0.001,
@@ -747,7 +775,7 @@ class receiver(_Block):
         system_noise_k: float | None = 200.0,
         pilot_range: float | Collection[float] | None = (0.15, 0.3),
         pilot_step: float | None = 0.01,
-        policy: Literal['risk', 'paper'] | None = 'risk',
+        policy: Literal['risk', 'paper'] | Callable[..., Any] | None = 'risk',
         gate: float | None = None,
         dwell_s: float | None = None,
         hysteresis_db: float | None = 0.1,
@@ -865,6 +893,8 @@ class risk_estimator(_Block):
             background.
         calibration: Calibration file. A file from kaisac calibrate. It fixes the detector's
             threshold, and the offset of the paper's forecast.
+        preset: Preset. paper selects the published paper's combination, detector, filter,
+            forecast, MCS table and policy. A setting that is given as well takes precedence.
     """
 
     def __init__(
@@ -894,6 +924,7 @@ class risk_estimator(_Block):
         vtec0_tecu: float | None = 12.0,
         vtec0_sigma_tecu: float | None = 15.0,
         calibration: str | PathLike[str] | None = '',
+        preset: Literal['none', 'paper'] | None = 'none',
     ) -> None: ...
     def set_esn0_db(self, esn0_db: float | None) -> None: ...
     def set_command_delay_s(self, command_delay_s: float | None) -> None: ...
@@ -955,6 +986,9 @@ class LinkAdvisor:
             leaves that noise out.
         pilot_range: Pilot range. The least and the largest pilot fraction of the paper's table.
         pilot_step: Pilot step. The step in which the pilot fraction of the paper's table moves.
+        policy: Policy. risk takes the fastest MCS whose outage risk is under the risk
+            threshold. paper is the paper's Algorithm 1. Outside GRC it can also be a Python
+            function, or FILE.py:NAME.
         gate: Risk threshold. The largest outage risk that an MCS may have and still be
             commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
         dwell_s: Dwell (s). How long a faster MCS must stay safe before it is commanded. None
@@ -989,6 +1023,7 @@ class LinkAdvisor:
         system_noise_k: float | None = 200.0,
         pilot_range: float | Collection[float] | None = (0.15, 0.3),
         pilot_step: float | None = 0.01,
+        policy: Literal['risk', 'paper'] | Callable[..., Any] | None = 'risk',
         gate: float | None = None,
         dwell_s: float | None = None,
         hysteresis_db: float | None = 0.1,
