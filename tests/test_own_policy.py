@@ -190,3 +190,11 @@ def test_in_rain_the_rule_of_risk_in_python_scores_as_risk_does():
     for name in ("outage", "throughput"):
         assert comparison["by_risk"][name] == pytest.approx(comparison["risk"][name], rel=1e-3)
     assert "<img" in comparison._repr_html_()
+
+
+def test_compare_refuses_files_that_it_would_not_score(tmp_path):
+    (log := tmp_path / "levels.csv").write_text("time_s,level_dbm\n0,-60\n1,-61\n")
+    with pytest.raises(kaisac.InputError, match=r'levels.csv: .* on="rain"'):
+        kaisac.compare([], log)
+    with pytest.raises(kaisac.InputError, match="files must be paths"):
+        kaisac.compare([], {"time_s": [0, 1], "level_dbm": [-60, -61]}, on="rain")

@@ -49,6 +49,8 @@ class Comparison:
 
         def cell(row: dict[str, Any], name: str) -> str:
             low, high = row[f"{name}_low"], row[f"{name}_high"]
+            if low == high == 0:
+                return f"{row[name]:.4g}"
             interval = f" [{low:+.3g}, {high:+.3g}]" if low <= high else ""
             return f"{row[name]:.4g} ({row[f'{name}_difference']:+.3g}{interval})"
 
@@ -93,7 +95,13 @@ def compare(
         raise InputError(f"on must be flares or rain, not {on!r:.40}")
     listed = [policies] if callable(policies) or isinstance(policies, str) else policies
     paths = [files] if isinstance(files, str | os.PathLike) else files
+    if hasattr(paths, "keys") or not all(isinstance(one, str | os.PathLike) for one in paths):
+        raise InputError("files must be paths; save columns of levels as a CSV file first")
     inputs = StudyInputs([Path(path) for path in paths], make_settings(settings), on)
+    if on == "flares" and inputs.logs:
+        raise InputError(f'{inputs.logs[0]}: this is a level log, so give on="rain"')
+    if on == "rain" and inputs.files and not inputs.logs:
+        raise InputError(f'{inputs.files[0]}: this is no level log, so give on="flares"')
     own = own_contenders(listed) + inputs.own
     if on == "flares":
         found = score_flares(inputs.events, inputs.for_flares, own, in_turn)
@@ -102,5 +110,5 @@ def compare(
             inputs.notices + found.notices,
             lambda: policies_figure(found.first, found.tuned),
         )
-    rain = rain_study(inputs.logs, inputs.settings, in_turn, own)
+    rain = rain_study(inputs.logs, inputs.settings, in_turn, own, synthetic=not inputs.logs)
     return Comparison(rain.paired, inputs.notices + rain.notices, lambda: rain_figure(rain))

@@ -5,6 +5,7 @@ import inspect
 import math
 import numbers
 import runpy
+import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -135,7 +136,10 @@ class OwnPolicy:
         try:
             answer = self._policy(now)
         except (Exception, SystemExit) as error:
-            cause = f"it raised {error!r:.200}"
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            cause = (
+                f"it raised {error!r:.200} in line {place.lineno} of {Path(place.filename).name}"
+            )
         else:
             if choice := _choice(answer, ladder):
                 return choice
@@ -152,8 +156,8 @@ def _choice(answer: Any, ladder: Ladder) -> tuple[int, float] | None:
     rung, fraction = answer if is_pair else (answer, None)
     if isinstance(rung, str):
         rung = ladder.numbers.get(plain_name(rung))
-    is_number = isinstance(rung, int | np.integer) and not isinstance(rung, bool)
-    if not (is_number and 0 <= rung < len(ladder.names)):
+    is_number = isinstance(rung, int | float | np.integer) and not isinstance(rung, bool)
+    if not (is_number and rung in range(len(ladder.names))):  # The epochs hold it as a float.
         return None
     if fraction is None:
         return int(rung), math.nan

@@ -24,16 +24,17 @@ def _start_s(settings: Settings) -> Fraction | None:
 
 def array_recordings(arrays: Sequence[np.ndarray], settings: Settings) -> list[Recording]:
     """An array is used where it lies, unless its samples are not contiguous."""
-    if "sample_rate_hz" not in settings.given:
-        raise InputError("give sample_rate_hz with arrays of samples")
     recordings = []
     for number, array in enumerate(arrays, 1):
         name = Path(f"array {number}")
         if array.ndim != 1 or array.dtype.kind != "c" or array.itemsize > 16 or not array.size:
             raise InputError(
                 f"{name} must be a flat array of complex64 or complex128 samples, but it has the "
-                f"shape {array.shape} and the type {array.dtype}"
+                f"shape {array.shape} and the type {array.dtype}. Give levels as columns, such "
+                'as {"time_s": ..., "level_db": ...}'
             )
+        if "sample_rate_hz" not in settings.given:
+            raise InputError("give sample_rate_hz with arrays of samples")
         samples, captures = np.ascontiguousarray(array), [Capture(0, None, _start_s(settings))]
         layout = samples.real.dtype, [(0, samples.nbytes)], captures
         recordings.append(Recording(name, name, settings.sample_rate_hz, *layout, memory=samples))

@@ -48,11 +48,14 @@ def flare_table(flares: Sequence[Figures], first: Trial, tuned: Reactive) -> Res
     rows = paired_rows(flares, first.settings.seed)
     if len(flares) == 1:
         rows = [_within_one_flare(row, first, tuned) for row in rows]
+    kind = "synthetic flare(s)" if first.event.name.startswith("synthetic") else "flare(s)"
     text = (
-        f"Means over {len(flares)} flare(s) under fair scoring, with fixed pilots. A difference is "
+        f"Means over {len(flares)} {kind} under fair scoring, with fixed pilots. A difference is "
         "the policy's figure less that of risk on the same flares and noise, and low and high "
         "bound its 95 % interval."
     )
+    if first.settings.preset == "paper":
+        text += " With the preset, risk and your policies get the paper's estimates."
     return ResultTable("Each policy against risk", text, rows)
 
 

@@ -158,8 +158,13 @@ def _each_spell(
 
 
 def rain_study(
-    logs: Sequence[Path], settings: Settings, run: Mapper, own: Sequence[Contender] = ()
+    logs: Sequence[Path],
+    settings: Settings,
+    run: Mapper,
+    own: Sequence[Contender] = (),
+    synthetic: bool = True,
 ) -> RainStudy:
+    """Without `synthetic`, only the logs are scored. The modems are still tuned on other rain."""
     settings = settings.changed(
         tones_hz=settings.tones_hz[0], flare_tecu=0, policy=None, preset=None, calibration=None
     )
@@ -185,7 +190,7 @@ def rain_study(
     # One spell more makes up for the time that is not scored.
     count = math.ceil(settings.rain_hours * 3600 / SPELL_S) + 1
     kinds = {
-        "synthetic": synthetic_spells(settings, count, _SCORING),
+        "synthetic": synthetic_spells(settings, count, _SCORING) if synthetic else [],
         "measured": [measured_spell(settings, path, k) for k, path in enumerate(logs)],
     }
     scored = {

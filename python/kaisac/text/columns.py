@@ -64,7 +64,9 @@ class ColumnTable(Table):
         self.mark, self.day_first, self.is_file = ".", None, False
         self._arrays = [_array(str(title), columns[title]) for title in columns]
         if len(lengths := set(map(len, self._arrays))) != 1:
-            raise InputError("the columns must all have the same length, and there must be some")
+            sizes = (f"'{t}' has {len(a)}" for t, a in zip(columns, self._arrays, strict=True))
+            cause = ", ".join(sizes) or "there are none"
+            raise InputError(f"the columns must all have the same length, but {cause:.300}")
         self._length = lengths.pop()
         self._take_header([str(title) for title in columns], ",", 0, "")
 

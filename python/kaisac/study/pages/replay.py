@@ -29,7 +29,7 @@ _COLOURS = {
     "no-adapt": GREY,
     "adapt-1": PURPLE,
     "adapt-1+2": ORANGE,
-    "reactive-acm": RED,
+    "reactive-acm": "#f0e442",
     "reactive-tuned": PURPLE,
     "prediction-only": GREEN,
     "risk": BLUE,
@@ -76,7 +76,10 @@ def plot_policies(
 ) -> None:
     """Plot BLER and goodput on two axes."""
     dashes = itertools.cycle(["--", ":", "-."])  # A user's own policies are black.
-    for policy in policies:
+    # Earlier lines are wider, so that they still show where two policies agree.
+    for policy, width in zip(
+        policies, np.linspace(0.55 * len(policies), 1, len(policies)), strict=True
+    ):
         style = (
             {"color": _COLOURS[policy]}
             if policy in _COLOURS
@@ -84,7 +87,6 @@ def plot_policies(
         )
         score = trial.score(policy, scoring, tuned=tuned)
         for one, values in zip(axes, (score.bler, score.goodput_bps_hz), strict=True):
-            width = 1.6 if policy == policies[-1] else 1.1
             one.plot(
                 minutes(trial),
                 moving_mean(values, _STEP)[::_STEP],
