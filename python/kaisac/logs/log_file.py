@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..control.report import BOUNDS, ESN0_RANGE_DB, unknown_lock_notice
+from ..control.report import BOUNDS, unknown_lock_notice
 from ..epochs import HEALTH
 from ..problems import InputError, Notice
 from ..settings.simulation import LogSettings
@@ -19,16 +19,13 @@ from ..text.headings import words_of
 from ..text.table import NoHeader, Rows, Table
 from ..warnings import warning
 from .clock import Clock, names_a_time
-from .columns import UNCLEAR, WATTS, Column, choose_columns, column_of
+from .columns import UNCLEAR, Column, choose_columns, column_of
+from .fill_values import RANGES_DB, SURE_FILLS, Readings, seems_linear
 
 Columns = dict[str, np.ndarray]
 
-_RANGES_DB = {"cn0": (-50, 200), "esn0": ESN0_RANGE_DB, "fade": (-90, 300), "level": (-250, 200)}
 _LIMITS = {"phase": 1e15, "elevation": 90, "freq": 1e12, "arc": 1e15, "unproven": 3, "noise": 1000}
 _RADIANS = {"rad": 1, "deg": math.pi / 180, "cycles": 2 * math.pi}
-# Fill values. The first could be true levels, so they count only far from their neighbours.
-_LIKELY_FILLS, _FAR_DB = (99, 99.9, 99.99, 127, 128, 200, 255), 15
-_SURE_FILLS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
 _BOUND = re.compile(r"^\s*[<>]=?")
 _MOST_NAMED = 5
 _UNREADABLE_SHARE, _MOST_UNREADABLE = 0.25, 100_000  # against the good rows; and in one stretch
@@ -134,7 +131,7 @@ class LogFile:
                 f"{', '.join(self.table.titles):.300} does"
             )
         self.clock = Clock(self.table, first)
-        self._last_db: dict[str, float] = {}
+        self._readings: dict[str, Readings] = {}
         self._deepest_db = 0.0
         self._odd_words: set[str] = set()
         self.counts_from_clear_sky = False
@@ -145,37 +142,22 @@ class LogFile:
         known_db = level_db[np.isfinite(level_db)]
         if column.kind == "fade":
             self.counts_from_clear_sky = not known_db.size or known_db.min() < _DEEPEST_START_DB
-        elif not column.unit and known_db.size and 0 < known_db.min() <= known_db.max() < 0.5:
+        elif not column.unit and seems_linear(known_db):
             raise InputError(f"{self.path}: '{column.title}' seems not to be in dB; name its unit")
 
     def _numbers(self, column: Column, rows: Rows) -> np.ndarray:
         if column.suffix:
             rows.rewrite(column.heading, lambda cell: cell.strip().removesuffix(column.suffix))
-        return rows.numbers(column.heading, _tidy_level if column.kind in _RANGES_DB else str)
+        return rows.numbers(column.heading, _tidy_level if column.kind in RANGES_DB else str)
 
     def _decibels(
         self, column: Column, rows: Rows, dropped: Dropped
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the values, and where a fill value stood."""
-        values = self._numbers(column, rows)
-        fill, doubtful = (
-            np.isin(np.abs(values), _SURE_FILLS),
-            np.isin(np.abs(values), _LIKELY_FILLS),
-        )
-        if column.kind == "level" and column.unit != "db":
-            doubtful |= values == 0
-        if column.unit in WATTS:
-            values = 30 + 10 * np.log10(np.maximum(values * WATTS[column.unit], 1e-99))
-        low_db, high_db = _RANGES_DB[column.kind]
-        fill |= (values < low_db) | (values > high_db)
-        if (sure := np.flatnonzero(np.isfinite(values) & ~fill & ~doubtful)).size:
-            around_db = np.interp(np.arange(len(values)), sure, values[sure])
-            self._last_db[column.heading] = values[sure[-1]]
-        else:
-            around_db = np.array(self._last_db.get(column.heading, np.nan))
-        fill |= doubtful & (np.abs(values - around_db) > _FAR_DB)
+        readings = self._readings.setdefault(column.heading, Readings(column.kind))
+        values_db, fill = readings.decibels(self._numbers(column, rows), column.unit)
         dropped.add("with a fill value", self.path, rows.lines[fill])
-        return np.where(fill, np.nan, values), fill
+        return values_db, fill
 
     def _upward(self, column: Column, fade_db: np.ndarray) -> np.ndarray:
         if (known_db := fade_db[np.isfinite(fade_db)]).size:
@@ -235,7 +217,7 @@ class LogFile:
             return self._locks(column, rows)
         values = self._numbers(column, rows)
         if column.kind in ("phase", "elevation"):
-            fill = np.isin(-values, _SURE_FILLS)
+            fill = np.isin(-values, SURE_FILLS)
             dropped.add("with a fill value", self.path, rows.lines[fill])
             scale = _RADIANS[column.unit] / _RADIANS["rad" if column.kind == "phase" else "deg"]
             values = np.where(fill, np.nan, values * scale)
@@ -249,7 +231,7 @@ class LogFile:
         for rows in self.table.batches(unreadable.add):
             batch = {"line": rows.lines}
             for name, column in self.columns.items():
-                if column.kind in _RANGES_DB:
+                if column.kind in RANGES_DB:
                     batch |= self._strength(name, rows, dropped)
                 else:
                     batch[name] = self._read(column, rows, dropped)

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns a receiver's readings into dB and finds its fill values, in a log and live alike."""
+
+import numpy as np
+
+from ..control.report import ESN0_RANGE_DB
+from .columns import WATTS
+
+RANGES_DB = {"cn0": (-50, 200), "esn0": ESN0_RANGE_DB, "fade": (-90, 300), "level": (-250, 200)}
+SURE_FILLS = np.array([999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
+# These could be true levels, so they count as fill values only far from their neighbours.
+_LIKELY_FILLS, _FAR_DB = np.array([99, 99.9, 99.99, 127, 128, 200, 255]), 15
+
+
+def seems_linear(values: np.ndarray) -> bool:
+    """Whether readings without a unit look like a small power in watts, and not like dB."""
+    return bool(values.size and 0 < values.min() <= values.max() < 0.5)
+
+
+def _among(values: np.ndarray, listed: np.ndarray) -> np.ndarray:
+    return (listed[:, None] == np.abs(values)).any(axis=0)  # np.isin is slow for one value.
+
+
+class Readings:
+    """One quantity's readings, in their order. `kind` is a key of `RANGES_DB`.
+
+    A likely fill value that has no neighbour is kept, unless `doubts_first` says to drop it.
+    """
+
+    def __init__(self, kind: str, doubts_first: bool = False) -> None:
+        self._kind, self._last_db = kind, np.inf if doubts_first else np.nan
+
+    def decibels(self, values: np.ndarray, unit: str) -> tuple[np.ndarray, np.ndarray]:
+        """Return the values in dB with NaN for each fill value, and where those stood."""
+        fill, doubtful = _among(values, SURE_FILLS), _among(values, _LIKELY_FILLS)
+        if self._kind == "level" and unit != "db":
+            doubtful |= values == 0
+        if unit in WATTS:
+            values = 30 + 10 * np.log10(np.maximum(values * WATTS[unit], 1e-99))
+        low_db, high_db = RANGES_DB[self._kind]
+        fill |= (values < low_db) | (values > high_db)
+        around_db = np.array(self._last_db)
+        if (sure := np.flatnonzero(np.isfinite(values) & ~fill & ~doubtful)).size:
+            around_db = np.interp(np.arange(len(values)), sure, values[sure])
+            self._last_db = values[sure[-1]]
+        with np.errstate(invalid="ignore"):
+            fill |= doubtful & (np.abs(values - around_db) > _FAR_DB)
+        return np.where(fill, np.nan, values), fill
