@@ -83,7 +83,7 @@ def five_blocks(metas, with_blocks=True, buffer_items=0):
 def tracked(metas):
     """Do all that `kaisac run` does but draw the report, and return the summary."""
     with scratch() as folder:
-        run = Run(open_source(metas, make_settings({})))
+        run = Run(open_source(metas, settings := make_settings({})), settings)
         return run.fill(run.results_in(folder))
 
 

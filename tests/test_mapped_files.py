@@ -31,7 +31,7 @@ def recorded(folder, datatype="cf32_le", seconds=3, header_bytes=0):
 
 
 def flowgraph(meta):
-    return Run(open_source([meta], SETTINGS))
+    return Run(open_source([meta], SETTINGS), SETTINGS)
 
 
 @pytest.mark.parametrize("datatype", ["cf32_le", "ci16_le"])

@@ -8,7 +8,7 @@ from typing import Any
 
 from . import kaisac_python as native
 from .control.chain import FROM_ESTIMATOR, Chain
-from .control.controller import Command, commands_in
+from .control.controller import Command, commands_in, frequency_notices
 from .epochs import LEVEL_KINDS, blank_epochs
 from .problems import InputError
 from .settings import make_settings, section
@@ -104,4 +104,5 @@ class LinkAdvisor:
         if self._dropped:
             codes.add("reports_dropped")
         codes |= {code for code, holds in self._chain.controller.holding.items() if holds}
+        codes |= {notice.code for notice in frequency_notices(self._settings)}
         return sorted(codes)

@@ -116,14 +116,9 @@ class Result:
         return "".join(f"<p>{line}</p>" for line in lines)
 
 
-def _open(source: Any, values: dict[str, Any]) -> Source:
-    def settings_with(**own: Any) -> Settings:
-        return with_transmitters_rungs(make_settings(own | values))
-
+def _open(source: Any, settings: Settings) -> Source:
     if isinstance(source, Simulation):
-        settings = settings_with(**source._known_to_a_run())
         return RecordingSource(placed_samples(source._recordings(), settings), ["a simulated sky"])
-    settings = settings_with()
     if isinstance(source, np.ndarray) and source.dtype.names:
         source = {name: source[name] for name in source.dtype.names}
     elif getattr(getattr(source, "index", None), "name", None) or _has_dated_index(source):
@@ -172,7 +167,9 @@ def run(source: Any, **settings: Any) -> Result:
     if not (reports is None or isinstance(reports, str | os.PathLike)):
         raise InputError(f"reports must be the path of a modem's reports, not {reports!r:.60}")
     with _without_log():
-        opened = Run(_open(source, settings))
+        known = source._known_to_a_run() if isinstance(source, Simulation) else {}
+        asked = with_transmitters_rungs(make_settings(known | settings))
+        opened = Run(_open(source, asked), asked)
         opened.add_reports_and_alerts(Path(reports) if reports else None)
         result = Result(opened)
     if opened.interrupted:

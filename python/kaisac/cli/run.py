@@ -69,7 +69,7 @@ def finish(summary: dict[str, Any], new: NewResults) -> None:
 def open_run(paths: Sequence[Path], settings: Settings) -> Run:
     source = open_source(paths, settings)
     source.shows_progress = True
-    return Run(source)
+    return Run(source, settings)
 
 
 def write_run(run: Run, new: NewResults) -> dict[str, Any]:

@@ -92,6 +92,13 @@ def _native_config(
     )
 
 
+def frequency_notices(settings: ControlSettings, live: bool = False) -> list[Notice]:
+    """Warn if the uplink's power would be scaled from a beacon whose frequency nobody gave."""
+    if not settings.uplink_hz or "tones_hz" in settings.given:
+        return []
+    return [warning("assumed_frequency", "live" if live else "")]
+
+
 class Controller:
     """Chooses the MCS and the pilots.
 

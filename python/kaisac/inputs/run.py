@@ -9,10 +9,12 @@ from typing import Any
 
 from ..blocks.ends import INTERRUPTED
 from ..control.chain import Chain, stages_for
+from ..control.controller import frequency_notices
 from ..logs.report_file import read_reports
 from ..problems import InputError, Notice
 from ..results.outcome import Outcome
 from ..results.run_folder import Results
+from ..settings import Settings
 from ..xrays.alerts import alerts_utc_s
 from ..xrays.reader import XraySeries, read_xrays
 from .source import Source, Take
@@ -21,7 +23,8 @@ from .source import Source, Take
 class Run:
     """It is made first, so that bad input and settings are refused before any result is written."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, asked: Settings) -> None:
+        """`asked` has the user's own settings, before the input completed them."""
         self.source, self.settings, self.interrupted = source, source.settings, False
         self.files = [*source.files, *self.settings.files()]  # all that it reads
         self._chain = Chain(self.settings, stages=stages_for(self.settings, has_tec=source.has_tec))
@@ -30,6 +33,9 @@ class Run:
         self.ladder = self._chain.controller.ladder
         self._alerting: list[XraySeries] = []
         self._notices: list[Notice] = []
+        # A GNSS receiver, or an earlier run's summary, may have named another frequency.
+        is_default = source.settings.tones_hz[0] in asked.tones_hz
+        self._of_settings = frequency_notices(asked) if is_default else []
 
     def add_reports_and_alerts(self, reports: Path | None = None) -> None:
         """Take a modem's reports from this file or from beside the input, and any alerts."""
@@ -50,6 +56,7 @@ class Run:
         self.interrupted = self.source.run(lambda epochs: take(chain.process(epochs)), most_epochs)
         return [
             *([INTERRUPTED] if self.interrupted else []),
+            *self._of_settings,
             *self.source.notices(),
             *chain.notices(),
             *(notice for series in self._alerting for notice in series.notices),
@@ -61,7 +68,7 @@ class Run:
     def fill(self, results: Outcome) -> dict[str, Any]:
         """Run it into these results, and return their summary."""
         self.source.attach(results)
-        self._notices = self.run(results.add)
+        self._notices = self.run(lambda epochs: results.add(self.source.timed(epochs)))
         return self.summarise(results)
 
     def summarise(self, results: Outcome) -> dict[str, Any]:

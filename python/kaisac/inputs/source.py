@@ -44,6 +44,10 @@ class Source(ABC):
     def attach(self, results: Outcome) -> None:  # noqa: B027
         """Before the run, arrange for the results to get whatever the epochs do not hold."""
 
+    def timed(self, epochs: np.ndarray) -> np.ndarray:
+        """Return the chain's epochs with the time that each stands for in `epoch_s`."""
+        return epochs
+
     def views(self) -> list[Any]:
         """Return the tracker's last spectrum and carriers for each tone, if there was a tracker."""
         return []

@@ -87,6 +87,16 @@ LINK = (
         message="The policy {subject} failed in {count} epoch(s), so the most robust MCS was "
         "commanded. The last time, {cause}."),
     Entry(
+        "assumed_frequency",
+        "`uplink_hz` is given without `tones_hz`. The uplink's power is scaled from the beacon's "
+        "frequency, so a wrong one gives a wrong power.",
+        "Give the beacon's frequency as `tones_hz`. A live station adds no power until then.",
+        message={
+            "": "uplink_db assumes the default beacon frequency, and is wrong for any other. Give "
+            "tones_hz.",
+            "live": "No power is added to the uplink, since the beacon's frequency is not known. "
+            "Give tones_hz."}),
+    Entry(
         "power_held",
         "Power is added to the uplink, but no healthy input measures the attenuation.",
         "Nothing is needed in heavy rain, and the power is gone within an hour. In a clear sky, "
