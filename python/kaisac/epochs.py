@@ -70,3 +70,20 @@ def utc_texts(utc_s: np.ndarray) -> list[str]:
 
 def utc_text(utc_s: float) -> str | None:
     return utc_texts(np.array([utc_s]))[0] or None
+
+
+class Elapsed:
+    """Gives epochs the time that really passed, for results that add up time.
+
+    The chain needs `epoch_s` to be the usual step, so this is applied after the chain.
+    """
+
+    def __init__(self) -> None:
+        self._last_s = np.nan
+
+    def stamp(self, epochs: np.ndarray, longest_s: float | np.ndarray) -> np.ndarray:
+        """Set `epoch_s` to the time since the epoch before. A longer step than this is a gap."""
+        steps_s = np.diff(epochs["time_s"], prepend=self._last_s).round(6)
+        epochs["epoch_s"] = np.where(steps_s <= longest_s, steps_s, epochs["epoch_s"])
+        self._last_s = epochs["time_s"][-1]
+        return epochs

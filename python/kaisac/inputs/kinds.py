@@ -13,7 +13,7 @@ from ..blocks.ends import EpochSink, epoch_batcher, run_to_end
 from ..blocks.file_tracker import FileTracker
 from ..blocks.sample_source import source_of
 from ..blocks.shell import EPOCH_BUFFER, first_failure
-from ..epochs import EPOCH, copy_epochs
+from ..epochs import EPOCH, Elapsed, copy_epochs
 from ..gnss.files import GnssFiles
 from ..gnss.gathering import Gathered
 from ..logs.folders import log_paths
@@ -94,10 +94,13 @@ class LogSource(RowSource):
     def __init__(self, logs: Sequence[Path | Table], settings: Settings) -> None:
         self._log = Log(logs, settings)
         self.settings = settings.changed(**self._log.own_settings)
-        self.names = [self._log.path.name]
+        self.names, self._elapsed = [self._log.path.name], Elapsed()
 
     def batches(self) -> Iterator[np.ndarray]:
         return self._log.batches()
+
+    def timed(self, epochs: np.ndarray) -> np.ndarray:
+        return self._elapsed.stamp(epochs, self._log.longest_step_s)
 
     def notices(self) -> list[Notice]:
         return self._log.notices()

@@ -20,7 +20,7 @@ from ..warnings import warning
 from .columns import is_own, lost_frames_headings
 from .log_file import Columns, Dropped, LogFile, select
 from .motion import MotionWatch
-from .order import LONG_GAP_S, in_order, usual_step_s
+from .order import LONG_GAP_S, in_order, row_steps_s
 from .wrapping import Unwrapper
 
 SUMMARY = "summary.json"
@@ -97,7 +97,7 @@ class Log:
         self.paths = [one.file.path for one in placed]
         self.path, self.columns = self._first.path, self._first.columns
         longest = max(placed, key=lambda one: len(one.first_times_s))
-        self.epoch_s = usual_step_s(longest.file.path, longest.first_times_s)
+        self.epoch_s, self.longest_step_s = row_steps_s(longest.file.path, longest.first_times_s)
         for one in placed:
             self._check_alike(one)
             one.first_times_s = np.empty(0)

@@ -13,16 +13,20 @@ LONG_GAP_S = 3600  # as in the tracker, which lists no epochs in a longer one
 _SHORTEST_STEP_S, _LONGEST_STEP_S = 1e-3, 600.0
 _LATE_STEPS, _LATE_S = 10, 5.0  # further back than both, the clock was set
 _STEADY_ROWS = 50
+_UNEVEN_STEPS = 5  # Among uneven rows, a step of more than so many usual ones is a gap.
 
 
-def usual_step_s(path: Path, time_s: np.ndarray) -> float:
-    """Return the step of even rows, some of which may be missing, or the mean of uneven ones."""
+def row_steps_s(path: Path, time_s: np.ndarray) -> tuple[float, float]:
+    """Return the usual step, and the longest that is not a gap.
+
+    The usual step is that of even rows, some of which may be missing, or the mean of uneven ones.
+    """
     steps_s = np.diff(np.unique(time_s))
     if not steps_s.size:
         cause = "their time repeats" if len(time_s) > 1 else "it has fewer"
         raise InputError(f"{path}: a log needs at least two rows, and {cause}")
     usual_s = np.sort(steps_s)[(len(steps_s) - 1) // 2]
-    ratios = steps_s[steps_s < 5 * usual_s] / usual_s
+    ratios = steps_s[steps_s < _UNEVEN_STEPS * usual_s] / usual_s
     even = np.mean(np.abs(ratios - np.maximum(np.rint(ratios), 1)) < 0.2) > 0.9
     step_s = float(f"{usual_s * ratios[np.abs(ratios - 1) < (0.5 if even else np.inf)].mean():.5g}")
     if not _SHORTEST_STEP_S <= step_s <= _LONGEST_STEP_S:
@@ -30,7 +34,7 @@ def usual_step_s(path: Path, time_s: np.ndarray) -> float:
             f"{path}: its rows are {step_s:g} s apart, outside "
             f"{_SHORTEST_STEP_S:g} to {_LONGEST_STEP_S:g} s"
         )
-    return step_s
+    return step_s, float(usual_s * (1.5 if even else _UNEVEN_STEPS))
 
 
 def _refuse(path: Path, batch: Columns, where: np.ndarray, cause: str) -> None:

@@ -11,9 +11,9 @@ import numpy as np
 
 from .. import kaisac_python as native
 from ..blocks.ends import EpochSource
-from ..epochs import LEVEL_KINDS, blank_epochs
-from ..equipment.connection import SILENT_S
+from ..epochs import LEVEL_KINDS, Elapsed, blank_epochs, copy_epochs
 from ..equipment.plan import beacon_receiver
+from ..equipment.timing import SILENT_S
 from ..problems import InputError, Notice
 from ..settings import Settings
 from ..warnings import warning
@@ -24,13 +24,15 @@ _SLOW_S = 2.0
 _LEAST_APART = 0.6  # of epoch_s; readings that come closer are averaged
 _LATE_S, _LATE_SHARE, _LATEST_S = 0.4, 0.1, 0.9  # over a network's jitter, and under a stall
 _REPORT_WAIT_S, _POLL_S = 1.2, 0.05
+_STALL_S = 2.0  # The clock is never this much later than its step, unless the computer has hung.
 
 
 class LevelClock:
     """Gives an epoch for each reading, and at the same pace an empty one while none comes."""
 
     def __init__(self, least_s: float, report_waits: Callable[[], bool]) -> None:
-        self.step_s = self._least_s = least_s
+        self.step_s = self._least_s = least_s  # the receiver's usual interval
+        self.next_s = least_s  # the time to the next epoch, which a modem can shorten
         self._report_waits = report_waits
         self._arrived, self._closed = threading.Condition(), False
         self._levels_db: list[float] = []
@@ -69,13 +71,14 @@ class LevelClock:
         start_s = now_s = time.monotonic()
         late_s = 0.0
         while True:
-            levels_db = self._wait(now_s, self.step_s + late_s)
+            levels_db = self._wait(now_s, self.next_s + late_s)
             if self._closed:
                 return
             now_s, late_s = time.monotonic(), 0.0
             if levels_db:
                 self._learn_pace(now_s)
                 late_s = min(_LATE_S + _LATE_SHARE * self.step_s, _LATEST_S)
+            self.next_s = min(self.step_s, _REPORT_WAIT_S if self._report_waits() else math.inf)
             yield now_s - start_s, statistics.fmean(levels_db or [math.nan])
 
 
@@ -89,13 +92,17 @@ class LevelFront(Front):
         super().__init__(
             settings.changed(tones_hz=settings.tones_hz[0], lo_hz=None, centers_hz=None)
         )
-        self._connect(EpochSource(self._epochs()), take)
+        elapsed = Elapsed()
+        self._connect(
+            EpochSource(self._epochs()),
+            lambda epochs: take(elapsed.stamp(copy_epochs(epochs), epochs["epoch_s"] + _STALL_S)),
+        )
 
     def _epochs(self) -> Iterator[np.ndarray]:
         for time_s, level_db in self._clock.ticks():
             epochs = blank_epochs(1)
             epochs["time_s"], epochs["utc_s"] = round(time_s, 6), time.time()
-            epochs["epoch_s"], epochs["tone_1_hz"] = self._clock.step_s, self.settings.tones_hz[0]
+            epochs["epoch_s"], epochs["tone_1_hz"] = self._clock.next_s, self.settings.tones_hz[0]
             epochs["locked_1"] = not math.isnan(level_db)
             if self._kind == "cn0":
                 epochs["cn0_1_dbhz"] = level_db

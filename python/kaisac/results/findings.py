@@ -76,7 +76,9 @@ class Findings:
         return not self._has_paths or bool(asked) or self._sums["reports"] > 0
 
     def add(self, epochs: np.ndarray) -> None:
-        self._first = self._first or {name: epochs[name][0] for name in ("time_s", "utc_s", "arc")}
+        self._first = self._first or {
+            name: epochs[name][0] for name in ("time_s", "utc_s", "epoch_s", "arc")
+        }
         self.epochs += len(epochs)
         for tone in self._tones:
             cn0_dbhz = epochs[f"cn0_{tone}_dbhz"]
@@ -97,9 +99,7 @@ class Findings:
         self._add_alarms(epochs)
         self._confirm_alarms(epochs["time_s"][epochs["solar"] & ALERTED > 0])
         self._add_steps(epochs)
-        self._last = {
-            name: epochs[name][-1] for name in ("time_s", "epoch_s", "alarm", "arc", "rung")
-        }
+        self._last = {name: epochs[name][-1] for name in ("time_s", "alarm", "arc", "rung")}
 
     def _add_losses(self, epochs: np.ndarray, tone: int) -> None:
         for at in np.flatnonzero(epochs[f"loss_{tone}"]):
@@ -163,7 +163,7 @@ class Findings:
 
     def _span_s(self) -> float:
         return (
-            self._last["time_s"] - self._first["time_s"] + self._last["epoch_s"]
+            self._last["time_s"] - self._first["time_s"] + self._first["epoch_s"]
             if self.epochs
             else 0
         )

@@ -83,11 +83,16 @@ class _Day:
         self.start_utc_s = float(np.datetime64(folder.name[:10], "s").astype(int))
         self.period = Period(folder.name, DAY_S, float(summary["duration_s"]))
         self.period.alarms = len(summary["alarms"])
+        # Release 1.2 counted a slow or uneven receiver's time several times over.
+        self._overcount = 1.0
         if link := summary.get("availability"):
-            for name in ("watched_s", "available_s", "bits_hz"):
-                setattr(self.period, name, float(link[name]))
+            self.period.watched_s = watched_s = float(link["watched_s"])
+            counted_s = max(float(link["available_s"]), float(link["known_s"]))
+            self._overcount = max(counted_s / watched_s, 1) if watched_s else 1
+            self.period.available_s = float(link["available_s"]) / self._overcount
+            self.period.bits_hz = float(link["bits_hz"]) / self._overcount
         self.passes = [dict(row) for row in summary.get("passes", [])]
-        self.listed_s = _listed_s(summary)
+        self.listed_s = _listed_s(summary) / self._overcount
         try:
             self.settings = _stored_settings(summary)
         except InputError:
@@ -108,6 +113,7 @@ class _Day:
             if shift_s is None:
                 shift_s = self.start_utc_s - utc_s[0] // DAY_S * DAY_S
             seconds["utc_s"] = utc_s + shift_s
+            seconds["span_s"] /= self._overcount
             yield seconds
 
 

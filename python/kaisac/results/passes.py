@@ -26,13 +26,13 @@ class _Span:
         self.lowest_deg = math.inf
 
     def add(self, epochs: np.ndarray, available: np.ndarray, live: bool) -> None:
-        epoch_s, margin_db = epochs["epoch_s"][0], epochs["margin_required_db"]
+        spans_s, margin_db = epochs["epoch_s"], epochs["margin_required_db"]
         # A log's gap says nothing of the link, but a station's is a stall.
-        span_s = epochs["time_s"][-1] - max(self.end_s, self.start_s - epoch_s)
-        self.sums["watched_s"] += span_s if live else epoch_s * len(epochs)
-        self.sums["known_s"] += epoch_s * np.isfinite(margin_db).sum()
-        self.sums["available_s"] += epoch_s * available.sum()
-        self.sums["bits_hz"] += epoch_s * epochs["efficiency_bps_hz"][available].sum()
+        first_s = self.end_s if self.end_s > -math.inf else self.start_s - spans_s[0]
+        self.sums["watched_s"] += epochs["time_s"][-1] - first_s if live else spans_s.sum()
+        self.sums["known_s"] += spans_s[np.isfinite(margin_db)].sum()
+        self.sums["available_s"] += spans_s[available].sum()
+        self.sums["bits_hz"] += (spans_s * epochs["efficiency_bps_hz"])[available].sum()
         self.end_s = epochs["time_s"][-1]
         self.peak_deg = np.fmax.reduce(epochs["elevation_deg"], initial=self.peak_deg)
         self.lowest_deg = np.fmin.reduce(epochs["elevation_deg"], initial=self.lowest_deg)

@@ -34,9 +34,9 @@ class Spans:
         if not where.any():
             return
         time_s, utc_s = epochs["time_s"][where], epochs["utc_s"][where]
-        epoch_s = epochs["epoch_s"][where.argmax()]
-        self.total_s += epoch_s * len(time_s)
-        apart_s = np.diff(time_s, prepend=self._end_s - epoch_s)
+        epoch_s = epochs["epoch_s"][where]
+        self.total_s += epoch_s.sum()
+        apart_s = np.diff(time_s, prepend=self._end_s - epoch_s[0])
         starts = np.flatnonzero(apart_s > _JOINED_S + 1.5 * epoch_s)
         for first, end in zip([0, *starts], [*starts, len(time_s)], strict=True):
             if first == end:
@@ -45,7 +45,7 @@ class Spans:
                 self.since_s = time_s[first]
                 if len(self._spans) < _MOST_SPANS:
                     self._spans.append([time_s[first], utc_s[first], 0])
-            self._spans[-1][2] = self._end_s = time_s[end - 1] + epoch_s
+            self._spans[-1][2] = self._end_s = time_s[end - 1] + epoch_s[end - 1]
             self.longest_s = max(self.longest_s, self.latest_s)
 
     def entries(self) -> list[dict[str, Any]]:
