@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 
 from ..problems import InputError
 from ..settings.station import secret_variable
-from ..text.decoding import read_text
+from ..text.decoding import printable, read_text
 
 _PORTS = {"udp": None, "mqtt": 1883, "mqtts": 8883, "pluto": 1883, "snmp": 161}
 _OPTIONS = {"mqtt": {"ca"}, "mqtts": {"ca"}, "pluto": {"ca"}, "snmp": {"auth", "privacy"}}
@@ -51,9 +51,12 @@ class Address:
     def secret(self, suffix: str = "") -> str:
         """From the environment, or from the file that it names; empty if there is none."""
         variable = secret_variable(self.setting) + suffix
+        secret = os.environ.get(variable, "")
         if path := os.environ.get(f"{variable}_FILE"):
-            return read_text(Path(path), _LONGEST_SECRET_BYTES).rstrip("\r\n")
-        return os.environ.get(variable, "")
+            secret = read_text(Path(path), _LONGEST_SECRET_BYTES).rstrip("\r\n")
+        if printable(secret) != secret:
+            raise InputError(f"{path or variable}: the password is not UTF-8; store it as UTF-8")
+        return secret
 
     def needed_secret(self, what: str) -> str:
         if not (secret := self.secret()):

@@ -7,14 +7,17 @@ import re
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from ..control.ladder_file import read_ladder
+from ..logs.fill_values import Readings, seems_linear
 from .description import Input, Reading, Scalar
 
 Fields = dict[str, Any]
 _NUMBER = re.compile(
     r"([<>]?)=?\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(?:db[-/ ]?(?:m|w|hz)?)?", re.I
 )
-_LEVEL_RANGES_DB = {"level": (-250, 200), "cn0": (-50, 150)}
+_UNIT = re.compile(r"(.*?[\d.])\s*(db|[munp]?w)", re.I)
 
 
 def number_in(text: str) -> float:
@@ -56,30 +59,47 @@ class _Described:
         text = self._text(lock)
         return None if text is None else any(says(text, value) for value in lock.values)
 
-    def _value(self) -> tuple[str, float] | None:
-        """Return its text and its decibels, or None if it was not measured."""
+    def _value_text(self) -> str | None:
+        """None if it was not measured."""
         reading = self._about.value
         text = self._text(reading) or ""
-        if any(says(text, value) for value in reading.unmeasured):
-            return None
-        return text, number_in(text) * reading.scale + reading.offset
+        return None if any(says(text, value) for value in reading.unmeasured) else text
+
+    def _scaled(self, text: str) -> float:
+        reading = self._about.value
+        return float(f"{number_in(text) * reading.scale + reading.offset:.10g}")
 
 
 class LevelDecoder(_Described):
+    def __init__(self, description: Input) -> None:
+        super().__init__(description)
+        self._readings = Readings(description.kind, doubts_first=True)
+        self._has_decibels = False  # Whether a value without a unit has shown that it is in dB.
+
+    def _level_db(self, text: str) -> float:
+        number, unit = text, self._about.value.unit
+        if named := _UNIT.fullmatch(text):
+            number, unit = named[1], named[2].lower()
+        values = np.array([self._scaled(number)])
+        if math.isnan(values[0]):
+            raise ValueError(f"{text!r:.40} is no level")
+        if not (unit or self._has_decibels or "db" in text.lower()) and seems_linear(values):
+            raise ValueError(
+                f"{text!r:.40} seems not to be in dB; name its unit, as in ?unit=mW at the end of "
+                "the address"
+            )
+        [level_db], [fill] = self._readings.decibels(values, unit)
+        if fill:
+            raise ValueError(f"{text!r:.40} is taken for a fill value, and not for a level")
+        self._has_decibels = True
+        return float(level_db)
+
     def take(self, name: str, text: str, old: bool) -> list[float]:
         """An `old` message is one that a broker has kept."""
         self._texts[name] = text
-        if (
-            old
-            or name != self._about.value.read
-            or not self._locked()
-            or not (value := self._value())
-        ):
+        if old or name != self._about.value.read or not self._locked():
             return []
-        low_db, high_db = _LEVEL_RANGES_DB[self._about.kind]
-        if not low_db <= value[1] <= high_db:
-            raise ValueError(f"{value[0]!r:.40} is no level from {low_db} to {high_db} dB")
-        return [value[1]]
+        return [] if (value := self._value_text()) is None else [self._level_db(value)]
 
 
 class ReportDecoder(_Described):
@@ -109,9 +129,9 @@ class ReportDecoder(_Described):
         if self._locked() is False:
             self._totals.clear()  # what is lost without lock is no rung's fault
             return [{"locked": False}]
-        if name != about.value.read or not self._locked() or not (value := self._value()):
+        if name != about.value.read or not self._locked() or (said := self._value_text()) is None:
             return []
-        text, db = value
+        text, db = said, self._scaled(said)
         # A word such as LOS is for the check of reports to judge.
         esn0: Scalar = (
             text if math.isnan(db) else f"{text[0]}{db:g}" if text[0] in "<>" else round(db, 6)
@@ -170,3 +190,33 @@ class LongMynd:
             raise ValueError(f"{text!r:.40} is no line of LongMynd's")
         lines = re.findall(r"^\$(\d{1,3}),(-?\d{1,10})\s*$", text, re.M)
         return [report for key, value in lines for report in self._line(int(key), int(value))]
+
+
+class LongMyndTopics(LongMynd):
+    """F5OEO's LongMynd, which publishes each of those lines under a topic of its own."""
+
+    _ROOT = "dt/longmynd/"
+    _KEYS = ("rx_state", "mer", "bch_uncorect", "bch_errors", "modulation", "fec")
+    TOPICS = tuple(map(_ROOT.__add__, _KEYS))
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._modcods = {name: number for number, name in self._names.items()}
+        self._modulation = ""
+
+    def take(self, name: str, text: str, old: bool) -> list[Fields]:
+        key = name.removeprefix(self._ROOT)
+        if old:
+            return []
+        if key == "modulation":
+            self._modulation = text
+            return []
+        if key == "rx_state":
+            return self._line(self._STATE, self._DVBS2_LOCK if text == "demod_s2" else 0)
+        if key == "fec":  # A dummy frame, "none none", is MODCOD 0.
+            return self._line(self._MODCOD, self._modcods.get(f"{self._modulation} {text}", 0))
+        if not math.isfinite(value := number_in(text)):
+            raise ValueError(f"{text!r:.40} in {name} is no number")
+        if key == "mer":
+            return self._line(self._MER, round(10 * value))
+        return self._line(self._BCH_FLAG if key == "bch_uncorect" else self._BCH_ERRORS, int(value))

@@ -3,10 +3,11 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ..logs.columns import WATTS
 from ..problems import InputError
 from ..settings.part import unknown_name
 from ..settings_file import read_toml
@@ -22,6 +23,8 @@ _WORDS: dict[Any, str] = {
     _NUMBER: "a number",
     _SCALAR: "a number or text",
 }
+LEVEL_UNITS = ("db", "dbm", "dbw", *WATTS)
+_POWER_TOLERANCE = 0.3  # of a unit, since a transmitter may round the power that it reports
 _OID = re.compile(r"\.?([012](?:\.\d+)+)")
 
 
@@ -32,8 +35,9 @@ class Reading:
     scale: float = 1.0
     offset: float = 0.0
     unmeasured: tuple[Scalar, ...] = ()
-    values: tuple[Scalar, ...] = ()  # of a lock: those that mean it
+    values: tuple[Scalar, ...] = ()  # of a lock or a need: those that meet it
     counts: str = "total"
+    unit: str = ""  # of a level, in lower case
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class Control:
     write: str
     read: str = ""
     type: str = ""  # SNMP's
+    tolerance: float = 0.0  # how far the value that is read back may be off
 
 
 @dataclass(frozen=True)
@@ -74,14 +79,36 @@ class Power:
 
 
 @dataclass(frozen=True)
+class Queue:
+    """The frames that wait in a transmitter, each with the MCS that it had when it was queued."""
+
+    read: str
+    frame_symbols: float
+    symbol_rates: tuple[Reading, ...]  # The first that the transmitter reports is used.
+
+
+@dataclass(frozen=True)
 class Output:
-    """A transmitter."""
+    """A transmitter. One that has only a power has no `parts` and no `rungs`."""
 
     parts: tuple[Control, ...]
     rungs: dict[str, tuple[Scalar, ...]]  # a value for each part
     fixed: dict[Control, Scalar]
     pilots: tuple[Control, Scalar, Scalar] | None  # off and on
     power: Power | None
+    needs: tuple[Reading, ...]  # states without which it does not send, and which are never set
+    queue: Queue | None
+
+    def watched(self) -> list[str]:
+        """Return what is read and never written."""
+        of_queue = [Reading(self.queue.read), *self.queue.symbol_rates] if self.queue else []
+        return [one.read for one in (*self.needs, *of_queue)]
+
+
+def checked_unit(unit: str, where: str) -> str:
+    if unit.lower() not in ("", *LEVEL_UNITS):
+        raise InputError(f"{where} must be dB, dBm, dBW, W, mW, uW, nW or pW, not '{unit:.20}'")
+    return unit.lower()
 
 
 def checked_name(name: str, snmp: bool, where: str) -> str:
@@ -170,9 +197,9 @@ def _reading(table: _Table, **more: Any) -> Reading:
     return Reading(table.name("read"), table.take("key", str, ""), **more)
 
 
-def _measured(table: _Table) -> Reading:
+def _measured(table: _Table, unit: str = "") -> Reading:
     offset, unmeasured = table.number("offset", 0, -1e3, 1e3), table.scalars("unmeasured")
-    return _reading(table, scale=table.scale(), offset=offset, unmeasured=unmeasured)
+    return _reading(table, scale=table.scale(), offset=offset, unmeasured=unmeasured, unit=unit)
 
 
 def _count(table: _Table | None) -> Reading | None:
@@ -186,7 +213,9 @@ def _input(table: _Table, of_modem: bool) -> Input:
     locks = _reading(lock, values=lock.scalars("values", _NEEDED)) if lock else None
     if not of_modem:
         kind = table.take("kind", str, "level", ("level", "cn0"))
-        return Input(_measured(table.table("level")), kind, every_s, locks)
+        level = table.table("level")
+        unit = checked_unit(level.take("unit", str, ""), "receiver.level.unit")
+        return Input(_measured(level, unit), kind, every_s, locks)
     names = table.optional("rungs")
     return Input(
         _measured(table.table("esn0")),
@@ -206,7 +235,7 @@ def _control(table: _Table, snmp: bool) -> Control:
 
 
 def _power(table: _Table, snmp: bool) -> Power:
-    control, scale = _control(table, snmp), table.scale()
+    control, scale = replace(_control(table, snmp), tolerance=_POWER_TOLERANCE), table.scale()
     whole = snmp and control.type != "text"
     step_db = table.number("step_db", abs(scale) if whole else 0.1, 1e-6, 10)
     if whole and abs(math.remainder(step_db / scale, 1)) > 1e-6:
@@ -214,27 +243,47 @@ def _power(table: _Table, snmp: bool) -> Power:
     return Power(control, scale, step_db, table.number("highest_db", _NEEDED, -200, 100))
 
 
-def _output(table: _Table, snmp: bool) -> Output:
-    parts, listed = (
-        tuple(_control(part, snmp) for part in table.tables("rate")),
-        table.table("rungs"),
-    )
+def _rungs(table: _Table, parts: int) -> dict[str, tuple[Scalar, ...]]:
     rungs = {}
-    for name in listed.names():
-        rungs[name] = listed.scalars(name) if len(parts) != 1 else (listed.take(name, _SCALAR),)
-        if len(rungs[name]) != len(parts):
-            raise InputError(f"the rung '{name}' needs a value for each of transmitter.rate")
+    for name in table.names():
+        rungs[name] = table.scalars(name) if parts != 1 else (table.take(name, _SCALAR),)
+        if len(rungs[name]) != parts:
+            raise InputError(f"the MCS '{name}' needs a value for each of transmitter.rate")
     if not rungs or len(set(rungs.values())) < len(rungs):
         raise InputError(
-            "transmitter.rungs needs at least one rung, and no two with the same values"
+            "transmitter.rungs needs at least one MCS, and no two with the same values"
         )
+    return rungs
+
+
+def _queue(table: _Table) -> Queue:
+    rates = tuple(
+        Reading(one.name("read"), scale=one.scale()) for one in table.tables("symbol_rate")
+    )
+    if not rates:
+        raise InputError("transmitter.queue.symbol_rate is missing")
+    return Queue(table.name("read"), table.number("frame_symbols", _NEEDED, 1, 1e7), rates)
+
+
+def _output(table: _Table, snmp: bool) -> Output:
+    parts = tuple(_control(part, snmp) for part in table.tables("rate"))
+    listed = table.table("rungs") if parts else table.optional("rungs")
+    if not parts and (listed or "power" not in table.names()):
+        raise InputError("transmitter needs a rate with its rungs, a power, or both")
+    rungs = _rungs(listed, len(parts)) if listed else {}
     fixed = {_control(one, snmp): one.take("value", _SCALAR) for one in table.tables("fixed")}
-    pilots = power = None
+    needs = tuple(
+        Reading(one.name("read"), values=one.scalars("values", _NEEDED))
+        for one in table.tables("needs")
+    )
+    pilots = power = queue = None
     if own := table.optional("pilots"):
         pilots = _control(own, snmp), own.take("off", _SCALAR), own.take("on", _SCALAR)
     if own := table.optional("power"):
         power = _power(own, snmp)
-    return Output(parts, rungs, fixed, pilots, power)
+    if own := table.optional("queue"):
+        queue = _queue(own)
+    return Output(parts, rungs, fixed, pilots, power, needs, queue)
 
 
 def read_description(path: Path, section: str, snmp: bool, address_path: str) -> Any:

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The order of the messages that set a rung, where it takes more than one."""
 
+import difflib
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..control.ladder_file import read_ladder
 from ..control.ladders import plain_name
 from ..problems import InputError
+from ..settings.link import LADDERS
 from .description import Output, Scalar
 from .ports import Message
 
@@ -80,6 +83,22 @@ class RateMessages:
     def last_will(self) -> Message:
         """The one message that is safe in every state, and slows the transmitter most."""
         return self._parts[self._order[0]], self._robust[self._order[0]]
+
+
+def with_known_names(output: Output, ladder: str) -> Output:
+    """Spell each MCS as its table does. A name that no table has is refused as a mistake."""
+    known = {
+        plain_name(name): name for table in (*LADDERS, ladder) for name in read_ladder(table)[0]
+    }
+    for name in output.rungs:
+        if plain_name(name) not in known:
+            near = difflib.get_close_matches(name.upper(), known.values(), 1)
+            advice = f"did you mean '{near[0]}'?" if near else "remove it, or add it to your table"
+            raise InputError(f"transmitter.rungs: no MCS table has '{name:.40}'; {advice}")
+    rungs = {known[plain_name(name)]: state for name, state in output.rungs.items()}
+    if len(rungs) < len(output.rungs):
+        raise InputError("transmitter.rungs lists an MCS twice")
+    return replace(output, rungs=rungs)
 
 
 def shared_rungs(output: Output, names: Sequence[str]) -> list[str]:
