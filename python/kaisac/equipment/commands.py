@@ -9,13 +9,17 @@ from .description import Control, Output, Scalar
 from .ports import Message
 from .rate_messages import RateMessages
 
-Groups = list[list[Message]]  # in their order; each is sent whole, or left out if it is unchanged
+Group = tuple[Message, ...]  # It is sent whole and in its order, or not at all.
 
 
 class DescribedCommands:
-    def __init__(self, output: Output, rates: RateMessages, clear_power_db: float | None) -> None:
+    """Without `rates`, the transmitter must have a power."""
+
+    def __init__(
+        self, output: Output, rates: RateMessages | None, clear_power_db: float | None
+    ) -> None:
         self._output, self._rates, self._clear_db = output, rates, clear_power_db
-        self.last_will = rates.last_will()
+        self.last_will = rates.last_will() if rates else self._power(0)[0]
 
     def _power(self, added_db: float) -> list[Message]:
         if not (power := self._output.power) or self._clear_db is None:
@@ -26,16 +30,14 @@ class DescribedCommands:
         sent: Scalar = int(value) if value == int(value) and power.control.type != "text" else value
         return [(power.control, sent)]
 
-    def groups(self, command: Command) -> Groups:
+    def groups(self, command: Command) -> list[Group]:
         on, pilots = command["pilot_fraction"] > 0, self._output.pilots
         switch = [(pilots[0], pilots[2] if on else pilots[1])] if pilots else []
-        rate, power = self._rates.of(command["mcs"]), self._power(command.get("uplink_db") or 0)
-        # No rung is left without the pilots that it needs.
-        return [
-            list(self._output.fixed.items()),
-            *([switch, rate] if on else [rate, switch]),
-            power,
-        ]
+        rate = self._rates.of(command["mcs"]) if self._rates else []
+        power = self._power(command.get("uplink_db") or 0)
+        # No MCS is left without the pilots that it needs.
+        groups = self._output.fixed.items(), *([switch, rate] if on else [rate, switch]), power
+        return [tuple(group) for group in groups if group]
 
 
 class JsonCommands:
@@ -45,5 +47,5 @@ class JsonCommands:
         self._control = Control(topic)
         [[self.last_will]] = self.groups(robust)
 
-    def groups(self, command: Command) -> Groups:
-        return [[(self._control, json.dumps(command))]]
+    def groups(self, command: Command) -> list[Group]:
+        return [((self._control, json.dumps(command)),)]

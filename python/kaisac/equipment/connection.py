@@ -11,10 +11,9 @@ from ..problems import Notice
 from ..text.decoding import printable
 from ..warnings import warning
 from .ports import Port
+from .timing import WARNED_S
 
 _RETRY_S, _LISTEN_S, _CLOSING_S = 1.0, 0.1, 5.0
-_TOLD_S = 10.0  # how long the warning of a bad message lasts
-SILENT_S = 5.0
 _MOST_PER_S, _BURST = 3000, 300  # a flood would take Python's lock from the commands
 
 
@@ -36,7 +35,7 @@ class Connection:
     def close(self) -> None:
         self._closing.set()
         if self._thread.is_alive():
-            self._thread.join(_CLOSING_S)
+            self._thread.join(_CLOSING_S + 4 * self.port.round_trip_s)
 
     def _take(self, name: str, text: str, old: bool) -> None:
         raise NotImplementedError
@@ -45,17 +44,19 @@ class Connection:
         """Return when it is closing."""
         while not self._closing.is_set():
             self.port.listen(_LISTEN_S)
-            self._fault = ""
+            if self.port.answers:
+                self._fault = ""
 
-    def _guarded_take(self, name: str, text: str, old: bool) -> None:
-        now_s = time.monotonic()
+    def _guarded_take(self, name: str, text: str, old: bool) -> bool:
+        now_s, understood = time.monotonic(), True
         try:
             self._take(name, text, old)
         except ValueError as error:
-            self._nonsense, self._nonsense_s = str(error), now_s
+            self._nonsense, self._nonsense_s, understood = str(error), now_s, False
         self._paced_s = max(self._paced_s + 1 / _MOST_PER_S, now_s - _BURST / _MOST_PER_S)
         if self._paced_s > now_s:
             time.sleep(self._paced_s - now_s)
+        return understood
 
     def _session(self) -> None:
         in_order = False
@@ -65,9 +66,7 @@ class Connection:
             in_order = True
         except OSError as error:
             self._fault = str(error.strerror or error).rstrip(".")
-        except (
-            Exception
-        ) as error:  # a bad message must not end the thread, whatever a library raises
+        except Exception as error:  # No library's error about a bad message may end the thread.
             self._fault = f"its answer cannot be read ({type(error).__name__})"
         finally:
             self.port.close(in_order)
@@ -78,10 +77,10 @@ class Connection:
             self._closing.wait(_RETRY_S)
 
     def notices(self) -> list[Notice]:
-        notices = []
+        notices = self.port.notices(self.title)
         if fault := self._fault:
             notices.append(warning("no_connection", subject=self.title, cause=printable(fault)))
-        if time.monotonic() < self._nonsense_s + _TOLD_S:
+        if time.monotonic() < self._nonsense_s + WARNED_S:
             notices.append(warning("bad_data", subject=self.title, cause=printable(self._nonsense)))
         return notices
 

@@ -1,18 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """MQTT, through paho-mqtt."""
 
+import math
+import secrets
+import select
 import socket
 import ssl
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..problems import InputError, optional_module
+from ..problems import InputError, Notice, optional_module
+from ..warnings import warning
 from .address import Address
-from .ports import Message, Port, Take, text_of
+from .ports import Message, Port, Refused, Take, text_of
+from .timing import WARNED_S
 
-_KEEPALIVE_S = 3  # the broker sends the last will after one and a half times this
+_KEEPALIVE_S = 3  # The broker sends the last will after one and a half times this.
 _PATIENCE_S, _POLL_S = 2.0, 0.05
+_BACKLOG_S, _BACKLOG_PACKETS = 1.0, 200  # A backlog that outlasts both is dropped.
+
+# The protocol levels and the QoS, from the best. Only the first reports a refused message.
+_V5, _V311 = 5, 4
+_DIALECTS = ((_V5, 1), (_V5, 0), (_V311, 1), (_V311, 0))
+
+# Reason codes of MQTT 5, section 2.4. Those from 0x80 are failures.
+_NO_SUBSCRIBER, _FAILURE = 0x10, 0x80
+_WRONG_DIALECT = (0x80, 0x81, 0x82, 0x84, 0x9B)
+_PUBREC = 0x50
+
+
+def _number(code: Any) -> int:
+    return getattr(code, "value", code)  # paho-mqtt 1 gives plain numbers
+
+
+class _WrongDialect(OSError):
+    """The broker may accept an older protocol or a lower QoS."""
 
 
 class MqttPort(Port):
@@ -22,8 +45,13 @@ class MqttPort(Port):
         self, address: Address, topics: Sequence[str], will: Message | None = None
     ) -> None:
         self._paho = optional_module("paho.mqtt.client", "MQTT", "paho-mqtt")
+        self._callbacks = getattr(self._paho, "CallbackAPIVersion", None)  # since paho-mqtt 2
         self.name, self._address, self._topics, self.will = str(address), address, topics, will
-        self._password, self._tls, self._client = address.secret(), None, None
+        self._password, self._tls = address.secret(), None
+        self._client: Any = None
+        self._client_id = f"kaisac{secrets.token_hex(8)}"  # Some brokers refuse an empty one.
+        self._qos, self._top_qos = 1, 1
+        self._refused_topic, self._flooded_s = "", -math.inf
         if self._password and not address.user:
             raise InputError(f"{address.setting}: a password needs a user, as in mqtt://USER@HOST")
         if address.scheme == "mqtts" or "ca" in address.options:
@@ -35,55 +63,142 @@ class MqttPort(Port):
                     f"{address.setting}: ca={address.options['ca']}: {cause}"
                 ) from None
 
-    def _new_client(self) -> Any:
-        versions = getattr(self._paho, "CallbackAPIVersion", None)  # since paho-mqtt 2
+    def _new_client(self, level: int, qos: int) -> Any:
         client = self._paho.Client(
-            *[versions.VERSION2] if versions else [], reconnect_on_failure=False
+            *[self._callbacks.VERSION2] if self._callbacks else [],
+            client_id=self._client_id,
+            protocol=level,
+            reconnect_on_failure=False,
         )
         if self._address.user:
             client.username_pw_set(self._address.user, self._password or None)
         if self._tls:
             client.tls_set_context(self._tls)
         if self.will:
-            client.will_set(self.will[0].write, str(self.will[1]), qos=1)
+            client.will_set(self.will[0].write, str(self.will[1]), qos=qos)
         return client
 
-    def open(self, take: Take) -> None:
-        answers: list[Any] = []
-        self._client = client = self._new_client()
-        client.on_connect = lambda _, __, ___, code, *more: answers.append(code)
-        client.on_message = lambda _, __, one: take(one.topic, text_of(one.payload), one.retain)
+    def _connect_with(self, level: int, qos: int) -> None:
+        answers: list[tuple[Any, ...]] = []
+        self._client = client = self._new_client(level, qos)
+        client.on_connect = lambda _, __, ___, *answer: answers.append(answer)
         client.connect(self._address.host, self._address.port, _KEEPALIVE_S)
         client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._drained_s, self._packets = time.monotonic(), 0
         try:
             self._wait_until(lambda: bool(answers))
-        finally:
-            if answers and answers[0] != 0:
-                code = answers[0]
-                raise OSError(
-                    self._paho.connack_string(code) if isinstance(code, int) else str(code)
-                )
+        except ConnectionError as error:
+            if not answers:
+                raise _WrongDialect(error) from None
+        code, properties = answers[0][0], answers[0][-1]
+        if _number(code):
+            cause = self._paho.connack_string(code) if isinstance(code, int) else str(code)
+            raise _WrongDialect(cause) if _number(code) in _WRONG_DIALECT else OSError(cause)
+        self._brokers_qos = getattr(properties, "MaximumQoS", 2)
+        self._qos, self._has_written = min(qos, self._brokers_qos), False
+        self.blind = "MQTT 3.1.1" if level == _V311 else "" if self._qos else "MQTT with QoS 0"
+
+    def _connect(self) -> None:
+        top_qos, self._top_qos = self._top_qos, 1
+        top_level = _V5 if self._callbacks else _V311  # paho-mqtt 1 hides MQTT 5's refusals.
+        *better, last = [one for one in _DIALECTS if one[0] <= top_level and one[1] <= top_qos]
+        for dialect in better:
+            try:
+                return self._connect_with(*dialect)
+            except _WrongDialect:
+                self.close(in_order=False)
+        return self._connect_with(*last)
+
+    def open(self, take: Take) -> None:
+        self._connect()
+        self._take = take
+        self._client.on_message = lambda _, __, one: take(
+            one.topic, text_of(one.payload), one.retain
+        )
+        self._client.on_subscribe = self._note_subscriptions
+        self._subscribe()
+
+    def _subscribe(self) -> None:
+        self._subscribed_s = time.monotonic()
         if self._topics:
-            client.subscribe([(topic, 0) for topic in self._topics])
+            self._client.subscribe([(topic, 0) for topic in self._topics])
+
+    def _note_subscriptions(self, _: Any, __: Any, ___: int, codes: list[Any], *more: Any) -> None:
+        pairs = zip(self._topics, codes, strict=False)
+        self._refused_topic = next((one for one, code in pairs if _number(code) >= _FAILURE), "")
+
+    def _loop(self, longest_s: float) -> None:
+        """Handle at most one packet."""
+        if self._client.loop(longest_s) or not (stream := self._client.socket()):
+            raise ConnectionError("the connection was lost")
+        self._packets += 1
+        if not select.select([stream], [], [], 0)[0]:
+            self._drained_s, self._packets = time.monotonic(), 0
 
     def _wait_until(self, done: Callable[[], bool]) -> None:
         end_s = time.monotonic() + _PATIENCE_S
         while not done():
             if time.monotonic() > end_s:
                 raise OSError("the broker does not answer")
-            self.listen(_POLL_S)
+            self._loop(_POLL_S)
 
     def listen(self, longest_s: float) -> None:
-        client: Any = self._client
-        if client.loop(longest_s):
-            raise OSError("the connection was lost")
+        self._loop(longest_s)
+        now_s = time.monotonic()
+        if self._packets > _BACKLOG_PACKETS and now_s > self._drained_s + _BACKLOG_S:
+            # Only a new connection skips what waits in the broker and in the network.
+            self._flooded_s = now_s
+            self.close(in_order=True)
+            self.open(self._take)
+        elif self._refused_topic and now_s > self._subscribed_s + _PATIENCE_S:
+            self._subscribe()
 
     def write(self, messages: Sequence[Message]) -> None:
-        client: Any = self._client
-        sent = [client.publish(control.write, str(value), qos=1) for control, value in messages]
-        if any(one.rc for one in sent):
-            raise OSError("the connection was lost")
-        self._wait_until(lambda: all(one.is_published() for one in sent))
+        codes: dict[int, Any] = {}
+        self._client.on_publish = lambda _, __, number, code=0, *more: codes.update({number: code})
+        sent = {
+            self._client.publish(control.write, str(value), self._qos).mid: control.write
+            for control, value in messages
+        }
+        try:
+            self._wait_until(lambda: sent.keys() <= codes.keys())
+        except OSError:
+            if self.blind and not self._has_written:  # MQTT 3.1.1 refuses a QoS by hanging up.
+                self._top_qos = 1 - self._qos
+            raise
+        self._has_written = True
+        answers = {sent[number]: codes[number] for number in sent}
+        self.unheard = next((t for t, code in answers.items() if code == _NO_SUBSCRIBER), "")
+        for topic, code in answers.items():
+            if _number(code) >= _FAILURE:
+                raise Refused(f"the broker refuses {topic}: {code}")
+
+    def would_take(self, message: Message) -> bool | None:
+        """Offer the message with QoS 2 and never release it, so that mosquitto delivers nothing."""
+        try:
+            self._connect()
+            if self.blind or self._brokers_qos < 2:
+                return None
+            self._client.publish(message[0].write, str(message[1]), 2)
+            stream = self._client.socket()
+            stream.settimeout(_PATIENCE_S)
+            answer = stream.recv(5)  # The type, the length, the packet's number and any reason.
+        except OSError:
+            return None
+        finally:
+            self.close(in_order=True)
+        if len(answer) < 4 or answer[0] != _PUBREC:
+            return None
+        return len(answer) == 4 or answer[4] < _FAILURE
+
+    def notices(self, title: str) -> list[Notice]:
+        notices = []
+        if topic := self._refused_topic:
+            cause = f"the broker refuses the subscription to {topic}"
+            notices.append(warning("no_connection", subject=title, cause=cause))
+        if time.monotonic() < self._flooded_s + WARNED_S:
+            notices.append(warning("too_many_messages", subject=title))
+        return notices
 
     def close(self, in_order: bool) -> None:
         client, self._client = self._client, None

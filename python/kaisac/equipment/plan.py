@@ -17,11 +17,20 @@ from ..warnings import warning
 from .address import Address
 from .commands import DescribedCommands, JsonCommands
 from .connection import Feed
-from .decoders import JsonReports, LevelDecoder, LongMynd, ReportDecoder
-from .description import SHIPPED, Input, Output, Reading, checked_name, read_description
+from .decoders import JsonReports, LevelDecoder, LongMynd, LongMyndTopics, ReportDecoder
+from .description import (
+    SHIPPED,
+    Input,
+    Output,
+    Reading,
+    checked_name,
+    checked_unit,
+    read_description,
+)
 from .mqtt import MqttPort
 from .ports import FifoPort, Message, Port, UdpPort
-from .rate_messages import RateMessages, shared_rungs
+from .rate_messages import RateMessages, shared_rungs, with_known_names
+from .read_back import ReadBack
 from .snmp import SnmpPort
 from .transmitter import Transmitter
 
@@ -52,7 +61,7 @@ def _port(address: Address, about: Input) -> Port:
 
 def beacon_receiver(settings: Settings, give: Callable[[float], None]) -> tuple[Feed, str]:
     """Return it, and whether it gives a `level` or a `cn0`."""
-    address = Address.of("device", settings.device, ("udp", *_GENERAL), "kind")
+    address = Address.of("device", settings.device, ("udp", *_GENERAL), "kind", "unit")
     if settings.device_file:
         about = _described(address, settings.device_file, "receiver")
     else:
@@ -62,7 +71,8 @@ def beacon_receiver(settings: Settings, give: Callable[[float], None]) -> tuple[
         about = replace(about, value=replace(about.value, read=""), lock=lock)
     if (kind := address.options.get("kind", about.kind)) not in ("level", "cn0"):
         raise InputError("device: kind must be level or cn0")
-    decoder = LevelDecoder(replace(about, kind=kind))
+    unit = checked_unit(address.options.get("unit", about.value.unit), "device: unit")
+    decoder = LevelDecoder(replace(about, kind=kind, value=replace(about.value, unit=unit)))
     return Feed("The beacon receiver", _port(address, about), decoder, give), kind
 
 
@@ -77,8 +87,7 @@ def _longmynd(rest: str, give: Callable[[Any], None]) -> Feed:
     elif (address := Address.of("reports", rest, ("udp", "mqtt", "mqtts"))).scheme == "udp":
         port = UdpPort(address)
     else:
-        about = _described(address, SHIPPED / "longmynd.toml", "modem")
-        return Feed("LongMynd", _port(address, about), ReportDecoder(about), give)
+        return Feed("LongMynd", MqttPort(address, LongMyndTopics.TOPICS), LongMyndTopics(), give)
     return Feed("LongMynd", port, LongMynd(), give)
 
 
@@ -107,12 +116,18 @@ def _output(settings: Settings) -> tuple[Address, Output | None]:
         raise InputError("transmitter: an snmp:// address needs transmitter_file")
     file = settings.transmitter_file or (address.scheme == "pluto" and SHIPPED / "pluto.toml")
     address = replace(address, path=address.path.rstrip("/"))
-    return address, _described(address, file, "transmitter") if file else None
+    if not file:
+        return address, None
+    output = _described(address, file, "transmitter")
+    try:
+        return address, with_known_names(output, settings.ladder)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
 
 
 def with_transmitters_rungs(settings: Settings) -> Settings:
     """Limit the ladder to what the transmitter has."""
-    if not settings.transmitter or not (output := _output(settings)[1]):
+    if not settings.transmitter or not (output := _output(settings)[1]) or not output.rungs:
         return settings
     ladder, names = load_ladder(settings), read_ladder(settings.ladder)[0]
     allowed = [name for name in names if name in (*ladder.names, *ladder.dropped)]
@@ -131,6 +146,11 @@ def _power_notices(settings: Settings, output: Output) -> list[Notice]:
     if clear_db and (not power or clear_db[0] > power.highest_db):
         limit = f"takes at most {power.highest_db:g}" if power else "has no power in its file"
         raise InputError(f"transmitter_power_db is {clear_db[0]:g}, but the transmitter {limit}")
+    if not output.rungs and not (clear_db and settings.uplink_hz):
+        raise InputError(
+            f"{settings.transmitter_file}: the transmitter has only a power, so give uplink_hz and "
+            "transmitter_power_db"
+        )
     if not settings.uplink_hz:
         return []
     if not (power and clear_db):
@@ -150,20 +170,22 @@ def transmitter(
     (address, output), last = _output(settings), blank_epochs(1)
     last["time_s"], last["epoch_s"] = 0, settings.epoch_s
     robust = Controller(settings).give_up(last)
+    standing = _power_notices(settings, output) if output else []
     commands: DescribedCommands | JsonCommands
     if output:
         try:
-            rates = RateMessages(output, settings.ladder, atomic=address.scheme == "snmp")
+            atomic = address.scheme == "snmp"  # RFC 3416: one request sets its objects at once.
+            rates = RateMessages(output, settings.ladder, atomic) if output.rungs else None
         except InputError as error:
             raise InputError(f"{settings.transmitter_file}: {error}") from None
         commands = DescribedCommands(output, rates, next(iter(settings.transmitter_power_db), None))
     else:
         commands = JsonCommands(_named_in(address), robust)
     reads = list({c.read: 0 for group in commands.groups(robust) for c, _ in group if c.read})
+    names = list(dict.fromkeys([*reads, *(output.watched() if output else [])]))
     port: Port
     if address.scheme == "snmp":
-        port = SnmpPort(address, reads, _READ_BACK_S, writes=True)
+        port = SnmpPort(address, names, _READ_BACK_S, writes=True)
     else:
-        port = MqttPort(address, reads, None if show else commands.last_will)
-    standing = _power_notices(settings, output) if output else []
-    return Transmitter(port, commands, robust, reads, standing, show)
+        port = MqttPort(address, names, None if show else commands.last_will)
+    return Transmitter(port, commands, robust, ReadBack(output, reads, port), standing, show)

@@ -2,16 +2,26 @@
 """SNMP v2c and v3, through pysnmp."""
 
 import asyncio
+import math
+import statistics
+import struct
 import time
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Coroutine, Sequence
+from contextlib import suppress
 from typing import Any
 
 from ..problems import InputError, optional_module
 from .address import Address
 from .description import Scalar
-from .ports import Message, Port, Take, text_of
+from .ports import Message, Port, Refused, Take, Unanswered, text_of
 
-_PATIENCE_S = 1.0
+_FIRST_ROUND_TRIP_S, _ROUND_TRIPS = 1.0, 7  # A guess, until the median of so many is known.
+# A request is overdue after this many round trips, and this slack. Its answer still counts until
+# the latest time, so an agent that is slower than expected is heard and teaches its pace.
+_OVERDUE_TRIPS, _OVERDUE_SLACK_S, _LATEST_ANSWER_S = 1.2, 0.2, 10.0
+# net-snmp wraps a float in an Opaque, behind these bytes. Each has its layout and its digits.
+_OPAQUE_FLOATS = {b"\x9f\x78\x04": (">f", 7), b"\x9f\x79\x08": (">d", 15)}
 _SHORTEST_PASSWORD = 8  # RFC 3414
 _PROTOCOLS = {
     "auth": {
@@ -24,22 +34,31 @@ _PROTOCOLS = {
 }
 
 
-class SnmpPort(Port):
-    """With a user it is v3. No request is repeated, since a late one could set an old rate."""
+def _text(value: Any) -> str:
+    if not hasattr(value, "asOctets"):
+        return value.prettyPrint()
+    data = value.asOctets()
+    if data[:3] in _OPAQUE_FLOATS and len(data) == 3 + data[2]:
+        layout, digits = _OPAQUE_FLOATS[data[:3]]
+        return f"{struct.unpack(layout, data[3:])[0]:.{digits}g}"
+    return text_of(data)
 
-    atomic = True  # RFC 3416: all of one request's objects are set as if at once
+
+class SnmpPort(Port):
+    """With a user it is v3. Reading goes on during a write, so that neither waits for the other.
+
+    An overdue read is repeated. An overdue write is not, since its values may be old by then.
+    """
 
     def __init__(
         self, address: Address, objects: Sequence[str], every_s: float, writes: bool
     ) -> None:
         self._api = optional_module("pysnmp.hlapi.v3arch.asyncio", "SNMP", "'pysnmp>=7.1'")
-        self.name, self._address, self._objects, self._every_s = (
-            str(address),
-            address,
-            objects,
-            every_s,
-        )
+        self.name, self._address = str(address), address
+        self._objects, self._every_s = objects, every_s
         self._loop: asyncio.AbstractEventLoop | None = None
+        self._round_trips_s: deque[float] = deque(maxlen=_ROUND_TRIPS)
+        self.round_trip_s, self.answers = _FIRST_ROUND_TRIP_S, False
         if address.user:
             self._credentials = self._user()
         elif address.options.keys() & _PROTOCOLS.keys():
@@ -64,42 +83,86 @@ class SnmpPort(Port):
         )
 
     def open(self, take: Take) -> None:
-        self._take, self._due_s = take, 0.0
+        self._take, self.answers, self._answered_s = take, False, time.monotonic()
+        self._reads: list[asyncio.Task[Any]] = []  # those under way, with the newest last
+        self._read_s = self._taken_s = -math.inf  # when the newest was sent, and the newest used
+        self._is_read = True  # whether the newest has been answered
         asyncio.set_event_loop(loop := asyncio.new_event_loop())
         self._engine, self._loop, host = self._api.SnmpEngine(), loop, self._address.host
         kind = self._api.Udp6TransportTarget if ":" in host else self._api.UdpTransportTarget
-        self._target = self._run(kind.create((host, self._address.port), _PATIENCE_S, 0))
-
-    def _run(self, work: Any) -> Any:
-        assert self._loop
         try:
-            return self._loop.run_until_complete(asyncio.wait_for(work, 4 * _PATIENCE_S))
+            made = kind.create((host, self._address.port), _LATEST_ANSWER_S, 0)
+            self._target = loop.run_until_complete(asyncio.wait_for(made, self.patience_s))
+        except Exception:
+            raise OSError("its address cannot be found") from None
+
+    @property
+    def _overdue_s(self) -> float:
+        return _OVERDUE_TRIPS * self.round_trip_s + _OVERDUE_SLACK_S
+
+    async def _request(self, command: Any, pairs: Sequence[tuple[Any, ...]]) -> list[Any]:
+        api, sent_s = self._api, time.monotonic()
+        try:
+            objects = [api.ObjectType(api.ObjectIdentity(name), *value) for name, *value in pairs]
+            words = self._engine, self._credentials, self._target, api.ContextData(), *objects
+            fault, status, index, answers = await command(*words, lookupMib=False)
         except Exception as error:  # pysnmp has many kinds, and their texts may quote a secret
             raise OSError(f"the request failed ({type(error).__name__})") from None
-
-    def _request(self, command: Any, pairs: Sequence[tuple[Any, ...]]) -> list[Any]:
-        api = self._api
-        objects = [api.ObjectType(api.ObjectIdentity(name), *value) for name, *value in pairs]
-        words = self._engine, self._credentials, self._target, api.ContextData(), *objects
-        fault, status, index, answers = self._run(command(*words, lookupMib=False))
+        if type(fault).__name__ == "RequestTimedOut":
+            raise Unanswered
         if fault:
-            raise OSError(f"{fault}; check the address, and the community or the password")
+            raise OSError(f"{fault}; check the user, the protocols and the passwords")
+        self._answered_s = time.monotonic()
+        self._round_trips_s.append(self._answered_s - sent_s)
+        self.round_trip_s, self.answers = statistics.median_high(self._round_trips_s), True
         if status or len(answers) != len(pairs):
             name = pairs[int(index) - 1][0] if 0 < index <= len(pairs) else "the request"
-            raise OSError(f"it refuses {name}: {status.prettyPrint()}")
+            raise Refused(f"it refuses {name}: {status.prettyPrint()}")
         return [value for _, value in answers]
 
-    def listen(self, longest_s: float) -> None:
-        if (wait_s := self._due_s - time.monotonic()) > 0:
-            time.sleep(min(wait_s, longest_s))
+    async def _read(self, sent_s: float) -> None:
+        values = await self._request(self._api.get_cmd, [(name,) for name in self._objects])
+        if sent_s < self._taken_s:
             return
-        self._due_s = time.monotonic() + self._every_s
-        values = self._request(self._api.get_cmd, [(name,) for name in self._objects])
+        self._taken_s, self._is_read = sent_s, sent_s == self._read_s
         for name, value in zip(self._objects, values, strict=True):
             if isinstance(value, self._api.NoSuchObject | self._api.NoSuchInstance):
                 raise OSError(f"it has no object {name}")
-            octets = getattr(value, "asOctets", None)
-            self._take(name, text_of(octets()) if octets else value.prettyPrint(), False)
+            self._take(name, _text(value), False)
+
+    def _start(self, work: Coroutine[Any, Any, Any]) -> "asyncio.Task[Any]":
+        assert self._loop
+        task = self._loop.create_task(work)
+        # Otherwise asyncio logs the error of a request that nobody waits for any more.
+        task.add_done_callback(lambda done: done.cancelled() or done.exception())
+        return task
+
+    def _wait(self, tasks: "list[asyncio.Task[Any]]", longest_s: float) -> None:
+        """Run all requests until one of these ends."""
+        assert self._loop
+        self._loop.run_until_complete(
+            asyncio.wait(tasks, timeout=longest_s, return_when=asyncio.FIRST_COMPLETED)
+            if tasks
+            else asyncio.sleep(longest_s)
+        )
+        if time.monotonic() > self._answered_s + self.patience_s + self._every_s:
+            if self._round_trips_s:
+                raise OSError("it has stopped answering")
+            raise OSError(
+                "it does not answer; check the address, and the community or the password"
+            )
+
+    def listen(self, longest_s: float) -> None:
+        now_s = time.monotonic()
+        if now_s >= self._read_s + (self._every_s if self._is_read else self._overdue_s):
+            self._read_s, self._is_read = now_s, False
+            self._reads.append(self._start(self._read(now_s)))
+        due_s = self._read_s + (self._every_s if self._is_read else self._overdue_s)
+        self._wait(self._reads, min(longest_s, due_s - now_s))
+        for done in [task for task in self._reads if task.done()]:
+            self._reads.remove(done)
+            with suppress(Unanswered):
+                done.result()
 
     def _typed(self, kind: str, value: Scalar) -> Any:
         if kind == "text" or (not kind and not isinstance(value, int)):
@@ -111,11 +174,17 @@ class SnmpPort(Port):
 
     def write(self, messages: Sequence[Message]) -> None:
         pairs = [(control.write, self._typed(control.type, value)) for control, value in messages]
-        self._request(self._api.set_cmd, pairs)
+        task = self._start(self._request(self._api.set_cmd, pairs))
+        self._wait([task], self._overdue_s)
+        if not task.done():
+            raise Unanswered
+        task.result()
 
     def close(self, in_order: bool) -> None:
         loop, self._loop = self._loop, None
         if loop:
+            for task in asyncio.all_tasks(loop):
+                task.cancel()
             self._engine.close_dispatcher()
-            loop.run_until_complete(asyncio.sleep(0.01))  # its tasks end, and its socket closes
+            loop.run_until_complete(asyncio.sleep(0.01))  # Its tasks end, and its socket closes.
             loop.close()

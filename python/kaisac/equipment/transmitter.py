@@ -1,49 +1,47 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Keeps a transmitter at the latest command."""
+"""Keeps a transmitter at the latest command, and says whether it is known to be there."""
 
 import math
 import time
 from collections.abc import Callable
+from itertools import chain
 
 from ..control.controller import Command
 from ..problems import Notice
+from ..status.link_state import CONFIRMED, DIFFERS, UNCONFIRMED, UNREACHABLE
 from ..text.decoding import printable
 from ..warnings import warning
-from .commands import DescribedCommands, JsonCommands
-from .connection import SILENT_S, Connection
-from .decoders import number_in, says
-from .description import Control, Scalar
-from .ports import Message, Port
+from .commands import DescribedCommands, Group, JsonCommands
+from .connection import Connection
+from .ports import Message, Port, Refused, Unanswered
+from .read_back import ReadBack
 
 _POLL_S = 0.02
-_ROBUST_S = 1.0  # after each connection: as long as a transmitter's own client takes to return
-_REPEAT_S = 2.0  # while it is not known to have the command
-_SETTLING_S, _DIFFERING_S = 0.5, 1.0  # for an answer that was under way, and a state in passing
+_ROBUST_S = 1.0  # After a connection or a refusal: a transmitter's own client returns in this time.
+_REPEAT_S = 2.0  # A setting is sent this often while the transmitter has not confirmed it.
 _PARTING_S = 2.5
-_POWER_DOUBT = 0.3  # of a unit: it may read its power back rounded
 
 
 class Transmitter(Connection):
-    """With `show`, it gets what would have been sent, and nothing is."""
+    """With `show`, that function gets what would have been sent, and nothing is sent."""
 
     def __init__(
         self,
         port: Port,
         commands: DescribedCommands | JsonCommands,
         robust: Command,
-        reads: list[str],
+        read_back: ReadBack,
         standing: list[Notice],
         show: Callable[[list[Message]], None] | None = None,
     ) -> None:
         super().__init__("The transmitter", port)
         self._commands, self._robust, self._show = commands, robust, show
+        self._read_back, self._standing = read_back, standing
         self._latest: tuple[Command, float] = robust, math.inf  # and when it runs out
-        self._wanted: dict[Control, tuple[Scalar, float]] = {}  # and since when
-        self._heard: dict[str, tuple[str, float]] = {}
-        self._sent: list[list[Message]] = []
-        self._differs, self._differs_s, self._opened_s = "", math.inf, math.inf
+        self._sent: dict[Group, tuple[float, bool]] = {}  # when, and whether it was accepted
+        self._refusal = ""  # It stands until a command of the controller has been accepted.
+        self._robust_until_s = self._first_opened_s = math.inf
         self._parted = self._left_robust = False
-        self._reads, self._standing = reads, standing
 
     def send(self, command: Command) -> None:
         """It never blocks. Only the latest command is kept."""
@@ -51,98 +49,143 @@ class Transmitter(Connection):
 
     def _take(self, name: str, text: str, old: bool) -> None:
         if not old:
-            self._heard = self._heard | {name: (text, time.monotonic())}
+            self._read_back.hear(name, text, time.monotonic())
 
-    def _write(self, requests: list[list[Message]]) -> None:
-        """Send all requests even if one is refused, since a later one may set the robust rate."""
-        errors = []
-        for request in requests:
-            try:
-                self.port.write(request)
-            except OSError as error:
-                errors.append(error)
-        if errors:
-            raise errors[0]
+    def _messages(self, command: Command) -> list[Message]:
+        return list(chain(*self._commands.groups(command)))
 
-    def _set(self, command: Command, whole: bool) -> None:
-        groups = self._commands.groups(command)
-        due = [group for group in groups if group and (whole or group not in self._sent)]
-        if messages := [message for group in due for message in group]:
-            if self._show:
-                self._show(messages)
-            else:
-                self._write(due if self.port.atomic else [messages])
-        self._sent, now_s = groups, time.monotonic()
-        for control, value in dict(messages).items():
-            if self._wanted.get(control, (None,))[0] != value:
-                self._wanted[control] = value, now_s
+    def _is_due(self, group: Group, now_s: float) -> bool:
+        if group not in self._sent:
+            return True
+        sent_s, accepted = self._sent[group]
+        if self._show or now_s < sent_s + _REPEAT_S + self.port.round_trip_s:
+            return False
+        return not (accepted and self._read_back.confirms(group, now_s))
 
-    def _is_confirmed(self, now_s: float) -> bool:
-        differences, confirmed = [], any(control.read for control in self._wanted)
-        for control, (value, since_s) in self._wanted.items():
-            text, heard_s = self._heard.get(control.read, ("", -math.inf))
-            near = isinstance(value, float) and abs(number_in(text) - value) < _POWER_DOUBT
-            if control.read and not (now_s - heard_s < SILENT_S and (says(text, value) or near)):
-                confirmed = False
-                if heard_s > max(since_s + _SETTLING_S, now_s - SILENT_S):
-                    differences.append(f"{control.read} is '{text:.30}' and not '{value}'")
-        self._differs_s = min(self._differs_s, now_s) if differences else math.inf
-        self._differs = "; ".join(differences)
-        return confirmed
+    def _write(self, groups: list[Group]) -> None:
+        try:
+            (self._show or self.port.write)(list(chain(*groups)))
+        except Unanswered:
+            pass  # The groups stay due, so the next request has the newest values.
+        except Refused as error:
+            self._refusal, self._robust_until_s = str(error), math.inf
+            if len(groups) == 1:
+                self._sent[groups[0]] = time.monotonic(), False
+        else:
+            self._sent |= dict.fromkeys(groups, (time.monotonic(), True))
+
+    def _set(self, command: Command) -> bool:
+        """Send what is new or unconfirmed. Return whether the whole command has been accepted."""
+        groups, now_s = self._commands.groups(command), time.monotonic()
+        self._read_back.want(chain(*groups), now_s)
+        self._sent = {group: self._sent[group] for group in groups if group in self._sent}
+        due = [group for group in groups if self._is_due(group, now_s)]
+        if self._refusal and command is self._robust:
+            for group in due:  # A setting that is refused must not hold back the robust rate.
+                self._write([group])
+        elif due:
+            self._write(due)
+        return all(group in self._sent and self._sent[group][1] for group in groups)
 
     def _serve(self) -> None:
-        self._opened_s = checked_s = time.monotonic()
-        self._set(self._robust, whole=True)
+        self._sent, self._robust_until_s = {}, math.inf
+        self._first_opened_s = min(self._first_opened_s, time.monotonic())
         while not self._closing.is_set():
-            self.port.listen(_POLL_S)
             now_s, (command, valid_s) = time.monotonic(), self._latest
-            if self._show or self._is_confirmed(now_s):
-                checked_s = now_s
-            if whole := now_s > checked_s + _REPEAT_S:
-                checked_s = now_s
-            self._set(
-                command if self._opened_s + _ROBUST_S < now_s < valid_s else self._robust, whole
-            )
-            if now_s > self._opened_s + _ROBUST_S:
-                self._fault = ""
-        self._set(self._robust, whole=True)
-        self._parted, end_s = True, time.monotonic() + _PARTING_S
-        # A broker's answer does not show that the transmitter has heard.
-        while self._reads and not self._show and not self._is_confirmed(now_s := time.monotonic()):
-            if now_s > end_s:
-                return
+            follows = now_s > self._robust_until_s
+            if self._set(command if follows and now_s < valid_s else self._robust):
+                if self._robust_until_s == math.inf:
+                    self._robust_until_s = time.monotonic() + _ROBUST_S
+                    self._read_back.forget()
+                if follows and self.port.answers:
+                    self._fault = self._refusal = ""
             self.port.listen(_POLL_S)
-        self._left_robust = True
+        if not self._show:
+            self._part()
+
+    def _part(self) -> None:
+        """Leave it at the most robust rate. A broker's answer does not show that it has heard."""
+        readable = [message for message in self._messages(self._robust) if message[0].read]
+        self._sent, end_s = {}, time.monotonic() + _PARTING_S + 3 * self.port.round_trip_s
+        while time.monotonic() < end_s and not self._left_robust:
+            accepted = self._set(self._robust)
+            self._parted = True
+            self.port.listen(_POLL_S)
+            confirmed = self._read_back.confirms(readable, time.monotonic())
+            self._left_robust = accepted and confirmed and bool(readable or not self.port.unheard)
 
     def _run(self) -> None:
         super()._run()
-        if not self._parted:
-            self._session()  # a last try to leave it at the most robust rate
+        if not self._parted and not self._show:
+            self._session()  # A last try to leave it at the most robust rate.
+
+    def _unreachable(self, now_s: float) -> list[Notice]:
+        if cause := self._fault or self._refusal:
+            return [warning("no_connection", subject=self.title, cause=printable(cause))]
+        reads = self._read_back.reads
+        if self.port.unheard and not reads:
+            topic = self.port.unheard
+            return [warning("transmitter_silent", "unheard", subject=self.title, control=topic)]
+        if now_s < self._first_opened_s + self.port.patience_s:
+            return []
+        silent = [name for name in reads if self._read_back.text(name, now_s) is None]
+        return [warning("transmitter_silent", subject=self.title, control=n) for n in silent[:1]]
+
+    def _differing(self, now_s: float) -> list[Notice]:
+        found = {"not_sending": self._read_back.unmet_needs(now_s)}
+        if not (self._show or self._fault):
+            found[""] = self._read_back.differences(now_s)
+        return [
+            warning(
+                "transmitter_differs", case, subject=self.title, difference=printable("; ".join(of))
+            )
+            for case, of in found.items()
+            if of
+        ]
+
+    @property
+    def state(self) -> str:
+        now_s = time.monotonic()
+        if self._differing(now_s):
+            return DIFFERS
+        if self._unreachable(now_s):
+            return UNREACHABLE
+        messages = self._messages(self._latest[0])
+        confirmed = not self._show and self._read_back.confirms(messages, now_s, on_air=True)
+        return CONFIRMED if confirmed else UNCONFIRMED
+
+    @property
+    def mcs(self) -> str | None:
+        """The MCS that the transmitter itself reports."""
+        return None if self._fault else self._read_back.mcs(time.monotonic())
+
+    @property
+    def delay_s(self) -> float:
+        """How long a command has lately taken to reach the air, to the nearest half second."""
+        # A command waits for the request before it, and then travels one way.
+        on_the_way_s = 1.5 * self.port.round_trip_s if self.port.answers else 0
+        return round(2 * (self._read_back.longest_queue_s() + on_the_way_s)) / 2
 
     def notices(self) -> list[Notice]:
-        notices, now_s = self._standing + super().notices(), time.monotonic()
-        if self._fault:
-            return notices
-        if now_s > self._differs_s + _DIFFERING_S:
-            notices.append(
-                warning(
-                    "transmitter_differs", subject=self.title, difference=printable(self._differs)
-                )
-            )
-        heard_s = {name: self._heard.get(name, ("", -math.inf))[1] for name in self._reads}
-        silent = [
-            name for name, at_s in heard_s.items() if now_s > max(at_s, self._opened_s) + SILENT_S
-        ]
-        if silent:
-            notices.append(warning("transmitter_silent", subject=self.title, control=silent[0]))
+        now_s = time.monotonic()
+        notices = [*self._standing, *self._unreachable(now_s), *self._differing(now_s)]
+        if not self._fault:
+            notices += self.port.notices(self.title)
+        if self.port.blind and not all(one.read for one, _ in self._messages(self._robust)):
+            notices.append(warning("refusals_unseen", subject=self.title, protocol=self.port.blind))
         return notices
 
     def finding(self) -> str:
-        heard = self._heard
-        if not self._reads:
-            return "connected; it reads nothing back" * bool(self._sent and not self._fault)
-        complete = all(name in heard for name in self._reads)
-        return ", ".join(f"{name} {heard[name][0]:.30}" for name in self._reads) if complete else ""
+        if not (reads := self._read_back.reads):
+            return "connected; it reads nothing back" if self._sent and not self._fault else ""
+        texts = [self._read_back.text(name, time.monotonic()) for name in reads]
+        if None in texts:
+            return ""
+        return ", ".join(f"{name} {text:.30}" for name, text in zip(reads, texts, strict=True))
+
+    def would_take_commands(self) -> bool | None:
+        """Ask its broker, while the connection is closed. None means that this cannot be told."""
+        return self.port.would_take(self._commands.last_will)
 
     def parting_notices(self) -> list[Notice]:
         if self._thread.ident and not self._left_robust and not self._show:

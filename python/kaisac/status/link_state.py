@@ -13,6 +13,8 @@ from ..settings import Settings
 from ..settings.signal import OrbitSettings
 
 STATES = UP, DEGRADED, DOWN = "up", "degraded", "down"
+CONFIRMED, UNCONFIRMED, DIFFERS, UNREACHABLE = "confirmed", "unconfirmed", "differs", "unreachable"
+TRANSMITTER_STATES = CONFIRMED, UNCONFIRMED, DIFFERS, UNREACHABLE
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ REASONS = {
     "stalled": Reason(DOWN, "no samples come from the radio"),
     "stopped": Reason(DOWN, "the station has stopped"),
     "below_horizon": Reason(DOWN, "the satellite is under the horizon"),
+    "transmitter_unreachable": Reason(DOWN, "the transmitter cannot be reached"),
+    "transmitter_differs": Reason(DOWN, "the transmitter is not set as commanded"),
     "no_lock": Reason(DOWN, "the modem has no lock"),
     "too_weak": Reason(DOWN, "it is too weak for its most robust rate"),
     "no_input": Reason(DOWN, "no healthy input shows that it works"),
@@ -34,12 +38,20 @@ REASONS = {
     "input_unhealthy": Reason(DEGRADED, "an input is not healthy"),
     "fade": Reason(DEGRADED, "a fade holds the rate down"),
     "ionosphere": Reason(DEGRADED, "the ionosphere holds the rate down"),
+    "dry_run": Reason(DEGRADED, "this is a dry run, so no command is sent"),
     "none": Reason(UP, ""),
 }
 REASON_CODES = list(REASONS)
 _NOTABLE_TEC_MARGIN_DB = 0.3  # After an alarm has ended, TEC can take this much for half an hour.
 _IS_DOWN = np.array([reason.state == DOWN for reason in REASONS.values()])
 _IS_UNHEALTHY = np.array([name not in ("none", "good", "ceiling") for name in HEALTH])
+
+
+def outlet_reason(transmitter_state: str | None, dry_run: bool) -> str:
+    """Return what keeps the commands from taking effect, which the epochs cannot show."""
+    if transmitter_state in (DIFFERS, UNREACHABLE):
+        return f"transmitter_{transmitter_state}"
+    return "dry_run" if dry_run else "none"
 
 
 def under_mask(epochs: np.ndarray, settings: OrbitSettings) -> np.ndarray:
@@ -53,8 +65,8 @@ class LinkState:
     def hidden(self, epochs: np.ndarray) -> np.ndarray:
         return under_mask(epochs, self._settings)
 
-    def reasons(self, epochs: np.ndarray) -> np.ndarray:
-        """Return each epoch's index in REASON_CODES."""
+    def reasons(self, epochs: np.ndarray, other: str = "none") -> np.ndarray:
+        """Return each epoch's index in REASON_CODES. `other` is a reason that holds in all."""
         margin_db, slow = epochs["margin_required_db"], epochs["rung"] < self._ladder.resting
         unhealthy = _IS_UNHEALTHY[epochs["beacon_health"]] | _IS_UNHEALTHY[epochs["modem_health"]]
         tec_margin_db = self._settings.margin_db_per_tecu * epochs["dvtec_tecu"]
@@ -72,7 +84,7 @@ class LinkState:
         found = np.full(len(epochs), REASON_CODES.index("none"))
         for code, where in reversed(holds.items()):
             found[where] = REASON_CODES.index(code)
-        return found
+        return np.minimum(found, REASON_CODES.index(other))
 
     def down(self, epochs: np.ndarray) -> np.ndarray:
         return _IS_DOWN[self.reasons(epochs)]

@@ -8,7 +8,7 @@ EQUIPMENT = (
     Entry(
         "no_connection",
         "A beacon receiver, a modem, a transmitter or their broker cannot be reached, or refuses "
-        "the connection. A transmitter then keeps its last rate.",
+        "the connection, a subscription or a command. A transmitter then keeps its last rate.",
         "The message gives the cause. Run `kaisac doctor`.",
         message={
             "": "{subject} cannot be used, and is tried again: {cause}.",
@@ -19,6 +19,17 @@ EQUIPMENT = (
         "A device sent a message that cannot be read. That message is left out.",
         "Check its equipment file, and that nothing else sends to that address.",
         message="{subject} sends what cannot be read: {cause}."),
+    Entry(
+        "second_sender",
+        "Two senders use one UDP port. The one that was heard first is used until it falls silent.",
+        "Stop the other sender, or give it another port. If the wrong one is used, stop that one.",
+        message="{subject} has two senders. {used} is used, and {other} is ignored."),
+    Entry(
+        "too_many_messages",
+        "MQTT messages come faster than they can be read. The backlog is dropped each second, so "
+        "that the newest are used.",
+        "Make the device publish less often. Ten levels a second are enough.",
+        message="{subject} sends more messages than can be read, so the old ones are dropped."),
     Entry(
         "no_levels",
         "The beacon receiver gives no level.",
@@ -32,14 +43,33 @@ EQUIPMENT = (
         message="{subject} gives a level only every {seconds:.0f} s."),
     Entry(
         "transmitter_differs",
-        "The transmitter says that it is not set as commanded. It is set again every 2 s.",
-        "Stop whatever else controls it, and check its equipment file.",
-        message="{subject} does not follow, and is set again: {difference}."),
+        "The transmitter reports another setting than was commanded, and is set again every 2 s. "
+        "Or it reports that it is muted or in another mode, which the station never changes.",
+        "Stop whatever else controls it, put it on the air, and check its equipment file.",
+        message={
+            "": "{subject} does not follow, and is set again: {difference}.",
+            "not_sending": "{subject} is not sending the link: {difference}."}),
     Entry(
         "transmitter_silent",
         "The transmitter does not say how it is set.",
         "Check that it runs and reaches the broker, and check the call sign in `transmitter`.",
-        message="{subject} does not repeat {control}, so it may not hear the commands."),
+        message={
+            "": "{subject} does not repeat {control}, so it may not hear the commands.",
+            "unheard": "{subject} does not hear the commands: nobody subscribes to {control}."}),
+    Entry(
+        "refusals_unseen",
+        "The broker does not report a command that it refuses, and the transmitter does not "
+        "report all of its settings. A refused command would go unnoticed.",
+        "Use a broker with MQTT 5 and QoS 1, and paho-mqtt 2. Or give each setting a `read` in the "
+        "transmitter's file.",
+        message="{subject} is reached by {protocol}, so a refused command cannot be seen."),
+    Entry(
+        "slow_transmitter",
+        "The transmitter's queue of frames, or its slow answers, delay a command by more than "
+        "`command_delay_s`. The station forecasts that much further ahead, which costs throughput.",
+        "Feed the transmitter less than its most robust MCS can carry, or raise `command_delay_s`.",
+        message="The transmitter takes up to {seconds:g} s to act on a command, which is more than "
+        "command_delay_s. The link keeps a wider margin."),
     Entry(
         "power_limited",
         "The transmitter cannot add all of `uplink_db`.",

@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compares what a transmitter reports of itself with what it was commanded."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from .decoders import number_in, says
+from .description import Control, Output, Scalar
+from .ports import Message, Port
+
+_SETTLING_S = 0.5  # A report can be this old on a fast connection.
+_PASSING_S = 1.5  # A state in passing is gone by the transmitter's next report.
+_QUEUE_MEMORY_S = 60.0  # A queue fills and empties, so its peak over this time counts.
+_NEVER = "", -math.inf
+
+
+def _reads_as(text: str, control: Control, value: Scalar) -> bool:
+    is_near = not isinstance(value, str) and abs(number_in(text) - value) < control.tolerance
+    return is_near or says(text, value)
+
+
+@dataclass
+class _Setting:
+    value: Scalar
+    since_s: float
+    earlier: deque[tuple[Scalar, float]] = field(default_factory=deque)  # Each with its end.
+    wrong_s: float = math.inf  # Since when every report has had a value that was not commanded.
+
+
+class ReadBack:
+    """One thread tells it the commands and the reports, and any thread may ask it."""
+
+    def __init__(self, output: Output | None, reads: list[str], port: Port) -> None:
+        self._output, self.reads, self._port = output, reads, port
+        self._settings: dict[Control, _Setting] = {}
+        self._heard: dict[str, tuple[str, float]] = {}  # Each name's last text, and its time.
+        self._queues: deque[tuple[float, float]] = deque()  # Falling delays, and their times.
+        self._lock = threading.Lock()
+
+    def _lag_s(self) -> float:
+        """A command may wait for one request, be lost once, and only then be read back."""
+        return _SETTLING_S + 3 * self._port.round_trip_s
+
+    def want(self, messages: Iterable[Message], now_s: float) -> None:
+        with self._lock:
+            for control, value in dict(messages).items():
+                setting = self._settings.setdefault(control, _Setting(value, now_s))
+                if value != setting.value:
+                    setting.earlier.append((setting.value, now_s))
+                    setting.value, setting.since_s = value, now_s
+                while setting.earlier and setting.earlier[0][1] < now_s - self._lag_s():
+                    setting.earlier.popleft()
+
+    def hear(self, name: str, text: str, now_s: float) -> None:
+        with self._lock:
+            # After a silence, a wrong value is believed at once, so that the alarm has no gap.
+            was_silent = name in self._heard and self.text(name, now_s) is None
+            wrong_s = now_s - _PASSING_S if was_silent else now_s
+            self._heard[name] = text, now_s
+            for control, setting in self._settings.items():
+                if control.read == name:
+                    values = setting.value, *(value for value, _ in setting.earlier)
+                    is_right = any(_reads_as(text, control, value) for value in values)
+                    setting.wrong_s = math.inf if is_right else min(setting.wrong_s, wrong_s)
+            if self._output and self._output.queue and name == self._output.queue.read:
+                while self._queues and self._queues[-1][0] <= self._queue_s():
+                    self._queues.pop()
+                self._queues.append((self._queue_s(), now_s))
+                while self._queues[0][1] < now_s - _QUEUE_MEMORY_S:
+                    self._queues.popleft()
+
+    def forget(self) -> None:
+        """Count the transmitter as silent until it reports again."""
+        with self._lock:
+            self._heard = {name: (text, -math.inf) for name, (text, _) in self._heard.items()}
+
+    def text(self, name: str, now_s: float) -> str | None:
+        """Return what the transmitter has lately reported under this name."""
+        text, heard_s = self._heard.get(name, _NEVER)
+        return text if now_s < heard_s + self._port.patience_s else None
+
+    def _queue_s(self) -> float:
+        """Return how long the frames that wait in the transmitter take to leave."""
+        if not (queue := self._output and self._output.queue):
+            return 0.0
+        frames = number_in(self._heard.get(queue.read, _NEVER)[0])
+        for rate in queue.symbol_rates:
+            rate_hz = rate.scale * number_in(self._heard.get(rate.read, _NEVER)[0])
+            if frames > 0 and rate_hz > 0:
+                return frames * queue.frame_symbols / rate_hz
+        return 0.0
+
+    def longest_queue_s(self) -> float:
+        with self._lock:
+            return self._queues[0][0] if self._queues else 0.0
+
+    def confirms(self, messages: Iterable[Message], now_s: float, on_air: bool = False) -> bool:
+        """Whether it has reported these values. `on_air` also waits for its queue of frames."""
+        with self._lock:
+            wait_s = self._queue_s() if on_air else 0
+            return all(
+                (setting := self._settings.get(control))
+                and setting.value == value
+                and (text := self.text(control.read, now_s)) is not None
+                and _reads_as(text, control, value)
+                and self._heard[control.read][1] >= setting.since_s + wait_s
+                for control, value in dict(messages).items()
+            )
+
+    def differences(self, now_s: float) -> list[str]:
+        with self._lock:
+            return [
+                f"{control.read} is '{text:.30}' and not '{setting.value}'"
+                for control, setting in self._settings.items()
+                if now_s >= setting.wrong_s + _PASSING_S
+                and (text := self.text(control.read, now_s)) is not None
+                and not _reads_as(text, control, setting.value)
+            ]
+
+    def unmet_needs(self, now_s: float) -> list[str]:
+        """Return the states that keep it from sending, and that only its operator may change."""
+        return [
+            f"{need.read} is '{text:.30}' and not {' or '.join(f'{v!r}' for v in need.values)}"
+            for need in (self._output.needs if self._output else ())
+            if (text := self.text(need.read, now_s)) is not None
+            and not any(says(text, value) for value in need.values)
+        ]
+
+    def mcs(self, now_s: float) -> str | None:
+        """Return the MCS that it reports, if that is known and it is sending."""
+        if not self._output or self.unmet_needs(now_s):
+            return None
+        texts = [self.text(part.read, now_s) or "" for part in self._output.parts]
+        rungs = self._output.rungs.items()
+        return next((name for name, state in rungs if all(map(says, texts, state))), None)
