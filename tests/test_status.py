@@ -226,7 +226,8 @@ NOT_OF_BLOCKS = """
     bad_data no_levels slow_levels transmitter_differs transmitter_silent power_limited dry_run
     write_failed disk_slow state_dropped no_page no_frames unequal_lengths sample_rate_ignored
     unused_column several_levels local_time clear_sky_ignored interrupted skipped_file no_rise
-    old_statistics short_calibration narrow_filter part_of_log
+    old_statistics short_calibration narrow_filter part_of_log assumed_frequency second_sender
+    too_many_messages refusals_unseen slow_transmitter
 """
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The part of kaisac doctor that listens to a station's equipment. It sends nothing."""
+"""The part of kaisac doctor that listens to a station's equipment. It changes nothing."""
 
 import time
 from contextlib import ExitStack
@@ -9,11 +9,13 @@ import click
 
 from kaisac_install import Check
 
+from ..control.controller import frequency_notices
 from ..control.ladders import load_ladder
 from ..control.reports import ReportInbox
 from ..epochs import blank_epochs
 from ..equipment.connection import Connection
 from ..equipment.plan import beacon_receiver, with_transmitters_rungs
+from ..equipment.transmitter import Transmitter
 from ..settings import Settings
 from ..station.equipment import Equipment
 
@@ -25,10 +27,21 @@ def _check(connection: Connection) -> Check:
     subject, _, place = connection.title.removeprefix("The ").partition(" at ")
     faults = " ".join(notice.message for notice in connection.notices())
     finding = connection.finding()
-    cure = faults or _SILENT * (not finding)
+    cure = faults or ("" if finding else _SILENT)
     return Check(
         subject[0].upper() + subject[1:], f"{place}: {finding or 'nothing was read'}", cure
     )
+
+
+def _commands_check(transmitter: Transmitter) -> list[Check]:
+    if not transmitter.finding():
+        return []
+    if (taken := transmitter.would_take_commands()) is None:
+        protocol = transmitter.port.blind or "its protocol"
+        return [Check("Commands", f"not tried, since {protocol} cannot test them without sending")]
+    if taken:
+        return [Check("Commands", "the broker accepts them")]
+    return [Check("Commands", "the broker refuses them", "let this user write to their topics")]
 
 
 def equipment_checks(settings: Settings) -> list[Check]:
@@ -58,6 +71,10 @@ def equipment_checks(settings: Settings) -> list[Check]:
             epoch["time_s"], epoch["utc_s"], epoch["epoch_s"] = time_s, time.time(), _POLL_S
             inbox.lay_on(epoch)
         checks = list(map(_check, connections))
+    if equipment.transmitter:
+        checks += _commands_check(equipment.transmitter)
+    if settings.transmitter and (notices := frequency_notices(settings, live=True)):
+        checks.append(Check("Uplink", notices[0].code, notices[0].message))
     checks += [Check("Reports", notice.code, notice.message) for notice in inbox.notices()]
     if settings.reports:
         last = reports[-1] if reports else {}

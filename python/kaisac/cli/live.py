@@ -6,7 +6,6 @@ import signal
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,24 +19,17 @@ from ..results.folder import make_folder
 from ..settings import GEOMETRY
 from ..station.alerts import alert_source
 from ..station.days import alone_in
-from ..station.equipment import Equipment
 from ..station.publisher import Publisher
 from ..station.station import Station
 from ..station.systemd import notify
-from ..warnings import warning
 from ..web.page import Page, web_address
+from .main import FAILED
 from .options import Command, setting_options, settings_from
 from .run import LINK_SETTINGS
 from .status import StatusDisplay
 
 _POLL_S, _SHOWN_EVERY_S, _STATUS_EVERY_S = 0.05, 0.2, 1.0
 _OTHER_ENDINGS = (signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
-
-
-def _show_messages(display: StatusDisplay, messages: list[Message]) -> None:
-    display.say(
-        "Would send " + ", ".join(f"{control.write} {value}" for control, value in messages)
-    )
 
 
 def _catch_signals() -> list[int]:
@@ -108,35 +100,33 @@ def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **optio
         ending.enter_context(alone_in(out))
         publisher = Publisher(settings.publish)
         ending.callback(publisher.close)
-        station = Station(settings, out, publisher, forget)
+
+        def show(messages: list[Message]) -> None:
+            told = ", ".join(f"{control.write} {value}" for control, value in messages)
+            display.say(f"Would send {told}")
+
+        station = Station(settings, out, publisher, forget, show if dry_run else None)
         page = Page(address, out, station.settings, station.ladder)
         ending.callback(page.close)
-        display = StatusDisplay(len(station.settings.tones_hz), page.url)
-        show = partial(_show_messages, display) if dry_run else None
-        equipment = Equipment(settings, station.reports, show)
-        ending.callback(lambda: display.warn(equipment.close()))
+        display: StatusDisplay = StatusDisplay(len(station.settings.tones_hz), page.url)
+        ending.callback(station.equipment.close)
         if alerts := alert_source(settings.alerts, station.front.chain.estimator.alerts):
             ending.callback(alerts.close)
-        if dry_run:
-            station.outlets.clear()
-        if equipment.transmitter:
-            station.outlets.append(equipment.transmitter.send)
         display.say(f"{station.front.description()}.")
         if station.recalled:
             display.say("It starts from the clear sky, the link and the spurs of its last run.")
         if page.url:
             display.say(f"Its page is {page.url}")
-        equipment.start()
-        station.front.start()
+        station.start()
         ending.push(lambda _, error, __: display.warn(station.stop(str(error or ""))))
         ending.callback(display.close)
         ending.callback(notify, "STOPPING=1")
         notify("READY=1")
 
         def notices() -> list[Notice]:
-            of_alerts = alerts.notices(station.utc_s) if alerts else []
-            of_dry_run = [warning("dry_run")] if dry_run else []
-            return page.notices() + equipment.notices() + of_alerts + of_dry_run
+            return page.notices() + (alerts.notices(station.utc_s) if alerts else [])
 
         _watch(station, publisher, page, display, signals, duration or math.inf, notices)
     display.say(f"Stopped. The results are in {out}.")
+    if not station.left_safe:
+        raise SystemExit(FAILED)

@@ -50,6 +50,7 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
         + f" ({status['link_reason']})" * bool(status["link_reason"]),
         *shown("Es/N0", "link_esn0_db", "{:.1f} dB"),
         *shown("Command", "mcs", "{}"),
+        *shown("transmitter", "transmitter_state", "{}"),
         *shown("risk", "command_risk", "{:.2f}"),
         *shown("uplink", "uplink_db", "{:+.1f} dB"),
         *shown("pilots", "pilot_fraction", "{:.0%}"),

@@ -2,6 +2,7 @@
 """A station's modem and transmitter."""
 
 from collections.abc import Callable
+from typing import Any
 
 from ..control.reports import ReportInbox
 from ..equipment import plan
@@ -9,6 +10,8 @@ from ..equipment.connection import Connection
 from ..equipment.ports import Message
 from ..problems import Notice
 from ..settings import Settings
+from ..status.link_state import outlet_reason
+from ..warnings import warning
 from .report_pace import ReportPace
 from .subscriber import ReportSubscriber
 
@@ -19,6 +22,7 @@ class Equipment:
     def __init__(
         self, settings: Settings, inbox: ReportInbox, show: Callable[[list[Message]], None] | None
     ) -> None:
+        self.dry_run, self._command_delay_s = show is not None, settings.command_delay_s
         modem = plan.modem(settings, ReportPace(inbox).add)
         self.transmitter = plan.transmitter(settings, show)
         self.connections: list[Connection] = [one for one in (modem, self.transmitter) if one]
@@ -29,8 +33,30 @@ class Equipment:
         for connection in self.connections:
             connection.start()
 
+    @property
+    def command_delay_s(self) -> float:
+        """The setting, or the transmitter's measured delay if that is longer."""
+        return max(self._command_delay_s, self.transmitter.delay_s if self.transmitter else 0)
+
+    @property
+    def link_reason(self) -> str:
+        return outlet_reason(self.transmitter.state if self.transmitter else None, self.dry_run)
+
+    def status_fields(self) -> dict[str, Any]:
+        if not self.transmitter:
+            return {}
+        return {
+            "transmitter_state": self.transmitter.state,
+            "transmitter_mcs": self.transmitter.mcs,
+        }
+
     def notices(self) -> list[Notice]:
-        return [notice for connection in self.connections for notice in connection.notices()]
+        notices = [notice for connection in self.connections for notice in connection.notices()]
+        if (delay_s := self.command_delay_s) > self._command_delay_s:
+            notices.append(warning("slow_transmitter", seconds=delay_s))
+        if self.dry_run:
+            notices.append(warning("dry_run"))
+        return notices
 
     def close(self) -> list[Notice]:
         """Leave the transmitter at its most robust rate, or return a warning that it is not."""

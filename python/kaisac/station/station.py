@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ..control.controller import Command
+from ..control.controller import Command, frequency_notices
 from ..epochs import copy_epochs
+from ..equipment.ports import Message
 from ..gnss.paths import Paths
 from ..problems import Notice
 from ..radio.drivers import front_for
@@ -27,6 +28,7 @@ from ..warnings import warning
 from ..warnings.entry import STARTING_S
 from .archive import Archive
 from .days import DAY_S, DayFolders, drop_cut_lines, latest_first, own_day_folders
+from .equipment import Equipment
 from .event_log import EventLog
 from .memory import Memory
 from .publisher import Publisher
@@ -38,11 +40,30 @@ _STALLED = REASON_CODES.index("stalled")
 
 
 class Station:
-    def __init__(self, settings: Settings, out: Path, publisher: Publisher, forget: bool) -> None:
+    """With `show`, it is a dry run: that function gets what the transmitter would have got."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        out: Path,
+        publisher: Publisher,
+        forget: bool,
+        show: Callable[[list[Message]], None] | None = None,
+    ) -> None:
         self._publisher = publisher
-        # Whoever acts on the commands. None may wait.
-        self.outlets: list[Callable[[Command], None]] = [partial(publisher.send, "command")]
+        self._standing = frequency_notices(settings, live=True)
+        if self._standing:
+            settings = settings.changed(uplink_limit_db=0)
         self.front = front = front_for(settings, self._take)
+        self.reports = front.chain.estimator.reports
+        self.equipment = Equipment(settings, self.reports, show)
+        # Whoever acts on the commands. None may wait.
+        self.outlets: list[Callable[[Command], None]] = []
+        if not show:
+            self.outlets.append(partial(publisher.send, "command"))
+        if self.equipment.transmitter:
+            self.outlets.append(self.equipment.transmitter.send)
+        self.left_safe = True  # Whether the transmitter is known to be robust after `stop`.
         self.ladder = front.chain.controller.ladder
         orbit = front.chain.orbit
         self._memory, self._saved_s = Memory(settings, orbit.number if orbit else 0), 0.0
@@ -65,7 +86,6 @@ class Station:
         for k, recorder in enumerate(self._recorders.each):
             front.top.connect(front.outputs[k % len(front.outputs)], recorder)
         front.commander.listeners.append(self._send)
-        self.reports = front.chain.estimator.reports
         self.reports.live = True
         self.reports.listeners.append(self._archive.add_report)
 
@@ -103,7 +123,8 @@ class Station:
             self._status.add(epochs)
             self._watch.add(epochs)
             utc_s = np.nan_to_num(epochs["utc_s"], nan=time.time())
-            self._log.add_link(utc_s, self._status.link_state.reasons(epochs), epochs["epoch_s"][0])
+            reasons = self._status.link_state.reasons(epochs, self.equipment.link_reason)
+            self._log.add_link(utc_s, reasons, epochs["epoch_s"][0])
         self._epoch_done.set()
 
     @property
@@ -141,6 +162,18 @@ class Station:
     def _disk_faults(self) -> list[Notice]:
         return [*self._recorders.take_faults(), *filter(None, [self._archive.disk.take_fault()])]
 
+    def _follow_command_delay(self) -> None:
+        """Forecast as far ahead as a command really takes to act."""
+        commander, delay_s = self.front.commander, self.equipment.command_delay_s
+        if delay_s != commander.settings.command_delay_s:
+            further = delay_s > self.settings.command_delay_s
+            horizon_s = max(self.settings.horizon_s, delay_s if further else 0)
+            commander.change(command_delay_s=delay_s, horizon_s=horizon_s)
+
+    def start(self) -> None:
+        self.equipment.start()
+        self.front.start()
+
     def check(self, others: list[Notice]) -> list[Notice]:
         """Return the faults that have just begun. Raises the error that ended the chain, if any."""
         self.front.raise_failure()
@@ -151,7 +184,8 @@ class Station:
         if math.isfinite(utc_s := float(self._last["utc_s"][0])):
             self.front.refresh_elements(utc_s)
         self._chain_fields, of_chain = self.front.chain.status(self.time_s, utc_s)
-        faults += of_chain
+        faults += of_chain + self._standing + self.equipment.notices()
+        self._follow_command_delay()
         if self.settings.reports and self.time_s > STARTING_S and not self._last["modem_health"]:
             faults.append(warning("no_reports", subject=self.settings.reports))
         # It takes a day to learn the clear sky again.
@@ -174,6 +208,7 @@ class Station:
 
     def status(self, *, stopped: bool = False) -> dict[str, Any]:
         others = self._chain_fields | self.reports.status_fields | {"satellites": self._satellites}
+        others |= self.equipment.status_fields()
         return self._status.fields(
             self._command, others, self.faults.codes(), stalled=self._stalled, stopped=stopped
         )
@@ -187,10 +222,14 @@ class Station:
         for outlet in self.outlets:
             outlet(self._command)
         self.front.stop()
-        self._publisher.send("status", self.status(stopped=True))
+        parting = self.equipment.close()
+        self.left_safe = not parting
         with self._watching:
-            begun = self._tell(self._watch.take_notices() + self._watch.untold_notices())
-            self._log.stop(self.utc_s, cause)
+            begun = self._tell(self._watch.take_notices() + self._watch.untold_notices() + parting)
+            self._log.stop(
+                self.utc_s, " ".join(filter(None, [cause, *(n.message for n in parting)]))
+            )
+        self._publisher.send("status", self.status(stopped=True))
         self._save_state()
         for recorder in self._recorders.each:
             recorder.close()

@@ -11,7 +11,7 @@ from ..control.ladders import Ladder, load_ladder
 from ..epochs import ALERTED, HEALTH, LOSS_REASONS, blank_epochs, copy_epochs, utc_text
 from ..settings import Settings
 from .alarms import alarm_kind
-from .link_state import REASON_CODES, REASONS, LinkState
+from .link_state import REASON_CODES, REASONS, LinkState, outlet_reason
 from .pointing import PointingMeter
 
 _HEALTH_NAMES = {number: name for name, number in HEALTH.items() if name != "none"}
@@ -60,13 +60,14 @@ class Status:
         stalled: bool,
         stopped: bool = False,
     ) -> dict[str, Any]:
-        """`others` holds what `Chain.status` gives, and a GNSS receiver's `satellites`."""
+        """`others` holds what `Chain.status` gives, `satellites`, and the transmitter's keys."""
         epoch = (newest := blank_epochs(1) if stalled else self.last)[0]
         if stopped or stalled:
             state = reason = "stopped" if stopped else "stalled"
         else:
             state = "starting" if math.isnan(epoch["time_s"]) else "running"
-            reason = REASON_CODES[self.link_state.reasons(newest)[0]]
+            outlet = outlet_reason(others.get("transmitter_state"), "dry_run" in warning_codes)
+            reason = REASON_CODES[self.link_state.reasons(newest, outlet)[0]]
         report, barred = {} if stalled else others, int(epoch["barred_rung"])
         best = self.meter.best_dbhz
         return {
@@ -74,6 +75,8 @@ class Status:
             "time_utc": utc_text(epoch["utc_s"]),
             **{name: known(epoch[name]) for name in _OF_THE_EPOCH},
             **{name: command.get(name) for name in _OF_THE_COMMAND},
+            "transmitter_state": others.get("transmitter_state"),
+            "transmitter_mcs": others.get("transmitter_mcs"),
             **state_fields(reason),
             "command_risk": known(self.link_state.command_risk(newest)[0]),
             "beacon_health": "stale" if stalled else _HEALTH_NAMES.get(epoch["beacon_health"]),

@@ -19,7 +19,17 @@ def _sky(status: dict[str, Any]) -> str:
     if fade_db >= NOTABLE_FADE_DB:
         return f"A fade of {fade_db:.1f} dB{alarm}. "
     # Beside a link that fails, a clear sky would read as good news.
-    return f"A clear sky{alarm}. " * (status["link_reason"] in (None, "ionosphere"))
+    return f"A clear sky{alarm}. " * (status["link_reason"] in (None, "ionosphere", "dry_run"))
+
+
+def _rate(status: dict[str, Any]) -> str:
+    """Say only of a confirmed MCS that the link has it."""
+    mcs, reported = status["mcs"], status["transmitter_mcs"]
+    if "dry_run" in status["warnings"]:
+        return f"A dry run would command {mcs}"
+    if reported or status["transmitter_state"] is None:
+        return f"The link is at {reported or mcs}"
+    return f"{mcs} is commanded"
 
 
 def headline(status: dict[str, Any], age_s: float) -> tuple[str, str]:
@@ -36,7 +46,7 @@ def headline(status: dict[str, Any], age_s: float) -> tuple[str, str]:
     if status["link_state"] == DOWN:
         return f"The link is down: {REASONS[reason].words}. {_sky(status)}".strip(), "bad"
     # The sky's own sentence already explains a fade and an alarm.
-    explained = reason in (None, "fade") or (reason == "ionosphere" and status["alarm"])
+    explained = reason in (None, "fade", "dry_run") or (reason == "ionosphere" and status["alarm"])
     why = "" if explained else f": {REASONS[reason].words}"
     calm = status["link_state"] == UP and not status["alarm"]
-    return f"{_sky(status)}The link is at {mcs}{why}.", "good" if calm else "doubt"
+    return f"{_sky(status)}{_rate(status)}{why}.", "good" if calm else "doubt"

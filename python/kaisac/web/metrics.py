@@ -7,7 +7,7 @@ from typing import Any
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
-from ..status.link_state import DOWN, STATES
+from ..status.link_state import DOWN, STATES, TRANSMITTER_STATES
 
 _STATES = ("starting", "running", "stalled", "stopped")
 # The metric, the status's key, and its meaning.
@@ -62,10 +62,20 @@ class _Collector:
         yield from self._link()
         commanded = {status["mcs"]: 1} if status["mcs"] else {}
         yield _gauge("mcs", "1 for the commanded rung", "mcs", commanded)
+        yield from self._transmitter()
         warnings = dict.fromkeys(status["warnings"], 1)
         yield _gauge("warning", "1 for each warning that holds", "code", warnings)
         yield _gauge("status_age_seconds", "Since the station last spoke", "", {"": self._age_s})
         yield CounterMetricFamily("kaisac_gaps", "Gaps in the samples", status["gaps"])
+
+    def _transmitter(self) -> Iterator[Metric]:
+        state, mcs = self._status["transmitter_state"], self._status["transmitter_mcs"]
+        states = {one: one == state for one in TRANSMITTER_STATES} if state else {}
+        yield _gauge("transmitter_state", "1 for the transmitter's state", "state", states)
+        reported = {mcs: 1} if mcs else {}
+        yield _gauge(
+            "transmitter_mcs", "1 for the MCS that the transmitter reports", "mcs", reported
+        )
 
     def _link(self) -> Iterator[Metric]:
         status, state = self._status, self._status["link_state"]

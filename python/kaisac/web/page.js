@@ -155,7 +155,9 @@ function showNow({ words, mood, status, warnings, level_dbhz, utc_s }) {
   showFigures("figures", [
     ["State", status.link_state],
     ["Command", status.mcs],
-    ["Its risk", status.command_risk, (risk) => `${(100 * risk).toFixed(1)} %`],
+    ["Transmitter", status.transmitter_state],
+    ["Transmitter's MCS", status.transmitter_mcs],
+    ["Outage risk", status.command_risk, (risk) => `${(100 * risk).toFixed(1)} %`],
     ["Es/N0", status.link_esn0_db, (db) => `${db.toFixed(1)} dB`],
     ["Fade", status.fade_db, (db) => `${Math.max(db, 0).toFixed(1)} dB`],
     ["Attenuation", status.attenuation_db, (db) => `${Math.max(db, 0).toFixed(1)} dB`],
