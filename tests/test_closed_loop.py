@@ -9,11 +9,12 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from gnuradio.kaisac import run
 
 from support.closed_loop import close_loop, equipment_file, storm_db
-from support.radio import live, metrics
+from support.radio import get, live, metrics, run_for, simulated_file
 from support.runs import kaisac, succeed
-from support.servers import Broker, until
+from support.servers import Broker, GuardedBroker, until
 from support.stand_ins import MODCODS, Pluto, longmynd_lines
 
 
@@ -101,6 +102,7 @@ def test_the_doctor_and_a_dry_run_read_everything_and_send_nothing(tmp_path, mon
                 status = station.hear(lambda message: "APSK" in (message.get("mcs") or ""))
                 until(lambda: "apsk" in (tmp_path / "out.txt").read_text())
                 outcome = station.end(signal.SIGKILL)
+        assert (status["link_reason"], status["transmitter_state"]) == ("dry_run", "unconfirmed")
         assert "dry_run" in status["warnings"] and "Would send cmd/pluto/N0CALL/" in outcome.out
         assert {message["type"] for message in station.heard} == {"status"}
         broker.kill()
@@ -115,3 +117,58 @@ def test_the_doctor_and_a_dry_run_read_everything_and_send_nothing(tmp_path, mon
     assert not any(b"s3cret" in data for data in stored) and "s3cret" not in json.dumps(
         station.heard
     )
+
+
+def test_an_unreachable_transmitter_takes_the_link_down_and_fails_the_exit(tmp_path):
+    with Broker(tmp_path) as broker, Pluto(broker.port) as pluto:
+        config, *ports = equipment_file(tmp_path, broker.port, web="127.0.0.1:0")
+        with clear_sky(*ports), live(None, config) as station:
+            url = station.page()
+            status = station.hear(lambda one: "APSK" in (one.get("transmitter_mcs") or ""))
+            assert status["link_state"] == "up"
+            pluto.told["dvbs2/queue"] = "50"
+            station.hear(lambda one: "slow_transmitter" in one.get("warnings", ()))
+            broker.kill()
+            status = station.hear(lambda one: one.get("transmitter_state") == "unreachable")
+            assert (status["link_state"], status["transmitter_mcs"]) == ("down", None)
+            seen = until(lambda: (now := metrics(url))["kaisac_link_up"] == 0 and now)
+            assert seen["kaisac_transmitter_state unreachable"] == 1
+            assert "transmitter cannot be reached" in json.loads(get(f"{url}now.json"))["words"]
+            outcome = station.end(signal.SIGTERM)
+    log = [json.loads(line) for line in (outcome.folder / "log.jsonl").read_text().splitlines()]
+    assert "transmitter_unreachable" in [one.get("reason") for one in log]
+    assert outcome.status == 1 and "may keep a fast one" in log[-1]["message"]
+    assert any("may keep a fast one" in one["message"] for one in outcome.summary["warnings"])
+
+
+def test_the_doctor_finds_a_broker_that_refuses_the_commands(tmp_path):
+    with GuardedBroker(tmp_path) as broker, Pluto(broker.port) as pluto:
+        broker.let_the_station_write("other")
+        address = f"pluto://station@127.0.0.1:{broker.port}/N0CALL"
+        config, *ports = equipment_file(tmp_path, broker.port, transmitter=address)
+        with clear_sky(*ports):
+            outcome = kaisac("doctor", config)
+    assert outcome.status == 1 and "the broker refuses them" in outcome.out and not pluto.messages
+
+
+@pytest.mark.parametrize("tones_hz", [None, 20.2e9])
+def test_a_station_adds_no_power_until_it_is_told_the_beacons_frequency(tones_hz, tmp_path):
+    sky = {
+        "fade_depth_db": 6,
+        "fade_time_s": 160,
+        "fade_width_s": 30,
+        "flare_tecu": 0,
+        "uplink_hz": 29.5e9,
+    }
+    config = simulated_file(tmp_path, "speed=40", tones_hz=tones_hz, **sky)
+    outcome = run_for(None, config, 240)
+    assert np.nanmax(outcome.epochs["fade_db"]) > 3
+    assert (max(one["uplink_db"] for one in outcome.commands) > 3) == bool(tones_hz)
+    assert ("assumed_frequency" in outcome.err) == (not tones_hz)
+
+
+def test_a_run_warns_of_an_uplink_power_that_assumes_the_beacons_frequency():
+    log = {"time_s": [0, 1, 2], "level_dbm": [-60, -60.1, -60]}
+    for more, warned in (({}, True), ({"tones_hz": 20.2e9}, False)):
+        codes = [one["code"] for one in run(log, uplink_hz=29.5e9, **more).warnings]
+        assert ("assumed_frequency" in codes) == warned

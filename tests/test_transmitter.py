@@ -17,10 +17,12 @@ from gnuradio.kaisac.settings import make_settings
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from support.servers import Agent, Broker, codes, started, until
+from support.runs import ROOT
+from support.servers import Agent, Broker, GuardedBroker, OldBroker, Relay, codes, started, until
 from support.stand_ins import CALL, LADDER, MODCODS, Pluto, mqtt_client
 
 ROBUST = "QPSK 1/4"
+FIXED = {"frame": "long", "fecmode": "fixed", "gainvariable": "0"}
 
 
 def transmitter(address, show=None, **values):
@@ -99,13 +101,14 @@ def test_a_pluto_follows_from_the_robust_rate_and_is_left_there(broker):
         steered.send(command("16APSK 3/4", pilots=0, uplink_db=3.4))
         with started(steered):
             wanted = {"constel": "16apsk", "fec": "3/4", "pilots": "0", "gain": "-8.75"}
-            until(lambda: pluto.state == wanted | {"frame": "long", "fecmode": "fixed"})
+            until(lambda: pluto.state == wanted | FIXED)
             assert ROBUST in [name for _, name in pluto.history]
             time.sleep(3)
             pluto.messages.clear()
             steered.send(command("16APSK 3/4", pilots=0, uplink_db=30))
             until(lambda: pluto.messages)
             assert (pluto.messages, codes(steered)) == ([("gain", "0")], set())
+            until(lambda: (steered.state, steered.mcs) == ("confirmed", "16APSK 3/4"))
             steered.send(command("8PSK 2/3", valid_for_s=1))
             until(lambda: pluto.mcs == "8PSK 2/3")
             until(lambda: pluto.mcs == ROBUST)
@@ -124,6 +127,7 @@ def test_a_pluto_that_differs_is_told_of_and_set_again(broker):
         pluto.ignored, pluto.state["fec"] = {"fec"}, "9/10"
         [notice] = until(steered.notices)
         assert notice.code == "transmitter_differs" and "'9/10' and not '1/2'" in notice.message
+        assert (steered.state, steered.mcs) == ("differs", "QPSK 9/10")
         pluto.ignored = set()
         until(lambda: pluto.mcs == "QPSK 1/2" and not steered.notices())
 
@@ -137,6 +141,7 @@ def test_a_pluto_whose_modulator_hangs_is_told_of_and_at_the_end_too(broker):
             time.sleep(1.5)
             pluto.ignored = pluto.mute = {"fec", "constel"}
             until(lambda: codes(steered) == {"transmitter_silent"})
+            assert (steered.state, steered.mcs) == ("unreachable", None)
     assert "may keep a fast one" in steered.parting_notices()[0].message
 
 
@@ -249,3 +254,162 @@ def test_a_modulator_on_snmp(user, tmp_path, monkeypatch):
                 agent[1] = 4
                 agent.start()
         assert [agent[k] for k in (1, 2, 3)] == ["1", "1/2", "-200"]
+
+
+def listener(port, topic="tx/#"):
+    """Return a client, and the last text of each topic that it has heard."""
+    heard = {}
+    return mqtt_client(port, topic, heard.__setitem__), heard
+
+
+def test_a_command_that_the_acl_denies_is_told_of_and_sent_again(tmp_path):
+    with GuardedBroker(tmp_path) as broker:
+        client, heard = listener(broker.port)
+        with started(transmitter(f"mqtt://station@127.0.0.1:{broker.port}/tx/all")) as steered:
+            steered.send(command("8PSK 3/4"))
+            until(lambda: "8PSK 3/4" in heard.get("tx/all", ""))
+            assert (steered.state, codes(steered)) == ("unconfirmed", set())
+            broker.let_the_station_write("other")
+            steered.send(command("QPSK 1/2"))
+            assert "refuses tx/all: Not authorized" in until(steered.notices)[0].message
+            assert steered.state == "unreachable"
+            broker.let_the_station_write("#")
+            until(lambda: "QPSK 1/2" in heard["tx/all"] and not steered.notices())
+            client.disconnect()
+            assert "nobody subscribes" in until(steered.notices)[0].message
+
+
+def test_a_refused_power_holds_the_rate_at_the_most_robust(tmp_path):
+    with GuardedBroker(tmp_path) as broker, Pluto(broker.port) as pluto:
+        address = f"pluto://station@127.0.0.1:{broker.port}/{CALL}"
+        with started(transmitter(address, transmitter_power_db=-12)) as steered:
+            steered.send(command("8PSK 3/4", uplink_db=6))
+            until(lambda: steered.state == "confirmed")
+            broker.let_the_station_write(f"cmd/pluto/{CALL}/tx/dvbs2/#")
+            steered.send(command("8PSK 3/4"))
+            until(lambda: (steered.state, steered.mcs) == ("differs", ROBUST))
+            assert pluto.state["gain"] == "-6"
+    assert steered.parting_notices()
+
+
+@pytest.mark.parametrize("topics, taken", [("#", True), ("other", False)])
+def test_asking_the_broker_whether_it_takes_commands_delivers_none(topics, taken, tmp_path):
+    with GuardedBroker(tmp_path) as broker:
+        broker.let_the_station_write(topics)
+        client, heard = listener(broker.port)
+        asking = transmitter(f"mqtt://station@127.0.0.1:{broker.port}/tx/all", show=print)
+        assert asking.would_take_commands() is taken
+        client.publish("tx/last", "")
+        assert list(until(lambda: heard)) == ["tx/last"]
+        client.disconnect()
+
+
+@pytest.mark.parametrize(
+    ("line", "old", "unseen"),
+    [
+        ("allow_zero_length_clientid false", False, None),
+        ("max_qos 0", False, "QoS 0"),
+        ("", True, "3.1.1"),
+        ("max_qos 0", True, "3.1.1"),
+    ],
+)
+def test_a_strict_or_old_broker_carries_the_commands(line, old, unseen, tmp_path):
+    with Broker(tmp_path, None, line) as broker:
+        client, heard = listener(broker.port)
+        port = OldBroker(broker.port).port if old else broker.port
+        with started(transmitter(f"mqtt://127.0.0.1:{port}/tx/all")) as steered:
+            steered.send(command("8PSK 3/4"))
+            until(lambda: "8PSK 3/4" in heard.get("tx/all", ""))
+            told = [(one.code, unseen in one.message) for one in steered.notices()]
+        client.disconnect()
+    assert told == ([("refusals_unseen", True)] if unseen else [])
+
+
+def test_a_setting_without_read_back_is_sent_again_after_an_absence(broker, tmp_path):
+    (tmp_path / "tx.toml").write_text("""
+        [transmitter]
+        rate = [{ write = "tx/rate", read = "state/rate" }]
+        rungs = { "QPSK 1/2" = 4 }
+        power = { write = "tx/power", highest_db = 10 }
+    """)
+    values = {"transmitter_file": tmp_path / "tx.toml", "transmitter_power_db": 0}
+    client, heard = listener(broker.port)
+    with started(transmitter(f"mqtt://127.0.0.1:{broker.port}", **values)) as steered:
+        for _ in range(2):
+            until(lambda: client.publish("state/rate", "4") and heard.get("tx/power") == "0")
+            until(lambda: client.publish("state/rate", "4") and steered.mcs == "QPSK 1/2")
+            heard["tx/power"] = "2"  # It has started anew.
+        assert steered.state == "unconfirmed"
+    client.disconnect()
+
+
+@pytest.mark.parametrize("topic, text", [("mute", "1"), ("stream/mode", "pass")])
+def test_a_pluto_that_is_off_the_air_differs_and_is_not_switched_on(topic, text, broker):
+    with Pluto(broker.port) as pluto, started(transmitter(pluto_at(broker))) as steered:
+        until(lambda: steered.state == "confirmed")
+        pluto.told[topic] = text
+        assert f"{topic} is '{text}'" in until(steered.notices)[0].message
+        assert (steered.state, steered.mcs) == ("differs", None)
+    assert topic not in dict(pluto.messages)
+
+
+def test_a_plutos_queue_is_a_delay_and_no_change_is_confirmed_while_it_lasts(broker):
+    with Pluto(broker.port) as pluto, started(transmitter(pluto_at(broker))) as steered:
+        pluto.told["dvbs2/queue"] = "100"
+        until(lambda: steered.delay_s == 10)  # 100 frames of 33,282 symbols, at 333 ksym/s
+        steered.send(command("QPSK 1/2"))
+        until(lambda: steered.mcs == "QPSK 1/2")
+        assert steered.state == "unconfirmed"
+        pluto.told |= {"dvbs2/queue": "0"}
+        until(lambda: steered.state == "confirmed")
+
+
+@pytest.mark.parametrize("lost_share, one_way_s", [(0.15, 0), (0, 0.6)])
+def test_a_lossy_or_slow_agent_keeps_its_rate(lost_share, one_way_s, tmp_path, monkeypatch):
+    monkeypatch.setenv("KAISAC_TRANSMITTER_PASSWORD", Agent.COMMUNITY)
+    agent, file = Agent(tmp_path), ROOT / "examples" / "equipment" / "snmp_modem.toml"
+    agent[5], agent[6] = 19, 0
+    with agent, Relay(agent.port, lost_share, one_way_s) as relay:
+        steered = transmitter(f"snmp://127.0.0.1:{relay.port}", transmitter_file=file)
+        with started(steered):
+            for mcs in ("8PSK 3/4", "16APSK 3/4") * 2:
+                steered.send(command(mcs))
+                until(lambda: steered.state == "confirmed" or codes(steered))
+                assert (steered.mcs, codes(steered)) == (mcs, set())
+            assert steered.delay_s >= 3 * one_way_s - 0.5 and bool(relay.lost) == bool(lost_share)
+            relay.lost_share = 1
+            until(lambda: codes(steered) == {"no_connection"})
+            assert "has stopped answering" in steered.notices()[0].message
+            relay.lost_share = 0
+            until(lambda: steered.state == "confirmed")
+        assert agent[5] == "4" and not steered.parting_notices()
+
+
+def test_a_transmitter_with_only_a_power(broker, tmp_path):
+    (file := tmp_path / "tx.toml").write_text(
+        '[transmitter.power]\nwrite = "tx/power"\nhighest_db = 10\n'
+    )
+    values = {"transmitter_file": file, "ladder": "paper", "transmitter_power_db": -3}
+    address, (client, heard) = f"mqtt://127.0.0.1:{broker.port}", listener(broker.port)
+    with pytest.raises(InputError, match="only a power, so give uplink_hz"):
+        transmitter(address, **values)
+    with started(transmitter(address, uplink_hz=29.5e9, **values)) as steered:
+        steered.send(command("MCS-4", uplink_db=4))
+        until(lambda: heard == {"tx/power": "1"})
+        assert (steered.mcs, steered.port.will[1]) == (None, -3)
+    assert until(lambda: heard == {"tx/power": "-3"}) and not steered.parting_notices()
+    client.disconnect()
+
+
+def test_a_mistyped_mcs_is_refused(tmp_path):
+    values = two_part_file(tmp_path, "QPSK 1-2", "QPSK 3/4") | {"ladder": "dvbs2"}
+    with pytest.raises(InputError, match=r"tx.toml: .*'QPSK 1-2'; did you mean 'QPSK 1/2'"):
+        plan.with_transmitters_rungs(make_settings(values))
+
+
+def test_a_password_in_latin_1_is_refused_and_not_shown(tmp_path, monkeypatch):
+    (tmp_path / "secret").write_bytes("s3cr\N{LATIN SMALL LETTER E WITH ACUTE}t".encode("latin-1"))
+    monkeypatch.setenv("KAISAC_TRANSMITTER_PASSWORD_FILE", str(tmp_path / "secret"))
+    with pytest.raises(InputError, match="secret: the password is not UTF-8") as refused:
+        transmitter("mqtt://me@127.0.0.1:9/tx")
+    assert "s3cr" not in str(refused.value)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A station between a beacon receiver on UDP, a stand-in LongMynd and a stand-in Pluto."""
 
+import os
 import signal
 import socket
 import time
@@ -11,8 +12,8 @@ import numpy as np
 
 from . import narl
 from .radio import live, station_file
-from .servers import Broker, free_port
-from .stand_ins import CALL, LADDER, Pluto, longmynd_lines
+from .servers import Agent, Broker, Relay, free_port
+from .stand_ins import CALL, LADDER, MODCODS, Pluto, longmynd_lines
 
 LEVELS_PER_S, DOWN_S = 8, 2.0
 
@@ -100,3 +101,53 @@ def close_loop(folder, levels_db, broker_kills=(), station_kills=()):
         time.sleep(0.3)
         states = {name for _, name in pluto.history}
         return Trace(links_db, mcs, np.array(steered), states, after_kills, pluto.mcs, outcome.err)
+
+
+def close_snmp_loop(folder, levels_db, inputs, lost_share=0.05, answer_s=1.5):
+    """Steer a modem through a slow and lossy agent. `inputs` are read through it too.
+
+    The levels come by UDP, unless `inputs` has "receiver".
+    """
+    links_db, random = link_db(np.median(levels_db[:50]) - levels_db), np.random.default_rng(1)
+    agent, mcs, oid = Agent(folder), [], Agent.OID
+    agent[1], agent[2], agent[3], agent[4] = 150, 1, 0, round(100 * levels_db[0])
+    rungs = ", ".join(f'"{name}" = {number}' for number, name in enumerate(MODCODS))
+    (file := folder / "modem.toml").write_text(f"""
+        [receiver]
+        level = {{ read = "{oid}.4.0", scale = 0.01 }}
+        [modem]
+        esn0 = {{ read = "{oid}.1.0", scale = 0.1 }}
+        lock = {{ read = "{oid}.2.0", values = [1] }}
+        [transmitter]
+        rate = [{{ write = "{oid}.3.0" }}]
+        rungs = {{ {rungs} }}
+    """)
+    with ExitStack() as ending:
+        ending.enter_context(agent)
+        relay = ending.enter_context(Relay(agent.port, lost_share, answer_s / 2))
+        address, level_port = f"snmp://127.0.0.1:{relay.port}", free_port(socket.SOCK_DGRAM)
+        values = {"driver": "levels", "tones_hz": 20.2e9, "ladder": "dvbs2", "esn0_db": 15}
+        values |= {"transmitter": address, "transmitter_file": file.name}
+        if "modem" in inputs:
+            values |= {"reports": address, "reports_file": file.name}
+        device = address if "receiver" in inputs else f"udp://127.0.0.1:{level_port}"
+        config = station_file(
+            folder, device, device_file=file.name if device == address else None, **values
+        )
+        secrets = {
+            f"KAISAC_{one}_PASSWORD": Agent.COMMUNITY
+            for one in ("DEVICE", "REPORTS", "TRANSMITTER")
+        }
+        station = ending.enter_context(live(os.environ | secrets, config, loopback=True))
+        sender = ending.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+        station.hear(lambda message: message["type"] == "status")
+        start_s = time.monotonic()
+        for k, level_db in enumerate(levels_db):
+            time.sleep(max(start_s + k / LEVELS_PER_S - time.monotonic(), 0))
+            mcs.append(MODCODS[int(agent[3])])
+            sender.sendto(b"%.2f\0" % level_db, ("127.0.0.1", level_port))
+            agent[1] = round(10 * (links_db[k] + random.normal(0, 0.1)))
+            agent[2], agent[4] = int(links_db[k] >= LADDER[mcs[-1]][0]), round(100 * level_db)
+        outcome = station.end(signal.SIGTERM)
+        steered = np.ones(len(mcs), bool)
+        return Trace(links_db, mcs, steered, set(mcs), [], MODCODS[int(agent[3])], outcome.err)

@@ -3,13 +3,18 @@
 
 import getpass
 import os
+import select
 import shutil
+import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
-from contextlib import contextmanager
+from collections import defaultdict
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from random import Random
 
 import pytest
 
@@ -69,12 +74,13 @@ class Server:
 class Broker(Server):
     """With a password it takes only the user `station`, over TLS."""
 
-    def __init__(self, folder, password=None):
+    def __init__(self, folder, password=None, *more):
         self.port, self._config, self.ca = free_port(), folder / "mosquitto.conf", folder / "ca.pem"
         lines = [
             f"listener {self.port} 127.0.0.1",
             f"user {getpass.getuser()}",
             "set_tcp_nodelay true",
+            *more,
         ]
         if password:
             key, users = folder / "key.pem", folder / "users"
@@ -96,6 +102,87 @@ class Broker(Server):
         words = [program("mosquitto"), "-c", self._config]
         self.process = subprocess.Popen(words, stderr=subprocess.DEVNULL)
         until(self._listens)
+
+
+class GuardedBroker(Broker):
+    """Its ACL can change while it runs."""
+
+    def __init__(self, folder):
+        self._acl = folder / "acl"
+        self._acl.write_text("topic readwrite #\nuser station\ntopic readwrite #\n")
+        super().__init__(folder, None, f"acl_file {self._acl}")
+
+    def let_the_station_write(self, topics):
+        """The station is the user `station`, and all other clients are anonymous."""
+        rights = f"topic readwrite #\nuser station\ntopic read #\ntopic write {topics}\n"
+        self._acl.write_text(rights)
+        self.process.send_signal(signal.SIGHUP)
+        time.sleep(0.3)  # mosquitto reads it again within a tenth of a second
+
+
+class OldBroker:
+    """A front for a broker, which refuses MQTT 5 as the standard of 3.1.1 says to."""
+
+    def __init__(self, port):
+        self._server, self._behind = socket.create_server(("127.0.0.1", 0)), port
+        self.port = self._server.getsockname()[1]
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def _accept(self):
+        while True:
+            client = self._server.accept()[0]
+            if b"MQTT\x05" in client.recv(64, socket.MSG_PEEK):
+                client.recv(4096)
+                client.sendall(b"\x20\x02\x00\x01")
+                client.close()
+                continue
+            broker = socket.create_connection(("127.0.0.1", self._behind))
+            for ends in ((client, broker), (broker, client)):
+                threading.Thread(target=self._copy, args=ends, daemon=True).start()
+
+    @staticmethod
+    def _copy(source, sink):
+        with suppress(OSError):
+            while data := source.recv(4096):
+                sink.sendall(data)
+            sink.shutdown(socket.SHUT_RDWR)
+
+
+class Relay:
+    """It stands before a UDP server. It loses a share of the datagrams, and delays the others."""
+
+    def __init__(self, port, lost_share=0, one_way_s=0, seed=1):
+        self.lost_share, self.one_way_s, self.lost = lost_share, one_way_s, 0
+        self._front, self._behind = socket.socket(type=socket.SOCK_DGRAM), ("127.0.0.1", port)
+        self._front.bind(("127.0.0.1", 0))
+        self.port, self._random = self._front.getsockname()[1], Random(seed)
+        self._ended = threading.Event()
+        threading.Thread(target=self._run, daemon=True).start()
+
+    def _run(self):
+        clients, backs, waiting = {}, defaultdict(lambda: socket.socket(type=socket.SOCK_DGRAM)), []
+        while not self._ended.is_set():
+            for one in select.select([self._front, *backs.values()], [], [], 0.01)[0]:
+                data, source = one.recvfrom(1 << 16)
+                if one is self._front:
+                    clients[backs[source]], way = source, (backs[source], self._behind)
+                else:
+                    way = self._front, clients[one]
+                if self._random.random() < self.lost_share:
+                    self.lost += 1
+                else:
+                    waiting.append((time.monotonic() + self.one_way_s, data, *way))
+            for due in [one for one in waiting if one[0] <= time.monotonic()]:
+                waiting.remove(due)
+                due[2].sendto(due[1], due[3])
+        for one in (self._front, *backs.values()):
+            one.close()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._ended.set()
 
 
 class Agent(Server):
@@ -122,6 +209,9 @@ class Agent(Server):
 
     def __getitem__(self, number):
         return (self._folder / str(number)).read_text().splitlines()[1]
+
+    def refuse_writes(self, refuses):
+        (self._folder / "locked").touch() if refuses else (self._folder / "locked").unlink(True)
 
     def start(self):
         log, config = self._folder / "log", self._folder / "snmpd.conf"

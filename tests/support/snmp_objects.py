@@ -12,8 +12,9 @@ for command in filter(None, map(str.strip, sys.stdin)):  # an empty line follows
         path = folder / oid.split(".")[-2]
         if command == "set":
             kind, value = sys.stdin.readline().split(maxsplit=1)
-            answer = "DONE" if path.exists() else "not-writable"
-            if path.exists():
+            writable = path.exists() and not (folder / "locked").exists()
+            answer = "DONE" if writable else "not-writable"
+            if writable:
                 (folder / "set").write_text("{}\n{}\n".format(kind, value.strip().strip('"')))
                 (folder / "set").replace(path)
         else:

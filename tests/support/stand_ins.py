@@ -35,9 +35,18 @@ class Pluto:
 
     def __init__(self, port, talks=True):
         self.state = {"constel": "32apsk", "fec": "9/10", "pilots": "0", "gain": "-30"}
-        self.state |= {"frame": "short", "fecmode": "variable"}
+        self.state |= {"frame": "short", "fecmode": "variable", "gainvariable": "1"}
+        self.told = {
+            "stream/mode": "dvbs2-ts",
+            "mute": "0",
+            "dvbs2/queue": "1",
+            "dvbs2/sr": "333000",
+        }
+        self.route = lambda deliver: deliver()  # It may lose or delay a command.
         self.messages, self.history, self.ignored, self.mute = [], [], set(), set()
-        self._client = mqtt_client(port, f"cmd/pluto/{CALL}/#", self._take)
+        self._client = mqtt_client(
+            port, f"cmd/pluto/{CALL}/#", lambda *both: self.route(lambda: self._take(*both))
+        )
         self._ended = threading.Event()
         if talks:
             threading.Thread(target=self._talk, daemon=True).start()
@@ -59,6 +68,8 @@ class Pluto:
                 topic, text = (
                     (key, f"{float(text):.6f} dB") if key == "gain" else (f"dvbs2/{key}", text)
                 )
+                self._client.publish(f"dt/pluto/{CALL}/tx/{topic}", text)
+            for topic, text in list(self.told.items()):
                 self._client.publish(f"dt/pluto/{CALL}/tx/{topic}", text)
 
     def __enter__(self):
