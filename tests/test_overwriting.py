@@ -157,7 +157,8 @@ def test_own_results_are_replaced_and_a_file_in_their_place_is_not(
     words = [word.format(inputs) for word in COMMANDS[command][0]]
     shutil.copytree(earlier[command], out := tmp_path / "out")
     if not recorded:
-        (out / RECORD).unlink(missing_ok=True)
+        for later in (out / RECORD, *out.glob("figure_*")):  # Release 1.2 wrote none of these.
+            later.unlink(missing_ok=True)
     for name in contents(out):
         (out / name).rename(tmp_path / "ours")
         (out / name).write_bytes(OF_THE_USER)

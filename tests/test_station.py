@@ -18,6 +18,7 @@ from gnuradio.kaisac.control.chain import Chain
 from gnuradio.kaisac.control.risk import Learned
 from gnuradio.kaisac.problems import Notice
 from gnuradio.kaisac.results import run_folder
+from gnuradio.kaisac.results.tables import EPOCHS_HEADER
 from gnuradio.kaisac.sensing.orbit import Orbit
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.settings_file import read_settings
@@ -213,13 +214,21 @@ def test_the_latest_day_is_not_one_whose_old_recordings_were_just_removed(tmp_pa
 
 
 def test_only_a_cut_last_line_is_dropped(tmp_path):
-    texts = {"epochs.csv": "a,b\n1,2\n3,", "commands.jsonl": "{}\n", "reports.jsonl": '{"e'}
+    texts = {
+        "epochs.csv": f"{EPOCHS_HEADER}1,2\n3,",
+        "commands.jsonl": "{}\n",
+        "reports.jsonl": '{"e',
+    }
     for name, text in texts.items():
         (tmp_path / name).write_text(text)
     (tmp_path / ".summary.json.part").touch()
     drop_cut_lines(tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == set(texts)
-    assert [(tmp_path / name).read_text() for name in texts] == ["a,b\n1,2\n", "{}\n", ""]
+    assert [(tmp_path / name).read_text() for name in texts] == [
+        f"{EPOCHS_HEADER}1,2\n",
+        "{}\n",
+        "",
+    ]
 
 
 @pytest.fixture

@@ -124,7 +124,9 @@ def test_study_writes_its_tables_and_figures_and_scores_a_users_policy(two_flare
     assert sorted(drawn) == sorted(ensemble["paper_goodput_gain"][ensemble["cn0_dbhz"] == 52])
     fit = read_columns(study.folder / "figure_bler_fit.csv")
     published = np.char.startswith(fit["series"], "published")
-    assert fit["y"][published] == pytest.approx(theory.paper_bler(fit["x"][published], 0), abs=1e-4)
+    # The paper's curve, with its slope of 1.01 and its pivot at 0.72 dB.
+    expected = 1 / (1 + np.exp(1.01 * (fit["x"][published] - 0.72)))
+    assert fit["y"][published] == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.shared

@@ -23,9 +23,11 @@ public:
     {
         const bool by_modem = beacon.health == input_health::none;
         // Property 3: the dry baseline starts again when the check has forgotten a fault.
+        // If a fade remains even then, the level has only drifted, and the meter knows better.
+        const bool forgot = by_modem ? modem.forgot && !(modem.depth_db > near_db)
+                                     : beacon.forgot && !(beacon.loss.fade_db > near_db);
         if ((std::exchange(d_by_modem, by_modem) != by_modem) |
-            (std::exchange(d_satellite, now.satellite) != now.satellite) |
-            (by_modem ? modem.forgot : beacon.forgot))
+            (std::exchange(d_satellite, now.satellite) != now.satellite) | forgot)
             d_meter = attenuation_meter(d_system_noise_k);
         const bool has_value = by_modem ? modem.is_fresh && (usable(modem.health) ||
                                                              modem.health == input_health::floor)

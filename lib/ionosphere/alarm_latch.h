@@ -26,16 +26,17 @@ public:
         }
         if (now.z_norm > threshold - hysteresis)
             d_last_high_s = now.time_s;
-        if (now.time_s - d_last_high_s > linger_s || now.time_s - d_start_s > longest_s ||
-            now.incoherent)
+        if (now.time_s - d_last_high_s > std::fmax(linger_s, 1.5 * now.epoch_s) ||
+            now.time_s - d_start_s > longest_s || now.incoherent)
             d_raised = false;
         now.z_threshold = threshold;
         now.alarm = d_raised;
     }
 
 private:
-    static constexpr double linger_s =
-        15; // bridges a dropout, and the hand-over to a slower template
+    // This bridges a dropout, and the hand-over to a slower template. One slow epoch is bridged
+    // too.
+    static constexpr double linger_s = 15;
     static constexpr double longest_s = 1800; // nearly every flare has peaked by then
 
     bool d_raised = false;

@@ -222,6 +222,7 @@ fade_belief beacon_check::measure(const epoch& now, beacon_state& state)
     }
     if (!(total_hz > 0))
         return {unknown, unknown};
+    state.loss.fade_db = fade_db;
     state.loss.rebased_db = d_rebased_db += rebased_db;
     // A smooth peak can pass for a floor. That may slow the link, but must not raise an uplink.
     state.level_db = d_rebased_db - fade_db + floor_share_db;

@@ -2,7 +2,6 @@
 #include "line_search.h"
 
 #include "band_search.h"
-#include "narrow_filter.h"
 #include "sidebands.h"
 
 #include <volk/volk.h>
@@ -171,7 +170,7 @@ std::vector<line> line_search::find(const std::vector<sample>& snapshot, const s
 {
     d_seen.measure(snapshot);
     d_usable = {scope.side};
-    if (const auto filter = find_narrow_filter(snapshot, d_seen, d_usable)) {
+    if (const auto filter = d_filters.find(snapshot, d_seen, d_usable)) {
         d_usable = filter->band;
         std::fill(d_seen.floor.begin(), d_seen.floor.end(), filter->noise_power);
     }

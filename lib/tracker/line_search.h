@@ -2,6 +2,7 @@
 #pragma once
 
 #include "narrow_band.h"
+#include "narrow_filter.h"
 #include "survey_spectrum.h"
 
 #include <optional>
@@ -50,6 +51,7 @@ private:
     double d_sample_rate_hz, d_max_rate_hz_s;
     survey_spectrum d_seen;
     passband d_usable;
+    narrow_filter_finder d_filters;
     spectrum d_fine;
 };
 

@@ -20,6 +20,7 @@ constexpr double ripple_db = 3;
 constexpr double carrier_ratio = 50; // over the median; the highest of 1000 noise bins has 10
 // E|x|^4 / (E|x|^2)^2 is 2 for Gaussian noise, 1.4 for filtered BPSK, and 1 for a spread carrier.
 constexpr double least_kurtosis = 1.55;
+constexpr int modulation_searches = 10;
 
 //! One DFT of the whole snapshot, with its bins counted from a frequency in the passband.
 class fine_spectrum
@@ -117,10 +118,11 @@ bool has_dip(const fine_spectrum& fine, double low_hz, double high_hz, double le
 }
 } // namespace
 
-std::optional<narrow_filter> find_narrow_filter(const std::vector<sample>& snapshot,
-                                                const survey_spectrum& seen,
-                                                passband usable)
+std::optional<narrow_filter> narrow_filter_finder::find(const std::vector<sample>& snapshot,
+                                                        const survey_spectrum& seen,
+                                                        passband usable)
 {
+    d_modulated_searches = std::max(d_modulated_searches - 1, 0);
     const double rate_hz = seen.sample_rate_hz;
     if (rate_hz > fastest_rate_hz)
         return {};
@@ -149,8 +151,9 @@ std::optional<narrow_filter> find_narrow_filter(const std::vector<sample>& snaps
     const auto powers = fine.powers(outer_low_hz, outer_high_hz);
     const bool has_carrier =
         *std::max_element(powers.begin(), powers.end()) > carrier_ratio * noise;
-    if (has_dip(fine, low_hz, high_hz, band.length_s) ||
-        !(has_carrier || fine.kurtosis(outer_low_hz, outer_high_hz) > least_kurtosis))
+    if (!(has_carrier || fine.kurtosis(outer_low_hz, outer_high_hz) > least_kurtosis))
+        d_modulated_searches = modulation_searches;
+    if (d_modulated_searches || has_dip(fine, low_hz, high_hz, band.length_s))
         return {};
     usable.center_hz = middle_hz + (low_hz + high_hz) / 2;
     usable.half_hz = (high_hz - low_hz) / 2;

@@ -22,10 +22,17 @@ struct narrow_filter {
  * audio. Its stop band would otherwise be taken for the noise, and its passband for a signal.
  *
  * Such a passband has steep edges and no dip, and holds either a carrier or Gaussian noise. A
- * modulated or spread carrier can have steep edges too, but has a far steadier envelope.
+ * modulated or spread carrier can have steep edges too, but has a far steadier envelope. An idle
+ * pattern can still pass for a carrier, so a verdict of modulation lasts for some searches.
  */
-std::optional<narrow_filter> find_narrow_filter(const std::vector<sample>& snapshot,
-                                                const survey_spectrum& seen,
-                                                passband usable);
+class narrow_filter_finder
+{
+public:
+    std::optional<narrow_filter>
+    find(const std::vector<sample>& snapshot, const survey_spectrum& seen, passband usable);
+
+private:
+    int d_modulated_searches = 0; // For how many more searches the band counts as modulated.
+};
 
 } // namespace gr::kaisac
