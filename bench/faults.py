@@ -2,7 +2,7 @@
 """The link's decision on inputs that fail, and on a measured Ka-band day."""
 
 import numpy as np
-from gnuradio.kaisac.pages.page import BLUE, GREEN, GREY, new_figure
+from gnuradio.kaisac.pages.figures import BLUE, GREEN, GREY, new_figure
 
 from support import narl
 from support.faults import trial_figures

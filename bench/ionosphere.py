@@ -10,7 +10,7 @@ import numpy as np
 from filterpy.kalman import KalmanFilter
 from gnuradio.kaisac.control.chain import BATCH_EPOCHS, Chain
 from gnuradio.kaisac.control.controller import commands_in
-from gnuradio.kaisac.pages.page import BLUE, GREY, ORANGE, new_figure
+from gnuradio.kaisac.pages.figures import BLUE, GREY, ORANGE, new_figure
 from gnuradio.kaisac.settings import make_settings
 
 from support import gnss, ionosphere

@@ -4,7 +4,7 @@
 import time
 
 import numpy as np
-from gnuradio.kaisac.pages.page import new_figure
+from gnuradio.kaisac.pages.figures import new_figure
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.study.link_trial import OURS, POLICIES, LinkTrial
 from scipy import stats

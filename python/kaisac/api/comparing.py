@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from matplotlib.figure import Figure
 
-from ..pages.page import figure_html
+from ..pages.figures import figure_html
 from ..problems import InputError, Notice
 from ..settings import make_settings
 from ..study.comparison import score_flares

@@ -21,7 +21,7 @@ from ..gnss.paths import Paths
 from ..inputs.kinds import LogSource, RecordingSource, open_source
 from ..inputs.run import Run
 from ..inputs.source import Source
-from ..pages.page import figure_html
+from ..pages.figures import figure_html
 from ..pages.timeline import run_timeline, write_run_page
 from ..problems import InputError
 from ..recordings.arrays import array_recordings

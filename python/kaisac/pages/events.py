@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..propagation.events import Events, Plot
-from .page import BLUE, GREY, ORANGE, RED, Section, listing, new_figure
+from .figures import BLUE, GREY, ORANGE, RED, new_figure
+from .page import Section, listing
 
 _COLUMNS = {
     "start_utc": "Start (UTC)",

@@ -14,7 +14,8 @@ from ..propagation.statistics import Statistics
 from ..results.months import PERCENTS as TABLED_PERCENTS
 from ..status.spans import duration_text
 from .events import event_sections
-from .page import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Section, legend_beside, new_figure
+from .figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, legend_beside, new_figure
+from .page import Section
 
 _COLOURS = dict(zip(THRESHOLDS_DB, (BLUE, ORANGE, GREEN, RED, PURPLE, GREY), strict=True))
 _STYLES = {ALL: {"color": "black"}, WORST_MONTH: {"color": "black", "linestyle": ":"}}

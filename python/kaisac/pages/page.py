@@ -1,104 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Self-contained HTML pages."""
 
-import base64
-import html
-import io
 from dataclasses import dataclass, field
-from datetime import timezone
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
-from matplotlib import dates
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..results.folder import replace_text
+from .figures import png_text
 
-BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#cc79a7",
-    "#666666",
-)
-WIDTH_IN = 10.0
-_DOTS_PER_INCH = 110
 _MOST_ROWS = 200
-_LETTER_IN, _MOST_LETTERS = 0.09, 24
-
-
-def _plain_axes(figure: Figure, rows: int, columns: int, **options: Any) -> Any:
-    axes = figure.subplots(rows, columns, squeeze=False, **options).ravel()
-    for one in axes:
-        one.grid(alpha=0.25)
-        one.spines[["top", "right"]].set_visible(False)
-    return axes
-
-
-def new_figure(
-    height_in: float, rows: int = 1, columns: int = 1, **options: Any
-) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(WIDTH_IN, height_in), constrained_layout=True)
-    return figure, _plain_axes(figure, rows, columns, **options)
-
-
-def stacked_figure(heights_in: list[float], tick_letters: int = 0) -> tuple[Figure, Any]:
-    """Return panels over one x axis, with room for `legend_beside` and for ticks this long.
-
-    The margins are fixed, since finding them takes Matplotlib twice as long as drawing does.
-    """
-    left_in = 0.6 + _LETTER_IN * min(max(tick_letters, 6), _MOST_LETTERS)
-    right_in, top_in, bottom_in, between_in = 1.7, 0.15, 0.55, 0.15
-    height_in = top_in + sum(heights_in) + between_in * (len(heights_in) - 1) + bottom_in
-    figure = Figure(figsize=(WIDTH_IN, height_in))
-    layout = {
-        **{"left": left_in / WIDTH_IN, "right": 1 - right_in / WIDTH_IN},
-        **{"bottom": bottom_in / height_in, "top": 1 - top_in / height_in},
-        **{"height_ratios": heights_in, "hspace": between_in / np.mean(heights_in)},
-    }
-    axes = _plain_axes(figure, len(heights_in), 1, sharex=True, gridspec_kw=layout)
-    for one in axes:
-        one.margins(x=0.005)
-        one.locator_params(axis="y", nbins=4)
-        one.yaxis.set_label_coords((0.45 - left_in) / (WIDTH_IN - left_in - right_in), 0.5)
-        one.set_title("", y=1)  # or it measures every tick, to keep the title clear
-        one.xaxis.set_visible(one is axes[-1])
-    axes[-1].xaxis.set_label_coords(0.5, -0.3 / heights_in[-1])
-    return figure, axes
-
-
-def label_stack(axes: Any, x_label: str) -> None:
-    """Call it last. It continues the lowest panel's grid, which is cheaper than ticks on each."""
-    axes[-1].set(xlabel=x_label, xlim=axes[-1].get_xlim())
-    ticks = axes[-1].xaxis.get_majorticklocs()
-    for one in axes[:-1]:
-        one.vlines(
-            ticks, 0, 1, "#ebebeb", linewidth=0.8, transform=one.get_xaxis_transform(), zorder=0
-        )
-
-
-def utc_dates(utc_s: Any) -> np.ndarray:
-    return np.asarray(utc_s) / 86400 + dates.date2num(np.datetime64(0, "s"))
-
-
-def label_utc(axes: Any) -> None:
-    """Label an x axis that holds `utc_dates`."""
-    axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(timezone.utc))
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, timezone.utc))
-
-
-def legend_beside(axes: Any) -> None:
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
-
-
-def plain_label(text: str) -> str:
-    """Keep Matplotlib from reading a user's text as mathematics."""
-    return text.replace("$", r"\$")
 
 
 @dataclass
@@ -120,19 +33,9 @@ def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) 
     return [Section(title, text, header=list(columns.values()), rows=rows)]
 
 
-def _png(figure: Figure) -> str:
-    figure.set_dpi(_DOTS_PER_INCH)
-    FigureCanvasAgg(figure).print_png(picture := io.BytesIO(), pil_kwargs={"compress_level": 3})
-    return base64.b64encode(picture.getvalue()).decode()
-
-
-def figure_html(figure: Figure, title: str) -> str:
-    return f'<img alt="Plot: {html.escape(title)}" src="data:image/png;base64,{_png(figure)}">'
-
-
 def page_text(summary: dict[str, Any], sections: list[Section]) -> str:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["png"] = _png
+    environment.filters["png"] = png_text
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
     return template.render(summary=summary, sections=sections)
 

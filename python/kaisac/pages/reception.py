@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from ..control.ladder_file import read_ladder
 from ..results.reception import Reception
-from .page import BLUE, GREEN, GREY, RED, Section, legend_beside, new_figure
+from .figures import BLUE, GREEN, GREY, RED, legend_beside, new_figure
+from .page import Section
 
 _MOST_LABELS = 10
 

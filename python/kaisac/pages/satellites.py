@@ -9,20 +9,20 @@ from matplotlib.figure import Figure
 from ..results.satellites import PathOverview
 from ..text.cells import parse_utc_s
 from ..xrays.reader import XraySeries
-from .page import (
+from .figures import (
     BLUE,
     GREEN,
     ORANGE,
     PURPLE,
     RED,
     WIDTH_IN,
-    Section,
     label_stack,
     label_utc,
     legend_beside,
     stacked_figure,
     utc_dates,
 )
+from .page import Section
 
 _SYSTEMS = {
     "G": ("GPS", BLUE),

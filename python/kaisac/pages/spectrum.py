@@ -7,7 +7,8 @@ import numpy as np
 
 from .. import kaisac_python as native
 from ..results.band_text import evidence_text, verdict
-from .page import BLUE, GREEN, RED, Section, label_stack, legend_beside, stacked_figure
+from .figures import BLUE, GREEN, RED, label_stack, legend_beside, stacked_figure
+from .page import Section
 
 _MOST_ROWS = 40
 

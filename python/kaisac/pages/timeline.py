@@ -12,22 +12,20 @@ from ..results.overview import Overview
 from ..results.run_folder import RESULTS_PAGE, Results
 from ..settings import Settings
 from .fades import fade_sections
-from .page import (
+from .figures import (
     BLUE,
     GREEN,
     GREY,
     ORANGE,
     RED,
-    Section,
     label_stack,
     label_utc,
     legend_beside,
-    listing,
     plain_label,
     stacked_figure,
     utc_dates,
-    write_page,
 )
+from .page import Section, listing, write_page
 from .satellites import path_sections
 from .spectrum import spectrum_sections
 

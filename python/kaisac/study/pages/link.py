@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ... import kaisac_python as native
-from ...pages.page import BLUE, GREEN, RED, Section, legend_beside, new_figure
+from ...pages.figures import BLUE, GREEN, RED, legend_beside, new_figure
+from ...pages.page import Section
 from ...pages.timeline import label_rungs
 from ...simulation.coded_link import Frame
 from ..link_policies import ALLOWED_LOSS

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...pages.page import (
+from ...pages.figures import (
     BLUE,
     GREEN,
     GREY,
     ORANGE,
     PURPLE,
     RED,
-    Section,
     legend_beside,
     new_figure,
     plain_label,
 )
+from ...pages.page import Section
 from ..comparison import SCORINGS
 from ..policies import Reactive
 from ..scoring import FAIR, moving_mean

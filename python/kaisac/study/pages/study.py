@@ -7,18 +7,18 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...control.ladders import PAPER_PIVOT_DB, PAPER_SLOPE_PER_DB, logistic_bler
-from ...pages.page import (
+from ...pages.figures import (
     BLUE,
     GREEN,
     GREY,
     ORANGE,
     PURPLE,
     RED,
-    Section,
     legend_beside,
     new_figure,
     plain_label,
 )
+from ...pages.page import Section
 from ..flare_study import FlareStudy
 from ..policies import POLICIES as BUILT_IN_POLICIES
 from ..policies import Reactive
