@@ -72,6 +72,7 @@ def test_it_shows_the_state_and_the_warnings_in_words_and_leaves_gaps(tones_hz, 
 def test_no_block_imports_qt_until_a_widget_is_asked_for():
     program = (
         "import sys; from gnuradio import kaisac; [getattr(kaisac, n) for n in kaisac.__all__]; "
-        "kaisac.link_monitor(); print([n for n in sys.modules if 'qt' in n.lower().replace('mqtt', '')])"
+        "kaisac.link_monitor(); "
+        "print([n for n in sys.modules if 'qt' in n.lower().replace('mqtt', '')])"
     )
     assert python(program) == "[]"

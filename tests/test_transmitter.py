@@ -376,7 +376,7 @@ def test_a_lossy_or_slow_agent_keeps_its_rate(lost_share, one_way_s, tmp_path, m
                 steered.send(command(mcs))
                 until(lambda: steered.state == "confirmed" or codes(steered))
                 assert (steered.mcs, codes(steered)) == (mcs, set())
-            assert steered.delay_s >= 3 * one_way_s - 0.5 and bool(relay.lost) == bool(lost_share)
+            assert steered.delay_s >= one_way_s - 0.125 and bool(relay.lost) == bool(lost_share)
             relay.lost_share = 1
             until(lambda: codes(steered) == {"no_connection"})
             assert "has stopped answering" in steered.notices()[0].message

@@ -14,6 +14,7 @@ from .ports import Message, Port
 _SETTLING_S = 0.5  # A report can be this old on a fast connection.
 _PASSING_S = 1.5  # A state in passing is gone by the transmitter's next report.
 _QUEUE_MEMORY_S = 60.0  # A queue fills and empties, so its peak over this time counts.
+_LONGEST_QUEUE_S = 300.0  # A wild report must not exceed the range of command_delay_s.
 _NEVER = "", -math.inf
 
 
@@ -82,16 +83,20 @@ class ReadBack:
         text, heard_s = self._heard.get(name, _NEVER)
         return text if now_s < heard_s + self._port.patience_s else None
 
+    def symbol_rate_hz(self) -> float | None:
+        queue = self._output and self._output.queue
+        rates = queue.symbol_rates if queue else ()
+        rates_hz = (one.scale * number_in(self._heard.get(one.read, _NEVER)[0]) for one in rates)
+        return next((rate_hz for rate_hz in rates_hz if 0 < rate_hz < math.inf), None)
+
     def _queue_s(self) -> float:
         """Return how long the frames that wait in the transmitter take to leave."""
-        if not (queue := self._output and self._output.queue):
+        if not (
+            self._output and (queue := self._output.queue) and (rate_hz := self.symbol_rate_hz())
+        ):
             return 0.0
         frames = number_in(self._heard.get(queue.read, _NEVER)[0])
-        for rate in queue.symbol_rates:
-            rate_hz = rate.scale * number_in(self._heard.get(rate.read, _NEVER)[0])
-            if frames > 0 and rate_hz > 0:
-                return frames * queue.frame_symbols / rate_hz
-        return 0.0
+        return min(frames * queue.frame_symbols / rate_hz, _LONGEST_QUEUE_S) if frames > 0 else 0.0
 
     def longest_queue_s(self) -> float:
         with self._lock:

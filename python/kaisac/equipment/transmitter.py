@@ -160,11 +160,14 @@ class Transmitter(Connection):
         return None if self._fault else self._read_back.mcs(time.monotonic())
 
     @property
+    def symbol_rate_hz(self) -> float | None:
+        return self._read_back.symbol_rate_hz()
+
+    @property
     def delay_s(self) -> float:
-        """How long a command has lately taken to reach the air, to the nearest half second."""
-        # A command waits for the request before it, and then travels one way.
-        on_the_way_s = 1.5 * self.port.round_trip_s if self.port.answers else 0
-        return round(2 * (self._read_back.longest_queue_s() + on_the_way_s)) / 2
+        """How long a command has lately taken to reach the air, to a quarter of a second."""
+        one_way_s = self.port.round_trip_s / 2 if self.port.answers else 0
+        return round(4 * (self._read_back.longest_queue_s() + one_way_s)) / 4
 
     def notices(self) -> list[Notice]:
         now_s = time.monotonic()
