@@ -1,0 +1,221 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds the link's events in its epochs, and gives each as lines of log.jsonl.
+
+docs/files.md describes the lines, and `record.py` reads them. Here a line's time is a number under
+the key `time`: UTC in a station, and `time_s` in a run.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..problems import Notice
+from ..propagation.means import Groups
+from ..settings import Settings
+from ..status.alarms import alarm_kind
+from ..status.link_state import DOWN, REASON_CODES, REASONS
+from ..version import __version__
+
+Line = dict[str, Any]
+FORMAT_VERSION = 2  # Version 1 had only starts, stops, warnings and outages.
+FADE_EVENT_DB = 3.0
+# As in ITU-T G.826, the link is available again only from the start of 10 good seconds.
+_OUTAGE_JOINED_S, _FADE_JOINED_S = 10.0, 60.0
+_TOUCHING_S = 0.5  # Two epochs in a row are never further apart by jitter.
+_SEARCH_S, _SEARCH_EPOCHS = 10.0, 5  # After a start or a rise, the beacon is found in less.
+_STALL_S = 1.0  # A station's epochs with a longer gap between them had a stall.
+_CLOCK_SET_S = 5.0
+
+
+def _stretches(values: np.ndarray, breaks: np.ndarray | bool = False) -> Iterator[tuple[int, int]]:
+    """Yield the first and the last index of each stretch of equal values."""
+    firsts = [0, *(np.flatnonzero((values[1:] != values[:-1]) | breaks) + 1).tolist()]
+    return zip(firsts, [*(first - 1 for first in firsts[1:]), len(values) - 1], strict=True)
+
+
+class _Track:
+    """One kind of event. One that comes back within `joined_s` has not ended."""
+
+    def __init__(self, kind: str, joined_s: float, write: Callable[[Line], None]) -> None:
+        self._kind, self._joined_s, self._write = kind, joined_s, write
+        self.start_s = self.end_s = math.nan
+        self.fields: Line = {}
+        self._missing_s = (0.0, 0.0)  # A log's gaps in all, up to its start and up to its end.
+
+    @property
+    def is_open(self) -> bool:
+        return not math.isnan(self.start_s)
+
+    def hold(self, start_s: float, end_s: float, missing_s: float = 0, **fields: Any) -> None:
+        self.pass_until(start_s)
+        if not self.is_open:
+            self.start_s, self.end_s, self.fields = start_s, end_s, fields
+            self._missing_s = missing_s, missing_s
+            self._write({"time": start_s, "event": f"{self._kind}_began", **fields})
+        self.end_s, self._missing_s = max(self.end_s, end_s), (self._missing_s[0], missing_s)
+
+    def pass_until(self, time_s: float) -> None:
+        if time_s > self.end_s + self._joined_s:
+            self.end()
+
+    def last_line(self, verb: str = "ended") -> Line:
+        duration_s = self.end_s - self.start_s - (self._missing_s[1] - self._missing_s[0])
+        event = f"{self._kind}_{verb}"
+        return {
+            "time": self.end_s,
+            "event": event,
+            **self.fields,
+            "duration_s": round(duration_s, 2),
+        }
+
+    def end(self) -> None:
+        if self.is_open:
+            self._write(self.last_line())
+        self.start_s = self.end_s = math.nan
+
+
+class EventLog:
+    """The lines of one run, or of one day of a station."""
+
+    def __init__(self, settings: Settings, live: bool) -> None:
+        self.lines: list[Line] = []
+        self.continues = False  # Whether the station ran into this day through midnight.
+        self.earlier_end: Line = {}  # What its `start` says of the station's run before.
+        self._site, self._live = settings.site, live
+        self._end_s = self._epochs_end_s = self._clock_offset_s = self._search_until_s = math.nan
+        self._search_s = self._search_end_s = self._warned_s = math.nan
+        self._missing_s = 0.0
+        self._second = np.empty((3, 0))  # The epochs of a second that is not yet complete.
+        self._new_tracks()
+
+    def _new_tracks(self) -> None:
+        self._outage = _Track("outage", _OUTAGE_JOINED_S, self.lines.append)
+        self._fade = _Track("fade", _FADE_JOINED_S, self.lines.append)
+        self._alarm = _Track("alarm", _TOUCHING_S, self.lines.append)
+        self._hidden = _Track("below_horizon", _TOUCHING_S, self.lines.append)
+        self._warnings: dict[str, _Track] = {}
+
+    def _begin(self, time_s: float) -> None:
+        if math.isnan(self._end_s):
+            line = {"time": time_s, "event": "continued" if self.continues else "start"}
+            line |= {"kaisac_version": __version__, "format_version": FORMAT_VERSION}
+            self.lines.append(line | ({} if self.continues else self.earlier_end))
+            self._end_s = time_s
+
+    def _search_line(self) -> list[Line]:
+        duration_s = round(self._search_end_s - self._search_s, 2)
+        line = {"time": self._search_end_s, "event": "search_ended", "duration_s": duration_s}
+        return [] if math.isnan(self._search_s) else [line]
+
+    def _add_reason(self, code: str, start_s: float, end_s: float, limit_s: float) -> None:
+        if code == "no_input" and end_s <= self._search_until_s and not self._outage.is_open:
+            self._search_s, self._search_end_s = np.fmin(self._search_s, start_s), end_s
+            return
+        if code == "no_input":  # A search that takes too long was an outage from its start.
+            start_s = np.fmin(self._search_s, start_s)
+        else:
+            self.lines += self._search_line()
+        self._search_s = math.nan
+        if code == "below_horizon":
+            self._hidden.hold(start_s, end_s)
+            self._search_until_s = end_s + limit_s
+            self._outage.end()
+        elif REASONS[code].state == DOWN:
+            self._outage.hold(start_s, end_s, self._missing_s, reason=code)
+
+    def _add_link(self, starts_s: np.ndarray, ends_s: np.ndarray, reasons: np.ndarray) -> None:
+        limit_s = max(_SEARCH_S, _SEARCH_EPOCHS * (ends_s[0] - starts_s[0]))
+        if math.isnan(self._epochs_end_s) and not self.continues:
+            self._search_until_s = starts_s[0] + limit_s
+        gaps_s = starts_s - np.append(self._epochs_end_s, ends_s[:-1])
+        is_gap = gaps_s > (_STALL_S if self._live else 0.1 * (ends_s - starts_s))
+        for first, last in _stretches(reasons, is_gap[1:]):
+            if is_gap[first] and self._live:
+                self._add_reason("stalled", starts_s[first] - gaps_s[first], starts_s[first], 0)
+            elif is_gap[first]:
+                self._missing_s += gaps_s[first]
+            self._add_reason(REASON_CODES[reasons[first]], starts_s[first], ends_s[last], limit_s)
+
+    def _add_fades(self, fade_db: np.ndarray, starts_s: np.ndarray, ends_s: np.ndarray) -> None:
+        """A fade is judged by the mean of each second, as the summary's deepest fade is."""
+        rows = np.hstack([self._second, [starts_s, ends_s, fade_db]])
+        seconds = Groups(rows[1] - self._clock_offset_s + 1e-6, 1)
+        self._second, depths_db = rows[:, seconds.starts[-1] :], seconds.mean(rows[2])[:-1]
+        if (deep := depths_db >= FADE_EVENT_DB).any():
+            for first, last in _stretches(deep):
+                if deep[first]:
+                    times_s = rows[0, seconds.starts[first]], rows[1, seconds.starts[last + 1] - 1]
+                    self._fade.hold(*times_s)
+                    peak_db = round(float(depths_db[first : last + 1].max()), 2)
+                    self._fade.fields["peak_db"] = max(self._fade.fields.get("peak_db", 0), peak_db)
+        self._fade.pass_until(self._second[0, 0])
+
+    def _follow_clock(self, offset_s: float) -> None:
+        """When the computer's clock is set, the record goes on from the new time."""
+        if abs(offset_s - self._clock_offset_s) > _CLOCK_SET_S:
+            self.close("continues")
+            self.continues, self._end_s, self._epochs_end_s = True, math.nan, math.nan
+            self._second = self._second[:, :0]
+        self._clock_offset_s = offset_s
+
+    def add(self, epochs: np.ndarray, ends_s: np.ndarray, reasons: np.ndarray) -> None:
+        """Take epochs, the times at which they end, and their indices in REASON_CODES."""
+        self._follow_clock(ends_s[-1] - epochs["time_s"][-1])
+        starts_s = ends_s - epochs["epoch_s"]
+        self._begin(starts_s[0])
+        self._add_link(starts_s, ends_s, reasons)
+        self._add_fades(epochs["fade_db"], starts_s, ends_s)
+        for first, last in _stretches(alarms := epochs["alarm"] > 0):
+            if alarms[first]:
+                kind = alarm_kind(epochs[first], self._site)
+                self._alarm.hold(starts_s[first], ends_s[last], kind=kind)
+        self._epochs_end_s, self._end_s = ends_s[-1], max(self._end_s, ends_s[-1])
+        for track in (self._outage, self._alarm, self._hidden):
+            track.pass_until(ends_s[-1])
+
+    def add_stall(self, now_s: float) -> None:
+        """Say that no epoch has come from the last one until this time."""
+        self._begin(now_s)
+        start_s = self._end_s if math.isnan(self._epochs_end_s) else self._epochs_end_s
+        self._add_reason("stalled", start_s, max(now_s, start_s), 0)
+        self._end_s = max(self._end_s, now_s)
+
+    def add_warnings(self, now_s: float, holding: list[Notice], shown: list[Notice]) -> None:
+        """A warning has ended once it is no longer `shown`, which is a little after it held."""
+        self._begin(now_s)
+        for notice in holding:
+            new = _Track("warning", math.inf, self.lines.append)
+            track = self._warnings.setdefault(notice.code, new)
+            track.hold(now_s, now_s, code=notice.code, message=notice.message)
+            track.fields["message"] = notice.message
+        self._warned_s = now_s
+        for code in sorted(self._warnings.keys() - {notice.code for notice in shown}):
+            self._warnings.pop(code).end()
+        self._end_s = max(self._end_s, now_s)
+
+    def closing_lines(self, event: str = "last_seen", **fields: Any) -> list[Line]:
+        """Return the lines that would complete the record if it ended now."""
+        if math.isnan(self._end_s):
+            return []
+        # A fade is known only up to the last whole second.
+        fades_end_s = self._second[0, 0] if self._second.size else self._end_s
+        lines = self._search_line()
+        for track in (self._outage, self._fade, self._alarm, self._hidden):
+            if track.is_open:
+                known_s = fades_end_s if track is self._fade else self._end_s
+                lines.append(
+                    track.last_line("cut" if track.end_s > known_s - _TOUCHING_S else "ended")
+                )
+        # Release 1.2 ended each warning at a stop, and programs may count on that.
+        for track in self._warnings.values():
+            lines.append(
+                track.last_line() | ({"cut": True} if track.end_s == self._warned_s else {})
+            )
+        return [*lines, {"time": self._end_s, "event": event, **fields}]
+
+    def close(self, event: str, **fields: Any) -> None:
+        self.lines += self.closing_lines(event, **fields)
+        self._search_s = self._end_s = math.nan
+        self._new_tracks()
