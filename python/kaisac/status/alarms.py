@@ -9,6 +9,8 @@ import numpy as np
 from ..epochs import ALERTED, DARK, SUNLIT
 from ..sensing.geometry import is_sunlit
 
+ALARM_NAMES = {"flare": "flare alarm", "disturbance": "disturbance alarm", "unknown": "TEC alarm"}
+
 
 def alarm_kind(epoch: np.void, site: Sequence[float]) -> str:
     if epoch["solar"] & (SUNLIT | DARK):

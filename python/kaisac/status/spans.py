@@ -19,6 +19,13 @@ def duration_text(seconds: float) -> str:
     return f"{seconds:.0f} s"
 
 
+def clock_text(time_s: float) -> str:
+    """Return a time without a date. From an hour on, it reads as a log's time of day does."""
+    if time_s < 3600:
+        return f"{int(time_s)} s"
+    return f"{time_s // 3600:02.0f}:{time_s // 60 % 60:02.0f}:{int(time_s % 60):02d}"
+
+
 class Spans:
     def __init__(self) -> None:
         self._spans: list[list[float]] = []  # the start, its UTC and the end
