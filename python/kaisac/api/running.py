@@ -22,7 +22,8 @@ from ..inputs.kinds import LogSource, RecordingSource, open_source
 from ..inputs.run import Run
 from ..inputs.source import Source
 from ..pages.figures import figure_html
-from ..pages.timeline import run_timeline, write_run_page
+from ..pages.run_page import write_run_page
+from ..pages.timeline import run_timeline
 from ..problems import InputError
 from ..recordings.arrays import array_recordings
 from ..recordings.samples import placed_samples
@@ -91,7 +92,7 @@ class Result:
 
     def plot(self) -> Figure:
         """Return the timeline of the results page, as a new Matplotlib figure."""
-        return run_timeline(self._kept, self.summary)
+        return run_timeline(self._kept)
 
     def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> Path:
         """Write the files that `kaisac run` writes, and return the path of the results page."""

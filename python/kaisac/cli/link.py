@@ -10,7 +10,7 @@ from tqdm import tqdm
 from .. import kaisac_python as native
 from ..control.ladder_file import read_ladder
 from ..logs.report_file import REPORTS
-from ..pages.timeline import write_run_page
+from ..pages.run_page import write_run_page
 from ..problems import InputError
 from ..results.folder import replace_text
 from ..results.reception import FRAMES

@@ -73,7 +73,8 @@ def _watch(
         if now_s > shown_s + _SHOWN_EVERY_S:
             shown_s, status = now_s, station.status()
             display.show(status, station.meter.text())
-            page.show(status, station.faults.current(), station.meter.now_dbhz, station.utc_s)
+            page.show(status, station.holding_faults(), station.page_fields())
+            station.mark_time()
 
 
 @click.command(cls=Command)

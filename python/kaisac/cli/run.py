@@ -11,7 +11,7 @@ import click
 from ..equipment.plan import with_transmitters_rungs
 from ..inputs.kinds import open_source
 from ..inputs.run import Run
-from ..pages.timeline import write_run_page
+from ..pages.run_page import write_run_page
 from ..results.new_results import NewResults
 from ..results.run_folder import RESULTS_PAGE, new_run_results
 from ..settings import GEOMETRY, Settings

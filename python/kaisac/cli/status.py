@@ -8,6 +8,7 @@ from typing import Any
 from tqdm import tqdm
 
 from ..problems import Notice
+from ..status.words import alarm_words
 from ..text.decoding import printable
 from .run import warning_text
 
@@ -40,7 +41,7 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
     sky = [
         *shown("dVTEC", "dvtec_tecu", "{:+.2f} TECU"),
         *shown("detector", "z_norm", "{:+.1f}"),
-        *["FLARE ALARM"] * bool(status["alarm"]),
+        alarm_words(status),
         *shown("fade", "fade_db", "{:.1f} dB"),
         *shown("elevation", "elevation_deg", "{:.0f}") * bool(status["next_pass"]),
         *shown("pass", "next_pass", "{0[rise_utc]:.19} to {0[set_utc]:.19}"),

@@ -106,6 +106,7 @@ class LogSource(RowSource):
         return self._log.notices()
 
     def attach(self, results: Outcome) -> None:
+        results.findings.clock_shift_s = self._log.start_of_day_s
         if self._log.modem_only:
             results.findings.expect_no_tone()
 

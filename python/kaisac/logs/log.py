@@ -17,6 +17,7 @@ from ..settings.sensing import CLEAR_SKY_SETTINGS
 from ..settings.simulation import LogSettings
 from ..text.table import Table
 from ..warnings import warning
+from .clock import DAY_S
 from .columns import is_own, lost_frames_headings
 from .log_file import Columns, Dropped, LogFile, select
 from .motion import MotionWatch
@@ -109,6 +110,12 @@ class Log:
         self.modem_only = not self.columns.keys() & _SIGNALS
         if not fade_only:
             self._note_doubts(settings)
+
+    @property
+    def start_of_day_s(self) -> float:
+        """The first row's time of day, if the log has a clock that gives no UTC; otherwise 0."""
+        clock = self._first.clock
+        return 0.0 if clock.has_date and not clock.is_local else -self._placed[0].shift_s % DAY_S
 
     @property
     def own_settings(self) -> dict[str, Any]:

@@ -1,26 +1,33 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The attenuation's statistics, beside ITU-R's predictions."""
+"""The attenuation's statistics and events, beside ITU-R's predictions."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from ..propagation.durations import LENGTHS_S, THRESHOLDS_DB
-from ..propagation.exceedance import ALL, DEPTHS_DB, PERCENTS, WORST_MONTH, Curve
-from ..propagation.itu import Prediction, annual_percent, steeper_share
-from ..propagation.slopes import SLOPES_DB_S
+from ..propagation.exceedance import WORST_MONTH, Curve
+from ..propagation.itu import Prediction
 from ..propagation.statistics import Statistics
 from ..results.months import PERCENTS as TABLED_PERCENTS
-from ..status.spans import duration_text
-from .events import event_sections
-from .figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, legend_beside, new_figure
-from .page import Section
+from ..status.spans import clock_text, duration_text
+from .page import Section, listing
 
-_COLOURS = dict(zip(THRESHOLDS_DB, (BLUE, ORANGE, GREEN, RED, PURPLE, GREY), strict=True))
-_STYLES = {ALL: {"color": "black"}, WORST_MONTH: {"color": "black", "linestyle": ":"}}
-_PREDICTED = {"linestyle": "--", "linewidth": 1}
-_MOST_CURVES, _LEAST_SLOPES = 16, 10
+# A shorter run has too few fades for a distribution, and its timeline shows each of them.
+_LEAST_PLOTTED_S = 3600
+_EVENT_COLUMNS = {
+    "start": "Start",
+    "length": "Length",
+    "peak_db": "Peak attenuation (dB)",
+    "steepest_slope_db_s": "Steepest (dB/s)",
+    "remarks": "Remarks",
+}
+_REMARKS = {"floor": "met the floor", "lost": "lost the beacon", "cut": "cut off"}
+_ABOUT_EVENTS = (
+    "The level is in blue, in the input's own dB and without its steps of gain. The baseline is in "
+    "orange, and the event is shaded. Red marks the floor. A C/N0 or an Es/N0 falls by more than "
+    "the attenuation, since rain also adds noise."
+)
 
 
 def _worth_showing(curves: list[Curve]) -> list[Curve]:
@@ -30,30 +37,12 @@ def _worth_showing(curves: list[Curve]) -> list[Curve]:
     return [*months * (len(months) > 1), *years * (len(years) > 1), *worst, curves[-1]]
 
 
-def _exceedance(curves: list[Curve], itu: Prediction | None) -> Figure:
-    figure, [axes] = new_figure(4)
-    for curve in curves[-_MOST_CURVES:]:
-        shown, style = curve.shares > 0, _STYLES.get(curve.name, {"linewidth": 1})
-        axes.semilogy(DEPTHS_DB[shown], 100 * curve.shares[shown], label=curve.name, **style)
-    if itu and not itu.lack:
-        percents = np.array(PERCENTS)
-        percents = percents[percents >= min(0.01, axes.get_ylim()[0])]
-        axes.semilogy(itu.rain_db(percents), percents, "--", color=RED, label="P.618, year")
-        if len(curves) > 1:
-            worst_db = itu.rain_db(annual_percent(percents))
-            axes.semilogy(worst_db, percents, ":", color=RED, label="P.618, worst month")
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.set(xlabel="Attenuation (dB)", ylabel="Time exceeded (%)", xlim=(0, None))
-    legend_beside(axes)
-    return figure
-
-
 def _exceedance_section(statistics: Statistics, itu: Prediction | None) -> Section:
     curves = _worth_showing(statistics.curves())
     whole = curves[-1]
     text = (
-        f"The attenuation was measured for {whole.measured_percent:g} % of the time, "
-        f"{duration_text(whole.counted_s)}, as means over {statistics.row_s:g} s. "
+        f"The attenuation was measured for {duration_text(whole.counted_s)}, "
+        f"as means over {statistics.row_s:g} s. "
     )
     if whole.bounded_s:
         text += (
@@ -70,41 +59,22 @@ def _exceedance_section(statistics: Statistics, itu: Prediction | None) -> Secti
         depth_db = curve.exceeded_db(percent, statistics.row_s)
         return f"{'> ' * curve.is_bound(percent)}{depth_db:.1f}" if depth_db >= 0 else None
 
-    header = ["Period", "Measured (%)", *(f"{percent:g} % (dB)" for percent in TABLED_PERCENTS)]
+    header = ["Period", "Measured for", *(f"{percent:g} % (dB)" for percent in TABLED_PERCENTS)]
     rows: list[list[Any]] = [
-        [one.name, one.measured_percent, *(cell(one, percent) for percent in TABLED_PERCENTS)]
+        [
+            one.name,
+            duration_text(one.counted_s),
+            *(cell(one, percent) for percent in TABLED_PERCENTS),
+        ]
         for one in curves
     ]
     if itu and not itu.lack:
         rows.append(["P.618, year", None, *itu.rain_db(np.array(TABLED_PERCENTS)).round(1)])
-    return Section("Exceedance", text, _exceedance(curves, itu), header, rows)
+    return Section("Exceedance", text, None, header, rows)
 
 
-def _survival(axes: Any, limits: np.ndarray, shares: np.ndarray, **style: Any) -> None:
-    axes.loglog(limits[shares > 0], 100 * shares[shares > 0], **style)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter("")
-
-
-def _durations_section(statistics: Statistics, itu: Prediction | None) -> Section:
-    figure, (fades, intervals) = new_figure(3.2, 1, 2, sharey=True)
+def _durations_section(statistics: Statistics) -> Section:
     crossed = [one for one in statistics.durations.thresholds if one.fades.total_s]
-    for one in crossed:
-        colour, label = _COLOURS[int(one.threshold_db)], f"{one.threshold_db:g} dB"
-        for axes, lengths in ((fades, one.fades), (intervals, one.intervals)):
-            shares = lengths.lasting / max(lengths.lasting[0], 1)
-            _survival(axes, LENGTHS_S, shares, color=colour, marker=".", label=label)
-        if itu:
-            shares = itu.longer_share(LENGTHS_S, one.threshold_db)
-            _survival(fades, LENGTHS_S, shares * (shares > 1e-3), color=colour, **_PREDICTED)
-    fades.set(title="Fades", xlabel="Length (s)", ylabel="At least this long (%)", ylim=(None, 130))
-    intervals.set(
-        title="Times between them",
-        xlabel="Length (s)",
-        xlim=(0.7, max(intervals.get_xlim()[1], 100)),
-    )
-    legend_beside(intervals)
     header = ["Deeper than (dB)", "Fades", "Total (s)", "Longest (s)", "Longest between (s)"]
     rows = [
         [
@@ -113,51 +83,78 @@ def _durations_section(statistics: Statistics, itu: Prediction | None) -> Sectio
         ]
         for one in crossed
     ]
-    text = "Dashed: ITU-R P.1623, which counts every fade of a second or more." if itu else ""
-    return Section("Fade durations", text, figure, header, rows)
+    return Section("Fade durations", header=header, rows=rows)
 
 
-def _slopes(axes: Any, statistics: Statistics, itu: Prediction | None) -> None:
-    slopes = statistics.slopes
-    for row, colour in _COLOURS.items():
-        if (count := slopes.counts[row]) >= _LEAST_SLOPES:
-            shares = (slopes.deepening[row] + slopes.easing[row]) / count
-            _survival(
-                axes, SLOPES_DB_S, shares, color=colour, marker=".", label=f"{row} to {row + 1} dB"
-            )
-            if itu:
-                shares = 2 * steeper_share(SLOPES_DB_S, row + 0.5, statistics.slope_span_s)
-                _survival(
-                    axes, SLOPES_DB_S, shares * (shares > 0.1 / count), color=colour, **_PREDICTED
-                )
-    axes.set(title="Fade slope", xlabel="Slope, either way (dB/s)", ylabel="Steeper (%)")
-    legend_beside(axes)
+def _event_sections(statistics: Statistics, shift_s: float) -> list[Section]:
+    entries = [
+        row
+        | {
+            "start": f"{row['start_utc'][:19]}Z"
+            if row["start_utc"]
+            else clock_text(row["start_s"] + shift_s),
+            "length": duration_text(row["end_s"] - row["start_s"]),
+            "remarks": ", ".join(words for key, words in _REMARKS.items() if row[key]),
+        }
+        for row in sorted(statistics.events.rows, key=lambda row: -row["peak_db"])
+    ]
+    return listing("Rain events, the deepest first", entries, _EVENT_COLUMNS)
 
 
-def _changes_section(statistics: Statistics, itu: Prediction | None) -> Section:
-    minutes, slopes = statistics.minutes, statistics.slopes
-    figure, axes = new_figure(3.2, 1, 3 if len(minutes) else 2)
-    _slopes(axes[0], statistics, itu)
-    rows = np.flatnonzero(slopes.counts)
-    axes[1].plot(rows + 0.5, [slopes.rms_db_s(row) for row in rows], ".-", color=BLUE)
-    axes[1].set(title="Its rms", xlabel="Attenuation (dB)", ylabel="dB/s", ylim=(0, None))
-    text = f"Slopes are between means over {statistics.slope_span_s:g} s"
-    text += "; dashed is ITU-R P.1623. " if itu else ". "
-    if len(minutes):
-        axes[2].plot(minutes["attenuation_db"], minutes["sigma_db"], ".", color=BLUE, markersize=2)
-        axes[2].set(
-            title="Scintillation", xlabel="Attenuation (dB)", ylabel="dB rms", ylim=(0, None)
-        )
-        text += "Scintillation has a point for each minute."
-    else:
-        text += "The rows are too slow to show scintillation."
-    return Section("Slope and scintillation", text, figure)
+def depth_sections(peak_fade_db: float, statistics: Statistics) -> list[Section]:
+    """Explain why one storm has several depths."""
+    rows = [
+        [
+            "Deepest fade",
+            f"{peak_fade_db:.1f}",
+            "The worst second as the link saw it then. It counts from the clear-sky level that was "
+            "known before, and includes scintillation and any drift of the receiver.",
+        ],
+        [
+            "Peak attenuation",
+            f"{statistics.peak_db:.1f}",
+            "The worst second of the weather alone. It is worked out afterwards, against a "
+            "baseline between the dry times before and after the rain.",
+        ],
+    ]
+    text = (
+        "A storm's depth depends on what it is measured against. The table of exceedance gives "
+        "smaller figures again, since those must last for a share of the time."
+    )
+    return [Section("How deep it was", text, header=["Figure", "dB", "What it is"], rows=rows)]
 
 
-def fade_sections(statistics: Statistics, itu: Prediction | None) -> list[Section]:
+def _with_figures(statistics: Statistics, itu: Prediction | None, shift_s: float) -> list[Section]:
+    from . import fade_figures  # Importing Matplotlib takes longer than a short run.
+
+    curves = fade_figures.exceedance_figure(_worth_showing(statistics.curves()), itu)
+    sections = [replace(_exceedance_section(statistics, itu), figure=curves)]
+    if not statistics.events.rows:
+        return sections
+    dashed = " The dashed lines are ITU-R P.1623's predictions." if itu else ""
+    lengths = f"Every fade of a second or more counts.{dashed}"
+    slopes = f"The slopes are between means over {statistics.slope_span_s:g} s.{dashed} " + (
+        "Scintillation has a point for each minute."
+        if len(statistics.minutes)
+        else "The rows are too slow to show scintillation."
+    )
+    durations = fade_figures.durations_figure(statistics, itu)
+    events = fade_figures.events_figure(statistics.events.plots, shift_s)
+    return [
+        *sections,
+        replace(_durations_section(statistics), text=lengths, figure=durations),
+        Section("Slope and scintillation", slopes, fade_figures.slopes_figure(statistics, itu)),
+        Section("The deepest rain events", _ABOUT_EVENTS, events),
+    ]
+
+
+def fade_sections(
+    statistics: Statistics, itu: Prediction | None, shift_s: float = 0
+) -> list[Section]:
+    """`shift_s` turns a time without a date into what the input's own clock showed."""
     if not statistics.curves():
         return []
-    sections = [_exceedance_section(statistics, itu)]
-    if statistics.events.rows:
-        sections += [_durations_section(statistics, itu), _changes_section(statistics, itu)]
-    return sections + event_sections(statistics.events)
+    if statistics.elapsed_s >= _LEAST_PLOTTED_S:
+        return _with_figures(statistics, itu, shift_s) + _event_sections(statistics, shift_s)
+    durations = [_durations_section(statistics)] if statistics.events.rows else []
+    return [_exceedance_section(statistics, itu), *durations, *_event_sections(statistics, shift_s)]

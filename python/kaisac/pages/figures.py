@@ -80,9 +80,11 @@ def utc_dates(utc_s: Any) -> np.ndarray:
 
 
 def label_utc(axes: Any) -> None:
-    """Label an x axis that holds `utc_dates`."""
+    """Label an x axis that holds `utc_dates`. Matplotlib's own date would be the last tick's."""
     axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(timezone.utc))
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, timezone.utc))
+    axes.xaxis.set_major_formatter(
+        dates.ConciseDateFormatter(locator, timezone.utc, show_offset=False)
+    )
 
 
 def legend_beside(axes: Any) -> None:

@@ -8,19 +8,23 @@ from ..status.spans import duration_text
 from ..version import __version__
 from .fades import fade_sections
 from .page import Section, listing, page_text
-from .timeline import PASS_COLUMNS
+from .run_page import PASS_COLUMNS, link_tiles, stored_timeline
 
 _COLUMNS = {
     "period": "Month",
     "running_percent": "Running (%)",
     "available_percent": "Available (%)",
     "mean_bps_hz": "Mean rate (bps/Hz)",
+    "outage_s": "Down (s)",
+    "not_watched_s": "Not watched (s)",
+    "measured_percent": "Measured (%)",
     "alarms": "Alarms",
 }
 _ABOUT_TABLE = (
     "Running is the share of the month with data. Available is the share of that, with the "
     "satellite up, in which the link was not down; lost frames or lock, and time without a healthy "
-    "input, count against it."
+    "input, count against it. Not watched is the time between a stop or a kill and the next "
+    "start. Measured is the share of the month in which the attenuation was measured."
 )
 
 
@@ -36,7 +40,7 @@ def notices(months: Months, itu: Prediction | None) -> list[Notice]:
     return months.notices() + (itu.notices() if itu and months.statistics.events.rows else [])
 
 
-def months_page(months: Months, name: str, itu: Prediction | None) -> str:
+def months_page(months: Months, name: str, itu: Prediction | None, running: bool = False) -> str:
     rows = [
         [None if row[key] != row[key] else row[key] for key in _COLUMNS] for row in months.rows()
     ]
@@ -51,4 +55,5 @@ def months_page(months: Months, name: str, itu: Prediction | None) -> str:
         "kaisac_version": __version__,
         "warnings": [notice.fields() for notice in notices(months, itu)],
     }
-    return page_text(summary, sections)
+    timeline = stored_timeline(months.folders, months.settings, months.record, running)
+    return page_text(summary, sections, timeline, link_tiles(vars(months.whole), months.record))

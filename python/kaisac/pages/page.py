@@ -1,28 +1,63 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Self-contained HTML pages."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
-from matplotlib.figure import Figure
+import numpy as np
 
 from ..results.folder import replace_text
-from .figures import png_text
+from .advice import ADVICE
+from .event_text import EventTexts
+from .panels import Panel, packed_panels
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+ASSETS = Path(__file__).with_name("assets")
 _MOST_ROWS = 200
+_MOST_EVENTS = 2500  # of each filter, which keeps a year's page to a few MB
 
 
 @dataclass
 class Section:
     title: str
     text: str = ""
-    figure: Figure | None = None
+    figure: "Figure | None" = None
     header: list[str] = field(default_factory=list)
     rows: list[list[Any]] = field(default_factory=list)
     name: str = ""  # of the files in which a study keeps the figure
     in_paper: str = ""  # the paper's figure or table to which it corresponds
+    spectra: list[dict[str, Any]] = field(default_factory=list)  # as spectrum.js draws them
+
+
+@dataclass
+class Timeline:
+    extremes: np.ndarray
+    panels: list[Panel]
+    events: EventTexts
+    utc_offset_s: float  # It turns the times into UTC. NaN says that they have no date.
+    is_thinned: bool = False
+
+    def data(self) -> dict[str, Any]:
+        """Return what results.js shows."""
+        listed = [self.events.listed(name) for name in self.events.filters()]
+        entries = [self.events.entry(event) for some in listed for event in some[:_MOST_EVENTS]]
+        marks = self.events.marks(-math.inf, math.inf, _MOST_EVENTS)
+        return packed_panels(self.extremes, self.panels) | {
+            "utc_offset_s": None if math.isnan(self.utc_offset_s) else self.utc_offset_s,
+            "events": sorted(entries, key=lambda entry: entry["start_s"])[::-1],
+            "left_out": sum(map(len, listed)) - len(entries),
+            "filters": self.events.filters(),
+            "marks": marks,
+            "advice": {
+                one["advice"]: ADVICE.get(one["advice"]) for one in entries if one["advice"]
+            },
+        }
 
 
 def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) -> list[Section]:
@@ -33,12 +68,33 @@ def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) 
     return [Section(title, text, header=list(columns.values()), rows=rows)]
 
 
-def page_text(summary: dict[str, Any], sections: list[Section]) -> str:
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["png"] = png_text
-    template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
-    return template.render(summary=summary, sections=sections)
+def _png(figure: "Figure") -> str:
+    from .figures import png_text  # A page without figures need not wait for Matplotlib.
+
+    return png_text(figure)
 
 
-def write_page(path: Path, summary: dict[str, Any], sections: list[Section]) -> None:
-    replace_text(path, page_text(summary, sections))
+@cache
+def templates() -> jinja2.Environment:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["png"] = _png
+    environment.filters["asset"] = lambda name: (ASSETS / name).read_text("utf-8")
+    return environment
+
+
+def page_text(
+    summary: dict[str, Any],
+    sections: list[Section],
+    timeline: Timeline | None = None,
+    tiles: dict[str, str] | None = None,
+) -> str:
+    template = templates().get_template("page.html")
+    return template.render(summary=summary, sections=sections, timeline=timeline, tiles=tiles or {})
+
+
+def write_page(path: Path, summary: dict[str, Any], *parts: Any) -> None:
+    """It takes the arguments of `page_text` after the path."""
+    replace_text(path, page_text(summary, *parts))

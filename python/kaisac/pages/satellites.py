@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..epochs import utc_text
 from ..results.satellites import PathOverview
 from ..text.cells import parse_utc_s
 from ..xrays.reader import XraySeries
@@ -75,7 +76,9 @@ def _against_time(
         one.vlines(utc_dates(alarms_utc_s), 0, 1, RED, ":", transform=across, label="alarm")
     legend_beside(axes[0])
     label_utc(axes[-1])
-    label_stack(axes, "Time (UTC)")
+    first_s = min(np.nanmin(lines["utc_s"]) for lines in systems.values())
+    # A day of GPS time begins 18 s before the day of UTC.
+    label_stack(axes, f"Time (UTC), from {(utc_text(first_s + 60) or '')[:10]}")
     return figure
 
 

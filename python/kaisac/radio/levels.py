@@ -86,6 +86,7 @@ class LevelFront(Front):
     def __init__(self, settings: Settings, take: TakeEpochs) -> None:
         self._clock = LevelClock(settings.epoch_s, lambda: self.chain.estimator.reports.has_new)
         self.feed, self._kind = beacon_receiver(settings, self._clock.add)
+        self.gives_level = self._kind != "cn0"
         unused = "clear_sky_level_db" if self._kind == "cn0" else "clear_sky_cn0_dbhz"
         if getattr(settings, unused):
             raise InputError(f"{unused} does not apply: the receiver's kind is {self._kind}")

@@ -25,6 +25,16 @@ def line_texts(view: Any) -> list[str]:
     ]
 
 
+def spectrum_data(view: Any) -> dict[str, Any]:
+    """Return what a page draws of a band."""
+    return {
+        "first_hz": view.first_hz,
+        "step_hz": view.step_hz,
+        "power_db": [round(db, 1) for db in view.power_db],
+        "lines": [{"freq_hz": line.freq_hz, "chosen": line.chosen} for line in view.lines],
+    }
+
+
 def spectrum_text(view: Any) -> list[str]:
     """Return the lines of a plot for a terminal."""
     columns = min(_TEXT_COLUMNS, len(view.power_db))

@@ -2,6 +2,7 @@
 """What a run found, gathered as it goes and in bounded memory."""
 
 import math
+import re
 from collections import Counter
 from typing import Any
 
@@ -14,9 +15,8 @@ from ..problems import Notice
 from ..propagation.hindsight import NOTABLE_FADE_DB
 from ..settings import Settings, section
 from ..status.alarms import alarm_kind
-from ..status.spans import duration_text
+from ..status.spans import clock_text, duration_text
 from ..status.watch import Watch
-from .passes import Passes
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
@@ -36,7 +36,16 @@ def _known(value: float, digits: int) -> float | None:
 
 
 def _when(time_s: float, time_utc: str | None) -> str:
-    return f"{time_utc[:19]}Z" if time_utc else f"{int(time_s)} s"
+    return f"{time_utc[:19]}Z" if time_utc else clock_text(time_s)
+
+
+def with_outage(finding: str, availability: dict[str, float]) -> str:
+    """Return a finding that says for how long the link was down, in place of what it said."""
+    finding = re.sub(r"(, and|; the link) was down for [^,;]+\.$", ".", finding)
+    if (down_s := availability["watched_s"] - availability["available_s"]) <= _NOTABLE_OUTAGE_S:
+        return finding
+    joint = ", and" if re.search("he link (stepped|rested|stayed)", finding) else "; the link"
+    return f"{finding[:-1]}{joint} was down for {duration_text(down_s)}."
 
 
 def _rise_text(peak_tecu: float) -> str:
@@ -46,11 +55,11 @@ def _rise_text(peak_tecu: float) -> str:
 
 
 class Findings:
-    def __init__(self, settings: Settings, ladder: Ladder, live: bool) -> None:
+    def __init__(self, settings: Settings, ladder: Ladder) -> None:
         self._settings, self._ladder = settings, ladder
         self._tones = range(1, len(settings.tones_hz) + 1)
         self.epochs = 0
-        self._watch, self._passes = Watch(settings, ladder), Passes(settings, ladder, live)
+        self._watch = Watch(settings, ladder)
         self.alarms: list[dict[str, Any]] = []
         self._losses: list[dict[str, Any]] = []
         self._sums: Counter[str] = Counter()
@@ -61,6 +70,7 @@ class Findings:
         self._lowest_rung = math.inf  # that a step down reached
         self._deepest_db, self._deepest_when = -math.inf, ""
         self._has_paths = False
+        self.clock_shift_s = 0.0  # It turns time_s into the times that the input itself shows.
 
     def expect_no_tone(self) -> None:
         """Say that the input is a modem's log."""
@@ -95,7 +105,6 @@ class Findings:
         self._sums["reports"] += int(epochs["reports"].sum())
         self._sums["unplaced"] += int((epochs["satellite"] == UNPLACED_SATELLITE).sum())
         self._watch.add(epochs)
-        self._passes.add(epochs)
         self._add_alarms(epochs)
         self._confirm_alarms(epochs["time_s"][epochs["solar"] & ALERTED > 0])
         self._add_steps(epochs)
@@ -146,7 +155,9 @@ class Findings:
         deepest = epochs[np.nan_to_num(epochs["fade_db"], nan=-np.inf).argmax()]
         if deepest["fade_db"] > self._deepest_db:
             self._deepest_db = deepest["fade_db"]
-            self._deepest_when = _when(deepest["time_s"], utc_text(deepest["utc_s"]))
+            self._deepest_when = _when(
+                deepest["time_s"] + self.clock_shift_s, utc_text(deepest["utc_s"])
+            )
 
     @property
     def found_signal(self) -> bool:
@@ -171,7 +182,7 @@ class Findings:
     def _ionosphere(self) -> str:
         if self.alarms:
             first = self.alarms[0]
-            when = f"{int(first['start_s'])} s"
+            when = clock_text(first["start_s"] + self.clock_shift_s)
             when += f" ({first['start_utc'][:19]}Z)" if first["start_utc"] else ""
             kinds = Counter(alarm["kind"] for alarm in self.alarms)
             named = " and ".join(
@@ -210,7 +221,7 @@ class Findings:
         )
         return f"No flare was seen{when}, but only sudden flares are found"
 
-    def _sentence(self, fade: dict[str, Any] | None, link_s: dict[str, float]) -> str:
+    def _sentence(self, fade: dict[str, Any] | None) -> str:
         if not self.found_signal:
             return "No tone was found." if self._tones else "The log has no report."
         names = self._ladder.names
@@ -223,8 +234,6 @@ class Findings:
             )
         else:
             link = f"stayed below its resting rate, {names[self._ladder.resting]}"
-        if (down_s := link_s["watched_s"] - link_s["available_s"]) > _NOTABLE_OUTAGE_S:
-            link += f", and was down for {duration_text(down_s)}"
         sky = [self._ionosphere()]
         if fade and fade["peak_db"] >= NOTABLE_FADE_DB:
             sky.append(f"the deepest fade was {fade['peak_db']:.1f} dB, at {self._deepest_when}")
@@ -233,10 +242,12 @@ class Findings:
         text = "; ".join(filter(None, [*sky, f"the link {link}" if self.shows_link else ""]))
         return f"{text[0].upper()}{text[1:]}."
 
-    def summary(self, fade: dict[str, Any] | None) -> dict[str, Any]:
-        passes = self._passes.summary()
+    def summary(self, fade: dict[str, Any] | None, passes: dict[str, Any]) -> dict[str, Any]:
+        finding = self._sentence(fade)
+        if self.found_signal and self.shows_link:
+            finding = with_outage(finding, passes["availability"])
         return {
-            "finding": self._sentence(fade, passes["availability"]),
+            "finding": finding,
             "epochs": self.epochs,
             "duration_s": _known(self._span_s(), 6),
             "start_utc": utc_text(self._first.get("utc_s", math.nan)),

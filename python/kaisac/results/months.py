@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..control.ladders import Ladder, load_ladder
 from ..logs.clock import DAY_S
 from ..logs.log import SUMMARY
 from ..problems import InputError, Notice
@@ -17,10 +18,11 @@ from ..propagation.seconds import SECONDS, read_seconds
 from ..propagation.statistics import Statistics
 from ..settings import ABOUT, Settings, make_settings
 from ..warnings import warning
+from .record import Record, joined
 
 PERCENTS = (1, 0.3, 0.1, 0.03, 0.01)
 _LEAST_S = 60  # a percentage of less time than this is not given
-_WHOLE_SHARE = 0.999
+_WHOLE_SHARE, _OVERCOUNTED = 0.999, 1.01
 _LISTED_DEPTHS_DB = np.arange(0, 100, LISTED_STEP_DB)
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError)
 Rework = Callable[[Path, Settings], Path]  # from a day's folder to a file of its seconds
@@ -35,6 +37,7 @@ class Period:
     available_s: float = 0.0
     bits_hz: float = 0.0
     alarms: int = 0
+    not_watched_s: float = 0.0  # It is not a day's, since it lies between the days' folders.
 
     def add(self, day: "Period") -> None:
         for name in ("run_s", "watched_s", "available_s", "bits_hz", "alarms"):
@@ -54,6 +57,8 @@ class Period:
             },
             "alarms": self.alarms,
             "measured_percent": round(100 * curve.counted_s / self.length_s, 2) if curve else 0,
+            "outage_s": round(self.watched_s - self.available_s, 1),
+            "not_watched_s": round(self.not_watched_s, 1),
         }
 
 
@@ -69,11 +74,22 @@ def _listed_s(summary: dict[str, Any]) -> np.ndarray:
     return np.append(1, shares[1:]) * summary["duration_s"]
 
 
-def _stored_settings(summary: dict[str, Any]) -> Settings:
+def stored_settings(summary: dict[str, Any]) -> Settings:
     """Only what differs from a default counts as given. No stored policy is ever loaded."""
     defaults = json.loads(json.dumps(Settings().values()))
     stored = (summary.get("settings", {}) | {"policy": defaults["policy"]}).items()
-    return make_settings({key: one for key, one in stored if key in ABOUT and one != defaults[key]})
+    try:
+        return make_settings({k: one for k, one in stored if k in ABOUT and one != defaults[k]})
+    except InputError:
+        return Settings()
+
+
+def stored_ladder(settings: Settings) -> Ladder:
+    """A table's file may have gone since. Stored epochs then have no MCS to plot."""
+    try:
+        return load_ladder(settings)
+    except InputError:
+        return load_ladder(Settings())
 
 
 class _Day:
@@ -88,15 +104,21 @@ class _Day:
         if link := summary.get("availability"):
             self.period.watched_s = watched_s = float(link["watched_s"])
             counted_s = max(float(link["available_s"]), float(link["known_s"]))
-            self._overcount = max(counted_s / watched_s, 1) if watched_s else 1
-            self.period.available_s = float(link["available_s"]) / self._overcount
+            if counted_s > _OVERCOUNTED * float(summary["duration_s"]) and watched_s:
+                self._overcount = counted_s / watched_s
+            self.period.available_s = min(float(link["available_s"]) / self._overcount, watched_s)
             self.period.bits_hz = float(link["bits_hz"]) / self._overcount
+        self.record = Record.of_day(folder)
+        if self.record.is_complete:  # After a kill, or while it runs, the summary lags.
+            times = self.record.availability()
+            self.period.watched_s, self.period.available_s = (
+                times["watched_s"],
+                times["available_s"],
+            )
+            self.period.run_s = self.record.seconds("running")
         self.passes = [dict(row) for row in summary.get("passes", [])]
         self.listed_s = _listed_s(summary) / self._overcount
-        try:
-            self.settings = _stored_settings(summary)
-        except InputError:
-            self.settings = Settings()
+        self.settings = stored_settings(summary)
 
     def is_whole(self, path: Path) -> bool:
         """Whether that file has about all the time that the summary has counted."""
@@ -126,11 +148,18 @@ class Months:
         months: dict[str, Period] = {}
         self._periods, self.days, self.settings = months, 0, Settings()
         self.passes: list[dict[str, Any]] = []
+        self.folders: list[Path] = []  # those that could be read
+        self._records: list[Record] = []
         self.statistics = Statistics(self._seconds(folders, rework))
         for day in self._listed:
             self.statistics.add_listed(day.month, day.listed_s, day.period.run_s)
         self.whole = Period(ALL, sum(month.length_s for month in months.values()))
+        self.record = joined(self._records)
+        self.whole.not_watched_s = self.record.seconds("not_watched")
         for month in months.values():
+            start_s = float(np.datetime64(month.name, "s").astype(int))
+            times = self.record.availability(start_s, start_s + month.length_s)
+            month.not_watched_s = times["not_watched_s"]
             self.whole.add(month)
 
     def _seconds(self, folders: Iterable[Path], rework: Rework | None) -> Iterator[np.ndarray]:
@@ -144,6 +173,8 @@ class Months:
                 day.period
             )
             self.passes += day.passes
+            self.folders.append(folder)
+            self._records.append(day.record)
             self.days, self.settings = self.days + 1, day.settings
             try:
                 path = folder / SECONDS

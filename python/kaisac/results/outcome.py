@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a run has found, gathered in memory: its findings, its statistics and its summary."""
 
+import time
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -16,9 +17,12 @@ from ..settings import Settings
 from ..status.link_state import LinkState
 from ..version import __version__
 from ..xrays.reader import XraySeries
-from .findings import Findings
-from .overview import Overview
+from .event_log import EventLog
+from .findings import Findings, with_outage
+from .passes import Passes
+from .record import Record, joined
 from .satellites import PathOverview
+from .trends import Overview, quantities
 
 FORMAT_VERSION = 1
 
@@ -33,6 +37,16 @@ def summary_of(
         **found,
         "warnings": [notice.fields() for notice in notices],
         "settings": settings.values(),
+    }
+
+
+def with_record(summary: dict[str, Any], record: Record) -> dict[str, Any]:
+    """Give a station's summary the times of its record, which go on while no epoch comes."""
+    availability = summary["availability"] | record.availability()
+    return summary | {
+        "finding": with_outage(summary["finding"], availability),
+        "duration_s": round(record.seconds("running"), 3),
+        "availability": availability,
     }
 
 
@@ -59,13 +73,16 @@ class Outcome:
         self, settings: Settings, ladder: Ladder, inputs: Sequence[str], live: bool = False
     ) -> None:
         self.settings, self.ladder, self._inputs = settings, ladder, inputs
-        self.findings = Findings(settings, ladder, live)
-        self.overview = Overview(LinkState(settings, ladder))
+        self.findings, self._passes = Findings(settings, ladder), Passes(settings, live)
+        self.overview, self.log = Overview(), EventLog(settings, live)
+        self._link = LinkState(settings, ladder)
+        # What turns the record's clock into UTC. That clock is UTC in a station, and else time_s.
+        self.utc_offset_s = 0.0 if live else np.nan
         self.views: list[Any] = []  # the tracker's, for each tone
         self.paths: PathOverview | None = None  # a GNSS receiver's
         self.xrays: list[XraySeries] = []
         self.statistics = Statistics([])
-        self._live, self._seconds = live, Seconds(settings)
+        self.live, self._seconds = live, Seconds(settings)
         self._kept_seconds: list[np.ndarray] = []
 
     def _keep_seconds(self, seconds: np.ndarray) -> None:
@@ -74,9 +91,24 @@ class Outcome:
     def _all_seconds(self) -> Iterable[np.ndarray]:
         return [np.concatenate(self._kept_seconds)] if self._kept_seconds else []
 
-    def add_epochs(self, epochs: np.ndarray) -> None:
+    def _keep_quantities(self, values: np.ndarray) -> None:
+        self.overview.add(values)
+
+    def _clock_s(self, epochs: np.ndarray) -> np.ndarray:
+        if self.live:
+            return np.nan_to_num(epochs["utc_s"], nan=time.time())
+        if not self.findings.epochs:
+            self.utc_offset_s = epochs["utc_s"][0] - epochs["time_s"][0]
+        return epochs["time_s"] + self.findings.clock_shift_s
+
+    def add_epochs(self, epochs: np.ndarray, other_reason: str = "none") -> None:
+        """`other_reason` is one for the link's state that the epochs cannot show."""
+        clock_s, reasons = self._clock_s(epochs), self._link.reasons(epochs, other_reason)
         self.findings.add(epochs)
-        self.overview.add(epochs)
+        self.log.add(epochs, clock_s, reasons)
+        self._passes.add(epochs, clock_s, reasons)
+        risks = self._link.command_risk(epochs)
+        self._keep_quantities(quantities(clock_s, epochs, self.ladder, command_risk=risks))
         if len(seconds := self._seconds.add(epochs)):
             self._keep_seconds(seconds)
 
@@ -90,9 +122,12 @@ class Outcome:
             self.findings.expect_paths()
         self.paths.add(paths)
 
+    def record(self) -> Record:
+        return joined([Record.of_lines(self.log.lines + self.log.closing_lines())])
+
     @property
     def prediction(self) -> Prediction | None:
-        return prediction_for(self.settings, self.statistics, with_maps=not self._live)
+        return prediction_for(self.settings, self.statistics, with_maps=not self.live)
 
     def _fade(self, final: bool) -> dict[str, Any] | None:
         if final and len(seconds := self._seconds.finish()):
@@ -113,9 +148,10 @@ class Outcome:
         # same codes as the findings, with less exact times.
         own = [one for one in own if all(one.code != other.code for other in notices)]
         notices = [*notices, *(one for one in seen if all(one.code != o.code for o in own)), *own]
-        found = (
-            self.findings.summary(self._fade(final)) | {"lines": line_entries(self.views)} | more
-        )
+        record = self.record()
+        found = self.findings.summary(self._fade(final), self._passes.summary(record))
+        found = with_record(found, record) if self.live else found
+        found |= {"lines": line_entries(self.views)} | more
         if self.statistics.events.rows and (prediction := self.prediction):
             notices += prediction.notices()
         return summary_of(self.settings, self._inputs, notices, **found)

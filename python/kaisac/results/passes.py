@@ -7,89 +7,86 @@ from typing import Any
 
 import numpy as np
 
-from ..control.ladders import Ladder
 from ..epochs import utc_text
 from ..settings import Settings
-from ..status.link_state import REASON_CODES, LinkState
+from ..status.link_state import IS_DOWN, under_mask
+from .record import Record
 
-_LEAST_SWING_DEG = 1.0  # a stationary satellite makes no passes
-_LONGEST_GAP_S = 1200.0  # less than any orbit spends under the horizon
-_WARM_UP_S, _WARM_UP_EPOCHS = 5.0, 5  # The tracker and the filters have a first estimate by then.
+_LEAST_SWING_DEG = 1.0  # A stationary satellite makes no passes.
+_LONGEST_GAP_S = 1200.0  # Any orbit spends longer under the horizon.
 _MOST_PASSES = 10_000
 
 
 class _Span:
-    def __init__(self, first: np.void) -> None:
+    """A time in which the satellite is up. `first_s` and `last_s` are on the record's clock."""
+
+    def __init__(self, first: np.void, clock_s: float) -> None:
         self.start_s, self.start_utc_s = first["time_s"], first["utc_s"]
+        self.first_s = self.last_s = clock_s - first["epoch_s"]
         self.sums: Counter[str] = Counter()
         self.end_s = self.peak_deg = self.peak_fade_db = -math.inf
         self.lowest_deg = math.inf
 
-    def add(self, epochs: np.ndarray, available: np.ndarray, live: bool) -> None:
-        spans_s, margin_db = epochs["epoch_s"], epochs["margin_required_db"]
-        # A log's gap says nothing of the link, but a station's is a stall.
-        first_s = self.end_s if self.end_s > -math.inf else self.start_s - spans_s[0]
-        self.sums["watched_s"] += epochs["time_s"][-1] - first_s if live else spans_s.sum()
-        self.sums["known_s"] += spans_s[np.isfinite(margin_db)].sum()
-        self.sums["available_s"] += spans_s[available].sum()
-        self.sums["bits_hz"] += (spans_s * epochs["efficiency_bps_hz"])[available].sum()
-        self.end_s = epochs["time_s"][-1]
+    def add(self, epochs: np.ndarray, clock_s: float, works: np.ndarray) -> None:
+        spans_s = epochs["epoch_s"]
+        self.sums["present_s"] += spans_s.sum()
+        self.sums["known_s"] += spans_s[np.isfinite(epochs["margin_required_db"])].sum()
+        self.sums["bits_hz"] += (spans_s * epochs["efficiency_bps_hz"])[works].sum()
+        self.end_s, self.last_s = epochs["time_s"][-1], clock_s
         self.peak_deg = np.fmax.reduce(epochs["elevation_deg"], initial=self.peak_deg)
         self.lowest_deg = np.fmin.reduce(epochs["elevation_deg"], initial=self.lowest_deg)
         self.peak_fade_db = np.fmax.reduce(epochs["fade_db"], initial=self.peak_fade_db)
 
-    def row(self) -> dict[str, Any]:
-        watched_s = self.sums["watched_s"]
+    def times(self, record: Record, live: bool) -> Counter[str]:
+        """A log's gap says nothing of the link, but a station's is a stall."""
+        within = {"first_s": self.first_s, "last_s": self.last_s}
+        present_s = self.last_s - self.first_s if live else self.sums["present_s"]
+        watched_s = max(present_s - record.seconds("search", **within), 0)
+        available_s = max(watched_s - record.seconds("outage", **within), 0)
+        return Counter({**self.sums, "watched_s": watched_s, "available_s": available_s})
+
+    def row(self, times: Counter[str]) -> dict[str, Any]:
+        watched_s = times["watched_s"] or math.inf
         return {
             "start_s": round(self.start_s, 1),
             "start_utc": utc_text(self.start_utc_s),
             "duration_s": round(self.end_s - self.start_s),
             "peak_deg": round(self.peak_deg, 1),
             "peak_fade_db": round(self.peak_fade_db, 1) if self.peak_fade_db > -math.inf else None,
-            "available_percent": round(100 * self.sums["available_s"] / watched_s, 1),
-            "mean_bps_hz": round(self.sums["bits_hz"] / watched_s, 2),
+            "available_percent": round(100 * times["available_s"] / watched_s, 1),
+            "mean_bps_hz": round(times["bits_hz"] / watched_s, 2),
         }
 
 
 class Passes:
-    """The link is available where it is not down. A run's warm-up counts as neither."""
-
-    def __init__(self, settings: Settings, ladder: Ladder, live: bool) -> None:
-        self._live = live
-        self._state, self._has_orbit = LinkState(settings, ladder), bool(settings.tle)
+    def __init__(self, settings: Settings, live: bool) -> None:
+        self._settings, self._live, self._has_orbit = settings, live, bool(settings.tle)
         self._spans: list[_Span] = []
         self._was_up = False
-        self._start_s = 0.0 if live else math.nan  # A station's time goes on through midnight.
 
-    def _warming_up(self, epochs: np.ndarray) -> np.ndarray:
-        self._start_s = np.fmin(self._start_s, epochs["time_s"][0])
-        limit_s = max(_WARM_UP_S, _WARM_UP_EPOCHS * epochs["epoch_s"][0])
-        early = epochs["time_s"] < self._start_s + limit_s
-        early[early] = self._state.reasons(epochs[early]) == REASON_CODES.index("no_input")
-        return early
-
-    def add(self, epochs: np.ndarray) -> None:
-        up = ~(self._state.hidden(epochs) | self._warming_up(epochs))
+    def add(self, epochs: np.ndarray, clock_s: np.ndarray, reasons: np.ndarray) -> None:
+        up = ~under_mask(epochs, self._settings)
         last_s = self._spans[-1].end_s if self._spans else -math.inf
         after_gap = (np.diff(epochs["time_s"], prepend=last_s) > _LONGEST_GAP_S) & self._has_orbit
         starts = up & (after_gap | ~np.append(self._was_up, up[:-1]))
         cuts = np.flatnonzero(starts[1:] | (up[1:] != up[:-1])) + 1
-        for first, part in zip([0, *cuts], np.split(epochs, cuts), strict=True):
+        for first, end in zip([0, *cuts], [*cuts, len(epochs)], strict=True):
             if starts[first] and len(self._spans) < _MOST_PASSES:
-                self._spans.append(_Span(part[0]))
+                self._spans.append(_Span(epochs[first], clock_s[first]))
             if up[first]:
-                self._spans[-1].add(part, ~self._state.down(part), self._live)
+                works = ~IS_DOWN[reasons[first:end]]
+                self._spans[-1].add(epochs[first:end], clock_s[end - 1], works)
         self._was_up = bool(up[-1])
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self, record: Record) -> dict[str, Any]:
+        record = Record(record.of_kind("search", "outage"))
+        times = [one.times(record, self._live) for one in self._spans]
         names = ("watched_s", "known_s", "available_s", "bits_hz")
         return {
-            "availability": {
-                name: round(float(sum(one.sums[name] for one in self._spans)), 3) for name in names
-            },
+            "availability": {name: round(float(sum(t[name] for t in times)), 3) for name in names},
             "passes": [
-                one.row()
-                for one in self._spans
+                one.row(own)
+                for one, own in zip(self._spans, times, strict=True)
                 if self._has_orbit and one.peak_deg - one.lowest_deg > _LEAST_SWING_DEG
             ],
         }

@@ -65,8 +65,8 @@ class Results(Outcome):
     def _all_seconds(self) -> Iterable[np.ndarray]:
         return read_seconds(self.folder / SECONDS)
 
-    def add_epochs(self, epochs: np.ndarray) -> None:
-        super().add_epochs(epochs)
+    def add_epochs(self, epochs: np.ndarray, other_reason: str = "none") -> None:
+        super().add_epochs(epochs, other_reason)
         self.append(EPOCHS, epoch_rows(epochs, self.ladder))
 
     def add_paths(self, paths: Paths) -> None:

@@ -15,15 +15,15 @@ from ..control.controller import Command
 from ..control.ladders import Ladder
 from ..epochs import blank_epochs
 from ..gnss.paths import Paths
-from ..pages.timeline import write_run_page
+from ..pages.run_page import write_run_page
 from ..problems import Notice
 from ..radio.plan import named_devices
-from ..results.run_folder import Results
-from ..results.tables import json_lines
+from ..results.event_log import Line
 from ..settings import Settings
 from ..status.spans import Spans
 from ..text.cells import parse_utc_s
-from .days import DAY_S, LOG, DayCount, DayFolders, Visit
+from .day_results import DayResults
+from .days import DAY_S, DayCount, DayFolders, Visit
 from .disk import DiskWorker
 from .memory import save_state
 
@@ -42,22 +42,28 @@ def _give_back_memory() -> None:
 class Archive:
     """Its public methods only queue work for the disk."""
 
-    def __init__(self, folders: DayFolders, settings: Settings, ladder: Ladder) -> None:
+    def __init__(
+        self, folders: DayFolders, settings: Settings, ladder: Ladder, earlier: Line | None = None
+    ) -> None:
+        """`earlier` says when and how the station's last run ended."""
+        self._earlier_end = earlier or {}
         self._folders, self._settings, self._ladder = folders, settings, ladder
         self.disk = DiskWorker("the results", _MOST_JOBS)
-        self._open: dict[Visit, Results] = {}  # two at midnight: commands run ahead of their epochs
-        self._days = DayCount()
+        self._open: dict[
+            Visit, DayResults
+        ] = {}  # two at midnight: commands run ahead of their epochs
+        self._days, self._has_begun = DayCount(), False
         self._notices: dict[str, Notice] = {}
         self._spans: defaultdict[str, Spans] = defaultdict(Spans)
         self._last = blank_epochs(1)
         self._start_s = self._summary_due_s = time.monotonic()
         self.views: list[Any] = []
 
-    def add_epochs(self, epochs: np.ndarray) -> None:
+    def add_epochs(self, epochs: np.ndarray, other_reason: str = "none") -> None:
         for part in np.split(
             epochs, np.flatnonzero(np.abs(np.diff(epochs["utc_s"] // DAY_S)) > 0) + 1
         ):
-            self.disk.submit(partial(self._write_epochs, part))
+            self.disk.submit(partial(self._write_epochs, part, other_reason))
 
     def add_paths(self, paths: Paths) -> None:
         self.disk.submit(lambda: self._results(paths.utc_s[-1]).add_paths(paths))
@@ -70,12 +76,21 @@ class Archive:
         utc_s = parse_utc_s(report.get("arrived_utc", ""))
         self.disk.submit(lambda: self._results(utc_s).add_reports([report]))
 
-    def add_event(self, event: dict[str, Any]) -> None:
-        self.disk.submit(lambda: self._results().append(LOG, json_lines([event])))
+    def mark_time(self, utc_s: float, stalled: bool) -> None:
+        """Store that the station has lived until now. Call it at least twice a second."""
 
-    def add_notices(self, notices: list[Notice]) -> None:
-        """Take the warnings that hold now."""
-        self.disk.submit(partial(self._note, notices))
+        def store() -> None:
+            if stalled:
+                self._results().log.add_stall(utc_s)
+            for results in self._open.values():
+                results.store_record()
+
+        self.disk.submit(store)
+
+    def add_notices(self, utc_s: float, holding: list[Notice], shown: list[Notice]) -> None:
+        """Take the warnings that hold now, and those that are still shown."""
+        self.disk.submit(lambda: self._results().log.add_warnings(utc_s, holding, shown))
+        self.disk.submit(partial(self._note, holding))
 
     def add_state(self, text: str) -> None:
         def write() -> None:
@@ -84,8 +99,9 @@ class Archive:
 
         self.disk.submit(write)
 
-    def close(self) -> None:
-        self.disk.submit(lambda: self._close(list(self._open)))
+    def close(self, cause: str = "") -> None:
+        why = {"message": cause} if cause else {}
+        self.disk.submit(lambda: self._close(list(self._open), "stop", **why))
         self.disk.finish()
 
     def _day(self, utc_s: float) -> int:
@@ -94,13 +110,13 @@ class Archive:
         today = self._days.today
         return today[0] if today else int(time.time() // DAY_S)
 
-    def _results(self, utc_s: float = np.nan) -> Results:
+    def _results(self, utc_s: float = np.nan) -> DayResults:
         """Return the results of the day of `utc_s`, or by default of the last epoch."""
         if (visit := self._days.visit(self._day(utc_s))) not in self._open:
             inputs = named_devices(self._settings)
-            self._open[visit] = Results(
-                self._folders.folder(visit), self._settings, self._ladder, inputs, live=True
-            )
+            results = DayResults(self._folders.folder(visit), self._settings, self._ladder, inputs)
+            results.log.continues, results.log.earlier_end = self._has_begun, self._earlier_end
+            self._open[visit], self._has_begun = results, True
         return self._open[visit]
 
     def _note(self, notices: list[Notice]) -> None:
@@ -111,7 +127,7 @@ class Archive:
             self._notices[code] = notice
         self._summarise_when_due()
 
-    def _summarise(self, results: Results, final: bool) -> dict[str, Any]:
+    def _summarise(self, results: DayResults, final: bool) -> dict[str, Any]:
         results.views = self.views
         seen = [
             replace(notice, held=self._spans[code].entries() or None)
@@ -126,20 +142,21 @@ class Archive:
             for results in self._open.values():
                 self._summarise(results, final=False)
 
-    def _write_epochs(self, epochs: np.ndarray) -> None:
+    def _write_epochs(self, epochs: np.ndarray, other_reason: str) -> None:
         before, utc_s = self._days.today, epochs["utc_s"][0]
         new_day = self._days.enter(int((utc_s if np.isfinite(utc_s) else time.time()) // DAY_S))
         self._last = epochs[-1:]
         try:
-            self._results().add_epochs(epochs)
+            self._results().add_epochs(epochs, other_reason)
         finally:
-            self._close([visit for visit in self._open if new_day and visit == before])
+            self._close([visit for visit in self._open if new_day and visit == before], "continues")
         self._summarise_when_due()
 
-    def _close(self, visits: list[Visit]) -> None:
+    def _close(self, visits: list[Visit], event: str, **fields: Any) -> None:
         for visit in visits:
             results = self._open.pop(visit)
             try:
+                results.end(event, **fields)
                 summary = self._summarise(results, final=True)
             finally:
                 self._notices, self._summary_due_s = {}, 0

@@ -16,8 +16,9 @@ from ..own_files import begins_as_ours
 from ..problems import InputError
 from ..results.folder import draft_of, unused_path
 from ..results.propagation_tables import TABLE_FILES
+from ..results.record import LOG
 
-DAY_S, LOG = 86400, "log.jsonl"
+DAY_S = 86400
 Visit = tuple[int, int]  # a day since 1970, and how often it has begun
 _NAME = re.compile(r"(\d{4}-\d\d-\d\d)(?:-(\d+))?")
 _LONGEST_LINE = 1 << 16

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A running station: the front end, joined to the disk and to ZeroMQ."""
 
-import contextlib
 import math
 import threading
 import time
@@ -21,22 +20,22 @@ from ..radio.drivers import front_for
 from ..radio.gnss import GnssFront
 from ..settings import Settings
 from ..status.active import ActiveWarnings
-from ..status.link_state import REASON_CODES
 from ..status.link_status import Status, known
 from ..status.watch import Watch
 from ..warnings import warning
 from ..warnings.entry import STARTING_S
 from .archive import Archive
-from .days import DAY_S, DayFolders, drop_cut_lines, latest_first, own_day_folders
+from .day_results import take_over
+from .days import DAY_S, DayFolders
 from .equipment import Equipment
-from .event_log import EventLog
 from .memory import Memory
 from .publisher import Publisher
 from .recorder import Recorders
 
 _EPOCH_WAIT_S = 0.2
+_OF_SILENT_INPUTS = "no_tone", "reports_stopped"
+_HOLDING_S = 2.5  # A warning still holds if one of the last two checks found it.
 _SAVE_EVERY_S = 30.0  # a quarter of the mean that gives the clear sky
-_STALLED = REASON_CODES.index("stalled")
 
 
 class Station:
@@ -71,13 +70,11 @@ class Station:
         if self._memory.learned:
             front.chain.recall(self._memory.learned)
             front.add_spurs(self._memory.spurs_hz)
-        for folder in latest_first(own_day_folders(out))[:2]:
-            with contextlib.suppress(OSError):
-                drop_cut_lines(folder)
+        earlier = take_over(out)
 
         self.settings = settings = front.settings
         folders = DayFolders(out)
-        self._archive = Archive(folders, settings, self.ladder)
+        self._archive = Archive(folders, settings, self.ladder, earlier)
         self._satellites: int | None = None
         if isinstance(front, GnssFront):
             self._satellites = 0
@@ -90,12 +87,11 @@ class Station:
         self.reports.listeners.append(self._archive.add_report)
 
         # Other receivers have warnings of their own, and their rows come at their own pace.
-        self._watch = Watch(
-            settings, self.ladder, () if settings.has_radio else ("no_tone", "missing_rows")
-        )
+        self._ignored = () if settings.has_radio else ("no_tone", "missing_rows")
+        self._watch, self._stalled_until_utc_s = Watch(settings, self.ladder), -math.inf
         self._status, self.faults = Status(settings, self.ladder), ActiveWarnings()
         self.meter = self._status.meter
-        self._log, self._watching = EventLog(self._archive.add_event), threading.Lock()
+        self._watching = threading.Lock()
         self._taken_s = time.monotonic()
         self._epoch_done = threading.Event()
         self._command: Command = {}
@@ -116,15 +112,15 @@ class Station:
 
     def _take(self, epochs: np.ndarray) -> None:
         epochs = copy_epochs(epochs)
-        self._archive.add_epochs(epochs)
+        self._archive.add_epochs(epochs, self.equipment.link_reason)
         self._recorders.follow(epochs)
         with self._watching:
             self._taken_s = time.monotonic()
             self._status.add(epochs)
+            # After a stall, the tracker fills the gap with empty epochs. They blame no input.
+            fill_gap = epochs["utc_s"][0] < self._stalled_until_utc_s
+            self._watch.ignored = (*self._ignored, *(_OF_SILENT_INPUTS if fill_gap else ()))
             self._watch.add(epochs)
-            utc_s = np.nan_to_num(epochs["utc_s"], nan=time.time())
-            reasons = self._status.link_state.reasons(epochs, self.equipment.link_reason)
-            self._log.add_link(utc_s, reasons, epochs["epoch_s"][0])
         self._epoch_done.set()
 
     @property
@@ -196,15 +192,19 @@ class Station:
         with self._watching:
             return self._tell(faults + self._watch.take_notices())
 
-    def _tell(self, faults: list[Notice]) -> list[Notice]:
+    def _tell(self, faults: list[Notice], ends: bool = False) -> list[Notice]:
         """Give the warnings that hold to the results and the status. Return the new ones."""
-        self._archive.add_notices(faults)
         begun = self.faults.update(faults, time.monotonic())
-        if self._stalled:
-            self._log.add_link(np.array([self.utc_s]), np.array([_STALLED]), 0)
-        if self._stalled or not math.isnan(self.time_s):  # the day is not known before
-            self._log.add_warnings(self.utc_s, faults, self.faults.current())
+        self.mark_time()
+        if self._stalled or ends or not math.isnan(self.time_s):  # The day is not known before.
+            self._archive.add_notices(self.utc_s, faults, self.faults.current())
         return begun
+
+    def mark_time(self) -> None:
+        """Keep the stored record up to date, so that a kill loses none of it."""
+        if self._stalled and not math.isnan(self.time_s):
+            self._stalled_until_utc_s = self.utc_s
+        self._archive.mark_time(self.utc_s, self._stalled)
 
     def status(self, *, stopped: bool = False) -> dict[str, Any]:
         others = self._chain_fields | self.reports.status_fields | {"satellites": self._satellites}
@@ -212,6 +212,24 @@ class Station:
         return self._status.fields(
             self._command, others, self.faults.codes(), stalled=self._stalled, stopped=stopped
         )
+
+    def holding_faults(self) -> list[Notice]:
+        """Return the warnings without those that only linger in the status."""
+        return self.faults.current(time.monotonic() - _HOLDING_S)
+
+    def page_fields(self) -> dict[str, Any]:
+        """Return what the page shows beside the status."""
+        [epoch], transmitter = self._last, self.equipment.transmitter
+        is_running = not self._stalled and epoch["rung"] >= 0
+        limit_db = self.ladder.limits_db[int(epoch["rung"])] if is_running else math.nan
+        given_hz = self.settings.symbol_rate_hz if "symbol_rate_hz" in self.settings.given else None
+        return {
+            "utc_s": self.utc_s,
+            "level_db": self.meter.now_dbhz if is_running else None,
+            "level_unit": "dB" if self.front.gives_level else "dB-Hz",
+            "margin_db": known(limit_db - epoch["margin_required_db"]),
+            "symbol_rate_hz": (transmitter and transmitter.symbol_rate_hz) or given_hz,
+        }
 
     def stop(self, cause: str = "") -> list[Notice]:
         """Leave the link at its most robust rate, and return any last faults."""
@@ -225,13 +243,11 @@ class Station:
         parting = self.equipment.close()
         self.left_safe = not parting
         with self._watching:
-            begun = self._tell(self._watch.take_notices() + self._watch.untold_notices() + parting)
-            self._log.stop(
-                self.utc_s, " ".join(filter(None, [cause, *(n.message for n in parting)]))
-            )
+            last = self._watch.take_notices() + self._watch.untold_notices() + parting
+            begun = self._tell(self.holding_faults() + last, ends=True)
         self._publisher.send("status", self.status(stopped=True))
         self._save_state()
         for recorder in self._recorders.each:
             recorder.close()
-        self._archive.close()
+        self._archive.close(" ".join(filter(None, [cause, *(one.message for one in parting)])))
         return begun + self.faults.update(self._disk_faults(), time.monotonic())

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The warnings that hold now."""
 
+import math
 from collections.abc import Hashable
 
 from ..problems import Notice
@@ -20,8 +21,9 @@ class ActiveWarnings:
         self._seen = known | {key: (now_s, notice) for key, notice in keyed.items()}
         return [notice for key, notice in keyed.items() if key not in known]
 
-    def current(self) -> list[Notice]:
-        return [notice for _, notice in self._seen.values()]
+    def current(self, since_s: float = -math.inf) -> list[Notice]:
+        """Return those that linger too, or only those that have held since this time."""
+        return [notice for seen_s, notice in self._seen.values() if seen_s >= since_s]
 
     def codes(self) -> list[str]:
         return sorted({code for code, _ in self._seen})

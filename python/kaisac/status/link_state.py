@@ -21,6 +21,7 @@ TRANSMITTER_STATES = CONFIRMED, UNCONFIRMED, DIFFERS, UNREACHABLE
 class Reason:
     state: str
     words: str
+    advice: str = ""  # for an outage that has no warning of the same name
 
 
 # The first that holds counts.
@@ -28,12 +29,33 @@ REASONS = {
     "stalled": Reason(DOWN, "no samples come from the radio"),
     "stopped": Reason(DOWN, "the station has stopped"),
     "below_horizon": Reason(DOWN, "the satellite is under the horizon"),
-    "transmitter_unreachable": Reason(DOWN, "the transmitter cannot be reached"),
+    "transmitter_unreachable": Reason(
+        DOWN,
+        "the transmitter cannot be reached",
+        "Check the transmitter's power, its network and its broker. "
+        "`kaisac doctor` gives the cause.",
+    ),
     "transmitter_differs": Reason(DOWN, "the transmitter is not set as commanded"),
-    "no_lock": Reason(DOWN, "the modem has no lock"),
-    "too_weak": Reason(DOWN, "it is too weak for its most robust rate"),
-    "no_input": Reason(DOWN, "no healthy input shows that it works"),
-    "frames_lost": Reason(DOWN, "the modem loses its frames"),
+    "no_lock": Reason(
+        DOWN,
+        "the modem has no lock",
+        "In heavy rain, wait. Otherwise check the modem's tuning, and that the far end sends.",
+    ),
+    "too_weak": Reason(
+        DOWN,
+        "it is too weak for its most robust rate",
+        "In heavy rain, wait. Otherwise check the dish's pointing, and that `esn0_db` is right.",
+    ),
+    "no_input": Reason(
+        DOWN,
+        "no healthy input shows that it works",
+        "Read the warnings of the same time. They say what is wrong with the beacon or the modem.",
+    ),
+    "frames_lost": Reason(
+        DOWN,
+        "the modem loses its frames",
+        "Look for interference or a saturated amplifier, and check that the transmitter follows.",
+    ),
     "rungs_barred": Reason(DEGRADED, "faster MCSs have lost frames or lock"),
     "input_unhealthy": Reason(DEGRADED, "an input is not healthy"),
     "fade": Reason(DEGRADED, "a fade holds the rate down"),
@@ -43,7 +65,7 @@ REASONS = {
 }
 REASON_CODES = list(REASONS)
 _NOTABLE_TEC_MARGIN_DB = 0.3  # After an alarm has ended, TEC can take this much for half an hour.
-_IS_DOWN = np.array([reason.state == DOWN for reason in REASONS.values()])
+IS_DOWN = np.array([reason.state == DOWN for reason in REASONS.values()])
 _IS_UNHEALTHY = np.array([name not in ("none", "good", "ceiling") for name in HEALTH])
 
 
@@ -61,6 +83,7 @@ def under_mask(epochs: np.ndarray, settings: OrbitSettings) -> np.ndarray:
 class LinkState:
     def __init__(self, settings: Settings, ladder: Ladder) -> None:
         self._settings, self._ladder = settings, ladder
+        self._expects_modem = bool(settings.reports)
 
     def hidden(self, epochs: np.ndarray) -> np.ndarray:
         return under_mask(epochs, self._settings)
@@ -69,6 +92,8 @@ class LinkState:
         """Return each epoch's index in REASON_CODES. `other` is a reason that holds in all."""
         margin_db, slow = epochs["margin_required_db"], epochs["rung"] < self._ladder.resting
         unhealthy = _IS_UNHEALTHY[epochs["beacon_health"]] | _IS_UNHEALTHY[epochs["modem_health"]]
+        if self._expects_modem:  # A modem that has been silent since the start has no health.
+            unhealthy |= epochs["modem_health"] == HEALTH["none"]
         tec_margin_db = self._settings.margin_db_per_tecu * epochs["dvtec_tecu"]
         holds = {
             "below_horizon": self.hidden(epochs),
@@ -85,9 +110,6 @@ class LinkState:
         for code, where in reversed(holds.items()):
             found[where] = REASON_CODES.index(code)
         return np.minimum(found, REASON_CODES.index(other))
-
-    def down(self, epochs: np.ndarray) -> np.ndarray:
-        return _IS_DOWN[self.reasons(epochs)]
 
     def command_risk(self, epochs: np.ndarray) -> np.ndarray:
         native.command_risk(epochs, self._ladder.limits_db, risks := np.empty(len(epochs)))

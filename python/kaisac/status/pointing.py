@@ -24,7 +24,7 @@ class PointingMeter:
         mean_dbhz = sum(self._recent) / len(self._recent)
         self.now_dbhz = mean_dbhz if math.isfinite(mean_dbhz) else None
         if self.now_dbhz is not None:
-            self.best_dbhz = max(mean_dbhz, self.best_dbhz or -math.inf)
+            self.best_dbhz = mean_dbhz if self.best_dbhz is None else max(mean_dbhz, self.best_dbhz)
 
     def text(self) -> str:
         """The bar is full at the best level, and empty 15 dB under it."""

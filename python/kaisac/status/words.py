@@ -1,25 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A status in words, for a station's page and for the Link Monitor."""
 
+import math
 from typing import Any
 
 from ..propagation.hindsight import NOTABLE_FADE_DB
+from .alarms import ALARM_NAMES
 from .link_state import DOWN, REASONS, UP
 
 SILENT_S = 5.0
+_HELD_S = {"bad": 3.0, "doubt": 10.0}  # how long a mood outlasts its cause
+
+
+def alarm_words(status: dict[str, Any]) -> str:
+    return f"The {ALARM_NAMES[status['alarm_kind']]} is on" if status["alarm"] else ""
+
+
+def _weather(status: dict[str, Any]) -> str:
+    if (satellites := status.get("satellites")) is not None:
+        return f"{satellites} satellites give TEC"
+    if status["beacon_health"] not in ("good", "ceiling") or status["fade_db"] is None:
+        heard = any(status[key] is not None for key in ("cn0_1_dbhz", "cn0_2_dbhz", "level_db"))
+        return "The beacon's level cannot be used" if heard else "Searching for the beacon"
+    if status["fade_db"] >= NOTABLE_FADE_DB:
+        return f"A fade of {status['fade_db']:.1f} dB"
+    # Beside an alarm or a link that fails, a clear sky would read as good news.
+    is_calm = status["link_reason"] in (None, "dry_run") and not status["alarm"]
+    return "A clear sky" if is_calm else ""
 
 
 def _sky(status: dict[str, Any]) -> str:
-    fade_db, alarm = status["fade_db"], ", and TEC has risen" * bool(status["alarm"])
-    if (satellites := status.get("satellites")) is not None:
-        return f"{satellites} satellites give TEC{alarm}. "
-    if status["beacon_health"] not in ("good", "ceiling") or fade_db is None:
-        heard = any(status[key] is not None for key in ("cn0_1_dbhz", "cn0_2_dbhz", "level_db"))
-        return "The beacon's level cannot be used. " if heard else "Searching for the beacon. "
-    if fade_db >= NOTABLE_FADE_DB:
-        return f"A fade of {fade_db:.1f} dB{alarm}. "
-    # Beside a link that fails, a clear sky would read as good news.
-    return f"A clear sky{alarm}. " * (status["link_reason"] in (None, "ionosphere", "dry_run"))
+    return "".join(f"{words}. " for words in (alarm_words(status), _weather(status)) if words)
 
 
 def _rate(status: dict[str, Any]) -> str:
@@ -50,3 +61,25 @@ def headline(status: dict[str, Any], age_s: float) -> tuple[str, str]:
     why = "" if explained else f": {REASONS[reason].words}"
     calm = status["link_state"] == UP and not status["alarm"]
     return f"{_sky(status)}{_rate(status)}{why}.", "good" if calm else "doubt"
+
+
+class Banner:
+    """A headline whose mood worsens at once and improves only slowly, so that it never flickers."""
+
+    def __init__(self) -> None:
+        self._last_s = dict.fromkeys(_HELD_S, -math.inf)  # when each mood last held
+        self._has_been_good = False  # The first search for the beacon is no trouble.
+
+    def update(self, status: dict[str, Any], now_s: float) -> tuple[str, str]:
+        words, mood = headline(status, 0)
+        self._has_been_good |= mood == "good"
+        if mood in _HELD_S and self._has_been_good:
+            self._last_s["doubt"] = self._last_s[mood] = now_s
+        if mood != "bad" and self._holds("bad", now_s):
+            return "The link was down a moment ago.", "bad"
+        if mood == "good" and self._holds("doubt", now_s):
+            return f"{words} It has only just recovered.", "doubt"
+        return words, mood
+
+    def _holds(self, mood: str, now_s: float) -> bool:
+        return abs(now_s - self._last_s[mood]) < _HELD_S[mood]

@@ -146,7 +146,7 @@ LINK = (
                 lambda seen: seen.known("link_esn0_db") & seen.learns_clear_sky,
                 "No modem reports, so the link is taken to have {settings.esn0_db:g} dB at the "
                 "highest level that the beacon has had so far. If that was in rain, or the link "
-                "is weaker, the rate is too fast. Give a modem's reports (--reports), or "
+                "is weaker, the rate is too fast. Connect a modem's reports, or give "
                 "{clear_sky}.",
                 about="link"),)),
     Entry(

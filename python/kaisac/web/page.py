@@ -13,6 +13,7 @@ import socket
 import subprocess
 import sys
 import time
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,8 +21,8 @@ from typing import Any
 from ..control.ladders import Ladder
 from ..problems import InputError, Notice
 from ..radio.plan import named_devices
-from ..results.band_text import line_texts
-from ..settings.station import LiveSettings
+from ..results.band_text import line_texts, spectrum_data
+from ..settings import Settings
 from ..station.disk import DiskWorker
 from ..warnings import warning
 
@@ -41,21 +42,16 @@ def web_address(text: str) -> tuple[str, int] | None:
     return match[1] or match[2] or "127.0.0.1", int(match[3])
 
 
-def _spectrum(view: Any) -> dict[str, Any]:
-    return {
-        "first_hz": view.first_hz,
-        "step_hz": view.step_hz,
-        "power_db": [round(db, 1) for db in view.power_db],
-        "lines": [{"freq_hz": line.freq_hz, "chosen": line.chosen} for line in view.lines],
-        "texts": line_texts(view),
-    }
+def _ladder_fields(ladder: Ladder) -> dict[str, Any]:
+    fields = asdict(ladder).items()
+    return {key: one.tolist() if hasattr(one, "tolist") else one for key, one in fields}
 
 
 class Page:
     """A server that cannot start, ends or hangs is started again."""
 
     def __init__(
-        self, address: tuple[str, int] | None, out: Path, settings: LiveSettings, ladder: Ladder
+        self, address: tuple[str, int] | None, out: Path, settings: Settings, ladder: Ladder
     ) -> None:
         self._address, self._out, self._web = address, out.resolve(), settings.web
         self.url, self._surveyed_s, self._retry_s = "", -1.0, 0.0
@@ -66,7 +62,9 @@ class Page:
         self._about = {
             "name": " and ".join(named_devices(settings)),
             "tones_hz": settings.tones_hz,
-            "rungs": [(name, ladder.thresholds_db[name]) for name in ladder.names],
+            "ladder": _ladder_fields(ladder),
+            "horizon_s": settings.horizon_s,
+            "started_s": time.time(),
             "has_modem": bool(settings.reports),
             "has_level": settings.driver != "gnss",
             "has_radio": settings.has_radio,
@@ -107,16 +105,15 @@ class Page:
         if self._server and not self._pipe.submit(partial(self._write, news)):
             self._server.kill()
 
-    def show(
-        self, status: dict[str, Any], warnings: list[Notice], level_dbhz: float | None, utc_s: float
-    ) -> None:
-        shown = [notice.fields() for notice in warnings]
-        self._send(status=status, warnings=shown, level_dbhz=level_dbhz, utc_s=utc_s)
+    def show(self, status: dict[str, Any], warnings: list[Notice], more: dict[str, Any]) -> None:
+        """`more` is what `Station.page_fields` gives."""
+        self._send(status=status, warnings=[notice.fields() for notice in warnings], **more)
 
     def show_spectra(self, views: list[Any], utc_s: float) -> None:
         if self._server and views and views[0].time_s != self._surveyed_s:
             self._surveyed_s = views[0].time_s
-            self._send(spectra=list(map(_spectrum, views)), surveyed_utc_s=utc_s)
+            spectra = [spectrum_data(view) | {"texts": line_texts(view)} for view in views]
+            self._send(spectra=spectra, surveyed_utc_s=utc_s)
 
     def _end_server(self) -> None:
         if self._server:

@@ -15,11 +15,16 @@ import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlsplit
 
 from .news import News
+from .site import Site
 
-_POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"
+_LIVE_POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"
+# A results page holds its own script, and may load nothing.
+_RESULTS_POLICY = (
+    "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+)
 _MOST_CLIENTS, _PATIENCE_S = 128, 10
 _NICENESS = 5  # the commands come first, but a busy machine must still serve its metrics
 
@@ -38,18 +43,22 @@ class _Handler(BaseHTTPRequestHandler):
     timeout = _PATIENCE_S
 
     def do_GET(self) -> None:
+        path, _, query = self.path[1:].partition("?")
         if not _is_ours(self.headers.get("Host", "localhost"), self.server.names):
             self.send_error(
                 403, explain="Ask by this machine's address, or add the name to web_names"
             )
         elif not self.server.news.begun.wait(_PATIENCE_S):
             self.send_error(503)
-        elif answer := self.server.news.answer(self.path.partition("?")[0][1:]):
+        elif answer := self.server.site.answer(path, dict(parse_qsl(query))):
             self.send_response(200)
             self.send_header("Content-Type", answer[1])
             self.send_header("Content-Length", str(len(answer[0])))
             self.send_header("Cache-Control", "no-store")
-            self.send_header("Content-Security-Policy", _POLICY)
+            is_results = path.endswith(("months.html", "report.html"))
+            self.send_header(
+                "Content-Security-Policy", _RESULTS_POLICY if is_results else _LIVE_POLICY
+            )
             self.send_header("X-Content-Type-Options", "nosniff")
             self.end_headers()
             self.wfile.write(answer[0] if self.command == "GET" else b"")
@@ -63,10 +72,10 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class _Server(ThreadingHTTPServer):
-    def __init__(self, listener: socket.socket, news: News, names: list[str]) -> None:
+    def __init__(self, listener: socket.socket, news: News, out: Path, names: list[str]) -> None:
         super().__init__(("", 0), _Handler, bind_and_activate=False)
         self.socket.close()
-        self.socket, self.news = listener, news
+        self.socket, self.news, self.site = listener, news, Site(news, out)
         own = socket.gethostname()
         names = [*names, "localhost", own, f"{own.partition('.')[0]}.local"]
         self.names = {name.lower().rstrip(".") for name in names if name}
@@ -98,8 +107,8 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
         signal.signal(number, signal.SIG_IGN)
     os.nice(_NICENESS)
-    news = News(Path(sys.argv[2]))
-    server = _Server(socket.socket(fileno=int(sys.argv[1])), news, sys.argv[3:])
+    news = News()
+    server = _Server(socket.socket(fileno=int(sys.argv[1])), news, Path(sys.argv[2]), sys.argv[3:])
     threading.Thread(target=server.serve_forever, daemon=True).start()
     for line in sys.stdin.buffer:
         if line.endswith(b"\n"):

@@ -2,6 +2,7 @@
 """The study's page: a counterpart of each of the paper's figures and tables, then rain."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -42,7 +43,7 @@ FIGURES = (
 _GAINS = {"goodput": "Goodput gain (bps/Hz)", "bler": "BLER gain"}
 
 
-def table_section(table: ResultTable, figure: Figure | None = None, **about: str) -> Section:
+def table_section(table: ResultTable, figure: Figure | None = None, **about: Any) -> Section:
     header = [name.replace("_", " ") for name in table.rows[0]]
     return Section(table.title, table.text, figure, header, table.cells(), **about)
 

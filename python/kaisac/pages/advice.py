@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What each warning, outage and other event means, and what to do about it."""
+
+from ..status.link_state import REASONS
+from ..warnings import GROUPS as WARNING_GROUPS
+from ..warnings import WARNINGS
+from ..warnings.entry import Entry
+
+_EVENTS = (
+    Entry(
+        "fade",
+        "Rain, snow or an obstacle has weakened the beacon.",
+        "Nothing is needed in rain, since the MCS follows the fade. In dry weather, check the "
+        "dish's pointing and look for water or snow on it.",
+    ),
+    Entry(
+        "alarm",
+        "The ionosphere's TEC has risen suddenly, as it does in a solar flare.",
+        "Nothing is needed, since the link keeps a wider margin by itself. Compare the time with "
+        "the X-ray flux that GOES measured.",
+    ),
+    Entry(
+        "not_watched",
+        "The station was not running, so nothing is known of the link. This time counts neither "
+        "for nor against the availability.",
+        "If nobody stopped it, read its last messages with `journalctl -u kaisac`, and check the "
+        "computer's power.",
+    ),
+    Entry(
+        "no_answer",
+        "The station has stopped or hung, or the network to it is down. A transmitter may have "
+        "kept its last MCS.",
+        "On the station's computer, run `systemctl status kaisac` or look at its terminal. Start "
+        "it again if it has ended. The page reconnects by itself.",
+    ),
+)
+# A reason that has a warning of the same name is explained there.
+_OUTAGES = tuple(
+    Entry(code, f"The link is down because {reason.words}.", reason.advice)
+    for code, reason in REASONS.items()
+    if reason.advice and code not in WARNINGS
+)
+GROUPS = {"Outages": _OUTAGES, "Other events": _EVENTS, **WARNING_GROUPS}
+ADVICE = {
+    entry.code: {"meaning": entry.meaning, "advice": entry.advice}
+    for entries in GROUPS.values()
+    for entry in entries
+}
