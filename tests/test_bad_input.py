@@ -3,11 +3,9 @@ import shutil
 
 import numpy as np
 import pytest
-from gnuradio import kaisac
 from gnuradio.kaisac.control.ladders import load_ladder
-from gnuradio.kaisac.results.overview import Overview
+from gnuradio.kaisac.results.trends import MOST_BINS, ROW, Overview, quantities
 from gnuradio.kaisac.settings import make_settings
-from gnuradio.kaisac.status.link_state import LinkState
 
 from support.orbits import SITE, tle_text
 from support.runs import refusal, succeed
@@ -107,21 +105,19 @@ def test_names_that_hold_html_or_formulas_stay_text(pair_run, tmp_path):
     words = ("--tle", tmp_path / "sky.tle", "--satellite", "HIGH <b>ONE", "--site", *SITE)
     run = succeed("run", log, *words, "--ladder", tmp_path / "ladder.csv", out=tmp_path / "out")
     page = (run.folder / "report.html").read_text()
-    assert not any(raw in page for raw in ("<script", "<b>ONE", "<i>"))
+    assert not any(raw in page for raw in ("<script>alert", "<b>ONE", "<i>"))
     assert all(text in page for text in ("&lt;script&gt;", "&lt;b&gt;ONE", "&lt;i&gt;"))
     assert run.epochs["mcs"][0].startswith("'=")
 
 
-def test_thinning_keeps_a_single_epochs_alarm_and_peak():
-    settings = make_settings({})
-    overview = Overview(LinkState(settings, load_ladder(settings)))
+def test_thinning_keeps_a_single_epochs_peak():
+    overview, ladder = Overview(), load_ladder(make_settings({}))
     for batch in range(100):
-        epochs = kaisac.blank_epochs(3001)
-        epochs["dvtec_tecu"] = 0
-        epochs["alarm"][77] = epochs["dvtec_tecu"][77] = batch == 41
-        overview.add(epochs)
-    assert len(overview.high("alarm")) <= 4096
-    assert overview.high("alarm").sum() == overview.trace("dvtec_tecu").max() == 1
+        tec_tecu = np.where(np.arange(3001) == 77, batch == 41, 0.0)
+        overview.add(quantities(3001 * batch + np.arange(3001), {"dvtec_tecu": tec_tecu}, ladder))
+    lows, highs = overview.extremes()
+    assert highs.shape[1] <= MOST_BINS + 1 and (lows[0, 0], highs[0, -1]) == (0, 300099)
+    assert highs[ROW["dvtec_tecu"]].sum() == 1
 
 
 def test_missing_rows_and_a_misnamed_column_are_told(tmp_path):

@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from gnuradio.kaisac.pages import timeline
+from gnuradio import kaisac
 from gnuradio.kaisac.status.spans import duration_text
 
 from support.runs import read_columns, succeed
@@ -68,15 +68,21 @@ def test_a_clear_sky_that_is_given_too_low_earns_no_rate(tmp_path, no_plots):
     assert [span["end_s"] for span in warning["held"]] == [1200]
 
 
-def test_a_long_runs_timeline_is_in_utc(tmp_path, monkeypatch):
-    pages = []
-    monkeypatch.setattr(timeline, "write_page", lambda *parts: pages.append(parts[2]))
-    time_s = np.arange(0, 5 * 3600, 10)
-    log = np.column_stack([1774008000 + time_s, 52 + 0.1 * np.sin(time_s)])  # from 12:00
-    np.savetxt(tmp_path / "log.csv", log, "%.2f", ",", header="time_utc,cn0_dbhz", comments="")
-    succeed("run", tmp_path / "log.csv", *LINK, out=tmp_path / "out")
-    (figure := pages[0][0].figure).draw_without_rendering()
-    assert "14:00" in [label.get_text() for label in figure.axes[-1].get_xticklabels()]
+def test_a_long_runs_timeline_is_in_utc_and_names_its_own_day():
+    time_s = np.arange(0, 86400, 10)
+    log = {"time_utc": 1773964800 + time_s, "cn0_dbhz": 52 + 0.1 * np.sin(time_s)}
+    (figure := kaisac.run(log, ladder="dvbs2").plot()).draw_without_rendering()
+    axis = figure.axes[-1].xaxis
+    assert "12:00" in [label.get_text() for label in axis.get_ticklabels()]
+    assert "2026-03-20" in axis.get_label_text() and not axis.get_offset_text().get_text()
+
+
+def test_a_storm_in_a_log_without_dates_is_told_by_its_time_of_day():
+    time_s = np.arange(14 * 3600, 15 * 3600)
+    clock = [f"{s // 3600}:{s // 60 % 60:02d}:{s % 60:02d}" for s in time_s]
+    level_db = -60 - np.interp(time_s, 52415 + np.array([-200, 0, 200]), [0, 4, 0])
+    finding = kaisac.run({"Time": clock, "level_dbm": level_db}).summary["finding"]
+    assert " dB, at 14:33:3" in finding
 
 
 def test_a_modem_that_differs_may_itself_be_wrong(tmp_path, no_plots):

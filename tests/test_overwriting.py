@@ -79,7 +79,7 @@ def quick():
         patch.setattr(f"gnuradio.kaisac.{name}.{function}", remembered)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gnuradio.kaisac.pages.page.png_text", lambda _: "")
+        patch.setattr("gnuradio.kaisac.pages.figures.png_text", lambda _: "")
         table = ResultTable("Uplink power", "", [{"site": "any", "outage_percent": 0.0}])
         patch.setattr("gnuradio.kaisac.cli.study.uplink_study", lambda *_: table)
         make_settings = module("gnuradio.kaisac.settings").make_settings

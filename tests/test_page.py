@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The station's page."""
 
+import itertools
 import json
 import os
 import re
@@ -13,38 +14,23 @@ from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import urlopen
 
+import numpy as np
 import pytest
+from gnuradio.kaisac import blank_epochs
+from gnuradio.kaisac.cli.status import StatusDisplay
 from gnuradio.kaisac.settings import Settings
-from gnuradio.kaisac.web.history import History, sampled_rows
+from gnuradio.kaisac.status.link_status import status_keys
+from gnuradio.kaisac.status.pointing import PointingMeter
+from gnuradio.kaisac.status.words import Banner, headline
 from gnuradio.kaisac.web.page import web_address
 from prometheus_client.parser import text_string_to_metric_families
-from selenium.webdriver import ActionChains
 
 from support import browser
-from support.radio import get, live, metrics, modem, run_for, simulated_file
+from support.radio import get, live, metrics, modem, run_for, simulated_file, station_file
+from support.runs import ROOT
+from support.servers import free_port
 
 ANY_PORT = "127.0.0.1:0"
-# How far the blue of a plot reaches up and down, as a share of its height.
-BLUE_SPAN = """
-const canvas = document.getElementById(arguments[0]), rows = [];
-const data = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
-for (let k = 0; k < data.length; k += 4)
-  if (data[k] < 20 && data[k + 2] > 160) rows.push(k / data.length);
-return rows.length ? rows.at(-1) - rows[0] : 0;
-"""
-
-
-RED_PIXELS = """
-const canvas = document.getElementById("rung");
-const data = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
-return data.filter((red, k) => k % 4 === 0 && red === 0xf7 && data[k + 2] === 0xc4).length;
-"""
-PAINTED_ROWS = """
-const canvas = document.getElementById(arguments[0]).children[0];
-if (!canvas) return -1;
-const data = canvas.getContext("2d").getImageData(canvas.width - 40, 0, 1, canvas.height).data;
-return data.filter((alpha, k) => k % 4 === 3 && alpha).length;
-"""
 needs_browser = pytest.mark.skipif(not browser.INSTALLED, reason="Chromium is not installed")
 
 
@@ -52,66 +38,139 @@ def port_of(url):
     return urlsplit(url).hostname, urlsplit(url).port
 
 
+def await_state(page, mood, words, state):
+    page.wait(lambda: words in page.text("words") and page.title.startswith(state))
+    page.wait(lambda: page.find_element("id", "state").get_attribute("class") == mood)
+
+
 @needs_browser
-def test_a_browser_shows_the_link_up_degraded_down_and_stalled(tmp_path):
-    values = {"reports": f"ipc://{tmp_path}/reports", "stall_timeout_s": 3, "web": ANY_PORT}
-    config = simulated_file(tmp_path, "speed=5,stall_s=130,stall_for_s=9000", **values)
-    with browser.browser() as page, modem(tmp_path) as says, live(None, config) as running:
-
-        def await_state(mood, words, state):
-            page.wait(lambda: words in page.text("words") and state in page.text("figures"))
-            assert page.find_element("id", "state").get_attribute("class") == mood
-
+def test_a_browser_shows_the_link_up_degraded_down_hung_and_stopped(tmp_path):
+    values = {"reports": f"ipc://{tmp_path}/reports", "web": ANY_PORT, "symbol_rate_hz": 1e6}
+    config = simulated_file(tmp_path, "speed=5", stall_timeout_s=3, **values)
+    with browser.browser() as page, live(None, config) as running:
         page.get(running.page())
-        await_state("good", "A clear sky", "up")
-        page.wait(lambda: page.execute_script(PAINTED_ROWS, "waterfalls") > 0)
-        says["frame_errors"] = 1
-        page.wait(lambda: "and faster" in page.text("modem"))
-        says["frame_errors"] = 0
-        await_state("doubt", "faster MCSs have lost frames", "degraded")
-        says["locked"] = False
-        await_state("bad", "The link is down: the modem has no lock", "100.0 %")
-        page.wait(lambda: "The link went down" in page.text("log"))
-        assert "clear sky" not in page.text("words")
-
-        await_state("bad", "No samples come", "down")
-        page.wait(lambda: page.execute_script(PAINTED_ROWS, "spectra") == 0)
-        before = page.execute_script(RED_PIXELS)
-        page.wait(lambda: page.execute_script(RED_PIXELS) > before)  # the plots' time goes on
-        levels = page.find_element("id", "levels")
-        pointer = ActionChains(page).scroll_to_element(levels)
-        pointer.move_to_element_with_offset(levels, round(0.35 * levels.size["width"]), 0).perform()
-        assert re.search(r"UTC\nClear sky: 5[12]\.\d dB-Hz\nTone 1: 5[12]\.", page.text("tip"))
+        await_state(page, "doubt", "an input is not healthy", "Degraded")  # The modem is silent.
+        assert "No report has come" in page.text("equipment")
+        with modem(tmp_path) as says:
+            await_state(page, "good", "A clear sky", "Up")
+            page.wait(lambda: "Mbit/s" in page.text("tiles") and "30 dB" in page.text("waterfalls"))
+            assert "score" not in page.text("band")
+            says["frame_errors"] = 1
+            page.wait(lambda: "and faster" in page.text("equipment"))
+            says["frame_errors"] = 0
+            await_state(page, "doubt", "faster MCSs have lost frames", "Degraded")
+            assert page.text("warnings").count("should carry") <= 1
+            says["locked"] = False
+            await_state(page, "bad", "The link is down: the modem has no lock", "Down")
+            page.wait(lambda: "has no lock. It is still going on." in page.text("events"))
+            assert "clear sky" not in page.text("words") and "tuning" in page.text("help")
         assert page.get_log("browser") == []
-        page.find_element("link text", "(stalled)").click()
-        assert "cable" in page.text("stalled")
+
+        running.process.send_signal(signal.SIGSTOP)
+        await_state(page, "bad", "has said nothing", "Hung")
+        assert "ago" not in page.text("equipment") and "dB" not in page.text("tiles")
+        running.end(signal.SIGKILL)
+        await_state(page, "bad", "does not answer", "No answer")
+        assert "systemctl status" in page.text("help") and not page.text("equipment")
+        page.find_element("id", "events").find_element("link text", "What to do").click()
+        assert "What it means" in page.text("advice")
 
 
 @needs_browser
-def test_a_browser_shows_a_fade_a_stall_and_the_end_at_both_widths(tmp_path):
+def test_a_browser_shows_a_fade_and_a_stall_and_still_does_after_a_kill(tmp_path):
     fast = "<img src=x onerror=alert(1)>"
     (tmp_path / "rungs.csv").write_text(
         f"mcs,efficiency_bps_hz,threshold_db\nslow,1,0\n{fast},3,12\n"
     )
-    sky = {"fade_depth_db": 10, "fade_time_s": 110, "fade_width_s": 60, "stall_timeout_s": None}
-    tricks = "speed=15,stall_s=160,stall_for_s=900"
-    config = simulated_file(tmp_path, tricks, web=ANY_PORT, ladder="rungs.csv", **sky)
+    values = {"fade_depth_db": 12, "fade_time_s": 110, "fade_width_s": 40, "stall_timeout_s": 2}
+    values |= {"web": ANY_PORT, "ladder": "rungs.csv", "clear_sky_cn0_dbhz": 52}
+    with browser.browser() as page:
+        config = simulated_file(tmp_path, "speed=15,stall_s=200,stall_for_s=60", **values)
+        with live(None, config) as running:
+            page.get(running.page())
+            page.wait(lambda: page.text("words") == f"A clear sky. The link is at {fast}.")
+            page.wait(lambda: "Check its cable" in page.text("warnings"))
+            page.wait(lambda: page.find_element("id", "state").get_attribute("class") == "good")
+            assert "No samples" not in page.text("warnings")
+            running.hear(lambda message: (message.get("time_s") or 0) > 330)
+            assert "no_tone" not in running.end(signal.SIGKILL).err
+
+        config = simulated_file(tmp_path, "", start_utc="2026-03-20T12:30:00Z", **values)
+        with live(None, config) as running:
+            page.get(url := running.page())
+            page.wait(lambda: "not watched for 2" in page.text("tiles"))
+            page.click("1 hour")
+            page.wait(lambda: "Outage" in page.text("timeline"))
+            page.click("Outages")
+            page.wait(lambda: "1 to 1 of 1" in page.text("events"))
+            assert re.search(r"down for 6\d s: no samples come", page.text("events"))
+
+            page.click("Fades")
+            page.wait(lambda: re.search(r"and reached 1[12]\.\d dB", page.text("events")))
+            page.click("2026-03-20 12:01")
+            page.wait(lambda: page.text("shown").startswith("2026-03-20 12:00"))
+            page.wait(
+                lambda: re.search(r"UTC\nClear sky: 5[12]\.\d.*\nBeacon: 4\d\.", page.point_at(0))
+            )
+            page.set_width(360, 640)
+            assert page.execute_script("return document.documentElement.scrollWidth") <= 360
+            assert not page.find_elements("tag name", "img")
+
+            for day, words in (("2026-03-20", "was down for 6"), ("2026-03-20-2", "Not watched")):
+                page.get(f"{url}{day}/report.html")
+                assert words in page.find_element("tag name", "main").text
+                assert "C/N0" in page.text("timeline")
+            page.get(f"{url}troubleshooting.html")
+            advice = page.find_elements("css selector", "#stalled td")[-1]
+            assert "cable" in advice.text and advice.rect["x"] + advice.rect["width"] <= 360
+        assert [
+            one for one in page.get_log("browser") if "ERR_CONNECTION" not in one["message"]
+        ] == []
+
+
+@needs_browser
+def test_the_pointing_view_fits_a_phone_and_keeps_its_reset(tmp_path):
+    port, level_db = free_port(socket.SOCK_DGRAM), [-60.0]
+    config = station_file(tmp_path, f"udp://:{port}", driver="levels", web=ANY_PORT)
+
+    def shows(name, text):
+        with socket.socket(type=socket.SOCK_DGRAM) as sender:
+            sender.sendto(b"%f" % level_db[0], ("127.0.0.1", port))
+        return page.text(name) == text
+
     with browser.browser() as page, live(None, config) as running:
-        page.get(running.page())
-        page.wait(lambda: page.text("words") == f"A clear sky. The link is at {fast}.")
-        page.wait(lambda: page.text("words").startswith("A fade") and "slow" in page.text("words"))
-        assert float(page.text("best")) - float(page.text("level")) > 2
-        page.wait(lambda: "Check its cable" in page.text("warnings"))
-        assert page.text("words").startswith("No samples come")
-        for width in (1200, 360):
-            page.set_width(width)
-            page.refresh()
-            page.wait(lambda: page.execute_script(BLUE_SPAN, "levels") > 0.6)
-            assert page.execute_script("return document.documentElement.scrollWidth") <= width
-        assert not page.find_elements("tag name", "img")
+        page.set_width(360, 640)
+        page.get(f"{running.page()}pointing.html")
+        page.wait(lambda: page.text("unit") == "dB")  # even before the first level
+        page.wait(lambda: shows("best", "-60.0"))
+        level_db[0] = -63.0
+        page.wait(lambda: shows("level", "-63.0"))
+        page.click("Reset the best")
+        page.wait(lambda: shows("best", "-63.0"))
+        page.refresh()
+        page.wait(lambda: shows("level", "-63.0"))
+        meter = page.find_element("id", "meter").rect
+        assert page.text("best") == "-63.0" and meter["y"] + meter["height"] < 640
+
+
+@needs_browser
+def test_a_results_page_zooms_down_to_single_epochs_with_no_network(pair_run):
+    with browser.browser() as page:
+        page.set_width(1200)
+        page.get((pair_run.folder / "report.html").as_uri())
+        legends = page.text("timeline")
+        assert "Tone 1" in legends and "Tone 2" in legends
+        assert "_" not in legends and "Es/N0" not in legends
+        for _ in range(6):
+            page.click("+")
+        when, *values = page.point_at(0).splitlines()
+        row = np.abs(pair_run.epochs["time_s"] - 180 - float(when[17:22])).argmin()
+        assert when.startswith("2026-03-20 12:03:")
+        assert pair_run.epochs["time_utc"][row][17:22] == when[17:22]
+        assert float(values[-1].split()[2]) == pytest.approx(
+            pair_run.epochs["cn0_1_dbhz"][row], abs=0.051
+        )
         assert page.get_log("browser") == []
-        running.end(signal.SIGKILL)
-        page.wait(lambda: "does not answer" in page.text("words"))
 
 
 def test_programs_get_the_status_and_metrics_and_a_stuck_one_delays_nothing(tmp_path):
@@ -119,7 +178,7 @@ def test_programs_get_the_status_and_metrics_and_a_stuck_one_delays_nothing(tmp_
     earlier.mkdir(parents=True)
     (earlier / "report.html").write_text("yesterday")
     (earlier / "epochs.csv").write_text(
-        "time_utc,mcs,cn0_1_dbhz\n2026-03-19T12:00:00Z,QPSK 1/2,41\n"
+        "time_utc,mcs,cn0_1_dbhz\n2026-03-19T12:00:00Z,QPSK 1/2,41\n2026-03-19T12:00:01Z,,42\n"
     )
     with live(None, simulated_file(tmp_path, "speed=5", web=ANY_PORT)) as running:
         url = running.page()
@@ -134,8 +193,11 @@ def test_programs_get_the_status_and_metrics_and_a_stuck_one_delays_nothing(tmp_
         assert samples["kaisac_cn0_dbhz"].value == pytest.approx(52, abs=1)
         assert "kaisac_dvtec_tecu" not in samples
 
-        days = json.loads(get(f"{url}days.json"))
-        assert (days["bins"][0]["cn0_1_dbhz"], days["reports"]) == ([41, 41], ["2026-03-19"])
+        drawn = json.loads(get(f"{url}timeline.json?first_s=1773900000&last_s=1774000000"))
+        assert drawn["panels"][0]["traces"][0]["offset"] == 41
+        assert json.loads(get(f"{url}events.json"))["days"] == ["2026-03-20", "2026-03-19"]
+        for query in ("first_s=nan&bins=x", "first_s=9e99&last_s=-1", "bins=1e99&last_s=inf"):
+            assert "panels" in json.loads(get(f"{url}timeline.json?{query}"))
         assert get(f"{url}2026-03-19/report.html") == "yesterday"
         assert "2026-03" in get(f"{url}months.html")
         for path, data in (("../station.toml", None), ("2026-03-19/epochs.csv", None), ("", b"x")):
@@ -194,22 +256,35 @@ def test_the_page_is_on_loopback_unless_a_host_is_named():
     ]
 
 
-def test_the_history_keeps_a_short_fade_and_forgets_the_old():
-    history = History()
-    for second in range(3000):
-        history.add({"mcs": None, "cn0_1_dbhz": 30 if second == 5 else 52}, [], 1.8e9 + second)
-    lows = {
-        span: min(one["cn0_1_dbhz"][0] for one in history.series(span)["bins"])
-        for span in ("minutes", "hours", "days")
-    }
-    assert lows == {"minutes": 52, "hours": 30, "days": 30}
-    assert len(history.series("minutes")["bins"]) == 600
+def calm_status(**changes):
+    status = dict.fromkeys(status_keys()) | {"state": "running", "warnings": [], "mcs": "QPSK 1/2"}
+    return status | {"link_state": "up", "beacon_health": "good", "fade_db": 0} | changes
 
 
-def test_a_long_file_is_sampled_in_whole_rows(tmp_path):
-    (tmp_path / "e.csv").write_text(
-        "a,b\n" + "".join(f"{k},{2 * k}\n" for k in range(50_000)) + "7,"
-    )
-    rows = sampled_rows(tmp_path / "e.csv")
-    assert 2000 < len(rows) <= 3000
-    assert all(int(row["b"]) == 2 * int(row["a"]) for row in rows)
+def test_the_banner_does_not_flicker_while_a_link_comes_and_goes():
+    banner, down = Banner(), calm_status(link_state="down", link_reason="no_lock")
+    statuses = [calm_status(), *[down, calm_status()] * 7, *[calm_status()] * 12]
+    moods = [banner.update(status, second)[1] for second, status in enumerate(statuses)]
+    assert [mood for mood, _ in itertools.groupby(moods)] == ["good", "bad", "doubt", "good"]
+
+
+def test_the_terminal_and_the_page_name_an_alarm_alike(capsys):
+    status = calm_status(alarm=1, alarm_kind="flare")
+    StatusDisplay(1, "").show(status, "")
+    words = headline(status, 0)[0]
+    assert "The flare alarm is on" in capsys.readouterr().out
+    assert words.startswith("The flare alarm is on") and "clear sky" not in words
+
+
+def test_a_best_level_of_0_db_is_kept():
+    meter, epochs = PointingMeter(1), blank_epochs(1)
+    for epochs["level_db"], epochs["level_kind"] in ((0, 1), (-3, 1)):
+        meter.add(epochs)
+    assert meter.best_dbhz == 0
+
+
+def test_the_shipped_example_opens_with_no_warning(tmp_path):
+    text = (ROOT / "examples" / "stations" / "simulated.toml").read_text()
+    quick = text.replace("[radio]", '[live]\nweb = ""\npublish = ""\n[radio]\ndevice = "speed=20"')
+    (tmp_path / "station.toml").write_text(quick)
+    assert not run_for(None, tmp_path / "station.toml", 40).warnings

@@ -165,7 +165,8 @@ def test_a_standing_warning_does_not_write_the_summary_each_second(tmp_path, mon
     archive = archived(tmp_path, "2026-03-20T12:00:00")
     for second in range(3600):
         archive.disk.submit(partial(setattr, clock, "now_s", second))
-        archive.add_notices([Notice("clipping" if second < 3001 else "stalled", "Why.")])
+        notices = [Notice("clipping" if second < 3001 else "stalled", "Why.")]
+        archive.add_notices(1774008000 + second, notices, notices)
     archive.disk.finish()
     assert 3001 in written
     assert len(written) < 200

@@ -61,7 +61,7 @@ def test_every_warning_reaches_every_outlet_and_has_its_row(tmp_path, capsys):
         while np.isnan(station.time_s):
             time.sleep(0.1)
         StatusDisplay(1, page.url).warn(station.check([Notice(code, "Why.") for code in CODES]))
-        page.show(status := station.status(), station.faults.current(), None, station.utc_s)
+        page.show(status := station.status(), station.faults.current(), station.page_fields())
         served, shown = metrics(page.url), json.loads(get(f"{page.url}now.json"))
         help_page = get(f"{page.url}troubleshooting.html")
     finally:
@@ -79,7 +79,7 @@ def test_every_warning_reaches_every_outlet_and_has_its_row(tmp_path, capsys):
         "summary": day.warnings,
         "began": [event["code"] for event in log if event["event"] == "warning_began"],
         "ended": [event["code"] for event in log if event["event"] == "warning_ended"],
-        "served rows": re.findall(r'<tr id="(\w+)"', help_page),
+        "served rows": CODES & set(re.findall(r'<tr id="(\w+)"', help_page)),
         "manual": re.findall(r'<a id="(\w+)"', (ROOT / "docs" / "troubleshooting.md").read_text()),
     }
     assert {name: set(codes) ^ CODES for name, codes in outlets.items()} == {
@@ -96,7 +96,7 @@ def test_a_station_tells_of_all_that_its_summary_finds():
     epochs["bad_samples"][100], epochs["loss_2"][200] = 1, 3
     epochs = process(epochs[(time_s < 100) | (time_s > 110)], **settings.chosen(settings.given))
     ladder = load_ladder(settings)
-    findings, watch, told = Findings(settings, ladder, True), Watch(settings, ladder), set()
+    findings, watch, told = Findings(settings, ladder), Watch(settings, ladder), set()
     for second in np.array_split(epochs, 190):
         findings.add(second)
         watch.add(second)

@@ -26,6 +26,29 @@ class Browser(webdriver.Chrome):
     def wait(self, condition):
         WebDriverWait(self, 60, 0.1).until(lambda _: condition())
 
+    def click(self, text):
+        """Click the button that begins with this text. The page may replace it at any time."""
+        script = """
+            const buttons = [...document.querySelectorAll("button")];
+            buttons.find((one) => one.textContent.startsWith(arguments[0])).click();
+        """
+        self.execute_script(script, text)
+
+    def point_at(self, panel):
+        """Return the tip for the middle of a timeline's panel."""
+        script = """
+            const canvas = document.querySelectorAll("#timeline canvas")[arguments[0]];
+            canvas.scrollIntoView({ block: "center", behavior: "instant" });
+            const box = canvas.getBoundingClientRect();
+            return [box.left + box.width / 2 + 25, box.top + box.height / 2];
+        """
+        x, y = self.execute_script(script, panel)
+        for own_x in (x + 1, x):
+            self.execute_cdp_cmd(
+                "Input.dispatchMouseEvent", {"type": "mouseMoved", "x": own_x, "y": y}
+            )
+        return self.text("tip")
+
 
 @contextmanager
 def browser():
