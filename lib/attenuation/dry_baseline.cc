@@ -52,7 +52,8 @@ void dry_baseline::take_jump(const level_jump& jump,
         d_jump.shift_db = std::clamp(rise_db, 0.0, std::max(d_stepped_db, 0.0));
         if (d_dry_db - (level_db - rise_db) < wet_db * scale)
             d_jump.gain_db = rise_db - d_jump.shift_db;
-    } else if (-rise_db > rain_db_s * jump.since_s) {
+    } else if (-rise_db > rain_db_s * (jump.since_s + jump.moving_s)) {
+        // A flicker can begin a jump as rain sets in, and that rain is no step.
         d_jump.shift_db = rise_db;
     } else if (depth_db() < wet_db * scale) {
         d_doubtful_db = depth_db() - rise_db;

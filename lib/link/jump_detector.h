@@ -17,6 +17,7 @@ struct level_jump {
     double since_s; //!< The longest time between two of its readings, which rain has had to act.
     bool begins;    //!< Whether this is its first reading.
     double doubt_db = 0; //!< How much of it the weather may have hidden while the level settled.
+    double moving_s = 0; //!< For how long after its first reading the level went on moving.
 };
 
 /*!
@@ -46,7 +47,7 @@ public:
         const bool sudden = std::abs(lead_db) > d_limit_db && d_lead_db2.count >= least_readings;
         if (d_jump && (settling(level_db, since_s) || sudden)) {
             d_jump = {level_db - d_from_db, std::max(d_jump->since_s, since_s), false,
-                      wander_db * std::min(d_settling_s / longest_settling_s, 1.0)};
+                      wander_db * std::min(d_settling_s / longest_settling_s, 1.0), d_moving_s};
         } else if (sudden) {
             d_jump = {level_db - d_from_db, since_s, true};
             d_lagging_db = d_follower_db;

@@ -3,6 +3,8 @@
 
 #include "narrow_band.h"
 
+#include <numeric>
+
 namespace gr::kaisac
 {
 
@@ -17,9 +19,9 @@ constexpr double shoulder_db = -7, stop_db = -17;
 constexpr double edge_share = 0.25, edge_groups = 3;
 constexpr int flat_parts = 5;
 constexpr double ripple_db = 3;
-constexpr double carrier_ratio = 50; // over the median; the highest of 1000 noise bins has 10
-// E|x|^4 / (E|x|^2)^2 is 2 for Gaussian noise, 1.4 for filtered BPSK, and 1 for a spread carrier.
-constexpr double least_kurtosis = 1.55;
+// E|x|^4 / (E|x|^2)^2 is 2 - s^2 for Gaussian noise and a carrier with the share s of the power.
+// It is 1.4 for filtered BPSK, and 1 for FSK or a spread carrier, whatever their strongest line.
+constexpr double kurtosis_slack = 0.45;
 constexpr int modulation_searches = 10;
 
 //! One DFT of the whole snapshot, with its bins counted from a frequency in the passband.
@@ -50,6 +52,17 @@ public:
     {
         auto values = powers(low_hz, high_hz);
         return median(values.begin(), values.end()) / std::log(2);
+    }
+
+    //! Returns the share of the power there that the strongest line has over the noise.
+    double carrier_share(double low_hz, double high_hz, double noise) const
+    {
+        const auto all = powers(low_hz, high_hz);
+        const double peak_hz =
+            low_hz + bin_hz() * (std::max_element(all.begin(), all.end()) - all.begin());
+        const auto near = powers(peak_hz - group_hz, peak_hz + group_hz);
+        return std::max(std::accumulate(near.begin(), near.end(), -noise * near.size()), 0.0) /
+               std::accumulate(all.begin(), all.end(), 0.0);
     }
 
     double kurtosis(double low_hz, double high_hz)
@@ -148,10 +161,8 @@ std::optional<narrow_filter> narrow_filter_finder::find(const std::vector<sample
     const double noise = fine.noise(low_hz, high_hz);
     const double outer_low_hz = -(below->stop + 0.5) * group_hz;
     const double outer_high_hz = (above->stop + 0.5) * group_hz;
-    const auto powers = fine.powers(outer_low_hz, outer_high_hz);
-    const bool has_carrier =
-        *std::max_element(powers.begin(), powers.end()) > carrier_ratio * noise;
-    if (!(has_carrier || fine.kurtosis(outer_low_hz, outer_high_hz) > least_kurtosis))
+    const double share = fine.carrier_share(outer_low_hz, outer_high_hz, noise);
+    if (fine.kurtosis(outer_low_hz, outer_high_hz) < 2 - square(share) - kurtosis_slack)
         d_modulated_searches = modulation_searches;
     if (d_modulated_searches || has_dip(fine, low_hz, high_hz, band.length_s))
         return {};
