@@ -35,6 +35,11 @@ def test_the_attenuation_is_the_carriers_loss_to_weather(name, tmp_path):
     assert dry_db <= 0.2 and wet_db <= 0.4
 
 
+def test_a_flicker_as_the_rain_sets_in_is_no_step_of_gain(tmp_path, no_plots):
+    dry_db, wet_db = attenuation.errors_db("gain-hunt", 202, tmp_path)
+    assert dry_db <= 0.2 and wet_db <= 0.4
+
+
 def test_a_logged_cn0_loses_the_rains_noise():
     # At 150 K, 3 dB of rain takes 5.8 dB, and 10 dB takes 14.2.
     loss_db = ramp((600, 0), (660, 5.8), (680, 5.8), (800, 14.2), (820, 14.2))
@@ -152,3 +157,12 @@ def test_a_measured_storm_and_the_uplink_that_it_needed(tmp_path):
     [peak_db] = day["peaks_db"]
     assert 11 <= peak_db <= 12.5 and day["wet_share"] < 0.03
     assert day["error_db"] <= 1.7 and day["idle_share"] >= 0.99
+
+
+def test_a_beacon_that_returns_after_rare_readings_in_a_deep_fade_keeps_its_attenuation():
+    time_s = np.arange(4200.0)
+    fade_db = np.interp(time_s, [600, 1200, 3400, 4000], [0, 30, 30, 0])
+    level_db = -60 - fade_db + np.random.default_rng(1).normal(0, 0.3, len(time_s))
+    level_db[(time_s > 1200) & (time_s < 3400) & (time_s % 400 > 0)] = np.nan
+    epochs = kaisac.run({"time_s": time_s, "level_dbm": level_db}).epochs
+    assert epochs["attenuation_db"][3700] == pytest.approx(15, abs=1.5)

@@ -114,7 +114,8 @@ dry_baseline::add(double time_s, double level_db, double step_s, double scale, d
     const bool goes_on = jump && !jump->begins;
     if (goes_on || (!take_back_glitch(level_db) && jump))
         take_jump(*jump, level_db, rain_db_s, scale);
-    const bool starting = !d_given && d_slow_db.count * step_s < mean_s;
+    const bool starting = !d_given && d_heard_s < mean_s;
+    d_heard_s += step_s;
     d_recent_db.add(level_db, glitch_readings);
     d_mean_db.add(level_db, mean_s / step_s);
     d_slow_db.add(level_db, slow_s / step_s);

@@ -47,6 +47,7 @@ private:
     double d_wet_s = 0;
     double d_taken_db = unknown; // the baseline at the last take_drift_db(), and the steps since
     bool d_given = false;
+    double d_heard_s = 0; // The time that all readings cover.
 
     // The last jump, until some readings have borne it out.
     struct {
