@@ -62,7 +62,7 @@ def panels_of(
         Panel("Level", "dB", (clear, Trace("level_db", "Beacon", "blue")), 4): has("level_db"),
         Panel("C/N0", "dB-Hz", tones, 4): has("cn0_1_dbhz") or has("cn0_2_dbhz"),
         Panel("Fade", "dB", (Trace("fade_db", "Fade", "blue"),), 2): True,
-        Panel("Change of vertical TEC", "TECU", tec, 0.5, 2): True,
+        Panel("Vertical TEC change", "TECU", tec, 0.5, 2): True,
         Panel("Flare detector", "sigma", detector, 4): has("z_norm"),
     }
     if shows_link:

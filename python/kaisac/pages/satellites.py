@@ -16,7 +16,6 @@ from .figures import (
     ORANGE,
     PURPLE,
     RED,
-    WIDTH_IN,
     label_stack,
     label_utc,
     legend_beside,
@@ -83,7 +82,7 @@ def _against_time(
 
 
 def _sky(systems: dict[str, Any]) -> Figure:
-    figure = Figure(figsize=(WIDTH_IN, 4.5))
+    figure = Figure(figsize=(4.2, 4.4))
     axes: Any = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
     for system, lines in systems.items():
         name, colour = _SYSTEMS[system]
@@ -93,7 +92,7 @@ def _sky(systems: dict[str, Any]) -> Figure:
     axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
     axes.set_yticks([30, 60, 90], ["60°", "30°", ""])
     axes.set_ylim(0, 90)
-    axes.legend(loc="upper left", bbox_to_anchor=(1.1, 1), frameon=False, markerscale=8)
+    figure.legend(loc="lower center", ncol=4, frameon=False, markerscale=8, columnspacing=0.5)
     return figure
 
 

@@ -170,7 +170,8 @@ class EventLog:
         for first, last in _stretches(alarms := epochs["alarm"] > 0):
             if alarms[first]:
                 kind = alarm_kind(epochs[first], self._site)
-                self._alarm.hold(starts_s[first], ends_s[last], kind=kind)
+                # An alarm counts from the time of its first epoch, as the summary's does.
+                self._alarm.hold(ends_s[first], 2 * ends_s[last] - starts_s[last], kind=kind)
         self._epochs_end_s, self._end_s = ends_s[-1], max(self._end_s, ends_s[-1])
         for track in (self._outage, self._alarm, self._hidden):
             track.pass_until(ends_s[-1])

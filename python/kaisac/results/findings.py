@@ -22,6 +22,7 @@ _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
 _FLARE_PEAK_S = 900  # after an alarm; later, the background's drift could pass for the peak
 _NOTABLE_OUTAGE_S = 5
+_SHORT_RUN_S = 3600  # Within it, the seconds from the start are as telling as the UTC.
 _LATEST_ALERT_S = 300  # after an alarm's end; X-ray files are some minutes late
 _LINK_PORTS = "reports", "transmitter"
 _ALARM_NAMES = {
@@ -182,8 +183,9 @@ class Findings:
     def _ionosphere(self) -> str:
         if self.alarms:
             first = self.alarms[0]
-            when = clock_text(first["start_s"] + self.clock_shift_s)
-            when += f" ({first['start_utc'][:19]}Z)" if first["start_utc"] else ""
+            when = _when(first["start_s"] + self.clock_shift_s, first["start_utc"])
+            if first["start_utc"] and first["start_s"] < _SHORT_RUN_S:
+                when = f"{int(first['start_s'])} s ({when})"
             kinds = Counter(alarm["kind"] for alarm in self.alarms)
             named = " and ".join(
                 f"{count} {_ALARM_NAMES[kind].format('alarm' + 's' * (count > 1))}"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The live page's tiles, and its panel for each piece of equipment, as text."""
 
+import re
 from typing import Any
 
 from ..status.link_state import DOWN, REASONS
@@ -21,7 +22,7 @@ _HEALTH = {
 
 
 def _text(form: str, value: Any) -> str | None:
-    return None if value is None else form.format(value)
+    return None if value is None else re.sub(r"^-(?=0\.0+ )", "", form.format(value))
 
 
 def _bit_rate(status: Status, symbol_rate_hz: float | None) -> str:
