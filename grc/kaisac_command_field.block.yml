@@ -37,6 +37,8 @@ parameters:
   - attenuation_db
   - level_db
   - link_offset_db
+  - transmitter_state
+  - transmitter_mcs
   - link_state
   - link_reason
   - command_risk
