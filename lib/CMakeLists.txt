@@ -38,6 +38,7 @@ add_library(kaisac-dvbs2 STATIC
     dvbs2/phase_track.cc
     dvbs2/receiver.cc
     dvbs2/stock_encoder.cc
+    dvbs2/stream_unpacker.cc
     dvbs2/symbol_clock.cc
     dvbs2/symbol_recovery.cc
     dvbs2/transmitter.cc

@@ -72,16 +72,23 @@ std::optional<baseband_frame> unpack_baseband(const bits& baseband)
     }
     const auto length = [&](int at) { return (whole[at] << 8 | whole[at + 1]) / 8; };
     const int room = int(whole.size()) - baseband_header_bytes;
-    if (room < 0 || crc8(whole.data(), 9) != whole[9] || length(4) > room)
+    if (room < 0)
         return {};
+    baseband_frame frame;
+    frame.stream = baseband_frame::kind(whole[0] >> 6);
+    // GSE-HEM inverts the CRC's last bit, and has no packet length or sync byte.
+    const bool has_packet_fields = frame.stream != frame.high_efficiency;
+    if ((crc8(whole.data(), 9) ^ !has_packet_fields) != whole[9] || length(4) > room)
+        return {};
+    frame.input_stream = whole[0] & single_stream ? -1 : whole[1];
+    frame.has_null_counts = whole[0] & null_counts;
+    frame.packet_bytes = has_packet_fields ? length(2) : 0;
+    frame.sync_byte = whole[6];
+    frame.first_packet = length(7);
     const auto first = whole.begin() + baseband_header_bytes;
-    return baseband_frame{baseband_frame::kind(whole[0] >> 6),
-                          whole[0] & single_stream ? -1 : whole[1],
-                          bool(whole[0] & null_counts),
-                          length(2),
-                          whole[6],
-                          length(7),
-                          bytes(first, first + length(4))};
+    frame.data.assign(first, first + length(4));
+    std::copy(whole.begin(), first, frame.header.begin());
+    return frame;
 }
 
 } // namespace gr::kaisac::dvbs2

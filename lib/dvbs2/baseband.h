@@ -3,6 +3,8 @@
 
 #include "stock_encoder.h"
 
+#include <array>
+
 namespace gr::kaisac::dvbs2
 {
 
@@ -10,6 +12,7 @@ using bytes = std::vector<uint8_t>;
 
 //! The header of section 5.1.6, with lengths in bytes, and the data field.
 struct baseband_frame {
+    //! `high_efficiency` is GSE-HEM, in which GSE packets run on from one frame into the next.
     enum kind { packetized, continuous, high_efficiency, transport };
 
     kind stream = continuous;
@@ -19,6 +22,7 @@ struct baseband_frame {
     uint8_t sync_byte = 0;
     int first_packet = 0; //!< where the first that begins in this frame does
     bytes data;
+    std::array<uint8_t, baseband_header_bytes> header{}; //!< as it was received
 
     static constexpr int no_packet = 0xffff / 8;
 

@@ -22,14 +22,12 @@ double checked_ratio(double symbol_rate_hz, double sample_rate_hz, double offset
 }
 } // namespace
 
-demodulator::demodulator(double symbol_rate_hz,
-                         double sample_rate_hz,
-                         double offset_hz,
-                         int gold_code)
+demodulator::demodulator(
+    double symbol_rate_hz, double sample_rate_hz, double offset_hz, int gold_code, int input_stream)
     : d_symbol_rate_hz(symbol_rate_hz),
       d_samples_per_symbol(checked_ratio(symbol_rate_hz, sample_rate_hz, offset_hz)),
       d_receiver(symbol_rate_hz, gold_code),
-      d_recovery(d_samples_per_symbol, offset_hz / symbol_rate_hz)
+      d_recovery(d_samples_per_symbol, offset_hz / symbol_rate_hz), d_streams(input_stream)
 {
 }
 
@@ -88,33 +86,10 @@ void demodulator::collect(bool ended, std::vector<heard_frame>& heard)
         const double cycles = (frame->mirrored ? -1 : 1) * frame->freq_rad / two_pi;
         const double offset = d_recovery.centre() + std::remainder(cycles - d_recovery.centre(), 1);
         const double first_sample = sample_of(frame->first_symbol);
-        heard.push_back({std::move(*frame),
-                         first_sample,
-                         offset * d_symbol_rate_hz,
-                         d_recovery.rolloff(),
-                         {},
-                         {}});
-        unpack(heard.back());
+        stream_part part = d_streams.add(*frame);
+        heard.push_back({std::move(*frame), std::move(part), first_sample,
+                         offset * d_symbol_rate_hz, d_recovery.rolloff()});
     }
-}
-
-void demodulator::unpack(heard_frame& frame)
-{
-    const baseband_frame& baseband = frame.baseband;
-    if (!frame.follows_on)
-        d_transport.interrupt();
-    if (baseband.data.empty())
-        return;
-    // Of several streams, the first that is heard is taken.
-    if (baseband.input_stream >= 0 &&
-        d_input_stream.value_or(baseband.input_stream) != baseband.input_stream)
-        return;
-    if (baseband.input_stream >= 0)
-        d_input_stream = baseband.input_stream;
-    frame.data = baseband.stream == baseband.transport ? d_transport.add(baseband)
-                                                       : baseband.with_sync_bytes();
-    if (baseband.stream == baseband.continuous)
-        frame.packets = d_gse.add(baseband.data);
 }
 
 } // namespace gr::kaisac::dvbs2

@@ -12,7 +12,8 @@ namespace
 constexpr uint8_t starts = 0x80, ends = 0x40, no_label = 0x20, same_label = 0x30;
 constexpr size_t label_sizes[] = {6, 3, 0, 0};
 constexpr size_t longest_piece = 4095, longest_unit = 65535, crc_bytes = 4;
-constexpr unsigned ipv4 = 0x0800, ipv6 = 0x86dd;
+constexpr unsigned bridged_frame = 0x0001, first_ether_type = 0x0600, ipv4 = 0x0800, ipv6 = 0x86dd;
+constexpr unsigned vlan_tag = 0x8100, outer_vlan_tag = 0x88a8;
 
 unsigned number_at(const uint8_t* values) { return values[0] << 8 | values[1]; }
 
@@ -26,20 +27,32 @@ uint32_t crc32(const bytes& values)
     return boost::crc<32, 0x04c11db7, 0xffffffff, 0, false, false>(values.data(), values.size());
 }
 
+//! The length that the header of an IP packet states, or 0 if it is no packet of this protocol.
+size_t ip_length(unsigned protocol, const uint8_t* packet, size_t count)
+{
+    if (protocol == ipv4 && count >= 20 && packet[0] >> 4 == 4 && number_at(packet + 2) >= 20)
+        return number_at(packet + 2);
+    return protocol == ipv6 && count >= 40 && packet[0] >> 4 == 6 ? number_at(packet + 4) + 40 : 0;
+}
+
 //! 0 unless it has the version and the length of an IP packet.
 unsigned protocol_of(const uint8_t* packet, size_t count)
 {
-    if (count >= 20 && packet[0] >> 4 == 4 && number_at(packet + 2) == count)
-        return ipv4;
-    return count >= 40 && packet[0] >> 4 == 6 && number_at(packet + 4) + 40 == count ? ipv6 : 0;
+    for (const unsigned protocol : {ipv4, ipv6})
+        if (count && ip_length(protocol, packet, count) == count)
+            return protocol;
+    return 0;
 }
 
-void take_unit(const uint8_t* unit, size_t count, size_t label_bytes, std::vector<bytes>& packets)
+//! The size of the header that this protocol type announces, or 0 if it announces a payload. Each
+//! such header ends in the next protocol type. The extension headers are those of RFC 4326.
+size_t header_bytes(unsigned type)
 {
-    const size_t first = 2 + label_bytes;
-    if (count > first && number_at(unit) &&
-        protocol_of(unit + first, count - first) == number_at(unit))
-        packets.emplace_back(unit + first, unit + count);
+    if (type == bridged_frame)
+        return 14;
+    if (type == vlan_tag || type == outer_vlan_tag)
+        return 4;
+    return type < first_ether_type ? 2 * (type >> 8) : 0;
 }
 } // namespace
 
@@ -99,34 +112,84 @@ baseband_frame gse_packer::next(size_t room)
     return frame;
 }
 
-std::vector<bytes> gse_unpacker::add(const bytes& data_field)
+void gse_unpacker::take_unit(const uint8_t* unit,
+                             size_t count,
+                             size_t label_bytes,
+                             std::vector<bytes>& packets)
+{
+    size_t first = 2 + label_bytes;
+    unsigned type = count > first ? number_at(unit) : 0;
+    while (header_bytes(type) && first + header_bytes(type) < count) {
+        first += header_bytes(type);
+        type = number_at(unit + first - 2);
+    }
+    // Ethernet pads a short packet.
+    const size_t length = count > first ? ip_length(type, unit + first, count - first) : 0;
+    if (length && first + length <= count)
+        packets.emplace_back(unit + first, unit + first + length);
+    else
+        d_other_packets++;
+}
+
+void gse_unpacker::take_piece(uint8_t flags,
+                              const uint8_t* piece,
+                              size_t length,
+                              std::vector<bytes>& packets)
+{
+    const size_t label_bytes = label_sizes[flags >> 4 & 3];
+    if (flags & starts && flags & ends)
+        return take_unit(piece, length, label_bytes, packets);
+    unit& own = d_units[piece[0]];
+    if (flags & starts)
+        own = {{}, label_bytes};
+    else if (own.whole.empty())
+        return;
+    own.whole.insert(own.whole.end(), piece + 1, piece + length);
+    const size_t size = own.whole.size();
+    if (!(flags & ends) && size <= longest_unit + 2)
+        return;
+    // With its own CRC at the end, the CRC of it all is 0.
+    if (size > 2 + crc_bytes && number_at(own.whole.data()) == size - 2 - crc_bytes &&
+        crc32(own.whole) == 0)
+        take_unit(&own.whole[2], size - 2 - crc_bytes, own.label_bytes, packets);
+    else
+        d_breaks++;
+    own = {};
+}
+
+//! Returns where a GSE packet begins that does not end in `field`, or else the field's size.
+size_t gse_unpacker::take_pieces(const bytes& field, std::vector<bytes>& packets)
+{
+    // A first half byte of 0 is padding, to the end of the frame.
+    for (size_t at = 0, length; at < field.size() && field[at] >> 4; at += 2 + length) {
+        if (at + 2 > field.size())
+            return at;
+        length = number_at(&field[at]) & longest_piece;
+        if (at + 2 + length > field.size())
+            return at;
+        if (length == 0)
+            break;
+        take_piece(field[at], &field[at + 2], length, packets);
+    }
+    return field.size();
+}
+
+std::vector<bytes> gse_unpacker::add(const baseband_frame& frame)
 {
     std::vector<bytes> packets;
-    // A first half byte of 0 is padding, to the end of the frame.
-    for (size_t at = 0, length; at + 2 < data_field.size() && data_field[at] >> 4;
-         at += 2 + length) {
-        const uint8_t flags = data_field[at], *piece = &data_field[at + 2];
-        length = number_at(&data_field[at]) & longest_piece;
-        if (length == 0 || at + 2 + length > data_field.size())
-            break;
-        const size_t label_bytes = label_sizes[flags >> 4 & 3];
-        if (flags & starts && flags & ends) {
-            take_unit(piece, length, label_bytes, packets);
-            continue;
-        }
-        unit& own = d_units[piece[0]];
-        if (flags & starts)
-            own = {{}, label_bytes};
-        else if (own.whole.empty())
-            continue;
-        own.whole.insert(own.whole.end(), piece + 1, piece + length);
-        const size_t size = own.whole.size();
-        // With its own CRC at the end, the CRC of it all is 0.
-        if (flags & ends && size > 2 + crc_bytes &&
-            number_at(own.whole.data()) == size - 2 - crc_bytes && crc32(own.whole) == 0)
-            take_unit(&own.whole[2], size - 2 - crc_bytes, own.label_bytes, packets);
-        if (flags & ends || size > longest_unit + 2)
-            own = {};
+    if (frame.stream != frame.high_efficiency) {
+        take_pieces(frame.data, packets);
+        return packets;
+    }
+    const auto first = frame.data.begin() + std::min<size_t>(frame.first_packet, frame.data.size());
+    if (!d_sliced.empty()) {
+        d_sliced.insert(d_sliced.end(), frame.data.begin(), first);
+        d_sliced.erase(d_sliced.begin(), d_sliced.begin() + take_pieces(d_sliced, packets));
+    }
+    if (first != frame.data.end()) {
+        d_breaks += !d_sliced.empty();
+        d_sliced.assign(first, frame.data.end());
+        d_sliced.erase(d_sliced.begin(), d_sliced.begin() + take_pieces(d_sliced, packets));
     }
     return packets;
 }

@@ -26,11 +26,21 @@ private:
     uint8_t d_fragment_id = 0;
 };
 
-//! Gives the IP packets of a generic continuous stream, whatever their labels.
+/*!
+ * Gives the IP packets of a GSE stream, whatever their labels. It looks past optional extension
+ * headers, the Ethernet header of a bridged frame, and VLAN tags.
+ */
 class gse_unpacker
 {
 public:
-    std::vector<bytes> add(const bytes& data_field);
+    std::vector<bytes> add(const baseband_frame& frame);
+    //! Says that a frame may be missing.
+    void interrupt() { d_sliced.clear(); }
+
+    //! How many whole packets held something other than IP, such as ARP or signalling.
+    int64_t other_packets() const { return d_other_packets; }
+    //! How many fragmented packets ended with a wrong length or CRC.
+    int64_t breaks() const { return d_breaks; }
 
 private:
     struct unit {
@@ -38,7 +48,15 @@ private:
         size_t label_bytes = 0;
     };
 
+    size_t take_pieces(const bytes& field, std::vector<bytes>& packets);
+    void
+    take_piece(uint8_t flags, const uint8_t* piece, size_t length, std::vector<bytes>& packets);
+    void
+    take_unit(const uint8_t* unit, size_t count, size_t label_bytes, std::vector<bytes>& packets);
+
     std::array<unit, 256> d_units; // by fragment ID
+    bytes d_sliced;                // in GSE-HEM, the start of a GSE packet that the next frame ends
+    int64_t d_other_packets = 0, d_breaks = 0;
 };
 
 } // namespace gr::kaisac::dvbs2

@@ -56,19 +56,56 @@ void transport_unpacker::finish_packet(bool has_null_count, bytes& out)
     d_packet.clear();
 }
 
+void transport_unpacker::interrupt()
+{
+    d_packet.clear();
+    d_in_step = false;
+}
+
+// After a step down, the Pluto's SYNCD points past several whole packets. The CRC of the last of
+// them shows that they are packets.
+size_t transport_unpacker::first_packet(const baseband_frame& frame) const
+{
+    const size_t length = frame.packet_bytes, first = frame.first_packet;
+    if (first >= frame.data.size())
+        return frame.data.size();
+    const bool passes_packets =
+        first >= length && crc8(&frame.data[first - length + 1], length - 1) == frame.data[first];
+    return passes_packets ? first % length : first;
+}
+
+//! Whether the frame's first bytes belong to the packet that is unfinished.
+bool transport_unpacker::continues(const baseband_frame& frame, size_t first) const
+{
+    const size_t length = frame.packet_bytes, reached = d_packet.size() + first;
+    if (d_packet.empty())
+        return first == 0;
+    if (first == frame.data.size())
+        return reached <= length && !d_doubted;
+    if (reached != length || !d_doubted)
+        return reached == length;
+    bytes packet = d_packet;
+    packet.insert(packet.end(), frame.data.begin(), frame.data.begin() + first);
+    return crc8(&packet[1], length - 1) == frame.data[first];
+}
+
 bytes transport_unpacker::add(const baseband_frame& frame)
 {
     bytes out;
     const size_t length = frame.packet_bytes, size = frame.data.size();
     if (length < transport_packet_bytes + frame.has_null_counts ||
         length > transport_packet_bytes + most_added_bytes) {
+        d_breaks++;
         interrupt();
         return out;
     }
-    const size_t first = std::min<size_t>(frame.first_packet, size),
-                 reached = d_packet.size() + first;
-    if (reached > length || (first < size && reached < length))
+    const size_t first = first_packet(frame);
+    if (!continues(frame, first)) {
+        d_breaks += d_in_step && !d_doubted;
         interrupt();
+    }
+    d_in_step |= first < size;
+    d_doubted = false;
     for (size_t at = d_packet.empty() ? first : 0; at < size;) {
         const size_t count = std::min(length - d_packet.size(), size - at);
         d_packet.insert(d_packet.end(), &frame.data[at], &frame.data[at] + count);

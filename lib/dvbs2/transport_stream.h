@@ -26,13 +26,22 @@ class transport_unpacker
 {
 public:
     bytes add(const baseband_frame& frame);
-    //! Says that a frame is missing.
-    void interrupt() { d_packet.clear(); }
+    //! Says that a frame of this stream is lost.
+    void interrupt();
+    //! Says that a frame may be missing. The packet across the gap is kept if its CRC is right.
+    void doubt() { d_doubted = true; }
+    //! How often packets were lost between two frames that followed each other.
+    int64_t breaks() const { return d_breaks; }
 
 private:
+    size_t first_packet(const baseband_frame& frame) const;
+    bool continues(const baseband_frame& frame, size_t first) const;
     void finish_packet(bool has_null_count, bytes& out);
 
-    bytes d_packet;
+    bytes d_packet;         // the part of a packet that earlier frames held
+    bool d_in_step = false; // whether the next byte is known to continue d_packet
+    bool d_doubted = false;
+    int64_t d_breaks = 0;
 };
 
 } // namespace gr::kaisac::dvbs2

@@ -28,6 +28,26 @@ bytes ip_packet(size_t size, std::mt19937& random)
     return packet;
 }
 
+bytes operator+(bytes first, const bytes& second)
+{
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+}
+
+//! A whole GSE packet with no label. `unit` begins with the protocol type.
+bytes gse_packet(const bytes& unit)
+{
+    return bytes{uint8_t(0xe0 | unit.size() >> 8), uint8_t(unit.size())} + unit;
+}
+
+bytes transport_stream(size_t packets, std::mt19937& random)
+{
+    bytes sent = random_bytes(packets * transport_packet_bytes, random);
+    for (size_t at = 0; at < sent.size(); at += transport_packet_bytes)
+        sent[at] = 0x47;
+    return sent;
+}
+
 void damage(bytes& values, std::mt19937& random)
 {
     for (int k = random() % 4; k > 0 && !values.empty(); k--)
@@ -50,12 +70,12 @@ TEST_CASE("GSE carries packets through frames of any size, and damage gives only
     }
     while (packer.waiting()) {
         const size_t room = random() % 2 ? random() % 30 : random() % 7300;
-        bytes data = packer.next(room).data;
-        REQUIRE(data.size() <= room);
-        for (const auto& packet : clean.add(data))
+        baseband_frame frame = packer.next(room);
+        REQUIRE(frame.data.size() <= room);
+        for (const auto& packet : clean.add(frame))
             received.push_back(packet);
-        damage(data, random);
-        for (const auto& packet : damaged.add(data))
+        damage(frame.data, random);
+        for (const auto& packet : damaged.add(frame))
             REQUIRE(packet.size() >= 20);
     }
     CHECK(received == sent);
@@ -64,9 +84,7 @@ TEST_CASE("GSE carries packets through frames of any size, and damage gives only
 TEST_CASE("a transport stream comes through frames of any size, and damage gives whole packets")
 {
     std::mt19937 random(2);
-    bytes sent = random_bytes(5000 * transport_packet_bytes, random), received;
-    for (size_t at = 0; at < sent.size(); at += transport_packet_bytes)
-        sent[at] = 0x47;
+    bytes sent = transport_stream(5000, random), received;
     transport_packer packer;
     transport_unpacker clean, damaged;
     packer.add(sent.data(), sent.size());
@@ -81,6 +99,94 @@ TEST_CASE("a transport stream comes through frames of any size, and damage gives
         REQUIRE(damaged.add(frame).size() % transport_packet_bytes == 0);
     }
     CHECK(received == sent);
+}
+
+TEST_CASE("IP packets are found behind extension headers, Ethernet and VLAN tags")
+{
+    std::mt19937 random(5);
+    const bytes packet = ip_packet(28, random), addresses = random_bytes(12, random), ipv4{8, 0};
+    const bytes vlan{0x81, 0, 0, 7}, bridged = bytes{0, 1} + addresses, padding(18);
+    const bytes time_stamp{3, 1, 9, 9, 9, 9}, arp = bytes{8, 6} + random_bytes(28, random);
+    baseband_frame frame;
+    for (const bytes& unit :
+         {time_stamp + ipv4 + packet, bridged + ipv4 + packet + padding, vlan + ipv4 + packet,
+          time_stamp + bridged + vlan + ipv4 + packet, bridged + arp, bytes{0, 0x82} + packet})
+        frame.data = frame.data + gse_packet(unit);
+    gse_unpacker unpacker;
+    CHECK(unpacker.add(frame) == std::vector(4, packet));
+    CHECK(unpacker.other_packets() == 2);
+}
+
+TEST_CASE("GSE-HEM packets run on through frames of any size, but not across a lost one")
+{
+    std::mt19937 random(6);
+    std::vector<bytes> sent, received;
+    std::vector<size_t> starts;
+    bytes stream;
+    for (int k = 0; k < 300; k++) {
+        sent.push_back(ip_packet(20 + random() % 1500, random));
+        starts.push_back(stream.size());
+        stream = std::move(stream) + gse_packet(bytes{8, 0} + sent.back());
+    }
+    starts.push_back(stream.size());
+    gse_unpacker clean, gapped;
+    for (size_t at = 0, size; at < stream.size(); at += size) {
+        size = std::min<size_t>(1 + random() % 2000, stream.size() - at);
+        const size_t first = *std::lower_bound(starts.begin(), starts.end(), at) - at;
+        baseband_frame frame;
+        frame.stream = frame.high_efficiency;
+        frame.first_packet = first < size ? first : frame.no_packet;
+        frame.data.assign(&stream[at], &stream[at] + size);
+        for (const auto& packet : clean.add(frame))
+            received.push_back(packet);
+        if (random() % 5 == 0)
+            gapped.interrupt();
+        else
+            for (const auto& packet : gapped.add(frame))
+                REQUIRE(std::count(sent.begin(), sent.end(), packet) == 1);
+    }
+    CHECK(received == sent);
+    CHECK(clean.breaks() == 0);
+}
+
+TEST_CASE("a SYNCD that spans packets loses none, and a break in the stream is counted")
+{
+    std::mt19937 random(7);
+    const bytes sent = transport_stream(40, random);
+    transport_packer packer;
+    packer.add(sent.data(), sent.size());
+    transport_unpacker spanned, doubted, cut;
+    bytes of_spanned, of_doubted;
+    for (int k = 0; packer.waiting(); k++) {
+        baseband_frame frame = packer.next(1000);
+        if (k != 4)
+            cut.add(frame);
+        doubted.doubt();
+        of_doubted = of_doubted + doubted.add(frame);
+        frame.first_packet += k == 2 ? 3 * transport_packet_bytes : 0;
+        of_spanned = of_spanned + spanned.add(frame);
+    }
+    CHECK(of_spanned == sent);
+    CHECK(of_doubted == sent);
+    CHECK(spanned.breaks() == 0);
+    CHECK(cut.breaks() == 1);
+}
+
+TEST_CASE("one input stream is taken, and the others are counted")
+{
+    stream_unpacker first(stream_unpacker::first_heard), chosen(9);
+    bytes of_first, of_chosen;
+    for (const uint8_t number : {4, 9, 4, 4, 9}) {
+        received_frame frame{};
+        frame.ok = true;
+        frame.baseband.input_stream = number;
+        frame.baseband.data = {number};
+        of_first = of_first + first.add(frame).data;
+        of_chosen = of_chosen + chosen.add(frame).data;
+    }
+    CHECK(of_first == bytes(3, 4));
+    CHECK(of_chosen == bytes(2, 9));
+    CHECK(chosen.frames_by_stream() == std::map<int, int64_t>{{4, 3}, {9, 2}});
 }
 
 TEST_CASE("deleted null packets are put back")
@@ -104,7 +210,7 @@ TEST_CASE("any baseband header with a right CRC is safe to unpack")
         whole[2] %= 7;
         whole[4] %= 14;
         whole[7] %= k % 2 ? 7 : 256;
-        whole[9] = crc8(whole.data(), 9);
+        whole[9] = crc8(whole.data(), 9) ^ (whole[0] >> 6 == baseband_frame::high_efficiency);
         bits baseband;
         for (const uint8_t byte : whole)
             for (int bit = 7; bit >= 0; bit--)
@@ -113,7 +219,7 @@ TEST_CASE("any baseband header with a right CRC is safe to unpack")
             accepted++;
             REQUIRE(frame->with_sync_bytes().size() <= whole.size() - 10);
             transport.add(*frame);
-            gse.add(frame->data);
+            gse.add(*frame);
         }
     }
     CHECK(accepted > 1000);

@@ -77,7 +77,7 @@ void bind_dvbs2(py::module& m)
             return frame.ok ? std::optional(as_bytes(frame.baseband.with_sync_bytes()))
                             : std::nullopt;
         });
-    py::class_<heard_frame, received_frame>(m, "heard_frame")
+    py::class_<heard_frame, received_frame>(m, "heard_frame", py::multiple_inheritance())
         .def_readonly("ok", &heard_frame::ok)
         .def_readonly("format", &heard_frame::format)
         .def_readonly("mirrored", &heard_frame::mirrored)
