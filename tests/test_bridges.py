@@ -102,12 +102,10 @@ def test_the_station_reads_longmynd_itself(form, tmp_path):
         if form == "fifo":
             with fifo.open("wb", buffering=0) as file:
                 return [file.write(text[k : k + 7].encode()) for k in range(0, len(text), 7)]
-        with plain_socket(type=SOCK_DGRAM) as sender:
-            return [
-                sender.sendto(line.encode(), ("127.0.0.1", port)) for line in text.splitlines(True)
-            ]
+        return [sender.sendto(line.encode(), ("127.0.0.1", port)) for line in text.splitlines(True)]
 
-    with started(feed):
+    # Longmynd keeps one socket. A second one would be a second sender, and would be passed over.
+    with started(feed), plain_socket(type=SOCK_DGRAM) as sender:
         if form == "fifo":
             assert "No such file" in until(feed.notices)[0].message
             os.mkfifo(fifo)

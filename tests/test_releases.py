@@ -14,11 +14,11 @@ import pytest
 from gnuradio import blocks, gr, kaisac
 from gnuradio.kaisac.equipment.description import read_description
 from gnuradio.kaisac.propagation.seconds import read_seconds
+from gnuradio.kaisac.results.record import read_lines
 from gnuradio.kaisac.sensing.calibration import load_calibration
 from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.settings_file import read_settings
 from gnuradio.kaisac.station.memory import Memory
-from gnuradio.kaisac.web.events import last_events
 
 from support.grc import first_command, grcc
 from support.runs import ROOT, Outcome, succeed
@@ -101,8 +101,8 @@ def test_its_stations_seconds_and_log_are_read_whole(release):
     [seconds] = read_seconds(days[0])
     assert seconds.tobytes() == days[0].read_bytes()
     assert np.diff(seconds["utc_s"][1:-1]) == pytest.approx(1, abs=1e-3)
-    events = days[0].with_name("log.jsonl").read_text().splitlines()
-    assert len(last_events(release / "station")) == len(events)
+    log = days[0].with_name("log.jsonl")
+    assert len(read_lines(log)) == len(log.read_text().splitlines())
 
 
 def test_its_equipment_file_opens(release):

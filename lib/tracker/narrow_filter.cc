@@ -19,9 +19,9 @@ constexpr double shoulder_db = -7, stop_db = -17;
 constexpr double edge_share = 0.25, edge_groups = 3;
 constexpr int flat_parts = 5;
 constexpr double ripple_db = 3;
-// E|x|^4 / (E|x|^2)^2 is 2 - s^2 for Gaussian noise and a carrier with the share s of the power.
-// It is 1.4 for filtered BPSK, and 1 for FSK or a spread carrier, whatever their strongest line.
-constexpr double kurtosis_slack = 0.45;
+// E|x|^4 / (E|x|^2)^2 exceeds 1 by 1 - s^2 for Gaussian noise and a carrier with the share s of
+// the power. Filtered BPSK has 0.4 of that excess, and FSK or a spread carrier has next to none.
+constexpr double least_excess_share = 0.55;
 constexpr int modulation_searches = 10;
 
 //! One DFT of the whole snapshot, with its bins counted from a frequency in the passband.
@@ -162,7 +162,7 @@ std::optional<narrow_filter> narrow_filter_finder::find(const std::vector<sample
     const double outer_low_hz = -(below->stop + 0.5) * group_hz;
     const double outer_high_hz = (above->stop + 0.5) * group_hz;
     const double share = fine.carrier_share(outer_low_hz, outer_high_hz, noise);
-    if (fine.kurtosis(outer_low_hz, outer_high_hz) < 2 - square(share) - kurtosis_slack)
+    if (fine.kurtosis(outer_low_hz, outer_high_hz) - 1 < least_excess_share * (1 - square(share)))
         d_modulated_searches = modulation_searches;
     if (d_modulated_searches || has_dip(fine, low_hz, high_hz, band.length_s))
         return {};
