@@ -9,6 +9,15 @@
 namespace gr::kaisac
 {
 
+//! Returns the least power of two that is not under `count`.
+inline size_t power_of_two_above(double count)
+{
+    size_t size = 1;
+    while (size < count)
+        size *= 2;
+    return size;
+}
+
 /*!
  * A power spectrum. gr::fft is not used because it times its plans: that takes seconds at the
  * sizes of a search, and lets rounding differ from run to run.
@@ -28,6 +37,8 @@ public:
     const volk::vector<sample>& transform();
     //! The squared magnitude of that.
     const volk::vector<float>& power();
+    //! The DFT that either of the two computed last.
+    const volk::vector<sample>& bins() const { return d_output; }
 
 private:
     volk::vector<sample> d_input, d_output;

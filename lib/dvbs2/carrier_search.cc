@@ -53,9 +53,7 @@ public:
 
     peak strongest() const
     {
-        size_t size = 1;
-        while (size < 2 * d_bins.size())
-            size *= 2;
+        const size_t size = power_of_two_above(2 * d_bins.size());
         spectrum fft(size);
         const double bin_rad = two_pi / (size * d_bin_symbols * d_order);
         const int rates = d_rate_reach / rate_step(), half = size / 2 - 1;

@@ -50,7 +50,7 @@ void band_meter::set_span(size_t span)
         energy += square(d_window[k] = window(k, d_window.size()));
     for (float& weight : d_window)
         weight /= std::sqrt(energy * span); // white noise then shows its power per sample
-    d_fft = std::make_unique<spectrum>(size_t(1) << int(std::ceil(std::log2(d_window.size()))));
+    d_fft = std::make_unique<spectrum>(power_of_two_above(d_window.size()));
 
     const int half = d_fft->size() / 2;
     d_group_bins = std::lround((d_window.size() < 256 ? 2 : tone_cells) / d_frame_s / bin_hz());

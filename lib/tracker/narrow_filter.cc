@@ -29,7 +29,7 @@ class fine_spectrum
 {
 public:
     explicit fine_spectrum(const narrow_band& band)
-        : d_band(band), d_fft(size_t(1) << int(std::ceil(std::log2(band.values.size()))))
+        : d_band(band), d_fft(power_of_two_above(band.values.size()))
     {
         const auto& bins = transform(true);
         for (const sample bin : bins)
