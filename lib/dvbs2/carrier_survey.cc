@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "carrier_survey.h"
+
+#include "spectrum.h"
+
+#include <volk/volk.h>
+
+#include <map>
+#include <numeric>
+
+namespace gr::kaisac::dvbs2
+{
+
+namespace
+{
+// With a roll-off of 0.2, the line of so many symbols is 18 dB over the noise at an Es/N0 of -2 dB.
+constexpr double survey_symbols = 30000, fewest_symbols = 500;
+constexpr size_t largest_transform = 1 << 23;
+constexpr double taper = 0.05;
+// Noise passes with a chance of 7e-13, and the largest survey tries 3e8 pairs of frequencies.
+constexpr double least_line_snr = 28;
+// These widths are in symbol rates.
+constexpr double widest_piece = 0.35, edge_width = 0.3, middle_of_edge = 0.04, least_spacing = 1.05;
+constexpr int steps_per_rate = 128; // An edge's frequency is found to one such step.
+
+//! The spectrum of one stretch of samples. Its bins are numbered without end, and wrap around.
+class wide_spectrum
+{
+public:
+    wide_spectrum(const sample* samples, size_t count, size_t size) : d_fft(size)
+    {
+        // The samples lie in the middle, which `phase_between` relies on.
+        sample* const input = d_fft.input() + (size - count) / 2;
+        std::copy_n(samples, count, input);
+        const size_t slope = taper * count;
+        for (size_t k = 0; k < slope; k++)
+            for (const size_t end : {k, count - 1 - k})
+                input[end] *= hann(k, 2 * slope);
+        // Only each bin's phase is kept, so that a strong neighbour or a spur weighs no more than
+        // noise does.
+        d_fft.transform();
+        for (size_t k = 0; k < size; k++) {
+            const double power = std::norm(phasor(d_fft.bins()[k]));
+            d_fft.input()[k] = power > 0 ? sample(phasor(d_fft.bins()[k]) / std::sqrt(power)) : 0;
+        }
+        d_phases = d_fft.input();
+    }
+
+    int size() const { return d_fft.size(); }
+    sample phase(int bin) const { return d_phases[bin & (size() - 1)]; }
+    //! Halfway between this bin and the next.
+    sample phase_between(int bin) const
+    {
+        return (phase(bin) - phase(bin + 1)) * float(std::sqrt(0.5));
+    }
+
+    double median_power(double middle_bin, double width_bins) const
+    {
+        std::vector<double> powers;
+        const int step = std::max(width_bins / 2000, 1.0);
+        for (int bin = middle_bin - width_bins / 2; bin < middle_bin + width_bins / 2; bin += step)
+            powers.push_back(std::norm(phasor(d_fft.bins()[bin & (size() - 1)])));
+        return median(powers.begin(), powers.end());
+    }
+
+private:
+    spectrum d_fft;
+    const sample* d_phases;
+};
+
+//! Finds where in a piece of the spectrum the lower edge of a carrier with this rate lies.
+found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, double rate_bins)
+{
+    const int step = rate_bins / steps_per_rate, reach = edge_width / 2 * rate_bins / step;
+    const int start = first_bin - reach * step, apart = rate_bins;
+    std::vector<sample> sums(piece_bins / step + 2 * reach + 1);
+    for (size_t k = 0; k < sums.size() * step; k++) {
+        const int lower = start + k;
+        const sample upper =
+            rate_bins > apart ? wide.phase_between(lower + apart) : wide.phase(lower + apart);
+        sums[k / step] += upper * std::conj(wide.phase(lower));
+    }
+    found_carrier best{0, rate_bins / wide.size(), 0};
+    for (size_t middle = reach; middle + reach < sums.size(); middle++) {
+        sample sum;
+        for (int k = -reach; k <= reach; k++)
+            sum += sums[middle + k] * float(std::cos(pi / 2 * k / reach));
+        if (const double snr = std::norm(sum) / (reach * step); snr > best.line_snr) {
+            best.line_snr = snr;
+            best.freq = (start + (middle + 0.5) * step + rate_bins / 2) / wide.size();
+        }
+    }
+    return best;
+}
+
+//! The spectrum wraps around, so the same two edges also enclose the rest of the band.
+bool encloses_power(const wide_spectrum& wide, const found_carrier& carrier)
+{
+    const double middle = carrier.freq * wide.size(), rate = carrier.symbol_rate * wide.size();
+    const double lower = wide.median_power(middle - rate / 2, middle_of_edge * rate);
+    const double upper = wide.median_power(middle + rate / 2, middle_of_edge * rate);
+    return wide.median_power(middle, (1 - edge_width) * rate) > std::min(lower, upper);
+}
+
+//! The range spans one octave of symbol rates at most.
+void search_octave(const wide_spectrum& wide,
+                   const survey_range& range,
+                   std::vector<found_carrier>& found)
+{
+    const double lowest = range.lowest_rate * wide.size(),
+                 highest = range.highest_rate * wide.size();
+    const int width = power_of_two_above(widest_piece * lowest) / 2, hop = width / 2;
+    spectrum to_time(width), to_lags(2 * width); // Twice the size gives the lags in half bins.
+    std::map<int, std::vector<sample>> pieces;
+    const auto piece = [&](int number) -> const std::vector<sample>& {
+        auto& values = pieces[number];
+        if (values.empty()) {
+            for (int k = 0; k < width; k++)
+                to_time.input()[k] = wide.phase(number * hop + k);
+            values.assign(to_time.transform().begin(), to_time.bins().end());
+        }
+        return values;
+    };
+
+    const double middle = range.middle_freq * wide.size(), reach = range.reach * wide.size();
+    const int first = std::floor((middle - reach - highest / 2) / hop) - 1;
+    const int count =
+        std::min<int>((2 * reach + (highest - lowest) / 2) / hop + 2, wide.size() / hop);
+    for (int lower = first; lower < first + count; pieces.erase(lower++)) {
+        for (int apart = std::lround(lowest / hop); apart <= std::lround(highest / hop); apart++) {
+            volk_32fc_x2_multiply_conjugate_32fc(to_lags.input(), piece(lower + apart).data(),
+                                                 piece(lower).data(), width);
+            const auto& power = to_lags.power();
+            float total;
+            volk_32f_accumulator_s32f(&total, power.data(), power.size());
+            double most = least_line_snr * total / power.size(), rate_bins = 0;
+            for (int half_bins = -hop; half_bins < hop; half_bins++) {
+                const double bins = apart * hop + half_bins / 2.0;
+                const float own = power[-half_bins & (2 * width - 1)];
+                if (own > most && bins >= lowest && bins <= highest) {
+                    most = own;
+                    rate_bins = bins;
+                }
+            }
+            if (rate_bins == 0)
+                continue;
+            // The correlation above was circular, so a line may be the alias of another.
+            const found_carrier carrier = locate(wide, lower * hop, width, rate_bins);
+            if (carrier.line_snr > least_line_snr / 2 && encloses_power(wide, carrier))
+                found.push_back(carrier);
+        }
+    }
+}
+
+bool overlap(const found_carrier& one, const found_carrier& other)
+{
+    return std::abs(std::remainder(one.freq - other.freq, 1)) <
+           least_spacing * (one.symbol_rate + other.symbol_rate) / 2;
+}
+} // namespace
+
+size_t survey_samples(double symbol_rate)
+{
+    return std::min(power_of_two_above(survey_symbols / symbol_rate), largest_transform);
+}
+
+std::vector<found_carrier>
+find_carriers(const sample* samples, size_t count, const survey_range& range)
+{
+    std::vector<found_carrier> all, distinct;
+    survey_range octave = range;
+    for (; octave.lowest_rate < range.highest_rate; octave.lowest_rate *= 2) {
+        octave.highest_rate = std::min(2 * octave.lowest_rate, range.highest_rate);
+        const size_t used = std::min(count, survey_samples(octave.lowest_rate));
+        if (used * octave.lowest_rate >= fewest_symbols)
+            search_octave(wide_spectrum(samples, used, power_of_two_above(used)), octave, all);
+    }
+    std::stable_sort(all.begin(), all.end(),
+                     [](auto& one, auto& other) { return one.line_snr > other.line_snr; });
+    for (found_carrier one : all) {
+        one.freq = std::remainder(one.freq, 1);
+        if (std::none_of(distinct.begin(), distinct.end(),
+                         [&](auto& clearer) { return overlap(one, clearer); }))
+            distinct.push_back(one);
+    }
+    return distinct;
+}
+
+} // namespace gr::kaisac::dvbs2
