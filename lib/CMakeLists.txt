@@ -26,6 +26,7 @@ add_library(kaisac-dvbs2 STATIC
     dvbs2/baseband.cc
     dvbs2/bch_decoder.cc
     dvbs2/carrier_search.cc
+    dvbs2/carrier_survey.cc
     dvbs2/constellation.cc
     dvbs2/demodulator.cc
     dvbs2/frame_decoder.cc
@@ -37,6 +38,7 @@ add_library(kaisac-dvbs2 STATIC
     dvbs2/matched_filter.cc
     dvbs2/phase_track.cc
     dvbs2/receiver.cc
+    dvbs2/spur_filter.cc
     dvbs2/stock_encoder.cc
     dvbs2/stream_unpacker.cc
     dvbs2/symbol_clock.cc

@@ -22,7 +22,7 @@ public:
         : gr::block("dvbs2_receiver",
                     io_signature::make(1, 1, sizeof(sample)),
                     io_signature::make(1, 1, 1)),
-          d_demodulator(symbol_rate_hz, sample_rate_hz, offset_hz, gold_code)
+          d_demodulator({symbol_rate_hz, sample_rate_hz, offset_hz, 0, gold_code})
     {
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_report_port);

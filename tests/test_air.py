@@ -149,7 +149,7 @@ def test_short_frames_and_a_gold_code(random):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"sample_rate_hz": 400e3}, "2 to 1000 times"),
+        ({"sample_rate_hz": 260e3}, "1.05 to 1000 times"),
         ({"offset_hz": 1e6}, "offset_hz"),
         ({"gold_code": -1}, "gold_code"),
     ],

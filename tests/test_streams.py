@@ -167,7 +167,7 @@ def test_a_recording_with_a_centre_a_time_and_a_gap(tmp_path, random):
     missed = run(*words, out=tmp_path / "missed")
     assert (missed.status, missed.warnings) == (1, {"no_frames"})
     assert "--symbol-rate" in refusal(*words[:2], out=tmp_path / "x")
-    assert "2 to 1000 times" in refusal(*words[:3], "600k", out=tmp_path / "x")
+    assert "1.05 to 1000 times" in refusal(*words[:3], "1M", out=tmp_path / "x")
     assert "name a recording" in refusal("receive", *words[2:], out=tmp_path / "x")
 
 

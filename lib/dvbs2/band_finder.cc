@@ -15,8 +15,8 @@ namespace
 constexpr double rolloffs[] = {0.35, 0.25, 0.2, 0.15, 0.1, 0.05};
 constexpr int fewest_symbols = 220, most_symbols = 330; // in a block
 constexpr double taper = 0.125;                         // of a block, at each end
-constexpr int memory_blocks = 64, search_blocks = 8, held_blocks = 1024;
-constexpr double edge_width = 0.2, reach = 0.56, held_reach = 0.1; // in symbol rates
+constexpr int memory_blocks = 64, search_blocks = 8, held_blocks = 512;
+constexpr double edge_width = 0.2; // in symbol rates
 constexpr int least_move_bins = 3; // it costs the matched filter 0.01 dB
 constexpr int spur_bins = 8;
 constexpr float spur_ratio = 1.5;
@@ -42,10 +42,10 @@ int block_size(double samples_per_symbol)
     return best;
 }
 
-VECTORISED void windowed(const sample* in, sample leak, const float* window, int size, sample* out)
+VECTORISED void windowed(const sample* in, const float* window, int size, sample* out)
 {
     for (int k = 0; k < size; k++)
-        out[k] = (in[k] - leak) * window[k];
+        out[k] = in[k] * window[k];
 }
 
 VECTORISED void
@@ -60,7 +60,8 @@ average(const sample* bins, float scale, float share, int size, sample* out, flo
 } // namespace
 
 band_finder::band_finder(double samples_per_symbol, double offset)
-    : d_size(block_size(samples_per_symbol)), d_rate_bins(std::lround(d_size / samples_per_symbol)),
+    : d_samples_per_symbol(samples_per_symbol), d_size(block_size(samples_per_symbol)),
+      d_rate_bins(std::lround(d_size / samples_per_symbol)),
       d_listed(std::lround(offset * d_size / samples_per_symbol)), d_centre(d_listed),
       d_held(d_listed), d_fft(d_size), d_window(d_size), d_power(d_size),
       d_edge(2 * int(rolloffs[0] * d_rate_bins / 2) + 1)
@@ -80,16 +81,18 @@ band_finder::band_finder(double samples_per_symbol, double offset)
 
 double band_finder::rolloff() const { return rolloffs[d_rolloff]; }
 
-void band_finder::hold()
+void band_finder::hold(double offset)
 {
-    d_held = d_centre;
+    d_held = std::lround(offset * d_size / d_samples_per_symbol);
+    if (std::abs(d_held - d_centre) >= least_move_bins || d_blocks >= d_held_until)
+        d_centre = d_held;
     d_held_until = d_blocks + held_blocks;
 }
 
 // Each block counts alike, so that a burst of any size is soon forgotten.
-band_finder::bins band_finder::add(const sample* block, sample leak)
+band_finder::bins band_finder::add(const sample* block)
 {
-    windowed(block, leak, d_window.data(), d_size, d_fft.input());
+    windowed(block, d_window.data(), d_size, d_fft.input());
     sample energy;
     volk_32fc_x2_conjugate_dot_prod_32fc(&energy, d_fft.input(), d_fft.input(), d_size);
     const float scale = energy.real() > 1e-30f ? 1 / std::sqrt(energy.real()) : 0;
@@ -98,7 +101,8 @@ band_finder::bins band_finder::add(const sample* block, sample leak)
     average(d_fft.transform().data(), scale, share * (scale > 0), d_size, own.data(),
             d_power.data());
     if (d_blocks % search_blocks == 0) {
-        find_centre();
+        if (d_blocks >= d_held_until)
+            find_centre();
         find_rolloff();
     }
     return own;
@@ -107,11 +111,10 @@ band_finder::bins band_finder::add(const sample* block, sample leak)
 void band_finder::find_centre()
 {
     const int width = edge_width * d_rate_bins, half = d_rate_bins / 2;
-    const bool held = d_blocks < d_held_until;
-    const int span = (held ? held_reach : reach) * d_rate_bins, margin = span + half + width + 1;
+    const int span = reach * d_rate_bins, margin = span + half + width + 1;
     int best = d_centre;
     double best_score = 0;
-    for (const int around : {d_held, held ? d_held : d_listed}) {
+    for (const int around : {d_held, d_listed}) {
         std::vector<double> sums(2 * margin + 2);
         for (int k = 0, bin = wrapped(around - margin); k <= 2 * margin; k++, bin++) {
             const auto at = [&](int away) { return d_power[(bin + d_size + away) % d_size]; };
@@ -130,7 +133,7 @@ void band_finder::find_centre()
                 best = around + at - margin;
             }
         }
-        if (held || d_held == d_listed)
+        if (d_held == d_listed)
             break;
     }
     if (std::abs(best - d_centre) >= least_move_bins)
@@ -143,7 +146,8 @@ void band_finder::find_rolloff()
     for (size_t k = 0; k < d_edge_shapes.size(); k++) {
         const float fit =
             std::inner_product(d_edge.begin(), d_edge.end(), d_edge_shapes[k].begin(), 0.0f);
-        if (fit > best_fit) {
+        // A wider matched filter would not fit into the sampled band.
+        if (fit > best_fit && 1 + rolloffs[k] < 1.01 * d_samples_per_symbol) {
             best_fit = fit;
             d_rolloff = k;
         }
@@ -157,7 +161,9 @@ sample band_finder::clock_line(const bins& own)
         upper = wrapped(lower + d_rate_bins);
     sample products[most_symbols], sum, widest;
     for (int k = 0; k < count; k++) {
-        products[k] = own[upper] * std::conj(own[lower]);
+        // The sum of the two powers is the same all across the edge, unless a neighbour adds to it.
+        products[k] =
+            own[upper] * std::conj(own[lower]) / (d_power[upper] + d_power[lower] + 1e-9f);
         sum += products[k] * d_edge_shapes[d_rolloff][k];
         widest += products[k] * d_edge_shapes[0][k];
         lower = lower + 1 < d_size ? lower + 1 : 0;

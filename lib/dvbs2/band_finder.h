@@ -17,26 +17,28 @@ class band_finder
 public:
     using bins = std::vector<sample>;
 
-    //! The carrier is sought within about half the symbol rate of `offset`, in symbol rates.
+    //! The carrier is sought within `reach` of `offset`. Both are in symbol rates.
+    static constexpr double reach = 0.56;
     band_finder(double samples_per_symbol, double offset);
 
     int block_samples() const { return d_size; }
     //! Takes a block into the mean spectrum, and returns its own.
-    bins add(const sample* block, sample leak);
+    bins add(const sample* block);
     //! Its phase is that of the symbol clock in the middle of that block.
     sample clock_line(const bins& own);
 
     //! In bins. It follows a carrier past the band's edge without wrapping.
     int centre() const { return d_centre; }
     double rolloff() const;
-    //! Says that frames come through, so that the search keeps near for a while.
-    void hold();
+    //! Takes a centre that is known better, in symbol rates, and pauses the search.
+    void hold(double offset);
 
 private:
     void find_centre();
     void find_rolloff();
     int wrapped(int bin) const { return (bin % d_size + d_size) % d_size; }
 
+    double d_samples_per_symbol;
     int d_size, d_rate_bins, d_listed, d_centre, d_held;
     int64_t d_blocks = 0, d_held_until = 0;
     size_t d_rolloff = 1;

@@ -8,66 +8,138 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-constexpr double fewest_per_symbol = 1.999, most_per_symbol = 1000; // a stated rate may be rounded
-constexpr size_t most_marks = 1024;                                 // over six frames
+constexpr size_t most_marks = 4096;  // They span 30 of the longest frames.
+constexpr double rate_reach = 0.025; // A given symbol rate may be off by this fraction.
+// The symbol clock follows an error of 500 ppm by itself.
+constexpr double tolerated_rate_error = 200e-6;
+// A survey is due when no frame has followed another for this long.
+constexpr int patience_symbols = 3 * longest_frame_symbols;
 
-double checked_ratio(double symbol_rate_hz, double sample_rate_hz, double offset_hz)
+double checked_ratio(const carrier_settings& settings)
 {
-    const double ratio = sample_rate_hz / symbol_rate_hz;
-    if (!(ratio >= fewest_per_symbol && ratio <= most_per_symbol))
-        throw std::invalid_argument("sample_rate_hz must be from 2 to 1000 times symbol_rate_hz");
-    if (!(std::abs(offset_hz) <= sample_rate_hz / 2))
+    const double ratio = settings.sample_rate_hz / settings.symbol_rate_hz;
+    if (!(ratio >= demodulator::fewest_samples_per_symbol &&
+          ratio <= demodulator::most_samples_per_symbol))
+        throw std::invalid_argument(
+            "sample_rate_hz must be from 1.05 to 1000 times symbol_rate_hz");
+    if (!(std::abs(settings.offset_hz) <= settings.sample_rate_hz / 2))
         throw std::invalid_argument("offset_hz must be within half of sample_rate_hz");
+    if (!(settings.search_hz >= 0))
+        throw std::invalid_argument("search_hz must not be negative");
     return ratio;
 }
 } // namespace
 
-demodulator::demodulator(
-    double symbol_rate_hz, double sample_rate_hz, double offset_hz, int gold_code, int input_stream)
-    : d_symbol_rate_hz(symbol_rate_hz),
-      d_samples_per_symbol(checked_ratio(symbol_rate_hz, sample_rate_hz, offset_hz)),
-      d_receiver(symbol_rate_hz, gold_code),
-      d_recovery(d_samples_per_symbol, offset_hz / symbol_rate_hz), d_streams(input_stream)
+demodulator::demodulator(const carrier_settings& settings)
+    : d_settings(settings), d_samples_per_symbol(checked_ratio(settings)),
+      d_spur_filter(d_samples_per_symbol),
+      d_recovery(std::in_place, d_samples_per_symbol, settings.offset_hz / settings.symbol_rate_hz),
+      d_receiver(settings.symbol_rate_hz, settings.gold_code), d_streams(settings.input_stream)
 {
 }
 
 std::vector<heard_frame> demodulator::add(const sample* samples, size_t count)
 {
+    constexpr size_t cached_samples = 1 << 15;
     std::vector<heard_frame> heard;
-    const size_t size = d_recovery.block_samples();
-    for (size_t at = 0, taken; at < count; at += taken) {
-        taken = std::min(count - at, size - d_block.size());
-        d_block.insert(d_block.end(), samples + at, samples + at + taken);
-        if (d_block.size() == size) {
-            tame(d_block.data(), size);
-            step(d_block.data(), heard);
-            d_block.clear();
-        }
+    for (size_t at = 0; at < count; at += cached_samples) {
+        d_spur_filter.add(samples + at, std::min(count - at, cached_samples), d_waiting);
+        demodulate(false, heard);
     }
     return heard;
 }
 
 std::vector<heard_frame> demodulator::finish()
 {
-    const std::vector<sample> zeros(d_recovery.block_samples() - d_block.size());
-    auto heard = add(zeros.data(), zeros.size());
-    for (int k = 0; k < symbol_recovery::delay_blocks; k++)
-        step(nullptr, heard);
+    std::vector<heard_frame> heard;
+    d_spur_filter.finish(d_waiting);
+    demodulate(true, heard);
+    d_waiting.resize(d_recovery->block_samples());
+    step(d_waiting.data(), heard);
+    d_waiting.clear();
+    flush(heard);
     collect(true, heard);
     return heard;
 }
 
+// A survey looks at samples before they are demodulated, so that it costs no frame.
+void demodulator::demodulate(bool ended, std::vector<heard_frame>& heard)
+{
+    size_t used = 0;
+    while (true) {
+        const size_t left = d_waiting.size() - used;
+        if (d_samples >= d_next_survey) {
+            const size_t wanted = survey_samples(d_settings.symbol_rate_hz * (1 - rate_reach) /
+                                                 d_settings.sample_rate_hz);
+            if (left < wanted && !ended)
+                break;
+            d_next_survey = d_samples + wanted;
+            survey(d_waiting.data() + used, std::min(left, wanted), heard);
+        }
+        const size_t size = d_recovery->block_samples();
+        if (left < size)
+            break;
+        d_samples += size;
+        step(d_waiting.data() + used, heard);
+        used += size;
+    }
+    d_waiting.erase(d_waiting.begin(), d_waiting.begin() + used);
+}
+
+void demodulator::survey(const sample* samples, size_t count, std::vector<heard_frame>& heard)
+{
+    const double rate = d_settings.symbol_rate_hz / d_settings.sample_rate_hz;
+    const double listed = d_settings.offset_hz / d_settings.sample_rate_hz;
+    const double expected = d_last_freq.value_or(listed), near = band_finder::reach * rate;
+    // Once a carrier has been decoded, a neighbour must not take its place during a fade.
+    const double reach =
+        d_last_freq ? near : std::max(near, d_settings.search_hz / d_settings.sample_rate_hz);
+    const auto distance = [](double one, double other) {
+        return std::abs(std::remainder(one - other, 1));
+    };
+    const survey_range range{rate * (1 - rate_reach),
+                             std::min(rate * (1 + rate_reach), 1 / fewest_samples_per_symbol),
+                             listed, std::min(reach + distance(expected, listed), 0.5)};
+    std::optional<found_carrier> best;
+    for (const found_carrier& one : find_carriers(samples, count, range))
+        if (std::min(distance(one.freq, expected), distance(one.freq, listed)) <= reach &&
+            (!best || distance(one.freq, expected) < distance(best->freq, expected)))
+            best = one;
+    if (!best)
+        return;
+
+    if (std::abs(best->symbol_rate * d_samples_per_symbol - 1) > tolerated_rate_error) {
+        flush(heard);
+        d_samples_per_symbol = 1 / best->symbol_rate;
+        d_recovery.emplace(d_samples_per_symbol, listed * d_samples_per_symbol);
+        d_recovery_start = d_samples;
+    }
+    d_recovery->hold(best->freq * d_samples_per_symbol);
+    postpone_survey();
+}
+
+void demodulator::postpone_survey()
+{
+    d_next_survey = d_samples + patience_symbols * d_samples_per_symbol;
+}
+
 void demodulator::step(const sample* block, std::vector<heard_frame>& heard)
 {
-    const auto& symbols = d_recovery.add(block);
+    const auto& symbols = d_recovery->add(block);
     if (symbols.empty())
         return;
-    d_marks.emplace_back(d_symbols, d_recovery.first_sample());
+    d_marks.emplace_back(d_symbols, d_recovery_start + d_recovery->first_sample());
     if (d_marks.size() > most_marks)
         d_marks.pop_front();
     d_symbols += symbols.size();
-    d_receiver.push(symbols.data(), symbols.size(), two_pi * d_recovery.centre());
+    d_receiver.push(symbols.data(), symbols.size(), two_pi * d_recovery->centre());
     collect(false, heard);
+}
+
+void demodulator::flush(std::vector<heard_frame>& heard)
+{
+    for (int k = 0; k < symbol_recovery::delay_blocks; k++)
+        step(nullptr, heard);
 }
 
 double demodulator::sample_of(int64_t symbol) const
@@ -81,14 +153,22 @@ double demodulator::sample_of(int64_t symbol) const
 void demodulator::collect(bool ended, std::vector<heard_frame>& heard)
 {
     while (auto frame = d_receiver.next(ended)) {
-        d_recovery.hold();
-        // The symbols give the frequency but for whole symbol rates.
+        // The symbols give the frequency only modulo the symbol rate.
         const double cycles = (frame->mirrored ? -1 : 1) * frame->freq_rad / two_pi;
-        const double offset = d_recovery.centre() + std::remainder(cycles - d_recovery.centre(), 1);
+        const double offset =
+            d_recovery->centre() + std::remainder(cycles - d_recovery->centre(), 1);
+        d_recovery->hold(offset);
+        if (frame->ok)
+            d_last_freq = offset / d_samples_per_symbol;
+        if (frame->ok || frame->first_symbol == d_last_frame_end)
+            postpone_survey();
+        d_last_frame_end = frame->first_symbol + frame->format.symbols();
+
         const double first_sample = sample_of(frame->first_symbol);
+        const double symbol_rate_hz = d_settings.sample_rate_hz / d_samples_per_symbol;
         stream_part part = d_streams.add(*frame);
-        heard.push_back({std::move(*frame), std::move(part), first_sample,
-                         offset * d_symbol_rate_hz, d_recovery.rolloff()});
+        heard.push_back({std::move(*frame), std::move(part), first_sample, offset * symbol_rate_hz,
+                         symbol_rate_hz, d_recovery->rolloff()});
     }
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver.h"
 
-#include "vectorised.h"
+#include "wild_values.h"
 
 #include <volk/volk.h>
 
@@ -20,7 +20,6 @@ constexpr double due_share = 0.13, searched_share = 0.27;
 constexpr double sure_share = 0.65;
 constexpr int scanned_symbols = 1024;
 
-constexpr float largest_value = 1e12; // the power of a frame of these is still a float
 // An epoch; and three of the longest frames at 100 ksym/s.
 constexpr double report_every_s = 0.1, silent_s = 1;
 
@@ -29,13 +28,6 @@ pmt::pmt_t with(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t&
     return pmt::dict_add(dictionary, pmt::intern(key), value);
 }
 } // namespace
-
-VECTORISED void tame(sample* values, size_t count)
-{
-    float* parts = reinterpret_cast<float*>(values);
-    for (size_t k = 0; k < 2 * count; k++)
-        parts[k] = std::abs(parts[k]) < largest_value ? parts[k] : 0;
-}
 
 receiver::receiver(double symbol_rate_hz, int gold_code)
     : d_symbol_rate_hz(symbol_rate_hz), d_decoder(symbol_rate_hz, gold_code)
@@ -52,7 +44,7 @@ void receiver::push(const sample* symbols, size_t count, double near_rad)
     }
     d_symbols.insert(d_symbols.end(), symbols, symbols + count);
     sample* added = d_symbols.data() + d_symbols.size() - count;
-    tame(added, count);
+    zero_wild_values(added, count);
     if (d_mirrored)
         volk_32fc_conjugate_32fc(added, added, count);
     d_near_rad = d_mirrored ? -near_rad : near_rad;

@@ -24,9 +24,6 @@ struct link_report {
     int64_t first_symbol, end_symbol;
 };
 
-//! Sets values that are no numbers, or too large for their power to be one, to 0.
-void tame(sample* values, size_t count);
-
 //! Finds the frames in a stream of symbols, decodes them, and reports on the link.
 class receiver
 {

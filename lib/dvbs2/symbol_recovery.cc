@@ -3,7 +3,6 @@
 
 #include "vectorised.h"
 
-#include <numeric>
 #include <utility>
 
 namespace gr::kaisac::dvbs2
@@ -11,25 +10,13 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-constexpr size_t leak_blocks = 128; // taking out their mean costs 45 dB less than the signal
 constexpr size_t reach_blocks = symbol_clock::reach_blocks;
 constexpr int lanes = 8;
 
-VECTORISED void mix_into(const sample* in, sample leak, const sample* mixer, int count, sample* out)
+VECTORISED void mix_into(const sample* in, const sample* mixer, int count, sample* out)
 {
     for (int k = 0; k < count; k++)
-        out[k] = (in[k] - leak) * mixer[k];
-}
-
-VECTORISED sample sum_of(const sample* values, int count)
-{
-    sample sums[lanes] = {};
-    int k = 0;
-    for (; k + lanes <= count; k += lanes)
-        for (int lane = 0; lane < lanes; lane++)
-            sums[lane] += values[k + lane];
-    return std::accumulate(values + k, values + count,
-                           std::accumulate(sums, sums + lanes, sample()));
+        out[k] = in[k] * mixer[k];
 }
 
 VECTORISED void rotate(sample* symbols, int count, double first_cycles, double step_cycles)
@@ -58,15 +45,8 @@ symbol_recovery::symbol_recovery(double samples_per_symbol, double offset)
 const std::vector<sample>& symbol_recovery::add(const sample* block)
 {
     const int size = block_samples();
-    std::vector<sample> samples(size, d_leak);
-    if (block) {
-        std::copy_n(block, size, samples.begin());
-        d_means.push_back(phasor(sum_of(block, size)) / double(size));
-        if (d_means.size() > leak_blocks)
-            d_means.pop_front();
-        d_leak = std::accumulate(d_means.begin(), d_means.end(), phasor()) / double(d_means.size());
-    }
-    auto spectrum = d_band.add(samples.data(), d_leak);
+    auto samples = block ? std::vector(block, block + size) : std::vector<sample>(size);
+    auto spectrum = d_band.add(samples.data());
     d_waiting.push_back({std::move(samples), std::move(spectrum)});
     d_symbols.clear();
     if (d_waiting.size() <= reach_blocks)
@@ -100,7 +80,7 @@ void symbol_recovery::mix(const std::vector<sample>& samples)
     if (d_mixed_first >= 2 * reach_blocks * size)
         d_mixed.erase(d_mixed.begin(), d_mixed.begin() + std::exchange(d_mixed_first, 0));
     d_mixed.resize(d_mixed.size() + size);
-    mix_into(samples.data(), d_leak, d_mixer.data(), size, &d_mixed[d_mixed.size() - size]);
+    mix_into(samples.data(), d_mixer.data(), size, &d_mixed[d_mixed.size() - size]);
     d_mixed_bins.push_back(d_mixer_bin);
 }
 

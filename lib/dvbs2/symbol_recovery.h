@@ -32,7 +32,8 @@ public:
     double centre() const { return d_centre; }
     double first_sample() const { return d_first_sample; }
     double rolloff() const { return d_band.rolloff(); }
-    void hold() { d_band.hold(); }
+    //! Keeps the matched filter at this offset, in symbol rates, for a while.
+    void hold(double offset) { d_band.hold(offset); }
 
 private:
     struct waiting_block {
@@ -47,8 +48,6 @@ private:
     band_finder d_band;
     symbol_clock d_clock;
     std::deque<waiting_block> d_waiting;
-    std::deque<phasor> d_means; // of the last blocks, for the leak at 0 Hz
-    sample d_leak;
 
     int d_mixer_bin = 0;
     std::vector<sample> d_mixer, d_symbols;

@@ -232,7 +232,7 @@ TEST_CASE("samples come through noise, wild values and cuts")
     transmitter sender(1e5, 0.35, true);
     sender.obey(pmt::dict_add(pmt::make_dict(), pmt::intern("mcs"), pmt::intern("QPSK 1/2")));
     const float wild[] = {0, NAN, INFINITY, 1e11f, 1e-30f};
-    demodulator listener(1e5, 3e5, 0, 0);
+    demodulator listener({1e5, 3e5});
     int good = 0;
     for (const float filler : wild) {
         std::vector<sample> samples(3000, filler);

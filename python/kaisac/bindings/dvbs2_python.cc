@@ -83,6 +83,7 @@ void bind_dvbs2(py::module& m)
         .def_readonly("mirrored", &heard_frame::mirrored)
         .def_readonly("first_sample", &heard_frame::first_sample)
         .def_readonly("offset_hz", &heard_frame::offset_hz)
+        .def_readonly("symbol_rate_hz", &heard_frame::symbol_rate_hz)
         .def_readonly("rolloff", &heard_frame::rolloff)
         .def_property_readonly("is_transport",
                                [](const heard_frame& frame) {
@@ -118,8 +119,14 @@ void bind_dvbs2(py::module& m)
             },
             "symbols"_a, "ended"_a = false);
     py::class_<demodulator>(m, "dvbs2_demodulator")
-        .def(py::init<double, double, double, int>(), "symbol_rate_hz"_a, "sample_rate_hz"_a,
-             "offset_hz"_a = 0, "gold_code"_a = 0)
+        .def(py::init([](double symbol_rate_hz, double sample_rate_hz, double offset_hz,
+                         int gold_code, double search_hz, int input_stream) {
+                 return std::make_unique<demodulator>(
+                     carrier_settings{symbol_rate_hz, sample_rate_hz, offset_hz, search_hz,
+                                      gold_code, input_stream});
+             }),
+             "symbol_rate_hz"_a, "sample_rate_hz"_a, "offset_hz"_a = 0, "gold_code"_a = 0,
+             "search_hz"_a = 0, "input_stream"_a = stream_unpacker::first_heard)
         .def("take_reports", [](demodulator& self) { return self.frames().take_reports(); })
         .def("lost_frames", [](demodulator& self) { return self.frames().lost_frames(); })
         .def("sample_of", &demodulator::sample_of, "symbol"_a)

@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "spur_filter.h"
+
+#include "vectorised.h"
+#include "wild_values.h"
+
+#include <volk/volk.h>
+
+namespace gr::kaisac::dvbs2
+{
+
+namespace
+{
+// A notch of five bins then removes 31 dB less than the signal's power.
+constexpr double least_window_symbols = 6000;
+constexpr size_t largest_window = 1 << 21;
+constexpr int dc_memory_windows = 32; // Subtracting that mean costs 50 dB less than the signal.
+// A bin of signal or noise exceeds its neighbourhood by this ratio with a chance of about 1e-8.
+constexpr float spur_ratio = 24;
+constexpr int group_bins = 64, notch_reach_bins = 2;
+// While no spur is seen, only one window in so many is transformed, to save CPU time.
+constexpr int windows_per_look = 8;
+constexpr int lanes = 16;
+
+struct moments {
+    sample mean;
+    float power;
+};
+
+VECTORISED moments moments_of(const sample* samples, size_t count)
+{
+    const float* parts = reinterpret_cast<const float*>(samples);
+    float sums[lanes] = {}, squares[lanes] = {};
+    for (size_t k = 0; k < 2 * count; k += lanes) {
+        for (int lane = 0; lane < lanes; lane++) {
+            sums[lane] += parts[k + lane];
+            squares[lane] += parts[k + lane] * parts[k + lane];
+        }
+    }
+    moments all{};
+    for (int lane = 0; lane < lanes; lane += 2) {
+        all.mean += sample(sums[lane], sums[lane + 1]) / float(count);
+        all.power += (squares[lane] + squares[lane + 1]) / count;
+    }
+    return all;
+}
+
+VECTORISED void
+subtract_crossfade(sample* samples, sample from, sample to, const float* rise, size_t count)
+{
+    for (size_t k = 0; k < count; k++)
+        samples[k] -= from + (to - from) * rise[k];
+}
+
+VECTORISED void
+apply_window(const sample* in, sample dc_offset, const float* window, size_t count, sample* out)
+{
+    for (size_t k = 0; k < count; k++)
+        out[k] = (in[k] - dc_offset) * window[k];
+}
+
+std::vector<int> bins_that_stand_out(const volk::vector<float>& power)
+{
+    const int groups = power.size() / group_bins;
+    std::vector<float> means(groups);
+    for (int group = 0; group < groups; group++)
+        volk_32f_accumulator_s32f(&means[group], &power[group * group_bins], group_bins);
+    std::vector<int> found;
+    for (int group = 0; group < groups; group++) {
+        // A spur raises two groups at most, and the median of five also follows a band's edge.
+        float around[5];
+        for (int k = 0; k < 5; k++)
+            around[k] = means[(group + groups + k - 2) % groups] / group_bins;
+        const float limit = spur_ratio * median(around, around + 5);
+        for (int bin = group * group_bins; bin < (group + 1) * group_bins; bin++)
+            if (power[bin] > limit)
+                found.push_back(bin);
+    }
+    return found;
+}
+} // namespace
+
+spur_filter::spur_filter(double samples_per_symbol)
+    : d_hop(
+          std::min(power_of_two_above(least_window_symbols * samples_per_symbol), largest_window) /
+          2),
+      d_samples_per_symbol(samples_per_symbol), d_fft(2 * d_hop), d_window(2 * d_hop),
+      d_samples(d_hop)
+{
+    for (size_t k = 0; k < d_window.size(); k++)
+        d_window[k] = hann(k, d_window.size());
+}
+
+void spur_filter::add(const sample* samples, size_t count, std::vector<sample>& clean)
+{
+    for (size_t at = 0, taken; at < count; at += taken) {
+        taken = std::min(count - at, 2 * d_hop - d_samples.size());
+        d_samples.insert(d_samples.end(), samples + at, samples + at + taken);
+        if (d_samples.size() == 2 * d_hop)
+            filter_window(clean);
+    }
+}
+
+void spur_filter::finish(std::vector<sample>& clean)
+{
+    const size_t total = clean.size() + d_samples.size() - (d_windows ? 0 : d_hop);
+    while (clean.size() < total) {
+        d_samples.resize(2 * d_hop, d_dc_offset);
+        filter_window(clean);
+    }
+    clean.resize(total);
+}
+
+// Completes the first half of the window.
+void spur_filter::filter_window(std::vector<sample>& clean)
+{
+    sample* const first = d_samples.data();
+    zero_wild_values(first + d_hop, d_hop);
+    // Before the first sample, a mirror image keeps a DC offset from beginning with a step.
+    if (d_windows == 0)
+        std::reverse_copy(first + d_hop, first + 2 * d_hop, first);
+    if (follow_dc_offset() || d_windows % windows_per_look == 0 || d_windows < d_watch_until)
+        if (find_spurs())
+            d_watch_until = d_windows + windows_per_look;
+
+    subtract_crossfade(first, d_last_dc_offset, d_dc_offset, d_window.data(), d_hop);
+    for (size_t k = 0; k < d_tail.size(); k++)
+        first[k] -= d_tail[k];
+    d_tail.clear();
+    if (!d_spurs.empty()) {
+        for (size_t k = 0; k < d_hop; k++)
+            first[k] -= d_spurs[k];
+        d_tail.assign(d_spurs.begin() + d_hop, d_spurs.end());
+        d_spurs.clear();
+    }
+    if (d_windows++)
+        clean.insert(clean.end(), first, first + d_hop);
+    d_samples.erase(d_samples.begin(), d_samples.begin() + d_hop);
+}
+
+// Returns whether the offset has moved by more than the signal's own mean could.
+bool spur_filter::follow_dc_offset()
+{
+    const moments now = moments_of(d_samples.data(), 2 * d_hop);
+    const double chance_power =
+        std::max(now.power - std::norm(now.mean), 0.0f) * d_samples_per_symbol / (2 * d_hop);
+    const bool moved = std::norm(now.mean - d_dc_offset) > spur_ratio * chance_power;
+    d_averaged_windows = moved ? 1 : std::min(d_averaged_windows + 1, dc_memory_windows);
+    d_last_dc_offset = d_dc_offset;
+    d_dc_offset =
+        moved ? now.mean : d_dc_offset + (now.mean - d_dc_offset) / float(d_averaged_windows);
+    return moved;
+}
+
+bool spur_filter::find_spurs()
+{
+    const size_t size = d_fft.size();
+    apply_window(d_samples.data(), d_dc_offset, d_window.data(), size, d_fft.input());
+    const std::vector<int> spurs = bins_that_stand_out(d_fft.power());
+    if (spurs.empty())
+        return false;
+    // With the bins in reverse order, the forward transform is the inverse one.
+    std::fill_n(d_fft.input(), size, 0);
+    for (const int spur : spurs)
+        for (int bin = spur - notch_reach_bins; bin <= spur + notch_reach_bins; bin++)
+            d_fft.input()[-bin & (size - 1)] = d_fft.bins()[bin & (size - 1)] / float(size);
+    const auto& values = d_fft.transform();
+    d_spurs.assign(values.begin(), values.end());
+    return true;
+}
+
+} // namespace gr::kaisac::dvbs2
