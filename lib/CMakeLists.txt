@@ -37,6 +37,7 @@ add_library(kaisac-dvbs2 STATIC
     dvbs2/ldpc_decoder.cc
     dvbs2/matched_filter.cc
     dvbs2/phase_track.cc
+    dvbs2/phase_trellis.cc
     dvbs2/receiver.cc
     dvbs2/spur_filter.cc
     dvbs2/stock_encoder.cc

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "constellation.h"
 
+#include "rough_exp.h"
 #include "vectorised.h"
 
 #include <volk/volk.h>
@@ -18,15 +19,6 @@ constexpr int information_slots =
     12; // its error is then about 10 %, which hardly affects the phase
 
 float most(float a, float b) { return a > b ? a : b; }
-
-//! (1 + x/32)^32, for x up to 0. Unlike std::exp, it is vectorised.
-float rough_exp(float x)
-{
-    float value = most(1 + x / 32, 0.25f); // the floor keeps denormal numbers away
-    for (int k = 0; k < 5; k++)
-        value *= value;
-    return value;
-}
 } // namespace
 
 constellation::constellation(const frame_format& format, stock_encoder& encoder)

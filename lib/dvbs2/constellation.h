@@ -16,6 +16,8 @@ class constellation
 public:
     constellation(const frame_format& format, stock_encoder& encoder);
 
+    const std::vector<sample>& points() const { return d_points; }
+
     //! Writes the slot's soft bits at their places in the codeword.
     void demap(const sample* symbols, sample turn, float noise, int slot, soft_bit* codeword) const;
     //! The slot's sum of each symbol times the conjugate of what was sent, and of the latter's

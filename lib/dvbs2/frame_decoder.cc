@@ -19,6 +19,7 @@ constexpr double lost_freq_rad = two_pi * 2e-4; // a third of a cycle between tw
 constexpr double header_sigmas = 5;
 // A cheap LNB's walk is assumed when a frame fails, half of that at first, and never none.
 constexpr double rough_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
+constexpr double rapid_walk_rad = 2 * degree; // The last resort; the trellis then fits its own.
 constexpr int memory_frames = 20, least_good_frames = 8;
 // Searches are spaced out in a fade, where most would fail.
 constexpr unsigned eager_failures = 8, failures_per_search = 4;
@@ -71,8 +72,10 @@ frame_decoder::decode(const sample* symbols, int64_t first_symbol, const header_
 
     const carrier_belief before = expected(first_symbol);
     const double apart_rad = std::remainder(before.freq_rad - rough.freq_rad, two_pi);
-    const bool in_track =
-        before.ff < square(lost_freq_rad) && square(apart_rad) < square(header_sigmas) * rough.ff;
+    const double jitter_rad2 =
+        before.walk_rad2 / header_symbols; // Phase noise moves the frequency.
+    const bool in_track = before.ff < square(lost_freq_rad) + jitter_rad2 &&
+                          square(apart_rad) < square(header_sigmas) * (rough.ff + jitter_rad2);
     const phase_track first(frame, points, in_track ? before : rough);
     const bool worth_it = may_work(format, first.esn0());
     decoded_frame lost{false, first.esn0(), rough.freq_rad, first.some_points(), {}};
@@ -93,6 +96,9 @@ frame_decoder::decode(const sample* symbols, int64_t first_symbol, const header_
     candidates.push_back(in_track ? before : rough);
     candidates.back().ff += square(lost_freq_rad);
     candidates.back().walk_rad2 = rough.walk_rad2;
+    candidates.push_back(rough);
+    candidates.back().walk_rad2 = square(rapid_walk_rad);
+    candidates.back().ff += square(rapid_walk_rad) / header_symbols;
     for (const carrier_belief& candidate : candidates) {
         // What the filter makes of it is nearer still, and smears the slots less.
         carrier_belief nearer = candidate;

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phase_track.h"
 
+#include "phase_trellis.h"
+
 #include <volk/volk.h>
 
+#include <numeric>
 #include <utility>
 
 namespace gr::kaisac::dvbs2
@@ -26,8 +29,32 @@ phase_track::phase_track(const frame_view& frame,
       d_frame(frame, before.freq_rad, before.rate_rad),
       d_noise(1 / std::min(d_frame.esn0, most_trusted_esn0))
 {
-    filter();
-    smooth();
+    if (before.is_rapid()) {
+        filter(remove_rapid_phase());
+    } else {
+        filter({});
+        smooth();
+    }
+}
+
+// Returns the mean phase of each stretch, and leaves its symbols with just that phase.
+std::vector<double> phase_track::remove_rapid_phase()
+{
+    constexpr int step_symbols = phase_path::step_symbols;
+    const phase_path path = trace_phase(d_frame, d_points.points(), d_noise);
+    d_before.walk_rad2 = path.walk_rad2;
+    std::vector<double> means_rad;
+    for (const auto& one : d_frame.stretches) {
+        const double* own_rad = &path.phases_rad[one.first / step_symbols];
+        const int steps = one.count / step_symbols;
+        means_rad.push_back(std::accumulate(own_rad, own_rad + steps, 0.0) / steps);
+        for (int step = 0; step < steps; step++) {
+            const sample back = std::polar(1.0f, float(means_rad.back() - own_rad[step]));
+            for (int k = 0; k < step_symbols; k++)
+                d_frame.symbols[one.first + step * step_symbols + k] *= back;
+        }
+    }
+    return means_rad;
 }
 
 sample phase_track::correction(double phase_rad) const
@@ -36,7 +63,7 @@ sample phase_track::correction(double phase_rad) const
 }
 
 // Leaves each stretch with the phase that it alone gives, and that phase's variance.
-void phase_track::filter()
+void phase_track::filter(const std::vector<double>& traced_rad)
 {
     const double information = d_points.phase_information(d_noise);
     const double known_noise = 1 / std::min(d_frame.known_esn0, most_trusted_esn0);
@@ -56,10 +83,13 @@ void phase_track::filter()
         left = left.after(step);
 
         double miss_rad, variance_rad2;
-        if (one.slot < 0) {
+        d_known += one.slot < 0;
+        if (!traced_rad.empty()) {
+            miss_rad = traced_rad[d_phases.size()] - phase_rad;
+            variance_rad2 = 1 / information;
+        } else if (one.slot < 0) {
             miss_rad = std::remainder(std::arg(d_frame.mean_of(one)) - phase_rad, two_pi);
             variance_rad2 = known_noise / (2 * one.count);
-            d_known++;
             if (square(miss_rad) > square(slip_sigmas) * (pp + variance_rad2)) {
                 pp += square(miss_rad);
                 d_slips++;

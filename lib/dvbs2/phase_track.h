@@ -13,6 +13,9 @@ struct carrier_belief {
     double ff = 0, fr = 0, rr = 0; //!< the covariance of those two
     double walk_rad2 = 0;          //!< the variance of the phase's random step
 
+    //! Whether the phase moves too far within a slot for one estimate of it.
+    bool is_rapid() const { return walk_rad2 > square(0.5 * pi / 180); }
+
     carrier_belief after(double symbols) const
     {
         return {freq_rad + symbols * rate_rad,
@@ -36,6 +39,7 @@ struct link_measure {
  *
  * A Kalman filter goes through the slots. The header and the pilots give the phase itself, and the
  * data gives its error for as long as that is small. A pass backwards then smooths the phase.
+ * Under rapid phase noise, trace_phase() gives the phase, and the filter only finds its trend.
  */
 class phase_track
 {
@@ -43,6 +47,7 @@ public:
     phase_track(const frame_view& frame, const constellation& points, const carrier_belief& before);
 
     double esn0() const { return d_frame.esn0; }
+    double known_esn0() const { return d_frame.known_esn0; }
     const carrier_belief& after() const { return d_after; }
     //! Whether there are known symbols after the header, and their phase was as expected.
     bool held() const { return d_known > 1 && d_slips <= d_known / 16; }
@@ -57,7 +62,8 @@ private:
         double phase_rad, variance_rad2;
     };
 
-    void filter();
+    std::vector<double> remove_rapid_phase();
+    void filter(const std::vector<double>& traced_rad);
     void smooth();
     double trend_rad(size_t stretch) const;
     sample correction(double phase_rad) const;
