@@ -15,7 +15,7 @@ namespace
 constexpr double rolloffs[] = {0.35, 0.25, 0.2, 0.15, 0.1, 0.05};
 constexpr int fewest_symbols = 220, most_symbols = 330; // in a block
 constexpr double taper = 0.125;                         // of a block, at each end
-constexpr int memory_blocks = 64, search_blocks = 8, held_blocks = 512;
+constexpr int memory_blocks = 64, search_blocks = 8;
 constexpr double edge_width = 0.2; // in symbol rates
 constexpr int least_move_bins = 3; // it costs the matched filter 0.01 dB
 constexpr int spur_bins = 8;
@@ -81,12 +81,12 @@ band_finder::band_finder(double samples_per_symbol, double offset)
 
 double band_finder::rolloff() const { return rolloffs[d_rolloff]; }
 
-void band_finder::hold(double offset)
+void band_finder::hold(double offset, double symbols)
 {
     d_held = std::lround(offset * d_size / d_samples_per_symbol);
     if (std::abs(d_held - d_centre) >= least_move_bins || d_blocks >= d_held_until)
         d_centre = d_held;
-    d_held_until = d_blocks + held_blocks;
+    d_held_until = d_blocks + symbols / d_rate_bins;
 }
 
 // Each block counts alike, so that a burst of any size is soon forgotten.

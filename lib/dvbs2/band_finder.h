@@ -30,8 +30,8 @@ public:
     //! In bins. It follows a carrier past the band's edge without wrapping.
     int centre() const { return d_centre; }
     double rolloff() const;
-    //! Takes a centre that is known better, in symbol rates, and pauses the search.
-    void hold(double offset);
+    //! Takes a centre that is known better, in symbol rates, and keeps it for so many symbols.
+    void hold(double offset, double symbols);
 
 private:
     void find_centre();

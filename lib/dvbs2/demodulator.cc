@@ -12,8 +12,6 @@ constexpr size_t most_marks = 4096;  // They span 30 of the longest frames.
 constexpr double rate_reach = 0.025; // A given symbol rate may be off by this fraction.
 // The symbol clock follows an error of 500 ppm by itself.
 constexpr double tolerated_rate_error = 200e-6;
-// A survey is due when no frame has followed another for this long.
-constexpr int patience_symbols = 3 * longest_frame_symbols;
 
 double checked_ratio(const carrier_settings& settings)
 {
@@ -34,7 +32,9 @@ demodulator::demodulator(const carrier_settings& settings)
     : d_settings(settings), d_samples_per_symbol(checked_ratio(settings)),
       d_spur_filter(d_samples_per_symbol),
       d_recovery(std::in_place, d_samples_per_symbol, settings.offset_hz / settings.symbol_rate_hz),
-      d_receiver(settings.symbol_rate_hz, settings.gold_code), d_streams(settings.input_stream)
+      d_receiver(settings.symbol_rate_hz, settings.gold_code, settings.threads),
+      d_streams(settings.input_stream),
+      d_patience_symbols(3 * longest_frame_symbols + d_receiver.overlap_symbols())
 {
 }
 
@@ -114,13 +114,13 @@ void demodulator::survey(const sample* samples, size_t count, std::vector<heard_
         d_recovery.emplace(d_samples_per_symbol, listed * d_samples_per_symbol);
         d_recovery_start = d_samples;
     }
-    d_recovery->hold(best->freq * d_samples_per_symbol);
+    d_recovery->hold(best->freq * d_samples_per_symbol, d_patience_symbols);
     postpone_survey();
 }
 
 void demodulator::postpone_survey()
 {
-    d_next_survey = d_samples + patience_symbols * d_samples_per_symbol;
+    d_next_survey = d_samples + d_patience_symbols * d_samples_per_symbol;
 }
 
 void demodulator::step(const sample* block, std::vector<heard_frame>& heard)
@@ -157,7 +157,7 @@ void demodulator::collect(bool ended, std::vector<heard_frame>& heard)
         const double cycles = (frame->mirrored ? -1 : 1) * frame->freq_rad / two_pi;
         const double offset =
             d_recovery->centre() + std::remainder(cycles - d_recovery->centre(), 1);
-        d_recovery->hold(offset);
+        d_recovery->hold(offset, d_patience_symbols);
         if (frame->ok)
             d_last_freq = offset / d_samples_per_symbol;
         if (frame->ok || frame->first_symbol == d_last_frame_end)

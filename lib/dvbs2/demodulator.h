@@ -22,6 +22,7 @@ struct carrier_settings {
     double search_hz = 0;
     int gold_code = 0;
     int input_stream = stream_unpacker::first_heard;
+    unsigned threads = std::thread::hardware_concurrency();
 };
 
 //! A whole receiver: samples in; frames, their data and reports out.
@@ -56,6 +57,7 @@ private:
     std::optional<symbol_recovery> d_recovery;
     receiver d_receiver;
     stream_unpacker d_streams;
+    const int64_t d_patience_symbols; // After so many without a frame, the carrier is sought again.
 
     // These count samples: all so far, those before this symbol recovery, and those before the next
     // survey.

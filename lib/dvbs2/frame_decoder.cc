@@ -33,11 +33,13 @@ bool may_work(const frame_format& format, double esn0)
 }
 } // namespace
 
-frame_decoder::frame_decoder(double symbol_rate_hz, int gold_code)
+frame_decoder::frame_decoder(double symbol_rate_hz, int gold_code, unsigned threads)
     : d_fastest_rate_rad(
           std::min(two_pi * fastest_drift_hz_s / square(symbol_rate_hz), fastest_rate_rad)),
       d_scrambler(scrambled_pilots(gold_code)),
-      d_carrier{0, 0, square(freq_drift_rad), 0, square(rate_drift_rad), square(rough_walk_rad / 2)}
+      d_carrier{
+          0, 0, square(freq_drift_rad), 0, square(rate_drift_rad), square(rough_walk_rad / 2)},
+      d_workers(threads)
 {
 }
 
@@ -56,12 +58,10 @@ carrier_belief frame_decoder::expected(int64_t symbol) const
     return belief;
 }
 
-decoded_frame
-frame_decoder::decode(const sample* symbols, int64_t first_symbol, const header_match& header)
+frame_decoder::job
+frame_decoder::begin(const sample* symbols, int64_t first_symbol, const header_match& header)
 {
-    const frame_view frame{symbols, header.format, d_scrambler};
-    const frame_format& format = header.format;
-    const constellation& points = code_of(format).points;
+    const frame_format format = header.format;
     const double header_esn0 = std::min(header.share / std::max(1 - header.share, 1e-6), 100.0);
     const carrier_belief rough{header_freq_rad(symbols, header),
                                0,
@@ -69,72 +69,109 @@ frame_decoder::decode(const sample* symbols, int64_t first_symbol, const header_
                                0,
                                square(d_fastest_rate_rad / 2),
                                square(rough_walk_rad)};
-
     const carrier_belief before = expected(first_symbol);
     const double apart_rad = std::remainder(before.freq_rad - rough.freq_rad, two_pi);
     const double jitter_rad2 =
         before.walk_rad2 / header_symbols; // Phase noise moves the frequency.
     const bool in_track = before.ff < square(lost_freq_rad) + jitter_rad2 &&
                           square(apart_rad) < square(header_sigmas) * (rough.ff + jitter_rad2);
-    const phase_track first(frame, points, in_track ? before : rough);
-    const bool worth_it = may_work(format, first.esn0());
-    decoded_frame lost{false, first.esn0(), rough.freq_rad, first.some_points(), {}};
-    if (in_track) {
-        auto found = attempt(format, first);
-        if (found.ok || first.held())
-            follow(before, first.after(), first_symbol, format.symbols());
-        if (found.ok)
-            return found;
-    }
-    d_good_frames = 0;
-    const bool eager = d_failures < eager_failures && !(in_track && first.held());
-    if (!worth_it || (d_failures++ % failures_per_search != 0 && !eager))
-        return lost;
 
-    auto candidates = search_carrier(frame, points, rough);
+    const auto kept =
+        std::make_shared<const std::vector<sample>>(symbols, symbols + format.symbols());
+    std::packaged_task<attempt()> first([=, &own = code_of(format), &scrambler = d_scrambler] {
+        const phase_track track({kept->data(), format, scrambler}, own.points,
+                                in_track ? before : rough);
+        if (in_track)
+            return try_track(format, own, track);
+        return attempt{{false, track.esn0(), 0, track.some_points(), {}}, rough, false, {}};
+    });
+    return {kept, first_symbol, format, before, rough, in_track, d_workers.run(std::move(first))};
+}
+
+decoded_frame frame_decoder::finish(job begun)
+{
+    attempt first = begun.first.get();
+    d_steady = first.frame.ok;
+    if (first.frame.ok)
+        learn(begun.format, first);
+    if (first.frame.ok || first.held)
+        follow(begun.before, first.after, begun.first_symbol, begun.format.symbols());
+    if (first.frame.ok)
+        return std::move(first.frame);
+
+    d_good_frames = 0;
+    const bool eager = d_failures < eager_failures && !first.held;
+    if (may_work(begun.format, first.frame.esn0) &&
+        (d_failures++ % failures_per_search == 0 || eager))
+        if (auto found = search(begun))
+            return std::move(*found);
+    first.frame.freq_rad = begun.rough.freq_rad;
+    return std::move(first.frame);
+}
+
+std::optional<decoded_frame> frame_decoder::search(const job& failed)
+{
+    const frame_view frame{failed.symbols->data(), failed.format, d_scrambler};
+    code& own = code_of(failed.format);
+    auto candidates = search_carrier(frame, own.points, failed.rough);
     // A rough phase hides the peaks, and only the filter itself can follow it.
-    candidates.push_back(in_track ? before : rough);
+    candidates.push_back(failed.in_track ? failed.before : failed.rough);
     candidates.back().ff += square(lost_freq_rad);
-    candidates.back().walk_rad2 = rough.walk_rad2;
-    candidates.push_back(rough);
+    candidates.back().walk_rad2 = failed.rough.walk_rad2;
+    candidates.push_back(failed.rough);
     candidates.back().walk_rad2 = square(rapid_walk_rad);
     candidates.back().ff += square(rapid_walk_rad) / header_symbols;
     for (const carrier_belief& candidate : candidates) {
         // What the filter makes of it is nearer still, and smears the slots less.
         carrier_belief nearer = candidate;
-        const carrier_belief filtered = phase_track(frame, points, candidate).after();
+        const carrier_belief filtered = phase_track(frame, own.points, candidate).after();
         nearer.freq_rad = filtered.freq_rad;
         nearer.rate_rad = filtered.rate_rad;
-        const phase_track track(frame, points, nearer);
-        if (auto found = attempt(format, track); found.ok) {
-            start_from(track.after(), first_symbol);
-            return found;
+        attempt found = try_track(failed.format, own, phase_track(frame, own.points, nearer));
+        if (found.frame.ok) {
+            learn(failed.format, found);
+            start_from(found.after, failed.first_symbol);
+            return std::move(found.frame);
         }
     }
-    return lost;
+    return {};
 }
 
-decoded_frame frame_decoder::attempt(const frame_format& format, const phase_track& track)
+frame_decoder::attempt
+frame_decoder::try_track(const frame_format& format, code& own, const phase_track& track)
 {
-    decoded_frame frame{false, track.esn0(), track.after().freq_rad, {}, {}};
+    attempt tried{{false, track.esn0(), track.after().freq_rad, track.some_points(), {}},
+                  track.after(),
+                  track.held(),
+                  {}};
     if (format.modcod == 0) {
-        frame.ok = track.held() && track.esn0() > least_dummy_esn0;
-        d_failures *= !frame.ok;
-        return frame;
+        tried.frame.ok = track.held() && track.esn0() > least_dummy_esn0;
+        return tried;
     }
-    code& own = code_of(format);
-    bits word = d_ldpc.decode(own.checks, track.soft_bits());
+    thread_local ldpc_decoder ldpc;
+    bits word = ldpc.decode(own.checks, track.soft_bits());
+    std::unique_lock lock(own.encoder_in_use);
     if (!correct_bch(format, own.encoder, word))
-        return frame;
-    auto baseband = unpack_baseband(own.encoder.scramble(word));
-    if (!baseband)
-        return frame;
-    const link_measure measured = track.measure(word);
+        return tried;
+    const bits descrambled = own.encoder.scramble(word);
+    lock.unlock();
+    if (auto baseband = unpack_baseband(descrambled)) {
+        tried.measured = track.measure(word);
+        tried.frame.ok = true;
+        tried.frame.esn0 = tried.measured.esn0;
+        tried.frame.baseband = std::move(*baseband);
+    }
+    return tried;
+}
+
+void frame_decoder::learn(const frame_format& format, const attempt& decoded)
+{
     d_failures = 0;
+    if (format.modcod == 0)
+        return;
     d_good_frames = std::min(d_good_frames + 1, least_good_frames);
-    d_walk_rad2.add(measured.walk_rad2, memory_frames);
-    d_walk_variance_rad4.add(square(measured.walk_sigma_rad2), memory_frames);
-    return {true, measured.esn0, frame.freq_rad, track.some_points(), std::move(*baseband)};
+    d_walk_rad2.add(decoded.measured.walk_rad2, memory_frames);
+    d_walk_variance_rad4.add(square(decoded.measured.walk_sigma_rad2), memory_frames);
 }
 
 // The process noise is the mean square of what each frame has had to correct.

@@ -4,6 +4,7 @@
 #include "baseband.h"
 #include "frame_header.h"
 #include "phase_track.h"
+#include "worker_pool.h"
 
 #include <map>
 
@@ -21,9 +22,31 @@ struct decoded_frame {
 class frame_decoder
 {
 public:
-    frame_decoder(double symbol_rate_hz, int gold_code);
+    //! The outcome of one try at a frame.
+    struct attempt {
+        decoded_frame frame;
+        carrier_belief after;
+        bool held; //!< See phase_track::held().
+        link_measure measured;
+    };
 
-    decoded_frame decode(const sample* symbols, int64_t first_symbol, const header_match& header);
+    //! A frame whose first attempt may still be running in another thread.
+    struct job {
+        std::shared_ptr<const std::vector<sample>> symbols;
+        int64_t first_symbol;
+        frame_format format;
+        carrier_belief before, rough; //!< From earlier frames, and from this frame's header.
+        bool in_track;                //!< Whether those two agree.
+        std::future<attempt> first;
+    };
+
+    frame_decoder(double symbol_rate_hz, int gold_code, unsigned threads);
+
+    //! Jobs may overlap, and must be finished in the order in which they began.
+    job begin(const sample* symbols, int64_t first_symbol, const header_match& header);
+    decoded_frame finish(job begun);
+    //! Whether the last frame was decoded.
+    bool steady() const { return d_steady; }
 
     double freq_rad(int64_t symbol) const { return expected(symbol).freq_rad; }
     //! An upper estimate of the phase's rms step from symbol to symbol; nothing after a lost frame.
@@ -36,14 +59,17 @@ private:
         {
         }
 
+        std::mutex encoder_in_use;
         stock_encoder encoder;
-        ldpc_code checks;
-        constellation points;
+        const ldpc_code checks;
+        const constellation points;
     };
 
     code& code_of(const frame_format& format);
     carrier_belief expected(int64_t symbol) const;
-    decoded_frame attempt(const frame_format& format, const phase_track& track);
+    static attempt try_track(const frame_format& format, code& own, const phase_track& track);
+    std::optional<decoded_frame> search(const job& failed);
+    void learn(const frame_format& format, const attempt& decoded);
     void
     follow(const carrier_belief& before, const carrier_belief& after, int64_t symbol, int length);
     void start_from(const carrier_belief& found, int64_t symbol);
@@ -51,7 +77,6 @@ private:
     double d_fastest_rate_rad;
     std::vector<sample> d_scrambler;
     std::map<std::pair<int, bool>, code> d_codes;
-    ldpc_decoder d_ldpc;
 
     carrier_belief d_carrier;
     int64_t d_carrier_symbol = 0;
@@ -59,6 +84,8 @@ private:
     running_mean d_walk_rad2, d_walk_variance_rad4;
     int d_good_frames = 0;
     unsigned d_failures = 0; // in a row
+    bool d_steady = false;
+    worker_pool<attempt> d_workers; // It is the last member, so its threads end first.
 };
 
 } // namespace gr::kaisac::dvbs2

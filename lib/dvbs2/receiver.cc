@@ -19,6 +19,8 @@ constexpr double due_share = 0.13, searched_share = 0.27;
 // At a wrong frequency, the code of one header can pass for another's, but not its start too.
 constexpr double sure_share = 0.65;
 constexpr int scanned_symbols = 1024;
+// Frames that overlap start from an older estimate of the carrier, and delay the reports.
+constexpr double longest_overlap_s = 0.04, most_overlap_symbols = 12 * longest_frame_symbols;
 
 // An epoch; and three of the longest frames at 100 ksym/s.
 constexpr double report_every_s = 0.1, silent_s = 1;
@@ -29,8 +31,11 @@ pmt::pmt_t with(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t&
 }
 } // namespace
 
-receiver::receiver(double symbol_rate_hz, int gold_code)
-    : d_symbol_rate_hz(symbol_rate_hz), d_decoder(symbol_rate_hz, gold_code)
+receiver::receiver(double symbol_rate_hz, int gold_code, std::optional<unsigned> threads)
+    : d_symbol_rate_hz(symbol_rate_hz),
+      d_overlap_symbols(threads ? std::min(longest_overlap_s * symbol_rate_hz, most_overlap_symbols)
+                                : 0),
+      d_decoder(symbol_rate_hz, gold_code, threads.value_or(1))
 {
     if (!(symbol_rate_hz > 0))
         throw std::invalid_argument("symbol_rate_hz must be above 0");
@@ -69,9 +74,9 @@ header_match receiver::due_header(int64_t symbol) const
 }
 
 // Moves on to the next header, or as far as the symbols go.
-bool receiver::find_header(int64_t end)
+bool receiver::find_header()
 {
-    for (const int64_t last = end - header_symbols; !d_header && d_at <= last;) {
+    for (const int64_t last = end() - header_symbols; !d_header && d_at <= last;) {
         if (d_at == d_due) {
             const header_match due = due_header(d_at);
             if (due.share > (d_in_step ? due_share : sure_share)) {
@@ -109,48 +114,84 @@ bool receiver::find_header(int64_t end)
     return d_header.has_value();
 }
 
+bool receiver::header_at(int64_t symbol) const
+{
+    return symbol + header_symbols <= end() && due_header(symbol).share > searched_share;
+}
+
+// Returns false if more symbols are needed. Which frames overlap depends on the symbols alone, and
+// never on the threads' timing.
+bool receiver::begin_overlapping_frames(bool ended)
+{
+    while (d_decoder.steady() && d_in_step && d_at == d_due &&
+           (d_running.empty() || d_at - d_running.front().first_symbol <= d_overlap_symbols)) {
+        if (!find_header())
+            return ended;
+        const int length = d_header->format.symbols();
+        if (d_at != d_due || length > d_overlap_symbols)
+            break;
+        if (d_at + length + header_symbols > end() && !ended)
+            return false;
+        // With a header after it, nothing that follows depends on whether this frame decodes.
+        if (!header_at(d_at + length))
+            break;
+        d_running.push_back(d_decoder.begin(at(d_at), d_at, *d_header));
+        d_header.reset();
+        d_at = d_due = d_at + length;
+    }
+    return true;
+}
+
+received_frame receiver::finish(frame_decoder::job job)
+{
+    const int64_t first_symbol = job.first_symbol;
+    const frame_format format = job.format;
+    return {d_decoder.finish(std::move(job)), first_symbol, format, d_mirrored,
+            first_symbol == d_last_good};
+}
+
 std::optional<received_frame> receiver::next(bool ended)
 {
-    const int64_t end = d_first + d_symbols.size();
-    const auto header_follows = [&](int64_t symbol) {
-        return symbol + header_symbols <= end && due_header(symbol).share > searched_share;
-    };
     // Unless a header follows a lost frame, the stream may have been cut, and the frame is
     // searched.
     if (d_just_lost) {
-        if (d_due + header_symbols > end && !ended)
+        if (d_due + header_symbols > end() && !ended)
             return {};
-        if (header_follows(d_due))
+        if (header_at(d_due))
             d_at = d_due;
         d_just_lost = false;
     }
-    for (; find_header(end); d_header.reset(), d_at++) {
+    if (!begin_overlapping_frames(ended))
+        return {};
+    if (!d_running.empty()) {
+        received_frame frame = finish(std::move(d_running.front()));
+        d_running.pop_front();
+        count(frame);
+        return frame;
+    }
+    for (; find_header(); d_header.reset(), d_at++) {
         const header_match header = *d_header;
         const int64_t frame_end = d_at + header.format.symbols();
         const bool certain = (d_in_step && d_at == d_due) || header.share > sure_share;
-        if (frame_end + (certain ? 0 : header_symbols) > end && !ended)
+        if (frame_end + (certain ? 0 : header_symbols) > end() && !ended)
             return {};
-        if (frame_end > end)
+        if (frame_end > end())
             continue;
-        const received_frame frame{d_decoder.decode(at(d_at), d_at, header), d_at, header.format,
-                                   d_mirrored, d_at == d_last_good};
+        received_frame frame = finish(d_decoder.begin(at(d_at), d_at, header));
         // A match inside a lost frame, or with no other to bear it out, may be chance.
-        if (!frame.ok && (d_at < d_due || !(certain || header_follows(frame_end))))
+        if (!frame.ok && (d_at < d_due || !(certain || header_at(frame_end))))
             continue;
+        count_missed(d_at + d_last_symbols / 2);
         count(frame);
         d_header.reset();
         d_in_step = true;
         d_due = frame_end;
         d_just_lost = !frame.ok;
         d_at = frame.ok ? frame_end : d_at + 1;
-        if (frame.ok || (frame.follows_on && header.format.modcod == 0))
-            d_last_good = frame_end;
-        if (d_due - d_tally.first_symbol >= report_every_s * d_symbol_rate_hz)
-            report();
         return frame;
     }
     if (ended && d_tally.levels)
-        report();
+        report(d_due);
     return {};
 }
 
@@ -166,24 +207,28 @@ void receiver::count_missed(int64_t until_symbol)
 
 void receiver::count(const received_frame& frame)
 {
-    count_missed(frame.first_symbol + d_last_symbols / 2);
+    const int64_t frame_end = frame.first_symbol + frame.format.symbols();
+    const bool dummy = frame.format.modcod == 0;
+    if (frame.ok || (frame.follows_on && dummy))
+        d_last_good = frame_end;
     if (!d_tally.levels++)
         d_tally.first_symbol = frame.first_symbol;
     d_tally.sum_db += to_db(frame.esn0);
-    // Missed dummy frames are no loss.
-    d_last_symbols = frame.format.modcod ? frame.format.symbols() : 0;
-    if (!frame.format.modcod)
-        return;
-    d_frames++;
-    d_lost_frames += !frame.ok;
-    d_tally
-        .frames++; // a report leaves out the missed ones, or they would count against this MODCOD
-    if (!frame.ok || !d_tally.errors)
-        d_tally.mcs = frame.format.name();
-    d_tally.errors += !frame.ok;
+    d_last_symbols = dummy ? 0 : frame.format.symbols(); // Missed dummy frames are no loss.
+    if (!dummy) {
+        d_frames++;
+        d_lost_frames += !frame.ok;
+        // A report leaves out missed frames, or they would count against this MODCOD.
+        d_tally.frames++;
+        if (!frame.ok || !d_tally.errors)
+            d_tally.mcs = frame.format.name();
+        d_tally.errors += !frame.ok;
+    }
+    if (frame_end - d_tally.first_symbol >= report_every_s * d_symbol_rate_hz)
+        report(frame_end);
 }
 
-void receiver::report()
+void receiver::report(int64_t end_symbol)
 {
     auto message = with(pmt::make_dict(), "locked", pmt::PMT_T);
     message = with(message, "esn0_db", pmt::from_double(d_tally.sum_db / d_tally.levels));
@@ -193,7 +238,7 @@ void receiver::report()
     message = with(message, "frame_errors", pmt::from_long(d_tally.errors));
     if (const auto noise_rad = d_decoder.phase_noise_rad())
         message = with(message, "phase_noise_deg", pmt::from_double(*noise_rad * 180 / pi));
-    d_reports.push_back({message, d_tally.first_symbol, d_reported = d_due});
+    d_reports.push_back({message, d_tally.first_symbol, d_reported = end_symbol});
     d_tally = {};
 }
 
@@ -203,7 +248,7 @@ void receiver::report_silence()
     if (d_at - since < std::max<double>(silent_s * d_symbol_rate_hz, 2 * longest_frame_symbols))
         return;
     if (d_tally.levels)
-        report();
+        report(d_due);
     count_missed(d_at);
     d_reports.push_back({with(pmt::make_dict(), "locked", pmt::PMT_F), d_at, d_reported = d_at});
 }

@@ -28,8 +28,13 @@ struct link_report {
 class receiver
 {
 public:
-    //! Throws std::invalid_argument if either is impossible.
-    explicit receiver(double symbol_rate_hz, int gold_code = 0);
+    /*!
+     * With a number of `threads`, frames are decoded side by side and come up to 40 ms late. They
+     * are the same for any number. Throws std::invalid_argument if a setting is impossible.
+     */
+    explicit receiver(double symbol_rate_hz,
+                      int gold_code = 0,
+                      std::optional<unsigned> threads = {});
 
     //! The carrier lies within 2.5 % of the symbol rate from `near_rad` for each symbol.
     void push(const sample* symbols, size_t count, double near_rad = 0);
@@ -38,6 +43,8 @@ public:
     std::optional<received_frame> next(bool ended = false);
     std::vector<link_report> take_reports() { return std::exchange(d_reports, {}); }
 
+    //! How late a frame may come because others overlap it.
+    int64_t overlap_symbols() const { return d_overlap_symbols; }
     int64_t frames() const { return d_frames; }
     int64_t lost_frames() const { return d_lost_frames; }
 
@@ -48,17 +55,23 @@ private:
         std::string mcs;
     };
 
+    int64_t end() const { return d_first + d_symbols.size(); }
     const sample* at(int64_t symbol) const { return &d_symbols[symbol - d_first]; }
     header_match due_header(int64_t symbol) const;
-    bool find_header(int64_t end);
+    bool find_header();
+    bool header_at(int64_t symbol) const;
+    bool begin_overlapping_frames(bool ended);
+    received_frame finish(frame_decoder::job job);
     void mirror();
     void count_missed(int64_t until_symbol);
     void count(const received_frame& frame);
-    void report();
+    void report(int64_t end_symbol);
     void report_silence();
 
     double d_symbol_rate_hz;
+    int64_t d_overlap_symbols;
     frame_decoder d_decoder;
+    std::deque<frame_decoder::job> d_running; // These frames end at d_at, with no gap.
     std::vector<sample> d_symbols;
     // Numbers of symbols: the first that is kept, the next to search, and where a header is due.
     int64_t d_first = 0, d_at = 0, d_due = 0;

@@ -32,8 +32,8 @@ public:
     double centre() const { return d_centre; }
     double first_sample() const { return d_first_sample; }
     double rolloff() const { return d_band.rolloff(); }
-    //! Keeps the matched filter at this offset, in symbol rates, for a while.
-    void hold(double offset) { d_band.hold(offset); }
+    //! Keeps the matched filter at this offset, in symbol rates, for so many symbols.
+    void hold(double offset, double symbols) { d_band.hold(offset, symbols); }
 
 private:
     struct waiting_block {

@@ -120,13 +120,14 @@ void bind_dvbs2(py::module& m)
             "symbols"_a, "ended"_a = false);
     py::class_<demodulator>(m, "dvbs2_demodulator")
         .def(py::init([](double symbol_rate_hz, double sample_rate_hz, double offset_hz,
-                         int gold_code, double search_hz, int input_stream) {
+                         int gold_code, double search_hz, int input_stream, unsigned threads) {
                  return std::make_unique<demodulator>(
                      carrier_settings{symbol_rate_hz, sample_rate_hz, offset_hz, search_hz,
-                                      gold_code, input_stream});
+                                      gold_code, input_stream, threads});
              }),
              "symbol_rate_hz"_a, "sample_rate_hz"_a, "offset_hz"_a = 0, "gold_code"_a = 0,
-             "search_hz"_a = 0, "input_stream"_a = stream_unpacker::first_heard)
+             "search_hz"_a = 0, "input_stream"_a = stream_unpacker::first_heard,
+             "threads"_a = carrier_settings{}.threads)
         .def("take_reports", [](demodulator& self) { return self.frames().take_reports(); })
         .def("lost_frames", [](demodulator& self) { return self.frames().lost_frames(); })
         .def("sample_of", &demodulator::sample_of, "symbol"_a)
