@@ -46,6 +46,7 @@ add_library(kaisac-dvbs2 STATIC
     dvbs2/symbol_recovery.cc
     dvbs2/transmitter.cc
     dvbs2/transport_stream.cc
+    dvbs2/wild_values.cc
     spectrum.cc)
 target_link_libraries(kaisac-dvbs2 PUBLIC
     kaisac-logic gnuradio::gnuradio-dtv gnuradio::gnuradio-fft Volk::volk ${FFTW3F_LIBRARY})

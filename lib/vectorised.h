@@ -10,3 +10,7 @@
 #else
 #define VECTORISED
 #endif
+
+//! Vectors at any address, for sums that the compiler does not vectorise well by itself.
+using eight_floats = float __attribute__((vector_size(8 * sizeof(float)), aligned(4), may_alias));
+using four_floats = float __attribute__((vector_size(4 * sizeof(float)), aligned(4), may_alias));

@@ -154,7 +154,7 @@ void band_finder::find_rolloff()
     }
 }
 
-sample band_finder::clock_line(const bins& own)
+VECTORISED sample band_finder::clock_line(const bins& own)
 {
     const int count = d_edge.size();
     int lower = wrapped(d_centre - d_rate_bins / 2 - count / 2),
@@ -162,8 +162,8 @@ sample band_finder::clock_line(const bins& own)
     sample products[most_symbols], sum, widest;
     for (int k = 0; k < count; k++) {
         // The sum of the two powers is the same all across the edge, unless a neighbour adds to it.
-        products[k] =
-            own[upper] * std::conj(own[lower]) / (d_power[upper] + d_power[lower] + 1e-9f);
+        const float weight = 1 / (d_power[upper] + d_power[lower] + 1e-9f);
+        products[k] = own[upper] * std::conj(own[lower]) * weight;
         sum += products[k] * d_edge_shapes[d_rolloff][k];
         widest += products[k] * d_edge_shapes[0][k];
         lower = lower + 1 < d_size ? lower + 1 : 0;

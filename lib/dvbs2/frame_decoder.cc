@@ -90,7 +90,7 @@ frame_decoder::begin(const sample* symbols, int64_t first_symbol, const header_m
 
 decoded_frame frame_decoder::finish(job begun)
 {
-    attempt first = begun.first.get();
+    attempt first = d_workers.wait_for(begun.first);
     d_steady = first.frame.ok;
     if (first.frame.ok)
         learn(begun.format, first);

@@ -11,7 +11,6 @@ namespace
 constexpr double instants_per_symbol = 256; // the error of the nearest is 48 dB down
 constexpr double reach_by_rolloff = 1.6, least_reach = 6, most_reach = 24; // in symbols
 constexpr int lanes = 8;
-using floats = float __attribute__((vector_size(lanes * sizeof(float)), aligned(4), may_alias));
 
 double root_raised_cosine(double symbols, double rolloff)
 {
@@ -41,19 +40,23 @@ VECTORISED void
 matched_filter::run(const sample* samples, double first, double step, int count, sample* out) const
 {
     const int vectors = 2 * d_length / lanes;
-    for (int n = 0; n < count; n++) {
-        const double at = first + n * step;
-        const int whole = at, phase = (at - whole) * d_phases;
-        const auto* in = reinterpret_cast<const floats*>(samples + whole + 1 - d_length / 2);
-        const auto* taps = reinterpret_cast<const floats*>(d_taps.data()) + phase * vectors;
-        floats even = {}, odd = {};
+    constexpr int fraction_bits = 32; // The place is a fixed-point number, which is quick to split.
+    int64_t place = std::ldexp(first, fraction_bits);
+    const int64_t stride = std::ldexp(step, fraction_bits);
+    for (int n = 0; n < count; n++, place += stride) {
+        const int whole = place >> fraction_bits;
+        const int phase = uint32_t(place) * uint64_t(d_phases) >> fraction_bits;
+        const auto* in = reinterpret_cast<const eight_floats*>(samples + whole + 1 - d_length / 2);
+        const auto* taps = reinterpret_cast<const eight_floats*>(d_taps.data()) + phase * vectors;
+        eight_floats even = {}, odd = {};
         for (int k = 0; k < vectors; k += 2) {
             even += in[k] * taps[k];
             odd += in[k + 1] * taps[k + 1];
         }
         even += odd;
-        out[n] = {(even[0] + even[4]) + (even[2] + even[6]),
-                  (even[1] + even[5]) + (even[3] + even[7])};
+        const auto* halves = reinterpret_cast<const four_floats*>(&even);
+        const four_floats sum = halves[0] + halves[1];
+        out[n] = {sum[0] + sum[2], sum[1] + sum[3]};
     }
 }
 

@@ -20,25 +20,23 @@ constexpr float spur_ratio = 24;
 constexpr int group_bins = 64, notch_reach_bins = 2;
 // While no spur is seen, only one window in so many is transformed, to save CPU time.
 constexpr int windows_per_look = 8;
-constexpr int lanes = 16;
 
 struct moments {
     sample mean;
     float power;
 };
 
+//! The count is a multiple of 4.
 VECTORISED moments moments_of(const sample* samples, size_t count)
 {
-    const float* parts = reinterpret_cast<const float*>(samples);
-    float sums[lanes] = {}, squares[lanes] = {};
-    for (size_t k = 0; k < 2 * count; k += lanes) {
-        for (int lane = 0; lane < lanes; lane++) {
-            sums[lane] += parts[k + lane];
-            squares[lane] += parts[k + lane] * parts[k + lane];
-        }
+    const auto* parts = reinterpret_cast<const eight_floats*>(samples);
+    eight_floats sums = {}, squares = {};
+    for (size_t k = 0; k < count / 4; k++) {
+        sums += parts[k];
+        squares += parts[k] * parts[k];
     }
     moments all{};
-    for (int lane = 0; lane < lanes; lane += 2) {
+    for (int lane = 0; lane < 8; lane += 2) {
         all.mean += sample(sums[lane], sums[lane + 1]) / float(count);
         all.power += (squares[lane] + squares[lane + 1]) / count;
     }

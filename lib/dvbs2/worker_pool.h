@@ -15,8 +15,8 @@ template <typename Result>
 class worker_pool
 {
 public:
-    //! With one thread, the caller's own does the work.
-    explicit worker_pool(unsigned threads) : d_wanted_threads(threads > 1 ? threads : 0) {}
+    //! The caller's own thread counts as one, since it works while it waits.
+    explicit worker_pool(unsigned threads) : d_wanted_threads(threads) {}
 
     ~worker_pool()
     {
@@ -32,11 +32,7 @@ public:
     std::future<Result> run(std::packaged_task<Result()> task)
     {
         auto result = task.get_future();
-        if (!d_wanted_threads) {
-            task();
-            return result;
-        }
-        while (d_threads.size() < d_wanted_threads)
+        while (d_threads.size() + 1 < d_wanted_threads)
             d_threads.emplace_back([this] { work(); });
         {
             const std::scoped_lock lock(d_mutex);
@@ -46,18 +42,34 @@ public:
         return result;
     }
 
+    Result wait_for(std::future<Result>& result)
+    {
+        std::unique_lock lock(d_mutex);
+        while (result.wait_for(std::chrono::seconds(0)) != std::future_status::ready &&
+               !d_tasks.empty())
+            run_first(lock);
+        lock.unlock();
+        return result.get();
+    }
+
 private:
+    void run_first(std::unique_lock<std::mutex>& lock)
+    {
+        auto task = std::move(d_tasks.front());
+        d_tasks.pop_front();
+        lock.unlock();
+        task();
+        lock.lock();
+    }
+
     void work()
     {
+        std::unique_lock lock(d_mutex);
         while (true) {
-            std::unique_lock lock(d_mutex);
             d_changed.wait(lock, [this] { return d_closing || !d_tasks.empty(); });
             if (d_closing)
                 return;
-            auto task = std::move(d_tasks.front());
-            d_tasks.pop_front();
-            lock.unlock();
-            task();
+            run_first(lock);
         }
     }
 
