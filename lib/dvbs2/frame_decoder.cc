@@ -23,6 +23,8 @@ constexpr double rapid_walk_rad = 2 * degree; // The last resort; the trellis th
 constexpr int memory_frames = 20, least_good_frames = 8;
 // Searches are spaced out in a fade, where most would fail.
 constexpr unsigned eager_failures = 8, failures_per_search = 4;
+// Under another Gold code, the pilots show a fraction of the Es/N0 that the header does.
+constexpr double scrambled_share = 0.25;
 constexpr double level_doubt = 0.8, least_dummy_esn0 = 0.2;
 
 //! By Shannon, which is over half a dB under each threshold.
@@ -32,6 +34,12 @@ bool may_work(const frame_format& format, double esn0)
     return esn0 > level_doubt * (std::exp2(bits) - 1);
 }
 } // namespace
+
+const char* name_of(loss_cause cause)
+{
+    constexpr const char* names[] = {"unknown", "weak", "phase_noise", "scrambling"};
+    return names[int(cause)];
+}
 
 frame_decoder::frame_decoder(double symbol_rate_hz, int gold_code, unsigned threads)
     : d_fastest_rate_rad(
@@ -85,7 +93,8 @@ frame_decoder::begin(const sample* symbols, int64_t first_symbol, const header_m
             return try_track(format, own, track);
         return attempt{{false, track.esn0(), 0, track.some_points(), {}}, rough, false, {}};
     });
-    return {kept, first_symbol, format, before, rough, in_track, d_workers.run(std::move(first))};
+    return {kept,   first_symbol, format,   header_esn0,
+            before, rough,        in_track, d_workers.run(std::move(first))};
 }
 
 decoded_frame frame_decoder::finish(job begun)
@@ -101,11 +110,18 @@ decoded_frame frame_decoder::finish(job begun)
 
     d_good_frames = 0;
     const bool eager = d_failures < eager_failures && !first.held;
-    if (may_work(begun.format, first.frame.esn0) &&
-        (d_failures++ % failures_per_search == 0 || eager))
+    const bool strong_enough = may_work(begun.format, first.frame.esn0);
+    if (strong_enough && (d_failures++ % failures_per_search == 0 || eager))
         if (auto found = search(begun))
             return std::move(*found);
     first.frame.freq_rad = begun.rough.freq_rad;
+    if (first.frame.esn0 < scrambled_share * begun.header_esn0 && begun.header_esn0 > 1 &&
+        first.frame.esn0 < 1)
+        first.frame.cause = loss_cause::scrambling;
+    else if (!strong_enough)
+        first.frame.cause = loss_cause::weak;
+    else if (d_failed_walk_rad2 > square(rapid_walk_rad / 3))
+        first.frame.cause = loss_cause::phase_noise;
     return std::move(first.frame);
 }
 
@@ -133,6 +149,7 @@ std::optional<decoded_frame> frame_decoder::search(const job& failed)
             start_from(found.after, failed.first_symbol);
             return std::move(found.frame);
         }
+        d_failed_walk_rad2 = found.after.walk_rad2;
     }
     return {};
 }
@@ -167,6 +184,7 @@ frame_decoder::try_track(const frame_format& format, code& own, const phase_trac
 void frame_decoder::learn(const frame_format& format, const attempt& decoded)
 {
     d_failures = 0;
+    d_failed_walk_rad2 = 0;
     if (format.modcod == 0)
         return;
     d_good_frames = std::min(d_good_frames + 1, least_good_frames);

@@ -11,11 +11,18 @@
 namespace gr::kaisac::dvbs2
 {
 
+//! Why a frame was lost, as far as its symbols show.
+enum class loss_cause { unknown, weak, phase_noise, scrambling };
+
+//! The name that reports use.
+const char* name_of(loss_cause cause);
+
 struct decoded_frame {
     bool ok;
     double esn0, freq_rad;
     std::vector<sample> points; //!< some of the data's symbols
     baseband_frame baseband;    //!< empty if the frame is lost or a dummy
+    loss_cause cause = loss_cause::unknown;
 };
 
 //! Decodes whole frames, and learns the carrier and its phase noise from those that work.
@@ -35,6 +42,7 @@ public:
         std::shared_ptr<const std::vector<sample>> symbols;
         int64_t first_symbol;
         frame_format format;
+        double header_esn0;
         carrier_belief before, rough; //!< From earlier frames, and from this frame's header.
         bool in_track;                //!< Whether those two agree.
         std::future<attempt> first;
@@ -85,6 +93,7 @@ private:
     int d_good_frames = 0;
     unsigned d_failures = 0; // in a row
     bool d_steady = false;
+    double d_failed_walk_rad2 = 0;  // The phase noise that the last search found, if it failed.
     worker_pool<attempt> d_workers; // It is the last member, so its threads end first.
 };
 

@@ -19,6 +19,7 @@ constexpr int start_symbols = 26;
 constexpr uint32_t start_bits = 0x18d2e82;
 constexpr uint32_t code_rows[] = {0x55555555, 0x33333333, 0x0f0f0f0f,
                                   0x00ff00ff, 0x0000ffff, 0xffffffff};
+constexpr uint32_t extension_row = 0x90ac2ddd; // The row that EN 302 307-2 adds for DVB-S2X.
 constexpr uint64_t code_scrambler = 0x719d83c953422dfa;
 
 constexpr int code_pairs = 32;
@@ -26,6 +27,8 @@ constexpr int code_pairs = 32;
 constexpr int search_steps = 4;
 constexpr double search_step_rad = pi / header_symbols;
 constexpr float likely_sigmas = 2.7;
+// The start of a header that counts as DVB-S2X explains more than this share of its power.
+constexpr float least_start_share = 0.05;
 
 using header = std::array<sample, header_symbols>;
 
@@ -61,6 +64,35 @@ void hadamard(sample* values)
                 values[k + span] =
                     std::exchange(values[k], values[k] + values[k + span]) - values[k + span];
 }
+
+//! Correlations with each Walsh function, for a code whose pairs repeat and for one where they
+//! flip.
+using code_sums = std::array<std::array<sample, code_pairs>, 2>;
+
+code_sums correlate_code(const header& left, uint32_t added_row)
+{
+    code_sums sums;
+    for (int k = 0; k < code_pairs; k++) {
+        const sample* pair = &left[start_symbols + 2 * k];
+        const float sign = added_row >> (31 - k) & 1 ? -1 : 1;
+        sums[0][k] = (pair[0] + pair[1]) * sign;
+        sums[1][k] = (pair[0] - pair[1]) * sign;
+    }
+    for (auto& one : sums)
+        hadamard(one.data());
+    return sums;
+}
+
+//! DVB-S2X turns the code by a quarter of a cycle against the start.
+float best_extended_match(const header& left, sample start)
+{
+    float most = 0;
+    for (const auto& sums : correlate_code(left, extension_row))
+        for (const sample code : sums)
+            for (const sample quarter : {sample(0, 1), sample(0, -1)})
+                most = std::max(most, std::norm(start + quarter * code));
+    return most;
+}
 } // namespace
 
 std::vector<sample> header_of(const frame_format& format)
@@ -86,26 +118,18 @@ header_match match_header(const sample* symbols, double freq_rad)
 {
     static const auto codes = [] {
         std::vector<std::pair<frame_format, int>> all;
-        for (int value = 0; value < 4 * (modcods + 1); value++) {
+        for (int value = 0; value < 4 * code_pairs; value++) {
             const frame_format format{value / 4, bool(value & 2), bool(value & 1)};
             int walsh = 0;
             for (int bit = 0; bit < 5; bit++)
                 walsh |= (format.modcod >> bit & 1) << (4 - bit);
-            if (format.exists())
-                all.emplace_back(format, walsh);
+            all.emplace_back(format, walsh);
         }
         return all;
     }();
     const header left = without(symbols, plain_header(), freq_rad);
     const sample start = std::accumulate(left.begin(), left.begin() + start_symbols, sample());
-    sample sums[2][code_pairs], power;
-    for (int k = 0; k < code_pairs; k++) {
-        const sample* pair = &left[start_symbols + 2 * k];
-        sums[0][k] = pair[0] + pair[1];
-        sums[1][k] = pair[0] - pair[1];
-    }
-    hadamard(sums[0]);
-    hadamard(sums[1]);
+    const code_sums sums = correlate_code(left, 0);
     float most = 0;
     frame_format best;
     for (const auto& [format, walsh] : codes) {
@@ -116,8 +140,16 @@ header_match match_header(const sample* symbols, double freq_rad)
             best = format;
         }
     }
+    bool unsupported = !best.exists();
+    sample power;
     volk_32fc_x2_conjugate_dot_prod_32fc(&power, symbols, symbols, header_symbols);
-    return {best, power.real() > 0 ? most / header_symbols / power.real() : 0, freq_rad};
+    if (std::norm(start) > least_start_share * start_symbols * power.real()) {
+        const float extended = best_extended_match(left, start);
+        unsupported |= extended > most;
+        most = std::max(most, extended);
+    }
+    return {unsupported ? frame_format{} : best,
+            power.real() > 0 ? most / header_symbols / power.real() : 0, freq_rad, unsupported};
 }
 
 header_match search_header(const sample* symbols, double near_rad)

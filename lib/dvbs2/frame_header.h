@@ -11,6 +11,8 @@ struct header_match {
     frame_format format;
     double share = 0;    //!< of the 90 symbols' power, which that format's header explains
     double freq_rad = 0; //!< for each symbol
+    //! It announces DVB-S2X or a reserved MODCOD, so `format` and the frame's length are unknown.
+    bool unsupported = false;
 };
 
 //! The likeliest header in these 90 symbols at this frequency, whatever their phase and level.

@@ -47,7 +47,6 @@ public:
     phase_track(const frame_view& frame, const constellation& points, const carrier_belief& before);
 
     double esn0() const { return d_frame.esn0; }
-    double known_esn0() const { return d_frame.known_esn0; }
     const carrier_belief& after() const { return d_after; }
     //! Whether there are known symbols after the header, and their phase was as expected.
     bool held() const { return d_known > 1 && d_slips <= d_known / 16; }

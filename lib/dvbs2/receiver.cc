@@ -128,7 +128,7 @@ bool receiver::begin_overlapping_frames(bool ended)
         if (!find_header())
             return ended;
         const int length = d_header->format.symbols();
-        if (d_at != d_due || length > d_overlap_symbols)
+        if (d_at != d_due || length > d_overlap_symbols || d_header->unsupported)
             break;
         if (d_at + length + header_symbols > end() && !ended)
             return false;
@@ -173,6 +173,11 @@ std::optional<received_frame> receiver::next(bool ended)
         const header_match header = *d_header;
         const int64_t frame_end = d_at + header.format.symbols();
         const bool certain = (d_in_step && d_at == d_due) || header.share > sure_share;
+        if (header.unsupported) {
+            if (certain && header.share > searched_share)
+                skip_unsupported_frame();
+            continue;
+        }
         if (frame_end + (certain ? 0 : header_symbols) > end() && !ended)
             return {};
         if (frame_end > end())
@@ -195,6 +200,15 @@ std::optional<received_frame> receiver::next(bool ended)
     return {};
 }
 
+// Its length is unknown, so the next header is searched for, and the gap counts as no loss.
+void receiver::skip_unsupported_frame()
+{
+    count_missed(d_at + d_last_symbols / 2);
+    d_unsupported_frames++;
+    d_last_symbols = 0;
+    d_in_step = false;
+}
+
 // Frames whose headers were missed are taken to be as long as the last.
 void receiver::count_missed(int64_t until_symbol)
 {
@@ -211,6 +225,10 @@ void receiver::count(const received_frame& frame)
     const bool dummy = frame.format.modcod == 0;
     if (frame.ok || (frame.follows_on && dummy))
         d_last_good = frame_end;
+    if (frame.ok)
+        d_last_decoded = frame_end;
+    else
+        d_tally.cause = frame.cause;
     if (!d_tally.levels++)
         d_tally.first_symbol = frame.first_symbol;
     d_tally.sum_db += to_db(frame.esn0);
@@ -228,14 +246,23 @@ void receiver::count(const received_frame& frame)
         report(frame_end);
 }
 
+double receiver::silent_symbols() const
+{
+    return std::max<double>(silent_s * d_symbol_rate_hz, 2 * longest_frame_symbols);
+}
+
 void receiver::report(int64_t end_symbol)
 {
-    auto message = with(pmt::make_dict(), "locked", pmt::PMT_T);
+    // Headers alone are no lock: their Es/N0 would promise a link that carries nothing.
+    const bool locked = end_symbol - d_last_decoded < silent_symbols();
+    auto message = with(pmt::make_dict(), "locked", pmt::from_bool(locked));
     message = with(message, "esn0_db", pmt::from_double(d_tally.sum_db / d_tally.levels));
     if (d_tally.frames)
         message = with(message, "mcs", pmt::intern(d_tally.mcs));
     message = with(message, "frames", pmt::from_long(d_tally.frames));
     message = with(message, "frame_errors", pmt::from_long(d_tally.errors));
+    if (d_tally.errors)
+        message = with(message, "loss_cause", pmt::intern(name_of(d_tally.cause)));
     if (const auto noise_rad = d_decoder.phase_noise_rad())
         message = with(message, "phase_noise_deg", pmt::from_double(*noise_rad * 180 / pi));
     d_reports.push_back({message, d_tally.first_symbol, d_reported = end_symbol});
@@ -245,7 +272,7 @@ void receiver::report(int64_t end_symbol)
 void receiver::report_silence()
 {
     const int64_t since = std::max(d_due, d_reported);
-    if (d_at - since < std::max<double>(silent_s * d_symbol_rate_hz, 2 * longest_frame_symbols))
+    if (d_at - since < silent_symbols())
         return;
     if (d_tally.levels)
         report(d_due);

@@ -47,12 +47,15 @@ public:
     int64_t overlap_symbols() const { return d_overlap_symbols; }
     int64_t frames() const { return d_frames; }
     int64_t lost_frames() const { return d_lost_frames; }
+    //! Frames of DVB-S2X or with a reserved MODCOD. They are skipped, and count nowhere else.
+    int64_t unsupported_frames() const { return d_unsupported_frames; }
 
 private:
     struct tally {
         int64_t first_symbol = 0, frames = 0, errors = 0, levels = 0;
         double sum_db = 0;
         std::string mcs;
+        loss_cause cause = loss_cause::unknown; // That of the last lost frame.
     };
 
     int64_t end() const { return d_first + d_symbols.size(); }
@@ -63,6 +66,8 @@ private:
     bool begin_overlapping_frames(bool ended);
     received_frame finish(frame_decoder::job job);
     void mirror();
+    void skip_unsupported_frame();
+    double silent_symbols() const;
     void count_missed(int64_t until_symbol);
     void count(const received_frame& frame);
     void report(int64_t end_symbol);
@@ -76,6 +81,8 @@ private:
     // Numbers of symbols: the first that is kept, the next to search, and where a header is due.
     int64_t d_first = 0, d_at = 0, d_due = 0;
     int64_t d_frames = 0, d_lost_frames = 0, d_reported = 0, d_last_symbols = 0;
+    int64_t d_unsupported_frames = 0;
+    double d_last_decoded = -INFINITY; // The end of the last frame that was decoded.
     int64_t d_scanned = 0, d_last_good = 0;
     std::deque<int64_t> d_likely;         // starts from there back
     std::optional<header_match> d_header; // at d_at
