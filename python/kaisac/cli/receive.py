@@ -22,7 +22,7 @@ from ..epochs import utc_text
 from ..pages.page import write_page
 from ..pages.reception import reception_sections
 from ..problems import InputError, Notice
-from ..radio.carrier_source import LiveCarrier, RecordedCarrier
+from ..reception.sources import LiveCarrier, RecordedCarrier
 from ..results.new_results import NewResults
 from ..results.outcome import summary_of
 from ..results.reception import DATA, PACKETS, RECEPTION_FILES, STREAM, Reception

@@ -10,13 +10,13 @@ from typing import Any
 
 from ..blocks.sample_source import source_of
 from ..problems import InputError, Notice
+from ..radio.opening import open_radio
+from ..radio.plan import plan_channels
 from ..recordings.containers import check_times, open_recordings
 from ..recordings.parts import with_parts_joined
 from ..sensing.tuning import tunings
 from ..settings import Settings
 from ..text.decoding import printable
-from .opening import open_radio
-from .plan import plan_channels
 
 _BUFFERED_SAMPLES = 1 << 22  # a radio runs on while a carrier is sought
 _EARLIEST_UTC_S = 1e8  # under it, a recording's time counts from some start of its own
