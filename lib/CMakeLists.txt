@@ -26,7 +26,6 @@ add_library(kaisac-dvbs2 STATIC
     dvbs2/baseband.cc
     dvbs2/bch_decoder.cc
     dvbs2/carrier_search.cc
-    dvbs2/carrier_survey.cc
     dvbs2/constellation.cc
     dvbs2/demodulator.cc
     dvbs2/frame_decoder.cc
@@ -39,6 +38,7 @@ add_library(kaisac-dvbs2 STATIC
     dvbs2/phase_track.cc
     dvbs2/phase_trellis.cc
     dvbs2/receiver.cc
+    dvbs2/spectrum_search.cc
     dvbs2/spur_filter.cc
     dvbs2/stock_encoder.cc
     dvbs2/stream_unpacker.cc

@@ -24,6 +24,8 @@ double checked_ratio(const carrier_settings& settings)
         throw std::invalid_argument("offset_hz must be within half of sample_rate_hz");
     if (!(settings.search_hz >= 0))
         throw std::invalid_argument("search_hz must not be negative");
+    if (settings.input_stream < stream_unpacker::first_heard || settings.input_stream > 255)
+        throw std::invalid_argument("input_stream must be from 0 to 255");
     return ratio;
 }
 } // namespace
@@ -62,19 +64,19 @@ std::vector<heard_frame> demodulator::finish()
     return heard;
 }
 
-// A survey looks at samples before they are demodulated, so that it costs no frame.
+// A search looks at samples before they are demodulated, so that it costs no frame.
 void demodulator::demodulate(bool ended, std::vector<heard_frame>& heard)
 {
     size_t used = 0;
     while (true) {
         const size_t left = d_waiting.size() - used;
-        if (d_samples >= d_next_survey) {
-            const size_t wanted = survey_samples(d_settings.symbol_rate_hz * (1 - rate_reach) /
-                                                 d_settings.sample_rate_hz);
+        if (d_samples >= d_next_search) {
+            const size_t wanted = searched_samples(d_settings.symbol_rate_hz * (1 - rate_reach) /
+                                                   d_settings.sample_rate_hz);
             if (left < wanted && !ended)
                 break;
-            d_next_survey = d_samples + wanted;
-            survey(d_waiting.data() + used, std::min(left, wanted), heard);
+            d_next_search = d_samples + wanted;
+            search_spectrum(d_waiting.data() + used, std::min(left, wanted), heard);
         }
         const size_t size = d_recovery->block_samples();
         if (left < size)
@@ -86,7 +88,9 @@ void demodulator::demodulate(bool ended, std::vector<heard_frame>& heard)
     d_waiting.erase(d_waiting.begin(), d_waiting.begin() + used);
 }
 
-void demodulator::survey(const sample* samples, size_t count, std::vector<heard_frame>& heard)
+void demodulator::search_spectrum(const sample* samples,
+                                  size_t count,
+                                  std::vector<heard_frame>& heard)
 {
     const double rate = d_settings.symbol_rate_hz / d_settings.sample_rate_hz;
     const double listed = d_settings.offset_hz / d_settings.sample_rate_hz;
@@ -97,7 +101,7 @@ void demodulator::survey(const sample* samples, size_t count, std::vector<heard_
     const auto distance = [](double one, double other) {
         return std::abs(std::remainder(one - other, 1));
     };
-    const survey_range range{rate * (1 - rate_reach),
+    const search_range range{rate * (1 - rate_reach),
                              std::min(rate * (1 + rate_reach), 1 / fewest_samples_per_symbol),
                              listed, std::min(reach + distance(expected, listed), 0.5)};
     std::optional<found_carrier> best;
@@ -115,12 +119,12 @@ void demodulator::survey(const sample* samples, size_t count, std::vector<heard_
         d_recovery_start = d_samples;
     }
     d_recovery->hold(best->freq * d_samples_per_symbol, d_patience_symbols);
-    postpone_survey();
+    postpone_search();
 }
 
-void demodulator::postpone_survey()
+void demodulator::postpone_search()
 {
-    d_next_survey = d_samples + d_patience_symbols * d_samples_per_symbol;
+    d_next_search = d_samples + d_patience_symbols * d_samples_per_symbol;
 }
 
 void demodulator::step(const sample* block, std::vector<heard_frame>& heard)
@@ -161,7 +165,7 @@ void demodulator::collect(bool ended, std::vector<heard_frame>& heard)
         if (frame->ok)
             d_last_freq = offset / d_samples_per_symbol;
         if (frame->ok || frame->first_symbol == d_last_frame_end)
-            postpone_survey();
+            postpone_search();
         d_last_frame_end = frame->first_symbol + frame->format.symbols();
 
         const double first_sample = sample_of(frame->first_symbol);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "carrier_survey.h"
+#include "spectrum_search.h"
 #include "spur_filter.h"
 #include "stream_unpacker.h"
 #include "symbol_recovery.h"
@@ -44,24 +44,24 @@ public:
 
 private:
     void demodulate(bool ended, std::vector<heard_frame>& heard);
-    void survey(const sample* samples, size_t count, std::vector<heard_frame>& heard);
-    void postpone_survey();
+    void search_spectrum(const sample* samples, size_t count, std::vector<heard_frame>& heard);
+    void postpone_search();
     void step(const sample* block, std::vector<heard_frame>& heard);
     void flush(std::vector<heard_frame>& heard);
     void collect(bool ended, std::vector<heard_frame>& heard);
 
     const carrier_settings d_settings;
-    double d_samples_per_symbol; // As given, until a survey has measured it.
+    double d_samples_per_symbol; // As given, until a search has measured it.
     spur_filter d_spur_filter;
-    std::vector<sample> d_waiting; // Filtered samples that wait for a whole block, or for a survey.
+    std::vector<sample> d_waiting; // Filtered samples that wait for a whole block, or for a search.
     std::optional<symbol_recovery> d_recovery;
     receiver d_receiver;
     stream_unpacker d_streams;
     const int64_t d_patience_symbols; // After so many without a frame, the carrier is sought again.
 
     // These count samples: all so far, those before this symbol recovery, and those before the next
-    // survey.
-    int64_t d_samples = 0, d_recovery_start = 0, d_next_survey = 0;
+    // search.
+    int64_t d_samples = 0, d_recovery_start = 0, d_next_search = 0;
     int64_t d_symbols = 0, d_last_frame_end = -1;
     std::deque<std::pair<int64_t, double>> d_marks; // Recent symbols, and their samples.
     std::optional<double> d_last_freq; // That of the last decoded frame, over the sample rate.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "carrier_survey.h"
+#include "spectrum_search.h"
 
 #include "spectrum.h"
 
@@ -14,10 +14,10 @@ namespace gr::kaisac::dvbs2
 namespace
 {
 // With a roll-off of 0.2, the line of so many symbols is 18 dB over the noise at an Es/N0 of -2 dB.
-constexpr double survey_symbols = 30000, fewest_symbols = 500;
+constexpr double searched_symbols = 30000, fewest_symbols = 500;
 constexpr size_t largest_transform = 1 << 23;
 constexpr double taper = 0.05;
-// Noise passes with a chance of 7e-13, and the largest survey tries 3e8 pairs of frequencies.
+// Noise passes with a chance of 7e-13, and the largest search tries 3e8 pairs of frequencies.
 constexpr double least_line_snr = 28;
 // These widths are in symbol rates.
 constexpr double widest_piece = 0.35, edge_width = 0.3, middle_of_edge = 0.04, least_spacing = 1.05;
@@ -104,7 +104,7 @@ bool encloses_power(const wide_spectrum& wide, const found_carrier& carrier)
 
 //! The range spans one octave of symbol rates at most.
 void search_octave(const wide_spectrum& wide,
-                   const survey_range& range,
+                   const search_range& range,
                    std::vector<found_carrier>& found)
 {
     const double lowest = range.lowest_rate * wide.size(),
@@ -159,19 +159,19 @@ bool overlap(const found_carrier& one, const found_carrier& other)
 }
 } // namespace
 
-size_t survey_samples(double symbol_rate)
+size_t searched_samples(double symbol_rate)
 {
-    return std::min(power_of_two_above(survey_symbols / symbol_rate), largest_transform);
+    return std::min(power_of_two_above(searched_symbols / symbol_rate), largest_transform);
 }
 
 std::vector<found_carrier>
-find_carriers(const sample* samples, size_t count, const survey_range& range)
+find_carriers(const sample* samples, size_t count, const search_range& range)
 {
     std::vector<found_carrier> all, distinct;
-    survey_range octave = range;
+    search_range octave = range;
     for (; octave.lowest_rate < range.highest_rate; octave.lowest_rate *= 2) {
         octave.highest_rate = std::min(2 * octave.lowest_rate, range.highest_rate);
-        const size_t used = std::min(count, survey_samples(octave.lowest_rate));
+        const size_t used = std::min(count, searched_samples(octave.lowest_rate));
         if (used * octave.lowest_rate >= fewest_symbols)
             search_octave(wide_spectrum(samples, used, power_of_two_above(used)), octave, all);
     }

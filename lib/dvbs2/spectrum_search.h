@@ -12,13 +12,13 @@ struct found_carrier {
     double line_snr; //!< The power of the symbol clock's spectral line over the noise.
 };
 
-struct survey_range {
+struct search_range {
     double lowest_rate, highest_rate;
     double middle_freq = 0, reach = 0.5; //!< A carrier's centre is at most `reach` from the middle.
 };
 
-//! The samples that a survey reads, if its lowest symbol rate is this one.
-size_t survey_samples(double symbol_rate);
+//! The samples that a search reads, if its lowest symbol rate is this one.
+size_t searched_samples(double symbol_rate);
 
 /*!
  * Finds linearly modulated carriers and measures their symbol rates. The clearest comes first.
@@ -27,6 +27,6 @@ size_t survey_samples(double symbol_rate);
  * apart. Correlating every two pieces of the spectrum finds these pairs, whatever lies beside them.
  */
 std::vector<found_carrier>
-find_carriers(const sample* samples, size_t count, const survey_range& range);
+find_carriers(const sample* samples, size_t count, const search_range& range);
 
 } // namespace gr::kaisac::dvbs2
