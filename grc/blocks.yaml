@@ -413,6 +413,8 @@ blocks:
     parameters:
       - {id: stream, label: Stream, dtype: enum, default: bytes, options: '{streams}', quoted: true,
          option_labels: [Any bytes, MPEG transport stream, IP packets (GSE)], about: The kind of data that is sent.}
+      - {id: mcs, label: MCS, dtype: string, default: QPSK 1/4, options: '{modcods}',
+         about: 'The MODCOD that is sent, with pilots, until a command arrives.'}
       - {id: rolloff, label: Roll-off, dtype: enum, default: '0.35', options: '{rolloffs}',
          about: The roll-off that the frames announce. Your own filter shapes the pulses.}
       - *short_frames
@@ -424,9 +426,9 @@ blocks:
       - {id: packets, domain: message, optional: true, hide: "${ stream != 'packets' }"}
     outputs: [*complex]
     about: |
-      Turns data into DVB-S2 frames, and changes the MODCOD between frames as it is commanded. It sends
-      QPSK 1/4 with pilots before the first command, after a command that it cannot obey, and once a
-      command's valid_for_s has run out.
+      Turns data into DVB-S2 frames, and changes the MODCOD between frames as it is commanded. After a
+      command that it cannot obey, and once a command's valid_for_s has run out, it sends QPSK 1/4 with
+      pilots.
 
       Inputs
       - in: The bytes to send.
@@ -459,11 +461,15 @@ blocks:
     general: [symbol_rate_hz, gold_code]
     parameters:
       - {id: sample_rate_hz, label: Sample rate (S/s), dtype: real, default: samp_rate,
-         about: The rate of the input. It must be at least twice the symbol rate.}
+         about: The rate of the input. It must be at least 1 + roll-off times the symbol rate.}
       - {id: offset_hz, label: Carrier's offset (Hz), dtype: real, default: '0',
          about: The carrier is sought within half the symbol rate of this frequency.}
+      - {id: search_hz, label: Search (+/- Hz), dtype: raw, default: None, hide: part,
+         about: 'Widens the search for the carrier, for an LNB that is far off. 0 searches the whole band.'}
+      - {id: input_stream, label: Input stream, dtype: raw, default: None, hide: part,
+         about: The stream (ISI) to take from a carrier that has several. None takes the first that is heard.}
     inputs: [*complex]
-    outputs: [*bytes, report, packets]
+    outputs: [*bytes, {label: symbols, domain: stream, dtype: complex, optional: true}, report, packets]
     about: |
       Receives a DVB-S2 carrier from a radio's samples, and follows its changes of MODCOD.
 
@@ -472,6 +478,7 @@ blocks:
 
       Outputs
       - out: The packets of a transport stream, or the bytes of any other stream.
+      - symbols: Some symbols of each frame with the carrier's phase removed, for a QT GUI Constellation Sink.
       - report (message): The lock, the Es/N0 and the lost frames, for the Risk Estimator.
       - packets (message): IP packets as PDUs.
 

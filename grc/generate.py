@@ -16,6 +16,7 @@ from gnuradio.kaisac.blocks.chain_core import UNKNOWN_READS
 from gnuradio.kaisac.blocks.displays import message_keys
 from gnuradio.kaisac.blocks.dvbs2 import ROLLOFFS, STREAMS
 from gnuradio.kaisac.blocks.fields import READABLE, WRITABLE
+from gnuradio.kaisac.control.ladder_file import read_ladder
 from gnuradio.kaisac.settings import ABOUT, OPEN, default_text, literal
 from gnuradio.kaisac.settings.link import LADDERS
 from gnuradio.kaisac.settings.part import PAPER_PRESET
@@ -23,7 +24,12 @@ from gnuradio.kaisac.values import Choice, Flag, Number, Numbers, Text
 
 FOLDER = Path(__file__).resolve().parent
 CATALOG = yaml.safe_load((FOLDER / "blocks.yaml").read_text())
-OPTIONS = {"{message_keys}": message_keys(), "{streams}": STREAMS, "{rolloffs}": ROLLOFFS}
+OPTIONS = {
+    "{message_keys}": message_keys(),
+    "{streams}": STREAMS,
+    "{rolloffs}": ROLLOFFS,
+    "{modcods}": read_ladder("dvbs2")[0],
+}
 YES_OR_NO = {"dtype": "bool", "options": ["False", "True"], "option_labels": ["No", "Yes"]}
 LEAST_ON_A_TAB = 5  # Many small tabs would push Documentation out of the dialog.
 

@@ -27,6 +27,39 @@ parameters:
   - Any bytes
   - MPEG transport stream
   - IP packets (GSE)
+- id: mcs
+  label: MCS
+  dtype: string
+  default: QPSK 1/4
+  options:
+  - QPSK 1/4
+  - QPSK 1/3
+  - QPSK 2/5
+  - QPSK 1/2
+  - QPSK 3/5
+  - QPSK 2/3
+  - QPSK 3/4
+  - QPSK 4/5
+  - QPSK 5/6
+  - QPSK 8/9
+  - QPSK 9/10
+  - 8PSK 3/5
+  - 8PSK 2/3
+  - 8PSK 3/4
+  - 8PSK 5/6
+  - 8PSK 8/9
+  - 8PSK 9/10
+  - 16APSK 2/3
+  - 16APSK 3/4
+  - 16APSK 4/5
+  - 16APSK 5/6
+  - 16APSK 8/9
+  - 16APSK 9/10
+  - 32APSK 3/4
+  - 32APSK 4/5
+  - 32APSK 5/6
+  - 32APSK 8/9
+  - 32APSK 9/10
 - id: rolloff
   label: Roll-off
   dtype: enum
@@ -81,13 +114,15 @@ templates:
         symbol_rate_hz=${symbol_rate_hz},
         gold_code=${gold_code},
         stream='${stream}',
+        mcs=${mcs},
         rolloff=${rolloff},
         short_frames=${short_frames},
         dummy_frames=${dummy_frames},
     )
-  callbacks: []
+  callbacks:
+  - set_mcs(${mcs})
 documentation: |-
-  Turns data into DVB-S2 frames, and changes the MODCOD between frames as it is commanded. It sends QPSK 1/4 with pilots before the first command, after a command that it cannot obey, and once a command's valid_for_s has run out.
+  Turns data into DVB-S2 frames, and changes the MODCOD between frames as it is commanded. After a command that it cannot obey, and once a command's valid_for_s has run out, it sends QPSK 1/4 with pilots.
 
   Inputs
   - in: The bytes to send.
@@ -97,10 +132,11 @@ documentation: |-
   Outputs
   - out: One complex sample for each symbol.
 
-  Parameters (none of them can change while the flowgraph runs)
+  Parameters (only the underlined ones can change while the flowgraph runs)
   - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. It also times the commands and the reports.
   - Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
   - Stream: The kind of data that is sent.
+  - MCS: The MODCOD that is sent, with pilots, until a command arrives.
   - Roll-off: The roll-off that the frames announce. Your own filter shapes the pulses.
   - Short frames: Sends frames of 16,200 bits in place of 64,800. They need 0.3 dB more.
   - Dummy frames: Keeps the carrier up with dummy frames while the input pauses.

@@ -23,12 +23,26 @@ parameters:
   label: Carrier's offset (Hz)
   dtype: real
   default: '0'
+- id: search_hz
+  label: Search (+/- Hz)
+  dtype: raw
+  default: None
+  hide: part
+- id: input_stream
+  label: Input stream
+  dtype: raw
+  default: None
+  hide: part
 inputs:
 - domain: stream
   dtype: complex
 outputs:
 - domain: stream
   dtype: byte
+- label: symbols
+  domain: stream
+  dtype: complex
+  optional: true
 - id: report
   domain: message
   optional: true
@@ -46,8 +60,14 @@ templates:
         gold_code=${gold_code},
         sample_rate_hz=${sample_rate_hz},
         offset_hz=${offset_hz},
+        search_hz=${search_hz},
+        input_stream=${input_stream},
     )
-  callbacks: []
+  callbacks:
+  - set_symbol_rate_hz(${symbol_rate_hz})
+  - set_offset_hz(${offset_hz})
+  - set_search_hz(${search_hz})
+  - set_input_stream(${input_stream})
 documentation: |-
   Receives a DVB-S2 carrier from a radio's samples, and follows its changes of MODCOD.
 
@@ -56,12 +76,15 @@ documentation: |-
 
   Outputs
   - out: The packets of a transport stream, or the bytes of any other stream.
+  - symbols: Some symbols of each frame with the carrier's phase removed, for a QT GUI Constellation Sink.
   - report (message): The lock, the Es/N0 and the lost frames, for the Risk Estimator.
   - packets (message): IP packets as PDUs.
 
-  Parameters (none of them can change while the flowgraph runs)
+  Parameters (only the underlined ones can change while the flowgraph runs)
   - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. It also times the commands and the reports.
   - Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
-  - Sample rate (S/s): The rate of the input. It must be at least twice the symbol rate.
+  - Sample rate (S/s): The rate of the input. It must be at least 1 + roll-off times the symbol rate.
   - Carrier's offset (Hz): The carrier is sought within half the symbol rate of this frequency.
+  - Search (+/- Hz): Widens the search for the carrier, for an LNB that is far off. 0 searches the whole band.
+  - Input stream: The stream (ISI) to take from a carrier that has several. None takes the first that is heard.
 file_format: 1

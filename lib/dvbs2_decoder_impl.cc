@@ -48,7 +48,7 @@ public:
             const auto frame = d_receiver.next(d_ended);
             d_starved = !frame;
             if (frame)
-                d_bytes.fill(frame->baseband.with_sync_bytes());
+                d_bytes.add(frame->baseband.with_sync_bytes());
             d_frames = d_receiver.frames();
             d_lost_frames = d_receiver.lost_frames();
             for (const auto& report : d_receiver.take_reports())

@@ -138,10 +138,10 @@ private:
         return d_queue.empty();
     }
 
-    void send(std::vector<sample> symbols)
+    void send(const std::vector<sample>& symbols)
     {
         d_pace.sent(symbols.size(), steady_s());
-        d_symbols.fill(std::move(symbols));
+        d_symbols.add(symbols);
         if (d_transmitter.expired())
             fall_back("the last command has run out");
     }

@@ -18,10 +18,13 @@ class outbox
 public:
     bool empty() const { return d_sent == d_items.size(); }
 
-    void fill(std::vector<Item> items)
+    void add(const std::vector<Item>& items)
     {
-        d_items = std::move(items);
-        d_sent = 0;
+        if (empty()) {
+            d_items.clear();
+            d_sent = 0;
+        }
+        d_items.insert(d_items.end(), items.begin(), items.end());
     }
 
     int send(void* out, size_t room)

@@ -265,8 +265,8 @@ class dvbs2_modulator(_Block):
     While that pauses, it sends dummy frames.
 
     It takes its MODCOD and pilots from the message port `command`, and changes them between
-    frames. It sends QPSK 1/4 with pilots before the first command, after one that it cannot obey,
-    and once a command's valid_for_s has run out.
+    frames. Before the first command it sends `mcs` with pilots. After a command that it cannot
+    obey, and once a command's valid_for_s has run out, it sends QPSK 1/4 with pilots.
 
     Args:
         symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. It also times
@@ -282,16 +282,23 @@ class dvbs2_modulator(_Block):
         stream: Literal['bytes', 'transport', 'packets'] = 'bytes',
         short_frames: bool = False,
         dummy_frames: bool = True,
+        mcs: str = 'QPSK 1/4',
         symbol_rate_hz: float | None = 100000.0,
         gold_code: int | None = 0,
     ) -> None: ...
+    def set_mcs(self, mcs: str) -> None: ...
 
 class dvbs2_receiver(_Block):
     """Receives a DVB-S2 carrier from a radio's samples, whatever its MODCOD does.
 
-    It takes from 2 samples for each symbol, which is the default, and finds a carrier within half
-    the symbol rate of offset_hz. It gives the packets of a transport stream, or the bytes of any
-    other. The port `packets` gives IP packets as PDUs, and `report` the link's state.
+    It needs at least 1 + roll-off samples for each symbol, and assumes 2 by default. The symbol
+    rate may be 2 % off. The carrier is sought within half the symbol rate of offset_hz, or within
+    search_hz if that is given; 0 searches the whole band. Of a carrier with several input streams
+    it takes input_stream, or else the first that it hears.
+
+    The first output has the packets of a transport stream, or the bytes of any other stream. The
+    optional second one has some symbols of each frame, for a constellation display. The port
+    `packets` gives IP packets as PDUs, and `report` the link's state.
 
     Args:
         symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. It also times
@@ -305,9 +312,15 @@ class dvbs2_receiver(_Block):
         *,
         sample_rate_hz: float | None = None,
         offset_hz: float = 0.0,
+        search_hz: float | None = None,
+        input_stream: int | None = None,
         symbol_rate_hz: float | None = 100000.0,
         gold_code: int | None = 0,
     ) -> None: ...
+    def set_symbol_rate_hz(self, symbol_rate_hz: float) -> None: ...
+    def set_offset_hz(self, offset_hz: float) -> None: ...
+    def set_search_hz(self, search_hz: float | None) -> None: ...
+    def set_input_stream(self, input_stream: int | None) -> None: ...
 
 class dvbs2acm_command(_Block):
     """Turns commands from the ladder dvbs2 into what the `cmd` port of gr-dvbs2acm takes.

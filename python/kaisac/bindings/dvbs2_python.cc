@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "dvbs2/demodulator.h"
 #include "dvbs2/transmitter.h"
+#include "dvbs2/wild_values.h"
 
 #include <gnuradio/kaisac/dvbs2_decoder.h>
 #include <gnuradio/kaisac/dvbs2_modulator.h>
@@ -39,6 +40,10 @@ void bind_dvbs2(py::module& m)
         m, "dvbs2_receiver_block")
         .def(py::init(&dvbs2_receiver::make), "symbol_rate_hz"_a, "sample_rate_hz"_a, "offset_hz"_a,
              "gold_code"_a)
+        .def("set_symbol_rate_hz", &dvbs2_receiver::set_symbol_rate_hz, "symbol_rate_hz"_a)
+        .def("set_offset_hz", &dvbs2_receiver::set_offset_hz, "offset_hz"_a)
+        .def("set_search_hz", &dvbs2_receiver::set_search_hz, "search_hz"_a)
+        .def("set_input_stream", &dvbs2_receiver::set_input_stream, "input_stream"_a)
         .def("frames", &dvbs2_receiver::frames)
         .def("lost_frames", &dvbs2_receiver::lost_frames);
 
@@ -80,6 +85,19 @@ void bind_dvbs2(py::module& m)
     py::class_<heard_frame, received_frame>(m, "heard_frame", py::multiple_inheritance())
         .def_readonly("ok", &heard_frame::ok)
         .def_readonly("format", &heard_frame::format)
+        .def_property_readonly("loss_cause",
+                               [](const heard_frame& frame) { return name_of(frame.cause); })
+        .def_property_readonly("baseband_frame",
+                               [](const heard_frame& frame) {
+                                   bytes whole;
+                                   if (frame.chosen) {
+                                       whole.assign(frame.baseband.header.begin(),
+                                                    frame.baseband.header.end());
+                                       whole.insert(whole.end(), frame.baseband.data.begin(),
+                                                    frame.baseband.data.end());
+                                   }
+                                   return as_bytes(whole);
+                               })
         .def_readonly("mirrored", &heard_frame::mirrored)
         .def_readonly("first_sample", &heard_frame::first_sample)
         .def_readonly("offset_hz", &heard_frame::offset_hz)
@@ -118,6 +136,26 @@ void bind_dvbs2(py::module& m)
                 return frames;
             },
             "symbols"_a, "ended"_a = false);
+    py::class_<stream_unpacker>(m, "stream_unpacker")
+        .def_property_readonly("input_stream", &stream_unpacker::input_stream)
+        .def_property_readonly("frames_by_stream", &stream_unpacker::frames_by_stream)
+        .def_property_readonly("transport_breaks", &stream_unpacker::transport_breaks)
+        .def_property_readonly("gse_breaks", &stream_unpacker::gse_breaks)
+        .def_property_readonly("other_packets", &stream_unpacker::other_packets);
+    py::class_<found_carrier>(m, "found_carrier")
+        .def_readonly("freq", &found_carrier::freq)
+        .def_readonly("symbol_rate", &found_carrier::symbol_rate);
+    m.attr("longest_frame_symbols") = longest_frame_symbols;
+    m.def(
+        "find_carriers",
+        [](const py::object& array, double lowest_rate, double highest_rate) {
+            const items<sample> given(array);
+            const py::gil_scoped_release others_run;
+            std::vector<sample> samples(given.begin(), given.end());
+            zero_wild_values(samples.data(), samples.size());
+            return find_carriers(samples.data(), samples.size(), {lowest_rate, highest_rate});
+        },
+        "samples"_a, "lowest_rate"_a, "highest_rate"_a);
     py::class_<demodulator>(m, "dvbs2_demodulator")
         .def(py::init([](double symbol_rate_hz, double sample_rate_hz, double offset_hz,
                          int gold_code, double search_hz, int input_stream, unsigned threads) {
@@ -130,6 +168,10 @@ void bind_dvbs2(py::module& m)
              "threads"_a = carrier_settings{}.threads)
         .def("take_reports", [](demodulator& self) { return self.frames().take_reports(); })
         .def("lost_frames", [](demodulator& self) { return self.frames().lost_frames(); })
+        .def("unsupported_frames",
+             [](demodulator& self) { return self.frames().unsupported_frames(); })
+        .def_property_readonly("streams", &demodulator::streams)
+        .def_readonly_static("fewest_samples_per_symbol", &demodulator::fewest_samples_per_symbol)
         .def("sample_of", &demodulator::sample_of, "symbol"_a)
         .def("finish", &demodulator::finish)
         .def(

@@ -1,7 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Python wrappers of the DVB-S2 blocks."""
 
+import math
+from collections.abc import Callable
 from typing import Any, Literal
+
+import pmt
 
 from .. import kaisac_python as native
 from ..problems import InputError
@@ -11,7 +15,15 @@ from ..signature import takes_settings
 
 ROLLOFFS = (0.35, 0.25, 0.2)
 STREAMS = tuple(native.stream_kind.__members__)
+MOST_ROBUST = "QPSK 1/4"
 _SETTINGS = ("symbol_rate_hz", "gold_code")
+
+
+def _checked(function: Callable[..., None], *arguments: Any) -> None:
+    try:
+        function(*arguments)
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 @takes_settings
@@ -22,8 +34,8 @@ class dvbs2_modulator(native.dvbs2_modulator):
     While that pauses, it sends dummy frames.
 
     It takes its MODCOD and pilots from the message port `command`, and changes them between
-    frames. It sends QPSK 1/4 with pilots before the first command, after one that it cannot obey,
-    and once a command's valid_for_s has run out.
+    frames. Before the first command it sends `mcs` with pilots. After a command that it cannot
+    obey, and once a command's valid_for_s has run out, it sends QPSK 1/4 with pilots.
     """
 
     SETTINGS = _SETTINGS
@@ -35,6 +47,7 @@ class dvbs2_modulator(native.dvbs2_modulator):
         stream: Literal["bytes", "transport", "packets"] = "bytes",
         short_frames: bool = False,
         dummy_frames: bool = True,
+        mcs: str = MOST_ROBUST,
         **values: Any,
     ) -> None:
         for name, value, known in (("rolloff", rolloff, ROLLOFFS), ("stream", stream, STREAMS)):
@@ -44,6 +57,13 @@ class dvbs2_modulator(native.dvbs2_modulator):
         super().__init__(
             own.symbol_rate_hz, rolloff, kind, bool(short_frames), own.gold_code, bool(dummy_frames)
         )
+        self.set_mcs(mcs)
+
+    def set_mcs(self, mcs: str) -> None:
+        """Send this MODCOD with pilots, from the next frame until the next command."""
+        if not (isinstance(mcs, str) and native.modcod_named(mcs)):
+            raise InputError(f"mcs must be a DVB-S2 MODCOD such as '8PSK 3/4', not {mcs!r:.60}")
+        self._post(pmt.intern("command"), pmt.to_pmt({"mcs": mcs}))
 
 
 @takes_settings
@@ -65,20 +85,47 @@ class dvbs2_decoder(native.dvbs2_decoder):
 class dvbs2_receiver(native.dvbs2_receiver_block):
     """Receives a DVB-S2 carrier from a radio's samples, whatever its MODCOD does.
 
-    It takes from 2 samples for each symbol, which is the default, and finds a carrier within half
-    the symbol rate of offset_hz. It gives the packets of a transport stream, or the bytes of any
-    other. The port `packets` gives IP packets as PDUs, and `report` the link's state.
+    It needs at least 1 + roll-off samples for each symbol, and assumes 2 by default. The symbol
+    rate may be 2 % off. The carrier is sought within half the symbol rate of offset_hz, or within
+    search_hz if that is given; 0 searches the whole band. Of a carrier with several input streams
+    it takes input_stream, or else the first that it hears.
+
+    The first output has the packets of a transport stream, or the bytes of any other stream. The
+    optional second one has some symbols of each frame, for a constellation display. The port
+    `packets` gives IP packets as PDUs, and `report` the link's state.
     """
 
     SETTINGS = _SETTINGS
 
     def __init__(
-        self, *, sample_rate_hz: float | None = None, offset_hz: float = 0.0, **values: Any
+        self,
+        *,
+        sample_rate_hz: float | None = None,
+        offset_hz: float = 0.0,
+        search_hz: float | None = None,
+        input_stream: int | None = None,
+        **values: Any,
     ) -> None:
         own = WaveformSettings.of(values, self.SETTINGS)
         given_hz = 2 * own.symbol_rate_hz if sample_rate_hz is None else sample_rate_hz
         rate_hz = check_value("sample_rate_hz", given_hz)
-        try:
-            super().__init__(own.symbol_rate_hz, rate_hz, offset_hz, own.gold_code)
-        except ValueError as error:
-            raise InputError(str(error)) from None
+        _checked(super().__init__, own.symbol_rate_hz, rate_hz, offset_hz, own.gold_code)
+        self.set_search_hz(search_hz)
+        self.set_input_stream(input_stream)
+
+    def set_symbol_rate_hz(self, symbol_rate_hz: float) -> None:
+        """Retune while the flowgraph runs."""
+        _checked(super().set_symbol_rate_hz, check_value("symbol_rate_hz", symbol_rate_hz))
+
+    def set_offset_hz(self, offset_hz: float) -> None:
+        """Retune while the flowgraph runs."""
+        _checked(super().set_offset_hz, offset_hz)
+
+    def set_search_hz(self, search_hz: float | None) -> None:
+        """Search again, this far from offset_hz."""
+        reach_hz = 0 if search_hz is None else check_value("search_hz", search_hz) or math.inf
+        _checked(super().set_search_hz, reach_hz)
+
+    def set_input_stream(self, input_stream: int | None) -> None:
+        """Take another input stream while the flowgraph runs."""
+        _checked(super().set_input_stream, -1 if input_stream is None else input_stream)
