@@ -40,6 +40,7 @@ FLAGS = {
     "transmitter": ("--transmitter", "ADDRESS"),
     "alerts": ("--alerts", "FILE|ADDRESS"),
     "symbol_rate_hz": ("--symbol-rate", "HZ"),
+    "search_hz": ("--search", "HZ"),
     "duration_s": ("--duration", "S"),
     "cn0_dbhz": ("--cn0", "DBHZ [DBHZ]"),
     "flare_tecu": ("--peak-dvtec", "TECU"),

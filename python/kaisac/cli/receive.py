@@ -4,92 +4,57 @@
 import math
 import signal
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
-import pmt
 from gnuradio import gr
 from tqdm import tqdm
 
-from .. import kaisac_python as native
 from ..blocks.ends import INTERRUPTED, run_to_end
 from ..blocks.shell import WORK_DONE, Guarded
 from ..epochs import utc_text
 from ..pages.page import write_page
 from ..pages.reception import reception_sections
 from ..problems import InputError, Notice
-from ..reception.sources import LiveCarrier, RecordedCarrier
+from ..reception import sender
+from ..reception.findings import carrier_rows, carriers_of, found_by, notices_of
+from ..reception.receiver import Receiver
+from ..reception.sources import RadioSource, SampleSource, open_source
 from ..results.new_results import NewResults
 from ..results.outcome import summary_of
-from ..results.reception import DATA, PACKETS, RECEPTION_FILES, STREAM, Reception
+from ..results.reception import RECEPTION_FILES, Reception
 from ..results.run_folder import RESULTS_PAGE, SUMMARY, write_summary
 from ..settings import Settings
 from ..station.publisher import Publisher
 from ..warnings import warning
-from .options import Command, output_options, setting_options, settings_from
-from .run import finish
+from .options import Command, setting_options, settings_from
+from .run import FAILED, finish, warn
 
 _REPORTS_ADDRESS = "tcp://127.0.0.1:5557"
 _STALL_S = 10.0
 
 
 class _Listener(Guarded):
-    def __init__(
-        self, receiver: Any, reception: Reception, publish: Callable[[Any], None], most: float
-    ) -> None:
+    def __init__(self, receiver: Receiver, most_samples: float) -> None:
         super().__init__("dvbs2_listener", [np.complex64], [])
-        self._receiver, self._reception, self._publish, self._most = (
-            receiver,
-            reception,
-            publish,
-            most,
-        )
+        self._receiver, self._most_samples = receiver, most_samples
         self.samples, self.heard_s = 0, time.monotonic()
 
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        samples = inputs[0][: int(min(len(inputs[0]), self._most - self.samples))]
-        frames = self._receiver.add(samples)
-        for report in self._receiver.take_reports():
-            self._publish(pmt.to_python(report.message))
-        self._reception.add(frames)
-        self.samples, self.heard_s = self.samples + len(samples), time.monotonic()
+        samples = inputs[0][: int(min(len(inputs[0]), self._most_samples - self.samples))]
+        self.samples, self.heard_s = self.samples + len(samples), math.inf
+        try:
+            self._receiver.add(samples)
+        except BrokenPipeError:  # The player has been closed.
+            return WORK_DONE
+        self.heard_s = time.monotonic()
         return len(samples) or WORK_DONE
 
 
-def _receiver(source: RecordedCarrier | LiveCarrier, settings: Settings) -> Any:
-    rates_hz = settings.symbol_rate_hz, source.sample_rate_hz
-    try:
-        return native.dvbs2_demodulator(*rates_hz, source.offset_hz, settings.gold_code)
-    except ValueError as error:
-        have = "{1:.10g} S/s for {0:.10g} sym/s".format(*rates_hz)
-        raise InputError(f"{source.names[0]} has {have}: {error}") from None
-
-
-def _found(reception: Reception, lost: int) -> dict[str, Any]:
-    counts, last = reception.counts, reception.last
-    kept = [f"{counts[name]} bytes are in {name}" for name in (STREAM, DATA) if counts[name]]
-    kept += [f"{counts['packets']} IP packets are in {PACKETS}"] * bool(counts["packets"])
-    decoded = f"{counts['ok']} frames were decoded, and {lost} lost"
-    decoded += f", beside {counts['dummy']} dummy frames" * bool(counts["dummy"])
-    return {
-        "finding": "; ".join([decoded, *kept]) + "."
-        if counts["heard"]
-        else "No carrier was found.",
-        "frames": counts["ok"] + lost,
-        "lost_frames": lost,
-        "dummy_frames": counts["dummy"],
-        "packets": counts["packets"],
-        "modcods": dict(reception.of_mcs),
-        "mirrored": last and last.mirrored,
-        "rolloff": last and last.rolloff,
-    }
-
-
-def _listen(source: RecordedCarrier | LiveCarrier, listener: _Listener) -> list[Notice]:
+def _listen(source: SampleSource, listener: _Listener) -> list[Notice]:
     top = gr.top_block("kaisac")
     notices: list[Notice] = []
     for link in source.links:
@@ -99,7 +64,8 @@ def _listen(source: RecordedCarrier | LiveCarrier, listener: _Listener) -> list[
 
     def tick() -> None:
         bar.update(listener.samples - bar.n)
-        if not source.samples and time.monotonic() > listener.heard_s + _STALL_S and not notices:
+        stalled = time.monotonic() > listener.heard_s + _STALL_S
+        if stalled and isinstance(source, RadioSource) and not notices:
             notices.append(warning("stalled", "receiving"))
             top.stop()
 
@@ -111,62 +77,171 @@ def _listen(source: RecordedCarrier | LiveCarrier, listener: _Listener) -> list[
     return notices
 
 
+def _outlet(send: str | None, bbframes: bool, source: SampleSource) -> sender.Outlet | None:
+    """Open the live output until the command ends."""
+    if send is None:
+        return None
+    context = click.get_current_context()
+    if send == sender.STANDARD_OUTPUT:
+        return context.with_resource(sender.standard_output(bbframes))
+    paced_rate_hz = source.sample_rate_hz if source.samples else None
+    return context.with_resource(sender.udp(send, bbframes, paced_rate_hz))
+
+
+def _print_carriers(receiver: Receiver, source: SampleSource) -> None:
+    rows = carrier_rows(carriers_of(receiver, source))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows if rows[1:] else []:
+        cells = (cell.rjust(width) for cell, width in zip(row, widths, strict=True))
+        tqdm.write("  ".join(cells).rstrip())
+
+
+def _receive(
+    source: SampleSource,
+    receiver: Receiver,
+    reception: Reception,
+    outlet: sender.Outlet | None,
+    duration_s: float | None,
+) -> tuple[list[Notice], int]:
+    """Return the warnings that make it a failure, and the count of samples."""
+    listed = False
+
+    def take_frames(frames: list[Any], skipped_samples: int) -> None:
+        nonlocal listed
+        if not listed:
+            _print_carriers(receiver, source)
+            listed = True
+        reception.add(frames, skipped_samples)
+        if outlet:
+            for frame in frames:
+                outlet(frame)
+
+    receiver.take_frames = take_frames
+    listener = _Listener(
+        receiver, math.ceil(duration_s * source.sample_rate_hz) if duration_s else math.inf
+    )
+    with ExitStack() as ending:
+        if not source.samples:
+            earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            ending.callback(signal.signal, signal.SIGTERM, earlier)
+        failures = _listen(source, listener)
+    with suppress(BrokenPipeError):
+        receiver.finish()
+    take_frames([], 0)
+    if not reception.counts["ok"] and not reception.counts["dummy"]:
+        if reception.counts["heard"]:
+            failures.append(warning("no_frames", "failed"))
+        elif receiver.search:
+            lowest_khz = receiver.search.lowest_rate_hz / 1e3
+            failures.append(warning("no_frames", "searched", lowest_khz=lowest_khz))
+        else:
+            failures.append(warning("no_frames", "given"))
+    return failures, listener.samples
+
+
+def _reports_address(source: SampleSource, settings: Settings) -> str:
+    if "publish" in settings.given:
+        return "" if source.samples else settings.publish
+    return _REPORTS_ADDRESS if isinstance(source, RadioSource) else ""
+
+
 @click.command(cls=Command)
 @click.argument("inputs", metavar="[RECORDING]...", nargs=-1, type=Path)
-@output_options
+@click.option("--out", type=Path, metavar="DIR", help="The folder to write. --send needs none.")
+@click.option("--overwrite", is_flag=True, help="Replace earlier results.")
+@click.option(
+    "--send",
+    metavar="-|udp://[HOST]:PORT",
+    help="Send the stream to standard output or over UDP as it is decoded. Without a HOST it "
+    "stays on this computer.",
+)
+@click.option(
+    "--bbframes",
+    is_flag=True,
+    help="Send BBFRAMEs in place of the stream, and write them to bbframes.bin.",
+)
+@click.option(
+    "--input-stream",
+    type=click.IntRange(0, 255),
+    metavar="ISI",
+    help="The stream to take from a carrier that has several.  [default: the first that is heard]",
+)
 @click.option(
     "--duration", type=click.FloatRange(0, min_open=True), metavar="S", help="Stop after this long."
 )
 @click.option(
-    "--publish", metavar="ADDRESS", help=f"For a radio's reports.  [default: {_REPORTS_ADDRESS}]"
+    "--publish",
+    metavar="ADDRESS",
+    help=f"Where the reports of a radio or a pipe go.  [default for a radio: {_REPORTS_ADDRESS}]",
 )
 @setting_options(
-    "symbol_rate_hz", "tones_hz", "lo_hz", "sample_format", "sample_rate_hz", "centers_hz"
+    "symbol_rate_hz",
+    "tones_hz",
+    "search_hz",
+    "lo_hz",
+    "sample_format",
+    "sample_rate_hz",
+    "centers_hz",
 )
 def receive(
-    inputs: tuple[Path, ...], out: Path, overwrite: bool, duration: float | None, **options: Any
+    inputs: tuple[Path, ...],
+    out: Path | None,
+    overwrite: bool,
+    send: str | None,
+    bbframes: bool,
+    input_stream: int | None,
+    duration: float | None,
+    **options: Any,
 ) -> None:
-    """Receive DVB-S2 of any MODCOD, and write its video or its IP packets.
+    """Receive DVB-S2 of any MODCOD, and write or send its video or its IP packets.
 
-    With no RECORDING it uses the radio of --config, and publishes reports for a station. The
-    carrier is sought at the centre, or at --tones.
+    RECORDING can be - for standard input. With no RECORDING, the command uses the radio of
+    --config and publishes reports for a station.
+
+    Without --symbol-rate, it lists the carriers in the band, and decodes the one nearest to
+    --tones or else the strongest.
     """
+    if not out and send is None:
+        raise InputError(
+            "give a folder for the results with --out, or a player's address with --send"
+        )
     settings = settings_from(recorded=bool(inputs), **options)
-    if "symbol_rate_hz" not in settings.given:
-        raise InputError("give the carrier's symbol rate, as in --symbol-rate 250k")
     if "tones_hz" in settings.given and len(settings.tones_hz) > 1:
         raise InputError("tones_hz must be the one carrier's frequency")
-    source = RecordedCarrier(inputs, settings) if inputs else LiveCarrier(settings)
-    receiver = _receiver(source, settings)
-    with ExitStack() as ending:
-        address = settings.publish if "publish" in settings.given else _REPORTS_ADDRESS
-        publisher = Publisher("" if inputs else address)
-        ending.callback(publisher.close)
-        if not inputs:
-            ending.callback(
-                signal.signal,
-                signal.SIGTERM,
-                signal.signal(signal.SIGTERM, signal.default_int_handler),
-            )
-        names = (*RECEPTION_FILES, SUMMARY, RESULTS_PAGE)
-        with NewResults(out, names, overwrite, inputs, live=not inputs) as new:
-            reception = Reception(new.folder, source.time_s, source.start_utc_s)
-            most = math.ceil(duration * source.sample_rate_hz) if duration else math.inf
-            listener = _Listener(
-                receiver, reception, lambda one: publisher.send("report", one), most
-            )
-            failures = _listen(source, listener)
-            ending.close()
-            reception.add(receiver.finish())
-            if not reception.counts["ok"] and not reception.counts["dummy"]:
-                failures.append(warning("no_frames"))
-            found = _found(reception, receiver.lost_frames()) | {
-                "duration_s": round(source.time_s(listener.samples), 6),
-                "start_utc": utc_text(source.start_utc_s),
-            }
-            notices = failures + source.notices()
-            summary = summary_of(settings, source.names, notices, **found)
+    source = open_source(inputs, settings)
+    outlet = _outlet(send, bbframes, source)
+    address = _reports_address(source, settings)
+    receiver = Receiver(source, settings, input_stream, steers=bool(address))
+    publisher = Publisher(address)
+    click.get_current_context().call_on_close(publisher.close)
+    receiver.take_report = lambda report: publisher.send("report", report)
+
+    names = (*RECEPTION_FILES, SUMMARY, RESULTS_PAGE)
+    with (
+        NewResults(out, names, overwrite, inputs, live=not source.samples)
+        if out
+        else nullcontext() as new
+    ):
+        reception = Reception(
+            new.folder if new else None, source.time_s, source.start_utc_s, bbframes
+        )
+        failures, samples = _receive(source, receiver, reception, outlet, duration)
+        found = found_by(receiver, reception, source) | {
+            "duration_s": round(source.time_s(samples), 6),
+            "start_utc": utc_text(source.start_utc_s),
+        }
+        notices = [*failures, *notices_of(found, source), *source.notices()]
+        summary = summary_of(settings, source.names, notices, **found)
+        if new:
             write_summary(new.folder, summary)
-            write_page(new.folder / RESULTS_PAGE, summary, reception_sections(reception))
+            sections = reception_sections(reception, carrier_rows(carriers_of(receiver, source)))
+            write_page(new.folder / RESULTS_PAGE, summary, sections)
             new.failed = bool(failures)
-    finish(summary, new)
+    if new:
+        finish(summary, new)
+        return
+    click.echo(summary["finding"])
+    for notice in notices:
+        warn(notice.code, notice.message)
+    if failures:
+        raise SystemExit(FAILED)

@@ -48,10 +48,13 @@ def _constellations(points: dict[str, np.ndarray]) -> Figure:
     return figure
 
 
-def reception_sections(reception: Reception) -> list[Section]:
-    if not reception.counts["heard"]:
-        return []
-    sections = [Section("Timeline", figure=_timeline(reception.trace()))]
+def reception_sections(reception: Reception, carriers: list[list[str]]) -> list[Section]:
+    """`carriers` is a table of the carriers in the band, with its heading first."""
+    sections = []
+    if carriers[1:]:
+        sections.append(Section("Carriers in the band", "", None, carriers[0], carriers[1:]))
+    if reception.counts["heard"]:
+        sections.append(Section("Timeline", figure=_timeline(reception.trace())))
     if reception.points:
         rows = [list(row) for row in reception.of_mcs.most_common()]
         text = "Symbols of each modulation's last frames."

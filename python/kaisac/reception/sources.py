@@ -1,30 +1,39 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where kaisac receive gets its samples: a recording, or a radio."""
+"""Where kaisac receive gets its samples: a recording, a pipe or a radio."""
 
 import bisect
 import math
+import os
+import select
 import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..blocks.sample_source import source_of
+from ..blocks.shell import WORK_DONE, Guarded
 from ..problems import InputError, Notice
 from ..radio.opening import open_radio
 from ..radio.plan import plan_channels
 from ..recordings.containers import check_times, open_recordings
 from ..recordings.parts import with_parts_joined
+from ..recordings.recording import components_of, sample_type
 from ..sensing.tuning import tunings
 from ..settings import Settings
-from ..text.decoding import printable
+from ..text.decoding import printable, reading
 
+STANDARD_INPUT = Path("-")
 _BUFFERED_SAMPLES = 1 << 22  # a radio runs on while a carrier is sought
+_PIPE_WAIT_S = 0.1  # A source must return now and then, so that it can be stopped.
 _EARLIEST_UTC_S = 1e8  # under it, a recording's time counts from some start of its own
 
 
-def _offset_hz(settings: Settings, center_hz: float | None, rate_hz: float) -> float:
+def _offset_hz(settings: Settings, center_hz: float | None, rate_hz: float) -> float | None:
+    """Return where the user says that the carrier is, if they do."""
     if "tones_hz" not in settings.given or center_hz is None:
-        return 0.0
+        return None
     offset_hz = tunings(settings.changed(centers_hz=center_hz))[0].offset_hz
     if abs(offset_hz) > rate_hz / 2:
         raise InputError(
@@ -34,7 +43,35 @@ def _offset_hz(settings: Settings, center_hz: float | None, rate_hz: float) -> f
     return offset_hz
 
 
-class RecordedCarrier:
+class SampleSource:
+    """A block's output, and what is known of its samples."""
+
+    names: list[str]
+    output: Any
+    links: Sequence[Any] = ()  # The connections that the output needs.
+    sample_rate_hz: float
+    center_hz: float | None = None
+    offset_hz: float | None = None
+    start_utc_s = math.nan
+    samples: int | None = None  # How many there are. A live source does not know.
+
+    def _tune(self, settings: Settings, center_hz: float | None) -> None:
+        self.center_hz = center_hz
+        self.offset_hz = _offset_hz(settings, center_hz, self.sample_rate_hz)
+
+    def arm(self) -> None:
+        """Is called just before the flowgraph starts."""
+
+    def time_s(self, sample: float) -> float:
+        """Return a sample's time since the first one, gaps included."""
+        return sample / self.sample_rate_hz
+
+    def notices(self) -> list[Notice]:
+        """Raises what went wrong in reading."""
+        return []
+
+
+class RecordedSource(SampleSource):
     def __init__(self, paths: Sequence[Path], settings: Settings) -> None:
         opened = [open_recordings(path, settings) for path in paths]
         if not all(opened):
@@ -51,20 +88,13 @@ class RecordedCarrier:
         check_times(recording)
         self.names = [printable(path.name) for path in paths]
         self.sample_rate_hz, self.samples = recording.sample_rate_hz, recording.samples
-        center_hz = next(iter(settings.centers_hz), recording.captures[0].center_hz)
-        self.offset_hz = _offset_hz(settings, center_hz, self.sample_rate_hz)
-        self._source = source_of(recording, channel)
-        self.output: Any = self._source
-        self.links: list[Any] = []
+        self._tune(settings, next(iter(settings.centers_hz), recording.captures[0].center_hz))
+        self.output = self._source = source_of(recording, channel)
         self._start_s = recording.span_s()[0]
         self.start_utc_s = self._start_s if self._start_s > _EARLIEST_UTC_S else math.nan
         self._firsts = [capture.first_sample for capture in recording.captures]
 
-    def arm(self) -> None:
-        pass
-
     def time_s(self, sample: float) -> float:
-        """From the first sample, gaps included."""
         capture = self._recording.captures[max(bisect.bisect(self._firsts, sample) - 1, 0)]
         if capture.time_s is None or self._recording.captures[0].time_s is None:
             return sample / self.sample_rate_hz
@@ -75,30 +105,80 @@ class RecordedCarrier:
         )
 
     def notices(self) -> list[Notice]:
-        """Raises what went wrong in reading."""
         if failure := self._source.failure() or self._source.silence():
             raise failure
         return self._recording.notices + self._source.notices()
 
 
-class LiveCarrier:
-    samples = None
+class _PipeReader(Guarded):
+    def __init__(self, descriptor: int, sample_format: str) -> None:
+        super().__init__("pipe_reader", [], [np.complex64])
+        self._descriptor, self._left = descriptor, b""
+        self._component, self._components = sample_type(sample_format), components_of(sample_format)
 
+    def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        if not select.select([self._descriptor], [], [], _PIPE_WAIT_S)[0]:
+            return 0
+        sample_bytes = self._component.itemsize * self._components
+        if not (new := os.read(self._descriptor, len(outputs[0]) * sample_bytes - len(self._left))):
+            return WORK_DONE
+        raw = self._left + new
+        count = len(raw) // sample_bytes
+        self._left = raw[count * sample_bytes :]
+        # The demodulator takes any scale, and removes the offset of unsigned samples as DC.
+        parts = np.frombuffer(raw, self._component, count * self._components).astype(np.float32)
+        outputs[0][:count] = parts.view(np.complex64) if self._components == 2 else parts
+        return count
+
+
+class PipedSource(SampleSource):
+    def __init__(self, path: Path, settings: Settings) -> None:
+        self.names = ["standard input" if path == STANDARD_INPUT else printable(path.name)]
+        if not settings.sample_format or "sample_rate_hz" not in settings.given:
+            raise InputError(f"{self.names[0]}: a pipe needs --format and --sample-rate")
+        self.sample_rate_hz = settings.sample_rate_hz
+        self._tune(settings, next(iter(settings.centers_hz), None))
+        with reading(path):
+            descriptor = 0 if path == STANDARD_INPUT else os.open(path, os.O_RDONLY)
+        if os.isatty(descriptor):
+            raise InputError(f"{self.names[0]} is a terminal; pipe the samples into it")
+        try:
+            self.output = _PipeReader(descriptor, settings.sample_format)
+        except ValueError as error:
+            raise InputError(f"--format: {error}") from None
+        self.output.set_min_output_buffer(0, _BUFFERED_SAMPLES)
+        self.start_utc_s = time.time()
+
+    def notices(self) -> list[Notice]:
+        if failure := self.output.failure():
+            raise failure
+        return []
+
+
+class RadioSource(SampleSource):
     def __init__(self, settings: Settings) -> None:
         if settings.driver not in ("uhd", "soapy") or not settings.device:
             raise InputError("name a recording, or give --config with a radio's driver and device")
         if "tones_hz" not in settings.given:
             raise InputError("a radio needs the carrier's frequency as tones_hz")
         self._doubts: list[Notice] = []
-        radio, [center_hz] = open_radio(settings, plan_channels(settings), self._doubts)
-        self.names, self.sample_rate_hz = [settings.device], radio.sample_rate_hz
-        self.offset_hz = _offset_hz(settings, center_hz, self.sample_rate_hz)
-        self.output, self.links, self.arm = radio.outputs[0], radio.links, radio.arm
+        self._radio, [center_hz] = open_radio(settings, plan_channels(settings), self._doubts)
+        self.names, self.sample_rate_hz = [settings.device], self._radio.sample_rate_hz
+        self._tune(settings, center_hz)
+        self.output, self.links = self._radio.outputs[0], self._radio.links
         self.output[0].set_min_output_buffer(self.output[1], _BUFFERED_SAMPLES)
         self.start_utc_s = time.time()
 
-    def time_s(self, sample: float) -> float:
-        return sample / self.sample_rate_hz
+    def arm(self) -> None:
+        self._radio.arm()
 
     def notices(self) -> list[Notice]:
         return self._doubts
+
+
+def open_source(paths: Sequence[Path], settings: Settings) -> SampleSource:
+    if not paths:
+        return RadioSource(settings)
+    if len(paths) == 1 and (paths[0] == STANDARD_INPUT or paths[0].is_fifo()):
+        return PipedSource(paths[0], settings)
+    return RecordedSource(paths, settings)

@@ -10,21 +10,33 @@ from typing import Any
 
 import numpy as np
 
+from ..control.ladder_file import read_ladder
 from .folder import append_whole
 
 FRAMES, STREAM, PACKETS, DATA = "frames.csv", "stream.ts", "packets.pcap", "data.bin"
-RECEPTION_FILES = (FRAMES, STREAM, PACKETS, DATA)
+BBFRAMES = "bbframes.bin"
+RECEPTION_FILES = (FRAMES, STREAM, PACKETS, DATA, BBFRAMES)
 TRACED = ("time_s", "esn0_db", "modcod", "offset_hz", "lost")
 _HEADER = "time_s,mcs,pilots,short,ok,esn0_db,offset_hz\n"
 _PCAP_HEADER = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 101)  # of bare IP
 _MOST_TRACED, _KEPT_POINTS = 8192, 3600
+# A lost frame's Es/N0 is measured on its header and pilots alone, and can be off by this much.
+_ESN0_DOUBT_DB = 1.5
 
 
 class Reception:
-    """`clock` turns a sample's number into seconds from the start."""
+    """`clock` turns a sample's number into seconds. Without a folder, it only counts."""
 
-    def __init__(self, folder: Path, clock: Callable[[float], float], start_utc_s: float) -> None:
-        self._folder, self._clock = folder, clock
+    def __init__(
+        self,
+        folder: Path | None,
+        clock: Callable[[float], float],
+        start_utc_s: float,
+        bbframes: bool,
+    ) -> None:
+        self._folder, self._clock, self._bbframes = folder, clock, bbframes
+        self._thresholds_db = read_ladder("dvbs2")[1]["threshold_db"]
+        self.loss_causes: Counter[str] = Counter()
         self._start_utc_s = 0.0 if math.isnan(start_utc_s) else start_utc_s
         self.counts: Counter[str] = Counter()
         self.of_mcs: Counter[str] = Counter()
@@ -35,7 +47,7 @@ class Reception:
         self._write(FRAMES, _HEADER.encode())
 
     def _write(self, name: str, data: bytes) -> None:
-        if data:
+        if data and self._folder:
             with (self._folder / name).open("ab", buffering=0) as file:
                 append_whole(
                     file, _PCAP_HEADER + data if name == PACKETS and not file.tell() else data
@@ -54,10 +66,18 @@ class Reception:
             self._frames_per_trace *= 2
         self.counts["heard"] += 1
 
+    def _loss_cause(self, frame: Any, esn0_db: float) -> str:
+        """The demodulator knows only Shannon's limit, so the MODCOD's threshold is added here."""
+        margin_db = esn0_db - self._thresholds_db[frame.format.modcod - 1]
+        needed_db = {"phase_noise": 0, "unknown": _ESN0_DOUBT_DB}.get(frame.loss_cause, -math.inf)
+        return "weak" if margin_db < needed_db else frame.loss_cause
+
     def _row(self, frame: Any, time_s: float, esn0_db: float) -> str:
         form = frame.format
         self.of_mcs[name := form.name] += 1
         self.counts["ok"] += frame.ok
+        if not frame.ok:
+            self.loss_causes[self._loss_cause(frame, esn0_db)] += 1
         if frame.ok or not self.counts["ok"]:
             kind, self.last = name.split()[0], frame
             points = np.frombuffer(frame.points, np.complex64)
@@ -65,10 +85,13 @@ class Reception:
         flags = f"{form.pilots:d},{form.short_frame:d},{frame.ok:d}"
         return f"{time_s:.6f},{name},{flags},{esn0_db:.2f},{frame.offset_hz:.1f}\n"
 
-    def add(self, frames: list[Any]) -> None:
+    def add(self, frames: list[Any], skipped_samples: int) -> None:
         parts: dict[str, list[bytes]] = {name: [] for name in RECEPTION_FILES}
         for frame in frames:
-            time_s, esn0_db = self._clock(frame.first_sample), 10 * math.log10(frame.esn0)
+            time_s, esn0_db = (
+                self._clock(skipped_samples + frame.first_sample),
+                10 * math.log10(frame.esn0),
+            )
             modcod = frame.format.modcod
             self._trace(time_s, esn0_db, modcod, frame.offset_hz, bool(modcod) and not frame.ok)
             if not modcod:
@@ -76,6 +99,8 @@ class Reception:
                 continue
             parts[FRAMES].append(self._row(frame, time_s, esn0_db).encode())
             parts[STREAM if frame.is_transport else DATA].append(frame.data)
+            if self._bbframes:
+                parts[BBFRAMES].append(frame.baseband_frame)
             seconds, micros = divmod(max(round((self._start_utc_s + time_s) * 1e6), 0), 10**6)
             for packet in frame.packets:
                 self.counts["packets"] += 1
@@ -83,7 +108,7 @@ class Reception:
                 parts[PACKETS] += [head, packet]
         if self.counts["packets"]:  # so those bytes were GSE
             parts[DATA] = []
-            if self.counts.pop(DATA, 0):
+            if self.counts.pop(DATA, 0) and self._folder:
                 (self._folder / DATA).unlink(missing_ok=True)
         for name, own in parts.items():
             self._write(name, b"".join(own))

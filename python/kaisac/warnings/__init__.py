@@ -7,7 +7,7 @@ The blocks, the commands, a station's page and docs/troubleshooting.md all take 
 from typing import Any
 
 from ..problems import Notice
-from . import beacon, equipment, files, link, radio, sky
+from . import beacon, equipment, files, link, radio, reception, sky
 from .entry import Entry
 
 # Under the headings of docs/troubleshooting.md.
@@ -21,6 +21,7 @@ GROUPS: dict[str, tuple[Entry, ...]] = {
     "Equipment": equipment.EQUIPMENT,
     "The station": equipment.STATION,
     "Recordings and logs": files.FILES,
+    "Receiving DVB-S2": reception.RECEPTION,
 }
 WARNINGS = {entry.code: entry for entries in GROUPS.values() for entry in entries}
 

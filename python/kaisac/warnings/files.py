@@ -11,12 +11,6 @@ _TUNED_HZ = 30  # A radio tunes each channel in steps of up to 12 Hz.
 # fmt: off
 FILES = (
     Entry(
-        "no_frames",
-        "`kaisac receive` decoded no frame.",
-        "Check the symbol rate, the sample rate, the carrier's frequency and `gold_code`.",
-        message="No frame was decoded. Check the symbol rate and the sample rate, and that the "
-        "carrier is within half the symbol rate of the centre or of --tones."),
-    Entry(
         "cut_file",
         "The file ends early. What it holds was used.",
         "Copy it again, if the original is whole.",
