@@ -355,11 +355,11 @@ blocks:
     inputs: [command]
     outputs: [text]
     about: |
-      Puts each command into words. To show them, connect Message Pair to Var, and name a QT GUI Label
-      as its variable.
+      Puts each command or report into words. To show them, connect Message Pair to Var, and name a QT GUI
+      Label as its variable.
 
       Inputs
-      - command (message): From the MCS Controller.
+      - command (message): The MCS Controller's commands, or the DVB-S2 Receiver's reports.
 
       Outputs
       - text (message): A pair whose second part is the text.

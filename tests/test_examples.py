@@ -18,6 +18,7 @@ from support.dvbs2 import THRESHOLDS_DB
 from support.grc import first_command, grcc, headless, run_program
 from support.radio import USRP
 from support.runs import ROOT
+from support.streams import needs
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
 
@@ -39,6 +40,7 @@ def test_every_example_is_tested_here():
         "bench_transmit",
         "dvbs2_receive",
         "dvbs2_transmit",
+        "dvbs2_video",
         "five_blocks",
         "flare_dashboard",
         "own_stage",
@@ -148,6 +150,7 @@ def test_the_two_ends_close_their_loop_over_a_cable(compiled, tmp_path):
             subprocess.Popen(
                 [*cable, compiled(name), *address, *more],
                 cwd=tmp_path,
+                env=headless(),
                 stdout=subprocess.PIPE,
                 text=True,
             )
@@ -163,6 +166,29 @@ def test_the_two_ends_close_their_loop_over_a_cable(compiled, tmp_path):
             for end in ends:
                 end.kill()
                 end.communicate()
+
+
+@needs("ffmpeg")
+def test_the_video_example_plays_through_a_change_of_mcs(compiled, tmp_path):
+    viewer = Path(__file__).with_name("support") / "watch_video.py"
+    done = run_program(viewer, compiled("dvbs2_video"), tmp_path / "seen.ts")
+    first, second, lost = done.stdout.splitlines()[-3:]
+    assert first.startswith("locked, 8PSK 3/4, MER") and second.startswith("locked, QPSK 3/4, MER")
+    assert float(second.split()[-2]) == pytest.approx(15, abs=0.5) and lost == "0"
+    words = [
+        "ffmpeg",
+        "-v",
+        "error",
+        "-i",
+        tmp_path / "seen.ts",
+        "-frames:v",
+        "25",
+        "-f",
+        "framecrc",
+        "-",
+    ]
+    decoded = subprocess.run(words, capture_output=True, text=True, check=True)
+    assert len(re.findall("^0,", decoded.stdout, re.M)) == 25 and not decoded.stderr
 
 
 def test_grc_gives_the_reason_for_an_impossible_value(tmp_path):

@@ -234,6 +234,8 @@ class command_field(_Block):
 
 class command_text(_Block):
     """Turns each command into a line of text, for Message Pair to Var and a QT GUI Label.
+
+    It does the same for each report of a DVB-S2 receiver.
     """
 
     def __init__(self) -> None: ...

@@ -55,15 +55,33 @@ class strip_chart(Kept, gr.decim_block):
         return count
 
 
+def _report_text(report: dict[str, Any]) -> str:
+    parts = ["locked" if report["locked"] else "no lock"]
+    if "esn0_db" in report:
+        parts += [report.get("mcs", "dummy frames"), f"MER {report['esn0_db']:.1f} dB"]
+    if report.get("frame_errors"):
+        cause = report.get("loss_cause", "unknown").replace("_", " ")
+        parts.append(f"losing frames (cause: {cause})")
+    return ", ".join(parts)
+
+
 class command_text(CommandConverter):
-    """Turns each command into a line of text, for Message Pair to Var and a QT GUI Label."""
+    """Turns each command into a line of text, for Message Pair to Var and a QT GUI Label.
+
+    It does the same for each report of a DVB-S2 receiver.
+    """
 
     def __init__(self) -> None:
         super().__init__("text")
 
     def convert(self, command: dict[str, Any]) -> Any:
-        text = "{mcs} with {pilot_fraction:.0%} pilots ({reason} at {time_s:.0f} s)"
-        return pmt.cons(pmt.intern("command"), pmt.intern(text.format_map(command)))
+        if "locked" in command:
+            text = _report_text(command)
+        else:
+            text = "{mcs} with {pilot_fraction:.0%} pilots ({reason} at {time_s:.0f} s)".format_map(
+                command
+            )
+        return pmt.cons(pmt.intern("command"), pmt.intern(text))
 
 
 def message_keys() -> tuple[str, ...]:

@@ -69,8 +69,8 @@ class Reception:
     def _loss_cause(self, frame: Any, esn0_db: float) -> str:
         """The demodulator knows only Shannon's limit, so the MODCOD's threshold is added here."""
         margin_db = esn0_db - self._thresholds_db[frame.format.modcod - 1]
-        needed_db = {"phase_noise": 0, "unknown": _ESN0_DOUBT_DB}.get(frame.loss_cause, -math.inf)
-        return "weak" if margin_db < needed_db else frame.loss_cause
+        is_marginal = frame.loss_cause == "unknown" and margin_db < _ESN0_DOUBT_DB
+        return "weak" if is_marginal else frame.loss_cause
 
     def _row(self, frame: Any, time_s: float, esn0_db: float) -> str:
         form = frame.format

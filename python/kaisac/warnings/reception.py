@@ -23,8 +23,8 @@ RECEPTION = (
         "symbol rate, or QPSK with pilots. Otherwise check `gold_code` and the radio's gain.",
         message={
             "weak": "{count} frames were lost because their Es/N0 was too low for their MODCOD.",
-            "phase_noise": "{count} frames were lost at a sufficient Es/N0, because the carrier's "
-            "phase moved too fast. The LNB is probably too noisy for this symbol rate and MODCOD.",
+            "phase_noise": "{count} frames were lost because the carrier's phase moved too fast. "
+            "The LNB is probably too noisy for this symbol rate and MODCOD.",
             "scrambling": "{count} frames were lost because their pilots do not match the "
             "scrambling code. Give the carrier's code with --set gold_code=N.",
             "unknown": "{count} frames were lost at a sufficient Es/N0. Samples may have been "
