@@ -8,8 +8,19 @@ from gnuradio import blocks, gr, kaisac
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support.air import RATE_HZ, Air, lock_and_losses, stock_frames, transport_packets
+from support.air import (
+    RATE_HZ,
+    Air,
+    Transmission,
+    band,
+    delivered_share,
+    lock_and_losses,
+    received_frames,
+    stock_frames,
+    transport_packets,
+)
 from support.dvbs2 import NAMES, THRESHOLDS_DB, collect, command, stock_symbols
+from support.servers import until
 
 EACH_KIND = ["QPSK 1/4", "QPSK 3/4", "8PSK 3/5", "16APSK 2/3", "32APSK 9/10"]
 
@@ -58,6 +69,45 @@ def test_a_modcod_that_changes_with_each_frame(random):
 @pytest.mark.parametrize("name", ["QPSK 1/2", "32APSK 4/5"])
 def test_what_radios_and_orbits_do(air, name):
     check(air, [name] * 8, 1)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "rate-1%",
+        "beacon-rtl",
+        "far-2",
+        "leak",
+        "critical-333k",
+        "dro-125k",
+        "packed-10dB",
+        "spur-5dB",
+    ],
+)
+def test_what_real_dishes_and_their_users_do(name):
+    assert delivered_share(name, 3, seed=7, frames=20 if name == "leak" else 8) >= 0.95
+
+
+@pytest.mark.parametrize("error", [-0.02, 0.02])
+def test_the_symbol_rate_may_be_off_and_the_samples_just_enough(error, random):
+    air = Air(samples_per_symbol=1.25, rolloff=0.2, offset=0.01, drift_hz_s=0)
+    samples = np.concatenate([*air.carry([*stock_frames("8PSK 3/4")], 9, random)])
+    heard, _ = received_frames(samples, air.sample_rate_hz, symbol_rate_hz=RATE_HZ * (1 + error))
+    assert [frame.ok for frame in heard] == [True] * 4
+    assert heard[0].symbol_rate_hz == pytest.approx(RATE_HZ * (1 + 100e-6), rel=30e-6)
+
+
+def test_any_number_of_threads_gives_the_same_frames_and_reports(random):
+    air, frames = Air(rate_hz=10e6), [*stock_frames("8PSK 3/4"), *stock_frames("QPSK 1/2")] * 6
+    levels_db = [9] * 17 + [5] + [9] * 11 + [-20] * 2 + [9] * 18
+    samples = np.concatenate([*air.carry(frames, levels_db, random)])
+    outcomes = []
+    for threads in (1, 2, 5):
+        heard, receiver = air.heard(np.array_split(samples, threads), threads=threads)
+        reports = [pmt.to_python(report.message) for report in receiver.take_reports()]
+        outcomes.append(([(one.first_sample, one.esn0, one.data) for one in heard], reports))
+        assert (sum(one.ok for one in heard), receiver.lost_frames()) == (45, 3)
+    assert outcomes[0] == outcomes[1] == outcomes[2]
 
 
 def test_it_tells_the_offset_the_rolloff_and_the_esn0_and_follows_doppler_far(random):
@@ -135,6 +185,31 @@ def test_the_block_gives_whole_packets_and_none_that_a_lost_frame_has_cut(random
     assert reports[-1]["esn0_db"] == pytest.approx(6, abs=0.2)
 
 
+def test_the_block_is_retuned_as_it_runs_and_gives_symbols_for_a_display(random):
+    pair = Transmission("QPSK 1/2", -0.25, 0.125, 25), Transmission("8PSK 3/4", 0.2, 0.25, 25)
+    samples, _ = band(pair, 1 << 20, random)
+    top, points = gr.top_block(), blocks.vector_sink_c()
+    receiver = kaisac.dvbs2_receiver(symbol_rate_hz=125e3, sample_rate_hz=1e6, offset_hz=-250e3)
+    top.connect(blocks.vector_source_c(samples, True), receiver, blocks.null_sink(1))
+    top.connect((receiver, 1), points)
+    top.start()
+    until(lambda: len(points.data()) >= 720)
+    receiver.set_symbol_rate_hz(250e3)
+    receiver.set_offset_hz(200e3)
+    with pytest.raises(kaisac.InputError, match="offset_hz"):
+        receiver.set_offset_hz(1e6)
+    # The fourth power of a QPSK symbol is -1, and that of an 8PSK symbol is as often +1.
+    until(
+        lambda: (
+            abs(np.mean(np.array(points.data()[-360:]) ** 4)) < 0.2
+            and np.mean(np.array(points.data()[-360:]) ** 8).real > 0.8
+        )
+    )
+    top.stop()
+    top.wait()
+    assert np.mean(np.array(points.data()[:720]) ** 4) == pytest.approx(-1, abs=0.1)
+
+
 def test_short_frames_and_a_gold_code(random):
     sent = transport_packets(50, random)
     modulator = kaisac.dvbs2_modulator(stream="transport", short_frames=True, gold_code=4711)
@@ -151,6 +226,7 @@ def test_short_frames_and_a_gold_code(random):
     [
         ({"sample_rate_hz": 260e3}, "1.05 to 1000 times"),
         ({"offset_hz": 1e6}, "offset_hz"),
+        ({"input_stream": 256}, "input_stream"),
         ({"gold_code": -1}, "gold_code"),
     ],
 )

@@ -16,6 +16,7 @@ from support.dvbs2 import (
     NAMES,
     RATE_HZ,
     THRESHOLDS_DB,
+    baseband_frame,
     collect,
     command,
     decoded,
@@ -39,16 +40,6 @@ def payload_bytes(name):
     bits = {"Q": 2, "8": 3, "1": 4, "3": 5}[name[0]]
     efficiency = read_ladder("dvbs2")[1]["efficiency_bps_hz"][NAMES.index(name)]
     return round(efficiency * (64800 / bits + 90) / 8)
-
-
-def baseband_frame(payload, size):
-    """Section 5.1.6: a generic continuous stream, single, ACM, with a roll-off of 0.25."""
-    header = bytes([0b01_1_0_0_0_01, 0, 0, 0, *divmod(8 * len(payload), 256), 0, 0, 0])
-    rest = int.from_bytes(header, "big") << 8
-    while rest.bit_length() > 8:
-        rest ^= 0b1_1101_0101 << (rest.bit_length() - 9)
-    frame = header + bytes([rest]) + payload.ljust(size, b"\0")
-    return np.unpackbits(np.frombuffer(frame, np.uint8))
 
 
 def modulated(payload, *commands, **values):
@@ -210,6 +201,14 @@ def test_no_offset_makes_the_decoder_count_frames_that_were_not_sent(cycles_per_
         if cycles_per_symbol == 0.02
         else got or not any(one["locked"] for one in reports)
     )
+
+
+def test_the_modulators_own_mcs_holds_until_a_command():
+    given = modulated(b"abc", mcs="8psk 3/4")
+    np.testing.assert_array_equal(given, modulated(b"abc", command("8PSK 3/4")))
+    assert len(modulated(b"abc", command("QPSK 1/2"), mcs="8PSK 3/4")) == 33282
+    with pytest.raises(kaisac.InputError, match="mcs"):
+        kaisac.dvbs2_modulator(mcs="8PSK 1/2")
 
 
 def test_names_and_impossible_arguments():

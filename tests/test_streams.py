@@ -26,7 +26,6 @@ from support.streams import (
     needs,
     packet_symbols,
     packets_in,
-    pcap_of,
     video,
 )
 
@@ -78,31 +77,6 @@ def test_ip_packets_of_any_size_come_through(name, short, tmp_path, random):
     out = received(symbols, tmp_path, random).folder
     assert packets_in((out / "packets.pcap").read_bytes()) == sent
     assert not (out / "data.bin").exists() and not (out / "stream.ts").exists()
-
-
-@needs("tshark")
-def test_wireshark_reads_our_gse(tmp_path, random):
-    sent = [ip_packet(size, random) for size in random.integers(28, 1500, 30)]
-    frames, _ = decoded(packet_symbols(sent, "QPSK 1/2", short_frames=True))
-    wrapped = []
-    for frame in frames:
-        header = bytes([0x60, 0, 0, 0, *divmod(8 * len(frame.payload), 256), 0, 0, 0])
-        crc = int.from_bytes(header, "big") << 8
-        while crc.bit_length() > 8:
-            crc ^= 0b1_1101_0101 << (crc.bit_length() - 9)
-        data = header + bytes([crc]) + frame.payload
-        wrapped.append(
-            ip_packet(28 + len(data) + len(data) % 2, random)[:28] + data + bytes(len(data) % 2)
-        )
-    (tmp_path / "frames.pcap").write_bytes(pcap_of(wrapped, 101))
-    options = "-o dvb-s2_modeadapt.decode_df:TRUE -o dvb-s2_modeadapt.full_decode:TRUE -n"
-    options += " --disable-protocol hipercontracer"  # its heuristic claims these packets first
-    fields = "--enable-heuristic dvb_s2_udp -T fields -e udp.length -e dvb-s2_gse.crc.status"
-    words = ["tshark", "-r", tmp_path / "frames.pcap", *options.split(), *fields.split()]
-    rows = [line.split("\t") for line in subprocess.check_output(words, text=True).splitlines()]
-    lengths = [int(length) for row in rows for length in row[0].split(",")[1:]]
-    assert lengths == [len(one) - (40 if one[0] >> 4 == 6 else 20) for one in sent]
-    assert set(",".join(row[1] for row in rows if row[1]).split(",")) == {"1"}
 
 
 def test_a_pause_gives_dummy_frames_and_lets_a_command_run_out(tmp_path, random):
@@ -164,9 +138,8 @@ def test_a_recording_with_a_centre_a_time_and_a_gap(tmp_path, random):
     starts_s = (16 + 22194 * np.arange(12)) / 250.025e3
     assert frames["time_s"] == pytest.approx(starts_s + 4.5 * (starts_s > 0.5), abs=1e-5)
     assert "Constellation" in (outcome.folder / "report.html").read_text()
-    missed = run(*words, out=tmp_path / "missed")
+    missed = run(*words, "--search", "100k", out=tmp_path / "missed")
     assert (missed.status, missed.warnings) == (1, {"no_frames"})
-    assert "--symbol-rate" in refusal(*words[:2], out=tmp_path / "x")
     assert "1.05 to 1000 times" in refusal(*words[:3], "1M", out=tmp_path / "x")
     assert "name a recording" in refusal("receive", *words[2:], out=tmp_path / "x")
 

@@ -2,14 +2,20 @@
 """gr-dtv's frames as a radio hears them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from gnuradio.kaisac import kaisac_python as native
+from gnuradio.kaisac.reception.receiver import Receiver
+from gnuradio.kaisac.reception.sources import SampleSource
+from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.simulation.pulses import PulseShaper
 
 from .dvbs2 import NAMES, THRESHOLDS_DB, stock_symbols
+from .generators import air as impaired
 
 RATE_HZ = 250e3
 
@@ -98,3 +104,88 @@ def lock_and_losses(fates, counted=100):
     """Return how many frames passed before the first, and how many of those from it were lost."""
     lock = int(np.argmax(fates)) if fates.any() else len(fates)
     return lock, counted - int(fates[lock : lock + counted].sum())
+
+
+def received_frames(samples, sample_rate_hz, near_hz=None, **settings):
+    """Return the frames that `kaisac receive` finds in these samples, and its receiver."""
+    source, frames = SampleSource(), []
+    source.names, source.sample_rate_hz, source.offset_hz = ["samples"], sample_rate_hz, near_hz
+    receiver = Receiver(source, make_settings(settings), None, steers=False)
+    receiver.take_frames = lambda some, _: frames.extend(some)
+    receiver.add(samples)
+    receiver.finish()
+    return frames, receiver
+
+
+def delivered_share(name, margin_db, seed, frames=40):
+    """Return the share of its packets that one of the impaired scenarios delivers."""
+    case = impaired.SCENARIOS[name]
+    with TemporaryDirectory() as text:
+        impaired.write(case, folder := Path(text), margin_db, frames, seed)
+        parts = np.fromfile(folder / "air.sigmf-data", np.uint8 if case.rms_counts else np.float32)
+        heard, _ = received_frames(
+            parts.astype(np.float32).view(np.complex64),
+            case.rate_hz * case.per_symbol,
+            symbol_rate_hz=case.rate_hz * (1 + case.rate_error),
+        )
+        (folder / "stream.ts").write_bytes(b"".join(frame.data for frame in heard))
+        return impaired.delivered(folder, folder / "stream.ts")
+
+
+@dataclass(frozen=True)
+class Transmission:
+    """One carrier of a band. Its frequency and its symbol rate are fractions of the sample rate."""
+
+    name: str
+    freq: float
+    rate: float
+    esn0_db: float
+    rolloff: float = 0.35
+    pilots: bool = True
+
+
+def band(transmissions, size, random):
+    """Return samples of these carriers in noise, and how many whole frames each carrier has."""
+    samples = random.standard_normal(2 * size, np.float32).view(np.complex64) * np.float32(0.5**0.5)
+    counts = []
+    for one in transmissions:
+        frames, count = stock_frames(one.name, one.pilots), round(one.rate * size)
+        length, start = frames.shape[1], random.integers(100, frames.shape[1] - 100)
+        symbols = np.resize(frames, start + count)[start:]
+        shaped = impaired.pulses(symbols, size, one.rolloff, one.freq / one.rate)
+        samples += shaped * np.float32((10 ** (one.esn0_db / 10) * one.rate) ** 0.5)
+        counts.append((start + count - 30) // length - 1)
+    return samples, counts
+
+
+def random_band(seed):
+    """Return a carrier at 1 dB over its threshold and its two neighbours, and the sample rate."""
+    random = np.random.default_rng([seed, 42])
+
+    def carrier(rate, margin_db):
+        name, rolloff = str(random.choice(NAMES)), float(random.choice([0.2, 0.25, 0.35]))
+        return Transmission(
+            name, 0, rate, THRESHOLDS_DB[name] + margin_db, rolloff, random.random() < 0.7
+        )
+
+    symbol_rate_hz = 33e3 * (2e6 / 33e3) ** random.random()
+    wanted = carrier(1 / random.uniform(6, 16), 1)
+    all_three = [wanted := replace(wanted, freq=random.uniform(-0.07, 0.07))]
+    for side in (-1, 1):
+        other = carrier(wanted.rate * random.uniform(0.4, 1.3), 0)
+        touching = sum(one.rate * (1 + one.rolloff) / 2 for one in (wanted, other))
+        freq = wanted.freq + side * touching * random.uniform(1, 1.15)
+        all_three.append(replace(other, freq=freq, esn0_db=wanted.esn0_db + random.uniform(-3, 10)))
+    return all_three, symbol_rate_hz / wanted.rate
+
+
+def is_found_blind(seed):
+    """Whether every whole frame is decoded, given only the frequency to 0.3 symbol rates."""
+    transmissions, sample_rate_hz = random_band(seed)
+    wanted = transmissions[0]
+    random = np.random.default_rng([seed, 43])
+    samples, counts = band(transmissions, 1 << round(math.log2(250e3 / wanted.rate)), random)
+    near_hz = (wanted.freq + random.uniform(-0.3, 0.3) * wanted.rate) * sample_rate_hz
+    frames, _ = received_frames(samples, sample_rate_hz, near_hz)
+    own = [one for one in frames if abs(one.offset_hz / sample_rate_hz - wanted.freq) < 1e-3]
+    return sum(one.ok and one.format.name == wanted.name for one in own) >= counts[0]

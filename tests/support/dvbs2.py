@@ -41,6 +41,17 @@ def stock_symbols(name, pilots, *, baseband=None, packets=None, short=False):
     return np.array(collect(source, *chain, sink=blocks.vector_sink_c())[::2], np.complex64)
 
 
+def baseband_frame(payload, size, input_stream=None):
+    """Section 5.1.6: a generic continuous stream with ACM and a roll-off of 0.25."""
+    kind = 0b01_1_0_0_0_01 if input_stream is None else 0b01_0_0_0_0_01
+    header = bytes([kind, input_stream or 0, 0, 0, *divmod(8 * len(payload), 256), 0, 0, 0])
+    rest = int.from_bytes(header, "big") << 8
+    while rest.bit_length() > 8:
+        rest ^= 0b1_1101_0101 << (rest.bit_length() - 9)
+    frame = header + bytes([rest]) + payload.ljust(size, b"\0")
+    return np.unpackbits(np.frombuffer(frame, np.uint8))
+
+
 def command(name, pilots=True, **more):
     return pmt.to_pmt({"mcs": name, "pilot_fraction": 0.02 * pilots, **more})
 
