@@ -10,10 +10,20 @@ from fractions import Fraction
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, kaisac
+from gnuradio.kaisac import kaisac_python as native
 
 from support import streams
-from support.air import RATE_HZ, Air, lock_and_losses, transport_packets
+from support.air import (
+    RATE_HZ,
+    Air,
+    delivered_share,
+    is_found_blind,
+    lock_and_losses,
+    received_frames,
+    transport_packets,
+)
 from support.dvbs2 import NAMES, THRESHOLDS_DB, collect, command, stock_symbols
+from support.generators import air as impaired
 
 from .common import Skipped, benchmark, on_all_cores, scratch, table
 
@@ -55,6 +65,57 @@ def air():
     )
 
 
+@benchmark("air-impaired")
+def impairments():
+    cases = [(name, 3, seed) for name in impaired.SCENARIOS for seed in SEEDS]
+    shares = np.reshape(on_all_cores(delivered_share, cases), (-1, len(SEEDS)))
+    by_name = dict(zip(impaired.SCENARIOS, shares, strict=True))
+    rows = [
+        [f"`{name}`", f"{own.min():.0%}", f"{own.max():.0%}"]
+        for name, own in by_name.items()
+        if own.min() < 1
+    ]
+    rows.insert(0, [f"{len(by_name) - len(rows)} of the {len(by_name)} scenarios", "100%", "100%"])
+    return table(["Scenario", "Packets with the worst seed", "With the best"], rows)
+
+
+def carriers_in_noise(seed):
+    noise = np.random.default_rng(seed).standard_normal(1 << 24, np.float32).view(np.complex64)
+    return len(received_frames(noise, 2.4e6)[1].search.carriers)
+
+
+@benchmark("air-blind")
+def blind():
+    found = on_all_cores(is_found_blind, [(seed,) for seed in range(1000, 1100)])
+    false = on_all_cores(carriers_in_noise, [(seed,) for seed in range(1000, 1010)])
+    header = ["Bands", "With every frame decoded", "Recordings of noise", "Carriers listed in them"]
+    return table(header, [[len(found), sum(found), len(false), sum(false)]])
+
+
+@benchmark("air-threads")
+def threads():
+    case = impaired.SCENARIOS["tv"]
+    symbols, _ = impaired.transmit(case.mcs, case.pilots, 400, 100)
+    samples = impaired.spoil(case, symbols, impaired.THRESHOLDS_DB[case.mcs] + 1, 100)
+
+    def symbols_per_s(count):
+        demodulator = native.dvbs2_demodulator(case.rate_hz, 2 * case.rate_hz, threads=count)
+        first, rest = np.split(samples, [len(samples) // 8])  # The first builds the code's tables.
+        frames, start_s = demodulator.add(first), time.perf_counter()
+        frames += demodulator.add(rest) + demodulator.finish()
+        assert sum(frame.ok for frame in frames) == 400
+        return len(rest) / 2 / (time.perf_counter() - start_s)
+
+    speeds = np.median([[symbols_per_s(count) for count in (1, 2)] for _ in range(7)], axis=0)
+    return table(
+        ["Threads", "Msym/s", "Times one thread", "Share of real time"],
+        [
+            [count, f"{own / 1e6:.1f}", f"{own / speeds[0]:.2f}", f"{own / case.rate_hz:.0%}"]
+            for count, own in enumerate(speeds, 1)
+        ],
+    )
+
+
 def noise_locks(seed):
     random, count = np.random.default_rng(seed), round(EASY.samples_per_symbol * RATE_HZ)
     noise = (random.standard_normal(2 * count, np.float32).view(np.complex64) for _ in range(1800))
@@ -70,8 +131,8 @@ def hour_of_noise():
     )
 
 
-def need_peers():
-    if missing := [program for program in PEERS.values() if not shutil.which(program)]:
+def need_peers(*peers):
+    if missing := [PEERS[peer] for peer in peers if not shutil.which(PEERS[peer])]:
         raise Skipped(f"{' and '.join(missing)} must be installed")
 
 
@@ -96,7 +157,7 @@ def receive(who, path, name=""):
         sink.close()
         return out.read_bytes(), time.process_time() - start_s
     words = {
-        "gr-dvbs2rx": f"-s 2M -r 0.35 -p on --sink file --out-file {out} -m "
+        "gr-dvbs2rx": f"-s 2M -r 0.35 -p on --ldpc-iterations 80 --sink file --out-file {out} -m "
         + name.replace(" ", ""),
         "leandvb": "--f32 -f 4e6 --sr 2e6 --standard DVB-S2 --sampler rrc --ldpc-bf 100"
         + " --rrc-rej 30" * (not name),  # its own filter is too short for 32APSK
@@ -123,41 +184,29 @@ def side_by_side(name, folder):
     symbols, path = stock_symbols(name, True, packets=sent), folder / "air.cf32"
     wanted = sent[slice(*(188 * round(frame * frame_packets) for frame in COUNTED))]
     needed_db = {}
-    for who in (OURS, *PEERS):
-        low_db, high_db = THRESHOLDS_DB[name] + np.array([-1, 15])
-        while high_db - low_db > 0.13:
+    for who in (OURS, "gr-dvbs2rx"):
+        low_db, high_db = THRESHOLDS_DB[name] + np.array([-1, 3])
+        while high_db - low_db > 0.07:
             write_samples(path, symbols, middle_db := (low_db + high_db) / 2)
             works = wanted in receive(who, path, name)[0]
             low_db, high_db = (low_db, middle_db) if works else (middle_db, high_db)
         needed_db[who] = high_db
-    for peer in PEERS:
-        # The difference of a long run and a short one leaves out each program's start.
-        spent_s = []
-        for repeats in (1, 5):
-            write_samples(path, np.tile(symbols, repeats), needed_db[peer] + 1)
-            spent_s.append(
-                [min(receive(who, path, name)[1] for _ in range(3)) for who in (OURS, peer)]
-            )
-        ours, theirs = 4 * len(symbols) / 1e6 / np.diff(spent_s, axis=0)[0]
-        figures = (needed_db[OURS], needed_db[peer], ours, theirs, ours / theirs)
-        yield [name, peer, *(f"{figure:.1f}" for figure in figures)]
+    # The difference of a long run and a short one leaves out each program's start.
+    spent_s = []
+    for repeats in (1, 5):
+        write_samples(path, np.tile(symbols, repeats), needed_db["gr-dvbs2rx"] + 1)
+        spent_s.append([min(receive(who, path, name)[1] for _ in range(3)) for who in needed_db])
+    ours, theirs = 4 * len(symbols) / 1e6 / np.diff(spent_s, axis=0)[0]
+    return [name, *(f"{one:.1f}" for one in (*needed_db.values(), ours, theirs, ours / theirs))]
 
 
 @benchmark("air-peers")
 def peers():
-    need_peers()
+    need_peers("gr-dvbs2rx")
     with scratch() as folder:
-        rows = [row for name in ("QPSK 1/2", "8PSK 3/4") for row in side_by_side(name, folder)]
-    header = [
-        "MODCOD",
-        "Peer",
-        "Es/N0 needed (dB): ours",
-        "Its",
-        "Msym for a CPU second: ours",
-        "Its",
-        "Ratio",
-    ]
-    return table(header, rows)
+        rows = [side_by_side(name, folder) for name in ("QPSK 1/2", "8PSK 3/4")]
+    header = ["MODCOD", "Es/N0 needed (dB): gr-kaisac", "gr-dvbs2rx"]
+    return table([*header, "Msym per CPU second: gr-kaisac", "gr-dvbs2rx", "Ratio"], rows)
 
 
 def video_row(who, path, sent, how, name=""):
@@ -169,7 +218,7 @@ def video_row(who, path, sent, how, name=""):
 
 @benchmark("air-video")
 def video():
-    need_peers()
+    need_peers(*PEERS)
     with scratch() as folder:
         sent, path = streams.video(folder / "video.ts", 60), folder / "air.cf32"
         changes = streams.changing_symbols(sent, folder / "symbols", np.random.default_rng(100))
