@@ -18,7 +18,7 @@ from gnuradio.kaisac.equipment import plan
 from gnuradio.kaisac.equipment.decoders import LevelDecoder
 from gnuradio.kaisac.equipment.description import Input, Reading
 from gnuradio.kaisac.equipment.senders import Senders
-from gnuradio.kaisac.radio.levels import LevelClock
+from gnuradio.kaisac.live_inputs.levels import LevelClock
 from gnuradio.kaisac.settings import make_settings
 from hypothesis import given
 from hypothesis import strategies as st

@@ -18,8 +18,8 @@ from ..epochs import blank_epochs, copy_epochs, join_epochs
 from ..gnss.port import GnssPort
 from ..inputs.kinds import GnssSource
 from ..inputs.run import Run
+from ..live_inputs.radio import FrontEnd
 from ..problems import Notice
-from ..radio.front_end import FrontEnd
 from ..radio.plan import USABLE_BAND
 from ..results.band_text import line_texts, spectrum_text
 from ..sensing.combination import Combination

@@ -12,8 +12,8 @@ from ..control.ladder_file import read_ladder
 from ..logs.report_file import REPORTS
 from ..pages.run_page import write_run_page
 from ..problems import InputError
+from ..reception.files import FRAMES
 from ..results.folder import replace_text
-from ..results.reception import FRAMES
 from ..results.run_folder import Results, new_run_results
 from ..results.tables import csv_text
 from ..settings import GEOMETRY, Settings

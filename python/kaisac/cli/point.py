@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from ..live_inputs.drivers import front_for
 from ..problems import InputError
-from ..radio.drivers import front_for
 from ..status.pointing import PointingMeter
 from .options import Command, setting_options, settings_from
 from .run import warn

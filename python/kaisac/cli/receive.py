@@ -17,15 +17,15 @@ from ..blocks.ends import INTERRUPTED, run_to_end
 from ..blocks.shell import WORK_DONE, Guarded
 from ..epochs import utc_text
 from ..pages.page import write_page
-from ..pages.reception import reception_sections
 from ..problems import InputError, Notice
 from ..reception import sender
+from ..reception.files import RECEPTION_FILES, Reception
 from ..reception.findings import carrier_rows, carriers_of, found_by, notices_of
+from ..reception.page import reception_sections
 from ..reception.receiver import Receiver
 from ..reception.sources import RadioSource, SampleSource, open_source
 from ..results.new_results import NewResults
 from ..results.outcome import summary_of
-from ..results.reception import RECEPTION_FILES, Reception
 from ..results.run_folder import RESULTS_PAGE, SUMMARY, write_summary
 from ..settings import Settings
 from ..station.publisher import Publisher

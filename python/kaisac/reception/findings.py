@@ -7,8 +7,8 @@ from dataclasses import asdict
 from typing import Any
 
 from ..problems import Notice
-from ..results.reception import BBFRAMES, DATA, PACKETS, STREAM, Reception
 from ..warnings import warning
+from .files import BBFRAMES, DATA, PACKETS, STREAM, Reception
 from .receiver import Receiver
 from .sources import SampleSource
 

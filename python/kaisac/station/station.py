@@ -15,9 +15,9 @@ from ..control.controller import Command, frequency_notices
 from ..epochs import copy_epochs
 from ..equipment.ports import Message
 from ..gnss.paths import Paths
+from ..live_inputs.drivers import front_for
+from ..live_inputs.gnss import GnssFront
 from ..problems import Notice
-from ..radio.drivers import front_for
-from ..radio.gnss import GnssFront
 from ..settings import Settings
 from ..status.active import ActiveWarnings
 from ..status.link_status import Status, known

@@ -3,10 +3,10 @@
 
 from ..problems import InputError
 from ..settings import Settings
-from .front import Front, TakeEpochs
-from .front_end import FrontEnd
+from .base import Front, TakeEpochs
 from .gnss import GnssFront
 from .levels import LevelFront
+from .radio import FrontEnd
 
 
 def front_for(settings: Settings, take: TakeEpochs) -> Front:

@@ -9,7 +9,7 @@ from ..gnss.rows import SHORTEST_STEP_S
 from ..gnss.sensor import TONES_HZ
 from ..problems import InputError, Notice
 from ..settings import Settings
-from .front import Front, TakeEpochs
+from .base import Front, TakeEpochs
 
 
 class GnssFront(Front):

@@ -10,13 +10,13 @@ from gnuradio import blocks, gr
 from .. import kaisac_python as native
 from ..blocks.beacon_tracker import beacon_tracker
 from ..problems import Notice
+from ..radio.opening import UNLOCKED, open_radio
+from ..radio.plan import plan_channels
+from ..radio.radio import Radio
+from ..radio.simulated import SimulatedRadio
 from ..settings import Settings
 from ..warnings import warning
-from .front import Front, TakeEpochs
-from .opening import UNLOCKED, open_radio
-from .plan import plan_channels
-from .radio import Radio
-from .simulated import SimulatedRadio
+from .base import Front, TakeEpochs
 
 _BUFFER_S, _MOST_BUFFERED = 1.0, 1 << 23  # the radio runs on while the tracker searches
 _PROBED_SAMPLES = 1024

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..control.ladder_file import read_ladder
-from .folder import append_whole
+from ..results.folder import append_whole
 
 FRAMES, STREAM, PACKETS, DATA = "frames.csv", "stream.ts", "packets.pcap", "data.bin"
 BBFRAMES = "bbframes.bin"

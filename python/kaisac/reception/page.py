@@ -5,9 +5,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..control.ladder_file import read_ladder
-from ..results.reception import Reception
-from .figures import BLUE, GREEN, GREY, RED, legend_beside, new_figure
-from .page import Section
+from ..pages.figures import BLUE, GREEN, GREY, RED, legend_beside, new_figure
+from ..pages.page import Section
+from .files import Reception
 
 _MOST_LABELS = 10
 

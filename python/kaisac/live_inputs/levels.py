@@ -17,7 +17,7 @@ from ..equipment.timing import SILENT_S
 from ..problems import InputError, Notice
 from ..settings import Settings
 from ..warnings import warning
-from .front import Front, TakeEpochs
+from .base import Front, TakeEpochs
 
 _PACE_CHANGE = 1.25  # A smaller change of the interval is jitter.
 _SLOW_S = 2.0
