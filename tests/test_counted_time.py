@@ -71,8 +71,8 @@ class Clock:
 def station_day(folder, level_pauses_s, report_pauses_s, monkeypatch):
     values = {"driver": "levels", "device": "udp://:9", "ladder": "dvbs2", "epoch_s": 0.3}
     wires, taken, random = [], [], np.random.default_rng(1)
-    monkeypatch.setattr(levels.LevelFront, "_connect", lambda _, head, take: wires.append(take))
-    front = levels.LevelFront(make_settings(values | {"esn0_db": 15}), taken.append)
+    monkeypatch.setattr(levels.LevelInput, "_connect", lambda _, head, take: wires.append(take))
+    front = levels.LevelInput(make_settings(values | {"esn0_db": 15}), taken.append)
     chain = Chain(front.settings, stages=FROM_ESTIMATOR)
     front.chain, chain.estimator.reports.live = chain, True
     results = Results(folder, front.settings, chain.controller.ladder, [], live=True)

@@ -18,7 +18,7 @@ from ..epochs import blank_epochs, copy_epochs, join_epochs
 from ..gnss.port import GnssPort
 from ..inputs.kinds import GnssSource
 from ..inputs.run import Run
-from ..live_inputs.radio import FrontEnd
+from ..live_inputs.radio import RadioInput
 from ..problems import Notice
 from ..radio.plan import USABLE_BAND
 from ..results.band_text import line_texts, spectrum_text
@@ -126,7 +126,7 @@ def _band(settings: Settings) -> Check:
     return Check("Band", finding)
 
 
-def _radio(front: FrontEnd, overflows: int) -> list[Check]:
+def _radio(front: RadioInput, overflows: int) -> list[Check]:
     power = np.mean(np.abs(front.probed_samples()) ** 2, axis=1)
     levels_dbfs = 10 * np.log10(np.maximum(power, 1e-20))
     levels = " and ".join(f"{db:.0f}" for db in levels_dbfs)
@@ -144,8 +144,8 @@ def _radio(front: FrontEnd, overflows: int) -> list[Check]:
 
 def _listen(
     settings: Settings, take: Any, parts: list[np.ndarray]
-) -> tuple[FrontEnd, list[Notice], list[Check]]:
-    front = FrontEnd(settings, take)
+) -> tuple[RadioInput, list[Notice], list[Check]]:
+    front = RadioInput(settings, take)
     stamps = blocks.tag_debug(gr.sizeof_gr_complex, "stamps", "rx_time")
     stamps.set_display(False)
     stamps.set_save_all(True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ..live_inputs.drivers import front_for
+from ..live_inputs.drivers import live_input_for
 from ..problems import InputError
 from ..status.pointing import PointingMeter
 from .options import Command, setting_options, settings_from
@@ -33,7 +33,7 @@ def point(duration: float, **options: Any) -> None:
         raise InputError(
             'driver "gnss" has no level to point by; kaisac doctor lists its satellites'
         )
-    front = front_for(settings, meter.add)
+    front = live_input_for(settings, meter.add)
     click.echo(f"{front.description()}.")
     front.start()
     end_s = time.monotonic() + duration

@@ -19,7 +19,7 @@ from ..settings import Settings
 TakeEpochs = Callable[[np.ndarray], None]
 
 
-class Front:
+class LiveInput:
     speed = 1.0  # against real time
     gives_level = False  # a level in its own dB, and not a C/N0
     STALL_TIMEOUT_S = 1.0  # ten epochs; no USB transfer takes so long

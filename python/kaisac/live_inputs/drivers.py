@@ -1,15 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The class of Front for each `driver`."""
+"""The class of LiveInput for each `driver`."""
 
 from ..problems import InputError
 from ..settings import Settings
-from .base import Front, TakeEpochs
-from .gnss import GnssFront
-from .levels import LevelFront
-from .radio import FrontEnd
+from .base import LiveInput, TakeEpochs
+from .gnss import GnssInput
+from .levels import LevelInput
+from .radio import RadioInput
 
 
-def front_for(settings: Settings, take: TakeEpochs) -> Front:
+def live_input_for(settings: Settings, take: TakeEpochs) -> LiveInput:
     if settings.record != "off" and not settings.has_radio:
         raise InputError(f'record needs a radio, and driver "{settings.driver}" has none')
-    return {"levels": LevelFront, "gnss": GnssFront}.get(settings.driver, FrontEnd)(settings, take)
+    return {"levels": LevelInput, "gnss": GnssInput}.get(settings.driver, RadioInput)(
+        settings, take
+    )

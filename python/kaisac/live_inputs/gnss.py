@@ -9,10 +9,10 @@ from ..gnss.rows import SHORTEST_STEP_S
 from ..gnss.sensor import TONES_HZ
 from ..problems import InputError, Notice
 from ..settings import Settings
-from .base import Front, TakeEpochs
+from .base import LiveInput, TakeEpochs
 
 
-class GnssFront(Front):
+class GnssInput(LiveInput):
     STALL_TIMEOUT_S = 5.0  # a lost message or two is no stall
 
     def __init__(self, settings: Settings, take: TakeEpochs) -> None:

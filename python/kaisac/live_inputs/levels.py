@@ -17,7 +17,7 @@ from ..equipment.timing import SILENT_S
 from ..problems import InputError, Notice
 from ..settings import Settings
 from ..warnings import warning
-from .base import Front, TakeEpochs
+from .base import LiveInput, TakeEpochs
 
 _PACE_CHANGE = 1.25  # A smaller change of the interval is jitter.
 _SLOW_S = 2.0
@@ -82,7 +82,7 @@ class LevelClock:
             yield now_s - start_s, statistics.fmean(levels_db or [math.nan])
 
 
-class LevelFront(Front):
+class LevelInput(LiveInput):
     def __init__(self, settings: Settings, take: TakeEpochs) -> None:
         self._clock = LevelClock(settings.epoch_s, lambda: self.chain.estimator.reports.has_new)
         self.feed, self._kind = beacon_receiver(settings, self._clock.add)

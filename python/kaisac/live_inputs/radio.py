@@ -16,13 +16,13 @@ from ..radio.radio import Radio
 from ..radio.simulated import SimulatedRadio
 from ..settings import Settings
 from ..warnings import warning
-from .base import Front, TakeEpochs
+from .base import LiveInput, TakeEpochs
 
 _BUFFER_S, _MOST_BUFFERED = 1.0, 1 << 23  # the radio runs on while the tracker searches
 _PROBED_SAMPLES = 1024
 
 
-class FrontEnd(Front):
+class RadioInput(LiveInput):
     def __init__(self, settings: Settings, take: TakeEpochs) -> None:
         channels = plan_channels(settings)
         super().__init__(settings)

@@ -15,8 +15,8 @@ from ..control.controller import Command, frequency_notices
 from ..epochs import copy_epochs
 from ..equipment.ports import Message
 from ..gnss.paths import Paths
-from ..live_inputs.drivers import front_for
-from ..live_inputs.gnss import GnssFront
+from ..live_inputs.drivers import live_input_for
+from ..live_inputs.gnss import GnssInput
 from ..problems import Notice
 from ..settings import Settings
 from ..status.active import ActiveWarnings
@@ -53,7 +53,7 @@ class Station:
         self._standing = frequency_notices(settings, live=True)
         if self._standing:
             settings = settings.changed(uplink_limit_db=0)
-        self.front = front = front_for(settings, self._take)
+        self.front = front = live_input_for(settings, self._take)
         self.reports = front.chain.estimator.reports
         self.equipment = Equipment(settings, self.reports, show)
         # Whoever acts on the commands. None may wait.
@@ -76,7 +76,7 @@ class Station:
         folders = DayFolders(out)
         self._archive = Archive(folders, settings, self.ladder, earlier)
         self._satellites: int | None = None
-        if isinstance(front, GnssFront):
+        if isinstance(front, GnssInput):
             self._satellites = 0
             front.port.listeners.append(self._take_paths)
         self._recorders = Recorders(folders, settings, len(front.outputs), front.speed)
