@@ -85,7 +85,7 @@ def test_the_tutorial_prints_the_examples_own_detector():
 
 
 def test_the_bench_transmitter_sends_a_pair_that_fades_and_flares_when_told(compiled):
-    bench = Path(__file__).with_name("support") / "bench_cable.py"
+    bench = ROOT / "tests" / "support" / "bench_cable.py"
     done = run_program(bench, compiled("bench_transmit"))
     seen = json.loads(done.stdout.splitlines()[-1])
     assert seen["dry_cn0_dbhz"] == pytest.approx(52, abs=0.3)
@@ -103,7 +103,7 @@ def test_a_missing_recording_gives_one_line(compiled):
 def test_the_link_example_steps_from_32apsk_to_qpsk_and_back_without_losing_a_frame(compiled):
     program = compiled("rain_link")
     done = subprocess.run(
-        [sys.executable, Path(__file__).with_name("support") / "move_slider.py", program],
+        [sys.executable, ROOT / "tests" / "support" / "move_slider.py", program],
         env=headless(),
         capture_output=True,
         text=True,
@@ -141,7 +141,7 @@ def test_the_soapy_example_steps_up_on_a_radio_with_no_antenna_called_rx(compile
 def test_the_two_ends_close_their_loop_over_a_cable(compiled, tmp_path):
     os.mkfifo(fifo := tmp_path / "cable")
     (tmp_path / "video.ts").write_bytes(sent := transport_packets(700, np.random.default_rng(1)))
-    cable = [sys.executable, Path(__file__).with_name("support") / "cable.py", fifo]
+    cable = [sys.executable, ROOT / "tests" / "support" / "cable.py", fifo]
     address = ("--address", f"ipc://{tmp_path}/commands")
     with socket.socket(type=socket.SOCK_DGRAM) as player:
         player.bind(("127.0.0.1", 0))
@@ -170,7 +170,7 @@ def test_the_two_ends_close_their_loop_over_a_cable(compiled, tmp_path):
 
 @needs("ffmpeg")
 def test_the_video_example_plays_through_a_change_of_mcs(compiled, tmp_path):
-    viewer = Path(__file__).with_name("support") / "watch_video.py"
+    viewer = ROOT / "tests" / "support" / "watch_video.py"
     done = run_program(viewer, compiled("dvbs2_video"), tmp_path / "seen.ts")
     first, second, lost = done.stdout.splitlines()[-3:]
     assert first.startswith("locked, 8PSK 3/4, MER") and second.startswith("locked, QPSK 3/4, MER")

@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pmt
@@ -18,8 +17,8 @@ from gnuradio import blocks, gr, kaisac
 from support.air import Air, stock_frames, transport_packets
 from support.dvbs2 import collect, command, decoded, stock_symbols
 from support.radio import KAISAC, SOAPY, offline, station_file
+from support.runs import ROOT, read_columns, refusal, succeed
 from support.runs import kaisac as run
-from support.runs import read_columns, refusal, succeed
 from support.streams import (
     changing_symbols,
     ip_packet,
@@ -110,7 +109,7 @@ def test_ping_and_tcp_between_two_namespaces_outlast_a_fade():
     )
     if not allowed:
         pytest.skip("this machine allows no network namespace with a TUN device")
-    program = Path(__file__).with_name("support") / "ip_link.py"
+    program = ROOT / "tests" / "support" / "ip_link.py"
     found = json.loads(
         subprocess.check_output([*offline(), sys.executable, program]).splitlines()[-1]
     )
