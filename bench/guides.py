@@ -108,7 +108,7 @@ def guides():
             for command in commands_in(page):
                 # The tests are .ci/run's to run.
                 answered_s = run(
-                    command.replace("./dev test", "./dev test tests/test_controller.py"), clone
+                    command.replace("./dev test", "./dev test tests/control/test_controller.py"), clone
                 )
                 count, page_s = count + 1, page_s or answered_s
     header = ["Commands run", "From a clone to the simulated station's page (s)"]
