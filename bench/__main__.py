@@ -18,7 +18,7 @@ from .common import BENCHMARKS, Skipped
 
 def write(name, text):
     pattern = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.S)
-    for page in (ROOT / "docs").glob("*.md"):
+    for page in (ROOT / "docs").rglob("*.md"):
         page.write_text(pattern.sub(lambda match: match[1] + text + match[2], page.read_text()))
 
 

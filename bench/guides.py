@@ -102,13 +102,14 @@ def guides():
     with scratch() as folder:
         subprocess.run(["git", "clone", "-q", ROOT, clone := folder / "clone"], check=True)
         start_s = time.monotonic()
-        for page in sorted(PAGES, key=lambda page: page.name != "station.md"):
+        for page in sorted(PAGES, key=lambda page: not page.match("tutorials/station.md")):
             subprocess.run(["git", "clean", "-qfdx", "-e.venv", "-ebuild"], cwd=clone, check=True)
             add_users_files(clone)
             for command in commands_in(page):
                 # The tests are .ci/run's to run.
                 answered_s = run(
-                    command.replace("./dev test", "./dev test tests/control/test_controller.py"), clone
+                    command.replace("./dev test", "./dev test tests/control/test_controller.py"),
+                    clone,
                 )
                 count, page_s = count + 1, page_s or answered_s
     header = ["Commands run", "From a clone to the simulated station's page (s)"]

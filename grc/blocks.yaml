@@ -295,7 +295,7 @@ blocks:
       - p_out, command_risk: The outage risk of the clear-sky MCS, and that of the commanded MCS.
       - rung, efficiency_bps_hz, pilot_fraction: The commanded MCS's index and rate, and its pilots.
 
-      All fields: {readable_names}. The manual's blocks.md describes them.
+      All fields: {readable_names}. The manual's reference/blocks.md describes them.
 
   epochs_from_floats:
     label: Epochs from Floats
@@ -536,7 +536,7 @@ messages: |
 
   Keys of a status
   - link_state, link_reason: up, degraded or down, and why.
-  - warnings: The codes of the warnings that hold. The manual's troubleshooting.md explains each.
+  - warnings: The codes of the warnings that hold. The manual's reference/warnings.md explains each.
   - command_risk: The outage risk of the commanded MCS.
   - The others are the command in force, the newest epoch's main fields and the inputs' health. The
   manual's station.md lists them.

@@ -262,7 +262,7 @@ documentation: |-
 
   Keys of a status
   - link_state, link_reason: up, degraded or down, and why.
-  - warnings: The codes of the warnings that hold. The manual's troubleshooting.md explains each.
+  - warnings: The codes of the warnings that hold. The manual's reference/warnings.md explains each.
   - command_risk: The outage risk of the commanded MCS.
   - The others are the command in force, the newest epoch's main fields and the inputs' health. The manual's station.md lists them.
 

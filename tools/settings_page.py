@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes the tables of docs/settings.md. `./dev format` runs it."""
+"""Writes the tables of docs/reference/settings.md. `./dev format` runs it."""
 
 import re
 from pathlib import Path
@@ -7,7 +7,7 @@ from pathlib import Path
 from gnuradio.kaisac.settings import ABOUT, FIRST, SECTIONS, default_text, section
 from gnuradio.kaisac.values import Choice, Number, Numbers
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "settings.md"
+PAGE = Path(__file__).resolve().parents[1] / "docs/reference/settings.md"
 FIRST_TITLE = "\n## What a station needs"
 
 

@@ -35,4 +35,4 @@ groups:
         for: 15m
         labels: {severity: info}
         annotations:
-          summary: "{{ $labels.code }} holds; see docs/troubleshooting.md"
+          summary: "{{ $labels.code }} holds; see docs/reference/warnings.md"

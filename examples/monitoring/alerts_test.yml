@@ -51,4 +51,4 @@ tests:
         alertname: KaisacWarning
         exp_alerts:
           - exp_labels: {code: clipping, severity: info}
-            exp_annotations: {summary: clipping holds; see docs/troubleshooting.md}
+            exp_annotations: {summary: clipping holds; see docs/reference/warnings.md}

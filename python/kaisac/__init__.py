@@ -7,7 +7,7 @@
 >>> result.epochs["dvtec_tecu"], result.commands, result.plot()
 >>> kaisac.compare({"mine": lambda now: 0 if now.alarm else now.clear_sky_rung})
 
-`run`, `simulate` and `compare` are described in docs/python.md. The lower-case classes are GNU
+`run`, `simulate` and `compare` are described in docs/tutorials/python.md. The lower-case classes are GNU
 Radio blocks, and `LinkAdvisor` makes the link's decision a step at a time.
 
 The names in `__all__` are the public API. The subpackages may change between releases.

@@ -47,7 +47,7 @@ def optional_module(name: str, purpose: str, distribution: str = "") -> Any:
         if _pip_is_refused():
             raise InputError(
                 f"{purpose} needs {package}; install your system's package of it, or see "
-                "'What Debian lacks' in install.md"
+                "'What Debian lacks' in how-to/install.md"
             ) from None
         # Unpinned, pip could replace the NumPy that GNU Radio was built with.
         command = f"{sys.executable} -m pip install {package} numpy=={np.__version__}"

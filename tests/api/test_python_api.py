@@ -169,7 +169,7 @@ def test_the_preset_is_the_papers_stages_unless_one_is_given(pair, tmp_path, no_
 
 def test_the_manuals_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs" / "python.md").read_text()
+    text = (ROOT / "docs/tutorials/python.md").read_text()
     exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.S)), {})
     assert {path.name for path in tmp_path.iterdir()} == {"timeline.pdf", "bler.pdf"}
 

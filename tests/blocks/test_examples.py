@@ -81,7 +81,7 @@ def test_the_tutorial_prints_the_examples_own_detector():
     [code] = (
         one["parameters"]["_source_code"] for one in own_stage["blocks"] if one["id"] == "epy_block"
     )
-    assert code in (ROOT / "docs" / "flowgraph.md").read_text()
+    assert code in (ROOT / "docs/tutorials/flowgraph.md").read_text()
 
 
 def test_the_bench_transmitter_sends_a_pair_that_fades_and_flares_when_told(compiled):

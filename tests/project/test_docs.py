@@ -12,7 +12,7 @@ from gnuradio.kaisac.cli.main import kaisac
 from support.guides import PAGES, commands_in
 from support.runs import ROOT
 
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def anchors(page):
@@ -50,7 +50,9 @@ def test_each_benchmarks_table_stands_once():
 
 def test_imports_run_up_the_architectures_table():
     rows = re.findall(
-        r"^\| `python/kaisac/(.*?) \|", (ROOT / "docs/architecture.md").read_text(), re.M
+        r"^\| `python/kaisac/(.*?) \|",
+        (ROOT / "docs/explanation/architecture.md").read_text(),
+        re.M,
     )
     ranks = {name: k for k, row in enumerate(rows) for name in re.findall(r"(\w+)(?:/|\.py)`", row)}
     package = ROOT / "python" / "kaisac"

@@ -80,7 +80,7 @@ def test_every_warning_reaches_every_outlet_and_has_its_row(tmp_path, capsys):
         "began": [event["code"] for event in log if event["event"] == "warning_began"],
         "ended": [event["code"] for event in log if event["event"] == "warning_ended"],
         "served rows": CODES & set(re.findall(r'<tr id="(\w+)"', help_page)),
-        "manual": re.findall(r'<a id="(\w+)"', (ROOT / "docs" / "troubleshooting.md").read_text()),
+        "manual": re.findall(r'<a id="(\w+)"', (ROOT / "docs/reference/warnings.md").read_text()),
     }
     assert {name: set(codes) ^ CODES for name, codes in outlets.items()} == {
         name: set() for name in outlets

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Random histories of a link's inputs, and the four properties of docs/health.md over them.
+"""Random histories of a link's inputs, and the four properties of docs/explanation/input-faults.md over them.
 
 Each property is a function of a seed that raises AssertionError on a counter-example.
 """
@@ -209,7 +209,7 @@ def verdicts(epochs, name):
 
 
 def a_verdict_is_the_same_at_any_rate_and_rounding(seed):
-    """Each fault is read in all the ways that leave it visible; docs/limits.md lists the others."""
+    """Each fault is read in all the ways that leave it visible; docs/reference/limits.md lists the others."""
     fault, random = ("none", "step", "frozen", "floor")[seed % 4], np.random.default_rng([seed, 1])
     name = "modem" if fault in ("none", "frozen") and random.random() < 0.5 else "beacon"
     steps_s = {"none": (0.25, 1, 10, 60), "step": (0.05, 0.1, 0.25, 1)}.get(fault, (0.25, 1, 10))

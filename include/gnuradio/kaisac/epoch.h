@@ -54,8 +54,8 @@ struct tone_epoch {
 /*!
  * \brief The item on every stream between the blocks: 512 bytes. A double is NaN where unknown.
  *
- * Each block copies its input and fills in its own part. docs/blocks.md describes the fields.
- * New fields take spare bytes, so the size and the offsets never change.
+ * Each block copies its input and fills in its own part. docs/reference/blocks.md describes the
+ * fields. New fields take spare bytes, so the size and the offsets never change.
  */
 struct epoch {
     // beacon_tracker

@@ -161,7 +161,7 @@ def run(source: Any, **settings: Any) -> Result:
       tones are not at the centres. `start_utc` gives the time of the first sample.
     - A simulated sky from `kaisac.simulate`.
 
-    The settings are those of docs/settings.md. `policy` may be a function of a `PolicyInput`, and
+    The settings are those of docs/reference/settings.md. `policy` may be a function of a `PolicyInput`, and
     `reports` the path of a modem's reports. Bad input raises `InputError`.
     """
     reports = settings.pop("reports", None)

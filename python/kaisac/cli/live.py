@@ -90,7 +90,7 @@ def _watch(
 def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **options: Any) -> None:
     """Run a station: its radio in; commands, status, a web page and results out.
 
-    --config is the station file; docs/station.md says how to write one.
+    --config is the station file; docs/how-to/station.md says how to write one.
     """
     settings = with_transmitters_rungs(settings_from(**options))
     plan_channels(settings)

@@ -64,7 +64,7 @@ class StatusDisplay:
 
     def __init__(self, tones: int, page_url: str) -> None:
         self._tones, self._due_s = tones, 0.0
-        self._help = f"{page_url}troubleshooting.html" if page_url else "docs/troubleshooting.md"
+        self._help = f"{page_url}troubleshooting.html" if page_url else "docs/reference/warnings.md"
         self._logged: tuple[Any, ...] = ()
         self._rows = [
             tqdm(bar_format="{desc}", position=k, leave=False, file=sys.stdout, dynamic_ncols=True)

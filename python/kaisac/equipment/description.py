@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Equipment files: which topic or object holds what. docs/equipment.md describes them."""
+"""Equipment files: which topic or object holds what. docs/reference/equipment.md describes them."""
 
 import math
 import re

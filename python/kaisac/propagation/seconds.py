@@ -13,7 +13,7 @@ from .means import Groups
 from .rain_noise import warming_of, with_rain_noise_db
 
 SECONDS = "seconds.bin"
-# docs/files.md describes it. Another layout needs another file name.
+# docs/reference/files.md describes it. Another layout needs another file name.
 SECOND = np.dtype(
     [("time_s", "<f8"), ("utc_s", "<f8")]
     + [(name, "<f4") for name in ("span_s", "depth_db", "drift_db", "variance_db2")]

@@ -97,7 +97,7 @@ def plan_channels(settings: RadioSettings) -> list[Channel]:
         return []
     for name in ("device", "sample_rate_hz"):
         if name not in settings.given or not getattr(settings, name):
-            raise InputError(f"a station needs the setting {name}; see docs/station.md")
+            raise InputError(f"a station needs the setting {name}; see docs/how-to/station.md")
     devices = named_devices(settings)
     for device in devices:
         _check_named(device, settings.driver)

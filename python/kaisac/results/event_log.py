@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds the link's events in its epochs, and gives each as lines of log.jsonl.
 
-docs/files.md describes the lines, and `record.py` reads them. Here a line's time is a number under
+docs/reference/files.md describes the lines, and `record.py` reads them. Here a line's time is a number under
 the key `time`: UTC in a station, and `time_s` in a run.
 """
 

@@ -14,7 +14,7 @@ import numpy as np
 from ..control.ladders import Ladder
 
 TRENDS, TREND_S = "trends.bin", 5.0
-# epochs.csv can give these too. They are the layout of trends.bin, which docs/files.md describes.
+# epochs.csv can give these too. They are the layout of trends.bin, which docs/reference/files.md describes.
 STORED = (
     *("level_db", "cn0_1_dbhz", "cn0_2_dbhz", "clear_sky_db", "fade_db", "dvtec_tecu", "z_norm"),
     *("link_esn0_db", "esn0_db", "needed_esn0_db", "margin_db", "efficiency_bps_hz"),

@@ -2,7 +2,7 @@
 """Every setting, with its default, limits and meaning.
 
 Each class takes the group that it depends on. `Settings` is all of them, for the commands. Block
-arguments, the settings file, flags, the GRC definitions and docs/settings.md all come from here.
+arguments, the settings file, flags, the GRC definitions and docs/reference/settings.md all come from here.
 """
 
 import json

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The status message of a station or a flowgraph. docs/station.md describes its keys."""
+"""The status message of a station or a flowgraph. docs/reference/station.md describes its keys."""
 
 import math
 from typing import Any

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The registry of warnings: each one's code, condition, message and advice.
 
-The blocks, the commands, a station's page and docs/troubleshooting.md all take them from here.
+The blocks, the commands, a station's page and docs/reference/warnings.md all take them from here.
 """
 
 from typing import Any
@@ -10,7 +10,7 @@ from ..problems import Notice
 from . import beacon, equipment, files, link, radio, reception, sky
 from .entry import Entry
 
-# Under the headings of docs/troubleshooting.md.
+# Under the headings of docs/reference/warnings.md.
 GROUPS: dict[str, tuple[Entry, ...]] = {
     "The link": link.LINK,
     "The modem": link.MODEM,
