@@ -30,6 +30,7 @@ PACKINGS = {
     "hatanaka": hatanaka.rnx2crx,
     "both": lambda data: gzip.compress(hatanaka.rnx2crx(data)),
     "windows": lambda data: data.replace(b"\n", b"\r\n"),
+    "classic mac": lambda data: data.replace(b"\n", b"\r"),
     "notepad": lambda data: data.decode().encode("utf-8-sig"),
     "utf-16": lambda data: data.decode().encode("utf-16"),
     "hatanaka in notepad": lambda data: hatanaka.rnx2crx(data).decode().encode("utf-8-sig"),

@@ -44,7 +44,15 @@ class Packed:
                 self.cut = True
 
     def text_parts(self) -> Iterator[bytes]:
-        """Yield a byte for each character, also where an editor has added a byte-order mark."""
+        """Yield the text with a byte for each character, and a line feed at each line's end."""
+        parts = self._single_byte_parts()
+        start = head_of(parts)
+        has_bare_returns = b"\n" not in start and b"\r" in start
+        for part in itertools.chain([start], parts):
+            yield part.replace(b"\r", b"\n") if has_bare_returns else part
+
+    def _single_byte_parts(self) -> Iterator[bytes]:
+        """An editor may have added a byte-order mark, and saved the file as UTF-16."""
         parts = self.parts()
         first = next(parts, b"")
         whole = itertools.chain([first], parts)
