@@ -10,7 +10,13 @@ from support.runs import ROOT
 
 @pytest.mark.parametrize(
     "script",
-    ["grc/generate.py", "tools/settings_page.py", "tools/stubs.py", "tools/troubleshooting.py"],
+    [
+        "grc/generate.py",
+        "tools/settings_page.py",
+        "tools/stubs.py",
+        "tools/warnings_page.py",
+        "tools/api_page.py",
+    ],
 )
 def test_the_generated_files_are_up_to_date(script):
     generated = runpy.run_path(str(ROOT / script))["generated"]()
