@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The long measurements. Run them with ./dev bench."""
+"""The benchmarks that produce the figures in docs/benchmarks. Run them with ./dev bench."""

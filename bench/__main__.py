@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the named benchmarks, or all, and prints their tables.
+"""Runs the named benchmarks, or all of them, and prints their tables.
 
-With --write, each table also replaces the one under its marker in the docs.
+With --write, each table also replaces the previous table of that benchmark in the manual.
 """
 
 import argparse
@@ -38,7 +38,7 @@ for name in arguments.names or BENCHMARKS:
     start = time.monotonic()
     try:
         if needs_shared and not SHARED.is_dir():
-            raise Skipped("../shared is not here")
+            raise Skipped("its data folder ../shared is missing")
         text = measure()
     except Skipped as cause:
         print(f"## {name}: skipped, since {cause}\n")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The whole DVB-S2 receiver: lock and losses, an hour of noise, and beside other receivers."""
+"""Measures the DVB-S2 receiver's lock time, frame loss and speed, and compares it with others."""
 
 import resource
 import shutil
@@ -29,11 +29,17 @@ from .common import Skipped, benchmark, on_all_cores, scratch, table
 
 SEEDS = (100, 101, 102)
 GROUPS = {"QPSK 1/4 to 2/5": NAMES[:3], "Other QPSK": NAMES[3:11], "8PSK": NAMES[11:17]}
-GROUPS |= {"16APSK": NAMES[17:23], "32APSK": NAMES[23:], "Another in each frame": [None] * 3}
-# The peers find a carrier only near 0 Hz.
+GROUPS |= {
+    "16APSK": NAMES[17:23],
+    "32APSK": NAMES[23:],
+    "A random MODCOD in each frame": [None] * 3,
+}
+# The other receivers find a carrier only near 0 Hz, so this channel has no frequency offset.
 EASY = Air(offset=0, clock_ppm=0, drift_hz_s=0, rate_hz=2e6)
 OURS, PEERS = "gr-kaisac", {"gr-dvbs2rx": "dvbs2-rx", "leandvb": "leandvb"}
-FRAMES, COUNTED = 160, (50, 110)  # a peer takes 30 frames to lock, and keeps its last 32 back
+# Only the middle frames are counted, because another receiver can take 30 frames to lock and
+# never outputs its last 32.
+FRAMES, COUNTED = 160, (50, 110)
 
 
 def lock_trial(name, pilots, seed):
@@ -56,10 +62,10 @@ def air():
         [
             "MODCOD",
             "Frames",
-            "Lost",
-            "Slowest lock (frames)",
-            "Without pilots: lost",
-            "Slowest lock",
+            "Lost with pilots",
+            "Slowest lock with pilots (frames)",
+            "Lost without pilots",
+            "Slowest lock without pilots (frames)",
         ],
         rows,
     )
@@ -76,7 +82,9 @@ def impairments():
         if own.min() < 1
     ]
     rows.insert(0, [f"{len(by_name) - len(rows)} of the {len(by_name)} scenarios", "100%", "100%"])
-    return table(["Scenario", "Packets with the worst seed", "With the best"], rows)
+    return table(
+        ["Scenario", "Packets delivered, worst seed", "Packets delivered, best seed"], rows
+    )
 
 
 def carriers_in_noise(seed):
@@ -88,7 +96,12 @@ def carriers_in_noise(seed):
 def blind():
     found = on_all_cores(is_found_blind, [(seed,) for seed in range(1000, 1100)])
     false = on_all_cores(carriers_in_noise, [(seed,) for seed in range(1000, 1010)])
-    header = ["Bands", "With every frame decoded", "Recordings of noise", "Carriers listed in them"]
+    header = [
+        "Bands",
+        "Bands with every frame decoded",
+        "Recordings of noise",
+        "Carriers found in the noise",
+    ]
     return table(header, [[len(found), sum(found), len(false), sum(false)]])
 
 
@@ -100,7 +113,8 @@ def threads():
 
     def symbols_per_s(count):
         demodulator = native.dvbs2_demodulator(case.rate_hz, 2 * case.rate_hz, threads=count)
-        first, rest = np.split(samples, [len(samples) // 8])  # The first builds the code's tables.
+        # The first part is not timed, because the decoder builds its tables during it.
+        first, rest = np.split(samples, [len(samples) // 8])
         frames, start_s = demodulator.add(first), time.perf_counter()
         frames += demodulator.add(rest) + demodulator.finish()
         assert sum(frame.ok for frame in frames) == 400
@@ -108,7 +122,7 @@ def threads():
 
     speeds = np.median([[symbols_per_s(count) for count in (1, 2)] for _ in range(7)], axis=0)
     return table(
-        ["Threads", "Msym/s", "Times one thread", "Share of real time"],
+        ["Threads", "Msym/s", "Speed relative to one thread", "Speed relative to real time"],
         [
             [count, f"{own / 1e6:.1f}", f"{own / speeds[0]:.2f}", f"{own / case.rate_hz:.0%}"]
             for count, own in enumerate(speeds, 1)
@@ -119,15 +133,16 @@ def threads():
 def noise_locks(seed):
     random, count = np.random.default_rng(seed), round(EASY.samples_per_symbol * RATE_HZ)
     noise = (random.standard_normal(2 * count, np.float32).view(np.complex64) for _ in range(1800))
-    heard, receiver = Air().heard(noise)
+    frames, receiver = Air().heard(noise)
     reports = [pmt.to_python(report.message) for report in receiver.take_reports()]
-    return len(reports), sum(one["locked"] for one in reports), len(heard)
+    return len(reports), sum(one["locked"] for one in reports), len(frames)
 
 
 @benchmark("air-noise")
 def hour_of_noise():
     return table(
-        ["Reports", "With lock", "Frames"], [np.sum(on_all_cores(noise_locks, [(100,), (101,)]), 0)]
+        ["Reports", "Reports with lock", "Frames"],
+        [np.sum(on_all_cores(noise_locks, [(100,), (101,)]), 0)],
     )
 
 
@@ -145,7 +160,7 @@ def write_samples(path, symbols, esn0_db):
 
 
 def receive(who, path, name=""):
-    """Return the transport stream, and the CPU seconds."""
+    """Run one receiver on a sample file, and return its transport stream and its CPU seconds."""
     out = path.with_suffix(".ts")
     if who == OURS:
         top, start_s = gr.top_block(), time.process_time()
@@ -156,11 +171,13 @@ def receive(who, path, name=""):
         top.run()
         sink.close()
         return out.read_bytes(), time.process_time() - start_s
+    # leandvb's default matched filter is too short for 32APSK, which the changing MODCODs include.
+    longer_filter = "" if name else " --rrc-rej 30"
     words = {
         "gr-dvbs2rx": f"-s 2M -r 0.35 -p on --ldpc-iterations 80 --sink file --out-file {out} -m "
         + name.replace(" ", ""),
         "leandvb": "--f32 -f 4e6 --sr 2e6 --standard DVB-S2 --sampler rrc --ldpc-bf 100"
-        + " --rrc-rej 30" * (not name),  # its own filter is too short for 32APSK
+        + longer_filter,
     }[who]
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     with (
@@ -191,7 +208,7 @@ def side_by_side(name, folder):
             works = wanted in receive(who, path, name)[0]
             low_db, high_db = (low_db, middle_db) if works else (middle_db, high_db)
         needed_db[who] = high_db
-    # The difference of a long run and a short one leaves out each program's start.
+    # Subtracting a short run from a long one removes each program's start-up time.
     spent_s = []
     for repeats in (1, 5):
         write_samples(path, np.tile(symbols, repeats), needed_db["gr-dvbs2rx"] + 1)
@@ -205,8 +222,9 @@ def peers():
     need_peers("gr-dvbs2rx")
     with scratch() as folder:
         rows = [side_by_side(name, folder) for name in ("QPSK 1/2", "8PSK 3/4")]
-    header = ["MODCOD", "Es/N0 needed (dB): gr-kaisac", "gr-dvbs2rx"]
-    return table([*header, "Msym per CPU second: gr-kaisac", "gr-dvbs2rx", "Ratio"], rows)
+    header = ["MODCOD", "gr-kaisac: Es/N0 needed (dB)", "gr-dvbs2rx: Es/N0 needed (dB)"]
+    header += ["gr-kaisac: Msym per CPU second", "gr-dvbs2rx: Msym per CPU second", "Speed ratio"]
+    return table(header, rows)
 
 
 def video_row(who, path, sent, how, name=""):
@@ -238,8 +256,8 @@ def video():
             "MODCOD",
             "Packets sent",
             "Missed before lock",
-            "Lost after it",
-            "Kept back at the end",
+            "Lost after lock",
+            "Not output at the end",
         ],
         rows,
     )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""True attenuation, and the uplink's power."""
+"""Measures the accuracy of the attenuation, its statistics and the uplink power control."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from support.runs import read_columns, succeed
 
 from .common import benchmark, on_all_cores, scratch, table
 
-SEEDS = range(200, 205)  # none that it was developed on
+SEEDS = range(200, 205)  # These seeds were not used during development.
 
 
 def errors_db(name, seed):
@@ -22,7 +22,7 @@ def simulated():
     for name in attenuation.SCENARIOS:
         worst_db = np.max(on_all_cores(errors_db, [(name, seed) for seed in SEEDS]), axis=0)
         rows.append([f"`{name}`", *(f"{db:.2f}" if db else "" for db in worst_db)])
-    return table(["Scenario", "Error when dry (dB rms)", "In rain (dB rms)"], rows)
+    return table(["Scenario", "Error in dry weather (dB rms)", "Error in rain (dB rms)"], rows)
 
 
 @benchmark("measured-attenuation", needs_shared=True)
@@ -30,13 +30,16 @@ def measured():
     with scratch() as folder:
         dry_share, day = attenuation.modem_dry_share(folder / "modem"), attenuation.narl_day(folder)
     return table(
-        ["Measure", "Found"],
+        ["Quantity", "Result"],
         [
-            ["The modem: time six hours from any rain with over 0.5 dB", f"{dry_share:.2%}"],
-            ["The beacon: events over 5 dB", ", ".join(f"{db:.1f} dB" for db in day["peaks_db"])],
-            ["Its time deeper than 1 dB", f"{day['wet_share']:.1%}"],
-            ["`uplink_db` against channel 3, from 2 to 13.5 dB", f"{day['error_db']:.2f} dB rms"],
-            ["Dry time with `uplink_db` under 0.5 dB", f"{day['idle_share']:.2%}"],
+            ["Modem: share of dry time with over 0.5 dB of attenuation", f"{dry_share:.2%}"],
+            [
+                "Beacon: peak of each event deeper than 5 dB",
+                ", ".join(f"{db:.1f} dB" for db in day["peaks_db"]),
+            ],
+            ["Beacon: share of the day with over 1 dB of attenuation", f"{day['wet_share']:.1%}"],
+            ["Beacon: error of `uplink_db` against channel 3", f"{day['error_db']:.2f} dB rms"],
+            ["Beacon: share of dry time with `uplink_db` under 0.5 dB", f"{day['idle_share']:.2%}"],
         ],
     )
 
@@ -46,14 +49,17 @@ def long_fade():
     kept = [
         years.long_fade_db(phase, seed) / 2 for seed, phase in enumerate(np.arange(24) / 24, 100)
     ]
-    return table(["Depth kept: least", "Most"], [[f"{min(kept):.0%}", f"{max(kept):.0%}"]])
+    return table(
+        ["Lowest reported peak (of the true depth)", "Highest reported peak"],
+        [[f"{min(kept):.0%}", f"{max(kept):.0%}"]],
+    )
 
 
 @benchmark("years")
 def twenty_years():
     figures = years.found_and_theory(20, 10, seed=100)
     rows = [[name, *(f"{one:.3g}" for one in pair)] for name, pair in figures.items()]
-    return table(["Figure", "Found", "The model"], rows)
+    return table(["Statistic", "Measured", "Theory"], rows)
 
 
 @benchmark("uplink")
@@ -68,4 +74,4 @@ def uplink():
             strict=True,
         )
     ]
-    return table(["Policy", "Ratio", "Error (dB rms)", "Time over by 1 dB"], rows)
+    return table(["Policy", "Ratio", "Error (dB rms)", "Time with over 1 dB of excess power"], rows)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the benchmarks share."""
+"""The registry of benchmarks, and helpers for tables, parallel runs and temporary folders."""
 
 import multiprocessing
 import tempfile
@@ -11,7 +11,7 @@ BENCHMARKS = {}
 
 
 class Skipped(Exception):
-    """A benchmark lacks a program that it needs."""
+    """Raised when a program or a data folder that a benchmark needs is missing."""
 
 
 def benchmark(name, needs_shared=False):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One beacon behind a real dish, and no beacon at all."""
+"""Measures the tracker on simulated dishes, on bands without a beacon, and on real recordings."""
 
 from dataclasses import replace
 
@@ -12,14 +12,14 @@ from support.signals import process, track
 
 from .common import benchmark, on_all_cores, scratch, table
 
-SEEDS = range(50_000, 50_500)  # the tracker was developed on lower seeds
+SEEDS = range(50_000, 50_500)  # The tracker was developed on lower seeds.
 EMPTY = dish.Dish(seconds=300, cn0_dbhz=-100, loss_db=())
 EMPTY_BANDS = {
     "Noise": EMPTY,
-    "A data carrier, 25 dB high and 12 kHz wide": replace(
+    "A data carrier, 25 dB above the noise and 12 kHz wide": replace(
         EMPTY, sample_rate=48e3, data_carrier=(-9e3, 12e3, 25)
     ),
-    "Steps of 3 dB in gain, each 0.7 s": replace(EMPTY, gain_hunt=(0.7, 3)),
+    "Noise with a gain step of 3 dB every 0.7 s": replace(EMPTY, gain_hunt=(0.7, 3)),
 }
 
 
@@ -47,7 +47,7 @@ def dishes():
                 f"{min(one['throughput'] for one in own):.1%}",
             ]
         )
-    header = ["Scenario", "Dishes", "Over 0.2 % outage", "Under 88 % throughput"]
+    header = ["Scenario", "Runs", "Runs with over 0.2 % outage", "Runs with under 88 % throughput"]
     header += ["Worst outage", "Worst throughput"]
     return table(header, rows)
 
@@ -56,7 +56,8 @@ def empty_hour(name):
     band = EMPTY_BANDS[name]
     parts = [dish.samples(replace(band, seed=1000 + k)).astype(np.complex64) for k in range(12)]
     counts = np.zeros(3, int)
-    for quarter in range(4):  # a test's source holds all its samples
+    # The hour is run in four parts, because the test source keeps all its samples in memory.
+    for quarter in range(4):
         samples = np.concatenate(parts[3 * quarter :][:3])
         epochs = track([samples], band.sample_rate, tones_hz=dish.TONE_HZ)
         rungs = process(epochs, ladder="dvbs2")["rung"]
@@ -67,7 +68,15 @@ def empty_hour(name):
 @benchmark("empty-band")
 def empty_band():
     rows = on_all_cores(empty_hour, [(name,) for name in EMPTY_BANDS])
-    return table(["In the band", "Epochs", "With a level", "Over the most robust rate"], rows)
+    return table(
+        [
+            "Contents of the band",
+            "Epochs",
+            "Epochs with a C/N0",
+            "Epochs above the most robust MCS",
+        ],
+        rows,
+    )
 
 
 @benchmark("off-air", needs_shared=True)
@@ -82,4 +91,12 @@ def off_air():
         least, middle, most = np.nanpercentile(cn0_dbhz, [0, 50, 100])
         levels = f"{middle:.1f}, from {least:.1f} to {most:.1f}"
         rows.append([f"`{name}`", f"{np.isfinite(cn0_dbhz).mean():.1%}", levels, stated_dbhz])
-    return table(["Recording", "Has a level", "C/N0 (dB-Hz): the median", "Stated"], rows)
+    return table(
+        [
+            "Recording",
+            "Epochs with a C/N0",
+            "C/N0 (dB-Hz): median and range",
+            "Stated C/N0 (dB-Hz)",
+        ],
+        rows,
+    )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station on a beacon receiver, a stand-in LongMynd and a stand-in Pluto, in real time."""
+"""Runs a station in real time with a simulated beacon receiver, modem and transmitter."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,7 +12,7 @@ from .common import benchmark, scratch, table
 
 FIRST_S, LAST_S, STORM_S = 51850, 52900, 52000
 KILLS_S = {
-    "Nothing": ((), ()),
+    "None": ((), ()),
     "The broker at 52330 s, the station at 52450 s": ((52330,), (52450,)),
 }
 THROUGH_SNMP = {
@@ -24,7 +24,7 @@ FAULT_SEEDS = range(1000, 1004)
 
 
 def storm():
-    """Return the levels, and which of them are scored."""
+    """Return the measured storm's beacon levels, and a mask of the levels that are scored."""
     each_second_db = storm_db(FIRST_S, LAST_S)
     time_s = np.arange(LEVELS_PER_S * (LAST_S - FIRST_S - 1)) / LEVELS_PER_S
     levels_db = np.interp(time_s, np.arange(len(each_second_db)), each_second_db)
@@ -33,7 +33,7 @@ def storm():
 
 
 def side_by_side(work, cases):
-    """These run in real time and mostly wait, so all run at once."""
+    """Run all cases at once. They run in real time, so each one is idle for most of the time."""
     with ThreadPoolExecutor(len(cases)) as threads:
         return list(threads.map(work, cases))
 
@@ -56,7 +56,10 @@ def row(name):
 @benchmark("equipment", needs_shared=True)
 def closed_loop():
     rows = side_by_side(row, KILLS_S)
-    return table(["Killed", "Outage", "Throughput", "The Pluto 2 s after each", "At the end"], rows)
+    return table(
+        ["Process killed", "Outage", "Throughput", "Pluto's MCS 2 s after each kill", "Final MCS"],
+        rows,
+    )
 
 
 def snmp_row(name):
@@ -70,7 +73,7 @@ def snmp_row(name):
 @benchmark("slow-snmp", needs_shared=True)
 def slow_snmp():
     rows = side_by_side(snmp_row, THROUGH_SNMP)
-    return table(["Through the agent", "Outage", "Throughput", "At the end"], rows)
+    return table(["Connected through the SNMP agent", "Outage", "Throughput", "Final MCS"], rows)
 
 
 def faults_row(protocol):
@@ -90,5 +93,10 @@ def faults_row(protocol):
 
 @benchmark("transmitter-faults")
 def transmitter_faults():
-    header = ["Protocol", "Faults", "Longest too fast or strong (s)", "Of that, untold (s)"]
+    header = [
+        "Protocol",
+        "Faults",
+        "Longest time with too high an MCS or power (s)",
+        "Longest such time unreported (s)",
+    ]
     return table([*header, "Longest recovery (s)"], side_by_side(faults_row, ["MQTT", "SNMP"]))

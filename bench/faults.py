@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The link's decision on inputs that fail, and on a measured Ka-band day."""
+"""Measures link adaptation with faulty inputs, and on one day of a measured beacon."""
 
 import numpy as np
 from gnuradio.kaisac.pages.figures import BLUE, GREEN, GREY, new_figure
@@ -13,7 +13,7 @@ from support.runs import ROOT
 
 from .common import benchmark, on_all_cores, scratch, table
 
-FIRST_SEED = 110_000  # the decision was built and mended on lower seeds
+FIRST_SEED = 110_000  # The input checks were developed and debugged on lower seeds.
 
 
 @benchmark("fault-mix")
@@ -29,7 +29,7 @@ def random_faults():
             np.mean([f[key] for f in figures]) for key in ("outage", "throughput")
         )
         rows.append([name, *counts, f"{outage:.3%}", f"{throughput:.1%}"])
-    return table(["Faults", "Too fast", "Too slow", "Outage", "Throughput"], rows)
+    return table(["Faults", "Trials too fast", "Trials too slow", "Outage", "Throughput"], rows)
 
 
 def counter_examples(holds, seeds):
@@ -100,9 +100,17 @@ def draw_storm(run):
     minutes, names = (time_s[rows] - narl.STORM_S[0]) / 60, run.epochs["mcs"][rows]
     figure, [axes] = new_figure(3.2)
     figure.set_size_inches(6, 3.2)
-    axes.plot(minutes, narl.link_db(run)[rows], color=BLUE, label="a 15 dB link under that level")
+    axes.plot(
+        minutes, narl.link_db(run)[rows], color=BLUE, label="Es/N0 of a 15 dB link in this fade"
+    )
     needed_db = [rungs[name][0] for name in names]
-    axes.plot(minutes, needed_db, color=GREEN, drawstyle="steps-post", label="the command needs")
+    axes.plot(
+        minutes,
+        needed_db,
+        color=GREEN,
+        drawstyle="steps-post",
+        label="Threshold of the commanded MCS",
+    )
     axes.set(xlabel="Minutes", ylabel="Es/N0 (dB)")
     axes.set_title("A measured storm: NARL, 6 May 2022", color=GREY, loc="left")
     axes.legend(frameon=False, loc="lower right")
@@ -115,17 +123,13 @@ def measured_beacon():
         first, fourth = (narl.run_channel(number, folder / str(number)) for number in (1, 4))
         draw_storm(first)
         rows = []
-        for name, span_s in (("Until the levels step", ()), ("The storm", narl.STORM_S)):
+        for name, span_s in (("Before the level step", ()), ("The storm", narl.STORM_S)):
             outage, throughput = narl.outcome(first, *span_s)
-            rows.append(
-                [
-                    f"Channel 1: {name.lower()}",
-                    f"{outage.sum()} of {outage.size} rows out, at {throughput:.1%} throughput",
-                ]
-            )
+            result = f"{outage.sum()} of {outage.size} rows in outage"
+            result += f", at {throughput:.1%} throughput"
+            rows.append([f"Channel 1: {name.lower()}", result])
         floor = next(one for one in fourth.summary["warnings"] if one["code"] == "level_floor")
     after_s = floor["held"][0]["start_s"] - narl.FLAT_S
-    rows.append(
-        ["Channel 4: on its floor", f"`level_floor` and the most robust rate after {after_s:.0f} s"]
-    )
+    result = f"`level_floor` and the most robust MCS after {after_s:.0f} s"
+    rows.append(["Channel 4: at the receiver's noise floor", result])
     return table(["Part of the day", "Result"], rows)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Alarms, bands and forecasts, on measured arcs and over long simulations."""
+"""Measures flare alarms, dVTEC's 95 % interval and the forecast, on real and simulated phase."""
 
 import itertools
 import resource
@@ -21,7 +21,7 @@ from support.signals import alarm_starts_s, epoch_times, flare_tecu, process, tr
 from .common import benchmark, on_all_cores, scratch, table
 
 WINDOWS = 50_000
-REPORTED_SEEDS = range(2000, 2600)  # the filter's constants were chosen on seeds below 1000
+REPORTED_SEEDS = range(2000, 2600)  # The filter's constants were tuned on seeds below 1000.
 
 
 @benchmark("gnss", needs_shared=True)
@@ -37,7 +37,7 @@ def measured_arcs():
             f"{max(abs(gnss.jump_error(*arc)) for arc in flares):.2%}",
         ],
         [
-            "Flare arcs that alarm from 180 s before the steep rise to 90 s after",
+            "Flare arcs with an alarm between 180 s before and 90 s after the steep rise",
             f"{len(caught_s)} of {len(flares)}, from {min(caught_s):+.0f} to "
             f"{max(caught_s):+.0f} s",
         ],
@@ -66,14 +66,17 @@ def not_flares():
     night, passes = gnss.night_arcs(), gnss.doris_passes()
     rows = [
         ["Five night arcs at 1 Hz", sum(map(gnss.alarm_count, night))],
-        ["The same at 30 s", sum(gnss.alarm_count(gnss.thinned(arc, 30)) for arc in night)],
         [
-            "The same at 1 Hz, with 500 gaps of 2 to 120 s",
+            "Five night arcs, with a row every 30 s",
+            sum(gnss.alarm_count(gnss.thinned(arc, 30)) for arc in night),
+        ],
+        [
+            "Five night arcs at 1 Hz, in 500 runs with one gap of 2 to 120 s each",
             sum(gnss.alarms_with_gaps(arc, 100, 1000 + k) for k, arc in enumerate(night)),
         ],
         ["Five DORIS passes", sum(map(gnss.alarm_count, passes))],
         [
-            "The same with every second row",
+            "Five DORIS passes, with every second row removed",
             sum(gnss.alarm_count(gnss.thinned(p, 2)) for p in passes),
         ],
     ]
@@ -101,7 +104,16 @@ def showers():
             f"{starts_s.min() - 1300:.0f} to {starts_s.max() - 1300:.0f}" if "flare" in name else ""
         )
         rows.append([f"`{name}`", "{} to {}".format(*ends), len(cases), len(starts_s), after])
-    return table(["Scenario", "TECU for each dB", "Runs", "Alarms", "After the onset (s)"], rows)
+    return table(
+        [
+            "Scenario",
+            "Apparent TEC of rain (TECU/dB)",
+            "Runs",
+            "Alarms",
+            "Alarm delay after the onset (s)",
+        ],
+        rows,
+    )
 
 
 @benchmark("band", needs_shared=True)
@@ -110,7 +122,13 @@ def band():
     coverage, sigma_tecu = np.transpose([gnss.band_on_ka_tones(row, k) for k, (row, _) in flares])
     cells = f"{coverage.min():.0%}", f"{coverage.mean():.1%}", f"{sigma_tecu.mean():.2f}"
     return table(
-        ["Arcs", "In band: the worst", "All", "Mean sigma (TECU)"], [[len(coverage), *cells]]
+        [
+            "Arcs",
+            "Time within the 95 % interval: worst arc",
+            "Time within the 95 % interval: mean",
+            "Mean sigma (TECU)",
+        ],
+        [[len(coverage), *cells]],
     )
 
 
@@ -133,7 +151,9 @@ def false_alarms():
         [name, s, "given" if known else "measured", *cells[2 * k : 2 * k + 2]]
         for k, (s, known, name) in enumerate(cases)
     ]
-    return table(["Detector", "Epoch (s)", "Noise", "Asked 1e-3", "Asked 1e-2"], rows)
+    return table(
+        ["Detector", "Epoch (s)", "Noise", "Rate when set to 1e-3", "Rate when set to 1e-2"], rows
+    )
 
 
 def day_row(name, figures):
@@ -169,10 +189,10 @@ def days():
     ]
     header = [
         "Run",
-        "Alarm after (s)",
+        "Alarm delay (s)",
         "Other alarms",
         "Largest sigma (TECU)",
-        "At MCS-4",
+        "Time at MCS-4",
         "Mean NIS",
     ]
     return table(header, rows + month())
@@ -192,10 +212,14 @@ def forecast():
         (2, "Holding the last value", GREY),
         (3, "The paper's forecast", ORANGE),
     ):
-        said, seen, _ = np.array(ionosphere.reliability(events, row)).T
-        axes.plot(said, seen, "o" if row == 2 else "o-", color=colour, label=name)
+        predicted, observed, _ = np.array(ionosphere.reliability(events, row)).T
+        axes.plot(predicted, observed, "o" if row == 2 else "o-", color=colour, label=name)
         rows.append(
-            [name, f"{ionosphere.brier(events, row):.4f}", f"{np.abs(said - seen).max():.2f}"]
+            [
+                name,
+                f"{ionosphere.brier(events, row):.4f}",
+                f"{np.abs(predicted - observed).max():.2f}",
+            ]
         )
     axes.set(
         xlabel="Forecast risk",
@@ -205,7 +229,7 @@ def forecast():
     )
     axes.legend(frameon=False)
     figure.savefig(ROOT / "docs" / "images" / "reliability.png", dpi=100)
-    return table(["Forecast", "Brier score", "Largest error of a tenth"], rows)
+    return table(["Forecast", "Brier score", "Largest error in ten bins of risk"], rows)
 
 
 def chain_s():
@@ -230,7 +254,11 @@ def filterpy_s(count=10_000):
 @benchmark("epoch-cost")
 def epoch_cost():
     ours_s, peer_s = np.median([(chain_s(), filterpy_s()) for _ in range(7)], axis=0)
-    header = ["Phases to commands (us)", "One filterpy predict and update (us)", "Ratio"]
+    header = [
+        "One epoch, from phases to commands (us)",
+        "One filterpy predict and update (us)",
+        "Ratio",
+    ]
     return table(
         header, [[f"{ours_s * 1e6:.2f}", f"{peer_s * 1e6:.1f}", f"1/{peer_s / ours_s:.1f}"]]
     )

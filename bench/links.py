@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A link driven by a beacon's log, a modem's, or both."""
+"""Measures outage and throughput on logs of a beacon, of a modem, or of both."""
 
 from dataclasses import replace
 
@@ -10,11 +10,11 @@ from support.runs import DATA, succeed
 
 from .common import benchmark, on_all_cores, scratch, table
 
-SEEDS = range(1000, 1008)  # the estimator's constants were chosen on seeds under 110
+SEEDS = range(1000, 1008)  # The estimator's constants were tuned on seeds below 110.
 
 
 def random_log(name, seed):
-    """Each offset is 0.5 to 1.5 times the scenario's, and each shower moves and changes size."""
+    """Return the scenario with its offsets scaled, and its showers moved and resized, at random."""
     random, base = np.random.default_rng(seed), logs.SCENARIOS[name]
     scale = random.uniform(0.5, 1.5)
     showers = [
@@ -47,7 +47,7 @@ def reported_links():
     scores = on_all_cores(score_log, [(name, seed) for name in names for seed in SEEDS])
     outages, throughputs, changes = np.reshape(scores, (len(names), -1, 3)).transpose(2, 0, 1)
     return table(
-        ["Scenario", "Outage", "Throughput", "Changes a minute"],
+        ["Scenario", "Outage", "Throughput", "MCS changes per minute"],
         [
             [f"`{name}`", f"{outage.max():.3%}", f"{throughput.min():.1%}", f"{change.max():.1f}"]
             for name, outage, throughput, change in zip(
@@ -58,7 +58,10 @@ def reported_links():
 
 
 def measured(paths, *words):
-    """Return the commands and the Es/N0 of these logs, with an unknown row between each two."""
+    """Run these logs, and return the outage, the outage within fades and the throughput.
+
+    A row with an unknown Es/N0 ends each log, so that no command is scored against the next log.
+    """
     mcs, esn0_db = [], []
     for path in paths:
         with scratch() as out:
@@ -75,7 +78,13 @@ def measured_links():
     folder = DATA / "links"
     level = ("--tones", "24G", "--esn0", 15, "--delay", 60, "--set", "clear_sky_cn0_dbhz=52")
     rows = [
-        ["A modem's Es/N0, each 30 s", *measured(folder.glob("modem_esno*"), "--delay", 30)],
-        ["Three links' level, each minute", *measured(sorted(folder.glob("openrainer_*")), *level)],
+        [
+            "A satellite modem's Es/N0, every 30 s",
+            *measured(folder.glob("modem_esno*"), "--delay", 30),
+        ],
+        [
+            "The levels of three terrestrial links, every minute",
+            *measured(sorted(folder.glob("openrainer_*")), *level),
+        ],
     ]
-    return table(["Log", "Outage", "Within fades", "Throughput"], rows)
+    return table(["Log", "Outage", "Outage within fades", "Throughput"], rows)

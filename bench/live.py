@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How soon a live station's commands leave."""
+"""Measures the latency of a live station's commands."""
 
 import time
 
@@ -14,7 +14,11 @@ STATION = {"sample_rate_hz": 2e6, "time_source": "external", "heartbeat_s": 0.1}
 
 
 def delays_s(running, seconds):
-    """The simulated radio hands over each packet when the computer's clock reaches its end."""
+    """Return the time from the end of each epoch until its command is received.
+
+    The simulated radio delivers each packet when the computer's clock reaches the time of the
+    packet's last sample, so the epoch's time can be compared with that clock.
+    """
     delays = []
     while len(delays) < 10 * seconds:
         command = running.hear(lambda message: message["type"] == "command")

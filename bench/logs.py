@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Long phase logs."""
+"""Measures the speed and the memory of `kaisac run` on long phase logs."""
 
 import csv
 
@@ -61,7 +61,7 @@ def log_speed():
         [name, f"{s:.2f}", f"{ours_s / s:.1f}"] for name, s in zip(names, others_s, strict=True)
     ]
     return table(
-        ["", "CPU seconds", "`kaisac run` takes this many times as long"],
+        ["", "CPU seconds", "Time of `kaisac run` relative to this row"],
         [["`kaisac run`", f"{ours_s:.2f}", ""], *rows],
     )
 
@@ -75,4 +75,4 @@ def long_log():
             peak_mb = peak_megabytes("run", log, "--out", run.folder)
             caught = sum(40_000 < start_s % DAY_S < 40_060 for start_s in run.alarms_s)
             rows.append([days, f"{peak_mb:.0f}", caught, len(run.alarms_s) - caught])
-    return table(["Days", "Peak memory (MB)", "Daily flares caught", "Other alarms"], rows)
+    return table(["Days", "Peak memory (MB)", "Daily flares detected", "Other alarms"], rows)

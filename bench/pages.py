@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How fast a station's page draws its stored days, and what it costs the commands."""
+"""Measures how fast a station's web page draws stored days, and how much it delays commands."""
 
 import os
 import shutil
@@ -32,7 +32,7 @@ timeline.moveTo(firstS, lastS);
 
 
 def store_days(out, count, with_epochs):
-    """Store one day at 10 Hz with a deep fade each hour, and copies of it under later dates."""
+    """Store one day at 10 Hz with a deep fade every hour, and copy that day to later dates."""
     start_s = FIRST_DAY.astype("datetime64[s]").astype(float)
     archive, random = start_archive(out), np.random.default_rng(1)
     for time_s in np.array_split(0.15 + np.arange(10 * DAY_S - 2) / 10, 200):
@@ -61,7 +61,7 @@ def draw_times_s(page, end_s):
 
 
 def lateness_ms(running, seconds):
-    """Return how long after its epoch's time each command was heard."""
+    """Return the time from each command's timestamp until the command was received."""
     while running._socket.poll(0):
         running._socket.recv()
     end_s, late_ms = time.monotonic() + seconds, []
@@ -85,7 +85,7 @@ def pages():
             page.get(url)
             page.wait(lambda: "C/N0" in page.text("timeline"))
             used_ms = lateness_ms(running, 20)
-            rows = [["This release's days", *draw_times_s(page, end_s)]]
+            rows = [["Days with `trends.bin`", *draw_times_s(page, end_s)]]
             for path in folder.glob(f"out/2026-01-*/{TRENDS}"):
                 path.unlink()
             rows.append(["Days without `trends.bin`", *draw_times_s(page, end_s)])

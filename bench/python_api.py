@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The Python API, against the same work from a file and against LinkAdvisor."""
+"""Measures the Python API's cost: arrays against files, and a Python policy against `risk`."""
 
 import subprocess
 import sys
@@ -14,7 +14,7 @@ from .common import benchmark, scratch, table
 
 RATE_HZ, TONE_HZ, ROWS = 2e6, 19.7e9, 864_000
 LINK = {"tones_hz": TONE_HZ, "ladder": "dvbs2", "esn0_db": 15}
-# It prints by how many bytes a run raised the peak of memory, and how many its epochs hold.
+# This script prints how much a run raises the peak memory, and the size of its epochs, in bytes.
 MEMORY = """
 import resource, sys, numpy as np
 from gnuradio import kaisac
@@ -41,12 +41,16 @@ def memory_text(data, folder):
     np.save(folder / "data.npy", data)
     printed = subprocess.check_output([sys.executable, "-c", MEMORY, folder / "data.npy"])
     grown, result = (int(word) / 1e6 for word in printed.split())
-    return f"{grown:.0f}, for {data.nbytes / 1e6:.0f} of input and {result:.0f} of epochs"
+    return f"{grown:.0f}, for {data.nbytes / 1e6:.0f} MB of input and {result:.0f} MB of epochs"
 
 
 def _row(name, data, path, folder, **settings):
     ours, theirs = (cpu_s(lambda one=one: kaisac.run(one, **settings)) for one in (data, path))
-    return [name, f"{ours / theirs:.2f} of the same from a file", memory_text(data, folder)]
+    return [
+        name,
+        f"{ours / theirs:.2f} times that of the same run from a file",
+        memory_text(data, folder),
+    ]
 
 
 @benchmark("python-api")
@@ -73,6 +77,6 @@ def python_api():
         ("`run`", lambda: kaisac.run(log[:20_000], **LINK, **own)),
         ("`LinkAdvisor`", lambda: stepped(**own)),
     ):
-        cost = f"{cpu_s(work) / step_s:.2f} of a `LinkAdvisor.step` with `risk`"
+        cost = f"{cpu_s(work) / step_s:.2f} times that of a `LinkAdvisor.step` with `risk`"
         rows.append([f"An epoch of {name} with a Python policy", cost, ""])
     return table(["Work", "CPU time", "Added memory (MB)"], rows)

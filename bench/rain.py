@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Rain: the reference fade, the study, and the synthesiser."""
+"""Measures link adaptation in rain, and checks the statistics of the simulated rain."""
 
 import csv
 
@@ -29,7 +29,14 @@ def reference_rain():
                 [tones, f"{error_db:.3f}", len(run.alarms_s), f"{outage:.3%}", f"{throughput:.1%}"]
             )
     return table(
-        ["Tones", "Error of `fade_db` (dB rms)", "Alarms", "Outage", "Throughput in the fade"], rows
+        [
+            "Tones",
+            "Error of `fade_db` (dB rms)",
+            "Flare alarms",
+            "Outage",
+            "Throughput in the fade",
+        ],
+        rows,
     )
 
 
@@ -57,13 +64,13 @@ def rain():
     return table(
         [
             "Rain",
-            "Gate (%)",
+            "Risk threshold (%)",
             "Policy",
             "Outage (%)",
             "Unavailable (%)",
             "Throughput (%)",
             "Gain at equal outage (%)",
-            "Changes a minute",
+            "MCS changes per minute",
         ],
         [
             [
@@ -95,4 +102,6 @@ def climates():
         ]
         for (site, figures), found in zip(RAIN_CLIMATES.items(), shares, strict=True)
     ]
-    return table(["Site", "P.618's 1 % depth", "Its 0.1 % depth"], rows)
+    return table(
+        ["Site", "Time above P.618's 1 % attenuation", "Time above P.618's 0.1 % attenuation"], rows
+    )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A GNSS receiver's measured days."""
+"""Measures flare detection and speed on files recorded by GNSS receivers."""
 
 import bisect
 import gzip
@@ -39,15 +39,15 @@ def days():
                 "" if np.isnan(late_s) else f"{late_s:+.0f}",
                 ", ".join(utc_text(one)[11:16] for one in others_s) or "none",
                 len(receivers.alarms_utc_s(epochs, solar=4)),
-                f"{max(errors)[0]:.4f} in {len(errors)}" if errors else "",
+                f"{max(errors)[0]:.4f}, arcs: {len(errors)}" if errors else "",
             ]
         )
     header = ["File", "Alarm after the steep rise (s)", "Other flare alarms (UTC)", "Disturbances"]
-    return table([*header, "Worst TECU from the published arcs"], rows)
+    return table([*header, "Largest difference from the published arcs (TECU)"], rows)
 
 
 def _smallest_tecu(alarms_at):
-    """Return the least size that alarms, or NaN if the sky alarms by itself."""
+    """Return the smallest added flare that raises an alarm, or NaN if the data alone raise one."""
     if alarms_at(0):
         return np.nan
     caught = bisect.bisect_left(SIZES_TECU[:-1], True, key=alarms_at)
@@ -92,7 +92,10 @@ def _trial(rows, orbits):
 
 
 def _trials(name):
-    """Every 20 minutes of daylight, but for the hour and a half after a real alarm."""
+    """Yield a trial for every 20 minutes of daylight.
+
+    The time from 10 minutes before a real alarm until 90 minutes after it is skipped.
+    """
     own, *navigation = receivers.files_of(name)
     rows, orbits = list(Observations(own).rows()), Orbits(navigation)
     alarms_s = receivers.alarms_utc_s(receivers.measured(name)[0])
@@ -113,7 +116,16 @@ def smallest_flare():
         alone = np.nanpercentile([size for _, each in trials for size in each], [50, 90])
         both = [f"{a:.2f}; {b:.2f}" for a, b in (together, alone)]
         rows.append([name, len(trials), *both, "{:.1f}; {:.1f}".format(*alone / together)])
-    return table(["Day", "Flares", "All satellites (TECU)", "One satellite", "Ratio"], rows)
+    return table(
+        [
+            "Day",
+            "Added flares",
+            "All satellites (TECU): 50 %; 90 %",
+            "One satellite (TECU): 50 %; 90 %",
+            "Ratio",
+        ],
+        rows,
+    )
 
 
 @benchmark("receiver-speed", needs_shared=True)
@@ -126,7 +138,8 @@ def speed():
     ]
     with scratch() as folder:
         paths = []
-        for week in range(10):  # whole weeks later, the same orbits hold
+        # The copies are whole weeks apart, because the broadcast orbits then remain valid.
+        for week in range(10):
             day = date(2003, 10, 30) + timedelta(weeks=week)
             for text, kind in zip(texts, "on", strict=True):
                 paths.append(folder / f"{week}.{kind}")
@@ -139,4 +152,4 @@ def speed():
             words = ["run", *paths[: 2 * days], "--out", folder / "out", "--overwrite"]
             cpu_s, megabytes = child_cpu_s([KAISAC, *words]), peak_megabytes(*words)
             rows.append([days, f"{cpu_s:.1f}", f"{cpu_s / peer_s / days:.1f}", f"{megabytes:.0f}"])
-    return table(["Days", "CPU (s)", "Against convbin's rewriting them", "Memory (MB)"], rows)
+    return table(["Days", "CPU (s)", "CPU time relative to `convbin`", "Memory (MB)"], rows)

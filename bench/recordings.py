@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The independent reference recordings, and a carrier received off the air."""
+"""Measures the tracker on independently generated recordings, and on real DCF77 recordings."""
 
 import numpy as np
 
@@ -39,13 +39,13 @@ def score(scenario, onset_s):
 def recordings():
     header = [
         "Scenario",
-        "Error over bound",
+        "TEC error / noise bound",
         "C/N0 error (dB)",
-        "First phase (s)",
+        "Time to first phase (s)",
         "Arcs",
         "Alarms (s from onset)",
-        "BLER cut",
-        "In band",
+        "BLER reduction",
+        "Time within the 95 % interval",
         "Sigma (TECU)",
     ]
     return table(header, on_all_cores(score, ONSETS_S.items()))

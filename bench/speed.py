@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Speed and memory of `kaisac run`, beside GNU Radio's stock blocks."""
+"""Measures the speed and memory of `kaisac run`, and compares it with GNU Radio's own blocks."""
 
 import os
 import subprocess
@@ -27,7 +27,10 @@ ROUNDS = 5
 
 
 def write_pair(folder, seconds, datatype, cn0_dbhz=52):
-    """One second of each tone, which ends in the phase that it starts in, repeated."""
+    """Write a recording of each tone by repeating one second of samples.
+
+    That second holds a whole number of cycles, so the phase is continuous.
+    """
     folder.mkdir()
     metas = []
     for k, (tone_hz, offset_hz) in enumerate(zip(theory.KA_HZ, OFFSETS_HZ, strict=True)):
@@ -61,7 +64,7 @@ def stock(metas, taps=None):
 
 
 def five_blocks(metas, with_blocks=True, buffer_items=0):
-    """Stock File Sources into the five blocks, or else into Null Sinks."""
+    """Run File Sources into gr-kaisac's five blocks, or into Null Sinks if not `with_blocks`."""
     top, inbox = gr.top_block(), blocks.message_debug()
     centers_hz = np.subtract(theory.KA_HZ, OFFSETS_HZ)
     tracker = kaisac.beacon_tracker(sample_rate_hz=RATE_HZ, centers_hz=centers_hz)
@@ -81,7 +84,7 @@ def five_blocks(metas, with_blocks=True, buffer_items=0):
 
 
 def tracked(metas):
-    """Do all that `kaisac run` does but draw the report, and return the summary."""
+    """Do the work of `kaisac run` without drawing the results page, and return the summary."""
     with scratch() as folder:
         run = Run(open_source(metas, settings := make_settings({})), settings)
         return run.fill(run.results_in(folder))
@@ -141,7 +144,13 @@ def speed():
         for name, one in zip(runs, speeds, strict=True)
     ]
     return table(
-        ["", "Million samples per CPU second", "Times the stock chain", "Of reading alone"], rows
+        [
+            "",
+            "Million samples per CPU second",
+            "Speed relative to the first row",
+            "Speed relative to reading alone",
+        ],
+        rows,
     )
 
 
@@ -150,7 +159,9 @@ def flowgraph_speed():
     short_s, long_s = 2, 42
     runs = {
         "File Sources into Null Sinks": lambda metas: five_blocks(metas, False),
-        "The same, with buffers of 2 MB": lambda metas: five_blocks(metas, False, BUFFER_OF_2_MB),
+        "File Sources into Null Sinks, with buffers of 2 MB": lambda metas: five_blocks(
+            metas, False, BUFFER_OF_2_MB
+        ),
         "File Sources into the five blocks": five_blocks,
     }
     with scratch() as folder:
@@ -164,7 +175,15 @@ def flowgraph_speed():
         [name, f"{one:.0f}", f"{one / speeds[0]:.0%}", f"{one / speeds[1]:.0%}"]
         for name, one in zip(runs, speeds, strict=True)
     ]
-    return table(["", "Million samples per CPU second", "Of the first", "Of the second"], rows)
+    return table(
+        [
+            "",
+            "Million samples per CPU second",
+            "Speed relative to the first row",
+            "Speed relative to the second row",
+        ],
+        rows,
+    )
 
 
 def peak_megabytes(*words):
@@ -197,4 +216,6 @@ def memory():
                 for peak, seconds in zip(peaks, lengths_s, strict=True)
             ]
             rows.append([f"{rate_hz:.0f}", *cells, f"{peaks[1] / peaks[0]:.2f}"])
-    return table(["Sample rate (S/s)", "Short", "Ten times as long", "Ratio"], rows)
+    return table(
+        ["Sample rate (S/s)", "Short recording", "Recording ten times as long", "Ratio"], rows
+    )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What it costs to ask for help, and to run a minute's input."""
+"""Measures the CPU time of `kaisac --help` and of short runs, including their start-up."""
 
 import resource
 import subprocess
@@ -32,9 +32,9 @@ def start_up():
                 *(sys.executable, "-c", "from gnuradio import gr, blocks")
             ],
             "`kaisac --help`": [KAISAC, "--help"],
-            "`kaisac run`, a minute's log": [*run, log],
-            "`kaisac run`, a minute's pair": [*run, *pair],
-            "`kaisac run`, 20 minutes of a pair in rain": [
+            "`kaisac run`, a log of one minute": [*run, log],
+            "`kaisac run`, one minute of two tones": [*run, *pair],
+            "`kaisac run`, 20 minutes of two tones in rain": [
                 *run,
                 *sorted(folder.glob("storm/*-meta")),
             ],
@@ -45,4 +45,4 @@ def start_up():
         [name, f"{cost_s:.2f}", f"{cost_s / costs_s[0]:.1f}"]
         for name, cost_s in zip(programs, costs_s, strict=True)
     ]
-    return table(["", "CPU seconds", "Times the import"], rows)
+    return table(["", "CPU seconds", "Time relative to the import"], rows)

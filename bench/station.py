@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A month of a simulated station, and the latency of one that is being watched."""
+"""Runs a simulated station for a month, and measures its latency while browsers are connected."""
 
 import json
 import multiprocessing
@@ -30,7 +30,7 @@ from .live import STATION, delays_s
 DAY_S, DAYS, KILLS = 86400, 30, 20
 SCORED_STEP_S = 0.1
 MONTH = {
-    # So low a tone keeps an orbit's Doppler within the least sample rate.
+    # The tone is at only 10 MHz, so that the orbit's Doppler shift fits in the lowest sample rate.
     **{"tones_hz": [1e7], "sample_rate_hz": 640, "max_doppler_rate_hz_s": 10, "epoch_s": 1},
     **{"tle": "orbit.tle", "site": SITE, "elevation_mask_deg": 10, "rain": "miami", "seed": 7},
     **{"start_utc": "2025-06-22T00:00:00Z", "record": "full", "record_limit_gb": 0.2},
@@ -51,11 +51,11 @@ def next_rain_s(sky, after_s):
 
 
 def run_month(folder, sky):
-    """Return when each run began, and the memory on each day of the last."""
+    """Return the start time of each run, and the memory in use on each day of the last run."""
     starts_s, memory_mb = [0.0], {}
     for run in range(KILLS + 1):
-        tricks = f"speed=20000,overflow_s=7200,skip_s={starts_s[-1]}"
-        with live(None, simulated_file(folder, tricks, **MONTH)) as running:
+        device_options = f"speed=20000,overflow_s=7200,skip_s={starts_s[-1]}"
+        with live(None, simulated_file(folder, device_options, **MONTH)) as running:
 
             def wait(seconds, running=running):
                 return running.hear(lambda m: m.get("state") and (m["time_s"] or 0) > seconds, 900)
@@ -66,7 +66,7 @@ def run_month(folder, sky):
                     memory_mb[day] = resident_mb(running.process.pid)
                 assert running.end(signal.SIGTERM).status == 0
                 return starts_s, memory_mb
-            if run == KILLS // 2:  # no file can grow for some hours
+            if run == KILLS // 2:  # For five hours, no file is allowed to grow.
                 wait(3600)
                 resource.prlimit(running.process.pid, resource.RLIMIT_FSIZE, (300, -1))
                 wait(6 * 3600)
@@ -78,7 +78,7 @@ def run_month(folder, sky):
 
 
 def stored(folder):
-    """Return the count of rows and of damaged ones, and each command's UTC and rung."""
+    """Return the numbers of stored rows and damaged rows, and each command's UTC and MCS."""
     rows, damaged, commands = 0, 0, []
     for day in day_folders(folder / "out"):
         for path in day.glob("epochs.csv"):
@@ -93,7 +93,8 @@ def stored(folder):
                     print("damaged:", path.relative_to(folder), repr(piece[:80]))
                     damaged += 1
                     continue
-                commands += [found] * (path.name == "commands.jsonl")
+                if path.name == "commands.jsonl":
+                    commands.append(found)
     utc_s = np.array([one["time_utc"][:-1] for one in commands], "M8[ms]").astype(float) / 1e3
     return rows, damaged, utc_s, [one["mcs"] for one in commands]
 
@@ -125,21 +126,25 @@ def month():
     fives = [[memory_mb[day] for day in days[k : k + 5]] for k in range(2, len(days) - 4, 5)]
     short_db = np.concatenate(shortfalls_db)
     return table(
-        ["Measure", "Found"],
+        ["Quantity", "Result"],
         [
-            ["Rows stored, and damaged", f"{rows:,} and {damaged}"],
-            ["Restarts in rain that stepped up in their first minute", f"{fastest} of {KILLS}"],
+            ["Rows stored, and rows damaged", f"{rows:,} and {damaged}"],
             [
-                "Those that commanded a rate which the link could not carry",
+                "Restarts in rain that raised the MCS within their first minute",
+                f"{fastest} of {KILLS}",
+            ],
+            [
+                "Restarts that commanded an MCS which the link could not support",
                 f"{sum(one.size > 0 for one in shortfalls_db)}: {short_db.size * SCORED_STEP_S:.1f}"
                 f" s in all, by at most {short_db.max(initial=0):.2f} dB",
             ],
             [
-                f"Memory with the page's server, on days 3 to 7 and the last five of {days[-1]}",
+                "Memory including the web server, on days 3 to 7 and on the last five days of "
+                f"{days[-1]}",
                 f"{np.median(early):.0f} and {np.median(late):.0f} MB",
             ],
             [
-                "Its median over each five days from day 3, in MB",
+                "Median memory in each period of five days from day 3 (MB)",
                 ", ".join(f"{np.median(five):.0f}" for five in fives),
             ],
             ["Samples on disk, with a limit of 0.2 GB", f"{samples_gb:.2f} GB"],
@@ -149,7 +154,10 @@ def month():
 
 
 def browse(url, count):
-    """Ask as page.js does. Real browsers would measure only how they share this machine's cores."""
+    """Send the requests of `count` copies of page.js, and one request that is never completed.
+
+    Real browsers are not used, because their CPU load on this machine would dominate the result.
+    """
     os.nice(19)
 
     def repeat(path, pause_s):
@@ -179,6 +187,6 @@ def browsers():
                 visitors.kill()
     rows = [
         [label, *(f"{ms:.1f}" for ms in np.percentile(found[count], [50, 90, 99]) * 1e3)]
-        for count, label in ((0, "None"), (10, "Ten, and one stuck"))
+        for count, label in ((0, "None"), (10, "Ten, and one stalled connection"))
     ]
-    return table(["Browsers", "Median (ms)", "90th percentile (ms)", "99th (ms)"], rows)
+    return table(["Browsers", "Median (ms)", "90th percentile (ms)", "99th percentile (ms)"], rows)

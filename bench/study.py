@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The flare study on GOES data, and the bootstrap's coverage."""
+"""Runs the flare study on GOES data, and measures the coverage of the bootstrap's intervals."""
 
 import csv
 import json
@@ -32,7 +32,7 @@ def goes_study():
 @benchmark("claims", needs_shared=True)
 def claims():
     rows = goes_study()[0]["claims"]
-    return table(["Claim", "The paper", "Ours", "Held"], [row.values() for row in rows])
+    return table(["Claim", "The paper", "gr-kaisac", "Claim holds"], [row.values() for row in rows])
 
 
 @benchmark("policies", needs_shared=True)
@@ -43,7 +43,11 @@ def policies():
     return table(
         [
             "Policy",
-            *(f"{s}: {n}" for s in ("Fair", "Paper") for n in ("goodput", "BLER", "worst minute")),
+            *(
+                f"{s}: {n}"
+                for s in ("Fair scoring", "Paper scoring")
+                for n in ("goodput", "BLER", "worst minute's BLER")
+            ),
         ],
         [
             [
@@ -58,7 +62,7 @@ def policies():
 @benchmark("real-flares", needs_shared=True)
 def real_flares():
     rows, flares = [], goes_study()[0]["flares"]
-    for name, fast in (("Within 15 minutes", True), ("Slower", False)):
+    for name, fast in (("Up to 15 minutes", True), ("Over 15 minutes", False)):
         part = [row for row in flares if (float(row["rise_min"]) <= 15) == fast]
         cuts, goodputs = (
             np.array([row[key] for row in part], float)
@@ -73,14 +77,20 @@ def real_flares():
                 f"{goodputs.mean():.1%}; {goodputs.min():.1%}",
             ]
         )
-    header = ["X-rays rise", "Flares", "Worst minute's BLER cut: median; least", "Cut by 80 %"]
-    return table([*header, "Goodput over clairvoyant: mean; least"], rows)
+    header = [
+        "X-ray rise time",
+        "Flares",
+        "Reduction of the worst minute's BLER: median; lowest",
+        "Flares with BLER reduced by 80 %",
+    ]
+    return table([*header, "Goodput relative to the ideal policy: mean; lowest"], rows)
 
 
 @benchmark("flares-reported", needs_shared=True)
 def flares_reported():
     (row,) = ({key: float(cell) for key, cell in row.items()} for row in goes_study()[0]["reports"])
-    header = ["Cut by 80 %", "Goodput (bps/Hz)", "Worst minute's BLER", "The ACM's", "Difference"]
+    header = ["Flares with BLER reduced by 80 %", "Goodput (bps/Hz)", "Worst minute's BLER"]
+    header += ["Worst minute's BLER of reactive ACM", "Difference"]
     cells = "{cut_by_80_percent:.0f} of {flares:.0f}|{goodput_bps_hz:.3f}|{worst_60s_bler:.4f}|"
     cells += "{acm_worst_60s_bler:.4f}|[{difference_low:+.4f}, {difference_high:+.4f}]"
     return table(header, [cells.format_map(row).split("|")])
@@ -93,7 +103,7 @@ def delays():
         return "{:+.3f} [{:+.3f}, {:+.3f}]".format(*ends)
 
     return table(
-        ["Delay (s)", "Worst minute's BLER", "Goodput (bps/Hz)"],
+        ["Delay (s)", "Difference in the worst minute's BLER", "Difference in goodput (bps/Hz)"],
         [
             [row["delay_s"], interval(row, "worst_60s_bler"), interval(row, "goodput")]
             for row in goes_study()[0]["delays"]
@@ -109,7 +119,7 @@ def study_time():
             start_s = time.monotonic()
             succeed("replay", *(DATA / "goes").glob(pattern), out=out)
             rows.append([f"`kaisac replay`, {day}", f"{time.monotonic() - start_s:.1f}"])
-    return table(["Command", "Seconds, imports aside"], rows)
+    return table(["Command", "Run time without imports (s)"], rows)
 
 
 @benchmark("coverage")
@@ -129,7 +139,13 @@ def alerts():
         return [f"{float(row[f'{name}_without']):.4f}", f"{mean:+.4f} [{low:+.4f}, {high:+.4f}]"]
 
     return table(
-        ["Late (s)", "Worst minute's BLER", "With alerts", "Goodput (bps/Hz)", "With alerts"],
+        [
+            "Alert delay (s)",
+            "Worst minute's BLER without alerts",
+            "Change in that BLER with alerts",
+            "Goodput without alerts (bps/Hz)",
+            "Change in goodput with alerts",
+        ],
         [
             [row["late_s"], *change(row, "worst_60s_bler"), *change(row, "goodput")]
             for row in goes_study()[0]["alerts"]

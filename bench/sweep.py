@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Acquisition and slips against C/N0 and Doppler rate."""
+"""Measures the tracker's acquisition and cycle slips against C/N0 and Doppler rate."""
 
 import itertools
 
@@ -28,7 +28,10 @@ def acquired(cn0_dbhz, rate_hz_s):
 
 
 def breaks(cn0_dbhz, rate_hz_s, step_hz=0):
-    """Return the losses and unnoticed slips in five runs, or a dash if lock mostly fails."""
+    """Count the losses of lock and the undetected cycle slips in five runs.
+
+    Return "no lock" instead if the tone is locked for no more than half of the time.
+    """
     rate_hz, count, locked = 16e3, 0, []
     time_s = sample_times(140, rate_hz)
     gain = 10 ** (np.interp(time_s, [2, 18], [40 - cn0_dbhz, 0]) / 20)
@@ -43,7 +46,8 @@ def breaks(cn0_dbhz, rate_hz_s, step_hz=0):
             phase_rad(time_s), rate_hz, cn0_dbhz, [cn0_dbhz, rate_hz_s, trial], gain
         )
         epochs = track([samples], rate_hz)[200:]
-        # Sampling at 16 kS/s folds the Doppler, by a whole number of cycles in each epoch.
+        # Sampling at 16 kS/s aliases the Doppler shift. That adds a multiple of 1600 cycles to each
+        # epoch's phase step, which the modulo below removes.
         mean_rad = sum(phase_rad(epochs["time_s"] + at_s) for at_s in (-0.0289, 0.0289)) / 2
         steps = np.diff(epochs["phase_1_rad"] - mean_rad) / (2 * np.pi)
         error = np.cumsum(np.nan_to_num((steps + 800) % 1600 - 800))
@@ -77,7 +81,10 @@ def slips():
 def frequency_step():
     levels_dbhz = (24, 27, 30, 35, 52)
     counts = on_all_cores(breaks, [(level, 0, 10) for level in levels_dbhz])
-    return table(["C/N0 (dB-Hz)", *levels_dbhz], [["Breaks in 5 steps of 10 Hz", *counts]])
+    return table(
+        ["C/N0 (dB-Hz)", *levels_dbhz],
+        [["Losses of lock and cycle slips in 5 steps of 10 Hz", *counts]],
+    )
 
 
 def locked_on_noise(rate_hz):
@@ -95,6 +102,6 @@ def locked_on_noise(rate_hz):
 @benchmark("noise")
 def noise():
     return table(
-        ["Sample rate (S/s)", "Epochs", "Locked"],
+        ["Sample rate (S/s)", "Epochs", "Epochs with lock"],
         on_all_cores(locked_on_noise, [(1e6,), (4e3,), (1e5,)]),
     )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The DVB-S2 decoder's thresholds and speed, and the closed loop's lost frames."""
+"""Measures the DVB-S2 decoder's thresholds, and the frame loss of a closed-loop link."""
 
 import time
 
@@ -42,8 +42,11 @@ def thresholds():
     )
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     figure.savefig(ROOT / "docs" / "images" / "thresholds.png", dpi=90)
-    rows = [[label, *find(lost, 0)] for label, find in (("Fewest", np.min), ("Most", np.max))]
-    return table(["Lost of 100, over the 28", *(f"{db:+g} dB" for db in OVER_DB)], rows)
+    rows = [
+        [label, *find(lost, 0)]
+        for label, find in (("Best of the 28 MODCODs", np.min), ("Worst of the 28 MODCODs", np.max))
+    ]
+    return table(["Frames lost of 100", *(f"{db:+g} dB" for db in OVER_DB)], rows)
 
 
 def closed_loop(values, policy, seed):
@@ -57,7 +60,11 @@ def closed_loop(values, policy, seed):
 
 
 def loop_cells(values, policy):
-    """Losses come in bursts, so the interval is over seeds unless the binomial one is wider."""
+    """Run the closed loop with each seed, and return the cells of one table row.
+
+    Frames are lost in bursts, so the confidence interval comes from the spread between seeds. The
+    binomial interval is used wherever it is wider.
+    """
     lost, frames, share, pace = np.transpose(
         on_all_cores(closed_loop, [(values, policy, seed) for seed in SEEDS])
     )
@@ -73,7 +80,12 @@ def loop_cells(values, policy):
     ]
 
 
-CELLS = ["Frames lost", "Interval (%)", "Throughput (%)", "Times real time"]
+CELLS = [
+    "Frames lost",
+    "95 % interval of the loss (%)",
+    "Throughput (%)",
+    "Speed relative to real time",
+]
 
 
 @benchmark("coded-link")
@@ -81,33 +93,37 @@ def coded_link():
     with scratch() as folder:
         (folder / "orbit.tle").write_text(tle_text())
         orbit = {"tle": folder / "orbit.tle", "satellite": "LOW ONE", "site": SITE}
-        skies = {
+        scenarios = {
             "15 dB fade": {"duration_s": 400, "esn0_db": 16, **SHOWER},
-            "Low pass": {
+            "Low-orbit pass": {
                 **orbit,
                 "duration_s": 400,
                 "start_utc": "2025-06-21T23:56:40Z",
                 "cn0_dbhz": 45,
                 "scintillation_db": 0.1,
             },
-            "2.5 dB weaker": {"duration_s": 200, "link_offset_db": -2.5, "scintillation_db": 0.1},
+            "Link 2.5 dB weaker than set": {
+                "duration_s": 200,
+                "link_offset_db": -2.5,
+                "scintillation_db": 0.1,
+            },
         }
         rows = [
-            [sky, policy, *loop_cells(values, policy)]
-            for sky, values in skies.items()
+            [scenario, policy, *loop_cells(values, policy)]
+            for scenario, values in scenarios.items()
             for policy in POLICIES
         ]
-    return table(["Sky", "Policy", *CELLS], rows)
+    return table(["Scenario", "Policy", *CELLS], rows)
 
 
 @benchmark("pilots")
 def pilots():
-    sky = {"duration_s": 400, "esn0_db": 16, "phase_noise_deg": 0.2, **SHOWER}
+    scenario = {"duration_s": 400, "esn0_db": 16, "phase_noise_deg": 0.2, **SHOWER}
     with scratch() as folder:
         ladder = ROOT / "python" / "kaisac" / "control" / "ladder_tables" / "dvbs2.csv"
         (folder / "on.csv").write_text(ladder.read_text().replace(",0,0.02", ",0.02,0.02"))
         rows = [
-            ["Commanded", *loop_cells(sky, OURS)],
-            ["Always on", *loop_cells(sky | {"ladder": folder / "on.csv"}, OURS)],
+            ["Commanded", *loop_cells(scenario, OURS)],
+            ["Always on", *loop_cells(scenario | {"ladder": folder / "on.csv"}, OURS)],
         ]
     return table(["Pilots", *CELLS], rows)
