@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where a piece of equipment is, and the secrets that open it."""
+"""The network address of a piece of equipment, and its password or SNMP community."""
 
 import os
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _LONGEST_SECRET_BYTES = 4096
 
 @dataclass(frozen=True)
 class Address:
-    setting: str
+    setting: str  # the name of the setting that gave this address
     scheme: str
     user: str
     host: str
@@ -27,7 +27,7 @@ class Address:
 
     @classmethod
     def of(cls, setting: str, text: str, schemes: tuple[str, ...], *options: str) -> "Address":
-        """Without a host, it is loopback."""
+        """Parse an address. If it names no host, the host is 127.0.0.1."""
         forms = ", ".join(f"{scheme}://HOST:PORT" for scheme in schemes)
         try:
             parts = urlsplit(text, allow_fragments=False)
@@ -49,7 +49,11 @@ class Address:
         return f"{self.scheme}://{f'[{self.host}]' if ':' in self.host else self.host}:{self.port}"
 
     def secret(self, suffix: str = "") -> str:
-        """From the environment, or from the file that it names; empty if there is none."""
+        """Return the secret for this address, or an empty string if none is set.
+
+        The secret comes from an environment variable, or from the file that a second variable
+        names.
+        """
         variable = secret_variable(self.setting) + suffix
         secret = os.environ.get(variable, "")
         if path := os.environ.get(f"{variable}_FILE"):

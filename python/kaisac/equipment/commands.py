@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a command to the messages that set a transmitter."""
+"""Translates the controller's commands into the messages that configure a transmitter."""
 
 import json
 import math
@@ -9,11 +9,14 @@ from .description import Control, Output, Scalar
 from .ports import Message
 from .rate_messages import RateMessages
 
-Group = tuple[Message, ...]  # It is sent whole and in its order, or not at all.
+Group = tuple[Message, ...]  # Messages that are sent together and in order, or not at all.
 
 
 class DescribedCommands:
-    """Without `rates`, the transmitter must have a power."""
+    """Builds messages as an equipment file describes them.
+
+    If `rates` is None, the file must describe a power control.
+    """
 
     def __init__(
         self, output: Output, rates: RateMessages | None, clear_power_db: float | None
@@ -24,7 +27,7 @@ class DescribedCommands:
     def _power(self, added_db: float) -> list[Message]:
         if not (power := self._output.power) or self._clear_db is None:
             return []
-        # Too much harms others, so it is rounded down.
+        # Round the power down, because too much power interferes with other users.
         steps = math.floor(min(self._clear_db + added_db, power.highest_db) / power.step_db + 1e-6)
         value = round(steps * power.step_db / power.scale, 6)
         sent: Scalar = int(value) if value == int(value) and power.control.type != "text" else value
@@ -35,13 +38,14 @@ class DescribedCommands:
         switch = [(pilots[0], pilots[2] if on else pilots[1])] if pilots else []
         rate = self._rates.of(command["mcs"]) if self._rates else []
         power = self._power(command.get("uplink_db") or 0)
-        # No MCS is left without the pilots that it needs.
+        # Switch pilots on before the MCS changes and off after it, so that no MCS ever runs without
+        # the pilots that it needs.
         groups = self._output.fixed.items(), *([switch, rate] if on else [rate, switch]), power
         return [tuple(group) for group in groups if group]
 
 
 class JsonCommands:
-    """For a program of the user's own: each command whole, as in commands.jsonl."""
+    """Sends each command as one JSON object, as in commands.jsonl, for a user's own program."""
 
     def __init__(self, topic: str, robust: Command) -> None:
         self._control = Control(topic)

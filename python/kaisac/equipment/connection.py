@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A thread for each piece of equipment, so that none can delay a command."""
+"""Runs each piece of equipment in its own thread, so that no device can delay a command."""
 
 import math
 import threading
@@ -14,18 +14,19 @@ from .ports import Port
 from .timing import WARNED_S
 
 _RETRY_S, _LISTEN_S, _CLOSING_S = 1.0, 0.1, 5.0
-_MOST_PER_S, _BURST = 3000, 300  # a flood would take Python's lock from the commands
+# Incoming messages are rate-limited, because a flood would hold the GIL and delay the commands.
+_MOST_PER_S, _BURST = 3000, 300
 
 
 class Connection:
-    """Reopens its port after each failure. Subclasses say what to do while it is open."""
+    """Keeps a port open, and reopens it after each failure. Subclasses handle the messages."""
 
     def __init__(self, title: str, port: Port) -> None:
         self.title, self.port = printable(f"{title} at {port.name}"), port
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
-        self._fault = ""
-        self._nonsense, self._nonsense_s = "", -math.inf
+        self._fault = ""  # why the connection last failed; empty while it works
+        self._bad_data, self._bad_data_s = "", -math.inf
         self._started_s = self._paced_s = time.monotonic()
 
     def start(self) -> None:
@@ -41,7 +42,7 @@ class Connection:
         raise NotImplementedError
 
     def _serve(self) -> None:
-        """Return when it is closing."""
+        """Handle messages until `close` is called."""
         while not self._closing.is_set():
             self.port.listen(_LISTEN_S)
             if self.port.answers:
@@ -52,7 +53,7 @@ class Connection:
         try:
             self._take(name, text, old)
         except ValueError as error:
-            self._nonsense, self._nonsense_s, understood = str(error), now_s, False
+            self._bad_data, self._bad_data_s, understood = str(error), now_s, False
         self._paced_s = max(self._paced_s + 1 / _MOST_PER_S, now_s - _BURST / _MOST_PER_S)
         if self._paced_s > now_s:
             time.sleep(self._paced_s - now_s)
@@ -66,7 +67,8 @@ class Connection:
             in_order = True
         except OSError as error:
             self._fault = str(error.strerror or error).rstrip(".")
-        except Exception as error:  # No library's error about a bad message may end the thread.
+        # A library's exception about a malformed message must not end the thread.
+        except Exception as error:
             self._fault = f"its answer cannot be read ({type(error).__name__})"
         finally:
             self.port.close(in_order)
@@ -80,17 +82,17 @@ class Connection:
         notices = self.port.notices(self.title)
         if fault := self._fault:
             notices.append(warning("no_connection", subject=self.title, cause=printable(fault)))
-        if time.monotonic() < self._nonsense_s + WARNED_S:
-            notices.append(warning("bad_data", subject=self.title, cause=printable(self._nonsense)))
+        if time.monotonic() < self._bad_data_s + WARNED_S:
+            notices.append(warning("bad_data", subject=self.title, cause=printable(self._bad_data)))
         return notices
 
     def finding(self) -> str:
-        """Return what it has read, or nothing."""
+        """Describe what has been read from the device. Return an empty string if nothing has."""
         raise NotImplementedError
 
 
 class Feed(Connection):
-    """A beacon receiver or a modem."""
+    """A connection that receives a beacon receiver's levels or a modem's reports."""
 
     def __init__(self, title: str, port: Port, decoder: Any, give: Callable[[Any], None]) -> None:
         super().__init__(title, port)

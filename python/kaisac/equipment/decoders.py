@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a device's messages to levels and reports. Each raises ValueError for nonsense."""
+"""Decodes devices' messages into beacon levels and modem reports.
+
+Every decoder raises ValueError for a message that it cannot interpret.
+"""
 
 import json
 import math
@@ -21,12 +24,13 @@ _UNIT = re.compile(r"(.*?[\d.])\s*(db|[munp]?w)", re.I)
 
 
 def number_in(text: str) -> float:
-    """NaN if it is none. It may have a unit of decibels, and the mark of a bound."""
+    """Parse a number, which may have a leading < or > and a dB unit. Return NaN on failure."""
     match = _NUMBER.fullmatch(text.strip())
     return float(match[2].replace(",", ".")) if match else math.nan
 
 
 def says(text: str, value: Scalar) -> bool:
+    """Return whether a device's text equals `value`, ignoring case and number formatting."""
     if isinstance(value, str):
         return text.strip().lower() == value.strip().lower()
     return text.lower() == str(value).lower() or abs(number_in(text) - value) < 1e-6
@@ -40,27 +44,29 @@ def _field(reading: Reading, text: str) -> str:
         for key in reading.key.split("."):
             value = value[key]
     except (ValueError, LookupError, TypeError, RecursionError):
-        raise ValueError(f"{text!r:.40} is no JSON with the key {reading.key}") from None
+        raise ValueError(f"{text!r:.40} is not JSON with the key {reading.key}") from None
     return str(value)
 
 
 class _Described:
+    """The base of the decoders that are configured by an equipment file or an address."""
+
     def __init__(self, description: Input) -> None:
         self._about = description
-        self._texts: dict[str, str] = {}
+        self._texts: dict[str, str] = {}  # the latest text of each topic or OID
 
     def _text(self, reading: Reading) -> str | None:
         return _field(reading, self._texts[reading.read]) if reading.read in self._texts else None
 
     def _locked(self) -> bool | None:
-        """None until the device has said."""
+        """Return whether the device is locked, or None if it has not reported its lock yet."""
         if not (lock := self._about.lock):
             return True
         text = self._text(lock)
         return None if text is None else any(says(text, value) for value in lock.values)
 
     def _value_text(self) -> str | None:
-        """None if it was not measured."""
+        """Return the text of the value, or None if the device marks it as not measured."""
         reading = self._about.value
         text = self._text(reading) or ""
         return None if any(says(text, value) for value in reading.unmeasured) else text
@@ -74,7 +80,8 @@ class LevelDecoder(_Described):
     def __init__(self, description: Input) -> None:
         super().__init__(description)
         self._readings = Readings(description.kind, doubts_first=True)
-        self._has_decibels = False  # Whether a value without a unit has shown that it is in dB.
+        # Once one level has been accepted, later values without a unit are taken to be in dB too.
+        self._has_decibels = False
 
     def _level_db(self, text: str) -> float:
         number, unit = text, self._about.value.unit
@@ -82,7 +89,7 @@ class LevelDecoder(_Described):
             number, unit = named[1], named[2].lower()
         values = np.array([self._scaled(number)])
         if math.isnan(values[0]):
-            raise ValueError(f"{text!r:.40} is no level")
+            raise ValueError(f"{text!r:.40} is not a level")
         if not (unit or self._has_decibels or "db" in text.lower()) and seems_linear(values):
             raise ValueError(
                 f"{text!r:.40} seems not to be in dB; name its unit, as in ?unit=mW at the end of "
@@ -95,7 +102,7 @@ class LevelDecoder(_Described):
         return float(level_db)
 
     def take(self, name: str, text: str, old: bool) -> list[float]:
-        """An `old` message is one that a broker has kept."""
+        """Return the level in a message, if any. `old` marks a retained MQTT message."""
         self._texts[name] = text
         if old or name != self._about.value.read or not self._locked():
             return []
@@ -105,17 +112,17 @@ class LevelDecoder(_Described):
 class ReportDecoder(_Described):
     def __init__(self, description: Input) -> None:
         super().__init__(description)
-        self._totals: dict[str, float] = {}
+        self._totals: dict[str, float] = {}  # the previous value of each frame counter
 
     def _count(self, key: str, reading: Reading | None) -> Fields:
         if not reading or (text := self._text(reading)) is None:
             return {}
         if not (count := number_in(text)) >= 0:
-            raise ValueError(f"{text!r:.40} is no count")
+            raise ValueError(f"{text!r:.40} is not a count")
         if reading.counts == "flag":
             return {key: int(count > 0)}
         before, self._totals[key] = self._totals.get(key, count), count
-        return {key: max(count - before, 0)}  # a counter wraps, or starts again
+        return {key: max(count - before, 0)}  # A counter that wraps or restarts gives zero.
 
     def _mcs(self) -> str:
         text = " ".join(self._text(reading) or "" for reading in self._about.mcs)
@@ -127,12 +134,13 @@ class ReportDecoder(_Described):
         if old or name not in (about.value.read, about.lock and about.lock.read):
             return []
         if self._locked() is False:
-            self._totals.clear()  # what is lost without lock is no rung's fault
+            # Frames lost while the modem is unlocked do not count against any MCS.
+            self._totals.clear()
             return [{"locked": False}]
         if name != about.value.read or not self._locked() or (said := self._value_text()) is None:
             return []
         text, db = said, self._scaled(said)
-        # A word such as LOS is for the check of reports to judge.
+        # Text such as "LOS" is passed on unchanged, for the report validation to interpret.
         esn0: Scalar = (
             text if math.isnan(db) else f"{text[0]}{db:g}" if text[0] in "<>" else round(db, 6)
         )
@@ -143,38 +151,41 @@ class ReportDecoder(_Described):
 
 
 class JsonReports:
-    """Each message is a whole report."""
+    """Decodes messages that each hold one complete report as JSON."""
 
     def take(self, name: str, text: str, old: bool) -> list[Fields]:
         with suppress(ValueError, RecursionError):
             return [] if old else [json.loads(text)]
-        raise ValueError(f"{text!r:.40} is no JSON")
+        raise ValueError(f"{text!r:.40} is not JSON")
 
 
 class LongMynd:
-    """Its lines of `$id,value`. Each round of them begins with the state."""
+    """Decodes LongMynd's `$id,value` status lines. Each cycle begins with the receiver's state."""
 
     _STATE, _MER, _MODCOD, _BCH_ERRORS, _BCH_FLAG = 1, 12, 18, 22, 23
     _DVBS2_LOCK = 4
 
     def __init__(self) -> None:
         self._names = dict(enumerate(read_ladder("dvbs2")[0], 1))
-        self._round: dict[int, int] = {}
+        self._round: dict[int, int] = {}  # the values of the current cycle, by id
+        # Whether the BCH flag has been seen to read 1 for an error-free frame.
         self._flag_is_clean = False
 
     def _report(self) -> list[Fields]:
         status, self._round = self._round, {}
-        # 0 is "not measured yet".
+        # A MER of 0 means that LongMynd has not measured it yet.
         if status.get(self._STATE) != self._DVBS2_LOCK or not (mer := status.get(self._MER)):
             return []
-        # The original gives its ten bits without their sign.
+        # The original LongMynd sends the MER as a 10-bit value without sign extension.
         report: Fields = {"esn0_db": (mer - 1024 if 512 <= mer < 1024 else mer) / 10}
-        # The flag is named for an error, but is 1 without one. A fork may have turned it round.
+        # Despite its name, the BCH error flag is 1 when there is no error. A fork may have inverted
+        # it, so the flag is used only after it has read 1 for an error-free frame.
         errors, flag = status.get(self._BCH_ERRORS, 0), status.get(self._BCH_FLAG)
         self._flag_is_clean |= flag == 1 and not errors
         lost = errors > 0 or (self._flag_is_clean and flag == 0)
         if name := self._names.get(status.get(self._MODCOD, 0)):
-            # It shows one frame of many, so a lost one does not say that all are.
+            # LongMynd samples only one frame out of many. An error is therefore reported without a
+            # frame count, which would imply that every frame was lost.
             report |= {"mcs": name} | ({"frame_errors": 1} if lost else {"frames": 1})
         return [report]
 
@@ -187,13 +198,13 @@ class LongMynd:
 
     def take(self, name: str, text: str, old: bool) -> list[Fields]:
         if text and not re.search(r"^\$\d+,", text, re.M):
-            raise ValueError(f"{text!r:.40} is no line of LongMynd's")
+            raise ValueError(f"{text!r:.40} is not a LongMynd status line")
         lines = re.findall(r"^\$(\d{1,3}),(-?\d{1,10})\s*$", text, re.M)
         return [report for key, value in lines for report in self._line(int(key), int(value))]
 
 
 class LongMyndTopics(LongMynd):
-    """F5OEO's LongMynd, which publishes each of those lines under a topic of its own."""
+    """Decodes F5OEO's fork of LongMynd, which publishes each value on its own MQTT topic."""
 
     _ROOT = "dt/longmynd/"
     _KEYS = ("rx_state", "mer", "bch_uncorect", "bch_errors", "modulation", "fec")
@@ -213,10 +224,10 @@ class LongMyndTopics(LongMynd):
             return []
         if key == "rx_state":
             return self._line(self._STATE, self._DVBS2_LOCK if text == "demod_s2" else 0)
-        if key == "fec":  # A dummy frame, "none none", is MODCOD 0.
+        if key == "fec":  # A dummy frame is reported as "none none", which maps to MODCOD 0.
             return self._line(self._MODCOD, self._modcods.get(f"{self._modulation} {text}", 0))
         if not math.isfinite(value := number_in(text)):
-            raise ValueError(f"{text!r:.40} in {name} is no number")
+            raise ValueError(f"{text!r:.40} in {name} is not a number")
         if key == "mer":
             return self._line(self._MER, round(10 * value))
         return self._line(self._BCH_FLAG if key == "bch_uncorect" else self._BCH_ERRORS, int(value))

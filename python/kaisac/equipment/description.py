@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Equipment files: which topic or object holds what. docs/reference/equipment.md describes them."""
+"""Reads equipment files, which map a device's values to MQTT topics or SNMP objects.
+
+The format is described in docs/reference/equipment.md.
+"""
 
 import math
 import re
@@ -24,29 +27,33 @@ _WORDS: dict[Any, str] = {
     _SCALAR: "a number or text",
 }
 LEVEL_UNITS = ("db", "dbm", "dbw", *WATTS)
-_POWER_TOLERANCE = 0.3  # of a unit, since a transmitter may round the power that it reports
+# A transmitter may round the power that it reports, so the value read back may differ by this much,
+# in the transmitter's own units.
+_POWER_TOLERANCE = 0.3
 _OID = re.compile(r"\.?([012](?:\.\d+)+)")
 
 
 @dataclass(frozen=True)
 class Reading:
-    read: str
-    key: str = ""  # within a JSON object; dots lead into nested ones
+    """One value that is read from a device."""
+
+    read: str  # an MQTT topic or an OID
+    key: str = ""  # the key in a JSON message, with dots for nested objects
     scale: float = 1.0
     offset: float = 0.0
-    unmeasured: tuple[Scalar, ...] = ()
-    values: tuple[Scalar, ...] = ()  # of a lock or a need: those that meet it
-    counts: str = "total"
-    unit: str = ""  # of a level, in lower case
+    unmeasured: tuple[Scalar, ...] = ()  # the values that mean "not measured"
+    values: tuple[Scalar, ...] = ()  # the values that mean "locked" or "on the air"
+    counts: str = "total"  # "total" for a running counter, or "flag" for a single frame
+    unit: str = ""  # a level's unit, in lower case
 
 
 @dataclass(frozen=True)
 class Input:
-    """A beacon receiver or a modem. A new `value` gives a level or a report."""
+    """Describes a beacon receiver or a modem. Each new `value` gives a level or a report."""
 
     value: Reading
     kind: str = "level"
-    every_s: float = 0.25
+    every_s: float = 0.25  # the SNMP polling interval
     lock: Reading | None = None
     mcs: tuple[Reading, ...] = ()
     mcs_names: dict[str, Scalar] = field(default_factory=dict)
@@ -54,7 +61,7 @@ class Input:
     frame_errors: Reading | None = None
 
     def names(self) -> list[str]:
-        """Return what is read, with the value last."""
+        """Return the topics or OIDs to read. The one for `value` comes last."""
         others = (self.lock, *self.mcs, self.frames, self.frame_errors)
         return [
             *{one.read: 0 for one in others if one and one.read != self.value.read},
@@ -64,43 +71,48 @@ class Input:
 
 @dataclass(frozen=True)
 class Control:
-    write: str
-    read: str = ""
-    type: str = ""  # SNMP's
-    tolerance: float = 0.0  # how far the value that is read back may be off
+    """One setting that is written to a transmitter."""
+
+    write: str  # an MQTT topic or an OID
+    read: str = ""  # where the setting is read back; empty if it cannot be
+    type: str = ""  # the SNMP data type
+    tolerance: float = 0.0  # how far the value read back may differ from the value written
 
 
 @dataclass(frozen=True)
 class Power:
     control: Control
-    scale: float
+    scale: float  # dB per unit of the written value
     step_db: float
     highest_db: float
 
 
 @dataclass(frozen=True)
 class Queue:
-    """The frames that wait in a transmitter, each with the MCS that it had when it was queued."""
+    """Describes a transmitter's frame queue. A queued frame keeps the MCS it was queued with."""
 
     read: str
     frame_symbols: float
-    symbol_rates: tuple[Reading, ...]  # The first that the transmitter reports is used.
+    symbol_rates: tuple[Reading, ...]  # The first rate that the transmitter reports is used.
 
 
 @dataclass(frozen=True)
 class Output:
-    """A transmitter. One that has only a power has no `parts` and no `rungs`."""
+    """Describes a transmitter. If only its power is controlled, `parts` and `rungs` are empty."""
 
+    # The settings that together select an MCS, such as modulation and code rate.
     parts: tuple[Control, ...]
-    rungs: dict[str, tuple[Scalar, ...]]  # a value for each part
-    fixed: dict[Control, Scalar]
-    pilots: tuple[Control, Scalar, Scalar] | None  # off and on
+    rungs: dict[str, tuple[Scalar, ...]]  # for each MCS, the value of each of `parts`
+    fixed: dict[Control, Scalar]  # settings that the station holds at a constant value
+    pilots: tuple[Control, Scalar, Scalar] | None  # the control, its "off" value and its "on" value
     power: Power | None
-    needs: tuple[Reading, ...]  # states without which it does not send, and which are never set
+    # Conditions that must hold for the transmitter to be on the air. The station reads them, but
+    # never sets them.
+    needs: tuple[Reading, ...]
     queue: Queue | None
 
     def watched(self) -> list[str]:
-        """Return what is read and never written."""
+        """Return the topics or OIDs that are read but never written."""
         of_queue = [Reading(self.queue.read), *self.queue.symbol_rates] if self.queue else []
         return [one.read for one in (*self.needs, *of_queue)]
 
@@ -122,7 +134,7 @@ def checked_name(name: str, snmp: bool, where: str) -> str:
 
 
 class _Table:
-    """Hands out its keys, checked, and refuses those that nobody asked for."""
+    """A TOML table that validates each key as it is read. `finish` rejects all unread keys."""
 
     def __init__(self, entries: dict[str, Any], place: str, snmp: bool, path: str) -> None:
         self._entries, self._place, self._snmp, self._path = entries, place, snmp, path
@@ -231,7 +243,7 @@ def _input(table: _Table, of_modem: bool) -> Input:
 def _control(table: _Table, snmp: bool) -> Control:
     write = table.name("write")
     kind = table.take("type", str, "", ("integer", "unsigned", "text")) if snmp else ""
-    return Control(write, table.name("read", write * snmp), kind)
+    return Control(write, table.name("read", write if snmp else ""), kind)
 
 
 def _power(table: _Table, snmp: bool) -> Power:
@@ -287,7 +299,7 @@ def _output(table: _Table, snmp: bool) -> Output:
 
 
 def read_description(path: Path, section: str, snmp: bool, address_path: str) -> Any:
-    """Return the Input of a `receiver` or a `modem`, or the Output of a `transmitter`."""
+    """Return an Input for a `receiver` or `modem` section, and an Output for a `transmitter`."""
 
     def interpret(document: dict[str, Any]) -> Input | Output:
         root = _Table(document, "", snmp, address_path)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""MQTT, through paho-mqtt."""
+"""An MQTT client, built on paho-mqtt."""
 
 import math
 import secrets
@@ -16,40 +16,42 @@ from .address import Address
 from .ports import Message, Port, Refused, Take, text_of
 from .timing import WARNED_S
 
-_KEEPALIVE_S = 3  # The broker sends the last will after one and a half times this.
+_KEEPALIVE_S = 3  # The broker sends the last will after 1.5 keep-alive intervals of silence.
 _PATIENCE_S, _POLL_S = 2.0, 0.05
-_BACKLOG_S, _BACKLOG_PACKETS = 1.0, 200  # A backlog that outlasts both is dropped.
+# A backlog is dropped once it has exceeded both of these limits.
+_BACKLOG_S, _BACKLOG_PACKETS = 1.0, 200
 
-# The protocol levels and the QoS, from the best. Only the first reports a refused message.
+# The combinations of protocol version and QoS to try, in order of preference. Only with the first
+# does the broker report that it has refused a message.
 _V5, _V311 = 5, 4
 _DIALECTS = ((_V5, 1), (_V5, 0), (_V311, 1), (_V311, 0))
 
-# Reason codes of MQTT 5, section 2.4. Those from 0x80 are failures.
+# Reason codes from section 2.4 of MQTT 5. Codes of 0x80 and above are failures.
 _NO_SUBSCRIBER, _FAILURE = 0x10, 0x80
 _WRONG_DIALECT = (0x80, 0x81, 0x82, 0x84, 0x9B)
-_PUBREC = 0x50
+_PUBREC = 0x50  # the first byte of a PUBREC packet
 
 
 def _number(code: Any) -> int:
-    return getattr(code, "value", code)  # paho-mqtt 1 gives plain numbers
+    return getattr(code, "value", code)  # paho-mqtt 1 gives reason codes as plain integers.
 
 
 class _WrongDialect(OSError):
-    """The broker may accept an older protocol or a lower QoS."""
+    """The broker rejected the connection, but may accept an older protocol or a lower QoS."""
 
 
 class MqttPort(Port):
-    """Each connection has a new client: an old one would send its queued rates again."""
+    """Each connection uses a new client, because an old one would resend outdated MCS commands."""
 
     def __init__(
         self, address: Address, topics: Sequence[str], will: Message | None = None
     ) -> None:
         self._paho = optional_module("paho.mqtt.client", "MQTT", "paho-mqtt")
-        self._callbacks = getattr(self._paho, "CallbackAPIVersion", None)  # since paho-mqtt 2
+        self._callbacks = getattr(self._paho, "CallbackAPIVersion", None)  # None before paho-mqtt 2
         self.name, self._address, self._topics, self.will = str(address), address, topics, will
         self._password, self._tls = address.secret(), None
         self._client: Any = None
-        self._client_id = f"kaisac{secrets.token_hex(8)}"  # Some brokers refuse an empty one.
+        self._client_id = f"kaisac{secrets.token_hex(8)}"  # Some brokers refuse an empty ID.
         self._qos, self._top_qos = 1, 1
         self._refused_topic, self._flooded_s = "", -math.inf
         if self._password and not address.user:
@@ -100,7 +102,8 @@ class MqttPort(Port):
 
     def _connect(self) -> None:
         top_qos, self._top_qos = self._top_qos, 1
-        top_level = _V5 if self._callbacks else _V311  # paho-mqtt 1 hides MQTT 5's refusals.
+        # paho-mqtt 1 does not pass on the refusals that MQTT 5 reports, so 3.1.1 is used with it.
+        top_level = _V5 if self._callbacks else _V311
         *better, last = [one for one in _DIALECTS if one[0] <= top_level and one[1] <= top_qos]
         for dialect in better:
             try:
@@ -128,7 +131,7 @@ class MqttPort(Port):
         self._refused_topic = next((one for one, code in pairs if _number(code) >= _FAILURE), "")
 
     def _loop(self, longest_s: float) -> None:
-        """Handle at most one packet."""
+        """Run the client's network loop once. This handles at most one packet."""
         if self._client.loop(longest_s) or not (stream := self._client.socket()):
             raise ConnectionError("the connection was lost")
         self._packets += 1
@@ -146,7 +149,8 @@ class MqttPort(Port):
         self._loop(longest_s)
         now_s = time.monotonic()
         if self._packets > _BACKLOG_PACKETS and now_s > self._drained_s + _BACKLOG_S:
-            # Only a new connection skips what waits in the broker and in the network.
+            # Reconnecting is the only way to discard the messages that are queued in the broker and
+            # in the network.
             self._flooded_s = now_s
             self.close(in_order=True)
             self.open(self._take)
@@ -163,7 +167,9 @@ class MqttPort(Port):
         try:
             self._wait_until(lambda: sent.keys() <= codes.keys())
         except OSError:
-            if self.blind and not self._has_written:  # MQTT 3.1.1 refuses a QoS by hanging up.
+            # An MQTT 3.1.1 broker refuses a QoS level by closing the connection, so try the other
+            # level next time.
+            if self.blind and not self._has_written:
                 self._top_qos = 1 - self._qos
             raise
         self._has_written = True
@@ -174,7 +180,11 @@ class MqttPort(Port):
                 raise Refused(f"the broker refuses {topic}: {code}")
 
     def would_take(self, message: Message) -> bool | None:
-        """Offer the message with QoS 2 and never release it, so that mosquitto delivers nothing."""
+        """Ask the broker whether it would accept a message.
+
+        The message is published with QoS 2 but never released, so mosquitto answers without
+        delivering it.
+        """
         try:
             self._connect()
             if self.blind or self._brokers_qos < 2:
@@ -182,7 +192,7 @@ class MqttPort(Port):
             self._client.publish(message[0].write, str(message[1]), 2)
             stream = self._client.socket()
             stream.settimeout(_PATIENCE_S)
-            answer = stream.recv(5)  # The type, the length, the packet's number and any reason.
+            answer = stream.recv(5)  # packet type, length, packet ID and optional reason code
         except OSError:
             return None
         finally:

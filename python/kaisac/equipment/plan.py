@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a station's settings to its equipment. Nothing is opened until `start`."""
+"""Builds a station's equipment from its settings. No connection is opened before `start`."""
 
 import re
 from collections.abc import Callable
@@ -44,7 +44,7 @@ def _described(address: Address, file: str | Path, section: str) -> Any:
 
 
 def _named_in(address: Address) -> str:
-    """Return the one topic or object that an address names."""
+    """Return the MQTT topic or the OID at the end of an address."""
     if not address.path:
         what = "an OID" if address.scheme == "snmp" else "a topic"
         raise InputError(
@@ -60,13 +60,13 @@ def _port(address: Address, about: Input) -> Port:
 
 
 def beacon_receiver(settings: Settings, give: Callable[[float], None]) -> tuple[Feed, str]:
-    """Return it, and whether it gives a `level` or a `cn0`."""
+    """Return the beacon receiver's feed, and the kind of value that it gives: `level` or `cn0`."""
     address = Address.of("device", settings.device, ("udp", *_GENERAL), "kind", "unit")
     if settings.device_file:
         about = _described(address, settings.device_file, "receiver")
     else:
         about = Input(Reading("" if address.scheme == "udp" else _named_in(address)))
-    if address.scheme == "udp":  # a datagram has no name
+    if address.scheme == "udp":  # A datagram has no topic or OID.
         lock = about.lock and replace(about.lock, read="")
         about = replace(about, value=replace(about.value, read=""), lock=lock)
     if (kind := address.options.get("kind", about.kind)) not in ("level", "cn0"):
@@ -92,7 +92,7 @@ def _longmynd(rest: str, give: Callable[[Any], None]) -> Feed:
 
 
 def modem(settings: Settings, give: Callable[[Any], None]) -> Feed | None:
-    """None if its reports come over ZeroMQ, or not at all."""
+    """Return the modem's feed, or None if reports come over ZeroMQ or are not configured."""
     if match := _LONGMYND.fullmatch(settings.reports):
         return _longmynd(match[1], give)
     if not settings.reports_file and settings.reports.partition(":")[0].lower() not in _GENERAL:
@@ -126,14 +126,14 @@ def _output(settings: Settings) -> tuple[Address, Output | None]:
 
 
 def with_transmitters_rungs(settings: Settings) -> Settings:
-    """Limit the ladder to what the transmitter has."""
+    """Return settings whose MCS table is limited to the MCSs that the transmitter supports."""
     if not settings.transmitter or not (output := _output(settings)[1]) or not output.rungs:
         return settings
     ladder, names = load_ladder(settings), read_ladder(settings.ladder)[0]
     allowed = [name for name in names if name in (*ladder.names, *ladder.dropped)]
     if not (shared := shared_rungs(output, allowed)):
         raise InputError(
-            f"transmitter: its rungs, such as {next(iter(output.rungs))}, are not in the ladder "
+            f"transmitter: its MCSs, such as {next(iter(output.rungs))}, are not in the ladder "
             f"'{Path(settings.ladder).name}'; choose another ladder, such as dvbs2"
         )
     if len(shared) == len(allowed):
@@ -164,7 +164,7 @@ def _power_notices(settings: Settings, output: Output) -> list[Notice]:
 def transmitter(
     settings: Settings, show: Callable[[list[Message]], None] | None = None
 ) -> Transmitter | None:
-    """The settings must have come through `with_transmitters_rungs`."""
+    """Return the transmitter, if any. `settings` must come from `with_transmitters_rungs`."""
     if not settings.transmitter:
         return None
     (address, output), last = _output(settings), blank_epochs(1)
@@ -174,7 +174,8 @@ def transmitter(
     commands: DescribedCommands | JsonCommands
     if output:
         try:
-            atomic = address.scheme == "snmp"  # RFC 3416: one request sets its objects at once.
+            # An SNMP request sets all its objects at once (RFC 3416).
+            atomic = address.scheme == "snmp"
             rates = RateMessages(output, settings.ladder, atomic) if output.rungs else None
         except InputError as error:
             raise InputError(f"{settings.transmitter_file}: {error}") from None

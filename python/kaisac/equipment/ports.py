@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What each protocol offers, and the two that only listen."""
+"""The interface that every protocol implements, and the receive-only UDP and FIFO ports."""
 
 import os
 import select
@@ -16,19 +16,19 @@ from .description import Control, Scalar
 from .senders import Senders
 from .timing import SILENT_S, WARNED_S
 
-# It gets a topic or an object, its value, and whether a broker kept that from earlier. It returns
-# whether it could read the value.
+# The callback for a received value. Its arguments are the topic or OID, the value as text, and
+# whether it is a retained MQTT message. It returns whether the value could be interpreted.
 Take = Callable[[str, str, bool], bool]
 Message = tuple[Control, Scalar]
 LONGEST_MESSAGE_BYTES = 1 << 16
 
 
 class Refused(OSError):
-    """The other side has rejected a write. The connection is still good."""
+    """The device or broker has rejected a write. The connection can still be used."""
 
 
 class Unanswered(OSError):
-    """A write may or may not have arrived. The connection is still good."""
+    """A write was not acknowledged, so it may have been lost. The connection can still be used."""
 
 
 def text_of(data: bytes) -> str:
@@ -36,40 +36,43 @@ def text_of(data: bytes) -> str:
 
 
 class Port:
-    """One thread uses it. After any other OSError than those two, it is closed and opened anew."""
+    """A connection to one device, used by a single thread.
+
+    After any OSError other than Refused or Unanswered, the port is closed and reopened.
+    """
 
     name = ""
-    answers = True  # Whether the other side is known to be there since the port was opened.
-    round_trip_s = 0.0  # How long a request usually takes, if the protocol measures that.
-    blind = ""  # The protocol in use, if it does not report a refused write.
-    unheard = ""  # A topic of the last write to which nobody subscribes.
+    answers = True  # Whether the peer is known to have been reachable since the port was opened.
+    round_trip_s = 0.0  # The typical round-trip time, if the protocol measures it.
+    blind = ""  # The protocol's name if it cannot report a refused write; otherwise empty.
+    unheard = ""  # A topic of the last write that had no subscriber, if there was one.
 
     @property
     def patience_s(self) -> float:
-        """How long the other side may be silent before it is taken to be gone."""
+        """How long the peer may be silent before it counts as unreachable."""
         return SILENT_S + 2 * self.round_trip_s
 
     def open(self, take: Take) -> None:
         raise NotImplementedError
 
     def listen(self, longest_s: float) -> None:
-        """Hand over what has come, or wait for it this long at most."""
+        """Pass received values to the callback, waiting at most `longest_s` for them."""
         raise NotImplementedError
 
     def write(self, messages: Sequence[Message]) -> None:
-        """Return once they are acknowledged."""
+        """Send the messages, and return once they have been acknowledged."""
         raise NotImplementedError
 
     def would_take(self, message: Message) -> bool | None:
-        """Ask whether a write would be accepted. None means that this cannot be told."""
+        """Return whether a write would be accepted, or None if the protocol cannot tell."""
         return None
 
     def notices(self, title: str) -> list[Notice]:
-        """Return the warnings that hold now. Any thread may ask."""
+        """Return the active warnings. This may be called from any thread."""
         return []
 
     def close(self, in_order: bool) -> None:
-        """A broker sends the last will, unless all is `in_order`."""
+        """Close the port. Unless `in_order` is true, an MQTT broker then sends the last will."""
         raise NotImplementedError
 
 
@@ -93,7 +96,8 @@ class UdpPort(Port):
     def listen(self, longest_s: float) -> None:
         if self._socket and select.select([self._socket], [], [], longest_s)[0]:
             (data, source), now_s = self._socket.recvfrom(LONGEST_MESSAGE_BYTES), time.monotonic()
-            # A sender of nonsense must not keep the real device out.
+            # A sender is recorded only if its datagram is valid, so that a source of garbage cannot
+            # lock out the real device.
             if self._senders.admits(source[:2], now_s) and self._take("", text_of(data), False):
                 self._senders.note(source[:2], now_s)
 
@@ -115,7 +119,7 @@ class FifoPort(Port):
         self.name, self._path, self._descriptor = f"the FIFO {path}", path, -1
 
     def _await_writer(self) -> None:
-        """The new reader opens before the old one closes: LongMynd ends if it has no reader."""
+        """Reopen the FIFO before closing it, because LongMynd exits if the FIFO has no reader."""
         descriptor = os.open(self._path, os.O_RDONLY | os.O_NONBLOCK)
         self.close(in_order=True)
         self._descriptor, self._rest = descriptor, b""
@@ -126,16 +130,18 @@ class FifoPort(Port):
         self._take = take
         self._await_writer()
         if select.select([self._descriptor], [], [], 0)[0]:
-            os.read(self._descriptor, 1 << 20)  # What waited there is of any age.
+            # Discard what is already queued, since its age is unknown.
+            os.read(self._descriptor, 1 << 20)
 
     def listen(self, longest_s: float) -> None:
         if not select.select([self._descriptor], [], [], longest_s)[0]:
             if not os.path.samestat(self._path.stat(), os.fstat(self._descriptor)):
-                raise OSError("it was made anew")
+                raise OSError("it was deleted and created again")
             return
         try:
             new = os.read(self._descriptor, LONGEST_MESSAGE_BYTES // 2)
-        except BlockingIOError:  # One writer has left, and the next has come already.
+        # One writer has closed the FIFO, and the next has already opened it.
+        except BlockingIOError:
             return
         if not new:
             self._await_writer()

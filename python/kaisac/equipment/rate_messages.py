@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The order of the messages that set a rung, where it takes more than one."""
+"""Finds a safe order for the messages that select an MCS, if it takes more than one message."""
 
 import difflib
 import itertools
@@ -13,11 +13,11 @@ from ..settings.link import LADDERS
 from .description import Output, Scalar
 from .ports import Message
 
-State = tuple[Scalar, ...]
+State = tuple[Scalar, ...]  # the value of each setting that selects the MCS
 
 
 def _demands(output: Output, ladder: str) -> dict[State, tuple[float, float]]:
-    """Return each rung's threshold and efficiency, from one table that has them all."""
+    """Return each MCS's threshold and efficiency, from the table that lists most of the MCSs."""
     best: dict[State, tuple[float, float]] = {}
     for table in (ladder, "dvbs2x"):
         names, columns = read_ladder(table)
@@ -33,12 +33,16 @@ def _demands(output: Output, ladder: str) -> dict[State, tuple[float, float]]:
 
 
 class RateMessages:
-    """Messages get lost, and a transmitter restarts, so its state is never taken to be known.
+    """Builds the messages that select an MCS, in an order that is safe from any state.
 
-    All parts but the last go to their most robust values; then each takes its new value, the
-    last first. For DVB-S2 that is QPSK, the code rate, and the modulation. An order is used only
-    if, from every rung to every other, each state on the way exists, and is neither faster nor
-    more demanding than the higher of the two.
+    The transmitter's state is never assumed to be known, because messages can be lost and the
+    transmitter can restart. All settings but the last are first set to their most robust values.
+    Each setting then gets its new value, in reverse order. For DVB-S2 the sequence is QPSK, then
+    the new code rate, then the new modulation.
+
+    An order is accepted only if it is safe for every pair of old and new MCS. Each intermediate
+    state must be a valid MCS, and neither its efficiency nor its threshold may exceed the higher of
+    that pair's values.
     """
 
     def __init__(self, output: Output, ladder: str, atomic: bool) -> None:
@@ -81,12 +85,12 @@ class RateMessages:
         return [(self._parts[part], value) for part, value in steps]
 
     def last_will(self) -> Message:
-        """The one message that is safe in every state, and slows the transmitter most."""
+        """Return the single message that is safe in every state and lowers the data rate most."""
         return self._parts[self._order[0]], self._robust[self._order[0]]
 
 
 def with_known_names(output: Output, ladder: str) -> Output:
-    """Spell each MCS as its table does. A name that no table has is refused as a mistake."""
+    """Respell each MCS name as in its MCS table. A name that is in no table is an error."""
     known = {
         plain_name(name): name for table in (*LADDERS, ladder) for name in read_ladder(table)[0]
     }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Compares what a transmitter reports of itself with what it was commanded."""
+"""Compares the settings that a transmitter reports with those that it was commanded to use."""
 
 import math
 import threading
@@ -11,10 +11,10 @@ from .decoders import number_in, says
 from .description import Control, Output, Scalar
 from .ports import Message, Port
 
-_SETTLING_S = 0.5  # A report can be this old on a fast connection.
-_PASSING_S = 1.5  # A state in passing is gone by the transmitter's next report.
-_QUEUE_MEMORY_S = 60.0  # A queue fills and empties, so its peak over this time counts.
-_LONGEST_QUEUE_S = 300.0  # A wild report must not exceed the range of command_delay_s.
+_SETTLING_S = 0.5  # A reported value can be this old even on a fast connection.
+_TRANSIENT_S = 1.5  # An intermediate state has gone by the transmitter's next report.
+_QUEUE_MEMORY_S = 60.0  # A queue fills and empties, so its peak over this time is used.
+_LONGEST_QUEUE_S = 300.0  # This keeps an absurd report within the range of `command_delay_s`.
 _NEVER = "", -math.inf
 
 
@@ -27,25 +27,33 @@ def _reads_as(text: str, control: Control, value: Scalar) -> bool:
 class _Setting:
     value: Scalar
     since_s: float
-    earlier: deque[tuple[Scalar, float]] = field(default_factory=deque)  # Each with its end.
-    wrong_s: float = math.inf  # Since when every report has had a value that was not commanded.
+    # Earlier commanded values, each with the time at which it was replaced.
+    earlier: deque[tuple[Scalar, float]] = field(default_factory=deque)
+    wrong_s: float = math.inf  # when the reports began to show a value that was not commanded
 
 
 class ReadBack:
-    """One thread tells it the commands and the reports, and any thread may ask it."""
+    """One thread supplies the commands and the reports. Any thread may query the result."""
 
     def __init__(self, output: Output | None, reads: list[str], port: Port) -> None:
         self._output, self.reads, self._port = output, reads, port
         self._settings: dict[Control, _Setting] = {}
-        self._heard: dict[str, tuple[str, float]] = {}  # Each name's last text, and its time.
-        self._queues: deque[tuple[float, float]] = deque()  # Falling delays, and their times.
+        # The latest text of each topic or OID, and when it arrived.
+        self._received: dict[str, tuple[str, float]] = {}
+        # Recent queue delays with their times, in descending order of delay, so that the first is
+        # the peak.
+        self._queues: deque[tuple[float, float]] = deque()
         self._lock = threading.Lock()
 
     def _lag_s(self) -> float:
-        """A command may wait for one request, be lost once, and only then be read back."""
+        """Return how long a command may take to show in the reports.
+
+        This allows three round trips: the command may wait for another request, be lost once, and
+        only then be read back.
+        """
         return _SETTLING_S + 3 * self._port.round_trip_s
 
-    def want(self, messages: Iterable[Message], now_s: float) -> None:
+    def expect(self, messages: Iterable[Message], now_s: float) -> None:
         with self._lock:
             for control, value in dict(messages).items():
                 setting = self._settings.setdefault(control, _Setting(value, now_s))
@@ -55,12 +63,13 @@ class ReadBack:
                 while setting.earlier and setting.earlier[0][1] < now_s - self._lag_s():
                     setting.earlier.popleft()
 
-    def hear(self, name: str, text: str, now_s: float) -> None:
+    def receive(self, name: str, text: str, now_s: float) -> None:
         with self._lock:
-            # After a silence, a wrong value is believed at once, so that the alarm has no gap.
-            was_silent = name in self._heard and self.text(name, now_s) is None
-            wrong_s = now_s - _PASSING_S if was_silent else now_s
-            self._heard[name] = text, now_s
+            # After a silence, a wrong value counts at once. Otherwise the link would seem healthy
+            # between the warning about the silence and the warning about the value.
+            was_silent = name in self._received and self.text(name, now_s) is None
+            wrong_s = now_s - _TRANSIENT_S if was_silent else now_s
+            self._received[name] = text, now_s
             for control, setting in self._settings.items():
                 if control.read == name:
                     values = setting.value, *(value for value, _ in setting.earlier)
@@ -74,28 +83,28 @@ class ReadBack:
                     self._queues.popleft()
 
     def forget(self) -> None:
-        """Count the transmitter as silent until it reports again."""
+        """Treat the transmitter as silent until its next report."""
         with self._lock:
-            self._heard = {name: (text, -math.inf) for name, (text, _) in self._heard.items()}
+            self._received = {name: (text, -math.inf) for name, (text, _) in self._received.items()}
 
     def text(self, name: str, now_s: float) -> str | None:
-        """Return what the transmitter has lately reported under this name."""
-        text, heard_s = self._heard.get(name, _NEVER)
-        return text if now_s < heard_s + self._port.patience_s else None
+        """Return the latest value of this topic or OID, or None if there is no recent one."""
+        text, received_s = self._received.get(name, _NEVER)
+        return text if now_s < received_s + self._port.patience_s else None
 
     def symbol_rate_hz(self) -> float | None:
         queue = self._output and self._output.queue
         rates = queue.symbol_rates if queue else ()
-        rates_hz = (one.scale * number_in(self._heard.get(one.read, _NEVER)[0]) for one in rates)
+        rates_hz = (one.scale * number_in(self._received.get(one.read, _NEVER)[0]) for one in rates)
         return next((rate_hz for rate_hz in rates_hz if 0 < rate_hz < math.inf), None)
 
     def _queue_s(self) -> float:
-        """Return how long the frames that wait in the transmitter take to leave."""
+        """Return how long the transmitter needs to send the frames in its queue."""
         if not (
             self._output and (queue := self._output.queue) and (rate_hz := self.symbol_rate_hz())
         ):
             return 0.0
-        frames = number_in(self._heard.get(queue.read, _NEVER)[0])
+        frames = number_in(self._received.get(queue.read, _NEVER)[0])
         return min(frames * queue.frame_symbols / rate_hz, _LONGEST_QUEUE_S) if frames > 0 else 0.0
 
     def longest_queue_s(self) -> float:
@@ -103,7 +112,10 @@ class ReadBack:
             return self._queues[0][0] if self._queues else 0.0
 
     def confirms(self, messages: Iterable[Message], now_s: float, on_air: bool = False) -> bool:
-        """Whether it has reported these values. `on_air` also waits for its queue of frames."""
+        """Return whether the transmitter has reported these values.
+
+        With `on_air`, the frames that were queued before the change must also have been sent.
+        """
         with self._lock:
             wait_s = self._queue_s() if on_air else 0
             return all(
@@ -111,7 +123,7 @@ class ReadBack:
                 and setting.value == value
                 and (text := self.text(control.read, now_s)) is not None
                 and _reads_as(text, control, value)
-                and self._heard[control.read][1] >= setting.since_s + wait_s
+                and self._received[control.read][1] >= setting.since_s + wait_s
                 for control, value in dict(messages).items()
             )
 
@@ -120,13 +132,16 @@ class ReadBack:
             return [
                 f"{control.read} is '{text:.30}' and not '{setting.value}'"
                 for control, setting in self._settings.items()
-                if now_s >= setting.wrong_s + _PASSING_S
+                if now_s >= setting.wrong_s + _TRANSIENT_S
                 and (text := self.text(control.read, now_s)) is not None
                 and not _reads_as(text, control, setting.value)
             ]
 
     def unmet_needs(self, now_s: float) -> list[str]:
-        """Return the states that keep it from sending, and that only its operator may change."""
+        """Describe each condition that keeps the transmitter off the air.
+
+        Only the operator may correct these conditions.
+        """
         return [
             f"{need.read} is '{text:.30}' and not {' or '.join(f'{v!r}' for v in need.values)}"
             for need in (self._output.needs if self._output else ())
@@ -135,7 +150,7 @@ class ReadBack:
         ]
 
     def mcs(self, now_s: float) -> str | None:
-        """Return the MCS that it reports, if that is known and it is sending."""
+        """Return the MCS that the transmitter reports, or None if it is unknown or off the air."""
         if not self._output or self.unmet_needs(now_s):
             return None
         texts = [self.text(part.read, now_s) or "" for part in self._output.parts]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Keeps a UDP port to one sender at a time, since two would mix their readings."""
+"""Accepts UDP datagrams from one sender at a time, so that two devices' readings never mix."""
 
 import math
 from collections import deque
@@ -10,9 +10,11 @@ from .timing import SILENT_S
 Source = tuple[str, int]  # A host and a port.
 
 _FIRST_INTERVAL_S, _LONGEST_INTERVAL_S, _JITTER_S = 0.4, 30.0, 0.25
-_INTERVAL_DECAY = 0.99  # Per datagram, so that the pause between two bursts is remembered.
+# Applied per datagram. It is slow, so that the pause between two bursts is remembered.
+_INTERVAL_DECAY = 0.99
 _MOST_SENDERS = 32
-# With this many ports among the last datagrams, the sender opens a new socket for each one.
+# If the last 8 datagrams came from at least 6 ports, the sender opens a new socket for each
+# datagram, and its port number is ignored.
 _RECENT, _CHANGING_PORTS = 8, 6
 
 
@@ -20,23 +22,25 @@ _RECENT, _CHANGING_PORTS = 8, 6
 class _Sender:
     first_s: float
     last_s: float
-    interval_s: float = _FIRST_INTERVAL_S  # The longest recent pause between its datagrams.
+    # The longest recent pause between the sender's datagrams.
+    interval_s: float = _FIRST_INTERVAL_S
 
 
 class _Seniority:
-    """Of the senders that have not fallen silent, the one that was heard first has the port."""
+    """Gives priority to the sender that appeared first, for as long as it keeps sending."""
 
     def __init__(self) -> None:
-        self._senders: dict[str, _Sender] = {}  # In the order in which they were first heard.
+        self._senders: dict[str, _Sender] = {}  # in order of first appearance
 
     def senior_to(self, name: str, now_s: float) -> str:
-        """Return the sender that keeps this one out, or nothing."""
+        """Return the active sender that has priority over `name`, or an empty string."""
         first_s = self._senders[name].first_s if name in self._senders else now_s
         for other, sender in self._senders.items():
             if other == name:
                 break
             patience_s = 2 * sender.interval_s + _JITTER_S
-            if sender.last_s > first_s:  # Both have run at once, so this is not its restart.
+            # The two senders have overlapped, so the new one is not the old one after a restart.
+            if sender.last_s > first_s:
                 patience_s = max(patience_s, SILENT_S)
             if now_s < sender.last_s + patience_s:
                 return other
@@ -51,17 +55,18 @@ class _Seniority:
 
 
 class Senders:
-    """Chooses among the hosts first, and then among the ports of the chosen host."""
+    """Selects a host first, and then one source port of that host."""
 
     def __init__(self) -> None:
         self._hosts, self._ports = _Seniority(), _Seniority()
         self._recent: deque[Source] = deque(maxlen=_RECENT)
-        self._passed_over = self._passed_over_for = ""
-        # The sender in use and the other one, when two last ran at once.
+        # The sender that was last rejected, and the one that had priority over it.
+        self._rejected = self._rejected_for = ""
+        # The accepted and the rejected sender, and the last time at which both were active.
         self.rivals, self.rivals_s = ("", ""), -math.inf
 
     def admits(self, source: Source, now_s: float) -> bool:
-        """Return whether to use this datagram. If it could then be read, call `note`."""
+        """Return whether to use this datagram. Call `note` afterwards if it was valid."""
         host, name = source[0], _name(source)
         if not (senior := self._hosts.senior_to(host, now_s)):
             self._recent.append(source)
@@ -72,15 +77,15 @@ class Senders:
             self._ports.note(name, now_s)
         else:
             self._hosts.note(host, now_s)
-        self._passed_over, self._passed_over_for = name, senior
+        self._rejected, self._rejected_for = name, senior
         return False
 
     def note(self, source: Source, now_s: float) -> None:
         self._hosts.note(source[0], now_s)
         self._ports.note(_name(source), now_s)
-        if self._passed_over_for in (source[0], _name(source)):
-            self.rivals, self.rivals_s = (_name(source), self._passed_over), now_s
-        self._passed_over_for = ""
+        if self._rejected_for in (source[0], _name(source)):
+            self.rivals, self.rivals_s = (_name(source), self._rejected), now_s
+        self._rejected_for = ""
 
 
 def _name(source: Source) -> str:

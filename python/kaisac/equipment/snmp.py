@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SNMP v2c and v3, through pysnmp."""
+"""An SNMP v2c and v3 client, built on pysnmp."""
 
 import asyncio
 import math
@@ -16,11 +16,13 @@ from .address import Address
 from .description import Scalar
 from .ports import Message, Port, Refused, Take, Unanswered, text_of
 
-_FIRST_ROUND_TRIP_S, _ROUND_TRIPS = 1.0, 7  # A guess, until the median of so many is known.
-# A request is overdue after this many round trips, and this slack. Its answer still counts until
-# the latest time, so an agent that is slower than expected is heard and teaches its pace.
+# The round-trip time starts as a guess, and is then the median of the last 7 measurements.
+_FIRST_ROUND_TRIP_S, _ROUND_TRIPS = 1.0, 7
+# A request is overdue after 1.2 round trips plus some slack. A late answer is still accepted for up
+# to 10 s, so that the round-trip time of an unexpectedly slow agent can be measured.
 _OVERDUE_TRIPS, _OVERDUE_SLACK_S, _LATEST_ANSWER_S = 1.2, 0.2, 10.0
-# net-snmp wraps a float in an Opaque, behind these bytes. Each has its layout and its digits.
+# net-snmp wraps a float in an Opaque value that starts with one of these prefixes. Each prefix maps
+# to a `struct` format and a number of significant digits.
 _OPAQUE_FLOATS = {b"\x9f\x78\x04": (">f", 7), b"\x9f\x79\x08": (">d", 15)}
 _SHORTEST_PASSWORD = 8  # RFC 3414
 _PROTOCOLS = {
@@ -45,9 +47,10 @@ def _text(value: Any) -> str:
 
 
 class SnmpPort(Port):
-    """With a user it is v3. Reading goes on during a write, so that neither waits for the other.
+    """Uses SNMP v3 if the address has a user name, and v2c otherwise.
 
-    An overdue read is repeated. An overdue write is not, since its values may be old by then.
+    Reads and writes run concurrently, so that neither waits for the other. An overdue read is
+    repeated. An overdue write is not, because its values may be out of date by then.
     """
 
     def __init__(
@@ -84,9 +87,10 @@ class SnmpPort(Port):
 
     def open(self, take: Take) -> None:
         self._take, self.answers, self._answered_s = take, False, time.monotonic()
-        self._reads: list[asyncio.Task[Any]] = []  # those under way, with the newest last
-        self._read_s = self._taken_s = -math.inf  # when the newest was sent, and the newest used
-        self._is_read = True  # whether the newest has been answered
+        self._reads: list[asyncio.Task[Any]] = []  # the pending reads, oldest first
+        # The send times of the newest read and of the newest read whose answer was used.
+        self._read_s = self._taken_s = -math.inf
+        self._is_read = True  # whether the newest read has been answered
         asyncio.set_event_loop(loop := asyncio.new_event_loop())
         self._engine, self._loop, host = self._api.SnmpEngine(), loop, self._address.host
         kind = self._api.Udp6TransportTarget if ":" in host else self._api.UdpTransportTarget
@@ -106,7 +110,9 @@ class SnmpPort(Port):
             objects = [api.ObjectType(api.ObjectIdentity(name), *value) for name, *value in pairs]
             words = self._engine, self._credentials, self._target, api.ContextData(), *objects
             fault, status, index, answers = await command(*words, lookupMib=False)
-        except Exception as error:  # pysnmp has many kinds, and their texts may quote a secret
+        # pysnmp raises many exception types. Only the type is shown, because the message may
+        # contain a secret.
+        except Exception as error:
             raise OSError(f"the request failed ({type(error).__name__})") from None
         if type(fault).__name__ == "RequestTimedOut":
             raise Unanswered
@@ -133,12 +139,12 @@ class SnmpPort(Port):
     def _start(self, work: Coroutine[Any, Any, Any]) -> "asyncio.Task[Any]":
         assert self._loop
         task = self._loop.create_task(work)
-        # Otherwise asyncio logs the error of a request that nobody waits for any more.
+        # Retrieve the exception, or asyncio would log it for each abandoned request.
         task.add_done_callback(lambda done: done.cancelled() or done.exception())
         return task
 
     def _wait(self, tasks: "list[asyncio.Task[Any]]", longest_s: float) -> None:
-        """Run all requests until one of these ends."""
+        """Run the event loop until one of `tasks` finishes or `longest_s` has passed."""
         assert self._loop
         self._loop.run_until_complete(
             asyncio.wait(tasks, timeout=longest_s, return_when=asyncio.FIRST_COMPLETED)
@@ -170,7 +176,7 @@ class SnmpPort(Port):
         try:
             return (self._api.Unsigned32 if kind == "unsigned" else self._api.Integer32)(value)
         except Exception:
-            raise OSError(f"{value!r} is no {kind or 'integer'} of SNMP's") from None
+            raise OSError(f"{value!r} is not a valid SNMP {kind or 'integer'} value") from None
 
     def write(self, messages: Sequence[Message]) -> None:
         pairs = [(control.write, self._typed(control.type, value)) for control, value in messages]
@@ -186,5 +192,6 @@ class SnmpPort(Port):
             for task in asyncio.all_tasks(loop):
                 task.cancel()
             self._engine.close_dispatcher()
-            loop.run_until_complete(asyncio.sleep(0.01))  # Its tasks end, and its socket closes.
+            # This lets the cancelled tasks finish and the socket close.
+            loop.run_until_complete(asyncio.sleep(0.01))
             loop.close()

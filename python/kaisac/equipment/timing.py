@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The times that all equipment shares."""
+"""Timeouts that apply to all equipment."""
 
-SILENT_S = 5.0  # A device that has said nothing for this long is taken to be gone.
-WARNED_S = 10.0  # A warning about a single event lasts this long.
+SILENT_S = 5.0  # A device that has sent nothing for this long counts as unreachable.
+WARNED_S = 10.0  # A warning about a single event stays active for this long.

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Keeps a transmitter at the latest command, and says whether it is known to be there."""
+"""Keeps a transmitter set to the latest command, and tracks whether it has confirmed it."""
 
 import math
 import time
@@ -17,13 +17,15 @@ from .ports import Message, Port, Refused, Unanswered
 from .read_back import ReadBack
 
 _POLL_S = 0.02
-_ROBUST_S = 1.0  # After a connection or a refusal: a transmitter's own client returns in this time.
-_REPEAT_S = 2.0  # A setting is sent this often while the transmitter has not confirmed it.
-_PARTING_S = 2.5
+# The most robust MCS is held for this long after a connection or a refusal. This gives the
+# transmitter's own client time to reconnect.
+_ROBUST_S = 1.0
+_REPEAT_S = 2.0  # A setting is resent at this interval until the transmitter confirms it.
+_SHUTDOWN_S = 2.5
 
 
 class Transmitter(Connection):
-    """With `show`, that function gets what would have been sent, and nothing is sent."""
+    """If `show` is given, this is a dry run: the messages go to `show` and are not sent."""
 
     def __init__(
         self,
@@ -31,25 +33,29 @@ class Transmitter(Connection):
         commands: DescribedCommands | JsonCommands,
         robust: Command,
         read_back: ReadBack,
-        standing: list[Notice],
+        permanent_notices: list[Notice],
         show: Callable[[list[Message]], None] | None = None,
     ) -> None:
         super().__init__("The transmitter", port)
         self._commands, self._robust, self._show = commands, robust, show
-        self._read_back, self._standing = read_back, standing
-        self._latest: tuple[Command, float] = robust, math.inf  # and when it runs out
-        self._sent: dict[Group, tuple[float, bool]] = {}  # when, and whether it was accepted
-        self._refusal = ""  # It stands until a command of the controller has been accepted.
+        self._read_back, self._permanent_notices = read_back, permanent_notices
+        # The latest command, and when it expires.
+        self._latest: tuple[Command, float] = robust, math.inf
+        # When each group was sent, and whether it was accepted.
+        self._sent: dict[Group, tuple[float, bool]] = {}
+        # The last refusal. It is kept until one of the controller's commands is accepted.
+        self._refusal = ""
         self._robust_until_s = self._first_opened_s = math.inf
-        self._parted = self._left_robust = False
+        # At shutdown: whether the most robust MCS was sent, and whether it was confirmed.
+        self._sent_robust = self._left_robust = False
 
     def send(self, command: Command) -> None:
-        """It never blocks. Only the latest command is kept."""
+        """Queue a command without blocking. Only the latest command is kept."""
         self._latest = command, time.monotonic() + command["valid_for_s"]
 
     def _take(self, name: str, text: str, old: bool) -> None:
         if not old:
-            self._read_back.hear(name, text, time.monotonic())
+            self._read_back.receive(name, text, time.monotonic())
 
     def _messages(self, command: Command) -> list[Message]:
         return list(chain(*self._commands.groups(command)))
@@ -66,7 +72,7 @@ class Transmitter(Connection):
         try:
             (self._show or self.port.write)(list(chain(*groups)))
         except Unanswered:
-            pass  # The groups stay due, so the next request has the newest values.
+            pass  # The groups remain due, so the next request carries the newest values.
         except Refused as error:
             self._refusal, self._robust_until_s = str(error), math.inf
             if len(groups) == 1:
@@ -75,13 +81,14 @@ class Transmitter(Connection):
             self._sent |= dict.fromkeys(groups, (time.monotonic(), True))
 
     def _set(self, command: Command) -> bool:
-        """Send what is new or unconfirmed. Return whether the whole command has been accepted."""
+        """Send new and unconfirmed settings. Return whether the whole command was accepted."""
         groups, now_s = self._commands.groups(command), time.monotonic()
-        self._read_back.want(chain(*groups), now_s)
+        self._read_back.expect(chain(*groups), now_s)
         self._sent = {group: self._sent[group] for group in groups if group in self._sent}
         due = [group for group in groups if self._is_due(group, now_s)]
         if self._refusal and command is self._robust:
-            for group in due:  # A setting that is refused must not hold back the robust rate.
+            # Send the groups singly, so that one refused setting cannot block the most robust MCS.
+            for group in due:
                 self._write([group])
         elif due:
             self._write(due)
@@ -101,23 +108,27 @@ class Transmitter(Connection):
                     self._fault = self._refusal = ""
             self.port.listen(_POLL_S)
         if not self._show:
-            self._part()
+            self._leave_robust()
 
-    def _part(self) -> None:
-        """Leave it at the most robust rate. A broker's answer does not show that it has heard."""
+    def _leave_robust(self) -> None:
+        """Set the most robust MCS before shutdown, and wait for the transmitter to confirm it.
+
+        A broker's acknowledgement is not enough, because it does not show that the transmitter
+        received the message.
+        """
         readable = [message for message in self._messages(self._robust) if message[0].read]
-        self._sent, end_s = {}, time.monotonic() + _PARTING_S + 3 * self.port.round_trip_s
+        self._sent, end_s = {}, time.monotonic() + _SHUTDOWN_S + 3 * self.port.round_trip_s
         while time.monotonic() < end_s and not self._left_robust:
             accepted = self._set(self._robust)
-            self._parted = True
+            self._sent_robust = True
             self.port.listen(_POLL_S)
             confirmed = self._read_back.confirms(readable, time.monotonic())
             self._left_robust = accepted and confirmed and bool(readable or not self.port.unheard)
 
     def _run(self) -> None:
         super()._run()
-        if not self._parted and not self._show:
-            self._session()  # A last try to leave it at the most robust rate.
+        if not self._sent_robust and not self._show:
+            self._session()  # Try once more to leave the transmitter at the most robust MCS.
 
     def _unreachable(self, now_s: float) -> list[Notice]:
         if cause := self._fault or self._refusal:
@@ -165,13 +176,13 @@ class Transmitter(Connection):
 
     @property
     def delay_s(self) -> float:
-        """How long a command has lately taken to reach the air, to a quarter of a second."""
+        """The recent delay from a command to its effect on the air, rounded to 0.25 s."""
         one_way_s = self.port.round_trip_s / 2 if self.port.answers else 0
         return round(4 * (self._read_back.longest_queue_s() + one_way_s)) / 4
 
     def notices(self) -> list[Notice]:
         now_s = time.monotonic()
-        notices = [*self._standing, *self._unreachable(now_s), *self._differing(now_s)]
+        notices = [*self._permanent_notices, *self._unreachable(now_s), *self._differing(now_s)]
         if not self._fault:
             notices += self.port.notices(self.title)
         if self.port.blind and not all(one.read for one, _ in self._messages(self._robust)):
@@ -187,7 +198,10 @@ class Transmitter(Connection):
         return ", ".join(f"{name} {text:.30}" for name, text in zip(reads, texts, strict=True))
 
     def would_take_commands(self) -> bool | None:
-        """Ask its broker, while the connection is closed. None means that this cannot be told."""
+        """Ask the broker whether it would accept commands. None means that it cannot tell.
+
+        Call this only while the connection is closed.
+        """
         return self.port.would_take(self._commands.last_will)
 
     def parting_notices(self) -> list[Notice]:

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What gives a live station its epochs: a radio, a beacon receiver or a GNSS receiver."""
+"""The sources of a live station's epochs: a radio, a beacon receiver or a GNSS receiver."""

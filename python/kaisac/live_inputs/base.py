@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a station needs of whatever gives it epochs."""
+"""The interface that a station needs from every source of epochs."""
 
 import math
 from collections.abc import Callable
@@ -20,9 +20,9 @@ TakeEpochs = Callable[[np.ndarray], None]
 
 
 class LiveInput:
-    speed = 1.0  # against real time
-    gives_level = False  # a level in its own dB, and not a C/N0
-    STALL_TIMEOUT_S = 1.0  # ten epochs; no USB transfer takes so long
+    speed = 1.0  # the stream's speed as a multiple of real time
+    gives_level = False  # whether the input is a level in dB on its own scale, rather than a C/N0
+    STALL_TIMEOUT_S = 1.0  # This is ten default epochs, and longer than any USB transfer.
 
     def __init__(self, settings: Settings) -> None:
         if "stall_timeout_s" not in settings.given:
@@ -32,9 +32,8 @@ class LiveInput:
         self.chain = self.commander.chain
         self.commander.start_grace_s += settings.epoch_s
         self.top = gr.top_block("kaisac")
-        self.outputs: list[
-            tuple[Any, int]
-        ] = []  # of samples: a block and its port for each channel
+        # The block and output port that deliver each channel's samples.
+        self.outputs: list[tuple[Any, int]] = []
 
     def _connect(self, head: Any, take: TakeEpochs) -> None:
         self._blocks = [head, ChainShell(self.commander), EpochSink(take)]
@@ -54,7 +53,7 @@ class LiveInput:
         return []
 
     def add_spurs(self, spurs_hz: list[list[float]]) -> None:
-        """Take the lines that an earlier run passed over."""
+        """Tell the tracker about the spurs that an earlier run identified."""
 
     def refresh_elements(self, utc_s: float) -> None:
         if self.chain.orbit:
@@ -65,5 +64,8 @@ class LiveInput:
             raise failure
 
     def faults(self, stream_utc_s: float = math.nan) -> list[Notice]:
-        """Return what is wrong with it now. `stream_utc_s` is that of a fresh epoch."""
+        """Return the input's active warnings.
+
+        `stream_utc_s` is the time of an epoch that has only just arrived, or NaN.
+        """
         raise NotImplementedError

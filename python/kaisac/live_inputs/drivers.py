@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The class of LiveInput for each `driver`."""
+"""Selects the LiveInput class for the `driver` setting."""
 
 from ..problems import InputError
 from ..settings import Settings

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A GNSS receiver, feeding the chain."""
+"""A GNSS receiver as a station's live input."""
 
 import math
 
@@ -13,7 +13,7 @@ from .base import LiveInput, TakeEpochs
 
 
 class GnssInput(LiveInput):
-    STALL_TIMEOUT_S = 5.0  # a lost message or two is no stall
+    STALL_TIMEOUT_S = 5.0  # One or two lost messages must not count as a stall.
 
     def __init__(self, settings: Settings, take: TakeEpochs) -> None:
         if settings.tle:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A beacon receiver's levels, feeding the chain."""
+"""A beacon receiver's level readings as a station's live input."""
 
 import math
 import statistics
@@ -19,20 +19,22 @@ from ..settings import Settings
 from ..warnings import warning
 from .base import LiveInput, TakeEpochs
 
-_PACE_CHANGE = 1.25  # A smaller change of the interval is jitter.
+_PACE_CHANGE = 1.25  # The reading interval must change by this ratio to count. Less is jitter.
 _SLOW_S = 2.0
-_LEAST_APART = 0.6  # of epoch_s; readings that come closer are averaged
-_LATE_S, _LATE_SHARE, _LATEST_S = 0.4, 0.1, 0.9  # over a network's jitter, and under a stall
+_LEAST_APART = 0.6  # A fraction of `epoch_s`. Readings that arrive closer together are averaged.
+# How late a reading may be before an empty epoch is produced. The allowance is longer than network
+# jitter and shorter than the stall timeout.
+_LATE_S, _LATE_SHARE, _LATEST_S = 0.4, 0.1, 0.9
 _REPORT_WAIT_S, _POLL_S = 1.2, 0.05
-_STALL_S = 2.0  # The clock is never this much later than its step, unless the computer has hung.
+_STALL_S = 2.0  # An epoch is never this late unless the computer has hung.
 
 
 class LevelClock:
-    """Gives an epoch for each reading, and at the same pace an empty one while none comes."""
+    """Produces an epoch for each reading, and empty epochs at the same rate if readings stop."""
 
     def __init__(self, least_s: float, report_waits: Callable[[], bool]) -> None:
-        self.step_s = self._least_s = least_s  # the receiver's usual interval
-        self.next_s = least_s  # the time to the next epoch, which a modem can shorten
+        self.step_s = self._least_s = least_s  # the receiver's usual interval between readings
+        self.next_s = least_s  # the time to the next epoch; a pending modem report can shorten it
         self._report_waits = report_waits
         self._arrived, self._closed = threading.Condition(), False
         self._levels_db: list[float] = []
@@ -55,7 +57,7 @@ class LevelClock:
             self.step_s = round(usual_s, 3)
 
     def _wait(self, since_s: float, patience_s: float) -> list[float]:
-        """Wait for levels, but only briefly while a modem's report is waiting."""
+        """Wait for level readings. The wait is cut short if a modem report is pending."""
         time.sleep(_LEAST_APART * self._least_s)
         with self._arrived:
             while not (self._levels_db or self._closed):
@@ -67,7 +69,7 @@ class LevelClock:
         return levels_db
 
     def ticks(self) -> Iterator[tuple[float, float]]:
-        """Yield the time since the start, and the level or NaN."""
+        """Yield each epoch's time since the start, and its level (NaN if there was no reading)."""
         start_s = now_s = time.monotonic()
         late_s = 0.0
         while True:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The station's radio, tuned, feeding the chain."""
+"""A radio and the beacon tracker as a station's live input."""
 
 import math
 from typing import Any
@@ -18,7 +18,8 @@ from ..settings import Settings
 from ..warnings import warning
 from .base import LiveInput, TakeEpochs
 
-_BUFFER_S, _MOST_BUFFERED = 1.0, 1 << 23  # the radio runs on while the tracker searches
+# The radio's output is buffered, because samples keep arriving while the tracker searches.
+_BUFFER_S, _MOST_BUFFERED = 1.0, 1 << 23
 _PROBED_SAMPLES = 1024
 
 
@@ -27,13 +28,13 @@ class RadioInput(LiveInput):
         channels = plan_channels(settings)
         super().__init__(settings)
         settings = self.settings
-        self._doubts: list[Notice] = []
+        self._setup_warnings: list[Notice] = []
         if settings.driver == "simulated":
             self.radio: Radio = SimulatedRadio(settings)
-            settings = settings.changed(lo_hz=None, inverted=None)  # it has no LNB
+            settings = settings.changed(lo_hz=None, inverted=None)  # The simulation has no LNB.
             centers_hz = self.radio.tune()
         else:
-            self.radio, centers_hz = open_radio(settings, channels, self._doubts)
+            self.radio, centers_hz = open_radio(settings, channels, self._setup_warnings)
         self.settings = settings.changed(
             sample_rate_hz=self.radio.sample_rate_hz, centers_hz=centers_hz
         )
@@ -61,11 +62,11 @@ class RadioInput(LiveInput):
         super().start()
 
     def description(self) -> str:
-        """Return what the radio says it is set to."""
+        """Describe the frequencies, sample rate and gains that the radio reports."""
         tuned = " and ".join(f"{hz / 1e6:.6f}" for hz in self.settings.centers_hz)
         gains = " and ".join(f"{db:g}" for db in self.radio.gains_db)
         text = f"Tuned to {tuned} MHz at {self.settings.sample_rate_hz:.10g} S/s"
-        return text + f", with {gains} dB of gain" * bool(gains)
+        return f"{text}, with {gains} dB of gain" if gains else text
 
     def views(self) -> list[Any]:
         return self._tracker._views()
@@ -81,15 +82,16 @@ class RadioInput(LiveInput):
         super().refresh_elements(utc_s)
 
     def probed_samples(self) -> np.ndarray:
-        """Return a row for each channel, from the last second."""
+        """Return samples from the last second, with one row for each channel."""
         return np.array([probe.level() for probe in self._probes], np.complex64)
 
     def faults(self, stream_utc_s: float = math.nan) -> list[Notice]:
-        return self._doubts + self.radio.take_notices(stream_utc_s) + self._states()
+        return self._setup_warnings + self.radio.take_notices(stream_utc_s) + self._states()
 
     def _states(self) -> list[Notice]:
         if self.commander.stalled:
-            return [warning("stalled")]  # asking a radio that has gone could take long
+            # Skip the sensors, because polling a disconnected radio can take a long time.
+            return [warning("stalled")]
         try:
             names = self.radio.unlocked()
         except RuntimeError as error:

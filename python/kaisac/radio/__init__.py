@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The radios of a station."""
+"""Sets up and monitors a station's radio, which is a USRP, a SoapySDR device or a simulation."""

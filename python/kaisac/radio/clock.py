@@ -1,33 +1,40 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A radio's count of samples against the computer's clock."""
+"""Compares a radio's sample clock with the computer's clock."""
 
 import math
 
 from ..problems import Notice
 from ..warnings import warning
 
-_WINDOW_S = 2.5  # within it, some samples come without having waited in a buffer
-_FASTEST_DRIFT = 2e-4  # twice that of the worst crystals
-_LEAST_LOSS_S = 0.01  # ten times what scheduling leaves in the least lag
-_LARGEST_ERROR_S = 0.5  # a low orbit then moves 4 km
-_AHEAD_S, _AHEAD_SHARE = 2.0, 0.01  # no radio gains this much; a replay or a simulation does
+_WINDOW_S = 2.5  # In a window this long, some samples arrive without any buffering delay.
+_FASTEST_DRIFT = 2e-4  # twice the frequency error of the worst crystals
+_LEAST_LOSS_S = 0.01  # ten times the scheduling jitter of the minimum lag
+_LARGEST_ERROR_S = 0.5  # A satellite in low orbit moves 4 km in this time.
+# No real radio runs ahead of the computer by this much. A stream that does is a replay or a
+# simulation.
+_AHEAD_S, _AHEAD_SHARE = 2.0, 0.01
 
 
 class ClockWatch:
-    """Finds samples that were dropped without a tag, and a clock that has drifted from UTC.
+    """Detects samples that were dropped without a tag, and a clock that has drifted from UTC.
 
-    Samples come late by a varying time, but its least value in a window is steady.
+    Samples arrive with a varying lag, but the minimum lag in each window is steady. The checks
+    therefore use that minimum.
     """
 
     def __init__(self) -> None:
         self._first: tuple[float, float] | None = None
         self._end_s = self._usual_s = self._start_error_s = math.nan
+        # The minimum lag and its UTC error, in this window and in the previous one.
         self._least = self._earlier = (math.inf, math.inf)
         self.replayed = self.drifted = False
         self.lost_s = self.error_s = 0.0
 
     def add(self, stream_s: float, steady_s: float, utc_s: float) -> bool:
-        """Take the newest sample's stamp and both of the computer's clocks. Return if it is off."""
+        """Return whether samples were lost or the clock has drifted.
+
+        The arguments are the newest sample's timestamp, and the computer's monotonic and UTC times.
+        """
         lag_s = steady_s - stream_s
         self._first = self._first or (steady_s, lag_s)
         gained_s = self._first[1] - lag_s - _AHEAD_SHARE * (steady_s - self._first[0])
@@ -37,7 +44,7 @@ class ClockWatch:
             self._end_s = steady_s + _WINDOW_S
         if steady_s < self._end_s or self.replayed:
             return False
-        # A lag counts once it has lasted for two windows.
+        # A longer lag counts only after it has lasted for two windows.
         (lag_s, _), (_, error_s) = min(self._least, self._earlier), self._least
         lasting_s = min(error_s, self._earlier[1], key=lambda one: abs(one - self._start_error_s))
         self._earlier, self._least = self._least, (math.inf, math.inf)

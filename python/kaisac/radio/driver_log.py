@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the drivers say while a radio is set up. Many tell of a refused setting in no other way."""
+"""Captures the drivers' log output while a radio is set up.
+
+Many drivers report a refused setting only in their log.
+"""
 
 import os
 import re
@@ -20,9 +23,10 @@ _MOST_LINES = 5
 
 @contextmanager
 def driver_log(notices: list[Notice]) -> Iterator[None]:
-    """Add a notice of their complaints. Blocks made here go on logging to the terminal later.
+    """Capture the drivers' output, and add a warning to `notices` if it mentions a problem.
 
-    Each driver has a logger of its own, so the file descriptors are all that they share.
+    Each driver has its own logger, so the output is captured at the file descriptors, which all of
+    them share. Blocks that are created in this context log to the terminal again afterwards.
     """
     level = gr.logging().default_level()
     gr.logging().set_default_level(gr.log_levels.warn)

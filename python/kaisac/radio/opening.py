@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Opens a real radio, tunes it, and waits for its locks."""
+"""Opens a hardware radio, tunes it, and waits for its reference and oscillators to lock."""
 
 from ..problems import InputError, Notice
 from ..settings import Settings
@@ -20,11 +20,11 @@ def _await_lock(radio: Radio, sensor: str) -> None:
 
 
 def open_radio(
-    settings: Settings, channels: list[Channel], doubts: list[Notice]
+    settings: Settings, channels: list[Channel], setup_warnings: list[Notice]
 ) -> tuple[Radio, list[float]]:
-    """Return it and the centres that it has tuned. Its warnings are added to `doubts`."""
+    """Return the radio and its tuned centre frequencies, and add to `setup_warnings`."""
     try:
-        with driver_log(doubts):
+        with driver_log(setup_warnings):
             radio = (Usrp if settings.driver == "uhd" else SoapyRadio)(settings, channels)
             _await_lock(radio, REFERENCE)
             centers_hz = radio.tune()
@@ -34,6 +34,6 @@ def open_radio(
         cause = " ".join(str(error).split())
         if not isinstance(error, InputError):
             cause = f"device '{settings.device}' cannot be set up: {cause}"
-        raise InputError(". ".join([cause, *(one.message for one in doubts)])) from None
-    doubts += radio.doubts + gain_notices(channels, radio.gains_db)
+        raise InputError(". ".join([cause, *(one.message for one in setup_warnings)])) from None
+    setup_warnings += radio.setup_warnings + gain_notices(channels, radio.gains_db)
     return radio, centers_hz

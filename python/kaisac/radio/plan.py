@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a station asks of its radio, checked before any device is opened."""
+"""Plans a radio's channels from the settings, and checks them before any device is opened."""
 
 import math
 import re
@@ -11,10 +11,14 @@ from ..settings.part import per_tone
 from ..settings.station import RadioSettings
 from ..warnings import warning
 
-_OFF_CENTER = 0.1  # of the sample rate, so that a tone misses the radio's leak at 0 Hz
-USABLE_BAND = 0.45  # of the sample rate, to each side; then a radio's filter falls
-_TUNING_TOLERANCE = 0.02  # of the sample rate; tuning steps are far finer
-_GAIN_STEP_DB = 2.0  # half the widest step of an RTL-SDR
+# The radio is tuned this fraction of the sample rate away from a tone, to keep the tone clear of
+# the DC offset.
+_OFF_CENTER = 0.1
+# The usable band on each side of the centre, as a fraction of the sample rate. Beyond it, the
+# radio's filter rolls off.
+USABLE_BAND = 0.45
+_TUNING_TOLERANCE = 0.02  # A fraction of the sample rate. Real tuning steps are far finer.
+_GAIN_STEP_DB = 2.0  # half the largest gain step of an RTL-SDR
 _NETWORK_TYPES = ("x300", "x4xx", "n3xx", "e3xx", "usrp2")
 _ADDRESS = re.compile(r"(mgmt_)?addr\d*|resource\d*")
 
@@ -33,7 +37,7 @@ def device_keys(device: str) -> dict[str, str]:
 
 
 def _check_named(device: str, driver: str) -> None:
-    """A driver that is given less would look for radios, on the network too."""
+    """Require a device string specific enough that the driver does not search the network."""
     keys = device_keys(device)
     if driver == "soapy" or keys.get("type") == "soapy":
         if not keys.get("driver"):
@@ -87,12 +91,15 @@ def named_devices(settings: RadioSettings) -> list[str]:
 
 
 def is_external(source: str) -> bool:
-    """Whether a clock or time source is other than the radio's own."""
+    """Return whether a clock or time source is external to the radio."""
     return source not in ("", "internal")
 
 
 def plan_channels(settings: RadioSettings) -> list[Channel]:
-    """Return a channel for each tone, or one that holds both. Only a real radio needs any."""
+    """Return one channel for each tone, or a single channel that covers both tones.
+
+    The list is empty if the station has no hardware radio.
+    """
     if settings.driver == "simulated" or not settings.has_radio:
         return []
     for name in ("device", "sample_rate_hz"):
@@ -143,7 +150,7 @@ def gain_notices(channels: list[Channel], gains_db: list[float]) -> list[Notice]
 
 
 def check_tuned(channels: list[Channel], tuned_hz: list[float], rate_hz: float) -> None:
-    """Drivers tune as near as they can, and do not complain."""
+    """Check the tuned frequencies, because drivers silently tune to the nearest possible one."""
     for channel, center_hz in zip(channels, tuned_hz, strict=True):
         if math.isclose(center_hz, channel.center_hz, abs_tol=_TUNING_TOLERANCE * rate_hz):
             continue

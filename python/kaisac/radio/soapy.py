@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Any radio that SoapySDR drives."""
+"""A radio that is driven through SoapySDR."""
 
 import math
 import time
@@ -11,9 +11,11 @@ from .plan import Channel, check_range, is_external
 from .radio import OSCILLATOR, REFERENCE, Radio
 from .stamper import Stamper
 
-_REDUCTIONS = ("IFGR", "RFGR")  # an SDRplay's gains. Behind an LNB, the RF gain is raised last
-# Its driver offers the highest LNA state of any band, which tells the model. For each, the API's
-# bands: up to which frequency, and their highest state.
+# An SDRplay's gain reductions, in the order in which gain is added. Behind an LNB, the RF gain is
+# raised last.
+_REDUCTIONS = ("IFGR", "RFGR")
+# The SDRplay driver reports the highest LNA state of any band, and that number identifies the
+# model. For each model, this lists the API's bands as (upper frequency, highest LNA state).
 _LNA_STATES = {
     8: ((420e6, 8), (math.inf, 5)),  # RSP2
     9: ((60e6, 6), (1e9, 9), (math.inf, 8)),  # RSP1A, RSP1B, RSPduo
@@ -49,14 +51,14 @@ class SoapyRadio(Radio):
         if clock and source.list_clock_sources():
             source.set_clock_source(clock)
         if is_external(clock) and source.get_clock_source() != clock:
-            self.doubts.append(warning("reference_ignored", source=clock))
+            self.setup_warnings.append(warning("reference_ignored", source=clock))
         if pps and source.list_time_sources():
             source.set_time_source(pps)
         if is_external(pps):
-            self.doubts.append(warning("pps_ignored"))
+            self.setup_warnings.append(warning("pps_ignored"))
 
     def _set_gain(self, channel: Channel) -> float:
-        """Return the gain that the radio then has."""
+        """Set a channel's gain, and return the gain that the radio reports."""
         source, number = self._source, channel.number
         if source.has_gain_mode(number):
             source.set_gain_mode(number, False)
@@ -67,7 +69,7 @@ class SoapyRadio(Radio):
         }
         if not ranges:
             if not source.list_gains(number):
-                return channel.gain_db  # it has none to set
+                return channel.gain_db  # The radio has no adjustable gain.
             whole = source.get_gain_range(number)
             check_range("gain_db", channel.gain_db, [(whole.minimum(), whole.maximum())])
             source.set_gain(number, channel.gain_db)
@@ -90,7 +92,8 @@ class SoapyRadio(Radio):
                 raise InputError(f"antenna '{antenna}' is none of: {', '.join(antennas)}")
             if antenna:
                 source.set_antenna(number, antenna)
-            # Some drivers answer with what they were asked for, even if the tuner refused it.
+            # Check the range first, because some drivers echo the requested frequency even if the
+            # tuner refused it.
             ranges_mhz = [
                 (one.minimum() / 1e6, one.maximum() / 1e6)
                 for one in source.get_frequency_range(number)
@@ -98,7 +101,8 @@ class SoapyRadio(Radio):
             what = "the centre in MHz, from tones_hz and lo_hz,"
             check_range(what, channel.center_hz / 1e6, ranges_mhz)
             source.set_frequency(number, channel.center_hz)
-            self.gains_db.append(self._set_gain(channel))  # its range can depend on the band
+            # The gain is set after tuning, because its range can depend on the band.
+            self.gains_db.append(self._set_gain(channel))
         self._stamper.centers_hz = [source.get_frequency(one.number) for one in self._channels]
         return self._stamper.centers_hz
 
@@ -120,6 +124,7 @@ class SoapyRadio(Radio):
         ]
         if external and REFERENCE in source.list_sensors():
             readings.append((REFERENCE, source.read_sensor(REFERENCE)))
-        # For many drivers gr-soapy gives a sensor's fixed default, so only a fall from true counts.
+        # With many drivers, gr-soapy returns a sensor's constant default value. A false reading
+        # therefore counts only after the sensor has read true.
         self._seen_locked |= {name for name, reading in readings if reading is True}
         return {name for name, reading in readings if reading is False} & self._seen_locked

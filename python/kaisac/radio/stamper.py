@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Keeps a Soapy radio's samples stamped with UTC."""
+"""Tags a SoapySDR radio's samples with UTC."""
 
 import time
 from collections import deque
@@ -17,15 +17,18 @@ _EARLIEST_UTC_S = 315532800  # 1980, as in lib/time_stamp.h
 
 
 class Stamper(Guarded):
-    """Gives the computer's time where the radio has none, counts from its start, or has drifted."""
+    """Timestamps the samples, using the computer's clock where the radio's cannot be used.
+
+    That is the case if the radio has no clock, counts from its own start, or has drifted.
+    """
 
     def __init__(self, channels: int, rate_hz: float) -> None:
         super().__init__("stamper", [np.complex64] * channels, [np.complex64] * channels)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._rate_hz, self._watch = Fraction(rate_hz), ClockWatch()
-        self._stamped, self._stamp_s = 0, Fraction(0)  # a sample, and the time that it was given
-        self._added_s: Fraction | None = None  # to the radio's own stamps
-        self._late_s = 0.0  # to be added at the next sample
+        self._stamped, self._stamp_s = 0, Fraction(0)  # the last tagged sample and its time
+        self._added_s: Fraction | None = None  # the offset that is added to the radio's timestamps
+        self._late_s = 0.0  # a time correction to apply at the next sample
         self.centers_hz: list[float] = []
         self.notices: deque[Notice] = deque(maxlen=8)
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One USRP, or two on one reference."""
+"""One USRP, or two USRPs that share a frequency and time reference."""
 
 import math
 import os
@@ -28,7 +28,10 @@ def wait_for(condition: Callable[[], bool], longest_s: float) -> bool:
 
 
 class Usrp(Radio):
-    """Set up in this order: references, the time on a PPS edge, a timed tune, a timed start."""
+    """The set-up selects the references, sets the time on a PPS edge, tunes, and then starts.
+
+    Tuning and starting are timed commands.
+    """
 
     def __init__(self, settings: RadioSettings, channels: list[Channel]) -> None:
         os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
@@ -60,7 +63,9 @@ class Usrp(Radio):
         try:
             name = dict(source.get_usrp_info(0))["mboard_id"].upper()
         except (RuntimeError, LookupError):
-            name = ""  # a radio without an EEPROM; reading its centres back shows the same fault
+            # The radio has no EEPROM. A shared oscillator is still detected later, when the tuned
+            # frequencies are read back.
+            name = ""
         for model, sharing in _CHANNELS_PER_OSCILLATOR.items():
             together = len(numbers) == 2 and numbers[0] // sharing == numbers[1] // sharing
             if together and model in name:
@@ -118,8 +123,9 @@ class Usrp(Radio):
         for source in self._sources:
             source.clear_command_time(self._uhd.ALL_MBOARDS)
         time.sleep(3 * _TUNE_LEAD_S)
-        # Timed, a UBX takes its VCO band from a map, which can be wrong; untimed, it seeks one.
-        # Only the constant phase between the channels is lost, and nothing uses that.
+        # In a timed tune, a UBX daughterboard takes its VCO band from a map, which can be wrong. In
+        # an untimed tune it searches for the band, so that is the fallback. The fallback loses only
+        # the fixed phase offset between the channels, which nothing uses.
         if not wait_for(lambda: OSCILLATOR not in self.unlocked(), _TIMED_LOCK_S):
             self._set_centers()
         return [source.get_center_freq(port) for source, port in self.outputs]
