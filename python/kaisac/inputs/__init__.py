@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recordings, logs and GNSS files behind one interface, and their run through the chain."""
+"""A common interface to recordings, logs and GNSS files, and the code that processes them."""

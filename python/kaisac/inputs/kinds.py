@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The three kinds of input, and how the user's files are told apart."""
+"""Opens the user's files as one of three kinds of input: a recording, a log or GNSS data."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -39,7 +39,7 @@ def open_source(paths: Sequence[Path], settings: Settings) -> Source:
         source = RecordingSource(samples)
     else:
         source = LogSource(logs := log_paths(paths, settings), settings)
-        # A station's days, and a run's folder, may hold the reports that went with their epochs.
+        # A station's day folder or a run's folder may also hold the modem reports for its epochs.
         beside = (path.with_name(REPORTS) for path in logs if path not in paths)
         source.files, source.report_files = logs, [*dict.fromkeys(filter(Path.is_file, beside))]
     source.names, source.files = [printable(path.name) for path in paths], [*paths, *source.files]
@@ -47,7 +47,7 @@ def open_source(paths: Sequence[Path], settings: Settings) -> Source:
 
 
 class RecordingSource(Source):
-    """Samples, from which the beacon tracker makes the epochs."""
+    """A recording of IQ samples, which the beacon tracker turns into epochs."""
 
     def __init__(self, samples: Samples, names: Sequence[str] = ()) -> None:
         self.names = names
@@ -115,7 +115,7 @@ class LogSource(RowSource):
 
 
 class GnssSource(RowSource):
-    """A GNSS receiver's files, and any X-ray flux that is to be drawn beside its paths."""
+    """A GNSS receiver's files, and any X-ray flux files to plot beside the satellites' TEC."""
 
     has_tec, more_results = True, (SATELLITES,)
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs an input through the stages."""
+"""Runs an input through the processing chain."""
 
 import itertools
 import math
@@ -21,24 +21,30 @@ from .source import Source, Take
 
 
 class Run:
-    """It is made first, so that bad input and settings are refused before any result is written."""
+    """Create this before the results, so that bad input is refused before any file is written."""
 
     def __init__(self, source: Source, asked: Settings) -> None:
-        """`asked` has the user's own settings, before the input completed them."""
+        """`asked` holds the settings as the user gave them, without values from the input."""
         self.source, self.settings, self.interrupted = source, source.settings, False
-        self.files = [*source.files, *self.settings.files()]  # all that it reads
+        self.files = [*source.files, *self.settings.files()]  # every file that the run reads
         self._chain = Chain(self.settings, stages=stages_for(self.settings, has_tec=source.has_tec))
         if self._chain.orbit:
-            self._chain.orbit.utc_wait_s = 0  # A file's clock will not be set later.
+            # Do not wait for UTC: unlike a live clock, a file's is never set later.
+            self._chain.orbit.utc_wait_s = 0
         self.ladder = self._chain.controller.ladder
         self._alerting: list[XraySeries] = []
         self._notices: list[Notice] = []
-        # A GNSS receiver, or an earlier run's summary, may have named another frequency.
+        # Skip the warning about an unspecified beacon frequency if a GNSS receiver or an earlier
+        # run's summary has supplied another frequency.
         is_default = source.settings.tones_hz[0] in asked.tones_hz
-        self._of_settings = frequency_notices(asked) if is_default else []
+        self._settings_notices = frequency_notices(asked) if is_default else []
 
     def add_reports_and_alerts(self, reports: Path | None = None) -> None:
-        """Take a modem's reports from this file or from beside the input, and any alerts."""
+        """Load the modem's reports and any flare alerts.
+
+        The reports come from the file `reports` if it is given, and otherwise from files stored
+        beside the input.
+        """
         estimator, alerts = self._chain.estimator, self.settings.alerts
         if files := [reports] if reports else self.source.report_files:
             estimator.reports.read_from(itertools.chain(*map(read_reports, files)))
@@ -50,13 +56,13 @@ class Run:
             estimator.alerts.schedule(alerts_utc_s(self._alerting[0]))
 
     def run(self, take: Take, longest_s: float = 0) -> list[Notice]:
-        """Hand every epoch to `take`, and return the warnings. It raises a stage's error."""
+        """Pass every epoch to `take`, and return the warnings. A stage's error is raised here."""
         most_epochs = math.ceil(longest_s / self.settings.epoch_s) or sys.maxsize
         chain = self._chain
         self.interrupted = self.source.run(lambda epochs: take(chain.process(epochs)), most_epochs)
         return [
             *([INTERRUPTED] if self.interrupted else []),
-            *self._of_settings,
+            *self._settings_notices,
             *self.source.notices(),
             *chain.notices(),
             *(notice for series in self._alerting for notice in series.notices),
@@ -66,13 +72,13 @@ class Run:
         return Results(folder, self.settings, self.ladder, self.source.names)
 
     def fill(self, results: Outcome) -> dict[str, Any]:
-        """Run it into these results, and return their summary."""
+        """Process the input, add its epochs to `results`, and return the summary."""
         self.source.attach(results)
         self._notices = self.run(lambda epochs: results.add(self.source.timed(epochs)))
         return self.summarise(results)
 
     def summarise(self, results: Outcome) -> dict[str, Any]:
-        """Finish results that have been given all the epochs of this run."""
+        """Return the final summary. `results` must already have all the epochs of this run."""
         results.views = self.source.views()
         results.xrays += self._alerting
         return results.summarise(self._notices, **self.source.summary())

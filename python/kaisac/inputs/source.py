@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What every kind of input gives to a run."""
+"""The interface that a run needs from every kind of input."""
 
 import threading
 from abc import ABC, abstractmethod
@@ -19,15 +19,15 @@ Take = Callable[[np.ndarray], Any]
 
 
 class Source(ABC):
-    """An opened input. Opening it has refused whatever is wrong with its headers."""
+    """An opened input. Its headers have already been validated."""
 
-    settings: Settings  # The user's, completed from the input's headers.
-    has_tec = False  # Whether its epochs bring their own TEC and alarms.
-    names: Sequence[str] = ()  # What the summary calls it.
-    files: Sequence[Path] = ()  # The files that it reads.
-    report_files: Sequence[Path] = ()  # A modem's reports that were stored beside it.
-    more_results: Sequence[str] = ()  # The files that it adds to a run's results.
-    shows_progress = False  # Whether a terminal gets a progress bar.
+    settings: Settings  # The user's settings, completed from the input's headers.
+    has_tec = False  # Whether the epochs already contain TEC and alarms.
+    names: Sequence[str] = ()  # The input's names in the summary.
+    files: Sequence[Path] = ()  # The files that the input reads.
+    report_files: Sequence[Path] = ()  # Files of modem reports that were stored beside the input.
+    more_results: Sequence[str] = ()  # The extra result files that this kind of input produces.
+    shows_progress = False  # Whether to show a progress bar in a terminal.
 
     def _progress(self, unit: str, total: int | None = None) -> tqdm:
         disable = None if self.shows_progress else True
@@ -35,17 +35,17 @@ class Source(ABC):
 
     @abstractmethod
     def run(self, take: Take, most_epochs: int) -> bool:
-        """Hand the epochs to `take`, and return whether Ctrl-C stopped that."""
+        """Pass the epochs to `take`. Return True if Ctrl-C interrupted the run."""
 
     @abstractmethod
     def notices(self) -> list[Notice]:
-        """Return the warnings about the input, once it has been run."""
+        """Return the warnings about the input. Call this after `run`."""
 
     def attach(self, results: Outcome) -> None:  # noqa: B027
-        """Before the run, arrange for the results to get whatever the epochs do not hold."""
+        """Give `results` any information that is not in the epochs. Call this before `run`."""
 
     def timed(self, epochs: np.ndarray) -> np.ndarray:
-        """Return the chain's epochs with the time that each stands for in `epoch_s`."""
+        """Return the processed epochs, with `epoch_s` set to the time that each one covers."""
         return epochs
 
     def views(self) -> list[Any]:
@@ -73,7 +73,7 @@ class RowSource(Source):
                     return
 
     def run(self, take: Take, most_epochs: int) -> bool:
-        # Another thread reads, so that Ctrl-C cuts no batch short.
+        # The input is read in another thread, so that Ctrl-C cannot interrupt a batch halfway.
         stopped = threading.Event()
         with ThreadPoolExecutor(1) as thread:
             reading = thread.submit(self._read, take, most_epochs, stopped)

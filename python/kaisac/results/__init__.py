@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A run's files, and the findings and statistics in them."""
+"""A run's result files, and the findings and statistics that they contain."""

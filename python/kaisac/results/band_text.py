@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A band and its lines, in words and as a plot for a terminal."""
+"""Describes a spectrum and its carriers in words, and plots them in a terminal."""
 
 from typing import Any
 
@@ -9,15 +9,15 @@ _TEXT_COLUMNS, _TEXT_ROWS, _MOST_TEXTS = 64, 6, 8
 
 
 def verdict(chosen: bool, trusted: bool) -> str:
-    return "chosen" if trusted else "followed, but unproven" if chosen else "passed over"
+    return "chosen" if trusted else "tracked, but unproven" if chosen else "passed over"
 
 
 def evidence_text(evidence: list[str]) -> str:
-    return "; ".join(evidence) or "nothing speaks for it"
+    return "; ".join(evidence) or "no evidence that it is the beacon"
 
 
 def line_texts(view: Any) -> list[str]:
-    """Return a sentence for each line, the chosen and the strongest first."""
+    """Describe each carrier: the chosen one first, and then the others by strength."""
     return [
         f"{one.cn0_dbhz:.1f} dB-Hz at {one.freq_hz:+.1f} Hz, {verdict(one.chosen, one.trusted)}, "
         f"score {one.score}: {evidence_text(one.evidence)}"
@@ -26,7 +26,7 @@ def line_texts(view: Any) -> list[str]:
 
 
 def spectrum_data(view: Any) -> dict[str, Any]:
-    """Return what a page draws of a band."""
+    """Return the data that a page needs to draw a spectrum."""
     return {
         "first_hz": view.first_hz,
         "step_hz": view.step_hz,
@@ -36,7 +36,7 @@ def spectrum_data(view: Any) -> dict[str, Any]:
 
 
 def spectrum_text(view: Any) -> list[str]:
-    """Return the lines of a plot for a terminal."""
+    """Return the rows of a text plot of the spectrum."""
     columns = min(_TEXT_COLUMNS, len(view.power_db))
     heights_db = np.reshape(view.power_db, (columns, -1)).max(axis=1)
     step_db = max(np.ceil(heights_db.max() / _TEXT_ROWS), 3)

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the link's events in its epochs, and gives each as lines of log.jsonl.
+"""Detects the link's events in the epochs, and turns them into lines for log.jsonl.
 
-docs/reference/files.md describes the lines, and `record.py` reads them. Here a line's time is a number under
-the key `time`: UTC in a station, and `time_s` in a run.
+docs/reference/files.md describes the lines, and `record.py` reads them. In memory, a line's time is
+a number under the key `time`. That number is UTC in a station, and `time_s` in a run on files.
 """
 
 import math
@@ -21,28 +21,32 @@ from ..version import __version__
 Line = dict[str, Any]
 FORMAT_VERSION = 2  # Version 1 had only starts, stops, warnings and outages.
 FADE_EVENT_DB = 3.0
-# As in ITU-T G.826, the link is available again only from the start of 10 good seconds.
+# Events that are closer together than these times are merged. For outages this follows ITU-T G.826,
+# in which availability resumes at the start of 10 consecutive good seconds.
 _OUTAGE_JOINED_S, _FADE_JOINED_S = 10.0, 60.0
-_TOUCHING_S = 0.5  # Two epochs in a row are never further apart by jitter.
-_SEARCH_S, _SEARCH_EPOCHS = 10.0, 5  # After a start or a rise, the beacon is found in less.
-_STALL_S = 1.0  # A station's epochs with a longer gap between them had a stall.
+_ADJACENT_S = 0.5  # Jitter never leaves a longer gap between consecutive epochs.
+# After a start or a satellite's rise, the search for the beacon counts as an outage only if it
+# exceeds both of these limits.
+_SEARCH_S, _SEARCH_EPOCHS = 10.0, 5
+_STALL_S = 1.0  # In a station, a longer gap between epochs counts as a stall.
 _CLOCK_SET_S = 5.0
 
 
 def _stretches(values: np.ndarray, breaks: np.ndarray | bool = False) -> Iterator[tuple[int, int]]:
-    """Yield the first and the last index of each stretch of equal values."""
+    """Yield the first and last index of each run of equal values."""
     firsts = [0, *(np.flatnonzero((values[1:] != values[:-1]) | breaks) + 1).tolist()]
     return zip(firsts, [*(first - 1 for first in firsts[1:]), len(values) - 1], strict=True)
 
 
 class _Track:
-    """One kind of event. One that comes back within `joined_s` has not ended."""
+    """Tracks one kind of event. A recurrence within `joined_s` extends the same event."""
 
     def __init__(self, kind: str, joined_s: float, write: Callable[[Line], None]) -> None:
         self._kind, self._joined_s, self._write = kind, joined_s, write
         self.start_s = self.end_s = math.nan
         self.fields: Line = {}
-        self._missing_s = (0.0, 0.0)  # A log's gaps in all, up to its start and up to its end.
+        # The total length of the gaps in the input log, up to this event's start and up to its end.
+        self._missing_s = (0.0, 0.0)
 
     @property
     def is_open(self) -> bool:
@@ -77,24 +81,26 @@ class _Track:
 
 
 class EventLog:
-    """The lines of one run, or of one day of a station."""
+    """Collects the event log of one run, or of one day of a station."""
 
     def __init__(self, settings: Settings, live: bool) -> None:
         self.lines: list[Line] = []
-        self.continues = False  # Whether the station ran into this day through midnight.
-        self.earlier_end: Line = {}  # What its `start` says of the station's run before.
+        self.continues = False  # Whether the station was already running when this day began.
+        # Fields for the `start` line that describe the previous run's end.
+        self.earlier_end: Line = {}
         self._site, self._live = settings.site, live
         self._end_s = self._epochs_end_s = self._clock_offset_s = self._search_until_s = math.nan
         self._search_s = self._search_end_s = self._warned_s = math.nan
         self._missing_s = 0.0
-        self._second = np.empty((3, 0))  # The epochs of a second that is not yet complete.
+        # The start, end and fade of each epoch in the incomplete last second.
+        self._second = np.empty((3, 0))
         self._new_tracks()
 
     def _new_tracks(self) -> None:
         self._outage = _Track("outage", _OUTAGE_JOINED_S, self.lines.append)
         self._fade = _Track("fade", _FADE_JOINED_S, self.lines.append)
-        self._alarm = _Track("alarm", _TOUCHING_S, self.lines.append)
-        self._hidden = _Track("below_horizon", _TOUCHING_S, self.lines.append)
+        self._alarm = _Track("alarm", _ADJACENT_S, self.lines.append)
+        self._below_horizon = _Track("below_horizon", _ADJACENT_S, self.lines.append)
         self._warnings: dict[str, _Track] = {}
 
     def _begin(self, time_s: float) -> None:
@@ -113,13 +119,13 @@ class EventLog:
         if code == "no_input" and end_s <= self._search_until_s and not self._outage.is_open:
             self._search_s, self._search_end_s = np.fmin(self._search_s, start_s), end_s
             return
-        if code == "no_input":  # A search that takes too long was an outage from its start.
+        if code == "no_input":  # A search that takes too long counts as an outage from its start.
             start_s = np.fmin(self._search_s, start_s)
         else:
             self.lines += self._search_line()
         self._search_s = math.nan
         if code == "below_horizon":
-            self._hidden.hold(start_s, end_s)
+            self._below_horizon.hold(start_s, end_s)
             self._search_until_s = end_s + limit_s
             self._outage.end()
         elif REASONS[code].state == DOWN:
@@ -139,7 +145,7 @@ class EventLog:
             self._add_reason(REASON_CODES[reasons[first]], starts_s[first], ends_s[last], limit_s)
 
     def _add_fades(self, fade_db: np.ndarray, starts_s: np.ndarray, ends_s: np.ndarray) -> None:
-        """A fade is judged by the mean of each second, as the summary's deepest fade is."""
+        """Detect fades from one-second means, which the summary's deepest fade also uses."""
         rows = np.hstack([self._second, [starts_s, ends_s, fade_db]])
         seconds = Groups(rows[1] - self._clock_offset_s + 1e-6, 1)
         self._second, depths_db = rows[:, seconds.starts[-1] :], seconds.mean(rows[2])[:-1]
@@ -153,7 +159,7 @@ class EventLog:
         self._fade.pass_until(self._second[0, 0])
 
     def _follow_clock(self, offset_s: float) -> None:
-        """When the computer's clock is set, the record goes on from the new time."""
+        """If the computer's clock has been set, close the log and continue from the new time."""
         if abs(offset_s - self._clock_offset_s) > _CLOCK_SET_S:
             self.close("continues")
             self.continues, self._end_s, self._epochs_end_s = True, math.nan, math.nan
@@ -161,7 +167,7 @@ class EventLog:
         self._clock_offset_s = offset_s
 
     def add(self, epochs: np.ndarray, ends_s: np.ndarray, reasons: np.ndarray) -> None:
-        """Take epochs, the times at which they end, and their indices in REASON_CODES."""
+        """Add epochs. `ends_s` has their end times, and `reasons` their REASON_CODES indices."""
         self._follow_clock(ends_s[-1] - epochs["time_s"][-1])
         starts_s = ends_s - epochs["epoch_s"]
         self._begin(starts_s[0])
@@ -170,21 +176,24 @@ class EventLog:
         for first, last in _stretches(alarms := epochs["alarm"] > 0):
             if alarms[first]:
                 kind = alarm_kind(epochs[first], self._site)
-                # An alarm counts from the time of its first epoch, as the summary's does.
+                # An alarm starts at the timestamp of its first epoch, as it does in the summary.
                 self._alarm.hold(ends_s[first], 2 * ends_s[last] - starts_s[last], kind=kind)
         self._epochs_end_s, self._end_s = ends_s[-1], max(self._end_s, ends_s[-1])
-        for track in (self._outage, self._alarm, self._hidden):
+        for track in (self._outage, self._alarm, self._below_horizon):
             track.pass_until(ends_s[-1])
 
     def add_stall(self, now_s: float) -> None:
-        """Say that no epoch has come from the last one until this time."""
+        """Record that no epoch has arrived between the last one and `now_s`."""
         self._begin(now_s)
         start_s = self._end_s if math.isnan(self._epochs_end_s) else self._epochs_end_s
         self._add_reason("stalled", start_s, max(now_s, start_s), 0)
         self._end_s = max(self._end_s, now_s)
 
     def add_warnings(self, now_s: float, holding: list[Notice], shown: list[Notice]) -> None:
-        """A warning has ended once it is no longer `shown`, which is a little after it held."""
+        """Log the active warnings, which are in `holding`.
+
+        A warning is closed only when it leaves `shown`, shortly after it was last active.
+        """
         self._begin(now_s)
         for notice in holding:
             new = _Track("warning", math.inf, self.lines.append)
@@ -197,19 +206,20 @@ class EventLog:
         self._end_s = max(self._end_s, now_s)
 
     def closing_lines(self, event: str = "last_seen", **fields: Any) -> list[Line]:
-        """Return the lines that would complete the record if it ended now."""
+        """Return the lines that would complete the event log if it ended now."""
         if math.isnan(self._end_s):
             return []
-        # A fade is known only up to the last whole second.
+        # Fades have been evaluated only up to the last complete second.
         fades_end_s = self._second[0, 0] if self._second.size else self._end_s
         lines = self._search_line()
-        for track in (self._outage, self._fade, self._alarm, self._hidden):
+        for track in (self._outage, self._fade, self._alarm, self._below_horizon):
             if track.is_open:
                 known_s = fades_end_s if track is self._fade else self._end_s
                 lines.append(
-                    track.last_line("cut" if track.end_s > known_s - _TOUCHING_S else "ended")
+                    track.last_line("cut" if track.end_s > known_s - _ADJACENT_S else "ended")
                 )
-        # Release 1.2 ended each warning at a stop, and programs may count on that.
+        # Release 1.2 wrote `warning_ended` for every open warning at a stop, and users' programs
+        # may rely on that.
         for track in self._warnings.values():
             lines.append(
                 track.last_line() | ({"cut": True} if track.end_s == self._warned_s else {})

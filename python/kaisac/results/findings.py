@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a run found, gathered as it goes and in bounded memory."""
+"""Accumulates a run's findings as the epochs arrive, in bounded memory."""
 
 import math
 import re
@@ -20,10 +20,14 @@ from ..status.watch import Watch
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
-_FLARE_PEAK_S = 900  # after an alarm; later, the background's drift could pass for the peak
+# A flare's peak is sought for this long after an alarm. Any later, drift of the background TEC
+# could be mistaken for the peak.
+_FLARE_PEAK_S = 900
 _NOTABLE_OUTAGE_S = 5
-_SHORT_RUN_S = 3600  # Within it, the seconds from the start are as telling as the UTC.
-_LATEST_ALERT_S = 300  # after an alarm's end; X-ray files are some minutes late
+_SHORT_RUN_S = 3600  # An alarm within this time of the start is also given in elapsed seconds.
+# An alert still confirms an alarm this long after its end, because X-ray files are some minutes
+# late.
+_LATEST_ALERT_S = 300
 _LINK_PORTS = "reports", "transmitter"
 _ALARM_NAMES = {
     "flare": "flare {}",
@@ -41,10 +45,11 @@ def _when(time_s: float, time_utc: str | None) -> str:
 
 
 def with_outage(finding: str, availability: dict[str, float]) -> str:
-    """Return a finding that says for how long the link was down, in place of what it said."""
+    """Return the finding with its statement of the link's downtime added or updated."""
     finding = re.sub(r"(, and|; the link) was down for [^,;]+\.$", ".", finding)
     if (down_s := availability["watched_s"] - availability["available_s"]) <= _NOTABLE_OUTAGE_S:
         return finding
+    # The word "rested" occurs only in summaries that an earlier release stored.
     joint = ", and" if re.search("he link (stepped|rested|stayed)", finding) else "; the link"
     return f"{finding[:-1]}{joint} was down for {duration_text(down_s)}."
 
@@ -68,17 +73,17 @@ class Findings:
         self._last: dict[str, float] = {"alarm": 0}
         self._peak_dvtec_tecu = -math.inf
         self._flare_tecu = self._alarm_s = -math.inf
-        self._lowest_rung = math.inf  # that a step down reached
+        self._lowest_rung = math.inf  # the lowest MCS index that a step down reached
         self._deepest_db, self._deepest_when = -math.inf, ""
         self._has_paths = False
-        self.clock_shift_s = 0.0  # It turns time_s into the times that the input itself shows.
+        self.clock_shift_s = 0.0  # Added to `time_s` to give the times shown in the input itself.
 
     def expect_no_tone(self) -> None:
-        """Say that the input is a modem's log."""
+        """Declare that the input is a modem's log, which has no beacon."""
         self._tones, self._watch.ignored = range(0), {"no_tone"}
 
     def expect_paths(self) -> None:
-        """Say that the input is a GNSS receiver, whose user need not have a link."""
+        """Declare that the input is a GNSS receiver, whose user may have no link to control."""
         self._has_paths = True
 
     @property
@@ -162,9 +167,9 @@ class Findings:
 
     @property
     def found_signal(self) -> bool:
-        return any(map(self._heard, self._tones)) or self._sums["reports"] > 0
+        return any(map(self._was_detected, self._tones)) or self._sums["reports"] > 0
 
-    def _heard(self, tone: int) -> bool:
+    def _was_detected(self, tone: int) -> bool:
         return bool(self._sums[f"locked_{tone}"] or self._sums[f"heard_{tone}"])
 
     def _share(self, name: str) -> float:
@@ -188,7 +193,7 @@ class Findings:
                 when = f"{int(first['start_s'])} s ({when})"
             kinds = Counter(alarm["kind"] for alarm in self.alarms)
             named = " and ".join(
-                f"{count} {_ALARM_NAMES[kind].format('alarm' + 's' * (count > 1))}"
+                f"{count} {_ALARM_NAMES[kind].format('alarms' if count > 1 else 'alarm')}"
                 for kind, count in kinds.items()
             )
             if len(self.alarms) == 1:
@@ -198,14 +203,14 @@ class Findings:
             return f"{start} at {when} and {_rise_text(self._flare_tecu)}"
         if self._has_paths:
             return self._no_flare_on_paths()
-        if not any(map(self._heard, self._tones)):
-            return "The modem's reports alone drove the link"
+        if not any(map(self._was_detected, self._tones)):
+            return "The link was controlled by the modem's reports alone"
         if len(self._tones) == 1:
             return ""
         if self._share("incoherent") > 0.5 or self._peak_dvtec_tecu == -math.inf:
             return "The tones gave no TEC"
         if self._sums["unplaced"]:
-            return "No flare was sought without the satellite's elevation"
+            return "Flares could not be detected without the satellite's elevation"
         return (
             "No flare was seen"
             if self._sums["watched"]
@@ -231,17 +236,19 @@ class Findings:
             link = f"stepped down as far as {names[int(self._lowest_rung)]}"
         elif self._sums["resting"]:
             link = (
-                f"rested at {names[self._ladder.resting]} for {self._share('resting'):.0%} of "
+                f"stayed at {names[self._ladder.resting]} for {self._share('resting'):.0%} of "
                 "the time"
             )
         else:
-            link = f"stayed below its resting rate, {names[self._ladder.resting]}"
-        sky = [self._ionosphere()]
+            link = f"stayed below its clear-sky MCS, {names[self._ladder.resting]}"
+        conditions = [self._ionosphere()]
         if fade and fade["peak_db"] >= NOTABLE_FADE_DB:
-            sky.append(f"the deepest fade was {fade['peak_db']:.1f} dB, at {self._deepest_when}")
-        elif fade and not sky[0]:
-            sky.append(f"no fade reached {NOTABLE_FADE_DB:g} dB")
-        text = "; ".join(filter(None, [*sky, f"the link {link}" if self.shows_link else ""]))
+            conditions.append(
+                f"the deepest fade was {fade['peak_db']:.1f} dB, at {self._deepest_when}"
+            )
+        elif fade and not conditions[0]:
+            conditions.append(f"no fade reached {NOTABLE_FADE_DB:g} dB")
+        text = "; ".join(filter(None, [*conditions, f"the link {link}" if self.shows_link else ""]))
         return f"{text[0].upper()}{text[1:]}."
 
     def summary(self, fade: dict[str, Any] | None, passes: dict[str, Any]) -> dict[str, Any]:

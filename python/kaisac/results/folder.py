@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes files so that a crash or a full disk leaves none half written."""
+"""Writes files in such a way that a crash or a full disk never leaves one half written."""
 
 import itertools
 import os
@@ -11,7 +11,7 @@ from ..problems import InputError
 
 
 def make_folder(folder: Path) -> None:
-    """Make sure that the folder exists and can be written."""
+    """Create the folder if necessary, and check that it is writable."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -26,9 +26,9 @@ def draft_of(path: Path) -> Path:
 
 
 def replace_text(path: Path, text: str, durable: bool = False) -> None:
-    """Write a file so that a reader, or a crash, finds the old text or the new and nothing else.
+    """Replace a file atomically, so that it holds either the old or the new text after a crash.
 
-    If it is `durable`, that holds after a power cut too.
+    With `durable`, the same is true after a power cut.
     """
     draft = draft_of(path)
     try:
@@ -43,7 +43,10 @@ def replace_text(path: Path, text: str, durable: bool = False) -> None:
 
 
 def append_whole(file: FileIO, data: bytes | memoryview) -> None:
-    """Write all of it or, on a full disk, none: half a row or sample would spoil what follows."""
+    """Append all of `data`, or none of it if the disk is full.
+
+    A partial row or sample would corrupt everything that is appended after it.
+    """
     start, left = file.tell(), memoryview(data)
     try:
         while left:
@@ -55,6 +58,6 @@ def append_whole(file: FileIO, data: bytes | memoryview) -> None:
 
 
 def unused_path(path: Path) -> Path:
-    """Return this path, or else the first of path-2, path-3 and so on that does not exist."""
+    """Return the first of `path`, `path-2`, `path-3` and so on that does not exist."""
     numbered = (path.with_name(f"{path.name}-{number}") for number in itertools.count(2))
     return next(one for one in itertools.chain([path], numbered) if not os.path.lexists(one))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station's stored days, read for a timeline of any length."""
+"""Reads a station's stored days for a timeline of any length."""
 
 import csv
 from collections.abc import Iterable
@@ -16,7 +16,9 @@ from .stored_epochs import Columns, StoredEpochs
 from .tables import text_cell
 from .trends import NAMES, STORED, TRENDS, by_time, quantities, read_trends
 
-_MOST_BYTES = 3 << 20  # This much of epochs.csv, which is half an hour at 10 Hz, is read in 0.2 s.
+# At most this much of epochs.csv is read in full. It is half an hour at 10 Hz, and takes 0.2 s to
+# read.
+_MOST_BYTES = 3 << 20
 _SAMPLES_PER_BIN = 2
 
 
@@ -25,7 +27,7 @@ def _quantities(columns: Columns, ladder: Ladder) -> np.ndarray:
         name: np.array([cell or "nan" for cell in columns[name]], float)
         for name in columns.keys() & {*STORED, "margin_required_db"}
     }
-    # A name that a spreadsheet would take for a formula is stored behind an apostrophe.
+    # An MCS name that a spreadsheet would treat as a formula is stored with a leading apostrophe.
     rungs = {next(csv.reader([text_cell(name)]))[0]: k for k, name in enumerate(ladder.names)}
     numbers["rung"] = np.array([rungs.get(name, np.nan) for name in columns["mcs"]], float)
     stamps = np.array([cell[:-1] or "NaT" for cell in columns["time_utc"]], "datetime64[ms]")
@@ -33,7 +35,7 @@ def _quantities(columns: Columns, ladder: Ladder) -> np.ndarray:
 
 
 class History:
-    """It keeps each day's record until that day's files change."""
+    """Caches each day's parsed event log until that day's files change."""
 
     def __init__(self, ladder: Ladder) -> None:
         self._ladder = ladder
@@ -51,9 +53,10 @@ class History:
     def extremes(
         self, folders: Iterable[Path], first_s: float, last_s: float, bins: int
     ) -> tuple[np.ndarray, float]:
-        """Return the extremes of about so many bins, and a bin's length; 0 for single epochs.
+        """Return the minima and maxima in about `bins` time bins, and the length of a bin.
 
-        A day of release 1.2 or earlier has no trends, so a long stretch of it is only sampled.
+        The length is 0 if the result has individual epochs. Days from release 1.2 or earlier have
+        no trends.bin, so for a long time range their epochs are only sampled.
         """
         bin_s, stretches = (last_s - first_s) / bins, []
         for folder in folders:
@@ -65,7 +68,7 @@ class History:
         parts = [np.empty((2, len(NAMES), 0))]
         for folder, stored, start, end in stretches:
             with suppress(OSError, ValueError, LookupError, csv.Error):
-                # A user who needs the room may have removed epochs.csv.
+                # A user may have deleted epochs.csv to free disk space.
                 if (size > _MOST_BYTES or not stored.span_s()) and (folder / TRENDS).exists():
                     parts.append(read_trends(folder / TRENDS, first_s, last_s, bin_s))
                 elif end > start:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station's days, added up by the month."""
+"""Aggregates a station's days into monthly statistics."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator
@@ -21,11 +21,12 @@ from ..warnings import warning
 from .record import Record, joined
 
 PERCENTS = (1, 0.3, 0.1, 0.03, 0.01)
-_LEAST_S = 60  # a percentage of less time than this is not given
+_LEAST_S = 60  # An exceedance percentage is omitted if it corresponds to less time than this.
 _WHOLE_SHARE, _OVERCOUNTED = 0.999, 1.01
 _LISTED_DEPTHS_DB = np.arange(0, 100, LISTED_STEP_DB)
-_DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError)
-Rework = Callable[[Path, Settings], Path]  # from a day's folder to a file of its seconds
+_READ_ERRORS = (OSError, ValueError, LookupError, TypeError, AttributeError)
+# Recomputes a day's one-second data from its folder, and returns the file that holds the result.
+Rework = Callable[[Path, Settings], Path]
 
 
 @dataclass
@@ -35,9 +36,10 @@ class Period:
     run_s: float = 0.0
     watched_s: float = 0.0
     available_s: float = 0.0
-    bits_hz: float = 0.0
+    bits_hz: float = 0.0  # the bits delivered per hertz of bandwidth
     alarms: int = 0
-    not_watched_s: float = 0.0  # It is not a day's, since it lies between the days' folders.
+    # This is always 0 for a day, because the time lies between day folders.
+    not_watched_s: float = 0.0
 
     def add(self, day: "Period") -> None:
         for name in ("run_s", "watched_s", "available_s", "bits_hz", "alarms"):
@@ -67,7 +69,7 @@ def _listed_s(summary: dict[str, Any]) -> np.ndarray:
         return np.zeros(0)
     if "deeper_s" in fade:
         return np.array(fade["deeper_s"], float)[: len(_LISTED_DEPTHS_DB)]
-    # Release 1.0 kept only some percentiles.
+    # Release 1.0 stored only a few percentiles, so the curve is interpolated.
     points = [(0, 100), *((row["fade_db"], row["percent"]) for row in fade["exceedance"])]
     depths_db, percents = np.transpose(points)
     shares = np.exp(np.interp(_LISTED_DEPTHS_DB, depths_db, np.log(percents / 100), right=-np.inf))
@@ -75,7 +77,11 @@ def _listed_s(summary: dict[str, Any]) -> np.ndarray:
 
 
 def stored_settings(summary: dict[str, Any]) -> Settings:
-    """Only what differs from a default counts as given. No stored policy is ever loaded."""
+    """Rebuild the settings from a summary.
+
+    Only values that differ from their defaults count as given by the user. A stored `policy` is
+    never loaded.
+    """
     defaults = json.loads(json.dumps(Settings().values()))
     stored = (summary.get("settings", {}) | {"policy": defaults["policy"]}).items()
     try:
@@ -85,7 +91,10 @@ def stored_settings(summary: dict[str, Any]) -> Settings:
 
 
 def stored_ladder(settings: Settings) -> Ladder:
-    """A table's file may have gone since. Stored epochs then have no MCS to plot."""
+    """Load a stored day's MCS table, or the default table if that fails.
+
+    The table's file may have been deleted since. The stored epochs are then plotted without an MCS.
+    """
     try:
         return load_ladder(settings)
     except InputError:
@@ -99,7 +108,7 @@ class _Day:
         self.start_utc_s = float(np.datetime64(folder.name[:10], "s").astype(int))
         self.period = Period(folder.name, DAY_S, float(summary["duration_s"]))
         self.period.alarms = len(summary["alarms"])
-        # Release 1.2 counted a slow or uneven receiver's time several times over.
+        # Release 1.2 counted the time of a slow or irregular receiver several times over.
         self._overcount = 1.0
         if link := summary.get("availability"):
             self.period.watched_s = watched_s = float(link["watched_s"])
@@ -109,7 +118,8 @@ class _Day:
             self.period.available_s = min(float(link["available_s"]) / self._overcount, watched_s)
             self.period.bits_hz = float(link["bits_hz"]) / self._overcount
         self.record = Record.of_day(folder)
-        if self.record.is_complete:  # After a kill, or while it runs, the summary lags.
+        # The summary can be out of date while the station runs or after a kill.
+        if self.record.is_complete:
             times = self.record.availability()
             self.period.watched_s, self.period.available_s = (
                 times["watched_s"],
@@ -121,14 +131,14 @@ class _Day:
         self.settings = stored_settings(summary)
 
     def is_whole(self, path: Path) -> bool:
-        """Whether that file has about all the time that the summary has counted."""
+        """Return whether the seconds file covers nearly all the time that the summary counts."""
         if not self.listed_s.any():
             return True
         stored_s = sum(part["span_s"].sum() for part in read_seconds(path)) if path.exists() else 0
         return stored_s >= _WHOLE_SHARE * self.listed_s[0]
 
     def seconds(self, path: Path) -> Iterator[np.ndarray]:
-        """The folder's name gives the date, also where the rows have none."""
+        """Yield the day's one-second data. The date is always taken from the folder's name."""
         shift_s = None
         for seconds in read_seconds(path):
             utc_s = np.where(np.isnan(seconds["utc_s"]), seconds["time_s"], seconds["utc_s"])
@@ -140,15 +150,19 @@ class _Day:
 
 
 class Months:
-    """A day that has no seconds is reworked if that is possible, or else counts by its summary."""
+    """The monthly statistics of a set of day folders.
+
+    If a day's one-second data is missing or incomplete, `rework` recomputes it. If that is not
+    possible, the distribution in the day's summary is used instead.
+    """
 
     def __init__(self, folders: Iterable[Path], rework: Rework | None = None) -> None:
-        self._skipped: list[str] = []
-        self._listed: list[_Day] = []
+        self._skipped: list[str] = []  # the names of the folders that could not be read
+        self._listed: list[_Day] = []  # the days that are counted from their summaries
         months: dict[str, Period] = {}
         self._periods, self.days, self.settings = months, 0, Settings()
         self.passes: list[dict[str, Any]] = []
-        self.folders: list[Path] = []  # those that could be read
+        self.folders: list[Path] = []  # the folders that could be read
         self._records: list[Record] = []
         self.statistics = Statistics(self._seconds(folders, rework))
         for day in self._listed:
@@ -166,7 +180,7 @@ class Months:
         for folder in folders:
             try:
                 day = _Day(folder)
-            except _DAMAGE:
+            except _READ_ERRORS:
                 self._skipped.append(folder.name)
                 continue
             self._periods.setdefault(day.month, Period(day.month, calendar_s(day.month))).add(
@@ -185,7 +199,8 @@ class Months:
                     path = rework(folder, day.settings.changed(**unused))
                 yield from day.seconds(path)
             except (OSError, InputError):
-                self._listed += [day] * bool(day.listed_s.any())
+                if day.listed_s.any():
+                    self._listed.append(day)
 
     def rows(self) -> list[dict[str, Any]]:
         curves = {curve.name: curve for curve in self.statistics.curves()}

@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Puts a command's results into a folder without losing a file of the user's or of an earlier run.
+"""Writes a command's results without destroying a user's files or an earlier run's results.
 
-The results are written into a folder of their own inside `--out`, and moved up when they are
-complete. Only then are earlier results removed, and only those that gr-kaisac is known to have
-written.
+The results are written to a subfolder of `--out`, and moved up when they are complete. Only then
+are earlier results removed, and only files that gr-kaisac is known to have written.
 """
 
 import os
@@ -17,11 +16,11 @@ from ..problems import InputError
 from .folder import make_folder, replace_text, unused_path
 
 UNFINISHED = "unfinished"
-_OF_A_STATION = "log.jsonl", "state.json"
+_STATION_FILES = "log.jsonl", "state.json"
 
 
 def check_replaceable(path: Path, is_own: bool, inputs: Iterable[Path]) -> None:
-    """Raise InputError if a result must not take the place of this file."""
+    """Raise InputError if this file must not be replaced by a result."""
     if path.exists() and any(one.exists() and path.samefile(one) for one in inputs):
         raise InputError(f"{path} is an input and would be replaced; choose another --out")
     if not is_own:
@@ -32,11 +31,14 @@ def check_replaceable(path: Path, is_own: bool, inputs: Iterable[Path]) -> None:
 
 
 class NewResults:
-    """A context in which a command writes its files into `folder`.
+    """A context manager in which a command writes its files into `folder`.
 
-    `names` are the files that it may write. Earlier results among `outdated` are removed too.
-    The results of a `live` input cannot be made again, so an error does not discard them. They are
-    written straight into `out` if they replace nothing, so that other programs can follow them.
+    `names` lists the files that the command may write. Earlier results that are named in `outdated`
+    are removed as well.
+
+    The results of a `live` input cannot be recreated, so they are kept even after an error. If they
+    replace nothing, they are written directly into `out`, where other programs can read them during
+    the run.
     """
 
     def __init__(
@@ -51,16 +53,16 @@ class NewResults:
     ) -> None:
         self._out, self._names, self._outdated = out, names, outdated
         self._overwrite, self._inputs, self._live = overwrite, inputs, live
-        # Set this for results that are worth keeping, but must not replace earlier ones.
+        # Set this to True if the results should be kept but must not replace earlier ones.
         self.failed = False
 
     @property
     def earlier_kept(self) -> bool:
-        """After the context, whether a failed run's results were left beside the earlier ones."""
+        """Whether a failed run's results were left beside the earlier ones. Valid after exit."""
         return self.folder != self._out
 
     def _earlier(self, own: OwnFiles, names: Collection[str]) -> list[str]:
-        """Return the results that files of these names replace, if nothing forbids it."""
+        """Return the earlier results to replace. Raise InputError if that is not allowed."""
         earlier = []
         for name in sorted({RECORD, *names, *self._outdated}):
             if os.path.lexists(path := self._out / name):
@@ -68,7 +70,7 @@ class NewResults:
                     check_replaceable(path, is_own, self._inputs)
                 if is_own and name != RECORD:
                     earlier.append(name)
-        if earlier and any((self._out / name).exists() for name in _OF_A_STATION):
+        if earlier and any((self._out / name).exists() for name in _STATION_FILES):
             raise InputError(f"{self._out} is one of a station's days; choose another --out")
         if earlier and not self._overwrite:
             raise InputError(
@@ -89,7 +91,7 @@ class NewResults:
     def __exit__(
         self, kind: type[BaseException] | None, _: BaseException | None, __: TracebackType | None
     ) -> None:
-        """Afterwards `folder` is where the results are."""
+        """Finish the results. Afterwards, `folder` is their final location."""
         if self.folder == self._out:
             self._record(OwnFiles(self._out), self._fingerprints(self._names), ())
         elif kind and not self._live:
@@ -110,7 +112,7 @@ class NewResults:
     def _move_up(self) -> None:
         written = self._fingerprints(path.name for path in self.folder.iterdir())
         own = OwnFiles(self._out)
-        # The folder may have changed during a long run.
+        # Check again, because the folder may have changed during a long run.
         try:
             earlier = self._earlier(own, {*self._names, *written})
         except InputError as error:

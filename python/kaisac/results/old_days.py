@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The seconds of days that an earlier release stored, worked out again from their epochs."""
+"""Recomputes the one-second data of days stored by an earlier release, from their epochs."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,7 +15,9 @@ from ..sensing.orbit import Orbit
 from ..settings import Settings
 from .folder import draft_of
 
-_SAME_RUN_S = 60  # a station's time_s goes on through midnight
+# A day continues the previous day's run if `time_s` advances by no more than this. A station's
+# `time_s` does not restart at midnight.
+_SAME_RUN_S = 60
 _USED = (
     *("tones_hz", "system_noise_k", "clear_sky_cn0_dbhz", "clear_sky_level_db"),
     *("clear_sky_range_m", "tle", "satellite", "site", "elevation_mask_deg"),
@@ -23,14 +25,18 @@ _USED = (
 
 
 def _range_m(epochs: np.ndarray, orbit: Orbit) -> np.ndarray:
-    """From the stored elevation and the orbit's height: that day's elements are long replaced."""
+    """Compute the range from the stored elevation and the orbit's height.
+
+    The range cannot be predicted directly, because that day's orbital elements have since been
+    replaced.
+    """
     height_m = orbit.overhead_range_m(epochs["utc_s"][0])
     up_m = EARTH_RADIUS_M * np.sin(np.radians(epochs["elevation_deg"]))
     return np.sqrt(up_m**2 + height_m * (height_m + 2 * EARTH_RADIUS_M)) - up_m
 
 
 class OldDays:
-    """A day is slow to read, so its result is kept in `cache`, outside the station's folder."""
+    """Reading a day is slow, so the result is kept in `cache`, outside the station's folder."""
 
     def __init__(self, cache: Path) -> None:
         self._cache = cache

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a run has found, gathered in memory: its findings, its statistics and its summary."""
+"""Accumulates a run's findings, statistics and summary in memory."""
 
 import time
 from collections.abc import Iterable, Sequence
@@ -41,7 +41,10 @@ def summary_of(
 
 
 def with_record(summary: dict[str, Any], record: Record) -> dict[str, Any]:
-    """Give a station's summary the times of its record, which go on while no epoch comes."""
+    """Update a station's summary with the times from its event log.
+
+    Unlike the epochs, the event log also covers the time in which the input has stalled.
+    """
     availability = summary["availability"] | record.availability()
     return summary | {
         "finding": with_outage(summary["finding"], availability),
@@ -76,10 +79,11 @@ class Outcome:
         self.findings, self._passes = Findings(settings, ladder), Passes(settings, live)
         self.overview, self.log = Overview(), EventLog(settings, live)
         self._link = LinkState(settings, ladder)
-        # What turns the record's clock into UTC. That clock is UTC in a station, and else time_s.
+        # Added to the event log's times to give UTC. Those times are already UTC in a station, and
+        # are `time_s` otherwise.
         self.utc_offset_s = 0.0 if live else np.nan
-        self.views: list[Any] = []  # the tracker's, for each tone
-        self.paths: PathOverview | None = None  # a GNSS receiver's
+        self.views: list[Any] = []  # the tracker's spectrum and carriers for each tone
+        self.paths: PathOverview | None = None  # set only if the input is a GNSS receiver
         self.xrays: list[XraySeries] = []
         self.statistics = Statistics([])
         self.live, self._seconds = live, Seconds(settings)
@@ -102,7 +106,11 @@ class Outcome:
         return epochs["time_s"] + self.findings.clock_shift_s
 
     def add_epochs(self, epochs: np.ndarray, other_reason: str = "none") -> None:
-        """`other_reason` is one for the link's state that the epochs cannot show."""
+        """Add epochs.
+
+        `other_reason` is a reason for the link state that the epochs do not show, such as a
+        transmitter fault.
+        """
         clock_s, reasons = self._clock_s(epochs), self._link.reasons(epochs, other_reason)
         self.findings.add(epochs)
         self.log.add(epochs, clock_s, reasons)
@@ -113,7 +121,7 @@ class Outcome:
             self._keep_seconds(seconds)
 
     def add(self, epochs: np.ndarray) -> None:
-        """Take epochs, and the commands that were sent in them."""
+        """Add epochs. A subclass also stores the commands that were sent in them."""
         self.add_epochs(epochs)
 
     def add_paths(self, paths: Paths) -> None:
@@ -142,10 +150,11 @@ class Outcome:
     def summarise(
         self, notices: list[Notice], seen: Sequence[Notice] = (), final: bool = True, **more: Any
     ) -> dict[str, Any]:
-        """Return the summary as it stands."""
+        """Return the summary of the epochs so far."""
         own = self.findings.notices()
-        # A recording's header can show what its epochs show too. A station's watch raises the
-        # same codes as the findings, with less exact times.
+        # Remove duplicate warnings. A warning from a recording's header takes precedence over the
+        # same warning from the epochs. A station's live warnings (`seen`) come last, because their
+        # times are less exact.
         own = [one for one in own if all(one.code != other.code for other in notices)]
         notices = [*notices, *(one for one in seen if all(one.code != o.code for o in own)), *own]
         record = self.record()

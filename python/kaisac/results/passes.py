@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How the link fared while the satellite was up, in all and pass by pass."""
+"""The link's performance while the satellite is up, in total and for each pass."""
 
 import math
 from collections import Counter
@@ -12,13 +12,16 @@ from ..settings import Settings
 from ..status.link_state import IS_DOWN, under_mask
 from .record import Record
 
-_LEAST_SWING_DEG = 1.0  # A stationary satellite makes no passes.
-_LONGEST_GAP_S = 1200.0  # Any orbit spends longer under the horizon.
+# A satellite whose elevation varies by less is stationary and has no passes.
+_LEAST_SWING_DEG = 1.0
+# A longer gap in the epochs starts a new pass. In any orbit, a satellite stays below the horizon
+# for longer than this.
+_LONGEST_GAP_S = 1200.0
 _MOST_PASSES = 10_000
 
 
 class _Span:
-    """A time in which the satellite is up. `first_s` and `last_s` are on the record's clock."""
+    """A period in which the satellite is up. `first_s` and `last_s` are event log times."""
 
     def __init__(self, first: np.void, clock_s: float) -> None:
         self.start_s, self.start_utc_s = first["time_s"], first["utc_s"]
@@ -38,7 +41,11 @@ class _Span:
         self.peak_fade_db = np.fmax.reduce(epochs["fade_db"], initial=self.peak_fade_db)
 
     def times(self, record: Record, live: bool) -> Counter[str]:
-        """A log's gap says nothing of the link, but a station's is a stall."""
+        """Return the period's totals.
+
+        A gap in a station's epochs is a stall, and counts as watched time. A gap in a log file does
+        not count, because the link's state in it is unknown.
+        """
         within = {"first_s": self.first_s, "last_s": self.last_s}
         present_s = self.last_s - self.first_s if live else self.sums["present_s"]
         watched_s = max(present_s - record.seconds("search", **within), 0)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The attenuation's events and statistics as CSV files."""
+"""Writes the rain events and the attenuation statistics as CSV files."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,7 +22,7 @@ Row = tuple[object, ...]
 
 def _exceedance(statistics: Statistics, itu: Prediction | None) -> Iterator[Row]:
     percents, unknown = np.array(PERCENTS), np.full(len(PERCENTS), np.nan)
-    # Its maps take seconds to load.
+    # Skip the prediction if it never rained, because the ITU-R maps take seconds to load.
     itu = itu if statistics.events.rows else None
     of_year = itu.rain_db(percents) if itu else unknown
     of_worst = itu.rain_db(annual_percent(percents)) if itu else unknown

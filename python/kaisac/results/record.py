@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The link's record. Every page and table takes its events and its availability from here."""
+"""Reads the event log. All pages and tables take their events and availability from here."""
 
 import json
 import math
@@ -17,20 +17,20 @@ from .stored_epochs import StoredEpochs
 
 LOG, LOG_END = "log.jsonl", "log_end.jsonl"
 _ENDINGS = ("stop", "last_seen", "continues")
-_SAME_RUN_S = 5.0  # Two days of a station that ran through midnight are at most this far apart.
-_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
-_TIME_KEYS = {"time": "time_utc", "earlier_s": "earlier_utc"}  # In memory, and in the file.
+_SAME_RUN_S = 5.0  # If a station ran through midnight, its two days are at most this far apart.
+_READ_ERRORS = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
+_TIME_KEYS = {"time": "time_utc", "earlier_s": "earlier_utc"}  # each key in memory, and in the file
 _TEXT_KEYS = ("reason", "code", "message", "kind")
 
 
 @dataclass(frozen=True)
 class Event:
-    """`cut` says what ended the record while the event went on: one of `_ENDINGS`."""
+    """One event. If the log ended before the event did, `cut` is that ending, from `_ENDINGS`."""
 
     kind: str
     start_s: float
     end_s: float
-    duration_s: float = 0.0  # This leaves out a log's gaps.
+    duration_s: float = 0.0  # This excludes any gaps in the input log.
     fields: dict[str, Any] = field(default_factory=dict)
     cut: str = ""
 
@@ -62,11 +62,11 @@ def _checked_line(text: bytes) -> Line:
 
 
 def read_lines(path: Path) -> list[Line]:
-    """A line that a power cut has damaged is left out."""
+    """Read an event log, skipping lines that are damaged, for example by a power cut."""
     lines = []
     with suppress(OSError):
         for text in path.read_bytes().splitlines():
-            with suppress(*_DAMAGE):
+            with suppress(*_READ_ERRORS):
                 lines.append(_checked_line(text))
     return lines
 
@@ -80,7 +80,10 @@ def _closed(began: Line, end: Line, cut: str) -> Event:
 
 
 def _stretch(lines: list[Line]) -> list[Event]:
-    """Return the events from a start to an ending. The first is the `running` itself."""
+    """Return the events between a start line and an ending line.
+
+    The first event is of kind `running`, and covers the whole period.
+    """
     first, *middle, last = lines
     events, open_lines = [], {}
     for line in middle:
@@ -89,7 +92,8 @@ def _stretch(lines: list[Line]) -> list[Event]:
         if verb == "began":
             open_lines[key] = line
         elif verb in ("ended", "cut"):
-            # A search has no line for its beginning, and release 1.2 may have it a day earlier.
+            # The start is derived from the duration if there is no `began` line. A search never has
+            # one, and in a log of release 1.2 the line may be in the previous day's file.
             start_s = max(line["time"] - line.get("duration_s", math.inf), first["time"])
             began = open_lines.pop(key, line | {"time": start_s})
             is_cut = verb == "cut" or "cut" in line
@@ -101,12 +105,14 @@ def _stretch(lines: list[Line]) -> list[Event]:
 
 
 class Record:
+    """The events of a run, or of one or more of a station's days."""
+
     def __init__(self, events: Iterable[Event] = ()) -> None:
         self.events = list(events)
 
     @classmethod
     def of_lines(cls, lines: list[Line]) -> "Record":
-        """The lines must begin with a start. Whatever follows the last ending is ignored."""
+        """Parse log lines. Lines before the first start or after the last ending are ignored."""
         events: list[Event] = []
         stretch: list[Line] = []
         for line in lines:
@@ -118,8 +124,9 @@ class Record:
 
     @classmethod
     def of_day(cls, folder: Path) -> "Record":
-        """Read a station's day. Where its log lacks a start or an ending, the epochs give them."""
-        ending = read_lines(folder / LOG_END)  # Read first, so that it is never the newer file.
+        """Read a day's event log. A missing start or ending is inferred from the epochs."""
+        # Read this file first, so that it is never newer than the log's lines.
+        ending = read_lines(folder / LOG_END)
         lines = read_lines(folder / LOG)
         if not (lines and lines[-1]["event"] in _ENDINGS):
             ended = {(one["event"], one["time"], one.get("code")) for one in lines[-100:]}
@@ -135,7 +142,7 @@ class Record:
 
     @property
     def is_complete(self) -> bool:
-        """Whether it has all that the availability needs, which release 1.2's logs lack."""
+        """Whether the log has all the events needed for availability. Release 1.2's do not."""
         runs = self.of_kind("running")
         return bool(runs) and "format_version" in runs[0].fields["first"]
 
@@ -148,7 +155,11 @@ class Record:
     def availability(
         self, first_s: float = -math.inf, last_s: float = math.inf
     ) -> dict[str, float]:
-        """The link is watched while the station runs, the satellite is up, and no search is on."""
+        """Return the watched, available and unwatched time in this range.
+
+        The link counts as watched while the station is running and the satellite is up, except
+        during the initial search for the beacon.
+        """
 
         def seconds(*kinds: str) -> float:
             return self.seconds(*kinds, first_s=first_s, last_s=last_s)
@@ -162,9 +173,10 @@ class Record:
 
 
 def _between(end: Line, start: Line) -> list[Event]:
-    """Return what lies between the ending of one stretch and the start of the next."""
+    """Return the `not_watched` event between an ending and the next start, if there is one."""
     gap_s = start["time"] - end["time"]
-    # Across `continues`, a gap is a step of the clock, or days that the user has removed.
+    # A gap after `continues` is not downtime: either the clock was set, or the user has deleted the
+    # days in between.
     if end["event"] == "continues" or gap_s <= (
         _SAME_RUN_S if start["event"] == "continued" else 0
     ):
@@ -173,12 +185,13 @@ def _between(end: Line, start: Line) -> list[Event]:
 
 
 def joined(records: Iterable[Record]) -> Record:
-    """Join a station's days, with its starts, its stops and the times between them.
+    """Join several days' events, and add the starts, the stops and the unwatched periods.
 
-    An event that goes on through midnight becomes one.
+    An event that continues through midnight is merged into a single event.
     """
     events: list[Event] = []
-    going_on: dict[tuple[str, str], int] = {}  # The index of each event that the last stretch cut.
+    # The index of each event that was still open at the last ending.
+    going_on: dict[tuple[str, str], int] = {}
     carried: dict[tuple[str, str], int] = {}
     end: Line = {}
     for event in (event for record in records for event in record.events):

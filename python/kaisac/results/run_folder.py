@@ -88,7 +88,7 @@ class Results(Outcome):
     def summarise(
         self, notices: list[Notice], seen: Sequence[Notice] = (), final: bool = True, **more: Any
     ) -> dict[str, Any]:
-        """Write summary.json and the events as they stand, and return the summary."""
+        """Write the current summary.json and events.csv, and return the summary."""
         summary = super().summarise(notices, seen, final, **more)
         if final:
             write_tables(self.folder, self.statistics, self.prediction)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""satellites.csv, and a thinned copy of it for the results page."""
+"""Formats satellites.csv, and keeps a decimated copy of its data for the results page."""
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def satellite_rows(paths: Paths) -> str:
 
 
 class PathOverview:
-    """Keeps every `stride`-th row, in bounded memory."""
+    """Keeps every `stride`-th row. The stride doubles as needed to keep the memory bounded."""
 
     def __init__(self) -> None:
         self.points: np.ndarray = np.empty(0, _POINT)

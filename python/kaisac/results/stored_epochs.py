@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads any stretch of a station's epochs.csv, without reading the whole file."""
+"""Reads any time range of a station's epochs.csv without reading the whole file."""
 
 import csv
 import math
@@ -12,12 +12,12 @@ import numpy as np
 from ..text.cells import parse_utc_s
 
 _LONGEST_LINE = 4096
-_TRIES = 20  # A power cut can leave some damaged lines in a row.
+_TRIES = 20  # A power cut can leave several consecutive damaged lines.
 Columns = dict[str, tuple[str, ...]]
 
 
 class StoredEpochs:
-    """A file that is missing or has no times has no rows."""
+    """A file that is missing, or that has no `time_utc` column, is treated as empty."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._header, self._start, self._size = path, [], 0, 0
@@ -33,7 +33,7 @@ class StoredEpochs:
         return math.nan
 
     def _row_from(self, file: IO[bytes], place: int) -> tuple[int, float]:
-        """Return where the first whole row at or after this byte begins, and its time."""
+        """Return the offset and the time of the first complete row at or after byte `place`."""
         file.seek(place - 1)
         file.readline(_LONGEST_LINE)
         start = file.tell()
@@ -41,7 +41,7 @@ class StoredEpochs:
         return start, next((one for one in times_s if not math.isnan(one)), math.inf)
 
     def span_s(self) -> list[float]:
-        """Return the UTC of the first row and of the last, or nothing."""
+        """Return the UTC times of the first and last rows, or an empty list if there are none."""
         if self._size <= self._start:
             return []
         with self._path.open("rb") as file:
@@ -51,7 +51,7 @@ class StoredEpochs:
         return [first_s, float(last_s)] if math.isfinite(first_s) else []
 
     def bytes_of(self, first_s: float, last_s: float) -> tuple[int, int]:
-        """Return where the rows of this time begin and end."""
+        """Return the byte offsets at which the rows of this time range begin and end."""
         if not (span_s := self.span_s()) or first_s > span_s[1] or last_s < span_s[0]:
             return 0, 0
         with self._path.open("rb") as file:
@@ -67,7 +67,10 @@ class StoredEpochs:
             return place_of(first_s), place_of(last_s)
 
     def columns(self, start: int, end: int, samples: int = 0) -> Columns:
-        """Return the cells of the rows in these bytes, or of only so many evenly spaced ones."""
+        """Return the cells in this byte range, by column.
+
+        If `samples` is not 0, only that many evenly spaced rows are read.
+        """
         with self._path.open("rb") as file:
             if samples:
                 rows = {}

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The text of epochs.csv, commands.jsonl and other tables."""
+"""Formats the rows of epochs.csv, commands.jsonl and other tables."""
 
 import json
 import math
@@ -13,7 +13,7 @@ from .. import kaisac_python as native
 from ..control.ladders import Ladder
 from ..epochs import EPOCH
 
-# Digits and form; see `text_column` in lib/files/epoch_text.h.
+# Each column's number of digits and format letter. See `text_column` in lib/files/epoch_text.h.
 _COLUMNS = {
     "time_s": "6f",
     "time_utc": "0T",

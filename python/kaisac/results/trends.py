@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The quantities that the timelines plot, thinned so that every peak is kept.
+"""The quantities that timelines plot, decimated in a way that keeps every peak.
 
-They travel as "extremes": an array whose axis 0 has the lowest and the highest value of a bin,
-whose axis 1 has the rows of `NAMES`, and whose axis 2 has the bins.
+The data is passed around as a three-dimensional array called `extremes`. Axis 0 selects a bin's
+minimum or maximum, axis 1 selects the quantity in `NAMES`, and axis 2 selects the time bin.
 """
 
 from collections.abc import Mapping
@@ -14,17 +14,19 @@ import numpy as np
 from ..control.ladders import Ladder
 
 TRENDS, TREND_S = "trends.bin", 5.0
-# epochs.csv can give these too. They are the layout of trends.bin, which docs/reference/files.md describes.
+# The quantities in trends.bin, in the order that docs/reference/files.md describes. They can also
+# be derived from epochs.csv.
 STORED = (
     *("level_db", "cn0_1_dbhz", "cn0_2_dbhz", "clear_sky_db", "fade_db", "dvtec_tecu", "z_norm"),
     *("link_esn0_db", "esn0_db", "needed_esn0_db", "margin_db", "efficiency_bps_hz"),
     *("pilot_fraction", "uplink_db"),
 )
-_OF_A_RUN = "dvtec_low_tecu", "dvtec_high_tecu", "z_threshold", "margin_ahead_db", "command_risk"
-NAMES = ("time", *STORED, *_OF_A_RUN)
+_NOT_STORED = "dvtec_low_tecu", "dvtec_high_tecu", "z_threshold", "margin_ahead_db", "command_risk"
+NAMES = ("time", *STORED, *_NOT_STORED)
 ROW = {name: row for row, name in enumerate(NAMES)}
 TREND = np.dtype([("utc_s", "<f8"), ("low", "<f4", len(STORED)), ("high", "<f4", len(STORED))])
-MOST_BINS = 1 << 15  # A results page has every epoch of a run with fewer: 55 minutes at 10 Hz.
+# A results page shows every epoch of a run up to this length, which is 55 minutes at 10 Hz.
+MOST_BINS = 1 << 15
 _BATCH_EPOCHS = 256
 
 
@@ -54,18 +56,18 @@ def quantities(time_s: np.ndarray, epochs: Any, ladder: Ladder, **more: np.ndarr
 
 
 def merged(extremes: Any, starts: np.ndarray) -> np.ndarray:
-    """Return the extremes of the bins that begin at these columns."""
+    """Merge columns into bins, each of which begins at one of the indices in `starts`."""
     lows, highs = extremes
     return np.array([np.fmin.reduceat(lows, starts, 1), np.fmax.reduceat(highs, starts, 1)])
 
 
 def by_time(extremes: Any, bin_s: float) -> np.ndarray:
-    """Return the extremes of the bins of the clock, in the order in which they come."""
+    """Merge consecutive columns that fall in the same `bin_s` interval of time."""
     return merged(extremes, np.flatnonzero(np.diff(extremes[0][0] // bin_s, prepend=np.nan) != 0))
 
 
 class Overview:
-    """A whole run's extremes, in bins that double as the run grows."""
+    """The minima and maxima of a whole run. The bin length doubles as the run grows."""
 
     def __init__(self) -> None:
         self.bin_epochs, self._count, self._waiting_count = 1, 0, 0
@@ -105,7 +107,7 @@ class TrendWriter:
         self._waiting: list[np.ndarray] = []
 
     def add(self, values: np.ndarray) -> bytes:
-        """Return the records that are complete."""
+        """Add values, and return the bytes of any records that are now complete."""
         is_new = self._waiting and values[0, 0] // TREND_S != self._waiting[0][0, 0] // TREND_S
         done = self.finish() if is_new else b""
         self._waiting.append(values[: 1 + len(STORED)])
@@ -122,7 +124,10 @@ class TrendWriter:
 
 
 def read_trends(path: Path, first_s: float, last_s: float, bin_s: float) -> np.ndarray:
-    """Return the extremes of this time. The zeros that a power cut leaves are outside any time."""
+    """Read the minima and maxima in a time range.
+
+    Records that a power cut has filled with zeros are skipped, because their time is 0.
+    """
     records: np.ndarray = np.fromfile(path, TREND, path.stat().st_size // TREND.itemsize)
     with np.errstate(invalid="ignore"):
         records = records[(records["utc_s"] > max(first_s, 0)) & (records["utc_s"] <= last_s)]

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A running station: its disk, its sockets and its state."""
+"""A running station: its files, its network sockets and its saved state."""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where a live station gets its alerts: another station, or an X-ray file."""
+"""A live station's sources of flare alerts: another station, or a file of X-ray flux."""
 
 import threading
 import time
@@ -40,7 +40,7 @@ class StationAlerts(Subscriber):
 
 
 class FileAlerts:
-    """Reads the file again when it changes. While it cannot, the last alerts stand."""
+    """Rereads an X-ray file whenever it changes. If that fails, the last alerts remain valid."""
 
     def __init__(self, path: Path, inbox: AlertInbox) -> None:
         self._path, self._inbox, self._closed = path, inbox, threading.Event()

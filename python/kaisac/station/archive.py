@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station's results, in a folder for each UTC day."""
+"""Stores a station's results in one folder for each UTC day."""
 
 import ctypes
 import gc
@@ -27,31 +27,33 @@ from .days import DAY_S, DayCount, DayFolders, Visit
 from .disk import DiskWorker
 from .memory import save_state
 
-# The summary is written whole, which wears a memory card. It lags by a tenth of the run at most.
+# Each update rewrites the whole summary, which wears out a memory card. The interval between
+# updates is therefore a tenth of the time since the start, within the limits below.
 _SUMMARY_LAG, _SUMMARY_EVERY_S = 0.1, (0.5, 30.0)
-_MOST_JOBS = 20_000  # half an hour of epochs
+_MOST_JOBS = 20_000  # about half an hour of epochs
 
 
 def _give_back_memory() -> None:
-    gc.collect()  # a figure is full of cycles, and a quiet process seldom looks for them
-    # Otherwise glibc keeps as much as the largest day's statistics and plots have needed.
+    # Matplotlib figures have many reference cycles, and an idle process rarely collects them.
+    gc.collect()
+    # Without malloc_trim, glibc keeps all the memory that the largest day's statistics and plots
+    # needed.
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
 
 
 class Archive:
-    """Its public methods only queue work for the disk."""
+    """The public methods do not write to the disk themselves, but queue jobs for a thread."""
 
     def __init__(
         self, folders: DayFolders, settings: Settings, ladder: Ladder, earlier: Line | None = None
     ) -> None:
-        """`earlier` says when and how the station's last run ended."""
+        """`earlier` says when and how the station's previous run ended."""
         self._earlier_end = earlier or {}
         self._folders, self._settings, self._ladder = folders, settings, ladder
         self.disk = DiskWorker("the results", _MOST_JOBS)
-        self._open: dict[
-            Visit, DayResults
-        ] = {}  # two at midnight: commands run ahead of their epochs
+        # Two days are open at midnight, because commands arrive before their epochs.
+        self._open: dict[Visit, DayResults] = {}
         self._days, self._has_begun = DayCount(), False
         self._notices: dict[str, Notice] = {}
         self._spans: defaultdict[str, Spans] = defaultdict(Spans)
@@ -77,7 +79,7 @@ class Archive:
         self.disk.submit(lambda: self._results(utc_s).add_reports([report]))
 
     def mark_time(self, utc_s: float, stalled: bool) -> None:
-        """Store that the station has lived until now. Call it at least twice a second."""
+        """Record that the station was running at `utc_s`. Call this at least twice a second."""
 
         def store() -> None:
             if stalled:
@@ -88,7 +90,7 @@ class Archive:
         self.disk.submit(store)
 
     def add_notices(self, utc_s: float, holding: list[Notice], shown: list[Notice]) -> None:
-        """Take the warnings that hold now, and those that are still shown."""
+        """Log the warnings. `holding` are active now; `shown` also has those that just ended."""
         self.disk.submit(lambda: self._results().log.add_warnings(utc_s, holding, shown))
         self.disk.submit(partial(self._note, holding))
 
@@ -111,7 +113,7 @@ class Archive:
         return today[0] if today else int(time.time() // DAY_S)
 
     def _results(self, utc_s: float = np.nan) -> DayResults:
-        """Return the results of the day of `utc_s`, or by default of the last epoch."""
+        """Return the results for the day of `utc_s`, or by default for the last epoch's day."""
         if (visit := self._days.visit(self._day(utc_s))) not in self._open:
             inputs = named_devices(self._settings)
             results = DayResults(self._folders.folder(visit), self._settings, self._ladder, inputs)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station's day: the results of a run, with the record and the trends on disk too."""
+"""The results of one station day: a run's files, plus the event log and the trends."""
 
 import json
 import os
@@ -35,7 +35,11 @@ class DayResults(Results):
             self.append(TRENDS, records)
 
     def store_record(self) -> None:
-        """Append the new lines, and store beside them how the log would end if it ended now."""
+        """Append the new lines to the event log, and update its provisional ending.
+
+        The ending is a separate file with the lines that would close the log if the station were
+        killed now.
+        """
         if new := self.log.lines[self._stored_lines :]:
             self.append(LOG, "".join(map(line_text, new)))
             self._stored_lines += len(new)
@@ -43,7 +47,8 @@ class DayResults(Results):
         if not ending:
             (self.folder / LOG_END).unlink(missing_ok=True)
             return
-        # One write in place is whole after a kill, and unlike a rename it forces no flush to disk.
+        # The file is overwritten with a single write, which a kill cannot leave half done. Unlike a
+        # rename, this does not force a flush to disk.
         self._ending_bytes = max(self._ending_bytes, len(ending))
         descriptor = os.open(self.folder / LOG_END, os.O_WRONLY | os.O_CREAT, 0o666)
         try:
@@ -58,7 +63,7 @@ class DayResults(Results):
 
 
 def _complete_after_kill(folder: Path) -> None:
-    """Append the stored ending to a day's log, and bring its summary's times up to that."""
+    """Append the provisional ending to a day's event log, and update the summary's times."""
     ending = read_lines(folder / LOG_END)
     if not (ending and ending[-1]["event"] == "last_seen") or (folder / LOG).is_symlink():
         return
@@ -72,7 +77,10 @@ def _complete_after_kill(folder: Path) -> None:
 
 
 def take_over(out: Path) -> Line:
-    """Mend what a kill left of the last days. Return what the next start says of their end."""
+    """Repair the last two days' files in case the station was killed.
+
+    Return the fields for the next `start` event that say when and how the previous run ended.
+    """
     runs = []
     for folder in latest_first(own_day_folders(out))[1::-1]:
         with suppress(OSError):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station's folder for each UTC day."""
+"""Manages a station's day folders, one for each UTC day."""
 
 import contextlib
 import fcntl
@@ -19,38 +19,50 @@ from ..results.propagation_tables import TABLE_FILES
 from ..results.record import LOG
 
 DAY_S = 86400
-Visit = tuple[int, int]  # a day since 1970, and how often it has begun
+# A day number since 1970, and how many times that day has been entered. The same day can be entered
+# again if the clock is set back.
+Visit = tuple[int, int]
 _NAME = re.compile(r"(\d{4}-\d\d-\d\d)(?:-(\d+))?")
 _LONGEST_LINE = 1 << 16
 
 
 def day_folders(out: Path) -> list[Path]:
-    """Return those that are there, the oldest first."""
+    """Return the existing day folders, oldest first."""
     found = ((_NAME.fullmatch(path.name), path) for path in out.glob("????-??-??*"))
     days = [(name[1], int(name[2] or 1), path) for name, path in found if name and path.is_dir()]
     return [path for *_, path in sorted(days)]
 
 
 def own_day_folders(out: Path) -> list[Path]:
-    """Return those in which files may be changed: a symbolic link may lead to a user's files."""
+    """Return the day folders that may be modified.
+
+    Symbolic links are excluded, because they may point to a user's own files.
+    """
     return [path for path in day_folders(out) if not path.is_symlink()]
 
 
 def _written_s(folder: Path) -> float:
-    """The folder's own time will not do, since removing an old recording sets it too."""
+    """Return when epochs were last written to a day folder.
+
+    The folder's own modification time is only a fallback, because deleting an old recording changes
+    it too.
+    """
     epochs = folder / "epochs.csv"
     return (epochs if epochs.exists() else folder).stat().st_mtime
 
 
 def latest_first(folders: list[Path]) -> list[Path]:
-    """By when they were last written to, since a clock that was wrong names later days."""
+    """Sort folders by their last write, newest first.
+
+    Their names are not used, because a wrong clock may have produced dates in the future.
+    """
     return sorted(folders, key=_written_s)[::-1]
 
 
 def drop_cut_lines(folder: Path) -> None:
-    """A kill or a power cut can stop a write half way, or leave its draft."""
+    """Remove the partial lines and temporary files that a kill or a power cut left behind."""
     if not begins_as_ours(folder / "epochs.csv"):
-        return  # A user's own folder may be named after a day too.
+        return  # This may be a user's own folder that is also named after a date.
     for name in ("summary.json", "state.json", "report.html", *TABLE_FILES):
         draft_of(folder / name).unlink(missing_ok=True)
     for name in ("epochs.csv", "commands.jsonl", "reports.jsonl", LOG):
@@ -64,25 +76,25 @@ def drop_cut_lines(folder: Path) -> None:
 
 
 class DayCount:
-    """Follows one stream's days. A clock that is set can bring a day again."""
+    """Tracks the current day of one stream. A day can occur again if the clock is set back."""
 
     def __init__(self) -> None:
         self.today: Visit | None = None
         self._visits: Counter[int] = Counter()
 
     def visit(self, day: int) -> Visit:
-        """Return the present visit to this day, or else the next."""
+        """Return the current visit if `day` is the current day, and otherwise its next visit."""
         return self.today if self.today and day == self.today[0] else (day, self._visits[day] + 1)
 
     def enter(self, day: int) -> bool:
-        """Return whether it is a new day."""
+        """Make `day` the current day, and return whether the day has changed."""
         before, self.today = self.today, self.visit(day)
         self._visits[day] = self.today[1]
         return self.today != before
 
 
 class DayFolders:
-    """Makes a folder for each visit to a day. An earlier run's folder is never added to."""
+    """Creates a new folder for each visit to a day. An earlier run's folder is never reused."""
 
     def __init__(self, out: Path) -> None:
         self.out, self._lock = out, threading.Lock()
@@ -99,7 +111,7 @@ class DayFolders:
 
 @contextlib.contextmanager
 def alone_in(out: Path) -> Iterator[None]:
-    """Keep other stations out. The lock is on the folder itself, and ends with the process."""
+    """Lock the results folder against other stations. The lock ends when the process does."""
     descriptor = os.open(out, os.O_RDONLY)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -107,7 +119,7 @@ def alone_in(out: Path) -> Iterator[None]:
         os.close(descriptor)
         raise InputError(f"{out}: another station writes there; choose another --out") from None
     except OSError:
-        pass  # some network file systems lock no folder
+        pass  # Some network file systems cannot lock a folder.
     try:
         yield
     finally:

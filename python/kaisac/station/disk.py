@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes in the background, so that a slow or full disk never holds up a command."""
+"""Writes files in a background thread, so that a slow or full disk never delays a command."""
 
 import queue
 import threading
@@ -10,7 +10,7 @@ from ..warnings import warning
 
 
 class DiskWorker:
-    """Runs jobs in order. It keeps the last fault until that is taken."""
+    """Runs jobs in order. The latest fault is kept until `take_fault` collects it."""
 
     def __init__(self, what: str, most_jobs: int) -> None:
         self._what = what
@@ -20,7 +20,7 @@ class DiskWorker:
         self._thread.start()
 
     def submit(self, job: Callable[[], None]) -> bool:
-        """Return False if the job was dropped because too many wait."""
+        """Queue a job. Return False if the job was dropped because the queue is full."""
         try:
             self._jobs.put_nowait(job)
         except queue.Full:

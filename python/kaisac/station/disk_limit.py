@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Keeps a station's recordings within a size."""
+"""Limits the total size of a station's recordings."""
 
 import json
 import re
@@ -11,11 +11,15 @@ from .days import own_day_folders
 
 DESCRIPTION, DOPPLER = "Beacon, recorded live", ".doppler.csv"
 _NAME = re.compile(r"tone[12](-[1-9]\d*)?")
-_PARTS = 10  # so a tenth is given up at a time
+_PARTS = 10  # Recordings are deleted a tenth of the limit at a time.
 
 
 def description_of(stem: Path) -> str:
-    """It holds the part's own folder and name, so that a user's copy can be told from it."""
+    """Return the SigMF description of a recording.
+
+    The description includes the recording's folder and name. A copy that a user has made elsewhere
+    then no longer matches, and is never deleted.
+    """
     return f"{DESCRIPTION} as {stem.parent.name}/{stem.name}"
 
 
@@ -27,11 +31,12 @@ def _is_own(data: Path) -> bool:
         description = json.loads(meta.read_bytes())["global"]["core:description"]
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return False
-    return description in (description_of(stem), DESCRIPTION)  # release 1.1 wrote no place
+    # Release 1.1 wrote the description without the folder and name.
+    return description in (description_of(stem), DESCRIPTION)
 
 
 class DiskLimit:
-    """Recordings are written in parts, and the oldest parts make room for each new one."""
+    """Recordings are written in parts. The oldest parts are deleted to make room for new ones."""
 
     def __init__(self, out: Path, limit_bytes: float, recorders: int) -> None:
         self._out, self._lock = out, threading.Lock()
@@ -40,7 +45,7 @@ class DiskLimit:
         self._open: dict[str, Path] = {}
 
     def make_room(self, recorder: str, stem: Path) -> None:
-        """Call it before a recorder opens its next part."""
+        """Delete old parts as needed. Call this before a recorder opens its next part."""
         with self._lock:
             self._open[recorder] = stem
             parts = [

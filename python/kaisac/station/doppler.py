@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The Doppler that narrow recordings take out, so that a moving tone stays in their band."""
+"""Removes the Doppler shift from narrow recordings, so that a moving tone stays in their band."""
 
 import math
 import threading
@@ -12,50 +12,62 @@ from .. import kaisac_python as native
 
 _EXACT_STEP_S = Fraction(1, 10)
 _STEP_S, _KEPT_STEPS = float(_EXACT_STEP_S), 6000
-_FIT_S, _LEAST_POINTS = 1.0, 4  # a low pass strays some tens of hertz from a line in this time
-_MOVING_HZ_S = 20  # no LNB drifts so fast
-_COASTING_S = 20.0  # through a short loss, a pass goes on much as it did
-_PULL_S, _SMOOTHING = 2.0, 0.2  # so gentle that a tracker on the recording feels little of it
+# The frequency is fitted with a straight line over this time. On a low-orbit pass, the fit is then
+# off by some tens of hertz.
+_FIT_S, _LEAST_POINTS = 1.0, 4
+_MOVING_HZ_S = 20  # No LNB drifts this fast, so a faster change is Doppler.
+_COASTING_S = 20.0  # The Doppler is extrapolated through a loss of signal up to this long.
+# Corrections to the track are gentle, so that they hardly disturb a tracker that later processes
+# the recording.
+_PULL_S, _SMOOTHING = 2.0, 0.2
 
 
 class DopplerTrack:
-    """A smooth copy of tone 1's frequency, less what it had when it began to move.
+    """A smoothed estimate of how far tone 1's frequency has moved since it was last steady.
 
-    Each tone loses it in proportion to its frequency, which is what a change of range does. The
-    geometry-free combination cancels that, so the recordings keep their TEC. Any thread may ask.
+    The shift is removed from each tone in proportion to the tone's frequency, just as a change of
+    range would affect it. The geometry-free combination cancels such a shift, so the recordings
+    still give the correct TEC. The methods may be called from any thread.
     """
 
     def __init__(self, band_hz: float) -> None:
         self._jump_hz = 0.2 * band_hz
         self._lock = threading.Lock()
-        self._heard: deque[tuple[float, float]] = deque(maxlen=1000)
-        # The cycles, the frequency and its rate at each step from `_first_step` on.
+        # Recent (UTC, frequency) pairs from the tracker.
+        self._measured: deque[tuple[float, float]] = deque(maxlen=1000)
+        # The track's phase in cycles, frequency and frequency rate at each step from `_first_step`
+        # on.
         self._knots: deque[tuple[float, float, float]] = deque()
         self._first_step, self._moving = 0, False
-        self._rest_hz = self._last_hz = math.nan  # where it came to rest, and last lay still
+        # The frequency at which the tone settled, and its last frequency before it began to move.
+        self._rest_hz = self._last_hz = math.nan
 
-    def hear(self, utc_s: np.ndarray, doppler_hz: np.ndarray) -> float:
-        """Take the tracker's frequencies, and return what is removed at the last of these times."""
+    def add(self, utc_s: np.ndarray, doppler_hz: np.ndarray) -> float:
+        """Add the tracker's frequencies, and return the shift removed at the last of `utc_s`."""
         with self._lock:
             known = np.isfinite(doppler_hz)
-            self._heard.extend(zip(utc_s[known].tolist(), doppler_hz[known].tolist(), strict=True))
+            self._measured.extend(
+                zip(utc_s[known].tolist(), doppler_hz[known].tolist(), strict=True)
+            )
             while (
-                len(self._heard) > _LEAST_POINTS and self._heard[0][0] < self._heard[-1][0] - _FIT_S
+                len(self._measured) > _LEAST_POINTS
+                and self._measured[0][0] < self._measured[-1][0] - _FIT_S
             ):
-                self._heard.popleft()
+                self._measured.popleft()
             step, part = divmod(utc_s[-1] / _STEP_S, 1)
             _, hz, rate_hz_s = self._knot(int(step))
             return hz + rate_hz_s * part * _STEP_S
 
     def _wanted(self, time_s: float) -> tuple[float, float] | None:
-        if len(self._heard) < _LEAST_POINTS or time_s - self._heard[-1][0] > _COASTING_S:
+        if len(self._measured) < _LEAST_POINTS or time_s - self._measured[-1][0] > _COASTING_S:
             return None
-        times_s, doppler_hz = np.array(self._heard).T
+        times_s, doppler_hz = np.array(self._measured).T
         if np.diff(times_s).max() > _COASTING_S:
             return None
         rate_hz_s, hz = np.polyfit(times_s - time_s, doppler_hz, 1)
         if not self._moving:
-            # A pass can begin slowly, and must be followed before it has left the band.
+            # A pass can begin slowly, so the total shift is tested as well as its rate. Otherwise
+            # the tone could leave the band unnoticed.
             if not abs(hz - self._last_hz) < self._jump_hz / 4:
                 self._rest_hz = hz
             sweeps = abs(np.median(np.diff(doppler_hz) / np.diff(times_s))) > _MOVING_HZ_S
@@ -64,14 +76,15 @@ class DopplerTrack:
         return (hz - self._last_hz, rate_hz_s) if self._moving else None
 
     def _knot(self, step: int) -> tuple[float, float, float]:
-        if not 0 <= step - self._first_step < len(self._knots) + _KEPT_STEPS:  # the clock was set
+        # The clock has been set, so the track starts again.
+        if not 0 <= step - self._first_step < len(self._knots) + _KEPT_STEPS:
             self._knots, self._first_step = deque([(0.0, 0.0, 0.0)]), step
         while (next_step := self._first_step + len(self._knots)) <= step:
             cycles, hz, rate_hz_s = self._knots[-1]
             cycles += _STEP_S * (hz + rate_hz_s * _STEP_S / 2)
             hz += rate_hz_s * _STEP_S
             wanted_hz, wanted_hz_s = self._wanted(next_step * _STEP_S) or (hz, 0.0)
-            if abs(wanted_hz - hz) > self._jump_hz:  # a new pass
+            if abs(wanted_hz - hz) > self._jump_hz:  # A new pass has begun.
                 hz, rate_hz_s = wanted_hz, wanted_hz_s
             rate_hz_s += _SMOOTHING * (wanted_hz_s + (wanted_hz - hz) / _PULL_S - rate_hz_s)
             self._knots.append((cycles, hz, rate_hz_s))
@@ -83,9 +96,10 @@ class DopplerTrack:
     def remove(
         self, samples: np.ndarray, utc_s: Fraction, rate_hz: float, scale: float
     ) -> tuple[np.ndarray, list[tuple[float, float, float]]]:
-        """Return the samples without `scale` times the track, and the steps that began in them.
+        """Remove `scale` times the track from the samples.
 
-        A step is its time, and the frequency and the rate that are removed from then on.
+        Return the corrected samples, and the track's steps that begin within them. Each step is a
+        tuple of its time, and the frequency and frequency rate that apply from that time on.
         """
         turns, steps, done = np.zeros(len(samples), np.complex64), [], 0
         while done < len(samples):

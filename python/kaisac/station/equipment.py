@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station's modem and transmitter."""
+"""A station's connections to its modem and its transmitter."""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,7 +17,7 @@ from .subscriber import ReportSubscriber
 
 
 class Equipment:
-    """With `show`, nothing is sent to the transmitter."""
+    """If `show` is given, this is a dry run and nothing is sent to the transmitter."""
 
     def __init__(
         self, settings: Settings, inbox: ReportInbox, show: Callable[[list[Message]], None] | None
@@ -35,7 +35,7 @@ class Equipment:
 
     @property
     def command_delay_s(self) -> float:
-        """The setting, or the transmitter's measured delay if that is longer."""
+        """The `command_delay_s` setting, or the transmitter's measured delay if that is longer."""
         return max(self._command_delay_s, self.transmitter.delay_s if self.transmitter else 0)
 
     @property
@@ -59,7 +59,10 @@ class Equipment:
         return notices
 
     def close(self) -> list[Notice]:
-        """Leave the transmitter at its most robust rate, or return a warning that it is not."""
+        """Set the transmitter to its most robust MCS, and close all connections.
+
+        Return a warning if the transmitter did not confirm that MCS.
+        """
         for one in (*self.connections[::-1], self._bridge):
             if one:
                 one.close()

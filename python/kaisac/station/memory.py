@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a station has learned, kept for its next start."""
+"""Saves what a station has learned in state.json, and restores it at the next start."""
 
 import json
 import math
@@ -17,16 +17,18 @@ from ..warnings import warning
 from .days import day_folders, latest_first
 
 STATE, FORMAT_VERSION = "state.json", 1
-# What the levels or a spur's place depend on.
+# The settings that affect the measured levels or the frequencies of spurs.
 _SET_UP = (
     *("tones_hz", "lo_hz", "inverted", "sample_rate_hz", "centers_hz", "driver", "radio_channels"),
     *("subdevice", "antenna", "gain_db", "site", "clear_sky_cn0_dbhz", "clear_sky_range_m"),
 )
-_LINK = ("ladder", "esn0_db", "fade_scale")  # the beacon's clear sky outlasts a change of these
+# The beacon's clear-sky level stays valid if these change.
+_LINK = ("ladder", "esn0_db", "fade_scale")
 _IDENTITY = ("driver", "type", "serial", "addr", "resource", "name", "uri", "hostname")
-_SIDEBAND_HZ = 1100  # a line this near the beacon may be part of it, and moves with the LNB
+# A spur this close to the beacon may be one of its sidebands, which drift with the LNB.
+_SIDEBAND_HZ = 1100
 _MOST_SPURS = 32
-_DAMAGE = (
+_READ_ERRORS = (
     OSError,
     ValueError,
     LookupError,
@@ -66,17 +68,23 @@ def _state_files(out: Path) -> list[Path]:
 
 
 def _kind_of(text: str | bytes) -> object:
-    """Return what a later state must share with this one to take its place; None if damaged."""
+    """Return a state's format version and set-up, or None if the state is damaged.
+
+    A newer state replaces an older one only if these are equal.
+    """
     try:
         state = json.loads(text)
         set_up = {key: value for key, value in state["set_up"].items() if key not in _LINK}
         return state["format_version"], set_up
-    except _DAMAGE:
+    except _READ_ERRORS:
         return None
 
 
 def save_state(folder: Path, text: str) -> None:
-    """One is kept for each set-up, so that a start with wrong settings loses nothing."""
+    """Save the state, and delete older states that have the same set-up.
+
+    States of other set-ups are kept, so that a start with the wrong settings loses nothing.
+    """
     first = not (folder / STATE).exists()
     replace_text(folder / STATE, text, durable=True)
     for path in _state_files(folder.parent) if first else ():
@@ -87,19 +95,20 @@ def save_state(folder: Path, text: str) -> None:
 
 class Memory:
     def __init__(self, settings: Settings, satellite: int = 0) -> None:
-        """`satellite` is the catalogue number of the orbit, if there is one."""
+        """`satellite` is the satellite's catalogue number, or 0 if no orbit is given."""
         self._set_up = _set_up(settings) | {"satellite": satellite}
         self.spurs_hz: list[list[float]] = [[] for _ in settings.tones_hz]
         self.learned: Learned | None = None
 
     def _take(self, state: dict[str, Any]) -> str:
-        """Return why it cannot be used, or nothing."""
+        """Load a saved state. Return why it cannot be used, or an empty string on success."""
         if state["format_version"] != FORMAT_VERSION:
             return f"its format_version is not {FORMAT_VERSION}"
         then, now = state["set_up"], self._set_up
         if changed := [key for key in now if key not in _LINK and then[key] != now[key]]:
             return f"{' and '.join(changed)} changed"
-        # The link is as the modem found it, whatever is now assumed of it.
+        # The saved correction is relative to the old `esn0_db`. Adjust it, so that the Es/N0 that
+        # the modem measured still applies if that setting has changed.
         if (weaker_db := _decibels(state["link_weaker_db"], ())) > 0:
             weaker_db = max(weaker_db + now["esn0_db"] - _decibels(then["esn0_db"], ()), 0)
         learned = Learned(
@@ -113,13 +122,13 @@ class Memory:
         return ""
 
     def recall(self, out: Path) -> list[Notice]:
-        """Take the latest state that fits, from whichever day's folder has it."""
+        """Load the newest saved state that matches the set-up, from any day folder."""
         notices = []
         for path in _state_files(out):
             try:
                 if not (cause := self._take(json.loads(path.read_bytes()))):
                     return []
-            except _DAMAGE:
+            except _READ_ERRORS:
                 cause = "it is damaged"
             notices.append(
                 warning("state_dropped", subject=f"{path.parent.name}/{STATE}", cause=cause)
@@ -127,7 +136,7 @@ class Memory:
         return notices[:1]
 
     def note_spurs(self, views: list[Any]) -> None:
-        """Store a line as a spur only if it is heard at the same time as the beacon."""
+        """Remember the spurs. A carrier counts as one only while the beacon is also detected."""
         for tone, view in enumerate(views):
             lines = sorted(view.lines, key=lambda line: -line.cn0_dbhz)
             for beacon in (line for line in lines if line.trusted and line.heard_s >= view.time_s):
@@ -140,10 +149,10 @@ class Memory:
                 ][:_MOST_SPURS]
 
     def text(self, learned: Learned) -> str:
-        skies = np.round(learned.clear_sky_dbhz, 3)
+        levels_dbhz = np.round(learned.clear_sky_dbhz, 3)
         state = {
             "format_version": FORMAT_VERSION,
-            "clear_sky_dbhz": np.where(np.isnan(skies), None, skies).tolist(),  # type: ignore[call-overload]
+            "clear_sky_dbhz": np.where(np.isnan(levels_dbhz), None, levels_dbhz).tolist(),  # type: ignore[call-overload]
             "link_weaker_db": round(learned.link_weaker_db, 3),
             "frame_margin_db": round(learned.frame_margin_db, 3),
             "spurs_hz": self.spurs_hz,

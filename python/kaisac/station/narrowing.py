@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Cuts a narrow band out of a stream, with its phase exact."""
+"""Extracts a narrow band from a sample stream while preserving its phase exactly."""
 
 import numpy as np
 from scipy import signal
@@ -9,9 +9,10 @@ _QUARTER_TURNS = np.array([1, -1j, -1, 1j], np.complex64)
 
 
 class Narrower:
-    """Decimates around a multiple of a quarter of the output rate.
+    """Shifts the band by a multiple of a quarter of the output rate, and decimates it.
 
-    The oscillator then turns by whole quarters from one output to the next, and cannot drift.
+    The mixer's phase then advances by a multiple of 90 degrees for each output sample, so it
+    accumulates no rounding error.
     """
 
     def __init__(self, rate_hz: float, decimation: int, wanted_hz: float) -> None:
@@ -19,11 +20,11 @@ class Narrower:
         self._quarters = round(4 * wanted_hz * decimation / rate_hz)
         self.shift_hz = self._quarters * rate_hz / (4 * decimation)
         index = np.arange(_SPAN * decimation)
-        self.lead_samples = (len(index) - 1) / 2  # from the first input to the first output
+        self.lead_samples = (len(index) - 1) / 2  # the filter's delay, in input samples
         taps = signal.firwin(len(index), 0.95 / decimation, window=("kaiser", 6))
         taps = taps * np.exp(-2j * np.pi * self.shift_hz / rate_hz * index)
         self._taps = taps.astype(np.complex64).reshape(_SPAN, decimation).T.copy()
-        self._left = np.empty(0, np.complex64)
+        self._left = np.empty(0, np.complex64)  # input samples left over from the previous call
         self._sums = np.empty((0, _SPAN), np.complex64)
         self._made = 0
 

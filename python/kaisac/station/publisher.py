@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Commands and status as JSON over ZeroMQ."""
+"""Publishes commands and status messages as JSON over ZeroMQ."""
 
 import json
 import threading
@@ -12,14 +12,15 @@ from .sockets import open_socket
 from .stalled_peers import StalledPeers
 
 _LINGER_MS, _LONGEST_CLOSE_S = 200, 2.0
-_BUFFERED_BYTES = 1 << 14  # the kernel would keep megabytes of old commands
+_BUFFERED_BYTES = 1 << 14  # By default the kernel would buffer megabytes of outdated commands.
 _MOST_SUBSCRIPTIONS = 100
 
 
 class Publisher:
-    """It never blocks. A subscriber that stalls is disconnected, and what waited for it dropped.
+    """A publisher that never blocks.
 
-    Each new connection gets the latest command first.
+    A subscriber that stops reading is disconnected, and its queued messages are dropped. Each new
+    subscriber first receives the latest command.
     """
 
     def __init__(self, address: str) -> None:
@@ -44,14 +45,16 @@ class Publisher:
                 self._socket.setsockopt(zmq.XPUB_WELCOME_MSG, message)
             else:
                 self._stalled.disconnect()
-            for _ in range(_MOST_SUBSCRIPTIONS):  # they would pile up unread
+            # Discard subscription messages, which would otherwise accumulate.
+            for _ in range(_MOST_SUBSCRIPTIONS):
                 if not self._socket.getsockopt(zmq.EVENTS) & zmq.POLLIN:  # type: ignore[operator]
                     break
                 self._socket.recv()
 
     def close(self) -> None:
         self._stalled.close()
-        # When a subscriber leaves at this moment, libzmq now and then never returns.
+        # libzmq occasionally hangs if a subscriber disconnects during shutdown, so the context is
+        # destroyed in a thread that can be abandoned.
         ending = threading.Thread(target=self._context.destroy, args=[_LINGER_MS], daemon=True)
         ending.start()
         ending.join(_LONGEST_CLOSE_S)

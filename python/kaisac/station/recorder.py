@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Records a live stream as SigMF, in a file for each day."""
+"""Records a live sample stream as SigMF, starting a new file each day."""
 
 import errno
 import math
@@ -27,13 +27,16 @@ from .narrowing import Narrower
 
 _BATCH_S, _LARGEST_BATCH = 0.05, 1 << 20
 _MOST_WAITING_SAMPLES = 1 << 25
-_RECENTER_SHARE = 0.3  # of a narrow recording's sample rate
-_RESERVE_BYTES, _RESERVE_SHARE = 500e6, 0.02  # the results of three days, on all but a small disk
+# A narrow recording is retuned when the tone is this fraction of its sample rate from the centre.
+_RECENTER_SHARE = 0.3
+# Recording stops when only this much disk space is left for the results. 500 MB holds three days of
+# results; on a small disk the reserve is 2 % instead.
+_RESERVE_BYTES, _RESERVE_SHARE = 500e6, 0.02
 _RETRY_S = 5.0
 
 
 class Recorder(Guarded):
-    """Each gap, retune, dropped batch or failed write starts a capture."""
+    """A new SigMF capture starts after each gap, retune, dropped batch or failed write."""
 
     def __init__(
         self,
@@ -64,19 +67,21 @@ class Recorder(Guarded):
         )
         self._doppler, self._scale = doppler, tuning.sky_hz / settings.tones_hz[0]
         self._baseband_scale = self._mirror * self._scale
-        self._tone_hz = self._mirror * tuning.epoch_hz  # in the baseband, less the Doppler
+        # The tone's baseband frequency after Doppler removal.
+        self._tone_hz = self._mirror * tuning.epoch_hz
         self._center_hz, self._time_s, self._broken = tuning.center_hz, Fraction(0), True
         self._narrower: Narrower | None = None
 
         self._limit = limit
         self._writer: SigmfWriter | None = None
         self._part_s = Fraction(limit.part_bytes / 8 / self._out_rate_hz if limit else 2 * DAY_S)
-        self._part_s -= Fraction(self._batch / self._rate_hz)  # a part ends with a whole batch
+        # A part can overrun its end by up to one batch.
+        self._part_s -= Fraction(self._batch / self._rate_hz)
         self._days, self._part, self._part_end_s, self._retry_s = DayCount(), 0, Fraction(0), 0.0
-        self.fault: Notice | None = None  # for as long as nothing is recorded
+        self.fault: Notice | None = None  # set for as long as recording is failing
 
     def follow(self, freq_hz: float, doppler_hz: float) -> None:
-        """Take the tone's frequency in an epoch, and the track's at that time."""
+        """Update the tone's frequency. `doppler_hz` is the shift being removed at that time."""
         if math.isfinite(freq_hz):
             self._tone_hz = self._mirror * (freq_hz - self._scale * doppler_hz)
 
@@ -102,7 +107,8 @@ class Recorder(Guarded):
             samples = samples[count:]
 
     def _write(self, samples: np.ndarray, time_s: Fraction, center_hz: float, broken: bool) -> None:
-        # Both tones cut their parts at the same sample, even if one file fails.
+        # The part boundaries are updated even while writing fails, so that both tones' files are
+        # split at the same sample.
         if self._days.enter(time_s // DAY_S):
             self._part_end_s, self._part = time_s, 0
         if time_s >= self._part_end_s:
@@ -121,7 +127,7 @@ class Recorder(Guarded):
             self.fault = warning("write_failed", "recording", cause=error.strerror)
 
     def _open_file(self, day: int) -> SigmfWriter:
-        name = self._name + f"-{self._part}" * (self._part > 1)
+        name = f"{self._name}-{self._part}" if self._part > 1 else self._name
         self._stem = self._folders.folder(self._days.visit(day)) / name
         if self._limit:
             self._limit.make_room(self._name, self._stem)
@@ -158,7 +164,8 @@ class Recorder(Guarded):
 
     def _note_doppler(self, steps: list[tuple[float, float, float]]) -> None:
         with self._stem.with_suffix(DOPPLER).open("ab", buffering=0) as file:
-            rows = ["time_utc,removed_hz,removed_hz_s\n"] * (file.tell() == 0) + [
+            rows = ["time_utc,removed_hz,removed_hz_s\n"] if file.tell() == 0 else []
+            rows += [
                 f"{utc_text(utc_s)},{self._scale * hz:.6f},{self._scale * rate_hz_s:.6f}\n"
                 for utc_s, hz, rate_hz_s in steps
             ]
@@ -175,7 +182,7 @@ class Recorder(Guarded):
 
 
 class Recorders:
-    """Those that `record` asks for."""
+    """The set of recorders that the `record` setting selects."""
 
     def __init__(
         self, folders: DayFolders, settings: RecorderSettings, channels: int, speed: float
@@ -191,7 +198,7 @@ class Recorders:
 
     def follow(self, epochs: np.ndarray) -> None:
         if self._narrow and np.isfinite(epochs["utc_s"]).all():
-            doppler_hz = self._doppler.hear(epochs["utc_s"], epochs["freq_1_hz"] - self._listed_hz)
+            doppler_hz = self._doppler.add(epochs["utc_s"], epochs["freq_1_hz"] - self._listed_hz)
             for k, recorder in enumerate(self.each, 1):
                 recorder.follow(epochs[f"freq_{k}_hz"][-1], doppler_hz)
 

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A flood of reports would take Python's lock from the commands, and fill the disk's queue."""
+"""Limits the rate of modem reports.
+
+A flood of reports would hold the GIL, which delays the commands, and would fill the disk queue.
+"""
 
 import time
 from typing import Any
@@ -10,7 +13,10 @@ _MOST_PER_S, LONGEST_BURST = 200, 2000
 
 
 def _urgency(fields: Any) -> tuple[bool, bool, float]:
-    """Rank a report roughly, much faster than checking it would."""
+    """Return a sort key that is highest for the worst reports.
+
+    The key is approximate, but much faster to compute than a full validation of the report.
+    """
     if not isinstance(fields, dict):
         return False, False, -1e9
     esn0_db, locked = fields.get("esn0_db"), fields.get("locked", fields.get("lock", True))
@@ -20,22 +26,22 @@ def _urgency(fields: Any) -> tuple[bool, bool, float]:
 
 
 class ReportPace:
-    """Limits the rate of reports. Over the limit, only the worst reach the inbox."""
+    """A token bucket for reports. Above the rate limit, only the worst reports reach the inbox."""
 
     def __init__(self, inbox: ReportInbox) -> None:
         self._inbox = inbox
-        self._held: list[Any] = []  # the worst that has found no room
-        self._room, self._room_s = float(LONGEST_BURST), time.monotonic()
+        self._held: list[Any] = []  # the worst report that is waiting for a token
+        self._tokens, self._refilled_s = float(LONGEST_BURST), time.monotonic()
 
     @property
     def flooded(self) -> bool:
-        return self._room < 1
+        return self._tokens < 1
 
     def add(self, *new: Any) -> None:
         reports, now_s = [*self._held, *new], time.monotonic()
-        self._room = min(self._room + _MOST_PER_S * (now_s - self._room_s), LONGEST_BURST)
-        self._room_s, kept = now_s, min(len(reports), int(self._room))
-        self._room -= kept
+        self._tokens = min(self._tokens + _MOST_PER_S * (now_s - self._refilled_s), LONGEST_BURST)
+        self._refilled_s, kept = now_s, min(len(reports), int(self._tokens))
+        self._tokens -= kept
         worst = sorted(range(len(reports)), key=lambda k: (_urgency(reports[k]), k))
         for k in sorted(worst[len(reports) - kept :]):
             self._inbox.add(reports[k])

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the station's ZeroMQ sockets share."""
+"""The options that all of a station's ZeroMQ sockets use."""
 
 import zmq
 
@@ -8,10 +8,11 @@ _HEARTBEAT_MS, SILENT_MS = 1000, 3000
 
 
 def open_socket(context: zmq.Context, kind: int, address: str) -> zmq.Socket:
-    """A peer that stops answering, or sends too long a message, is disconnected."""
+    """Create a socket that drops a peer if it stops answering or sends an oversized message."""
     socket = context.socket(kind)
     socket.heartbeat_ivl, socket.heartbeat_timeout = _HEARTBEAT_MS, SILENT_MS
     socket.maxmsgsize = _LONGEST_MESSAGE_BYTES
-    # Always on, it would make a name such as localhost mean its IPv6 address alone.
+    # Enable IPv6 only for an IPv6 address. If it were always on, a name such as localhost would
+    # resolve only to its IPv6 address.
     socket.ipv6 = address.count(":") > 2
     return socket

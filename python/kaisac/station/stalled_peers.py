@@ -14,21 +14,26 @@ from .sockets import SILENT_MS
 
 
 class StalledPeers:
-    """The heartbeat misses them if the kernel's buffer fills before the next ping.
+    """Finds stalled peers that ZeroMQ's heartbeat misses.
 
-    libzmq starts a ping's timeout only once it has written the ping.
+    libzmq starts the heartbeat timeout only after it has written a ping. If the kernel's send
+    buffer is already full, the ping is never written and the timeout never starts.
     """
 
     def __init__(self, listener: zmq.Socket) -> None:
         listener.monitor("inproc://peers", zmq.EVENT_ACCEPTED | zmq.EVENT_DISCONNECTED)
         self._listener = listener
         self._events = listener.context.socket(zmq.PAIR)
-        self._events.rcvhwm = 0  # a full queue would stop ZeroMQ's own thread
+        # The queue is unlimited, because a full one would block ZeroMQ's I/O thread.
+        self._events.rcvhwm = 0
         self._events.connect("inproc://peers")
-        self._writable_s: dict[int, float] = {}  # when each file descriptor last had room
+        self._writable_s: dict[int, float] = {}  # when each file descriptor was last writable
 
     def close(self) -> None:
-        """Call it before the context ends: an event without a reader blocks ZeroMQ's thread."""
+        """Stop monitoring. Call this before the context is destroyed.
+
+        Otherwise a monitor event that has no reader blocks ZeroMQ's I/O thread.
+        """
         self._listener.monitor(None, 0)
 
     def disconnect(self) -> None:

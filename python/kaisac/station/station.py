@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A running station: the front end, joined to the disk and to ZeroMQ."""
+"""A running station, which connects its live input to the disk, ZeroMQ and the equipment."""
 
 import math
 import threading
@@ -33,13 +33,13 @@ from .publisher import Publisher
 from .recorder import Recorders
 
 _EPOCH_WAIT_S = 0.2
-_OF_SILENT_INPUTS = "no_tone", "reports_stopped"
-_HOLDING_S = 2.5  # A warning still holds if one of the last two checks found it.
-_SAVE_EVERY_S = 30.0  # a quarter of the mean that gives the clear sky
+_SILENT_INPUT_CODES = "no_tone", "reports_stopped"
+_HOLDING_S = 2.5  # A warning counts as active if either of the last two checks found it.
+_SAVE_EVERY_S = 30.0  # a quarter of the averaging time of the clear-sky level
 
 
 class Station:
-    """With `show`, it is a dry run: that function gets what the transmitter would have got."""
+    """If `show` is given, this is a dry run: the transmitter's messages go to `show` instead."""
 
     def __init__(
         self,
@@ -50,23 +50,24 @@ class Station:
         show: Callable[[list[Message]], None] | None = None,
     ) -> None:
         self._publisher = publisher
-        self._standing = frequency_notices(settings, live=True)
-        if self._standing:
+        self._permanent_notices = frequency_notices(settings, live=True)
+        if self._permanent_notices:
             settings = settings.changed(uplink_limit_db=0)
         self.front = front = live_input_for(settings, self._take)
         self.reports = front.chain.estimator.reports
         self.equipment = Equipment(settings, self.reports, show)
-        # Whoever acts on the commands. None may wait.
+        # The callbacks that receive each command. They must not block.
         self.outlets: list[Callable[[Command], None]] = []
         if not show:
             self.outlets.append(partial(publisher.send, "command"))
         if self.equipment.transmitter:
             self.outlets.append(self.equipment.transmitter.send)
-        self.left_safe = True  # Whether the transmitter is known to be robust after `stop`.
+        # Whether `stop` is known to have left the transmitter at its most robust MCS.
+        self.left_safe = True
         self.ladder = front.chain.controller.ladder
         orbit = front.chain.orbit
         self._memory, self._saved_s = Memory(settings, orbit.number if orbit else 0), 0.0
-        self._news = [] if forget else self._memory.recall(out)
+        self._state_notices = [] if forget else self._memory.recall(out)
         if self._memory.learned:
             front.chain.recall(self._memory.learned)
             front.add_spurs(self._memory.spurs_hz)
@@ -86,7 +87,8 @@ class Station:
         self.reports.live = True
         self.reports.listeners.append(self._archive.add_report)
 
-        # Other receivers have warnings of their own, and their rows come at their own pace.
+        # These two warnings apply only to a radio. Beacon and GNSS receivers have their own
+        # warnings, and deliver readings at their own rate.
         self._ignored = () if settings.has_radio else ("no_tone", "missing_rows")
         self._watch, self._stalled_until_utc_s = Watch(settings, self.ladder), -math.inf
         self._status, self.faults = Status(settings, self.ladder), ActiveWarnings()
@@ -117,9 +119,10 @@ class Station:
         with self._watching:
             self._taken_s = time.monotonic()
             self._status.add(epochs)
-            # After a stall, the tracker fills the gap with empty epochs. They blame no input.
+            # After a stall, the tracker fills the gap with empty epochs. These must not raise
+            # warnings about a silent beacon or modem.
             fill_gap = epochs["utc_s"][0] < self._stalled_until_utc_s
-            self._watch.ignored = (*self._ignored, *(_OF_SILENT_INPUTS if fill_gap else ()))
+            self._watch.ignored = (*self._ignored, *(_SILENT_INPUT_CODES if fill_gap else ()))
             self._watch.add(epochs)
         self._epoch_done.set()
 
@@ -133,7 +136,10 @@ class Station:
 
     @property
     def utc_s(self) -> float:
-        """The samples' time, which goes on while they stall; before the first, the computer's."""
+        """The current time on the sample clock, extrapolated during a stall.
+
+        Before the first epoch, this is the computer's time.
+        """
         stalled_s = self._stalled * self.front.speed * (time.monotonic() - self._taken_s)
         return known(self._last["utc_s"][0] + stalled_s) or time.time()
 
@@ -159,7 +165,7 @@ class Station:
         return [*self._recorders.take_faults(), *filter(None, [self._archive.disk.take_fault()])]
 
     def _follow_command_delay(self) -> None:
-        """Forecast as far ahead as a command really takes to act."""
+        """Extend the forecast to cover the measured delay of the commands."""
         commander, delay_s = self.front.commander, self.equipment.command_delay_s
         if delay_s != commander.settings.command_delay_s:
             further = delay_s > self.settings.command_delay_s
@@ -171,37 +177,42 @@ class Station:
         self.front.start()
 
     def check(self, others: list[Notice]) -> list[Notice]:
-        """Return the faults that have just begun. Raises the error that ended the chain, if any."""
+        """Return the warnings that have just begun. If the chain has failed, raise its error."""
         self.front.raise_failure()
-        # Reading a sensor holds Python's lock, so it is done just after a command.
+        # Reading a radio's sensor holds the GIL, so wait until just after a command has been sent.
         self._epoch_done.clear()
         fresh = self._epoch_done.wait(_EPOCH_WAIT_S)
         faults = self.front.faults(self._last["utc_s"][0] if fresh else math.nan)
         if math.isfinite(utc_s := float(self._last["utc_s"][0])):
             self.front.refresh_elements(utc_s)
         self._chain_fields, of_chain = self.front.chain.status(self.time_s, utc_s)
-        faults += of_chain + self._standing + self.equipment.notices()
+        faults += of_chain + self._permanent_notices + self.equipment.notices()
         self._follow_command_delay()
         if self.settings.reports and self.time_s > STARTING_S and not self._last["modem_health"]:
             faults.append(warning("no_reports", subject=self.settings.reports))
-        # It takes a day to learn the clear sky again.
-        faults += self._disk_faults() + self._news * (not self.time_s > DAY_S) + others
+        faults += self._disk_faults()
+        # Warn about an unusable state.json for a day, which is how long it takes to learn the
+        # clear-sky level again. `time_s` is NaN before the first epoch.
+        if not self.time_s > DAY_S:
+            faults += self._state_notices
+        faults += others
         self._archive.views = self.front.views()
         if self.time_s - self._saved_s > min(_SAVE_EVERY_S, max(self._saved_s, STARTING_S)):
             self._save_state()
         with self._watching:
-            return self._tell(faults + self._watch.take_notices())
+            return self._publish_warnings(faults + self._watch.take_notices())
 
-    def _tell(self, faults: list[Notice], ends: bool = False) -> list[Notice]:
-        """Give the warnings that hold to the results and the status. Return the new ones."""
+    def _publish_warnings(self, faults: list[Notice], ends: bool = False) -> list[Notice]:
+        """Pass the active warnings to the archive and the status. Return the new ones."""
         begun = self.faults.update(faults, time.monotonic())
         self.mark_time()
-        if self._stalled or ends or not math.isnan(self.time_s):  # The day is not known before.
+        # Until the first epoch arrives, it is not known which day's folder to use.
+        if self._stalled or ends or not math.isnan(self.time_s):
             self._archive.add_notices(self.utc_s, faults, self.faults.current())
         return begun
 
     def mark_time(self) -> None:
-        """Keep the stored record up to date, so that a kill loses none of it."""
+        """Update the event log on disk, so that it is complete if the station is killed."""
         if self._stalled and not math.isnan(self.time_s):
             self._stalled_until_utc_s = self.utc_s
         self._archive.mark_time(self.utc_s, self._stalled)
@@ -214,11 +225,11 @@ class Station:
         )
 
     def holding_faults(self) -> list[Notice]:
-        """Return the warnings without those that only linger in the status."""
+        """Return the active warnings, without ended ones that the status still lists."""
         return self.faults.current(time.monotonic() - _HOLDING_S)
 
     def page_fields(self) -> dict[str, Any]:
-        """Return what the page shows beside the status."""
+        """Return the values that the web page shows in addition to the status."""
         [epoch], transmitter = self._last, self.equipment.transmitter
         is_running = not self._stalled and epoch["rung"] >= 0
         limit_db = self.ladder.limits_db[int(epoch["rung"])] if is_running else math.nan
@@ -232,10 +243,10 @@ class Station:
         }
 
     def stop(self, cause: str = "") -> list[Notice]:
-        """Leave the link at its most robust rate, and return any last faults."""
+        """Command the most robust MCS, shut down, and return any final warnings."""
         with self._sending:
             self._stopping = True
-        # First, since a radio that has gone can take long to stop.
+        # Send this command first, because stopping a disconnected radio can take a long time.
         self._command = self.front.commander.give_up()
         for outlet in self.outlets:
             outlet(self._command)
@@ -244,7 +255,7 @@ class Station:
         self.left_safe = not parting
         with self._watching:
             last = self._watch.take_notices() + self._watch.untold_notices() + parting
-            begun = self._tell(self.holding_faults() + last, ends=True)
+            begun = self._publish_warnings(self.holding_faults() + last, ends=True)
         self._publisher.send("status", self.status(stopped=True))
         self._save_state()
         for recorder in self._recorders.each:

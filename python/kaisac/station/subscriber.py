@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""JSON over ZeroMQ, such as a modem's reports."""
+"""Receives JSON messages, such as a modem's reports, over ZeroMQ."""
 
 import contextlib
 import threading
@@ -21,20 +21,23 @@ _FLOOD_PAUSE_S = 0.05
 
 
 class Subscriber:
-    """Connects to a PUB socket, which may come and go. `take` returns whether it is flooded."""
+    """Subscribes to a PUB socket, and reconnects if the publisher restarts.
+
+    `take` receives each batch of messages, and returns True if they are arriving too fast.
+    """
 
     def __init__(self, setting: str, address: str, take: Callable[[list[Any]], bool]) -> None:
         self._take, self._closed, self._context = take, threading.Event(), zmq.Context()
         self._address, self._socket = address, open_socket(self._context, zmq.SUB, address)
         self._socket.subscribe("")
-        self._ends = self._socket.get_monitor_socket(zmq.EVENT_DISCONNECTED)
+        self._disconnects = self._socket.get_monitor_socket(zmq.EVENT_DISCONNECTED)
         try:
             self._socket.connect(address)
         except zmq.ZMQError as error:
             self._context.destroy(0)
             cause = zmq.strerror(error.errno or 0)
             raise InputError(
-                f"{setting}: '{address}' is no address such as tcp://127.0.0.1:5557: {cause}"
+                f"{setting}: '{address}' is not an address such as tcp://127.0.0.1:5557: {cause}"
             ) from None
         self._thread = threading.Thread(target=self._listen, daemon=True)
         self._thread.start()
@@ -51,20 +54,20 @@ class Subscriber:
 
     def _listen(self) -> None:
         poller = zmq.Poller()
-        for socket in (self._socket, self._ends):
+        for socket in (self._socket, self._disconnects):
             poller.register(socket, zmq.POLLIN)
         while not self._closed.is_set():
             ready = dict(poller.poll(_POLL_MS))
             if self._socket in ready:
                 self._take_waiting()
             elif ready:
-                # After a message that is too long, ZeroMQ does not connect again by itself.
-                recv_monitor_message(self._ends)
+                # ZeroMQ does not reconnect by itself after it has rejected an oversized message.
+                recv_monitor_message(self._disconnects)
                 with contextlib.suppress(zmq.ZMQError):
                     self._socket.disconnect(self._address)
                 self._closed.wait(_POLL_MS / 1e3)
-                while self._ends.poll(0):
-                    recv_monitor_message(self._ends)
+                while self._disconnects.poll(0):
+                    recv_monitor_message(self._disconnects)
                 self._socket.connect(self._address)
 
     def close(self) -> None:

@@ -9,5 +9,6 @@ import socket
 def notify(message: str) -> None:
     if address := os.environ.get("NOTIFY_SOCKET"):
         with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as link:
-            abstract = address.startswith("@")
-            link.sendto(message.encode(), socket.MSG_DONTWAIT, "\0" * abstract + address[abstract:])
+            if address.startswith("@"):  # A leading @ marks an abstract socket.
+                address = "\0" + address[1:]
+            link.sendto(message.encode(), socket.MSG_DONTWAIT, address)
