@@ -3,5 +3,6 @@
 
 import warnings
 
-# pip's Matplotlib says so beside the system's, and no plot here needs it.
+# Matplotlib gives this warning if pip's copy is installed beside the system's. No plot here uses 3D
+# axes.
 warnings.filterwarnings("ignore", "Unable to import Axes3D")

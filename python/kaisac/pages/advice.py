@@ -10,31 +10,31 @@ _EVENTS = (
     Entry(
         "fade",
         "Rain, snow or an obstacle has weakened the beacon.",
-        "Nothing is needed in rain, since the MCS follows the fade. In dry weather, check the "
-        "dish's pointing and look for water or snow on it.",
+        "No action is needed in rain, because the MCS adapts to the fade. In dry weather, check "
+        "the dish's pointing and look for water or snow on the dish.",
     ),
     Entry(
         "alarm",
         "The ionosphere's TEC has risen suddenly, as it does in a solar flare.",
-        "Nothing is needed, since the link keeps a wider margin by itself. Compare the time with "
-        "the X-ray flux that GOES measured.",
+        "No action is needed, because the link's margin is raised automatically. To confirm a "
+        "flare, compare the alarm's time with the X-ray flux that GOES measured.",
     ),
     Entry(
         "not_watched",
-        "The station was not running, so nothing is known of the link. This time counts neither "
-        "for nor against the availability.",
-        "If nobody stopped it, read its last messages with `journalctl -u kaisac`, and check the "
-        "computer's power.",
+        "The station was not running, so the link's state is unknown. This time is excluded "
+        "from the availability.",
+        "If nobody stopped the station, read its last messages with `journalctl -u kaisac`, and "
+        "check the computer's power supply.",
     ),
     Entry(
         "no_answer",
         "The station has stopped or hung, or the network to it is down. A transmitter may have "
         "kept its last MCS.",
-        "On the station's computer, run `systemctl status kaisac` or look at its terminal. Start "
-        "it again if it has ended. The page reconnects by itself.",
+        "On the station's computer, run `systemctl status kaisac` or look at its terminal. "
+        "Restart the station if it has exited. The page reconnects automatically.",
     ),
 )
-# A reason that has a warning of the same name is explained there.
+# If an outage reason has a warning with the same code, the warning's entry explains it.
 _OUTAGES = tuple(
     Entry(code, f"The link is down because {reason.words}.", reason.advice)
     for code, reason in REASONS.items()

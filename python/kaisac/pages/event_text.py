@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The record's events as sentences, for the pages' lists and the timelines' marks."""
+"""Describes logged events in sentences, for the event lists and the timeline markers."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from ..status.alarms import ALARM_NAMES
 from ..status.link_state import REASONS
 from ..status.spans import duration_text
 
-# The list's filters, and the kinds of event in each.
+# The event list's filters, and the kinds of event that each one shows.
 FILTERS = {
     "Outages": ("outage",),
     "Fades": ("fade",),
@@ -21,7 +21,7 @@ _FILTER_OF = {kind: name for name, kinds in FILTERS.items() for kind in kinds}
 MARKED = "outage", "fade", "alarm", "not_watched", "below_horizon"
 
 
-def _still(event: Event, goes_on: bool, live: bool) -> str:
+def _unfinished_note(event: Event, goes_on: bool, live: bool) -> str:
     if not event.cut:
         return ""
     if goes_on:
@@ -29,7 +29,7 @@ def _still(event: Event, goes_on: bool, live: bool) -> str:
     if not live:
         return " It lasted until the end of the input."
     if event.cut == "continues":
-        return " It went on beyond this day."
+        return " It continued beyond this day."
     ending = "stopped" if event.cut == "stop" else "was last seen running"
     return f" It had not ended when the station {ending}."
 
@@ -51,16 +51,16 @@ def _sentence(event: Event) -> str:
             return f"{fields.get('message', fields.get('code', ''))}{lasted}"
         case "not_watched":
             ending = "stopped" if fields["reason"] == "stop" else "been killed or had lost power"
-            return f"The link was not watched for {length}, since the station had {ending}."
+            return f"The link was not watched for {length}, because the station had {ending}."
         case "below_horizon":
-            return f"The satellite was under the horizon for {length}."
+            return f"The satellite was below the horizon for {length}."
         case "stop" if message := fields.get("message"):
             return f"The station stopped: {message.rstrip('.')}."
     return "The station started." if event.kind == "start" else "The station stopped."
 
 
 class EventTexts:
-    """`running` says that the record's last stretch has not ended, since its station runs."""
+    """`running` means that the station is still running, so its last events may not have ended."""
 
     def __init__(self, record: Record, live: bool, running: bool = False) -> None:
         runs = record.of_kind("running")
@@ -78,13 +78,13 @@ class EventTexts:
             "start_s": round(event.start_s, 3),
             "end_s": round(event.end_s, 3),
             "duration_s": round(event.duration_s, 1),
-            "text": _sentence(event) + _still(event, goes_on, self._live),
+            "text": _sentence(event) + _unfinished_note(event, goes_on, self._live),
             "advice": advice
             or (event.kind if event.kind in ("fade", "alarm", "not_watched") else None),
         }
 
     def listed(self, name: str = "") -> list[Event]:
-        """Return the events of a filter or of all, the newest first."""
+        """Return the events that match the named filter (by default all events), newest first."""
         kinds = FILTERS.get(name, _FILTER_OF)
         found = [event for event in self._events if event.kind in kinds]
         return sorted(found, key=lambda event: event.start_s)[::-1]
@@ -94,7 +94,7 @@ class EventTexts:
         return [name for name in FILTERS if name in present]
 
     def marks(self, first_s: float, last_s: float, most: int) -> list[dict[str, Any]]:
-        """Return the events that a timeline marks in this time; the longest, if there are more."""
+        """Return the events to mark in this time range. Only the `most` longest are kept."""
         found = [
             one
             for one in self._events

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The figures of the attenuation's statistics and of its deepest events."""
+"""Plots of the attenuation statistics and of the deepest rain events."""
 
 from typing import Any
 
@@ -59,7 +59,7 @@ def durations_figure(statistics: Statistics, itu: Prediction | None) -> Figure:
             _survival(fades, LENGTHS_S, shares * (shares > 1e-3), color=colour, **_PREDICTED)
     fades.set(title="Fades", xlabel="Length (s)", ylabel="At least this long (%)", ylim=(None, 130))
     intervals.set(
-        title="Times between them",
+        title="Intervals between fades",
         xlabel="Length (s)",
         xlim=(0.7, max(intervals.get_xlim()[1], 100)),
     )
@@ -80,7 +80,7 @@ def _slopes(axes: Any, statistics: Statistics, itu: Prediction | None) -> None:
                 _survival(
                     axes, SLOPES_DB_S, shares * (shares > 0.1 / count), color=colour, **_PREDICTED
                 )
-    axes.set(title="Fade slope", xlabel="Slope, either way (dB/s)", ylabel="Steeper (%)")
+    axes.set(title="Fade slope", xlabel="Absolute slope (dB/s)", ylabel="Steeper (%)")
     legend_beside(axes)
 
 
@@ -90,7 +90,7 @@ def slopes_figure(statistics: Statistics, itu: Prediction | None) -> Figure:
     _slopes(axes[0], statistics, itu)
     rows = np.flatnonzero(slopes.counts)
     axes[1].plot(rows + 0.5, [slopes.rms_db_s(row) for row in rows], ".-", color=BLUE)
-    axes[1].set(title="Its rms", xlabel="Attenuation (dB)", ylabel="dB/s", ylim=(0, None))
+    axes[1].set(title="RMS fade slope", xlabel="Attenuation (dB)", ylabel="dB/s", ylim=(0, None))
     if len(minutes):
         axes[2].plot(minutes["attenuation_db"], minutes["sigma_db"], ".", color=BLUE, markersize=2)
         axes[2].set(

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The attenuation's statistics and events, beside ITU-R's predictions."""
+"""Page sections that show attenuation statistics and rain events beside ITU-R predictions."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,7 +13,7 @@ from ..results.months import PERCENTS as TABLED_PERCENTS
 from ..status.spans import clock_text, duration_text
 from .page import Section, listing
 
-# A shorter run has too few fades for a distribution, and its timeline shows each of them.
+# A shorter run has too few fades to plot a distribution, and its timeline already shows each fade.
 _LEAST_PLOTTED_S = 3600
 _EVENT_COLUMNS = {
     "start": "Start",
@@ -22,19 +22,25 @@ _EVENT_COLUMNS = {
     "steepest_slope_db_s": "Steepest (dB/s)",
     "remarks": "Remarks",
 }
-_REMARKS = {"floor": "met the floor", "lost": "lost the beacon", "cut": "cut off"}
+_REMARKS = {"floor": "reached the input's lower limit", "lost": "lost the beacon", "cut": "cut off"}
 _ABOUT_EVENTS = (
-    "The level is in blue, in the input's own dB and without its steps of gain. The baseline is in "
-    "orange, and the event is shaded. Red marks the floor. A C/N0 or an Es/N0 falls by more than "
-    "the attenuation, since rain also adds noise."
+    "The blue curve is the level in the input's own dB scale, with gain steps removed. The orange "
+    "curve is the baseline, and the event is shaded. Red dots mark readings at the lower limit of "
+    "the input's range. A C/N0 or an Es/N0 falls by more than the attenuation, because rain also "
+    "adds noise."
 )
 
 
 def _worth_showing(curves: list[Curve]) -> list[Curve]:
-    """A single month is its own year and the worst month too."""
+    """Omit curves that would repeat the total, such as the monthly curve of a single month."""
     months, years = ([one for one in curves if len(one.name) == size] for size in (7, 4))
     worst = [one for one in curves if one.name == WORST_MONTH and len(months) > 1]
-    return [*months * (len(months) > 1), *years * (len(years) > 1), *worst, curves[-1]]
+    return [
+        *(months if len(months) > 1 else []),
+        *(years if len(years) > 1 else []),
+        *worst,
+        curves[-1],
+    ]
 
 
 def _exceedance_section(statistics: Statistics, itu: Prediction | None) -> Section:
@@ -46,18 +52,22 @@ def _exceedance_section(statistics: Statistics, itu: Prediction | None) -> Secti
     )
     if whole.bounded_s:
         text += (
-            f"For {duration_text(whole.bounded_s)} the beacon lay on the floor or was lost in a "
-            "fade. That counts at its last depth, and a depth that may be deeper has > before it. "
+            f"For {duration_text(whole.bounded_s)} the beacon was at the lower limit of the "
+            "input's range or was lost in a fade. That time is counted at the last measured "
+            "attenuation. A value marked with > is a lower bound. "
         )
     if itu:
-        text += f"ITU-R's predictions are for {itu}; P.618's is for rain alone, over many years. "
+        text += f"The ITU-R predictions are for {itu}. "
+        text += "P.618 predicts rain attenuation only, averaged over many years. "
         text += f"({itu.lack})" if itu.lack else ""
     else:
-        text += "For a fixed satellite, --site, --tones and --elevation add ITU-R's predictions."
+        text += "To add ITU-R predictions for a fixed satellite, "
+        text += "give --site, --tones and --elevation."
 
     def cell(curve: Curve, percent: float) -> str | None:
         depth_db = curve.exceeded_db(percent, statistics.row_s)
-        return f"{'> ' * curve.is_bound(percent)}{depth_db:.1f}" if depth_db >= 0 else None
+        prefix = "> " if curve.is_bound(percent) else ""
+        return f"{prefix}{depth_db:.1f}" if depth_db >= 0 else None
 
     header = ["Period", "Measured for", *(f"{percent:g} % (dB)" for percent in TABLED_PERCENTS)]
     rows: list[list[Any]] = [
@@ -75,7 +85,7 @@ def _exceedance_section(statistics: Statistics, itu: Prediction | None) -> Secti
 
 def _durations_section(statistics: Statistics) -> Section:
     crossed = [one for one in statistics.durations.thresholds if one.fades.total_s]
-    header = ["Deeper than (dB)", "Fades", "Total (s)", "Longest (s)", "Longest between (s)"]
+    header = ["Deeper than (dB)", "Fades", "Total (s)", "Longest (s)", "Longest interval (s)"]
     rows = [
         [
             *(one.threshold_db, one.fades.lasting[0], round(one.fades.total_s)),
@@ -102,41 +112,43 @@ def _event_sections(statistics: Statistics, shift_s: float) -> list[Section]:
 
 
 def depth_sections(peak_fade_db: float, statistics: Statistics) -> list[Section]:
-    """Explain why one storm has several depths."""
+    """Return a section that explains why the page gives different depths for one storm."""
     rows = [
         [
             "Deepest fade",
             f"{peak_fade_db:.1f}",
-            "The worst second as the link saw it then. It counts from the clear-sky level that was "
-            "known before, and includes scintillation and any drift of the receiver.",
+            "The worst one-second mean, as measured in real time. It is relative to the clear-sky "
+            "level known before the fade, and includes scintillation and any receiver drift.",
         ],
         [
             "Peak attenuation",
             f"{statistics.peak_db:.1f}",
-            "The worst second of the weather alone. It is worked out afterwards, against a "
-            "baseline between the dry times before and after the rain.",
+            "The worst one-second mean of the attenuation by weather alone. It is computed in "
+            "post-processing, against a baseline between the dry periods before and after the "
+            "rain.",
         ],
     ]
     text = (
-        "A storm's depth depends on what it is measured against. The table of exceedance gives "
-        "smaller figures again, since those must last for a share of the time."
+        "A storm's depth depends on the reference level. The exceedance table gives smaller "
+        "values than these two, because its values must be exceeded for a percentage of the time."
     )
-    return [Section("How deep it was", text, header=["Figure", "dB", "What it is"], rows=rows)]
+    return [Section("Fade depth", text, header=["Figure", "dB", "What it is"], rows=rows)]
 
 
 def _with_figures(statistics: Statistics, itu: Prediction | None, shift_s: float) -> list[Section]:
-    from . import fade_figures  # Importing Matplotlib takes longer than a short run.
+    # Imported late, because loading Matplotlib takes longer than a short run.
+    from . import fade_figures
 
     curves = fade_figures.exceedance_figure(_worth_showing(statistics.curves()), itu)
     sections = [replace(_exceedance_section(statistics, itu), figure=curves)]
     if not statistics.events.rows:
         return sections
     dashed = " The dashed lines are ITU-R P.1623's predictions." if itu else ""
-    lengths = f"Every fade of a second or more counts.{dashed}"
-    slopes = f"The slopes are between means over {statistics.slope_span_s:g} s.{dashed} " + (
-        "Scintillation has a point for each minute."
+    lengths = f"Every fade that lasts at least a second is counted.{dashed}"
+    slopes = f"The slopes are computed from means over {statistics.slope_span_s:g} s.{dashed} " + (
+        "The scintillation plot has one point for each minute."
         if len(statistics.minutes)
-        else "The rows are too slow to show scintillation."
+        else "The input is sampled too slowly to show scintillation."
     )
     durations = fade_figures.durations_figure(statistics, itu)
     events = fade_figures.events_figure(statistics.events.plots, shift_s)
@@ -151,7 +163,7 @@ def _with_figures(statistics: Statistics, itu: Prediction | None, shift_s: float
 def fade_sections(
     statistics: Statistics, itu: Prediction | None, shift_s: float = 0
 ) -> list[Section]:
-    """`shift_s` turns a time without a date into what the input's own clock showed."""
+    """`shift_s` is added to times that have no date, so that they match the input's own clock."""
     if not statistics.curves():
         return []
     if statistics.elapsed_s >= _LEAST_PLOTTED_S:

@@ -41,9 +41,10 @@ def new_figure(
 
 
 def stacked_figure(heights_in: list[float], tick_letters: int = 0) -> tuple[Figure, Any]:
-    """Return panels over one x axis, with room for `legend_beside` and for ticks this long.
+    """Return a figure of stacked panels that share an x axis.
 
-    The margins are fixed, since finding them takes Matplotlib twice as long as drawing does.
+    The margins leave room for `legend_beside` and for y tick labels of `tick_letters` characters.
+    They are fixed, because Matplotlib's automatic layout takes twice as long as the drawing.
     """
     left_in = 0.6 + _LETTER_IN * min(max(tick_letters, 6), _MOST_LETTERS)
     right_in, top_in, bottom_in, between_in = 1.7, 0.15, 0.55, 0.15
@@ -59,14 +60,19 @@ def stacked_figure(heights_in: list[float], tick_letters: int = 0) -> tuple[Figu
         one.margins(x=0.005)
         one.locator_params(axis="y", nbins=4)
         one.yaxis.set_label_coords((0.45 - left_in) / (WIDTH_IN - left_in - right_in), 0.5)
-        one.set_title("", y=1)  # or it measures every tick, to keep the title clear
+        # With a fixed title position, Matplotlib need not measure every tick label.
+        one.set_title("", y=1)
         one.xaxis.set_visible(one is axes[-1])
     axes[-1].xaxis.set_label_coords(0.5, -0.3 / heights_in[-1])
     return figure, axes
 
 
 def label_stack(axes: Any, x_label: str) -> None:
-    """Call it last. It continues the lowest panel's grid, which is cheaper than ticks on each."""
+    """Label the x axis of a `stacked_figure`. Call this after everything has been plotted.
+
+    The lowest panel's grid lines are copied to the others, which is faster than giving each panel
+    its own ticks.
+    """
     axes[-1].set(xlabel=x_label, xlim=axes[-1].get_xlim())
     ticks = axes[-1].xaxis.get_majorticklocs()
     for one in axes[:-1]:
@@ -80,7 +86,10 @@ def utc_dates(utc_s: Any) -> np.ndarray:
 
 
 def label_utc(axes: Any) -> None:
-    """Label an x axis that holds `utc_dates`. Matplotlib's own date would be the last tick's."""
+    """Label an x axis whose values come from `utc_dates`.
+
+    Matplotlib's date label is turned off, because it would show the date of the last tick.
+    """
     axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(timezone.utc))
     axes.xaxis.set_major_formatter(
         dates.ConciseDateFormatter(locator, timezone.utc, show_offset=False)
@@ -93,7 +102,7 @@ def legend_beside(axes: Any) -> None:
 
 
 def plain_label(text: str) -> str:
-    """Keep Matplotlib from reading a user's text as mathematics."""
+    """Escape dollar signs, so that Matplotlib does not parse a user's text as mathematics."""
     return text.replace("$", r"\$")
 
 

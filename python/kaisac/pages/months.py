@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One results page for a station's days."""
+"""The results page that summarises a station's days by month."""
 
 from ..problems import Notice
 from ..propagation.itu import Prediction
@@ -21,10 +21,11 @@ _COLUMNS = {
     "alarms": "Alarms",
 }
 _ABOUT_TABLE = (
-    "Running is the share of the month with data. Available is the share of that, with the "
-    "satellite up, in which the link was not down; lost frames or lock, and time without a healthy "
-    "input, count against it. Not watched is the time between a stop or a kill and the next "
-    "start. Measured is the share of the month in which the attenuation was measured."
+    "Running is the percentage of the month that has data. Available is the percentage of that "
+    "time, with the satellite up, in which the link was not down. Lost frames, loss of lock and "
+    "time without a healthy input all count as down. Not watched is the time from a stop or a "
+    "kill until the next start. Measured is the percentage of the month in which the attenuation "
+    "was measured."
 )
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Self-contained HTML pages."""
+"""Builds self-contained HTML results pages."""
 
 import math
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 ASSETS = Path(__file__).with_name("assets")
 _MOST_ROWS = 200
-_MOST_EVENTS = 2500  # of each filter, which keeps a year's page to a few MB
+_MOST_EVENTS = 2500  # The limit for each filter. It keeps a year's page to a few MB.
 
 
 @dataclass
@@ -30,9 +30,9 @@ class Section:
     figure: "Figure | None" = None
     header: list[str] = field(default_factory=list)
     rows: list[list[Any]] = field(default_factory=list)
-    name: str = ""  # of the files in which a study keeps the figure
-    in_paper: str = ""  # the paper's figure or table to which it corresponds
-    spectra: list[dict[str, Any]] = field(default_factory=list)  # as spectrum.js draws them
+    name: str = ""  # the name under which a study saves the figure's PDF and CSV files
+    in_paper: str = ""  # the corresponding figure or table in the paper
+    spectra: list[dict[str, Any]] = field(default_factory=list)  # the data that spectrum.js draws
 
 
 @dataclass
@@ -40,11 +40,11 @@ class Timeline:
     extremes: np.ndarray
     panels: list[Panel]
     events: EventTexts
-    utc_offset_s: float  # It turns the times into UTC. NaN says that they have no date.
-    is_thinned: bool = False
+    utc_offset_s: float  # Added to the times to give UTC. It is NaN if the times have no date.
+    is_thinned: bool = False  # whether each point stands for several epochs
 
     def data(self) -> dict[str, Any]:
-        """Return what results.js shows."""
+        """Return the data that results.js displays."""
         listed = [self.events.listed(name) for name in self.events.filters()]
         entries = [self.events.entry(event) for some in listed for event in some[:_MOST_EVENTS]]
         marks = self.events.marks(-math.inf, math.inf, _MOST_EVENTS)
@@ -63,13 +63,15 @@ class Timeline:
 def listing(title: str, entries: list[dict[str, Any]], columns: dict[str, str]) -> list[Section]:
     if not entries:
         return []
-    text = f"The first {_MOST_ROWS}; the files have more." if len(entries) > _MOST_ROWS else ""
+    is_cut = len(entries) > _MOST_ROWS
+    text = f"Only the first {_MOST_ROWS} are shown. The result files have more." if is_cut else ""
     rows = [[entry.get(key) for key in columns] for entry in entries[:_MOST_ROWS]]
     return [Section(title, text, header=list(columns.values()), rows=rows)]
 
 
 def _png(figure: "Figure") -> str:
-    from .figures import png_text  # A page without figures need not wait for Matplotlib.
+    # Imported late, so that a page without figures does not load Matplotlib.
+    from .figures import png_text
 
     return png_text(figure)
 
@@ -96,5 +98,5 @@ def page_text(
 
 
 def write_page(path: Path, summary: dict[str, Any], *parts: Any) -> None:
-    """It takes the arguments of `page_text` after the path."""
+    """Write a page to `path`. The other arguments are those of `page_text`."""
     replace_text(path, page_text(summary, *parts))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The panels of a timeline. The browser draws them on every page, and Matplotlib in Python."""
+"""Defines a timeline's panels. Both the browser and Matplotlib draw from these definitions."""
 
 import base64
 from dataclasses import dataclass, replace
@@ -10,13 +10,17 @@ import numpy as np
 from ..control.ladders import Ladder
 from ..results.trends import ROW
 
-_UNKNOWN_CODE = 0xFFFF  # Each value is sent as one of the codes under this one.
-_GAP_STEPS = 5  # No line is drawn across so many missing points.
+_UNKNOWN_CODE = 0xFFFF  # Values are sent as 16-bit codes, and this code means "unknown".
+_GAP_STEPS = 5  # Points that are more than this many time steps apart are not joined.
 
 
 @dataclass(frozen=True)
 class Trace:
-    """`style` is `line`, `dashed`, `dots`, or `band` from this quantity up to `top`."""
+    """One curve of a panel.
+
+    `style` is `line`, `dashed`, `dots` or `band`. A band is filled from the quantity `name` up to
+    the quantity `top`.
+    """
 
     name: str
     label: str
@@ -29,16 +33,16 @@ class Trace:
 class Panel:
     title: str
     unit: str
-    traces: tuple[Trace, ...]  # The last is drawn on top.
-    least_range: float
+    traces: tuple[Trace, ...]  # The last trace is drawn on top.
+    least_range: float  # the minimum span of the y axis
     digits: int = 1
-    ticks: tuple[tuple[float, str], ...] = ()  # Values that have names.
+    ticks: tuple[tuple[float, str], ...] = ()  # named values for the y axis, such as MCS names
 
 
 def panels_of(
     extremes: np.ndarray, ladder: Ladder, horizon_s: float, shows_link: bool = True
 ) -> list[Panel]:
-    """Return the panels that have something to show, each with only such traces."""
+    """Return the panels that have data, without their empty traces."""
 
     def has(name: str) -> bool:
         return bool(np.isfinite(extremes[1, ROW[name]]).any())
@@ -54,7 +58,7 @@ def panels_of(
     tone_1 = Trace("cn0_1_dbhz", "Tone 1" if has("cn0_2_dbhz") else "Beacon", "blue")
     tones = clear, Trace("cn0_2_dbhz", "Tone 2", "orange"), tone_1
     tec = (
-        Trace("dvtec_low_tecu", "95 % band", "blue", "band", "dvtec_high_tecu"),
+        Trace("dvtec_low_tecu", "95 % interval", "blue", "band", "dvtec_high_tecu"),
         Trace("dvtec_tecu", "Estimate", "blue"),
     )
     detector = Trace("z_threshold", "Threshold", "red", "dashed"), Trace("z_norm", "Rise", "blue")
@@ -98,14 +102,15 @@ def panels_of(
 
 
 def gap_s(times_s: np.ndarray) -> float:
-    """Return the step of time above which points are not joined."""
+    """Return the time difference above which two points are not joined by a line."""
     return _GAP_STEPS * float(np.median(np.diff(times_s))) if len(times_s) > 1 else 0.0
 
 
 def trace_extremes(extremes: np.ndarray, trace: Trace) -> np.ndarray:
     """Return a trace's lowest and highest values."""
     low, high = extremes[0, ROW[trace.name]], extremes[1, ROW[trace.top or trace.name]]
-    # The clear sky is the sum of two values that scatter, so its extremes are only noise.
+    # The clear-sky level is the sum of two noisy values, so its extremes show only noise. Their
+    # midpoint is plotted instead.
     return np.array([(low + high) / 2] * 2 if trace.name == "clear_sky_db" else [low, high])
 
 
@@ -114,7 +119,7 @@ def _text(values: np.ndarray, kind: str) -> str:
 
 
 def packed(values: np.ndarray) -> dict[str, Any]:
-    """Return a trace's extremes as 16-bit codes. `unpack` in plot.js reverses it."""
+    """Encode a trace's extremes as 16-bit codes. `unpack` in plot.js decodes them."""
     known = np.isfinite(values)
     offset = float(values[known].min())
     step = float(values[known].max() - offset) / (_UNKNOWN_CODE - 1) or 1.0
@@ -124,7 +129,7 @@ def packed(values: np.ndarray) -> dict[str, Any]:
 
 
 def packed_panels(extremes: np.ndarray, panels: list[Panel]) -> dict[str, Any]:
-    """Return what timeline.js draws."""
+    """Return the data that timeline.js draws."""
     times_s = extremes[0, ROW["time"]]
     described = [
         vars(panel)

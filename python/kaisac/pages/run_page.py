@@ -42,7 +42,7 @@ _LOSS_COLUMNS = {"time_s": "Time (s)", "tone": "Tone", "reason": "Reason"}
 
 
 def link_tiles(times: dict[str, float], record: Record) -> dict[str, str]:
-    """Return the figures at the top of a page, from the times of `Record.availability`."""
+    """Return the tiles at the top of a page. `times` comes from `Record.availability`."""
     if not (watched_s := times["watched_s"]):
         return {}
     tiles = {"Availability": f"{round(100 * times['available_s'] / watched_s, 3):g} %"}
@@ -67,7 +67,7 @@ def _tiles(summary: dict[str, Any], record: Record, shows_link: bool) -> dict[st
 
 
 def _warning_events(summary: dict[str, Any], shift_s: float) -> list[Event]:
-    """A run's warnings are not in its record, but its summary says when each held."""
+    """Build warning events from the summary, because only a station logs its warnings."""
     return [
         Event("warning", start_s + shift_s, end_s + shift_s, end_s - start_s, warning)
         for warning in summary["warnings"]
@@ -88,7 +88,7 @@ def _listings(summary: dict[str, Any]) -> list[Section]:
     columns = [{"heading": h, "meaning": m} for h, m in summary.get("columns", {}).items()]
     return [
         *listing("Passes", summary.get("passes", []), PASS_COLUMNS),
-        *listing("Columns read", columns, {"heading": "Heading", "meaning": "Taken as"}),
+        *listing("Columns read", columns, {"heading": "Heading", "meaning": "Interpreted as"}),
         *listing("Alarms", summary["alarms"], _ALARM_COLUMNS),
         *listing("Losses of lock", summary["losses"], _LOSS_COLUMNS),
     ]
@@ -97,7 +97,8 @@ def _listings(summary: dict[str, Any]) -> list[Section]:
 def _path_sections(results: Results, summary: dict[str, Any]) -> list[Section]:
     if not results.paths:
         return []
-    from .satellites import path_sections  # Importing Matplotlib takes longer than a short run.
+    # Imported late, because loading Matplotlib takes longer than a short run.
+    from .satellites import path_sections
 
     return path_sections(results.paths, results.xrays, summary["alarms"])
 
@@ -106,7 +107,7 @@ def write_run_page(results: Results, summary: dict[str, Any], *first: Section) -
     record, extremes = results.record(), results.overview.extremes()
     shows_link, shift_s = results.findings.shows_link, results.findings.clock_shift_s
     if not results.live:
-        kinds = ("fade", "alarm", "below_horizon", *(("outage",) if shows_link else ()))
+        kinds = ["fade", "alarm", "below_horizon", *(["outage"] if shows_link else [])]
         record = Record(record.of_kind(*kinds) + _warning_events(summary, shift_s))
     panels = panels_of(extremes, results.ladder, results.settings.horizon_s, shows_link)
     timeline = Timeline(extremes, panels, EventTexts(record, results.live), results.utc_offset_s)
@@ -125,7 +126,7 @@ def write_run_page(results: Results, summary: dict[str, Any], *first: Section) -
 def stored_timeline(
     folders: list[Path], settings: Settings, record: Record, running: bool = False
 ) -> Timeline:
-    """Return the timeline of a station's days, from their files."""
+    """Build the timeline of a station's days from their stored files."""
     runs, ladder = record.of_kind("running"), stored_ladder(settings)
     first_s = min((one.start_s for one in runs), default=0)
     last_s = max((one.end_s for one in runs), default=0) + 1
@@ -135,7 +136,7 @@ def stored_timeline(
 
 
 def stored_day_page(folder: Path, running: bool) -> str:
-    """Return the page of a day that has none yet, since it still runs or its station was killed."""
+    """Build the page for a day that is still running, or whose station was killed."""
     summary = json.loads((folder / SUMMARY).read_bytes())
     settings, record = stored_settings(summary), joined([Record.of_day(folder)])
     if record.is_complete:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The part of a results page that shows a GNSS receiver's paths."""
+"""The sections of a results page that show a GNSS receiver's TEC for each satellite."""
 
 from typing import Any
 
@@ -31,13 +31,14 @@ _SYSTEMS = {
     "J": ("QZSS", PURPLE),
 }
 _TEXT = (
-    "Each line is one satellite's slant TEC, counted from the lowest of its arc. A flare lifts "
-    "them all at once. ROTI is the scatter of TEC's rate in five minutes."
+    "Each curve is one satellite's slant TEC, relative to the minimum of its arc. A flare raises "
+    "all the curves at once. ROTI is the standard deviation of TEC's rate of change over five "
+    "minutes."
 )
 
 
 def _lines(overview: PathOverview, system: str) -> dict[str, np.ndarray]:
-    """Return a system's points by satellite and time, with NaN between its arcs."""
+    """Return one constellation's points, sorted by satellite and time, with NaN between arcs."""
     points = overview.points[overview.points["satellite"].astype("U1") == system]
     points = points[np.lexsort([points["row"], points["satellite"]])]
     others = points["satellite"][1:] != points["satellite"][:-1]
@@ -52,7 +53,7 @@ def _lines(overview: PathOverview, system: str) -> dict[str, np.ndarray]:
 def _against_time(
     systems: dict[str, Any], xrays: list[XraySeries], alarms_utc_s: list[float]
 ) -> Figure:
-    figure, axes = stacked_figure([1.8] * (2 + bool(xrays)))
+    figure, axes = stacked_figure([1.8] * (3 if xrays else 2))
     for system, lines in systems.items():
         name, colour = _SYSTEMS[system]
         for one, shown in zip(axes, ("tec_tecu", "roti_tecu_min"), strict=False):
@@ -68,7 +69,11 @@ def _against_time(
         axes[2].set(ylabel="GOES flux (W/m²)", ylim=(1e-8, 3e-3), yscale="log")
         if not within.any():
             axes[2].text(
-                0.5, 0.5, "the file is of another time", transform=axes[2].transAxes, ha="center"
+                0.5,
+                0.5,
+                "the X-ray file covers another period",
+                transform=axes[2].transAxes,
+                ha="center",
             )
     for one in axes if alarms_utc_s else ():
         across = one.get_xaxis_transform()
@@ -76,12 +81,12 @@ def _against_time(
     legend_beside(axes[0])
     label_utc(axes[-1])
     first_s = min(np.nanmin(lines["utc_s"]) for lines in systems.values())
-    # A day of GPS time begins 18 s before the day of UTC.
+    # A GPS day begins 18 s before the UTC day, so the date is taken a minute after the start.
     label_stack(axes, f"Time (UTC), from {(utc_text(first_s + 60) or '')[:10]}")
     return figure
 
 
-def _sky(systems: dict[str, Any]) -> Figure:
+def _sky_plot(systems: dict[str, Any]) -> Figure:
     figure = Figure(figsize=(4.2, 4.4))
     axes: Any = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
     for system, lines in systems.items():
@@ -106,5 +111,11 @@ def path_sections(
     alarms_utc_s = [parse_utc_s(alarm["start_utc"]) for alarm in alarms]
     sections = [Section("Each satellite", _TEXT, _against_time(systems, xrays, alarms_utc_s))]
     if np.isfinite(overview.points["elevation_deg"]).any():
-        sections.append(Section("The sky", "Where the satellites were.", _sky(systems)))
+        sections.append(
+            Section(
+                "The sky",
+                "The plot shows the azimuth and elevation of each satellite.",
+                _sky_plot(systems),
+            )
+        )
     return sections

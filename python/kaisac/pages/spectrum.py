@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each tone's band, with the carrier that was chosen and those that were passed over."""
+"""The page section that shows each tone's spectrum, with the chosen and rejected carriers."""
 
 from typing import Any
 
@@ -15,11 +15,12 @@ def spectrum_sections(views: list[Any], lines: list[dict[str, Any]]) -> list[Sec
     if not views or not all(view.power_db for view in views):
         return []
     text = (
-        f"This is the band at {clock_text(views[0].time_s)}. A carrier needs a score of "
-        f"{native.trusted_score} to drive the link. To name another, set tones_hz to its "
-        "frequency and search_hz to 500."
+        f"This is the spectrum at {clock_text(views[0].time_s)}. A carrier's score is the "
+        f"log-odds that it is the beacon, and must reach {native.trusted_score} before the carrier "
+        "is used to control the link. To track a different carrier, set tones_hz to its frequency "
+        "and search_hz to 500."
     )
-    header = ["Tone", "Frequency (Hz)", "C/N0 (dB-Hz)", "Last heard (s)", "Carrier"]
+    header = ["Tone", "Frequency (Hz)", "C/N0 (dB-Hz)", "Last detected (s)", "Carrier"]
     header += ["Verdict", "Score", "Evidence"]
     rows = [
         [

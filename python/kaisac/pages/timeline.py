@@ -16,7 +16,7 @@ from . import figures
 from .panels import Panel, Trace, gap_s, panels_of, trace_extremes
 
 _MOST_POINTS, _MOST_MCS_LABELS = 4096, 8
-_LONGEST_ELAPSED_S = 7200  # A longer run is drawn against UTC, or against hours.
+_LONGEST_ELAPSED_S = 7200  # A longer run's time axis is in UTC, or in hours if it has no date.
 _SHADED = {"outage": ("Outage", figures.RED), "alarm": ("Alarm", figures.PURPLE)}
 
 

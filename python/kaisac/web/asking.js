@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Asks the station for its news.
+// Polls the station for its latest data.
 "use strict";
 
 const NOW_MS = 200, PATIENCE_MS = 4000, UNKNOWN = "\u2013";
@@ -9,7 +9,8 @@ async function ask(path, query = {}) {
   return answer.json();
 }
 
-// Each request waits for the last, so a slow network never piles them up.
+// Each request starts only after the previous one has ended, so requests cannot pile up on a slow
+// network.
 async function repeat(work, pauseMs, failed = () => {}) {
   for (;;) {
     await work().catch(failed);

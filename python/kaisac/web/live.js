@@ -4,7 +4,8 @@
 
 const PLOTS_MS = 2000, SPECTRA_MS = 3000;
 const SPANS_S = { "10 min": 600, "1 hour": 3600, "12 hours": DAY_S / 2, "24 hours": DAY_S, "7 days": 7 * DAY_S, "30 days": 30 * DAY_S };
-// The timeline ends at the station's time while it follows a span. A zoom or a pan ends that.
+// While `followedS` is set, the timeline shows that many seconds up to the station's current time.
+// Zooming or panning clears it.
 let followedS = 600, nowS = null, loadedS = -Infinity, isLoading = false, isMoved = false, hasSamples = false, band = null;
 
 const spanButtons = Object.entries(SPANS_S).map(([name, spanS]) => Object.assign(button(name, () => follow(spanS)), { value: spanS }));
@@ -21,7 +22,7 @@ function follow(spanS) {
   loadTimeline().catch(() => {});
 }
 
-// One request is under way at a time. A move during it causes one more.
+// Only one request runs at a time. If the view moves during a request, another request follows.
 async function loadTimeline() {
   if (isLoading || nowS === null) return;
   isLoading = true;
@@ -37,7 +38,8 @@ async function loadTimeline() {
   if (isMoved) await loadTimeline();
 }
 
-// A range needs new data once it reaches the present and has moved on by a pixel.
+// Reload if the view has moved, or if it includes the present and time has advanced by about a
+// pixel.
 async function refreshTimeline() {
   const [first, last] = timeline.range;
   if (isMoved || ((followedS || last > loadedS) && Math.abs(nowS - loadedS) > (last - first) / 1000)) await loadTimeline();
@@ -85,9 +87,9 @@ function showNow({ about, status, state, words, mood, advice, tiles, panels, war
   if (isFirst) follow(followedS);
 }
 
-// Nothing that the station last said may pass for the present.
+// Clear the live values, so that the station's last status is not mistaken for its current one.
 function showNoAnswer() {
-  showState("No answer", "The station does not answer. The timeline and the events are old.", "bad", "no_answer");
+  showState("No answer", "The station does not answer. The timeline and the events are out of date.", "bad", "no_answer");
   showTiles([["Link", "Not known", ""]]);
   showPanels({});
   fill(byId("warnings"), []);

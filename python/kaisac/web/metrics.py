@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station's status for Prometheus."""
+"""Exports a station's status as Prometheus metrics."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,34 +10,38 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from ..status.link_state import DOWN, STATES, TRANSMITTER_STATES
 
 _STATES = ("starting", "running", "stalled", "stopped")
-# The metric, the status's key, and its meaning.
+# Each entry has the metric's name, its key in the status, and its help text.
 _OF_EACH_TONE = (
-    ("cn0_dbhz", "cn0_{}_dbhz", "Carrier to noise density"),
-    ("locked", "locked_{}", "1 while the tone has phase"),
-    ("frequency_hz", "freq_{}_hz", "The tone against the radio's centre"),
+    ("cn0_dbhz", "cn0_{}_dbhz", "Carrier-to-noise density ratio"),
+    ("locked", "locked_{}", "1 while the tone is phase-locked"),
+    ("frequency_hz", "freq_{}_hz", "The tone's offset from the radio's centre frequency"),
 )
 _OTHERS = (
     ("level_db", "level_db", "A beacon receiver's level"),
-    ("fade_db", "fade_db", "The level under its clear sky"),
-    ("attenuation_db", "attenuation_db", "What the weather takes from the carrier"),
-    ("uplink_db", "uplink_db", "The power that the uplink is told to add"),
+    ("fade_db", "fade_db", "How far the beacon's level is below its level in a clear sky"),
+    ("attenuation_db", "attenuation_db", "The attenuation of the carrier by the weather"),
+    ("uplink_db", "uplink_db", "The commanded increase in uplink power"),
     ("link_esn0_db", "link_esn0_db", "The link's estimated Es/N0"),
-    ("outage_risk", "p_out", "The resting rate's risk of an outage at the horizon"),
-    ("command_risk", "command_risk", "The commanded rung's risk of an outage"),
+    ("outage_risk", "p_out", "The clear-sky MCS's risk of an outage at the forecast horizon"),
+    ("command_risk", "command_risk", "The commanded MCS's risk of an outage"),
     ("modem_locked", "modem_locked", "1 if the modem's last report had lock"),
     ("modem_esn0_db", "modem_esn0_db", "The Es/N0 of the modem's last report"),
-    ("modem_report_age_seconds", "report_age_s", "Since the modem's last report"),
-    ("modem_offset_db", "link_offset_db", "How much better the modem finds the link than assumed"),
-    ("efficiency_bps_hz", "efficiency_bps_hz", "The commanded rate before pilots"),
-    ("pilot_fraction", "pilot_fraction", "The commanded share of pilots"),
-    ("dvtec_tecu", "dvtec_tecu", "Vertical TEC against its quiet background"),
+    ("modem_report_age_seconds", "report_age_s", "The time since the modem's last report"),
+    ("modem_offset_db", "link_offset_db", "How far the modem's Es/N0 is above the assumed value"),
+    (
+        "efficiency_bps_hz",
+        "efficiency_bps_hz",
+        "The commanded MCS's efficiency, without pilot overhead",
+    ),
+    ("pilot_fraction", "pilot_fraction", "The commanded fraction of pilot symbols"),
+    ("dvtec_tecu", "dvtec_tecu", "Vertical TEC minus its quiet background"),
     ("alarm", "alarm", "1 during a flare alarm"),
     ("elevation_deg", "elevation_deg", "The satellite's elevation"),
 )
 
 
 def _gauge(name: str, meaning: str, label: str, values: dict[str, Any]) -> Metric:
-    """An unknown value is left out."""
+    """Build a gauge, omitting the values that are unknown."""
     family = GaugeMetricFamily(f"kaisac_{name}", meaning, labels=[label] if label else [])
     for key, value in values.items():
         if value is not None:
@@ -61,11 +65,13 @@ class _Collector:
         yield _gauge("state", "1 for the station's state", "state", states)
         yield from self._link()
         commanded = {status["mcs"]: 1} if status["mcs"] else {}
-        yield _gauge("mcs", "1 for the commanded rung", "mcs", commanded)
+        yield _gauge("mcs", "1 for the commanded MCS", "mcs", commanded)
         yield from self._transmitter()
         warnings = dict.fromkeys(status["warnings"], 1)
-        yield _gauge("warning", "1 for each warning that holds", "code", warnings)
-        yield _gauge("status_age_seconds", "Since the station last spoke", "", {"": self._age_s})
+        yield _gauge("warning", "1 for each active warning", "code", warnings)
+        yield _gauge(
+            "status_age_seconds", "The time since the station's last status", "", {"": self._age_s}
+        )
         yield CounterMetricFamily("kaisac_gaps", "Gaps in the samples", status["gaps"])
 
     def _transmitter(self) -> Iterator[Metric]:
@@ -83,9 +89,13 @@ class _Collector:
         states = {one: one == state for one in STATES}
         yield _gauge("link_state", "1 for the link's state", "state", states)
         reason = {status["link_reason"] or "none": 1}
-        yield _gauge("link_reason", "1 for why the link is degraded or down", "reason", reason)
+        yield _gauge(
+            "link_reason", "1 for the reason why the link is degraded or down", "reason", reason
+        )
         barred = {"": len(status["barred_mcs"])}
-        yield _gauge("barred_rungs", "How many rungs have been barred for failing", "", barred)
+        yield _gauge(
+            "barred_rungs", "The number of MCSs that are blocked after failures", "", barred
+        )
         health = GaugeMetricFamily(
             "kaisac_input_health", "1 for each input's health", labels=["input", "health"]
         )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the page's server has heard from its station."""
+"""The latest data that the web server has received from its station."""
 
 import threading
 import time
@@ -9,7 +9,7 @@ from ..status.link_status import state_fields
 from ..status.words import SILENT_S, Banner, headline
 from .waterfall import Waterfall
 
-# These stay true when a station hangs. All other keys of its status become unknown.
+# These status keys remain valid if the station hangs. All other keys become unknown.
 _LASTING = {"time_utc", "time_s", "mcs", "rung", "efficiency_bps_hz", "pilot_fraction", "uplink_db"}
 _LASTING |= {"frames", "frame_errors", "gaps", "warnings", "barred_mcs", "alert"}
 
@@ -18,7 +18,7 @@ class News:
     def __init__(self) -> None:
         self._lock, self._waterfall, self._banner = threading.Lock(), Waterfall(), Banner()
         self.latest: dict[str, Any] = {"spectra": []}
-        self._heard_s = time.monotonic()
+        self._received_s = time.monotonic()
         self.begun = threading.Event()
 
     def take(self, news: dict[str, Any]) -> None:
@@ -26,18 +26,18 @@ class News:
             if spectra := news.get("spectra"):
                 self._waterfall.add(news["surveyed_utc_s"], spectra)
             if status := news.get("status"):
-                self._heard_s = time.monotonic()
-                news["headline"] = self._banner.update(status, self._heard_s)
+                self._received_s = time.monotonic()
+                news["headline"] = self._banner.update(status, self._received_s)
             self.latest = self.latest | news
         if status:
             self.begun.set()
 
     @property
     def age_s(self) -> float:
-        return time.monotonic() - self._heard_s
+        return time.monotonic() - self._received_s
 
     def now(self) -> dict[str, Any]:
-        """Return the latest news, without whatever a station that has hung may no longer mean."""
+        """Return the latest data. If the station has hung, outdated values are set to None."""
         latest, age_s = self.latest, self.age_s
         if age_s <= SILENT_S:
             return latest

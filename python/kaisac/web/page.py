@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The station's side of its page.
+"""Starts a station's web server, and sends it the station's data.
 
-The server is a process of its own, so that no browser can take Python's lock from the commands.
-It ends when its input does, which a killed station's does too.
+The server runs in a separate process, so that requests from browsers cannot hold the GIL and delay
+the commands. The server exits when its standard input closes, which also happens if the station is
+killed.
 """
 
 import contextlib
@@ -28,12 +29,12 @@ from ..warnings import warning
 
 _ADDRESS = re.compile(r"(?:http://)?(?:\[([^]]+)\]:|([^:]*):)?(\d{1,5})/?")
 _SERVER = f"{__package__}.server"
-_MOST_WAITING = 300  # a minute of news
+_MOST_WAITING = 300  # about a minute of status messages
 _RETRY_S = 5.0
 
 
 def web_address(text: str) -> tuple[str, int] | None:
-    """Without a host, it is loopback."""
+    """Parse the `web` setting into a host and a port. The host defaults to 127.0.0.1."""
     if not text:
         return None
     match = _ADDRESS.fullmatch(text)
@@ -48,13 +49,13 @@ def _ladder_fields(ladder: Ladder) -> dict[str, Any]:
 
 
 class Page:
-    """A server that cannot start, ends or hangs is started again."""
+    """Supervises the server process, and restarts it if it fails to start, exits or hangs."""
 
     def __init__(
         self, address: tuple[str, int] | None, out: Path, settings: Settings, ladder: Ladder
     ) -> None:
         self._address, self._out, self._web = address, out.resolve(), settings.web
-        self.url, self._surveyed_s, self._retry_s = "", -1.0, 0.0
+        self.url, self._spectrum_s, self._retry_s = "", -1.0, 0.0
         self._faults: list[Notice] = []
         self._listener: socket.socket | None = None
         self._server: subprocess.Popen[bytes] | None = None
@@ -76,7 +77,8 @@ class Page:
         self._retry_s = time.monotonic() + _RETRY_S
         family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
         try:
-            # It stays open here, so that the next server has the same port.
+            # This process keeps the listening socket open, so that a restarted server has the same
+            # port.
             self._listener = self._listener or socket.create_server(address, family=family)
             descriptor = self._listener.fileno()
             self._server = subprocess.Popen(
@@ -93,7 +95,7 @@ class Page:
             return
         host, port = self._listener.getsockname()[:2]
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
-        self._pipe, self._faults, self._surveyed_s = DiskWorker("the page", _MOST_WAITING), [], -1.0
+        self._pipe, self._faults, self._spectrum_s = DiskWorker("the page", _MOST_WAITING), [], -1.0
         self._send(about=self._about)
 
     def _write(self, news: dict[str, Any]) -> None:
@@ -106,12 +108,12 @@ class Page:
             self._server.kill()
 
     def show(self, status: dict[str, Any], warnings: list[Notice], more: dict[str, Any]) -> None:
-        """`more` is what `Station.page_fields` gives."""
+        """Send the status to the server. `more` is the result of `Station.page_fields`."""
         self._send(status=status, warnings=[notice.fields() for notice in warnings], **more)
 
     def show_spectra(self, views: list[Any], utc_s: float) -> None:
-        if self._server and views and views[0].time_s != self._surveyed_s:
-            self._surveyed_s = views[0].time_s
+        if self._server and views and views[0].time_s != self._spectrum_s:
+            self._spectrum_s = views[0].time_s
             spectra = [spectrum_data(view) | {"texts": line_texts(view)} for view in views]
             self._send(spectra=spectra, surveyed_utc_s=utc_s)
 

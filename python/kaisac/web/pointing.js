@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The pointing view: the level now, against the best so far.
+// The dish-pointing page, which compares the current level with the best level so far.
 "use strict";
 
-// After a reset, the browser keeps a best of its own until the station starts again.
+// After a reset, the browser tracks the best level itself until the station restarts.
 let own = stored("best"), startedS = null;
 
 function showLevel(level, best) {

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The live page's tiles, and its panel for each piece of equipment, as text."""
+"""Formats the text of the live page's tiles and equipment panels."""
 
 import re
 from typing import Any
@@ -8,7 +8,7 @@ from ..status.link_state import DOWN, REASONS
 from ..status.spans import duration_text
 
 Status = dict[str, Any]
-Rows = dict[str, str | None]  # A row without a text is left out.
+Rows = dict[str, str | None]  # A row whose text is None is not shown.
 UNKNOWN = "\N{EN DASH}"
 _HEALTH = {
     "good": "Good",
@@ -46,7 +46,7 @@ def state_word(now: dict[str, Any]) -> str:
 
 
 def tiles(now: dict[str, Any], day: dict[str, float]) -> list[tuple[str, str, str]]:
-    """Return each tile's name, figure and remark. `day` has the times of the last 24 hours."""
+    """Return each tile's name, value and remark. `day` is the last 24 hours' availability."""
     status, watched_s = now["status"], day["watched_s"]
     reason = "" if now.get("is_hung") else REASONS[status["link_reason"] or "none"].words
     percent = f"{round(100 * day['available_s'] / watched_s, 2):g} %" if watched_s else UNKNOWN
@@ -68,7 +68,7 @@ def tiles(now: dict[str, Any], day: dict[str, float]) -> list[tuple[str, str, st
 def _receiver(status: Status, about: dict[str, Any]) -> Rows:
     if not about["has_level"]:
         return {"Satellites": _text("{}", status["satellites"]) or UNKNOWN}
-    rows: Rows = {"Beacon": _HEALTH.get(status["beacon_health"], "Not heard yet")}
+    rows: Rows = {"Beacon": _HEALTH.get(status["beacon_health"], "Not detected yet")}
     for tone in range(1, len(about["tones_hz"]) + 1):
         name = f"Tone {tone}'s " if len(about["tones_hz"]) > 1 else ""
         rows[f"{name}C/N0"] = _text("{:.1f} dB-Hz", status[f"cn0_{tone}_dbhz"])
@@ -87,7 +87,7 @@ def _path(status: Status) -> Rows:
     if next_pass := status["next_pass"]:
         rows["Elevation"] = _text("{:.1f}\N{DEGREE SIGN}", status["elevation_deg"])
         rows["Pass"] = f"{next_pass['rise_utc'][11:16]} to {next_pass['set_utc'][11:16]} UTC"
-        rows["Its highest point"] = f"{next_pass['peak_deg']}\N{DEGREE SIGN}"
+        rows["Peak elevation"] = f"{next_pass['peak_deg']}\N{DEGREE SIGN}"
     return rows
 
 
@@ -98,7 +98,7 @@ def _modem(status: Status) -> Rows:
         "Reports": _HEALTH.get(status["modem_health"], no_report),
         "Es/N0": _text("{:.1f} dB", status["modem_esn0_db"]),
         "Last report": _text("{:.0f} s ago", status["report_age_s"]),
-        "Against the beacon": _text("{:+.1f} dB", status["link_offset_db"]),
+        "Offset from the beacon's estimate": _text("{:+.1f} dB", status["link_offset_db"]),
         "Lost frames": f"{status['frame_errors']:.0f} of {frames:.0f}" if frames else None,
         "Blocked MCSs": f"{blocked[0]} and faster" if blocked else None,
     }
@@ -107,13 +107,13 @@ def _modem(status: Status) -> Rows:
 def _transmitter(status: Status) -> Rows:
     return {
         "State": (status["transmitter_state"] or "").capitalize() or None,
-        "It reports": status["transmitter_mcs"],
+        "Reported MCS": status["transmitter_mcs"],
         "Added power": _text("{:.1f} dB", status["uplink_db"]),
     }
 
 
 def equipment_panels(now: dict[str, Any]) -> dict[str, dict[str, str]]:
-    """Return the rows of each panel that has any."""
+    """Return the rows of each panel, omitting empty panels."""
     status, about = now["status"], now["about"]
     receiver = (
         "Radio"

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Serves a station's page. It takes the station's news as JSON lines on its standard input.
+"""A station's web server. It reads the station's data as JSON lines from its standard input.
 
 usage: python -m gnuradio.kaisac.web.server SOCKET_DESCRIPTOR RESULTS [HOST_NAME...]
 """
@@ -21,16 +21,21 @@ from .news import News
 from .site import Site
 
 _LIVE_POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"
-# A results page holds its own script, and may load nothing.
+# A results page has its script inline, and is not allowed to load anything else.
 _RESULTS_POLICY = (
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 )
 _MOST_CLIENTS, _PATIENCE_S = 128, 10
-_NICENESS = 5  # the commands come first, but a busy machine must still serve its metrics
+# The commands have priority over the server, but a busy machine must still serve its metrics.
+_NICENESS = 5
 
 
 def _is_ours(host: str, names: set[str]) -> bool:
-    """A foreign page can point its own name at this address, and would then read the answers."""
+    """Return whether the Host header is an IP address or one of this server's names.
+
+    This prevents DNS rebinding, in which another site points its own name at this address in order
+    to read the responses.
+    """
     try:
         name = (urlsplit(f"//{host}").hostname or "").rstrip(".")
         return name in names or bool(ipaddress.ip_address(name))
@@ -46,7 +51,7 @@ class _Handler(BaseHTTPRequestHandler):
         path, _, query = self.path[1:].partition("?")
         if not _is_ours(self.headers.get("Host", "localhost"), self.server.names):
             self.send_error(
-                403, explain="Ask by this machine's address, or add the name to web_names"
+                403, explain="Use this machine's IP address, or add its name to web_names"
             )
         elif not self.server.news.begun.wait(_PATIENCE_S):
             self.send_error(503)
@@ -68,7 +73,7 @@ class _Handler(BaseHTTPRequestHandler):
     do_HEAD = do_GET
 
     def log_message(self, *_: Any) -> None:  # type: ignore[override]
-        """Five requests a second from each browser would drown the station's log."""
+        """Log nothing, because each browser's five requests a second would flood the log."""
 
 
 class _Server(ThreadingHTTPServer):
@@ -79,11 +84,11 @@ class _Server(ThreadingHTTPServer):
         own = socket.gethostname()
         names = [*names, "localhost", own, f"{own.partition('.')[0]}.local"]
         self.names = {name.lower().rstrip(".") for name in names if name}
-        self._clients: dict[socket.socket, None] = {}  # the oldest first
+        self._clients: dict[socket.socket, None] = {}  # an ordered set, oldest first
         self._lock = threading.Lock()
 
     def verify_request(self, request: Any, client_address: Any) -> bool:
-        """The oldest client makes room, so that slow ones cannot keep others out."""
+        """At the limit, drop the oldest client, so that slow clients cannot lock others out."""
         with self._lock:
             if len(self._clients) >= _MOST_CLIENTS:
                 del self._clients[oldest := next(iter(self._clients))]
@@ -98,12 +103,13 @@ class _Server(ThreadingHTTPServer):
         super().close_request(request)
 
     def handle_error(self, request: Any, client_address: Any) -> None:
-        if not isinstance(sys.exc_info()[1], OSError):  # a browser that has gone
+        # An OSError means that the browser has disconnected.
+        if not isinstance(sys.exc_info()[1], OSError):
             super().handle_error(request, client_address)
 
 
 def main() -> None:
-    # The terminal's signals are for the station, whose end then ends this.
+    # The station handles the terminal's signals. This process exits when the station does.
     for number in (signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
         signal.signal(number, signal.SIG_IGN)
     os.nice(_NICENESS)
@@ -113,7 +119,7 @@ def main() -> None:
     for line in sys.stdin.buffer:
         if line.endswith(b"\n"):
             news.take(json.loads(line))
-    os._exit(0)  # at once, so that the next station finds the port free
+    os._exit(0)  # Exit immediately, so that the port is free for the next station.
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The answer for each path of a station's page."""
+"""Builds the response for each URL of a station's web page."""
 
 import itertools
 import json
@@ -54,8 +54,8 @@ def _number(query: Query, key: str, default: float, low: float, high: float) -> 
     return default if math.isnan(value) else min(max(value, low), high)
 
 
-class _Kept:
-    """A result that is worked out again once it is this old, by one thread at a time."""
+class _Cached:
+    """Caches a result for at most `kept_s` seconds. Only one thread at a time recomputes it."""
 
     def __init__(self, work: Callable[[], Any], kept_s: float) -> None:
         self._work, self._kept_s, self._lock = work, kept_s, threading.Lock()
@@ -65,7 +65,7 @@ class _Kept:
         with self._lock:
             if (start_s := time.monotonic()) > self._due_s:
                 self._result = self._work()
-                # What was quick to work out need not be kept for long.
+                # A result that was quick to compute is cached for a shorter time.
                 took_s = time.monotonic() - start_s
                 self._due_s = start_s + took_s + min(self._kept_s, max(20 * took_s, 0.5))
             return self._result
@@ -74,9 +74,10 @@ class _Kept:
 class Site:
     def __init__(self, news: News, out: Path) -> None:
         self._news, self._out = news, out
-        self._stored = _Kept(self._read_record, _RECORD_KEPT_S)
-        self._months = _Kept(self._months_page, _MONTHS_KEPT_S)
-        self._drawing = threading.Lock()  # A results page takes much memory while it is made.
+        self._stored = _Cached(self._read_record, _RECORD_KEPT_S)
+        self._months = _Cached(self._months_page, _MONTHS_KEPT_S)
+        # Pages are built one at a time, because each needs much memory.
+        self._drawing = threading.Lock()
         self._data: dict[str, Callable[[Query], Any]] = {
             "status.json": lambda _: {"type": "status", **news.now()["status"]},
             "now.json": self._now,
@@ -97,7 +98,7 @@ class Site:
         return History(self._ladder)
 
     def _read_record(self) -> tuple[list[Path], Record, dict[str, float]]:
-        """Return the days, their record, and the times of the last 24 hours."""
+        """Return the day folders, their joined event log, and the last 24 hours' availability."""
         record = self._history.record(folders := day_folders(self._out))
         return folders, record, record.availability(self._news.latest["utc_s"] - DAY_S)
 
@@ -160,7 +161,10 @@ class Site:
         return None
 
     def answer(self, path: str, query: Query) -> tuple[bytes, str] | None:
-        """Return the body and its type. No part of `path` ever reaches the file system."""
+        """Return the response's body and content type, or None for an unknown path.
+
+        `path` is only compared with known names. It is never used to build a file name.
+        """
         if path in _FILES:
             return _FILES[path].read_bytes(), _TYPES[_FILES[path].suffix]
         if path in _PAGES:

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The spectra of the last minutes, with the newest at the top.
+// Draws a waterfall of the last minutes' spectra, with the newest at the top.
 "use strict";
 
 const WATERFALL_DB = 30, SHORTEST_ROW_S = 8;
@@ -15,12 +15,13 @@ function waterfallLegend(title) {
   return element("div", { className: "legend" }, element("b", {}, title), "0 dB", scale, `${WATERFALL_DB} dB`);
 }
 
-// Each row is a time, and a value in dB for each point of the band.
+// Each row is [time, powers], with a power in dB for each frequency bin.
 function drawWaterfall(canvas, rows, band, endS, spanS) {
   const { pen, width, height } = cleared(canvas), wide = width - SPECTRUM_LEFT_PX - RIGHT_PX;
   if (!rows.length) return;
   const image = new ImageData(rows[0][1].length, height);
-  // A row lasts about until the next is due, so a stall leaves a blank.
+  // A row is drawn only for about twice the usual interval between rows, so that a stall shows as a
+  // blank.
   const pausesS = rows.slice(1).map(([rowS], k) => rowS - rows[k][0]).sort((a, b) => a - b);
   const lastsS = Math.max(2 * (pausesS[Math.floor(0.9 * pausesS.length)] ?? 0), SHORTEST_ROW_S);
   const rowAt = (y) => {

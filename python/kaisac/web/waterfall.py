@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The spectra of the last minutes."""
+"""Stores the spectra of the last ten minutes for the waterfall display."""
 
 import base64
 from collections import deque
@@ -16,7 +16,7 @@ class Waterfall:
         self._rows: deque[tuple[float, list[str]]] = deque(maxlen=_MOST_ROWS)
 
     def add(self, utc_s: float, spectra: list[dict[str, Any]]) -> None:
-        """Each point keeps the highest of those that it stands for, so no line is lost."""
+        """Add a row. Merged bins keep their maximum, so that narrow carriers stay visible."""
         if self._rows and 0 <= utc_s - self._rows[-1][0] < _SPAN_S / _MOST_ROWS:
             return
         rows = []
@@ -27,6 +27,10 @@ class Waterfall:
         self._rows.append((utc_s, rows))
 
     def picture(self, now_s: float) -> dict[str, Any]:
-        """Each row is its time, and for each tone a byte for each point, in base 64."""
+        """Return the data for waterfall.js.
+
+        Each row has a time and, for each tone, a base64 string with one byte for each frequency
+        bin.
+        """
         rows = [row for row in self._rows if 0 <= now_s - row[0] < _SPAN_S]
         return {"end_s": now_s, "span_s": _SPAN_S, "step_db": _STEP_DB, "rows": rows}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The list of events, with its filters and its pages.
+// The event list, with filter buttons and pagination.
 "use strict";
 
 const EVENTS_PER_PAGE = 10;
@@ -8,7 +8,8 @@ class EventList {
   #filter = "";
   #first = 0;
 
-  // `ask(filter, first, count)` gives those `events`, their `total`, and the `filters` that have any.
+  // `ask(filter, first, count)` returns one page of `events`, the `total` number that match the
+  // filter, and the names of the `filters` that are not empty.
   constructor(root, timeline, ask) {
     Object.assign(this, { timeline, ask, filters: element("div", { className: "toolbar" }), list: element("ul", { className: "events" }) });
     this.newer = button("Newer", () => this.#show(this.#filter, this.#first - EVENTS_PER_PAGE));
@@ -40,6 +41,6 @@ class EventList {
     this.newer.disabled = first === 0;
     this.older.disabled = first + events.length >= total;
     this.newer.hidden = this.older.hidden = total <= EVENTS_PER_PAGE;
-    this.count.textContent = total ? `${first + 1} to ${first + events.length} of ${total}` : "There are none.";
+    this.count.textContent = total ? `${first + 1} to ${first + events.length} of ${total}` : "There are no events.";
   }
 }

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What every page has: its theme, its dialog of advice, and helpers for making elements.
+// Code that all pages share: the colour theme, the advice dialog, and helpers that create elements.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
 
-// Text is only ever set as text, so nothing that a user has named can become markup.
+// Strings are always inserted as text nodes, so a name that a user chose can never become markup.
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
@@ -22,7 +22,7 @@ function fill(parent, children) {
   if (parent.textContent !== children.map((child) => child.textContent).join("")) parent.replaceChildren(...children);
 }
 
-// A browser may refuse storage, and the page then merely forgets.
+// If the browser refuses local storage, the page works but does not remember the value.
 function stored(key, value) {
   try {
     if (value !== undefined) localStorage.setItem(`kaisac-${key}`, JSON.stringify(value));
@@ -35,14 +35,14 @@ function stored(key, value) {
 function setTheme(theme) {
   document.documentElement.dataset.theme = theme;
   byId("theme").textContent = theme === "dark" ? "Light" : "Dark";
-  dispatchEvent(new Event("resize")); // The plots draw themselves again.
+  dispatchEvent(new Event("resize")); // This makes the plots redraw in the new colours.
 }
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 (prefersDark.onchange = () => setTheme(stored("theme") ?? (prefersDark.matches ? "dark" : "light")))();
 byId("theme").onclick = () => setTheme(stored("theme", document.documentElement.dataset.theme === "dark" ? "light" : "dark"));
 
-// The advice is in the page, so that it can be read while the station is down.
+// The page keeps a copy of the advice, so that it can be read while the station is down.
 let ADVICE = {};
 
 function withCode(text) {
@@ -56,7 +56,7 @@ function adviceLink(code) {
     const dialog = element("dialog", { id: "advice", onclose: () => dialog.remove() },
       element("h2", {}, "What it means"), element("p", {}, ...withCode(ADVICE[code].meaning)),
       element("h2", {}, "What to do"), element("p", {}, ...withCode(ADVICE[code].advice)),
-      element("p", { className: "about" }, `The manual and the log call it ${code}.`),
+      element("p", { className: "about" }, `Its code in the manual and in the event log is ${code}.`),
       button("Close", () => dialog.close()));
     dialog.setAttribute("aria-label", "Advice");
     document.body.appendChild(dialog).showModal();

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Draws one panel on a canvas. The timelines and the spectra are made of these.
+// Draws one plot panel on a canvas. The timelines and the spectra both use it.
 "use strict";
 
 const RIGHT_PX = 6, TOP_PX = 6, BOTTOM_PX = 20, LABEL_PX = 15, UNKNOWN_CODE = 0xffff;
@@ -11,7 +11,7 @@ const bytesOf = (text) => {
   return bytes;
 };
 
-// This reverses `packed` in panels.py.
+// Decodes a trace that `packed` in panels.py has encoded.
 function unpack(trace) {
   const values = (text) => new Float64Array(new Uint16Array(bytesOf(text).buffer))
     .map((code) => (code === UNKNOWN_CODE ? NaN : trace.offset + code * trace.step));
@@ -19,7 +19,7 @@ function unpack(trace) {
   return { ...trace, low, high: trace.high ? values(trace.high) : low };
 }
 
-// Returns the index of the first of these sorted values that is not under x.
+// Returns the index of the first value that is at least x. The values must be sorted.
 function indexOf(values, x) {
   let low = 0, high = values.length;
   while (low < high) {
@@ -46,7 +46,8 @@ function cleared(canvas) {
   return { pen, width, height };
 }
 
-// Joins the points that fall on one pixel. Each column is [pixel, lowest, highest, whether a gap lies before it].
+// Merges the points that fall in the same pixel column. Each column is [pixel, minimum, maximum,
+// whether a gap precedes it].
 function columnsOf(xs, trace, axis, toPx) {
   const columns = [], end = Math.min(indexOf(xs, axis.range[1]) + 1, xs.length);
   let lastX = -Infinity, unknown = false;
@@ -88,7 +89,8 @@ function drawTrace(pen, trace, columns, toY) {
   pen.globalAlpha = 1;
 }
 
-// `axis` has the `range` and the `ticks` of x, the `gap` that lifts the pen, the `left` margin, and `bands` to shade.
+// `axis` gives the x `range` and `ticks`, the `left` margin, and the `bands` to shade. Points that
+// are further apart than `axis.gap` are not joined.
 function plot(canvas, xs, panel, axis) {
   const { pen, width, height } = cleared(canvas), [first, last] = axis.range, bottom = height - BOTTOM_PX;
   const toPx = (x) => axis.left + ((x - first) / (last - first)) * (width - axis.left - RIGHT_PX);
@@ -96,7 +98,8 @@ function plot(canvas, xs, panel, axis) {
   let low = Infinity, high = -Infinity;
   for (const column of columns.flat()) [low, high] = [Math.min(low, column[1]), Math.max(high, column[2])];
   const spare = Math.max(panel.least_range - (high - low), 0), pad = 0.06 * (high - low + spare);
-  const under = low >= 0 ? Math.min(spare / 2, low) : spare / 2; // What cannot be negative gets no negative axis.
+  // If no value is negative, the axis is not extended below zero to reach `least_range`.
+  const under = low >= 0 ? Math.min(spare / 2, low) : spare / 2;
   [low, high] = [low - under - pad, high + spare - under + pad];
   const toY = (y) => TOP_PX + ((high - y) / (high - low)) * (bottom - TOP_PX);
 
@@ -135,7 +138,7 @@ function swatch(colour, text) {
   return made;
 }
 
-// The tip stands above the pointer, where no finger hides it.
+// The tooltip is placed above the pointer, so that a finger does not hide it.
 function showTip(lines, { clientX, clientY } = {}) {
   const tip = byId("tip") ?? document.body.appendChild(element("div", { id: "tip", role: "tooltip" }));
   Object.assign(tip, { hidden: !lines.length, textContent: lines.join("\n") });

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Starts a results page from the data that it holds.
+// Initialises a results page from the data embedded in it.
 "use strict";
 
 const data = JSON.parse(byId("data").textContent);
@@ -7,7 +7,8 @@ ADVICE = data.advice;
 
 const timeline = new Timeline(byId("timeline"), new Clock(data.utc_offset_s), [button("Whole run", () => timeline.moveTo(...whole))]);
 const times = new Float64Array(bytesOf(data.times).buffer);
-// The time before the start is marked, but would crowd out a day that follows a long pause.
+// The initial view ignores the time in which the station was not running. Otherwise a long pause
+// before the start would take up most of the plot.
 const own = data.marks.filter(({ kind }) => kind !== "not_watched");
 const whole = [
   own.reduce((first, mark) => Math.min(first, mark.start_s), times[0] ?? own[0]?.start_s ?? 0),

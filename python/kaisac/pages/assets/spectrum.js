@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Each tone's spectrum, as `spectrum_data` in spectrum.py gives it.
+// Draws each tone's spectrum from the output of `spectrum_data` in results/band_text.py.
 "use strict";
 
 const SPECTRUM_LEFT_PX = 48;
@@ -26,7 +26,7 @@ function drawSpectra(root, views) {
   if (root.children.length !== 2 * views.length)
     root.replaceChildren(...views.flatMap(() => [element("div", { className: "legend" }), element("canvas", { role: "img" })]));
   views.forEach((view, k) => {
-    const title = `${views.length > 1 ? `Tone ${k + 1}: power` : "Power"} over the noise (dB)`, canvas = root.children[2 * k + 1];
+    const title = `${views.length > 1 ? `Tone ${k + 1}: power` : "Power"} above the noise (dB)`, canvas = root.children[2 * k + 1];
     const others = view.lines.some(({ chosen }) => !chosen) ? [swatch("red", "Other carrier")] : [];
     fill(root.children[2 * k], [element("b", {}, title), swatch("green", "Tracked carrier"), ...others]);
     canvas.setAttribute("aria-label", `${title}, against the frequency from the centre`);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Panels over one time axis, with zoom, pan, values under the pointer, and events marked.
+// Plot panels that share a time axis, with zoom, pan, a readout at the pointer, and event markers.
 "use strict";
 
 const DAY_S = 86400, SHORTEST_S = 0.5, LONGEST_S = 3660 * DAY_S;
@@ -8,12 +8,12 @@ const TICK_STEPS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900
 const MARKS = {
   outage: { colour: "red", label: "Outage" },
   not_watched: { colour: "grey", label: "Not watched" },
-  below_horizon: { colour: "grey", label: "Under the horizon", isStrip: true },
+  below_horizon: { colour: "grey", label: "Below the horizon", isStrip: true },
   alarm: { colour: "purple", label: "Alarm" },
   fade: { colour: "blue", label: "Fade", isStrip: true },
 };
 
-// Writes times as UTC, or as they are if the offset is null.
+// Formats times as UTC, or as elapsed time if the offset is null.
 class Clock {
   constructor(offsetS) {
     this.offsetS = offsetS;
@@ -46,7 +46,8 @@ class Timeline {
   #selection = null;
   range = [0, 1];
 
-  // `onMove` hears of each range that the user chooses. `buttons` go first in the toolbar.
+  // `onMove` is called whenever the user changes the range. `buttons` are placed at the start of
+  // the toolbar.
   constructor(root, clock, buttons, onMove = () => {}) {
     Object.assign(this, { clock, onMove, body: element("div"), key: element("div", { className: "legend marks" }) });
     this.caption = element("span", { className: "about", id: "shown" });
@@ -56,14 +57,14 @@ class Timeline {
         button("\u2039", () => this.#pan(-span() / 2), "Earlier"), button("\u203a", () => this.#pan(span() / 2), "Later"),
         button("\u2212", () => this.#zoom(3), "Zoom out"), button("+", () => this.#zoom(1 / 3), "Zoom in"), this.caption),
       this.body, this.key,
-      element("p", { className: "about" }, "Drag to zoom, Shift and drag to pan, or hold Ctrl and scroll. On a touch screen, swipe and pinch."));
+      element("p", { className: "about" }, "To zoom, drag or hold Ctrl and scroll. To pan, hold Shift and drag. On a touch screen, swipe and pinch."));
     addEventListener("resize", () => this.draw());
   }
 
   setData(data) {
     const unpacked = (panel) => ({ ...panel, traces: panel.traces.map((trace) => ({ ...unpack(trace), steps: panel.ticks.length > 0 })) });
     this.#data = { ...data, times: new Float64Array(bytesOf(data.times).buffer), panels: data.panels.map(unpacked) };
-    const titles = data.panels.length ? data.panels.map((panel) => panel.title) : ["Nothing was measured in this time"];
+    const titles = data.panels.length ? data.panels.map((panel) => panel.title) : ["Nothing was measured in this period"];
     if (titles.join() !== this.#rows.map((row) => row.title).join()) {
       this.#rows = titles.map((title) => this.#newRow(title));
       this.body.replaceChildren(...this.#rows.flatMap((row) => [row.legend, row.canvas]));
@@ -78,7 +79,7 @@ class Timeline {
     this.onMove();
   }
 
-  // Shows an event, with as much time again on each side.
+  // Zooms to an event, with a margin of the event's own length (at least 15 s) on each side.
   reveal({ start_s, end_s }) {
     const spare = Math.max(end_s - start_s, 15);
     this.moveTo(start_s - spare, end_s + spare);
@@ -167,7 +168,8 @@ class Timeline {
       row.scale = plot(row.canvas, times, panel, axis);
       const reachS = Math.max(row.scale.toX(4) - row.scale.toX(0), gap_s / 5), values = this.#values(panel, this.pointedS, reachS);
       const title = element("b", {}, panel.unit && !panel.ticks.length ? `${row.title} (${panel.unit})` : row.title);
-      // On a phone the values would rewrap the legend under the finger, so only the tip has them.
+      // On a phone, only the tooltip shows the values. In the legend they would change the line
+      // wrapping and move the plot under the finger.
       fill(row.legend, [title, ...panel.traces.map(({ colour, label }, n) => swatch(colour, values[n] && width > 600 ? `${label}: ${values[n]}` : label))]);
       if (this.pointedS > first) Object.assign(row.canvas.getContext("2d"), { fillStyle: colourOf("muted") })
         .fillRect(row.scale.toPx(this.pointedS), 0, 1, row.canvas.clientHeight - BOTTOM_PX);
