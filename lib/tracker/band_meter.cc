@@ -11,21 +11,33 @@ namespace gr::kaisac
 
 namespace
 {
-// Tukey's window with half of it flat: its far leakage is Hann's, and it wastes less of the frame.
+// This is a Tukey window whose middle half is flat. Its far leakage equals that of a Hann window,
+// but it gives full weight to more of the frame.
 double window(size_t index, size_t size)
 {
     const size_t from_edge = std::min(index, size - 1 - index);
     return 4 * from_edge < size ? hann(from_edge, size / 2) : 1;
 }
-constexpr double window_variance = 1.35; // over that of an even weight
+// The window raises the variance of a power estimate by this factor over a rectangular window.
+constexpr double window_variance = 1.35;
 
-constexpr double farthest_noise_hz = 8000; // a cheap LNB's skirts have met the floor by here
-constexpr double least_sigmas = 4.5;       // noise passes this 3 times in a million
-constexpr double floor_doubt = 0.05;       // a radio's passband ripples by 0.2 dB
-constexpr double least_step = 0.1;         // 0.4 dB: keying moves a frame's power by less
-constexpr double absent_share = 0.03;      // a beat with a smeared line leaves more of a carrier
-constexpr double core_hz = 250; // a smeared or keyed line has most of its power within it
-constexpr double beat_frames = 40, most_beat_frames = 15; // for a carrier as strong as the line
+// At this offset, even a cheap LNB's phase noise has fallen to the noise floor.
+constexpr double farthest_noise_hz = 8000;
+// The power in the band must reach this many sigmas. Noise alone does so 3 times in a million.
+constexpr double least_sigmas = 4.5;
+// The noise floor is uncertain by this fraction, because a radio's passband ripples by 0.2 dB.
+constexpr double floor_uncertainty = 0.05;
+// A gain step must change the power by at least 0.4 dB. Modulation changes a frame's power by less.
+constexpr double least_step = 0.1;
+// A neighbouring carrier counts as absent if less than this fraction of its power is found. A
+// carrier that only beats with a spread signal keeps more than that.
+constexpr double absent_share = 0.03;
+// A spread or modulated signal has most of its power within this offset from its centre.
+constexpr double core_hz = 250;
+// The level is averaged over this many frames, multiplied by the power of any overlapping carrier
+// relative to the tracked signal.
+constexpr double beat_frames = 40;
+constexpr double most_beat_frames = 15; // The upper limit of that averaging length.
 } // namespace
 
 band_meter::band_meter(double sample_rate_hz, double frame_s)
@@ -33,7 +45,7 @@ band_meter::band_meter(double sample_rate_hz, double frame_s)
 {
 }
 
-//! What summing a span of samples leaves of the power this far from the centre.
+//! Returns the power response, at this offset from the centre, of summing `d_span` samples.
 double band_meter::droop(double bins) const
 {
     const double angle = pi * bins * bin_hz() / d_sample_rate_hz;
@@ -48,8 +60,9 @@ void band_meter::set_span(size_t span)
     double energy = 0;
     for (size_t k = 0; k < d_window.size(); k++)
         energy += square(d_window[k] = window(k, d_window.size()));
+    // With this scaling, white noise has its power per sample in every bin.
     for (float& weight : d_window)
-        weight /= std::sqrt(energy * span); // white noise then shows its power per sample
+        weight /= std::sqrt(energy * span);
     d_fft = std::make_unique<spectrum>(power_of_two_above(d_window.size()));
 
     const int half = d_fft->size() / 2;
@@ -117,7 +130,8 @@ void band_meter::gather_flanks(const volk::vector<float>& power, const band_sett
                     ? std::accumulate(first, first + d_group_bins, 0.0) / d_group_bins
                     : unknown;
         }
-        // A wide line's centre jitters, which would smear a neighbour into a false floor.
+        // The centre of a spread signal jitters. That would smear a neighbouring carrier over
+        // several bins, where it would look like the noise floor, so the carrier is removed.
         const double step_hz = (side ? 1 : -1) * d_group_bins * bin_hz();
         for (const neighbour& other : band.others)
             if (band.wide && std::abs(other.freq_hz - band.center_hz) > 8 * std::abs(step_hz))
@@ -125,9 +139,10 @@ void band_meter::gather_flanks(const volk::vector<float>& power, const band_sett
     }
 }
 
-// Another line gives way to what lies on both sides of it. With `keep_rest`, what is there beyond
-// its known power stays, since that may be the core of a wide line. Element 0 is `first_hz` from
-// the centre.
+// Removes a neighbouring carrier from `powers`, by replacing its bins with the level on either side
+// of it. With `keep_rest`, any power in those bins beyond the carrier's known power is kept,
+// because it may belong to the tracked signal. Element 0 of `powers` lies `first_hz` from the
+// centre.
 double band_meter::cut_out(const neighbour& other,
                            double center_hz,
                            double first_hz,
@@ -135,10 +150,11 @@ double band_meter::cut_out(const neighbour& other,
                            std::vector<double>& powers,
                            bool keep_rest) const
 {
-    // Beyond k cells the window leaks 0.6 / k^5 of a line's power, and 20 dB-Hz does no harm.
+    // Beyond k resolution cells, the window leaks 0.6 / k^5 of a carrier's power. The cut is made
+    // wide enough that the leakage outside it is 20 dB-Hz, which is harmless.
     const double cells = std::max(tone_cells, std::pow(0.006 * other.power / d_noise.power(), 0.2));
     const double half =
-        (cells / d_frame_s + other.doubt_hz + std::abs(other.rate_hz_s) * d_frame_s) /
+        (cells / d_frame_s + other.uncertainty_hz + std::abs(other.rate_hz_s) * d_frame_s) /
         std::abs(step_hz);
     const int size = powers.size(), wing = std::ceil(d_group_bins * bin_hz() / std::abs(step_hz));
     const double at =
@@ -146,7 +162,7 @@ double band_meter::cut_out(const neighbour& other,
     if (at + half < 0 || at - half >= size)
         return unknown;
     const int first = std::max<int>(at - half, 0), end = std::min<int>(at + half + 2, size);
-    std::array<running_mean, 2> beside; // under it and over it
+    std::array<running_mean, 2> beside; // The mean levels below and above the carrier.
     for (int k = std::max(first - wing, 0); k < std::min(end + wing, size); k++)
         if (k < first || k >= end)
             beside[keep_rest && k >= end].add(powers[k], INFINITY);
@@ -157,7 +173,7 @@ double band_meter::cut_out(const neighbour& other,
         const double there = sum / (end - first);
         const double rest =
             there - spur_allowance * other.power / std::abs(step_hz) / (end - first);
-        // The higher side may be the wide line's core.
+        // The lower side is used, because the higher one may be the peak of the tracked signal.
         const double lower =
             std::min(beside[!beside[0].count].value, beside[beside[1].count > 0].value);
         power = std::max(rest, std::min(lower, there));
@@ -166,7 +182,8 @@ double band_meter::cut_out(const neighbour& other,
     return first > 0 && end < size ? sum * std::abs(step_hz) : unknown;
 }
 
-// Sidebands are equal, so the stronger of a pair has another line on it.
+// The two sidebands of a pair have equal power, so any excess in the stronger one is interference.
+// Each pair therefore counts as twice its weaker sideband.
 band_meter::sideband_sums band_meter::sum_sidebands(const volk::vector<float>& power,
                                                     const band_setting& band) const
 {
@@ -214,7 +231,9 @@ band_reading band_meter::end_frame(const band_setting& band)
     const int held = band.wide ? reach : std::min<int>(tone_cells / d_frame_s / bin_hz(), reach);
     const double middle = std::accumulate(&d_own[reach - held], &d_own[reach + held] + 1, 0.0);
     auto [sidebands, in_band, covered] = sum_sidebands(power, band);
-    // Two spurs can pass for a pair, but do not keep their share of a carrier that fades.
+    // Two spurs can be mistaken for a sideband pair, but they do not fade with the carrier. If
+    // other carriers lie on a pair, the sidebands are limited to their earlier share of the
+    // carrier's power.
     if (covered)
         sidebands = std::min(sidebands, d_sidebands_share.value * middle);
     else
@@ -225,9 +244,10 @@ band_reading band_meter::end_frame(const band_setting& band)
         std::sqrt(4 * window_variance * d_noise.power() / (total * bin_hz() * d_frame_s));
     d_last_power = total;
     gather_flanks(power, band);
+    // The signal has become wide, so it may cover the bins in which the noise was measured.
     if (!std::exchange(d_wide, band.wide) && band.wide)
-        d_noise.forget_places(); // new skirts may cover them
-    // Behind a narrow filter, half of the passband is left to the noise.
+        d_noise.forget_chosen_groups();
+    // With a narrow receiver filter, at least half of the passband is kept for measuring the noise.
     d_noise.add(d_flanks, std::min(held * bin_hz(), band.usable.half_hz / 2),
                 std::abs(change) > std::max(least_step, 3 * change_sigma) ? change : 0);
 
@@ -240,16 +260,18 @@ band_reading band_meter::end_frame(const band_setting& band)
     }
     const double width_hz = d_own.size() * bin_hz(), cn0_hz = sum * bin_hz() / noise;
     const double sigma_hz =
-        std::hypot(std::sqrt(window_variance * width_hz / d_frame_s), floor_doubt * width_hz);
+        std::hypot(std::sqrt(window_variance * width_hz / d_frame_s), floor_uncertainty * width_hz);
     if (!(cn0_hz > least_sigmas * sigma_hz))
         return {noise, unknown, unknown, sidebands * bin_hz() / noise, 0};
-    // Two carriers can cancel, but then the power is not elsewhere in the band.
+    // A neighbour can also vanish because another carrier cancels it. It is reported as absent only
+    // if half of its power is still found elsewhere in the band.
     const int moved = absent && cn0_hz * noise > absent->power / 2 ? absent->number : 0;
-    // A carrier under a wide line beats with it, which only a mean of several frames takes out.
+    // A carrier that overlaps a spread signal beats with it, so the level is averaged over several
+    // frames.
     double under = 0;
     for (const neighbour& other : band.others)
-        under +=
-            other.power * (std::abs(other.freq_hz - band.center_hz) < core_hz + other.doubt_hz);
+        under += other.power *
+                 (std::abs(other.freq_hz - band.center_hz) < core_hz + other.uncertainty_hz);
     const double share = band.wide && d_cn0_hz.count ? under / (d_cn0_hz.value * noise) : 0;
     d_cn0_hz.add(cn0_hz, std::min(beat_frames * share, most_beat_frames));
     return {noise, std::max(d_cn0_hz.value - in_band * bin_hz() / noise, sigma_hz),

@@ -10,43 +10,50 @@
 namespace gr::kaisac
 {
 
-//! How far a carrier reaches to each side. A cell is the reciprocal of the frame's length.
+//! The half-width of a carrier in a frame's spectrum, in resolution cells. One cell is the
+//! reciprocal of the frame's length.
 constexpr double tone_cells = 4;
-//! A survey gives a carrier's power to 0.8 dB.
+//! A spur's power is multiplied by this factor before it is subtracted, because a spectrum search
+//! measures that power only to within 0.8 dB.
 constexpr double spur_allowance = 1.2;
 
-//! Where a band lies in the baseband, and what else is known to be there.
+//! The position of the tracked signal in the baseband, and the other signals known to be near it.
 struct band_setting {
     double center_hz;
     passband usable;
-    bool wide;
+    bool wide; //!< Whether the signal may fill its whole band, rather than a few bins.
     const std::vector<neighbour>& others;
-    const std::vector<double>& sidebands_hz; //!< how far from the centre each pair lies
+    const std::vector<double>& sidebands_hz; //!< The offset of each sideband pair from the centre.
 };
 
 struct band_reading {
-    double noise_power; //!< per sample
-    double cn0_hz;      //!< of all else in the line's own band; NaN if noise could have given it
-    double offset_hz;   //!< of that power's centre
+    double noise_power; //!< The noise power per sample.
+    //! The C/N0 in the signal's band, without neighbours and sidebands. It is NaN if noise alone
+    //! could explain the power.
+    double cn0_hz;
+    double offset_hz; //!< The offset of the power's centroid from the band's centre.
     double sidebands_cn0_hz;
-    int absent; //!< the number of a neighbour in the band that was not there, or 0
+    int absent; //!< The number of a neighbour that was expected in the band but not found, or 0.
 };
 
-//! The spectrum of each frame around the oscillator: the power in it, and the noise beside it.
+//! Measures, from the spectrum of each frame, the power in the tracked signal's band and the noise
+//! on either side of it.
 class band_meter
 {
 public:
     band_meter(double sample_rate_hz, double frame_s);
 
-    //! Sums this many samples into each value, from the next frame on.
+    //! Sets the decimation factor for the following frames: `span` samples are summed into each FFT
+    //! input.
     void set_span(size_t span);
     size_t span() const { return d_span; }
     void start(double noise_power);
 
-    //! How many samples the next sum may hold.
+    //! Returns the largest number of samples that the next call of add_sum() may cover.
     size_t room() const { return d_span - d_summed; }
     void add_sum(phasor sum, size_t count);
-    //! Mixes samples itself, for spans too short to be worth the mixer's call.
+    //! Mixes the samples down and adds them. It is used for short spans, where calling the mixer
+    //! for each span would cost too much.
     template <typename Sample>
     void add_samples(const Sample* samples, size_t count, double cycles, double cycles_per_sample);
 
@@ -55,15 +62,17 @@ public:
 
 private:
     struct sideband_sums {
-        double all = 0, in_band = 0;
-        bool covered = false; // other lines lie on both of a pair
+        double all = 0;       // The power in all sideband pairs.
+        double in_band = 0;   // The part of that power inside the signal's band.
+        bool covered = false; // Whether other carriers lie on both sidebands of a pair.
     };
 
     double bin_hz() const { return d_sample_rate_hz / d_span / d_fft->size(); }
     void gather_flanks(const volk::vector<float>& power, const band_setting& band);
     double droop(double bins) const;
     sideband_sums sum_sidebands(const volk::vector<float>& power, const band_setting& band) const;
-    //! Returns the power that was there, or NaN if its place is not wholly in `powers`.
+    //! Removes a neighbour from `powers`. Returns the power that was in its bins, or NaN if some of
+    //! those bins lie outside `powers`.
     double cut_out(const neighbour& other,
                    double center_hz,
                    double first_hz,
@@ -72,18 +81,22 @@ private:
                    bool keep_rest) const;
 
     double d_sample_rate_hz, d_frame_s;
-    size_t d_span = 0, d_summed = 0, d_filled = 0;
+    size_t d_span = 0;   // The decimation factor.
+    size_t d_summed = 0; // The number of samples in `d_sum`.
+    size_t d_filled = 0; // The number of FFT inputs filled in this frame.
     phasor d_sum;
     std::unique_ptr<spectrum> d_fft;
     std::vector<float> d_window;
 
-    int d_group_bins = 0;
+    int d_group_bins = 0; // The number of bins averaged into each value of `d_flanks`.
     flanks d_flanks;
-    std::vector<double> d_own, d_droop; // the line's own band, from its lowest bin
+    std::vector<double> d_own;   // The spectrum of the signal's band, lowest bin first.
+    std::vector<double> d_droop; // The decimator's power response in each of those bins.
     noise_floor d_noise;
-    double d_last_power = 0;
-    running_mean d_cn0_hz, d_sidebands_share;
-    bool d_wide = false;
+    double d_last_power = 0;        // The signal's power in the previous frame.
+    running_mean d_cn0_hz;          // The C/N0, averaged while a carrier overlaps the signal.
+    running_mean d_sidebands_share; // The mean ratio of sideband power to carrier power.
+    bool d_wide = false;            // Whether the previous frame was measured as a wide signal.
 };
 
 } // namespace gr::kaisac

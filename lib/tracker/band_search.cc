@@ -8,18 +8,29 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr int lobe_bins = 2;         // of a Hann window, and of the smoothing that finds a band
-constexpr double smoothed_dof = 2.9; // of those five bins, in each segment
-// Noise seeds a band once in exp(20) bins, on a floor known to 10 %; bench empty-band checks it.
-constexpr double seed_exponent = 20, floor_doubt = 1.1, least_sigmas = 5;
-// A data carrier is still high this far out, and a beacon is not.
+// The half-width of a Hann window's main lobe. The spectrum is smoothed over the same width.
+constexpr int lobe_bins = 2;
+// The five smoothed bins of one segment amount to this many independent values.
+constexpr double smoothed_dof = 2.9;
+// A bin becomes a seed, from which a wide signal is sought, at a level that noise reaches once in
+// exp(20) bins. The benchmark `empty-band` checks the resulting false detections.
+constexpr double seed_exponent = 20;
+constexpr double floor_uncertainty = 1.1; // The noise floor is known to 10 %.
+constexpr double least_sigmas = 5;        // The significance that summed power must reach.
+// The noise is measured out to this multiple of own_band_hz(). A data carrier is still strong at
+// that offset, but a beacon is not.
 constexpr double flank_bands = 1.6;
-constexpr size_t most_seeds = 8; // bounds the cost of a survey in a crowded band
+constexpr size_t most_seeds = 8; // This bounds the cost of a search in a crowded band.
 
-// A carrier with less of the power at its place is a chance fit; with more, it is pure to 0.4 dB.
-constexpr double least_carrier_share = 0.4, pure_share = 0.91;
+// A fitted carrier that holds less than this share of the power around it is a false detection.
+constexpr double least_carrier_share = 0.4;
+// A carrier that holds more than this share (within 0.4 dB) does not count as wide.
+constexpr double pure_share = 0.91;
+// Spread power belongs to a carrier if it is centred on it to within this fraction of
+// own_band_hz().
 constexpr double centred_bands = 0.12;
-constexpr double sideband_ratio = 10; // a band this far under a carrier beside it is no beacon
+// A wide signal cannot be the beacon if a signal in its band is this many times stronger.
+constexpr double sideband_ratio = 10;
 
 class band_finder
 {
@@ -30,7 +41,8 @@ public:
     {
     }
 
-    //! Takes a carrier out of the spectrum, unless it was a chance fit.
+    //! Removes a carrier from the spectrum. Returns false, and removes nothing, if the carrier is a
+    //! false detection.
     bool take_out(line& carrier)
     {
         const double sweep_bins = carrier.rate_hz_s * d_seen.segments / square(d_seen.bin_hz());
@@ -38,8 +50,9 @@ public:
         const int start = std::lround(carrier.freq_hz / d_seen.bin_hz() - sweep_bins);
         const double height = carrier.cn0_hz / d_seen.bin_hz();
         int margin = lobe_bins + 1;
+        // The margin grows until the window's leakage is a fifth of the noise.
         while (margin < d_reach && height > 0.2 * square(pi * margin * (square(margin) - 1)))
-            margin++; // until the window's leakage is a fifth of the noise
+            margin++;
         const int first = std::min(start, end) - margin, last = std::max(start, end) + margin;
 
         const double left = rest(first - 1), right = rest(last + 1);
@@ -47,11 +60,11 @@ public:
         double there = 0;
         for (int k = first; k <= last; k++)
             there += (rest(k) - under) / carrier.noise_power;
-        const double doubt = least_sigmas * under / carrier.noise_power *
-                             std::sqrt(2 * (last - first + 1 + height) / d_seen.segments);
-        if (height < least_carrier_share * (there - doubt))
+        const double uncertainty = least_sigmas * under / carrier.noise_power *
+                                   std::sqrt(2 * (last - first + 1 + height) / d_seen.segments);
+        if (height < least_carrier_share * (there - uncertainty))
             return false;
-        if ((carrier.wide = height < pure_share * (there - doubt)))
+        if ((carrier.wide = height < pure_share * (there - uncertainty)))
             carrier.cn0_hz = there * d_seen.bin_hz();
         for (int k = first; k <= last; k++)
             d_rest[d_seen.index(k)] = under;
@@ -61,7 +74,7 @@ public:
     std::vector<line> bands()
     {
         const double limit =
-            floor_doubt * mean_power_limit(smoothed_dof * d_seen.segments, seed_exponent);
+            floor_uncertainty * mean_power_limit(smoothed_dof * d_seen.segments, seed_exponent);
         std::vector<std::pair<double, int>> seeds;
         for (int k = 0; k < d_seen.size(); k++)
             if (d_rest[k] > limit * d_seen.floor[k] && counts(k) && smoothed(k) > limit * floor(k))
@@ -103,7 +116,8 @@ private:
         return sum / (2 * lobe_bins + 1);
     }
 
-    //! The higher side's, so that the edge of a wide carrier is no band.
+    //! Returns the noise level on the higher side of a band. Using the higher side keeps the edge
+    //! of a data carrier from being detected as a signal.
     double noise_beside(int middle) const
     {
         double higher = 0;
@@ -118,7 +132,8 @@ private:
         return higher;
     }
 
-    //! Moves `middle` to the band's centre of power.
+    //! Measures the wide signal around `middle`, if there is one, and moves `middle` to its
+    //! centroid.
     std::optional<line> measure(int& middle, double limit) const
     {
         double noise = floor(middle), centre = middle, sum = 0, highest = 0;
@@ -146,9 +161,9 @@ private:
     }
 
     const survey_spectrum& d_seen;
-    std::vector<float> d_rest;
+    std::vector<float> d_rest; // The mean spectrum with the coherent carriers removed.
     passband d_usable;
-    int d_reach;
+    int d_reach; // own_band_hz(), in bins.
 };
 } // namespace
 

@@ -7,11 +7,13 @@ namespace gr::kaisac
 {
 
 /*!
- * Completes the steady carriers of a spectrum with the lines that are smeared or keyed.
+ * Returns the coherent carriers together with the signals that are spread by phase noise or
+ * modulation.
  *
- * The carriers are taken out first. What then stands above the noise on both sides of its own
- * band is a wide line, or belongs to the carrier in its middle. A carrier that holds little of
- * the power at its place was a chance fit, and is dropped.
+ * The carriers are removed from the spectrum first. Any remaining band of power that is higher than
+ * the noise on both sides is a wide signal. If a carrier lies at its centre, the power is added to
+ * that carrier instead. A carrier that holds little of the power around it is a false detection and
+ * is dropped.
  */
 std::vector<line>
 with_wide_lines(const survey_spectrum& seen, std::vector<line> carriers, const passband& usable);

@@ -6,22 +6,31 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double loop_snr = 60;    // 0.13 rad of jitter
-constexpr double narrowest_hz = 2; // 17 dB of loop SNR at 20 dB-Hz, the weakest tone that is held
-constexpr double ample_hz = 20;    // follows any orbit; beyond it, C/N0 mostly buys room for dips
-constexpr double strained_rad = 0.25; // a steady error this large is motion, and widens the loop
-constexpr double widest_hz = 80;      // an eighth of the slowest dump rate
-constexpr double natural_per_bandwidth = 1.2; // of a third-order Butterworth loop
+// The loop is kept narrow enough for this loop SNR, which gives 0.13 rad of phase jitter.
+constexpr double loop_snr = 60;
+// This bandwidth gives a loop SNR of 17 dB at 20 dB-Hz, the weakest tone that is tracked reliably.
+constexpr double narrowest_hz = 2;
+// This bandwidth tracks any orbit. Above it the loop widens only slowly with the C/N0, so that the
+// extra SNR is a reserve against sudden fades.
+constexpr double ample_hz = 20;
+// A sustained phase error of this size comes from a change of frequency, so the loop is widened.
+constexpr double large_error_rad = 0.25;
+constexpr double widest_hz = 80; // An eighth of the lowest loop update rate.
+// The ratio of natural frequency (rad/s) to noise bandwidth (Hz) in a third-order Butterworth loop.
+constexpr double natural_per_bandwidth = 1.2;
 
-constexpr double weakest_cn0_hz = 63;   // 18 dB-Hz
-constexpr double highest_cn0_hz = 1e10; // keeps noise-free test signals finite
-constexpr double deepest_dip = 0.1;     // of the amplitude, from one dump to the next
-constexpr double clear_cn0_hz = 400;    // half of this amplitude, 20 dB-Hz, still counts as a tone
+constexpr double weakest_cn0_hz = 63; // Lock ends below 18 dB-Hz.
+// This cap keeps the C/N0 of noise-free test signals finite.
+constexpr double highest_cn0_hz = 1e10;
+// The amplitude may fall to this fraction from one dump to the next without ending the lock.
+constexpr double deepest_dip = 0.1;
+// The lock test accepts down to half the amplitude of a tone of this C/N0, which is 20 dB-Hz.
+constexpr double clear_cn0_hz = 400;
 
-// Lock ends when the log-likelihood of "no tone in phase" reaches this. A single dump adds
-// little, so that a spur's beat or an impulse cannot end it.
-constexpr double doubt_limit = 18;
-constexpr double doubt_per_dump = 3;
+// Lock ends when the cumulative log-likelihood ratio of "no tone in phase" reaches `cusum_limit`.
+// Each dump's contribution is capped, so that an impulse or the beat of a spur cannot end the lock.
+constexpr double cusum_limit = 18;
+constexpr double largest_cusum_step = 3;
 constexpr double scatter_memory_frames = 10;
 } // namespace
 
@@ -38,7 +47,7 @@ void carrier_loop::start(const line& found, double nominal_hz)
     d_rate_hz_s = found.rate_hz_s;
     d_recent = d_amplitude = found.amplitude;
     d_noise_power = found.noise_power;
-    d_whole_cycles = d_frame_cycles = d_frame_start_cycles = d_doubt = 0;
+    d_whole_cycles = d_frame_cycles = d_frame_start_cycles = d_cusum = 0;
     d_frame_sum = d_frame_samples = d_frame_phase_sum = d_dump = 0;
     d_loss = loss_reason::none;
     d_scatter = {};
@@ -50,7 +59,8 @@ double carrier_loop::noise_power() const
     return std::max(d_noise_power, square(d_amplitude) * d_sample_rate_hz / highest_cn0_hz);
 }
 
-// Spurs and impulses count as noise here, since a single dump does not reject them.
+// Returns the noise power including spurs and impulses, because a single dump is too short to
+// filter them out.
 double carrier_loop::disturbance() const { return std::max(noise_power(), d_scatter.value); }
 
 void carrier_loop::retune()
@@ -70,9 +80,9 @@ double carrier_loop::cycles_per_sample(size_t count) const
     return (d_freq_hz + d_rate_hz_s * count / d_sample_rate_hz / 2) / d_sample_rate_hz;
 }
 
-// The log-likelihood ratio of "no tone in phase" against the weakest tone that still counts. The
-// oscillator was set before the noise came, so on noise alone the in-phase part has zero mean
-// at any loop bandwidth.
+// Returns the log-likelihood ratio of "no tone in phase" against the weakest acceptable tone. The
+// oscillator's phase was set before these samples arrived, so it is independent of their noise.
+// With noise alone, the in-phase component therefore has zero mean at any loop bandwidth.
 double carrier_loop::evidence_of_loss(phasor mean, double count, double noise) const
 {
     const double clear = std::sqrt(clear_cn0_hz * noise_power() / d_sample_rate_hz);
@@ -80,12 +90,12 @@ double carrier_loop::evidence_of_loss(phasor mean, double count, double noise) c
     return least * (least - 2 * mean.real()) * count / noise;
 }
 
-// A CUSUM test.
+// Detects loss of lock with a cumulative sum (CUSUM) test.
 void carrier_loop::watch_lock(phasor mean, size_t count)
 {
     const double evidence = evidence_of_loss(mean, count, disturbance());
-    d_doubt = std::max(0.0, d_doubt + std::min(evidence, doubt_per_dump));
-    if (d_doubt >= doubt_limit) {
+    d_cusum = std::max(0.0, d_cusum + std::min(evidence, largest_cusum_step));
+    if (d_cusum >= cusum_limit) {
         const double recent = std::abs(d_recent);
         const bool turned = recent > 0.4 * d_amplitude && d_recent.real() < 0.5 * recent;
         d_loss = turned ? loss_reason::slipped : loss_reason::blocked;
@@ -102,18 +112,20 @@ void carrier_loop::add_dump(phasor sum, size_t count)
     d_in_phase[d_dump] = sum.real();
     d_counts[d_dump++] = count;
 
-    // The gain must follow the amplitude quickly: at a quarter of its gain this loop is unstable.
+    // The phase detector is normalised by a fast estimate of the amplitude, because the loop
+    // becomes unstable at a quarter of its nominal gain.
     const phasor mean = sum / double(count);
     d_recent += 2 * d_natural_rad_s * dump_s * (mean - d_recent);
     const double sudden = std::sqrt(std::norm(mean)) - 3 * std::sqrt(disturbance() / count);
     const double amplitude =
         std::max({std::sqrt(std::norm(d_recent)), sudden, deepest_dip * d_amplitude});
-    // In a sudden dip the loop narrows at once, and does not wait for the frame's end.
-    // An error far beyond the jitter is a step in frequency, and widens it for the moment.
+    // When the amplitude drops suddenly, the loop narrows at once instead of at the end of the
+    // frame. A phase error far above the jitter indicates a frequency step, and widens the loop
+    // temporarily.
     const double dip = std::min(1.0, 2 * amplitude / d_amplitude);
-    const double strain =
-        std::clamp(std::abs(d_recent.imag()) / d_amplitude / strained_rad, 1.0, 2.5);
-    const double w = std::min(d_natural_rad_s * dip * strain, natural_per_bandwidth * widest_hz),
+    const double widening =
+        std::clamp(std::abs(d_recent.imag()) / d_amplitude / large_error_rad, 1.0, 2.5);
+    const double w = std::min(d_natural_rad_s * dip * widening, natural_per_bandwidth * widest_hz),
                  wt = w * dump_s;
     const double error_cycles = mean.imag() / amplitude / two_pi;
 
@@ -135,7 +147,7 @@ frame_measurement carrier_loop::end_frame(double measured_noise_power)
     for (size_t k = 1; k < dumps_per_frame; k++)
         scatter += square(d_in_phase[k] - d_in_phase[k - 1]) / (dumps_per_frame - 1);
     d_scatter.add(scatter, scatter_memory_frames);
-    if (evidence_of_loss(mean, d_frame_samples, noise_power()) > doubt_limit)
+    if (evidence_of_loss(mean, d_frame_samples, noise_power()) > cusum_limit)
         d_loss = loss_reason::blocked;
 
     const double mean_noise = noise_power() / d_frame_samples;
@@ -145,7 +157,7 @@ frame_measurement carrier_loop::end_frame(double measured_noise_power)
         (d_frame_cycles - d_frame_start_cycles) * d_sample_rate_hz / d_frame_samples,
         carrier * d_sample_rate_hz / noise_power()};
 
-    // A weak tone's amplitude needs several frames to be known to 10 %.
+    // A weak tone's amplitude is averaged over several frames, so that it is known to 10 %.
     const double weight = std::clamp(square(d_amplitude) / mean_noise / 100, 0.1, 1.0);
     d_amplitude += weight * (std::max(mean.real(), 0.0) - d_amplitude);
     retune();

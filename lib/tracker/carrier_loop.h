@@ -8,32 +8,35 @@
 namespace gr::kaisac
 {
 
-//! The loop runs once per dump, and is judged once per frame.
+//! A dump is one integrate-and-dump sum of mixed-down samples. The loop is updated once per dump,
+//! and its measurements are output once per frame.
 constexpr size_t dumps_per_frame = 64;
 
-//! What a loop measured over one frame, against the nominal tone and in the baseband's sense.
+//! The loop's measurements over one frame. Phase and frequency are relative to the nominal tone,
+//! and are not yet corrected for spectral inversion.
 struct frame_measurement {
-    double phase_cycles; //!< the mean over the frame's samples
+    double phase_cycles; //!< The mean phase over the frame's samples.
     double offset_hz;
     double cn0_hz;
 };
 
 /*!
- * A third-order phase-locked loop that takes one mixed-down sum, a dump, at a time.
+ * A third-order phase-locked loop that is updated with integrate-and-dump sums.
  *
- * A frame's phase is the oscillator's mean phase plus the angle of the summed residual, so the
- * loop's own error drops out. Its bandwidth therefore costs no accuracy, and is kept as wide as
- * the C/N0 allows.
+ * The phase of a frame is the oscillator's mean phase plus the angle of the summed residual signal,
+ * so the loop's tracking error cancels. A wide loop therefore costs no accuracy, and the loop is
+ * kept as wide as the C/N0 allows.
  */
 class carrier_loop
 {
 public:
     carrier_loop(double sample_rate_hz, double fixed_bandwidth_hz);
-    //! It acts from the next frame. 0 lets the bandwidth follow the C/N0.
+    //! Sets the bandwidth for the following frames. With 0, the bandwidth adapts to the C/N0.
     void set_bandwidth(double fixed_bandwidth_hz) { d_fixed_bandwidth_hz = fixed_bandwidth_hz; }
     void start(const line& found, double nominal_hz);
 
-    //! The oscillator for the next dump: its phase at the first sample, and its step.
+    //! These return the oscillator's phase at the first sample of the next dump, and its phase step
+    //! during that dump.
     double cycles() const { return d_cycles; }
     double cycles_per_sample(size_t count) const;
 
@@ -52,21 +55,25 @@ private:
 
     double d_sample_rate_hz, d_fixed_bandwidth_hz;
     double d_nominal_hz = 0, d_natural_rad_s = 0;
+    // The oscillator's phase, frequency and frequency rate.
     double d_cycles = 0, d_freq_hz = 0, d_rate_hz_s = 0;
 
-    // The phase against the nominal tone, split so that months of it add up without rounding.
+    // The phase relative to the nominal tone. Whole cycles are kept separately, so that the phase
+    // can accumulate for months without losing precision.
     double d_whole_cycles = 0, d_frame_cycles = 0, d_frame_start_cycles = 0;
 
     double d_amplitude = 0;
-    phasor d_recent;          // the mixed-down tone over the loop's response time
-    double d_noise_power = 0; // per sample
+    phasor d_recent;          // The mixed-down tone, averaged over the loop's response time.
+    double d_noise_power = 0; // The noise power per sample.
+    // The noise power per sample, as estimated from the scatter of the dumps.
     running_mean d_scatter;
-    double d_doubt = 0;
+    double d_cusum = 0; // The statistic of the lock test.
     loss_reason d_loss = loss_reason::none;
 
     phasor d_frame_sum;
     double d_frame_samples = 0, d_frame_phase_sum = 0;
-    size_t d_dump = 0;
+    size_t d_dump = 0; // The index of the next dump in the frame.
+    // The in-phase sum and the sample count of each dump in the frame.
     std::array<double, dumps_per_frame> d_in_phase{}, d_counts{};
 };
 

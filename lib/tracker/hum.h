@@ -6,11 +6,13 @@
 namespace gr::kaisac
 {
 
-//! Whether a line is mains hum, which is a real signal and so stands on both sides of 0 Hz.
+//! Returns whether the signal at `freq_hz` is mains hum. Hum is a real signal, so it appears on
+//! both sides of 0 Hz.
 inline bool is_hum(const std::vector<sample>& samples, double sample_rate_hz, double freq_hz)
 {
-    // Hum is strong up to 420 Hz, the mains keep within 1 %, and a real signal has a mirror image.
-    constexpr double highest_order = 7, mains_tolerance = 0.01, least_mirror_power = 0.25;
+    constexpr double highest_order = 7;         //!< Hum is strong up to 420 Hz.
+    constexpr double mains_tolerance = 0.01;    //!< The mains frequency is stable to 1 %.
+    constexpr double least_mirror_power = 0.25; //!< As a fraction of the signal's own power.
     const auto harmonic = [&](double mains_hz) {
         const double order = std::abs(freq_hz) / mains_hz, whole = std::rint(order);
         return whole <= highest_order && std::abs(order - whole) < mains_tolerance * whole;

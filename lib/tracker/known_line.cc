@@ -10,11 +10,15 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double quick_s = 1, level_memory_s = 6; // three surveys
-constexpr double jump_db = 2;                     // more than a survey's noise
-constexpr double warming_db_s = 0.001; // a spur's level follows the temperature more slowly
+constexpr double quick_s = 1;        // The time constant of the fast mean.
+constexpr double level_memory_s = 6; // The time constant of the slow mean: three spectrum searches.
+constexpr double jump_db = 2;        // A level step must exceed the measurement noise of a search.
+// The recorded extremes of the level decay at this rate. A spur's level drifts with temperature
+// more slowly than this, so that drift is not mistaken for a fade.
+constexpr double thermal_drift_db_s = 0.001;
 constexpr double drift_memory_s = 30, scintillation_memory_s = 120;
-// A weak carrier's error in a survey, and that of a drift which a few surveys gave.
+// The frequency error of a weak carrier in one spectrum search, and the error of a drift rate that
+// is estimated from a few searches.
 constexpr double survey_error_hz = 5, drift_error_hz_s = 0.5;
 } // namespace
 
@@ -28,7 +32,8 @@ void level_history::add(double level_db, double step_s)
         d_high_db = d_low_db = level_db;
         d_smooth_s = -step_s;
     } else if (jumped) {
-        return; // such as the frame in which the line ends
+        // A brief outlier is ignored. One example is the frame in which the signal ends.
+        return;
     }
     d_jumped_s = 0;
     d_smooth_s += step_s;
@@ -40,13 +45,14 @@ void level_history::add(double level_db, double step_s)
     d_quick_db.add(level_db, step_s > 0 ? quick_s / step_s : 1);
     d_mean_db.add(level_db, step_s > 0 ? level_memory_s / step_s : 1);
     d_best_db = std::max(d_best_db, now_db());
-    d_high_db = std::max(d_high_db - warming_db_s * step_s, now_db());
-    d_low_db = std::min(d_low_db + warming_db_s * step_s, now_db());
+    d_high_db = std::max(d_high_db - thermal_drift_db_s * step_s, now_db());
+    d_low_db = std::min(d_low_db + thermal_drift_db_s * step_s, now_db());
     d_high_age_s = now_db() < d_high_db - weather_db / 2 ? d_high_age_s + step_s : 0;
     d_low_age_s = now_db() > d_low_db + weather_db / 2 ? d_low_age_s + step_s : 0;
 }
 
-// Noise is independent from one epoch to the next, so it adds to the covariance only by chance.
+// Scintillation is correlated from one epoch to the next, but noise is not. The covariance of
+// successive residuals must therefore exceed what noise gives by chance.
 bool level_history::scintillates() const
 {
     const double chance_db2 = 4 * d_residual_db2.value / std::sqrt(d_product_db2.count);
@@ -59,44 +65,46 @@ double known_line::expected_hz(double time_s) const
     return last.freq_hz + (sweeps ? last.rate_hz_s : drift_hz_s) * (time_s - heard_s);
 }
 
-double known_line::doubt_hz(double time_s) const
+double known_line::uncertainty_hz(double time_s) const
 {
     return survey_error_hz + drift_error_hz_s * (time_s - heard_s);
 }
 
-void known_line::note_sidebands(const line& heard, double time_s)
+void known_line::note_sidebands(const line& detected, double time_s)
 {
-    if (heard.sidebands_hz.empty())
+    if (detected.sidebands_hz.empty())
         return;
-    with_sidebands = heard;
+    with_sidebands = detected;
     sidebands_s = time_s;
 }
 
-void known_line::update(const line& heard, double time_s, bool alone)
+void known_line::update(const line& detected, double time_s, bool alone)
 {
     const double step_s = time_s - heard_s;
-    if (hearings && step_s > 0) {
-        const bool in_line = heard.steady() && last.steady() &&
-                             std::abs(heard.freq_hz - expected_hz(time_s)) < 2 * doubt_hz(time_s);
-        straight = in_line ? straight + 1 : 0;
+    if (detections && step_s > 0) {
+        const bool as_predicted =
+            detected.steady() && last.steady() &&
+            std::abs(detected.freq_hz - expected_hz(time_s)) < 2 * uncertainty_hz(time_s);
+        predicted_streak = as_predicted ? predicted_streak + 1 : 0;
         drift_span_s = std::min(drift_span_s + step_s, std::max(drift_memory_s, step_s));
-        drift_hz_s += (heard.freq_hz - last.freq_hz - drift_hz_s * step_s) / drift_span_s;
+        drift_hz_s += (detected.freq_hz - last.freq_hz - drift_hz_s * step_s) / drift_span_s;
     }
-    if (alone || !hearings) {
-        // What it did while it was not heard is no evidence.
+    if (alone || !detections) {
+        // A change of level while the signal was not detected must not count as a gradual fade.
         const double level_step_s = misses ? 0 : step_s;
-        cn0.add(std::max(to_db(heard.cn0_hz), strong_dbhz), level_step_s);
-        power.add(to_db(heard.power()), level_step_s);
+        cn0.add(std::max(to_db(detected.cn0_hz), strong_dbhz), level_step_s);
+        power.add(to_db(detected.power()), level_step_s);
     }
     if (!alone) {
         cn0.interrupt();
         power.interrupt();
     }
-    if (heard.steady())
-        carrier_power.add(heard.carrier_power, drift_memory_s / level_memory_s);
-    const bool stayed = at_center && heard.may_be_dc && std::abs(heard.freq_hz) < survey_error_hz;
-    at_center = (heard.at_center() || stayed) && !phase.turned();
-    last = heard;
+    if (detected.steady())
+        carrier_power.add(detected.carrier_power, drift_memory_s / level_memory_s);
+    const bool stayed =
+        at_center && detected.may_be_dc && std::abs(detected.freq_hz) < survey_error_hz;
+    at_center = (detected.at_center() || stayed) && !phase.turned();
+    last = detected;
     heard_s = time_s;
 }
 

@@ -11,80 +11,99 @@
 namespace gr::kaisac
 {
 
-//! A gradual change of level by this much counts as weather.
+//! A gradual change of level by this much is attributed to weather.
 constexpr double weather_db = 3;
-//! No spur drifts so fast, and a low orbit's Doppler seldom changes more slowly.
+//! A frequency rate above this indicates a low orbit. No spur drifts so fast, and the Doppler shift
+//! of a low orbit seldom changes more slowly.
 constexpr double orbit_rate_hz_s = 50;
-//! Under this a line carries no link, and noise alone moves its level by decibels.
+//! Below this C/N0 a signal is too weak to control a link, and noise alone moves its measured level
+//! by decibels.
 constexpr double strong_dbhz = 30;
 
-//! A smoothed level, and how far it has lately moved without a jump.
+//! Smooths a signal's level, and records how far the level has changed gradually since its last
+//! step.
 class level_history
 {
 public:
     void add(double level_db, double step_s);
-    //! The next level has nothing to do with the last.
+    //! Makes the next level start a new history, as it would after a level step.
     void interrupt() { d_quick_db.count = 0; }
 
     double now_db() const { return d_mean_db.value; }
-    //! Rougher, but it does not lag behind a fade.
+    //! Returns a noisier mean than now_db(), which does not lag behind a fade.
     double latest_db() const { return d_quick_db.value; }
     double before_jump_db() const { return d_before_jump_db; }
+    //! Returns the highest smoothed level so far.
     double best_db() const { return d_best_db; }
-    //! How long ago that move began.
+    //! Returns how long ago the change that swing_db() measures began.
     double swing_age_s() const { return std::max(d_high_age_s, d_low_age_s); }
+    //! Returns the range of the level since its last step.
     double swing_db() const { return d_high_db - d_low_db; }
-    //! How long it has been without a jump.
+    //! Returns the time since the last level step.
     double smooth_s() const { return d_smooth_s; }
-    //! Whether it wanders about its mean as the atmosphere makes it, and not only as noise does.
+    //! Returns whether the level shows atmospheric scintillation, beyond its measurement noise.
     bool scintillates() const;
 
 private:
-    running_mean d_mean_db, d_quick_db;
-    double d_before_jump_db = unknown, d_jumped_s = 0, d_smooth_s = 0;
+    running_mean d_mean_db;            // The slow mean of the level.
+    running_mean d_quick_db;           // The fast mean of the level.
+    double d_before_jump_db = unknown; // The level just before the last step.
+    double d_jumped_s = 0;             // How long an unconfirmed step has lasted.
+    double d_smooth_s = 0;             // The time since the last step.
+    // The highest level so far, the extremes since the last step, and the time since the level was
+    // last near each extreme.
     double d_best_db = -INFINITY, d_high_db = 0, d_low_db = 0, d_high_age_s = 0, d_low_age_s = 0;
-    double d_residual_db = 0;                   // The last level's distance from the mean.
-    running_mean d_residual_db2, d_product_db2; // The residuals' variance, and their covariance.
+    double d_residual_db = 0;    // The last level minus the slow mean.
+    running_mean d_residual_db2; // The variance of the residuals.
+    running_mean d_product_db2;  // The covariance of successive residuals.
 };
 
-//! A line's history.
+//! The history of one signal over successive spectrum searches.
 struct known_line {
-    int number;
-    line last;
+    int number; //!< A unique identifier, counted from 1.
+    line last;  //!< The latest measurement.
+    //! The times of the first and the latest detection.
     double first_s, heard_s;
-    int hearings = 0;              //!< surveys that heard it
-    int streak = 0, misses = 0;    //!< the latest surveys in a row that did, or did not
-    bool stored = false;           //!< an earlier run took it for a spur
-    bool at_center = false;        //!< it was at 0 Hz, and may be the DC offset
-    double hidden_utc_s = unknown; //!< when it was first heard under the horizon
+    int detections = 0;     //!< The number of searches that detected the signal.
+    int streak = 0;         //!< The length of the latest run of consecutive detections.
+    int misses = 0;         //!< The number of searches that have missed it since that run.
+    bool stored = false;    //!< Whether an earlier run stored the signal as a spur.
+    bool at_center = false; //!< Whether the signal is at 0 Hz and may be the DC offset.
+    //! When the signal was first detected while the satellite was below the horizon.
+    double hidden_utc_s = unknown;
 
-    double first_dbhz = to_db(last.cn0_hz); //!< its C/N0 when it was first heard
+    double first_dbhz = to_db(last.cn0_hz); //!< The C/N0 at the first detection.
 
-    double drift_hz_s = 0, drift_span_s = 0; //!< the frequency's change, and over how long
-    int straight = 0;                        //!< hearings in a row that lay where the drift led
-    running_mean carrier_power{};            //!< of its steady carrier, as line::power()
+    double drift_hz_s = 0;        //!< The mean rate of change of the frequency.
+    double drift_span_s = 0;      //!< The time over which that rate is averaged.
+    int predicted_streak = 0;     //!< Consecutive detections at the predicted frequency.
+    running_mean carrier_power{}; //!< The coherent carrier's power, in the units of line::power().
     level_history cn0{}, power{};
     phase_motion phase{};
-    double spared_db = 0;  //!< the deepest fade of another line that it did not share
-    line with_sidebands{}; //!< as the last survey that heard any found it
-    double sidebands_s = -INFINITY;
+    //! The depth of the deepest fade of another signal during which this signal kept its level.
+    double unshared_fade_db = 0;
+    line with_sidebands{};          //!< The signal as it was last detected with sidebands.
+    double sidebands_s = -INFINITY; //!< The time of that detection.
 
-    std::bitset<16> evidence{}; //!< see line_score.h
+    std::bitset<16> evidence{}; //!< One bit for each kind of evidence in line_score.cc.
 
-    bool established() const { return hearings >= 3 || stored; }
-    //! Whether it is a carrier whose frequency can be foretold to some hertz.
-    bool pure() const { return last.steady() && straight >= 2; }
+    bool established() const { return detections >= 3 || stored; }
+    //! Returns whether the signal is a carrier whose frequency can be predicted to within a few
+    //! hertz.
+    bool predictable() const { return last.steady() && predicted_streak >= 2; }
     double expected_hz(double time_s) const;
-    //! How far it may lie from there, if it is pure.
-    double doubt_hz(double time_s) const;
-    //! A step of gain moves only the power, and a change of the noise only the C/N0.
+    //! Returns the uncertainty of expected_hz(). It is valid only if predictable() is true.
+    double uncertainty_hz(double time_s) const;
+    //! Returns the smaller of the gradual changes in C/N0 and in power. A fade changes both,
+    //! whereas a gain change affects only the power and a noise change only the C/N0.
     double swing_db() const { return std::min(cn0.swing_db(), power.swing_db()); }
 
     bool scintillates() const { return cn0.scintillates() && power.scintillates(); }
 
-    void note_sidebands(const line& heard, double time_s);
-    //! A line that is not `alone` beats with its neighbour, so its level is not taken.
-    void update(const line& heard, double time_s, bool alone);
+    void note_sidebands(const line& detected, double time_s);
+    //! Adds a measurement. If the signal is not `alone`, it beats with a neighbour, so its level is
+    //! ignored.
+    void update(const line& detected, double time_s, bool alone);
 };
 
 } // namespace gr::kaisac

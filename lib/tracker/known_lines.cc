@@ -6,22 +6,33 @@ namespace gr::kaisac
 
 namespace
 {
-// How far a line may be from where its drift would put it: a weak line's own error, the wander of a
-// free oscillator, and a pass's change of rate. Further off, it is another line.
-constexpr double same_line_hz = 15, wander_hz_root_s = 30, rate_doubt = 0.3, longest_wander_s = 60;
-constexpr double same_wide_line_bands = 0.6, skirt_bands = 0.3;
+// A detection belongs to a known signal if it is close enough to the predicted frequency. The
+// tolerance is the sum of the following three terms.
+constexpr double same_line_hz = 15;     // The measurement error of a weak signal.
+constexpr double wander_hz_root_s = 30; // The random walk of a free-running oscillator.
+// The fraction by which the Doppler rate may change in a pass.
+constexpr double rate_uncertainty = 0.3;
+constexpr double longest_wander_s = 60; // The random walk is counted for no longer than this.
+// A wide signal is matched within this fraction of own_band_hz().
+constexpr double same_wide_line_bands = 0.6;
+// Spread power within this fraction of own_band_hz() belongs to a locked carrier.
+constexpr double skirt_bands = 0.3;
 
-constexpr int most_misses = 5; // a weak line is missed now and then, but seldom so often in a row
-constexpr double remembered_s =
-    30; // after that it could be taken for any line that comes up near it
-constexpr double unlocking_s = 0.5; // a line that ends loses its phase first
-constexpr size_t most_lines = 64;   // bounds the cost of a survey in a crowded band
+// A weak signal is missed occasionally, but seldom this many times in a row.
+constexpr int most_misses = 5;
+// A missing signal is forgotten after this time, because any new signal near it would then match
+// it.
+constexpr double remembered_s = 30;
+// A carrier loses phase lock just before it disappears, so its measurements are ignored for this
+// long after a loss of lock.
+constexpr double unlocking_s = 0.5;
+constexpr size_t most_lines = 64; // This bounds the cost of a search in a crowded band.
 
 double tolerance_hz(const known_line& known, double time_s)
 {
     const double age_s = std::min(time_s - known.heard_s, longest_wander_s);
     return same_line_hz + wander_hz_root_s * std::sqrt(age_s) +
-           rate_doubt * std::abs(known.expected_hz(time_s) - known.last.freq_hz);
+           rate_uncertainty * std::abs(known.expected_hz(time_s) - known.last.freq_hz);
 }
 } // namespace
 
@@ -29,7 +40,8 @@ void known_lines::add_spur(double freq_hz)
 {
     line spur{freq_hz};
     spur.amplitude = 1;
-    // It may have wandered as far as any line since the last run.
+    // The spur may have drifted since the earlier run, so it is dated back far enough to get the
+    // widest frequency tolerance.
     known_line& known = all.emplace_back(known_line{++d_count, spur, 0, -longest_wander_s});
     known.misses = 1;
     known.stored = true;
@@ -47,89 +59,97 @@ bool known_lines::in_own_band(double freq_hz) const
     return followed() && std::abs(freq_hz - followed()->last.freq_hz) < 1.1 * d_own_band_hz;
 }
 
-bool known_lines::is_alone(const known_line& known, const line& heard, double time_s) const
+bool known_lines::is_alone(const known_line& known, const line& detected, double time_s) const
 {
-    const bool in_skirts = d_following && !followed()->last.steady() && in_own_band(heard.freq_hz);
-    // A carrier looks wide with another beside it, and in the survey in which it ends.
-    return !in_skirts && !(known.pure() && heard.wide) &&
+    const bool in_skirts =
+        d_following && !followed()->last.steady() && in_own_band(detected.freq_hz);
+    // A carrier appears wide when another carrier is close to it, and in the search during which it
+    // ends. Its level is unreliable in both cases.
+    return !in_skirts && !(known.predictable() && detected.wide) &&
            std::none_of(all.begin(), all.end(), [&](const known_line& other) {
-               return &other != &known && other.pure() && other.misses < most_misses &&
-                      std::abs(other.expected_hz(time_s) - heard.freq_hz) < resolved_hz;
+               return &other != &known && other.predictable() && other.misses < most_misses &&
+                      std::abs(other.expected_hz(time_s) - detected.freq_hz) < resolved_hz;
            });
 }
 
-// A survey cannot hear a carrier under the followed line, which says nothing of its being there.
+// A spectrum search cannot detect a carrier that the tracked signal covers, so such a carrier is
+// not counted as missing.
 bool known_lines::is_masked(const known_line& known, double time_s) const
 {
-    if (!d_following || !known.pure())
+    if (!d_following || !known.predictable())
         return false;
     return std::abs(known.expected_hz(time_s) - followed()->last.freq_hz) <
            same_wide_line_bands * d_own_band_hz;
 }
 
-void known_lines::hear(known_line& known, const line& heard, double time_s) const
+void known_lines::add_detection(known_line& known, const line& detected, double time_s) const
 {
-    known.update(heard, time_s, is_alone(known, heard, time_s));
-    known.note_sidebands(heard, time_s);
-    known.hearings++;
+    known.update(detected, time_s, is_alone(known, detected, time_s));
+    known.note_sidebands(detected, time_s);
+    known.detections++;
     known.streak = known.misses ? 1 : known.streak + 1;
     known.misses = 0;
 }
 
-// A carrier that is where its drift led, and as strong as before, is the same one.
-bool known_lines::claim_carrier(known_line& known, double time_s, std::vector<line>& heard) const
+// Matches a known carrier to a detection that has the predicted frequency and about the same power.
+bool known_lines::claim_carrier(known_line& known, double time_s, std::vector<line>& detected) const
 {
-    const auto found = std::find_if(heard.begin(), heard.end(), [&](const line& one) {
+    const auto found = std::find_if(detected.begin(), detected.end(), [&](const line& one) {
         return one.steady() &&
-               std::abs(one.freq_hz - known.expected_hz(time_s)) < 2 * known.doubt_hz(time_s) &&
+               std::abs(one.freq_hz - known.expected_hz(time_s)) <
+                   2 * known.uncertainty_hz(time_s) &&
                std::abs(to_db(one.carrier_power / known.carrier_power.value)) < weather_db;
     });
-    if (found == heard.end())
+    if (found == detected.end())
         return false;
-    // Where a keyed beacon's tone has most of the power, the fit gives a wrong frequency and drift.
+    // If a modulation tone of the beacon supplies most of the detected power, the fitted frequency
+    // and drift are wrong, so the detection is discarded.
     if (!is_masked(known, time_s) || found->power() < 2 * known.carrier_power.value)
-        hear(known, *found, time_s);
-    heard.erase(found);
+        add_detection(known, *found, time_s);
+    detected.erase(found);
     return true;
 }
 
-bool known_lines::claim(known_line& known, double time_s, std::vector<line>& heard) const
+bool known_lines::claim(known_line& known, double time_s, std::vector<line>& detected) const
 {
     const bool is_followed = known.number == d_followed;
     const double expected_hz = known.expected_hz(time_s);
-    auto best = heard.end();
+    auto best = detected.end();
     double least = 1;
-    for (auto one = heard.begin(); one != heard.end(); ++one) {
-        const bool smeared = !one->steady() || !known.last.steady();
-        // A spur never becomes a band, nor the leak another line; a beacon may do either.
+    for (auto one = detected.begin(); one != detected.end(); ++one) {
+        const bool spread = !one->steady() || !known.last.steady();
+        // Only the tracked signal may change its type. A spur cannot become a wide signal, and the
+        // DC offset cannot move away from 0 Hz.
         if (!is_followed && (one->at_center() != known.last.at_center() ||
-                             (known.last.steady() && smeared && in_own_band(one->freq_hz))))
+                             (known.last.steady() && spread && in_own_band(one->freq_hz))))
             continue;
-        // What is far weaker is the same line only if it is just where that one was.
+        // A much weaker detection matches only if it is a carrier at exactly the predicted
+        // frequency.
         const bool weaker =
-            known.hearings && to_db(one->power()) < known.power.now_db() - 2 * weather_db;
-        if (weaker && !(known.pure() && one->steady()))
+            known.detections && to_db(one->power()) < known.power.now_db() - 2 * weather_db;
+        if (weaker && !(known.predictable() && one->steady()))
             continue;
         const double reach_hz =
-            known.pure() && (weaker || !is_followed)
-                ? std::min(2 * known.doubt_hz(time_s), tolerance_hz(known, time_s))
-                : tolerance_hz(known, time_s) + smeared * same_wide_line_bands * d_own_band_hz;
+            known.predictable() && (weaker || !is_followed)
+                ? std::min(2 * known.uncertainty_hz(time_s), tolerance_hz(known, time_s))
+                : tolerance_hz(known, time_s) + spread * same_wide_line_bands * d_own_band_hz;
         if (const double off = std::abs(one->freq_hz - expected_hz) / reach_hz; off < least) {
             least = off;
             best = one;
         }
     }
-    if (best == heard.end())
+    if (best == detected.end())
         return false;
-    hear(known, *best, time_s);
-    heard.erase(best);
+    add_detection(known, *best, time_s);
+    detected.erase(best);
     return true;
 }
 
-// A line this strong in a wide line's band is one of its keyed tones, or its data have stood still.
+// A carrier in the band of a tracked wide signal is part of that signal if it has at least this
+// power. It is either a modulation tone, or the result of a pause in the data.
 double known_lines::least_own_power() const { return from_db(followed()->power.now_db()) / 4; }
 
-std::optional<line> known_lines::claim_own(std::vector<line>& heard) const
+std::optional<line> known_lines::claim_own(std::vector<line>& detected) const
 {
     const line& own = followed()->last;
     const auto is_own = [&](const line& one) {
@@ -140,34 +160,35 @@ std::optional<line> known_lines::claim_own(std::vector<line>& heard) const
             return apart_hz < same_line_hz;
         return apart_hz < d_own_band_hz && one.power() > least_own_power();
     };
-    const auto first = std::stable_partition(heard.begin(), heard.end(),
+    const auto first = std::stable_partition(detected.begin(), detected.end(),
                                              [&](const line& one) { return !is_own(one); });
     std::optional<line> found;
-    if (first != heard.end())
+    if (first != detected.end())
         found = *first;
-    heard.erase(first, heard.end());
+    detected.erase(first, detected.end());
     return found;
 }
 
-std::optional<line> known_lines::add_survey(double time_s, std::vector<line> heard, bool following)
+std::optional<line>
+known_lines::add_survey(double time_s, std::vector<line> detected, bool following)
 {
-    // Lines are matched in the order of how well their frequency is known.
+    // Signals are matched in order of how precisely their frequency is known.
     d_following = following;
     const bool locked = following && followed()->last.steady();
-    std::optional<line> own = locked ? claim_own(heard) : std::nullopt;
+    std::optional<line> own = locked ? claim_own(detected) : std::nullopt;
     const auto open = [&](const known_line& known) {
         return known.heard_s < time_s && !(following && known.number == d_followed);
     };
     for (auto& known : all)
-        if (open(known) && known.number != d_followed && known.last.steady() && known.hearings)
-            claim_carrier(known, time_s, heard);
+        if (open(known) && known.number != d_followed && known.last.steady() && known.detections)
+            claim_carrier(known, time_s, detected);
     if (following && !locked)
-        own = claim_own(heard);
+        own = claim_own(detected);
     if (own)
         followed()->note_sidebands(*own, time_s);
 
     const auto reach_hz = [&](const known_line& known) {
-        return (known.pure() ? 0 : tolerance_hz(known, time_s)) +
+        return (known.predictable() ? 0 : tolerance_hz(known, time_s)) +
                !known.last.steady() * same_wide_line_bands * d_own_band_hz;
     };
     std::stable_sort(all.begin(), all.end(),
@@ -176,9 +197,9 @@ std::optional<line> known_lines::add_survey(double time_s, std::vector<line> hea
         for (auto& known : all)
             if (open(known) && (known.established() || known.number == d_followed) == established &&
                 !is_masked(known, time_s))
-                known.misses += !claim(known, time_s, heard);
-    for (const line& one : heard)
-        hear(all.emplace_back(known_line{++d_count, one, time_s, time_s}), one, time_s);
+                known.misses += !claim(known, time_s, detected);
+    for (const line& one : detected)
+        add_detection(all.emplace_back(known_line{++d_count, one, time_s, time_s}), one, time_s);
     forget(time_s);
     return own;
 }
@@ -201,10 +222,12 @@ void known_lines::remove(int number)
 void known_lines::forget(double time_s)
 {
     const auto kept = [&](const known_line& known) {
-        if (known.misses == 0 || (known.stored && !known.hearings))
+        if (known.misses == 0 || (known.stored && !known.detections))
             return true;
-        // A weak spur in the skirts is heard only now and then. A strong one would be every time.
-        if (in_own_band(known.last.freq_hz) && !known.pure() &&
+        // A weak spur inside the tracked signal's band is detected only occasionally, so it is
+        // kept. A strong spur would be detected every time, so a strong signal that was missed is
+        // dropped.
+        if (in_own_band(known.last.freq_hz) && !known.predictable() &&
             (!known.last.steady() || known.carrier_power.value > least_own_power()))
             return false;
         return (known.last.steady() || known.established()) &&
@@ -223,17 +246,17 @@ std::vector<neighbour> known_lines::neighbours(double time_s) const
     std::vector<neighbour> lines;
     const bool locked = followed() && followed()->last.steady();
     for (const auto& known : all) {
-        if (known.number == d_followed || !known.last.steady() || !known.hearings ||
-            known.misses >= most_misses || !(known.pure() || locked))
+        if (known.number == d_followed || !known.last.steady() || !known.detections ||
+            known.misses >= most_misses || !(known.predictable() || locked))
             continue;
         const double freq_hz = known.expected_hz(time_s);
-        lines.push_back({freq_hz, known.expected_hz(time_s + 1) - freq_hz, known.doubt_hz(time_s),
-                         known.carrier_power.value, known.number});
+        lines.push_back({freq_hz, known.expected_hz(time_s + 1) - freq_hz,
+                         known.uncertainty_hz(time_s), known.carrier_power.value, known.number});
     }
     return lines;
 }
 
-bool known_lines::neighbour_in_doubt() const
+bool known_lines::has_unconfirmed_neighbour() const
 {
     return std::any_of(all.begin(), all.end(), [&](const known_line& known) {
         return known.number != d_followed && !known.established() && !known.misses &&

@@ -6,27 +6,32 @@
 namespace gr::kaisac
 {
 
-//! A survey takes two carriers for one within two of its bins.
+//! A spectrum search cannot separate two carriers that are closer than this, about two of its bins.
 constexpr double resolved_hz = 150;
 
-//! Something narrow in the spectrum, as it is at the end of the samples in which it was found.
+//! A narrowband signal that a spectrum search has found: the beacon, a spur or another carrier. The
+//! values apply at the end of the samples that were searched.
+//! A signal is called "wide" if phase noise or modulation spreads its power over a band.
 struct line {
     double freq_hz = 0;
     double rate_hz_s = 0;
-    double cn0_hz = 0;      //!< of all that belongs to it
-    double noise_power = 0; //!< per sample
-    bool wide = false;      //!< much of its power is smeared or keyed into a band
-    bool eligible = true;   //!< by its place and kind, it may be the beacon
-    bool may_be_dc = true;  //!< false if the user says that the input has no DC offset
+    double cn0_hz = 0;      //!< The C/N0 of the whole signal, including sidebands and spread power.
+    double noise_power = 0; //!< The noise power per sample.
+    bool wide = false; //!< Whether phase noise or modulation spreads much of the power over a band.
+    bool eligible = true;  //!< Whether its frequency and type allow it to be the beacon.
+    bool may_be_dc = true; //!< False if the user has declared that the input has no DC offset.
 
-    // Its steady carrier. The amplitude is 0 if it has none.
+    // The following members describe the signal's coherent carrier. The amplitude is 0 if the
+    // signal has no such carrier.
     double amplitude = 0;
     double phase_cycles = 0;
-    double carrier_power = 0;           //!< as power()
-    std::vector<double> sidebands_hz{}; //!< how far from it each pair lies
-    double sidebands_cn0_hz = 0;        //!< their part of `cn0_hz`
+    double carrier_power = 0;           //!< The carrier's power, in the units of power().
+    std::vector<double> sidebands_hz{}; //!< The offset of each sideband pair from the carrier.
+    double sidebands_cn0_hz = 0;        //!< The part of `cn0_hz` that is in the sidebands.
 
-    double power() const { return cn0_hz * noise_power; } //!< times the sample rate
+    //! Returns the signal's power multiplied by the sample rate.
+    double power() const { return cn0_hz * noise_power; }
+    //! Returns whether the signal has a coherent carrier.
     bool steady() const { return amplitude > 0; }
     bool has_sideband(double offset_hz, double within_hz) const
     {
@@ -34,34 +39,42 @@ struct line {
             return std::abs(own_hz - std::abs(offset_hz)) < within_hz;
         });
     }
-    //! Whether it lies where a direct-conversion radio has its DC offset.
+    //! Returns whether the signal is a carrier at 0 Hz, where a direct-conversion radio has its DC
+    //! offset.
     bool at_center() const { return may_be_dc && steady() && std::abs(freq_hz) < 1; }
 };
 
-//! Another carrier in or near a followed line's band.
+//! Another carrier in or near the band of the tracked signal.
 struct neighbour {
-    double freq_hz, rate_hz_s, doubt_hz;
-    double power; //!< as line::power()
-    int number;
+    double freq_hz;        //!< The predicted frequency.
+    double rate_hz_s;      //!< The predicted drift.
+    double uncertainty_hz; //!< The uncertainty of `freq_hz`.
+    double power;          //!< In the units of line::power().
+    int number;            //!< The carrier's known_line::number.
 };
 
 /*!
- * Half the band that counts as a wide line's own.
+ * The half-width of the band over which the power of a spread or modulated signal is summed.
  *
- * 1 kHz holds 98 % of a carrier behind the LNB of EN 302 307-1, H.8, and 400 baud Manchester code
- * whole. At 36 dB-Hz its noise still adds less to the level's scatter than a bare tone has.
+ * A half-width of 1 kHz holds 98 % of the power of a carrier with the LNB phase noise of EN 302
+ * 307-1, H.8, and all of a 400 baud Manchester signal. At 36 dB-Hz, the noise in this band adds
+ * less scatter to the measured level than an unmodulated tone already has.
  */
 constexpr double widest_band_hz = 1000;
+//! Returns `widest_band_hz`, or less if the sample rate is too low for so wide a band.
 inline double own_band_hz(double sample_rate_hz)
 {
     return std::min(widest_band_hz, sample_rate_hz / 4);
 }
 
-//! The part of the spectrum in which a line and its noise are measured.
+//! The part of the spectrum in which a signal and its noise are measured.
 struct passband {
-    //! Real samples mirror every line, so only one side of 0 Hz counts: 1, -1, or 0 for both.
+    //! The side of 0 Hz that is used: 1, -1, or 0 for both. Real samples show every signal on both
+    //! sides, so only one side is used for them.
     int side = 0;
-    double center_hz = 0, half_hz = INFINITY; //!< What a receiver's narrow filter passes.
+    //! The passband of a receiver's narrow filter. The half-width is infinite if there is no
+    //! filter.
+    double center_hz = 0, half_hz = INFINITY;
 
     bool is_narrow() const { return std::isfinite(half_hz); }
     bool holds(double freq_hz, double sample_rate_hz) const

@@ -8,7 +8,9 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr int hysteresis = 3; // more than being the nearest can give
+// Another signal must score this much more to replace the tracked one. Being nearest to the listed
+// frequency is not enough.
+constexpr int hysteresis = 3;
 } // namespace
 
 const known_line* line_choice::best(double time_s) const
@@ -21,7 +23,8 @@ const known_line* line_choice::best(double time_s) const
         if (one.heard_s == time_s && one.misses == 0 && one.last.eligible && score(one) > 0 &&
             !(d_following && one.number == d_number) && (!found || rank(one) > rank(*found)))
             found = &one;
-    // Only a carrier is taken at once, and only while no line is followed.
+    // A signal must be detected in consecutive searches before it is chosen. The exception is a
+    // coherent carrier while nothing is being tracked.
     return found && ((found->last.steady() && !d_following) || found->streak >= proving_surveys)
                ? found
                : nullptr;
@@ -30,20 +33,23 @@ const known_line* line_choice::best(double time_s) const
 line line_choice::take(const known_line& chosen)
 {
     if (chosen.number != d_number) {
-        // A line that was there beside the last one is another signal, with a clear sky of its own.
+        // A signal that was present at the same time as the previous one is a different source, so
+        // it needs its own clear-sky level.
         const known_line* before = d_beacon ? d_lines.find(d_beacon) : d_lines.followed();
-        const bool own_sky = before && chosen.first_s <= before->heard_s && !is_successor(chosen);
-        d_taken_in_fade_db = own_sky ? chosen.cn0.best_db() - chosen.cn0.now_db() : unknown;
+        const bool own_clear_sky =
+            before && chosen.first_s <= before->heard_s && !is_successor(chosen);
+        d_taken_in_fade_db = own_clear_sky ? chosen.cn0.best_db() - chosen.cn0.now_db() : unknown;
     }
     d_lines.set_followed(d_number = chosen.number);
     d_following = true;
     return chosen.last;
 }
 
-// When the carrier jumps, one of its sidebands can land where it was.
-bool line_choice::follows_sideband(const std::vector<line>& heard) const
+// When the carrier's frequency jumps, one of its sidebands can land on the old frequency and be
+// tracked by mistake.
+bool line_choice::follows_sideband(const std::vector<line>& detected) const
 {
-    return std::any_of(heard.begin(), heard.end(), [&](const line& one) {
+    return std::any_of(detected.begin(), detected.end(), [&](const line& one) {
         return one.has_sideband(d_lines.followed()->last.freq_hz - one.freq_hz,
                                 d_lines.own_band_hz());
     });
@@ -64,34 +70,36 @@ double line_choice::find_unused() const
     return found ? found->last.freq_hz : unknown;
 }
 
-line_choice::verdict line_choice::choose(const survey_result& heard)
+line_choice::verdict line_choice::choose(const survey_result& detected)
 {
-    const bool hidden = heard.hidden_at(heard.utc_s);
+    const bool hidden = detected.hidden_at(detected.utc_s);
     verdict result;
     result.drop = hidden && d_following;
     if (hidden)
         start_anew();
-    result.own = d_lines.add_survey(heard.time_s, heard.lines, d_following);
-    if (d_following && !result.own && follows_sideband(heard.lines)) {
+    result.own = d_lines.add_survey(detected.time_s, detected.lines, d_following);
+    if (d_following && !result.own && follows_sideband(detected.lines)) {
         lose();
         result.drop = true;
     }
     for (auto& one : d_lines.all) {
+        // The signal must count as new if the user later widens the search to include it.
         if (!d_beacon && !one.last.eligible)
-            one.first_s = heard.time_s; // It is new if the user widens the search to it.
+            one.first_s = detected.time_s;
         if (!hidden || one.misses)
             continue;
-        one.first_s = heard.time_s; // a pass is a new start
-        if (!heard.hidden_at(one.hidden_utc_s))
-            one.hidden_utc_s = heard.utc_s;
+        // Each pass starts afresh, so the signal counts as new when the satellite rises.
+        one.first_s = detected.time_s;
+        if (!detected.hidden_at(one.hidden_utc_s))
+            one.hidden_utc_s = detected.utc_s;
     }
-    const score_context context{heard, d_lines.all, d_lines.find(d_beacon), d_trusted_since_s};
-    weigh(d_lines.all, context);
+    const score_context context{detected, d_lines.all, d_lines.find(d_beacon), d_trusted_since_s};
+    update_evidence(d_lines.all, context);
     if (hidden)
         return result;
 
     const int own_score = d_following ? score(*d_lines.followed()) : 0;
-    const known_line* rival = best(heard.time_s);
+    const known_line* rival = best(detected.time_s);
     if (rival && (own_score <= 0 || score(*rival) >= own_score + hysteresis)) {
         result.take = take(*rival);
     } else if (d_following && own_score < 0) {
@@ -101,7 +109,7 @@ line_choice::verdict line_choice::choose(const survey_result& heard)
     d_trusted = d_following && score(*d_lines.followed()) >= trusted_score;
     if (d_trusted) {
         d_lines.keep(d_beacon = d_number);
-        d_trusted_since_s = std::fmin(d_trusted_since_s, heard.time_s);
+        d_trusted_since_s = std::fmin(d_trusted_since_s, detected.time_s);
     }
     d_unused_hz = find_unused();
     return result;

@@ -8,25 +8,39 @@ namespace gr::kaisac
 
 namespace
 {
-// The mixer's own pieces cost nothing, and give enough noise beside a lone tone. A wide line, or
-// one with strong neighbours that would fold onto it, needs a faster band.
-constexpr double coarse_rate_hz = 4000, fine_rate_hz = 40e3, crowded_rate_hz = 160e3;
+// The band meter's input is decimated to one of the following rates.
+// An isolated carrier reuses the mixer's partial sums, which costs nothing, if they come at least
+// this fast. That leaves enough bandwidth for measuring the noise.
+constexpr double coarse_rate_hz = 4000;
+constexpr double fine_rate_hz = 40e3;     // A spread or modulated signal needs more bandwidth.
+constexpr double crowded_rate_hz = 160e3; // Strong neighbours would alias at a lower rate.
+// For shorter spans than this, the band meter does its own mixing.
 constexpr size_t shortest_summed_span = 16;
 
-// When the phase is lost, what is in the band is the line only if its power has stayed.
-constexpr double same_level_db = 4, slipping_db = 2, ended_db = 7;
+// After a loss of lock, the power in the band is attributed to the tracked signal only if it is
+// within this much of the earlier level.
+constexpr double same_level_db = 4;
+// A drop of this size that only the loop measures is a sign of slipping.
+constexpr double slipping_db = 2;
+constexpr double ended_db = 7; // A wide signal has ended if its level drops by this much.
+// After this many frames, tracking by band power counts as established.
 constexpr int trusted_frames = 3;
+// Such tracking ends when the band has been empty for this long.
 constexpr double longest_empty_s = 1;
 
-// An alpha-beta filter that pulls in a low orbit's sweep. Noise takes over under 33 dB-Hz.
+// Without phase lock, an alpha-beta filter steers the frequency. Its gains are high enough to
+// acquire the Doppler sweep of a low orbit. They are reduced below 33 dB-Hz, where noise dominates.
 constexpr double freq_gain = 0.5, rate_gain = 0.12, steering_cn0_hz = 2000;
 constexpr double rate_memory_frames = 10, pull_in_frames = 30;
 
-// A keyed line is steady now and then. Each lock that fails soon doubles the proof for the next.
+// A modulated signal occasionally looks like a coherent carrier. Each time a lock ends sooner than
+// this, the number of searches required before the next attempt is doubled.
 constexpr double lasting_lock_s = 10;
 constexpr int surveys_for_wide_lock = 3, most_surveys_for_lock = 31, surveys_for_pure = 5;
 constexpr size_t most_sidebands = 8;
-constexpr double least_carrier_share = 0.6; // each line of idle BPSK has half
+// Lock needs a carrier with this share of the signal's power. That excludes idle BPSK, whose two
+// spectral lines have half each.
+constexpr double least_carrier_share = 0.6;
 } // namespace
 
 line_follower::line_follower(double sample_rate_hz, double frame_s, double loop_bandwidth_hz)
@@ -86,7 +100,8 @@ void line_follower::revise(const std::optional<line>& own,
     d_others = std::move(others);
     if (!d_following)
         return;
-    // In a fade a line's skirts sink into the noise, and are still there.
+    // In a fade, the spread part of a signal sinks below the noise although it is still present.
+    // The signal counts as a pure carrier only if it is also near its earlier strength.
     const bool pure = own && !own->wide && own->cn0_hz > d_wide_cn0_hz / 2;
     d_pure_surveys = pure ? d_pure_surveys + 1 : 0;
     if (own && own->wide)
@@ -94,7 +109,8 @@ void line_follower::revise(const std::optional<line>& own,
     else if (d_pure_surveys >= surveys_for_pure)
         d_wide_cn0_hz = 0;
     d_crowded |= crowded;
-    // The user may turn a filter on or retune it. Noise can hide it from one survey.
+    // The user may switch on or retune a receiver filter at any time. Noise can hide the filter
+    // from a single search, so the last passband that was found is kept.
     if (usable.is_narrow() && own && own->steady())
         d_usable = usable;
     if (own)
@@ -108,13 +124,14 @@ void line_follower::revise(const std::optional<line>& own,
         lock(*own);
 }
 
-// They are kept for later lines too: a weak pair is not always heard, and an empty place adds
-// nothing.
-void line_follower::learn_sidebands(const line& heard)
+// Sideband offsets are kept even when the tracked signal changes. A weak pair is not detected in
+// every search, and summing an offset that holds no sideband adds no power.
+void line_follower::learn_sidebands(const line& detected)
 {
-    auto known_hz = std::exchange(d_sidebands_hz, heard.sidebands_hz);
+    auto known_hz = std::exchange(d_sidebands_hz, detected.sidebands_hz);
     for (const double offset_hz : known_hz)
-        if (d_sidebands_hz.size() < most_sidebands && !heard.has_sideband(offset_hz, resolved_hz))
+        if (d_sidebands_hz.size() < most_sidebands &&
+            !detected.has_sideband(offset_hz, resolved_hz))
             d_sidebands_hz.push_back(offset_hz);
 }
 
@@ -170,7 +187,8 @@ bool line_follower::mix(const Sample* piece, size_t count, size_t done, size_t d
         return false;
     d_dump_sum += sum;
 
-    // The loop's corrections would colour the noise, so the band has the free oscillator.
+    // The band meter uses the free-running oscillator, because the loop's corrections would colour
+    // the noise.
     if (d_band.span() < shortest_summed_span) {
         d_band.add_samples(piece, count, free_cycles, free_step);
         return true;
@@ -204,7 +222,8 @@ std::optional<line_frame> line_follower::end_locked_frame(double noise_power)
         unlock(d_loop.loss());
         return {};
     }
-    // The loop's own frequency and rate jitter, and diverge before it loses lock.
+    // The frequency and its rate are derived from the frame measurements. The loop's own values
+    // jitter, and they diverge shortly before a loss of lock.
     if (const double change_hz = measured.offset_hz - d_last_offset_hz; !std::isnan(change_hz))
         d_rate_hz_s += (change_hz / d_frame_s - d_rate_hz_s) / rate_memory_frames;
     d_last_offset_hz = measured.offset_hz;
@@ -216,14 +235,16 @@ std::optional<line_frame> line_follower::end_locked_frame(double noise_power)
     return line_frame{measured, std::exchange(d_confirmed, true)};
 }
 
-bool line_follower::band_is_the_line(const band_reading& band)
+bool line_follower::band_holds_tracked_line(const band_reading& band)
 {
-    // Once a sweep has been pulled in, power at the band's edge is another line's.
+    // Once the frequency has had time to settle, power at the edge of the band must belong to
+    // another signal.
     const bool at_edge =
         d_frames > pull_in_frames && std::abs(band.offset_hz) > own_band_hz(d_sample_rate_hz) / 2;
     if (std::isnan(band.cn0_hz) || at_edge)
         return false;
-    // What is left when a line ends at once is something else.
+    // If the level drops abruptly, the tracked signal has ended and the remaining power belongs to
+    // something else.
     const double change_db = to_db((band.cn0_hz + band.sidebands_cn0_hz) / d_level_hz.value);
     return d_band_frames >= trusted_frames || d_wide_cn0_hz > 0
                ? change_db > -ended_db || d_frames < trusted_frames
@@ -240,7 +261,8 @@ std::optional<neighbour> line_follower::find_crossing(double freq_hz) const
     return found;
 }
 
-// Two carriers that nearly coincide beat too slowly to be averaged, and may add their amplitudes.
+// Returns a lower bound on the C/N0 while another carrier crosses the tracked one. Their beat is
+// too slow to average out, so their amplitudes are assumed to add in phase.
 double
 line_follower::least_cn0_hz(const band_reading& band, const neighbour& other, double freq_hz) const
 {
@@ -260,7 +282,7 @@ void line_follower::steer(const band_reading& band)
 std::optional<line_frame> line_follower::end_frame()
 {
     const double center_hz = d_freq_hz - d_rate_hz_s * d_frame_s / 2;
-    // The loop's level is right only for a carrier that is alone.
+    // The loop measures the level correctly only if no other carrier is close to the tracked one.
     const auto crossing = find_crossing(center_hz);
     if (!crossing)
         d_is_carrier = d_locked && d_locked_frames * d_frame_s > lasting_lock_s;
@@ -276,14 +298,16 @@ std::optional<line_frame> line_follower::end_frame()
 
     const double before_hz = d_locked_cn0_hz.value;
     auto result = d_locked ? end_locked_frame(band.noise_power) : std::nullopt;
-    // A loop that is about to lose lock reads too low a level.
+    // A loop that is about to lose lock underestimates the level, so the band's level is used
+    // instead.
     if (result && to_db(before_hz / result->cn0_hz) > slipping_db &&
         std::abs(to_db(band.cn0_hz / before_hz)) < slipping_db / 2)
         result->cn0_hz = d_locked_cn0_hz.value = band.cn0_hz;
-    const bool in_band = band_is_the_line(band);
+    const bool in_band = band_holds_tracked_line(band);
     if (!result && in_band)
         result = {{unknown, center_hz + band.offset_hz - d_nominal_hz, unknown}, false};
-    if (result && (!result->locked || (wide && in_band))) // the first frame has no noise floor yet
+    // The first frame gives no C/N0, because the noise floor has not been measured yet.
+    if (result && (!result->locked || (wide && in_band)))
         result->cn0_hz = in_band && d_frames > 0 ? band.cn0_hz : unknown;
     if (result && crossed)
         result->cn0_hz = in_band ? least_cn0_hz(band, *crossing, center_hz) : unknown;

@@ -10,26 +10,32 @@
 namespace gr::kaisac
 {
 
-//! One frame of a followed line. Its phase or its level may be NaN.
+//! The measurements of the tracked signal in one frame. The phase or the C/N0 may be NaN.
 struct line_frame : frame_measurement {
-    bool locked; //!< the phase holds; that of a loop's first frame is given, but unproven
-    double sidebands_cn0_hz = 0; //!< with them, the level stays when a modulation ends
+    //! Whether the phase is valid. In the first frame after locking, a phase is given but this is
+    //! false.
+    bool locked;
+    //! The C/N0 of the sidebands. Adding it keeps the level constant when the modulation is
+    //! switched off.
+    double sidebands_cn0_hz = 0;
 };
 
 /*!
- * Follows one line: with the carrier loop where that holds, and else by the power in its band.
+ * Tracks one signal. It uses the carrier loop while that is locked, and otherwise the power in the
+ * signal's band.
  *
- * Both use one mixer and one noise floor, and the band is measured in every frame, so the
- * level goes on without a gap or a step when the phase is lost or found.
+ * Both methods share one mixer and one noise estimate, and the band is measured in every frame. The
+ * level therefore continues without a gap or a step when phase lock is lost or regained.
  */
 class line_follower
 {
 public:
     line_follower(double sample_rate_hz, double frame_s, double loop_bandwidth_hz);
 
-    //! `crowded` and `usable` are those of the survey that found it.
+    //! Starts tracking. `crowded` and `usable` come from the spectrum search that found the signal.
     void start(const line& found, double nominal_hz, bool crowded, const passband& usable);
-    //! Takes a later survey: the line as it was heard there, and the other steady lines.
+    //! Applies the results of a later search: its detection of the tracked signal (`own`), and the
+    //! other carriers.
     void revise(const std::optional<line>& own,
                 std::vector<neighbour> others,
                 bool crowded,
@@ -42,14 +48,15 @@ public:
     double freq_hz() const { return d_locked ? d_loop.freq_hz() : d_freq_hz; }
     double rate_hz_s() const { return d_rate_hz_s; }
     double noise_power() const { return d_band.noise_power(); }
-    //! Why phase ended, once for each time that it did.
+    //! Returns the reason for the latest loss of lock. Each loss is returned only once.
     loss_reason take_loss();
-    //! The number of a neighbour that the last frame showed not to be there, or 0.
+    //! Returns the number of a neighbour that was missing in the last frame, or 0.
     int absent_neighbour() const { return d_absent; }
 
-    //! The most samples that the next piece may have.
+    //! Returns the largest number of samples that the next call of mix() may take.
     size_t longest_piece() const;
-    //! Takes a piece that lies `done` samples into a dump. False if its samples are not numbers.
+    //! Mixes down a piece that starts `done` samples into a dump. Returns false if the piece
+    //! contains NaN or huge values.
     template <typename Sample>
     bool mix(const Sample* piece, size_t count, size_t done, size_t dump_size);
     void end_dump(size_t dump_size);
@@ -58,42 +65,56 @@ public:
 private:
     void lock(const line& found);
     void unlock(loss_reason reason);
+    //! Raises the band meter's sample rate to cover spread power, sidebands and strong neighbours.
     void refine_band();
-    void learn_sidebands(const line& heard);
+    void learn_sidebands(const line& detected);
     double free_cycles_per_sample(size_t count) const;
     std::optional<line_frame> end_locked_frame(double noise_power);
-    bool band_is_the_line(const band_reading& band);
+    bool band_holds_tracked_line(const band_reading& band);
+    //! Returns the strongest other carrier that is too close to `freq_hz` to be resolved.
     std::optional<neighbour> find_crossing(double freq_hz) const;
     double least_cn0_hz(const band_reading& band, const neighbour& other, double freq_hz) const;
     void steer(const band_reading& band);
 
     double d_sample_rate_hz, d_frame_s, d_nominal_hz = 0;
     passband d_usable;
-    int d_absent = 0;
+    int d_absent = 0; // See absent_neighbour().
     bool d_crowded = false;
     mixer d_mixer;
     carrier_loop d_loop;
     band_meter d_band;
     std::vector<neighbour> d_others;
     std::vector<double> d_sidebands_hz;
-    phasor d_dump_sum, d_to_free;
+    phasor d_dump_sum; // The sum of the current dump so far.
+    phasor d_to_free;  // The phase rotation from the loop's oscillator to the free-running one.
 
-    // The free oscillator: it is corrected only between frames, and runs on without the loop.
+    // The state of the free-running oscillator. It is corrected only between frames, and keeps
+    // running when the loop is unlocked.
     double d_cycles = 0, d_freq_hz = 0, d_rate_hz_s = 0;
 
-    bool d_following = false, d_locked = false, d_confirmed = false;
-    bool d_is_carrier = false; // it had a lasting lock when it was last alone
+    bool d_following = false;
+    bool d_locked = false;
+    bool d_confirmed = false; // Whether the lock has lasted for a whole frame.
+    // Whether the lock was long-lasting before another carrier came close.
+    bool d_is_carrier = false;
     loss_reason d_loss = loss_reason::none;
-    int64_t d_frames = 0, d_locked_frames = 0, d_band_frames = 0, d_empty_frames = 0;
-    running_mean d_locked_cn0_hz, d_level_hz; // the carrier's, and the whole line's
+    int64_t d_frames = 0;         // Frames since tracking started.
+    int64_t d_locked_frames = 0;  // Frames since the loop locked.
+    int64_t d_band_frames = 0;    // Frames tracked by band power.
+    int64_t d_empty_frames = 0;   // Consecutive frames with no signal in the band.
+    running_mean d_locked_cn0_hz; // The mean C/N0 of the carrier alone.
+    running_mean d_level_hz;      // The mean C/N0 of the whole signal, including sidebands.
     double d_last_offset_hz = unknown;
 
-    double d_wide_cn0_hz = 0; // the highest at which a survey has seen it wide, or 0
-    int d_pure_surveys = 0, d_steady_surveys = 0, d_surveys_for_lock = 1;
-    double d_cn0_hz = 0;
+    double d_wide_cn0_hz = 0;   // The highest C/N0 at which a search found the signal wide, or 0.
+    int d_pure_surveys = 0;     // Consecutive searches that found a pure carrier.
+    int d_steady_surveys = 0;   // Consecutive searches that found a carrier to lock to.
+    int d_surveys_for_lock = 1; // The number of such searches required before locking.
+    double d_cn0_hz = 0;        // The C/N0 of the last frame, or 0.
 };
 
-//! Beyond this, a search's sums would overflow. NaN fails the comparison too.
+//! Returns whether a sum of `count` samples is small enough not to overflow a spectrum search. NaN
+//! also gives false.
 inline bool usable(phasor sum, size_t count = 1) { return std::norm(sum) < square(1e12 * count); }
 
 } // namespace gr::kaisac

@@ -9,18 +9,22 @@
 namespace gr::kaisac
 {
 
-//! Where a tone belongs in the baseband.
+//! A tone's transmitted frequency, its nominal frequency in the baseband, and the sign of the
+//! spectrum (-1 if inverted).
 struct tone_place {
     double sky_hz, nominal_hz, sense;
 
-    //! Doppler and clock error, as a fraction of the sky frequency.
+    //! Returns the Doppler shift plus the clock error, as a fraction of the transmitted frequency.
     double shift(double freq_hz) const { return sense * (freq_hz - nominal_hz) / sky_hz; }
 };
 
-//! Two lines that are shifted by the same fraction of their frequency come from one satellite.
+//! Tests whether two signals come from one satellite, in which case both are shifted by the same
+//! fraction of their frequency.
 struct line_pair {
-    static constexpr double tolerance_hz = 30;          // tuning steps reach 12 Hz in each channel
-    static constexpr double largest_clock_error = 2e-4; // a cheap radio's, with an orbit's Doppler
+    // A radio's tuning steps cause errors of up to 12 Hz in each channel.
+    static constexpr double tolerance_hz = 30;
+    // This covers a cheap radio's clock error plus the Doppler shift of an orbit.
+    static constexpr double largest_clock_error = 2e-4;
 
     std::array<tone_place, 2> tones;
 
@@ -30,7 +34,7 @@ struct line_pair {
         return std::abs(mismatch) * std::max(tones[0].sky_hz, tones[1].sky_hz) < tolerance_hz;
     }
 
-    //! Whether two lines in one input are not as far apart as the tones are.
+    //! Returns whether the spacing of two signals in the same input differs from that of the tones.
     bool unrelated(double first_hz, double second_hz) const
     {
         const double error_hz = tones[0].shift(first_hz) * tones[0].sky_hz -
@@ -39,7 +43,8 @@ struct line_pair {
         return std::abs(error_hz) > tolerance_hz + largest_clock_error * apart_hz;
     }
 
-    //! The frequencies of the consistent pair whose weaker line is the strongest.
+    //! Returns the frequencies of the best consistent pair. Pairs are ranked by the C/N0 of their
+    //! weaker signal.
     std::array<std::optional<double>, 2> best(const std::vector<line>& firsts,
                                               const std::vector<line>& seconds) const
     {

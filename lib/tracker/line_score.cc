@@ -8,10 +8,11 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double alike_db = 2; // two readings of one line differ by less
-constexpr double spare_db = 6; // a satellite's spare beacon is this near its main one
-constexpr double far_db = 12;  // a line this far under another is no rival to it
-constexpr double soon_s = 5;   // a lost line is sought, and a wide one confirmed, in this time
+constexpr double alike_db = 2; // Two measurements of one signal differ by less than this.
+constexpr double spare_db = 6; // A satellite's spare beacon is within this of its main beacon.
+constexpr double far_db = 12;  // A signal this far below another does not compete with it.
+// The time that it takes to search for a lost signal, or to confirm a wide one.
+constexpr double reacquisition_s = 5;
 
 enum kind {
     first,
@@ -23,14 +24,14 @@ enum kind {
     weather,
     beside,
     unfaded,
-    dwarfed,
+    far_weaker,
     horizon,
     stored,
     dc_offset,
     kinds
 };
 
-bool heard_now(const known_line& one) { return one.misses == 0; }
+bool detected_now(const known_line& one) { return one.misses == 0; }
 bool same(const known_line& one, const known_line* other)
 {
     return other && one.number == other->number;
@@ -46,39 +47,42 @@ bool any_other(const known_line& one, const score_context& all, Test holds)
 
 bool may_be_beacon(const known_line& one)
 {
-    return one.last.eligible && one.hearings && !one.evidence[stored] && !one.evidence[horizon];
+    return one.last.eligible && one.detections && !one.evidence[stored] && !one.evidence[horizon];
 }
 
-//! Whether its strength makes it a candidate at all.
+//! Returns whether the signal takes part in comparisons of strength.
 bool competes(const known_line& one) { return may_be_beacon(one) && !one.at_center; }
 
 bool is_stored(const known_line& one, const score_context&) { return one.stored; }
 
-// The orbit is asked again each time, so that better elements put it right.
+// The visibility is recomputed each time, so that newer orbital elements can correct an earlier
+// result.
 bool was_under_horizon(const known_line& one, const score_context& all)
 {
-    return all.heard.hidden_at(one.hidden_utc_s);
+    return all.detected.hidden_at(one.hidden_utc_s);
 }
 
 bool starting(const score_context& all)
 {
-    return !(all.heard.time_s > all.trusted_since_s + soon_s);
+    return !(all.detected.time_s > all.trusted_since_s + reacquisition_s);
 }
 
 bool was_first(const known_line& one, const score_context& all)
 {
-    const bool is_new = all.heard.time_s - one.first_s < soon_s || one.hearings <= proving_surveys;
-    if (!starting(all) || !is_new || (!heard_now(one) && all.beacon))
+    const bool is_new =
+        all.detected.time_s - one.first_s < reacquisition_s || one.detections <= proving_surveys;
+    if (!starting(all) || !is_new || (!detected_now(one) && all.beacon))
         return one.evidence[first];
     const double own_db = one.power.best_db();
-    return may_be_beacon(one) && heard_now(one) &&
+    return may_be_beacon(one) && detected_now(one) &&
            !any_other(one, all, [&](const known_line& other) {
                return competes(other) && other.power.best_db() > own_db - alike_db &&
                       (!same(one, all.beacon) || other.streak >= proving_surveys);
            });
 }
 
-// A DC offset is often the strongest at the start, so that counts only once the phase has turned.
+// A DC offset is often the strongest signal at the start. This penalty cancels the points for being
+// first, until the signal's phase has been seen to rotate.
 bool may_be_dc_offset(const known_line& one, const score_context&)
 {
     return one.at_center && one.evidence[first];
@@ -91,32 +95,34 @@ bool is_strongest(const known_line& one, const score_context& all)
                        (!competes(one) && !same(one, all.beacon))))
         return false;
     return !any_other(one, all, [&](const known_line& other) {
-        return heard_now(other) && competes(other) &&
+        return detected_now(other) && competes(other) &&
                (!competes(one) || other.power.now_db() > own_db + alike_db);
     });
 }
 
-// The weakest evidence, since an LNB can be far off.
+// This evidence has the lowest weight, because an LNB's frequency error can be large.
 bool is_nearest(const known_line& one, const score_context& all)
 {
     const auto off_hz = [&](const known_line& any) {
-        return std::abs(any.last.freq_hz - all.heard.nominal_hz);
+        return std::abs(any.last.freq_hz - all.detected.nominal_hz);
     };
     return one.evidence[strongest] && !any_other(one, all, [&](const known_line& other) {
                return competes(other) && off_hz(other) < off_hz(one);
            });
 }
 
-// A survey hears the weaker of two close carriers only now and then, and takes a spur that lies on
-// a sideband for a part of it. The beacon itself brings its sidebands along.
+// Returns whether a seemingly new signal may have been present, undetected, before the beacon
+// ended. A search detects the weaker of two close carriers only occasionally, and it counts a spur
+// that lies on a sideband as part of that sideband. A signal that has sidebands of its own is not
+// such a spur.
 bool may_have_been_hidden(const known_line& one, const score_context& all)
 {
     const line& ended = all.beacon->with_sidebands;
-    const bool on_sideband = all.beacon->heard_s - all.beacon->sidebands_s < soon_s &&
+    const bool on_sideband = all.beacon->heard_s - all.beacon->sidebands_s < reacquisition_s &&
                              ended.has_sideband(one.last.freq_hz - ended.freq_hz, resolved_hz);
     return (on_sideband && one.with_sidebands.sidebands_hz.empty()) ||
            any_other(one, all, [&](const known_line& other) {
-               return other.pure() && heard_now(other) &&
+               return other.predictable() && detected_now(other) &&
                       other.power.now_db() > one.power.now_db() &&
                       std::abs(other.last.freq_hz - one.last.freq_hz) < resolved_hz;
            });
@@ -127,41 +133,45 @@ bool took_over(const known_line& one, const score_context& all)
     if (!all.beacon || same(one, all.beacon))
         return one.evidence[successor];
     const double gap_s = one.first_s - all.beacon->heard_s;
-    // As a carrier ends, the loop can go on for a moment with whatever is left near it.
+    // When a carrier ends, the loop may briefly track whatever remains near it. After a recent
+    // level step, the level before that step is therefore considered too.
     const level_history& ended = all.beacon->power;
-    const double ended_db =
-        std::fmax(ended.latest_db(), ended.smooth_s() < soon_s ? ended.before_jump_db() : unknown);
+    const double ended_db = std::fmax(
+        ended.latest_db(), ended.smooth_s() < reacquisition_s ? ended.before_jump_db() : unknown);
     const double change_db = std::abs(one.power.now_db() - ended_db);
-    return !heard_now(*all.beacon) && competes(one) && !may_have_been_hidden(one, all) &&
-           gap_s > -soon_s && change_db < (gap_s < soon_s ? spare_db : alike_db);
+    return !detected_now(*all.beacon) && competes(one) && !may_have_been_hidden(one, all) &&
+           gap_s > -reacquisition_s && change_db < (gap_s < reacquisition_s ? spare_db : alike_db);
 }
 
-// A spur can come at the same offset in both channels, and is the best pair once the beacon has
-// gone.
+// A spur can have the same offset in both channels, and would be the best pair once the beacon has
+// gone. A signal that was detected together with the beacon therefore cannot gain this evidence
+// while the beacon is missing.
 bool is_paired(const known_line& one, const score_context& all)
 {
     const bool in_pair =
-        all.heard.paired_hz && heard_now(one) &&
-        std::abs(one.last.freq_hz - *all.heard.paired_hz) < one.doubt_hz(one.heard_s);
+        all.detected.paired_hz && detected_now(one) &&
+        std::abs(one.last.freq_hz - *all.detected.paired_hz) < one.uncertainty_hz(one.heard_s);
     return one.evidence[paired] ||
-           (in_pair && !(one.evidence[beside] && all.beacon && !heard_now(*all.beacon)));
+           (in_pair && !(one.evidence[beside] && all.beacon && !detected_now(*all.beacon)));
 }
 
 bool has_doppler(const known_line& one, const score_context&)
 {
-    // A keyed line's centre hops about in its band, and a survey gives no rate for it.
+    // A search gives no frequency rate for a modulated signal, and the signal's centroid moves
+    // within its band. The drift that this movement could explain is subtracted.
     const double rate_hz_s = one.last.steady()
                                  ? std::min(std::abs(one.last.rate_hz_s), std::abs(one.drift_hz_s))
                                  : std::abs(one.drift_hz_s) - widest_band_hz / one.drift_span_s;
     return one.evidence[doppler] || (one.streak >= proving_surveys && rate_hz_s > orbit_rate_hz_s);
 }
 
-// Other carriers change their level too. Beside the beacon, such a change counts only if the
-// carrier was not switched on later, and the beacon itself has shown no sign of the atmosphere.
+// Other carriers change their level too. For a signal that was detected together with the beacon, a
+// change counts as rain only if two conditions hold: the signal was not switched on later, and the
+// beacon has shown neither fading nor scintillation.
 bool fades_like_rain(const known_line& one, const score_context& all)
 {
     const bool switched_on =
-        one.first_s > all.trusted_since_s + soon_s && one.first_dbhz > strong_dbhz;
+        one.first_s > all.trusted_since_s + reacquisition_s && one.first_dbhz > strong_dbhz;
     const bool outranked =
         one.evidence[beside] && all.beacon &&
         (switched_on || all.beacon->evidence[weather] || all.beacon->scintillates());
@@ -173,10 +183,10 @@ bool shows_weather(const known_line& one, const score_context& all)
     return one.evidence[weather] || fades_like_rain(one, all);
 }
 
-bool is_dwarfed(const known_line& one, const score_context& all)
+bool is_far_weaker(const known_line& one, const score_context& all)
 {
     return !one.evidence[weather] && any_other(one, all, [&](const known_line& other) {
-        return heard_now(other) && competes(other) &&
+        return detected_now(other) && competes(other) &&
                other.power.now_db() > one.power.best_db() + far_db;
     });
 }
@@ -185,21 +195,22 @@ bool was_beside(const known_line& one, const score_context& all)
 {
     if (same(one, all.beacon) || one.evidence[successor])
         return false;
-    return one.evidence[beside] || (heard_now(one) && all.beacon && heard_now(*all.beacon) &&
-                                    !all.beacon->evidence[dwarfed]);
+    return one.evidence[beside] || (detected_now(one) && all.beacon && detected_now(*all.beacon) &&
+                                    !all.beacon->evidence[far_weaker]);
 }
 
-// Two spurs that cross beat as if they faded, so a shallow fade does not undo this.
+// Two spurs that cross each other beat, which looks like a shallow fade. This evidence therefore
+// holds until the signal has faded half as deeply as the other signal did.
 bool stayed_unfaded(const known_line& one, const score_context&)
 {
-    return one.spared_db > 0 && !one.evidence[doppler];
+    return one.unshared_fade_db > 0 && !one.evidence[doppler];
 }
 
-double spared_db(const known_line& one, const score_context& all)
+double unshared_fade_db(const known_line& one, const score_context& all)
 {
-    double deepest_db = one.spared_db;
+    double deepest_db = one.unshared_fade_db;
     for (const known_line& other : all.lines)
-        if (other.last.eligible && heard_now(one) && heard_now(other) &&
+        if (other.last.eligible && detected_now(one) && detected_now(other) &&
             fades_like_rain(other, all) && one.power.smooth_s() > other.power.swing_age_s() &&
             other.power.best_db() > one.power.best_db() - far_db)
             deepest_db = std::max(deepest_db, other.swing_db());
@@ -213,28 +224,28 @@ struct evidence {
     bool (*holds)(const known_line&, const score_context&);
 };
 
-// In the order in which they are worked out, since the later stand on the earlier.
+// The rules are evaluated in this order, because later rules use the results of earlier ones.
 constexpr std::array<evidence, kinds> all_evidence{{
     {stored, -5, "was stored as a spur", is_stored},
-    {horizon, -5, "was heard under the horizon", was_under_horizon},
-    {weather, 10, "has faded as rain makes it", shows_weather},
-    {doppler, 10, "has an orbit's Doppler", has_doppler},
+    {horizon, -5, "was detected while the satellite was below the horizon", was_under_horizon},
+    {weather, 10, "has faded gradually, as in rain", shows_weather},
+    {doppler, 10, "has the Doppler rate of a low orbit", has_doppler},
     {paired, 10, "is shifted as the other tone is", is_paired},
     {first, 5, "was clearly the strongest at the start", was_first},
-    {dc_offset, -5, "is at 0 Hz with a constant phase, as a DC offset is", may_be_dc_offset},
-    {successor, 5, "began as the beacon ended, and as strong", took_over},
+    {dc_offset, -5, "is at 0 Hz with a constant phase, like a DC offset", may_be_dc_offset},
+    {successor, 5, "appeared after the beacon ended, at a similar level", took_over},
     {strongest, 3, "is the strongest", is_strongest},
     {nearest, 1, "is also the nearest to the listed frequency", is_nearest},
-    {dwarfed, -5, "is far weaker than another", is_dwarfed},
+    {far_weaker, -5, "is far weaker than another signal", is_far_weaker},
     {beside, -3, "was heard beside the beacon", was_beside},
-    {unfaded, -10, "stayed while another faded", stayed_unfaded},
+    {unfaded, -10, "kept its level while another signal faded", stayed_unfaded},
 }};
 } // namespace
 
-void weigh(std::vector<known_line>& lines, const score_context& context)
+void update_evidence(std::vector<known_line>& lines, const score_context& context)
 {
     for (known_line& known : lines)
-        known.spared_db = spared_db(known, context);
+        known.unshared_fade_db = unshared_fade_db(known, context);
     for (const evidence& one : all_evidence)
         for (known_line& known : lines)
             known.evidence[one.name] = one.holds(known, context);
@@ -258,7 +269,7 @@ std::vector<std::string> evidence_words(const known_line& known)
     return words;
 }
 
-bool shown_to_be_other(const known_line& one)
+bool known_not_to_be_beacon(const known_line& one)
 {
     return score(one) < trusted_score &&
            (one.evidence[beside] || one.evidence[horizon] || one.evidence[stored]);

@@ -10,21 +10,23 @@
 namespace gr::kaisac
 {
 
-//! A line needs over 0 to be followed, which is the score of "there is no beacon", and this to be
-//! trusted.
+//! A signal is trusted to be the beacon from this score upwards. To be tracked at all it needs more
+//! than 0, which is the score of the hypothesis that there is no beacon.
 constexpr int trusted_score = 5;
-//! One survey can take a burst of static, or a tone that comes up during it, for a line.
+//! The number of consecutive searches that confirm a signal. A single search can be misled by a
+//! burst of static, or by a tone that starts during the search.
 constexpr int proving_surveys = 2;
 
-//! What a survey heard.
+//! The result of one spectrum search.
 struct survey_result {
     double time_s;
     std::vector<line> lines;
     double nominal_hz;
-    //! The line that the other tone shows to come from the same satellite.
+    //! The frequency of the signal whose shift matches that of a signal in the other tone's band.
     std::optional<double> paired_hz{};
     double utc_s = unknown;
-    //! Whether the orbit lets the satellite be heard at a time in UTC; empty if it always can.
+    //! Returns whether the satellite is visible at a time in UTC. It is empty if the satellite is
+    //! always visible.
     std::function<bool(double)> visible{};
 
     bool hidden_at(double at_utc_s) const
@@ -33,24 +35,27 @@ struct survey_result {
     }
 };
 
-//! All that the evidence for a line can stand on.
+//! The data on which the evidence for each signal is based.
 struct score_context {
-    const survey_result& heard;
+    const survey_result& detected;
     const std::vector<known_line>& lines;
-    const known_line* beacon; //!< the last line that was trusted, if any was in this pass
-    double trusted_since_s;   //!< when the first was
+    const known_line* beacon; //!< The last trusted signal of this pass, or null.
+    double trusted_since_s;   //!< When a signal was first trusted in this pass.
 };
 
-//! Brings every line's evidence up to date. No evidence comes from the passing of time.
-void weigh(std::vector<known_line>& lines, const score_context& context);
+//! Updates the evidence for every signal. Tracking a signal for longer does not raise its score.
+void update_evidence(std::vector<known_line>& lines, const score_context& context);
 
-//! The log-odds that a line is the beacon, in whole points.
+//! Returns the log-odds that a signal is the beacon, in whole points.
 int score(const known_line& one);
-//! Each kind of evidence that holds, in words and with its weight.
+//! Returns a description and the weight of each piece of evidence that applies to the signal.
 std::vector<std::string> evidence_words(const known_line& one);
-//! Whether it was heard where or when the beacon cannot be.
-bool shown_to_be_other(const known_line& one);
+//! Returns whether an untrusted signal was detected together with the beacon, was detected while
+//! the satellite was below the horizon, or was stored as a spur.
+bool known_not_to_be_beacon(const known_line& one);
+//! Returns whether the signal appeared after the beacon ended, at a similar level.
 bool is_successor(const known_line& one);
+//! Returns whether the signal kept its level while another signal faded.
 bool is_unfaded(const known_line& one);
 
 } // namespace gr::kaisac

@@ -13,26 +13,33 @@ namespace gr::kaisac
 
 namespace
 {
-// A sweep makes a hump too, and only a peak that has its time right will fit.
-constexpr int tries_on_hump = 4;
+// A sweeping carrier forms a broad peak in the mean spectrum, as a wide signal does. The fit
+// succeeds only for a candidate whose time is right, so several candidates on such a peak are
+// tried.
+constexpr int tries_on_broad_peak = 4;
 constexpr size_t most_candidates = 16;
 constexpr double false_candidates_per_search = 0.05;
 
-constexpr size_t fine_points = 128; // one candidate's doubt fits in their rate
+// A candidate's band is decimated to this many points. Their sample rate still covers the
+// uncertainty of the candidate's frequency.
+constexpr size_t fine_points = 128;
 constexpr size_t fine_padding = 4;
 
-// Noise passes exp(-36) of the cells, and a candidate has 1e5 of them.
+// The SNR that confirms a carrier. Noise reaches it with a probability of exp(-36) in each cell of
+// frequency and rate, and 1e5 cells are tested for each candidate.
 constexpr double confirm_snr = 36;
 
-// The noise within 200 Hz is known only to 15 %, and the higher side is taken.
+// The local noise estimate is scaled down by this factor. Within 200 Hz the noise is known only to
+// 15 %, and taking the higher of the two sides biases it upwards.
 constexpr double local_noise_share = 0.8;
 
-// Nearly every line is this slow, and trying such rates alone takes a twentieth of the time.
+// Rates up to this one are tried first. That covers nearly every signal, and takes a twentieth of
+// the time of trying all rates.
 constexpr double slow_rate_hz_s = 300;
 
-//! Moves x to the top of the parabola through height(x - step), height(x) and height(x + step).
+//! Moves x to the peak of the parabola through height(x - step), height(x) and height(x + step).
 template <typename Function>
-void climb(double& x, double step, Function height)
+void refine_peak(double& x, double step, Function height)
 {
     const double left = height(x - step), middle = height(x), right = height(x + step);
     const double bend = 2 * middle - left - right;
@@ -87,7 +94,7 @@ std::optional<line> line_search::fit(const narrow_band& band,
     const double fine_hz = 1 / (band.step_s * group * size);
     const int reach = std::min(1.5 * d_seen.bin_hz() / fine_hz, size / 2 - 1.0);
 
-    // Every chirp tried passes through the candidate at the candidate's time.
+    // Each trial chirp has the candidate's frequency at the candidate's time.
     const double rate_step = 1.5 / square(length_s);
     const int rate_steps = std::ceil(std::min(reach_hz_s, d_sample_rate_hz / length_s) / rate_step);
     const auto chirp_step = band.chirp(rate_step, guess.time_s);
@@ -118,7 +125,8 @@ std::optional<line> line_search::fit(const narrow_band& band,
     const double per_power = length_s * d_sample_rate_hz / square(count);
     if (may_be_faster || !(best * per_power > confirm_snr * guess.noise_power))
         return {};
-    // On a smeared line or a data carrier, the signal around is noise to this test.
+    // The peak must also stand out from the local spectrum. This rejects random peaks within a
+    // spread signal or a data carrier.
     const double local = std::max(median(around.begin(), around.begin() + size / 2),
                                   median(around.begin() + size / 2, around.end())) /
                          std::log(2);
@@ -126,13 +134,14 @@ std::optional<line> line_search::fit(const narrow_band& band,
         return {};
 
     for (const double scale : {1.0, 0.5}) {
-        climb(freq_hz, scale * fine_hz,
-              [&](double f) { return std::abs(band.project(f, rate_hz_s)); });
-        climb(rate_hz_s, scale * rate_step,
-              [&](double r) { return std::abs(band.project(freq_hz, r)); });
+        refine_peak(freq_hz, scale * fine_hz,
+                    [&](double f) { return std::abs(band.project(f, rate_hz_s)); });
+        refine_peak(rate_hz_s, scale * rate_step,
+                    [&](double r) { return std::abs(band.project(freq_hz, r)); });
     }
 
-    // A burst, or a wrong chirp that crosses a strong tone, is not there throughout.
+    // The carrier must be present in each quarter of the snapshot. This rejects bursts, and chirps
+    // that merely cross a strong tone.
     const phasor whole = band.project(freq_hz, rate_hz_s);
     for (size_t quarter = 0; quarter < 4; quarter++)
         if (!(std::real(band.project(freq_hz, rate_hz_s, quarter, 4) / whole) > 0.4))
@@ -177,23 +186,27 @@ std::vector<line> line_search::find(const std::vector<sample>& snapshot, const s
     const double end_s = snapshot.size() / d_sample_rate_hz / 2;
     const auto mean = [&](int bin) { return d_seen.mean[d_seen.index(bin)]; };
     std::vector<line> lines;
-    std::vector<double> humps_hz; // of their many peaks, only those that stand out are tried
+    // The frequencies of candidates that failed on a broad peak. After several failures on one such
+    // peak, only prominent candidates on it are tried.
+    std::vector<double> broad_peaks_hz;
     size_t tried = 0;
     for (const auto& guess : candidates(snapshot.size(), scope)) {
         const bool explained = std::any_of(lines.begin(), lines.end(), [&](const line& known) {
             const double then_hz = known.freq_hz + known.rate_hz_s * (guess.time_s - end_s);
             return std::abs(guess.freq_hz - then_hz) < 2 * d_seen.bin_hz();
         });
-        const auto failures = std::count_if(humps_hz.begin(), humps_hz.end(), [&](double hump_hz) {
-            return std::abs(guess.freq_hz - hump_hz) < 2 * own_band_hz(d_sample_rate_hz);
-        });
-        const bool on_hump = failures >= tries_on_hump;
-        if (explained || (on_hump && mean(guess.bin) < mean(guess.bin - 2) + mean(guess.bin + 2)))
+        const auto failures =
+            std::count_if(broad_peaks_hz.begin(), broad_peaks_hz.end(), [&](double peak_hz) {
+                return std::abs(guess.freq_hz - peak_hz) < 2 * own_band_hz(d_sample_rate_hz);
+            });
+        const bool on_broad_peak = failures >= tries_on_broad_peak;
+        if (explained ||
+            (on_broad_peak && mean(guess.bin) < mean(guess.bin - 2) + mean(guess.bin + 2)))
             continue;
         if (const auto found = confirm(snapshot, guess, scope))
             lines.push_back(*found);
         else if (mean(guess.bin) > 3 * guess.noise_power)
-            humps_hz.push_back(guess.freq_hz);
+            broad_peaks_hz.push_back(guess.freq_hz);
         if (++tried == most_candidates)
             break;
     }

@@ -12,17 +12,19 @@ namespace gr::kaisac
 
 struct search_scope {
     double low_hz, high_hz;
-    int side; //!< See `passband`.
-    //! Of a line that is being followed. Other fast sweeps are then not tried, to save time.
+    int side; //!< The side of 0 Hz to search, as in passband::side.
+    //! The frequency rate of the signal being tracked, if any. To save time, only this rate and
+    //! slow rates are then tried.
     std::optional<double> rate_hz_s;
 };
 
 /*!
- * Finds lines in a fraction of a second of samples.
+ * Finds narrowband signals in a snapshot, which is a fraction of a second of samples.
  *
- * Short FFTs name candidates: their mean shows a weak steady tone, and their maximum a stronger
- * one that sweeps. Each candidate is then integrated coherently over the whole snapshot at every
- * Doppler rate, and must pass a threshold that the noise around it does not reach.
+ * Short FFTs provide the candidates: their mean reveals weak tones of constant frequency, and their
+ * maximum reveals stronger tones that sweep. Each candidate is then integrated coherently over the
+ * whole snapshot at every Doppler rate. The result must exceed a threshold that is set from the
+ * surrounding noise.
  */
 class line_search
 {
@@ -30,9 +32,9 @@ public:
     line_search(double sample_rate_hz, double max_rate_hz_s);
     void set_max_rate(double max_rate_hz_s) { d_max_rate_hz_s = max_rate_hz_s; }
 
-    //! Steady and wide lines, the strongest first.
+    //! Returns the coherent carriers and the wide signals, strongest first.
     std::vector<line> find(const std::vector<sample>& snapshot, const search_scope& scope);
-    //! That of the last search.
+    //! Returns the spectrum of the last search.
     const survey_spectrum& seen() const { return d_seen; }
     const passband& usable() const { return d_usable; }
 

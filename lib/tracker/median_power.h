@@ -11,9 +11,10 @@ namespace gr::kaisac
 {
 
 /*!
- * What median() gives for floats that are not negative, at several times its speed.
+ * Returns the same result as median(), several times faster, for floats that are not negative.
  *
- * Such floats have the order of their bits. Halving that range needs only counts, which vectorise.
+ * Such floats sort in the same order as their bit patterns. The function bisects the range of bit
+ * patterns, which needs only counting loops that the compiler can vectorise.
  */
 VECTORISED static float median_power(const float* powers, int count)
 {

@@ -8,19 +8,23 @@ namespace gr::kaisac
 
 namespace
 {
-// The tables and a piece of the signal must share a 32 kB level-1 cache.
+// The tables and one piece of the signal must fit into a 32 kB level-1 cache together.
 constexpr size_t longest_piece = 1024;
 constexpr size_t shortest_piece = 32;
 
-// Loses 1 - sinc(0.02) of the amplitude, or 0.006 dB.
+// The table is rebuilt when its frequency error amounts to this many cycles over one piece. Such an
+// error reduces the amplitude by 1 - sinc(0.02), or 0.006 dB.
 constexpr double table_error_cycles = 0.02;
 
-constexpr size_t lanes = 32; // two of the widest vectors, so that no addition waits for another
-// The processor's own prefetch stops at the end of each page.
+// This fills two of the widest SIMD vectors, so that no addition has to wait for the previous one.
+constexpr size_t lanes = 32;
+// The samples are prefetched one page ahead, because the processor's own prefetcher stops at each
+// page boundary.
 constexpr size_t cache_line_bytes = 64, prefetched_bytes = 4096;
 
-// VOLK has no such kernel for integers, and both types must round alike: a piece that lies across
-// two buffers is converted first. `count` is that of I and Q together.
+// VOLK has no such dot product for integers. One template serves both types because they must round
+// identically: an integer piece that spans two buffers is converted to floats first. `count` is the
+// number of values, counting I and Q separately.
 template <typename Value>
 inline sample dot(const Value* x, const float* to_real, const float* to_imag, size_t count)
 {

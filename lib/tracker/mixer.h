@@ -9,28 +9,31 @@ namespace gr::kaisac
 {
 
 /*!
- * Mixes a tone to zero frequency and sums it, at the cost of one dot product.
+ * Mixes a tone down to 0 Hz and sums the result, at the cost of one dot product.
  *
- * The samples meet a short table of phasors near the right frequency. The exact phase, in double
- * precision, is applied to the sum at its middle, where a small error in the table's frequency
- * costs a trace of amplitude and no phase.
+ * The samples are processed in short pieces. Each piece is multiplied by a table of phasors whose
+ * frequency is close to the tone's. The sum is then rotated, in double precision, to the exact
+ * phase at the middle of the piece. A small frequency error in the table therefore causes a slight
+ * loss of amplitude but no phase error.
  */
 class mixer
 {
 public:
-    //! `span` is the length of the whole sums that the caller builds from pieces.
+    //! `span` is the number of samples in each complete sum that the caller builds from pieces.
     explicit mixer(size_t span);
 
     size_t piece_size() const { return d_to_real.size() / 2; }
 
-    //! The sum of x[k] exp(-2 pi j (cycles + k cycles_per_sample)), for at most one piece.
+    //! Returns the sum of x[k] exp(-2 pi j (cycles + k cycles_per_sample)). `count` must not exceed
+    //! piece_size().
     template <typename Sample>
     phasor mix(const Sample* x, size_t count, double cycles, double cycles_per_sample);
 
 private:
     void fill_table(double cycles_per_sample);
 
-    volk::vector<float> d_to_real, d_to_imag; // the weights of each I and Q
+    // The weights of each I and Q value in the real and the imaginary part of the sum.
+    volk::vector<float> d_to_real, d_to_imag;
     double d_table_cycles_per_sample = INFINITY;
 };
 

@@ -6,12 +6,14 @@
 namespace gr::kaisac
 {
 
-//! A narrow band around a frequency, with time counted from the middle of the snapshot.
+//! A snapshot mixed down from one frequency and decimated. Time is counted from the middle of the
+//! snapshot.
 struct narrow_band {
-    // The sweep of a whole snapshot fits in this rate.
+    // This sample rate is wide enough for a carrier's Doppler sweep during one snapshot.
     static constexpr double narrow_rate_hz = 8000;
 
     volk::vector<sample> values;
+    //! The sample interval, the time of the first value, and the snapshot's length.
     double step_s, first_s, length_s;
 
     narrow_band(const std::vector<sample>& snapshot, double sample_rate_hz, double freq_hz)
@@ -34,7 +36,8 @@ struct narrow_band {
 
     double time_s(double index) const { return first_s + index * step_s; }
 
-    //! The mean of part `part` of `parts`, with a chirp taken out.
+    //! Removes a chirp and returns the mean of the values. The values can be divided into `parts`
+    //! equal parts, of which only number `part` is averaged.
     phasor project(double freq_hz, double rate_hz_s, size_t part = 0, size_t parts = 1) const
     {
         const size_t first = values.size() * part / parts,

@@ -10,21 +10,28 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double fastest_rate_hz = 250e3; // Nobody samples so narrow a filter any faster.
-constexpr double group_hz = 40;           // The median of such a group scatters by 2 dB.
+// Receivers with such a narrow filter are not sampled faster than this.
+constexpr double fastest_rate_hz = 250e3;
+// The spectrum is examined in groups of bins of this width. The median of a group scatters by 2 dB.
+constexpr double group_hz = 40;
 constexpr int least_groups = 4, most_groups = 80;
+// A filter's edge runs from the shoulder level down to the stop level. Both are relative to the
+// passband.
 constexpr double shoulder_db = -7, stop_db = -17;
-// A Butterworth filter of fifth order falls from its shoulder to the stop level within this share
-// of its width. A spread carrier takes over half of it, and each edge is known to a group or two.
+// The two edges may take up `edge_share` of the filter's width, plus `edge_groups`. A fifth-order
+// Butterworth filter meets this limit, whereas the slopes of a spread carrier take up over half of
+// its width. The extra groups allow for an error of a group or two at each edge.
 constexpr double edge_share = 0.25, edge_groups = 3;
+// The passband is divided into this many parts to test its flatness.
 constexpr int flat_parts = 5;
 constexpr double ripple_db = 3;
-// E|x|^4 / (E|x|^2)^2 exceeds 1 by 1 - s^2 for Gaussian noise and a carrier with the share s of
-// the power. Filtered BPSK has 0.4 of that excess, and FSK or a spread carrier has next to none.
+// The kurtosis E|x|^4 / (E|x|^2)^2 is 1 + (1 - s^2) for Gaussian noise plus a carrier that has the
+// share s of the power. Filtered BPSK has only 0.4 of that excess over 1, and FSK or a spread
+// carrier has almost none. A band with less than this share of the excess counts as modulated.
 constexpr double least_excess_share = 0.55;
 constexpr int modulation_searches = 10;
 
-//! One DFT of the whole snapshot, with its bins counted from a frequency in the passband.
+//! The DFT of a whole snapshot. Frequencies are relative to the centre of the narrow_band.
 class fine_spectrum
 {
 public:
@@ -32,8 +39,9 @@ public:
         : d_band(band), d_fft(power_of_two_above(band.values.size()))
     {
         const auto& bins = transform(true);
+        // The mean square of the Hann window is 0.375.
         for (const sample bin : bins)
-            d_power.push_back(std::norm(bin) / (0.375 * band.values.size())); // Hann's mean square
+            d_power.push_back(std::norm(bin) / (0.375 * band.values.size()));
     }
 
     double bin_hz() const { return 1 / (d_band.step_s * d_fft.size()); }
@@ -47,14 +55,15 @@ public:
             found.push_back(d_power[k & (size() - 1)]);
         return found;
     }
-    //! Returns the mean power of the noise there, which a carrier does not raise.
+    //! Returns the mean noise power between two frequencies. It uses the median, so that a carrier
+    //! does not raise the result.
     double noise(double low_hz, double high_hz) const
     {
         auto values = powers(low_hz, high_hz);
         return median(values.begin(), values.end()) / std::log(2);
     }
 
-    //! Returns the share of the power there that the strongest line has over the noise.
+    //! Returns the strongest carrier's share of the total power between two frequencies.
     double carrier_share(double low_hz, double high_hz, double noise) const
     {
         const auto all = powers(low_hz, high_hz);
@@ -71,7 +80,8 @@ public:
         std::fill_n(d_fft.input(), size(), 0);
         for (int k = std::ceil(low_hz / bin_hz()); k * bin_hz() < high_hz; k++)
             d_fft.input()[-k & (size() - 1)] = bins[k & (size() - 1)];
-        const auto& envelope = d_fft.power(); // The reversed bins make this the inverse DFT.
+        // The bins were stored in reverse order, so this forward DFT acts as an inverse DFT.
+        const auto& envelope = d_fft.power();
         running_mean second, fourth;
         for (size_t k = 0; k < d_band.values.size(); k++) {
             second.add(envelope[k], INFINITY);
@@ -90,12 +100,14 @@ private:
         return d_fft.transform();
     }
 
-    const narrow_band& d_band;   // The snapshot, mixed down.
-    spectrum d_fft;              // It is large enough for all of it.
-    std::vector<double> d_power; // White noise shows the power of one of the band's values.
+    const narrow_band& d_band; // The snapshot, mixed down.
+    spectrum d_fft;            // Its size covers the whole snapshot.
+    // The power in each bin, scaled so that white noise shows its power per value of `d_band`.
+    std::vector<double> d_power;
 };
 
-//! How far from the middle, in groups, the spectrum is last above each of the two levels.
+//! The last group, counted outwards from the centre, that is above the shoulder level, and the last
+//! that is above the stop level.
 struct edge {
     int shoulder = 0, stop = 0;
 };
@@ -118,7 +130,7 @@ std::optional<edge> find_edge(const fine_spectrum& fine, double noise, int sign)
 
 bool has_dip(const fine_spectrum& fine, double low_hz, double high_hz, double length_s)
 {
-    // The median of n independent bins scatters by 6.3 dB over the root of n.
+    // The median of n independent bins scatters by 6.3 dB / sqrt(n).
     const double part_hz = (high_hz - low_hz) / flat_parts;
     const double allowed_db = ripple_db + 3 * 6.3 / std::sqrt(part_hz * length_s);
     const double noise = fine.noise(low_hz, high_hz);

@@ -13,17 +13,19 @@ constexpr double used_filter_share = 0.75;
 
 //! A receiver's filter, and the noise that it passes.
 struct narrow_filter {
-    passband band;      //!< The part of its passband that lies clear of the edges.
-    double noise_power; //!< The power per sample of white noise of the same density.
+    passband band;      //!< The passband without its edges.
+    double noise_power; //!< The power per sample of white noise with the passband's density.
 };
 
 /*!
- * Finds a filter of about 200 to 3000 Hz around the strongest bin of `seen`, as in a receiver's
- * audio. Its stop band would otherwise be taken for the noise, and its passband for a signal.
+ * Detects a receiver filter of about 200 to 3000 Hz around the strongest bin of `seen`, as found in
+ * a receiver's audio output. Without this test, the stop band would be mistaken for the noise floor
+ * and the passband for a signal.
  *
- * Such a passband has steep edges and no dip, and holds either a carrier or Gaussian noise. A
- * modulated or spread carrier can have steep edges too, but has a far steadier envelope. An idle
- * pattern can still pass for a carrier, so a verdict of modulation lasts for some searches.
+ * A filter's passband has steep edges and no dip, and contains a carrier or Gaussian noise. A
+ * modulated or spread carrier can have steep edges too, but its envelope is much more constant. An
+ * idle data pattern can still look like a plain carrier, so a band that is found to be modulated
+ * keeps that status for several searches.
  */
 class narrow_filter_finder
 {
@@ -32,7 +34,8 @@ public:
     find(const std::vector<sample>& snapshot, const survey_spectrum& seen, passband usable);
 
 private:
-    int d_modulated_searches = 0; // For how many more searches the band counts as modulated.
+    // The number of further searches for which the band counts as modulated.
+    int d_modulated_searches = 0;
 };
 
 } // namespace gr::kaisac

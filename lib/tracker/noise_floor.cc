@@ -6,21 +6,34 @@ namespace gr::kaisac
 
 namespace
 {
-// 5 s of noise, whose quiet bins are chosen anew each second.
+// The spectrum is averaged over 5 s, and the bins that hold only noise are chosen again every
+// second.
 constexpr int64_t memory_frames = 50, frames_per_choice = 10;
 
-// Phase noise falls by up to 4 dB from one such ring to the next. A filter's edge falls by more,
-// and so near the line does the window's leakage.
-constexpr double ring_ratio = 1.35, cliff_db = 8, nearest_cliff_hz = 500;
+// Each ring of bins ends this many times further from the signal than it starts.
+constexpr double ring_ratio = 1.35;
+// Phase noise falls by up to 4 dB from one ring to the next, so a fall of this size is a filter's
+// edge.
+constexpr double filter_edge_db = 8;
+// Closer to the signal than this, the window's leakage also falls that steeply.
+constexpr double nearest_edge_hz = 500;
 constexpr size_t least_ring_groups = 4;
-constexpr double flat_db = 0.1, gentle_db = 1, same_floor_db = 0.3, stop_band_db = 6;
-constexpr double db_per_share = 4.343;
+constexpr double flat_db = 0.1;        // A smaller fall between rings counts as flat.
+constexpr double gentle_db = 1;        // A filter's roll-off starts with a smaller fall than this.
+constexpr double same_floor_db = 0.3;  // Rings that agree this closely hold the same noise floor.
+constexpr double stop_band_db = 6;     // A side that is this much lower may be in a stop band.
+constexpr double db_per_share = 4.343; // Converts a small relative change of power to dB.
 
-constexpr double spur_exponent = 9; // noise passes for a spur in one bin of 8000
+// A bin is rejected as a spur at a level that noise reaches in one bin of 8000.
+constexpr double spur_exponent = 9;
 
-// In a frame of 0.1 s the noise wanders by 0.004 dB, so it is averaged over several seconds.
-constexpr double wander = 0.001;
-constexpr double jump_sigmas = 4, lag_sigmas = 2, lag_frames = 10, lag_share = 0.5;
+// The noise floor is assumed to change by 0.004 dB in a frame of 0.1 s, which makes the Kalman
+// filter average over several seconds.
+constexpr double process_noise = 0.001;
+constexpr double jump_sigmas = 4; // A larger innovation is treated as a step in the noise.
+constexpr double lag_sigmas = 2;  // A larger mean innovation shows that the filter is lagging.
+constexpr double lag_frames = 10; // The length of that mean.
+constexpr double lag_share = 0.5; // The share of the squared lag that is added to the variance.
 constexpr double trend_frames = 200;
 } // namespace
 
@@ -28,10 +41,10 @@ void noise_floor::lay_out(double group_hz, double dof)
 {
     d_group_hz = group_hz;
     d_dof = dof;
-    forget_places();
+    forget_chosen_groups();
 }
 
-void noise_floor::forget_places()
+void noise_floor::forget_chosen_groups()
 {
     d_frames = 0;
     d_chosen.clear();
@@ -41,12 +54,13 @@ void noise_floor::reset(double guess)
 {
     d_power = guess;
     d_variance = 1;
-    d_mean_miss = d_trend = d_steady_frames = 0;
+    d_mean_innovation = d_trend = d_steady_frames = 0;
 }
 
 double noise_floor::slow_dof() const { return d_dof * std::min(d_frames, 2 * memory_frames); }
 
-// A wide line may be narrower than its band, and a receiver's audio has little room beyond that.
+// Returns the innermost group that is free of the signal. It may lie within `own_hz`, because a
+// wide signal need not fill its band and a receiver's audio has little bandwidth outside it.
 size_t noise_floor::first_free_group(double own_hz) const
 {
     size_t first = std::min<size_t>(std::ceil(own_hz / d_group_hz), d_slow[0].size() - 1);
@@ -84,12 +98,13 @@ noise_floor::plateau noise_floor::find_plateau(const std::vector<ring>& outward)
         return k + 1 < outward.size() ? to_db(outward[k].level / outward[k + 1].level) : 0;
     };
     for (size_t k = 0; k + 1 < outward.size(); k++) {
-        const double doubt_db = db_per_share * std::hypot(outward[k].sigma, outward[k + 1].sigma);
-        // Skirts fall ever more gently, and a filter ever more steeply.
-        const bool rolls_off = fall_db(k) < gentle_db && fall_db(k + 1) > fall_db(k) + 3 * doubt_db;
-        const bool cliff =
-            fall_db(k) > cliff_db && outward[k].first * d_group_hz > nearest_cliff_hz;
-        if (fall_db(k) < flat_db || rolls_off || cliff)
+        const double sigma_db = db_per_share * std::hypot(outward[k].sigma, outward[k + 1].sigma);
+        // Phase noise flattens out with distance from the signal, whereas a filter's roll-off
+        // steepens.
+        const bool rolls_off = fall_db(k) < gentle_db && fall_db(k + 1) > fall_db(k) + 3 * sigma_db;
+        const bool filter_edge =
+            fall_db(k) > filter_edge_db && outward[k].first * d_group_hz > nearest_edge_hz;
+        if (fall_db(k) < flat_db || rolls_off || filter_edge)
             return {k, true};
     }
     return {outward.size() - 1, false};
@@ -106,7 +121,9 @@ void noise_floor::choose_groups(double own_hz)
             continue;
         const plateau found = find_plateau(side);
         const double lower_db = anchor ? to_db(anchor->level / side[found.ring].level) : 0;
-        // The higher side has a neighbour on it, unless the lower is in a stop band.
+        // The lower side is preferred, because the higher side probably holds another signal. If
+        // the sides differ greatly, the lower may be in a stop band, so the nearer plateau is
+        // preferred.
         const bool better = std::abs(lower_db) > stop_band_db && flat == found.flat
                                 ? side[found.ring].first < anchor->first ||
                                       (side[found.ring].first == anchor->first && lower_db > 0)
@@ -128,12 +145,13 @@ void noise_floor::choose_groups(double own_hz)
         return a.second->first < b.second->first;
     });
 
-    // Each ring is held against all that were taken before it, which are known far better.
+    // Each ring is compared with the weighted mean of the rings accepted so far, which is much more
+    // precise than a single ring.
     double level = anchor->level, weight = 1 / square(anchor->sigma);
     for (const auto& [side, one] : beyond) {
-        const double doubt_db = db_per_share * std::sqrt(square(one->sigma) + 1 / weight);
+        const double sigma_db = db_per_share * std::sqrt(square(one->sigma) + 1 / weight);
         const double higher_db = to_db(one->level / level);
-        if (higher_db > same_floor_db + 1.5 * doubt_db || higher_db < -same_floor_db - 3 * doubt_db)
+        if (higher_db > same_floor_db + 1.5 * sigma_db || higher_db < -same_floor_db - 3 * sigma_db)
             continue;
         if (one != anchor) {
             weight += 1 / square(one->sigma);
@@ -154,7 +172,8 @@ void noise_floor::measure(const flanks& frame, double line_change)
             d_values.push_back(frame[side][group]);
     if (d_values.empty())
         return;
-    // A spur that has just come up is not in the slow mean yet.
+    // Outliers are rejected in each frame too, because a new spur is not yet in the averaged
+    // spectrum.
     const double typical = std::max(d_power, median(d_values.begin(), d_values.end()));
     const double limit = typical * mean_power_limit(d_dof, spur_exponent);
     double sum = 0, count = 0;
@@ -165,14 +184,16 @@ void noise_floor::measure(const flanks& frame, double line_change)
     const double measured = std::max(sum / count, 1e-30), variance = 1 / (d_dof * count);
 
     d_power *= 1 + d_trend;
-    const double miss = std::log(measured / d_power);
-    d_mean_miss += (miss - d_mean_miss) / lag_frames;
-    const double lag = square(d_mean_miss) - square(lag_sigmas) * variance / (2 * lag_frames);
-    d_variance += square(wander) + lag_share * std::max(lag, 0.0);
+    const double innovation = std::log(measured / d_power);
+    d_mean_innovation += (innovation - d_mean_innovation) / lag_frames;
+    const double lag = square(d_mean_innovation) - square(lag_sigmas) * variance / (2 * lag_frames);
+    d_variance += square(process_noise) + lag_share * std::max(lag, 0.0);
     const double steady_gain = d_variance / (d_variance + variance);
-    // A step of the gain shows far more clearly in the line than in the noise.
-    const double jump = square(line_change) +
-                        std::max(0.0, square(miss) - square(jump_sigmas) * (d_variance + variance));
+    // A gain step is much easier to detect in the signal than in the noise, so a step in the signal
+    // also raises the filter's variance.
+    const double jump =
+        square(line_change) +
+        std::max(0.0, square(innovation) - square(jump_sigmas) * (d_variance + variance));
     d_variance += jump;
     const double gain = d_variance / (d_variance + variance);
     if (jump == 0 && ++d_steady_frames > lag_frames)
@@ -182,12 +203,13 @@ void noise_floor::measure(const flanks& frame, double line_change)
     d_trend *= 1 - 1 / trend_frames;
     d_power += gain * (measured - d_power);
     d_variance *= 1 - gain;
-    d_mean_miss *= 1 - gain;
+    d_mean_innovation *= 1 - gain;
 }
 
 void noise_floor::add(const flanks& frame, double own_hz, double line_change)
 {
-    // The groups are chosen on earlier frames, so that the choice does not bias this one.
+    // The groups are chosen from earlier frames only, so that the choice does not bias this frame's
+    // measurement.
     if (d_frames > 0)
         measure(frame, line_change);
     else
@@ -201,7 +223,8 @@ void noise_floor::add(const flanks& frame, double own_hz, double line_change)
     }
     if (d_frames < frames_per_choice || d_frames % frames_per_choice == 0)
         choose_groups(own_hz);
-    // The first choices are rough, and what they measured must not be remembered for long.
+    // The first choices of groups are unreliable, so the filter is made to forget their
+    // measurements quickly.
     if (d_frames < frames_per_choice)
         d_variance *= 1.5;
 }

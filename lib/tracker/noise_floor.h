@@ -8,40 +8,45 @@
 namespace gr::kaisac
 {
 
-//! A frame's spectrum on each side of a line, in groups of bins from the line outward.
-//! NaN marks a group that must not be used.
+//! A frame's spectrum below and above a signal, as the mean powers of groups of bins, ordered
+//! outwards from the signal. NaN marks a group that must not be used.
 using flanks = std::array<std::vector<double>, 2>;
 
 /*!
- * The noise beside a line, in each frame.
+ * Estimates the noise floor next to a signal in each frame.
  *
- * A slow mean of the spectrum shows where the noise is: outward from the line, the first place
- * where the spectrum stops falling, and all beyond that is as high. That leaves out the line's own
- * skirts, spurs, other carriers and a filter's stop band. Each frame's noise there goes through a
- * Kalman filter, which averages while nothing happens and follows at once when something does.
+ * A long-term average of the spectrum is used to choose the bins that hold only noise. They begin
+ * where the spectrum stops falling away from the signal, and include all further bins at the same
+ * level. This excludes the signal's phase noise, spurs, other carriers and a filter's stop band.
+ * The power in the chosen bins goes through a Kalman filter, which averages while the noise is
+ * constant and follows a step at once.
  */
 class noise_floor
 {
 public:
-    //! Each group is this wide and holds `dof` independent values.
+    //! Sets the width of a group of bins, and the number of independent values (`dof`) in it.
     void lay_out(double group_hz, double dof);
-    //! Forgets where the noise is.
-    void forget_places();
-    //! Forgets how strong it is.
+    //! Forgets which groups hold only noise.
+    void forget_chosen_groups();
+    //! Restarts the estimate of the noise power from `guess`.
     void reset(double guess);
 
-    //! The line's power lies within `own_hz`. `line_change` is the logarithm of its change.
+    //! Adds a frame. The signal lies within `own_hz` of the centre. `line_change` is the natural
+    //! logarithm of a step in the signal's power, or 0 if there was no step.
     void add(const flanks& frame, double own_hz, double line_change);
     double power() const { return d_power; }
 
 private:
+    //! A range of adjacent groups on one side, with its median level and that level's relative
+    //! error.
     struct ring {
         size_t first, end;
         double level, sigma;
     };
+    //! The ring at which the spectrum stops falling.
     struct plateau {
         size_t ring;
-        bool flat; //!< or else the spectrum was still falling at its end
+        bool flat; // False if the spectrum was still falling at the last ring.
     };
 
     size_t first_free_group(double own_hz) const;
@@ -52,14 +57,15 @@ private:
     double slow_dof() const;
 
     double d_group_hz = 0, d_dof = 0;
-    flanks d_slow;
+    flanks d_slow; // The long-term average of the spectrum.
     int64_t d_frames = 0;
-    std::vector<std::pair<size_t, size_t>> d_chosen; // side and group
+    std::vector<std::pair<size_t, size_t>> d_chosen; // The side and index of each noise-only group.
     std::vector<double> d_values;
 
     double d_power = 0;
-    double d_variance = 1, d_mean_miss = 0, d_trend = 0; // as shares of the power
-    int64_t d_steady_frames = 0;
+    // The Kalman filter's variance, mean innovation and trend per frame, all relative to `d_power`.
+    double d_variance = 1, d_mean_innovation = 0, d_trend = 0;
+    int64_t d_steady_frames = 0; // Frames since the last step.
 };
 
 } // namespace gr::kaisac

@@ -9,16 +9,17 @@ namespace gr::kaisac
 {
 
 /*!
- * Tells a carrier at 0 Hz from the radio's DC offset, whose phase is constant.
+ * Distinguishes a carrier at 0 Hz from the radio's DC offset, whose phase is constant.
  *
- * The phase must turn gradually, at a steady level. A DC offset can jump when the gain changes,
- * and can swing round the origin while the radio's correction shrinks it. The sum forgets, so
- * a slow thermal drift never adds up to a turn.
+ * A signal counts as a carrier once its phase has rotated gradually while its level stayed
+ * constant. Both conditions are needed: a DC offset can jump when the gain changes, and its phase
+ * can rotate while the radio's DC correction reduces it. The accumulated rotation decays with time,
+ * so slow thermal drift never reaches the threshold.
  */
 class phase_motion
 {
 public:
-    //! Takes one frame. `phase_cycles` is unwrapped, and NaN where it is not continuous.
+    //! Adds one frame. `phase_cycles` is unwrapped, and is NaN where the phase is not continuous.
     void add(double phase_cycles, double level_db, double step_s)
     {
         d_phase_rad.add(two_pi * phase_cycles, INFINITY);
@@ -43,15 +44,17 @@ public:
 
 private:
     static constexpr double mean_s = 1, memory_s = 300;
-    // At 30 dB-Hz, the step from one mean to the next has 0.03 rad and 0.3 dB of noise.
+    // The limits on the change between successive means. At 30 dB-Hz, noise alone causes changes of
+    // 0.03 rad and 0.3 dB.
     static constexpr double largest_step_rad = 0.1, steady_db = 1.5;
-    static constexpr double proving_rad = 0.5; // A jump adds two steps at most.
+    // The rotation that proves a carrier. A phase jump adds at most twice `largest_step_rad`.
+    static constexpr double proving_rad = 0.5;
 
-    running_mean d_phase_rad, d_level_db; // over the last `d_mean_s`
-    double d_mean_s = 0;
-    double d_last_rad = unknown; // the mean before
-    double d_first_db = unknown; // the level at which the turn began
-    double d_turn_rad = 0;
+    running_mean d_phase_rad, d_level_db; // The means over the current interval.
+    double d_mean_s = 0;                  // The length of the current interval so far.
+    double d_last_rad = unknown;          // The mean phase of the previous interval.
+    double d_first_db = unknown;          // The level when the rotation began.
+    double d_turn_rad = 0;                // The accumulated rotation.
     bool d_turned = false;
 };
 

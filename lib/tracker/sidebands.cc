@@ -10,11 +10,20 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double least_height = 1.5;   // over the floor: an empty place is not worth the test
-constexpr double most_floor_ratio = 2; // more than the ripple of a passband
-constexpr double most_mismatch = 0.03; // of a sideband's power: 1.5 dB of ripple, or 10 degrees
-constexpr double noise_mismatch = 15;  // of a cell's noise: a pair's passes it once in 150
-constexpr double least_carrier_share = 0.06; // of a sideband's power: a swing of up to 2.1 rad
+// A sideband is tested only if its bin is at least this many times the noise floor.
+constexpr double least_height = 1.5;
+// The noise floor at a sideband may be this many times that at the carrier, which is more than
+// passband ripple explains.
+constexpr double most_floor_ratio = 2;
+// The two sidebands may differ by this fraction of their power, which allows for 1.5 dB of ripple
+// or 10 degrees of phase.
+constexpr double most_mismatch = 0.03;
+// They may also differ by this multiple of the noise in one resolution cell. A true pair exceeds
+// that once in 150 tests.
+constexpr double noise_mismatch = 15;
+// The carrier must have this fraction of a sideband's power, which allows a modulation index of up
+// to 2.1 rad.
+constexpr double least_carrier_share = 0.06;
 
 class sideband_finder
 {
@@ -24,11 +33,13 @@ public:
     {
     }
 
-    //! Adds to `carrier` every pair that one of `lines` belongs to, and returns where those lie.
+    //! Finds the sideband pairs of `carrier` that include one of `lines`, and adds their power to
+    //! the carrier. Returns the frequencies of the signals that were identified as sidebands.
     std::vector<double> join(line& carrier, const std::vector<line>& lines) const
     {
         std::vector<double> joined_hz;
-        if (!carrier.steady() || carrier.at_center()) // real samples mirror each line about 0 Hz
+        // A carrier at 0 Hz is skipped, because real samples mirror every signal about 0 Hz.
+        if (!carrier.steady() || carrier.at_center())
             return joined_hz;
         const double rate_hz = d_seen.sample_rate_hz;
         std::vector<std::pair<const line*, double>> mirrored;
@@ -40,7 +51,8 @@ public:
             if (power == 0)
                 continue;
             mirrored.emplace_back(&side, offset_hz);
-            // One side may be wide for a line beside it. If both are, they carry data.
+            // One sideband may appear wide because another signal is close to it. If both are wide,
+            // they carry data and are not counted.
             if (side.wide || carrier.has_sideband(offset_hz, resolved_hz))
                 continue;
             carrier.cn0_hz += power / carrier.noise_power;
@@ -59,7 +71,8 @@ private:
         return one.freq_hz - one.rate_hz_s * d_snapshot.size() / d_seen.sample_rate_hz / 2;
     }
 
-    //! What sweeps with the carrier this far from it, at the middle of the snapshot.
+    //! Returns the complex amplitude at an offset from the carrier, with the carrier's sweep
+    //! removed. The phase is that at the middle of the snapshot.
     phasor beside(const line& carrier, double offset_hz) const
     {
         narrow_band band(d_snapshot, d_seen.sample_rate_hz, middle_hz(carrier) + offset_hz);
@@ -68,14 +81,17 @@ private:
         return band.project(0, carrier.rate_hz_s);
     }
 
-    // Against the carrier, a pair's phasors are conjugates: equal in AM and in the even orders of
-    // PM, and opposite in the odd ones. Unrelated lines seldom are, and not for long.
+    // Returns the power of the sideband pair at this offset, or 0 if there is none. Relative to the
+    // carrier, one sideband is the complex conjugate of the other. The sign is positive for AM and
+    // even orders of PM, and negative for odd orders. Unrelated signals match like this only rarely
+    // and briefly.
     double pair_power(const line& carrier, double offset_hz) const
     {
         for (const int sign : {-1, 1}) {
             const int bin = d_seen.index(
                 std::lround((middle_hz(carrier) + sign * offset_hz) / d_seen.bin_hz()));
-            // Lines among data come and go with the data, and the carrier does not make up for it.
+            // Spectral lines within a data signal are excluded. They vary with the data, and the
+            // carrier's power does not change to compensate.
             if (d_seen.mean[bin] < least_height * d_seen.floor[bin] ||
                 d_seen.floor[bin] > most_floor_ratio * carrier.noise_power)
                 return 0;
@@ -108,7 +124,8 @@ std::vector<line> with_sidebands_joined(const std::vector<sample>& snapshot,
         const auto joined_hz = finder.join(one, lines);
         tried.emplace_back(one, joined_hz);
     }
-    // A sideband can lie between two equal lines too, but the carrier gathers the most power.
+    // A sideband can also lie midway between two equal signals. The true carrier is the one with
+    // the largest total power, so signals are accepted in that order.
     std::sort(tried.begin(), tried.end(),
               [](auto& a, auto& b) { return a.first.power() > b.first.power(); });
     std::set<double> taken_hz;

@@ -7,10 +7,11 @@ namespace gr::kaisac
 {
 
 /*!
- * Makes one line of each carrier and its sidebands, such as those of a ranging tone.
+ * Merges each carrier with its sidebands, such as those of a ranging tone, into one signal.
  *
- * A modulated carrier gives its power to them, and takes it back when the modulation ends. Only
- * one of a pair need have been heard: the other may lie beside a stronger line.
+ * Modulation moves power from the carrier into the sidebands, so only their sum stays constant when
+ * the modulation is switched on or off. Only one sideband of a pair needs to be in `lines`, because
+ * a stronger signal may have hidden the other.
  */
 std::vector<line> with_sidebands_joined(const std::vector<sample>& snapshot,
                                         const survey_spectrum& seen,

@@ -10,19 +10,23 @@ namespace
 {
 // A tone sweeping at 7 kHz/s stays within two bins for this long.
 constexpr double segment_s = 0.016;
-constexpr int floor_bins = 256; // their median scatters by 2.5 %
+constexpr int floor_bins = 256; // The median of this many bins scatters by 2.5 %.
 
-// A block's median scatters by 13 %, so noise alone seldom raises the floor by this much.
+// The local noise floor replaces the wide-band one if they differ by this factor. The median of one
+// block of bins scatters by 13 %, so noise alone seldom causes that.
 constexpr double raised_ratio = 1.5;
-constexpr double block_bands = 0.6; // two blocks away then lies just outside a line's own band
-constexpr double crowded_ratio = 2; // other signals then hold half the power
+// The width of a block, as a fraction of own_band_hz(). The block two places away from a signal
+// then lies just outside the signal's band.
+constexpr double block_bands = 0.6;
+// The band counts as crowded when other signals hold half of its power.
+constexpr double crowded_ratio = 2;
 
 size_t segment_size(double sample_rate_hz)
 {
     return size_t(1) << std::max(5L, std::lround(std::log2(sample_rate_hz * segment_s)));
 }
 
-// Without a branch, the compiler vectorises this.
+// The loop has no branches, so that the compiler can vectorise it.
 VECTORISED void add_segment(const sample* bins,
                             int count,
                             int segment,
@@ -63,7 +67,7 @@ void survey_spectrum::measure(const std::vector<sample>& snapshot)
 
 void survey_spectrum::put_in_order(std::vector<float>& values)
 {
-    constexpr size_t tile = 16; // a line of the cache
+    constexpr size_t tile = 16; // The number of floats in one cache line.
     const size_t rows = d_fft.rows(), columns = d_fft.columns();
     values.swap(d_by_rows);
     for (size_t first = 0; first < columns; first += tile)
@@ -72,7 +76,8 @@ void survey_spectrum::put_in_order(std::vector<float>& values)
                 values[column * rows + row] = d_by_rows[row * columns + column];
 }
 
-// The median of many bins, but on a wide carrier or a filter's passband that of the bins nearby.
+// The noise floor is normally the median of many bins. Within a data carrier or a filter's
+// passband, the median of the nearby bins is used instead.
 void survey_spectrum::find_floor()
 {
     const double per_median = 1 / mean_power_limit(segments, 0);
@@ -91,7 +96,8 @@ void survey_spectrum::find_floor()
             const int at = block + away;
             return levels[at >= 0 && at < blocks ? at : (at + blocks) % blocks];
         };
-        // A line raises the first and not the second; a carrier's edge nearby does the reverse.
+        // A narrow signal raises only the three central blocks, and the edge of a nearby data
+        // carrier raises only the outer ones. Taking the minimum ignores both.
         const double local =
             std::min(std::max({level(-1), level(0), level(1)}), std::max(level(-2), level(2)));
         for (int k = start(block), end = start(block + 1); k < end; k++)

@@ -7,7 +7,7 @@
 namespace gr::kaisac
 {
 
-//! The spectrum of a fraction of a second, in segments, and the noise under each of its bins.
+//! The spectrum of a snapshot, computed in short segments, and the noise floor at each bin.
 class survey_spectrum
 {
 public:
@@ -16,15 +16,17 @@ public:
 
     int size() const { return d_fft.size(); }
     double bin_hz() const { return sample_rate_hz / size(); }
-    //! Bins count from 0 Hz, and wrap around.
+    //! Wraps a bin number into the range of the arrays. Bin 0 is at 0 Hz.
     int index(int bin) const { return bin & (size() - 1); }
     double freq_hz(int bin) const { return (index(bin + size() / 2) - size() / 2) * bin_hz(); }
 
     const double sample_rate_hz;
     int segments = 0;
-    // White noise shows its power per sample in every bin.
+    // For each bin: the mean and the peak power over the segments, the segment that had the peak,
+    // and the noise floor. Powers are scaled so that white noise shows its power per sample.
     std::vector<float> mean, peak, peak_segment, floor;
-    //! Whether other signals are strong enough to fold into a coarsely decimated band.
+    //! Whether other signals are strong enough to matter if decimation aliases them onto the
+    //! beacon.
     bool crowded = false;
 
 private:

@@ -9,12 +9,14 @@ namespace gr::kaisac
 
 namespace
 {
-// A tone of 23 dB-Hz then adds up to 18 dB; see bench acquisition.
+// Over this time, a tone of 23 dB-Hz integrates to an SNR of 18 dB. The benchmark `acquisition`
+// measures the resulting sensitivity.
 constexpr double snapshot_s = 0.3;
 
-// A lost beacon or phase is sought without pause at first. A survey costs several times what
-// tracking its samples does, so the faster the samples come, the longer the pauses are.
-constexpr double eager_s = 3;
+// After the beacon or its phase lock is lost, searches run without a pause for
+// `continuous_search_s`. Later searches have pauses between them. A search costs several times as
+// much as tracking the same samples, so the pauses are longer at higher sample rates.
+constexpr double continuous_search_s = 3;
 constexpr double search_pause_s = 0.6, fast_search_pause_s = 2.7, fast_rate_hz = 500e3;
 constexpr double shortest_survey_pause_s = 2, longest_survey_pause_s = 60;
 constexpr double survey_pause_s_per_hz = 2e-5;
@@ -68,7 +70,8 @@ void surveyor::note(size_t tone, int64_t frame, const std::optional<line_frame>&
                  measured->cn0_hz + measured->sidebands_cn0_hz, follower.noise_power()};
         own.amplitude = follower.locked();
         own.may_be_dc = !d_config.trust_center;
-        // A frame's phase counts from the nominal tone, and a line's from 0 Hz.
+        // A frame's phase is relative to the nominal tone, but line::phase_cycles is relative to 0
+        // Hz.
         own.phase_cycles = measured->locked ? d_channels[tone].sense() * measured->phase_cycles +
                                                   d_channels[tone].nominal_hz() * frame * d_frame_s
                                             : unknown;
@@ -84,9 +87,9 @@ bool surveyor::eligible(size_t tone, const line& found, const std::vector<sample
     const double off_hz = std::abs(found.freq_hz - nominal_hz);
     const bool other_tones = d_config.inputs < int(d_channels.size()) &&
                              std::abs(found.freq_hz - d_channels[1 - tone].nominal_hz()) < off_hz;
-    // A tone that was tuned away from 0 Hz does not land within a hertz of it.
-    const bool leak = found.at_center() && std::abs(nominal_hz) > line_pair::tolerance_hz;
-    return !other_tones && !leak && !(d_config.search_hz > 0 && off_hz > d_config.search_hz) &&
+    // If the tone is expected away from 0 Hz, a carrier within 1 Hz of 0 Hz is the DC offset.
+    const bool dc_offset = found.at_center() && std::abs(nominal_hz) > line_pair::tolerance_hz;
+    return !other_tones && !dc_offset && !(d_config.search_hz > 0 && off_hz > d_config.search_hz) &&
            !is_hum(snapshot, d_config.sample_rate_hz, found.freq_hz);
 }
 
@@ -96,7 +99,8 @@ surveyor::findings surveyor::search(size_t tone)
     const auto& snapshot = channel.take_snapshot();
     if (snapshot.empty())
         return {};
-    // What lies just outside the window could still get into the band of a line inside it.
+    // The search extends beyond `search_hz`, because a signal just outside that range can overlap
+    // the band of a signal inside it.
     const double reach_hz = d_config.search_hz > 0
                                 ? d_config.search_hz + own_band_hz(d_config.sample_rate_hz)
                                 : INFINITY;
@@ -173,10 +177,11 @@ void surveyor::view_lines(size_t tone, double time_s)
     view.time_s = time_s;
     view.lines.clear();
     for (const auto& one : known.all)
-        if (const bool chosen = &one == known.followed(); chosen || one.hearings > 1 || !one.misses)
+        if (const bool chosen = &one == known.followed();
+            chosen || one.detections > 1 || !one.misses)
             view.lines.push_back({d_channels[tone].sense() * one.last.freq_hz,
                                   to_db(one.last.cn0_hz), one.heard_s, chosen, !one.last.steady(),
-                                  shown_to_be_other(one), score(one), evidence_words(one),
+                                  known_not_to_be_beacon(one), score(one), evidence_words(one),
                                   chosen && d_choices[tone].trusted()});
 }
 
@@ -185,7 +190,9 @@ double surveyor::pause_s(int64_t frame)
     const auto all = [&](auto holds) {
         return std::all_of(d_channels.begin(), d_channels.end(), holds);
     };
-    const auto lately = [&](int64_t then) { return (frame - then) * d_frame_s < eager_s; };
+    const auto lately = [&](int64_t then) {
+        return (frame - then) * d_frame_s < continuous_search_s;
+    };
     if (all([](auto& channel) { return channel.follower.locked(); }))
         d_last_locked = frame;
     if (all([](auto& channel) { return channel.follower.following(); }) &&
@@ -197,10 +204,10 @@ double surveyor::pause_s(int64_t frame)
         return lately(d_last_trusted)   ? 0
                : rate_hz < fast_rate_hz ? search_pause_s
                                         : fast_search_pause_s;
-    const bool in_doubt = std::any_of(d_choices.begin(), d_choices.end(), [](const auto& choice) {
-        return choice.lines().neighbour_in_doubt();
-    });
-    if ((d_last_locked < frame && lately(d_last_locked)) || (in_doubt && lately(d_last_taken)))
+    const bool unconfirmed =
+        std::any_of(d_choices.begin(), d_choices.end(),
+                    [](const auto& choice) { return choice.lines().has_unconfirmed_neighbour(); });
+    if ((d_last_locked < frame && lately(d_last_locked)) || (unconfirmed && lately(d_last_taken)))
         return 0;
     if (paired())
         return longest_survey_pause_s;

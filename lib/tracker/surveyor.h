@@ -13,20 +13,22 @@
 namespace gr::kaisac
 {
 
-//! Looks over the whole band now and then, and tells each tone's follower which line to follow.
+//! Searches the whole band at intervals, and tells each tone's line_follower which signal to track.
 class surveyor
 {
 public:
     surveyor(const tracker_config& config, double frame_s, std::deque<tone_channel>& channels);
 
-    //! Call it between frames, with the number of the next. Returns whether a survey has ended.
+    //! Must be called between frames, with the number of the next frame. Returns whether a search
+    //! has just finished.
     bool between_frames(int64_t frame, double utc_s);
-    //! Takes what a tone's follower gave for the frame before this one.
+    //! Records a tone's measurements from the frame before `frame`.
     void note(size_t tone, int64_t frame, const std::optional<line_frame>& measured);
 
     line_choice& choice(size_t tone) { return d_choices[tone]; }
     const std::vector<band_view>& views() const { return d_views; }
-    //! Whether two lines in one input are followed that are not as far apart as the tones are.
+    //! Returns whether both tracked signals are in one input and their spacing differs from that of
+    //! the tones.
     bool unrelated() const;
 
 private:
@@ -43,6 +45,7 @@ private:
     void survey(double time_s, double utc_s);
     void view_spectrum(size_t tone);
     void view_lines(size_t tone, double time_s);
+    //! Returns how long to wait between the last search and the next one.
     double pause_s(int64_t frame);
 
     const tracker_config& d_config;
@@ -51,8 +54,11 @@ private:
     line_search d_search;
     std::vector<line_choice> d_choices;
     std::vector<band_view> d_views;
-    int64_t d_snapshot_end = 0, d_last_survey = 0, d_last_locked = 0, d_last_trusted = 0,
-            d_last_taken = 0;
+    int64_t d_snapshot_end = 0; // The frame at which the current snapshot ends.
+    int64_t d_last_survey = 0;  // The frame of the last search.
+    int64_t d_last_locked = 0;  // The last frame with all tones locked.
+    int64_t d_last_trusted = 0; // The last frame with all tones trusted.
+    int64_t d_last_taken = 0;   // The frame at which a signal was last chosen.
 };
 
 } // namespace gr::kaisac

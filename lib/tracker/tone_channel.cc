@@ -14,7 +14,9 @@ namespace gr::kaisac
 namespace
 {
 constexpr size_t recorded_part = 2048;
-constexpr int64_t metered_samples = 64; // of each frame; in a second they show 0.5 % of clipping
+// This many samples of each frame are checked for clipping. Over one second, that is enough to
+// detect clipping of 0.5 % of the samples.
+constexpr int64_t metered_samples = 64;
 
 void convert(const sample* samples, size_t count, sample* out)
 {
@@ -29,7 +31,8 @@ void convert(const short_sample* samples, size_t count, sample* out)
 
 size_t zero_bad_samples(sample* samples, size_t count)
 {
-    sample energy; // shows at little cost that there is none
+    // The total energy is a cheap test for the usual case in which all samples are valid.
+    sample energy;
     volk_32fc_x2_conjugate_dot_prod_32fc(&energy, samples, samples, count);
     if (usable(std::sqrt(energy.real())))
         return 0;
@@ -66,7 +69,8 @@ int64_t tone_channel::dump_start(size_t dump) const
 template <typename Sample>
 void tone_channel::record(const Sample* samples, size_t count)
 {
-    // A part at a time, so that it is checked while it is in the cache.
+    // The samples are copied in short parts, so that each part is checked while it is still in the
+    // cache.
     for (const Sample* end = samples + count; samples < end; samples += count) {
         count = std::min<size_t>(end - samples, recorded_part);
         d_snapshot.resize(std::max(d_snapshot.size(), d_recorded + count));
@@ -114,7 +118,7 @@ void tone_channel::take(const Sample* samples, size_t count)
             mix_piece(d_piece.data(), piece);
     }
     if (taken < count)
-        pass_over(count - taken);
+        skip_samples(count - taken);
 }
 
 template <typename Sample>
@@ -135,21 +139,22 @@ void tone_channel::mix_piece(const Sample* piece, size_t count)
     d_dump_end = dump_start(++d_dump + 1);
 }
 
-void tone_channel::pass_over(int64_t count)
+void tone_channel::skip_samples(int64_t count)
 {
     d_position += count;
     if (d_position == dump_start(dumps_per_frame))
         d_dump = dumps_per_frame;
 }
 
-void tone_channel::pass_missing()
+void tone_channel::skip_missing()
 {
     const int64_t count = std::min(d_missing, dump_start(dumps_per_frame) - d_position);
     d_missing -= count;
-    pass_over(count);
+    skip_samples(count);
 }
 
-// Both tones must be read at the same instant: at 400 kHz of Doppler 1 ns is 0.12 TECU.
+// Both tones' phases must refer to the same instant. With 400 kHz of Doppler shift, a timing error
+// of 1 ns appears as 0.12 TECU.
 void tone_channel::put_on_shared_axis(line_frame& measured)
 {
     const double first = dump_start(0) - d_frame * (d_frame_s * d_sample_rate_hz);
@@ -158,8 +163,9 @@ void tone_channel::put_on_shared_axis(line_frame& measured)
     measured.phase_cycles = sense() * (measured.phase_cycles - measured.offset_hz * late_s);
     measured.offset_hz *= sense();
 
-    // The slope, at this frame, of the parabola through the last three frames' phases. It has none
-    // of the loop's jitter, and its mean over a run is the run's mean frequency.
+    // The frequency is the slope, at this frame, of the parabola through the phases of the last
+    // three frames. This estimate is free of the loop's jitter, and its mean over a run equals the
+    // true mean frequency.
     const double step_hz = (measured.phase_cycles - d_last_cycles) / d_frame_s;
     const double change_hz = std::isnan(d_last_step_hz) ? sense() * follower.rate_hz_s() * d_frame_s
                                                         : step_hz - d_last_step_hz;
@@ -172,7 +178,8 @@ void tone_channel::put_on_shared_axis(line_frame& measured)
 std::optional<line_frame> tone_channel::end_frame(int64_t next)
 {
     auto result = follower.following() ? follower.end_frame() : std::nullopt;
-    if (result && !result->locked) // a new loop, whose phase has nothing to do with the last
+    // After a loss of lock, the new phase is unrelated to the previous one.
+    if (result && !result->locked)
         d_last_cycles = unknown;
     if (result)
         put_on_shared_axis(*result);
@@ -186,7 +193,7 @@ std::optional<line_frame> tone_channel::end_frame(int64_t next)
     d_position = d_dump_first;
     if (d_missing > 0) {
         d_recording = false;
-        pass_missing();
+        skip_missing();
     }
     return result;
 }
@@ -203,7 +210,7 @@ void tone_channel::resume_at(double time_s)
     d_missing = std::max<int64_t>(position - d_position, 0);
     d_recording = false;
     drop(loss_reason::gap);
-    pass_missing();
+    skip_missing();
 }
 
 bool tone_channel::set_center(double center_hz)

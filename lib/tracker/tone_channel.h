@@ -10,34 +10,37 @@ namespace gr::kaisac
 {
 
 /*!
- * One tone's samples, cut into frames, dumps and pieces on a time axis that both tones share.
+ * Divides one tone's samples into frames, each frame into the loop's dumps, and each dump into the
+ * mixer's pieces. Both tones use the same time axis.
  *
- * The cuts depend on the sample count alone, so the way that samples arrive changes no bit of
- * the result.
+ * The boundaries depend only on the sample count, so the results are bit-identical however the
+ * samples are split into buffers.
  */
 class tone_channel
 {
 public:
     tone_channel(const tracker_config& config, size_t tone, double frame_s);
 
-    //! Takes samples up to the end of the frame, and returns how many it took.
+    //! Consumes samples up to the end of the frame, and returns the number consumed.
     size_t feed(const void* samples, size_t count);
     bool frame_done() const { return d_dump == dumps_per_frame; }
 
-    //! Closes the frame and opens frame `next`. Phase and offset are in the sky's sense.
+    //! Ends the current frame and starts frame `next`. The returned phase and frequency offset are
+    //! corrected for spectral inversion.
     std::optional<line_frame> end_frame(int64_t next);
 
-    //! Seconds on the shared axis at which the next sample is expected.
+    //! Returns the time on the shared axis at which the next sample is expected.
     double next_sample_s() const;
-    //! Says that the next sample comes at this time, which is not the expected one.
+    //! Resumes after a gap. `time_s` is the actual time of the next sample.
     void resume_at(double time_s);
     double missing_s() const { return d_missing / d_sample_rate_hz; }
-    //! Returns whether that is another centre than before.
+    //! Sets the radio's centre frequency, and returns whether it has changed.
     bool set_center(double center_hz);
 
-    //! Whether samples that were not numbers have been taken as zeros since the last call.
+    //! Returns whether any NaN or huge samples have been replaced by zeros since the last call.
     bool take_bad_samples();
-    //! The levels of the first samples of each frame since the last call.
+    //! Returns the clipping statistics since the last call. They cover the first samples of each
+    //! frame.
     level_meter take_levels();
 
     void reserve_snapshot(int64_t frames)
@@ -45,15 +48,17 @@ public:
         d_snapshot.reserve(frames * d_frame_s * d_sample_rate_hz + 1);
     }
     void start_snapshot();
-    //! The samples since start_snapshot(); none if a gap or a retune came between.
+    //! Returns the samples since start_snapshot(), or none if a gap or a retune has occurred since
+    //! then.
     const std::vector<sample>& take_snapshot();
 
     const tone_config& tone() const { return d_tone; }
+    //! Returns -1 if the spectrum is inverted, and 1 otherwise.
     double sense() const { return d_tone.inverted ? -1 : 1; }
-    //! Where the tone would be in the baseband with no Doppler.
+    //! Returns the tone's baseband frequency without any Doppler shift.
     double nominal_hz() const;
 
-    //! To be started and revised only between frames.
+    //! The follower may be started or revised only between frames.
     line_follower follower;
 
 private:
@@ -64,8 +69,8 @@ private:
     void record(const Sample* samples, size_t count);
     template <typename Sample>
     void mix_piece(const Sample* piece, size_t count);
-    void pass_over(int64_t count);
-    void pass_missing();
+    void skip_samples(int64_t count);
+    void skip_missing();
     void drop(loss_reason reason);
     void put_on_shared_axis(line_frame& measured);
 
@@ -73,18 +78,21 @@ private:
     double d_sample_rate_hz, d_frame_s;
     bool d_short_input;
 
-    int64_t d_frame = 0, d_position = 0, d_missing = 0;
+    int64_t d_frame = 0;    // The number of the current frame.
+    int64_t d_position = 0; // The index of the next sample on the shared axis.
+    int64_t d_missing = 0;  // The number of samples of a gap that remain to be skipped.
     int64_t d_dump_first = 0, d_dump_end = 0;
     size_t d_dump = 0;
-    double d_skew_s = 0; // of this channel's samples against the shared axis
+    double d_skew_s = 0; // The time offset of this channel's samples from the shared axis.
 
-    volk::vector<sample> d_piece;
+    volk::vector<sample> d_piece; // Collects a piece whose samples arrive in more than one buffer.
     size_t d_piece_fill = 0;
+    // The previous frame's phase, and the frequency derived from its change of phase.
     double d_last_cycles = unknown, d_last_step_hz = unknown;
 
     level_meter d_levels;
     bool d_recording = false, d_bad_samples = false;
-    std::vector<sample> d_snapshot; // keeps its size, so that no search pays for new memory
+    std::vector<sample> d_snapshot; // It is reused, so that a search needs no new allocation.
     size_t d_recorded = 0;
 };
 

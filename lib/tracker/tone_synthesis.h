@@ -7,10 +7,10 @@ namespace gr::kaisac
 {
 
 /*!
- * Adds a tone to `hops * hop` samples.
+ * Adds a tone to `hops` blocks of `hop` samples each.
  *
- * `cycles` has its phase at every half hop (2 hops + 1 values) and is followed by a parabola over
- * each hop; `amplitude` has one value per hop.
+ * `cycles` gives the tone's phase at the start, middle and end of each block (2 * hops + 1 values),
+ * and a parabola interpolates the phase within a block. `amplitude` has one value per block.
  */
 inline void
 add_tone(sample* out, size_t hops, size_t hop, const double* cycles, const double* amplitude)

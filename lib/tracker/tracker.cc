@@ -9,11 +9,12 @@ namespace gr::kaisac
 
 namespace
 {
-// Its 64 dumps then run the loop at 640 Hz, eight times its widest band.
+// With 64 dumps per frame, the loop is updated at 640 Hz or more, which is eight times its widest
+// bandwidth.
 constexpr double longest_frame_s = 0.1;
-constexpr double longest_listed_gap_s = 3600; // a longer one gets no epochs
-constexpr double clipping_s = 1;              // how long the samples are metered for each verdict
-constexpr double stamp_tolerance_s = 2e-6;    // many files give times to a microsecond
+constexpr double longest_listed_gap_s = 3600; // No epochs are output for a longer gap.
+constexpr double clipping_s = 1;              // The interval over which clipping is assessed.
+constexpr double stamp_tolerance_s = 2e-6;    // Many files give times only to a microsecond.
 
 const tracker_config& checked(const tracker_config& config)
 {
@@ -53,15 +54,17 @@ void tracker::set_origin(time_stamp origin)
     std::fill_n(d_origins.begin(), d_config.inputs, origin);
 }
 
-void tracker::set_time(size_t input, time_stamp stamp, double doubt_samples)
+void tracker::set_time(size_t input, time_stamp stamp, double uncertainty_samples)
 {
     auto& origin = d_origins[input];
     const double expected_s = d_channels[input].next_sample_s();
-    const double tolerance_s = std::max(stamp_tolerance_s, doubt_samples / d_config.sample_rate_hz);
+    const double tolerance_s =
+        std::max(stamp_tolerance_s, uncertainty_samples / d_config.sample_rate_hz);
     double time_s = origin ? stamp.since(*origin) : expected_s;
     const bool continuous = std::abs(time_s - expected_s) <= (expected_s > 0 ? tolerance_s : 0);
     if (!origin || (!continuous && (time_s < expected_s || stamp.is_utc() != origin->is_utc()))) {
-        // The radio's clock was set, or set back: our time goes on, and UTC follows the radio.
+        // The radio's clock has been set, or has jumped backwards. `time_s` continues without a
+        // jump, and UTC follows the radio's new time.
         origin = stamp.plus(-expected_s);
         time_s = expected_s;
     }
@@ -149,7 +152,8 @@ void tracker::end_frame()
         sum.offset_hz += frame ? frame->offset_hz : unknown;
         sum.cn0_hz += frame ? frame->cn0_hz : unknown;
         sum.noise_power += d_channels[tone].follower.noise_power();
-        // A pair's C/N0 weighs its phases, and so must be that of the carriers alone.
+        // With two tones, the C/N0 is used to weight their phases, so it must exclude the
+        // sidebands.
         if (frame && d_channels.size() == 1)
             sum.cn0_hz += frame->sidebands_cn0_hz;
     }

@@ -7,34 +7,42 @@
 namespace gr::kaisac
 {
 
-//! Turns the samples of one or two tones into epochs. Both tones advance frame by frame.
+/*!
+ * Turns the samples of one or two tones into epochs.
+ *
+ * Each epoch is divided into frames of at most 0.1 s. Both tones finish a frame before either
+ * starts the next.
+ */
 class tracker
 {
 public:
     explicit tracker(const tracker_config& config);
     tracker(const tracker&) = delete;
 
-    //! Sets time zero. Call it before any samples, with the earliest stamp of any input.
+    //! Sets time zero. Call it before feeding any samples, with the earliest time stamp of all
+    //! inputs.
     void set_origin(time_stamp origin);
-    //! Gives the time of an input's next sample, which may be off by less than `doubt_samples`.
-    void set_time(size_t input, time_stamp stamp, double doubt_samples);
-    //! Says that samples may be missing before an input's next one, and not how many.
+    //! Sets the time of an input's next sample. A difference of up to `uncertainty_samples` from
+    //! the expected time is not treated as a gap.
+    void set_time(size_t input, time_stamp stamp, double uncertainty_samples);
+    //! Reports that an unknown number of samples may be missing before an input's next sample.
     void interrupt(size_t input);
     void set_center(size_t input, double center_hz);
-    //! Takes the search limits, the loop bandwidth and trust_center, and ignores the rest.
+    //! Applies new search limits, loop bandwidth and `trust_center`. The other fields are ignored.
     void configure(const tracker_config& config);
     void add_spur(size_t tone, double freq_hz);
 
     bool wants(size_t input) const { return !d_channels[input].frame_done(); }
     size_t feed(size_t input, const void* samples, size_t count);
 
-    //! The next epoch, or nothing while an input wants samples.
+    //! Returns the next epoch, or nothing if an input needs more samples first.
     std::optional<epoch> next();
 
-    //! Whether an input's samples piled up at full scale in the last second.
+    //! Returns whether any input was clipping at full scale during the last second.
     bool clipping() const { return d_clipping; }
 
-    //! What the last survey saw, once after each.
+    //! Returns the results of the latest spectrum search, or null if they have already been
+    //! returned.
     const std::vector<band_view>* take_views();
 
 private:
@@ -58,7 +66,7 @@ private:
     std::array<std::optional<time_stamp>, 2> d_origins;
     int64_t d_frame = 0;
     std::array<epoch_sum, 2> d_sums;
-    double d_first_noise_power = unknown;
+    double d_first_noise_power = unknown; // The reference for epoch::noise_db.
     bool d_was_locked = false;
     int64_t d_arcs = 0;
     bool d_surveyed = false, d_clipping = false;

@@ -11,17 +11,18 @@ namespace gr::kaisac
 
 namespace
 {
-// FFTW's estimated plans are good up to these sizes.
+// The plans that FFTW makes with FFTW_ESTIMATE are efficient up to these sizes.
 constexpr size_t best_columns = 2048, most_rows = 64;
-constexpr size_t padding = 8; // without it, a whole column falls into one set of the cache
+// Each row is padded, because otherwise all elements of a column would map to the same cache set.
+constexpr size_t padding = 8;
 
-VECTORISED void weigh(const sample* samples, const float* window, size_t count, sample* out)
+VECTORISED void apply_window(const sample* samples, const float* window, size_t count, sample* out)
 {
     const float* __restrict parts = reinterpret_cast<const float*>(samples);
-    float* __restrict weighed = reinterpret_cast<float*>(out);
+    float* __restrict windowed = reinterpret_cast<float*>(out);
     for (size_t k = 0; k < count; k++) {
-        weighed[2 * k] = parts[2 * k] * window[k];
-        weighed[2 * k + 1] = parts[2 * k + 1] * window[k];
+        windowed[2 * k] = parts[2 * k] * window[k];
+        windowed[2 * k + 1] = parts[2 * k + 1] * window[k];
     }
 }
 } // namespace
@@ -51,8 +52,8 @@ windowed_fft::~windowed_fft()
 void windowed_fft::take(const sample* samples)
 {
     for (size_t row = 0; row < d_rows; row++)
-        weigh(samples + row * columns(), &d_window[row * columns()], columns(),
-              &d_matrix[row * d_stride]);
+        apply_window(samples + row * columns(), &d_window[row * columns()], columns(),
+                     &d_matrix[row * d_stride]);
     fftwf_execute(d_columns_plan);
 }
 

@@ -7,15 +7,16 @@ namespace gr::kaisac
 {
 
 /*!
- * A Hann-windowed DFT in two passes of short ones: down the columns of a matrix, then along its
- * rows.
+ * Computes a long Hann-windowed DFT as two passes of short DFTs: first down the columns of a
+ * matrix, then along its rows.
  *
- * The plan that FFTW estimates for one long DFT takes twice as long.
+ * A single long DFT planned with FFTW_ESTIMATE takes twice as long.
  */
 class windowed_fft
 {
 public:
-    //! `size` is a power of two. White noise shows its power per sample in every bin.
+    //! `size` must be a power of two. The output is scaled so that white noise has its power per
+    //! sample in every bin.
     explicit windowed_fft(size_t size);
     ~windowed_fft();
     windowed_fft(const windowed_fft&) = delete;
@@ -24,8 +25,9 @@ public:
     size_t rows() const { return d_rows; }
     size_t columns() const { return d_row.size(); }
 
+    //! Windows `size()` samples and transforms the columns.
     void take(const sample* samples);
-    //! Element k is bin `index + k * rows()`.
+    //! Transforms one row and returns it. Its element k is bin `index + k * rows()`.
     const sample* row(size_t index);
 
 private:

@@ -9,13 +9,14 @@
 
 using namespace gr::kaisac;
 
-TEST_CASE("the median of powers is the middle one in their order")
+TEST_CASE("median_power returns the middle element of the sorted powers")
 {
     std::mt19937 random(1);
     std::exponential_distribution<float> power;
     for (int trial = 0; trial < 600; trial++) {
         std::vector<float> powers(1 + trial / 2);
-        for (float& one : powers) // with ties and zeros, or over many decades
+        // Odd trials have ties and zeros, and even trials span many decades.
+        for (float& one : powers)
             one = trial % 2 ? std::floor(3 * power(random)) : std::pow(power(random), 9.f);
         const float found = median_power(powers.data(), powers.size());
         std::sort(powers.begin(), powers.end());
@@ -23,7 +24,7 @@ TEST_CASE("the median of powers is the middle one in their order")
     }
 }
 
-TEST_CASE("a tone on a bin shows in that bin and, at half its height, in the next two")
+TEST_CASE("a tone centred on a bin appears in that bin, and at half amplitude in both neighbours")
 {
     for (const size_t size : {32, 2048, 16384, 262144}) {
         const size_t bin = size / 3;
@@ -32,7 +33,7 @@ TEST_CASE("a tone on a bin shows in that bin and, at half its height, in the nex
             tone[k] = sample(turn(double(bin * k) / size));
         windowed_fft fft(size);
         fft.take(tone.data());
-        const double height = std::sqrt(size / 1.5); // Hann's noise bandwidth is 1.5 bins
+        const double height = std::sqrt(size / 1.5); // A Hann window's noise bandwidth is 1.5 bins.
         double worst = 0;
         for (size_t row = 0; row < fft.rows(); row++) {
             const sample* bins = fft.row(row);
@@ -46,7 +47,7 @@ TEST_CASE("a tone on a bin shows in that bin and, at half its height, in the nex
     }
 }
 
-TEST_CASE("the mixer's sum is that of its formula, and the same for integers as for their floats")
+TEST_CASE("the mixer matches its formula, and gives identical sums for integers and floats")
 {
     std::mt19937 random(2);
     const double cycles = 0.3, step = 0.0123;
