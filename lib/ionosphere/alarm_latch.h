@@ -6,7 +6,7 @@
 namespace gr::kaisac
 {
 
-//! Turns z_norm into alarms, with hysteresis.
+//! Raises and clears the alarm by comparing `z_norm` with a threshold, with hysteresis.
 class alarm_latch
 {
 public:
@@ -17,8 +17,10 @@ public:
 
     void process(epoch& now)
     {
+        // `trend` changes when the slope of the phase is reset, as after a frequency step in
+        // the hardware. Any rise so far was then not caused by the ionosphere.
         if (now.trend != d_trend)
-            d_raised = false; // what rose was not the ionosphere
+            d_raised = false;
         d_trend = now.trend;
         if (!d_raised && now.z_norm > threshold) {
             d_raised = true;
@@ -26,7 +28,7 @@ public:
         }
         if (now.z_norm > threshold - hysteresis)
             d_last_high_s = now.time_s;
-        if (now.time_s - d_last_high_s > std::fmax(linger_s, 1.5 * now.epoch_s) ||
+        if (now.time_s - d_last_high_s > std::fmax(hold_s, 1.5 * now.epoch_s) ||
             now.time_s - d_start_s > longest_s || now.incoherent)
             d_raised = false;
         now.z_threshold = threshold;
@@ -34,10 +36,11 @@ public:
     }
 
 private:
-    // This bridges a dropout, and the hand-over to a slower template. One slow epoch is bridged
-    // too.
-    static constexpr double linger_s = 15;
-    static constexpr double longest_s = 1800; // nearly every flare has peaked by then
+    // The alarm stays raised for this long after `z_norm` falls, or for one epoch if epochs are
+    // longer. This bridges a dropout, and the delay until a slower onset filter responds.
+    static constexpr double hold_s = 15;
+    // An alarm ends after this time at the latest. Nearly every flare has peaked by then.
+    static constexpr double longest_s = 1800;
 
     bool d_raised = false;
     double d_trend = 0, d_start_s = 0, d_last_high_s = 0;

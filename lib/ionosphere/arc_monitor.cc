@@ -8,29 +8,36 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double slow_memory = 3000;          // epochs: a threshold at 4.5 sigma needs sigma to 2 %
-constexpr double fast_memory = 64;            // epochs, which give a variance to 18 %
-constexpr double least_variance_tecu2 = 1e-6; // so that a log with no noise has a limit too
+// In epochs. A detection threshold at 4.5 sigma needs sigma to be known to 2 %.
+constexpr double slow_memory = 3000;
+constexpr double fast_memory = 64; // In epochs. This many give the variance to 18 %.
+// This minimum keeps the limits above zero for a log that has no noise.
+constexpr double least_variance_tecu2 = 1e-6;
 
-// More than the largest measured flares need: their slant rate changes by 0.005 TECU/s each second.
+// The process noise of the slope. It is more than enough for the largest measured flares, whose
+// slant TEC rate changes by 0.005 TECU/s per second.
 constexpr double slope_noise_tecu2_s3 = 1e-4;
 constexpr double step_sigmas = 6.5;
 constexpr double step_memory_s = 0.5;
 constexpr double least_step_tecu = 0.5;
 
-// The largest measured flares reach 0.15 TECU/s, and backgrounds 100 TECU.
+// The largest measured flares reach 0.15 TECU/s, and the background TEC reaches 100 TECU.
 constexpr double fastest_vertical_tecu_s = 0.4;
 constexpr double highest_vertical_tecu = 100;
 constexpr double slope_memory_s = 120;
 
-// One or two restarts can be a step in the hardware; a free LNB gives them without end.
-constexpr int strikes_for_incoherent = 3;
-constexpr double between_steps_s = 10; // two slips this close are rather a wrong slope
-constexpr double strike_memory_s = 300;
-// `incoherent` ends after a steady time as long as the fault, so that it does not flicker.
+// The tones count as incoherent after this many suspicious changes of slope. One or two can come
+// from a frequency step in the hardware, but a free-running LNB causes them continually.
+constexpr int faults_for_incoherent = 3;
+// Two phase steps within this time suggest a wrong slope rather than two slips.
+constexpr double between_steps_s = 10;
+constexpr double fault_memory_s = 300;
+// `incoherent` is cleared once the phase has been steady for as long as the fault lasted, within
+// these limits. The delay keeps the flag from toggling.
 constexpr double shortest_calm_s = 120;
 constexpr double longest_calm_s = 1800;
-constexpr double calm_epochs = 20; // a slow log needs this many rows to show that it is steady
+// A log with long epochs needs at least this many rows to show that the phase is steady.
+constexpr double calm_epochs = 20;
 } // namespace
 
 double noise_meter::variance_tecu2(double thermal_tecu2) const
@@ -39,10 +46,11 @@ double noise_meter::variance_tecu2(double thermal_tecu2) const
     if (std::isnan(thermal_tecu2)) {
         if (count < 4 || d_thermal_known)
             return unknown;
-        // An estimate from few epochs is often too low.
+        // An estimate from few epochs is often too low, so it is scaled up.
         return std::max(d_slow.value * (1 + 10 / count), least_variance_tecu2);
     }
-    // A mean of n squared second differences scatters by 2 / sqrt(n).
+    // The measured noise is used only if it significantly exceeds the thermal noise. A mean of n
+    // squared second differences has a relative scatter of 2 / sqrt(n).
     const bool excess = d_thermal_known && d_slow.value > 1 + 8 / std::sqrt(count);
     return thermal_tecu2 * (excess ? d_slow.value : 1);
 }
@@ -56,7 +64,8 @@ void noise_meter::add(double tec_tecu, double thermal_tecu2, double step_s, bool
     const double thermal = d_thermal_known ? thermal_tecu2 : 1;
     d_run = continuous ? std::min(d_run + 1, 3) : 1;
     if (d_run == 3) {
-        const double longer = step_s / d_step_s; // a slope must cancel in uneven rows too
+        // This ratio makes a constant slope cancel even if the rows are unevenly spaced.
+        const double longer = step_s / d_step_s;
         double ratio =
             square(tec_tecu - d_tec[0] - longer * (d_tec[0] - d_tec[1])) /
             (thermal + square(1 + longer) * d_thermal[0] + square(longer) * d_thermal[1]);
@@ -91,9 +100,9 @@ void arc_monitor::line_filter::restart_level(double tec_tecu, double variance)
 
 void arc_monitor::line_filter::update(double tec_tecu, double variance)
 {
-    const double scale = 1 / (p_level + variance), miss = tec_tecu - level;
-    level += p_level * scale * miss;
-    slope += p_cross * scale * miss;
+    const double scale = 1 / (p_level + variance), innovation = tec_tecu - level;
+    level += p_level * scale * innovation;
+    slope += p_cross * scale * innovation;
     p_slope -= square(p_cross) * scale;
     p_cross *= variance * scale;
     p_level *= variance * scale;
@@ -106,47 +115,50 @@ void arc_monitor::new_trend(const epoch& now, bool suspect)
     d_usual_slope = {};
     d_step_s = unknown;
     if (suspect)
-        strike(now, 1);
+        count_faults(now, 1);
 }
 
-void arc_monitor::strike(const epoch& now, int count)
+void arc_monitor::count_faults(const epoch& now, int count)
 {
     if (!incoherent())
         d_incoherent_s = now.time_s;
-    d_strikes = std::min(d_strikes + count, strikes_for_incoherent);
-    d_last_strike_s = now.time_s;
+    d_faults = std::min(d_faults + count, faults_for_incoherent);
+    d_last_fault_s = now.time_s;
 }
 
-bool arc_monitor::incoherent() const { return d_strikes == strikes_for_incoherent; }
+bool arc_monitor::incoherent() const { return d_faults == faults_for_incoherent; }
 
-// A drifting oscillator is steady for a while at each turn, so the wait grows with the fault.
-void arc_monitor::forgive(const epoch& now)
+// A drifting oscillator looks steady for a while whenever its drift reverses. The longer the fault
+// has lasted, the longer the phase must therefore be steady.
+void arc_monitor::expire_faults(const epoch& now)
 {
-    const double earned_s =
-        incoherent() ? std::clamp(d_last_strike_s - d_incoherent_s, shortest_calm_s, longest_calm_s)
-                     : strike_memory_s;
-    if (now.time_s - d_last_strike_s > std::max(earned_s, calm_epochs * now.epoch_s))
-        d_strikes = 0;
+    const double wait_s =
+        incoherent() ? std::clamp(d_last_fault_s - d_incoherent_s, shortest_calm_s, longest_calm_s)
+                     : fault_memory_s;
+    if (now.time_s - d_last_fault_s > std::max(wait_s, calm_epochs * now.epoch_s))
+        d_faults = 0;
 }
 
 bool arc_monitor::stepped(const epoch& now, double tec_tecu, double variance, double step_s)
 {
-    const double miss = std::abs(tec_tecu - d_line.level);
+    const double innovation = std::abs(tec_tecu - d_line.level);
     const double quarter_cycle_tecu = pi / 2 / std::abs(now.gf_gain_rad_tecu);
     const double limit = std::max(step_sigmas * std::sqrt(d_line.p_level + variance),
                                   std::min(least_step_tecu, quarter_cycle_tecu));
-    // A step too small for one epoch to show still shows in the next few together.
+    // The innovations are also averaged, which reveals a step that is too small to detect in one
+    // epoch.
     const double keep = step_memory_s / (step_memory_s + step_s),
                  sigma = std::sqrt(d_line.p_level + variance);
-    const double recent = keep * d_recent_miss + (1 - keep) * (tec_tecu - d_line.level);
+    const double recent = keep * d_recent_innovation + (1 - keep) * (tec_tecu - d_line.level);
     const double recent_limit = step_sigmas * sigma * std::sqrt((1 - keep) / (1 + keep));
-    d_recent_miss = std::isnan(recent) ? 0 : recent;
-    // Across missing epochs, continuity stands only if a slip would have shown.
-    return miss > limit || std::abs(recent) > std::max(recent_limit, least_step_tecu) ||
+    d_recent_innovation = std::isnan(recent) ? 0 : recent;
+    // After missing epochs, the arc continues only if the test is sensitive enough to detect a
+    // slip.
+    return innovation > limit || std::abs(recent) > std::max(recent_limit, least_step_tecu) ||
            (step_s > 1.5 * now.epoch_s && limit > 2 * quarter_cycle_tecu);
 }
 
-bool arc_monitor::slope_ran_away(const epoch& now, double step_s)
+bool arc_monitor::slope_is_implausible(const epoch& now, double step_s)
 {
     const double geometry_tecu_s =
         highest_vertical_tecu * std::abs(now.mapping - d_last_mapping) / step_s;
@@ -181,10 +193,10 @@ bool arc_monitor::follow(const epoch& now, double tec_tecu, double variance, boo
         }
         if (broken) {
             d_line.restart_level(tec_tecu, variance);
-            d_recent_miss = 0;
+            d_recent_innovation = 0;
         } else {
             d_line.update(tec_tecu, variance);
-            if (slope_ran_away(now, step_s))
+            if (slope_is_implausible(now, step_s))
                 new_trend(now, true);
         }
     }
@@ -203,12 +215,13 @@ void arc_monitor::measure(epoch& now, double tec_tecu, double thermal_tecu2)
     const double step_s = now.time_s - d_last_s;
     d_noise.add(tec_tecu, thermal_tecu2, step_s, !broken && step_s < 1.5 * now.epoch_s);
 
-    // Noise of a radian, which neither C/N0 nor ionosphere explains, makes the phase unusable.
+    // The phase is unusable if it has a radian of noise that neither the C/N0 nor the ionosphere
+    // explains.
     const double most_tecu =
         std::max(1 / std::abs(now.gf_gain_rad_tecu), fastest_vertical_tecu_s * now.epoch_s);
     if (variance > square(most_tecu) && !(variance <= 4 * thermal_tecu2))
-        strike(now, strikes_for_incoherent);
-    forgive(now);
+        count_faults(now, faults_for_incoherent);
+    expire_faults(now);
     if (!incoherent()) {
         if (broken || was_incoherent) {
             d_arc += !first;
@@ -228,7 +241,8 @@ void arc_monitor::process(epoch& now)
 {
     const double thermal_tecu2 = std::exchange(now.dstec_variance_tecu2, unknown);
     const double tec_tecu = now.gf_phase_rad / now.gf_gain_rad_tecu;
-    if (std::isfinite(tec_tecu) && !now.incoherent) // the tracker may know already
+    // The tracker may already have marked the tones as incoherent.
+    if (std::isfinite(tec_tecu) && !now.incoherent)
         measure(now, tec_tecu, thermal_tecu2);
     now.arc = d_arc;
     now.trend = d_trend;

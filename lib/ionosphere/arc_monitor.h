@@ -8,31 +8,36 @@
 namespace gr::kaisac
 {
 
-//! The white noise on slant TEC, from second differences, as a multiple of the thermal noise.
+//! Estimates the white noise on slant TEC from second differences, as a multiple of the thermal
+//! noise.
 class noise_meter
 {
 public:
-    //! `thermal_tecu2` is NaN where the C/N0 is not known. So is the result, at first.
+    //! Returns the noise variance. `thermal_tecu2` is NaN if the C/N0 is unknown, in which case the
+    //! result is NaN until a few epochs have been measured.
     double variance_tecu2(double thermal_tecu2) const;
     void add(double tec_tecu, double thermal_tecu2, double step_s, bool continuous);
 
 private:
+    // The last two values of TEC and of the thermal variance, newest first.
     std::array<double, 2> d_tec{}, d_thermal{};
     double d_step_s = 0;
-    int d_run = 0;
+    int d_run = 0; // The number of consecutive epochs with continuous phase, up to 3.
     bool d_thermal_known = false;
-    running_mean d_slow, d_fast;
+    running_mean d_slow, d_fast; // The long-term and short-term means of the noise ratio.
 };
 
 /*!
- * Cuts the geometry-free phase into arcs, and notices when it cannot be the ionosphere's.
+ * Divides the geometry-free phase into arcs, and detects changes that the ionosphere cannot have
+ * caused.
  *
- * A small filter predicts each epoch from level and slope. A miss starts a new arc. A second
- * miss soon after, or a slope that has moved too far, starts a new trend, and repeated new trends
- * mean that the tones are incoherent.
+ * A small Kalman filter predicts each epoch's TEC from a level and a slope. A large innovation
+ * starts a new arc. A second one soon afterwards, or an implausible change of slope, starts a new
+ * trend, which means that the slope is learned again. Repeated new trends show that the tones are
+ * incoherent: their phases drift apart and give no TEC.
  *
- * Reads gf_phase_rad, its gain, the thermal variance and the mapping factor. Writes arc,
- * dstec_tecu, its whole variance, trend and incoherent.
+ * The class reads `gf_phase_rad`, its gain, the thermal variance and the mapping factor. It writes
+ * `arc`, `dstec_tecu`, the total variance of `dstec_tecu`, `trend` and `incoherent`.
  */
 class arc_monitor
 {
@@ -40,6 +45,7 @@ public:
     void process(epoch& now);
 
 private:
+    //! A Kalman filter for a level and a slope. The `p_` members are its covariance.
     struct line_filter {
         double level = 0, slope = 0, p_level = 0, p_cross = 0, p_slope = 0;
 
@@ -49,28 +55,30 @@ private:
     };
 
     void measure(epoch& now, double tec_tecu, double thermal_tecu2);
-    //! Runs the line filter, and returns whether the phase is broken here.
+    //! Runs the Kalman filter, and returns whether the phase is discontinuous at this epoch.
     bool follow(const epoch& now, double tec_tecu, double variance, bool broken);
     bool stepped(const epoch& now, double tec_tecu, double variance, double step_s);
-    bool slope_ran_away(const epoch& now, double step_s);
+    bool slope_is_implausible(const epoch& now, double step_s);
     void new_trend(const epoch& now, bool suspect);
-    void strike(const epoch& now, int count);
-    void forgive(const epoch& now);
+    void count_faults(const epoch& now, int count);
+    void expire_faults(const epoch& now);
     bool incoherent() const;
 
     noise_meter d_noise;
     line_filter d_line;
-    int d_trend_epochs = 0;
+    int d_trend_epochs = 0; // The number of epochs that have initialised the filter, up to 2.
     running_mean d_usual_slope;
 
     double d_last_s = unknown, d_last_tec = 0, d_last_mapping = 0, d_last_arc_in = 0,
            d_last_satellite = 0;
+    // The counters of arcs and trends, and the TEC at the start of the arc.
     double d_arc = 0, d_trend = 0, d_reference_tecu = 0;
-    double d_recent_miss = 0;
-    double d_step_s = unknown;
+    double d_recent_innovation = 0; // A short exponential mean of the innovations.
+    double d_step_s = unknown;      // The time of the last phase step.
 
-    int d_strikes = 0;
-    double d_last_strike_s = 0, d_incoherent_s = 0;
+    int d_faults = 0; // The number of recent suspicious changes of slope.
+    // The time of the last fault, and the time at which the tones became incoherent.
+    double d_last_fault_s = 0, d_incoherent_s = 0;
 };
 
 } // namespace gr::kaisac

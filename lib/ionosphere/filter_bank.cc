@@ -6,10 +6,11 @@ namespace gr::kaisac
 
 namespace
 {
-// Mixing costs more than filtering, and the ionosphere does nothing in less than a second.
+// The models are weighted and mixed only about once a second. Mixing costs more than filtering, and
+// the ionosphere does not change faster than that.
 constexpr double weighing_s = 0.999;
-constexpr int most_unweighed_epochs = 20; // keeps the product of variances in range
-constexpr double least_weight = 1e-12;    // so that every model's weight can recover
+constexpr int most_unweighed_epochs = 20; // This keeps the product of variances in range.
+constexpr double least_weight = 1e-12;    // This minimum lets any model's weight recover.
 } // namespace
 
 filter_bank::filter_bank(const std::vector<double>& rate_noise_tecu2_s3,
@@ -36,36 +37,37 @@ double filter_bank::covariance(tec_filter::state a, tec_filter::state b) const
 {
     const double mean_a = mean(a), mean_b = mean(b);
     double sum = 0;
-    for (const auto& [filter, noise, weight, misses, variances] : models)
+    for (const auto& [filter, noise, weight, nis_sum, variances] : models)
         sum += weight * (filter.p[a][b] + (filter.x[a] - mean_a) * (filter.x[b] - mean_b));
     return sum;
 }
 
 double filter_bank::update(double slant_tecu, double variance, double mapping, double step_s)
 {
-    double mean_miss = 0, mean_square = 0;
+    double mean_innovation = 0, mean_square = 0;
     for (auto& one : models) {
-        const auto [miss, miss_variance] = one.filter.update(slant_tecu, variance, mapping);
-        one.miss_sum += square(miss) / miss_variance;
-        one.variance_product *= miss_variance;
-        mean_miss += one.weight * miss;
-        mean_square += one.weight * (miss_variance + square(miss));
+        const auto [innovation, innovation_variance] =
+            one.filter.update(slant_tecu, variance, mapping);
+        one.nis_sum += square(innovation) / innovation_variance;
+        one.variance_product *= innovation_variance;
+        mean_innovation += one.weight * innovation;
+        mean_square += one.weight * (innovation_variance + square(innovation));
     }
     d_unweighed_s += step_s;
     if (models.size() > 1 &&
         (++d_unweighed_epochs == most_unweighed_epochs || d_unweighed_s >= weighing_s))
         weigh();
-    return square(mean_miss) / (mean_square - square(mean_miss));
+    return square(mean_innovation) / (mean_square - square(mean_innovation));
 }
 
 void filter_bank::weigh()
 {
-    double least_miss = INFINITY, total = 0;
+    double least_nis_sum = INFINITY, total = 0;
     for (const auto& one : models)
-        least_miss = std::min(least_miss, one.miss_sum);
+        least_nis_sum = std::min(least_nis_sum, one.nis_sum);
     for (auto& one : models)
         total += one.weight *=
-            std::exp((least_miss - one.miss_sum) / 2) / std::sqrt(one.variance_product);
+            std::exp((least_nis_sum - one.nis_sum) / 2) / std::sqrt(one.variance_product);
     for (auto& one : models)
         one.weight = std::max(one.weight / total, least_weight);
 
@@ -93,7 +95,8 @@ void filter_bank::mix(Chance chance)
     d_mixed.clear();
     double log_noise = 0;
     for (size_t to = 0; to < models.size(); to++) {
-        // Sums are taken around this model's own state, which may be huge beside the differences.
+        // The sums are taken relative to this model's own state, because the state can be huge
+        // compared with the differences between models.
         const tec_filter::vector& origin = models[to].filter.x;
         model mixed{{}, models[to].rate_noise_tecu2_s3, 0};
         auto& [x, p] = mixed.filter;

@@ -7,8 +7,9 @@ namespace gr::kaisac
 {
 
 /*!
- * Interacting multiple models: copies of one filter that expect TEC to move at different speeds,
- * weighted by how well each predicts. With one model it is a plain Kalman filter.
+ * An interacting multiple model (IMM) estimator. It runs copies of one Kalman filter with different
+ * process noise, and weights each by how well it predicts TEC. With one model, it is a plain Kalman
+ * filter.
  */
 class filter_bank
 {
@@ -17,10 +18,12 @@ public:
         tec_filter filter;
         double rate_noise_tecu2_s3;
         double weight;
-        double miss_sum = 0, variance_product = 1; // since the last weighing
+        // The sum of the normalised innovations squared, and the product of the innovation
+        // variances, since the weights were last updated.
+        double nis_sum = 0, variance_product = 1;
     };
 
-    //! `switch_rates_hz[from][to]` is how often the ionosphere goes from one model to another.
+    //! `switch_rates_hz[from][to]` is the rate of transitions from one model to another.
     filter_bank(const std::vector<double>& rate_noise_tecu2_s3,
                 std::vector<std::vector<double>> switch_rates_hz,
                 const std::vector<double>& weights);
@@ -28,12 +31,14 @@ public:
     //! Updates every model, and returns the normalised innovation squared of their mixture.
     double update(double slant_tecu, double variance, double mapping, double step_s);
 
-    //! Moves this share of every model's weight to the given weights.
+    //! Redistributes the fraction `share` of the total weight among the models according to
+    //! `weights`.
     void expect(const std::vector<double>& weights, double share);
 
     double mean(tec_filter::state which) const;
     double covariance(tec_filter::state a, tec_filter::state b) const;
-    //! The weighted geometric mean: the process noise that the coming minute most likely has.
+    //! Returns the weighted geometric mean of the models' process noise, which is the most likely
+    //! value for the next minute.
     double typical_rate_noise_tecu2_s3() const { return d_typical_noise; }
 
     std::vector<model> models;
@@ -46,7 +51,8 @@ private:
     std::vector<std::vector<double>> d_switch_rates_hz;
     std::vector<model> d_mixed;
     std::vector<double> d_log_noise;
-    double d_unweighed_s = 0, d_typical_noise = 0;
+    double d_unweighed_s = 0; // The time since the weights were last updated.
+    double d_typical_noise = 0;
     int d_unweighed_epochs = 0;
 };
 

@@ -7,42 +7,46 @@ namespace gr::kaisac
 {
 
 /*!
- * Combines the estimate with a prior in which a flare decays exponentially.
+ * Combines the dVTEC estimate with a prior in which a flare decays exponentially.
  *
- * Under a still sky the held background is good for an hour, and this changes nothing. Under a
- * restless one it soon drifts by more than the flare has left.
+ * In a quiet ionosphere, the held background stays accurate for an hour and the prior has no
+ * effect. In a disturbed ionosphere, the background's drift soon exceeds what remains of the flare,
+ * so the prior dominates.
  */
 class flare_decay
 {
 public:
-    struct belief {
+    struct estimate {
         double dvtec_tecu, variance_tecu2;
     };
 
-    //! Takes dVTEC against the held background, and the variance of that background.
-    belief weigh(double time_s, const belief& held)
+    //! Returns the combined estimate. `held` gives dVTEC relative to the held background, and the
+    //! variance of that background.
+    estimate weigh(double time_s, const estimate& held)
     {
-        if (const double surely = held.dvtec_tecu - 2 * std::sqrt(held.variance_tecu2);
-            surely > d_surely_tecu) {
-            d_surely_tecu = surely;
+        if (const double bound_tecu = held.dvtec_tecu - 2 * std::sqrt(held.variance_tecu2);
+            bound_tecu > d_peak_bound_tecu) {
+            d_peak_bound_tecu = bound_tecu;
             d_peak_tecu = held.dvtec_tecu;
             d_peak_s = time_s;
         }
-        // Each time constant is half the one before, so its remainder is the square.
+        // Each time constant is half the previous one, so squaring the remaining fraction gives the
+        // next model's.
         double left = std::exp((d_peak_s - time_s) / longest_decay_s);
-        double total = 0, mean = 0, mean_square = 0, likeliest = INFINITY;
-        belief each[decays];
-        double misses[decays];
+        double total = 0, mean = 0, mean_square = 0, least_cost = INFINITY;
+        estimate each[decays];
+        double costs[decays];
         for (int k = 0; k < decays; k++, left *= left) {
             const double expected = d_peak_tecu * left;
             const double spread = square(shape_error * expected) + square(least_error_tecu);
-            const double sum = spread + held.variance_tecu2, miss = held.dvtec_tecu - expected;
-            each[k] = {expected + miss * spread / sum, spread * held.variance_tecu2 / sum};
-            misses[k] = square(miss) / sum + std::log(sum / square(shares[k]));
-            likeliest = std::min(likeliest, misses[k]);
+            const double sum = spread + held.variance_tecu2,
+                         innovation = held.dvtec_tecu - expected;
+            each[k] = {expected + innovation * spread / sum, spread * held.variance_tecu2 / sum};
+            costs[k] = square(innovation) / sum + std::log(sum / square(shares[k]));
+            least_cost = std::min(least_cost, costs[k]);
         }
         for (int k = 0; k < decays; k++) {
-            const double weight = std::exp((likeliest - misses[k]) / 2);
+            const double weight = std::exp((least_cost - costs[k]) / 2);
             total += weight;
             mean += weight * each[k].dvtec_tecu;
             mean_square += weight * (square(each[k].dvtec_tecu) + each[k].variance_tecu2);
@@ -51,13 +55,18 @@ public:
     }
 
 private:
-    static constexpr int decays = 5; // time constants that halve from 80 minutes to 5
+    // The number of time constants, which halve from 80 to 5 minutes.
+    static constexpr int decays = 5;
     static constexpr double longest_decay_s = 4800;
+    // The prior probability of each time constant.
     static constexpr double shares[decays] = {0.02, 0.15, 0.38, 0.35, 0.1};
-    // A real flare's fall is only roughly exponential.
+    // A real flare decays only roughly exponentially. These are the model's relative and absolute
+    // errors.
     static constexpr double shape_error = 0.35, least_error_tecu = 0.1;
 
-    double d_surely_tecu = -INFINITY, d_peak_tecu = 0, d_peak_s = 0;
+    // The peak is the point at which dVTEC minus two sigmas was highest. These are that lower
+    // bound, and the peak's dVTEC and time.
+    double d_peak_bound_tecu = -INFINITY, d_peak_tecu = 0, d_peak_s = 0;
 };
 
 } // namespace gr::kaisac

@@ -6,13 +6,17 @@ namespace gr::kaisac
 
 namespace
 {
-// A flare's decay bends upward, as an onset does. For this long after an alarm, a new onset must
-// also exceed that bend.
+// A flare's decay flattens out, so it curves upwards just as an onset does. For this long after an
+// alarm, a new onset must exceed what that flattening explains.
 constexpr double decay_s = 3600;
 
-// The elevation stands still at a pass's top, and the ray does not, so its speed is remembered.
+// The speed at which the ray crosses the ionosphere is derived from the change of elevation. At the
+// top of a pass the elevation is constant although the ray still moves, so the highest recent speed
+// is used.
 constexpr double ray_step_s = 30, ray_memory_s = 600, shell_radius_m = 6721e3;
-constexpr double low_orbit_m_s = 1500; // a ray to a GNSS satellite stays under a third of this
+// A faster ray indicates a low orbit. The ray to a GNSS satellite stays below a third of this
+// speed.
+constexpr double low_orbit_m_s = 1500;
 } // namespace
 
 void onset_bank::follow_ray(const epoch& now)
@@ -20,12 +24,12 @@ void onset_bank::follow_ray(const epoch& now)
     const double step_s = now.time_s - d_ray_s;
     if (step_s < ray_step_s)
         return;
-    // The angle at the Earth's centre, between the site and where the ray meets the shell.
+    // This is the angle at the Earth's centre between the site and the ionospheric pierce point.
     const double angle_rad = (90 - now.elevation_deg) * pi / 180 - std::acos(1 / now.mapping);
     const double speed_m_s = shell_radius_m * std::abs(angle_rad - d_ray_rad) / step_s;
     if (std::exchange(d_satellite, now.satellite) == now.satellite && !std::isnan(speed_m_s))
-        d_doubts.ray_speed_m_s =
-            std::max(speed_m_s, d_doubts.ray_speed_m_s * std::exp(-step_s / ray_memory_s));
+        d_disturbances.ray_speed_m_s =
+            std::max(speed_m_s, d_disturbances.ray_speed_m_s * std::exp(-step_s / ray_memory_s));
     d_ray_s = now.time_s;
     d_ray_rad = angle_rad;
 }
@@ -47,20 +51,22 @@ void onset_bank::process(epoch& now)
         d_slope_before_tecu_s = unknown;
     d_trend = now.trend;
 
-    d_doubts.rain.add(now);
+    d_disturbances.rain.add(now);
     follow_ray(now);
     const bool was_raised = latch.raised();
     now.z_norm = unknown;
     double dip_tecu = 0;
     for (auto fit = d_fits.rbegin(); fit != d_fits.rend(); ++fit) {
-        fit->add(now, d_index, d_doubts, !was_raised);
+        fit->add(now, d_index, d_disturbances, !was_raised);
         if (const double z = fit->z(d_slope_before_tecu_s, dip_tecu);
             z > now.z_norm || std::isnan(now.z_norm)) {
             now.z_norm = z;
             now.onset_age_s = fit->reach_s();
         }
-        // A rise that only refills a dip, which a slower filter still sees, is no onset.
-        dip_tecu = d_doubts.ray_speed_m_s > low_orbit_m_s ? std::fmax(-fit->height_tecu(), 0.0) : 0;
+        // In a low orbit's pass, a rise that only recovers from a dip is not an onset. The dip that
+        // this filter measures is subtracted in the next faster filter.
+        dip_tecu =
+            d_disturbances.ray_speed_m_s > low_orbit_m_s ? std::fmax(-fit->height_tecu(), 0.0) : 0;
     }
     if (std::isnan(now.dstec_tecu))
         now.z_norm = unknown;
@@ -72,8 +78,9 @@ void onset_bank::process(epoch& now)
              ++fit)
             d_slope_before_tecu_s = fit->slope_tecu_s();
     }
+    // The filters are cleared, so that this event does not become the baseline for the next.
     if (was_raised && !latch.raised())
-        clear(); // the event must not become the next one's baseline
+        clear();
 }
 
 } // namespace gr::kaisac

@@ -7,7 +7,8 @@
 namespace gr::kaisac
 {
 
-//! Onset filters from the fastest to the slowest; z_norm is the largest of their outputs.
+//! A bank of onset filters, ordered from the fastest to the slowest. `z_norm` is the largest of
+//! their outputs.
 class onset_bank
 {
 public:
@@ -25,11 +26,13 @@ private:
     void follow_ray(const epoch& now);
 
     std::vector<onset_fit> d_fits;
-    onset_doubts d_doubts;
+    onset_disturbances d_disturbances;
+    // The time, the pierce point's angle and the satellite at the last update of the ray's speed.
     double d_ray_s = unknown, d_ray_rad = unknown, d_satellite = 0;
-    int64_t d_index = -1;
+    int64_t d_index = -1; // The number of the current epoch, counting missing epochs too.
     double d_last_s = unknown, d_trend = 0;
-    double d_slope_before_tecu_s = unknown, d_alarm_s = 0;
+    double d_slope_before_tecu_s = unknown; // The slope of TEC before a recent alarm.
+    double d_alarm_s = 0;                   // The time of the last alarm.
 };
 
 } // namespace gr::kaisac

@@ -6,23 +6,37 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double memory_onsets = 100; // they give the wander to 7 %
-constexpr double prior_onsets = 1.3;  // in which the prior wander's variance falls by a factor of e
-constexpr double doubt_onsets = 10;   // its variance counts double until so many have been seen
-// The wander is learned late, so that a flare's own start is not taken for it.
+// Names that end in `_onsets` are times in units of the filter's onset time. "Wander" is the
+// variation of the fitted height that the quiet ionosphere causes.
+
+// Averaging over this time gives the wander to 7 %.
+constexpr double memory_onsets = 100;
+// The time constant with which the variance of the prior wander decays.
+constexpr double prior_onsets = 1.3;
+// After n onset times, the learned variance is scaled by 1 + inflation_onsets / (n + 1).
+constexpr double inflation_onsets = 10;
+// Fitted heights are used for learning only after a delay, so that the start of a flare is not
+// learned as wander.
 constexpr double waiting_onsets = 2, longest_wait_onsets = 8;
-constexpr double lead_onsets = 1.5;         // a rise begins up to this long before it shows
-constexpr double calm_sigmas = 1;           // above this the fit counts as rising
-constexpr double clip_sigmas = 3;           // so that one jump does not inflate the learned wander
-constexpr double longest_gap_onsets = 0.45; // a rise must be seen for over half of its time
-constexpr double rain_share = 0.5;          // the most that rain can do is then two sigmas
-constexpr double drift_gain = 2; // a random walk's variance in the height, over that in one onset
-constexpr double gradient_tecu_m = 0.05 / 100e3; // chosen on five DORIS passes, all at night
+constexpr double lead_onsets = 1.5; // A rise may begin this long before it becomes visible.
+constexpr double calm_sigmas = 1;   // A fitted height above this counts as rising.
+// Heights are clipped at this level, so that a single jump does not inflate the learned wander.
+constexpr double clip_sigmas = 3;
+// A longer gap starts a new arc, because more than half of a rise must be observed.
+constexpr double longest_gap_onsets = 0.45;
+// With this factor, the largest possible effect of rain equals two sigmas.
+constexpr double rain_share = 0.5;
+// A random walk adds this many times its variance over one onset time to the variance of the fitted
+// height.
+constexpr double drift_gain = 2;
+// The horizontal gradient of TEC. It was tuned on five DORIS passes, all at night.
+constexpr double gradient_tecu_m = 0.05 / 100e3;
 
 enum column { one, time, mapping, onset, tec, rain, columns };
 using products = std::array<std::array<double, columns>, columns>;
 
-//! Takes what column `known` explains out of the later ones. Only the upper triangle is kept.
+//! Performs one step of Gaussian elimination on the normal equations: removes from the later
+//! columns what column `known` explains. Only the upper triangle is updated.
 void eliminate(products& sums, int known)
 {
     for (int row = known + 1; row < tec; row++) {
@@ -47,7 +61,10 @@ void onset_fit::clear()
     d_height_tecu = d_slope_tecu_s = unknown;
 }
 
-void onset_fit::add(const epoch& now, int64_t index, const onset_doubts& doubts, bool learn)
+void onset_fit::add(const epoch& now,
+                    int64_t index,
+                    const onset_disturbances& disturbances,
+                    bool learn)
 {
     d_onset_s = now.epoch_s * d_config.epochs_per_bin * d_config.shape.size();
     if (index - d_open_index > int64_t(d_bins.size()) * d_config.epochs_per_bin) {
@@ -55,9 +72,10 @@ void onset_fit::add(const epoch& now, int64_t index, const onset_doubts& doubts,
         d_open_index = index;
     }
     while (index >= d_open_index + d_config.epochs_per_bin)
-        close_bin(doubts, learn);
+        close_bin(disturbances, learn);
     if (std::isfinite(now.dstec_variance_tecu2)) {
-        // A rise must be seen. Across a gap it could be a slip, or the background's own bend.
+        // A long gap starts a new arc, because a rise across it could be a phase slip or the
+        // curvature of the background.
         const double missing_s = now.time_s - std::exchange(d_last_s, now.time_s) - now.epoch_s;
         d_arc += std::exchange(d_arc_in, now.arc) != now.arc ||
                  missing_s > longest_gap_onsets * d_onset_s;
@@ -68,21 +86,21 @@ void onset_fit::add(const epoch& now, int64_t index, const onset_doubts& doubts,
         d_open.time_s += share * (now.time_s - d_open.time_s);
         d_open.mapping += share * (now.mapping - d_open.mapping);
         d_open.tec_tecu += share * (now.dstec_tecu - d_open.tec_tecu);
-        d_open.rain_tecu += share * (doubts.rain.latest_tecu() - d_open.rain_tecu);
+        d_open.rain_tecu += share * (disturbances.rain.latest_tecu() - d_open.rain_tecu);
     }
     if (index + 1 == d_open_index + d_config.epochs_per_bin)
-        close_bin(doubts, learn);
+        close_bin(disturbances, learn);
     if (!learn)
         d_waiting.clear();
 }
 
-void onset_fit::close_bin(const onset_doubts& doubts, bool learn)
+void onset_fit::close_bin(const onset_disturbances& disturbances, bool learn)
 {
     d_bins.erase(d_bins.begin());
     d_bins.push_back(d_open);
     d_open = {};
     d_open_index += d_config.epochs_per_bin;
-    fit(doubts);
+    fit(disturbances);
     d_rising_bins = d_height_tecu > calm_sigmas * sigma_tecu() ? d_rising_bins + 1 : 0;
     if (learn && !std::isnan(d_height_tecu))
         learn_wander();
@@ -93,7 +111,7 @@ double onset_fit::shape(size_t bin) const
     return int(bin) < d_config.baseline_bins ? 0 : d_config.shape[bin - d_config.baseline_bins];
 }
 
-void onset_fit::fit(const onset_doubts& doubts)
+void onset_fit::fit(const onset_disturbances& disturbances)
 {
     d_height_tecu = unknown;
     const bin& newest = d_bins.back();
@@ -101,7 +119,7 @@ void onset_fit::fit(const onset_doubts& doubts)
         return;
     products total{};
     int baseline = 0;
-    double seen = 0; // the share of the onset's rise that no break hides
+    double seen = 0; // The fraction of the onset's rise that is not hidden by breaks between arcs.
     for (size_t k = 0; k < d_bins.size();) {
         if (d_bins[k].weight == 0) {
             k++;
@@ -147,22 +165,23 @@ void onset_fit::fit(const onset_doubts& doubts)
     d_height_tecu = total[onset][tec] * d_thermal_tecu2;
     d_mapping = newest.mapping;
     d_seen = seen;
-    d_rain_tecu2 = drift_gain * doubts.rain.drift_tecu2(d_onset_s) / square(d_mapping);
-    d_doubt_tecu2 = d_rain_tecu2 + square(rain_share * total[onset][rain] * d_thermal_tecu2) +
-                    square(gradient_tecu_m * doubts.ray_speed_m_s * d_onset_s);
+    d_rain_tecu2 = drift_gain * disturbances.rain.drift_tecu2(d_onset_s) / square(d_mapping);
+    d_disturbance_tecu2 = d_rain_tecu2 + square(rain_share * total[onset][rain] * d_thermal_tecu2) +
+                          square(gradient_tecu_m * disturbances.ray_speed_m_s * d_onset_s);
 }
 
 void onset_fit::learn_wander()
 {
     const double onset_bins = d_config.shape.size();
-    // Wander is not learned in rain, which would inflate it for hours.
+    // The wander is not learned during rain, which would inflate it for hours.
     if (d_rain_tecu2 > d_thermal_tecu2 + d_wander_tecu2)
         return;
     d_waiting.push_back({square(d_seen * d_height_tecu), square(d_seen) * d_thermal_tecu2});
     if (d_waiting.size() <= waiting_onsets * onset_bins)
         return;
     d_prior_share *= std::exp(-1 / (prior_onsets * onset_bins));
-    // A slow flare shows only after minutes, and must not be learned meanwhile.
+    // The delay grows while the fit is rising, because a slow flare takes minutes to raise an alarm
+    // and must not be learned in that time.
     const double waited = waiting_onsets + std::min(rising_onsets(), longest_wait_onsets);
     for (; d_waiting.size() > waited * onset_bins; d_waiting.pop_front())
         learn_height(d_waiting.front()[0], d_waiting.front()[1]);
@@ -174,7 +193,8 @@ void onset_fit::learn_height(double power, double thermal)
     const double onset_bins = d_config.shape.size();
     const double prior_tecu2 = d_prior_share * square(d_config.prior_wander_tecu);
     const double expected = thermal + std::max(d_mean_excess.value, 0.0) + prior_tecu2;
-    // Heights count less in a fade, whose noise would swamp the wander.
+    // Heights measured during a fade are skipped, because their thermal noise would swamp the
+    // wander.
     if (d_mean_thermal.count > 0 && thermal > 4 * (d_mean_thermal.value + d_wander_tecu2) &&
         power < square(clip_sigmas) * expected) {
         d_mean_thermal.add(4 * d_mean_thermal.value, memory_onsets * onset_bins);
@@ -184,32 +204,36 @@ void onset_fit::learn_height(double power, double thermal)
                       memory_onsets * onset_bins);
     d_mean_thermal.add(thermal, memory_onsets * onset_bins);
 
-    // Only an excess that thermal noise would not leave by chance counts as wander.
+    // Two standard errors are subtracted, so that thermal noise alone gives no wander.
     const double independent = d_mean_excess.count / onset_bins * std::min(onset_bins, 2.0);
     const double excess_tecu2 =
         d_mean_excess.value - 2 * std::sqrt(2 / independent) * d_mean_thermal.value;
     // An estimate from a short time may be too low, so it is scaled up.
-    const double doubt = 1 + doubt_onsets * onset_bins / (d_mean_excess.count + onset_bins);
-    d_learned_tecu2 = doubt * std::max(0.0, excess_tecu2);
+    const double inflation = 1 + inflation_onsets * onset_bins / (d_mean_excess.count + onset_bins);
+    d_learned_tecu2 = inflation * std::max(0.0, excess_tecu2);
 }
 
-// A height that is scaled up from a part of the rise has that part's wander scaled up too.
+// If only part of the rise was observed, the height is extrapolated from that part, so the
+// non-thermal errors are scaled up by the same factor.
 double onset_fit::sigma_tecu() const
 {
-    const double sky_tecu2 = d_doubt_tecu2 + square(d_config.wander_safety) * d_wander_tecu2;
-    return std::sqrt(d_thermal_tecu2 + sky_tecu2 / square(d_seen));
+    const double non_thermal_tecu2 =
+        d_disturbance_tecu2 + square(d_config.wander_safety) * d_wander_tecu2;
+    return std::sqrt(d_thermal_tecu2 + non_thermal_tecu2 / square(d_seen));
 }
 
 double onset_fit::rising_onsets() const { return double(d_rising_bins) / d_config.shape.size(); }
 
-// A rise that took this long to grow from one sigma took about as long to get there.
+// A rise is assumed to have taken about as long to reach one sigma as it has since spent above one
+// sigma.
 double onset_fit::reach_s() const { return d_onset_s * (lead_onsets + 2 * rising_onsets()); }
 
 double onset_fit::z(double slope_tecu_s, double dip_tecu) const
 {
     const double fall_tecu_s = slope_tecu_s > d_slope_tecu_s ? slope_tecu_s - d_slope_tecu_s : 0;
     const double height_tecu = d_height_tecu - dip_tecu - 2 * fall_tecu_s * d_onset_s / d_mapping;
-    // A bend that has lasted for several onsets has added up to that much more than its height.
+    // A rise that has lasted for several onset times is larger in total than its fitted height, so
+    // the minimum sigma is reduced accordingly.
     const double lasted = std::max(1.0, rising_onsets() - lead_onsets + 1);
     return height_tecu / std::max(sigma_tecu(), d_config.least_sigma_tecu / d_seen / lasted);
 }

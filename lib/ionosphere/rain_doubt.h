@@ -6,17 +6,18 @@
 namespace gr::kaisac
 {
 
-// Of a fade against frequency: what Mie scattering gives in typical rain, for 20.2 with 19.7 GHz
-// and for 19.7 with 39.4.
+// Rain attenuation in dB grows with frequency to this power. The value comes from Mie scattering in
+// typical rain, for the pairs 20.2 and 19.7 GHz, and 19.7 and 39.4 GHz.
 constexpr double rain_exponent = 1.72;
 
 /*!
- * How much of a change in slant TEC may be rain.
+ * Estimates how much of a change in slant TEC may be caused by rain.
  *
- * Drops delay the two tones differently, by a factor that changes with their size. So rain cannot
- * be subtracted, and is an uncertainty that grows with the fade and with its change.
+ * Raindrops delay the two tones by different amounts, and the difference depends on the drop size.
+ * The effect therefore cannot be subtracted. It is treated as an uncertainty that grows with the
+ * depth of the fade and with its change.
  */
-class rain_doubt
+class rain_uncertainty
 {
 public:
     void add(const epoch& now)
@@ -31,12 +32,14 @@ public:
         d_depth_db = d_clear.add(d_latest_db, now.time_s, now.epoch_s) - d_level_db.value;
     }
 
-    //! Tone 1's level without the loss with range, as the most TEC that its changes can seem to be.
+    //! Returns tone 1's level, corrected for range and scaled by the largest apparent TEC per dB of
+    //! rain. Only changes of this value are meaningful.
     double latest_tecu() const { return d_tecu_per_db * d_latest_db; }
     double smooth_tecu() const { return d_tecu_per_db * d_level_db.value; }
     bool known() const { return d_level_db.count > 0; }
 
-    //! The variance that the drops' size gives a steady fade in this time.
+    //! Returns the variance of apparent TEC that changes in drop size cause over `span_s` in a
+    //! constant fade.
     double drift_tecu2(double span_s) const
     {
         return square(size_share * d_tecu_per_db * std::max(d_depth_db, 0.0)) *
@@ -44,8 +47,9 @@ public:
     }
 
 private:
-    // By Mie scattering, the most is 0.13 TECU/dB at 20.2 and 19.7 GHz, and 0.30 at 19.7 and 39.4.
-    // Both are under 13.7 micrometres of path for each GHz between the tones and dB on the lower.
+    // Mie scattering gives at most 0.13 TECU/dB for 20.2 and 19.7 GHz, and 0.30 TECU/dB for 19.7
+    // and 39.4 GHz. Both are covered by a path difference of 13.7 micrometres per GHz of tone
+    // spacing and per dB of fade on the lower tone.
     static double largest_tecu_per_db(double first_hz, double second_hz)
     {
         const double path_m = 13.7e-6 * std::abs(first_hz - second_hz) / 1e9;
@@ -54,7 +58,9 @@ private:
         return m_per_tecu > 0 ? lower_fade * path_m / m_per_tecu : 0;
     }
 
-    static constexpr double size_share = 0.2, size_memory_s = 900; // assumed; none was measured
+    // Changes in drop size alter the effect by this fraction over this time. Both values are
+    // assumptions, not measurements.
+    static constexpr double size_share = 0.2, size_memory_s = 900;
 
     highest_level d_clear;
     running_mean d_level_db;

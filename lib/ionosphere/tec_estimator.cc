@@ -10,33 +10,46 @@ namespace
 {
 using state = tec_filter::state;
 
-// Finer detail than this is multipath and scintillation, whose slopes must not be forecast. It is
-// the thermal noise of 20.2 and 19.7 GHz at 59 dB-Hz.
+// The measurement noise is never taken to be lower than this. Finer detail is multipath and
+// scintillation, whose slopes must not be extrapolated. The value equals the thermal noise of tones
+// at 20.2 and 19.7 GHz with 59 dB-Hz.
 constexpr double finest_tecu2_s = 0.003;
 
-constexpr double longest_gap_s = 3600; // the background has moved on by then
-// The filter can go back in such steps, as far as before the slowest onset.
+// The filter restarts after a longer gap, because the background will have changed.
+constexpr double longest_gap_s = 3600;
+// The filter's state is saved every `stretch_s` and kept for `remembered_s`, so that the filter can
+// be rewound to before even the slowest onset.
 constexpr double stretch_s = 10;
 constexpr double remembered_s = 1800;
 
-constexpr double priming_s = 60; // a primed filter expects a flare to begin this soon
+constexpr double priming_s = 60; // A primed filter expects a flare to begin within about this time.
 
-constexpr double event_over_tecu = 0.1;   // about the wander of a quiet sky
-constexpr double longest_rise_s = 1800;   // after the alarm, which ends once the rise is steady
-constexpr double slowest_start_s = 600;   // a slow flare may be this long under event_over_tecu
-constexpr double rain_share = 0.6;        // of the most that rain can do
-constexpr double renewed_rise_tecu = 0.2; // twice that
-constexpr double drift_sigmas = 4;        // a held background drifts so far once in 16,000 events
+// An event ends when dVTEC falls below this, which is about the variation of a quiet ionosphere.
+constexpr double event_over_tecu = 0.1;
+// A flare may keep rising for this long after its alarm ends. The alarm ends early because the
+// detector does not respond to a constant slope.
+constexpr double longest_rise_s = 1800;
+// A slow flare may stay below `event_over_tecu` for this long after the alarm.
+constexpr double slowest_start_s = 600;
+constexpr double rain_share = 0.6; // Rain's sigma, as a fraction of its largest possible effect.
+// A late rise of this size, twice `event_over_tecu`, is attributed to the background.
+constexpr double renewed_rise_tecu = 0.2;
+// A held background drifts by this many sigmas once in 16,000 events.
+constexpr double drift_sigmas = 4;
 
-// The band is around the held background, and counts no more than this of its drift.
+// The reported sigma of dVTEC is relative to the held background, and includes at most this much of
+// that background's drift.
 constexpr double largest_background_sigma_tecu = 0.25;
 
-// A flare's start is not sharply defined, and the band allows for that. It
-// counts these shares of a rise that has not alarmed, of a held one, of what the background had
-// taken before the alarm, and of what an earlier alarm had left. All were chosen on GNSS flares.
-constexpr double followed_share = 0.7, held_share = 0.015, taken_share = 0.5, left_share = 0.5;
-constexpr double least_start_doubt_tecu = 0.06, largest_start_doubt_tecu = 0.8;
-constexpr double largest_wave_tecu = 1.2; // an event that ends smaller may have been no flare
+// A flare's start is not sharply defined, so the reported sigma of dVTEC includes the following
+// fractions. All of them were tuned on flares in GNSS data.
+constexpr double followed_share = 0.7; // Of a rise that has not raised an alarm.
+constexpr double held_share = 0.015;   // Of a rise while the background is held.
+constexpr double taken_share = 0.5;    // Of the rise that the background absorbed before the alarm.
+constexpr double left_share = 0.5;     // Of the dVTEC that remains from an earlier alarm.
+constexpr double least_start_sigma_tecu = 0.06, largest_start_sigma_tecu = 0.8;
+// An event with a smaller peak may have been a travelling disturbance rather than a flare.
+constexpr double largest_wave_tecu = 1.2;
 } // namespace
 
 tec_estimator::tec_estimator(const estimator_config& config)
@@ -62,7 +75,7 @@ void tec_estimator::hold(const epoch& now)
     d_alarm_s = now.time_s;
     d_lowest_tecu = INFINITY;
     const double before_tecu = d_state.bank.mean(state::dvtec);
-    d_start_doubt_tecu = std::max(d_start_doubt_tecu, left_share * before_tecu);
+    d_start_sigma_tecu = std::max(d_start_sigma_tecu, left_share * before_tecu);
     if (!d_state.held) {
         while (d_past.size() > 1 &&
                d_past[1].readings.front().time_s <= now.time_s - now.onset_age_s)
@@ -79,7 +92,7 @@ void tec_estimator::hold(const epoch& now)
                 d_state.add(reading);
         }
         d_past.clear();
-        d_start_doubt_tecu = taken_share * (d_state.bank.mean(state::dvtec) - before_tecu);
+        d_start_sigma_tecu = taken_share * (d_state.bank.mean(state::dvtec) - before_tecu);
     }
     d_state.bank.expect(d_config.alarm_weights, 0.5);
 }
@@ -93,11 +106,12 @@ bool tec_estimator::event_over(const epoch& now)
     else
         d_highest_tecu = std::max(d_highest_tecu, now.dvtec_tecu);
 
-    // A late rise is the background's, unless it is a second peak too large for the drift.
+    // A late rise is attributed to the background, unless it is a second peak that is too large for
+    // the background's drift to explain.
     const double drift_tecu =
         drift_sigmas * std::sqrt(d_wander.variance_tecu2(now.time_s - d_hold_s));
-    const bool second_hump = now.dvtec_tecu > drift_tecu && now.dvtec_tecu < d_highest_tecu;
-    const bool drifted = now.dvtec_tecu > d_lowest_tecu + renewed_rise_tecu && !second_hump;
+    const bool second_peak = now.dvtec_tecu > drift_tecu && now.dvtec_tecu < d_highest_tecu;
+    const bool drifted = now.dvtec_tecu > d_lowest_tecu + renewed_rise_tecu && !second_peak;
     const bool gone = now.dvtec_tecu < (age_s > slowest_start_s ? event_over_tecu : 0);
     return gone || drifted || age_s > d_config.longest_hold_s;
 }
@@ -113,7 +127,8 @@ double tec_estimator::follow_event(epoch& now)
         d_decay.weigh(now.time_s, {now.dvtec_tecu, d_wander.variance_tecu2(held_s)});
     const double held_tecu = std::exchange(now.dvtec_tecu, weighed.dvtec_tecu);
     if (event_over(now) && !now.alarm) {
-        // A storm can exceed the drift that was allowed for, and would look like a new peak.
+        // In an ionospheric storm, the background can drift more than was allowed for. dVTEC is
+        // capped so that this drift does not look like a new peak.
         now.dvtec_tecu = std::min(now.dvtec_tecu, d_lowest_tecu + renewed_rise_tecu);
         const double drift_tecu = held_tecu - now.dvtec_tecu;
         d_state.release(drift_tecu, drift_tecu / std::max(held_s, d_config.background_s));
@@ -121,7 +136,8 @@ double tec_estimator::follow_event(epoch& now)
     return weighed.variance_tecu2;
 }
 
-// The background follows what rain does to TEC, so the level gets a background like it.
+// The background absorbs slow changes of the apparent TEC that rain causes. The beacon's level is
+// passed through the same loop, so that only the part not yet absorbed counts as an error.
 double tec_estimator::follow_rain(const epoch& now)
 {
     d_rain.add(now);
@@ -142,7 +158,7 @@ double tec_estimator::start_variance_tecu2(double dvtec_tecu) const
     if (!d_state.held || (!d_alarm && d_highest_tecu < largest_wave_tecu))
         return square(followed_share * std::max(dvtec_tecu, 0.0));
     return square(held_share * dvtec_tecu) +
-           square(std::clamp(d_start_doubt_tecu, least_start_doubt_tecu, largest_start_doubt_tecu));
+           square(std::clamp(d_start_sigma_tecu, least_start_sigma_tecu, largest_start_sigma_tecu));
 }
 
 tec_uncertainty tec_estimator::process(epoch& now)

@@ -12,17 +12,20 @@
 namespace gr::kaisac
 {
 
-//! What a forecast needs of the estimate, besides the epoch's own dvtec_tecu and its rate.
+//! The uncertainty of the estimate, which a forecast needs in addition to the epoch's dVTEC and its
+//! rate.
 struct tec_uncertainty {
-    double level = unknown, cross = unknown, rate = unknown; //!< the covariance
-    double rate_noise_tecu2_s3 = unknown;
+    //! The variance of dVTEC, the covariance of dVTEC and its rate, and the variance of the rate.
+    double level = unknown, cross = unknown, rate = unknown;
+    double rate_noise_tecu2_s3 = unknown; //!< The process noise of the rate.
 };
 
 /*!
- * Estimates dVTEC, the change of vertical TEC against the quiet background.
+ * Estimates dVTEC, the change of vertical TEC relative to the quiet background.
  *
- * An alarm comes some time after the onset. The filter then goes back to before the onset and
- * runs again with the background held, until the event has died away.
+ * An alarm comes some time after the onset, when the background has already absorbed part of the
+ * rise. The filter is therefore rewound to before the onset and run again with the background held.
+ * The hold lasts until the event has decayed.
  */
 class tec_estimator
 {
@@ -30,9 +33,10 @@ public:
     explicit tec_estimator(const estimator_config& config);
     tec_uncertainty process(epoch& now);
 
-    bool primed = false; //!< whether it expects a flare's rates at any moment
+    bool primed = false; //!< Whether the filter expects a flare to begin at any moment.
 
 private:
+    //! A saved state and the readings that followed it.
     struct stretch {
         tec_state before;
         std::vector<tec_reading> readings;
@@ -41,23 +45,28 @@ private:
     void remember(const tec_reading& now);
     void hold(const epoch& now);
     bool event_over(const epoch& now);
-    //! Returns the variance of the background.
+    //! Updates the state of the current event, if any, and returns the variance of the background.
     double follow_event(epoch& now);
-    //! Returns the variance that rain gives dVTEC.
+    //! Returns the variance that rain adds to dVTEC.
     double follow_rain(const epoch& now);
     double start_variance_tecu2(double dvtec_tecu) const;
 
-    const std::shared_ptr<const estimator_config> d_shared; // the states of every copy point to it
+    // Copies of the estimator share the configuration, because their saved states point to it.
+    const std::shared_ptr<const estimator_config> d_shared;
     const estimator_config& d_config;
     tec_state d_state;
     std::deque<stretch> d_past;
 
     bool d_alarm = false;
-    double d_hold_s = 0, d_alarm_s = 0, d_alarm_end_s = 0, d_lowest_tecu = 0, d_highest_tecu = 0;
-    double d_start_doubt_tecu = 0;
+    double d_hold_s = 0;           // When the hold of the background began.
+    double d_alarm_s = 0;          // When the last alarm began.
+    double d_alarm_end_s = 0;      // When the alarm was last raised.
+    double d_lowest_tecu = 0;      // The lowest dVTEC since the rise should have ended.
+    double d_highest_tecu = 0;     // The highest dVTEC before that time.
+    double d_start_sigma_tecu = 0; // The uncertainty of TEC at the flare's start.
     background_wander d_wander;
     flare_decay d_decay;
-    rain_doubt d_rain;
+    rain_uncertainty d_rain;
     double d_rain_background_tecu = unknown, d_rain_slope_tecu_s = 0;
 };
 

@@ -9,10 +9,10 @@ namespace gr::kaisac
 {
 
 /*!
- * The Kalman filter for slant TEC = mapping (dvtec + vtec) + bias.
+ * The Kalman filter for the model: slant TEC = mapping * (dvtec + vtec) + bias.
  *
- * The first four states are the paper's. The fifth, the background's vertical TEC, is seen only
- * while the mapping factor changes.
+ * The first four states are those of the paper. The fifth is the background's vertical TEC, which
+ * is observable only while the mapping factor changes.
  */
 struct tec_filter {
     enum state { dvtec, rate, bias, drift, vtec, states };
@@ -21,7 +21,8 @@ struct tec_filter {
     vector x{};
     std::array<vector, states> p{};
 
-    //! `follow_rad_s` is how fast the background takes dvtec over; 0 gives the paper's model.
+    //! Advances the state and its covariance. `follow_rad_s` is the natural frequency of the loop
+    //! by which the background absorbs dVTEC. With 0, this is the paper's model.
     void predict(double step_s, double follow_rad_s, double mapping)
     {
         const double to_level = 2 * follow_rad_s * step_s, to_rate = square(follow_rad_s) * step_s;
@@ -46,7 +47,7 @@ struct tec_filter {
     }
 
     struct innovation {
-        double miss, variance;
+        double value, variance;
     };
 
     innovation update(double slant_tecu, double variance, double mapping)
@@ -57,10 +58,11 @@ struct tec_filter {
         const innovation result{slant_tecu - observe(x, mapping),
                                 observe(seen, mapping) + variance};
         const double scale = 1 / result.variance;
-        // Mirroring the triangle keeps rounding from making the covariance lopsided.
+        // One triangle is computed and mirrored, so that rounding cannot make the covariance
+        // asymmetric.
 #pragma GCC unroll 5
         for (int row = 0; row < states; row++) {
-            x[row] += seen[row] * scale * result.miss;
+            x[row] += seen[row] * scale * result.value;
 #pragma GCC unroll 5
             for (int column = row; column < states; column++)
                 p[column][row] = p[row][column] -= seen[row] * scale * seen[column];
@@ -68,8 +70,8 @@ struct tec_filter {
         return result;
     }
 
-    //! Forgets all about one state.
-    void loosen(state which, double value, double variance)
+    //! Sets one state to a new value and variance, uncorrelated with the other states.
+    void reset_state(state which, double value, double variance)
     {
         for (int k = 0; k < states; k++)
             p[which][k] = p[k][which] = 0;

@@ -8,14 +8,18 @@ namespace
 {
 using state = tec_filter::state;
 
-constexpr double vague = 1e4;         // times a measurement's variance: as good as unknown
-constexpr double longest_step_s = 30; // a tenth of the background's usual time constant
+// A state that is unknown is given this multiple of the measurement's variance.
+constexpr double diffuse_prior_scale = 1e4;
+// Predictions advance in steps of at most a tenth of the background's usual time constant.
+constexpr double longest_step_s = 30;
 
-// A moving ray meets other ionosphere: the variance that vtec gains per unit of mapping factor.
+// A moving ray passes through different parts of the ionosphere, so the background's vertical TEC
+// gains this variance per unit change of the mapping factor.
 constexpr double vtec_noise_tecu2 = 0.05;
 
-// At the start the background follows faster, much as a line fitted to all data would.
-constexpr double young_ratio = 2.5;
+// At the start, the background's time constant is the elapsed time divided by this ratio. The loop
+// then behaves much like a straight-line fit to all the data so far.
+constexpr double startup_ratio = 2.5;
 constexpr double quickest_background_s = 30;
 } // namespace
 
@@ -29,13 +33,15 @@ void tec_state::advance(const tec_reading& now, double step_s)
 {
     const auto& config = *d_config;
     const bool follows = config.background_s > 0;
-    const double young_s =
-        std::max({(now.time_s - d_slope_s) / young_ratio, quickest_background_s, 4 * step_s});
-    const double follow_rad_s = follows && !held ? 1 / std::min(config.background_s, young_s) : 0;
+    const double startup_time_constant_s =
+        std::max({(now.time_s - d_slope_s) / startup_ratio, quickest_background_s, 4 * step_s});
+    const double follow_rad_s =
+        follows && !held ? 1 / std::min(config.background_s, startup_time_constant_s) : 0;
     const double mapping = d_mapping, per_rad2 = step_s / square(d_last.gain_rad_tecu);
     const double moved = follows ? vtec_noise_tecu2 * std::abs(now.mapping - mapping) : 0;
 
-    // The paper's process noise is diagonal; ours is that of a rate that changes between epochs.
+    // The paper's process noise is diagonal. The adaptive filter adds the terms for a rate that
+    // changes continuously between epochs.
     const double between_s = follows ? step_s : 0;
     for (auto& model : bank.models) {
         auto& p = model.filter.p;
@@ -65,18 +71,21 @@ void tec_state::measure(const tec_reading& now)
         nis = bank.update(now.slant_tecu, variance, now.mapping, now.epoch_s);
         return;
     }
-    // The bias, and after a new trend the drift, start again from what is measured.
-    for (auto& [filter, noise, weight, misses, variances] : bank.models) {
+    // After a break in the phase, the bias is reinitialised from the measurement. After a new
+    // trend, so is the drift.
+    for (auto& [filter, noise, weight, nis_sum, variances] : bank.models) {
         if (first || now.satellite != d_last.satellite)
-            filter.loosen(state::vtec, d_config->vtec0_tecu, square(d_config->vtec0_sigma_tecu));
-        if (continuous &&
-            d_config->background_s > 0) // the paper's filter starts with its drift known
-            filter.loosen(state::drift, (now.slant_tecu - d_last.slant_tecu) / step_s,
-                          vague * (variance / square(step_s) + 1e-4));
+            filter.reset_state(state::vtec, d_config->vtec0_tecu,
+                               square(d_config->vtec0_sigma_tecu));
+        // The paper's filter (`background_s` of 0) assumes that the initial drift is known.
+        if (continuous && d_config->background_s > 0)
+            filter.reset_state(state::drift, (now.slant_tecu - d_last.slant_tecu) / step_s,
+                               diffuse_prior_scale * (variance / square(step_s) + 1e-4));
         const double explained = now.mapping * (filter.x[state::dvtec] + filter.x[state::vtec]);
-        const double doubt = square(now.mapping) * (filter.p[state::dvtec][state::dvtec] +
-                                                    filter.p[state::vtec][state::vtec]);
-        filter.loosen(state::bias, now.slant_tecu - explained, vague * (variance + doubt));
+        const double explained_tecu2 = square(now.mapping) * (filter.p[state::dvtec][state::dvtec] +
+                                                              filter.p[state::vtec][state::vtec]);
+        filter.reset_state(state::bias, now.slant_tecu - explained,
+                           diffuse_prior_scale * (variance + explained_tecu2));
         filter.update(now.slant_tecu, variance, now.mapping);
     }
     d_slope_known = continuous || !new_slope;

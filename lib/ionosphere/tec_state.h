@@ -9,16 +9,16 @@ namespace gr::kaisac
 {
 
 struct estimator_config {
-    std::vector<double> rate_noise_tecu2_s3; //!< one for each model
+    std::vector<double> rate_noise_tecu2_s3; //!< The process noise of each model.
     std::vector<std::vector<double>> switch_rates_hz;
     std::vector<double> start_weights, alarm_weights;
     double level_noise_tecu2_s, bias_noise_rad2_s, drift_noise_rad2_s3;
     double vtec0_tecu, vtec0_sigma_tecu;
-    double background_s; //!< 0 for a background that never follows, as in the paper
+    double background_s; //!< The background's time constant; 0 keeps it fixed, as in the paper.
     double longest_hold_s;
 };
 
-//! The part of an epoch that the filter uses. The variance is NaN where there is no TEC.
+//! The fields of an epoch that the filter uses. The variance is NaN if the epoch has no TEC.
 struct tec_reading {
     double time_s = unknown, epoch_s, mapping, gain_rad_tecu;
     double slant_tecu, variance_tecu2;
@@ -26,19 +26,19 @@ struct tec_reading {
 };
 
 /*!
- * The filters, carried across gaps, arcs and satellites.
+ * Holds the filter bank, and carries its state across gaps, new arcs and changes of satellite.
  *
- * Unless it is held, the background follows TEC as a critically damped second-order loop.
+ * Unless the background is held, it follows TEC as a critically damped second-order loop.
  */
 class tec_state
 {
 public:
     explicit tec_state(const estimator_config& config);
 
-    //! Returns whether there is an estimate for this epoch.
+    //! Adds a reading, and returns whether there is an estimate for this epoch.
     bool add(const tec_reading& now);
 
-    //! Ends a hold, and gives the background this much of dVTEC and of its rate.
+    //! Ends the hold, and transfers the given parts of dVTEC and of its rate to the background.
     void release(double level_tecu, double rate_tecu_s);
 
     filter_bank bank;
@@ -50,11 +50,11 @@ private:
     void advance(const tec_reading& now, double step_s);
     void measure(const tec_reading& now);
 
-    const estimator_config* d_config; // not a reference, so that states can be assigned
-    tec_reading d_last{};             // the last one with TEC
+    const estimator_config* d_config; // A pointer, so that states can be assigned.
+    tec_reading d_last{};             // The last reading that had TEC.
     double d_time_s = unknown, d_mapping = unknown;
     bool d_slope_known = false;
-    double d_slope_s = 0; // when it was last unknown
+    double d_slope_s = 0; // When the slope was last reinitialised.
 };
 
 } // namespace gr::kaisac

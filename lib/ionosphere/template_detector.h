@@ -9,17 +9,17 @@ namespace gr::kaisac
 
 struct template_config {
     int epochs_per_bin;
-    double high_pass_pole;     //!< per bin
-    std::vector<double> shape; //!< zero mean, unit energy, oldest bin first
-    double noise_gain;         //!< sigma of the output for bins of unit sigma
+    double high_pass_pole;     //!< The high-pass filter's pole, at one sample per bin.
+    std::vector<double> shape; //!< The template: zero mean, unit energy, oldest bin first.
+    double noise_gain;         //!< The output's sigma when the noise in each bin has a sigma of 1.
     double vtec0_tecu;
 };
 
 /*!
  * The paper's detector: a first-order high-pass filter and one fixed template.
  *
- * The slope of the first window is taken out, or the filter's settling would look like a flare.
- * It needs unbroken phase, and starts again with each arc.
+ * The slope of TEC in the first window is subtracted, because the filter's settling would otherwise
+ * look like a flare. The detector needs continuous phase, so it restarts with each arc.
  */
 class template_detector
 {
