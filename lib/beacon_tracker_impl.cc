@@ -10,9 +10,10 @@ namespace gr::kaisac
 namespace
 {
 constexpr double half_buffer_s = 0.013;
-constexpr double most_half_buffer = 1 << 17; // samples; a larger buffer would leave the cache
+// In samples. A larger buffer would not fit into the cache.
+constexpr double most_half_buffer = 1 << 17;
 
-//! The sample rates before each block upstream that changes the rate, the nearest first.
+//! Returns the input sample rate of each resampling block upstream, nearest block first.
 std::vector<double> upstream_rates_hz(const gr::block& reader, int input, double rate_hz)
 {
     std::vector<double> rates_hz;
@@ -34,15 +35,16 @@ public:
           tracker_block(config)
     {
         set_tag_propagation_policy(TPP_DONT);
-        // GNU Radio makes the buffers in front of a block twice as large as its decimation. With
-        // its default buffers, waking the threads costs several times as much as tracking does.
+        // GNU Radio sizes a block's input buffers at twice its decimation, so a large decimation is
+        // declared to get large buffers. With the default buffers, waking the threads costs several
+        // times as much as the tracking.
         const double buffered_s = std::min(half_buffer_s, config.epoch_s);
         set_relative_rate(1, std::clamp(buffered_s * config.sample_rate_hz, 1.0, most_half_buffer));
     }
 
     bool start() override
     {
-        // Each start, an unlock() too, empties the buffers and counts their items anew.
+        // Every start, including unlock(), empties the buffers and resets their item counts.
         forget_buffer_sizes(*this);
         for (int input = 0; input < d_config.inputs; input++)
             d_inputs[input] = {upstream_rates_hz(*this, input, d_config.sample_rate_hz), 0,
@@ -72,8 +74,8 @@ public:
 private:
     struct input_state {
         std::vector<double> upstream_rates_hz;
-        uint64_t next_tag = 0;      // tags before this offset have been applied
-        bool place_unknown = false; // after a restart, until rx_time says where the samples resume
+        uint64_t next_tag = 0;      // Tags before this offset have been applied.
+        bool place_unknown = false; // True after a restart, until an rx_time tag gives the time.
     };
 
     struct input_buffer {

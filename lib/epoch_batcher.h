@@ -15,11 +15,12 @@ namespace gr::kaisac
 {
 
 /*!
- * Passes epochs on in batches while they come much faster than real time, and else at once.
+ * Forwards epochs in batches while they arrive much faster than real time, and immediately
+ * otherwise.
  *
- * Waking the Python blocks costs more than tracking a million samples, and a file has no need
- * of short latency. set_output_multiple() would drop the last, short batch. The wall clock only
- * decides where the stream is cut, which changes no result.
+ * Waking the Python blocks costs more than tracking a million samples, and latency does not matter
+ * when reading a file. set_output_multiple() is not used because it would drop the last, incomplete
+ * batch. The wall clock affects only the size of the batches, not the results.
  */
 class epoch_batcher : public gr::block
 {
@@ -55,7 +56,9 @@ public:
 
 private:
     using clock = std::chrono::steady_clock;
-    // A radio's samples can catch up after a hiccup, but not by this much at this speed.
+    // Batching starts when the signal has gained `least_lead_s` on a clock that runs at
+    // `least_speed` times real time. A live radio that catches up after a stall does not gain that
+    // much.
     static constexpr double least_lead_s = 1, least_speed = 2;
     static constexpr double longest_wait_s = 0.2;
 
@@ -65,8 +68,8 @@ private:
     }
 
     int d_batch;
-    double d_lead_s = 0; // how far the signal has run ahead of `least_speed` times real time
-    clock::time_point d_last = clock::now(); // when epochs were last passed on
+    double d_lead_s = 0; // The signal's lead over `least_speed` times real time.
+    clock::time_point d_last = clock::now(); // When epochs were last forwarded.
 };
 
 } // namespace gr::kaisac

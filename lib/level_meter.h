@@ -8,15 +8,16 @@
 namespace gr::kaisac
 {
 
-//! A converter clips if more than this share of its values are at its limit.
+//! An ADC counts as clipping if more than this share of its values are at its limit.
 constexpr double clipped_share = 0.005;
-//! The last step of an 8-bit converter.
+//! Values above this count as full scale. It includes the highest code of an 8-bit ADC.
 constexpr double near_full_scale = 0.99;
 
-//! How hard a converter was driven, from a sparse sample of its values.
+//! Measures the peak level and the clipping of an ADC from a subset of its values.
 struct level_meter {
-    int64_t count = 0, at_peak = 0;
-    double peak = 0; //!< full scale is 1
+    int64_t count = 0;   //!< The number of values measured.
+    int64_t at_peak = 0; //!< The number of those that equal the peak.
+    double peak = 0;     //!< The largest magnitude, where full scale is 1.
 
     void add(double value)
     {
@@ -30,7 +31,7 @@ struct level_meter {
         at_peak += std::abs(value) == peak;
     }
 
-    //! Whether the values pile up at their peak, as they do when it is the converter's limit.
+    //! Returns whether many values equal the peak, which indicates that the ADC is clipping.
     bool piled_up() const { return peak > 0 && at_peak > std::max(2.0, clipped_share * count); }
 };
 

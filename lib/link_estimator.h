@@ -7,7 +7,8 @@
 namespace gr::kaisac
 {
 
-//! Runs the steps before the decision in their order. No step can change an earlier one.
+//! Runs the stages that estimate the link's margin before an MCS is chosen. The stages run in a
+//! fixed order, and none can change the state of an earlier one.
 struct link_estimator {
     explicit link_estimator(const link_config& config)
         : beacon(config.fade), modem(config.esn0_db), cross(config),
@@ -15,11 +16,13 @@ struct link_estimator {
     {
     }
 
-    //! `back_off_db` is what the modulation that the modem last received takes from its Es/N0.
+    //! Processes one epoch. `back_off_db` is the Es/N0 that is lost to amplifier back-off with the
+    //! modulation that the modem last received.
     margin_bounds
     process(epoch& now, const ionosphere_margin& ionosphere, double back_off_db, double horizon_s)
     {
-        // A command holds until the next epoch's, so it must look one epoch further.
+        // A command stays in force until the next epoch, so the forecast must reach one epoch
+        // beyond the forecast horizon.
         const double ahead_s = horizon_s + now.epoch_s;
         const beacon_state by_beacon = beacon.process(now, ahead_s);
         const modem_state by_modem = modem.process(now, back_off_db, ahead_s);
@@ -33,7 +36,8 @@ struct link_estimator {
         return bounds;
     }
 
-    //! Fills in the margin that was decided, and the Es/N0 and the risks that follow from it.
+    //! Writes the final margin into the epoch, with the Es/N0 and the outage risks that follow from
+    //! it.
     void fill(epoch& now, const fade_forecast& margin) const
     {
         const link_config& config = cross.config();
@@ -51,13 +55,14 @@ struct link_estimator {
             return chance_above(margin.at[k], margin.tail, config.resting_limit_db);
         };
         now.p_out = risk(2);
-        // Dunn and Sidak's rule gives an upper bound for these three instants, which move together.
+        // The risks at the three instants are combined as if they were independent (the Dunn-Sidak
+        // rule). They are positively correlated, so the result is an upper bound.
         now.p_out_window = 1 - (1 - risk(0)) * (1 - risk(1)) * (1 - now.p_out);
     }
 
     beacon_check beacon;           //!< Checks the beacon.
     modem_check modem;             //!< Checks the modem.
-    cross_check cross;             //!< Compares them.
+    cross_check cross;             //!< Compares the beacon with the modem.
     input_attenuation attenuation; //!< Measures the attenuation.
 };
 

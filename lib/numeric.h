@@ -13,7 +13,7 @@ namespace gr::kaisac
 using sample = std::complex<float>;
 using phasor = std::complex<double>;
 
-//! A radio's sc16.
+//! A complex sample of two 16-bit integers, which radios call sc16.
 struct short_sample {
     static constexpr float full_scale = 32768;
     int16_t i, q;
@@ -35,7 +35,8 @@ constexpr double square(double x) { return x * x; }
 inline double to_db(double power_ratio) { return 10 * std::log10(power_ratio); }
 inline double from_db(double db) { return std::exp(db * 0.23025850929940457); }
 
-//! exp(2 pi j cycles), exact however many whole cycles there are.
+//! Returns exp(2 pi j cycles). Whole cycles are removed first, so that large arguments stay
+//! accurate.
 inline phasor turn(double cycles) { return std::polar(1.0, two_pi * (cycles - std::rint(cycles))); }
 
 inline double hann(size_t index, size_t size)
@@ -53,20 +54,24 @@ double median(Iterator first, Iterator last)
     return *middle;
 }
 
-//! What the mean of `count` unit exponentials exceeds with chance exp(-exponent).
+//! Returns the level that the mean of `count` exponential variables, each of mean 1, exceeds with a
+//! probability of about exp(-exponent). The powers of noise bins have this distribution.
 inline double mean_power_limit(double count, double exponent)
 {
     const double spread = 1 / (9 * count);
-    return std::pow(1 - spread + std::sqrt(2 * exponent * spread), 3); // Wilson and Hilferty
+    //! This is the Wilson-Hilferty approximation.
+    return std::pow(1 - spread + std::sqrt(2 * exponent * spread), 3);
 }
 
-//! The sigmas that an error with this `tail` exceeds as often as a normal variable exceeds `z`.
+//! Converts `z` sigmas of a normal distribution to the equally probable number of sigmas of a
+//! heavy-tailed one. A larger `tail` means heavier tails, and 0 means normal.
 inline double heavy_tailed(double z, double tail)
 {
     return tail > 0 ? std::sinh(tail * z) / tail : z;
 }
 
-//! The plain mean at first, then an exponential one with a memory of `limit` samples.
+//! The arithmetic mean of the first `limit` values, which then continues as an exponential mean
+//! with a time constant of `limit` values.
 struct running_mean {
     double value = 0;
     double count = 0;

@@ -13,7 +13,7 @@ namespace gr::kaisac
 inline const pmt::pmt_t time_key = pmt::mp("rx_time");
 inline const pmt::pmt_t freq_key = pmt::mp("rx_freq");
 inline const pmt::pmt_t rate_key = pmt::mp("rx_rate");
-// Our own, which python/kaisac/blocks/tags.py reads.
+// These two tags are specific to gr-kaisac. python/kaisac/blocks/tags.py reads them.
 inline const pmt::pmt_t status_key = pmt::mp("kaisac_status");
 inline const pmt::pmt_t clipping_key = pmt::mp("kaisac_clipping");
 

@@ -8,8 +8,10 @@ namespace gr::kaisac
 {
 
 /*!
- * Call it in start(). GNU Radio notes each buffer's size as the block's largest, and at the next
- * start lets that override the least size that the block asked for.
+ * Clears a block's maximum output buffer sizes. Call it in start().
+ *
+ * GNU Radio records the size of each allocated buffer as the block's maximum. At the next start,
+ * that maximum would override the minimum size that the block has requested.
  */
 inline void forget_buffer_sizes(gr::block& block)
 {

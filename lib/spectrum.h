@@ -9,7 +9,7 @@
 namespace gr::kaisac
 {
 
-//! Returns the least power of two that is not under `count`.
+//! Returns the smallest power of two that is at least `count`.
 inline size_t power_of_two_above(double count)
 {
     size_t size = 1;
@@ -19,8 +19,10 @@ inline size_t power_of_two_above(double count)
 }
 
 /*!
- * A power spectrum. gr::fft is not used because it times its plans: that takes seconds at the
- * sizes of a search, and lets rounding differ from run to run.
+ * Computes a DFT and its power spectrum with FFTW.
+ *
+ * gr::fft is not used because it chooses its plans by timing them. That takes seconds at the sizes
+ * of a spectrum search, and makes the rounding differ from run to run.
  */
 class spectrum
 {
@@ -33,11 +35,11 @@ public:
     size_t size() const { return d_input.size(); }
     sample* input() { return d_input.data(); }
 
-    //! The input's DFT, with zero frequency first.
+    //! Computes and returns the DFT of the input, with 0 Hz first.
     const volk::vector<sample>& transform();
-    //! The squared magnitude of that.
+    //! Computes the DFT and returns its squared magnitude.
     const volk::vector<float>& power();
-    //! The DFT that either of the two computed last.
+    //! Returns the DFT from the last call of transform() or power().
     const volk::vector<sample>& bins() const { return d_output; }
 
 private:

@@ -7,12 +7,13 @@
 namespace gr::kaisac
 {
 
-//! A time as gr-uhd gives it.
+//! A time in whole seconds and a fraction, as in the rx_time tags of gr-uhd.
 struct time_stamp {
     int64_t seconds;
     double fraction_s;
 
-    //! A radio's clock that reads a time before 1980 was never set.
+    //! Returns whether the time is UTC. A radio whose clock reads earlier than 1980 has never been
+    //! set.
     bool is_utc() const { return seconds >= 315532800; }
 
     double since(const time_stamp& other) const

@@ -13,7 +13,8 @@
 namespace gr::kaisac
 {
 
-//! What a tracker's block does wherever its samples come from: tags in, and epochs and views out.
+//! The common base of the tracker blocks for streams and for files. It applies input tags, and
+//! outputs epochs and band views.
 class tracker_block : public beacon_tracker
 {
 public:
@@ -45,16 +46,17 @@ protected:
         return io_signature::makev(1, 5, {sizeof(epoch), sizeof(float)});
     }
 
-    //! The tags of an input's first sample.
+    //! Returns the tags on an input's first sample.
     virtual std::vector<tag_t> first_tags(size_t input) = 0;
-    //! Gives the tracker an input's next samples or tags, and returns whether there were any.
+    //! Passes an input's next samples or tags to the tracker, and returns whether there were any.
     virtual bool feed(size_t input) = 0;
 
-    //! `upstream_rates_hz` are the sample rates before each block that has changed the rate.
+    //! Applies one tag. `upstream_rates_hz` holds the input sample rate of each resampling block
+    //! upstream.
     void apply(size_t input, const tag_t& tag, const std::vector<double>& upstream_rates_hz)
     {
-        // A block that changes the rate moves a tag by up to half a sample, so the times of two
-        // tags disagree by less than one. Samples that are lost are whole ones.
+        // Each resampling block moves a tag by up to half a sample, so it changes the interval
+        // between two tags by less than one sample. A real gap is at least one whole sample.
         constexpr double rounding_samples = 0.999;
         if (pmt::eq(tag.key, time_key)) {
             d_tracker.set_time(input, to_stamp(tag.value),
@@ -66,7 +68,8 @@ protected:
             add_item_tag(0, nitems_written(0), tag.key, tag.value);
         } else if (pmt::eq(tag.key, rate_key)) {
             const double rate_hz = pmt::to_double(tag.value);
-            // Stock filters pass the tag on unchanged, whatever they do to the rate.
+            // GNU Radio's resampling filters forward this tag unchanged, so it may give an upstream
+            // rate.
             const auto agrees = [&](double hz) { return std::abs(rate_hz / hz - 1) <= 1e-9; };
             if (!agrees(d_config.sample_rate_hz) &&
                 std::none_of(upstream_rates_hz.begin(), upstream_rates_hz.end(), agrees))
@@ -76,13 +79,15 @@ protected:
         }
     }
 
-    //! Makes epochs until there is no room or no sample. Returns their count, or WORK_DONE.
+    //! Produces epochs until the output is full or the input is exhausted. Returns the number of
+    //! epochs, or WORK_DONE after an error.
     int track(int room, gr_vector_void_star& out)
     {
         try {
             return make_epochs(room, out);
         } catch (const std::exception& error) {
-            // An exception would end this thread alone, and leave the flowgraph waiting.
+            // An uncaught exception would end only this block's thread, and the flowgraph would
+            // hang.
             d_logger->error("{:s}", error.what());
             const std::scoped_lock lock(d_mutex);
             d_failure = error.what();
@@ -155,10 +160,10 @@ private:
         return made;
     }
 
-    std::array<bool, 2> d_center_tagged{}; // whether each input has had an rx_freq tag
-    bool d_clipping = false;               // as last tagged
+    std::array<bool, 2> d_center_tagged{}; // Whether each input has had an rx_freq tag.
+    bool d_clipping = false;               // The value of the last clipping tag.
 
-    mutable std::mutex d_mutex; // guards what follows
+    mutable std::mutex d_mutex; // Guards the members below.
     std::optional<tracker_config> d_next_config;
     std::string d_failure;
     std::vector<band_view> d_views;

@@ -12,7 +12,7 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr size_t longest_cell = 330; // 1e308, in full
+constexpr size_t longest_cell = 330; // Enough for 1e308 written without an exponent.
 constexpr size_t usual_cell = 7;
 
 char* write_digits(char* at, uint32_t number, int digits)
@@ -43,7 +43,8 @@ char* write_utc(char* at, double utc_s)
     return at;
 }
 
-// Integers are several times as fast as to_chars, which is left the ties and the huge values.
+// Formatting the value as an integer is several times faster than the floating-point to_chars(),
+// which is therefore used only for rounding ties and huge values.
 template <int digits, int64_t scale>
 char* write_fixed(char* at, double value)
 {

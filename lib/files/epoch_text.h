@@ -10,17 +10,18 @@ namespace gr::kaisac
 {
 
 struct text_column {
-    size_t offset; //!< of the field, in bytes
-    size_t size;   //!< 8 for a double, 2 for a float16, 1 for a byte
-    char form;     //!< 'f' or 'g' as in printf, 'T' for a time in UTC, 'N' for a name's number
+    size_t offset; //!< The field's offset in the epoch, in bytes.
+    size_t size;   //!< 8 for a double, 2 for a float16, or 1 for a byte.
+    //! 'f' or 'g' as in printf, 'T' for a time in UTC, or 'N' for an index into the list of names.
+    char form;
     int digits;
 };
 
-//! Rows of CSV. A value that is not known gives an empty cell.
+//! Formats epochs as CSV rows. An unknown value gives an empty cell.
 class epoch_text
 {
 public:
-    //! `rows` is how many are expected. The other two must outlive it.
+    //! `rows` is the expected number of rows. `columns` and `names` must outlive this object.
     epoch_text(const std::vector<text_column>& columns,
                const std::vector<std::string>& names,
                size_t rows);

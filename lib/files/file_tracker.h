@@ -7,7 +7,8 @@
 namespace gr::kaisac
 {
 
-//! A tracker that reads its own files. Copying samples into a stream costs more than tracking them.
+//! A tracker block that reads its files directly, because copying samples into a GNU Radio stream
+//! costs more than tracking them.
 class file_tracker : public tracker_block
 {
 public:
@@ -32,13 +33,16 @@ public:
     }
 
 private:
-    static constexpr int64_t samples_per_call = 1 << 24; // a stop waits for the call's end
+    // Each call is limited to this many samples, because stopping the flowgraph has to wait for the
+    // call to return.
+    static constexpr int64_t samples_per_call = 1 << 24;
 
     struct input_state {
         std::shared_ptr<sample_file> file;
         std::vector<tag_t> tags;
         size_t next_tag = 0;
-        const void* lent = nullptr;
+        const void* lent = nullptr; // The samples from the last call of sample_file::lend().
+        // The number of those samples, and how many of them the tracker has consumed.
         size_t lent_count = 0, used = 0;
     };
 

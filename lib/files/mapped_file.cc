@@ -22,10 +22,12 @@ struct mapped_file::window {
 
 namespace
 {
-// A window starts on a huge page, and holds a sample that lies across the next.
+// Windows start on huge-page boundaries. Each overlaps the next, so that a sample that crosses a
+// boundary lies wholly in one window.
 constexpr size_t window_step = 8 << 20, window_bytes = window_step + (64 << 10);
 
-mapped_file::window windows[16]; // a signal's handler can take no lock
+// This is a fixed array of atomics, because the signal handler that reads it cannot take a lock.
+mapped_file::window windows[16];
 struct sigaction earlier_action;
 
 void on_bus_error(int, siginfo_t* fault, void*)
@@ -107,7 +109,8 @@ void mapped_file::move_window(uint64_t offset)
     void* start = mmap(nullptr, window_bytes, PROT_READ, MAP_SHARED, d_descriptor, offset);
     if (start == MAP_FAILED)
         return;
-    madvise(start, window_bytes, MADV_HUGEPAGE); // the disk is then read in large pieces
+    // Huge pages make the kernel read the disk in large blocks.
+    madvise(start, window_bytes, MADV_HUGEPAGE);
     d_window->start = static_cast<char*>(start);
 }
 
@@ -127,7 +130,8 @@ const char* mapped_file::map(uint64_t offset, size_t& length)
 
 bool mapped_file::intact() const
 {
-    // The rest of the page in which a file now ends reads as zeros, with no signal.
+    // If the file has been truncated, the rest of its last page reads as zeros without raising
+    // SIGBUS, so the size is checked too.
     return !d_window || (!d_window->lost && d_mapped_end <= size());
 }
 

@@ -8,10 +8,10 @@ namespace gr::kaisac
 {
 
 /*!
- * A file whose bytes can be used where they lie in the page cache, a window at a time.
+ * A file that is memory-mapped one window at a time, so that its bytes can be used without copying.
  *
- * Touching a mapped byte that has been cut off, or that the disk cannot give, raises SIGBUS. The
- * window then reads as zeros instead, and intact() says so.
+ * Reading a mapped byte raises SIGBUS if the file has been truncated or the disk fails. This class
+ * catches the signal and replaces the window with zeros, after which intact() returns false.
  */
 class mapped_file
 {
@@ -20,11 +20,12 @@ public:
     ~mapped_file();
     mapped_file(const mapped_file&) = delete;
 
-    //! Copies bytes, and returns whether all of them were there.
+    //! Copies bytes from the file, and returns whether all of them could be read.
     bool read(uint64_t offset, size_t length, char* out) const;
-    //! The bytes, until the next call, or null if they cannot be mapped. It may shorten `length`.
+    //! Returns a pointer to the bytes at `offset`, or null if they cannot be mapped. The pointer is
+    //! valid until the next call. `length` is reduced if the window ends sooner.
     const char* map(uint64_t offset, size_t& length);
-    //! Whether all that has been mapped was there, and still is.
+    //! Returns whether all bytes mapped so far were readable and are still in the file.
     bool intact() const;
 
     struct window;

@@ -7,11 +7,12 @@
 namespace gr::kaisac
 {
 
-//! Lines of text that are each a whole row of data, with no quotes, comments or padding.
+//! A fast parser for delimited text in which every line is a complete data row, with no quotes,
+//! comments or padding.
 struct plain_table {
-    size_t rows = 0;            //!< 0 if the text is anything else
-    std::vector<double> values; //!< row by row; an empty cell is NaN
-    std::vector<bool> numeric;  //!< for each column, whether `values` has all of it
+    size_t rows = 0; //!< The number of rows, or 0 if the text does not have that simple form.
+    std::vector<double> values; //!< The cells in row order. An empty cell is NaN.
+    std::vector<bool> numeric;  //!< For each column, whether all its cells are numbers or empty.
 
     plain_table(std::string_view text, char delimiter, size_t width, size_t longest_line);
 

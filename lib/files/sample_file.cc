@@ -10,7 +10,9 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr size_t meter_stride = 251; // odd, so that it meets I and Q in turn
+// On average, one value in this many is checked for clipping. The stride is odd, so that both I and
+// Q are checked.
+constexpr size_t meter_stride = 251;
 constexpr int64_t longest_meter_run = 1024;
 constexpr size_t largest_raw_bytes = 1 << 18;
 
@@ -112,7 +114,8 @@ size_t sample_file::available(size_t count)
 
 void sample_file::advance(const void* samples, size_t count)
 {
-    // The values come in ever longer runs, so that most pages of a long file need not be touched.
+    // The values are checked in consecutive runs that grow longer, with longer gaps between them,
+    // so that most pages of a long file are never touched here.
     for (; d_next_metered < 2 * count; d_next_metered++) {
         d_levels.add(d_keep_short ? static_cast<const int16_t*>(samples)[d_next_metered] /
                                         short_sample::full_scale

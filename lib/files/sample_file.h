@@ -12,36 +12,41 @@ namespace gr::kaisac
 {
 
 struct sample_layout {
-    char kind; //!< of I and of Q: 'f', 'i' or 'u'; three bytes are a little-endian 'i'
+    //! The type of I and Q: 'f' (float), 'i' (signed) or 'u' (unsigned). Three-byte values are
+    //! always signed and little-endian.
+    char kind;
     int component_bytes;
-    bool swapped;   //!< not in this machine's byte order
-    int components; //!< 2 for I and Q; 1 for real samples, whose Q is 0
+    bool swapped;   //!< Whether the byte order differs from this machine's.
+    int components; //!< 2 for I and Q, or 1 for real samples, whose Q is set to 0.
+    //! The number of interleaved channels, and the one to read.
     int channels, channel;
-    std::vector<std::pair<int64_t, int64_t>> extents; //!< offset and length in bytes
+    //! The offset and length, in bytes, of each contiguous run of samples.
+    std::vector<std::pair<int64_t, int64_t>> extents;
 };
 
-//! Streams one channel of a file, as complex floats or, with `keep_short`, as the int16 it holds.
+//! Reads one channel of a recording as complex floats. With `keep_short`, int16 samples are
+//! returned unconverted.
 class sample_file
 {
 public:
-    //! `paths` has the file of each extent.
+    //! `paths` gives the file that contains each of the layout's extents.
     sample_file(const std::vector<std::string>& paths,
                 const sample_layout& layout,
                 bool keep_short);
-    //! Streams samples that lie in memory, which must outlive this object.
+    //! Reads samples from `memory`, which must outlive this object.
     sample_file(std::string_view memory, const sample_layout& layout);
 
-    //! Returns how many samples were read; 0 at the end, or after a failure.
+    //! Returns the number of samples read, which is 0 at the end or after a failure.
     size_t read(void* out, size_t count);
-    //! The same, but the samples are not copied if they can be used where they lie. They are valid
-    //! until the next call, and whole only if that call finds no failure.
+    //! Works like read(), but avoids the copy if the samples need no conversion. The samples stay
+    //! valid until the next call. A read error in them is detected only by that next call.
     size_t lend(const void*& samples, size_t count);
-    //! Makes this sample the next that is read.
+    //! Sets the index of the next sample to be read.
     void seek(uint64_t index);
 
     size_t sample_bytes() const { return kaisac::sample_bytes(d_keep_short); }
     uint64_t position() const { return d_position; }
-    // These two may be called once the reading has ended.
+    // levels() and failed() may be called only after the reading has ended.
     const level_meter& levels() const { return d_levels; }
     bool failed() const { return d_failed || (d_file && !d_file->intact()); }
 
@@ -51,26 +56,28 @@ private:
         return d_layout.components * d_layout.component_bytes * d_layout.channels;
     }
     bool needs_no_conversion() const;
-    //! Opens the next extent at this sample, or at its end. Returns how many samples it passed.
+    //! Opens the next extent and skips `index` samples, or all of them if it has fewer. Returns the
+    //! number skipped.
     uint64_t enter_extent(uint64_t index);
-    //! How many of the next `count` samples lie in one extent.
+    //! Returns how many of the next `count` samples can be read from one extent.
     size_t available(size_t count);
     void convert(size_t count, float* out);
     void advance(const void* samples, size_t count);
 
     std::vector<std::string> d_paths;
     std::optional<mapped_file> d_file;
-    std::string_view d_memory; // It takes the place of the files, if it is not empty.
+    std::string_view d_memory; // If it is not empty, it is read instead of the files.
     sample_layout d_layout;
     bool d_keep_short, d_failed = false;
     size_t d_next_extent = 0;
-    uint64_t d_offset = 0, d_left = 0;
+    uint64_t d_offset = 0; // The byte offset of the next sample.
+    uint64_t d_left = 0;   // The number of samples left in the current extent.
     std::atomic<uint64_t> d_position = 0;
-    std::vector<char> d_raw;
-    std::vector<sample> d_lent;
+    std::vector<char> d_raw;    // The bytes before conversion.
+    std::vector<sample> d_lent; // The buffer that lend() uses when it has to copy.
     level_meter d_levels;
-    size_t d_next_metered = 0;
-    int64_t d_metered_run = 0;
+    size_t d_next_metered = 0; // The offset of the next value to be checked for clipping.
+    int64_t d_metered_run = 0; // The length of the current run of checked values.
 };
 
 } // namespace gr::kaisac

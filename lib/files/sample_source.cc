@@ -59,8 +59,9 @@ bool sample_source::start()
     return true;
 }
 
-// The readers may still be at work, so their counts are final only at the next start. unlock()
-// zeroes the counts of a buffer that stays in use, so a new one takes its place.
+// Downstream blocks may still be running, so their read counts are final only at the next start.
+// unlock() would reset those counts if the buffer stayed in use, so the buffer is replaced with a
+// new one.
 bool sample_source::stop()
 {
     const auto used = detail()->output(0);

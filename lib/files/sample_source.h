@@ -10,9 +10,10 @@ namespace gr::kaisac
 {
 
 /*!
- * A sample_file as a source block, with a radio's tags at given samples.
+ * A source block that streams a sample_file, and adds a radio's tags at the given samples.
  *
- * Started again, it goes on from the first sample that a reader had not taken, and says its time.
+ * After a restart, it resumes at the first sample that a downstream block had not yet consumed, and
+ * tags that sample with its time.
  */
 class sample_source : public gr::sync_block
 {
@@ -33,7 +34,7 @@ private:
     double d_sample_rate_hz;
     std::vector<tag_t> d_tags;
     size_t d_next_tag = 0;
-    uint64_t d_first = 0; // the sample that is item 0 since the last start
+    uint64_t d_first = 0; // The index in the file of the first sample since the last start.
     std::vector<buffer_reader_sptr> d_readers;
 };
 

@@ -7,24 +7,30 @@
 namespace gr::kaisac
 {
 
-//! A line that the tracker knows. Frequencies are as in an epoch: against the centre, unmirrored.
+//! A signal that the tracker has detected. As in an epoch, frequencies are relative to the radio's
+//! centre frequency and corrected for spectral inversion.
 struct line_view {
     double freq_hz, cn0_dbhz;
-    double heard_s; //!< when it was last heard, as an epoch's time_s
-    bool chosen, wide;
-    bool passed_over = false; //!< it was heard beside the beacon, or under the horizon
-    int score = 0;            //!< the log-odds that it is the beacon, in points
-    std::vector<std::string> evidence{};
-    bool trusted = false; //!< it is chosen, and drives the link
+    double heard_s; //!< The time of the last detection, on the scale of epoch::time_s.
+    bool chosen;    //!< Whether this is the signal chosen for tracking.
+    bool wide;      //!< Whether the signal is spread or modulated, with no coherent carrier.
+    //! Whether the signal is considered not to be the beacon, because it was detected together with
+    //! the beacon, was detected while the satellite was below the horizon, or was stored as a spur.
+    bool passed_over = false;
+    int score = 0;                       //!< The log-odds that the signal is the beacon, in points.
+    std::vector<std::string> evidence{}; //!< The reasons for the score, in words.
+    bool trusted = false; //!< Whether the signal is chosen and scores enough to control the link.
 };
 
-//! What one tone's input held at the last survey, so that a person can check the choice.
+//! The spectrum and the signals that the last spectrum search found in one tone's input. A user can
+//! check the tracker's choice with it.
 struct band_view {
     double time_s = 0;
+    //! The frequency of the first point of `power_db`, and the spacing of the points.
     double first_hz = 0, step_hz = 0;
-    std::vector<double> power_db; //!< the highest in each step, over the band's median
+    std::vector<double> power_db; //!< The highest power around each point, relative to the median.
     std::vector<line_view> lines;
-    double filter_hz = 0; //!< The width of a receiver's narrow filter that was last found; or 0.
+    double filter_hz = 0; //!< The width of the last narrow receiver filter that was detected, or 0.
 };
 
 } // namespace gr::kaisac

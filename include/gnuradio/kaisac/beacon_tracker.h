@@ -12,12 +12,13 @@ namespace gr::kaisac
 {
 
 /*!
- * \brief Finds one or two beacon tones and gives their phase, frequency, C/N0 and lock.
+ * \brief Finds one or two beacon tones, and outputs their phase, frequency, C/N0 and lock status.
  * \ingroup kaisac
  *
- * Output 0 has one gr::kaisac::epoch per epoch, locked or not. Outputs 1 to 4 are optional
- * floats: the C/N0 of each tone, then the lock of each. Follows rx_time and rx_freq tags.
- * The tag kaisac_clipping on output 0 says when the samples begin and cease to clip.
+ * Output 0 carries one gr::kaisac::epoch per epoch, whether or not the tones are locked. Outputs 1
+ * to 4 are optional float streams: the C/N0 of each tone, then the lock status of each tone. The
+ * block uses the rx_time and rx_freq tags of its inputs. It adds a kaisac_clipping tag to output 0
+ * when clipping starts or stops.
  */
 class KAISAC_API beacon_tracker : virtual public gr::block
 {
@@ -27,18 +28,19 @@ public:
     //! Throws std::invalid_argument if the configuration cannot work.
     static sptr make(const tracker_config& config);
 
-    //! What ended the stream early, or an empty string.
+    //! Returns the error that ended the stream early, or an empty string.
     virtual std::string failure() const = 0;
 
-    //! One for each tone. It may be called while the flowgraph runs.
+    //! Returns one band_view for each tone. It may be called while the flowgraph runs.
     virtual std::vector<band_view> views() const { return {}; }
 
-    //! Takes new centres, search limits, loop bandwidth and trust_center while the flowgraph runs.
-    //! An input that has had an rx_freq tag keeps that centre.
+    //! Applies new centre frequencies, search limits, loop bandwidth and `trust_center` while the
+    //! flowgraph runs. An input that has had an rx_freq tag keeps the centre frequency from that
+    //! tag.
     virtual void configure(const tracker_config& /* config */) {}
 
-    //! Names a line that an earlier run passed over, by its view's frequency. Call it before the
-    //! start.
+    //! Declares a spur that an earlier run found, at the frequency from its line_view. Call it
+    //! before the flowgraph starts.
     virtual void add_spur(size_t /* tone */, double /* freq_hz */) {}
 };
 

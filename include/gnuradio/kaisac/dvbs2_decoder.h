@@ -8,20 +8,22 @@ namespace gr::kaisac
 {
 
 /*!
- * \brief DVB-S2 symbols in, bytes out, and the link's state on the message port `report`.
+ * \brief Decodes DVB-S2 symbols to bytes, and reports the link's quality on the message port
+ * `report`.
  * \ingroup kaisac
  *
- * It takes one sample for each symbol, and has no timing recovery.
+ * The input must have one sample per symbol, because the block has no timing recovery.
  */
 class KAISAC_API dvbs2_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<dvbs2_decoder>;
 
-    //! The rate paces the reports, and bounds the drift. Throws std::invalid_argument.
+    //! The symbol rate sets the timing of the reports and the largest frequency drift. Throws
+    //! std::invalid_argument if an argument is invalid.
     static sptr make(double symbol_rate_hz, int gold_code = 0);
 
-    //! Counts since the start. They may be read while the flowgraph runs.
+    //! These return the frame counts since the start. They may be called while the flowgraph runs.
     virtual int64_t frames() const = 0;
     virtual int64_t lost_frames() const = 0;
 };

@@ -12,10 +12,10 @@ namespace gr::kaisac
 
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
-//! Why a tone's phase ended.
+//! The reason why a tone lost phase lock.
 enum class loss_reason { none, blocked, faded, slipped, gap, retuned, bad_samples, replaced };
 
-//! Why a command is sent.
+//! The reason why a command is sent.
 enum class command_reason {
     none,
     start,
@@ -28,18 +28,22 @@ enum class command_reason {
 };
 
 /*!
- * What level_db is. A fade and an attenuation count from the clear sky, and the others from any
- * reference. A fade and an SNR hold the rain's own noise, and the others only the carrier's loss.
+ * The quantity that `level_db` holds.
+ *
+ * `fade` and `attenuation` are relative to the clear-sky level, whereas `level` and `snr` may have
+ * any reference. `fade` and `snr` include the rise in noise that rain causes, whereas `level` and
+ * `attenuation` cover only the loss of carrier power.
  */
 enum class level_kind { none, level, fade, snr, attenuation };
 
-//! What the check of an input found. A source that knows of a ceiling or a floor may say so.
+//! The health of an input. `ceiling` and `floor` mean that the reading is at the upper or lower
+//! limit of its range. A source that knows its limits may set these two values itself.
 enum class input_health : uint8_t { none, good, ceiling, floor, frozen, stale, unlocked, unproven };
 
-//! In `lost_rung`, for lost frames whose rung the modem did not name.
+//! The value of `lost_rung` when the modem reports lost frames without naming their MCS.
 constexpr uint16_t unnamed_rung = 0xffff;
 
-//! In `link_down`, while the modem's reports say that most frames are lost.
+//! The value of `link_down` while the modem reports that most frames are lost.
 constexpr uint8_t most_frames_lost = 2;
 
 struct tone_epoch {
@@ -48,17 +52,17 @@ struct tone_epoch {
     double freq_hz = unknown;
     double cn0_dbhz = unknown;
     double phase_rad = unknown;
-    double loss = 0; //!< a loss_reason, in the epoch where the phase ended
+    double loss = 0; //!< A loss_reason, set in the epoch in which phase lock was lost.
 };
 
 /*!
- * \brief The item on every stream between the blocks: 512 bytes. A double is NaN where unknown.
+ * \brief The 512-byte item of every stream between the blocks. Unknown doubles are NaN.
  *
  * Each block copies its input and fills in its own part. docs/reference/blocks.md describes the
  * fields. New fields take spare bytes, so the size and the offsets never change.
  */
 struct epoch {
-    // beacon_tracker
+    // Written by beacon_tracker.
     double time_s = unknown;
     double utc_s = unknown;
     double epoch_s = unknown;
@@ -66,13 +70,13 @@ struct epoch {
     double arc = 0;
     double bad_samples = 0;
 
-    // geometry
+    // Written by the block that supplies the satellite's geometry.
     double elevation_deg = unknown;
     double range_m = unknown;
     double satellite = 0;
     double mapping = unknown;
 
-    // gf_differencer
+    // Written by gf_differencer.
     double gf_phase_rad = unknown;
     double gf_gain_rad_tecu = unknown;
     double dstec_tecu = unknown;
@@ -80,13 +84,13 @@ struct epoch {
     double trend = 0;
     double incoherent = 0;
 
-    // onset_detector
+    // Written by onset_detector.
     double z_norm = unknown;
     double z_threshold = unknown;
     double alarm = 0;
     double onset_age_s = unknown;
 
-    // risk_estimator
+    // Written by risk_estimator.
     double dvtec_tecu = unknown;
     double dvtec_sigma_tecu = unknown;
     double dvtec_rate_tecu_s = unknown;
@@ -100,46 +104,57 @@ struct epoch {
     double p_out = unknown;
     double p_out_window = unknown;
 
-    // mcs_controller
+    // Written by mcs_controller.
     double rung = unknown;
     double efficiency_bps_hz = unknown;
     double pilot_fraction = unknown;
-    double command = 0; //!< a command_reason
+    double command = 0; //!< A command_reason.
 
-    // Since version 1.0, whose records hold 0 here.
+    // The following fields were added after version 1.0. They are 0 in records from that version.
     double valid_for_s = unknown;
-    std::array<double, 2> line{}; //!< a number for the line that each tone follows
-    //! How far under its own best that line was when taken; NaN if it stands in for the last.
+    std::array<double, 2> line{}; //!< The number of the signal that is tracked for each tone.
+    //! How far each tracked signal was below its own highest C/N0 when it was chosen. It is NaN if
+    //! the signal continues from the previous one.
     std::array<double, 2> line_fade_db{unknown, unknown};
-    double tail = 0;          //!< how much heavier than normal the margin's errors are
-    double esn0_db = unknown; //!< as the modem reported it; it counts only where `reports` does
+    double tail = 0; //!< How heavy-tailed the margin's errors are; 0 for a normal distribution.
+    //! The Es/N0 that the modem reported. It is valid only if `reports` is above 0.
+    double esn0_db = unknown;
     double reports = 0;
     double report_age_s = 0;
     double link_esn0_db = unknown;
     double link_offset_db = unknown;
 
-    double level_db = unknown; //!< tone 1's, where there is no C/N0; it counts only with a kind
-    double level_kind = 0;     //!< a level_kind
+    //! Tone 1's level, for inputs without a C/N0. It is valid only if `level_kind` is set.
+    double level_db = unknown;
+    double level_kind = 0; //!< A level_kind.
 
-    double phase_noise_deg = unknown; //!< the link's, as the modem reported it; it counts above 0
+    //! The phase noise that the modem reported. It is valid only if it is above 0.
+    double phase_noise_deg = unknown;
 
-    // Since version 1.1, whose records hold 0 here. Narrow types leave room for more.
+    // The following fields were added after version 1.1. They are 0 in records from that version.
+    // Their types are narrow to save space in the record.
     input_health beacon_health = input_health::none, modem_health = input_health::none;
-    uint16_t lost_rung = 0;    //!< 1 more than the rung that lost frames, or unnamed_rung
-    uint16_t barred_rung = 0;  //!< the slowest that the estimate supports and failures bar
-    uint8_t link_down = 0;     //!< 1 if no rung works, or most_frames_lost
-    uint8_t unproven = 0;      //!< a bit for each tone whose line is not trusted to be the beacon
-    float16 level_step_db = 0; //!< how far jumps have moved the beacon's baseline
-    float16 drift_mdb = 0; //!< how far the dry baseline drifted in this epoch; NaN where it begins
+    uint16_t lost_rung = 0; //!< 1 plus the index of the MCS that lost frames, or `unnamed_rung`.
+    //! The slowest MCS that the estimated Es/N0 would allow but that is blocked after failures; 0
+    //! for none.
+    uint16_t barred_rung = 0;
+    uint8_t link_down = 0; //!< 1 if no MCS works, or `most_frames_lost`.
+    uint8_t unproven = 0;  //!< One bit per tone, set if its signal is not trusted to be the beacon.
+    float16 level_step_db = 0; //!< How far level steps have moved the beacon's baseline.
+    //! The drift of the dry baseline in this epoch, in thousandths of a dB. It is NaN where a new
+    //! baseline begins.
+    float16 drift_mdb = 0;
 
-    //! How far from its tone's listed frequency a strong line is left unused; 0 for none.
+    //! The offset, from the tone's listed frequency, of a strong signal that may be the beacon but
+    //! is not used. It is 0 if there is none.
     float unused_line_hz = 0;
 
-    uint8_t above_clear_sky_db = 0; //!< how far a clear sky that was given has had to be raised
+    uint8_t above_clear_sky_db = 0; //!< How far a configured clear-sky level had to be raised.
 
-    uint8_t solar = 0; //!< bits: 1 an alert is in force, 2 the site is sunlit, 4 it is dark
+    //! Bit flags: 1 if a solar alert is in force, 2 if the site is sunlit, and 4 if it is dark.
+    uint8_t solar = 0;
 
-    float16 noise_db = unknown; //!< tone 1's noise, against its first
+    float16 noise_db = unknown; //!< Tone 1's noise power, relative to its first measurement.
     float16 attenuation_db = unknown;
     float16 uplink_db = unknown;
 };

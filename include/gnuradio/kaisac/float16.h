@@ -8,7 +8,8 @@
 namespace gr::kaisac
 {
 
-//! IEEE 754's binary16, which NumPy reads as it is: decibels under 16 are good to 0.004.
+//! An IEEE 754 binary16 number, which NumPy reads directly. Values below 16 dB are stored to within
+//! 0.004 dB.
 class float16
 {
 public:

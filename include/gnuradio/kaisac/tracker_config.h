@@ -7,31 +7,38 @@
 namespace gr::kaisac
 {
 
-//! How far outside an input's band a tone's nominal frequency may lie.
+//! A tone's nominal frequency may lie this far outside an input's band, to allow for the LNB's
+//! frequency error.
 constexpr double largest_lnb_error_hz = 5e6;
 
 struct tone_config {
-    double sky_hz{};     //!< as sent by the satellite
-    double tuner_hz{};   //!< the same tone at the radio's input, after the LNB
-    double center_hz{};  //!< what the radio is tuned to, until an rx_freq tag says otherwise
-    bool inverted{};     //!< the baseband spectrum is a mirror image of the sky's
-    bool mirror_tuner{}; //!< tuner_hz and center_hz are in the sky's sense although inverted
-    double delay_s{};    //!< how much later than its time stamps this channel hears the sky
+    double sky_hz{};    //!< The frequency that the satellite transmits.
+    double tuner_hz{};  //!< The same tone's frequency at the radio's input, after the LNB.
+    double center_hz{}; //!< The radio's centre frequency, until an rx_freq tag replaces it.
+    bool inverted{}; //!< Whether the baseband spectrum is inverted relative to the transmitted one.
+    //! Whether the tone's baseband frequency is `center_hz - tuner_hz` instead of the reverse. This
+    //! applies when the spectrum is inverted but these two frequencies are given without the
+    //! inversion.
+    bool mirror_tuner{};
+    double delay_s{}; //!< The delay of this channel's signal relative to its time stamps.
 };
 
-//! The defaults live in the Python package's Settings.
+//! The tracker's configuration. The default values are in the Python package's Settings.
 struct tracker_config {
     std::vector<tone_config> tones;
-    int inputs{};       //!< one per tone, or one that holds both
-    bool short_input{}; //!< samples are pairs of int16, not of float
+    int inputs{};       //!< The number of inputs: one per tone, or one for both tones.
+    bool short_input{}; //!< Whether the samples are pairs of int16 instead of float.
     double sample_rate_hz{};
     double epoch_s{};
-    double search_hz{}; //!< half width of the window around each tone; 0 for the whole band
+    double search_hz{}; //!< The half-width of the search around each tone; 0 for the whole band.
     double max_doppler_rate_hz_s{};
-    double loop_bandwidth_hz{}; //!< 0 to follow the C/N0
-    //! Whether the satellite can be heard at a time in UTC; empty if it always can.
+    double loop_bandwidth_hz{}; //!< With 0, the bandwidth adapts to the C/N0.
+    //! Returns whether the satellite is visible at a time in UTC. Leave it empty if the satellite
+    //! is always visible.
     std::function<bool(double)> visible{};
-    bool trust_center{}; //!< the inputs have no DC offset, so a carrier at 0 Hz is like any other
+    //! Whether the inputs are free of DC offset, so that a carrier at 0 Hz is treated like any
+    //! other.
+    bool trust_center{};
 };
 
 } // namespace gr::kaisac

@@ -18,9 +18,9 @@ void bind_control(py::module& m);
 void bind_dvbs2(py::module& m);
 
 /*!
- * The items of a one-dimensional, contiguous NumPy array.
+ * A view of the items of a one-dimensional, contiguous NumPy array.
  *
- * The buffer protocol is used instead of pybind11's arrays, which tie a build to one major
+ * The buffer protocol is used instead of pybind11's arrays, which would tie a build to one major
  * version of NumPy.
  */
 template <typename Item>
@@ -56,7 +56,8 @@ private:
     Py_buffer d_view;
 };
 
-//! Calls `work` with each index. Other blocks run meanwhile, unless it is over too soon to pay.
+//! Calls `work` with each index below `count`. The GIL is released so that other blocks can run,
+//! unless the loop is too short for that to be worthwhile.
 template <typename Work>
 void for_each_index(size_t count, Work work)
 {

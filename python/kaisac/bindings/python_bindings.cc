@@ -5,7 +5,7 @@ using namespace gr::kaisac;
 
 namespace
 {
-//! As NumPy names it.
+//! Returns the NumPy type code of a field, such as "f8".
 template <typename Field>
 std::string format_of(const Field&)
 {
@@ -132,7 +132,7 @@ void bind_epoch(py::module& m)
 
 PYBIND11_MODULE(kaisac_python, m)
 {
-    py::module::import("gnuradio.gr"); // registers gr::block
+    py::module::import("gnuradio.gr"); // This import registers gr::block with pybind11.
     bind_epoch(m);
     bind_runtime(m);
     bind_tracker(m);

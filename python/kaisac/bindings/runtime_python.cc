@@ -4,7 +4,8 @@
 
 using namespace gr::kaisac;
 
-// What the Python blocks need of GNU Radio's runtime, and its own bindings lack.
+// Exposes the parts of GNU Radio's runtime that the Python blocks need and that GNU Radio's own
+// bindings lack.
 void bind_runtime(py::module& m)
 {
     m.def("holders", [](const gr::basic_block_sptr& block) { return block.use_count(); });
