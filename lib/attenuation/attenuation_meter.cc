@@ -12,12 +12,13 @@ namespace
 {
 constexpr double dry_db = 0.15, dry_memory_s = 30;
 constexpr double least_gain_step_db = 0.4, gain_allowance = 1.2;
-constexpr double prior_s = 0.3; // the setting counts as much as this long in opaque rain
-constexpr double warming_memory_s = 3600;
+// The `system_noise_k` setting has the same weight as this much data from opaque rain.
+constexpr double prior_s = 0.3;
+constexpr double noise_ratio_memory_s = 3600;
 } // namespace
 
 attenuation_meter::attenuation_meter(double system_noise_k)
-    : d_warming(system_noise_k > 0 ? rain_k / system_noise_k : 0)
+    : d_rain_noise_ratio(system_noise_k > 0 ? rain_k / system_noise_k : 0)
 {
 }
 
@@ -26,7 +27,8 @@ double attenuation_meter::from_level(double time_s, double level_db, double step
     return d_baseline.add(time_s, level_db, step_s, 1);
 }
 
-// A step of gain moves the noise at once, and leaves the ratio.
+// Detects steps in the receiver's gain, which change the noise power at once but leave the C/N0
+// unchanged.
 void attenuation_meter::follow_gain(double ratio_db, double noise_db)
 {
     const double step_db = noise_db - std::exchange(d_last_noise_db, noise_db);
@@ -37,23 +39,27 @@ void attenuation_meter::follow_gain(double ratio_db, double noise_db)
     }
 }
 
-// The noise rises in proportion to the rain's emissivity. This is the least-squares slope.
-double attenuation_meter::learned_warming(double attenuation_db, double rise_db, double step_s)
+// The noise power rises in proportion to the rain's emissivity. Returns the least-squares slope of
+// that relation.
+double attenuation_meter::learned_noise_ratio(double attenuation_db, double rise_db, double step_s)
 {
     const double share = emissivity(std::max(attenuation_db, 0.0));
-    const double keep = 1 - square(share) * std::min(step_s / warming_memory_s, 1.0);
+    const double keep = 1 - square(share) * std::min(step_s / noise_ratio_memory_s, 1.0);
     d_rise_sum_s = keep * d_rise_sum_s + step_s * share * (from_db(rise_db) - 1);
     d_emissivity_sum_s = keep * d_emissivity_sum_s + step_s * square(share);
-    return std::max((d_rise_sum_s + prior_s * d_warming) / (d_emissivity_sum_s + prior_s), 0.0);
+    return std::max((d_rise_sum_s + prior_s * d_rain_noise_ratio) / (d_emissivity_sum_s + prior_s),
+                    0.0);
 }
 
 double attenuation_meter::from_ratio(double time_s, double ratio_db, double noise_db, double step_s)
 {
     if (std::isnan(noise_db))
-        return without_rain_noise_db(d_baseline.add(time_s, ratio_db, step_s, 1 + d_warming),
-                                     d_warming);
+        return without_rain_noise_db(
+            d_baseline.add(time_s, ratio_db, step_s, 1 + d_rain_noise_ratio), d_rain_noise_ratio);
 
-    // The C/N0 is immune to gain, and the carrier's power to the Sun and to interference.
+    // The C/N0 is unaffected by the receiver's gain, whereas the carrier's power is unaffected by
+    // the Sun and by interference. The attenuation is estimated from the C/N0, and then clamped to
+    // the carrier's loss plus or minus the uncertainty of the gain.
     const double noise_rise_db = std::isnan(d_last_noise_db) ? 0 : noise_db - d_last_noise_db;
     const double loss_db = d_baseline.add(time_s, ratio_db, step_s, 1, noise_rise_db);
     follow_gain(ratio_db, noise_db);
@@ -65,7 +71,7 @@ double attenuation_meter::from_ratio(double time_s, double ratio_db, double nois
     }
     const double rise_db = noise_db - d_dry_noise_db.value, carrier_db = loss_db - rise_db;
     const double by_ratio_db = without_rain_noise_db(
-        loss_db, learned_warming(std::min(carrier_db, loss_db), rise_db, step_s));
+        loss_db, learned_noise_ratio(std::min(carrier_db, loss_db), rise_db, step_s));
     const double doubt_db = gain_allowance * d_gain_doubt_db;
     return std::min(std::clamp(by_ratio_db, carrier_db - doubt_db, carrier_db + doubt_db),
                     std::max(loss_db, by_ratio_db));

@@ -6,32 +6,34 @@
 namespace gr::kaisac
 {
 
-//! What the weather takes from the carrier alone: without the rain's noise, drift or gain.
+//! Measures the carrier's attenuation by weather, excluding rain noise, drift and gain steps.
 class attenuation_meter
 {
 public:
-    //! 0 says that rain adds no noise.
+    //! A `system_noise_k` of 0 means that rain adds no noise.
     explicit attenuation_meter(double system_noise_k);
 
-    //! For a source that counts from its own clear sky.
+    //! Starts the baseline at 0 dB, for a source whose values are already relative to clear sky.
     void start_at_zero() { d_baseline.start_at(0); }
-    //! Takes the carrier's own power, against any fixed reference.
+    //! Returns the attenuation, given the carrier's power relative to any fixed reference.
     double from_level(double time_s, double level_db, double step_s);
-    //! Takes a C/N0 or an Es/N0. `noise_db` is the noise's own power, or NaN.
+    //! Returns the attenuation, given a C/N0 or an Es/N0. `noise_db` is the noise power, or NaN.
     double from_ratio(double time_s, double ratio_db, double noise_db, double step_s);
     double take_drift_db() { return d_baseline.take_drift_db(); }
 
 private:
     void follow_gain(double ratio_db, double noise_db);
-    double learned_warming(double attenuation_db, double rise_db, double step_s);
+    double learned_noise_ratio(double attenuation_db, double rise_db, double step_s);
 
-    double d_warming; // see rain_noise.h
+    double d_rain_noise_ratio; // `rain_k` divided by the system noise temperature.
     dry_baseline d_baseline;
 
-    running_mean d_dry_noise_db;
+    running_mean d_dry_noise_db; // The mean noise power in dry weather.
     double d_last_noise_db = unknown, d_last_ratio_db = unknown;
-    double d_gain_db = 0, d_gain_doubt_db = 0; // from its steps since the sky was last dry
-    double d_rise_sum_s = 0, d_emissivity_sum_s = 0;
+    // The sum of the gain steps since the last dry period, and the resulting uncertainty of the
+    // gain.
+    double d_gain_db = 0, d_gain_doubt_db = 0;
+    double d_rise_sum_s = 0, d_emissivity_sum_s = 0; // The sums for the least-squares slope.
 };
 
 } // namespace gr::kaisac

@@ -9,13 +9,17 @@ namespace gr::kaisac
 namespace
 {
 constexpr double mean_s = 60, slow_s = 600, hour_s = 3600;
-constexpr double following_s = 240;
-// Gain follows the temperature by up to 2 dB a day, and far faster when the Sun comes out.
+constexpr double following_s = 240; // The time constant with which the baseline follows the level.
+// A receiver's gain drifts with temperature by up to 2 dB a day, and far faster than that average
+// when the Sun comes out.
 constexpr double drift_db_s = 0.5 / hour_s, wet_db = 0.35;
-constexpr double flat_db = 0.1; // between the two means: a slope of 0.7 dB an hour
+// The level is flat if its one-minute and ten-minute means differ by less than this, which
+// corresponds to a slope of 0.7 dB an hour.
+constexpr double flat_db = 0.1;
 constexpr double longest_wet_s = 12 * hour_s;
-constexpr int glitch_readings = 5;
-constexpr double onset_db_s = 0.2, slope_per_s = 0.1; // ten times P.1623's rms slope
+constexpr int glitch_readings = 5; // A jump that reverses within this many readings is a glitch.
+// The fastest slope of rain is ten times the rms slope of ITU-R P.1623.
+constexpr double onset_db_s = 0.2, slope_per_s = 0.1;
 } // namespace
 
 void dry_baseline::start_at(double dry_db)
@@ -36,7 +40,8 @@ void dry_baseline::shift(double by_db)
     d_stepped_db -= by_db;
 }
 
-// Rain only lowers a level, so a jump up is believed at once only where it undoes a step down.
+// Rain can only lower a level, so an upward jump moves the baseline at once only as far as it
+// reverses earlier downward steps.
 void dry_baseline::take_jump(const level_jump& jump,
                              double level_db,
                              double rain_db_s,
@@ -53,7 +58,8 @@ void dry_baseline::take_jump(const level_jump& jump,
         if (d_dry_db - (level_db - rise_db) < wet_db * scale)
             d_jump.gain_db = rise_db - d_jump.shift_db;
     } else if (-rise_db > rain_db_s * (jump.since_s + jump.moving_s)) {
-        // A flicker can begin a jump as rain sets in, and that rain is no step.
+        // The drop is faster than rain over the jump's whole duration. The whole duration counts
+        // because a flicker can start a jump just as rain begins, and that rain is not a gain step.
         d_jump.shift_db = rise_db;
     } else if (depth_db() < wet_db * scale) {
         d_doubtful_db = depth_db() - rise_db;
@@ -70,7 +76,7 @@ void dry_baseline::take_back_jump()
     d_jump = {d_jump.from_db};
 }
 
-// A level that is soon half way back has not stepped.
+// A jump is a glitch, and is undone, if the level returns half way within a few readings.
 bool dry_baseline::take_back_glitch(double level_db)
 {
     if (d_jump.readings_left == 0)
@@ -93,8 +99,8 @@ void dry_baseline::settle(double step_s, double scale)
     }
     const bool dry = depth_db() < wet_db * scale;
     d_wet_s = dry ? 0 : d_wet_s + step_s;
-    // Light rain that stays for hours cannot be told from drift, and nor can any that stays for
-    // days.
+    // The baseline also follows a flat level that is shallow, or that has lasted very long. Hours
+    // of light rain cannot be distinguished from drift, and neither can days of any rain.
     const bool flat = std::abs(d_mean_db.value - d_slow_db.value) < flat_db * scale;
     if (!dry && !(flat && (depth_db() < near_db * scale || d_wet_s > longest_wet_s)))
         return;
@@ -114,8 +120,8 @@ dry_baseline::add(double time_s, double level_db, double step_s, double scale, d
     const bool goes_on = jump && !jump->begins;
     if (goes_on || (!take_back_glitch(level_db) && jump))
         take_jump(*jump, level_db, rain_db_s, scale);
-    const bool starting = !d_given && d_heard_s < mean_s;
-    d_heard_s += step_s;
+    const bool starting = !d_given && d_covered_s < mean_s;
+    d_covered_s += step_s;
     d_recent_db.add(level_db, glitch_readings);
     d_mean_db.add(level_db, mean_s / step_s);
     d_slow_db.add(level_db, slow_s / step_s);

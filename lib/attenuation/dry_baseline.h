@@ -7,27 +7,30 @@ namespace gr::kaisac
 {
 
 /*!
- * The level that an input would have now without weather, from its past alone.
+ * Estimates the level that an input would have now in dry weather, using only past readings.
  *
- * It follows a receiver's drift, which is slow, and its steps, which are sudden. It holds while the
- * level falls as only weather makes it.
+ * The baseline follows the receiver's slow drift and its sudden gain steps. It is held constant
+ * while the level falls at a rate that only weather explains.
  */
 class dry_baseline
 {
 public:
     /*!
-     * Returns how far the level lies under it. Light rain of 1 dB takes `scale` dB from the level.
-     * What a change of the noise, by `noise_rise_db`, has done to a C/N0 is no step.
+     * Returns how far the level is below the baseline. `scale` is the drop in level for each dB of
+     * light rain. `noise_rise_db` is the change in noise power since the last reading; the change
+     * that it causes in a C/N0 is not treated as a gain step.
      */
     double
     add(double time_s, double level_db, double step_s, double scale, double noise_rise_db = 0);
-    //! Starts from this, where the source has a zero of its own; else from the first minute.
+    //! Sets the initial baseline, for a source that has its own zero. Otherwise the baseline starts
+    //! at the mean of the first minute.
     void start_at(double dry_db);
-    //! The depth as a mean of the last minute.
+    //! Returns how far the last minute's mean level is below the baseline.
     double depth_db() const { return d_dry_db - d_mean_db.value; }
     /*!
-     * Returns how far it has moved since the last call, less the steps of gain; NaN at first. The
-     * sum of these, less the depth, is the level as a receiver without steps would give it.
+     * Returns how far the baseline has moved since the last call, excluding gain steps. The first
+     * call returns NaN. The sum of all results, minus the depth, is the level that a receiver
+     * without gain steps would show.
      */
     double take_drift_db();
 
@@ -41,21 +44,24 @@ private:
     void shift(double by_db);
 
     jump_detector d_jumps{least_step_db};
-    double d_dry_db = unknown, d_last_s = unknown;
+    double d_dry_db = unknown, d_last_s = unknown; // The baseline, and the last reading's time.
+    // The level's means over five readings, one minute and ten minutes.
     running_mean d_recent_db, d_mean_db, d_slow_db;
-    double d_stepped_db = 0; // what steps down have taken, and a step up may give back
-    double d_wet_s = 0;
-    double d_taken_db = unknown; // the baseline at the last take_drift_db(), and the steps since
-    bool d_given = false;
-    double d_heard_s = 0; // The time that all readings cover.
+    double d_stepped_db = 0; // The sum of the downward steps, which an upward step may reverse.
+    double d_wet_s = 0;      // How long the level has been clearly below the baseline.
+    // The baseline at the last call of `take_drift_db`, plus the gain steps since then.
+    double d_taken_db = unknown;
+    bool d_given = false;   // Whether `start_at` has set the baseline.
+    double d_covered_s = 0; // The time that all readings cover.
 
-    // The last jump, until some readings have borne it out.
+    // The last jump, kept until enough readings have confirmed that it was not a glitch.
     struct {
         double from_db = 0, rise_db = 0, shift_db = 0, gain_db = 0;
         int readings_left = 0;
     } d_jump;
 
-    // A jump down that rain could have made too. It is a step if the level then stays.
+    // The depth and age of a downward jump that rain could also have caused. It counts as a gain
+    // step if the level then stays constant.
     double d_doubtful_db = 0, d_doubtful_s = 0;
 };
 

@@ -17,13 +17,15 @@ public:
     {
     }
 
-    //! Fills in the attenuation and the drift. `real_gain_db` is added to the beacon's level.
+    //! Writes the attenuation and the drift into the epoch. `real_gain_db` is the gain that the
+    //! modem has confirmed, and is added to the beacon's level.
     void
     process(epoch& now, const beacon_state& beacon, const modem_state& modem, double real_gain_db)
     {
         const bool by_modem = beacon.health == input_health::none;
-        // Property 3: the dry baseline starts again when the check has forgotten a fault.
-        // If a fade remains even then, the level has only drifted, and the meter knows better.
+        // Property 3: the dry baseline restarts when the input's check has cleared a fault. If the
+        // check still shows a fade, the level has only drifted, and the existing baseline is kept
+        // because it has followed that drift.
         const bool forgot = by_modem ? modem.forgot && !(modem.depth_db > near_db)
                                      : beacon.forgot && !(beacon.loss.fade_db > near_db);
         if ((std::exchange(d_by_modem, by_modem) != by_modem) |
@@ -47,7 +49,7 @@ private:
         if (now.level_kind == double(level_kind::fade) ||
             now.level_kind == double(level_kind::attenuation))
             d_meter.start_at_zero();
-        // A record of release 1.1 has 0 for the noise throughout.
+        // Epochs recorded by release 1.1 have 0 in `noise_db` throughout.
         d_has_noise |= std::abs(now.noise_db) > 0;
         if (beacon.lacks_rain_noise)
             return d_meter.from_level(now.time_s, level_db, beacon.step_s);
@@ -55,11 +57,11 @@ private:
                                   d_has_noise ? double(now.noise_db) : unknown, beacon.step_s);
     }
 
-    double d_system_noise_k;           // The setting, for a new meter.
-    attenuation_meter d_meter;         // It starts anew with another source or satellite.
+    double d_system_noise_k;           // The setting, kept for restarting the meter.
+    attenuation_meter d_meter;         // It restarts when the source or the satellite changes.
     bool d_by_modem = true;            // Whether the last epoch's source was the modem.
     double d_satellite = 0;            // The last epoch's satellite.
-    bool d_has_noise = false;          // Whether the epochs give the noise's own power.
+    bool d_has_noise = false;          // Whether the epochs include the noise power.
     double d_attenuation_db = unknown; // The attenuation at the last reading.
 };
 

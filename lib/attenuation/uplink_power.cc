@@ -8,12 +8,13 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double rain_s = 5;                // Whatever is faster is scintillation.
-constexpr double dry_db = 0.35;             // Less attenuation gets no power.
-constexpr double full_power_from_db = 0.75; // From this attenuation on, all of it is made up for.
+constexpr double rain_s = 5;                // Faster changes are treated as scintillation.
+constexpr double dry_db = 0.35;             // No power is added for less attenuation than this.
+constexpr double full_power_from_db = 0.75; // Attenuation above this is compensated in full.
 constexpr double step_db = 0.1, hysteresis_db = 0.2;
 constexpr double release_db_s = 0.1, longest_hold_s = 3600;
-// An input that ends under these has faded out: a C/N0, an Es/N0, and a level's attenuation.
+// An input that is lost at a lower C/N0, at a lower Es/N0 or at a greater attenuation than these is
+// taken to have faded out.
 constexpr double weak_dbhz = 30, weak_esn0_db = 3, deep_db = 5;
 
 input_health source_health(const epoch& now)
@@ -40,7 +41,7 @@ double scaled_attenuation_db(double attenuation_db, double from_hz, double to_hz
 
 bool measures_attenuation(const epoch& now)
 {
-    // At its ceiling an input shows only that the attenuation is no more than it reads.
+    // An input at the upper limit of its range gives only an upper bound on the attenuation.
     const bool at_most =
         source_health(now) == input_health::ceiling && now.attenuation_db > full_power_from_db;
     return usable(source_health(now)) && !at_most && std::isfinite(now.attenuation_db);
@@ -49,7 +50,7 @@ bool measures_attenuation(const epoch& now)
 double uplink_power::measured_db(const epoch& now)
 {
     const double readings = rain_s / (now.time_s - std::exchange(d_measured_s, now.time_s));
-    // Smoothed twice and extrapolated, it does not lag behind a steady slope.
+    // Double exponential smoothing follows a steady slope without lag.
     d_once_db.add(now.attenuation_db, readings);
     d_twice_db.add(d_once_db.value, readings);
     const double rain_db = std::max(2 * d_once_db.value - d_twice_db.value, 0.0);
@@ -74,7 +75,8 @@ bool uplink_power::add(const epoch& now)
             d_faded_out = near_sensitivity_limit(now);
         }
     } else {
-        // Property 4: the power is held only if the input has faded out, and is gone in an hour.
+        // Property 4: without a measurement, the power is held only if the input has faded out.
+        // Even then it returns to zero within an hour.
         d_unmeasured_s = std::min(d_unmeasured_s + since_s, longest_hold_s);
         d_faded_out =
             (d_faded_out || health == input_health::floor) && health != input_health::frozen;

@@ -9,17 +9,18 @@ namespace gr::kaisac
 {
 
 struct uplink_config {
-    double uplink_hz = 0; //!< 0 for no control
-    double limit_db = 0;
+    double uplink_hz = 0; //!< The uplink's frequency; 0 turns power control off.
+    double limit_db = 0;  //!< The most power that may be added.
 };
 
-//! Rain's attenuation at another frequency, by the long-term scaling of ITU-R P.618.
+//! Scales a rain attenuation to another frequency, by the long-term method of ITU-R P.618.
 double scaled_attenuation_db(double attenuation_db, double from_hz, double to_hz);
 
-//! Whether the epoch's attenuation comes from a healthy input, as added power requires.
+//! Whether the epoch's attenuation comes from a healthy input. Power is added only if it does.
 bool measures_attenuation(const epoch& now);
 
-//! The power that an uplink must add. Too much harms others, so in doubt it adds less.
+//! Computes the extra uplink power that compensates for rain. Excess power interferes with other
+//! users, so the class errs on the low side.
 class uplink_power
 {
 public:
@@ -33,19 +34,20 @@ public:
     //! Returns whether the power in force has changed.
     bool add(const epoch& now);
     void give_up() { d_sent_db = d_wanted_db = 0; }
-    //! NaN without control.
+    //! Returns the extra power, or NaN if power control is off.
     double power_db() const { return d_config.uplink_hz > 0 ? d_sent_db : unknown; }
 
 private:
     double measured_db(const epoch& now);
 
-    uplink_config d_config;                // The uplink's frequency and limit.
+    uplink_config d_config;                // The uplink's frequency and power limit.
     running_mean d_once_db, d_twice_db;    // The attenuation, smoothed once and twice.
-    double d_wanted_db = 0, d_sent_db = 0; // The power, and the same as it was last commanded.
+    double d_wanted_db = 0, d_sent_db = 0; // The wanted power, and the last commanded power.
     double d_time_s = unknown;             // The time of the last epoch.
     double d_measured_s = -INFINITY;       // The time of the last healthy reading.
-    double d_unmeasured_s = 0; // The time without a measurement, less the time with one since.
-    bool d_faded_out = false;  // Whether the input was last as weak as it can be read.
+    // This counts up while there is no measurement, and back down while there is one.
+    double d_unmeasured_s = 0;
+    bool d_faded_out = false; // Whether the input was last seen near its sensitivity limit.
 };
 
 } // namespace gr::kaisac

@@ -7,62 +7,65 @@
 namespace gr::kaisac
 {
 
-//! A level this far over its clear sky is neither scintillation nor a daily swing.
+//! A level this far above the clear-sky level is too high to be scintillation or daily drift.
 constexpr double above_clear_sky_db = 2;
 
-//! One for the level as it is heard, and one for it as it would be at the link's range.
+//! Two learned clear-sky levels: as received, and corrected to the link's reference range.
 using sky_memory = std::array<level_memory, 2>;
 
-//! What a level has lost, and why.
+//! The loss of a level, divided by cause.
 struct level_loss {
-    double fade_db = 0;         //!< The loss to weather, against the clear sky of the last day.
-    double sunk_db = 0;         //!< That clear sky's own loss, against the highest ever.
-    double spreading_db = 0;    //!< The loss to range.
-    double rebased_db = 0;      //!< How far the reference for those losses has just moved.
-    double raised_db = 0;       //!< The part of the fade by which a given clear sky was too low.
-    double under_normal_db = 0; //!< How far the level is under its long-established normal.
+    double fade_db = 0; //!< The loss to weather, relative to the last day's clear-sky level.
+    double clear_sky_drop_db = 0; //!< How far that clear-sky level is below its all-time maximum.
+    double spreading_db = 0;      //!< The free-space loss relative to the link's reference range.
+    double rebased_db = 0;        //!< How far the reference for these losses moved at this reading.
+    double raised_db = 0;         //!< How far the user's clear-sky level had to be raised.
+    double under_normal_db = 0;   //!< How far the level is below its long-term normal value.
 };
 
 /*!
- * Measures a level against its clear sky.
+ * Measures a level's loss relative to the clear-sky level.
  *
- * On a pass a beacon may fall off with range as in free space, or its antenna may make up for
- * that. A level that the user gives may be for the link's range or for the first. Each way is
- * tried, and the one that has most often given no fade is believed.
+ * During a satellite pass, the beacon may follow the free-space loss, or the satellite's antenna
+ * may compensate for that loss. A clear-sky level that the user gives may also refer either to the
+ * link's reference range or to the range at the first reading. The class evaluates each of these
+ * hypotheses, and uses the one that has most often given a fade near zero.
  *
- * A higher level raises the clear sky at once, which is safe. It becomes the normal level only by
- * lasting, and is forgotten if the input first returns to its normal.
+ * A higher level raises the clear-sky level at once, which is safe because it makes fades look
+ * deeper. The long-term normal level rises only if the higher level lasts. If the input returns to
+ * its normal level before then, the higher clear-sky level is discarded.
  */
 class baseline
 {
 public:
-    //! `given_db` is NaN to learn the clear sky. One that the level stays well above gives way.
+    //! `given_db` is the user's clear-sky level, or NaN to learn it. A given value is raised if the
+    //! measured level stays well above it.
     explicit baseline(double given_db) : d_given_db(given_db), d_normal_db{given_db, unknown} {}
 
     sky_memory memory() const { return {d_learned[0].memory(), d_learned[1].memory()}; }
     void recall(const sky_memory& known)
     {
-        for (int way = 0; way < 2; way++)
-            d_learned[way].seed(known[way]);
+        for (int hypothesis = 0; hypothesis < 2; hypothesis++)
+            d_learned[hypothesis].seed(known[hypothesis]);
     }
 
-    //! Takes the reading's level without its steps of gain.
-    level_loss measure(const reading& now, double heard_db)
+    //! Returns the reading's loss. `received_db` is its level with the gain steps removed.
+    level_loss measure(const reading& now, double received_db)
     {
         const bool given = !std::isnan(d_given_db), first = std::isnan(d_reference_db);
-        const int ways = std::isnan(now.spreadings_db[0]) ? 1 : given ? 3 : 2;
+        const int hypotheses = std::isnan(now.spreadings_db[0]) ? 1 : given ? 3 : 2;
         level_loss best;
         double least = INFINITY;
-        for (int k = 0; k < ways; k++) {
-            const double level_db = heard_db + (k ? now.spreadings_db[k - 1] : 0);
+        for (int k = 0; k < hypotheses; k++) {
+            const double level_db = received_db + (k ? now.spreadings_db[k - 1] : 0);
             if (!given && first && now.known_fade_db > faded_db)
                 d_learned[k].seed({level_db + now.known_fade_db, level_db + now.known_fade_db});
             const double clear_db =
                 given ? d_given_db : d_learned[k].add(level_db, now.time_s, now.step_s);
-            if (ways > 1)
+            if (hypotheses > 1)
                 judge(k, clear_db - level_db, given, now.step_s);
-            // In doubt the link loses with range.
-            if (const double misfit = d_misfit[k] + (k == 0) * benefit_db_s; misfit < least) {
+            // If the hypotheses fit equally well, one that includes the free-space loss wins.
+            if (const double misfit = d_misfit[k] + (k == 0) * penalty_db_s; misfit < least) {
                 least = misfit;
                 best = {clear_db - level_db, given ? 0 : d_learned[k].ever_db() - clear_db,
                         k ? now.spreadings_db[0] : 0};
@@ -75,7 +78,7 @@ public:
             best.raised_db = above_db > above_clear_sky_db ? above_db : 0;
             best.fade_db += best.raised_db;
         }
-        const double reference_db = heard_db + best.fade_db + best.spreading_db;
+        const double reference_db = received_db + best.fade_db + best.spreading_db;
         best.rebased_db = first ? 0 : reference_db - d_reference_db;
         d_reference_db = reference_db;
         return best;
@@ -83,16 +86,18 @@ public:
 
     bool has_normal() const { return !std::isnan(d_normal_db[0]); }
 
-    //! Property 3: takes a rest of the level, and returns whether a higher clear sky was forgotten.
-    bool rest(double under_normal_db, double rest_s)
+    //! Takes a period of `steady_s` in which the level was steady, and updates the normal level.
+    //! Returns whether a raised clear-sky level was discarded (property 3).
+    bool rest(double under_normal_db, double steady_s)
     {
-        // A higher level becomes normal once it has lasted as long as the old one, or a day.
+        // A higher level becomes the normal level once it has lasted as long as the old one did, or
+        // for a day.
         const bool above = under_normal_db < -near_db;
         const bool at_normal = !above && under_normal_db < in_fade_db;
-        d_above_s = above ? d_above_s + rest_s : 0;
-        d_normal_s = std::min(d_normal_s + (at_normal ? rest_s : 0), day_s);
+        d_above_s = above ? d_above_s + steady_s : 0;
+        d_normal_s = std::min(d_normal_s + (at_normal ? steady_s : 0), day_s);
         const bool adopted = std::isnan(d_given_db) && d_above_s > d_normal_s;
-        const double share = adopted ? 1 : at_normal ? rest_s / d_normal_s : 0;
+        const double share = adopted ? 1 : at_normal ? steady_s / d_normal_s : 0;
         bool forgot = false;
         for (int k = 0; k < 2; k++) {
             const double old_db = normal_db(k), level_db = old_db - std::min(under_normal_db, 0.0);
@@ -107,32 +112,36 @@ public:
     }
 
 private:
-    // A fade is told from scintillation at 0.5 dB in a mean of 3 s. The way without a loss to
-    // range starts with a cost, which equals about a second of such a fade.
-    static constexpr double recent_s = 3, faded_db = near_db / 2, benefit_db_s = 0.3;
+    // A fade is distinguished from scintillation when its 3 s mean reaches 0.5 dB. The hypothesis
+    // without free-space loss starts with a penalty equal to about a second of such a fade.
+    static constexpr double recent_s = 3, faded_db = near_db / 2, penalty_db_s = 0.3;
 
-    double normal_db(int way) const
+    double normal_db(int hypothesis) const
     {
-        return std::isnan(d_normal_db[way]) ? d_learned[way].ever_db() : d_normal_db[way];
+        return std::isnan(d_normal_db[hypothesis]) ? d_learned[hypothesis].ever_db()
+                                                   : d_normal_db[hypothesis];
     }
 
-    void judge(int way, double fade_db, bool given, double step_s)
+    void judge(int hypothesis, double fade_db, bool given, double step_s)
     {
-        d_recent[way].add(fade_db, recent_s / step_s);
-        const double recent_db = d_recent[way].value;
-        // The cost of a fade saturates, and that of a level above the clear sky does not.
-        d_misfit[way] +=
+        d_recent[hypothesis].add(fade_db, recent_s / step_s);
+        const double recent_db = d_recent[hypothesis].value;
+        // Rain can explain a fade, so its cost saturates. The cost of a level above the clear-sky
+        // level does not saturate.
+        d_misfit[hypothesis] +=
             step_s * (std::min(std::abs(recent_db), faded_db) +
                       given * (0.01 * std::abs(recent_db) + std::max(-recent_db - faded_db, 0.0)));
     }
 
-    double d_given_db;                    // The user's clear-sky level, or NaN.
-    double d_reference_db = unknown;      // The level that was no loss at the last reading.
-    highest_level d_learned[2];           // The clear sky, as heard and at the link's range.
-    std::array<double, 2> d_normal_db;    // Its long-established value; NaN until the first rest.
-    double d_normal_s = 0, d_above_s = 0; // How long the level has rested there, and above it.
-    running_mean d_recent[3];             // The recent fade by each way.
-    double d_misfit[3] = {};              // The total cost of each way's fades.
+    double d_given_db;               // The user's clear-sky level, or NaN.
+    double d_reference_db = unknown; // The level that meant zero loss at the last reading.
+    highest_level d_learned[2];      // The clear-sky level, as received and corrected for range.
+    // The long-term normal level; NaN until the first steady period.
+    std::array<double, 2> d_normal_db;
+    // How long the level has been steady at its normal value, and above that value.
+    double d_normal_s = 0, d_above_s = 0;
+    running_mean d_recent[3]; // The recent mean fade under each hypothesis.
+    double d_misfit[3] = {};  // The accumulated cost of each hypothesis.
 };
 
 } // namespace gr::kaisac

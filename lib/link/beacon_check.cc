@@ -6,21 +6,28 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double same_band = 0.05; // Tones further apart fade too differently to be averaged.
+// Tones whose frequencies differ by more than this fraction fade too differently to be averaged.
+constexpr double same_band = 0.05;
+// The fit of the ratio between the two tones' fades: its memory, a term that holds it near 1 in dry
+// weather, and its largest deviation from 1.
 constexpr double ratio_memory_s = 600, dry_db2 = 0.05, largest_excess = 0.15;
 constexpr size_t most_carriers = 16;
-constexpr double highest_floor_dbhz = 35; // An estimate of C/N0 flattens only for a weak tone.
+// A receiver's C/N0 estimate reaches its lower limit only when the tone is weaker than this.
+constexpr double highest_floor_dbhz = 35;
 constexpr double db_per_neper = 8.685889638, least_sigma_db = 0.005;
 constexpr double placeholder_s = 60, placeholder_jump_db = 15;
 constexpr double earth_radius_m = 6371e3, geostationary_m = 35786e3, stationary_m = 500e3;
-constexpr double largest_spreading_step_db = 0.5; // A pass moves it by under 0.1 dB in a second.
+// In a satellite pass, the free-space loss changes by less than 0.1 dB per second.
+constexpr double largest_spreading_step_db = 0.5;
 
+//! Returns the variance that thermal noise gives to a level measured over one epoch.
 double thermal_db2(double cn0_hz, double epoch_s)
 {
     return square(db_per_neper) / (2 * cn0_hz * epoch_s);
 }
 
-//! The range at which the link is as the user says. A stationary satellite never comes overhead.
+//! Returns the range at which the user's link settings apply. This is the range with the satellite
+//! overhead, or the current range for a geostationary satellite, which never passes overhead.
 double overhead_range_m(const epoch& now)
 {
     const double up_m = now.range_m * std::sin(now.elevation_deg * pi / 180);
@@ -46,7 +53,7 @@ double level_of(const epoch& now, size_t tone)
     return in_band && now.tone[tone].cn0_dbhz >= weakest_dbhz ? now.tone[tone].cn0_dbhz : unknown;
 }
 
-void beacon_check::forget_sky()
+void beacon_check::reset_clear_sky()
 {
     d_tones.clear();
     for (size_t tone = 0; tone < 2; tone++) {
@@ -64,7 +71,8 @@ void beacon_check::forget_sky()
     d_forecaster.restart();
 }
 
-// Until it has locked, a receiver may repeat a value that is far from any true one.
+// Until it has locked, a receiver may repeat a placeholder that is far from any true level. Returns
+// true at the first real reading after such a placeholder.
 bool beacon_check::ends_placeholder(const epoch& now)
 {
     const double level_db = std::fmax(level_of(now, 0), level_of(now, 1));
@@ -80,7 +88,8 @@ bool beacon_check::ends_placeholder(const epoch& now)
 
 std::array<sky_memory, 2> beacon_check::memory() const
 {
-    // The next run knows nothing of the steps, nor of earlier carriers.
+    // The next run will not know this run's gain steps or carrier changes, so both are added to the
+    // stored levels.
     std::array<sky_memory, 2> known;
     for (size_t tone = 0; tone < 2; tone++) {
         const carrier& own = trusted_carrier(tone);
@@ -94,7 +103,7 @@ std::array<sky_memory, 2> beacon_check::memory() const
 void beacon_check::recall(const std::array<sky_memory, 2>& known)
 {
     d_recalled = known;
-    forget_sky();
+    reset_clear_sky();
 }
 
 std::array<double, 2> beacon_check::spreadings_db(const epoch& now)
@@ -116,7 +125,8 @@ const beacon_check::carrier& beacon_check::trusted_carrier(size_t tone) const
     return found == own.known.end() || own.trail.empty() ? own.first : *found;
 }
 
-// Returns the fade that the carrier is known to be in.
+// Switches to the carrier that the tracker follows. Returns the fade that this carrier is already
+// known to be in.
 double beacon_check::take_carrier(const epoch& now, size_t tone)
 {
     auto& known = d_tones[tone].known;
@@ -144,7 +154,8 @@ double beacon_check::take_carrier(const epoch& now, size_t tone)
     return std::max(now.line_fade_db[tone], after_a_loss ? trail.last().fade_db : 0);
 }
 
-// A new carrier takes over the fade where the old one left it. One reading is too rough for that.
+// A replacement carrier continues the old carrier's fade, so its relative gain must be measured
+// first. One reading is too noisy for that, and this returns false until there are enough readings.
 bool beacon_check::has_taken_over(const epoch& now, size_t tone, double level_db)
 {
     carrier& own = d_tones[tone].known.back();
@@ -157,7 +168,8 @@ bool beacon_check::has_taken_over(const epoch& now, size_t tone, double level_db
     return !own.taking_over;
 }
 
-// Returns nothing for a tone that is left out. One on its floor gives the least fade.
+// Returns nothing if the tone cannot be used. If the tone's level is at the lower limit of its
+// range, the returned fade is a lower bound.
 std::optional<checked_reading>
 beacon_check::check(const epoch& now, size_t tone, beacon_state& state)
 {
@@ -170,7 +182,8 @@ beacon_check::check(const epoch& now, size_t tone, beacon_state& state)
     tone_carriers& all = d_tones[tone];
     carrier& own = all.known.back();
     const bool bare = d_kind != level_kind::none;
-    // The tracker takes the noise out of its own C/N0.
+    // The tracker subtracts the noise from its own C/N0 estimate, so only a level or a C/N0 from
+    // another source can have a lower limit.
     const bool may_have_floor = bare || (own.number == 0 && level_db < highest_floor_dbhz);
     const double noise_db2 =
         d_forecaster.noise_db2() + (bare ? 0 : thermal_db2(from_db(level_db), now.epoch_s));
@@ -204,7 +217,9 @@ fade_belief beacon_check::measure(const epoch& now, beacon_state& state)
         state.forgot |= checked->forgot;
         floor_share_db = std::max(floor_share_db, checked->floor_share_db);
         level_loss own = checked->loss;
-        if (tone == 1) { // It fades a few per cent more or less, and that ratio is fitted.
+        // The second tone's fade differs from the first's by a few per cent. That ratio is fitted
+        // and corrected for.
+        if (tone == 1) {
             if (total_hz > 0) {
                 d_excess_db2.add((fade_db - own.fade_db) * d_fade_db,
                                  ratio_memory_s / state.step_s);
@@ -217,18 +232,23 @@ fade_belief beacon_check::measure(const epoch& now, beacon_state& state)
         const double share = cn0_hz / (total_hz += cn0_hz);
         fade_db += share * (own.fade_db - fade_db);
         rebased_db += share * (own.rebased_db - rebased_db);
-        state.loss.sunk_db += share * (own.sunk_db - state.loss.sunk_db);
+        state.loss.clear_sky_drop_db +=
+            share * (own.clear_sky_drop_db - state.loss.clear_sky_drop_db);
         state.loss.spreading_db += share * (own.spreading_db - state.loss.spreading_db);
     }
     if (!(total_hz > 0))
         return {unknown, unknown};
     state.loss.fade_db = fade_db;
     state.loss.rebased_db = d_rebased_db += rebased_db;
-    // A smooth peak can pass for a floor. That may slow the link, but must not raise an uplink.
+    // The smooth peak of a fade can be mistaken for the receiver's lower limit. Such a mistake may
+    // lower the data rate but must not raise the uplink power, so the noise correction is undone
+    // here.
     state.level_db = d_rebased_db - fade_db + floor_share_db;
+    // For a level without a C/N0, the forecaster learns the noise itself.
     if (d_kind != level_kind::none)
-        return {fade_db, square(least_sigma_db)}; // The forecaster learns a bare level's noise.
-    // Weighted by its own level, a reading that noise has lifted would count for more.
+        return {fade_db, square(least_sigma_db)};
+    // The variance comes from the expected C/N0. With the measured C/N0, a reading that noise has
+    // raised would get too much weight.
     const double expected_hz = total_hz * from_db(std::clamp(fade_db - d_fade_db, -10.0, 10.0));
     return {fade_db, thermal_db2(expected_hz, now.epoch_s) + square(least_sigma_db)};
 }
@@ -240,7 +260,7 @@ beacon_state beacon_check::process(const epoch& now, double ahead_s)
     state.forgot = ends_placeholder(now);
     if (state.forgot | (std::exchange(d_kind, kind_of(now)) != kind_of(now)) |
         (std::exchange(d_satellite, now.satellite) != now.satellite))
-        forget_sky();
+        reset_clear_sky();
     if (d_has_varied)
         d_recalled.reset();
     if (has_level(now)) {
@@ -259,7 +279,8 @@ beacon_state beacon_check::process(const epoch& now, double ahead_s)
         }
         d_last = state;
     } else if (d_interval.age_s(now.time_s) < 1.25 * (d_interval.step_s(0) - since_epoch_s)) {
-        state = d_last; // The readings are slower than the epochs, and the next is not yet overdue.
+        // The readings come less often than the epochs, and the next one is not yet overdue.
+        state = d_last;
         state.is_new = state.jumped = state.forgot = false;
     } else if (std::isnan(d_first_db)) {
         state.health = input_health::none;

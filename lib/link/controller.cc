@@ -8,9 +8,10 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double delivery_s = 1; // One command's delivery can take this much longer than another's.
+constexpr double delivery_s = 1; // The delivery times of two commands can differ by this much.
 
-// An epoch with neither a level nor a modem has its margin from TEC or from a user's own stage.
+// An epoch with neither a beacon level nor a modem gets its margin from TEC or from a user's own
+// processing stage. Every such epoch counts as a new reading.
 bool has_new_reading(const epoch& now)
 {
     return (now.beacon_health == input_health::none && now.modem_health == input_health::none) ||
@@ -22,7 +23,7 @@ bool has_new_reading(const epoch& now)
 double margin_at_gate_db(const epoch& now, double gate_sigmas)
 {
     const double sigmas = heavy_tailed(gate_sigmas, now.tail);
-    // The present counts too: while an event decays it is worse than the horizon.
+    // The current margin counts too, because it exceeds the forecast while an event decays.
     const double now_db = now.margin_required_db + sigmas * now.margin_sigma_db;
     const double ahead_db = now.forecast_db + sigmas * now.forecast_sigma_db;
     return std::isnan(now_db + ahead_db) ? unknown : std::max(now_db, ahead_db);
@@ -75,11 +76,13 @@ void controller::fill(epoch& now, const rate_machine::choice& chosen) const
     now.command = double(chosen.reason);
     now.efficiency_bps_hz = d_config.efficiency_bps_hz[chosen.rung];
     now.pilot_fraction = d_config.pilot_fractions[chosen.rung][chosen.pilot_level];
-    // A heartbeat goes out with the first epoch after it is due, and a log's rows are uneven.
+    // A command stays valid for longer than the heartbeat interval. A heartbeat is sent only in the
+    // first epoch after it is due, and a log's rows can be unevenly spaced.
     now.valid_for_s = d_config.machine.heartbeat_s + 2 * std::fmax(now.epoch_s, 0) + delivery_s;
 }
 
-// Returns the slowest MCS that the estimate supports and failures block, or 0.
+// Returns the slowest MCS that the estimate supports but that is blocked because of failures.
+// Returns 0 if there is none.
 int controller::blocked_rung(double needed_db) const
 {
     needed_db += d_config.machine.hysteresis_db;
@@ -94,7 +97,7 @@ void controller::process(epoch& now, double needed_db, std::optional<policy_choi
     d_failures.add(now, needed_db, blocked_rung(needed_db));
     now.barred_rung = blocked_rung(needed_db);
 
-    // Property 1: only a reading ends `link_down`, and only a reading raises the MCS.
+    // Property 1: only a new reading can end `link_down` or raise the MCS.
     const bool unlocked = now.modem_health == input_health::unlocked;
     const bool is_new = has_new_reading(now);
     d_too_weak =
@@ -104,7 +107,8 @@ void controller::process(epoch& now, double needed_db, std::optional<policy_choi
     int highest_rung = now.link_down ? 0 : is_new ? INT_MAX : d_machine.rung();
     double covered_db = needed_db + d_failures.margin_db(), pilot_level = wanted_pilot_level(now);
     if (choice && !std::isnan(needed_db)) {
-        // The choice only lowers the limits above, and an MCS that has failed stays blocked.
+        // A user's policy cannot exceed the limits computed above, and an MCS that has failed stays
+        // blocked.
         covered_db = d_failures.margin_db() > 0 ? covered_db : -INFINITY;
         highest_rung = std::min(highest_rung, choice->rung);
         if (highest_rung == choice->rung && !std::isnan(choice->pilot_level))

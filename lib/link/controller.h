@@ -11,49 +11,54 @@ namespace gr::kaisac
 {
 
 struct controller_config {
-    rate_machine_config machine;                      //!< The MCSs' limits, and the times.
-    std::vector<double> efficiency_bps_hz;            //!< Each MCS's rate.
-    std::vector<std::vector<double>> pilot_fractions; //!< Each MCS's pilots at each level.
-    //! The margin at which pilots are half way; NaN for pilots that follow the phase noise.
+    rate_machine_config machine;           //!< The MCS limits and the timing settings.
+    std::vector<double> efficiency_bps_hz; //!< Each MCS's spectral efficiency.
+    //! Each MCS's pilot fraction at each pilot level.
+    std::vector<std::vector<double>> pilot_fractions;
+    //! The required margin at which the pilot level is half of its maximum. NaN makes the pilot
+    //! level follow the phase noise instead.
     double pilot_saturation_db;
-    double command_delay_s; //!< How long a command takes to act.
-    uplink_config uplink{}; //!< The uplink's frequency and limit.
+    double command_delay_s; //!< How long a command takes to come into effect.
+    uplink_config uplink{}; //!< The uplink's frequency and power limit.
 };
 
-//! Returns the margin that is exceeded as often as a normal variable exceeds `gate_sigmas`.
+//! Returns the margin that meets the risk threshold. The required margin exceeds this value as
+//! often as a standard normal variable exceeds `gate_sigmas`.
 double margin_at_gate_db(const epoch& now, double gate_sigmas);
 
-//! What a user's policy asks for. The pilot level is NaN to leave the pilots to the controller.
+//! The MCS and pilot level that a user's policy requests. A NaN pilot level lets the controller
+//! choose the pilots.
 struct policy_choice {
     int rung;
     double pilot_level;
 };
 
-//! The risk that the margin exceeds an MCS's limit: now, or at the horizon if that is more.
+//! Returns the probability that the required margin exceeds an MCS's limit. It is the larger of the
+//! current probability and the one at the forecast horizon.
 double mcs_risk(const epoch& now, double limit_db);
 
-//! The commanded rung's risk of an outage: now, or at the horizon if that is more.
+//! Returns `mcs_risk` for the commanded MCS, or 1 while the link is down.
 double command_risk(const epoch& now, const std::vector<double>& limits_db);
 
-//! Fills in an epoch's command.
+//! Chooses the MCS, the pilots and the uplink power, and writes this command into each epoch.
 class controller
 {
 public:
     explicit controller(const controller_config& config);
 
-    //! Goes on with other limits and times. The MCSs and their pilot levels must be the same.
+    //! Applies new limits and timing settings. The MCSs and their pilot levels must not change.
     void configure(const controller_config& config);
 
-    //! `needed_db` is the margin that the policy wants covered; NaN while the input is lost.
-    //! A policy's own `choice` takes the place of the MCS that covers it, as far as is safe.
+    //! `needed_db` is the margin that the chosen MCS must provide, or NaN while the input is lost.
+    //! If a user's policy supplies a `choice`, that MCS is used instead, within the safety limits.
     void process(epoch& now, double needed_db, std::optional<policy_choice> choice = {});
-    //! Falls back at once, when no epoch follows this one.
+    //! Falls back to the most robust MCS at once. Call this when epochs have stopped arriving.
     void give_up(epoch& last);
 
-    //! Returns only the rung that covers a margin.
+    //! Returns the MCS that provides a margin, ignoring pilots, failures and uplink power.
     int rung(double time_s, double needed_db) { return d_machine.step(time_s, needed_db, 0).rung; }
 
-    //! The command in force.
+    //! The MCS and the pilot fraction of the command in force.
     int last_rung() const { return d_machine.rung(); }
     double last_pilot_fraction() const
     {
@@ -68,10 +73,12 @@ private:
     void fill(epoch& now, const rate_machine::choice& chosen) const;
 
     controller_config d_config; // The MCS table and the settings.
-    rate_machine d_machine;     // Adds hysteresis and dwell.
+    rate_machine d_machine;     // Applies the hysteresis and the hold-off time.
     failure_margin d_failures;  // Blocks the MCSs that have failed.
-    uplink_power d_uplink;      // Steers the uplink.
-    bool d_too_weak = false;    // Whether the margin has been too large since the last reading.
+    uplink_power d_uplink;      // Controls the uplink power.
+    // Whether the required margin has exceeded even the most robust MCS's limit since the last
+    // reading.
+    bool d_too_weak = false;
 };
 
 } // namespace gr::kaisac

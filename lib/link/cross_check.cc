@@ -8,7 +8,7 @@ namespace gr::kaisac
 
 namespace
 {
-//! Adds what rain of this attenuation takes by its own noise.
+//! Converts a rain attenuation to a loss of SNR, by adding the rise in noise that the rain causes.
 fade_belief with_rain_noise(const fade_belief& rain, double system_k)
 {
     const double passed = from_db(-std::max(rain.mean_db, 0.0));
@@ -23,22 +23,24 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
 {
     const double scale = d_config.fade_scale;
     const bool adds_noise = d_config.system_noise_k > 0 && beacon.lacks_rain_noise;
-    // A log without levels has no fade. Once there has been one, its absence is lost input.
+    // A log that never contains a level has no fade. Once a level has been seen, a missing level
+    // counts as a lost input.
     const bool no_fade = beacon.health == input_health::none || scale == 0;
     modelled_loss loss;
     for (size_t k = 0; k < 3; k++) {
         const fade_belief& fade = beacon.fade.at[k];
-        // A fall of the learned clear sky counts as a loss of the link too.
-        const fade_belief bare{scale * (fade.mean_db - d_confirmed_gain_db + beacon.loss.sunk_db),
-                               square(scale) * fade.variance_db2};
+        // A drop in the learned clear-sky level also counts as a loss on the link.
+        const fade_belief bare{
+            scale * (fade.mean_db - d_confirmed_gain_db + beacon.loss.clear_sky_drop_db),
+            square(scale) * fade.variance_db2};
         const fade_belief rain = adds_noise ? with_rain_noise(bare, d_config.system_noise_k) : bare;
         const double other_db =
             ionosphere[k].mean_db - d_config.base_margin_db + beacon.loss.spreading_db;
         const double variance_db2 = ionosphere[k].variance_db2 + rain.variance_db2;
         loss.changes.at[k] = {other_db + rain.mean_db -
-                                  scale * (beacon.loss.sunk_db + beacon.loss.rebased_db),
+                                  scale * (beacon.loss.clear_sky_drop_db + beacon.loss.rebased_db),
                               variance_db2};
-        // A level above the clear sky earns no margin.
+        // A level above the clear-sky level does not reduce the required margin.
         loss.assumed.at[k] = {other_db + lowered_db() + (no_fade ? 0 : std::max(rain.mean_db, 0.0)),
                               no_fade ? ionosphere[k].variance_db2 : variance_db2};
         loss.assumed.tail = loss.changes.tail =
@@ -47,8 +49,9 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
     return loss;
 }
 
-// A report of unknown age is set against the better of now and a second ago, so that in a
-// deepening fade it cannot make the link look better than it is.
+// Returns the beacon's loss at the time when the modem's report was measured. If the report's age
+// is unknown, the smaller of the losses now and a second ago is used, so that a late report in a
+// deepening fade cannot make the link look better than it is.
 fade_belief cross_check::beacon_at_report(const epoch& now) const
 {
     const auto at = [&](double then_s) {
@@ -71,43 +74,48 @@ void cross_check::compare(const epoch& now,
                           double assumed_db)
 {
     const fade_belief then = beacon_at_report(now);
-    // A modem that hangs repeats its last value while the rain comes. Once that has been found, it
-    // takes two different reports in a row to be believed again.
+    // A modem that hangs repeats its last value while the rain comes. Once a hang has been
+    // detected, two reports in a row must differ from that value before the modem is trusted again.
     const bool differs = std::abs(modem.reported.mean_db - d_moved.loss_db) > 1.5 * modem.digit_db;
-    const bool thaws = std::exchange(d_moved.differed, differs) && differs;
-    // Without the beacon, its loss is taken to be what the report and the offset say.
+    const bool resumes = std::exchange(d_moved.differed, differs) && differs;
+    // While the beacon is missing, its loss is inferred from the report and the offset.
     const double implied_db =
         std::max(d_moved.beacon_db, modem.reported.mean_db - d_offset.mean_db());
-    if (d_moved.hangs ? thaws : modem.moved || std::isnan(d_moved.beacon_db))
+    if (d_moved.hangs ? resumes : modem.moved || std::isnan(d_moved.beacon_db))
         d_moved = {std::isnan(then.mean_db) ? implied_db : then.mean_db, d_offset.mean_db(),
                    modem.reported.mean_db, now.time_s};
     d_unpaired_loss_db = std::isnan(then.mean_db) ? modem.reported.mean_db : -INFINITY;
     if (std::isnan(then.mean_db))
         return;
-    // A beacon that has only come down from too high a level has not faded.
+    // A beacon that has only returned from an abnormally high level has not faded, so the modem
+    // need not follow it.
     const double unfollowed_db =
         std::fmin(then.mean_db - d_moved.beacon_db, assumed_db - lowered_db());
     d_moved.lags = unfollowed_db > wander_db + 2 * modem.digit_db;
     (d_moved.lags ? d_moved.lagged_s : d_moved.agreed_s) = now.time_s;
-    // Property 3: the beacon may have been at fault, so a long agreement ends the verdict too.
+    // Property 3: the fault may have been the beacon's, so a long period of agreement also clears
+    // the hang.
     const bool at_ceiling = modem.health == input_health::ceiling;
-    const double patience_s = std::max(scintillation_mean_s, least_readings * modem.step_s);
-    d_moved.hangs = d_moved.hangs ? now.time_s - d_moved.lagged_s < long_rest_s
-                                  : !at_ceiling && now.time_s - d_moved.agreed_s > patience_s;
+    const double allowed_lag_s = std::max(scintillation_mean_s, least_readings * modem.step_s);
+    d_moved.hangs = d_moved.hangs ? now.time_s - d_moved.lagged_s < long_steady_s
+                                  : !at_ceiling && now.time_s - d_moved.agreed_s > allowed_lag_s;
     if (d_moved.hangs)
         return;
 
     const fade_belief offset{modem.reported.mean_db - then.mean_db,
                              modem.reported.variance_db2 + then.variance_db2};
+    // A report at the upper limit of the modem's range can only show that the link is better
+    // than estimated, never that it is worse.
     if (at_ceiling && offset.mean_db > d_offset.trusted(now.time_s).mean_db)
-        return; // At its ceiling a modem can only show that the link is better.
-    // A modem that averages or flattens reads high in a fade, but does not jump.
+        return;
+    // A modem that averages its reports, or whose estimate flattens at low Es/N0, reads too high in
+    // a fade. Neither effect can cause a jump, so a jump is exempt.
     const bool may_read_high = modem.depth_db > in_fade_db && !modem.jumped_up;
     const double jump_db = d_offset.add(now.time_s, offset, modem.step_s, may_read_high);
     if (unfollowed_db > wander_db)
         d_offset.limit_for_now(d_moved.loss_db + unfollowed_db - then.mean_db);
     d_confirmed_loss_db = then.mean_db + d_offset.trusted(now.time_s).mean_db;
-    // A step of the beacon that the modem has too is a real gain of the link.
+    // A level step that appears in both the beacon and the modem is a real gain of the link.
     const double step_db = beacon.recent_gain_db - d_confirmed_gain_db;
     if (std::abs(jump_db / d_config.fade_scale - step_db) < step_db / 2) {
         d_confirmed_gain_db += step_db;
@@ -117,8 +125,9 @@ void cross_check::compare(const epoch& now,
     }
 }
 
-// Property 1: a loss that the modem reported while the beacon was away stays when the beacon is
-// back, unless the beacon shows it on either side of its gap. Only a new report takes it back.
+// Property 1: a loss that the modem reported during a gap in the beacon still applies when the
+// beacon returns, unless the beacon showed the same loss before or after the gap. Only a new report
+// can remove that loss.
 void cross_check::heed_unpaired_report(double beacon_db)
 {
     const double shown_db = std::max(beacon_db + d_offset.mean_db(), d_confirmed_loss_db);
@@ -132,8 +141,9 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
 {
     if (!d_offset.known())
         return modelled.assumed.plus(d_weaker_db);
-    // The beacon alone can lower the loss to what the modem last confirmed, or to the fade under a
-    // clear sky, but no further. That clear sky is the worse of the user's and the modem's.
+    // Without confirmation from the modem, the beacon can lower the estimated loss only to the last
+    // confirmed value, or to the clear-sky loss plus the fade. The clear-sky loss used here is the
+    // worse of the user's value and the modem's.
     const bool reporting = usable(now.modem_health);
     const double assumed_db = modelled.assumed.at[0].mean_db;
     const double least_db = std::min(assumed_db + std::max(modem.clear_loss_db - lowered_db(), 0.0),
@@ -146,8 +156,9 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
     if (!(reporting && d_last_tec && modem.loss.known()))
         return loss.plus(std::max(d_tec_correction_db, 0.0));
 
-    // A beacon's level is far surer than the reports, but the margin that TEC gives is not. The
-    // reports then count by their weight, but cannot make the link look far better at once.
+    // A beacon's level is far more precise than the reports, but a margin derived from TEC is not.
+    // With TEC, the reports are therefore combined with the estimate by inverse variance. The
+    // correction is limited so that they cannot make the link look far better at once.
     const fade_belief own = loss.at[0], reported = modem.loss.at[0];
     const double sum_db2 = own.variance_db2 + reported.variance_db2,
                  share = own.variance_db2 / sum_db2;
@@ -159,8 +170,9 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
     return loss.plus(d_tec_correction_db);
 }
 
-// Property 1: the modem's bound is made no better than that of the beacon's last reading. If the
-// beacon is then lost, only reports that move, outside a fade, take that difference back.
+// Property 1: losing the beacon must not improve the estimate. The modem's forecast is therefore
+// made at least as pessimistic as the beacon's last one. Once the beacon is lost, this extra loss
+// shrinks only with reports that change in value and are not in a fade.
 fade_forecast cross_check::with_handover(const modem_state& modem)
 {
     if (!modem.loss.known())
@@ -191,8 +203,8 @@ margin_bounds cross_check::process(epoch& now,
                                    const modem_state& modem,
                                    const ionosphere_margin& ionosphere)
 {
-    // Property 1: a level that comes without TEC keeps TEC's last margin. That margin is void only
-    // if the tones prove to be incoherent.
+    // Property 1: if TEC is lost but the level is still measured, the last margin from TEC is kept.
+    // That margin is dropped only if the two tones turn out to be incoherent.
     const bool has_tec = !std::isnan(ionosphere[0].mean_db);
     if (has_tec || now.incoherent)
         d_last_tec = has_tec ? std::optional(ionosphere) : std::nullopt;
@@ -203,11 +215,13 @@ margin_bounds cross_check::process(epoch& now,
                                       : ionosphere);
     const bool has_beacon = modelled.changes.known();
     if (beacon.forgot && d_offset.known() && !d_past.empty()) {
-        // Property 1: a forgotten fault is no reason for a better link than the modem last found.
+        // Property 1: clearing a beacon fault must not make the link look better than the modem
+        // last reported.
         const double before_db = d_past.back().loss.mean_db + d_offset.trusted(now.time_s).mean_db;
         d_offset.limit_to(std::fmin(before_db, d_confirmed_loss_db) -
                           modelled.changes.at[0].mean_db);
-        d_moved = {unknown, d_offset.mean_db()}; // The modem was right not to follow that fault.
+        // The modem did not follow the beacon's fault, and that must not count as a hang.
+        d_moved = {unknown, d_offset.mean_db()};
     }
     if (beacon.jumped || beacon.forgot)
         d_offset.forget_dry();
@@ -220,7 +234,8 @@ margin_bounds cross_check::process(epoch& now,
         d_past.pop_front();
     d_past.push_back({now.time_s, modelled.changes.at[0]});
 
-    // A modem that lies flat beside a healthy beacon is found by comparing them, and not by itself.
+    // While the beacon is healthy, a modem with flat readings is judged by comparison with the
+    // beacon. The modem check's own guess of a lower limit is then ignored.
     input_health health = modem.health;
     if (health == input_health::floor && modem.floor_inferred && has_beacon)
         health = modem.is_fresh ? input_health::good : input_health::stale;
@@ -228,8 +243,9 @@ margin_bounds cross_check::process(epoch& now,
         compare(now, beacon, modem, modelled.assumed.at[0].mean_db);
     if (usable(health) && (d_moved.hangs || (d_moved.lags && !has_beacon)))
         health = input_health::frozen;
+    // Undo any improvement of the offset that the modem caused before it was found frozen.
     if (health == input_health::frozen)
-        d_offset.limit_to(d_moved.offset_db); // This undoes what it taught before that was found.
+        d_offset.limit_to(d_moved.offset_db);
 
     const bool has_modem = health != input_health::none;
     now.beacon_health = beacon.health;

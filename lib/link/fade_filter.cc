@@ -6,7 +6,8 @@ namespace gr::kaisac
 
 namespace
 {
-// A fade's change in a second, as a share of its depth plus `shallow_db`. ITU-R P.1853 has 0.035.
+// Roughness is a fade's rms change in one second, as a fraction of its depth plus `shallow_db`.
+// ITU-R P.1853 gives 0.035.
 constexpr double first_dry_roughness = 0.015, first_wet_roughness = 0.035;
 constexpr double least_roughness = 0.0005, largest_roughness = 1;
 constexpr double shallow_db = 3;
@@ -34,7 +35,8 @@ fade_belief fade_filter::state::ahead(const motion& by) const
 fade_filter::fade_filter(double slope_s, double lag_s)
     : d_slope_s(slope_s), d_lag_s(lag_s), d_lag(lag_s, slope_s)
 {
-    // Whatever its slope does, a filter starts out as doubtful at the lag as a random walk is.
+    // The process noise is scaled so that, whatever `slope_s` is, the filter starts with the same
+    // forecast variance at `lag_s` as a random walk.
     d_per_second = lag_s / (d_lag.level + square(d_lag.reach_s));
     d_dry_scale = square(first_dry_roughness);
     d_wet_scale = square(first_wet_roughness);
@@ -60,7 +62,7 @@ void fade_filter::start(double time_s, const fade_belief& measured, double depth
     set_noise(depth_db);
     d_now.slope = d_now.dry_db2_s2 + d_now.wet_db2_s2;
     d_past = {d_now};
-    miss_db = expected_db2 = unknown;
+    innovation_db = expected_db2 = unknown;
 }
 
 void fade_filter::learn(double time_s, const fade_belief& measured, double learning_rate)
@@ -70,16 +72,17 @@ void fade_filter::learn(double time_s, const fade_belief& measured, double learn
     };
     while (d_past.size() > 1 && due(d_past[1]))
         d_past.pop_front();
-    miss_db = expected_db2 = unknown;
+    innovation_db = expected_db2 = unknown;
     const state& then = d_past.front();
     if (!due(then))
         return;
     const fade_belief forecast = then.ahead(over(time_s - then.time_s, d_lag));
-    miss_db = measured.mean_db - forecast.mean_db;
+    innovation_db = measured.mean_db - forecast.mean_db;
     expected_db2 = forecast.variance_db2 + measured.variance_db2;
 
-    // Where the measurement's noise makes most of the miss, the miss says little about the fade.
-    const double surprise = std::min(square(miss_db) / expected_db2, largest_surprise) - 1;
+    // If measurement noise dominates the innovation, the innovation says little about the fade. The
+    // learning step is therefore weighted by the forecast's share of the variance.
+    const double surprise = std::min(square(innovation_db) / expected_db2, largest_surprise) - 1;
     const double step = std::clamp(learning_rate * surprise * forecast.variance_db2 / expected_db2,
                                    -largest_learning_step, largest_learning_step);
     const double wet_share = then.wet_db2_s2 / (then.dry_db2_s2 + then.wet_db2_s2);
@@ -104,10 +107,10 @@ void fade_filter::add(double time_s,
     const double cross = by.decay * (now.cross + by.reach_s * now.slope) + noise * by.cross;
     const double slope = square(by.decay) * now.slope + noise * by.slope;
     const double weight = 1 / (expected.variance_db2 + measured.variance_db2);
-    const double miss = measured.mean_db - expected.mean_db;
+    const double innovation = measured.mean_db - expected.mean_db;
     now.time_s = time_s;
-    now.loss_db = expected.mean_db + weight * expected.variance_db2 * miss;
-    now.slope_db_s = by.decay * now.slope_db_s + weight * cross * miss;
+    now.loss_db = expected.mean_db + weight * expected.variance_db2 * innovation;
+    now.slope_db_s = by.decay * now.slope_db_s + weight * cross * innovation;
     now.level = weight * measured.variance_db2 * expected.variance_db2;
     now.cross = weight * measured.variance_db2 * cross;
     now.slope = slope - weight * square(cross);

@@ -10,34 +10,40 @@ namespace gr::kaisac
 
 namespace
 {
+// The slope's time constant in each of the three filters.
 constexpr double slopes_s[] = {0.1, 1.5, 30};
-// Forecasts are scored at the horizon, but far enough ahead to see through noise, and often enough
-// to learn.
+// Forecasts are scored at the forecast horizon, clamped to this range. A shorter span would measure
+// mostly noise, and a longer one would give too few independent errors to learn from.
 constexpr double shortest_lag_s = 0.5, longest_lag_s = 10, same_lag = 1.5;
-// 40 forecasts give their variance to 22 %. Models are compared for longer, so that they seldom
-// swap.
+// The errors of 40 forecasts give their variance to within 22 %. The filters are compared over a
+// longer time, so that the choice between them seldom changes.
 constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, switch_ratio = 0.99;
 
-// Changes, which give the noise to 3 %.
+// A memory of 500 level changes gives the noise to within 3 %.
 constexpr double noise_memory = 500, first_noise_weight = 10;
-// A level that repeats in a quarter of its rows is rounded; whole decibels are the coarsest in use.
+// A level that repeats in a quarter of its readings is taken to be rounded. Whole decibels are the
+// coarsest rounding in use.
 constexpr double same_level_db = 2e-3, coarsest_db = 1, least_repeats = 0.25,
                  resolution_memory = 50;
-// Shares of the step squared. The first, chosen on synthetic cells, keeps a level's flicker between
-// two steps from being learned as rain. Its error is bounded, so a forecast needs only the second.
+// The variance of rounding, as a fraction of the squared rounding step. The filters use the first
+// value, which was tuned on synthetic rain cells and stops them from learning the flicker between
+// two adjacent values as rain. Rounding error is bounded, so a forecast needs only the second.
 constexpr double flicker_share = 1.0 / 6, rounding_share = 1.0 / 12;
-// Scintillation is white when it is sampled more slowly than this, and the link has it too.
+// When readings are further apart than this, scintillation looks like white measurement noise. It
+// also affects the link, so it is added back to the forecast's variance.
 constexpr double scintillation_s = 3;
 
-// The tail is steered until one error in a hundred lies beyond its 1 % point.
+// The `tail` parameter is adapted until 1 % of the errors exceed the predicted 1 % point.
 constexpr double tail_chance = 0.01, tail_z = 2.326, tail_step = 0.1;
-// At the heaviest, the 0.1 % point is 6 sigmas. Over under a second, errors are mostly
-// scintillation, which is normal; over longer they are rain cells, which are not.
+// With the heaviest tail, the 0.1 % point is at 6 sigmas. Forecasts of less than a second start
+// with a light tail, because their errors are mostly scintillation, which is Gaussian. The errors
+// of longer forecasts come from rain cells, and are heavy-tailed.
 constexpr double heaviest_tail = 0.7, first_tail = 0.6, first_tail_lag_s = 1;
 constexpr double wet_db = 1;
 
-// Large errors come in runs, so a running mean of their squares scales the variance: quick to rise
-// and slow to fall, for each lag. These were chosen on synthetic cells and the Ku-band days.
+// Large errors come in bursts, so the forecast's variance is scaled by a running mean of the
+// squared normalised errors. That mean rises quickly and falls slowly; the rates are per scoring
+// span. The values were tuned on synthetic rain cells and on recorded Ku-band data.
 constexpr double surprise_rise = 0.5, surprise_fall = 0.2, free_surprise = 1, largest_surprise = 50;
 } // namespace
 
@@ -62,27 +68,31 @@ void fade_forecaster::design(double lag_s)
     restart();
 }
 
-// White noise makes each change undo half of the last, and a fade does not.
+// White noise makes each change in level undo half of the previous change on average, whereas a
+// fade does not. The noise variance is therefore minus the mean product of successive changes.
 void fade_forecaster::learn_noise(const fade_belief& measured)
 {
     const double change_db = measured.mean_db - d_last_db;
-    const double zigzag_db2 = -change_db * d_last_change_db - measured.variance_db2;
+    const double anticorrelation_db2 = -change_db * d_last_change_db - measured.variance_db2;
     d_last_db = measured.mean_db;
     d_last_change_db = change_db;
-    if (!std::isnan(zigzag_db2)) {
+    if (!std::isnan(anticorrelation_db2)) {
         const double limit_db2 = d_change_db2.count > 3 ? 9 * d_change_db2.value + 1e-4 : INFINITY;
-        d_zigzag_db2.add(std::clamp(zigzag_db2, -limit_db2, limit_db2), noise_memory);
+        d_anticorrelation_db2.add(std::clamp(anticorrelation_db2, -limit_db2, limit_db2),
+                                  noise_memory);
         d_change_db2.add(std::min(square(change_db), limit_db2), noise_memory);
     }
-    // Only what chance would not leave counts.
-    const double count = d_zigzag_db2.count;
-    const double seen_db2 = d_zigzag_db2.value - 1.5 * d_change_db2.value / std::sqrt(count + 1);
+    // Subtract 1.5 standard errors, so that a chance correlation alone gives zero.
+    const double count = d_anticorrelation_db2.count;
+    const double seen_db2 =
+        d_anticorrelation_db2.value - 1.5 * d_change_db2.value / std::sqrt(count + 1);
     d_noise_db2 = (count * std::max(seen_db2, 0.0) + first_noise_weight * d_first_noise_db2) /
                   (count + first_noise_weight);
     learn_resolution(change_db);
 }
 
-// A rounded level can stand still for hours, so the variance allows for one step.
+// A rounded level can stay constant for hours while the true level moves. This learns the rounding
+// step, so that the variance can allow for it.
 void fade_forecaster::learn_resolution(double change_db)
 {
     if (std::isnan(change_db))
@@ -95,17 +105,20 @@ void fade_forecaster::learn_resolution(double change_db)
     d_step_db2 = d_repeats.value > least_repeats ? square(d_resolution_db.value) : 0;
 }
 
-double fade_forecaster::surge() const { return std::max(1.0, d_recent_surprise - free_surprise); }
+double fade_forecaster::variance_scale() const
+{
+    return std::max(1.0, d_recent_surprise - free_surprise);
+}
 
 void fade_forecaster::learn_errors(double step_s)
 {
     const fade_filter& best = d_models[d_best].filter;
-    if (std::isnan(best.miss_db))
+    if (std::isnan(best.innovation_db))
         return;
     const double lags = std::min(step_s / d_lag_s, 1.0);
-    const double sigmas = best.miss_db / std::sqrt(best.expected_db2);
+    const double sigmas = best.innovation_db / std::sqrt(best.expected_db2);
     double& tail = d_tails[d_wet];
-    const double limit = std::sqrt(surge()) * heavy_tailed(tail_z, tail);
+    const double limit = std::sqrt(variance_scale()) * heavy_tailed(tail_z, tail);
     tail =
         std::clamp(tail + tail_step * lags * ((sigmas > limit) - tail_chance), 0.0, heaviest_tail);
 
@@ -120,10 +133,11 @@ void fade_forecaster::choose(double learning_rate)
     if (std::isnan(unit_db2))
         return;
     for (auto& one : d_models)
-        one.misses +=
-            learning_rate / choice_memories * (square(one.filter.miss_db) / unit_db2 - one.misses);
+        one.mean_square_error +=
+            learning_rate / choice_memories *
+            (square(one.filter.innovation_db) / unit_db2 - one.mean_square_error);
     for (size_t k = 0; k < d_models.size() && d_learned_s > first_choice_lags * d_lag_s; k++)
-        if (d_models[k].misses < switch_ratio * d_models[d_best].misses)
+        if (d_models[k].mean_square_error < switch_ratio * d_models[d_best].mean_square_error)
             d_best = k;
 }
 
@@ -166,7 +180,8 @@ fade_forecast fade_forecaster::forecast(double time_s, double ahead_s)
     fade_forecast result;
     for (size_t k = 0; k < 3; k++) {
         result.at[k] = best.filter.ahead(time_s - d_last_s + k * ahead_s / 2, best.spans[k]);
-        result.at[k].variance_db2 = surge() * (result.at[k].variance_db2 + scintillation_db2);
+        result.at[k].variance_db2 =
+            variance_scale() * (result.at[k].variance_db2 + scintillation_db2);
     }
     result.tail = d_tails[d_wet];
     return result;

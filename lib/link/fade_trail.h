@@ -11,7 +11,7 @@
 namespace gr::kaisac
 {
 
-//! The last seconds of a carrier's fade, from which the carrier that replaces it can go on.
+//! The last few seconds of a carrier's fade, kept so that a replacement carrier can continue it.
 class fade_trail
 {
 public:
@@ -19,10 +19,11 @@ public:
         double time_s, fade_db; //!< A reading's time and fade.
     };
 
-    //! `clear_db` is the level, as it is read, that would be no fade.
+    //! `clear_db` is the received level that corresponds to zero fade.
     void add(const point& now, double clear_db)
     {
-        // A carrier's end looks like a sudden fade, and only one that lasts is real.
+        // A carrier that is switched off looks like a sudden fade, so a sudden drop is ignored
+        // unless it lasts.
         if (!empty() && now.time_s - last().time_s < trail_s &&
             now.fade_db > last().fade_db + ending_db)
             return;
@@ -36,8 +37,9 @@ public:
     bool shows_slope() const { return span_s() >= trail_s / 2; }
     double clear_db() const { return d_clear_db; }
 
-    //! How much stronger the next carrier is, whose trail counts from this one's clear sky. It is 0
-    //! if the next can be the same carrier at another frequency.
+    //! Returns how much stronger the next carrier is than this one. The fades in `next` must be
+    //! relative to this carrier's clear-sky level. Returns 0 if the next carrier could be the same
+    //! one at another frequency.
     double gain_db(const fade_trail& next) const
     {
         const double gap_s = next.d_points.front().time_s - last().time_s;
@@ -47,8 +49,9 @@ public:
         const auto [after, after_db_s] = next.fit();
         const double apart_s = after.time_s - before.time_s;
         const double doubt_db = fade_slope_db_s * std::max(gap_s, trail_s / 2);
-        const double clear_db = std::min(before.fade_db, 0.0); // It lags after a start in rain.
-        // Either carrier's slope may have held between them.
+        // The fade can be negative, because the clear-sky level lags after a start in rain.
+        const double clear_db = std::min(before.fade_db, 0.0);
+        // Between the two fits, the fade may have followed either carrier's slope.
         const auto [least_db_s, most_db_s] = std::minmax(before_db_s, after_db_s);
         const double least_db =
             std::max(before.fade_db + least_db_s * std::min(apart_s, 2 * trail_s), clear_db) -
@@ -60,13 +63,15 @@ public:
     }
 
 private:
-    static constexpr double trail_s = 6;       // This is long enough to show a slope.
-    static constexpr double ending_db = 3;     // No rain takes this from one reading to the next.
-    static constexpr double faded_out_db = 25; // A carrier that ends this weak sank in the noise.
+    static constexpr double trail_s = 6;   // This is long enough to show a slope.
+    static constexpr double ending_db = 3; // Rain never drops a level this far in one reading.
+    // A carrier that was last seen below this level has faded into the noise.
+    static constexpr double faded_out_db = 25;
 
     double span_s() const { return last().time_s - d_points.front().time_s; }
 
-    // Returns a point and a slope, through the medians of the halves so that no one reading counts.
+    // Returns a point and the slope of the line through the medians of the two halves of the trail.
+    // Using medians keeps a single bad reading from affecting the fit.
     std::pair<point, double> fit() const
     {
         std::vector<double> fades_db;
@@ -81,7 +86,7 @@ private:
     }
 
     std::deque<point> d_points;  // The readings, the oldest first.
-    double d_clear_db = unknown; // The level that was no fade at the last of them.
+    double d_clear_db = unknown; // The level that meant zero fade at the last reading.
 };
 
 } // namespace gr::kaisac

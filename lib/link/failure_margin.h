@@ -10,27 +10,29 @@
 namespace gr::kaisac
 {
 
-//! Property 3: what the reports have taught is forgotten after this long without new evidence.
+//! Property 3: what was learned from the modem's reports expires after this long without new
+//! evidence.
 constexpr double reports_memory_s = 2700;
 
 /*!
- * Blocks the MCSs that have lost frames or lock although the estimate supported them.
+ * Blocks an MCS that has lost frames or lock although the estimate said that it should work.
  *
- * They are blocked by an extra margin, so that the block follows the rain. The margin falls in
- * steps while the modem reports a clean link, and the wait doubles after each try that fails.
- * Sporadic losses that go on at ever lower MCSs have another cause, and are then ignored.
+ * The MCS is blocked by an extra margin, so the set of blocked MCSs moves with the fade. While the
+ * modem reports no errors, the margin is reduced in steps to retry the MCS. The wait before a retry
+ * doubles each time that a retry fails. If sporadic losses continue at ever more robust MCSs, the
+ * MCS is not their cause. They are then called stray losses, and are ignored.
  */
 class failure_margin
 {
 public:
-    //! `limits_db` is the margin that each MCS can give, and `delay_s` the delay of a command.
+    //! `limits_db` is the margin that each MCS provides, and `delay_s` is the delay of a command.
     void configure(const std::vector<double>& limits_db, double delay_s)
     {
         d_limits_db = limits_db;
         d_delay_s = delay_s;
     }
 
-    //! Takes this epoch's report. `blocking` is whether the margin kept an MCS out.
+    //! Processes this epoch's report. `blocking` says whether the extra margin is blocking an MCS.
     void add(const epoch& now, double needed_db, bool blocking)
     {
         const bool unlocked = now.modem_health == input_health::unlocked;
@@ -66,17 +68,20 @@ public:
     void recall(double margin_db) { d_margin_db = margin_db; }
     //! Property 1: the epoch's `link_down` follows the last report, however old that is.
     uint8_t link_down() const { return d_link_down; }
-    //! Whether losses are being ignored, and how many reports have had such losses in all.
+    //! Whether losses are being ignored as stray, and the total number of reports with stray
+    //! losses.
     bool stray() const { return d_stray; }
     int64_t stray_reports() const { return d_stray_reports; }
 
 private:
-    static constexpr double step_db = 0.5; // This is about half the step between two MCSs.
-    // At the longest wait, an MCS that never works costs 0.1 % of the frames.
+    static constexpr double step_db = 0.5; // This is about half the spacing of adjacent MCSs.
+    // With the longest wait, retrying an MCS that never works costs 0.1 % of the frames.
     static constexpr double first_wait_s = 20, longest_wait_s = 1800;
-    static constexpr int stray_losses = 4; // Three ever lower MCSs have then lost frames too.
+    // Losses count as stray when the first MCS and three successively more robust ones have all
+    // lost frames.
+    static constexpr int stray_losses = 4;
 
-    // Returns the fastest MCS that the link may have had since the last report.
+    // Returns the fastest MCS that may have been in use since the last report.
     int rung_in_force(const epoch& now) const
     {
         const double age_s = std::isnan(now.report_age_s) ? untimed_delay_s : now.report_age_s;
@@ -90,11 +95,13 @@ private:
         return rung;
     }
 
-    // `failed` means that the lock or most frames were lost. Returns false if the loss is ignored.
+    // Handles a report of lost frames. `failed` means that the lock or most of the frames were
+    // lost. Returns false if the loss is ignored.
     bool lose(double time_s, int rung, bool failed, double step_s)
     {
-        // An MCS that is too fast fails again as soon as it is tried. A stray loss comes at random.
-        // Property 2: what is soon depends on the reports' interval.
+        // An MCS that is too fast fails again soon after it is retried, whereas stray losses come
+        // at random times. Property 2: the limit for "soon" scales with the interval between
+        // reports.
         const double soon_s = std::max(first_wait_s, 4 * (step_s + d_delay_s));
         const double since_s = time_s - std::exchange(d_lost_s, time_s);
         const bool fails_again = time_s - d_failed_s < soon_s && !d_link_down;
@@ -103,8 +110,8 @@ private:
         d_stray_reports += d_stray;
         if (d_stray || !(failed || since_s < longest_wait_s))
             return false;
-        // An MCS that is no longer commanded, or that the estimate does not support, proves
-        // nothing.
+        // A loss does not raise the margin if its MCS is already blocked, or if the estimate does
+        // not support that MCS anyway.
         const double spare_db = d_limits_db[rung] - d_needed_db;
         if (!(spare_db >= (rung == 0 ? 0 : d_margin_db)))
             return true;
@@ -113,7 +120,8 @@ private:
             d_losses = 0;
             d_margin_before_db = d_margin_db;
         }
-        // Frequent losses are cheap to test, so they must go on down to the most robust MCS.
+        // Frequent losses show quickly whether a lower MCS helps, so they count as stray only if
+        // they continue at the most robust MCS.
         if ((rung == 0 && !failed) || (!(since_s < soon_s) && ++d_losses == stray_losses)) {
             d_stray = true;
             d_stray_reports++;
@@ -126,7 +134,7 @@ private:
             d_wait_s = time_s - d_retried_s < longest_wait_s
                            ? std::min(2 * d_wait_s, longest_wait_s)
                            : first_wait_s;
-        // Each failure in a row doubles the step of the margin.
+        // Each consecutive failure doubles the amount by which the margin is raised.
         d_raise_db = !retried && time_s - d_blocked_s < soon_s ? 2 * d_raise_db : step_db;
         d_raise_db = std::min(d_raise_db, d_limits_db.front() - d_limits_db.back() + step_db);
         d_margin_db = std::min((rung == 0 ? d_margin_db : spare_db) + d_raise_db,
@@ -138,13 +146,14 @@ private:
 
     void retry(double time_s, double clean_s, bool blocking)
     {
-        // Property 3: whatever has failed is forgotten within an hour of clean reports.
+        // Property 3: every failure is forgotten within an hour of error-free reports.
         d_stray &= time_s - d_lost_s < longest_wait_s;
         if ((d_working_s += clean_s) > reports_memory_s) {
             d_margin_db = d_margin_before_db = d_losses = 0;
             d_wait_s = first_wait_s;
         }
-        // After the first step, each further one waits only for a clean report.
+        // Only the first reduction of the margin waits for `d_wait_s`. Each further reduction waits
+        // just long enough for an error-free report to come back.
         const double round_trip_s = 2 * (d_delay_s + untimed_delay_s);
         if (blocking && (d_clean_s += clean_s) >=
                             std::max(d_retried_s > d_blocked_s ? 0 : d_wait_s, round_trip_s)) {
@@ -154,23 +163,27 @@ private:
         }
     }
 
-    std::vector<double> d_limits_db;               // The margin that each MCS can give.
-    double d_delay_s = 0;                          // How long a command takes to act.
-    std::deque<std::pair<double, int>> d_commands; // The times of the last changes, and their MCSs.
-    double d_needed_db = unknown;                  // The margin needed when there last was lock.
-    double d_report_s = unknown;                   // The last report's time.
-    reading_interval d_interval;                   // The usual time between reports.
-    bool d_unlocked = false;                       // Whether that report had no lock.
-    uint8_t d_link_down = 0;                       // See `link_down`.
-    double d_margin_db = 0, d_raise_db = 0;        // The margin, and its last rise.
-    double d_wait_s = first_wait_s;                // The clean time that the next try needs.
-    double d_clean_s = 0, d_working_s = 0; // The clean time since its last change, and last rise.
-    double d_blocked_s = -INFINITY, d_retried_s = -INFINITY; // When it last rose, and last fell.
-    double d_lost_s = unknown, d_failed_s = unknown; // When any, and most, frames were last lost.
-    int d_losses = 0;                                // The sporadic losses since the last try.
-    double d_margin_before_db = 0;                   // The margin before the first of them.
-    bool d_stray = false;                            // See `stray`.
-    int64_t d_stray_reports = 0;                     // See `stray_reports`.
+    std::vector<double> d_limits_db; // The margin that each MCS provides.
+    double d_delay_s = 0;            // How long a command takes to come into effect.
+    // The time and the new MCS of each recent change.
+    std::deque<std::pair<double, int>> d_commands;
+    double d_needed_db = unknown;           // The required margin when the modem last had lock.
+    double d_report_s = unknown;            // The last report's time.
+    reading_interval d_interval;            // The usual time between reports.
+    bool d_unlocked = false;                // Whether the last report had no lock.
+    uint8_t d_link_down = 0;                // See `link_down`.
+    double d_margin_db = 0, d_raise_db = 0; // The extra margin, and its last increase.
+    double d_wait_s = first_wait_s;         // The error-free time required before a retry.
+    // The error-free time since the margin last changed, and since it last rose.
+    double d_clean_s = 0, d_working_s = 0;
+    // When the margin last rose, and last fell.
+    double d_blocked_s = -INFINITY, d_retried_s = -INFINITY;
+    // When frames were last lost, and when the lock or most frames were last lost.
+    double d_lost_s = unknown, d_failed_s = unknown;
+    int d_losses = 0;              // The number of sporadic losses since the last retry.
+    double d_margin_before_db = 0; // The margin before the first of those losses.
+    bool d_stray = false;          // See `stray`.
+    int64_t d_stray_reports = 0;   // See `stray_reports`.
 };
 
 } // namespace gr::kaisac

@@ -12,13 +12,15 @@
 namespace gr::kaisac
 {
 
-//! What a highest_level has learned: the highest of the last day, and ever. NaN for nothing yet.
+//! The state of a `highest_level`: the last day's maximum and the all-time maximum. Both are NaN
+//! until something has been learned.
 using level_memory = std::array<double, 2>;
 
 /*!
- * Learns a level that rain can only lower: the highest two-minute mean of the last day.
+ * Learns the clear-sky level as the highest two-minute mean of the last day.
  *
- * A quantile or a slow mean would sink into a long fade.
+ * Rain can only lower the level, so the maximum is used. A quantile or a slow mean would drift
+ * downward during a long fade.
  */
 class highest_level
 {
@@ -53,8 +55,9 @@ public:
             d_mean = {};
         d_hour = hour;
         d_mean.add(level_db, mean_s / step_s);
-        // After a start in rain, the mean would take ten minutes to catch up. It therefore rises
-        // to the lowest part of the last minute, which a burst of interference does not raise.
+        // After a start in rain, the mean would take ten minutes to catch up with the clear-sky
+        // level. It is therefore raised to the lowest 5 s block of the last minute. Taking the
+        // lowest block keeps a burst of interference from raising it.
         d_part.add(level_db, INFINITY);
         if (d_part.count * step_s >= part_s) {
             std::rotate(d_parts_db.begin(), d_parts_db.begin() + 1, d_parts_db.end());
@@ -73,10 +76,10 @@ public:
         return std::max(d_highest_db, d_mean.value);
     }
 
-    //! The same without the limit of a day.
+    //! Returns the all-time maximum, whereas `add` returns the last day's.
     double ever_db() const { return d_mean.count ? std::max(d_ever_db, d_mean.value) : d_ever_db; }
 
-    //! Forgets that the level has ever been higher than this.
+    //! Lowers every stored maximum to `level_db` at most.
     void limit_to(double level_db)
     {
         for (double& hour_db : d_hours)
@@ -86,15 +89,18 @@ public:
     }
 
 private:
-    // Two minutes average scintillation to 0.02 dB. It is correlated over about five seconds.
+    // A two-minute mean reduces scintillation to 0.02 dB. Scintillation is correlated over about
+    // five seconds, which is the length of a block.
     static constexpr double mean_s = 120, part_s = 5;
-    static constexpr double scatter_db_root_s = 0.25; // What scintillation leaves in a mean.
+    // The scatter that scintillation leaves in a mean, times the square root of the mean's length.
+    static constexpr double scatter_db_root_s = 0.25;
 
-    running_mean d_mean, d_part;       // The means of two minutes, and of the part under way.
-    std::array<double, 12> d_parts_db; // The means of the last parts.
+    running_mean d_mean, d_part;       // The two-minute mean, and the mean of the current block.
+    std::array<double, 12> d_parts_db; // The means of the last minute's blocks.
     std::array<double, 25> d_hours;    // The highest mean of each hour, the newest first.
     double d_hour = INFINITY;          // The number of the newest hour.
-    double d_highest_db = -INFINITY, d_ever_db = -INFINITY; // The highest of the day, and ever.
+    // The last day's maximum, and the all-time maximum.
+    double d_highest_db = -INFINITY, d_ever_db = -INFINITY;
 };
 
 } // namespace gr::kaisac

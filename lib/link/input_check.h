@@ -10,23 +10,24 @@
 namespace gr::kaisac
 {
 
-//! What the check made of a reading.
+//! The result of checking one reading.
 struct checked_reading {
-    input_health health = input_health::none; //!< Good, ceiling, floor or frozen.
-    level_loss loss{};         //!< On a floor this is the least loss, and if frozen it is not set.
-    double level_db = unknown; //!< The level without the floor's power and the steps of gain.
-    double floor_share_db = 0; //!< What was taken out as the floor's power.
-    bool fell = false, rose = false; //!< Whether that level has just jumped.
-    bool forgot = false;             //!< Whether a fault's effect has just been forgotten.
+    input_health health = input_health::none; //!< One of `good`, `ceiling`, `floor` and `frozen`.
+    //! The loss. It is a lower bound if the health is `floor`, and is not set if it is `frozen`.
+    level_loss loss{};
+    double level_db = unknown; //!< The level with the receiver's noise and the gain steps removed.
+    double floor_share_db = 0; //!< The correction that removed the receiver's noise.
+    bool fell = false, rose = false; //!< Whether the level has just jumped down, or up.
+    bool forgot = false;             //!< Whether the effects of a fault have just been cleared.
 };
 
-//! The check of one input, whether a beacon's carrier or a modem. It knows of no other input.
+//! Checks the health of one input, a beacon carrier or a modem, without reference to any other.
 class input_check
 {
 public:
     /*!
-     * A modem measures the link itself, so its jumps upward are believed in the end: by
-     * `recovery_db_s` for each second of readings. A beacon has 0.
+     * A modem measures the link itself, so an upward jump in its reports is accepted gradually, by
+     * `recovery_db_s` for each second of readings. For a beacon, `recovery_db_s` is 0.
      */
     explicit input_check(const baseline& sky, double recovery_db_s = 0)
         : d_sky(sky), d_recovery_db_s(recovery_db_s)
@@ -47,16 +48,16 @@ public:
         const double range_gain_db =
             std::exchange(d_spreading_db, now.spreadings_db[0]) - now.spreadings_db[0];
         const double rain_db_s = fastest_rain_db_s(d_loss.fade_db), limit_db = d_jumps.limit_db();
-        const double excused_db = std::isnan(range_gain_db) ? 0 : range_gain_db;
+        const double explained_db = std::isnan(range_gain_db) ? 0 : range_gain_db;
         if (const auto jump =
-                d_jumps.add(now.level_db, since_s, rain_db_s, now.noise_db2, excused_db)) {
+                d_jumps.add(now.level_db, since_s, rain_db_s, now.noise_db2, explained_db)) {
             d_steps.add(now, *jump, limit_db, d_loss.fade_db);
             if (std::abs(now.level_db - d_normal_db) < in_fade_db)
                 d_floor.disprove(now.level_db - jump->rise_db);
-            d_rest = {};
+            d_steady = {};
             d_jumped_s = now.time_s;
         } else {
-            d_steps.add(now, d_loss.fade_db + d_loss.sunk_db);
+            d_steps.add(now, d_loss.fade_db + d_loss.clear_sky_drop_db);
             result.forgot = forget_faults(now, std::fmin(since_s, now.step_s));
         }
         result.floor_share_db = d_floor.share_db(now.level_db);
@@ -66,8 +67,8 @@ public:
 
         const double steady_db = now.level_db - d_steps.total_db();
         const double rise_db = steady_db - std::exchange(d_last_db, steady_db);
-        result.fell = rise_db < std::min(excused_db, 0.0) - limit_db;
-        result.rose = rise_db > std::max(excused_db, 0.0) +
+        result.fell = rise_db < std::min(explained_db, 0.0) - limit_db;
+        result.rose = rise_db > std::max(explained_db, 0.0) +
                                     std::max(limit_db, result.forgot ? 0 : rain_db_s * since_s);
         return result;
     }
@@ -77,13 +78,14 @@ public:
     const stillness& still() const { return d_still; }
 
 private:
-    static constexpr double least_jump_db = 1.5; // This is more than the flicker of whole dB.
+    // This exceeds the flicker of a level that is rounded to whole decibels.
+    static constexpr double least_jump_db = 1.5;
 
     input_health health_of(const reading& now)
     {
         const input_health health = d_still.add(now);
-        if (now.told == input_health::ceiling || now.told == input_health::floor)
-            return now.told;
+        if (now.flagged == input_health::ceiling || now.flagged == input_health::floor)
+            return now.flagged;
         const double depth_db =
             std::min(d_loss.fade_db, d_loss.under_normal_db - d_steps.recent_db());
         const bool on_floor = health == input_health::frozen
@@ -92,62 +94,71 @@ private:
         return on_floor ? input_health::floor : health;
     }
 
-    // Property 3: an input that rests at its normal level has no gain step and no raised clear sky.
+    // Property 3: once the input has been steady at its normal level, its gain steps and any raised
+    // clear-sky level are discarded. Returns whether anything was discarded.
     bool forget_faults(const reading& now, double since_s)
     {
-        d_rest.mean_db.add(now.level_db,
-                           std::max<double>(short_rest_s / 3 / now.step_s, least_readings));
-        const double mean_db = d_rest.mean_db.value;
-        d_rest.low_db = std::min(d_rest.low_db, mean_db);
-        d_rest.high_db = std::max(d_rest.high_db, mean_db);
-        if (d_rest.high_db - d_rest.low_db > near_db)
-            d_rest = {d_rest.mean_db};
-        // The mean lags the level. Its approach must not end the rest half an hour later.
-        if (d_rest.lasted_s < short_rest_s && d_rest.lasted_s + since_s >= short_rest_s)
-            d_rest.low_db = d_rest.high_db = mean_db;
-        const bool is_long = (d_rest.lasted_s += since_s) > long_rest_s;
+        d_steady.mean_db.add(now.level_db,
+                             std::max<double>(short_steady_s / 3 / now.step_s, least_readings));
+        const double mean_db = d_steady.mean_db.value;
+        d_steady.low_db = std::min(d_steady.low_db, mean_db);
+        d_steady.high_db = std::max(d_steady.high_db, mean_db);
+        if (d_steady.high_db - d_steady.low_db > near_db)
+            d_steady = {d_steady.mean_db};
+        // The mean lags behind the level. The range is reset once, so that the mean's initial
+        // settling cannot end the steady period half an hour later.
+        if (d_steady.lasted_s < short_steady_s && d_steady.lasted_s + since_s >= short_steady_s)
+            d_steady.low_db = d_steady.high_db = mean_db;
+        const bool is_long = (d_steady.lasted_s += since_s) > long_steady_s;
         const bool after_jump =
-            d_rest.lasted_s > short_rest_s && now.time_s - d_jumped_s < 2 * short_rest_s;
-        // The level may have drifted down from its normal, to where it last rested.
+            d_steady.lasted_s > short_steady_s && now.time_s - d_jumped_s < 2 * short_steady_s;
+        // The level may have drifted below its normal value, so the level of the last steady period
+        // also counts as normal.
         const auto lies_at = [&](double dry_db) {
             return mean_db < dry_db + near_db / 2 &&
                    mean_db > dry_db - std::min(d_steps.total_db() / 3, in_fade_db);
         };
         bool forgot = (after_jump || (is_long && d_steps.recent_db() > 0)) &&
-                      d_steps.total_db() > 0 && (lies_at(d_normal_db) || lies_at(d_rested_db));
+                      d_steps.total_db() > 0 &&
+                      (lies_at(d_normal_db) || lies_at(d_steady_level_db));
         if (forgot)
             d_steps.release(d_steps.total_db());
-        if (is_long || (!d_sky.has_normal() && d_rest.lasted_s > short_rest_s)) {
+        if (is_long || (!d_sky.has_normal() && d_steady.lasted_s > short_steady_s)) {
             const double level_db = mean_db - d_steps.total_db();
-            d_rested_db = std::abs(d_normal_db - level_db) < in_fade_db ? level_db : d_rested_db;
+            d_steady_level_db =
+                std::abs(d_normal_db - level_db) < in_fade_db ? level_db : d_steady_level_db;
             forgot |= d_sky.rest(d_normal_db - level_db,
-                                 std::exchange(d_rest, {d_rest.mean_db}).lasted_s);
+                                 std::exchange(d_steady, {d_steady.mean_db}).lasted_s);
         }
         if (forgot)
             d_floor = {};
         return forgot;
     }
 
-    stillness d_still;                          // Finds a frozen input and a ceiling.
-    level_floor d_floor;                        // Finds a floor.
-    jump_detector d_jumps{least_jump_db};       // Finds jumps.
-    level_steps d_steps;                        // Tells which jumps are steps of gain.
-    baseline d_sky;                             // Measures the level against its clear sky.
+    stillness d_still;                          // Detects a frozen input and an upper limit.
+    level_floor d_floor;                        // Detects the lower limit of the input's range.
+    jump_detector d_jumps{least_jump_db};       // Detects jumps of the level.
+    level_steps d_steps;                        // Decides which jumps are gain steps.
+    baseline d_sky;                             // Measures the loss from the clear-sky level.
     double d_recovery_db_s;                     // See the constructor.
-    input_health d_health = input_health::none; // The verdict on the last reading.
+    input_health d_health = input_health::none; // The health at the last reading.
     level_loss d_loss;                          // The loss at the last reading that was not frozen.
-    double d_last_s = unknown, d_last_db = unknown; // Its time, and its level without the steps.
-    double d_spreading_db = unknown, d_normal_db = unknown; // Its range loss, and normal level.
-    double d_jumped_s = -INFINITY;                          // When the level last jumped.
-    double d_rested_db = unknown; // Where it last rested near its normal, without the steps.
-    struct rest {
+    // That reading's time, and its level with the gain steps removed.
+    double d_last_s = unknown, d_last_db = unknown;
+    // The free-space loss and the normal level at that reading.
+    double d_spreading_db = unknown, d_normal_db = unknown;
+    double d_jumped_s = -INFINITY; // When the level last jumped.
+    // The level of the last steady period near the normal level, with the gain steps removed.
+    double d_steady_level_db = unknown;
+    // The current steady period, in which the smoothed level has stayed within `near_db`.
+    struct steady_period {
         running_mean mean_db{};                        // The smoothed level.
-        double low_db = INFINITY, high_db = -INFINITY; // Its range during the rest.
+        double low_db = INFINITY, high_db = -INFINITY; // The range of the smoothed level.
         double lasted_s = 0;                           // The time that the readings cover.
-    } d_rest; // The present stretch in which the level has stayed within `near_db`.
+    } d_steady;
 };
 
-//! Makes a forecast start again if the level has jumped.
+//! Restarts the forecaster if the level has jumped.
 inline void restart_at_jump(fade_forecaster& forecaster, const checked_reading& checked)
 {
     if (checked.fell || checked.rose)

@@ -13,37 +13,43 @@ namespace gr::kaisac
 {
 
 struct level_jump {
-    double rise_db; //!< The change from before the jump to this reading.
-    double since_s; //!< The longest time between two of its readings, which rain has had to act.
-    bool begins;    //!< Whether this is its first reading.
-    double doubt_db = 0; //!< How much of it the weather may have hidden while the level settled.
-    double moving_s = 0; //!< For how long after its first reading the level went on moving.
+    double rise_db; //!< The change in level from before the jump to this reading.
+    //! The longest interval between the jump's readings. Rain could have changed the level unseen
+    //! for this long.
+    double since_s;
+    bool begins; //!< Whether this is the jump's first reading.
+    //! How much of the jump the weather may have masked while the level settled.
+    double doubt_db = 0;
+    double moving_s = 0; //!< How long the level kept moving after the jump's first reading.
 };
 
 /*!
- * Finds the changes of a level that are too large for its noise and too fast for rain.
+ * Detects changes in a level that are too large to be noise and too fast to be rain.
  *
- * A follower moves toward the level as fast as rain can, and a jump begins when the level leaves it
- * behind. A jump lasts until the level has settled, so a spike ends as a jump of zero.
- * Property 2: the test is therefore the same at any sampling rate, and behind a receiver's filter.
+ * A slew-limited copy of the level, the follower, tracks the level as fast as rain could change it.
+ * A jump begins when the level gets too far from the follower, and lasts until the level has
+ * settled. A spike therefore ends as a jump of size zero. Property 2: this test gives the same
+ * result at any sampling rate, and also after a receiver's smoothing filter.
  */
 class jump_detector
 {
 public:
     explicit jump_detector(double least_db) : d_least_db(least_db), d_limit_db(least_db) {}
 
-    //! Up to `excused_db` of this reading's change has a known cause, such as a change of range.
+    //! Returns the jump in progress, if there is one. Up to `explained_db` of this reading's change
+    //! has a known cause, such as a change of range, and does not count.
     std::optional<level_jump>
-    add(double level_db, double since_s, double rain_db_s, double noise_db2, double excused_db)
+    add(double level_db, double since_s, double rain_db_s, double noise_db2, double explained_db)
     {
         const double change_db = level_db - std::exchange(d_last_db, level_db);
         if (std::isnan(change_db)) {
             d_follower_db = d_from_db = level_db;
             return {};
         }
-        excused_db = std::clamp(change_db, std::min(excused_db, 0.0), std::max(excused_db, 0.0));
-        d_from_db += excused_db;
-        const double lead_db = level_db - (d_follower_db += excused_db);
+        explained_db =
+            std::clamp(change_db, std::min(explained_db, 0.0), std::max(explained_db, 0.0));
+        d_from_db += explained_db;
+        const double lead_db = level_db - (d_follower_db += explained_db);
         const bool sudden = std::abs(lead_db) > d_limit_db && d_lead_db2.count >= least_readings;
         if (d_jump && (settling(level_db, since_s) || sudden)) {
             d_jump = {level_db - d_from_db, std::max(d_jump->since_s, since_s), false,
@@ -69,12 +75,12 @@ public:
         return d_jump;
     }
 
-    //! The least change that is a jump now.
+    //! The smallest change that counts as a jump at the current noise level.
     double limit_db() const { return d_limit_db; }
 
 private:
-    // A real level's changes have heavy tails, and grow within 30 readings or seconds as rain
-    // comes.
+    // The threshold is 6 sigmas because the changes of a real level are heavy-tailed. The memory is
+    // only 30 readings or 30 s, because the changes grow that quickly when rain begins.
     static constexpr double sigmas = 6, memory = 30;
     static constexpr double longest_settling_s = 6; // Four time constants of a receiver's filter.
 
@@ -85,19 +91,20 @@ private:
         d_settling_s += since_s;
         if (onward_db > d_limit_db / sigmas)
             d_moving_s = d_settling_s;
-        // The end of a filter's response is hidden in the noise, and lasts about as long again.
+        // The end of a filter's step response is hidden in the noise, and lasts about as long as
+        // the visible part.
         return d_settling_s < std::min(2 * d_moving_s, longest_settling_s);
     }
 
-    double d_least_db, d_limit_db;    // The least jump at any noise, and at the present noise.
+    double d_least_db, d_limit_db;    // The jump threshold: its minimum, and its current value.
     double d_last_db = unknown;       // The last reading.
-    double d_follower_db = 0;         // It moves toward the level as fast as rain can.
-    double d_from_db = 0;             // Where the follower last was close to the level.
-    running_mean d_lead_db2;          // The mean square of the level's lead over the follower.
+    double d_follower_db = 0;         // The slew-limited copy of the level.
+    double d_from_db = 0;             // The follower's value when it was last close to the level.
+    running_mean d_lead_db2;          // The mean square of the level minus the follower.
     std::optional<level_jump> d_jump; // The jump under way.
-    double d_lagging_db = 0;          // The mean of its last second, to see whether it goes on.
-    double d_settling_s = 0;          // How long it has gone on.
-    double d_moving_s = 0;            // How long it had gone on when it last moved clearly.
+    double d_lagging_db = 0; // A 1 s mean of the level, which shows whether it is still moving.
+    double d_settling_s = 0; // How long the jump has lasted.
+    double d_moving_s = 0;   // The jump's age when the level last moved clearly.
 };
 
 } // namespace gr::kaisac

@@ -11,14 +11,16 @@ namespace gr::kaisac
 {
 
 /*!
- * Finds the level at which a receiver reads only its own noise.
+ * Detects the lower limit of a receiver's range (its floor), where it reads only its own noise.
  *
- * Rain is never steady, so a level that lies flat at the bottom of a deep fade is a floor.
+ * Rain is never steady, so a level that stays flat at the bottom of a deep fade is taken to be that
+ * limit.
  */
 class level_floor
 {
 public:
-    //! Returns whether the reading lies on a floor. `depth_db` is the fade of the one before.
+    //! Returns whether the reading is at the lower limit. `depth_db` is the previous reading's
+    //! fade.
     bool add(const reading& now, double depth_db, double rounding_db)
     {
         if (std::abs(now.level_db - d_flat_db) > d_width_db)
@@ -30,8 +32,8 @@ public:
             const double count = d_window_db.size();
             d_flat_s = std::isnan(d_flat_db) ? count * now.step_s : d_flat_s + now.step_s;
             d_flat_db = std::fmin(d_flat_db, d_sum_db / count);
-            // A shower's peak can be flat for one window, but hardly for two. A level that has
-            // never been higher may be flat for any reason.
+            // The peak of a shower can be flat for one window, but hardly for two. The level must
+            // also have been higher before, since otherwise it could be flat for any reason.
             if (d_flat_s >= 2 * window_s && d_highest_db > d_flat_db + in_fade_db) {
                 if (!(std::abs(d_floor_db - d_flat_db) < near_db))
                     d_clear_db = now.level_db - share_db(now.level_db) + depth_db;
@@ -41,13 +43,15 @@ public:
         return now.level_db < std::fmax(d_flat_db, d_floor_db) + d_width_db;
     }
 
-    //! Says that the level has jumped from here to its normal, as it does when a loss is removed.
+    //! Discards the lower limit if it is at `level_db`. Call this when the level has jumped from
+    //! there back to normal, which suggests that a fixed loss was removed.
     void disprove(double level_db)
     {
         d_floor_db = std::abs(level_db - d_floor_db) < d_width_db ? unknown : d_floor_db;
     }
 
-    //! How much more the floor's own power lifts a level than it lifts the clear sky.
+    //! Returns how much the receiver's noise raises this level, minus how much it raises the
+    //! clear-sky level.
     double share_db(double level_db) const
     {
         const auto signal = [&](double of_db) { return 1 - from_db(d_floor_db - of_db); };
@@ -57,10 +61,13 @@ public:
     }
 
 private:
-    static constexpr double least_depth_db = 5; // Light rain, snow and drift can be steady.
-    static constexpr double window_s = 40;      // A floor is then found within a minute.
-    // Each dB of fade beyond that depth changes by at least this in a second, as a random walk.
-    static constexpr double least_wander = 0.0015; // ITU-R P.1853's rain has 20 times this.
+    // Shallower fades can be steady: light rain, snow or drift.
+    static constexpr double least_depth_db = 5;
+    static constexpr double window_s = 40; // This lets a lower limit be detected within a minute.
+    // Rain is assumed to vary at least as a random walk with this rms change in one second, for
+    // each dB of fade beyond `least_depth_db`. The rain model of ITU-R P.1853 varies 20 times as
+    // much.
+    static constexpr double least_wander = 0.0015;
 
     bool flat(const reading& now, double depth_db, double rounding_db)
     {
@@ -72,7 +79,8 @@ private:
             d_lowest_db = INFINITY;
             return false;
         }
-        // Property 2: closer or smoother readings are more alike in rain too, so more are needed.
+        // Property 2: readings that are closely spaced or smoothed are more alike even in rain, so
+        // the window needs more of them.
         const double count =
             std::round(std::max((1 + 2 * now.smoothed) * window_s / now.step_s,
                                 least_readings * std::sqrt(std::max(window_s / now.step_s, 1.0))));
@@ -97,14 +105,16 @@ private:
         return true;
     }
 
-    std::deque<double> d_window_db;           // The latest readings of a deep fade.
-    double d_sum_db = 0, d_sum_db2 = 0;       // Their sum, and the sum of their squares.
-    double d_lowest_db = INFINITY;            // The lowest reading of this fade.
-    double d_highest_db = -INFINITY;          // The highest reading ever.
-    double d_dry_noise_db2 = unknown;         // The input's own noise outside fades.
-    double d_flat_db = unknown, d_flat_s = 0; // Where the level lies flat now, and for how long.
-    double d_width_db = near_db;              // The floor's own noise stays within this.
-    double d_floor_db = unknown, d_clear_db = unknown; // A proven floor, and the clear sky then.
+    std::deque<double> d_window_db;     // The latest readings of a deep fade.
+    double d_sum_db = 0, d_sum_db2 = 0; // Their sum, and the sum of their squares.
+    double d_lowest_db = INFINITY;      // The lowest reading of this fade.
+    double d_highest_db = -INFINITY;    // The highest reading ever.
+    double d_dry_noise_db2 = unknown;   // The input's own noise outside fades.
+    // The level of the current flat period, and its length.
+    double d_flat_db = unknown, d_flat_s = 0;
+    double d_width_db = near_db; // Readings at the lower limit scatter by less than this.
+    // The confirmed lower limit, and the clear-sky level when it was confirmed.
+    double d_floor_db = unknown, d_clear_db = unknown;
 };
 
 } // namespace gr::kaisac

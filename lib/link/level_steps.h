@@ -8,15 +8,15 @@ namespace gr::kaisac
 {
 
 /*!
- * Separates steps of gain from real changes of a level.
+ * Separates steps in the receiver's gain from real changes of the level.
  *
- * A jump upward is a step of gain, unless it undoes a jump downward. A jump downward is a loss,
- * unless it undoes the steps of the last day, or the last of them.
+ * An upward jump is a gain step, unless it reverses an earlier downward jump. A downward jump is a
+ * real loss, unless its size matches the last gain step or the sum of the last day's gain steps.
  */
 class level_steps
 {
 public:
-    //! Takes a reading that belongs to a jump. `depth_db` is the fade of the reading before.
+    //! Takes a reading that is part of a jump. `depth_db` is the previous reading's fade.
     void add(const reading& now, const level_jump& jump, double limit_db, double depth_db)
     {
         if (jump.begins) {
@@ -32,11 +32,13 @@ public:
             const double undone_db = std::min(jump.rise_db, d_now.loss_db);
             const double left_db = std::max(d_depth_db - undone_db, 0.0);
             d_now.loss_db -= undone_db;
-            // If the rain had time to end, only what lies above the clear sky is surely a step.
+            // If the rain could have ended between the two readings, only the part of the jump
+            // above the clear-sky level is certainly a gain step.
             const bool dry = rain_db > left_db + limit_db;
             const double size_db = jump.rise_db - undone_db - (dry ? left_db : 0);
             const bool only_dipped = std::abs(now.level_db - d_mean_db.value) < near_db;
-            // In rain, no clear sky corrects a step that was taken for too small.
+            // In rain there is no clear-sky level that would correct an underestimated step, so the
+            // step's uncertainty is added to it.
             const double step_db = size_db + (left_db > in_fade_db && !dry ? jump.doubt_db : 0);
             if (!only_dipped && size_db > std::max(limit_db, dry ? 0 : rain_db))
                 d_now = {d_now.total_db + step_db,
@@ -53,10 +55,10 @@ public:
         }
     }
 
-    //! Takes a reading that belongs to no jump.
+    //! Takes a reading that is not part of a jump.
     void add(const reading& now, double depth_db)
     {
-        // A glitch of the measurement rises at once and sinks back within seconds.
+        // A step that decays within seconds was a measurement glitch, and is withdrawn.
         if (now.time_s - d_now.last_s < scintillation_mean_s &&
             now.level_db < d_now.last_to_db - d_now.last_db / 2)
             release(d_now.last_db);
@@ -66,29 +68,31 @@ public:
         d_mean_db.add(now.level_db, scintillation_mean_s / now.step_s);
     }
 
-    //! Counts this much of the steps as no longer a gain.
+    //! Reduces the recorded gain steps by `gain_db`.
     void release(double gain_db)
     {
         for (double* part_db : {&d_now.total_db, &d_now.recent_db, &d_now.last_db})
             *part_db = std::max(*part_db - gain_db, 0.0);
     }
-    //! Forgets the losses so far, so that a jump which undoes them is a step too.
+    //! Forgets the downward jumps so far, so that a jump which reverses them counts as a gain step.
     void forget_loss() { d_now.loss_db = 0; }
 
-    //! What must be subtracted from the level, and the part of it that is under a day old.
+    //! The sum of the gain steps, which must be subtracted from the level, and the part of that sum
+    //! that is less than a day old.
     double total_db() const { return d_now.total_db; }
     double recent_db() const { return d_now.recent_db; }
 
 private:
     struct state {
-        double total_db = 0, recent_db = 0;             // The sums of all steps and recent ones.
-        double last_db = 0, last_s = 0, last_to_db = 0; // The last step: size, time, new level.
-        double loss_db = 0; // What jumps have taken, and the level has not won back.
+        double total_db = 0, recent_db = 0; // The sum of all steps, and of the recent ones.
+        // The last step's size, time and final level.
+        double last_db = 0, last_s = 0, last_to_db = 0;
+        double loss_db = 0; // The loss from downward jumps that the level has not yet recovered.
     };
 
     state d_now, d_before;  // The state now, and before the jump under way.
     double d_depth_db = 0;  // The fade before that jump.
-    running_mean d_mean_db; // Where the level has lately been, jumps aside.
+    running_mean d_mean_db; // The recent mean level, excluding readings during jumps.
 };
 
 } // namespace gr::kaisac

@@ -7,34 +7,38 @@
 namespace gr::kaisac
 {
 
-//! How fast a link that a modem finds better is believed, for each second of reports.
+//! An improvement that the modem reports is accepted at this rate, per second of reports.
 constexpr double recovery_db_s = 0.2;
-//! A report that is this many sigmas lower than expected acts at once.
+//! A report that is this many sigmas below the expected Es/N0 takes effect immediately.
 constexpr double outlier_sigmas = 4;
 
-//! What the modem says in an epoch. Losses count from the user's first Es/N0.
+//! The result of checking the modem in one epoch. Losses are relative to the initial Es/N0 setting.
 struct modem_state {
-    input_health health = input_health::none; //!< The verdict on it.
-    bool is_new = false, is_fresh = false;    //!< Whether a report came in this epoch, and of late.
-    bool floor_inferred = false;      //!< Whether a floor is our verdict, and not the modem's.
-    bool moved = false;               //!< Whether the last report did more than flicker.
-    bool forgot = false;              //!< As in `checked_reading`.
-    double level_db = unknown;        //!< The last report, without its back-off and its jumps up.
-    double digit_db = 0, step_s = 0;  //!< The reports' resolution, and their usual interval.
-    fade_belief reported{unknown, 0}; //!< The last report's loss, with what rounding may hide.
-    fade_forecast loss;               //!< Unknown unless the modem is usable.
-    bool jumped_up = false;           //!< Whether a jump upward is still being believed.
-    double clear_loss_db = 0, depth_db = 0; //!< The loss in its own clear sky, and the fade since.
-    double phase_noise_deg = unknown;       //!< The link's phase noise by the last report.
+    input_health health = input_health::none; //!< The modem's health.
+    //! Whether a report arrived in this epoch, and whether one arrived recently.
+    bool is_new = false, is_fresh = false;
+    bool floor_inferred = false; //!< Whether a `floor` health was inferred, rather than reported.
+    bool moved = false;          //!< Whether the last report changed by more than one last digit.
+    bool forgot = false;         //!< Whether the effects of a fault have just been cleared.
+    //! The last reported Es/N0, corrected for back-off and for upward jumps not yet accepted.
+    double level_db = unknown;
+    double digit_db = 0, step_s = 0; //!< The reports' resolution, and their usual interval.
+    //! The last reported loss, plus the most that rounding could hide.
+    fade_belief reported{unknown, 0};
+    fade_forecast loss;     //!< The loss's forecast; unknown unless the modem is usable.
+    bool jumped_up = false; //!< Whether an upward jump has not yet been fully accepted.
+    //! The loss at the modem's own clear-sky level, and the fade below that level.
+    double clear_loss_db = 0, depth_db = 0;
+    double phase_noise_deg = unknown; //!< The link's phase noise in the last report.
 };
 
-//! Checks a modem's reports, and forecasts them as a beacon's level would be.
+//! Checks a modem's reports, and forecasts its Es/N0 in the same way as a beacon's level.
 class modem_check
 {
 public:
     explicit modem_check(double esn0_db) : d_esn0_db(esn0_db) {}
 
-    //! `back_off_db` is what the modulation of this epoch's report takes from the Es/N0.
+    //! `back_off_db` is the transmitter's back-off for the modulation in this epoch's report.
     modem_state process(const epoch& now, double back_off_db, double ahead_s)
     {
         d_state.forgot = false;
@@ -45,12 +49,12 @@ public:
             d_interval.age_s(now.time_s) <= std::max(fresh_steps * state.step_s, untimed_delay_s);
         if (!state.is_fresh)
             state.phase_noise_deg = unknown;
-        // Property 1: a loss of lock and a floor outlast any silence.
+        // Property 1: the health stays `unlocked` or `floor` however long the modem is silent.
         if (!state.is_fresh && (usable(state.health) || state.health == input_health::frozen))
             state.health = input_health::stale;
         if (!usable(state.health))
             return state;
-        // Property 1: a recovery is followed only until the next report is due.
+        // Property 1: an improving trend is extrapolated only until the next report is due.
         const fade_forecast loss = forecast(now.time_s, ahead_s);
         if (d_interval.age_s(now.time_s) <= state.step_s)
             d_due_loss_db = loss.at[0].mean_db;
@@ -59,9 +63,10 @@ public:
     }
 
 private:
-    // A modem's noise is 0.2 to 0.5 dB. One that shows hardly any averages up to 16 reports.
+    // A modem's Es/N0 estimate has 0.2 to 0.5 dB of noise. A modem that shows hardly any noise is
+    // assumed to average up to 16 reports, and so to lag behind the link.
     static constexpr double usual_noise_db = 0.3, least_noise_db = 0.05, longest_lag_s = 8;
-    static constexpr double fresh_steps = 3.5;    // Two reports in a row may be lost.
+    static constexpr double fresh_steps = 3.5;    // This tolerates two lost reports in a row.
     static constexpr double highest_floor_db = 5; // Some tuners' estimates flatten near 3 dB.
 
     double noise_db2() const
@@ -69,12 +74,13 @@ private:
         return std::isinf(d_measured_s) ? square(usual_noise_db)
                                         : d_forecaster.noise_db2() + square(least_noise_db);
     }
-    // The least noise covers a last digit of 0.1 dB.
+    // `least_noise_db` already allows for rounding to 0.1 dB, so only the excess is returned.
     double rounding_db() const
     {
         return std::max(d_check.still().rounding_db() - least_noise_db, 0.0);
     }
-    // Reports that are further apart than any averaging show all that happens between them.
+    // Returns the fraction of the scintillation that the modem averages away. It is 0 for reports
+    // that are further apart than any modem's averaging time.
     double smoothed() const
     {
         return std::max(1 - d_forecaster.noise_db2() / square(scintillation_db), 0.0) *
@@ -124,19 +130,19 @@ private:
         const double lag_s = smoothed() * longest_lag_s * std::min(d_state.step_s, 1.0);
         const fade_forecast loss =
             d_forecaster.forecast(std::max(time_s, d_measured_s), ahead_s + lag_s);
-        // The link has the scintillation of rain even where the reports do not show it.
+        // The link suffers the stronger scintillation of rain even if averaged reports hide it.
         const double hidden_db2 = smoothed() * square(scintillation_db) *
                                   (square(scintillation_growth(d_state.depth_db)) - 1);
         return loss.plus(std::fmax(d_outlier_loss_db - loss.at[0].mean_db, 0) + rounding_db(),
                          hidden_db2);
     }
 
-    double d_esn0_db;                                      // Losses count from this Es/N0.
-    input_check d_check{baseline(unknown), recovery_db_s}; // The check that a beacon has too.
-    fade_forecaster d_forecaster{usual_noise_db};          // The forecast of the loss.
+    double d_esn0_db;                                      // The reference for losses.
+    input_check d_check{baseline(unknown), recovery_db_s}; // The same check as for a beacon.
+    fade_forecaster d_forecaster{usual_noise_db};          // Forecasts the loss.
     reading_interval d_interval;                           // The time between reports.
     modem_state d_state;                                   // The state at the last report.
-    double d_measured_s = -INFINITY;    // When the forecaster's newest report was measured.
+    double d_measured_s = -INFINITY;    // The measurement time of the forecaster's newest report.
     double d_due_loss_db = 0;           // The forecast loss when the next report became due.
     double d_outlier_loss_db = unknown; // The last report's loss, if it was an outlier.
 };

@@ -7,18 +7,20 @@ namespace gr::kaisac
 {
 
 /*!
- * Estimates what the link loses and the beacon does not.
+ * Estimates the offset between the link's loss, as the modem reports it, and the beacon's loss.
  *
- * It is a Kalman filter of a slow random walk, which drops its past when the reports move away from
- * it. A worse link is believed at once, and a better one at `recovery_db_s`.
+ * The estimator is a Kalman filter for a slow random walk. It is reinitialised when the reports
+ * move away from the estimate. A change for the worse is accepted at once, and an improvement at
+ * `recovery_db_s`.
  */
 class modem_offset
 {
 public:
-    //! Sets what is assumed before the first report.
+    //! Sets the offset that is assumed before the first report.
     void assume(double offset_db) { d_trusted_db = d_mean_db = offset_db; }
 
-    //! Takes a report's loss less the beacon's. Returns by how much the link jumped up, if it did.
+    //! Takes a reported loss minus the beacon's loss. If the link has jumped to a better value,
+    //! returns the size of the jump; otherwise returns 0.
     double add(double time_s, const fade_belief& measured, double step_s, bool may_read_high)
     {
         d_variance_db2 += wander_db2_s * std::fmax(time_s - std::exchange(d_last_s, time_s), 0);
@@ -30,7 +32,8 @@ public:
             return 0;
         d_outlier_db = 0;
 
-        // A running mean of n readings has the variance of a plain mean of 2 n - 1.
+        // An exponential mean with a memory of n readings has the same variance as a plain mean of
+        // 2 n - 1 readings.
         d_recent_db += (innovation_db - d_recent_db) / least_readings;
         if (outlier || std::abs(d_recent_db) > limit_db / std::sqrt(2 * least_readings - 1)) {
             const double smaller_db =
@@ -44,19 +47,19 @@ public:
             d_variance_db2 *= 1 - gain;
             d_recent_db *= 1 - gain;
         }
-        // Reports that may read high do not make the offset better than it was without them.
+        // Reports that may read too high cannot improve the offset beyond its last dry value.
         d_dry_db = may_read_high ? d_dry_db : d_mean_db;
         d_trusted_db = std::max({d_mean_db, d_trusted_db - recovery_db_s * step_s, d_dry_db});
         return outlier ? std::max(-innovation_db, 0.0) : 0;
     }
 
-    //! Says that the beacon's loss has been lowered by this much, for no change of the link.
+    //! Compensates for a reduction of the beacon's loss that does not reflect a change in the link.
     void shift(double by_db) { d_trusted_db = std::max(d_trusted_db, d_mean_db += by_db); }
-    //! Says that the beacon has jumped, so that the offset of the last dry spell no longer holds.
+    //! Discards the offset of the last dry period, which is invalid once the beacon has jumped.
     void forget_dry() { d_dry_db = -INFINITY; }
-    //! Makes the offset no better than this, until reports show otherwise.
+    //! Raises the offset to at least `offset_db`. Later reports may lower it again.
     void limit_for_now(double offset_db) { shift(std::fmax(offset_db - d_mean_db, 0)); }
-    //! Takes back whatever has made the offset better than this.
+    //! Like `limit_for_now`, but reports during a fade cannot lower the offset again.
     void limit_to(double offset_db)
     {
         limit_for_now(offset_db);
@@ -65,7 +68,8 @@ public:
 
     bool known() const { return !std::isnan(d_last_s); }
     double mean_db() const { return d_mean_db; }
-    //! Returns the offset that the link is run on. Property 1: silence only widens it.
+    //! Returns the offset that is used to control the link. Property 1: without new reports, the
+    //! mean stays the same and only the variance grows.
     fade_belief trusted(double time_s) const
     {
         return {std::max(d_trusted_db, d_outlier_db > 0 ? d_mean_db + d_outlier_db : -INFINITY),
@@ -74,11 +78,12 @@ public:
     }
 
 private:
-    static constexpr double wander_db2_s = 5e-5; // Amplifiers and pointing drift 0.4 dB in an hour.
+    // Amplifier gain and antenna pointing drift by 0.4 dB in an hour.
+    static constexpr double wander_db2_s = 5e-5;
 
     double d_last_s = unknown;                  // The time of the last report.
-    double d_mean_db = 0, d_variance_db2 = 100; // The estimate, which at first may be 10 dB off.
-    double d_trusted_db = 0;                    // The same, but slow to improve.
+    double d_mean_db = 0, d_variance_db2 = 100; // The estimate; initially 10 dB uncertain.
+    double d_trusted_db = 0;                    // The estimate, with improvements rate-limited.
     double d_dry_db = -INFINITY;                // The estimate when the modem last saw no fade.
     double d_outlier_db = 0; // An outlier innovation that the next report has not yet confirmed.
     double d_recent_db = 0;  // The mean of the last few innovations.

@@ -6,23 +6,25 @@
 namespace gr::kaisac
 {
 
-constexpr double rain_k = 275; //!< the temperature at which rain radiates
+constexpr double rain_k = 275; //!< The temperature at which rain radiates.
 
-//! The share of the carrier that rain absorbs, and so of its own temperature that it radiates.
+//! Returns the rain's emissivity, which equals the fraction of the carrier's power that it absorbs.
 inline double emissivity(double attenuation_db) { return 1 - from_db(-attenuation_db); }
 
-//! What this attenuation takes from a C/N0. `warming` is rain_k over the system's temperature.
-inline double with_rain_noise_db(double attenuation_db, double warming)
+//! Returns the loss of C/N0 that an attenuation causes, including the rain's noise.
+//! `rain_noise_ratio` is `rain_k` divided by the system noise temperature.
+inline double with_rain_noise_db(double attenuation_db, double rain_noise_ratio)
 {
-    return attenuation_db < 0 ? attenuation_db * (1 + warming)
-                              : attenuation_db + to_db(1 + warming * emissivity(attenuation_db));
+    return attenuation_db < 0
+               ? attenuation_db * (1 + rain_noise_ratio)
+               : attenuation_db + to_db(1 + rain_noise_ratio * emissivity(attenuation_db));
 }
 
-//! The inverse.
-inline double without_rain_noise_db(double loss_db, double warming)
+//! The inverse of `with_rain_noise_db`.
+inline double without_rain_noise_db(double loss_db, double rain_noise_ratio)
 {
-    return loss_db < 0 ? loss_db / (1 + warming)
-                       : to_db((from_db(loss_db) + warming) / (1 + warming));
+    return loss_db < 0 ? loss_db / (1 + rain_noise_ratio)
+                       : to_db((from_db(loss_db) + rain_noise_ratio) / (1 + rain_noise_ratio));
 }
 
 } // namespace gr::kaisac

@@ -8,14 +8,15 @@ namespace gr::kaisac
 
 namespace
 {
-// Pilots that are only on or off must be able to change well inside their range.
+// The hysteresis is smaller when there are few pilot levels, so that pilots that are only on or off
+// can switch well before the wanted level reaches 0 or 1.
 double pilot_hysteresis_levels(int levels) { return std::min(0.8, 0.5 + 0.05 * levels); }
 
-// A level is believed once it has come for this long. Noise that passes for one lasts an epoch or
-// two, and a new noise floor takes a second to settle.
+// After the input returns, the MCS does not rise for this long. Noise that is mistaken for a signal
+// lasts an epoch or two, and a new noise floor estimate takes a second to settle.
 constexpr double settling_s = 2;
 
-constexpr double rounding_s = 1e-6;
+constexpr double rounding_s = 1e-6; // The tolerance for floating-point error in times.
 } // namespace
 
 rate_machine::rate_machine(const rate_machine_config& config)

@@ -11,42 +11,45 @@ namespace gr::kaisac
 {
 
 struct rate_machine_config {
-    std::vector<double> limits_db; //!< The margin that each MCS can give, the most robust first.
+    std::vector<double> limits_db; //!< The margin that each MCS provides, the most robust first.
     int pilot_levels;              //!< How many pilot fractions there are.
-    std::vector<double> pilot_offsets; //!< How many levels each MCS wants more than is asked.
-    double hysteresis_db, dwell_s, loss_timeout_s, heartbeat_s; //!< The settings of these names.
+    std::vector<double> pilot_offsets; //!< Each MCS's offset to the requested pilot level.
+    //! The user's settings of the same names.
+    double hysteresis_db, dwell_s, loss_timeout_s, heartbeat_s;
 };
 
-//! Chooses a rung and a pilot level: down at once, up only after hysteresis and dwell.
+//! Chooses the MCS and the pilot level. The MCS is lowered at once, but is raised only after the
+//! hysteresis has been exceeded for the hold-off time.
 class rate_machine
 {
 public:
     struct choice {
         int rung, pilot_level; //!< The command in force.
-        command_reason reason; //!< Why it is sent now, if it is.
+        command_reason reason; //!< Why the command is sent in this epoch, or `none`.
     };
 
     explicit rate_machine(const rate_machine_config& config);
     void configure(const rate_machine_config& config) { d_config = config; }
 
-    //! `needed_db` is NaN while the input is lost. `pilot_level` may lie between two levels. No
-    //! rung over `highest_rung` is chosen, whatever the margin.
+    //! `needed_db` is the required margin, or NaN while the input is lost. `pilot_level` may be
+    //! fractional. The chosen MCS never exceeds `highest_rung`, whatever the margin.
     choice step(double time_s, double needed_db, double pilot_level, int highest_rung = INT_MAX);
     int rung() const { return d_rung; }
     int pilot_level() const { return d_pilot_level; }
 
-    //! Falls back at once, for when no epoch comes at all.
+    //! Falls back to the most robust MCS at once. Call this when epochs have stopped arriving.
     choice give_up();
 
     int best_rung(double needed_db) const;
 
 private:
-    rate_machine_config d_config;        // The MCS table and the times.
+    rate_machine_config d_config;        // The MCS limits and the timing settings.
     int d_rung = 0, d_pilot_level;       // The command in force.
-    bool d_lost = true;                  // Whether it has fallen back for lack of input.
+    bool d_lost = true;                  // Whether the input is lost and the fallback is in force.
     double d_sent_s = unknown;           // When a command was last sent.
-    double d_input_s = 0, d_found_s = 0; // When there last was input, and when it came back.
-    std::vector<double> d_clear_since_s; // Since when each MCS has had its hysteresis to spare.
+    double d_input_s = 0, d_found_s = 0; // The time of the last input, and of its last return.
+    // For each MCS, the time since which its margin has exceeded the need by the hysteresis.
+    std::vector<double> d_clear_since_s;
 };
 
 } // namespace gr::kaisac

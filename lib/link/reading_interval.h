@@ -16,14 +16,16 @@ constexpr double untimed_delay_s = 1;  //!< About the longest that a modem takes
 constexpr double oldest_report_s = 10; //!< An older report is dropped.
 
 /*!
- * Estimates the usual time between an input's readings, as the upper quartile of the last nine.
+ * Estimates the usual interval between an input's readings, as the upper quartile of the last nine
+ * intervals.
  *
- * Two pauses do not lengthen it, and readings that arrive in bursts do not shorten it.
+ * With this quartile, two long pauses do not lengthen the estimate, and readings that arrive in
+ * bursts do not shorten it.
  */
 class reading_interval
 {
 public:
-    //! `first_s` counts as an interval, so that one long wait is not taken as usual.
+    //! `first_s` is stored as the first interval, so that a single long wait is not taken as usual.
     explicit reading_interval(double first_s = 0) : d_intervals_s{first_s}, d_usual_s(first_s) {}
 
     void add(double time_s)
@@ -33,7 +35,7 @@ public:
             return;
         double& oldest_s = d_intervals_s[d_count++ % d_intervals_s.size()];
         if (std::abs(std::exchange(oldest_s, interval_s) - interval_s) < 1e-6)
-            return; // Even readings need no sorting.
+            return; // The intervals are unchanged, so there is no need to sort them again.
         auto sorted_s = d_intervals_s;
         const size_t size = std::min(d_count, sorted_s.size());
         const auto quartile = sorted_s.begin() + 3 * (size - 1) / 4;
@@ -42,16 +44,17 @@ public:
     }
 
     double usual_s() const { return d_usual_s; }
-    //! The time for which one reading stands, in a stream of epochs of this length.
+    //! Returns the time that one reading represents: at least an epoch, and otherwise at most
+    //! `weather_memory_s`.
     double step_s(double epoch_s) const
     {
         return std::max(std::min(d_usual_s, weather_memory_s), epoch_s);
     }
-    //! Returns NaN before the first reading.
+    //! Returns the time since the last reading, or NaN before the first.
     double age_s(double time_s) const { return time_s - d_last_s; }
 
 private:
-    std::array<double, 9> d_intervals_s; // A ring of the latest intervals.
+    std::array<double, 9> d_intervals_s; // A ring buffer of the latest intervals.
     size_t d_count = 1;                  // How many intervals there have been.
     double d_usual_s;                    // The estimate.
     double d_last_s = unknown;           // The time of the last reading.

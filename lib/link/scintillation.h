@@ -7,14 +7,15 @@
 namespace gr::kaisac
 {
 
-constexpr double scintillation_db = 0.1; //!< its rms in a clear sky
-constexpr double scintillation_mean_s =
-    10; //!< a mean of this length lies under its corner of 0.1 Hz
+constexpr double scintillation_db = 0.1; //!< The rms scintillation in clear weather.
+//! A mean of this length smooths out scintillation, whose corner frequency is 0.1 Hz.
+constexpr double scintillation_mean_s = 10;
 
-//! A healthy level wanders by less than this within seconds, and so do two inputs' differences.
+//! Within a few seconds, a healthy level varies by less than this. So does the difference between
+//! two healthy inputs.
 constexpr double wander_db = 4 * scintillation_db;
 
-//! How much stronger it is in a fade of this depth.
+//! Returns the factor by which scintillation grows in a fade of this depth.
 inline double scintillation_growth(double depth_db)
 {
     return std::pow(1 + std::max(depth_db, 0.0), 5.0 / 12);
@@ -23,17 +24,18 @@ inline double scintillation_growth(double depth_db)
 //! The rms slope of a 10 dB fade.
 constexpr double fade_slope_db_s = 0.1;
 
-//! About the fastest that a fade of this depth changes. Up to 1.5 dB/s has been measured.
+//! Returns roughly the fastest slope of a fade of this depth. Up to 1.5 dB/s has been measured.
 inline double fastest_rain_db_s(double depth_db) { return 0.5 + 0.03 * std::max(depth_db, 0.0); }
 
-//! After a longer gap, the weather may have done anything.
+//! After a longer gap than this, the last reading says nothing about the current fade.
 constexpr double weather_memory_s = 60;
 
-//! Rain seldom keeps its depth for the first of these times, and hardly ever for the second.
-constexpr double short_rest_s = 300, long_rest_s = 2400;
+//! A rain fade seldom stays at one depth for `short_steady_s`, and hardly ever for `long_steady_s`.
+constexpr double short_steady_s = 300, long_steady_s = 2400;
 
-constexpr double in_fade_db = 2;  //!< A level that is this far down is not explained by drift.
-constexpr double near_db = 1;     //!< A floor or a clear sky wanders by less than this.
+constexpr double in_fade_db = 2; //!< A loss of this size is too large to be drift.
+//! A receiver's lower limit and a clear-sky level both vary by less than this.
+constexpr double near_db = 1;
 constexpr int least_readings = 6; //!< Fewer readings than this can be alike by chance.
 
 } // namespace gr::kaisac

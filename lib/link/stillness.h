@@ -11,16 +11,18 @@ namespace gr::kaisac
 {
 
 /*!
- * Tells whether an input has stood still for longer than its own history allows.
+ * Detects a frozen input, meaning one that has stayed constant for far longer than it usually does.
+ * It also detects the upper limit (ceiling) of the input's range.
  *
- * It counts runs of readings that are equal, or that differ by one or two of the last digit. Noise
- * ends runs at random, so the longest of n runs is ln(n) times their mean. That gives the length
- * which chance does not reach.
+ * The class measures runs of readings that are equal, or that differ by one or two units of the
+ * last digit. Noise ends such runs at random, so the longest of n runs is about ln(n) times their
+ * mean length. The longest run so far therefore gives a length that a healthy input will not reach
+ * by chance.
  */
 class stillness
 {
 public:
-    //! Returns good, ceiling or frozen.
+    //! Returns `good`, `ceiling` or `frozen`.
     input_health add(const reading& now)
     {
         const double change_db = std::abs(now.level_db - std::exchange(d_last_db, now.level_db));
@@ -28,7 +30,8 @@ public:
             d_digit_db = std::min({change_db, d_digit_db * (1 + 1 / memory_readings), 1.0});
         watch_top(now.time_s, now.level_db, change_db != 0);
         if (d_frozen) {
-            // One different reading among equal ones is not yet a movement.
+            // A single different reading does not end the frozen state. It takes two close
+            // together.
             const bool left = !d_held.takes(now.level_db, d_held_width_db);
             d_frozen = !(left && d_since_move < least_readings);
             d_since_move = left ? 0 : d_since_move + 1;
@@ -51,20 +54,28 @@ public:
     //! Whether the last reading did more than flicker in its last digit.
     bool moved() const { return d_runs[1].count == 1; }
     double digit_db() const { return d_digit_db; }
-    //! The most that rounding hides. Noise lessens it, by spreading readings over several digits.
+    //! Returns the largest error that rounding can hide. Noise reduces this error, because it
+    //! dithers the readings across several values.
     double rounding_db() const { return d_digit_db / 2 * d_repeats.value; }
 
 private:
-    static constexpr double chance_exponent = 18;   // Chance gives such a run once in 10^8.
-    static constexpr double memory_readings = 5000; // A log of minutes then keeps its calm nights.
-    static constexpr double ceiling_share = 0.2;    // The tail of noise has far fewer readings.
-    static constexpr double coarse_db = 0.25;       // A step this large can hide scintillation.
+    // A run that reaches the limit occurs by chance once in 10^8 runs.
+    static constexpr double chance_exponent = 18;
+    // With one reading a minute, this memory is long enough to include calm nights.
+    static constexpr double memory_readings = 5000;
+    // An upper limit needs this fraction of the readings at the highest value. The tail of a noise
+    // distribution has far fewer.
+    static constexpr double ceiling_share = 0.2;
+    static constexpr double coarse_db = 0.25; // Rounding this coarse can hide scintillation.
 
     struct run {
-        double low_db = INFINITY, high_db = -INFINITY, count = 0; // The run under way.
-        double longest = 0;   // The longest healthy run of late.
-        double reversals = 0; // How often runs ended in turn upward and downward, as noise does.
-        bool rose = false;    // Whether the last run ended upward.
+        // The current run's range and length.
+        double low_db = INFINITY, high_db = -INFINITY, count = 0;
+        double longest = 0; // The length of the longest recent healthy run.
+        // How often a run ended in the opposite direction to the previous run, as happens with
+        // noise.
+        double reversals = 0;
+        bool rose = false; // Whether the last run ended upward.
 
         bool takes(double level_db, double width_db)
         {
@@ -84,11 +95,13 @@ private:
         }
     };
 
-    //! Property 2: whether a healthy input would have to leave a band of this many digits.
+    //! Property 2: returns whether a healthy input's noise would carry it out of a range that is
+    //! `digits` units of the last digit wide.
     bool must_leave(int digits, double step_s) const
     {
-        // An input that mostly repeats, and otherwise takes coarse steps, can rest for days unless
-        // its noise spans several steps. Slow readings show the weather, which can become calm.
+        // An input that mostly repeats, and otherwise changes in coarse steps, can stay constant
+        // for days unless its noise spans several steps. The changes between slow readings come
+        // mostly from the weather, which can become calm, so such readings get a narrower range.
         const bool fast = step_s < scintillation_mean_s;
         const bool coarse = d_stays.value > 0.45 && d_move_db.value > coarse_db;
         const bool spans = fast && d_spans.value > 0.05 && d_move_db.value < 2 * d_digit_db;
@@ -102,7 +115,8 @@ private:
         run& one = d_runs[digits];
         const bool at_ceiling = is_ceiling(one.high_db, one.count + 1);
         if (one.takes(now.level_db, (digits + 0.5) * d_digit_db)) {
-            // Scintillation is slow, so fast readings must also last a second each, or a minute.
+            // Scintillation is slow, so closely spaced readings are alike. The run must therefore
+            // also last a second for each reading of the limit, or a minute if that is less.
             if (!d_frozen && !at_ceiling && one.count >= least_readings &&
                 one.count >= one.limit() &&
                 one.count * now.step_s >= std::min(one.limit(), weather_memory_s) &&
@@ -115,7 +129,8 @@ private:
             }
             return;
         }
-        // A run that ended soon after the limit may have been healthy, and a longer one was not.
+        // A run that ended soon after the limit may have been healthy, so it is learned from. A
+        // much longer run was a fault, and is not learned from.
         if (!at_ceiling && (one.count < one.longest || one.count < 2 * one.limit())) {
             const double keep = 1 - std::min(one.count / memory_readings, 0.5);
             one.longest = std::max(one.longest * keep, one.count);
@@ -128,10 +143,11 @@ private:
 
     void watch_top(double time_s, double level_db, bool changed)
     {
-        // Property 3: readings above a ceiling disprove it only until they have long ceased.
+        // Property 3: readings above an upper limit cancel that limit, but it is restored when
+        // there has been no such reading for `long_steady_s`.
         d_ceiling = d_top.is_ceiling ? d_top : d_ceiling;
         d_above_ceiling_s = level_db > d_ceiling.level_db ? time_s : d_above_ceiling_s;
-        if (time_s - d_above_ceiling_s > long_rest_s)
+        if (time_s - d_above_ceiling_s > long_steady_s)
             d_top = d_ceiling;
         if (level_db > d_top.level_db)
             d_top = {level_db};
@@ -143,30 +159,35 @@ private:
             d_top.hits >= std::max<double>(ceiling_share * d_top.readings, least_readings);
     }
 
-    //! Whether a run of `count` readings that reaches this level lies at a ceiling older than it.
+    //! Returns whether `level_db` is an upper limit that was first seen more than `count` readings
+    //! ago.
     bool is_ceiling(double level_db, double count) const
     {
         return d_top.is_ceiling && level_db == d_top.level_db && d_top.readings > count;
     }
 
     struct top {
-        double level_db = -INFINITY;   // The highest reading.
-        double readings = 0, hits = 0; // The readings since, and those at it.
-        double visits = 0;             // The returns to it.
-        bool is_ceiling = false;       // Whether readings have piled up there.
+        double level_db = -INFINITY; // The highest reading.
+        // The readings since it first occurred, and those equal to it.
+        double readings = 0, hits = 0;
+        double visits = 0;       // How often the input has changed to this level.
+        bool is_ceiling = false; // Whether so many readings equal it that it is an upper limit.
     };
-    top d_top, d_ceiling;         // The present one, and the last that was a ceiling.
-    double d_above_ceiling_s = 0; // When a reading was last above that ceiling.
+    top d_top, d_ceiling;         // The current maximum, and the last one that was an upper limit.
+    double d_above_ceiling_s = 0; // When a reading last exceeded `d_ceiling`.
     double d_last_db = unknown;   // The last reading.
-    double d_digit_db = 1;        // The smallest change; whole dB are the coarsest in use.
-    running_mean d_stays,
-        d_repeats; // The share of readings that repeat: of all, and below a ceiling.
-    running_mean d_move_db, d_spans; // The mean change of the others; the share that `moved`.
-    std::array<run, 3> d_runs;       // The runs within 0, 1 and 2 digits.
-    bool d_frozen = false;           // The verdict.
-    run d_held;                      // The run that gave it.
-    double d_held_width_db = 0;      // The input must leave this band to be believed again.
-    int64_t d_since_move = 0;        // The readings since it last left that band.
+    // The input's resolution, which is its smallest change. Whole decibels are the coarsest in use.
+    double d_digit_db = 1;
+    // The fraction of readings that repeat: overall, and among those below an upper limit.
+    running_mean d_stays, d_repeats;
+    // The mean size of a non-zero change, and the fraction of readings for which `moved` is true.
+    running_mean d_move_db, d_spans;
+    std::array<run, 3> d_runs; // The runs that span 0, 1 and 2 units of the last digit.
+    bool d_frozen = false;     // Whether the input is frozen.
+    run d_held;                // The run that caused the frozen state.
+    // The width of the range that the input must leave to end the frozen state.
+    double d_held_width_db = 0;
+    int64_t d_since_move = 0; // The number of readings since the input was last outside that range.
 };
 
 } // namespace gr::kaisac
