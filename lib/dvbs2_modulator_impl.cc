@@ -19,7 +19,8 @@ namespace
 {
 using stream_kind = dvbs2_modulator::stream_kind;
 
-// A longer queue would only delay TCP, which needs a loss to slow down.
+// Packets that wait longer are dropped. A longer queue would only add delay, because TCP slows down
+// only when it loses packets.
 constexpr double longest_queue_s = 2;
 constexpr size_t most_queued_bytes = 64 << 20;
 constexpr auto idle_poll = std::chrono::milliseconds(1);
@@ -68,13 +69,13 @@ public:
         }
     }
 
-    // It is called without input too, since it may have a dummy frame to send.
+    // The block must be called even without input, because it may have a dummy frame to send.
     void forecast(int, gr_vector_int& required) override
     {
         std::fill(required.begin(), required.end(), 0);
     }
 
-    // One frame at most in each call, since commands are handled between the calls.
+    // Each call produces at most one frame, because commands are handled only between calls.
     int general_work(int room,
                      gr_vector_int& available,
                      gr_vector_const_void_star& in,
@@ -105,7 +106,7 @@ private:
         return !available.empty() && available[0];
     }
 
-    //! Returns whether the input had no more.
+    //! Returns whether all of the available input was consumed.
     bool take_bytes(size_t payload, const void* in, int available)
     {
         const int count = std::clamp(int(payload) - int(d_packer->waiting()), 0, available);
@@ -117,7 +118,7 @@ private:
     void queue(const pmt::pmt_t& pdu)
     {
         if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)))
-            return drop("a message on the port packets is no PDU of bytes, and is left out");
+            return drop("a message on the 'packets' port is not a PDU of bytes, and was dropped");
         if (d_queued_bytes < most_queued_bytes) {
             d_queue.emplace_back(steady_s(), pmt::cdr(pdu));
             d_queued_bytes += pmt::length(pmt::cdr(pdu));
@@ -133,7 +134,7 @@ private:
             if (steady_s() - d_queue.front().first < longest_queue_s)
                 drop(d_packer->add(values, count));
             else
-                drop("packets come faster than the link carries them, and some are left out");
+                drop("packets arrive faster than the link can carry them; some were dropped");
         }
         return d_queue.empty();
     }
@@ -143,7 +144,7 @@ private:
         d_pace.sent(symbols.size(), steady_s());
         d_symbols.add(symbols);
         if (d_transmitter.expired())
-            fall_back("the last command has run out");
+            fall_back("the last command has expired");
     }
 
     void fall_back(const std::string& cause)
@@ -162,10 +163,10 @@ private:
     const std::unique_ptr<dvbs2::packer> d_packer;
     const bool d_of_packets, d_dummy_frames;
     dvbs2::idle_pace d_pace;
-    std::deque<std::pair<double, pmt::pmt_t>> d_queue; // with the time at which each came
+    std::deque<std::pair<double, pmt::pmt_t>> d_queue; // Each PDU with its arrival time.
     size_t d_queued_bytes = 0;
     dvbs2::outbox<sample> d_symbols;
-    std::string d_cause, d_drop_cause;
+    std::string d_cause, d_drop_cause; // The last warnings, kept to avoid repeating them.
 };
 } // namespace
 

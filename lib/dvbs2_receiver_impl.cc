@@ -85,9 +85,9 @@ private:
 
     bool all_sent() const { return d_bytes.empty() && d_points.empty(); }
 
-    void publish(const std::vector<dvbs2::heard_frame>& heard)
+    void publish(const std::vector<dvbs2::heard_frame>& received)
     {
-        for (const auto& frame : heard) {
+        for (const auto& frame : received) {
             d_bytes.add(frame.data);
             if (frame.format.modcod && detail()->noutputs() > 1)
                 d_points.add(frame.points);
@@ -104,14 +104,14 @@ private:
     }
 
     const pmt::pmt_t d_report_port = pmt::intern("report"), d_packet_port = pmt::intern("packets");
-    std::mutex d_mutex; // It guards the next two members, which the setters change.
+    std::mutex d_mutex; // Guards `d_settings` and `d_retuned`, which the setters change.
     settings d_settings;
     std::unique_ptr<dvbs2::demodulator> d_retuned;
     std::unique_ptr<dvbs2::demodulator> d_demodulator;
     dvbs2::outbox<uint8_t> d_bytes;
     dvbs2::outbox<sample> d_points;
     bool d_ended = false;
-    int64_t d_earlier_frames = 0, d_earlier_lost_frames = 0; // Those before the last retuning.
+    int64_t d_earlier_frames = 0, d_earlier_lost_frames = 0; // The counts before the last retuning.
     std::atomic<int64_t> d_frames = 0, d_lost_frames = 0;
 };
 } // namespace

@@ -13,15 +13,19 @@ namespace gr::kaisac::dvbs2
 namespace
 {
 constexpr double rolloffs[] = {0.35, 0.25, 0.2, 0.15, 0.1, 0.05};
-constexpr int fewest_symbols = 220, most_symbols = 330; // in a block
-constexpr double taper = 0.125;                         // of a block, at each end
+constexpr int fewest_symbols = 220, most_symbols = 330; // The range of block lengths.
+constexpr double taper = 0.125; // The tapered fraction at each end of a block.
 constexpr int memory_blocks = 64, search_blocks = 8;
-constexpr double edge_width = 0.2; // in symbol rates
-constexpr int least_move_bins = 3; // it costs the matched filter 0.01 dB
+constexpr double edge_width = 0.2; // The width of a band edge, as a fraction of the symbol rate.
+// The centre is not moved by fewer bins. Such an error costs the matched filter only 0.01 dB.
+constexpr int least_move_bins = 3;
+// To suppress spurs, each bin is limited to `spur_ratio` times the stronger of the two bins that
+// are `spur_bins` away.
 constexpr int spur_bins = 8;
 constexpr float spur_ratio = 1.5;
 
-//! A size that is quick to transform, and whose bins fit the symbol rate best.
+//! Returns an FFT size that is fast, and for which the symbol rate is nearly a whole number of
+//! bins.
 int block_size(double samples_per_symbol)
 {
     int best = 0;
@@ -89,7 +93,7 @@ void band_finder::hold(double offset, double symbols)
     d_held_until = d_blocks + symbols / d_rate_bins;
 }
 
-// Each block counts alike, so that a burst of any size is soon forgotten.
+// Each block is normalised to unit energy, so that even a huge burst soon leaves the average.
 band_finder::bins band_finder::add(const sample* block)
 {
     windowed(block, d_window.data(), d_size, d_fft.input());
@@ -125,7 +129,8 @@ void band_finder::find_centre()
             return sums[at + width] - 2 * sums[at] + sums[at - width];
         };
         for (int at = margin - span; at <= margin + span; at++) {
-            // One edge alone may be a neighbour's.
+            // Both edges must be present, because a single edge may belong to a neighbouring
+            // carrier.
             const double lower = rise(at - half + 1), upper = -rise(at - half + d_rate_bins + 1);
             if (const double score = lower + upper - std::abs(lower - upper) / 2;
                 score > best_score) {
@@ -161,7 +166,8 @@ VECTORISED sample band_finder::clock_line(const bins& own)
         upper = wrapped(lower + d_rate_bins);
     sample products[most_symbols], sum, widest;
     for (int k = 0; k < count; k++) {
-        // The sum of the two powers is the same all across the edge, unless a neighbour adds to it.
+        // The two powers have a constant sum across the edge unless a neighbouring carrier adds to
+        // them, so this weight suppresses the bins that suffer interference.
         const float weight = 1 / (d_power[upper] + d_power[lower] + 1e-9f);
         products[k] = own[upper] * std::conj(own[lower]) * weight;
         sum += products[k] * d_edge_shapes[d_rolloff][k];
@@ -169,7 +175,8 @@ VECTORISED sample band_finder::clock_line(const bins& own)
         lower = lower + 1 < d_size ? lower + 1 : 0;
         upper = upper + 1 < d_size ? upper + 1 : 0;
     }
-    // A bin is set against the others, or noise would pass for the widest edge.
+    // Each bin is correlated with the other bins only. If it were correlated with itself too, noise
+    // would look like the widest roll-off.
     for (int k = 0; k < count && std::norm(widest) > 0; k++) {
         const sample others = widest - products[k] * d_edge_shapes[0][k];
         d_edge[k] += ((products[k] * std::conj(others)).real() - d_edge[k]) / memory_blocks;

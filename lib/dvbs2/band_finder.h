@@ -7,30 +7,35 @@ namespace gr::kaisac::dvbs2
 {
 
 /*!
- * A carrier's centre, roll-off and symbol clock, from the spectra of blocks of samples.
+ * Estimates a carrier's centre frequency, roll-off and symbol clock from the spectra of blocks of
+ * samples.
  *
- * The two edges of a linear modulation's band are copies of each other, a symbol rate apart. Their
- * power gives the centre, and the phase between them the clock. Neither needs a carrier or a loop.
+ * The two band edges of a linear modulation are copies of each other, one symbol rate apart. Their
+ * power gives the centre frequency, and the phase between them gives the symbol timing. Neither
+ * estimate needs carrier recovery or a feedback loop.
  */
 class band_finder
 {
 public:
     using bins = std::vector<sample>;
 
-    //! The carrier is sought within `reach` of `offset`. Both are in symbol rates.
+    //! The search for the carrier covers `offset` plus or minus `reach`. Both are in units of the
+    //! symbol rate.
     static constexpr double reach = 0.56;
     band_finder(double samples_per_symbol, double offset);
 
     int block_samples() const { return d_size; }
-    //! Takes a block into the mean spectrum, and returns its own.
+    //! Adds a block to the averaged spectrum, and returns that block's own spectrum.
     bins add(const sample* block);
-    //! Its phase is that of the symbol clock in the middle of that block.
+    //! Returns the spectral line at the symbol rate, given a block's spectrum. Its phase is the
+    //! symbol clock's phase in the middle of that block.
     sample clock_line(const bins& own);
 
-    //! In bins. It follows a carrier past the band's edge without wrapping.
+    //! The centre frequency in bins. It does not wrap if the carrier drifts past the band's edge.
     int centre() const { return d_centre; }
     double rolloff() const;
-    //! Takes a centre that is known better, in symbol rates, and keeps it for so many symbols.
+    //! Holds the centre at a more accurate estimate for `symbols` symbols. `offset` is in units of
+    //! the symbol rate.
     void hold(double offset, double symbols);
 
 private:
@@ -39,12 +44,15 @@ private:
     int wrapped(int bin) const { return (bin % d_size + d_size) % d_size; }
 
     double d_samples_per_symbol;
+    // All in bins: the FFT size, the symbol rate, the user's offset, the current centre, and the
+    // centre last given to `hold`.
     int d_size, d_rate_bins, d_listed, d_centre, d_held;
     int64_t d_blocks = 0, d_held_until = 0;
-    size_t d_rolloff = 1;
+    size_t d_rolloff = 1; // An index into `rolloffs`.
     spectrum d_fft;
+    // The FFT window, the averaged power spectrum, and the measured shape of the band edge.
     std::vector<float> d_window, d_power, d_edge;
-    std::vector<std::vector<float>> d_edge_shapes; // for each roll-off
+    std::vector<std::vector<float>> d_edge_shapes; // The ideal edge for each roll-off.
 };
 
 } // namespace gr::kaisac::dvbs2

@@ -10,7 +10,7 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// In the first byte, under the kind of stream. A clear bit 4 means ACM.
+// Flags in the header's first byte (MATYPE-1). Bit 4 is left clear, which means ACM.
 constexpr uint8_t single_stream = 0x20, null_counts = 0x04;
 } // namespace
 

@@ -10,35 +10,36 @@ namespace gr::kaisac::dvbs2
 
 using bytes = std::vector<uint8_t>;
 
-//! The header of section 5.1.6, with lengths in bytes, and the data field.
+//! A BBFRAME: the header of EN 302 307-1 section 5.1.6, with lengths in bytes, and the data field.
 struct baseband_frame {
-    //! `high_efficiency` is GSE-HEM, in which GSE packets run on from one frame into the next.
+    //! `high_efficiency` is GSE-HEM, in which a GSE packet may continue in the next frame.
     enum kind { packetized, continuous, high_efficiency, transport };
 
     kind stream = continuous;
-    int input_stream = -1; //!< its number, where there are several
+    int input_stream = -1; //!< The input stream's number, or -1 if the carrier has a single stream.
     bool has_null_counts = false;
     int packet_bytes = 0;
     uint8_t sync_byte = 0;
-    int first_packet = 0; //!< where the first that begins in this frame does
+    int first_packet = 0; //!< The offset of the first packet that begins in this frame (SYNCD).
     bytes data;
-    std::array<uint8_t, baseband_header_bytes> header{}; //!< as it was received
+    std::array<uint8_t, baseband_header_bytes> header{}; //!< The header as it was received.
 
     static constexpr int no_packet = 0xffff / 8;
 
-    //! Each packet was sent with the last one's CRC in place of its sync byte.
+    //! Returns the data with the sync bytes restored. On the air, each packet's sync byte is
+    //! replaced by the CRC of the previous packet.
     bytes with_sync_bytes() const;
 };
 
 uint8_t crc8(const uint8_t* values, int count);
 
-//! The header's code for a roll-off. Throws std::invalid_argument if the standard has none.
+//! Returns the header's code for a roll-off. Throws std::invalid_argument if DVB-S2 has none.
 int rolloff_code(double rolloff);
 
-//! Marks it as a single stream with ACM. Missing bytes are padding.
+//! Builds a BBFRAME that is marked as a single stream with ACM, and pads it to its full length.
 bits pack_baseband(const frame_format& format, int rolloff_code, const baseband_frame& frame);
 
-//! Nothing if the header is bad.
+//! Parses a BBFRAME. Returns nothing if its header is invalid.
 std::optional<baseband_frame> unpack_baseband(const bits& baseband);
 
 } // namespace gr::kaisac::dvbs2

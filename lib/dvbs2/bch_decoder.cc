@@ -6,7 +6,7 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-//! GF(2^m), by its logarithms.
+//! Arithmetic in GF(2^m), using tables of logarithms.
 struct field {
     field(int bits, int polynomial) : bits(bits), order((1 << bits) - 1), log(order + 1)
     {
@@ -17,7 +17,7 @@ struct field {
         }
     }
 
-    //! `value` times the generator to this power.
+    //! Returns `value` times the field's generator raised to `exponent`.
     int scaled(int value, int exponent) const
     {
         return value ? powers[(log[value] + exponent) % order] : 0;
@@ -29,27 +29,28 @@ struct field {
     std::vector<uint16_t> log, powers;
 };
 
-//! Berlekamp and Massey's shortest recurrence. Its roots give the places of the errors.
+//! Returns the error locator polynomial, found with the Berlekamp-Massey algorithm.
 std::vector<int> error_locator(const field& gf, const std::vector<int>& syndromes)
 {
     const size_t size = syndromes.size() + 1;
     std::vector<int> locator(size), earlier(size);
     locator[0] = earlier[0] = 1;
     size_t length = 0, shift = 1;
-    int earlier_miss = 1;
+    int earlier_discrepancy = 1;
     for (size_t n = 0; n < syndromes.size(); n++, shift++) {
-        int miss = 0;
+        int discrepancy = 0;
         for (size_t k = 0; k <= length; k++)
-            miss ^= gf.product(locator[k], syndromes[n - k]);
-        if (!miss)
+            discrepancy ^= gf.product(locator[k], syndromes[n - k]);
+        if (!discrepancy)
             continue;
         const auto before = locator;
         for (size_t k = shift; k < size; k++)
-            locator[k] ^= gf.product(gf.quotient(miss, earlier_miss), earlier[k - shift]);
+            locator[k] ^=
+                gf.product(gf.quotient(discrepancy, earlier_discrepancy), earlier[k - shift]);
         if (2 * length <= n) {
             length = n + 1 - length;
             earlier = before;
-            earlier_miss = miss;
+            earlier_discrepancy = discrepancy;
             shift = 0;
         }
     }
@@ -60,12 +61,13 @@ std::vector<int> error_locator(const field& gf, const std::vector<int>& syndrome
 
 bool correct_bch(const frame_format& format, stock_encoder& encoder, bits& word)
 {
-    // The first polynomials of tables 6a and 6b.
+    // The field polynomials are the first entries in tables 6a and 6b of EN 302 307-1.
     static const field normal_field(16, 0x1002d), short_field(14, 0x402b);
     const field& gf = format.short_frame ? short_field : normal_field;
     const int size = format.bch_bits(), parity_bits = size - format.baseband_bits();
 
-    // The word differs from its own encoding only in the parity, and has the same syndromes.
+    // Re-encoding the data bits gives a valid codeword that differs from `word` only in the parity
+    // bits. The syndromes can therefore be computed from that short difference alone.
     const bits encoded = encoder.add_bch(word);
     std::vector<int> syndromes(2 * parity_bits / gf.bits);
     for (int power = 0; power < parity_bits; power++)

@@ -6,7 +6,7 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! Mends the BCH codeword at the front of `word`. Returns false if it has too many errors.
+//! Corrects the BCH codeword at the start of `word`. Returns false if it has too many errors.
 bool correct_bch(const frame_format& format, stock_encoder& encoder, bits& word);
 
 } // namespace gr::kaisac::dvbs2

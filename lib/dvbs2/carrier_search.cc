@@ -12,22 +12,26 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-constexpr double freq_sigmas = 4.5, rate_sigmas = 2; // how far it searches
-// A peak's power over the noise. Noise alone gives about 12 in a whole frame.
+constexpr double freq_sigmas = 4.5, rate_sigmas = 2; // The search range, in standard deviations.
+// Thresholds for a peak's power relative to the noise. Over a whole frame, the highest peak of
+// noise alone is about 12.
 constexpr double sure_snr = 40, least_snr = 14;
 constexpr int shortest_symbols = 1024;
 constexpr int pilot_spacing = slots_per_pilot * slot_symbols + pilot_symbols, most_aliases = 2;
-constexpr double least_alias_odds = -7; // their logarithm
-constexpr double doubt = 4;             // a result's variance over the Cramer-Rao bound
+// An alias is kept if its log-odds against the strongest peak exceed this.
+constexpr double least_alias_odds = -7;
+constexpr double variance_factor = 4; // An estimate's variance relative to the Cramer-Rao bound.
+// The table of weights has `sizes` entries, for symbol magnitudes up to `largest_size`.
 constexpr int sizes = 64;
 constexpr double largest_size = 3.2;
 
-//! A carrier whose phase has been multiplied by `order`, summed in bins.
+//! Searches for the frequency and drift of a carrier whose phase has been multiplied by `order`.
+//! Neighbouring values are first summed into bins, to shorten the FFT.
 class chirp_search
 {
 public:
     struct peak {
-        double freq_rad, rate_rad; // in the middle of the values
+        double freq_rad, rate_rad; // The frequency at the middle of the values, and its drift.
         double snr;
     };
 
@@ -94,7 +98,7 @@ public:
 
     carrier_belief belief(const peak& found) const
     {
-        const double ff = doubt * 6 / (found.snr * square(d_order * d_length));
+        const double ff = variance_factor * 6 / (found.snr * square(d_order * d_length));
         const double rr = std::min(60 * ff / square(d_length), d_rough.rr);
         const carrier_belief middle{
             d_rough.freq_rad + found.freq_rad, found.rate_rad, ff, 0, rr, d_rough.walk_rad2};
@@ -102,7 +106,7 @@ public:
     }
 
 private:
-    //! It bends the phase by a quarter of a turn at the ends.
+    //! The step of the drift search. It changes the phase at both ends by a quarter of a cycle.
     double rate_step() const { return 4 * pi / (d_order * square(d_length)); }
     double place(size_t bin) const { return (bin + 0.5) * d_bin_symbols - d_length / 2.0; }
 
@@ -128,6 +132,7 @@ private:
     std::vector<sample> d_bins;
 };
 
+//! Removes the modulation by multiplying each data symbol's phase by the constellation's symmetry.
 std::vector<sample> powers_of_data(const frame_symbols& frame, const constellation& points)
 {
     float weights[sizes];
@@ -137,7 +142,7 @@ std::vector<sample> powers_of_data(const frame_symbols& frame, const constellati
     const float most = *std::max_element(weights, weights + sizes);
     const int fourths = points.symmetry() / 4;
     std::vector<sample> values(frame.symbols.size());
-    for (const auto& one : frame.stretches) {
+    for (const auto& one : frame.segments) {
         for (int k = one.first; k < one.first + one.count && one.slot >= 0; k++) {
             const sample symbol = frame.symbols[k] / float(frame.amplitude);
             const float power = std::norm(symbol),
@@ -153,7 +158,7 @@ std::vector<sample> powers_of_data(const frame_symbols& frame, const constellati
     return values;
 }
 
-// The shorter the stretch, the less a phase that wanders smears it.
+// Short lengths are tried first, because phase noise spreads the peak less in a shorter length.
 void search_data(const frame_symbols& frame,
                  const constellation& points,
                  const carrier_belief& rough,
@@ -177,7 +182,7 @@ void search_known(const frame_symbols& frame,
 {
     std::vector<sample> values(frame.symbols.size());
     int length = 0;
-    for (const auto& one : frame.stretches) {
+    for (const auto& one : frame.segments) {
         if (one.slot >= 0)
             continue;
         length = one.first + one.count;
@@ -191,7 +196,8 @@ void search_known(const frame_symbols& frame,
             peaks.push_back(search.refined(
                 {peaks[0].freq_rad + sign * away * two_pi / pilot_spacing, peaks[0].rate_rad, 0}));
     std::sort(peaks.begin(), peaks.end(), [](auto& a, auto& b) { return a.snr > b.snr; });
-    // Their power holds the signal too, so the odds are against the noise alone.
+    // The SNR of a peak is relative to signal plus noise. The factor 1 + Es/N0 converts it to
+    // log-odds, which are relative to the noise alone.
     for (const auto& one : peaks)
         if (one.snr > least_snr &&
             (one.snr - peaks[0].snr) * (1 + frame.known_esn0) > least_alias_odds)

@@ -7,10 +7,12 @@ namespace gr::kaisac::dvbs2
 {
 
 /*!
- * Finds the frequency and its rate from one frame, and returns candidates, the likeliest first.
+ * Estimates the carrier's frequency and drift from one frame. Returns a list of candidates, with
+ * the most likely first.
  *
- * `rough` is what the header says. A power of the data gives one answer where it stands out of the
- * noise. The pilots give several, since they cannot tell frequencies apart by a cycle between two.
+ * `rough` is the estimate from the header. Raising the data symbols to a power gives one candidate,
+ * if its peak is clear of the noise. The pilots give several candidates, because frequencies that
+ * differ by one cycle per pilot spacing look the same to them.
  */
 std::vector<carrier_belief>
 search_carrier(const frame_view& frame, const constellation& points, const carrier_belief& rough);

@@ -15,8 +15,9 @@ namespace gr::kaisac::dvbs2
 namespace
 {
 constexpr float unlikely = -1e30f;
-constexpr int information_slots =
-    12; // its error is then about 10 %, which hardly affects the phase
+// This many slots give the Fisher information to about 10 %, an error that hardly affects the
+// phase estimate.
+constexpr int information_slots = 12;
 
 float most(float a, float b) { return a > b ? a : b; }
 } // namespace
@@ -33,15 +34,16 @@ constellation::constellation(const frame_format& format, stock_encoder& encoder)
     for (sample& point : d_points)
         point /= std::sqrt(power);
 
-    // The interleaver writes a column for each bit. QPSK has none, and 8PSK 3/5 reads them
-    // backwards.
+    // The bit interleaver has one column for each bit of a symbol. QPSK is not interleaved, and
+    // 8PSK 3/5 reads the columns in reverse order.
     const bool backwards = format.name() == "8PSK 3/5";
     const int column_bits = d_bits == 2 ? 1 : format.coded_bits() / d_bits;
     for (int bit = 0; bit < d_bits; bit++)
         d_first_place[bit] = (backwards ? d_bits - 1 - bit : bit) * column_bits;
 }
 
-// A point x then has the log-likelihood real Re(x) + imag Im(x) - |x|^2 / noise.
+// Scales the symbols so that the log-likelihood of a constellation point x is real * Re(x) + imag *
+// Im(x) - |x|^2 / noise.
 inline void
 constellation::load(const sample* symbols, sample turn, float noise, row& real, row& imag)
 {
@@ -136,7 +138,8 @@ double constellation::phase_score(const sample* symbols, sample turn, float nois
     return std::accumulate(each.at, each.at + slot_symbols, 0.0f);
 }
 
-// The information is the score's variance, here over one fixed draw of noise.
+// The Fisher information is the variance of the score. It is estimated here by simulation, with a
+// fixed set of noise samples.
 double constellation::phase_information(float noise) const
 {
     static const auto unit_noise = [] {
@@ -177,7 +180,7 @@ double constellation::coherence(double size, double noise) const
         all += chance;
         on_outer += ring > 0.99 * outer ? chance : 0;
     }
-    // The ratio of two modified Bessel functions, by Debye's expansion.
+    // The exponential is the ratio of two modified Bessel functions, from Debye's expansion.
     const double x = 2 * size * outer / noise, order = symmetry();
     return on_outer / all * std::exp(std::hypot(order, x) - x - order * std::asinh(order / x));
 }

@@ -7,9 +7,10 @@ namespace gr::kaisac::dvbs2
 {
 
 /*!
- * What a slot of symbols says of its bits and of the carrier's phase.
+ * Computes soft bits and carrier phase errors for one slot of symbols at a time.
  *
- * The symbols have a power of 1 and complex noise of variance `noise`, once multiplied by `turn`.
+ * The methods multiply the symbols by `turn`. The result must have unit power, and complex noise of
+ * variance `noise`.
  */
 class constellation
 {
@@ -18,20 +19,22 @@ public:
 
     const std::vector<sample>& points() const { return d_points; }
 
-    //! Writes the slot's soft bits at their places in the codeword.
+    //! Writes the slot's soft bits to their de-interleaved positions in the codeword.
     void demap(const sample* symbols, sample turn, float noise, int slot, soft_bit* codeword) const;
-    //! The slot's sum of each symbol times the conjugate of what was sent, and of the latter's
-    //! power.
+    //! Returns the correlation of the slot with the symbols that `codeword` maps to, and the total
+    //! energy of those symbols.
     std::pair<sample, float> correlate(const sample* symbols, int slot, const bits& codeword) const;
 
-    //! The slope of the slot's log-likelihood against the phase, for unknown data.
+    //! Returns the derivative of the slot's log-likelihood with respect to phase, for unknown data.
     double phase_score(const sample* symbols, sample turn, float noise) const;
-    //! The Fisher information of that score, in 1/rad^2.
+    //! Returns the Fisher information of `phase_score`, in 1/rad^2.
     double phase_information(float noise) const;
 
-    //! The number of points on the outer ring. That power of a symbol has lost its data.
+    //! Returns the number of points on the outer ring. Raising a symbol of that ring to this power
+    //! removes its modulation.
     int symmetry() const;
-    //! How much of that power's phase is left in a symbol of this size, on average.
+    //! Returns the mean coherence (0 to 1) of a symbol's phase after it is multiplied by
+    //! `symmetry()`, for a received symbol of magnitude `size`.
     double coherence(double size, double noise) const;
 
 private:
@@ -44,9 +47,11 @@ private:
     static void load(const sample* symbols, sample turn, float noise, row& real, row& imag);
     row scores(const sample* symbols, sample turn, float noise) const;
 
-    std::vector<sample> d_points; // by label
+    std::vector<sample> d_points; // Indexed by label (the bits of a symbol).
     int d_bits;
-    int d_first_place[most_bits], d_place_step; // of each bit of a label, the highest first
+    // The codeword position of each bit of the first symbol, most significant bit first, and the
+    // distance to the same bit of the next symbol.
+    int d_first_place[most_bits], d_place_step;
 };
 
 } // namespace gr::kaisac::dvbs2

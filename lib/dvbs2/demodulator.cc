@@ -8,9 +8,9 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-constexpr size_t most_marks = 4096;  // They span 30 of the longest frames.
+constexpr size_t most_marks = 4096;  // This many marks span 30 of the longest frames.
 constexpr double rate_reach = 0.025; // A given symbol rate may be off by this fraction.
-// The symbol clock follows an error of 500 ppm by itself.
+// The symbol clock can follow an error of 500 ppm, so an error below this needs no restart.
 constexpr double tolerated_rate_error = 200e-6;
 
 double checked_ratio(const carrier_settings& settings)
@@ -24,7 +24,7 @@ double checked_ratio(const carrier_settings& settings)
         throw std::invalid_argument("offset_hz must be within half of sample_rate_hz");
     if (!(settings.search_hz >= 0))
         throw std::invalid_argument("search_hz must not be negative");
-    if (settings.input_stream < stream_unpacker::first_heard || settings.input_stream > 255)
+    if (settings.input_stream < stream_unpacker::first_received || settings.input_stream > 255)
         throw std::invalid_argument("input_stream must be from 0 to 255");
     return ratio;
 }
@@ -36,36 +36,36 @@ demodulator::demodulator(const carrier_settings& settings)
       d_recovery(std::in_place, d_samples_per_symbol, settings.offset_hz / settings.symbol_rate_hz),
       d_receiver(settings.symbol_rate_hz, settings.gold_code, settings.threads),
       d_streams(settings.input_stream),
-      d_patience_symbols(3 * longest_frame_symbols + d_receiver.overlap_symbols())
+      d_search_timeout_symbols(3 * longest_frame_symbols + d_receiver.overlap_symbols())
 {
 }
 
 std::vector<heard_frame> demodulator::add(const sample* samples, size_t count)
 {
     constexpr size_t cached_samples = 1 << 15;
-    std::vector<heard_frame> heard;
+    std::vector<heard_frame> received;
     for (size_t at = 0; at < count; at += cached_samples) {
         d_spur_filter.add(samples + at, std::min(count - at, cached_samples), d_waiting);
-        demodulate(false, heard);
+        demodulate(false, received);
     }
-    return heard;
+    return received;
 }
 
 std::vector<heard_frame> demodulator::finish()
 {
-    std::vector<heard_frame> heard;
+    std::vector<heard_frame> received;
     d_spur_filter.finish(d_waiting);
-    demodulate(true, heard);
+    demodulate(true, received);
     d_waiting.resize(d_recovery->block_samples());
-    step(d_waiting.data(), heard);
+    step(d_waiting.data(), received);
     d_waiting.clear();
-    flush(heard);
-    collect(true, heard);
-    return heard;
+    flush(received);
+    collect(true, received);
+    return received;
 }
 
-// A search looks at samples before they are demodulated, so that it costs no frame.
-void demodulator::demodulate(bool ended, std::vector<heard_frame>& heard)
+// The spectrum search reads the samples before they are demodulated, so no frame is lost to it.
+void demodulator::demodulate(bool ended, std::vector<heard_frame>& received)
 {
     size_t used = 0;
     while (true) {
@@ -76,13 +76,13 @@ void demodulator::demodulate(bool ended, std::vector<heard_frame>& heard)
             if (left < wanted && !ended)
                 break;
             d_next_search = d_samples + wanted;
-            search_spectrum(d_waiting.data() + used, std::min(left, wanted), heard);
+            search_spectrum(d_waiting.data() + used, std::min(left, wanted), received);
         }
         const size_t size = d_recovery->block_samples();
         if (left < size)
             break;
         d_samples += size;
-        step(d_waiting.data() + used, heard);
+        step(d_waiting.data() + used, received);
         used += size;
     }
     d_waiting.erase(d_waiting.begin(), d_waiting.begin() + used);
@@ -90,7 +90,7 @@ void demodulator::demodulate(bool ended, std::vector<heard_frame>& heard)
 
 void demodulator::search_spectrum(const sample* samples,
                                   size_t count,
-                                  std::vector<heard_frame>& heard)
+                                  std::vector<heard_frame>& received)
 {
     const double rate = d_settings.symbol_rate_hz / d_settings.sample_rate_hz;
     const double listed = d_settings.offset_hz / d_settings.sample_rate_hz;
@@ -113,21 +113,21 @@ void demodulator::search_spectrum(const sample* samples,
         return;
 
     if (std::abs(best->symbol_rate * d_samples_per_symbol - 1) > tolerated_rate_error) {
-        flush(heard);
+        flush(received);
         d_samples_per_symbol = 1 / best->symbol_rate;
         d_recovery.emplace(d_samples_per_symbol, listed * d_samples_per_symbol);
         d_recovery_start = d_samples;
     }
-    d_recovery->hold(best->freq * d_samples_per_symbol, d_patience_symbols);
+    d_recovery->hold(best->freq * d_samples_per_symbol, d_search_timeout_symbols);
     postpone_search();
 }
 
 void demodulator::postpone_search()
 {
-    d_next_search = d_samples + d_patience_symbols * d_samples_per_symbol;
+    d_next_search = d_samples + d_search_timeout_symbols * d_samples_per_symbol;
 }
 
-void demodulator::step(const sample* block, std::vector<heard_frame>& heard)
+void demodulator::step(const sample* block, std::vector<heard_frame>& received)
 {
     const auto& symbols = d_recovery->add(block);
     if (symbols.empty())
@@ -137,13 +137,13 @@ void demodulator::step(const sample* block, std::vector<heard_frame>& heard)
         d_marks.pop_front();
     d_symbols += symbols.size();
     d_receiver.push(symbols.data(), symbols.size(), two_pi * d_recovery->centre());
-    collect(false, heard);
+    collect(false, received);
 }
 
-void demodulator::flush(std::vector<heard_frame>& heard)
+void demodulator::flush(std::vector<heard_frame>& received)
 {
     for (int k = 0; k < symbol_recovery::delay_blocks; k++)
-        step(nullptr, heard);
+        step(nullptr, received);
 }
 
 double demodulator::sample_of(int64_t symbol) const
@@ -154,14 +154,14 @@ double demodulator::sample_of(int64_t symbol) const
     return mark->second + (symbol - mark->first) * d_samples_per_symbol;
 }
 
-void demodulator::collect(bool ended, std::vector<heard_frame>& heard)
+void demodulator::collect(bool ended, std::vector<heard_frame>& received)
 {
     while (auto frame = d_receiver.next(ended)) {
         // The symbols give the frequency only modulo the symbol rate.
         const double cycles = (frame->mirrored ? -1 : 1) * frame->freq_rad / two_pi;
         const double offset =
             d_recovery->centre() + std::remainder(cycles - d_recovery->centre(), 1);
-        d_recovery->hold(offset, d_patience_symbols);
+        d_recovery->hold(offset, d_search_timeout_symbols);
         if (frame->ok)
             d_last_freq = offset / d_samples_per_symbol;
         if (frame->ok || frame->first_symbol == d_last_frame_end)
@@ -171,8 +171,8 @@ void demodulator::collect(bool ended, std::vector<heard_frame>& heard)
         const double first_sample = sample_of(frame->first_symbol);
         const double symbol_rate_hz = d_settings.sample_rate_hz / d_samples_per_symbol;
         stream_part part = d_streams.add(*frame);
-        heard.push_back({std::move(*frame), std::move(part), first_sample, offset * symbol_rate_hz,
-                         symbol_rate_hz, d_recovery->rolloff()});
+        received.push_back({std::move(*frame), std::move(part), first_sample,
+                            offset * symbol_rate_hz, symbol_rate_hz, d_recovery->rolloff()});
     }
 }
 

@@ -9,23 +9,24 @@
 namespace gr::kaisac::dvbs2
 {
 
+//! A frame with its payload, its position in the samples, and the carrier as it was measured.
 struct heard_frame : received_frame, stream_part {
     double first_sample;
     double offset_hz, symbol_rate_hz, rolloff;
 };
 
-//! What the user knows of a carrier.
+//! The user's description of a carrier.
 struct carrier_settings {
     double symbol_rate_hz, sample_rate_hz;
     double offset_hz = 0;
-    //! How far from the offset the first search goes. It covers half the symbol rate in any case.
+    //! How far from `offset_hz` the first search extends. It always covers half the symbol rate.
     double search_hz = 0;
     int gold_code = 0;
-    int input_stream = stream_unpacker::first_heard;
+    int input_stream = stream_unpacker::first_received;
     unsigned threads = std::thread::hardware_concurrency();
 };
 
-//! A whole receiver: samples in; frames, their data and reports out.
+//! The complete DVB-S2 receiver. It takes samples, and produces frames, their data and reports.
 class demodulator
 {
 public:
@@ -34,7 +35,8 @@ public:
     //! Throws std::invalid_argument if a setting is impossible.
     explicit demodulator(const carrier_settings& settings);
 
-    //! However the samples are cut, the frames are the same.
+    //! Returns the frames that are complete. The output does not depend on how the samples are
+    //! divided between calls.
     std::vector<heard_frame> add(const sample* samples, size_t count);
     std::vector<heard_frame> finish();
 
@@ -43,28 +45,31 @@ public:
     double sample_of(int64_t symbol) const;
 
 private:
-    void demodulate(bool ended, std::vector<heard_frame>& heard);
-    void search_spectrum(const sample* samples, size_t count, std::vector<heard_frame>& heard);
+    void demodulate(bool ended, std::vector<heard_frame>& received);
+    void search_spectrum(const sample* samples, size_t count, std::vector<heard_frame>& received);
     void postpone_search();
-    void step(const sample* block, std::vector<heard_frame>& heard);
-    void flush(std::vector<heard_frame>& heard);
-    void collect(bool ended, std::vector<heard_frame>& heard);
+    void step(const sample* block, std::vector<heard_frame>& received);
+    void flush(std::vector<heard_frame>& received);
+    void collect(bool ended, std::vector<heard_frame>& received);
 
     const carrier_settings d_settings;
-    double d_samples_per_symbol; // As given, until a search has measured it.
+    double d_samples_per_symbol; // The given value, until a search has measured it.
     spur_filter d_spur_filter;
-    std::vector<sample> d_waiting; // Filtered samples that wait for a whole block, or for a search.
+    // Filtered samples that are waiting for a whole block, or for a search.
+    std::vector<sample> d_waiting;
     std::optional<symbol_recovery> d_recovery;
     receiver d_receiver;
     stream_unpacker d_streams;
-    const int64_t d_patience_symbols; // After so many without a frame, the carrier is sought again.
+    // After this many symbols without a frame, the spectrum search runs again.
+    const int64_t d_search_timeout_symbols;
 
-    // These count samples: all so far, those before this symbol recovery, and those before the next
-    // search.
+    // Sample indices: the current one, the start of `d_recovery`, and the next spectrum search.
     int64_t d_samples = 0, d_recovery_start = 0, d_next_search = 0;
     int64_t d_symbols = 0, d_last_frame_end = -1;
-    std::deque<std::pair<int64_t, double>> d_marks; // Recent symbols, and their samples.
-    std::optional<double> d_last_freq; // That of the last decoded frame, over the sample rate.
+    // Recent pairs of a symbol index and its sample position.
+    std::deque<std::pair<int64_t, double>> d_marks;
+    // The last decoded frame's frequency, as a fraction of the sample rate.
+    std::optional<double> d_last_freq;
 };
 
 } // namespace gr::kaisac::dvbs2

@@ -11,27 +11,34 @@ namespace
 {
 constexpr double degree = pi / 180, long_frame = longest_frame_symbols;
 
-// From one long frame to the next, at the least: 0.2 Hz at 100 ksym/s.
+// The least change in frequency assumed between two long frames: 0.2 Hz at 100 ksym/s.
 constexpr double freq_drift_rad = two_pi * 2e-6, rate_drift_rad = freq_drift_rad / long_frame / 4;
-// A low orbit has 6 kHz/s. Pilots cannot tell rates apart beyond the second.
+// A satellite in low orbit drifts by 6 kHz/s. The second limit is the largest drift that the pilots
+// can measure without ambiguity.
 constexpr double fastest_drift_hz_s = 8000, fastest_rate_rad = two_pi * 2e-7;
-constexpr double lost_freq_rad = two_pi * 2e-4; // a third of a cycle between two pilots
+// Tracking is lost when the frequency is this uncertain: a third of a cycle per pilot spacing.
+constexpr double lost_freq_rad = two_pi * 2e-4;
 constexpr double header_sigmas = 5;
-// A cheap LNB's walk is assumed when a frame fails, half of that at first, and never none.
-constexpr double rough_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
-constexpr double rapid_walk_rad = 2 * degree; // The last resort; the trellis then fits its own.
+// Phase noise is modelled as a random walk, given as its rms step per symbol. After a failed frame
+// the decoder assumes a cheap LNB's phase noise. It starts with half of that, and never assumes
+// less than `least_walk_rad`.
+constexpr double lnb_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
+// The phase noise that is tried last. It selects the trellis, which fits its own value.
+constexpr double rapid_walk_rad = 2 * degree;
 constexpr int memory_frames = 20, least_good_frames = 8;
-// Searches are spaced out in a fade, where most would fail.
+// After many failures in a row, only every fourth one triggers a carrier search, because most
+// searches fail during a fade.
 constexpr unsigned eager_failures = 8, failures_per_search = 4;
-// Under another Gold code, the pilots show a fraction of the Es/N0 that the header does.
+// With the wrong Gold code, the pilots show only a fraction of the header's Es/N0.
 constexpr double scrambled_share = 0.25;
-constexpr double level_doubt = 0.8, least_dummy_esn0 = 0.2;
+constexpr double esn0_tolerance = 0.8, least_dummy_esn0 = 0.2;
 
-//! By Shannon, which is over half a dB under each threshold.
+//! Whether the Es/N0 is near or above the Shannon limit, which is more than 0.5 dB below each
+//! MODCOD's threshold.
 bool may_work(const frame_format& format, double esn0)
 {
     const double bits = format.modcod ? double(format.bch_bits()) / format.symbols() : 0.4;
-    return esn0 > level_doubt * (std::exp2(bits) - 1);
+    return esn0 > esn0_tolerance * (std::exp2(bits) - 1);
 }
 } // namespace
 
@@ -45,8 +52,7 @@ frame_decoder::frame_decoder(double symbol_rate_hz, int gold_code, unsigned thre
     : d_fastest_rate_rad(
           std::min(two_pi * fastest_drift_hz_s / square(symbol_rate_hz), fastest_rate_rad)),
       d_scrambler(scrambled_pilots(gold_code)),
-      d_carrier{
-          0, 0, square(freq_drift_rad), 0, square(rate_drift_rad), square(rough_walk_rad / 2)},
+      d_carrier{0, 0, square(freq_drift_rad), 0, square(rate_drift_rad), square(lnb_walk_rad / 2)},
       d_workers(threads)
 {
 }
@@ -76,7 +82,7 @@ frame_decoder::begin(const sample* symbols, int64_t first_symbol, const header_m
                                6 / (header_esn0 * std::pow(header_symbols, 3)),
                                0,
                                square(d_fastest_rate_rad / 2),
-                               square(rough_walk_rad)};
+                               square(lnb_walk_rad)};
     const carrier_belief before = expected(first_symbol);
     const double apart_rad = std::remainder(before.freq_rad - rough.freq_rad, two_pi);
     const double jitter_rad2 =
@@ -130,7 +136,8 @@ std::optional<decoded_frame> frame_decoder::search(const job& failed)
     const frame_view frame{failed.symbols->data(), failed.format, d_scrambler};
     code& own = code_of(failed.format);
     auto candidates = search_carrier(frame, own.points, failed.rough);
-    // A rough phase hides the peaks, and only the filter itself can follow it.
+    // Strong phase noise hides the search's peaks, and only the tracking filter can follow it. Two
+    // candidates with more phase noise are therefore added.
     candidates.push_back(failed.in_track ? failed.before : failed.rough);
     candidates.back().ff += square(lost_freq_rad);
     candidates.back().walk_rad2 = failed.rough.walk_rad2;
@@ -138,7 +145,8 @@ std::optional<decoded_frame> frame_decoder::search(const job& failed)
     candidates.back().walk_rad2 = square(rapid_walk_rad);
     candidates.back().ff += square(rapid_walk_rad) / header_symbols;
     for (const carrier_belief& candidate : candidates) {
-        // What the filter makes of it is nearer still, and smears the slots less.
+        // A first pass of the filter refines the frequency, so that the phase rotates less within
+        // each slot in the second pass.
         carrier_belief nearer = candidate;
         const carrier_belief filtered = phase_track(frame, own.points, candidate).after();
         nearer.freq_rad = filtered.freq_rad;
@@ -192,7 +200,7 @@ void frame_decoder::learn(const frame_format& format, const attempt& decoded)
     d_walk_variance_rad4.add(square(decoded.measured.walk_sigma_rad2), memory_frames);
 }
 
-// The process noise is the mean square of what each frame has had to correct.
+// The process noise is learned as the mean square of the corrections that the frames needed.
 void frame_decoder::follow(const carrier_belief& before,
                            const carrier_belief& after,
                            int64_t symbol,

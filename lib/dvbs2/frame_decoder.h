@@ -14,22 +14,22 @@ namespace gr::kaisac::dvbs2
 //! Why a frame was lost, as far as its symbols show.
 enum class loss_cause { unknown, weak, phase_noise, scrambling };
 
-//! The name that reports use.
+//! Returns the cause's name as it appears in reports.
 const char* name_of(loss_cause cause);
 
 struct decoded_frame {
     bool ok;
     double esn0, freq_rad;
-    std::vector<sample> points; //!< some of the data's symbols
-    baseband_frame baseband;    //!< empty if the frame is lost or a dummy
+    std::vector<sample> points; //!< A sample of the data symbols, for display.
+    baseband_frame baseband;    //!< Empty if the frame is lost or is a dummy frame.
     loss_cause cause = loss_cause::unknown;
 };
 
-//! Decodes whole frames, and learns the carrier and its phase noise from those that work.
+//! Decodes whole frames, and learns the carrier's frequency and phase noise from the good ones.
 class frame_decoder
 {
 public:
-    //! The outcome of one try at a frame.
+    //! The result of one attempt to decode a frame.
     struct attempt {
         decoded_frame frame;
         carrier_belief after;
@@ -43,8 +43,9 @@ public:
         int64_t first_symbol;
         frame_format format;
         double header_esn0;
-        carrier_belief before, rough; //!< From earlier frames, and from this frame's header.
-        bool in_track;                //!< Whether those two agree.
+        //! The carrier estimates from earlier frames, and from this frame's header.
+        carrier_belief before, rough;
+        bool in_track; //!< Whether the two estimates agree.
         std::future<attempt> first;
     };
 
@@ -57,7 +58,8 @@ public:
     bool steady() const { return d_steady; }
 
     double freq_rad(int64_t symbol) const { return expected(symbol).freq_rad; }
-    //! An upper estimate of the phase's rms step from symbol to symbol; nothing after a lost frame.
+    //! Returns a high estimate of the rms phase step per symbol. Returns nothing until several
+    //! frames in a row have been decoded.
     std::optional<double> phase_noise_rad() const;
 
 private:
@@ -86,15 +88,17 @@ private:
     std::vector<sample> d_scrambler;
     std::map<std::pair<int, bool>, code> d_codes;
 
-    carrier_belief d_carrier;
-    int64_t d_carrier_symbol = 0;
-    running_mean d_freq_change_rad2, d_rate_change_rad2; // for each symbol
+    carrier_belief d_carrier;     // The latest estimate of the carrier.
+    int64_t d_carrier_symbol = 0; // The symbol at which that estimate applies.
+    running_mean d_freq_change_rad2, d_rate_change_rad2; // The learned process noise per symbol.
+    // The measured phase noise, and the variance of one such measurement.
     running_mean d_walk_rad2, d_walk_variance_rad4;
     int d_good_frames = 0;
-    unsigned d_failures = 0; // in a row
+    unsigned d_failures = 0; // The number of consecutive failures.
     bool d_steady = false;
-    double d_failed_walk_rad2 = 0;  // The phase noise that the last search found, if it failed.
-    worker_pool<attempt> d_workers; // It is the last member, so its threads end first.
+    double d_failed_walk_rad2 = 0; // The phase noise that the last search found, if it failed.
+    // Declared last, so that its threads stop before the other members are destroyed.
+    worker_pool<attempt> d_workers;
 };
 
 } // namespace gr::kaisac::dvbs2

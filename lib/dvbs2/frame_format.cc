@@ -13,7 +13,7 @@ struct code {
     int bch_bits, baseband_bits, short_bch_bits;
 };
 
-// Tables 5a and 5b of the standard.
+// Tables 5a and 5b of EN 302 307-1.
 constexpr code codes[] = {
     {"1/4", 16200, 16008, 3240},  {"1/3", 21600, 21408, 5400},  {"2/5", 25920, 25728, 6480},
     {"1/2", 32400, 32208, 7200},  {"3/5", 38880, 38688, 9720},  {"2/3", 43200, 43040, 10800},
@@ -21,7 +21,7 @@ constexpr code codes[] = {
     {"8/9", 57600, 57472, 14400}, {"9/10", 58320, 58192, 0}};
 constexpr int short_bch_parity_bits = 168, dummy_slots = 36;
 
-// Table 12.
+// Each MODCOD's index into `codes`, from table 12 of EN 302 307-1.
 constexpr int rates[modcods] = {0, 1, 2,  3, 4, 5, 6, 7, 8,  9, 10, 4, 5, 6,
                                 8, 9, 10, 5, 6, 7, 8, 9, 10, 6, 7,  8, 9, 10};
 constexpr const char* constellations[] = {"QPSK", "8PSK", "16APSK", "32APSK"};

@@ -7,21 +7,21 @@
 namespace gr::kaisac::dvbs2
 {
 
-// The sizes of EN 302 307-1, in symbols.
+// Lengths from EN 302 307-1, in symbols.
 constexpr int slot_symbols = 90, header_symbols = 90, pilot_symbols = 36, slots_per_pilot = 16;
 constexpr int longest_frame_symbols = 33282;
 constexpr int baseband_header_bytes = 10;
 constexpr int modcods = 28;
 
-//! What a frame's header says. The default is the most robust.
+//! The format that a frame's header signals. The default is the most robust: QPSK 1/4 with pilots.
 struct frame_format {
-    int modcod = 1; //!< 0 for a dummy frame, which has only a length
+    int modcod = 1; //!< 0 means a dummy frame, which carries no data.
     bool short_frame = false, pilots = true;
 
     bool exists() const;
     std::string name() const;
     int bits_per_symbol() const;
-    int rate() const; //!< from 0 for 1/4 to 10 for 9/10
+    int rate() const; //!< The code rate's index, from 0 for 1/4 to 10 for 9/10.
 
     int coded_bits() const { return short_frame ? 16200 : 64800; }
     int bch_bits() const;
@@ -31,7 +31,7 @@ struct frame_format {
     int symbols() const;
 };
 
-//! Takes a name such as "8PSK 3/5" in any case, with or without its space.
+//! Returns the MODCOD number for a name such as "8PSK 3/5". Case and spaces are ignored.
 std::optional<int> modcod_named(const std::string& name);
 
 } // namespace gr::kaisac::dvbs2

@@ -14,7 +14,7 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// Section 5.5.2 of the standard.
+// The start-of-frame field (SOF) and the PLS code, from section 5.5.2 of EN 302 307-1.
 constexpr int start_symbols = 26;
 constexpr uint32_t start_bits = 0x18d2e82;
 constexpr uint32_t code_rows[] = {0x55555555, 0x33333333, 0x0f0f0f0f,
@@ -27,14 +27,17 @@ constexpr int code_pairs = 32;
 constexpr int search_steps = 4;
 constexpr double search_step_rad = pi / header_symbols;
 constexpr float likely_sigmas = 2.7;
-// The start of a header that counts as DVB-S2X explains more than this share of its power.
+// A header is tested for DVB-S2X only if the SOF alone explains more than this fraction of its
+// power.
 constexpr float least_start_share = 0.05;
 
 using header = std::array<sample, header_symbols>;
 
-header without(const sample* symbols, const std::vector<sample>& sent, double freq_rad)
+//! Returns the symbols with the modulation `sent` and the frequency `freq_rad` removed.
+header residual_of(const sample* symbols, const std::vector<sample>& sent, double freq_rad)
 {
-    // In two halves, since each turn must wait for the one before.
+    // The two halves are computed side by side for speed, because each rotation depends on the one
+    // before.
     constexpr int half = header_symbols / 2;
     header left;
     const sample step(std::polar(1.0, -freq_rad));
@@ -49,7 +52,7 @@ header without(const sample* symbols, const std::vector<sample>& sent, double fr
     return left;
 }
 
-//! The header whose code is all zeros.
+//! Returns the header whose PLS code is all zeros.
 const std::vector<sample>& plain_header()
 {
     static const auto symbols = header_of({0, false, false});
@@ -65,8 +68,8 @@ void hadamard(sample* values)
                     std::exchange(values[k], values[k] + values[k + span]) - values[k + span];
 }
 
-//! Correlations with each Walsh function, for a code whose pairs repeat and for one where they
-//! flip.
+//! The correlation with each Walsh function, under two hypotheses: the two bits of each pair in the
+//! PLS code are equal, or they are opposite.
 using code_sums = std::array<std::array<sample, code_pairs>, 2>;
 
 code_sums correlate_code(const header& left, uint32_t added_row)
@@ -83,7 +86,8 @@ code_sums correlate_code(const header& left, uint32_t added_row)
     return sums;
 }
 
-//! DVB-S2X turns the code by a quarter of a cycle against the start.
+//! Returns the best match among DVB-S2X headers, whose PLS code is rotated by 90 degrees relative
+//! to the SOF.
 float best_extended_match(const header& left, sample start)
 {
     float most = 0;
@@ -113,7 +117,8 @@ std::vector<sample> header_of(const frame_format& format)
     return symbols;
 }
 
-// The MODCOD picks a Walsh function, a short frame turns it over, and pilots each second symbol.
+// The MODCOD selects a Walsh function. The short-frame flag inverts the whole code, and the pilot
+// flag inverts every second symbol.
 header_match match_header(const sample* symbols, double freq_rad)
 {
     static const auto codes = [] {
@@ -127,7 +132,7 @@ header_match match_header(const sample* symbols, double freq_rad)
         }
         return all;
     }();
-    const header left = without(symbols, plain_header(), freq_rad);
+    const header left = residual_of(symbols, plain_header(), freq_rad);
     const sample start = std::accumulate(left.begin(), left.begin() + start_symbols, sample());
     const code_sums sums = correlate_code(left, 0);
     float most = 0;
@@ -162,14 +167,14 @@ header_match search_header(const sample* symbols, double near_rad)
     return best;
 }
 
-// Newton's steps on the likelihood.
+// Maximises the likelihood with three steps of Newton's method.
 double header_freq_rad(const sample* symbols, const header_match& match)
 {
     constexpr double middle = (header_symbols - 1) / 2.0, moment = square(header_symbols) / 12;
     const auto sent = header_of(match.format);
     double freq_rad = match.freq_rad;
     for (int round = 0; round < 3; round++) {
-        const header left = without(symbols, sent, freq_rad);
+        const header left = residual_of(symbols, sent, freq_rad);
         phasor sum, tilt;
         for (int k = 0; k < header_symbols; k++) {
             sum += left[k];
@@ -181,7 +186,8 @@ double header_freq_rad(const sample* symbols, const header_match& match)
     return freq_rad;
 }
 
-// Within the start and within each pair of the code, the turn to the next symbol is known.
+// This is a differential correlation. The phase change from one symbol to the next is known within
+// the SOF, and within each pair of the PLS code.
 VECTORISED std::vector<int> likely_starts(const sample* symbols, int count, double near_rad)
 {
     const sample back(std::polar(1.0, -near_rad));
@@ -193,7 +199,7 @@ VECTORISED std::vector<int> likely_starts(const sample* symbols, int count, doub
     for (const float one : turns)
         largest = std::max(largest, std::abs(one));
     for (size_t k = 0; k < turns.size(); k++) {
-        turns[k] /= largest; // so that no square overflows
+        turns[k] /= largest; // Normalising keeps the squares from overflowing.
         squares[k] = turns[k] * turns[k];
     }
     std::vector<float> start(count), code(count), power(count);

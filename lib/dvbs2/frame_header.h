@@ -9,22 +9,24 @@ namespace gr::kaisac::dvbs2
 
 struct header_match {
     frame_format format;
-    double share = 0;    //!< of the 90 symbols' power, which that format's header explains
-    double freq_rad = 0; //!< for each symbol
-    //! It announces DVB-S2X or a reserved MODCOD, so `format` and the frame's length are unknown.
+    double share = 0;    //!< The fraction of the 90 symbols' power that this header explains.
+    double freq_rad = 0; //!< The frequency, in radians per symbol.
+    //! Whether the header signals DVB-S2X or a reserved MODCOD. The format and the frame's length
+    //! are then unknown.
     bool unsupported = false;
 };
 
-//! The likeliest header in these 90 symbols at this frequency, whatever their phase and level.
+//! Returns the most likely header in these 90 symbols at this frequency, for any phase and level.
 header_match match_header(const sample* symbols, double freq_rad);
-//! The same, within 2.5 % of the symbol rate.
+//! Like `match_header`, but searches frequencies within 2.5 % of the symbol rate from `near_rad`.
 header_match search_header(const sample* symbols, double near_rad);
-//! The frequency that the header alone gives.
+//! Returns the frequency as estimated from the header alone.
 double header_freq_rad(const sample* symbols, const header_match& match);
 
 /*!
- * Returns the places among the first `count` where a header may begin, upright or mirrored. It is
- * quick: it passes 1.4 % of noise, and nine headers in ten at -2 dB.
+ * Returns the positions among the first `count` where a header may begin, with a normal or a
+ * mirrored spectrum. This is a fast pre-selection: it passes 1.4 % of the positions in noise, and
+ * nine out of ten headers at an Es/N0 of -2 dB.
  */
 std::vector<int> likely_starts(const sample* symbols, int count, double near_rad);
 

@@ -14,7 +14,8 @@ namespace gr::kaisac::dvbs2
 VECTORISED void frame_symbols::strip(const frame_view& frame, double freq_rad, double rate_rad)
 {
     const auto header = header_of(frame.format);
-    // The ramp has a stretch's frequency, and the others move it on to the next stretch's.
+    // `ramp` removes the frequency of the current segment. The other two arrays advance it to the
+    // next segment's frequency.
     sample ramp[slot_symbols], after_slot[slot_symbols], after_pilots[slot_symbols];
     for (int k = 0; k < slot_symbols; k++) {
         ramp[k] = std::polar(1.0, -(freq_rad + rate_rad * k / 2) * k);
@@ -22,7 +23,7 @@ VECTORISED void frame_symbols::strip(const frame_view& frame, double freq_rad, d
         after_pilots[k] = std::polar(1.0, -rate_rad * pilot_symbols * k);
     }
     symbols.resize(frame.format.symbols());
-    for (const auto& one : stretches) {
+    for (const auto& one : segments) {
         const sample* sent = one.first ? &frame.scrambler[one.first] : header.data();
         const double carrier_rad = (freq_rad + rate_rad * one.first / 2) * one.first;
         const sample start(turn(((one.slot >= 0) * pi / 4 - carrier_rad) / two_pi));
@@ -36,20 +37,20 @@ VECTORISED void frame_symbols::strip(const frame_view& frame, double freq_rad, d
 }
 
 frame_symbols::frame_symbols(const frame_view& frame, double freq_rad, double rate_rad)
-    : stretches{{0, header_symbols, -1}}
+    : segments{{0, header_symbols, -1}}
 {
     const frame_format& format = frame.format;
     for (int slot = 0; slot < format.slots(); slot++) {
-        const auto end = [&] { return stretches.back().first + stretches.back().count; };
+        const auto end = [&] { return segments.back().first + segments.back().count; };
         if (format.modcod && format.pilots && slot && slot % slots_per_pilot == 0)
-            stretches.push_back({end(), pilot_symbols, -1});
-        stretches.push_back({end(), slot_symbols, format.modcod ? slot : -1});
+            segments.push_back({end(), pilot_symbols, -1});
+        segments.push_back({end(), slot_symbols, format.modcod ? slot : -1});
     }
     strip(frame, freq_rad, rate_rad);
     measure_level(format);
 }
 
-phasor frame_symbols::mean_of(const stretch& known) const
+phasor frame_symbols::mean_of(const segment& known) const
 {
     const sample* first = &symbols[known.first];
     return std::accumulate(first, first + known.count, phasor(),
@@ -60,7 +61,7 @@ phasor frame_symbols::mean_of(const stretch& known) const
 void frame_symbols::measure_level(const frame_format& format)
 {
     double coherent = 0, total = 0, count = 0, blocks = 0;
-    for (const auto& one : stretches) {
+    for (const auto& one : segments) {
         if (one.slot >= 0)
             continue;
         coherent += one.count * std::norm(mean_of(one));
@@ -72,7 +73,8 @@ void frame_symbols::measure_level(const frame_format& format)
     const double noise = std::max({total - coherent, total / most_esn0, 1e-60}) / (count - blocks);
     double power = std::max((coherent - blocks * noise) / count, least_esn0 * noise);
     known_esn0 = power / noise;
-    // The standard leaves open how large APSK is beside the header.
+    // The standard does not fix the level of APSK data relative to the header, so the data's power
+    // is measured separately.
     if (format.modcod && format.bits_per_symbol() > 3) {
         sample all;
         volk_32fc_x2_conjugate_dot_prod_32fc(&all, symbols.data(), symbols.data(), symbols.size());

@@ -10,34 +10,36 @@ namespace gr::kaisac::dvbs2
 struct frame_view {
     const sample* symbols;
     frame_format format;
-    const std::vector<sample>& scrambler; //!< see scrambled_pilots()
+    const std::vector<sample>& scrambler; //!< See `scrambled_pilots`.
 };
 
-//! A frame without its scrambling and the carrier that is expected. Known symbols become 1.
+//! A frame after descrambling and removal of the expected carrier. The known symbols (header and
+//! pilots) are rotated to a nominal phase of zero.
 struct frame_symbols {
-    struct stretch {
+    //! The header, a block of pilots or a slot.
+    struct segment {
         int first, count;
-        int slot; //!< -1 for the header, pilots or a dummy frame's
+        int slot; //!< The data slot's number, or -1 if the symbols are known.
 
         double middle() const { return first + count / 2.0; }
     };
 
-    //! Takes the carrier's frequency at the first symbol, and its change with each.
+    //! Takes the carrier's frequency at the first symbol, and the frequency's change per symbol.
     frame_symbols(const frame_view& frame, double freq_rad, double rate_rad);
 
-    phasor mean_of(const stretch& known) const;
+    phasor mean_of(const segment& known) const;
 
-    std::vector<stretch> stretches;
+    std::vector<segment> segments;
     std::vector<sample> symbols;
-    double amplitude, esn0; //!< of the data
-    double known_esn0;
+    double amplitude, esn0; //!< The amplitude and Es/N0 of the data symbols.
+    double known_esn0;      //!< The Es/N0 of the known symbols.
 
 private:
     void strip(const frame_view& frame, double freq_rad, double rate_rad);
     void measure_level(const frame_format& format);
 };
 
-//! What a report can say: -20 to 50 dB.
+//! The range of Es/N0 that can be reported: -20 to 50 dB.
 constexpr double least_esn0 = 0.01, most_esn0 = 1e5;
 
 } // namespace gr::kaisac::dvbs2

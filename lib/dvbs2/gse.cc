@@ -8,7 +8,7 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// In a GSE packet's first byte. Later fragments must say that they reuse the label.
+// Flags in a GSE packet's first byte. Every fragment after the first must signal label re-use.
 constexpr uint8_t starts = 0x80, ends = 0x40, no_label = 0x20, same_label = 0x30;
 constexpr size_t label_sizes[] = {6, 3, 0, 0};
 constexpr size_t longest_piece = 4095, longest_unit = 65535, crc_bytes = 4;
@@ -27,7 +27,7 @@ uint32_t crc32(const bytes& values)
     return boost::crc<32, 0x04c11db7, 0xffffffff, 0, false, false>(values.data(), values.size());
 }
 
-//! The length that the header of an IP packet states, or 0 if it is no packet of this protocol.
+//! Returns the length in an IP packet's header, or 0 if the bytes are not a packet of `protocol`.
 size_t ip_length(unsigned protocol, const uint8_t* packet, size_t count)
 {
     if (protocol == ipv4 && count >= 20 && packet[0] >> 4 == 4 && number_at(packet + 2) >= 20)
@@ -35,7 +35,7 @@ size_t ip_length(unsigned protocol, const uint8_t* packet, size_t count)
     return protocol == ipv6 && count >= 40 && packet[0] >> 4 == 6 ? number_at(packet + 4) + 40 : 0;
 }
 
-//! 0 unless it has the version and the length of an IP packet.
+//! Returns the protocol type of a whole IPv4 or IPv6 packet, or 0 if the bytes are neither.
 unsigned protocol_of(const uint8_t* packet, size_t count)
 {
     for (const unsigned protocol : {ipv4, ipv6})
@@ -44,8 +44,8 @@ unsigned protocol_of(const uint8_t* packet, size_t count)
     return 0;
 }
 
-//! The size of the header that this protocol type announces, or 0 if it announces a payload. Each
-//! such header ends in the next protocol type. The extension headers are those of RFC 4326.
+//! Returns the size of the header that follows this protocol type, or 0 if the payload follows.
+//! Each such header ends with the next protocol type. RFC 4326 defines the extension headers.
 size_t header_bytes(unsigned type)
 {
     if (type == bridged_frame)
@@ -60,21 +60,21 @@ std::string gse_packer::add(const uint8_t* values, size_t count)
 {
     const unsigned protocol = protocol_of(values, count);
     if (!protocol || count + 2 > longest_unit)
-        return "a PDU that is no whole IP packet is left out; a TUN device must not be a TAP";
+        return "a PDU that is not a whole IP packet was dropped; use a TUN device, not a TAP";
     put_number(protocol, d_units.emplace_back());
     d_units.back().insert(d_units.back().end(), values, values + count);
     d_waiting += count + 2;
     return {};
 }
 
-//! Returns whether there was room for any of the first unit.
+//! Appends as much of the first queued packet as fits. Returns false if none of it fits.
 bool gse_packer::put_piece(size_t room, bytes& out)
 {
     const bytes& unit = d_units.front();
     const size_t left = unit.size() - d_sent, most = std::min(room - 2, longest_piece);
     const bool first = d_sent == 0, last = left + (first ? 0 : 1 + crc_bytes) <= most;
     const size_t fields = first && last ? 0 : first ? 3 : 1;
-    // The first piece must hold the protocol type, and the last some of the packet.
+    // The first fragment must contain the protocol type, and the last at least one byte of data.
     if (!last && most < fields + 3)
         return false;
     const size_t count = last ? left : std::min(most - fields, left - 1);
@@ -123,7 +123,7 @@ void gse_unpacker::take_unit(const uint8_t* unit,
         first += header_bytes(type);
         type = number_at(unit + first - 2);
     }
-    // Ethernet pads a short packet.
+    // The length comes from the IP header, because Ethernet pads short packets.
     const size_t length = count > first ? ip_length(type, unit + first, count - first) : 0;
     if (length && first + length <= count)
         packets.emplace_back(unit + first, unit + first + length);
@@ -148,7 +148,7 @@ void gse_unpacker::take_piece(uint8_t flags,
     const size_t size = own.whole.size();
     if (!(flags & ends) && size <= longest_unit + 2)
         return;
-    // With its own CRC at the end, the CRC of it all is 0.
+    // The CRC over intact data followed by its own CRC is 0.
     if (size > 2 + crc_bytes && number_at(own.whole.data()) == size - 2 - crc_bytes &&
         crc32(own.whole) == 0)
         take_unit(&own.whole[2], size - 2 - crc_bytes, own.label_bytes, packets);
@@ -157,10 +157,11 @@ void gse_unpacker::take_piece(uint8_t flags,
     own = {};
 }
 
-//! Returns where a GSE packet begins that does not end in `field`, or else the field's size.
+//! Unpacks the complete GSE packets in `field`. Returns the offset of an incomplete last packet, or
+//! the field's size if there is none.
 size_t gse_unpacker::take_pieces(const bytes& field, std::vector<bytes>& packets)
 {
-    // A first half byte of 0 is padding, to the end of the frame.
+    // If a packet's first four bits are 0, the rest of the frame is padding.
     for (size_t at = 0, length; at < field.size() && field[at] >> 4; at += 2 + length) {
         if (at + 2 > field.size())
             return at;

@@ -9,11 +9,11 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! IP packets in the generic stream encapsulation of TS 102 606-1, without labels.
+//! Packs IP packets into Generic Stream Encapsulation (GSE, TS 102 606-1), without labels.
 class gse_packer : public packer
 {
 public:
-    //! Takes one whole packet.
+    //! Takes one whole IP packet.
     std::string add(const uint8_t* values, size_t count) override;
     size_t waiting() const override { return d_waiting; }
     baseband_frame next(size_t room) override;
@@ -21,20 +21,21 @@ public:
 private:
     bool put_piece(size_t room, bytes& out);
 
-    std::deque<bytes> d_units; // each packet after its protocol type
+    std::deque<bytes> d_units; // The queued packets, each preceded by its protocol type.
+    // The number of bytes queued, and the number of the first packet's bytes that have been sent.
     size_t d_waiting = 0, d_sent = 0;
     uint8_t d_fragment_id = 0;
 };
 
 /*!
- * Gives the IP packets of a GSE stream, whatever their labels. It looks past optional extension
- * headers, the Ethernet header of a bridged frame, and VLAN tags.
+ * Extracts the IP packets from a GSE stream, regardless of their labels. It skips optional
+ * extension headers, the Ethernet header of a bridged frame, and VLAN tags.
  */
 class gse_unpacker
 {
 public:
     std::vector<bytes> add(const baseband_frame& frame);
-    //! Says that a frame may be missing.
+    //! Call this when a frame may be missing.
     void interrupt() { d_sliced.clear(); }
 
     //! How many whole packets held something other than IP, such as ARP or signalling.
@@ -44,7 +45,7 @@ public:
 
 private:
     struct unit {
-        bytes whole; // from its total length on, which is what the CRC covers
+        bytes whole; // The fragments so far, starting at the total length field as the CRC does.
         size_t label_bytes = 0;
     };
 
@@ -54,8 +55,8 @@ private:
     void
     take_unit(const uint8_t* unit, size_t count, size_t label_bytes, std::vector<bytes>& packets);
 
-    std::array<unit, 256> d_units; // by fragment ID
-    bytes d_sliced;                // in GSE-HEM, the start of a GSE packet that the next frame ends
+    std::array<unit, 256> d_units; // The packets being reassembled, by fragment ID.
+    bytes d_sliced; // In GSE-HEM, the start of a GSE packet that continues in the next frame.
     int64_t d_other_packets = 0, d_breaks = 0;
 };
 

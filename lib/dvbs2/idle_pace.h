@@ -7,10 +7,11 @@ namespace gr::kaisac::dvbs2
 {
 
 /*!
- * Says when a transmitter that lacks data should send a frame all the same.
+ * Decides when a transmitter with too little data should send a padded frame or a dummy frame.
  *
- * A file's reader is late now and then, and must cause none. Nor may they come faster than a radio
- * would take them, since nothing else may hold the flowgraph back.
+ * A file source is briefly late now and then, and such delays must not cause idle frames. Idle
+ * frames are also limited to about the symbol rate, because the flowgraph may have no radio or
+ * throttle to slow it down.
  */
 class idle_pace
 {
@@ -37,7 +38,7 @@ private:
     static constexpr double pause_s = 0.25, lead_s = 0.25, fast_clock = 1.02;
 
     double d_symbol_s, d_until_s = 0, d_starved_s = -1;
-    bool d_live;
+    bool d_live; // Whether the source is live, as given or as shown by a long pause.
 };
 
 } // namespace gr::kaisac::dvbs2

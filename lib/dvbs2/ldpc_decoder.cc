@@ -10,19 +10,20 @@ namespace
 {
 constexpr int group_bits = ldpc_code::group_bits;
 
-// QPSK 1/4, the slowest to settle, takes about 40 iterations at its threshold. A frame whose
-// failed checks have not become 2 % fewer for some iterations is lost.
-constexpr int most_iterations = 80, patience = 8;
-// The iteration that finds so few mends nearly all of them, and BCH takes 8 bits or more.
+// QPSK 1/4 converges most slowly, and takes about 40 iterations at its threshold. The decoder gives
+// up early if the number of failed checks has not fallen by 2 % within `stall_iterations`.
+constexpr int most_iterations = 80, stall_iterations = 8;
+// Decoding stops at this many failed checks. The iteration that counts them also corrects nearly
+// all of them, and the BCH code corrects at least 8 more bits.
 constexpr int settled_checks = 4;
 
 soft_bit size_of(soft_bit value) { return std::abs(value); }
 soft_bit least(soft_bit a, soft_bit b) { return a < b ? a : b; }
 soft_bit most(soft_bit a, soft_bit b) { return a > b ? a : b; }
 
-// How sure the sum of two bits is: min(a, b) - f(|a - b|) + f(a + b), with f(x) = log(1 + exp(-x)).
-// The parabola (3.25 - x)^2 / 16 is within 0.04 of f. Without f, rates 1/4 and 1/3 lose over 0.5
-// dB.
+// Returns the reliability of the XOR of two bits: min(a, b) - f(|a - b|) + f(a + b), where f(x) =
+// log(1 + exp(-x)). f is approximated to within 0.04 by the parabola (3.25 - x)^2 / 16. Leaving f
+// out would cost code rates 1/4 and 1/3 more than 0.5 dB.
 soft_bit sum_of(soft_bit a, soft_bit b)
 {
     constexpr soft_bit reach = 3.25 * soft_steps;
@@ -36,7 +37,7 @@ ldpc_code::ldpc_code(const frame_format& format, stock_encoder& encoder)
       layers(groups - data_groups)
 {
     const int count = layers.size(), data_bits = format.bch_bits();
-    // Check n also holds parity bits n - 1 and n, and lies in layer n % count.
+    // Check n includes parity bits n - 1 and n, and belongs to layer n % count.
     for (int layer = 0; layer < count; layer++)
         layers[layer] = {{data_groups + (layer + count - 1) % count, layer ? 0 : group_bits - 1},
                          {data_groups + layer, 0}};
@@ -64,8 +65,9 @@ inline soft_bit* ldpc_decoder::ring::turned(int wanted)
     return at + turn;
 }
 
-// A check sends its least reliable bit the sum of the others, and them the sum of all. That is
-// the A-min* rule of Jones and others: one sum for each edge, where the exact rule needs three.
+// This is the A-min* rule of Jones et al. A check sends its least reliable bit the combination of
+// all the other inputs, and sends every other bit the combination of all inputs. The rule needs one
+// call of `sum_of` per edge, whereas exact belief propagation needs three.
 VECTORISED int
 ldpc_decoder::update(const std::vector<ldpc_code::edge>& layer, row* messages, bool first_layer)
 {
@@ -74,18 +76,18 @@ ldpc_decoder::update(const std::vector<ldpc_code::edge>& layer, row* messages, b
     others = weakest;
     for (size_t edge = 0; edge < layer.size(); edge++) {
         const soft_bit* beliefs = d_beliefs[layer[edge].group].turned(layer[edge].turn);
-        const soft_bit* said = messages[edge].at;
+        const soft_bit* stored = messages[edge].at;
         soft_bit* inputs = d_inputs[edge].at;
 #pragma GCC ivdep
         for (int k = 0; k < lanes; k++) {
-            const soft_bit input = beliefs[k] - said[k], size = size_of(input);
+            const soft_bit input = beliefs[k] - stored[k], size = size_of(input);
             inputs[k] = input;
             parities.at[k] ^= beliefs[k];
             signs.at[k] ^= input;
             others.at[k] = sum_of(others.at[k], most(size, weakest.at[k]));
             weakest.at[k] = least(size, weakest.at[k]);
         }
-        if (first_layer && edge == 0) { // the first check has no parity bit before it
+        if (first_layer && edge == 0) { // The first check has no preceding parity bit.
             parities.at[0] = signs.at[0] = 0;
             others.at[0] = weakest.at[0] = surest_soft_bit;
         }
@@ -95,21 +97,21 @@ ldpc_decoder::update(const std::vector<ldpc_code::edge>& layer, row* messages, b
     for (int k = 0; k < lanes; k++)
         all.at[k] = sum_of(others.at[k], weakest.at[k]);
     for (size_t edge = 0; edge < layer.size(); edge++) {
-        // It only adds what has changed, since a layer may hold a group twice.
+        // Only the change in the message is added, because a layer may contain a group twice.
         soft_bit* beliefs = d_beliefs[layer[edge].group].turned(layer[edge].turn);
-        soft_bit *said = messages[edge].at, *inputs = d_inputs[edge].at;
+        soft_bit *stored = messages[edge].at, *inputs = d_inputs[edge].at;
         const soft_bit first_belief = beliefs[0];
 #pragma GCC ivdep
         for (int k = 0; k < lanes; k++) {
             const soft_bit of_others = others.at[k], of_all = all.at[k];
             const soft_bit size = size_of(inputs[k]) == weakest.at[k] ? of_others : of_all;
             const soft_bit message = soft_bit(signs.at[k] ^ inputs[k]) < 0 ? -size : size;
-            beliefs[k] += message - said[k];
-            said[k] = message;
+            beliefs[k] += message - stored[k];
+            stored[k] = message;
         }
         if (first_layer && edge == 0) {
             beliefs[0] = first_belief;
-            said[0] = 0;
+            stored[0] = 0;
         }
     }
 
@@ -121,7 +123,7 @@ ldpc_decoder::update(const std::vector<ldpc_code::edge>& layer, row* messages, b
 
 bits ldpc_decoder::decode(const ldpc_code& code, const std::vector<soft_bit>& soft)
 {
-    // Where a group's bits lie in the codeword: the first, and the step to the next.
+    // Returns the codeword position of a group's first bit, and the distance between its bits.
     const auto place = [&](int group) {
         return group < code.data_groups ? std::pair(group * group_bits, 1)
                                         : std::pair(code.data_groups * (group_bits - 1) + group,
@@ -137,8 +139,8 @@ bits ldpc_decoder::decode(const ldpc_code& code, const std::vector<soft_bit>& so
     }
 
     int fewest = code.groups * group_bits;
-    for (int iteration = 0, best = 0;
-         fewest > settled_checks && iteration < most_iterations && iteration - best <= patience;
+    for (int iteration = 0, best = 0; fewest > settled_checks && iteration < most_iterations &&
+                                      iteration - best <= stall_iterations;
          iteration++) {
         int failed = 0;
         row* messages = d_messages.data();

@@ -6,24 +6,25 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! The logarithm of the odds of a 0, in steps of 1/32.
+//! A log-likelihood ratio in units of 1/32. A positive value favours a 0.
 using soft_bit = int16_t;
-constexpr int soft_steps = 32, surest_soft_bit = 1000; // 14 such add up without overflow
+// The largest magnitude lets 14 soft bits be added without overflow.
+constexpr int soft_steps = 32, surest_soft_bit = 1000;
 
 /*!
- * The checks of one LDPC code.
+ * The parity checks of one LDPC code.
  *
- * Bits and checks both come in groups of 360, and a group of checks (a layer) sees each of its
- * groups of bits turned by some places.
+ * The code is quasi-cyclic. Bits and checks both come in groups of 360, and each group of checks (a
+ * layer) connects to several groups of bits, each with its own cyclic shift.
  */
 struct ldpc_code {
     static constexpr int group_bits = 360;
 
     struct edge {
-        int group, turn;
+        int group, turn; //!< A group of bits, and its cyclic shift.
     };
 
-    //! Encodes the first bit of each group, to see which checks it enters.
+    //! Derives the checks from the encoder, by encoding the first bit of each group on its own.
     ldpc_code(const frame_format& format, stock_encoder& encoder);
 
     int data_groups, groups;
@@ -31,20 +32,20 @@ struct ldpc_code {
     std::vector<std::vector<edge>> layers;
 };
 
-//! Layered belief propagation, on the 360 checks of a layer at once.
+//! A layered belief propagation decoder, which updates the 360 checks of a layer in parallel.
 class ldpc_decoder
 {
 public:
-    //! Returns the likeliest value of every bit. They need not be a codeword.
+    //! Returns the most likely value of every bit. The result is not always a valid codeword.
     bits decode(const ldpc_code& code, const std::vector<soft_bit>& soft);
 
 private:
-    static constexpr int lanes = 384; // whole vectors of any width
+    static constexpr int lanes = 384; // 360 rounded up to a multiple of every SIMD width.
 
     struct alignas(64) row {
         soft_bit at[lanes];
     };
-    //! A group's beliefs, in a window that slides so that any turn of them is in one piece.
+    //! A group's soft bits, in a double-length buffer so that any cyclic shift is contiguous.
     struct alignas(64) ring {
         soft_bit at[2 * lanes];
         int turn;
@@ -52,7 +53,7 @@ private:
         soft_bit* turned(int wanted);
     };
 
-    //! Returns how many of the layer's checks failed before it.
+    //! Updates one layer. Returns how many of its checks failed before the update.
     int update(const std::vector<ldpc_code::edge>& layer, row* messages, bool first_layer);
 
     std::vector<ring> d_beliefs;

@@ -8,13 +8,15 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-constexpr double instants_per_symbol = 256; // the error of the nearest is 48 dB down
-constexpr double reach_by_rolloff = 1.6, least_reach = 6, most_reach = 24; // in symbols
+// Rounding the timing to this resolution causes an error 48 dB below the signal.
+constexpr double instants_per_symbol = 256;
+// The filter's half length in symbols: `reach_by_rolloff` / roll-off, within these limits.
+constexpr double reach_by_rolloff = 1.6, least_reach = 6, most_reach = 24;
 constexpr int lanes = 8;
 
 double root_raised_cosine(double symbols, double rolloff)
 {
-    // Where the denominator is 0 so is the numerator, and the value beside it will do.
+    // The small offset avoids the points where the formula gives 0 / 0.
     const double t = std::abs(symbols) + 1e-7, edge = 4 * rolloff * t;
     return (std::sin(pi * t * (1 - rolloff)) + edge * std::cos(pi * t * (1 + rolloff))) /
            (pi * t * (1 - square(edge)));
@@ -40,7 +42,8 @@ VECTORISED void
 matched_filter::run(const sample* samples, double first, double step, int count, sample* out) const
 {
     const int vectors = 2 * d_length / lanes;
-    constexpr int fraction_bits = 32; // The place is a fixed-point number, which is quick to split.
+    // The sample position is a fixed-point number, which splits quickly into index and phase.
+    constexpr int fraction_bits = 32;
     int64_t place = std::ldexp(first, fraction_bits);
     const int64_t stride = std::ldexp(step, fraction_bits);
     for (int n = 0; n < count; n++, place += stride) {

@@ -6,19 +6,19 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! A root-raised-cosine filter whose output can be had at any instant. It reaches 30 symbols at
-//! most.
+//! A polyphase root-raised-cosine filter, which can be evaluated at any fractional sample position.
+//! It reads at most 30 symbols to each side of that position.
 class matched_filter
 {
 public:
     matched_filter(double samples_per_symbol, double rolloff);
 
-    //! Gives `count` outputs `step` apart, the first of them `first` samples after `samples`.
+    //! Computes `count` outputs at the sample positions `first`, `first + step`, and so on.
     void run(const sample* samples, double first, double step, int count, sample* out) const;
 
 private:
     int d_phases, d_length;
-    std::vector<float> d_taps; // for each phase, each tap twice
+    std::vector<float> d_taps; // The taps of each phase, each stored twice (for I and Q).
 };
 
 } // namespace gr::kaisac::dvbs2

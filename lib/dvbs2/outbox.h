@@ -11,7 +11,7 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! A frame on its way out of a block, since it need not fit the scheduler's buffer.
+//! Holds a block's pending output, because a frame may not fit into the scheduler's buffer.
 template <typename Item>
 class outbox
 {
@@ -40,7 +40,7 @@ private:
     size_t d_sent = 0;
 };
 
-//! Whether a block has taken the last item that its input will ever have.
+//! Whether the block's input has ended and all of its items have been consumed.
 inline bool input_ended(const gr::block& block)
 {
     const auto reader = block.detail()->input(0);

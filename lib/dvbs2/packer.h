@@ -6,19 +6,20 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! Holds what is to be sent, and cuts it into data fields. This one takes any bytes as they are.
+//! Buffers the data to be sent, and cuts it into the data fields of frames. This base class passes
+//! any bytes through unchanged.
 class packer
 {
 public:
     virtual ~packer() = default;
 
-    //! Returns why some of it was left out, or nothing.
+    //! Queues data. Returns a warning if some of it was dropped, and otherwise an empty string.
     virtual std::string add(const uint8_t* values, size_t count)
     {
         d_bytes.insert(d_bytes.end(), values, values + count);
         return {};
     }
-    //! About as many bytes are ready.
+    //! Returns the approximate number of bytes that are ready to be sent.
     virtual size_t waiting() const { return d_bytes.size(); }
     virtual baseband_frame next(size_t room)
     {

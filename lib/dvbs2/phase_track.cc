@@ -13,11 +13,14 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// Every MODCOD works well under this. Trusting symbols more would make the phase's pull-in narrow.
+// The Es/N0 is capped at 20 dB, well above every MODCOD's threshold. A higher value would narrow
+// the range of phase errors that the filter can pull in.
 constexpr double most_trusted_esn0 = 100;
-// A known phase this far from the filter's shows that it has slipped, or that the phase jumped.
+// If known symbols are this far from the predicted phase, the filter has slipped a cycle or the
+// phase has jumped.
 constexpr double slip_sigmas = 3.5;
-// The distance of two pilots: at -2 dB, a walk of 0.2 degrees then moves as much as the noise.
+// Phase noise is measured over one pilot spacing. Over that lag, a random walk of 0.2 degrees per
+// symbol moves the phase as much as thermal noise does at an Es/N0 of -2 dB.
 constexpr size_t walk_lag_slots = slots_per_pilot;
 constexpr size_t shown_slots = 4;
 } // namespace
@@ -37,14 +40,14 @@ phase_track::phase_track(const frame_view& frame,
     }
 }
 
-// Returns the mean phase of each stretch, and leaves its symbols with just that phase.
+// Removes the phase variation within each segment, and returns each segment's mean phase.
 std::vector<double> phase_track::remove_rapid_phase()
 {
     constexpr int step_symbols = phase_path::step_symbols;
     const phase_path path = trace_phase(d_frame, d_points.points(), d_noise);
     d_before.walk_rad2 = path.walk_rad2;
     std::vector<double> means_rad;
-    for (const auto& one : d_frame.stretches) {
+    for (const auto& one : d_frame.segments) {
         const double* own_rad = &path.phases_rad[one.first / step_symbols];
         const int steps = one.count / step_symbols;
         means_rad.push_back(std::accumulate(own_rad, own_rad + steps, 0.0) / steps);
@@ -62,16 +65,17 @@ sample phase_track::correction(double phase_rad) const
     return std::polar(float(1 / d_frame.amplitude), float(-std::remainder(phase_rad, two_pi)));
 }
 
-// Leaves each stretch with the phase that it alone gives, and that phase's variance.
+// Runs the Kalman filter. For each segment, it stores the phase measured from that segment alone
+// and the variance of that measurement.
 void phase_track::filter(const std::vector<double>& traced_rad)
 {
     const double information = d_points.phase_information(d_noise);
     const double known_noise = 1 / std::min(d_frame.known_esn0, most_trusted_esn0);
-    // The state is the phase, and what the frequency and its rate lack.
+    // The state is the phase, and the remaining errors of the frequency and of the drift.
     carrier_belief left = d_before;
     left.freq_rad = left.rate_rad = 0;
     double phase_rad = 0, pp = 100, pf = 0, pr = 0, last = 0;
-    for (const auto& one : d_frame.stretches) {
+    for (const auto& one : d_frame.segments) {
         const double step = one.middle() - std::exchange(last, one.middle()),
                      bend = square(step) / 2;
         const double with_freq = pf + step * left.ff + bend * left.fr;
@@ -82,29 +86,30 @@ void phase_track::filter(const std::vector<double>& traced_rad)
         pr = with_rate;
         left = left.after(step);
 
-        double miss_rad, variance_rad2;
+        double innovation_rad, variance_rad2;
         d_known += one.slot < 0;
         if (!traced_rad.empty()) {
-            miss_rad = traced_rad[d_phases.size()] - phase_rad;
+            innovation_rad = traced_rad[d_phases.size()] - phase_rad;
             variance_rad2 = 1 / information;
         } else if (one.slot < 0) {
-            miss_rad = std::remainder(std::arg(d_frame.mean_of(one)) - phase_rad, two_pi);
+            innovation_rad = std::remainder(std::arg(d_frame.mean_of(one)) - phase_rad, two_pi);
             variance_rad2 = known_noise / (2 * one.count);
-            if (square(miss_rad) > square(slip_sigmas) * (pp + variance_rad2)) {
-                pp += square(miss_rad);
+            if (square(innovation_rad) > square(slip_sigmas) * (pp + variance_rad2)) {
+                pp += square(innovation_rad);
                 d_slips++;
             }
         } else {
             const sample* symbols = &d_frame.symbols[one.first];
             variance_rad2 = 1 / information;
-            miss_rad = d_points.phase_score(symbols, correction(phase_rad), d_noise) / information;
+            innovation_rad =
+                d_points.phase_score(symbols, correction(phase_rad), d_noise) / information;
         }
-        d_phases.push_back({phase_rad + miss_rad, variance_rad2});
+        d_phases.push_back({phase_rad + innovation_rad, variance_rad2});
 
         const double total = pp + variance_rad2;
-        phase_rad += pp / total * miss_rad;
-        left.freq_rad += pf / total * miss_rad;
-        left.rate_rad += pr / total * miss_rad;
+        phase_rad += pp / total * innovation_rad;
+        left.freq_rad += pf / total * innovation_rad;
+        left.rate_rad += pr / total * innovation_rad;
         left.ff -= pf * pf / total;
         left.fr -= pf * pr / total;
         left.rr -= pr * pr / total;
@@ -116,20 +121,20 @@ void phase_track::filter(const std::vector<double>& traced_rad)
     d_after.rate_rad += d_before.rate_rad;
 }
 
-double phase_track::trend_rad(size_t stretch) const
+double phase_track::trend_rad(size_t segment) const
 {
-    const double at = d_frame.stretches[stretch].middle();
+    const double at = d_frame.segments[segment].middle();
     return (d_after.freq_rad - d_before.freq_rad +
             (d_after.rate_rad - d_before.rate_rad) * at / 2) *
            at;
 }
 
-// Without its trend, the phase is a random walk: Rauch, Tung and Striebel's smoother.
+// This is a Rauch-Tung-Striebel smoother. It models the detrended phase as a random walk.
 void phase_track::smooth()
 {
     const auto walk_rad2 = [&](size_t to) {
         return d_before.walk_rad2 *
-               (d_frame.stretches[to].middle() - d_frame.stretches[to - 1].middle());
+               (d_frame.segments[to].middle() - d_frame.segments[to - 1].middle());
     };
     for (size_t k = 1; k < d_phases.size(); k++) {
         const estimate& last = d_phases[k - 1];
@@ -151,7 +156,7 @@ std::vector<soft_bit> phase_track::soft_bits() const
 {
     std::vector<soft_bit> soft(d_format.coded_bits());
     for (size_t k = 0; k < d_phases.size(); k++)
-        if (const auto& one = d_frame.stretches[k]; one.slot >= 0)
+        if (const auto& one = d_frame.segments[k]; one.slot >= 0)
             d_points.demap(&d_frame.symbols[one.first], correction(d_phases[k].phase_rad), d_noise,
                            one.slot, soft.data());
     return soft;
@@ -163,7 +168,7 @@ std::vector<sample> phase_track::some_points() const
     for (size_t k = 1; k <= shown_slots; k++) {
         const sample turned = correction(d_phases[k].phase_rad);
         for (int n = 0; n < slot_symbols; n++)
-            points.push_back(d_frame.symbols[d_frame.stretches[k].first + n] * turned);
+            points.push_back(d_frame.symbols[d_frame.segments[k].first + n] * turned);
     }
     return points;
 }
@@ -173,7 +178,7 @@ link_measure phase_track::measure(const bits& codeword) const
     std::vector<double> phases_rad;
     double in_phase = 0, sent = 0, received = 0;
     for (size_t k = 0; k < d_phases.size(); k++) {
-        const auto& one = d_frame.stretches[k];
+        const auto& one = d_frame.segments[k];
         if (one.slot < 0)
             continue;
         const sample* symbols = &d_frame.symbols[one.first];

@@ -7,13 +7,13 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! What is believed of the carrier at a frame's first symbol, per symbol.
+//! An estimate of the carrier at a frame's first symbol. The unit of time is one symbol.
 struct carrier_belief {
-    double freq_rad = 0, rate_rad = 0;
-    double ff = 0, fr = 0, rr = 0; //!< the covariance of those two
-    double walk_rad2 = 0;          //!< the variance of the phase's random step
+    double freq_rad = 0, rate_rad = 0; //!< The frequency and its drift.
+    double ff = 0, fr = 0, rr = 0;     //!< The covariance of the frequency (f) and the drift (r).
+    double walk_rad2 = 0; //!< The phase noise, as the variance of the phase step per symbol.
 
-    //! Whether the phase moves too far within a slot for one estimate of it.
+    //! Whether the phase varies too much within a slot for one estimate per slot.
     bool is_rapid() const { return walk_rad2 > square(0.5 * pi / 180); }
 
     carrier_belief after(double symbols) const
@@ -27,19 +27,20 @@ struct carrier_belief {
     }
 };
 
-//! What a frame showed once its data was known.
+//! Measurements that use a decoded frame's data as the reference.
 struct link_measure {
-    double esn0;      //!< with what is left of the phase noise counted as noise
-    double walk_rad2; //!< unbiased, so it can be negative
-    double walk_sigma_rad2;
+    double esn0;            //!< The Es/N0, with the residual phase noise counted as noise.
+    double walk_rad2;       //!< The phase noise. The estimate is unbiased, so it can be negative.
+    double walk_sigma_rad2; //!< The standard error of `walk_rad2`.
 };
 
 /*!
- * One frame's carrier phase.
+ * Tracks the carrier's phase through one frame.
  *
- * A Kalman filter goes through the slots. The header and the pilots give the phase itself, and the
- * data gives its error for as long as that is small. A pass backwards then smooths the phase.
- * Under rapid phase noise, trace_phase() gives the phase, and the filter only finds its trend.
+ * A Kalman filter runs through the slots. The header and the pilots measure the absolute phase. The
+ * data measures the phase error, provided that the error is small. A backward pass then smooths the
+ * estimates. With rapid phase noise, `trace_phase` supplies the phase, and the filter estimates
+ * only the frequency and the drift.
  */
 class phase_track
 {
@@ -48,12 +49,13 @@ public:
 
     double esn0() const { return d_frame.esn0; }
     const carrier_belief& after() const { return d_after; }
-    //! Whether there are known symbols after the header, and their phase was as expected.
+    //! Whether the frame has known symbols after the header, and nearly all had the predicted
+    //! phase.
     bool held() const { return d_known > 1 && d_slips <= d_known / 16; }
 
     std::vector<soft_bit> soft_bits() const;
     link_measure measure(const bits& codeword) const;
-    //! A few slots of data, as they are demapped.
+    //! Returns a few slots of data symbols, after phase and gain correction.
     std::vector<sample> some_points() const;
 
 private:
@@ -64,16 +66,16 @@ private:
     std::vector<double> remove_rapid_phase();
     void filter(const std::vector<double>& traced_rad);
     void smooth();
-    double trend_rad(size_t stretch) const;
+    double trend_rad(size_t segment) const;
     sample correction(double phase_rad) const;
 
     frame_format d_format;
     const constellation& d_points;
     carrier_belief d_before, d_after;
     frame_symbols d_frame;
-    std::vector<estimate> d_phases; // for each stretch
+    std::vector<estimate> d_phases; // One estimate for each segment.
     double d_noise;
-    int d_known = 0, d_slips = 0;
+    int d_known = 0, d_slips = 0; // The number of known segments, and of cycle slips at them.
 };
 
 } // namespace gr::kaisac::dvbs2

@@ -12,17 +12,23 @@ namespace gr::kaisac::dvbs2
 namespace
 {
 constexpr int phases = 128, sizes = 32;
-constexpr float largest_size = 2.4; // A symbol's magnitude, where the mean power is 1.
+// The largest symbol magnitude in the table, for a mean power of 1.
+constexpr float largest_size = 2.4;
+// The phase noise levels that are tried, as rms steps per symbol.
 constexpr double walks_deg[] = {0.25, 0.5, 1, 2, 4};
-constexpr double least_gain = 5;    // A faster walk must raise the log-likelihood by this much.
-constexpr float jump_chance = 1e-7; // Of each phase in each step, so that none is ever ruled out.
+// A higher phase noise is chosen only if it raises the log-likelihood by this much.
+constexpr double least_gain = 5;
+// This probability is added to every phase at each step, so that no phase is ever ruled out.
+constexpr float jump_chance = 1e-7;
 constexpr int lanes = 16;
 
 using row = std::array<float, phases>;
-using double_row = std::array<float, 2 * phases>; // Any rotation of a row is in one piece here.
+// A row stored twice, so that any cyclic shift of it is contiguous.
+using double_row = std::array<float, 2 * phases>;
 using likelihood_table = std::array<double_row, sizes>;
 
-//! Returns a symbol's log-likelihood by its magnitude, and by the phase less its own angle.
+//! Returns a table of a symbol's log-likelihood. It is indexed by the symbol's magnitude, and by
+//! the carrier phase minus the symbol's angle.
 likelihood_table table_for(const std::vector<sample>& points, float noise)
 {
     likelihood_table table;
@@ -65,7 +71,7 @@ likelihoods_of(const frame_symbols& frame, const std::vector<sample>& points, fl
 {
     const likelihood_table of_data = table_for(points, noise), of_known = table_for({1}, noise);
     std::vector<row> steps;
-    for (const auto& one : frame.stretches) {
+    for (const auto& one : frame.segments) {
         float sizes_of[slot_symbols], turns[slot_symbols];
         for (int k = 0; k < one.count; k++) {
             const sample symbol = frame.symbols[one.first + k] / float(frame.amplitude);
@@ -79,10 +85,11 @@ likelihoods_of(const frame_symbols& frame, const std::vector<sample>& points, fl
     return steps;
 }
 
-//! Returns the chances that the phase moves by 0, 1, 2 and more places of the grid in one step.
+//! Returns the probabilities that the phase moves by 0, 1, 2, ... grid points in one step.
 std::vector<float> moves_for(double walk_deg)
 {
-    // Sampling a Gaussian would give the wrong variance where it is narrower than the grid.
+    // The kernel is built by repeated diffusion. A sampled Gaussian would have the wrong variance
+    // when it is narrower than the grid spacing.
     const double variance = phase_path::step_symbols * square(walk_deg * phases / 360);
     const int passes = std::ceil(3 * variance), reach = std::ceil(3.5 * std::sqrt(variance));
     const float side = variance / passes / 2;
@@ -102,7 +109,8 @@ std::vector<float> moves_for(double walk_deg)
     return moves;
 }
 
-//! Takes one step's symbols into the chances, lets the phase walk, and returns their likelihood.
+//! Advances the trellis by one step: weights the phase probabilities by the symbols' likelihood,
+//! and then spreads them by the random walk. Returns the total likelihood of the step.
 VECTORISED float advance(row& chances, const row& likelihood, const std::vector<float>& moves)
 {
     float ring[3 * phases], sums[lanes] = {}, total = 0;

@@ -7,17 +7,19 @@ namespace gr::kaisac::dvbs2
 {
 
 struct phase_path {
-    static constexpr int step_symbols = 9; //!< It divides both a slot and a block of pilots.
+    //! This length divides both a slot and a block of pilots.
+    static constexpr int step_symbols = 9;
 
-    std::vector<double> phases_rad; //!< One for each step of the frame, unwrapped.
-    double walk_rad2; //!< The variance of the phase's step per symbol that fits the frame best.
+    std::vector<double> phases_rad; //!< The unwrapped phase at each step of the frame.
+    double walk_rad2;               //!< The best-fitting variance of the phase step per symbol.
 };
 
 /*!
- * Follows a phase that moves too fast for one estimate per slot, as a noisy LNB's does.
+ * Tracks a phase that varies too fast for one estimate per slot, as with a noisy LNB.
  *
- * It runs the forward-backward algorithm over a grid of phases, which models the phase as a random
- * walk. Unlike a loop it keeps every phase in play, so the next pilots undo a cycle slip.
+ * It runs the forward-backward algorithm on a grid of phases, with the phase modelled as a random
+ * walk. Unlike a phase-locked loop it keeps a probability for every phase, so the next pilots can
+ * correct a cycle slip.
  */
 phase_path trace_phase(const frame_symbols& frame, const std::vector<sample>& points, float noise);
 

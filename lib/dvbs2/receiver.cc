@@ -12,17 +12,21 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// A header at -2.35 dB explains 0.37 +/- 0.07 of its symbols' power. Noise passes a share s with
-// a chance of 110 (1 - s)^89: 5e-4 where a header is due, and over the frequencies and both ways
-// up that are searched, 1e-9 for each symbol.
+// Thresholds for the fraction of power that a header explains. A real header at an Es/N0 of -2.35
+// dB gives 0.37 +/- 0.07. Noise exceeds a fraction s with probability 110 (1 - s)^89. That is 5e-4
+// where a header is expected, and 1e-9 per symbol in a search over all frequencies and both
+// spectral orientations.
 constexpr double due_share = 0.13, searched_share = 0.27;
-// At a wrong frequency, the code of one header can pass for another's, but not its start too.
+// A header above this threshold is certain. At a wrong frequency one header's PLS code can resemble
+// another's, but the start-of-frame field then does not match.
 constexpr double sure_share = 0.65;
 constexpr int scanned_symbols = 1024;
-// Frames that overlap start from an older estimate of the carrier, and delay the reports.
+// The span of frames that are decoded in parallel is limited, because such frames start from an
+// older carrier estimate and delay the reports.
 constexpr double longest_overlap_s = 0.04, most_overlap_symbols = 12 * longest_frame_symbols;
 
-// An epoch; and three of the longest frames at 100 ksym/s.
+// Reports are sent at most once per epoch. Lock is lost after `silent_s`, which is three of the
+// longest frames at 100 ksym/s.
 constexpr double report_every_s = 0.1, silent_s = 1;
 
 pmt::pmt_t with(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t& value)
@@ -67,13 +71,13 @@ header_match receiver::due_header(int64_t symbol) const
     const header_match expected = match_header(at(symbol), d_decoder.freq_rad(symbol));
     if (expected.share > sure_share)
         return expected;
-    // A search fits the noise a little better, and must not win by that.
+    // A search over frequency always fits the noise a little better, so it must win by a margin.
     const header_match searched = search_header(at(symbol), d_near_rad);
     return searched.share > std::max(expected.share + due_share / 2, 1.5 * due_share) ? searched
                                                                                       : expected;
 }
 
-// Moves on to the next header, or as far as the symbols go.
+// Advances to the next header, or to the end of the buffered symbols. Returns whether it found one.
 bool receiver::find_header()
 {
     for (const int64_t last = end() - header_symbols; !d_header && d_at <= last;) {
@@ -119,8 +123,8 @@ bool receiver::header_at(int64_t symbol) const
     return symbol + header_symbols <= end() && due_header(symbol).share > searched_share;
 }
 
-// Returns false if more symbols are needed. Which frames overlap depends on the symbols alone, and
-// never on the threads' timing.
+// Starts decoding further frames in parallel. Returns false if more symbols are needed. Which
+// frames run in parallel depends only on the symbols, and never on the threads' timing.
 bool receiver::begin_overlapping_frames(bool ended)
 {
     while (d_decoder.steady() && d_in_step && d_at == d_due &&
@@ -132,7 +136,8 @@ bool receiver::begin_overlapping_frames(bool ended)
             break;
         if (d_at + length + header_symbols > end() && !ended)
             return false;
-        // With a header after it, nothing that follows depends on whether this frame decodes.
+        // A frame runs in parallel only if a header follows it, because the next frame's position
+        // then does not depend on whether this one decodes.
         if (!header_at(d_at + length))
             break;
         d_running.push_back(d_decoder.begin(at(d_at), d_at, *d_header));
@@ -152,8 +157,8 @@ received_frame receiver::finish(frame_decoder::job job)
 
 std::optional<received_frame> receiver::next(bool ended)
 {
-    // Unless a header follows a lost frame, the stream may have been cut, and the frame is
-    // searched.
+    // If no header follows a lost frame, the frame may have been cut short. The search for the next
+    // header then starts inside that frame.
     if (d_just_lost) {
         if (d_due + header_symbols > end() && !ended)
             return {};
@@ -183,7 +188,8 @@ std::optional<received_frame> receiver::next(bool ended)
         if (frame_end > end())
             continue;
         received_frame frame = finish(d_decoder.begin(at(d_at), d_at, header));
-        // A match inside a lost frame, or with no other to bear it out, may be chance.
+        // If the frame fails, its header may have been a false match. It is ignored if it lies
+        // inside a lost frame, or if it is uncertain and no second header confirms it.
         if (!frame.ok && (d_at < d_due || !(certain || header_at(frame_end))))
             continue;
         count_missed(d_at + d_last_symbols / 2);
@@ -200,7 +206,8 @@ std::optional<received_frame> receiver::next(bool ended)
     return {};
 }
 
-// Its length is unknown, so the next header is searched for, and the gap counts as no loss.
+// An unsupported frame has an unknown length. The next header must therefore be searched for, and
+// the gap is not counted as lost frames.
 void receiver::skip_unsupported_frame()
 {
     count_missed(d_at + d_last_symbols / 2);
@@ -209,7 +216,7 @@ void receiver::skip_unsupported_frame()
     d_in_step = false;
 }
 
-// Frames whose headers were missed are taken to be as long as the last.
+// Counts the frames whose headers were missed, assuming that they were as long as the last frame.
 void receiver::count_missed(int64_t until_symbol)
 {
     const int64_t missed =
@@ -232,11 +239,12 @@ void receiver::count(const received_frame& frame)
     if (!d_tally.levels++)
         d_tally.first_symbol = frame.first_symbol;
     d_tally.sum_db += to_db(frame.esn0);
-    d_last_symbols = dummy ? 0 : frame.format.symbols(); // Missed dummy frames are no loss.
+    // Missed dummy frames do not count as lost.
+    d_last_symbols = dummy ? 0 : frame.format.symbols();
     if (!dummy) {
         d_frames++;
         d_lost_frames += !frame.ok;
-        // A report leaves out missed frames, or they would count against this MODCOD.
+        // Reports omit frames whose headers were missed, which would be blamed on this MODCOD.
         d_tally.frames++;
         if (!frame.ok || !d_tally.errors)
             d_tally.mcs = frame.format.name();
@@ -253,7 +261,8 @@ double receiver::silent_symbols() const
 
 void receiver::report(int64_t end_symbol)
 {
-    // Headers alone are no lock: their Es/N0 would promise a link that carries nothing.
+    // Lock requires a decoded frame. With headers alone, the reported Es/N0 would suggest a working
+    // link that in fact carries no data.
     const bool locked = end_symbol - d_last_decoded < silent_symbols();
     auto message = with(pmt::make_dict(), "locked", pmt::from_bool(locked));
     message = with(message, "esn0_db", pmt::from_double(d_tally.sum_db / d_tally.levels));

@@ -15,10 +15,10 @@ struct received_frame : decoded_frame {
     int64_t first_symbol;
     frame_format format;
     bool mirrored;
-    bool follows_on; //!< no frame is missing before it
+    bool follows_on; //!< Whether no frame is missing before this one.
 };
 
-//! A dictionary for the port `report`, and the stretch of symbols that it tells of.
+//! A dictionary for the `report` port, and the range of symbols that it covers.
 struct link_report {
     pmt::pmt_t message;
     int64_t first_symbol, end_symbol;
@@ -29,25 +29,27 @@ class receiver
 {
 public:
     /*!
-     * With a number of `threads`, frames are decoded side by side and come up to 40 ms late. They
-     * are the same for any number. Throws std::invalid_argument if a setting is impossible.
+     * If `threads` is given, frames are decoded in parallel and come out up to 40 ms later. The
+     * output is the same for any number of threads. Throws std::invalid_argument if a setting is
+     * impossible.
      */
     explicit receiver(double symbol_rate_hz,
                       int gold_code = 0,
                       std::optional<unsigned> threads = {});
 
-    //! The carrier lies within 2.5 % of the symbol rate from `near_rad` for each symbol.
+    //! Appends symbols. The carrier's frequency must be within 2.5 % of the symbol rate from
+    //! `near_rad`, which is in radians per symbol.
     void push(const sample* symbols, size_t count, double near_rad = 0);
-    //! Nothing if more symbols are needed. Once they have `ended`, a cut frame is passed over.
-    //! Dummy frames come too, and are not counted.
+    //! Returns the next frame, or nothing if more symbols are needed. Once the input has `ended`,
+    //! an incomplete frame is skipped. Dummy frames are returned too, but are not counted.
     std::optional<received_frame> next(bool ended = false);
     std::vector<link_report> take_reports() { return std::exchange(d_reports, {}); }
 
-    //! How late a frame may come because others overlap it.
+    //! The largest delay that parallel decoding adds to a frame.
     int64_t overlap_symbols() const { return d_overlap_symbols; }
     int64_t frames() const { return d_frames; }
     int64_t lost_frames() const { return d_lost_frames; }
-    //! Frames of DVB-S2X or with a reserved MODCOD. They are skipped, and count nowhere else.
+    //! The number of skipped frames (DVB-S2X or a reserved MODCOD). The other counts exclude them.
     int64_t unsupported_frames() const { return d_unsupported_frames; }
 
 private:
@@ -55,7 +57,7 @@ private:
         int64_t first_symbol = 0, frames = 0, errors = 0, levels = 0;
         double sum_db = 0;
         std::string mcs;
-        loss_cause cause = loss_cause::unknown; // That of the last lost frame.
+        loss_cause cause = loss_cause::unknown; // The cause of the last lost frame.
     };
 
     int64_t end() const { return d_first + d_symbols.size(); }
@@ -76,19 +78,20 @@ private:
     double d_symbol_rate_hz;
     int64_t d_overlap_symbols;
     frame_decoder d_decoder;
-    std::deque<frame_decoder::job> d_running; // These frames end at d_at, with no gap.
+    // The frames being decoded. They are consecutive, and end at `d_at`.
+    std::deque<frame_decoder::job> d_running;
     std::vector<sample> d_symbols;
-    // Numbers of symbols: the first that is kept, the next to search, and where a header is due.
+    // Symbol indices: the first in the buffer, the next to search, and the next expected header.
     int64_t d_first = 0, d_at = 0, d_due = 0;
     int64_t d_frames = 0, d_lost_frames = 0, d_reported = 0, d_last_symbols = 0;
     int64_t d_unsupported_frames = 0;
     double d_last_decoded = -INFINITY; // The end of the last frame that was decoded.
     int64_t d_scanned = 0, d_last_good = 0;
-    std::deque<int64_t> d_likely;         // starts from there back
-    std::optional<header_match> d_header; // at d_at
+    std::deque<int64_t> d_likely;         // Candidate header positions before `d_scanned`.
+    std::optional<header_match> d_header; // The header found at `d_at`.
     double d_near_rad = 0;
     bool d_just_lost = false, d_in_step = false, d_mirrored = false;
-    tally d_tally;
+    tally d_tally; // The totals for the next report.
     std::vector<link_report> d_reports;
 };
 

@@ -4,11 +4,11 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! Returns (1 + x/32)^32, for x up to 0. Unlike std::exp, a loop over it is vectorised.
+//! Approximates exp(x) for x <= 0 as (1 + x/32)^32. Unlike std::exp, it can be vectorised.
 inline float rough_exp(float x)
 {
     float value = 1 + x / 32;
-    value = value > 0.25f ? value : 0.25f; // The floor keeps slow denormal numbers away.
+    value = value > 0.25f ? value : 0.25f; // This limit avoids denormal numbers, which are slow.
     for (int k = 0; k < 5; k++)
         value *= value;
     return value;

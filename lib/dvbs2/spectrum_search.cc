@@ -13,31 +13,33 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// With a roll-off of 0.2, the line of so many symbols is 18 dB over the noise at an Es/N0 of -2 dB.
+// With 30000 symbols, the spectral line at the symbol rate is 18 dB above the noise, for a roll-off
+// of 0.2 and an Es/N0 of -2 dB.
 constexpr double searched_symbols = 30000, fewest_symbols = 500;
 constexpr size_t largest_transform = 1 << 23;
 constexpr double taper = 0.05;
-// Noise passes with a chance of 7e-13, and the largest search tries 3e8 pairs of frequencies.
+// Noise exceeds this threshold with probability 7e-13, and the largest search tests 3e8 pairs of
+// frequencies.
 constexpr double least_line_snr = 28;
-// These widths are in symbol rates.
+// These widths are in units of the symbol rate.
 constexpr double widest_piece = 0.35, edge_width = 0.3, middle_of_edge = 0.04, least_spacing = 1.05;
-constexpr int steps_per_rate = 128; // An edge's frequency is found to one such step.
+constexpr int steps_per_rate = 128; // A band edge is located to 1/128 of the symbol rate.
 
-//! The spectrum of one stretch of samples. Its bins are numbered without end, and wrap around.
+//! The spectrum of one block of samples. Any bin index is valid, and wraps around.
 class wide_spectrum
 {
 public:
     wide_spectrum(const sample* samples, size_t count, size_t size) : d_fft(size)
     {
-        // The samples lie in the middle, which `phase_between` relies on.
+        // The samples are centred in the FFT's input, which `phase_between` relies on.
         sample* const input = d_fft.input() + (size - count) / 2;
         std::copy_n(samples, count, input);
         const size_t slope = taper * count;
         for (size_t k = 0; k < slope; k++)
             for (const size_t end : {k, count - 1 - k})
                 input[end] *= hann(k, 2 * slope);
-        // Only each bin's phase is kept, so that a strong neighbour or a spur weighs no more than
-        // noise does.
+        // Only each bin's phase is kept, so that a strong neighbouring carrier or a spur has no
+        // more weight than noise.
         d_fft.transform();
         for (size_t k = 0; k < size; k++) {
             const double power = std::norm(phasor(d_fft.bins()[k]));
@@ -48,7 +50,7 @@ public:
 
     int size() const { return d_fft.size(); }
     sample phase(int bin) const { return d_phases[bin & (size() - 1)]; }
-    //! Halfway between this bin and the next.
+    //! Returns the phase interpolated halfway between this bin and the next.
     sample phase_between(int bin) const
     {
         return (phase(bin) - phase(bin + 1)) * float(std::sqrt(0.5));
@@ -68,7 +70,8 @@ private:
     const sample* d_phases;
 };
 
-//! Finds where in a piece of the spectrum the lower edge of a carrier with this rate lies.
+//! Locates the lower band edge of a carrier with this symbol rate, within one piece of the
+//! spectrum.
 found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, double rate_bins)
 {
     const int step = rate_bins / steps_per_rate, reach = edge_width / 2 * rate_bins / step;
@@ -93,7 +96,8 @@ found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, d
     return best;
 }
 
-//! The spectrum wraps around, so the same two edges also enclose the rest of the band.
+//! Whether the carrier lies between its two edges. The spectrum wraps around, so the same two edges
+//! also enclose the rest of the band, which must not be taken for a carrier.
 bool encloses_power(const wide_spectrum& wide, const found_carrier& carrier)
 {
     const double middle = carrier.freq * wide.size(), rate = carrier.symbol_rate * wide.size();
@@ -102,7 +106,7 @@ bool encloses_power(const wide_spectrum& wide, const found_carrier& carrier)
     return wide.median_power(middle, (1 - edge_width) * rate) > std::min(lower, upper);
 }
 
-//! The range spans one octave of symbol rates at most.
+//! Searches a range of symbol rates that spans one octave at most.
 void search_octave(const wide_spectrum& wide,
                    const search_range& range,
                    std::vector<found_carrier>& found)
@@ -110,7 +114,8 @@ void search_octave(const wide_spectrum& wide,
     const double lowest = range.lowest_rate * wide.size(),
                  highest = range.highest_rate * wide.size();
     const int width = power_of_two_above(widest_piece * lowest) / 2, hop = width / 2;
-    spectrum to_time(width), to_lags(2 * width); // Twice the size gives the lags in half bins.
+    // Doubling the size gives the lags a resolution of half a bin.
+    spectrum to_time(width), to_lags(2 * width);
     std::map<int, std::vector<sample>> pieces;
     const auto piece = [&](int number) -> const std::vector<sample>& {
         auto& values = pieces[number];
@@ -144,7 +149,7 @@ void search_octave(const wide_spectrum& wide,
             }
             if (rate_bins == 0)
                 continue;
-            // The correlation above was circular, so a line may be the alias of another.
+            // The correlation above is circular, so a peak may be an alias and must be checked.
             const found_carrier carrier = locate(wide, lower * hop, width, rate_bins);
             if (carrier.line_snr > least_line_snr / 2 && encloses_power(wide, carrier))
                 found.push_back(carrier);

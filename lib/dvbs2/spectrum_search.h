@@ -9,7 +9,7 @@ namespace gr::kaisac::dvbs2
 //! All frequencies and rates here are fractions of the sample rate.
 struct found_carrier {
     double freq, symbol_rate;
-    double line_snr; //!< The power of the symbol clock's spectral line over the noise.
+    double line_snr; //!< The SNR of the spectral line at the symbol rate.
 };
 
 struct search_range {
@@ -17,14 +17,15 @@ struct search_range {
     double middle_freq = 0, reach = 0.5; //!< A carrier's centre is at most `reach` from the middle.
 };
 
-//! The samples that a search reads, if its lowest symbol rate is this one.
+//! Returns how many samples a search reads if its lowest symbol rate is `symbol_rate`.
 size_t searched_samples(double symbol_rate);
 
 /*!
- * Finds linearly modulated carriers and measures their symbol rates. The clearest comes first.
+ * Finds linearly modulated carriers and measures their symbol rates. The result is sorted by
+ * `line_snr`, highest first.
  *
- * The two edges of such a carrier's spectrum are copies of each other, exactly one symbol rate
- * apart. Correlating every two pieces of the spectrum finds these pairs, whatever lies beside them.
+ * The two band edges of such a carrier are copies of each other, exactly one symbol rate apart.
+ * Correlating each pair of pieces of the spectrum finds these edges, even next to other carriers.
  */
 std::vector<found_carrier>
 find_carriers(const sample* samples, size_t count, const search_range& range);

@@ -11,14 +11,15 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// A notch of five bins then removes 31 dB less than the signal's power.
+// With a window this long, the part of the signal that a five-bin notch removes is 31 dB down.
 constexpr double least_window_symbols = 6000;
 constexpr size_t largest_window = 1 << 21;
-constexpr int dc_memory_windows = 32; // Subtracting that mean costs 50 dB less than the signal.
-// A bin of signal or noise exceeds its neighbourhood by this ratio with a chance of about 1e-8.
+// With this memory, the error in the estimated DC offset is 50 dB below the signal.
+constexpr int dc_memory_windows = 32;
+// A bin of signal or noise exceeds its neighbours by this ratio with a probability of about 1e-8.
 constexpr float spur_ratio = 24;
 constexpr int group_bins = 64, notch_reach_bins = 2;
-// While no spur is seen, only one window in so many is transformed, to save CPU time.
+// While no spur is present, only every eighth window is transformed, to save CPU time.
 constexpr int windows_per_look = 8;
 
 struct moments {
@@ -26,7 +27,7 @@ struct moments {
     float power;
 };
 
-//! The count is a multiple of 4.
+//! `count` must be a multiple of 4.
 VECTORISED moments moments_of(const sample* samples, size_t count)
 {
     const auto* parts = reinterpret_cast<const eight_floats*>(samples);
@@ -65,7 +66,8 @@ std::vector<int> bins_that_stand_out(const volk::vector<float>& power)
         volk_32f_accumulator_s32f(&means[group], &power[group * group_bins], group_bins);
     std::vector<int> found;
     for (int group = 0; group < groups; group++) {
-        // A spur raises two groups at most, and the median of five also follows a band's edge.
+        // The reference level is the median of five groups of bins. A spur affects two groups at
+        // most, and a median also follows the carrier's band edge.
         float around[5];
         for (int k = 0; k < 5; k++)
             around[k] = means[(group + groups + k - 2) % groups] / group_bins;
@@ -109,12 +111,13 @@ void spur_filter::finish(std::vector<sample>& clean)
     clean.resize(total);
 }
 
-// Completes the first half of the window.
+// Filters the current window, and outputs its first half, which is then complete.
 void spur_filter::filter_window(std::vector<sample>& clean)
 {
     sample* const first = d_samples.data();
     zero_wild_values(first + d_hop, d_hop);
-    // Before the first sample, a mirror image keeps a DC offset from beginning with a step.
+    // The first window is padded with a mirror image, so that a DC offset does not look like a
+    // step.
     if (d_windows == 0)
         std::reverse_copy(first + d_hop, first + 2 * d_hop, first);
     if (follow_dc_offset() || d_windows % windows_per_look == 0 || d_windows < d_watch_until)
@@ -136,7 +139,8 @@ void spur_filter::filter_window(std::vector<sample>& clean)
     d_samples.erase(d_samples.begin(), d_samples.begin() + d_hop);
 }
 
-// Returns whether the offset has moved by more than the signal's own mean could.
+// Updates the DC offset. Returns whether it has changed by more than the signal's own random mean
+// could explain.
 bool spur_filter::follow_dc_offset()
 {
     const moments now = moments_of(d_samples.data(), 2 * d_hop);
@@ -157,7 +161,7 @@ bool spur_filter::find_spurs()
     const std::vector<int> spurs = bins_that_stand_out(d_fft.power());
     if (spurs.empty())
         return false;
-    // With the bins in reverse order, the forward transform is the inverse one.
+    // Reversing the order of the bins turns the forward FFT into an inverse FFT.
     std::fill_n(d_fft.input(), size, 0);
     for (const int spur : spurs)
         for (int bin = spur - notch_reach_bins; bin <= spur + notch_reach_bins; bin++)

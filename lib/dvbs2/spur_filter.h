@@ -10,17 +10,17 @@ namespace gr::kaisac::dvbs2
  * Removes a radio's DC offset and narrow spurs from its samples.
  *
  * The samples are cut into Hann windows that overlap by half. A running mean removes a steady DC
- * offset. A spur, or a DC offset that moves, stands out of a window's spectrum, and those bins are
- * subtracted. A clean signal loses nothing but the running mean.
+ * offset. A spur or a varying DC offset shows as a peak in a window's spectrum, and the bins of
+ * that peak are subtracted. From a clean signal, only the running mean is subtracted.
  */
 class spur_filter
 {
 public:
     explicit spur_filter(double samples_per_symbol);
 
-    //! Appends to `clean`, which lags the input by at most one window.
+    //! Appends the filtered samples to `clean`. The output lags the input by at most one window.
     void add(const sample* samples, size_t count, std::vector<sample>& clean);
-    //! Appends the rest.
+    //! Appends the samples that are still buffered.
     void finish(std::vector<sample>& clean);
 
 private:
@@ -32,8 +32,9 @@ private:
     const double d_samples_per_symbol;
     spectrum d_fft;
     std::vector<float> d_window;
-    std::vector<sample> d_samples;       // The window that is being filled.
-    std::vector<sample> d_spurs, d_tail; // Those of this window, and of the last one's second half.
+    std::vector<sample> d_samples; // The window that is being filled.
+    // The spur waveform in this window, and in the second half of the previous window.
+    std::vector<sample> d_spurs, d_tail;
     sample d_dc_offset, d_last_dc_offset;
     int d_averaged_windows = 0;
     int64_t d_windows = 0, d_watch_until = 0;

@@ -38,7 +38,8 @@ std::vector<Out> run(const block_sptr& block, const std::vector<In>& input, int 
 
 stock_encoder::stock_encoder(const frame_format& format, int gold_code) : d_format(format)
 {
-    // GNU Radio numbers its blocks without a lock, and these are made while flowgraphs run.
+    // GNU Radio assigns block IDs without a lock, and these blocks are created in running
+    // flowgraphs.
     static std::mutex making;
     const std::scoped_lock lock(making);
 
@@ -52,7 +53,8 @@ stock_encoder::stock_encoder(const frame_format& format, int gold_code) : d_form
     d_mapper = dvbs2_modulator_bc::make(size, rate, points, INTERPOLATION_OFF);
     d_framers[0] = dvbs2_physical_cc::make(size, rate, points, PILOTS_OFF, gold_code);
     d_framers[1] = dvbs2_physical_cc::make(size, rate, points, PILOTS_ON, gold_code);
-    // A block tells its detail what it has consumed. One with no ports ignores that.
+    // A block reports what it consumes to its `block_detail`, so each block needs one. A
+    // `block_detail` without ports ignores those reports.
     for (const auto& block :
          {d_scrambler, d_bch, d_ldpc, d_interleaver, d_mapper, d_framers[0], d_framers[1]})
         block->set_detail(make_block_detail(0, 0));

@@ -9,12 +9,14 @@
 namespace gr::kaisac::dvbs2
 {
 
-using bits = std::vector<uint8_t>; // one in each item, as gr-dtv has them
+using bits = std::vector<uint8_t>; // One bit per byte, as in gr-dtv.
 
 /*!
- * gr-dtv's blocks for one MODCOD and frame size, called frame by frame outside a flowgraph.
+ * Wraps gr-dtv's encoder blocks for one MODCOD and frame size, and calls them frame by frame
+ * outside a flowgraph.
  *
- * The decoder learns its codes and constellations from them, so no table is typed twice.
+ * The decoder derives its codes and constellations from these blocks, so the standard's tables need
+ * not be repeated here.
  */
 class stock_encoder
 {
@@ -24,9 +26,9 @@ public:
     bits scramble(const bits& baseband);
     bits add_bch(const bits& scrambled);
     bits add_ldpc(const bits& with_bch);
-    //! Takes one label for each symbol.
+    //! Maps each label (the bits of one symbol) to its constellation point.
     std::vector<sample> map(const std::vector<uint8_t>& labels);
-    //! Adds the header and the pilots, and scrambles.
+    //! Adds the header and the pilots, and applies the physical layer scrambling.
     std::vector<sample> frame(const std::vector<sample>& payload, bool pilots);
 
     std::vector<sample> encode(const bits& baseband, bool pilots);
@@ -37,8 +39,9 @@ private:
 };
 
 /*!
- * The longest frame with a pilot in each symbol after the header: the scrambling, and a dummy
- * frame's body. Throws std::invalid_argument if there is no such Gold code.
+ * Returns the longest frame, with every symbol after the header set to the pilot symbol. This gives
+ * the scrambling sequence, and also the body of a dummy frame. Throws std::invalid_argument if
+ * `gold_code` is out of range.
  */
 std::vector<sample> scrambled_pilots(int gold_code);
 

@@ -11,7 +11,7 @@ stream_part stream_unpacker::add(const received_frame& frame)
     if (lost)
         d_transport.interrupt();
     else if (!frame.follows_on)
-        d_transport.doubt();
+        d_transport.mark_possible_gap();
     if (lost || !frame.follows_on)
         d_gse.interrupt();
     if (lost || dummy)
@@ -19,7 +19,7 @@ stream_part stream_unpacker::add(const received_frame& frame)
 
     if (baseband.input_stream >= 0) {
         d_frames_by_stream[baseband.input_stream]++;
-        if (d_input_stream == first_heard)
+        if (d_input_stream == first_received)
             d_input_stream = baseband.input_stream;
         if (baseband.input_stream != d_input_stream)
             return {};

@@ -8,7 +8,9 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-constexpr double slope_step = 1.0 / 128; // in symbols a block; all reach about 500 ppm
+// The spacing of the tested clock errors, in symbols per block. Together they cover about 500 ppm
+// to each side.
+constexpr double slope_step = 1.0 / 128;
 constexpr int search_blocks = 8;
 constexpr float searches_kept = 8;
 } // namespace

@@ -8,7 +8,8 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! Smooths the symbol clock's phase over the blocks before and after a moment, at any clock error.
+//! Smooths the symbol clock's phase over the preceding and following blocks. It also estimates the
+//! clock's frequency error, so that this error does not degrade the average.
 class symbol_clock
 {
 public:
@@ -17,8 +18,9 @@ public:
     symbol_clock();
 
     /*!
-     * Takes a block's line, whose phase is how far the clock is ahead of its nominal one. Returns
-     * that, unwrapped and in symbols, at the start of the block `reach_blocks` - 1 earlier.
+     * Takes a block's spectral line at the symbol rate, whose phase is the clock's lead over the
+     * nominal clock. Returns the smoothed and unwrapped lead in symbols. The result applies at the
+     * start of the block that came `reach_blocks` - 1 blocks earlier.
      */
     double add(sample line);
 

@@ -67,7 +67,7 @@ const std::vector<sample>& symbol_recovery::add(const sample* block)
     return d_symbols;
 }
 
-// At a whole bin, the mixer's phase is 0 at the start of each block.
+// The mixer's frequency is a whole number of bins, so its phase is 0 at the start of each block.
 void symbol_recovery::mix(const std::vector<sample>& samples)
 {
     const int size = samples.size();
@@ -84,7 +84,7 @@ void symbol_recovery::mix(const std::vector<sample>& samples)
     d_mixed_bins.push_back(d_mixer_bin);
 }
 
-// Takes how far the symbol clock goes in this block.
+// `symbols` is how far the symbol clock advances during this block.
 void symbol_recovery::filter(double symbols)
 {
     const int size = block_samples(), count = std::ceil(symbols - d_next);

@@ -12,10 +12,12 @@ namespace gr::kaisac::dvbs2
 {
 
 /*!
- * Samples in, one for each symbol out. It looks ahead, and has no loop to pull in.
+ * Recovers the symbol timing, and outputs one sample per symbol. It is a feed-forward design, so it
+ * has no loop that must pull in.
  *
- * The symbols keep the carrier's whole offset: the mixer that centres the band for the matched
- * filter is undone after it. So that mixer can move at any time, and the frames never see it.
+ * A mixer centres the carrier for the matched filter, and the frequency shift is undone after the
+ * filter. The symbols therefore keep the carrier's full offset, and the mixer can be retuned at any
+ * time without disturbing the frame decoder.
  */
 class symbol_recovery
 {
@@ -23,16 +25,17 @@ public:
     symbol_recovery(double samples_per_symbol, double offset);
 
     int block_samples() const { return d_band.block_samples(); }
-    //! Takes a block, or none to flush, and returns the symbols of an earlier one.
+    //! Takes a block of samples, or nullptr to flush, and returns the symbols of an earlier block.
     const std::vector<sample>& add(const sample* block);
-    //! So many flush the last block out.
+    //! The number of flushing calls needed to get the last block's symbols out.
     static constexpr int delay_blocks = 2 * symbol_clock::reach_blocks + 1;
 
-    //! Of the symbols last returned: the band's centre in symbol rates, and the first one's sample.
+    //! For the symbols last returned: the centre frequency in units of the symbol rate, and the
+    //! sample position of the first symbol.
     double centre() const { return d_centre; }
     double first_sample() const { return d_first_sample; }
     double rolloff() const { return d_band.rolloff(); }
-    //! Keeps the matched filter at this offset, in symbol rates, for so many symbols.
+    //! Holds the matched filter at `offset`, in units of the symbol rate, for `symbols` symbols.
     void hold(double offset, double symbols) { d_band.hold(offset, symbols); }
 
 private:
@@ -51,14 +54,17 @@ private:
 
     int d_mixer_bin = 0;
     std::vector<sample> d_mixer, d_symbols;
-    std::vector<sample> d_mixed; // from the block before the next to be filtered
+    // The mixed samples. The block at `d_mixed_first` precedes the next one to be filtered.
+    std::vector<sample> d_mixed;
     size_t d_mixed_first = 0;
     std::deque<int> d_mixed_bins;
     std::map<double, matched_filter> d_filters;
 
     int64_t d_filtered_blocks = 0;
-    double d_nominal = 0; // the nominal clock's phase at the next block to be mixed
-    double d_ahead = 0, d_next = 0, d_carrier_cycles = 0; // at the next to be filtered
+    double d_nominal = 0; // The nominal clock's phase at the next block to be mixed.
+    // At the next block to be filtered: the clock's lead, the time to the first symbol, and the
+    // phase that undoes the mixer.
+    double d_ahead = 0, d_next = 0, d_carrier_cycles = 0;
     double d_centre = 0, d_first_sample = 0;
 };
 

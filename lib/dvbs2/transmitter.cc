@@ -46,14 +46,14 @@ std::string transmitter::obey(const pmt::pmt_t& command)
         const std::string name = pmt::symbol_to_string(entry(command, "mcs"));
         const auto modcod = modcod_named(name);
         if (!modcod)
-            return name.substr(0, 40) + " is no DVB-S2 MODCOD; set the ladder to dvbs2";
+            return name.substr(0, 40) + " is not a DVB-S2 MODCOD; set ladder to dvbs2";
         const double valid_for_s = number(command, "valid_for_s", INFINITY);
         d_commanded = {*modcod, false, number(command, "pilot_fraction", 1) > 0};
         d_expiry_symbol = d_sent_symbols + valid_for_s * d_symbol_rate_hz;
         return {};
-    } catch (const std::logic_error&) { // PMT's errors are of this kind
-        return "a command must be a dictionary with a name as mcs, and numbers from 0 as "
-               "pilot_fraction and valid_for_s";
+    } catch (const std::logic_error&) { // PMT's exceptions derive from std::logic_error.
+        return "a command must be a dictionary in which mcs is a name, and pilot_fraction and "
+               "valid_for_s are non-negative numbers";
     }
 }
 
@@ -61,7 +61,8 @@ frame_format transmitter::format() const
 {
     frame_format next = expired() ? frame_format{} : d_commanded;
     next.short_frame = d_short_frames;
-    next.modcod -= !next.exists(); // short frames lack 9/10, and 8/9 comes before it
+    // Short frames have no rate 9/10, so the preceding MODCOD (rate 8/9) is used.
+    next.modcod -= !next.exists();
     return next;
 }
 

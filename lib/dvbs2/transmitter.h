@@ -10,24 +10,25 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! Makes DVB-S2 frames as the last command says, for as long as that is valid.
+//! Builds DVB-S2 frames in the format of the last command, until that command expires.
 class transmitter
 {
 public:
-    //! Throws std::invalid_argument if any is impossible.
+    //! Throws std::invalid_argument if a setting is impossible.
     transmitter(double symbol_rate_hz,
                 double rolloff,
                 bool short_frames = false,
                 int gold_code = 0);
 
-    //! Returns why a command cannot be obeyed, or nothing. The most robust rate then holds.
+    //! Applies a command, and returns an empty string. If the command is invalid, returns the
+    //! reason and falls back to the most robust MODCOD.
     std::string obey(const pmt::pmt_t& command);
 
     bool expired() const { return d_sent_symbols >= d_expiry_symbol; }
-    //! That of the next frame.
+    //! Returns the format of the next frame.
     frame_format format() const;
 
-    //! Takes at most the format's payload.
+    //! Encodes one frame. Its data must not exceed `format().payload_bytes()`.
     std::vector<sample> send(const baseband_frame& frame);
     std::vector<sample> send_dummy();
 

@@ -10,7 +10,8 @@ namespace
 {
 constexpr uint8_t sync_byte = 0x47;
 constexpr uint8_t null_header[] = {sync_byte, 0x1f, 0xff, 0x10};
-constexpr size_t most_added_bytes = 4; // a time stamp and a count of null packets
+// A packet may be followed by a time stamp and a count of deleted null packets.
+constexpr size_t most_added_bytes = 4;
 } // namespace
 
 std::string transport_packer::add(const uint8_t* values, size_t count)
@@ -28,7 +29,7 @@ std::string transport_packer::add(const uint8_t* values, size_t count)
             d_packet.clear();
         }
     }
-    return skipped ? "bytes that begin no packet of a transport stream are left out" : "";
+    return skipped ? "bytes outside any transport stream packet were dropped" : "";
 }
 
 baseband_frame transport_packer::next(size_t room)
@@ -44,7 +45,8 @@ baseband_frame transport_packer::next(size_t room)
     return frame;
 }
 
-// The frame's own codes have checked it, so no packet waits for its CRC in the next.
+// A packet is output without waiting for its CRC, which comes with the next packet. The frame's
+// LDPC and BCH codes have already checked the data.
 void transport_unpacker::finish_packet(bool has_null_count, bytes& out)
 {
     for (int k = 0; has_null_count && k < d_packet.back(); k++) {
@@ -62,8 +64,9 @@ void transport_unpacker::interrupt()
     d_in_step = false;
 }
 
-// After a step down, the Pluto's SYNCD points past several whole packets. The CRC of the last of
-// them shows that they are packets.
+// Returns the offset of the first packet that starts in the frame. After a change to a lower
+// MODCOD, the Pluto transmitter sends a SYNCD that skips several whole packets. They are recovered
+// if the last of them has a valid CRC.
 size_t transport_unpacker::first_packet(const baseband_frame& frame) const
 {
     const size_t length = frame.packet_bytes, first = frame.first_packet;
@@ -74,15 +77,15 @@ size_t transport_unpacker::first_packet(const baseband_frame& frame) const
     return passes_packets ? first % length : first;
 }
 
-//! Whether the frame's first bytes belong to the packet that is unfinished.
+//! Whether the frame's first bytes continue the unfinished packet.
 bool transport_unpacker::continues(const baseband_frame& frame, size_t first) const
 {
     const size_t length = frame.packet_bytes, reached = d_packet.size() + first;
     if (d_packet.empty())
         return first == 0;
     if (first == frame.data.size())
-        return reached <= length && !d_doubted;
-    if (reached != length || !d_doubted)
+        return reached <= length && !d_possible_gap;
+    if (reached != length || !d_possible_gap)
         return reached == length;
     bytes packet = d_packet;
     packet.insert(packet.end(), frame.data.begin(), frame.data.begin() + first);
@@ -101,11 +104,11 @@ bytes transport_unpacker::add(const baseband_frame& frame)
     }
     const size_t first = first_packet(frame);
     if (!continues(frame, first)) {
-        d_breaks += d_in_step && !d_doubted;
+        d_breaks += d_in_step && !d_possible_gap;
         interrupt();
     }
     d_in_step |= first < size;
-    d_doubted = false;
+    d_possible_gap = false;
     for (size_t at = d_packet.empty() ? first : 0; at < size;) {
         const size_t count = std::min(length - d_packet.size(), size - at);
         d_packet.insert(d_packet.end(), &frame.data[at], &frame.data[at] + count);

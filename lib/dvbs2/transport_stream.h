@@ -8,7 +8,7 @@ namespace gr::kaisac::dvbs2
 
 constexpr size_t transport_packet_bytes = 188;
 
-//! The standard's mode adaptation of an MPEG transport stream.
+//! Packs an MPEG transport stream into frames, with the mode adaptation of EN 302 307-1.
 class transport_packer : public packer
 {
 public:
@@ -21,16 +21,17 @@ private:
     size_t d_to_next_packet = 0;
 };
 
-//! Gives whole packets only, with deleted null packets put back.
+//! Extracts a transport stream. It outputs only whole packets, and restores deleted null packets.
 class transport_unpacker
 {
 public:
     bytes add(const baseband_frame& frame);
-    //! Says that a frame of this stream is lost.
+    //! Call this when a frame of this stream has been lost.
     void interrupt();
-    //! Says that a frame may be missing. The packet across the gap is kept if its CRC is right.
-    void doubt() { d_doubted = true; }
-    //! How often packets were lost between two frames that followed each other.
+    //! Call this when a frame may be missing. The packet that spans the gap is kept only if its CRC
+    //! is valid.
+    void mark_possible_gap() { d_possible_gap = true; }
+    //! How often packets were lost between two consecutive frames.
     int64_t breaks() const { return d_breaks; }
 
 private:
@@ -38,9 +39,9 @@ private:
     bool continues(const baseband_frame& frame, size_t first) const;
     void finish_packet(bool has_null_count, bytes& out);
 
-    bytes d_packet;         // the part of a packet that earlier frames held
-    bool d_in_step = false; // whether the next byte is known to continue d_packet
-    bool d_doubted = false;
+    bytes d_packet;              // The start of an unfinished packet, from earlier frames.
+    bool d_in_step = false;      // Whether the next byte is known to continue `d_packet`.
+    bool d_possible_gap = false; // Whether a frame may be missing before the next one.
     int64_t d_breaks = 0;
 };
 

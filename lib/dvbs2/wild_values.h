@@ -6,7 +6,7 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! Sets to 0 each value that is not a number, or so large that a sum of its powers could overflow.
+//! Zeroes each value that is NaN, or so large that a sum of squares could overflow.
 void zero_wild_values(sample* values, size_t count);
 
 } // namespace gr::kaisac::dvbs2

@@ -10,12 +10,13 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! Runs tasks in the order in which they come. Its threads start with the first task.
+//! A thread pool that starts tasks in the order of submission. Its threads start with the first
+//! task.
 template <typename Result>
 class worker_pool
 {
 public:
-    //! The caller's own thread counts as one, since it works while it waits.
+    //! `threads` includes the calling thread, which runs tasks while it waits for a result.
     explicit worker_pool(unsigned threads) : d_wanted_threads(threads) {}
 
     ~worker_pool()

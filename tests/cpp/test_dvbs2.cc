@@ -29,7 +29,7 @@ baseband_frame holding(const bytes& data)
 }
 } // namespace
 
-TEST_CASE("BCH mends as many errors as table 5 says, and refuses one more")
+TEST_CASE("BCH corrects as many errors as table 5 of the standard allows, and no more")
 {
     std::mt19937 random(1);
     const std::pair<frame_format, int> codes[] = {{{4}, 12}, {{6}, 10}, {{11}, 8}, {{4, true}, 12}};
@@ -67,7 +67,7 @@ TEST_CASE("the learned LDPC code of rate 1/2 has the standard's shape, and fills
     CHECK(ldpc_decoder().decode(code, soft) == sent);
 }
 
-TEST_CASE("a baseband header with any one wrong bit is refused")
+TEST_CASE("a baseband header with any single bit error is rejected")
 {
     bits frame = pack_baseband({}, 0, holding({1, 2, 3}));
     CHECK(unpack_baseband(frame)->data == bytes{1, 2, 3});
@@ -78,7 +78,7 @@ TEST_CASE("a baseband header with any one wrong bit is refused")
     }
 }
 
-TEST_CASE("frames come through wild values, cuts and pieces of any size")
+TEST_CASE("frames are decoded despite extreme values, truncated frames and any chunk size")
 {
     std::mt19937 random(3);
     transmitter sender(1e5, 0.35);

@@ -34,7 +34,7 @@ bytes operator+(bytes first, const bytes& second)
     return first;
 }
 
-//! A whole GSE packet with no label. `unit` begins with the protocol type.
+//! Returns a whole GSE packet with no label. `unit` begins with the protocol type.
 bytes gse_packet(const bytes& unit)
 {
     return bytes{uint8_t(0xe0 | unit.size() >> 8), uint8_t(unit.size())} + unit;
@@ -58,7 +58,7 @@ void damage(bytes& values, std::mt19937& random)
 }
 } // namespace
 
-TEST_CASE("GSE carries packets through frames of any size, and damage gives only IP packets")
+TEST_CASE("GSE works with any frame size, and yields only IP packets from damaged frames")
 {
     std::mt19937 random(1);
     gse_packer packer;
@@ -81,7 +81,7 @@ TEST_CASE("GSE carries packets through frames of any size, and damage gives only
     CHECK(received == sent);
 }
 
-TEST_CASE("a transport stream comes through frames of any size, and damage gives whole packets")
+TEST_CASE("a transport stream works with any frame size, and damage yields only whole packets")
 {
     std::mt19937 random(2);
     bytes sent = transport_stream(5000, random), received;
@@ -117,7 +117,7 @@ TEST_CASE("IP packets are found behind extension headers, Ethernet and VLAN tags
     CHECK(unpacker.other_packets() == 2);
 }
 
-TEST_CASE("GSE-HEM packets run on through frames of any size, but not across a lost one")
+TEST_CASE("GSE-HEM packets continue across frames of any size, but not across a lost frame")
 {
     std::mt19937 random(6);
     std::vector<bytes> sent, received;
@@ -149,7 +149,7 @@ TEST_CASE("GSE-HEM packets run on through frames of any size, but not across a l
     CHECK(clean.breaks() == 0);
 }
 
-TEST_CASE("a SYNCD that spans packets loses none, and a break in the stream is counted")
+TEST_CASE("no packet is lost when SYNCD skips whole packets, and a real break is counted")
 {
     std::mt19937 random(7);
     const bytes sent = transport_stream(40, random);
@@ -161,7 +161,7 @@ TEST_CASE("a SYNCD that spans packets loses none, and a break in the stream is c
         baseband_frame frame = packer.next(1000);
         if (k != 4)
             cut.add(frame);
-        doubted.doubt();
+        doubted.mark_possible_gap();
         of_doubted = of_doubted + doubted.add(frame);
         frame.first_packet += k == 2 ? 3 * transport_packet_bytes : 0;
         of_spanned = of_spanned + spanned.add(frame);
@@ -174,7 +174,7 @@ TEST_CASE("a SYNCD that spans packets loses none, and a break in the stream is c
 
 TEST_CASE("one input stream is taken, and the others are counted")
 {
-    stream_unpacker first(stream_unpacker::first_heard), chosen(9);
+    stream_unpacker first(stream_unpacker::first_received), chosen(9);
     bytes of_first, of_chosen;
     for (const uint8_t number : {4, 9, 4, 4, 9}) {
         received_frame frame{};
@@ -199,7 +199,7 @@ TEST_CASE("deleted null packets are put back")
     CHECK(bytes(&packets[376], &packets[378]) == bytes{0x47, 7});
 }
 
-TEST_CASE("any baseband header with a right CRC is safe to unpack")
+TEST_CASE("any baseband header with a valid CRC is safe to unpack")
 {
     std::mt19937 random(3);
     transport_unpacker transport;
@@ -225,7 +225,7 @@ TEST_CASE("any baseband header with a right CRC is safe to unpack")
     CHECK(accepted > 1000);
 }
 
-TEST_CASE("samples come through noise, wild values and cuts")
+TEST_CASE("samples are demodulated despite noise, extreme values and truncated frames")
 {
     std::mt19937 random(4);
     std::normal_distribution<float> normal(0, 0.05);
@@ -239,7 +239,7 @@ TEST_CASE("samples come through noise, wild values and cuts")
         for (int frame = 0; frame < 9; frame++) {
             auto symbols = frame == 1 ? sender.send_dummy() : sender.send({});
             symbols.resize(frame == 8 ? random() % symbols.size() : symbols.size());
-            // A square pulse is near enough for so robust a rate.
+            // Rectangular pulses are good enough for such a robust MODCOD.
             for (const sample symbol : symbols)
                 for (int k = 0; k < 3; k++)
                     samples.push_back(symbol * sample(turn(0.01 * samples.size())) +

@@ -164,7 +164,7 @@ void bind_dvbs2(py::module& m)
                                       gold_code, input_stream, threads});
              }),
              "symbol_rate_hz"_a, "sample_rate_hz"_a, "offset_hz"_a = 0, "gold_code"_a = 0,
-             "search_hz"_a = 0, "input_stream"_a = stream_unpacker::first_heard,
+             "search_hz"_a = 0, "input_stream"_a = stream_unpacker::first_received,
              "threads"_a = carrier_settings{}.threads)
         .def("take_reports", [](demodulator& self) { return self.frames().take_reports(); })
         .def("lost_frames", [](demodulator& self) { return self.frames().lost_frames(); })
