@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The link's decision, a step at a time and without a flowgraph."""
+"""Runs the link adaptation one step at a time, without a flowgraph."""
 
 import math
 import numbers
@@ -29,10 +29,10 @@ def _number(name: str, value: Any, largest: float) -> float:
 
 @takes_settings
 class LinkAdvisor:
-    """Decides as the blocks do, from a beacon's level, a modem's reports, or both.
+    """Chooses the MCS from a beacon's level, a modem's reports or both, as the blocks do.
 
-    Give it each report as it arrives, and call `step` at a steady pace. With no `epoch_s`, it
-    learns that pace from the steps.
+    Pass each report to `report` as it arrives, and call `step` at regular intervals. If `epoch_s`
+    is not given, the interval is learned from the times passed to `step`.
     """
 
     SETTINGS = (
@@ -59,7 +59,7 @@ class LinkAdvisor:
         self._command: Command = {}
 
     def report(self, report: Mapping[str, Any]) -> None:
-        """Take a modem's report. It acts in the next step; a malformed one gives a warning."""
+        """Add a modem's report, which the next step uses. A malformed report causes a warning."""
         self._reports.add(report)
 
     def _take_level(self, cn0_dbhz: float, level_db: float) -> None:
@@ -99,7 +99,7 @@ class LinkAdvisor:
 
     @property
     def warnings(self) -> list[str]:
-        """The codes of the warnings that hold now."""
+        """The codes of the warnings that are active now."""
         codes = link_codes(self._epochs, self._settings, self._ladder)
         if self._dropped:
             codes.add("reports_dropped")

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From estimates to margin, risk and commands."""
+"""Turns estimates of TEC and fade into a required margin, an outage risk and link commands."""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Alerts from another source that a flare has begun."""
+"""Handles alerts from an external source that a solar flare has begun."""
 
 import itertools
 import math
@@ -15,12 +15,12 @@ from ..text.cells import parse_utc_s
 from ..warnings import warning
 
 VALID_FOR_S, _LONGEST_S = 900.0, 7200.0
-GATE_SHARE = 1 / 3  # of the usual gate, while an alert is in force
+GATE_SHARE = 1 / 3  # While an alert is in force, the risk threshold is multiplied by this.
 _MOST_WAITING = 1000
 
 
 class AlertInbox:
-    """Any thread may add to it. An alert is in force from the epoch that is processed next."""
+    """Collects alerts from any thread. A new alert applies from the next epoch processed."""
 
     def __init__(self) -> None:
         self._waiting: deque[tuple[float, float]] = deque(maxlen=_MOST_WAITING)
@@ -29,21 +29,22 @@ class AlertInbox:
         self._until_s, self._undated = -math.inf, False
 
     def add(self, alert: Any) -> None:
-        """Take a dictionary, with `valid_for_s` and `time_utc` if they are known."""
+        """Add an alert: a dictionary with the optional keys `valid_for_s` and `time_utc`."""
         if not isinstance(alert, Mapping):
             raise ValueError("an alert must be a dictionary")
         if not 0 < (valid_for_s := float(alert.get("valid_for_s", VALID_FOR_S))) <= _LONGEST_S:
             raise ValueError(f"valid_for_s must be above 0, and at most {_LONGEST_S:g}")
         utc_s = parse_utc_s(str(alert.get("time_utc") or ""))
         if alert.get("time_utc") and math.isnan(utc_s):
-            raise ValueError("time_utc is no time")
+            raise ValueError("time_utc is not a valid time")
         self._waiting.append((utc_s, valid_for_s))
 
     def schedule(self, utc_s: np.ndarray) -> None:
-        """Replace the alerts of a file by those at these times, which are in order."""
+        """Replace the alerts that were read from a file. `utc_s` holds their times, in order."""
         self._scheduled_utc_s = utc_s
 
     def lay_on(self, epochs: np.ndarray) -> None:
+        """Set the `ALERTED` bit in each epoch in which an alert is in force."""
         time_s, utc_s, scheduled_s = epochs["time_s"], epochs["utc_s"], self._scheduled_utc_s
         while self._waiting:
             start_s, valid_for_s = self._waiting.popleft()
@@ -68,7 +69,7 @@ class AlertInbox:
 
 
 def stretches(epochs: np.ndarray) -> list[tuple[slice, bool]]:
-    """Split epochs where an alert begins or ends, and tell whether it is in force."""
+    """Split the epochs where an alert begins or ends, and return each slice's alert state."""
     alerted = epochs["solar"] & ALERTED
     if not np.count_nonzero(alerted):
         return [(slice(None), False)] if len(epochs) else []

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Learns how much weaker one modulation arrives than another.
+"""Learns the transmitter's power back-off for each modulation.
 
-A transmitter that holds its peak power sends APSK with less mean power than PSK. The modem's Es/N0
-then moves with each change of modulation, although the sky has not changed.
+A transmitter with a fixed peak power sends APSK at a lower mean power than PSK. The modem's Es/N0
+then shifts with each change of modulation, although the channel has not changed.
 """
 
 import re
@@ -15,17 +15,20 @@ import numpy as np
 from .. import kaisac_python as native
 from .ladders import Ladder, plain_name
 
-_REPORTS = 4  # This many are averaged on each side of a change.
-_MOST_CHANGES, _LEAST_CHANGES = 10, 2  # The second is needed in each direction.
-_LEAST_DB = 0.5  # Noise that triggers a change makes a difference of up to this.
+_REPORTS = 4  # This many reports are averaged before and after a change of modulation.
+# How many changes are kept, and how many are needed in each direction.
+_MOST_CHANGES, _LEAST_CHANGES = 10, 2
+# Smaller back-offs are ignored, because the noise that triggers a change of modulation can cause an
+# apparent difference of this size.
+_LEAST_DB = 0.5
 
 
 @dataclass(frozen=True)
 class _Change:
     time_s: float
-    slower: int  # the other modulation
-    upward: bool
-    weaker_db: float
+    slower: int  # The number of the slower of the two modulations.
+    upward: bool  # Whether the change was to the faster modulation.
+    weaker_db: float  # How much weaker the faster modulation was received.
 
 
 def _modulation(name: str) -> str:
@@ -34,7 +37,11 @@ def _modulation(name: str) -> str:
 
 
 class BackOff:
-    """Modulations are numbered in the order of the MCS table, and the first has no back-off."""
+    """Learns each modulation's back-off from the modem's reports.
+
+    Modulations are numbered in the order of the MCS table. The first is the reference, and has no
+    back-off.
+    """
 
     def __init__(self, ladder: Ladder) -> None:
         names = list(dict.fromkeys(map(_modulation, ladder.names)))
@@ -46,10 +53,11 @@ class BackOff:
         self._of_rungs = [names.index(_modulation(name)) for name in ladder.names]
         self._changes = [deque[_Change](maxlen=_MOST_CHANGES) for _ in names]
         self._learned_db = [0.0] * len(names)
-        self._received = 0  # the modulation of the last report that named one
-        self._latest_db: deque[float] = deque(maxlen=_REPORTS)  # its reports
-        self._before: tuple[int, float] | None = None  # the one before, and its mean Es/N0
-        self._expiry_s = np.inf  # when the oldest change is forgotten
+        self._received = 0  # The modulation in the last report that named one.
+        # The latest Es/N0 values with that modulation.
+        self._latest_db: deque[float] = deque(maxlen=_REPORTS)
+        self._before: tuple[int, float] | None = None  # The previous modulation and its mean Es/N0.
+        self._expiry_s = np.inf  # When the oldest recorded change expires.
 
     @property
     def received_db(self) -> float:
@@ -58,7 +66,7 @@ class BackOff:
 
     @property
     def extra_db(self) -> list[float]:
-        """How much weaker each MCS would arrive than that modulation does."""
+        """Each MCS's back-off relative to the modulation that the modem last received."""
         return [self._learned_db[number] - self.received_db for number in self._of_rungs]
 
     def _learn(self, time_s: float) -> None:
@@ -68,7 +76,8 @@ class BackOff:
                 changes.popleft()
             if changes:
                 self._expiry_s = min(self._expiry_s, changes[0].time_s + native.reports_memory_s)
-            # Rain causes changes too, but does not mimic a back-off in both directions.
+            # Rain also shifts the Es/N0 across a change, but cannot mimic a back-off in both
+            # directions.
             ways_db = [
                 [c.weaker_db + self._learned_db[c.slower] for c in changes if c.upward == upward]
                 for upward in (True, False)
@@ -88,7 +97,7 @@ class BackOff:
             self._learn(time_s)
 
     def add(self, time_s: float, mcs: str, esn0_db: float) -> bool:
-        """Take a report with lock, and return whether `received_db` or `extra_db` has changed."""
+        """Add a report from a locked modem. Return whether any back-off value has changed."""
         before_db = self.received_db, *self._learned_db
         if (number := self._numbers.get(plain_name(mcs), self._received)) != self._received:
             self._note_change(time_s)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The chain's stages in their order. The blocks, the commands and LinkAdvisor all run this."""
+"""Runs the processing stages in order, for the blocks, the command line and `LinkAdvisor`."""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -18,12 +18,15 @@ from ..settings.signal import OrbitSettings
 from .controller import Controller
 from .risk import Learned, RiskEstimator
 
-BATCH_EPOCHS = 4096  # their records and the stages' scratch arrays stay in the cache
+# A batch of this size fits in the CPU's cache, together with the stages' scratch arrays.
+BATCH_EPOCHS = 4096
 
-# Each has `process`, which fills in its own fields of the epochs, and `configure`.
+# Each stage has a `process` method, which fills in its fields of the epochs, and a `configure`
+# method.
 STAGES: tuple[type, ...] = (Orbit, Differencer, OnsetDetector, RiskEstimator, Controller)
 FROM_PHASES = STAGES[STAGES.index(Differencer) :]
-# For an input that brings its own TEC and alarms, as a GNSS receiver does, or that has none.
+# These stages serve an input that has no TEC, or that supplies its own TEC and alarms as a GNSS
+# receiver does.
 FROM_ESTIMATOR = STAGES[STAGES.index(RiskEstimator) :]
 
 
@@ -34,7 +37,7 @@ def stages_for(settings: OrbitSettings, *, has_tec: bool = False) -> tuple[type,
 
 
 class Chain:
-    """Runs some of the stages on epochs. A `calibration` takes the place of the settings' file."""
+    """Runs the chosen stages on epochs. A `calibration` overrides the file in the settings."""
 
     def __init__(
         self,
@@ -49,7 +52,8 @@ class Chain:
             for kind in STAGES
             if kind in stages
         }
-        # The rows of the last epochs at which the estimator's back-off changed, and its values.
+        # Each change of the back-off during the last call of `process`, as the row of the epoch and
+        # the new `BackOff.extra_db`.
         self.back_off_changes: list[tuple[int, list[float]]] = []
 
     @property
@@ -65,7 +69,7 @@ class Chain:
         return self.stages[Controller]
 
     def process(self, epochs: np.ndarray) -> np.ndarray:
-        """Fill in the records and return them."""
+        """Fill in the epochs and return them."""
         self.back_off_changes = []
         for start in range(0, len(epochs), BATCH_EPOCHS):
             batch, done = epochs[start : start + BATCH_EPOCHS], 0
@@ -90,7 +94,7 @@ class Chain:
         return [(int(epochs["time_s"].searchsorted(time_s)), db) for time_s, db in changes]
 
     def configure(self, settings: ChainSettings) -> None:
-        """Go on with new values of the settings that can change while it runs."""
+        """Apply new values of the settings that may change during a run."""
         for stage in self.stages.values():
             stage.configure(settings)
 
@@ -112,11 +116,12 @@ class Chain:
         return notices
 
     def status(self, time_s: float, utc_s: float) -> tuple[dict[str, Any], list[Notice]]:
-        """Return the status keys that the epochs do not hold, and the warnings that hold now."""
+        """Return the status fields that are not in the epochs, and the active warnings."""
         fields: dict[str, Any] = {}
         ended = set()
         if self.orbit and np.isfinite(utc_s):
-            with suppress(InputError):  # The orbit stage raises it when it gets there.
+            # The orbit stage will raise the same error when it reaches that time.
+            with suppress(InputError):
                 found = self.orbit.next_pass(utc_s)
                 fields["next_pass"] = found.fields() if found else None
         if fields.get("next_pass"):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The policies, and the commands that they give."""
+"""Applies a policy to the epochs, and turns its decisions into commands."""
 
 import math
 from collections.abc import Sequence
@@ -76,7 +76,7 @@ def _native_config(
         limits_db=ladder.limits_db - extra_db,
         pilot_levels=ladder.pilot_fractions.shape[1],
         pilot_offsets=offsets or [0.0] * len(ladder.names),
-        # A user's policy is obeyed at once.
+        # A user's policy takes effect at once, without hysteresis or a hold-off time.
         hysteresis_db=0 if _is_own(settings.policy) else settings.hysteresis_db,
         dwell_s=0 if _is_own(settings.policy) else settings.dwell_s,
         loss_timeout_s=settings.loss_timeout_s,
@@ -93,7 +93,7 @@ def _native_config(
 
 
 def frequency_notices(settings: ControlSettings, live: bool = False) -> list[Notice]:
-    """Warn if the uplink's power would be scaled from a beacon whose frequency nobody gave."""
+    """Warn if uplink power control is on but the user did not give the beacon's frequency."""
     if not settings.uplink_hz or "tones_hz" in settings.given:
         return []
     return [warning("assumed_frequency", "live" if live else "")]
@@ -102,8 +102,8 @@ def frequency_notices(settings: ControlSettings, live: bool = False) -> list[Not
 class Controller:
     """Chooses the MCS and the pilots.
 
-    A built-in policy says what margin it wants covered in each epoch, and a user's policy names an
-    MCS. The fall-back on lost input, and on lost frames, is the same for all.
+    In each epoch, a built-in policy gives the margin that the MCS must provide, whereas a user's
+    policy names an MCS. The fallback after lost input or lost frames is the same for all policies.
     """
 
     def __init__(self, settings: ControlSettings) -> None:
@@ -114,7 +114,7 @@ class Controller:
         self._native = native.controller(_native_config(settings, self.ladder, self._extra_db))
 
     def configure(self, settings: ControlSettings) -> None:
-        """With another MCS table, it starts again from the most robust MCS."""
+        """Apply new settings. If the MCS table has changed, restart from the most robust MCS."""
         ladder, before = load_ladder(settings), self.ladder
         if (ladder.names, ladder.pilot_fractions.shape) == (
             before.names,
@@ -128,7 +128,7 @@ class Controller:
 
     @property
     def frame_margin_db(self) -> float:
-        """The margin that blocks the MCSs which have failed."""
+        """The extra margin that blocks the MCSs that have lost frames or lock."""
         return self._native.frame_margin_db
 
     def recall(self, frame_margin_db: float) -> None:
@@ -145,14 +145,14 @@ class Controller:
 
     @property
     def holding(self) -> dict[str, bool]:
-        """For the code of each of those warnings, whether it holds now."""
+        """Whether each warning from `notices` is active now, by its code."""
         return {
             "stray_errors": self._native.stray,
             "policy_failed": bool(self._own and self._own.fails),
         }
 
     def set_back_off(self, extra_db: Sequence[float]) -> None:
-        """Say how much weaker each MCS would arrive than the one that the modem receives."""
+        """Set each MCS's back-off relative to the modulation that the modem is receiving."""
         self._extra_db = np.array(extra_db)
         self._native.configure(_native_config(self.settings, self.ladder, self._extra_db))
 
@@ -167,7 +167,7 @@ class Controller:
                 self._native.cover_risk(epochs[part], -special.ndtri(gate))
 
     def _follow(self, own: OwnPolicy, epochs: np.ndarray, gate: float) -> None:
-        """The policy is asked only in the epochs that have an estimate."""
+        """Run the user's policy in each epoch that has an estimate of the margin."""
         known, ladder = list(own.known(epochs)), self.ladder
         limits_db = tuple((ladder.limits_db - self._extra_db).tolist())
 
@@ -178,27 +178,28 @@ class Controller:
         self._native.follow(epochs, -special.ndtri(gate), choose)
 
     def rungs(self, time_s: np.ndarray, needed_db: np.ndarray) -> np.ndarray:
-        """Return the rungs that cover this margin, which is NaN where the input is lost."""
+        """Return the MCS numbers that provide `needed_db`, which is NaN where input is lost."""
         rungs = np.empty(len(time_s), np.int64)
         self._native.rungs(time_s, np.ascontiguousarray(needed_db, float), rungs)
         return rungs
 
     def give_up(self, last: np.ndarray) -> Command:
-        """Fall back at once, when no epoch follows this one."""
+        """Return a command for the most robust MCS, for use when no epoch follows `last`."""
         self._native.give_up(last := copy_epochs(last))
         return commands_in(last, self.ladder)[0]
 
-    def _rest_or_drop(self, drop: np.ndarray) -> np.ndarray:
-        """Return margins that give the resting rung, or the one below it where `drop` is true."""
+    def _clear_sky_or_lower_db(self, drop: np.ndarray) -> np.ndarray:
+        """Return margins that select the clear-sky MCS, or one MCS lower where `drop` is set."""
         resting = self.ladder.resting
         limits_db = self.ladder.limits_db[[resting, max(resting - 1, 0)]]
         return limits_db[drop.astype(int)] - self.settings.hysteresis_db - 1e-9
 
     def _paper(self, epochs: np.ndarray, gate: float) -> np.ndarray:
-        # Down on an alarm with risk over the gate, and up only when that alarm ends.
+        # The MCS is lowered when an alarm coincides with a risk above the threshold. It is raised
+        # again only when that alarm ends.
         alarm = epochs["alarm"] > 0
         last_down = last_true(alarm & (epochs["p_out"] > gate))
         last_calm = last_true(~alarm)
         low = (last_down > last_calm) | (self._paper_low & (last_calm == 0))
         self._paper_low = bool(low[-1])
-        return np.where(np.isnan(epochs["p_out"]), np.nan, self._rest_or_drop(low))
+        return np.where(np.isnan(epochs["p_out"]), np.nan, self._clear_sky_or_lower_db(low))

@@ -1,21 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The choice between the inputs. It has no state, and knows only their bounds."""
+"""Chooses between the beacon's and the modem's forecast of the margin, with no stored state."""
 
 import numpy as np
 
-# `margin_bounds` in lib/link/cross_check.h. The beacon's forecast comes first. Each has the
-# margin's mean and variance now, half way to the horizon and at it, and then its tail's weight.
+# This layout mirrors `margin_bounds` in lib/link/cross_check.h: the beacon's forecast, then the
+# modem's. Each forecast has a mean and a variance for three instants (now, half way to the forecast
+# horizon, and at the horizon), followed by the `tail` parameter.
 BOUNDS = np.dtype([("forecasts", float, (2, 7)), ("least_db", float)])
 FORECAST_BYTES = np.dtype((np.void, BOUNDS["forecasts"].itemsize // 2))
 _MEANS, _VARIANCES, _HORIZON = slice(0, 6, 2), slice(1, 6, 2), 4
-_SIGMAS = 3.0  # This is about the usual risk threshold of a real link.
+# The forecasts are compared at this many sigmas, which is about the usual risk threshold with MCS
+# tables other than the paper's.
+_SIGMAS = 3.0
 
 
 def decide(bounds: np.ndarray) -> np.ndarray:
-    """Return each epoch's forecast of the required margin, which is NaN where nothing is known.
+    """Return each epoch's forecast of the required margin, or NaN where nothing is known.
 
-    It is the smaller of the margins that the inputs show to be enough, but no less than a bad
-    verdict requires. Taking an input's forecast away can therefore only make it larger or unknown.
+    Each usable input gives a margin that is sufficient, so the smaller of the two is chosen. The
+    result is then raised to `least_db`, the minimum that the modem's health requires. Removing an
+    input's forecast can therefore only make the result larger or unknown.
     """
     forecasts, least_db = bounds["forecasts"], bounds["least_db"]
     enough_db = forecasts[..., _HORIZON] + _SIGMAS * np.sqrt(forecasts[..., _HORIZON + 1])

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads a ladder: one that comes with gr-kaisac, or a user's CSV."""
+"""Reads an MCS table, either a built-in one or a user's CSV file."""
 
 from collections.abc import Callable
 from functools import cache
@@ -26,7 +26,10 @@ _LIMITS = {
     "pilot_levels": (1, 100),
 }
 _NAMES = ("mcs", "name", "modcod")
-_MISSING = "not a ladder, which has mcs, efficiency_bps_hz and threshold_db: no header has the last"
+_MISSING = (
+    "not an MCS table: it needs the columns mcs, efficiency_bps_hz and threshold_db, "
+    "but no header with a threshold was found"
+)
 
 
 def _is_threshold(title: str) -> bool:
@@ -46,7 +49,10 @@ def _is_other(title: str) -> bool:
 
 
 def _only(table: Table, name: str, fits: Callable[[str], bool], *weaker: str) -> str:
-    """Return the heading of the column that is `name`. One with a `weaker` word comes last."""
+    """Return the heading of the one column that holds `name`.
+
+    Columns whose title contains one of the `weaker` words are used only if no other column fits.
+    """
     titles = [title for title in table.titles if fits(title)]
     for word in weaker:
         titles = [title for title in titles if word not in words_of(title)] or titles
@@ -60,7 +66,7 @@ def _only(table: Table, name: str, fits: Callable[[str], bool], *weaker: str) ->
 
 
 def _name_headings(table: Table) -> list[str]:
-    """A datasheet may give the modulation and the code rate in place of a name."""
+    """Return the columns that name an MCS. A datasheet may use modulation and code rate."""
 
     def having(word: str) -> list[str]:
         pairs = zip(table.headings, table.titles, strict=True)
@@ -88,9 +94,9 @@ def _read(path: Path) -> Rungs:
     batches = table.batches()
     rows = next(batches, None)
     if rows is None or len(rows.lines) > _MOST_RUNGS or next(batches, None):
-        raise InputError(f"{path}: a ladder needs from 1 to {_MOST_RUNGS} rungs")
+        raise InputError(f"{path}: an MCS table needs from 1 to {_MOST_RUNGS} rows")
     if table.notices:
-        raise InputError(f"{path}: its last line is cut short")
+        raise InputError(f"{path}: the last line is incomplete")
     parts = zip(*map(rows.texts, name_headings), strict=True)
     names = tuple(" ".join(" ".join(cells).split()) for cells in parts)
     for row, name in enumerate(names):
@@ -98,7 +104,7 @@ def _read(path: Path) -> Rungs:
         if not name or name in names[:row]:
             raise rows.error(row, "each rung needs a name of its own")
         if name.lower() in ("total", "sum"):
-            raise rows.error(row, "a row of totals is no rung; remove it")
+            raise rows.error(row, "a row of totals is not an MCS; remove it")
     columns = {name: np.full(len(names), np.nan) for name in _LIMITS}
     for name, limits in _LIMITS.items():
         if name in heading or name in table:
@@ -116,9 +122,9 @@ def _built_in(name: str) -> Rungs:
 
 
 def read_ladder(name: str) -> Rungs:
-    """Return the names and the other columns, NaN where left out, in the file's order."""
+    """Return the MCS names and the numeric columns in the file's order. Missing values are NaN."""
     if name in LADDERS:
         return _built_in(name)
     if not Path(name).is_file():
-        raise InputError(f"ladder '{name}' is no file, nor one of {', '.join(LADDERS)}")
+        raise InputError(f"ladder '{name}' is neither a file nor one of {', '.join(LADDERS)}")
     return _read(Path(name))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The rates that a link can use, and the margin that each can give."""
+"""The MCS table: the MCSs that a link can use, and the margin that each provides."""
 
 import re
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from ..problems import InputError
 from ..settings.link import LadderSettings
 from .ladder_file import read_ladder
 
-PAPER_SLOPE_PER_DB = 1.01  # the paper's fit of its block error rate
+# The paper fits its block error rate with a logistic curve of this slope and midpoint.
+PAPER_SLOPE_PER_DB = 1.01
 PAPER_PIVOT_DB = 0.72
 
 
@@ -22,17 +23,20 @@ def logistic_bler(margin_db: np.ndarray, slope_per_db: float, pivot_db: float) -
 
 @dataclass(frozen=True)
 class Ladder:
-    """Rungs from the most robust to the fastest."""
+    """An MCS table, ordered from the most robust MCS to the fastest."""
 
     names: tuple[str, ...]
     efficiency_bps_hz: np.ndarray
-    limits_db: np.ndarray  # the largest required margin at which each meets the target BLER
-    pilot_fractions: np.ndarray  # for each rung, from the fewest pilots to the most
-    dropped: tuple[str, ...]  # those that another rung beats
-    resting: int  # the best rung in quiet times
-    needed_db: float  # the effective margin at which the paper's curve meets the target BLER
-    thresholds_db: dict[str, float]  # the Es/N0 that each needs, the dropped ones too
-    allowed_error_share: float  # at a threshold: none, unless the ladder gives its curves
+    limits_db: np.ndarray  # The largest required margin at which each MCS meets the target BLER.
+    pilot_fractions: np.ndarray  # For each MCS, from the fewest pilots to the most.
+    # The MCSs that were left out because another is at least as fast and at least as robust.
+    dropped: tuple[str, ...]
+    resting: int  # The number of the clear-sky MCS.
+    needed_db: float  # The spare margin at which the paper's BLER curve meets the target.
+    thresholds_db: dict[str, float]  # The Es/N0 that each MCS needs, including the dropped ones.
+    # The fraction of frames that may be lost at an MCS's threshold. It is 0 unless the table gives
+    # BLER curves.
+    allowed_error_share: float
 
     @property
     def available_db(self) -> np.ndarray:
@@ -44,7 +48,7 @@ class Ladder:
         return {plain_name(name): number for number, name in enumerate(self.names)}
 
     def best_rungs(self, required_db: np.ndarray) -> np.ndarray:
-        """Return the fastest rung that covers each margin, or the most robust."""
+        """Return the fastest MCS that provides each margin, or the most robust if none does."""
         return np.maximum(np.searchsorted(-self.limits_db, -required_db, "right") - 1, 0)
 
     def bler(self, rung: np.ndarray, required_db: np.ndarray) -> np.ndarray:
@@ -52,15 +56,18 @@ class Ladder:
         return logistic_bler(margin_db, PAPER_SLOPE_PER_DB, PAPER_PIVOT_DB)
 
 
-def _unbeaten(efficiency: np.ndarray, thresholds_db: np.ndarray) -> np.ndarray:
-    """Return the rungs that are faster than all that need no more, the most robust first."""
+def _undominated(efficiency: np.ndarray, thresholds_db: np.ndarray) -> np.ndarray:
+    """Return the MCSs that are faster than every MCS with a lower or equal threshold.
+
+    The result is a list of indices, with the most robust MCS first.
+    """
     order = np.lexsort((-efficiency, thresholds_db))
     return order[np.diff(np.maximum.accumulate(efficiency[order]), prepend=0) > 0]
 
 
-@lru_cache(maxsize=1024)  # Each report names its MCS.
+@lru_cache(maxsize=1024)  # This is called for every modem report.
 def plain_name(name: str) -> str:
-    """Return a rung's name as it is compared."""
+    """Return an MCS's name in the form used for comparisons: upper case, without separators."""
     return re.sub(r"[\s_,;]", "", name.upper())
 
 
@@ -69,25 +76,26 @@ def _allowed(names: tuple[str, ...], settings: LadderSettings) -> np.ndarray:
     wanted = {plain_name(name): name.strip() for name in re.split("[,;]", settings.rungs)}
     wanted.pop("", None)
     if unknown := [name for plain, name in wanted.items() if plain not in own]:
-        raise InputError(f"rungs: the ladder has no '{unknown[0]:.60}'")
+        raise InputError(f"rungs: the MCS table has no '{unknown[0]:.60}'")
     return np.flatnonzero([not wanted or plain in wanted for plain in own])
 
 
 def load_ladder(settings: LadderSettings) -> Ladder:
     names, columns = read_ladder(settings.ladder)
     target = settings.target_bler
-    # A threshold that comes with the width of its curve is the one for a BLER of 10 %.
+    # If the table gives the width of the BLER curve, its threshold is for a BLER of 10 %, and is
+    # converted here to the target BLER.
     thresholds_db = (
         columns["threshold_db"]
         + np.nan_to_num(columns["sigma_db"] * (special.ndtri(0.1) - special.ndtri(target)))
         + np.nan_to_num((special.logit(0.1) - special.logit(target)) / columns["slope_per_db"])
     )
     allowed = _allowed(names, settings)
-    kept = allowed[_unbeaten(columns["efficiency_bps_hz"][allowed], thresholds_db[allowed])]
-    # The paper's thresholds count from the link's own Es/N0 in quiet times.
+    kept = allowed[_undominated(columns["efficiency_bps_hz"][allowed], thresholds_db[allowed])]
+    # The paper's thresholds are relative to the link's own Es/N0 in quiet, clear conditions.
     paper = settings.ladder == "paper"
     limits_db = (0 if paper else settings.esn0_db) - thresholds_db[kept]
-    raised_db = settings.base_margin_db + paper * settings.esn0_db
+    raised_db = settings.base_margin_db + (settings.esn0_db if paper else 0)
     has_curves = not np.isnan([columns["sigma_db"], columns["slope_per_db"]]).all()
     least, most, levels = (
         np.nan_to_num(columns[name][kept])
@@ -97,7 +105,7 @@ def load_ladder(settings: LadderSettings) -> Ladder:
         least[:], most[:] = settings.pilot_range
         levels[:] = round((most[0] - least[0]) / settings.pilot_step) + 1
     most = np.maximum(least, most)
-    count = int(levels.max()) or 1 + bool((most > least).any())
+    count = int(levels.max()) or (2 if (most > least).any() else 1)
     return Ladder(
         tuple(names[rung] for rung in kept),
         columns["efficiency_bps_hz"][kept],

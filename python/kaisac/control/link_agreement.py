@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Checks that a controller assumes the same link as the estimator that feeds it.
+"""Checks that a controller has the same link settings as the estimator that feeds it.
 
-The estimator gives a margin against its own Es/N0 and MCS table. A controller with others would
-command a rate that the link cannot carry.
+The estimator's margin is relative to its own Es/N0 and MCS table. A controller with different
+values could command an MCS that the link cannot carry.
 """
 
 import os
@@ -18,8 +18,8 @@ from .ladders import plain_name
 _ROUNDING_DB = 0.01
 
 
-def _meaning(settings: LadderSettings, name: str) -> Any:
-    """Return a value in a form that does not depend on how it was spelt."""
+def _canonical_value(settings: LadderSettings, name: str) -> Any:
+    """Return a setting's value in a form that does not depend on how it was written."""
     value = getattr(settings, name)
     if name == "ladder" and value not in LADDERS:
         return os.path.realpath(value)
@@ -31,9 +31,11 @@ def _meaning(settings: LadderSettings, name: str) -> Any:
 def check_link_settings(
     estimator: str, estimators: LadderSettings, controller: str, controllers: LadderSettings
 ) -> None:
-    """Raise InputError if the controller was given a value that the estimator does not have."""
+    """Raise InputError if the controller was given a link setting unlike the estimator's."""
     for name in controllers.LINK:
-        if name in controllers.given and _meaning(estimators, name) != _meaning(controllers, name):
+        if name in controllers.given and _canonical_value(estimators, name) != _canonical_value(
+            controllers, name
+        ):
             has = "was given" if name in estimators.given else "has the default"
             raise InputError(
                 f"{estimator} {has} {name} = {getattr(estimators, name)!r}, but {controller} was "
@@ -43,15 +45,16 @@ def check_link_settings(
 
 
 def check_link_epochs(epochs: np.ndarray, controller: str, settings: LadderSettings) -> None:
-    """Raise InputError if the controller takes the link to be better than the epochs say.
+    """Raise InputError if the controller assumes a better link than the epochs show.
 
-    This is for epochs that come without the estimator's settings, as from a file.
+    This check is for epochs that arrive without the estimator's settings, such as from a file.
     """
     stated_db = epochs["link_esn0_db"]
     excess_db = (
         settings.esn0_db + settings.base_margin_db - epochs["margin_required_db"] - stated_db
     )
-    # Release 1.0 stored no Es/N0, and the paper's table does not depend on a modem's.
+    # Two cases are exempt. Release 1.0 stored 0 for the Es/N0. With the paper's MCS table, the
+    # margins do not depend on the Es/N0 that a modem reports.
     applies = (stated_db != 0) & (
         (settings.ladder != "paper") | (epochs["modem_health"] == HEALTH["none"])
     )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The margin that the ionosphere requires, now and at a horizon."""
+"""The margin that the ionosphere requires, now and at the forecast horizon."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,10 @@ from scipy import special
 
 from ..settings.link import MarginSettings
 
-# A flare's rise levels off, and its course is smoother than the filter's random walk. Both
-# figures were chosen for true probabilities on simulated flares.
+# The forecast assumes that a flare's rise levels off with the time constant `_RISE_S`. It also
+# scales the filter's uncertainty of the rate by `_ROUGHNESS`, because a flare is smoother than the
+# filter's random walk. Both values were tuned on simulated flares, so that the forecast
+# probabilities match the observed frequencies.
 _RISE_S = 80.0
 _ROUGHNESS = 0.6
 
@@ -17,7 +19,7 @@ _ROUGHNESS = 0.6
 def required_margin_db(
     settings: MarginSettings, dvtec_tecu: np.ndarray, rate_tecu_s: np.ndarray
 ) -> np.ndarray:
-    """Return the margin for a known dVTEC and rate."""
+    """Return the required margin for a known dVTEC and its rate of change."""
     level_db = settings.margin_db_per_tecu * np.maximum(dvtec_tecu, 0)
     return settings.base_margin_db + level_db + settings.margin_db_per_tecu_s * np.abs(rate_tecu_s)
 
@@ -34,7 +36,7 @@ class Margin:
 
 
 def _positive_part(mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Return the mean of max(x, 0), the chance of x > 0, and x's density at 0."""
+    """For a normal variable x, return the mean of max(x, 0), P(x > 0) and the density at 0."""
     per_sigma = 1 / np.sqrt(variance + 1e-30)
     z = mean * per_sigma
     chance = special.ndtr(z)
@@ -43,7 +45,7 @@ def _positive_part(mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, 
 
 
 class TecBelief:
-    """dVTEC and its rate with their covariance, for a run of epochs."""
+    """The estimates of dVTEC and its rate, with their covariance, for a sequence of epochs."""
 
     def __init__(
         self, settings: MarginSettings, epochs: np.ndarray, uncertainty: np.ndarray
@@ -69,7 +71,7 @@ class TecBelief:
         return 10 / np.log(10) * np.log(1 + self._penalty_per_tecu2 * level_tecu2)
 
     def linearised(self, ahead_s: float) -> Margin:
-        """Return the paper's margin: the value at the mean, and its gradient on the covariance."""
+        """Return the margin by the paper's method, which linearises it at the mean estimate."""
         dvtec, level, cross, rate = self._ahead(ahead_s)
         by_level = self._settings.margin_db_per_tecu * (dvtec > 0)
         by_rate = np.copysign(self._settings.margin_db_per_tecu_s, self._rate)
@@ -79,7 +81,7 @@ class TecBelief:
         )
 
     def moments(self, ahead_s: float) -> Margin:
-        """Return the margin's middle and variance, with its corners at zero taken into account."""
+        """Return the margin's median and variance, without linearising max(dVTEC, 0) or |rate|."""
         dvtec, level, cross, rate = self._ahead(ahead_s, _ROUGHNESS)
         slowed = -np.expm1(-ahead_s / _RISE_S)
         rising = np.maximum(self._rate, 0)
@@ -96,6 +98,7 @@ class TecBelief:
             + 2 * k1 * k2 * raised * (2 * climbing - 1) * cross
         )
         variance_db2 = np.maximum(variance_db2, 1e-18)
-        # The corner of |rate| skews the margin. A normal curve fits best around its median.
+        # The term in |rate| skews the margin's distribution. A normal distribution fits it best
+        # when centred on the median, so the mean is corrected for the skew.
         skew_db = k2 * at_rest * (k1 * raised * cross) ** 2 / variance_db2
         return Margin(mean_db - skew_db, variance_db2)

@@ -1,26 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How far a modem's clock is off, measured from when its reports arrive."""
+"""Estimates the error of a modem's clock from the arrival times of its reports."""
 
 import math
 import statistics
 from collections import deque
 
-DELAY_S = 2.0  # a report may take this long to arrive, or be this far ahead of its epoch
-_REPORTS = 5  # their median outlasts two that are late
+# A report's time stamp may differ from its arrival time by this much without implying a clock
+# error.
+DELAY_S = 2.0
+_REPORTS = 5  # The median of five delays is unaffected by two late reports.
 
 
 class ModemClock:
     def __init__(self) -> None:
         self._lags_s: deque[float] = deque(maxlen=_REPORTS)
-        self.offset_s = 0.0  # how far it is ahead; 0 while its times can be believed
+        self.offset_s = 0.0  # How far the modem's clock is ahead; 0 while its times are plausible.
 
     def corrected_s(self, stamp_s: float, arrived_s: float) -> float:
-        """Return when a report was measured, or NaN if only its arrival can tell."""
+        """Return a report's measurement time, or NaN if its arrival time must be used instead."""
         self._lags_s.append(arrived_s - stamp_s)
         lag_s = statistics.median_low(self._lags_s)
         self.offset_s = -lag_s if abs(lag_s) > DELAY_S else 0.0
         age_s = arrived_s - (stamp_s - self.offset_s)
-        # The offset hides the usual delay, so only a report that is later than usual has an age.
+        # The estimated offset includes the usual delivery delay. With an offset, the time stamp is
+        # therefore useful only for a report that is much later than usual.
         if age_s < (DELAY_S if self.offset_s else -DELAY_S):
             return math.nan
         return stamp_s - self.offset_s

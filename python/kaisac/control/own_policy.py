@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A user's own policy: what it is told, how it is loaded, and how its answer is checked."""
+"""Loads a user's own policy, supplies its input, and checks its answers."""
 
 import inspect
 import math
@@ -24,14 +24,15 @@ _FIELDS = (
     *("margin_required_db", "margin_sigma_db", "forecast_db", "forecast_sigma_db", "p_out"),
     *("alarm", "tail"),
 )
-_WARNED_S = 10.0  # The warning stays for this long after the last failure.
+_WARNED_S = 10.0  # The warning stays active for this long after the policy's last failure.
 
 
 @dataclass(slots=True)
 class PolicyInput:
-    """What a policy knows in one epoch. A value that is not known is NaN.
+    """The input to a policy in one epoch. Unknown values are NaN.
 
-    The first fields are those of the epoch record. MCSs are numbered from 0 for the most robust.
+    The fields from `time_s` to `alarm` come from the epoch. MCSs are numbered from 0, which is the
+    most robust.
     """
 
     time_s: float
@@ -52,7 +53,7 @@ class PolicyInput:
     pilot_fraction: float
     """The pilot fraction that is commanded now."""
     limits_db: tuple[float, ...] = field(repr=False)
-    """The largest required margin that each MCS can give."""
+    """For each MCS, the largest required margin at which it still works."""
     _ladder: Ladder = field(repr=False)
 
     @property
@@ -70,12 +71,12 @@ class PolicyInput:
 
     @property
     def clear_sky_rung(self) -> int:
-        """The number of the fastest MCS that works in a quiet, clear sky."""
+        """The number of the fastest MCS that works with a quiet ionosphere and no rain."""
         return self._ladder.resting
 
     @property
     def risks(self) -> np.ndarray:
-        """Each MCS's risk of an outage: now, or at the horizon if that is larger."""
+        """Each MCS's outage risk: the larger of the risks now and at the forecast horizon."""
         now = self.margin_required_db, self.margin_sigma_db, self.forecast_db
         return np.array(native.mcs_risks(*now, self.forecast_sigma_db, self._tail, self.limits_db))
 
@@ -84,7 +85,7 @@ Policy = Callable[[PolicyInput], int | str | tuple[int | str, float]]
 
 
 def load_policy(text: str) -> Any:
-    """Run the file of a `FILE.py:NAME`, and return what it has under that name."""
+    """Given `FILE.py:NAME`, run the file and return the object called NAME."""
     found = POLICY_FILE.fullmatch(text)
     assert found, "the setting has been checked"
     path, name = Path(found[1]), found[2]
@@ -100,7 +101,7 @@ def load_policy(text: str) -> Any:
 
 
 class OwnPolicy:
-    """Asks the policy in each epoch. A class is instantiated, to give each run its own state."""
+    """Calls a user's policy. If it is a class, each run gets a new instance with its own state."""
 
     def __init__(self, policy: Any) -> None:
         self._name = policy_name(policy)
@@ -126,12 +127,12 @@ class OwnPolicy:
 
     @staticmethod
     def known(epochs: np.ndarray) -> Iterator[tuple[Any, ...]]:
-        """Return each epoch's first fields of `PolicyInput`."""
+        """Return each epoch's values for the `PolicyInput` fields from `time_s` to `_tail`."""
         columns = (epochs[name] > 0 if name == "alarm" else epochs[name] for name in _FIELDS)
         return zip(*(column.tolist() for column in columns), strict=True)
 
     def ask(self, now: PolicyInput, ladder: Ladder) -> tuple[int, float]:
-        """Return the MCS's number and its pilot level, which is NaN to leave the pilots alone."""
+        """Return the policy's MCS number and pilot level. A NaN level means no preference."""
         self._time_s = time_s = now.time_s
         try:
             answer = self._policy(now)
@@ -157,7 +158,8 @@ def _choice(answer: Any, ladder: Ladder) -> tuple[int, float] | None:
     if isinstance(rung, str):
         rung = ladder.numbers.get(plain_name(rung))
     is_number = isinstance(rung, int | float | np.integer) and not isinstance(rung, bool)
-    if not (is_number and rung in range(len(ladder.names))):  # The epochs hold it as a float.
+    # A whole float is accepted too, because the epochs store `rung` as a float.
+    if not (is_number and rung in range(len(ladder.names))):
         return None
     if fraction is None:
         return int(rung), math.nan

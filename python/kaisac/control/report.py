@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One report of a modem, and the keys that it may have."""
+"""Parses and checks one report from a modem."""
 
 import math
 import numbers
@@ -18,21 +18,23 @@ from ..text.decoding import printable
 from ..warnings import warning
 
 ESN0_RANGE_DB = (-30, 60)
-BOUNDS = {">": HEALTH["ceiling"], "<": HEALTH["floor"]}  # the marks in front of a value at a limit
-# What modems give for their Es/N0 without lock.
-_LEAST_FILL = 99
+# A modem may prefix its value with one of these to mark the limit of its range.
+BOUNDS = {">": HEALTH["ceiling"], "<": HEALTH["floor"]}
+# Without lock, a modem reports a placeholder as its Es/N0: a number of at least this magnitude, or
+# one of the words below.
+_LEAST_PLACEHOLDER = 99
 _WITHOUT_LOCK = re.compile(r"\s*(los|unlock(ed)?|no.?(lock|sync|signal))\s*", re.I)
 
 
 @dataclass(frozen=True)
 class Moment:
-    """A time on the run's own axis, in UTC, in both or in neither."""
+    """A time in seconds on the run's time axis, in UTC, or both. Unknown values are NaN."""
 
     time_s: float = math.nan
     utc_s: float = math.nan
 
     def on_axis(self, time_s: float, utc_s: float) -> float:
-        """Return it on the axis of an epoch that has these times."""
+        """Convert to the run's time axis, given one epoch's time on that axis and in UTC."""
         in_utc_s = self.utc_s - utc_s + time_s
         return self.time_s if math.isnan(in_utc_s) else in_utc_s
 
@@ -40,15 +42,15 @@ class Moment:
 @dataclass(frozen=True)
 class Report:
     esn0_db: float
-    bound: str  # one of BOUNDS, or empty
+    bound: str  # A key of `BOUNDS`, or empty.
     locked: bool
-    unknown_lock: str  # a word for the lock that was taken for none
+    unknown_lock: str  # An unrecognised word for the lock state, which was treated as unlocked.
     measured: Moment
-    arrived: Moment  # known only of a report that a live run has kept
+    arrived: Moment  # Known only for a report that a live run has recorded.
     mcs: str
     frames: float
     frame_errors: float
-    counts_frames: bool  # If not, `frames` holds only the lost ones.
+    counts_frames: bool  # If false, `frames` counts only the lost frames.
     phase_noise_deg: float
 
 
@@ -75,12 +77,15 @@ def _moment(fields: Mapping[str, Any], prefix: str) -> Moment:
 
 
 def _esn0(value: Any) -> tuple[float, str]:
-    """Return the Es/N0, which is NaN if it says that there is no lock, and its bound."""
+    """Return the Es/N0 and its `<` or `>` prefix. The Es/N0 is NaN if the value means no lock."""
     bound = ""
     if isinstance(value, str) and value.lstrip()[:1] in BOUNDS:
         bound, value = value.lstrip()[0], value.lstrip()[1:].lstrip("=")
     with suppress(ValueError):
-        if _WITHOUT_LOCK.fullmatch(str(value)) or abs(_number(value, "", -1e6, 1e6)) >= _LEAST_FILL:
+        if (
+            _WITHOUT_LOCK.fullmatch(str(value))
+            or abs(_number(value, "", -1e6, 1e6)) >= _LEAST_PLACEHOLDER
+        ):
             return math.nan, ""
     if math.isnan(esn0_db := _number(value, "esn0_db", *ESN0_RANGE_DB)):
         raise ValueError("it has no esn0_db")
@@ -88,7 +93,7 @@ def _esn0(value: Any) -> tuple[float, str]:
 
 
 def checked_report(fields: Any) -> Report:
-    """Raise ValueError unless this is a dictionary with the keys of a report."""
+    """Return the report in this dictionary, or raise ValueError if it is malformed."""
     if not isinstance(fields, Mapping):
         raise ValueError("a report must be a dictionary")
     fields = {str(key).lower(): value for key, value in fields.items()}
@@ -100,14 +105,15 @@ def checked_report(fields: Any) -> Report:
             unknown_lock, locked = printable(word.strip()[:20]), False
     if not isinstance(locked, int | numbers.Real | np.bool_) or locked not in (0, 1):
         raise ValueError(f"locked must be true or false, not {locked!r:.30}")
-    # What a modem without lock gives for its Es/N0 means nothing.
+    # The Es/N0 from an unlocked modem is meaningless, so it is not checked.
     esn0_db, bound = _esn0(fields.get("esn0_db")) if locked else (math.nan, "")
     try:
         return _completed(fields, esn0_db, bound, unknown_lock)
     except ValueError:
         if not math.isnan(esn0_db):
             raise
-    return _completed({}, esn0_db, bound, unknown_lock)  # no other key may void a loss of lock
+    # A loss of lock must be reported even if the other keys are malformed.
+    return _completed({}, esn0_db, bound, unknown_lock)
 
 
 def _completed(fields: Mapping[str, Any], esn0_db: float, bound: str, unknown_lock: str) -> Report:
@@ -134,7 +140,7 @@ def unknown_lock_notice(where: str, words: Collection[str]) -> Notice:
 
 
 def kept_fields(report: Report, epoch: np.void) -> dict[str, Any]:
-    """Return the fields that give this report again, in this epoch."""
+    """Return the fields to record, so that a replay applies this report in the same epoch."""
     fields = {
         "esn0_db": f"{report.bound}{report.esn0_db}" if report.bound else report.esn0_db,
         "locked": report.locked,

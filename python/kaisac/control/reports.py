@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A modem's reports: checked, kept until their time, and laid on the epochs."""
+"""Checks a modem's reports, queues them until they are due, and writes them into the epochs."""
 
 import heapq
 import itertools
@@ -22,14 +22,24 @@ from .report import BOUNDS, Moment, Report, checked_report, kept_fields, unknown
 
 _OLDEST_S = native.oldest_report_s
 _MOST_WAITING, _EXCESS = 100_000, "that came too fast"
-_LEAST_PHASE_NOISE_DEG = 1e-6  # in an epoch, 0 means unknown
-_DROPPED_TOLD_S = 60.0  # longer than a slow modem takes to send the next
-_CHANCE_ERRORS = 5  # what a rung at its allowed share of errors gathers now and then
-_MOST_LOST_FRAMES = 2.0  # Once this many more than half are lost, chance is no explanation.
+# A reported 0 is raised to this, because 0 in an epoch means unknown.
+_LEAST_PHASE_NOISE_DEG = 1e-6
+# The warning about dropped reports stays active for this long, which exceeds a slow modem's
+# interval between reports.
+_DROPPED_WARNING_S = 60.0
+# An MCS that runs at its allowed error rate can exceed that rate by this many frames by chance.
+_CHANCE_ERRORS = 5
+# Most frames count as lost once the losses exceed half of the frames by this number, which is too
+# many for chance.
+_MOST_LOST_FRAMES = 2.0
 
 
 def _rungs_by_name(ladder: Ladder) -> dict[str, int]:
-    """A dropped rung maps to the first kept one whose threshold is at least as high."""
+    """Map each MCS name to its number in the table.
+
+    An MCS that was dropped from the table maps to the first remaining one whose threshold is at
+    least as high.
+    """
     kept_db = [ladder.thresholds_db[name] for name in ladder.names]
     return {
         plain_name(name): min(int(np.searchsorted(kept_db, db)), len(kept_db) - 1)
@@ -38,9 +48,10 @@ def _rungs_by_name(ladder: Ladder) -> dict[str, int]:
 
 
 class ReportInbox:
-    """A report acts in the epoch that its time falls in, or if that has passed, in the next.
+    """Queues reports, which any thread may add.
 
-    Any thread may add reports.
+    A report is applied to the epoch that contains its time. If that epoch has already been
+    processed, the report is applied to the next one.
     """
 
     def __init__(self, ladder: Ladder) -> None:
@@ -53,14 +64,14 @@ class ReportInbox:
         self._last_stamp, self._arrived_s = (math.nan, math.nan), math.nan
         self._excess_errors = self._over_half = 0.0
         self._back_off = BackOff(ladder)
-        # When the back-off has changed, and its `extra_db` then. The reader clears this.
+        # The time of each change in the back-off, and the new `extra_db`. `Chain` empties the list.
         self.back_off_changes: list[tuple[float, list[float]]] = []
         self._dropped: Counter[str] = Counter()
-        self._told, self._dropped_s = 0, -math.inf
+        self._warned_count, self._dropped_s = 0, -math.inf
         self._first_fault = self._unknown_lock = ""
         self.clock = ModemClock()
-        self.live = False  # whether reports are known to be added as they arrive
-        # The status keys about the modem. Each report replaces the dictionary.
+        self.live = False  # Whether reports are known to be added at the moment they arrive.
+        # The modem's status fields. Each report replaces the whole dictionary.
         self.status_fields: dict[str, Any] = {}
         self.listeners: list[Callable[[dict[str, Any]], None]] = []
 
@@ -87,23 +98,23 @@ class ReportInbox:
             self._first_fault = self._first_fault or cause
 
     def count_excess(self, count: int) -> None:
-        """Count reports that came too fast to be taken."""
+        """Count reports that were dropped because they arrived too fast."""
         with self._lock:
             self._dropped[_EXCESS] += count
 
     def read_from(self, stored: Iterator[Any]) -> None:
-        """Take reports from a file, in its order and as they are needed, and none from a log."""
+        """Read reports from a file as they are needed, and ignore any already in the epochs."""
         self._stored = stored
 
     def dropped_lately(self, time_s: float) -> bool:
         """Return whether a report was dropped recently. Call it regularly."""
         with self._lock:
-            if self._dropped.total() > self._told:
-                self._told, self._dropped_s = self._dropped.total(), time_s
-        return time_s - self._dropped_s < _DROPPED_TOLD_S
+            if self._dropped.total() > self._warned_count:
+                self._warned_count, self._dropped_s = self._dropped.total(), time_s
+        return time_s - self._dropped_s < _DROPPED_WARNING_S
 
     def notices(self) -> list[Notice]:
-        odd = [unknown_lock_notice("a report", [self._unknown_lock])] * bool(self._unknown_lock)
+        odd = [unknown_lock_notice("a report", [self._unknown_lock])] if self._unknown_lock else []
         if not self._dropped:
             return odd
         counts = ", ".join(f"{count} {cause}" for cause, count in sorted(self._dropped.items()))
@@ -111,13 +122,13 @@ class ReportInbox:
         if self._first_fault:
             advice += f" The first malformed one: {self._first_fault}."
         if _EXCESS in self._dropped:
-            advice += " The worst of those were kept; make the bridge send ten a second."
+            advice += " The worst reports of each burst were kept; send ten a second at most."
         if set(self._dropped) - {"malformed", _EXCESS}:
             advice += " Check the modem's clock, or leave the time out."
         return [warning("reports_dropped", counts=counts, advice=advice), *odd]
 
     def _arrive_now(self, stamps_s: list[float], epochs: np.ndarray, now_s: float) -> bool:
-        """Return whether these reports have just arrived, or else were given in advance."""
+        """Return whether these reports have just arrived, rather than being supplied in advance."""
         if self.live or self._stored:
             return self.live
         since_s, self._arrived_s = np.fmax(now_s - self._arrived_s, 0), now_s
@@ -140,10 +151,9 @@ class ReportInbox:
         stamps_s = [report.measured.on_axis(now_s, utc_s) for report in new]
         arrive_now = self._arrive_now(stamps_s, epochs, now_s)
         for report, stamp_s in zip(new, stamps_s, strict=True):
-            # A bridge that hangs sends its last report again.
-            if (stamp_s - self._last_stamp[0]) ** 2 < 1e-12 and report.esn0_db == self._last_stamp[
-                1
-            ]:
+            # A program that relays the modem's reports may hang and repeat the last one.
+            last_s, last_db = self._last_stamp
+            if (stamp_s - last_s) ** 2 < 1e-12 and report.esn0_db == last_db:
                 self._dropped["stale"] += 1
                 continue
             self._last_stamp = stamp_s, report.esn0_db
@@ -155,12 +165,12 @@ class ReportInbox:
                 due_s = report.measured.on_axis(now_s, utc_s)
             self._stored_s = -math.inf if math.isnan(due_s) else due_s
             if self._stored and math.isnan(due_s):
-                self._dropped["with no time that the signal has"] += 1
+                self._dropped["without a usable time"] += 1
             else:
                 heapq.heappush(self._waiting, (self._stored_s, next(self._numbers), report))
 
     def _due(self, epochs: np.ndarray) -> Iterator[tuple[int, Report]]:
-        # The ends of the epochs; a report on the edge belongs to the earlier.
+        # The factor is just over 0.5, so that a report on a boundary goes to the earlier epoch.
         ends_s = epochs["time_s"] + epochs["epoch_s"] * 0.5001
         self._queue_new(epochs)
         while self._stored and self._stored_s < ends_s[-1] + _OLDEST_S:
@@ -175,14 +185,15 @@ class ReportInbox:
     def _lost_too_many(self, report: Report) -> bool:
         allowed = self._allowed_error_share
         self._excess_errors += report.frame_errors - allowed * report.frames
-        too_many = self._excess_errors > _CHANCE_ERRORS * (allowed > 0)
+        too_many = self._excess_errors > (_CHANCE_ERRORS if allowed > 0 else 0)
         self._excess_errors = 0.0 if too_many else max(self._excess_errors, 0.0)
         return too_many
 
     def _lost_most(self, report: Report) -> bool:
-        """Return whether most frames are lost, by this report or the last few together."""
+        """Return whether most frames are being lost, judging by this and the last few reports."""
         if report.counts_frames and not report.frames:
-            return self._over_half >= _MOST_LOST_FRAMES  # No frame came, so none came through.
+            # A report with no frames shows no recovery, so the previous state continues.
+            return self._over_half >= _MOST_LOST_FRAMES
         over_half = report.frame_errors - report.frames / 2
         total = self._over_half + over_half if report.frame_errors else 0.0
         self._over_half = min(max(total, 0.0), _MOST_LOST_FRAMES)
@@ -198,12 +209,13 @@ class ReportInbox:
             "frame_errors": before.get("frame_errors", 0) + int(report.frame_errors),
         }
 
-    def _lay(self, report: Report, epoch: np.void) -> None:
+    def _apply(self, report: Report, epoch: np.void) -> None:
         time_s = float(epoch["time_s"])
         measured_s = report.measured.on_axis(time_s, float(epoch["utc_s"]))
         age_s = time_s - measured_s
         late = age_s > max(_OLDEST_S, epoch["epoch_s"]) or measured_s < self._newest_s
-        # A loss of lock is heeded however late, since a wrong clock may be all that makes it so.
+        # A loss of lock is accepted even if it seems very late, because the modem's clock may be
+        # wrong.
         if late and (report.locked or (measured_s > self._newest_s - DELAY_S and age_s < DELAY_S)):
             self._dropped["stale"] += 1
             return
@@ -212,16 +224,16 @@ class ReportInbox:
         for listener in self.listeners:
             listener(kept_fields(report, epoch))
         if epoch["reports"] > 0 and math.isnan(epoch["esn0_db"]) and report.locked:
-            # The lock has come back within the epoch, but frames were lost meanwhile.
+            # The modem regained lock within this epoch, but it lost frames while it was unlocked.
             epoch["lost_rung"] = native.unnamed_rung
-        # Of several in one epoch, the lowest since the last loss of lock counts.
+        # If an epoch has several reports, the lowest Es/N0 since the last loss of lock is used.
         if not (epoch["reports"] > 0 and epoch["esn0_db"] < report.esn0_db):
             epoch["esn0_db"], epoch["modem_health"] = report.esn0_db, BOUNDS.get(report.bound, 0)
-        # Of several, the last one tells whether most frames are being lost.
+        # The epoch's last report decides whether most frames are being lost.
         epoch["link_down"] = native.most_frames_lost if self._lost_most(report) else 0
         epoch["reports"] += 1
         epoch["report_age_s"] = max(age_s, 0)
-        # The frames may have been lost to the phase.
+        # After lost frames the phase noise is marked unknown, since it may have caused the loss.
         noise_deg = max(report.phase_noise_deg, _LEAST_PHASE_NOISE_DEG)
         epoch["phase_noise_deg"] = math.nan if report.frame_errors else noise_deg
         if self._lost_too_many(report):
@@ -232,16 +244,17 @@ class ReportInbox:
             self.back_off_changes.append((time_s, self._back_off.extra_db))
 
     def lay_on(self, epochs: np.ndarray) -> np.ndarray:
-        """Note in each epoch what the modem said in it, and return the back-off of its modulation.
+        """Write the due reports into the epochs, and return each epoch's modulation back-off.
 
-        An epoch may bring a report of its own: `reports` is then 1, and `esn0_db` NaN without lock.
+        An epoch may already contain a report. Its `reports` field is then 1, and its `esn0_db` is
+        NaN if the modem had no lock.
         """
         if self._stored:
             epochs["reports"] = epochs["lost_rung"] = 0
         back_off_db = np.full(len(epochs), self._back_off.received_db)
         if self._stored or self._new or self._waiting:
             for row, report in self._due(epochs):
-                self._lay(report, epochs[row])
+                self._apply(report, epochs[row])
                 if back_off_db[row] != self._back_off.received_db:
                     back_off_db[row:] = self._back_off.received_db
         return back_off_db

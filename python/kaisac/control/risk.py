@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From slant TEC, level and the modem's reports to the required margin and the outage risk."""
+"""Estimates the required margin and the outage risk from TEC, beacon level and modem reports."""
 
 from dataclasses import dataclass
 
@@ -17,16 +17,19 @@ from .ladders import load_ladder
 from .margin import TecBelief
 from .reports import ReportInbox
 
-# `ionosphere_margin` in lib/link/cross_check.h
+# This layout mirrors `ionosphere_margin` in lib/link/cross_check.h.
 _IONOSPHERE = np.dtype([("moments", float, (3, 2))])
 _NO_TEC = np.full(1, np.nan, _IONOSPHERE)
 
 
 @dataclass(frozen=True)
 class Learned:
-    clear_sky_dbhz: list[list[list[float]]]  # for each tone, a `sky_memory` of lib/link/baseline.h
-    link_weaker_db: float
-    frame_margin_db: float = 0.0  # the controller's
+    """What a run has learned, which a later run can start from."""
+
+    # For each tone, a `sky_memory` (see lib/link/baseline.h).
+    clear_sky_dbhz: list[list[list[float]]]
+    link_weaker_db: float  # How much weaker the modem found the link than the settings imply.
+    frame_margin_db: float = 0.0  # See `Controller.frame_margin_db`.
 
 
 def _link_config(settings: RiskSettings, calibration: Calibration | None) -> native.link_config:
@@ -52,7 +55,7 @@ def _link_config(settings: RiskSettings, calibration: Calibration | None) -> nat
 
 
 class RiskEstimator:
-    """Gives dVTEC, the fade, the required margin now and ahead, and the resting rate's risk."""
+    """Estimates dVTEC, the fade, the required margin, and the clear-sky MCS's outage risk."""
 
     def __init__(self, settings: RiskSettings, calibration: Calibration | None = None) -> None:
         self.settings = settings
@@ -64,7 +67,7 @@ class RiskEstimator:
             check_held(calibration, settings.calibration, horizon_s=settings.horizon_s)
         self.reports, self.alerts = ReportInbox(load_ladder(settings)), AlertInbox()
         self._link = native.link_estimator(_link_config(settings, calibration))
-        self.learned = self._learned()  # kept up to date, for other threads to read
+        self.learned = self._learned()  # Updated after each batch, for other threads to read.
 
     def configure(self, settings: RiskSettings) -> None:
         self.settings = settings
@@ -91,7 +94,11 @@ class RiskEstimator:
         return ionosphere
 
     def _ionosphere(self, epochs: np.ndarray, alerted: bool) -> np.ndarray:
-        """An alert primes a second filter, which can only add to the margin."""
+        """Return the margin that the ionosphere requires.
+
+        During an alert, a second filter that expects a flare runs too. The larger of the two
+        results is used, so an alert can only increase the margin.
+        """
         self._primed = (self._primed or self._tec.primed_copy()) if alerted else None
         primed = self._margins(self._primed, copy_epochs(epochs)) if self._primed else None
         ionosphere = self._margins(self._tec, epochs)
@@ -110,6 +117,7 @@ class RiskEstimator:
         if self._has_tec:
             for part, alerted in stretches(epochs):
                 self._decide(epochs[part], self._ionosphere(epochs[part], alerted))
-        else:  # The filters of TEC would take most of the time, and give nothing.
+        else:
+            # Without TEC, its filters would take most of the CPU time and contribute nothing.
             self._decide(epochs, _NO_TEC.repeat(len(epochs)))
         self.learned = self._learned()

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The parts of `kaisac receive` around the DVB-S2 demodulator."""
+"""The input, carrier search and output of `kaisac receive`, around the DVB-S2 demodulator."""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the carriers in a band, and starts a demodulator on one of them."""
+"""Finds the carriers in a band, and chooses the one to demodulate."""
 
 import math
 import statistics
@@ -13,21 +13,25 @@ from .. import kaisac_python as native
 
 _SLOWEST_RATE_HZ = 20e3  # Amateur television goes down to 33 ksym/s.
 _MOST_SAMPLES_PER_SYMBOL, _LEAST_SAMPLES_PER_SLOWEST = 400, 16
-_TRIAL_SYMBOLS = 3 * native.longest_frame_symbols  # They hold two whole frames at least.
+_TRIAL_SYMBOLS = 3 * native.longest_frame_symbols  # This length always contains two whole frames.
 _MOST_KEPT_SAMPLES = 1 << 25
-_SEARCHES_PER_STRETCH = 4  # A carrier may begin after the first sample.
+# Each block is searched from several starting points, because a carrier may begin part of the way
+# through it.
+_SEARCHES_PER_BLOCK = 4
 
 
 @dataclass(frozen=True)
 class Carrier:
     offset_hz: float
     symbol_rate_hz: float
-    # These two are None if no DVB-S2 frame was found in it.
+    # These two are None if no DVB-S2 frame was found on the carrier.
     esn0_db: float | None = None
     mcs: str | None = None
 
 
-def _tried(found: Any, samples: np.ndarray, sample_rate_hz: float, gold_code: int) -> Carrier:
+def _measure_carrier(
+    found: Any, samples: np.ndarray, sample_rate_hz: float, gold_code: int
+) -> Carrier:
     """Demodulate a few frames of a carrier, to measure it."""
     offset_hz, rate_hz = found.freq * sample_rate_hz, found.symbol_rate * sample_rate_hz
     trial = native.dvbs2_demodulator(rate_hz, sample_rate_hz, offset_hz, gold_code)
@@ -44,14 +48,15 @@ def _tried(found: Any, samples: np.ndarray, sample_rate_hz: float, gold_code: in
 
 
 class CarrierSearch:
-    """Gathers samples, and searches each stretch of them until one holds a DVB-S2 carrier.
+    """Collects blocks of samples, and searches each block until one contains a DVB-S2 carrier.
 
-    It takes the carrier nearest to `near_hz`, or without that the one with the highest Es/N0.
+    It chooses the carrier nearest to `near_hz`. If `near_hz` is None, it chooses the carrier with
+    the highest Es/N0.
     """
 
     def __init__(self, sample_rate_hz: float, near_hz: float | None, gold_code: int) -> None:
         self._sample_rate_hz, self._near_hz, self._gold_code = sample_rate_hz, near_hz, gold_code
-        # This rate and the next are fractions of the sample rate.
+        # `_lowest_rate` and `_highest_rate` are symbol rates as fractions of the sample rate.
         self._lowest_rate = np.clip(
             _SLOWEST_RATE_HZ / sample_rate_hz,
             1 / _MOST_SAMPLES_PER_SYMBOL,
@@ -59,8 +64,8 @@ class CarrierSearch:
         )
         self._highest_rate = 1 / native.dvbs2_demodulator.fewest_samples_per_symbol
         size = min(int(_TRIAL_SYMBOLS / self._lowest_rate), _MOST_KEPT_SAMPLES)
-        self._stretch, self._filled = np.empty(size, np.complex64), 0
-        self.skipped_samples = 0  # Those of the stretches that held no DVB-S2.
+        self._block, self._filled = np.empty(size, np.complex64), 0
+        self.skipped_samples = 0  # The samples in blocks that contained no DVB-S2 carrier.
         self.carriers: list[Carrier] = []
         self.chosen: Carrier | None = None
 
@@ -69,29 +74,31 @@ class CarrierSearch:
         return self._lowest_rate * self._sample_rate_hz
 
     def add(self, samples: np.ndarray) -> list[np.ndarray]:
-        """Once a carrier is chosen, return the samples from the start of its stretch on."""
+        """Add samples. Once a carrier is chosen, return the samples from its block onward."""
         while len(samples):
-            taken = min(len(samples), len(self._stretch) - self._filled)
-            self._stretch[self._filled : self._filled + taken] = samples[:taken]
+            taken = min(len(samples), len(self._block) - self._filled)
+            self._block[self._filled : self._filled + taken] = samples[:taken]
             self._filled, samples = self._filled + taken, samples[taken:]
-            if self._filled == len(self._stretch) and (kept := self.finish()):
+            if self._filled == len(self._block) and (kept := self.finish()):
                 return [*kept, samples]
         return []
 
     def finish(self) -> list[np.ndarray]:
-        """Search what has been gathered, and return it if a carrier is chosen."""
-        stretch = self._stretch[: self._filled]
-        for part in range(_SEARCHES_PER_STRETCH):
-            self._search(stretch[part * len(stretch) // _SEARCHES_PER_STRETCH :])
+        """Search the samples collected so far, and return them if a carrier is chosen."""
+        block = self._block[: self._filled]
+        for part in range(_SEARCHES_PER_BLOCK):
+            self._search(block[part * len(block) // _SEARCHES_PER_BLOCK :])
             if self.chosen:
-                self._stretch = np.empty(0, np.complex64)
-                return [stretch]
+                self._block = np.empty(0, np.complex64)
+                return [block]
         self.skipped_samples, self._filled = self.skipped_samples + self._filled, 0
         return []
 
     def _search(self, samples: np.ndarray) -> None:
         found = native.find_carriers(samples, self._lowest_rate, self._highest_rate)
-        carriers = [_tried(one, samples, self._sample_rate_hz, self._gold_code) for one in found]
+        carriers = [
+            _measure_carrier(one, samples, self._sample_rate_hz, self._gold_code) for one in found
+        ]
         self.carriers = sorted(carriers, key=lambda one: one.offset_hz) or self.carriers
         usable = [one for one in carriers if one.esn0_db is not None]
         if (near_hz := self._near_hz) is None:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What kaisac receive writes: each frame's fate, and its data."""
+"""Writes the files of `kaisac receive`: the list of frames and the decoded data."""
 
 import math
 import struct
@@ -18,14 +18,18 @@ BBFRAMES = "bbframes.bin"
 RECEPTION_FILES = (FRAMES, STREAM, PACKETS, DATA, BBFRAMES)
 TRACED = ("time_s", "esn0_db", "modcod", "offset_hz", "lost")
 _HEADER = "time_s,mcs,pilots,short,ok,esn0_db,offset_hz\n"
-_PCAP_HEADER = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 101)  # of bare IP
+# Link type 101 means raw IP packets.
+_PCAP_HEADER = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 101)
 _MOST_TRACED, _KEPT_POINTS = 8192, 3600
 # A lost frame's Es/N0 is measured on its header and pilots alone, and can be off by this much.
-_ESN0_DOUBT_DB = 1.5
+_ESN0_UNCERTAINTY_DB = 1.5
 
 
 class Reception:
-    """`clock` turns a sample's number into seconds. Without a folder, it only counts."""
+    """Counts the received frames, and writes their data to `folder` unless that is None.
+
+    `clock` converts a sample index to a time in seconds.
+    """
 
     def __init__(
         self,
@@ -40,7 +44,7 @@ class Reception:
         self._start_utc_s = 0.0 if math.isnan(start_utc_s) else start_utc_s
         self.counts: Counter[str] = Counter()
         self.of_mcs: Counter[str] = Counter()
-        self.points: dict[str, np.ndarray] = {}  # the latest of each modulation
+        self.points: dict[str, np.ndarray] = {}  # The latest symbols of each modulation.
         self.last: Any = None
         self._traced: list[tuple[float, ...]] = []
         self._frames_per_trace = 1
@@ -55,7 +59,7 @@ class Reception:
             self.counts[name] += len(data)
 
     def _trace(self, *values: float) -> None:
-        """A long reception is thinned, and keeps its lost frames first."""
+        """Record a frame for the plots. Long receptions are thinned out, keeping lost frames."""
         if self.counts["heard"] % self._frames_per_trace == 0:
             self._traced.append(values)
         elif values[-1]:
@@ -67,9 +71,13 @@ class Reception:
         self.counts["heard"] += 1
 
     def _loss_cause(self, frame: Any, esn0_db: float) -> str:
-        """The demodulator knows only Shannon's limit, so the MODCOD's threshold is added here."""
+        """Return why a frame was lost.
+
+        The demodulator compares the Es/N0 only with the Shannon limit, so the comparison with the
+        MODCOD's threshold is made here.
+        """
         margin_db = esn0_db - self._thresholds_db[frame.format.modcod - 1]
-        is_marginal = frame.loss_cause == "unknown" and margin_db < _ESN0_DOUBT_DB
+        is_marginal = frame.loss_cause == "unknown" and margin_db < _ESN0_UNCERTAINTY_DB
         return "weak" if is_marginal else frame.loss_cause
 
     def _row(self, frame: Any, time_s: float, esn0_db: float) -> str:
@@ -106,7 +114,8 @@ class Reception:
                 self.counts["packets"] += 1
                 head = struct.pack("<IIII", seconds % 2**32, micros, len(packet), len(packet))
                 parts[PACKETS] += [head, packet]
-        if self.counts["packets"]:  # so those bytes were GSE
+        # IP packets show that the stream is GSE, so the raw bytes are not kept.
+        if self.counts["packets"]:
             parts[DATA] = []
             if self.counts.pop(DATA, 0) and self._folder:
                 (self._folder / DATA).unlink(missing_ok=True)

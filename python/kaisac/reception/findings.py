@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What `kaisac receive` found: the summary's keys and the warnings."""
+"""Builds the summary and the warnings of `kaisac receive`."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -95,7 +95,8 @@ def _stream_notices(found: dict[str, Any]) -> Iterator[Notice]:
         yield warning("frames_skipped", "streams", count=count, numbers=numbers, taken=taken)
     if count := found["transport_breaks"]:
         yield warning("packets_missing", "transport", count=count)
-    # Any bytes are tried as GSE, so its counts mean something only if it was GSE.
+    # Every generic stream is parsed as GSE, so the GSE counts mean something only if IP packets
+    # were found.
     if found["packets"] and (count := found["gse_breaks"]):
         yield warning("packets_missing", "gse", count=count)
     if found["packets"] and (count := found["other_packets"]):
@@ -103,7 +104,7 @@ def _stream_notices(found: dict[str, Any]) -> Iterator[Notice]:
 
 
 def notices_of(found: dict[str, Any], source: SampleSource) -> Iterator[Notice]:
-    """Yield the warnings about a reception that found frames or failed to."""
+    """Yield the warnings about a reception."""
     for cause, count in Counter(found["loss_causes"]).most_common():
         if count >= max(_NOTABLE_LOSSES, _NOTABLE_LOSS_SHARE * found["frames"]):
             yield warning("frames_failed", cause, count=count)

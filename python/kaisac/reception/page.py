@@ -19,7 +19,7 @@ def _timeline(trace: dict[str, np.ndarray]) -> Figure:
     needed_db = np.append(np.nan, columns["threshold_db"])[modcod]
     dots = {"marker": ".", "linestyle": "", "markersize": 3}
     level.plot(time_s, trace["esn0_db"], color=BLUE, label="measured", **dots)
-    level.plot(time_s, needed_db, color=GREEN, label="the MODCOD needs", **dots)
+    level.plot(time_s, needed_db, color=GREEN, label="MODCOD threshold", **dots)
     level.set_ylabel("Es/N0 (dB)")
     used, place = np.unique(modcod, return_inverse=True)
     for where, colour, label in (
@@ -57,7 +57,7 @@ def reception_sections(reception: Reception, carriers: list[list[str]]) -> list[
         sections.append(Section("Timeline", figure=_timeline(reception.trace())))
     if reception.points:
         rows = [list(row) for row in reception.of_mcs.most_common()]
-        text = "Symbols of each modulation's last frames."
+        text = "The plots show symbols from the last frames of each modulation."
         figure = _constellations(reception.points)
         sections.append(Section("Constellation", text, figure, ["MODCOD", "Frames"], rows))
     return sections

@@ -18,15 +18,20 @@ _BATCH_SAMPLES = 1 << 20
 
 
 class Receiver:
-    """Gives the frames in the samples to `take_frames`, and the reports to `take_report`.
+    """Demodulates samples, and passes frames to `take_frames` and reports to `take_report`.
 
-    `take_frames` also gets the number of the sample from which the frames count theirs.
+    `take_frames` also receives the number of samples that the search skipped, which must be added
+    to each frame's `first_sample`.
     """
 
     def __init__(
         self, source: SampleSource, settings: Settings, input_stream: int | None, steers: bool
     ) -> None:
-        """If the reports `steer` a transmitter, a neighbour must not pass for the carrier."""
+        """`steers` says that the reports control a transmitter.
+
+        The search then stays near the given frequency by default, so that a neighbouring carrier is
+        not mistaken for the wanted one.
+        """
         self._source, self._gold_code = source, settings.gold_code
         self._input_stream = -1 if input_stream is None else input_stream
         self.take_frames: Callable[[list[Any], int], None] = lambda *_: None

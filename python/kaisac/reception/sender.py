@@ -13,14 +13,13 @@ from ..equipment.address import Address
 from ..problems import InputError
 
 STANDARD_OUTPUT = "-"
-_DATAGRAM_BYTES = (
-    7 * 188
-)  # Players expect whole transport packets, and these fit an Ethernet frame.
+# Players expect whole transport stream packets, and seven of them fit into an Ethernet frame.
+_DATAGRAM_BYTES = 7 * 188
 
 
 class Outlet(Protocol):
     def __call__(self, frame: Any) -> None:
-        """Raises BrokenPipeError if the reader has gone."""
+        """Send a frame's data. Raise BrokenPipeError if the reader has closed the pipe."""
 
 
 def _payload(frame: Any, bbframes: bool) -> bytes:
@@ -29,7 +28,10 @@ def _payload(frame: Any, bbframes: bool) -> bytes:
 
 @contextmanager
 def standard_output(bbframes: bool) -> Iterator[Outlet]:
-    """Meanwhile all text goes to standard error, since GNU Radio and drivers print theirs too."""
+    """Send the data to standard output, and redirect all text to standard error meanwhile.
+
+    The file descriptor itself is redirected, because GNU Radio and radio drivers also print text.
+    """
     if os.isatty(1):
         raise InputError("--send - writes binary data; pipe it into a program or a file")
 
@@ -51,15 +53,18 @@ def standard_output(bbframes: bool) -> Iterator[Outlet]:
 
 @contextmanager
 def udp(text: str, bbframes: bool, paced_rate_hz: float | None) -> Iterator[Outlet]:
-    """With a sample rate, frames are sent at their own pace. A player would drop faster ones."""
+    """Send the data as UDP datagrams.
+
+    If `paced_rate_hz` gives the sample rate, the frames are sent in real time, because a player
+    drops data that arrives faster.
+    """
     address = Address.of("--send", text, ("udp",))
     try:
-        family, *_, target = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_DGRAM)[
-            0
-        ]
+        found = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_DGRAM)
+        family, *_, target = found[0]
     except OSError as error:
         raise InputError(f"--send: {address}: {error.strerror}") from None
-    zero_s: float | None = None  # When the first sample was due.
+    zero_s: float | None = None  # The monotonic time that corresponds to the first sample.
 
     def send(frame: Any) -> None:
         nonlocal zero_s

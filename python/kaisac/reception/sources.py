@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where kaisac receive gets its samples: a recording, a pipe or a radio."""
+"""The sample sources of `kaisac receive`: a recording, a pipe or a radio."""
 
 import bisect
 import math
@@ -25,13 +25,15 @@ from ..settings import Settings
 from ..text.decoding import printable, reading
 
 STANDARD_INPUT = Path("-")
-_BUFFERED_SAMPLES = 1 << 22  # a radio runs on while a carrier is sought
-_PIPE_WAIT_S = 0.1  # A source must return now and then, so that it can be stopped.
-_EARLIEST_UTC_S = 1e8  # under it, a recording's time counts from some start of its own
+# The buffer is large because a radio keeps streaming during the carrier search.
+_BUFFERED_SAMPLES = 1 << 22
+_PIPE_WAIT_S = 0.1  # A source block must return regularly, so that the flowgraph can be stopped.
+# A smaller time in a recording is not UTC, but is relative to an arbitrary start.
+_EARLIEST_UTC_S = 1e8
 
 
 def _offset_hz(settings: Settings, center_hz: float | None, rate_hz: float) -> float | None:
-    """Return where the user says that the carrier is, if they do."""
+    """Return the carrier's offset from the centre frequency, or None if either is not given."""
     if "tones_hz" not in settings.given or center_hz is None:
         return None
     offset_hz = tunings(settings.changed(centers_hz=center_hz))[0].offset_hz
@@ -44,30 +46,30 @@ def _offset_hz(settings: Settings, center_hz: float | None, rate_hz: float) -> f
 
 
 class SampleSource:
-    """A block's output, and what is known of its samples."""
+    """A GNU Radio block output that supplies samples, with their rate, frequency and time."""
 
     names: list[str]
     output: Any
-    links: Sequence[Any] = ()  # The connections that the output needs.
+    links: Sequence[Any] = ()  # The flowgraph connections that `output` needs.
     sample_rate_hz: float
     center_hz: float | None = None
     offset_hz: float | None = None
     start_utc_s = math.nan
-    samples: int | None = None  # How many there are. A live source does not know.
+    samples: int | None = None  # The total number of samples; None for a live source.
 
     def _tune(self, settings: Settings, center_hz: float | None) -> None:
         self.center_hz = center_hz
         self.offset_hz = _offset_hz(settings, center_hz, self.sample_rate_hz)
 
     def arm(self) -> None:
-        """Is called just before the flowgraph starts."""
+        """Prepare the source. This is called just before the flowgraph starts."""
 
     def time_s(self, sample: float) -> float:
         """Return a sample's time since the first one, gaps included."""
         return sample / self.sample_rate_hz
 
     def notices(self) -> list[Notice]:
-        """Raises what went wrong in reading."""
+        """Return the source's warnings, or raise the error that stopped the reading."""
         return []
 
 
@@ -125,7 +127,8 @@ class _PipeReader(Guarded):
         raw = self._left + new
         count = len(raw) // sample_bytes
         self._left = raw[count * sample_bytes :]
-        # The demodulator takes any scale, and removes the offset of unsigned samples as DC.
+        # No scaling is needed, because the demodulator accepts any level. It also removes the
+        # offset of unsigned samples as a DC offset.
         parts = np.frombuffer(raw, self._component, count * self._components).astype(np.float32)
         outputs[0][:count] = parts.view(np.complex64) if self._components == 2 else parts
         return count
@@ -161,8 +164,8 @@ class RadioSource(SampleSource):
             raise InputError("name a recording, or give --config with a radio's driver and device")
         if "tones_hz" not in settings.given:
             raise InputError("a radio needs the carrier's frequency as tones_hz")
-        self._doubts: list[Notice] = []
-        self._radio, [center_hz] = open_radio(settings, plan_channels(settings), self._doubts)
+        self._notices: list[Notice] = []
+        self._radio, [center_hz] = open_radio(settings, plan_channels(settings), self._notices)
         self.names, self.sample_rate_hz = [settings.device], self._radio.sample_rate_hz
         self._tune(settings, center_hz)
         self.output, self.links = self._radio.outputs[0], self._radio.links
@@ -173,7 +176,7 @@ class RadioSource(SampleSource):
         self._radio.arm()
 
     def notices(self) -> list[Notice]:
-        return self._doubts
+        return self._notices
 
 
 def open_source(paths: Sequence[Path], settings: Settings) -> SampleSource:

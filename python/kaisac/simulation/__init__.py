@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Simulated skies with known truth."""
+"""Simulated channels and links, whose true values are known."""

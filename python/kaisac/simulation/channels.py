@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a transmitter's symbols to the frames that a receiver finds."""
+"""Simulated channels that take a transmitter's symbols and return the received frames."""
 
 import math
 from typing import Any
@@ -19,7 +19,7 @@ def _turns(phase_rad: np.ndarray) -> np.ndarray:
 
 
 class SymbolChannel:
-    """A level that follows the sky, a phase that walks at random, and noise of unit power."""
+    """A channel at one sample per symbol, with a fade, phase noise and unit-power thermal noise."""
 
     def __init__(self, settings: CodedLinkSettings, random: np.random.Generator) -> None:
         self._step_rad, self._random = math.radians(settings.phase_noise_deg), random
@@ -52,7 +52,10 @@ class SymbolChannel:
 
 
 class PulseChannel(SymbolChannel):
-    """Also the pulse shape, a clock error and Doppler. The receiver is tuned at the start."""
+    """A channel that adds pulse shaping, a clock error and Doppler shift.
+
+    The receiver is tuned to the initial Doppler shift, and must follow the carrier from there.
+    """
 
     def __init__(
         self, settings: CodedLinkSettings, random: np.random.Generator, doppler_hz: Curve

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A DVB-S2 link through a simulated sky, with its commands and reports on their way."""
+"""Simulates a DVB-S2 link frame by frame, including the delays of its commands and reports."""
 
 import math
 from collections import deque
@@ -18,10 +18,9 @@ from .modem import DELAY_S
 from .rain import Curve
 
 Report = dict[str, Any]
-Policy = Callable[
-    [np.ndarray, list[Report]], list[Command]
-]  # of epochs, and reports that will come
-_AWAITED_FRAMES = 8  # the receiver is never further behind
+# A policy takes the next epochs and the new reports, some of which have not yet arrived.
+Policy = Callable[[np.ndarray, list[Report]], list[Command]]
+_AWAITED_FRAMES = 8  # The receiver never lags the transmitter by more frames than this.
 
 
 @dataclass
@@ -37,7 +36,7 @@ class Frame:
 
 
 class CodedLink:
-    """Sends random bytes as a policy commands, and notes each frame's fate."""
+    """Sends random bytes with the MCS that a policy commands, and records which frames arrive."""
 
     def __init__(
         self,
@@ -91,11 +90,11 @@ class CodedLink:
             self._send_frame()
 
     def _note(self, frames: list[Any]) -> None:
-        for heard in frames:
+        for received in frames:
             for first_symbol, payload, frame in self._awaited:
-                if abs(first_symbol - self._channel.sent_symbol(heard.first_symbol)) < 2:
-                    frame.ok = heard.payload == payload
-                    frame.measured_esn0_db = 10 * math.log10(heard.esn0)
+                if abs(first_symbol - self._channel.sent_symbol(received.first_symbol)) < 2:
+                    frame.ok = received.payload == payload
+                    frame.measured_esn0_db = 10 * math.log10(received.esn0)
 
     def _reports(self) -> list[Report]:
         reports = []
@@ -109,11 +108,12 @@ class CodedLink:
         return reports
 
     def advance(self, epochs: np.ndarray) -> None:
-        """Run the link for the time of the beacon's next epochs."""
+        """Run the link for the time that these beacon epochs cover."""
         settings = self._settings
         late_s = settings.epoch_s / 2 + settings.command_delay_s
         while len(epochs):
-            # No command from these epochs can reach the frames before this.
+            # Frames up to this time can be sent now, because no command from these epochs can
+            # arrive earlier.
             self._send_until(epochs["time_s"][0] + late_s)
             ends_s = epochs["time_s"] + settings.epoch_s / 2
             count = max(1, int(np.searchsorted(ends_s, self._now_s + DELAY_S)))

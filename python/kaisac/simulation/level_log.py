@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A measured fade, from a CSV of a signal's level."""
+"""Reads a measured fade from a CSV log of a signal's level."""
 
 from pathlib import Path
 
@@ -12,15 +12,18 @@ from ..problems import InputError, Notice
 from ..settings.simulation import LogSettings
 from .rain import Curve
 
-_CLEAR_PERCENTILE = 80  # dry for nearly any log, and under its peaks of scintillation
+# In nearly any log, this percentile is a dry-weather level that is still below the peaks of
+# scintillation.
+_CLEAR_PERCENTILE = 80
 
 
 def read_level_log(
     path: Path, settings: LogSettings | None = None
 ) -> tuple[Curve, float, list[Notice]]:
-    """Return the fade against seconds from the first row, the log's length, and its warnings.
+    """Return the fade as a function of time, the log's duration, and its warnings.
 
-    A level counts from the one that is exceeded a fifth of the time. Short gaps are bridged.
+    Time is in seconds from the first row. The fade is relative to the level that is exceeded 20 %
+    of the time, unless the log is already relative to clear sky. Short gaps are interpolated.
     """
     log = Log([path], settings or LogSettings(), fade_only=True)
     name = next(name for name in ("cn0_1_dbhz", "level_db", "esn0_db") if name in log.columns)

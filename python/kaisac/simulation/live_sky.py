@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A simulated sky whose fade and flares can be changed while its samples are made."""
+"""A simulated channel whose fade and flares can be changed while it generates samples."""
 
 from dataclasses import replace
 
@@ -8,17 +8,17 @@ import numpy as np
 from ..settings.simulation import SkySettings
 from .sky import Sky, fade_curves, flare_curve
 
-# Heavy rain changes a fade this fast. A quicker change would be taken for a step of gain.
+# This is the slope of a fade in heavy rain. A faster change would be taken for a gain step.
 FADE_SLOPE_DB_S = 0.5
 _OVER_AFTER_DECAYS = 20
 
 
 class LiveSky(Sky):
-    """Each change takes a time, and leaves the sky before that time as it was."""
+    """Each method takes the time of its change, and affects the channel only from then on."""
 
     def __init__(self, settings: SkySettings, fade_db: float) -> None:
         super().__init__(settings, dvtec_tecu=self._flares_tecu)
-        self._flares = [settings]  # The first is the one that the settings schedule.
+        self._flares = [settings]  # The first entry is the flare that the settings schedule.
         self._ramp_s, self._ramp_db = [0.0], [fade_db]
         rain_db, whole_db = fade_curves(settings)
         self._rain_db = lambda time_s: rain_db(time_s) + self._added_db(time_s)
@@ -44,7 +44,7 @@ class LiveSky(Sky):
         self._flares.append(replace(self.settings, flare_onset_s=time_s))
 
     def configure(self, settings: SkySettings, time_s: float) -> None:
-        """A flare that has begun keeps its size and its shape."""
+        """Apply new settings. A flare that has already begun keeps its size and shape."""
         self.settings = settings
         if time_s <= settings.flare_onset_s:
             self._flares[0] = settings

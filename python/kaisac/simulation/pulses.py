@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Symbols as a radio at the other end samples them."""
+"""Turns symbols into pulse-shaped samples at a receiver's sample rate."""
 
 import numpy as np
 from gnuradio.filter import firdes
 from scipy import signal
 
-_OVERSAMPLING, _REACH_SYMBOLS = 4, 16  # a cubic between four a symbol errs by -50 dB
+# Cubic interpolation at four samples per symbol has an error of -50 dB.
+_OVERSAMPLING, _REACH_SYMBOLS = 4, 16
 
 
 class PulseShaper:
-    """Root-raised-cosine pulses of unit power, sampled at any rate. A symbol comes 16 late."""
+    """Makes unit-power root-raised-cosine pulses at any sample rate, delayed by 16 symbols."""
 
     DELAY_SYMBOLS = _REACH_SYMBOLS
 

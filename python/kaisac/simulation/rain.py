@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Rain as ITU-R P.1853 synthesises it, and scintillation."""
+"""Synthesises rain attenuation by the method of ITU-R P.1853, and scintillation."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,21 +10,26 @@ from scipy import optimize, signal, special
 from .. import kaisac_python as native
 from ..problems import InputError
 
-# What Mie scattering gives in typical rain.
-_PATH_M_DB_HZ = 10.5e-15  # a higher tone is delayed less: per dB on the lower, and per hertz
+# Rain delays a lower tone more than a higher one. This is the difference in path length, per dB of
+# fade on the lower tone and per hertz of spacing, from Mie scattering in typical rain.
+_PATH_M_DB_HZ = 10.5e-15
 
-Curve = Callable[[np.ndarray], np.ndarray]  # a quantity against seconds from the start
+Curve = Callable[[np.ndarray], np.ndarray]  # A quantity as a function of seconds from the start.
 
 DRY_S = 300
-_BETA_HZ = 2e-4  # ITU-R P.1853
+_BETA_HZ = 2e-4  # The inverse of the rain's correlation time, from ITU-R P.1853.
 _CHUNK_S, _KEPT_S = 1 << 18, 1 << 16
-_LONGEST_WAIT_CHUNKS = 2000  # 17 years
+_LONGEST_WAIT_CHUNKS = 2000  # The search for a deep enough event gives up after 17 simulated years.
 _CORNER_HZ, _SCINTILLATION_STEP_S, _SCINTILLATION_POINTS = 0.1, 0.1, 1 << 18
 
 
 @dataclass(frozen=True)
 class Climate:
-    """The depth is max(exp(m + sigma X) - offset_db, 0), where X is a unit Gauss-Markov process."""
+    """A site's rain statistics.
+
+    The fade depth is max(exp(m + sigma X) - offset_db, 0), where X is a Gauss-Markov process with
+    unit variance.
+    """
 
     m: float
     sigma: float
@@ -32,7 +37,7 @@ class Climate:
 
     @classmethod
     def of(cls, rain_percent: float, at_1_percent_db: float, at_01_percent_db: float) -> "Climate":
-        """Return the one that goes through all three figures."""
+        """Fit a climate to the probability of rain, and to the 1 % and 0.1 % fade depths."""
         levels = -special.ndtri(np.array([rain_percent, 1, 0.1]) / 100)
 
         def misfit(sigma: float) -> float:
@@ -41,9 +46,8 @@ class Climate:
 
         if not (1 < rain_percent < 100 and misfit(0.05) < 0 < misfit(5)):
             raise InputError(
-                "rain_climate fits no lognormal curve: it needs rain for more than 1 % of the "
-                "time, "
-                "and the second depth some 3 to 6 times the first"
+                "rain_climate does not fit a lognormal distribution: it must rain for more than "
+                "1 % of the time, and the second depth must be about 3 to 6 times the first"
             )
         sigma = optimize.brentq(misfit, 0.05, 5)
         dry, shallow, _ = np.exp(sigma * levels)
@@ -51,7 +55,7 @@ class Climate:
         return cls(np.log(scale_db), sigma, scale_db * dry)
 
     def depths_db(self, random: np.random.Generator) -> Iterator[np.ndarray]:
-        """Yield the depth in each second, without end."""
+        """Yield an endless series of fade depths, one per second, in chunks."""
         pole = np.exp(-_BETA_HZ)
         state = pole * random.standard_normal(1)
         while True:
@@ -61,13 +65,14 @@ class Climate:
             yield np.maximum(np.exp(self.m + self.sigma * x) - self.offset_db, 0)
 
     def events_db(self, random: np.random.Generator, least_db: float) -> Iterator[np.ndarray]:
-        """Yield each event that gets this deep, whole, after a dry spell."""
+        """Yield each complete rain event that reaches `least_db`, preceded by a dry period."""
         left, waited = np.empty(0), 0
         for number, chunk in enumerate(self.depths_db(random)):
             depths = np.concatenate([left, chunk])
             *events, left = np.split(depths, np.flatnonzero((depths[:-1] == 0) & (depths[1:] > 0)))
             left = np.append(np.trim_zeros(left, "b"), 0) if left[-1] == 0 else left
-            for event in events[number == 0 :]:
+            # The first piece of the first chunk may be an incomplete event.
+            for event in events[1:] if number == 0 else events:
                 if event.size and event.max() >= least_db:
                     waited = number
                     yield np.concatenate([np.zeros(DRY_S), event[: np.flatnonzero(event)[-1] + 1]])
@@ -76,7 +81,10 @@ class Climate:
 
 
 def series_curve(series: Callable[[], Iterator[np.ndarray]]) -> Curve:
-    """Join values that are a second apart. Old ones are forgotten, and made again if asked for."""
+    """Return a curve that interpolates a series of values, one per second.
+
+    Old values are discarded to save memory. If they are needed again, the series is restarted.
+    """
     parts, values, kept_from = series(), np.empty(0), 0
 
     def curve(time_s: np.ndarray) -> np.ndarray:
@@ -93,7 +101,10 @@ def series_curve(series: Callable[[], Iterator[np.ndarray]]) -> Curve:
 
 
 def with_scintillation(rain_db: Curve, clear_rms_db: float, random: np.random.Generator) -> Curve:
-    """Add noise that is flat up to 0.1 Hz, then falls as f^(-8/3). It repeats after seven hours."""
+    """Add scintillation to a fade.
+
+    Its spectrum is flat up to 0.1 Hz and then falls as f^(-8/3). It repeats after seven hours.
+    """
     freq_hz = np.fft.rfftfreq(_SCINTILLATION_POINTS, _SCINTILLATION_STEP_S)
     white = np.fft.rfft(random.standard_normal(_SCINTILLATION_POINTS))
     unit = np.fft.irfft(white * (1 + (freq_hz / _CORNER_HZ) ** 2) ** (-2 / 3))
@@ -112,7 +123,7 @@ def with_scintillation(rain_db: Curve, clear_rms_db: float, random: np.random.Ge
 def on_each_tone(
     tones_hz: tuple[float, ...], rain_db: np.ndarray
 ) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """From tone 1's fade, return each tone's, and how much longer its path is than tone 1's."""
+    """Given tone 1's fade, return each tone's fade and its path length relative to tone 1's."""
     fades_db = [rain_db * (hz / tones_hz[0]) ** native.rain_exponent for hz in tones_hz]
     lower_db = fades_db[int(np.argmin(tones_hz))]
     return fades_db, [_PATH_M_DB_HZ * (tones_hz[0] - hz) * lower_db for hz in tones_hz]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""IQ samples of a simulated sky."""
+"""Generates the IQ samples of a simulated beacon."""
 
 from collections.abc import Iterator
 
@@ -10,15 +10,17 @@ from ..problems import InputError
 from ..settings.part import per_tone
 from .sky import Sky
 
-# Over this time a low orbit's phase is a parabola to 1e-5 rad; the error grows as its cube.
+# The phase is generated as one parabola per hop. For a low orbit at `_HOP_AT_HZ`, a hop of `_HOP_S`
+# gives an error of 1e-5 rad. The error grows with the cube of the hop's length.
 _HOP_S, _HOP_AT_HZ, _LONGEST_HOP_S = 0.01, 20e9, 0.1
 _BATCH_SAMPLES = 1 << 16
-_RMS = 0.2  # of a channel in a clear sky, so that it fits a 16-bit file
-_OFF_CENTER = (0.11, -0.07)  # of the sample rate, where no centres are given
+_RMS = 0.2  # A channel's rms amplitude in clear sky, chosen to fit a 16-bit file.
+# Each tone's default offset from the centre frequency, as a fraction of the sample rate.
+_OFF_CENTER = (0.11, -0.07)
 
 
 class Synthesizer:
-    """One channel for each tone, or one for both if a single centre is given."""
+    """Generates one channel per tone, or one shared channel if one centre frequency is given."""
 
     def __init__(self, sky: Sky) -> None:
         self._sky = sky
@@ -37,7 +39,7 @@ class Synthesizer:
         self._noise_rms = _RMS / np.sqrt(1 + carriers.sum())
 
     def batch(self, start: int, random: np.random.Generator) -> np.ndarray:
-        """Return some samples from `start` on, in a row for each channel; none after the end."""
+        """Return samples from index `start`, one row per channel, or none after the end."""
         rate_hz, channels = self._sky.settings.sample_rate_hz, len(self.centers_hz)
         if 0 < self.samples <= start:
             return np.empty((channels, 0), np.complex64)
@@ -57,7 +59,7 @@ class Synthesizer:
     def batches(
         self, start: int = 0, random: np.random.Generator | None = None
     ) -> Iterator[np.ndarray]:
-        """Yield one batch after another; without end if the duration is 0."""
+        """Yield successive batches. If the duration is 0, they never end."""
         random = random or np.random.default_rng(self._sky.settings.seed)
         while (batch := self.batch(start, random)).size:
             yield batch

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a simulated sky does to the tones."""
+"""Simulates the effects of the ionosphere, rain and the orbit on the beacon's tones."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,11 +23,11 @@ from ..text.cells import parse_utc_s
 from .level_log import read_level_log
 from .rain import Climate, Curve, on_each_tone, series_curve, with_scintillation
 
-_HIDDEN_DB = 200  # what the Earth takes
+_HIDDEN_DB = 200  # The loss while the satellite is below the horizon.
 
 
 def flare_curve(settings: SkySettings) -> Curve:
-    """Return a flare's dVTEC: half a cosine up to its peak, then a rounded exponential fall."""
+    """Return a flare's dVTEC: a raised-cosine rise, then an exponential decay from a round peak."""
 
     def dvtec_tecu(time_s: np.ndarray) -> np.ndarray:
         phase = (time_s - settings.flare_onset_s) / settings.flare_rise_s
@@ -49,13 +49,13 @@ def _rain_curve(settings: SkySettings) -> Curve | None:
         return series_curve(series)
     if settings.rain and not Path(settings.rain).is_file():
         raise InputError(
-            f"rain '{settings.rain}' is no file, nor one of {', '.join(RAIN_CLIMATES)}"
+            f"rain '{settings.rain}' is neither a file nor one of {', '.join(RAIN_CLIMATES)}"
         )
     return read_level_log(Path(settings.rain), settings)[0] if settings.rain else None
 
 
 def fade_curves(settings: SkySettings) -> tuple[Curve, Curve]:
-    """Return the bell-shaped fade and the rain together, without and with scintillation."""
+    """Return the sum of the bell-shaped fade and the rain, without and with scintillation."""
     rain_db = _rain_curve(settings)
 
     def fade_db(time_s: np.ndarray) -> np.ndarray:
@@ -76,13 +76,13 @@ class Truth:
     dvtec_tecu: np.ndarray
     stec_tecu: np.ndarray
     fade_db: np.ndarray
-    path_loss_db: np.ndarray  # against the range at which the link has esn0_db
+    path_loss_db: np.ndarray  # Relative to the range at which the link's Es/N0 is `esn0_db`.
     cn0_dbhz: list[np.ndarray]
-    phases_rad: list[np.ndarray]  # against the nominal tones
+    phases_rad: list[np.ndarray]  # Relative to carriers at the tones' nominal frequencies.
 
 
 class Sky:
-    """The settings' scenario. Any curve that is given takes the place of the settings' own."""
+    """The scenario that the settings describe. A curve passed in overrides the settings' curve."""
 
     def __init__(
         self,
@@ -142,7 +142,7 @@ class Sky:
         return (np.arange(first, last) + 0.5) * self.settings.epoch_s
 
     def tracked(self, truth: Truth, random: np.random.Generator) -> np.ndarray:
-        """Return the epochs that an ideal tracker would give, without making any samples."""
+        """Return the epochs that an ideal tracker would give, without generating any samples."""
         epoch_s, count = self.settings.epoch_s, len(truth.time_s)
         sigmas = [np.sqrt(thermal_variance_rad2(cn0, epoch_s)) for cn0 in truth.cn0_dbhz]
         phases_rad = [
@@ -153,7 +153,7 @@ class Sky:
         epochs["utc_s"] = self.start_utc_s + truth.time_s
         epochs["elevation_deg"] = truth.elevation_deg
         for number, (cn0, sigma) in enumerate(zip(truth.cn0_dbhz, sigmas, strict=True), 1):
-            # Noise moves the amplitude, as a fraction, as much as it moves the phase.
+            # Noise gives the relative amplitude the same variance as the phase in radians.
             error_db = DB_PER_NEPER * sigma * random.standard_normal(count)
             epochs[f"cn0_{number}_dbhz"] = cn0 + error_db
         return epochs
