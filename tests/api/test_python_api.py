@@ -167,11 +167,21 @@ def test_the_preset_is_the_papers_stages_unless_one_is_given(pair, tmp_path, no_
         )
 
 
-def test_the_manuals_examples_run(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("page", "written"),
+    [("tutorials/python.md", {"timeline.pdf", "bler.pdf"}), ("reference/python.md", {"results"})],
+)
+def test_the_manuals_examples_run_and_print_what_it_shows(
+    page, written, tmp_path, monkeypatch, capsys
+):
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs/tutorials/python.md").read_text()
-    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.S)), {})
-    assert {path.name for path in tmp_path.iterdir()} == {"timeline.pdf", "bler.pdf"}
+    text, names = (ROOT / "docs" / page).read_text(), {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.S)), names)
+    assert {path.name for path in tmp_path.iterdir()} == written
+    assert "policy_failed" not in [warning["code"] for warning in names["result"].warnings]
+    printed = capsys.readouterr().out
+    for shown in re.findall(r"```text\n(.*?)```", text, re.S):
+        assert shown in printed
 
 
 def test_the_notebook_runs_and_its_results_display_themselves():
