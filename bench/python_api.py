@@ -15,13 +15,14 @@ from .common import benchmark, scratch, table
 RATE_HZ, TONE_HZ, ROWS = 2e6, 19.7e9, 864_000
 LINK = {"tones_hz": TONE_HZ, "ladder": "dvbs2", "esn0_db": 15}
 # This script prints how much a run raises the peak memory, and the size of its epochs, in bytes.
+# It reads VmHWM, because a child process inherits its parent's ru_maxrss.
 MEMORY = """
-import resource, sys, numpy as np
+import sys, numpy as np
 from gnuradio import kaisac
 data = np.load(sys.argv[1])
 run = lambda part: kaisac.run(part, sample_rate_hz=2e6, tones_hz=19.7e9)
 run(data[:2_000_000 if data.dtype.kind == "c" else 1000])
-peak = lambda: 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+peak = lambda: 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 before = peak()
 result = run(data)
 print(peak() - before, result.epochs.nbytes)

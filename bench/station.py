@@ -154,7 +154,7 @@ def month():
 
 
 def browse(url, count):
-    """Send the requests of `count` copies of page.js, and one request that is never completed.
+    """Send the requests of `count` open pages, and one request that is never completed.
 
     Real browsers are not used, because their CPU load on this machine would dominate the result.
     """
@@ -165,11 +165,11 @@ def browse(url, count):
             urlopen(url + path).read()
             time.sleep(pause_s)
 
-    for path, pause_s in [("now.json", 0.2), ("minutes.json", 2)] * count:
+    for path, pause_s in [("now.json", 0.2), ("timeline.json", 2)] * count:
         threading.Thread(target=repeat, args=[path, pause_s], daemon=True).start()
     while count:
         with socket.create_connection((urlsplit(url).hostname, urlsplit(url).port)) as stuck:
-            stuck.send(b"GET /days.json HTTP/1.1\r\n")
+            stuck.send(b"GET /events.json HTTP/1.1\r\n")
             stuck.recv(1)
 
 
