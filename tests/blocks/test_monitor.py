@@ -63,7 +63,7 @@ def python(*words):
 def test_it_shows_the_state_and_the_warnings_in_words_and_leaves_gaps(tones_hz, panels):
     seen = json.loads(python(PROGRAM, tones_hz))
     assert seen["state"] == "The input has ended. QPSK 1/4 is commanded."
-    assert "(no_tone):</b> A tone is not heard. Check the pointing" in seen["warnings"]
+    assert "(no_tone):</b> A tone is not detected. Check the pointing" in seen["warnings"]
     assert seen["shown"] == panels.split()
     assert (*seen["span_s"], seen["unknown_s"]) == pytest.approx((100, 400, 30), abs=0.2)
     assert (seen["ticks"][0], seen["ticks"][-1][:6]) == ("QPSK 1/4", "16APSK")

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The registry of warnings: each one's code, condition, message and advice.
+"""The registry of warnings, with the code, conditions, message and advice of each.
 
-The blocks, the commands, a station's page and docs/reference/warnings.md all take them from here.
+The blocks, the commands, a station's web page and docs/reference/warnings.md all take their text
+from this registry.
 """
 
 from typing import Any
@@ -10,7 +11,7 @@ from ..problems import Notice
 from . import beacon, equipment, files, link, radio, reception, sky
 from .entry import Entry
 
-# Under the headings of docs/reference/warnings.md.
+# The keys are the headings of docs/reference/warnings.md.
 GROUPS: dict[str, tuple[Entry, ...]] = {
     "The link": link.LINK,
     "The modem": link.MODEM,
@@ -27,10 +28,10 @@ WARNINGS = {entry.code: entry for entries in GROUPS.values() for entry in entrie
 
 
 def warning(code: str, case: str = "", *, subject: str = "", **figures: Any) -> Notice:
-    """Return the warning for a fault that the caller has seen.
+    """Return the warning for a fault that the caller has detected.
 
-    `case` chooses among the code's messages. `subject` names the file or the device, and
-    `figures` fill in the rest of the message.
+    If the code has several messages, `case` chooses one. `subject` names the file or the device,
+    and `figures` holds the values for the message's other placeholders.
     """
     message = WARNINGS[code].message
     template = message if isinstance(message, str) else message[case]

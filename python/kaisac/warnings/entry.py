@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the registry holds for each warning."""
+"""The classes that describe a warning and the conditions under which it is given."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -7,50 +7,55 @@ from typing import Any, Literal
 
 import numpy as np
 
-# A function of an `Observation` (status/observation.py) that gives a value for each epoch.
+# A function that takes an `Observation` (status/observation.py) and returns one value per epoch.
 PerEpoch = Callable[[Any], np.ndarray]
 About = Literal["signal", "link", "settings"]
 
-STARTING_S = 10.0  # The beacon is found, and a modem's first report comes, within this time.
-LASTING_S = 30.0  # This is longer than a burst of noise, or than a modem takes to lock again.
-CHOOSING_S = 5.0  # The tracker finds and scores a new carrier within this time.
-FALLBACK = "Without another healthy input, the most robust MCS is commanded."
+STARTING_S = 10.0  # Finding the beacon or getting a modem's first report takes less than this.
+PERSISTENT_S = 30.0  # This is longer than a burst of noise, or than a modem needs to regain lock.
+ACQUISITION_S = 5.0  # The tracker finds and scores a new carrier within this time.
+FALLBACK = "Unless another input is healthy, the most robust MCS is commanded."
 
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """One way in which the epochs show a warning.
+    """A test on the epochs that gives a warning.
 
-    The message can use `{seconds}` for how long it has held, and the `size` as `{last}`, `{mean}`
-    or `{total}`. `Watch` in status/watch.py lists the other names.
+    In the message, `{seconds}` is the time for which the condition has been true. `{last}`,
+    `{mean}` and `{total}` are the last value, the mean and the sum of `size` over that time.
+    `Watch._notice` in status/watch.py has the other placeholders.
     """
 
-    # `LinkAdvisor` has no signal, and so tests only the conditions that are about the link.
+    # `LinkAdvisor` processes no samples, so it tests only the conditions that are about the link.
     about: About
-    holds: PerEpoch  # True, or how many epochs this one stands for
+    holds: PerEpoch  # Where the condition is true. A number above 1 counts as that many epochs.
     message: str
-    size: PerEpoch | None = None
-    # The warning is given once the condition has lasted this long,
+    size: PerEpoch | None = None  # the quantity that the message quotes
+    # The condition must last longer than this before the warning is given.
     least_s: float = 0.0
-    # and has held in more than this many epochs, and this share of those that `among` counts.
+    # The condition must also be true in more than `least_epochs` epochs, and in more than
+    # `least_share` of the epochs that `among` selects.
     least_epochs: float = 0.0
     least_share: float = 0.0
     among: PerEpoch | None = None
-    # Any event gives the warning at once.
+    # Returns the names of the events in a batch. One event gives the warning at once.
     events: Callable[[np.ndarray], Iterable[str]] | None = None
-    # A run's summary has no times for a condition that is about the run as a whole, and leaves
-    # it out if this was ever true.
+    # Whether the condition describes the run as a whole. The summary then lists no times for it.
     whole_run: bool = False
+    # If this was true in any epoch, the run's summary leaves the warning out.
     unless_ever: PerEpoch | None = None
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A warning has `conditions` on the epochs, a `message` for other code to raise, or both."""
+    """One warning. Its `conditions` are tested on the epochs, and other code gives its `message`.
+
+    An entry needs at least one of the two.
+    """
 
     code: str
     meaning: str
     advice: str
-    # A template for `str.format`, or one for each case.
+    # A template for `str.format`, or a dictionary with a template for each case.
     message: str | dict[str, str] = field(default="", kw_only=True)
     conditions: tuple[Condition, ...] = field(default=(), kw_only=True)

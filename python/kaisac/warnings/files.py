@@ -3,71 +3,78 @@
 
 import numpy as np
 
-from .entry import CHOOSING_S, Condition, Entry
+from .entry import ACQUISITION_S, Condition, Entry
 
-_MISSING_STEPS = 1.75  # A step of this many epochs has a row missing; uneven rows come sooner.
-_TUNED_HZ = 30  # A radio tunes each channel in steps of up to 12 Hz.
+# A time step longer than this many epochs means a missing row. Timing jitter gives shorter steps.
+_MISSING_STEPS = 1.75
+# Offsets below this are ignored, because a radio tunes each channel in steps of up to 12 Hz.
+_TUNING_TOLERANCE_HZ = 30
 
 # fmt: off
 FILES = (
     Entry(
         "cut_file",
-        "The file ends early. What it holds was used.",
-        "Copy it again, if the original is whole.",
+        "The file is truncated. The data up to that point were used.",
+        "If the original is complete, copy it again.",
         message={
-            "": "{subject} is cut short; what it holds was used.",
+            "": "{subject} is cut short. The data up to that point were used.",
             "table": "{subject} ends in the middle of line {line}, which was left out.",
-            "xrays": "{subject} is cut short, as by a broken download; only its first {count} "
-            "samples were used."}),
+            "xrays": "{subject} is cut short, perhaps by an interrupted download. Only its first "
+            "{count} samples were used."}),
     Entry(
         "wrong_length",
-        "The header states a wrong length. The file was read to its end.",
-        "Nothing is needed.",
-        message="{subject} states a wrong length; it was read to its end."),
+        "The length in the file's header is wrong. The whole file was read.",
+        "No action is needed.",
+        message="The header of {subject} states a wrong length. The whole file was read."),
     Entry(
         "unequal_lengths",
         "One recording of a pair ends before the other.",
-        "Nothing is needed, unless a part is missing.",
-        message="The last {seconds:.6g} s of {subject} were not used: the other ends first."),
+        "Check whether a part of the shorter recording is missing. If not, no action is needed.",
+        message="The last {seconds:.6g} s of {subject} were not used, because the other recording "
+        "ends earlier."),
     Entry(
         "long_gap",
-        "Hours have no samples or rows.",
+        "The input has a gap of hours, with no samples or rows.",
         "Check that no file is missing, and check the time stamps.",
-        message="{subject} has a gap of {hours:.4g} hours, which has no rows."),
+        message="{subject} has a gap of {hours:.4g} hours. The results have no rows for that "
+        "time."),
     Entry(
         "time_backwards",
-        "A time stamp runs backwards, so the sample count was used.",
+        "A time stamp is earlier than the one before it, so the time was calculated from the "
+        "sample count.",
         "Check the recorder's clock.",
-        message="{subject} has a time stamp that runs backwards by {seconds:.6g} s; time_s goes "
-        "on by the sample count."),
+        message="{subject} has a time stamp that runs backwards by {seconds:.6g} s. From there on, "
+        "time_s is calculated from the sample count."),
     Entry(
         "no_center",
-        "No centre frequency is stated, so each input was taken to be centred on its tone.",
+        "The centre frequency is unknown, so each input is assumed to be centred on its tone.",
         "Give `centers_hz`, or on the command line `--center`.",
-        message="No centre frequency is stated, so the tone's was taken.",
+        message="The recording states no centre frequency, so it is assumed to be centred on its "
+        "tone.",
         conditions=(
             Condition(
                 "signal",
-                lambda seen: seen.off_centre_hz > _TUNED_HZ,
-                "Each input was taken to be centred on its tone, but the tones lie elsewhere, so "
-                "the GF phase and dstec_tecu run away at {last:.0f} Hz. Give the tracker each "
-                "input's centre frequency in centers_hz (--center).",
+                lambda seen: seen.off_centre_hz > _TUNING_TOLERANCE_HZ,
+                "Each input was assumed to be centred on its tone, but the tones are off centre. "
+                "The geometry-free phase therefore drifts at {last:.0f} Hz, and dstec_tecu drifts "
+                "with it. Give the tracker each input's centre frequency in centers_hz (--center).",
                 size=lambda seen: seen.off_centre_hz,
-                least_s=CHOOSING_S),)),
+                least_s=ACQUISITION_S),)),
     Entry(
         "sample_rate_ignored",
-        "The header contradicts `sample_rate_hz`, and the header was used.",
+        "The sample rate in the file's header differs from `sample_rate_hz`. The header's value "
+        "was used.",
         "Remove the setting.",
         message="{subject} states {rate_hz:.10g} S/s, which was used instead of sample_rate_hz."),
     Entry(
         "missing_rows",
-        "Over 1 % of the time has no rows, and so no commands.",
+        "Data are missing for more than 1 % of the time. No commands were produced for that time.",
         "Check the logger, or the radio's cable.",
         conditions=(
             Condition(
                 "signal",
                 lambda seen: np.where(seen.steps > _MISSING_STEPS, seen.steps - 1, 0),
-                "{total:.6g} s have no rows, and no commands.",
+                "Data are missing for {total:.6g} s. No commands were produced for that time.",
                 size=lambda seen: (seen.steps - 1) * seen["epoch_s"],
                 least_share=0.01,
                 among=lambda seen: seen.steps,
@@ -75,15 +82,17 @@ FILES = (
                 whole_run=True),)),
     Entry(
         "part_of_log",
-        "A simulation is shorter than the log from which it takes its rain.",
+        "The simulation is shorter than the log that supplies its rain, so only part of the log "
+        "was used.",
         "Raise `duration_s`.",
         message="Only {used_s:g} s of the log's {length_s:g} s were used; see --duration."),
     Entry(
         "narrow_filter",
-        "The recording has passed a receiver's filter that is under 3 kHz wide.",
+        "The recording was made through a receiver filter that is less than 3 kHz wide.",
         "Record with a wider filter, or record IQ.",
-        message="The recording has passed a filter about {width_hz:.0f} Hz wide. A modulated or "
-        "spread carrier cannot be told from the noise in it, so only a steady carrier has a C/N0."),
+        message="The recording was made through a filter about {width_hz:.0f} Hz wide. In so "
+        "narrow a band, a modulated or spread carrier cannot be distinguished from noise. C/N0 is "
+        "measured only for a steady carrier."),
     Entry(
         "rows_dropped",
         "Some rows of a log could not be used.",
@@ -93,31 +102,34 @@ FILES = (
             "gnss": "Epochs were left out: {causes}."}),
     Entry(
         "unused_column",
-        "A column's heading is close to a known one, and the column was not used.",
-        "Rename it, or name it with `level_column`.",
+        "A column was not used, although its heading resembles a known one.",
+        "Rename the column. If it contains the level, you can select it with `level_column` "
+        "instead.",
         message={
             "": "In {subject}, {doubt}",
-            "lost_frames": "In {subject}, {heading} is not used; to block each MCS that loses "
-            "frames, give the file as --reports too."}),
+            "lost_frames": "In {subject}, the column {heading} is not used. To block each MCS that "
+            "loses frames, pass the same file to --reports too."}),
     Entry(
         "several_levels",
-        "Several columns fit equally, and the first was taken.",
+        "Several columns could be the level. The first one was used.",
         "Choose one with `level_column`.",
-        message="In {subject}, {names} fit equally, and the first was taken; {advice}."),
+        message="In {subject}, the columns {names} fit equally well, and the first was used; "
+        "{advice}."),
     Entry(
         "local_time",
-        "The log's time is local, so it gives no UTC.",
-        "Write the time zone, if orbits or the kind of an alarm matter.",
-        message="The log's time is local, so it gives no UTC."),
+        "The log's time stamps are in local time, so UTC is unknown.",
+        "Add the time zone to the time stamps. UTC is needed to follow an orbit, and to tell a "
+        "flare from a night-time disturbance.",
+        message="The log's time stamps are in local time, so UTC is unknown."),
     Entry(
         "clear_sky_ignored",
-        "A clear-sky level was given for another kind of level than the log has.",
+        "The clear-sky setting that was given does not apply to the kind of level in this log.",
         "Use the setting that the message names.",
         message="{subject} does not apply to this log; {advice}."),
     Entry(
         "interrupted",
         "The run was stopped early.",
-        "Run it again to get the whole input's results.",
+        "Run it again to get results for the whole input.",
         message="The run was stopped before its input ended."),
     Entry(
         "skipped_file",
@@ -125,24 +137,29 @@ FILES = (
         "The message names the file.",
         message={
             "": "Skipped {cause}.",
-            "days": "These have no readable summary.json, and are left out: {days:.300}."}),
+            "days": "These days are left out, because they have no readable summary.json: "
+            "{days:.300}."}),
     Entry(
         "old_statistics",
-        "A day has no whole `seconds.bin`, so only the exceedance in its summary counts.",
-        "Run `kaisac report`, which works such days out again. It needs their `epochs.csv`, and "
-        "for a low orbit the TLE file.",
-        message="These have no whole seconds.bin, and count only for the exceedance, by summary: "
-        "{days:.300}. Release 1.1's hold the drift and the rain's noise too, until kaisac report "
-        "works them out again from a readable epochs.csv."),
+        "A day's `seconds.bin` is missing or incomplete. That day contributes only the exceedance "
+        "figures in its summary.",
+        "Run `kaisac report`, which recalculates such days. It needs their `epochs.csv`, and for a "
+        "satellite in a low orbit also the TLE file.",
+        message="These days have no complete seconds.bin, so they contribute only the exceedance "
+        "figures in their summaries: {days:.300}. In summaries from release 1.1, those figures "
+        "also include the receiver's drift and the noise that rain adds. kaisac report "
+        "recalculates a day if its epochs.csv is readable."),
     Entry(
         "no_rise",
-        "An X-ray file lacks the rise to its peak.",
+        "The X-ray file does not contain the flare's rise to its peak.",
         "Give a file that begins before the flare.",
-        message="The file holds no rise of a flare to its highest flux, at {peak_utc}, so the "
-        "onset replayed is not a real one. --list shows the flares that it holds whole."),
+        message="The file does not contain the rise to its highest flux, at {peak_utc}, so the "
+        "replayed onset is not a real one. Use --list to see the complete flares in the file."),
     Entry(
         "short_calibration",
-        "The quiet data are too short for the false-alarm rate.",
-        "Calibrate on a longer quiet time.",
-        message="The log is short: it gives {windows} windows, and {wanted}."),
+        "The calibration input is too short to set the threshold reliably for the false-alarm "
+        "rate.",
+        "Calibrate on a longer recording of a quiet ionosphere.",
+        message="The log gives {windows} windows, which is too few for a reliable threshold; "
+        "{wanted}."),
 )

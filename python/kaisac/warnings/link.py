@@ -6,20 +6,21 @@ from typing import Any
 import numpy as np
 
 from .. import kaisac_python as native
-from .entry import CHOOSING_S, LASTING_S, STARTING_S, About, Condition, Entry, PerEpoch
+from .entry import ACQUISITION_S, PERSISTENT_S, STARTING_S, About, Condition, Entry, PerEpoch
 
-_DIFFERS_DB = 1.0  # about the step from one MCS to the next
+_DIFFERS_DB = 1.0  # This is about the difference in required Es/N0 between neighbouring MCSs.
 
 
 def _differs(sign: int, link: str, reading: str) -> Condition:
     return Condition(
         "link",
         lambda seen: sign * seen["link_offset_db"] > _DIFFERS_DB,
-        f"The modem finds the link {{mean:.1f}} dB {link} than the beacon and an Es/N0 of "
-        "{settings.esn0_db:g} dB say. Its reports are followed. Either esn0_db (--esn0) is wrong, "
-        f"or the modem reads too {reading}: see whether it loses frames.",
+        f"The modem reports a link that is {{mean:.1f}} dB {link} than expected from the beacon "
+        "and a clear-sky Es/N0 of {settings.esn0_db:g} dB. The modem's value is used. Either "
+        f"esn0_db (--esn0) is wrong, or the modem reads too {reading}. Check whether the modem "
+        "loses frames.",
         size=lambda seen: sign * seen["link_offset_db"],
-        least_s=2 * LASTING_S,
+        least_s=2 * PERSISTENT_S,
     )
 
 
@@ -30,7 +31,7 @@ def _scales_outside_its_range(seen: Any) -> np.ndarray:
 
 
 def _until_reported(holds: PerEpoch, message: str, about: About = "settings") -> Condition:
-    """Return a condition that a modem's first report ends."""
+    """Return a condition that applies only until the modem's first report arrives."""
     return Condition(
         about,
         lambda seen: holds(seen) & ~seen.has_modem,
@@ -47,15 +48,17 @@ def _missing(holds: PerEpoch, block: str, effect: str) -> Condition:
 
 
 _ESN0_ASSUMED = (
-    "The clear-sky Es/N0 was taken as {settings.esn0_db:g} dB; give yours as esn0_db (--esn0)."
+    "The clear-sky Es/N0 is assumed to be {settings.esn0_db:g} dB. Give your link's value as "
+    "esn0_db (--esn0)."
 )
 
 # fmt: off
 LINK = (
     Entry(
         "link_down",
-        "The modem has no lock or loses most frames, or not even the most robust MCS works.",
-        "In heavy rain, wait. In a clear sky, check the transmitter, the modem and its cable.",
+        "The modem has no lock or loses most frames, or the link is too weak for even the most "
+        "robust MCS.",
+        "In heavy rain, wait. In clear weather, check the transmitter, the modem and its cable.",
         conditions=(
             Condition(
                 "link", lambda seen: seen.health("modem", "unlocked"),
@@ -65,118 +68,123 @@ LINK = (
                 "link",
                 lambda seen: (
                     (seen["link_down"] == 1) & ~seen.health("modem", "unlocked") & ~seen.hidden),
-                "For {seconds:.0f} s the link, last estimated at {last:.1f} dB, could not carry "
-                "even its most robust MCS.",
+                "For {seconds:.0f} s the link was too weak for even the most robust MCS. Its Es/N0 "
+                "was last estimated at {last:.1f} dB.",
                 size=lambda seen: seen["link_esn0_db"]),
             Condition(
                 "link", lambda seen: seen["link_down"] == native.most_frames_lost,
                 "The modem lost most of its frames for {seconds:.0f} s. The most robust MCS is "
-                "commanded until it reports frames that come through.",
+                "commanded until the modem reports good frames again.",
                 least_s=STARTING_S))),
     Entry(
         "stray_errors",
         "The modem loses a frame now and then, and a more robust MCS does not help.",
-        "Look for pulsed interference, a radio that drops samples, or a transmitter that spoils "
+        "Look for pulsed interference, a radio that drops samples, or a transmitter that corrupts "
         "a frame when it changes the MCS.",
-        message="Frames were lost at ever more robust MCSs, so the MCS is not the cause. Such "
-        "losses are ignored, so far in {count} reports."),
+        message="Frames were still lost after several steps to a more robust MCS, so the MCS is "
+        "not the cause. Such losses have been ignored in {count} reports so far."),
     Entry(
         "policy_failed",
-        "A policy of your own raised an error or returned no valid choice.",
-        "The message gives the last error. The most robust MCS is commanded in those epochs.",
+        "Your own policy raised an exception or returned an invalid MCS.",
+        "The message gives the last error. The most robust MCS is commanded in every epoch in "
+        "which the policy fails.",
         message="The policy {subject} failed in {count} epoch(s), so the most robust MCS was "
-        "commanded. The last time, {cause}."),
+        "commanded. At the last failure, {cause}."),
     Entry(
         "assumed_frequency",
-        "`uplink_hz` is given without `tones_hz`. The uplink's power is scaled from the beacon's "
-        "frequency, so a wrong one gives a wrong power.",
-        "Give the beacon's frequency as `tones_hz`. A live station adds no power until then.",
+        "`uplink_hz` is set, but `tones_hz` is not. The uplink's attenuation is scaled from the "
+        "beacon's frequency, so a wrong beacon frequency gives a wrong uplink power.",
+        "Give the beacon's frequency as `tones_hz`. A live station adds no uplink power until you "
+        "do.",
         message={
-            "": "uplink_db assumes the default beacon frequency, and is wrong for any other. Give "
-            "tones_hz.",
-            "live": "No power is added to the uplink, since the beacon's frequency is not known. "
-            "Give tones_hz."}),
+            "": "uplink_db is calculated for the default beacon frequency, and is wrong for any "
+            "other beacon. Set tones_hz.",
+            "live": "No power is added to the uplink, because the beacon's frequency is not known. "
+            "Set tones_hz."}),
     Entry(
         "power_held",
-        "Power is added to the uplink, but no healthy input measures the attenuation.",
-        "Nothing is needed in heavy rain, and the power is gone within an hour. In a clear sky, "
-        "check the dish and the receiver.",
+        "Extra uplink power is still applied, although no healthy input measures the attenuation.",
+        "This is normal in heavy rain. The extra power is removed within an hour. In clear "
+        "weather, check the dish and the receiver.",
         conditions=(
             Condition(
                 "link", lambda seen: (seen["uplink_db"] > 0) & ~seen.measures_attenuation,
-                "For {seconds:.0f} s the uplink kept {mean:.1f} dB of added power without a "
-                "measurement of the attenuation. Such power is held for an hour at most.",
+                "For {seconds:.0f} s the uplink kept {mean:.1f} dB of extra power while the "
+                "attenuation could not be measured. The extra power is kept for an hour at most.",
                 size=lambda seen: seen["uplink_db"]),)),
     Entry(
         "outside_itu_range",
-        "A method of ITU-R is used outside the frequencies or elevations for which it holds.",
-        "Check `tones_hz`, `uplink_hz` and the elevation. If they are right, take the result as a "
+        "An ITU-R method is used outside the range of frequencies or elevations for which it is "
+        "valid.",
+        "Check `tones_hz`, `uplink_hz` and the elevation. If they are right, treat the result as a "
         "rough guide.",
-        message="ITU-R's predictions are only a rough guide for {path}, which is outside the "
-        "range of {methods}.",
+        message="The ITU-R predictions are only a rough guide for {path}, which is outside the "
+        "valid range of {methods}.",
         conditions=(
             Condition(
                 "link", _scales_outside_its_range,
-                "ITU-R P.618 scales rain only between 7 and 55 GHz, so the power for the uplink at "
-                "{settings.uplink_hz:.3g} Hz may be wrong. Check tones_hz and uplink_hz.",
+                "The frequency scaling of rain attenuation in ITU-R P.618 is valid only from 7 to "
+                "55 GHz, so the power for the uplink at {settings.uplink_hz:.3g} Hz may be wrong. "
+                "Check tones_hz and uplink_hz.",
                 whole_run=True),)),
     Entry(
         "rung_fails",
-        "The modem lost frames or lock at an MCS that its Es/N0 should carry.",
+        "The modem lost frames or lock at an MCS that should work at its Es/N0.",
         "Raise `base_margin_db`. Look for interference, phase noise or a saturated amplifier.",
         conditions=(
             Condition(
                 "link", lambda seen: seen["barred_rung"] > 0,
-                "The modem lost frames or lock at an MCS that its Es/N0 should carry, so {mcs} "
-                "and all faster ones were blocked for {seconds:.0f} s. If this goes on, raise "
+                "The modem lost frames or lock at an MCS that should work at its Es/N0, so {mcs} "
+                "and all faster MCSs were blocked for {seconds:.0f} s. If this continues, raise "
                 "base_margin_db.",
                 size=lambda seen: seen["barred_rung"]),)),
     Entry(
         "link_differs",
-        "The modem's Es/N0 is over 1 dB from what the beacon and `esn0_db` give.",
+        "The modem's Es/N0 differs by more than 1 dB from the value predicted from the beacon and "
+        "`esn0_db`.",
         "If frames are lost, the modem reads too high: raise `base_margin_db`. Otherwise correct "
         "`esn0_db`.",
         conditions=(_differs(-1, "weaker", "low"), _differs(1, "stronger", "high"))),
     Entry(
         "open_loop",
-        "Neither a modem nor a setting confirms the beacon's clear-sky level.",
+        "The clear-sky level is learned from the beacon alone, and no modem reports confirm it.",
         "Connect a modem's reports, or measure `clear_sky_cn0_dbhz` in dry weather.",
         conditions=(
             _until_reported(
                 lambda seen: seen.known("link_esn0_db") & seen.learns_clear_sky,
-                "No modem reports, so the link is taken to have {settings.esn0_db:g} dB at the "
-                "highest level that the beacon has had so far. If that was in rain, or the link "
-                "is weaker, the rate is too fast. Connect a modem's reports, or give "
-                "{clear_sky}.",
+                "There are no modem reports, so the link is assumed to have an Es/N0 of "
+                "{settings.esn0_db:g} dB at the highest beacon level seen so far. If that level "
+                "was measured in rain, or if the link is weaker than assumed, the commanded MCS is "
+                "too fast. Connect a modem's reports, or give {clear_sky}.",
                 about="link"),)),
     Entry(
         "above_clear_sky",
-        "The beacon's level is over 2 dB above its clear-sky level.",
-        "Raise `clear_sky_cn0_dbhz`. After a start in rain, the warning ends by itself.",
+        "The beacon's level is more than 2 dB above its clear-sky level.",
+        "Raise `clear_sky_cn0_dbhz`. If the run started in rain, the warning ends by itself.",
         conditions=(
             Condition(
                 "link", lambda seen: seen["fade_db"] < -native.above_clear_sky_db,
-                "The level was {mean:.1f} dB above its clear-sky level, so fades read too "
-                "shallow. The run began in rain, or {clear_sky} is too low.",
-                size=lambda seen: -seen["fade_db"], least_s=LASTING_S),
+                "The level was {mean:.1f} dB above the clear-sky level, so fades are "
+                "underestimated. Either the run began in rain, or {clear_sky} is too low.",
+                size=lambda seen: -seen["fade_db"], least_s=PERSISTENT_S),
             Condition(
                 "link", lambda seen: seen["above_clear_sky_db"] > 0,
-                "The level has been {last:.0f} dB above {clear_sky}, so fades count from that "
-                "higher level. Measure the clear-sky level again.",
-                size=lambda seen: seen["above_clear_sky_db"], least_s=CHOOSING_S))),
+                "The level has been {last:.0f} dB above {clear_sky}, so fades are measured from "
+                "that higher level. Measure the clear-sky level again.",
+                size=lambda seen: seen["above_clear_sky_db"], least_s=ACQUISITION_S))),
     Entry(
         "no_usable_rung",
-        "Even in a clear sky, `esn0_db` is too low for every MCS.",
+        "The clear-sky Es/N0, `esn0_db`, is too low for every MCS in the table.",
         "Check `esn0_db`, `base_margin_db` and `ladder`.",
         conditions=(
             _until_reported(
                 lambda seen: seen.always(seen.ladder.limits_db[0] < seen.settings.base_margin_db),
-                "Even in a clear sky the link falls short of its most robust MCS, "
+                "Even in clear weather, the link is too weak for the most robust MCS, "
                 "{ladder.names[0]}."),)),
     Entry(
         "esn0_assumed",
-        "The link's Es/N0 is needed and was not given, so the default is used.",
-        "Set `esn0_db` to what the modem shows in dry weather.",
+        "The link's clear-sky Es/N0 was not given, so the default is used.",
+        "Set `esn0_db` to the Es/N0 that the modem shows in dry weather.",
         conditions=(
             _until_reported(
                 lambda seen: seen.always(not seen.paper_table and not seen.esn0_given),
@@ -188,7 +196,7 @@ LINK = (
     Entry(
         "esn0_ignored",
         "An Es/N0 was given, but the paper's MCS table does not use one.",
-        "Set `ladder` to a real table, such as `dvbs2`, or leave `esn0_db` out.",
+        "Set `ladder` to another MCS table, such as `dvbs2`, or remove `esn0_db`.",
         conditions=(
             _until_reported(
                 lambda seen: seen.always(seen.paper_table and seen.esn0_given),
@@ -196,19 +204,21 @@ LINK = (
                 "(--ladder)."),)),
     Entry(
         "rungs_dropped",
-        "An MCS of your table is never used, because another is as fast and needs no more Es/N0.",
-        "Nothing is needed, unless a row of the table is mistyped.",
+        "An MCS in your table is never used, because another MCS is at least as fast and needs no "
+        "more Es/N0.",
+        "Check the table for typing errors. If it has none, no action is needed.",
         conditions=(
             Condition(
                 "settings", lambda seen: seen.always(seen.own_table and seen.ladder.dropped),
-                "These are never used, since another MCS is as fast and needs no more Es/N0: "
-                "{dropped:.300}.",
+                "These MCSs are never used, because another MCS is at least as fast and needs no "
+                "more Es/N0: {dropped:.300}.",
                 whole_run=True),)),
     Entry(
         "missing_stage",
         "A flowgraph lacks one of the stages between the tracker and the controller.",
         "Connect the tracker, the differencer, the detector, the estimator and the controller in "
-        "that order. A block that replaces one must fill in its fields.",
+        "that order. If your own block replaces a stage, it must fill in the epoch fields of that "
+        "stage.",
         conditions=(
             _missing(
                 lambda seen: (
@@ -217,7 +227,8 @@ LINK = (
                 "GF Differencer", "the two tones give no TEC and flares are missed"),
             _missing(
                 lambda seen: seen.known("dstec_tecu") & ~seen.known("z_threshold"),
-                "Onset Detector", "there is no alarm and the estimator is late in a flare"),
+                "Onset Detector", "there are no flare alarms and the estimator reacts late to a "
+                "flare"),
             _missing(
                 lambda seen: (
                     (seen["cn0_1_dbhz"] >= native.weakest_dbhz) & seen.health("beacon", "none")
@@ -229,26 +240,32 @@ MODEM = (
     Entry(
         "no_reports",
         "No report has come from the modem.",
-        "Start the modem or its bridge, and check the address in `reports`.",
-        message="No report has come from {subject}; is the modem or its bridge running?"),
+        "Start the modem or the program that forwards its reports, and check the address in "
+        "`reports`.",
+        message="No report has come from {subject}. Check that the modem and any program that "
+        "forwards its reports are running."),
     Entry(
         "reports_stopped",
-        "The modem's reports have stopped. The beacon goes on with the last offset.",
-        "Check the bridge and its network.",
+        "The modem's reports have stopped. The Es/N0 is estimated from the beacon, with the last "
+        "correction that the modem gave.",
+        "Check the program that forwards the modem's reports, and its network connection.",
         conditions=(
             Condition(
                 "link", lambda seen: seen.health("modem", "stale"),
-                "The modem's reports stopped for {seconds:.0f} s; a beacon goes on with the last "
-                "offset.",
-                least_s=LASTING_S),)),
+                "The modem's reports stopped for {seconds:.0f} s. If there is a beacon, the Es/N0 "
+                "is estimated from it, with the last correction that the modem gave.",
+                least_s=PERSISTENT_S),)),
     Entry(
         "reports_dropped",
-        "Some reports were malformed, stale, far ahead of the signal or too frequent.",
-        "The message gives the cause. Set the bridge's clock, or leave the time out.",
+        "Some modem reports were dropped. They were malformed, too old, dated in the future or too "
+        "frequent.",
+        "The message gives the cause. If the time stamps are wrong, set the sender's clock or send "
+        "reports without a time stamp.",
         message="Reports were dropped: {counts}.{advice}"),
     Entry(
         "unknown_lock",
-        "A word for the lock is not known, and was taken as no lock.",
-        "Write `true` or `false`.",
-        message="In {subject}, {words} is not known to mean lock, and was taken as no lock."),
+        "The modem's lock status has an unknown value, which was treated as no lock.",
+        "Give the lock status as `true` or `false`.",
+        message="In {subject}, the lock status {words} is not recognised, and was treated as no "
+        "lock."),
 )

@@ -12,8 +12,9 @@ RECEPTION = (
         "the band, or widen the search with `--search`.",
         message={
             "failed": "Frames were found, but none was decoded.",
-            "given": "No frame was decoded. Check the sample rate and the symbol rate, which may "
-            "be 2 % off. Without --symbol-rate, the whole band is searched for carriers.",
+            "given": "No frame was decoded. Check the sample rate and the symbol rate; the symbol "
+            "rate must be right to within 2 %. Leave out --symbol-rate to search the whole band "
+            "for carriers.",
             "searched": "No frame was decoded. The search covered the whole band, and symbol "
             "rates from {lowest_khz:.3g} ksym/s up."}),
     Entry(
@@ -31,26 +32,27 @@ RECEPTION = (
             "dropped, the signal may be distorted, or gold_code may be wrong."}),
     Entry(
         "frames_skipped",
-        "The carrier holds frames that were left out: DVB-S2X, or other input streams.",
+        "Some frames were skipped, because they are DVB-S2X or belong to another input stream.",
         "Choose a stream with `--input-stream`. DVB-S2X needs another receiver.",
         message={
             "unsupported": "{count} frames have a DVB-S2X or reserved MODCOD, and were skipped.",
-            "streams": "{count} frames belong to other input streams ({numbers}) and were left "
-            "out; stream {taken} was taken. Choose another with --input-stream."}),
+            "streams": "{count} frames belong to other input streams ({numbers}) and were skipped. "
+            "Stream {taken} was used; choose another with --input-stream."}),
     Entry(
         "packets_missing",
-        "Decoded frames held packets that are not in the output.",
-        "A break between two decoded frames is the transmitter's fault. To get packets that are "
-        "not IP, use `--bbframes`.",
+        "Some packets are missing from the output, although their frames were decoded.",
+        "If the stream breaks between two consecutive decoded frames, the transmitter has dropped "
+        "packets. To get packets that are not IP, use `--bbframes`.",
         message={
-            "transport": "The transport stream breaks {count} times between two decoded frames, "
-            "so the transmitter has dropped packets.",
+            "transport": "The transport stream breaks {count} times between consecutive decoded "
+            "frames, so the transmitter has dropped packets.",
             "gse": "{count} fragmented GSE packets were incomplete or had a wrong CRC.",
-            "other": "{count} GSE packets hold something other than IP, and were left out."}),
+            "other": "{count} GSE packets were skipped because they do not contain IP."}),
     Entry(
         "carrier_elsewhere",
-        "The carrier that was decoded is more than its symbol rate away from `--tones`.",
-        "If the LNB is not that far off, this is a neighbour. Narrow the search with `--search`.",
-        message="The decoded carrier lies {away_khz:+.0f} kHz from --tones. Either the LNB is "
-        "that far off, or this is another carrier."),
+        "The decoded carrier is further from the frequency in `--tones` than its symbol rate.",
+        "Unless the LNB's frequency error is that large, this is a neighbouring carrier. Narrow "
+        "the search with `--search`.",
+        message="The decoded carrier is {away_khz:+.0f} kHz from --tones. Either the LNB's "
+        "frequency error is that large, or this is another carrier."),
 )

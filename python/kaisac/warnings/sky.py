@@ -5,8 +5,8 @@ from ..epochs import UNPLACED_SATELLITE
 from .entry import Condition, Entry
 
 _MOVING = (
-    "The Doppler is that of a moving satellite, but the elevation is fixed, so the changing path "
-    "reads as TEC, and {}. Give a TLE and a site."
+    "The Doppler shift shows that the satellite moves, but the elevation is fixed. The changing "
+    "path through the ionosphere looks like a change of TEC, {}. Give a TLE and a site."
 )
 _CHECK_ORBIT = "Check the TLE, the site and the clock."
 
@@ -14,70 +14,76 @@ _CHECK_ORBIT = "Check the TLE, the site and the clock."
 GNSS = (
     Entry(
         "no_gnss",
-        "The GNSS receiver gives no phases.",
+        "The GNSS receiver sends no carrier phases.",
         "Check the port, its permissions and its baud rate, and that UBX-RXM-RAWX is turned on.",
-        message="The GNSS receiver at {subject} gives no phases: {cause}."),
+        message="The GNSS receiver at {subject} sends no carrier phases: {cause}."),
     Entry(
         "no_orbits",
-        "Many GNSS paths have no elevation.",
-        "Name the day's navigation files too. On a u-blox, turn on UBX-NAV-SAT.",
-        message="{share:.0%} of the paths have no elevation, so low ones are not left out, small "
-        "flares are missed, and dVTEC is rough. Name those days' navigation files too, or turn on "
-        "a u-blox's NAV-SAT."),
+        "The elevation of many GNSS satellites is unknown.",
+        "Pass the day's navigation files too. On a u-blox receiver, turn on UBX-NAV-SAT.",
+        message="The elevation is unknown for {share:.0%} of the satellite paths. Low satellites "
+        "therefore cannot be excluded, small flares are missed, and dVTEC is only approximate. "
+        "Pass the navigation files of those days too, or turn on NAV-SAT on a u-blox receiver."),
     Entry(
         "noisy_phase",
-        "The carrier phases of many GNSS paths are too noisy to give TEC.",
-        "Use a better antenna with an open sky. On a phone, turn off duty cycling.",
-        message="The phase was too noisy on {share:.0%} of the paths, which were left out. The "
-        "dVTEC of the others may be wrong by several TECU."),
+        "The carrier phases of many GNSS satellites are too noisy to measure TEC.",
+        "Use a better antenna with a clear view of the sky. On a phone, turn off duty cycling.",
+        message="The phase was too noisy on {share:.0%} of the satellite paths, which were left "
+        "out. The dVTEC from the other paths may be wrong by several TECU."),
     Entry(
         "few_paths",
-        "Too few satellites are steady in two bands for a flare to be detected.",
-        "Give the antenna an open sky, and turn on more systems and their second bands.",
-        message="No flare was sought for {share:.0%} of the time: that takes {least} steady "
-        "paths."),
+        "Too few satellites are tracked steadily on two frequencies to detect a flare.",
+        "Give the antenna a clear view of the sky, and enable more constellations and their second "
+        "frequency bands.",
+        message="Flare detection was not possible for {share:.0%} of the time, because it needs "
+        "{least} steadily tracked satellites."),
     Entry(
         "no_alerts",
-        "The source of alerts is silent or old, or the input has no UTC.",
-        "Check the other station, or the job that renews the X-ray file.",
+        "Flare alerts are unavailable. Their source is silent or out of date, or the input has no "
+        "UTC time stamps.",
+        "Check the station that sends the alerts, or the job that updates the X-ray file.",
         message={
-            "no_utc": "The input has no UTC, so the X-ray file's alerts cannot be placed in it.",
-            "silent": "No running station is heard at {subject}.",
-            "unreadable": "No alert can come: {cause}.",
-            "old": "The flux in {subject} ended {minutes:.0f} minutes ago."}),
+            "no_utc": "The input has no UTC time stamps, so the X-ray file's alerts cannot be "
+            "aligned with it.",
+            "silent": "No status arrives from a running station at {subject}.",
+            "unreadable": "Flare alerts are unavailable: {cause}.",
+            "old": "The X-ray data in {subject} ended {minutes:.0f} minutes ago."}),
 )
 
 ORBIT = (
     Entry(
         "no_geometry",
-        "The satellite moves, but the elevation that was given does not.",
+        "The satellite moves, but a fixed elevation is in use.",
         "Give `tle` and `site`.",
         conditions=(
             Condition(
                 "signal",
                 lambda seen: seen.motion.unfollowed & (seen["satellite"] != UNPLACED_SATELLITE),
-                _MOVING.format("can alarm"),
+                _MOVING.format("and can cause a false alarm"),
                 whole_run=True,
                 unless_ever=lambda seen: (
                     seen.motion.elevation_moved | (seen["satellite"] == UNPLACED_SATELLITE))),
             Condition(
                 "signal", lambda seen: seen["satellite"] == UNPLACED_SATELLITE,
-                _MOVING.format("no alarm is given"), whole_run=True))),
+                _MOVING.format("so flare alarms are disabled"), whole_run=True))),
     Entry(
         "old_elements",
-        "The orbital elements are far from the signal's date.",
-        "Renew the file. A station reads it again by itself.",
-        message="The elements of {subject} are {days:.0f} days from the signal's date. "
+        "The date of the orbital elements is far from the date of the signal.",
+        "Update the file. A running station reloads it automatically.",
+        message="The orbital elements of {subject} are dated {days:.0f} days from the signal's "
+        "date. "
         + _CHECK_ORBIT),
     Entry(
         "bad_elements",
-        "The new file of orbital elements cannot be used, and the old elements stay in use.",
+        "The updated file of orbital elements cannot be used, so the old elements stay in use.",
         "The message gives the cause. Download the file again.",
-        message="The old elements stay in use, since {cause}."),
+        message="The old orbital elements stay in use, because {cause}."),
     Entry(
         "below_horizon",
-        "The orbital elements put the satellite under the horizon or the elevation mask.",
+        "According to the orbital elements, the satellite is below the horizon or the elevation "
+        "mask.",
         "Check `satellite`, `site` and the clock.",
-        message="The elements of {subject} put it under the horizon or the elevation mask. "
+        message="According to its orbital elements, {subject} is below the horizon or the "
+        "elevation mask. "
         + _CHECK_ORBIT),
 )
