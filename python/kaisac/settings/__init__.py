@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every setting, with its default, limits and meaning.
 
-Each class takes the group that it depends on. `Settings` is all of them, for the commands. Block
-arguments, the settings file, flags, the GRC definitions and docs/reference/settings.md all come from here.
+The settings come in groups, and each class in the package takes only the group that it needs.
+`Settings` combines all groups for the commands. The blocks' arguments, the settings file, the
+flags, the GRC definitions and docs/reference/settings.md are all derived from these classes.
 """
 
 import json
@@ -28,20 +29,20 @@ SECTIONS = (
     ),
     *("fade", "link", "control", "radio", "live", "simulation", "waveform", "study"),
 )
-# What a station has to think about. The manual puts them first.
+# The settings that most stations need. The manual lists them first.
 FIRST = (
     *("tones_hz", "lo_hz", "sample_rate_hz", "driver", "device", "gain_db"),
     *("ladder", "esn0_db", "command_delay_s", "gate", "reports", "tle", "site"),
 )
 GEOMETRY = ("elevation_deg", "tle", "satellite", "site", "vtec0_tecu")
-# A block's default for these is None: it depends on other settings, or a warning says when it is
-# used.
+# In a block's signature these settings default to None. Either the real default depends on other
+# settings, or a warning must be able to tell that no value was given.
 OPEN = {*REAL_LINK_DEFAULTS, "scintillation_db", "esn0_db"}
 
 
 @dataclass(frozen=True)
 class Settings(StudySettings, LiveSettings, ChainSettings, CodedLinkSettings, RecordingSettings):
-    """Every group at once."""
+    """All groups of settings together."""
 
 
 ABOUT = dict(sorted(described(Settings).items(), key=lambda one: SECTIONS.index(one[1].section)))
@@ -57,7 +58,7 @@ def check_value(name: str, value: Any) -> Any:
 
 
 def literal(value: Any) -> str:
-    """Return a value as a settings file has it."""
+    """Return a value as it is written in a settings file."""
     if isinstance(value, tuple):
         return f"[{', '.join(map(literal, value))}]"
     if isinstance(value, bool | str):
@@ -70,5 +71,5 @@ def default_text(name: str) -> str:
     if name in REAL_LINK_DEFAULTS:
         other = REAL_LINK_DEFAULTS[name]
         real = "the command delay" if other is None else literal(other)
-        text += f" with the paper's table, and {real} with any other"
+        text += f" with the paper's MCS table, and {real} with any other"
     return text

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What every group of settings shares: its fields' descriptions, and how values are checked."""
+"""The base class of every group of settings, which describes its fields and checks their values."""
 
 import difflib
 import re
@@ -14,7 +14,8 @@ from ..values import Choice, Kind, Number, Numbers, Text, policy_name
 RADIO_HZ = Number(0, 1e12, hertz=True)
 DURATION_S = Number(0, 1e6)
 SomePart = TypeVar("SomePart", bound="Part")
-# How the unit at the end of a setting's name may be written after its value.
+# The suffix of a setting's name gives its unit. A value may end in that unit, as in "15 dB". These
+# are the accepted spellings for each suffix.
 _UNITS = {
     **{"db": "dB", "dbhz": "dB[- ]?Hz", "s": "s|sec", "m": "m", "k": "K", "gb": "GB"},
     **{"deg": "deg|\N{DEGREE SIGN}", "tecu": "TECU"},
@@ -63,9 +64,9 @@ def unknown_name(name: str, known: Collection[str], noun: str = "setting") -> st
 
 @dataclass(frozen=True)
 class Part:
-    """The settings that one part of the program depends on. Make them with `of`."""
+    """The settings that one part of the program depends on. Create an instance with `of`."""
 
-    given: frozenset[str] = frozenset()  # the names that did not take their default
+    given: frozenset[str] = frozenset()  # the names of the settings that the user gave
 
     @classmethod
     def of(
@@ -95,7 +96,7 @@ class Part:
         """Raise InputError if the settings contradict each other."""
 
     def values(self) -> dict[str, Any]:
-        """Return every setting as it is stored. A policy in Python is stored by its name."""
+        """Return every setting in a form that can be stored. A Python policy becomes its name."""
         values = {name: getattr(self, name) for name in described(type(self))}
         return {name: policy_name(one) if callable(one) else one for name, one in values.items()}
 
@@ -108,7 +109,7 @@ class Part:
         ]
 
     def chosen(self, names: Collection[str]) -> dict[str, Any]:
-        """Return those of the named settings that were given."""
+        """Return the values of those settings in `names` that the user gave."""
         return {name: getattr(self, name) for name in names if name in self.given}
 
     def changed(self: SomePart, **values: Any) -> SomePart:
@@ -116,11 +117,11 @@ class Part:
 
 
 def per_tone(values: tuple[float, ...], tones: int) -> tuple[float, ...]:
-    """Spread a setting that may be given once for both tones."""
+    """Return one value for each tone. A single value applies to both tones."""
     return (values * 2)[:tones] if len(values) == 1 else values[:tones]
 
 
-# What `preset = "paper"` makes the defaults. The paper's MCS table is the default already.
+# The defaults under `preset = "paper"`. The paper's MCS table is the default in any case.
 PAPER_PRESET = {"combination": "plain"} | dict.fromkeys(
     ("detector", "filter", "forecast", "policy"), "paper"
 )
@@ -129,12 +130,12 @@ PAPER_PRESET = {"combination": "plain"} | dict.fromkeys(
 # fmt: off
 @dataclass(frozen=True)
 class PresetSettings(Part):
-    """Which methods the stages use."""
+    """The setting that selects the paper's methods for all stages at once."""
 
     preset: str = setting(
         "none", "method", "Preset", Choice(("none", "paper")),
-        "paper selects the published paper's combination, detector, filter, forecast, MCS table "
-        "and policy. A setting that is given as well takes precedence.")
+        "The value 'paper' selects the published paper's phase combination, detector, filter, "
+        "forecast, MCS table and policy. A setting that you give explicitly overrides the preset.")
 
     def other_defaults(self) -> dict[str, Any]:
         return PAPER_PRESET if self.preset == "paper" else {}
