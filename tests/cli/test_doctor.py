@@ -29,7 +29,7 @@ def test_a_sound_install_has_no_fault():
     assert succeed("doctor").out.count("ok ") == 5
 
 
-def test_a_numpy_that_breaks_gnu_radio_gets_its_cure(tmp_path):
+def test_a_numpy_that_breaks_gnu_radio_gets_its_fix(tmp_path):
     (tmp_path / "numpy.py").write_text("raise ImportError('_ARRAY_API not found')")
     status, text = doctor(PYTHONPATH=str(tmp_path))
     assert status == 1
@@ -45,7 +45,7 @@ def test_a_python_without_gnu_radio_is_told_which_has_it():
     assert "venv --system-site-packages" in done.stderr
 
 
-def test_a_missing_library_is_named_with_its_cure(tmp_path):
+def test_a_missing_library_is_named_with_its_fix(tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['tqdm'] = None")
     assert "-m pip install tqdm numpy==" in doctor(PYTHONPATH=str(tmp_path))[1]
 
@@ -83,7 +83,7 @@ def test_a_recording_of_noise_is_a_fault(tmp_path):
 
 @pytest.mark.parametrize(
     ("faults", "status", "finding"),
-    [("", 0, "stayed together"), ("rms=1.5", 1, "lower gain_db"), ("unlock_s=2", 1, "drift apart")],
+    [("", 0, "stayed coherent"), ("rms=1.5", 1, "lower gain_db"), ("unlock_s=2", 1, "drift apart")],
 )
 def test_a_station_is_listened_to(radio, tmp_path, faults, status, finding):
     found = doctor(station_file(tmp_path, f"{USRP},speed=20,{faults}"), **radio)

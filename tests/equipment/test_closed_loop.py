@@ -96,7 +96,7 @@ def test_the_doctor_and_a_dry_run_read_everything_and_send_nothing(tmp_path, mon
             said = succeed("doctor", config).out
             assert all(
                 text in said
-                for text in ("-6", "an Es/N0 of 1", "constel 32apsk", "rungs, from QPSK 1/4")
+                for text in ("-6", "an Es/N0 of 1", "constel 32apsk", "MCSs, from QPSK 1/4")
             )
             with live(None, config, "--dry-run") as station:
                 status = station.hear(lambda message: "APSK" in (message.get("mcs") or ""))

@@ -64,9 +64,11 @@ def test_months_add_up_days_of_this_release_and_of_the_first(tmp_path):
     assert months["fade_1_percent_db"][[0, 1, 3]] == pytest.approx([8, 25, 25], abs=0.15)
     assert np.isnan(months["fade_0.1_percent_db"]).all()
     assert read_columns(tmp_path / "months" / "events.csv")["start_utc"][1][:13] == "2026-02-01T00"
-    assert "no day's results" in refusal("report", tmp_path, out=tmp_path / "none")
+    assert "no daily results" in refusal("report", tmp_path, out=tmp_path / "none")
     day = tmp_path / "out" / "2026-01-31"
-    assert "one of the station's days" in refusal("report", day.parent, "--overwrite", out=day)
+    assert "one of the station's daily folders" in refusal(
+        "report", day.parent, "--overwrite", out=day
+    )
 
 
 def test_old_days_are_worked_out_again_and_a_storm_outlasts_midnight(tmp_path):

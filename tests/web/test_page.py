@@ -59,7 +59,7 @@ def test_a_browser_shows_the_link_up_degraded_down_hung_and_stopped(tmp_path):
             page.wait(lambda: "and faster" in page.text("equipment"))
             says["frame_errors"] = 0
             await_state(page, "doubt", "faster MCSs have lost frames", "Degraded")
-            assert page.text("warnings").count("should carry") <= 1
+            assert page.text("warnings").count("should work at") <= 1
             says["locked"] = False
             await_state(page, "bad", "The link is down: the modem has no lock", "Down")
             page.wait(lambda: "has no lock. It is still going on." in page.text("events"))
@@ -67,7 +67,7 @@ def test_a_browser_shows_the_link_up_degraded_down_hung_and_stopped(tmp_path):
         assert page.get_log("browser") == []
 
         running.process.send_signal(signal.SIGSTOP)
-        await_state(page, "bad", "has said nothing", "Hung")
+        await_state(page, "bad", "has sent no status", "Hung")
         assert "ago" not in page.text("equipment") and "dB" not in page.text("tiles")
         running.end(signal.SIGKILL)
         await_state(page, "bad", "does not answer", "No answer")
@@ -103,7 +103,7 @@ def test_a_browser_shows_a_fade_and_a_stall_and_still_does_after_a_kill(tmp_path
             page.wait(lambda: "Outage" in page.text("timeline"))
             page.click("Outages")
             page.wait(lambda: "1 to 1 of 1" in page.text("events"))
-            assert re.search(r"down for 6\d s: no samples come", page.text("events"))
+            assert re.search(r"down for 6\d s: no samples arrive", page.text("events"))
 
             page.click("Fades")
             page.wait(lambda: re.search(r"and reached 1[12]\.\d dB", page.text("events")))

@@ -25,18 +25,22 @@ from .run import INPUT_SETTINGS, open_run, warn
     type=Path,
     required=True,
     metavar="FILE.json",
-    help="The file to write, or a folder for calibration.json.",
+    help="The file to write. If it is a folder, calibration.json is written there.",
 )
 @click.option("--overwrite", is_flag=True, help="Replace an earlier calibration.")
 @setting_options(*INPUT_SETTINGS)
 def calibrate(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) -> None:
-    """Make the paper's frozen calibration from a quiet recording or phase log."""
-    # The default detector judges whether the input is quiet.
+    """Calibrate the flare detector on a recording or phase log of a quiet ionosphere.
+
+    This is the paper's frozen calibration. Pass the resulting file to other commands with
+    --calibration.
+    """
+    # Clear these settings, so that the default detector judges whether the input is quiet.
     settings = settings_from(recorded=True, **options).changed(
         calibration=None, detector=None, threshold=None
     )
     if (run := open_run(inputs, settings)).source.has_tec:
-        raise InputError(f"{inputs[0]}: a GNSS receiver's detector takes no calibration")
+        raise InputError(f"{inputs[0]}: the detector for a GNSS receiver takes no calibration")
     calibrator = Calibrator(run.settings, str(inputs[0]))
     notices = run.run(calibrator.add)
     if run.interrupted:
@@ -59,4 +63,4 @@ def calibrate(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: A
         )
     for notice in notices + more:
         warn(notice.code, notice.message)
-    click.echo(f"Use it with --calibration {path}")
+    click.echo(f"Use the calibration with --calibration {path}")

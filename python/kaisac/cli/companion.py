@@ -12,11 +12,11 @@ from ..problems import InputError
 
 PACKAGE = Path(__file__).resolve().parents[1]
 BLOCKS, EXAMPLES = PACKAGE / "share" / "grc", PACKAGE / "share" / "examples"
-_DEMO = Path("kaisac-demo")  # where recorded_files looks for its recordings
+_DEMO = Path("kaisac-demo")  # where the example recorded_files looks for its recordings
 
 
 def grc_environment() -> dict[str, str]:
-    """Return an environment in which GRC finds these blocks, and its flowgraphs this package."""
+    """Return an environment in which GRC finds the blocks and flowgraphs can import the package."""
     environment = dict(os.environ)
     for name, folder in (("GRC_BLOCKS_PATH", BLOCKS), ("PYTHONPATH", PACKAGE.parents[1])):
         environment[name] = os.pathsep.join(filter(None, (os.environ.get(name), str(folder))))
@@ -31,9 +31,10 @@ def _flowgraph(file: Path) -> Path:
         names = ", ".join(sorted(path.stem for path in EXAMPLES.glob("*.grc")))
         raise InputError(f"{file}: no such file; the examples are {names}")
     if not Path(example.name).exists():
-        shutil.copyfile(example, example.name)  # GRC writes beside the file that it runs
+        # GRC writes its generated program into the flowgraph's folder, so it gets a local copy.
+        shutil.copyfile(example, example.name)
     if example.stem == "recorded_files" and not _DEMO.exists():
-        from .demo import demo  # It brings the whole chain, and every other example needs none.
+        from .demo import demo  # This import is slow, and only this example needs it.
 
         click.get_current_context().invoke(demo)
     return Path(example.name)
@@ -44,12 +45,16 @@ def _calls_start(script: Path) -> bool:
 
 
 def start(program: str, arguments: list[str]) -> None:
-    """Become one of GRC's programs. `./dev` puts scripts that call this into its environment."""
+    """Replace this process with one of GRC's programs.
+
+    `./dev` installs wrapper scripts of the same names that call this function, so the search of the
+    PATH skips those scripts.
+    """
     paths = (shutil.which(program, path=folder) for folder in os.get_exec_path())
     found = next((path for path in paths if path and not _calls_start(Path(path))), None)
     if not found:
         raise InputError(f"{program} is not on the PATH; it comes with GNU Radio")
-    # GRC runs flowgraphs with its own interpreter, so that must be this one.
+    # GRC runs flowgraphs with the interpreter that runs GRC, so it must be started with this one.
     os.execve(sys.executable, [sys.executable, found, *arguments], grc_environment())
 
 
@@ -58,7 +63,7 @@ def start(program: str, arguments: list[str]) -> None:
 def companion(file: Path | None) -> None:
     """Open GNU Radio Companion with the Ka ISAC blocks.
 
-    FILE is a flowgraph, or an example's name, such as five_blocks. An example is first copied
-    into this folder.
+    FILE is a flowgraph, or the name of an example, such as five_blocks. An example is first copied
+    into the current folder.
     """
     start("gnuradio-companion", [str(_flowgraph(file))] if file else [])

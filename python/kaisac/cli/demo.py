@@ -13,12 +13,15 @@ from .run import finish, open_run, write_run
 
 
 @click.command()
-@click.option("--out", type=Path, metavar="DIR", help="The folder to write.  [default: a new one]")
+@click.option(
+    "--out", type=Path, metavar="DIR", help="The folder for the results.  [default: a new folder]"
+)
 @click.option("--overwrite", is_flag=True, help="Replace earlier results.")
 def demo(out: Path | None, overwrite: bool) -> None:
-    """Simulate a flare, run it, and plot the results."""
+    """Simulate a solar flare, process the signal, and plot the results."""
     out = out or unused_path(Path("kaisac-demo"))
-    settings = make_settings({"site": (0, 0, 0)})  # where the simulation starts at noon
+    # At this site, the simulation starts at local noon.
+    settings = make_settings({"site": (0, 0, 0)})
     with new_run_results(out.resolve(), overwrite, (), SIMULATION_FILES) as new:
         click.echo(
             f"Simulating {settings.duration_s:g} s of two Ka-band tones, with a flare of "

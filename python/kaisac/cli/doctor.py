@@ -35,10 +35,12 @@ from .main import FAILED
 from .options import Command, setting_options, settings_from
 from .run import INPUT_SETTINGS, open_run
 
-_LISTEN_S, _READ_S = 30.0, 300.0  # enough to see two tones drift apart
-_WEAK_DBHZ, _STEADY_SHARE = 30, 0.8  # a 10 dB fade would lose such a tone
-_FREE_LNB_HZ = 500e3  # 25 ppm of an oscillator near 20 GHz
-_FAINT_DBFS = -80  # under the last bit of a 12-bit converter
+_LISTEN_S, _READ_S = 30.0, 300.0  # long enough to show whether two tones drift apart
+# A tone counts as weak below this C/N0, where a 10 dB fade would break its lock. It counts as
+# steady if it is present for this share of the time.
+_WEAK_DBHZ, _STEADY_SHARE = 30, 0.8
+_FREE_RUNNING_LNB_HZ = 500e3  # a frequency error of 25 ppm in an oscillator near 20 GHz
+_FAINT_DBFS = -80  # below the least significant bit of a 12-bit ADC
 
 
 def _grc() -> Check:
@@ -56,7 +58,7 @@ def _grc() -> Check:
     seen = [path for folder in folders for path in folder.rglob("kaisac_*.yml")]
     for path in seen:
         if ours.get(path.name) != path.read_bytes():
-            finding = f"it finds the blocks of another gr-kaisac in {path.parent}"
+            finding = f"it finds the blocks of another gr-kaisac installation in {path.parent}"
             return Check("GRC", finding, "remove the kaisac_*.yml files there")
     if seen:
         return Check("GRC", f"it finds the blocks in {seen[0].parent}")
@@ -67,35 +69,46 @@ def _tone(epochs: np.ndarray, number: int, settings: Settings) -> Check:
     locked, subject = epochs[f"locked_{number}"] > 0, f"Tone {number}"
     heard = locked | np.isfinite(epochs[f"cn0_{number}_dbhz"])
     if not heard.any():
-        sought = f"It was sought at {settings.tones_hz[number - 1] / 1e6:.10g} MHz."
+        sought = f"The search was centred on {settings.tones_hz[number - 1] / 1e6:.10g} MHz."
         return Check(subject, "not found", f"{sought} {NO_TONE_ADVICE}")
     share, phase_share = (one[heard.argmax() :].mean() for one in (heard, locked))
     cn0_dbhz, freq_hz = (
         epochs[name][heard].mean() for name in (f"cn0_{number}_dbhz", f"freq_{number}_hz")
     )
-    finding = f"phase for {phase_share:.0%} of the time"
+    finding = f"phase locked for {phase_share:.0%} of the time"
     if phase_share < _STEADY_SHARE <= share:
-        finding += "; it is smeared or keyed, and its level will do for the link"
+        finding += (
+            "; the tone is modulated or spread by phase noise, but its level is enough for link "
+            "adaptation"
+        )
     if np.isfinite(cn0_dbhz):
         off_hz = freq_hz - tunings(settings)[number - 1].epoch_hz
         finding = f"{cn0_dbhz:.1f} dB-Hz, {off_hz:+.1f} Hz from its listed frequency, {finding}"
     weak = cn0_dbhz < _WEAK_DBHZ or share < _STEADY_SHARE
-    cure = (
-        "check the pointing, the polarisation and the gain; after overflows, lower the sample rate"
+    fix = (
+        "check the pointing, the polarisation and the gain; if there were overflows, lower the "
+        "sample rate"
     )
-    return Check(subject, finding, cure * bool(weak))
+    return Check(subject, finding, fix if weak else "")
 
 
 def _spectrum(view: Any, number: int) -> Check:
-    lines = ["B is followed, and x is passed over", *spectrum_text(view), *line_texts(view)]
+    lines = [
+        "B marks the tracked carrier, and x marks rejected carriers",
+        *spectrum_text(view),
+        *line_texts(view),
+    ]
     unproven = any(one.chosen and not one.trusted for one in view.lines)
-    cure = "no line is shown to be the beacon; set tones_hz to its frequency, and narrow search_hz"
-    return Check(f"Spectrum {number}", "\n       ".join(lines), cure * unproven)
+    fix = (
+        "no carrier has been identified as the beacon; set tones_hz to the beacon's frequency, and "
+        "narrow search_hz"
+    )
+    return Check(f"Spectrum {number}", "\n       ".join(lines), fix if unproven else "")
 
 
 def _tec(epochs: np.ndarray, settings: Settings) -> list[Check]:
     if len(settings.tones_hz) == 1:
-        return [Check("TEC", "one tone gives none; the link follows the fade alone")]
+        return [Check("TEC", "not measured with one tone; the MCS follows the fade alone")]
     if epochs["incoherent"].any():
         return [Check("Coherence", "the tones drift apart", INCOHERENT_ADVICE)]
     known = np.isfinite(epochs["dstec_variance_tecu2"])
@@ -106,9 +119,9 @@ def _tec(epochs: np.ndarray, settings: Settings) -> list[Check]:
     sigma_tecu = np.sqrt(np.median(epochs["dstec_variance_tecu2"][known]))
     sensitivity = (
         f"{abs(gain):.3g} rad/TECU; slant TEC to {sigma_tecu:.2g} TECU in {epoch_s:g} s, and "
-        f"{sigma_tecu * np.sqrt(min(1, epoch_s / 60)):.2g} in a minute"
+        f"{sigma_tecu * np.sqrt(min(1, epoch_s / 60)):.2g} TECU in a minute"
     )
-    steady = f"the tones stayed together for {known.sum() * epoch_s:.0f} s"
+    steady = f"the tones stayed coherent for {known.sum() * epoch_s:.0f} s"
     return [Check("Coherence", steady), Check("TEC", sensitivity)]
 
 
@@ -117,11 +130,11 @@ def _band(settings: Settings) -> Check:
         abs(t.offset_hz) for t in tunings(settings)
     )
     room_hz = min(room_hz, settings.search_hz or room_hz)
-    finding = f"it covers an LNB that is off by up to {room_hz / 1e3:.3g} kHz"
-    if room_hz < _FREE_LNB_HZ:
+    finding = f"the search covers an LNB that is off by up to {room_hz / 1e3:.3g} kHz"
+    if room_hz < _FREE_RUNNING_LNB_HZ:
         finding += (
-            f"; one without a reference can be {_FREE_LNB_HZ / 1e3:g} kHz off, and needs a higher "
-            "sample_rate_hz"
+            f"; an LNB without a reference can be {_FREE_RUNNING_LNB_HZ / 1e3:g} kHz off, and then "
+            "needs a higher sample_rate_hz"
         )
     return Check("Band", finding)
 
@@ -134,10 +147,10 @@ def _radio(front: RadioInput, overflows: int) -> list[Check]:
         Check("Radio", front.description()),
         Check(
             "Samples",
-            f"{levels} dB against full scale",
-            "raise gain_db, and check the LNB's power" * bool(levels_dbfs.min() < _FAINT_DBFS),
+            f"{levels} dB relative to full scale",
+            "raise gain_db, and check the LNB's power" if levels_dbfs.min() < _FAINT_DBFS else "",
         ),
-        Check("Overflows", str(overflows), "lower sample_rate_hz" * (overflows > 1)),
+        Check("Overflows", str(overflows), "lower sample_rate_hz" if overflows > 1 else ""),
         _band(front.settings),
     ]
 
@@ -184,11 +197,13 @@ def _signal(run: Run | None, settings: Settings) -> list[Check]:
     notices += [notice for notice in watch.notices() if notice.code == "at_center"]
     checks += [Check("Input", notice.code, notice.message) for notice in notices]
     if np.isfinite(epochs["freq_1_hz"]).any() and all(n.code != "clipping" for n in notices):
-        checks.append(Check("Clipping", "none in these samples; a radio's filters can hide it"))
+        checks.append(
+            Check("Clipping", "none in these samples, although a radio's filters can hide clipping")
+        )
     return checks + _tec(epochs, settings)
 
 
-def _told(checks: list[Check]) -> list[Check]:
+def _printed(checks: list[Check]) -> list[Check]:
     for check in checks:
         click.echo("\n".join(map(printable, str(check).splitlines())))
     return checks
@@ -198,19 +213,23 @@ def _told(checks: list[Check]) -> list[Check]:
 @click.argument("inputs", metavar="[STATION.toml | RECORDING [RECORDING]]", nargs=-1, type=Path)
 @setting_options(*INPUT_SETTINGS)
 def doctor(inputs: tuple[Path, ...], **options: Any) -> None:
-    """Check the install, and with a station file or a recording, the signal and equipment."""
+    """Check the installation, the signal and the equipment.
+
+    With no argument, only the installation is checked. With a station file, the radio, the beacon
+    and the connected equipment are checked too. With a recording, the signal in it is checked.
+    """
     if len(inputs) == 1 and inputs[0].suffix.lower() == ".toml":
         options["config"], inputs = inputs[0], ()
     settings, checks = settings_from(recorded=bool(inputs), **options), [*install_checks(), _grc()]
     click.echo("\n".join(map(str, checks)))
     if options["config"] and not inputs:
-        checks += _told(equipment_checks(settings))
+        checks += _printed(equipment_checks(settings))
     run = open_run(inputs, settings) if inputs else None
     if run and isinstance(run.source, GnssSource):
-        checks += _told(gnss_checks(run.source.receiver))
+        checks += _printed(gnss_checks(run.source.receiver))
     elif not run and settings.driver == "gnss":
-        checks += _told(gnss_checks(GnssPort(settings.device, settings)))
+        checks += _printed(gnss_checks(GnssPort(settings.device, settings)))
     elif run or (options["config"] and settings.has_radio):
-        checks += _told(_signal(run, settings))
-    if any(check.cure for check in checks):
+        checks += _printed(_signal(run, settings))
+    if any(check.fix for check in checks):
         sys.exit(FAILED)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The part of kaisac doctor that listens to a station's equipment. It changes nothing."""
+"""The part of `kaisac doctor` that checks a station's equipment, without changing its settings."""
 
 import time
 from contextlib import ExitStack
@@ -20,17 +20,15 @@ from ..settings import Settings
 from ..station.equipment import Equipment
 
 _LISTEN_S, _POLL_S = 8.0, 0.2
-_SILENT = "check its address, and that the device is running and sends to it"
+_SILENT = "check the address, and that the device is running and sends to that address"
 
 
 def _check(connection: Connection) -> Check:
     subject, _, place = connection.title.removeprefix("The ").partition(" at ")
     faults = " ".join(notice.message for notice in connection.notices())
     finding = connection.finding()
-    cure = faults or ("" if finding else _SILENT)
-    return Check(
-        subject[0].upper() + subject[1:], f"{place}: {finding or 'nothing was read'}", cure
-    )
+    fix = faults or ("" if finding else _SILENT)
+    return Check(subject[0].upper() + subject[1:], f"{place}: {finding or 'nothing was read'}", fix)
 
 
 def _commands_check(transmitter: Transmitter) -> list[Check]:
@@ -38,10 +36,21 @@ def _commands_check(transmitter: Transmitter) -> list[Check]:
         return []
     if (taken := transmitter.would_take_commands()) is None:
         protocol = transmitter.port.blind or "its protocol"
-        return [Check("Commands", f"not tried, since {protocol} cannot test them without sending")]
+        return [
+            Check(
+                "Commands",
+                f"not tested, because {protocol} cannot test a command without sending it",
+            )
+        ]
     if taken:
         return [Check("Commands", "the broker accepts them")]
-    return [Check("Commands", "the broker refuses them", "let this user write to their topics")]
+    return [
+        Check(
+            "Commands",
+            "the broker refuses them",
+            "allow this user to publish to the command topics",
+        )
+    ]
 
 
 def equipment_checks(settings: Settings) -> list[Check]:
@@ -79,9 +88,13 @@ def equipment_checks(settings: Settings) -> list[Check]:
     if settings.reports:
         last = reports[-1] if reports else {}
         finding = f"an Es/N0 of {last['esn0_db']} dB" if last.get("locked") else "no lock"
-        cure = "" if last.get("locked") else "check the modem's tuning" if last else _SILENT
-        checks.append(Check("Reports", f"the last has {finding}" if last else "none came", cure))
+        fix = "" if last.get("locked") else "check the modem's tuning" if last else _SILENT
+        checks.append(
+            Check(
+                "Reports", f"the last report shows {finding}" if last else "no report arrived", fix
+            )
+        )
     if settings.transmitter:
         names = ladder.names
-        checks.append(Check("Ladder", f"{len(names)} rungs, from {names[0]} to {names[-1]}"))
+        checks.append(Check("MCS table", f"{len(names)} MCSs, from {names[0]} to {names[-1]}"))
     return checks

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The part of kaisac doctor that looks at a GNSS receiver or its files."""
+"""The part of `kaisac doctor` that checks a GNSS receiver or its files."""
 
 import time
 
@@ -26,12 +26,15 @@ def gnss_checks(source: GnssFiles | GnssPort) -> list[Check]:
     if seen:
         paired = np.isfinite(seen[-1].tec_tecu[-1])
         names = sorted(name for name, has in zip(seen[-1].names, paired, strict=False) if has)
-    cure = f"a flare is sought on {LEAST_PATHS} or more; check the antenna and the signals"
+    fix = (
+        f"flare detection needs {LEAST_PATHS} or more satellites; check the antenna and the "
+        "enabled signals"
+    )
     return [
         Check(
             "GNSS",
             f"two bands from {' '.join(names) or 'no satellite'}",
-            cure * (len(names) < LEAST_PATHS),
+            fix if len(names) < LEAST_PATHS else "",
         ),
         *(Check("Input", notice.code, notice.message) for notice in source.notices()),
     ]

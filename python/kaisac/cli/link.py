@@ -24,8 +24,11 @@ from .options import Command, output_options, setting_options, settings_from
 from .run import finish
 
 ONE_RUNG = "rung.csv"
-_SHAPING_THE_SKY = {"rain", "rain_climate", "tle", "fade_depth_db", "link_offset_db"}
-_SHOWER_DB, _SHOWER_DB_S = 15.0, 0.05  # its depth, and at most so much for each second of the run
+# If the user gives any of these settings, the default shower is left out.
+_SCENARIO_SETTINGS = {"rain", "rain_climate", "tle", "fade_depth_db", "link_offset_db"}
+# The default shower has this depth. A short run gets a shallower shower, limited to this many dB
+# for each second of the run.
+_SHOWER_DB, _SHOWER_DB_S = 15.0, 0.05
 
 
 def _with_a_shower(settings: Settings) -> Settings:
@@ -38,11 +41,11 @@ def _with_a_shower(settings: Settings) -> Settings:
     return settings.changed(**shower | settings.chosen(shower))
 
 
-def _one_rung(name: str) -> str:
-    """Return a ladder that has only this MODCOD, always with pilots."""
+def _single_mcs_table(name: str) -> str:
+    """Return the CSV text of an MCS table that has only this MODCOD, always with pilots."""
     names, columns = read_ladder("dvbs2")
     if not (modcod := native.modcod_named(name.encode(errors="replace"))):
-        raise InputError(f"--mcs '{name}' is none of {', '.join(names)}")
+        raise InputError(f"--mcs '{name}' is not one of {', '.join(names)}")
     row = {key: columns[key][modcod - 1] for key in ("efficiency_bps_hz", "threshold_db")}
     pilots = dict.fromkeys(("least_pilots", "most_pilots"), columns["most_pilots"][modcod - 1])
     return csv_text([{"mcs": names[modcod - 1], **row, **pilots}])
@@ -62,14 +65,17 @@ def _finding(figures: dict[str, Any]) -> str:
     )
     if best_bps_hz := figures["clairvoyant_bps_hz"]:
         text += (
-            f", at {figures['throughput_bps_hz'] / best_bps_hz:.1%} of a clairvoyant's throughput"
+            f", and the throughput was {figures['throughput_bps_hz'] / best_bps_hz:.1%} of the "
+            "ideal policy's"
         )
     return f"{text}."
 
 
 @click.command(cls=Command)
 @output_options
-@click.option("--mcs", metavar="NAME", help="Fix the MODCOD, with pilots, such as '8PSK 3/5'.")
+@click.option(
+    "--mcs", metavar="NAME", help="Use only this MODCOD, with pilots, such as '8PSK 3/5'."
+)
 @setting_options(
     "symbol_rate_hz",
     "esn0_db",
@@ -81,20 +87,20 @@ def _finding(figures: dict[str, Any]) -> str:
     *GEOMETRY,
 )
 def link(out: Path, overwrite: bool, mcs: str | None, **options: Any) -> None:
-    """Run a DVB-S2 link through a simulated sky, and count its lost frames.
+    """Run a DVB-S2 link through a simulated channel, and count its lost frames.
 
-    A beacon in the same sky and the decoder's reports command the modulator. With no rain, orbit,
-    offset or --mcs, the sky has one shower of 15 dB.
+    The MODCOD is chosen from a simulated beacon and from the decoder's reports. Unless you give
+    rain, an orbit, a link offset or --mcs, the channel has one rain shower of up to 15 dB.
     """
     settings = settings_from(**options)
     own = {"ladder": "dvbs2", "flare_tecu": 0}
     settings = settings.changed(**own | settings.chosen(own))
-    if not (mcs or settings.given & _SHAPING_THE_SKY):
+    if not (mcs or settings.given & _SCENARIO_SETTINGS):
         settings = _with_a_shower(settings)
-    one_rung = _one_rung(mcs) if mcs is not None else ""
+    single_mcs = _single_mcs_table(mcs) if mcs is not None else ""
     with new_run_results(out, overwrite, settings.files(), (REPORTS, FRAMES, ONE_RUNG)) as new:
-        if one_rung:
-            replace_text(new.folder / ONE_RUNG, one_rung)
+        if single_mcs:
+            replace_text(new.folder / ONE_RUNG, single_mcs)
             trial = LinkTrial(settings.changed(ladder=new.folder / ONE_RUNG), [OURS])
             settings = settings.changed(ladder=out / ONE_RUNG)
         else:

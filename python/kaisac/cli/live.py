@@ -33,10 +33,13 @@ _OTHER_ENDINGS = (signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1, signal.SIGUSR2,
 
 
 def _catch_signals() -> list[int]:
-    """Return a list that collects signals. Setting an Event in a handler could deadlock."""
+    """Install signal handlers, and return the list to which they append each signal.
+
+    A list is used because setting a `threading.Event` in a handler could deadlock.
+    """
     caught: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, *_OTHER_ENDINGS):
-        # Under nohup a hang-up is ignored, and must stay so.
+        # nohup makes the process ignore SIGHUP, and that must not be undone.
         if number not in _OTHER_ENDINGS or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda which, _: caught.append(which))
     return caught
@@ -78,19 +81,30 @@ def _watch(
 
 
 @click.command(cls=Command)
-@click.option("--out", type=Path, required=True, metavar="DIR", help="Gets a folder for each day.")
+@click.option(
+    "--out",
+    type=Path,
+    required=True,
+    metavar="DIR",
+    help="The folder for the results. Each day gets a subfolder.",
+)
 @click.option(
     "--duration", type=click.FloatRange(0, min_open=True), metavar="S", help="Stop after this long."
 )
-@click.option("--forget", is_flag=True, help="Learn the clear sky, the link and the spurs anew.")
-@click.option("--dry-run", is_flag=True, help="Send no command; show what would have been sent.")
+@click.option(
+    "--forget",
+    is_flag=True,
+    help="Ignore the saved state: learn the clear-sky level, the link's Es/N0 and the spurs again.",
+)
+@click.option("--dry-run", is_flag=True, help="Print the commands instead of sending them.")
 @setting_options(
     "web", "record", "publish", "reports", "transmitter", "alerts", *GEOMETRY, *LINK_SETTINGS
 )
 def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **options: Any) -> None:
-    """Run a station: its radio in; commands, status, a web page and results out.
+    """Run a live station.
 
-    --config is the station file; docs/how-to/station.md says how to write one.
+    The station tracks the beacon, sends MCS commands and its status, serves a web page and stores
+    its results. --config names the station file; docs/how-to/station.md explains how to write one.
     """
     settings = with_transmitters_rungs(settings_from(**options))
     plan_channels(settings)
@@ -115,9 +129,12 @@ def live(out: Path, duration: float | None, forget: bool, dry_run: bool, **optio
             ending.callback(alerts.close)
         display.say(f"{station.front.description()}.")
         if station.recalled:
-            display.say("It starts from the clear sky, the link and the spurs of its last run.")
+            display.say(
+                "The station starts from the clear-sky level, the link's Es/N0 and the spurs that "
+                "it saved in its last run."
+            )
         if page.url:
-            display.say(f"Its page is {page.url}")
+            display.say(f"The web page is at {page.url}")
         station.start()
         ending.push(lambda _, error, __: display.warn(station.stop(str(error or ""))))
         ending.callback(display.close)

@@ -12,21 +12,22 @@ from ..problems import InputError
 from ..text.decoding import printable
 from ..version import __version__
 
-# Each is a module of this package. Their summaries stand here so that --help imports none.
+# Each subcommand is a module of this package. The summaries are kept here so that --help does not
+# have to import those modules.
 _COMMANDS = {
-    "demo": "Simulate a flare, run it, and plot the results.",
-    "run": "Run recordings or logs.",
-    "simulate": "Write a simulated recording and its truth.",
-    "link": "Count a DVB-S2 link's lost frames in a simulated sky.",
+    "demo": "Simulate a solar flare, process the signal, and plot the results.",
+    "run": "Process recordings, logs or GNSS files.",
+    "simulate": "Write a simulated recording and its true values.",
+    "link": "Count a DVB-S2 link's lost frames in a simulated channel.",
     "receive": "Receive DVB-S2 from a recording or a radio.",
-    "live": "Run a station.",
+    "live": "Run a live station.",
     "point": "Show the beacon's level, for pointing a dish.",
-    "doctor": "Check the install, a radio or a recording.",
-    "report": "Give a station's availability and attenuation, month by month.",
-    "companion": "Open GNU Radio Companion with these blocks.",
-    "calibrate": "Freeze the detector on a quiet input.",
-    "replay": "Run a real flare under every policy.",
-    "study": "Run the paper's experiments, and rain.",
+    "doctor": "Check the installation, a station or a recording.",
+    "report": "Report a station's availability and attenuation by month.",
+    "companion": "Open GNU Radio Companion with the Ka ISAC blocks.",
+    "calibrate": "Calibrate the flare detector on a quiet ionosphere.",
+    "replay": "Compare all policies on a real solar flare.",
+    "study": "Repeat the paper's experiments, and compare policies in rain.",
 }
 FAILED, BAD_INPUT = 1, 2
 
@@ -40,7 +41,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
         if name not in _COMMANDS:
             return None
-        gc.disable()  # imports leave no garbage, and looking for some takes a fifth of their time
+        # Imports create no garbage, and the collector would take a fifth of their time.
+        gc.disable()
         try:
             return getattr(importlib.import_module(f".{name}", __package__), name)
         finally:
@@ -57,11 +59,11 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, prog_name="gr-kaisac")
 def kaisac() -> None:
-    """Beacon tones in; the ionosphere, outage risk and link commands out."""
+    """Measure rain and the ionosphere on a satellite beacon, and adapt a link's MCS to them."""
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # A block's error is reported once, below, and not also by GNU Radio's logger.
+    # A block's error is printed below, so GNU Radio's logger must not print it too.
     gr.logging().set_default_level(gr.log_levels.critical)
     try:
         kaisac.main(arguments, "kaisac")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Flags that stand for settings, shared by the commands."""
+"""The command-line flags that set settings. All commands share them."""
 
 import re
 from collections.abc import Callable
@@ -13,7 +13,8 @@ from ..settings import ABOUT, Settings, make_settings
 from ..settings_file import read_settings
 from ..values import Flag, Number, Numbers
 
-# Setting: flag and what it takes. Any other setting is reached with --set.
+# The flag of each setting, and the placeholder for its value in the help. Other settings are given
+# with --set.
 FLAGS = {
     "tones_hz": ("--tones", "HZ [HZ]"),
     "sample_rate_hz": ("--sample-rate", "HZ"),
@@ -82,7 +83,7 @@ class Command(click.Command):
 
 
 def _typed(name: str, text: str) -> Any:
-    """Turn what was typed into the kind of value that a settings file would hold."""
+    """Convert command-line text to the type that the setting has in a settings file."""
 
     def number(word: str, kind: Number) -> Any:
         try:
@@ -105,10 +106,11 @@ def _help(name: str) -> str:
     values = default if isinstance(default, tuple) else [default]
     shown = " ".join(value if isinstance(value, str) else f"{value:g}" for value in values)
     if name in ("sample_rate_hz", "symbol_rate_hz"):
-        default = None  # only a simulation has one
+        default = None  # These defaults apply only to a simulation, so the help does not show them.
     if name == "flare_tecu":
         return (
-            f"Scales the flare to this peak of vertical TEC.  [default: a file's own, or {shown}]"
+            f"Scale the flare to this peak rise of vertical TEC.  [default: {shown}, or unscaled "
+            "if the flare comes from a file]"
         )
     return f"{ABOUT[name].label}. {ABOUT[name].meaning}" + (
         f"  [default: {shown}]" if default else ""
@@ -130,7 +132,7 @@ def setting_options(*names: str) -> Decorator:
             "assignments",
             multiple=True,
             metavar="NAME=VALUE",
-            help="Any setting of the file, by name.",
+            help="Give any setting by its name. This flag can be repeated.",
         ),
     ]
 
@@ -143,21 +145,21 @@ def setting_options(*names: str) -> Decorator:
 
 
 at_option = click.option(
-    "--at", metavar="TIME", help="The flare at this UTC time.  [default: the largest]"
+    "--at", metavar="TIME", help="Use the flare at this UTC time.  [default: the largest flare]"
 )
 
 
 def output_options(function: Any) -> Any:
     function = click.option("--overwrite", is_flag=True, help="Replace earlier results.")(function)
     return click.option(
-        "--out", type=Path, required=True, metavar="DIR", help="The folder to write."
+        "--out", type=Path, required=True, metavar="DIR", help="The folder for the results."
     )(function)
 
 
 def settings_from(
     config: Path | None, assignments: tuple[str, ...], recorded: bool = False, **flags: str | None
 ) -> Settings:
-    """A flag beats the settings file, which beats the default."""
+    """Combine the flags and the settings file. A flag overrides the file."""
     typed = {}
     for assignment in assignments:
         name, equals, text = assignment.partition("=")
@@ -169,7 +171,8 @@ def settings_from(
         raise InputError("give --elevation or --tle, not both")
     values = read_settings(config) if config else {}
     if recorded and values.get("device"):
-        values.pop("centers_hz", None)  # a recording has the centres that the radio really tuned
+        # The recording states the frequencies to which the radio was really tuned.
+        values.pop("centers_hz", None)
     if "elevation_deg" in typed:
         values.pop("tle", None)
         values.pop("satellite", None)

@@ -23,15 +23,17 @@ _SHOWN_EVERY_S = 0.2
 )
 @setting_options()
 def point(duration: float, **options: Any) -> None:
-    """Show the beacon's level and the best so far, for pointing a dish.
+    """Show the beacon's current level and its highest level so far, for pointing a dish.
 
-    --config is the station file. It sends no commands and stores nothing; Ctrl-C ends it.
+    --config names the station file. No commands are sent and nothing is stored. Press Ctrl-C to
+    stop.
     """
     settings = settings_from(**options)
     meter, told = PointingMeter(settings.epoch_s), set()
     if settings.driver == "gnss":
         raise InputError(
-            'driver "gnss" has no level to point by; kaisac doctor lists its satellites'
+            'driver "gnss" gives no level for pointing a dish; use kaisac doctor to list the '
+            "satellites"
         )
     front = live_input_for(settings, meter.add)
     click.echo(f"{front.description()}.")

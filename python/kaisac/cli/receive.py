@@ -78,7 +78,7 @@ def _listen(source: SampleSource, listener: _Listener) -> list[Notice]:
 
 
 def _outlet(send: str | None, bbframes: bool, source: SampleSource) -> sender.Outlet | None:
-    """Open the live output until the command ends."""
+    """Open the output that --send names. It is closed when the command ends."""
     if send is None:
         return None
     context = click.get_current_context()
@@ -103,7 +103,7 @@ def _receive(
     outlet: sender.Outlet | None,
     duration_s: float | None,
 ) -> tuple[list[Notice], int]:
-    """Return the warnings that make it a failure, and the count of samples."""
+    """Decode the input. Return the warnings that fail the run, and the number of samples read."""
     listed = False
 
     def take_frames(frames: list[Any], skipped_samples: int) -> None:
@@ -147,24 +147,30 @@ def _reports_address(source: SampleSource, settings: Settings) -> str:
 
 @click.command(cls=Command)
 @click.argument("inputs", metavar="[RECORDING]...", nargs=-1, type=Path)
-@click.option("--out", type=Path, metavar="DIR", help="The folder to write. --send needs none.")
+@click.option(
+    "--out",
+    type=Path,
+    metavar="DIR",
+    help="The folder for the results. It is optional with --send.",
+)
 @click.option("--overwrite", is_flag=True, help="Replace earlier results.")
 @click.option(
     "--send",
     metavar="-|udp://[HOST]:PORT",
-    help="Send the stream to standard output or over UDP as it is decoded. Without a HOST it "
-    "stays on this computer.",
+    help="Send the stream to standard output or over UDP as it is decoded. HOST defaults to this "
+    "computer.",
 )
 @click.option(
     "--bbframes",
     is_flag=True,
-    help="Send BBFRAMEs in place of the stream, and write them to bbframes.bin.",
+    help="Send BBFRAMEs instead of the stream, and write them to bbframes.bin.",
 )
 @click.option(
     "--input-stream",
     type=click.IntRange(0, 255),
     metavar="ISI",
-    help="The stream to take from a carrier that has several.  [default: the first that is heard]",
+    help="The input stream to decode, if the carrier has several.  [default: the first one "
+    "received]",
 )
 @click.option(
     "--duration", type=click.FloatRange(0, min_open=True), metavar="S", help="Stop after this long."
@@ -172,7 +178,8 @@ def _reports_address(source: SampleSource, settings: Settings) -> str:
 @click.option(
     "--publish",
     metavar="ADDRESS",
-    help=f"Where the reports of a radio or a pipe go.  [default for a radio: {_REPORTS_ADDRESS}]",
+    help="The ZeroMQ address for Es/N0 reports, if the input is a radio or a pipe.  [default for a "
+    f"radio: {_REPORTS_ADDRESS}]",
 )
 @setting_options(
     "symbol_rate_hz",
@@ -193,13 +200,13 @@ def receive(
     duration: float | None,
     **options: Any,
 ) -> None:
-    """Receive DVB-S2 of any MODCOD, and write or send its video or its IP packets.
+    """Receive a DVB-S2 carrier with any MODCOD, and store or forward its video or IP packets.
 
-    RECORDING can be - for standard input. With no RECORDING, the command uses the radio of
-    --config and publishes reports for a station.
+    RECORDING can be - for standard input. With no RECORDING, the command uses the radio that
+    --config describes, and publishes Es/N0 reports for a station.
 
-    Without --symbol-rate, it lists the carriers in the band, and decodes the one nearest to
-    --tones or else the strongest.
+    Without --symbol-rate, the command lists the carriers in the band. It then decodes the carrier
+    nearest to --tones, or the strongest one if --tones is not given.
     """
     if not out and send is None:
         raise InputError(
@@ -207,7 +214,7 @@ def receive(
         )
     settings = settings_from(recorded=bool(inputs), **options)
     if "tones_hz" in settings.given and len(settings.tones_hz) > 1:
-        raise InputError("tones_hz must be the one carrier's frequency")
+        raise InputError("tones_hz must be a single frequency, that of the carrier to receive")
     source = open_source(inputs, settings)
     outlet = _outlet(send, bbframes, source)
     address = _reports_address(source, settings)

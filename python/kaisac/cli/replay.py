@@ -27,7 +27,7 @@ def _list(path: Path, settings: Settings) -> None:
     click.echo(
         "Peak (UTC)            Class  Flux (W/m2)  Rise (min)  dVTEC (TECU)"
         if events
-        else "No whole flare."
+        else "The file contains no complete flare."
     )
     for about in (event.summary() for event in events):
         flux = f"{about['peak_flux_w_m2']:.3e}" if about["peak_flux_w_m2"] else ""
@@ -46,27 +46,30 @@ def _sentence(
     event, names = trial.event, trial.ladder.names
     after_s = next((one["start_s"] - ONSET_S for one in alarms if one["end_s"] > ONSET_S), None)
     alarm = (
-        "no alarm came"
+        "there was no alarm"
         if after_s is None
         else f"the alarm came {abs(after_s):.0f} s {'before' if after_s < 0 else 'after'} its onset"
     )
     ours, fixed = (policies[name] for name in ("risk", "no-adapt"))
     text = (
-        f"The {event.name} raised TEC by {event.peak_tecu:.2g} TECU, and {alarm}. With risk, "
-        "the worst minute's BLER was "
+        f"The {event.name} raised TEC by {event.peak_tecu:.2g} TECU, and {alarm}. "
+        "With the policy risk, the worst minute's BLER was "
         f"{ours['worst_60s_bler']:.2f} and goodput {ours['goodput_bps_hz']:.2f} bps/Hz, against "
         f"{fixed['worst_60s_bler']:.2f} and {fixed['goodput_bps_hz']:.2f} with no adaptation."
     )
     if not event.peak_tecu:
         text += " It was night at the site."
     if trial.true_margin_db.max() > trial.ladder.limits_db[0]:
-        text += f" At its peak even {names[0]} falls short; --peak-dvtec 3 scales it to the ladder."
+        text += (
+            f" At the flare's peak, even {names[0]} does not work; --peak-dvtec 3 scales the flare "
+            "to the range of the MCS table."
+        )
     return text
 
 
 @click.command(cls=Command)
 @click.argument("file", metavar="XRS_FILE", type=Path)
-@click.option("--out", type=Path, metavar="DIR", help="The folder to write.")
+@click.option("--out", type=Path, metavar="DIR", help="The folder for the results.")
 @click.option("--overwrite", is_flag=True, help="Replace earlier results.")
 @click.option("--list", "only_list", is_flag=True, help="List the flares, and write nothing.")
 @at_option
@@ -76,9 +79,10 @@ def _sentence(
 def replay(
     file: Path, out: Path | None, overwrite: bool, only_list: bool, at: str | None, **options: Any
 ) -> None:
-    """Replay a real flare on a simulated link, under every policy.
+    """Replay a real solar flare on a simulated link, and compare all policies.
 
-    XRS_FILE is GOES X-ray flux. It may also be a phase log; --tones are then the log's.
+    XRS_FILE is a file of GOES X-ray flux. It can also be a phase log; --tones must then give the
+    frequencies of that log.
     """
     settings = settings_from(**options)
     if only_list:

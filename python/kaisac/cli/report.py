@@ -32,22 +32,25 @@ _PATH_SETTINGS = ("site", "tones_hz", "elevation_deg")
 @output_options
 @setting_options(*_PATH_SETTINGS)
 def report(station: Path, out: Path, overwrite: bool, **options: Any) -> None:
-    """Give a station's availability and attenuation statistics, month by month.
+    """Report a station's availability and attenuation statistics for each month.
 
-    RESULTS is the folder that kaisac live writes. The station may be running. The site, the tone
-    and the elevation are for ITU-R's predictions, and default to those of the newest day.
+    RESULTS is the folder that kaisac live writes. The station may still be running. The site, the
+    tone and the elevation are used for the ITU-R predictions. They default to the values of the
+    most recent day.
     """
     path = settings_from(**options).chosen(_PATH_SETTINGS)
     folders = day_folders(station)
     if not any((folder / SUMMARY).is_file() for folder in folders):
-        raise InputError(f"{station}: it holds no day's results, such as 2026-03-20/summary.json")
+        raise InputError(
+            f"{station}: this folder contains no daily results, such as 2026-03-20/summary.json"
+        )
     if any(out.resolve() == folder.resolve() for folder in folders):
-        raise InputError(f"{out} is one of the station's days; choose another --out")
+        raise InputError(f"{out} is one of the station's daily folders; choose another --out")
     with NewResults(out, (RESULTS_PAGE, TABLE, *TABLE_FILES), overwrite) as new:
         with tqdm(folders, unit=" days", disable=None, leave=False) as days:
             months = Months(days, OldDays(out / OLD_DAYS).rework)
         if not months.days:
-            raise InputError(f"{station}: none of its days has a readable {SUMMARY}")
+            raise InputError(f"{station}: none of the daily folders has a readable {SUMMARY}")
         replaced = {"tle": None, "satellite": None} if "elevation_deg" in path else {}
         itu = prediction_for(months.settings.changed(**path, **replaced), months.statistics)
         replace_text(new.folder / TABLE, csv_text(months.rows()))

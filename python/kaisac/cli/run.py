@@ -40,7 +40,7 @@ def warn(code: str, message: str) -> None:
 
 
 def tell(summary: dict[str, Any], report: Path) -> None:
-    """Print the finding in a few lines."""
+    """Print a run's main result, the lock statistics of each tone, and the warnings."""
     click.echo(summary["finding"])
     if columns := summary.get("columns"):
         taken = ", ".join(f"'{title}' as {meaning}" for title, meaning in columns.items())
@@ -48,7 +48,7 @@ def tell(summary: dict[str, Any], report: Path) -> None:
     for number, tone in enumerate(summary.get("tones", []), 1):
         level = f" at {tone['mean_cn0_dbhz']:.1f} dB-Hz" if tone["mean_cn0_dbhz"] else ""
         locked, heard = tone["locked_fraction"], tone["level_fraction"]
-        how = f"a level for {heard:.1%} and " if heard > locked + 0.01 else ""
+        how = f"level measured for {heard:.1%} and " if heard > locked + 0.01 else ""
         click.echo(
             f"Tone {number}: {how}locked for {locked:.1%} of {summary['duration_s']:.6g} s{level}."
         )
@@ -58,7 +58,7 @@ def tell(summary: dict[str, Any], report: Path) -> None:
 
 
 def finish(summary: dict[str, Any], new: NewResults) -> None:
-    """Print the finding, and end with the status of a failure if it was one."""
+    """Print a run's results, and exit with an error status if the run failed."""
     tell(summary, new.folder / RESULTS_PAGE)
     if new.earlier_kept:
         click.echo("The run did not succeed, so the earlier results were not replaced.", err=True)
@@ -87,18 +87,21 @@ def write_run(run: Run, new: NewResults) -> dict[str, Any]:
     "report_file",
     type=Path,
     metavar="FILE",
-    help="A modem's reports: JSON lines or CSV.",
+    help="A file of modem reports, as JSON lines or CSV.",
 )
 @setting_options(*INPUT_SETTINGS, *LINK_SETTINGS, "alerts")
 def run(
     inputs: tuple[Path, ...], out: Path, overwrite: bool, report_file: Path | None, **options: Any
 ) -> None:
-    """Run recordings, logs or GNSS files, and write and plot the results.
+    """Process recordings, logs or GNSS files, and write and plot the results.
 
-    INPUT is one recording for each tone, one that holds both, or logs of a beacon or a modem.
-    A recording may come in parts, and logs as any number of files or a folder of them.
-    A GNSS receiver's RINEX or UBX files may be in a folder or a ZIP archive, and may come with
-    orbits and GOES X-ray flux.
+    INPUT can be one recording for each tone, or one recording that contains both tones. A recording
+    may be split into several files.
+
+    INPUT can also be logs from a beacon receiver or a modem, as files or as a folder.
+
+    A GNSS receiver's RINEX or UBX files may be in a folder or a ZIP archive. You can add orbit
+    files and GOES X-ray flux to them.
     """
     settings = with_transmitters_rungs(settings_from(recorded=True, **options))
     opened = open_run(inputs, settings)

@@ -31,7 +31,9 @@ def _run_line(paths: list[Path], settings: Settings, out: Path) -> str:
 
 @click.command(cls=Command)
 @output_options
-@click.option("--xrs", type=Path, metavar="FILE", help="Take the flare from GOES X-ray flux.")
+@click.option(
+    "--xrs", type=Path, metavar="FILE", help="Derive the flare from this file of GOES X-ray flux."
+)
 @at_option
 @setting_options(
     "duration_s",
@@ -45,7 +47,7 @@ def _run_line(paths: list[Path], settings: Settings, out: Path) -> str:
     *GEOMETRY,
 )
 def simulate(out: Path, overwrite: bool, xrs: Path | None, at: str | None, **options: Any) -> None:
-    """Write a simulated SigMF pair and its truth."""
+    """Write simulated SigMF recordings of the tones, and their true values in truth.csv."""
     settings = settings_from(**options)
     simulation = Simulation(settings, xrs, at)
     total = round(settings.duration_s * settings.sample_rate_hz)
@@ -53,5 +55,5 @@ def simulate(out: Path, overwrite: bool, xrs: Path | None, at: str | None, **opt
         paths = simulation._save(out, overwrite, bar.update)
     for one in simulation.warnings:
         warn(one["code"], one["message"])
-    click.echo(f"Wrote {out / TRUTH} and the recordings. Run them with:")
+    click.echo(f"Wrote {out / TRUTH} and the recordings. Process them with:")
     click.echo(_run_line(paths, settings, out))

@@ -38,17 +38,17 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
     levels = [tone(k) for k in range(1, tones + 1)]
     if status["satellites"] is not None:
         levels = [f"{status['satellites']} satellites"]
-    sky = [
+    sensing = [
         *shown("dVTEC", "dvtec_tecu", "{:+.2f} TECU"),
         *shown("detector", "z_norm", "{:+.1f}"),
         alarm_words(status),
         *shown("fade", "fade_db", "{:.1f} dB"),
-        *shown("elevation", "elevation_deg", "{:.0f}") * bool(status["next_pass"]),
+        *(shown("elevation", "elevation_deg", "{:.0f}") if status["next_pass"] else []),
         *shown("pass", "next_pass", "{0[rise_utc]:.19} to {0[set_utc]:.19}"),
     ]
     link = [
         f"Link {status['link_state']}"
-        + f" ({status['link_reason']})" * bool(status["link_reason"]),
+        + (f" ({status['link_reason']})" if status["link_reason"] else ""),
         *shown("Es/N0", "link_esn0_db", "{:.1f} dB"),
         *shown("Command", "mcs", "{}"),
         *shown("transmitter", "transmitter_state", "{}"),
@@ -56,11 +56,15 @@ def _lines(status: dict[str, Any], tones: int) -> list[str]:
         *shown("uplink", "uplink_db", "{:+.1f} dB"),
         *shown("pilots", "pilot_fraction", "{:.0%}"),
     ]
-    return [printable("   ".join(filter(None, parts))) for parts in (head, levels, sky, link)]
+    return [printable("   ".join(filter(None, parts))) for parts in (head, levels, sensing, link)]
 
 
 class StatusDisplay:
-    """Lines that are redrawn on a terminal. A log gets them each minute, and on a change."""
+    """Shows the status as lines that are redrawn in place.
+
+    If the output is not a terminal, the status is printed once a minute, and whenever the state,
+    the MCS or the alarm changes.
+    """
 
     def __init__(self, tones: int, page_url: str) -> None:
         self._tones, self._due_s = tones, 0.0
@@ -68,7 +72,7 @@ class StatusDisplay:
         self._logged: tuple[Any, ...] = ()
         self._rows = [
             tqdm(bar_format="{desc}", position=k, leave=False, file=sys.stdout, dynamic_ncols=True)
-            for k in range(5 * sys.stdout.isatty())
+            for k in range(5 if sys.stdout.isatty() else 0)
         ]
 
     def show(self, status: dict[str, Any], meter: str) -> None:
@@ -91,7 +95,7 @@ class StatusDisplay:
             tqdm.write(printable(text), stream)
             stream.flush()
         except OSError:
-            pass  # a log on the full disk, or a closed pipe, must not stop the commands
+            pass  # A full disk or a closed pipe must not stop the station from sending commands.
 
     def close(self) -> None:
         for row in reversed(self._rows):

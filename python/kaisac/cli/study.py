@@ -35,13 +35,15 @@ _FILES = (RESULTS_PAGE, SUMMARY, *(f"{name}.csv" for name in _TABLES), *figure_f
 @click.command(cls=Command)
 @click.argument("paths", metavar="[FILE]...", nargs=-1, type=Path)
 @output_options
-@click.option("--only", type=click.Choice(["flares", "rain"]), help="Leave the other part out.")
+@click.option(
+    "--only", type=click.Choice(["flares", "rain"]), help="Run only this part of the study."
+)
 @click.option(
     "--policy",
     "policies",
     multiple=True,
     metavar="FILE.py:NAME",
-    help="Score a policy of your own too.",
+    help="Also score your own policy. This flag can be repeated.",
 )
 @setting_options("flare_tecu", "ladder", "esn0_db", "command_delay_s", "seed")
 def study(
@@ -52,10 +54,11 @@ def study(
     policies: tuple[str, ...],
     **options: Any,
 ) -> None:
-    """Reproduce the paper's evaluation, score it fairly, and compare policies in rain.
+    """Reproduce the paper's evaluation, repeat it with fair scoring, and compare policies in rain.
 
-    A FILE or folder holds X-ray flux, phase logs or level logs. Each flare of class M and above
-    is used, or with none, synthetic ones. The ladder applies to the rain.
+    Each FILE is X-ray flux, a phase log, a level log, or a folder of such files. Every flare of
+    class M or above is used. If there is none, synthetic flares are used. --ladder applies only to
+    the rain study.
     """
     inputs = StudyInputs(paths, settings_from(**options), only)
     settings, notices, own = inputs.settings, inputs.notices, own_contenders(policies) + inputs.own

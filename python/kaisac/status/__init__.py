@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the epochs say about the link: its state, its status and its warnings."""
+"""Derives the link state, the status message and the warnings from the epochs."""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What an alarm is taken for."""
+"""Classifies a TEC alarm as a flare, a night-time disturbance or unknown."""
 
 import math
 from collections.abc import Sequence

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whether the link is up, degraded or down, and why. Every outlet takes it from here."""
+"""Decides whether the link is up, degraded or down, and why.
+
+The status message, the web page and the results all use this module, so that they agree.
+"""
 
 from dataclasses import dataclass
 
@@ -20,15 +23,15 @@ TRANSMITTER_STATES = CONFIRMED, UNCONFIRMED, DIFFERS, UNREACHABLE
 @dataclass(frozen=True)
 class Reason:
     state: str
-    words: str
-    advice: str = ""  # for an outage that has no warning of the same name
+    words: str  # a clause that can follow "The link is down:"
+    advice: str = ""  # given only for an outage that has no warning of the same name
 
 
-# The first that holds counts.
+# The reasons are in order of priority. The first one that applies is reported.
 REASONS = {
-    "stalled": Reason(DOWN, "no samples come from the radio"),
+    "stalled": Reason(DOWN, "no samples arrive from the radio"),
     "stopped": Reason(DOWN, "the station has stopped"),
-    "below_horizon": Reason(DOWN, "the satellite is under the horizon"),
+    "below_horizon": Reason(DOWN, "the satellite is below the horizon"),
     "transmitter_unreachable": Reason(
         DOWN,
         "the transmitter cannot be reached",
@@ -39,38 +42,43 @@ REASONS = {
     "no_lock": Reason(
         DOWN,
         "the modem has no lock",
-        "In heavy rain, wait. Otherwise check the modem's tuning, and that the far end sends.",
+        "In heavy rain, wait. Otherwise check the modem's tuning, and that the far end is "
+        "transmitting.",
     ),
     "too_weak": Reason(
         DOWN,
-        "it is too weak for its most robust rate",
+        "the signal is too weak for the most robust MCS",
         "In heavy rain, wait. Otherwise check the dish's pointing, and that `esn0_db` is right.",
     ),
     "no_input": Reason(
         DOWN,
-        "no healthy input shows that it works",
-        "Read the warnings of the same time. They say what is wrong with the beacon or the modem.",
+        "no healthy input shows that the link works",
+        "Read the warnings from the same time. They say what is wrong with the beacon or the "
+        "modem.",
     ),
     "frames_lost": Reason(
         DOWN,
-        "the modem loses its frames",
-        "Look for interference or a saturated amplifier, and check that the transmitter follows.",
+        "the modem loses most of its frames",
+        "Look for interference or a saturated amplifier, and check that the transmitter obeys the "
+        "commands.",
     ),
     "rungs_barred": Reason(DEGRADED, "faster MCSs have lost frames or lock"),
     "input_unhealthy": Reason(DEGRADED, "an input is not healthy"),
-    "fade": Reason(DEGRADED, "a fade holds the rate down"),
-    "ionosphere": Reason(DEGRADED, "the ionosphere holds the rate down"),
+    "fade": Reason(DEGRADED, "a fade reduces the data rate"),
+    "ionosphere": Reason(DEGRADED, "a disturbed ionosphere reduces the data rate"),
     "dry_run": Reason(DEGRADED, "this is a dry run, so no command is sent"),
     "none": Reason(UP, ""),
 }
 REASON_CODES = list(REASONS)
-_NOTABLE_TEC_MARGIN_DB = 0.3  # After an alarm has ended, TEC can take this much for half an hour.
+# Above this margin for TEC, the ionosphere is named as the reason even without an alarm. TEC can
+# require this much for half an hour after an alarm has ended.
+_NOTABLE_TEC_MARGIN_DB = 0.3
 IS_DOWN = np.array([reason.state == DOWN for reason in REASONS.values()])
 _IS_UNHEALTHY = np.array([name not in ("none", "good", "ceiling") for name in HEALTH])
 
 
 def outlet_reason(transmitter_state: str | None, dry_run: bool) -> str:
-    """Return what keeps the commands from taking effect, which the epochs cannot show."""
+    """Return the reason why commands do not take effect, if any. The epochs do not contain it."""
     if transmitter_state in (DIFFERS, UNREACHABLE):
         return f"transmitter_{transmitter_state}"
     return "dry_run" if dry_run else "none"
@@ -89,10 +97,13 @@ class LinkState:
         return under_mask(epochs, self._settings)
 
     def reasons(self, epochs: np.ndarray, other: str = "none") -> np.ndarray:
-        """Return each epoch's index in REASON_CODES. `other` is a reason that holds in all."""
+        """Return each epoch's reason, as an index into `REASON_CODES`.
+
+        `other` is an additional reason that applies to all the epochs.
+        """
         margin_db, slow = epochs["margin_required_db"], epochs["rung"] < self._ladder.resting
         unhealthy = _IS_UNHEALTHY[epochs["beacon_health"]] | _IS_UNHEALTHY[epochs["modem_health"]]
-        if self._expects_modem:  # A modem that has been silent since the start has no health.
+        if self._expects_modem:  # A modem that has never reported has the health "none".
             unhealthy |= epochs["modem_health"] == HEALTH["none"]
         tec_margin_db = self._settings.margin_db_per_tecu * epochs["dvtec_tecu"]
         holds = {

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The status message of a station or a flowgraph. docs/reference/station.md describes its keys."""
+"""The status message of a station or a flowgraph.
+
+docs/reference/station.md describes its keys.
+"""
 
 import math
 from typing import Any
@@ -60,7 +63,11 @@ class Status:
         stalled: bool,
         stopped: bool = False,
     ) -> dict[str, Any]:
-        """`others` holds what `Chain.status` gives, `satellites`, and the transmitter's keys."""
+        """Return the status message.
+
+        `others` contains the keys from `Chain.status`, the key `satellites` and the transmitter's
+        keys.
+        """
         epoch = (newest := blank_epochs(1) if stalled else self.last)[0]
         if stopped or stalled:
             state = reason = "stopped" if stopped else "stalled"

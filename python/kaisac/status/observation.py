@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A batch of epochs, with what the warnings' conditions derive from it."""
+"""A batch of epochs, with the derived quantities that the warnings' conditions test."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,18 +19,18 @@ from .link_state import under_mask
 
 @dataclass(frozen=True)
 class Motion:
-    """What has been seen of the satellite's motion up to each epoch."""
+    """The evidence for the satellite's motion, accumulated from the start up to each epoch."""
 
-    first_deg: float
+    first_deg: float  # the elevation in the run's first epoch
     elevation_moved: np.ndarray
     has_tec: np.ndarray
-    lowest_hz: np.ndarray
+    lowest_hz: np.ndarray  # the lowest frequency of tone 1 so far
     highest_hz: np.ndarray
     tone_hz: np.ndarray
 
     @property
     def unfollowed(self) -> np.ndarray:
-        """Whether the Doppler has been that of a moving satellite, at a fixed elevation."""
+        """Whether the Doppler shift shows a moving satellite while the elevation stays fixed."""
         swing_m_s = (self.highest_hz - self.lowest_hz) / self.tone_hz * LIGHT_M_S
         return (swing_m_s > MOVING_M_S) & self.has_tec & ~self.elevation_moved
 
@@ -54,7 +54,7 @@ class Motion:
 
 
 class Observation:
-    """`seen[name]` is a field of the epochs. Every array has a value for each epoch."""
+    """A batch of epochs. Indexing it with a field's name gives that field for every epoch."""
 
     def __init__(
         self,
@@ -65,7 +65,7 @@ class Observation:
     ) -> None:
         self._epochs, self.settings, self.ladder = epochs, settings, ladder
         self._fields: dict[str, np.ndarray] = {}
-        # The caller may reuse the epochs' memory.
+        # The last epoch is copied, because the caller may reuse the memory of the batch.
         self._last: np.ndarray = copy_epochs(epochs[-1:])
         self._previous = before._last if before else blank_epochs(1)
         self.motion: Motion = Motion.of(epochs, before.motion if before else None)
@@ -86,7 +86,7 @@ class Observation:
         return np.isfinite(self[name])
 
     def change(self, name: str) -> np.ndarray:
-        """Return how far a field has moved since the epoch before."""
+        """Return the change of a field since the previous epoch."""
         return self[name] - np.concatenate([self._previous[name], self[name][:-1]])
 
     def health(self, source: str, state: str) -> np.ndarray:
@@ -106,30 +106,34 @@ class Observation:
 
     @cached_property
     def measures_attenuation(self) -> np.ndarray:
-        """Whether the attenuation comes from a healthy input, which the uplink's power needs."""
+        """Whether a healthy input measures the attenuation, as uplink power control requires."""
         measured = np.empty(len(self._epochs), bool)
         native.measures_attenuation(self._epochs, measured)
         return measured
 
     @cached_property
     def steps(self) -> np.ndarray:
-        """The time since the epoch before, in epochs; 0 at the first."""
+        """The time since the previous epoch, in units of the epoch length. It is 0 at the start."""
         return np.fmax(self.change("time_s") / self["epoch_s"], 0)
 
     @cached_property
     def off_centre_hz(self) -> np.ndarray:
-        """How fast the GF phase turns, where both tones were expected at 0 Hz; otherwise NaN."""
+        """The drift of the geometry-free phase in Hz, if both tones were expected at 0 Hz.
+
+        It is NaN in all other epochs.
+        """
         cycle_rad_s = 2 * np.pi * self["epoch_s"]
         centred = self.known("dstec_tecu") & (self.change("arc") == 0)
         for tone in (1, 2):
-            # The phase counts from the nominal tone, and the frequency from the centre.
+            # The phase is relative to the nominal tone, and the frequency is relative to the
+            # centre. They agree only if the tone was expected at the centre.
             from_nominal_hz = self.change(f"phase_{tone}_rad") / cycle_rad_s
             centred &= np.abs(from_nominal_hz - self[f"freq_{tone}_hz"]) < 1
         return np.where(centred, np.abs(self.change("gf_phase_rad")) / cycle_rad_s, np.nan)
 
     @property
     def clear_sky_setting(self) -> str:
-        """The setting that gives this input's clear-sky level; empty if the input needs none."""
+        """The name of the setting for this input's clear-sky level, or "" if it needs none."""
         return CLEAR_SKY_SETTINGS.get(LEVEL_KINDS[int(self._last["level_kind"][0])], "")
 
     @property

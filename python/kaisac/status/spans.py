@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""When something held, in bounded memory."""
+"""Records the time spans in which a condition was true, using a bounded amount of memory."""
 
 import math
 from typing import Any
@@ -8,8 +8,8 @@ import numpy as np
 
 from ..epochs import utc_text
 
-_JOINED_S = 10.0  # what comes back this soon has not ended
-_MOST_SPANS = 1000  # then the last one takes all that follow
+_JOINED_S = 10.0  # Spans that are closer together than this are merged.
+_MOST_SPANS = 1000  # Beyond this number, the last span is extended to cover all later ones.
 
 
 def duration_text(seconds: float) -> str:
@@ -20,7 +20,7 @@ def duration_text(seconds: float) -> str:
 
 
 def clock_text(time_s: float) -> str:
-    """Return a time without a date. From an hour on, it reads as a log's time of day does."""
+    """Format a time without a date: in seconds below one hour, and otherwise as HH:MM:SS."""
     if time_s < 3600:
         return f"{int(time_s)} s"
     return f"{time_s // 3600:02.0f}:{time_s // 60 % 60:02.0f}:{int(time_s % 60):02d}"
@@ -28,13 +28,13 @@ def clock_text(time_s: float) -> str:
 
 class Spans:
     def __init__(self) -> None:
-        self._spans: list[list[float]] = []  # the start, its UTC and the end
-        self.since_s = self._end_s = -math.inf  # of the latest span
+        self._spans: list[list[float]] = []  # each span's start, start in UTC, and end
+        self.since_s = self._end_s = -math.inf  # the start and the end of the latest span
         self.total_s = self.longest_s = 0.0
 
     @property
     def latest_s(self) -> float:
-        """How long it lasted the last time."""
+        """The length of the latest span."""
         return self._end_s - self.since_s if self._spans else 0.0
 
     def add(self, epochs: np.ndarray, where: np.ndarray) -> None:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tests the registry's conditions on the epochs, for a run's summary and for a live status."""
+"""Tests the warnings' conditions on the epochs, for a run's summary and for a live status."""
 
 import math
 from collections import Counter
@@ -20,20 +20,20 @@ _CONDITIONS = [(entry.code, one) for entry in WARNINGS.values() for one in entry
 
 
 def link_codes(epoch: np.ndarray, settings: Settings, ladder: Ladder) -> set[str]:
-    """Return the codes of the warnings about the link that hold in a single epoch."""
+    """Return the codes of the link warnings whose conditions are true in a single epoch."""
     seen = Observation(epoch, settings, ladder)
     return {code for code, one in _CONDITIONS if one.about == "link" and one.holds(seen)[0]}
 
 
 @dataclass
 class _Sums:
-    """What a condition has added up over some time."""
+    """The statistics of one condition over a period."""
 
-    held: float = 0.0  # epochs
-    among: float = 0.0  # epochs
-    sizes: int = 0
-    total: float = 0.0  # of the sizes
-    last: float = math.nan  # size
+    held: float = 0.0  # the number of epochs in which the condition was true
+    among: float = 0.0  # the number of epochs that `Condition.among` selected
+    sizes: int = 0  # the number of finite values of `Condition.size`
+    total: float = 0.0  # the sum of those values
+    last: float = math.nan  # the latest of those values
     events: Counter[str] = field(default_factory=Counter)
 
 
@@ -42,14 +42,15 @@ class _Tally:
 
     def __init__(self, code: str, condition: Condition) -> None:
         self.code, self.condition, self.spans = code, condition, Spans()
+        # `whole` covers the run so far, and `recent` the time since `Watch.take_notices`.
         self.whole, self.recent = _Sums(), _Sums()
-        self._refuted = False
-        self.told_since_s = math.nan  # the start of the last span for which a warning was given
+        self._ruled_out = False
+        self.warned_since_s = math.nan  # the start of the last span for which a warning was given
 
     def add(self, seen: Observation, epochs: np.ndarray) -> None:
         condition = self.condition
-        if condition.unless_ever and not self._refuted:
-            self._refuted = bool(condition.unless_ever(seen).any())
+        if condition.unless_ever and not self._ruled_out:
+            self._ruled_out = bool(condition.unless_ever(seen).any())
         if condition.among:
             among = float(condition.among(seen).sum())
             self.whole.among += among
@@ -76,15 +77,18 @@ class _Tally:
 
     def in_summary(self) -> bool:
         lasted_s = math.inf if self.condition.whole_run else self.spans.longest_s
-        return not self._refuted and self._enough(self.whole, lasted_s)
+        return not self._ruled_out and self._enough(self.whole, lasted_s)
 
     def holds_now(self) -> bool:
-        goes_on = self.spans.since_s == self.told_since_s
+        goes_on = self.spans.since_s == self.warned_since_s
         return goes_on or self._enough(self.recent, self.spans.latest_s)
 
 
 class Watch:
-    """`ignored` names the codes that do not apply to this kind of input."""
+    """Tests every condition on each batch of epochs.
+
+    `ignored` names the codes that do not apply to this kind of input.
+    """
 
     def __init__(self, settings: Settings, ladder: Ladder, ignored: Collection[str] = ()) -> None:
         self.settings, self.ladder, self.ignored = settings, ladder, ignored
@@ -117,7 +121,7 @@ class Watch:
         return Notice(tally.code, message, held, identity=condition)
 
     def notices(self) -> list[Notice]:
-        """Return the warnings of the whole run, with the times at which each held."""
+        """Return the warnings of the whole run, with the times at which each applied."""
         return [
             self._notice(tally, tally.whole, tally.spans.total_s, timed=True)
             for tally in self._tallies
@@ -125,20 +129,23 @@ class Watch:
         ]
 
     def take_notices(self) -> list[Notice]:
-        """Return the warnings that have held since the last call."""
+        """Return the warnings that have applied since the last call."""
         notices = []
         for tally in self._tallies:
             if tally.recent.held and tally.holds_now():
-                tally.told_since_s = tally.spans.since_s
+                tally.warned_since_s = tally.spans.since_s
                 notices.append(self._notice(tally, tally.recent, tally.spans.latest_s, timed=False))
             if tally.recent.held or tally.recent.among:
                 tally.recent = _Sums()
         return notices
 
     def untold_notices(self) -> list[Notice]:
-        """Return the whole run's warnings that `take_notices` has not given, as in a short run."""
+        """Return the run's warnings that `take_notices` never returned.
+
+        This happens when a run ends before a condition has lasted for its minimum time.
+        """
         return [
             self._notice(tally, tally.whole, tally.spans.total_s, timed=False)
             for tally in self._tallies
-            if math.isnan(tally.told_since_s) and tally.in_summary()
+            if math.isnan(tally.warned_since_s) and tally.in_summary()
         ]

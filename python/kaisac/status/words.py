@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A status in words, for a station's page and for the Link Monitor."""
+"""Describes a status in sentences, for a station's web page and for the Link Monitor."""
 
 import math
 from typing import Any
@@ -9,7 +9,8 @@ from .alarms import ALARM_NAMES
 from .link_state import DOWN, REASONS, UP
 
 SILENT_S = 5.0
-_HELD_S = {"bad": 3.0, "doubt": 10.0}  # how long a mood outlasts its cause
+# How long the banner keeps each severity after its cause has gone.
+_HELD_S = {"bad": 3.0, "doubt": 10.0}
 
 
 def alarm_words(status: dict[str, Any]) -> str:
@@ -24,17 +25,17 @@ def _weather(status: dict[str, Any]) -> str:
         return "The beacon's level cannot be used" if heard else "Searching for the beacon"
     if status["fade_db"] >= NOTABLE_FADE_DB:
         return f"A fade of {status['fade_db']:.1f} dB"
-    # Beside an alarm or a link that fails, a clear sky would read as good news.
+    # "A clear sky" would sound reassuring next to an alarm or a failing link, so it is left out.
     is_calm = status["link_reason"] in (None, "dry_run") and not status["alarm"]
     return "A clear sky" if is_calm else ""
 
 
-def _sky(status: dict[str, Any]) -> str:
+def _alarm_and_weather(status: dict[str, Any]) -> str:
     return "".join(f"{words}. " for words in (alarm_words(status), _weather(status)) if words)
 
 
 def _rate(status: dict[str, Any]) -> str:
-    """Say only of a confirmed MCS that the link has it."""
+    """Describe the MCS. If a transmitter has not confirmed it, say only that it is commanded."""
     mcs, reported = status["mcs"], status["transmitter_mcs"]
     if "dry_run" in status["warnings"]:
         return f"A dry run would command {mcs}"
@@ -44,42 +45,46 @@ def _rate(status: dict[str, Any]) -> str:
 
 
 def headline(status: dict[str, Any], age_s: float) -> tuple[str, str]:
-    """Return a sentence, and whether things are good, in doubt or bad."""
+    """Return a sentence about the link, and its severity: "good", "doubt", "bad" or "idle"."""
     if age_s > SILENT_S:
-        return f"The station has said nothing for {age_s:.0f} s.", "bad"
+        return f"The station has sent no status for {age_s:.0f} s.", "bad"
     if status["state"] == "starting":
         return "The station is starting.", "doubt"
     reason, mcs, next_pass = status["link_reason"], status["mcs"], status["next_pass"]
     if reason == "stalled":
-        return f"No samples come from the radio. {mcs} is commanded.", "bad"
+        return f"No samples arrive from the radio. {mcs} is commanded.", "bad"
     if reason == "below_horizon" and next_pass:
         return f"Waiting for the pass at {next_pass['rise_utc'][11:16]} UTC.", "idle"
     if status["link_state"] == DOWN:
-        return f"The link is down: {REASONS[reason].words}. {_sky(status)}".strip(), "bad"
-    # The sky's own sentence already explains a fade and an alarm.
+        return (
+            f"The link is down: {REASONS[reason].words}. {_alarm_and_weather(status)}".strip(),
+            "bad",
+        )
+    # A fade and an alarm already have their own sentence.
     explained = reason in (None, "fade", "dry_run") or (reason == "ionosphere" and status["alarm"])
     why = "" if explained else f": {REASONS[reason].words}"
     calm = status["link_state"] == UP and not status["alarm"]
-    return f"{_sky(status)}{_rate(status)}{why}.", "good" if calm else "doubt"
+    return f"{_alarm_and_weather(status)}{_rate(status)}{why}.", "good" if calm else "doubt"
 
 
 class Banner:
-    """A headline whose mood worsens at once and improves only slowly, so that it never flickers."""
+    """A headline whose severity rises at once but falls slowly, so that it never flickers."""
 
     def __init__(self) -> None:
-        self._last_s = dict.fromkeys(_HELD_S, -math.inf)  # when each mood last held
-        self._has_been_good = False  # The first search for the beacon is no trouble.
+        # The time at which each severity last applied.
+        self._last_s = dict.fromkeys(_HELD_S, -math.inf)
+        self._has_been_good = False  # The initial search for the beacon does not count as a fault.
 
     def update(self, status: dict[str, Any], now_s: float) -> tuple[str, str]:
-        words, mood = headline(status, 0)
-        self._has_been_good |= mood == "good"
-        if mood in _HELD_S and self._has_been_good:
-            self._last_s["doubt"] = self._last_s[mood] = now_s
-        if mood != "bad" and self._holds("bad", now_s):
+        words, severity = headline(status, 0)
+        self._has_been_good |= severity == "good"
+        if severity in _HELD_S and self._has_been_good:
+            self._last_s["doubt"] = self._last_s[severity] = now_s
+        if severity != "bad" and self._holds("bad", now_s):
             return "The link was down a moment ago.", "bad"
-        if mood == "good" and self._holds("doubt", now_s):
-            return f"{words} It has only just recovered.", "doubt"
-        return words, mood
+        if severity == "good" and self._holds("doubt", now_s):
+            return f"{words} The link has only just recovered.", "doubt"
+        return words, severity
 
-    def _holds(self, mood: str, now_s: float) -> bool:
-        return abs(now_s - self._last_s[mood]) < _HELD_S[mood]
+    def _holds(self, severity: str, now_s: float) -> bool:
+        return abs(now_s - self._last_s[severity]) < _HELD_S[severity]
