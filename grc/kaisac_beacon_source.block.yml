@@ -109,7 +109,7 @@ parameters:
   category: Simulation
   hide: part
 - id: fade_depth_db
-  label: Passing fade (dB)
+  label: Single fade (dB)
   dtype: real
   default: '0'
   category: Simulation
@@ -207,7 +207,7 @@ asserts:
 - ${ 'Flare onset (s) must be from 0 to 1e+08' and (0 <= flare_onset_s <= 1e+08) }
 - ${ 'Flare rise (s) must be from 1 to 100000' and (1 <= flare_rise_s <= 100000) }
 - ${ 'Flare decay (s) must be from 1 to 1e+06' and (1 <= flare_decay_s <= 1e+06) }
-- ${ 'Passing fade (dB) must be from 0 to 300' and (0 <= fade_depth_db <= 300) }
+- ${ 'Single fade (dB) must be from 0 to 300' and (0 <= fade_depth_db <= 300) }
 - ${ 'Fade time (s) must be from 0 to 1e+08' and (0 <= fade_time_s <= 1e+08) }
 - ${ 'Fade width (s) must be from 0.01 to 1e+06' and (0.01 <= fade_width_s <= 1e+06) }
 - ${ 'Rain climate (%, dB, dB) must have 0 or 3 values' and len(rain_climate) in [0, 3] }
@@ -266,41 +266,41 @@ documentation: |-
 
       sample = A exp(j (-2 pi f range / c + 2 pi 40.3 TEC / (c f))) + noise
 
-  The block runs as fast as it can, so add a Throttle to watch it. It tags its first sample with rx_time, rx_rate and rx_freq, as a USRP does.
+  The block runs as fast as it can, so add a Throttle to watch it in real time. It tags its first sample with rx_time, rx_rate and rx_freq, as a USRP does.
 
   Inputs
-  - flare (message): Any message starts a flare now. Connect a QT GUI Msg Push Button.
+  - flare (message): Any message starts a flare at once. Connect a QT GUI Msg Push Button.
 
   Outputs
-  - tone 1, tone 2: The IQ samples of each tone. If Centres has a single value, one output holds both tones.
+  - tone 1, tone 2: The IQ samples of each tone. If Centres has a single value, one output carries both tones.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - Tones (Hz): The sky frequency of each tone. One tone gives the fade, and two give TEC as well.
-  - Sample rate (S/s): The sample rate of the radio, the simulation or bare samples. A recording's header overrides it.
-  - Duration (s): The length of the simulation. 0 lets beacon_source run without end.
-  - C/N0 (dB-Hz): The C/N0 in a clear sky: one for both tones, or one for each.
-  - Flare (TECU): The peak of a flare's vertical TEC. 0 gives no flare.
+  - Tones (Hz): The frequency of each tone at the antenna. One tone is enough to measure the fade. Two tones also give TEC.
+  - Sample rate (S/s): The sample rate of the radio, the simulation or a file of raw samples. A recording's header overrides it.
+  - Duration (s): The length of the simulation. With 0, the beacon_source block runs until it is stopped.
+  - C/N0 (dB-Hz): The C/N0 in clear weather. Give one value for both tones, or one for each.
+  - Flare (TECU): The largest rise of vertical TEC during the flare. 0 gives no flare.
   - Flare onset (s): The time at which the flare starts.
-  - Rain: ITU-R P.1853 rain at 20 GHz in madrid, london, milan, new-york, miami, singapore; or a level log.
+  - Rain: For synthetic rain at 20 GHz by ITU-R P.1853, name one of these cities: madrid, london, milan, new-york, miami, singapore. To replay measured fades, give a level log.
   - Steady fade (dB): Adds a fade to both tones. After a change, the fade moves to the new depth at 0.5 dB/s.
-  - Centres (Hz): The frequency that each input is tuned to, on the sky or at IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on its tone.
-  - Level column: The heading of the level or fade to use, where a log has several.
-  - Log's columns: The headings of a log that has none, with commas between them, as in date,time,level_dbm.
+  - Centres (Hz): The centre frequency of each input, either at the antenna or at IF. An rx_freq tag overrides it. If there is no value and no tag, each input is assumed to be centred on its tone.
+  - Level column: The heading of the level or fade column to use, if a log has several.
+  - Log's columns: Column names for a log that has no header row. Separate them with commas, as in date,time,level_dbm.
   - Start (UTC): The time of the first sample.
-  - Doppler (Hz): Tone 1's Doppler shift at the start. With a TLE, the orbit's Doppler is added.
-  - Doppler rate (Hz/s): The steady change of that shift.
+  - Doppler (Hz): The Doppler shift of tone 1 at the start. With a TLE, the orbit's Doppler shift is added to it.
+  - Doppler rate (Hz/s): The constant rate at which the Doppler shift changes.
   - Flare rise (s): The time from a flare's onset to its peak.
   - Flare decay (s): The time constant of a flare's decay.
-  - Passing fade (dB): The depth of one bell-shaped fade. 0 gives none.
-  - Fade time (s): The time at which that fade is deepest.
-  - Fade width (s): How long that fade is deeper than half its depth.
-  - Rain climate (%, dB, dB): The rain of another site: how often it rains, and the fades that are exceeded for 1 and 0.1 % of the time.
-  - Rain events (dB): Keeps only the rain events that get this deep, with five dry minutes between them. 0 keeps all.
-  - Scintillation (dB rms): The scintillation in a clear sky; it grows with the rain. Without rain there is none unless this is given. None gives 0.1.
-  - Seed: The same seed gives the same samples.
-  - Elevation (deg): The satellite's elevation, where no orbit, log, stream or message gives it.
-  - Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
-  - TLE file: A file of orbital elements, as TLE or OMM. They give the elevation and the range in each epoch.
+  - Single fade (dB): The depth of a single bell-shaped fade. 0 gives no such fade.
+  - Fade time (s): The time at which the single fade is deepest.
+  - Fade width (s): The width of the single fade at half its depth.
+  - Rain climate (%, dB, dB): Synthetic rain for any other site. Give the percentage of time with rain, then the attenuations that are exceeded for 1 % and for 0.1 % of the time.
+  - Rain events (dB): The simulation keeps only the rain events that reach this depth, and puts five dry minutes between them. 0 keeps all events.
+  - Scintillation (dB rms): The scintillation in clear weather. It increases with the rain. A simulation without rain has scintillation only if you give this setting. None gives 0.1.
+  - Seed: The seed of the random numbers. The same seed gives the same samples.
+  - Elevation (deg): The satellite's elevation. It is used only if no orbit, log column, input stream or message provides one.
+  - Background VTEC (TECU): The initial estimate of the vertical TEC of the quiet ionosphere. The estimate is refined while the elevation changes.
+  - TLE file: A file of orbital elements, in TLE or OMM format. The elevation and the range in each epoch are calculated from it.
   - Satellite: The satellite's name or catalogue number, if the TLE file holds several.
-  - Site (deg, deg, m): The antenna's latitude north, longitude east and height. An orbit needs it, and it tells whether an alarm comes in daylight.
+  - Site (deg, deg, m): The antenna's latitude (north), longitude (east) and height. It is required with a TLE. It is also used to tell whether an alarm occurs in daylight.
 file_format: 1

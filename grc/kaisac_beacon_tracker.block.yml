@@ -179,7 +179,7 @@ asserts:
 - ${ 'Site (deg, deg, m) must be from -1000 to 100000' and all(-1000 <= x <= 100000 for x in site) }
 - ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
 - ${ 'A TLE needs the site' and (not tle or len(site) == 3) }
-- ${ 'An epoch needs 64 samples' and sample_rate_hz * epoch_s >= 64 }
+- ${ 'An epoch needs at least 64 samples' and sample_rate_hz * epoch_s >= 64 }
 - ${ 'Give one centre for each input' and len(centers_hz) in [0, 1 if wide else len(tones_hz)] }
 templates:
   imports: from gnuradio import kaisac
@@ -209,38 +209,38 @@ templates:
   - set_search_hz(${search_hz})
   - set_max_doppler_rate_hz_s(${max_doppler_rate_hz_s})
 documentation: |-
-  Finds one or two beacon tones in the IQ samples, and tracks each with a third-order phase-locked loop. For each epoch (0.1 s by default) it gives each tone's phase, frequency, C/N0 and lock. Against its nominal frequency f, a tone has the phase
+  Finds one or two beacon tones in the IQ samples, and tracks each with a third-order phase-locked loop. For each epoch (0.1 s by default) it gives each tone's phase, frequency, C/N0 and lock. The phase is measured relative to the tone's nominal frequency f:
 
       phase = -2 pi f (range / c + clock) + 2 pi 40.3 TEC / (c f)
 
-  The tracker must know what each input is tuned to. A USRP Source, a Soapy Source and a Recording Source say so in rx_freq tags. Behind a File Source, fill in Centres.
+  The tracker must know the centre frequency of each input. A USRP Source, a Soapy Source and a Recording Source provide it in rx_freq tags. With a File Source, fill in Centres.
 
   Inputs
-  - tone 1, tone 2: The IQ samples, at the radio's full rate. Put no Rotator or Frequency Xlating FIR Filter in front, because their frequency errors read as TEC.
+  - tone 1, tone 2: The IQ samples, at the radio's full rate. Do not put a Rotator or a Frequency Xlating FIR Filter before the tracker, because their frequency errors would be measured as TEC.
 
   Outputs
-  - epochs: One record for each epoch, for the GF Differencer. Epoch Fields reads the phases and frequencies from it.
+  - epochs: One record for each epoch, for the GF Differencer. Use Epoch Fields to read the phases and frequencies.
   - cn0_1_dbhz: Tone 1's C/N0. It reads 0 while unknown.
   - cn0_2_dbhz: Tone 2's C/N0. It reads 0 while unknown.
   - locked_1: 1 while tone 1's phase is locked. It reads 0 while unknown.
   - locked_2: 1 while tone 2's phase is locked. It reads 0 while unknown.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - Tones (Hz): The sky frequency of each tone. One tone gives the fade, and two give TEC as well.
-  - Sample rate (S/s): The sample rate of the radio, the simulation or bare samples. A recording's header overrides it.
-  - Centres (Hz): The frequency that each input is tuned to, on the sky or at IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on its tone.
-  - LNB oscillator (Hz): The LNB's oscillator: one for both tones, or one for each. It is needed where the centres are at IF.
-  - Loop bandwidth (Hz): The noise bandwidth of the phase-locked loop. 0 lets it follow the C/N0.
-  - Trust a tone at 0 Hz: Says that the samples have no DC offset, as after digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its phase has turned or it has faded.
-  - Both tones in one input: One wide input holds both tones.
+  - Tones (Hz): The frequency of each tone at the antenna. One tone is enough to measure the fade. Two tones also give TEC.
+  - Sample rate (S/s): The sample rate of the radio, the simulation or a file of raw samples. A recording's header overrides it.
+  - Centres (Hz): The centre frequency of each input, either at the antenna or at IF. An rx_freq tag overrides it. If there is no value and no tag, each input is assumed to be centred on its tone.
+  - LNB oscillator (Hz): The frequency of the LNB's local oscillator. Give one value for both tones, or one for each. It is needed if the centre frequencies are at IF.
+  - Loop bandwidth (Hz): The noise bandwidth of the phase-locked loop. With 0, the bandwidth adapts to the C/N0.
+  - Trust a tone at 0 Hz: Set this if the samples have no DC offset, for example after digital downconversion. Otherwise a carrier at 0 Hz is used for link adaptation only after its phase has changed or it has faded.
+  - Both tones in one input: Uses one wideband input that carries both tones.
   - Sample type: The type of the input samples.
-  - Mirrored spectrum: Says that the LNB mirrors the spectrum. An oscillator above the tone implies it.
-  - Channel delay (s): How much later tone 2 reaches its sampler than tone 1. It matters only under Doppler.
-  - Epoch (s): The time between results. A phase log has its own.
-  - Search (+/- Hz): How far from its nominal frequency a tone is sought. 0 searches the whole band.
-  - Doppler rate (+/- Hz/s): The fastest change of frequency at which a tone is sought.
-  - TLE file: A file of orbital elements, as TLE or OMM. They give the elevation and the range in each epoch.
+  - Mirrored spectrum: Set this if the LNB inverts the spectrum. Inversion is assumed automatically if the oscillator's frequency is above the tone's.
+  - Channel delay (s): The extra delay of tone 2 relative to tone 1 in the receiver's cables and filters. It matters only if there is a Doppler shift.
+  - Epoch (s): The time step of the results. A phase log keeps its own time step.
+  - Search (+/- Hz): How far from a tone's nominal frequency the tracker searches. 0 searches the whole band.
+  - Doppler rate (+/- Hz/s): The largest frequency drift that the tracker allows for when it searches for a tone.
+  - TLE file: A file of orbital elements, in TLE or OMM format. The elevation and the range in each epoch are calculated from it.
   - Satellite: The satellite's name or catalogue number, if the TLE file holds several.
-  - Site (deg, deg, m): The antenna's latitude north, longitude east and height. An orbit needs it, and it tells whether an alarm comes in daylight.
+  - Site (deg, deg, m): The antenna's latitude (north), longitude (east) and height. It is required with a TLE. It is also used to tell whether an alarm occurs in daylight.
   - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

@@ -86,7 +86,7 @@ templates:
     )
   callbacks: []
 documentation: |-
-  Picks one value from each command or status, for stock blocks. The key rung can drive a Selector's index, and any key can set a variable through Message Pair to Var.
+  Picks one value from each command or status, for standard blocks. The key rung can drive a Selector's index, and any key can set a variable through Message Pair to Var.
 
   Inputs
   - command (message): The MCS Controller's command or status.
@@ -96,5 +96,5 @@ documentation: |-
 
   Parameters (none of them can change while the flowgraph runs)
   - Key: The key of a command or a status. The MCS Controller's documentation lists them.
-  - Form: Message Pair to Var and Selector take a pair.
+  - Form: Choose the pair for Message Pair to Var or Selector.
 file_format: 1

@@ -21,7 +21,7 @@ templates:
     )
   callbacks: []
 documentation: |-
-  Puts each command or report into words. To show them, connect Message Pair to Var, and name a QT GUI Label as its variable.
+  Turns each command or report into a line of text. To show the text, connect Message Pair to Var and give it the ID of a QT GUI Label as its variable.
 
   Inputs
   - command (message): The MCS Controller's commands, or the DVB-S2 Receiver's reports.

@@ -46,6 +46,6 @@ documentation: |-
   - report (message): The Es/N0, the lost frames and the phase noise, for the Risk Estimator.
 
   Parameters (none of them can change while the flowgraph runs)
-  - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. It also times the commands and the reports.
+  - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. The blocks also use it as their clock, to expire commands and to schedule reports.
   - Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
 file_format: 1

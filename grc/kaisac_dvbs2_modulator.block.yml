@@ -122,22 +122,22 @@ templates:
   callbacks:
   - set_mcs(${mcs})
 documentation: |-
-  Turns data into DVB-S2 frames, and changes the MODCOD between frames as it is commanded. After a command that it cannot obey, and once a command's valid_for_s has run out, it sends QPSK 1/4 with pilots.
+  Turns data into DVB-S2 frames, and changes the MODCOD between frames as commanded. It falls back to QPSK 1/4 with pilots if a command is invalid, or if a command's valid_for_s has expired.
 
   Inputs
   - in: The bytes to send.
   - command (message): From an MCS Controller whose MCS table is dvbs2.
-  - packets (message): IP packets as PDUs, in place of the bytes.
+  - packets (message): IP packets as PDUs, instead of the byte stream.
 
   Outputs
   - out: One complex sample for each symbol.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. It also times the commands and the reports.
+  - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. The blocks also use it as their clock, to expire commands and to schedule reports.
   - Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
   - Stream: The kind of data that is sent.
   - MCS: The MODCOD that is sent, with pilots, until a command arrives.
-  - Roll-off: The roll-off that the frames announce. Your own filter shapes the pulses.
-  - Short frames: Sends frames of 16,200 bits in place of 64,800. They need 0.3 dB more.
-  - Dummy frames: Keeps the carrier up with dummy frames while the input pauses.
+  - Roll-off: The roll-off that is signalled in the frame headers. You must add the pulse-shaping filter yourself.
+  - Short frames: Sends frames of 16,200 bits instead of 64,800. They need 0.3 dB more Es/N0.
+  - Dummy frames: Sends dummy frames while no input is available so that the carrier stays on.
 file_format: 1

@@ -81,10 +81,10 @@ documentation: |-
   - packets (message): IP packets as PDUs.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. It also times the commands and the reports.
+  - Symbol rate (sym/s): The symbol rate of the DVB-S2 link. The blocks also use it as their clock, to expire commands and to schedule reports.
   - Gold code: The number of the physical layer's scrambling code. Nearly all links use 0.
-  - Sample rate (S/s): The rate of the input. It must be at least 1 + roll-off times the symbol rate.
-  - Carrier's offset (Hz): The carrier is sought within half the symbol rate of this frequency.
-  - Search (+/- Hz): Widens the search for the carrier, for an LNB that is far off. 0 searches the whole band.
-  - Input stream: The stream (ISI) to take from a carrier that has several. None takes the first that is heard.
+  - Sample rate (S/s): The sample rate of the input. It must be at least (1 + roll-off) times the symbol rate.
+  - Carrier's offset (Hz): The receiver searches for the carrier within half the symbol rate of this frequency.
+  - Search (+/- Hz): Widens the search for the carrier, for an LNB with a large frequency error. 0 searches the whole band.
+  - Input stream: The input stream (ISI) to decode, if the carrier has several. None selects the first one received.
 file_format: 1

@@ -44,5 +44,5 @@ documentation: |-
   - cmd (message): A uint64 for the cmd port of gr-dvbs2acm.
 
   Parameters (none of them can change while the flowgraph runs)
-  - Short frames: Sends frames of 16,200 bits in place of 64,800. They need 0.3 dB more.
+  - Short frames: Sends frames of 16,200 bits instead of 64,800. They need 0.3 dB more Es/N0.
 file_format: 1

@@ -104,21 +104,21 @@ documentation: |-
       slant TEC = GF phase / gain
       gain = 2 pi 40.3e16 / c * (1 / f1 - f1 / f2^2) rad/TECU
 
-  The gain is -0.0215 rad/TECU for 20.2 and 19.7 GHz. A cycle slip or a gap starts a new arc of unbroken phase. Tones that drift apart give no TEC.
+  The gain is -0.0215 rad/TECU for 20.2 and 19.7 GHz. A cycle slip or a gap starts a new arc, which is a stretch of unbroken phase. If the tones drift apart, the block gives no TEC.
 
   Inputs
   - epochs: From the Beacon Tracker, from Orbit Geometry or from Epochs from Floats.
-  - elevation (message): A number in degrees, a pair that holds one, or a dictionary with elevation_deg. The stream input overrides the message, the message an orbit, and an orbit the parameter.
+  - elevation (message): The elevation in degrees, as a number, a pair that contains a number, or a dictionary with the key elevation_deg. The stream input has the highest priority, followed by this message, Orbit Geometry and the Elevation parameter.
 
   Outputs
-  - epochs: For the Onset Detector. Epoch Fields reads gf_phase_rad from it.
+  - epochs: For the Onset Detector. Use Epoch Fields to read gf_phase_rad.
   - dstec_tecu: The change of slant TEC since the arc began. It reads 0 while unknown.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - Elevation (deg): The satellite's elevation, where no orbit, log, stream or message gives it.
-  - Combination: scaled cancels range and clock. plain is the paper's difference of the phases, and suits only a fixed path.
-  - Shell height (m): The height of the thin shell that stands for the ionosphere.
-  - Preset: paper selects the published paper's combination, detector, filter, forecast, MCS table and policy. A setting that is given as well takes precedence.
+  - Elevation (deg): The satellite's elevation. It is used only if no orbit, log column, input stream or message provides one.
+  - Combination: How the two phases are combined. The method 'scaled' cancels changes of range and clock. The method 'plain' is the paper's simple phase difference, and works only if the range is constant.
+  - Shell height (m): The height of the ionosphere in the thin-shell model, which converts slant TEC to vertical TEC.
+  - Preset: The value 'paper' selects the published paper's phase combination, detector, filter, forecast, MCS table and policy. A setting that you give explicitly overrides the preset.
   - Elevation stream: Adds an input that takes the elevation as a float for each epoch.
   - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

@@ -59,18 +59,18 @@ templates:
     )
   callbacks: []
 documentation: |-
-  Gives the TEC and the flare alarms of a dual-band GNSS receiver. It takes the place of the first three stages. For each satellite, with its carrier phases L1 and L2 in cycles,
+  Gives the TEC and the flare alarms of a dual-band GNSS receiver. It replaces the first three stages. For each satellite, with its carrier phases L1 and L2 in cycles,
 
       slant TEC = (L1 c / f1 - L2 c / f2) / (40.308e16 (1 / f2^2 - 1 / f1^2))
 
   Outputs
   - epochs: For the Risk Estimator.
-  - alert (message): A dictionary with time_utc and valid_for_s at each flare, for the alert input of another chain.
+  - alert (message): A dictionary with time_utc and valid_for_s, sent at each flare. Connect it to the alert input of another Risk Estimator.
 
   Parameters (none of them can change while the flowgraph runs)
   - Port, or list of files: A u-blox's serial port or 'tcp://HOST:PORT', or a list of RINEX or UBX files with their navigation files.
-  - Site (deg, deg, m): The antenna's latitude north, longitude east and height. An orbit needs it, and it tells whether an alarm comes in daylight.
-  - Threshold (sigma): A fixed threshold on the detector's output. 0 derives it from the false-alarm rate.
-  - Hysteresis (sigma): An alarm ends once the detector's output has stayed this far under the threshold for 15 s.
-  - Shell height (m): The height of the thin shell that stands for the ionosphere.
+  - Site (deg, deg, m): The antenna's latitude (north), longitude (east) and height. It is required with a TLE. It is also used to tell whether an alarm occurs in daylight.
+  - Threshold (sigma): A fixed threshold for the detector's output. With 0, the threshold is calculated from the false-alarm rate.
+  - Hysteresis (sigma): An alarm ends when the detector's output has stayed this far below the threshold for 15 s.
+  - Shell height (m): The height of the ionosphere in the thin-shell model, which converts slant TEC to vertical TEC.
 file_format: 1

@@ -36,12 +36,12 @@ templates:
   callbacks:
   - set_span_s(${span_s})
 documentation: |-
-  Shows the link's state, the commanded MCS and the warnings in words. Under them it plots the level, the GF phase, dVTEC with its 95 % band, the detector, the outage risk and the MCS on one time axis. A curve has a gap where its value is unknown. With one tone there is no TEC, and those plots are left out.
+  Shows the link state, the commanded MCS and the warnings as text. Below the text, it plots the level, the GF phase, dVTEC with its 95 % interval, the detector's output, the outage risk and the MCS on one time axis. A curve has a gap where its value is unknown. With one tone there is no TEC, so the three TEC plots are hidden.
 
   Inputs
   - epochs: From the MCS Controller or the Beacon Receiver.
-  - status (message): From the same block. The words come from it.
+  - status (message): From the same block as the epochs. It supplies the text.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - Span (s): How much of the signal's time the plots show.
+  - Span (s): The length of signal time that the plots show.
 file_format: 1

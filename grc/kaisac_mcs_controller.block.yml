@@ -27,7 +27,7 @@ parameters:
   default: None
   hide: ${ ('part' if gate is None else 'none') }
 - id: dwell_s
-  label: Dwell (s)
+  label: Hold-off time (s)
   dtype: raw
   default: None
   hide: ${ ('part' if dwell_s is None else 'none') }
@@ -193,7 +193,7 @@ asserts:
 - ${ 'Pilot range must be from 0 to 0.9' and all(0 <= x <= 0.9 for x in pilot_range) }
 - ${ 'Pilot step must be from 0.001 to 0.9' and (0.001 <= pilot_step <= 0.9) }
 - ${ 'Risk threshold must be from 1e-09 to 0.99' and (gate is None or 1e-09 <= gate <= 0.99) }
-- ${ 'Dwell (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
+- ${ 'Hold-off time (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
 - ${ 'Hysteresis (dB) must be from 0 to 30' and (0 <= hysteresis_db <= 30) }
 - ${ 'Pilot saturation (dB) must be from 0.01 to 100' and (0.01 <= pilot_saturation_db <= 100) }
 - ${ 'Loss timeout (s) must be from 0 to 1e+06' and (0 <= loss_timeout_s <= 1e+06) }
@@ -239,53 +239,53 @@ documentation: |-
 
       MCS = the fastest with Pr{required margin > its margin} <= risk threshold
 
-  It steps down at once, and steps up only after the dwell time. While the input is lost, and when it ends or a block fails, the most robust MCS is commanded. The link's settings come from the Risk Estimator; fill in the Link tab only if the epochs come from a file.
+  The controller steps down at once, but steps up only after the hold-off time. It commands the most robust MCS while the input is lost, when the input ends, and when a block fails. The link's settings come from the Risk Estimator. Fill in the Link tab only if the epochs come from a file.
 
   Inputs
   - epochs: From the Risk Estimator.
 
   Outputs
   - epochs: The finished records, for the Link Monitor, Epoch Fields or a File Sink.
-  - efficiency_bps_hz: The rate of the commanded MCS. It reads 0 while unknown.
+  - efficiency_bps_hz: The spectral efficiency of the commanded MCS. It reads 0 while unknown.
   - pilot_fraction: The commanded share of time for pilots. It reads 0 while unknown.
-  - command (message): A dictionary at the start, on each change and as a heartbeat. Command Field picks one key for a stock block.
-  - status (message): A dictionary for each second of the signal. Each warning also goes to the console when it begins and when it ends.
+  - command (message): A dictionary that is sent at the start, on each change, and periodically as a heartbeat. Command Field extracts one key for a standard block.
+  - status (message): A dictionary that is sent after each second of signal time. Each warning is also printed to the console when it begins and when it ends.
 
   Keys of a command
-  - mcs, rung: The name of the MCS, and its index in the table from 0 for the most robust.
-  - efficiency_bps_hz, pilot_fraction: Its rate before pilots, and the share of time for pilots.
-  - uplink_db: The power that the uplink should add. It is there only with an uplink frequency.
+  - mcs, rung: The name of the MCS, and its index in the MCS table. The most robust MCS has index 0.
+  - efficiency_bps_hz, pilot_fraction: The spectral efficiency without pilots, and the share of time for pilots.
+  - uplink_db: The power that the uplink should add. The key is present only if an uplink frequency is set.
   - p_out: The outage risk of the clear-sky MCS.
   - reason: start, step_down, step_up, pilots, uplink, heartbeat or input_lost.
-  - valid_for_s: How long a transmitter may keep this command. After that it should fall back.
+  - valid_for_s: How long a transmitter may keep this command. After that time, it should fall back to its most robust MCS.
   - time_s, time_utc: The time of the epoch that gave the command.
 
   Keys of a status
   - link_state, link_reason: up, degraded or down, and why.
-  - warnings: The codes of the warnings that hold. The manual's reference/warnings.md explains each.
+  - warnings: The codes of the active warnings. The manual's reference/warnings.md explains each.
   - command_risk: The outage risk of the commanded MCS.
-  - The others are the command in force, the newest epoch's main fields and the inputs' health. The manual's station.md lists them.
+  - The other keys give the current command, the main fields of the newest epoch, and the health of the inputs. The manual's reference/station.md lists them.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - Policy: risk takes the fastest MCS whose outage risk is under the risk threshold. paper is the paper's Algorithm 1. Outside GRC it can also be a Python function, or FILE.py:NAME.
+  - Policy: The rule that chooses the MCS. The policy 'risk' takes the fastest MCS whose outage risk is below the risk threshold. The policy 'paper' is the paper's Algorithm 1. Outside GRC, you can also give a Python function or FILE.py:NAME.
   - Own policy: A function from a Python Module block, such as my_module.my_policy, which takes the place of Policy. It gets a kaisac.PolicyInput, and returns an MCS.
-  - Risk threshold: The largest outage risk that an MCS may have and still be commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
-  - Dwell (s): How long a faster MCS must stay safe before it is commanded. None gives 10 with the paper's table, and 0.2 with any other.
-  - Stall timeout (s): When samples are this late by the computer's clock, the most robust MCS is commanded. 0 turns that off. Set it behind a radio; kaisac live uses 1.
-  - Preset: paper selects the published paper's combination, detector, filter, forecast, MCS table and policy. A setting that is given as well takes precedence.
+  - Risk threshold: An MCS is commanded only if its outage risk is at most this value. None gives 0.3 with the paper's MCS table, and 0.001 with any other.
+  - Hold-off time (s): How long the risk of a faster MCS must stay acceptable before that MCS is commanded. None gives 10 with the paper's MCS table, and 0.2 with any other.
+  - Stall timeout (s): If samples are overdue by this long on the computer's clock, the most robust MCS is commanded. 0 disables the check. Set it whenever the input is a radio; kaisac live then uses 1 by default.
+  - Preset: The value 'paper' selects the published paper's phase combination, detector, filter, forecast, MCS table and policy. A setting that you give explicitly overrides the preset.
   - MCS table: Leave it as it is to take the Risk Estimator's value.
   - MCS subset: Leave it as it is to take the Risk Estimator's value.
   - Clear-sky Es/N0 (dB): Leave it as it is to take the Risk Estimator's value.
   - Target BLER: Leave it as it is to take the Risk Estimator's value.
   - Command delay (s): Leave it as it is to take the Risk Estimator's value.
-  - Pilot range: The least and the largest pilot fraction of the paper's table.
-  - Pilot step: The step in which the pilot fraction of the paper's table moves.
-  - Hysteresis (dB): The spare margin that a step up needs.
-  - Pilot saturation (dB): The required margin at which the pilot fraction is half way through its range.
-  - Loss timeout (s): After this long with no level, TEC or report, the most robust MCS is commanded.
-  - Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
-  - Uplink (Hz): The uplink's frequency. With it, each command says how much power to add. 0 turns that off.
-  - Uplink limit (dB): The most power that is added to the uplink.
+  - Pilot range: The smallest and the largest pilot fraction, for the paper's MCS table.
+  - Pilot step: The step size of the pilot fraction, for the paper's MCS table.
+  - Hysteresis (dB): The extra margin that is needed to step up to a faster MCS.
+  - Pilot saturation (dB): The required margin at which the pilot fraction reaches the middle of its range.
+  - Loss timeout (s): If no level, TEC or modem report arrives for this long, the most robust MCS is commanded.
+  - Heartbeat (s): An unchanged command is repeated at this interval. Each command stays valid for slightly longer than the interval.
+  - Uplink (Hz): The uplink's frequency, for uplink power control. If it is set, each command says how much power to add. 0 disables power control.
+  - Uplink limit (dB): The largest extra power that a command may ask of the uplink.
   - Base margin (dB): Leave it as it is to take the Risk Estimator's value.
   - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

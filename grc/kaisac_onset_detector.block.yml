@@ -138,12 +138,12 @@ templates:
   - set_threshold(${threshold})
   - set_threshold_hysteresis(${threshold_hysteresis})
 documentation: |-
-  Raises an alarm when TEC starts to rise as it does in a solar flare. It fits a straight background and a rise of 20, 60 or 180 s to the recent TEC, and takes the best fit.
+  Raises an alarm when TEC starts to rise as it does in a solar flare. It fits the recent TEC with a linear trend plus a rise of 20, 60 or 180 s, and uses the rise that fits best.
 
       z = fitted rise / its standard deviation
       alarm = z > threshold
 
-  The threshold follows from the false-alarm rate, so no calibration is needed. The detector needs about a minute of TEC before it can alarm.
+  The threshold is calculated from the false-alarm rate, so no calibration is needed. The detector needs about a minute of TEC before it can raise an alarm.
 
   Inputs
   - epochs: From the GF Differencer.
@@ -151,19 +151,19 @@ documentation: |-
   Outputs
   - epochs: For the Risk Estimator.
   - z_norm: The detector's output z, in standard deviations. It reads 0 while unknown.
-  - z_threshold: The threshold in force. It reads 0 while unknown.
+  - z_threshold: The current threshold. It reads 0 while unknown.
   - alarm: 1 during an alarm. It reads 0 while unknown.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - Detector: adaptive tries three speeds of onset and learns the noise. paper has one fixed template.
-  - False alarms per window: The chance of a false alarm in one window. The threshold follows from it.
-  - Threshold (sigma): A fixed threshold on the detector's output. 0 derives it from the false-alarm rate.
-  - Preset: paper selects the published paper's combination, detector, filter, forecast, MCS table and policy. A setting that is given as well takes precedence.
-  - Calibration file: A file from kaisac calibrate. It fixes the detector's threshold, and the offset of the paper's forecast.
-  - Window (s): The time that the false-alarm rate refers to. It is also the length of the paper's template.
-  - Hysteresis (sigma): An alarm ends once the detector's output has stayed this far under the threshold for 15 s.
-  - High-pass (s): The time constant of the paper detector's high-pass filter.
-  - Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
-  - Background sigma (TECU): The standard deviation of the error in that background.
+  - Detector: The detector 'adaptive' tests three rise times and estimates the noise by itself. The detector 'paper' uses one fixed template.
+  - False alarms per window: The probability of a false alarm in one window. The detector's threshold is calculated from it.
+  - Threshold (sigma): A fixed threshold for the detector's output. With 0, the threshold is calculated from the false-alarm rate.
+  - Preset: The value 'paper' selects the published paper's phase combination, detector, filter, forecast, MCS table and policy. A setting that you give explicitly overrides the preset.
+  - Calibration file: A file written by kaisac calibrate. It sets the detector's threshold, and the constant offset in the paper's forecast.
+  - Window (s): The length of the window to which the false-alarm rate refers. It is also the length of the paper's template.
+  - Hysteresis (sigma): An alarm ends when the detector's output has stayed this far below the threshold for 15 s.
+  - High-pass (s): The time constant of the high-pass filter in the paper's detector.
+  - Background VTEC (TECU): The initial estimate of the vertical TEC of the quiet ionosphere. The estimate is refined while the elevation changes.
+  - Background sigma (TECU): The uncertainty of the initial background VTEC, as a standard deviation.
   - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

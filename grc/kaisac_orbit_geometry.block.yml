@@ -70,7 +70,7 @@ templates:
   callbacks:
   - set_elevation_mask_deg(${elevation_mask_deg})
 documentation: |-
-  Gives each epoch the satellite's elevation and range, from its orbital elements by the SGP4 model. A satellite in a low orbit needs it. Give the Beacon Tracker the same elements, and it takes no carrier for the beacon while the satellite is under the horizon.
+  Adds the satellite's elevation and range to each epoch. They are calculated from orbital elements with the SGP4 model. Use this block for a satellite in a low orbit. If you give the Beacon Tracker the same elements, it will not choose a carrier as the beacon while the satellite is below the horizon.
 
   Inputs
   - epochs: From the Beacon Tracker. Its samples need rx_time tags in UTC.
@@ -80,9 +80,9 @@ documentation: |-
   - elevation_deg: The satellite's elevation. It reads 0 while unknown.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - TLE file: A file of orbital elements, as TLE or OMM. They give the elevation and the range in each epoch.
+  - TLE file: A file of orbital elements, in TLE or OMM format. The elevation and the range in each epoch are calculated from it.
   - Satellite: The satellite's name or catalogue number, if the TLE file holds several.
-  - Site (deg, deg, m): The antenna's latitude north, longitude east and height. An orbit needs it, and it tells whether an alarm comes in daylight.
-  - Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it.
+  - Site (deg, deg, m): The antenna's latitude (north), longitude (east) and height. It is required with a TLE. It is also used to tell whether an alarm occurs in daylight.
+  - Elevation mask (deg): The lowest elevation at which the beacon is used. A pass begins and ends at this elevation. It applies only with a TLE.
   - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

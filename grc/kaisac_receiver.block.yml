@@ -288,7 +288,7 @@ parameters:
   category: Estimator
   hide: ${ 'part' if 'paper' not in filter + preset else 'all' }
 - id: longest_hold_s
-  label: Longest hold (s)
+  label: Longest background hold (s)
   dtype: real
   default: '7200'
   category: Estimator
@@ -342,7 +342,7 @@ parameters:
   category: Estimator
   hide: ${ 'part' if 'paper' not in preset else 'all' }
 - id: horizon_s
-  label: Horizon (s)
+  label: Forecast horizon (s)
   dtype: raw
   default: None
   category: Estimator
@@ -408,7 +408,7 @@ parameters:
   category: Control
   hide: part
 - id: dwell_s
-  label: Dwell (s)
+  label: Hold-off time (s)
   dtype: raw
   default: None
   category: Control
@@ -585,7 +585,7 @@ asserts:
 - ${ 'Target BLER must be from 1e-09 to 0.5' and (1e-09 <= target_bler <= 0.5) }
 - ${ 'Command delay (s) must be from 0 to 600' and (0 <= command_delay_s <= 600) }
 - ${ 'Background (s) must be from 60 to 100000' and (60 <= background_s <= 100000) }
-- ${ 'Longest hold (s) must be from 0 to 1e+06' and (0 <= longest_hold_s <= 1e+06) }
+- ${ 'Longest background hold (s) must be from 0 to 1e+06' and (0 <= longest_hold_s <= 1e+06) }
 - ${ 'Process noise must have 4 values' and len(process_noise) in [4] }
 - ${ 'Process noise must be from 1e-15 to 10' and all(1e-15 <= x <= 10 for x in process_noise) }
 - ${ 'Base margin (dB) must be from -30 to 30' and (base_margin_db is None or -30 <= base_margin_db <= 30) }
@@ -593,7 +593,7 @@ asserts:
 - ${ 'Margin (dB/(TECU/s)) must be from 0 to 10000' and (margin_db_per_tecu_s is None or 0 <= margin_db_per_tecu_s <= 10000) }
 - ${ 'Operating SNR (dB) must be from -30 to 60' and (-30 <= operating_snr_db <= 60) }
 - ${ 'Link phase (rad/TECU) must be from 0 to 1000' and (link_rad_tecu is None or 0 <= link_rad_tecu <= 1000) }
-- ${ 'Horizon (s) must be from 0 to 3600' and (horizon_s is None or 0 <= horizon_s <= 3600) }
+- ${ 'Forecast horizon (s) must be from 0 to 3600' and (horizon_s is None or 0 <= horizon_s <= 3600) }
 - ${ 'Clear-sky C/N0 (dB-Hz) must have 0 or 1 or 2 values' and len(clear_sky_cn0_dbhz) in [0, 1, 2] }
 - ${ 'Clear-sky C/N0 (dB-Hz) must be from 0 to 150' and all(0 <= x <= 150 for x in clear_sky_cn0_dbhz) }
 - ${ 'Clear-sky level (dB) must have 0 or 1 values' and len(clear_sky_level_db) in [0, 1] }
@@ -605,7 +605,7 @@ asserts:
 - ${ 'Pilot range must be from 0 to 0.9' and all(0 <= x <= 0.9 for x in pilot_range) }
 - ${ 'Pilot step must be from 0.001 to 0.9' and (0.001 <= pilot_step <= 0.9) }
 - ${ 'Risk threshold must be from 1e-09 to 0.99' and (gate is None or 1e-09 <= gate <= 0.99) }
-- ${ 'Dwell (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
+- ${ 'Hold-off time (s) must be from 0 to 1e+06' and (dwell_s is None or 0 <= dwell_s <= 1e+06) }
 - ${ 'Hysteresis (dB) must be from 0 to 30' and (0 <= hysteresis_db <= 30) }
 - ${ 'Pilot saturation (dB) must be from 0.01 to 100' and (0.01 <= pilot_saturation_db <= 100) }
 - ${ 'Loss timeout (s) must be from 0 to 1e+06' and (0 <= loss_timeout_s <= 1e+06) }
@@ -615,7 +615,7 @@ asserts:
 - ${ 'Uplink limit (dB) must be from 0 to 30' and (0 <= uplink_limit_db <= 30) }
 - ${ 'The tones must differ' and len(set(tones_hz)) == len(tones_hz) }
 - ${ 'A TLE needs the site' and (not tle or len(site) == 3) }
-- ${ 'An epoch needs 64 samples' and sample_rate_hz * epoch_s >= 64 }
+- ${ 'An epoch needs at least 64 samples' and sample_rate_hz * epoch_s >= 64 }
 - ${ 'Give one centre for each input' and len(centers_hz) in [0, 1 if wide else len(tones_hz)] }
 templates:
   imports: from gnuradio import kaisac
@@ -712,9 +712,9 @@ templates:
   - set_heartbeat_s(${heartbeat_s})
   - set_uplink_limit_db(${uplink_limit_db})
 documentation: |-
-  Runs the five stages in one block: IQ samples go in, and MCS and pilot commands come out. With a TLE it follows the satellite's orbit too. Each stage's own block gives its equation.
+  Runs the five stages in one block: IQ samples go in, and MCS and pilot commands come out. With a TLE, it also follows the satellite's orbit. The documentation of each stage's own block gives that stage's equation.
 
-  A USRP Source, a Soapy Source and a Recording Source say what they are tuned to in rx_freq tags. Behind a File Source, fill in Centres.
+  A USRP Source, a Soapy Source and a Recording Source provide their centre frequency in rx_freq tags. With a File Source, fill in Centres.
 
   Inputs
   - tone 1, tone 2: The IQ samples, at the radio's full rate.
@@ -729,95 +729,95 @@ documentation: |-
   - locked_2: 1 while tone 2's phase is locked. It reads 0 while unknown.
   - dvtec_tecu: The rise of vertical TEC over its quiet background. It reads 0 while unknown.
   - z_norm: The detector's output z, in standard deviations. It reads 0 while unknown.
-  - z_threshold: The threshold in force. It reads 0 while unknown.
+  - z_threshold: The current threshold. It reads 0 while unknown.
   - alarm: 1 during an alarm. It reads 0 while unknown.
-  - fade_db: How far the beacon is under its clear-sky level. It reads 99 while unknown.
+  - fade_db: How far the beacon is below its clear-sky level. It reads 99 while unknown.
   - margin_required_db: The margin that the link requires now. It reads 99 while unknown.
-  - p_out: The outage risk of the clear-sky MCS at the horizon. It reads 1 while unknown.
-  - efficiency_bps_hz: The rate of the commanded MCS. It reads 0 while unknown.
+  - p_out: The outage risk of the clear-sky MCS at the forecast horizon. It reads 1 while unknown.
+  - efficiency_bps_hz: The spectral efficiency of the commanded MCS. It reads 0 while unknown.
   - pilot_fraction: The commanded share of time for pilots. It reads 0 while unknown.
-  - command (message): A dictionary at the start, on each change and as a heartbeat. Command Field picks one key for a stock block.
-  - status (message): A dictionary for each second of the signal. Each warning also goes to the console when it begins and when it ends.
+  - command (message): A dictionary that is sent at the start, on each change, and periodically as a heartbeat. Command Field extracts one key for a standard block.
+  - status (message): A dictionary that is sent after each second of signal time. Each warning is also printed to the console when it begins and when it ends.
 
   Keys of a command
-  - mcs, rung: The name of the MCS, and its index in the table from 0 for the most robust.
-  - efficiency_bps_hz, pilot_fraction: Its rate before pilots, and the share of time for pilots.
-  - uplink_db: The power that the uplink should add. It is there only with an uplink frequency.
+  - mcs, rung: The name of the MCS, and its index in the MCS table. The most robust MCS has index 0.
+  - efficiency_bps_hz, pilot_fraction: The spectral efficiency without pilots, and the share of time for pilots.
+  - uplink_db: The power that the uplink should add. The key is present only if an uplink frequency is set.
   - p_out: The outage risk of the clear-sky MCS.
   - reason: start, step_down, step_up, pilots, uplink, heartbeat or input_lost.
-  - valid_for_s: How long a transmitter may keep this command. After that it should fall back.
+  - valid_for_s: How long a transmitter may keep this command. After that time, it should fall back to its most robust MCS.
   - time_s, time_utc: The time of the epoch that gave the command.
 
   Keys of a status
   - link_state, link_reason: up, degraded or down, and why.
-  - warnings: The codes of the warnings that hold. The manual's reference/warnings.md explains each.
+  - warnings: The codes of the active warnings. The manual's reference/warnings.md explains each.
   - command_risk: The outage risk of the commanded MCS.
-  - The others are the command in force, the newest epoch's main fields and the inputs' health. The manual's station.md lists them.
+  - The other keys give the current command, the main fields of the newest epoch, and the health of the inputs. The manual's reference/station.md lists them.
 
   Parameters (only the underlined ones can change while the flowgraph runs)
-  - Tones (Hz): The sky frequency of each tone. One tone gives the fade, and two give TEC as well.
-  - Sample rate (S/s): The sample rate of the radio, the simulation or bare samples. A recording's header overrides it.
-  - Centres (Hz): The frequency that each input is tuned to, on the sky or at IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on its tone.
-  - LNB oscillator (Hz): The LNB's oscillator: one for both tones, or one for each. It is needed where the centres are at IF.
-  - MCS table: The modulation and coding schemes to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
-  - Clear-sky Es/N0 (dB): The modem's Es/N0 in clear weather. If the modem sends reports, they correct this value. The paper's table uses it only with reports. None gives 15.
-  - Command delay (s): How long a command takes to act. With another table than the paper's, it is also the default horizon.
-  - Risk threshold: The largest outage risk that an MCS may have and still be commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
-  - Stall timeout (s): When samples are this late by the computer's clock, the most robust MCS is commanded. 0 turns that off. Set it behind a radio; kaisac live uses 1.
-  - Preset: paper selects the published paper's combination, detector, filter, forecast, MCS table and policy. A setting that is given as well takes precedence.
-  - Both tones in one input: One wide input holds both tones.
+  - Tones (Hz): The frequency of each tone at the antenna. One tone is enough to measure the fade. Two tones also give TEC.
+  - Sample rate (S/s): The sample rate of the radio, the simulation or a file of raw samples. A recording's header overrides it.
+  - Centres (Hz): The centre frequency of each input, either at the antenna or at IF. An rx_freq tag overrides it. If there is no value and no tag, each input is assumed to be centred on its tone.
+  - LNB oscillator (Hz): The frequency of the LNB's local oscillator. Give one value for both tones, or one for each. It is needed if the centre frequencies are at IF.
+  - MCS table: The table of modulation and coding schemes to choose from: paper, dvbs2, dvbs2x, nr, nr256, or a CSV file.
+  - Clear-sky Es/N0 (dB): The modem's Es/N0 in clear weather. If the modem sends reports, they correct this value. With the paper's MCS table, it is used only if there are reports. None gives 15.
+  - Command delay (s): The time from sending a command until the transmitter applies it. With any MCS table other than the paper's, it is also the default forecast horizon.
+  - Risk threshold: An MCS is commanded only if its outage risk is at most this value. None gives 0.3 with the paper's MCS table, and 0.001 with any other.
+  - Stall timeout (s): If samples are overdue by this long on the computer's clock, the most robust MCS is commanded. 0 disables the check. Set it whenever the input is a radio; kaisac live then uses 1 by default.
+  - Preset: The value 'paper' selects the published paper's phase combination, detector, filter, forecast, MCS table and policy. A setting that you give explicitly overrides the preset.
+  - Both tones in one input: Uses one wideband input that carries both tones.
   - Sample type: The type of the input samples.
-  - Mirrored spectrum: Says that the LNB mirrors the spectrum. An oscillator above the tone implies it.
-  - Channel delay (s): How much later tone 2 reaches its sampler than tone 1. It matters only under Doppler.
-  - Epoch (s): The time between results. A phase log has its own.
-  - Search (+/- Hz): How far from its nominal frequency a tone is sought. 0 searches the whole band.
-  - Doppler rate (+/- Hz/s): The fastest change of frequency at which a tone is sought.
-  - Loop bandwidth (Hz): The noise bandwidth of the phase-locked loop. 0 lets it follow the C/N0.
-  - Trust a tone at 0 Hz: Says that the samples have no DC offset, as after digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its phase has turned or it has faded.
-  - TLE file: A file of orbital elements, as TLE or OMM. They give the elevation and the range in each epoch.
+  - Mirrored spectrum: Set this if the LNB inverts the spectrum. Inversion is assumed automatically if the oscillator's frequency is above the tone's.
+  - Channel delay (s): The extra delay of tone 2 relative to tone 1 in the receiver's cables and filters. It matters only if there is a Doppler shift.
+  - Epoch (s): The time step of the results. A phase log keeps its own time step.
+  - Search (+/- Hz): How far from a tone's nominal frequency the tracker searches. 0 searches the whole band.
+  - Doppler rate (+/- Hz/s): The largest frequency drift that the tracker allows for when it searches for a tone.
+  - Loop bandwidth (Hz): The noise bandwidth of the phase-locked loop. With 0, the bandwidth adapts to the C/N0.
+  - Trust a tone at 0 Hz: Set this if the samples have no DC offset, for example after digital downconversion. Otherwise a carrier at 0 Hz is used for link adaptation only after its phase has changed or it has faded.
+  - TLE file: A file of orbital elements, in TLE or OMM format. The elevation and the range in each epoch are calculated from it.
   - Satellite: The satellite's name or catalogue number, if the TLE file holds several.
-  - Site (deg, deg, m): The antenna's latitude north, longitude east and height. An orbit needs it, and it tells whether an alarm comes in daylight.
-  - Elevation mask (deg): With a TLE, the beacon is not used under this elevation, and a pass begins at it.
-  - Elevation (deg): The satellite's elevation, where no orbit, log, stream or message gives it.
-  - Combination: scaled cancels range and clock. plain is the paper's difference of the phases, and suits only a fixed path.
-  - Shell height (m): The height of the thin shell that stands for the ionosphere.
-  - Calibration file: A file from kaisac calibrate. It fixes the detector's threshold, and the offset of the paper's forecast.
-  - Detector: adaptive tries three speeds of onset and learns the noise. paper has one fixed template.
-  - False alarms per window: The chance of a false alarm in one window. The threshold follows from it.
-  - Window (s): The time that the false-alarm rate refers to. It is also the length of the paper's template.
-  - Threshold (sigma): A fixed threshold on the detector's output. 0 derives it from the false-alarm rate.
-  - Hysteresis (sigma): An alarm ends once the detector's output has stayed this far under the threshold for 15 s.
-  - High-pass (s): The time constant of the paper detector's high-pass filter.
-  - Background VTEC (TECU): The quiet vertical TEC to start from. It is refined while the elevation changes.
-  - Background sigma (TECU): The standard deviation of the error in that background.
-  - MCS subset: The names of the only MCSs of the table to use, with commas between them. If it is empty, all are used.
-  - Target BLER: A block error rate above this is an outage.
-  - Filter: adaptive mixes several process noises and follows the background. paper does neither.
-  - Background (s): The time constant with which the background follows TEC in quiet times.
-  - Longest hold (s): The background follows again at the latest this long after an alarm began.
-  - Process noise: The standard deviations per root second of the paper filter's four states: TECU, TECU/s, rad and rad/s.
-  - Base margin (dB): The margin that is required in a quiet, clear sky (the paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
-  - Margin (dB/TECU): The margin that each TECU of dVTEC requires (k1). None gives 1.2 with the paper's table, and 1e-5 with any other.
-  - Margin (dB/(TECU/s)): The margin that each TECU/s of dVTEC's rate requires (k2). None gives 22 with the paper's table, and 0 with any other.
-  - Operating SNR (dB): The SNR that scales the penalty for dVTEC's uncertainty (the paper's gamma0).
-  - Link phase (rad/TECU): The phase error that each TECU of that uncertainty causes on the link, whichever tones sense it. None gives 0.0215 with the paper's table, and 0 with any other.
-  - Forecast: adaptive takes the exact mean and variance of the margin. paper linearises the margin.
-  - Horizon (s): How far ahead the outage risk is forecast. None gives 60 with the paper's table, and the command delay with any other.
-  - Clear-sky C/N0 (dB-Hz): The C/N0 from which a fade counts: one for both tones, or one for each. If it is empty, it is learned.
-  - Clear-sky level (dB): The level from which a fade counts, for an input that gives a level or an SNR. Watts count as dBm.
-  - Clear-sky range (m): With a TLE, the range at which the clear-sky level and Es/N0 hold. 0 means overhead.
-  - Fade scale: The link's fade divided by the beacon's, for a link at another frequency. 0 leaves the fade out.
-  - System noise (K): The link's noise temperature in a clear sky. It gives the noise that rain adds, which a level lacks and a C/N0 or an Es/N0 includes. 0 leaves that noise out.
-  - Pilot range: The least and the largest pilot fraction of the paper's table.
-  - Pilot step: The step in which the pilot fraction of the paper's table moves.
-  - Policy: risk takes the fastest MCS whose outage risk is under the risk threshold. paper is the paper's Algorithm 1. Outside GRC it can also be a Python function, or FILE.py:NAME.
+  - Site (deg, deg, m): The antenna's latitude (north), longitude (east) and height. It is required with a TLE. It is also used to tell whether an alarm occurs in daylight.
+  - Elevation mask (deg): The lowest elevation at which the beacon is used. A pass begins and ends at this elevation. It applies only with a TLE.
+  - Elevation (deg): The satellite's elevation. It is used only if no orbit, log column, input stream or message provides one.
+  - Combination: How the two phases are combined. The method 'scaled' cancels changes of range and clock. The method 'plain' is the paper's simple phase difference, and works only if the range is constant.
+  - Shell height (m): The height of the ionosphere in the thin-shell model, which converts slant TEC to vertical TEC.
+  - Calibration file: A file written by kaisac calibrate. It sets the detector's threshold, and the constant offset in the paper's forecast.
+  - Detector: The detector 'adaptive' tests three rise times and estimates the noise by itself. The detector 'paper' uses one fixed template.
+  - False alarms per window: The probability of a false alarm in one window. The detector's threshold is calculated from it.
+  - Window (s): The length of the window to which the false-alarm rate refers. It is also the length of the paper's template.
+  - Threshold (sigma): A fixed threshold for the detector's output. With 0, the threshold is calculated from the false-alarm rate.
+  - Hysteresis (sigma): An alarm ends when the detector's output has stayed this far below the threshold for 15 s.
+  - High-pass (s): The time constant of the high-pass filter in the paper's detector.
+  - Background VTEC (TECU): The initial estimate of the vertical TEC of the quiet ionosphere. The estimate is refined while the elevation changes.
+  - Background sigma (TECU): The uncertainty of the initial background VTEC, as a standard deviation.
+  - MCS subset: Restricts the table to these MCSs. Separate their names with commas. If it is empty, all MCSs are used.
+  - Target BLER: A block error rate above this value counts as an outage.
+  - Filter: The filter 'adaptive' combines Kalman filters with different process noise, and tracks the background TEC. The filter 'paper' is a single Kalman filter with a fixed background.
+  - Background (s): The time constant with which the background estimate follows TEC while there is no flare.
+  - Longest background hold (s): The background estimate is held constant during a flare. This is the longest time for which it is held, counted from the start of the alarm.
+  - Process noise: The process noise of the four states of the paper's filter, as standard deviations per square root of a second. The states are in TECU, TECU/s, rad and rad/s.
+  - Base margin (dB): The required margin in clear weather with a quiet ionosphere (m0 in the paper). None gives 3.2 with the paper's MCS table, and 0 with any other.
+  - Margin (dB/TECU): The extra margin for each TECU by which vertical TEC exceeds its quiet background (k1 in the paper). None gives 1.2 with the paper's MCS table, and 1e-5 with any other.
+  - Margin (dB/(TECU/s)): The extra margin for each TECU/s of change in vertical TEC (k2 in the paper). None gives 22 with the paper's MCS table, and 0 with any other.
+  - Operating SNR (dB): The SNR used to convert the uncertainty of the TEC estimate into extra margin (gamma0 in the paper).
+  - Link phase (rad/TECU): The phase error on the data link for each TECU of uncertainty in the TEC estimate. It does not depend on the beacon's frequencies. None gives 0.0215 with the paper's MCS table, and 0 with any other.
+  - Forecast: The method 'adaptive' calculates the exact mean and variance of the required margin. The method 'paper' uses a linear approximation.
+  - Forecast horizon (s): How far ahead the outage risk is forecast. None gives 60 with the paper's MCS table, and the command delay with any other.
+  - Clear-sky C/N0 (dB-Hz): The beacon's C/N0 in clear weather, from which fades are measured. Give one value for both tones, or one for each. If it is empty, the value is learned from the signal.
+  - Clear-sky level (dB): The beacon's level in clear weather, for an input that gives a level or an SNR instead of a C/N0. If the input is in watts, give this value in dBm.
+  - Clear-sky range (m): The distance to the satellite at which the clear-sky level and Es/N0 apply. It is used only with a TLE. 0 means the distance when the satellite is overhead.
+  - Fade scale: The link's fade in dB divided by the beacon's fade in dB, for a link at another frequency. 0 makes the link ignore fades.
+  - System noise (K): The link's system noise temperature in clear weather. It is used to calculate how much rain raises the noise. A C/N0 or an Es/N0 includes that rise, but a level does not. 0 ignores the noise from rain.
+  - Pilot range: The smallest and the largest pilot fraction, for the paper's MCS table.
+  - Pilot step: The step size of the pilot fraction, for the paper's MCS table.
+  - Policy: The rule that chooses the MCS. The policy 'risk' takes the fastest MCS whose outage risk is below the risk threshold. The policy 'paper' is the paper's Algorithm 1. Outside GRC, you can also give a Python function or FILE.py:NAME.
   - Own policy: A function from a Python Module block, such as my_module.my_policy, which takes the place of Policy. It gets a kaisac.PolicyInput, and returns an MCS.
-  - Dwell (s): How long a faster MCS must stay safe before it is commanded. None gives 10 with the paper's table, and 0.2 with any other.
-  - Hysteresis (dB): The spare margin that a step up needs.
-  - Pilot saturation (dB): The required margin at which the pilot fraction is half way through its range.
-  - Loss timeout (s): After this long with no level, TEC or report, the most robust MCS is commanded.
-  - Heartbeat (s): An unchanged command is repeated this often. Each is valid for a little longer.
-  - Uplink (Hz): The uplink's frequency. With it, each command says how much power to add. 0 turns that off.
-  - Uplink limit (dB): The most power that is added to the uplink.
+  - Hold-off time (s): How long the risk of a faster MCS must stay acceptable before that MCS is commanded. None gives 10 with the paper's MCS table, and 0.2 with any other.
+  - Hysteresis (dB): The extra margin that is needed to step up to a faster MCS.
+  - Pilot saturation (dB): The required margin at which the pilot fraction reaches the middle of its range.
+  - Loss timeout (s): If no level, TEC or modem report arrives for this long, the most robust MCS is commanded.
+  - Heartbeat (s): An unchanged command is repeated at this interval. Each command stays valid for slightly longer than the interval.
+  - Uplink (Hz): The uplink's frequency, for uplink power control. If it is set, each command says how much power to add. 0 disables power control.
+  - Uplink limit (dB): The largest extra power that a command may ask of the uplink.
   - Show float outputs: Shows the float outputs, which have one value for each epoch.
 file_format: 1

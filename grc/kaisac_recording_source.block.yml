@@ -43,14 +43,14 @@ templates:
     )
   callbacks: []
 documentation: |-
-  Plays one channel of any recording that kaisac run can read, once and as fast as it can.
+  Plays one channel of any recording that kaisac run can read. It plays the recording once, as fast as it can.
 
   Outputs
-  - samples: The IQ samples. They are tagged as a USRP's are, so the Beacon Tracker gets their centre frequency, their time and their gaps.
+  - samples: The IQ samples. They are tagged as a USRP would tag them, so the Beacon Tracker knows their centre frequency, their time and any gaps.
 
   Parameters (none of them can change while the flowgraph runs)
-  - File: A SigMF, WAV or other recording, or a file of bare samples.
+  - File: A SigMF, WAV or other recording, or a file of raw samples.
   - Channel: The channel of the recording to play, counted from 1.
-  - Sample rate (S/s): The sample rate of the radio, the simulation or bare samples. A recording's header overrides it.
-  - Sample format: The format of bare samples: cf32, ci16, ci8, cu8, or any other SigMF type.
+  - Sample rate (S/s): The sample rate of the radio, the simulation or a file of raw samples. A recording's header overrides it.
+  - Sample format: The format of a file of raw samples: cf32, ci16, ci8, cu8, or any other SigMF data type.
 file_format: 1

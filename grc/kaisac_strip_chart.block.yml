@@ -41,10 +41,10 @@ templates:
     )
   callbacks: []
 documentation: |-
-  Makes rolling plots of slow float streams. A QT GUI Time Sink shows nothing until it is full, which takes minutes at ten epochs a second.
+  Makes rolling plots of slow float streams. A QT GUI Time Sink shows nothing until its buffer is full, which takes minutes at ten epochs a second.
 
   Inputs
-  - in: One float for each epoch, as from Epoch Fields. NaN is drawn as 0, with a warning.
+  - in: One float for each epoch, for example from Epoch Fields. NaN is drawn as 0, with a warning.
 
   Outputs
   - out: Vectors for a QT GUI Vector Sink, with the newest point on the right.

@@ -2,13 +2,13 @@
 """Sense the ionosphere and rain on a Ka-band beacon, and adapt a link to them.
 
 >>> from gnuradio import kaisac
->>> sky = kaisac.simulate(flare_tecu=3)        # or a recording, a log, or your own arrays
->>> result = kaisac.run(sky)
+>>> scenario = kaisac.simulate(flare_tecu=3)   # or a recording, a log, or your own arrays
+>>> result = kaisac.run(scenario)
 >>> result.epochs["dvtec_tecu"], result.commands, result.plot()
 >>> kaisac.compare({"mine": lambda now: 0 if now.alarm else now.clear_sky_rung})
 
-`run`, `simulate` and `compare` are described in docs/tutorials/python.md. The lower-case classes are GNU
-Radio blocks, and `LinkAdvisor` makes the link's decision a step at a time.
+docs/tutorials/python.md describes `run`, `simulate` and `compare`. The classes with lower-case
+names are GNU Radio blocks. `LinkAdvisor` chooses the MCS one step at a time, without a flowgraph.
 
 The names in `__all__` are the public API. The subpackages may change between releases.
 """
@@ -16,10 +16,12 @@ The names in `__all__` are the public API. The subpackages may change between re
 import importlib
 from typing import Any
 
-from . import grc, kaisac_python  # noqa: F401  (a broken build must fail here, not at the first block)
+# The C++ module is imported here, so that a broken build fails at once.
+from . import grc, kaisac_python  # noqa: F401
 
-# Each is imported when it is first used, since the blocks bring SciPy with them.
-_HOMES = {
+# The module of each public name. A module is imported on first use, because the blocks import
+# SciPy, which is slow.
+_MODULES = {
     "Comparison": "api.comparing",
     "EPOCH": "epochs",
     "InputError": "problems",
@@ -53,13 +55,13 @@ _HOMES = {
     "simulate": "api.simulation",
     "strip_chart": "blocks.displays",
 }
-__all__ = list(_HOMES)
+__all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    return getattr(importlib.import_module(f".{_MODULES[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

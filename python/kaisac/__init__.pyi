@@ -56,59 +56,69 @@ __all__ = [
 ]
 
 class beacon_source(_Block):
-    """Simulates beacon tones with Doppler, a flare, a fade and noise.
+    """Simulates beacon tones with Doppler shift, a flare, a fade and noise.
 
-    It has an output for each tone, or one for both if a single centre is given, and tags its
-    first sample as a USRP does. It runs as fast as it can: add a Throttle to watch it.
+    The block has one output for each tone. If `centers_hz` has a single value, one output carries
+    both tones. The first sample is tagged as a USRP would tag it. The block runs as fast as it can,
+    so add a Throttle to watch it in real time.
 
-    `fade_db` adds a steady fade, which follows `set_fade_db` at 0.5 dB/s. `start_flare`, or any
-    message on the port `flare`, starts a flare now.
+    `fade_db` adds a constant fade. After a call of `set_fade_db`, the fade moves to the new depth
+    at 0.5 dB/s. A call of `start_flare`, or any message on the port `flare`, starts a flare at
+    once.
 
     Args:
-        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, and two
-            give TEC as well.
-        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or bare
-            samples. A recording's header overrides it.
-        centers_hz: Centres (Hz). The frequency that each input is tuned to, on the sky or at
-            IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on
-            its tone.
-        level_column: Level column. The heading of the level or fade to use, where a log has
+        tones_hz: Tones (Hz). The frequency of each tone at the antenna. One tone is enough to
+            measure the fade. Two tones also give TEC.
+        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or a
+            file of raw samples. A recording's header overrides it.
+        centers_hz: Centres (Hz). The centre frequency of each input, either at the antenna or
+            at IF. An rx_freq tag overrides it. If there is no value and no tag, each input is
+            assumed to be centred on its tone.
+        level_column: Level column. The heading of the level or fade column to use, if a log has
             several.
-        columns: Log's columns. The headings of a log that has none, with commas between them,
-            as in date,time,level_dbm.
-        duration_s: Duration (s). The length of the simulation. 0 lets beacon_source run without
-            end.
+        columns: Log's columns. Column names for a log that has no header row. Separate them
+            with commas, as in date,time,level_dbm.
+        duration_s: Duration (s). The length of the simulation. With 0, the beacon_source block
+            runs until it is stopped.
         start_utc: Start (UTC). The time of the first sample.
-        cn0_dbhz: C/N0 (dB-Hz). The C/N0 in a clear sky: one for both tones, or one for each.
-        doppler_hz: Doppler (Hz). Tone 1's Doppler shift at the start. With a TLE, the orbit's
-            Doppler is added.
-        doppler_rate_hz_s: Doppler rate (Hz/s). The steady change of that shift.
-        flare_tecu: Flare (TECU). The peak of a flare's vertical TEC. 0 gives no flare.
+        cn0_dbhz: C/N0 (dB-Hz). The C/N0 in clear weather. Give one value for both tones, or one
+            for each.
+        doppler_hz: Doppler (Hz). The Doppler shift of tone 1 at the start. With a TLE, the
+            orbit's Doppler shift is added to it.
+        doppler_rate_hz_s: Doppler rate (Hz/s). The constant rate at which the Doppler shift
+            changes.
+        flare_tecu: Flare (TECU). The largest rise of vertical TEC during the flare. 0 gives no
+            flare.
         flare_onset_s: Flare onset (s). The time at which the flare starts.
         flare_rise_s: Flare rise (s). The time from a flare's onset to its peak.
         flare_decay_s: Flare decay (s). The time constant of a flare's decay.
-        fade_depth_db: Passing fade (dB). The depth of one bell-shaped fade. 0 gives none.
-        fade_time_s: Fade time (s). The time at which that fade is deepest.
-        fade_width_s: Fade width (s). How long that fade is deeper than half its depth.
-        rain: Rain. ITU-R P.1853 rain at 20 GHz in madrid, london, milan, new-york, miami,
-            singapore; or a level log.
-        rain_climate: Rain climate (%, dB, dB). The rain of another site: how often it rains,
-            and the fades that are exceeded for 1 and 0.1 % of the time.
-        rain_events_db: Rain events (dB). Keeps only the rain events that get this deep, with
-            five dry minutes between them. 0 keeps all.
-        scintillation_db: Scintillation (dB rms). The scintillation in a clear sky; it grows
-            with the rain. Without rain there is none unless this is given. None gives 0.1.
-        seed: Seed. The same seed gives the same samples.
-        elevation_deg: Elevation (deg). The satellite's elevation, where no orbit, log, stream
-            or message gives it.
-        vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
-            while the elevation changes.
-        tle: TLE file. A file of orbital elements, as TLE or OMM. They give the elevation and
-            the range in each epoch.
+        fade_depth_db: Single fade (dB). The depth of a single bell-shaped fade. 0 gives no such
+            fade.
+        fade_time_s: Fade time (s). The time at which the single fade is deepest.
+        fade_width_s: Fade width (s). The width of the single fade at half its depth.
+        rain: Rain. For synthetic rain at 20 GHz by ITU-R P.1853, name one of these cities:
+            madrid, london, milan, new-york, miami, singapore. To replay measured fades, give a
+            level log.
+        rain_climate: Rain climate (%, dB, dB). Synthetic rain for any other site. Give the
+            percentage of time with rain, then the attenuations that are exceeded for 1 % and
+            for 0.1 % of the time.
+        rain_events_db: Rain events (dB). The simulation keeps only the rain events that reach
+            this depth, and puts five dry minutes between them. 0 keeps all events.
+        scintillation_db: Scintillation (dB rms). The scintillation in clear weather. It
+            increases with the rain. A simulation without rain has scintillation only if you
+            give this setting. None gives 0.1.
+        seed: Seed. The seed of the random numbers. The same seed gives the same samples.
+        elevation_deg: Elevation (deg). The satellite's elevation. It is used only if no orbit,
+            log column, input stream or message provides one.
+        vtec0_tecu: Background VTEC (TECU). The initial estimate of the vertical TEC of the
+            quiet ionosphere. The estimate is refined while the elevation changes.
+        tle: TLE file. A file of orbital elements, in TLE or OMM format. The elevation and the
+            range in each epoch are calculated from it.
         satellite: Satellite. The satellite's name or catalogue number, if the TLE file holds
             several.
-        site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An
-            orbit needs it, and it tells whether an alarm comes in daylight.
+        site: Site (deg, deg, m). The antenna's latitude (north), longitude (east) and height.
+            It is required with a TLE. It is also used to tell whether an alarm occurs in
+            daylight.
     """
 
     def __init__(
@@ -152,43 +162,44 @@ class beacon_source(_Block):
     def failure(self) -> Exception | None: ...
 
 class beacon_tracker(_Block):
-    """Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
+    """Acquires and tracks each tone, and gives its phase, frequency, C/N0 and lock in each epoch.
 
-    It has an input for each tone, or with `wide` one input that holds both. It follows the
-    rx_time and rx_freq tags of a radio. A beacon that is modulated or spread by phase noise gets
-    a C/N0 and a frequency without lock. With a TLE, a carrier that is heard while the satellite
-    is under the horizon is never taken for the beacon.
+    The block has one input for each tone. With `wide`, it has one input that carries both tones. It
+    reads the rx_time and rx_freq tags of a radio. If a beacon is modulated or spread by phase
+    noise, the block gives its C/N0 and frequency but reports no lock. With a TLE, a carrier that is
+    received while the satellite is below the horizon is never chosen as the beacon.
 
     Args:
-        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, and two
-            give TEC as well.
-        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or bare
-            samples. A recording's header overrides it.
-        centers_hz: Centres (Hz). The frequency that each input is tuned to, on the sky or at
-            IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on
-            its tone.
-        lo_hz: LNB oscillator (Hz). The LNB's oscillator: one for both tones, or one for each.
-            It is needed where the centres are at IF.
-        inverted: Mirrored spectrum. Says that the LNB mirrors the spectrum. An oscillator above
-            the tone implies it.
-        channel_delay_s: Channel delay (s). How much later tone 2 reaches its sampler than tone
-            1. It matters only under Doppler.
-        epoch_s: Epoch (s). The time between results. A phase log has its own.
-        search_hz: Search (+/- Hz). How far from its nominal frequency a tone is sought. 0
-            searches the whole band.
-        max_doppler_rate_hz_s: Doppler rate (+/- Hz/s). The fastest change of frequency at which
-            a tone is sought.
-        loop_bandwidth_hz: Loop bandwidth (Hz). The noise bandwidth of the phase-locked loop. 0
-            lets it follow the C/N0.
-        trust_center: Trust a tone at 0 Hz. Says that the samples have no DC offset, as after
-            digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its
-            phase has turned or it has faded.
-        tle: TLE file. A file of orbital elements, as TLE or OMM. They give the elevation and
-            the range in each epoch.
+        tones_hz: Tones (Hz). The frequency of each tone at the antenna. One tone is enough to
+            measure the fade. Two tones also give TEC.
+        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or a
+            file of raw samples. A recording's header overrides it.
+        centers_hz: Centres (Hz). The centre frequency of each input, either at the antenna or
+            at IF. An rx_freq tag overrides it. If there is no value and no tag, each input is
+            assumed to be centred on its tone.
+        lo_hz: LNB oscillator (Hz). The frequency of the LNB's local oscillator. Give one value
+            for both tones, or one for each. It is needed if the centre frequencies are at IF.
+        inverted: Mirrored spectrum. Set this if the LNB inverts the spectrum. Inversion is
+            assumed automatically if the oscillator's frequency is above the tone's.
+        channel_delay_s: Channel delay (s). The extra delay of tone 2 relative to tone 1 in the
+            receiver's cables and filters. It matters only if there is a Doppler shift.
+        epoch_s: Epoch (s). The time step of the results. A phase log keeps its own time step.
+        search_hz: Search (+/- Hz). How far from a tone's nominal frequency the tracker
+            searches. 0 searches the whole band.
+        max_doppler_rate_hz_s: Doppler rate (+/- Hz/s). The largest frequency drift that the
+            tracker allows for when it searches for a tone.
+        loop_bandwidth_hz: Loop bandwidth (Hz). The noise bandwidth of the phase-locked loop.
+            With 0, the bandwidth adapts to the C/N0.
+        trust_center: Trust a tone at 0 Hz. Set this if the samples have no DC offset, for
+            example after digital downconversion. Otherwise a carrier at 0 Hz is used for link
+            adaptation only after its phase has changed or it has faded.
+        tle: TLE file. A file of orbital elements, in TLE or OMM format. The elevation and the
+            range in each epoch are calculated from it.
         satellite: Satellite. The satellite's name or catalogue number, if the TLE file holds
             several.
-        site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An
-            orbit needs it, and it tells whether an alarm comes in daylight.
+        site: Site (deg, deg, m). The antenna's latitude (north), longitude (east) and height.
+            It is required with a TLE. It is also used to tell whether an alarm occurs in
+            daylight.
     """
 
     def __init__(
@@ -219,10 +230,11 @@ class beacon_tracker(_Block):
     def failure(self) -> Exception | None: ...
 
 class command_field(_Block):
-    """Sends one value of each command or status on the message port `value`, for stock blocks.
+    """Picks one value from each command or status, and sends it on the message port `value`.
 
-    Message Pair to Var and Selector take the pair of the key and the value. With `pair=False` it
-    sends the bare value. An unknown value is sent as NaN, and an unknown risk as 1.
+    By default the message is a pair of the key and the value, which Message Pair to Var and
+    Selector accept. With `pair=False` it is the value alone. An unknown value is sent as NaN, and
+    an unknown risk as 1.
     """
 
     def __init__(
@@ -235,20 +247,21 @@ class command_field(_Block):
 class command_text(_Block):
     """Turns each command into a line of text, for Message Pair to Var and a QT GUI Label.
 
-    It does the same for each report of a DVB-S2 receiver.
+    It also accepts the reports of a DVB-S2 receiver.
     """
 
     def __init__(self) -> None: ...
 
 class dvbs2_decoder(_Block):
-    """Finds and decodes DVB-S2 frames of any MODCOD, and gives the bytes of those that work.
+    """Finds and decodes DVB-S2 frames of any MODCOD, and outputs the bytes of the good frames.
 
-    It takes one sample for each symbol, and has no timing recovery. The message port `report`
-    gives Es/N0, lost frames and phase noise in the form that the receiver takes.
+    The block takes one sample for each symbol, and has no timing recovery. The message port
+    `report` gives the Es/N0, the lost frames and the phase noise, as reports for `risk_estimator`
+    or `receiver`.
 
     Args:
-        symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. It also times
-            the commands and the reports.
+        symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. The blocks also
+            use it as their clock, to expire commands and to schedule reports.
         gold_code: Gold code. The number of the physical layer's scrambling code. Nearly all
             links use 0.
     """
@@ -263,16 +276,16 @@ class dvbs2_decoder(_Block):
 class dvbs2_modulator(_Block):
     """Turns data into DVB-S2 frames, with one complex sample for each symbol.
 
-    Its stream is any bytes, an MPEG transport stream, or IP packets as PDUs on the port `packets`.
-    While that pauses, it sends dummy frames.
+    The input is arbitrary bytes, an MPEG transport stream, or IP packets as PDUs on the port
+    `packets`. While no input is available, the block sends dummy frames.
 
-    It takes its MODCOD and pilots from the message port `command`, and changes them between
-    frames. Before the first command it sends `mcs` with pilots. After a command that it cannot
-    obey, and once a command's valid_for_s has run out, it sends QPSK 1/4 with pilots.
+    Commands on the message port `command` set the MODCOD and the pilots, from the next frame on.
+    Until the first command, the block sends `mcs` with pilots. It falls back to QPSK 1/4 with
+    pilots if a command is invalid, or if a command's `valid_for_s` has expired.
 
     Args:
-        symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. It also times
-            the commands and the reports.
+        symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. The blocks also
+            use it as their clock, to expire commands and to schedule reports.
         gold_code: Gold code. The number of the physical layer's scrambling code. Nearly all
             links use 0.
     """
@@ -291,20 +304,22 @@ class dvbs2_modulator(_Block):
     def set_mcs(self, mcs: str) -> None: ...
 
 class dvbs2_receiver(_Block):
-    """Receives a DVB-S2 carrier from a radio's samples, whatever its MODCOD does.
+    """Receives a DVB-S2 carrier from a radio's samples, and follows its changes of MODCOD.
 
-    It needs at least 1 + roll-off samples for each symbol, and assumes 2 by default. The symbol
-    rate may be 2 % off. The carrier is sought within half the symbol rate of offset_hz, or within
-    search_hz if that is given; 0 searches the whole band. Of a carrier with several input streams
-    it takes input_stream, or else the first that it hears.
+    The input needs at least (1 + roll-off) samples for each symbol, and the default is 2. The given
+    symbol rate must be right to within 2 %. The block searches for the carrier within half the
+    symbol rate of `offset_hz`. `search_hz` sets another search range, and 0 searches the whole
+    band. If the carrier has several input streams, `input_stream` selects one. The default is the
+    first stream received.
 
-    The first output has the packets of a transport stream, or the bytes of any other stream. The
-    optional second one has some symbols of each frame, for a constellation display. The port
-    `packets` gives IP packets as PDUs, and `report` the link's state.
+    The first output carries the packets of a transport stream, or the bytes of any other stream.
+    The optional second output carries some symbols of each frame, for a constellation display. The
+    message port `packets` gives IP packets as PDUs, and the port `report` gives the lock, the Es/N0
+    and the lost frames.
 
     Args:
-        symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. It also times
-            the commands and the reports.
+        symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. The blocks also
+            use it as their clock, to expire commands and to schedule reports.
         gold_code: Gold code. The number of the physical layer's scrambling code. Nearly all
             links use 0.
     """
@@ -325,10 +340,10 @@ class dvbs2_receiver(_Block):
     def set_input_stream(self, input_stream: int | None) -> None: ...
 
 class dvbs2acm_command(_Block):
-    """Turns commands from the ladder dvbs2 into what the `cmd` port of gr-dvbs2acm takes.
+    """Converts commands for the MCS table `dvbs2` to the format of gr-dvbs2acm's `cmd` port.
 
-    That is a uint64: twice the MODCOD's number, plus 1 for short frames. Short frames have no
-    rate 9/10, so 8/9 is sent instead. The port cannot change the pilots.
+    That format is a uint64: twice the MODCOD's number, plus 1 for short frames. Short frames have
+    no rate 9/10, so 8/9 is sent instead. The port cannot change the pilots.
     """
 
     def __init__(
@@ -338,11 +353,12 @@ class dvbs2acm_command(_Block):
     ) -> None: ...
 
 class epoch_fields(_Block):
-    """Gives a float stream for each named field of the epochs, with one value for each epoch.
+    """Outputs a float stream for each named field of the epochs, with one value for each epoch.
 
-    A value that is not known reads `unknown`. A float32 cannot hold an accumulated phase, so
-    `phase_1_rad` and `phase_2_rad` are measured against the nominal tone and wrapped to plus or
-    minus pi. `gf_phase_rad` is unwrapped, and measured against the first epoch of its arc.
+    While a field is not known, the output is the value of `unknown`. A float32 is too coarse for an
+    accumulated phase, so `phase_1_rad` and `phase_2_rad` are relative to the nominal tone and
+    wrapped to plus or minus pi. `gf_phase_rad` is unwrapped, and relative to the first epoch of its
+    arc.
     """
 
     def __init__(
@@ -356,15 +372,15 @@ class epoch_fields(_Block):
 class epochs_from_floats(_Block):
     """Makes epochs from float streams, so that your own PLL or level meter can feed the chain.
 
-    It has an input for each named field, such as `phase_1_rad`, `phase_2_rad`, `cn0_1_dbhz` or
-    `level_db`. NaN means unknown. Each epoch takes the mean of its values, which come at
-    `rate_hz`; by default there is one for each epoch. A phase may be wrapped, and is then unwrapped
-    first, so it must turn by less than pi from one value to the next.
+    The block has one input for each named field, such as `phase_1_rad`, `phase_2_rad`, `cn0_1_dbhz`
+    or `level_db`. NaN means unknown. The values arrive at `rate_hz`, and are averaged over each
+    epoch. By default there is one value for each epoch. A phase may be wrapped, provided that it
+    changes by less than pi from one value to the next.
 
     Args:
-        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, and two
-            give TEC as well.
-        epoch_s: Epoch (s). The time between results. A phase log has its own.
+        tones_hz: Tones (Hz). The frequency of each tone at the antenna. One tone is enough to
+            measure the fade. Two tones also give TEC.
+        epoch_s: Epoch (s). The time step of the results. A phase log keeps its own time step.
     """
 
     def __init__(
@@ -378,21 +394,23 @@ class epochs_from_floats(_Block):
     def failure(self) -> Exception | None: ...
 
 class gf_differencer(_Block):
-    """Combines the two phases so that range and clock cancel, and gives slant TEC.
+    """Combines the two phases so that range and clock errors cancel, and gives slant TEC.
 
-    It starts a new arc at each slip or gap, and gives no TEC while the tones are incoherent.
-    The elevation comes from the first of these that it has: the stream input, the last message,
-    the epochs themselves, and the setting.
+    The block starts a new arc after each cycle slip or gap. It gives no TEC while the tones drift
+    apart. It takes the elevation from the first available source, in this order: the stream input,
+    the last message, the epochs, and the setting.
 
     Args:
-        elevation_deg: Elevation (deg). The satellite's elevation, where no orbit, log, stream
-            or message gives it.
-        combination: Combination. scaled cancels range and clock. plain is the paper's
-            difference of the phases, and suits only a fixed path.
-        shell_height_m: Shell height (m). The height of the thin shell that stands for the
-            ionosphere.
-        preset: Preset. paper selects the published paper's combination, detector, filter,
-            forecast, MCS table and policy. A setting that is given as well takes precedence.
+        elevation_deg: Elevation (deg). The satellite's elevation. It is used only if no orbit,
+            log column, input stream or message provides one.
+        combination: Combination. How the two phases are combined. The method 'scaled' cancels
+            changes of range and clock. The method 'plain' is the paper's simple phase
+            difference, and works only if the range is constant.
+        shell_height_m: Shell height (m). The height of the ionosphere in the thin-shell model,
+            which converts slant TEC to vertical TEC.
+        preset: Preset. The value 'paper' selects the published paper's phase combination,
+            detector, filter, forecast, MCS table and policy. A setting that you give explicitly
+            overrides the preset.
     """
 
     def __init__(
@@ -408,20 +426,22 @@ class gf_differencer(_Block):
     def failure(self) -> Exception | None: ...
 
 class gnss_source(_Block):
-    """Gives a GNSS receiver's TEC and alarms as epochs for the Risk Estimator.
+    """Outputs a GNSS receiver's TEC and flare alarms as epochs for the Risk Estimator.
 
-    `source` is a u-blox's serial port or tcp://HOST:PORT, or RINEX and UBX files with their
-    orbits, or a folder of them. Each flare also goes out on the message port `alert`.
+    For a live u-blox receiver, `source` is its serial port or tcp://HOST:PORT. Otherwise `source`
+    names RINEX or UBX files and their orbit files, or a folder of them. Each flare is also
+    announced on the message port `alert`.
 
     Args:
-        site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An
-            orbit needs it, and it tells whether an alarm comes in daylight.
-        threshold: Threshold (sigma). A fixed threshold on the detector's output. 0 derives it
-            from the false-alarm rate.
-        threshold_hysteresis: Hysteresis (sigma). An alarm ends once the detector's output has
-            stayed this far under the threshold for 15 s.
-        shell_height_m: Shell height (m). The height of the thin shell that stands for the
-            ionosphere.
+        site: Site (deg, deg, m). The antenna's latitude (north), longitude (east) and height.
+            It is required with a TLE. It is also used to tell whether an alarm occurs in
+            daylight.
+        threshold: Threshold (sigma). A fixed threshold for the detector's output. With 0, the
+            threshold is calculated from the false-alarm rate.
+        threshold_hysteresis: Hysteresis (sigma). An alarm ends when the detector's output has
+            stayed this far below the threshold for 15 s.
+        shell_height_m: Shell height (m). The height of the ionosphere in the thin-shell model,
+            which converts slant TEC to vertical TEC.
     """
 
     def __init__(
@@ -436,11 +456,11 @@ class gnss_source(_Block):
     def failure(self) -> Exception | None: ...
 
 class link_monitor(_Block):
-    """Shows the link's state, the MCS and the warnings in words, and plots the whole chain.
+    """Shows the link state, the MCS and the warnings as text, and plots the output of each stage.
 
-    It takes the controller's epochs, and its messages on `status`. The plots share one time axis,
-    which holds the last `span_s`, and have gaps where values are unknown. Add `qwidget()` to a
-    Qt layout; it needs a QApplication.
+    Connect the controller's epochs to the input, and its `status` messages to the port `status`.
+    The plots share one time axis, which covers the last `span_s` seconds. They have gaps where
+    values are unknown. Add `qwidget()` to a Qt layout; a QApplication must exist first.
     """
 
     def __init__(
@@ -455,48 +475,55 @@ class link_monitor(_Block):
 class mcs_controller(_Block):
     """Sends MCS and pilot commands as dictionaries on the message port `command`.
 
-    A command goes out at the start, on each change and as a heartbeat. While the input is
-    lost, and when it ends or a block fails, the most robust MCS is commanded. The port `status`
-    gives the link's state and the warnings each second. The link's settings come from the
-    estimator, and need not be given again.
+    A command is sent at the start, on each change, and periodically as a heartbeat. The most robust
+    MCS is commanded while the input is lost, when the input ends, and when a block fails. The port
+    `status` gives the link state and the warnings every second. The link's settings come from the
+    estimator, so you do not need to give them again.
 
     Args:
-        ladder: MCS table. The modulation and coding schemes to choose from: paper, dvbs2,
-            dvbs2x, nr, nr256, or a CSV file.
-        rungs: MCS subset. The names of the only MCSs of the table to use, with commas between
-            them. If it is empty, all are used.
+        ladder: MCS table. The table of modulation and coding schemes to choose from: paper,
+            dvbs2, dvbs2x, nr, nr256, or a CSV file.
+        rungs: MCS subset. Restricts the table to these MCSs. Separate their names with commas.
+            If it is empty, all MCSs are used.
         esn0_db: Clear-sky Es/N0 (dB). The modem's Es/N0 in clear weather. If the modem sends
-            reports, they correct this value. The paper's table uses it only with reports. None
-            gives 15.
-        target_bler: Target BLER. A block error rate above this is an outage.
-        command_delay_s: Command delay (s). How long a command takes to act. With another table
-            than the paper's, it is also the default horizon.
-        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's table.
-        pilot_step: Pilot step. The step in which the pilot fraction of the paper's table moves.
-        policy: Policy. risk takes the fastest MCS whose outage risk is under the risk
-            threshold. paper is the paper's Algorithm 1. Outside GRC it can also be a Python
-            function, or FILE.py:NAME.
-        gate: Risk threshold. The largest outage risk that an MCS may have and still be
-            commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
-        dwell_s: Dwell (s). How long a faster MCS must stay safe before it is commanded. None
-            gives 10 with the paper's table, and 0.2 with any other.
-        hysteresis_db: Hysteresis (dB). The spare margin that a step up needs.
+            reports, they correct this value. With the paper's MCS table, it is used only if
+            there are reports. None gives 15.
+        target_bler: Target BLER. A block error rate above this value counts as an outage.
+        command_delay_s: Command delay (s). The time from sending a command until the
+            transmitter applies it. With any MCS table other than the paper's, it is also the
+            default forecast horizon.
+        pilot_range: Pilot range. The smallest and the largest pilot fraction, for the paper's
+            MCS table.
+        pilot_step: Pilot step. The step size of the pilot fraction, for the paper's MCS table.
+        policy: Policy. The rule that chooses the MCS. The policy 'risk' takes the fastest MCS
+            whose outage risk is below the risk threshold. The policy 'paper' is the paper's
+            Algorithm 1. Outside GRC, you can also give a Python function or FILE.py:NAME.
+        gate: Risk threshold. An MCS is commanded only if its outage risk is at most this value.
+            None gives 0.3 with the paper's MCS table, and 0.001 with any other.
+        dwell_s: Hold-off time (s). How long the risk of a faster MCS must stay acceptable
+            before that MCS is commanded. None gives 10 with the paper's MCS table, and 0.2 with
+            any other.
+        hysteresis_db: Hysteresis (dB). The extra margin that is needed to step up to a faster
+            MCS.
         pilot_saturation_db: Pilot saturation (dB). The required margin at which the pilot
-            fraction is half way through its range.
-        loss_timeout_s: Loss timeout (s). After this long with no level, TEC or report, the most
-            robust MCS is commanded.
-        stall_timeout_s: Stall timeout (s). When samples are this late by the computer's clock,
-            the most robust MCS is commanded. 0 turns that off. Set it behind a radio; kaisac
-            live uses 1.
-        heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
-            for a little longer.
-        uplink_hz: Uplink (Hz). The uplink's frequency. With it, each command says how much
-            power to add. 0 turns that off.
-        uplink_limit_db: Uplink limit (dB). The most power that is added to the uplink.
-        base_margin_db: Base margin (dB). The margin that is required in a quiet, clear sky (the
-            paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
-        preset: Preset. paper selects the published paper's combination, detector, filter,
-            forecast, MCS table and policy. A setting that is given as well takes precedence.
+            fraction reaches the middle of its range.
+        loss_timeout_s: Loss timeout (s). If no level, TEC or modem report arrives for this
+            long, the most robust MCS is commanded.
+        stall_timeout_s: Stall timeout (s). If samples are overdue by this long on the
+            computer's clock, the most robust MCS is commanded. 0 disables the check. Set it
+            whenever the input is a radio; kaisac live then uses 1 by default.
+        heartbeat_s: Heartbeat (s). An unchanged command is repeated at this interval. Each
+            command stays valid for slightly longer than the interval.
+        uplink_hz: Uplink (Hz). The uplink's frequency, for uplink power control. If it is set,
+            each command says how much power to add. 0 disables power control.
+        uplink_limit_db: Uplink limit (dB). The largest extra power that a command may ask of
+            the uplink.
+        base_margin_db: Base margin (dB). The required margin in clear weather with a quiet
+            ionosphere (m0 in the paper). None gives 3.2 with the paper's MCS table, and 0 with
+            any other.
+        preset: Preset. The value 'paper' selects the published paper's phase combination,
+            detector, filter, forecast, MCS table and policy. A setting that you give explicitly
+            overrides the preset.
     """
 
     def __init__(
@@ -532,30 +559,32 @@ class mcs_controller(_Block):
     def failure(self) -> Exception | None: ...
 
 class onset_detector(_Block):
-    """Raises an alarm when TEC starts to rise as it does in a flare.
+    """Raises an alarm when TEC starts to rise as it does in a solar flare.
 
-    The threshold follows from the false-alarm rate. No calibration is needed.
+    The threshold is calculated from the false-alarm rate, so no calibration is needed.
 
     Args:
-        calibration: Calibration file. A file from kaisac calibrate. It fixes the detector's
-            threshold, and the offset of the paper's forecast.
-        detector: Detector. adaptive tries three speeds of onset and learns the noise. paper has
-            one fixed template.
-        false_alarm_rate: False alarms per window. The chance of a false alarm in one window.
-            The threshold follows from it.
-        window_s: Window (s). The time that the false-alarm rate refers to. It is also the
-            length of the paper's template.
-        threshold: Threshold (sigma). A fixed threshold on the detector's output. 0 derives it
-            from the false-alarm rate.
-        threshold_hysteresis: Hysteresis (sigma). An alarm ends once the detector's output has
-            stayed this far under the threshold for 15 s.
-        high_pass_s: High-pass (s). The time constant of the paper detector's high-pass filter.
-        vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
-            while the elevation changes.
-        vtec0_sigma_tecu: Background sigma (TECU). The standard deviation of the error in that
-            background.
-        preset: Preset. paper selects the published paper's combination, detector, filter,
-            forecast, MCS table and policy. A setting that is given as well takes precedence.
+        calibration: Calibration file. A file written by kaisac calibrate. It sets the
+            detector's threshold, and the constant offset in the paper's forecast.
+        detector: Detector. The detector 'adaptive' tests three rise times and estimates the
+            noise by itself. The detector 'paper' uses one fixed template.
+        false_alarm_rate: False alarms per window. The probability of a false alarm in one
+            window. The detector's threshold is calculated from it.
+        window_s: Window (s). The length of the window to which the false-alarm rate refers. It
+            is also the length of the paper's template.
+        threshold: Threshold (sigma). A fixed threshold for the detector's output. With 0, the
+            threshold is calculated from the false-alarm rate.
+        threshold_hysteresis: Hysteresis (sigma). An alarm ends when the detector's output has
+            stayed this far below the threshold for 15 s.
+        high_pass_s: High-pass (s). The time constant of the high-pass filter in the paper's
+            detector.
+        vtec0_tecu: Background VTEC (TECU). The initial estimate of the vertical TEC of the
+            quiet ionosphere. The estimate is refined while the elevation changes.
+        vtec0_sigma_tecu: Background sigma (TECU). The uncertainty of the initial background
+            VTEC, as a standard deviation.
+        preset: Preset. The value 'paper' selects the published paper's phase combination,
+            detector, filter, forecast, MCS table and policy. A setting that you give explicitly
+            overrides the preset.
     """
 
     def __init__(
@@ -578,19 +607,20 @@ class onset_detector(_Block):
     def failure(self) -> Exception | None: ...
 
 class orbit_geometry(_Block):
-    """Gives each epoch the satellite's elevation and range, from a TLE and a site.
+    """Adds the satellite's elevation and range to each epoch, calculated from a TLE and a site.
 
-    It goes between the tracker and the differencer, and needs rx_time tags in UTC.
+    Place the block between the tracker and the differencer. The samples need rx_time tags in UTC.
 
     Args:
-        tle: TLE file. A file of orbital elements, as TLE or OMM. They give the elevation and
-            the range in each epoch.
+        tle: TLE file. A file of orbital elements, in TLE or OMM format. The elevation and the
+            range in each epoch are calculated from it.
         satellite: Satellite. The satellite's name or catalogue number, if the TLE file holds
             several.
-        site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An
-            orbit needs it, and it tells whether an alarm comes in daylight.
-        elevation_mask_deg: Elevation mask (deg). With a TLE, the beacon is not used under this
-            elevation, and a pass begins at it.
+        site: Site (deg, deg, m). The antenna's latitude (north), longitude (east) and height.
+            It is required with a TLE. It is also used to tell whether an alarm occurs in
+            daylight.
+        elevation_mask_deg: Elevation mask (deg). The lowest elevation at which the beacon is
+            used. A pass begins and ends at this elevation. It applies only with a TLE.
     """
 
     def __init__(
@@ -605,133 +635,152 @@ class orbit_geometry(_Block):
     def failure(self) -> Exception | None: ...
 
 class receiver(_Block):
-    """Takes IQ samples and sends MCS and pilot commands: the tracker and every stage after it.
+    """Takes IQ samples, and sends MCS and pilot commands.
 
-    It has the settings and the message ports of all of them.
+    The block contains the tracker and all later stages. It has the settings and the message ports
+    of all of them.
 
     Args:
-        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, and two
-            give TEC as well.
-        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or bare
-            samples. A recording's header overrides it.
-        centers_hz: Centres (Hz). The frequency that each input is tuned to, on the sky or at
-            IF. An rx_freq tag overrides it. With neither, each input is taken to be centred on
-            its tone.
-        lo_hz: LNB oscillator (Hz). The LNB's oscillator: one for both tones, or one for each.
-            It is needed where the centres are at IF.
-        inverted: Mirrored spectrum. Says that the LNB mirrors the spectrum. An oscillator above
-            the tone implies it.
-        channel_delay_s: Channel delay (s). How much later tone 2 reaches its sampler than tone
-            1. It matters only under Doppler.
-        epoch_s: Epoch (s). The time between results. A phase log has its own.
-        search_hz: Search (+/- Hz). How far from its nominal frequency a tone is sought. 0
-            searches the whole band.
-        max_doppler_rate_hz_s: Doppler rate (+/- Hz/s). The fastest change of frequency at which
-            a tone is sought.
-        loop_bandwidth_hz: Loop bandwidth (Hz). The noise bandwidth of the phase-locked loop. 0
-            lets it follow the C/N0.
-        trust_center: Trust a tone at 0 Hz. Says that the samples have no DC offset, as after
-            digital downconversion. Otherwise a carrier at 0 Hz drives the link only once its
-            phase has turned or it has faded.
-        tle: TLE file. A file of orbital elements, as TLE or OMM. They give the elevation and
-            the range in each epoch.
+        tones_hz: Tones (Hz). The frequency of each tone at the antenna. One tone is enough to
+            measure the fade. Two tones also give TEC.
+        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or a
+            file of raw samples. A recording's header overrides it.
+        centers_hz: Centres (Hz). The centre frequency of each input, either at the antenna or
+            at IF. An rx_freq tag overrides it. If there is no value and no tag, each input is
+            assumed to be centred on its tone.
+        lo_hz: LNB oscillator (Hz). The frequency of the LNB's local oscillator. Give one value
+            for both tones, or one for each. It is needed if the centre frequencies are at IF.
+        inverted: Mirrored spectrum. Set this if the LNB inverts the spectrum. Inversion is
+            assumed automatically if the oscillator's frequency is above the tone's.
+        channel_delay_s: Channel delay (s). The extra delay of tone 2 relative to tone 1 in the
+            receiver's cables and filters. It matters only if there is a Doppler shift.
+        epoch_s: Epoch (s). The time step of the results. A phase log keeps its own time step.
+        search_hz: Search (+/- Hz). How far from a tone's nominal frequency the tracker
+            searches. 0 searches the whole band.
+        max_doppler_rate_hz_s: Doppler rate (+/- Hz/s). The largest frequency drift that the
+            tracker allows for when it searches for a tone.
+        loop_bandwidth_hz: Loop bandwidth (Hz). The noise bandwidth of the phase-locked loop.
+            With 0, the bandwidth adapts to the C/N0.
+        trust_center: Trust a tone at 0 Hz. Set this if the samples have no DC offset, for
+            example after digital downconversion. Otherwise a carrier at 0 Hz is used for link
+            adaptation only after its phase has changed or it has faded.
+        tle: TLE file. A file of orbital elements, in TLE or OMM format. The elevation and the
+            range in each epoch are calculated from it.
         satellite: Satellite. The satellite's name or catalogue number, if the TLE file holds
             several.
-        site: Site (deg, deg, m). The antenna's latitude north, longitude east and height. An
-            orbit needs it, and it tells whether an alarm comes in daylight.
-        elevation_mask_deg: Elevation mask (deg). With a TLE, the beacon is not used under this
-            elevation, and a pass begins at it.
-        elevation_deg: Elevation (deg). The satellite's elevation, where no orbit, log, stream
-            or message gives it.
-        combination: Combination. scaled cancels range and clock. plain is the paper's
-            difference of the phases, and suits only a fixed path.
-        shell_height_m: Shell height (m). The height of the thin shell that stands for the
-            ionosphere.
-        preset: Preset. paper selects the published paper's combination, detector, filter,
-            forecast, MCS table and policy. A setting that is given as well takes precedence.
-        calibration: Calibration file. A file from kaisac calibrate. It fixes the detector's
-            threshold, and the offset of the paper's forecast.
-        detector: Detector. adaptive tries three speeds of onset and learns the noise. paper has
-            one fixed template.
-        false_alarm_rate: False alarms per window. The chance of a false alarm in one window.
-            The threshold follows from it.
-        window_s: Window (s). The time that the false-alarm rate refers to. It is also the
-            length of the paper's template.
-        threshold: Threshold (sigma). A fixed threshold on the detector's output. 0 derives it
-            from the false-alarm rate.
-        threshold_hysteresis: Hysteresis (sigma). An alarm ends once the detector's output has
-            stayed this far under the threshold for 15 s.
-        high_pass_s: High-pass (s). The time constant of the paper detector's high-pass filter.
-        vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
-            while the elevation changes.
-        vtec0_sigma_tecu: Background sigma (TECU). The standard deviation of the error in that
-            background.
-        ladder: MCS table. The modulation and coding schemes to choose from: paper, dvbs2,
-            dvbs2x, nr, nr256, or a CSV file.
-        rungs: MCS subset. The names of the only MCSs of the table to use, with commas between
-            them. If it is empty, all are used.
+        site: Site (deg, deg, m). The antenna's latitude (north), longitude (east) and height.
+            It is required with a TLE. It is also used to tell whether an alarm occurs in
+            daylight.
+        elevation_mask_deg: Elevation mask (deg). The lowest elevation at which the beacon is
+            used. A pass begins and ends at this elevation. It applies only with a TLE.
+        elevation_deg: Elevation (deg). The satellite's elevation. It is used only if no orbit,
+            log column, input stream or message provides one.
+        combination: Combination. How the two phases are combined. The method 'scaled' cancels
+            changes of range and clock. The method 'plain' is the paper's simple phase
+            difference, and works only if the range is constant.
+        shell_height_m: Shell height (m). The height of the ionosphere in the thin-shell model,
+            which converts slant TEC to vertical TEC.
+        preset: Preset. The value 'paper' selects the published paper's phase combination,
+            detector, filter, forecast, MCS table and policy. A setting that you give explicitly
+            overrides the preset.
+        calibration: Calibration file. A file written by kaisac calibrate. It sets the
+            detector's threshold, and the constant offset in the paper's forecast.
+        detector: Detector. The detector 'adaptive' tests three rise times and estimates the
+            noise by itself. The detector 'paper' uses one fixed template.
+        false_alarm_rate: False alarms per window. The probability of a false alarm in one
+            window. The detector's threshold is calculated from it.
+        window_s: Window (s). The length of the window to which the false-alarm rate refers. It
+            is also the length of the paper's template.
+        threshold: Threshold (sigma). A fixed threshold for the detector's output. With 0, the
+            threshold is calculated from the false-alarm rate.
+        threshold_hysteresis: Hysteresis (sigma). An alarm ends when the detector's output has
+            stayed this far below the threshold for 15 s.
+        high_pass_s: High-pass (s). The time constant of the high-pass filter in the paper's
+            detector.
+        vtec0_tecu: Background VTEC (TECU). The initial estimate of the vertical TEC of the
+            quiet ionosphere. The estimate is refined while the elevation changes.
+        vtec0_sigma_tecu: Background sigma (TECU). The uncertainty of the initial background
+            VTEC, as a standard deviation.
+        ladder: MCS table. The table of modulation and coding schemes to choose from: paper,
+            dvbs2, dvbs2x, nr, nr256, or a CSV file.
+        rungs: MCS subset. Restricts the table to these MCSs. Separate their names with commas.
+            If it is empty, all MCSs are used.
         esn0_db: Clear-sky Es/N0 (dB). The modem's Es/N0 in clear weather. If the modem sends
-            reports, they correct this value. The paper's table uses it only with reports. None
-            gives 15.
-        target_bler: Target BLER. A block error rate above this is an outage.
-        command_delay_s: Command delay (s). How long a command takes to act. With another table
-            than the paper's, it is also the default horizon.
-        filter: Filter. adaptive mixes several process noises and follows the background. paper
-            does neither.
-        background_s: Background (s). The time constant with which the background follows TEC in
-            quiet times.
-        longest_hold_s: Longest hold (s). The background follows again at the latest this long
-            after an alarm began.
-        process_noise: Process noise. The standard deviations per root second of the paper
-            filter's four states: TECU, TECU/s, rad and rad/s.
-        base_margin_db: Base margin (dB). The margin that is required in a quiet, clear sky (the
-            paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
-        margin_db_per_tecu: Margin (dB/TECU). The margin that each TECU of dVTEC requires (k1).
-            None gives 1.2 with the paper's table, and 1e-5 with any other.
-        margin_db_per_tecu_s: Margin (dB/(TECU/s)). The margin that each TECU/s of dVTEC's rate
-            requires (k2). None gives 22 with the paper's table, and 0 with any other.
-        operating_snr_db: Operating SNR (dB). The SNR that scales the penalty for dVTEC's
-            uncertainty (the paper's gamma0).
-        link_rad_tecu: Link phase (rad/TECU). The phase error that each TECU of that uncertainty
-            causes on the link, whichever tones sense it. None gives 0.0215 with the paper's
-            table, and 0 with any other.
-        forecast: Forecast. adaptive takes the exact mean and variance of the margin. paper
-            linearises the margin.
-        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60 with
-            the paper's table, and the command delay with any other.
-        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The C/N0 from which a fade counts: one for
-            both tones, or one for each. If it is empty, it is learned.
-        clear_sky_level_db: Clear-sky level (dB). The level from which a fade counts, for an
-            input that gives a level or an SNR. Watts count as dBm.
-        clear_sky_range_m: Clear-sky range (m). With a TLE, the range at which the clear-sky
-            level and Es/N0 hold. 0 means overhead.
-        fade_scale: Fade scale. The link's fade divided by the beacon's, for a link at another
-            frequency. 0 leaves the fade out.
-        system_noise_k: System noise (K). The link's noise temperature in a clear sky. It gives
-            the noise that rain adds, which a level lacks and a C/N0 or an Es/N0 includes. 0
-            leaves that noise out.
-        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's table.
-        pilot_step: Pilot step. The step in which the pilot fraction of the paper's table moves.
-        policy: Policy. risk takes the fastest MCS whose outage risk is under the risk
-            threshold. paper is the paper's Algorithm 1. Outside GRC it can also be a Python
-            function, or FILE.py:NAME.
-        gate: Risk threshold. The largest outage risk that an MCS may have and still be
-            commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
-        dwell_s: Dwell (s). How long a faster MCS must stay safe before it is commanded. None
-            gives 10 with the paper's table, and 0.2 with any other.
-        hysteresis_db: Hysteresis (dB). The spare margin that a step up needs.
+            reports, they correct this value. With the paper's MCS table, it is used only if
+            there are reports. None gives 15.
+        target_bler: Target BLER. A block error rate above this value counts as an outage.
+        command_delay_s: Command delay (s). The time from sending a command until the
+            transmitter applies it. With any MCS table other than the paper's, it is also the
+            default forecast horizon.
+        filter: Filter. The filter 'adaptive' combines Kalman filters with different process
+            noise, and tracks the background TEC. The filter 'paper' is a single Kalman filter
+            with a fixed background.
+        background_s: Background (s). The time constant with which the background estimate
+            follows TEC while there is no flare.
+        longest_hold_s: Longest background hold (s). The background estimate is held constant
+            during a flare. This is the longest time for which it is held, counted from the
+            start of the alarm.
+        process_noise: Process noise. The process noise of the four states of the paper's
+            filter, as standard deviations per square root of a second. The states are in TECU,
+            TECU/s, rad and rad/s.
+        base_margin_db: Base margin (dB). The required margin in clear weather with a quiet
+            ionosphere (m0 in the paper). None gives 3.2 with the paper's MCS table, and 0 with
+            any other.
+        margin_db_per_tecu: Margin (dB/TECU). The extra margin for each TECU by which vertical
+            TEC exceeds its quiet background (k1 in the paper). None gives 1.2 with the paper's
+            MCS table, and 1e-5 with any other.
+        margin_db_per_tecu_s: Margin (dB/(TECU/s)). The extra margin for each TECU/s of change
+            in vertical TEC (k2 in the paper). None gives 22 with the paper's MCS table, and 0
+            with any other.
+        operating_snr_db: Operating SNR (dB). The SNR used to convert the uncertainty of the TEC
+            estimate into extra margin (gamma0 in the paper).
+        link_rad_tecu: Link phase (rad/TECU). The phase error on the data link for each TECU of
+            uncertainty in the TEC estimate. It does not depend on the beacon's frequencies.
+            None gives 0.0215 with the paper's MCS table, and 0 with any other.
+        forecast: Forecast. The method 'adaptive' calculates the exact mean and variance of the
+            required margin. The method 'paper' uses a linear approximation.
+        horizon_s: Forecast horizon (s). How far ahead the outage risk is forecast. None gives
+            60 with the paper's MCS table, and the command delay with any other.
+        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The beacon's C/N0 in clear weather, from
+            which fades are measured. Give one value for both tones, or one for each. If it is
+            empty, the value is learned from the signal.
+        clear_sky_level_db: Clear-sky level (dB). The beacon's level in clear weather, for an
+            input that gives a level or an SNR instead of a C/N0. If the input is in watts, give
+            this value in dBm.
+        clear_sky_range_m: Clear-sky range (m). The distance to the satellite at which the
+            clear-sky level and Es/N0 apply. It is used only with a TLE. 0 means the distance
+            when the satellite is overhead.
+        fade_scale: Fade scale. The link's fade in dB divided by the beacon's fade in dB, for a
+            link at another frequency. 0 makes the link ignore fades.
+        system_noise_k: System noise (K). The link's system noise temperature in clear weather.
+            It is used to calculate how much rain raises the noise. A C/N0 or an Es/N0 includes
+            that rise, but a level does not. 0 ignores the noise from rain.
+        pilot_range: Pilot range. The smallest and the largest pilot fraction, for the paper's
+            MCS table.
+        pilot_step: Pilot step. The step size of the pilot fraction, for the paper's MCS table.
+        policy: Policy. The rule that chooses the MCS. The policy 'risk' takes the fastest MCS
+            whose outage risk is below the risk threshold. The policy 'paper' is the paper's
+            Algorithm 1. Outside GRC, you can also give a Python function or FILE.py:NAME.
+        gate: Risk threshold. An MCS is commanded only if its outage risk is at most this value.
+            None gives 0.3 with the paper's MCS table, and 0.001 with any other.
+        dwell_s: Hold-off time (s). How long the risk of a faster MCS must stay acceptable
+            before that MCS is commanded. None gives 10 with the paper's MCS table, and 0.2 with
+            any other.
+        hysteresis_db: Hysteresis (dB). The extra margin that is needed to step up to a faster
+            MCS.
         pilot_saturation_db: Pilot saturation (dB). The required margin at which the pilot
-            fraction is half way through its range.
-        loss_timeout_s: Loss timeout (s). After this long with no level, TEC or report, the most
-            robust MCS is commanded.
-        stall_timeout_s: Stall timeout (s). When samples are this late by the computer's clock,
-            the most robust MCS is commanded. 0 turns that off. Set it behind a radio; kaisac
-            live uses 1.
-        heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
-            for a little longer.
-        uplink_hz: Uplink (Hz). The uplink's frequency. With it, each command says how much
-            power to add. 0 turns that off.
-        uplink_limit_db: Uplink limit (dB). The most power that is added to the uplink.
+            fraction reaches the middle of its range.
+        loss_timeout_s: Loss timeout (s). If no level, TEC or modem report arrives for this
+            long, the most robust MCS is commanded.
+        stall_timeout_s: Stall timeout (s). If samples are overdue by this long on the
+            computer's clock, the most robust MCS is commanded. 0 disables the check. Set it
+            whenever the input is a radio; kaisac live then uses 1 by default.
+        heartbeat_s: Heartbeat (s). An unchanged command is repeated at this interval. Each
+            command stays valid for slightly longer than the interval.
+        uplink_hz: Uplink (Hz). The uplink's frequency, for uplink power control. If it is set,
+            each command says how much power to add. 0 disables power control.
+        uplink_limit_db: Uplink limit (dB). The largest extra power that a command may ask of
+            the uplink.
     """
 
     def __init__(
@@ -829,15 +878,16 @@ class receiver(_Block):
     def failure(self) -> Exception | None: ...
 
 class recording_source(_Block):
-    """Streams one channel of any recording that kaisac run can read.
+    """Streams one channel of any recording that `kaisac run` can read.
 
-    It tags the samples as a USRP does, so the tracker gets their centre, time and gaps.
+    The block tags the samples as a USRP would, so the tracker knows their centre frequency, their
+    time and any gaps.
 
     Args:
-        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or bare
-            samples. A recording's header overrides it.
-        sample_format: Sample format. The format of bare samples: cf32, ci16, ci8, cu8, or any
-            other SigMF type.
+        sample_rate_hz: Sample rate (S/s). The sample rate of the radio, the simulation or a
+            file of raw samples. A recording's header overrides it.
+        sample_format: Sample format. The format of a file of raw samples: cf32, ci16, ci8, cu8,
+            or any other SigMF data type.
     """
 
     def __init__(
@@ -853,63 +903,74 @@ class recording_source(_Block):
 class risk_estimator(_Block):
     """Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
 
-    A modem's reports, as dictionaries on the message port `report`, correct the estimate.
-    A dictionary on `alert` says that a flare has begun, and makes it more cautious for a while.
-    It passes the link's settings on to the controller.
+    Modem reports, sent as dictionaries to the message port `report`, correct the estimate. A
+    dictionary on the port `alert` announces a flare, and makes the forecast more cautious for a
+    while. The block passes the link's settings on to the controller.
 
     Args:
-        ladder: MCS table. The modulation and coding schemes to choose from: paper, dvbs2,
-            dvbs2x, nr, nr256, or a CSV file.
-        rungs: MCS subset. The names of the only MCSs of the table to use, with commas between
-            them. If it is empty, all are used.
+        ladder: MCS table. The table of modulation and coding schemes to choose from: paper,
+            dvbs2, dvbs2x, nr, nr256, or a CSV file.
+        rungs: MCS subset. Restricts the table to these MCSs. Separate their names with commas.
+            If it is empty, all MCSs are used.
         esn0_db: Clear-sky Es/N0 (dB). The modem's Es/N0 in clear weather. If the modem sends
-            reports, they correct this value. The paper's table uses it only with reports. None
-            gives 15.
-        target_bler: Target BLER. A block error rate above this is an outage.
-        command_delay_s: Command delay (s). How long a command takes to act. With another table
-            than the paper's, it is also the default horizon.
-        filter: Filter. adaptive mixes several process noises and follows the background. paper
-            does neither.
-        background_s: Background (s). The time constant with which the background follows TEC in
-            quiet times.
-        longest_hold_s: Longest hold (s). The background follows again at the latest this long
-            after an alarm began.
-        process_noise: Process noise. The standard deviations per root second of the paper
-            filter's four states: TECU, TECU/s, rad and rad/s.
-        base_margin_db: Base margin (dB). The margin that is required in a quiet, clear sky (the
-            paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
-        margin_db_per_tecu: Margin (dB/TECU). The margin that each TECU of dVTEC requires (k1).
-            None gives 1.2 with the paper's table, and 1e-5 with any other.
-        margin_db_per_tecu_s: Margin (dB/(TECU/s)). The margin that each TECU/s of dVTEC's rate
-            requires (k2). None gives 22 with the paper's table, and 0 with any other.
-        operating_snr_db: Operating SNR (dB). The SNR that scales the penalty for dVTEC's
-            uncertainty (the paper's gamma0).
-        link_rad_tecu: Link phase (rad/TECU). The phase error that each TECU of that uncertainty
-            causes on the link, whichever tones sense it. None gives 0.0215 with the paper's
-            table, and 0 with any other.
-        forecast: Forecast. adaptive takes the exact mean and variance of the margin. paper
-            linearises the margin.
-        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60 with
-            the paper's table, and the command delay with any other.
-        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The C/N0 from which a fade counts: one for
-            both tones, or one for each. If it is empty, it is learned.
-        clear_sky_level_db: Clear-sky level (dB). The level from which a fade counts, for an
-            input that gives a level or an SNR. Watts count as dBm.
-        clear_sky_range_m: Clear-sky range (m). With a TLE, the range at which the clear-sky
-            level and Es/N0 hold. 0 means overhead.
-        fade_scale: Fade scale. The link's fade divided by the beacon's, for a link at another
-            frequency. 0 leaves the fade out.
-        system_noise_k: System noise (K). The link's noise temperature in a clear sky. It gives
-            the noise that rain adds, which a level lacks and a C/N0 or an Es/N0 includes. 0
-            leaves that noise out.
-        vtec0_tecu: Background VTEC (TECU). The quiet vertical TEC to start from. It is refined
-            while the elevation changes.
-        vtec0_sigma_tecu: Background sigma (TECU). The standard deviation of the error in that
-            background.
-        calibration: Calibration file. A file from kaisac calibrate. It fixes the detector's
-            threshold, and the offset of the paper's forecast.
-        preset: Preset. paper selects the published paper's combination, detector, filter,
-            forecast, MCS table and policy. A setting that is given as well takes precedence.
+            reports, they correct this value. With the paper's MCS table, it is used only if
+            there are reports. None gives 15.
+        target_bler: Target BLER. A block error rate above this value counts as an outage.
+        command_delay_s: Command delay (s). The time from sending a command until the
+            transmitter applies it. With any MCS table other than the paper's, it is also the
+            default forecast horizon.
+        filter: Filter. The filter 'adaptive' combines Kalman filters with different process
+            noise, and tracks the background TEC. The filter 'paper' is a single Kalman filter
+            with a fixed background.
+        background_s: Background (s). The time constant with which the background estimate
+            follows TEC while there is no flare.
+        longest_hold_s: Longest background hold (s). The background estimate is held constant
+            during a flare. This is the longest time for which it is held, counted from the
+            start of the alarm.
+        process_noise: Process noise. The process noise of the four states of the paper's
+            filter, as standard deviations per square root of a second. The states are in TECU,
+            TECU/s, rad and rad/s.
+        base_margin_db: Base margin (dB). The required margin in clear weather with a quiet
+            ionosphere (m0 in the paper). None gives 3.2 with the paper's MCS table, and 0 with
+            any other.
+        margin_db_per_tecu: Margin (dB/TECU). The extra margin for each TECU by which vertical
+            TEC exceeds its quiet background (k1 in the paper). None gives 1.2 with the paper's
+            MCS table, and 1e-5 with any other.
+        margin_db_per_tecu_s: Margin (dB/(TECU/s)). The extra margin for each TECU/s of change
+            in vertical TEC (k2 in the paper). None gives 22 with the paper's MCS table, and 0
+            with any other.
+        operating_snr_db: Operating SNR (dB). The SNR used to convert the uncertainty of the TEC
+            estimate into extra margin (gamma0 in the paper).
+        link_rad_tecu: Link phase (rad/TECU). The phase error on the data link for each TECU of
+            uncertainty in the TEC estimate. It does not depend on the beacon's frequencies.
+            None gives 0.0215 with the paper's MCS table, and 0 with any other.
+        forecast: Forecast. The method 'adaptive' calculates the exact mean and variance of the
+            required margin. The method 'paper' uses a linear approximation.
+        horizon_s: Forecast horizon (s). How far ahead the outage risk is forecast. None gives
+            60 with the paper's MCS table, and the command delay with any other.
+        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The beacon's C/N0 in clear weather, from
+            which fades are measured. Give one value for both tones, or one for each. If it is
+            empty, the value is learned from the signal.
+        clear_sky_level_db: Clear-sky level (dB). The beacon's level in clear weather, for an
+            input that gives a level or an SNR instead of a C/N0. If the input is in watts, give
+            this value in dBm.
+        clear_sky_range_m: Clear-sky range (m). The distance to the satellite at which the
+            clear-sky level and Es/N0 apply. It is used only with a TLE. 0 means the distance
+            when the satellite is overhead.
+        fade_scale: Fade scale. The link's fade in dB divided by the beacon's fade in dB, for a
+            link at another frequency. 0 makes the link ignore fades.
+        system_noise_k: System noise (K). The link's system noise temperature in clear weather.
+            It is used to calculate how much rain raises the noise. A C/N0 or an Es/N0 includes
+            that rise, but a level does not. 0 ignores the noise from rain.
+        vtec0_tecu: Background VTEC (TECU). The initial estimate of the vertical TEC of the
+            quiet ionosphere. The estimate is refined while the elevation changes.
+        vtec0_sigma_tecu: Background sigma (TECU). The uncertainty of the initial background
+            VTEC, as a standard deviation.
+        calibration: Calibration file. A file written by kaisac calibrate. It sets the
+            detector's threshold, and the constant offset in the paper's forecast.
+        preset: Preset. The value 'paper' selects the published paper's phase combination,
+            detector, filter, forecast, MCS table and policy. A setting that you give explicitly
+            overrides the preset.
     """
 
     def __init__(
@@ -954,8 +1015,9 @@ class risk_estimator(_Block):
 class strip_chart(_Block):
     """Turns float streams into rolling plots for a QT GUI Vector Sink.
 
-    After every `step` values it gives the last `points` means of that many, the newest last. A Time
-    Sink would show nothing until it was full, which takes minutes at ten epochs a second.
+    The block averages every `step` input values into one point. For each new point, it outputs the
+    last `points` points as a vector, with the newest last. A Time Sink would show nothing until its
+    buffer was full, which takes minutes at ten epochs a second.
     """
 
     def __init__(
@@ -967,57 +1029,65 @@ class strip_chart(_Block):
     ) -> None: ...
 
 class LinkAdvisor:
-    """Decides as the blocks do, from a beacon's level, a modem's reports, or both.
+    """Chooses the MCS from a beacon's level, a modem's reports or both, as the blocks do.
 
-    Give it each report as it arrives, and call `step` at a steady pace. With no `epoch_s`, it
-    learns that pace from the steps.
+    Pass each report to `report` as it arrives, and call `step` at regular intervals. If `epoch_s`
+    is not given, the interval is learned from the times passed to `step`.
 
     Args:
-        tones_hz: Tones (Hz). The sky frequency of each tone. One tone gives the fade, and two
-            give TEC as well.
-        epoch_s: Epoch (s). The time between results. A phase log has its own.
-        ladder: MCS table. The modulation and coding schemes to choose from: paper, dvbs2,
-            dvbs2x, nr, nr256, or a CSV file.
-        rungs: MCS subset. The names of the only MCSs of the table to use, with commas between
-            them. If it is empty, all are used.
+        tones_hz: Tones (Hz). The frequency of each tone at the antenna. One tone is enough to
+            measure the fade. Two tones also give TEC.
+        epoch_s: Epoch (s). The time step of the results. A phase log keeps its own time step.
+        ladder: MCS table. The table of modulation and coding schemes to choose from: paper,
+            dvbs2, dvbs2x, nr, nr256, or a CSV file.
+        rungs: MCS subset. Restricts the table to these MCSs. Separate their names with commas.
+            If it is empty, all MCSs are used.
         esn0_db: Clear-sky Es/N0 (dB). The modem's Es/N0 in clear weather. If the modem sends
-            reports, they correct this value. The paper's table uses it only with reports. None
-            gives 15.
-        target_bler: Target BLER. A block error rate above this is an outage.
-        command_delay_s: Command delay (s). How long a command takes to act. With another table
-            than the paper's, it is also the default horizon.
-        base_margin_db: Base margin (dB). The margin that is required in a quiet, clear sky (the
-            paper's m0). None gives 3.2 with the paper's table, and 0 with any other.
-        horizon_s: Horizon (s). How far ahead the outage risk is forecast. None gives 60 with
-            the paper's table, and the command delay with any other.
-        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The C/N0 from which a fade counts: one for
-            both tones, or one for each. If it is empty, it is learned.
-        clear_sky_level_db: Clear-sky level (dB). The level from which a fade counts, for an
-            input that gives a level or an SNR. Watts count as dBm.
-        fade_scale: Fade scale. The link's fade divided by the beacon's, for a link at another
-            frequency. 0 leaves the fade out.
-        system_noise_k: System noise (K). The link's noise temperature in a clear sky. It gives
-            the noise that rain adds, which a level lacks and a C/N0 or an Es/N0 includes. 0
-            leaves that noise out.
-        pilot_range: Pilot range. The least and the largest pilot fraction of the paper's table.
-        pilot_step: Pilot step. The step in which the pilot fraction of the paper's table moves.
-        policy: Policy. risk takes the fastest MCS whose outage risk is under the risk
-            threshold. paper is the paper's Algorithm 1. Outside GRC it can also be a Python
-            function, or FILE.py:NAME.
-        gate: Risk threshold. The largest outage risk that an MCS may have and still be
-            commanded. None gives 0.3 with the paper's table, and 0.001 with any other.
-        dwell_s: Dwell (s). How long a faster MCS must stay safe before it is commanded. None
-            gives 10 with the paper's table, and 0.2 with any other.
-        hysteresis_db: Hysteresis (dB). The spare margin that a step up needs.
+            reports, they correct this value. With the paper's MCS table, it is used only if
+            there are reports. None gives 15.
+        target_bler: Target BLER. A block error rate above this value counts as an outage.
+        command_delay_s: Command delay (s). The time from sending a command until the
+            transmitter applies it. With any MCS table other than the paper's, it is also the
+            default forecast horizon.
+        base_margin_db: Base margin (dB). The required margin in clear weather with a quiet
+            ionosphere (m0 in the paper). None gives 3.2 with the paper's MCS table, and 0 with
+            any other.
+        horizon_s: Forecast horizon (s). How far ahead the outage risk is forecast. None gives
+            60 with the paper's MCS table, and the command delay with any other.
+        clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The beacon's C/N0 in clear weather, from
+            which fades are measured. Give one value for both tones, or one for each. If it is
+            empty, the value is learned from the signal.
+        clear_sky_level_db: Clear-sky level (dB). The beacon's level in clear weather, for an
+            input that gives a level or an SNR instead of a C/N0. If the input is in watts, give
+            this value in dBm.
+        fade_scale: Fade scale. The link's fade in dB divided by the beacon's fade in dB, for a
+            link at another frequency. 0 makes the link ignore fades.
+        system_noise_k: System noise (K). The link's system noise temperature in clear weather.
+            It is used to calculate how much rain raises the noise. A C/N0 or an Es/N0 includes
+            that rise, but a level does not. 0 ignores the noise from rain.
+        pilot_range: Pilot range. The smallest and the largest pilot fraction, for the paper's
+            MCS table.
+        pilot_step: Pilot step. The step size of the pilot fraction, for the paper's MCS table.
+        policy: Policy. The rule that chooses the MCS. The policy 'risk' takes the fastest MCS
+            whose outage risk is below the risk threshold. The policy 'paper' is the paper's
+            Algorithm 1. Outside GRC, you can also give a Python function or FILE.py:NAME.
+        gate: Risk threshold. An MCS is commanded only if its outage risk is at most this value.
+            None gives 0.3 with the paper's MCS table, and 0.001 with any other.
+        dwell_s: Hold-off time (s). How long the risk of a faster MCS must stay acceptable
+            before that MCS is commanded. None gives 10 with the paper's MCS table, and 0.2 with
+            any other.
+        hysteresis_db: Hysteresis (dB). The extra margin that is needed to step up to a faster
+            MCS.
         pilot_saturation_db: Pilot saturation (dB). The required margin at which the pilot
-            fraction is half way through its range.
-        loss_timeout_s: Loss timeout (s). After this long with no level, TEC or report, the most
-            robust MCS is commanded.
-        heartbeat_s: Heartbeat (s). An unchanged command is repeated this often. Each is valid
-            for a little longer.
-        uplink_hz: Uplink (Hz). The uplink's frequency. With it, each command says how much
-            power to add. 0 turns that off.
-        uplink_limit_db: Uplink limit (dB). The most power that is added to the uplink.
+            fraction reaches the middle of its range.
+        loss_timeout_s: Loss timeout (s). If no level, TEC or modem report arrives for this
+            long, the most robust MCS is commanded.
+        heartbeat_s: Heartbeat (s). An unchanged command is repeated at this interval. Each
+            command stays valid for slightly longer than the interval.
+        uplink_hz: Uplink (Hz). The uplink's frequency, for uplink power control. If it is set,
+            each command says how much power to add. 0 disables power control.
+        uplink_limit_db: Uplink limit (dB). The largest extra power that a command may ask of
+            the uplink.
     """
 
     def __init__(

@@ -18,8 +18,9 @@ EPOCH_BYTES = np.dtype((np.void, EPOCH.itemsize))
 
 WEAKEST_DBHZ: float = native.weakest_dbhz
 LOSS_REASONS = list(native.loss_reason.__members__)
-UNPLACED_SATELLITE = -1  # it moves, and its elevation is not known
-ALERTED, SUNLIT, DARK = 1, 2, 4  # the bits of `solar`
+# The `satellite` field has this value if the satellite moves and its elevation is not known.
+UNPLACED_SATELLITE = -1
+ALERTED, SUNLIT, DARK = 1, 2, 4  # the bits of the `solar` field
 LEVEL_KINDS = ["none", "level", "fade", "snr", "attenuation"]  # `level_kind` in epoch.h
 HEALTH = {name: int(state) for name, state in native.input_health.__members__.items()}
 COMMAND_REASONS = list(native.command_reason.__members__)
@@ -35,14 +36,15 @@ def copy_epochs(epochs: np.ndarray) -> np.ndarray:
 
 
 def join_epochs(parts: list[np.ndarray]) -> np.ndarray:
-    """Concatenate records; `np.concatenate` alone would drop their spare bytes."""
+    """Concatenate epoch records. `np.concatenate` alone would drop their padding bytes."""
     return np.concatenate([part.view(EPOCH_BYTES) for part in parts]).view(EPOCH)
 
 
 def last_true(flags: np.ndarray) -> np.ndarray:
-    """Return, at each flag, the number from 1 of the latest that was true, or 0 before the first.
+    """For each position, return the 1-based index of the latest true flag, or 0 if there is none.
 
-    It indexes a batch that has the value carried over from the last batch put in front.
+    Use the result to forward-fill a batch: put the previous batch's last value in front, and index
+    that array.
     """
     return np.maximum.accumulate(np.arange(1, len(flags) + 1) * flags)
 
@@ -50,7 +52,7 @@ def last_true(flags: np.ndarray) -> np.ndarray:
 def phase_epochs(
     time_s: np.ndarray, epoch_s: float, tones_hz: tuple[float, ...], phases_rad: list[np.ndarray]
 ) -> np.ndarray:
-    """Return records as a tracker would give them for these phases."""
+    """Return the epoch records that a tracker would produce for these phases."""
     epochs = blank_epochs(len(time_s))
     epochs["time_s"] = time_s
     epochs["epoch_s"] = epoch_s
@@ -73,16 +75,20 @@ def utc_text(utc_s: float) -> str | None:
 
 
 class Elapsed:
-    """Gives epochs the time that really passed, for results that add up time.
+    """Replaces each epoch's nominal length by the time that really elapsed.
 
-    The chain needs `epoch_s` to be the usual step, so this is applied after the chain.
+    Results that add up time need the real length. The stages need the nominal length in `epoch_s`,
+    so this class is applied after them.
     """
 
     def __init__(self) -> None:
         self._last_s = np.nan
 
     def stamp(self, epochs: np.ndarray, longest_s: float | np.ndarray) -> np.ndarray:
-        """Set `epoch_s` to the time since the epoch before. A longer step than this is a gap."""
+        """Set `epoch_s` to the time since the previous epoch.
+
+        A time step longer than `longest_s` is a gap, and that epoch keeps its nominal length.
+        """
         steps_s = np.diff(epochs["time_s"], prepend=self._last_s).round(6)
         epochs["epoch_s"] = np.where(steps_s <= longest_s, steps_s, epochs["epoch_s"])
         self._last_s = epochs["time_s"][-1]

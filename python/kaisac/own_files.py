@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tells the files that gr-kaisac wrote into a folder from those of its user.
+"""Distinguishes the files that gr-kaisac wrote from the user's own files in the same folder.
 
-A command lists its results, with their sizes and checksums, in the folder's record. Releases 1.0
-to 1.2 and a live station keep no record, so their results are known by their contents.
+Each command lists its result files, with their sizes and checksums, in a manifest in the folder
+(`RECORD`). Releases 1.0 to 1.2 and live stations write no manifest, so their files are recognised
+by their contents.
 """
 
 import json
@@ -18,7 +19,8 @@ RECORD, FORMAT_VERSION = ".kaisac-files.json", 1
 _HEAD_BYTES, _PART_BYTES, _LARGEST_TEXT_BYTES = 1024, 1 << 20, 1 << 26
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
-# How each released text file begins. These are facts about old files, and must not follow the code.
+# How each result file of the earlier releases begins. These patterns describe existing files, so do
+# not update them when the current format changes.
 _BEGINNINGS = {
     "commands.jsonl": rb'\Z|\{"time_s": [^,]*, "time_utc": [^,]*, "mcs": ',
     "durations.csv": rb"attenuation_db,at_least_s,fades,intervals,",
@@ -34,7 +36,8 @@ _BEGINNINGS = {
     "slopes.csv": rb"attenuation_db,count,rms_db_s,faster_db_s,",
     "truth.csv": rb"time_s,elevation_deg,stec_tecu,dvtec_tecu,fade_db,",
 }
-_SECOND_BYTES, _SAMPLE_BYTES = 41, 4  # of a record in seconds.bin, and of a simulated sample
+# The sizes of a record in seconds.bin and of a simulated sample.
+_SECOND_BYTES, _SAMPLE_BYTES = 41, 4
 
 
 def fingerprint(path: Path) -> dict[str, int]:
@@ -50,7 +53,7 @@ def record_text(fingerprints: Mapping[str, dict[str, int]]) -> str:
 
 
 def _read(path: Path, most_bytes: int = _LARGEST_TEXT_BYTES) -> bytes:
-    """Return nothing for a file that is missing or is no regular file."""
+    """Return the start of a file, or empty bytes if it is missing or not a regular file."""
     try:
         if path.is_file():
             with path.open("rb") as file:
@@ -85,20 +88,20 @@ class OwnFiles:
         self.recorded: dict[str, dict[str, int]] = record["files"] if self._has_record else {}
 
     def wrote(self, name: str) -> bool:
-        """Return whether gr-kaisac wrote this file. A recorded one must also be unchanged."""
+        """Return whether gr-kaisac wrote this file. A file in the manifest must be unchanged."""
         path = self._folder / name
         try:
             if path.is_symlink() or not path.is_file():
                 return False
             if name in self.recorded:
                 return fingerprint(path) == self.recorded[name]
-            return self._has_record if name == RECORD else self._shows_it(path)
+            return self._has_record if name == RECORD else self._recognised_by_contents(path)
         except _DAMAGE:
             return False
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """The folder's summary.json, or nothing if it has none of ours."""
+        """The folder's summary.json, or an empty dictionary if gr-kaisac did not write one."""
         summary = _json_object(self._folder / "summary.json")
         return summary if summary.keys() >= {"format_version", "kaisac_version"} else {}
 
@@ -114,8 +117,12 @@ class OwnFiles:
             before_s, last_s = (float(row.split(b",")[0]) for row in truth.readlines()[-2:])
         return 0 <= data.stat().st_size / _SAMPLE_BYTES / rate_hz - last_s < 2 * (last_s - before_s)
 
-    def _shows_it(self, path: Path) -> bool:
-        """A file must look like ours, and lie beside a summary, page or simulation of ours."""
+    def _recognised_by_contents(self, path: Path) -> bool:
+        """Return whether a file that is not in the manifest was written by gr-kaisac.
+
+        Its contents must have the expected form, and the folder must also contain a summary, a
+        results page or a simulation from gr-kaisac.
+        """
         name, summary, size = path.name, self.summary, path.stat().st_size
         if path.suffix in (".sigmf-meta", ".sigmf-data"):
             return self._is_simulated(path.stem) and (
@@ -141,7 +148,8 @@ class OwnFiles:
         if name == "rung.csv":
             is_ladder = Path(summary["settings"]["ladder"]).name == name
             return is_ladder and len(summary["link"]) == 1 and _read(path).startswith(b"mcs,")
-        # A study's page shows each of its tables under the same headings.
+        # Any other file may be a study's CSV table. The study's results page then has a table with
+        # the same headings.
         headings = _read(path, _HEAD_BYTES).partition(b"\n")[0].replace(b"_", b" ").split(b",")
         row = b"".join(b"<th>%s</th>" % heading for heading in headings)
         return name == "summary.json" or b"<tr>%s</tr>" % row in _read(page)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How bad input is refused, and how doubtful input is reported."""
+"""The error for unusable input, and the warning for questionable input."""
 
 import importlib
 import sys
@@ -18,13 +18,15 @@ class InputError(ValueError):
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning that holds: a stable code for scripts and a message for people."""
+    """One occurrence of a warning, with a stable code for scripts and a message for people."""
 
     code: str
     message: str
-    # The spans in which it held; None if it is about the input or the settings as a whole.
+    # The time spans in which the warning applied. It is None for a warning about the settings or
+    # the input as a whole.
     held: list[dict[str, Any]] | None = field(default=None, compare=False)
-    # Tells apart the warnings of one code that can hold together, whatever their figures are.
+    # Distinguishes simultaneous warnings with the same code, such as one for each tone. The
+    # messages cannot do that, because their numbers change.
     identity: Hashable = field(default=None, compare=False)
 
     def fields(self) -> dict[str, Any]:
@@ -37,7 +39,7 @@ def _pip_is_refused() -> bool:
 
 
 def optional_module(name: str, purpose: str, distribution: str = "") -> Any:
-    """Import a library that not every install has, or say how to get it."""
+    """Import an optional library. If it is missing, raise an error that says how to install it."""
     try:
         return importlib.import_module(name)
     except ModuleNotFoundError as error:
@@ -47,8 +49,9 @@ def optional_module(name: str, purpose: str, distribution: str = "") -> Any:
         if _pip_is_refused():
             raise InputError(
                 f"{purpose} needs {package}; install your system's package of it, or see "
-                "'What Debian lacks' in how-to/install.md"
+                "'Add libraries that Debian lacks' in how-to/install.md"
             ) from None
-        # Unpinned, pip could replace the NumPy that GNU Radio was built with.
+        # NumPy is pinned, because pip could otherwise replace the version that GNU Radio was built
+        # with.
         command = f"{sys.executable} -m pip install {package} numpy=={np.__version__}"
         raise InputError(f"{purpose} needs {package}; install it with: {command}") from None

@@ -23,7 +23,7 @@ Meaning = TypeVar("Meaning")
 
 
 def _entries(document: dict[str, Any]) -> list[tuple[str, Any]]:
-    """Flatten the sections. They only group settings for the reader: every name is unique."""
+    """Flatten the sections. Every setting's name is unique, so sections only help the reader."""
     entries = []
     for key, value in document.items():
         if not isinstance(value, dict):
@@ -31,7 +31,9 @@ def _entries(document: dict[str, Any]) -> list[tuple[str, Any]]:
         elif key.strip().lower() in SECTIONS:
             entries += value.items()
         else:
-            raise InputError(f"unknown section [{key}]; there are {', '.join(sorted(SECTIONS))}")
+            raise InputError(
+                f"unknown section [{key}]; the sections are {', '.join(sorted(SECTIONS))}"
+            )
     return [(key.strip().lower(), value) for key, value in entries]
 
 
@@ -41,7 +43,8 @@ def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
         if name == "format_version":
             if str(value).strip() not in (str(FORMAT_VERSION), str(float(FORMAT_VERSION))):
                 raise InputError(
-                    f"format_version is {value}, and this gr-kaisac reads {FORMAT_VERSION}"
+                    f"format_version is {value}, but this gr-kaisac reads only version "
+                    f"{FORMAT_VERSION}"
                 )
             continue
         if name not in ABOUT:
@@ -62,7 +65,7 @@ def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def read_toml(path: Path, interpret: Callable[[dict[str, Any]], Meaning]) -> Meaning:
-    """An InputError from `interpret` gets the file's name."""
+    """Read a TOML file and pass it to `interpret`. Every error message gets the file's name."""
     text = read_text(path, _LARGEST_BYTES).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
     try:
         return interpret(tomllib.loads(text))
@@ -70,11 +73,11 @@ def read_toml(path: Path, interpret: Callable[[dict[str, Any]], Meaning]) -> Mea
         raise InputError(f"{path}: {printable(str(error))}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path}: not valid TOML: {error}. Text, and a number with a unit, need straight "
-            "quotes; a path with backslashes needs single ones"
+            f"{path}: not valid TOML: {error}. Put text, and any number with a unit, in straight "
+            "quotes. Put a path with backslashes in single quotes"
         ) from None
 
 
 def read_settings(path: Path) -> dict[str, Any]:
-    """Return the settings that the file gives, each checked."""
+    """Read a settings file, and return its checked values."""
     return read_toml(path, lambda document: _values(document, path.parent))

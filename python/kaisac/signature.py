@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Gives a block that takes `**values` the signature, the help and the setters of its settings."""
+"""Builds the signature, the help text and the setters of a block that takes `**values`."""
 
 import inspect
 import os
@@ -28,7 +28,7 @@ def _annotation(kind: Kind) -> Any:
 
 
 def _parameter(name: str, inherited: bool = False) -> inspect.Parameter:
-    # Only a simulation has a default rate.
+    # The default sample rate applies only to a simulation.
     default = None if inherited or name in OPEN or name == "sample_rate_hz" else ABOUT[name].default
     annotation = _annotation(ABOUT[name].kind) | None
     return inspect.Parameter(
@@ -38,7 +38,8 @@ def _parameter(name: str, inherited: bool = False) -> inspect.Parameter:
 
 def _help(name: str) -> str:
     text = f"{name}: {ABOUT[name].label}. {ABOUT[name].meaning}"
-    text += f" None gives {default_text(name)}." * (name in OPEN)
+    if name in OPEN:
+        text += f" None gives {default_text(name)}."
     return textwrap.fill(text, 92, initial_indent="    ", subsequent_indent="        ")
 
 
@@ -58,7 +59,7 @@ def _setter(name: str) -> Any:
 
 
 def takes_settings(block: Block) -> Block:
-    """Describe the block's SETTINGS, and give it a setter for each name in its LIVE.
+    """Add the block's `SETTINGS` to its signature and docstring, and add setters for `LIVE`.
 
     `./dev format` writes the same signatures into __init__.pyi, for mypy and editors.
     """
@@ -67,7 +68,8 @@ def takes_settings(block: Block) -> Block:
         setattr(block, f"set_{name}", _setter(name))
     written = inspect.signature(described.__init__)
     own = [one for one in written.parameters.values() if one.kind != one.VAR_KEYWORD]
-    inherited = getattr(block, "INHERITED", ())  # from a block upstream, unless they are given
+    # These settings come from an upstream block, unless the user gives them.
+    inherited = getattr(block, "INHERITED", ())
     parameters = [*own, *(_parameter(name, name in inherited) for name in described.SETTINGS)]
     described.__init__.__signature__ = written.replace(parameters=parameters)
     described.__signature__ = written.replace(parameters=parameters[1:])

@@ -17,7 +17,7 @@ _PREFIXES = {"": 1, "k": 10**3, "K": 10**3, "M": 10**6, "G": 10**9, "g": 10**9}
 
 
 def parse_frequency(text: str) -> float:
-    """Read `20.2e9`, `20.2G` or `20.2 GHz`, with no rounding beyond that of the plain number."""
+    """Parse `20.2e9`, `20.2G` or `20.2 GHz`. All three forms give exactly the same float."""
     match = _FREQUENCY.fullmatch(text.strip())
     if not match:
         raise ValueError("must be a frequency, such as 20.2e9, 20.2G or 20.2 GHz")
@@ -76,7 +76,7 @@ POLICY_FILE = re.compile(r"([^\0]+\.py):(\w+)")
 
 @dataclass(frozen=True)
 class ChoiceOrCode(Choice):
-    """One of the options, a callable, or `FILE.py:NAME`. Checking it loads no code."""
+    """One of the options, a callable, or `FILE.py:NAME`. The check does not load the file."""
 
     def check(self, value: Any) -> Any:
         if callable(value):
@@ -105,9 +105,10 @@ class Flag:
 
 @dataclass(frozen=True)
 class Text:
-    """Free text. A `path` is relative to the settings file, unless it is one of `names`.
+    """Free text.
 
-    A `listing` has commas between its items, and may be given as a list too.
+    With `path`, the text is a path relative to the settings file, unless it is one of `names`. With
+    `listing`, the text is a comma-separated list, and a list of strings is accepted too.
     """
 
     path: bool = False
@@ -121,7 +122,7 @@ class Text:
             raise ValueError("must be text")
         text = str(value).strip()
         if "\0" in text:
-            raise ValueError("must not hold a NUL character")
+            raise ValueError("must not contain a NUL character")
         return text.lower() if text.lower() in self.names else text
 
 

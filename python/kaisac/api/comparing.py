@@ -24,10 +24,11 @@ _Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
 class Comparison:
-    """The scores of `kaisac.compare`. `comparison["risk"]` is that policy's row.
+    """The scores from `kaisac.compare`. Index it with a policy's name to get that policy's row.
 
-    `rows` has a dictionary for each policy, and `pandas.DataFrame` accepts it. Each figure comes
-    with its `_difference` from `risk`, and the `_low` and `_high` ends of that one's 95 % interval.
+    `rows` has one dictionary for each policy, and can be passed to `pandas.DataFrame`. For each
+    score NAME, `NAME_difference` is its difference from the policy `risk`. `NAME_low` and
+    `NAME_high` are the ends of the 95 % confidence interval of that difference.
     """
 
     def __init__(
@@ -41,7 +42,7 @@ class Comparison:
         return {row["policy"]: row for row in self.rows}[policy]
 
     def plot(self) -> Figure:
-        """Return BLER and goodput during the first flare, or throughput against outage in rain."""
+        """Plot BLER and goodput during the first flare, or throughput against outage in rain."""
         return self._draw()
 
     def _cells(self) -> list[list[str]]:
@@ -55,7 +56,7 @@ class Comparison:
             return f"{row[name]:.4g} ({row[f'{name}_difference']:+.3g}{interval})"
 
         rows = [[row["policy"], *(cell(row, name) for name in names)] for row in self.rows]
-        return [["policy", *(f"{name} (less risk's)" for name in names)], *rows]
+        return [["policy", *(f"{name} (difference from risk)" for name in names)], *rows]
 
     def _notes(self) -> list[str]:
         return [
@@ -83,13 +84,14 @@ def compare(
     on: Literal["flares", "rain"] = "flares",
     **settings: Any,
 ) -> Comparison:
-    """Score your policies beside ours, the paper's and the baselines, on the same flares or rain.
+    """Compare your policies with the built-in ones, on the same flares or the same rain.
 
     >>> kaisac.compare({"cautious": lambda now: 0 if now.alarm else now.clear_sky_rung})
 
-    `policies` is a function of a `PolicyInput`, a list of them, or a mapping from names to them.
-    `files` are those of `kaisac study`: X-ray flux and phase logs for flares, or level logs for
-    rain. Without any, the flares or the rain are synthetic. Nothing is written or printed.
+    A policy is a function that takes a `PolicyInput`. `policies` is one such function, a list of
+    them, or a mapping from names to them. `files` are the inputs that `kaisac study` accepts: X-ray
+    flux and phase logs for flares, or level logs for rain. Without files, the flares or the rain
+    are synthetic. Nothing is written or printed.
     """
     if on not in ("flares", "rain"):
         raise InputError(f"on must be flares or rain, not {on!r:.40}")
@@ -101,7 +103,7 @@ def compare(
     if on == "flares" and inputs.logs:
         raise InputError(f'{inputs.logs[0]}: this is a level log, so give on="rain"')
     if on == "rain" and inputs.files and not inputs.logs:
-        raise InputError(f'{inputs.files[0]}: this is no level log, so give on="flares"')
+        raise InputError(f'{inputs.files[0]}: this is not a level log, so give on="flares"')
     own = own_contenders(listed) + inputs.own
     if on == "flares":
         found = score_flares(inputs.events, inputs.for_flares, own, in_turn)

@@ -39,8 +39,11 @@ _SOURCES = (
 )
 
 
-class _Kept(Outcome):
-    """It keeps every epoch and path. A bytearray grows without a second copy of itself."""
+class _InMemoryOutcome(Outcome):
+    """An outcome that keeps all epochs and GNSS paths in memory.
+
+    The epochs are stored in a bytearray, because it can grow without being copied.
+    """
 
     def __init__(self, run: Run) -> None:
         super().__init__(run.settings, run.ladder, run.source.names)
@@ -58,7 +61,7 @@ class _Kept(Outcome):
 
 @contextmanager
 def _without_log() -> Iterator[None]:
-    """A block's error is raised, and so need not be printed by GNU Radio's logger too."""
+    """Silence GNU Radio's logger, because a block's error is raised as an exception instead."""
     level = gr.logging().default_level()
     gr.logging().set_default_level(gr.log_levels.critical)
     try:
@@ -68,14 +71,15 @@ def _without_log() -> Iterator[None]:
 
 
 class Result:
-    """What `kaisac.run` found.
+    """The results of `kaisac.run`.
 
-    `epochs` is a structured array with a record for each epoch, which `pandas.DataFrame` accepts.
-    `summary` is the dictionary of summary.json. `mcs_names` has the name for each `rung`.
+    `epochs` is a structured array with one record for each epoch, and can be passed to
+    `pandas.DataFrame`. `summary` has the contents of summary.json. `mcs_names` gives the name of
+    the MCS for each value of the `rung` field.
     """
 
     def __init__(self, run: Run) -> None:
-        self._run, self._kept = run, _Kept(run)
+        self._run, self._kept = run, _InMemoryOutcome(run)
         self.summary: dict[str, Any] = run.fill(self._kept)
         self.epochs: np.ndarray = np.frombuffer(self._kept.records, EPOCH)
         self.mcs_names: tuple[str, ...] = run.ladder.names
@@ -87,7 +91,7 @@ class Result:
 
     @property
     def warnings(self) -> list[dict[str, Any]]:
-        """The warnings, each with a `code`, a `message` and the times at which it `held`."""
+        """The warnings, each with a `code`, a `message`, and its time spans in `held`."""
         return self.summary["warnings"]
 
     def plot(self) -> Figure:
@@ -119,7 +123,7 @@ class Result:
 
 def _open(source: Any, settings: Settings) -> Source:
     if isinstance(source, Simulation):
-        return RecordingSource(placed_samples(source._recordings(), settings), ["a simulated sky"])
+        return RecordingSource(placed_samples(source._recordings(), settings), ["a simulation"])
     if isinstance(source, np.ndarray) and source.dtype.names:
         source = {name: source[name] for name in source.dtype.names}
     elif getattr(getattr(source, "index", None), "name", None) or _has_dated_index(source):
@@ -155,14 +159,15 @@ def run(source: Any, **settings: Any) -> Result:
 
     The source is one of these:
 
-    - A path, or a list of paths, of anything that `kaisac run` takes.
-    - A mapping or a DataFrame of columns, named as in a log.
-    - A list of complex arrays, one for each tone. Give `sample_rate_hz`, and `centers_hz` if the
-      tones are not at the centres. `start_utc` gives the time of the first sample.
-    - A simulated sky from `kaisac.simulate`.
+    - A path, or a list of paths, of any input that `kaisac run` accepts.
+    - A mapping or a DataFrame of columns, with the same column names as in a log.
+    - A list of complex arrays, one for each tone. Give `sample_rate_hz`, and also `centers_hz` if
+      the tones are not at 0 Hz. `start_utc` gives the time of the first sample.
+    - A simulation from `kaisac.simulate`.
 
-    The settings are those of docs/reference/settings.md. `policy` may be a function of a `PolicyInput`, and
-    `reports` the path of a modem's reports. Bad input raises `InputError`.
+    The keyword arguments are the settings in docs/reference/settings.md. `policy` may be a function
+    that takes a `PolicyInput`. `reports` is the path of a file of modem reports. Bad input raises
+    `InputError`.
     """
     reports = settings.pop("reports", None)
     if not (reports is None or isinstance(reports, str | os.PathLike)):

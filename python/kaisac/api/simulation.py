@@ -31,9 +31,10 @@ _SLOPE_STEP_S = 1e-3
 
 
 class Simulation:
-    """A simulated sky, which `kaisac.run` accepts as its source. Make it with `kaisac.simulate`.
+    """A simulated scenario, which `kaisac.run` accepts as its source.
 
-    Its samples are made only when they are needed, and are the same each time.
+    Create it with `kaisac.simulate`. Its samples are generated only when they are needed, and are
+    the same each time.
     """
 
     def __init__(self, settings: Settings, xrs: Path | None = None, at: str | None = None) -> None:
@@ -61,7 +62,7 @@ class Simulation:
 
     @property
     def warnings(self) -> list[dict[str, Any]]:
-        """The warnings about its X-ray file or its rain log, each with a `code` and a `message`."""
+        """The warnings about the X-ray file or the rain log, each with a `code` and a `message`."""
         return [notice.fields() for notice in self._notices]
 
     def _truths(self) -> Iterator[np.ndarray]:
@@ -84,15 +85,16 @@ class Simulation:
         return np.concatenate(list(self._truths()) or [np.empty(0)])
 
     def _known_to_a_run(self) -> dict[str, Any]:
-        """Return the settings that a station would know of this sky."""
+        """Return the settings that a real station would know: the tones and the geometry."""
         known = self._settings.chosen(("tones_hz", "epoch_s", *GEOMETRY))
         return {k: v for k, v in known.items() if k != "elevation_deg" or not self._settings.tle}
 
     def _recordings(self) -> list[Recording]:
-        """Return a recording for each channel, whose samples are made as they are read."""
+        """Return a recording for each channel. The samples are generated while they are read."""
 
         def recording(channel: int, center_hz: float) -> Recording:
-            # Each channel is read by its own thread, and a sky's rain cannot be shared.
+            # Each channel is read by its own thread, and the rain generator cannot be shared
+            # between threads.
             batches = Synthesizer(Sky(self._settings, self._dvtec_tecu)).batches()
             name, start_s = Path(f"tone{channel + 1}"), Fraction(self._sky.start_utc_s)
             return Recording(
@@ -105,7 +107,7 @@ class Simulation:
         return [recording(k, hz) for k, hz in enumerate(self._synthesizer.centers_hz)]
 
     def _write(self, folder: Path, progress: Callable[[int], Any] = int) -> list[Path]:
-        """Write the recordings and the truth. `progress` is told each batch's count of samples."""
+        """Write the recordings and truth.csv. `progress` is called with each batch's size."""
         writers = []
         for number, center_hz in enumerate(self._synthesizer.centers_hz, 1):
             rate_hz = self._settings.sample_rate_hz
@@ -136,12 +138,13 @@ class Simulation:
 def simulate(
     *, xrs: str | os.PathLike[str] | None = None, at: str | None = None, **settings: Any
 ) -> Simulation:
-    """Return a simulated sky, with its `truth`, for `kaisac.run`.
+    """Return a simulated scenario for `kaisac.run`. Its `truth` attribute has the true values.
 
-    >>> sky = kaisac.simulate(flare_tecu=5, duration_s=1200)
-    >>> sky = kaisac.simulate(rain="singapore", flare_tecu=0, tones_hz=19.7e9)
+    >>> flare = kaisac.simulate(flare_tecu=5, duration_s=1200)
+    >>> rain = kaisac.simulate(rain="singapore", flare_tecu=0, tones_hz=19.7e9)
 
-    The settings are those of `kaisac simulate`, for flares, rain and passes. `xrs` takes the flare
-    from a file of GOES X-ray flux: the largest, or the one `at` a UTC time.
+    The settings are those of `kaisac simulate`, and describe flares, rain and satellite passes.
+    `xrs` names a file of GOES X-ray flux from which to take the flare. The largest flare in the
+    file is used, unless `at` gives the UTC time of another.
     """
     return Simulation(make_settings(settings), Path(xrs) if xrs else None, at)

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""GNU Radio shells around the plain classes."""
+"""The GNU Radio blocks. Most of them wrap a class that also works without GNU Radio."""

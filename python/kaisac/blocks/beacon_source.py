@@ -26,13 +26,15 @@ def _checked_fade_db(fade_db: float) -> float:
 
 @takes_settings
 class beacon_source(Guarded):
-    """Simulates beacon tones with Doppler, a flare, a fade and noise.
+    """Simulates beacon tones with Doppler shift, a flare, a fade and noise.
 
-    It has an output for each tone, or one for both if a single centre is given, and tags its
-    first sample as a USRP does. It runs as fast as it can: add a Throttle to watch it.
+    The block has one output for each tone. If `centers_hz` has a single value, one output carries
+    both tones. The first sample is tagged as a USRP would tag it. The block runs as fast as it can,
+    so add a Throttle to watch it in real time.
 
-    `fade_db` adds a steady fade, which follows `set_fade_db` at 0.5 dB/s. `start_flare`, or any
-    message on the port `flare`, starts a flare now.
+    `fade_db` adds a constant fade. After a call of `set_fade_db`, the fade moves to the new depth
+    at 0.5 dB/s. A call of `start_flare`, or any message on the port `flare`, starts a flare at
+    once.
     """
 
     SETTINGS = (
@@ -50,18 +52,18 @@ class beacon_source(Guarded):
         super().__init__("beacon_source", [], [np.complex64] * len(synthesizer.centers_hz))
         self._sky, self._synthesizer = sky, synthesizer
         self._random = np.random.default_rng(sky.settings.seed)
-        # Any thread may add a change. Each is called with the time of the next sample.
+        # Any thread may queue a change. `step` calls each one with the time of the next sample.
         self._changes: deque[Callable[[float], None]] = deque()
         self._resume_at(0)
         self.message_port_register_in(pmt.intern(FLARE_PORT))
         self.set_msg_handler(pmt.intern(FLARE_PORT), self.on_flare)
 
     def set_fade_db(self, fade_db: float) -> None:
-        """Move the steady fade to this depth."""
+        """Move the constant fade to this depth."""
         self._changes.append(partial(self._sky.fade_to, _checked_fade_db(fade_db)))
 
     def start_flare(self) -> None:
-        """Start a flare of flare_tecu now, on top of any that is under way."""
+        """Start a flare of `flare_tecu` at once. It adds to any flare that is in progress."""
         self._changes.append(self._sky.start_flare)
 
     def on_flare(self, message: Any) -> None:
@@ -72,7 +74,7 @@ class beacon_source(Guarded):
         self._changes.append(partial(self._sky.configure, self._settings))
 
     def _make_from(self, sample: int) -> None:
-        """Drop the samples that were made ahead."""
+        """Discard the samples that were generated in advance, and continue from `sample`."""
         self._left, self._made = np.empty((0, 0), np.complex64), sample
 
     def _resume_at(self, sample: int) -> None:
@@ -83,7 +85,8 @@ class beacon_source(Guarded):
         while self._changes:
             self._changes.popleft()(self._made / self._settings.sample_rate_hz)
             self._make_from(self._made)
-        if self._tag_due or self.nitems_written(0) == 0:  # each start empties the buffers
+        # A restart empties the buffers, so the tags must be sent again.
+        if self._tag_due or self.nitems_written(0) == 0:
             self._tag_due, rate_hz = False, self._sky.settings.sample_rate_hz
             time_s = Fraction(self._sky.start_utc_s) + self._made / Fraction(rate_hz)
             for port, center_hz in enumerate(self._synthesizer.centers_hz):

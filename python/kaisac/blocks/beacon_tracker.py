@@ -16,7 +16,8 @@ from .ends import epoch_batcher
 from .shell import Shell
 
 SAMPLE_BYTES = {"fc32": gr.sizeof_gr_complex, "sc16": 2 * gr.sizeof_short}
-# A simulated link at a lower rate can run faster than real time, and must get its commands at once.
+# From this sample rate up, epochs are passed on in batches. A simulated link at a lower rate can
+# run faster than real time, so batching would delay its commands.
 _BATCHED_RATE_HZ = 1e6
 
 
@@ -52,7 +53,7 @@ def _config(settings: Settings, inputs: int, short: bool) -> native.tracker_conf
 
 
 class Tracker(Shell):
-    """What the trackers of streams and of files share."""
+    """The base class of the trackers for streams and for files."""
 
     PLOTS = ("cn0_1_dbhz", "cn0_2_dbhz", "locked_1", "locked_2")
     SETTINGS = section("signal") + section("tracker") + ("tle", "satellite", "site")
@@ -82,7 +83,7 @@ class Tracker(Shell):
             one.tuner_hz for one in tunings(self._settings)
         ]:
             raise InputError(
-                "centers_hz cannot change between IF and sky frequencies while running"
+                "centers_hz cannot change between IF and antenna frequencies while running"
             )
         self._core.configure(_config(settings, self._inputs, self._short))
         self._settings = settings
@@ -91,18 +92,18 @@ class Tracker(Shell):
         return InputError(self._core.failure) if self._core.failure else None
 
     def _views(self) -> list[Any]:
-        """Return each tone's spectrum and lines at the last survey."""
+        """Return each tone's spectrum and carriers, as of the last spectrum search."""
         return self._core.views()
 
 
 @takes_settings
 class beacon_tracker(Tracker):
-    """Finds each tone by itself, and gives its phase, frequency, C/N0 and lock in each epoch.
+    """Acquires and tracks each tone, and gives its phase, frequency, C/N0 and lock in each epoch.
 
-    It has an input for each tone, or with `wide` one input that holds both. It follows the
-    rx_time and rx_freq tags of a radio. A beacon that is modulated or spread by phase noise gets
-    a C/N0 and a frequency without lock. With a TLE, a carrier that is heard while the satellite
-    is under the horizon is never taken for the beacon.
+    The block has one input for each tone. With `wide`, it has one input that carries both tones. It
+    reads the rx_time and rx_freq tags of a radio. If a beacon is modulated or spread by phase
+    noise, the block gives its C/N0 and frequency but reports no lock. With a TLE, a carrier that is
+    received while the satellite is below the horizon is never chosen as the beacon.
     """
 
     LIVE = ("centers_hz", "search_hz", "max_doppler_rate_hz_s", "loop_bandwidth_hz", "trust_center")

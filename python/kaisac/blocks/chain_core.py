@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The GNU Radio block that runs some of the chain's stages on a copy of its input."""
+"""The GNU Radio block that copies its input epochs and runs one or more stages on the copy."""
 
 import math
 import zlib
@@ -22,8 +22,9 @@ from .warning_log import WarningLog
 
 ELEVATION_PORT, REPORT_PORT, ALERT_PORT = "elevation", "report", "alert"
 
-# What a float output reads while its value is unknown, where 0 would look safe. NaN would stay in
-# any recursive filter downstream, and every value is unknown in the first epochs.
+# A float output gives 0 while its value is unknown. These outputs give another value, because 0
+# would suggest that the link is safe. NaN is not used, because every value is unknown in the first
+# epochs, and one NaN would stay in any recursive filter downstream for ever.
 UNKNOWN_READS = {"p_out": 1, "fade_db": 99, "margin_required_db": 99, "dvtec_sigma_tecu": 99}
 
 
@@ -35,14 +36,17 @@ def checked_epochs(port_items: np.ndarray) -> np.ndarray:
 
 
 def _fields(message: Any) -> Any:
-    """Return a message's dictionary, which a PDU carries in front."""
+    """Return a message's dictionary. For a PDU, that is its metadata."""
     if pmt.is_null(message):
         return {}
     return pmt.to_python(pmt.car(message) if pmt.is_pdu(message) else message)
 
 
 class ChainCore(Guarded):
-    """Output 0 has the epochs, and the others the fields that `plots` names."""
+    """Runs `stages` on the epochs.
+
+    Output 0 carries the epochs. The other outputs carry the fields that `plots` names.
+    """
 
     def __init__(
         self,
@@ -59,7 +63,7 @@ class ChainCore(Guarded):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.chain, self.upstream, self._log = chain, Upstream(), WarningLog(name)
         self._plots, self._elevation_input = plots, elevation_input
-        # Any thread may replace `settings`; the next batch applies them.
+        # Any thread may replace `settings`. The new settings are applied before the next batch.
         self.settings = self._applied = settings
         self._tag_due = True
 
@@ -84,7 +88,7 @@ class ChainCore(Guarded):
             if not abs(elevation_deg) <= 90:
                 raise ValueError(elevation_deg)
         except (KeyError, IndexError, TypeError, ValueError, RuntimeError):
-            gr.logger(self.name()).warn(f"ignored a message that is no elevation: {message}")
+            gr.logger(self.name()).warn(f"ignored a message that is not an elevation: {message}")
             return
         fields = self.chain.stages[Differencer].told
         if not self._elevation_input:
@@ -109,7 +113,7 @@ class ChainCore(Guarded):
         self.settings = self.settings.changed(**values)
 
     def start(self) -> bool:
-        self._tag_due = True  # A restart can have connected other blocks.
+        self._tag_due = True  # New blocks may have been connected before a restart.
         return super().start()
 
     def configure(self, own: Settings) -> None:
@@ -139,7 +143,7 @@ class ChainCore(Guarded):
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         count, tags = self.upstream.read(self, len(inputs[0]))
         for tag in tags:
-            # A plot would draw our own tags.
+            # The kaisac tags go only to output 0, because a plot would draw them.
             for port in range(1 if str(tag.key) in OWN_KEYS else len(outputs)):
                 self.add_item_tag(port, tag)
         self._follow_settings()

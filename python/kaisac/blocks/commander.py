@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The part of a block that sends commands, and falls back when its input stalls or ends."""
+"""Sends a block's commands, and commands the most robust MCS when the input stalls or ends."""
 
 import threading
 import time
@@ -18,15 +18,16 @@ from .lifetime import Kept
 from .shell import COMMAND_PORT
 
 STATUS_PORT, END_PORT = "status", "end"
-_START_GRACE_S = 5.0  # a radio starts at a set time, a little after the flowgraph
+_START_GRACE_S = 5.0  # A radio starts streaming at a scheduled time, shortly after the flowgraph.
 _WATCH_S = 0.05
 
 
 class Sender(Kept, gr.basic_block):
-    """Owns the output message ports, so that the last messages can go out before they close.
+    """Owns the output message ports, so that the last messages are sent before the ports close.
 
-    A block that finishes tells its subscribers to finish too, and only then is it told itself.
-    This one subscribes to the commander, and so hears of its end first.
+    When a block finishes, GNU Radio stops the block's subscribers before it calls the block's own
+    `stop`. A last command from `stop` would therefore be lost. This block subscribes to the
+    commander, so it learns that the commander has finished while its own subscribers still run.
     """
 
     def __init__(self, on_end: Callable[[], None]) -> None:
@@ -42,7 +43,8 @@ class Sender(Kept, gr.basic_block):
         return not pmt.is_null(self.message_subscribers(pmt.intern(port)))
 
     def send(self, message: dict[str, Any], port: str = COMMAND_PORT) -> None:
-        # PMT keeps each string for ever, and every message has another time_utc.
+        # A message without a subscriber is not converted. PMT never frees a string, and every
+        # message has a new `time_utc` string.
         if self.is_heard(port):
             self.message_port_pub(pmt.intern(port), pmt.to_pmt(message))
 
@@ -52,7 +54,7 @@ class Sender(Kept, gr.basic_block):
 
 
 class Commander(ChainCore):
-    """Runs stages that end in the controller, and gives each command to its listeners."""
+    """Runs stages of which the last is the controller, and passes each command to `listeners`."""
 
     def __init__(
         self, name: str, settings: Settings, stages: Collection[type], plots: Sequence[str] = ()
@@ -62,14 +64,17 @@ class Commander(ChainCore):
         self.message_port_register_out(pmt.intern(END_PORT))
         self.listeners: list[Callable[[Command], None]] = [self.sender.send]
         self.stalled, self.start_grace_s = False, _START_GRACE_S
-        # It guards the controller, which the threads of the stall watch and the sender use too.
+        # The lock guards the controller, which the stall watchdog's thread and the sender's thread
+        # use too.
         self._lock, self._stopped = threading.RLock(), threading.Event()
         self._last = blank_epochs(1)
         self._last["time_s"] = 0
-        self._due_s, self._at_rest = 0.0, False
+        self._due_s = 0.0  # the monotonic time at which the next epoch is expected
+        # True if the last command was the most robust MCS with no extra power.
+        self._at_fallback = False
 
     def _send(self, command: Command) -> None:
-        self._at_rest = command["rung"] == 0 and not command.get("uplink_db")
+        self._at_fallback = command["rung"] == 0 and not command.get("uplink_db")
         for listener in self.listeners:
             listener(command)
 
@@ -89,13 +94,13 @@ class Commander(ChainCore):
             return self.chain.controller.give_up(self._last)
 
     def end(self) -> None:
-        """Command the most robust MCS and no added power, unless that was commanded last."""
+        """Command the most robust MCS with no extra power, unless the last command did so."""
         with self._lock:
-            if not self._at_rest:
+            if not self._at_fallback:
                 self._send(self.give_up())
 
     def stall(self) -> None:
-        """Fall back because no epoch comes. It is repeated as a heartbeat."""
+        """Command the most robust MCS because no epochs arrive. This repeats at each heartbeat."""
         self.stalled = True
         self._send(self.give_up())
 

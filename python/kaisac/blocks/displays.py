@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Small blocks that suit the chain's outputs to GNU Radio's own blocks and Qt widgets."""
+"""Small blocks that adapt the chain's outputs to GNU Radio's standard blocks and Qt widgets."""
 
 import math
 from typing import Any
@@ -19,8 +19,9 @@ from .shell import CommandConverter
 class strip_chart(Kept, gr.decim_block):
     """Turns float streams into rolling plots for a QT GUI Vector Sink.
 
-    After every `step` values it gives the last `points` means of that many, the newest last. A Time
-    Sink would show nothing until it was full, which takes minutes at ten epochs a second.
+    The block averages every `step` input values into one point. For each new point, it outputs the
+    last `points` points as a vector, with the newest last. A Time Sink would show nothing until its
+    buffer was full, which takes minutes at ten epochs a second.
     """
 
     def __init__(self, *, streams: int = 1, points: int = 512, step: int = 10) -> None:
@@ -44,13 +45,14 @@ class strip_chart(Kept, gr.decim_block):
         for recent, values, output in zip(self._recent, inputs, outputs, strict=True):
             means = values[: count * self._step].reshape(count, -1).mean(axis=1)
             if (unknown := np.isnan(means)).any():
-                means[unknown] = 0  # One NaN would spoil a Vector Sink's plot for good.
+                means[unknown] = 0  # A single NaN would break a Vector Sink's plot permanently.
                 self._warn_of_nan()
             joined = np.concatenate([recent[1:], means])
             output[:] = np.lib.stride_tricks.sliding_window_view(joined, len(recent))
             recent[:] = output[-1]
-            # The Vector Sink draws the item after the one that it is given, and would so lag by
-            # a whole buffer. GNU Radio always keeps that item's place free, so it gets a copy.
+            # The Vector Sink reads the item after the one that it is given, so it would lag by a
+            # whole buffer. GNU Radio always keeps that slot free, so the newest vector is copied
+            # there too.
             np.lib.stride_tricks.as_strided(output, (count + 1, len(recent)))[count] = recent
         return count
 
@@ -68,7 +70,7 @@ def _report_text(report: dict[str, Any]) -> str:
 class command_text(CommandConverter):
     """Turns each command into a line of text, for Message Pair to Var and a QT GUI Label.
 
-    It does the same for each report of a DVB-S2 receiver.
+    It also accepts the reports of a DVB-S2 receiver.
     """
 
     def __init__(self) -> None:
@@ -89,10 +91,11 @@ def message_keys() -> tuple[str, ...]:
 
 
 class command_field(CommandConverter):
-    """Sends one value of each command or status on the message port `value`, for stock blocks.
+    """Picks one value from each command or status, and sends it on the message port `value`.
 
-    Message Pair to Var and Selector take the pair of the key and the value. With `pair=False` it
-    sends the bare value. An unknown value is sent as NaN, and an unknown risk as 1.
+    By default the message is a pair of the key and the value, which Message Pair to Var and
+    Selector accept. With `pair=False` it is the value alone. An unknown value is sent as NaN, and
+    an unknown risk as 1.
     """
 
     def __init__(self, key: str, *, pair: bool = True) -> None:

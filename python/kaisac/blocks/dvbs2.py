@@ -30,12 +30,12 @@ def _checked(function: Callable[..., None], *arguments: Any) -> None:
 class dvbs2_modulator(native.dvbs2_modulator):
     """Turns data into DVB-S2 frames, with one complex sample for each symbol.
 
-    Its stream is any bytes, an MPEG transport stream, or IP packets as PDUs on the port `packets`.
-    While that pauses, it sends dummy frames.
+    The input is arbitrary bytes, an MPEG transport stream, or IP packets as PDUs on the port
+    `packets`. While no input is available, the block sends dummy frames.
 
-    It takes its MODCOD and pilots from the message port `command`, and changes them between
-    frames. Before the first command it sends `mcs` with pilots. After a command that it cannot
-    obey, and once a command's valid_for_s has run out, it sends QPSK 1/4 with pilots.
+    Commands on the message port `command` set the MODCOD and the pilots, from the next frame on.
+    Until the first command, the block sends `mcs` with pilots. It falls back to QPSK 1/4 with
+    pilots if a command is invalid, or if a command's `valid_for_s` has expired.
     """
 
     SETTINGS = _SETTINGS
@@ -68,10 +68,11 @@ class dvbs2_modulator(native.dvbs2_modulator):
 
 @takes_settings
 class dvbs2_decoder(native.dvbs2_decoder):
-    """Finds and decodes DVB-S2 frames of any MODCOD, and gives the bytes of those that work.
+    """Finds and decodes DVB-S2 frames of any MODCOD, and outputs the bytes of the good frames.
 
-    It takes one sample for each symbol, and has no timing recovery. The message port `report`
-    gives Es/N0, lost frames and phase noise in the form that the receiver takes.
+    The block takes one sample for each symbol, and has no timing recovery. The message port
+    `report` gives the Es/N0, the lost frames and the phase noise, as reports for `risk_estimator`
+    or `receiver`.
     """
 
     SETTINGS = _SETTINGS
@@ -83,16 +84,18 @@ class dvbs2_decoder(native.dvbs2_decoder):
 
 @takes_settings
 class dvbs2_receiver(native.dvbs2_receiver_block):
-    """Receives a DVB-S2 carrier from a radio's samples, whatever its MODCOD does.
+    """Receives a DVB-S2 carrier from a radio's samples, and follows its changes of MODCOD.
 
-    It needs at least 1 + roll-off samples for each symbol, and assumes 2 by default. The symbol
-    rate may be 2 % off. The carrier is sought within half the symbol rate of offset_hz, or within
-    search_hz if that is given; 0 searches the whole band. Of a carrier with several input streams
-    it takes input_stream, or else the first that it hears.
+    The input needs at least (1 + roll-off) samples for each symbol, and the default is 2. The given
+    symbol rate must be right to within 2 %. The block searches for the carrier within half the
+    symbol rate of `offset_hz`. `search_hz` sets another search range, and 0 searches the whole
+    band. If the carrier has several input streams, `input_stream` selects one. The default is the
+    first stream received.
 
-    The first output has the packets of a transport stream, or the bytes of any other stream. The
-    optional second one has some symbols of each frame, for a constellation display. The port
-    `packets` gives IP packets as PDUs, and `report` the link's state.
+    The first output carries the packets of a transport stream, or the bytes of any other stream.
+    The optional second output carries some symbols of each frame, for a constellation display. The
+    message port `packets` gives IP packets as PDUs, and the port `report` gives the lock, the Es/N0
+    and the lost frames.
     """
 
     SETTINGS = _SETTINGS
@@ -122,10 +125,10 @@ class dvbs2_receiver(native.dvbs2_receiver_block):
         _checked(super().set_offset_hz, offset_hz)
 
     def set_search_hz(self, search_hz: float | None) -> None:
-        """Search again, this far from offset_hz."""
+        """Restart the search for the carrier, within this distance of `offset_hz`."""
         reach_hz = 0 if search_hz is None else check_value("search_hz", search_hz) or math.inf
         _checked(super().set_search_hz, reach_hz)
 
     def set_input_stream(self, input_stream: int | None) -> None:
-        """Take another input stream while the flowgraph runs."""
+        """Switch to another input stream while the flowgraph runs."""
         _checked(super().set_input_stream, -1 if input_stream is None else input_stream)

@@ -10,10 +10,10 @@ from .shell import CommandConverter
 
 
 class dvbs2acm_command(CommandConverter):
-    """Turns commands from the ladder dvbs2 into what the `cmd` port of gr-dvbs2acm takes.
+    """Converts commands for the MCS table `dvbs2` to the format of gr-dvbs2acm's `cmd` port.
 
-    That is a uint64: twice the MODCOD's number, plus 1 for short frames. Short frames have no
-    rate 9/10, so 8/9 is sent instead. The port cannot change the pilots.
+    That format is a uint64: twice the MODCOD's number, plus 1 for short frames. Short frames have
+    no rate 9/10, so 8/9 is sent instead. The port cannot change the pilots.
     """
 
     def __init__(self, *, short_frames: bool = False) -> None:
@@ -23,5 +23,5 @@ class dvbs2acm_command(CommandConverter):
     def convert(self, command: dict[str, Any]) -> Any:
         name = str(command["mcs"]).replace("9/10", "8/9") if self._short else command["mcs"]
         if name not in self._names:
-            raise ValueError(f"{name} is no DVB-S2 MODCOD; set the ladder to dvbs2")
+            raise ValueError(f"{name} is not a DVB-S2 MODCOD; set the MCS table (ladder) to dvbs2")
         return pmt.from_uint64(2 * (self._names.index(name) + 1) + self._short)

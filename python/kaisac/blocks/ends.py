@@ -18,7 +18,7 @@ _POLL_S = 0.1
 
 
 def run_to_end(top: gr.top_block, tick: Callable[[], Any]) -> bool:
-    """Run a flowgraph, calling `tick` now and then. Return whether Ctrl-C stopped it."""
+    """Run a flowgraph, and call `tick` periodically. Return whether Ctrl-C stopped the run."""
     top.start()
     finished = threading.Event()
     threading.Thread(target=lambda: (top.wait(), finished.set())).start()  # type: ignore[func-returns-value]
@@ -33,14 +33,18 @@ def run_to_end(top: gr.top_block, tick: Callable[[], Any]) -> bool:
 
 
 def epoch_batcher() -> Any:
-    """Return a block that saves calls into Python while the epochs come faster than real time."""
+    """Return a block that saves Python calls by batching epochs that outrun real time."""
     block = native.epoch_batcher(EPOCH_BUFFER // 4)
     block.set_min_output_buffer(0, EPOCH_BUFFER)
     return block
 
 
 class EpochSource(Guarded):
-    """A source that waits gives an empty batch now and then, so that it can be stopped."""
+    """Streams the epochs of an iterable.
+
+    An iterable that waits for data must yield an empty batch periodically, so that the flowgraph
+    can be stopped.
+    """
 
     def __init__(self, batches: Iterable[np.ndarray]) -> None:
         super().__init__("epoch_source", [], [EPOCH_PORT])
@@ -60,7 +64,7 @@ class EpochSource(Guarded):
 
 
 class EpochSink(Guarded):
-    """Hands epochs to a function, which must copy what it keeps."""
+    """Passes epochs to a function, which must copy them because the buffer is reused."""
 
     def __init__(self, take: Callable[[np.ndarray], None]) -> None:
         super().__init__("epoch_sink", [EPOCH_PORT], [])

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Blocks between the epochs and float streams, so that stock blocks can read and feed the chain."""
+"""Blocks that convert between epochs and float streams, for GNU Radio's standard blocks."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -20,7 +20,7 @@ from .shell import EPOCH_PORT, Guarded, Shell, as_epochs, tag_time_s
 from .tags import Upstream
 
 _RECORD: tuple[str, ...] = EPOCH.names or ()
-# A float32 would round a time in UTC to two minutes.
+# `utc_s` is left out, because a float32 would round it to about two minutes.
 READABLE = (*(name for name in _RECORD if name != "utc_s"), "command_risk")
 WRITABLE = tuple(
     name for name in _RECORD if name not in ("time_s", "utc_s", "epoch_s", "tone_1_hz", "tone_2_hz")
@@ -38,7 +38,7 @@ def _checked(fields: str | Collection[str], known: Collection[str]) -> tuple[str
 
 
 class LinkReader(Guarded):
-    """A block that takes epochs, and learns the link's MCS table from their tags."""
+    """A block that takes epochs, and reads the link's MCS table from their tags."""
 
     def __init__(self, name: str, outputs: Sequence[Any]) -> None:
         super().__init__(name, [EPOCH_PORT], outputs)
@@ -84,11 +84,12 @@ class _FieldsCore(LinkReader):
 
 
 class epoch_fields(Shell):
-    """Gives a float stream for each named field of the epochs, with one value for each epoch.
+    """Outputs a float stream for each named field of the epochs, with one value for each epoch.
 
-    A value that is not known reads `unknown`. A float32 cannot hold an accumulated phase, so
-    `phase_1_rad` and `phase_2_rad` are measured against the nominal tone and wrapped to plus or
-    minus pi. `gf_phase_rad` is unwrapped, and measured against the first epoch of its arc.
+    While a field is not known, the output is the value of `unknown`. A float32 is too coarse for an
+    accumulated phase, so `phase_1_rad` and `phase_2_rad` are relative to the nominal tone and
+    wrapped to plus or minus pi. `gf_phase_rad` is unwrapped, and relative to the first epoch of its
+    arc.
     """
 
     def __init__(self, fields: Collection[str], *, unknown: float = float("nan")) -> None:
@@ -124,10 +125,10 @@ class _FloatsCore(Guarded):
 class epochs_from_floats(Shell):
     """Makes epochs from float streams, so that your own PLL or level meter can feed the chain.
 
-    It has an input for each named field, such as `phase_1_rad`, `phase_2_rad`, `cn0_1_dbhz` or
-    `level_db`. NaN means unknown. Each epoch takes the mean of its values, which come at
-    `rate_hz`; by default there is one for each epoch. A phase may be wrapped, and is then unwrapped
-    first, so it must turn by less than pi from one value to the next.
+    The block has one input for each named field, such as `phase_1_rad`, `phase_2_rad`, `cn0_1_dbhz`
+    or `level_db`. NaN means unknown. The values arrive at `rate_hz`, and are averaged over each
+    epoch. By default there is one value for each epoch. A phase may be wrapped, provided that it
+    changes by less than pi from one value to the next.
     """
 
     SETTINGS = ("tones_hz", "epoch_s")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The tracker with recordings for its inputs."""
+"""The tracker for recordings."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from .sample_source import SampleFile, tags_of
 
 
 class FileTracker(Tracker):
-    """It has no input ports, and uses the samples where they lie in the page cache."""
+    """A tracker without input ports. It reads the samples directly from the page cache."""
 
     def __init__(
         self, channels: Sequence[tuple[Recording, int]], short: bool, settings: Settings

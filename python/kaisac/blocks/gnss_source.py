@@ -38,13 +38,15 @@ class _Source(EpochSource):
         self._satellites = paths.satellites_now
 
     def _warn(self, is_last: bool) -> None:
-        # Files are judged as a whole. A port's warnings go on while no epoch comes.
+        # The warnings about files are given once, at the end. The warnings about a live receiver
+        # are updated continuously, even while no epochs arrive.
         if is_last or isinstance(self._source, GnssPort):
             self._log.update(self._source.notices(), time.monotonic())
         self._log.tag_changes(self, {"satellites": self._satellites})
 
     def _watched(self, batches: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-        # A file's last batch must be known as such, since its tag carries the file's warnings.
+        # Files are read one batch ahead to recognise the last batch, whose tag must carry the
+        # files' warnings.
         ahead = isinstance(self._source, GnssFiles)
         pairs: Iterator[tuple[Any, Any]] = (
             pairwise(chain(batches, [None])) if ahead else ((one, one) for one in batches)
@@ -61,10 +63,11 @@ class _Source(EpochSource):
 
 @takes_settings
 class gnss_source(Hierarchy):
-    """Gives a GNSS receiver's TEC and alarms as epochs for the Risk Estimator.
+    """Outputs a GNSS receiver's TEC and flare alarms as epochs for the Risk Estimator.
 
-    `source` is a u-blox's serial port or tcp://HOST:PORT, or RINEX and UBX files with their
-    orbits, or a folder of them. Each flare also goes out on the message port `alert`.
+    For a live u-blox receiver, `source` is its serial port or tcp://HOST:PORT. Otherwise `source`
+    names RINEX or UBX files and their orbit files, or a folder of them. Each flare is also
+    announced on the message port `alert`.
     """
 
     SETTINGS = ("site", "threshold", "threshold_hysteresis", "shell_height_m")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The block behind the Link Monitor. Only its widget needs Qt."""
+"""The Link Monitor block. Only its widget, in monitor_widget.py, needs Qt."""
 
 import threading
 import time
@@ -27,7 +27,7 @@ TRACES = np.dtype([(name, float) for name in (*_COPIED, "gf_phase_rad", "command
 
 
 class History(LinkReader):
-    """Keeps what is plotted of the last `span_s`."""
+    """Keeps the plotted fields for the last `span_s` seconds."""
 
     def __init__(self, span_s: float) -> None:
         super().__init__("link_monitor", [])
@@ -45,7 +45,7 @@ class History(LinkReader):
         part["command_risk"] = self.command_risk(epochs)
         with self._lock:
             self._parts.append(part)
-        # The memory stays bounded while no window draws.
+        # `traces` discards old data. Calling it here bounds the memory when no window is drawing.
         if abs(part["time_s"][-1] - self._joined_s) > self.span_s:
             self.traces()
         return len(epochs)
@@ -54,7 +54,8 @@ class History(LinkReader):
         with self._lock:
             traces = np.concatenate(self._parts)
             if len(traces):
-                # A file of epochs that repeats starts its time again.
+                # The time jumps back when a File Source repeats its file. Only the latest pass is
+                # kept.
                 restarts = np.flatnonzero(np.diff(traces["time_s"]) < 0)
                 traces = traces[restarts[-1] + 1 if restarts.size else 0 :]
                 self._joined_s = traces["time_s"][-1]
@@ -64,7 +65,11 @@ class History(LinkReader):
 
 
 class StatusInbox(Kept, gr.basic_block):
-    """Keeps the newest status. A block with a stream input would end before the last one came."""
+    """Keeps the newest status.
+
+    It is a separate block, because a block with a stream input would finish before the last status
+    arrived.
+    """
 
     def __init__(self) -> None:
         gr.basic_block.__init__(self, "link_monitor_status", [], [])
@@ -83,11 +88,11 @@ class StatusInbox(Kept, gr.basic_block):
 
 
 class link_monitor(Hierarchy):
-    """Shows the link's state, the MCS and the warnings in words, and plots the whole chain.
+    """Shows the link state, the MCS and the warnings as text, and plots the output of each stage.
 
-    It takes the controller's epochs, and its messages on `status`. The plots share one time axis,
-    which holds the last `span_s`, and have gaps where values are unknown. Add `qwidget()` to a
-    Qt layout; it needs a QApplication.
+    Connect the controller's epochs to the input, and its `status` messages to the port `status`.
+    The plots share one time axis, which covers the last `span_s` seconds. They have gaps where
+    values are unknown. Add `qwidget()` to a Qt layout; a QApplication must exist first.
     """
 
     def __init__(self, *, span_s: float = _SPAN_S.default) -> None:
@@ -101,7 +106,7 @@ class link_monitor(Hierarchy):
     def qwidget(self) -> Any:
         """Return the widget."""
         if self._widget is None:
-            # pyqtgraph takes the Qt that has been imported, and GNU Radio 3.10 uses this one.
+            # pyqtgraph uses whichever Qt binding is already imported. GNU Radio 3.10 uses PyQt5.
             optional_module("PyQt5.QtWidgets", "the Link Monitor")
             optional_module("pyqtgraph", "the Link Monitor")
             from .monitor_widget import MonitorWidget

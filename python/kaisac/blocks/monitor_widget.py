@@ -17,18 +17,18 @@ from .link_monitor import History, StatusInbox
 
 _REDRAW_MS, _FIRST_SPAN_S = 250, 150.0
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#777777"
-_MOOD_COLOURS = {"good": "#1b7a3d", "doubt": "#9a6700", "bad": "#b3261e", "idle": "#555555"}
+_SEVERITY_COLOURS = {"good": "#1b7a3d", "doubt": "#9a6700", "bad": "#b3261e", "idle": "#555555"}
 _AXIS_PIXELS, _MOST_MCS_TICKS, _BAND_POINTS = 88, 4, 600
 _WINDOW_BORDER = QtCore.QSize(60, 60)
-_BAND_SIGMAS = 1.96  # 95 %
-_MISSING_STEPS = 2  # The curves are broken where the epochs are further apart than this.
+_BAND_SIGMAS = 1.96  # a 95 % interval
+_MISSING_STEPS = 2  # A curve gets a gap where the time step is longer than this many epochs.
 
 
 @dataclass(frozen=True)
 class Panel:
     title: str
-    least_range: float  # of its axis, so that noise does not fill the panel
-    curves: tuple[tuple[str, str, str], ...]  # each one's trace, label and colour
+    least_range: float  # the smallest range of the y axis, so that noise does not fill the panel
+    curves: tuple[tuple[str, str, str], ...]  # each curve's field name, label and colour
     needs_tec: bool = False
 
 
@@ -43,9 +43,9 @@ _PANELS = {
         ),
     ),
     "phase": Panel("GF phase<br>(rad)", 0.1, (("gf_phase_rad", "", _BLUE),), True),
-    "tec": Panel("dVTEC<br>(TECU)", 1, (("dvtec_tecu", "with its 95 % band", _BLUE),), True),
+    "tec": Panel("dVTEC<br>(TECU)", 1, (("dvtec_tecu", "with its 95 % interval", _BLUE),), True),
     "detector": Panel(
-        "Detector",  # A user's own detector may have any unit.
+        "Detector",  # No unit is shown, because a user's own detector may use any.
         1,
         (("z_norm", "output", _BLUE), ("z_threshold", "threshold", _GREY)),
         True,
@@ -60,13 +60,15 @@ _PANELS = {
 
 
 def state_text(status: dict[str, Any], age_s: float, epoch_s: float) -> tuple[str, str]:
-    """Return a sentence about the link, and whether things are good, in doubt, bad or idle."""
+    """Return a sentence about the link, and its severity: "good", "doubt", "bad" or "idle"."""
     if not status:
-        return "No status has come yet. It comes from the controller's status port.", "idle"
+        return "No status has arrived yet. It comes from the controller's status port.", "idle"
     if status["state"] == "stopped":
         return f"The input has ended. {status['mcs']} is commanded.", "idle"
     if status["state"] != "stalled" and age_s > max(SILENT_S, 3 * epoch_s):
-        return f"No status has come for {age_s:.0f} s. {status['mcs']} was commanded.", "bad"
+        return (
+            f"No status has arrived for {age_s:.0f} s. The last command was {status['mcs']}."
+        ), "bad"
     return headline(status, 0)
 
 
@@ -101,7 +103,7 @@ def _band_path(traces: np.ndarray) -> QtGui.QPainterPath:
 
 
 class _ValueAxis(pg.AxisItem):
-    """In a low panel, pyqtgraph's own choice of ticks often leaves a single label."""
+    """An axis with at least two tick labels. In a short panel, pyqtgraph often draws only one."""
 
     def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
         most = abs(high - low) / 2.2 or 1
@@ -114,9 +116,8 @@ class MonitorWidget(QtWidgets.QWidget):
         super().__init__()
         self._history, self._inbox = history, inbox
         self.state, self.warnings = QtWidgets.QLabel(), QtWidgets.QLabel()
-        self.state.setTextFormat(
-            QtCore.Qt.TextFormat.PlainText
-        )  # A user's MCS table gives the names.
+        # The MCS names can come from a user's file, so they must not be interpreted as HTML.
+        self.state.setTextFormat(QtCore.Qt.TextFormat.PlainText)
         self.warnings.setTextFormat(QtCore.Qt.TextFormat.RichText)
         self.warnings.setStyleSheet("background: #fdf5e3; color: black; padding: 4px 8px")
         self._canvas = pg.GraphicsLayoutWidget()
@@ -132,7 +133,7 @@ class MonitorWidget(QtWidgets.QWidget):
 
         self.curves: dict[str, pg.PlotDataItem] = {}
         self.plots = {name: self._plot(panel) for name, panel in _PANELS.items()}
-        # Upright titles beside low panels would overlap each other.
+        # The titles are horizontal, because rotated titles would overlap beside such short panels.
         self._titles = {name: pg.LabelItem(one.title, color="k") for name, one in _PANELS.items()}
         self._band = QtWidgets.QGraphicsPathItem()
         self._band.setPen(pg.mkPen(None))
@@ -155,7 +156,7 @@ class MonitorWidget(QtWidgets.QWidget):
         return QtCore.QSize(900, 640)
 
     def showEvent(self, event: Any) -> None:
-        """GRC's window opens small and scrolls, which would hide the MCS at the bottom."""
+        """Enlarge GRC's window, which opens so small that the MCS plot at the bottom is hidden."""
         super().showEvent(event)
         window, contents = self.window(), self.parentWidget() or self
         wanted = (contents.sizeHint() + _WINDOW_BORDER).boundedTo(self.screen().availableSize())
@@ -185,7 +186,7 @@ class MonitorWidget(QtWidgets.QWidget):
         return plot
 
     def _lay_out(self, has_tec: bool) -> None:
-        """One tone gives no TEC, so its three panels are left out."""
+        """Arrange the panels. With one tone there is no TEC, so the three TEC panels are hidden."""
         if has_tec != self._has_tec:
             self._has_tec = has_tec
             self._canvas.clear()
@@ -221,7 +222,7 @@ class MonitorWidget(QtWidgets.QWidget):
         self._name_mcs(traces["rung"])
         of_level = np.isfinite(traces["level_db"]).any()
         self._titles["level"].setText("Level<br>(dB)" if of_level else _PANELS["level"].title)
-        # The axis starts short, and doubles until it holds the whole span.
+        # The time axis starts short, and doubles in length until it covers the whole span.
         start_s, shown_s = traces["time_s"][0], _FIRST_SPAN_S
         while shown_s < traces["time_s"][-1] - start_s:
             shown_s *= 2
@@ -229,13 +230,14 @@ class MonitorWidget(QtWidgets.QWidget):
             plot.setXRange(start_s, start_s + min(shown_s, span_s), padding=0.005)
 
     def refresh(self) -> None:
-        """Show what has come since the last call. A timer calls it."""
+        """Redraw with the newest epochs and status. A timer calls this method."""
         traces, status = self._history.traces(), self._inbox.status
         epoch_s = traces["epoch_s"][-1] if len(traces) else 0
-        text, mood = state_text(status, time.monotonic() - self._inbox.heard_s, epoch_s)
+        text, severity = state_text(status, time.monotonic() - self._inbox.heard_s, epoch_s)
         self.state.setText(text)
+        colour = _SEVERITY_COLOURS[severity]
         self.state.setStyleSheet(
-            f"background: {_MOOD_COLOURS[mood]}; color: white; font-size: 14pt; padding: 6px 8px"
+            f"background: {colour}; color: white; font-size: 14pt; padding: 6px 8px"
         )
         codes = status.get("warnings", [])
         self.warnings.setText("<br>".join(map(_warning_html, codes)))

@@ -29,9 +29,10 @@ _PARTS: tuple[Any, ...] = (
 
 @takes_settings
 class receiver(ChainShell):
-    """Takes IQ samples and sends MCS and pilot commands: the tracker and every stage after it.
+    """Takes IQ samples, and sends MCS and pilot commands.
 
-    It has the settings and the message ports of all of them.
+    The block contains the tracker and all later stages. It has the settings and the message ports
+    of all of them.
     """
 
     PLOTS = (

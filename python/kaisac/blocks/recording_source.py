@@ -16,9 +16,10 @@ from .tags import status_tag
 
 @takes_settings
 class recording_source(gr.hier_block2):
-    """Streams one channel of any recording that kaisac run can read.
+    """Streams one channel of any recording that `kaisac run` can read.
 
-    It tags the samples as a USRP does, so the tracker gets their centre, time and gaps.
+    The block tags the samples as a USRP would, so the tracker knows their centre frequency, their
+    time and any gaps.
     """
 
     SETTINGS = ("sample_rate_hz", "sample_format")
@@ -29,7 +30,9 @@ class recording_source(gr.hier_block2):
         if not channels:
             raise InputError(f"{path}: not a recording")
         if not 1 <= channel <= len(channels):
-            raise InputError(f"{path}: channel asks for {channel} of {len(channels)}")
+            raise InputError(
+                f"{path}: channel is {channel}, but the recording has {len(channels)} channel(s)"
+            )
         recording, index = channels[channel - 1]
         check_times(recording)
         output = gr.io_signature(1, 1, gr.sizeof_gr_complex)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The commander of a user's flowgraph, which also does what a station does beside commanding."""
+"""The controller block for a user's flowgraph, with the status and warnings of a station."""
 
 import math
 from collections import deque
@@ -22,9 +22,10 @@ _ROUNDING_S = 1e-6
 
 
 class Reporter(Commander):
-    """Takes the link's settings from upstream, logs the warnings, and sends the status.
+    """A commander that also logs the warnings and sends the status.
 
-    A status goes out with the first epoch, and then at the end of each second of the signal.
+    It takes the link's settings from upstream tags. A status is sent with the first epoch, and then
+    after each second of signal time.
     """
 
     def __init__(
@@ -33,8 +34,8 @@ class Reporter(Commander):
         super().__init__(name, settings, stages, plots)
         ladder = self.chain.controller.ladder
         self._warnings, self._status = Watch(settings, ladder), Status(settings, ladder)
-        self._unreported: list[np.ndarray] = []  # the epochs of the second under way
-        self._commands: deque[Command] = deque()  # those that no status has shown yet
+        self._unreported: list[np.ndarray] = []  # the epochs of the current second
+        self._commands: deque[Command] = deque()  # commands that no status has included yet
         self.listeners.append(self._commands.append)
         self._command: Command = {}
         self._second, self._link_checked, self._ended = math.nan, False, False
@@ -43,7 +44,8 @@ class Reporter(Commander):
         upstream, mine = self.upstream, own.chosen(own.given)
         if RiskEstimator not in self.chain.stages and upstream.link_block:
             theirs = Settings.of(upstream.given[upstream.link_block])
-            # Later, a slider may change the estimator's value alone.
+            # The settings are compared only once, because a slider may later change the estimator's
+            # value without changing the controller's.
             if not self._link_checked:
                 check_link_settings(upstream.link_block, theirs, self.name(), own)
                 self._link_checked = True
@@ -70,14 +72,14 @@ class Reporter(Commander):
         self._second = seconds[-1]
 
     def _other_notices(self) -> list[Notice]:
-        """Return the warnings that neither the epochs nor the stages give."""
+        """Return the warnings about the radio, which do not come from the epochs or the stages."""
         if self.stalled:
             return [warning("stalled")]
         return [warning("clipping")] if self.upstream.clipping else []
 
     def _report(self, until_s: float = math.inf, *, stopped: bool = False) -> None:
         upstream_fields = self.upstream.fields
-        # A GNSS receiver has warnings of its own.
+        # A GNSS receiver has no tones, and reports a missing signal with its own warnings.
         self._warnings.ignored = ("no_tone",) if "satellites" in upstream_fields else ()
         if self._unreported:
             epochs, self._unreported = join_epochs(self._unreported), []

@@ -15,9 +15,11 @@ from ..recordings.recording import Capture, Recording
 from ..warnings import warning
 from .shell import WORK_DONE, Guarded, radio_tags
 
-# Large enough that threads seldom wake, and small enough to stay in the level-3 cache.
+# This buffer is large enough that threads seldom wake, and small enough for the level-3 cache.
 _BUFFER_BYTES = 2 << 20
-_LEAST_CLIPPING_STEPS = 2000  # among fewer, equal values are common without any clipping
+# Integer samples that peak below full scale count as clipped only above this many quantisation
+# steps. With fewer steps, many samples equal the peak even without clipping.
+_LEAST_CLIPPING_STEPS = 2000
 
 
 def tags_of(recording: Recording) -> list[gr.tag_t]:
@@ -29,7 +31,7 @@ def tags_of(recording: Recording) -> list[gr.tag_t]:
 
 
 class LibrarySource(Guarded):
-    """Streams a channel that only its format's own library can read."""
+    """Streams a channel of a recording whose format needs its own Python library."""
 
     def __init__(self, recording: Recording, channel: int, first_tags: Sequence[gr.tag_t]) -> None:
         super().__init__("library_source", [], [np.complex64])
@@ -71,14 +73,14 @@ class LibrarySource(Guarded):
             self.add_item_tag(0, self._first_tags.pop())
 
     def silence(self) -> None:
-        """Its levels are not metered."""
+        """Return None, because this source does not measure its sample levels."""
 
     def notices(self) -> list[Notice]:
         return []
 
 
 class SampleFile:
-    """One channel that C++ reads, and what was wrong with it."""
+    """One channel of a recording that the C++ code reads, and the faults found while reading."""
 
     def __init__(self, recording: Recording, channel: int, short: bool) -> None:
         self._recording, component = recording, recording.component
@@ -105,10 +107,10 @@ class SampleFile:
         return InputError(f"{self._recording.data_path}: {cause}") if cause else None
 
     def failure(self) -> InputError | None:
-        return self._error("cannot be read to its end" * self.file.failed)
+        return self._error("cannot be read to its end" if self.file.failed else "")
 
     def silence(self) -> InputError | None:
-        """Return why what was read holds no signal at all, if it does not."""
+        """Return an error if the samples read so far contain no signal at all."""
         levels = self.file.levels
         cause = "every sample is zero" if levels.count else "no sample is a finite number"
         return self._error("" if levels.peak else cause)

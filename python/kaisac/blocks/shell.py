@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What every block shares: a guard against hanging, and outputs that may be left open."""
+"""The base classes of the blocks, which handle errors and allow unconnected outputs."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -25,7 +25,10 @@ def as_epochs(port_items: np.ndarray) -> np.ndarray:
 
 
 def radio_tags(offset: int, time_s: Any, rate_hz: float, center_hz: float | None) -> list[gr.tag_t]:
-    """Return the tags that gr-uhd would give a sample. A Fraction for `time_s` loses nothing."""
+    """Return the tags that gr-uhd would attach to a sample.
+
+    Pass `time_s` as a Fraction to keep its full precision.
+    """
     values = {"rx_rate": pmt.from_double(rate_hz)}
     if center_hz is not None:
         values["rx_freq"] = pmt.from_double(center_hz)
@@ -49,7 +52,10 @@ def first_failure(blocks: list[Any]) -> Exception | None:
 
 
 class Guarded(Kept, gr.sync_block):
-    """A Python block whose errors end the flowgraph. An exception in `work` would hang it."""
+    """A Python block that ends the flowgraph when `step` raises an exception.
+
+    An exception that escaped from `work` would make the flowgraph hang.
+    """
 
     def __init__(self, name: str, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
         gr.sync_block.__init__(self, name, list(inputs), list(outputs))
@@ -84,7 +90,7 @@ class Guarded(Kept, gr.sync_block):
 
 
 class CommandConverter(Kept, gr.basic_block):
-    """Takes commands on the message port `command`, and sends each in another form."""
+    """Takes commands on the message port `command`, and sends each in another format."""
 
     def __init__(self, output: str) -> None:
         gr.basic_block.__init__(self, type(self).__name__, [], [])
@@ -105,10 +111,11 @@ class CommandConverter(Kept, gr.basic_block):
 
 
 class Shell(Hierarchy):
-    """A public block. By default output 0 carries epochs, and the others the floats in PLOTS.
+    """The base class of the public blocks.
 
-    GNU Radio wants a block's outputs connected without gaps. Null sinks inside let a user
-    connect any of them.
+    By default, output 0 carries epochs, and the other outputs carry the float fields in `PLOTS`.
+    GNU Radio does not allow an unconnected output before a connected one. Every output therefore
+    has an internal null sink, so that the user can connect any subset.
     """
 
     PLOTS: tuple[str, ...] = ()
@@ -118,14 +125,18 @@ class Shell(Hierarchy):
     def __init__(self, input_sizes: list[int], output_sizes: list[int] | None = None) -> None:
         output_sizes = output_sizes or [EPOCH.itemsize] + [gr.sizeof_float] * len(self.PLOTS)
         super().__init__(
-            # GNU Radio wants a size even where there is no input.
+            # GNU Radio requires an item size even if there are no inputs.
             gr.io_signature.makev(len(input_sizes), len(input_sizes), input_sizes or [0]),
             gr.io_signature.makev(len(output_sizes), len(output_sizes), output_sizes),
         )
         self._input_count, self._output_sizes = len(input_sizes), output_sizes
 
     def wrap(self, core: Any, head: Any = None, tail: Any = None) -> None:
-        """Connect the core, with the inputs through any `head` and output 0 through any `tail`."""
+        """Connect `core` to this block's ports.
+
+        If `head` is given, the inputs pass through it first. If `tail` is given, output 0 passes
+        through it last.
+        """
         self._core = core
         for port in range(self._input_count):
             self.connect((self, port), (head or core, port))

@@ -23,10 +23,10 @@ _BACKGROUND = ("vtec0_tecu", "vtec0_sigma_tecu")
 
 
 class ChainShell(Shell):
-    """A block around a `ChainCore`, with that core's message ports."""
+    """A public block that wraps a `ChainCore` and exposes its message ports."""
 
     def __init__(self, core: ChainCore, sizes: Sequence[int] = (), head: Any = None) -> None:
-        """The inputs have these `sizes`, and go to the `head` if there is one."""
+        """`sizes` gives the inputs' item sizes. If `head` is given, the inputs pass through it."""
         super().__init__(list(sizes or [EPOCH.itemsize]))
         self.wrap(core, head)
         for port in core.message_inputs:
@@ -46,9 +46,9 @@ class ChainShell(Shell):
 
 @takes_settings
 class orbit_geometry(ChainShell):
-    """Gives each epoch the satellite's elevation and range, from a TLE and a site.
+    """Adds the satellite's elevation and range to each epoch, calculated from a TLE and a site.
 
-    It goes between the tracker and the differencer, and needs rx_time tags in UTC.
+    Place the block between the tracker and the differencer. The samples need rx_time tags in UTC.
     """
 
     PLOTS = ("elevation_deg",)
@@ -61,11 +61,11 @@ class orbit_geometry(ChainShell):
 
 @takes_settings
 class gf_differencer(ChainShell):
-    """Combines the two phases so that range and clock cancel, and gives slant TEC.
+    """Combines the two phases so that range and clock errors cancel, and gives slant TEC.
 
-    It starts a new arc at each slip or gap, and gives no TEC while the tones are incoherent.
-    The elevation comes from the first of these that it has: the stream input, the last message,
-    the epochs themselves, and the setting.
+    The block starts a new arc after each cycle slip or gap. It gives no TEC while the tones drift
+    apart. It takes the elevation from the first available source, in this order: the stream input,
+    the last message, the epochs, and the setting.
     """
 
     PLOTS = ("dstec_tecu",)
@@ -82,9 +82,9 @@ class gf_differencer(ChainShell):
 
 @takes_settings
 class onset_detector(ChainShell):
-    """Raises an alarm when TEC starts to rise as it does in a flare.
+    """Raises an alarm when TEC starts to rise as it does in a solar flare.
 
-    The threshold follows from the false-alarm rate. No calibration is needed.
+    The threshold is calculated from the false-alarm rate, so no calibration is needed.
     """
 
     PLOTS = ("z_norm", "z_threshold", "alarm")
@@ -100,9 +100,9 @@ class onset_detector(ChainShell):
 class risk_estimator(ChainShell):
     """Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
 
-    A modem's reports, as dictionaries on the message port `report`, correct the estimate.
-    A dictionary on `alert` says that a flare has begun, and makes it more cautious for a while.
-    It passes the link's settings on to the controller.
+    Modem reports, sent as dictionaries to the message port `report`, correct the estimate. A
+    dictionary on the port `alert` announces a flare, and makes the forecast more cautious for a
+    while. The block passes the link's settings on to the controller.
     """
 
     PLOTS = ("dvtec_tecu", "dvtec_sigma_tecu", "fade_db", "margin_required_db", "p_out")
@@ -124,10 +124,10 @@ class risk_estimator(ChainShell):
 class mcs_controller(ChainShell):
     """Sends MCS and pilot commands as dictionaries on the message port `command`.
 
-    A command goes out at the start, on each change and as a heartbeat. While the input is
-    lost, and when it ends or a block fails, the most robust MCS is commanded. The port `status`
-    gives the link's state and the warnings each second. The link's settings come from the
-    estimator, and need not be given again.
+    A command is sent at the start, on each change, and periodically as a heartbeat. The most robust
+    MCS is commanded while the input is lost, when the input ends, and when a block fails. The port
+    `status` gives the link state and the warnings every second. The link's settings come from the
+    estimator, so you do not need to give them again.
     """
 
     PLOTS = ("efficiency_bps_hz", "pilot_fraction")

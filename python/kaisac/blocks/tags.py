@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the blocks tell each other in stream tags, because the epoch record has no room for it.
+"""The stream tags that carry information for which the epoch record has no room.
 
-A value is JSON in a vector of bytes. GNU Radio would keep a string for ever.
+A tag's value is JSON in a byte vector. A PMT string is not used, because GNU Radio never frees one.
 """
 
 import json
@@ -10,13 +10,16 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-# The settings that a block was given, at its first epoch and at each change.
+# This tag has the settings that a block was given. It is sent with the first epoch and on each
+# change.
 SETTINGS_KEY = "kaisac_settings"
-# A block's own warnings and status keys, at each change.
+# This tag has a block's own warnings and status keys. It is sent on each change.
 STATUS_KEY = "kaisac_status"
-# How much weaker each MCS would arrive than the modem's, from the estimator at each change.
+# This tag has the transmitter's back-off for each MCS, relative to the MCS that the modem last
+# received. The estimator sends it on each change.
 BACK_OFF_KEY = "kaisac_back_off"
-# A PMT boolean from the tracker; see lib/radio_tags.h.
+# This tag is a PMT boolean from the tracker that says whether the samples clip. See
+# lib/radio_tags.h.
 CLIPPING_KEY = "kaisac_clipping"
 OWN_KEYS = (SETTINGS_KEY, STATUS_KEY, BACK_OFF_KEY, CLIPPING_KEY)
 
@@ -29,7 +32,10 @@ def _tag(offset: int, key: str, **value: Any) -> gr.tag_t:
 
 
 def _shared(given: dict[str, Any]) -> dict[str, Any]:
-    """Only the controller's own settings choose its policy. A tag may come from a recording."""
+    """Remove the settings that choose a policy, which only the controller itself may be given.
+
+    A tag may come from a recording, and a policy can name Python code to run.
+    """
     return {name: value for name, value in given.items() if name not in ("policy", "preset")}
 
 
@@ -38,7 +44,7 @@ def settings_tag(offset: int, block: str, given: dict[str, Any], sets_link: bool
 
 
 def status_tag(offset: int, source: str, codes: list[str], fields: dict[str, Any]) -> gr.tag_t:
-    """A later tag replaces an earlier one of the same `source`."""
+    """Return a status tag. It replaces any earlier tag from the same `source`."""
     return _tag(offset, STATUS_KEY, source=source, codes=codes, fields=fields)
 
 
@@ -47,20 +53,21 @@ def back_off_tag(offset: int, extra_db: list[float]) -> gr.tag_t:
 
 
 class Upstream:
-    """What the blocks before this one have said so far."""
+    """The settings, warnings and status that upstream blocks have sent in tags so far."""
 
     def __init__(self) -> None:
-        self.given: dict[str, dict[str, Any]] = {}  # by the block's name
-        self.link_block = ""  # the name of the one whose link settings count
-        self.settings_changed = False  # The reader clears this.
+        self.given: dict[str, dict[str, Any]] = {}  # each block's settings, keyed by its name
+        self.link_block = ""  # the name of the block that provides the link's settings
+        self.settings_changed = False  # The owning block clears this after use.
         self.clipping = False
-        self.back_offs_db: list[list[float]] = []  # The reader clears this.
+        self.back_offs_db: list[list[float]] = []  # The owning block clears this after use.
         self._statuses: dict[str, dict[str, Any]] = {}
 
     def read(self, block: Any, count: int) -> tuple[int, list[gr.tag_t]]:
-        """Take the tags of the next epoch on input 0.
+        """Process the tags on the next epoch of input 0.
 
-        Return how many of the `count` epochs come before the next of our tags, and all their tags.
+        A later kaisac tag must take effect at its own epoch, so the batch of `count` epochs is cut
+        short before that tag. Return the length of the shortened batch, and all tags within it.
         """
         first, tags = block.nitems_read(0), block.get_tags_in_window(0, 0, count)
         for tag in tags:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes a block's warnings to GNU Radio's log, and tags them for the controller's status."""
+"""Writes a block's warnings to GNU Radio's log, and sends them to the controller in tags."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ class WarningLog:
         return self._active.codes()
 
     def update(self, holding: list[Notice], time_s: float) -> None:
-        """Take the warnings that hold at this time, and log those that begin or end."""
+        """Record the warnings that apply at this time, and log those that begin or end."""
         before = self.codes
         for notice in self._active.update(holding, time_s):
             gr.logger(self._name).warn(f"{notice.code}: {notice.message}")
@@ -28,7 +28,7 @@ class WarningLog:
             gr.logger(self._name).warn(f"{code}: This warning has ended.")
 
     def tag_changes(self, block: Any, fields: dict[str, Any]) -> None:
-        """Tag the block's next output with the codes and these status keys, if they are new."""
+        """If the warning codes or these status keys have changed, tag the block's next output."""
         if (now := (self.codes, fields)) != self._tagged:
             self._tagged = now
             block.add_item_tag(0, status_tag(block.nitems_written(0), self._name, *now))
