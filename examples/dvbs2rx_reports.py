@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Feeds kaisac live --reports from gr-dvbs2rx, run as dvbs2-rx --mon-server.
+"""Forwards the statistics of gr-dvbs2rx to `kaisac live --reports`.
+
+Start the receiver with `dvbs2-rx --mon-server`.
 
 usage: dvbs2rx_reports.py MODCOD [URL [ADDRESS]], as in: dvbs2rx_reports.py "QPSK 1/2"
 """
@@ -27,7 +29,8 @@ while True:
     except (OSError, ValueError, KeyError, TypeError) as error:
         print(f"{url}: {error!r}", file=sys.stderr)
         continue
-    # Its counts are totals, and its SNR stands still until another frame is decoded.
+    # The receiver's frame counts are running totals. Its SNR changes only when a frame is decoded,
+    # so no report is sent without a new frame.
     if not report["locked"]:
         socket.send_json(report)
     elif before and counts[0] > before[0]:

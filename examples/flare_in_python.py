@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Checks the install with no radio: simulates a flare and prints each change of rate."""
+"""Checks the installation without a radio: simulates a flare and prints each change of MCS."""
 
 import pmt
 from gnuradio import blocks, gr, kaisac

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Feeds kaisac live --reports from LongMynd's status FIFO on another computer.
+"""Forwards LongMynd's status to `kaisac live --reports` on another computer.
 
-On the station's own, give reports = "longmynd:FIFO" instead. This needs only pyzmq.
+If LongMynd runs on the station's own computer, set reports = "longmynd:FIFO" instead. This script
+needs only pyzmq.
 
 usage: longmynd_reports.py [FIFO [ADDRESS]]
 """
@@ -27,21 +28,23 @@ _, fifo, address = sys.argv + defaults[len(sys.argv) :]
 socket = zmq.Context().socket(zmq.PUB)
 socket.bind(address)
 status, flag_is_clean = {}, False
-while True:  # LongMynd may end and start again
+while True:  # Reopen the FIFO whenever LongMynd restarts.
     with Path(fifo).open(errors="replace") as lines:
         for match in filter(None, (re.fullmatch(r"\$(\d+),(-?\d+)\s*", line) for line in lines)):
             key, value = map(int, match.groups())
             status = {key: value} if key == STATE else status | {key: value}
             if key == STATE and value != LOCKED_ON_DVBS2:
                 socket.send_json({"locked": False})
-            # The MODCOD comes last. A MER of 0 is not measured yet, and the original's has no sign.
+            # The MODCOD is the last item that a report needs. A MER of 0 means that there is no
+            # measurement yet.
             if key != MODCOD or status.get(STATE) != LOCKED_ON_DVBS2 or not status.get(MER):
                 continue
+            # The original LongMynd prints the MER as an unsigned 10-bit value, so restore its sign.
             report = {"esn0_db": ((status[MER] + 512) % 1024 - 512) / 10}
-            # The flag is named for an error, but is 1 without one.
+            # Despite its name, the BCH error flag is 1 when there is no error.
             errors, flag = status.get(BCH_ERRORS, 0), status.get(BCH_FLAG)
             flag_is_clean |= flag == 1 and not errors
-            if 0 < value <= len(DVBS2_MODCODS):  # 0 is a dummy frame
+            if 0 < value <= len(DVBS2_MODCODS):  # MODCOD 0 is a dummy frame.
                 lost = errors or (flag_is_clean and flag == 0)
                 report |= {"mcs": DVBS2_MODCODS[value - 1], "frame_errors" if lost else "frames": 1}
             socket.send_json(report)

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints the commands of kaisac live. usage: subscriber.py [ADDRESS]"""
+"""Prints the commands that `kaisac live` publishes.
+
+usage: subscriber.py [ADDRESS]
+"""
 
 import sys
 
 import zmq
 
 socket = zmq.Context().socket(zmq.SUB)
-socket.rcvhwm = 10  # after a stall, few old commands are then left to read
+socket.rcvhwm = 10  # A short queue keeps old commands from piling up if this program stalls.
 socket.connect(sys.argv[1] if len(sys.argv) > 1 else "tcp://127.0.0.1:5556")
 socket.subscribe('{"type": "command"')
 while command := socket.recv_json():
