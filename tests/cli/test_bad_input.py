@@ -1,14 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import shutil
+import signal
+import threading
+import time
 
 import numpy as np
 import pytest
 from gnuradio.kaisac.control.ladders import load_ladder
+from gnuradio.kaisac.inputs.kinds import LogSource
 from gnuradio.kaisac.results.trends import MOST_BINS, ROW, Overview, quantities
 from gnuradio.kaisac.settings import make_settings
 
 from support.orbits import SITE, tle_text
-from support.runs import refusal, succeed
+from support.runs import kaisac, refusal, succeed
 from support.signals import epoch_times, noisy_tone, sample_times, tracked, write_log, write_sigmf
 
 TONE = 0.3 * noisy_tone(2 * np.pi * 300 * sample_times(8, 4000), 4000)
@@ -128,3 +132,53 @@ def test_missing_rows_and_a_misnamed_column_are_told(tmp_path):
         "unused_column",
     }
     assert "k, M and G" in refusal("run", tmp_path / "log.csv", "--tones", 20.2, 19.7, out=tmp_path)
+
+
+def test_a_pair_of_unequal_lengths_is_used_with_a_warning(tmp_path, no_plots):
+    first = write_sigmf(tmp_path / "a", TONE, 4000, [AT_20])
+    second = write_sigmf(tmp_path / "b", TONE[:20_000], 4000, [AT_20 | {"frequency": 19.7e9}])
+    run = succeed("run", first, second, out=tmp_path / "out")
+    assert "unequal_lengths" in run.warnings and "The last 3 s of a." in run.err
+
+
+def test_a_headers_sample_rate_overrides_the_setting_with_a_warning(tmp_path, no_plots):
+    recording = write_sigmf(tmp_path / "a", TONE, 4000, [AT_20])
+    run = succeed("run", recording, "--sample-rate", 8000, out=tmp_path / "out")
+    assert "sample_rate_ignored" in run.warnings
+    assert np.nanmedian(run.epochs["freq_1_hz"]) == pytest.approx(300, abs=0.1)
+
+
+def test_a_log_in_local_time_is_used_with_a_warning(tmp_path, no_plots):
+    (tmp_path / "log.csv").write_text(LOG.replace("time_utc", "Time (local)").replace("Z", ""))
+    assert "local_time" in succeed("run", tmp_path / "log.csv", out=tmp_path / "out").warnings
+
+
+@pytest.mark.parametrize(
+    ("headings", "code"),
+    [("level_dbm,remark", "part_of_log"), ("Level A (dBm),Level B (dBm)", "several_levels")],
+)
+def test_a_long_or_ambiguous_rain_log_is_used_with_a_warning(headings, code, tmp_path):
+    rows = [f"{k},{-60 - 0.1 * (k % 3):.1f},{-70 - 0.1 * (k % 4):.1f}" for k in range(60)]
+    (tmp_path / "log.csv").write_text("\n".join([f"time_s,{headings}", *rows]))
+    words = ("--rain", tmp_path / "log.csv", "--duration", 1)
+    assert f"({code})" in succeed("simulate", *words, out=tmp_path / "out").err
+
+
+def test_ctrl_c_fails_a_run_with_a_warning(tmp_path, monkeypatch, no_plots):
+    batches = LogSource.batches
+
+    def interrupt_after_reading(source):
+        yield from batches(source)
+        time.sleep(0.2)  # The main thread must already be waiting for this one.
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        time.sleep(0.2)
+
+    monkeypatch.setattr(LogSource, "batches", interrupt_after_reading)
+    (tmp_path / "log.csv").write_text(LOG)
+    # A shell makes its background jobs ignore SIGINT.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        run = kaisac("run", tmp_path / "log.csv", out=tmp_path / "out")
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert run.status == 1 and "(interrupted)" in run.err

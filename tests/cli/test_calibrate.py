@@ -87,4 +87,5 @@ def test_a_short_or_disturbed_log_is_said_to_be(tmp_path):
     assert "not quiet: an alarm comes at 30" in refusal(
         "calibrate", log(tmp_path, 6000, 3000), out=out
     )
-    assert "gives 17 windows" in succeed("calibrate", log(tmp_path, 3600), out=out).err
+    warned = succeed("calibrate", log(tmp_path, 3600), out=out).err
+    assert "(short_calibration)" in warned and "gives 17 windows" in warned

@@ -103,7 +103,8 @@ def test_a_station_reads_the_file_again_and_warns_of_a_bad_or_old_one(tmp_path):
     path, inbox = write_xrays(tmp_path / "xrays.json", START_S + 600, 5e-6), AlertInbox()
     with closing(FileAlerts(path, inbox)) as source:
         assert not len(in_force(inbox)) and not source.notices(START_S)
-        assert "minutes ago" in source.notices(START_S + 9000)[0].message
+        [outdated] = source.notices(START_S + 9000)
+        assert outdated.code == "no_alerts" and "minutes ago" in outdated.message
         path.write_text("<html>")
         until(lambda: source.notices(START_S))
         write_xrays(path, START_S + 600)

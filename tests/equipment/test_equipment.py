@@ -18,7 +18,7 @@ from gnuradio.kaisac.equipment import plan
 from gnuradio.kaisac.equipment.decoders import LevelDecoder
 from gnuradio.kaisac.equipment.description import Input, Reading
 from gnuradio.kaisac.equipment.senders import Senders
-from gnuradio.kaisac.live_inputs.levels import LevelClock
+from gnuradio.kaisac.live_inputs.levels import LevelClock, LevelInput
 from gnuradio.kaisac.settings import make_settings
 from hypothesis import given
 from hypothesis import strategies as st
@@ -81,6 +81,15 @@ def test_the_clock_learns_an_uneven_pace_and_goes_on_without_the_receiver():
     assert [next(ticks)[1] for _ in range(6)] == [-60] * 6
     done.set()
     assert np.isnan([next(ticks)[1] for _ in range(2)][-1])
+
+
+@pytest.mark.parametrize(("interval_s", "expected"), [(1, []), (5, ["slow_levels"])])
+def test_a_receiver_with_slow_readings_gives_a_warning(interval_s, expected):
+    device = f"udp://127.0.0.1:{free_port(socket.SOCK_DGRAM)}"
+    source = LevelInput(make_settings({"driver": "levels", "device": device}), lambda _: None)
+    for count in range(1, 10):
+        source._clock._learn_pace(count * interval_s)
+    assert [notice.code for notice in source.faults()] == expected
 
 
 def test_a_report_does_not_wait_for_a_slow_receiver():

@@ -145,6 +145,15 @@ def test_a_pluto_whose_modulator_hangs_is_told_of_and_at_the_end_too(broker):
     assert "may keep a fast one" in steered.parting_notices()[0].message
 
 
+@pytest.mark.parametrize(
+    ("power_db", "words"), [(None, "transmitter_power_db is not set"), (-4, "only 4 dB")]
+)
+def test_a_transmitter_that_cannot_add_the_uplinks_power_gives_a_warning(broker, power_db, words):
+    steered = transmitter(pluto_at(broker), uplink_hz=29.5e9, transmitter_power_db=power_db)
+    [notice] = (one for one in steered.notices() if one.code == "power_limited")
+    assert words in notice.message
+
+
 def test_a_power_in_whole_units_is_rounded_down(tmp_path):
     power = "[transmitter.power]\nwrite = '1.3.2'\nhighest_db = -5.25\n"
     rate = "[transmitter]\nrate = [{write = '1.3.1'}]\nrungs = {'QPSK 1/2' = 1}\n"

@@ -4,10 +4,14 @@
 import re
 import subprocess
 import time
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
+from gnuradio.kaisac.live_inputs.radio import RadioInput
 from gnuradio.kaisac.radio.clock import ClockWatch
+from gnuradio.kaisac.radio.radio import OSCILLATOR
+from gnuradio.kaisac.settings import make_settings
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -113,3 +117,14 @@ def test_a_computer_whose_clock_is_set_late_is_followed():
     assert watched(lambda now_s: 0, 40, clock_step_s=3600)[1].error_s == pytest.approx(
         3600, abs=0.01
     )
+
+
+@pytest.mark.parametrize(
+    ("reading", "code"),
+    [({OSCILLATOR}, "oscillator_unlocked"), (RuntimeError("timed out"), "sensor_failed")],
+)
+def test_a_lock_sensor_that_turns_bad_gives_a_warning(reading, code):
+    source = RadioInput(make_settings({"driver": "simulated"}), lambda _: None)
+    assert source.faults() == []
+    source.radio.unlocked = Mock(side_effect=[reading])
+    assert [notice.code for notice in source.faults()] == [code]

@@ -7,6 +7,7 @@ import resource
 import signal
 import socket
 import subprocess
+import threading
 import time
 from functools import partial
 from types import SimpleNamespace
@@ -25,6 +26,7 @@ from gnuradio.kaisac.settings_file import read_settings
 from gnuradio.kaisac.station import archive as archive_module
 from gnuradio.kaisac.station.archive import Archive
 from gnuradio.kaisac.station.days import DayFolders, day_folders, drop_cut_lines, latest_first
+from gnuradio.kaisac.station.disk import DiskWorker
 from gnuradio.kaisac.station.disk_limit import DESCRIPTION, DiskLimit, description_of
 from gnuradio.kaisac.station.memory import Memory, save_state
 
@@ -382,3 +384,13 @@ def test_the_pointing_meter_keeps_the_best_level(tmp_path):
     assert len(lines) > 12
     *_, now, _, best, _ = lines[-3].replace(",", "").split()
     assert (float(now), float(best)) == (pytest.approx(43, abs=2), pytest.approx(52.1, abs=0.3))
+
+
+def test_a_disk_that_falls_behind_drops_jobs_with_a_warning():
+    disk, unblocked = DiskWorker("the results", 1), threading.Event()
+    # One job can be running and one can wait, so the third does not fit.
+    accepted = [disk.submit(unblocked.wait) for _ in range(3)]
+    unblocked.set()
+    disk.finish()
+    assert accepted[0] and not all(accepted)
+    assert disk.take_fault().code == "disk_slow"

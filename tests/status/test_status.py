@@ -227,7 +227,8 @@ NOT_OF_BLOCKS = """
     write_failed disk_slow state_dropped no_page no_frames unequal_lengths sample_rate_ignored
     unused_column several_levels local_time clear_sky_ignored interrupted skipped_file no_rise
     old_statistics short_calibration narrow_filter part_of_log assumed_frequency second_sender
-    too_many_messages refusals_unseen slow_transmitter
+    too_many_messages refusals_unseen slow_transmitter frames_failed frames_skipped
+    packets_missing carrier_elsewhere
 """
 
 

@@ -314,3 +314,10 @@ def test_behind_a_narrow_filter_the_noise_is_that_of_its_passband(width_hz, stop
     found_dbhz = cn0_dbhz(1)[20:]
     assert found_dbhz.mean() == pytest.approx(40, abs=0.5) and found_dbhz.std() < 0.5
     assert np.isnan(cn0_dbhz(0)).all()
+
+
+@pytest.mark.parametrize(("width_hz", "warned"), [(1800, True), (7000, False)])
+def test_a_recording_through_a_narrow_filter_gives_a_warning(width_hz, warned):
+    samples = filtered(tone(1700, 20, 40), width_hz, -80)
+    run = kaisac.run([samples], sample_rate_hz=RATE_HZ, tones_hz=10e9 + 1600, centers_hz=10e9)
+    assert ("narrow_filter" in [one["code"] for one in run.warnings]) == warned

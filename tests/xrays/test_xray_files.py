@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 from astropy.io import fits
 from gnuradio.kaisac import InputError
+from gnuradio.kaisac.settings import make_settings
 from gnuradio.kaisac.study.flares import find_flares, largest_flare
+from gnuradio.kaisac.study.sources import study_events
 from gnuradio.kaisac.xrays.reader import read_xrays
 
-from support.runs import DATA, refusal
+from support.runs import DATA, refusal, succeed
 from support.xrays import MIDNIGHT_S, PEAK_S, PEAK_W_M2, flux_w_m2, stamp, write_json
 
 MINUTES_S = np.arange(0, 4 * 3600, 60.0)
@@ -102,6 +104,21 @@ def test_a_cut_download_is_used_with_a_warning(tmp_path):
     series = read_xrays(path)
     assert [notice.code for notice in series.notices] == ["cut_file"]
     assert largest_flare(series).peak_utc_s == MIDNIGHT_S + PEAK_S
+
+
+def test_a_file_that_begins_after_the_peak_is_used_with_a_warning(tmp_path):
+    path = swpc_json(tmp_path / "x.json", flux_w_m2(MINUTES_S, peak_s=-120))
+    assert (
+        "(no_rise)" in succeed("simulate", "--xrs", path, "--duration", 1, out=tmp_path / "out").err
+    )
+
+
+def test_a_study_skips_an_unusable_file_with_a_warning(tmp_path):
+    good, bad = swpc_json(tmp_path / "good.json", flux_w_m2(MINUTES_S)), tmp_path / "bad.json"
+    bad.write_text("[]")
+    events, [notice] = study_events([good, bad], make_settings({}))
+    assert len(events) == 1
+    assert notice.code == "skipped_file" and "bad.json" in notice.message
 
 
 def test_a_cut_netcdf_file_is_refused(tmp_path):
