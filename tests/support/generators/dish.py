@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Write one beacon as a real dish, LNB and radio give it, made without any gr-kaisac code.
+"""Generates a recording of one beacon, with the impairments of a real dish, LNB and radio.
 
-A folder gets beacon.sigmf-* and truth.csv, which score.py reads.
-The link has ESN0_DB in a clear sky, and loses what the beacon's C/N0 loses.
-Figures with no source beside them are assumed.
+Each scenario writes beacon.sigmf-*, and the true values in truth.csv, which score.py reads. The
+link's Es/N0 is ESN0_DB in clear weather, and falls by as much as the beacon's C/N0. Figures are
+assumed unless a source is given beside them. This module uses no gr-kaisac code.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ Points = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True)
 class Line:
-    """A carrier that is not the beacon, and that rain does not fade."""
+    """A spur or an interfering carrier. Unlike the beacon, it does not fade in rain."""
 
     hz: float
     cn0_dbhz: float
@@ -32,30 +32,33 @@ class Line:
 class Dish:
     seconds: float = 420.0
     sample_rate: float = 16e3
-    listed_hz: float = 1600.0  # the beacon's listed frequency, against the tuned one
+    listed_hz: float = 1600.0  # the beacon's nominal frequency minus the tuned frequency
     lnb_error_hz: float = 700.0
     lnb_drift_hz_s: float = 0.0
     cn0_dbhz: float = 52.0
-    loss_db: Points = ((150, 0), (250, 10), (280, 10), (380, 0))  # (second, dB)
-    system_k: float | None = None  # given, the rain's own noise adds to it
-    sun: tuple[float, float, float] | None = None  # middle s, width at half height s, dB
-    gain_hunt: tuple[float, float] | None = None  # the gain goes up or down each so many s, by dB
+    loss_db: Points = ((150, 0), (250, 10), (280, 10), (380, 0))  # (time s, loss dB)
+    system_k: float | None = None  # the system noise temperature; if it is set, rain adds noise
+    # A sun transit, as (peak time s, full width at half maximum s, noise rise dB).
+    sun: tuple[float, float, float] | None = None
+    # A gain that alternates between two values, as (time between steps s, step size dB).
+    gain_hunt: tuple[float, float] | None = None
     phase_noise: Points = ()  # (Hz, dBc/Hz)
-    modulation: str = ""  # "bpsk": 400 baud, Manchester; "fsk": keyed by 400 Hz
+    modulation: str = ""  # "bpsk" (400 baud, Manchester coded) or "fsk" (400 Hz shift)
     lines: tuple[Line, ...] = ()
-    data_carrier: tuple[float, float, float] | None = None  # centre Hz, width Hz, dB over the floor
+    # A wide modulated carrier, as (centre Hz, width Hz, dB above the noise floor).
+    data_carrier: tuple[float, float, float] | None = None
     scored_from_s: float = 20.0
     seed: int = 1
 
     def shape(self, t: np.ndarray) -> np.ndarray | float:
-        """What else multiplies the beacon."""
+        """Return an extra complex gain for the beacon. Subclasses override this method."""
         return 1.0
 
     def blockage_db(self, t: np.ndarray) -> np.ndarray | float:
         return 0.0
 
     def unforeseen(self, t: np.ndarray) -> np.ndarray:
-        """Where the commands are not scored."""
+        """Return a mask of the times that are not scored because no policy could react in time."""
         return t < 0
 
 
@@ -91,7 +94,7 @@ def beacon_phase(s: Dish, t: np.ndarray, rng: np.random.Generator) -> np.ndarray
 
 
 def bpsk(s: Dish, t: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """The main lobes only, as a transmitter's filter leaves them, with unit power."""
+    """Return BPSK with unit power, filtered to its main lobes as in a transmitter."""
     half = (t * 800).astype(int)
     chips = (-1.0) ** (rng.integers(2, size=half[-1] // 2 + 1)[half // 2] + half % 2)
     inside = np.fft.rfftfreq(t.size, 1 / s.sample_rate) < 800
@@ -100,7 +103,7 @@ def bpsk(s: Dish, t: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 
 def samples(s: Dish) -> np.ndarray:
-    """The clear sky's noise has unit power."""
+    """Return the scenario's samples, scaled so that the clear-sky noise has unit power."""
     rng = np.random.default_rng(s.seed)
     t = np.arange(round(s.seconds * s.sample_rate)) / s.sample_rate
 
@@ -155,7 +158,8 @@ SCENARIOS = {
     "sky-noise": replace(CLEAN, system_k=150),
     "sun": replace(CLEAN, loss_db=(), sun=(280, 120, 10)),
     "gain-hunt": replace(CLEAN, gain_hunt=(5, 1)),
-    # The typical mask of EN 302 307-1, H.8, carried on at 20 dB a decade under 100 Hz.
+    # This is the typical phase noise mask of EN 302 307-1, annex H.8, extended below 100 Hz at 20
+    # dB per decade.
     "noisy-lnb": replace(
         CLEAN, phase_noise=((0.01, 55), (100, -25), (1e3, -50), (1e4, -73)), lnb_drift_hz_s=-3
     ),

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Close the loop round a link whose beacon and modem fail at random, and say what went wrong.
+"""Runs closed-loop link adaptation while the beacon and the modem fail at random.
 
-A trial is 90 minutes at one step a second, with rain throughout. Up to three faults come in the
-first hour, often at once. All but a few rare overlaps can be noticed from the inputs alone.
-The limits are in `misses`.
+A trial lasts 90 minutes, at one step per second, and showers can occur throughout. Up to three
+faults occur in the first hour, and they often overlap. The faults can be detected from the inputs
+alone, except in a few rare combinations. The function `misses` holds the limits that a trial must
+meet.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ SETTINGS = {"ladder": "dvbs2", "esn0_db": ESN0_DB, "epoch_s": 1.0, "command_dela
 class Fault:
     name: str
     during: np.ndarray
-    size: float  # 0 to 1
+    size: float  # the severity, from 0 to 1
 
 
 class Trial:
@@ -41,11 +42,14 @@ class Trial:
         loss = rain * np.exp(0.1 * self.wander(300)) + 0.08 * (1 + rain) ** 0.42 * self.wander(2)
         self.esn0 = ESN0_DB - loss + rng.uniform(-3, 2) * ("modem" in self.sources)
         self.beacon = CN0_DBHZ - loss + 0.03 * rng.standard_normal(STEPS)
+        # `read` is the Es/N0 that the modem reports, and `clock` is the error of its clock in s.
         self.read = self.esn0 + rng.uniform(0.1, 0.3) * rng.standard_normal(STEPS)
         self.clock = np.zeros(STEPS)
         self.extra_db = {name: np.zeros(STEPS) for name in ("QPSK", "8PSK", "16APSK", "32APSK")}
-        self.counts_frames = rng.random() < 0.5  # else a rung that fails shows only as no lock
+        # If the modem does not count frames, it reports a failing MCS only as a loss of lock.
+        self.counts_frames = rng.random() < 0.5
         self.hung = np.zeros(STEPS, bool)
+        # `honest` marks the times at which each input is present and usable.
         self.honest = {name: np.full(STEPS, name in self.sources) for name in ("beacon", "modem")}
 
         kinds = faults or FAULTS
@@ -58,7 +62,7 @@ class Trial:
         names = sorted(
             rng.choice(fitting, rng.integers(1, 4), replace=False), key=list(kinds).index
         )
-        if len(self.sources) == 1:  # a lone input could not show these together
+        if len(self.sources) == 1:  # Leave out combinations that a single input cannot reveal.
             blind = {"beacon-frozen", "beacon-dropouts"} & set(names)
             hidden = {"beacon-gain-step": blind, "modem-hung": "modem-ceiling" in names}
             names = [name for name in names if not hidden.get(name)]
@@ -68,7 +72,8 @@ class Trial:
                 Fault(name, (t >= first) & (t < first + rng.uniform(200, 1200)), rng.random())
             )
         for fault in self.faults:
-            if fault.name.startswith("link"):  # only a modem in good health can tell of these
+            # Only a healthy modem can reveal a fault of the link.
+            if fault.name.startswith("link"):
                 others = [one.during for one in self.faults if one.name.startswith("modem")]
                 fault.during &= ~ndimage.maximum_filter1d(np.any(others or [t < 0], axis=0), 600)
             kinds[fault.name](self, fault)
@@ -81,7 +86,7 @@ class Trial:
         return RUNGS[mcs][0] + self.extra_db[mcs.split()[0]][k]
 
     def report(self, mcs: str, k: int) -> dict[str, Any] | None:
-        """What the modem says of second k, in which it received `mcs`."""
+        """Return the modem's report for second `k`, in which the link used `mcs`."""
         if "modem" not in self.sources or np.isnan(self.read[k]):
             return None
         failed = bool(self.needs(mcs, k) > self.esn0[k] and not self.hung[k])
@@ -105,28 +110,28 @@ def fault(make: Callable[[Trial, Fault], None]) -> Callable[[Trial, Fault], None
 
 @fault
 def link_amplifier(s: Trial, f: Fault) -> None:
-    """An amplifier near saturation: the APSK rungs need more than the table says."""
+    """An amplifier is near saturation, so the APSK MODCODs need more Es/N0 than the table gives."""
     s.extra_db["16APSK"] += 1.5 * f.size * f.during
     s.extra_db["32APSK"] += (1 + 4 * f.size) * f.during
 
 
 @fault
 def link_interference(s: Trial, f: Fault) -> None:
-    """The link alone loses up to 5 dB, at once."""
+    """The link suddenly loses up to 5 dB, and the beacon is not affected."""
     s.esn0 -= (1 + 4 * f.size) * f.during
     s.read -= (1 + 4 * f.size) * f.during
 
 
 @fault
 def link_unseen_loss(s: Trial, f: Fault) -> None:
-    """Frames need up to 9 dB more, and the Es/N0 that is read does not show it."""
+    """Every MODCOD needs up to 9 dB more Es/N0, and the modem's reading does not show the loss."""
     for extra_db in s.extra_db.values():
         extra_db += (2 + 7 * f.size) * f.during
 
 
 @fault
 def beacon_gain_step(s: Trial, f: Fault) -> None:
-    """The level reads 3 to 12 dB high for a while."""
+    """The beacon's level reads 3 to 12 dB too high for a while."""
     s.beacon += (3 + 9 * f.size) * f.during
 
 
@@ -150,26 +155,26 @@ def beacon_dropouts(s: Trial, f: Fault) -> None:
 
 @fault
 def modem_averages(s: Trial, f: Fault) -> None:
-    """For the whole trial, each report is the mean of the last 2 to 8."""
+    """For the whole trial, the modem reports the mean of its last 2 to 8 measurements."""
     count = 2 + int(7 * f.size)
     s.read = signal.lfilter(np.ones(count) / count, 1, s.read - s.read[0]) + s.read[0]
 
 
 @fault
 def modem_ceiling(s: Trial, f: Fault) -> None:
-    """For the whole trial, it reads no more than just under the clear sky."""
+    """For the whole trial, the modem's reading is capped just below its clear-sky value."""
     s.read = np.minimum(s.read, np.round(np.median(s.read[:300]) - 0.5 * f.size, 1))
 
 
 @fault
 def modem_clock(s: Trial, f: Fault) -> None:
-    """For the whole trial, its clock is 3 s to an hour off."""
+    """For the whole trial, the modem's clock is wrong by between 3 s and an hour."""
     s.clock += s.rng.choice([-1, 1]) * 3 * 1200**f.size
 
 
 @fault
 def modem_hung(s: Trial, f: Fault) -> None:
-    """It repeats its last report, in half the cases with a last digit that flickers."""
+    """The modem repeats its last report. In half of the cases, the last digit still varies."""
     flicker = 0.1 * (f.size > 0.5) * s.rng.integers(0, 2, f.during.sum())
     s.read[f.during] = np.round(s.read[f.during][0], 1) + flicker
     s.hung |= f.during
@@ -183,7 +188,11 @@ def modem_silent(s: Trial, f: Fault) -> None:
 
 
 def run(trial: Trial, advisor: Any) -> dict[str, float]:
-    """`advisor` has report(dictionary), and step(time_s, cn0_dbhz=...), which returns a command."""
+    """Run one trial, and return its outage and throughput figures.
+
+    `advisor` needs two methods: report(dictionary), and step(time_s, cn0_dbhz=...), which returns a
+    command.
+    """
     mcs, lost, bits, best = "QPSK 1/4", np.zeros(STEPS, bool), np.zeros(STEPS), np.zeros(STEPS)
     for k in range(STEPS):
         works = trial.needs(mcs, k) <= trial.esn0[k]

@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Write what goes wrong in the field, with known truth and without any gr-kaisac code.
+"""Generates logs and recordings with faults that occur in the field, using no gr-kaisac code.
 
-The folder gets the input, and truth.csv, which score.py reads.
-Each scenario states the least throughput and the warning that a run must give; its outage may be
-0.2 %. Users and manuals report these situations; the sizes are assumed.
+Each scenario writes an input file for `kaisac run`, and the true values in truth.csv, which
+score.py reads. A scenario states the minimum throughput and the warning that a run must give. The
+outage may be at most 0.2 %. The situations come from users' reports and equipment manuals, but the
+sizes of the faults are assumed.
+
+The benchmarks print each scenario's docstring in a table, so it must stay on one line.
 """
 
 from __future__ import annotations
@@ -20,7 +23,7 @@ ESN0_DB, CN0_DBHZ, LEVEL_DBM, TONE_HZ = 15.0, 52.0, -62.0, 19.68e9
 SAMPLE_RATE, BEACON_HZ, RAIN_K = 16e3, 1300.0, 275.0
 HOUR, DAY, START = 3600.0, 86400.0, np.datetime64("2026-03-25T00:00:00.000")
 
-# Seconds, step, and showers as (middle s, half width s, dB).
+# The duration in s, the time step in s, and the showers as (peak time s, half width s, depth dB).
 Span = tuple[float, float, tuple[tuple[float, float, float], ...]]
 DAYS: Span = (6 * DAY, 10.0, ((1.6 * DAY, 1200, 8), (4.3 * DAY, 900, 11)))
 HOURS: Span = (2 * HOUR, 1.0, ((2000, 400, 9), (5000, 350, 16)))
@@ -28,7 +31,11 @@ MINUTES: Span = (900.0, 0.02, ((330, 45, 10),))
 
 
 class Sky:
-    """`loss` is common to beacon and link; each has a loss of its own too."""
+    """A simulated channel, which a scenario modifies and then writes as a log or a recording.
+
+    `loss` affects both the beacon and the link. `beacon_loss` and `link_loss` each affect only one
+    of them. All three are in dB.
+    """
 
     def __init__(self, span: Span, folder: Path, seed: int) -> None:
         seconds, self.step_s, showers = span
@@ -48,6 +55,7 @@ class Sky:
         return sigma * self.rng.standard_normal(self.t.size)
 
     def wander(self, time_s: float) -> np.ndarray:
+        """Return a Gauss-Markov process with unit variance and the correlation time `time_s`."""
         keep = np.exp(-self.step_s / time_s)
         return signal.lfilter([np.sqrt(1 - keep**2)], [1, -keep], self.noise(1))
 
@@ -64,14 +72,17 @@ class Sky:
         return CN0_DBHZ - self.loss - self.beacon_loss
 
     def beacon(self) -> np.ndarray:
-        """As a receiver logs its C/N0."""
+        """Return the beacon's C/N0 as a receiver logs it, with measurement noise."""
         return self.cn0() + self.noise(0.03)
 
     def sky_noise_db(self, system_k: float) -> np.ndarray:
         return 10 * np.log10(1 + RAIN_K * (1 - 10 ** (-self.rain / 10)) / system_k)
 
     def level(self, system_k: float = 200.0) -> np.ndarray:
-        """The carrier's power. It does not show the rain's own noise, which the link now gets."""
+        """Return the beacon's power in dBm, and add the rain's thermal noise to `link_loss`.
+
+        That noise lowers the link's Es/N0, but a reading of the beacon's power does not show it.
+        """
         self.link_loss += self.sky_noise_db(system_k)
         return self.beacon() - CN0_DBHZ + LEVEL_DBM
 
@@ -92,7 +103,7 @@ class Sky:
         return np.interp(self.sample_times(), self.t, values)
 
     def carrier(self, offset_hz: np.ndarray | float = 0.0) -> np.ndarray:
-        """Against noise of unit power."""
+        """Return the beacon's samples, scaled for noise of unit power."""
         hz = self.at_samples(BEACON_HZ + offset_hz + 0.5 * self.wander(30))
         power = 10 ** (self.at_samples(self.cn0()) / 10) / SAMPLE_RATE
         return np.sqrt(power) * np.exp(2j * np.pi * np.cumsum(hz) / SAMPLE_RATE)
@@ -139,13 +150,13 @@ def scenario(span: Span, least_throughput: float = 0.9, warning: str = "") -> Ca
 
 @scenario(HOURS)
 def rain_noise(s: Sky) -> None:
-    """A log of attenuation lacks the noise that rain adds to the link."""
+    """The log holds only attenuation, so it omits the noise that rain adds to the link."""
     s.log(attenuation_db=LEVEL_DBM - s.level())
 
 
 @scenario((2 * HOUR, 1.0, ((1500, 300, 24), (5000, 350, 20))), 0.8, "level_floor")
 def level_floor(s: Sky) -> None:
-    """The receiver reads its own noise too, 10 dB down. The first shower teaches where."""
+    """The receiver's noise floor is 10 dB below the beacon. The first shower reveals this floor."""
     floor_dbm = LEVEL_DBM - 10 + s.noise(0.1)
     s.log(beacon_level_dbm=10 * np.log10(10 ** (s.level() / 10) + 10 ** (floor_dbm / 10)))
     s.scored &= ~s.during(1000, 1500)
@@ -153,20 +164,20 @@ def level_floor(s: Sky) -> None:
 
 @scenario(HOURS, 0.7, "input_frozen")
 def level_frozen(s: Sky) -> None:
-    """The logger repeats its last value through a shower."""
+    """The logger repeats its last value for the whole of a shower."""
     level, frozen = s.beacon(), s.during(4000, 6000)
     s.log(cn0_dbhz=np.where(frozen, level[frozen][0], level))
 
 
 @scenario((6 * DAY, 60.0, DAYS[2]))
 def spike(s: Sky) -> None:
-    """In a log of minutes, one row is 20 dB high."""
+    """In a log with one row per minute, a single row reads 20 dB too high."""
     s.log(beacon_level_dbm=s.level() + 20 * s.during(10 * HOUR, 10 * HOUR + s.step_s))
 
 
 @scenario(DAYS, 0.8)
 def daily_swing(s: Sky) -> None:
-    """The gain follows the temperature by 1.2 dB a day, and steps 2 dB up on the third day."""
+    """The gain varies daily by 1.2 dB with temperature, and steps up by 2 dB on the third day."""
     gain_db = 0.6 * np.cos(2 * np.pi * s.t / DAY) + 0.15 * s.wander(6 * HOUR)
     s.log(beacon_level_dbm=s.level() + gain_db + 2 * s.during(2.4 * DAY))
 
@@ -176,20 +187,23 @@ def daily_swing(s: Sky) -> None:
 
 @scenario((4 * HOUR, *HOURS[1:]), 0.8)
 def esn0_ceiling(s: Sky) -> None:
-    """A link of 18 dB reads at most 16."""
+    """The link has an Es/N0 of 18 dB, but the modem never reports more than 16 dB."""
     s.link_loss -= 3
     s.log(esn0_db=np.minimum(s.modem(), 16))
 
 
 @scenario(HOURS)
 def esn0_floor(s: Sky) -> None:
-    """The modem's estimate flattens at 3 dB; the beacon is right."""
+    """The modem's Es/N0 estimate levels off at 3 dB, while the beacon's C/N0 stays correct."""
     read = 5 * np.log10(10 ** (s.esn0() / 5) + 10 ** (3 / 5)) + s.noise(0.2)
     s.log(cn0_dbhz=s.beacon(), esn0_db=read.round(1))
 
 
 def lose_lock(s: Sky) -> np.ndarray:
-    """For ten minutes the link alone has 4 dB, and the modem has no lock."""
+    """Return the times at which the modem is unlocked, after adding a loss to the link.
+
+    For ten minutes the link's Es/N0 falls to 4 dB, and the beacon is not affected.
+    """
     lost = s.during(3000, 3600)
     s.link_loss += 11 * lost
     s.scored &= ~s.during(2998, 3005)
@@ -198,7 +212,7 @@ def lose_lock(s: Sky) -> np.ndarray:
 
 @scenario(HOURS, 0.88, "link_down")
 def unlocked_99(s: Sky) -> None:
-    """Without lock the modem gives 99.9."""
+    """The modem reports an Es/N0 of 99.9 dB while it is unlocked."""
     lost = lose_lock(s)
     s.log(cn0_dbhz=s.beacon(), esn0_db=np.where(lost, 99.9, s.modem()))
 
@@ -211,19 +225,19 @@ def held_without_lock(s: Sky, heading: str, good: str, bad: str) -> None:
 
 @scenario(HOURS, 0.88, "link_down")
 def unlocked_word(s: Sky) -> None:
-    """The lock column says NOSYNC, and the last Es/N0 is held."""
+    """While unlocked, the modem reports NOSYNC and repeats its last Es/N0."""
     held_without_lock(s, "lock", "SYNCED", "NOSYNC")
 
 
 @scenario(HOURS, 0.88)
 def averaged(s: Sky) -> None:
-    """Each report is the mean of the last 16."""
+    """The modem reports the mean of its last 16 measurements."""
     s.log(esn0_db=(ESN0_DB + signal.lfilter(np.ones(16) / 16, 1, s.modem() - ESN0_DB)).round(1))
 
 
 @scenario(HOURS, 0.85)
 def whole_db(s: Sky) -> None:
-    """A link of 14.6 dB is reported in whole dB."""
+    """The link has an Es/N0 of 14.6 dB, and the modem rounds its reports to whole dB."""
     s.link_loss += 0.4
     s.log(esn0_db=s.modem(1, 0.05))
 
@@ -233,7 +247,7 @@ def whole_db(s: Sky) -> None:
 
 @scenario(MINUTES, 0.9, "lock_lost")
 def blocked_beside_spur(s: Sky) -> None:
-    """The dish is blocked for five minutes, beside a spur that is nearer the listed frequency."""
+    """A spur is nearer the nominal frequency than the beacon, which is blocked for five minutes."""
     s.loss += 60 * s.during(60, 360)
     s.scored &= ~s.during(58, 63)
     s.record(s.carrier() + s.spur(900, 35) + s.white())
@@ -241,28 +255,28 @@ def blocked_beside_spur(s: Sky) -> None:
 
 @scenario(MINUTES)
 def jump_in_snow(s: Sky) -> None:
-    """Snow takes 7 dB, and then the oscillator jumps by 2 kHz."""
+    """Snow causes a loss of 7 dB, and then the oscillator's frequency jumps by 2 kHz."""
     s.loss += s.ramp((60, 0), (200, 7))
     s.record(s.carrier(2000 * s.during(500)) + s.white())
 
 
 @scenario(MINUTES, 0.85)
 def ranging_ends(s: Sky) -> None:
-    """Ranging sidebands are stronger than the carrier from the start, and end in the shower."""
+    """Ranging sidebands are stronger than the beacon's carrier until they stop during a shower."""
     swing = s.at_samples(1.6 * ~s.during(300)) * np.sin(2 * np.pi * 2000 * s.sample_times())
     s.record(s.carrier() * np.exp(1j * swing) + s.white())
 
 
 @scenario(MINUTES)
 def spare_beacon(s: Sky) -> None:
-    """In the shower the satellite changes to its spare, 3.5 kHz off and 3 dB stronger."""
+    """In rain, the satellite switches to a spare beacon that is 3.5 kHz away and 3 dB stronger."""
     s.beacon_loss += 60 * s.during(300, 302) - 3 * s.during(300)
     s.record(s.carrier(-3500 * s.during(301)) + s.white())
 
 
 @scenario(MINUTES)
 def rain_noise_iq(s: Sky) -> None:
-    """The rain warms a system of 120 K, so the C/N0 falls further than the carrier."""
+    """Rain adds noise to a 120 K system, so the C/N0 falls by more than the beacon's power."""
     rise_db = s.sky_noise_db(120)
     s.record(s.carrier() + s.white() * s.at_samples(10 ** (rise_db / 20)))
     s.loss += rise_db
@@ -270,14 +284,14 @@ def rain_noise_iq(s: Sky) -> None:
 
 @scenario(MINUTES)
 def visitor_ramps_up(s: Sky) -> None:
-    """Another carrier appears beside the beacon, and grows stronger than it within a minute."""
+    """Another carrier appears near the beacon, and becomes the stronger one within a minute."""
     visitor_db = s.at_samples(s.ramp((100, -15), (160, 0)) - 99 * ~s.during(100))
     s.record(s.carrier() + s.spur(-4000, 55) * 10 ** (visitor_db / 20) + s.white())
 
 
 @scenario(MINUTES)
 def spur_sags(s: Sky) -> None:
-    """In dry weather, a weaker spur sinks by 5 dB."""
+    """In dry weather, a spur that is weaker than the beacon falls by 5 dB."""
     sag_db = s.at_samples(s.ramp((80, 0), (160, 5)))
     s.record(s.carrier() + s.spur(-4000, 47) * 10 ** (-sag_db / 20) + s.white())
 

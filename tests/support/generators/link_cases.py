@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Close the loop round single faults of a link, and say which limits are missed.
+"""Runs closed-loop link adaptation with one fault at a time, and checks the results.
 
-Each case draws its sizes from the seed. The sizes are assumed. The limits are in `Case`.
+`Case` holds the limits that a run must meet. The sizes of the faults are assumed, and some are
+drawn at random from the seed.
+
+The benchmarks print each case's docstring in a table, so it must stay on one line.
 """
 
 from __future__ import annotations
@@ -22,7 +25,10 @@ UPLINK_RATIO = 2.1  # from 19.7 to 29.5 GHz
 
 
 class Loop:
-    """A case changes these arrays. `beacon` and `modem` are the readings, or NaN."""
+    """A simulated link, whose arrays a case modifies to add its fault.
+
+    `esn0` is the true Es/N0. `beacon` and `modem` are the readings, with NaN where there is none.
+    """
 
     def __init__(self, seconds: float, step_s: float, seed: int) -> None:
         self.rng, self.step_s = np.random.default_rng(seed), step_s
@@ -31,16 +37,18 @@ class Loop:
         self.esn0 = ESN0_DB - 0.08 * self.wander(2)
         self.beacon = self.esn0 - ESN0_DB + CN0_DBHZ + self.noise(0.03)
         self.modem = self.esn0 + self.noise(0.2)
-        self.words: dict[int, str] = {}  # what the modem says in place of a number
+        self.words: dict[int, str] = {}  # text that the modem reports instead of a number, by step
         self.level_key, self.modem_digit_db, self.counts_frames = "cn0_dbhz", 0.1, True
         self.stray_share, self.change_loses_frame = 0.0, False
-        self.back_off_db: dict[str, float] = {}  # by modulation; the modem sees it
+        # The transmitter's back-off for each modulation, which also lowers the modem's reading.
+        self.back_off_db: dict[str, float] = {}
         self.scored = self.t >= max(60, 10 * step_s)
 
     def noise(self, sigma: float) -> np.ndarray:
         return sigma * self.rng.standard_normal(self.t.size)
 
     def wander(self, time_s: float) -> np.ndarray:
+        """Return a Gauss-Markov process with unit variance and the correlation time `time_s`."""
         keep = np.exp(-self.step_s / time_s)
         return signal.lfilter([np.sqrt(1 - keep**2)], [1, -keep], self.noise(1))
 
@@ -55,7 +63,7 @@ class Loop:
         return np.interp(self.t, *zip(*points, strict=True))
 
     def lose(self, loss_db: np.ndarray) -> None:
-        """The beacon and the link lose this together."""
+        """Apply the same loss to the beacon and the link."""
         self.esn0, self.beacon, self.modem = (
             x - loss_db for x in (self.esn0, self.beacon, self.modem)
         )
@@ -68,6 +76,7 @@ class Loop:
         self.add_rain(depth_db * np.exp(-(((self.t - middle_s) / half_width_s) ** 2)))
 
     def only_a_level(self) -> None:
+        """Remove the modem's reports, and give the beacon as a level in dBm instead of a C/N0."""
         self.level_key, self.modem[:] = "level_db", np.nan
         self.beacon += LEVEL_DBM - CN0_DBHZ
 
@@ -84,14 +93,20 @@ class Loop:
 
 @dataclass(frozen=True)
 class Case:
+    """A fault, the duration and time step of its run, and the limits that the run must meet."""
+
     make: Callable[[Loop], None]
     seconds: float
     step_s: float = 1.0
-    outage: float = 0.005  # the share of time on a rung that cannot work, but for the most robust
-    throughput: float = 0.85  # of the best rung's
-    changes: float = 15  # in a minute
-    excess_power_s: float = 60  # with over 2 dB more than the rain needs
-    lacking_power_s: float = np.inf  # with over 3 dB less
+    # The largest share of time on an MCS that the link cannot support. Time on the most robust MCS
+    # never counts as outage.
+    outage: float = 0.005
+    throughput: float = 0.85  # the minimum, as a share of the ideal policy's throughput
+    changes: float = 15  # the maximum number of MCS changes per minute
+    # The maximum time for which the uplink power may be over 2 dB higher than the rain requires.
+    excess_power_s: float = 60
+    # The maximum time for which the uplink power may be over 3 dB lower than the rain requires.
+    lacking_power_s: float = np.inf
 
 
 CASES: dict[str, Case] = {}
@@ -105,12 +120,12 @@ def case(seconds: float, **limits: float) -> Callable:
     return register
 
 
-# Too fast: losing an input raises the rate, or keeps it up.
+# Faults that could raise the MCS wrongly, or keep it too high.
 
 
 @case(2400, throughput=0.7, excess_power_s=np.inf)
 def hung_at_its_top(s: Loop) -> None:
-    """A modem in whole dB hangs at its highest value, and then the rain takes the beacon."""
+    """A modem that reports whole dB hangs at its highest value. The beacon is then lost in rain."""
     s.modem_digit_db, s.counts_frames = 1, False
     s.modem -= 0.5
     s.add_rain(s.ramp((1300, 0), (1650, 35)))
@@ -120,7 +135,7 @@ def hung_at_its_top(s: Loop) -> None:
 
 @case(900, throughput=0)
 def floor_then_silent(s: Loop) -> None:
-    """Only the link fails. The modem says so for a while, and then nothing."""
+    """The link fails but the beacon does not. The modem reports `<0`, and later stops reporting."""
     s.esn0[s.during(300)] = -1
     s.modem[s.during(300)] = np.nan
     s.words = dict.fromkeys(np.flatnonzero(s.during(300, s.rng.uniform(320, 500))), "<0")
@@ -128,7 +143,7 @@ def floor_then_silent(s: Loop) -> None:
 
 @case(3000, throughput=0, excess_power_s=np.inf)
 def two_reports(s: Loop) -> None:
-    """The only input speaks twice, ten minutes apart."""
+    """The modem is the only input, and it sends just two reports, ten minutes apart."""
     s.shower(1500, 300, 10)
     s.beacon[:] = np.nan
     s.modem[~np.isin(s.t, (1, 601))] = np.nan
@@ -136,32 +151,32 @@ def two_reports(s: Loop) -> None:
 
 @case(1000, step_s=0.1, throughput=0.6)
 def filtered_gain_step(s: Loop) -> None:
-    """The gain steps up in rain, and the receiver's filter spreads the step over seconds."""
+    """The gain steps up during rain, and the receiver's filter spreads the step over seconds."""
     s.add_rain(s.ramp((400, 0), (500, 10), (640, 8), (800, 11), (1000, 6)))
     s.only_a_level()
     s.beacon += s.smoothed(s.rng.uniform(5, 10) * s.during(600), s.rng.uniform(0.7, 1.5))
 
 
-# Too slow: a harmless fault costs most of the throughput, or costs it for ever.
+# Harmless faults that could cost most of the throughput, or reduce it permanently.
 
 
 @case(5400)
 def stray_errors(s: Loop) -> None:
-    """Radar, or a radio that drops samples, takes a frame now and then, whatever the MCS."""
+    """Radar pulses or dropped samples destroy an occasional frame, whatever the MCS."""
     s.shower(3000, 300, 9)
     s.stray_share = s.rng.uniform(0.005, 0.05)
 
 
 @case(5400)
 def change_loses_frame(s: Loop) -> None:
-    """The transmitter spoils one frame at each change of rate."""
+    """The transmitter corrupts one frame at each change of MCS."""
     s.shower(3000, 300, 9)
     s.change_loses_frame = True
 
 
 @case(1200, step_s=0.25, changes=10)
 def apsk_back_off(s: Loop) -> None:
-    """The transmitter holds its peak power, so APSK arrives weaker than PSK."""
+    """The transmitter keeps its peak power constant, so APSK arrives weaker than PSK."""
     s.beacon[:] = np.nan
     link_db = s.rng.choice([10.5, 11.5, 12.5, 15]) - ESN0_DB
     s.esn0, s.modem = s.esn0 + link_db, s.modem + link_db
@@ -170,7 +185,7 @@ def apsk_back_off(s: Loop) -> None:
 
 @case(72 * HOUR, step_s=10)
 def attenuator_out(s: Loop) -> None:
-    """Someone takes an attenuator out for five minutes."""
+    """An attenuator is removed from the beacon receiver's input for five minutes."""
     s.shower(38 * HOUR, 1200, 8)
     s.only_a_level()
     s.beacon += s.rng.uniform(6, 12) * s.during(10 * HOUR, 10 * HOUR + 300)
@@ -178,19 +193,19 @@ def attenuator_out(s: Loop) -> None:
 
 @case(110 * HOUR, step_s=10, excess_power_s=np.inf)
 def snow_slides_off(s: Loop) -> None:
-    """After two days the level returns at once to its old clear sky. Scored from an hour later."""
+    """A snow loss of 6 dB ends suddenly after two days. Scoring starts an hour later."""
     s.lose(s.ramp((24 * HOUR, 0), (29 * HOUR, 6), (72 * HOUR, 6), (72 * HOUR + 20, 0)))
     s.shower(38 * HOUR, 1200, 8)
     s.only_a_level()
     s.scored &= s.during(73 * HOUR)
 
 
-# The uplink's power is raised with no rain, or not held in rain.
+# Faults that could raise the uplink power in dry weather, or let it drop during rain.
 
 
 @case(6 * HOUR, step_s=2)
 def zeros_first(s: Loop) -> None:
-    """The receiver gives 0.0 until it has locked."""
+    """The beacon receiver reports a level of 0.0 until it has locked."""
     s.shower(4 * HOUR, 600, 4)
     s.only_a_level()
     s.beacon[: s.rng.integers(1, 6)] = 0
@@ -199,7 +214,7 @@ def zeros_first(s: Loop) -> None:
 
 @case(30 * HOUR, step_s=10, throughput=0.7, excess_power_s=1.5 * HOUR)
 def dish_blown_off(s: Loop) -> None:
-    """The receiver reads its own noise from then on. Power may be held for an hour."""
+    """Wind moves the dish, leaving only noise. Extra uplink power may stay on for an hour."""
     s.lose(s.ramp((600, 0), (s.rng.uniform(660, 2400), 60)))
     s.only_a_level()
     s.beacon = 10 * np.log10(10 ** (s.beacon / 10) + 10 ** ((LEVEL_DBM - 30 + s.noise(0.3)) / 10))
@@ -207,7 +222,7 @@ def dish_blown_off(s: Loop) -> None:
 
 @case(1800, step_s=0.25, lacking_power_s=30)
 def slow_level_fast_modem(s: Loop) -> None:
-    """A level each 10 s, beside four reports a second."""
+    """The beacon's level arrives every 10 s, while the modem reports four times a second."""
     s.shower(1100, 250, 4)
     s.beacon[np.arange(s.t.size) % 40 > 0] = np.nan
 
@@ -243,6 +258,7 @@ def run(one: Case, seed: int) -> dict[str, float]:
 
 
 def misses(one: Case, figures: dict[str, float]) -> Iterator[str]:
+    """Yield the name and the value of each figure that misses its limit."""
     for name, value in figures.items():
         if value < one.throughput if name == "throughput" else value > getattr(one, name):
             yield f"{name} {value:.3g}"

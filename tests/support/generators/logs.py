@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Write a log of a beacon and a modem with known truth, made without any gr-kaisac code.
+"""Generates a log of a beacon and a modem with known true values, using no gr-kaisac code.
 
-A folder gets log.csv, and truth.csv, which score.py reads.
-A log has a row each 0.1 s. The modem reports in every third, to 0.1 dB, while it has lock.
+Each scenario writes log.csv, and the true values in truth.csv, which score.py reads. The log has
+one row every 0.1 s. While the modem is locked, every third row has its Es/N0, rounded to 0.1 dB.
 """
 
 from __future__ import annotations
@@ -17,30 +17,34 @@ from scipy import signal
 from . import pair
 
 EPOCH_S, ESN0_DB, MODEM_NOISE_DB, MODEM_LOCK_DB = 0.1, 15.0, 0.25, -3.0
-PASS_START = pair.PASS.start - timedelta(seconds=130)  # from 10 degrees up to 10 degrees down
+# The pass starts and ends at an elevation of 10 degrees.
+PASS_START = pair.PASS.start - timedelta(seconds=130)
 Points = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
 class Log:
     seconds: float = 2400.0
-    tones_hz: tuple[float, ...] = (19.68e9,)  # with two, the log has phases
+    tones_hz: tuple[float, ...] = (19.68e9,)  # With two tones, the log also has their phases.
     cn0_dbhz: float = 52.0
-    showers: tuple[tuple[float, float, float], ...] = ((800, 200, 9), (1700, 130, 14))  # s, s, dB
-    fade_ratio: float = 1.0  # tone 2's fade over tone 1's
-    rain_tecu_db: float = 0.0  # the slant TEC that a dB of rain seems to be; see method.md
-    flare: tuple[float, float] | None = None  # onset s, vertical TECU
-    link_offset_db: Points = ((0, 0),)  # (second, dB): what the link has and the beacon does not
-    beacon_offset_db: Points = ((0, 0),)  # and the other way round
+    # Each shower is (peak time s, half width s, depth dB).
+    showers: tuple[tuple[float, float, float], ...] = ((800, 200, 9), (1700, 130, 14))
+    fade_ratio: float = 1.0  # tone 2's fade in dB divided by tone 1's
+    rain_tecu_db: float = 0.0  # the apparent slant TEC per dB of rain; see method.md
+    flare: tuple[float, float] | None = None  # (onset time s, peak vertical TEC in TECU)
+    link_offset_db: Points = ((0, 0),)  # a gain of the link alone, as (time s, dB) points
+    beacon_offset_db: Points = ((0, 0),)  # a gain of the beacon alone, in the same form
     has_beacon: bool = True
     has_modem: bool = True
-    low_pass: bool = False  # beacon and link fall with range, and with 0.35 dB of gas overhead
+    # A pass of a low-orbit satellite. The loss of the beacon and the link then varies with the
+    # range, and with a gas attenuation that is 0.35 dB at the zenith.
+    low_pass: bool = False
     unscored_s: Points = ((0, 30),)
     seed: int = 1
 
 
 def wander(rng: np.random.Generator, count: int, time_s: float) -> np.ndarray:
-    """A Gauss-Markov process of unit variance."""
+    """Return a Gauss-Markov process with unit variance and the correlation time `time_s`."""
     keep = np.exp(-EPOCH_S / time_s)
     start = [keep * rng.standard_normal()]
     return signal.lfilter([np.sqrt(1 - keep**2)], [1, -keep], rng.standard_normal(count), zi=start)[

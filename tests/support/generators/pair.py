@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Write a two-tone SigMF recording with known truth, made without any gr-kaisac code.
+"""Generates a two-tone SigMF recording with known true values, using no gr-kaisac code.
 
-A folder gets tone1.sigmf-*, tone2.sigmf-*, truth.csv (one row per 0.1 s, at the middle of
-each epoch) and, for a pass, satellite.tle.
-Needs numpy and scipy, and sgp4 for a pass.
+Each scenario writes tone1.sigmf-*, tone2.sigmf-* and truth.csv, which has one row for the middle
+of each 0.1 s epoch. A satellite pass also writes satellite.tle.
+This module needs NumPy and SciPy, and sgp4 for a pass.
 
-Baseband phase of the tone sent at f and received with the radio tuned to fc:
+A tone that is sent at frequency f, and received by a radio tuned to fc, has this baseband phase:
 
     2 pi (f - fc) t  -  2 pi f (range / c + clock error)  +  2 pi 40.3 TEC / (c f)  +  LNB phase
 """
@@ -41,24 +41,26 @@ class Scenario:
     start: datetime = datetime(2025, 6, 21, 11, 0, tzinfo=timezone.utc)
     elevation_deg: float = 40.0
     range_rate_m_s: float = 1.2  # amplitude of a geostationary satellite's daily swing
-    tle: tuple[str, str] | None = None  # replaces the two lines above
+    tle: tuple[str, str] | None = None  # if set, it overrides `elevation_deg` and `range_rate_m_s`
     vtec0_tecu: float = 12.0
     vtec_drift_tecu_h: float = 0.0
     flare_tecu: float = 0.0
     flare_onset_s: float = 900.0
     flare_rise_s: float = 70.0
     flare_decay_s: float = 900.0
-    measured_flare: tuple[Path, str] | None = None  # a GPS phase log and its onset time
-    clock_error: float = 3e-9  # of the reference that the LNB and the radio share
-    clock_walk: float = 1e-11  # its random walk in frequency, per root second
-    measured_clock: Path | None = None  # a log from data/phase, added to the clock
-    mistuning_hz: float = 0.0  # of the second channel; the metadata does not show it
-    lnb_wander_hz: float = 0.0  # an LNB that is not on that reference
-    fade: tuple[float, float, float] | None = None  # middle s, half width s, depth dB
-    blockage_s: tuple[float, float] | None = None  # no signal, noise goes on
-    dropped_s: tuple[float, float] | None = None  # samples missing; a new capture follows
-    spur: tuple[float, float] | None = None  # Hz from tone 1, dB against it
-    inverted: bool = False  # high-side LNB oscillator
+    measured_flare: tuple[Path, str] | None = None  # a GPS phase log and the flare's onset time
+    # The relative frequency error of the reference that the LNB and the radio share.
+    clock_error: float = 3e-9
+    clock_walk: float = 1e-11  # the random walk of `clock_error`, per square root of a second
+    measured_clock: Path | None = None  # a phase log from data/phase, added to the clock error
+    mistuning_hz: float = 0.0  # a tuning error of the second channel, not shown in the metadata
+    lnb_wander_hz: float = 0.0  # the peak frequency deviation of an LNB with no external reference
+    fade: tuple[float, float, float] | None = None  # (peak time s, half width s, depth dB)
+    blockage_s: tuple[float, float] | None = None  # an interval with noise but no signal
+    # An interval whose samples are missing. A new SigMF capture starts after it.
+    dropped_s: tuple[float, float] | None = None
+    spur: tuple[float, float] | None = None  # (offset from tone 1 in Hz, dB relative to tone 1)
+    inverted: bool = False  # an inverted spectrum, as from an LNB with a high-side oscillator
     seed: int = 1
 
 
@@ -67,7 +69,7 @@ def mapping(elevation_deg: np.ndarray) -> np.ndarray:
 
 
 def measured_flare(log: Path, onset: str, t: np.ndarray) -> np.ndarray:
-    """Vertical TEC above the trend before the flare, at t seconds from its onset."""
+    """Return a flare's vertical TEC at `t` seconds after its onset, minus the earlier trend."""
     f1, f2 = 1575.42e6, 1227.6e6
     stamps = np.loadtxt(log, str, delimiter=",", skiprows=1, usecols=0)
     when = np.array([np.datetime64(stamp.rstrip("Z")) for stamp in stamps])
@@ -80,7 +82,7 @@ def measured_flare(log: Path, onset: str, t: np.ndarray) -> np.ndarray:
 
 
 def measured_clock(log: Path, t: np.ndarray) -> np.ndarray:
-    """Time error in seconds, from a carrier phase logged at 100 Hz on 10489.8 MHz."""
+    """Return a clock's time error in seconds, from a 10489.8 MHz carrier phase logged at 100 Hz."""
     phase = np.unwrap(np.fromfile(log, "<f4")[1::2].astype(float))[8000:]
     return CubicSpline(np.arange(phase.size) / 100, phase)(t) / (2 * np.pi * 10489.8e6)
 
@@ -97,7 +99,7 @@ def flare(s: Scenario, t: np.ndarray) -> np.ndarray:
 
 
 def look(tle: tuple[str, str], start: datetime, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Range in metres and elevation in degrees from SITE."""
+    """Return the satellite's range in metres and elevation in degrees, as seen from SITE."""
     from sgp4.api import Satrec, jday
 
     day, part = jday(*start.timetuple()[:6])
@@ -116,7 +118,7 @@ def look(tle: tuple[str, str], start: datetime, t: np.ndarray) -> tuple[np.ndarr
 
 
 def truth(s: Scenario) -> dict[str, np.ndarray]:
-    """Everything that varies slowly, on a 1 ms grid."""
+    """Return the true values of all the slowly varying quantities, at intervals of 1 ms."""
     t = np.arange(0, s.seconds + 0.002, 0.001)
     if s.tle:
         coarse = np.linspace(0, t[-1], 400)
@@ -149,7 +151,7 @@ def truth(s: Scenario) -> dict[str, np.ndarray]:
 
 
 def write_tone(s: Scenario, k: int, slow: dict[str, np.ndarray], folder: Path) -> np.ndarray:
-    """Write tone k's recording; return its frequency against the tuned one, on the 1 ms grid."""
+    """Write tone `k`'s recording, and return its baseband frequency in Hz at 1 ms intervals."""
     f, grid = s.tones_hz[k], slow["time_s"]
     rng = np.random.default_rng([s.seed, k])
     phase = 2 * np.pi * ((s.offsets_hz[k] + k * s.mistuning_hz) * grid - f * slow["delay_s"])
@@ -237,6 +239,6 @@ SCENARIOS = {
     "rain": replace(FLARE, flare_tecu=0.0, fade=(900, 150, 18)),
     "inverted": replace(FLARE, inverted=True),
     "free-lnb": Scenario(lnb_wander_hz=40.0),
-    "pass": PASS,  # 1.8 GB
+    "pass": PASS,  # This scenario writes 1.8 GB.
     "pass-flare": replace(PASS, flare_tecu=3.0, flare_onset_s=120),
 }
