@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Run by ctest: the module as built, before it is installed, steps down in a flare.
+"""Checks that the module works in the build tree, before it is installed. ctest runs this script.
+
+The script runs an example with a flare, and checks that the MCS steps down.
 
 usage: check_build.py PYTHON_FOLDER EXTENSION_FOLDER
 """

@@ -24,7 +24,7 @@ def pytest_configure(config):
 
 
 def pytest_collection_finish():
-    gc.freeze()  # or each full collection walks through every imported library
+    gc.freeze()  # Without this, each full garbage collection scans every imported library.
 
 
 def pytest_runtest_setup(item):
@@ -34,17 +34,20 @@ def pytest_runtest_setup(item):
 
 @pytest.fixture(scope="module", autouse=True)
 def reuse_freed_memory():
-    """Fresh pages for each large array are a fifth of the time of a test with long signals."""
+    """Make glibc reuse freed memory instead of returning it to the system.
+
+    Otherwise, a test with long signals spends a fifth of its time mapping new pages for arrays.
+    """
     if platform.libc_ver()[0] == "glibc":
         glibc, m_trim_threshold, m_mmap_max = ctypes.CDLL(None), -1, -4
-        glibc.malloc_trim(0)  # what the last module freed
+        glibc.malloc_trim(0)  # Release the memory that the previous test module freed.
         glibc.mallopt(m_mmap_max, 0)
-        glibc.mallopt(m_trim_threshold, -1)  # never
+        glibc.mallopt(m_trim_threshold, -1)  # A threshold of -1 turns automatic trimming off.
 
 
 @pytest.fixture(scope="session")
 def pair(tmp_path_factory):
-    """A simulated pair of 400 s with a flare at 250 s."""
+    """The recordings of two simulated tones, 400 s long, with a flare at 250 s."""
     folder = tmp_path_factory.mktemp("pair")
     succeed("simulate", "--duration", 400, "--set", "flare_onset_s=250", out=folder)
     return [folder / "tone1.sigmf-meta", folder / "tone2.sigmf-meta"]
@@ -57,11 +60,11 @@ def pair_run(pair, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def radio(tmp_path_factory):
-    """An environment that has the simulated radio."""
+    """Environment variables with which SoapySDR finds the simulated radio."""
     return build_radio(tmp_path_factory.mktemp("radio"))
 
 
 @pytest.fixture
 def no_plots(monkeypatch):
-    """Plots are most of a short run's time, and tests of a reader or a tracker do not see them."""
+    """Skip the results page in tests that do not read it. Its plots dominate a short run's time."""
     monkeypatch.setattr("gnuradio.kaisac.cli.run.write_run_page", lambda *_: None)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""gr-dtv's frames as a radio hears them."""
+"""Passes gr-dtv's DVB-S2 frames through a simulated radio channel, and receives them."""
 
 import math
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ def transport_packets(count, random):
 
 @cache
 def stock_frames(name, pilots=True, short=False, count=4):
-    """Return some frames of a transport stream, a row for each."""
+    """Return the symbols of `count` frames of a transport stream, with one frame in each row."""
     bits = {"Q": 2, "8": 3, "1": 4, "3": 5}[name[0]]
     slots = (16200 if short else 64800) // bits // 90
     length = 90 + 90 * slots + 36 * ((slots - 1) // 16) * pilots
@@ -40,16 +40,16 @@ def stock_frames(name, pilots=True, short=False, count=4):
 
 @dataclass(frozen=True)
 class Air:
-    """The default is a hard channel: a clock that is off, and a carrier that is off and drifts."""
+    """A radio channel. The defaults add a clock error, a carrier offset and a carrier drift."""
 
     samples_per_symbol: float = 2.0
     rolloff: float = 0.35
     clock_ppm: float = 100.0
-    offset: float = 0.3  # of the symbol rate
+    offset: float = 0.3  # the carrier's frequency offset, as a fraction of the symbol rate
     drift_hz_s: float = 2000.0
-    bend_hz_s2: float = 0.0
-    walk_deg: float = 0.0  # for each symbol
-    leak: float = 0.0
+    bend_hz_s2: float = 0.0  # the rate at which the drift changes
+    walk_deg: float = 0.0  # the phase noise, as the rms step of a random walk per symbol
+    leak: float = 0.0  # the amplitude of a DC offset
     mirrored: bool = False
     rate_hz: float = RATE_HZ
 
@@ -58,7 +58,7 @@ class Air:
         return self.samples_per_symbol * self.rate_hz
 
     def carry(self, frames, esn0_db, random):
-        """Yield each frame's samples, and then those that the pulses still hold."""
+        """Yield the received samples of each frame, and then the tail of the pulse filter."""
         shaper = PulseShaper(self.samples_per_symbol / (1 + 1e-6 * self.clock_ppm), self.rolloff)
         count, walked_rad = 0, random.uniform(0, 2 * np.pi)
         levels_db = np.resize(esn0_db, len(frames) + 1)
@@ -82,13 +82,16 @@ class Air:
             yield samples.conj() if self.mirrored else samples
 
     def heard(self, parts, **options):
-        """Return the frames that a new receiver finds in these samples, and that receiver."""
+        """Return the frames that a new receiver finds in these samples, and the receiver itself."""
         receiver = native.dvbs2_demodulator(self.rate_hz, self.sample_rate_hz, **options)
         frames = [frame for part in parts for frame in receiver.add(np.ascontiguousarray(part))]
         return frames + receiver.finish(), receiver
 
     def fates(self, names, over_db, seed, pilots=True, short=False):
-        """Send these MODCODs from a random moment of a frame; return which came through whole."""
+        """Send one frame for each MODCOD in `names`, and return a mask of the frames decoded.
+
+        Reception starts at a random point in an extra frame that is sent first.
+        """
         random = np.random.default_rng([seed, NAMES.index(names[0])])
         frames = [stock_frames(name, pilots, short)[k % 4] for k, name in enumerate(names)]
         frames.insert(0, frames[0][random.integers(100, len(frames[0]) - 100) :])
@@ -101,7 +104,7 @@ class Air:
 
 
 def lock_and_losses(fates, counted=100):
-    """Return how many frames passed before the first, and how many of those from it were lost."""
+    """Return the number of frames lost before lock, and the number lost in the next `counted`."""
     lock = int(np.argmax(fates)) if fates.any() else len(fates)
     return lock, counted - int(fates[lock : lock + counted].sum())
 
@@ -118,7 +121,7 @@ def received_frames(samples, sample_rate_hz, near_hz=None, **settings):
 
 
 def delivered_share(name, margin_db, seed, frames=40):
-    """Return the share of its packets that one of the impaired scenarios delivers."""
+    """Return the share of packets that are received in a scenario of generators/air.py."""
     case = impaired.SCENARIOS[name]
     with TemporaryDirectory() as text:
         impaired.write(case, folder := Path(text), margin_db, frames, seed)
@@ -145,7 +148,7 @@ class Transmission:
 
 
 def band(transmissions, size, random):
-    """Return samples of these carriers in noise, and how many whole frames each carrier has."""
+    """Return noisy samples of these carriers, and the number of complete frames in each carrier."""
     samples = random.standard_normal(2 * size, np.float32).view(np.complex64) * np.float32(0.5**0.5)
     counts = []
     for one in transmissions:
@@ -159,7 +162,10 @@ def band(transmissions, size, random):
 
 
 def random_band(seed):
-    """Return a carrier at 1 dB over its threshold and its two neighbours, and the sample rate."""
+    """Return a wanted carrier and its two neighbours, and the sample rate.
+
+    The wanted carrier's Es/N0 is 1 dB above the threshold of its MODCOD.
+    """
     random = np.random.default_rng([seed, 42])
 
     def carrier(rate, margin_db):
@@ -180,7 +186,11 @@ def random_band(seed):
 
 
 def is_found_blind(seed):
-    """Whether every whole frame is decoded, given only the frequency to 0.3 symbol rates."""
+    """Return whether the receiver decodes every complete frame of a random band's wanted carrier.
+
+    The receiver is told only the carrier's frequency, with an error of up to 0.3 times the symbol
+    rate.
+    """
     transmissions, sample_rate_hz = random_band(seed)
     wanted = transmissions[0]
     random = np.random.default_rng([seed, 43])

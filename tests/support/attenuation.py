@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The attenuation and the uplink's power, against simulated truth and measured days."""
+"""Compares the measured attenuation and the uplink power with simulated and real data."""
 
 from dataclasses import replace
 
@@ -12,7 +12,8 @@ from .runs import DATA, read_columns, succeed
 SCENARIOS = ("daily-swing", "rain-noise-iq", "sun", "gain-hunt")
 WET_DB = 0.5
 NARL_UPLINK = ("--tones", "20.2G", "--set", "uplink_hz=30.5G", "--set", "uplink_limit_db=12")
-NARL_DRY_S = ((0, 48000), (58000, 71000), (74000, 80000))  # the second holds the step
+# The dry periods of the NARL day. The second period contains the level step.
+NARL_DRY_S = ((0, 48000), (58000, 71000), (74000, 80000))
 
 
 def rms(values):
@@ -20,7 +21,7 @@ def rms(values):
 
 
 def errors_db(name, seed, folder):
-    """Return the attenuation's rms error when it is dry, and in rain."""
+    """Return the rms error of the attenuation in dry weather, and its rms error in rain."""
     if name in field.SCENARIOS:
         words = field.write(replace(field.SCENARIOS[name], seed=seed), folder)
         truth = read_columns(folder / "truth.csv")
@@ -35,7 +36,10 @@ def errors_db(name, seed, folder):
 
 
 def modem_dry_share(out):
-    """Return how much of the time six hours from any rain in the gauge has over 0.5 dB."""
+    """Return the share of dry time in which a modem's log gives over 0.5 dB of attenuation.
+
+    A time is dry if the rain gauge recorded no rain within six hours of it.
+    """
     epochs = succeed("run", DATA / "links" / "modem_esno.csv.bz2", out=out).epochs
     gauge = read_columns(DATA / "links" / "modem_rain_gauge.csv")
     time_s, gauge_s = (
@@ -47,7 +51,10 @@ def modem_dry_share(out):
 
 
 def narl_day(folder):
-    """Channel 1 steers an uplink at the frequency of channel 3."""
+    """Return the figures of the NARL day, with an uplink at the frequency of channel 3.
+
+    The uplink power is computed from channel 1, and compared with the attenuation of channel 3.
+    """
     runs = [
         succeed(
             "run",

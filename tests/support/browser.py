@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A real browser, with its own traffic switched off."""
+"""Drives a headless Chromium browser, with its background network traffic switched off."""
 
 import os
 import shutil
@@ -27,7 +27,10 @@ class Browser(webdriver.Chrome):
         WebDriverWait(self, 60, 0.1).until(lambda _: condition())
 
     def click(self, text):
-        """Click the button that begins with this text. The page may replace it at any time."""
+        """Click the button whose label begins with `text`.
+
+        One script both finds and clicks the button, because the page may replace it at any time.
+        """
         script = """
             const buttons = [...document.querySelectorAll("button")];
             buttons.find((one) => one.textContent.startsWith(arguments[0])).click();
@@ -35,7 +38,7 @@ class Browser(webdriver.Chrome):
         self.execute_script(script, text)
 
     def point_at(self, panel):
-        """Return the tip for the middle of a timeline's panel."""
+        """Point at the middle of one of the timeline's panels, and return the tooltip's text."""
         script = """
             const canvas = document.querySelectorAll("#timeline canvas")[arguments[0]];
             canvas.scrollIntoView({ block: "center", behavior: "instant" });

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs a compiled example with a FIFO in place of its radio: cable.py FIFO PROGRAM [WORD]..."""
+"""Runs a compiled example with a FIFO in place of its radio.
+
+usage: cable.py FIFO PROGRAM [ARGUMENT]...
+"""
 
 import runpy
 import sys
@@ -7,7 +10,7 @@ import sys
 from gnuradio import analog, blocks, gr, soapy
 
 fifo, program = sys.argv[1:3]
-ITEM, RATE_HZ, NOISE = gr.sizeof_gr_complex, 2e6, 0.3  # an Es/N0 of 13.5 dB
+ITEM, RATE_HZ, NOISE = gr.sizeof_gr_complex, 2e6, 0.3  # This noise gives an Es/N0 of 13.5 dB.
 
 
 class Radio(gr.hier_block2):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The five blocks in a flowgraph, with everything that they send collected."""
+"""Connects the beacon processing blocks in a flowgraph, and collects all of their output."""
 
 import time
 
@@ -17,7 +17,7 @@ STAGES = (
 
 
 def made(kinds, **settings):
-    """Give each setting to the first of the blocks that takes it."""
+    """Return one block of each class in `kinds`. A setting goes to the first block that has it."""
     left = dict(settings)
     chain = [
         kind(**{name: left.pop(name) for name in kind.SETTINGS if name in left}) for kind in kinds
@@ -27,7 +27,7 @@ def made(kinds, **settings):
 
 
 class Flowgraph(gr.top_block):
-    """Connects blocks in a row. The last one is a controller or a receiver."""
+    """Connects blocks in series. The last block must be a controller or a receiver."""
 
     def __init__(self, *chain, sources=()):
         super().__init__()
@@ -40,7 +40,8 @@ class Flowgraph(gr.top_block):
             self.msg_connect(chain[-1], port, inbox, "store")
 
     def ran(self, most_items=10**7):
-        # A command that a test has run in this process silences the log.
+        # A `kaisac` command from an earlier test in this process may have silenced GNU Radio's log,
+        # so the log level is set again here.
         gr.logging().set_default_level(gr.log_levels.warn)
         self.run(most_items)
         return self
@@ -59,7 +60,7 @@ class Flowgraph(gr.top_block):
 
 
 class Gate(gr.sync_block):
-    """Passes a set number of items, so that a test can act at a known time of the signal."""
+    """Passes only `allowed` items, so that a test can act at a known point in the signal."""
 
     def __init__(self, item):
         gr.sync_block.__init__(self, "gate", [item], [item])

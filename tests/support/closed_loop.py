@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station between a beacon receiver on UDP, a stand-in LongMynd and a stand-in Pluto."""
+"""Runs a station in a closed loop with a simulated beacon receiver, modem and transmitter.
+
+The equipment is either a LongMynd receiver and a Pluto transmitter, or a modem that uses SNMP.
+"""
 
 import os
 import signal
@@ -19,18 +22,18 @@ LEVELS_PER_S, DOWN_S = 8, 2.0
 
 
 def storm_db(first_s, last_s):
-    """Return channel 1's level in each second of the measured day."""
+    """Return the level of channel 1 of the measured NARL day, with one value per second."""
     levels_db = np.loadtxt(narl.DAY, usecols=1, skiprows=1)
     return levels_db[first_s:last_s]
 
 
 def link_db(fade_db):
-    """15 dB at 200 K."""
+    """Return the faded Es/N0 of a link with 15 dB in clear weather and a system noise of 200 K."""
     return 15 - fade_db - 10 * np.log10(1 + 275 / 200 * (1 - 10 ** (-np.maximum(fade_db, 0) / 10)))
 
 
 def equipment_file(folder, broker_port, **values):
-    """Return a station file, and the ports for the levels and LongMynd's lines."""
+    """Return a station file, and the UDP ports for the beacon levels and LongMynd's status."""
     ports = free_port(socket.SOCK_DGRAM), free_port(socket.SOCK_DGRAM)
     own = {
         "driver": "levels",
@@ -45,16 +48,16 @@ def equipment_file(folder, broker_port, **values):
 
 @dataclass
 class Trace:
-    link_db: np.ndarray  # for each level that was sent
-    mcs: list[str]  # the Pluto's, just before it
+    link_db: np.ndarray  # the true Es/N0 when each level was sent
+    mcs: list[str]  # the transmitter's MODCOD just before each level was sent
     steered: np.ndarray  # whether the station had been able to reach the Pluto for 3 s
-    states: set[str]  # all that the Pluto ever had
-    after_kills: list[str]
+    states: set[str]  # every MODCOD that the transmitter was ever set to
+    after_kills: list[str]  # the MODCOD just before each killed process was restarted
     last_mcs: str
     err: str
 
     def figures(self, where=None):
-        """Return the outage and the throughput against a clairvoyant's."""
+        """Return the outage, and the throughput as a share of the ideal policy's."""
         where = self.steered if where is None else where
         threshold_db, efficiency = np.array([LADDER[name] for name in self.mcs]).T
         every = np.array(list(LADDER.values()))
@@ -64,7 +67,11 @@ class Trace:
 
 
 def close_loop(folder, levels_db, broker_kills=(), station_kills=()):
-    """Send these levels in real time, and kill the broker or the station at these of them."""
+    """Send these beacon levels to a station in real time, and return a `Trace`.
+
+    `broker_kills` and `station_kills` are the indices of the levels at which the MQTT broker or the
+    station is killed. The killed process is restarted DOWN_S seconds later.
+    """
     links_db, random = link_db(np.median(levels_db[:50]) - levels_db), np.random.default_rng(1)
     mcs, steered, after_kills = [], [], []
     with ExitStack() as ending:
@@ -104,9 +111,10 @@ def close_loop(folder, levels_db, broker_kills=(), station_kills=()):
 
 
 def close_snmp_loop(folder, levels_db, inputs, lost_share=0.05, answer_s=1.5):
-    """Steer a modem through a slow and lossy agent. `inputs` are read through it too.
+    """Let a station control a modem through an SNMP connection that delays and loses packets.
 
-    The levels come by UDP, unless `inputs` has "receiver".
+    `inputs` names the devices that are also read through SNMP: "modem", "receiver" or both. Without
+    "receiver", the beacon levels arrive by UDP.
     """
     links_db, random = link_db(np.median(levels_db[:50]) - levels_db), np.random.default_rng(1)
     agent, mcs, oid = Agent(folder), [], Agent.OID

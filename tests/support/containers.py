@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes samples as SDR programs do, from their formats' descriptions."""
+"""Writes samples in the file formats of SDR programs, following each format's description."""
 
 import struct
 import tarfile
@@ -12,7 +12,10 @@ from .signals import UTC_S, ArraySource, tag, write_sigmf
 
 
 def quantised(samples, form):
-    """Return I and Q, within full scale, as NumPy's type `form` or as 'i3'."""
+    """Return interleaved I and Q as bytes. The samples must lie within full scale.
+
+    `form` is a NumPy type, or 'i3' for 24-bit integers.
+    """
     values = np.ascontiguousarray(samples, np.complex64).view(np.float32).astype(float).ravel()
     if form == "i3":
         return np.rint(values * 2**23).astype("<i4").view("u1").reshape(-1, 4)[:, :3].tobytes()
@@ -132,7 +135,8 @@ def rf64(path, samples, rate_hz):
 
 STAMP = "20250621_110000"
 
-# Each takes a folder, samples, their rate and their centre.
+# Each function takes a folder, the samples, the sample rate and the centre frequency. It writes a
+# recording and returns the path.
 CONTAINERS = {
     "sdr#": lambda f, x, r, c: wav(
         f / f"SDRSharp_{STAMP}Z_{c:.0f}Hz_IQ.wav", r, "u1", data(x, "u1")

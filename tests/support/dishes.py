@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Dishes of generators/dish.py: drawn at random, run and scored."""
+"""Draws random variants of the scenarios in generators/dish.py, and runs and scores them."""
 
 from dataclasses import dataclass, replace
 
@@ -13,9 +13,10 @@ SMEARED_OR_KEYED = ("noisy-lnb", "dro-lnb", "bpsk", "fsk")
 
 
 def random_dish(seed):
-    """Return a name, and its scenario with another rate, offset and level, and up to 3 spurs more.
+    """Return a scenario's name, and a variant with a random sample rate, offset and C/N0.
 
-    The spurs are 4 to 25 dB under the clear sky, drift, and start at least 300 Hz from the beacon.
+    The variant has up to three extra spurs, which are 4 to 25 dB below the beacon's clear-sky
+    level. Each spur drifts, and starts at least 300 Hz from the beacon.
     """
     random = np.random.default_rng(seed)
     name = list(dish.SCENARIOS)[seed % len(dish.SCENARIOS)]
@@ -58,11 +59,13 @@ def random_dish(seed):
 
 @dataclass(frozen=True)
 class Troubled(dish.Dish):
-    """A dish whose beacon does more than fade."""
+    """A dish whose beacon can also be blocked, change frequency or carry ranging sidebands."""
 
-    blocked_s: tuple[float, float] | None = None  # beacon and link lose 60 dB
-    changes: tuple[tuple[float, float, float, float], ...] = ()  # when, silent for s, by Hz, by dB
-    ranging: tuple[float, float, float] | None = None  # until s, the tone's Hz, its swing in rad
+    blocked_s: tuple[float, float] | None = None  # an interval in which beacon and link lose 60 dB
+    # Each change is (time s, length of the silence s, frequency shift Hz, level change dB).
+    changes: tuple[tuple[float, float, float, float], ...] = ()
+    # The ranging signal, as (end time s, modulating frequency Hz, peak phase deviation rad).
+    ranging: tuple[float, float, float] | None = None
 
     def shape(self, t):
         gain_db, turns = -self.blockage_db(t), np.zeros(t.size)
@@ -79,21 +82,23 @@ class Troubled(dish.Dish):
         return 60.0 * ((t >= first_s) & (t < last_s))
 
     def unforeseen(self, t):
-        """Nothing can foresee the moment at which the link is cut."""
+        """Mark the start of the blockage, because no policy can predict it."""
         return abs(t - self.blocked_s[0]) < 2 if self.blocked_s else t < 0
 
 
 def troubled_dish(seed):
-    """Return a random dish with one to three of a blockage, a jump, a spare and ranging sidebands.
+    """Return a name and a random dish with one to three events.
 
-    A jump or a spare moves the beacon by 1.2 to 4 kHz, to a place 300 Hz or more from every spur.
-    A spare comes after up to 3 s, and is 1.5 to 4 dB stronger or weaker. Events are 20 s apart,
-    in fades of under 15 dB. Only a steady carrier has sidebands, from the start until they end.
+    An event is a blockage, a frequency jump, a switch to a spare beacon, or the end of ranging
+    sidebands. A jump or a switch moves the beacon by 1.2 to 4 kHz, to at least 300 Hz from every
+    spur. The spare beacon starts after a silence of up to 3 s, and is 1.5 to 4 dB stronger or
+    weaker. Events are at least 20 s apart, and occur in fades of less than 15 dB. Ranging sidebands
+    are present from the start, and only on a beacon with no modulation or strong phase noise.
     """
     name, plain = random_dish(seed)
     random, events = np.random.default_rng([seed, 1]), {}
     kinds = random.choice(["blockage", "jump", "spare", "ranging"], random.integers(1, 4), False)
-    if plain.data_carrier:  # it lasts only 40 s
+    if plain.data_carrier:  # This scenario lasts only 40 s, too short for the other events.
         kinds = [kind for kind in kinds if kind == "ranging"]
     if name in SMEARED_OR_KEYED:
         kinds = [kind for kind in kinds if kind != "ranging"]

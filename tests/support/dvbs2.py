@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A stock gr-dtv transmitter, and runs of the decoder against it."""
+"""Generates DVB-S2 symbols with gr-dtv or with our own transmitter, and decodes them."""
 
 import math
 
@@ -22,7 +22,7 @@ def collect(source, *chain, sink):
 
 
 def stock_symbols(name, pilots, *, baseband=None, packets=None, short=False):
-    """Run baseband frames, as bits, or the bytes of a transport stream through gr-dtv."""
+    """Return gr-dtv's symbols for `baseband` (frame bits) or `packets` (transport stream bytes)."""
     points, rate = name.split()
     points, rate = getattr(dtv, f"MOD_{points}"), getattr(dtv, "C" + rate.replace("/", "_"))
     size, standard = dtv.FECFRAME_SHORT if short else dtv.FECFRAME_NORMAL, dtv.STANDARD_DVBS2
@@ -42,7 +42,10 @@ def stock_symbols(name, pilots, *, baseband=None, packets=None, short=False):
 
 
 def baseband_frame(payload, size, input_stream=None):
-    """Section 5.1.6: a generic continuous stream with ACM and a roll-off of 0.25."""
+    """Return the bits of a baseband frame, as in section 5.1.6 of EN 302 307-1.
+
+    The header declares a generic continuous stream, ACM and a roll-off of 0.25.
+    """
     kind = 0b01_1_0_0_0_01 if input_stream is None else 0b01_0_0_0_0_01
     header = bytes([kind, input_stream or 0, 0, 0, *divmod(8 * len(payload), 256), 0, 0, 0])
     rest = int.from_bytes(header, "big") << 8
@@ -57,7 +60,7 @@ def command(name, pilots=True, **more):
 
 
 def transmission(name, pilots, count, random):
-    """Return the payloads and the symbols of some frames."""
+    """Return the payloads and the symbols of `count` frames of random data."""
     transmitter = native.dvbs2_transmitter(RATE_HZ, 0.35)
     transmitter.obey(command(name, pilots))
     payloads = [random.bytes(transmitter.format.payload_bytes) for _ in range(count)]
@@ -75,7 +78,7 @@ def disturbed(symbols, esn0_db, random, walk_deg=0.0, cycles_per_symbol=0.0):
 
 
 def decoded(symbols):
-    """Return the frames that a new receiver finds, and its reports."""
+    """Return the frames that a new receiver decodes from these symbols, and its reports."""
     receiver = native.dvbs2_receiver(RATE_HZ)
     frames = receiver.receive(np.ascontiguousarray(symbols, np.complex64), ended=True)
     return frames, [pmt.to_python(report.message) for report in receiver.take_reports()]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""More ways for a beacon and a modem to fail, for the trials of generators/fault_mix.py."""
+"""Defines more faults of a beacon and a modem, for the trials of generators/fault_mix.py."""
 
 import numpy as np
 from gnuradio import kaisac
@@ -8,49 +8,49 @@ from .generators import fault_mix
 
 
 def beacon_flickers(s, f):
-    """It hangs, but its last digit goes up and down."""
+    """The beacon's reading freezes, but its last digit still varies."""
     flicker_db = 0.01 * s.rng.integers(-1, 2, f.during.sum())
     s.beacon[f.during] = np.round(s.beacon[f.during][0], 2) + flicker_db
     s.honest["beacon"] &= ~f.during
 
 
 def beacon_glitches(s, f):
-    """Now and then it reads high, and sinks back within seconds."""
+    """The beacon's reading occasionally jumps up, and decays back within seconds."""
     glitches = (2 + 8 * f.size) * f.during * (s.rng.random(len(s.t)) < 0.01)
     s.beacon += np.convolve(glitches, 0.5 ** np.arange(10))[: len(s.t)]
 
 
 def beacon_drops(s, f):
-    """The level alone reads 2 to 8 dB low for a while."""
+    """The beacon's level reads 2 to 8 dB too low for a while, and the link is not affected."""
     s.beacon -= (2 + 6 * f.size) * f.during
     s.honest["beacon"] &= ~f.during
 
 
 def modem_flattens(s, f):
-    """For the whole trial, its estimate levels off near 3 dB."""
+    """For the whole trial, the modem's Es/N0 estimate levels off near 3 dB in deep fades."""
     noise_db = s.read - s.esn0
     s.read = 5 * np.log10(10 ** (s.esn0 / 5) + 10 ** (3 / 5)) + noise_db
 
 
 def modem_rounds(s, f):
-    """For the whole trial, it gives halves of a dB or whole ones."""
+    """For the whole trial, the modem rounds its reports to steps of 0.5 or 1 dB."""
     step_db = 1 if f.size > 0.5 else 0.5
     s.read = np.round(s.read / step_db) * step_db
 
 
 def modem_wild(s, f):
-    """One report in fifty is anywhere."""
+    """One report in fifty has a random value between -5 and 30 dB."""
     wild = f.during & (s.rng.random(len(s.t)) < 0.02)
     s.read[wild] = s.rng.uniform(-5, 30, wild.sum())
 
 
 def modem_clock_steps(s, f):
-    """Its clock is set, and later set back."""
+    """The modem's clock jumps to a wrong time, and later jumps back."""
     s.clock += s.rng.choice([-1, 1]) * 3 * 1200**f.size * f.during
 
 
 def modem_loses_reports(s, f):
-    """A tenth to a half of them never come."""
+    """Between 10 and 50 % of the modem's reports are lost."""
     s.read[f.during & (s.rng.random(len(s.t)) < 0.1 + 0.4 * f.size)] = np.nan
     s.honest["modem"] &= ~f.during
 
@@ -60,7 +60,8 @@ _OWN = (
     *(modem_clock_steps, modem_loses_reports),
 )
 OWN = {make.__name__.replace("_", "-"): make for make in _OWN}
-# A fault that comes later acts on what the earlier ones made, so a hang hides the others.
+# Each fault modifies the readings that the earlier faults produced. Faults that freeze or remove
+# readings are applied last, so that they hide the other faults.
 _LAST = ("beacon-flickers", "beacon-frozen", "beacon-dropouts", "modem-hung", "modem-silent")
 _LAST += ("modem-loses-reports",)
 _ALL = fault_mix.FAULTS | OWN

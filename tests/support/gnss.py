@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The measured GNSS arcs of ../shared/data/gnss."""
+"""Reads the measured GNSS arcs in ../shared/data/gnss, and scores the results on them."""
 
 import csv
 from datetime import datetime
@@ -48,7 +48,7 @@ def alarm_count(epochs):
 
 
 def alarms_with_gaps(arc, count, seed):
-    """Return the alarms in `count` runs, each with one gap of 2 to 120 s."""
+    """Return the total number of alarms in `count` runs, each with one random gap of 2 to 120 s."""
     random, time_s = np.random.default_rng(seed), arc["time_s"]
     gaps_s = zip(random.uniform(0, time_s[-1], count), random.uniform(2, 120, count), strict=True)
     return sum(
@@ -58,7 +58,11 @@ def alarms_with_gaps(arc, count, seed):
 
 
 def band_on_ka_tones(row, seed):
-    """Return the band's coverage and mean sigma, from a minute before the onset to five after."""
+    """Return the coverage of `dvtec_tecu`'s 95 % interval, and its mean standard deviation.
+
+    A measured flare is applied to simulated Ka-band tones. The figures cover the time from one
+    minute before the flare's onset to five minutes after it.
+    """
     time_s = epoch_times(1200)
     truth_tecu = pair.measured_flare(
         DATA / "gnss" / row["file"], row["onset_utc"][:-1], time_s - 900
@@ -69,7 +73,7 @@ def band_on_ka_tones(row, seed):
 
 
 def arcs(kind):
-    """Yield each arc's row of expected.csv, and its epochs with default settings."""
+    """Yield each arc's row in expected.csv, and its epochs as processed with default settings."""
     with (DATA / "gnss" / "expected.csv").open() as file:
         for row in csv.DictReader(file):
             if row["kind"] == kind:

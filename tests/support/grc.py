@@ -19,7 +19,10 @@ from .radio import offline
 
 @cache
 def _home():
-    """One home for all calls, since GRC and Matplotlib take seconds to fill their caches in it."""
+    """Return a home directory for all calls to share.
+
+    GRC and Matplotlib take seconds to rebuild their caches in a new one.
+    """
     return TemporaryDirectory()
 
 
@@ -37,10 +40,10 @@ def grcc(path, folder):
 
 
 def write_flowgraph(folder, blocks, *chains, name="made"):
-    """Write a flowgraph with no window that runs to its end.
+    """Write a flowgraph that has no GUI and runs to completion.
 
-    `blocks` has each name's id and parameters. A chain is names that are connected in a row, each
-    with its port after a colon unless that is 0.
+    `blocks` maps each block's name to its GRC id and parameters. Each chain is a string of block
+    names, which are connected in series. Write `name:port` for any port other than 0.
     """
     ends = [[(*word.split(":"), "0")[:2] for word in chain.split()] for chain in chains]
     options = {"id": name, "generate_options": "no_gui", "run_options": "run"}
@@ -87,7 +90,7 @@ def printed_commands(text):
 
 
 def first_command(program, reason, *words, environment=os.environ):
-    """Run a flowgraph until it prints a command with this reason, and return its time and rate."""
+    """Run a flowgraph until it prints a command with this reason, and return its time and MCS."""
     command = [*offline(), "timeout", "-sKILL", "150", sys.executable, program, *map(str, words)]
     with subprocess.Popen(
         command,

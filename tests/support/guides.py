@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The pages of the manual, and the commands in them."""
+"""Lists the pages of the manual, and extracts the shell commands from them."""
 
 import re
 

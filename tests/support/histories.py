@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Random histories of a link's inputs, and the four properties of docs/explanation/input-faults.md over them.
+"""Checks the four properties of docs/explanation/input-faults.md on random input histories.
 
-Each property is a function of a seed that raises AssertionError on a counter-example.
+Each property is a function that takes a seed, and raises AssertionError if the history from that
+seed is a counter-example.
 """
 
 from dataclasses import dataclass
@@ -24,20 +25,23 @@ USABLE = HEALTH["good"], HEALTH["ceiling"]
 
 @dataclass
 class Input:
-    """How an input reads the link's loss. Faults change the arrays."""
+    """Describes how a beacon receiver or a modem measures the loss. Faults modify the arrays."""
 
     every: int  # epochs from one reading to the next
-    digit_db: float
-    filter_s: float
+    digit_db: float  # the step to which readings are rounded
+    filter_s: float  # the time constant of the input's smoothing filter
     noise_db: np.ndarray
     error_db: np.ndarray
     silent: np.ndarray
     hung: np.ndarray
-    floor_db: float = np.inf  # how far under the clear sky
+    floor_db: float = np.inf  # the depth of the noise floor below the clear-sky level
 
 
 class History:
-    """A sky with a beacon, a modem or both. Two histories of one seed are equal until changed."""
+    """A simulated channel that is measured by a beacon receiver, a modem or both.
+
+    Two histories with the same seed are identical until one of them is modified.
+    """
 
     def __init__(self, seed, seconds, steps_s, inputs=None, digits_db=(0.01, 0.1, 0.1, 0.3, 1)):
         self.random = random = np.random.default_rng(seed)
@@ -106,7 +110,10 @@ class History:
         return Chain(SETTINGS, stages=FROM_ESTIMATOR).process(self.epochs())
 
     def add_faults(self, first_s, last_s, names=None):
-        """One to three faults begin after `first_s`. Some last until `last_s`, and none longer."""
+        """Add one to three random faults between `first_s` and `last_s`, and describe them.
+
+        About half of the faults last until `last_s`.
+        """
         random, added = self.random, []
         for name in random.choice(names or FAULTS, random.integers(1, 4), replace=False):
             start_s = random.uniform(first_s, (first_s + last_s) / 2)
@@ -119,7 +126,8 @@ class History:
         random, during = self.random, self.during(start_s, end_s)
         source, _, kind = name.partition(" ")
         one = self.beacon if source == "beacon" else self.modem
-        # A change comes and goes at once, or over up to a third of its time.
+        # A level change starts and ends either suddenly, or with a ramp that takes up to a third of
+        # the fault's duration.
         in_s, out_s = random.choice([0, 1], 2) * random.uniform(0, (end_s - start_s) / 3, 2) + 1e-6
         edges_s = [start_s, start_s + in_s, end_s - out_s, end_s]
         change_db = random.uniform(2, 12) * np.interp(self.time_s, edges_s, [0, 1, 1, 0]) * during
@@ -165,7 +173,8 @@ def losing_an_input_raises_nothing(seed):
         history.shower(600, history.random.uniform(80, 200), history.random.uniform(0, 35))
         history.modem.floor_db = history.random.choice([np.inf, np.inf, 12])
         faults = history.add_faults(100, lost_s)
-        # No reading brings better news from then on, nor has any just before.
+        # The rain stays constant once the input is lost, and the faults stay constant from 100 s
+        # earlier. The remaining readings therefore give no valid reason to raise the MCS.
         last = np.searchsorted(history.time_s, lost_s)
         history.rain_db[last:] = history.rain_db[last]
         last -= round(100 / history.step_s)
@@ -196,20 +205,25 @@ def losing_an_input_raises_nothing(seed):
             )
             ended = said[:-1] & (epochs["modem_health"][1:] != HEALTH[verdict])
             assert not (ended & ~modem[1:]).any(), f"{verdict} ends {where}"
-        # The estimate may stay where it was, or go where the lost input would have let it.
+        # The Es/N0 estimate may keep its last value, or rise as high as it does in the run that
+        # keeps all of its inputs. The tolerance is 1 dB.
         first = after.argmax()
         allowed_db = np.fmax.reduce(kept["link_esn0_db"][first - 1 :])
         assert not (epochs["link_esn0_db"][after] > allowed_db + 1).any(), f"a better link {where}"
 
 
 def verdicts(epochs, name):
-    """Return what was ever found wrong with an input."""
+    """Return the set of faults that were detected in an input at any time."""
     found = {one for one in ("frozen", "floor") if (epochs[f"{name}_health"] == HEALTH[one]).any()}
     return found | {"step"} if epochs["level_step_db"][-1] > 0 else found
 
 
 def a_verdict_is_the_same_at_any_rate_and_rounding(seed):
-    """Each fault is read in all the ways that leave it visible; docs/reference/limits.md lists the others."""
+    """Check that a fault is classified correctly at a random sampling rate and rounding.
+
+    Only the rates and roundings that leave the fault visible are drawn. The exceptions are listed
+    in docs/explanation/input-faults.md.
+    """
     fault, random = ("none", "step", "frozen", "floor")[seed % 4], np.random.default_rng([seed, 1])
     name = "modem" if fault in ("none", "frozen") and random.random() < 0.5 else "beacon"
     steps_s = {"none": (0.25, 1, 10, 60), "step": (0.05, 0.1, 0.25, 1)}.get(fault, (0.25, 1, 10))
@@ -241,9 +255,11 @@ def every_fault_is_forgotten(seed):
     faults = faulty.add_faults(3 * HOUR_S, 4 * HOUR_S)
     after, whole_db = clean.during(5 * HOUR_S), 1 in (clean.beacon.digit_db, clean.modem.digit_db)
     clean, faulty = clean.run()[after], faulty.run()[after]
-    # The filters have seen other noise, so a command at the edge of an MCS can differ by one.
+    # The filters of the two runs have processed different noise, so near a threshold their commands
+    # can differ by one MCS.
     assert abs(np.mean(faulty["link_esn0_db"] - clean["link_esn0_db"])) < 0.5, faults
-    # An input in whole dB may not have shown that it rounds, until a fault makes it move.
+    # An input that rounds to whole dB may stay constant in the clean run. Its rounding is then
+    # detected only in the faulty run, so the two runs' commands are not compared.
     if not whole_db:
         assert abs(np.mean(faulty["rung"] - clean["rung"])) <= 1, faults
         assert faulty["uplink_db"].mean() < clean["uplink_db"].mean() + 0.2, faults
@@ -282,7 +298,7 @@ def power_needs_evidence(seed):
         np.where(measured & (epochs["attenuation_db"] > 0), history.time_s, -np.inf)
     )
     assert not power_db[history.time_s - wet_s > HOUR_S].any(), f"held for over an hour: {faults}"
-    # A noisy input measures a little attenuation now and then.
+    # A noisy input occasionally shows a little attenuation, so a small mean power is allowed.
     if not is_wet and max(history.beacon.digit_db, history.modem.digit_db) < 0.3:
         assert power_db.mean() < 0.5, f"power in a clear sky: {faults}"
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Long simulated runs of the stages after the tracker."""
+"""Runs the processing stages that follow the tracker on long spans of simulated TEC."""
 
 import numpy as np
 from gnuradio.kaisac.control.chain import Chain
@@ -23,11 +23,12 @@ def batches_s(seconds, epoch_s, size=16384):
 
 
 def false_alarms(windows, epoch_s, seed, cn0_known=True, **values):
-    """Return how many alarms begin in this many 200 s windows of white noise."""
+    """Return the number of false alarms in white noise that lasts `windows` times 200 s."""
     settings, random = make_settings(values), np.random.default_rng(seed)
     stages, count, last = (Differencer(settings), OnsetDetector(settings)), 0, 0
     for time_s in batches_s(200 * windows, epoch_s):
-        # Each epoch is as noisy as one of 0.1 s at 52 dB-Hz. Far less noise never rises enough.
+        # Every epoch gets the phase noise of a 0.1 s epoch at 52 dB-Hz, whatever its length. With
+        # much less noise, the measured TEC would never rise enough to raise an alarm.
         epochs = tracked(time_s, 12.0, random, cn0_dbhz=42 - 10 * np.log10(epoch_s))
         if not cn0_known:
             epochs["cn0_1_dbhz"] = np.nan
@@ -39,7 +40,7 @@ def false_alarms(windows, epoch_s, seed, cn0_known=True, **values):
 
 
 def days(count, onset_s, epoch_s=0.1, seed=0, peak_tecu=3.0, mistuning_hz=0.0):
-    """Yield the figures of each day of a sky that swings from 9 to 39 TECU, with a daily flare."""
+    """Yield each day's figures, for TEC that cycles between 9 and 39 TECU with one flare a day."""
     chain, random = Chain(make_settings({})), np.random.default_rng(seed)
     for day in range(count):
         parts = []
@@ -71,7 +72,10 @@ def days(count, onset_s, epoch_s=0.1, seed=0, peak_tecu=3.0, mistuning_hz=0.0):
 
 
 def wander_tecu(time_s, rms_tecu, random):
-    """Travelling disturbances with periods from 4 to 60 minutes, the longer ones the larger."""
+    """Return the TEC of travelling ionospheric disturbances with periods of 4 to 60 minutes.
+
+    Disturbances with longer periods have larger amplitudes.
+    """
     periods_s = np.exp(random.uniform(np.log(240), np.log(3600), 12))
     sizes = periods_s**1.5 * rms_tecu / np.sqrt(np.sum(periods_s**3) / 2)
     return sum(
@@ -81,7 +85,12 @@ def wander_tecu(time_s, rms_tecu, random):
 
 
 def forecast_event(seed):
-    """Return, each second of a random event, the outcome 60 s later and three forecasts of it."""
+    """Simulate a random flare, and return four rows with one column per second.
+
+    The first row tells whether MCS-4 is in outage 60 s later. The other rows are forecasts of that
+    outage: `p_out`, whether the required margin already exceeds MCS-4's limit, and the paper's
+    forecast.
+    """
     random, time_s, onset_s = np.random.default_rng(seed), epoch_times(6000), 1800
 
     def spread(low, high):
@@ -114,7 +123,11 @@ def forecast_event(seed):
 
 
 def reliability(events, row):
-    """Return each tenth's mean forecast, observed frequency, and the events that reach it."""
+    """Return the points of a reliability diagram, with forecasts grouped in bins of width 0.1.
+
+    Each point has the mean forecast, the observed frequency of outage, and the number of events
+    with a forecast in that bin.
+    """
     outage, forecast = np.hstack(events)[[0, row]]
     bins = np.minimum(forecast * 10, 9).astype(int)
     reached = [

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Two network namespaces, joined by DVB-S2 through a fade. Run it in a namespace of its own."""
+"""Sends IP traffic between two network namespaces over a DVB-S2 link that fades.
+
+Run this program in a network namespace of its own.
+"""
 
 import hashlib
 import json
@@ -25,7 +28,10 @@ with socket.create_server(("{FAR}", 5000)) as server:
 
 
 class Advisor(gr.basic_block):
-    """Its time is the link's own, so a busy machine only makes the run longer."""
+    """Chooses the MODCOD and applies the fade.
+
+    It measures time by counting symbols, so a busy machine only makes the run take longer.
+    """
 
     def __init__(self, modulator, gain):
         super().__init__("advisor", [], [])

@@ -21,7 +21,8 @@ seen = []
 for rain_db, until_s in ((0, 15), (16, 60), (0, 105)):
     window._rain_db_win.d_widget.counter.setValue(rain_db)
     while window.sky.nitems_written(0) < until_s * window.samp_rate:
-        # On a busy machine the slider's samples must not run ahead of the link's.
+        # On a busy machine, the slider's samples can run ahead of the simulated link. The throttle
+        # is then slowed down so that the link catches up.
         ahead_s = (window.throttle.nitems_written(0) - window.sky.nitems_written(0)) / 100e3
         window.set_speed(10 if ahead_s < 2 else 2)
         application.processEvents()

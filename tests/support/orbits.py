@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Two made-up satellites. The low one is overhead at SITE 15 s after START_UTC_S."""
+"""Defines two fictitious satellites. The low one passes over SITE 15 s after START_UTC_S."""
 
 SITE = (0.0, -89.5, 10.0)
 START_UTC_S = 1_750_550_385  # 2025-06-21T23:59:45Z

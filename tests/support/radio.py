@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs programs on the simulated radio, cut off from the network where that is allowed."""
+"""Runs programs on the simulated radio, with no network access if the system allows `unshare`."""
 
 import json
 import os
@@ -25,7 +25,7 @@ USRP, SOAPY = "type=soapy,driver=kaisac_sim", "driver=kaisac_sim"
 
 
 def build_radio(folder):
-    """Compile the driver, and return an environment in which SoapySDR finds it and no other."""
+    """Compile the simulated radio, and return an environment in which SoapySDR finds only it."""
     source = Path(__file__).with_name("simulated_radio.cc")
     flags = ["-std=c++17", "-O2", "-fcx-limited-range", "-shared", "-fPIC", "-lSoapySDR"]
     subprocess.run(["g++", source, *flags, "-o", folder / "kaisac_sim.so"], check=True)
@@ -34,7 +34,7 @@ def build_radio(folder):
 
 @cache
 def offline():
-    """Return the words that start a program with no network."""
+    """Return the command prefix that runs a program with no network, or [] if none works."""
     for words in (["unshare", "-n"], ["unshare", "-rn"]):
         if (
             subprocess.run(["sh", "-c", f"{' '.join(words)} true"], capture_output=True).returncode
@@ -50,7 +50,7 @@ def station_file(folder, device, **values):
         "sample_rate_hz": 20e3,
         "clock_source": "external",
         "publish": f"ipc://{folder}/pub",
-        "stall_timeout_s": 20,  # a busy test machine is no stalled radio
+        "stall_timeout_s": 20,  # long enough that a busy machine does not look like a stalled radio
         "web": "",
         "device": device,
         **values,
@@ -65,7 +65,7 @@ def station_file(folder, device, **values):
 
 
 def simulated_file(folder, device, **values):
-    """One beacon and a DVB-S2 link, from noon."""
+    """Write a station file for one simulated beacon and a DVB-S2 link, starting at noon UTC."""
     station = {"driver": "simulated", "lo_hz": None, "sample_rate_hz": 2000, "tones_hz": [19.68e9]}
     link = {"ladder": "dvbs2", "esn0_db": 15, "start_utc": "2026-03-20T12:00:00Z"}
     return station_file(folder, device, **station | link | values)
@@ -79,7 +79,7 @@ def run_for(radio, config, seconds, *words):
 
 
 class Live:
-    """A running kaisac live, and a subscriber to it."""
+    """A running `kaisac live` process, and a ZeroMQ subscriber to its messages."""
 
     def __init__(self, process, socket, folder):
         self.process, self._socket, self._folder = process, socket, folder
@@ -98,7 +98,10 @@ class Live:
         raise AssertionError(f"not heard; {self.end(signal.SIGKILL)}")
 
     def end(self, number=None):
-        """Send a signal, wait, and return the outcome with the first day's folder."""
+        """Send the signal `number`, if given, and return the process's outcome when it has exited.
+
+        The outcome's folder holds the results of the station's first day.
+        """
         if number:
             self.process.send_signal(number)
         status = self.process.wait(120)
@@ -106,14 +109,18 @@ class Live:
         return Outcome(status, out, err, min(self._folder.glob("out/*"), default=None))
 
     def page(self):
-        """Return the page's address, once the station has begun."""
+        """Wait until the station has started, and return the address of its web page."""
         self.hear(lambda message: message["type"] == "status")
         return re.search(r"http://\S+", (self._folder / "out.txt").read_text())[0]
 
 
 @contextmanager
 def live(environment, config, *words, loopback=False, **options):
-    """With no environment the radio is the built-in simulation, and loopback stays reachable."""
+    """Run `kaisac live`, and yield it as a `Live`.
+
+    If `environment` is None, the station uses its built-in simulation. Otherwise it uses the
+    simulated radio, and has no network unless `loopback` is set.
+    """
     folder = config.parent
     command = [
         *(offline() if environment and not loopback else []),
@@ -139,7 +146,10 @@ def live(environment, config, *words, loopback=False, **options):
 
 @contextmanager
 def modem(folder):
-    """Yield a dictionary, which goes out as a report ten times a second, with a little noise."""
+    """Publish a modem's report ten times a second, with a little noise on its Es/N0.
+
+    Yield the dictionary of the report's fields, which the test can change.
+    """
     fields, done, random = {"esn0_db": 15, "frames": 10}, threading.Event(), Random(1)
 
     def report(socket):
@@ -162,7 +172,7 @@ def get(url, **headers):
 
 
 def metrics(url):
-    """Return each sample's value, by its name and the values of its labels."""
+    """Return the station's Prometheus metrics, keyed by each name followed by its label values."""
     return {
         " ".join([sample.name, *sample.labels.values()]): sample.value
         for family in text_string_to_metric_families(get(f"{url}metrics"))

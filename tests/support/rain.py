@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Scores a run on a DVB-S2 link, and measures the synthesiser's statistics."""
+"""Scores a run on a DVB-S2 link, and measures the statistics of the rain synthesiser."""
 
 import itertools
 
@@ -9,7 +9,10 @@ from gnuradio.kaisac.simulation.rain import Climate
 
 
 def dvbs2_score(mcs, fade_db, esn0_db=18, late_epochs=7):
-    """Return the avoidable outage, and the throughput in the fade over a clairvoyant choice's."""
+    """Return the outage, and the throughput in fades as a share of the ideal policy's.
+
+    The outage leaves out the time in which no MODCOD would work.
+    """
     names, columns = read_ladder("dvbs2")
     rungs = np.array([names.index(name) for name in mcs])
     rungs = np.concatenate([np.full(late_epochs, rungs[0]), rungs[:-late_epochs]])
@@ -22,7 +25,7 @@ def dvbs2_score(mcs, fade_db, esn0_db=18, late_epochs=7):
 
 
 def exceeded_percent(figures, years, seed):
-    """Return how often the synthesised rain exceeds the 1 % and 0.1 % depths."""
+    """Return the percentages of time in which synthetic rain exceeds the 1 % and 0.1 % depths."""
     depths = Climate.of(*figures).depths_db(np.random.default_rng(seed))
     chunks = itertools.islice(depths, round(years * 3.156e7 / 2**18))
     return 100 * np.mean([[np.mean(one > db) for db in figures[1:]] for one in chunks], axis=0)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""GNSS receivers: the measured files, and made-up skies as rows and as RINEX."""
+"""Reads the files of real GNSS receivers, and generates synthetic data as rows or as RINEX."""
 
 import gzip
 from datetime import datetime, timezone
@@ -23,13 +23,14 @@ RECEIVERS = DATA / "gnss" / "receivers"
 _ORBITS = {"AJAC": "GRAS*_EN*", "NYA1": "NYA1*N.rnx.gz", "KMS3": "KMS3*_MN*"}
 DAYS = ("garl3020", "garl3030", "garl3050", "galb3450", "AJAC", "ankr", "qaq1", "asc1", "NYA1")
 SHORT = ("GRAS", "KMS3", "F9T")
-# The rows in which the data's README has the steep rise of each flare.
+# The time of each flare's steep rise in TEC, from the README of the shared data.
 FLARES = {
     "garl3020": "2003-10-29T20:40:17Z",
     "garl3050": "2003-11-01T22:30:17Z",
     "AJAC": "2024-07-28T10:36:12Z",
     **dict.fromkeys(("ankr", "qaq1", "asc1"), "2003-10-28T11:01:47Z"),
 }
+# The times of the two precursors of the X17 flare.
 PRECURSORS = "2003-10-28T09:54:17Z", "2003-10-28T10:20:17Z"
 NOON_S, SITE = utc_s("2024-03-20T12:00:00Z"), (45.0, 0.0, 0.0)
 
@@ -45,7 +46,7 @@ def ubx_log():
 
 
 def read(paths):
-    """Return the epochs, each satellite's UTC, TEC and elevation, and the warnings."""
+    """Return the epochs, a table of UTC, TEC and elevation for each satellite, and the warnings."""
     files, batches = GnssFiles(Gathered(paths), make_settings({})), []
     files.listeners.append(batches.append)
     epochs, tables = join_epochs(list(files.batches())), {}
@@ -68,7 +69,10 @@ def alarms_utc_s(epochs, solar=2):
 
 
 def sorted_alarms(name):
-    """Return how late the flare's alarm is, and the other flare alarms but for the precursors."""
+    """Return the delay of the alarm for the known flare, and the times of all other flare alarms.
+
+    Alarms at the X17 flare's precursors are left out.
+    """
     found_s, late_s = alarms_utc_s(measured(name)[0]), np.nan
     for text in PRECURSORS:
         found_s = found_s[np.abs(found_s - utc_s(text)) > 60]
@@ -78,7 +82,7 @@ def sorted_alarms(name):
 
 
 def arc_errors(name):
-    """Return, for each published arc of this day, the worst error of TEC and of elevation."""
+    """Return the largest errors of TEC and elevation against each reference arc of the same day."""
     epochs, tables, _ = measured(name)
     day = datetime.fromtimestamp(epochs["utc_s"][10], timezone.utc)
     errors = []
@@ -104,7 +108,7 @@ def arc_errors(name):
 
 
 def sky(step_s=30, seed=0, span_s=5400, count=8):
-    """Return times, and each path's elevation and slant TEC under a still ionosphere."""
+    """Return times, and each satellite's elevation and slant TEC in a quiet ionosphere."""
     time_s, random = np.arange(0, span_s, step_s, float), np.random.default_rng(seed)
     elevation_deg = 50 + 28 * np.sin(time_s[:, None] / 5000 + np.linspace(0, 5.5, count))
     wander_tecu = random.normal(0, 0.003 * step_s**0.5, elevation_deg.shape).cumsum(axis=0)
@@ -131,7 +135,7 @@ def sense(rows, orbits=None, cuts=()):
 
 
 def rinex(time_s, tec_tecu, version=3, clock_s=0.0, x_m=4517590.9):
-    """Return an observation file. `clock_s` is the receiver's error in each row."""
+    """Return the text of a RINEX observation file. `clock_s` is the clock error in each row."""
 
     def heading(text, label):
         return f"{text:60}{label}"

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Scores runs on the independent recordings of generators/pair.py."""
+"""Scores runs on the recordings of generators/pair.py, which uses no gr-kaisac code."""
 
 import json
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from .runs import Outcome, read_columns, succeed
 
 
 def generate(scenario, folder):
-    """Write a scenario unless it is there, and return the arguments that describe it."""
+    """Write a scenario unless `folder` already has it, and return its `kaisac run` arguments."""
     words = folder / "words.json"
     if not words.exists():
         words.write_text(json.dumps(pair.write(pair.SCENARIOS[scenario], folder)))
@@ -38,7 +38,10 @@ class Scored:
         return (self.truth["time_s"] >= start_s) & (self.truth["time_s"] < end_s)
 
     def noise_ratio(self):
-        """Return the rms error of dstec_tecu over the noise bound, with one offset for each arc."""
+        """Return the rms ratio of the error of `dstec_tecu` to its theoretical noise bound.
+
+        Each arc has an unknown phase offset, so its mean error is removed first.
+        """
         epochs = self.run.epochs
         bound = theory.noise_bound_tecu(self.truth["cn0_1_dbhz"], self.truth["cn0_2_dbhz"])
         error = epochs["dstec_tecu"] - self.truth["stec_tecu"]
@@ -63,7 +66,7 @@ class Scored:
         )
 
     def bler_cut(self):
-        """Return how far the worst minute's BLER is below that of staying at MCS-4."""
+        """Return the relative reduction in the worst minute's BLER, compared with a fixed MCS-4."""
         required_db = theory.true_margin_db(self.truth["time_s"], self.truth["dvtec_tecu"])
         efficiency = {"MCS-3": 4.0, "MCS-4": 5.0, "MCS-5": 6.4}
         commanded = np.array([4.0] + [efficiency[name] for name in self.run.epochs["mcs"][:-1]])
@@ -73,7 +76,10 @@ class Scored:
         return float(1 - ours / fixed)
 
     def band(self, onset_s):
-        """Return the 95 % band's coverage and the mean sigma, around a flare's onset."""
+        """Return the coverage of `dvtec_tecu`'s 95 % interval, and its mean standard deviation.
+
+        Both are measured from one minute before the flare's onset to five minutes after it.
+        """
         part, epochs = self.between(onset_s - 60, onset_s + 300), self.run.epochs
         error, sigma = (
             (epochs["dvtec_tecu"] - self.truth["dvtec_tecu"])[part],

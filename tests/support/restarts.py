@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The bodies of test_restarts.py."""
+"""Holds the test bodies that test_restarts.py runs, each in a separate process."""
 
 import gc
 import random
@@ -34,7 +34,7 @@ def orbit_settings(folder):
 
 
 def sweeping_source(name, folder):
-    """The tone's frequency tells the true time."""
+    """Return a source whose tone sweeps linearly, so that its frequency gives the true time."""
     if name == "beacon_source":
         return kaisac.beacon_source(
             tones_hz=TONE_HZ,
@@ -78,7 +78,7 @@ def survive(source, folder):
     top, sinks, chance = gr.top_block(), [Collector(), Collector()], random.Random(1)
     wire_every_block(top, sweeping_source(source, folder), sinks, folder)
     gc.collect()
-    gc.freeze()  # a collection then need not walk all of SciPy
+    gc.freeze()  # Later garbage collections then skip SciPy's many objects.
     top.start()
     for _ in range(100):
         time.sleep(0.05 * chance.random())
@@ -103,7 +103,7 @@ def resume(folder):
     ramp = np.arange(400_000).astype(np.complex64)
     ramp.tofile(path := Path(folder) / "ramp.cf32")
     top, sink, chance = gr.top_block(), blocks.vector_sink_c(), random.Random(2)
-    sink.set_max_noutput_items(2)  # so that the source's buffer is full when it is stopped
+    sink.set_max_noutput_items(2)  # A slow sink keeps the source's buffer full at each stop.
     top.connect(kaisac.recording_source(path=path, sample_rate_hz=8000), sink)
     top.start()
     for _ in range(20):
@@ -135,5 +135,5 @@ def make_and_drop(folder):
             sizes.append(resident_kilobytes())
         if count == 1:
             gc.freeze()
-    # One receiver that stayed would take over 100 kB.
+    # Each receiver that was not freed would add over 100 kB.
     assert sizes[-1] - sizes[9] < 5000, sizes[::10]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the command line and reads what it wrote."""
+"""Runs `kaisac` commands in this process, and reads their output."""
 
 import contextlib
 import csv
@@ -81,7 +81,7 @@ def succeed(*words, out=None):
 
 
 def refusal(*words, out=None):
-    """Return the one line with which bad input was refused."""
+    """Check that the command rejects its input, and return its one-line error message."""
     outcome = kaisac(*words, out=out)
     assert outcome.status == 2, outcome.out + outcome.err
     assert outcome.err.count("\n") == 1, outcome.err

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Debian's mosquitto and snmpd, on loopback."""
+"""Runs Debian's mosquitto and snmpd on the loopback interface."""
 
 import getpass
 import os
@@ -28,7 +28,7 @@ def free_port(kind=socket.SOCK_STREAM):
 
 
 def until(condition, longest_s=30):
-    """Return the condition's value, once it is true."""
+    """Wait until `condition` returns a true value, and return that value."""
     end_s = time.monotonic() + longest_s
     while not (value := condition()):
         assert time.monotonic() < end_s, "it never came true"
@@ -72,7 +72,7 @@ class Server:
 
 
 class Broker(Server):
-    """With a password it takes only the user `station`, over TLS."""
+    """A mosquitto MQTT broker. If a password is given, it accepts only `station`, over TLS."""
 
     def __init__(self, folder, password=None, *more):
         self.port, self._config, self.ca = free_port(), folder / "mosquitto.conf", folder / "ca.pem"
@@ -105,7 +105,7 @@ class Broker(Server):
 
 
 class GuardedBroker(Broker):
-    """Its ACL can change while it runs."""
+    """A broker whose access control list (ACL) can be changed while it runs."""
 
     def __init__(self, folder):
         self._acl = folder / "acl"
@@ -113,15 +113,15 @@ class GuardedBroker(Broker):
         super().__init__(folder, None, f"acl_file {self._acl}")
 
     def let_the_station_write(self, topics):
-        """The station is the user `station`, and all other clients are anonymous."""
+        """Let the user `station` publish only to `topics`. Anonymous clients keep full access."""
         rights = f"topic readwrite #\nuser station\ntopic read #\ntopic write {topics}\n"
         self._acl.write_text(rights)
         self.process.send_signal(signal.SIGHUP)
-        time.sleep(0.3)  # mosquitto reads it again within a tenth of a second
+        time.sleep(0.3)  # mosquitto reloads the ACL within 0.1 s.
 
 
 class OldBroker:
-    """A front for a broker, which refuses MQTT 5 as the standard of 3.1.1 says to."""
+    """A proxy that rejects MQTT 5 connections, as a broker for MQTT 3.1.1 must."""
 
     def __init__(self, port):
         self._server, self._behind = socket.create_server(("127.0.0.1", 0)), port
@@ -149,7 +149,7 @@ class OldBroker:
 
 
 class Relay:
-    """It stands before a UDP server. It loses a share of the datagrams, and delays the others."""
+    """A proxy for a UDP server, which drops a share of the datagrams and delays the others."""
 
     def __init__(self, port, lost_share=0, one_way_s=0, seed=1):
         self.lost_share, self.one_way_s, self.lost = lost_share, one_way_s, 0
@@ -186,9 +186,13 @@ class Relay:
 
 
 class Agent(Server):
-    """Object N under OID is the file N in its folder: a type and a value, a line each."""
+    """An snmpd agent whose objects are stored in files.
 
-    OID = "1.3.6.1.4.1.8072.9999"  # net-snmp's own, for experiments
+    The object numbered N under `OID` is stored in the file named N. The file's first line is the
+    object's type, and its second line is the value.
+    """
+
+    OID = "1.3.6.1.4.1.8072.9999"  # the subtree that Net-SNMP reserves for experiments
     COMMUNITY, USER, PASSWORD, PRIVACY = "c0mmun1ty", "station", "auth-s3cret", "priv-s3cret"
 
     def __init__(self, folder):

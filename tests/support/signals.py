@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Test signals made with NumPy alone, and flowgraphs that take them."""
+"""Generates test signals with NumPy alone, and runs flowgraphs on them."""
 
 import json
 
@@ -39,7 +39,7 @@ def tag(offset, key, value):
 
 
 class ArraySource(gr.sync_block):
-    """blocks.vector_source_c converts its samples one by one, which takes far longer."""
+    """Streams a NumPy array. It is far faster than vector_source_c, which converts each sample."""
 
     def __init__(self, samples, tags=()):
         gr.sync_block.__init__(self, "array_source", [], [np.complex64])
@@ -88,7 +88,10 @@ def epoch_times(seconds, epoch_s=0.1):
 
 
 def flare_tecu(time_s, onset_s, peak_tecu=3.0, rise_s=120.0, decay_s=900.0):
-    """A smoothstep rise and an exponential fall: not the shape that the simulator makes."""
+    """Return a flare's TEC, with a smoothstep rise and an exponential decay.
+
+    This shape differs from the one that gr-kaisac's own simulator uses.
+    """
     part = np.clip((time_s - onset_s) / rise_s, 0, 1)
     return (
         peak_tecu
@@ -101,7 +104,7 @@ def flare_tecu(time_s, onset_s, peak_tecu=3.0, rise_s=120.0, decay_s=900.0):
 def tracked(
     time_s, vtec_tecu, seed=0, cn0_dbhz=52.0, elevation_deg=40.0, tones_hz=theory.KA_HZ, range_m=0.0
 ):
-    """Return the epochs that an ideal tracker gives for this ionosphere."""
+    """Return the epochs that an ideal tracker would produce for this vertical TEC."""
     epochs, random = kaisac.blank_epochs(len(time_s)), np.random.default_rng(seed)
     epochs["time_s"], epochs["elevation_deg"] = time_s, elevation_deg
     epochs["epoch_s"] = epoch_s = round(time_s[1] - time_s[0], 6)
@@ -117,7 +120,7 @@ def tracked(
 
 
 def unlock(epochs, where):
-    """Lose both tones for a while, and come back with unrelated phases."""
+    """Mark both tones as unlocked in the epochs `where`, and start a new arc with a phase jump."""
     after = np.arange(len(epochs)) > np.flatnonzero(where)[-1]
     for number in (1, 2):
         epochs[f"phase_{number}_rad"][where] = epochs[f"cn0_{number}_dbhz"][where] = np.nan
@@ -147,7 +150,7 @@ def write_log(path, epochs, names=("time_s", "phase_1_rad", "phase_2_rad")):
 
 
 def write_sigmf(stem, samples, rate_hz, captures, datatype="cf32_le", **about):
-    """`captures` holds the fields of each, without their `core:`."""
+    """Write a SigMF recording. Each capture is a dictionary whose keys omit the `core:` prefix."""
     about = {"datatype": datatype, "sample_rate": rate_hz, "version": "1.0.0", **about}
     meta = {
         "global": {f"core:{key}": value for key, value in about.items()},
@@ -162,7 +165,10 @@ def write_sigmf(stem, samples, rate_hz, captures, datatype="cf32_le", **about):
 
 
 def pass_phase_rad(time_s, rate_hz_s, tone_hz=theory.KA_HZ[0]):
-    """A straight flight at 7.5 km/s, whose Doppler at 20.2 GHz changes this fast at time 0."""
+    """Return the carrier phase of a satellite that flies past in a straight line at 7.5 km/s.
+
+    The satellite is closest at time 0, when its Doppler rate at 20.2 GHz is `rate_hz_s`.
+    """
     if not rate_hz_s:
         return np.zeros_like(time_s)
     closest_m = theory.KA_HZ[0] * 7500**2 / (theory.LIGHT_M_S * rate_hz_s)

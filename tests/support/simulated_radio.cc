@@ -1,27 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR driver, `kaisac_sim`, that hears 20.2 and 19.7 GHz through an 18.25 GHz LNB.
+// `kaisac_sim` is a SoapySDR driver for a simulated radio. It receives beacons at 20.2 and 19.7 GHz
+// through an LNB whose oscillator is at 18.25 GHz.
 //
-// Device arguments, with times in seconds of stream:
-//   speed          1 for real time, 0 for as fast as it is read
-//   model          its name; shared_lo=1 makes both channels follow the last tune
+// These are its device arguments. Times are in seconds from the start of the sample stream.
+//   speed          1 for real time, or 0 to deliver samples as fast as they are read
+//   model          the radio's model name
+//   shared_lo      1 if tuning one channel also tunes the other
 //   step_hz        the tuning step
-//   flare_s        when a flare of 3 TECU begins
-//   overflow_s     samples are lost this often
-//   unlock_s       the reference is lost from then on; below 0 it is never there
-//   stall_s        no samples come from then, for stall_for_s
-//   offset_hz      the LNB's error
-//   clock, pps     0 for a radio without them
-//   clock_error_s  is added to every time stamp
-//   rms            of the samples, which clip at 1
-//   like           rtlsdr, sdrplay, hackrf, pluto or lime: the ways of that radio's driver
-//   drop_s         a fifth of a second is lost then, with no overflow
-//   fast           how much too fast its crystal is, as a fraction
-//   deaf           1 to log an error in place of setting the gain
-//   rate_hz        the only sample rate that it can make
-//   ubx            1 if its oscillator does not lock after a timed tune
-//   spur_hz        a line 15 dB under the clear beacon, from the centre
-//   fade_db        a steady fade
-//   log            a file that gets the name of each set-up call
+//   flare_s        the start time of a flare of 3 TECU
+//   overflow_s     the interval between overflows, each of which loses samples
+//   unlock_s       the time at which the reference clock unlocks; if negative, it never locks
+//   stall_s        the time at which the samples stop
+//   stall_for_s    how long the samples stop for
+//   offset_hz      the LNB's frequency error
+//   clock, pps     0 for a radio with no hardware clock, or with no PPS input
+//   clock_error_s  an error that is added to every time stamp
+//   rms            the rms amplitude of the samples, which clip at 1
+//   like           the driver to imitate: rtlsdr, sdrplay, hackrf, pluto or lime
+//   drop_s         the time at which 0.2 s of samples is lost with no overflow reported
+//   fast           the fraction by which the sample clock runs too fast
+//   deaf           1 to log an error instead of setting the gain
+//   rate_hz        the only sample rate that the radio supports
+//   ubx            1 if the oscillator fails to lock after a timed tuning command
+//   spur_hz        the baseband frequency of a spur that is 15 dB below the unfaded beacon
+//   fade_db        the depth of a constant fade
+//   log            a file to which the name of each set-up call is appended
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Logger.hpp>
@@ -112,7 +115,8 @@ public:
     }
     double getSampleRate(int, size_t) const override { return d_rate_hz; }
 
-    // UHD reports the first element minus the second, and Soapy their sum, so the second stays 0.
+    // UHD reports the tuned frequency as RF minus BB, and SoapySDR as RF plus BB. BB stays at 0
+    // so that both give the same value.
     names listFrequencies(int, size_t) const override { return {"RF", "BB"}; }
     RangeList getFrequencyRange(int, size_t, text name) const override
     {
@@ -176,7 +180,8 @@ public:
         SoapySDR::ArgInfo info;
         info.key = info.name = name;
         info.type = SoapySDR::ArgInfo::BOOL;
-        info.value = name == "ref_locked" ? readSensor(name) : "false"; // drivers do either
+        // Some drivers put the sensor's current value here, and others put a fixed default.
+        info.value = name == "ref_locked" ? readSensor(name) : "false";
         return info;
     }
     SoapySDR::ArgInfo getSensorInfo(int, size_t, text name) const override
@@ -273,7 +278,7 @@ private:
     }
     double stream_s() const { return d_position / d_rate_hz; }
 
-    //! A USRP's oscillators come back with other phases.
+    //! Skips samples and reports an overflow. As on a USRP, the oscillators' phases then change.
     int lose(long long samples)
     {
         d_position += samples;

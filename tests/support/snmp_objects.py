@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Serves a folder's files to snmpd's pass_persist."""
+"""Serves the files in a folder as SNMP objects, through snmpd's pass_persist protocol."""
 
 import sys
 from pathlib import Path
 
 folder = Path(sys.argv[1])
-for command in filter(None, map(str.strip, sys.stdin)):  # an empty line follows a text
+# Empty lines are skipped, because snmpd sends one after each string value.
+for command in filter(None, map(str.strip, sys.stdin)):
     answer = "PONG"
     if command != "PING":
         oid = sys.stdin.readline().strip()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Equipment as its own programs speak, to judge by their source."""
+"""Simulates a Pluto transmitter and a LongMynd receiver, based on their programs' source code."""
 
 import threading
 import time
@@ -9,12 +9,12 @@ import paho.mqtt.client as paho
 from .generators.score import ladder
 
 CALL = "N0CALL"
-LADDER = ladder()  # each MODCOD's threshold and efficiency, in the order of their numbers
+LADDER = ladder()  # each MODCOD's threshold and efficiency, ordered by MODCOD number
 MODCODS = list(LADDER)
 
 
 def mqtt_client(port, topic=None, on_message=None, ca_and_password=None):
-    """It connects again by itself, after a second as libmosquitto does."""
+    """Return a client that reconnects a second after losing its broker, as libmosquitto does."""
     client = paho.Client(paho.CallbackAPIVersion.VERSION2)
     subscribed = threading.Event()
     client.on_connect = lambda *_: client.subscribe(topic or "nothing", 1)
@@ -31,7 +31,12 @@ def mqtt_client(port, topic=None, on_message=None, ca_and_password=None):
 
 
 class Pluto:
-    """It takes any pair of modulation and code rate, and repeats its settings each second."""
+    """A simulated Pluto, which publishes its settings every second unless `talks` is false.
+
+    It accepts any modulation with any code rate, even if they do not form a valid MODCOD. It does
+    not apply the settings in `ignored`, and does not publish those in `mute`. `told` holds the
+    other status values that it publishes.
+    """
 
     def __init__(self, port, talks=True):
         self.state = {"constel": "32apsk", "fec": "9/10", "pilots": "0", "gain": "-30"}
@@ -42,7 +47,8 @@ class Pluto:
             "dvbs2/queue": "1",
             "dvbs2/sr": "333000",
         }
-        self.route = lambda deliver: deliver()  # It may lose or delay a command.
+        # A test can replace this function to drop or delay commands.
+        self.route = lambda deliver: deliver()
         self.messages, self.history, self.ignored, self.mute = [], [], set(), set()
         self._client = mqtt_client(
             port, f"cmd/pluto/{CALL}/#", lambda *both: self.route(lambda: self._take(*both))
@@ -82,7 +88,7 @@ class Pluto:
 
 
 def longmynd_lines(mer_db=None, mcs="QPSK 1/2", bch_flag=1, bch_errors=0):
-    """One round of the original's status. Without a MER it has no lock."""
+    """Return one cycle of the original LongMynd's status lines. No `mer_db` means no lock."""
     state, mer = (1, 0) if mer_db is None else (4, round(10 * mer_db) % 1024)
     pairs = [(1, state), (4, 20), (7, 250), (8, 3), (9, 333000), (11, 0), (12, mer), (23, bch_flag)]
     pairs += [

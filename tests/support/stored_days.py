@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A station's own archive, fed with made-up epochs, and a reader of its pages."""
+"""Feeds synthetic epochs to a station's archive, and reads the results pages that it writes."""
 
 import json
 import re
@@ -17,7 +17,7 @@ LADDER = load_ladder(SETTINGS)
 
 
 def start_archive(out):
-    """As a station does it."""
+    """Open an archive in the same way as a station does when it starts."""
     out.mkdir(exist_ok=True)
     return Archive(DayFolders(out), SETTINGS, LADDER, take_over(out))
 
@@ -35,6 +35,6 @@ def link_epochs(utc_s, start_utc_s, epoch_s, fade_db=0.0, reason="none"):
 
 
 def page_data(text):
-    """Return a results page's tiles, and the data of its timeline."""
+    """Return the summary figures of a results page, by label, and the data of its timeline."""
     data = json.loads(re.search(r'<script id="data"[^>]*>(.*?)</script>', text, re.S)[1])
     return dict(re.findall(r"<dt>(.*?)</dt><dd>(.*?)</dd>", text)), data

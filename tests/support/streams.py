@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Video and IP packets through the modulator, with a MODCOD that keeps changing."""
+"""Sends video and IP packets through the DVB-S2 modulator while the MODCOD keeps changing."""
 
 import shutil
 import struct
@@ -27,7 +27,7 @@ def video(path, seconds, rate="2M"):
 
 
 def ip_packet(size, random):
-    """UDP in IPv4, or in IPv6 if the size is odd."""
+    """Return a UDP packet, in IPv6 if `size` is odd and at least 48, and otherwise in IPv4."""
     if size % 2 and size >= 48:
         head = struct.pack(">IHBB32s", 6 << 28, size - 40, 17, 64, (bytes(15) + b"\1") * 2)
     else:
@@ -37,7 +37,7 @@ def ip_packet(size, random):
 
 
 class Changer(gr.basic_block):
-    """Answers each report with another MODCOD."""
+    """A block that answers each report with a command for a random MODCOD."""
 
     def __init__(self, random, names=NAMES):
         super().__init__("changer", [], [])

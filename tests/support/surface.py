@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every name that a user's program, script or flowgraph can rely on, one on each line.
+"""Lists every name that a user's program, script or flowgraph can rely on, one per line.
 
-python -m support.surface > releases/VERSION/surface.txt
+usage: python -m support.surface > releases/VERSION/surface.txt
 """
 
 import inspect

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The equations of docs/explanation/method.md, written again so that tests do not lean on the product."""
+"""Implements the equations of docs/explanation/method.md independently of gr-kaisac's code."""
 
 import numpy as np
 

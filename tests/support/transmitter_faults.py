@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Random commands and faults between a station and its transmitter, and a judge of the outcome."""
+"""Sends random commands to a transmitter over a faulty connection, and measures the results."""
 
 import math
 import os
@@ -27,16 +27,22 @@ class Fault:
     kind: str
     start_s: float
     end_s: float
-    size: float  # from 0 to 1: the share that is lost, or the delay as a share of LATEST_S
+    size: float  # the share of messages that are lost, or their delay as a share of LATEST_S
 
     @property
     def over_s(self):
-        """When its last late message has arrived."""
+        """The time by which the fault has ended and its last delayed message has arrived."""
         return self.end_s + (self.size * LATEST_S if self.kind == "late" else 0)
 
 
 class Judge:
-    """It draws the faults and the commands. Its times count from the first steady state."""
+    """Draws random faults and commands, and measures how long the transmitter is set wrongly.
+
+    Times count from the moment when the connection has first settled. `longest_worse_s` is the
+    longest time with a faster MCS or more power than commanded. `longest_untold_s` is the longest
+    that such a state had lasted while the station was not reporting it. `longest_recovery_s` is the
+    longest time from the end of a fault until the settings were correct.
+    """
 
     def __init__(self, seed, count=8):
         random, self.faults, self._commands, time_s = Random(seed), [], [], 2.0
@@ -70,7 +76,7 @@ class Judge:
         return None
 
     def see(self, time_s, mcs, added_db, state):
-        """Take the stand-in's true setting, and what the station says of it."""
+        """Record the transmitter's true settings, and the `state` that the station reports."""
         wanted = self.command["mcs"], self.command["uplink_db"]
         if LADDER[mcs][1] > LADDER[wanted[0]][1] or added_db > wanted[1]:
             self._worse_s = time_s if self._worse_s is None else self._worse_s
@@ -139,7 +145,7 @@ class _RealSnmp:
 
 
 def on_real_servers(folder, protocol, seed):
-    """Run the faults in real time through mosquitto or snmpd, and return their judge."""
+    """Run the faults in real time through mosquitto or snmpd, and return the `Judge`."""
     judge, fault = Judge(seed), None
     with ExitStack() as ending:
         world = {"MQTT": _RealMqtt, "SNMP": _RealSnmp}[protocol](folder, ending, Random(seed))
@@ -157,7 +163,8 @@ def on_real_servers(folder, protocol, seed):
                         world.switch(one, on)
                 fault = now
             mcs, added_db = world.state()
-            # Lost messages can leave a Pluto on a pair that is no MODCOD, which counts as too fast.
+            # Lost messages can leave a Pluto with a modulation and a code rate that do not form a
+            # valid MODCOD. That state is scored as the fastest MODCOD.
             judge.see(time_s, mcs if mcs in LADDER else "32APSK 9/10", added_db, steered.state)
             time.sleep(0.05)
     return judge

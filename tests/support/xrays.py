@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A made-up X2.0 flare, and SWPC's JSON."""
+"""Generates the X-ray flux of a synthetic X2.0 flare, in the JSON format of NOAA's SWPC."""
 
 import json
 from datetime import datetime, timezone

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Years of ITU-R P.1853's rain through a drifting receiver, and what theory says of them."""
+"""Simulates years of rain by ITU-R P.1853, and compares the measured statistics with theory.
+
+The simulated beacon receiver has a gain that drifts over each day.
+"""
 
 import numpy as np
 from gnuradio import kaisac
@@ -9,13 +12,14 @@ from gnuradio.kaisac.propagation.statistics import Statistics
 from gnuradio.kaisac.settings import make_settings
 from scipy import signal, special
 
-# Milan at 20 GHz: the depth is exp(M + SIGMA X) - OFFSET_DB, and X forgets at BETA_HZ.
+# Rain in Milan at 20 GHz. The attenuation in dB is exp(M + SIGMA X) - OFFSET_DB, where X is a
+# Gauss-Markov process with the correlation time 1 / BETA_HZ.
 M, SIGMA, OFFSET_DB, BETA_HZ = -3.665, 1.764, 0.318, 2e-4
-START_UTC_S, YEAR_S = 1_767_225_600, 365.25 * 86400  # 2026
+START_UTC_S, YEAR_S = 1_767_225_600, 365.25 * 86400  # The start is 2026-01-01.
 
 
 def statistics_of(batches, step_s, **values):
-    """Take batches of times and levels, as a beacon receiver logs them."""
+    """Return the propagation statistics of a beacon log, given as batches of (times, levels)."""
     settings = make_settings(values)
     estimator, seconds = RiskEstimator(settings), Seconds(settings)
 
@@ -43,28 +47,29 @@ def levels(years, step_s, seed, rows=20_000):
 
 
 def found_and_theory(years, step_s, seed):
-    """Return the name of each figure, with the value found and the model's."""
+    """Return a dictionary from each statistic's name to its measured and theoretical values."""
     found = statistics_of(levels(years, step_s, seed), step_s)
     pole, figures = np.exp(-BETA_HZ * step_s), {}
     for percent in (1, 0.1, 0.01):
-        figures[f"Exceeded for {percent:g} % (dB)"] = (
+        figures[f"Attenuation exceeded for {percent:g} % of the time (dB)"] = (
             found.curves()[-1].exceeded_db(percent, step_s),
             np.exp(M - SIGMA * special.ndtri(percent / 100)) - OFFSET_DB,
         )
     for one in (one for one in found.durations.thresholds if one.threshold_db in (3, 10)):
         level = (np.log(one.threshold_db + OFFSET_DB) - M) / SIGMA
-        # How often one row of a Gauss-Markov process is under a level and the next is over it.
+        # This is the probability that one sample of the Gauss-Markov process is below `level` and
+        # the next sample is above it.
         crossing = 2 * special.owens_t(level, np.sqrt((1 - pole) / (1 + pole)))
-        figures[f"Mean fade of {one.threshold_db} dB (s)"] = (
+        figures[f"Mean duration of fades deeper than {one.threshold_db} dB (s)"] = (
             one.fades.total_s / one.fades.lasting[0],
             step_s * special.ndtr(-level) / crossing,
         )
-        figures[f"Mean time between those of {one.threshold_db} dB (hours)"] = (
+        figures[f"Mean time between fades deeper than {one.threshold_db} dB (hours)"] = (
             one.intervals.total_s / one.intervals.lasting[0] / 3600,
             step_s * special.ndtr(level) / crossing / 3600,
         )
     for row in (3, 10):
-        figures[f"Slope at {row + 0.5} dB (dB/s rms)"] = (
+        figures[f"Fade slope at a depth of {row + 0.5} dB (dB/s rms)"] = (
             found.slopes.rms_db_s(row),
             SIGMA * (row + 0.5 + OFFSET_DB) * np.sqrt(2 * (1 - pole)) / step_s,
         )
@@ -72,7 +77,10 @@ def found_and_theory(years, step_s, seed):
 
 
 def long_fade_db(phase, seed):
-    """Return the peak found of six hours at 2 dB, at this phase of the daily swing."""
+    """Return the peak depth that is reported for a fade that lasts six hours and reaches 2 dB.
+
+    `phase` shifts the receiver's daily gain variation, as a fraction of a day.
+    """
     time_s = np.arange(0, 86400, 10.0)
     rain_db = np.interp(time_s / 3600, [8, 9, 13, 14], [0, 2, 2, 0])
     dry_db = 0.6 * np.cos(2 * np.pi * (time_s / 86400 + phase))
