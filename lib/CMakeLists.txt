@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_library(FFTW3F_LIBRARY fftw3f REQUIRED)
 
-# The plain classes, which the blocks, the Python bindings and tests/cpp use.
+# Classes that need no GNU Radio library. The blocks, the Python bindings and tests/cpp use them.
 add_library(kaisac-logic STATIC
     attenuation/attenuation_meter.cc
     attenuation/dry_baseline.cc
@@ -53,7 +53,8 @@ target_link_libraries(kaisac-dvbs2 PUBLIC
 
 add_library(kaisac-kernels STATIC tracker/mixer.cc tracker/windowed_fft.cc)
 target_link_libraries(kaisac-kernels PUBLIC kaisac-dvbs2)
-# The compiler would fuse other products for integers than for floats.
+# The mixer must round identically for integer and float samples. With contraction enabled, the
+# compiler would fuse different multiplications and additions in the two versions.
 set_source_files_properties(tracker/mixer.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
 add_library(kaisac-signal STATIC
@@ -85,7 +86,7 @@ target_link_libraries(kaisac-signal PUBLIC kaisac-kernels)
 
 set(blocks beacon_tracker_impl.cc dvbs2_decoder_impl.cc dvbs2_modulator_impl.cc
     dvbs2_receiver_impl.cc)
-# A wheel holds one self-contained extension module.
+# A wheel contains one self-contained extension module, so the blocks are linked statically.
 if(SKBUILD)
     add_library(gnuradio-kaisac STATIC ${blocks})
 else()
@@ -98,5 +99,5 @@ endif()
 target_compile_features(gnuradio-kaisac PUBLIC cxx_std_17)
 target_compile_definitions(gnuradio-kaisac PRIVATE gnuradio_kaisac_EXPORTS)
 target_link_libraries(gnuradio-kaisac PUBLIC gnuradio::gnuradio-runtime PRIVATE kaisac-signal)
-# Most of their time to compile goes to GNU Radio's headers, which are then read once.
+# GNU Radio's headers take most of the blocks' compile time, and a unity build parses them once.
 set_target_properties(gnuradio-kaisac PROPERTIES UNITY_BUILD ON)

@@ -230,14 +230,14 @@ constexpr std::array<evidence, kinds> all_evidence{{
     {horizon, -5, "was detected while the satellite was below the horizon", was_under_horizon},
     {weather, 10, "has faded gradually, as in rain", shows_weather},
     {doppler, 10, "has the Doppler rate of a low orbit", has_doppler},
-    {paired, 10, "is shifted as the other tone is", is_paired},
+    {paired, 10, "has the same frequency shift as the other tone", is_paired},
     {first, 5, "was clearly the strongest at the start", was_first},
     {dc_offset, -5, "is at 0 Hz with a constant phase, like a DC offset", may_be_dc_offset},
     {successor, 5, "appeared after the beacon ended, at a similar level", took_over},
     {strongest, 3, "is the strongest", is_strongest},
     {nearest, 1, "is also the nearest to the listed frequency", is_nearest},
     {far_weaker, -5, "is far weaker than another signal", is_far_weaker},
-    {beside, -3, "was heard beside the beacon", was_beside},
+    {beside, -3, "was detected together with the beacon", was_beside},
     {unfaded, -10, "kept its level while another signal faded", stayed_unfaded},
 }};
 } // namespace

@@ -331,9 +331,9 @@ def test_the_example_modem_on_snmp(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("values", "text", "cause"),
     [
-        ({"device": "udp://127.0.0.1"}, "", "is none of udp://HOST:PORT"),
-        ({"device": "udp://127.0.0.1:99999"}, "", "is none of"),
-        ({"device": "udp://:2000?knid=cn0"}, "", "'knid' is no option"),
+        ({"device": "udp://127.0.0.1"}, "", "is not one of udp://HOST:PORT"),
+        ({"device": "udp://127.0.0.1:99999"}, "", "is not one of"),
+        ({"device": "udp://:2000?knid=cn0"}, "", "'knid' is not an option"),
         ({"device": "mqtt://127.0.0.1"}, "", "give device_file, or end the address with a topic"),
         ({"device": "snmp://127.0.0.1/sysName.0"}, "", "an OID in numbers"),
         ({"device": "udp://:2000?unit=volts"}, "", "unit must be dB, dBm"),
@@ -343,7 +343,7 @@ def test_the_example_modem_on_snmp(tmp_path, monkeypatch):
         ({"reports": "snmp://127.0.0.1?community=s3cret"}, "", "KAISAC_REPORTS_PASSWORD"),
         ({"reports": "snmp://me@127.0.0.1/1.3.6"}, "", "needs its password"),
         ({"reports": "longmynd://127.0.0.1:4002"}, "", "longmynd:udp://HOST:PORT"),
-        ({"reports": "longmynd:/dev/null"}, "", "is no FIFO"),
+        ({"reports": "longmynd:/dev/null"}, "", "is not a FIFO"),
         ({"transmitter": "pluto://127.0.0.1"}, "", "call sign"),
         ({"transmitter": "pluto://127.0.0.1/A", "transmitter_power_db": 3}, "", "at most 0"),
         ({"transmitter": "pluto://127.0.0.1/A", "rungs": "QPSK 7/8"}, "", "has no 'QPSK 7/8'"),

@@ -164,7 +164,7 @@ def test_ubx_phases_agree_with_rtklib(tmp_path):
 def test_the_report_shows_the_sky_and_the_x_rays(tmp_path):
     xrays = DATA / "goes" / "20130227_Gp_xr_5m.txt"
     outcome = succeed("run", xrays, *files_of("KMS3"), out=tmp_path)
-    assert "The sky" in (tmp_path / "report.html").read_text()
+    assert "Sky plot" in (tmp_path / "report.html").read_text()
     assert "no_orbits" not in outcome.warnings
 
 

@@ -34,7 +34,7 @@ def doctor(radio, config):
     [
         ("like=rtlsdr", {"tones_hz": [20.2e9]}, "outside this radio's range of 10 to 1764"),
         ("like=rtlsdr", {"gain_db": 60}, "gain_db is 60, outside this radio's range of 0 to 50"),
-        ("like=hackrf", {"antenna": "RX"}, "antenna 'RX' is none of: TX/RX"),
+        ("like=hackrf", {"antenna": "RX"}, "antenna 'RX' is not one of: TX/RX"),
     ],
 )
 def test_what_a_driver_would_pass_over_is_refused(radio, tmp_path, tricks, values, cause):

@@ -39,6 +39,6 @@ def test_whole_numbers_may_be_listed_with_a_bare_comma():
 
 @pytest.mark.parametrize("device", ["sped=10", "fast=10", "driver=rtlsdr,sped=10"])
 def test_a_simulated_radio_refuses_a_key_that_is_neither_its_own_nor_a_real_radios(device):
-    with pytest.raises(InputError, match="is none of speed"):
+    with pytest.raises(InputError, match="is not one of speed"):
         SimulatedRadio(make_settings({"device": device}))
     assert SimulatedRadio(make_settings({"device": "type=x300,addr=10.0.0.2,speed=3"})).speed == 3

@@ -211,8 +211,8 @@ def test_the_report_and_the_doctor_show_what_was_passed_over(tmp_path):
     found = [(round(line["freq_hz"]), line["chosen"]) for line in run.summary["lines"]]
     assert found == [(2300, True), (-2100, False)]
     page, said = (run.folder / "report.html").read_text(), kaisac("doctor", *words[:3]).out
-    assert "<td>passed over</td>" in page
-    assert all("was heard beside the beacon (-3)" in text for text in (page, said))
+    assert "<td>rejected</td>" in page
+    assert all("was detected together with the beacon (-3)" in text for text in (page, said))
     marks = next(line for line in said.splitlines() if "+--" in line)
     assert [marks.strip().index(mark) - 1 for mark in "xB"] == [23, 41]  # 64 columns of 250 Hz
 

@@ -36,12 +36,12 @@ class Address:
         except ValueError:
             port = None
         if not port or parts.scheme not in schemes or "://" not in text:
-            raise InputError(f"{setting}: '{text}' is none of {forms}")
+            raise InputError(f"{setting}: '{text}' is not one of {forms}")
         given = dict(parse_qsl(parts.query, keep_blank_values=True))
         known = {*options, *_OPTIONS.get(parts.scheme, ())}
         if unknown := sorted(given.keys() - known):
             there = f"there are {', '.join(sorted(known))}" if known else "there are none"
-            raise InputError(f"{setting}: '{unknown[0]}' is no option of this address; {there}")
+            raise InputError(f"{setting}: '{unknown[0]}' is not an option of this address; {there}")
         user, path = unquote(parts.username or ""), unquote(parts.path).removeprefix("/")
         return cls(setting, parts.scheme, user, parts.hostname or "127.0.0.1", port, path, given)
 

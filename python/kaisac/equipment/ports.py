@@ -115,7 +115,7 @@ class UdpPort(Port):
 class FifoPort(Port):
     def __init__(self, path: Path) -> None:
         if path.exists() and not path.is_fifo():
-            raise InputError(f"reports: {path} is no FIFO; remove it, and make one with mkfifo")
+            raise InputError(f"reports: {path} is not a FIFO; remove it, and make one with mkfifo")
         self.name, self._path, self._descriptor = f"the FIFO {path}", path, -1
 
     def _await_writer(self) -> None:
@@ -124,7 +124,7 @@ class FifoPort(Port):
         self.close(in_order=True)
         self._descriptor, self._rest = descriptor, b""
         if not stat.S_ISFIFO(os.fstat(descriptor).st_mode):
-            raise OSError("it is no FIFO")
+            raise OSError("it is not a FIFO")
 
     def open(self, take: Take) -> None:
         self._take = take

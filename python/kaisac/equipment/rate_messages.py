@@ -76,7 +76,7 @@ class RateMessages:
                 state[part] = value
                 demand = self._demands.get(tuple(state))
                 if not demand or demand[0] > highest[0] or demand[1] > highest[1]:
-                    why = "is faster than both" if demand else "is no rung"
+                    why = "is faster than both" if demand else "is not in the MCS table"
                     return f"from {list(start)} to {list(target)} it passes {state}, which {why}"
         return ""
 

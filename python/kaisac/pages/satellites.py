@@ -113,7 +113,7 @@ def path_sections(
     if np.isfinite(overview.points["elevation_deg"]).any():
         sections.append(
             Section(
-                "The sky",
+                "Sky plot",
                 "The plot shows the azimuth and elevation of each satellite.",
                 _sky_plot(systems),
             )

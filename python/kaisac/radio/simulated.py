@@ -34,7 +34,7 @@ def _options(device: str) -> dict[str, float]:
     options, keys = dict(_DEFAULT_OPTIONS), device_keys(device)
     for name in filter(None, keys.keys() - options.keys()):
         if not keys.keys() & {"type", "driver"} or difflib.get_close_matches(name, options, 1, 0.8):
-            raise InputError(f"device '{device}': '{name}' is none of {', '.join(options)}")
+            raise InputError(f"device '{device}': '{name}' is not one of {', '.join(options)}")
     for name in keys.keys() & options.keys():
         try:
             options[name] = float(keys[name])

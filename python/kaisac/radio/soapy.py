@@ -89,7 +89,7 @@ class SoapyRadio(Radio):
         for channel in self._channels:
             number = channel.number
             if antenna and antenna not in (antennas := source.list_antennas(number)):
-                raise InputError(f"antenna '{antenna}' is none of: {', '.join(antennas)}")
+                raise InputError(f"antenna '{antenna}' is not one of: {', '.join(antennas)}")
             if antenna:
                 source.set_antenna(number, antenna)
             # Check the range first, because some drivers echo the requested frequency even if the

@@ -9,7 +9,7 @@ _TEXT_COLUMNS, _TEXT_ROWS, _MOST_TEXTS = 64, 6, 8
 
 
 def verdict(chosen: bool, trusted: bool) -> str:
-    return "chosen" if trusted else "tracked, but unproven" if chosen else "passed over"
+    return "chosen" if trusted else "tracked, but unproven" if chosen else "rejected"
 
 
 def evidence_text(evidence: list[str]) -> str:
