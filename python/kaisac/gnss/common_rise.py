@@ -1,27 +1,40 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the rise of TEC that all paths share."""
+"""Detects a flare as a rise of TEC on the paths to all satellites at once.
+
+docs/explanation/gnss.md describes the method.
+"""
 
 import numpy as np
 
 from .paths import Paths
 from .trailing import Trailing, rows_in
 
-THRESHOLD = 5.5
+THRESHOLD = 5.5  # the default alarm threshold for `z_norm`
 LEAST_PATHS = 4
 _RISES_S, _BASELINE_S = (30.0, 60.0, 120.0), 120.0
-_NOISE_S = 1200.0
+_NOISE_S = 1200.0  # the window over which each path's noise is measured
+# The deepest fall of the mean within this window is counted as this many standard errors.
 _FALLS_S, _FALL_SIGMAS = 1200.0, 3.0
-_PRIOR_S, _PRIOR_TECU = 60.0, 0.15  # a new path is taken for noisy, as if seen so for this long
-_LEAST_VARIANCE = 0.25  # of a weighted rise; it is about 1, but a few paths can agree by chance
-_LEAST_SIGMA_TECU = 0.01  # of one path's rise in a minute
-_LARGEST_OWN_TECU = 0.5  # A receiver's larger steps are taken out as slips.
+# A new path is assumed to be noisy. Its variance starts as if rises of `_PRIOR_TECU` per minute had
+# been measured for `_PRIOR_S`.
+_PRIOR_S, _PRIOR_TECU = 60.0, 0.15
+# The lower limit on the variance of the weighted residuals. That variance is normally about 1, but
+# it can be far smaller when a few paths agree by chance.
+_LEAST_VARIANCE = 0.25
+_LEAST_SIGMA_TECU = 0.01  # the lower limit on the noise of one path's rise in a minute
+_LARGEST_RECEIVER_STEP_TECU = (
+    0.5  # Larger phase steps of the receiver are removed earlier, as cycle slips.
+)
 
 
-def _receivers_lead(rise_tecu: np.ndarray, weights: np.ndarray, mapping: np.ndarray) -> np.ndarray:
-    """Return by how much a step of the receiver explains the vertical rises better than a flare.
+def _receiver_step_advantage(
+    rise_tecu: np.ndarray, weights: np.ndarray, mapping: np.ndarray
+) -> np.ndarray:
+    """Return how much better a phase step in the receiver fits the rises than a flare does.
 
-    A flare has one vertical size on all paths, and a receiver's step has one slant size. This is
-    the difference of the two fits' sums of squares, over the better fit's variance.
+    A flare adds the same vertical TEC to all paths, whereas a step in the receiver adds the same
+    slant TEC. The result is the difference between the two fits' sums of squared residuals, divided
+    by the residual variance of the better fit.
     """
 
     def misfit(shape: np.ndarray) -> np.ndarray:
@@ -35,7 +48,10 @@ def _receivers_lead(rise_tecu: np.ndarray, weights: np.ndarray, mapping: np.ndar
 
 
 class _Rise:
-    """Each path's rise in `span_s` over the line of the two minutes before, and their mean."""
+    """Detects a common rise of TEC that takes `span_s`.
+
+    Each path's rise is measured against its linear trend over the preceding two minutes.
+    """
 
     def __init__(self, span_s: float, step_s: float) -> None:
         rows = rows_in(span_s, step_s)
@@ -45,6 +61,7 @@ class _Rise:
         self._falls = Trailing(rows_in(_FALLS_S, step_s))
 
     def _weights(self, rise_tecu: np.ndarray) -> np.ndarray:
+        """Return the inverse variance of each path's rise, or 0 where the rise is unknown."""
         sums_tecu2, counts = self._noise.sums(rise_tecu**2)
         scale = self.span_s / 60
         prior = self._prior_rows / (1 + counts / self._prior_rows)
@@ -52,24 +69,29 @@ class _Rise:
         return np.where(np.isnan(rise_tecu), 0, 1 / (variance_tecu2 + _LEAST_SIGMA_TECU**2 * scale))
 
     def z(self, step_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
+        """Return the paths' weighted mean rise in units of its standard error."""
         rate_tecu = self._recent.means(step_tecu, 0.75) - self._before.means(step_tecu, 0.5)
         weights = self._weights(rise_tecu := self._recent.count * rate_tecu)
         rise_tecu, paths = np.nan_to_num(rise_tecu), np.count_nonzero(weights, axis=1)
-        by_receiver = _receivers_lead(rise_tecu, weights, mapping)
-        # The path with the most significant rise is left out, so that no single one can alarm.
-        loudest = np.where(weights > 0, weights * rise_tecu, -np.inf).argmax(axis=1)
-        weights[np.arange(len(weights)), loudest] = 0
+        by_receiver = _receiver_step_advantage(rise_tecu, weights, mapping)
+        # The path with the most significant rise is left out, so that no single path can raise an
+        # alarm.
+        strongest = np.where(weights > 0, weights * rise_tecu, -np.inf).argmax(axis=1)
+        weights[np.arange(len(weights)), strongest] = 0
         total = np.where(paths >= LEAST_PATHS, weights.sum(axis=1), np.nan)
         mean_tecu = (weights * rise_tecu).sum(axis=1) / total
         scatter = (weights * (rise_tecu - mean_tecu[:, None]) ** 2).sum(axis=1)
         sigma_tecu = np.sqrt(np.maximum(scatter / np.maximum(paths - 2, 1), 1) / total)
-        # A receiver's own noise is on every path too, but unlike a flare it falls as it rises.
+        # The receiver's own noise also affects every path. Unlike a flare, it causes falls as well
+        # as rises, so the deepest recent fall sets a lower limit on the standard error.
         fall_tecu = self._falls.highest(-mean_tecu[:, None])[:, 0]
-        doubt = 1 + np.maximum(by_receiver, 0) * (mean_tecu < _LARGEST_OWN_TECU)
-        return mean_tecu / np.fmax(sigma_tecu, fall_tecu / _FALL_SIGMAS) / doubt
+        penalty = 1 + np.maximum(by_receiver, 0) * (mean_tecu < _LARGEST_RECEIVER_STEP_TECU)
+        return mean_tecu / np.fmax(sigma_tecu, fall_tecu / _FALL_SIGMAS) / penalty
 
 
 class CommonRise:
+    """Runs the detector for several rise times, and outputs the largest result."""
+
     def __init__(self, step_s: float) -> None:
         rows = {rows_in(span_s, step_s) for span_s in _RISES_S}
         self._rises = [_Rise(count * step_s, step_s) for count in sorted(rows)]

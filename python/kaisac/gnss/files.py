@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A receiver's files, in any number and order, as epochs."""
+"""Converts a GNSS receiver's files to epochs. The files may be given in any order."""
 
 import itertools
 import math
@@ -19,13 +19,16 @@ from .rows import Row, usual_step_s
 from .sensor import TONES_HZ, Sensor
 from .ubx import UbxLog
 
-_FIRST_ROWS = 30
-_ONE_SITE_M = 5e3
+_FIRST_ROWS = 30  # the rows that are read first to find a file's start time, interval and site
+_ONE_SITE_M = 5e3  # Positions that are further apart than this are different sites.
 _File = Observations | UbxLog
 
 
-def _timely(file: _File) -> Iterator[Row]:
-    """Leave out a row whose time is ahead of the next one's, or all that follow would be late."""
+def _rows_in_order(file: _File) -> Iterator[Row]:
+    """Yield the file's rows, except any row whose time is later than the next row's.
+
+    If a row with such a wrong time were kept, the rows after it would be dropped as out of order.
+    """
     for row, following in itertools.pairwise(itertools.chain(file.rows(), [Row(math.inf, {})])):
         if row.gps_s <= following.gps_s:
             yield row
@@ -44,7 +47,7 @@ class GnssFiles:
         ]
         if not files:
             if not (first := gathered.named[0]).is_dir():
-                head(first)  # One that is missing or empty has a message of its own.
+                head(first)  # This raises a more specific error if the file is missing or empty.
             raise InputError(
                 f"{first}: no observations; name a RINEX observation file or UBX log too"
             )
@@ -53,7 +56,9 @@ class GnssFiles:
         sites = {file.path: rows[-1].site for file, rows in starts.items() if rows[-1].site}
         for one, other in itertools.pairwise(sites):
             if math.dist(site_frame(sites[one])[0], site_frame(sites[other])[0]) > _ONE_SITE_M:
-                raise InputError(f"{one} and {other}: they are of two sites; run them apart")
+                raise InputError(
+                    f"{one} and {other}: they come from two sites; run them separately"
+                )
         step_s = max(map(usual_step_s, starts.values()))
         site = settings.site or next(iter(sites.values()), ())
         navigation, precise = gathered.of("navigation"), gathered.of("sp3")
@@ -64,7 +69,7 @@ class GnssFiles:
         self.sensor = Sensor(settings.changed(site=site), step_s, Orbits(navigation, precise))
         self.listeners = self.sensor.listeners
         self.own_settings = {"epoch_s": step_s, "tones_hz": TONES_HZ, "site": self.sensor.site}
-        self._paired = False
+        self._paired = False  # whether any satellite has had phases in two bands
 
     @staticmethod
     def _first_rows(file: _File) -> list[Row]:
@@ -75,7 +80,9 @@ class GnssFiles:
         return rows
 
     def batches(self) -> Iterator[np.ndarray]:
-        for epochs in self.sensor.batches(row for file in self._files for row in _timely(file)):
+        for epochs in self.sensor.batches(
+            row for file in self._files for row in _rows_in_order(file)
+        ):
             self._paired |= bool(epochs["locked_1"].any())
             yield epochs
         if not self._paired:

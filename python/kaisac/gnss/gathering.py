@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds a receiver's files among those that the user names, and in folders and ZIP archives."""
+"""Finds the GNSS files among the user's inputs, including those in folders and ZIP archives."""
 
 import lzma
 import re
@@ -19,8 +19,8 @@ from .unpack import Packed, head_of
 
 _RINEX = re.compile(rb".{20}(.).{39}(C?)RINEX VERS")
 _SP3 = re.compile(rb"#[a-d ][PV ]\d{4} .*\n##")
-_MEASURED = ("observations", "ubx")
-_PEEKED_BYTES = 1 << 20  # bzip2 gives nothing before the end of a block of up to 900 kB
+_OBSERVATION_KINDS = ("observations", "ubx")
+_PEEKED_BYTES = 1 << 20  # bzip2 gives no output until it has read a whole block of up to 900 kB.
 
 
 def gnss_kind(path: Path) -> str:
@@ -37,23 +37,23 @@ def gnss_kind(path: Path) -> str:
 
 
 class Gathered:
-    """`kinds` has the GNSS files, and `others` the other files that were named.
+    """Sorts the user's inputs into GNSS files (`kinds`) and other files (`others`).
 
-    Whatever else a folder or an archive holds is passed over. An archive's files are copied into a
-    temporary folder, which lasts as long as this object.
+    Any other file inside a folder or an archive is ignored. An archive's files are copied into a
+    temporary folder, which is deleted together with this object.
     """
 
     def __init__(self, paths: Sequence[Path]) -> None:
         self.named, self.is_gnss = paths, False
         self.kinds: dict[Path, str] = {}
         self.others: list[Path] = []
-        self.unreadable: list[InputError] = []  # of the files in folders and archives
+        self.unreadable: list[InputError] = []  # errors from files inside folders and archives
         for path in paths:
             if path.is_dir() or (path.suffix.lower() == ".zip" and zipfile.is_zipfile(path)):
                 inside = sorted(path.glob("[!.]*")) if path.is_dir() else self._extracted(path)
                 found = {one: kind for one in inside if (kind := self._kind_inside(one))}
                 self.kinds |= found
-                self.is_gnss |= any(kind in _MEASURED for kind in found.values())
+                self.is_gnss |= any(kind in _OBSERVATION_KINDS for kind in found.values())
                 self.others += [] if found else [path]
             elif (kind := gnss_kind(path)) == "weather":
                 raise InputError(
@@ -82,7 +82,8 @@ class Gathered:
                 members = [member for member in archive.infolist() if not member.is_dir()]
                 check_ratio(path, path.stat().st_size, sum(one.file_size for one in members))
                 for number, member in enumerate(members):
-                    # Only the last part of a member's name is used, so that it stays in the folder.
+                    # Only the last part of a member's path is used, so that the copy cannot be
+                    # written outside the temporary folder.
                     name = PurePosixPath(member.filename).name.lstrip(".") or "unnamed"
                     (copy := folder / str(number) / name).parent.mkdir()
                     with archive.open(member) as data, copy.open("wb", buffering=0) as file:

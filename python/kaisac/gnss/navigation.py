@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Elevation and azimuth from the broadcast orbits of RINEX navigation files, or precise ones."""
+"""Computes each satellite's elevation and azimuth from broadcast or precise orbits."""
 
 import re
 from collections import defaultdict
@@ -18,19 +18,23 @@ from .sp3 import interpolated_m, read_sp3
 from .unpack import Packed
 
 _GRAVITY_M3_S2, _EARTH_RAD_S = 3.986005e14, 7.2921151467e-5
-_OLDEST_S = 86400  # such an orbit is still good to a hundredth of a degree
+_OLDEST_S = 86400  # A broadcast orbit of this age is still accurate to a hundredth of a degree.
 _WIDTH, _ORBIT_LINES = 19, 5
-# Where the elements stand among a record's numbers, after its first line.
+# The index of each orbital element among the numbers that follow a record's first line. `extra` is
+# the correction to the mean motion, `tilt` is the inclination, and `toe` is the time of ephemeris.
 _ELEMENTS = {"extra": 2, "anomaly": 3, "e": 5, "root_a": 7, "toe": 8, "node": 10, "tilt": 12}
 _ELEMENTS |= {"perigee": 14, "node_rate": 15}
 _ORBIT = np.dtype([(name, float) for name in ("gps_s", *_ELEMENTS)])
-# These RINEX 4 records of GPS and QZSS hold t_op in the place of toe. Their toe is the clock's.
+# These RINEX 4 records of GPS and QZSS have t_op in the field that normally holds toe. Their toe
+# equals the reference time of the satellite's clock.
 _WITHOUT_TOE = re.compile(r"> EPH [GJ]\d\d CN")
 _BEIDOU_STATIONARY = {f"C{number:02d}" for number in (*range(1, 6), *range(59, 64))}
-_BEIDOU_TILT_RAD = np.radians(5)  # of the plane against which those give their elements
+# BeiDou's geostationary satellites give their elements in a plane that is tilted by this angle.
+_BEIDOU_TILT_RAD = np.radians(5)
 
 
 def _orbit(first: str, more: list[str], start: int, has_toe: bool) -> tuple[float, ...]:
+    """Parse one navigation record into the fields of `_ORBIT`."""
     numbers = [line[start + k * _WIDTH :][:_WIDTH] for line in more for k in range(4)]
     values = {name: float(re.sub("[Dd]", "E", numbers[k])) for name, k in _ELEMENTS.items()}
     if not (np.abs(list(values.values())) < WEEK_S).all():
@@ -41,13 +45,15 @@ def _orbit(first: str, more: list[str], start: int, has_toe: bool) -> tuple[floa
     if not has_toe:
         values["toe"] = (clock_s - GPS_ORIGIN_S) % WEEK_S
     ahead_s = (values["toe"] - (clock_s - GPS_ORIGIN_S) + WEEK_S / 2) % WEEK_S - WEEK_S / 2
-    return clock_s + ahead_s + BEIDOU_BEHIND_GPS_S * (first[0] == "C"), *values.values()
+    behind_s = BEIDOU_BEHIND_GPS_S if first[0] == "C" else 0
+    return clock_s + ahead_s + behind_s, *values.values()
 
 
 def _orbits(path: Path) -> Iterator[tuple[str, tuple[float, ...]]]:
     header = header_lines(path, lines := Packed(path).lines())
     old = version_of(path, header) < 3
-    system = {"N": "G", "E": "E", "L": "E"}.get(header[0][20], "?") * old
+    system = {"N": "G", "E": "E", "L": "E"}.get(header[0][20], "?") if old else ""
+    start = 3 if old else 4  # the column at which the numbers begin
     record: list[str] = []
     has_toe = True
     for line in lines:
@@ -56,13 +62,16 @@ def _orbits(path: Path) -> Iterator[tuple[str, tuple[float, ...]]]:
         record = [line] if line[:3].strip() else [*record[:_ORBIT_LINES], line]
         if len(record) == _ORBIT_LINES and (named := system + record[0])[:1] in SYSTEMS:
             try:
-                yield satellite_name(named), _orbit(record[0], record[1:], 4 - old, has_toe)
+                yield satellite_name(named), _orbit(record[0], record[1:], start, has_toe)
             except (ValueError, LookupError):
-                continue  # others of the day stand in for it
+                continue  # The satellite's other records of that day replace a damaged one.
 
 
 def _broadcast_m(name: str, orbit: np.ndarray, gps_s: np.ndarray) -> np.ndarray:
-    """The harmonic terms, which move a satellite by under a kilometre, are left out."""
+    """Return the satellite's Earth-fixed positions from its broadcast orbit.
+
+    The harmonic corrections are omitted, because they move a satellite by less than a kilometre.
+    """
     age_s, a_m, e = gps_s - orbit["gps_s"], orbit["root_a"] ** 2, orbit["e"]
     eccentric = mean = (
         orbit["anomaly"] + (np.sqrt(_GRAVITY_M3_S2 / a_m**3) + orbit["extra"]) * age_s
@@ -74,13 +83,14 @@ def _broadcast_m(name: str, orbit: np.ndarray, gps_s: np.ndarray) -> np.ndarray:
     node = orbit["node"] + orbit["node_rate"] * age_s - _EARTH_RAD_S * orbit["toe"]
     xy_m = (flat_m.real + 1j * flat_m.imag * np.cos(orbit["tilt"])) * np.exp(1j * node)
     yz_m = xy_m.imag + 1j * flat_m.imag * np.sin(orbit["tilt"])
-    yz_m = yz_m * np.exp(1j * _BEIDOU_TILT_RAD * (name in _BEIDOU_STATIONARY))
+    if name in _BEIDOU_STATIONARY:
+        yz_m = yz_m * np.exp(1j * _BEIDOU_TILT_RAD)
     xy_m = (xy_m.real + 1j * yz_m.real) * np.exp(-1j * _EARTH_RAD_S * age_s)
     return np.column_stack([xy_m.real, xy_m.imag, yz_m.imag])
 
 
 class Orbits:
-    """A precise orbit is used where there is one, and else the nearest broadcast orbit."""
+    """Uses a precise orbit if there is one, and otherwise the broadcast orbit nearest in time."""
 
     def __init__(self, navigation: Sequence[Path], precise: Sequence[Path] = ()) -> None:
         found = defaultdict(list)
@@ -106,7 +116,7 @@ class Orbits:
         return position_m
 
     def look_deg(self, name: str, gps_s: np.ndarray, site: Sequence[float]) -> np.ndarray:
-        """Return a row of elevations and one of azimuths, NaN where no orbit is known."""
+        """Return a row of elevations and a row of azimuths, with NaN where no orbit is known."""
         site_m, axes = site_frame(site)
         east, north, up = axes @ (self._position_m(name, gps_s) - site_m).T
         look = [np.arctan2(up, np.hypot(east, north)), np.arctan2(east, north) % (2 * np.pi)]

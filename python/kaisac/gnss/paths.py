@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each satellite's path: its arcs, its TEC, and the steps of TEC that are free of slips."""
+"""Follows the TEC on the path to each satellite, and removes cycle slips.
+
+A step is the change of a path's slant TEC from one row to the next. A jump is the difference
+between two successive steps.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,24 +15,31 @@ from .navigation import Orbits
 from .rows import Row, leap_seconds
 from .trailing import Trailing, row_medians, rows_in, widened
 
-MASK_DEG = 15.0  # lower paths are mostly multipath
-_USUAL_MAPPING = 1.5  # of a path whose elevation is not known
-_NEW_CONSTANT_TECU = 50  # a smaller break leaves the arc's constant, so that TEC can be plotted
+MASK_DEG = 15.0  # At lower elevations, multipath dominates the measurement.
+_DEFAULT_MAPPING = 1.5  # the mapping factor that is assumed when the elevation is unknown
+# After a step of this size, the path's TEC restarts from zero. A smaller break keeps the same zero,
+# so that the TEC can still be plotted.
+_NEW_CONSTANT_TECU = 50
+# ROTI, the rate-of-TEC index, is the standard deviation of the 30 s rate of TEC over five minutes.
 _ROTI_S, _ROT_STEP_S = 300, 30
 
-_LEAST_SLIP_TECU = 0.3  # one cycle on both signals of GPS is 0.5
+_LEAST_SLIP_TECU = 0.3  # A slip of one cycle on both GPS signals gives 0.5 TECU.
 _SLIP_SIGMAS, _NOISE_S = 6, 600
-_FLARE_TECU_S2 = 0.005  # the most by which the largest flares change the slant rate each second
-_FLARE_SPREAD = 0.7  # how far a path's share of a flare can differ from the median's
-# A path is noisy while this share of its recent steps jump by over 1 TECU more than any flare's.
-# Each real slip makes two such jumps.
+# The largest flares change the rate of TEC by at most this much each second.
+_FLARE_TECU_S2 = 0.005
+# A flare's jump on one path can differ from the paths' median by this fraction.
+_FLARE_SPREAD = 0.7
+# A jump is wild if it exceeds the largest flare's jump by `_WILD_TECU`. A path counts as noisy
+# while this share of its recent jumps, and at least this number of them, are wild. Each real cycle
+# slip causes two such jumps.
 _WILD_TECU, _WILD_SHARE, _LEAST_WILD = 1.0, 0.1, 5
+# Jumps count as equal if they agree to within this fraction, on at least this many paths.
 _ALIKE_SHARE, _LEAST_ALIKE = 0.04, 3
 
 
 @dataclass(frozen=True)
 class Paths:
-    """Tables with a row for each time and a column for each satellite. NaN is unknown."""
+    """Tables with one row for each time and one column for each satellite. NaN means unknown."""
 
     names: list[str]
     time_s: np.ndarray
@@ -40,17 +51,19 @@ class Paths:
     azimuth_deg: np.ndarray
     roti_tecu_min: np.ndarray
     mapping: np.ndarray
-    noisy: np.ndarray  # whether its phases jump too often for their slips to be found
-    step_tecu: np.ndarray  # of slant TEC since the last row, where no slip is suspected
+    noisy: np.ndarray  # whether the phases jump too often for cycle slips to be detected
+    step_tecu: np.ndarray  # the change of slant TEC since the last row; NaN at a suspected slip
 
     @property
     def satellites_now(self) -> int:
-        """How many satellites give TEC in the last row."""
+        """The number of satellites that give TEC in the last row."""
         return int(np.isfinite(self.tec_tecu[-1]).sum())
 
 
 @dataclass
 class _Last:
+    """The state of one satellite's path at its most recent observation."""
+
     column: int
     zero_tecu: float = np.nan
     tec_tecu: float = np.nan
@@ -59,7 +72,10 @@ class _Last:
 
 
 def _alike(jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
-    """A receiver's own slip has one size on every path, and a flare's grows with the slant."""
+    """Return where several paths jump by the same amount, which shows a slip in the receiver.
+
+    A flare's jump would instead be proportional to each path's mapping factor.
+    """
     size_tecu, known = row_medians(jump_tecu), np.isfinite(jump_tecu)
     slanted_tecu = mapping * row_medians(jump_tecu / mapping)
     flat, slanted, count = (
@@ -71,7 +87,10 @@ def _alike(jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
 
 
 class PathFollower:
-    """Takes rows that are `step_s` apart, with empty ones where the receiver gave none."""
+    """Converts observations to `Paths`.
+
+    The rows must be `step_s` apart, with an empty row for each observation that is missing.
+    """
 
     def __init__(self, step_s: float, shell_height_m: float, orbits: Orbits) -> None:
         self._step_s, self._shell_height_m, self._orbits = step_s, shell_height_m, orbits
@@ -83,6 +102,10 @@ class PathFollower:
         self._roti = [Trailing(max(rows_in(_ROTI_S, step_s), 2)) for _ in range(2)]
 
     def _tables(self, rows: Sequence[Row]) -> tuple[np.ndarray, np.ndarray]:
+        """Return the tables of measurements, and the table of the signal pairs that gave them.
+
+        The measurements are the loss-of-lock flag, TEC, its step, elevation and azimuth.
+        """
         places, values, signals = [], [], []
         for k, row in enumerate(rows):
             for name, (tec_tecu, flagged, pair) in row.readings.items():
@@ -108,9 +131,11 @@ class PathFollower:
     def _slips(
         self, jump_tecu: np.ndarray, flagged: np.ndarray, mapping: np.ndarray, pairs: np.ndarray
     ) -> np.ndarray:
-        """Return where TEC jumps as no flare makes it: too far, alone, or alike on all paths.
+        """Return where TEC jumps in a way that no flare can explain.
 
-        A flag alone is no slip, since some receivers flag the whole rise of a large flare.
+        Such a jump is too large, occurs on one path only, or has the same size on several paths.
+        The receiver's loss-of-lock flag is not enough to declare a slip, because some receivers set
+        it throughout the rise of a large flare.
         """
         shared_tecu = mapping * np.nan_to_num(row_medians(jump_tecu / mapping))
         own_tecu = np.abs(jump_tecu - shared_tecu)
@@ -126,7 +151,7 @@ class PathFollower:
     def _noisy(self, jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
         wild = np.abs(jump_tecu) > _WILD_TECU + _FLARE_TECU_S2 * self._step_s**2 * mapping
         wild_count, count = self._wild.sums(np.where(np.isnan(jump_tecu), np.nan, wild))
-        # A path that has only begun cannot have that many yet.
+        # A new path has too few rows to reach `_LEAST_WILD`, so a third of its rows is enough.
         return wild_count >= np.maximum(_WILD_SHARE * count, np.clip(count / 3, 1, _LEAST_WILD))
 
     def _roti_tecu_min(self, step_tecu: np.ndarray) -> np.ndarray:
@@ -145,7 +170,7 @@ class PathFollower:
                     table[seen, k] = np.where(np.isnan(angles_deg), table[seen, k], angles_deg)
         elevation_deg, azimuth_deg = look_deg
         mapping = np.nan_to_num(
-            mapping_factor(elevation_deg, self._shell_height_m), nan=_USUAL_MAPPING
+            mapping_factor(elevation_deg, self._shell_height_m), nan=_DEFAULT_MAPPING
         )
         jump_tecu = step_tecu - self._before.oldest(step_tecu)
         step_tecu[self._slips(jump_tecu, flagged > 0, mapping, pairs)] = np.nan

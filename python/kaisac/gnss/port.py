@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A u-blox receiver on a serial port or TCP, as epochs. Nothing is ever sent to it."""
+"""Reads epochs from a u-blox receiver on a serial port or TCP. Nothing is sent to the receiver."""
 
 import re
 import threading
@@ -22,10 +22,12 @@ from .ubx import UbxDecoder
 _DEVICE = re.compile(
     r"tcp://(?P<server>[^/\s]+:\d{1,5})|(?P<port>/[^,]+)(,\s*baud=(?P<baud>[1-9]\d{2,6}))?"
 )
-_USUAL_BAUD = 38400  # a ZED-F9P's as delivered; USB has none
+_USUAL_BAUD = 38400  # the factory setting of a ZED-F9P; USB ignores the baud rate
 _READ_S, _READ_BYTES, _RETRY_S, _SILENT_S = 0.1, 1 << 14, 1.0, 5.0
-_PACE_ROWS = 4
-_IDLE_S = 1.2  # GNU Radio pauses a source that gives nothing, so not between rows of a second
+_INTERVAL_ROWS = 4  # the number of rows from which the measurement interval is found
+# An empty batch is yielded after this long without data. GNU Radio pauses a source that outputs
+# nothing, so this time is longer than the usual 1 s between rows.
+_IDLE_S = 1.2
 
 
 def is_port(device: str) -> bool:
@@ -46,19 +48,21 @@ class GnssPort:
         self._decoder, self._closed = UbxDecoder(device), threading.Event()
         self.listeners: list[Callable[[Paths], None]] = []
         self._sensor: Sensor | None = None
-        self._error, self._heard_s = "", time.monotonic()
+        self._error, self._received_s = "", time.monotonic()
 
     def _read(self, port: Any) -> Iterator[list[Row]]:
         while not self._closed.is_set():
-            # A read that an error ends loses what it had, so it asks only for what has come.
+            # A read that fails loses the bytes that it had collected. Therefore wait for one byte
+            # only, and then read whatever has already arrived.
             port.timeout = _READ_S
             data, port.timeout = port.read(1), 0
             yield list(self._decoder.add(data))
             yield list(self._decoder.add(port.read(_READ_BYTES)))
-            silent = time.monotonic() - self._heard_s > self._patience_s
+            silent = time.monotonic() - self._received_s > self._timeout_s
             if silent and not data and self._url.startswith("socket"):
-                self._heard_s += _SILENT_S
-                raise TimeoutError("it is silent")  # a server that lost power never says so
+                self._received_s += _SILENT_S
+                # A server that loses power does not close its connection, so reconnect.
+                raise TimeoutError("it sends no data")
 
     def _rows(self) -> Iterator[list[Row]]:
         while not self._closed.is_set():
@@ -71,18 +75,18 @@ class GnssPort:
                 self._closed.wait(_RETRY_S)
 
     @property
-    def _patience_s(self) -> float:
+    def _timeout_s(self) -> float:
         return max(_SILENT_S, 3 * self._sensor.step_s) if self._sensor else 20 * _SILENT_S
 
     def batches(self) -> Iterator[np.ndarray]:
-        """Yield epochs as they come, and an empty batch now and then while none do."""
+        """Yield epochs as they arrive, and an occasional empty batch while none arrive."""
         waiting: list[Row] = []
         given_s = time.monotonic()
         for rows in self._rows():
             if rows:
-                self._error, self._heard_s = "", time.monotonic()
+                self._error, self._received_s = "", time.monotonic()
             waiting += rows
-            if not self._sensor and len(waiting) >= _PACE_ROWS:
+            if not self._sensor and len(waiting) >= _INTERVAL_ROWS:
                 self._sensor = Sensor(self._settings, usual_step_s(waiting), Orbits([]))
                 self._sensor.listeners = self.listeners
             if self._sensor and waiting:
@@ -96,8 +100,8 @@ class GnssPort:
         self._closed.set()
 
     def notices(self) -> list[Notice]:
-        limit_s = self._patience_s if self._sensor else _SILENT_S
-        if not (self._error or time.monotonic() - self._heard_s > limit_s):
+        limit_s = self._timeout_s if self._sensor else _SILENT_S
+        if not (self._error or time.monotonic() - self._received_s > limit_s):
             return self._sensor.take_notices() if self._sensor else []
-        cause = self._error or "no whole RXM-RAWX comes"
+        cause = self._error or "no complete RXM-RAWX message arrives"
         return [warning("no_gnss", subject=self.name, cause=cause)]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Observation files of RINEX 2, 3 and 4."""
+"""Reads observation files in RINEX versions 2, 3 and 4."""
 
 import calendar
 import itertools
@@ -15,16 +15,21 @@ from .rows import BEIDOU_BEHIND_GPS_S, Row, leap_seconds
 from .signals import SYSTEMS, Phase, reading_of
 from .unpack import Packed
 
-_FIELD, _NUMBER = 16, 14  # an observation's columns: its number, then the flag of lost lock
+# An observation is 16 characters wide: 14 for the number, followed by the loss-of-lock flag.
+_FIELD, _NUMBER = 16, 14
+# Names that contain `old` describe RINEX 2.
 _OLD_FIELDS_A_LINE, _OLD_NAMES_A_LINE = 5, 12
 _OLD_EPOCH = re.compile(r"(( [ \d]\d){5}[ \d]{3}\.[ \d]{7}| {26})  [0-6][ \d]{2}\d")
-_POWER_FAILED, _SLIP_LIST = 1, 6  # an epoch's flags; those between mark events
+# Values of the epoch flag. The values between these two mark events.
+_POWER_FAILED, _SLIP_LIST = 1, 6
 _MOST_HEADER_LINES = 5000
-_GROUND_M = 30e3  # from the mean radius; a header with no position has zeros
+# A position is used only if it is within this distance of the Earth's mean radius. A header without
+# a position contains zeros.
+_GROUND_M = 30e3
 
 
 def calendar_s(text: str) -> float:
-    """Return the seconds since 1970 of a year, month, day, hour, minute and second."""
+    """Convert a year, month, day, hour, minute and second to seconds since 1970."""
     *whole, second = text.split()
     year, month, day, hour, minute = map(int, whole)
     year += 0 if year > 99 else 1900 if year >= 80 else 2000
@@ -54,7 +59,7 @@ def satellite_name(text: str) -> str:
 
 
 class Observations:
-    """`damaged` counts the stretches that could not be read."""
+    """A RINEX observation file. `damaged` counts the epochs that could not be read."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.file, self.damaged = path, Packed(path), 0
@@ -86,8 +91,10 @@ class Observations:
         }
 
     def _phase_fields(self, system: str, types: list[str]) -> list[tuple[str, int, int]]:
+        """Return the signal code, the column and the scale factor of each phase observation."""
+
         def code(name: str) -> str:
-            # Version 3.02 called BeiDou's B1I band 1.
+            # Version 3.02 gives BeiDou's B1I signal the band number 1, but other versions use 2.
             return (
                 f"2{name[2:]}" if (system, self._version, name[1]) == ("C", 3.02, "1") else name[1:]
             )
@@ -138,7 +145,8 @@ class Observations:
             return None
         if self._version < 3:
             return self._row(first[:26], flag, self._old_records(first, count, body))
-        # Some phones count wrongly. A satellite comes twice if an epoch's first line is lost.
+        # Some phones write a wrong satellite count, so a mismatch alone is not an error. A
+        # satellite that appears twice shows that the next epoch's first line was lost.
         records = [(satellite_name(line), line[3:]) for line in body if line.strip()]
         if len(records) != count and (is_last or len(dict(records)) < len(records)):
             raise ValueError(first)

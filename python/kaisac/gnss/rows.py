@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a receiver gives at one time."""
+"""Defines a row, which holds a receiver's observations at one time, and the GNSS time scales."""
 
 import bisect
 import calendar
@@ -13,8 +13,8 @@ from .signals import Reading
 GPS_ORIGIN_S = calendar.timegm((1980, 1, 6, 0, 0, 0))
 WEEK_S = 604_800
 BEIDOU_BEHIND_GPS_S = 14
-SHORTEST_STEP_S = 1.0  # faster rows tell no more of a flare
-# The year and month that began after each leap second since GPS time's origin.
+SHORTEST_STEP_S = 1.0  # A higher rate gives no more information about a flare.
+# The year and month that followed each leap second since the start of GPS time.
 _LEAP_MONTHS = (
     "198107 198207 198307 198507 198801 199001 199101 199207 199307 199407 199601 199707 "
     "199901 200601 200901 201207 201507 201701"
@@ -27,9 +27,9 @@ _LEAPS_S = [
 
 @dataclass
 class Row:
-    gps_s: float  # GPS time, counted as Unix time is
-    readings: dict[str, Reading]  # by satellite, as in "G07"
-    # Where the receiver gives them: each satellite's elevation and azimuth, and the site.
+    gps_s: float  # GPS time, in seconds since 1970
+    readings: dict[str, Reading]  # keyed by satellite name, such as "G07"
+    # Each satellite's elevation and azimuth, and the site, if the receiver reports them.
     looks_deg: dict[str, tuple[float, float]] = field(default_factory=dict)
     site: tuple[float, ...] = ()
 
@@ -39,6 +39,6 @@ def leap_seconds(gps_s: float) -> int:
 
 
 def usual_step_s(rows: Sequence[Row]) -> float:
-    """Return the time between these rows' epochs, in whole seconds."""
+    """Return the median interval between these rows, rounded to whole seconds."""
     steps_s = [b.gps_s - a.gps_s for a, b in itertools.pairwise(rows) if b.gps_s > a.gps_s]
     return max(round(statistics.median_low(steps_s or [0.0]), 0), SHORTEST_STEP_S)

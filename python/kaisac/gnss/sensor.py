@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a receiver's rows to epochs, filled in as far as the onset detector fills them."""
+"""Converts a receiver's rows to epochs with the same fields as the onset detector's output."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -22,10 +22,12 @@ from .vertical import VerticalTec
 
 TONES_HZ = L1_HZ, L2_HZ
 _BATCH_ROWS = 1024
-_LONGEST_GAP_S = 1800  # nothing is remembered for longer
+# Longer gaps are not filled with empty rows, because no filter has a longer memory.
+_LONGEST_GAP_S = 1800
 _NOISE_TECU = 0.02
+# Warnings are raised above these shares of missing results and of noisy observations.
 _SPARSE_SHARE, _NOISY_SHARE = 0.3, 0.1
-SETTLING_S = 300  # The detector has measured its baseline by then.
+SETTLING_S = 300  # After this time, the detector has measured its baseline.
 
 
 class Sensor:
@@ -39,10 +41,10 @@ class Sensor:
         self._latch.hysteresis = settings.threshold_hysteresis
         self._last_s, self._arc, self._had_tec = math.nan, -1, False
         self.rows_out_of_order = 0
-        self._counts = np.zeros(5, int)
+        self._counts = np.zeros(5, int)  # the counts from which `take_notices` derives warnings
 
     def _evenly(self, rows: Iterable[Row]) -> Iterator[tuple[Row, bool]]:
-        """Yield a row for each step, and whether the receiver gave it."""
+        """Yield a row for every time step, and whether it is a real row or fills a gap."""
         for row in rows:
             steps = (row.gps_s - self._last_s) / self.step_s
             self.rows_out_of_order += steps <= 0
@@ -89,8 +91,17 @@ class Sensor:
         for listener in self.listeners:
             listener(paths)
         seen, settled = np.isfinite(paths.tec_tecu), np.array(given) & (paths.time_s > SETTLING_S)
-        unplaced, blind = seen & np.isnan(paths.elevation_deg), settled & np.isnan(epochs["z_norm"])
-        self._counts += [unplaced.sum(), paths.noisy.sum(), seen.sum(), blind.sum(), settled.sum()]
+        no_elevation, no_output = (
+            seen & np.isnan(paths.elevation_deg),
+            settled & np.isnan(epochs["z_norm"]),
+        )
+        self._counts += [
+            no_elevation.sum(),
+            paths.noisy.sum(),
+            seen.sum(),
+            no_output.sum(),
+            settled.sum(),
+        ]
         return epochs.view(EPOCH_BYTES)[list(given)].view(EPOCH)
 
     def batches(self, rows: Iterable[Row]) -> Iterator[np.ndarray]:
@@ -104,13 +115,16 @@ class Sensor:
             yield self._process(batch)
 
     def take_notices(self) -> list[Notice]:
-        """Return those that have held since the last call."""
-        (unplaced, noisy, seen, blind, settled), self._counts = self._counts, np.zeros(5, int)
+        """Return the warnings that apply to the rows since the last call."""
+        (no_elevation, noisy, seen, no_output, settled), self._counts = (
+            self._counts,
+            np.zeros(5, int),
+        )
         notices = []
-        if unplaced > _SPARSE_SHARE * seen:
-            notices.append(warning("no_orbits", share=unplaced / seen))
+        if no_elevation > _SPARSE_SHARE * seen:
+            notices.append(warning("no_orbits", share=no_elevation / seen))
         if noisy > _NOISY_SHARE * seen:
             notices.append(warning("noisy_phase", share=noisy / seen))
-        if blind > _SPARSE_SHARE * settled:
-            notices.append(warning("few_paths", share=blind / settled, least=LEAST_PATHS))
+        if no_output > _SPARSE_SHARE * settled:
+            notices.append(warning("few_paths", share=no_output / settled, least=LEAST_PATHS))
         return notices

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each system's signals, and which two of them give a satellite's TEC."""
+"""Lists each GNSS system's signals, and chooses the pair from which TEC is computed."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -8,8 +8,9 @@ from typing import NamedTuple
 from ..sensing.combination import LIGHT_M_S
 
 L1_HZ, L2_HZ, _L5_HZ, _E5B_HZ = 1575.42e6, 1227.6e6, 1176.45e6, 1207.14e6
-# By RINEX's letter for the system and digit for the band. Each system has its upper bands, then
-# its lower ones, with first the band that all of its satellites send.
+# The keys are RINEX's system letters and band digits. Each system has a group of upper bands and a
+# group of lower bands. The first band of a group is the one that all of the system's satellites
+# transmit.
 _GPS = {"1": L1_HZ}, {"2": L2_HZ, "5": _L5_HZ}
 _BANDS_HZ = {
     "G": _GPS,
@@ -18,20 +19,21 @@ _BANDS_HZ = {
     "C": ({"2": 1561.098e6, "1": L1_HZ}, {"6": 1268.52e6, "7": _E5B_HZ, "5": _L5_HZ}),
 }
 SYSTEMS = "".join(_BANDS_HZ)
-# RINEX's tracking modes. On L2 of GPS only W and P serve every satellite.
+# RINEX's tracking modes, in order of preference. On GPS L2, only the modes W and P are available
+# for every satellite.
 _MODES = {"upper": "CWPQIXLS", "lower": "WPQLXSICD"}
 _DELAY_M_HZ2_TECU = 40.308e16
 
 
 class Phase(NamedTuple):
     cycles: float
-    slipped: bool  # the receiver says that it may have lost count since the last row
+    slipped: bool  # The receiver reports that it may have lost count of cycles since the last row.
 
 
 class Reading(NamedTuple):
-    tec_tecu: float  # slant, and off by a constant
+    tec_tecu: float  # slant TEC, with an unknown constant offset
     slipped: bool
-    signals: str  # as in "1C 2W"
+    signals: str  # the codes of the two signals, such as "1C 2W"
 
 
 def _best(bands_hz: dict[str, float], modes: str, codes: tuple[str, ...]) -> str | None:
@@ -43,6 +45,7 @@ def _best(bands_hz: dict[str, float], modes: str, codes: tuple[str, ...]) -> str
 
 @cache
 def _pair(system: str, codes: tuple[str, ...]) -> tuple[str, str, float, float] | None:
+    """Return the preferred upper and lower signal, and the TEC per cycle of each."""
     uppers_hz, lowers_hz = _BANDS_HZ[system]
     upper = _best(uppers_hz, _MODES["upper"], codes)
     lower = _best(lowers_hz, _MODES["lower"], codes)
@@ -54,7 +57,10 @@ def _pair(system: str, codes: tuple[str, ...]) -> tuple[str, str, float, float] 
 
 
 def reading_of(system: str, phases: Mapping[str, Phase]) -> Reading | None:
-    """Return the TEC of a satellite's best pair. `phases` goes by code, as in "2W"."""
+    """Return the TEC from a satellite's preferred pair of signals.
+
+    The keys of `phases` are signal codes, such as "2W".
+    """
     if not (pair := _pair(system, tuple(phases))):
         return None
     upper, lower, upper_tecu, lower_tecu = pair

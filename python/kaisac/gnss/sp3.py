@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Satellites' positions from precise orbits in the SP3 format, versions a to d."""
+"""Reads precise satellite orbits in the SP3 format, versions a to d."""
 
 import math
 from collections import defaultdict
@@ -12,15 +12,18 @@ from .rinex import calendar_s, satellite_name
 from .signals import SYSTEMS
 from .unpack import Packed
 
-_POINTS = 8  # At the usual step of 15 minutes, a polynomial through these is good to metres.
-_FURTHEST_S = 1800  # A day's file ends one step before midnight.
-_RADII_M = 2e7, 5e7  # A missing position is written as zeros.
+# At the usual interval of 15 minutes, a polynomial through this many points is accurate to metres.
+_POINTS = 8
+# Positions are extrapolated this far, because a daily file ends one interval before midnight.
+_FURTHEST_S = 1800
+_RADII_M = 2e7, 5e7  # the range of valid orbit radii; a missing position is written as zeros
 
 
 def read_sp3(paths: Sequence[Path]) -> dict[str, np.ndarray]:
-    """Return each satellite's rows of GPS time and Earth-fixed position, in order of time.
+    """Return each satellite's rows of GPS time and Earth-fixed position, sorted by time.
 
-    Another time scale than GPS time would move a satellite by under 0.2 degrees, and is ignored.
+    All files are assumed to use GPS time. Another time scale would shift a satellite by less than
+    0.2 degrees.
     """
     found: dict[str, dict[float, list[float]]] = defaultdict(dict)
     for path in paths:
@@ -28,14 +31,16 @@ def read_sp3(paths: Sequence[Path]) -> dict[str, np.ndarray]:
         for line in Packed(path).lines():
             try:
                 if line.startswith("*"):
-                    gps_s = math.nan  # The positions after a damaged time are left out.
+                    # If the time cannot be parsed, it stays NaN and the positions after it are
+                    # skipped.
+                    gps_s = math.nan
                     gps_s = calendar_s(line[1:])
                 elif line.startswith("P") and (name := satellite_name(line[1:4]))[0] in SYSTEMS:
                     xyz_m = [1e3 * float(line[at : at + 14]) for at in (4, 18, 32)]
                     if gps_s > 0 and _RADII_M[0] < math.hypot(*xyz_m) < _RADII_M[1]:
                         found[name][gps_s] = xyz_m
             except (ValueError, LookupError):
-                continue  # Its neighbours stand in for it.
+                continue  # A damaged position is interpolated from its neighbours.
     return {
         name: np.array([(gps_s, *rows[gps_s]) for gps_s in sorted(rows)])
         for name, rows in found.items()
@@ -44,7 +49,7 @@ def read_sp3(paths: Sequence[Path]) -> dict[str, np.ndarray]:
 
 
 def interpolated_m(rows: np.ndarray, gps_s: np.ndarray) -> np.ndarray:
-    """Return the positions by Lagrange's polynomial through the nearest rows; NaN far from any."""
+    """Return positions by Lagrange interpolation, or NaN at times that are far from any row."""
     first = np.clip(np.searchsorted(rows[:, 0], gps_s) - _POINTS // 2, 0, len(rows) - _POINTS)
     near = rows[first[:, None] + np.arange(_POINTS)]
     ahead_s = near[..., 0] - gps_s[:, None]

@@ -1,17 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a column of numbers held in earlier rows, whichever batch brought them."""
+"""Computes moving-window statistics of a table whose rows arrive in batches."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 
 def widened(table: np.ndarray, columns: int, fill: float = np.nan) -> np.ndarray:
+    """Return the table padded with `fill` to the given number of columns."""
     more = np.full((*table.shape[:-1], columns - table.shape[-1]), fill)
     return np.concatenate([table, more], axis=-1)
 
 
 class Trailing:
-    """Looks at the `count` rows that end `lag` rows before each one. NaN is left out."""
+    """A moving window of `count` rows that ends `lag` rows before the current row.
+
+    NaN values are ignored. Every method advances the window, so call only one method per batch.
+    """
 
     def __init__(self, count: int, lag: int = 0) -> None:
         self.count, self._past = count, np.full((count + lag, 0), np.nan)
@@ -29,7 +33,7 @@ class Trailing:
         return np.fmax.reduce(windows, axis=-1)
 
     def sums(self, table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return their sum, and how many were known."""
+        """Return the sum over each window, and the number of values in it that are not NaN."""
         known = ~np.isnan(joined := self._joined(table))
         sums, counts = np.where(known, joined, 0).cumsum(axis=0), known.cumsum(axis=0)
         return sums[self.count :] - sums[: -self.count], counts[self.count :] - counts[
@@ -37,6 +41,7 @@ class Trailing:
         ]
 
     def means(self, table: np.ndarray, least_share: float = 1.0) -> np.ndarray:
+        """Return each window's mean, or NaN if less than `least_share` of its values are known."""
         sums, counts = self.sums(table)
         return np.where(counts >= least_share * self.count, sums / np.maximum(counts, 1), np.nan)
 
@@ -46,7 +51,7 @@ def rows_in(span_s: float, step_s: float) -> int:
 
 
 def row_medians(table: np.ndarray) -> np.ndarray:
-    """Return a column of each row's median, leaving NaN out."""
+    """Return the median of each row as a column, ignoring NaN."""
     counts = np.sum(~np.isnan(table), axis=1, keepdims=True)
     middle = np.hstack([np.maximum(counts - 1, 0) // 2, counts // 2])
     return np.take_along_axis(np.sort(table, axis=1), middle, axis=1).mean(axis=1, keepdims=True)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The messages of a u-blox receiver: RXM-RAWX for phases, NAV-SAT and NAV-PVT for geometry."""
+"""Decodes u-blox messages: RXM-RAWX for the phases, and NAV-SAT and NAV-PVT for the geometry."""
 
 import math
 import re
@@ -15,11 +15,12 @@ from .unpack import Packed
 
 _SYNC = b"\xb5\x62"
 _RAWX, _SAT, _PVT = (_SYNC + kind for kind in (b"\x02\x15", b"\x01\x35", b"\x01\x07"))
-_FRAMING = 8
-# Each message's bytes before its repeated part, and in each repeat, and where it counts them.
+_FRAMING = 8  # the bytes of a message's header and checksum
+# For each message type: the size of its fixed part, the size of each repeated block, and the offset
+# of the byte that gives the number of blocks.
 _LAYOUTS = {_RAWX: (16, 32, 11), _SAT: (8, 12, 5), _PVT: (92, 0, 0)}
 _SYSTEMS = {0: "G", 2: "E", 3: "C", 5: "J"}
-# By sigId, as RINEX names them.
+# The RINEX signal code for each u-blox `sigId`.
 _CODES = {
     "G": {0: "1C", 3: "2L", 4: "2S", 6: "5I", 7: "5Q"},
     "E": {0: "1C", 1: "1B", 3: "5I", 4: "5Q", 5: "7I", 6: "7Q", 8: "6B", 9: "6C"},
@@ -37,12 +38,12 @@ _CODES = {
     },
     "J": {0: "1C", 4: "2S", 5: "2L", 8: "5I", 9: "5Q", 12: "1E"},
 }
-_FIXES = (3, 4, 5)  # in three dimensions, or of time at a known site
-_LOOKS_LAST_S = 120
+_FIXES = (3, 4, 5)  # the values of `fixType` for a 3D fix, or a time-only fix at a known site
+_LOOKS_LAST_S = 120  # The elevations and azimuths from NAV-SAT expire after this time.
 
 
 def holds_ubx(start: bytes) -> bool:
-    """Return whether these bytes hold a u-blox message that another follows, or NMEA's."""
+    """Return whether these bytes contain a UBX message followed by another UBX or NMEA message."""
     for found in re.finditer(rb"\xb5\x62[\x01\x02\x0a\x0d].(..)", start, re.S):
         end = found.start() + _FRAMING + int.from_bytes(found[1], "little")
         if start[end : end + 2] in (_SYNC, b"$G"):
@@ -60,7 +61,10 @@ def _groups(message: Any, count: int, *names: str) -> Iterator[list[Any]]:
 
 
 class UbxDecoder:
-    """Takes bytes however they are cut. `damaged` counts the messages that failed their check."""
+    """Decodes a byte stream that may be split anywhere.
+
+    `damaged` counts the RXM-RAWX messages with a wrong length or checksum.
+    """
 
     def __init__(self, source: str) -> None:
         self._library = optional_module("pyubx2", f"reading {source}")
@@ -75,7 +79,11 @@ class UbxDecoder:
         return self._bytes[:4] in _LAYOUTS
 
     def _messages(self) -> Iterator[Any]:
-        """Skip one byte after a bad start, since a good message may begin inside a cut one."""
+        """Yield the complete messages in the buffer.
+
+        After an invalid message only one byte is skipped, because a valid message may begin inside
+        a truncated one.
+        """
         while (at := self._bytes.find(_SYNC)) >= 0:
             data = self._bytes = self._bytes[at:]
             if len(data) < _FRAMING + 12:

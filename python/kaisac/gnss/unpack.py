@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads a receiver's file through its compressions, as far as it is whole."""
+"""Decompresses a receiver's file, and reads as much of a truncated file as possible."""
 
 import codecs
 import contextlib
@@ -30,7 +30,7 @@ def head_of(parts: Iterator[bytes]) -> bytes:
 
 
 class Packed:
-    """`cut` tells, once it has been read, that the file ended before its data did."""
+    """A file that may be compressed. After it has been read, `cut` says whether it is truncated."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.cut = path, False
@@ -44,7 +44,7 @@ class Packed:
                 self.cut = True
 
     def text_parts(self) -> Iterator[bytes]:
-        """Yield the text with a byte for each character, and a line feed at each line's end."""
+        """Yield the text with one byte per character, and with line feeds as line endings."""
         parts = self._single_byte_parts()
         start = head_of(parts)
         has_bare_returns = b"\n" not in start and b"\r" in start
@@ -52,7 +52,7 @@ class Packed:
             yield part.replace(b"\r", b"\n") if has_bare_returns else part
 
     def _single_byte_parts(self) -> Iterator[bytes]:
-        """An editor may have added a byte-order mark, and saved the file as UTF-16."""
+        """Convert text that an editor has saved with a byte-order mark, for example as UTF-16."""
         parts = self.parts()
         first = next(parts, b"")
         whole = itertools.chain([first], parts)
@@ -70,7 +70,8 @@ class Packed:
                 errors.append(error)
 
     def _without_hatanaka(self) -> Iterator[bytes]:
-        # The library's own call holds the whole file, and gives nothing of one that is cut.
+        # The hatanaka library's own function loads the whole file into memory, and returns nothing
+        # for a truncated file. Its crx2rnx program is therefore run directly.
         package = optional_module("hatanaka.bin", f"reading {self.path}")
         program = str(resources.files(package) / "crx2rnx")
         pipe, none = subprocess.PIPE, subprocess.DEVNULL
@@ -89,7 +90,7 @@ class Packed:
             raise errors[0]
 
     def lines(self) -> Iterator[str]:
-        """Yield each line that has its end."""
+        """Yield the complete lines. A last line without a line feed marks the file as truncated."""
         rest = ""
         is_compact = _HATANAKA in head_of(self.text_parts())[:80]
         for part in self._without_hatanaka() if is_compact else self.text_parts():

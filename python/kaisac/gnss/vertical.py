@@ -1,28 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One vertical TEC for the station, from the steps of all its paths."""
+"""Combines the TEC increments of all paths into one vertical TEC for the station."""
 
 import numpy as np
 
 from .paths import MASK_DEG, Paths
 from .trailing import Trailing, rows_in
 
-_FULL_WEIGHT_DEG = 45.0  # paths enter and leave gently
-_UNPLACED_WEIGHT = 0.01  # such a path's change of slant reads as TEC
-_LEVEL_S = 1800.0
+# A path's weight grows from the elevation mask up to this elevation, so that rising and setting
+# satellites enter and leave the mean gradually.
+_FULL_WEIGHT_DEG = 45.0
+# The weight of a path with an unknown elevation. It is small because the satellite's motion cannot
+# be corrected for, and looks like a change of TEC.
+_NO_ELEVATION_WEIGHT = 0.01
+_LEVEL_S = 1800.0  # the window over which the absolute vertical TEC is estimated
 
 
 class VerticalTec:
-    """A slant step is the mapping times the vertical step, plus the level times the mapping's."""
+    """Integrates the paths' mean vertical increment, corrected for the satellites' motion.
+
+    Slant TEC is S = M V, where M is the mapping factor and V is the vertical TEC. An increment is
+    therefore dS = M dV + V dM. The term V dM is removed with a least-squares estimate of V.
+    """
 
     def __init__(self, step_s: float) -> None:
         self._mapping_before, self._level = Trailing(1, 1), Trailing(rows_in(_LEVEL_S, step_s), 1)
         self._tecu = 0.0
 
     def tecu(self, paths: Paths) -> np.ndarray:
-        """Return it against the first row's, and NaN where no path gives a step."""
+        """Return the vertical TEC relative to the first row, or NaN where no path is usable."""
         slant_rate = 1 - self._mapping_before.oldest(paths.mapping) / paths.mapping
         share = (paths.elevation_deg - MASK_DEG) / (_FULL_WEIGHT_DEG - MASK_DEG)
-        weights = np.nan_to_num(np.clip(share, 0.1, 1) ** 2, nan=_UNPLACED_WEIGHT)
+        weights = np.nan_to_num(np.clip(share, 0.1, 1) ** 2, nan=_NO_ELEVATION_WEIGHT)
         weights = np.where(np.isnan(paths.step_tecu + slant_rate), 0, weights)
         total = weights.sum(axis=1, keepdims=True)
         weights /= np.where(total > 0, total, np.nan)

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Logs of a beacon's phase or level, and of a modem."""
+"""Reads logs of a beacon's phase or level, and logs of a modem's Es/N0."""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The time columns of a log."""
+"""Finds and reads the time columns of a log."""
 
 import re
 from collections.abc import Callable
@@ -15,13 +15,14 @@ from ..text.table import Rows, Table
 
 DAY_S = 86400
 _UNITS_S = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600}
-_DAY_ZEROS = {"mjd": 40587, "jd": 2440587.5, "spreadsheet": 25569}  # the count on 1970-01-01
+# The day number of 1970-01-01 in each system of counting days.
+_DAY_ZEROS = {"mjd": 40587, "jd": 2440587.5, "spreadsheet": 25569}
 _NAMES = frozenset({"time", "date", "utc", "mjd", "jd", "year", "month", "day", "doy"})
 _KNOWN = _NAMES | {"of", "since", "start", "midnight", "1970", "iso", "8601", *_UNITS_S}
 _FORMAT = re.compile(r"yy+\W?mm\W?dd|(dd\W?mm|mm\W?dd)\W?yy+|hh\W?mm(\W?ss(\.[sf]+)?)?", re.I)
 _OFFSET = re.compile(r"(?:utc|gmt) ?([-+]\d\d?)(?::?(\d\d))?", re.I)
 _ZONE = re.compile(r"local|lt|[cew]es?t|[ecmp][sd]t|[bijk]st|mes?z|ae[sd]t")
-_UNIX_S = (3e8, 1e10)  # from 1979 on
+_UNIX_S = (3e8, 1e10)  # the range of plausible Unix times, which starts in 1979
 _LARGEST_TIME_S = 1e11
 _NAMED_DAY = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?([0-3]\d)(?!\d)")
 
@@ -33,7 +34,7 @@ def names_a_time(title: str) -> bool:
 
 @dataclass(frozen=True)
 class _Part:
-    """A column that gives the time, or a part of it."""
+    """A column that holds the time, or one part of it such as the date."""
 
     title: str
     heading: str
@@ -45,7 +46,8 @@ class _Part:
         return any(map(_ZONE.fullmatch, self.words)) and not _OFFSET.search(self.title)
 
     @property
-    def doubt(self) -> tuple[bool, int, bool]:
+    def rank(self) -> tuple[bool, int, bool]:
+        """A sort key that is lowest for the most suitable of several columns of the same kind."""
         return self.is_local, len(self.words - _KNOWN), "utc" not in self.words
 
 
@@ -62,6 +64,7 @@ def _packed_time_s(heading: str, rows: Rows) -> np.ndarray:
 def _numeric(
     heading: str, words: frozenset[str], first: float, step: float
 ) -> tuple[str, Callable[[Rows], np.ndarray]]:
+    """Return the kind of time in a numeric column, and a function that reads it."""
     unit = next((name for name in _UNITS_S if name in words), "")
     for name in ("year", "month", "day", "doy"):
         if words - {"utc"} == {name}:
@@ -71,7 +74,7 @@ def _numeric(
         days = days or "spreadsheet"
     if days:
         return "stamp" if step else "date", partial(_scaled, heading, DAY_S, _DAY_ZEROS[days])
-    # Since 1970, the size tells the unit more surely than the heading does.
+    # For a Unix time, the magnitude shows the unit more reliably than the heading does.
     by_size = not unit or re.search("epoch|unix|posix", heading)
     for name in ["s", "ms", "us", "ns"] if by_size else [unit]:
         if _UNIX_S[0] < first * _UNITS_S[name] < _UNIX_S[1] and "gps" not in words:
@@ -89,7 +92,7 @@ def _numeric(
 def _classify(
     table: Table, heading: str, words: frozenset[str], cells: list[str]
 ) -> tuple[str, Callable[[Rows], np.ndarray]]:
-    """Return what kind of time these cells hold, and how to read it in seconds."""
+    """Return the kind of time in these cells, and a function that reads it in seconds."""
     if re.fullmatch(r"\d\d?:\d\d[\d:.,]*[ a-z]*([-+][\d:]+)?", cells[0], re.I):
         return "of day", lambda rows: rows.each(heading, parse_time_of_day_s)
     if all(re.fullmatch(r"[012]\d[0-5]\d[0-5]\d([.,]\d+)?", cell) for cell in cells) and (
@@ -108,7 +111,7 @@ def _classify(
 
 
 class Clock:
-    """Gives each row its time from the columns that have it. Either time may be NaN."""
+    """Reads each row's elapsed time and calendar time. Either is NaN if the log lacks it."""
 
     def __init__(self, table: Table, first: Rows) -> None:
         self._table, self._last_of_day_s = table, np.nan
@@ -121,7 +124,7 @@ class Clock:
             words = words_of(_FORMAT.sub("time", title))
             kind, read = _classify(table, heading, words, cells)
             part = _Part(title, heading, words, read)
-            if kind not in found or part.doubt < found[kind].doubt:
+            if kind not in found or part.rank < found[kind].rank:
                 found[kind] = part
         self._choose(found)
         if not self.parts:
@@ -141,7 +144,8 @@ class Clock:
         self._stamp = some("stamp")
         self._date = [] if self._stamp else some("date") or calendar
         self._of_day = [] if self._stamp else of_day or (elapsed if self._date else [])
-        # Beside a date, only a column with the plainest name is the run's own time.
+        # If the log has a full time stamp, an elapsed-time column is used only if it has one of
+        # these standard headings.
         own = [part for part in elapsed if part.heading in ("time_s", "times", "time_min")]
         self._elapsed = own if self._stamp else [] if self._of_day else elapsed
         if self._date and not self._of_day:
@@ -172,11 +176,12 @@ class Clock:
         return (starts.astype(int) + rest[-1] - 1 + 0 * months) * DAY_S
 
     def _through_midnight(self, of_day_s: np.ndarray) -> np.ndarray:
+        """Unwrap the time of day, so that it keeps increasing after midnight."""
         known = np.isfinite(of_day_s)
         values_s = of_day_s[known]
         last_s = self._last_of_day_s
         steps_s = np.nan_to_num(np.diff(values_s, prepend=last_s % DAY_S))
-        # A row that is a little late can lie on the other side of midnight.
+        # A row that is slightly out of order can step back across midnight.
         days = np.cumsum((steps_s < -DAY_S / 2).astype(int) - (steps_s > 0.99 * DAY_S))
         of_day_s[known] = values_s + DAY_S * (days + np.nan_to_num(last_s // DAY_S))
         self._last_of_day_s = of_day_s[known][-1] if known.any() else last_s
@@ -186,7 +191,10 @@ class Clock:
         self._last_of_day_s = np.nan
 
     def read(self, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
-        """Return the log's own count of seconds, and the seconds since 1970 or since midnight."""
+        """Return the elapsed time and the calendar time, in seconds.
+
+        The calendar time counts from 1970, or from midnight if the date is unknown.
+        """
         unknown = np.full(len(rows.lines), np.nan)
         elapsed_s = self._elapsed[0].read(rows) if self._elapsed else unknown
         if self._stamp:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Which columns of a log hold what, judged by their headings."""
+"""Decides from the headings which quantity each column of a log contains."""
 
 import re
 from dataclasses import dataclass, replace
@@ -28,12 +28,14 @@ _MEANINGS = {
     "noise": "the noise",
     "unproven": "the tones that are unproven",
 }
-# A heading with one of these words is about something else than the signal as it was received.
-_ELSE = words_of(
+# A heading that contains one of these words does not describe the received signal.
+_UNRELATED_WORDS = words_of(
     "noise floor lock quality status flag alarm error sigma min minimum max ref required target "
     "limit margin offset tx output gain agc lo battery supply consumption cpu temperature"
 ) | words_of("water sea tank percent volt dbc mm count slope rate duration time date")
-_SET_ATTENUATION = words_of(
+# With one of these words, an attenuation or loss is not caused by rain. It may be an attenuator's
+# setting, for example.
+_NOT_RAIN_WORDS = words_of(
     "input rf if rx attenuator set setting step cable lnb return packet frame sync gas"
 )
 _LOCK = words_of("lock sync signal beacon pll modem frame fec rx status state flag")
@@ -47,15 +49,18 @@ UNCLEAR = "the column's name must say whether it is a level or a fade"
 class Column:
     kind: str
     unit: str = ""
-    tone: int = 0  # 0 where the heading does not say
-    rank: int = 0  # how surely it is what the link should be run on
+    tone: int = 0  # 0 if the heading names no tone
+    rank: int = 0  # Among several suitable columns, the one with the highest rank is used.
     title: str = ""
     heading: str = ""
-    suffix: str = ""  # a unit that is written in each cell
+    suffix: str = ""  # the unit that follows the number in each cell, if any
 
     @property
     def holds_rain_noise(self) -> bool:
-        """An SNR or a fade is against the noise. A level or an attenuation is the carrier's."""
+        """Whether the values include the extra noise that rain causes.
+
+        An SNR or a fade includes that noise. A level or an attenuation describes only the carrier.
+        """
         if self.kind == "fade":
             return "attenuation" not in words_of(self.title) and "fad" in self.title.lower()
         return bool(words_of(self.title) & {"snr", "ebno"})
@@ -69,12 +74,12 @@ class Column:
 
 
 def is_own(table: Table) -> bool:
-    """Return whether this is a run's epochs.csv."""
+    """Return whether the table is an epochs.csv that gr-kaisac wrote."""
     return "mcs" in table and "locked_1" in table
 
 
 def _strength(words: frozenset[str], unit: str) -> tuple[str, int] | None:
-    """Return the kind and the rank of a column that tells how strong the signal is."""
+    """Return the kind and the rank of a column that measures signal strength, or None."""
     in_db = unit in ("db", "")
     if unit in (*ANGLES, "hz"):
         return None
@@ -92,6 +97,10 @@ def _strength(words: frozenset[str], unit: str) -> tuple[str, int] | None:
 
 
 def column_of(title: str, asked_for: bool = False) -> Column | None:
+    """Return what a heading describes, or None if the column is of no use.
+
+    `asked_for` means that the user chose this column with the setting `level_column`.
+    """
     words = words_of(title)
     unit = next((name for name in _UNITS if name in words), "")
     numbers = {word for word in words if word[0].isdigit()}
@@ -100,22 +109,24 @@ def column_of(title: str, asked_for: bool = False) -> Column | None:
         return Column(min(words))
     if words & {"lock", "sync"} and words - {str(tone)} <= _LOCK:
         return Column("locked" if tone else "lock", tone=tone)
-    if words & ({"percent", "v"} if asked_for else _ELSE):
+    if words & ({"percent", "v"} if asked_for else _UNRELATED_WORDS):
         return None
     if words == {"freq", "hz", str(tone)}:
         return Column("freq", unit, tone)
     if "phase" in words:
-        return Column("phase", unit * (unit in ANGLES), tone or ("a" in words) + 2 * ("b" in words))
+        tone_by_letter = (1 if "a" in words else 0) + (2 if "b" in words else 0)
+        return Column("phase", unit if unit in ANGLES else "", tone or tone_by_letter)
     if "elevation" in words or ("el" in words and unit):
         rank = -len(words - {"satellite", "sat", "angle"})
         known = unit in ANGLES[:2] or not (unit or words & {"m", "ft", "km", "sun", "solar"})
         return Column("elevation", unit or "deg", rank=rank) if known else None
-    kind, rank = _strength(words, unit) or (("level" * (asked_for and unit in ("db", "")), 0))
-    # The word `rain` alone may be a gauge.
+    default_kind = "level" if asked_for and unit in ("db", "") else ""
+    kind, rank = _strength(words, unit) or (default_kind, 0)
+    # A column that is headed only `rain` may come from a rain gauge.
     gauge = not unit and "attenuation" not in words and not re.search("fad", title, re.I)
-    if kind == "fade" and not asked_for and (words & _SET_ATTENUATION or gauge):
+    if kind == "fade" and not asked_for and (words & _NOT_RAIN_WORDS or gauge):
         return None
-    return Column(kind, unit, tone * (kind == "cn0"), rank) if kind else None
+    return Column(kind, unit, tone if kind == "cn0" else 0, rank) if kind else None
 
 
 def _candidates(table: Table, first: Rows, wanted: str) -> list[Column]:
@@ -128,32 +139,37 @@ def _candidates(table: Table, first: Rows, wanted: str) -> list[Column]:
         if is_own(table) and heading in ("noise_db", "attenuation_db") and not asked_for:
             column = Column("noise", "db") if heading == "noise_db" else None
         if asked_for and not (column and column.kind in ("cn0", "esn0", "fade", "level")):
-            raise InputError(f"{table.path}: '{wanted}' is no level or fade in dB or watts")
+            raise InputError(f"{table.path}: '{wanted}' is not a level or a fade in dB or watts")
         if not column:
             continue
         is_empty = all(re.fullmatch(r"-?0*[.,]?0*", cell.removesuffix(suffix)) for cell in cells)
         is_flag = not column.unit and not any(re.search(r"[2-9.,]|\d\d", c) for c in cells)
         if is_flag and not is_empty and column.kind == "level" and not asked_for:
             continue
-        rank = 10 if asked_for else column.rank - 10 * (column.kind == "level" and is_empty)
+        penalty = 10 if column.kind == "level" and is_empty else 0
+        rank = 10 if asked_for else column.rank - penalty
         if is_own(table) and heading == "level_db" and cells:
-            rank = 9  # that run had no C/N0
+            rank = 9  # The run that wrote this file had a level but no C/N0.
         columns.append(replace(column, title=title, heading=heading, suffix=suffix, rank=rank))
     if wanted and all(column.rank < 10 for column in columns):
         raise InputError(
-            f"{table.path}: level_column '{wanted}' is none of {', '.join(table.titles):.300}"
+            f"{table.path}: level_column '{wanted}' is not one of {', '.join(table.titles):.300}"
         )
     return columns
 
 
 def _best(table: Table, columns: list[Column], first_will_do: bool = False) -> list[Column]:
+    """Return a list of the column with the highest rank, which is empty if there is no column.
+
+    A tie is an error. With `first_will_do`, a tie gives a warning and the first column is used.
+    """
     best = [one for one in columns if one.rank == max(other.rank for other in columns)]
     if len(best) > 1:
         names = " and ".join(f"'{column.title}'" for column in best)
         is_level = best[0].kind in ("cn0", "esn0", "fade", "level")
         advice = "choose one with --set level_column=NAME" if is_level else "rename or remove one"
         if not first_will_do:
-            raise InputError(f"{table.path}: {names} fit equally; {advice}")
+            raise InputError(f"{table.path}: {names} are equally suitable; {advice}")
         table.notices["several_levels"] = warning(
             "several_levels", subject=table.path.name, names=names, advice=advice
         )
@@ -166,7 +182,7 @@ def lost_frames_headings(table: Table) -> list[str]:
 
 
 def modem_column(table: Table, first: Rows) -> Column | None:
-    """In a file of a modem's reports, an SNR or a C/N is its Es/N0 too."""
+    """Return the Es/N0 column of a file of modem reports. An SNR or a C/N also counts as one."""
     columns = _candidates(table, first, "")
     ratios = [
         replace(one, kind="esn0", rank=-1)
@@ -177,7 +193,7 @@ def modem_column(table: Table, first: Rows) -> Column | None:
 
 
 def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> dict[str, Column]:
-    """Return the columns to read, by the names of the epoch's fields where they have one."""
+    """Return the columns to read, keyed by the name of the matching epoch field if there is one."""
     columns = _candidates(table, first, wanted)
 
     def of(kind: str, *tones: int) -> list[Column]:
@@ -185,7 +201,7 @@ def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> d
 
     modem = _best(table, of("esn0"), fade_only)
     levels = of("cn0", 0, 1) + of("fade") + of("level")
-    # A tuner's input level is mostly noise, and says little of the link that it measures too.
+    # A tuner's input level is mostly noise, so an Es/N0 or an SNR in the same log is preferred.
     ratios = [
         one for one in levels if one.kind == "level" and one.holds_rain_noise and one.rank > 0
     ]

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Turns a receiver's readings into dB and finds its fill values, in a log and live alike."""
+"""Converts a receiver's readings to dB and detects fill values, for both logs and live inputs.
+
+A fill value is a number such as -999 that a receiver writes when it has no measurement.
+"""
 
 import numpy as np
 
@@ -8,12 +11,13 @@ from .columns import WATTS
 
 RANGES_DB = {"cn0": (-50, 200), "esn0": ESN0_RANGE_DB, "fade": (-90, 300), "level": (-250, 200)}
 SURE_FILLS = np.array([999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
-# These could be true levels, so they count as fill values only far from their neighbours.
+# These numbers could be real levels. They count as fill values only if they differ from the
+# neighbouring readings by more than `_FAR_DB`.
 _LIKELY_FILLS, _FAR_DB = np.array([99, 99.9, 99.99, 127, 128, 200, 255]), 15
 
 
 def seems_linear(values: np.ndarray) -> bool:
-    """Whether readings without a unit look like a small power in watts, and not like dB."""
+    """Return whether readings without a unit look like a small power in watts rather than dB."""
     return bool(values.size and 0 < values.min() <= values.max() < 0.5)
 
 
@@ -22,16 +26,17 @@ def _among(values: np.ndarray, listed: np.ndarray) -> np.ndarray:
 
 
 class Readings:
-    """One quantity's readings, in their order. `kind` is a key of `RANGES_DB`.
+    """Converts successive readings of one quantity. `kind` is a key of `RANGES_DB`.
 
-    A likely fill value that has no neighbour is kept, unless `doubts_first` says to drop it.
+    A likely fill value can be judged only against other readings. Until there is a valid reading,
+    it is kept by default, and dropped if `doubts_first` is set.
     """
 
     def __init__(self, kind: str, doubts_first: bool = False) -> None:
         self._kind, self._last_db = kind, np.inf if doubts_first else np.nan
 
     def decibels(self, values: np.ndarray, unit: str) -> tuple[np.ndarray, np.ndarray]:
-        """Return the values in dB with NaN for each fill value, and where those stood."""
+        """Return the values in dB with NaN for each fill value, and a mask of the fill values."""
         fill, doubtful = _among(values, SURE_FILLS), _among(values, _LIKELY_FILLS)
         if self._kind == "level" and unit != "db":
             doubtful |= values == 0

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The logs in a folder."""
+"""Finds the logs in a folder."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,7 +14,10 @@ _SUFFIXES = {".csv", ".tsv", ".txt", ".log"}
 
 
 def _logs_in(folder: Path, settings: LogSettings) -> list[Path]:
-    """A station's days come first. Results that a run wrote among the logs do not hide them."""
+    """Return a station's daily epochs if the folder has any, and otherwise the user's logs.
+
+    The results of an earlier run are used only if the folder contains no other log.
+    """
     days = list(folder.glob(f"????-??-??*/{EPOCHS}"))
     own = OwnFiles(folder)
     logs = [
@@ -29,7 +32,7 @@ def _logs_in(folder: Path, settings: LogSettings) -> list[Path]:
         of_station or not any(log_kind(path, settings) for path in logs)
     ):
         logs = results
-    # A station that heard no sample leaves a day with a header alone.
+    # On a day without any samples, a station writes a file that contains only the header.
     logs = [path for path in logs if path.name != EPOCHS or _has_rows(path)]
     if not logs:
         raise InputError(f"{folder}: this folder holds no logs; name the recording or the log")
@@ -42,7 +45,7 @@ def _has_rows(path: Path) -> bool:
 
 
 def log_paths(paths: Sequence[Path], settings: LogSettings) -> list[Path]:
-    """Replace each folder by its logs: a live station's days, a run's epochs, or text files."""
+    """Replace each folder by its logs: a station's daily epochs, a run's epochs, or text files."""
     return [
         log for path in paths for log in (_logs_in(path, settings) if path.is_dir() else [path])
     ]

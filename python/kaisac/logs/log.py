@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A log of phases, levels or a modem's Es/N0, in any number of files, as epochs."""
+"""Converts a log of phases, levels or a modem's Es/N0 to epochs. A log may have several files."""
 
 import itertools
 import json
@@ -27,11 +27,11 @@ from .wrapping import Unwrapper
 SUMMARY = "summary.json"
 _SIGNALS = {"cn0_1_dbhz", "level_db", "phase_1_rad", "phase_2_rad"}
 _COPIED = ("elevation_deg", "level_db", "esn0_db", "beacon_health", "modem_health")
-_ROUNDING_S = 0.002  # of a time_utc that was written to the millisecond
+_ROUNDING_S = 0.002  # the tolerance for a `time_utc` that was rounded to the millisecond
 
 
 def log_kind(path: Path, settings: LogSettings) -> str | None:
-    """Return `phase` or `level`, or None if the file is no log."""
+    """Return `phase` or `level`, or None if the file is not a log."""
     with suppress(InputError):
         if "phase_2_rad" in LogFile(path, LogSettings(), fade_only=False).columns:
             return "phase"
@@ -43,28 +43,33 @@ def log_kind(path: Path, settings: LogSettings) -> str | None:
 
 
 class _Placed:
-    """A file, and where its rows lie on the log's time axis."""
+    """One file of a log, with the offset that places its rows on the log's common time axis."""
 
     def __init__(self, file: LogFile) -> None:
         self.file, self.shift_s = file, 0.0
         first = next(file.batches(Dropped()))
-        self._counted = bool(np.isfinite(first["elapsed_s"]).any())
+        self._has_elapsed = bool(np.isfinite(first["elapsed_s"]).any())
         own_s = self._own_s(first)
         if not np.isfinite(own_s).any():
             raise InputError(f"{file.path}, line {first['line'][0]}: the row has no time")
         self.first_times_s = own_s[np.isfinite(own_s)]
         self.start_s = self.first_times_s.min()
-        # What turns its own times into dates.
+        # The offset from the file's own time axis to calendar time.
         to_dated_s = (first["dated_s"] - own_s)[np.isfinite(first["dated_s"] - own_s)]
         self.to_dated_s = to_dated_s[0] if to_dated_s.size and file.clock.has_date else np.nan
-        if not self._counted:
+        if not self._has_elapsed:
             self.shift_s = -self.start_s
 
     def _own_s(self, batch: Columns) -> np.ndarray:
-        return batch["elapsed_s" if self._counted else "dated_s"]
+        return batch["elapsed_s" if self._has_elapsed else "dated_s"]
 
     def follow(self, first: "_Placed") -> None:
-        if self._counted and first._counted and np.isnan([self.to_dated_s, first.to_dated_s]).all():
+        """Shift this file's times onto the time axis of the log's first file."""
+        if (
+            self._has_elapsed
+            and first._has_elapsed
+            and np.isnan([self.to_dated_s, first.to_dated_s]).all()
+        ):
             return
         if np.isnan(apart_s := self.to_dated_s - first.to_dated_s):
             undated = self if np.isnan(self.to_dated_s) else first
@@ -85,7 +90,11 @@ class _Placed:
 
 
 class Log:
-    """With `fade_only`, just the level is read, and the first of several will do."""
+    """A log of one or more files.
+
+    With `fade_only`, only the level is read. If several columns are equally suitable, the first one
+    is used.
+    """
 
     def __init__(
         self, paths: Sequence[Path | Table], settings: LogSettings, fade_only: bool = False
@@ -109,11 +118,11 @@ class Log:
         self.tones_hz = settings.tones_hz[:1] if fade_only else self._choose_tones(settings)
         self.modem_only = not self.columns.keys() & _SIGNALS
         if not fade_only:
-            self._note_doubts(settings)
+            self._note_warnings(settings)
 
     @property
     def start_of_day_s(self) -> float:
-        """The first row's time of day, if the log has a clock that gives no UTC; otherwise 0."""
+        """The first row's time of day, if the log's times cannot be converted to UTC; else 0."""
         clock = self._first.clock
         return 0.0 if clock.has_date and not clock.is_local else -self._placed[0].shift_s % DAY_S
 
@@ -124,12 +133,15 @@ class Log:
     def _check_alike(self, one: _Placed) -> None:
         def signals(file: LogFile) -> set[tuple[str, str]]:
             units = {name: column.unit for name, column in file.columns.items()}
-            return {(name, units[name] * (name == "level_db")) for name in _SIGNALS & units.keys()}
+            return {
+                (name, units[name] if name == "level_db" else "")
+                for name in _SIGNALS & units.keys()
+            }
 
         if differing := signals(one.file) ^ signals(self._first):
             raise InputError(
                 f"{self.path} and {one.file.path}: they differ in {min(differing)[0]} or its unit; "
-                "run them apart"
+                "run them separately"
             )
 
     def _choose_tones(self, settings: LogSettings) -> tuple[float, ...]:
@@ -157,7 +169,7 @@ class Log:
         return "snr" if column.holds_rain_noise else "level"
 
     def _own_tones_hz(self, settings: LogSettings) -> tuple[float, ...]:
-        """Return the tones of the run that wrote this log, if its summary lies beside it."""
+        """Return the tones from the summary of the run that wrote this log, or else the setting."""
         summary = self.path.with_name(SUMMARY)
         if not (is_own(self._first.table) and self._first.table.is_file and summary.is_file()):
             return settings.tones_hz
@@ -171,7 +183,8 @@ class Log:
     def _note(self, notice: Notice) -> None:
         self._notices[notice.code] = notice
 
-    def _note_doubts(self, settings: LogSettings) -> None:
+    def _note_warnings(self, settings: LogSettings) -> None:
+        """Warn about unused columns, ignored settings and local time."""
         taken = [column.heading for column in self.columns.values()]
         lacking = {"elevation_deg", "cn0_1_dbhz", "cn0_2_dbhz"} - self.columns.keys()
         if doubt := self._first.table.near_miss([*sorted(lacking), *taken]):
@@ -183,7 +196,9 @@ class Log:
         used = CLEAR_SKY_SETTINGS.get(self._level_kind)
         for name in {*CLEAR_SKY_SETTINGS.values()} - {used}:
             if getattr(settings, name) and not self.modem_only:
-                advice = f"give {used}" if used else "it counts from the clear sky already"
+                advice = (
+                    f"give {used}" if used else "the log is already relative to the clear-sky level"
+                )
                 self._note(warning("clear_sky_ignored", subject=name, advice=advice))
         if self._first.clock.is_local:
             self._note(warning("local_time"))
@@ -194,7 +209,7 @@ class Log:
         return [*(merged | self._notices).values(), *self._dropped.notices()]
 
     def summary(self) -> dict[str, Any]:
-        """Return which columns were taken as what, and how many rows were dropped."""
+        """Return how each column was interpreted, and how many rows were dropped."""
         taken = {part.title: "the time" for part in self._first.clock.parts}
         taken |= {column.title: column.meaning for column in self.columns.values()}
         dropped = dict(self._dropped.counts)
@@ -223,7 +238,7 @@ class Log:
         numbers = range(1, len(tones_hz) + 1)
         phases_rad = [batch.get(f"phase_{number}_rad", unknown) for number in numbers]
         epochs = phase_epochs(batch["time_s"], self.epoch_s, tones_hz, phases_rad)
-        epochs["tone_1_hz"] = self.tones_hz[0]  # of a modem's log, the downlink's
+        epochs["tone_1_hz"] = self.tones_hz[0]  # For a modem's log, this is the downlink frequency.
         of_tones = [(f"cn0_{number}_dbhz", f"freq_{number}_hz") for number in numbers]
         for name in itertools.chain(_COPIED, *of_tones):
             if name in batch:
@@ -256,7 +271,8 @@ class Log:
                 batch[name] = unwrappers[name].unwrap(batch["time_s"], batch[name])
             epochs = self._epochs(batch, one.file.clock.has_date and not one.file.clock.is_local)
             if "arc" in batch:
-                # A station that was restarted counts its time, and its arcs, from 0 again.
+                # After a restart, a station counts its time and its arcs from 0 again. Adding the
+                # file's time offset keeps the arc numbers distinct.
                 arcs = np.append(last_arc, batch["arc"] + one.shift_s - self._placed[0].shift_s)
                 epochs["arc"] = arcs = arcs[last_true(~np.isnan(arcs[1:]))]
                 last_arc = arcs[-1]

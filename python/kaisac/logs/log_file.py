@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One file of a log, as columns of numbers in the epoch's units."""
+"""Reads one file of a log as numeric columns, in the units that the epochs use."""
 
 import math
 import re
@@ -28,14 +28,18 @@ _LIMITS = {"phase": 1e15, "elevation": 90, "freq": 1e12, "arc": 1e15, "unproven"
 _RADIANS = {"rad": 1, "deg": math.pi / 180, "cycles": 2 * math.pi}
 _BOUND = re.compile(r"^\s*[<>]=?")
 _MOST_NAMED = 5
-_UNREADABLE_SHARE, _MOST_UNREADABLE = 0.25, 100_000  # against the good rows; and in one stretch
+# A file is rejected if its unreadable lines exceed this share of its good rows, or this number in
+# one stretch.
+_UNREADABLE_SHARE, _MOST_UNREADABLE = 0.25, 100_000
 _UNREAD, _STRENGTHS = "that could not be read", {"level_db", "esn0_db"}
 _COLUMNS_EXAMPLE = "--set columns=date,time,level_dbm"
 _NO_HEADER = (
     "not a recording or a log: no header row names a time. If it is a log without a header, name "
     f"its columns with the setting columns, as in {_COLUMNS_EXAMPLE}"
 )
-_DEEPEST_START_DB = 60  # an attenuation that is never less is a whole path's loss
+# An attenuation that is never below this value is a total path loss, not a fade relative to clear
+# sky.
+_DEEPEST_START_DB = 60
 
 
 def select(batch: Columns, rows: np.ndarray | slice) -> Columns:
@@ -43,7 +47,7 @@ def select(batch: Columns, rows: np.ndarray | slice) -> Columns:
 
 
 class Dropped:
-    """Counts the rows and values that were left out, by cause."""
+    """Counts the rows and values that were dropped, by cause."""
 
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
@@ -81,18 +85,21 @@ def open_table(path: Path, columns: str = "") -> Table:
         return Table(path, lambda _: False, "", headings)
     try:
         return Table(path, _is_header, "")
-    except NoHeader:  # a row of units, or level_column, may still tell
+    except NoHeader:  # A row of units, or the setting `level_column`, may still identify a column.
         return Table(path, _is_timed, _NO_HEADER)
 
 
 def _tidy_level(cell: str) -> str:
-    """A bound counts as its value, and a word such as LOS is a fill value."""
+    """Convert a bound such as `>16` to its number, and a word such as `LOS` to a fill value."""
     cell = _BOUND.sub("", cell)
     return cell if re.search(r"\d", cell) or is_blank(cell) else "inf"
 
 
 class _Unreadable:
-    """The lines that could not be read. A few are left out, but many show a wrong format."""
+    """Collects the lines that could not be read.
+
+    A few such lines are skipped. Many of them mean that the format is wrong, and raise an error.
+    """
 
     def __init__(self) -> None:
         self._lines: set[int] = set()
@@ -106,7 +113,10 @@ class _Unreadable:
             raise self._first
 
     def take(self, rows: np.ndarray) -> np.ndarray:
-        """Return those since the last call. `rows` are the lines that were taken for rows since."""
+        """Return the numbers of the unreadable lines since the last call.
+
+        `rows` holds the numbers of the lines that were parsed as rows in the same period.
+        """
         lines, self._lines = np.array(sorted(self._lines), int), set()
         self._count += len(lines)
         self._rows += len(rows) - np.isin(lines, rows).sum()
@@ -133,7 +143,7 @@ class LogFile:
         self.clock = Clock(self.table, first)
         self._readings: dict[str, Readings] = {}
         self._deepest_db = 0.0
-        self._odd_words: set[str] = set()
+        self._unknown_lock_words: set[str] = set()
         self.counts_from_clear_sky = False
         if level := self.columns.get("level_db"):
             self._check_level(level, self._decibels(level, first, Dropped())[0])
@@ -153,13 +163,14 @@ class LogFile:
     def _decibels(
         self, column: Column, rows: Rows, dropped: Dropped
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Return the values, and where a fill value stood."""
+        """Return the values in dB, and a mask of the fill values."""
         readings = self._readings.setdefault(column.heading, Readings(column.kind))
         values_db, fill = readings.decibels(self._numbers(column, rows), column.unit)
         dropped.add("with a fill value", self.path, rows.lines[fill])
         return values_db, fill
 
-    def _upward(self, column: Column, fade_db: np.ndarray) -> np.ndarray:
+    def _checked_sign(self, column: Column, fade_db: np.ndarray) -> np.ndarray:
+        """Return the fade unchanged, or raise an error if its sign appears to be inverted."""
         if (known_db := fade_db[np.isfinite(fade_db)]).size:
             self._deepest_db = max(self._deepest_db, known_db.max())
             if -np.percentile(known_db, 1) > 2 * max(self._deepest_db, 1):
@@ -170,21 +181,22 @@ class LogFile:
 
     def _locks(self, column: Column, rows: Rows) -> np.ndarray:
         cells = rows.texts(column.heading)
-        # Between a modem's reports, a logger may put its mark for no value into both columns.
+        # In the rows between a modem's reports, a logger may write its no-value marker into both
+        # the Es/N0 column and the lock column. That does not mean a loss of lock.
         if (esn0 := self.columns.get("esn0_db")) and any(map(is_blank, set(cells) - {""})):
             pairs = zip(cells, rows.texts(esn0.heading), strict=True)
             cells = ["" if is_blank(cell) and is_blank(value) else cell for cell, value in pairs]
         flags = {cell: says_lock(cell) for cell in set(cells)}
         odd = sorted(printable(cell.strip()[:20]) for cell, flag in flags.items() if flag is None)
-        if odd and len(self._odd_words) < _MOST_NAMED:
-            self._odd_words.update(odd[:_MOST_NAMED])
+        if odd and len(self._unknown_lock_words) < _MOST_NAMED:
+            self._unknown_lock_words.update(odd[:_MOST_NAMED])
             self.table.notices["unknown_lock"] = unknown_lock_notice(
-                f"'{column.title}' of {self.path.name}", self._odd_words
+                f"'{column.title}' of {self.path.name}", self._unknown_lock_words
             )
         return np.array([bool(flags[cell]) for cell in cells], float)
 
     def _strength(self, name: str, rows: Rows, dropped: Dropped) -> Columns:
-        """Return a level or an Es/N0, and what its cells say of that input's health."""
+        """Return a level or an Es/N0, and the input's health as its cells show it."""
         column = self.columns[name]
         cells = [] if rows.is_plain(column.heading) else rows.texts(column.heading)
         health = np.zeros(len(rows.lines))
@@ -192,13 +204,13 @@ class LogFile:
             flip = str.maketrans("<>", "><" if column.kind == "fade" else "<>")
             health[:] = [BOUNDS.get(cell.lstrip()[:1].translate(flip), 0) for cell in cells]
         values_db, fill = self._decibels(column, rows, dropped)
-        if column.kind == "esn0":  # a modem without lock gives a fill value
+        if column.kind == "esn0":  # A modem reports a fill value when it is not locked.
             return {name: values_db, "modem_health": np.where(fill, HEALTH["unlocked"], health)}
-        values_db = -self._upward(column, values_db) if column.kind == "fade" else values_db
+        values_db = -self._checked_sign(column, values_db) if column.kind == "fade" else values_db
         return {name: values_db} | ({} if column.tone == 2 else {"beacon_health": health})
 
-    def _heed_locks(self, batch: Columns, dropped: Dropped) -> None:
-        """A receiver without lock holds its last level, or shows its noise."""
+    def _apply_locks(self, batch: Columns, dropped: Dropped) -> None:
+        """Blank the readings taken without lock, which are either a stale level or only noise."""
         levels = batch.keys() & {"level_db", "cn0_1_dbhz"}
         without_lock = np.zeros(len(batch["line"]), bool)
         for name in (name for name, column in self.columns.items() if column.kind == "lock"):
@@ -224,7 +236,7 @@ class LogFile:
         return rows.within(column.heading, values, -_LIMITS[column.kind], _LIMITS[column.kind])
 
     def batches(self, dropped: Dropped) -> Iterator[Columns]:
-        """Yield the chosen columns, with `line`, `elapsed_s` and `dated_s`."""
+        """Yield batches of the chosen columns, plus `line`, `elapsed_s` and `dated_s`."""
         self.clock.start()
         unreadable = _Unreadable()
         largest_db = dict.fromkeys(sorted(self.columns.keys() & _STRENGTHS), np.nan)
@@ -241,14 +253,14 @@ class LogFile:
                 batch = select(batch, ~np.isin(rows.lines, lines))
             for name, before_db in largest_db.items():
                 largest_db[name] = np.fmax.reduce(np.abs(batch[name]), initial=before_db)
-            self._heed_locks(batch, dropped)
+            self._apply_locks(batch, dropped)
             if len(batch["line"]):
                 yield batch
         dropped.add(_UNREAD, self.path, unreadable.take(np.empty(0)))
         self._check_zeros([name for name, size_db in largest_db.items() if size_db == 0])
 
     def _check_zeros(self, names: list[str]) -> None:
-        """Some equipment has stopped filling in a column, and writes 0 there."""
+        """Reject a column that is always 0. Some equipment writes 0 for unmeasured values."""
         if names and (column := self.columns[names[0]]).kind != "fade":
             raise InputError(
                 f"{self.path}: '{column.title}' is 0 throughout, so it holds no measurement"

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Puts a log's rows in order of time, and finds their step."""
+"""Sorts a log's rows by time, and finds the interval between them."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -9,17 +9,20 @@ import numpy as np
 from ..problems import InputError
 from .log_file import Columns, Dropped, select
 
-LONG_GAP_S = 3600  # as in the tracker, which lists no epochs in a longer one
+LONG_GAP_S = 3600  # The tracker uses the same limit: it outputs no epochs during a longer gap.
 _SHORTEST_STEP_S, _LONGEST_STEP_S = 1e-3, 600.0
-_LATE_STEPS, _LATE_S = 10, 5.0  # further back than both, the clock was set
-_STEADY_ROWS = 50
-_UNEVEN_STEPS = 5  # Among uneven rows, a step of more than so many usual ones is a gap.
+# A row may be out of order by the larger of these two limits. A bigger jump backwards means that
+# the clock was reset.
+_LATE_STEPS, _LATE_S = 10, 5.0
+_STEADY_ROWS = 50  # the number of rows over which the row rate is checked
+_UNEVEN_STEPS = 5  # With uneven rows, a step counts as a gap if it exceeds this many typical steps.
 
 
 def row_steps_s(path: Path, time_s: np.ndarray) -> tuple[float, float]:
-    """Return the usual step, and the longest that is not a gap.
+    """Return the typical time step, and the longest step that does not count as a gap.
 
-    The usual step is that of even rows, some of which may be missing, or the mean of uneven ones.
+    For evenly spaced rows, the typical step is their spacing, even if some rows are missing. For
+    unevenly spaced rows it is the mean step.
     """
     steps_s = np.diff(np.unique(time_s))
     if not steps_s.size:
@@ -42,7 +45,8 @@ def _refuse(path: Path, batch: Columns, where: np.ndarray, cause: str) -> None:
         raise InputError(f"{path}, line {batch['line'][where.argmax()]}: {cause}")
 
 
-def _once(path: Path, batch: Columns, dropped: Dropped) -> Columns:
+def _without_duplicates(path: Path, batch: Columns, dropped: Dropped) -> Columns:
+    """Drop each row that repeats the time of the row before it."""
     doubled = np.diff(batch["time_s"], prepend=np.nan) == 0
     if not doubled.any():
         return batch
@@ -55,7 +59,7 @@ def _once(path: Path, batch: Columns, dropped: Dropped) -> Columns:
 
 
 def _without_strays(path: Path, batch: Columns, late_s: float, dropped: Dropped) -> Columns:
-    """Leave out a single row whose time lies far outside its neighbours', as a torn row's does."""
+    """Drop any single row whose time is far from its neighbours', as in a partly written row."""
     before_s, time_s, after_s = batch["time_s"][:-2], batch["time_s"][1:-1], batch["time_s"][2:]
     strays = (before_s <= after_s) & ((time_s > after_s + late_s) | (time_s < before_s - late_s))
     if not strays.any():
@@ -67,7 +71,10 @@ def _without_strays(path: Path, batch: Columns, late_s: float, dropped: Dropped)
 def in_order(
     path: Path, batches: Iterable[Columns], step_s: float, dropped: Dropped
 ) -> Iterator[Columns]:
-    """Yield each time once. The newest rows wait, since the next batch may have earlier ones."""
+    """Yield the rows sorted by time, without duplicates.
+
+    The newest rows are held back, because the next batch may contain earlier ones.
+    """
     late_s = max(_LATE_STEPS * step_s, _LATE_S)
     held: Columns = {}
     for new in batches:
@@ -78,7 +85,7 @@ def in_order(
         _refuse(path, batch, behind_s > late_s, "the time runs backwards")
         if behind_s.any():
             batch = select(batch, np.argsort(time_s, kind="stable"))
-        batch = _once(path, batch, dropped)
+        batch = _without_duplicates(path, batch, dropped)
         time_s = batch["time_s"]
         _refuse(
             path,

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A modem's reports on disk: JSON lines, as a live run keeps them, a JSON array or a table."""
+"""Reads a file of modem reports: a JSON array, a table, or JSON lines as a station stores them."""
 
 import itertools
 import json
@@ -19,12 +19,12 @@ from .columns import choose_columns, lost_frames_headings, modem_column
 from .log_file import open_table
 
 REPORTS = "reports.jsonl"
-_LARGEST_ARRAY = 50_000_000  # characters; it is read whole
+_LARGEST_ARRAY = 50_000_000  # in characters; an array is loaded into memory whole
 _COMMENT = re.compile(r"^[ \t]*(#|//).*", re.M)
 
 
 def parse_report(text: str | bytes) -> Any:
-    """Return what the JSON holds, or else something that is no report either."""
+    """Return the parsed JSON, or False if the text is invalid or holds an empty value."""
     try:
         return json.loads(text) or False
     except (ValueError, RecursionError):
@@ -51,9 +51,9 @@ def _json_array(path: Path) -> Iterator[Any]:
 
 
 def _cell(text: str, suffix: str, mark: str | None) -> float | str | None:
-    """Return a number in the form that a report takes, and anything else as it is."""
+    """Parse a number, or a bound such as `>16`, for a report. Other text is returned unparsed."""
     text = text.strip().removesuffix(suffix)
-    bound = text[:1] * (text[:1] in BOUNDS)
+    bound = text[:1] if text[:1] in BOUNDS else ""
     try:
         number = _known(parse_number(text.lstrip("<>="), mark))
     except ValueError:
@@ -97,7 +97,7 @@ def _known(value: float) -> float | None:
 
 
 def read_reports(path: Path) -> Iterator[Any]:
-    """Check what kind of file it is at once, and read it as it is needed."""
+    """Return a lazy iterator over the reports. The file's format is checked immediately."""
     with reading(path), open_text(path) as file:
         start = _COMMENT.sub("", file.read(LONGEST_LINE))
     if re.match(r"\s*\[\s*[]{]", start):

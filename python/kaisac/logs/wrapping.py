@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Undoes the wrapping of a logged phase."""
+"""Unwraps a phase that was logged modulo one cycle."""
 
 from pathlib import Path
 
@@ -8,40 +8,45 @@ import numpy as np
 from ..problems import InputError
 
 _TURN_RAD = 2 * np.pi
-_KEEP = 0.85  # the usual step is a mean over some seven rows
-_LEAST_AGREEMENT = 0.7  # of 1; random steps give 0.25, and noise of 0.8 rad gives this
+_POLE = 0.85  # the pole of the filter that averages the phase step over about seven rows
+# Unwrapping needs successive phase steps to agree, as measured by the magnitude of their mean
+# phasor. Equal steps give 1, random steps give 0.25, and noise of 0.8 rad gives this limit.
+_LEAST_AGREEMENT = 0.7
 
 
 def _running_mean(values: np.ndarray, before: complex) -> np.ndarray:
-    """scipy.signal's lfilter takes longer to import than a short run takes."""
-    sums = np.append(np.complex64(before), (1 - _KEEP) * values)
-    for span in (1, 2, 4, 8, 16, 32, 64):  # what is older weighs under a billionth
-        sums[span:] += _KEEP**span * sums[:-span]
+    """Return an exponential moving average that continues from the value `before`.
+
+    This avoids `scipy.signal.lfilter`, because importing it takes longer than a whole short run.
+    """
+    sums = np.append(np.complex64(before), (1 - _POLE) * values)
+    for span in (1, 2, 4, 8, 16, 32, 64):  # Older values have a weight below 1e-9.
+        sums[span:] += _POLE**span * sums[:-span]
     return sums[1:]
 
 
 class Unwrapper:
-    """Unwraps a phase for as long as all its values lie within one turn."""
+    """Unwraps a phase, for as long as all logged values lie within a range of one cycle."""
 
     def __init__(self, path: Path, step_s: float) -> None:
         self._path, self._step_s = path, step_s
         self._low_rad, self._high_rad = np.inf, -np.inf
-        self._last = np.empty((2, 0))  # time, and phase as logged
+        self._last = np.empty((2, 0))  # the time and the logged phase of the previous row
         self._mean_turn, self._usual_rad, self._added_rad = 0j, 0.0, 0.0
 
     def _turns(self, time_s: np.ndarray, phase_rad: np.ndarray) -> np.ndarray:
-        """Return the whole turns that each step lacks, against the steps before it."""
+        """Return the whole cycles that make each phase step match the recent steps."""
         steps_rad, rows = np.diff(phase_rad), np.diff(time_s) / self._step_s
         turned = np.cos(coarse_rad := steps_rad.astype(np.float32)) + 1j * np.sin(coarse_rad)
         turned *= np.abs(rows - 1) < 0.25
         mean = _running_mean(turned, self._mean_turn)
         self._mean_turn = mean[-1]
         if (np.abs(steps_rad) > np.pi).any() and np.abs(mean).mean() < _LEAST_AGREEMENT * (
-            1 - _KEEP ** (len(mean) / 3)
+            1 - _POLE ** (len(mean) / 3)
         ):
             raise InputError(
-                f"{self._path}: its phases are wrapped to one turn, and rows {self._step_s:g} s "
-                "apart are too slow to undo that; log the unwrapped phase"
+                f"{self._path}: its phases are wrapped to one cycle, and a time step of "
+                f"{self._step_s:g} s is too long to unwrap them; log the unwrapped phase"
             )
         usual_rad = np.unwrap(np.append(self._usual_rad, np.angle(mean)))
         self._usual_rad = usual_rad[-1]

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Samples on disk, in the containers that SDR programs write."""
+"""Reads and writes IQ recordings in the file formats that SDR programs use."""

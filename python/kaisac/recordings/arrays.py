@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Arrays of complex samples as recordings."""
+"""Presents arrays of complex samples as recordings."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -23,7 +23,7 @@ def _start_s(settings: Settings) -> Fraction | None:
 
 
 def array_recordings(arrays: Sequence[np.ndarray], settings: Settings) -> list[Recording]:
-    """An array is used where it lies, unless its samples are not contiguous."""
+    """Return a recording for each array. An array is copied only if it is not contiguous."""
     recordings = []
     for number, array in enumerate(arrays, 1):
         name = Path(f"array {number}")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recognises a recording's container, and checks what any of them may get wrong."""
+"""Recognises a recording's file format, and runs the checks that apply to every format."""
 
 import itertools
 import re
@@ -29,18 +29,20 @@ _HEAD_BYTES = 1024
 _TEXT_SUFFIXES, _PACKED_SUFFIXES = ("csv", "tsv", "txt"), ("gz", "bz2", "xz", "zip", "tgz", "7z")
 _CONTAINER_SUFFIXES = ("wav", "sigmf")
 _MOST_CHANNELS = 64
-_MOST_SAMPLES = 2**52  # gaps included: beyond this a double no longer counts them
+_MOST_SAMPLES = 2**52  # This limit includes gaps. Beyond it, a double cannot count samples exactly.
 
 
 def _is_text(path: Path) -> bool:
     start = head(path)
     encoding = encoding_of(start)
     text = start.decode(encoding or "ascii", "replace")
-    # Quiet 8-bit samples have no control characters, but hover around DEL.
+    # Weak 8-bit samples can pass for text, because they contain no control characters. They cluster
+    # around 127 and 128, which decode as DEL or as invalid characters.
     return bool(encoding) and len(re.findall("[\x7f\ufffd]", text)) < 0.3 * len(text)
 
 
 def _bare(path: Path, settings: RecordingSettings) -> Recording | None:
+    """Return the recording in a file of samples without a header, or None for a text file."""
     rate_hz, suffix = names.rate_in(path.name), path.suffix[1:].lower()
     name = settings.sample_format or names.type_in(path.name)
     if suffix in _TEXT_SUFFIXES or ((not name or suffix in _PACKED_SUFFIXES) and _is_text(path)):
@@ -58,7 +60,7 @@ def _bare(path: Path, settings: RecordingSettings) -> Recording | None:
         raise ValueError(f"its name says {suffix}, but --format says {name}")
     if not name:
         raise ValueError(
-            "it has no header that is known; for bare samples give --format, --sample-rate and "
+            "it has no recognised header; for bare samples give --format, --sample-rate and "
             "--center"
         )
     if rate_hz is None and "sample_rate_hz" not in settings.given:
@@ -146,7 +148,7 @@ def _check(recording: Recording) -> None:
 
 
 def open_recordings(path: Path, settings: RecordingSettings) -> list[Recording]:
-    """Return the recordings in a file: none if it holds logs, and several from a collection."""
+    """Return the recordings in a file. A log gives none, and a collection may give several."""
     try:
         with reading(path):
             recordings = _read(path, settings)

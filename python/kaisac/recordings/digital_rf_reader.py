@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads Digital RF, with its own library."""
+"""Reads Digital RF recordings with the digital_rf library."""
 
 import bisect
 import itertools
@@ -13,11 +13,11 @@ from ..problems import optional_module
 from .recording import Capture, Recording
 
 PROPERTIES = "drf_properties.h5"
-_SHORTEST_GAP = 8  # samples; fewer can be a converter that clips
+_SHORTEST_GAP = 8  # A run of fewer samples at the minimum value may be clipping rather than a gap.
 
 
 def _centers_hz(reader: Any, channel: str, first: int, last: int) -> dict[int, list[float]]:
-    """Return each subchannel's centre, by the index from which it holds."""
+    """Return the subchannels' centre frequencies, keyed by the sample index where they begin."""
     try:
         metadata = reader.get_digital_metadata(channel)
         found = metadata.read(first, last, method="ffill")
@@ -31,11 +31,14 @@ def _centers_hz(reader: Any, channel: str, first: int, last: int) -> dict[int, l
 
 
 def _with_gaps_as_nan(raw: np.ndarray) -> np.ndarray:
-    """In continuous mode, missing samples are NaN, or the least integer in both I and Q."""
+    """Return complex samples with NaN in the gaps.
+
+    In continuous mode, Digital RF fills a gap with NaN, or with the smallest integer in I and Q.
+    """
     real, imag = (raw["r"], raw["i"]) if raw.dtype.names else (raw.real, raw.imag)
     samples = (real + 1j * imag).astype(np.complex64).ravel()
     if real.dtype.kind in "iu":
-        from scipy import ndimage  # slow to import
+        from scipy import ndimage  # This import is slow, so it is deferred.
 
         least = np.iinfo(real.dtype).min
         filled = ((real == least) & (imag == least if raw.dtype.names else True)).ravel()
@@ -51,11 +54,12 @@ def _channel(reader: Any, folder: Path) -> Recording:
     about = reader.get_properties(channel)
     rate_hz = Fraction(int(about["sample_rate_numerator"]), int(about["sample_rate_denominator"]))
     blocks = reader.get_continuous_blocks(first, last, channel)
-    indices = list(map(int, blocks))  # since 1970
-    starts = [0, *itertools.accumulate(map(int, blocks.values()))]  # without the gaps
+    indices = list(map(int, blocks))  # each block's first sample, counted from 1970
+    # Each block's first sample, counted without the gaps.
+    starts = [0, *itertools.accumulate(map(int, blocks.values()))]
     centers_hz = _centers_hz(reader, channel, first, last)
     if any(len(set(some)) > 1 for some in centers_hz.values()):
-        centers_hz = {}  # the subchannels differ, and --center must say how
+        centers_hz = {}  # The subchannels have different centres, so the user must give --center.
 
     def capture(index: int) -> Capture:
         block = bisect.bisect(indices, index) - 1
@@ -79,7 +83,10 @@ def _channel(reader: Any, folder: Path) -> Recording:
 
 
 def read_digital_rf(path: Path) -> list[Recording]:
-    """Return one channel, given its folder, or all of a dataset's. Another folder gives none."""
+    """Return the channel in a channel's folder, or all channels in a dataset's folder.
+
+    Any other folder gives an empty list.
+    """
     folder = (path if path.is_dir() else path.parent).resolve()
     found = sorted(folder.glob(PROPERTIES)) or sorted(folder.glob(f"*/{PROPERTIES}"))
     if not found:

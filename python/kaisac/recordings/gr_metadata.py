@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads the headers of GNU Radio's File Meta Sink, inline or detached.
+"""Reads the inline or detached headers that GNU Radio's File Meta Sink writes.
 
-The few fields are picked from the bytes, since pmt's own reader trusts any length that it meets.
+The few fields that are needed are parsed directly from the bytes, because the PMT deserialiser does
+not check the lengths in a damaged header.
 """
 
 import math
@@ -60,7 +61,7 @@ def _describe(path: Path, data_path: Path, header: bytes) -> Recording:
 
 
 def _add_segment(recording: Recording, header: bytes, first: int) -> None:
-    """Start a capture, unless the segment only continues the last."""
+    """Start a new capture, unless the segment continues the previous one without a change."""
     if _number(header, "rx_rate") != recording.sample_rate_hz:
         raise ValueError("its sample rate changes; split it there")
     stamp = _TIME.match(_after(header, "rx_time"))
@@ -90,7 +91,7 @@ def read_gr_metadata(path: Path, header_path: Path, data_path: Path) -> Recordin
             recording = recording or _describe(path, data_path, header)
             _add_segment(recording, header, samples)
             data_at = file.tell() if inline else data_at
-            # A flowgraph that was killed leaves its last segment's size at 0.
+            # If the flowgraph was killed, the size of its last segment is still 0.
             if not size and not is_gr_header(file.peek(3)):
                 size = end - data_at
             recording.cut |= data_at + size > end

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What SDR programs write into a recording's name."""
+"""Parses the time, centre frequency, rate and sample type from a recording's file name."""
 
 import re
 from datetime import datetime, timezone
@@ -21,7 +21,8 @@ SAMPLE_SUFFIXES = (
     "cu8",
 )
 
-# SDR#, HDSDR, SDRuno and SDR++ give a unit; KiwiSDR and gqrx give hertz after the time.
+# SDR#, HDSDR, SDRuno and SDR++ write the centre frequency with a unit. KiwiSDR and gqrx write it in
+# hertz, after the time.
 _CENTER = re.compile(r"(?<![^_ -])(\d{1,12}(?:\.\d{1,9})? ?[kMG]?Hz)(?![a-z])", re.I)
 _KIWI = re.compile(r"\d{8}T\d{6}Z_(\d{1,12})_")
 _GQRX = re.compile(r"gqrx_(\d{8}_\d{6})_(\d{1,12})_(\d{1,10})_fc")
@@ -31,7 +32,7 @@ _UTC = re.compile(r"(?<!\d)(\d{8})[_T](\d{6})Z")
 
 
 def utc_s(*parts: int) -> Fraction | None:
-    """Return the time of a year, month, day, hour, minute and second, if they make one."""
+    """Convert a year, month, day, hour, minute and second to Unix time, or None if invalid."""
     try:
         when = datetime(*parts).replace(tzinfo=timezone.utc)  # type: ignore[arg-type]
     except ValueError:
@@ -40,7 +41,7 @@ def utc_s(*parts: int) -> Fraction | None:
 
 
 def time_in(name: str) -> Fraction | None:
-    """SDR++ writes local time, which is of no use."""
+    """Return the UTC start time in a file name. SDR++ writes local time, which is ignored."""
     if match := _SATDUMP.search(name) or _SDRANGEL.search(name):
         whole_s = utc_s(*map(int, re.findall(r"\d+", match[1])))
         return whole_s and whole_s + Fraction(int(match[2] or 0), 1000)
@@ -65,10 +66,10 @@ def rate_in(name: str) -> float | None:
 
 
 def type_in(name: str) -> str:
-    """Return the sample type that a name implies, if it does."""
+    """Return the sample type that a file name implies, or "" if it implies none."""
     suffix = name.rpartition(".")[2].lower()
     if suffix in SAMPLE_SUFFIXES:
         return suffix
     if _SATDUMP.search(name) and suffix in ("f32", "s16", "s8", "u8"):
-        return f"c{suffix}"  # its older releases leave the c out, though the samples are complex
+        return f"c{suffix}"  # Older SatDump releases omit the c, although the samples are complex.
     return "cf32" if _GQRX.search(name) else ""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Joins the parts of a recording, which follow each other in time and in one band."""
+"""Joins files that are consecutive parts of one recording."""
 
 import re
 from dataclasses import replace
@@ -10,6 +10,7 @@ from .recording import Recording
 
 
 def _form(one: Recording) -> tuple[object, ...]:
+    """Return the properties that all parts of a recording must share."""
     return one.sample_rate_hz, one.component, one.components, one.channels, one.follows_tone
 
 
@@ -19,7 +20,7 @@ def _end_s(one: Recording) -> Fraction:
 
 
 def _slack_s(first: Recording, second: Recording) -> Fraction:
-    """Return the largest offset between two parts that rounded time stamps explain."""
+    """Return the largest time offset between two parts that rounded time stamps can explain."""
     steps_s = first.captures[-1].time_step_s, second.captures[0].time_step_s
     return max(*steps_s, 1 / Fraction(2 * first.sample_rate_hz))
 
@@ -34,7 +35,9 @@ def _follows(first: Recording, second: Recording) -> bool:
     before_s, start_s = first.captures[0].time_s, second.captures[0].time_s
     if before_s is None or start_s is None or start_s <= before_s:
         return False
-    reach_hz = first.sample_rate_hz / 2 + 2 * native.largest_lnb_error_hz * first.follows_tone
+    reach_hz = first.sample_rate_hz / 2
+    if first.follows_tone:
+        reach_hz += 2 * native.largest_lnb_error_hz
     return _apart_hz(first, second) < reach_hz and start_s > _end_s(first) - _slack_s(first, second)
 
 
@@ -59,14 +62,16 @@ def _joined(first: Recording, second: Recording) -> Recording:
 
 
 def _series(one: Recording) -> str:
+    """Return the file's name without its extension and part number."""
     return re.sub(r"-\d+$", "", one.data_path.stem)
 
 
 def with_parts_joined(recordings: list[Recording]) -> list[Recording]:
-    """Return the whole ones, in the order in which a part of each was first named."""
+    """Join consecutive parts, and return the recordings in the order in which they were named."""
     wholes: list[tuple[int, Recording]] = []
     for place, part in sorted(enumerate(recordings), key=lambda one: one[1].span_s()[0]):
-        # Two tones behind two LNBs can have one centre, and then only their names differ.
+        # Two tones from two LNBs can have the same centre frequency. Only the file names then show
+        # which recording a part belongs to.
         fits = [
             (_series(whole) != _series(part), _apart_hz(whole, part), k)
             for k, (_, whole) in enumerate(wholes)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Samples on disk, whatever their container."""
+"""Describes a recording independently of its file format."""
 
 import re
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from ..problems import Notice
 from ..warnings import warning
 
 CENTER_WRAP_HZ = 2**32
-INT24 = "V3"  # NumPy has no such integer, and only its size is needed here
+INT24 = "V3"  # NumPy has no 24-bit integer type, and only the size is needed here.
 _SYNONYMS = {
     "fc32": "cf32",
     "cfile": "cf32",
@@ -29,7 +29,7 @@ _TYPE_NAME = re.compile(r"([cr])(f64|f32|i32|i16|i8|u32|u16|u8)(?:_(le|be))?")
 
 
 def sample_type(name: str) -> np.dtype:
-    """Return the type of I and of Q for a SigMF type name, such as `ci16_le`."""
+    """Return the type of each I or Q value for a SigMF type name, such as `ci16_le`."""
     name = name.strip().lower()
     match = _TYPE_NAME.fullmatch(_SYNONYMS.get(name, name))
     if not match:
@@ -43,33 +43,36 @@ def components_of(name: str) -> int:
 
 @dataclass(frozen=True)
 class Capture:
-    """From this sample on, the recording has this centre, and runs on from this time."""
+    """The centre frequency and the time at `first_sample`. They apply until the next capture."""
 
     first_sample: int
     center_hz: float | None = None
-    time_s: Fraction | None = None  # since 1970 if it is UTC
-    time_step_s: Fraction = Fraction(0)  # how coarsely that time was written
+    time_s: Fraction | None = None  # seconds since 1970, if the time is UTC
+    time_step_s: Fraction = Fraction(0)  # the resolution with which the time was written
 
 
 @dataclass
 class Recording:
-    path: Path  # as the user named it
+    path: Path  # the path that the user gave
     data_path: Path
     sample_rate_hz: float
     component: np.dtype
-    extents: list[tuple[int, int]]  # where the samples are: offset and length in bytes
+    extents: list[tuple[int, int]]  # the byte offset and byte length of each run of samples
     captures: list[Capture]
     channels: int = 1
-    components: int = 2  # I and Q; 1 for a receiver's audio or a real IF
-    cut: bool = False  # its header promises more than there is
-    follows_tone: bool = (
-        False  # its centre is where the tone was found, wherever it should have been
-    )
-    center_wraps: bool = False  # it was stored in 32 bits, so it may lack a multiple of 4.29 GHz
-    # Reads a channel's samples from an index on, where a library must do it. NaN is a gap.
+    components: int = 2  # 2 for I and Q; 1 for a receiver's audio or a real IF signal
+    cut: bool = False  # whether the file is shorter than its header says
+    # Whether the recording is centred on the tone's measured frequency instead of its nominal one.
+    follows_tone: bool = False
+    # Whether the centre frequency was stored in 32 bits, and so may be too low by a multiple of
+    # 4.29 GHz.
+    center_wraps: bool = False
+    # For a format that needs a library: reads samples, given the channel, the first index and the
+    # count. NaN marks a gap.
     read: Callable[[int, int, int], np.ndarray] | None = None
-    memory: np.ndarray | None = None  # the samples themselves, if they are not in a file
-    extent_paths: list[Path] = field(default_factory=list)  # of one that is joined from parts
+    memory: np.ndarray | None = None  # the samples, if they are in memory instead of a file
+    # Each extent's file, if the recording was joined from several parts.
+    extent_paths: list[Path] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 
     @property
@@ -81,7 +84,7 @@ class Recording:
         return sum(length // self.frame_bytes for _, length in self.extents)
 
     def span_s(self) -> tuple[float, float]:
-        """Return the times of the first sample and of the end."""
+        """Return the start time and the end time of the recording."""
         first, last = self.captures[0], self.captures[-1]
         if first.time_s is None or last.time_s is None:
             return 0.0, self.samples / self.sample_rate_hz

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Works out which channel of the user's recordings holds which tone."""
+"""Determines which channel of the user's recordings contains each tone."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -24,7 +24,7 @@ _LENGTH_TOLERANCE_S = 1.0
 
 @dataclass
 class Samples:
-    """The tracker's inputs, and the settings completed from their headers."""
+    """The tracker's input channels, and the settings completed from the recordings' headers."""
 
     channels: list[Channel]
     settings: Settings
@@ -32,18 +32,19 @@ class Samples:
 
     @property
     def wide(self) -> bool:
+        """Whether one channel contains both tones."""
         return len(self.channels) < len(self.settings.tones_hz)
 
     @property
     def short(self) -> bool:
-        """Whether the samples can reach the tracker as the int16 that they are."""
+        """Whether the samples are complex int16, which the tracker can take without conversion."""
         return all(
             (r.component, r.components, r.channels) == (np.int16, 2, 1) for r, _ in self.channels
         )
 
 
 def _unwrapped(recording: Recording, settings: Settings) -> Recording:
-    """Give a centre of 32 bits the multiple of 4.29 GHz that puts a tone in its band."""
+    """Add the multiple of 4.29 GHz to a 32-bit centre frequency that puts a tone in the band."""
     stated_hz = recording.captures[0].center_hz or 0
     reach_hz = recording.sample_rate_hz / 2 + settings.search_hz
     tuned = tunings(settings.changed(centers_hz=None))
@@ -73,7 +74,7 @@ def _channels(recordings: list[Recording], settings: Settings) -> list[Channel]:
         )
     if len(settings.centers_hz) > len(channels):
         raise InputError(f"{names}: centers_hz has two values for one channel")
-    # A centre that the user gives takes the place of the file's.
+    # A centre frequency that the user gives overrides the one in the file.
     for k, center_hz in enumerate(per_tone(settings.centers_hz, len(channels))):
         recording, index = channels[k]
         captures = [replace(capture, center_hz=center_hz) for capture in recording.captures]
@@ -140,7 +141,7 @@ def _check_pair(first: Recording, second: Recording) -> list[Notice]:
 
 
 def _align(recordings: list[Recording]) -> None:
-    """Put rounded time stamps on one grid of samples, as one radio would have taken them."""
+    """Move rounded time stamps onto a common sample grid, as if one radio had taken all samples."""
     zero_s, rate_hz = recordings[0].captures[0].time_s, Fraction(recordings[0].sample_rate_hz)
     for recording in recordings:
         for k, capture in enumerate(recording.captures):
@@ -151,7 +152,7 @@ def _align(recordings: list[Recording]) -> None:
 
 
 def open_samples(paths: Sequence[Path], settings: Settings) -> Samples | None:
-    """Return None if none of the files is a recording."""
+    """Open the recordings and assign the tones, or return None if no file is a recording."""
     opened = [open_recordings(path, settings) for path in paths]
     if not any(opened):
         return None
@@ -170,7 +171,7 @@ def open_samples(paths: Sequence[Path], settings: Settings) -> Samples | None:
 
 
 def placed_samples(every: list[Recording], settings: Settings) -> Samples:
-    """Work out which of these recordings' channels holds which tone."""
+    """Determine which channel of these recordings contains each tone."""
     for recording in every:
         check_times(recording)
     channels = _channels(every, settings)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads the header of SDRangel's .sdriq."""
+"""Reads the header of SDRangel's .sdriq files."""
 
 import struct
 import zlib
@@ -10,9 +10,10 @@ import numpy as np
 
 from .recording import Capture, Recording
 
-_HEADER = struct.Struct("<IQQI4xI")  # rate, centre, time, bits, and a CRC-32 of what comes before
+# The sample rate, centre frequency, time, bits per sample, and a CRC-32 of the preceding bytes.
+_HEADER = struct.Struct("<IQQI4xI")
 _COMPONENTS = {16: "<i2", 24: "<i4"}
-_LEAST_MILLISECONDS = 10**11  # older releases count seconds
+_LEAST_MILLISECONDS = 10**11  # Smaller time stamps are in seconds, as older releases write them.
 
 
 def read_sdriq(path: Path, start: bytes) -> Recording:
@@ -22,7 +23,7 @@ def read_sdriq(path: Path, start: bytes) -> Recording:
         raise ValueError("its header is damaged or too old; SDRangel's rescuesdriq can mend it")
     time_s = Fraction(stamp, 1000 if stamp >= _LEAST_MILLISECONDS else 1)
     if time_s > 1e10:
-        raise ValueError(f"its time stamp, {stamp}, is no date")
+        raise ValueError(f"its time stamp, {stamp}, is not a valid date")
     extents = [(_HEADER.size, path.stat().st_size - _HEADER.size)]
     capture = Capture(0, float(center_hz) or None, time_s or None)
     return Recording(path, path, rate_hz, np.dtype(_COMPONENTS[bits]), extents, [capture])

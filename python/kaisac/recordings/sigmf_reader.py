@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads SigMF metadata.
 
-The sigmf package checks and maps a whole dataset on opening it. Here a recording may be larger
-than memory, cut short, or still being written, so only its description is read.
+The sigmf package is not used, because it verifies and maps the whole dataset on opening it. A
+recording may be larger than memory, truncated, or still being written, so only the metadata is read
+here.
 """
 
 import json
@@ -24,10 +25,11 @@ _LARGEST_META_BYTES = 200_000_000
 
 
 def meta_path_for(path: Path) -> Path | None:
-    """Return the metadata that belongs to a meta file, a data file or their stem."""
+    """Return the metadata file's path, given either file of the pair or their common stem."""
     if path.suffix in (META, DATA):
         return path.with_suffix(META)
-    stem = str(path).removesuffix(".sigmf-").rstrip(".")  # as a shell completes it
+    # A shell's tab completion stops at ".sigmf-", where the two file names diverge.
+    stem = str(path).removesuffix(".sigmf-").rstrip(".")
     beside = Path(stem + META)
     return beside if not path.is_file() and beside.is_file() else None
 
@@ -44,11 +46,11 @@ def _number(fields: dict[str, Any], key: str, whole: bool = False) -> Any:
 
 
 def _stamp(text: Any) -> tuple[Fraction, Fraction]:
-    """Return a time stamp exactly, and the step of its last digit."""
+    """Return a time stamp's exact value and the resolution of its last digit, in seconds."""
     match = re.fullmatch(
         r"(.*?)(?:(?<=:\d\d)\.(\d{1,30}))?(Z|[-+]\d\d:?\d\d)?", str(text).strip(), re.S
     )
-    assert match  # every part of the pattern is optional
+    assert match  # The pattern matches any text.
     try:
         whole_s = parse_utc_s(match[1] + (match[3] or ""))
         if math.isnan(whole_s) or whole_s < 0:
@@ -72,13 +74,15 @@ def _captures(entries: list[dict[str, Any]], rate_hz: float, offset: int) -> lis
             raise ValueError("its captures are not in order of core:sample_start")
         index = _number(entry, "core:global_index", True)
         if not captures and any("core:global_index" in other for other in entries):
-            index = first + offset if index is None else index  # the specification's default
+            # This is the default that the SigMF specification gives.
+            index = first + offset if index is None else index
         counted = index is not None and last_index is not None
         if time_s is not None:
             time_s += (index - last_index if counted else count) / Fraction(rate_hz)
         if entry.get("core:datetime") and (time_s is None or not counted):
             stamp_s, step_s = _stamp(entry["core:datetime"])
-            # A stamp that differs from the sample count only by its own rounding shows no gap.
+            # If the time stamp agrees with the sample count to within its resolution, there is no
+            # gap.
             if time_s is None or abs(stamp_s - time_s) >= step_s:
                 time_s = stamp_s
         elif time_s is None and index is not None:
@@ -92,7 +96,7 @@ def _captures(entries: list[dict[str, Any]], rate_hz: float, offset: int) -> lis
 def _described(
     path: Path, meta: dict[str, Any], data_path: Path, data_start: int, data_bytes: int
 ) -> Recording:
-    """Return the recording that this metadata describes, in the given bytes of `data_path`."""
+    """Return the recording that the metadata describes, in the given byte range of `data_path`."""
     try:
         return _describe(path, meta, data_path, data_start, data_bytes)
     except InputError:
@@ -159,7 +163,10 @@ def read_sigmf(meta_path: Path) -> Recording:
 
 
 def _streams(path: Path, text: str) -> list[str]:
-    """Return the metadata's names. A stream is an object or, in older files, a list."""
+    """Return the names of a collection's metadata files.
+
+    Each stream is a JSON object, or a list in older files.
+    """
     try:
         streams = json.loads(text)["collection"]["core:streams"]
         names = [Path(one["name"] if isinstance(one, dict) else one[0]) for one in streams]
@@ -186,7 +193,7 @@ def _member_text(archive: tarfile.TarFile, member: tarfile.TarInfo) -> str:
 def _archived_metas(
     path: Path, archive: tarfile.TarFile, members: dict[str, tarfile.TarInfo]
 ) -> list[str]:
-    """Return them in the order of the archive's collection, or else of their names."""
+    """Return the archive's metadata files, in its collection's order or else sorted by name."""
     names = [name for name in sorted(members) if not Path(name).name.startswith("._")]
     metas = [name for name in names if name.endswith(META)]
     if not (collections := [name for name in names if name.endswith(COLLECTION)]):
@@ -200,7 +207,7 @@ def _archived_metas(
 
 
 def read_archive(path: Path) -> list[Recording]:
-    """Return the recordings in a SigMF archive, whose samples are read where they lie."""
+    """Return the recordings in a SigMF archive. Their samples are read without unpacking it."""
     recordings = []
     try:
         with tarfile.open(path, "r:") as archive:

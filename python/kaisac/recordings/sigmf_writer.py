@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes SigMF recordings that open at any moment, even after a crash."""
+"""Writes SigMF recordings that are valid at all times, even after a crash."""
 
 import json
 from datetime import datetime, timezone
@@ -46,7 +46,7 @@ class SigmfWriter:
                 {"name": "kaisac", "version": "1.0.0", "optional": True}
             ]
             self._about[FOLLOWS_TONE] = True
-        self._captures: dict[int, dict[str, float | str]] = {}  # by their first sample
+        self._captures: dict[int, dict[str, float | str]] = {}  # keyed by first sample
 
     def start_capture(self, center_hz: float, time_s: Fraction | float | None) -> None:
         fields: dict[str, float | str] = {

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads the layout of a WAV or RF64 recording.
 
-Sound libraries stop at the first of a KiwiSDR file's many data chunks, trust a wrong length, and
-pass over the chunk that holds the centre frequency.
+Audio libraries are unsuitable for this. They read only the first of a KiwiSDR file's many data
+chunks, accept a wrong length, and skip the chunk that holds the centre frequency.
 """
 
 import re
@@ -34,7 +34,7 @@ _LONGEST_KIWI_GAP_S = 3600
 
 
 def _chunk_at(file: IO[bytes], at: int, end: int) -> tuple[bytes, int] | None:
-    """Return the name and size of the chunk here, unless these bytes cannot be one."""
+    """Return the name and size of the chunk at offset `at`, or None if no valid chunk is there."""
     file.seek(at)
     head = file.read(8)
     name, size = head[:4], int.from_bytes(head[4:], "little")
@@ -43,6 +43,7 @@ def _chunk_at(file: IO[bytes], at: int, end: int) -> tuple[bytes, int] | None:
 
 
 def _chunks(file: IO[bytes], end: int, faults: set[str]) -> Iterator[tuple[bytes, int, int]]:
+    """Yield each chunk's name, offset and size, and add any warning codes to `faults`."""
     at, long_size = 12, 0
     while chunk := _chunk_at(file, at, end):
         (name, size), at = chunk, at + 8
@@ -75,10 +76,11 @@ def _format(note: bytes) -> tuple[np.dtype, int, int]:
 
 
 def _first_capture(name: str, auxi: bytes) -> tuple[Capture, bool]:
-    """Return it, and whether its centre may have wrapped.
+    """Return the first capture, and whether its centre frequency may have overflowed 32 bits.
 
-    The auxi chunk has two Windows times and a 32-bit centre or, from SDR Console, XML. SDRangel
-    writes local time there, so the name's time comes first.
+    The auxi chunk holds two Windows time stamps and a 32-bit centre frequency, or XML if SDR
+    Console wrote it. SDRangel writes local time in that chunk, so a time in the file name takes
+    precedence.
     """
     center_hz, time_s = names.center_in(name), names.time_in(name)
     xml = dict(
@@ -101,7 +103,10 @@ def _first_capture(name: str, auxi: bytes) -> tuple[Capture, bool]:
 
 
 def _add_kiwi_gaps(recording: Recording, stamps_s: list[float]) -> None:
-    """Each data chunk has a GPS time. The first is stale, and all are 0 without a fix."""
+    """Start a new capture after each gap that the data chunks' GPS times show.
+
+    The first chunk's time is stale, and all times are 0 if the KiwiSDR had no GPS fix.
+    """
     rate_hz, first = recording.sample_rate_hz, recording.captures[0]
     counts = np.array([length // recording.frame_bytes for _, length in recording.extents])
     missing = np.rint(np.diff(stamps_s) * rate_hz - counts[:-1])

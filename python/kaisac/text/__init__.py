@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Text as people, Windows and spreadsheets save it."""
+"""Reads text files and tables in the many forms that people and programs save them in."""

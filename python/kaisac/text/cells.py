@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Numbers and dates in their usual spellings. What could mean two things is refused."""
+"""Parses numbers and dates in their common formats, and rejects ambiguous ones."""
 
 import math
 import re
@@ -7,12 +7,13 @@ from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 
 _BLANKS = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
-_BLANKS |= {"#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?"}  # a spreadsheet's errors
+_BLANKS |= {"#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?"}  # spreadsheet errors
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[-+]?inf(inity)?", re.ASCII | re.I)
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u00a0\u202f\u2019](?=\d{3}(\D|$))")
+# In a number such as 1,234 the mark could be either a decimal mark or a thousands separator.
 _ONE_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
-# Whether each word that a receiver writes means lock.
+# The words that receivers write in a lock column, and whether each one means locked.
 _LOCK_WORDS = {
     **dict.fromkeys(("1", "true", "t", "yes", "y", "on", "ok", "good", "up", "valid"), True),
     **dict.fromkeys(("lock", "locked", "inlock", "haslock", "track", "tracking"), True),
@@ -23,7 +24,10 @@ _LOCK_WORDS = {
 
 
 def says_lock(cell: str) -> bool | None:
-    """Return None for a word that is not known. An empty cell says nothing against the lock."""
+    """Return whether a cell means locked, or None for an unknown word.
+
+    An empty cell counts as locked.
+    """
     word = re.sub(r"(?<=\d)[.,]0*$|[\s_]|(?<=[a-z])-", "", cell.strip().lower())
     return word in ("", "nan") or word.startswith("#") or _LOCK_WORDS.get(word)
 
@@ -33,7 +37,7 @@ def is_blank(cell: str) -> bool:
 
 
 def decimal_mark(cell: str) -> str | None:
-    """Return the decimal mark that this number proves, if it proves one."""
+    """Return the decimal mark that this number uses, or None if the number does not show it."""
     cell = cell.strip()
     marks = re.findall("[.,]", cell)
     if not marks or _ONE_GROUP.fullmatch(cell):
@@ -44,7 +48,7 @@ def decimal_mark(cell: str) -> str | None:
 
 
 def parse_number(cell: str, mark: str | None) -> float:
-    """Read a number from a file whose decimal mark is `mark`, or is not known."""
+    """Parse a number. `mark` is the file's decimal mark, or None if that is unknown."""
     if is_blank(cell):
         return math.nan
     text = _SPACED_THOUSANDS.sub("", cell.strip().replace("\N{MINUS SIGN}", "-"))
@@ -76,7 +80,7 @@ _UNIX_SECONDS = re.compile(r"\d{9,10}([.,]\d+)?", re.ASCII)
 
 
 def day_comes_first(cell: str) -> bool | None:
-    """Return the order that a date such as 28/10/2003 proves, if it proves one."""
+    """Return whether the day comes first in a date such as 28/10/2003, or None if ambiguous."""
     match = _SLASHED.match(cell)
     return int(match[1]) > 12 if match and max(int(match[1]), int(match[2])) > 12 else None
 
@@ -110,7 +114,7 @@ def parse_time_of_day_s(cell: str) -> float:
 
 
 def parse_utc_s(cell: str, day_first: bool | None = None) -> float:
-    """Return seconds since 1970. A time without a zone is UTC."""
+    """Return seconds since 1970. A time without a time zone is read as UTC."""
     text = cell.strip()
     if match := _SECONDS.search(text):
         minute = f"{text[: match.start(1)]}00{text[match.end(1) :]}"
@@ -118,7 +122,7 @@ def parse_utc_s(cell: str, day_first: bool | None = None) -> float:
     return _utc_s(text, day_first)
 
 
-@lru_cache(64)  # a log's rows share their minute
+@lru_cache(64)  # Successive rows of a log usually fall in the same minute.
 def _utc_s(text: str, day_first: bool | None) -> float:
     if is_blank(text):
         return math.nan
@@ -132,7 +136,7 @@ def _utc_s(text: str, day_first: bool | None) -> float:
     date = _date(match["date"], day_comes_first(text) if day_first is None else day_first)
     hour, second = int(match["hour"] or 0), float((match["second"] or "0").replace(",", "."))
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"].lower() == "pm")
+        hour = hour % 12 + (12 if match["half"].lower() == "pm" else 0)
     zone = (match["zone"] or "+00").replace(":", "")
     try:
         offset = timedelta(hours=int(zone[1:3]), minutes=int(zone[3:] or 0))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Columns in memory, such as a DataFrame's, as a table."""
+"""Presents columns in memory, such as those of a DataFrame, as a `Table`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -22,7 +22,7 @@ def _text(value: Any) -> str:
 
 
 class _Texts(Sequence[str]):
-    """A column's cells. Few of a numeric column's are ever read as text."""
+    """A column's cells as text. They are converted on demand, since few are ever needed."""
 
     def __init__(self, values: np.ndarray) -> None:
         self._values = values
@@ -35,7 +35,8 @@ class _Texts(Sequence[str]):
 
 
 def _array(title: str, column: Any) -> np.ndarray:
-    # pandas would give times with a zone as objects, which are slow to read.
+    # Without an explicit dtype, pandas returns time-zone-aware times as objects, which are slow to
+    # convert.
     is_zoned = getattr(getattr(column, "dtype", None), "tz", None) is not None
     try:
         values = np.asarray(column, "datetime64[us]" if is_zoned else None)
@@ -49,7 +50,7 @@ def _array(title: str, column: Any) -> np.ndarray:
 
 
 def _numbers(values: np.ndarray) -> np.ndarray | None:
-    """Return floats, with times in seconds; or None for text."""
+    """Return the values as floats, with times in seconds. Text gives None."""
     if values.dtype.kind in "mM":
         micros = values.astype(f"{values.dtype.kind}8[us]")
         return np.where(np.isnat(micros), np.nan, micros.astype("int64") / 1e6)
@@ -57,7 +58,7 @@ def _numbers(values: np.ndarray) -> np.ndarray | None:
 
 
 class ColumnTable(Table):
-    """Its messages call it `columns`, and count its rows from 1 as lines."""
+    """A table in memory. Messages call it `columns`, and refer to its first row as line 1."""
 
     def __init__(self, columns: Mapping[Any, Any]) -> None:
         self.path, self.notices = Path("columns"), {}

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Unpacks a compressed file as a stream, and refuses one that unpacks to too much."""
+"""Decompresses a file as a stream, and rejects a file that expands too much."""
 
 import bz2
 import gzip
@@ -13,7 +13,8 @@ from typing import IO, Any
 
 from ..problems import InputError
 
-# Logs and RINEX files shrink by a factor of 3 to 40, and blank lines by 1000 or more.
+# Logs and RINEX files compress by a factor of 3 to 40, whereas a file of blank lines compresses by
+# 1000 or more. Any file may expand by `_FREE_BYTES` beyond the ratio.
 LARGEST_RATIO, _FREE_BYTES = 200, 4_000_000
 _MODULES: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 _UNIX_COMPRESS = b"\x1f\x9d"
@@ -29,7 +30,10 @@ def check_ratio(name: object, packed_bytes: int, unpacked_bytes: int) -> None:
 
 @contextmanager
 def _uncompress(file: IO[bytes]) -> Iterator[Any]:
-    """Python has no reader of `.Z` files that streams, and every Unix has gzip."""
+    """Decompress a `.Z` file with gzip.
+
+    Python has no streaming reader for this format, and every Unix system has gzip.
+    """
     pipe, none = subprocess.PIPE, subprocess.DEVNULL
     with subprocess.Popen(["gzip", "-dc"], stdin=file, stdout=pipe, stderr=none) as process:
         try:
@@ -39,7 +43,7 @@ def _uncompress(file: IO[bytes]) -> Iterator[Any]:
 
 
 class _Unpacked(io.RawIOBase):
-    """Compares what it has given with what it has read, so that it refuses early."""
+    """A decompressed stream that checks the ratio on every read, and so fails early."""
 
     def __init__(self, path: Path, opener: Any) -> None:
         with ExitStack() as opened:

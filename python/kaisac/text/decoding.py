@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Opens files whatever their compression and encoding."""
+"""Opens files in any supported compression and text encoding."""
 
 import codecs
 import io
@@ -30,7 +30,7 @@ _WEB_PAGE = re.compile(
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
-    """Turn whatever goes wrong while a file is read into a message that names it."""
+    """Convert errors from reading a file into an `InputError` that names the file."""
     try:
         yield
     except FileNotFoundError:
@@ -43,7 +43,7 @@ def reading(path: Path) -> Iterator[None]:
 
 
 def check_head(path: Path, start: bytes) -> bytes:
-    """Return a file's first bytes, unless they show that it holds no data."""
+    """Return `start`, a file's first bytes, or raise an error if they show that it has no data."""
     if not start:
         raise InputError(f"{path}: the file is empty")
     if _WEB_PAGE.match(start.removeprefix(codecs.BOM_UTF8)):
@@ -54,7 +54,7 @@ def check_head(path: Path, start: bytes) -> bytes:
 
 
 def file_stamp(path: Path) -> tuple[int, ...]:
-    """Return what changes when a file is written or replaced; () if there is no such file."""
+    """Return a value that changes when a file is written or replaced, or () if it is missing."""
     try:
         return (found := path.stat()).st_mtime_ns, found.st_size, found.st_ino
     except OSError:
@@ -68,12 +68,12 @@ def head(path: Path) -> bytes:
 
 
 def marked_encoding(start: bytes) -> str | None:
-    """Return the encoding that a byte-order mark names, if these first bytes have one."""
+    """Return the encoding that a byte-order mark in `start` indicates, or None without a mark."""
     return next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
 
 
 def encoding_of(start: bytes) -> str | None:
-    """Return the encoding that these first bytes show, or None if they are not text."""
+    """Guess the encoding from a file's first bytes, or return None if they are not text."""
     encoding = marked_encoding(start)
     if encoding is None and b"\0" in start:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
@@ -84,7 +84,7 @@ def encoding_of(start: bytes) -> str | None:
 
 
 def open_text(path: Path) -> IO[str]:
-    """Open text. Bytes of a legacy code page are kept as surrogates; see `require_unicode`."""
+    """Open a text file. Bytes from a legacy code page become surrogates; see `require_unicode`."""
     start = head(path)
     encoding = encoding_of(start)
     if encoding is None:
@@ -95,7 +95,7 @@ def open_text(path: Path) -> IO[str]:
 
 def read_text(path: Path, largest_chars: int) -> str:
     with reading(path), open_text(path) as file:
-        # Asked for the limit at once, Python would reserve that much.
+        # Read in parts, because a single read of `largest_chars` would allocate that much memory.
         parts = iter(lambda: file.read(_PART_CHARS), "")
         text = "".join(itertools.islice(parts, largest_chars // _PART_CHARS + 1))
     if len(text) > largest_chars:
@@ -104,12 +104,15 @@ def read_text(path: Path, largest_chars: int) -> str:
 
 
 def printable(text: str) -> str:
-    """Replace the bytes that could not be decoded."""
+    """Replace each byte that could not be decoded with the replacement character."""
     return re.sub("[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
 
 
 def require_unicode(text: str, where: str) -> str:
-    """Refuse to guess the code page of text that matters; in titles and comments it does not."""
+    """Return the text, or raise an error if it contains bytes that could not be decoded.
+
+    Use this for text whose exact spelling matters. Titles and comments may be in any code page.
+    """
     if printable(text) != text:
         raise InputError(f"{where}: '{printable(text)}' is not UTF-8; save the file as UTF-8")
     return text

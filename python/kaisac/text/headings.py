@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The words of a column's heading, whatever its case, punctuation and abbreviations."""
+"""Reduces a column's heading to standard words, ignoring case, punctuation and abbreviations."""
 
 import re
 import unicodedata
@@ -17,9 +17,10 @@ _PHRASES = {
     "°": " deg ",
     "\N{GREEK SMALL LETTER MU}": "u",
 }
-# A V is a polarisation, and not volts, if it stands alone or the heading has decibels too.
+# A V means vertical polarisation rather than volts if it is a separate word, or if the heading also
+# contains dB.
 _VERTICAL = re.compile(r"(?<= )V(?![^ -])|(?<![a-zA-Z])[Vv](?=[\W_].*(?i:db))")
-# Each line has one word, and then what else it is called.
+# Each line gives a standard word, followed by its synonyms.
 _SYNONYMS = """
     time t zeit timestamp stamp ts datetime epoch unix posix elapsed
     date datum
@@ -80,7 +81,10 @@ _WORDS |= {word: word for word in _OTHER_WORDS.split()}
 
 
 def _split(text: str) -> list[str] | None:
-    """Cut `beaconleveldbm` into known words. A single letter counts only after a whole word."""
+    """Split a run-together name such as `beaconleveldbm` into known words, or return None.
+
+    A final single letter is accepted only after a word of at least four letters.
+    """
     if text in _WORDS:
         return [text]
     for end in range(min(len(text) - 1, 12), 1, -1):
@@ -95,7 +99,10 @@ def _split(text: str) -> list[str] | None:
 
 @cache
 def words_of(heading: str) -> frozenset[str]:
-    """Make `RSSI [mW]` into `level` and `mw`. Unknown words and numbers stay as they are."""
+    """Return a heading's standard words, such as `level` and `mw` for `RSSI [mW]`.
+
+    Unknown words and numbers are kept.
+    """
     text = unicodedata.normalize("NFKC", heading[:200].replace("º", "°"))
     text = _VERTICAL.sub("vertical", text).lower().replace("_", " ")
     for pattern, word in _PHRASES.items():

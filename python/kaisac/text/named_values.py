@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Lines of `name= value`, as dvbv5-zap and many scripts print them, as the rows of a table."""
+"""Converts lines of `name= value` pairs, as dvbv5-zap and many scripts print, to table rows."""
 
 import re
 from collections.abc import Sequence
 
-# A unit may stand apart from its number. A name that follows has an equals sign.
+# A space may separate a number from its unit. The next name is recognised by its equals sign.
 _PAIR = re.compile(
     r"""(?<![^\s,;|])([^\W\d][^\s=,;|]{0,40}) ?=\ *
     ("[^"]*"|(?![^\s=]*=)\S*(?:\ (?:dB[\w-]*|%)(?![^\s,;|]))?)""",
     re.X,
 )
-# dvbv5-zap begins with the name of the tuner's state and its flags, as in "Lock   (0x1f)".
+# dvbv5-zap starts each line with the tuner's state and flags, as in "Lock   (0x1f)".
 _TUNER_STATE = re.compile(r"[A-Za-z]* *\(0x([0-9a-f]{2})\)")
 _HAS_LOCK = 0x10
 
@@ -30,9 +30,9 @@ def _values(line: str) -> dict[str, str]:
 
 
 def names_in(lines: Sequence[str]) -> list[str]:
-    """Return the names that these lines give, or none unless most lines give values.
+    """Return the names in these lines, or an empty list unless most lines contain pairs.
 
-    What stands before a line's first name is its `time`.
+    Any text before a line's first name is given the name `time`.
     """
     rows = [_values(line) for line in lines if line.strip()]
     if 2 * sum(len(row) > 1 for row in rows) <= len(rows):
@@ -41,7 +41,7 @@ def names_in(lines: Sequence[str]) -> list[str]:
 
 
 def as_rows(text: str, names: Sequence[str]) -> str:
-    """Return the same lines with tabs between their cells. A line without values stays one cell."""
+    """Return the lines as tab-separated values. A line without pairs becomes a single cell."""
 
     def row(line: str) -> str:
         values = _values(line := line.replace("\t", " "))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads a CSV file a batch of rows at a time."""
+"""Reads a CSV file or a similar text table in batches of rows."""
 
 import csv
 import difflib
@@ -25,15 +25,16 @@ _DELIMITERS = ",;\t|"
 _HEADER_LINES = 500
 LONGEST_LINE = 100_000
 _CHUNK_CHARS, _LINES_IN_CELL = 1 << 19, 100
-_USUAL_SHARE = 0.02
+_USUAL_SHARE = 0.02  # A row length is rare if less than this share of the rows have it.
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[:.\d]*Z?")
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
-# It is told the number of a line that cannot be read, and the error that would refuse the file.
+# A callback for a line that cannot be read. It receives the line number and the error, and either
+# raises the error or returns to skip the line.
 Skip = Callable[[int, InputError], None]
 
 
 def column_name(cell: str) -> str:
-    """Make `Phase 1 (rad)` into `phase_1_rad`."""
+    """Normalise a heading, so that `Phase 1 (rad)` becomes `phase_1_rad`."""
     return "_".join(re.findall(r"[a-z0-9]+", cell.lower()))
 
 
@@ -45,7 +46,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _headings(line: str, delimiter: str, below: str) -> list[str]:
     if delimiter == " ":
         return _cells(line.lstrip("# ").replace("\t", " ").rstrip(), delimiter)
-    if delimiter == "\t" and "\t" not in line.strip():  # headings may be lined up with spaces
+    # The headings of tab-separated data may be aligned with spaces.
+    if delimiter == "\t" and "\t" not in line.strip():
         for gap in (r" {2,}", " "):
             cells = re.split(gap, line.strip().lstrip("# "))
             if len(cells) == below.strip().count("\t") + 1:
@@ -54,7 +56,7 @@ def _headings(line: str, delimiter: str, below: str) -> list[str]:
 
 
 def holding(keys: Collection[str]) -> Callable[[list[str]], bool]:
-    """Return a test for a header that has one of these columns."""
+    """Return a function that tests whether a header contains any of these columns."""
     wanted = {key.replace("_", "") for key in keys}
     return lambda cells: any(column_name(cell).replace("_", "") in wanted for cell in cells)
 
@@ -64,13 +66,14 @@ def refuse(_: int, error: InputError) -> None:
 
 
 class NoHeader(InputError):
-    """The file is text, but not the table that was asked for."""
+    """The file is text, but it lacks the header that the caller expects."""
 
 
 class Table:
-    """A table whose header is the first line of several cells that passes `is_header`.
+    """A text table. Its header is the first line with several cells that passes `is_header`.
 
-    `headings` take the place of a header. In lines of `name= value`, the names are the headings.
+    If `headings` is given, it replaces the header. In a file of `name= value` pairs, the names are
+    the headings. `missing` is the error message for a file without a header.
     """
 
     def __init__(
@@ -82,7 +85,7 @@ class Table:
     ) -> None:
         self.path, self._is_header, self.is_file = path, is_header, True
         self.notices: dict[str, Notice] = {}
-        self.mark: str | None = None
+        self.mark: str | None = None  # the decimal mark, once it is known
         self.day_first: bool | None = None
         with reading(path), open_text(path) as file:
             lines = self._split_lines(self._chunk(file))[: _HEADER_LINES + 1]
@@ -105,14 +108,16 @@ class Table:
                         return
         raise InputError(
             f"{self.path}: columns names {len(headings)} columns, but no row has that many cells; "
-            "name every column, also a date and a time that a space parts"
+            "name every column, and count a date and a time that a space separates as two"
         )
 
     def _find_header(self, lines: list[str]) -> bool:
-        # Any sentence has spaces, so they part the cells only if nothing else does.
+        # Any line of prose contains spaces, so a space is tried as the delimiter only after all
+        # others have failed.
         for delimiters in (_DELIMITERS, " "):
             for number, (line, below) in enumerate(itertools.pairwise([*lines, ""]), 1):
-                # A heading may hold a comma, so the mark that the next line has as often is first.
+                # A heading may itself contain a comma. Delimiters that occur equally often in this
+                # line and the next are therefore tried first.
                 for mark in sorted(delimiters, key=lambda d: line.count(d) != below.count(d)):
                     cells = _headings(line, mark, below)
                     if sum(map(bool, cells)) > 1 and self._is_header(cells):
@@ -132,7 +137,7 @@ class Table:
         ]
 
     def _chunk(self, file: IO[str]) -> str:
-        """Return some whole lines, and all of a quoted cell that runs over several."""
+        """Read a block of whole lines, without ending inside a quoted cell that spans lines."""
         text = file.read(_CHUNK_CHARS) + file.readline(LONGEST_LINE)
         for _ in range(_LINES_IN_CELL if text.count('"') % 2 else 0):
             text += (line := file.readline(LONGEST_LINE))
@@ -150,7 +155,7 @@ class Table:
         return name.replace("_", "") in self._names
 
     def near_miss(self, known: Collection[str]) -> str:
-        """Say which unused heading seems meant for a known column that is missing, if any does."""
+        """Return a hint if an unused heading resembles a known column that is missing, else ""."""
         missing = [name for name in known if name not in self]
         used = {name.replace("_", "") for name in known}
         for heading in (
@@ -165,7 +170,7 @@ class Table:
         count = self._names.count(key := name.replace("_", ""))
         if count != 1:
             raise InputError(
-                f"{self.path}: the column {name} {'is doubled' if count else 'is missing'}"
+                f"{self.path}: the column {name} {'appears twice' if count else 'is missing'}"
             )
         return self._names.index(key)
 
@@ -184,7 +189,10 @@ class Table:
                 first += text.count("\n") + (not text.endswith("\n"))
 
     def _plain_rows(self, text: str, first: int, skip: Skip) -> "Rows | None":
-        """Split many times faster than `csv`, where every line is a whole row of data."""
+        """Parse a block in which every line is a complete data row, or else return None.
+
+        This is many times faster than the `csv` module.
+        """
         delimiter, width = self.delimiter, len(self._names)
         plain = native.plain_table(text.encode(errors="replace"), delimiter, width, LONGEST_LINE)  # type: ignore[arg-type]
         if not plain.rows or self._longest_title in text:
@@ -199,7 +207,7 @@ class Table:
         return Rows(self, split, first + np.arange(plain.rows), numbers, skip)
 
     def _without_stray_quotes(self, lines: list[str]) -> list[str]:
-        """A quote that opens no whole row would take all the lines up to the next for one cell."""
+        """Replace unbalanced quotes, which would merge the following lines into one cell."""
         odd = [number for number, line in enumerate(lines) if line.count('"') % 2]
         while odd:
             first = odd.pop(0)
@@ -247,7 +255,7 @@ class Table:
         if [column_name(cell).replace("_", "") for cell in row] == self._names:
             return False
         if number == self.header_line + 1 and not re.search(r"\d", "".join(row)):
-            return False  # a row of units
+            return False  # This row gives the units.
         if skip is not refuse and len(row) == width and self._is_header(row):
             raise self.error(number, "the headings change; split the file there")
         if "".join(row[width:]).strip():
@@ -262,7 +270,11 @@ class Table:
         return True
 
     def _fit(self, rows: dict[int, list[str]], skip: Skip) -> None:
-        """Some programs leave out a row's last empty cells, but a rare short row is a torn one."""
+        """Make every row as long as the header.
+
+        Some programs omit a row's trailing empty cells, so short rows are padded. A short row of a
+        rare length was only partly written, and is passed to `skip`.
+        """
         width = len(self._names)
         lengths = Counter(map(len, rows.values()))
         for number in [number for number, row in rows.items() if len(row) != width]:
@@ -276,10 +288,10 @@ class Table:
 
 
 class Rows:
-    """A batch of rows. Empty cells read as NaN.
+    """A batch of rows. Empty cells are read as NaN.
 
-    `plain` has the columns that hold only numbers with decimal points. The text is split into cells
-    only when more is asked for.
+    `plain` holds the already parsed columns that contain only numbers with decimal points. The text
+    is split into cells only when the caller needs more than those columns.
     """
 
     def __init__(
@@ -308,7 +320,7 @@ class Rows:
         self._columns[self._table.index(name)] = list(map(change, self.texts(name)))
 
     def examples(self, column: int) -> list[str]:
-        """Return the first few cells of a column that are not empty."""
+        """Return the first few non-empty cells of a column."""
         cells = (cell.strip() for cell in self._columns[column] if cell and not is_blank(cell))
         return list(itertools.islice(cells, 20))
 
@@ -339,7 +351,10 @@ class Rows:
         return next(filter(None, map(decimal_mark, cells)), None)
 
     def numbers(self, name: str, tidy: Callable[[str], str] = str) -> np.ndarray:
-        """`tidy` is applied to each cell, unless all of them are plain numbers."""
+        """Parse a column as numbers.
+
+        `tidy` is applied to each cell, unless all are plain numbers.
+        """
         table = self._table
         table.mark = table.mark or self.decimal_mark()
         if table.mark != "," and self.is_plain(name):

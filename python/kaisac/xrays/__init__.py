@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""GOES X-ray flux, as NOAA publishes it."""
+"""Reads the GOES X-ray flux that NOAA publishes."""

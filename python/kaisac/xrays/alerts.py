@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""When X-ray flux gives an alert, from past samples alone."""
+"""Derives flare alerts from X-ray flux, using only past samples."""
 
 import numpy as np
 
 from .reader import LEAST_RISE, MINUTE_S, XraySeries
 
-_LEAST_W_M2 = 1e-5  # class M1; weaker flares hardly move TEC
-_BEFORE_S = 900
+_LEAST_W_M2 = 1e-5  # This is class M1. Weaker flares hardly change TEC.
+_BEFORE_S = 900  # A rise is measured from the lowest flux within this time.
 
 
 def alerts_utc_s(series: XraySeries) -> np.ndarray:
-    """Return the end of each minute in which a strong flux still rose."""
+    """Return the end time of each minute in which the flux was strong and still rising."""
     utc_s, flux = series.minutes()
     firsts = np.searchsorted(utc_s, utc_s - _BEFORE_S)
     rising = np.flatnonzero((flux >= _LEAST_W_M2) & (np.diff(flux, prepend=np.inf) > 0))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""X-ray flux as NCEI's netCDF and the SDAC's FITS."""
+"""Reads X-ray flux from NOAA's netCDF files and the Solar Data Analysis Center's FITS files."""
 
 import io
 import re
@@ -21,7 +21,8 @@ _LARGEST_BYTES = 2_000_000_000
 _UNITS_S = {"milliseconds": 1e-3, "seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86400.0}
 _UNIX_EPOCH_MJD = 40587
 
-# Each flux, and its flags. Only the old operational files spell them in capitals.
+# Each flux variable, and the variables that may hold its quality flags. Only the old operational
+# files use upper-case names.
 _FLAGS = {
     "xrsb_flux": ("xrsb_flag", "xrsb_flags"),
     "b_flux": ("b_flags",),
@@ -42,7 +43,8 @@ def _contents(path: Path, kind: str) -> Iterator[io.BytesIO]:
             yield io.BytesIO(data)
     except InputError:
         raise
-    except Exception as error:  # these libraries have no one exception for a damaged file
+    # These libraries raise many different exceptions for a damaged file.
+    except Exception as error:
         raise InputError(
             f"{path}: the {kind} file is cut short, damaged or not GOES X-ray flux: {error}"
         ) from None
@@ -56,7 +58,7 @@ def _attribute(variable: Any, name: str) -> Any:
 
 
 def _good(flags: Any) -> np.ndarray:
-    """Follow the file's own definition of good data: a flag that is not 0 may be good."""
+    """Return a mask of the good samples, as the file defines them. A non-zero flag may be good."""
     values = np.nan_to_num(flags[:], nan=-1).astype(np.int64)
     meanings = (_attribute(flags, "flag_meanings") or "").split()
     if "good_data" not in meanings or _attribute(flags, "flag_masks") is None:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""GOES X-ray flux in the 0.1 to 0.8 nm band, in any form that NOAA publishes."""
+"""Reads GOES X-ray flux in the 0.1 to 0.8 nm band, from any format that NOAA publishes."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,14 +14,14 @@ from .text import read_csv, read_json, read_swpc_text
 
 OLD_SCALING = 0.7
 MINUTE_S = 60.0
-LEAST_RISE = 1.4  # of a flare over the flux before it, as in NOAA's lists
+LEAST_RISE = 1.4  # A flare must exceed the flux before it by this factor, as in NOAA's event lists.
 _BRIGHTEST_W_M2 = 0.2
 _LATEST_UTC_S = 7.3e9
 
 
 @dataclass(frozen=True)
 class XraySeries:
-    """Good samples only, in order of time, with the old scaling removed."""
+    """The valid samples, sorted by time. NOAA's old scale factor of 0.7 has been removed."""
 
     path: Path
     utc_s: np.ndarray
@@ -29,7 +29,7 @@ class XraySeries:
     notices: list[Notice]
 
     def minutes(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return each minute's start and mean flux."""
+        """Return each minute's start time and mean flux."""
         minutes, index = np.unique(self.utc_s // MINUTE_S, return_inverse=True)
         return minutes * MINUTE_S, np.bincount(index, self.flux_w_m2) / np.bincount(index)
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What every X-ray reader returns."""
+"""Defines the result that every X-ray reader returns."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,13 +8,13 @@ import numpy as np
 
 from ..problems import InputError, Notice
 
-LAST_SCALED_SATELLITE = 15  # operational data up to GOES-15 were multiplied by 0.7
+LAST_SCALED_SATELLITE = 15  # NOAA multiplied the operational data up to GOES-15 by 0.7.
 
 
 @dataclass
 class Samples:
     utc_s: np.ndarray
-    flux_w_m2: np.ndarray  # NaN where a flag says that it is bad
+    flux_w_m2: np.ndarray  # NaN where a quality flag marks the sample as bad
     old_scaling: bool
     notices: list[Notice] = field(default_factory=list)
 

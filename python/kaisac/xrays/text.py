@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""X-ray flux as SWPC's JSON and text, and NCEI's CSV."""
+"""Reads X-ray flux from NOAA's text formats: SWPC's JSON and lists, and NCEI's CSV."""
 
 import json
 import re
@@ -25,6 +25,7 @@ def _cut_notice(path: Path, count: int) -> Notice:
 
 
 def _json_rows(path: Path) -> tuple[Any, bool]:
+    """Return the parsed JSON, and whether the file was truncated."""
     text = read_text(path, _LARGEST_BYTES).strip()
     try:
         return json.loads(text), False
@@ -62,7 +63,7 @@ def read_json(path: Path) -> Samples:
         except ValueError as error:
             raise InputError(f"{path}: the time or flux of record {number} {error}") from None
     utc_s, flux = np.array(values, float).reshape(-1, 2).T
-    return Samples(utc_s, flux, False, [_cut_notice(path, len(flux))] * cut)
+    return Samples(utc_s, flux, False, [_cut_notice(path, len(flux))] if cut else [])
 
 
 def read_swpc_text(path: Path) -> Samples:
@@ -93,7 +94,10 @@ def read_swpc_text(path: Path) -> Samples:
         raise InputError(f"{path}: its header names no satellite, so its scaling is unknown")
     utc_s, flux = np.array(values, float).reshape(-1, 2).T
     return Samples(
-        utc_s, flux, int(source[1]) <= LAST_SCALED_SATELLITE, [_cut_notice(path, len(flux))] * cut
+        utc_s,
+        flux,
+        int(source[1]) <= LAST_SCALED_SATELLITE,
+        [_cut_notice(path, len(flux))] if cut else [],
     )
 
 
