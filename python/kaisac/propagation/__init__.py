@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Attenuation in hindsight: its events, its statistics, and ITU-R's predictions."""
+"""Derives rain events and attenuation statistics in post-processing, with ITU-R's predictions."""

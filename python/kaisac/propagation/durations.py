@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How long fades last, and how long it is from one to the next."""
+"""Measures the durations of fades, and of the intervals between them."""
 
 import numpy as np
 
@@ -7,12 +7,16 @@ from .hindsight import SPAN_S, Series
 
 THRESHOLDS_DB = (1, 3, 5, 10, 15, 20)
 LENGTHS_S = np.array([1, 3, 10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000, 300_000, 10**6])
-_MISSING_SHARE = 0.1  # an interval that lacks more may have held a fade
+# An interval with more missing time than this is not counted, because it may have hidden a fade.
+_MISSING_SHARE = 0.1
 
 
 class Lengths:
+    """A cumulative histogram of durations."""
+
     def __init__(self) -> None:
-        self.lasting = np.zeros(len(LENGTHS_S), int)  # how many were at least each of LENGTHS_S
+        # The number of durations that reach each value of LENGTHS_S.
+        self.lasting = np.zeros(len(LENGTHS_S), int)
         self.total_s = self.longest_s = 0.0
 
     def add(self, lengths_s: np.ndarray) -> None:
@@ -23,7 +27,11 @@ class Lengths:
 
 
 class Crossings:
-    """Of one threshold. A moment is a pair: the time counted so far, and the clock's."""
+    """Finds the fades beyond one threshold, and the intervals between them.
+
+    Each time, called a moment, is a pair: the total measured time so far, and the clock time. The
+    two advance differently when data are missing.
+    """
 
     def __init__(self, threshold_db: float) -> None:
         self.threshold_db, self.fades, self.intervals = threshold_db, Lengths(), Lengths()
@@ -31,7 +39,7 @@ class Crossings:
         self._last = np.full((1, 2), np.nan)  # the moment of the last crossing
 
     def add(self, attenuation_db: np.ndarray, broken: np.ndarray, moments: np.ndarray) -> None:
-        """Take each row's depth, whether time is missing before it, and its first moment."""
+        """Add rows. `broken` marks the rows that follow a gap, and `moments` gives their starts."""
         deep = attenuation_db > self.threshold_db
         before = np.append(self._deep, deep[:-1])
         ends, starts = before & (broken | ~deep), deep & (broken | ~before)
@@ -50,7 +58,7 @@ class Durations:
         self._counted_s, self._last_s = 0.0, np.nan
 
     def add(self, series: Series) -> None:
-        """Take rows that have an attenuation."""
+        """Add rows, all of which must have a known attenuation."""
         clock_s = np.where(np.isnan(series.utc_s), series.time_s, series.utc_s)
         apart_s = np.diff(clock_s, prepend=self._last_s)
         broken = ~((apart_s > 0) & (apart_s <= np.maximum(SPAN_S, 3 * series.span_s)))
@@ -61,6 +69,6 @@ class Durations:
         self._counted_s, self._last_s = ends_s[-1], clock_s[-1]
 
     def finish(self) -> None:
-        """End the fades that are under way."""
+        """End any fades that are still in progress."""
         for one in self.thresholds:
             one.add(np.zeros(1), np.ones(1, bool), np.array([[self._counted_s, np.nan]]))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each spell of rain."""
+"""Finds and describes the rain events."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,8 +14,9 @@ COLUMNS = (
     *("start_s", "end_s", "start_utc", "end_utc", "peak_db", "peak_s", "steepest_slope_db_s"),
     *("floor", "lost", "cut"),
 )
-_WET_DB, _SMOOTHING_S = 0.3, 60  # where an event begins and ends
-_JOINED_S = 300  # rain that comes back this soon has not ended
+# An event lasts while the attenuation, averaged over `_SMOOTHING_S`, exceeds `_WET_DB`.
+_WET_DB, _SMOOTHING_S = 0.3, 60
+_JOINED_S = 300  # Rain that resumes within this time belongs to the same event.
 _MOST_PLOTS, _PLOT_POINTS, _LEAST_MARGIN_S = 24, 1000, 600
 
 
@@ -26,13 +27,13 @@ class Plot:
 
 
 def _gaps(series: Series) -> np.ndarray:
-    """Return whether rows are missing before each, and after the last."""
+    """Return whether a gap precedes each row, with one more entry for the end of the series."""
     longest_s = np.maximum(_JOINED_S, 3 * series.span_s[1:])
     return np.r_[True, np.diff(series.time_s) > longest_s, True]
 
 
 def _extents(series: Series) -> list[tuple[int, int]]:
-    """Return each event's first row and its end."""
+    """Return the index of each event's first row, and the index after its last row."""
     spans = Groups(series.time_s, SPAN_S)
     time_s, means_db = spans.mean(series.time_s), np.nan_to_num(spans.mean(series.attenuation_db))
     deep = means_db >= NOTABLE_FADE_DB
@@ -40,7 +41,8 @@ def _extents(series: Series) -> list[tuple[int, int]]:
     wet, apart = deep | (smooth_db > _WET_DB), _gaps(series)[spans.starts]
     rows = np.flatnonzero(wet)
     resumes = np.diff(time_s[rows], prepend=-np.inf) >= _JOINED_S
-    # Slow rows are that far apart without any pause.
+    # In a slow log, even adjacent rows can be `_JOINED_S` apart. A pause therefore also needs at
+    # least one dry row.
     begins = np.flatnonzero((resumes & (np.diff(rows, prepend=-2) > 1)) | apart[rows])
     edges = np.append(spans.starts, len(series.time_s))
     return [
@@ -64,7 +66,7 @@ def _describe(own: Series, cut: bool) -> dict[str, Any]:
 
 
 def _thinned(series: Series, start_s: float, end_s: float) -> Series:
-    """Return the event and its surroundings, with each dip kept."""
+    """Return the rows around an event for a plot, decimated by keeping each bin's lowest level."""
     margin_s = max(_LEAST_MARGIN_S, (end_s - start_s) / 4)
     part = series[slice(*np.searchsorted(series.time_s, [start_s - margin_s, end_s + margin_s]))]
     size = -(-len(part.time_s) // _PLOT_POINTS)
@@ -75,7 +77,7 @@ def _thinned(series: Series, start_s: float, end_s: float) -> Series:
 class Events:
     def __init__(self) -> None:
         self.rows: list[dict[str, Any]] = []
-        self.plots: list[Plot] = []  # of the deepest
+        self.plots: list[Plot] = []  # for the deepest events only
 
     def add(self, series: Series) -> None:
         gaps = _gaps(series)

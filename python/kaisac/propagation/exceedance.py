@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""For how much of the time each attenuation is exceeded: by month, worst month and year."""
+"""Computes the share of time that each attenuation is exceeded, by month, worst month and year."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -12,11 +12,13 @@ PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.
 DEPTHS_DB = np.arange(2000) * 0.05
 LISTED_STEP_DB, _LISTED_STEPS = 0.1, 2
 ALL, WORST_MONTH, _UNDATED = "all", "worst month", "NaT"
-_DOUBT_DB = 0.5  # that time on the floor or without a beacon may hide, before a depth is a bound
+# While the input is at its lower limit or the beacon is lost, the attenuation is only a lower
+# bound. A result is marked as a bound if that time could raise it by more than this.
+_DOUBT_DB = 0.5
 
 
 def calendar_s(period: str) -> float:
-    """Return the length of a month or a year."""
+    """Return the length in seconds of a month such as `2025-06`, or of a year such as `2025`."""
     start = np.datetime64(period)
     return float((start + 1 - start.astype("datetime64[s]")).astype(int))
 
@@ -27,12 +29,14 @@ def _deepest_db(shares: np.ndarray, percent: float) -> float:
 
 @dataclass(frozen=True)
 class Curve:
+    """The exceedance curve of one period."""
+
     name: str
-    length_s: float
-    counted_s: float
-    bounded_s: float
-    shares: np.ndarray  # of the counted time, at or over each of DEPTHS_DB
-    most_shares: np.ndarray  # with the bounded time taken for the deepest
+    length_s: float  # the length of the period
+    counted_s: float  # the time with a known attenuation or a lower bound
+    bounded_s: float  # the time with only a lower bound
+    shares: np.ndarray  # the share of `counted_s` at or above each value of DEPTHS_DB
+    most_shares: np.ndarray  # the same shares if `bounded_s` is assumed to exceed every depth
 
     @classmethod
     def of(cls, name: str, length_s: float, depths_s: np.ndarray) -> "Curve":
@@ -46,7 +50,10 @@ class Curve:
         return round(min(100 * self.counted_s / self.length_s, 100), 2)
 
     def exceeded_db(self, percent: float, least_s: float) -> float:
-        """NaN if that share is less time than `least_s`."""
+        """Return the attenuation that is exceeded for `percent` of the time.
+
+        The result is NaN if that share amounts to less than `least_s`.
+        """
         enough = self.counted_s * percent / 100 >= least_s
         return _deepest_db(self.shares, percent) if enough else np.nan
 
@@ -55,12 +62,15 @@ class Curve:
         return most_db > least_db + _DOUBT_DB
 
     def listed_s(self) -> list[float]:
-        """Return the time at or over each LISTED_STEP_DB."""
+        """Return the time at or above each multiple of LISTED_STEP_DB."""
         return np.trim_zeros((self.counted_s * self.shares[::_LISTED_STEPS]).round(1), "b").tolist()
 
 
 def _worst_month(months: list[Curve]) -> Curve:
-    """At each depth, each year's highest share, averaged over the years as in ITU-R P.581."""
+    """Return the worst-month curve of ITU-R P.581.
+
+    At each depth, this is the highest monthly share of each year, averaged over the years.
+    """
     months = [month for month in months if month.measured_percent >= 50] or months
     years = defaultdict(list)
     for month in months:
@@ -71,13 +81,14 @@ def _worst_month(months: list[Curve]) -> Curve:
 
 class Exceedance:
     def __init__(self) -> None:
-        # For each month, the time at each depth: measured, and known only to be deeper.
+        # Two histograms for each month: the time measured at each depth, and the time for which
+        # that depth is only a lower bound.
         self._months: defaultdict[str, np.ndarray] = defaultdict(
             lambda: np.zeros((2, len(DEPTHS_DB)))
         )
 
     def add(self, series: Series) -> None:
-        """Take rows that have an attenuation."""
+        """Add rows, all of which must have a known attenuation."""
         steps = np.clip(np.rint(series.attenuation_db / DEPTHS_DB[1]), 0, len(DEPTHS_DB) - 1)
         cells = steps.astype(int) + len(DEPTHS_DB) * series.bounded
         days = np.nan_to_num(np.floor(series.utc_s / 86400), nan=-1)
@@ -88,7 +99,7 @@ class Exceedance:
             self._months[_UNDATED if days[first] < 0 else str(month)] += depths_s.reshape(2, -1)
 
     def add_listed(self, month: str, listed_s: np.ndarray) -> None:
-        """Take what Curve.listed_s gave."""
+        """Add times in the form that `Curve.listed_s` returns."""
         at_s = -np.diff(listed_s, append=0)
         self._months[month][0, : _LISTED_STEPS * len(at_s) : _LISTED_STEPS] += at_s
 
@@ -101,7 +112,7 @@ class Exceedance:
         return Curve.of(ALL, length_s, depths_s) if self._months else None
 
     def calendar(self) -> list[Curve]:
-        """Return each month, the worst month, and each year."""
+        """Return the curves of each month, of the worst month and of each year."""
         if not (months := self.months()):
             return []
         years: dict[str, np.ndarray] = {}

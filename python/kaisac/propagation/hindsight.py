@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The attenuation once the end of the rain is known: a baseline is drawn across it."""
+"""Recomputes the attenuation in post-processing, with a baseline interpolated across each event.
+
+The real-time baseline, called causal here, can use only the levels before the rain. This module
+also uses the levels after it.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
@@ -10,40 +14,42 @@ from ..epochs import last_true
 from .means import Groups, Window
 from .rain_noise import without_rain_noise_db
 
-NOTABLE_FADE_DB = 1.0  # scintillation stays under it
-SPAN_S = 10  # ITU-R P.1623's usual interval
+NOTABLE_FADE_DB = 1.0  # Scintillation stays below this depth.
+SPAN_S = 10  # the usual averaging interval of ITU-R P.1623
 
-# A moment is dry if the means before and after it are both shallow, and alike. In attenuation:
+# A time counts as dry if the mean attenuations in the windows before and after it are both below
+# `_DRY_DB`, and the mean levels differ by less than `_STEADY_DB`.
 _WINDOW_S, _WINDOW_ROWS, _DRY_DB, _STEADY_DB = 600, 5, 0.25, 0.15
-_LONGEST_GAP_S = 3600  # no baseline is drawn across more missing time
-_LONGEST_LOST_S = 3600  # few cells of rain stay longer
+_LONGEST_GAP_S = 3600  # The baseline is not interpolated across a longer gap.
+# A lost beacon counts as faded for at most this long. Few rain cells last longer.
+_LONGEST_LOST_S = 3600
 _LONGEST_WET_START_S = 6 * 3600
 _BATCH_S, _LONGEST_WET_S = 6 * 3600, 3 * 86400
 
 
 @dataclass(frozen=True)
 class Series:
-    """Seconds in their order, with no long gap. The levels are in the input's own dB."""
+    """One-second records in time order, without a long gap. Levels are on the input's dB scale."""
 
     time_s: np.ndarray
     utc_s: np.ndarray
     span_s: np.ndarray
     variance_db2: np.ndarray
     floor: np.ndarray
-    level_db: np.ndarray  # without steps of gain; NaN where the beacon is lost
+    level_db: np.ndarray  # with gain steps removed; NaN while the beacon is lost
     baseline_db: np.ndarray
-    attenuation_db: np.ndarray  # NaN where not even a bound is known
+    attenuation_db: np.ndarray  # NaN where neither the value nor a lower bound is known
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Series":
         return Series(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @property
     def bounded(self) -> np.ndarray:
-        """Where the true attenuation is deeper than the one given."""
+        """A mask of the rows whose attenuation is only a lower bound."""
         return np.isfinite(self.attenuation_db) & (self.floor | np.isnan(self.level_db))
 
     def slopes(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the depth and the slope in dB/s between neighbouring means of SPAN_S."""
+        """Return the depth and the slope in dB/s between successive means over SPAN_S."""
         if not (measured := np.isfinite(self.level_db) & ~self.floor).any():
             return np.empty(0), np.empty(0)
         spans = Groups(self.time_s[measured], SPAN_S)
@@ -55,7 +61,10 @@ class Series:
 
 
 def _with_bounds(time_s: np.ndarray, attenuation_db: np.ndarray) -> np.ndarray:
-    """A beacon that is lost in a fade, or found in one, is at least that deep meanwhile."""
+    """Fill each loss of the beacon that begins or ends in a fade with that fade's depth.
+
+    The filled values are lower bounds on the attenuation.
+    """
     if (known := np.isfinite(attenuation_db)).all():
         return attenuation_db
     bounds_db = np.full(len(known), np.nan)
@@ -68,7 +77,10 @@ def _with_bounds(time_s: np.ndarray, attenuation_db: np.ndarray) -> np.ndarray:
 
 
 class _Baseline:
-    """Straight from each dry moment to the next. After the last, the causal baseline stands."""
+    """Interpolates the baseline linearly between dry times.
+
+    After the last dry time, the causal baseline is used.
+    """
 
     def __init__(self, seconds: np.ndarray, causal_db: np.ndarray) -> None:
         self.window_s = max(_WINDOW_S, _WINDOW_ROWS * float(seconds["span_s"].max()))
@@ -79,7 +91,7 @@ class _Baseline:
         time_s, depth_db, warming = (
             spans.mean(seconds[name][known]) for name in ("time_s", "depth_db", "warming")
         )
-        level_db, heard_s = (
+        level_db, measured_s = (
             spans.mean(causal_db[known]) - depth_db,
             spans.sum(seconds["span_s"][known]),
         )
@@ -89,17 +101,18 @@ class _Baseline:
         dry &= depth_db < _DRY_DB * (1 + warming)
         for side in sides:
             dry &= side.mean(depth_db) < _DRY_DB * (1 + warming)
-            dry &= side.sum(heard_s) > self.window_s / 2
+            dry &= side.sum(measured_s) > self.window_s / 2
         if not dry.any():
             return
         at = np.flatnonzero(dry)
         self.dry_s, dry_db = time_s[at], (before_db + after_db)[at] / 2
-        # Beside rain, the window that faces it already holds some.
+        # At the edge of an event, the window on the event's side already contains some rain. Only
+        # the other window is used there.
         wet = np.flatnonzero(np.diff(self.dry_s) > self.window_s)
         dry_db[wet], dry_db[wet + 1] = before_db[at[wet]], after_db[at[wet + 1]]
         self._draw(seconds["time_s"], dry_db)
         for k in wet:
-            # A level that changes and does not come back is a step of gain, not rain.
+            # A level that changes and does not recover is a gain step, not rain.
             dip_db = dry_db[k : k + 2].min() - level_db[at[k] : at[k + 1] + 1].min()
             if dip_db < abs(dry_db[k + 1] - dry_db[k]) / 2:
                 rows = slice(*np.searchsorted(seconds["time_s"], self.dry_s[k : k + 2]))
@@ -113,12 +126,13 @@ class _Baseline:
 
 
 class Hindsight:
-    """Adds the attenuation to seconds, and returns them in stretches that end in dry weather."""
+    """Computes the attenuation, and yields it in stretches that end in dry weather."""
 
     def __init__(self) -> None:
         self._held: list[np.ndarray] = []
-        self._start_db = 0.0  # the causal baseline before the first that is held
-        self._given_s = -np.inf  # those before this are held only as context
+        self._start_db = 0.0  # the causal baseline just before the first held record
+        # Records before this time have been yielded, and are held only as context.
+        self._given_s = -np.inf
 
     def add(self, seconds: np.ndarray) -> Iterator[Series]:
         last_s = self._held[-1]["time_s"][-1] if self._held else np.nan
@@ -127,7 +141,8 @@ class Hindsight:
         for number, part in enumerate(np.split(seconds, np.flatnonzero(begins))):
             if number:
                 yield from self.finish()
-            self._held += [part] * bool(len(part))
+            if len(part):
+                self._held.append(part)
         if self._held and seconds["time_s"][-1] - self._held[0]["time_s"][0] > _BATCH_S:
             yield from self._work(final=False)
 
@@ -145,7 +160,8 @@ class Hindsight:
         settled_s = baseline.dry_s[baseline.dry_s < time_s[-1] - context_s].max(initial=-np.inf)
         too_long = time_s[-1] - max(settled_s, time_s[0]) > _LONGEST_WET_S
         end_s = np.inf if final else (time_s[-1] if too_long else settled_s)
-        end_s = np.floor(end_s / 60) * 60  # scintillation is counted by the minute
+        # Stretches end on a whole minute, because scintillation is computed per minute.
+        end_s = np.floor(end_s / 60) * 60
         if end_s <= self._given_s:
             return
         level_db = causal_db - seconds["depth_db"]

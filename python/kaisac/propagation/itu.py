@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What ITU-R predicts for a path: P.618 for the depth, P.1623 for durations and slopes."""
+"""Computes ITU-R's predictions: P.618 for attenuation, and P.1623 for fade durations and slopes."""
 
 import warnings
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from ..settings import Settings
 from ..warnings import warning
 from .statistics import Statistics
 
-_STILL_DEG = 10  # an inclined stationary orbit swings less
+_STATIONARY_SWING_DEG = 10  # An inclined geostationary orbit varies in elevation by less than this.
 _CIRCULAR_TILT_DEG = 45.0
 # The frequencies in GHz and the elevations in degrees for which each method is recommended.
 _RANGES = {
@@ -25,7 +25,7 @@ _SLOPE_CLIMATE = 0.01  # P.1623's average for Europe and the United States
 
 
 def annual_percent(worst_month_percent: np.ndarray) -> np.ndarray:
-    """By the global constants of ITU-R P.841."""
+    """Convert a percentage of the worst month to one of the year, with P.841's global constants."""
     return 0.30 * worst_month_percent**1.15
 
 
@@ -35,7 +35,10 @@ def slope_sigma_db_s(attenuation_db: float, cutoff_hz: float, interval_s: float)
 
 
 def steeper_share(slope_db_s: np.ndarray, attenuation_db: float, span_s: float) -> np.ndarray:
-    """Return how often means over `span_s` deepen faster than this. They ease as often."""
+    """Return the share of time in which the mean over `span_s` deepens faster than each slope.
+
+    The distribution is symmetric, so the same share applies to a fade that recovers.
+    """
     ratio = slope_db_s / slope_sigma_db_s(attenuation_db, 0.445 / span_s, span_s)
     return 0.5 - (ratio / (1 + ratio**2) + np.arctan(ratio)) / np.pi
 
@@ -45,7 +48,8 @@ class Prediction:
     site: tuple[float, ...]
     frequency_hz: float
     elevation_deg: float
-    with_maps: bool = True  # they take 250 MB, which a live station's process does not spare
+    # P.618's maps take 250 MB of memory, so a live station does not load them.
+    with_maps: bool = True
 
     def __str__(self) -> str:
         return (
@@ -72,38 +76,39 @@ class Prediction:
         path = latitude, (longitude + 180) % 360 - 180, self.frequency_hz / 1e9, self.elevation_deg
         itur = optional_module("itur", "P.618")
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of a site above the rain, where the result is 0
+            # itur warns about a site above the rain height, for which the result is 0.
+            warnings.simplefilter("ignore")
             return itur.rain_attenuation(*path, hs=height_m / 1000, p=percents, tau=tilt_deg).value
 
     @cached_property
     def lack(self) -> str:
-        """Why there is no prediction of the depth, or nothing."""
+        """The reason why the attenuation cannot be predicted, or "" if it can."""
         if not self.with_maps:
             return "kaisac report also draws P.618"
         try:
             self._rain_db(np.array([0.01]), _CIRCULAR_TILT_DEG)
         except InputError as error:
             return str(error)
-        except RuntimeError as error:  # From release 0.5, itur downloads its maps at the first use.
+        except RuntimeError as error:  # From release 0.5, itur downloads its maps on first use.
             return f"itur could not load the maps for P.618 ({error!s:.200})"
         return ""
 
     def rain_db(self, percents: np.ndarray, tilt_deg: float = _CIRCULAR_TILT_DEG) -> np.ndarray:
-        """Return the depth exceeded for each share of a year; NaN where P.618 does not hold."""
+        """Return the attenuation exceeded for each percentage of a year, or NaN outside P.618."""
         depths_db, valid = np.full(len(percents), np.nan), (percents >= 0.001) & (percents <= 5)
         if valid.any() and not self.lack:
             depths_db[valid] = self._rain_db(percents[valid], tilt_deg)
         return depths_db
 
     def longer_share(self, length_s: np.ndarray, threshold_db: float) -> np.ndarray:
-        """Return the share of the fades of at least a second that outlast each length."""
+        """Of the fades that last at least 1 s, return the share that outlast each length."""
         ghz = self.frequency_hz / 1e9
         if not 10 <= ghz <= 50:
             return np.full(len(length_s), np.nan)
         mean_s = 80 * self.elevation_deg**-0.4 * ghz**1.4 * threshold_db**-0.39
         sigma = 1.85 * ghz**-0.05 * threshold_db**-0.027
         exponent = 0.055 * ghz**0.65 * threshold_db**-0.003
-        # Short fades follow a power law, and long ones a lognormal law.
+        # The durations of short fades follow a power law, and those of long fades are lognormal.
         knee_s = mean_s * np.exp(
             (0.885 * exponent - 0.814) * sigma**2
             + (-1.05 * exponent**2 + 2.23 * exponent - 1.61) * sigma
@@ -118,12 +123,19 @@ class Prediction:
 def prediction_for(
     settings: Settings, statistics: Statistics, with_maps: bool = True
 ) -> Prediction | None:
-    """There is none without a site, for a satellite that moves, or outside 1 to 55 GHz."""
+    """Return the prediction for this path.
+
+    The result is None without a site, for a moving satellite, or outside 1 to 55 GHz.
+    """
     lowest_deg, highest_deg = statistics.lowest_deg, statistics.highest_deg
     if lowest_deg > highest_deg or ("elevation_deg" in settings.given and not settings.tle):
         lowest_deg = highest_deg = settings.elevation_deg
     frequency_hz = settings.tones_hz[0]
-    if settings.site and 0 < lowest_deg > highest_deg - _STILL_DEG and 1e9 <= frequency_hz <= 55e9:
+    if (
+        settings.site
+        and 0 < lowest_deg > highest_deg - _STATIONARY_SWING_DEG
+        and 1e9 <= frequency_hz <= 55e9
+    ):
         elevation_deg = float(lowest_deg + highest_deg) / 2
         return Prediction(settings.site, frequency_hz, elevation_deg, with_maps)
     return None

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Between an attenuation and what it takes from a C/N0; see lib/link/rain_noise.h."""
+"""Converts between attenuation and loss of C/N0, which includes the noise that rain radiates.
+
+The formulas are in lib/link/rain_noise.h.
+"""
 
 import numpy as np
 
@@ -7,6 +10,7 @@ from .. import kaisac_python as native
 
 
 def warming_of(system_noise_k: float) -> float:
+    """Return the rain's temperature divided by the system noise temperature, or 0 without one."""
     return native.rain_k / system_noise_k if system_noise_k else 0.0
 
 

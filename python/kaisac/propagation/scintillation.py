@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The level's deviation in each minute."""
+"""Measures scintillation as the standard deviation of the level in each minute."""
 
 import numpy as np
 
@@ -7,11 +7,14 @@ from .hindsight import Series
 from .means import Groups
 
 MINUTE = np.dtype([("time_s", "f8"), ("utc_s", "f8"), ("attenuation_db", "f4"), ("sigma_db", "f4")])
-_LEAST_ROWS = 25  # slower rows miss most of it
+_LEAST_ROWS = 25  # A minute with fewer readings misses most of the scintillation.
 
 
 def minutes_of(series: Series) -> np.ndarray:
-    """A straight line is taken out of each, which leaves what is faster than about 0.02 Hz."""
+    """Return a record for each minute.
+
+    Each minute's linear trend is removed, which leaves the variations above about 0.02 Hz.
+    """
     series = series[np.isfinite(series.level_db) & ~series.floor]
     if not series.time_s.size:
         return np.empty(0, MINUTE)

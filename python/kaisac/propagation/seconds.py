@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The level in each second, as a run keeps it for the statistics."""
+"""Writes and reads the one-second records from which the attenuation statistics are computed."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,13 +13,14 @@ from .means import Groups
 from .rain_noise import warming_of, with_rain_noise_db
 
 SECONDS = "seconds.bin"
-# docs/reference/files.md describes it. Another layout needs another file name.
+# docs/reference/files.md describes this layout. If the layout changes, the file name must too.
 SECOND = np.dtype(
     [("time_s", "<f8"), ("utc_s", "<f8")]
     + [(name, "<f4") for name in ("span_s", "depth_db", "drift_db", "variance_db2")]
     + [("warming", "<f4"), ("elevation_deg", "<f4"), ("floor", "?")]
 )
-_BATCH_S = 10  # a live run gives one epoch at a time, which would be slow to reduce
+# Epochs are collected for this long, because a live run's single epochs would be slow to process.
+_BATCH_S = 10
 _READ_ROWS = 1 << 17
 _LARGEST = {"time_s": 1e11, "utc_s": 1e11, "span_s": 1e5, "depth_db": 1e3, "drift_db": 100}
 _LARGEST |= {"variance_db2": 1e6, "warming": 1e6, "elevation_deg": 360}
@@ -31,7 +32,7 @@ _FIELDS = (
 
 
 class Seconds:
-    """Reduces epochs to seconds. An epoch that is longer stays as it is."""
+    """Averages epochs into one-second records. An epoch longer than a second gives one record."""
 
     def __init__(self, settings: Settings) -> None:
         self._warming = warming_of(settings.system_noise_k)
@@ -40,7 +41,7 @@ class Seconds:
         self.peak_fade_db = -np.inf
 
     def add(self, epochs: np.ndarray) -> np.ndarray:
-        """Return the seconds that are complete."""
+        """Add epochs, and return the records that are complete."""
         self._waiting = np.hstack([self._waiting, np.array([epochs[n] for n in _FIELDS], float)])
         time_s = self._waiting[0]
         return self._take(int(np.searchsorted(time_s, time_s[-1] // _BATCH_S * _BATCH_S)))
@@ -94,7 +95,7 @@ def _plausible(seconds: np.ndarray) -> np.ndarray:
 
 
 def read_seconds(path: Path) -> Iterator[np.ndarray]:
-    """Leaves out a record that was cut short, and the zeros or rubbish that a power cut leaves."""
+    """Yield the file's records, skipping a truncated record and any corruption from a power cut."""
     with path.open("rb") as file:
         while len(data := file.read(_READ_ROWS * SECOND.itemsize)) >= SECOND.itemsize:
             seconds: np.ndarray = np.frombuffer(data, SECOND, len(data) // SECOND.itemsize)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How fast the attenuation changes, at each depth."""
+"""Measures the fade slope, which is the rate of change of the attenuation, at each depth."""
 
 import numpy as np
 
@@ -10,11 +10,11 @@ _DEEPEST_DB = 100
 
 
 class Slopes:
-    """Row k of each array is for the depths from k to k + 1 dB."""
+    """Statistics of the fade slope. Row k of each array covers the depths from k to k + 1 dB."""
 
     def __init__(self) -> None:
         self.counts, self._squares = np.zeros(_DEEPEST_DB, int), np.zeros(_DEEPEST_DB)
-        # How many deepen, and how many ease, faster than each of SLOPES_DB_S.
+        # The numbers of deepening and of recovering slopes that exceed each value of SLOPES_DB_S.
         self.deepening, self.easing = np.zeros((2, _DEEPEST_DB, len(SLOPES_DB_S)), int)
 
     def add(self, series: Series) -> None:

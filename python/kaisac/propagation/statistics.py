@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every statistic of the attenuation, from the seconds of a run or of many days."""
+"""Computes all attenuation statistics from the one-second records of a run or of many days."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -19,7 +19,7 @@ class Statistics:
         self.events, self.exceedance = Events(), Exceedance()
         self.durations, self.slopes = Durations(), Slopes()
         self._minutes = [np.empty(0, MINUTE)]
-        self.row_s = 1.0  # the longest usual step
+        self.row_s = 1.0  # the largest median record length in any part of the input
         self.peak_db = 0.0
         self.lowest_deg, self.highest_deg = np.inf, -np.inf
         self.elapsed_s, self._last_s = 0.0, np.nan
@@ -54,7 +54,7 @@ class Statistics:
         self.peak_db = max(self.peak_db, float(series.attenuation_db.max()))
 
     def add_listed(self, month: str, listed_s: np.ndarray, elapsed_s: float) -> None:
-        """Take a day of which only a summary's `deeper_s` is known."""
+        """Add a day for which only `deeper_s` from its summary is available."""
         self.exceedance.add_listed(month, listed_s)
         self.elapsed_s += elapsed_s
 
@@ -63,7 +63,7 @@ class Statistics:
         return max(SPAN_S, self.row_s)
 
     def curves(self) -> list[Curve]:
-        """Return the calendar's, and last that of all the time; or none."""
+        """Return the calendar curves and then the curve of the whole period, or [] without data."""
         whole = self.exceedance.whole(self.elapsed_s)
         return [*self.exceedance.calendar(), whole] if whole else []
 

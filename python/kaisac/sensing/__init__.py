@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From phases to TEC, alarms and estimates."""
+"""Derives TEC, flare alarms and filtered estimates from the tones' phases."""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The paper's frozen calibration, and its file."""
+"""Defines the paper's frozen calibration, and reads and writes its file."""
 
 import json
 import math
@@ -20,7 +20,8 @@ _POSITIVE, _FINITE = Number(1e-9, 1e9), Number(-1e9, 1e9)
 
 @dataclass(frozen=True)
 class DetectorCalibration:
-    noise_scale: float  # the quiet output's sigma over the thermal noise's
+    # The detector's sigma in quiet times, relative to that from thermal noise alone.
+    noise_scale: float
     gumbel_location: float
     gumbel_scale: float
     block_maxima: list[float]
@@ -31,9 +32,9 @@ class DetectorCalibration:
 
 @dataclass(frozen=True)
 class Calibration:
-    settings: dict[str, float]  # those that it holds for
-    detectors: dict[str, DetectorCalibration]  # by the setting `detector`
-    outage_offset_db: dict[str, float]  # the paper's constant c, by the setting `filter`
+    settings: dict[str, float]  # the settings for which the calibration is valid
+    detectors: dict[str, DetectorCalibration]  # keyed by the value of the setting `detector`
+    outage_offset_db: dict[str, float]  # the paper's constant c, for each value of `filter`
 
     def text(self) -> str:
         return json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}, indent=1) + "\n"
@@ -78,6 +79,7 @@ def load_calibration(settings: CalibrationSettings) -> Calibration | None:
 
 
 def check_held(calibration: Calibration, path: str, **values: float) -> None:
+    """Raise an error if the calibration was made with different values of these settings."""
     for name, value in values.items():
         if not math.isclose(calibration.settings[name], value, rel_tol=1e-3):
             raise InputError(

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The geometry-free combination of two phases."""
+"""Forms the geometry-free combination of two phases, in which range and clock errors cancel."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ DB_PER_NEPER = 20 / np.log(10)
 
 
 def ionosphere_rad_tecu(tone_hz: float) -> float:
-    """Return how far one TECU on the path advances a tone's phase."""
+    """Return the phase advance that one TECU of slant TEC causes at this frequency."""
     return 2 * np.pi * 40.3e16 / (LIGHT_M_S * tone_hz)
 
 
@@ -25,7 +25,7 @@ def thermal_variance_rad2(cn0_dbhz: np.ndarray, epoch_s: np.ndarray | float) -> 
 
 @dataclass(frozen=True)
 class Combination:
-    """phase 1 - ratio * phase 2."""
+    """The combination `phase_1 - ratio * phase_2`, and its sensitivity to slant TEC."""
 
     ratio: float
     gain_rad_tecu: float
@@ -38,23 +38,25 @@ class Combination:
     def variance_tecu2(
         self, cn0_1_dbhz: np.ndarray, cn0_2_dbhz: np.ndarray, epoch_s: float
     ) -> np.ndarray:
-        """Return the noise bound on slant TEC, squared."""
+        """Return the variance of slant TEC that thermal noise alone causes."""
         first, second = (thermal_variance_rad2(cn0, epoch_s) for cn0 in (cn0_1_dbhz, cn0_2_dbhz))
         return (first + self.ratio**2 * second) / self.gain_rad_tecu**2
 
 
 class Differencer:
-    """Turns two phases into slant TEC with its variance, cut into arcs."""
+    """Converts two phases to slant TEC and its variance, and divides the result into arcs."""
 
     def __init__(self, settings: DifferencerSettings) -> None:
         self.settings = settings
         self._arcs = native.arc_monitor()
-        # Fields that a message has set, and that replace the epochs' own. Any thread may add one.
+        # Values that messages have set, which override the epochs' fields. Any thread may add to
+        # them.
         self.told: dict[str, float] = {}
-        self._corrections = 0
+        self._corrections = 0  # the number of times that `elevation_deg` has been changed
 
     def configure(self, settings: DifferencerSettings) -> None:
-        # The path has not moved, so a step of the mapping factor must not read as one of TEC.
+        # Changing the elevation setting steps the mapping factor, although the path has not moved.
+        # A new arc starts, so that the step is not mistaken for a change of TEC.
         self._corrections += settings.elevation_deg != self.settings.elevation_deg
         self.settings = settings
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Designs the onset filters and their threshold. The filters run in lib/ionosphere."""
+"""Designs the flare detector's filters and threshold. The filters run in lib/ionosphere."""
 
 import bisect
 from dataclasses import dataclass
@@ -13,29 +13,35 @@ from ..epochs import UNPLACED_SATELLITE
 from ..settings.sensing import DetectorSettings
 from .calibration import Calibration, check_held, load_calibration
 
-# Measured flares rise in one to three minutes; the slowest filter is for the long ones.
+# The rise times that the filters are matched to. Measured flares rise in one to three minutes, and
+# the slowest filter covers the longer ones.
 _ONSETS_S = (20.0, 60.0, 180.0)
 _BINS_PER_ONSET = 20
+# The length of the baseline before a rise, and its minimum, in multiples of the rise time.
 _BASELINE_ONSETS = 5
 _LEAST_BASELINE_ONSETS = 2
 _LEAST_BASELINE_BINS = 4
 
-# The quiet ionosphere's share of a 60 s onset's height, until the filter has measured its own.
+# The apparent rise in 60 s that the quiet ionosphere's own variation causes. Each filter assumes
+# this value until it has measured the variation itself.
 _PRIOR_WANDER_TECU = 0.05
-_WANDER_SAFETY = 2.0  # its tails are heavier than normal
-# At the usual threshold a rise must then reach 0.18 TECU. Waves on a quiet night stay under that,
-# and a flare that matters passes it within seconds of standing out.
+_WANDER_SAFETY = 2.0  # a safety factor, because that variation has heavier tails than a Gaussian
+# With this lower limit on sigma, a rise must reach 0.18 TECU at the usual threshold. Ionospheric
+# waves on a quiet night stay below that. A significant flare exceeds it within seconds of emerging
+# from the noise.
 _LEAST_SIGMA_TECU = 0.04
-_AIM = 0.75  # the noise is only estimated; bench false-alarms checks it
+# The threshold is designed for this fraction of the requested false-alarm rate, because the noise
+# is only an estimate. `./dev bench false-alarms` checks the resulting rate.
+_DESIGN_FRACTION = 0.75
 
-# The paper gives no template; this stand-in rises and falls as a usual flare does.
+# The paper specifies no template, so ours has the rise and decay times of a typical flare.
 _PAPER_BIN_S = 1.0
 _PAPER_RISE_S, _PAPER_DECAY_S = 60.0, 600.0
 
 
 @dataclass(frozen=True)
 class Statistic:
-    """A filter's output on white noise: its step, and its correlation from step to step."""
+    """Describes a filter's output for white noise: its sample interval and lag-one correlation."""
 
     step_s: float
     correlation: float
@@ -45,22 +51,23 @@ class Statistic:
         return cls(step_s, float(weights[1:] @ weights[:-1] / (weights @ weights)))
 
     def upcrossings_hz(self, threshold: float) -> float:
-        """Return how often the output goes from under the threshold to over it."""
+        """Return the rate at which the output crosses the threshold upwards."""
         slope = np.sqrt((1 - self.correlation) / (1 + self.correlation))
         return float(2 * special.owens_t(threshold, slope) / self.step_s)
 
 
 def threshold_for(statistics: list[Statistic], false_alarm_rate: float, window_s: float) -> float:
-    """Return the level that the filters together cross `false_alarm_rate` times in a window.
+    """Return the threshold that all filters together cross `false_alarm_rate` times per window.
 
-    It aims a little lower, since the noise itself is only estimated.
+    The design rate is slightly lower than requested, because the noise is only an estimate.
     """
 
     def high_enough(millionths: int) -> bool:
         crossings = window_s * sum(one.upcrossings_hz(millionths / 1e6) for one in statistics)
-        return crossings <= _AIM * false_alarm_rate
+        return crossings <= _DESIGN_FRACTION * false_alarm_rate
 
-    # scipy.optimize takes longer to import than a short run takes.
+    # This bisection avoids scipy.optimize, because importing it takes longer than a whole short
+    # run.
     return bisect.bisect_left(range(12_000_000), True, 1_000_000, key=high_enough) / 1e6
 
 
@@ -117,7 +124,7 @@ def _paper(
 
 
 class OnsetDetector:
-    """Gives z_norm and alarms. It takes its epoch length from the first record."""
+    """Fills in `z_norm` and `alarm`. The filters are designed for the length of the first epoch."""
 
     def __init__(self, settings: DetectorSettings, calibration: Calibration | None = None) -> None:
         self.settings = settings
@@ -161,5 +168,6 @@ class OnsetDetector:
             self._filters.latch.hysteresis = settings.threshold_hysteresis
             self._applied = settings
         self._filters.process(epochs)
-        if (blind := epochs["satellite"] == UNPLACED_SATELLITE).any():
-            epochs["z_norm"][blind], epochs["alarm"][blind] = np.nan, 0
+        # If the satellite moves and its elevation is unknown, its motion would look like a flare.
+        if (no_elevation := epochs["satellite"] == UNPLACED_SATELLITE).any():
+            epochs["z_norm"][no_elevation], epochs["alarm"][no_elevation] = np.nan, 0

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Orbital elements: two-line sets, and CelesTrak's OMM in CSV, JSON or XML."""
+"""Reads orbital elements: two-line sets, and CelesTrak's OMM in CSV, JSON or XML."""
 
 import io
 import json
@@ -17,12 +17,14 @@ from ..text.table import Table, holding
 
 _LINE_LENGTH = 69
 _LARGEST_FILE_BYTES = 50_000_000
-_ALPHA_5 = "0123456789ABCDEFGHJKLMNPQRSTUVWXYZ"  # the first of five digits; I and O are left out
+# The first character of an Alpha-5 catalogue number. The letters I and O are not used.
+_ALPHA_5 = "0123456789ABCDEFGHJKLMNPQRSTUVWXYZ"
 _ORBIT_KEYS = (
     *("MEAN_MOTION", "ECCENTRICITY", "INCLINATION"),
     *("RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY", "BSTAR"),
 )
-# sgp4 wants these too, and does not use them. It refuses a catalogue number over 339999.
+# sgp4 requires these fields but does not use them. They get dummy values, because sgp4 rejects a
+# catalogue number above 339999.
 _UNUSED_FIELDS = {"CLASSIFICATION_TYPE": "U", "OBJECT_ID": ""} | dict.fromkeys(
     (
         *("EPHEMERIS_TYPE", "ELEMENT_SET_NO", "REV_AT_EPOCH", "NORAD_CAT_ID"),
@@ -33,7 +35,7 @@ _UNUSED_FIELDS = {"CLASSIFICATION_TYPE": "U", "OBJECT_ID": ""} | dict.fromkeys(
 
 
 def _field(fields: dict[str, Any], key: str) -> float:
-    """Return a number of an OMM, or its epoch in UTC."""
+    """Return a numeric field of an OMM. `EPOCH` is returned in seconds since 1970."""
     if fields.get(key) is None or is_blank(text := str(fields[key])):
         raise ValueError(f"{key} is missing or empty")
     try:
@@ -51,11 +53,11 @@ def _field(fields: dict[str, Any], key: str) -> float:
 class Elements:
     name: str
     number: int
-    source: tuple[str, str] | dict[str, Any]  # two lines, or an OMM's fields
+    source: tuple[str, str] | dict[str, Any]  # the two lines of a TLE, or the fields of an OMM
 
     @property
     def decay_utc_s(self) -> float:
-        """Space-Track's OMM says when a satellite came down; else NaN."""
+        """The satellite's re-entry date if Space-Track's OMM gives one, and otherwise NaN."""
         text = self.source.get("DECAY_DATE") if isinstance(self.source, dict) else None
         try:
             return parse_utc_s(str(text or ""))
@@ -63,7 +65,7 @@ class Elements:
             return math.nan
 
     def satellite(self) -> Any:
-        """Return sgp4's record. Raises ValueError."""
+        """Return the sgp4 library's satellite record. Invalid elements raise ValueError."""
         record = optional_module("sgp4.api", "An orbit").Satrec
         if isinstance(self.source, tuple):
             return record.twoline2rv(*self.source)
@@ -122,7 +124,7 @@ def _two_line_sets(path: Path, text: str) -> list[Elements]:
 
 def _messages(path: Path, text: str) -> list[dict[str, Any]]:
     if text.startswith("<"):
-        # It is decoded already, whatever its declaration says.
+        # The text is already decoded, so the encoding in its XML declaration must be ignored.
         file = io.StringIO(re.sub(r"^<\?xml.*?\?>", "", text))
         return list(optional_module("sgp4.omm", "An orbit").parse_xml(file))
     if text.startswith(("[", "{")):
@@ -163,7 +165,7 @@ def read_elements(path: Path) -> list[Elements]:
 
 
 def pick_elements(path: Path, wanted: str) -> tuple[Elements, Any]:
-    """Return the newest elements of the satellite with this name or number, and sgp4's record."""
+    """Return the newest elements for this satellite name or number, and their sgp4 record."""
     every, number = read_elements(path), _catalogue_number(wanted)
     exact = [e for e in every if _plain(wanted) == _plain(e.name) or number == e.number]
     matches = (exact if wanted else []) or [e for e in every if _plain(wanted) in _plain(e.name)]
@@ -176,6 +178,5 @@ def pick_elements(path: Path, wanted: str) -> tuple[Elements, Any]:
     listed = matches or every
     names = ", ".join(f"{e.name} ({e.number})".strip() for e in listed[:8])
     cause = "holds several satellites" if matches else f"has no satellite '{wanted}'"
-    raise InputError(
-        f"{path} {cause}; set satellite to one of: {names}{', ...' * (len(listed) > 8)}"
-    )
+    more = ", ..." if len(listed) > 8 else ""
+    raise InputError(f"{path} {cause}; set satellite to one of: {names}{more}")

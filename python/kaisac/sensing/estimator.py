@@ -11,18 +11,21 @@ from ..settings.sensing import FilterSettings
 
 UNCERTAINTY = np.dtype([(name, float) for name in ("level", "cross", "rate", "rate_noise")])
 
-# How fast dVTEC's rate wanders, in (TECU/s)^2/s: from a still sky to the largest flares' rise.
+# Each model's process noise for the rate of dVTEC, in (TECU/s)^2/s. The models range from a quiet
+# ionosphere to the rise of the largest flares.
 _RATE_NOISE = (1e-10, 5e-9, 2.5e-7, 1e-5, 3e-4)
+# The models' probabilities at the start, and at an alarm.
 _START_WEIGHTS = (0.5, 0.49, 0.01, 1e-4, 1e-6)
 _ALARM_WEIGHTS = (0.0, 0.1, 0.3, 0.5, 0.1)
-_CALMING_S = (600.0, 200.0, 100.0, 40.0)  # from each model to the next slower one
-_QUICKENING_S = (3000.0, 3000.0, 1000.0, 300.0)  # and to the next faster one
-_SUDDEN_S = 1e6  # from any model to any faster one
+# The mean time to switch from each model to the next slower one.
+_TO_SLOWER_S = (600.0, 200.0, 100.0, 40.0)
+_TO_FASTER_S = (3000.0, 3000.0, 1000.0, 300.0)  # the mean time to the next faster model
+_SUDDEN_S = 1e6  # the mean time to skip ahead to any model beyond the next faster one
 
 
 def _switch_rates_hz() -> np.ndarray:
     sudden = np.triu(np.full((len(_RATE_NOISE),) * 2, 1 / _SUDDEN_S), 2)
-    return sudden + np.diag(1 / np.array(_QUICKENING_S), 1) + np.diag(1 / np.array(_CALMING_S), -1)
+    return sudden + np.diag(1 / np.array(_TO_FASTER_S), 1) + np.diag(1 / np.array(_TO_SLOWER_S), -1)
 
 
 def _adaptive(settings: FilterSettings) -> Any:
@@ -59,20 +62,20 @@ def _paper(settings: FilterSettings) -> Any:
 
 
 class TecEstimator:
-    """Gives dVTEC, its rate and sigma, and the NIS."""
+    """Estimates dVTEC with its rate and sigma, and the normalised innovation squared (NIS)."""
 
     def __init__(self, settings: FilterSettings) -> None:
         design = _paper if settings.filter == "paper" else _adaptive
         self._filter = native.tec_estimator(design(settings))
 
     def primed_copy(self) -> "TecEstimator":
-        """Return a filter that goes on from here, and expects a flare."""
+        """Return a copy of the filter that continues from this state but expects a flare."""
         primed = copy.copy(self)
         primed._filter = self._filter.primed_copy()
         return primed
 
     def process(self, epochs: np.ndarray) -> np.ndarray:
-        """Fill in the estimates, and return the UNCERTAINTY that a forecast starts from."""
+        """Fill in the estimates, and return the `UNCERTAINTY` records that a forecast needs."""
         uncertainty = np.empty(len(epochs), UNCERTAINTY)
         self._filter.process(epochs, uncertainty)
         return uncertainty

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A site, the thin-shell ionosphere, and the Sun over them."""
+"""Computes a site's coordinates, the thin-shell mapping factor and the Sun's zenith angle."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 EARTH_RADIUS_M = 6_371e3
-MOVING_M_S = 300  # a change of range rate that no fixed path and no LNB drift gives
+# A larger change of the range rate shows a moving satellite. Neither a fixed path nor LNB drift can
+# cause it.
+MOVING_M_S = 300
 _WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6378137.0, 6.69437999014e-3
-_SUNSET_DEG = 90.83  # of the Sun's centre from the zenith, with refraction
+_SUNSET_DEG = 90.83  # the zenith angle of the Sun's centre at sunset, including refraction
 
 
 def _normal_m(latitude_rad: float) -> float:
@@ -16,7 +18,7 @@ def _normal_m(latitude_rad: float) -> float:
 
 
 def site_frame(site: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
-    """Return a site's Earth-fixed position, and its east, north and up as rows."""
+    """Return a site's Earth-fixed position, and a matrix whose rows point east, north and up."""
     latitude, longitude = np.radians(site[:2])
     across = np.cos(latitude)
     up = np.array([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)])
@@ -37,13 +39,13 @@ def site_at(x_m: float, y_m: float, z_m: float) -> tuple[float, ...]:
 
 
 def mapping_factor(elevation_deg: np.ndarray, shell_height_m: float) -> np.ndarray:
-    """Return slant TEC over vertical TEC."""
+    """Return the ratio of slant TEC to vertical TEC."""
     sine = np.cos(np.radians(elevation_deg)) * (EARTH_RADIUS_M / (EARTH_RADIUS_M + shell_height_m))
     return 1 / np.sqrt(1 - sine**2)
 
 
 def solar_zenith_deg(utc_s: np.ndarray, latitude_deg: float, longitude_deg: float) -> np.ndarray:
-    """Return it to about 0.1 degree, from the Sun's mean elements."""
+    """Return the Sun's zenith angle from its mean orbital elements, to about 0.1 degree."""
     days = utc_s / 86400 - 10957.5
     anomaly = np.radians(357.53 + 0.98560028 * days)
     longitude = np.radians(280.46 + 0.98564736 * days + 1.915 * np.sin(anomaly))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Elevation and range from orbital elements."""
+"""Computes a satellite's elevation and range from its orbital elements."""
 
 import copy
 import itertools
@@ -19,18 +19,24 @@ from .geometry import site_frame
 
 _UNIX_EPOCH_JD = 2440587.5
 _DAY_S, _SIDEREAL_DAY_MIN = 86400.0, 1436.07
-_UTC_WAIT_S = 30.0  # a program may set its radio's clock a little after the start
-_SPUR_DRIFT_HZ = 2000.0  # in a pass; at 2 GHz and above, the Doppler moves further within a minute
-_SURELY_SET_DEG = -2.0  # refraction and old elements can hide this much
+# How long to wait for UTC. A program may set its radio's clock shortly after it starts.
+_UTC_WAIT_S = 30.0
+# A spur drifts by less than this during a pass. At 2 GHz and above, a satellite's Doppler shift
+# changes by more within a minute.
+_SPUR_DRIFT_HZ = 2000.0
+# Below this elevation the satellite has certainly set, even allowing for refraction and old
+# elements.
+_SURELY_SET_DEG = -2.0
 
-# A low orbit drifts some kilometres a day from its elements; a high one keeps its station.
+# Elements older than this cause a warning. A satellite in low orbit drifts some kilometres a day
+# from its elements, whereas station-keeping holds one in high orbit in place.
 _OLD_DAYS_LOW, _OLD_DAYS_HIGH = 7, 30
 _LOW_ORBIT_RAD_MIN = 2 * np.pi / 225
 
-_BLEND_S = 6 * 3600.0
-_DECAYED = 6  # among SGP4's errors
+_BLEND_S = 6 * 3600.0  # the longest time over which new elements are blended in
+_DECAYED = 6  # SGP4's error code for a satellite that has decayed
 
-_PASS_STEP_S = 10.0  # between such points, a rise is found to a second
+_PASS_STEP_S = 10.0  # Interpolating at this interval gives the rise time to a second.
 _PASS_BACK_S, _PASS_AHEAD_S = 6 * 3600.0, 2 * _DAY_S
 
 
@@ -46,7 +52,7 @@ class Pass:
 
 
 class Orbit:
-    """A satellite as seen from a site."""
+    """Follows a satellite as it is seen from a site."""
 
     def __init__(self, settings: OrbitSettings) -> None:
         if not settings.tle:
@@ -57,7 +63,8 @@ class Orbit:
         self._pass_until_s = -np.inf
         elements, self._satellite = pick_elements(self._path, self._wanted)
         self.number, self._decay_utc_s = elements.number, elements.decay_utc_s
-        self._replaced: tuple[Orbit, float] | None = None  # the last elements, and since when
+        # The orbit with the previous elements, and the time at which they were replaced.
+        self._replaced: tuple[Orbit, float] | None = None
         self.name = elements.name or f"satellite {elements.number}"
         self.notices: dict[str, Notice] = {}
         self.utc_wait_s, self._untimed_s = _UTC_WAIT_S, 0.0
@@ -69,7 +76,7 @@ class Orbit:
         self._mask_deg, self._pass_until_s = settings.elevation_mask_deg, -np.inf
 
     def refresh(self, utc_s: float) -> None:
-        """Read the elements again if their file has changed. Bad ones leave the old in use."""
+        """Reload the elements if their file has changed. If they are invalid, keep the old ones."""
         if (stamp := file_stamp(self._path)) == self._stamp:
             return
         self._stamp = stamp
@@ -89,7 +96,7 @@ class Orbit:
         self.notices.pop("bad_elements", None)
 
     def next_pass(self, utc_s: float) -> Pass | None:
-        """Return the pass under way, or the next; None if none ends within two days."""
+        """Return the current or next pass, or None if no pass ends within two days."""
         if utc_s < self._pass_until_s:
             return self._pass
         after_s = np.arange(-_PASS_BACK_S, _PASS_AHEAD_S, _PASS_STEP_S)
@@ -112,13 +119,15 @@ class Orbit:
                 f"{self._path}: {self.name} decayed on {day}; choose another satellite"
             )
         record = self._satellite
-        # Long after a decay, SGP4 gives no error, and a place far out in space.
+        # Long after a satellite has decayed, SGP4 reports no error but returns a very distant
+        # position.
         farthest_km = 2 * (1 + record.alta) * record.radiusearthkm
         if errors.any() or not (np.abs(teme_km) < farthest_km).all():
             falls = record.bstar > 0 and utc_s.max() > self._elements_utc_s
+            decayed = falls or _DECAYED in errors
             raise InputError(
                 f"{self._path}: the orbit of {self.name} cannot be carried to the signal's date"
-                + ", since by these elements it has decayed" * bool(falls or _DECAYED in errors)
+                + (", since by these elements it has decayed" if decayed else "")
                 + "; use elements from within a few days of it"
             )
 
@@ -127,12 +136,13 @@ class Orbit:
         return (self._satellite.jdsatepoch - _UNIX_EPOCH_JD + self._satellite.jdsatepochF) * _DAY_S
 
     def look(self, utc_s: float, after_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return elevation in degrees and range in metres, `after_s` after `utc_s`."""
+        """Return the elevation in degrees and the range in metres, at `after_s` after `utc_s`."""
         days, rest_s = divmod(utc_s, _DAY_S)
         day_jd, part = _UNIX_EPOCH_JD + days, (rest_s + after_s) / _DAY_S
         errors, teme_km, _ = self._satellite.sgp4_array(np.full(part.shape, day_jd), part)
         self._check(errors, teme_km, utc_s + after_s)
-        # Greenwich mean sidereal time; its small terms and UT1 - UTC move a low orbit 0.05 degrees.
+        # This is Greenwich mean sidereal time. Its higher-order terms and UT1 - UTC are omitted,
+        # which shifts a satellite in low orbit by 0.05 degrees.
         noon_deg = (280.46061837 + 360.98564736629 * (day_jd - 2451545.0)) % 360
         turn = np.exp(-1j * np.radians(noon_deg + 360.98564736629 * part))
         equator_km = (teme_km[:, 0] + 1j * teme_km[:, 1]) * turn
@@ -141,7 +151,7 @@ class Orbit:
         return np.degrees(np.arcsin((ray_m * self._up).sum(axis=1) / range_m)), range_m
 
     def overhead_range_m(self, utc_s: float) -> float:
-        """Return the height over the site's ground; for a stationary satellite, the range."""
+        """Return the satellite's height above the site, or its range if it is geostationary."""
         [elevation_deg], [range_m] = self.look(utc_s, np.zeros(1))
         if self.stationary:
             return range_m
@@ -153,7 +163,10 @@ class Orbit:
         return abs(self._satellite.no_kozai * _SIDEREAL_DAY_MIN / (2 * np.pi) - 1) < 0.02
 
     def _look_without_step(self, utc_s: np.ndarray) -> np.ndarray:
-        """Blend in new elements during a pass, since a step of the path would read as TEC."""
+        """Return the elevation and range, blending in new elements gradually during a pass.
+
+        A sudden change of the computed path would be mistaken for a change of TEC.
+        """
         new = np.array(self.look(0.0, utc_s))
         if not self._replaced:
             return new
@@ -185,16 +198,20 @@ class Orbit:
             self.notices["old_elements"] = warning("old_elements", subject=self.name, days=age_days)
         else:
             self.notices.pop("old_elements", None)
-        self._silence(epochs)
+        self._blank_unusable(epochs)
 
     def may_be_heard(self, utc_s: float) -> bool:
         try:
             return bool(self.look(utc_s, np.zeros(1))[0][0] > _SURELY_SET_DEG)
         except InputError:
-            return True  # process() says what is wrong
+            return True  # `process` reports the error.
 
-    def _silence(self, epochs: np.ndarray) -> None:
-        """Blank what is heard under the horizon, and later those lines that do not move."""
+    def _blank_unusable(self, epochs: np.ndarray) -> None:
+        """Blank the measurements below the elevation mask, and those that come from a spur.
+
+        A carrier that was received while the satellite was below the horizon counts as a spur, for
+        as long as its frequency stays the same.
+        """
         under = epochs["elevation_deg"] < self._mask_deg
         self._risen |= not under.all()
         if self._risen:
@@ -204,11 +221,14 @@ class Orbit:
         for tone in (1, 2):
             lines, cn0_dbhz = epochs[f"line_{tone}"], epochs[f"cn0_{tone}_dbhz"]
             local = (epochs["elevation_deg"] < _SURELY_SET_DEG) & (lines > 0) & (cn0_dbhz > 0)
-            heard = np.column_stack([self._local_lines[tone], [lines, epochs[f"freq_{tone}_hz"]]])
-            local_line, local_hz = local_heard = heard[:, last_true(local)]
-            self._local_lines[tone] = local_heard[:, -1]
-            # With late elements the satellite itself is heard there, and its Doppler shows.
-            stays = np.abs(heard[1, 1:] - local_hz) < _SPUR_DRIFT_HZ
+            received = np.column_stack(
+                [self._local_lines[tone], [lines, epochs[f"freq_{tone}_hz"]]]
+            )
+            local_line, local_hz = last_local = received[:, last_true(local)]
+            self._local_lines[tone] = last_local[:, -1]
+            # If the elements predict the pass too late, that carrier may be the satellite itself.
+            # Its changing Doppler shift then distinguishes it from a spur.
+            stays = np.abs(received[1, 1:] - local_hz) < _SPUR_DRIFT_HZ
             silent = under | ((lines == local_line) & stays)
             epochs[f"locked_{tone}"][silent] = 0
             for name in (f"cn0_{tone}_dbhz", f"freq_{tone}_hz", f"phase_{tone}_rad"):

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Conversions between epochs and streams of float32, which cannot hold an accumulated phase."""
+"""Converts between epochs and float32 streams.
+
+A float32 is too coarse for an accumulated phase, so phases in streams are wrapped or relative.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +14,8 @@ from ..problems import InputError
 from ..settings.signal import TrackerSettings
 
 _PHASES = ("phase_1_rad", "phase_2_rad")
-_FIRST_UTC_S = 315_532_800  # 1980; an earlier rx_time counts from a radio's start
+# The start of 1980. An earlier `rx_time` is not UTC, but counts from the radio's start.
+_FIRST_UTC_S = 315_532_800
 
 
 def wrapped_rad(phase_rad: np.ndarray) -> np.ndarray:
@@ -19,7 +23,7 @@ def wrapped_rad(phase_rad: np.ndarray) -> np.ndarray:
 
 
 class ArcPhase:
-    """Measures the geometry-free phase against the first epoch of its arc."""
+    """Measures the geometry-free phase relative to the first epoch of its arc."""
 
     def __init__(self) -> None:
         self._arc = self._first_rad = math.nan
@@ -41,7 +45,7 @@ class _Unwrapper:
 
     def unwrapped_rad(self, phase_rad: np.ndarray) -> np.ndarray:
         before_rad = np.append(self._last_rad, phase_rad[:-1])
-        # A phase that is unwrapped already may take steps of any size.
+        # A phase beyond one cycle is already unwrapped, so its steps may have any size.
         wrapped = np.maximum(np.abs(phase_rad), np.abs(before_rad)) <= 2 * np.pi
         wraps = np.where(wrapped, np.rint((before_rad - phase_rad) / (2 * np.pi)), 0)
         turns = self._turns + np.cumsum(wraps)
@@ -50,7 +54,7 @@ class _Unwrapper:
 
 
 class EpochBuilder:
-    """Averages a stream of values for each field into epochs, as a tracker would give them."""
+    """Averages one input stream per field into epochs like those that the tracker outputs."""
 
     def __init__(
         self, fields: Sequence[str], settings: TrackerSettings, rate_hz: float | None
@@ -69,17 +73,17 @@ class EpochBuilder:
         self.fields, self._epoch_s, self._per_epoch = fields, settings.epoch_s, round(count)
         self._tones_hz = settings.tones_hz[: 2 if has_second else 1]
         self._unwrappers = {name: _Unwrapper() for name in fields if name in _PHASES}
-        self._left = np.empty((len(fields), 0))  # the values of the epoch under way
+        self._left = np.empty((len(fields), 0))  # the values of the incomplete epoch
         self._made, self._start_utc_s = 0, math.nan
         self._arc, self._was_locked = -1, False
 
     def set_utc(self, utc_s: float) -> None:
-        """Take the time of the next value."""
+        """Set the UTC time of the next input value."""
         time_s = (self._made + self._left.shape[1] / self._per_epoch) * self._epoch_s
         self._start_utc_s = utc_s - time_s if utc_s >= _FIRST_UTC_S else math.nan
 
     def add(self, streams: Sequence[np.ndarray]) -> np.ndarray:
-        """Take more values of each field, and return the epochs that they complete."""
+        """Add values for each field, and return the epochs that are now complete."""
         values = np.array(streams, float)
         values[~np.isfinite(values)] = np.nan
         for row, name in enumerate(self.fields):
@@ -111,7 +115,7 @@ class EpochBuilder:
             epochs[f"tone_{tone}_hz"], epochs[f"locked_{tone}"] = tone_hz, locked
             epochs[phase][~locked] = np.nan
             all_locked &= locked
-        # No phase can be carried across a loss of lock.
+        # The phase is not continuous across a loss of lock, so a new arc starts there.
         arcs = self._arc + np.cumsum(all_locked & ~np.append(self._was_locked, all_locked[:-1]))
         self._arc, self._was_locked = arcs[-1], all_locked[-1]
         epochs["arc"] += np.maximum(arcs, 0)

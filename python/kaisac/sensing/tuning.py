@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where each tone lies, from the sky through the LNB to the baseband."""
+"""Computes each tone's frequency at the antenna, after the LNB and at baseband."""
 
 from dataclasses import dataclass
 
@@ -9,11 +9,12 @@ from ..settings.signal import SignalSettings
 
 @dataclass(frozen=True)
 class Tuning:
-    sky_hz: float
-    tuner_hz: float  # the tone in the same terms as the centre: at IF, or on the sky
+    sky_hz: float  # the tone's radio frequency at the antenna
+    tuner_hz: float  # the tone's IF if `center_hz` is an IF, and otherwise its radio frequency
     center_hz: float
     inverted: bool
-    mirror_tuner: bool  # inverted, although tuner_hz does not show it
+    # Whether the spectrum is inverted in a way that `tuner_hz` does not account for.
+    mirror_tuner: bool
 
     @property
     def offset_hz(self) -> float:
@@ -21,12 +22,12 @@ class Tuning:
 
     @property
     def epoch_hz(self) -> float:
-        """An epoch's frequency for a tone that is exactly where it is listed."""
+        """The frequency that an epoch reports when the tone is at its nominal frequency."""
         return self.offset_hz * (-1 if self.inverted and not self.mirror_tuner else 1)
 
 
 def tunings(settings: SignalSettings) -> list[Tuning]:
-    """Return each tone's tuning. A tone without a centre is taken to be at the centre."""
+    """Return each tone's tuning. If no centre frequency is given, the tone is at the centre."""
     count = len(settings.tones_hz)
     centers_hz = per_tone(settings.centers_hz, count) or (None,) * count
     los_hz = per_tone(settings.lo_hz, count) or (0.0,) * count
