@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Calibration, replays and their statistics."""
+"""Evaluates the policies on replayed flares and on rain, and makes the paper's calibration."""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What late alerts add to the policy risk."""
+"""Measures how much delayed flare alerts improve the policy `risk`."""
 
 import numpy as np
 
@@ -36,7 +36,9 @@ def alert_table(events: list[Event], settings: Settings, run: Mapper) -> ResultT
             }
         rows.append(row)
     text = (
-        f"Fair scoring: risk with alerts minus risk without, with 95 % intervals over "
-        f"{len(events)} flares. The first is so late after the X-ray onset; none is false."
+        "Each difference is the result of the policy risk with alerts minus its result without "
+        "them, under fair scoring. Low and high are the limits of the 95 % interval over "
+        f"{len(events)} flares. The first column is the delay from the X-ray onset to the first "
+        "alert. There are no false alerts."
     )
-    return ResultTable("risk with alerts", text, rows)
+    return ResultTable("The policy risk with flare alerts", text, rows)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Makes the paper's frozen calibration from quiet epochs."""
+"""Makes the paper's frozen calibration from epochs in which the ionosphere is quiet."""
 
 import numpy as np
 from scipy import optimize, stats
@@ -16,13 +16,14 @@ from ..warnings import warning
 
 PAPER_BLOCKS = 24
 _LEAST_BLOCKS = 10
-_QUIET_RISK = 0.10  # the paper's
-_KEPT_STEP_S = 1.0
-UNREACHED_THRESHOLD = 1000.0  # an alarm would restart the filters and hide the maxima
+_QUIET_RISK = 0.10  # the mean outage risk in quiet times that the paper calibrates to
+_KEPT_STEP_S = 1.0  # the interval between the forecasts that are kept for the calibration
+# A threshold that is never reached. An alarm would restart the filters and hide the true maxima.
+UNREACHED_THRESHOLD = 1000.0
 
 
 class _Blocks:
-    """The maxima of a detector's output over windows that do not overlap."""
+    """Collects the maximum of a detector's output in each of a series of consecutive windows."""
 
     def __init__(self, settings: Settings) -> None:
         self._detector = OnsetDetector(settings)
@@ -47,7 +48,7 @@ class _Blocks:
 
 
 def outage_offset_db(forecast: Margin, settings: Settings) -> float:
-    """Return the paper's constant c, with which these quiet forecasts have a mean risk of 0.10."""
+    """Return the paper's constant c, the offset that gives these forecasts a mean risk of 0.10."""
     ladder = load_ladder(settings)
 
     def excess(offset_db: float) -> float:
@@ -60,7 +61,7 @@ def outage_offset_db(forecast: Margin, settings: Settings) -> float:
 
 
 class Calibrator:
-    """Takes epochs that have been through the default chain."""
+    """Builds a calibration from epochs that the default processing chain has already filled in."""
 
     def __init__(self, settings: Settings, name: str) -> None:
         self._settings = settings.changed(calibration=None, threshold=UNREACHED_THRESHOLD)
@@ -106,7 +107,7 @@ class Calibrator:
             )
         calibration = Calibration(
             {name: getattr(self._settings, name) for name in HELD_SETTINGS},
-            # The adaptive detector scales itself.
+            # The adaptive detector measures its own noise, so only the paper's is rescaled.
             {method: self._blocks[method].fit(rescale=method == "paper") for method in METHODS},
             {
                 method: outage_offset_db(

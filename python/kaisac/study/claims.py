@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The paper's claims, each beside our figure, with a verdict by a rule that is stated here."""
+"""Compares each of the paper's claims with our result, and decides whether the claim holds."""
 
 import numpy as np
 
@@ -15,7 +15,8 @@ def _claim(claim: str, paper: str, ours: str, held: bool) -> Row:
 
 
 def _listed(values: list[float], digits: int = 3) -> str:
-    # A true minus sign, since a spreadsheet takes text that begins with a hyphen for a formula.
+    # Use a Unicode minus sign, because a spreadsheet reads text that begins with a hyphen as a
+    # formula.
     return ", ".join(f"{value:.{digits}f}" for value in values).replace("-", "\N{MINUS SIGN}")
 
 
@@ -30,13 +31,13 @@ def _sensing(tables: Tables, false_alarms: float) -> list[Row]:
     )
     return [
         _claim(
-            "The threshold 2.685 gives its false-alarm rate",
+            "The threshold 2.685 gives the stated false-alarm rate",
             "0.001 for each window",
             f"{false_alarms:.3f} on white noise",
             false_alarms < 0.002,
         ),
         _claim(
-            "The filter's band holds the truth while a flare rises",
+            "The filter's 95 % interval contains the true dVTEC while a flare rises",
             "95 %",
             f"{in_band:.0%}, with a sigma of {sigma_tecu:.2f} TECU",
             in_band >= 0.9,
@@ -46,12 +47,12 @@ def _sensing(tables: Tables, false_alarms: float) -> list[Row]:
 
 def _gains(tables: Tables) -> list[Row]:
     rows = []
-    for name, paper in (
-        ("bler", "0.0075 [0.0031, 0.0117], d = 0.98"),
-        ("goodput", "0.027 [0.011, 0.043], d = 0.98"),
+    for name, effect, paper in (
+        ("bler", "lowers BLER", "0.0075 [0.0031, 0.0117], d = 0.98"),
+        ("goodput", "raises goodput", "0.027 [0.011, 0.043], d = 0.98"),
     ):
         for scoring, blocks, how in (
-            (PAPERS, "paper", "its own scoring and 12 s blocks"),
+            (PAPERS, "paper", "paper scoring and 12 s blocks"),
             (FAIR, "suited", "fair scoring and suited blocks"),
         ):
             row = tables["bootstrap"].one(scoring=scoring, blocks=blocks, gain=name, gate=0.3)
@@ -59,10 +60,7 @@ def _gains(tables: Tables) -> list[Row]:
                 f"mean {row['mean']:.3f} [{row['low']:.3f}, {row['high']:.3f}], d = "
                 f"{row['cohens_d']:.2f}"
             )
-            claim = (
-                f"adapt-1+2 gains {name.replace('bler', 'BLER')} where the risk is over 0.3, "
-                f"with {how}"
-            )
+            claim = f"adapt-1+2 {effect} where the risk is over 0.3, with {how}"
             rows.append(_claim(claim, paper, ours, row["low"] > 0))
     cut, gain = (
         np.median([row[f"paper_crest_{name}"] for row in tables["flares"].rows])
@@ -71,13 +69,13 @@ def _gains(tables: Tables) -> list[Row]:
     return [
         *rows,
         _claim(
-            "adapt-1+2 cuts BLER in the minute at the crest by at least",
+            "adapt-1+2 lowers BLER in the minute around the forecast's peak",
             "25 to 30 %",
             f"{cut:.0%}",
             cut >= 0.25,
         ),
         _claim(
-            "It gains goodput in that minute by at least",
+            "adapt-1+2 raises goodput in the minute around the forecast's peak",
             "0.10 to 0.15 bps/Hz",
             f"{gain:.2f} bps/Hz",
             gain >= 0.1,
@@ -138,31 +136,31 @@ def _trends(tables: Tables) -> list[Row]:
     worst = [row["worst_60s_bler"] for row in horizons]
     return [
         _claim(
-            "The goodput gain grows with the flare: 1.8, 3 and 4.2 TECU",
+            "The goodput gain grows with the flare's size: 1.8, 3 and 4.2 TECU",
             "0.010, 0.015, 0.021",
             _listed(scale),
             _rising(scale),
         ),
         _claim(
-            "It grows as the elevation falls: 50, 40 and 30 degrees",
+            "The goodput gain grows as the elevation falls: 50, 40 and 30 degrees",
             "0.014, 0.015, 0.017",
             _listed(elevation, 4),
             _rising(elevation),
         ),
         _claim(
-            "It grows as the C/N0 falls: 55, 52 and 49 dB-Hz",
+            "The goodput gain grows as the C/N0 falls: 55, 52 and 49 dB-Hz",
             "0.015, 0.015, 0.016",
             _listed(level),
             _rising(level),
         ),
         _claim(
-            "It grows with the high-pass constant, from 300 to 1200 s",
+            "The goodput gain grows with the high-pass time constant, from 300 to 1200 s",
             "0.024, 0.030, 0.034, 0.037",
             _listed(high_pass),
             _rising(high_pass),
         ),
         _claim(
-            "A longer horizon, from 30 to 90 s, eases prediction-only's worst minute",
+            "A longer forecast horizon (30 to 90 s) lowers prediction-only's worst-minute BLER",
             "0.063, 0.055, 0.053",
             _listed(worst),
             _rising(worst[::-1]),
@@ -172,9 +170,9 @@ def _trends(tables: Tables) -> list[Row]:
 
 def claims(tables: Tables, false_alarms: float) -> ResultTable:
     text = (
-        "A gain holds if its interval is above 0, an order or trend if ours is the same, "
-        "and a size "
-        "if ours is at least as good. Paper scoring is used unless the claim says otherwise."
+        "A claimed gain holds if our 95 % interval lies above 0. A claimed order or trend holds "
+        "if ours is the same, and a claimed amount holds if ours is at least as good. Paper "
+        "scoring is used unless the claim says otherwise."
     )
     return ResultTable(
         "The paper's claims",

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every policy on every flare, under both scorings."""
+"""Scores every policy on every flare, under both fair scoring and paper scoring."""
 
 import itertools
 from collections.abc import Sequence
@@ -20,12 +20,12 @@ from .tuning import candidate_acms, tuned_acms
 from .workers import Mapper
 
 DELAYS_S = (0.1, 0.3, 1.0, 3.0, 10.0)
-FAST_RISE_S = 900.0
+FAST_RISE_S = 900.0  # A flare counts as fast if its X-ray flux rises within this time.
 _FIGURES = ("goodput_bps_hz", "bler", "worst_60s_bler")
 SCORINGS = (
-    "Fair scoring uses the true margin, no bonus, and commands {delay:g} s late. Paper "
-    "scoring uses "
-    "the paper's estimated margin, and gives adapt-1 and adapt-1+2 a free 0.35 dB while they adapt."
+    "Fair scoring uses the true margin, and each command takes effect {delay:g} s late. Paper "
+    "scoring uses the paper's estimate of the margin, and grants adapt-1 and adapt-1+2 an extra "
+    "0.35 dB at no cost while they adapt."
 )
 
 
@@ -35,7 +35,7 @@ def _alarm_after_s(epochs: np.ndarray) -> float:
 
 
 def _crest(trial: Trial) -> Row:
-    """Return the paper's peak statistics: the minute around the crest of its forecast."""
+    """Return the paper's peak statistics, for the minute around the peak of its forecast."""
     fixed, adapted = (trial.score(policy, PAPERS) for policy in ("no-adapt", "adapt-1+2"))
     middle, half = np.argmax(trial.papers["forecast_db"][trial.scored]), fixed.minute_epochs // 2
     minute = slice(max(middle - half, 0), middle + half + 1)
@@ -46,6 +46,7 @@ def _crest(trial: Trial) -> Row:
 
 
 def _in_band(trial: Trial, epochs: np.ndarray) -> float:
+    """Return the share of the flare's rise in which the 95 % interval contains the true dVTEC."""
     part = (epochs["time_s"] > ONSET_S - 60) & (epochs["time_s"] < ONSET_S + trial.event.peak_s)
     error_tecu = np.abs(epochs["dvtec_tecu"] - trial.truth.dvtec_tecu)
     return float(np.mean((error_tecu < 1.96 * epochs["dvtec_sigma_tecu"])[part]))
@@ -54,7 +55,7 @@ def _in_band(trial: Trial, epochs: np.ndarray) -> float:
 @dataclass
 class FlareScores:
     table: ResultTable
-    first: Trial  # of the flare that is plotted
+    first: Trial  # the trial of the flare that is plotted
     tuned: Reactive
     notices: list[Notice]
 
@@ -70,7 +71,7 @@ def _fair_figures(
 def score_flares(
     events: Sequence[Event], settings: Settings, own: Sequence[Contender], run: Mapper
 ) -> FlareScores:
-    """Score the user's policies and all built-in ones fairly, on flares that are scaled already."""
+    """Score the built-in and the user's policies with fair scoring, on flares that are scaled."""
     (tuned,) = tuned_acms(settings, settings.flare_tecu, [settings.command_delay_s])
     cases = [(event, settings, number, own, tuned) for number, event in enumerate(events)]
     figures, notices = zip(*run("Scores", _fair_figures, cases), strict=True)
@@ -121,11 +122,15 @@ def _compare(
 
 
 def _at_equal_goodput(rivals: np.ndarray) -> tuple[float, float, float]:
-    """Return our goodput and worst minute, and the mildest of the ACMs that have that goodput."""
+    """Return our goodput, our worst-minute BLER, and the best such BLER of an ACM at that goodput.
+
+    `rivals` holds the goodput and the worst-minute BLER for each flare and policy. The first policy
+    is `risk+reports`, and the others are the candidate ACMs.
+    """
     (goodput, ours), acms = rivals.mean(axis=0)[0], rivals.mean(axis=0)[1:]
     acms = acms[np.argsort(-acms[:, 0])]
-    mildest = np.interp(-goodput, -acms[:, 0], np.minimum.accumulate(acms[:, 1]))
-    return goodput, ours, float(mildest)
+    lowest_bler = np.interp(-goodput, -acms[:, 0], np.minimum.accumulate(acms[:, 1]))
+    return goodput, ours, float(lowest_bler)
 
 
 def _report_row(flares: Sequence[Row], rivals: np.ndarray, seed: int) -> Row:
@@ -179,30 +184,35 @@ def compare(
     return {
         "policies": ResultTable(
             "Every policy",
-            f"Means over {len(events)} flares, each scaled to {settings.flare_tecu:g} TECU. "
+            f"The values are means over {len(events)} flares, each scaled to a peak of "
+            f"{settings.flare_tecu:g} TECU. "
             + SCORINGS.format(delay=settings.command_delay_s)
-            + " Pilots are fixed at 0.26, or all policies share the paper's pilot law.",
+            + " The pilot fraction is either fixed at 0.26, or shared, which means that all "
+            "policies follow the paper's pilot rule.",
             means,
         ),
         "delays": ResultTable(
-            "risk against the tuned reactive ACM",
-            f"Fair scoring: risk minus the ACM, with 95 % intervals over {len(fast)} flares, "
-            "which are those that rise within 15 minutes if any do. The ACM hears a "
-            "modem's reports, which risk here does not, and is tuned for each delay on other "
-            "flares.",
+            "The policy risk compared with a tuned reactive ACM",
+            "Each difference is the result of the policy risk minus that of the ACM, under fair "
+            f"scoring. Low and high are the limits of the 95 % interval over {len(fast)} flares. "
+            "Only the flares that rise within 15 minutes are used, unless there are none. The "
+            "ACM receives a modem's reports, and risk does not. The ACM is tuned for each delay "
+            "on other flares.",
             _delay_rows(fast, acms[1:], settings.seed),
         ),
         "reports": ResultTable(
-            "risk with a modem's reports",
-            "Fair scoring, as means over all flares. The ACM hears the same reports, and is tuned "
-            "in hindsight for the mildest worst minute at the same goodput. The 95 % interval is "
-            "that of risk's worst minute less the ACM's.",
+            "The policy risk with a modem's reports",
+            "The values are means over all flares, under fair scoring. The ACM receives the same "
+            "reports as the policy risk. It was tuned afterwards for the lowest worst-minute "
+            "BLER at the same goodput. The 95 % interval is for the worst-minute BLER of risk "
+            "minus that of the ACM.",
             [_report_row(flares, np.array(rivals), settings.seed)],
         ),
         "flares": ResultTable(
             "Each flare",
-            "The policy risk under fair scoring, then the paper's chain and adapt-1+2 under "
-            "paper scoring. Alarms count from the X-ray onset.",
+            "Columns that begin with 'paper' describe the paper's detector and filter, and "
+            "adapt-1+2 under paper scoring. The other results are for the policy risk under fair "
+            "scoring. Alarm times are measured from the X-ray onset.",
             list(flares),
         ),
     }

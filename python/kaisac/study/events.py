@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Flares as dVTEC against time: from X-rays, from a phase log, or made up."""
+"""Builds a flare's dVTEC curve from X-ray flux, from a phase log, or from a synthetic model."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,27 +16,29 @@ from ..settings import Settings
 from ..xrays.reader import MINUTE_S
 from .flares import Flare
 
-# The paper's recursion, set once so that the flare of 2017-09-06 gives what Yasyukevich et al.
-# (2018) report: 15 to 16 TECU at low latitudes and 8 to 10 at middle ones, at 1.3 to 1.7 TECU/min.
-_RESPONSE_TECU_M2_J = 8.0  # alpha_0
-_DECAY_S = 360.0  # tau_d
-_ZENITH_POWER = 1.5  # gamma
+# The constants of the paper's model of the TEC response. They were chosen once, so that the flare
+# of 2017-09-06 gives the values that Yasyukevich et al. (2018) report: 15 to 16 TECU at low
+# latitudes and 8 to 10 TECU at middle latitudes, rising at 1.3 to 1.7 TECU/min.
+_RESPONSE_TECU_M2_J = 8.0  # the paper's alpha_0
+_DECAY_S = 360.0  # the paper's tau_d
+_ZENITH_POWER = 1.5  # the paper's gamma
 
 _AFTER_PEAK_S = 3600.0
-_TAIL_S = 300.0  # the time constant with which a flux that the file cuts off is continued
+_TAIL_S = 300.0  # After the end of the data, the flux is assumed to decay with this time constant.
 _LOG_STEP_S = 30.0
 _LOG_LEAD_S = 300.0
+# An alarm is only a precursor if another alarm starts before dVTEC reaches this share of its peak.
 _PRECURSOR_SHARE = 0.2
 
 
 @dataclass(frozen=True)
 class Event:
-    """dVTEC at seconds from the onset."""
+    """A flare's dVTEC as a function of the time since its onset."""
 
     name: str
     times_s: np.ndarray
     dvtec_tecu: np.ndarray
-    rise_s: float  # of what drives it
+    rise_s: float  # the rise time of the X-ray flux, or of dVTEC for an event from a phase log
     onset_utc_s: float = np.nan
     flare: Flare | None = None
 
@@ -49,7 +51,7 @@ class Event:
         return float(self.times_s[self.dvtec_tecu.argmax()])
 
     def at(self, since_onset_s: np.ndarray) -> np.ndarray:
-        # Unlike a spline, this does not ring before the onset.
+        # Unlike a cubic spline, PCHIP interpolation does not ring before the onset.
         curve = interpolate.PchipInterpolator(self.times_s, self.dvtec_tecu)
         beyond_s = np.maximum(since_onset_s - self.times_s[-1], 0)
         return curve(np.clip(since_onset_s, *self.times_s[[0, -1]])) * np.exp(
@@ -79,7 +81,10 @@ class Event:
 
 
 def response_tecu(excess_w_m2: np.ndarray, zenith_deg: np.ndarray | float) -> np.ndarray:
-    """Return dVTEC at the end of each minute of flux: two first-order lags in series."""
+    """Return dVTEC at the end of each minute of flux.
+
+    The model is two first-order lags in series.
+    """
     lag = [1.0], [1.0, -np.exp(-MINUTE_S / _DECAY_S)]
     sunlight = np.maximum(np.cos(np.radians(zenith_deg)), 0) ** _ZENITH_POWER
     return signal.lfilter(
@@ -105,7 +110,7 @@ def from_flare(flare: Flare, settings: Settings) -> Event:
 
 
 def synthetic_events(count: int, seed: list[int]) -> list[Event]:
-    """Return flares whose X-rays rise in 3 to 14 minutes and fall more slowly."""
+    """Return synthetic flares whose X-ray flux rises in 3 to 14 minutes and then decays."""
     random, times_s = np.random.default_rng(seed), np.arange(-120, 9000, MINUTE_S)
     events = []
     for number in range(1, count + 1):
@@ -124,7 +129,7 @@ def synthetic_events(count: int, seed: list[int]) -> list[Event]:
 
 
 def from_phase_log(log: Log, settings: Settings) -> list[Event]:
-    """Return the dVTEC that was measured around each alarm in a log."""
+    """Return an event for each alarm in a log, with the dVTEC that was measured around it."""
     chain, names = Chain(settings), ("time_s", "utc_s", "dvtec_tecu", "alarm")
     parts = [[done[name].copy() for name in names] for done in map(chain.process, log.batches())]
     time_s, utc_s, dvtec_tecu, alarm = np.hstack(parts)
@@ -138,7 +143,7 @@ def from_phase_log(log: Log, settings: Settings) -> list[Event]:
         top = np.flatnonzero(part)[dvtec_tecu[part].argmax()]
         later = starts[(starts > start) & (starts <= top)]
         if (dvtec_tecu[later] < _PRECURSOR_SHARE * dvtec_tecu[top]).any():
-            continue  # the peak belongs to a later alarm
+            continue  # The peak belongs to a later alarm.
         _, index = np.unique(since_s[part] // _LOG_STEP_S, return_inverse=True)
         times_s, means = (
             np.bincount(index, values[part]) / np.bincount(index)

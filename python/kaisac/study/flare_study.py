@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The whole flare study."""
+"""Runs all parts of the flare study."""
 
 import time
 from collections.abc import Sequence
@@ -55,16 +55,18 @@ class FlareStudy:
     def sentence(self) -> str:
         found, verdicts = self.headline(), [row["held"] for row in self.tables["claims"].rows]
         return (
-            f"Scored fairly on {found['flares']} flare(s), risk cut the worst minute's BLER "
-            f"by {found['median_worst_60s_bler_cut']:.0%} "
-            f"(the median) at {found['mean_goodput_over_clairvoyant']:.1%} of the clairvoyant "
-            "goodput; "
-            f"{verdicts.count('yes')} of the paper's {len(verdicts)} claims held."
+            f"Under fair scoring on {found['flares']} flare(s), the policy risk reduced the worst "
+            f"minute's BLER by a median of {found['median_worst_60s_bler_cut']:.0%}, and achieved "
+            f"{found['mean_goodput_over_clairvoyant']:.1%} of the ideal policy's goodput. Of the "
+            f"paper's {len(verdicts)} claims, {verdicts.count('yes')} held."
         )
 
 
 def _on_noise(settings: Settings) -> tuple[float, float]:
-    """Return the share of quiet windows over the paper's threshold, and an epoch's CPU time."""
+    """Run the paper's chain on noise alone.
+
+    Return the share of windows that exceed the paper's threshold, and the CPU time per epoch.
+    """
     quiet = paper_settings(settings).changed(
         flare_tecu=0,
         duration_s=(_NOISE_WINDOWS + 1) * settings.window_s,
@@ -88,7 +90,10 @@ def _on_noise(settings: Settings) -> tuple[float, float]:
 def flare_study(
     events: list[Event], settings: Settings, run: Mapper, own: Sequence[Contender] = ()
 ) -> FlareStudy:
-    """The events are scaled already. The first is the one that is plotted and bootstrapped."""
+    """Run the study on events that are already scaled.
+
+    The first event is used for the plots and the bootstrap.
+    """
     scores = score_flares(events, settings, own, run)
     tables = compare(events, settings, own, run) | {"comparison": scores.table}
     tables["alerts"] = alert_table(events, settings, run)

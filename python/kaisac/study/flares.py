@@ -12,12 +12,15 @@ from ..problems import InputError
 from ..xrays.reader import LEAST_RISE, MINUTE_S, XraySeries
 
 _WEAKEST_W_M2 = 1e-7  # class B1
-_ONSET_SHARE = 0.05  # of the rise; under it lies the wander of the flux before
+# The onset is where the flux passes this share of its rise. A smaller change cannot be told from
+# the variation before the flare.
+_ONSET_SHARE = 0.05
 _LONGEST_RISE_S = 5400
-_BRIDGED_GAP_S = 200
+_BRIDGED_GAP_S = 200  # A longer gap splits the series into separate stretches.
 _NEAR_S = 900
 
-# No flare falls tenfold in three minutes, but the Sun does as it sets behind the Earth.
+# A tenfold fall within three minutes is too fast for a flare. It means that the Earth has eclipsed
+# the Sun.
 _ECLIPSE_FALL, _ECLIPSE_FALL_S, _LONGEST_ECLIPSE_S = 10, 180, 5400
 _PENUMBRA_S = 150
 
@@ -27,9 +30,9 @@ class Flare:
     peak_utc_s: float
     peak_w_m2: float
     onset_utc_s: float
-    whole: bool  # whether the file holds its rise
+    whole: bool  # whether the file contains the flare's rise
     minutes_utc_s: np.ndarray  # from before the onset until the next flare or gap
-    excess_w_m2: np.ndarray  # over the flux before it
+    excess_w_m2: np.ndarray  # the flux above its level before the flare
 
     @property
     def rise_s(self) -> float:
@@ -42,7 +45,7 @@ class Flare:
 
 
 def _sunlit(utc_s: np.ndarray, flux: np.ndarray, step_s: float) -> np.ndarray:
-    """Leave out eclipses that no flag marks, and the half-lit edges of all gaps."""
+    """Return a mask that excludes unflagged eclipses, and the partly eclipsed edges of all gaps."""
     dark = np.zeros(len(utc_s), bool)
     earlier = np.searchsorted(utc_s, utc_s - max(_ECLIPSE_FALL_S, step_s))
     for at in np.flatnonzero(flux[earlier] > _ECLIPSE_FALL * flux):
@@ -100,14 +103,14 @@ def _stretches(series: XraySeries) -> list[tuple[np.ndarray, np.ndarray]]:
 
 
 def find_flares(series: XraySeries) -> list[Flare]:
-    """Return the flares whose rise and peak were both seen."""
+    """Return the flares whose rise and peak are both in the data."""
     return [flare for stretch in _stretches(series) for flare in _in_stretch(series, *stretch)]
 
 
 def largest_flare(series: XraySeries) -> Flare:
-    """Return the brightest peak, even if it is slight or the file's start or end cuts it.
+    """Return the brightest peak, even if it is weak or is cut off by the file's start or end.
 
-    After a gap, a peak counts only if its rise was seen.
+    A peak that follows a gap counts only if its rise is in the data.
     """
     stretches, found = _stretches(series), find_flares(series)
     for number, (utc_s, flux) in enumerate(stretches):

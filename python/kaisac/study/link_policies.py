@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Who commands a coded link: gr-kaisac, a tuned modem, or nobody."""
+"""Defines the policies that can command a simulated DVB-S2 link: gr-kaisac and a tuned modem."""
 
 import itertools
 from collections.abc import Callable
@@ -18,29 +18,33 @@ from .scoring import delayed
 ALLOWED_LOSS = 1e-3
 SETTLING_S = 30.0
 _MODEMS = [
-    Modem(0, window_s, hysteresis_db, hears_reports=True)
+    Modem(0, window_s, hysteresis_db, uses_reports=True)
     for window_s, hysteresis_db in itertools.product((0, 2, 10), (0.1, 0.3))
 ]
 _MARGINS_DB = np.arange(0, 4.05, 0.1)
-_FRAME_SYMBOLS = 33282  # the longest
+_FRAME_SYMBOLS = 33282  # the length of the longest DVB-S2 frame
 
 
 def command_for(name: str, time_s: float = 0.0) -> Command:
-    """Return a command with pilots that never runs out."""
+    """Return a command for this MCS that has pilots on and never expires."""
     return {"time_s": time_s, "mcs": name}
 
 
 class Forecast:
-    """gr-kaisac's chain. Its listeners get each batch of finished epochs."""
+    """Commands the link with gr-kaisac's chain. Its listeners receive each processed batch.
 
-    def __init__(self, settings: Settings, hears: bool) -> None:
-        self._chain, self._hears = Chain(settings), hears
+    The chain uses the modem's reports only if `uses_reports` is set.
+    """
+
+    def __init__(self, settings: Settings, uses_reports: bool) -> None:
+        self._chain, self._uses_reports = Chain(settings), uses_reports
         self.listeners: list[Callable[[np.ndarray], None]] = []
         self.reports, self.controller = self._chain.estimator.reports, self._chain.controller
 
     def __call__(self, epochs: np.ndarray, reports: list[Report]) -> list[Command]:
-        for report in reports * self._hears:
-            self.reports.add(report)
+        if self._uses_reports:
+            for report in reports:
+                self.reports.add(report)
         self._chain.process(epochs)
         for listener in self.listeners:
             listener(epochs)
@@ -48,10 +52,11 @@ class Forecast:
 
 
 class TunedModem:
-    """Hears the reports alone, and always sends pilots.
+    """A conventional ACM that uses only the modem's reports, and always sends pilots.
 
-    It is tuned in hindsight on the true Es/N0 of this very sky, for the most throughput with no
-    more than ALLOWED_LOSS of the time under a rung's threshold.
+    It is tuned on the true Es/N0 of the same scenario on which it is scored. The tuning maximises
+    throughput, while the Es/N0 may be below the MCS's threshold for at most ALLOWED_LOSS of the
+    time.
     """
 
     def __init__(self, settings: Settings, ladder: Ladder, esn0_db: np.ndarray) -> None:
@@ -59,20 +64,23 @@ class TunedModem:
         self.modem, self.margin_db = self._tune(esn0_db)
         self._controller = self.modem.controller(settings)
         self._arrivals: list[tuple[float, float]] = [(-np.inf, np.nan)]
-        self._heard_db = np.empty(0)
+        self._reported_loss_db = np.empty(0)
 
     def _tune(self, esn0_db: np.ndarray) -> tuple[Modem, float]:
         settings, ladder, epoch_s = self._settings, self._ladder, self._settings.epoch_s
         loss_db, time_s = settings.esn0_db - esn0_db, np.arange(len(esn0_db)) * epoch_s
-        # A report waits for its frame's end, and a command for the next frame's start.
+        # A report is sent only at the end of a frame, and a command takes effect only at the start
+        # of the next one. Together they add up to two frames of delay.
         frame_s = _FRAME_SYMBOLS / settings.symbol_rate_hz
-        heard_db = delayed(loss_db, DELAY_S + settings.command_delay_s + 2 * frame_s, epoch_s)
+        reported_loss_db = delayed(
+            loss_db, DELAY_S + settings.command_delay_s + 2 * frame_s, epoch_s
+        )
         required_db = loss_db + settings.base_margin_db
         best = ladder.best_rungs(required_db)
         scored = (time_s > SETTLING_S) & (required_db <= ladder.limits_db[0])
         scores = {}
         for modem in _MODEMS:
-            covered_db = modem.covered_db(settings, ladder, heard_db)
+            covered_db = modem.covered_db(settings, ladder, reported_loss_db)
             for margin_db in _MARGINS_DB:
                 rungs = modem.controller(settings).rungs(time_s, covered_db + margin_db)
                 works = (rungs <= best)[scored]
@@ -86,9 +94,9 @@ class TunedModem:
         arrived_s, esn0_db = np.transpose(self._arrivals)
         latest = np.searchsorted(arrived_s, time_s + settings.epoch_s / 2, "right") - 1
         del self._arrivals[: latest[-1]]
-        earlier_db = self._heard_db[-1 - round(self.modem.window_s / settings.epoch_s) :]
-        self._heard_db = np.append(earlier_db, settings.esn0_db - esn0_db[latest])
-        covered_db = self.modem.covered_db(settings, self._ladder, self._heard_db)
+        earlier_db = self._reported_loss_db[-1 - round(self.modem.window_s / settings.epoch_s) :]
+        self._reported_loss_db = np.append(earlier_db, settings.esn0_db - esn0_db[latest])
+        covered_db = self.modem.covered_db(settings, self._ladder, self._reported_loss_db)
         rungs = self._controller.rungs(time_s, covered_db[-len(time_s) :] + self.margin_db)
         return [
             command_for(self._ladder.names[rungs[k]], time_s[k])

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One sky, one beacon, and a coded link for each policy."""
+"""Simulates a DVB-S2 link for each policy, with the same weather and beacon for all of them."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -23,7 +23,7 @@ from ..simulation.sky import Sky
 from .link_policies import SETTLING_S, Forecast, TunedModem, command_for
 from .policies import BUILT_IN, SAFETY_DB
 
-# Ours come first, and the one that hears the modem before the other.
+# gr-kaisac's policies come first, starting with the one that uses the modem's reports.
 _CONTENDERS = {
     one.link_name: one
     for one in sorted(BUILT_IN, key=lambda one: one.policy is not None)[::-1]
@@ -46,7 +46,7 @@ class LinkTrial:
         self.esn0_db = settings.esn0_db + settings.link_offset_db - loss_db
         cycles = truth.phases_rad[0] / (2 * np.pi)
         self._doppler_hz = np.gradient(cycles, self.time_s) if len(cycles) > 1 else np.zeros(1)
-        self.ours = Forecast(settings, hears=True)
+        self.ours = Forecast(settings, uses_reports=True)
         self._links = {name: self._link(name) for name in policies}
         self._top, self.interrupted = gr.top_block("kaisac"), False
         self._blocks, self._done_s = self._beacon(), 0.0
@@ -56,7 +56,7 @@ class LinkTrial:
         contender = _CONTENDERS[name]
         policy: Policy
         if contender.policy:
-            policy = self.ours if contender.hears_reports else Forecast(settings, hears=False)
+            policy = self.ours if contender.uses_reports else Forecast(settings, uses_reports=False)
         elif contender.name == "reactive-tuned":
             policy = TunedModem(settings, ladder, self.esn0_db)
         else:
@@ -74,7 +74,7 @@ class LinkTrial:
         settings = self.settings.changed(sample_rate_hz=self.settings.sample_rate_hz)
         source = beacon_source(**settings.chosen(beacon_source.SETTINGS))
         wide = len(settings.centers_hz) == 1
-        # The simulation has no LNB.
+        # The simulation has no LNB, so the tracker must ignore the LNB's settings.
         settings = settings.changed(lo_hz=None, inverted=None)
         tracker = beacon_tracker(wide=wide, **settings.chosen(beacon_tracker.SETTINGS))
         for port in range(1 if wide else len(settings.tones_hz)):
@@ -83,7 +83,7 @@ class LinkTrial:
         return [source, tracker, *orbit]
 
     def run(self, progress: Callable[[float], Any] = float) -> dict[str, list[Frame]]:
-        """Return each policy's frames. `progress` is told the time that is reached."""
+        """Return each policy's frames. `progress` is called with the simulated time so far."""
 
         def advance(epochs: np.ndarray) -> None:
             list(pool.map(lambda link: link.advance(copy_epochs(epochs)), self._links.values()))
@@ -102,14 +102,17 @@ class LinkTrial:
     def notices(self) -> list[Notice]:
         orbit = [n for block in self._blocks[2:] for n in block._core.chain.notices()]
         return [
-            *[INTERRUPTED] * self.interrupted,
+            *([INTERRUPTED] if self.interrupted else []),
             *orbit,
             *self.ours.reports.notices(),
             *self.ours.controller.policy_notices(),
         ]
 
     def figures(self, frames: list[Frame]) -> dict[str, Any]:
-        """Count from the end of the settling, or in a run that is no longer, from the start."""
+        """Return a link's frame counts and throughput.
+
+        The first SETTLING_S seconds are excluded, unless the run is no longer than that.
+        """
         settings, ladder = self.settings, self.ladder
         start_s = SETTLING_S if min(frames[-1].time_s, self._done_s) > SETTLING_S else 0.0
         scored = [frame for frame in frames if frame.time_s >= start_s]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How a modem chooses its rate, as a baseline."""
+"""Models how a conventional modem chooses its MCS, as a baseline for comparison."""
 
 from dataclasses import dataclass
 
@@ -14,24 +14,27 @@ from .scoring import moving_mean
 
 @dataclass(frozen=True)
 class Modem:
-    """It covers the deepest smoothed fade of the last `window_s`, and a margin."""
+    """Chooses the MCS for the deepest smoothed fade of the last `window_s`, plus a fixed margin."""
 
     smoothing_s: float
     window_s: float
     hysteresis_db: float
-    hears_reports: bool = False  # or else the beacon
+    uses_reports: bool = False  # whether the fade comes from the modem's reports or the beacon
 
     @property
     def family(self) -> str:
         rule = "window-minimum" if self.window_s else "fixed-margin"
-        return rule + "-reports" * self.hears_reports
+        return f"{rule}-reports" if self.uses_reports else rule
 
-    def covered_db(self, settings: Settings, ladder: Ladder, heard_db: np.ndarray) -> np.ndarray:
-        """Take the loss that it hears in each epoch, NaN for none, and return what it covers."""
-        heard_db = np.nan_to_num(heard_db + settings.base_margin_db, nan=ladder.limits_db[0] + 1)
-        heard_db = moving_mean(heard_db, round(self.smoothing_s / settings.epoch_s))
+    def covered_db(self, settings: Settings, ladder: Ladder, loss_db: np.ndarray) -> np.ndarray:
+        """Return the required margin that the modem allows for in each epoch.
+
+        `loss_db` is the measured loss in each epoch, with NaN where there is no measurement.
+        """
+        loss_db = np.nan_to_num(loss_db + settings.base_margin_db, nan=ladder.limits_db[0] + 1)
+        loss_db = moving_mean(loss_db, round(self.smoothing_s / settings.epoch_s))
         size = max(1, round(self.window_s / settings.epoch_s))
-        return ndimage.maximum_filter1d(heard_db, size, mode="nearest", origin=(size - 1) // 2)
+        return ndimage.maximum_filter1d(loss_db, size, mode="nearest", origin=(size - 1) // 2)
 
     def controller(self, settings: Settings) -> Controller:
         return Controller(settings.changed(hysteresis_db=self.hysteresis_db, dwell_s=0))

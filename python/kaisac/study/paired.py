@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every policy beside `risk` on the same flares or rain, with paired bootstrap intervals."""
+"""Compares each policy with `risk` on the same flares or rain, with paired bootstrap intervals."""
 
 from collections.abc import Sequence
 
@@ -11,13 +11,13 @@ from .statistics import block_bootstrap, suited_block
 from .trial import Trial
 
 REFERENCE = "risk"
-Figures = dict[str, dict[str, float]]  # by policy and by the figure's name
+Figures = dict[str, dict[str, float]]  # keyed by policy, and then by the name of the result
 
 
 def paired_rows(trials: Sequence[Figures], seed: int) -> list[Row]:
-    """Return each policy's means, and each one's difference from the reference with its interval.
+    """Return each policy's mean results, and their differences from `risk` with 95 % intervals.
 
-    The trials are resampled, so a single trial gives no interval.
+    The intervals come from resampling the trials, so a single trial gives no interval.
     """
     rows = []
     for policy, figures in trials[0].items():
@@ -34,7 +34,10 @@ def paired_rows(trials: Sequence[Figures], seed: int) -> list[Row]:
 
 
 def _within_one_flare(row: Row, trial: Trial, tuned: Reactive) -> Row:
-    """Blocks of time take the place of flares. The worst minute has no such interval."""
+    """Add intervals for a single flare by resampling blocks of time instead of flares.
+
+    The worst minute's BLER gets no interval.
+    """
     own, reference = (trial.score(name, tuned=tuned) for name in (row["policy"], REFERENCE))
     for name in ("goodput_bps_hz", "bler"):
         differences = getattr(own, name) - getattr(reference, name)
@@ -50,19 +53,21 @@ def flare_table(flares: Sequence[Figures], first: Trial, tuned: Reactive) -> Res
         rows = [_within_one_flare(row, first, tuned) for row in rows]
     kind = "synthetic flare(s)" if first.event.name.startswith("synthetic") else "flare(s)"
     text = (
-        f"Means over {len(flares)} {kind} under fair scoring, with fixed pilots. A difference is "
-        "the policy's figure less that of risk on the same flares and noise, and low and high "
-        "bound its 95 % interval."
+        f"The values are means over {len(flares)} {kind}, under fair scoring and with a fixed "
+        "pilot fraction. Each difference is the policy's result minus that of the policy risk, "
+        "on the same flares and noise. Low and high are the limits of its 95 % interval."
     )
     if first.settings.preset == "paper":
-        text += " With the preset, risk and your policies get the paper's estimates."
-    return ResultTable("Each policy against risk", text, rows)
+        text += " Because the preset is paper, risk and your policies use the paper's estimates."
+    return ResultTable("Each policy compared with the policy risk", text, rows)
 
 
 def rain_table(spells: Sequence[Figures], kind: str, gate: float, seed: int) -> ResultTable:
     text = (
-        f"Means over {len(spells)} spell(s) of {kind} rain, with risk at a threshold of {gate:g}. "
-        "A difference is the policy's figure less that of risk in the same rain, and low and high "
-        "bound its 95 % interval."
+        f"The values are means over {len(spells)} period(s) of {kind} rain, with a risk threshold "
+        f"of {gate:g}. Each difference is the policy's result minus that of the policy risk in "
+        "the same rain. Low and high are the limits of its 95 % interval."
     )
-    return ResultTable("Each policy against risk in rain", text, paired_rows(spells, seed))
+    return ResultTable(
+        "Each policy compared with the policy risk in rain", text, paired_rows(spells, seed)
+    )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The one list of the policies that the studies score."""
+"""Lists the policies that the studies score."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from ..problems import InputError
 from ..settings import check_value
 from ..values import policy_name
 
-SAFETY_DB = 3.0  # the margin of fixed-safety
+SAFETY_DB = 3.0  # the extra margin of the policy `fixed-safety`
 _AVERAGE_S = 30.0
 
 
@@ -21,7 +21,7 @@ class Reactive:
     """An ACM that acts on the modem's smoothed SNR."""
 
     smoothing_s: float
-    enter_db: float  # the effective margin at which it steps down
+    enter_db: float  # The ACM steps down when the link's spare margin falls to this value.
     hysteresis_db: float | None = None
     dwell_s: float | None = None
 
@@ -31,17 +31,19 @@ PAPER_ACM = Reactive(smoothing_s=5.0, enter_db=0.0, hysteresis_db=1.0, dwell_s=4
 
 @dataclass(frozen=True)
 class Contender:
-    """A policy in a study.
+    """A policy that takes part in a study.
 
-    It runs in the chain as the setting `policy`, as a user's own does. A baseline is instead a
-    function of a whole flare trial and the tuned ACM, since the sweeps score it very often.
+    Normally the processing chain runs it, with `policy` as the setting of that name. A baseline
+    instead has the function `baseline`, which computes the MCS for a whole flare trial at once from
+    the trial and the tuned ACM. That is faster, and the parameter sweeps score baselines very
+    often.
     """
 
     name: str
     policy: Any = None
-    hears_reports: bool = False
+    uses_reports: bool = False
     baseline: Callable[[Any, Any], np.ndarray] | None = None
-    link_name: str = ""  # what `kaisac link` calls it, if that runs it
+    link_name: str = ""  # the policy's name in `kaisac link`; empty if that command does not run it
 
 
 def _fixed(trial: Any, margin_db: float = 0.0) -> np.ndarray:
@@ -71,19 +73,20 @@ BUILT_IN = (
     Contender(
         "clairvoyant", baseline=lambda trial, _: trial.ladder.best_rungs(trial.true_margin_db)
     ),
-    Contender("risk+reports", "risk", hears_reports=True, link_name="gr-kaisac"),
+    Contender("risk+reports", "risk", uses_reports=True, link_name="gr-kaisac"),
 )
 POLICIES = {one.name: one for one in BUILT_IN}
 
 
 def own_contenders(policies: Mapping[str, Any] | Iterable[Any]) -> list[Contender]:
-    """Check a user's policies. The name of a built-in one is allowed, since all are scored."""
+    """Validate the user's policies. Built-in names are skipped, because they are always scored."""
     pairs = policies.items() if isinstance(policies, Mapping) else ((None, p) for p in policies)
     found: dict[str, Contender] = {}
     for name, policy in pairs:
         if isinstance(policy, str) and policy in (*POLICIES, "paper"):
             continue
-        OwnPolicy(policy := check_value("policy", policy))  # A bad file is refused here.
+        # This raises an error if the policy's file is invalid.
+        OwnPolicy(policy := check_value("policy", policy))
         if (name := str(name or policy_name(policy))) in (*POLICIES, *found):
             raise InputError(f"two policies are called '{name}'; give each a name of its own")
         found[name] = Contender(name, policy)

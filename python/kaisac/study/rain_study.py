@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`risk` against what modems do in rain, at equal outage."""
+"""Compares the policy `risk` with conventional modems in rain, at equal outage."""
 
 import itertools
 import math
@@ -24,19 +24,22 @@ MODEMS = [
     for smoothing_s in (0.1, 0.5)
     for window_s, hysteresis_db in ((0, 0.1), (0, 0.3), (1, 0), (3, 0))
 ] + [
-    Modem(smoothing_s, window_s, hysteresis_db, hears_reports=True)
+    Modem(smoothing_s, window_s, hysteresis_db, uses_reports=True)
     for smoothing_s in (0.25, 0.75)
     for window_s, hysteresis_db in ((0, 0.2), (0, 0.5), (1, 0), (3, 0))
 ]
-# Each is set against the modems that hear what it adds.
+# `risk` is compared with the modems that use the beacon, and `risk+reports` with those that use the
+# reports.
 POLICIES = [one.name for one in BUILT_IN if one.policy == "risk"]
 _RIVALS = [
-    np.flatnonzero([modem.hears_reports == hears for modem in MODEMS]) for hears in (False, True)
+    np.flatnonzero([modem.uses_reports == with_reports for modem in MODEMS])
+    for with_reports in (False, True)
 ]
 _MARGINS_DB = np.array([0, 0.1, 0.2, 0.3, 0.45, 0.7, 1.0, 1.5, 2.5, 5.0])
 _ESN0_DB = 18.0
 _TUNING_SPELLS, _TUNING, _SCORING = 6, 1, 2
 _RESAMPLES = 500
+# The indices into the result of `RainTrial.sums`.
 SECONDS, OUT, BITS, BEST_BITS, NO_RUNG, CHANGES = range(6)
 
 Tuned = list[tuple[Modem, float]]
@@ -46,26 +49,32 @@ Tuned = list[tuple[Modem, float]]
 class RainStudy:
     settings: Settings
     table: ResultTable
-    curves: dict[str, np.ndarray]  # for each kind of rain: the sums of each modem at each margin
+    # For each kind of rain, the `RainTrial.sums` of each modem at each margin.
+    curves: dict[str, np.ndarray]
     paired: ResultTable
-    own: dict[str, dict[str, dict[str, float]]]  # for each kind of rain: the user's policies' rates
+    # For each kind of rain, the results of the user's policies.
+    own: dict[str, dict[str, dict[str, float]]]
     notices: list[Notice]
 
     def sentence(self) -> str:
         row = self.table.rows[0]
         return (
-            f"In {row['hours']:.0f} hours of {row['rain']} rain, risk was out for "
-            f"{row['outage']:.3%} "
-            f"of the time in which a rung would work, and {row['unavailable']:.2%} of all of it, "
-            f"at a gate of {row['gate']:.1%}, with {row['throughput']:.1%} of the clairvoyant "
-            "throughput."
+            f"In {row['hours']:.0f} hours of {row['rain']} rain, with a risk threshold of "
+            f"{row['gate']:.1%}, the policy risk achieved {row['throughput']:.1%} of the ideal "
+            f"policy's throughput. Its link was in outage for {row['outage']:.3%} of the time in "
+            f"which some MCS would have worked, and was unavailable for {row['unavailable']:.2%} "
+            "of the total time."
         )
 
 
 def _spell(
     settings: Settings, gates: Sequence[float], tuned: Tuned, own: Sequence[Contender]
 ) -> tuple[list[np.ndarray], list[Notice]]:
-    """Return the sums of: risk at each gate, each modem at each margin, the tuned, and `own`."""
+    """Simulate one period of rain, and return four arrays of `RainTrial.sums` and any warnings.
+
+    The arrays are for gr-kaisac's policies at each risk threshold, every modem at every margin, the
+    tuned modems, and the user's policies.
+    """
     trial = RainTrial(settings, gates, own)
     sums = [
         np.array([trial.sums(rungs) for rungs in (*trial.risk, *trial.risk_with_reports)]),
@@ -77,7 +86,7 @@ def _spell(
 
 
 def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
-    """Return the margin at which a modem is out for this long, and its bits there."""
+    """Return the margin at which a modem's outage time is `out_s`, and its bits at that margin."""
     safety, wanted = (-np.log(seconds + 0.1) for seconds in (curve[:, OUT], out_s))
     _, first = np.unique(np.maximum.accumulate(safety), return_index=True)
     margin_db = float(np.interp(wanted, safety[first], _MARGINS_DB[first]))
@@ -85,10 +94,10 @@ def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
 
 
 def _tune(risk: np.ndarray, curves: np.ndarray) -> Tuned:
-    """Return the best modem of each family, with its margin, for each policy and gate in turn."""
+    """For each policy and risk threshold, return the best modem of each family with its margin."""
     tuned = []
     for k, rule in itertools.product(range(len(risk)), ("fixed-margin", "window-minimum")):
-        sums, family = risk[k], rule + "-reports" * (k >= len(risk) / 2)
+        sums, family = risk[k], f"{rule}-reports" if k >= len(risk) / 2 else rule
         found = [
             (m, *_at_outage(c, sums[OUT]))
             for m, c in zip(MODEMS, curves, strict=True)
@@ -144,9 +153,11 @@ def _rows(rain: str, spells: list[np.ndarray], gates: Sequence[float], tuned: Tu
 def _each_spell(
     spells: list[np.ndarray], gates: Sequence[float], tuned: Tuned, own: Sequence[Contender]
 ) -> list[Figures]:
-    """Return every policy's figures in each spell, at the first gate."""
+    """Return every policy's results in each period of rain, at the first risk threshold."""
     risk, _, modems, users = spells
-    firsts = [0, len(gates)]  # Two families of modems were tuned against each.
+    # The index of each policy's first risk threshold. Each threshold has two tuned modems, one from
+    # each family.
+    firsts = [0, len(gates)]
     sums = {name: risk[:, k] for name, k in zip(POLICIES, firsts, strict=True)}
     sums |= {tuned[at][0].family: modems[:, at] for k in firsts for at in (2 * k, 2 * k + 1)}
     sums |= {one.name: users[:, k] for k, one in enumerate(own)}
@@ -164,7 +175,11 @@ def rain_study(
     own: Sequence[Contender] = (),
     synthetic: bool = True,
 ) -> RainStudy:
-    """Without `synthetic`, only the logs are scored. The modems are still tuned on other rain."""
+    """Run the rain study.
+
+    If `synthetic` is false, only the logs are scored. The modems are always tuned on separate
+    synthetic rain.
+    """
     settings = settings.changed(
         tones_hz=settings.tones_hz[0], flare_tecu=0, policy=None, preset=None, calibration=None
     )
@@ -187,7 +202,7 @@ def rain_study(
         "Tuning modems", synthetic_spells(settings, _TUNING_SPELLS, _TUNING), []
     )
     tuned = _tune(risk.sum(0), curves.sum(0))
-    # One spell more makes up for the time that is not scored.
+    # One extra period of rain makes up for the time that is not scored.
     count = math.ceil(settings.rain_hours * 3600 / SPELL_S) + 1
     kinds = {
         "synthetic": synthetic_spells(settings, count, _SCORING) if synthetic else [],
@@ -197,17 +212,17 @@ def rain_study(
         kind: score(f"Rain, {kind}", spells, tuned) for kind, spells in kinds.items() if spells
     }
     text = (
-        f"One beacon, the ladder {Path(settings.ladder).name} at {settings.esn0_db:g} dB, and "
-        "commands "
-        f"{settings.command_delay_s:g} s late. Throughput is a share of the clairvoyant's. The "
-        "modems "
-        "are tuned on other synthetic rain, to the outage that risk had there. The gain is over "
-        "the best of all modems when tuned in hindsight to risk's very outage, with a 95 % "
-        "interval. risk+reports also hears a modem's report each 0.25 s, 0.25 s late and with "
-        "0.25 dB of noise, and is set against modems that hear the same."
+        f"The link has one beacon, the MCS table {Path(settings.ladder).name} and a clear-sky "
+        f"Es/N0 of {settings.esn0_db:g} dB. Commands take effect {settings.command_delay_s:g} s "
+        "late. Throughput is a share of the ideal policy's. The listed modems were tuned on "
+        "separate synthetic rain, to match the outage of the policy risk in that rain. The gain "
+        "at equal outage compares risk with the best modem when that modem is tuned afterwards "
+        "to exactly the same outage. Low and high are the limits of a 95 % interval. The policy "
+        "risk+reports also receives a modem's report every 0.25 s, with a delay of 0.25 s and "
+        "0.25 dB of noise. It is compared with modems that receive the same reports."
     )
     rows = [row for kind, spells in scored.items() for row in _rows(kind, spells, gates, tuned)]
-    last = list(scored)[-1]  # the measured rain, if there is any
+    last = list(scored)[-1]  # the measured rain if there is any, and otherwise the synthetic rain
     return RainStudy(
         settings,
         ResultTable("Rain", text, rows),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Hours of rain on one beacon, under `risk` and under what modems do."""
+"""Simulates hours of rain on one beacon, for the policy `risk` and for conventional modems."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,14 +18,16 @@ from .modems import Modem
 from .policies import Contender
 from .scoring import delayed
 
-SPELL_S = 5 * 3600
-LOST_DBHZ = 20  # where the tracker lets a geostationary tone go
+SPELL_S = 5 * 3600  # the length of a spell, which is one simulated period of rain
+LOST_DBHZ = 20  # Below this C/N0, the tracker loses a geostationary tone.
 _SETTLING_S = 60
-_LOCK_UNDER_LOWEST_DB = 0.65  # with dvbs2, the modem loses lock at -3 dB
+# The modem loses lock this far below the lowest MCS's threshold. Lock is thus lost at -3 dB with
+# `dvbs2`.
+_LOCK_UNDER_LOWEST_DB = 0.65
 
 
 def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settings]:
-    """Return spells of rain, from each climate in turn unless the settings name one."""
+    """Return the settings of each spell, cycling through the climates unless the user chose one."""
     seeds = np.random.default_rng([settings.seed, stream]).integers(2**32, size=count).tolist()
     own = settings.rain_climate or RAIN_CLIMATES.get(settings.rain)
     climates = [own] if own else list(RAIN_CLIMATES.values())
@@ -38,7 +40,11 @@ def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settin
 
 
 def measured_spell(settings: Settings, path: Path, number: int) -> Settings:
-    """A log's level drifts in dry weather too, so the clear sky that it is scored by is given."""
+    """Return the settings of a spell that replays a level log.
+
+    A log's level also drifts in dry weather. The chain is therefore given the same clear-sky level
+    that the scoring uses, and does not learn one.
+    """
     duration_s = read_level_log(path, settings)[1]
     return settings.changed(
         rain=path,
@@ -58,7 +64,7 @@ class RainTrial:
         chains = [Chain(settings) for _ in range(2)]
         controllers = [[Controller(settings.changed(gate=gate)) for gate in gates] for _ in chains]
         owns = [Controller(settings.changed(policy=one.policy)) for one in own]
-        controllers[0] += owns  # They hear the beacon alone.
+        controllers[0] += owns  # The user's policies get the beacon but no modem reports.
         self.time_s, self.ladder = sky.epoch_times_s(), chains[0].controller.ladder
         truths = [
             sky.truth(self.time_s[start : start + 8 * BATCH_EPOCHS])
@@ -88,11 +94,12 @@ class RainTrial:
                     parts[-1].append(epochs["rung"].copy())
         cn0_dbhz, *rungs = np.hstack(parts)
         self.required_db = settings.base_margin_db + loss_db
-        self._heard_db = {
+        self._measured_loss_db = {
             False: settings.fade_scale * (settings.cn0_dbhz[0] - cn0_dbhz),
             True: settings.esn0_db - last_reported_db(reports, settings.epoch_s),
         }
-        # At each gate: on the beacon alone, and with the reports.
+        # Each row is one controller's MCS in every epoch. `risk` and `risk_with_reports` have one
+        # row per risk threshold, and `own` has one per policy of the user's.
         ends = len(gates), len(gates) + len(own)
         self.risk, self.own, self.risk_with_reports = np.split(np.array(rungs, int), ends)
         self.notices = [notice for one in owns for notice in one.policy_notices()]
@@ -100,21 +107,23 @@ class RainTrial:
         self._best = self.ladder.best_rungs(self.required_db)
 
     def modem(self, modem: Modem, margins_db: np.ndarray) -> list[np.ndarray]:
-        """Return its rungs at each margin."""
-        heard_db = self._heard_db[modem.hears_reports]
-        covered_db = modem.covered_db(self.settings, self.ladder, heard_db)
+        """Return the modem's MCS in every epoch, for each of these margins."""
+        measured_loss_db = self._measured_loss_db[modem.uses_reports]
+        covered_db = modem.covered_db(self.settings, self.ladder, measured_loss_db)
         return [
             modem.controller(self.settings).rungs(self.time_s, covered_db + margin_db)
             for margin_db in margins_db
         ]
 
     def sums(self, rungs: np.ndarray) -> np.ndarray:
-        """Return seconds scored, seconds out, bits got, the clairvoyant's, no rung, and changes.
+        """Return the totals from which a policy's results are computed.
 
-        Time in which no rung would work is counted apart. A rung that is out carries nothing.
+        In order, they are the scored time, the outage time, the delivered bits per hertz, the ideal
+        policy's bits per hertz, the time in which no MCS would work, and the number of MCS changes.
+        Time in which no MCS would work is not scored. An MCS in outage delivers no bits.
         """
         epoch_s, efficiency = self.settings.epoch_s, self.ladder.efficiency_bps_hz
-        # The epoch that gave a command is over before the delay begins.
+        # The command delay starts at the end of the epoch that produced the command.
         in_force = delayed(rungs, self.settings.command_delay_s + epoch_s, epoch_s)[self._scored]
         best = self._best[self._scored]
         works = in_force <= best

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The paper's own experiments: bootstrap, ensemble and sweeps."""
+"""Repeats the paper's experiments: the bootstrap, the ensemble and the parameter sweeps."""
 
 import itertools
 
@@ -16,7 +16,7 @@ from .workers import Mapper
 
 GATES = (0.2, 0.3, 0.4)
 SCALES, ELEVATIONS_DEG, LEVELS_DBHZ = (3.6, 6.0, 8.4), (30, 40, 50), (49, 52, 55)
-BASE_TECU = 0.5  # the paper gives its A_scale no unit
+BASE_TECU = 0.5  # the unit that we assume for A_scale, since the paper gives none
 HIGH_PASSES_S = (200, 300, 600, 900, 1200)
 HORIZONS_S = (30, 60, 90)
 _PAPERS_PARAMETERS = (
@@ -39,7 +39,7 @@ def _gains(trial: Trial, policy: str, scoring: str) -> dict[str, np.ndarray]:
 
 
 def bootstrap(trial: Trial) -> tuple[ResultTable, dict[str, Estimate]]:
-    """Return the table, and the estimates at the middle gate for the paper's histograms."""
+    """Return the bootstrap table, and the histograms' estimates for a risk above 0.3."""
     random, p_out = np.random.default_rng(trial.settings.seed), trial.papers["p_out"][trial.scored]
     paper_block = round(PAPER_BLOCK_S / trial.settings.epoch_s)
     rows, shown = [], {}
@@ -70,16 +70,20 @@ def bootstrap(trial: Trial) -> tuple[ResultTable, dict[str, Estimate]]:
             corrected = [np.nan, *holm([row["p"] for row in group[1:]])]
             rows += [row | {"p_holm": p} for row, p in zip(group, corrected, strict=True)]
     text = (
-        f"The gain of adapt-1+2 over no-adapt on the {trial.event.name}, where the paper's "
-        "risk is over each gate. "
-        "The paper's blocks are 12 s. Suited blocks follow the series' own correlation time, "
-        "and their interval allows for how few they are."
+        f"The table gives the gain of adapt-1+2 over no-adapt for the {trial.event.name}. Each "
+        "row uses only the epochs in which the paper's outage risk exceeds the value in the "
+        "column gate. The paper's bootstrap blocks are 12 s long. Suited blocks are matched to "
+        "the correlation time of the data, and their interval is widened to allow for the small "
+        "number of blocks."
     )
     return ResultTable("Paired moving-block bootstrap", text, rows), shown
 
 
 def bler_fit(trial: Trial) -> tuple[np.ndarray, np.ndarray, tuple[float, float]]:
-    """Return estimated margins, the error rates drawn at the true ones, and the fitted curve."""
+    """Return the estimated margins, the simulated error rates, and a logistic fit between them.
+
+    The error rates are drawn at random from the BLER at the true margins.
+    """
     random, ladder = np.random.default_rng(trial.settings.seed), trial.ladder
     errors = random.binomial(_BLOCKS_PER_EPOCH, trial.score("no-adapt").bler) / _BLOCKS_PER_EPOCH
     margin_db = (
@@ -138,26 +142,29 @@ def sweeps(events: list[Event], settings: Settings, run: Mapper) -> dict[str, Re
         "Horizon", _horizon, [(events, settings.changed(horizon_s=s)) for s in HORIZONS_S]
     )
     gains = (
-        f"Mean gains over no-adapt on {len(events)} flares: adapt-1+2 under paper scoring, "
-        "adapt-1 (the bonus alone), and adapt-1+2 under fair scoring"
+        f"The values are mean gains over no-adapt on {len(events)} flares. The 'paper' columns "
+        "are for adapt-1+2 under paper scoring, and the 'fair' columns are for adapt-1+2 under "
+        "fair scoring. The 'bonus only' columns are for adapt-1, which gains only the paper's "
+        "extra margin."
     )
     return {
         "ensemble": ResultTable(
             "Ensemble",
-            f"{gains}; then risk. A flare peaks at {BASE_TECU} TECU times a_scale.",
+            f"{gains} The 'fair risk' columns are for the policy risk. Each flare peaks at "
+            f"{BASE_TECU} TECU times a_scale.",
             ensemble,
         ),
-        "high_pass": ResultTable("High-pass time constant", f"{gains}.", high_pass),
+        "high_pass": ResultTable("High-pass time constant", gains, high_pass),
         "horizon": ResultTable(
-            "Horizon",
-            f"Means over {len(events)} flares.",
+            "Forecast horizon",
+            f"The values are means over {len(events)} flares.",
             [row for rows in horizons for row in rows],
         ),
     }
 
 
 def paper_tables(settings: Settings, epoch_cost_s: float) -> dict[str, ResultTable]:
-    """Return the counterparts of the paper's tables of MCSs, parameters and cost."""
+    """Return our versions of the paper's tables of MCSs, parameters and CPU time."""
     ladder = load_ladder(settings)
     columns = ladder.names, ladder.efficiency_bps_hz.tolist(), ladder.available_db.tolist()
     names = ("mcs", "efficiency_bps_hz", "available_margin_db")
@@ -172,7 +179,11 @@ def paper_tables(settings: Settings, epoch_cost_s: float) -> dict[str, ResultTab
         {"measured": "in the paper, on another machine", "epoch_us": _PAPERS_EPOCH_US},
     ]
     return {
-        "mcs": ResultTable("The MCS table", "These are the rates of the flare trials.", rates),
-        "parameters": ResultTable("Parameters", "The paper's chain ran with these.", parameters),
-        "cost": ResultTable("Cost", "The CPU time of the paper's chain for each epoch.", costs),
+        "mcs": ResultTable("The MCS table", "The flare trials use these MCSs.", rates),
+        "parameters": ResultTable(
+            "Parameters", "The paper's chain ran with these settings.", parameters
+        ),
+        "cost": ResultTable(
+            "Cost", "This is the CPU time that the paper's chain takes per epoch.", costs
+        ),
     }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A table that goes both into a results page and into a CSV file."""
+"""Defines a table of results, which is both shown on a results page and written as a CSV file."""
 
 import math
 from dataclasses import dataclass

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Scores a series of rungs."""
+"""Computes the BLER and the goodput of a series of MCS choices."""
 
 from dataclasses import dataclass
 
@@ -10,19 +10,20 @@ from ..control.ladders import Ladder
 FAIR, PAPERS = "fair", "paper"
 FIXED_PILOTS, SHARED_PILOTS = "fixed", "shared"
 
-# The paper's goodput gains are 3.70 times its BLER gains, which at 5 bps/Hz gives this fraction.
+# The paper's goodput gains are 3.70 times its BLER gains. At 5 bps/Hz, that ratio implies this
+# pilot fraction.
 PAPER_PILOT_FRACTION = 0.26
-PAPER_BONUS_DB = 0.35  # its delta_m
+PAPER_BONUS_DB = 0.35  # the paper's delta_m, an extra margin that it grants while the link adapts
 
 
 def delayed(values: np.ndarray, delay_s: float, epoch_s: float) -> np.ndarray:
-    """Return what is in force in each epoch. A command acts in the next epoch at the earliest."""
+    """Delay commands by `delay_s`, and by at least one epoch, to give the values in force."""
     late = min(max(1, round(delay_s / epoch_s)), len(values))
     return np.concatenate([np.full(late, values[0]), values[: len(values) - late]])
 
 
 def moving_mean(values: np.ndarray, count: int) -> np.ndarray:
-    """Return the mean of each value and those before it, `count` in all where there are."""
+    """Return the mean of the last `count` values at each index, using fewer at the start."""
     sums, count = np.cumsum(values), max(1, count)
     sums[count:] = sums[count:] - sums[:-count]
     return sums / np.minimum(np.arange(1, len(values) + 1), count)

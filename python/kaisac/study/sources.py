@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Picks events from the user's files."""
+"""Selects the flares and the level logs for a study from the user's files."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,7 +21,7 @@ from .policies import own_contenders
 from .trial import check_for_trials
 
 _STUDIED_W_M2 = 1e-5  # class M
-_SAME_FLARE_S = 600
+_SAME_FLARE_S = 600  # Peaks that are closer together than this belong to the same flare.
 _SYNTHETIC_FLARES = 8
 
 
@@ -44,8 +44,8 @@ def _pick(path: Path, at_utc_s: float | None, settings: Settings) -> tuple[Event
             ]
         if not events:
             raise InputError(
-                f"{path}: no flare alarm comes "
-                f"{'in this log' if at_utc_s is None else 'then'}; are --tones its own?"
+                f"{path}: no flare alarm is raised "
+                f"{'in this log' if at_utc_s is None else 'at that time'}; check --tones"
             )
         return max(events, key=lambda event: event.peak_tecu), notices
     series = read_xrays(path)
@@ -57,7 +57,10 @@ def _pick(path: Path, at_utc_s: float | None, settings: Settings) -> tuple[Event
 
 
 def pick_event(path: Path, at: str | None, settings: Settings) -> tuple[Event, list[Notice]]:
-    """Return the largest event, or the one at a time, scaled if flare_tecu was given."""
+    """Return the largest event, or the event at the time `at`.
+
+    The event is scaled if `flare_tecu` was given.
+    """
     try:
         at_utc_s = parse_utc_s(at) if at else None
     except ValueError as error:
@@ -75,7 +78,7 @@ def files_in(paths: Sequence[Path]) -> list[Path]:
 
 
 def study_events(files: Sequence[Path], settings: Settings) -> tuple[list[Event], list[Notice]]:
-    """Return the flares of class M and above, each once, the brightest first."""
+    """Return the flares of class M and above, without duplicates and with the brightest first."""
     found, notices = [], []
     for file in files:
         try:
@@ -100,7 +103,10 @@ def study_events(files: Sequence[Path], settings: Settings) -> tuple[list[Event]
 
 
 class StudyInputs:
-    """A study's scaled flares and level logs. `only` is `flares`, `rain`, or None for both."""
+    """The scaled flares and the level logs of a study.
+
+    `only` is `flares`, `rain`, or None for both.
+    """
 
     def __init__(self, paths: Sequence[Path], settings: Settings, only: str | None) -> None:
         self.own = own_contenders([settings.policy])

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Intervals and tests for paired differences."""
+"""Computes confidence intervals and significance tests for paired differences."""
 
 from dataclasses import dataclass
 
@@ -8,16 +8,16 @@ from scipy import optimize, signal, special, stats
 
 RESAMPLES = 2000
 PAPER_BLOCK_S = 12.0
-_CORRELATION_TIMES_PER_BLOCK = 6  # bench coverage checks it
+_CORRELATION_TIMES_PER_BLOCK = 6  # `./dev bench coverage` checks the resulting intervals.
 _LEAST_BLOCKS = 4
 
 
 @dataclass(frozen=True)
 class Estimate:
     mean: float
-    low: float  # of the 95 % interval
+    low: float  # `low` and `high` are the limits of the 95 % interval.
     high: float
-    p_value: float  # of the mean being 0
+    p_value: float  # for the null hypothesis that the mean is 0
     cohens_d: float
     resampled: np.ndarray
 
@@ -26,7 +26,10 @@ class Estimate:
 
 
 def correlation_epochs(values: np.ndarray) -> float:
-    """Return the sum of the autocorrelation over both signs of lag, up to its first zero."""
+    """Return the integrated correlation time, in epochs.
+
+    This is the sum of the autocorrelation over positive and negative lags, up to its first zero.
+    """
     centred = values - values.mean()
     products = signal.correlate(centred, centred, method="fft")[len(values) - 1 :]
     if not products[0] > 0:
@@ -35,6 +38,7 @@ def correlation_epochs(values: np.ndarray) -> float:
 
 
 def suited_block(values: np.ndarray) -> int:
+    """Return a bootstrap block length that matches the correlation time of the values."""
     wanted = _CORRELATION_TIMES_PER_BLOCK * correlation_epochs(values)
     return max(1, int(min(wanted, len(values) / _LEAST_BLOCKS)))
 
@@ -42,10 +46,10 @@ def suited_block(values: np.ndarray) -> int:
 def block_bootstrap(
     values: np.ndarray, block: int, random: np.random.Generator, widen: bool = True
 ) -> Estimate:
-    """Resample moving blocks; blocks of 1 resample independent values.
+    """Estimate the mean with a moving-block bootstrap. Use a `block` of 1 for independent values.
 
-    Few blocks understate the scatter. `widen` allows for that as Student's t does; the paper's
-    percentile interval does not.
+    With few blocks, the bootstrap underestimates the scatter. `widen` corrects for that with
+    Student's t factor. The paper's percentile interval has no such correction.
     """
     block = max(1, min(block, len(values) // 2))
     count, sums = len(values) // block, np.concatenate([[0], np.cumsum(values)])
@@ -68,7 +72,7 @@ def block_bootstrap(
 
 
 def holm(p_values: list[float]) -> list[float]:
-    """Return Holm's corrected p-values."""
+    """Return the p-values with Holm's correction for multiple comparisons."""
     order = np.argsort(p_values)
     corrected = np.empty(len(order))
     corrected[order] = np.maximum.accumulate(
@@ -78,7 +82,7 @@ def holm(p_values: list[float]) -> list[float]:
 
 
 def fit_logistic(margin_db: np.ndarray, error_rate: np.ndarray) -> tuple[float, float]:
-    """Return the likeliest slope and pivot of a falling logistic curve."""
+    """Return the maximum-likelihood slope and midpoint of a falling logistic curve."""
 
     def cost(guess: np.ndarray) -> float:
         odds = guess[1] - guess[0] * margin_db

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One flare under every policy, with the same noise for all."""
+"""Simulates one flare for every policy, with the same noise for all of them."""
 
 from collections.abc import Sequence
 from functools import cache, cached_property
@@ -32,13 +32,17 @@ from .scoring import (
     moving_mean,
 )
 
-ONSET_S = 1800.0  # the first 20 minutes let the filters settle, and are not scored
+# The time of the flare's onset. The first 20 minutes let the filters settle, and are not scored.
+ONSET_S = 1800.0
 _SCORED_BEFORE_S, _SCORED_AFTER_PEAK_S = 600.0, 3600.0
 _CALIBRATION_SEED = 77
 
 
 def paper_settings(settings: Settings) -> Settings:
-    """The simulated path is fixed, so the paper's plain difference works."""
+    """Return the settings of the paper's method.
+
+    The paper's plain phase difference works here, because the simulated path does not move.
+    """
     gain_rad_tecu = abs(
         Combination.of(settings.tones_hz[0], settings.tones_hz[1], "plain").gain_rad_tecu
     )
@@ -47,7 +51,7 @@ def paper_settings(settings: Settings) -> Settings:
 
 @cache
 def frozen_calibration(settings: Settings) -> Calibration:
-    """Return the paper's calibration on a quiet day that no trial uses."""
+    """Return the paper's calibration, made on a simulated quiet day that no trial uses."""
     quiet = settings.changed(
         flare_tecu=0,
         duration_s=(PAPER_BLOCKS + 1) * settings.window_s,
@@ -63,7 +67,7 @@ def frozen_calibration(settings: Settings) -> Calibration:
 def check_for_trials(settings: Settings) -> None:
     if len(settings.tones_hz) != 2 or settings.ladder != "paper" or settings.tle:
         raise InputError(
-            "flares are replayed on two tones, the paper's ladder and a fixed elevation: "
+            "a flare replay needs two tones, the paper's MCS table and a fixed elevation: "
             "check tones_hz, ladder and tle"
         )
 
@@ -73,7 +77,7 @@ class Trial:
         self, event: Event, settings: Settings, number: int = 0, own: Sequence[Contender] = ()
     ) -> None:
         self.contenders = POLICIES | {one.name: one for one in own}
-        self.notices: list[Notice] = []  # about the user's policies
+        self.notices: list[Notice] = []  # warnings about the user's policies
         self._runs: dict[str, np.ndarray] = {}
         self.event, self.settings = (
             event,
@@ -106,7 +110,10 @@ class Trial:
         return self._sky.tracked(self.truth, np.random.default_rng([*self._seed, 0]))
 
     def _chained(self, name: str) -> np.ndarray:
-        """Return the epochs of a policy that runs in the chain."""
+        """Run the processing chain with this policy, and return its epochs.
+
+        The result is cached.
+        """
         if name not in self._runs:
             contender, epochs = self.contenders[name], copy_epochs(self._tracked)
             if contender.policy == "paper":
@@ -115,7 +122,7 @@ class Trial:
                 )
             else:
                 chain = Chain(self.settings.changed(policy=contender.policy))
-            for field, values in self._reports.items() if contender.hears_reports else ():
+            for field, values in self._reports.items() if contender.uses_reports else ():
                 epochs[field] = values
             self._runs[name] = chain.process(epochs)
             self.notices += chain.controller.policy_notices()
@@ -123,10 +130,11 @@ class Trial:
 
     @property
     def ours(self) -> np.ndarray:
+        """The epochs from gr-kaisac's default chain."""
         return self._chained("risk")
 
     def alerted(self, late_s: float) -> np.ndarray:
-        """Return risk's rungs with alerts while the X-rays rise, each so late."""
+        """Return the MCS choices of `risk` with flare alerts that are delayed by `late_s`."""
         epochs = copy_epochs(self._tracked)
         since_s = epochs["time_s"] - ONSET_S - late_s
         epochs["solar"][(since_s >= 0) & (since_s < self.event.rise_s + VALID_FOR_S)] = ALERTED
@@ -134,6 +142,7 @@ class Trial:
 
     @property
     def papers(self) -> np.ndarray:
+        """The epochs from the paper's chain."""
         return self._chained("adapt-1+2")
 
     @cached_property
@@ -143,27 +152,30 @@ class Trial:
         return modem_reports(self.truth.time_s, settings.epoch_s, esn0_db, -np.inf, random)
 
     @cached_property
-    def _heard_db(self) -> np.ndarray:
-        """Return the required margin as a modem reports it."""
+    def _reported_margin_db(self) -> np.ndarray:
+        """The required margin in each epoch, according to the modem's latest report."""
         settings = self.settings
         loss_db = settings.esn0_db - last_reported_db(self._reports, settings.epoch_s)
         return settings.base_margin_db + np.nan_to_num(loss_db)
 
     def cover(self, needed_db: np.ndarray, **changes: float | None) -> np.ndarray:
+        """Return the MCS choices that provide these margins, up to the clear-sky MCS."""
         given = {name: value for name, value in changes.items() if value is not None}
         rungs = Controller(self.settings.changed(**given)).rungs(self.truth.time_s, needed_db)
         return np.minimum(rungs, self.ladder.resting)
 
     def reactive(self, acm: Reactive) -> np.ndarray:
-        heard_db = moving_mean(self._heard_db, round(acm.smoothing_s / self.settings.epoch_s))
+        smoothed_db = moving_mean(
+            self._reported_margin_db, round(acm.smoothing_s / self.settings.epoch_s)
+        )
         return self.cover(
-            heard_db + acm.enter_db - self.ladder.needed_db,
+            smoothed_db + acm.enter_db - self.ladder.needed_db,
             hysteresis_db=acm.hysteresis_db,
             dwell_s=acm.dwell_s,
         )
 
     def rungs(self, policy: str, tuned: Reactive | None = None) -> np.ndarray:
-        """Return what a policy commands after each epoch."""
+        """Return the MCS that a policy commands after each epoch."""
         contender = self.contenders[policy]
         if contender.baseline:
             return contender.baseline(self, tuned)

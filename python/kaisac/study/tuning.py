@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tunes the reactive baseline, on events that are never reported."""
+"""Tunes the reactive ACM baseline on synthetic flares that are not used for any result."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,8 @@ GOODPUT_ALLOWANCE = 0.02
 _EVENTS = 4
 _TUNING_SEED = 78
 _SMOOTHINGS_S = (1.0, 5.0)
-_ENTER_STEPS_DB = np.arange(-1, 0.85, 0.1)  # around the margin that the target BLER needs
+# The candidate step-down thresholds, relative to the margin that the target BLER needs.
+_ENTER_STEPS_DB = np.arange(-1, 0.85, 0.1)
 
 
 def candidate_acms(needed_db: float) -> list[Reactive]:
@@ -26,15 +27,15 @@ def candidate_acms(needed_db: float) -> list[Reactive]:
 
 
 def tuned_acms(settings: Settings, peak_tecu: float, delays_s: Sequence[float]) -> list[Reactive]:
-    """Return, for each delay, the ACM with the mildest worst minute.
+    """For each delay, return the ACM with the lowest BLER in its worst minute.
 
-    It is held to what is asked of `risk`: goodput within 2 % of the clairvoyant policy's.
+    The ACM must meet the same requirement as `risk`: a goodput within 2 % of the ideal policy's.
     """
     events = synthetic_events(_EVENTS, [settings.seed, _TUNING_SEED])
     trials = [
         Trial(event.scaled(peak_tecu), settings, -k % 2**31) for k, event in enumerate(events, 1)
     ]
-    floor = (1 - GOODPUT_ALLOWANCE) * np.mean(
+    least_goodput = (1 - GOODPUT_ALLOWANCE) * np.mean(
         [t.score("clairvoyant").goodput_bps_hz.mean() for t in trials]
     )
     acms = candidate_acms(trials[0].ladder.needed_db)
@@ -46,8 +47,9 @@ def tuned_acms(settings: Settings, peak_tecu: float, delays_s: Sequence[float]) 
             figures[:, k] += [
                 (s.goodput_bps_hz.mean() / len(trials), s.worst_minute_bler) for s in scores
             ]
-    # Goodput settles ties, and decides alone if nothing reaches the floor.
+    # The higher goodput breaks ties. If no ACM meets the goodput requirement, goodput alone
+    # decides.
     return [
-        acms[np.lexsort((-goodput, np.where(goodput >= floor, worst.round(3), np.inf)))[0]]
+        acms[np.lexsort((-goodput, np.where(goodput >= least_goodput, worst.round(3), np.inf)))[0]]
         for goodput, worst in figures.transpose(0, 2, 1)
     ]

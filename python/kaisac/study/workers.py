@@ -14,14 +14,17 @@ Mapper = Callable[[str, Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any
 
 
 def in_turn(_: str, job: Callable[..., Any], cases: Sequence[tuple[Any, ...]]) -> list[Any]:
-    """Run the jobs in this process, where a notebook's own functions are known."""
+    """Run the jobs in this process, so that they can use functions defined in a notebook."""
     return [job(*case) for case in cases]
 
 
 @contextmanager
 def workers() -> Iterator[Mapper]:
-    """Yield a function that takes a title, a job and its cases, and returns results in order."""
-    # The workers fill the cores already, so their BLAS must not start threads as well.
+    """Yield a function that runs a job on each case in parallel, and returns the results in order.
+
+    The function's arguments are a title for the progress bar, the job and the cases.
+    """
+    # The workers already use every core, so BLAS must not start additional threads in them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     pool = ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn"))
 

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The pages of a replay, a coded link and the study."""
+"""Builds the results pages of `kaisac replay`, `kaisac link` and `kaisac study`."""

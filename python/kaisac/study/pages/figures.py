@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A page's figures as PDF files, each with the numbers that it draws as CSV."""
+"""Writes each figure of a page as a PDF file, and its plotted data as a CSV file."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -26,10 +26,11 @@ def _label(artist: Any, otherwise: str) -> str:
 
 
 def _points(axes: Any) -> Iterator[tuple[Any, ...]]:
-    """Yield the series, x, y and any third value of everything that these axes draw."""
+    """Yield the series name, x, y and value of each plotted point. Only maps have a value."""
     for number, line in enumerate(axes.lines, 1):
         points = np.array(line.get_xydata(), float)
-        if line.get_transform() != axes.transData:  # A line across the axes has one coordinate.
+        # A horizontal or vertical line across the axes has only one data coordinate.
+        if line.get_transform() != axes.transData:
             is_upright = line.get_transform() == axes.get_xaxis_transform()
             points = points[:1] * ([1, np.nan] if is_upright else [np.nan, 1])
         yield from ((_label(line, f"line {number}"), x, y, None) for x, y in points.tolist())
@@ -51,7 +52,7 @@ def figure_text(figure: Figure) -> str:
     rows: list[tuple[Any, ...]] = [_HEADER]
     panels = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
     for number, axes in enumerate(panels, 1):
-        # Panels that share an axis label it once.
+        # An axis that several panels share is labelled on only one of them.
         x_label, y_label = (
             " ".join(max(map(get, group.get_siblings(axes)), key=len).split())
             for group, get in (

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A coded link's frames under each policy."""
+"""Shows the frames of a simulated DVB-S2 link under each policy."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ def _figure(trial: LinkTrial, frames: dict[str, list[Frame]]) -> Figure:
         time_s, rungs, ok = np.transpose(
             [(one.time_s, rung_of.get(native.modcod_named(one.mcs), 0), one.ok) for one in own]
         )
-        axes.step(time_s, rungs, where="post", color=GREEN, linewidth=1.1, label="rung")
+        axes.step(time_s, rungs, where="post", color=GREEN, linewidth=1.1, label="MCS")
         lost = ok == 0
         axes.plot(time_s[lost], rungs[lost], "x", color=RED, label=f"{lost.sum()} lost")
         label_rungs(axes, trial.ladder)
@@ -41,16 +41,25 @@ def link_section(
     trial: LinkTrial, frames: dict[str, list[Frame]], figures: dict[str, dict[str, Any]]
 ) -> Section:
     text = (
-        f"The table counts from {next(iter(figures.values()))['from_s']:g} s. A clairvoyant takes "
-        "the fastest rung whose threshold is met, without pilots."
+        f"The table counts the frames from {next(iter(figures.values()))['from_s']:g} s onwards. "
+        "The ideal policy always uses the fastest MCS whose threshold is met, and sends no "
+        "pilots."
     )
     if len(frames) > 1:
         text += (
-            " The tuned modem hears only the reports, and was tuned in hindsight on this sky for "
-            f"{ALLOWED_LOSS:.1%} of the time under a threshold. The fixed rate has "
-            f"{SAFETY_DB:g} dB of margin in a clear sky."
+            " The tuned modem uses only the receiver's reports. It was tuned on this same "
+            "scenario, so that the Es/N0 is below its MCS's threshold for at most "
+            f"{ALLOWED_LOSS:.1%} of the time. The fixed rate has {SAFETY_DB:g} dB of margin in "
+            "clear sky."
         )
-    header = ["Policy", "Frames", "Lost", "Where no rung works", "bps/Hz", "Of a clairvoyant's"]
+    header = [
+        "Policy",
+        "Frames",
+        "Lost",
+        "Lost while no MCS works",
+        "Throughput (bps/Hz)",
+        "Relative to the ideal policy",
+    ]
     rows = [
         [
             policy,

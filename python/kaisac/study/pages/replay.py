@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The results page of a replay, and the plots of one trial."""
+"""Builds the results page of a replay, and the plots of a single trial."""
 
 import itertools
 from typing import Any
@@ -24,7 +24,7 @@ from ..policies import Reactive
 from ..scoring import FAIR, moving_mean
 from ..trial import ONSET_S, Trial
 
-_STEP = 10
+_STEP = 10  # The plots show one point for this many epochs.
 _COLOURS = {
     "no-adapt": GREY,
     "adapt-1": PURPLE,
@@ -55,7 +55,7 @@ def plot_dvtec(axes: Any, trial: Trial, epochs: np.ndarray) -> None:
         color=BLUE,
         alpha=0.2,
         linewidth=0,
-        label="95 % band",
+        label="95 % interval",
     )
     axes.plot(minutes(trial), estimate, color=BLUE, linewidth=1, label="estimate")
     axes.plot(
@@ -74,9 +74,10 @@ def plot_dvtec(axes: Any, trial: Trial, epochs: np.ndarray) -> None:
 def plot_policies(
     axes: Any, trial: Trial, policies: tuple[str, ...], scoring: str, tuned: Reactive
 ) -> None:
-    """Plot BLER and goodput on two axes."""
-    dashes = itertools.cycle(["--", ":", "-."])  # A user's own policies are black.
-    # Earlier lines are wider, so that they still show where two policies agree.
+    """Plot each policy's BLER on the first of `axes`, and its goodput on the second."""
+    # The user's policies are all black, so they differ by line style.
+    dashes = itertools.cycle(["--", ":", "-."])
+    # Earlier lines are drawn wider, so that they remain visible where two policies agree.
     for policy, width in zip(
         policies, np.linspace(0.55 * len(policies), 1, len(policies)), strict=True
     ):
@@ -101,7 +102,7 @@ def plot_policies(
     axes[1].set_ylabel("Goodput (bps/Hz)")
 
 
-def _story(trial: Trial, tuned: Reactive) -> Figure:
+def _overview(trial: Trial, tuned: Reactive) -> Figure:
     flare, ladder = trial.event.flare, trial.ladder
     figure, axes = new_figure(9 if flare else 7.5, 5 if flare else 4, sharex=True)
     if flare:
@@ -119,7 +120,7 @@ def _story(trial: Trial, tuned: Reactive) -> Figure:
         minutes(trial),
         thinned(trial, given_db),
         color=BLUE,
-        label="given by the rung\nthat risk commands",
+        label="available with the MCS\nthat risk commands",
     )
     axes[-3].set_ylabel("Margin (dB)")
     plot_policies(
@@ -156,8 +157,8 @@ def replay_sections(trial: Trial, tuned: Reactive, summary: dict[str, Any]) -> l
     return [
         Section(
             "The flare and the link",
-            "The phases are simulated, and the link is scored fairly.",
-            _story(trial, tuned),
+            "The phases are simulated, and the link's results use fair scoring.",
+            _overview(trial, tuned),
             name=FIGURE,
             in_paper="Figs. 2(b) and 5",
         ),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The study's page: a counterpart of each of the paper's figures and tables, then rain."""
+"""Builds the study's page: our version of the paper's figures and tables, and the rain results."""
 
 import itertools
 from typing import Any
@@ -148,7 +148,7 @@ def _histograms(study: FlareStudy) -> Figure:
         one.locator_params("x", nbins=5)
         for edge in (found.low, found.high):
             one.axvline(edge, color=RED, linestyle="--", linewidth=1)
-        one.set(xlabel=f"{label} at the gate 0.3, paper scoring", ylabel="Resamples")
+        one.set(xlabel=f"{label} at risk > 0.3, paper scoring", ylabel="Resamples")
     return figure
 
 
@@ -191,14 +191,19 @@ def _delays(delays: ResultTable) -> Figure:
 
 
 def flare_sections(study: FlareStudy) -> list[Section]:
-    tables, flare = study.tables, f"The {study.trials[0].event.name}, scaled."
+    tables, flare = (
+        study.tables,
+        f"The plots show the {study.trials[0].event.name}, scaled to the study's peak TEC.",
+    )
     fit = (
-        "Errors are drawn from the published curve at the true margin, so the fit shows only "
-        "what estimating the margin does to it. Scores use the published curve."
+        "The block errors are drawn at random from the paper's BLER curve at the true margin. "
+        "The fit therefore shows only how estimating the margin distorts that curve. All scores "
+        "use the paper's curve."
     )
     sensing = (
-        f"{flare} The model is linear and Gaussian, so the paper's PCRB is the filter's own "
-        "variance, which the band shows."
+        f"{flare} The model is linear and Gaussian, so the paper's posterior Cramer-Rao bound "
+        "(PCRB) equals the filter's own variance. The shaded 95 % interval is drawn from that "
+        "variance."
     )
     during = policies_figure(study.trials[0], study.tuned)
     return [
@@ -249,10 +254,14 @@ def rain_figure(study: RainStudy) -> Figure:
             points = [[row[name] for row in ours] for name in ("outage", "throughput")]
             one.semilogx(*points, "o", color=colour, label=policy)
         for (name, rates), marker in zip(study.own[kind].items(), itertools.cycle("*sD^")):
-            # A logarithmic axis has no place for no outage at all.
+            # A logarithmic axis cannot show zero outage, so such a point is drawn at the edge.
             outage = max(rates["outage"], one.get_xlim()[0])
             one.semilogx(outage, rates["throughput"], marker, color="k", label=plain_label(name))
-        one.set(title=f"{kind.title()} rain", xlabel="Outage", ylabel="Throughput over clairvoyant")
+        one.set(
+            title=f"{kind.title()} rain",
+            xlabel="Outage",
+            ylabel="Throughput relative to ideal",
+        )
     legend_beside(axes[-1])
     return figure
 
