@@ -13,7 +13,8 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
-# GNU Radio's CMake files replace these with its own interpreter; a wheel is for pip's.
+# GNU Radio's CMake files set PYTHON_EXECUTABLE to GNU Radio's interpreter. A wheel must be built
+# for pip's interpreter, so the value is saved here and restored below.
 set(wheel_python "${PYTHON_EXECUTABLE}")
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test support, which is not used here")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS dtv fft)
@@ -21,7 +22,8 @@ if(SKBUILD)
     set(PYTHON_EXECUTABLE "${wheel_python}")
 endif()
 include(GNUInstallDirs)
-# GCC exports a function that has vector clones, and the library and the module would clash.
+# GCC exports every function that has clones for several SIMD instruction sets. These symbols must
+# be hidden, or the copies in the shared library and in the Python module would clash.
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
     add_link_options(LINKER:--exclude-libs,ALL)
 endif()

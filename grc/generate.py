@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes the GRC definitions from blocks.yaml, the blocks and their settings.
+"""Generates the GRC block definitions from blocks.yaml, the block classes and their settings.
 
-`./dev format` runs it, and a test fails if the files in the repository are out of date.
+`./dev format` runs this script, and a test fails if the files in the repository are out of date.
 """
 
 import inspect
@@ -31,10 +31,13 @@ OPTIONS = {
     "{modcods}": read_ladder("dvbs2")[0],
 }
 YES_OR_NO = {"dtype": "bool", "options": ["False", "True"], "option_labels": ["No", "Yes"]}
-LEAST_ON_A_TAB = 5  # Many small tabs would push Documentation out of the dialog.
+# Smaller tabs are merged into "More", because many tabs would push the Documentation tab out of the
+# dialog.
+LEAST_ON_A_TAB = 5
 
-# A parameter is hidden unless its condition holds, if the block has the setting that decides it.
-# GRC gives an enum's value with its quotes.
+# Each entry gives a deciding setting and a condition. If the block has the deciding setting, the
+# parameter is shown only while the condition is true. The conditions use `in` because GRC includes
+# the quotes in an enum's value.
 SHOWN_ONLY_IF = {
     "channel_delay_s": ("tones_hz", "len(tones_hz) > 1"),
     "satellite": ("tle", "tle"),
@@ -63,8 +66,8 @@ OWN_POLICY = {
     "about": "A function from a Python Module block, such as my_module.my_policy, which takes the "
     "place of Policy. It gets a kaisac.PolicyInput, and returns an MCS.",
 }
-# On a block's face these would say nothing until they are given.
-QUIET_WHILE_EMPTY = ("lo_hz", "rungs", "rain", "sample_format", "site", "trust_center")
+# These parameters are shown on the block in the canvas only when they have a value.
+HIDDEN_WHILE_EMPTY = ("lo_hz", "rungs", "rain", "sample_format", "site", "trust_center")
 
 
 def _inherits(block: Any, name: str) -> bool:
@@ -77,7 +80,7 @@ def _is_open(block: Any, name: str) -> bool:
 
 
 def _editor(block: Any, name: str) -> dict[str, Any]:
-    """Return a setting's type, default and choices."""
+    """Return the GRC type, default and options for a setting."""
     kind, default = ABOUT[name].kind, ABOUT[name].default
     if _is_open(block, name):
         return {"dtype": "raw", "default": "None"}
@@ -90,7 +93,7 @@ def _editor(block: Any, name: str) -> dict[str, Any]:
         default = "" if _inherits(block, name) else default
         if not kind.names:
             return {"dtype": "file_open" if kind.path else "string", "default": default}
-        # A string with options is a drop-down list in which a file's name can be typed too.
+        # GRC shows a string with options as a drop-down list that also accepts a typed file name.
         blank = {"": "As the Risk Estimator" if _inherits(block, name) else "None"}
         labels = ({} if default else blank) | {one: one for one in kind.names}
         options = {"options": list(labels), "option_labels": list(labels.values())}
@@ -112,7 +115,7 @@ def _setting_parameter(block: Any, name: str, is_general: bool) -> dict[str, Any
         hide = f"('part' if {name} is None else 'none')"
     elif name == "preset":
         hide = "('none' if 'paper' in preset else 'part')"
-    elif is_general and name in QUIET_WHILE_EMPTY:
+    elif is_general and name in HIDDEN_WHILE_EMPTY:
         hide = f"('none' if {name} else 'part')"
     if name in PAPER_PRESET:
         hide = f"{hide} if 'paper' not in preset else 'all'"
@@ -129,7 +132,11 @@ def _setting_parameter(block: Any, name: str, is_general: bool) -> dict[str, Any
 
 
 def _checks(block: Any, name: str) -> list[str]:
-    """GRC shows a failed check's own text, so each begins with its reason."""
+    """Return GRC's assertions for a setting.
+
+    GRC displays the source of a failed assertion, so each one begins with a string that explains
+    it.
+    """
     kind, label = ABOUT[name].kind, ABOUT[name].label
     if name == "ladder":
         is_file = "'.' in ladder or '/' in ladder or __import__('os').path.isfile(ladder)"
@@ -201,7 +208,8 @@ def _argument(block: Any, parameter: dict[str, Any]) -> str:
     value = f"'${{{name}}}'" if parameter.get("quoted") else f"${{{name}}}"
     if _inherits(block, name) and not _is_open(block, name):
         value += " or None"
-    if name in PAPER_PRESET:  # GRC passes every parameter, which would override the preset.
+    # GRC passes every parameter, so this one must be None or it would override the preset.
+    if name in PAPER_PRESET:
         value = f"""${{ 'None' if 'paper' in preset else {name} }}"""
     if name == "policy":
         value = f"${{own_policy}} or {value}"
@@ -209,7 +217,7 @@ def _argument(block: Any, parameter: dict[str, Any]) -> str:
 
 
 def _unwrapped(text: str) -> str:
-    """Join the lines of each paragraph and of each item. GRC wraps them to its window."""
+    """Join the lines of each paragraph and list item, because GRC wraps the text itself."""
     return re.sub(r"(?<=\S)\n(?![\n-])(?=\S)", " ", text.strip())
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes the manual page and Bash's completion of `kaisac` under a folder such as /usr/share."""
+"""Writes the manual page and the Bash completion of `kaisac` under a folder such as /usr/share."""
 
 import inspect
 import sys
@@ -16,16 +16,16 @@ _START = f"""\
 .nh
 .ad l
 .SH NAME
-kaisac \\- hold a satellite link through rain, and study its sky
+kaisac \\- adapt a satellite link to rain, and measure rain and the ionosphere
 .SH SYNOPSIS
 .B kaisac
 .IR COMMAND " [" OPTIONS "] [" ARGUMENTS ]
 .SH COMMANDS"""
 _END = f"""\
 .SH EXIT STATUS
-0 if all went well, {FAILED} if the run failed, and {BAD_INPUT} for a bad file or setting.
+0 on success, {FAILED} if the run failed, and {BAD_INPUT} for a bad file or setting.
 .SH SEE ALSO
-The manual, from /usr/share/doc/gr\\-kaisac/README.md
+The manual, which starts at /usr/share/doc/gr\\-kaisac/README.md
 """
 
 
@@ -51,7 +51,8 @@ def _manual_page() -> str:
 
 def _completion() -> str:
     script = BashComplete(kaisac, {}, "kaisac", "_KAISAC_COMPLETE").source()
-    return script.replace("complete -o", "complete -o default -o")  # files, where Click has nothing
+    # `-o default` makes Bash complete file names when Click offers no completion.
+    return script.replace("complete -o", "complete -o default -o")
 
 
 if __name__ == "__main__":

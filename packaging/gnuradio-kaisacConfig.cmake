@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# find_package(gnuradio-kaisac) gives the target gnuradio::gnuradio-kaisac.
+# find_package(gnuradio-kaisac) defines the target gnuradio::gnuradio-kaisac.
 include(CMakeFindDependencyMacro)
 if(NOT TARGET gnuradio::gnuradio-runtime)
     find_dependency(Gnuradio 3.10)

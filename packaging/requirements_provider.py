@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Gives the wheel its requirements, with NumPy held to the one that GNU Radio uses.
+"""Provides the wheel's requirements, with NumPy pinned to the version that GNU Radio uses.
 
-Left alone, pip may bring NumPy 2 beside a GNU Radio built on NumPy 1, which then fails to import.
+Without the pin, pip may install NumPy 2 beside a GNU Radio that was built with NumPy 1. GNU Radio
+then fails to import.
 """
 
 import os
@@ -14,7 +15,7 @@ _ASK = "import gnuradio.gr, numpy; print(numpy.__version__)"
 
 
 def _gnuradio_numpy() -> str | None:
-    # pip hides the system's packages from a build through these two variables.
+    # pip uses these two variables to hide the system's packages from a build.
     hidden = ("PYTHONPATH", "PYTHONNOUSERSITE")
     environment = {name: value for name, value in os.environ.items() if name not in hidden}
     for python in (sys.executable, "/usr/bin/python3"):
@@ -28,7 +29,7 @@ def _gnuradio_numpy() -> str | None:
 
 
 def dynamic_metadata(field: str, settings: dict[str, Any]) -> list[str]:
-    """Return the listed requirements, and NumPy."""
+    """Return the requirements from pyproject.toml, plus NumPy."""
     version = _gnuradio_numpy()
     numpy = "numpy=={}.{}.*".format(*version.split(".")) if version else "numpy"
     return [numpy, *settings["others"]]

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes the type stubs of the public API and of the C++ module. `./dev format` runs it."""
+"""Writes the type stubs of the public API and of the C++ module.
+
+`./dev format` runs this script.
+"""
 
 import inspect
 import re
@@ -38,7 +41,7 @@ _PUBLIC_METHODS = ("set_", "start_flare", "qwidget")
 
 
 def _type_text(annotation: object) -> str:
-    """Python's versions spell these differently."""
+    """Return an annotation as text that is the same for every Python version."""
     text = re.sub(
         r"\b(typing|collections\.abc|os|pathlib(\._local)?)\.",
         "",
@@ -66,7 +69,8 @@ def _method(block: type, name: str) -> str:
 def _block(name: str) -> str:
     block = getattr(kaisac, name)
     methods = ["__init__", *(one for one in vars(block) if one.startswith(_PUBLIC_METHODS))]
-    methods += ["failure"] * hasattr(block, "failure")
+    if hasattr(block, "failure"):
+        methods.append("failure")
     about = textwrap.indent(f'"""{inspect.getdoc(block)}\n"""', "    ")
     return f"\nclass {name}(_Block):\n{about}\n\n" + "".join(_method(block, one) for one in methods)
 
@@ -89,16 +93,20 @@ def generated() -> dict[Path, str]:
 
 
 def native_stub() -> str:
-    """It is read from pybind11's docstrings, whose wording depends on pybind11's version."""
+    """Return the stub of the C++ module.
+
+    stubgen derives it from pybind11's docstrings, so the text depends on the version of pybind11.
+    """
     with tempfile.TemporaryDirectory() as folder:
         stubgen = Path(sys.executable).with_name("stubgen")
         module = kaisac.kaisac_python.__name__
         subprocess.run([stubgen, "-q", "-m", module, "-o", folder], check=True, capture_output=True)
         text = next(Path(folder).rglob("kaisac_python.pyi")).read_text()
-    # stubgen cannot read pybind11's names for a std::array.
+    # stubgen cannot parse the type names that pybind11 gives to a std::array.
     text = text.replace("list[None]", "list[Any]").replace("[2]]", "]")
     text = text.replace("*args, **kwargs", "*args: Any, **kwargs: Any")
-    # A C++ vector takes any sequence, a NumPy array too, and a C++ string takes bytes.
+    # A C++ vector parameter accepts any sequence or NumPy array, and a string parameter also
+    # accepts bytes.
     text = re.sub(r"(?<=\w): str\b(?=[,)])", ": str | bytes", text)
     text = re.sub(r"(?<=\w): list\[(float|list\[float\])[^,)]*", ": ArrayLike", text)
     return f"{NOTE}from numpy.typing import ArrayLike\nfrom typing import Any\n{text}"

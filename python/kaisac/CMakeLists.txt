@@ -12,7 +12,7 @@ pybind11_add_module(kaisac_python NO_EXTRAS
     bindings/tracker_python.cc)
 target_link_libraries(kaisac_python PRIVATE gnuradio-kaisac kaisac-signal)
 set_target_properties(kaisac_python PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 4)
-# This code only passes calls on, and the loops that it calls are compiled apart.
+# -O2 is enough, because the bindings only forward calls to code that is compiled separately.
 target_compile_options(kaisac_python PRIVATE $<$<CONFIG:Release>:-O2>)
 
 if(SKBUILD)
@@ -20,7 +20,7 @@ if(SKBUILD)
 else()
     set(python_dir ${GR_PYTHON_DIR})
     set_target_properties(kaisac_python PROPERTIES INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
-    # pip writes this script itself.
+    # Write the `kaisac` launcher. For a wheel, pip generates it instead.
     get_filename_component(site_dir ${python_dir} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
     file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/kaisac
          "#!${PYTHON_EXECUTABLE}\nimport sys\n\nsys.path.append('${site_dir}')\n"

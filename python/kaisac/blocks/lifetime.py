@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Keeps the Python half of a block for as long as its C++ half is used, and no longer.
+"""Keeps a block's Python object alive for exactly as long as its C++ object is in use.
 
-A flowgraph holds only the C++ half, and crashes if it calls a Python half that was collected.
-A block with a message handler is in a reference cycle, and the collector finalises all that such
-a block holds before the block can save itself. So it must hold no generator and no open file.
+A flowgraph holds a reference only to the C++ object, and crashes if it calls a Python object that
+has been garbage-collected. `Kept.__del__` prevents this by storing a new reference to the block.
+
+A block with a message handler is part of a reference cycle. The garbage collector then finalises
+the block's attributes too, even though `__del__` keeps the block alive. Such a block must therefore
+not hold a generator or an open file.
 """
 
 import contextlib
@@ -21,13 +24,16 @@ _held_only_by_flowgraphs: set["Kept"] = set()
 class Kept:
     """A block that outlives its last Python reference while a flowgraph holds it."""
 
-    _own_holders = 0
+    _own_holders = 0  # the number of C++ references that the block itself accounts for
 
     def _holders(self: Any) -> int:
         return native.holders(self.to_basic_block())
 
     def _keep(self) -> None:
-        """Call this once the block is built, before anything else is connected to it."""
+        """Record the block's own references, and free the blocks that no flowgraph holds any more.
+
+        Call this once the block is built, before anything else is connected to it.
+        """
         self._own_holders = self._holders()
         for block in list(_held_only_by_flowgraphs):
             if block._holders() <= block._own_holders:
@@ -37,7 +43,8 @@ class Kept:
     def _release(self) -> None:
         pass
 
-    # The default argument outlives this module's names when the interpreter exits.
+    # `sys.is_finalizing` is bound as a default argument, because this module's globals may already
+    # be cleared when the interpreter exits.
     def __del__(self, is_exiting: Callable[[], bool] = sys.is_finalizing) -> None:
         if not self._own_holders or is_exiting():
             return
@@ -48,7 +55,11 @@ class Kept:
 
 
 class Hierarchy(Kept, gr.hier_block2):
-    """A hierarchy that can be freed. A message connection to its own port makes it hold itself."""
+    """A hierarchical block that can be freed.
+
+    A message connection to one of its own ports makes a hierarchical block hold a reference to
+    itself. `_release` removes those connections.
+    """
 
     def __init__(self, inputs: gr.io_signature, outputs: gr.io_signature) -> None:
         gr.hier_block2.__init__(self, type(self).__name__, inputs, outputs)
@@ -59,7 +70,7 @@ class Hierarchy(Kept, gr.hier_block2):
         return (self, port, inner, port) if inward else (inner, port, self, port)
 
     def _expose(self, inner: Any, port: str, *, inward: bool) -> None:
-        """Make a message port of a block inside this one a port of its own."""
+        """Expose an inner block's message port as a port of this block."""
         if inward:
             self.message_port_register_hier_in(port)
         else:
@@ -70,7 +81,8 @@ class Hierarchy(Kept, gr.hier_block2):
 
     def _release(self) -> None:
         while self._links:
-            # GNU Radio removes the connection, and then fails to unsubscribe a hierarchy's port.
+            # GNU Radio removes the connection, and then raises an error because it cannot
+            # unsubscribe a hierarchical block's port.
             with contextlib.suppress(RuntimeError):
                 self.msg_disconnect(*self._ends(*self._links.pop()))
         self.disconnect_all()
