@@ -91,7 +91,9 @@ def test_a_transmitters_rungs_limit_the_ladder_and_need_a_safe_order(tmp_path):
     with pytest.raises(InputError, match=r"not in the ladder 'paper'.*dvbs2"):
         plan.with_transmitters_rungs(make_settings(values))
     values = two_part_file(tmp_path, "QPSK 1/2", "8PSK 8/9") | {"ladder": "dvbs2"}
-    with pytest.raises(InputError, match=r"tx.toml: no order of its messages is safe.*is not in the MCS table"):
+    with pytest.raises(
+        InputError, match=r"tx.toml: no order of its messages is safe.*is not in the MCS table"
+    ):
         plan.transmitter(make_settings(values))
 
 
