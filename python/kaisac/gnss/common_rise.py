@@ -9,32 +9,34 @@ import numpy as np
 from .paths import Paths
 from .trailing import Trailing, rows_in
 
-THRESHOLD = 5.5  # the default alarm threshold for `z_norm`
+# The default alarm threshold for `z_norm`, the paths' mean rise divided by its standard error.
+THRESHOLD = 5.5
 LEAST_PATHS = 4
 _RISES_S, _BASELINE_S = (30.0, 60.0, 120.0), 120.0
 _NOISE_S = 1200.0  # the window over which each path's noise is measured
-# The deepest fall of the mean within this window is counted as this many standard errors.
+# The standard error of the paths' mean rise is never taken to be smaller than the deepest fall of
+# that mean in the last `_FALLS_S`, divided by `_FALL_SIGMAS`.
 _FALLS_S, _FALL_SIGMAS = 1200.0, 3.0
-# A new path is assumed to be noisy. Its variance starts as if rises of `_PRIOR_TECU` per minute had
-# been measured for `_PRIOR_S`.
+# A newly seen satellite's path is assumed to be noisy. Its noise estimate starts as if a noise of
+# `_PRIOR_TECU` in the one-minute rise had been measured for `_PRIOR_S`.
 _PRIOR_S, _PRIOR_TECU = 60.0, 0.15
 # The lower limit on the variance of the weighted residuals. That variance is normally about 1, but
 # it can be far smaller when a few paths agree by chance.
 _LEAST_VARIANCE = 0.25
 _LEAST_SIGMA_TECU = 0.01  # the lower limit on the noise of one path's rise in a minute
 _LARGEST_RECEIVER_STEP_TECU = (
-    0.5  # Larger phase steps of the receiver are removed earlier, as cycle slips.
+    0.5  # A larger phase step in the receiver has already been removed as a cycle slip.
 )
 
 
 def _receiver_step_advantage(
     rise_tecu: np.ndarray, weights: np.ndarray, mapping: np.ndarray
 ) -> np.ndarray:
-    """Return how much better a phase step in the receiver fits the rises than a flare does.
+    """Return how much better a receiver's phase step explains the TEC rises than a flare does.
 
-    A flare adds the same vertical TEC to all paths, whereas a step in the receiver adds the same
-    slant TEC. The result is the difference between the two fits' sums of squared residuals, divided
-    by the residual variance of the better fit.
+    A flare adds the same vertical TEC to all paths, whereas a phase step in the receiver adds the
+    same slant TEC. Both models are fitted to the rises. The result is the difference between their
+    sums of squared residuals, divided by the residual variance of the better fit.
     """
 
     def misfit(shape: np.ndarray) -> np.ndarray:
@@ -48,7 +50,7 @@ def _receiver_step_advantage(
 
 
 class _Rise:
-    """Detects a common rise of TEC that takes `span_s`.
+    """Detects a rise of TEC that is common to all paths and lasts `span_s`.
 
     Each path's rise is measured against its linear trend over the preceding two minutes.
     """

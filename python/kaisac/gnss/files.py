@@ -19,15 +19,17 @@ from .rows import Row, usual_step_s
 from .sensor import TONES_HZ, Sensor
 from .ubx import UbxLog
 
-_FIRST_ROWS = 30  # the rows that are read first to find a file's start time, interval and site
+# This many rows are read first, to find a file's start time, measurement interval and site.
+_FIRST_ROWS = 30
 _ONE_SITE_M = 5e3  # Positions that are further apart than this are different sites.
 _File = Observations | UbxLog
 
 
 def _rows_in_order(file: _File) -> Iterator[Row]:
-    """Yield the file's rows, except any row whose time is later than the next row's.
+    """Yield the file's rows, but skip any row whose time is later than the next row's.
 
-    If a row with such a wrong time were kept, the rows after it would be dropped as out of order.
+    Such a row has a corrupt time. If it were kept, the valid rows after it would be dropped as out
+    of order.
     """
     for row, following in itertools.pairwise(itertools.chain(file.rows(), [Row(math.inf, {})])):
         if row.gps_s <= following.gps_s:

@@ -39,8 +39,8 @@ def gnss_kind(path: Path) -> str:
 class Gathered:
     """Sorts the user's inputs into GNSS files (`kinds`) and other files (`others`).
 
-    Any other file inside a folder or an archive is ignored. An archive's files are copied into a
-    temporary folder, which is deleted together with this object.
+    Inside a folder or an archive, files that are not GNSS files are ignored. An archive's files are
+    copied into a temporary folder, which is deleted together with this object.
     """
 
     def __init__(self, paths: Sequence[Path]) -> None:

@@ -25,8 +25,8 @@ _WIDTH, _ORBIT_LINES = 19, 5
 _ELEMENTS = {"extra": 2, "anomaly": 3, "e": 5, "root_a": 7, "toe": 8, "node": 10, "tilt": 12}
 _ELEMENTS |= {"perigee": 14, "node_rate": 15}
 _ORBIT = np.dtype([(name, float) for name in ("gps_s", *_ELEMENTS)])
-# These RINEX 4 records of GPS and QZSS have t_op in the field that normally holds toe. Their toe
-# equals the reference time of the satellite's clock.
+# Matches the CNAV records of GPS and QZSS in RINEX 4. They hold the time of prediction (t_op) in
+# place of the time of ephemeris (toe), so toe is taken from the record's clock reference time.
 _WITHOUT_TOE = re.compile(r"> EPH [GJ]\d\d CN")
 _BEIDOU_STATIONARY = {f"C{number:02d}" for number in (*range(1, 6), *range(59, 64))}
 # BeiDou's geostationary satellites give their elements in a plane that is tilted by this angle.
@@ -64,7 +64,8 @@ def _orbits(path: Path) -> Iterator[tuple[str, tuple[float, ...]]]:
             try:
                 yield satellite_name(named), _orbit(record[0], record[1:], start, has_toe)
             except (ValueError, LookupError):
-                continue  # The satellite's other records of that day replace a damaged one.
+                # A damaged record is skipped. The satellite's other records cover its time.
+                continue
 
 
 def _broadcast_m(name: str, orbit: np.ndarray, gps_s: np.ndarray) -> np.ndarray:

@@ -17,23 +17,25 @@ from .trailing import Trailing, row_medians, rows_in, widened
 
 MASK_DEG = 15.0  # At lower elevations, multipath dominates the measurement.
 _DEFAULT_MAPPING = 1.5  # the mapping factor that is assumed when the elevation is unknown
-# After a step of this size, the path's TEC restarts from zero. A smaller break keeps the same zero,
-# so that the TEC can still be plotted.
+# When a path's TEC changes by this much between rows, it restarts from zero. After a smaller change
+# or a gap it keeps its offset, so that the TEC can still be plotted.
 _NEW_CONSTANT_TECU = 50
-# ROTI, the rate-of-TEC index, is the standard deviation of the 30 s rate of TEC over five minutes.
+# ROTI, the rate-of-TEC index, is the standard deviation of TEC's rate of change over `_ROTI_S`.
+# Each rate is measured over `_ROT_STEP_S`.
 _ROTI_S, _ROT_STEP_S = 300, 30
 
 _LEAST_SLIP_TECU = 0.3  # A slip of one cycle on both GPS signals gives 0.5 TECU.
 _SLIP_SIGMAS, _NOISE_S = 6, 600
 # The largest flares change the rate of TEC by at most this much each second.
 _FLARE_TECU_S2 = 0.005
-# A flare's jump on one path can differ from the paths' median by this fraction.
+# During a flare, one path's jump can differ from the median of all paths by this fraction.
 _FLARE_SPREAD = 0.7
-# A jump is wild if it exceeds the largest flare's jump by `_WILD_TECU`. A path counts as noisy
-# while this share of its recent jumps, and at least this number of them, are wild. Each real cycle
-# slip causes two such jumps.
+# A jump is called wild if it is at least `_WILD_TECU` larger than any flare could cause. A path
+# counts as noisy while its recent jumps include at least `_LEAST_WILD` wild ones, and these make up
+# at least `_WILD_SHARE` of them. One real cycle slip causes two wild jumps.
 _WILD_TECU, _WILD_SHARE, _LEAST_WILD = 1.0, 0.1, 5
-# Jumps count as equal if they agree to within this fraction, on at least this many paths.
+# A slip in the receiver is recognised when at least `_LEAST_ALIKE` paths have jumps that agree to
+# within the fraction `_ALIKE_SHARE`.
 _ALIKE_SHARE, _LEAST_ALIKE = 0.04, 3
 
 
@@ -72,7 +74,7 @@ class _Last:
 
 
 def _alike(jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
-    """Return where several paths jump by the same amount, which shows a slip in the receiver.
+    """Return a mask of the jumps that are equal on several paths, as after a receiver's slip.
 
     A flare's jump would instead be proportional to each path's mapping factor.
     """
@@ -102,9 +104,10 @@ class PathFollower:
         self._roti = [Trailing(max(rows_in(_ROTI_S, step_s), 2)) for _ in range(2)]
 
     def _tables(self, rows: Sequence[Row]) -> tuple[np.ndarray, np.ndarray]:
-        """Return the tables of measurements, and the table of the signal pairs that gave them.
+        """Return five tables of measurements, and a table that names the two signals behind each.
 
-        The measurements are the loss-of-lock flag, TEC, its step, elevation and azimuth.
+        The five tables hold the loss-of-lock flag, the TEC, its change since the previous row, the
+        elevation and the azimuth.
         """
         places, values, signals = [], [], []
         for k, row in enumerate(rows):
@@ -131,7 +134,7 @@ class PathFollower:
     def _slips(
         self, jump_tecu: np.ndarray, flagged: np.ndarray, mapping: np.ndarray, pairs: np.ndarray
     ) -> np.ndarray:
-        """Return where TEC jumps in a way that no flare can explain.
+        """Return a mask of the cycle slips, which are the jumps of TEC that no flare can explain.
 
         Such a jump is too large, occurs on one path only, or has the same size on several paths.
         The receiver's loss-of-lock flag is not enough to declare a slip, because some receivers set
@@ -151,7 +154,8 @@ class PathFollower:
     def _noisy(self, jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
         wild = np.abs(jump_tecu) > _WILD_TECU + _FLARE_TECU_S2 * self._step_s**2 * mapping
         wild_count, count = self._wild.sums(np.where(np.isnan(jump_tecu), np.nan, wild))
-        # A new path has too few rows to reach `_LEAST_WILD`, so a third of its rows is enough.
+        # A new path has too few jumps to reach `_LEAST_WILD`. It counts as noisy if a third of its
+        # jumps are wild.
         return wild_count >= np.maximum(_WILD_SHARE * count, np.clip(count / 3, 1, _LEAST_WILD))
 
     def _roti_tecu_min(self, step_tecu: np.ndarray) -> np.ndarray:

@@ -15,12 +15,14 @@ from .rows import BEIDOU_BEHIND_GPS_S, Row, leap_seconds
 from .signals import SYSTEMS, Phase, reading_of
 from .unpack import Packed
 
-# An observation is 16 characters wide: 14 for the number, followed by the loss-of-lock flag.
+# Each observation takes `_FIELD` characters. The first `_NUMBER` of them hold its value, and the
+# next one is the loss-of-lock flag.
 _FIELD, _NUMBER = 16, 14
-# Names that contain `old` describe RINEX 2.
+# In this module, `old` in a name refers to RINEX version 2.
 _OLD_FIELDS_A_LINE, _OLD_NAMES_A_LINE = 5, 12
 _OLD_EPOCH = re.compile(r"(( [ \d]\d){5}[ \d]{3}\.[ \d]{7}| {26})  [0-6][ \d]{2}\d")
-# Values of the epoch flag. The values between these two mark events.
+# RINEX's epoch flag is 1 after a power failure, and 6 for a list of cycle slips. The values 2 to 5
+# mark events, which header lines may follow.
 _POWER_FAILED, _SLIP_LIST = 1, 6
 _MOST_HEADER_LINES = 5000
 # A position is used only if it is within this distance of the Earth's mean radius. A header without
@@ -94,7 +96,7 @@ class Observations:
         """Return the signal code, the column and the scale factor of each phase observation."""
 
         def code(name: str) -> str:
-            # Version 3.02 gives BeiDou's B1I signal the band number 1, but other versions use 2.
+            # RINEX 3.02 gives BeiDou's B1I signal the band number 1. Other versions use 2.
             return (
                 f"2{name[2:]}" if (system, self._version, name[1]) == ("C", 3.02, "1") else name[1:]
             )

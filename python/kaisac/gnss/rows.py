@@ -13,7 +13,7 @@ from .signals import Reading
 GPS_ORIGIN_S = calendar.timegm((1980, 1, 6, 0, 0, 0))
 WEEK_S = 604_800
 BEIDOU_BEHIND_GPS_S = 14
-SHORTEST_STEP_S = 1.0  # A higher rate gives no more information about a flare.
+SHORTEST_STEP_S = 1.0  # Faster sampling gives no more information about a flare.
 # The year and month that followed each leap second since the start of GPS time.
 _LEAP_MONTHS = (
     "198107 198207 198307 198507 198801 199001 199101 199207 199307 199407 199601 199707 "

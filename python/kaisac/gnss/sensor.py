@@ -25,7 +25,8 @@ _BATCH_ROWS = 1024
 # Longer gaps are not filled with empty rows, because no filter has a longer memory.
 _LONGEST_GAP_S = 1800
 _NOISE_TECU = 0.02
-# Warnings are raised above these shares of missing results and of noisy observations.
+# A warning is raised if more than `_SPARSE_SHARE` of the elevations or of the detector's outputs
+# are missing, or if more than `_NOISY_SHARE` of the observations are noisy.
 _SPARSE_SHARE, _NOISY_SHARE = 0.3, 0.1
 SETTLING_S = 300  # After this time, the detector has measured its baseline.
 

@@ -19,8 +19,8 @@ _BANDS_HZ = {
     "C": ({"2": 1561.098e6, "1": L1_HZ}, {"6": 1268.52e6, "7": _E5B_HZ, "5": _L5_HZ}),
 }
 SYSTEMS = "".join(_BANDS_HZ)
-# RINEX's tracking modes, in order of preference. On GPS L2, only the modes W and P are available
-# for every satellite.
+# RINEX's letters for the tracking modes, in order of preference, for the upper and the lower bands.
+# On GPS L2, only the modes W and P are available for every satellite.
 _MODES = {"upper": "CWPQIXLS", "lower": "WPQLXSICD"}
 _DELAY_M_HZ2_TECU = 40.308e16
 
@@ -45,7 +45,7 @@ def _best(bands_hz: dict[str, float], modes: str, codes: tuple[str, ...]) -> str
 
 @cache
 def _pair(system: str, codes: tuple[str, ...]) -> tuple[str, str, float, float] | None:
-    """Return the preferred upper and lower signal, and the TEC per cycle of each."""
+    """Return the codes of the two preferred signals, and the TECU per cycle of each."""
     uppers_hz, lowers_hz = _BANDS_HZ[system]
     upper = _best(uppers_hz, _MODES["upper"], codes)
     lower = _best(lowers_hz, _MODES["lower"], codes)

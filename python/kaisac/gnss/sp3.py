@@ -12,7 +12,8 @@ from .rinex import calendar_s, satellite_name
 from .signals import SYSTEMS
 from .unpack import Packed
 
-# At the usual interval of 15 minutes, a polynomial through this many points is accurate to metres.
+# Positions are interpolated by a polynomial through this many points. With the usual 15 minutes
+# between points, it is accurate to metres.
 _POINTS = 8
 # Positions are extrapolated this far, because a daily file ends one interval before midnight.
 _FURTHEST_S = 1800

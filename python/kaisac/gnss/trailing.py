@@ -14,7 +14,8 @@ def widened(table: np.ndarray, columns: int, fill: float = np.nan) -> np.ndarray
 class Trailing:
     """A moving window of `count` rows that ends `lag` rows before the current row.
 
-    NaN values are ignored. Every method advances the window, so call only one method per batch.
+    NaN values are ignored. Each method appends the batch of rows that it is given, so pass each
+    batch to only one method.
     """
 
     def __init__(self, count: int, lag: int = 0) -> None:

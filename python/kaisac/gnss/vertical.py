@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Combines the TEC increments of all paths into one vertical TEC for the station."""
+"""Combines the TEC increments of all satellite paths into one vertical TEC above the receiver."""
 
 import numpy as np
 

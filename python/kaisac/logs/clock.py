@@ -64,7 +64,10 @@ def _packed_time_s(heading: str, rows: Rows) -> np.ndarray:
 def _numeric(
     heading: str, words: frozenset[str], first: float, step: float
 ) -> tuple[str, Callable[[Rows], np.ndarray]]:
-    """Return the kind of time in a numeric column, and a function that reads it."""
+    """Return the kind of time in a numeric column, and a function that reads the column.
+
+    Examples of kinds are "stamp" for a date with a time, "of day" and "elapsed".
+    """
     unit = next((name for name in _UNITS_S if name in words), "")
     for name in ("year", "month", "day", "doy"):
         if words - {"utc"} == {name}:

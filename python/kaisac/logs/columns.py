@@ -59,7 +59,8 @@ class Column:
     def holds_rain_noise(self) -> bool:
         """Whether the values include the extra noise that rain causes.
 
-        An SNR or a fade includes that noise. A level or an attenuation describes only the carrier.
+        A column headed as an SNR or a fade is taken to include that noise. One headed as a level or
+        an attenuation is taken to describe only the carrier.
         """
         if self.kind == "fade":
             return "attenuation" not in words_of(self.title) and "fad" in self.title.lower()
@@ -79,7 +80,10 @@ def is_own(table: Table) -> bool:
 
 
 def _strength(words: frozenset[str], unit: str) -> tuple[str, int] | None:
-    """Return the kind and the rank of a column that measures signal strength, or None."""
+    """Return the kind and rank of a signal-strength column, or None for any other column.
+
+    Of several such columns, the one with the highest rank is used.
+    """
     in_db = unit in ("db", "")
     if unit in (*ANGLES, "hz"):
         return None
@@ -159,7 +163,7 @@ def _candidates(table: Table, first: Rows, wanted: str) -> list[Column]:
 
 
 def _best(table: Table, columns: list[Column], first_will_do: bool = False) -> list[Column]:
-    """Return a list of the column with the highest rank, which is empty if there is no column.
+    """Return the column with the highest rank as a list of one, or [] if `columns` is empty.
 
     A tie is an error. With `first_will_do`, a tie gives a warning and the first column is used.
     """
@@ -193,7 +197,7 @@ def modem_column(table: Table, first: Rows) -> Column | None:
 
 
 def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> dict[str, Column]:
-    """Return the columns to read, keyed by the name of the matching epoch field if there is one."""
+    """Return the columns to read, each keyed by the epoch field that it fills, if any."""
     columns = _candidates(table, first, wanted)
 
     def of(kind: str, *tones: int) -> list[Column]:

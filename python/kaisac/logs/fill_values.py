@@ -11,8 +11,8 @@ from .columns import WATTS
 
 RANGES_DB = {"cn0": (-50, 200), "esn0": ESN0_RANGE_DB, "fade": (-90, 300), "level": (-250, 200)}
 SURE_FILLS = np.array([999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
-# These numbers could be real levels. They count as fill values only if they differ from the
-# neighbouring readings by more than `_FAR_DB`.
+# The numbers in `_LIKELY_FILLS` are common fill values, but could also be real levels. They count
+# as fill values only if they differ from the neighbouring readings by more than `_FAR_DB`.
 _LIKELY_FILLS, _FAR_DB = np.array([99, 99.9, 99.99, 127, 128, 200, 255]), 15
 
 
@@ -26,10 +26,10 @@ def _among(values: np.ndarray, listed: np.ndarray) -> np.ndarray:
 
 
 class Readings:
-    """Converts successive readings of one quantity. `kind` is a key of `RANGES_DB`.
+    """Converts successive readings of one quantity to dB. `kind` is a key of `RANGES_DB`.
 
-    A likely fill value can be judged only against other readings. Until there is a valid reading,
-    it is kept by default, and dropped if `doubts_first` is set.
+    A number in `_LIKELY_FILLS` is judged by comparing it with valid readings. Before the first
+    valid reading, such a number is kept, unless `doubts_first` is set.
     """
 
     def __init__(self, kind: str, doubts_first: bool = False) -> None:

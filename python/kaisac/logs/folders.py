@@ -14,9 +14,9 @@ _SUFFIXES = {".csv", ".tsv", ".txt", ".log"}
 
 
 def _logs_in(folder: Path, settings: LogSettings) -> list[Path]:
-    """Return a station's daily epochs if the folder has any, and otherwise the user's logs.
+    """Return the epochs.csv of each station day in the folder, or else the user's own logs.
 
-    The results of an earlier run are used only if the folder contains no other log.
+    The epochs.csv of an earlier run on files is used only if the folder contains no other log.
     """
     days = list(folder.glob(f"????-??-??*/{EPOCHS}"))
     own = OwnFiles(folder)
@@ -45,7 +45,7 @@ def _has_rows(path: Path) -> bool:
 
 
 def log_paths(paths: Sequence[Path], settings: LogSettings) -> list[Path]:
-    """Replace each folder by its logs: a station's daily epochs, a run's epochs, or text files."""
+    """Replace each folder in `paths` by the logs that it contains."""
     return [
         log for path in paths for log in (_logs_in(path, settings) if path.is_dir() else [path])
     ]

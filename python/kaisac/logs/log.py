@@ -31,7 +31,7 @@ _ROUNDING_S = 0.002  # the tolerance for a `time_utc` that was rounded to the mi
 
 
 def log_kind(path: Path, settings: LogSettings) -> str | None:
-    """Return `phase` or `level`, or None if the file is not a log."""
+    """Return "phase" for a log of two phases, "level" for a log of levels, or else None."""
     with suppress(InputError):
         if "phase_2_rad" in LogFile(path, LogSettings(), fade_only=False).columns:
             return "phase"
@@ -122,7 +122,7 @@ class Log:
 
     @property
     def start_of_day_s(self) -> float:
-        """The first row's time of day, if the log's times cannot be converted to UTC; else 0."""
+        """The first row's time of day, or 0 if the log's times can be converted to UTC."""
         clock = self._first.clock
         return 0.0 if clock.has_date and not clock.is_local else -self._placed[0].shift_s % DAY_S
 
@@ -169,7 +169,10 @@ class Log:
         return "snr" if column.holds_rain_noise else "level"
 
     def _own_tones_hz(self, settings: LogSettings) -> tuple[float, ...]:
-        """Return the tones from the summary of the run that wrote this log, or else the setting."""
+        """Return the tone frequencies from the summary.json of the run that wrote this log.
+
+        If gr-kaisac did not write the log, or there is no summary, return the setting `tones_hz`.
+        """
         summary = self.path.with_name(SUMMARY)
         if not (is_own(self._first.table) and self._first.table.is_file and summary.is_file()):
             return settings.tones_hz

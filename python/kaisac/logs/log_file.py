@@ -28,8 +28,8 @@ _LIMITS = {"phase": 1e15, "elevation": 90, "freq": 1e12, "arc": 1e15, "unproven"
 _RADIANS = {"rad": 1, "deg": math.pi / 180, "cycles": 2 * math.pi}
 _BOUND = re.compile(r"^\s*[<>]=?")
 _MOST_NAMED = 5
-# A file is rejected if its unreadable lines exceed this share of its good rows, or this number in
-# one stretch.
+# A file is rejected if it has more than `_UNREADABLE_SHARE` unreadable lines per good row, or more
+# than `_MOST_UNREADABLE` unreadable lines in one batch.
 _UNREADABLE_SHARE, _MOST_UNREADABLE = 0.25, 100_000
 _UNREAD, _STRENGTHS = "that could not be read", {"level_db", "esn0_db"}
 _COLUMNS_EXAMPLE = "--set columns=date,time,level_dbm"
@@ -196,7 +196,10 @@ class LogFile:
         return np.array([bool(flags[cell]) for cell in cells], float)
 
     def _strength(self, name: str, rows: Rows, dropped: Dropped) -> Columns:
-        """Return a level or an Es/N0, and the input's health as its cells show it."""
+        """Return a column of levels or Es/N0 values, and the health of each reading.
+
+        A cell such as `>16` marks a reading at a limit of the input's range.
+        """
         column = self.columns[name]
         cells = [] if rows.is_plain(column.heading) else rows.texts(column.heading)
         health = np.zeros(len(rows.lines))

@@ -1,15 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Detects that the satellite is moving when a log does not give its changing elevation."""
+"""Detects a log whose phase shows a moving satellite, but which gives no changing elevation."""
 
 import numpy as np
 
 from ..sensing.combination import LIGHT_M_S
 from ..sensing.geometry import MOVING_M_S
 
-# This percentage of the phase steps is ignored at each extreme, since they may be cycle slips.
+# This percentage of the highest and of the lowest phase rates is ignored, because they may be cycle
+# slips.
 _STRAY_PERCENT = 2
-# The GNSS bands use a lower threshold for motion. They have no LNB whose drift could look like
-# motion, and a GNSS satellite's range rate changes very little near the horizon.
+# For a tone in the range `_GNSS_HZ`, a change of range rate as small as `_GNSS_MOVING_M_S` counts
+# as motion. A GNSS receiver has no LNB whose drift could look like motion, and a GNSS satellite's
+# range rate changes very little near the horizon.
 _GNSS_HZ, _GNSS_MOVING_M_S = (1.16e9, 1.61e9), 0.5
 
 
@@ -18,7 +20,7 @@ class MotionWatch:
         self._speeds_m_s, self._elevations_deg = np.empty(0), np.empty(0)
 
     def is_unplaced(self, epochs: np.ndarray) -> bool:
-        """Return whether the range rate has changed so far, although the elevation has not."""
+        """Add epochs, and return whether the range rate has varied while the elevation has not."""
         rates_rad_s = np.diff(epochs["phase_1_rad"]) / np.diff(epochs["time_s"])
         rates_rad_s = rates_rad_s[np.isfinite(rates_rad_s) & (np.diff(epochs["arc"]) == 0)]
         if rates_rad_s.size:

@@ -9,13 +9,15 @@ import numpy as np
 from ..problems import InputError
 from .log_file import Columns, Dropped, select
 
-LONG_GAP_S = 3600  # The tracker uses the same limit: it outputs no epochs during a longer gap.
+# A longer gap in the input causes a warning. The tracker outputs no epochs during such a gap.
+LONG_GAP_S = 3600
 _SHORTEST_STEP_S, _LONGEST_STEP_S = 1e-3, 600.0
-# A row may be out of order by the larger of these two limits. A bigger jump backwards means that
-# the clock was reset.
+# A row may arrive late by `_LATE_STEPS` time steps or by `_LATE_S`, whichever is longer. A bigger
+# jump backwards in time means that the clock was reset.
 _LATE_STEPS, _LATE_S = 10, 5.0
 _STEADY_ROWS = 50  # the number of rows over which the row rate is checked
-_UNEVEN_STEPS = 5  # With uneven rows, a step counts as a gap if it exceeds this many typical steps.
+# If the rows are unevenly spaced, a time step counts as a gap if it exceeds this many median steps.
+_UNEVEN_STEPS = 5
 
 
 def row_steps_s(path: Path, time_s: np.ndarray) -> tuple[float, float]:

@@ -9,8 +9,9 @@ from ..problems import InputError
 
 _TURN_RAD = 2 * np.pi
 _POLE = 0.85  # the pole of the filter that averages the phase step over about seven rows
-# Unwrapping needs successive phase steps to agree, as measured by the magnitude of their mean
-# phasor. Equal steps give 1, random steps give 0.25, and noise of 0.8 rad gives this limit.
+# Unwrapping is reliable only if the phase advances by a similar step from row to row. The measure
+# of that is the magnitude of the moving average of exp(j * step), which must reach this value. It
+# is 1 for equal steps and 0.25 for random steps. Noise of 0.8 rad brings it down to this limit.
 _LEAST_AGREEMENT = 0.7
 
 
@@ -35,7 +36,7 @@ class Unwrapper:
         self._mean_turn, self._usual_rad, self._added_rad = 0j, 0.0, 0.0
 
     def _turns(self, time_s: np.ndarray, phase_rad: np.ndarray) -> np.ndarray:
-        """Return the whole cycles that make each phase step match the recent steps."""
+        """Return the whole cycles to add to each phase step so that it matches recent steps."""
         steps_rad, rows = np.diff(phase_rad), np.diff(time_s) / self._step_s
         turned = np.cos(coarse_rad := steps_rad.astype(np.float32)) + 1j * np.sin(coarse_rad)
         turned *= np.abs(rows - 1) < 0.25

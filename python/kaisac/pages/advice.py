@@ -34,7 +34,8 @@ _EVENTS = (
         "Restart the station if it has exited. The page reconnects automatically.",
     ),
 )
-# If an outage reason has a warning with the same code, the warning's entry explains it.
+# An outage reason that has the same code as a warning is left out, because the warning's entry
+# already explains it.
 _OUTAGES = tuple(
     Entry(code, f"The link is down because {reason.words}.", reason.advice)
     for code, reason in REASONS.items()

@@ -60,7 +60,10 @@ def _sentence(event: Event) -> str:
 
 
 class EventTexts:
-    """`running` means that the station is still running, so its last events may not have ended."""
+    """Turns the events of an event log into the entries of a page's event list.
+
+    `running` means that the station is still running, so its last events may not have ended.
+    """
 
     def __init__(self, record: Record, live: bool, running: bool = False) -> None:
         runs = record.of_kind("running")
@@ -94,7 +97,7 @@ class EventTexts:
         return [name for name in FILTERS if name in present]
 
     def marks(self, first_s: float, last_s: float, most: int) -> list[dict[str, Any]]:
-        """Return the events to mark in this time range. Only the `most` longest are kept."""
+        """Return up to `most` events to mark in this time range, preferring the longest."""
         found = [
             one
             for one in self._events

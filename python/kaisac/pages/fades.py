@@ -163,7 +163,10 @@ def _with_figures(statistics: Statistics, itu: Prediction | None, shift_s: float
 def fade_sections(
     statistics: Statistics, itu: Prediction | None, shift_s: float = 0
 ) -> list[Section]:
-    """`shift_s` is added to times that have no date, so that they match the input's own clock."""
+    """Return the page sections for the attenuation statistics and the rain events.
+
+    `shift_s` is added to times that have no date, so that they match the input's own clock.
+    """
     if not statistics.curves():
         return []
     if statistics.elapsed_s >= _LEAST_PLOTTED_S:

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 ASSETS = Path(__file__).with_name("assets")
 _MOST_ROWS = 200
-_MOST_EVENTS = 2500  # The limit for each filter. It keeps a year's page to a few MB.
+# The most events that a page lists in each category, such as outages or fades. This limit keeps a
+# year's page to a few MB.
+_MOST_EVENTS = 2500
 
 
 @dataclass

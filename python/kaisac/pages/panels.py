@@ -107,10 +107,10 @@ def gap_s(times_s: np.ndarray) -> float:
 
 
 def trace_extremes(extremes: np.ndarray, trace: Trace) -> np.ndarray:
-    """Return a trace's lowest and highest values."""
+    """Return a trace's lowest and highest value in each time bin."""
     low, high = extremes[0, ROW[trace.name]], extremes[1, ROW[trace.top or trace.name]]
-    # The clear-sky level is the sum of two noisy values, so its extremes show only noise. Their
-    # midpoint is plotted instead.
+    # The plotted clear-sky level is the measured level plus the fade. Its minimum and maximum in a
+    # time bin differ only by noise, so their midpoint is plotted instead.
     return np.array([(low + high) / 2] * 2 if trace.name == "clear_sky_db" else [low, high])
 
 
@@ -119,7 +119,7 @@ def _text(values: np.ndarray, kind: str) -> str:
 
 
 def packed(values: np.ndarray) -> dict[str, Any]:
-    """Encode a trace's extremes as 16-bit codes. `unpack` in plot.js decodes them."""
+    """Encode a trace's minima and maxima as 16-bit codes. `unpack` in plot.js decodes them."""
     known = np.isfinite(values)
     offset = float(values[known].min())
     step = float(values[known].max() - offset) / (_UNKNOWN_CODE - 1) or 1.0

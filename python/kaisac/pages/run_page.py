@@ -42,7 +42,7 @@ _LOSS_COLUMNS = {"time_s": "Time (s)", "tone": "Tone", "reason": "Reason"}
 
 
 def link_tiles(times: dict[str, float], record: Record) -> dict[str, str]:
-    """Return the tiles at the top of a page. `times` comes from `Record.availability`."""
+    """Return the headline figures for the top of a page. `times` is from `Record.availability`."""
     if not (watched_s := times["watched_s"]):
         return {}
     tiles = {"Availability": f"{round(100 * times['available_s'] / watched_s, 3):g} %"}
@@ -67,7 +67,7 @@ def _tiles(summary: dict[str, Any], record: Record, shows_link: bool) -> dict[st
 
 
 def _warning_events(summary: dict[str, Any], shift_s: float) -> list[Event]:
-    """Build warning events from the summary, because only a station logs its warnings."""
+    """Build warning events from the summary, because a run on files has none in its event log."""
     return [
         Event("warning", start_s + shift_s, end_s + shift_s, end_s - start_s, warning)
         for warning in summary["warnings"]
@@ -136,7 +136,7 @@ def stored_timeline(
 
 
 def stored_day_page(folder: Path, running: bool) -> str:
-    """Build the page for a day that is still running, or whose station was killed."""
+    """Build the page for a station's current day, or for a day on which the station was killed."""
     summary = json.loads((folder / SUMMARY).read_bytes())
     settings, record = stored_settings(summary), joined([Record.of_day(folder)])
     if record.is_complete:

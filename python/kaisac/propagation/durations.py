@@ -7,7 +7,8 @@ from .hindsight import SPAN_S, Series
 
 THRESHOLDS_DB = (1, 3, 5, 10, 15, 20)
 LENGTHS_S = np.array([1, 3, 10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000, 300_000, 10**6])
-# An interval with more missing time than this is not counted, because it may have hidden a fade.
+# An interval between fades is not counted if more than this share of it has no data, because the
+# gap may have hidden a fade.
 _MISSING_SHARE = 0.1
 
 
@@ -27,10 +28,10 @@ class Lengths:
 
 
 class Crossings:
-    """Finds the fades beyond one threshold, and the intervals between them.
+    """Finds the fades deeper than one threshold, and the intervals between them.
 
-    Each time, called a moment, is a pair: the total measured time so far, and the clock time. The
-    two advance differently when data are missing.
+    A "moment" is a pair of times: the total time with data so far, and the clock time. Only the
+    clock time advances while data are missing.
     """
 
     def __init__(self, threshold_db: float) -> None:
@@ -39,7 +40,7 @@ class Crossings:
         self._last = np.full((1, 2), np.nan)  # the moment of the last crossing
 
     def add(self, attenuation_db: np.ndarray, broken: np.ndarray, moments: np.ndarray) -> None:
-        """Add rows. `broken` marks the rows that follow a gap, and `moments` gives their starts."""
+        """Add rows. `broken` marks those that follow a gap, and `moments` has each row's start."""
         deep = attenuation_db > self.threshold_db
         before = np.append(self._deep, deep[:-1])
         ends, starts = before & (broken | ~deep), deep & (broken | ~before)

@@ -41,8 +41,8 @@ def _extents(series: Series) -> list[tuple[int, int]]:
     wet, apart = deep | (smooth_db > _WET_DB), _gaps(series)[spans.starts]
     rows = np.flatnonzero(wet)
     resumes = np.diff(time_s[rows], prepend=-np.inf) >= _JOINED_S
-    # In a slow log, even adjacent rows can be `_JOINED_S` apart. A pause therefore also needs at
-    # least one dry row.
+    # In a slowly sampled log, even adjacent rows can be `_JOINED_S` apart. Two events must
+    # therefore also be separated by at least one dry row.
     begins = np.flatnonzero((resumes & (np.diff(rows, prepend=-2) > 1)) | apart[rows])
     edges = np.append(spans.starts, len(series.time_s))
     return [

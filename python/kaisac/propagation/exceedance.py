@@ -12,8 +12,9 @@ PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.
 DEPTHS_DB = np.arange(2000) * 0.05
 LISTED_STEP_DB, _LISTED_STEPS = 0.1, 2
 ALL, WORST_MONTH, _UNDATED = "all", "worst month", "NaT"
-# While the input is at its lower limit or the beacon is lost, the attenuation is only a lower
-# bound. A result is marked as a bound if that time could raise it by more than this.
+# While the input is at the lower limit of its range or the beacon is lost, the attenuation is only
+# a lower bound. A tabulated attenuation is itself marked as a lower bound if the true values in
+# those periods could raise it by more than this.
 _DOUBT_DB = 0.5
 
 
@@ -36,7 +37,9 @@ class Curve:
     counted_s: float  # the time with a known attenuation or a lower bound
     bounded_s: float  # the time with only a lower bound
     shares: np.ndarray  # the share of `counted_s` at or above each value of DEPTHS_DB
-    most_shares: np.ndarray  # the same shares if `bounded_s` is assumed to exceed every depth
+    # The upper bounds of `shares`, which assume that the attenuation exceeded every depth during
+    # `bounded_s`.
+    most_shares: np.ndarray
 
     @classmethod
     def of(cls, name: str, length_s: float, depths_s: np.ndarray) -> "Curve":
@@ -52,7 +55,7 @@ class Curve:
     def exceeded_db(self, percent: float, least_s: float) -> float:
         """Return the attenuation that is exceeded for `percent` of the time.
 
-        The result is NaN if that share amounts to less than `least_s`.
+        The result is NaN if that percentage of the measured time is shorter than `least_s`.
         """
         enough = self.counted_s * percent / 100 >= least_s
         return _deepest_db(self.shares, percent) if enough else np.nan
@@ -62,7 +65,7 @@ class Curve:
         return most_db > least_db + _DOUBT_DB
 
     def listed_s(self) -> list[float]:
-        """Return the time at or above each multiple of LISTED_STEP_DB."""
+        """Return the time spent at or above each attenuation, in steps of `LISTED_STEP_DB`."""
         return np.trim_zeros((self.counted_s * self.shares[::_LISTED_STEPS]).round(1), "b").tolist()
 
 
@@ -99,7 +102,7 @@ class Exceedance:
             self._months[_UNDATED if days[first] < 0 else str(month)] += depths_s.reshape(2, -1)
 
     def add_listed(self, month: str, listed_s: np.ndarray) -> None:
-        """Add times in the form that `Curve.listed_s` returns."""
+        """Add a day's exceedance times to a month. They are in the form of `Curve.listed_s`."""
         at_s = -np.diff(listed_s, append=0)
         self._months[month][0, : _LISTED_STEPS * len(at_s) : _LISTED_STEPS] += at_s
 

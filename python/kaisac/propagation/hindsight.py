@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recomputes the attenuation in post-processing, with a baseline interpolated across each event.
 
-The real-time baseline, called causal here, can use only the levels before the rain. This module
-also uses the levels after it.
+The baseline is the level that the beacon would have without rain. The real-time baseline, called
+causal here, can use only the levels before the rain. This module also uses the levels after it.
 """
 
 from collections.abc import Iterator
@@ -18,7 +18,8 @@ NOTABLE_FADE_DB = 1.0  # Scintillation stays below this depth.
 SPAN_S = 10  # the usual averaging interval of ITU-R P.1623
 
 # A time counts as dry if the mean attenuations in the windows before and after it are both below
-# `_DRY_DB`, and the mean levels differ by less than `_STEADY_DB`.
+# `_DRY_DB`, and the two mean levels differ by less than `_STEADY_DB`. Each window is `_WINDOW_S` or
+# `_WINDOW_ROWS` rows long, whichever is longer.
 _WINDOW_S, _WINDOW_ROWS, _DRY_DB, _STEADY_DB = 600, 5, 0.25, 0.15
 _LONGEST_GAP_S = 3600  # The baseline is not interpolated across a longer gap.
 # A lost beacon counts as faded for at most this long. Few rain cells last longer.
@@ -49,7 +50,7 @@ class Series:
         return np.isfinite(self.attenuation_db) & (self.floor | np.isnan(self.level_db))
 
     def slopes(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the depth and the slope in dB/s between successive means over SPAN_S."""
+        """Return the fade depth and the fade slope in dB/s, from successive means over `SPAN_S`."""
         if not (measured := np.isfinite(self.level_db) & ~self.floor).any():
             return np.empty(0), np.empty(0)
         spans = Groups(self.time_s[measured], SPAN_S)
@@ -61,9 +62,10 @@ class Series:
 
 
 def _with_bounds(time_s: np.ndarray, attenuation_db: np.ndarray) -> np.ndarray:
-    """Fill each loss of the beacon that begins or ends in a fade with that fade's depth.
+    """Fill in the attenuation where the beacon was lost during a fade.
 
-    The filled values are lower bounds on the attenuation.
+    A gap that begins or ends in a fade gets the depth of that fade, which is a lower bound on the
+    true attenuation.
     """
     if (known := np.isfinite(attenuation_db)).all():
         return attenuation_db
@@ -130,7 +132,7 @@ class Hindsight:
 
     def __init__(self) -> None:
         self._held: list[np.ndarray] = []
-        self._start_db = 0.0  # the causal baseline just before the first held record
+        self._start_db = 0.0  # the causal baseline just before the first record in `_held`
         # Records before this time have been yielded, and are held only as context.
         self._given_s = -np.inf
 

@@ -21,7 +21,8 @@ _RANGES = {
     "P.1623's durations": ((10, 50), (5, 60)),
     "P.1623's slopes": ((10, 30), (10, 50)),
 }
-_SLOPE_CLIMATE = 0.01  # P.1623's average for Europe and the United States
+# P.1623's climate parameter for the fade slope, at its average for Europe and the United States.
+_SLOPE_CLIMATE = 0.01
 
 
 def annual_percent(worst_month_percent: np.ndarray) -> np.ndarray:
@@ -35,9 +36,10 @@ def slope_sigma_db_s(attenuation_db: float, cutoff_hz: float, interval_s: float)
 
 
 def steeper_share(slope_db_s: np.ndarray, attenuation_db: float, span_s: float) -> np.ndarray:
-    """Return the share of time in which the mean over `span_s` deepens faster than each slope.
+    """Return the share of time in which a fade deepens faster than each value of `slope_db_s`.
 
-    The distribution is symmetric, so the same share applies to a fade that recovers.
+    The attenuation is averaged over `span_s`. The distribution is symmetric, so the same share
+    applies to a fade that recovers.
     """
     ratio = slope_db_s / slope_sigma_db_s(attenuation_db, 0.445 / span_s, span_s)
     return 0.5 - (ratio / (1 + ratio**2) + np.arctan(ratio)) / np.pi
@@ -94,7 +96,10 @@ class Prediction:
         return ""
 
     def rain_db(self, percents: np.ndarray, tilt_deg: float = _CIRCULAR_TILT_DEG) -> np.ndarray:
-        """Return the attenuation exceeded for each percentage of a year, or NaN outside P.618."""
+        """Return the attenuation exceeded for each percentage of a year.
+
+        The result is NaN outside the 0.001 to 5 % for which P.618 is valid.
+        """
         depths_db, valid = np.full(len(percents), np.nan), (percents >= 0.001) & (percents <= 5)
         if valid.any() and not self.lack:
             depths_db[valid] = self._rain_db(percents[valid], tilt_deg)

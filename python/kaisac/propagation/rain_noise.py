@@ -10,7 +10,10 @@ from .. import kaisac_python as native
 
 
 def warming_of(system_noise_k: float) -> float:
-    """Return the rain's temperature divided by the system noise temperature, or 0 without one."""
+    """Return the rain's temperature divided by the system noise temperature.
+
+    This ratio is called `warming`. It is 0 if the system noise temperature is not given.
+    """
     return native.rain_k / system_noise_k if system_noise_k else 0.0
 
 

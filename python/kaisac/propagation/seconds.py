@@ -19,7 +19,8 @@ SECOND = np.dtype(
     + [(name, "<f4") for name in ("span_s", "depth_db", "drift_db", "variance_db2")]
     + [("warming", "<f4"), ("elevation_deg", "<f4"), ("floor", "?")]
 )
-# Epochs are collected for this long, because a live run's single epochs would be slow to process.
+# Epochs are processed in batches of this length. A live run delivers them singly, and processing
+# each one alone would be slow.
 _BATCH_S = 10
 _READ_ROWS = 1 << 17
 _LARGEST = {"time_s": 1e11, "utc_s": 1e11, "span_s": 1e5, "depth_db": 1e3, "drift_db": 100}

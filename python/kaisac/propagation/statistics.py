@@ -19,7 +19,8 @@ class Statistics:
         self.events, self.exceedance = Events(), Exceedance()
         self.durations, self.slopes = Durations(), Slopes()
         self._minutes = [np.empty(0, MINUTE)]
-        self.row_s = 1.0  # the largest median record length in any part of the input
+        # The typical duration of a record. If the parts of the input differ, the longest is used.
+        self.row_s = 1.0
         self.peak_db = 0.0
         self.lowest_deg, self.highest_deg = np.inf, -np.inf
         self.elapsed_s, self._last_s = 0.0, np.nan
@@ -54,7 +55,10 @@ class Statistics:
         self.peak_db = max(self.peak_db, float(series.attenuation_db.max()))
 
     def add_listed(self, month: str, listed_s: np.ndarray, elapsed_s: float) -> None:
-        """Add a day for which only `deeper_s` from its summary is available."""
+        """Add a day that has no one-second records, using the exceedance times in its summary.
+
+        `listed_s` holds those times, which the summary stores as `deeper_s`.
+        """
         self.exceedance.add_listed(month, listed_s)
         self.elapsed_s += elapsed_s
 
@@ -63,7 +67,10 @@ class Statistics:
         return max(SPAN_S, self.row_s)
 
     def curves(self) -> list[Curve]:
-        """Return the calendar curves and then the curve of the whole period, or [] without data."""
+        """Return the exceedance curves of the months, the worst month, the years and all the data.
+
+        The list is empty if there is no data.
+        """
         whole = self.exceedance.whole(self.elapsed_s)
         return [*self.exceedance.calendar(), whole] if whole else []
 

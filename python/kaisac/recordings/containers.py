@@ -29,7 +29,9 @@ _HEAD_BYTES = 1024
 _TEXT_SUFFIXES, _PACKED_SUFFIXES = ("csv", "tsv", "txt"), ("gz", "bz2", "xz", "zip", "tgz", "7z")
 _CONTAINER_SUFFIXES = ("wav", "sigmf")
 _MOST_CHANNELS = 64
-_MOST_SAMPLES = 2**52  # This limit includes gaps. Beyond it, a double cannot count samples exactly.
+# The longest recording, counting the samples that are missing in gaps. Beyond this limit, a double
+# cannot count samples exactly.
+_MOST_SAMPLES = 2**52
 
 
 def _is_text(path: Path) -> bool:
@@ -148,7 +150,7 @@ def _check(recording: Recording) -> None:
 
 
 def open_recordings(path: Path, settings: RecordingSettings) -> list[Recording]:
-    """Return the recordings in a file. A log gives none, and a collection may give several."""
+    """Return the recordings in a file. A log has none, and a SigMF collection has several."""
     try:
         with reading(path):
             recordings = _read(path, settings)

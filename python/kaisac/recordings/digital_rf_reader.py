@@ -13,11 +13,13 @@ from ..problems import optional_module
 from .recording import Capture, Recording
 
 PROPERTIES = "drf_properties.h5"
-_SHORTEST_GAP = 8  # A run of fewer samples at the minimum value may be clipping rather than a gap.
+# Digital RF fills gaps with the smallest integer. A shorter run of that value than this may be
+# clipping, and does not count as a gap.
+_SHORTEST_GAP = 8
 
 
 def _centers_hz(reader: Any, channel: str, first: int, last: int) -> dict[int, list[float]]:
-    """Return the subchannels' centre frequencies, keyed by the sample index where they begin."""
+    """Return the subchannels' centre frequencies, keyed by the sample from which they apply."""
     try:
         metadata = reader.get_digital_metadata(channel)
         found = metadata.read(first, last, method="ffill")

@@ -61,7 +61,7 @@ def _describe(path: Path, data_path: Path, header: bytes) -> Recording:
 
 
 def _add_segment(recording: Recording, header: bytes, first: int) -> None:
-    """Start a new capture, unless the segment continues the previous one without a change."""
+    """Record a segment's time and centre frequency, unless it simply continues the last segment."""
     if _number(header, "rx_rate") != recording.sample_rate_hz:
         raise ValueError("its sample rate changes; split it there")
     stamp = _TIME.match(_after(header, "rx_time"))

@@ -71,5 +71,5 @@ def type_in(name: str) -> str:
     if suffix in SAMPLE_SUFFIXES:
         return suffix
     if _SATDUMP.search(name) and suffix in ("f32", "s16", "s8", "u8"):
-        return f"c{suffix}"  # Older SatDump releases omit the c, although the samples are complex.
+        return f"c{suffix}"  # Older SatDump releases write f32 for cf32, and so on.
     return "cf32" if _GQRX.search(name) else ""

@@ -43,7 +43,10 @@ def components_of(name: str) -> int:
 
 @dataclass(frozen=True)
 class Capture:
-    """The centre frequency and the time at `first_sample`. They apply until the next capture."""
+    """A stretch of a recording with one centre frequency and no gap, as in SigMF.
+
+    It begins at `first_sample`, whose time is `time_s`, and lasts until the next capture.
+    """
 
     first_sample: int
     center_hz: float | None = None
@@ -67,11 +70,11 @@ class Recording:
     # Whether the centre frequency was stored in 32 bits, and so may be too low by a multiple of
     # 4.29 GHz.
     center_wraps: bool = False
-    # For a format that needs a library: reads samples, given the channel, the first index and the
-    # count. NaN marks a gap.
+    # A function that reads samples, set only for formats that need a library. Its arguments are the
+    # channel, the first sample's index and the count. It returns NaN in gaps.
     read: Callable[[int, int, int], np.ndarray] | None = None
     memory: np.ndarray | None = None  # the samples, if they are in memory instead of a file
-    # Each extent's file, if the recording was joined from several parts.
+    # The file that holds each entry of `extents`, if the recording was joined from several files.
     extent_paths: list[Path] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 

@@ -44,7 +44,10 @@ class Samples:
 
 
 def _unwrapped(recording: Recording, settings: Settings) -> Recording:
-    """Add the multiple of 4.29 GHz to a 32-bit centre frequency that puts a tone in the band."""
+    """Restore a centre frequency that overflowed the 32 bits in which the file stores it.
+
+    A multiple of 2^32 Hz (4.29 GHz) is added, chosen so that a tone lies in the recorded band.
+    """
     stated_hz = recording.captures[0].center_hz or 0
     reach_hz = recording.sample_rate_hz / 2 + settings.search_hz
     tuned = tunings(settings.changed(centers_hz=None))

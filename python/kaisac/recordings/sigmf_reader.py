@@ -25,7 +25,7 @@ _LARGEST_META_BYTES = 200_000_000
 
 
 def meta_path_for(path: Path) -> Path | None:
-    """Return the metadata file's path, given either file of the pair or their common stem."""
+    """Return the .sigmf-meta path, given that file, the .sigmf-data file or their common stem."""
     if path.suffix in (META, DATA):
         return path.with_suffix(META)
     # A shell's tab completion stops at ".sigmf-", where the two file names diverge.
@@ -163,9 +163,9 @@ def read_sigmf(meta_path: Path) -> Recording:
 
 
 def _streams(path: Path, text: str) -> list[str]:
-    """Return the names of a collection's metadata files.
+    """Return the names of a SigMF collection's metadata files.
 
-    Each stream is a JSON object, or a list in older files.
+    Each entry of `core:streams` is a JSON object, or a list in older files.
     """
     try:
         streams = json.loads(text)["collection"]["core:streams"]

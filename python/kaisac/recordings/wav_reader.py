@@ -76,11 +76,15 @@ def _format(note: bytes) -> tuple[np.dtype, int, int]:
 
 
 def _first_capture(name: str, auxi: bytes) -> tuple[Capture, bool]:
-    """Return the first capture, and whether its centre frequency may have overflowed 32 bits.
+    """Return the centre frequency and the start time of a WAV recording, as a `Capture`.
 
-    The auxi chunk holds two Windows time stamps and a 32-bit centre frequency, or XML if SDR
-    Console wrote it. SDRangel writes local time in that chunk, so a time in the file name takes
-    precedence.
+    The second result is true if the frequency comes only from a 32-bit field, and so may be too low
+    by a multiple of 4.29 GHz.
+
+    The values come from the file name and from `auxi`, the WAV chunk in which SDR programs store
+    metadata. That chunk holds two Windows time stamps and a 32-bit centre frequency, or XML if SDR
+    Console wrote it. SDRangel writes local time in those time stamps, so a time in the file name
+    takes precedence over them.
     """
     center_hz, time_s = names.center_in(name), names.time_in(name)
     xml = dict(
@@ -103,9 +107,10 @@ def _first_capture(name: str, auxi: bytes) -> tuple[Capture, bool]:
 
 
 def _add_kiwi_gaps(recording: Recording, stamps_s: list[float]) -> None:
-    """Start a new capture after each gap that the data chunks' GPS times show.
+    """Find the gaps in a KiwiSDR recording, and add a `Capture` with the time after each gap.
 
-    The first chunk's time is stale, and all times are 0 if the KiwiSDR had no GPS fix.
+    `stamps_s` has the GPS time of each data chunk. The first chunk's time is stale, and all times
+    are 0 if the KiwiSDR had no GPS fix.
     """
     rate_hz, first = recording.sample_rate_hz, recording.captures[0]
     counts = np.array([length // recording.frame_bytes for _, length in recording.extents])

@@ -19,16 +19,17 @@ from ..status.link_state import DOWN, REASON_CODES, REASONS
 from ..version import __version__
 
 Line = dict[str, Any]
-FORMAT_VERSION = 2  # Version 1 had only starts, stops, warnings and outages.
+FORMAT_VERSION = 2  # Version 1 of the event log had only starts, stops, warnings and outages.
 FADE_EVENT_DB = 3.0
-# Events that are closer together than these times are merged. For outages this follows ITU-T G.826,
-# in which availability resumes at the start of 10 consecutive good seconds.
+# Two outages are merged into one if they are less than `_OUTAGE_JOINED_S` apart, and two fades if
+# they are less than `_FADE_JOINED_S` apart. The value for outages follows ITU-T G.826, in which
+# availability resumes at the start of 10 consecutive good seconds.
 _OUTAGE_JOINED_S, _FADE_JOINED_S = 10.0, 60.0
 _ADJACENT_S = 0.5  # Jitter never leaves a longer gap between consecutive epochs.
 # After a start or a satellite's rise, the search for the beacon counts as an outage only if it
-# exceeds both of these limits.
+# lasts longer than both `_SEARCH_S` and `_SEARCH_EPOCHS` epochs.
 _SEARCH_S, _SEARCH_EPOCHS = 10.0, 5
-_STALL_S = 1.0  # In a station, a longer gap between epochs counts as a stall.
+_STALL_S = 1.0  # In a station, a longer gap between epochs is logged as a stalled input.
 _CLOCK_SET_S = 5.0
 
 
@@ -145,7 +146,7 @@ class EventLog:
             self._add_reason(REASON_CODES[reasons[first]], starts_s[first], ends_s[last], limit_s)
 
     def _add_fades(self, fade_db: np.ndarray, starts_s: np.ndarray, ends_s: np.ndarray) -> None:
-        """Detect fades from one-second means, which the summary's deepest fade also uses."""
+        """Detect fades from one-second means, as the summary does for its deepest fade."""
         rows = np.hstack([self._second, [starts_s, ends_s, fade_db]])
         seconds = Groups(rows[1] - self._clock_offset_s + 1e-6, 1)
         self._second, depths_db = rows[:, seconds.starts[-1] :], seconds.mean(rows[2])[:-1]
@@ -167,7 +168,11 @@ class EventLog:
         self._clock_offset_s = offset_s
 
     def add(self, epochs: np.ndarray, ends_s: np.ndarray, reasons: np.ndarray) -> None:
-        """Add epochs. `ends_s` has their end times, and `reasons` their REASON_CODES indices."""
+        """Add epochs.
+
+        `ends_s` has each epoch's end time. `reasons` has the reason for the link state in each
+        epoch, as an index into `REASON_CODES`.
+        """
         self._follow_clock(ends_s[-1] - epochs["time_s"][-1])
         starts_s = ends_s - epochs["epoch_s"]
         self._begin(starts_s[0])
@@ -190,9 +195,10 @@ class EventLog:
         self._end_s = max(self._end_s, now_s)
 
     def add_warnings(self, now_s: float, holding: list[Notice], shown: list[Notice]) -> None:
-        """Log the active warnings, which are in `holding`.
+        """Log the start and the end of each warning.
 
-        A warning is closed only when it leaves `shown`, shortly after it was last active.
+        `holding` lists the warnings that are active now. `shown` also includes those that were
+        active a short time ago. A warning's end is logged only when it is no longer in `shown`.
         """
         self._begin(now_s)
         for notice in holding:

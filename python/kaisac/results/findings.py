@@ -25,8 +25,8 @@ _STEP_DOWN = COMMAND_REASONS.index("step_down")
 _FLARE_PEAK_S = 900
 _NOTABLE_OUTAGE_S = 5
 _SHORT_RUN_S = 3600  # An alarm within this time of the start is also given in elapsed seconds.
-# An alert still confirms an alarm this long after its end, because X-ray files are some minutes
-# late.
+# A flare alert from X-ray data still confirms a TEC alarm this long after the alarm has ended,
+# because X-ray files are some minutes late.
 _LATEST_ALERT_S = 300
 _LINK_PORTS = "reports", "transmitter"
 _ALARM_NAMES = {
@@ -45,7 +45,7 @@ def _when(time_s: float, time_utc: str | None) -> str:
 
 
 def with_outage(finding: str, availability: dict[str, float]) -> str:
-    """Return the finding with its statement of the link's downtime added or updated."""
+    """Add the link's downtime to `finding`, the run's one-sentence summary, or update it there."""
     finding = re.sub(r"(, and|; the link) was down for [^,;]+\.$", ".", finding)
     if (down_s := availability["watched_s"] - availability["available_s"]) <= _NOTABLE_OUTAGE_S:
         return finding

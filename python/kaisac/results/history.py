@@ -16,8 +16,8 @@ from .stored_epochs import Columns, StoredEpochs
 from .tables import text_cell
 from .trends import NAMES, STORED, TRENDS, by_time, quantities, read_trends
 
-# At most this much of epochs.csv is read in full. It is half an hour at 10 Hz, and takes 0.2 s to
-# read.
+# A time range that takes more bytes of epochs.csv than this is not read in full. This size holds
+# half an hour at 10 Hz, and takes 0.2 s to read.
 _MOST_BYTES = 3 << 20
 _SAMPLES_PER_BIN = 2
 

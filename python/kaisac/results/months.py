@@ -38,7 +38,8 @@ class Period:
     available_s: float = 0.0
     bits_hz: float = 0.0  # the bits delivered per hertz of bandwidth
     alarms: int = 0
-    # This is always 0 for a day, because the time lies between day folders.
+    # The time in which the station was not running. It is always 0 for a single day, because such
+    # time falls between one day folder and the next.
     not_watched_s: float = 0.0
 
     def add(self, day: "Period") -> None:
@@ -79,8 +80,8 @@ def _listed_s(summary: dict[str, Any]) -> np.ndarray:
 def stored_settings(summary: dict[str, Any]) -> Settings:
     """Rebuild the settings from a summary.
 
-    Only values that differ from their defaults count as given by the user. A stored `policy` is
-    never loaded.
+    Only values that differ from their defaults count as given by the user. The setting `policy` is
+    reset to its default, so a stored policy is never loaded.
     """
     defaults = json.loads(json.dumps(Settings().values()))
     stored = (summary.get("settings", {}) | {"policy": defaults["policy"]}).items()
@@ -108,7 +109,8 @@ class _Day:
         self.start_utc_s = float(np.datetime64(folder.name[:10], "s").astype(int))
         self.period = Period(folder.name, DAY_S, float(summary["duration_s"]))
         self.period.alarms = len(summary["alarms"])
-        # Release 1.2 counted the time of a slow or irregular receiver several times over.
+        # With a slow or irregular receiver, release 1.2 stored times that are several times too
+        # long. They are divided by this factor.
         self._overcount = 1.0
         if link := summary.get("availability"):
             self.period.watched_s = watched_s = float(link["watched_s"])
@@ -131,7 +133,7 @@ class _Day:
         self.settings = stored_settings(summary)
 
     def is_whole(self, path: Path) -> bool:
-        """Return whether the seconds file covers nearly all the time that the summary counts."""
+        """Return whether this seconds.bin covers nearly all the time in the day's summary."""
         if not self.listed_s.any():
             return True
         stored_s = sum(part["span_s"].sum() for part in read_seconds(path)) if path.exists() else 0

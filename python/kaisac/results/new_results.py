@@ -33,8 +33,8 @@ def check_replaceable(path: Path, is_own: bool, inputs: Iterable[Path]) -> None:
 class NewResults:
     """A context manager in which a command writes its files into `folder`.
 
-    `names` lists the files that the command may write. Earlier results that are named in `outdated`
-    are removed as well.
+    `names` lists the files that the command may write, which replace earlier results of the same
+    name. `outdated` lists other earlier results that must be removed.
 
     The results of a `live` input cannot be recreated, so they are kept even after an error. If they
     replace nothing, they are written directly into `out`, where other programs can read them during

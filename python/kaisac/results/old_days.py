@@ -15,8 +15,8 @@ from ..sensing.orbit import Orbit
 from ..settings import Settings
 from .folder import draft_of
 
-# A day continues the previous day's run if `time_s` advances by no more than this. A station's
-# `time_s` does not restart at midnight.
+# A day continues the previous day's run if its first `time_s` is at most this much later than that
+# day's last. A station's `time_s` does not restart at midnight.
 _SAME_RUN_S = 60
 _USED = (
     *("tones_hz", "system_noise_k", "clear_sky_cn0_dbhz", "clear_sky_level_db"),
@@ -36,7 +36,10 @@ def _range_m(epochs: np.ndarray, orbit: Orbit) -> np.ndarray:
 
 
 class OldDays:
-    """Reading a day is slow, so the result is kept in `cache`, outside the station's folder."""
+    """Recomputes the one-second records of stored days.
+
+    Reading a day is slow, so the result is kept in `cache`, outside the station's folder.
+    """
 
     def __init__(self, cache: Path) -> None:
         self._cache = cache

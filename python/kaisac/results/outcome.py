@@ -79,8 +79,8 @@ class Outcome:
         self.findings, self._passes = Findings(settings, ladder), Passes(settings, live)
         self.overview, self.log = Overview(), EventLog(settings, live)
         self._link = LinkState(settings, ladder)
-        # Added to the event log's times to give UTC. Those times are already UTC in a station, and
-        # are `time_s` otherwise.
+        # The offset that converts the event log's times to UTC. It is 0 for a station, which logs
+        # in UTC. A run on files logs in `time_s`, and sets the offset from its first epoch.
         self.utc_offset_s = 0.0 if live else np.nan
         self.views: list[Any] = []  # the tracker's spectrum and carriers for each tone
         self.paths: PathOverview | None = None  # set only if the input is a GNSS receiver
@@ -152,9 +152,9 @@ class Outcome:
     ) -> dict[str, Any]:
         """Return the summary of the epochs so far."""
         own = self.findings.notices()
-        # Remove duplicate warnings. A warning from a recording's header takes precedence over the
-        # same warning from the epochs. A station's live warnings (`seen`) come last, because their
-        # times are less exact.
+        # Keep one warning for each code. The caller's `notices`, such as those from a recording's
+        # header, take precedence over those found in the epochs. A station's live warnings (`seen`)
+        # have the lowest precedence, because their times are less exact.
         own = [one for one in own if all(one.code != other.code for other in notices)]
         notices = [*notices, *(one for one in seen if all(one.code != o.code for o in own)), *own]
         record = self.record()

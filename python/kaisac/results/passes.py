@@ -12,7 +12,7 @@ from ..settings import Settings
 from ..status.link_state import IS_DOWN, under_mask
 from .record import Record
 
-# A satellite whose elevation varies by less is stationary and has no passes.
+# A satellite whose elevation varies by less than this is stationary, and has no passes.
 _LEAST_SWING_DEG = 1.0
 # A longer gap in the epochs starts a new pass. In any orbit, a satellite stays below the horizon
 # for longer than this.
@@ -41,10 +41,10 @@ class _Span:
         self.peak_fade_db = np.fmax.reduce(epochs["fade_db"], initial=self.peak_fade_db)
 
     def times(self, record: Record, live: bool) -> Counter[str]:
-        """Return the period's totals.
+        """Return the period's totals, such as the time that the link was monitored and available.
 
-        A gap in a station's epochs is a stall, and counts as watched time. A gap in a log file does
-        not count, because the link's state in it is unknown.
+        A gap in a station's epochs is a stalled input, and counts as monitored time (`watched_s`).
+        A gap in a log file does not count, because the link's state during that gap is unknown.
         """
         within = {"first_s": self.first_s, "last_s": self.last_s}
         present_s = self.last_s - self.first_s if live else self.sums["present_s"]

@@ -17,15 +17,21 @@ from .stored_epochs import StoredEpochs
 
 LOG, LOG_END = "log.jsonl", "log_end.jsonl"
 _ENDINGS = ("stop", "last_seen", "continues")
-_SAME_RUN_S = 5.0  # If a station ran through midnight, its two days are at most this far apart.
+# If a station ran through midnight, one day's log ends at most this long before the next begins.
+_SAME_RUN_S = 5.0
 _READ_ERRORS = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
-_TIME_KEYS = {"time": "time_utc", "earlier_s": "earlier_utc"}  # each key in memory, and in the file
+# Maps the key of each time in memory to its key in the file.
+_TIME_KEYS = {"time": "time_utc", "earlier_s": "earlier_utc"}
 _TEXT_KEYS = ("reason", "code", "message", "kind")
 
 
 @dataclass(frozen=True)
 class Event:
-    """One event. If the log ended before the event did, `cut` is that ending, from `_ENDINGS`."""
+    """One event, such as an outage or a fade.
+
+    If the log ended while the event was in progress, `cut` says how the log ended. It is then one
+    of `_ENDINGS`, and is otherwise empty.
+    """
 
     kind: str
     start_s: float
@@ -125,7 +131,8 @@ class Record:
     @classmethod
     def of_day(cls, folder: Path) -> "Record":
         """Read a day's event log. A missing start or ending is inferred from the epochs."""
-        # Read this file first, so that it is never newer than the log's lines.
+        # A running station keeps provisional closing lines in log_end.jsonl. Read that file first,
+        # so that its lines are never newer than those read from log.jsonl.
         ending = read_lines(folder / LOG_END)
         lines = read_lines(folder / LOG)
         if not (lines and lines[-1]["event"] in _ENDINGS):
@@ -142,7 +149,7 @@ class Record:
 
     @property
     def is_complete(self) -> bool:
-        """Whether the log has all the events needed for availability. Release 1.2's do not."""
+        """Whether availability can be computed from the log. It cannot for release 1.2."""
         runs = self.of_kind("running")
         return bool(runs) and "format_version" in runs[0].fields["first"]
 
@@ -175,8 +182,8 @@ class Record:
 def _between(end: Line, start: Line) -> list[Event]:
     """Return the `not_watched` event between an ending and the next start, if there is one."""
     gap_s = start["time"] - end["time"]
-    # A gap after `continues` is not downtime: either the clock was set, or the user has deleted the
-    # days in between.
+    # A log that ends with `continues` was closed while the station kept running. A gap after it is
+    # not downtime: either the clock was set, or the user has deleted the days in between.
     if end["event"] == "continues" or gap_s <= (
         _SAME_RUN_S if start["event"] == "continued" else 0
     ):
@@ -190,7 +197,7 @@ def joined(records: Iterable[Record]) -> Record:
     An event that continues through midnight is merged into a single event.
     """
     events: list[Event] = []
-    # The index of each event that was still open at the last ending.
+    # For each event that was in progress when the previous log ended, its index in `events`.
     going_on: dict[tuple[str, str], int] = {}
     carried: dict[tuple[str, str], int] = {}
     end: Line = {}

@@ -13,7 +13,8 @@ from .. import kaisac_python as native
 from ..control.ladders import Ladder
 from ..epochs import EPOCH
 
-# Each column's number of digits and format letter. See `text_column` in lib/files/epoch_text.h.
+# Each column's format: a number of digits, followed by a letter for the notation. `text_column` in
+# lib/files/epoch_text.h defines the letters.
 _COLUMNS = {
     "time_s": "6f",
     "time_utc": "0T",

@@ -25,13 +25,17 @@ _NOT_STORED = "dvtec_low_tecu", "dvtec_high_tecu", "z_threshold", "margin_ahead_
 NAMES = ("time", *STORED, *_NOT_STORED)
 ROW = {name: row for row, name in enumerate(NAMES)}
 TREND = np.dtype([("utc_s", "<f8"), ("low", "<f4", len(STORED)), ("high", "<f4", len(STORED))])
-# A results page shows every epoch of a run up to this length, which is 55 minutes at 10 Hz.
+# A results page shows every epoch of a run with up to this many epochs, which is 55 minutes at 10
+# Hz.
 MOST_BINS = 1 << 15
 _BATCH_EPOCHS = 256
 
 
 def quantities(time_s: np.ndarray, epochs: Any, ladder: Ladder, **more: np.ndarray) -> np.ndarray:
-    """Return a row for each of `NAMES`. `epochs` may also be a mapping with only some fields."""
+    """Return the plotted quantities, with a row for each of `NAMES` and a column for each epoch.
+
+    `epochs` may also be a mapping that has only some of the epoch fields.
+    """
     unknown, names = np.full(len(time_s), np.nan), getattr(epochs, "dtype", None)
 
     def field(name: str) -> np.ndarray:
@@ -56,13 +60,13 @@ def quantities(time_s: np.ndarray, epochs: Any, ladder: Ladder, **more: np.ndarr
 
 
 def merged(extremes: Any, starts: np.ndarray) -> np.ndarray:
-    """Merge columns into bins, each of which begins at one of the indices in `starts`."""
+    """Merge the time bins of `extremes` into longer ones, which begin at the indices `starts`."""
     lows, highs = extremes
     return np.array([np.fmin.reduceat(lows, starts, 1), np.fmax.reduceat(highs, starts, 1)])
 
 
 def by_time(extremes: Any, bin_s: float) -> np.ndarray:
-    """Merge consecutive columns that fall in the same `bin_s` interval of time."""
+    """Merge the consecutive time bins of `extremes` that fall in the same interval of `bin_s`."""
     return merged(extremes, np.flatnonzero(np.diff(extremes[0][0] // bin_s, prepend=np.nan) != 0))
 
 

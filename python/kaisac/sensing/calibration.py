@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Defines the paper's frozen calibration, and reads and writes its file."""
+"""Defines the paper's calibration, which is made once on quiet data, and reads its file."""
 
 import json
 import math
@@ -34,7 +34,9 @@ class DetectorCalibration:
 class Calibration:
     settings: dict[str, float]  # the settings for which the calibration is valid
     detectors: dict[str, DetectorCalibration]  # keyed by the value of the setting `detector`
-    outage_offset_db: dict[str, float]  # the paper's constant c, for each value of `filter`
+    # For each value of the setting `filter`, the offset that gives a mean outage risk of 0.10 in
+    # quiet times. The paper calls it c.
+    outage_offset_db: dict[str, float]
 
     def text(self) -> str:
         return json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}, indent=1) + "\n"

@@ -49,14 +49,14 @@ class Differencer:
     def __init__(self, settings: DifferencerSettings) -> None:
         self.settings = settings
         self._arcs = native.arc_monitor()
-        # Values that messages have set, which override the epochs' fields. Any thread may add to
-        # them.
+        # Epoch fields that the block's input messages have set. These values override the ones in
+        # the epochs. Any thread may add entries.
         self.told: dict[str, float] = {}
         self._corrections = 0  # the number of times that `elevation_deg` has been changed
 
     def configure(self, settings: DifferencerSettings) -> None:
-        # Changing the elevation setting steps the mapping factor, although the path has not moved.
-        # A new arc starts, so that the step is not mistaken for a change of TEC.
+        # A new `elevation_deg` setting makes the mapping factor jump, although the path has not
+        # moved. A new arc starts, so that the jump is not mistaken for a change of TEC.
         self._corrections += settings.elevation_deg != self.settings.elevation_deg
         self.settings = settings
 

@@ -17,24 +17,28 @@ from .calibration import Calibration, check_held, load_calibration
 # the slowest filter covers the longer ones.
 _ONSETS_S = (20.0, 60.0, 180.0)
 _BINS_PER_ONSET = 20
-# The length of the baseline before a rise, and its minimum, in multiples of the rise time.
+# The length of the baseline that precedes a rise, in multiples of the rise time.
 _BASELINE_ONSETS = 5
+# The shortest baseline that a filter can work with, also in multiples of the rise time.
 _LEAST_BASELINE_ONSETS = 2
+# The baseline also needs at least this many time bins.
 _LEAST_BASELINE_BINS = 4
 
-# The apparent rise in 60 s that the quiet ionosphere's own variation causes. Each filter assumes
-# this value until it has measured the variation itself.
+# A quiet ionosphere's TEC varies by itself, and this is the apparent rise that it gives in 60 s.
+# Each filter assumes this value until it has measured the variation.
 _PRIOR_WANDER_TECU = 0.05
-_WANDER_SAFETY = 2.0  # a safety factor, because that variation has heavier tails than a Gaussian
-# With this lower limit on sigma, a rise must reach 0.18 TECU at the usual threshold. Ionospheric
-# waves on a quiet night stay below that. A significant flare exceeds it within seconds of emerging
-# from the noise.
+# A safety factor on the quiet ionosphere's variation, which has heavier tails than a Gaussian.
+_WANDER_SAFETY = 2.0
+# The lower limit on the standard deviation of a fitted rise. With it, a rise must reach 0.18 TECU
+# to cross the usual threshold. Ionospheric waves on a quiet night stay below 0.18 TECU, whereas a
+# significant flare exceeds it within seconds of emerging from the noise.
 _LEAST_SIGMA_TECU = 0.04
 # The threshold is designed for this fraction of the requested false-alarm rate, because the noise
 # is only an estimate. `./dev bench false-alarms` checks the resulting rate.
 _DESIGN_FRACTION = 0.75
 
-# The paper specifies no template, so ours has the rise and decay times of a typical flare.
+# The paper does not specify its matched filter's template. Ours is sampled every `_PAPER_BIN_S`,
+# and has the rise and decay times of a typical flare.
 _PAPER_BIN_S = 1.0
 _PAPER_RISE_S, _PAPER_DECAY_S = 60.0, 600.0
 

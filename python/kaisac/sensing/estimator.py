@@ -11,11 +11,13 @@ from ..settings.sensing import FilterSettings
 
 UNCERTAINTY = np.dtype([(name, float) for name in ("level", "cross", "rate", "rate_noise")])
 
-# Each model's process noise for the rate of dVTEC, in (TECU/s)^2/s. The models range from a quiet
-# ionosphere to the rise of the largest flares.
+# The filter runs five models in parallel, and this is each one's process noise for the rate of
+# dVTEC, in (TECU/s)^2/s. The slowest model describes a quiet ionosphere, and the fastest describes
+# the rise of the largest flares.
 _RATE_NOISE = (1e-10, 5e-9, 2.5e-7, 1e-5, 3e-4)
-# The models' probabilities at the start, and at an alarm.
+# The five models' probabilities when the filter starts.
 _START_WEIGHTS = (0.5, 0.49, 0.01, 1e-4, 1e-6)
+# The five models' probabilities when a flare alarm is raised.
 _ALARM_WEIGHTS = (0.0, 0.1, 0.3, 0.5, 0.1)
 # The mean time to switch from each model to the next slower one.
 _TO_SLOWER_S = (600.0, 200.0, 100.0, 40.0)

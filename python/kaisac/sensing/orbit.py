@@ -19,7 +19,8 @@ from .geometry import site_frame
 
 _UNIX_EPOCH_JD = 2440587.5
 _DAY_S, _SIDEREAL_DAY_MIN = 86400.0, 1436.07
-# How long to wait for UTC. A program may set its radio's clock shortly after it starts.
+# How long the input may lack UTC time stamps before that is an error. A program may set its radio's
+# clock shortly after it starts.
 _UTC_WAIT_S = 30.0
 # A spur drifts by less than this during a pass. At 2 GHz and above, a satellite's Doppler shift
 # changes by more within a minute.
@@ -28,8 +29,9 @@ _SPUR_DRIFT_HZ = 2000.0
 # elements.
 _SURELY_SET_DEG = -2.0
 
-# Elements older than this cause a warning. A satellite in low orbit drifts some kilometres a day
-# from its elements, whereas station-keeping holds one in high orbit in place.
+# Elements cause a warning when they are older than `_OLD_DAYS_LOW` for a low orbit, or
+# `_OLD_DAYS_HIGH` for a high one. A satellite in low orbit drifts some kilometres a day from its
+# elements, whereas station-keeping holds one in high orbit in place.
 _OLD_DAYS_LOW, _OLD_DAYS_HIGH = 7, 30
 _LOW_ORBIT_RAD_MIN = 2 * np.pi / 225
 
@@ -226,8 +228,9 @@ class Orbit:
             )
             local_line, local_hz = last_local = received[:, last_true(local)]
             self._local_lines[tone] = last_local[:, -1]
-            # If the elements predict the pass too late, that carrier may be the satellite itself.
-            # Its changing Doppler shift then distinguishes it from a spur.
+            # If the elements predict the pass too late, a carrier received before the predicted
+            # rise may be the satellite itself. Its changing Doppler shift then distinguishes it
+            # from a spur.
             stays = np.abs(received[1, 1:] - local_hz) < _SPUR_DRIFT_HZ
             silent = under | ((lines == local_line) & stays)
             epochs[f"locked_{tone}"][silent] = 0

@@ -13,7 +13,8 @@ class Tuning:
     tuner_hz: float  # the tone's IF if `center_hz` is an IF, and otherwise its radio frequency
     center_hz: float
     inverted: bool
-    # Whether the spectrum is inverted in a way that `tuner_hz` does not account for.
+    # Whether the spectrum is inverted and still needs mirroring. This is false for an IF from a
+    # high-side oscillator, because `tuner_hz` already accounts for that inversion.
     mirror_tuner: bool
 
     @property

@@ -18,7 +18,8 @@ from .modem import DELAY_S
 from .rain import Curve
 
 Report = dict[str, Any]
-# A policy takes the next epochs and the new reports, some of which have not yet arrived.
+# A policy takes the next epochs and the modem's new reports, and returns commands. A report's
+# `arrived_s` may lie in the future, and the policy must not use the report before that time.
 Policy = Callable[[np.ndarray, list[Report]], list[Command]]
 _AWAITED_FRAMES = 8  # The receiver never lags the transmitter by more frames than this.
 

@@ -12,8 +12,8 @@ from ..problems import InputError, Notice
 from ..settings.simulation import LogSettings
 from .rain import Curve
 
-# In nearly any log, this percentile is a dry-weather level that is still below the peaks of
-# scintillation.
+# This percentile of the level is taken as the clear-sky level. In nearly any log it lies in dry
+# weather, but below the peaks of scintillation.
 _CLEAR_PERCENTILE = 80
 
 

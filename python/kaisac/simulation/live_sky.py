@@ -14,7 +14,7 @@ _OVER_AFTER_DECAYS = 20
 
 
 class LiveSky(Sky):
-    """Each method takes the time of its change, and affects the channel only from then on."""
+    """A scenario that can be changed while it runs. A change applies from its `time_s` onwards."""
 
     def __init__(self, settings: SkySettings, fade_db: float) -> None:
         super().__init__(settings, dvtec_tecu=self._flares_tecu)

@@ -5,7 +5,8 @@ import numpy as np
 
 from ..epochs import last_true
 
-# These values are modelled on a commercial ACM modem.
+# The interval between reports, their delay, their noise and their resolution. The values are
+# modelled on a commercial ACM modem.
 STEP_S, DELAY_S, NOISE_DB, RESOLUTION_DB = 0.25, 0.25, 0.25, 0.1
 
 
@@ -16,7 +17,10 @@ def modem_reports(
     lock_db: float,
     random: np.random.Generator,
 ) -> dict[str, np.ndarray]:
-    """Return the epochs' report fields. No reports are sent while the Es/N0 is below `lock_db`."""
+    """Return the epoch fields that hold a modem's reports, for this true Es/N0.
+
+    No reports are sent while the Es/N0 is below `lock_db`.
+    """
     measured_s = np.arange(time_s[0], time_s[-1] - DELAY_S, max(STEP_S, epoch_s))
     true_db = np.interp(measured_s, time_s, esn0_db)
     noisy_db = true_db + NOISE_DB * random.standard_normal(len(measured_s))

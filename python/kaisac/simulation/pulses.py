@@ -5,7 +5,8 @@ import numpy as np
 from gnuradio.filter import firdes
 from scipy import signal
 
-# Cubic interpolation at four samples per symbol has an error of -50 dB.
+# The pulses are made at `_OVERSAMPLING` samples per symbol, where cubic interpolation has an error
+# of -50 dB. Each pulse extends `_REACH_SYMBOLS` to either side of its peak.
 _OVERSAMPLING, _REACH_SYMBOLS = 4, 16
 
 

@@ -10,8 +10,9 @@ from ..problems import InputError
 from ..settings.part import per_tone
 from .sky import Sky
 
-# The phase is generated as one parabola per hop. For a low orbit at `_HOP_AT_HZ`, a hop of `_HOP_S`
-# gives an error of 1e-5 rad. The error grows with the cube of the hop's length.
+# The phase is generated in short segments, called hops, and is a parabola within each. For a low
+# orbit at the frequency `_HOP_AT_HZ`, a hop of `_HOP_S` gives an error of 1e-5 rad. The error grows
+# with the cube of the hop's length, so lower frequencies use longer hops, up to `_LONGEST_HOP_S`.
 _HOP_S, _HOP_AT_HZ, _LONGEST_HOP_S = 0.01, 20e9, 0.1
 _BATCH_SAMPLES = 1 << 16
 _RMS = 0.2  # A channel's rms amplitude in clear sky, chosen to fit a 16-bit file.
@@ -39,7 +40,10 @@ class Synthesizer:
         self._noise_rms = _RMS / np.sqrt(1 + carriers.sum())
 
     def batch(self, start: int, random: np.random.Generator) -> np.ndarray:
-        """Return samples from index `start`, one row per channel, or none after the end."""
+        """Return a batch of samples from index `start`, with one row per channel.
+
+        The batch is empty once the scenario has ended.
+        """
         rate_hz, channels = self._sky.settings.sample_rate_hz, len(self.centers_hz)
         if 0 < self.samples <= start:
             return np.empty((channels, 0), np.complex64)

@@ -55,7 +55,10 @@ def _rain_curve(settings: SkySettings) -> Curve | None:
 
 
 def fade_curves(settings: SkySettings) -> tuple[Curve, Curve]:
-    """Return the sum of the bell-shaped fade and the rain, without and with scintillation."""
+    """Return two curves of the fade against time, first without and then with scintillation.
+
+    The fade is the rain plus the bell-shaped fade that `fade_depth_db` sets.
+    """
     rain_db = _rain_curve(settings)
 
     def fade_db(time_s: np.ndarray) -> np.ndarray:
@@ -76,13 +79,17 @@ class Truth:
     dvtec_tecu: np.ndarray
     stec_tecu: np.ndarray
     fade_db: np.ndarray
-    path_loss_db: np.ndarray  # Relative to the range at which the link's Es/N0 is `esn0_db`.
+    # The extra free-space loss, relative to the range at which the link's Es/N0 equals `esn0_db`.
+    path_loss_db: np.ndarray
     cn0_dbhz: list[np.ndarray]
     phases_rad: list[np.ndarray]  # Relative to carriers at the tones' nominal frequencies.
 
 
 class Sky:
-    """The scenario that the settings describe. A curve passed in overrides the settings' curve."""
+    """The simulated scenario: the ionosphere, the rain and the orbit that the settings describe.
+
+    A function of time given as `dvtec_tecu` or `fade_db` replaces the one from the settings.
+    """
 
     def __init__(
         self,

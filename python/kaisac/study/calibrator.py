@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Makes the paper's frozen calibration from epochs in which the ionosphere is quiet."""
+"""Makes the paper's one-time calibration from epochs in which the ionosphere is quiet."""
 
 import numpy as np
 from scipy import optimize, stats
@@ -48,7 +48,10 @@ class _Blocks:
 
 
 def outage_offset_db(forecast: Margin, settings: Settings) -> float:
-    """Return the paper's constant c, the offset that gives these forecasts a mean risk of 0.10."""
+    """Return the margin offset that gives these forecasts a mean outage risk of 0.10.
+
+    The paper calls this offset c.
+    """
     ladder = load_ladder(settings)
 
     def excess(offset_db: float) -> float:

@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Scores every policy on every flare, under both fair scoring and paper scoring."""
+"""Scores every policy on every flare, in two ways.
+
+Fair scoring uses the link's true margin, and delays each command. Paper scoring follows the paper:
+it uses the estimated margin, and grants the paper's policies extra margin while they adapt.
+"""
 
 import itertools
 from collections.abc import Sequence
@@ -35,7 +39,10 @@ def _alarm_after_s(epochs: np.ndarray) -> float:
 
 
 def _crest(trial: Trial) -> Row:
-    """Return the paper's peak statistics, for the minute around the peak of its forecast."""
+    """Return the gains of the paper's policy over a fixed MCS, in BLER and in goodput.
+
+    As in the paper, they cover the minute in which the forecast of the required margin peaks.
+    """
     fixed, adapted = (trial.score(policy, PAPERS) for policy in ("no-adapt", "adapt-1+2"))
     middle, half = np.argmax(trial.papers["forecast_db"][trial.scored]), fixed.minute_epochs // 2
     minute = slice(max(middle - half, 0), middle + half + 1)
@@ -71,7 +78,10 @@ def _fair_figures(
 def score_flares(
     events: Sequence[Event], settings: Settings, own: Sequence[Contender], run: Mapper
 ) -> FlareScores:
-    """Score the built-in and the user's policies with fair scoring, on flares that are scaled."""
+    """Score the built-in and the user's policies with fair scoring.
+
+    The flares must already be scaled to the study's peak TEC.
+    """
     (tuned,) = tuned_acms(settings, settings.flare_tecu, [settings.command_delay_s])
     cases = [(event, settings, number, own, tuned) for number, event in enumerate(events)]
     figures, notices = zip(*run("Scores", _fair_figures, cases), strict=True)
@@ -122,10 +132,11 @@ def _compare(
 
 
 def _at_equal_goodput(rivals: np.ndarray) -> tuple[float, float, float]:
-    """Return our goodput, our worst-minute BLER, and the best such BLER of an ACM at that goodput.
+    """Compare the policy `risk+reports` with reactive ACMs that reach the same goodput.
 
-    `rivals` holds the goodput and the worst-minute BLER for each flare and policy. The first policy
-    is `risk+reports`, and the others are the candidate ACMs.
+    The results are that policy's goodput, its BLER in the worst minute, and the lowest worst-minute
+    BLER that an ACM achieves at that goodput. `rivals` holds the goodput and the worst-minute BLER
+    for each flare and policy. Its first policy is `risk+reports`, and the others are the ACMs.
     """
     (goodput, ours), acms = rivals.mean(axis=0)[0], rivals.mean(axis=0)[1:]
     acms = acms[np.argsort(-acms[:, 0])]

@@ -27,7 +27,8 @@ _AFTER_PEAK_S = 3600.0
 _TAIL_S = 300.0  # After the end of the data, the flux is assumed to decay with this time constant.
 _LOG_STEP_S = 30.0
 _LOG_LEAD_S = 300.0
-# An alarm is only a precursor if another alarm starts before dVTEC reaches this share of its peak.
+# An alarm is skipped as a mere precursor of a flare if a later alarm starts while dVTEC is still
+# below this share of its peak.
 _PRECURSOR_SHARE = 0.2
 
 
@@ -81,9 +82,9 @@ class Event:
 
 
 def response_tecu(excess_w_m2: np.ndarray, zenith_deg: np.ndarray | float) -> np.ndarray:
-    """Return dVTEC at the end of each minute of flux.
+    """Return the dVTEC that an X-ray flux causes, given one flux value per minute.
 
-    The model is two first-order lags in series.
+    Each result applies at the end of its minute. The model is two first-order lags in series.
     """
     lag = [1.0], [1.0, -np.exp(-MINUTE_S / _DECAY_S)]
     sunlight = np.maximum(np.cos(np.radians(zenith_deg)), 0) ** _ZENITH_POWER

@@ -90,9 +90,9 @@ def _on_noise(settings: Settings) -> tuple[float, float]:
 def flare_study(
     events: list[Event], settings: Settings, run: Mapper, own: Sequence[Contender] = ()
 ) -> FlareStudy:
-    """Run the study on events that are already scaled.
+    """Run the study on flares that are already scaled to the study's peak TEC.
 
-    The first event is used for the plots and the bootstrap.
+    The first flare is used for the plots and the bootstrap.
     """
     scores = score_flares(events, settings, own, run)
     tables = compare(events, settings, own, run) | {"comparison": scores.table}

@@ -12,15 +12,16 @@ from ..problems import InputError
 from ..xrays.reader import LEAST_RISE, MINUTE_S, XraySeries
 
 _WEAKEST_W_M2 = 1e-7  # class B1
-# The onset is where the flux passes this share of its rise. A smaller change cannot be told from
-# the variation before the flare.
+# The onset is the time at which the flux has completed this share of its rise to the peak. A
+# smaller change cannot be distinguished from the variation before the flare.
 _ONSET_SHARE = 0.05
 _LONGEST_RISE_S = 5400
 _BRIDGED_GAP_S = 200  # A longer gap splits the series into separate stretches.
 _NEAR_S = 900
 
-# A tenfold fall within three minutes is too fast for a flare. It means that the Earth has eclipsed
-# the Sun.
+# A fall by the factor `_ECLIPSE_FALL` within `_ECLIPSE_FALL_S` is too fast for a flare. It means
+# that the Earth hides the Sun from the satellite, which is assumed to last at most
+# `_LONGEST_ECLIPSE_S`.
 _ECLIPSE_FALL, _ECLIPSE_FALL_S, _LONGEST_ECLIPSE_S = 10, 180, 5400
 _PENUMBRA_S = 150
 
@@ -45,7 +46,11 @@ class Flare:
 
 
 def _sunlit(utc_s: np.ndarray, flux: np.ndarray, step_s: float) -> np.ndarray:
-    """Return a mask that excludes unflagged eclipses, and the partly eclipsed edges of all gaps."""
+    """Return a mask of the samples that were taken in full sunlight.
+
+    It excludes eclipses that the file's quality flags do not mark. It also excludes the samples
+    next to any gap, because the Sun may have been partly eclipsed there.
+    """
     dark = np.zeros(len(utc_s), bool)
     earlier = np.searchsorted(utc_s, utc_s - max(_ECLIPSE_FALL_S, step_s))
     for at in np.flatnonzero(flux[earlier] > _ECLIPSE_FALL * flux):

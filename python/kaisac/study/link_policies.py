@@ -26,7 +26,7 @@ _FRAME_SYMBOLS = 33282  # the length of the longest DVB-S2 frame
 
 
 def command_for(name: str, time_s: float = 0.0) -> Command:
-    """Return a command for this MCS that has pilots on and never expires."""
+    """Return a command that selects the named MCS, with pilots on and no expiry time."""
     return {"time_s": time_s, "mcs": name}
 
 
@@ -55,8 +55,8 @@ class TunedModem:
     """A conventional ACM that uses only the modem's reports, and always sends pilots.
 
     It is tuned on the true Es/N0 of the same scenario on which it is scored. The tuning maximises
-    throughput, while the Es/N0 may be below the MCS's threshold for at most ALLOWED_LOSS of the
-    time.
+    throughput, subject to a limit on outage: the Es/N0 may be below the MCS's threshold for at most
+    the fraction `ALLOWED_LOSS` of the time.
     """
 
     def __init__(self, settings: Settings, ladder: Ladder, esn0_db: np.ndarray) -> None:

@@ -31,12 +31,12 @@ PAPER_ACM = Reactive(smoothing_s=5.0, enter_db=0.0, hysteresis_db=1.0, dwell_s=4
 
 @dataclass(frozen=True)
 class Contender:
-    """A policy that takes part in a study.
+    """A policy that takes part in a study. It is defined by either `policy` or `baseline`.
 
-    Normally the processing chain runs it, with `policy` as the setting of that name. A baseline
-    instead has the function `baseline`, which computes the MCS for a whole flare trial at once from
-    the trial and the tuned ACM. That is faster, and the parameter sweeps score baselines very
-    often.
+    `policy` is a value for the setting `policy`, with which the whole processing chain is run.
+    `baseline` is a function that takes a flare trial and the tuned reactive ACM, and returns the
+    MCS for every epoch at once. The simple reference policies use `baseline`, because it is faster
+    and the parameter sweeps score them very often.
     """
 
     name: str

@@ -28,8 +28,8 @@ MODEMS = [
     for smoothing_s in (0.25, 0.75)
     for window_s, hysteresis_db in ((0, 0.2), (0, 0.5), (1, 0), (3, 0))
 ]
-# `risk` is compared with the modems that use the beacon, and `risk+reports` with those that use the
-# reports.
+# The policies `risk` and `risk+reports`. The first is compared with the modems that measure the
+# fade on the beacon, and the second with those that measure it from Es/N0 reports.
 POLICIES = [one.name for one in BUILT_IN if one.policy == "risk"]
 _RIVALS = [
     np.flatnonzero([modem.uses_reports == with_reports for modem in MODEMS])
@@ -72,8 +72,9 @@ def _spell(
 ) -> tuple[list[np.ndarray], list[Notice]]:
     """Simulate one period of rain, and return four arrays of `RainTrial.sums` and any warnings.
 
-    The arrays are for gr-kaisac's policies at each risk threshold, every modem at every margin, the
-    tuned modems, and the user's policies.
+    The first array is for gr-kaisac's policies at each risk threshold, and the second for every
+    modem at every margin. The third is for the tuned modems, and the fourth for the user's
+    policies.
     """
     trial = RainTrial(settings, gates, own)
     sums = [
@@ -86,7 +87,7 @@ def _spell(
 
 
 def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
-    """Return the margin at which a modem's outage time is `out_s`, and its bits at that margin."""
+    """Return the margin that gives a modem `out_s` of outage, and the bits then delivered."""
     safety, wanted = (-np.log(seconds + 0.1) for seconds in (curve[:, OUT], out_s))
     _, first = np.unique(np.maximum.accumulate(safety), return_index=True)
     margin_db = float(np.interp(wanted, safety[first], _MARGINS_DB[first]))
@@ -94,7 +95,11 @@ def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
 
 
 def _tune(risk: np.ndarray, curves: np.ndarray) -> Tuned:
-    """For each policy and risk threshold, return the best modem of each family with its margin."""
+    """Return the best modems and their margins, tuned to the same outage as gr-kaisac.
+
+    For each policy and risk threshold there are two modems. One adds a fixed margin to the current
+    fade, and the other adds it to the deepest fade in a recent window.
+    """
     tuned = []
     for k, rule in itertools.product(range(len(risk)), ("fixed-margin", "window-minimum")):
         sums, family = risk[k], f"{rule}-reports" if k >= len(risk) / 2 else rule
@@ -155,8 +160,8 @@ def _each_spell(
 ) -> list[Figures]:
     """Return every policy's results in each period of rain, at the first risk threshold."""
     risk, _, modems, users = spells
-    # The index of each policy's first risk threshold. Each threshold has two tuned modems, one from
-    # each family.
+    # The column of `risk` that holds each policy's first risk threshold. Column k of `risk` has two
+    # tuned modems, which are columns 2k and 2k + 1 of `modems`.
     firsts = [0, len(gates)]
     sums = {name: risk[:, k] for name, k in zip(POLICIES, firsts, strict=True)}
     sums |= {tuned[at][0].family: modems[:, at] for k in firsts for at in (2 * k, 2 * k + 1)}

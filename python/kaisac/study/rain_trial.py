@@ -21,13 +21,16 @@ from .scoring import delayed
 SPELL_S = 5 * 3600  # the length of a spell, which is one simulated period of rain
 LOST_DBHZ = 20  # Below this C/N0, the tracker loses a geostationary tone.
 _SETTLING_S = 60
-# The modem loses lock this far below the lowest MCS's threshold. Lock is thus lost at -3 dB with
-# `dvbs2`.
+# The modem loses lock this far below the most robust MCS's threshold. With the MCS table `dvbs2`,
+# that is at an Es/N0 of -3 dB.
 _LOCK_UNDER_LOWEST_DB = 0.65
 
 
 def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settings]:
-    """Return the settings of each spell, cycling through the climates unless the user chose one."""
+    """Return the settings for `count` periods of synthetic rain.
+
+    The periods cycle through the built-in rain climates, unless the user chose a climate.
+    """
     seeds = np.random.default_rng([settings.seed, stream]).integers(2**32, size=count).tolist()
     own = settings.rain_climate or RAIN_CLIMATES.get(settings.rain)
     climates = [own] if own else list(RAIN_CLIMATES.values())
@@ -40,7 +43,7 @@ def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settin
 
 
 def measured_spell(settings: Settings, path: Path, number: int) -> Settings:
-    """Return the settings of a spell that replays a level log.
+    """Return the settings for a period of rain that replays a measured level log.
 
     A log's level also drifts in dry weather. The chain is therefore given the same clear-sky level
     that the scoring uses, and does not learn one.
@@ -98,8 +101,10 @@ class RainTrial:
             False: settings.fade_scale * (settings.cn0_dbhz[0] - cn0_dbhz),
             True: settings.esn0_db - last_reported_db(reports, settings.epoch_s),
         }
-        # Each row is one controller's MCS in every epoch. `risk` and `risk_with_reports` have one
-        # row per risk threshold, and `own` has one per policy of the user's.
+        # `rungs` holds one series for each controller, with its MCS index in every epoch. The
+        # series are split into three arrays. `self.risk` (beacon only) and `self.risk_with_reports`
+        # each have a row for every risk threshold. `self.own` has a row for every policy that the
+        # user supplied.
         ends = len(gates), len(gates) + len(own)
         self.risk, self.own, self.risk_with_reports = np.split(np.array(rungs, int), ends)
         self.notices = [notice for one in owns for notice in one.policy_notices()]

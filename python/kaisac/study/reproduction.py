@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Repeats the paper's experiments: the bootstrap, the ensemble and the parameter sweeps."""
+"""Repeats the paper's experiments: its bootstrap intervals and its parameter sweeps.
+
+The "ensemble" is the sweep over the flare's size, the elevation and the C/N0.
+"""
 
 import itertools
 
@@ -16,7 +19,8 @@ from .workers import Mapper
 
 GATES = (0.2, 0.3, 0.4)
 SCALES, ELEVATIONS_DEG, LEVELS_DBHZ = (3.6, 6.0, 8.4), (30, 40, 50), (49, 52, 55)
-BASE_TECU = 0.5  # the unit that we assume for A_scale, since the paper gives none
+# The paper gives a flare's size as A_scale, without a unit. We take one unit as this peak dVTEC.
+BASE_TECU = 0.5
 HIGH_PASSES_S = (200, 300, 600, 900, 1200)
 HORIZONS_S = (30, 60, 90)
 _PAPERS_PARAMETERS = (
@@ -39,7 +43,10 @@ def _gains(trial: Trial, policy: str, scoring: str) -> dict[str, np.ndarray]:
 
 
 def bootstrap(trial: Trial) -> tuple[ResultTable, dict[str, Estimate]]:
-    """Return the bootstrap table, and the histograms' estimates for a risk above 0.3."""
+    """Return the table of bootstrap intervals, and the estimates to plot as histograms.
+
+    The plotted estimates use only the epochs whose outage risk exceeds 0.3.
+    """
     random, p_out = np.random.default_rng(trial.settings.seed), trial.papers["p_out"][trial.scored]
     paper_block = round(PAPER_BLOCK_S / trial.settings.epoch_s)
     rows, shown = [], {}

@@ -10,14 +10,14 @@ from ..control.ladders import Ladder
 FAIR, PAPERS = "fair", "paper"
 FIXED_PILOTS, SHARED_PILOTS = "fixed", "shared"
 
-# The paper's goodput gains are 3.70 times its BLER gains. At 5 bps/Hz, that ratio implies this
-# pilot fraction.
+# The pilot fraction that the paper's results imply. Its goodput gains are 3.70 times its BLER
+# gains, and that ratio equals 5 bps/Hz times (1 - pilot fraction).
 PAPER_PILOT_FRACTION = 0.26
 PAPER_BONUS_DB = 0.35  # the paper's delta_m, an extra margin that it grants while the link adapts
 
 
 def delayed(values: np.ndarray, delay_s: float, epoch_s: float) -> np.ndarray:
-    """Delay commands by `delay_s`, and by at least one epoch, to give the values in force."""
+    """Return the command in force in each epoch. The delay is at least one epoch."""
     late = min(max(1, round(delay_s / epoch_s)), len(values))
     return np.concatenate([np.full(late, values[0]), values[: len(values) - late]])
 

@@ -57,9 +57,9 @@ def _pick(path: Path, at_utc_s: float | None, settings: Settings) -> tuple[Event
 
 
 def pick_event(path: Path, at: str | None, settings: Settings) -> tuple[Event, list[Notice]]:
-    """Return the largest event, or the event at the time `at`.
+    """Return the file's largest flare, or the flare at the time `at`.
 
-    The event is scaled if `flare_tecu` was given.
+    If the user gave `flare_tecu`, the flare is scaled to that peak dVTEC.
     """
     try:
         at_utc_s = parse_utc_s(at) if at else None
@@ -103,9 +103,9 @@ def study_events(files: Sequence[Path], settings: Settings) -> tuple[list[Event]
 
 
 class StudyInputs:
-    """The scaled flares and the level logs of a study.
+    """The inputs of a study: flares scaled to the peak `flare_tecu`, and logs of rain fades.
 
-    `only` is `flares`, `rain`, or None for both.
+    `only` restricts the study to "flares" or to "rain". None runs both parts.
     """
 
     def __init__(self, paths: Sequence[Path], settings: Settings, only: str | None) -> None:

@@ -8,7 +8,9 @@ from scipy import optimize, signal, special, stats
 
 RESAMPLES = 2000
 PAPER_BLOCK_S = 12.0
-_CORRELATION_TIMES_PER_BLOCK = 6  # `./dev bench coverage` checks the resulting intervals.
+# A bootstrap block is this many correlation times long. `./dev bench coverage` checks how often the
+# resulting intervals contain the true mean.
+_CORRELATION_TIMES_PER_BLOCK = 6
 _LEAST_BLOCKS = 4
 
 

@@ -32,7 +32,8 @@ from .scoring import (
     moving_mean,
 )
 
-# The time of the flare's onset. The first 20 minutes let the filters settle, and are not scored.
+# The flare begins 30 minutes into a trial. The first 20 minutes let the filters settle, and are not
+# scored.
 ONSET_S = 1800.0
 _SCORED_BEFORE_S, _SCORED_AFTER_PEAK_S = 600.0, 3600.0
 _CALIBRATION_SEED = 77
@@ -41,7 +42,8 @@ _CALIBRATION_SEED = 77
 def paper_settings(settings: Settings) -> Settings:
     """Return the settings of the paper's method.
 
-    The paper's plain phase difference works here, because the simulated path does not move.
+    The paper subtracts the two phases without scaling them by frequency. That works here, because
+    the simulated satellite does not move.
     """
     gain_rad_tecu = abs(
         Combination.of(settings.tones_hz[0], settings.tones_hz[1], "plain").gain_rad_tecu
@@ -159,7 +161,10 @@ class Trial:
         return settings.base_margin_db + np.nan_to_num(loss_db)
 
     def cover(self, needed_db: np.ndarray, **changes: float | None) -> np.ndarray:
-        """Return the MCS choices that provide these margins, up to the clear-sky MCS."""
+        """Return an MCS for each epoch that provides the margin `needed_db`.
+
+        No MCS is faster than the clear-sky MCS.
+        """
         given = {name: value for name, value in changes.items() if value is not None}
         rungs = Controller(self.settings.changed(**given)).rungs(self.truth.time_s, needed_db)
         return np.minimum(rungs, self.ladder.resting)

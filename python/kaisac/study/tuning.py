@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tunes the reactive ACM baseline on synthetic flares that are not used for any result."""
+"""Tunes the reactive ACM, a reference policy, on synthetic flares that no result is scored on."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,8 @@ GOODPUT_ALLOWANCE = 0.02
 _EVENTS = 4
 _TUNING_SEED = 78
 _SMOOTHINGS_S = (1.0, 5.0)
-# The candidate step-down thresholds, relative to the margin that the target BLER needs.
+# The spare margins at which the candidate ACMs step down. They are offsets from the spare margin
+# that just meets the target BLER.
 _ENTER_STEPS_DB = np.arange(-1, 0.85, 0.1)
 
 

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Compares `uplink_db` with conventional uplink power control.
+"""Compares gr-kaisac's uplink power control, the output `uplink_db`, with the conventional kind.
 
-A commercial unit adds power equal to a fixed ratio times the drop of the beacon's C/N0.
+A conventional controller raises the power by a fixed multiple of the drop in the beacon's C/N0,
+both in dB.
 """
 
 import math
@@ -22,7 +23,8 @@ from .workers import Mapper
 
 _USUAL = {"tones_hz": 19.7e9, "uplink_hz": 29.5e9}
 _SCATTER = 0.12  # the relative scatter of the uplink-to-downlink attenuation ratio between events
-_SWING_DB, _DAY_S = 0.6, 86400  # The dry-weather C/N0 follows the daily temperature cycle.
+# The dry-weather C/N0 follows the daily temperature cycle, with an amplitude of `_SWING_DB`.
+_SWING_DB, _DAY_S = 0.6, 86400
 # The true system noise temperature is drawn from this range, and the station does not know it.
 _SYSTEM_NOISES_K = (120, 300)
 _STREAM = 4
@@ -34,10 +36,10 @@ def _mean_rain_ratio(settings: Settings) -> float:
 
 
 def _spell(settings: Settings) -> np.ndarray:
-    """Return four rows with one value per second.
+    """Simulate one period of rain, and return four rows with one value per second.
 
-    They are the rain attenuation, the extra uplink power that is needed, our `uplink_db`, and the
-    drop of the C/N0.
+    The rows are the rain attenuation, the extra uplink power that is needed, the extra power that
+    gr-kaisac commands, and the drop of the beacon's C/N0.
     """
     random = np.random.default_rng([settings.seed, _STREAM])
     time_s = np.arange(SPELL_S) + 0.5

@@ -13,8 +13,8 @@ from typing import IO, Any
 
 from ..problems import InputError
 
-# Logs and RINEX files compress by a factor of 3 to 40, whereas a file of blank lines compresses by
-# 1000 or more. Any file may expand by `_FREE_BYTES` beyond the ratio.
+# A file may decompress to `LARGEST_RATIO` times its size, plus `_FREE_BYTES`. Logs and RINEX files
+# compress by a factor of 3 to 40, whereas a file of blank lines compresses by 1000 or more.
 LARGEST_RATIO, _FREE_BYTES = 200, 4_000_000
 _MODULES: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 _UNIX_COMPRESS = b"\x1f\x9d"
@@ -43,7 +43,7 @@ def _uncompress(file: IO[bytes]) -> Iterator[Any]:
 
 
 class _Unpacked(io.RawIOBase):
-    """A decompressed stream that checks the ratio on every read, and so fails early."""
+    """A decompressed stream that checks its expansion on every read, to reject a file early."""
 
     def __init__(self, path: Path, opener: Any) -> None:
         with ExitStack() as opened:

@@ -84,7 +84,11 @@ def encoding_of(start: bytes) -> str | None:
 
 
 def open_text(path: Path) -> IO[str]:
-    """Open a text file. Bytes from a legacy code page become surrogates; see `require_unicode`."""
+    """Open a text file.
+
+    Bytes that are not valid in the file's encoding are read as surrogate characters, which
+    `require_unicode` can reject later.
+    """
     start = head(path)
     encoding = encoding_of(start)
     if encoding is None:

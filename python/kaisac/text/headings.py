@@ -83,7 +83,8 @@ _WORDS |= {word: word for word in _OTHER_WORDS.split()}
 def _split(text: str) -> list[str] | None:
     """Split a run-together name such as `beaconleveldbm` into known words, or return None.
 
-    A final single letter is accepted only after a word of at least four letters.
+    The last word may be a single letter, such as `w` for watts, only if the word before it has at
+    least four letters.
     """
     if text in _WORDS:
         return [text]

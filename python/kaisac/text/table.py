@@ -25,7 +25,9 @@ _DELIMITERS = ",;\t|"
 _HEADER_LINES = 500
 LONGEST_LINE = 100_000
 _CHUNK_CHARS, _LINES_IN_CELL = 1 << 19, 100
-_USUAL_SHARE = 0.02  # A row length is rare if less than this share of the rows have it.
+# A row with too few cells counts as partly written if less than this share of the rows have the
+# same number of cells.
+_USUAL_SHARE = 0.02
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[:.\d]*Z?")
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 # A callback for a line that cannot be read. It receives the line number and the error, and either
@@ -272,8 +274,9 @@ class Table:
     def _fit(self, rows: dict[int, list[str]], skip: Skip) -> None:
         """Make every row as long as the header.
 
-        Some programs omit a row's trailing empty cells, so short rows are padded. A short row of a
-        rare length was only partly written, and is passed to `skip`.
+        Some programs omit a row's trailing empty cells, so short rows are padded. If few other rows
+        have the same length, a short row is instead treated as partly written, and is passed to
+        `skip`.
         """
         width = len(self._names)
         lengths = Counter(map(len, rows.values()))
@@ -290,8 +293,8 @@ class Table:
 class Rows:
     """A batch of rows. Empty cells are read as NaN.
 
-    `plain` holds the already parsed columns that contain only numbers with decimal points. The text
-    is split into cells only when the caller needs more than those columns.
+    `plain` holds the columns that have already been parsed, because they contain only simple
+    numbers. The text is split into cells only when the caller needs more than those columns.
     """
 
     def __init__(

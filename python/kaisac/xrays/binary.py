@@ -58,7 +58,10 @@ def _attribute(variable: Any, name: str) -> Any:
 
 
 def _good(flags: Any) -> np.ndarray:
-    """Return a mask of the good samples, as the file defines them. A non-zero flag may be good."""
+    """Return a mask of the samples whose quality flag means good data.
+
+    Some files define `good_data` by a bit mask, so a non-zero flag can also be good.
+    """
     values = np.nan_to_num(flags[:], nan=-1).astype(np.int64)
     meanings = (_attribute(flags, "flag_meanings") or "").split()
     if "good_data" not in meanings or _attribute(flags, "flag_masks") is None:

@@ -26,7 +26,7 @@ def _label(artist: Any, otherwise: str) -> str:
 
 
 def _points(axes: Any) -> Iterator[tuple[Any, ...]]:
-    """Yield the series name, x, y and value of each plotted point. Only maps have a value."""
+    """Yield the series name, x, y and value of each plotted point. Only heat maps have a value."""
     for number, line in enumerate(axes.lines, 1):
         points = np.array(line.get_xydata(), float)
         # A horizontal or vertical line across the axes has only one data coordinate.
