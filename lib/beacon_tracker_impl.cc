@@ -10,7 +10,8 @@ namespace gr::kaisac
 namespace
 {
 constexpr double half_buffer_s = 0.013;
-// In samples. A larger buffer would not fit into the cache.
+// The upper limit on half an input buffer, in samples. A larger buffer would not fit into the
+// processor's cache.
 constexpr double most_half_buffer = 1 << 17;
 
 //! Returns the input sample rate of each resampling block upstream, nearest block first.

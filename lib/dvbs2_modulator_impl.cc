@@ -19,8 +19,8 @@ namespace
 {
 using stream_kind = dvbs2_modulator::stream_kind;
 
-// Packets that wait longer are dropped. A longer queue would only add delay, because TCP slows down
-// only when it loses packets.
+// Packets that have waited longer than this are dropped. A longer queue would only add delay,
+// because TCP slows down only when it loses packets.
 constexpr double longest_queue_s = 2;
 constexpr size_t most_queued_bytes = 64 << 20;
 constexpr auto idle_poll = std::chrono::milliseconds(1);

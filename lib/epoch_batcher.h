@@ -56,9 +56,9 @@ public:
 
 private:
     using clock = std::chrono::steady_clock;
-    // Batching starts when the signal has gained `least_lead_s` on a clock that runs at
-    // `least_speed` times real time. A live radio that catches up after a stall does not gain that
-    // much.
+    // The duration of the forwarded epochs is compared with the elapsed time multiplied by
+    // `least_speed`. Batching starts when the epochs are ahead by `least_lead_s`. A live radio that
+    // catches up after a stall does not get that far ahead.
     static constexpr double least_lead_s = 1, least_speed = 2;
     static constexpr double longest_wait_s = 0.2;
 
@@ -68,7 +68,8 @@ private:
     }
 
     int d_batch;
-    double d_lead_s = 0; // The signal's lead over `least_speed` times real time.
+    // The duration of the forwarded epochs minus `least_speed` times the elapsed time.
+    double d_lead_s = 0;
     clock::time_point d_last = clock::now(); // When epochs were last forwarded.
 };
 

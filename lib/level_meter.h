@@ -10,7 +10,8 @@ namespace gr::kaisac
 
 //! An ADC counts as clipping if more than this share of its values are at its limit.
 constexpr double clipped_share = 0.005;
-//! Values above this count as full scale. It includes the highest code of an 8-bit ADC.
+//! Values above this count as full scale. The limit is low enough to include the highest code of an
+//! 8-bit ADC.
 constexpr double near_full_scale = 0.99;
 
 //! Measures the peak level and the clipping of an ADC from a subset of its values.

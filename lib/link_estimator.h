@@ -7,8 +7,8 @@
 namespace gr::kaisac
 {
 
-//! Runs the stages that estimate the link's margin before an MCS is chosen. The stages run in a
-//! fixed order, and none can change the state of an earlier one.
+//! Estimates the required margin, from which the controller chooses an MCS. The four members at the
+//! end of this struct process each epoch in order, and none can change the state of an earlier one.
 struct link_estimator {
     explicit link_estimator(const link_config& config)
         : beacon(config.fade), modem(config.esn0_db), cross(config),
@@ -16,8 +16,8 @@ struct link_estimator {
     {
     }
 
-    //! Processes one epoch. `back_off_db` is the Es/N0 that is lost to amplifier back-off with the
-    //! modulation that the modem last received.
+    //! Processes one epoch. `back_off_db` is the loss of Es/N0 from the amplifier back-off that the
+    //! current modulation needs. The current modulation is the one that the modem last received.
     margin_bounds
     process(epoch& now, const ionosphere_margin& ionosphere, double back_off_db, double horizon_s)
     {
@@ -36,8 +36,8 @@ struct link_estimator {
         return bounds;
     }
 
-    //! Writes the final margin into the epoch, with the Es/N0 and the outage risks that follow from
-    //! it.
+    //! Writes the required margin and its forecast into the epoch, with the Es/N0 and the outage
+    //! risks that follow from them.
     void fill(epoch& now, const fade_forecast& margin) const
     {
         const link_config& config = cross.config();
@@ -55,13 +55,15 @@ struct link_estimator {
             return chance_above(margin.at[k], margin.tail, config.resting_limit_db);
         };
         now.p_out = risk(2);
-        // The risks at the three instants are combined as if they were independent (the Dunn-Sidak
-        // rule). They are positively correlated, so the result is an upper bound.
+        // `p_out_window` combines the risks at the three instants in `margin.at`, from now to the
+        // forecast horizon, as if they were independent (the Dunn-Sidak rule). They are positively
+        // correlated, so the result is an upper bound.
         now.p_out_window = 1 - (1 - risk(0)) * (1 - risk(1)) * (1 - now.p_out);
     }
 
-    beacon_check beacon;           //!< Checks the beacon.
-    modem_check modem;             //!< Checks the modem.
+    //! Judges the health of the beacon's level, and forecasts the fade from it.
+    beacon_check beacon;
+    modem_check modem;             //!< Checks the modem's reports, and forecasts its Es/N0.
     cross_check cross;             //!< Compares the beacon with the modem.
     input_attenuation attenuation; //!< Measures the attenuation.
 };

@@ -63,15 +63,16 @@ inline double mean_power_limit(double count, double exponent)
     return std::pow(1 - spread + std::sqrt(2 * exponent * spread), 3);
 }
 
-//! Converts `z` sigmas of a normal distribution to the equally probable number of sigmas of a
-//! heavy-tailed one. A larger `tail` means heavier tails, and 0 means normal.
+//! Returns the number of standard deviations that a heavy-tailed variable exceeds as often as a
+//! normal variable exceeds `z` standard deviations. A larger `tail` means heavier tails, and 0
+//! means a normal distribution.
 inline double heavy_tailed(double z, double tail)
 {
     return tail > 0 ? std::sinh(tail * z) / tail : z;
 }
 
-//! The arithmetic mean of the first `limit` values, which then continues as an exponential mean
-//! with a time constant of `limit` values.
+//! A running mean. It is the arithmetic mean until `limit` values have been added. After that it is
+//! an exponential mean with a time constant of `limit` values.
 struct running_mean {
     double value = 0;
     double count = 0;

@@ -13,8 +13,8 @@
 namespace gr::kaisac
 {
 
-//! The common base of the tracker blocks for streams and for files. It applies input tags, and
-//! outputs epochs and band views.
+//! The base class of the two Beacon Tracker blocks, one of which reads streams and the other files.
+//! It applies input tags, outputs epochs, and keeps the results of the last spectrum search.
 class tracker_block : public beacon_tracker
 {
 public:
@@ -55,8 +55,9 @@ protected:
     //! upstream.
     void apply(size_t input, const tag_t& tag, const std::vector<double>& upstream_rates_hz)
     {
-        // Each resampling block moves a tag by up to half a sample, so it changes the interval
-        // between two tags by less than one sample. A real gap is at least one whole sample.
+        // The tolerance on an rx_time tag, per resampling block upstream. Each such block moves a
+        // tag by up to half a sample, so it changes the interval between two tags by less than one
+        // sample. A real gap is at least one whole sample.
         constexpr double rounding_samples = 0.999;
         if (pmt::eq(tag.key, time_key)) {
             d_tracker.set_time(input, to_stamp(tag.value),

@@ -43,8 +43,9 @@ char* write_utc(char* at, double utc_s)
     return at;
 }
 
-// Formatting the value as an integer is several times faster than the floating-point to_chars(),
-// which is therefore used only for rounding ties and huge values.
+// Writes a value with `digits` decimals. Scaling it to an integer is several times faster than the
+// floating-point to_chars(), so the latter is used only for huge values and for values close to
+// halfway between two results.
 template <int digits, int64_t scale>
 char* write_fixed(char* at, double value)
 {

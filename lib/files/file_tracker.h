@@ -41,8 +41,8 @@ private:
         std::shared_ptr<sample_file> file;
         std::vector<tag_t> tags;
         size_t next_tag = 0;
-        const void* lent = nullptr; // The samples from the last call of sample_file::lend().
-        // The number of those samples, and how many of them the tracker has consumed.
+        const void* lent = nullptr; // The current block of samples, which the file object owns.
+        // The number of samples in `lent`, and how many of them the tracker has consumed.
         size_t lent_count = 0, used = 0;
     };
 

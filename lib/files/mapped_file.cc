@@ -22,11 +22,13 @@ struct mapped_file::window {
 
 namespace
 {
-// Windows start on huge-page boundaries. Each overlaps the next, so that a sample that crosses a
-// boundary lies wholly in one window.
+// The file is mapped one window at a time. A window starts every `window_step` bytes, on a
+// huge-page boundary. `window_bytes` makes each window overlap the next, so that a sample that
+// crosses a boundary lies wholly in one window.
 constexpr size_t window_step = 8 << 20, window_bytes = window_step + (64 << 10);
 
-// This is a fixed array of atomics, because the signal handler that reads it cannot take a lock.
+// The mapped windows of all open files. This is a fixed array of atomics, because the SIGBUS
+// handler that reads it cannot take a lock.
 mapped_file::window windows[16];
 struct sigaction earlier_action;
 

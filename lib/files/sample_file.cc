@@ -114,8 +114,9 @@ size_t sample_file::available(size_t count)
 
 void sample_file::advance(const void* samples, size_t count)
 {
-    // The values are checked in consecutive runs that grow longer, with longer gaps between them,
-    // so that most pages of a long file are never touched here.
+    // Only some values are checked for clipping. They are taken in runs of consecutive values, and
+    // both the runs and the gaps between them grow as reading proceeds. The check therefore never
+    // touches most memory pages of a long file.
     for (; d_next_metered < 2 * count; d_next_metered++) {
         d_levels.add(d_keep_short ? static_cast<const int16_t*>(samples)[d_next_metered] /
                                         short_sample::full_scale

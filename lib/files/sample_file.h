@@ -38,8 +38,9 @@ public:
 
     //! Returns the number of samples read, which is 0 at the end or after a failure.
     size_t read(void* out, size_t count);
-    //! Works like read(), but avoids the copy if the samples need no conversion. The samples stay
-    //! valid until the next call. A read error in them is detected only by that next call.
+    //! Works like read(), but points `samples` at the data instead of copying it, if no conversion
+    //! is needed. The pointer stays valid until the next call. If the file fails while the caller
+    //! is reading through the pointer, only the next call detects the failure.
     size_t lend(const void*& samples, size_t count);
     //! Sets the index of the next sample to be read.
     void seek(uint64_t index);
@@ -56,8 +57,8 @@ private:
         return d_layout.components * d_layout.component_bytes * d_layout.channels;
     }
     bool needs_no_conversion() const;
-    //! Opens the next extent and skips `index` samples, or all of them if it has fewer. Returns the
-    //! number skipped.
+    //! Opens the next extent (contiguous run of samples) and skips its first `index` samples, or
+    //! all of them if it has fewer. Returns the number skipped.
     uint64_t enter_extent(uint64_t index);
     //! Returns how many of the next `count` samples can be read from one extent.
     size_t available(size_t count);
@@ -66,7 +67,8 @@ private:
 
     std::vector<std::string> d_paths;
     std::optional<mapped_file> d_file;
-    std::string_view d_memory; // If it is not empty, it is read instead of the files.
+    // Samples in memory, which are read instead of the files if there are any.
+    std::string_view d_memory;
     sample_layout d_layout;
     bool d_keep_short, d_failed = false;
     size_t d_next_extent = 0;

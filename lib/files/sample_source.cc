@@ -59,9 +59,10 @@ bool sample_source::start()
     return true;
 }
 
-// Downstream blocks may still be running, so their read counts are final only at the next start.
-// unlock() would reset those counts if the buffer stayed in use, so the buffer is replaced with a
-// new one.
+// The next start() resumes from the number of samples that the downstream blocks have read. That
+// number is not final yet, because those blocks may still be running. The flowgraph's unlock()
+// would reset the number if the output buffer stayed in use, so the block is given a new buffer
+// here.
 bool sample_source::stop()
 {
     const auto used = detail()->output(0);

@@ -10,7 +10,8 @@ namespace gr::kaisac
 {
 
 /*!
- * A source block that streams a sample_file, and adds a radio's tags at the given samples.
+ * A source block that streams a sample_file, and attaches the given tags, such as rx_time, as a
+ * radio's source block would.
  *
  * After a restart, it resumes at the first sample that a downstream block had not yet consumed, and
  * tags that sample with its time.

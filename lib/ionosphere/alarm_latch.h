@@ -6,7 +6,8 @@
 namespace gr::kaisac
 {
 
-//! Raises and clears the alarm by comparing `z_norm` with a threshold, with hysteresis.
+//! Raises and clears the flare alarm. It compares the detector's output, `z_norm`, with a
+//! threshold, with hysteresis.
 class alarm_latch
 {
 public:
@@ -17,8 +18,9 @@ public:
 
     void process(epoch& now)
     {
-        // `trend` changes when the slope of the phase is reset, as after a frequency step in
-        // the hardware. Any rise so far was then not caused by the ionosphere.
+        // The counter `trend` increases when the slope of the phase has to be estimated afresh, as
+        // after a frequency step in the hardware. The rise that raised the alarm then came from the
+        // hardware, not from a flare.
         if (now.trend != d_trend)
             d_raised = false;
         d_trend = now.trend;
@@ -37,7 +39,8 @@ public:
 
 private:
     // The alarm stays raised for this long after `z_norm` falls, or for one epoch if epochs are
-    // longer. This bridges a dropout, and the delay until a slower onset filter responds.
+    // longer. This bridges a short loss of signal, and the time between the responses of a fast
+    // onset filter and a slower one.
     static constexpr double hold_s = 15;
     // An alarm ends after this time at the latest. Nearly every flare has peaked by then.
     static constexpr double longest_s = 1800;

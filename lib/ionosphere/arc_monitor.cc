@@ -8,10 +8,13 @@ namespace gr::kaisac
 
 namespace
 {
-// In epochs. A detection threshold at 4.5 sigma needs sigma to be known to 2 %.
+// The long-term mean of the noise variance covers this many epochs. It is long because a detection
+// threshold at 4.5 sigma needs sigma to be known to 2 %.
 constexpr double slow_memory = 3000;
-constexpr double fast_memory = 64; // In epochs. This many give the variance to 18 %.
-// This minimum keeps the limits above zero for a log that has no noise.
+// The short-term mean covers this many epochs, which gives the variance to 18 %.
+constexpr double fast_memory = 64;
+// This minimum noise variance keeps the thresholds for phase steps above zero when the input has no
+// noise.
 constexpr double least_variance_tecu2 = 1e-6;
 
 // The process noise of the slope. It is more than enough for the largest measured flares, whose
@@ -21,22 +24,26 @@ constexpr double step_sigmas = 6.5;
 constexpr double step_memory_s = 0.5;
 constexpr double least_step_tecu = 0.5;
 
-// The largest measured flares reach 0.15 TECU/s, and the background TEC reaches 100 TECU.
+// A limit on the plausible rate of vertical TEC. The largest measured flares reach 0.15 TECU/s.
 constexpr double fastest_vertical_tecu_s = 0.4;
+// The background's vertical TEC can be as high as this.
 constexpr double highest_vertical_tecu = 100;
 constexpr double slope_memory_s = 120;
 
-// The tones count as incoherent after this many suspicious changes of slope. One or two can come
-// from a frequency step in the hardware, but a free-running LNB causes them continually.
+// After this many suspicious changes of slope, the tones count as incoherent: their phases drift
+// apart and give no TEC. One or two changes can come from a frequency step in the hardware, but a
+// free-running LNB causes them continually.
 constexpr int faults_for_incoherent = 3;
-// Two phase steps within this time suggest a wrong slope rather than two slips.
+// Two phase steps within this time suggest that the estimated slope is wrong, rather than that two
+// cycle slips have occurred.
 constexpr double between_steps_s = 10;
 constexpr double fault_memory_s = 300;
-// `incoherent` is cleared once the phase has been steady for as long as the fault lasted, within
-// these limits. The delay keeps the flag from toggling.
+// `incoherent` is cleared once the phase has behaved normally for as long as it had misbehaved. The
+// wait keeps the flag from toggling. This is the shortest wait.
 constexpr double shortest_calm_s = 120;
+// The longest wait before `incoherent` is cleared.
 constexpr double longest_calm_s = 1800;
-// A log with long epochs needs at least this many rows to show that the phase is steady.
+// The wait is also at least this many epochs, which matters when epochs are long.
 constexpr double calm_epochs = 20;
 } // namespace
 
@@ -64,7 +71,8 @@ void noise_meter::add(double tec_tecu, double thermal_tecu2, double step_s, bool
     const double thermal = d_thermal_known ? thermal_tecu2 : 1;
     d_run = continuous ? std::min(d_run + 1, 3) : 1;
     if (d_run == 3) {
-        // This ratio makes a constant slope cancel even if the rows are unevenly spaced.
+        // The previous difference is scaled by the ratio of the time steps, so that a constant
+        // slope cancels even if the epochs are unevenly spaced.
         const double longer = step_s / d_step_s;
         double ratio =
             square(tec_tecu - d_tec[0] - longer * (d_tec[0] - d_tec[1])) /
@@ -128,8 +136,9 @@ void arc_monitor::count_faults(const epoch& now, int count)
 
 bool arc_monitor::incoherent() const { return d_faults == faults_for_incoherent; }
 
-// A drifting oscillator looks steady for a while whenever its drift reverses. The longer the fault
-// has lasted, the longer the phase must therefore be steady.
+// Forgets the suspicious changes of slope once there has been none for a while. A drifting
+// oscillator looks stable whenever its drift reverses, so the wait is longer if the tones have been
+// incoherent for longer.
 void arc_monitor::expire_faults(const epoch& now)
 {
     const double wait_s =
@@ -152,8 +161,8 @@ bool arc_monitor::stepped(const epoch& now, double tec_tecu, double variance, do
     const double recent = keep * d_recent_innovation + (1 - keep) * (tec_tecu - d_line.level);
     const double recent_limit = step_sigmas * sigma * std::sqrt((1 - keep) / (1 + keep));
     d_recent_innovation = std::isnan(recent) ? 0 : recent;
-    // After missing epochs, the arc continues only if the test is sensitive enough to detect a
-    // slip.
+    // After missing epochs, the arc continues only if `limit` is still small enough to reveal a
+    // cycle slip.
     return innovation > limit || std::abs(recent) > std::max(recent_limit, least_step_tecu) ||
            (step_s > 1.5 * now.epoch_s && limit > 2 * quarter_cycle_tecu);
 }

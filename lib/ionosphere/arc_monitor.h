@@ -24,7 +24,8 @@ private:
     double d_step_s = 0;
     int d_run = 0; // The number of consecutive epochs with continuous phase, up to 3.
     bool d_thermal_known = false;
-    running_mean d_slow, d_fast; // The long-term and short-term means of the noise ratio.
+    // The long-term and short-term means of the ratio of measured to thermal variance.
+    running_mean d_slow, d_fast;
 };
 
 /*!
@@ -32,12 +33,13 @@ private:
  * caused.
  *
  * A small Kalman filter predicts each epoch's TEC from a level and a slope. A large innovation
- * starts a new arc. A second one soon afterwards, or an implausible change of slope, starts a new
- * trend, which means that the slope is learned again. Repeated new trends show that the tones are
- * incoherent: their phases drift apart and give no TEC.
+ * starts a new arc. The slope is estimated afresh after a second large innovation soon afterwards,
+ * or after an implausible change of slope; the field `trend` counts these restarts. Repeated
+ * restarts show that the tones are incoherent: their phases drift apart and give no TEC.
  *
- * The class reads `gf_phase_rad`, its gain, the thermal variance and the mapping factor. It writes
- * `arc`, `dstec_tecu`, the total variance of `dstec_tecu`, `trend` and `incoherent`.
+ * From each epoch, the class reads `gf_phase_rad`, its scale in radians per TECU, the variance of
+ * TEC due to thermal noise, and the mapping factor. It writes `arc`, `dstec_tecu`, the total
+ * variance of `dstec_tecu`, `trend` and `incoherent`.
  */
 class arc_monitor
 {
@@ -71,13 +73,15 @@ private:
 
     double d_last_s = unknown, d_last_tec = 0, d_last_mapping = 0, d_last_arc_in = 0,
            d_last_satellite = 0;
-    // The counters of arcs and trends, and the TEC at the start of the arc.
+    // The number of arcs, the number of restarts of the slope estimate, and the TEC at the start of
+    // the current arc.
     double d_arc = 0, d_trend = 0, d_reference_tecu = 0;
     double d_recent_innovation = 0; // A short exponential mean of the innovations.
     double d_step_s = unknown;      // The time of the last phase step.
 
     int d_faults = 0; // The number of recent suspicious changes of slope.
-    // The time of the last fault, and the time at which the tones became incoherent.
+    // The time of the last suspicious change of slope, and the time at which the tones were marked
+    // as incoherent.
     double d_last_fault_s = 0, d_incoherent_s = 0;
 };
 

@@ -11,8 +11,8 @@ namespace gr::kaisac
 class background_wander
 {
 public:
-    //! Adds the dVTEC of an epoch with no alarm. dVTEC is the error signal that changes the
-    //! background's slope.
+    //! Adds the dVTEC of an epoch with no alarm. The background estimate follows TEC as a
+    //! second-order loop, and dVTEC is that loop's error signal.
     void add(double dvtec_tecu, double step_s, double background_s)
     {
         // The value is clipped, because a flare starts before its alarm and must not count as
@@ -40,18 +40,21 @@ public:
     }
 
 private:
-    // These cover several periods of a travelling ionospheric disturbance, which are 15 to 60
-    // minutes long.
+    // `memory_s` is the averaging time of the variances, and `slope_change_memory_s` is the time
+    // over which changes of slope accumulate. Both are on the scale of travelling ionospheric
+    // disturbances, whose periods are 15 to 60 minutes.
     static constexpr double memory_s = 3600, slope_change_memory_s = 1800;
-    // The clipping limit has this minimum, so that the estimate can grow after a very quiet period.
+    // This is added to the limit at which dVTEC is clipped, so that the estimated variance can grow
+    // again after a very quiet period.
     static constexpr double least_limit_tecu = 0.02;
     // The slope's error is scaled up, because the true slope keeps changing while the background is
     // held.
     static constexpr double slope_gain = 2;
     // Thermal noise alone changes the slope by this much.
     static constexpr double thermal_slope_change_tecu_s = 2e-5;
-    // The values of a moderately disturbed ionosphere are assumed until enough data has been
-    // measured.
+    // Until enough data has been measured, the errors of a moderately disturbed ionosphere are
+    // assumed: `prior_level_tecu` in the background's level and `prior_slope_tecu_s` in its slope.
+    // Their weight decays with the time constant `prior_memory_s`.
     static constexpr double prior_level_tecu = 0.05, prior_slope_tecu_s = 2e-4,
                             prior_memory_s = 400;
 

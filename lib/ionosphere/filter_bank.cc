@@ -9,8 +9,11 @@ namespace
 // The models are weighted and mixed only about once a second. Mixing costs more than filtering, and
 // the ionosphere does not change faster than that.
 constexpr double weighing_s = 0.999;
-constexpr int most_unweighed_epochs = 20; // This keeps the product of variances in range.
-constexpr double least_weight = 1e-12;    // This minimum lets any model's weight recover.
+// The weights are updated at least this often, so that `variance_product` cannot overflow or
+// underflow.
+constexpr int most_unweighed_epochs = 20;
+// No model's weight falls below this, so that every model can regain weight later.
+constexpr double least_weight = 1e-12;
 } // namespace
 
 filter_bank::filter_bank(const std::vector<double>& rate_noise_tecu2_s3,
@@ -95,8 +98,8 @@ void filter_bank::mix(Chance chance)
     d_mixed.clear();
     double log_noise = 0;
     for (size_t to = 0; to < models.size(); to++) {
-        // The sums are taken relative to this model's own state, because the state can be huge
-        // compared with the differences between models.
+        // To avoid rounding errors, the sums are taken relative to this model's own state. The
+        // state can be huge compared with the differences between models.
         const tec_filter::vector& origin = models[to].filter.x;
         model mixed{{}, models[to].rate_noise_tecu2_s3, 0};
         auto& [x, p] = mixed.filter;

@@ -37,8 +37,8 @@ public:
 
     double mean(tec_filter::state which) const;
     double covariance(tec_filter::state a, tec_filter::state b) const;
-    //! Returns the weighted geometric mean of the models' process noise, which is the most likely
-    //! value for the next minute.
+    //! Returns the weighted geometric mean of the models' process noise. Forecasts use it as the
+    //! most likely process noise for the next minute.
     double typical_rate_noise_tecu2_s3() const { return d_typical_noise; }
 
     std::vector<model> models;

@@ -9,7 +9,8 @@ namespace gr::kaisac
 /*!
  * Combines the dVTEC estimate with a prior in which a flare decays exponentially.
  *
- * In a quiet ionosphere, the held background stays accurate for an hour and the prior has no
+ * During a flare, dVTEC is measured from an estimate of the background that is held (no longer
+ * updated). In a quiet ionosphere, that estimate stays accurate for an hour and the prior has no
  * effect. In a disturbed ionosphere, the background's drift soon exceeds what remains of the flare,
  * so the prior dominates.
  */
@@ -30,8 +31,8 @@ public:
             d_peak_tecu = held.dvtec_tecu;
             d_peak_s = time_s;
         }
-        // Each time constant is half the previous one, so squaring the remaining fraction gives the
-        // next model's.
+        // `left` is the fraction of the peak that remains with one decay time constant. Each time
+        // constant is half the previous one, so squaring `left` gives the fraction for the next.
         double left = std::exp((d_peak_s - time_s) / longest_decay_s);
         double total = 0, mean = 0, mean_square = 0, least_cost = INFINITY;
         estimate each[decays];
@@ -55,17 +56,17 @@ public:
     }
 
 private:
-    // The number of time constants, which halve from 80 to 5 minutes.
+    // The number of decay time constants that are tried: 80, 40, 20, 10 and 5 minutes.
     static constexpr int decays = 5;
     static constexpr double longest_decay_s = 4800;
     // The prior probability of each time constant.
     static constexpr double shares[decays] = {0.02, 0.15, 0.38, 0.35, 0.1};
-    // A real flare decays only roughly exponentially. These are the model's relative and absolute
-    // errors.
+    // A real flare decays only roughly exponentially. `shape_error` is the model's relative error,
+    // and `least_error_tecu` is its absolute error.
     static constexpr double shape_error = 0.35, least_error_tecu = 0.1;
 
-    // The peak is the point at which dVTEC minus two sigmas was highest. These are that lower
-    // bound, and the peak's dVTEC and time.
+    // The flare's peak is taken to be the epoch at which dVTEC minus two sigmas was highest.
+    // `d_peak_bound_tecu` is that difference, and the other two are the epoch's dVTEC and time.
     double d_peak_bound_tecu = -INFINITY, d_peak_tecu = 0, d_peak_s = 0;
 };
 

@@ -6,16 +6,18 @@ namespace gr::kaisac
 
 namespace
 {
-// A flare's decay flattens out, so it curves upwards just as an onset does. For this long after an
-// alarm, a new onset must exceed what that flattening explains.
+// As a flare's decay flattens out, TEC curves upwards just as it does at an onset. For this long
+// after an alarm, the apparent rise from that flattening is subtracted before a new onset is
+// tested.
 constexpr double decay_s = 3600;
 
-// The speed at which the ray crosses the ionosphere is derived from the change of elevation. At the
-// top of a pass the elevation is constant although the ray still moves, so the highest recent speed
-// is used.
+// The speed at which the ray crosses the ionosphere is derived from the change of elevation over
+// `ray_step_s`. At the top of a pass the elevation is constant although the ray still moves, so the
+// highest recent speed is used; it decays with the time constant `ray_memory_s`.
+// `shell_radius_m` is the distance of the ionosphere's thin shell from the Earth's centre.
 constexpr double ray_step_s = 30, ray_memory_s = 600, shell_radius_m = 6721e3;
-// A faster ray indicates a low orbit. The ray to a GNSS satellite stays below a third of this
-// speed.
+// If the ray crosses the ionosphere faster than this, the satellite is in a low orbit. The ray to a
+// GNSS satellite stays below a third of this speed.
 constexpr double low_orbit_m_s = 1500;
 } // namespace
 
@@ -63,8 +65,9 @@ void onset_bank::process(epoch& now)
             now.z_norm = z;
             now.onset_age_s = fit->reach_s();
         }
-        // In a low orbit's pass, a rise that only recovers from a dip is not an onset. The dip that
-        // this filter measures is subtracted in the next faster filter.
+        // The ray to a satellite in a low orbit can cross a dip in TEC, and the recovery from the
+        // dip must not count as an onset. Any fall that this filter measures is therefore
+        // subtracted from the rise that the next faster filter measures.
         dip_tecu =
             d_disturbances.ray_speed_m_s > low_orbit_m_s ? std::fmax(-fit->height_tecu(), 0.0) : 0;
     }
@@ -78,7 +81,8 @@ void onset_bank::process(epoch& now)
              ++fit)
             d_slope_before_tecu_s = fit->slope_tecu_s();
     }
-    // The filters are cleared, so that this event does not become the baseline for the next.
+    // When the alarm ends, the filters are cleared, so that this flare does not become the baseline
+    // against which the next onset is measured.
     if (was_raised && !latch.raised())
         clear();
 }

@@ -7,8 +7,8 @@
 namespace gr::kaisac
 {
 
-//! A bank of onset filters, ordered from the fastest to the slowest. `z_norm` is the largest of
-//! their outputs.
+//! A bank of matched filters for flare onsets, ordered from the shortest rise time to the longest.
+//! The detector's output, `z_norm`, is the largest of their outputs.
 class onset_bank
 {
 public:
@@ -27,7 +27,8 @@ private:
 
     std::vector<onset_fit> d_fits;
     onset_disturbances d_disturbances;
-    // The time, the pierce point's angle and the satellite at the last update of the ray's speed.
+    // Values from the last time that the pierce point's speed was computed: the time, the point's
+    // angle from the site at the Earth's centre, and the satellite.
     double d_ray_s = unknown, d_ray_rad = unknown, d_satellite = 0;
     int64_t d_index = -1; // The number of the current epoch, counting missing epochs too.
     double d_last_s = unknown, d_trend = 0;

@@ -6,28 +6,33 @@ namespace gr::kaisac
 
 namespace
 {
-// Names that end in `_onsets` are times in units of the filter's onset time. "Wander" is the
-// variation of the fitted height that the quiet ionosphere causes.
+// The "onset time" is the duration of the rise that the filter looks for, and names that end in
+// `_onsets` are multiples of it. "Wander" is the random variation of the fitted rise that the quiet
+// ionosphere causes.
 
-// Averaging over this time gives the wander to 7 %.
+// The wander is averaged over this many onset times, which measures it to 7 %.
 constexpr double memory_onsets = 100;
-// The time constant with which the variance of the prior wander decays.
+// An assumed wander is used at the start. Its variance decays with this time constant.
 constexpr double prior_onsets = 1.3;
-// After n onset times, the learned variance is scaled by 1 + inflation_onsets / (n + 1).
+// A variance measured over a short time may be too low. After n onset times, the measured variance
+// is therefore multiplied by 1 + inflation_onsets / (n + 1).
 constexpr double inflation_onsets = 10;
-// Fitted heights are used for learning only after a delay, so that the start of a flare is not
-// learned as wander.
+// A fitted rise counts towards the wander only after `waiting_onsets`, so that the start of a flare
+// is left out. While TEC keeps rising, the delay grows by up to `longest_wait_onsets`.
 constexpr double waiting_onsets = 2, longest_wait_onsets = 8;
 constexpr double lead_onsets = 1.5; // A rise may begin this long before it becomes visible.
-constexpr double calm_sigmas = 1;   // A fitted height above this counts as rising.
-// Heights are clipped at this level, so that a single jump does not inflate the learned wander.
+// TEC counts as rising while the fitted rise exceeds this many standard deviations.
+constexpr double calm_sigmas = 1;
+// A fitted rise is clipped at this many standard deviations before it counts towards the wander, so
+// that a single jump does not inflate the estimate.
 constexpr double clip_sigmas = 3;
-// A longer gap starts a new arc, because more than half of a rise must be observed.
+// A gap in the data of more onset times than this starts a new arc, because more than half of a
+// rise must be observed.
 constexpr double longest_gap_onsets = 0.45;
-// With this factor, the largest possible effect of rain equals two sigmas.
+// The standard deviation of rain's effect on TEC, as a fraction of the largest possible effect.
 constexpr double rain_share = 0.5;
-// A random walk adds this many times its variance over one onset time to the variance of the fitted
-// height.
+// If a random walk has the variance v after one onset time, it adds this factor times v to the
+// variance of the fitted rise.
 constexpr double drift_gain = 2;
 // The horizontal gradient of TEC. It was tuned on five DORIS passes, all at night.
 constexpr double gradient_tecu_m = 0.05 / 100e3;
@@ -173,15 +178,16 @@ void onset_fit::fit(const onset_disturbances& disturbances)
 void onset_fit::learn_wander()
 {
     const double onset_bins = d_config.shape.size();
-    // The wander is not learned during rain, which would inflate it for hours.
+    // The quiet ionosphere's variation is not measured during rain, which would inflate the
+    // estimate for hours.
     if (d_rain_tecu2 > d_thermal_tecu2 + d_wander_tecu2)
         return;
     d_waiting.push_back({square(d_seen * d_height_tecu), square(d_seen) * d_thermal_tecu2});
     if (d_waiting.size() <= waiting_onsets * onset_bins)
         return;
     d_prior_share *= std::exp(-1 / (prior_onsets * onset_bins));
-    // The delay grows while the fit is rising, because a slow flare takes minutes to raise an alarm
-    // and must not be learned in that time.
+    // Fitted heights wait longer in the queue while TEC is rising. A slow flare takes minutes to
+    // raise an alarm, and must not be counted as quiet variation in that time.
     const double waited = waiting_onsets + std::min(rising_onsets(), longest_wait_onsets);
     for (; d_waiting.size() > waited * onset_bins; d_waiting.pop_front())
         learn_height(d_waiting.front()[0], d_waiting.front()[1]);
@@ -193,8 +199,8 @@ void onset_fit::learn_height(double power, double thermal)
     const double onset_bins = d_config.shape.size();
     const double prior_tecu2 = d_prior_share * square(d_config.prior_wander_tecu);
     const double expected = thermal + std::max(d_mean_excess.value, 0.0) + prior_tecu2;
-    // Heights measured during a fade are skipped, because their thermal noise would swamp the
-    // wander.
+    // Heights measured during a fade are skipped, because their thermal noise would swamp the quiet
+    // ionosphere's variation.
     if (d_mean_thermal.count > 0 && thermal > 4 * (d_mean_thermal.value + d_wander_tecu2) &&
         power < square(clip_sigmas) * expected) {
         d_mean_thermal.add(4 * d_mean_thermal.value, memory_onsets * onset_bins);
@@ -204,7 +210,7 @@ void onset_fit::learn_height(double power, double thermal)
                       memory_onsets * onset_bins);
     d_mean_thermal.add(thermal, memory_onsets * onset_bins);
 
-    // Two standard errors are subtracted, so that thermal noise alone gives no wander.
+    // Two standard errors are subtracted, so that thermal noise alone gives zero.
     const double independent = d_mean_excess.count / onset_bins * std::min(onset_bins, 2.0);
     const double excess_tecu2 =
         d_mean_excess.value - 2 * std::sqrt(2 / independent) * d_mean_thermal.value;
@@ -224,16 +230,17 @@ double onset_fit::sigma_tecu() const
 
 double onset_fit::rising_onsets() const { return double(d_rising_bins) / d_config.shape.size(); }
 
-// A rise is assumed to have taken about as long to reach one sigma as it has since spent above one
-// sigma.
+// Returns how long ago the rise may have begun. The time for which the fit has exceeded one sigma
+// is doubled, because the rise is assumed to have taken as long again to reach one sigma.
 double onset_fit::reach_s() const { return d_onset_s * (lead_onsets + 2 * rising_onsets()); }
 
 double onset_fit::z(double slope_tecu_s, double dip_tecu) const
 {
     const double fall_tecu_s = slope_tecu_s > d_slope_tecu_s ? slope_tecu_s - d_slope_tecu_s : 0;
     const double height_tecu = d_height_tecu - dip_tecu - 2 * fall_tecu_s * d_onset_s / d_mapping;
-    // A rise that has lasted for several onset times is larger in total than its fitted height, so
-    // the minimum sigma is reduced accordingly.
+    // The fit measures only the part of a rise that falls within one template length. A rise that
+    // has lasted longer is larger in total, so the lower limit on sigma, which suppresses
+    // negligible rises, is reduced in proportion.
     const double lasted = std::max(1.0, rising_onsets() - lead_onsets + 1);
     return height_tecu / std::max(sigma_tecu(), d_config.least_sigma_tecu / d_seen / lasted);
 }

@@ -32,8 +32,9 @@ public:
         d_depth_db = d_clear.add(d_latest_db, now.time_s, now.epoch_s) - d_level_db.value;
     }
 
-    //! Returns tone 1's level, corrected for range and scaled by the largest apparent TEC per dB of
-    //! rain. Only changes of this value are meaningful.
+    //! Returns tone 1's level in dB, corrected for range and multiplied by the largest false TEC
+    //! that 1 dB of rain can cause. A change in this value bounds the change in TEC that rain could
+    //! explain. The value itself has no meaning.
     double latest_tecu() const { return d_tecu_per_db * d_latest_db; }
     double smooth_tecu() const { return d_tecu_per_db * d_level_db.value; }
     bool known() const { return d_level_db.count > 0; }
@@ -47,9 +48,10 @@ public:
     }
 
 private:
-    // Mie scattering gives at most 0.13 TECU/dB for 20.2 and 19.7 GHz, and 0.30 TECU/dB for 19.7
-    // and 39.4 GHz. Both are covered by a path difference of 13.7 micrometres per GHz of tone
-    // spacing and per dB of fade on the lower tone.
+    // Returns the largest false TEC per dB of rain fade on tone 1. Mie scattering gives at most
+    // 0.13 TECU/dB for 20.2 and 19.7 GHz, and 0.30 TECU/dB for 19.7 and 39.4 GHz. The formula
+    // covers both cases with a path difference of 13.7 micrometres per GHz of tone spacing and per
+    // dB of fade on the lower tone.
     static double largest_tecu_per_db(double first_hz, double second_hz)
     {
         const double path_m = 13.7e-6 * std::abs(first_hz - second_hz) / 1e9;
@@ -58,8 +60,8 @@ private:
         return m_per_tecu > 0 ? lower_fade * path_m / m_per_tecu : 0;
     }
 
-    // Changes in drop size alter the effect by this fraction over this time. Both values are
-    // assumptions, not measurements.
+    // Changes in drop size alter the false TEC from rain by the fraction `size_share` over the time
+    // `size_memory_s`. Both values are assumptions, not measurements.
     static constexpr double size_share = 0.2, size_memory_s = 900;
 
     highest_level d_clear;

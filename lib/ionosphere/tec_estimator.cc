@@ -10,21 +10,23 @@ namespace
 {
 using state = tec_filter::state;
 
-// The measurement noise is never taken to be lower than this. Finer detail is multipath and
-// scintillation, whose slopes must not be extrapolated. The value equals the thermal noise of tones
-// at 20.2 and 19.7 GHz with 59 dB-Hz.
+// The lower limit of the measurement's variance times the epoch's length. Smaller variations of TEC
+// come from multipath and scintillation, and the filter must not extrapolate them. The value equals
+// the thermal noise of tones at 20.2 and 19.7 GHz with 59 dB-Hz.
 constexpr double finest_tecu2_s = 0.003;
 
 // The filter restarts after a longer gap, because the background will have changed.
 constexpr double longest_gap_s = 3600;
-// The filter's state is saved every `stretch_s` and kept for `remembered_s`, so that the filter can
-// be rewound to before even the slowest onset.
+// The filter's state is saved at this interval, so that the filter can be rewound after an alarm.
 constexpr double stretch_s = 10;
+// Saved states are kept for this long, which reaches back to before even the slowest onset.
 constexpr double remembered_s = 1800;
 
-constexpr double priming_s = 60; // A primed filter expects a flare to begin within about this time.
+// During a solar alert (`primed`), the filter expects a flare to begin within about this time.
+constexpr double priming_s = 60;
 
-// An event ends when dVTEC falls below this, which is about the variation of a quiet ionosphere.
+// A flare counts as over when dVTEC falls below this, which is about the variation of a quiet
+// ionosphere.
 constexpr double event_over_tecu = 0.1;
 // A flare may keep rising for this long after its alarm ends. The alarm ends early because the
 // detector does not respond to a constant slope.
@@ -32,23 +34,34 @@ constexpr double longest_rise_s = 1800;
 // A slow flare may stay below `event_over_tecu` for this long after the alarm.
 constexpr double slowest_start_s = 600;
 constexpr double rain_share = 0.6; // Rain's sigma, as a fraction of its largest possible effect.
-// A late rise of this size, twice `event_over_tecu`, is attributed to the background.
+// Once a flare should have stopped rising, a new rise of this size is attributed to drift of the
+// background. The value is twice `event_over_tecu`.
 constexpr double renewed_rise_tecu = 0.2;
-// A held background drifts by this many sigmas once in 16,000 events.
+// The background is assumed to drift by at most this many standard deviations during a flare. It
+// drifts further once in 16,000 flares.
 constexpr double drift_sigmas = 4;
 
-// The reported sigma of dVTEC is relative to the held background, and includes at most this much of
-// that background's drift.
+// During a flare, dVTEC is measured from a background estimate that no longer adapts, while the
+// true background drifts. That drift contributes at most this much to `dvtec_sigma_tecu`.
 constexpr double largest_background_sigma_tecu = 0.25;
 
-// A flare's start is not sharply defined, so the reported sigma of dVTEC includes the following
-// fractions. All of them were tuned on flares in GNSS data.
-constexpr double followed_share = 0.7; // Of a rise that has not raised an alarm.
-constexpr double held_share = 0.015;   // Of a rise while the background is held.
-constexpr double taken_share = 0.5;    // Of the rise that the background absorbed before the alarm.
-constexpr double left_share = 0.5;     // Of the dVTEC that remains from an earlier alarm.
+// A flare's start is not sharply defined, so the TEC from which dVTEC is measured is uncertain. The
+// next four constants give the resulting standard deviation of dVTEC. All were tuned on flares in
+// GNSS data.
+
+// Without an alarm, the standard deviation is this fraction of dVTEC.
+constexpr double followed_share = 0.7;
+// During a flare, the standard deviation includes this fraction of dVTEC.
+constexpr double held_share = 0.015;
+// During a flare, the standard deviation also includes this fraction of the rise that the
+// background estimate had absorbed before the alarm.
+constexpr double taken_share = 0.5;
+// If an alarm comes during an earlier flare, the standard deviation includes this fraction of the
+// dVTEC left from that flare.
+constexpr double left_share = 0.5;
 constexpr double least_start_sigma_tecu = 0.06, largest_start_sigma_tecu = 0.8;
-// An event with a smaller peak may have been a travelling disturbance rather than a flare.
+// A rise with a smaller peak than this may have been a travelling ionospheric disturbance rather
+// than a flare.
 constexpr double largest_wave_tecu = 1.2;
 } // namespace
 
@@ -106,8 +119,9 @@ bool tec_estimator::event_over(const epoch& now)
     else
         d_highest_tecu = std::max(d_highest_tecu, now.dvtec_tecu);
 
-    // A late rise is attributed to the background, unless it is a second peak that is too large for
-    // the background's drift to explain.
+    // A rise that comes long after the alarm is attributed to drift of the background. The
+    // exception is a second peak of the flare, which is too large for drift to explain but lower
+    // than the first peak.
     const double drift_tecu =
         drift_sigmas * std::sqrt(d_wander.variance_tecu2(now.time_s - d_hold_s));
     const bool second_peak = now.dvtec_tecu > drift_tecu && now.dvtec_tecu < d_highest_tecu;
@@ -136,8 +150,9 @@ double tec_estimator::follow_event(epoch& now)
     return weighed.variance_tecu2;
 }
 
-// The background absorbs slow changes of the apparent TEC that rain causes. The beacon's level is
-// passed through the same loop, so that only the part not yet absorbed counts as an error.
+// Rain causes a false change of TEC, and the background estimate slowly absorbs it. To model that,
+// the beacon's level is passed through a copy of the background's second-order loop. Only the part
+// that the copy has not yet absorbed counts as an error of dVTEC.
 double tec_estimator::follow_rain(const epoch& now)
 {
     d_rain.add(now);

@@ -24,8 +24,9 @@ struct tec_uncertainty {
  * Estimates dVTEC, the change of vertical TEC relative to the quiet background.
  *
  * An alarm comes some time after the onset, when the background has already absorbed part of the
- * rise. The filter is therefore rewound to before the onset and run again with the background held.
- * The hold lasts until the event has decayed.
+ * rise. The filter is therefore rewound to before the onset and run again with the background held,
+ * which means that the background no longer adapts to the measurements. The hold lasts until the
+ * event has decayed.
  */
 class tec_estimator
 {
@@ -36,7 +37,8 @@ public:
     bool primed = false; //!< Whether the filter expects a flare to begin at any moment.
 
 private:
-    //! A saved state and the readings that followed it.
+    //! A saved state of the filter and the readings that followed it, from which the filter can be
+    //! run again.
     struct stretch {
         tec_state before;
         std::vector<tec_reading> readings;
@@ -45,7 +47,8 @@ private:
     void remember(const tec_reading& now);
     void hold(const epoch& now);
     bool event_over(const epoch& now);
-    //! Updates the state of the current event, if any, and returns the variance of the background.
+    //! Follows the decay of the current flare, if there is one, and returns the variance of the
+    //! background estimate.
     double follow_event(epoch& now);
     //! Returns the variance that rain adds to dVTEC.
     double follow_rain(const epoch& now);
@@ -58,11 +61,12 @@ private:
     std::deque<stretch> d_past;
 
     bool d_alarm = false;
-    double d_hold_s = 0;           // When the hold of the background began.
-    double d_alarm_s = 0;          // When the last alarm began.
-    double d_alarm_end_s = 0;      // When the alarm was last raised.
-    double d_lowest_tecu = 0;      // The lowest dVTEC since the rise should have ended.
-    double d_highest_tecu = 0;     // The highest dVTEC before that time.
+    double d_hold_s = 0;      // When the background stopped adapting because of an alarm.
+    double d_alarm_s = 0;     // When the last alarm began.
+    double d_alarm_end_s = 0; // The last time at which the alarm was still on.
+    // The lowest dVTEC from `longest_rise_s` after the alarm's end onwards.
+    double d_lowest_tecu = 0;
+    double d_highest_tecu = 0; // The highest dVTEC until `longest_rise_s` after the alarm's end.
     double d_start_sigma_tecu = 0; // The uncertainty of TEC at the flare's start.
     background_wander d_wander;
     flare_decay d_decay;

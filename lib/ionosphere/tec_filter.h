@@ -11,8 +11,9 @@ namespace gr::kaisac
 /*!
  * The Kalman filter for the model: slant TEC = mapping * (dvtec + vtec) + bias.
  *
- * The first four states are those of the paper. The fifth is the background's vertical TEC, which
- * is observable only while the mapping factor changes.
+ * The first four states are those of the paper that gr-kaisac implements: dVTEC, its rate, the bias
+ * of the slant TEC, and the bias's drift. The fifth is the background's vertical TEC, which is
+ * observable only while the mapping factor changes.
  */
 struct tec_filter {
     enum state { dvtec, rate, bias, drift, vtec, states };
@@ -21,8 +22,9 @@ struct tec_filter {
     vector x{};
     std::array<vector, states> p{};
 
-    //! Advances the state and its covariance. `follow_rad_s` is the natural frequency of the loop
-    //! by which the background absorbs dVTEC. With 0, this is the paper's model.
+    //! Advances the state and its covariance. A second-order loop slowly moves any lasting dVTEC
+    //! into the background, and `follow_rad_s` is that loop's natural frequency. With 0, the
+    //! background is fixed, as in the paper.
     void predict(double step_s, double follow_rad_s, double mapping)
     {
         const double to_level = 2 * follow_rad_s * step_s, to_rate = square(follow_rad_s) * step_s;

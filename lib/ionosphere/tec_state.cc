@@ -8,17 +8,19 @@ namespace
 {
 using state = tec_filter::state;
 
-// A state that is unknown is given this multiple of the measurement's variance.
+// The initial variance of a state about which nothing is known, as a multiple of the measurement's
+// variance.
 constexpr double diffuse_prior_scale = 1e4;
-// Predictions advance in steps of at most a tenth of the background's usual time constant.
+// The Kalman filter crosses a gap in steps no longer than this, which is a tenth of the
+// background's usual time constant.
 constexpr double longest_step_s = 30;
 
 // A moving ray passes through different parts of the ionosphere, so the background's vertical TEC
 // gains this variance per unit change of the mapping factor.
 constexpr double vtec_noise_tecu2 = 0.05;
 
-// At the start, the background's time constant is the elapsed time divided by this ratio. The loop
-// then behaves much like a straight-line fit to all the data so far.
+// At the start, the background's time constant is the elapsed time divided by this ratio. The
+// background estimate then behaves much like a straight-line fit to all the data so far.
 constexpr double startup_ratio = 2.5;
 constexpr double quickest_background_s = 30;
 } // namespace
@@ -40,8 +42,8 @@ void tec_state::advance(const tec_reading& now, double step_s)
     const double mapping = d_mapping, per_rad2 = step_s / square(d_last.gain_rad_tecu);
     const double moved = follows ? vtec_noise_tecu2 * std::abs(now.mapping - mapping) : 0;
 
-    // The paper's process noise is diagonal. The adaptive filter adds the terms for a rate that
-    // changes continuously between epochs.
+    // The paper's filter has a diagonal process noise matrix. The adaptive filter (`background_s`
+    // above 0) adds the terms that arise when the rate changes continuously between epochs.
     const double between_s = follows ? step_s : 0;
     for (auto& model : bank.models) {
         auto& p = model.filter.p;
@@ -71,8 +73,8 @@ void tec_state::measure(const tec_reading& now)
         nis = bank.update(now.slant_tecu, variance, now.mapping, now.epoch_s);
         return;
     }
-    // After a break in the phase, the bias is reinitialised from the measurement. After a new
-    // trend, so is the drift.
+    // After a break in the phase, the bias state is reinitialised from the measurement. If `trend`
+    // has changed, the slope of the phase is unknown too, so the drift state is also reinitialised.
     for (auto& [filter, noise, weight, nis_sum, variances] : bank.models) {
         if (first || now.satellite != d_last.satellite)
             filter.reset_state(state::vtec, d_config->vtec0_tecu,

@@ -28,7 +28,8 @@ struct tec_reading {
 /*!
  * Holds the filter bank, and carries its state across gaps, new arcs and changes of satellite.
  *
- * Unless the background is held, it follows TEC as a critically damped second-order loop.
+ * The estimate of the background follows TEC as a critically damped second-order loop. During a
+ * flare it is held, which means that the loop is switched off.
  */
 class tec_state
 {
@@ -38,7 +39,8 @@ public:
     //! Adds a reading, and returns whether there is an estimate for this epoch.
     bool add(const tec_reading& now);
 
-    //! Ends the hold, and transfers the given parts of dVTEC and of its rate to the background.
+    //! Lets the background adapt again after a flare. `level_tecu` and `rate_tecu_s` are moved from
+    //! dVTEC and its rate to the background.
     void release(double level_tecu, double rate_tecu_s);
 
     filter_bank bank;
@@ -54,7 +56,7 @@ private:
     tec_reading d_last{};             // The last reading that had TEC.
     double d_time_s = unknown, d_mapping = unknown;
     bool d_slope_known = false;
-    double d_slope_s = 0; // When the slope was last reinitialised.
+    double d_slope_s = 0; // When the estimate of TEC's slope was last restarted.
 };
 
 } // namespace gr::kaisac

@@ -9,7 +9,9 @@ namespace gr::kaisac
 
 struct template_config {
     int epochs_per_bin;
-    double high_pass_pole;     //!< The high-pass filter's pole, at one sample per bin.
+    //! The high-pass filter's pole. The filter takes one value per time bin, which is the mean of
+    //! `epochs_per_bin` epochs.
+    double high_pass_pole;
     std::vector<double> shape; //!< The template: zero mean, unit energy, oldest bin first.
     double noise_gain;         //!< The output's sigma when the noise in each bin has a sigma of 1.
     double vtec0_tecu;

@@ -21,23 +21,26 @@ double window(size_t index, size_t size)
 // The window raises the variance of a power estimate by this factor over a rectangular window.
 constexpr double window_variance = 1.35;
 
-// At this offset, even a cheap LNB's phase noise has fallen to the noise floor.
+// The noise is measured out to this offset from the signal. That far out, even a cheap LNB's phase
+// noise has fallen to the noise floor.
 constexpr double farthest_noise_hz = 8000;
-// The power in the band must reach this many sigmas. Noise alone does so 3 times in a million.
+// A signal counts as present if the power in its band exceeds the noise by this many standard
+// deviations. Noise alone does so 3 times in a million.
 constexpr double least_sigmas = 4.5;
 // The noise floor is uncertain by this fraction, because a radio's passband ripples by 0.2 dB.
 constexpr double floor_uncertainty = 0.05;
-// A gain step must change the power by at least 0.4 dB. Modulation changes a frame's power by less.
+// A change of power between frames is treated as a step in the receiver's gain only if the natural
+// logarithm of the ratio exceeds this (0.4 dB). Modulation causes smaller changes.
 constexpr double least_step = 0.1;
-// A neighbouring carrier counts as absent if less than this fraction of its power is found. A
-// carrier that only beats with a spread signal keeps more than that.
+// A neighbouring carrier counts as absent if less than this fraction of its known power is found.
+// Beating with the tracked signal can weaken a carrier, but not by this much.
 constexpr double absent_share = 0.03;
 // A spread or modulated signal has most of its power within this offset from its centre.
 constexpr double core_hz = 250;
-// The level is averaged over this many frames, multiplied by the power of any overlapping carrier
-// relative to the tracked signal.
+// A carrier that overlaps the tracked signal makes the level beat, so the level is averaged. The
+// number of frames averaged is this factor times (carrier power / signal power).
 constexpr double beat_frames = 40;
-constexpr double most_beat_frames = 15; // The upper limit of that averaging length.
+constexpr double most_beat_frames = 15; // The level is averaged over at most this many frames.
 } // namespace
 
 band_meter::band_meter(double sample_rate_hz, double frame_s)
@@ -45,7 +48,8 @@ band_meter::band_meter(double sample_rate_hz, double frame_s)
 {
 }
 
-//! Returns the power response, at this offset from the centre, of summing `d_span` samples.
+//! Returns the power response of the decimator, which sums `d_span` samples, at an offset of `bins`
+//! from the centre.
 double band_meter::droop(double bins) const
 {
     const double angle = pi * bins * bin_hz() / d_sample_rate_hz;
@@ -60,7 +64,8 @@ void band_meter::set_span(size_t span)
     double energy = 0;
     for (size_t k = 0; k < d_window.size(); k++)
         energy += square(d_window[k] = window(k, d_window.size()));
-    // With this scaling, white noise has its power per sample in every bin.
+    // The window is scaled so that, for white noise, the mean power in each bin equals the noise
+    // power per sample.
     for (float& weight : d_window)
         weight /= std::sqrt(energy * span);
     d_fft = std::make_unique<spectrum>(power_of_two_above(d_window.size()));
@@ -130,8 +135,9 @@ void band_meter::gather_flanks(const volk::vector<float>& power, const band_sett
                     ? std::accumulate(first, first + d_group_bins, 0.0) / d_group_bins
                     : unknown;
         }
-        // The centre of a spread signal jitters. That would smear a neighbouring carrier over
-        // several bins, where it would look like the noise floor, so the carrier is removed.
+        // The mixing frequency jitters while it follows a spread signal. The jitter spreads a
+        // neighbouring carrier over several bins, where the carrier could be mistaken for the noise
+        // floor. Known carriers are therefore removed.
         const double step_hz = (side ? 1 : -1) * d_group_bins * bin_hz();
         for (const neighbour& other : band.others)
             if (band.wide && std::abs(other.freq_hz - band.center_hz) > 8 * std::abs(step_hz))
@@ -150,8 +156,8 @@ double band_meter::cut_out(const neighbour& other,
                            std::vector<double>& powers,
                            bool keep_rest) const
 {
-    // Beyond k resolution cells, the window leaks 0.6 / k^5 of a carrier's power. The cut is made
-    // wide enough that the leakage outside it is 20 dB-Hz, which is harmless.
+    // More than k / (frame length) away from a carrier, the window leaks 0.6 / k^5 of the carrier's
+    // power. Enough bins are removed to leave only 20 dB-Hz of leakage, which is harmless.
     const double cells = std::max(tone_cells, std::pow(0.006 * other.power / d_noise.power(), 0.2));
     const double half =
         (cells / d_frame_s + other.uncertainty_hz + std::abs(other.rate_hz_s) * d_frame_s) /
@@ -173,7 +179,8 @@ double band_meter::cut_out(const neighbour& other,
         const double there = sum / (end - first);
         const double rest =
             there - spur_allowance * other.power / std::abs(step_hz) / (end - first);
-        // The lower side is used, because the higher one may be the peak of the tracked signal.
+        // Of the levels on the two sides of the carrier, the smaller is used, because the larger
+        // may be the peak of the tracked signal.
         const double lower =
             std::min(beside[!beside[0].count].value, beside[beside[1].count > 0].value);
         power = std::max(rest, std::min(lower, there));
@@ -231,9 +238,9 @@ band_reading band_meter::end_frame(const band_setting& band)
     const int held = band.wide ? reach : std::min<int>(tone_cells / d_frame_s / bin_hz(), reach);
     const double middle = std::accumulate(&d_own[reach - held], &d_own[reach + held] + 1, 0.0);
     auto [sidebands, in_band, covered] = sum_sidebands(power, band);
-    // Two spurs can be mistaken for a sideband pair, but they do not fade with the carrier. If
-    // other carriers lie on a pair, the sidebands are limited to their earlier share of the
-    // carrier's power.
+    // Spurs that fall on both sidebands of a pair would be counted as sideband power, and would not
+    // fade with the beacon. In that case the sideband power is capped, using the ratio of sideband
+    // power to carrier power that was measured earlier.
     if (covered)
         sidebands = std::min(sidebands, d_sidebands_share.value * middle);
     else
@@ -244,7 +251,8 @@ band_reading band_meter::end_frame(const band_setting& band)
         std::sqrt(4 * window_variance * d_noise.power() / (total * bin_hz() * d_frame_s));
     d_last_power = total;
     gather_flanks(power, band);
-    // The signal has become wide, so it may cover the bins in which the noise was measured.
+    // The signal has just begun to spread over its whole band, so it may cover the bins in which
+    // the noise was being measured.
     if (!std::exchange(d_wide, band.wide) && band.wide)
         d_noise.forget_chosen_groups();
     // With a narrow receiver filter, at least half of the passband is kept for measuring the noise.
@@ -263,8 +271,9 @@ band_reading band_meter::end_frame(const band_setting& band)
         std::hypot(std::sqrt(window_variance * width_hz / d_frame_s), floor_uncertainty * width_hz);
     if (!(cn0_hz > least_sigmas * sigma_hz))
         return {noise, unknown, unknown, sidebands * bin_hz() / noise, 0};
-    // A neighbour can also vanish because another carrier cancels it. It is reported as absent only
-    // if half of its power is still found elsewhere in the band.
+    // A neighbouring carrier can also vanish because another carrier cancels it. It is therefore
+    // reported as absent only if it seems to have moved: the rest of the band must hold at least
+    // half as much power as the carrier had.
     const int moved = absent && cn0_hz * noise > absent->power / 2 ? absent->number : 0;
     // A carrier that overlaps a spread signal beats with it, so the level is averaged over several
     // frames.

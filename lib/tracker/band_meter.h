@@ -10,8 +10,8 @@
 namespace gr::kaisac
 {
 
-//! The half-width of a carrier in a frame's spectrum, in resolution cells. One cell is the
-//! reciprocal of the frame's length.
+//! The half-width of a carrier's peak in the spectrum of one frame (up to 0.1 s of samples). The
+//! unit is the frequency resolution, 1 / frame length.
 constexpr double tone_cells = 4;
 //! A spur's power is multiplied by this factor before it is subtracted, because a spectrum search
 //! measures that power only to within 0.8 dB.
@@ -26,6 +26,7 @@ struct band_setting {
     const std::vector<double>& sidebands_hz; //!< The offset of each sideband pair from the centre.
 };
 
+//! The results for one frame. A "neighbour" is another known carrier near the tracked signal.
 struct band_reading {
     double noise_power; //!< The noise power per sample.
     //! The C/N0 in the signal's band, without neighbours and sidebands. It is NaN if noise alone
@@ -33,7 +34,8 @@ struct band_reading {
     double cn0_hz;
     double offset_hz; //!< The offset of the power's centroid from the band's centre.
     double sidebands_cn0_hz;
-    int absent; //!< The number of a neighbour that was expected in the band but not found, or 0.
+    //! The ID of a neighbouring carrier that was expected in the band but not found, or 0.
+    int absent;
 };
 
 //! Measures, from the spectrum of each frame, the power in the tracked signal's band and the noise
@@ -52,8 +54,8 @@ public:
     //! Returns the largest number of samples that the next call of add_sum() may cover.
     size_t room() const { return d_span - d_summed; }
     void add_sum(phasor sum, size_t count);
-    //! Mixes the samples down and adds them. It is used for short spans, where calling the mixer
-    //! for each span would cost too much.
+    //! Mixes the samples down and adds them to the frame. This replaces add_sum() at low decimation
+    //! factors, where one call of the mixer per FFT input would cost too much.
     template <typename Sample>
     void add_samples(const Sample* samples, size_t count, double cycles, double cycles_per_sample);
 
@@ -71,8 +73,8 @@ private:
     void gather_flanks(const volk::vector<float>& power, const band_setting& band);
     double droop(double bins) const;
     sideband_sums sum_sidebands(const volk::vector<float>& power, const band_setting& band) const;
-    //! Removes a neighbour from `powers`. Returns the power that was in its bins, or NaN if some of
-    //! those bins lie outside `powers`.
+    //! Removes a neighbouring carrier from the spectrum `powers`. Returns the power that was in the
+    //! carrier's bins, or NaN if some of those bins lie outside `powers`.
     double cut_out(const neighbour& other,
                    double center_hz,
                    double first_hz,
@@ -91,12 +93,12 @@ private:
     int d_group_bins = 0; // The number of bins averaged into each value of `d_flanks`.
     flanks d_flanks;
     std::vector<double> d_own;   // The spectrum of the signal's band, lowest bin first.
-    std::vector<double> d_droop; // The decimator's power response in each of those bins.
+    std::vector<double> d_droop; // The decimator's power response in each bin of `d_own`.
     noise_floor d_noise;
     double d_last_power = 0;        // The signal's power in the previous frame.
     running_mean d_cn0_hz;          // The C/N0, averaged while a carrier overlaps the signal.
     running_mean d_sidebands_share; // The mean ratio of sideband power to carrier power.
-    bool d_wide = false;            // Whether the previous frame was measured as a wide signal.
+    bool d_wide = false;            // The value of band_setting::wide in the previous frame.
 };
 
 } // namespace gr::kaisac

@@ -10,26 +10,30 @@ namespace
 {
 // The half-width of a Hann window's main lobe. The spectrum is smoothed over the same width.
 constexpr int lobe_bins = 2;
-// The five smoothed bins of one segment amount to this many independent values.
+// Smoothing averages five adjacent FFT bins. The window correlates them, so they count as only this
+// many independent values.
 constexpr double smoothed_dof = 2.9;
-// A bin becomes a seed, from which a wide signal is sought, at a level that noise reaches once in
-// exp(20) bins. The benchmark `empty-band` checks the resulting false detections.
+// The search for a spread signal starts from a "seed": a bin so strong that noise alone would reach
+// its level once in exp(20) bins. The benchmark `empty-band` counts the resulting false detections.
 constexpr double seed_exponent = 20;
 constexpr double floor_uncertainty = 1.1; // The noise floor is known to 10 %.
-constexpr double least_sigmas = 5;        // The significance that summed power must reach.
-// The noise is measured out to this multiple of own_band_hz(). A data carrier is still strong at
-// that offset, but a beacon is not.
+// A band's summed power must exceed the noise by this many standard deviations.
+constexpr double least_sigmas = 5;
+// The noise beside a signal is measured out to this multiple of the signal band's half-width,
+// own_band_hz(). A data carrier is still strong at that offset, but a beacon is not.
 constexpr double flank_bands = 1.6;
 constexpr size_t most_seeds = 8; // This bounds the cost of a search in a crowded band.
 
 // A fitted carrier that holds less than this share of the power around it is a false detection.
 constexpr double least_carrier_share = 0.4;
-// A carrier that holds more than this share (within 0.4 dB) does not count as wide.
+// A carrier that holds more than this share of the power around it (all but 0.4 dB) does not count
+// as spread by phase noise or modulation.
 constexpr double pure_share = 0.91;
-// Spread power belongs to a carrier if it is centred on it to within this fraction of
-// own_band_hz().
+// A band of spread power is attributed to a carrier if their centre frequencies differ by less than
+// this fraction of own_band_hz().
 constexpr double centred_bands = 0.12;
-// A wide signal cannot be the beacon if a signal in its band is this many times stronger.
+// A spread or modulated signal cannot be the beacon if another signal in its band is this many
+// times stronger.
 constexpr double sideband_ratio = 10;
 
 class band_finder
@@ -50,7 +54,8 @@ public:
         const int start = std::lround(carrier.freq_hz / d_seen.bin_hz() - sweep_bins);
         const double height = carrier.cn0_hz / d_seen.bin_hz();
         int margin = lobe_bins + 1;
-        // The margin grows until the window's leakage is a fifth of the noise.
+        // The range of bins to remove is widened until the carrier's leakage outside the range is
+        // below a fifth of the noise.
         while (margin < d_reach && height > 0.2 * square(pi * margin * (square(margin) - 1)))
             margin++;
         const int first = std::min(start, end) - margin, last = std::max(start, end) + margin;
@@ -116,8 +121,8 @@ private:
         return sum / (2 * lobe_bins + 1);
     }
 
-    //! Returns the noise level on the higher side of a band. Using the higher side keeps the edge
-    //! of a data carrier from being detected as a signal.
+    //! Measures the noise just below and just above a band, and returns the larger value. This
+    //! keeps the edge of a data carrier from being detected as a signal.
     double noise_beside(int middle) const
     {
         double higher = 0;
@@ -132,8 +137,8 @@ private:
         return higher;
     }
 
-    //! Measures the wide signal around `middle`, if there is one, and moves `middle` to its
-    //! centroid.
+    //! Measures the spread or modulated signal around bin `middle`, if there is one, and moves
+    //! `middle` to the signal's centroid.
     std::optional<line> measure(int& middle, double limit) const
     {
         double noise = floor(middle), centre = middle, sum = 0, highest = 0;
@@ -163,7 +168,7 @@ private:
     const survey_spectrum& d_seen;
     std::vector<float> d_rest; // The mean spectrum with the coherent carriers removed.
     passband d_usable;
-    int d_reach; // own_band_hz(), in bins.
+    int d_reach; // The half-width of a signal's band, in bins.
 };
 } // namespace
 

@@ -10,12 +10,13 @@ namespace
 constexpr double loop_snr = 60;
 // This bandwidth gives a loop SNR of 17 dB at 20 dB-Hz, the weakest tone that is tracked reliably.
 constexpr double narrowest_hz = 2;
-// This bandwidth tracks any orbit. Above it the loop widens only slowly with the C/N0, so that the
-// extra SNR is a reserve against sudden fades.
+// This loop bandwidth is enough for the Doppler shift of any orbit. Beyond it the loop widens only
+// slowly as the C/N0 rises, which leaves spare loop SNR for sudden fades.
 constexpr double ample_hz = 20;
 // A sustained phase error of this size comes from a change of frequency, so the loop is widened.
 constexpr double large_error_rad = 0.25;
-constexpr double widest_hz = 80; // An eighth of the lowest loop update rate.
+// The largest loop bandwidth: an eighth of the loop's lowest update rate, 640 Hz.
+constexpr double widest_hz = 80;
 // The ratio of natural frequency (rad/s) to noise bandwidth (Hz) in a third-order Butterworth loop.
 constexpr double natural_per_bandwidth = 1.2;
 
@@ -24,12 +25,15 @@ constexpr double weakest_cn0_hz = 63; // Lock ends below 18 dB-Hz.
 constexpr double highest_cn0_hz = 1e10;
 // The amplitude may fall to this fraction from one dump to the next without ending the lock.
 constexpr double deepest_dip = 0.1;
-// The lock test accepts down to half the amplitude of a tone of this C/N0, which is 20 dB-Hz.
+// For a tone at or above this C/N0 (26 dB-Hz), the lock test's threshold is at least half the
+// amplitude of a 26 dB-Hz tone. That threshold corresponds to 20 dB-Hz.
 constexpr double clear_cn0_hz = 400;
 
-// Lock ends when the cumulative log-likelihood ratio of "no tone in phase" reaches `cusum_limit`.
-// Each dump's contribution is capped, so that an impulse or the beat of a spur cannot end the lock.
+// Lock ends when the cumulative log-likelihood ratio in favour of "the loop has lost the tone"
+// reaches this limit.
 constexpr double cusum_limit = 18;
+// One loop update adds at most this much to that ratio, so that an impulse or the beat of a spur
+// cannot end the lock.
 constexpr double largest_cusum_step = 3;
 constexpr double scatter_memory_frames = 10;
 } // namespace
@@ -59,8 +63,8 @@ double carrier_loop::noise_power() const
     return std::max(d_noise_power, square(d_amplitude) * d_sample_rate_hz / highest_cn0_hz);
 }
 
-// Returns the noise power including spurs and impulses, because a single dump is too short to
-// filter them out.
+// Returns the noise power including spurs and impulses. The loop is exposed to both, because its
+// integration interval is too short to filter them out.
 double carrier_loop::disturbance() const { return std::max(noise_power(), d_scatter.value); }
 
 void carrier_loop::retune()
@@ -80,9 +84,10 @@ double carrier_loop::cycles_per_sample(size_t count) const
     return (d_freq_hz + d_rate_hz_s * count / d_sample_rate_hz / 2) / d_sample_rate_hz;
 }
 
-// Returns the log-likelihood ratio of "no tone in phase" against the weakest acceptable tone. The
-// oscillator's phase was set before these samples arrived, so it is independent of their noise.
-// With noise alone, the in-phase component therefore has zero mean at any loop bandwidth.
+// Returns the log-likelihood ratio between two hypotheses: that the in-phase component holds only
+// noise, and that it holds the weakest acceptable tone. The oscillator's phase was set before these
+// samples arrived, so it is independent of their noise. With noise alone, the in-phase component
+// therefore has zero mean at any loop bandwidth.
 double carrier_loop::evidence_of_loss(phasor mean, double count, double noise) const
 {
     const double clear = std::sqrt(clear_cn0_hz * noise_power() / d_sample_rate_hz);

@@ -35,9 +35,9 @@ public:
     void set_bandwidth(double fixed_bandwidth_hz) { d_fixed_bandwidth_hz = fixed_bandwidth_hz; }
     void start(const line& found, double nominal_hz);
 
-    //! These return the oscillator's phase at the first sample of the next dump, and its phase step
-    //! during that dump.
+    //! Returns the oscillator's phase at the first sample of the next dump (integration interval).
     double cycles() const { return d_cycles; }
+    //! Returns the oscillator's phase step per sample during the next dump, of `count` samples.
     double cycles_per_sample(size_t count) const;
 
     void add_dump(phasor sum, size_t count);
@@ -65,9 +65,9 @@ private:
     double d_amplitude = 0;
     phasor d_recent;          // The mixed-down tone, averaged over the loop's response time.
     double d_noise_power = 0; // The noise power per sample.
-    // The noise power per sample, as estimated from the scatter of the dumps.
+    // The noise power per sample, estimated from the differences between successive dumps.
     running_mean d_scatter;
-    double d_cusum = 0; // The statistic of the lock test.
+    double d_cusum = 0; // The cumulative sum (CUSUM) of the evidence that lock has been lost.
     loss_reason d_loss = loss_reason::none;
 
     phasor d_frame_sum;

@@ -10,9 +10,10 @@ namespace gr::kaisac
 //! both sides of 0 Hz.
 inline bool is_hum(const std::vector<sample>& samples, double sample_rate_hz, double freq_hz)
 {
-    constexpr double highest_order = 7;         //!< Hum is strong up to 420 Hz.
-    constexpr double mains_tolerance = 0.01;    //!< The mains frequency is stable to 1 %.
-    constexpr double least_mirror_power = 0.25; //!< As a fraction of the signal's own power.
+    constexpr double highest_order = 7;      //!< Hum is strong up to the seventh harmonic (420 Hz).
+    constexpr double mains_tolerance = 0.01; //!< The mains frequency is stable to 1 %.
+    //! The mirror image at `-freq_hz` must have this fraction of the signal's power.
+    constexpr double least_mirror_power = 0.25;
     const auto harmonic = [&](double mains_hz) {
         const double order = std::abs(freq_hz) / mains_hz, whole = std::rint(order);
         return whole <= highest_order && std::abs(order - whole) < mains_tolerance * whole;

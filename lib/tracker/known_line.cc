@@ -12,13 +12,15 @@ namespace
 {
 constexpr double quick_s = 1;        // The time constant of the fast mean.
 constexpr double level_memory_s = 6; // The time constant of the slow mean: three spectrum searches.
-constexpr double jump_db = 2;        // A level step must exceed the measurement noise of a search.
-// The recorded extremes of the level decay at this rate. A spur's level drifts with temperature
-// more slowly than this, so that drift is not mistaken for a fade.
+// The smallest jump that counts as a level step. It exceeds the measurement noise of one spectrum
+// search.
+constexpr double jump_db = 2;
+// The recorded highest and lowest levels move towards the current level at this rate. A spur's
+// thermal drift is slower, so it never accumulates into what looks like a fade.
 constexpr double thermal_drift_db_s = 0.001;
 constexpr double drift_memory_s = 30, scintillation_memory_s = 120;
-// The frequency error of a weak carrier in one spectrum search, and the error of a drift rate that
-// is estimated from a few searches.
+// `survey_error_hz` is the frequency error of a weak carrier in one spectrum search.
+// `drift_error_hz_s` is the error of a drift rate that is estimated from a few searches.
 constexpr double survey_error_hz = 5, drift_error_hz_s = 0.5;
 } // namespace
 
@@ -51,8 +53,9 @@ void level_history::add(double level_db, double step_s)
     d_low_age_s = now_db() > d_low_db + weather_db / 2 ? d_low_age_s + step_s : 0;
 }
 
-// Scintillation is correlated from one epoch to the next, but noise is not. The covariance of
-// successive residuals must therefore exceed what noise gives by chance.
+// Scintillation is correlated from one measurement to the next, but noise is not. The test
+// therefore uses the covariance of successive residuals (level minus mean level), which must exceed
+// what noise gives by chance.
 bool level_history::scintillates() const
 {
     const double chance_db2 = 4 * d_residual_db2.value / std::sqrt(d_product_db2.count);

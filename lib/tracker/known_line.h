@@ -20,8 +20,8 @@ constexpr double orbit_rate_hz_s = 50;
 //! by decibels.
 constexpr double strong_dbhz = 30;
 
-//! Smooths a signal's level, and records how far the level has changed gradually since its last
-//! step.
+//! Smooths a signal's level, and records how far the level has changed gradually since the last
+//! level step. A level step is a jump that is too fast for weather.
 class level_history
 {
 public:
@@ -30,14 +30,15 @@ public:
     void interrupt() { d_quick_db.count = 0; }
 
     double now_db() const { return d_mean_db.value; }
-    //! Returns a noisier mean than now_db(), which does not lag behind a fade.
+    //! Returns a short-term mean of the level. It is noisier than now_db(), but does not lag behind
+    //! a fade.
     double latest_db() const { return d_quick_db.value; }
     double before_jump_db() const { return d_before_jump_db; }
     //! Returns the highest smoothed level so far.
     double best_db() const { return d_best_db; }
-    //! Returns how long ago the change that swing_db() measures began.
+    //! Returns how long ago the level began the gradual rise or fall that swing_db() measures.
     double swing_age_s() const { return std::max(d_high_age_s, d_low_age_s); }
-    //! Returns the range of the level since its last step.
+    //! Returns the highest minus the lowest level since the last level step.
     double swing_db() const { return d_high_db - d_low_db; }
     //! Returns the time since the last level step.
     double smooth_s() const { return d_smooth_s; }
@@ -50,8 +51,8 @@ private:
     double d_before_jump_db = unknown; // The level just before the last step.
     double d_jumped_s = 0;             // How long an unconfirmed step has lasted.
     double d_smooth_s = 0;             // The time since the last step.
-    // The highest level so far, the extremes since the last step, and the time since the level was
-    // last near each extreme.
+    // `d_best_db` is the highest level so far. `d_high_db` and `d_low_db` are the extremes since
+    // the last level step. The two ages give the time since the level was last near each extreme.
     double d_best_db = -INFINITY, d_high_db = 0, d_low_db = 0, d_high_age_s = 0, d_low_age_s = 0;
     double d_residual_db = 0;    // The last level minus the slow mean.
     running_mean d_residual_db2; // The variance of the residuals.
@@ -66,8 +67,8 @@ struct known_line {
     double first_s, heard_s;
     int detections = 0;     //!< The number of searches that detected the signal.
     int streak = 0;         //!< The length of the latest run of consecutive detections.
-    int misses = 0;         //!< The number of searches that have missed it since that run.
-    bool stored = false;    //!< Whether an earlier run stored the signal as a spur.
+    int misses = 0;         //!< The number of consecutive searches that have missed the signal.
+    bool stored = false;    //!< Whether an earlier run of the program stored the signal as a spur.
     bool at_center = false; //!< Whether the signal is at 0 Hz and may be the DC offset.
     //! When the signal was first detected while the satellite was below the horizon.
     double hidden_utc_s = unknown;
@@ -75,17 +76,18 @@ struct known_line {
     double first_dbhz = to_db(last.cn0_hz); //!< The C/N0 at the first detection.
 
     double drift_hz_s = 0;        //!< The mean rate of change of the frequency.
-    double drift_span_s = 0;      //!< The time over which that rate is averaged.
+    double drift_span_s = 0;      //!< The averaging time of `drift_hz_s`.
     int predicted_streak = 0;     //!< Consecutive detections at the predicted frequency.
     running_mean carrier_power{}; //!< The coherent carrier's power, in the units of line::power().
     level_history cn0{}, power{};
     phase_motion phase{};
     //! The depth of the deepest fade of another signal during which this signal kept its level.
     double unshared_fade_db = 0;
-    line with_sidebands{};          //!< The signal as it was last detected with sidebands.
+    line with_sidebands{};          //!< The latest detection of the signal that included sidebands.
     double sidebands_s = -INFINITY; //!< The time of that detection.
 
-    std::bitset<16> evidence{}; //!< One bit for each kind of evidence in line_score.cc.
+    //! One bit for each test of whether this is the beacon. line_score.cc defines the tests.
+    std::bitset<16> evidence{};
 
     bool established() const { return detections >= 3 || stored; }
     //! Returns whether the signal is a carrier whose frequency can be predicted to within a few
@@ -101,8 +103,8 @@ struct known_line {
     bool scintillates() const { return cn0.scintillates() && power.scintillates(); }
 
     void note_sidebands(const line& detected, double time_s);
-    //! Adds a measurement. If the signal is not `alone`, it beats with a neighbour, so its level is
-    //! ignored.
+    //! Adds a measurement. `alone` is false if another signal is close enough to beat with this
+    //! one. The measured level is then ignored.
     void update(const line& detected, double time_s, bool alone);
 };
 

@@ -7,21 +7,26 @@ namespace gr::kaisac
 namespace
 {
 // A detection belongs to a known signal if it is close enough to the predicted frequency. The
-// tolerance is the sum of the following three terms.
-constexpr double same_line_hz = 15;     // The measurement error of a weak signal.
-constexpr double wander_hz_root_s = 30; // The random walk of a free-running oscillator.
-// The fraction by which the Doppler rate may change in a pass.
+// tolerance is the sum of three terms: measurement error, oscillator drift and Doppler error.
+constexpr double same_line_hz = 15; // The frequency error in measuring a weak signal.
+// The frequency random walk of a free-running oscillator, in Hz per square root of a second.
+constexpr double wander_hz_root_s = 30;
+// The predicted Doppler change may be wrong by this fraction, because the Doppler rate varies
+// during a pass.
 constexpr double rate_uncertainty = 0.3;
-constexpr double longest_wander_s = 60; // The random walk is counted for no longer than this.
-// A wide signal is matched within this fraction of own_band_hz().
+// The allowance for the oscillator's random walk stops growing after this time.
+constexpr double longest_wander_s = 60;
+// For a spread or modulated signal, the frequency tolerance grows by this fraction of the
+// half-width of its band, own_band_hz().
 constexpr double same_wide_line_bands = 0.6;
-// Spread power within this fraction of own_band_hz() belongs to a locked carrier.
+// Spread power belongs to the phase-locked carrier if it is closer to the carrier than this
+// fraction of own_band_hz().
 constexpr double skirt_bands = 0.3;
 
 // A weak signal is missed occasionally, but seldom this many times in a row.
 constexpr int most_misses = 5;
-// A missing signal is forgotten after this time, because any new signal near it would then match
-// it.
+// A signal is forgotten when it has been missing for this long. Its frequency tolerance is by then
+// so wide that any new signal nearby would be mistaken for it.
 constexpr double remembered_s = 30;
 // A carrier loses phase lock just before it disappears, so its measurements are ignored for this
 // long after a loss of lock.
@@ -40,8 +45,8 @@ void known_lines::add_spur(double freq_hz)
 {
     line spur{freq_hz};
     spur.amplitude = 1;
-    // The spur may have drifted since the earlier run, so it is dated back far enough to get the
-    // widest frequency tolerance.
+    // The spur may have drifted since it was stored. Its time of detection is therefore set in the
+    // past, far enough to give the widest frequency tolerance.
     known_line& known = all.emplace_back(known_line{++d_count, spur, 0, -longest_wander_s});
     known.misses = 1;
     known.stored = true;
@@ -63,8 +68,8 @@ bool known_lines::is_alone(const known_line& known, const line& detected, double
 {
     const bool in_skirts =
         d_following && !followed()->last.steady() && in_own_band(detected.freq_hz);
-    // A carrier appears wide when another carrier is close to it, and in the search during which it
-    // ends. Its level is unreliable in both cases.
+    // A carrier's power appears spread if another carrier is close to it, or if it is switched off
+    // during the search. Its measured level is unreliable in both cases.
     return !in_skirts && !(known.predictable() && detected.wide) &&
            std::none_of(all.begin(), all.end(), [&](const known_line& other) {
                return &other != &known && other.predictable() && other.misses < most_misses &&
@@ -118,13 +123,14 @@ bool known_lines::claim(known_line& known, double time_s, std::vector<line>& det
     double least = 1;
     for (auto one = detected.begin(); one != detected.end(); ++one) {
         const bool spread = !one->steady() || !known.last.steady();
-        // Only the tracked signal may change its type. A spur cannot become a wide signal, and the
-        // DC offset cannot move away from 0 Hz.
+        // Two kinds of match are allowed only for the tracked signal: a move to or from 0 Hz, and a
+        // change from a pure carrier to a spread signal in the tracked band. Neither can happen to
+        // a DC offset or a spur.
         if (!is_followed && (one->at_center() != known.last.at_center() ||
                              (known.last.steady() && spread && in_own_band(one->freq_hz))))
             continue;
-        // A much weaker detection matches only if it is a carrier at exactly the predicted
-        // frequency.
+        // A detection that is much weaker than the known signal matches only if it is a carrier at
+        // exactly the predicted frequency.
         const bool weaker =
             known.detections && to_db(one->power()) < known.power.now_db() - 2 * weather_db;
         if (weaker && !(known.predictable() && one->steady()))
@@ -145,8 +151,9 @@ bool known_lines::claim(known_line& known, double time_s, std::vector<line>& det
     return true;
 }
 
-// A carrier in the band of a tracked wide signal is part of that signal if it has at least this
-// power. It is either a modulation tone, or the result of a pause in the data.
+// When the tracked signal is spread or modulated, a carrier in its band counts as part of it if the
+// carrier has at least this power. Such a carrier is a modulation tone, or appears during a pause
+// in the data.
 double known_lines::least_own_power() const { return from_db(followed()->power.now_db()) / 4; }
 
 std::optional<line> known_lines::claim_own(std::vector<line>& detected) const

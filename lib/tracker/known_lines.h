@@ -21,7 +21,7 @@ public:
     //! Adds the line_follower's measurement of the tracked signal.
     void add_followed(double time_s, const line& measured);
 
-    //! Adds a carrier that an earlier run stored as a spur.
+    //! Adds a carrier that an earlier run of the program stored as a spur.
     void add_spur(double freq_hz);
 
     double own_band_hz() const { return d_own_band_hz; }
@@ -32,7 +32,7 @@ public:
     known_line* followed() { return find(d_followed); }
     const known_line* followed() const { return const_cast<known_lines*>(this)->followed(); }
     void set_followed(int number) { d_followed = number; }
-    //! Prevents this signal from being forgotten, however long it is missing.
+    //! Keeps the signal with ID `number` in the list, however long it goes undetected.
     void keep(int number) { d_kept = number; }
 
     //! Returns the other carriers that can be assumed to be present at this time.
@@ -52,15 +52,16 @@ private:
     bool claim_carrier(known_line& known, double time_s, std::vector<line>& detected) const;
     //! Matches a known signal to the nearest suitable detection, which is removed from `detected`.
     bool claim(known_line& known, double time_s, std::vector<line>& detected) const;
-    //! Removes the tracked signal's own detections from `detected`, and returns the first.
+    //! Removes from `detected` all detections that belong to the tracked signal, and returns the
+    //! first of them.
     std::optional<line> claim_own(std::vector<line>& detected) const;
     void forget(double time_s);
 
     double d_own_band_hz;
     bool d_following = false;
-    int d_followed = 0; // The number of the tracked signal.
-    int d_kept = 0;     // The number of the signal that is never forgotten.
-    int d_count = 0;    // The last number that was assigned.
+    int d_followed = 0; // The ID of the tracked signal.
+    int d_kept = 0;     // The ID of the signal passed to keep().
+    int d_count = 0;    // The last ID that was assigned.
 };
 
 } // namespace gr::kaisac

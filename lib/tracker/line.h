@@ -6,7 +6,8 @@
 namespace gr::kaisac
 {
 
-//! A spectrum search cannot separate two carriers that are closer than this, about two of its bins.
+//! A spectrum search cannot separate two carriers that are closer than this, which is about two FFT
+//! bins.
 constexpr double resolved_hz = 150;
 
 //! A narrowband signal that a spectrum search has found: the beacon, a spur or another carrier. The
@@ -29,7 +30,8 @@ struct line {
     std::vector<double> sidebands_hz{}; //!< The offset of each sideband pair from the carrier.
     double sidebands_cn0_hz = 0;        //!< The part of `cn0_hz` that is in the sidebands.
 
-    //! Returns the signal's power multiplied by the sample rate.
+    //! Returns the signal's power multiplied by the sample rate. This scale serves for comparing
+    //! signals with each other.
     double power() const { return cn0_hz * noise_power; }
     //! Returns whether the signal has a coherent carrier.
     bool steady() const { return amplitude > 0; }
@@ -50,15 +52,15 @@ struct neighbour {
     double rate_hz_s;      //!< The predicted drift.
     double uncertainty_hz; //!< The uncertainty of `freq_hz`.
     double power;          //!< In the units of line::power().
-    int number;            //!< The carrier's known_line::number.
+    int number;            //!< The carrier's ID, as in known_line::number.
 };
 
 /*!
  * The half-width of the band over which the power of a spread or modulated signal is summed.
  *
  * A half-width of 1 kHz holds 98 % of the power of a carrier with the LNB phase noise of EN 302
- * 307-1, H.8, and all of a 400 baud Manchester signal. At 36 dB-Hz, the noise in this band adds
- * less scatter to the measured level than an unmodulated tone already has.
+ * 307-1, H.8, and all of a 400 baud Manchester signal. At 36 dB-Hz, the scatter that the noise in
+ * this band adds to the measured level is smaller than the scatter of an unmodulated tone's level.
  */
 constexpr double widest_band_hz = 1000;
 //! Returns `widest_band_hz`, or less if the sample rate is too low for so wide a band.

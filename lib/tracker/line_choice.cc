@@ -8,8 +8,8 @@ namespace gr::kaisac
 
 namespace
 {
-// Another signal must score this much more to replace the tracked one. Being nearest to the listed
-// frequency is not enough.
+// Another signal replaces the tracked one only if it scores this many points more. The single point
+// for being nearest to the configured frequency is therefore not enough.
 constexpr int hysteresis = 3;
 } // namespace
 
@@ -83,12 +83,14 @@ line_choice::verdict line_choice::choose(const survey_result& detected)
         result.drop = true;
     }
     for (auto& one : d_lines.all) {
-        // The signal must count as new if the user later widens the search to include it.
+        // An ineligible signal, such as one outside the search range, has its first detection
+        // reset. It then counts as new if the user later widens the range to include it.
         if (!d_beacon && !one.last.eligible)
             one.first_s = detected.time_s;
         if (!hidden || one.misses)
             continue;
-        // Each pass starts afresh, so the signal counts as new when the satellite rises.
+        // While the satellite is below the horizon, the time of first detection is reset, so that
+        // every signal counts as new when the pass begins.
         one.first_s = detected.time_s;
         if (!detected.hidden_at(one.hidden_utc_s))
             one.hidden_utc_s = detected.utc_s;

@@ -11,8 +11,9 @@ namespace gr::kaisac
  * Decides which signal is tracked for one tone, and whether that signal is trusted to be the
  * beacon.
  *
- * The signal with the best score is chosen. This class uses only the results of searches and
- * measurements, and never sees samples.
+ * Each signal has a score for how likely it is to be the beacon (line_score.h), and the highest
+ * score is chosen. This class uses only the results of searches and measurements, and never sees
+ * samples.
  */
 class line_choice
 {
@@ -39,11 +40,12 @@ public:
     void add_spur(double freq_hz) { d_lines.add_spur(freq_hz); }
 
     const known_lines& lines() const { return d_lines; }
-    //! Returns the tracked signal's number, counted from 1, or 0 before any signal has been chosen.
+    //! Returns the tracked signal's ID, counted from 1, or 0 before any signal has been chosen.
     int number() const { return d_number; }
     bool trusted() const { return d_following && d_trusted; }
     //! Returns how far the tracked signal was below its own highest C/N0 when it was chosen.
-    //! Returns NaN if it continues from the previous signal.
+    //! Returns NaN if the signal is taken to be the previous beacon on a new frequency, or its
+    //! replacement, so that the old clear-sky level still applies.
     double taken_in_fade_db() const { return d_taken_in_fade_db; }
     //! Returns the frequency of a strong signal that may be the beacon but is not controlling the
     //! link, or NaN if there is none.
@@ -58,8 +60,8 @@ private:
 
     known_lines d_lines;
     bool d_following = false, d_trusted = false;
-    int d_number = 0; // The number of the tracked signal.
-    int d_beacon = 0; // The number of the last trusted signal, or 0.
+    int d_number = 0; // The ID of the tracked signal.
+    int d_beacon = 0; // The ID of the last signal trusted to be the beacon, or 0.
     double d_trusted_since_s = unknown, d_taken_in_fade_db = unknown, d_unused_hz = unknown;
 };
 

@@ -8,38 +8,44 @@ namespace gr::kaisac
 
 namespace
 {
-// The band meter's input is decimated to one of the following rates.
-// An isolated carrier reuses the mixer's partial sums, which costs nothing, if they come at least
-// this fast. That leaves enough bandwidth for measuring the noise.
+// The band meter, which measures the signal's spectrum, works at one of three sample rates.
+// The lowest rate is for a carrier with no other signal nearby. The band meter can then reuse the
+// mixer's partial sums at no cost, provided that their rate is at least this. A lower rate would
+// leave too little bandwidth for measuring the noise.
 constexpr double coarse_rate_hz = 4000;
 constexpr double fine_rate_hz = 40e3;     // A spread or modulated signal needs more bandwidth.
 constexpr double crowded_rate_hz = 160e3; // Strong neighbours would alias at a lower rate.
-// For shorter spans than this, the band meter does its own mixing.
+// At a lower decimation factor than this, the band meter mixes the samples down itself instead of
+// using the mixer's sums.
 constexpr size_t shortest_summed_span = 16;
 
 // After a loss of lock, the power in the band is attributed to the tracked signal only if it is
 // within this much of the earlier level.
 constexpr double same_level_db = 4;
-// A drop of this size that only the loop measures is a sign of slipping.
+// If the loop's level drops by this much while the power in the band does not, the loop is about to
+// lose lock.
 constexpr double slipping_db = 2;
-constexpr double ended_db = 7; // A wide signal has ended if its level drops by this much.
+// A signal that is tracked by its band power has ended if its level drops abruptly by this much.
+constexpr double ended_db = 7;
 // After this many frames, tracking by band power counts as established.
 constexpr int trusted_frames = 3;
-// Such tracking ends when the band has been empty for this long.
+// Tracking by band power ends when the band has held only noise for this long.
 constexpr double longest_empty_s = 1;
 
-// Without phase lock, an alpha-beta filter steers the frequency. Its gains are high enough to
-// acquire the Doppler sweep of a low orbit. They are reduced below 33 dB-Hz, where noise dominates.
+// Without phase lock, an alpha-beta filter steers the frequency. `freq_gain` and `rate_gain` are
+// its two gains, which are high enough to acquire the Doppler sweep of a low orbit. They are
+// reduced below `steering_cn0_hz` (33 dB-Hz), where noise dominates.
 constexpr double freq_gain = 0.5, rate_gain = 0.12, steering_cn0_hz = 2000;
 constexpr double rate_memory_frames = 10, pull_in_frames = 30;
 
-// A modulated signal occasionally looks like a coherent carrier. Each time a lock ends sooner than
-// this, the number of searches required before the next attempt is doubled.
+// A lock that ends sooner than this was probably false, because a modulated signal occasionally
+// looks like a coherent carrier. After each such lock, about twice as many spectrum searches must
+// find a carrier before the loop tries again.
 constexpr double lasting_lock_s = 10;
 constexpr int surveys_for_wide_lock = 3, most_surveys_for_lock = 31, surveys_for_pure = 5;
 constexpr size_t most_sidebands = 8;
-// Lock needs a carrier with this share of the signal's power. That excludes idle BPSK, whose two
-// spectral lines have half each.
+// The loop locks only to a carrier that has this share of the signal's power. This excludes BPSK
+// with an idle pattern, whose power is split equally between two spectral lines.
 constexpr double least_carrier_share = 0.6;
 } // namespace
 
@@ -100,8 +106,9 @@ void line_follower::revise(const std::optional<line>& own,
     d_others = std::move(others);
     if (!d_following)
         return;
-    // In a fade, the spread part of a signal sinks below the noise although it is still present.
-    // The signal counts as a pure carrier only if it is also near its earlier strength.
+    // In a fade, the spread part of a signal sinks below the noise, so the signal looks like an
+    // unmodulated carrier. It counts as one only if it still has half the C/N0 that it had when it
+    // was spread.
     const bool pure = own && !own->wide && own->cn0_hz > d_wide_cn0_hz / 2;
     d_pure_surveys = pure ? d_pure_surveys + 1 : 0;
     if (own && own->wide)
@@ -187,8 +194,8 @@ bool line_follower::mix(const Sample* piece, size_t count, size_t done, size_t d
         return false;
     d_dump_sum += sum;
 
-    // The band meter uses the free-running oscillator, because the loop's corrections would colour
-    // the noise.
+    // The band meter's input is mixed with the free-running oscillator, because the loop's phase
+    // corrections would distort the spectrum of the noise.
     if (d_band.span() < shortest_summed_span) {
         d_band.add_samples(piece, count, free_cycles, free_step);
         return true;
@@ -298,8 +305,8 @@ std::optional<line_frame> line_follower::end_frame()
 
     const double before_hz = d_locked_cn0_hz.value;
     auto result = d_locked ? end_locked_frame(band.noise_power) : std::nullopt;
-    // A loop that is about to lose lock underestimates the level, so the band's level is used
-    // instead.
+    // A loop that is about to lose lock underestimates the level, so the level is taken from the
+    // power in the band instead.
     if (result && to_db(before_hz / result->cn0_hz) > slipping_db &&
         std::abs(to_db(band.cn0_hz / before_hz)) < slipping_db / 2)
         result->cn0_hz = d_locked_cn0_hz.value = band.cn0_hz;

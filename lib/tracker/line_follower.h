@@ -12,17 +12,17 @@ namespace gr::kaisac
 
 //! The measurements of the tracked signal in one frame. The phase or the C/N0 may be NaN.
 struct line_frame : frame_measurement {
-    //! Whether the phase is valid. In the first frame after locking, a phase is given but this is
-    //! false.
+    //! Whether the phase can be used. It is still false in the first frame after the loop locks,
+    //! although that frame has a phase.
     bool locked;
-    //! The C/N0 of the sidebands. Adding it keeps the level constant when the modulation is
-    //! switched off.
+    //! The C/N0 of the sidebands. The sum of this and the carrier's C/N0 stays constant when the
+    //! modulation is switched on or off.
     double sidebands_cn0_hz = 0;
 };
 
 /*!
- * Tracks one signal. It uses the carrier loop while that is locked, and otherwise the power in the
- * signal's band.
+ * Tracks one signal. The level comes from a phase-locked loop while the loop is locked, and
+ * otherwise from the total power in the signal's band.
  *
  * Both methods share one mixer and one noise estimate, and the band is measured in every frame. The
  * level therefore continues without a gap or a step when phase lock is lost or regained.
@@ -32,7 +32,8 @@ class line_follower
 public:
     line_follower(double sample_rate_hz, double frame_s, double loop_bandwidth_hz);
 
-    //! Starts tracking. `crowded` and `usable` come from the spectrum search that found the signal.
+    //! Starts tracking `found`. `crowded` says that the input holds other strong signals, and
+    //! `usable` is the part of the spectrum that may be measured.
     void start(const line& found, double nominal_hz, bool crowded, const passband& usable);
     //! Applies the results of a later search: its detection of the tracked signal (`own`), and the
     //! other carriers.
@@ -50,13 +51,14 @@ public:
     double noise_power() const { return d_band.noise_power(); }
     //! Returns the reason for the latest loss of lock. Each loss is returned only once.
     loss_reason take_loss();
-    //! Returns the number of a neighbour that was missing in the last frame, or 0.
+    //! Returns the ID of a neighbouring carrier that was missing in the last frame, or 0.
     int absent_neighbour() const { return d_absent; }
 
     //! Returns the largest number of samples that the next call of mix() may take.
     size_t longest_piece() const;
-    //! Mixes down a piece that starts `done` samples into a dump. Returns false if the piece
-    //! contains NaN or huge values.
+    //! Mixes down `count` samples. They start `done` samples into the loop's current integration
+    //! interval, which is `dump_size` samples long. Returns false if they contain NaN or huge
+    //! values.
     template <typename Sample>
     bool mix(const Sample* piece, size_t count, size_t done, size_t dump_size);
     void end_dump(size_t dump_size);
@@ -78,14 +80,14 @@ private:
 
     double d_sample_rate_hz, d_frame_s, d_nominal_hz = 0;
     passband d_usable;
-    int d_absent = 0; // See absent_neighbour().
+    int d_absent = 0; // The ID of a neighbouring carrier that was missing in the last frame, or 0.
     bool d_crowded = false;
     mixer d_mixer;
     carrier_loop d_loop;
     band_meter d_band;
     std::vector<neighbour> d_others;
     std::vector<double> d_sidebands_hz;
-    phasor d_dump_sum; // The sum of the current dump so far.
+    phasor d_dump_sum; // The sum of the mixed-down samples since the last loop update.
     phasor d_to_free;  // The phase rotation from the loop's oscillator to the free-running one.
 
     // The state of the free-running oscillator. It is corrected only between frames, and keeps
@@ -95,7 +97,8 @@ private:
     bool d_following = false;
     bool d_locked = false;
     bool d_confirmed = false; // Whether the lock has lasted for a whole frame.
-    // Whether the lock was long-lasting before another carrier came close.
+    // Whether the loop has held lock for long enough to show that the signal is a coherent carrier.
+    // It is not updated while another carrier is too close to be resolved.
     bool d_is_carrier = false;
     loss_reason d_loss = loss_reason::none;
     int64_t d_frames = 0;         // Frames since tracking started.
@@ -106,15 +109,16 @@ private:
     running_mean d_level_hz;      // The mean C/N0 of the whole signal, including sidebands.
     double d_last_offset_hz = unknown;
 
-    double d_wide_cn0_hz = 0;   // The highest C/N0 at which a search found the signal wide, or 0.
-    int d_pure_surveys = 0;     // Consecutive searches that found a pure carrier.
-    int d_steady_surveys = 0;   // Consecutive searches that found a carrier to lock to.
-    int d_surveys_for_lock = 1; // The number of such searches required before locking.
+    // The highest C/N0 at which a search found the signal spread or modulated, or 0.
+    double d_wide_cn0_hz = 0;
+    int d_pure_surveys = 0;   // Consecutive searches that found no spread power around the carrier.
+    int d_steady_surveys = 0; // Consecutive searches that found a carrier to lock to.
+    int d_surveys_for_lock = 1; // The value that `d_steady_surveys` must reach before locking.
     double d_cn0_hz = 0;        // The C/N0 of the last frame, or 0.
 };
 
-//! Returns whether a sum of `count` samples is small enough not to overflow a spectrum search. NaN
-//! also gives false.
+//! Returns whether a sum of `count` samples is valid: not NaN, and not so large that the samples
+//! would cause an overflow in the spectrum search.
 inline bool usable(phasor sum, size_t count = 1) { return std::norm(sum) < square(1e12 * count); }
 
 } // namespace gr::kaisac

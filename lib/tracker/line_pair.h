@@ -21,9 +21,11 @@ struct tone_place {
 //! Tests whether two signals come from one satellite, in which case both are shifted by the same
 //! fraction of their frequency.
 struct line_pair {
-    // A radio's tuning steps cause errors of up to 12 Hz in each channel.
+    // The tolerance on the match of the two shifts. A radio's finite tuning resolution causes
+    // errors of up to 12 Hz in each channel.
     static constexpr double tolerance_hz = 30;
-    // This covers a cheap radio's clock error plus the Doppler shift of an orbit.
+    // The largest relative frequency error: a cheap radio's clock error plus an orbit's Doppler
+    // shift.
     static constexpr double largest_clock_error = 2e-4;
 
     std::array<tone_place, 2> tones;
@@ -34,7 +36,8 @@ struct line_pair {
         return std::abs(mismatch) * std::max(tones[0].sky_hz, tones[1].sky_hz) < tolerance_hz;
     }
 
-    //! Returns whether the spacing of two signals in the same input differs from that of the tones.
+    //! Returns whether two signals in the same input are too close together or too far apart to be
+    //! the two tones.
     bool unrelated(double first_hz, double second_hz) const
     {
         const double error_hz = tones[0].shift(first_hz) * tones[0].sky_hz -
@@ -43,8 +46,8 @@ struct line_pair {
         return std::abs(error_hz) > tolerance_hz + largest_clock_error * apart_hz;
     }
 
-    //! Returns the frequencies of the best consistent pair. Pairs are ranked by the C/N0 of their
-    //! weaker signal.
+    //! Returns the frequencies of the best pair of signals, one from each list, that have the same
+    //! relative shift. Pairs are ranked by the C/N0 of their weaker signal.
     std::array<std::optional<double>, 2> best(const std::vector<line>& firsts,
                                               const std::vector<line>& seconds) const
     {

@@ -10,8 +10,8 @@ namespace
 {
 constexpr double alike_db = 2; // Two measurements of one signal differ by less than this.
 constexpr double spare_db = 6; // A satellite's spare beacon is within this of its main beacon.
-constexpr double far_db = 12;  // A signal this far below another does not compete with it.
-// The time that it takes to search for a lost signal, or to confirm a wide one.
+constexpr double far_db = 12;  // A signal this far below another counts as far weaker.
+// The time that it takes to find a lost signal again, or to confirm a spread or modulated one.
 constexpr double reacquisition_s = 5;
 
 enum kind {
@@ -81,8 +81,8 @@ bool was_first(const known_line& one, const score_context& all)
            });
 }
 
-// A DC offset is often the strongest signal at the start. This penalty cancels the points for being
-// first, until the signal's phase has been seen to rotate.
+// A DC offset is often the strongest signal at the start, and earns points for that. This test
+// cancels those points for a signal at 0 Hz, until its phase has been seen to rotate.
 bool may_be_dc_offset(const known_line& one, const score_context&)
 {
     return one.at_center && one.evidence[first];
@@ -100,7 +100,8 @@ bool is_strongest(const known_line& one, const score_context& all)
     });
 }
 
-// This evidence has the lowest weight, because an LNB's frequency error can be large.
+// Being nearest to the configured frequency earns the fewest points of all tests, because an LNB's
+// frequency error can be large.
 bool is_nearest(const known_line& one, const score_context& all)
 {
     const auto off_hz = [&](const known_line& any) {
@@ -112,9 +113,9 @@ bool is_nearest(const known_line& one, const score_context& all)
 }
 
 // Returns whether a seemingly new signal may have been present, undetected, before the beacon
-// ended. A search detects the weaker of two close carriers only occasionally, and it counts a spur
-// that lies on a sideband as part of that sideband. A signal that has sidebands of its own is not
-// such a spur.
+// ended. This can happen in two ways. The signal may be next to a stronger carrier, where a search
+// detects it only occasionally. Or it may be a spur that lay on one of the beacon's sidebands,
+// which is ruled out if it has sidebands of its own.
 bool may_have_been_hidden(const known_line& one, const score_context& all)
 {
     const line& ended = all.beacon->with_sidebands;
@@ -143,9 +144,10 @@ bool took_over(const known_line& one, const score_context& all)
            gap_s > -reacquisition_s && change_db < (gap_s < reacquisition_s ? spare_db : alike_db);
 }
 
-// A spur can have the same offset in both channels, and would be the best pair once the beacon has
-// gone. A signal that was detected together with the beacon therefore cannot gain this evidence
-// while the beacon is missing.
+// Tests whether the signal and one near the other tone have the same relative shift. A spur that
+// appears in both channels can pass this test, and would be the best pair once the beacon has gone.
+// While the beacon is missing, a signal that was detected alongside it therefore cannot newly pass
+// the test.
 bool is_paired(const known_line& one, const score_context& all)
 {
     const bool in_pair =
@@ -165,9 +167,10 @@ bool has_doppler(const known_line& one, const score_context&)
     return one.evidence[doppler] || (one.streak >= proving_surveys && rate_hz_s > orbit_rate_hz_s);
 }
 
-// Other carriers change their level too. For a signal that was detected together with the beacon, a
-// change counts as rain only if two conditions hold: the signal was not switched on later, and the
-// beacon has shown neither fading nor scintillation.
+// Returns whether the signal's level has changed gradually, as in rain. Carriers other than the
+// beacon can do that too. A signal that was detected alongside the beacon must therefore meet two
+// more conditions: it was not switched on after the beacon was found, and the beacon itself has
+// shown neither fading nor scintillation.
 bool fades_like_rain(const known_line& one, const score_context& all)
 {
     const bool switched_on =
@@ -199,8 +202,9 @@ bool was_beside(const known_line& one, const score_context& all)
                                     !all.beacon->evidence[far_weaker]);
 }
 
-// Two spurs that cross each other beat, which looks like a shallow fade. This evidence therefore
-// holds until the signal has faded half as deeply as the other signal did.
+// Returns whether the signal kept its level while another signal faded. Two spurs that cross in
+// frequency beat, which looks like a shallow fade. The result therefore stays true until the signal
+// has faded half as deeply as the other signal did.
 bool stayed_unfaded(const known_line& one, const score_context&)
 {
     return one.unshared_fade_db > 0 && !one.evidence[doppler];

@@ -10,8 +10,8 @@
 namespace gr::kaisac
 {
 
-//! A signal is trusted to be the beacon from this score upwards. To be tracked at all it needs more
-//! than 0, which is the score of the hypothesis that there is no beacon.
+//! A signal with at least this score is trusted to be the beacon. A signal with a lower score may
+//! still be tracked if it scores above 0, which is the score given to "there is no beacon".
 constexpr int trusted_score = 5;
 //! The number of consecutive searches that confirm a signal. A single search can be misled by a
 //! burst of static, or by a tone that starts during the search.
@@ -22,11 +22,12 @@ struct survey_result {
     double time_s;
     std::vector<line> lines;
     double nominal_hz;
-    //! The frequency of the signal whose shift matches that of a signal in the other tone's band.
+    //! The frequency of the signal, if any, that has the same relative Doppler shift as a signal
+    //! near the other tone. Such a pair probably comes from one satellite.
     std::optional<double> paired_hz{};
     double utc_s = unknown;
-    //! Returns whether the satellite is visible at a time in UTC. It is empty if the satellite is
-    //! always visible.
+    //! A function that returns whether the satellite is visible at a time in UTC. It is left empty
+    //! if the satellite is always visible.
     std::function<bool(double)> visible{};
 
     bool hidden_at(double at_utc_s) const
@@ -35,7 +36,7 @@ struct survey_result {
     }
 };
 
-//! The data on which the evidence for each signal is based.
+//! The inputs to the tests that decide how likely each signal is to be the beacon.
 struct score_context {
     const survey_result& detected;
     const std::vector<known_line>& lines;
@@ -43,15 +44,17 @@ struct score_context {
     double trusted_since_s;   //!< When a signal was first trusted in this pass.
 };
 
-//! Updates the evidence for every signal. Tracking a signal for longer does not raise its score.
+//! Updates each signal's evidence for and against its being the beacon. Tracking a signal for
+//! longer does not raise its score.
 void update_evidence(std::vector<known_line>& lines, const score_context& context);
 
 //! Returns the log-odds that a signal is the beacon, in whole points.
 int score(const known_line& one);
 //! Returns a description and the weight of each piece of evidence that applies to the signal.
 std::vector<std::string> evidence_words(const known_line& one);
-//! Returns whether an untrusted signal was detected together with the beacon, was detected while
-//! the satellite was below the horizon, or was stored as a spur.
+//! Returns whether a signal is ruled out as the beacon. That needs a score below `trusted_score`
+//! and one of three facts: the signal was present at the same time as the beacon, it was present
+//! while the satellite was below the horizon, or it was stored as a spur.
 bool known_not_to_be_beacon(const known_line& one);
 //! Returns whether the signal appeared after the beacon ended, at a similar level.
 bool is_successor(const known_line& one);

@@ -13,15 +13,15 @@ namespace gr::kaisac
 
 namespace
 {
-// A sweeping carrier forms a broad peak in the mean spectrum, as a wide signal does. The fit
-// succeeds only for a candidate whose time is right, so several candidates on such a peak are
-// tried.
+// A sweeping carrier forms a broad peak in the mean spectrum. Each candidate on that peak is a
+// frequency and a time, and the chirp fit succeeds only if the carrier really had that frequency at
+// that time. This many candidates are therefore tried on one peak.
 constexpr int tries_on_broad_peak = 4;
 constexpr size_t most_candidates = 16;
 constexpr double false_candidates_per_search = 0.05;
 
-// A candidate's band is decimated to this many points. Their sample rate still covers the
-// uncertainty of the candidate's frequency.
+// The samples around a candidate's frequency are decimated to this many values. The remaining
+// bandwidth still covers the uncertainty of that frequency.
 constexpr size_t fine_points = 128;
 constexpr size_t fine_padding = 4;
 
@@ -29,12 +29,13 @@ constexpr size_t fine_padding = 4;
 // frequency and rate, and 1e5 cells are tested for each candidate.
 constexpr double confirm_snr = 36;
 
-// The local noise estimate is scaled down by this factor. Within 200 Hz the noise is known only to
-// 15 %, and taking the higher of the two sides biases it upwards.
+// The noise measured right beside a candidate is multiplied by this factor, because it can be too
+// high. An estimate from 200 Hz of spectrum is good only to 15 %, and the larger of two such
+// estimates, one on each side, is used.
 constexpr double local_noise_share = 0.8;
 
-// Rates up to this one are tried first. That covers nearly every signal, and takes a twentieth of
-// the time of trying all rates.
+// Doppler rates up to this one are tried first. They cover nearly every signal, and take a
+// twentieth of the time that all rates would.
 constexpr double slow_rate_hz_s = 300;
 
 //! Moves x to the peak of the parabola through height(x - step), height(x) and height(x + step).
@@ -94,7 +95,8 @@ std::optional<line> line_search::fit(const narrow_band& band,
     const double fine_hz = 1 / (band.step_s * group * size);
     const int reach = std::min(1.5 * d_seen.bin_hz() / fine_hz, size / 2 - 1.0);
 
-    // Each trial chirp has the candidate's frequency at the candidate's time.
+    // Chirps of different rates are tried. Each passes through the candidate's frequency at the
+    // time at which the candidate was detected.
     const double rate_step = 1.5 / square(length_s);
     const int rate_steps = std::ceil(std::min(reach_hz_s, d_sample_rate_hz / length_s) / rate_step);
     const auto chirp_step = band.chirp(rate_step, guess.time_s);
@@ -186,8 +188,9 @@ std::vector<line> line_search::find(const std::vector<sample>& snapshot, const s
     const double end_s = snapshot.size() / d_sample_rate_hz / 2;
     const auto mean = [&](int bin) { return d_seen.mean[d_seen.index(bin)]; };
     std::vector<line> lines;
-    // The frequencies of candidates that failed on a broad peak. After several failures on one such
-    // peak, only prominent candidates on it are tried.
+    // The frequencies of rejected candidates that lay well above the noise, on a broad spectral
+    // peak. After several rejections on one peak, a further candidate there is tried only if it
+    // stands out from the nearby bins.
     std::vector<double> broad_peaks_hz;
     size_t tried = 0;
     for (const auto& guess : candidates(snapshot.size(), scope)) {

@@ -12,19 +12,19 @@ namespace gr::kaisac
 
 struct search_scope {
     double low_hz, high_hz;
-    int side; //!< The side of 0 Hz to search, as in passband::side.
-    //! The frequency rate of the signal being tracked, if any. To save time, only this rate and
-    //! slow rates are then tried.
+    int side; //!< The side of 0 Hz to search: 1, -1, or 0 for both.
+    //! The Doppler rate of the signal being tracked, if any. To save time, the search then tries
+    //! only rates near this one and rates near zero.
     std::optional<double> rate_hz_s;
 };
 
 /*!
  * Finds narrowband signals in a snapshot, which is a fraction of a second of samples.
  *
- * Short FFTs provide the candidates: their mean reveals weak tones of constant frequency, and their
- * maximum reveals stronger tones that sweep. Each candidate is then integrated coherently over the
- * whole snapshot at every Doppler rate. The result must exceed a threshold that is set from the
- * surrounding noise.
+ * Candidates come from a series of short FFTs. The mean of each bin over the series reveals weak
+ * tones of constant frequency, and the maximum reveals stronger tones that sweep. Each candidate is
+ * then integrated coherently over the whole snapshot at every Doppler rate. The result must exceed
+ * a threshold that is set from the surrounding noise.
  */
 class line_search
 {
@@ -32,7 +32,7 @@ public:
     line_search(double sample_rate_hz, double max_rate_hz_s);
     void set_max_rate(double max_rate_hz_s) { d_max_rate_hz_s = max_rate_hz_s; }
 
-    //! Returns the coherent carriers and the wide signals, strongest first.
+    //! Returns the coherent carriers and the spread or modulated signals, strongest first.
     std::vector<line> find(const std::vector<sample>& snapshot, const search_scope& scope);
     //! Returns the spectrum of the last search.
     const survey_spectrum& seen() const { return d_seen; }

@@ -8,7 +8,8 @@ namespace gr::kaisac
 
 namespace
 {
-// The tables and one piece of the signal must fit into a 32 kB level-1 cache together.
+// The most samples mixed in one call. They and the tables of phasors must fit into a 32 kB level-1
+// cache together.
 constexpr size_t longest_piece = 1024;
 constexpr size_t shortest_piece = 32;
 
@@ -16,15 +17,17 @@ constexpr size_t shortest_piece = 32;
 // error reduces the amplitude by 1 - sinc(0.02), or 0.006 dB.
 constexpr double table_error_cycles = 0.02;
 
-// This fills two of the widest SIMD vectors, so that no addition has to wait for the previous one.
+// The number of partial sums in the dot product. They fill two of the widest SIMD vectors, so that
+// no addition has to wait for the previous one.
 constexpr size_t lanes = 32;
 // The samples are prefetched one page ahead, because the processor's own prefetcher stops at each
 // page boundary.
 constexpr size_t cache_line_bytes = 64, prefetched_bytes = 4096;
 
-// VOLK has no such dot product for integers. One template serves both types because they must round
-// identically: an integer piece that spans two buffers is converted to floats first. `count` is the
-// number of values, counting I and Q separately.
+// Returns the complex dot product of the samples and the table. VOLK has none for integer samples.
+// Integers and floats share this template because they must round identically: integer samples that
+// straddle two input buffers are converted to floats first. `count` counts I and Q values
+// separately.
 template <typename Value>
 inline sample dot(const Value* x, const float* to_real, const float* to_imag, size_t count)
 {
@@ -67,7 +70,8 @@ VECTORISED sample dot(const short_sample* x,
 }
 } // namespace
 
-// Short pieces tolerate more Doppler before the table must be rebuilt.
+// The fewer samples are mixed in one call, the further the frequency can drift before the table of
+// phasors must be rebuilt.
 mixer::mixer(size_t span)
     : d_to_real(2 * (span < shortest_piece
                          ? span + 1

@@ -19,7 +19,8 @@ namespace gr::kaisac
 class mixer
 {
 public:
-    //! `span` is the number of samples in each complete sum that the caller builds from pieces.
+    //! `span` is the number of samples that the caller integrates over, by adding up the results of
+    //! several calls of mix().
     explicit mixer(size_t span);
 
     size_t piece_size() const { return d_to_real.size() / 2; }
@@ -32,7 +33,8 @@ public:
 private:
     void fill_table(double cycles_per_sample);
 
-    // The weights of each I and Q value in the real and the imaginary part of the sum.
+    // The table of phasors, as the weights by which each I and Q value contributes to the real part
+    // and to the imaginary part of the sum.
     volk::vector<float> d_to_real, d_to_imag;
     double d_table_cycles_per_sample = INFINITY;
 };

@@ -6,8 +6,8 @@
 namespace gr::kaisac
 {
 
-//! A snapshot mixed down from one frequency and decimated. Time is counted from the middle of the
-//! snapshot.
+//! A snapshot (the samples of one spectrum search), mixed down from one frequency and decimated.
+//! Time is counted from the middle of the snapshot.
 struct narrow_band {
     // This sample rate is wide enough for a carrier's Doppler sweep during one snapshot.
     static constexpr double narrow_rate_hz = 8000;

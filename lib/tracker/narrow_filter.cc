@@ -15,19 +15,21 @@ constexpr double fastest_rate_hz = 250e3;
 // The spectrum is examined in groups of bins of this width. The median of a group scatters by 2 dB.
 constexpr double group_hz = 40;
 constexpr int least_groups = 4, most_groups = 80;
-// A filter's edge runs from the shoulder level down to the stop level. Both are relative to the
-// passband.
+// A filter's edge is the range in which its response falls from `shoulder_db` to `stop_db`,
+// relative to the passband.
 constexpr double shoulder_db = -7, stop_db = -17;
-// The two edges may take up `edge_share` of the filter's width, plus `edge_groups`. A fifth-order
-// Butterworth filter meets this limit, whereas the slopes of a spread carrier take up over half of
-// its width. The extra groups allow for an error of a group or two at each edge.
+// Together, the two edges may be as wide as `edge_share` of the filter's width plus `edge_groups`
+// groups of bins. A fifth-order Butterworth filter meets this limit, whereas the slopes of a spread
+// carrier take up over half of its width. `edge_groups` allows for an error of a group or two in
+// locating each edge.
 constexpr double edge_share = 0.25, edge_groups = 3;
 // The passband is divided into this many parts to test its flatness.
 constexpr int flat_parts = 5;
 constexpr double ripple_db = 3;
-// The kurtosis E|x|^4 / (E|x|^2)^2 is 1 + (1 - s^2) for Gaussian noise plus a carrier that has the
-// share s of the power. Filtered BPSK has only 0.4 of that excess over 1, and FSK or a spread
-// carrier has almost none. A band with less than this share of the excess counts as modulated.
+// Modulation is recognised by the kurtosis, E|x|^4 / (E|x|^2)^2. For Gaussian noise plus a carrier
+// that has the share s of the power, the kurtosis exceeds 1 by (1 - s^2). Filtered BPSK has only
+// 0.4 of that excess, and FSK or a spread carrier has almost none. A band counts as modulated if it
+// has less than this share of the excess.
 constexpr double least_excess_share = 0.55;
 constexpr int modulation_searches = 10;
 
@@ -102,12 +104,13 @@ private:
 
     const narrow_band& d_band; // The snapshot, mixed down.
     spectrum d_fft;            // Its size covers the whole snapshot.
-    // The power in each bin, scaled so that white noise shows its power per value of `d_band`.
+    // The power in each bin. For white noise, its mean equals the mean power of the values in
+    // `d_band`.
     std::vector<double> d_power;
 };
 
-//! The last group, counted outwards from the centre, that is above the shoulder level, and the last
-//! that is above the stop level.
+//! The position of one edge of the filter, in groups of bins from the centre. `shoulder` is the
+//! outermost group above `shoulder_db`, and `stop` is the outermost group above `stop_db`.
 struct edge {
     int shoulder = 0, stop = 0;
 };

@@ -18,9 +18,9 @@ struct narrow_filter {
 };
 
 /*!
- * Detects a receiver filter of about 200 to 3000 Hz around the strongest bin of `seen`, as found in
- * a receiver's audio output. Without this test, the stop band would be mistaken for the noise floor
- * and the passband for a signal.
+ * Detects a narrow filter, about 200 to 3000 Hz wide, around the strongest bin of the spectrum. A
+ * receiver's audio output has such a filter. Without this test, the stop band would be mistaken for
+ * the noise floor and the passband for a signal.
  *
  * A filter's passband has steep edges and no dip, and contains a carrier or Gaussian noise. A
  * modulated or spread carrier can have steep edges too, but its envelope is much more constant. An

@@ -6,33 +6,42 @@ namespace gr::kaisac
 
 namespace
 {
-// The spectrum is averaged over 5 s, and the bins that hold only noise are chosen again every
-// second.
+// `memory_frames` is the averaging time of the spectrum (5 s).
+// `frames_per_choice` is the interval at which the noise-only bins are chosen again (1 s).
 constexpr int64_t memory_frames = 50, frames_per_choice = 10;
 
-// Each ring of bins ends this many times further from the signal than it starts.
+// The spectrum on each side of the signal is divided into ranges called rings. A ring's outer edge
+// is this many times as far from the signal as its inner edge.
 constexpr double ring_ratio = 1.35;
 // Phase noise falls by up to 4 dB from one ring to the next, so a fall of this size is a filter's
 // edge.
 constexpr double filter_edge_db = 8;
-// Closer to the signal than this, the window's leakage also falls that steeply.
+// A filter's edge is not recognised closer to the signal than this, because there the leakage of
+// the FFT window falls just as steeply.
 constexpr double nearest_edge_hz = 500;
 constexpr size_t least_ring_groups = 4;
-constexpr double flat_db = 0.1;        // A smaller fall between rings counts as flat.
-constexpr double gentle_db = 1;        // A filter's roll-off starts with a smaller fall than this.
-constexpr double same_floor_db = 0.3;  // Rings that agree this closely hold the same noise floor.
-constexpr double stop_band_db = 6;     // A side that is this much lower may be in a stop band.
+constexpr double flat_db = 0.1; // A smaller fall between rings counts as flat.
+// A smaller fall between rings may be the start of a filter's roll-off.
+constexpr double gentle_db = 1;
+constexpr double same_floor_db = 0.3; // Rings that agree this closely hold the same noise floor.
+// If the spectrum is this much lower on one side of the signal, that side may be in a filter's stop
+// band.
+constexpr double stop_band_db = 6;
 constexpr double db_per_share = 4.343; // Converts a small relative change of power to dB.
 
-// A bin is rejected as a spur at a level that noise reaches in one bin of 8000.
+// A bin is rejected as a spur if noise would reach its level only once in exp(9) bins, or about
+// 8000.
 constexpr double spur_exponent = 9;
 
 // The noise floor is assumed to change by 0.004 dB in a frame of 0.1 s, which makes the Kalman
 // filter average over several seconds.
 constexpr double process_noise = 0.001;
-constexpr double jump_sigmas = 4; // A larger innovation is treated as a step in the noise.
-constexpr double lag_sigmas = 2;  // A larger mean innovation shows that the filter is lagging.
-constexpr double lag_frames = 10; // The length of that mean.
+// An innovation of more standard deviations than this is treated as a step in the noise power.
+constexpr double jump_sigmas = 4;
+// A mean innovation of more standard deviations than this shows that the filter lags behind the
+// noise power.
+constexpr double lag_sigmas = 2;
+constexpr double lag_frames = 10; // The number of frames in the mean innovation.
 constexpr double lag_share = 0.5; // The share of the squared lag that is added to the variance.
 constexpr double trend_frames = 200;
 } // namespace
@@ -59,8 +68,9 @@ void noise_floor::reset(double guess)
 
 double noise_floor::slow_dof() const { return d_dof * std::min(d_frames, 2 * memory_frames); }
 
-// Returns the innermost group that is free of the signal. It may lie within `own_hz`, because a
-// wide signal need not fill its band and a receiver's audio has little bandwidth outside it.
+// Returns the innermost group of bins that is free of the signal. The group may lie inside the
+// signal's nominal half-width, `own_hz`, because the signal need not fill that band. This matters
+// for a receiver's audio output, which has little bandwidth outside the band.
 size_t noise_floor::first_free_group(double own_hz) const
 {
     size_t first = std::min<size_t>(std::ceil(own_hz / d_group_hz), d_slow[0].size() - 1);
@@ -121,9 +131,9 @@ void noise_floor::choose_groups(double own_hz)
             continue;
         const plateau found = find_plateau(side);
         const double lower_db = anchor ? to_db(anchor->level / side[found.ring].level) : 0;
-        // The lower side is preferred, because the higher side probably holds another signal. If
-        // the sides differ greatly, the lower may be in a stop band, so the nearer plateau is
-        // preferred.
+        // The side with the lower level is preferred, because the other side probably holds another
+        // signal. If the levels differ greatly, the lower one may be in a filter's stop band. The
+        // side that levels off nearer to the signal is then preferred.
         const bool better = std::abs(lower_db) > stop_band_db && flat == found.flat
                                 ? side[found.ring].first < anchor->first ||
                                       (side[found.ring].first == anchor->first && lower_db > 0)
@@ -189,8 +199,8 @@ void noise_floor::measure(const flanks& frame, double line_change)
     const double lag = square(d_mean_innovation) - square(lag_sigmas) * variance / (2 * lag_frames);
     d_variance += square(process_noise) + lag_share * std::max(lag, 0.0);
     const double steady_gain = d_variance / (d_variance + variance);
-    // A gain step is much easier to detect in the signal than in the noise, so a step in the signal
-    // also raises the filter's variance.
+    // A step in the receiver's gain moves the signal and the noise alike, but is much easier to
+    // detect in the signal. A step in the signal therefore raises the Kalman filter's variance too.
     const double jump =
         square(line_change) +
         std::max(0.0, square(innovation) - square(jump_sigmas) * (d_variance + variance));
@@ -223,8 +233,8 @@ void noise_floor::add(const flanks& frame, double own_hz, double line_change)
     }
     if (d_frames < frames_per_choice || d_frames % frames_per_choice == 0)
         choose_groups(own_hz);
-    // The first choices of groups are unreliable, so the filter is made to forget their
-    // measurements quickly.
+    // In the first frames, the choice of noise-only bins is unreliable. The Kalman filter's
+    // variance is raised, so that it soon forgets the measurements from those frames.
     if (d_frames < frames_per_choice)
         d_variance *= 1.5;
 }

@@ -15,16 +15,17 @@ using flanks = std::array<std::vector<double>, 2>;
 /*!
  * Estimates the noise floor next to a signal in each frame.
  *
- * A long-term average of the spectrum is used to choose the bins that hold only noise. They begin
- * where the spectrum stops falling away from the signal, and include all further bins at the same
- * level. This excludes the signal's phase noise, spurs, other carriers and a filter's stop band.
- * The power in the chosen bins goes through a Kalman filter, which averages while the noise is
- * constant and follows a step at once.
+ * A long-term average of the spectrum is used to choose the bins that hold only noise. Going
+ * outwards from the signal, the first such bin is where the spectrum levels off. All bins beyond it
+ * that have the same level are chosen too. This excludes the signal's phase noise, spurs, other
+ * carriers and a filter's stop band. The power in the chosen bins goes through a Kalman filter,
+ * which averages while the noise is constant and follows a step at once.
  */
 class noise_floor
 {
 public:
-    //! Sets the width of a group of bins, and the number of independent values (`dof`) in it.
+    //! Sets the width of a group of FFT bins, and the number of statistically independent values
+    //! (`dof`) that one group averages.
     void lay_out(double group_hz, double dof);
     //! Forgets which groups hold only noise.
     void forget_chosen_groups();
@@ -37,13 +38,13 @@ public:
     double power() const { return d_power; }
 
 private:
-    //! A range of adjacent groups on one side, with its median level and that level's relative
-    //! error.
+    //! A ring is a range of adjacent groups of bins on one side of the signal. `level` is their
+    //! median power, and `sigma` is the relative standard error of that median.
     struct ring {
         size_t first, end;
         double level, sigma;
     };
-    //! The ring at which the spectrum stops falling.
+    //! The ring at which the spectrum levels off, going outwards from the signal.
     struct plateau {
         size_t ring;
         bool flat; // False if the spectrum was still falling at the last ring.
@@ -63,9 +64,10 @@ private:
     std::vector<double> d_values;
 
     double d_power = 0;
-    // The Kalman filter's variance, mean innovation and trend per frame, all relative to `d_power`.
+    // The state of the Kalman filter: the variance of the estimate, the mean innovation, and the
+    // noise power's change per frame. All are relative to `d_power`.
     double d_variance = 1, d_mean_innovation = 0, d_trend = 0;
-    int64_t d_steady_frames = 0; // Frames since the last step.
+    int64_t d_steady_frames = 0; // Frames since the last step in the noise or signal power.
 };
 
 } // namespace gr::kaisac

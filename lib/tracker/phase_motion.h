@@ -44,10 +44,13 @@ public:
 
 private:
     static constexpr double mean_s = 1, memory_s = 300;
-    // The limits on the change between successive means. At 30 dB-Hz, noise alone causes changes of
-    // 0.03 rad and 0.3 dB.
+    // `largest_step_rad` caps the phase change that counts from one 1 s mean to the next. Noise
+    // alone causes 0.03 rad at 30 dB-Hz.
+    // `steady_db` is how far the level may change before the accumulated rotation is discarded.
+    // Noise alone causes 0.3 dB at 30 dB-Hz.
     static constexpr double largest_step_rad = 0.1, steady_db = 1.5;
-    // The rotation that proves a carrier. A phase jump adds at most twice `largest_step_rad`.
+    // The signal counts as a carrier once its phase has rotated this far. A single phase jump
+    // cannot reach this, because it adds at most twice `largest_step_rad`.
     static constexpr double proving_rad = 0.5;
 
     running_mean d_phase_rad, d_level_db; // The means over the current interval.

@@ -12,14 +12,14 @@ namespace
 {
 // A sideband is tested only if its bin is at least this many times the noise floor.
 constexpr double least_height = 1.5;
-// The noise floor at a sideband may be this many times that at the carrier, which is more than
-// passband ripple explains.
+// A sideband is rejected if the noise floor around it is more than this many times the floor at the
+// carrier. Passband ripple cannot cause so large a ratio.
 constexpr double most_floor_ratio = 2;
-// The two sidebands may differ by this fraction of their power, which allows for 1.5 dB of ripple
-// or 10 degrees of phase.
+// The squared difference between the two sidebands' complex amplitudes may be this fraction of
+// their power. This allows for 1.5 dB of ripple or 10 degrees of phase.
 constexpr double most_mismatch = 0.03;
-// They may also differ by this multiple of the noise in one resolution cell. A true pair exceeds
-// that once in 150 tests.
+// To allow for noise, that squared difference may be larger by this multiple of the noise power in
+// the resolution bandwidth. A true pair exceeds the allowance once in 150 tests.
 constexpr double noise_mismatch = 15;
 // The carrier must have this fraction of a sideband's power, which allows a modulation index of up
 // to 2.1 rad.
@@ -51,8 +51,9 @@ public:
             if (power == 0)
                 continue;
             mirrored.emplace_back(&side, offset_hz);
-            // One sideband may appear wide because another signal is close to it. If both are wide,
-            // they carry data and are not counted.
+            // A sideband whose power is spread does not establish a pair by itself. If only one
+            // sideband is spread, because another signal is close to it, the other establishes the
+            // pair. If both are spread, they carry data and are not counted.
             if (side.wide || carrier.has_sideband(offset_hz, resolved_hz))
                 continue;
             carrier.cn0_hz += power / carrier.noise_power;
@@ -81,17 +82,18 @@ private:
         return band.project(0, carrier.rate_hz_s);
     }
 
-    // Returns the power of the sideband pair at this offset, or 0 if there is none. Relative to the
-    // carrier, one sideband is the complex conjugate of the other. The sign is positive for AM and
-    // even orders of PM, and negative for odd orders. Unrelated signals match like this only rarely
-    // and briefly.
+    // Returns the power of the sideband pair at this offset, or 0 if there is none. With phases
+    // measured from the carrier's, one sideband equals plus or minus the complex conjugate of the
+    // other: plus for AM and for even orders of PM, and minus for odd orders. Unrelated signals
+    // match like this only rarely and briefly.
     double pair_power(const line& carrier, double offset_hz) const
     {
         for (const int sign : {-1, 1}) {
             const int bin = d_seen.index(
                 std::lround((middle_hz(carrier) + sign * offset_hz) / d_seen.bin_hz()));
-            // Spectral lines within a data signal are excluded. They vary with the data, and the
-            // carrier's power does not change to compensate.
+            // A peak that stands on a raised noise floor is part of a data signal, and is not
+            // counted as a sideband. Its power varies with the data, and the carrier's power does
+            // not change to compensate.
             if (d_seen.mean[bin] < least_height * d_seen.floor[bin] ||
                 d_seen.floor[bin] > most_floor_ratio * carrier.noise_power)
                 return 0;
@@ -124,8 +126,9 @@ std::vector<line> with_sidebands_joined(const std::vector<sample>& snapshot,
         const auto joined_hz = finder.join(one, lines);
         tried.emplace_back(one, joined_hz);
     }
-    // A sideband can also lie midway between two equal signals. The true carrier is the one with
-    // the largest total power, so signals are accepted in that order.
+    // A sideband can look like a carrier, if it lies midway between two signals of equal power. The
+    // true carrier has the most power once its sidebands are included, so signals are accepted in
+    // descending order of that power.
     std::sort(tried.begin(), tried.end(),
               [](auto& a, auto& b) { return a.first.power() > b.first.power(); });
     std::set<double> taken_hz;

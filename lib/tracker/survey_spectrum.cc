@@ -8,15 +8,16 @@ namespace gr::kaisac
 
 namespace
 {
-// A tone sweeping at 7 kHz/s stays within two bins for this long.
+// The length of one FFT. A tone that sweeps at 7 kHz/s stays within two bins for this long.
 constexpr double segment_s = 0.016;
-constexpr int floor_bins = 256; // The median of this many bins scatters by 2.5 %.
+// The wide-band noise floor is the median of this many bins, which scatters by 2.5 %.
+constexpr int floor_bins = 256;
 
 // The local noise floor replaces the wide-band one if they differ by this factor. The median of one
 // block of bins scatters by 13 %, so noise alone seldom causes that.
 constexpr double raised_ratio = 1.5;
-// The width of a block, as a fraction of own_band_hz(). The block two places away from a signal
-// then lies just outside the signal's band.
+// The local noise floor is measured in blocks of bins. This is a block's width as a fraction of
+// own_band_hz(), chosen so that the second block from a signal lies just outside the signal's band.
 constexpr double block_bands = 0.6;
 // The band counts as crowded when other signals hold half of its power.
 constexpr double crowded_ratio = 2;
@@ -96,8 +97,9 @@ void survey_spectrum::find_floor()
             const int at = block + away;
             return levels[at >= 0 && at < blocks ? at : (at + blocks) % blocks];
         };
-        // A narrow signal raises only the three central blocks, and the edge of a nearby data
-        // carrier raises only the outer ones. Taking the minimum ignores both.
+        // Five adjacent blocks are examined. A narrow signal raises only the middle three, and the
+        // edge of a nearby data carrier raises only an outer one. Taking the minimum of the middle
+        // and outer levels ignores both.
         const double local =
             std::min(std::max({level(-1), level(0), level(1)}), std::max(level(-2), level(2)));
         for (int k = start(block), end = start(block + 1); k < end; k++)

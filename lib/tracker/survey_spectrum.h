@@ -7,7 +7,8 @@
 namespace gr::kaisac
 {
 
-//! The spectrum of a snapshot, computed in short segments, and the noise floor at each bin.
+//! The spectrum of the samples of one search, computed from the FFTs of short segments, and the
+//! noise floor at each bin.
 class survey_spectrum
 {
 public:
@@ -23,7 +24,7 @@ public:
     const double sample_rate_hz;
     int segments = 0;
     // For each bin: the mean and the peak power over the segments, the segment that had the peak,
-    // and the noise floor. Powers are scaled so that white noise shows its power per sample.
+    // and the noise floor. For white noise, the mean power in a bin equals the power per sample.
     std::vector<float> mean, peak, peak_segment, floor;
     //! Whether other signals are strong enough to matter if decimation aliases them onto the
     //! beacon.

@@ -9,16 +9,19 @@ namespace gr::kaisac
 
 namespace
 {
-// Over this time, a tone of 23 dB-Hz integrates to an SNR of 18 dB. The benchmark `acquisition`
-// measures the resulting sensitivity.
+// The length of signal that one search analyses. Over this time, a tone of 23 dB-Hz integrates to
+// an SNR of 18 dB. The benchmark `acquisition` measures the resulting sensitivity.
 constexpr double snapshot_s = 0.3;
 
-// After the beacon or its phase lock is lost, searches run without a pause for
-// `continuous_search_s`. Later searches have pauses between them. A search costs several times as
-// much as tracking the same samples, so the pauses are longer at higher sample rates.
+// After the beacon or its phase lock is lost, searches run without a pause for this long.
 constexpr double continuous_search_s = 3;
+// While the beacon stays lost, searches are `search_pause_s` apart. A search costs several times as
+// much as tracking the same samples, so from a sample rate of `fast_rate_hz` upwards they are
+// `fast_search_pause_s` apart.
 constexpr double search_pause_s = 0.6, fast_search_pause_s = 2.7, fast_rate_hz = 500e3;
+// The limits of the pause between searches while the beacon is being tracked.
 constexpr double shortest_survey_pause_s = 2, longest_survey_pause_s = 60;
+// Within those limits, the pause is this factor times the sample rate.
 constexpr double survey_pause_s_per_hz = 2e-5;
 
 constexpr int view_points = 1024;

@@ -27,8 +27,8 @@ public:
 
     line_choice& choice(size_t tone) { return d_choices[tone]; }
     const std::vector<band_view>& views() const { return d_views; }
-    //! Returns whether both tracked signals are in one input and their spacing differs from that of
-    //! the tones.
+    //! Returns whether the two tracked signals share one input but have the wrong frequency spacing
+    //! to be the two tones.
     bool unrelated() const;
 
 private:
@@ -54,11 +54,13 @@ private:
     line_search d_search;
     std::vector<line_choice> d_choices;
     std::vector<band_view> d_views;
-    int64_t d_snapshot_end = 0; // The frame at which the current snapshot ends.
-    int64_t d_last_survey = 0;  // The frame of the last search.
-    int64_t d_last_locked = 0;  // The last frame with all tones locked.
-    int64_t d_last_trusted = 0; // The last frame with all tones trusted.
-    int64_t d_last_taken = 0;   // The frame at which a signal was last chosen.
+    // The frame at which the recording of samples for the next search ends.
+    int64_t d_snapshot_end = 0;
+    int64_t d_last_survey = 0; // The frame of the last search.
+    int64_t d_last_locked = 0; // The last frame with all tones locked.
+    // The last frame in which every tracked signal was trusted to be the beacon.
+    int64_t d_last_trusted = 0;
+    int64_t d_last_taken = 0; // The frame at which a signal was last chosen.
 };
 
 } // namespace gr::kaisac

@@ -10,8 +10,9 @@ namespace gr::kaisac
 {
 
 /*!
- * Divides one tone's samples into frames, each frame into the loop's dumps, and each dump into the
- * mixer's pieces. Both tones use the same time axis.
+ * Divides one tone's samples into frames of up to 0.1 s. Each frame is divided into dumps, which
+ * are the integration intervals of the carrier loop. Each dump is divided into pieces, which the
+ * mixer processes in one call. Both tones use the same time axis.
  *
  * The boundaries depend only on the sample count, so the results are bit-identical however the
  * samples are split into buffers.
@@ -29,7 +30,8 @@ public:
     //! corrected for spectral inversion.
     std::optional<line_frame> end_frame(int64_t next);
 
-    //! Returns the time on the shared axis at which the next sample is expected.
+    //! Returns the time at which the next sample is expected, on the time axis that both tones
+    //! share.
     double next_sample_s() const;
     //! Resumes after a gap. `time_s` is the actual time of the next sample.
     void resume_at(double time_s);
@@ -58,7 +60,7 @@ public:
     //! Returns the tone's baseband frequency without any Doppler shift.
     double nominal_hz() const;
 
-    //! The follower may be started or revised only between frames.
+    //! Tracks this tone. Its start() and revise() may be called only between frames.
     line_follower follower;
 
 private:
@@ -79,20 +81,22 @@ private:
     bool d_short_input;
 
     int64_t d_frame = 0;    // The number of the current frame.
-    int64_t d_position = 0; // The index of the next sample on the shared axis.
+    int64_t d_position = 0; // The index of the next sample on the time axis that both tones share.
     int64_t d_missing = 0;  // The number of samples of a gap that remain to be skipped.
     int64_t d_dump_first = 0, d_dump_end = 0;
     size_t d_dump = 0;
-    double d_skew_s = 0; // The time offset of this channel's samples from the shared axis.
+    double d_skew_s = 0; // The offset of this channel's sampling instants from that time axis.
 
-    volk::vector<sample> d_piece; // Collects a piece whose samples arrive in more than one buffer.
+    // Collects the samples for one call of the mixer, if they arrive in more than one buffer.
+    volk::vector<sample> d_piece;
     size_t d_piece_fill = 0;
     // The previous frame's phase, and the frequency derived from its change of phase.
     double d_last_cycles = unknown, d_last_step_hz = unknown;
 
     level_meter d_levels;
     bool d_recording = false, d_bad_samples = false;
-    std::vector<sample> d_snapshot; // It is reused, so that a search needs no new allocation.
+    // The samples recorded for the next spectrum search. The buffer is reused to avoid allocations.
+    std::vector<sample> d_snapshot;
     size_t d_recorded = 0;
 };
 

@@ -9,12 +9,13 @@ namespace gr::kaisac
 
 namespace
 {
-// With 64 dumps per frame, the loop is updated at 640 Hz or more, which is eight times its widest
-// bandwidth.
+// The carrier loop is updated 64 times per frame. This limit keeps its update rate at 640 Hz or
+// more, which is eight times its widest bandwidth.
 constexpr double longest_frame_s = 0.1;
-constexpr double longest_listed_gap_s = 3600; // No epochs are output for a longer gap.
-constexpr double clipping_s = 1;              // The interval over which clipping is assessed.
-constexpr double stamp_tolerance_s = 2e-6;    // Many files give times only to a microsecond.
+// A gap in the samples is filled with empty epochs, unless it is longer than this.
+constexpr double longest_listed_gap_s = 3600;
+constexpr double clipping_s = 1;           // The interval over which clipping is assessed.
+constexpr double stamp_tolerance_s = 2e-6; // Many files give times only to a microsecond.
 
 const tracker_config& checked(const tracker_config& config)
 {

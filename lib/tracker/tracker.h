@@ -28,7 +28,8 @@ public:
     //! Reports that an unknown number of samples may be missing before an input's next sample.
     void interrupt(size_t input);
     void set_center(size_t input, double center_hz);
-    //! Applies new search limits, loop bandwidth and `trust_center`. The other fields are ignored.
+    //! Applies a new search range, largest Doppler rate, loop bandwidth and `trust_center`. The
+    //! other fields of `config` are ignored.
     void configure(const tracker_config& config);
     void add_spur(size_t tone, double freq_hz);
 
@@ -66,7 +67,8 @@ private:
     std::array<std::optional<time_stamp>, 2> d_origins;
     int64_t d_frame = 0;
     std::array<epoch_sum, 2> d_sums;
-    double d_first_noise_power = unknown; // The reference for epoch::noise_db.
+    // The first noise power measured, to which epoch::noise_db is relative.
+    double d_first_noise_power = unknown;
     bool d_was_locked = false;
     int64_t d_arcs = 0;
     bool d_surveyed = false, d_clipping = false;

@@ -15,8 +15,8 @@ namespace gr::kaisac
 class windowed_fft
 {
 public:
-    //! `size` must be a power of two. The output is scaled so that white noise has its power per
-    //! sample in every bin.
+    //! `size` must be a power of two. The output is scaled so that, for white noise, the mean power
+    //! in each bin equals the power per sample.
     explicit windowed_fft(size_t size);
     ~windowed_fft();
     windowed_fft(const windowed_fft&) = delete;

@@ -19,7 +19,9 @@ struct line_view {
     bool passed_over = false;
     int score = 0;                       //!< The log-odds that the signal is the beacon, in points.
     std::vector<std::string> evidence{}; //!< The reasons for the score, in words.
-    bool trusted = false; //!< Whether the signal is chosen and scores enough to control the link.
+    //! Whether the signal is tracked and its score is high enough for its level to control the
+    //! link.
+    bool trusted = false;
 };
 
 //! The spectrum and the signals that the last spectrum search found in one tone's input. A user can

@@ -31,7 +31,8 @@ public:
     //! Returns the error that ended the stream early, or an empty string.
     virtual std::string failure() const = 0;
 
-    //! Returns one band_view for each tone. It may be called while the flowgraph runs.
+    //! Returns the spectrum and the signals that the last search found, for each tone. It may be
+    //! called while the flowgraph runs.
     virtual std::vector<band_view> views() const { return {}; }
 
     //! Applies new centre frequencies, search limits, loop bandwidth and `trust_center` while the
@@ -39,8 +40,8 @@ public:
     //! tag.
     virtual void configure(const tracker_config& /* config */) {}
 
-    //! Declares a spur that an earlier run found, at the frequency from its line_view. Call it
-    //! before the flowgraph starts.
+    //! Marks a signal that an earlier run found as a spur. `freq_hz` is the signal's
+    //! line_view::freq_hz from that run. Call this before the flowgraph starts.
     virtual void add_spur(size_t /* tone */, double /* freq_hz */) {}
 };
 

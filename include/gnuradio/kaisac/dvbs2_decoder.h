@@ -19,12 +19,14 @@ class KAISAC_API dvbs2_decoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<dvbs2_decoder>;
 
-    //! The symbol rate sets the timing of the reports and the largest frequency drift. Throws
-    //! std::invalid_argument if an argument is invalid.
+    //! The symbol rate determines how often reports are sent, and the largest frequency drift that
+    //! the block can follow. Throws std::invalid_argument if an argument is invalid.
     static sptr make(double symbol_rate_hz, int gold_code = 0);
 
-    //! These return the frame counts since the start. They may be called while the flowgraph runs.
+    //! Returns the number of frames since the start. It may be called while the flowgraph runs.
     virtual int64_t frames() const = 0;
+    //! Returns the number of lost frames since the start. It may be called while the flowgraph
+    //! runs.
     virtual int64_t lost_frames() const = 0;
 };
 

@@ -34,14 +34,16 @@ public:
      */
     virtual void set_symbol_rate_hz(double symbol_rate_hz) = 0;
     virtual void set_offset_hz(double offset_hz) = 0;
-    //! Widens the initial carrier search to this distance from the offset.
+    //! Widens the initial search for the carrier to `search_hz` on each side of `offset_hz`.
     virtual void set_search_hz(double search_hz) = 0;
     //! Selects one input stream of a multistream carrier. With -1, the first stream received is
     //! used.
     virtual void set_input_stream(int input_stream) = 0;
 
-    //! These return the frame counts since the start. They may be called while the flowgraph runs.
+    //! Returns the number of frames since the start. It may be called while the flowgraph runs.
     virtual int64_t frames() const = 0;
+    //! Returns the number of lost frames since the start. It may be called while the flowgraph
+    //! runs.
     virtual int64_t lost_frames() const = 0;
 };
 

@@ -37,7 +37,7 @@ enum class command_reason {
 enum class level_kind { none, level, fade, snr, attenuation };
 
 //! The health of an input. `ceiling` and `floor` mean that the reading is at the upper or lower
-//! limit of its range. A source that knows its limits may set these two values itself.
+//! limit of its range. A source block that knows those limits may set `ceiling` or `floor` itself.
 enum class input_health : uint8_t { none, good, ceiling, floor, frozen, stale, unlocked, unproven };
 
 //! The value of `lost_rung` when the modem reports lost frames without naming their MCS.
@@ -112,9 +112,9 @@ struct epoch {
 
     // The following fields were added after version 1.0. They are 0 in records from that version.
     double valid_for_s = unknown;
-    std::array<double, 2> line{}; //!< The number of the signal that is tracked for each tone.
-    //! How far each tracked signal was below its own highest C/N0 when it was chosen. It is NaN if
-    //! the signal continues from the previous one.
+    std::array<double, 2> line{}; //!< The ID of the signal that is tracked for each tone.
+    //! How far each tracked signal was below its own highest C/N0 when the tracker chose it. It is
+    //! NaN if the signal takes over from a lost one, whose clear-sky level still applies.
     std::array<double, 2> line_fade_db{unknown, unknown};
     double tail = 0; //!< How heavy-tailed the margin's errors are; 0 for a normal distribution.
     //! The Es/N0 that the modem reported. It is valid only if `reports` is above 0.
@@ -135,21 +135,25 @@ struct epoch {
     // Their types are narrow to save space in the record.
     input_health beacon_health = input_health::none, modem_health = input_health::none;
     uint16_t lost_rung = 0; //!< 1 plus the index of the MCS that lost frames, or `unnamed_rung`.
-    //! The slowest MCS that the estimated Es/N0 would allow but that is blocked after failures; 0
-    //! for none.
+    //! The index of the slowest MCS that is blocked because it lost frames, although the estimated
+    //! Es/N0 would allow it. It is 0 if no MCS is blocked.
     uint16_t barred_rung = 0;
-    uint8_t link_down = 0; //!< 1 if no MCS works, or `most_frames_lost`.
-    uint8_t unproven = 0;  //!< One bit per tone, set if its signal is not trusted to be the beacon.
-    float16 level_step_db = 0; //!< How far level steps have moved the beacon's baseline.
-    //! The drift of the dry baseline in this epoch, in thousandths of a dB. It is NaN where a new
-    //! baseline begins.
+    //! 1 if no MCS works, `most_frames_lost` if the modem reports that most frames are lost, and
+    //! otherwise 0.
+    uint8_t link_down = 0;
+    uint8_t unproven = 0; //!< One bit per tone, set if its signal is not trusted to be the beacon.
+    //! How far the gain steps of the last 24 hours have moved the beacon's baseline level.
+    float16 level_step_db = 0;
+    //! How far the beacon's dry-weather level, from which attenuation is measured, drifted in this
+    //! epoch, in thousandths of a dB. It is NaN when the estimate of that level starts afresh.
     float16 drift_mdb = 0;
 
-    //! The offset, from the tone's listed frequency, of a strong signal that may be the beacon but
-    //! is not used. It is 0 if there is none.
+    //! The offset, from the tone's configured frequency, of a strong signal that may be the beacon
+    //! but is not controlling the link. It is 0 if there is none.
     float unused_line_hz = 0;
 
-    uint8_t above_clear_sky_db = 0; //!< How far a configured clear-sky level had to be raised.
+    //! How far a configured clear-sky level was raised because the beacon exceeded it.
+    uint8_t above_clear_sky_db = 0;
 
     //! Bit flags: 1 if a solar alert is in force, 2 if the site is sunlit, and 4 if it is dark.
     uint8_t solar = 0;

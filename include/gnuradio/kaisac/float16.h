@@ -8,8 +8,8 @@
 namespace gr::kaisac
 {
 
-//! An IEEE 754 binary16 number, which NumPy reads directly. Values below 16 dB are stored to within
-//! 0.004 dB.
+//! An IEEE 754 binary16 number, which NumPy reads directly. It is used for values in dB, and stores
+//! those below 16 dB to within 0.004 dB.
 class float16
 {
 public:

@@ -16,9 +16,9 @@ struct tone_config {
     double tuner_hz{};  //!< The same tone's frequency at the radio's input, after the LNB.
     double center_hz{}; //!< The radio's centre frequency, until an rx_freq tag replaces it.
     bool inverted{}; //!< Whether the baseband spectrum is inverted relative to the transmitted one.
-    //! Whether the tone's baseband frequency is `center_hz - tuner_hz` instead of the reverse. This
-    //! applies when the spectrum is inverted but these two frequencies are given without the
-    //! inversion.
+    //! Whether the tone's baseband frequency is `center_hz - tuner_hz` instead of `tuner_hz -
+    //! center_hz`. Set this if the spectrum is inverted and `tuner_hz` does not already account for
+    //! the inversion.
     bool mirror_tuner{};
     double delay_s{}; //!< The delay of this channel's signal relative to its time stamps.
 };
@@ -33,8 +33,8 @@ struct tracker_config {
     double search_hz{}; //!< The half-width of the search around each tone; 0 for the whole band.
     double max_doppler_rate_hz_s{};
     double loop_bandwidth_hz{}; //!< With 0, the bandwidth adapts to the C/N0.
-    //! Returns whether the satellite is visible at a time in UTC. Leave it empty if the satellite
-    //! is always visible.
+    //! A function that returns whether the satellite is visible at a time in UTC. Leave it empty if
+    //! the satellite is always visible.
     std::function<bool(double)> visible{};
     //! Whether the inputs are free of DC offset, so that a carrier at 0 Hz is treated like any
     //! other.
