@@ -38,7 +38,7 @@ class Check:
 
 def _import_error(name: str) -> str:
     try:
-        # NumPy prints a long notice about a version mismatch.
+        # Hide the long notice that NumPy prints if a module was built for another NumPy version.
         with contextlib.redirect_stderr(io.StringIO()):
             importlib.import_module(name)
     except Exception as error:
@@ -109,7 +109,7 @@ def _libraries(_: Path) -> Check:
 
 
 def install_checks() -> list[Check]:
-    """Return the checks up to the first that fails."""
+    """Run the installation checks in order, stop at the first failure, and return the results."""
     _import_error("gnuradio")
     runtime = _find("gr/gr_python*.so")
     checks = [_python(runtime)]

@@ -19,8 +19,8 @@ from typing import Any
 # The C++ module is imported here, so that a broken build fails at once.
 from . import grc, kaisac_python  # noqa: F401
 
-# The module of each public name. A module is imported on first use, because the blocks import
-# SciPy, which is slow.
+# The module that defines each public name. A module is imported on first use, because the blocks
+# import SciPy, which is slow.
 _MODULES = {
     "Comparison": "api.comparing",
     "EPOCH": "epochs",

@@ -20,8 +20,11 @@ WEAKEST_DBHZ: float = native.weakest_dbhz
 LOSS_REASONS = list(native.loss_reason.__members__)
 # The `satellite` field has this value if the satellite moves and its elevation is not known.
 UNPLACED_SATELLITE = -1
-ALERTED, SUNLIT, DARK = 1, 2, 4  # the bits of the `solar` field
-LEVEL_KINDS = ["none", "level", "fade", "snr", "attenuation"]  # `level_kind` in epoch.h
+# The bits of an epoch's `solar` field: a flare alert is in force, it is day at the site, and it is
+# night at the site.
+ALERTED, SUNLIT, DARK = 1, 2, 4
+# What an epoch's `level_db` measures. The order is that of the enum `level_kind` in epoch.h.
+LEVEL_KINDS = ["none", "level", "fade", "snr", "attenuation"]
 HEALTH = {name: int(state) for name, state in native.input_health.__members__.items()}
 COMMAND_REASONS = list(native.command_reason.__members__)
 
@@ -41,10 +44,11 @@ def join_epochs(parts: list[np.ndarray]) -> np.ndarray:
 
 
 def last_true(flags: np.ndarray) -> np.ndarray:
-    """For each position, return the 1-based index of the latest true flag, or 0 if there is none.
+    """For each element of a boolean array, return the position of the latest True up to there.
 
-    Use the result to forward-fill a batch: put the previous batch's last value in front, and index
-    that array.
+    Positions count from 1, and 0 means that no element has been True yet. For example, [False,
+    True, False, True] gives [0, 2, 2, 4]. The result serves to fill gaps with the last valid value:
+    `np.append(initial, values)[last_true(is_valid)]`.
     """
     return np.maximum.accumulate(np.arange(1, len(flags) + 1) * flags)
 
@@ -77,8 +81,8 @@ def utc_text(utc_s: float) -> str | None:
 class Elapsed:
     """Replaces each epoch's nominal length by the time that really elapsed.
 
-    Results that add up time need the real length. The stages need the nominal length in `epoch_s`,
-    so this class is applied after them.
+    Totals such as the outage time need the real length. The processing stages expect the nominal
+    length in `epoch_s`, so apply this class only after they have run.
     """
 
     def __init__(self) -> None:
@@ -87,7 +91,8 @@ class Elapsed:
     def stamp(self, epochs: np.ndarray, longest_s: float | np.ndarray) -> np.ndarray:
         """Set `epoch_s` to the time since the previous epoch.
 
-        A time step longer than `longest_s` is a gap, and that epoch keeps its nominal length.
+        A time step longer than `longest_s` counts as a gap in the data. The epoch after a gap keeps
+        its nominal length.
         """
         steps_s = np.diff(epochs["time_s"], prepend=self._last_s).round(6)
         epochs["epoch_s"] = np.where(steps_s <= longest_s, steps_s, epochs["epoch_s"])

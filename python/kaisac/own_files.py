@@ -19,8 +19,8 @@ RECORD, FORMAT_VERSION = ".kaisac-files.json", 1
 _HEAD_BYTES, _PART_BYTES, _LARGEST_TEXT_BYTES = 1024, 1 << 20, 1 << 26
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
-# How each result file of the earlier releases begins. These patterns describe existing files, so do
-# not update them when the current format changes.
+# For each result file, a pattern for the first bytes that releases 1.0 to 1.2 wrote. These patterns
+# describe existing files, so do not update them when the current format changes.
 _BEGINNINGS = {
     "commands.jsonl": rb'\Z|\{"time_s": [^,]*, "time_utc": [^,]*, "mcs": ',
     "durations.csv": rb"attenuation_db,at_least_s,fades,intervals,",
@@ -36,7 +36,7 @@ _BEGINNINGS = {
     "slopes.csv": rb"attenuation_db,count,rms_db_s,faster_db_s,",
     "truth.csv": rb"time_s,elevation_deg,stec_tecu,dvtec_tecu,fade_db,",
 }
-# The sizes of a record in seconds.bin and of a simulated sample.
+# A record in seconds.bin takes 41 bytes. A simulated sample takes 4, as two 16-bit integers.
 _SECOND_BYTES, _SAMPLE_BYTES = 41, 4
 
 
@@ -148,8 +148,8 @@ class OwnFiles:
         if name == "rung.csv":
             is_ladder = Path(summary["settings"]["ladder"]).name == name
             return is_ladder and len(summary["link"]) == 1 and _read(path).startswith(b"mcs,")
-        # Any other file may be a study's CSV table. The study's results page then has a table with
-        # the same headings.
+        # The remaining case is a CSV table from `kaisac study`. Such a file is recognised by its
+        # column headings, which also appear in a table on the study's results page.
         headings = _read(path, _HEAD_BYTES).partition(b"\n")[0].replace(b"_", b" ").split(b",")
         row = b"".join(b"<th>%s</th>" % heading for heading in headings)
         return name == "summary.json" or b"<tr>%s</tr>" % row in _read(page)

@@ -22,11 +22,11 @@ class Notice:
 
     code: str
     message: str
-    # The time spans in which the warning applied. It is None for a warning about the settings or
-    # the input as a whole.
+    # The time spans in which the warning applied, or None for a warning about the settings or the
+    # input as a whole.
     held: list[dict[str, Any]] | None = field(default=None, compare=False)
-    # Distinguishes simultaneous warnings with the same code, such as one for each tone. The
-    # messages cannot do that, because their numbers change.
+    # Distinguishes simultaneous warnings with the same code, such as one for each tone. The message
+    # text cannot serve as this key, because the figures in it change over time.
     identity: Hashable = field(default=None, compare=False)
 
     def fields(self) -> dict[str, Any]:

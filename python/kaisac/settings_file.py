@@ -23,7 +23,10 @@ Meaning = TypeVar("Meaning")
 
 
 def _entries(document: dict[str, Any]) -> list[tuple[str, Any]]:
-    """Flatten the sections. Every setting's name is unique, so sections only help the reader."""
+    """Return the (name, value) pairs of all TOML sections in one list.
+
+    Every setting's name is unique, so it does not matter in which section a setting appears.
+    """
     entries = []
     for key, value in document.items():
         if not isinstance(value, dict):

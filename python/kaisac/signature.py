@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Builds the signature, the help text and the setters of a block that takes `**values`."""
+"""Builds the signature, help text and setters of a block that takes its settings as keywords."""
 
 import inspect
 import os
@@ -59,7 +59,10 @@ def _setter(name: str) -> Any:
 
 
 def takes_settings(block: Block) -> Block:
-    """Add the block's `SETTINGS` to its signature and docstring, and add setters for `LIVE`.
+    """Add the settings named in the block's `SETTINGS` to its signature and its docstring.
+
+    Each setting named in the block's `LIVE` also gets a `set_NAME` method, which changes it while
+    the flowgraph runs.
 
     `./dev format` writes the same signatures into __init__.pyi, for mypy and editors.
     """

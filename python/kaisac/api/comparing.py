@@ -27,8 +27,9 @@ class Comparison:
     """The scores from `kaisac.compare`. Index it with a policy's name to get that policy's row.
 
     `rows` has one dictionary for each policy, and can be passed to `pandas.DataFrame`. For each
-    score NAME, `NAME_difference` is its difference from the policy `risk`. `NAME_low` and
-    `NAME_high` are the ends of the 95 % confidence interval of that difference.
+    score NAME, the key `NAME_difference` gives the difference from the score of the default policy,
+    `risk`. `NAME_low` and `NAME_high` are the ends of the 95 % confidence interval of that
+    difference.
     """
 
     def __init__(

@@ -40,7 +40,7 @@ _SOURCES = (
 
 
 class _InMemoryOutcome(Outcome):
-    """An outcome that keeps all epochs and GNSS paths in memory.
+    """Collects a run's results in memory, including every epoch and each GNSS satellite's TEC.
 
     The epochs are stored in a bytearray, because it can grow without being copied.
     """

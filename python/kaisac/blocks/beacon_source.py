@@ -52,7 +52,8 @@ class beacon_source(Guarded):
         super().__init__("beacon_source", [], [np.complex64] * len(synthesizer.centers_hz))
         self._sky, self._synthesizer = sky, synthesizer
         self._random = np.random.default_rng(sky.settings.seed)
-        # Any thread may queue a change. `step` calls each one with the time of the next sample.
+        # Pending changes to the scenario, such as a new fade depth. Any thread may append one. Each
+        # is a function, which `step` calls with the time of the next sample.
         self._changes: deque[Callable[[float], None]] = deque()
         self._resume_at(0)
         self.message_port_register_in(pmt.intern(FLARE_PORT))
@@ -85,7 +86,8 @@ class beacon_source(Guarded):
         while self._changes:
             self._changes.popleft()(self._made / self._settings.sample_rate_hz)
             self._make_from(self._made)
-        # A restart empties the buffers, so the tags must be sent again.
+        # Restarting the flowgraph empties its buffers, so the time and frequency tags must be sent
+        # again.
         if self._tag_due or self.nitems_written(0) == 0:
             self._tag_due, rate_hz = False, self._sky.settings.sample_rate_hz
             time_s = Fraction(self._sky.start_utc_s) + self._made / Fraction(rate_hz)

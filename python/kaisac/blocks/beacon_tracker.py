@@ -16,8 +16,9 @@ from .ends import epoch_batcher
 from .shell import Shell
 
 SAMPLE_BYTES = {"fc32": gr.sizeof_gr_complex, "sc16": 2 * gr.sizeof_short}
-# From this sample rate up, epochs are passed on in batches. A simulated link at a lower rate can
-# run faster than real time, so batching would delay its commands.
+# At or above this sample rate, the tracker outputs its epochs in batches, which saves Python calls.
+# Lower rates are not batched: a simulated link at such a rate can run faster than real time, and
+# batching would then delay its commands.
 _BATCHED_RATE_HZ = 1e6
 
 
@@ -92,7 +93,7 @@ class Tracker(Shell):
         return InputError(self._core.failure) if self._core.failure else None
 
     def _views(self) -> list[Any]:
-        """Return each tone's spectrum and carriers, as of the last spectrum search."""
+        """Return the spectrum around each tone, and the carriers that were last found in it."""
         return self._core.views()
 
 

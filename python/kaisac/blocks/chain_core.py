@@ -22,9 +22,10 @@ from .warning_log import WarningLog
 
 ELEVATION_PORT, REPORT_PORT, ALERT_PORT = "elevation", "report", "alert"
 
-# A float output gives 0 while its value is unknown. These outputs give another value, because 0
-# would suggest that the link is safe. NaN is not used, because every value is unknown in the first
-# epochs, and one NaN would stay in any recursive filter downstream for ever.
+# Most float outputs give 0 while their value is unknown. The outputs listed here give a pessimistic
+# value instead, because 0 would suggest that the link is safe. NaN is avoided, because every value
+# is unknown in the first epochs, and a single NaN would permanently corrupt any recursive filter
+# downstream.
 UNKNOWN_READS = {"p_out": 1, "fade_db": 99, "margin_required_db": 99, "dvtec_sigma_tecu": 99}
 
 
@@ -43,7 +44,7 @@ def _fields(message: Any) -> Any:
 
 
 class ChainCore(Guarded):
-    """Runs `stages` on the epochs.
+    """A block that runs processing stages, such as the detector, on a stream of epochs.
 
     Output 0 carries the epochs. The other outputs carry the fields that `plots` names.
     """
@@ -117,7 +118,7 @@ class ChainCore(Guarded):
         return super().start()
 
     def configure(self, own: Settings) -> None:
-        """Apply this block's own settings, together with those from upstream."""
+        """Apply this block's own settings. A subclass may add settings from upstream blocks."""
         self.chain.configure(own)
 
     def process(self, epochs: np.ndarray) -> None:
@@ -143,7 +144,8 @@ class ChainCore(Guarded):
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         count, tags = self.upstream.read(self, len(inputs[0]))
         for tag in tags:
-            # The kaisac tags go only to output 0, because a plot would draw them.
+            # gr-kaisac's own tags go only to the epoch output. On a float output, a Qt plot would
+            # draw them as labels.
             for port in range(1 if str(tag.key) in OWN_KEYS else len(outputs)):
                 self.add_item_tag(port, tag)
         self._follow_settings()

@@ -18,7 +18,9 @@ from .lifetime import Kept
 from .shell import COMMAND_PORT
 
 STATUS_PORT, END_PORT = "status", "end"
-_START_GRACE_S = 5.0  # A radio starts streaming at a scheduled time, shortly after the flowgraph.
+# The extra time that the first epoch may take before the input counts as stalled. A radio starts
+# streaming at a scheduled time, shortly after the flowgraph has started.
+_START_GRACE_S = 5.0
 _WATCH_S = 0.05
 
 
@@ -26,8 +28,9 @@ class Sender(Kept, gr.basic_block):
     """Owns the output message ports, so that the last messages are sent before the ports close.
 
     When a block finishes, GNU Radio stops the block's subscribers before it calls the block's own
-    `stop`. A last command from `stop` would therefore be lost. This block subscribes to the
-    commander, so it learns that the commander has finished while its own subscribers still run.
+    `stop`. A last command from `stop` would therefore be lost. This block is itself a subscriber of
+    the `Commander` block, so GNU Radio notifies it when that block finishes. At that moment the
+    receivers of the commands are still running, and the last command can reach them.
     """
 
     def __init__(self, on_end: Callable[[], None]) -> None:
@@ -54,7 +57,10 @@ class Sender(Kept, gr.basic_block):
 
 
 class Commander(ChainCore):
-    """Runs stages of which the last is the controller, and passes each command to `listeners`."""
+    """A block whose processing stages end with the MCS controller.
+
+    It calls every function in `listeners` with each command that the controller issues.
+    """
 
     def __init__(
         self, name: str, settings: Settings, stages: Collection[type], plots: Sequence[str] = ()
@@ -64,13 +70,13 @@ class Commander(ChainCore):
         self.message_port_register_out(pmt.intern(END_PORT))
         self.listeners: list[Callable[[Command], None]] = [self.sender.send]
         self.stalled, self.start_grace_s = False, _START_GRACE_S
-        # The lock guards the controller, which the stall watchdog's thread and the sender's thread
-        # use too.
+        # The lock guards the controller, because three threads use it: this block's, the stall
+        # watchdog's and the sender's.
         self._lock, self._stopped = threading.RLock(), threading.Event()
         self._last = blank_epochs(1)
         self._last["time_s"] = 0
         self._due_s = 0.0  # the monotonic time at which the next epoch is expected
-        # True if the last command was the most robust MCS with no extra power.
+        # True if the last command was the most robust MCS with no extra uplink power.
         self._at_fallback = False
 
     def _send(self, command: Command) -> None:
@@ -94,7 +100,7 @@ class Commander(ChainCore):
             return self.chain.controller.give_up(self._last)
 
     def end(self) -> None:
-        """Command the most robust MCS with no extra power, unless the last command did so."""
+        """Command the most robust MCS with no extra uplink power, unless that is already done."""
         with self._lock:
             if not self._at_fallback:
                 self._send(self.give_up())

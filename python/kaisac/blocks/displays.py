@@ -50,9 +50,9 @@ class strip_chart(Kept, gr.decim_block):
             joined = np.concatenate([recent[1:], means])
             output[:] = np.lib.stride_tricks.sliding_window_view(joined, len(recent))
             recent[:] = output[-1]
-            # The Vector Sink reads the item after the one that it is given, so it would lag by a
-            # whole buffer. GNU Radio always keeps that slot free, so the newest vector is copied
-            # there too.
+            # GNU Radio's Vector Sink reads one item past the end of its input. That slot holds old
+            # data from the circular buffer, so the plot would lag by a whole buffer. The slot is
+            # always unused, so it is safe to copy the newest vector into it.
             np.lib.stride_tricks.as_strided(output, (count + 1, len(recent)))[count] = recent
         return count
 

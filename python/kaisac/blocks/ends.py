@@ -33,7 +33,10 @@ def run_to_end(top: gr.top_block, tick: Callable[[], Any]) -> bool:
 
 
 def epoch_batcher() -> Any:
-    """Return a block that saves Python calls by batching epochs that outrun real time."""
+    """Return a block that groups epochs into batches when they arrive faster than real time.
+
+    The Python blocks downstream are then called less often.
+    """
     block = native.epoch_batcher(EPOCH_BUFFER // 4)
     block.set_min_output_buffer(0, EPOCH_BUFFER)
     return block

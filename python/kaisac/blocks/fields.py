@@ -20,7 +20,7 @@ from .shell import EPOCH_PORT, Guarded, Shell, as_epochs, tag_time_s
 from .tags import Upstream
 
 _RECORD: tuple[str, ...] = EPOCH.names or ()
-# `utc_s` is left out, because a float32 would round it to about two minutes.
+# `utc_s` is left out, because a float32 resolves a Unix time only to about two minutes.
 READABLE = (*(name for name in _RECORD if name != "utc_s"), "command_risk")
 WRITABLE = tuple(
     name for name in _RECORD if name not in ("time_s", "utc_s", "epoch_s", "tone_1_hz", "tone_2_hz")

@@ -45,8 +45,8 @@ class _Source(EpochSource):
         self._log.tag_changes(self, {"satellites": self._satellites})
 
     def _watched(self, batches: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-        # Files are read one batch ahead to recognise the last batch, whose tag must carry the
-        # files' warnings.
+        # The warnings about files are sent in a stream tag on the last batch. Files are therefore
+        # read one batch ahead, to find out which batch is the last.
         ahead = isinstance(self._source, GnssFiles)
         pairs: Iterator[tuple[Any, Any]] = (
             pairwise(chain(batches, [None])) if ahead else ((one, one) for one in batches)

@@ -30,9 +30,10 @@ class Kept:
         return native.holders(self.to_basic_block())
 
     def _keep(self) -> None:
-        """Record the block's own references, and free the blocks that no flowgraph holds any more.
+        """Count the C++ references that this block holds to itself, for use in `__del__`.
 
-        Call this once the block is built, before anything else is connected to it.
+        Call this once the block is built, before anything else is connected to it. The call also
+        frees any other block that was kept alive for a flowgraph which no longer uses it.
         """
         self._own_holders = self._holders()
         for block in list(_held_only_by_flowgraphs):

@@ -45,7 +45,8 @@ class History(LinkReader):
         part["command_risk"] = self.command_risk(epochs)
         with self._lock:
             self._parts.append(part)
-        # `traces` discards old data. Calling it here bounds the memory when no window is drawing.
+        # `traces()` discards old data as a side effect. Calling it here limits the memory in use,
+        # even if no widget ever asks for the data.
         if abs(part["time_s"][-1] - self._joined_s) > self.span_s:
             self.traces()
         return len(epochs)
@@ -54,8 +55,8 @@ class History(LinkReader):
         with self._lock:
             traces = np.concatenate(self._parts)
             if len(traces):
-                # The time jumps back when a File Source repeats its file. Only the latest pass is
-                # kept.
+                # The time jumps back when a File Source repeats its file. Only the data since the
+                # last jump are kept.
                 restarts = np.flatnonzero(np.diff(traces["time_s"]) < 0)
                 traces = traces[restarts[-1] + 1 if restarts.size else 0 :]
                 self._joined_s = traces["time_s"][-1]
@@ -65,10 +66,10 @@ class History(LinkReader):
 
 
 class StatusInbox(Kept, gr.basic_block):
-    """Keeps the newest status.
+    """Keeps the controller's newest status message.
 
-    It is a separate block, because a block with a stream input would finish before the last status
-    arrived.
+    This is a separate block from `History`. A block with a stream input finishes when its stream
+    ends, which is before the last status message arrives.
     """
 
     def __init__(self) -> None:

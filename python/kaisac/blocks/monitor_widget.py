@@ -20,7 +20,8 @@ _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#777777"
 _SEVERITY_COLOURS = {"good": "#1b7a3d", "doubt": "#9a6700", "bad": "#b3261e", "idle": "#555555"}
 _AXIS_PIXELS, _MOST_MCS_TICKS, _BAND_POINTS = 88, 4, 600
 _WINDOW_BORDER = QtCore.QSize(60, 60)
-_BAND_SIGMAS = 1.96  # a 95 % interval
+# The shaded 95 % interval of the TEC estimate extends this many standard deviations each way.
+_BAND_SIGMAS = 1.96
 _MISSING_STEPS = 2  # A curve gets a gap where the time step is longer than this many epochs.
 
 
@@ -87,7 +88,7 @@ def _with_gaps(traces: np.ndarray) -> np.ndarray:
 
 
 def _band_path(traces: np.ndarray) -> QtGui.QPainterPath:
-    """Return a closed outline for each stretch in which dVTEC is known."""
+    """Return the outline of the TEC estimate's 95 % interval, with gaps where TEC is unknown."""
     path, known = (
         QtGui.QPainterPath(),
         np.isfinite(traces["dvtec_tecu"] + traces["dvtec_sigma_tecu"]),
@@ -144,7 +145,8 @@ class MonitorWidget(QtWidgets.QWidget):
         self.plots["mcs"].getAxis("bottom").setStyle(showValues=True)
         self.plots["mcs"].setLabel("bottom", "Signal time (s)", color="k")
         self._has_tec: bool | None = None
-        self._drawn: tuple[float, float] | None = None  # the newest time and the span
+        # The newest epoch's time and the time span at the last redraw.
+        self._drawn: tuple[float, float] | None = None
         self._lay_out(has_tec=True)
 
         self._timer = QtCore.QTimer(self)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The controller block for a user's flowgraph, with the status and warnings of a station."""
+"""The MCS controller for a user's flowgraph. It gives the same status and warnings as a station."""
 
 import math
 from collections import deque
@@ -22,7 +22,7 @@ _ROUNDING_S = 1e-6
 
 
 class Reporter(Commander):
-    """A commander that also logs the warnings and sends the status.
+    """A block that sends MCS commands, and also logs warnings and sends status messages.
 
     It takes the link's settings from upstream tags. A status is sent with the first epoch, and then
     after each second of signal time.
@@ -44,8 +44,8 @@ class Reporter(Commander):
         upstream, mine = self.upstream, own.chosen(own.given)
         if RiskEstimator not in self.chain.stages and upstream.link_block:
             theirs = Settings.of(upstream.given[upstream.link_block])
-            # The settings are compared only once, because a slider may later change the estimator's
-            # value without changing the controller's.
+            # Check that the estimator and the controller agree on the link's settings. This is done
+            # only once, because a slider may later change a setting in the estimator alone.
             if not self._link_checked:
                 check_link_settings(upstream.link_block, theirs, self.name(), own)
                 self._link_checked = True

@@ -17,8 +17,9 @@ from .shell import WORK_DONE, Guarded, radio_tags
 
 # This buffer is large enough that threads seldom wake, and small enough for the level-3 cache.
 _BUFFER_BYTES = 2 << 20
-# Integer samples that peak below full scale count as clipped only above this many quantisation
-# steps. With fewer steps, many samples equal the peak even without clipping.
+# Clipping is recognised by many samples having exactly the peak value. If integer samples peak
+# below full scale, the peak must also exceed this many quantisation steps. In a more coarsely
+# quantised signal, many samples equal the peak even without clipping.
 _LEAST_CLIPPING_STEPS = 2000
 
 
@@ -130,7 +131,7 @@ class SampleFile:
 
 
 class SampleSource(SampleFile):
-    """Streams a SampleFile, and tags each capture as a radio would."""
+    """Streams a SampleFile, with time and frequency tags at the start of each recorded segment."""
 
     def __init__(self, recording: Recording, channel: int, first_tags: Sequence[gr.tag_t]) -> None:
         super().__init__(recording, channel, short=False)

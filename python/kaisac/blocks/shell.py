@@ -120,7 +120,8 @@ class Shell(Hierarchy):
 
     PLOTS: tuple[str, ...] = ()
     SETTINGS: tuple[str, ...] = ()
-    LIVE: tuple[str, ...] = ()  # the settings that get a setter
+    # The settings that a `set_NAME` method can change while the flowgraph runs.
+    LIVE: tuple[str, ...] = ()
 
     def __init__(self, input_sizes: list[int], output_sizes: list[int] | None = None) -> None:
         output_sizes = output_sizes or [EPOCH.itemsize] + [gr.sizeof_float] * len(self.PLOTS)
@@ -134,8 +135,8 @@ class Shell(Hierarchy):
     def wrap(self, core: Any, head: Any = None, tail: Any = None) -> None:
         """Connect `core` to this block's ports.
 
-        If `head` is given, the inputs pass through it first. If `tail` is given, output 0 passes
-        through it last.
+        `head` is an optional block between the inputs and `core`. `tail` is an optional block
+        between `core` and output 0.
         """
         self._core = core
         for port in range(self._input_count):

@@ -26,7 +26,7 @@ class ChainShell(Shell):
     """A public block that wraps a `ChainCore` and exposes its message ports."""
 
     def __init__(self, core: ChainCore, sizes: Sequence[int] = (), head: Any = None) -> None:
-        """`sizes` gives the inputs' item sizes. If `head` is given, the inputs pass through it."""
+        """`sizes` gives the inputs' item sizes. `head` is an optional block in front of `core`."""
         super().__init__(list(sizes or [EPOCH.itemsize]))
         self.wrap(core, head)
         for port in core.message_inputs:
@@ -64,8 +64,9 @@ class gf_differencer(ChainShell):
     """Combines the two phases so that range and clock errors cancel, and gives slant TEC.
 
     The block starts a new arc after each cycle slip or gap. It gives no TEC while the tones drift
-    apart. It takes the elevation from the first available source, in this order: the stream input,
-    the last message, the epochs, and the setting.
+    apart. It takes the elevation from the first available source, in this order: the optional float
+    input, the last message on the port `elevation`, the elevation in the incoming epochs, and the
+    setting `elevation_deg`.
     """
 
     PLOTS = ("dstec_tecu",)
@@ -98,7 +99,7 @@ class onset_detector(ChainShell):
 
 @takes_settings
 class risk_estimator(ChainShell):
-    """Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
+    """Estimates the rise in TEC and the fade, and forecasts the required margin and outage risk.
 
     Modem reports, sent as dictionaries to the message port `report`, correct the estimate. A
     dictionary on the port `alert` announces a flare, and makes the forecast more cautious for a

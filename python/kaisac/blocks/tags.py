@@ -15,8 +15,8 @@ from gnuradio import gr
 SETTINGS_KEY = "kaisac_settings"
 # This tag has a block's own warnings and status keys. It is sent on each change.
 STATUS_KEY = "kaisac_status"
-# This tag has the transmitter's back-off for each MCS, relative to the MCS that the modem last
-# received. The estimator sends it on each change.
+# This tag lists the transmitter's power back-off in dB for each MCS. The values are relative to the
+# modulation that the modem last received. The estimator sends it on each change.
 BACK_OFF_KEY = "kaisac_back_off"
 # This tag is a PMT boolean from the tracker that says whether the samples clip. See
 # lib/radio_tags.h.
@@ -58,16 +58,19 @@ class Upstream:
     def __init__(self) -> None:
         self.given: dict[str, dict[str, Any]] = {}  # each block's settings, keyed by its name
         self.link_block = ""  # the name of the block that provides the link's settings
-        self.settings_changed = False  # The owning block clears this after use.
+        # The block that uses this object resets the flag once it has applied the new settings.
+        self.settings_changed = False
         self.clipping = False
-        self.back_offs_db: list[list[float]] = []  # The owning block clears this after use.
+        # The values of the back-off tags that the block has not applied yet, oldest first.
+        self.back_offs_db: list[list[float]] = []
         self._statuses: dict[str, dict[str, Any]] = {}
 
     def read(self, block: Any, count: int) -> tuple[int, list[gr.tag_t]]:
         """Process the tags on the next epoch of input 0.
 
-        A later kaisac tag must take effect at its own epoch, so the batch of `count` epochs is cut
-        short before that tag. Return the length of the shortened batch, and all tags within it.
+        If one of the `count` waiting epochs after the first has a gr-kaisac tag, the batch is cut
+        short before that epoch, so that the tag does not take effect too early. Return the length
+        of the shortened batch, and all tags within it.
         """
         first, tags = block.nitems_read(0), block.get_tags_in_window(0, 0, count)
         for tag in tags:

@@ -28,7 +28,7 @@ class WarningLog:
             gr.logger(self._name).warn(f"{code}: This warning has ended.")
 
     def tag_changes(self, block: Any, fields: dict[str, Any]) -> None:
-        """If the warning codes or these status keys have changed, tag the block's next output."""
+        """Tag the block's next output item if its warning codes or status `fields` have changed."""
         if (now := (self.codes, fields)) != self._tagged:
             self._tagged = now
             block.add_item_tag(0, status_tag(block.nitems_written(0), self._name, *now))

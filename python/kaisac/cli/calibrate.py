@@ -35,7 +35,8 @@ def calibrate(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: A
     This is the paper's frozen calibration. Pass the resulting file to other commands with
     --calibration.
     """
-    # Clear these settings, so that the default detector judges whether the input is quiet.
+    # Ignore the user's detector settings, so that the default detector checks that the input
+    # contains no flare.
     settings = settings_from(recorded=True, **options).changed(
         calibration=None, detector=None, threshold=None
     )

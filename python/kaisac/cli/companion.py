@@ -31,7 +31,8 @@ def _flowgraph(file: Path) -> Path:
         names = ", ".join(sorted(path.stem for path in EXAMPLES.glob("*.grc")))
         raise InputError(f"{file}: no such file; the examples are {names}")
     if not Path(example.name).exists():
-        # GRC writes its generated program into the flowgraph's folder, so it gets a local copy.
+        # GRC writes its generated program into the flowgraph's folder, so the example is copied
+        # into the current folder first.
         shutil.copyfile(example, example.name)
     if example.stem == "recorded_files" and not _DEMO.exists():
         from .demo import demo  # This import is slow, and only this example needs it.
@@ -54,7 +55,8 @@ def start(program: str, arguments: list[str]) -> None:
     found = next((path for path in paths if path and not _calls_start(Path(path))), None)
     if not found:
         raise InputError(f"{program} is not on the PATH; it comes with GNU Radio")
-    # GRC runs flowgraphs with the interpreter that runs GRC, so it must be started with this one.
+    # GRC runs flowgraphs with its own Python interpreter. Start GRC with the current interpreter,
+    # which can import gr-kaisac.
     os.execve(sys.executable, [sys.executable, found, *arguments], grc_environment())
 
 

@@ -20,7 +20,8 @@ from .run import finish, open_run, write_run
 def demo(out: Path | None, overwrite: bool) -> None:
     """Simulate a solar flare, process the signal, and plot the results."""
     out = out or unused_path(Path("kaisac-demo"))
-    # At this site, the simulation starts at local noon.
+    # The simulation starts at 12:00 UTC, which is noon at longitude 0. The alarm therefore occurs
+    # in daylight, and is reported as a flare.
     settings = make_settings({"site": (0, 0, 0)})
     with new_run_results(out.resolve(), overwrite, (), SIMULATION_FILES) as new:
         click.echo(

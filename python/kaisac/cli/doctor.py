@@ -35,9 +35,11 @@ from .main import FAILED
 from .options import Command, setting_options, settings_from
 from .run import INPUT_SETTINGS, open_run
 
-_LISTEN_S, _READ_S = 30.0, 300.0  # long enough to show whether two tones drift apart
-# A tone counts as weak below this C/N0, where a 10 dB fade would break its lock. It counts as
-# steady if it is present for this share of the time.
+# A radio is checked for `_LISTEN_S` seconds, and a recording for up to `_READ_S`. Both times are
+# long enough to show whether the phases of two tones drift apart.
+_LISTEN_S, _READ_S = 30.0, 300.0
+# A tone is reported as weak if its C/N0 is below `_WEAK_DBHZ`, where a 10 dB fade would break the
+# lock. It is also reported if it is detected for less than `_STEADY_SHARE` of the time.
 _WEAK_DBHZ, _STEADY_SHARE = 30, 0.8
 _FREE_RUNNING_LNB_HZ = 500e3  # a frequency error of 25 ppm in an oscillator near 20 GHz
 _FAINT_DBFS = -80  # below the least significant bit of a 12-bit ADC

@@ -24,10 +24,11 @@ from .options import Command, output_options, setting_options, settings_from
 from .run import finish
 
 ONE_RUNG = "rung.csv"
-# If the user gives any of these settings, the default shower is left out.
+# By default the simulated channel has one rain shower. If the user gives any of these settings,
+# that shower is left out.
 _SCENARIO_SETTINGS = {"rain", "rain_climate", "tle", "fade_depth_db", "link_offset_db"}
-# The default shower has this depth. A short run gets a shallower shower, limited to this many dB
-# for each second of the run.
+# The default shower causes a fade of `_SHOWER_DB`. In a short run, the fade is limited to
+# `_SHOWER_DB_S` times the run's duration in seconds.
 _SHOWER_DB, _SHOWER_DB_S = 15.0, 0.05
 
 

@@ -41,7 +41,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
         if name not in _COMMANDS:
             return None
-        # Imports create no garbage, and the collector would take a fifth of their time.
+        # Pause the garbage collector, which would take a fifth of the import time and free nothing.
         gc.disable()
         try:
             return getattr(importlib.import_module(f".{name}", __package__), name)

@@ -93,7 +93,8 @@ def _typed(name: str, text: str) -> Any:
 
     kind = ABOUT[name].kind if name in ABOUT else None
     if isinstance(kind, Numbers):
-        # A comma between whole numbers cannot be a decimal mark.
+        # If the setting takes only integers, every comma separates two values. Otherwise a comma
+        # might be a decimal mark, as in 19,7.
         words = _SEPARATOR.split(text.replace(",", ", " if kind.item.whole else ",").strip("[]() "))
         return [number(word, kind.item) for word in words if word]
     if isinstance(kind, Flag):
@@ -171,7 +172,8 @@ def settings_from(
         raise InputError("give --elevation or --tle, not both")
     values = read_settings(config) if config else {}
     if recorded and values.get("device"):
-        # The recording states the frequencies to which the radio was really tuned.
+        # Ignore the station file's centre frequencies, because the recording states those to which
+        # the radio was really tuned.
         values.pop("centers_hz", None)
     if "elevation_deg" in typed:
         values.pop("tle", None)

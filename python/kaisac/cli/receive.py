@@ -48,7 +48,7 @@ class _Listener(Guarded):
         self.samples, self.heard_s = self.samples + len(samples), math.inf
         try:
             self._receiver.add(samples)
-        except BrokenPipeError:  # The player has been closed.
+        except BrokenPipeError:  # The program that was reading the output has exited.
             return WORK_DONE
         self.heard_s = time.monotonic()
         return len(samples) or WORK_DONE

@@ -51,8 +51,8 @@ class Address:
     def secret(self, suffix: str = "") -> str:
         """Return the secret for this address, or an empty string if none is set.
 
-        The secret comes from an environment variable, or from the file that a second variable
-        names.
+        The secret is a password or an SNMP community. It comes from an environment variable such as
+        KAISAC_DEVICE_PASSWORD, or from the file named in KAISAC_DEVICE_PASSWORD_FILE.
         """
         variable = secret_variable(self.setting) + suffix
         secret = os.environ.get(variable, "")

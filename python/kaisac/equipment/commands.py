@@ -15,7 +15,8 @@ Group = tuple[Message, ...]  # Messages that are sent together and in order, or 
 class DescribedCommands:
     """Builds messages as an equipment file describes them.
 
-    If `rates` is None, the file must describe a power control.
+    `rates` builds the messages that select an MCS. If it is None, only the transmitter's power is
+    controlled, and the file must describe how to set that power.
     """
 
     def __init__(

@@ -102,7 +102,7 @@ class LevelDecoder(_Described):
         return float(level_db)
 
     def take(self, name: str, text: str, old: bool) -> list[float]:
-        """Return the level in a message, if any. `old` marks a retained MQTT message."""
+        """Return the level in a message, if any. `old` is true for a retained MQTT message."""
         self._texts[name] = text
         if old or name != self._about.value.read or not self._locked():
             return []
@@ -160,7 +160,11 @@ class JsonReports:
 
 
 class LongMynd:
-    """Decodes LongMynd's `$id,value` status lines. Each cycle begins with the receiver's state."""
+    """Decodes LongMynd's `$id,value` status lines.
+
+    LongMynd is DVB-S2 receiver software for amateur television. It sends all its status values in a
+    repeating cycle, which begins with the lock state.
+    """
 
     _STATE, _MER, _MODCOD, _BCH_ERRORS, _BCH_FLAG = 1, 12, 18, 22, 23
     _DVBS2_LOCK = 4
@@ -178,14 +182,15 @@ class LongMynd:
             return []
         # The original LongMynd sends the MER as a 10-bit value without sign extension.
         report: Fields = {"esn0_db": (mer - 1024 if 512 <= mer < 1024 else mer) / 10}
-        # Despite its name, the BCH error flag is 1 when there is no error. A fork may have inverted
-        # it, so the flag is used only after it has read 1 for an error-free frame.
+        # Despite its name, LongMynd's BCH error flag is 1 when there is no error. A modified
+        # version of LongMynd may have inverted the flag, so the flag is used only after it has read
+        # 1 for an error-free frame.
         errors, flag = status.get(self._BCH_ERRORS, 0), status.get(self._BCH_FLAG)
         self._flag_is_clean |= flag == 1 and not errors
         lost = errors > 0 or (self._flag_is_clean and flag == 0)
         if name := self._names.get(status.get(self._MODCOD, 0)):
-            # LongMynd samples only one frame out of many. An error is therefore reported without a
-            # frame count, which would imply that every frame was lost.
+            # LongMynd's status covers only one frame out of many. An error is therefore reported
+            # without a frame count: "1 error in 1 frame" would imply that every frame was lost.
             report |= {"mcs": name} | ({"frame_errors": 1} if lost else {"frames": 1})
         return [report]
 

@@ -43,13 +43,19 @@ class Reading:
     offset: float = 0.0
     unmeasured: tuple[Scalar, ...] = ()  # the values that mean "not measured"
     values: tuple[Scalar, ...] = ()  # the values that mean "locked" or "on the air"
-    counts: str = "total"  # "total" for a running counter, or "flag" for a single frame
+    # How to read a frame count: "total" is a running counter, and "flag" is 0 or 1 for a single
+    # frame.
+    counts: str = "total"
     unit: str = ""  # a level's unit, in lower case
 
 
 @dataclass(frozen=True)
 class Input:
-    """Describes a beacon receiver or a modem. Each new `value` gives a level or a report."""
+    """Describes how to read a beacon receiver or a modem.
+
+    `value` says where to read the beacon's level or the modem's Es/N0. Each time that value
+    arrives, the station takes one level reading or one modem report.
+    """
 
     value: Reading
     kind: str = "level"

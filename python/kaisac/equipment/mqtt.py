@@ -18,11 +18,12 @@ from .timing import WARNED_S
 
 _KEEPALIVE_S = 3  # The broker sends the last will after 1.5 keep-alive intervals of silence.
 _PATIENCE_S, _POLL_S = 2.0, 0.05
-# A backlog is dropped once it has exceeded both of these limits.
+# Incoming messages are discarded if the socket has not been empty for `_BACKLOG_S` seconds, and
+# more than `_BACKLOG_PACKETS` packets have been read in that time.
 _BACKLOG_S, _BACKLOG_PACKETS = 1.0, 200
 
-# The combinations of protocol version and QoS to try, in order of preference. Only with the first
-# does the broker report that it has refused a message.
+# `_DIALECTS` lists the (protocol version, QoS) pairs to try, in order of preference. Only with MQTT
+# 5 and QoS 1 does the broker report that it has refused a message.
 _V5, _V311 = 5, 4
 _DIALECTS = ((_V5, 1), (_V5, 0), (_V311, 1), (_V311, 0))
 
@@ -41,7 +42,11 @@ class _WrongDialect(OSError):
 
 
 class MqttPort(Port):
-    """Each connection uses a new client, because an old one would resend outdated MCS commands."""
+    """A connection to an MQTT broker.
+
+    Every reconnection creates a new paho client, because the previous client would resend its
+    outdated MCS commands.
+    """
 
     def __init__(
         self, address: Address, topics: Sequence[str], will: Message | None = None
@@ -182,8 +187,9 @@ class MqttPort(Port):
     def would_take(self, message: Message) -> bool | None:
         """Ask the broker whether it would accept a message.
 
-        The message is published with QoS 2 but never released, so mosquitto answers without
-        delivering it.
+        The message is published with QoS 2, but the PUBREL packet that completes the handshake is
+        never sent. The mosquitto broker therefore accepts or refuses the message without delivering
+        it.
         """
         try:
             self._connect()

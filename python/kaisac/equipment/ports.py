@@ -45,7 +45,8 @@ class Port:
     answers = True  # Whether the peer is known to have been reachable since the port was opened.
     round_trip_s = 0.0  # The typical round-trip time, if the protocol measures it.
     blind = ""  # The protocol's name if it cannot report a refused write; otherwise empty.
-    unheard = ""  # A topic of the last write that had no subscriber, if there was one.
+    # The MQTT topic that had no subscriber in the last write; empty if all topics had one.
+    unheard = ""
 
     @property
     def patience_s(self) -> float:
@@ -72,7 +73,11 @@ class Port:
         return []
 
     def close(self, in_order: bool) -> None:
-        """Close the port. Unless `in_order` is true, an MQTT broker then sends the last will."""
+        """Close the port.
+
+        `in_order` asks for a clean disconnect. Without one, an MQTT broker publishes the client's
+        last-will message.
+        """
         raise NotImplementedError
 
 
@@ -119,7 +124,11 @@ class FifoPort(Port):
         self.name, self._path, self._descriptor = f"the FIFO {path}", path, -1
 
     def _await_writer(self) -> None:
-        """Reopen the FIFO before closing it, because LongMynd exits if the FIFO has no reader."""
+        """Open the FIFO again, ready for the next writer.
+
+        The new descriptor is opened before the old one is closed, because LongMynd exits if the
+        FIFO has no reader.
+        """
         descriptor = os.open(self._path, os.O_RDONLY | os.O_NONBLOCK)
         self.close(in_order=True)
         self._descriptor, self._rest = descriptor, b""
@@ -140,7 +149,8 @@ class FifoPort(Port):
             return
         try:
             new = os.read(self._descriptor, LONGEST_MESSAGE_BYTES // 2)
-        # One writer has closed the FIFO, and the next has already opened it.
+        # This happens if one writer has closed the FIFO, and the next has opened it but not written
+        # yet.
         except BlockingIOError:
             return
         if not new:

@@ -17,7 +17,11 @@ State = tuple[Scalar, ...]  # the value of each setting that selects the MCS
 
 
 def _demands(output: Output, ladder: str) -> dict[State, tuple[float, float]]:
-    """Return each MCS's threshold and efficiency, from the table that lists most of the MCSs."""
+    """Return the required Es/N0 and the efficiency of each MCS that the transmitter supports.
+
+    The values come from the table `ladder` or from the DVB-S2X table, whichever lists more of those
+    MCSs.
+    """
     best: dict[State, tuple[float, float]] = {}
     for table in (ladder, "dvbs2x"):
         names, columns = read_ladder(table)
@@ -36,13 +40,15 @@ class RateMessages:
     """Builds the messages that select an MCS, in an order that is safe from any state.
 
     The transmitter's state is never assumed to be known, because messages can be lost and the
-    transmitter can restart. All settings but the last are first set to their most robust values.
-    Each setting then gets its new value, in reverse order. For DVB-S2 the sequence is QPSK, then
-    the new code rate, then the new modulation.
+    transmitter can restart.
+
+    For DVB-S2, the sequence sets QPSK, then the new code rate, and then the new modulation. In
+    general, every setting except the last is first set to its most robust value. The settings then
+    get their new values, from the last to the first.
 
     An order is accepted only if it is safe for every pair of old and new MCS. Each intermediate
-    state must be a valid MCS, and neither its efficiency nor its threshold may exceed the higher of
-    that pair's values.
+    state must be a valid MCS. It must not be faster than both the old and the new MCS, and must not
+    need a higher Es/N0 than both.
     """
 
     def __init__(self, output: Output, ladder: str, atomic: bool) -> None:
@@ -85,12 +91,19 @@ class RateMessages:
         return [(self._parts[part], value) for part, value in steps]
 
     def last_will(self) -> Message:
-        """Return the single message that is safe in every state and lowers the data rate most."""
+        """Return the MQTT last will, which the broker sends if the station's connection is lost.
+
+        A last will is a single message. This one is safe at every MCS, and lowers the data rate
+        most.
+        """
         return self._parts[self._order[0]], self._robust[self._order[0]]
 
 
 def with_known_names(output: Output, ladder: str) -> Output:
-    """Respell each MCS name as in its MCS table. A name that is in no table is an error."""
+    """Give each of the transmitter's MCS names the spelling that the MCS tables use.
+
+    Raise InputError for a name that is in no table.
+    """
     known = {
         plain_name(name): name for table in (*LADDERS, ladder) for name in read_ladder(table)[0]
     }

@@ -12,9 +12,14 @@ from .description import Control, Output, Scalar
 from .ports import Message, Port
 
 _SETTLING_S = 0.5  # A reported value can be this old even on a fast connection.
-_TRANSIENT_S = 1.5  # An intermediate state has gone by the transmitter's next report.
-_QUEUE_MEMORY_S = 60.0  # A queue fills and empties, so its peak over this time is used.
-_LONGEST_QUEUE_S = 300.0  # This keeps an absurd report within the range of `command_delay_s`.
+# A wrong value gives a warning only after it has lasted this long. A state that the transmitter
+# merely passes through during an MCS change has ended by its next report.
+_TRANSIENT_S = 1.5
+# The transmitter's frame queue fills and empties, so the longest delay within this time is used.
+_QUEUE_MEMORY_S = 60.0
+# The queue's delay is capped at this value, so that an absurd report cannot push `command_delay_s`
+# out of its valid range.
+_LONGEST_QUEUE_S = 300.0
 _NEVER = "", -math.inf
 
 
@@ -33,7 +38,10 @@ class _Setting:
 
 
 class ReadBack:
-    """One thread supplies the commands and the reports. Any thread may query the result."""
+    """Checks the settings that a transmitter reports against the commanded ones.
+
+    One thread supplies the commands and the reports. Any thread may query the result.
+    """
 
     def __init__(self, output: Output | None, reads: list[str], port: Port) -> None:
         self._output, self.reads, self._port = output, reads, port
@@ -65,8 +73,9 @@ class ReadBack:
 
     def receive(self, name: str, text: str, now_s: float) -> None:
         with self._lock:
-            # After a silence, a wrong value counts at once. Otherwise the link would seem healthy
-            # between the warning about the silence and the warning about the value.
+            # If the transmitter has been silent and then reports a wrong value, warn without the
+            # usual delay. Otherwise the link would seem healthy for a moment, after the warning
+            # about the silence has ended and before the warning about the value begins.
             was_silent = name in self._received and self.text(name, now_s) is None
             wrong_s = now_s - _TRANSIENT_S if was_silent else now_s
             self._received[name] = text, now_s

@@ -10,7 +10,8 @@ from .timing import SILENT_S
 Source = tuple[str, int]  # A host and a port.
 
 _FIRST_INTERVAL_S, _LONGEST_INTERVAL_S, _JITTER_S = 0.4, 30.0, 0.25
-# Applied per datagram. It is slow, so that the pause between two bursts is remembered.
+# Each datagram multiplies the estimate of its sender's longest pause by this factor. The decay is
+# slow, so that the pause between two bursts is remembered.
 _INTERVAL_DECAY = 0.99
 _MOST_SENDERS = 32
 # If the last 8 datagrams came from at least 6 ports, the sender opens a new socket for each
@@ -39,7 +40,8 @@ class _Seniority:
             if other == name:
                 break
             patience_s = 2 * sender.interval_s + _JITTER_S
-            # The two senders have overlapped, so the new one is not the old one after a restart.
+            # If both senders were active at the same time, they are two devices, and not one device
+            # that has restarted. The first then keeps its priority through a longer silence.
             if sender.last_s > first_s:
                 patience_s = max(patience_s, SILENT_S)
             if now_s < sender.last_s + patience_s:

@@ -88,7 +88,8 @@ class SnmpPort(Port):
     def open(self, take: Take) -> None:
         self._take, self.answers, self._answered_s = take, False, time.monotonic()
         self._reads: list[asyncio.Task[Any]] = []  # the pending reads, oldest first
-        # The send times of the newest read and of the newest read whose answer was used.
+        # `_read_s` is when the newest read request was sent. `_taken_s` is when the request was
+        # sent whose answer was last used.
         self._read_s = self._taken_s = -math.inf
         self._is_read = True  # whether the newest read has been answered
         asyncio.set_event_loop(loop := asyncio.new_event_loop())

@@ -17,15 +17,19 @@ from .ports import Message, Port, Refused, Unanswered
 from .read_back import ReadBack
 
 _POLL_S = 0.02
-# The most robust MCS is held for this long after a connection or a refusal. This gives the
-# transmitter's own client time to reconnect.
+# After connecting, or after a command has been refused, the station commands the most robust MCS
+# for this long. The transmitter then has time to reconnect to the broker too.
 _ROBUST_S = 1.0
 _REPEAT_S = 2.0  # A setting is resent at this interval until the transmitter confirms it.
 _SHUTDOWN_S = 2.5
 
 
 class Transmitter(Connection):
-    """If `show` is given, this is a dry run: the messages go to `show` and are not sent."""
+    """The connection that sends MCS commands to a transmitter.
+
+    If the callback `show` is given, this is a dry run: the messages are passed to it and are not
+    sent.
+    """
 
     def __init__(
         self,
@@ -41,9 +45,10 @@ class Transmitter(Connection):
         self._read_back, self._permanent_notices = read_back, permanent_notices
         # The latest command, and when it expires.
         self._latest: tuple[Command, float] = robust, math.inf
-        # When each group was sent, and whether it was accepted.
+        # For each group of messages, when it was sent and whether it was accepted.
         self._sent: dict[Group, tuple[float, bool]] = {}
-        # The last refusal. It is kept until one of the controller's commands is accepted.
+        # The error text of the last refused write. It is kept until one of the controller's
+        # commands is accepted.
         self._refusal = ""
         self._robust_until_s = self._first_opened_s = math.inf
         # At shutdown: whether the most robust MCS was sent, and whether it was confirmed.
@@ -72,7 +77,8 @@ class Transmitter(Connection):
         try:
             (self._show or self.port.write)(list(chain(*groups)))
         except Unanswered:
-            pass  # The groups remain due, so the next request carries the newest values.
+            # The messages are not marked as sent, so the write is retried with the newest values.
+            pass
         except Refused as error:
             self._refusal, self._robust_until_s = str(error), math.inf
             if len(groups) == 1:
@@ -87,7 +93,8 @@ class Transmitter(Connection):
         self._sent = {group: self._sent[group] for group in groups if group in self._sent}
         due = [group for group in groups if self._is_due(group, now_s)]
         if self._refusal and command is self._robust:
-            # Send the groups singly, so that one refused setting cannot block the most robust MCS.
+            # Send each group of messages separately, so that the refusal of one setting cannot keep
+            # the most robust MCS from being set.
             for group in due:
                 self._write([group])
         elif due:

@@ -21,7 +21,10 @@ from .source import Source, Take
 
 
 class Run:
-    """Create this before the results, so that bad input is refused before any file is written."""
+    """Processes one input with all the stages.
+
+    Create a Run before the results folder, so that bad input is refused before any file is written.
+    """
 
     def __init__(self, source: Source, asked: Settings) -> None:
         """`asked` holds the settings as the user gave them, without values from the input."""
@@ -29,13 +32,14 @@ class Run:
         self.files = [*source.files, *self.settings.files()]  # every file that the run reads
         self._chain = Chain(self.settings, stages=stages_for(self.settings, has_tec=source.has_tec))
         if self._chain.orbit:
-            # Do not wait for UTC: unlike a live clock, a file's is never set later.
+            # The orbit stage normally waits for UTC timestamps, because a live radio's clock may be
+            # set late. That cannot happen with a file, so do not wait.
             self._chain.orbit.utc_wait_s = 0
         self.ladder = self._chain.controller.ladder
         self._alerting: list[XraySeries] = []
         self._notices: list[Notice] = []
-        # Skip the warning about an unspecified beacon frequency if a GNSS receiver or an earlier
-        # run's summary has supplied another frequency.
+        # Warn that the default beacon frequency is assumed only if it is really in use. GNSS files,
+        # or the summary of an earlier run, may have supplied another frequency.
         is_default = source.settings.tones_hz[0] in asked.tones_hz
         self._settings_notices = frequency_notices(asked) if is_default else []
 

@@ -58,7 +58,7 @@ class Source(ABC):
 
 
 class RowSource(Source):
-    """An input whose rows are already epochs, so that it needs no flowgraph."""
+    """An input such as a log, in which each row gives one epoch. It needs no tracker."""
 
     @abstractmethod
     def batches(self) -> Iterator[np.ndarray]: ...

@@ -66,6 +66,7 @@ class LiveInput:
     def faults(self, stream_utc_s: float = math.nan) -> list[Notice]:
         """Return the input's active warnings.
 
-        `stream_utc_s` is the time of an epoch that has only just arrived, or NaN.
+        `stream_utc_s` is the timestamp of an epoch that has only just arrived, or NaN if there is
+        none. It is compared with the computer's clock to detect a drift of the radio's clock.
         """
         raise NotImplementedError

@@ -19,11 +19,15 @@ from ..settings import Settings
 from ..warnings import warning
 from .base import LiveInput, TakeEpochs
 
-_PACE_CHANGE = 1.25  # The reading interval must change by this ratio to count. Less is jitter.
+# The estimated interval between readings is updated only if it changes by at least this ratio.
+# Smaller changes are treated as jitter.
+_PACE_CHANGE = 1.25
 _SLOW_S = 2.0
-_LEAST_APART = 0.6  # A fraction of `epoch_s`. Readings that arrive closer together are averaged.
-# How late a reading may be before an empty epoch is produced. The allowance is longer than network
-# jitter and shorter than the stall timeout.
+# Readings that arrive within this fraction of `epoch_s` of each other are averaged into one epoch.
+_LEAST_APART = 0.6
+# If a reading is late, an epoch without a level is produced. The allowed delay is `_LATE_S` plus
+# `_LATE_SHARE` of the interval between readings, and at most `_LATEST_S`. That is longer than
+# network jitter, and shorter than the stall timeout.
 _LATE_S, _LATE_SHARE, _LATEST_S = 0.4, 0.1, 0.9
 _REPORT_WAIT_S, _POLL_S = 1.2, 0.05
 _STALL_S = 2.0  # An epoch is never this late unless the computer has hung.

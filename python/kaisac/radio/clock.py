@@ -7,25 +7,31 @@ from ..problems import Notice
 from ..warnings import warning
 
 _WINDOW_S = 2.5  # In a window this long, some samples arrive without any buffering delay.
-_FASTEST_DRIFT = 2e-4  # twice the frequency error of the worst crystals
-_LEAST_LOSS_S = 0.01  # ten times the scheduling jitter of the minimum lag
-_LARGEST_ERROR_S = 0.5  # A satellite in low orbit moves 4 km in this time.
-# No real radio runs ahead of the computer by this much. A stream that does is a replay or a
-# simulation.
+# The largest expected relative error of the sample clock. It is twice that of the worst crystals.
+_FASTEST_DRIFT = 2e-4
+# If the samples' minimum delay grows by more than this, samples have been lost. The value is ten
+# times the jitter that thread scheduling causes in that delay.
+_LEAST_LOSS_S = 0.01
+# A larger clock error counts as drift. A satellite in low orbit moves 4 km in this time.
+_LARGEST_ERROR_S = 0.5
+# No real radio gets ahead of the computer's clock by `_AHEAD_S` plus `_AHEAD_SHARE` of the elapsed
+# time. A stream that does so is a replay or a simulation.
 _AHEAD_S, _AHEAD_SHARE = 2.0, 0.01
 
 
 class ClockWatch:
     """Detects samples that were dropped without a tag, and a clock that has drifted from UTC.
 
-    Samples arrive with a varying lag, but the minimum lag in each window is steady. The checks
-    therefore use that minimum.
+    The lag is the time from a sample's timestamp to its arrival. Buffering makes the lag vary, but
+    its minimum over a window of `_WINDOW_S` is nearly constant. The checks therefore use that
+    minimum.
     """
 
     def __init__(self) -> None:
         self._first: tuple[float, float] | None = None
         self._end_s = self._usual_s = self._start_error_s = math.nan
-        # The minimum lag and its UTC error, in this window and in the previous one.
+        # For the current and the previous window: the minimum lag, and the computer's UTC minus the
+        # sample's timestamp at that moment.
         self._least = self._earlier = (math.inf, math.inf)
         self.replayed = self.drifted = False
         self.lost_s = self.error_s = 0.0

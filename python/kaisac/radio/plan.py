@@ -17,8 +17,12 @@ _OFF_CENTER = 0.1
 # The usable band on each side of the centre, as a fraction of the sample rate. Beyond it, the
 # radio's filter rolls off.
 USABLE_BAND = 0.45
-_TUNING_TOLERANCE = 0.02  # A fraction of the sample rate. Real tuning steps are far finer.
-_GAIN_STEP_DB = 2.0  # half the largest gain step of an RTL-SDR
+# The radio may tune this fraction of the sample rate away from the requested frequency. The tuning
+# steps of real radios are far finer.
+_TUNING_TOLERANCE = 0.02
+# A larger difference from the requested gain gives a warning. The value is half the largest gain
+# step of an RTL-SDR.
+_GAIN_STEP_DB = 2.0
 _NETWORK_TYPES = ("x300", "x4xx", "n3xx", "e3xx", "usrp2")
 _ADDRESS = re.compile(r"(mgmt_)?addr\d*|resource\d*")
 

@@ -11,11 +11,12 @@ from .plan import Channel, check_range, is_external
 from .radio import OSCILLATOR, REFERENCE, Radio
 from .stamper import Stamper
 
-# An SDRplay's gain reductions, in the order in which gain is added. Behind an LNB, the RF gain is
-# raised last.
+# An SDRplay radio has two controls that reduce its gain, one at IF and one at RF. The requested
+# gain is taken from the IF control first. Behind an LNB, the RF gain is raised last.
 _REDUCTIONS = ("IFGR", "RFGR")
-# The SDRplay driver reports the highest LNA state of any band, and that number identifies the
-# model. For each model, this lists the API's bands as (upper frequency, highest LNA state).
+# An SDRplay sets its RF gain by an LNA state, whose range depends on the band. The driver reports
+# only the maximum over all bands. That maximum identifies the model, and is the key of this table.
+# Each value lists the model's bands as (upper frequency, highest LNA state).
 _LNA_STATES = {
     8: ((420e6, 8), (math.inf, 5)),  # RSP2
     9: ((60e6, 6), (1e9, 9), (math.inf, 8)),  # RSP1A, RSP1B, RSPduo

@@ -13,13 +13,16 @@ from ..problems import Notice
 from ..warnings import warning
 from .clock import ClockWatch
 
-_EARLIEST_UTC_S = 315532800  # 1980, as in lib/time_stamp.h
+# The start of 1980. An earlier timestamp is not UTC, but counts from the radio's own start.
+# lib/time_stamp.h uses the same limit.
+_EARLIEST_UTC_S = 315532800
 
 
 class Stamper(Guarded):
     """Timestamps the samples, using the computer's clock where the radio's cannot be used.
 
-    That is the case if the radio has no clock, counts from its own start, or has drifted.
+    The computer's clock is needed if the radio gives no timestamps, if they count from the radio's
+    own start, or if they have drifted.
     """
 
     def __init__(self, channels: int, rate_hz: float) -> None:

@@ -28,9 +28,11 @@ def wait_for(condition: Callable[[], bool], longest_s: float) -> bool:
 
 
 class Usrp(Radio):
-    """The set-up selects the references, sets the time on a PPS edge, tunes, and then starts.
+    """Sets up one or two USRPs through UHD.
 
-    Tuning and starting are timed commands.
+    The set-up selects the frequency and time references, sets the time on a PPS edge, tunes, and
+    starts streaming. Tuning and starting use UHD's timed commands, so that all channels act at the
+    same instant.
     """
 
     def __init__(self, settings: RadioSettings, channels: list[Channel]) -> None:
@@ -123,9 +125,10 @@ class Usrp(Radio):
         for source in self._sources:
             source.clear_command_time(self._uhd.ALL_MBOARDS)
         time.sleep(3 * _TUNE_LEAD_S)
-        # In a timed tune, a UBX daughterboard takes its VCO band from a map, which can be wrong. In
-        # an untimed tune it searches for the band, so that is the fallback. The fallback loses only
-        # the fixed phase offset between the channels, which nothing uses.
+        # If the oscillator does not lock, tune again without a timed command. In a timed tune, a
+        # UBX daughterboard takes its VCO band from a lookup table, which can be wrong. In an
+        # untimed tune it searches for the band. The phase offset between the channels is then
+        # arbitrary, but no measurement depends on that offset.
         if not wait_for(lambda: OSCILLATOR not in self.unlocked(), _TIMED_LOCK_S):
             self._set_centers()
         return [source.get_center_freq(port) for source, port in self.outputs]

@@ -15,8 +15,8 @@ _SLOWEST_RATE_HZ = 20e3  # Amateur television goes down to 33 ksym/s.
 _MOST_SAMPLES_PER_SYMBOL, _LEAST_SAMPLES_PER_SLOWEST = 400, 16
 _TRIAL_SYMBOLS = 3 * native.longest_frame_symbols  # This length always contains two whole frames.
 _MOST_KEPT_SAMPLES = 1 << 25
-# Each block is searched from several starting points, because a carrier may begin part of the way
-# through it.
+# Each block of samples is searched from several starting points, because a carrier may be switched
+# on in the middle of the block.
 _SEARCHES_PER_BLOCK = 4
 
 
@@ -74,7 +74,10 @@ class CarrierSearch:
         return self._lowest_rate * self._sample_rate_hz
 
     def add(self, samples: np.ndarray) -> list[np.ndarray]:
-        """Add samples. Once a carrier is chosen, return the samples from its block onward."""
+        """Add samples, and return an empty list until a carrier is chosen.
+
+        Then return the block of samples in which the carrier was found, and any samples after it.
+        """
         while len(samples):
             taken = min(len(samples), len(self._block) - self._filled)
             self._block[self._filled : self._filled + taken] = samples[:taken]

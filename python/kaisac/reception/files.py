@@ -114,7 +114,8 @@ class Reception:
                 self.counts["packets"] += 1
                 head = struct.pack("<IIII", seconds % 2**32, micros, len(packet), len(packet))
                 parts[PACKETS] += [head, packet]
-        # IP packets show that the stream is GSE, so the raw bytes are not kept.
+        # Once IP packets have been found, the stream is known to use Generic Stream Encapsulation
+        # (GSE). Only the packets are then kept, and the file of raw bytes is deleted.
         if self.counts["packets"]:
             parts[DATA] = []
             if self.counts.pop(DATA, 0) and self._folder:

@@ -95,8 +95,9 @@ def _stream_notices(found: dict[str, Any]) -> Iterator[Notice]:
         yield warning("frames_skipped", "streams", count=count, numbers=numbers, taken=taken)
     if count := found["transport_breaks"]:
         yield warning("packets_missing", "transport", count=count)
-    # Every generic stream is parsed as GSE, so the GSE counts mean something only if IP packets
-    # were found.
+    # Every stream other than a transport stream is parsed as Generic Stream Encapsulation (GSE),
+    # even if it holds other data. The GSE error counts are therefore valid only if IP packets were
+    # found.
     if found["packets"] and (count := found["gse_breaks"]):
         yield warning("packets_missing", "gse", count=count)
     if found["packets"] and (count := found["other_packets"]):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The demodulator of `kaisac receive`, started at once or after a search for the carrier."""
+"""Runs the demodulator of `kaisac receive`, after a carrier search if no symbol rate is given."""
 
 import math
 from collections.abc import Callable
@@ -27,7 +27,7 @@ class Receiver:
     def __init__(
         self, source: SampleSource, settings: Settings, input_stream: int | None, steers: bool
     ) -> None:
-        """`steers` says that the reports control a transmitter.
+        """Set `steers` if this receiver's Es/N0 reports will be used to choose a transmitter's MCS.
 
         The search then stays near the given frequency by default, so that a neighbouring carrier is
         not mistaken for the wanted one.

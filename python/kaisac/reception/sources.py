@@ -28,7 +28,7 @@ STANDARD_INPUT = Path("-")
 # The buffer is large because a radio keeps streaming during the carrier search.
 _BUFFERED_SAMPLES = 1 << 22
 _PIPE_WAIT_S = 0.1  # A source block must return regularly, so that the flowgraph can be stopped.
-# A smaller time in a recording is not UTC, but is relative to an arbitrary start.
+# A recording's timestamp below this value is not UTC, but counts from an arbitrary start.
 _EARLIEST_UTC_S = 1e8
 
 

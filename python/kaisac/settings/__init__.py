@@ -35,8 +35,8 @@ FIRST = (
     *("ladder", "esn0_db", "command_delay_s", "gate", "reports", "tle", "site"),
 )
 GEOMETRY = ("elevation_deg", "tle", "satellite", "site", "vtec0_tecu")
-# In a block's signature these settings default to None. Either the real default depends on other
-# settings, or a warning must be able to tell that no value was given.
+# In a block's signature these settings default to None. For most of them, the real default depends
+# on other settings. For `esn0_db`, a warning needs to know whether the user gave a value.
 OPEN = {*REAL_LINK_DEFAULTS, "scintillation_db", "esn0_db"}
 
 

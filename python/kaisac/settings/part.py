@@ -109,7 +109,7 @@ class Part:
         ]
 
     def chosen(self, names: Collection[str]) -> dict[str, Any]:
-        """Return the values of those settings in `names` that the user gave."""
+        """Return the settings in `names` that the user gave explicitly, with their values."""
         return {name: getattr(self, name) for name in names if name in self.given}
 
     def changed(self: SomePart, **values: Any) -> SomePart:

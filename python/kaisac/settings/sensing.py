@@ -7,8 +7,9 @@ from ..values import Choice, Number, Numbers, Text
 from .part import DURATION_S, Part, PresetSettings, setting
 
 _METHOD = Choice(("adaptive", "paper"))
-# The setting that gives the clear-sky level, for each `level_kind` of an epoch. The other kinds of
-# level are already relative to clear sky.
+# The setting that gives the clear-sky level, for each `level_kind` of an epoch. The kind "none"
+# means that the input gives a C/N0. The kinds "fade" and "attenuation" need no setting, because
+# they are already relative to clear sky.
 CLEAR_SKY_SETTINGS = {
     "none": "clear_sky_cn0_dbhz",
     "level": "clear_sky_level_db",

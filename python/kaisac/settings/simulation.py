@@ -10,7 +10,8 @@ from .part import Part, setting
 from .sensing import BackgroundSettings, DifferencerSettings, FadeSettings
 from .signal import OrbitSettings, TrackerSettings
 
-# Values of `rain_climate` for these cities, from ITU-R P.618 at 20 GHz and 35 degrees of elevation.
+# Each city's percentage of time with rain, and the attenuations in dB that are exceeded for 1 % and
+# 0.1 % of the time. The values are from ITU-R P.618 at 20 GHz and 35 degrees of elevation.
 RAIN_CLIMATES = {
     "madrid": (3.99, 0.92, 3.83),
     "london": (5.36, 0.96, 4.01),

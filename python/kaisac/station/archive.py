@@ -27,10 +27,12 @@ from .days import DAY_S, DayCount, DayFolders, Visit
 from .disk import DiskWorker
 from .memory import save_state
 
-# Each update rewrites the whole summary, which wears out a memory card. The interval between
-# updates is therefore a tenth of the time since the start, within the limits below.
+# Each update rewrites the whole of summary.json, and frequent writes wear out a memory card. The
+# interval between updates is therefore a tenth of the station's running time, but at least 0.5 s
+# and at most 30 s.
 _SUMMARY_LAG, _SUMMARY_EVERY_S = 0.1, (0.5, 30.0)
-_MOST_JOBS = 20_000  # about half an hour of epochs
+# The length of the queue of disk writes. It holds about half an hour of epochs.
+_MOST_JOBS = 20_000
 
 
 def _give_back_memory() -> None:
@@ -43,7 +45,10 @@ def _give_back_memory() -> None:
 
 
 class Archive:
-    """The public methods do not write to the disk themselves, but queue jobs for a thread."""
+    """Stores a station's epochs, commands, reports and warnings.
+
+    The public methods return at once, and a background thread writes to the disk.
+    """
 
     def __init__(
         self, folders: DayFolders, settings: Settings, ladder: Ladder, earlier: Line | None = None
@@ -52,7 +57,8 @@ class Archive:
         self._earlier_end = earlier or {}
         self._folders, self._settings, self._ladder = folders, settings, ladder
         self.disk = DiskWorker("the results", _MOST_JOBS)
-        # Two days are open at midnight, because commands arrive before their epochs.
+        # The days whose files are open. Around midnight there are two, because the new day's first
+        # command can arrive before the old day's last epochs.
         self._open: dict[Visit, DayResults] = {}
         self._days, self._has_begun = DayCount(), False
         self._notices: dict[str, Notice] = {}
@@ -90,7 +96,11 @@ class Archive:
         self.disk.submit(store)
 
     def add_notices(self, utc_s: float, holding: list[Notice], shown: list[Notice]) -> None:
-        """Log the warnings. `holding` are active now; `shown` also has those that just ended."""
+        """Write the warnings to the event log.
+
+        `holding` lists the warnings whose cause is present. `shown` also includes those whose cause
+        has only just ended.
+        """
         self.disk.submit(lambda: self._results().log.add_warnings(utc_s, holding, shown))
         self.disk.submit(partial(self._note, holding))
 

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The results of one station day: a run's files, plus the event log and the trends."""
+"""A station's results for one day.
+
+They consist of the files that `kaisac run` writes, the event log, and the data for trend plots.
+"""
 
 import json
 import os
@@ -35,10 +38,9 @@ class DayResults(Results):
             self.append(TRENDS, records)
 
     def store_record(self) -> None:
-        """Append the new lines to the event log, and update its provisional ending.
+        """Append the new lines to the event log, and rewrite the file `LOG_END`.
 
-        The ending is a separate file with the lines that would close the log if the station were
-        killed now.
+        That file holds the lines that would complete the log if the station were killed now.
         """
         if new := self.log.lines[self._stored_lines :]:
             self.append(LOG, "".join(map(line_text, new)))
@@ -63,7 +65,10 @@ class DayResults(Results):
 
 
 def _complete_after_kill(folder: Path) -> None:
-    """Append the provisional ending to a day's event log, and update the summary's times."""
+    """Complete the event log of a station that was killed, and update the times in its summary.
+
+    The log's missing last lines are taken from the file `LOG_END`.
+    """
     ending = read_lines(folder / LOG_END)
     if not (ending and ending[-1]["event"] == "last_seen") or (folder / LOG).is_symlink():
         return

@@ -19,8 +19,8 @@ from ..results.propagation_tables import TABLE_FILES
 from ..results.record import LOG
 
 DAY_S = 86400
-# A day number since 1970, and how many times that day has been entered. The same day can be entered
-# again if the clock is set back.
+# A visit is one continuous period within a UTC day, given as (days since 1970, visit number). A day
+# has more than one visit only if the clock is set back across midnight.
 Visit = tuple[int, int]
 _NAME = re.compile(r"(\d{4}-\d\d-\d\d)(?:-(\d+))?")
 _LONGEST_LINE = 1 << 16
@@ -76,14 +76,14 @@ def drop_cut_lines(folder: Path) -> None:
 
 
 class DayCount:
-    """Tracks the current day of one stream. A day can occur again if the clock is set back."""
+    """Tracks the UTC day of a stream's timestamps. A day can recur if the clock is set back."""
 
     def __init__(self) -> None:
         self.today: Visit | None = None
         self._visits: Counter[int] = Counter()
 
     def visit(self, day: int) -> Visit:
-        """Return the current visit if `day` is the current day, and otherwise its next visit."""
+        """Return the `Visit` to which data from `day` belong, without changing the current day."""
         return self.today if self.today and day == self.today[0] else (day, self._visits[day] + 1)
 
     def enter(self, day: int) -> bool:
@@ -94,7 +94,7 @@ class DayCount:
 
 
 class DayFolders:
-    """Creates a new folder for each visit to a day. An earlier run's folder is never reused."""
+    """Creates a new folder each time that a day begins. An existing folder is never reused."""
 
     def __init__(self, out: Path) -> None:
         self.out, self._lock = out, threading.Lock()

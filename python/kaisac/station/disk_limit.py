@@ -11,14 +11,15 @@ from .days import own_day_folders
 
 DESCRIPTION, DOPPLER = "Beacon, recorded live", ".doppler.csv"
 _NAME = re.compile(r"tone[12](-[1-9]\d*)?")
-_PARTS = 10  # Recordings are deleted a tenth of the limit at a time.
+# Recordings are split into files, so that a tenth of the size limit can be deleted at a time.
+_PARTS = 10
 
 
 def description_of(stem: Path) -> str:
     """Return the SigMF description of a recording.
 
-    The description includes the recording's folder and name. A copy that a user has made elsewhere
-    then no longer matches, and is never deleted.
+    The description includes the recording's folder and name. Old recordings are deleted only if
+    their description matches their location, so a copy that a user has made elsewhere is safe.
     """
     return f"{DESCRIPTION} as {stem.parent.name}/{stem.name}"
 

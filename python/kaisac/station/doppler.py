@@ -12,18 +12,20 @@ from .. import kaisac_python as native
 
 _EXACT_STEP_S = Fraction(1, 10)
 _STEP_S, _KEPT_STEPS = float(_EXACT_STEP_S), 6000
-# The frequency is fitted with a straight line over this time. On a low-orbit pass, the fit is then
-# off by some tens of hertz.
+# A straight line is fitted to the frequencies of the last `_FIT_S` seconds, using at least
+# `_LEAST_POINTS` measurements. On a low-orbit pass, the fit is then off by some tens of hertz.
 _FIT_S, _LEAST_POINTS = 1.0, 4
 _MOVING_HZ_S = 20  # No LNB drifts this fast, so a faster change is Doppler.
-_COASTING_S = 20.0  # The Doppler is extrapolated through a loss of signal up to this long.
-# Corrections to the track are gentle, so that they hardly disturb a tracker that later processes
-# the recording.
+# If the signal is lost, the Doppler shift is extrapolated for at most this long.
+_COASTING_S = 20.0
+# The removed shift follows the measured one slowly, so that it hardly disturbs a tracker that later
+# processes the recording. A frequency error decays with the time constant `_PULL_S`. In each step,
+# the frequency rate moves by the fraction `_SMOOTHING` towards its target.
 _PULL_S, _SMOOTHING = 2.0, 0.2
 
 
 class DopplerTrack:
-    """A smoothed estimate of how far tone 1's frequency has moved since it was last steady.
+    """A smoothed estimate of tone 1's Doppler shift, relative to its last constant frequency.
 
     The shift is removed from each tone in proportion to the tone's frequency, just as a change of
     range would affect it. The geometry-free combination cancels such a shift, so the recordings
@@ -35,11 +37,12 @@ class DopplerTrack:
         self._lock = threading.Lock()
         # Recent (UTC, frequency) pairs from the tracker.
         self._measured: deque[tuple[float, float]] = deque(maxlen=1000)
-        # The track's phase in cycles, frequency and frequency rate at each step from `_first_step`
-        # on.
+        # The Doppler estimate at intervals of `_STEP_S`, as (phase in cycles, frequency, frequency
+        # rate). The first entry is for the time `_first_step * _STEP_S`.
         self._knots: deque[tuple[float, float, float]] = deque()
         self._first_step, self._moving = 0, False
-        # The frequency at which the tone settled, and its last frequency before it began to move.
+        # `_rest_hz` is the tone's frequency when it was acquired or last jumped. `_last_hz` is its
+        # last frequency before the Doppler shift began to change.
         self._rest_hz = self._last_hz = math.nan
 
     def add(self, utc_s: np.ndarray, doppler_hz: np.ndarray) -> float:
@@ -66,8 +69,9 @@ class DopplerTrack:
             return None
         rate_hz_s, hz = np.polyfit(times_s - time_s, doppler_hz, 1)
         if not self._moving:
-            # A pass can begin slowly, so the total shift is tested as well as its rate. Otherwise
-            # the tone could leave the band unnoticed.
+            # At the start of a pass the frequency can change slowly, so motion is detected from the
+            # total shift as well as from its rate. Otherwise the tone could leave the band
+            # unnoticed.
             if not abs(hz - self._last_hz) < self._jump_hz / 4:
                 self._rest_hz = hz
             sweeps = abs(np.median(np.diff(doppler_hz) / np.diff(times_s))) > _MOVING_HZ_S
@@ -76,7 +80,8 @@ class DopplerTrack:
         return (hz - self._last_hz, rate_hz_s) if self._moving else None
 
     def _knot(self, step: int) -> tuple[float, float, float]:
-        # The clock has been set, so the track starts again.
+        # A time far from the stored steps means that the clock has jumped, so the estimate starts
+        # again.
         if not 0 <= step - self._first_step < len(self._knots) + _KEPT_STEPS:
             self._knots, self._first_step = deque([(0.0, 0.0, 0.0)]), step
         while (next_step := self._first_step + len(self._knots)) <= step:
@@ -96,10 +101,10 @@ class DopplerTrack:
     def remove(
         self, samples: np.ndarray, utc_s: Fraction, rate_hz: float, scale: float
     ) -> tuple[np.ndarray, list[tuple[float, float, float]]]:
-        """Remove `scale` times the track from the samples.
+        """Remove the estimated Doppler shift, multiplied by `scale`, from the samples.
 
-        Return the corrected samples, and the track's steps that begin within them. Each step is a
-        tuple of its time, and the frequency and frequency rate that apply from that time on.
+        Return the corrected samples, and a list of the estimates that took effect during them. Each
+        estimate is a tuple of (start time, frequency, frequency rate).
         """
         turns, steps, done = np.zeros(len(samples), np.complex64), [], 0
         while done < len(samples):

@@ -17,7 +17,11 @@ from .subscriber import ReportSubscriber
 
 
 class Equipment:
-    """If `show` is given, this is a dry run and nothing is sent to the transmitter."""
+    """Opens and closes the connections to the modem and the transmitter.
+
+    If the callback `show` is given, this is a dry run: it receives the transmitter's messages, and
+    nothing is sent.
+    """
 
     def __init__(
         self, settings: Settings, inbox: ReportInbox, show: Callable[[list[Message]], None] | None

@@ -17,15 +17,18 @@ from ..warnings import warning
 from .days import day_folders, latest_first
 
 STATE, FORMAT_VERSION = "state.json", 1
-# The settings that affect the measured levels or the frequencies of spurs.
+# The settings that affect the measured levels or the frequencies of spurs. These receiver settings
+# must be unchanged for a saved state to be used.
 _SET_UP = (
     *("tones_hz", "lo_hz", "inverted", "sample_rate_hz", "centers_hz", "driver", "radio_channels"),
     *("subdevice", "antenna", "gain_db", "site", "clear_sky_cn0_dbhz", "clear_sky_range_m"),
 )
-# The beacon's clear-sky level stays valid if these change.
+# The settings of the data link. A saved state stays valid if they change, because they do not
+# affect the beacon's clear-sky level.
 _LINK = ("ladder", "esn0_db", "fade_scale")
 _IDENTITY = ("driver", "type", "serial", "addr", "resource", "name", "uri", "hostname")
-# A spur this close to the beacon may be one of its sidebands, which drift with the LNB.
+# A carrier this close to the beacon is not saved as a spur. It may be one of the beacon's
+# sidebands, whose frequencies drift with the LNB.
 _SIDEBAND_HZ = 1100
 _MOST_SPURS = 32
 _READ_ERRORS = (
@@ -68,9 +71,9 @@ def _state_files(out: Path) -> list[Path]:
 
 
 def _kind_of(text: str | bytes) -> object:
-    """Return a state's format version and set-up, or None if the state is damaged.
+    """Return a saved state's format version and receiver settings, or None if it is damaged.
 
-    A newer state replaces an older one only if these are equal.
+    A newer state replaces an older one only if both give the same result here.
     """
     try:
         state = json.loads(text)
@@ -81,9 +84,9 @@ def _kind_of(text: str | bytes) -> object:
 
 
 def save_state(folder: Path, text: str) -> None:
-    """Save the state, and delete older states that have the same set-up.
+    """Save the state, and delete older states that were saved with the same receiver settings.
 
-    States of other set-ups are kept, so that a start with the wrong settings loses nothing.
+    States with other settings are kept, so that a start with the wrong settings loses nothing.
     """
     first = not (folder / STATE).exists()
     replace_text(folder / STATE, text, durable=True)
@@ -107,8 +110,9 @@ class Memory:
         then, now = state["set_up"], self._set_up
         if changed := [key for key in now if key not in _LINK and then[key] != now[key]]:
             return f"{' and '.join(changed)} changed"
-        # The saved correction is relative to the old `esn0_db`. Adjust it, so that the Es/N0 that
-        # the modem measured still applies if that setting has changed.
+        # `link_weaker_db` is how far the modem's measured Es/N0 was below the `esn0_db` of the
+        # earlier run. If `esn0_db` has changed since, adjust the difference so that it still gives
+        # the same Es/N0.
         if (weaker_db := _decibels(state["link_weaker_db"], ())) > 0:
             weaker_db = max(weaker_db + now["esn0_db"] - _decibels(then["esn0_db"], ()), 0)
         learned = Learned(
@@ -122,7 +126,7 @@ class Memory:
         return ""
 
     def recall(self, out: Path) -> list[Notice]:
-        """Load the newest saved state that matches the set-up, from any day folder."""
+        """Load the newest state that was saved with the same receiver settings, from any day."""
         notices = []
         for path in _state_files(out):
             try:
@@ -136,7 +140,10 @@ class Memory:
         return notices[:1]
 
     def note_spurs(self, views: list[Any]) -> None:
-        """Remember the spurs. A carrier counts as one only while the beacon is also detected."""
+        """Remember the spurs, which are the other narrow carriers that appear beside the beacon.
+
+        The list is updated only while the beacon itself is detected.
+        """
         for tone, view in enumerate(views):
             lines = sorted(view.lines, key=lambda line: -line.cn0_dbhz)
             for beacon in (line for line in lines if line.trusted and line.heard_s >= view.time_s):

@@ -29,14 +29,18 @@ _BATCH_S, _LARGEST_BATCH = 0.05, 1 << 20
 _MOST_WAITING_SAMPLES = 1 << 25
 # A narrow recording is retuned when the tone is this fraction of its sample rate from the centre.
 _RECENTER_SHARE = 0.3
-# Recording stops when only this much disk space is left for the results. 500 MB holds three days of
-# results; on a small disk the reserve is 2 % instead.
+# Recording stops when the free disk space falls below 500 MB or 2 % of the disk, whichever is
+# smaller. That space is reserved for the results, of which 500 MB holds three days.
 _RESERVE_BYTES, _RESERVE_SHARE = 500e6, 0.02
 _RETRY_S = 5.0
 
 
 class Recorder(Guarded):
-    """A new SigMF capture starts after each gap, retune, dropped batch or failed write."""
+    """Records one channel or one tone as SigMF.
+
+    After each gap, retune, dropped batch or failed write, it starts a new capture segment, which
+    gives the time and the centre frequency again.
+    """
 
     def __init__(
         self,
@@ -75,7 +79,7 @@ class Recorder(Guarded):
         self._limit = limit
         self._writer: SigmfWriter | None = None
         self._part_s = Fraction(limit.part_bytes / 8 / self._out_rate_hz if limit else 2 * DAY_S)
-        # A part can overrun its end by up to one batch.
+        # A file can run over its planned duration by up to one batch, so plan it one batch shorter.
         self._part_s -= Fraction(self._batch / self._rate_hz)
         self._days, self._part, self._part_end_s, self._retry_s = DayCount(), 0, Fraction(0), 0.0
         self.fault: Notice | None = None  # set for as long as recording is failing
@@ -107,8 +111,8 @@ class Recorder(Guarded):
             samples = samples[count:]
 
     def _write(self, samples: np.ndarray, time_s: Fraction, center_hz: float, broken: bool) -> None:
-        # The part boundaries are updated even while writing fails, so that both tones' files are
-        # split at the same sample.
+        # The time at which the next file begins is updated even while writing fails, so that both
+        # tones' files are split at the same sample.
         if self._days.enter(time_s // DAY_S):
             self._part_end_s, self._part = time_s, 0
         if time_s >= self._part_end_s:

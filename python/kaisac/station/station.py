@@ -34,12 +34,20 @@ from .recorder import Recorders
 
 _EPOCH_WAIT_S = 0.2
 _SILENT_INPUT_CODES = "no_tone", "reports_stopped"
-_HOLDING_S = 2.5  # A warning counts as active if either of the last two checks found it.
-_SAVE_EVERY_S = 30.0  # a quarter of the averaging time of the clear-sky level
+# A warning counts as active for this long after it was last found. This covers the last two calls
+# of `Station.check`.
+_HOLDING_S = 2.5
+# The interval at which state.json is saved. It is a quarter of the time over which the clear-sky
+# level is averaged.
+_SAVE_EVERY_S = 30.0
 
 
 class Station:
-    """If `show` is given, this is a dry run: the transmitter's messages go to `show` instead."""
+    """A running station.
+
+    If the callback `show` is given, this is a dry run: it receives the transmitter's messages, and
+    no command is sent.
+    """
 
     def __init__(
         self,
@@ -179,7 +187,8 @@ class Station:
     def check(self, others: list[Notice]) -> list[Notice]:
         """Return the warnings that have just begun. If the chain has failed, raise its error."""
         self.front.raise_failure()
-        # Reading a radio's sensor holds the GIL, so wait until just after a command has been sent.
+        # Reading a radio's lock sensors holds the GIL, which could delay a command. The sensors are
+        # therefore read just after an epoch has been processed.
         self._epoch_done.clear()
         fresh = self._epoch_done.wait(_EPOCH_WAIT_S)
         faults = self.front.faults(self._last["utc_s"][0] if fresh else math.nan)
@@ -225,7 +234,7 @@ class Station:
         )
 
     def holding_faults(self) -> list[Notice]:
-        """Return the active warnings, without ended ones that the status still lists."""
+        """Return the warnings whose cause is still present. The status also lists recent ones."""
         return self.faults.current(time.monotonic() - _HOLDING_S)
 
     def page_fields(self) -> dict[str, Any]:

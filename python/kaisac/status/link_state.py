@@ -24,7 +24,8 @@ TRANSMITTER_STATES = CONFIRMED, UNCONFIRMED, DIFFERS, UNREACHABLE
 class Reason:
     state: str
     words: str  # a clause that can follow "The link is down:"
-    advice: str = ""  # given only for an outage that has no warning of the same name
+    # What to do about an outage. It is empty if a warning with the same code gives the advice.
+    advice: str = ""
 
 
 # The reasons are in order of priority. The first one that applies is reported.
@@ -70,15 +71,19 @@ REASONS = {
     "none": Reason(UP, ""),
 }
 REASON_CODES = list(REASONS)
-# Above this margin for TEC, the ionosphere is named as the reason even without an alarm. TEC can
-# require this much for half an hour after an alarm has ended.
+# If raised TEC adds more than this to the required margin, the ionosphere is given as the reason
+# for a slow link, even without an alarm. TEC can stay that high for half an hour after an alarm has
+# ended.
 _NOTABLE_TEC_MARGIN_DB = 0.3
 IS_DOWN = np.array([reason.state == DOWN for reason in REASONS.values()])
 _IS_UNHEALTHY = np.array([name not in ("none", "good", "ceiling") for name in HEALTH])
 
 
 def outlet_reason(transmitter_state: str | None, dry_run: bool) -> str:
-    """Return the reason why commands do not take effect, if any. The epochs do not contain it."""
+    """Return the reason why commands do not take effect on the transmitter, or "none".
+
+    This is a key of `REASONS` that cannot be derived from the epochs.
+    """
     if transmitter_state in (DIFFERS, UNREACHABLE):
         return f"transmitter_{transmitter_state}"
     return "dry_run" if dry_run else "none"

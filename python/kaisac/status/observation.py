@@ -19,7 +19,10 @@ from .link_state import under_mask
 
 @dataclass(frozen=True)
 class Motion:
-    """The evidence for the satellite's motion, accumulated from the start up to each epoch."""
+    """The data that show whether the satellite moves.
+
+    Each array has one element for each epoch, which covers the run up to that epoch.
+    """
 
     first_deg: float  # the elevation in the run's first epoch
     elevation_moved: np.ndarray
@@ -118,15 +121,16 @@ class Observation:
 
     @cached_property
     def off_centre_hz(self) -> np.ndarray:
-        """The drift of the geometry-free phase in Hz, if both tones were expected at 0 Hz.
+        """The drift of the geometry-free phase in Hz, which reveals a wrong centre frequency.
 
-        It is NaN in all other epochs.
+        It is NaN unless the tracker assumed that each input is centred on its tone.
         """
         cycle_rad_s = 2 * np.pi * self["epoch_s"]
         centred = self.known("dstec_tecu") & (self.change("arc") == 0)
         for tone in (1, 2):
-            # The phase is relative to the nominal tone, and the frequency is relative to the
-            # centre. They agree only if the tone was expected at the centre.
+            # The phase is measured relative to the tone's nominal frequency, and `freq_N_hz`
+            # relative to the input's centre frequency. The phase's slope therefore equals
+            # `freq_N_hz` only if the tracker took those two frequencies to be the same.
             from_nominal_hz = self.change(f"phase_{tone}_rad") / cycle_rad_s
             centred &= np.abs(from_nominal_hz - self[f"freq_{tone}_hz"]) < 1
         return np.where(centred, np.abs(self.change("gf_phase_rad")) / cycle_rad_s, np.nan)

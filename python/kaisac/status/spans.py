@@ -28,7 +28,8 @@ def clock_text(time_s: float) -> str:
 
 class Spans:
     def __init__(self) -> None:
-        self._spans: list[list[float]] = []  # each span's start, start in UTC, and end
+        # For each span: [start time, start time in UTC, end time].
+        self._spans: list[list[float]] = []
         self.since_s = self._end_s = -math.inf  # the start and the end of the latest span
         self.total_s = self.longest_s = 0.0
 

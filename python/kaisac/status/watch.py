@@ -38,7 +38,7 @@ class _Sums:
 
 
 class _Tally:
-    """One condition's history."""
+    """Records when and how often one warning condition has been true."""
 
     def __init__(self, code: str, condition: Condition) -> None:
         self.code, self.condition, self.spans = code, condition, Spans()

@@ -9,7 +9,8 @@ from .alarms import ALARM_NAMES
 from .link_state import DOWN, REASONS, UP
 
 SILENT_S = 5.0
-# How long the banner keeps each severity after its cause has gone.
+# How long the web page's banner keeps showing each severity after the cause has gone. "bad" means
+# that the link is down, and "doubt" that it is degraded or that an alarm is on.
 _HELD_S = {"bad": 3.0, "doubt": 10.0}
 
 
@@ -60,7 +61,7 @@ def headline(status: dict[str, Any], age_s: float) -> tuple[str, str]:
             f"The link is down: {REASONS[reason].words}. {_alarm_and_weather(status)}".strip(),
             "bad",
         )
-    # A fade and an alarm already have their own sentence.
+    # Do not append the reason if the headline already mentions the fade, alarm or dry run.
     explained = reason in (None, "fade", "dry_run") or (reason == "ionosphere" and status["alarm"])
     why = "" if explained else f": {REASONS[reason].words}"
     calm = status["link_state"] == UP and not status["alarm"]
@@ -68,7 +69,10 @@ def headline(status: dict[str, Any], age_s: float) -> tuple[str, str]:
 
 
 class Banner:
-    """A headline whose severity rises at once but falls slowly, so that it never flickers."""
+    """The status line at the top of the web page.
+
+    It shows bad news at once, but good news only after a delay, so that it does not flicker.
+    """
 
     def __init__(self) -> None:
         # The time at which each severity last applied.

@@ -8,9 +8,12 @@ import numpy as np
 from ..epochs import LOSS_REASONS, WEAKEST_DBHZ
 from .entry import ACQUISITION_S, FALLBACK, PERSISTENT_S, STARTING_S, Condition, Entry, PerEpoch
 
-_NOISE_SETTLING_S = 0.9  # The tracker needs this long to correct a wrong noise estimate.
-# `level_only` and `at_center` must be true in more than this share of the epochs that have a level.
-# A carrier that is still being acquired stays below this share.
+# A shorter jump of the level gives no warning, because it may come from a wrong noise estimate. The
+# tracker needs this long to correct such an estimate.
+_NOISE_SETTLING_S = 0.9
+# The warnings `level_only` and `at_center` are given only if their conditions are true in more than
+# this share of the epochs that have a level. The conditions are also briefly true while a carrier
+# is being acquired, but stay below this share.
 _LEAST_SHARE = 0.3
 
 NO_TONE_ADVICE = (

@@ -26,9 +26,12 @@ class Condition:
     `Watch._notice` in status/watch.py has the other placeholders.
     """
 
-    # `LinkAdvisor` processes no samples, so it tests only the conditions that are about the link.
+    # What the condition concerns. `LinkAdvisor` processes no samples, so it tests only the
+    # conditions marked "link".
     about: About
-    holds: PerEpoch  # Where the condition is true. A number above 1 counts as that many epochs.
+    # Returns whether the condition is true in each epoch. It may return a count instead, such as
+    # the number of missing rows, which then counts as that many epochs.
+    holds: PerEpoch
     message: str
     size: PerEpoch | None = None  # the quantity that the message quotes
     # The condition must last longer than this before the warning is given.
@@ -38,19 +41,21 @@ class Condition:
     least_epochs: float = 0.0
     least_share: float = 0.0
     among: PerEpoch | None = None
-    # Returns the names of the events in a batch. One event gives the warning at once.
+    # Returns the names of the events in a batch. A single event gives the warning at once,
+    # regardless of the minimums above.
     events: Callable[[np.ndarray], Iterable[str]] | None = None
     # Whether the condition describes the run as a whole. The summary then lists no times for it.
     whole_run: bool = False
-    # If this was true in any epoch, the run's summary leaves the warning out.
+    # If this function returns true for any epoch, the run's summary leaves the warning out.
     unless_ever: PerEpoch | None = None
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One warning. Its `conditions` are tested on the epochs, and other code gives its `message`.
+    """The definition of one warning.
 
-    An entry needs at least one of the two.
+    A warning can arise in two ways: one of its `conditions` is true in the epochs, or other code
+    calls `warning()`, which fills in `message`. An entry needs `conditions`, `message` or both.
     """
 
     code: str

@@ -5,9 +5,11 @@ import numpy as np
 
 from .entry import ACQUISITION_S, Condition, Entry
 
-# A time step longer than this many epochs means a missing row. Timing jitter gives shorter steps.
+# A time step longer than this many epochs means a missing row. Timing jitter alone does not make a
+# step this long.
 _MISSING_STEPS = 1.75
-# Offsets below this are ignored, because a radio tunes each channel in steps of up to 12 Hz.
+# A drift of the geometry-free phase below this frequency gives no warning, because a radio tunes
+# each channel in steps of up to 12 Hz.
 _TUNING_TOLERANCE_HZ = 30
 
 # fmt: off

@@ -8,7 +8,9 @@ import numpy as np
 from .. import kaisac_python as native
 from .entry import ACQUISITION_S, PERSISTENT_S, STARTING_S, About, Condition, Entry, PerEpoch
 
-_DIFFERS_DB = 1.0  # This is about the difference in required Es/N0 between neighbouring MCSs.
+# A warning is given if the modem's Es/N0 differs from the expected value by more than this. It is
+# roughly the difference in required Es/N0 between neighbouring MCSs.
+_DIFFERS_DB = 1.0
 
 
 def _differs(sign: int, link: str, reading: str) -> Condition:

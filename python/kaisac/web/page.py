@@ -29,7 +29,9 @@ from ..warnings import warning
 
 _ADDRESS = re.compile(r"(?:http://)?(?:\[([^]]+)\]:|([^:]*):)?(\d{1,5})/?")
 _SERVER = f"{__package__}.server"
-_MOST_WAITING = 300  # about a minute of status messages
+# The queue to the server holds about a minute of status messages. If it fills up, the server has
+# hung, and is restarted.
+_MOST_WAITING = 300
 _RETRY_S = 5.0
 
 
@@ -108,7 +110,11 @@ class Page:
             self._server.kill()
 
     def show(self, status: dict[str, Any], warnings: list[Notice], more: dict[str, Any]) -> None:
-        """Send the status to the server. `more` is the result of `Station.page_fields`."""
+        """Send the status and the warnings to the server.
+
+        `more` holds the other values that the page shows, such as the level and the margin. It
+        comes from `Station.page_fields`.
+        """
         self._send(status=status, warnings=[notice.fields() for notice in warnings], **more)
 
     def show_spectra(self, views: list[Any], utc_s: float) -> None:

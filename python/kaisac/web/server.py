@@ -26,7 +26,8 @@ _RESULTS_POLICY = (
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 )
 _MOST_CLIENTS, _PATIENCE_S = 128, 10
-# The commands have priority over the server, but a busy machine must still serve its metrics.
+# The server runs at a lower CPU priority than the station, so that it does not delay MCS commands.
+# The priority is only slightly lower, so that a busy machine still serves its metrics.
 _NICENESS = 5
 
 
@@ -88,7 +89,10 @@ class _Server(ThreadingHTTPServer):
         self._lock = threading.Lock()
 
     def verify_request(self, request: Any, client_address: Any) -> bool:
-        """At the limit, drop the oldest client, so that slow clients cannot lock others out."""
+        """Accept every client. If there are already `_MOST_CLIENTS`, disconnect the oldest.
+
+        Slow clients therefore cannot lock others out.
+        """
         with self._lock:
             if len(self._clients) >= _MOST_CLIENTS:
                 del self._clients[oldest := next(iter(self._clients))]

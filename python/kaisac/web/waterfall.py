@@ -16,7 +16,11 @@ class Waterfall:
         self._rows: deque[tuple[float, list[str]]] = deque(maxlen=_MOST_ROWS)
 
     def add(self, utc_s: float, spectra: list[dict[str, Any]]) -> None:
-        """Add a row. Merged bins keep their maximum, so that narrow carriers stay visible."""
+        """Add the spectra as a new row of the waterfall.
+
+        Neighbouring frequency bins are merged by taking their maximum, so that narrow carriers stay
+        visible.
+        """
         if self._rows and 0 <= utc_s - self._rows[-1][0] < _SPAN_S / _MOST_ROWS:
             return
         rows = []
