@@ -397,8 +397,9 @@ class gf_differencer(_Block):
     """Combines the two phases so that range and clock errors cancel, and gives slant TEC.
 
     The block starts a new arc after each cycle slip or gap. It gives no TEC while the tones drift
-    apart. It takes the elevation from the first available source, in this order: the stream input,
-    the last message, the epochs, and the setting.
+    apart. It takes the elevation from the first available source, in this order: the optional float
+    input, the last message on the port `elevation`, the elevation in the incoming epochs, and the
+    setting `elevation_deg`.
 
     Args:
         elevation_deg: Elevation (deg). The satellite's elevation. It is used only if no orbit,
@@ -901,7 +902,7 @@ class recording_source(_Block):
     def failure(self) -> Exception | None: ...
 
 class risk_estimator(_Block):
-    """Filters dVTEC and the fade, and forecasts the required margin and the outage risk.
+    """Estimates the rise in TEC and the fade, and forecasts the required margin and outage risk.
 
     Modem reports, sent as dictionaries to the message port `report`, correct the estimate. A
     dictionary on the port `alert` announces a flare, and makes the forecast more cautious for a

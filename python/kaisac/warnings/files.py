@@ -94,7 +94,7 @@ FILES = (
         "Record with a wider filter, or record IQ.",
         message="The recording was made through a filter about {width_hz:.0f} Hz wide. In so "
         "narrow a band, a modulated or spread carrier cannot be distinguished from noise. C/N0 is "
-        "measured only for a steady carrier."),
+        "measured only for an unmodulated carrier with little phase noise."),
     Entry(
         "rows_dropped",
         "Some rows of a log could not be used.",

@@ -19,8 +19,8 @@ def _differs(sign: int, link: str, reading: str) -> Condition:
         lambda seen: sign * seen["link_offset_db"] > _DIFFERS_DB,
         f"The modem reports a link that is {{mean:.1f}} dB {link} than expected from the beacon "
         "and a clear-sky Es/N0 of {settings.esn0_db:g} dB. The modem's value is used. Either "
-        f"esn0_db (--esn0) is wrong, or the modem reads too {reading}. Check whether the modem "
-        "loses frames.",
+        f"esn0_db (--esn0) is not this link's real clear-sky Es/N0, "
+        f"or the modem reads too {reading}.",
         size=lambda seen: sign * seen["link_offset_db"],
         least_s=2 * PERSISTENT_S,
     )
@@ -144,13 +144,15 @@ LINK = (
         "link_differs",
         "The modem's Es/N0 differs by more than 1 dB from the value predicted from the beacon and "
         "`esn0_db`.",
-        "If frames are lost, the modem reads too high: raise `base_margin_db`. Otherwise correct "
-        "`esn0_db`.",
+        "If the link is weaker than you planned, look for a loss that spares the beacon, such as "
+        "low transmit power or interference. If the modem's value is right, set `esn0_db` to it. "
+        "If the modem reads higher and frames are lost, raise `base_margin_db`.",
         conditions=(_differs(-1, "weaker", "low"), _differs(1, "stronger", "high"))),
     Entry(
         "open_loop",
         "The clear-sky level is learned from the beacon alone, and no modem reports confirm it.",
-        "Connect a modem's reports, or measure `clear_sky_cn0_dbhz` in dry weather.",
+        "Connect a modem's reports, or measure the clear-sky level in dry weather. Give it as "
+        "`clear_sky_cn0_dbhz`, or as `clear_sky_level_db` if the receiver gives no C/N0.",
         conditions=(
             _until_reported(
                 lambda seen: seen.known("link_esn0_db") & seen.learns_clear_sky,
