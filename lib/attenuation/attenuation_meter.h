@@ -30,10 +30,11 @@ private:
 
     running_mean d_dry_noise_db; // The mean noise power in dry weather.
     double d_last_noise_db = unknown, d_last_ratio_db = unknown;
-    // The sum of the gain steps since the last dry period, and the resulting uncertainty of the
-    // gain.
+    // The sum of the receiver's gain steps since the weather was last dry, and how uncertain those
+    // steps have made the gain.
     double d_gain_db = 0, d_gain_doubt_db = 0;
-    double d_rise_sum_s = 0, d_emissivity_sum_s = 0; // The sums for the least-squares slope.
+    // The running sums for the least-squares fit of the noise rise against the rain's emissivity.
+    double d_rise_sum_s = 0, d_emissivity_sum_s = 0;
 };
 
 } // namespace gr::kaisac

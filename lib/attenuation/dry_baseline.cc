@@ -10,15 +10,18 @@ namespace
 {
 constexpr double mean_s = 60, slow_s = 600, hour_s = 3600;
 constexpr double following_s = 240; // The time constant with which the baseline follows the level.
-// A receiver's gain drifts with temperature by up to 2 dB a day, and far faster than that average
-// when the Sun comes out.
+// `drift_db_s` is the fastest rate at which the baseline may fall. A receiver's gain drifts with
+// temperature by up to 2 dB a day, and much faster for a while when the Sun comes out. A level that
+// is more than `wet_db` below the baseline counts as rain.
 constexpr double drift_db_s = 0.5 / hour_s, wet_db = 0.35;
 // The level is flat if its one-minute and ten-minute means differ by less than this, which
 // corresponds to a slope of 0.7 dB an hour.
 constexpr double flat_db = 0.1;
 constexpr double longest_wet_s = 12 * hour_s;
 constexpr int glitch_readings = 5; // A jump that reverses within this many readings is a glitch.
-// The fastest slope of rain is ten times the rms slope of ITU-R P.1623.
+// Rain is assumed to change the level by at most `onset_db_s` + `slope_per_s` * (the fade in dB)
+// per second. `onset_db_s` allows for the start of a shower, when the fade is still 0.
+// `slope_per_s` is ten times the rms fade slope of ITU-R P.1623, per dB of fade.
 constexpr double onset_db_s = 0.2, slope_per_s = 0.1;
 } // namespace
 
@@ -40,8 +43,8 @@ void dry_baseline::shift(double by_db)
     d_stepped_db -= by_db;
 }
 
-// Rain can only lower a level, so an upward jump moves the baseline at once only as far as it
-// reverses earlier downward steps.
+// Decides whether a jump in the level is a gain step, and if so moves the baseline with it. An
+// upward jump raises the baseline at once by no more than earlier downward steps have lowered it.
 void dry_baseline::take_jump(const level_jump& jump,
                              double level_db,
                              double rain_db_s,
@@ -58,8 +61,9 @@ void dry_baseline::take_jump(const level_jump& jump,
         if (d_dry_db - (level_db - rise_db) < wet_db * scale)
             d_jump.gain_db = rise_db - d_jump.shift_db;
     } else if (-rise_db > rain_db_s * (jump.since_s + jump.moving_s)) {
-        // The drop is faster than rain over the jump's whole duration. The whole duration counts
-        // because a flicker can start a jump just as rain begins, and that rain is not a gain step.
+        // The drop is too fast for rain, so it is a gain step. Its speed is averaged over the whole
+        // jump. Otherwise one noisy reading at the start of a shower could make the shower look
+        // like a step.
         d_jump.shift_db = rise_db;
     } else if (depth_db() < wet_db * scale) {
         d_doubtful_db = depth_db() - rise_db;
@@ -99,8 +103,9 @@ void dry_baseline::settle(double step_s, double scale)
     }
     const bool dry = depth_db() < wet_db * scale;
     d_wet_s = dry ? 0 : d_wet_s + step_s;
-    // The baseline also follows a flat level that is shallow, or that has lasted very long. Hours
-    // of light rain cannot be distinguished from drift, and neither can days of any rain.
+    // In dry weather the baseline follows the level. It also follows a constant level that is only
+    // slightly below it, or that has been below it for `longest_wet_s`. Such a level may be rain,
+    // but it cannot be distinguished from drift.
     const bool flat = std::abs(d_mean_db.value - d_slow_db.value) < flat_db * scale;
     if (!dry && !(flat && (depth_db() < near_db * scale || d_wet_s > longest_wet_s)))
         return;

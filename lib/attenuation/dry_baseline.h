@@ -17,20 +17,21 @@ class dry_baseline
 public:
     /*!
      * Returns how far the level is below the baseline. `scale` is the drop in level for each dB of
-     * light rain. `noise_rise_db` is the change in noise power since the last reading; the change
-     * that it causes in a C/N0 is not treated as a gain step.
+     * light rain, which exceeds 1 for an SNR because rain also adds noise. `noise_rise_db` is the
+     * change in noise power since the last reading. A change in C/N0 that this explains is not
+     * treated as a gain step.
      */
     double
     add(double time_s, double level_db, double step_s, double scale, double noise_rise_db = 0);
-    //! Sets the initial baseline, for a source that has its own zero. Otherwise the baseline starts
-    //! at the mean of the first minute.
+    //! Sets the initial baseline, for an input whose dry-weather value is known. Otherwise the
+    //! baseline starts at the mean of the first minute.
     void start_at(double dry_db);
     //! Returns how far the last minute's mean level is below the baseline.
     double depth_db() const { return d_dry_db - d_mean_db.value; }
     /*!
      * Returns how far the baseline has moved since the last call, excluding gain steps. The first
-     * call returns NaN. The sum of all results, minus the depth, is the level that a receiver
-     * without gain steps would show.
+     * call returns NaN. The sum of the later results, minus `depth_db`, follows the level that a
+     * receiver without gain steps would show.
      */
     double take_drift_db();
 
@@ -52,7 +53,7 @@ private:
     // The baseline at the last call of `take_drift_db`, plus the gain steps since then.
     double d_taken_db = unknown;
     bool d_given = false;   // Whether `start_at` has set the baseline.
-    double d_covered_s = 0; // The time that all readings cover.
+    double d_covered_s = 0; // The total duration of the readings so far.
 
     // The last jump, kept until enough readings have confirmed that it was not a glitch.
     struct {

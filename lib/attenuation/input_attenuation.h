@@ -8,7 +8,8 @@
 namespace gr::kaisac
 {
 
-//! Measures the attenuation from the beacon, or from the modem where there has never been a beacon.
+//! Measures the attenuation from the beacon's level. If there has never been a beacon, it uses the
+//! modem's Es/N0 instead.
 class input_attenuation
 {
 public:
@@ -17,15 +18,17 @@ public:
     {
     }
 
-    //! Writes the attenuation and the drift into the epoch. `real_gain_db` is the gain that the
-    //! modem has confirmed, and is added to the beacon's level.
+    //! Writes the attenuation and the drift into the epoch. `real_gain_db` is the part of the
+    //! beacon's upward steps that the modem saw too. That part is not a change in the receiver's
+    //! gain, so it is added back to the beacon's level.
     void
     process(epoch& now, const beacon_state& beacon, const modem_state& modem, double real_gain_db)
     {
         const bool by_modem = beacon.health == input_health::none;
-        // Property 3: the dry baseline restarts when the input's check has cleared a fault. If the
-        // check still shows a fade, the level has only drifted, and the existing baseline is kept
-        // because it has followed that drift.
+        // The meter restarts when the input's health check has discarded an old gain step or a
+        // wrong clear-sky level (`forgot`). It does not restart if the check still shows a fade,
+        // because that fade is slow drift, which the meter's baseline has already followed. See
+        // property 3 in docs/explanation/input-faults.md.
         const bool forgot = by_modem ? modem.forgot && !(modem.depth_db > near_db)
                                      : beacon.forgot && !(beacon.loss.fade_db > near_db);
         if ((std::exchange(d_by_modem, by_modem) != by_modem) |
@@ -57,11 +60,11 @@ private:
                                   d_has_noise ? double(now.noise_db) : unknown, beacon.step_s);
     }
 
-    double d_system_noise_k;           // The setting, kept for restarting the meter.
-    attenuation_meter d_meter;         // It restarts when the source or the satellite changes.
-    bool d_by_modem = true;            // Whether the last epoch's source was the modem.
-    double d_satellite = 0;            // The last epoch's satellite.
-    bool d_has_noise = false;          // Whether the epochs include the noise power.
+    double d_system_noise_k;   // The setting, kept for restarting the meter.
+    attenuation_meter d_meter; // The meter, which restarts when the input or the satellite changes.
+    bool d_by_modem = true;    // Whether the last epoch's source was the modem.
+    double d_satellite = 0;    // The last epoch's satellite.
+    bool d_has_noise = false;  // Whether the epochs include the noise power.
     double d_attenuation_db = unknown; // The attenuation at the last reading.
 };
 

@@ -13,8 +13,8 @@ constexpr double dry_db = 0.35;             // No power is added for less attenu
 constexpr double full_power_from_db = 0.75; // Attenuation above this is compensated in full.
 constexpr double step_db = 0.1, hysteresis_db = 0.2;
 constexpr double release_db_s = 0.1, longest_hold_s = 3600;
-// An input that is lost at a lower C/N0, at a lower Es/N0 or at a greater attenuation than these is
-// taken to have faded out.
+// A lost input is assumed to have faded into the noise if its last C/N0 was below `weak_dbhz`, its
+// last Es/N0 was below `weak_esn0_db`, or its last attenuation was above `deep_db`.
 constexpr double weak_dbhz = 30, weak_esn0_db = 3, deep_db = 5;
 
 input_health source_health(const epoch& now)
@@ -41,7 +41,7 @@ double scaled_attenuation_db(double attenuation_db, double from_hz, double to_hz
 
 bool measures_attenuation(const epoch& now)
 {
-    // An input at the upper limit of its range gives only an upper bound on the attenuation.
+    // A reading that is clipped at the top of the input's range may overstate the attenuation.
     const bool at_most =
         source_health(now) == input_health::ceiling && now.attenuation_db > full_power_from_db;
     return usable(source_health(now)) && !at_most && std::isfinite(now.attenuation_db);
@@ -69,14 +69,16 @@ bool uplink_power::add(const epoch& now)
     const input_health health = source_health(now);
     if (measures_attenuation(now) && now.tone[0].sky_hz > 0) {
         d_unmeasured_s = std::max(d_unmeasured_s - std::min(since_s, now.epoch_s), 0.0);
-        // Properties 1 and 4: this is the only line that can raise the power.
+        // Only a new reading from a healthy input can raise the added power, and only here. See
+        // properties 1 and 4 in docs/explanation/input-faults.md.
         if (now.beacon_health == input_health::none ? now.reports > 0 : has_level(now)) {
             d_wanted_db = std::min(std::max(0.0, measured_db(now)), d_config.limit_db);
             d_faded_out = near_sensitivity_limit(now);
         }
     } else {
-        // Property 4: without a measurement, the power is held only if the input has faded out.
-        // Even then it returns to zero within an hour.
+        // While nothing is measured, the added power ramps down to 0 dB. The exception is an input
+        // that was lost in a deep fade. The added power is then held, but for an hour at most. See
+        // property 4 in docs/explanation/input-faults.md.
         d_unmeasured_s = std::min(d_unmeasured_s + since_s, longest_hold_s);
         d_faded_out =
             (d_faded_out || health == input_health::floor) && health != input_health::frozen;

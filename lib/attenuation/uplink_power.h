@@ -31,7 +31,7 @@ public:
         d_wanted_db = std::min(d_wanted_db, config.limit_db);
     }
 
-    //! Returns whether the power in force has changed.
+    //! Processes one epoch, and returns whether the commanded extra power has changed.
     bool add(const epoch& now);
     void give_up() { d_sent_db = d_wanted_db = 0; }
     //! Returns the extra power, or NaN if power control is off.
@@ -45,7 +45,8 @@ private:
     double d_wanted_db = 0, d_sent_db = 0; // The wanted power, and the last commanded power.
     double d_time_s = unknown;             // The time of the last epoch.
     double d_measured_s = -INFINITY;       // The time of the last healthy reading.
-    // This counts up while there is no measurement, and back down while there is one.
+    // The time spent without a measurement, which limits how long the extra power is held. It
+    // counts back down while there are measurements.
     double d_unmeasured_s = 0;
     bool d_faded_out = false; // Whether the input was last seen near its sensitivity limit.
 };

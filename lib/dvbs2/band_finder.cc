@@ -13,11 +13,13 @@ namespace gr::kaisac::dvbs2
 namespace
 {
 constexpr double rolloffs[] = {0.35, 0.25, 0.2, 0.15, 0.1, 0.05};
-constexpr int fewest_symbols = 220, most_symbols = 330; // The range of block lengths.
+// The range of FFT block lengths, in symbols.
+constexpr int fewest_symbols = 220, most_symbols = 330;
 constexpr double taper = 0.125; // The tapered fraction at each end of a block.
 constexpr int memory_blocks = 64, search_blocks = 8;
 constexpr double edge_width = 0.2; // The width of a band edge, as a fraction of the symbol rate.
-// The centre is not moved by fewer bins. Such an error costs the matched filter only 0.01 dB.
+// The estimated centre frequency is updated only if it moves by at least this many bins. A smaller
+// error costs the matched filter only 0.01 dB.
 constexpr int least_move_bins = 3;
 // To suppress spurs, each bin is limited to `spur_ratio` times the stronger of the two bins that
 // are `spur_bins` away.
@@ -93,7 +95,8 @@ void band_finder::hold(double offset, double symbols)
     d_held_until = d_blocks + symbols / d_rate_bins;
 }
 
-// Each block is normalised to unit energy, so that even a huge burst soon leaves the average.
+// Each block is normalised to unit energy, so that a strong burst cannot dominate the averaged
+// spectrum for long.
 band_finder::bins band_finder::add(const sample* block)
 {
     windowed(block, d_window.data(), d_size, d_fft.input());
@@ -166,8 +169,9 @@ VECTORISED sample band_finder::clock_line(const bins& own)
         upper = wrapped(lower + d_rate_bins);
     sample products[most_symbols], sum, widest;
     for (int k = 0; k < count; k++) {
-        // The two powers have a constant sum across the edge unless a neighbouring carrier adds to
-        // them, so this weight suppresses the bins that suffer interference.
+        // The powers at matching points of the two band edges have a constant sum, unless a
+        // neighbouring carrier adds to them. Dividing by that sum therefore suppresses the bins
+        // with interference.
         const float weight = 1 / (d_power[upper] + d_power[lower] + 1e-9f);
         products[k] = own[upper] * std::conj(own[lower]) * weight;
         sum += products[k] * d_edge_shapes[d_rolloff][k];
@@ -175,8 +179,9 @@ VECTORISED sample band_finder::clock_line(const bins& own)
         lower = lower + 1 < d_size ? lower + 1 : 0;
         upper = upper + 1 < d_size ? upper + 1 : 0;
     }
-    // Each bin is correlated with the other bins only. If it were correlated with itself too, noise
-    // would look like the widest roll-off.
+    // Measure the shape of the band edge, which gives the roll-off. Each bin's product is
+    // correlated with the sum of the other bins' products. If that sum included the bin itself,
+    // noise would look like the widest roll-off.
     for (int k = 0; k < count && std::norm(widest) > 0; k++) {
         const sample others = widest - products[k] * d_edge_shapes[0][k];
         d_edge[k] += ((products[k] * std::conj(others)).real() - d_edge[k]) / memory_blocks;

@@ -34,8 +34,8 @@ public:
     //! The centre frequency in bins. It does not wrap if the carrier drifts past the band's edge.
     int centre() const { return d_centre; }
     double rolloff() const;
-    //! Holds the centre at a more accurate estimate for `symbols` symbols. `offset` is in units of
-    //! the symbol rate.
+    //! Sets the centre frequency to `offset`, a more accurate estimate from the caller in units of
+    //! the symbol rate. The class's own search pauses for the next `symbols` symbols.
     void hold(double offset, double symbols);
 
 private:
@@ -44,8 +44,9 @@ private:
     int wrapped(int bin) const { return (bin % d_size + d_size) % d_size; }
 
     double d_samples_per_symbol;
-    // All in bins: the FFT size, the symbol rate, the user's offset, the current centre, and the
-    // centre last given to `hold`.
+    // All in FFT bins: `d_size` is the FFT size, `d_rate_bins` the symbol rate, `d_listed` the
+    // offset that the user gave, `d_centre` the current centre, and `d_held` the centre last given
+    // to `hold`.
     int d_size, d_rate_bins, d_listed, d_centre, d_held;
     int64_t d_blocks = 0, d_held_until = 0;
     size_t d_rolloff = 1; // An index into `rolloffs`.

@@ -13,15 +13,18 @@ namespace gr::kaisac::dvbs2
 namespace
 {
 constexpr double freq_sigmas = 4.5, rate_sigmas = 2; // The search range, in standard deviations.
-// Thresholds for a peak's power relative to the noise. Over a whole frame, the highest peak of
-// noise alone is about 12.
+// Thresholds for a spectral peak's power relative to the noise. A search of part of a frame needs
+// `sure_snr`, and a search of the whole frame needs `least_snr`. Over a whole frame, the highest
+// peak of noise alone is about 12.
 constexpr double sure_snr = 40, least_snr = 14;
 constexpr int shortest_symbols = 1024;
 constexpr int pilot_spacing = slots_per_pilot * slot_symbols + pilot_symbols, most_aliases = 2;
-// An alias is kept if its log-odds against the strongest peak exceed this.
+// The pilots give extra peaks (aliases) at multiples of one cycle per pilot spacing. Such a peak is
+// kept as a candidate if its log-odds against the strongest peak exceed this.
 constexpr double least_alias_odds = -7;
 constexpr double variance_factor = 4; // An estimate's variance relative to the Cramer-Rao bound.
-// The table of weights has `sizes` entries, for symbol magnitudes up to `largest_size`.
+// `powers_of_data` weights each symbol by its magnitude. Its table has `sizes` entries, for symbol
+// magnitudes up to `largest_size`.
 constexpr int sizes = 64;
 constexpr double largest_size = 3.2;
 
@@ -106,7 +109,8 @@ public:
     }
 
 private:
-    //! The step of the drift search. It changes the phase at both ends by a quarter of a cycle.
+    //! The step of the drift search. One step changes the phase at the first and last symbols by a
+    //! quarter of a cycle.
     double rate_step() const { return 4 * pi / (d_order * square(d_length)); }
     double place(size_t bin) const { return (bin + 0.5) * d_bin_symbols - d_length / 2.0; }
 
@@ -132,7 +136,8 @@ private:
     std::vector<sample> d_bins;
 };
 
-//! Removes the modulation by multiplying each data symbol's phase by the constellation's symmetry.
+//! Removes the modulation by multiplying each data symbol's phase by the number of points on the
+//! constellation's outer ring.
 std::vector<sample> powers_of_data(const frame_symbols& frame, const constellation& points)
 {
     float weights[sizes];
@@ -158,7 +163,8 @@ std::vector<sample> powers_of_data(const frame_symbols& frame, const constellati
     return values;
 }
 
-// Short lengths are tried first, because phase noise spreads the peak less in a shorter length.
+// Searches the data symbols for the carrier. It starts with a short part of the frame and doubles
+// the length, because phase noise spreads the spectral peak less in a short part.
 void search_data(const frame_symbols& frame,
                  const constellation& points,
                  const carrier_belief& rough,

@@ -15,8 +15,8 @@ namespace gr::kaisac::dvbs2
 namespace
 {
 constexpr float unlikely = -1e30f;
-// This many slots give the Fisher information to about 10 %, an error that hardly affects the
-// phase estimate.
+// `phase_information` simulates this many slots. Its result is then accurate to about 10 %, which
+// is enough for the phase estimate.
 constexpr int information_slots = 12;
 
 float most(float a, float b) { return a > b ? a : b; }
@@ -138,8 +138,8 @@ double constellation::phase_score(const sample* symbols, sample turn, float nois
     return std::accumulate(each.at, each.at + slot_symbols, 0.0f);
 }
 
-// The Fisher information is the variance of the score. It is estimated here by simulation, with a
-// fixed set of noise samples.
+// The Fisher information is the variance of `phase_score`. It is estimated here by simulation, with
+// a fixed set of noise samples.
 double constellation::phase_information(float noise) const
 {
     static const auto unit_noise = [] {

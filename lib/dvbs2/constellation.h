@@ -9,8 +9,8 @@ namespace gr::kaisac::dvbs2
 /*!
  * Computes soft bits and carrier phase errors for one slot of symbols at a time.
  *
- * The methods multiply the symbols by `turn`. The result must have unit power, and complex noise of
- * variance `noise`.
+ * The methods multiply the symbols by `turn`, which corrects their phase and gain. After that, the
+ * signal must have unit power, and `noise` is the variance of its complex noise.
  */
 class constellation
 {
@@ -33,8 +33,9 @@ public:
     //! Returns the number of points on the outer ring. Raising a symbol of that ring to this power
     //! removes its modulation.
     int symmetry() const;
-    //! Returns the mean coherence (0 to 1) of a symbol's phase after it is multiplied by
-    //! `symmetry()`, for a received symbol of magnitude `size`.
+    //! Returns how reliably a received symbol of magnitude `size` shows the carrier's phase, from 0
+    //! to 1. This is the mean cosine of its phase error, after the phase is multiplied by
+    //! `symmetry()`.
     double coherence(double size, double noise) const;
 
 private:

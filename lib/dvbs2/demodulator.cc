@@ -8,9 +8,12 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-constexpr size_t most_marks = 4096;  // This many marks span 30 of the longest frames.
+// The length of `d_marks`, which maps symbols to sample positions. It covers 30 of the longest
+// frames.
+constexpr size_t most_marks = 4096;
 constexpr double rate_reach = 0.025; // A given symbol rate may be off by this fraction.
-// The symbol clock can follow an error of 500 ppm, so an error below this needs no restart.
+// Symbol recovery is restarted if the measured symbol rate differs by more than this from the rate
+// in use. The symbol clock can follow an error of 500 ppm by itself.
 constexpr double tolerated_rate_error = 200e-6;
 
 double checked_ratio(const carrier_settings& settings)
@@ -64,7 +67,8 @@ std::vector<heard_frame> demodulator::finish()
     return received;
 }
 
-// The spectrum search reads the samples before they are demodulated, so no frame is lost to it.
+// The spectrum search reads the samples before they are demodulated, so the frames in those samples
+// are still decoded.
 void demodulator::demodulate(bool ended, std::vector<heard_frame>& received)
 {
     size_t used = 0;
@@ -95,7 +99,8 @@ void demodulator::search_spectrum(const sample* samples,
     const double rate = d_settings.symbol_rate_hz / d_settings.sample_rate_hz;
     const double listed = d_settings.offset_hz / d_settings.sample_rate_hz;
     const double expected = d_last_freq.value_or(listed), near = band_finder::reach * rate;
-    // Once a carrier has been decoded, a neighbour must not take its place during a fade.
+    // Once a carrier has been decoded, the search stays near its frequency, so that a neighbouring
+    // carrier is not picked up during a fade.
     const double reach =
         d_last_freq ? near : std::max(near, d_settings.search_hz / d_settings.sample_rate_hz);
     const auto distance = [](double one, double other) {

@@ -53,7 +53,8 @@ private:
     void collect(bool ended, std::vector<heard_frame>& received);
 
     const carrier_settings d_settings;
-    double d_samples_per_symbol; // The given value, until a search has measured it.
+    // From the settings at first, and later as the spectrum search measured it.
+    double d_samples_per_symbol;
     spur_filter d_spur_filter;
     // Filtered samples that are waiting for a whole block, or for a search.
     std::vector<sample> d_waiting;

@@ -11,30 +11,34 @@ namespace
 {
 constexpr double degree = pi / 180, long_frame = longest_frame_symbols;
 
-// The least change in frequency assumed between two long frames: 0.2 Hz at 100 ksym/s.
+// The least process noise of the carrier, over one of the longest frames. `freq_drift_rad` is the
+// change in frequency (0.2 Hz at 100 ksym/s), and `rate_drift_rad` the change in its drift.
 constexpr double freq_drift_rad = two_pi * 2e-6, rate_drift_rad = freq_drift_rad / long_frame / 4;
-// A satellite in low orbit drifts by 6 kHz/s. The second limit is the largest drift that the pilots
-// can measure without ambiguity.
+// The frequency drift that is searched is limited by both constants. `fastest_drift_hz_s` covers a
+// satellite in low orbit, which drifts by 6 kHz/s. `fastest_rate_rad`, in radians per symbol
+// squared, is the largest drift that the pilots can measure without ambiguity.
 constexpr double fastest_drift_hz_s = 8000, fastest_rate_rad = two_pi * 2e-7;
 // Tracking is lost when the frequency is this uncertain: a third of a cycle per pilot spacing.
 constexpr double lost_freq_rad = two_pi * 2e-4;
 constexpr double header_sigmas = 5;
 // Phase noise is modelled as a random walk, given as its rms step per symbol. After a failed frame
-// the decoder assumes a cheap LNB's phase noise. It starts with half of that, and never assumes
-// less than `least_walk_rad`.
+// the decoder assumes `lnb_walk_rad`, which is typical of a cheap LNB. It starts with half of that,
+// and never assumes less than `least_walk_rad`.
 constexpr double lnb_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
-// The phase noise that is tried last. It selects the trellis, which fits its own value.
+// The phase noise of the last attempt to decode a failed frame. A value this high makes
+// `phase_track` use `trace_phase`, which estimates the actual phase noise itself.
 constexpr double rapid_walk_rad = 2 * degree;
 constexpr int memory_frames = 20, least_good_frames = 8;
-// After many failures in a row, only every fourth one triggers a carrier search, because most
-// searches fail during a fade.
+// After `eager_failures` failed frames in a row, only one in `failures_per_search` triggers a
+// carrier search, because most searches fail during a fade.
 constexpr unsigned eager_failures = 8, failures_per_search = 4;
-// With the wrong Gold code, the pilots show only a fraction of the header's Es/N0.
+// With the wrong Gold code, the pilots show a much lower Es/N0 than the header, which is not
+// scrambled. A ratio below this is reported as a scrambling error.
 constexpr double scrambled_share = 0.25;
 constexpr double esn0_tolerance = 0.8, least_dummy_esn0 = 0.2;
 
-//! Whether the Es/N0 is near or above the Shannon limit, which is more than 0.5 dB below each
-//! MODCOD's threshold.
+//! Whether the Es/N0 is high enough that decoding might succeed. The test uses the Shannon limit,
+//! which is more than 0.5 dB below each MODCOD's threshold.
 bool may_work(const frame_format& format, double esn0)
 {
     const double bits = format.modcod ? double(format.bch_bits()) / format.symbols() : 0.4;
@@ -86,7 +90,8 @@ frame_decoder::begin(const sample* symbols, int64_t first_symbol, const header_m
     const carrier_belief before = expected(first_symbol);
     const double apart_rad = std::remainder(before.freq_rad - rough.freq_rad, two_pi);
     const double jitter_rad2 =
-        before.walk_rad2 / header_symbols; // Phase noise moves the frequency.
+        // The variance that phase noise adds to the header's frequency estimate.
+        before.walk_rad2 / header_symbols;
     const bool in_track = before.ff < square(lost_freq_rad) + jitter_rad2 &&
                           square(apart_rad) < square(header_sigmas) * (rough.ff + jitter_rad2);
 

@@ -33,7 +33,7 @@ public:
     struct attempt {
         decoded_frame frame;
         carrier_belief after;
-        bool held; //!< See phase_track::held().
+        bool held; //!< Whether the phase stayed locked at nearly all pilot blocks.
         link_measure measured;
     };
 
@@ -58,8 +58,8 @@ public:
     bool steady() const { return d_steady; }
 
     double freq_rad(int64_t symbol) const { return expected(symbol).freq_rad; }
-    //! Returns a high estimate of the rms phase step per symbol. Returns nothing until several
-    //! frames in a row have been decoded.
+    //! Returns the phase noise as the rms phase step per symbol, raised by one standard error for
+    //! safety. Returns nothing until several frames in a row have been decoded.
     std::optional<double> phase_noise_rad() const;
 
 private:

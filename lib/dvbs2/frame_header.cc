@@ -27,8 +27,8 @@ constexpr int code_pairs = 32;
 constexpr int search_steps = 4;
 constexpr double search_step_rad = pi / header_symbols;
 constexpr float likely_sigmas = 2.7;
-// A header is tested for DVB-S2X only if the SOF alone explains more than this fraction of its
-// power.
+// A header is tested for DVB-S2X only if the start-of-frame field (SOF) correlates well. The known
+// SOF must account for more than this fraction of the received power.
 constexpr float least_start_share = 0.05;
 
 using header = std::array<sample, header_symbols>;
@@ -36,8 +36,8 @@ using header = std::array<sample, header_symbols>;
 //! Returns the symbols with the modulation `sent` and the frequency `freq_rad` removed.
 header residual_of(const sample* symbols, const std::vector<sample>& sent, double freq_rad)
 {
-    // The two halves are computed side by side for speed, because each rotation depends on the one
-    // before.
+    // Each symbol's rotation is computed from the previous one, which is slow. Working on both
+    // halves of the header at once lets the CPU overlap the two calculations.
     constexpr int half = header_symbols / 2;
     header left;
     const sample step(std::polar(1.0, -freq_rad));
@@ -117,8 +117,8 @@ std::vector<sample> header_of(const frame_format& format)
     return symbols;
 }
 
-// The MODCOD selects a Walsh function. The short-frame flag inverts the whole code, and the pilot
-// flag inverts every second symbol.
+// In the header's PLS code, the MODCOD selects a Walsh function. The short-frame flag inverts the
+// whole code, and the pilot flag inverts every second symbol.
 header_match match_header(const sample* symbols, double freq_rad)
 {
     static const auto codes = [] {

@@ -9,7 +9,9 @@ namespace gr::kaisac::dvbs2
 
 struct header_match {
     frame_format format;
-    double share = 0;    //!< The fraction of the 90 symbols' power that this header explains.
+    //! The fraction of the 90 symbols' power that matches this header: the squared normalised
+    //! correlation.
+    double share = 0;
     double freq_rad = 0; //!< The frequency, in radians per symbol.
     //! Whether the header signals DVB-S2X or a reserved MODCOD. The format and the frame's length
     //! are then unknown.

@@ -10,7 +10,7 @@ namespace gr::kaisac::dvbs2
 struct frame_view {
     const sample* symbols;
     frame_format format;
-    const std::vector<sample>& scrambler; //!< See `scrambled_pilots`.
+    const std::vector<sample>& scrambler; //!< The scrambling sequence, from `scrambled_pilots`.
 };
 
 //! A frame after descrambling and removal of the expected carrier. The known symbols (header and

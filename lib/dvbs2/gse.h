@@ -45,7 +45,8 @@ public:
 
 private:
     struct unit {
-        bytes whole; // The fragments so far, starting at the total length field as the CRC does.
+        // The fragments so far, from the total length field on. The CRC covers these bytes.
+        bytes whole;
         size_t label_bytes = 0;
     };
 

@@ -38,7 +38,9 @@ private:
     static constexpr double pause_s = 0.25, lead_s = 0.25, fast_clock = 1.02;
 
     double d_symbol_s, d_until_s = 0, d_starved_s = -1;
-    bool d_live; // Whether the source is live, as given or as shown by a long pause.
+    // Whether the data comes in real time. The caller can say so, and a pause longer than `pause_s`
+    // also shows it.
+    bool d_live;
 };
 
 } // namespace gr::kaisac::dvbs2

@@ -13,8 +13,9 @@ constexpr int group_bits = ldpc_code::group_bits;
 // QPSK 1/4 converges most slowly, and takes about 40 iterations at its threshold. The decoder gives
 // up early if the number of failed checks has not fallen by 2 % within `stall_iterations`.
 constexpr int most_iterations = 80, stall_iterations = 8;
-// Decoding stops at this many failed checks. The iteration that counts them also corrects nearly
-// all of them, and the BCH code corrects at least 8 more bits.
+// Decoding stops once no more than this many parity checks fail. Checks are counted before each
+// update, so that same iteration corrects nearly all of the remaining errors. The BCH code then
+// corrects at least 8 more bits.
 constexpr int settled_checks = 4;
 
 soft_bit size_of(soft_bit value) { return std::abs(value); }

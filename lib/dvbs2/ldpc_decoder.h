@@ -8,7 +8,8 @@ namespace gr::kaisac::dvbs2
 
 //! A log-likelihood ratio in units of 1/32. A positive value favours a 0.
 using soft_bit = int16_t;
-// The largest magnitude lets 14 soft bits be added without overflow.
+// `soft_steps` is the number of units in a log-likelihood ratio of 1. Magnitudes are limited to
+// `surest_soft_bit`, so that 14 soft bits can be added without overflow.
 constexpr int soft_steps = 32, surest_soft_bit = 1000;
 
 /*!

@@ -8,7 +8,8 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// Rounding the timing to this resolution causes an error 48 dB below the signal.
+// The filter can be evaluated at this many instants per symbol. Rounding the timing to them causes
+// an error 48 dB below the signal.
 constexpr double instants_per_symbol = 256;
 // The filter's half length in symbols: `reach_by_rolloff` / roll-off, within these limits.
 constexpr double reach_by_rolloff = 1.6, least_reach = 6, most_reach = 24;

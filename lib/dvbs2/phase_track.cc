@@ -13,11 +13,11 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// The Es/N0 is capped at 20 dB, well above every MODCOD's threshold. A higher value would narrow
-// the range of phase errors that the filter can pull in.
+// The phase filter assumes an Es/N0 of at most 20 dB, which is well above every MODCOD's threshold.
+// A higher value would narrow the range of phase errors that the filter can pull in.
 constexpr double most_trusted_esn0 = 100;
-// If known symbols are this far from the predicted phase, the filter has slipped a cycle or the
-// phase has jumped.
+// If the header or pilots are this many sigmas from the predicted phase, the filter has slipped a
+// cycle or the phase has jumped.
 constexpr double slip_sigmas = 3.5;
 // Phase noise is measured over one pilot spacing. Over that lag, a random walk of 0.2 degrees per
 // symbol moves the phase as much as thermal noise does at an Es/N0 of -2 dB.

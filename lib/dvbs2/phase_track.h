@@ -49,8 +49,8 @@ public:
 
     double esn0() const { return d_frame.esn0; }
     const carrier_belief& after() const { return d_after; }
-    //! Whether the frame has known symbols after the header, and nearly all had the predicted
-    //! phase.
+    //! Whether the phase stayed locked through the frame. The frame must have known symbols after
+    //! its header, such as pilots, and nearly all blocks of them must have had the predicted phase.
     bool held() const { return d_known > 1 && d_slips <= d_known / 16; }
 
     std::vector<soft_bit> soft_bits() const;
@@ -75,7 +75,9 @@ private:
     frame_symbols d_frame;
     std::vector<estimate> d_phases; // One estimate for each segment.
     double d_noise;
-    int d_known = 0, d_slips = 0; // The number of known segments, and of cycle slips at them.
+    // The number of blocks of known symbols (header and pilots), and how many of them showed a
+    // cycle slip.
+    int d_known = 0, d_slips = 0;
 };
 
 } // namespace gr::kaisac::dvbs2

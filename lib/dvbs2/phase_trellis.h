@@ -7,7 +7,8 @@ namespace gr::kaisac::dvbs2
 {
 
 struct phase_path {
-    //! This length divides both a slot and a block of pilots.
+    //! The phase is estimated once per this many symbols, which divides both a slot (90) and a
+    //! block of pilots (36).
     static constexpr int step_symbols = 9;
 
     std::vector<double> phases_rad; //!< The unwrapped phase at each step of the frame.

@@ -12,21 +12,24 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// Thresholds for the fraction of power that a header explains. A real header at an Es/N0 of -2.35
-// dB gives 0.37 +/- 0.07. Noise exceeds a fraction s with probability 110 (1 - s)^89. That is 5e-4
-// where a header is expected, and 1e-9 per symbol in a search over all frequencies and both
-// spectral orientations.
+// Thresholds for a header's squared normalised correlation, `header_match::share`. A real header at
+// an Es/N0 of -2.35 dB gives 0.37 +/- 0.07, and noise exceeds a value s with probability 110 (1 -
+// s)^89. `due_share` applies where a header is expected, and noise passes it with probability 5e-4.
+// `searched_share` applies in a search over all frequencies and both spectral orientations, and
+// noise passes it with probability 1e-9 per symbol.
 constexpr double due_share = 0.13, searched_share = 0.27;
-// A header above this threshold is certain. At a wrong frequency one header's PLS code can resemble
-// another's, but the start-of-frame field then does not match.
+// A header whose correlation exceeds this is accepted without further checks. At a wrong frequency,
+// one header's PLS code can resemble another's. The start-of-frame field then does not match, which
+// keeps the correlation below this value.
 constexpr double sure_share = 0.65;
 constexpr int scanned_symbols = 1024;
-// The span of frames that are decoded in parallel is limited, because such frames start from an
-// older carrier estimate and delay the reports.
+// Frames that are decoded in parallel may span at most this time and this many symbols. Such frames
+// start from an older carrier estimate, and delay the reports.
 constexpr double longest_overlap_s = 0.04, most_overlap_symbols = 12 * longest_frame_symbols;
 
-// Reports are sent at most once per epoch. Lock is lost after `silent_s`, which is three of the
-// longest frames at 100 ksym/s.
+// Reports are sent at most once per `report_every_s`, the default length of an epoch. Lock counts
+// as lost after `silent_s` without a decoded frame, which is three of the longest frames at 100
+// ksym/s.
 constexpr double report_every_s = 0.1, silent_s = 1;
 
 pmt::pmt_t with(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t& value)
@@ -71,7 +74,8 @@ header_match receiver::due_header(int64_t symbol) const
     const header_match expected = match_header(at(symbol), d_decoder.freq_rad(symbol));
     if (expected.share > sure_share)
         return expected;
-    // A search over frequency always fits the noise a little better, so it must win by a margin.
+    // A search over frequency always fits the noise a little better, so its result is used only if
+    // it is clearly better than the match at the expected frequency.
     const header_match searched = search_header(at(symbol), d_near_rad);
     return searched.share > std::max(expected.share + due_share / 2, 1.5 * due_share) ? searched
                                                                                       : expected;
@@ -244,7 +248,8 @@ void receiver::count(const received_frame& frame)
     if (!dummy) {
         d_frames++;
         d_lost_frames += !frame.ok;
-        // Reports omit frames whose headers were missed, which would be blamed on this MODCOD.
+        // Reports count only frames whose headers were found. A frame with a missed header has an
+        // unknown MODCOD, and its loss would be blamed on this frame's MODCOD.
         d_tally.frames++;
         if (!frame.ok || !d_tally.errors)
             d_tally.mcs = frame.format.name();

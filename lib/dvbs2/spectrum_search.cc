@@ -13,13 +13,14 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// With 30000 symbols, the spectral line at the symbol rate is 18 dB above the noise, for a roll-off
-// of 0.2 and an Es/N0 of -2 dB.
+// A search reads `searched_symbols`. The spectral line at the symbol rate is then 18 dB above the
+// noise, for a roll-off of 0.2 and an Es/N0 of -2 dB. With less than `fewest_symbols`, no search is
+// made.
 constexpr double searched_symbols = 30000, fewest_symbols = 500;
 constexpr size_t largest_transform = 1 << 23;
 constexpr double taper = 0.05;
-// Noise exceeds this threshold with probability 7e-13, and the largest search tests 3e8 pairs of
-// frequencies.
+// The least SNR of the spectral line at the symbol rate. Noise exceeds it with probability 7e-13,
+// so false detections are rare even in the largest search, which tests 3e8 pairs of frequencies.
 constexpr double least_line_snr = 28;
 // These widths are in units of the symbol rate.
 constexpr double widest_piece = 0.35, edge_width = 0.3, middle_of_edge = 0.04, least_spacing = 1.05;
@@ -114,7 +115,8 @@ void search_octave(const wide_spectrum& wide,
     const double lowest = range.lowest_rate * wide.size(),
                  highest = range.highest_rate * wide.size();
     const int width = power_of_two_above(widest_piece * lowest) / 2, hop = width / 2;
-    // Doubling the size gives the lags a resolution of half a bin.
+    // `to_lags` has twice the size, so that the distance between the band edges is resolved to half
+    // a bin.
     spectrum to_time(width), to_lags(2 * width);
     std::map<int, std::vector<sample>> pieces;
     const auto piece = [&](int number) -> const std::vector<sample>& {

@@ -11,12 +11,14 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// With a window this long, the part of the signal that a five-bin notch removes is 31 dB down.
+// The shortest FFT window. At this length, notching out a spur (five bins) removes a part of the
+// wanted signal that is 31 dB below its total power.
 constexpr double least_window_symbols = 6000;
 constexpr size_t largest_window = 1 << 21;
-// With this memory, the error in the estimated DC offset is 50 dB below the signal.
+// The DC offset is averaged over this many windows. Its error is then 50 dB below the signal.
 constexpr int dc_memory_windows = 32;
-// A bin of signal or noise exceeds its neighbours by this ratio with a probability of about 1e-8.
+// A bin is a spur if its power exceeds that of the surrounding bins by this ratio. Signal or noise
+// does so with a probability of about 1e-8.
 constexpr float spur_ratio = 24;
 constexpr int group_bins = 64, notch_reach_bins = 2;
 // While no spur is present, only every eighth window is transformed, to save CPU time.
@@ -139,8 +141,8 @@ void spur_filter::filter_window(std::vector<sample>& clean)
     d_samples.erase(d_samples.begin(), d_samples.begin() + d_hop);
 }
 
-// Updates the DC offset. Returns whether it has changed by more than the signal's own random mean
-// could explain.
+// Updates the DC offset. Returns whether it has changed by more than the mean of a window of random
+// symbols would vary by chance.
 bool spur_filter::follow_dc_offset()
 {
     const moments now = moments_of(d_samples.data(), 2 * d_hop);

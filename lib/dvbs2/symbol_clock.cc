@@ -8,8 +8,8 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// The spacing of the tested clock errors, in symbols per block. Together they cover about 500 ppm
-// to each side.
+// `find_slope` tests a set of errors in the symbol rate. This is their spacing, in symbols per
+// block. Together they cover about 500 ppm to each side.
 constexpr double slope_step = 1.0 / 128;
 constexpr int search_blocks = 8;
 constexpr float searches_kept = 8;

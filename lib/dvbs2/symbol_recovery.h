@@ -35,7 +35,8 @@ public:
     double centre() const { return d_centre; }
     double first_sample() const { return d_first_sample; }
     double rolloff() const { return d_band.rolloff(); }
-    //! Holds the matched filter at `offset`, in units of the symbol rate, for `symbols` symbols.
+    //! Keeps the matched filter centred on the frequency `offset`, in units of the symbol rate, for
+    //! `symbols` symbols.
     void hold(double offset, double symbols) { d_band.hold(offset, symbols); }
 
 private:
@@ -62,8 +63,9 @@ private:
 
     int64_t d_filtered_blocks = 0;
     double d_nominal = 0; // The nominal clock's phase at the next block to be mixed.
-    // At the next block to be filtered: the clock's lead, the time to the first symbol, and the
-    // phase that undoes the mixer.
+    // These apply at the next block to be filtered. `d_ahead` is the symbol clock's lead over the
+    // nominal clock, and `d_next` the time to the first symbol, both in symbols. `d_carrier_cycles`
+    // is the phase that undoes the mixer's frequency shift.
     double d_ahead = 0, d_next = 0, d_carrier_cycles = 0;
     double d_centre = 0, d_first_sample = 0;
 };

@@ -65,8 +65,8 @@ void transport_unpacker::interrupt()
 }
 
 // Returns the offset of the first packet that starts in the frame. After a change to a lower
-// MODCOD, the Pluto transmitter sends a SYNCD that skips several whole packets. They are recovered
-// if the last of them has a valid CRC.
+// MODCOD, the ADALM-Pluto transmitter sends an offset (SYNCD) that skips several whole packets.
+// Those packets are recovered if the last of them has a valid CRC.
 size_t transport_unpacker::first_packet(const baseband_frame& frame) const
 {
     const size_t length = frame.packet_bytes, first = frame.first_packet;

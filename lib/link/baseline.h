@@ -10,30 +10,37 @@ namespace gr::kaisac
 //! A level this far above the clear-sky level is too high to be scintillation or daily drift.
 constexpr double above_clear_sky_db = 2;
 
-//! Two learned clear-sky levels: as received, and corrected to the link's reference range.
+//! The clear-sky level, learned twice: from the level as received, and from the level corrected for
+//! the satellite's changing distance.
 using sky_memory = std::array<level_memory, 2>;
 
 //! The loss of a level, divided by cause.
 struct level_loss {
     double fade_db = 0; //!< The loss to weather, relative to the last day's clear-sky level.
     double clear_sky_drop_db = 0; //!< How far that clear-sky level is below its all-time maximum.
-    double spreading_db = 0;      //!< The free-space loss relative to the link's reference range.
-    double rebased_db = 0;        //!< How far the reference for these losses moved at this reading.
-    double raised_db = 0;         //!< How far the user's clear-sky level had to be raised.
-    double under_normal_db = 0;   //!< How far the level is below its long-term normal value.
+    //! The extra free-space loss relative to the reference distance, which is the satellite's
+    //! distance at which the link's settings apply.
+    double spreading_db = 0;
+    double rebased_db = 0; //!< How far the level that counts as zero loss moved at this reading.
+    //! How far the clear-sky level that the user gave was raised, because the measured level was
+    //! higher.
+    double raised_db = 0;
+    double under_normal_db = 0; //!< How far the level is below its long-term dry-weather value.
 };
 
 /*!
  * Measures a level's loss relative to the clear-sky level.
  *
- * During a satellite pass, the beacon may follow the free-space loss, or the satellite's antenna
- * may compensate for that loss. A clear-sky level that the user gives may also refer either to the
- * link's reference range or to the range at the first reading. The class evaluates each of these
- * hypotheses, and uses the one that has most often given a fade near zero.
+ * During a satellite pass, the beacon's level may change with the free-space loss, or the
+ * satellite's antenna may compensate for that loss. In the first case, a clear-sky level that the
+ * user gives may apply either at the link's reference distance or at the distance of the first
+ * reading. The class evaluates each of these hypotheses, and uses the one that has most often given
+ * a fade near zero.
  *
  * A higher level raises the clear-sky level at once, which is safe because it makes fades look
- * deeper. The long-term normal level rises only if the higher level lasts. If the input returns to
- * its normal level before then, the higher clear-sky level is discarded.
+ * deeper. The class also keeps a normal level, which is the long-term level in dry weather and
+ * rises only if the higher level lasts. If the input first returns to its normal level, the raised
+ * clear-sky level is discarded.
  */
 class baseline
 {
@@ -86,8 +93,10 @@ public:
 
     bool has_normal() const { return !std::isnan(d_normal_db[0]); }
 
-    //! Takes a period of `steady_s` in which the level was steady, and updates the normal level.
-    //! Returns whether a raised clear-sky level was discarded (property 3).
+    //! Call this after the level has been steady for `steady_s`. It updates the normal (long-term
+    //! dry-weather) level. If the input is back at that level, a clear-sky level that a fault had
+    //! raised is discarded, and the result is true. See property 3 in
+    //! docs/explanation/input-faults.md.
     bool rest(double under_normal_db, double steady_s)
     {
         // A higher level becomes the normal level once it has lasted as long as the old one did, or
@@ -112,8 +121,9 @@ public:
     }
 
 private:
-    // A fade is distinguished from scintillation when its 3 s mean reaches 0.5 dB. The hypothesis
-    // without free-space loss starts with a penalty equal to about a second of such a fade.
+    // A fade is distinguished from scintillation when its mean over `recent_s` reaches `faded_db`.
+    // `penalty_db_s` is an initial cost for the hypothesis that the level does not follow the
+    // free-space loss. It is comparable to the cost of one second of such a fade.
     static constexpr double recent_s = 3, faded_db = near_db / 2, penalty_db_s = 0.3;
 
     double normal_db(int hypothesis) const
@@ -126,8 +136,9 @@ private:
     {
         d_recent[hypothesis].add(fade_db, recent_s / step_s);
         const double recent_db = d_recent[hypothesis].value;
-        // Rain can explain a fade, so its cost saturates. The cost of a level above the clear-sky
-        // level does not saturate.
+        // A hypothesis accumulates a cost whenever its level differs from the clear-sky level. The
+        // cost of a lower level is capped, because rain may be the cause. A level above a clear-sky
+        // level that the user gave cannot be rain, so its cost is not capped.
         d_misfit[hypothesis] +=
             step_s * (std::min(std::abs(recent_db), faded_db) +
                       given * (0.01 * std::abs(recent_db) + std::max(-recent_db - faded_db, 0.0)));
@@ -141,7 +152,7 @@ private:
     // How long the level has been steady at its normal value, and above that value.
     double d_normal_s = 0, d_above_s = 0;
     running_mean d_recent[3]; // The recent mean fade under each hypothesis.
-    double d_misfit[3] = {};  // The accumulated cost of each hypothesis.
+    double d_misfit[3] = {};  // Each hypothesis's accumulated cost; the lowest cost wins.
 };
 
 } // namespace gr::kaisac

@@ -8,16 +8,17 @@ namespace
 {
 // Tones whose frequencies differ by more than this fraction fade too differently to be averaged.
 constexpr double same_band = 0.05;
-// The fit of the ratio between the two tones' fades: its memory, a term that holds it near 1 in dry
-// weather, and its largest deviation from 1.
+// The ratio between the two tones' fades is fitted over `ratio_memory_s`. `dry_db2` keeps the
+// fitted ratio near 1 while there is no fade. The ratio differs from 1 by at most `largest_excess`.
 constexpr double ratio_memory_s = 600, dry_db2 = 0.05, largest_excess = 0.15;
 constexpr size_t most_carriers = 16;
-// A receiver's C/N0 estimate reaches its lower limit only when the tone is weaker than this.
+// A receiver's C/N0 estimate may stop falling in a deep fade, but only at a value below this.
 constexpr double highest_floor_dbhz = 35;
 constexpr double db_per_neper = 8.685889638, least_sigma_db = 0.005;
 constexpr double placeholder_s = 60, placeholder_jump_db = 15;
 constexpr double earth_radius_m = 6371e3, geostationary_m = 35786e3, stationary_m = 500e3;
-// In a satellite pass, the free-space loss changes by less than 0.1 dB per second.
+// A larger change of the free-space loss per second restarts the forecast. In a real satellite
+// pass, that loss changes by less than 0.1 dB per second.
 constexpr double largest_spreading_step_db = 0.5;
 
 //! Returns the variance that thermal noise gives to a level measured over one epoch.
@@ -26,8 +27,9 @@ double thermal_db2(double cn0_hz, double epoch_s)
     return square(db_per_neper) / (2 * cn0_hz * epoch_s);
 }
 
-//! Returns the range at which the user's link settings apply. This is the range with the satellite
-//! overhead, or the current range for a geostationary satellite, which never passes overhead.
+//! Returns the distance to the satellite at which the user's link settings apply. This is the
+//! distance when the satellite is overhead. A geostationary satellite never passes overhead, so its
+//! current distance is used.
 double overhead_range_m(const epoch& now)
 {
     const double up_m = now.range_m * std::sin(now.elevation_deg * pi / 180);
@@ -88,8 +90,8 @@ bool beacon_check::ends_placeholder(const epoch& now)
 
 std::array<sky_memory, 2> beacon_check::memory() const
 {
-    // The next run will not know this run's gain steps or carrier changes, so both are added to the
-    // stored levels.
+    // The stored levels must be what the receiver shows now, because the next run will not know of
+    // this run's gain steps or changes of carrier. Both are therefore added in.
     std::array<sky_memory, 2> known;
     for (size_t tone = 0; tone < 2; tone++) {
         const carrier& own = trusted_carrier(tone);
@@ -125,8 +127,8 @@ const beacon_check::carrier& beacon_check::trusted_carrier(size_t tone) const
     return found == own.known.end() || own.trail.empty() ? own.first : *found;
 }
 
-// Switches to the carrier that the tracker follows. Returns the fade that this carrier is already
-// known to be in.
+// Selects the stored state of the carrier that the tracker is following, and creates it if the
+// carrier is new. Returns the fade in dB that the carrier is known to be in already.
 double beacon_check::take_carrier(const epoch& now, size_t tone)
 {
     auto& known = d_tones[tone].known;
@@ -154,8 +156,9 @@ double beacon_check::take_carrier(const epoch& now, size_t tone)
     return std::max(now.line_fade_db[tone], after_a_loss ? trail.last().fade_db : 0);
 }
 
-// A replacement carrier continues the old carrier's fade, so its relative gain must be measured
-// first. One reading is too noisy for that, and this returns false until there are enough readings.
+// When the tracker moves to a new carrier, the fade should continue without a step. This measures
+// how much stronger the new carrier is than the old one. One reading is too noisy for that, so the
+// result is false until there are enough readings.
 bool beacon_check::has_taken_over(const epoch& now, size_t tone, double level_db)
 {
     carrier& own = d_tones[tone].known.back();
@@ -182,8 +185,9 @@ beacon_check::check(const epoch& now, size_t tone, beacon_state& state)
     tone_carriers& all = d_tones[tone];
     carrier& own = all.known.back();
     const bool bare = d_kind != level_kind::none;
-    // The tracker subtracts the noise from its own C/N0 estimate, so only a level or a C/N0 from
-    // another source can have a lower limit.
+    // The tracker subtracts the noise from its own C/N0 estimate, so that estimate keeps falling in
+    // a deep fade. Only a level or C/N0 from another receiver can flatten out at that receiver's
+    // noise.
     const bool may_have_floor = bare || (own.number == 0 && level_db < highest_floor_dbhz);
     const double noise_db2 =
         d_forecaster.noise_db2() + (bare ? 0 : thermal_db2(from_db(level_db), now.epoch_s));
@@ -240,9 +244,10 @@ fade_belief beacon_check::measure(const epoch& now, beacon_state& state)
         return {unknown, unknown};
     state.loss.fade_db = fade_db;
     state.loss.rebased_db = d_rebased_db += rebased_db;
-    // The smooth peak of a fade can be mistaken for the receiver's lower limit. Such a mistake may
-    // lower the data rate but must not raise the uplink power, so the noise correction is undone
-    // here.
+    // `level_db` is used for uplink power control, so it omits the correction for the receiver's
+    // noise (`floor_share_db`). That correction overstates the fade if a flat stretch of rain was
+    // mistaken for the receiver's lower limit. Such an error may lower the MCS, but must not raise
+    // the power.
     state.level_db = d_rebased_db - fade_db + floor_share_db;
     // For a level without a C/N0, the forecaster learns the noise itself.
     if (d_kind != level_kind::none)

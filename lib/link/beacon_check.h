@@ -23,7 +23,8 @@ inline bool has_level(const epoch& now)
 struct fade_config {
     std::array<double, 2> clear_sky_dbhz; //!< Each tone's clear-sky C/N0; NaN to learn it.
     double clear_sky_level_db; //!< The clear-sky value for an input that is a level or an SNR.
-    //! The range at which the clear-sky values apply; NaN for the satellite overhead.
+    //! The satellite's distance at which the clear-sky values apply. NaN means its distance when
+    //! overhead.
     double clear_sky_range_m;
 };
 
@@ -34,16 +35,19 @@ struct beacon_state {
     double step_s = 0;                         //!< The usual time between readings.
     fade_forecast fade;       //!< The fade's forecast; unknown unless the beacon is usable.
     double fade_db = unknown; //!< The current fade, even if the beacon is not usable.
-    //! The loss by cause. Here `rebased_db` is the sum of all shifts of the reference so far. Such
-    //! shifts do not mean that the received level changed.
+    //! The loss, divided by cause. Here `rebased_db` is the total by which the level that counts as
+    //! zero loss has moved since the start. Such a move changes the fade although the received
+    //! level has not changed.
     level_loss loss;
-    //! This reading's level, corrected for range, upward gain steps and changes of carrier.
+    //! This reading's level, corrected for the satellite's distance, for upward gain steps, and for
+    //! any switch to another carrier.
     double level_db = unknown;
     //! The sum of all gain steps, and the sum of those less than a day old.
     double gain_db = 0, recent_gain_db = 0;
     //! Whether the input is a carrier level, which unlike an SNR does not include rain noise.
     bool lacks_rain_noise = false;
-    //! Whether the level has just jumped, and whether the effects of a fault were just cleared.
+    //! `jumped` means that the level has just jumped. `forgot` means that an old gain step or a
+    //! wrong clear-sky level has just been discarded.
     bool jumped = false, forgot = false;
 };
 
@@ -61,19 +65,19 @@ public:
 
 private:
     struct carrier {
-        double number;     // The tracker's number for it (the epoch's `line`).
+        double number;     // The tracker's ID for this carrier, from the epoch's `line`.
         input_check check; // This carrier's health check and clear-sky level.
-        // Its gain relative to the carrier from which it inherited its clear-sky level.
+        // How much stronger this carrier is than the earlier carrier whose clear-sky level it uses.
         double gain_db = 0;
-        bool taking_over = false;   // Whether that gain is still being measured.
-        fade_trail first_seconds{}; // The readings from which that gain is measured.
+        bool taking_over = false;   // Whether `gain_db` is still being measured.
+        fade_trail first_seconds{}; // The readings from which `gain_db` is measured.
     };
     struct tone_carriers {
         std::vector<carrier> known; // The carriers seen so far; the last entry is in use.
-        carrier first;              // The initial state for a carrier that replaces no other.
-        double trusted = 0;         // The number of the last carrier that controlled the link.
-        fade_trail trail{};         // That carrier's most recent fades.
-        double raised_db = 0;       // How far the user's clear-sky level has been raised.
+        carrier first;      // The initial state for a new carrier that inherits no clear-sky level.
+        double trusted = 0; // The ID of the last carrier that was accepted as the beacon.
+        fade_trail trail{}; // That carrier's most recent fades.
+        double raised_db = 0; // How far the user's clear-sky level has been raised.
     };
 
     void reset_clear_sky();
@@ -91,18 +95,22 @@ private:
     std::optional<std::array<sky_memory, 2>> d_recalled;
     level_kind d_kind = level_kind::none; // The kind of quantity in the epochs' `level_db`.
     double d_satellite = 0;               // The satellite of the last epoch.
-    // The reference ranges for the free-space loss: the link's, and that of the first reading.
+    // The two distances from which the free-space loss is counted: the one at which the link's
+    // settings apply, and the satellite's distance at the first reading.
     double d_link_range_m, d_first_range_m;
     double d_first_db = unknown, d_first_s = unknown; // The first reading, and its time.
     bool d_has_varied = false;       // Whether any reading has differed from the first.
     reading_interval d_interval;     // The time between readings.
     double d_epoch_time_s = unknown; // The time of the last epoch.
     beacon_state d_last;             // The state at the last reading.
-    // The latest fade, free-space loss and total shift of the reference.
+    // The latest fade and free-space loss, and the total by which the level that counts as zero
+    // loss has moved.
     double d_fade_db = 0, d_spreading_db = 0, d_rebased_db = 0;
     // The sums for the least-squares fit of how much more tone 1 fades than tone 2.
     running_mean d_excess_db2, d_depth_db2;
-    fade_forecaster d_forecaster; // Forecasts the fade minus `d_rebased_db`.
+    // Forecasts the fade. `d_rebased_db` is subtracted first, so that a change of the clear-sky
+    // level does not look like weather.
+    fade_forecaster d_forecaster;
 };
 
 } // namespace gr::kaisac

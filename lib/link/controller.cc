@@ -23,7 +23,8 @@ bool has_new_reading(const epoch& now)
 double margin_at_gate_db(const epoch& now, double gate_sigmas)
 {
     const double sigmas = heavy_tailed(gate_sigmas, now.tail);
-    // The current margin counts too, because it exceeds the forecast while an event decays.
+    // The current margin is considered too, because it is larger than the forecast while a fade or
+    // a flare is ending.
     const double now_db = now.margin_required_db + sigmas * now.margin_sigma_db;
     const double ahead_db = now.forecast_db + sigmas * now.forecast_sigma_db;
     return std::isnan(now_db + ahead_db) ? unknown : std::max(now_db, ahead_db);
@@ -76,13 +77,14 @@ void controller::fill(epoch& now, const rate_machine::choice& chosen) const
     now.command = double(chosen.reason);
     now.efficiency_bps_hz = d_config.efficiency_bps_hz[chosen.rung];
     now.pilot_fraction = d_config.pilot_fractions[chosen.rung][chosen.pilot_level];
-    // A command stays valid for longer than the heartbeat interval. A heartbeat is sent only in the
-    // first epoch after it is due, and a log's rows can be unevenly spaced.
+    // A command stays valid for longer than the heartbeat interval, because the next heartbeat can
+    // be late. It is sent only in the first epoch after it is due, and epochs that come from a log
+    // can be unevenly spaced.
     now.valid_for_s = d_config.machine.heartbeat_s + 2 * std::fmax(now.epoch_s, 0) + delivery_s;
 }
 
-// Returns the slowest MCS that the estimate supports but that is blocked because of failures.
-// Returns 0 if there is none.
+// Returns the slowest MCS that should work according to `needed_db`, but is blocked because frames
+// or lock were lost. Returns 0 if no MCS is blocked.
 int controller::blocked_rung(double needed_db) const
 {
     needed_db += d_config.machine.hysteresis_db;
@@ -97,7 +99,8 @@ void controller::process(epoch& now, double needed_db, std::optional<policy_choi
     d_failures.add(now, needed_db, blocked_rung(needed_db));
     now.barred_rung = blocked_rung(needed_db);
 
-    // Property 1: only a new reading can end `link_down` or raise the MCS.
+    // Only a new reading can end `link_down` or raise the MCS. See property 1 in
+    // docs/explanation/input-faults.md.
     const bool unlocked = now.modem_health == input_health::unlocked;
     const bool is_new = has_new_reading(now);
     d_too_weak =
@@ -107,8 +110,8 @@ void controller::process(epoch& now, double needed_db, std::optional<policy_choi
     int highest_rung = now.link_down ? 0 : is_new ? INT_MAX : d_machine.rung();
     double covered_db = needed_db + d_failures.margin_db(), pilot_level = wanted_pilot_level(now);
     if (choice && !std::isnan(needed_db)) {
-        // A user's policy cannot exceed the limits computed above, and an MCS that has failed stays
-        // blocked.
+        // A user's policy cannot choose an MCS above `highest_rung`, or one that is blocked because
+        // it lost frames.
         covered_db = d_failures.margin_db() > 0 ? covered_db : -INFINITY;
         highest_rung = std::min(highest_rung, choice->rung);
         if (highest_rung == choice->rung && !std::isnan(choice->pilot_level))

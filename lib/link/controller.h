@@ -13,7 +13,8 @@ namespace gr::kaisac
 struct controller_config {
     rate_machine_config machine;           //!< The MCS limits and the timing settings.
     std::vector<double> efficiency_bps_hz; //!< Each MCS's spectral efficiency.
-    //! Each MCS's pilot fraction at each pilot level.
+    //! Each MCS's possible pilot fractions, from the fewest pilots to the most. A pilot level is an
+    //! index into such a list.
     std::vector<std::vector<double>> pilot_fractions;
     //! The required margin at which the pilot level is half of its maximum. NaN makes the pilot
     //! level follow the phase noise instead.
@@ -22,8 +23,8 @@ struct controller_config {
     uplink_config uplink{}; //!< The uplink's frequency and power limit.
 };
 
-//! Returns the margin that meets the risk threshold. The required margin exceeds this value as
-//! often as a standard normal variable exceeds `gate_sigmas`.
+//! Returns the margin at which the outage risk equals the risk threshold. `gate_sigmas` is that
+//! threshold, expressed in standard deviations of a normal distribution.
 double margin_at_gate_db(const epoch& now, double gate_sigmas);
 
 //! The MCS and pilot level that a user's policy requests. A NaN pilot level lets the controller
@@ -33,8 +34,9 @@ struct policy_choice {
     double pilot_level;
 };
 
-//! Returns the probability that the required margin exceeds an MCS's limit. It is the larger of the
-//! current probability and the one at the forecast horizon.
+//! Returns an MCS's outage risk: the probability that the required margin exceeds `limit_db`, the
+//! margin that the MCS provides. The result is the larger of the current probability and the one at
+//! the forecast horizon.
 double mcs_risk(const epoch& now, double limit_db);
 
 //! Returns `mcs_risk` for the commanded MCS, or 1 while the link is down.
@@ -50,12 +52,14 @@ public:
     void configure(const controller_config& config);
 
     //! `needed_db` is the margin that the chosen MCS must provide, or NaN while the input is lost.
-    //! If a user's policy supplies a `choice`, that MCS is used instead, within the safety limits.
+    //! If a user's policy supplies a `choice`, that MCS is used instead, unless it is blocked or
+    //! the link is down.
     void process(epoch& now, double needed_db, std::optional<policy_choice> choice = {});
     //! Falls back to the most robust MCS at once. Call this when epochs have stopped arriving.
     void give_up(epoch& last);
 
-    //! Returns the MCS that provides a margin, ignoring pilots, failures and uplink power.
+    //! Chooses the MCS for `needed_db`, with hysteresis and hold-off time. Unlike `process`, it
+    //! ignores pilots, lost frames and uplink power.
     int rung(double time_s, double needed_db) { return d_machine.step(time_s, needed_db, 0).rung; }
 
     //! The MCS and the pilot fraction of the command in force.
@@ -76,8 +80,7 @@ private:
     rate_machine d_machine;     // Applies the hysteresis and the hold-off time.
     failure_margin d_failures;  // Blocks the MCSs that have failed.
     uplink_power d_uplink;      // Controls the uplink power.
-    // Whether the required margin has exceeded even the most robust MCS's limit since the last
-    // reading.
+    // Whether the link is too weak even for the most robust MCS. Only a new reading can clear this.
     bool d_too_weak = false;
 };
 

@@ -23,8 +23,8 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
 {
     const double scale = d_config.fade_scale;
     const bool adds_noise = d_config.system_noise_k > 0 && beacon.lacks_rain_noise;
-    // A log that never contains a level has no fade. Once a level has been seen, a missing level
-    // counts as a lost input.
+    // An input that has never given a level is treated as having no fade. Once a level has been
+    // seen, a missing level means that the beacon is lost.
     const bool no_fade = beacon.health == input_health::none || scale == 0;
     modelled_loss loss;
     for (size_t k = 0; k < 3; k++) {
@@ -93,8 +93,9 @@ void cross_check::compare(const epoch& now,
         std::fmin(then.mean_db - d_moved.beacon_db, assumed_db - lowered_db());
     d_moved.lags = unfollowed_db > wander_db + 2 * modem.digit_db;
     (d_moved.lags ? d_moved.lagged_s : d_moved.agreed_s) = now.time_s;
-    // Property 3: the fault may have been the beacon's, so a long period of agreement also clears
-    // the hang.
+    // The modem may have seemed to hang only because the beacon was faulty. `hangs` is therefore
+    // also cleared once the two have agreed for `long_steady_s`. See property 3 in
+    // docs/explanation/input-faults.md.
     const bool at_ceiling = modem.health == input_health::ceiling;
     const double allowed_lag_s = std::max(scintillation_mean_s, least_readings * modem.step_s);
     d_moved.hangs = d_moved.hangs ? now.time_s - d_moved.lagged_s < long_steady_s
@@ -104,12 +105,13 @@ void cross_check::compare(const epoch& now,
 
     const fade_belief offset{modem.reported.mean_db - then.mean_db,
                              modem.reported.variance_db2 + then.variance_db2};
-    // A report at the upper limit of the modem's range can only show that the link is better
-    // than estimated, never that it is worse.
+    // A report that is clipped at the top of the modem's range can show that the link is better
+    // than estimated, but never that it is worse.
     if (at_ceiling && offset.mean_db > d_offset.trusted(now.time_s).mean_db)
         return;
-    // A modem that averages its reports, or whose estimate flattens at low Es/N0, reads too high in
-    // a fade. Neither effect can cause a jump, so a jump is exempt.
+    // A modem reads too high in a fade if it averages its reports, or if its estimate flattens out
+    // at low Es/N0. Neither effect can cause an upward jump, so reports after such a jump are
+    // believed.
     const bool may_read_high = modem.depth_db > in_fade_db && !modem.jumped_up;
     const double jump_db = d_offset.add(now.time_s, offset, modem.step_s, may_read_high);
     if (unfollowed_db > wander_db)
@@ -125,9 +127,9 @@ void cross_check::compare(const epoch& now,
     }
 }
 
-// Property 1: a loss that the modem reported during a gap in the beacon still applies when the
-// beacon returns, unless the beacon showed the same loss before or after the gap. Only a new report
-// can remove that loss.
+// A loss that the modem reported during a gap in the beacon still applies when the beacon returns,
+// unless the beacon showed the same loss before or after the gap. Only a new report can remove that
+// loss. See property 1 in docs/explanation/input-faults.md.
 void cross_check::heed_unpaired_report(double beacon_db)
 {
     const double shown_db = std::max(beacon_db + d_offset.mean_db(), d_confirmed_loss_db);
@@ -141,9 +143,10 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
 {
     if (!d_offset.known())
         return modelled.assumed.plus(d_weaker_db);
-    // Without confirmation from the modem, the beacon can lower the estimated loss only to the last
-    // confirmed value, or to the clear-sky loss plus the fade. The clear-sky loss used here is the
-    // worse of the user's value and the modem's.
+    // A beacon that improves may have had a gain step, so `least_db` limits how far it can lower
+    // the estimated loss. The limit is the smaller of two losses: the one that the modem last
+    // confirmed, and the clear-sky loss plus the current fade. For the clear-sky loss, the worse of
+    // the user's setting and the modem's measurement is used.
     const bool reporting = usable(now.modem_health);
     const double assumed_db = modelled.assumed.at[0].mean_db;
     const double least_db = std::min(assumed_db + std::max(modem.clear_loss_db - lowered_db(), 0.0),
@@ -157,8 +160,9 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
         return loss.plus(std::max(d_tec_correction_db, 0.0));
 
     // A beacon's level is far more precise than the reports, but a margin derived from TEC is not.
-    // With TEC, the reports are therefore combined with the estimate by inverse variance. The
-    // correction is limited so that they cannot make the link look far better at once.
+    // With TEC, the result is therefore a mean of the reports and the estimate, weighted by inverse
+    // variance. The correction is limited so that the reports cannot make the link look far better
+    // at once.
     const fade_belief own = loss.at[0], reported = modem.loss.at[0];
     const double sum_db2 = own.variance_db2 + reported.variance_db2,
                  share = own.variance_db2 / sum_db2;
@@ -170,9 +174,10 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
     return loss.plus(d_tec_correction_db);
 }
 
-// Property 1: losing the beacon must not improve the estimate. The modem's forecast is therefore
-// made at least as pessimistic as the beacon's last one. Once the beacon is lost, this extra loss
-// shrinks only with reports that change in value and are not in a fade.
+// Losing the beacon must not improve the estimate. The modem's forecast is therefore made at least
+// as pessimistic as the beacon's last one. After the beacon is lost, the added loss shrinks only
+// while the modem sends changing values that show no fade. See property 1 in
+// docs/explanation/input-faults.md.
 fade_forecast cross_check::with_handover(const modem_state& modem)
 {
     if (!modem.loss.known())
@@ -203,8 +208,9 @@ margin_bounds cross_check::process(epoch& now,
                                    const modem_state& modem,
                                    const ionosphere_margin& ionosphere)
 {
-    // Property 1: if TEC is lost but the level is still measured, the last margin from TEC is kept.
-    // That margin is dropped only if the two tones turn out to be incoherent.
+    // If TEC is lost but the level is still measured, the last margin from TEC is kept. That margin
+    // is dropped only if the two tones turn out not to be phase-coherent, since they then cannot
+    // measure TEC. See property 1 in docs/explanation/input-faults.md.
     const bool has_tec = !std::isnan(ionosphere[0].mean_db);
     if (has_tec || now.incoherent)
         d_last_tec = has_tec ? std::optional(ionosphere) : std::nullopt;
@@ -215,8 +221,8 @@ margin_bounds cross_check::process(epoch& now,
                                       : ionosphere);
     const bool has_beacon = modelled.changes.known();
     if (beacon.forgot && d_offset.known() && !d_past.empty()) {
-        // Property 1: clearing a beacon fault must not make the link look better than the modem
-        // last reported.
+        // Discarding a beacon's gain step or wrong clear-sky level must not make the link look
+        // better than the modem last reported. See property 1 in docs/explanation/input-faults.md.
         const double before_db = d_past.back().loss.mean_db + d_offset.trusted(now.time_s).mean_db;
         d_offset.limit_to(std::fmin(before_db, d_confirmed_loss_db) -
                           modelled.changes.at[0].mean_db);
@@ -234,8 +240,9 @@ margin_bounds cross_check::process(epoch& now,
         d_past.pop_front();
     d_past.push_back({now.time_s, modelled.changes.at[0]});
 
-    // While the beacon is healthy, a modem with flat readings is judged by comparison with the
-    // beacon. The modem check's own guess of a lower limit is then ignored.
+    // `modem_check` takes constant readings in a fade for the bottom of the modem's range. That
+    // guess is ignored while the beacon is healthy, because the comparison with the beacon is a
+    // better test.
     input_health health = modem.health;
     if (health == input_health::floor && modem.floor_inferred && has_beacon)
         health = modem.is_fresh ? input_health::good : input_health::stale;

@@ -10,24 +10,28 @@ namespace gr::kaisac
 struct link_config {
     fade_config fade; //!< The beacon's clear-sky settings.
     double esn0_db;   //!< The clear-sky Es/N0 that the user gave.
-    bool has_esn0;    //!< False with the paper's MCS table, where only a modem can supply an Es/N0.
-    double base_margin_db;   //!< The required margin with a quiet ionosphere and no rain.
-    double fade_scale;       //!< The link's fade for each dB of the beacon's.
-    double system_noise_k;   //!< The system noise temperature; 0 ignores rain noise.
-    double resting_limit_db; //!< The clear-sky MCS's margin, to which `p_out` refers.
-    double dead_margin_db;   //!< A required margin so large that no MCS works.
+    //! Whether `esn0_db` is an absolute Es/N0. It is false with the paper's MCS table, whose
+    //! thresholds are relative to clear sky.
+    bool has_esn0;
+    double base_margin_db; //!< The required margin with a quiet ionosphere and no rain.
+    double fade_scale;     //!< The link's fade for each dB of the beacon's.
+    double system_noise_k; //!< The system noise temperature; 0 ignores rain noise.
+    //! The margin that the clear-sky MCS provides. `p_out` is the risk of exceeding it.
+    double resting_limit_db;
+    double dead_margin_db; //!< A required margin so large that no MCS works.
 };
 
 //! The margin that the ionosphere requires now, half way to the forecast horizon, and at the
 //! horizon. The values are NaN without TEC.
 using ionosphere_margin = std::array<fade_belief, 3>;
 
-//! The bounds from which python/kaisac/control/decision.py chooses the required margin.
+//! The estimates of the required margin that python/kaisac/control/decision.py combines into one.
 struct margin_bounds {
     //! The margin that is sufficient according to each input; unknown if that input is unusable.
     fade_forecast by_beacon, by_modem;
-    //! The least margin that the modem's health requires. It is +infinity at the lower limit of the
-    //! modem's range, where the loss may be of any size.
+    //! A lower bound on the required margin, which applies when the modem is unlocked or reports
+    //! the bottom of its range. In the second case it is +infinity, because the loss may be of any
+    //! size.
     double least_db = -INFINITY;
 };
 
@@ -35,9 +39,8 @@ struct margin_bounds {
  * Compares the beacon with the modem, to learn the offset between them and to detect a modem that
  * hangs.
  *
- * The results of the two inputs' own checks are passed in as constants, so this stage cannot alter
- * those checks. docs/explanation/input-faults.md describes the stages, and the four numbered
- * properties that the comments in this folder cite.
+ * The beacon and the modem are first checked separately, and this class only reads those results.
+ * docs/explanation/input-faults.md describes all the checks.
  */
 class cross_check
 {
@@ -57,7 +60,8 @@ public:
                           const modem_state& modem,
                           const ionosphere_margin& ionosphere);
 
-    //! The part of the beacon's gain steps that the modem has confirmed as a real gain of the link.
+    //! The part of the beacon's upward steps that the modem saw too, and that is therefore a real
+    //! improvement of the link.
     double confirmed_gain_db() const { return d_confirmed_gain_db; }
     //! How much weaker the link is than the settings imply, according to the modem.
     double weaker_db() const { return d_weaker_db; }
@@ -69,7 +73,8 @@ private:
     struct modelled_loss {
         // The link's loss according to the beacon and TEC, if the user's settings are right.
         fade_forecast assumed;
-        // The same loss with an arbitrary offset. It does not move when the clear-sky level does.
+        // The same loss plus an unknown constant, so only its changes are meaningful. Unlike
+        // `assumed`, it is unaffected when the learned clear-sky level moves.
         fade_forecast changes;
     };
     struct moment {
@@ -94,18 +99,21 @@ private:
     std::optional<ionosphere_margin> d_last_tec; // The last margin derived from TEC.
     std::deque<moment> d_past; // The beacon's recent losses, for comparison with late reports.
     modem_offset d_offset;     // The link's loss minus the beacon's loss.
-    double d_weaker_db = 0;    // See `weaker_db`.
+    double d_weaker_db = 0;    // How much weaker the link is than the settings imply.
     double d_confirmed_loss_db = INFINITY; // The link's loss at the last report.
     // The loss in the last report, if the beacon was missing at that time.
     double d_unpaired_loss_db = -INFINITY;
-    double d_confirmed_gain_db = 0; // See `confirmed_gain_db`.
-    double d_tec_correction_db = 0; // The reports' latest correction to the margin from TEC.
-    // The beacon's last bound, kept until `with_handover` has compared it with the modem's.
+    double d_confirmed_gain_db = 0; // The part of the beacon's upward steps that the modem saw too.
+    // How much the modem's reports last changed the loss that was derived from TEC.
+    double d_tec_correction_db = 0;
+    // The last forecast of the loss from the beacon, kept until `with_handover` has compared it
+    // with the forecast from the modem.
     fade_forecast d_last_by_beacon;
-    fade_belief d_handover{0, 0}; // How much worse the beacon's last bound was than the modem's.
-    double d_handover_tail = 0;   // The `tail` parameter of the beacon's last bound.
-    // The state for detecting a hang. The losses and the offset are those at the last time that the
-    // modem's report changed.
+    // How much more pessimistic the beacon's last forecast was than the modem's.
+    fade_belief d_handover{0, 0};
+    double d_handover_tail = 0; // How heavy-tailed the beacon's last forecast was.
+    // The state for detecting a modem that hangs and repeats its last value. The losses and the
+    // offset are from the last time that the modem's value changed.
     struct {
         double beacon_db = unknown, offset_db = 0; // The beacon's loss, and the offset.
         double loss_db = unknown;                  // The loss that the modem reported.

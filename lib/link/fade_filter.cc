@@ -6,8 +6,9 @@ namespace gr::kaisac
 
 namespace
 {
-// Roughness is a fade's rms change in one second, as a fraction of its depth plus `shallow_db`.
-// ITU-R P.1853 gives 0.035.
+// Roughness says how fast a fade fluctuates. It is the fade's rms change in one second, divided by
+// (its depth + `shallow_db`). These are the initial values for dry weather and for rain. The value
+// for rain comes from ITU-R P.1853.
 constexpr double first_dry_roughness = 0.015, first_wet_roughness = 0.035;
 constexpr double least_roughness = 0.0005, largest_roughness = 1;
 constexpr double shallow_db = 3;

@@ -27,9 +27,11 @@ public:
     //! The state transition over one time span, and the process noise for a slope of unit variance.
     struct motion {
         motion(double ahead_s = 0, double slope_s = 1);
-        //! The span, the effective time for which the slope acts, and the slope's decay factor.
+        //! `ahead_s` is the time span. Over that span, the loss changes by the slope times
+        //! `reach_s`, and the slope is multiplied by `decay`.
         double ahead_s, reach_s, decay;
-        double level, cross, slope; //!< The covariance of the process noise.
+        //! The process noise: the loss's variance, the covariance, and the slope's variance.
+        double level, cross, slope;
     };
 
     //! The filter learns from the errors of forecasts that look `lag_s` ahead.
@@ -58,7 +60,8 @@ private:
     void set_noise(double depth_db);
     void learn(double time_s, const fade_belief& measured, double learning_rate);
 
-    // The slope's time constant, and the span of the forecasts that are checked.
+    // The slope's time constant, and the forecast horizon at which the filter measures its own
+    // errors.
     double d_slope_s, d_lag_s;
     double d_per_second; // Converts a random walk's variance per second to the slope's variance.
     double d_dry_scale, d_wet_scale; // The learned scales of the process noise.

@@ -12,38 +12,45 @@ namespace
 {
 // The slope's time constant in each of the three filters.
 constexpr double slopes_s[] = {0.1, 1.5, 30};
-// Forecasts are scored at the forecast horizon, clamped to this range. A shorter span would measure
-// mostly noise, and a longer one would give too few independent errors to learn from.
+// Forecast errors are measured at the forecast horizon, clamped between `shortest_lag_s` and
+// `longest_lag_s`. A shorter horizon would measure mostly noise, and a longer one would give too
+// few independent errors. The filters are rebuilt if the horizon changes by the factor `same_lag`.
 constexpr double shortest_lag_s = 0.5, longest_lag_s = 10, same_lag = 1.5;
-// The errors of 40 forecasts give their variance to within 22 %. The filters are compared over a
-// longer time, so that the choice between them seldom changes.
+// Each filter learns from its last `memory_lags` independent errors, which give their variance to
+// within 22 %. The filters are compared over `choice_memories` times as long, so that the choice
+// between them seldom changes.
 constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, switch_ratio = 0.99;
 
-// A memory of 500 level changes gives the noise to within 3 %.
+// The measurement noise is learned from the last `noise_memory` readings, which gives it to within
+// 3 %. The initial guess counts as `first_noise_weight` readings.
 constexpr double noise_memory = 500, first_noise_weight = 10;
-// A level that repeats in a quarter of its readings is taken to be rounded. Whole decibels are the
-// coarsest rounding in use.
+// The input is taken to be rounded if more than `least_repeats` of its readings equal the previous
+// one. The rounding step is at most `coarsest_db`, because whole decibels are the coarsest rounding
+// in use.
 constexpr double same_level_db = 2e-3, coarsest_db = 1, least_repeats = 0.25,
                  resolution_memory = 50;
-// The variance of rounding, as a fraction of the squared rounding step. The filters use the first
-// value, which was tuned on synthetic rain cells and stops them from learning the flicker between
-// two adjacent values as rain. Rounding error is bounded, so a forecast needs only the second.
+// Both constants give the variance of rounding, as a fraction of the squared rounding step. The
+// filters use `flicker_share`, which was tuned on synthetic rain cells. It stops them from treating
+// a reading that alternates between two adjacent values as rain. Forecasts use `rounding_share`,
+// the variance of a uniform error.
 constexpr double flicker_share = 1.0 / 6, rounding_share = 1.0 / 12;
 // When readings are further apart than this, scintillation looks like white measurement noise. It
 // also affects the link, so it is added back to the forecast's variance.
 constexpr double scintillation_s = 3;
 
-// The `tail` parameter is adapted until 1 % of the errors exceed the predicted 1 % point.
+// `fade_forecast::tail` is adapted until the errors exceed their predicted 99th percentile 1 % of
+// the time. `tail_z` is that percentile of a normal distribution.
 constexpr double tail_chance = 0.01, tail_z = 2.326, tail_step = 0.1;
-// With the heaviest tail, the 0.1 % point is at 6 sigmas. Forecasts of less than a second start
-// with a light tail, because their errors are mostly scintillation, which is Gaussian. The errors
-// of longer forecasts come from rain cells, and are heavy-tailed.
+// With `heaviest_tail`, 0.1 % of the errors exceed 6 sigmas. The initial tail grows towards
+// `first_tail` as the forecast horizon exceeds `first_tail_lag_s`. Errors of shorter forecasts are
+// mostly scintillation, which is Gaussian, whereas errors of longer ones come from rain cells.
 constexpr double heaviest_tail = 0.7, first_tail = 0.6, first_tail_lag_s = 1;
 constexpr double wet_db = 1;
 
 // Large errors come in bursts, so the forecast's variance is scaled by a running mean of the
-// squared normalised errors. That mean rises quickly and falls slowly; the rates are per scoring
-// span. The values were tuned on synthetic rain cells and on recorded Ku-band data.
+// squared normalised errors. That mean rises at the rate `surprise_rise` and falls at the slower
+// rate `surprise_fall`, both per forecast horizon. The values were tuned on synthetic rain cells
+// and on recorded Ku-band data.
 constexpr double surprise_rise = 0.5, surprise_fall = 0.2, free_surprise = 1, largest_surprise = 50;
 } // namespace
 

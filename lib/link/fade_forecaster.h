@@ -11,8 +11,8 @@ namespace gr::kaisac
 /*!
  * The estimated loss now, half way to the forecast horizon, and at the horizon.
  *
- * The errors are heavy-tailed: they exceed sinh(tail z) / tail standard deviations as often as a
- * standard normal variable exceeds z.
+ * Large errors are more frequent than in a normal distribution. A quantile that lies at z standard
+ * deviations in a normal distribution lies here at sinh(`tail` * z) / `tail`.
  */
 struct fade_forecast {
     //! The loss at the three instants.
@@ -33,9 +33,9 @@ inline double chance_above(const fade_belief& loss, double tail, double limit_db
 /*!
  * Forecasts a loss that may be measured at any interval, and learns from its own forecast errors.
  *
- * It runs three filters, for rough, scintillating and smooth fades, and uses the one with the
- * smallest recent errors. It also learns the measurement noise, the weight of the errors' tail, and
- * whether the errors have recently grown.
+ * It runs three Kalman filters, which assume that the loss keeps its slope for about 0.1 s, 1.5 s
+ * and 30 s. It uses the filter with the smallest recent errors. It also learns the measurement
+ * noise, how often large errors occur, and whether the errors have recently grown.
  */
 class fade_forecaster
 {
@@ -48,8 +48,8 @@ public:
 
     //! `step_s` is the usual time between measurements, and `ahead_s` the usual span of a forecast.
     void add(double time_s, fade_belief measured, double depth_db, double step_s, double ahead_s);
-    //! Restarts the filters at the next measurement. With `after_loss`, the first forecasts are
-    //! widened, because one sudden loss may be followed by others.
+    //! Restarts the filters at the next measurement. With `after_loss`, the first forecasts get a
+    //! larger variance, because one sudden drop in level may be followed by others.
     void restart(bool after_loss = false)
     {
         d_last_s = unknown;
@@ -74,9 +74,11 @@ private:
     double variance_scale() const;
     void choose(double learning_rate);
 
-    std::vector<model> d_models; // The filters for rough, scintillating and smooth fades.
-    size_t d_best = 0;           // The index of the filter in use.
-    // The span at which forecasts are scored, and the usual interval between measurements.
+    // The three filters, from the shortest time constant to the longest.
+    std::vector<model> d_models;
+    size_t d_best = 0; // The index of the filter in use.
+    // The forecast horizon at which errors are measured, and the usual interval between
+    // measurements.
     double d_lag_s = 0, d_step_s = 0;
     double d_last_s = unknown; // The time of the last measurement; NaN forces a restart.
     double d_learned_s = 0;    // How long these filters have been learning.
@@ -93,7 +95,8 @@ private:
     double d_recent_surprise = 1; // The recent mean square of the normalised errors.
     // Whether a fade is in progress, and whether the level has just jumped down.
     bool d_wet = false, d_after_loss = false;
-    std::array<double, 2> d_tails{unknown, unknown}; // The `tail` in dry weather, and in a fade.
+    // How heavy-tailed the errors are in dry weather, and in a fade.
+    std::array<double, 2> d_tails{unknown, unknown};
 };
 
 } // namespace gr::kaisac

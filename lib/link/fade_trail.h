@@ -11,7 +11,9 @@
 namespace gr::kaisac
 {
 
-//! The last few seconds of a carrier's fade, kept so that a replacement carrier can continue it.
+//! Stores the last few seconds of a carrier's fade. If the tracker switches to another carrier, the
+//! two carriers' histories are compared to find how much stronger the new one is. The fade can then
+//! be measured across the switch without a false step.
 class fade_trail
 {
 public:
@@ -49,9 +51,10 @@ public:
         const auto [after, after_db_s] = next.fit();
         const double apart_s = after.time_s - before.time_s;
         const double doubt_db = fade_slope_db_s * std::max(gap_s, trail_s / 2);
-        // The fade can be negative, because the clear-sky level lags after a start in rain.
+        // The fade can be negative. If the run started in rain, the learned clear-sky level lags
+        // behind the rising level.
         const double clear_db = std::min(before.fade_db, 0.0);
-        // Between the two fits, the fade may have followed either carrier's slope.
+        // Between the two carriers' readings, the fade may have changed at either carrier's slope.
         const auto [least_db_s, most_db_s] = std::minmax(before_db_s, after_db_s);
         const double least_db =
             std::max(before.fade_db + least_db_s * std::min(apart_s, 2 * trail_s), clear_db) -
@@ -63,15 +66,17 @@ public:
     }
 
 private:
-    static constexpr double trail_s = 6;   // This is long enough to show a slope.
+    // The length of the history, which is enough to measure a slope.
+    static constexpr double trail_s = 6;
     static constexpr double ending_db = 3; // Rain never drops a level this far in one reading.
     // A carrier that was last seen below this level has faded into the noise.
     static constexpr double faded_out_db = 25;
 
     double span_s() const { return last().time_s - d_points.front().time_s; }
 
-    // Returns a point and the slope of the line through the medians of the two halves of the trail.
-    // Using medians keeps a single bad reading from affecting the fit.
+    // Fits a straight line through the medians of the older and the newer half of the readings.
+    // Returns a point on that line, and its slope. Using medians keeps one bad reading from
+    // affecting the fit.
     std::pair<point, double> fit() const
     {
         std::vector<double> fades_db;

@@ -10,8 +10,8 @@
 namespace gr::kaisac
 {
 
-//! Property 3: what was learned from the modem's reports expires after this long without new
-//! evidence.
+//! What was learned from the modem's reports expires after this long without new evidence. See
+//! property 3 in docs/explanation/input-faults.md.
 constexpr double reports_memory_s = 2700;
 
 /*!
@@ -20,7 +20,7 @@ constexpr double reports_memory_s = 2700;
  * The MCS is blocked by an extra margin, so the set of blocked MCSs moves with the fade. While the
  * modem reports no errors, the margin is reduced in steps to retry the MCS. The wait before a retry
  * doubles each time that a retry fails. If sporadic losses continue at ever more robust MCSs, the
- * MCS is not their cause. They are then called stray losses, and are ignored.
+ * MCS is not their cause. Such losses are called stray here, and are ignored.
  */
 class failure_margin
 {
@@ -66,19 +66,22 @@ public:
 
     double margin_db() const { return d_margin_db; }
     void recall(double margin_db) { d_margin_db = margin_db; }
-    //! Property 1: the epoch's `link_down` follows the last report, however old that is.
+    //! Returns the epoch's `link_down` value according to the modem's last report. Only a new
+    //! report changes it. See property 1 in docs/explanation/input-faults.md.
     uint8_t link_down() const { return d_link_down; }
-    //! Whether losses are being ignored as stray, and the total number of reports with stray
-    //! losses.
+    //! Whether frame losses are being ignored because a more robust MCS did not stop them, and how
+    //! many reports have had such losses.
     bool stray() const { return d_stray; }
     int64_t stray_reports() const { return d_stray_reports; }
 
 private:
-    static constexpr double step_db = 0.5; // This is about half the spacing of adjacent MCSs.
-    // With the longest wait, retrying an MCS that never works costs 0.1 % of the frames.
+    // The step of the extra margin: about half the gap between the thresholds of adjacent MCSs.
+    static constexpr double step_db = 0.5;
+    // The wait before a blocked MCS is retried starts at `first_wait_s`, and doubles up to
+    // `longest_wait_s`. At that limit, retrying an MCS that never works costs 0.1 % of the frames.
     static constexpr double first_wait_s = 20, longest_wait_s = 1800;
-    // Losses count as stray when the first MCS and three successively more robust ones have all
-    // lost frames.
+    // Frame losses are taken to be unrelated to the MCS (stray) once this many successively more
+    // robust MCSs have all lost frames.
     static constexpr int stray_losses = 4;
 
     // Returns the fastest MCS that may have been in use since the last report.
@@ -99,9 +102,9 @@ private:
     // lost. Returns false if the loss is ignored.
     bool lose(double time_s, int rung, bool failed, double step_s)
     {
-        // An MCS that is too fast fails again soon after it is retried, whereas stray losses come
-        // at random times. Property 2: the limit for "soon" scales with the interval between
-        // reports.
+        // An MCS that is too fast fails again soon after it is retried, whereas losses from other
+        // causes come at random times. The limit for "soon" scales with the interval between
+        // reports. See property 2 in docs/explanation/input-faults.md.
         const double soon_s = std::max(first_wait_s, 4 * (step_s + d_delay_s));
         const double since_s = time_s - std::exchange(d_lost_s, time_s);
         const bool fails_again = time_s - d_failed_s < soon_s && !d_link_down;
@@ -120,8 +123,9 @@ private:
             d_losses = 0;
             d_margin_before_db = d_margin_db;
         }
-        // Frequent losses show quickly whether a lower MCS helps, so they count as stray only if
-        // they continue at the most robust MCS.
+        // Decide whether the losses are unrelated to the MCS (stray). Occasional losses are stray
+        // after `stray_losses` of them. Frequent losses are stray only if they continue at the most
+        // robust MCS, which they reach quickly.
         if ((rung == 0 && !failed) || (!(since_s < soon_s) && ++d_losses == stray_losses)) {
             d_stray = true;
             d_stray_reports++;
@@ -146,7 +150,8 @@ private:
 
     void retry(double time_s, double clean_s, bool blocking)
     {
-        // Property 3: every failure is forgotten within an hour of error-free reports.
+        // Every failure is forgotten within an hour of error-free reports. See property 3 in
+        // docs/explanation/input-faults.md.
         d_stray &= time_s - d_lost_s < longest_wait_s;
         if ((d_working_s += clean_s) > reports_memory_s) {
             d_margin_db = d_margin_before_db = d_losses = 0;
@@ -171,7 +176,7 @@ private:
     double d_report_s = unknown;            // The last report's time.
     reading_interval d_interval;            // The usual time between reports.
     bool d_unlocked = false;                // Whether the last report had no lock.
-    uint8_t d_link_down = 0;                // See `link_down`.
+    uint8_t d_link_down = 0;                // The `link_down` value from the last report.
     double d_margin_db = 0, d_raise_db = 0; // The extra margin, and its last increase.
     double d_wait_s = first_wait_s;         // The error-free time required before a retry.
     // The error-free time since the margin last changed, and since it last rose.
@@ -182,8 +187,8 @@ private:
     double d_lost_s = unknown, d_failed_s = unknown;
     int d_losses = 0;              // The number of sporadic losses since the last retry.
     double d_margin_before_db = 0; // The margin before the first of those losses.
-    bool d_stray = false;          // See `stray`.
-    int64_t d_stray_reports = 0;   // See `stray_reports`.
+    bool d_stray = false;          // Whether losses are being ignored as unrelated to the MCS.
+    int64_t d_stray_reports = 0;   // How many reports have had such losses.
 };
 
 } // namespace gr::kaisac

@@ -55,9 +55,10 @@ public:
             d_mean = {};
         d_hour = hour;
         d_mean.add(level_db, mean_s / step_s);
-        // After a start in rain, the mean would take ten minutes to catch up with the clear-sky
-        // level. It is therefore raised to the lowest 5 s block of the last minute. Taking the
-        // lowest block keeps a burst of interference from raising it.
+        // If the run starts in rain, the two-minute mean would need ten minutes to reach the
+        // clear-sky level once the rain stops. The mean is therefore raised to the lowest 5 s
+        // average of the last minute. Taking the lowest keeps a burst of interference from raising
+        // it.
         d_part.add(level_db, INFINITY);
         if (d_part.count * step_s >= part_s) {
             std::rotate(d_parts_db.begin(), d_parts_db.begin() + 1, d_parts_db.end());
@@ -89,10 +90,10 @@ public:
     }
 
 private:
-    // A two-minute mean reduces scintillation to 0.02 dB. Scintillation is correlated over about
-    // five seconds, which is the length of a block.
+    // Averaging over `mean_s` reduces scintillation to 0.02 dB. `part_s` is the length of a block
+    // of readings, and is about the correlation time of scintillation.
     static constexpr double mean_s = 120, part_s = 5;
-    // The scatter that scintillation leaves in a mean, times the square root of the mean's length.
+    // Scintillation gives a mean over T seconds an error of this value divided by sqrt(T).
     static constexpr double scatter_db_root_s = 0.25;
 
     running_mean d_mean, d_part;       // The two-minute mean, and the mean of the current block.

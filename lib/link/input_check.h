@@ -16,9 +16,11 @@ struct checked_reading {
     //! The loss. It is a lower bound if the health is `floor`, and is not set if it is `frozen`.
     level_loss loss{};
     double level_db = unknown; //!< The level with the receiver's noise and the gain steps removed.
-    double floor_share_db = 0; //!< The correction that removed the receiver's noise.
+    //! How many dB were subtracted from the level to remove the receiver's noise.
+    double floor_share_db = 0;
     bool fell = false, rose = false; //!< Whether the level has just jumped down, or up.
-    bool forgot = false;             //!< Whether the effects of a fault have just been cleared.
+    //! Whether an old gain step or a wrong clear-sky level has just been discarded.
+    bool forgot = false;
 };
 
 //! Checks the health of one input, a beacon carrier or a modem, without reference to any other.
@@ -78,7 +80,8 @@ public:
     const stillness& still() const { return d_still; }
 
 private:
-    // This exceeds the flicker of a level that is rounded to whole decibels.
+    // The smallest change that counts as a jump. It exceeds the 1 dB by which a level flickers when
+    // it is rounded to whole decibels.
     static constexpr double least_jump_db = 1.5;
 
     input_health health_of(const reading& now)
@@ -94,8 +97,9 @@ private:
         return on_floor ? input_health::floor : health;
     }
 
-    // Property 3: once the input has been steady at its normal level, its gain steps and any raised
-    // clear-sky level are discarded. Returns whether anything was discarded.
+    // Once the input has been steady at its long-term dry-weather level, its gain steps and any
+    // raised clear-sky level are discarded. Returns whether anything was discarded. See property 3
+    // in docs/explanation/input-faults.md.
     bool forget_faults(const reading& now, double since_s)
     {
         d_steady.mean_db.add(now.level_db,
@@ -105,8 +109,9 @@ private:
         d_steady.high_db = std::max(d_steady.high_db, mean_db);
         if (d_steady.high_db - d_steady.low_db > near_db)
             d_steady = {d_steady.mean_db};
-        // The mean lags behind the level. The range is reset once, so that the mean's initial
-        // settling cannot end the steady period half an hour later.
+        // The smoothed level needs time to settle, which widens the range from `low_db` to
+        // `high_db`. That range is reset once, after `short_steady_s`, so that the settling cannot
+        // end the steady period later.
         if (d_steady.lasted_s < short_steady_s && d_steady.lasted_s + since_s >= short_steady_s)
             d_steady.low_db = d_steady.high_db = mean_db;
         const bool is_long = (d_steady.lasted_s += since_s) > long_steady_s;
@@ -135,12 +140,12 @@ private:
         return forgot;
     }
 
-    stillness d_still;                          // Detects a frozen input and an upper limit.
-    level_floor d_floor;                        // Detects the lower limit of the input's range.
-    jump_detector d_jumps{least_jump_db};       // Detects jumps of the level.
-    level_steps d_steps;                        // Decides which jumps are gain steps.
-    baseline d_sky;                             // Measures the loss from the clear-sky level.
-    double d_recovery_db_s;                     // See the constructor.
+    stillness d_still;                    // Detects a frozen input and an upper limit.
+    level_floor d_floor;                  // Detects the lower limit of the input's range.
+    jump_detector d_jumps{least_jump_db}; // Detects jumps of the level.
+    level_steps d_steps;                  // Decides which jumps are gain steps.
+    baseline d_sky;                       // Measures the loss from the clear-sky level.
+    double d_recovery_db_s; // How fast a modem's upward jump is accepted; 0 for a beacon.
     input_health d_health = input_health::none; // The health at the last reading.
     level_loss d_loss;                          // The loss at the last reading that was not frozen.
     // That reading's time, and its level with the gain steps removed.

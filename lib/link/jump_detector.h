@@ -18,7 +18,7 @@ struct level_jump {
     //! for this long.
     double since_s;
     bool begins; //!< Whether this is the jump's first reading.
-    //! How much of the jump the weather may have masked while the level settled.
+    //! The uncertainty of `rise_db`, because the weather may have changed while the level settled.
     double doubt_db = 0;
     double moving_s = 0; //!< How long the level kept moving after the jump's first reading.
 };
@@ -28,8 +28,9 @@ struct level_jump {
  *
  * A slew-limited copy of the level, the follower, tracks the level as fast as rain could change it.
  * A jump begins when the level gets too far from the follower, and lasts until the level has
- * settled. A spike therefore ends as a jump of size zero. Property 2: this test gives the same
- * result at any sampling rate, and also after a receiver's smoothing filter.
+ * settled. A spike therefore ends as a jump of size zero. This test gives the same result at any
+ * sampling rate, and also after a receiver's smoothing filter. See property 2 in
+ * docs/explanation/input-faults.md.
  */
 class jump_detector
 {
@@ -79,10 +80,14 @@ public:
     double limit_db() const { return d_limit_db; }
 
 private:
-    // The threshold is 6 sigmas because the changes of a real level are heavy-tailed. The memory is
-    // only 30 readings or 30 s, because the changes grow that quickly when rain begins.
+    // A jump must exceed `sigmas` standard deviations, which is set high because a real level has
+    // frequent large changes. The standard deviation is estimated over `memory` readings, or as
+    // many seconds if that is longer. This is short because the fluctuations grow quickly when rain
+    // begins.
     static constexpr double sigmas = 6, memory = 30;
-    static constexpr double longest_settling_s = 6; // Four time constants of a receiver's filter.
+    // The longest that a jump takes to settle: four time constants of a receiver's smoothing
+    // filter.
+    static constexpr double longest_settling_s = 6;
 
     bool settling(double level_db, double since_s)
     {
@@ -91,16 +96,19 @@ private:
         d_settling_s += since_s;
         if (onward_db > d_limit_db / sigmas)
             d_moving_s = d_settling_s;
-        // The end of a filter's step response is hidden in the noise, and lasts about as long as
-        // the visible part.
+        // After a step, the receiver's smoothing filter keeps settling when the movement is already
+        // below the noise. The jump is therefore taken to last twice as long as its visible
+        // movement.
         return d_settling_s < std::min(2 * d_moving_s, longest_settling_s);
     }
 
-    double d_least_db, d_limit_db;    // The jump threshold: its minimum, and its current value.
-    double d_last_db = unknown;       // The last reading.
-    double d_follower_db = 0;         // The slew-limited copy of the level.
-    double d_from_db = 0;             // The follower's value when it was last close to the level.
-    running_mean d_lead_db2;          // The mean square of the level minus the follower.
+    double d_least_db, d_limit_db; // The jump threshold: its minimum, and its current value.
+    double d_last_db = unknown;    // The last reading.
+    double d_follower_db = 0;      // The slew-limited copy of the level.
+    // The value of `d_follower_db` when it was last close to the level. A jump is measured from
+    // here.
+    double d_from_db = 0;
+    running_mean d_lead_db2;          // The mean square of the level minus `d_follower_db`.
     std::optional<level_jump> d_jump; // The jump under way.
     double d_lagging_db = 0; // A 1 s mean of the level, which shows whether it is still moving.
     double d_settling_s = 0; // How long the jump has lasted.

@@ -32,8 +32,9 @@ public:
             const double count = d_window_db.size();
             d_flat_s = std::isnan(d_flat_db) ? count * now.step_s : d_flat_s + now.step_s;
             d_flat_db = std::fmin(d_flat_db, d_sum_db / count);
-            // The peak of a shower can be flat for one window, but hardly for two. The level must
-            // also have been higher before, since otherwise it could be flat for any reason.
+            // A real fade can be constant at its deepest for `window_s`, but hardly for twice as
+            // long. The level must also have been higher earlier, which shows that this is the
+            // bottom of a fade.
             if (d_flat_s >= 2 * window_s && d_highest_db > d_flat_db + in_fade_db) {
                 if (!(std::abs(d_floor_db - d_flat_db) < near_db))
                     d_clear_db = now.level_db - share_db(now.level_db) + depth_db;
@@ -50,8 +51,8 @@ public:
         d_floor_db = std::abs(level_db - d_floor_db) < d_width_db ? unknown : d_floor_db;
     }
 
-    //! Returns how much the receiver's noise raises this level, minus how much it raises the
-    //! clear-sky level.
+    //! Returns the dB to subtract from `level_db` to remove the receiver's own noise, which makes a
+    //! deep fade look shallower. The correction is 0 at the clear-sky level.
     double share_db(double level_db) const
     {
         const auto signal = [&](double of_db) { return 1 - from_db(d_floor_db - of_db); };
@@ -61,12 +62,15 @@ public:
     }
 
 private:
-    // Shallower fades can be steady: light rain, snow or drift.
+    // Only a fade at least this deep can be at the receiver's lower limit. A shallower loss can be
+    // constant for other reasons, such as light rain, snow or drift.
     static constexpr double least_depth_db = 5;
-    static constexpr double window_s = 40; // This lets a lower limit be detected within a minute.
-    // Rain is assumed to vary at least as a random walk with this rms change in one second, for
-    // each dB of fade beyond `least_depth_db`. The rain model of ITU-R P.1853 varies 20 times as
-    // much.
+    // The shortest time over which the level is tested for being constant. It lets a lower limit be
+    // detected within a minute.
+    static constexpr double window_s = 40;
+    // The least that a rain fade is assumed to fluctuate. It is the rms change in one second of a
+    // random walk, per dB of fade beyond `least_depth_db`. The rain model of ITU-R P.1853
+    // fluctuates 20 times as much.
     static constexpr double least_wander = 0.0015;
 
     bool flat(const reading& now, double depth_db, double rounding_db)
@@ -79,8 +83,8 @@ private:
             d_lowest_db = INFINITY;
             return false;
         }
-        // Property 2: readings that are closely spaced or smoothed are more alike even in rain, so
-        // the window needs more of them.
+        // Readings that are closely spaced or smoothed are more alike even in rain, so the window
+        // needs more of them. See property 2 in docs/explanation/input-faults.md.
         const double count =
             std::round(std::max((1 + 2 * now.smoothed) * window_s / now.step_s,
                                 least_readings * std::sqrt(std::max(window_s / now.step_s, 1.0))));

@@ -37,8 +37,9 @@ public:
             const bool dry = rain_db > left_db + limit_db;
             const double size_db = jump.rise_db - undone_db - (dry ? left_db : 0);
             const bool only_dipped = std::abs(now.level_db - d_mean_db.value) < near_db;
-            // In rain there is no clear-sky level that would correct an underestimated step, so the
-            // step's uncertainty is added to it.
+            // During rain, the step's size cannot be checked against the clear-sky level. Its
+            // uncertainty is therefore added to it, since an underestimated step would make the
+            // link look too good.
             const double step_db = size_db + (left_db > in_fade_db && !dry ? jump.doubt_db : 0);
             if (!only_dipped && size_db > std::max(limit_db, dry ? 0 : rain_db))
                 d_now = {d_now.total_db + step_db,

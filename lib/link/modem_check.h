@@ -17,17 +17,23 @@ struct modem_state {
     input_health health = input_health::none; //!< The modem's health.
     //! Whether a report arrived in this epoch, and whether one arrived recently.
     bool is_new = false, is_fresh = false;
-    bool floor_inferred = false; //!< Whether a `floor` health was inferred, rather than reported.
-    bool moved = false;          //!< Whether the last report changed by more than one last digit.
-    bool forgot = false;         //!< Whether the effects of a fault have just been cleared.
-    //! The last reported Es/N0, corrected for back-off and for upward jumps not yet accepted.
+    //! Whether the health `floor` (the bottom of the modem's range) was inferred from constant
+    //! readings, rather than reported by the modem.
+    bool floor_inferred = false;
+    //! Whether the last report changed by more than one unit of its last digit.
+    bool moved = false;
+    //! Whether an old gain step or a wrong clear-sky level has just been discarded.
+    bool forgot = false;
+    //! The last reported Es/N0, with the transmitter's back-off added. An upward jump is included
+    //! only gradually, at `recovery_db_s`.
     double level_db = unknown;
     double digit_db = 0, step_s = 0; //!< The reports' resolution, and their usual interval.
     //! The last reported loss, plus the most that rounding could hide.
     fade_belief reported{unknown, 0};
     fade_forecast loss;     //!< The loss's forecast; unknown unless the modem is usable.
-    bool jumped_up = false; //!< Whether an upward jump has not yet been fully accepted.
-    //! The loss at the modem's own clear-sky level, and the fade below that level.
+    bool jumped_up = false; //!< Whether part of an upward jump is still left out of `level_db`.
+    //! The loss is split in two. `clear_loss_db` is how far the modem's clear-sky Es/N0 is below
+    //! the setting, and `depth_db` is the fade below that clear-sky Es/N0.
     double clear_loss_db = 0, depth_db = 0;
     double phase_noise_deg = unknown; //!< The link's phase noise in the last report.
 };
@@ -49,12 +55,14 @@ public:
             d_interval.age_s(now.time_s) <= std::max(fresh_steps * state.step_s, untimed_delay_s);
         if (!state.is_fresh)
             state.phase_noise_deg = unknown;
-        // Property 1: the health stays `unlocked` or `floor` however long the modem is silent.
+        // The health stays `unlocked` or `floor` however long the modem is silent. See property 1
+        // in docs/explanation/input-faults.md.
         if (!state.is_fresh && (usable(state.health) || state.health == input_health::frozen))
             state.health = input_health::stale;
         if (!usable(state.health))
             return state;
-        // Property 1: an improving trend is extrapolated only until the next report is due.
+        // An improving trend is extrapolated only until the next report is due. See property 1 in
+        // docs/explanation/input-faults.md.
         const fade_forecast loss = forecast(now.time_s, ahead_s);
         if (d_interval.age_s(now.time_s) <= state.step_s)
             d_due_loss_db = loss.at[0].mean_db;
@@ -63,11 +71,15 @@ public:
     }
 
 private:
-    // A modem's Es/N0 estimate has 0.2 to 0.5 dB of noise. A modem that shows hardly any noise is
-    // assumed to average up to 16 reports, and so to lag behind the link.
+    // A modem's Es/N0 estimate has 0.2 to 0.5 dB of noise, so `usual_noise_db` is the initial
+    // guess. A modem with hardly any noise is assumed to average up to 16 reports, and so to lag
+    // behind the link by up to `longest_lag_s`.
     static constexpr double usual_noise_db = 0.3, least_noise_db = 0.05, longest_lag_s = 8;
-    static constexpr double fresh_steps = 3.5;    // This tolerates two lost reports in a row.
-    static constexpr double highest_floor_db = 5; // Some tuners' estimates flatten near 3 dB.
+    // The modem is stale after this many report intervals, which tolerates two lost reports in a
+    // row.
+    static constexpr double fresh_steps = 3.5;
+    // A modem's Es/N0 estimate may stop falling at a value below this. Some tuners stop near 3 dB.
+    static constexpr double highest_floor_db = 5;
 
     double noise_db2() const
     {
@@ -130,14 +142,15 @@ private:
         const double lag_s = smoothed() * longest_lag_s * std::min(d_state.step_s, 1.0);
         const fade_forecast loss =
             d_forecaster.forecast(std::max(time_s, d_measured_s), ahead_s + lag_s);
-        // The link suffers the stronger scintillation of rain even if averaged reports hide it.
+        // Scintillation grows in rain. A modem that averages its reports hides this growth, but the
+        // link still suffers it, so it is added to the variance.
         const double hidden_db2 = smoothed() * square(scintillation_db) *
                                   (square(scintillation_growth(d_state.depth_db)) - 1);
         return loss.plus(std::fmax(d_outlier_loss_db - loss.at[0].mean_db, 0) + rounding_db(),
                          hidden_db2);
     }
 
-    double d_esn0_db;                                      // The reference for losses.
+    double d_esn0_db;                                      // The Es/N0 that counts as zero loss.
     input_check d_check{baseline(unknown), recovery_db_s}; // The same check as for a beacon.
     fade_forecaster d_forecaster{usual_noise_db};          // Forecasts the loss.
     reading_interval d_interval;                           // The time between reports.

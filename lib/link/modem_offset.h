@@ -47,13 +47,15 @@ public:
             d_variance_db2 *= 1 - gain;
             d_recent_db *= 1 - gain;
         }
-        // Reports that may read too high cannot improve the offset beyond its last dry value.
+        // A modem may read too high in a fade, so such reports cannot lower the offset below its
+        // last value in dry weather.
         d_dry_db = may_read_high ? d_dry_db : d_mean_db;
         d_trusted_db = std::max({d_mean_db, d_trusted_db - recovery_db_s * step_s, d_dry_db});
         return outlier ? std::max(-innovation_db, 0.0) : 0;
     }
 
-    //! Compensates for a reduction of the beacon's loss that does not reflect a change in the link.
+    //! Raises the offset by `by_db`. Use it when the beacon's loss has been corrected downward by
+    //! that much, so that the estimated loss of the link stays the same.
     void shift(double by_db) { d_trusted_db = std::max(d_trusted_db, d_mean_db += by_db); }
     //! Discards the offset of the last dry period, which is invalid once the beacon has jumped.
     void forget_dry() { d_dry_db = -INFINITY; }
@@ -68,8 +70,8 @@ public:
 
     bool known() const { return !std::isnan(d_last_s); }
     double mean_db() const { return d_mean_db; }
-    //! Returns the offset that is used to control the link. Property 1: without new reports, the
-    //! mean stays the same and only the variance grows.
+    //! Returns the offset that is used to control the link. Without new reports, the mean stays the
+    //! same and only the variance grows. See property 1 in docs/explanation/input-faults.md.
     fade_belief trusted(double time_s) const
     {
         return {std::max(d_trusted_db, d_outlier_db > 0 ? d_mean_db + d_outlier_db : -INFINITY),

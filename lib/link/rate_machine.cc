@@ -8,12 +8,13 @@ namespace gr::kaisac
 
 namespace
 {
-// The hysteresis is smaller when there are few pilot levels, so that pilots that are only on or off
-// can switch well before the wanted level reaches 0 or 1.
+// Returns how far the wanted pilot level must be from the current one before the pilots change. It
+// is smaller with few levels. With only two (off and on), the pilots must switch well before the
+// wanted level reaches 0 or 1.
 double pilot_hysteresis_levels(int levels) { return std::min(0.8, 0.5 + 0.05 * levels); }
 
-// After the input returns, the MCS does not rise for this long. Noise that is mistaken for a signal
-// lasts an epoch or two, and a new noise floor estimate takes a second to settle.
+// After a lost input returns, the MCS does not rise for this long. Noise that is mistaken for a
+// signal lasts an epoch or two, and a new noise floor estimate takes a second to settle.
 constexpr double settling_s = 2;
 
 constexpr double rounding_s = 1e-6; // The tolerance for floating-point error in times.

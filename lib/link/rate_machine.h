@@ -13,13 +13,15 @@ namespace gr::kaisac
 struct rate_machine_config {
     std::vector<double> limits_db; //!< The margin that each MCS provides, the most robust first.
     int pilot_levels;              //!< How many pilot fractions there are.
-    std::vector<double> pilot_offsets; //!< Each MCS's offset to the requested pilot level.
+    //! For each MCS, a number that is added to the requested pilot level (an index into the pilot
+    //! fractions).
+    std::vector<double> pilot_offsets;
     //! The user's settings of the same names.
     double hysteresis_db, dwell_s, loss_timeout_s, heartbeat_s;
 };
 
-//! Chooses the MCS and the pilot level. The MCS is lowered at once, but is raised only after the
-//! hysteresis has been exceeded for the hold-off time.
+//! Chooses the MCS and the pilot level. The MCS is lowered at once, but is raised only after a
+//! faster MCS has had `hysteresis_db` of spare margin for `dwell_s`.
 class rate_machine
 {
 public:
@@ -43,12 +45,14 @@ public:
     int best_rung(double needed_db) const;
 
 private:
-    rate_machine_config d_config;        // The MCS limits and the timing settings.
-    int d_rung = 0, d_pilot_level;       // The command in force.
-    bool d_lost = true;                  // Whether the input is lost and the fallback is in force.
-    double d_sent_s = unknown;           // When a command was last sent.
-    double d_input_s = 0, d_found_s = 0; // The time of the last input, and of its last return.
-    // For each MCS, the time since which its margin has exceeded the need by the hysteresis.
+    rate_machine_config d_config;  // The MCS limits and the timing settings.
+    int d_rung = 0, d_pilot_level; // The command in force.
+    bool d_lost = true;            // Whether the input is lost and the fallback is in force.
+    double d_sent_s = unknown;     // When a command was last sent.
+    // When the input was last present, and when it last came back after being lost.
+    double d_input_s = 0, d_found_s = 0;
+    // For each MCS, the time since which it has had at least `hysteresis_db` of spare margin, or
+    // NaN.
     std::vector<double> d_clear_since_s;
 };
 

@@ -12,7 +12,9 @@
 namespace gr::kaisac
 {
 
-constexpr double untimed_delay_s = 1;  //!< About the longest that a modem takes to report.
+//! The delay that is assumed for a modem's report without a time stamp. It is about the longest
+//! that a modem takes.
+constexpr double untimed_delay_s = 1;
 constexpr double oldest_report_s = 10; //!< An older report is dropped.
 
 /*!
@@ -44,8 +46,8 @@ public:
     }
 
     double usual_s() const { return d_usual_s; }
-    //! Returns the time that one reading represents: at least an epoch, and otherwise at most
-    //! `weather_memory_s`.
+    //! Returns the time that one reading represents. This is the usual interval, capped at
+    //! `weather_memory_s`, but never less than one epoch.
     double step_s(double epoch_s) const
     {
         return std::max(std::min(d_usual_s, weather_memory_s), epoch_s);

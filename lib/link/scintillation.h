@@ -34,7 +34,8 @@ constexpr double weather_memory_s = 60;
 constexpr double short_steady_s = 300, long_steady_s = 2400;
 
 constexpr double in_fade_db = 2; //!< A loss of this size is too large to be drift.
-//! A receiver's lower limit and a clear-sky level both vary by less than this.
+//! Two levels that are closer than this count as the same. A clear-sky level varies by less, and so
+//! does the reading of a receiver that sees only its own noise.
 constexpr double near_db = 1;
 constexpr int least_readings = 6; //!< Fewer readings than this can be alike by chance.
 

@@ -59,12 +59,14 @@ public:
     double rounding_db() const { return d_digit_db / 2 * d_repeats.value; }
 
 private:
-    // A run that reaches the limit occurs by chance once in 10^8 runs.
+    // An input is frozen when a run of equal readings is this many times the mean length of such
+    // runs. That happens by chance once in 10^8 runs, since exp(-18) is about 1e-8.
     static constexpr double chance_exponent = 18;
-    // With one reading a minute, this memory is long enough to include calm nights.
+    // The statistics cover this many readings. At one reading a minute, they then include calm
+    // nights, when a healthy level changes least.
     static constexpr double memory_readings = 5000;
-    // An upper limit needs this fraction of the readings at the highest value. The tail of a noise
-    // distribution has far fewer.
+    // The input is taken to be clipped if this fraction of its readings equal its highest value.
+    // Noise alone puts far fewer readings there.
     static constexpr double ceiling_share = 0.2;
     static constexpr double coarse_db = 0.25; // Rounding this coarse can hide scintillation.
 
@@ -72,8 +74,8 @@ private:
         // The current run's range and length.
         double low_db = INFINITY, high_db = -INFINITY, count = 0;
         double longest = 0; // The length of the longest recent healthy run.
-        // How often a run ended in the opposite direction to the previous run, as happens with
-        // noise.
+        // How often the input has left a run upward after leaving the previous run downward, or the
+        // reverse. Noise causes such reversals, whereas a trend does not.
         double reversals = 0;
         bool rose = false; // Whether the last run ended upward.
 
@@ -95,13 +97,13 @@ private:
         }
     };
 
-    //! Property 2: returns whether a healthy input's noise would carry it out of a range that is
-    //! `digits` units of the last digit wide.
+    //! Returns whether a healthy input's noise would carry it out of a range that is `digits` units
+    //! of the last digit wide. See property 2 in docs/explanation/input-faults.md.
     bool must_leave(int digits, double step_s) const
     {
-        // An input that mostly repeats, and otherwise changes in coarse steps, can stay constant
-        // for days unless its noise spans several steps. The changes between slow readings come
-        // mostly from the weather, which can become calm, so such readings get a narrower range.
+        // A coarsely rounded input can stay constant for days, unless its noise spans several
+        // rounding steps. For readings that are far apart, the test accepts only a narrower range.
+        // Their changes come mostly from the weather, and stop when the weather is calm.
         const bool fast = step_s < scintillation_mean_s;
         const bool coarse = d_stays.value > 0.45 && d_move_db.value > coarse_db;
         const bool spans = fast && d_spans.value > 0.05 && d_move_db.value < 2 * d_digit_db;
@@ -115,8 +117,8 @@ private:
         run& one = d_runs[digits];
         const bool at_ceiling = is_ceiling(one.high_db, one.count + 1);
         if (one.takes(now.level_db, (digits + 0.5) * d_digit_db)) {
-            // Scintillation is slow, so closely spaced readings are alike. The run must therefore
-            // also last a second for each reading of the limit, or a minute if that is less.
+            // Scintillation is slow, so closely spaced readings are alike. Besides having `limit()`
+            // readings, the run must therefore last `limit()` seconds, or a minute if that is less.
             if (!d_frozen && !at_ceiling && one.count >= least_readings &&
                 one.count >= one.limit() &&
                 one.count * now.step_s >= std::min(one.limit(), weather_memory_s) &&
@@ -129,8 +131,8 @@ private:
             }
             return;
         }
-        // A run that ended soon after the limit may have been healthy, so it is learned from. A
-        // much longer run was a fault, and is not learned from.
+        // A run of less than twice `limit()` may have been healthy, so it updates `longest`. A
+        // longer run was a fault, and is ignored.
         if (!at_ceiling && (one.count < one.longest || one.count < 2 * one.limit())) {
             const double keep = 1 - std::min(one.count / memory_readings, 0.5);
             one.longest = std::max(one.longest * keep, one.count);
@@ -143,8 +145,9 @@ private:
 
     void watch_top(double time_s, double level_db, bool changed)
     {
-        // Property 3: readings above an upper limit cancel that limit, but it is restored when
-        // there has been no such reading for `long_steady_s`.
+        // A reading above the detected upper limit cancels that limit. The reading may be a fault,
+        // so the limit is restored after `long_steady_s` without another such reading. See property
+        // 3 in docs/explanation/input-faults.md.
         d_ceiling = d_top.is_ceiling ? d_top : d_ceiling;
         d_above_ceiling_s = level_db > d_ceiling.level_db ? time_s : d_above_ceiling_s;
         if (time_s - d_above_ceiling_s > long_steady_s)
@@ -168,7 +171,7 @@ private:
 
     struct top {
         double level_db = -INFINITY; // The highest reading.
-        // The readings since it first occurred, and those equal to it.
+        // The number of readings since `level_db` first occurred, and how many of them equal it.
         double readings = 0, hits = 0;
         double visits = 0;       // How often the input has changed to this level.
         bool is_ceiling = false; // Whether so many readings equal it that it is an upper limit.
@@ -178,7 +181,8 @@ private:
     double d_last_db = unknown;   // The last reading.
     // The input's resolution, which is its smallest change. Whole decibels are the coarsest in use.
     double d_digit_db = 1;
-    // The fraction of readings that repeat: overall, and among those below an upper limit.
+    // The fraction of readings that equal the previous one. `d_repeats` leaves out the readings at
+    // the input's upper limit.
     running_mean d_stays, d_repeats;
     // The mean size of a non-zero change, and the fraction of readings for which `moved` is true.
     running_mean d_move_db, d_spans;

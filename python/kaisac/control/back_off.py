@@ -16,7 +16,8 @@ from .. import kaisac_python as native
 from .ladders import Ladder, plain_name
 
 _REPORTS = 4  # This many reports are averaged before and after a change of modulation.
-# How many changes are kept, and how many are needed in each direction.
+# For each modulation, the last `_MOST_CHANGES` switches between it and a slower one are kept. Its
+# back-off is learned once there are `_LEAST_CHANGES` switches up and as many down.
 _MOST_CHANGES, _LEAST_CHANGES = 10, 2
 # Smaller back-offs are ignored, because the noise that triggers a change of modulation can cause an
 # apparent difference of this size.
@@ -76,8 +77,9 @@ class BackOff:
                 changes.popleft()
             if changes:
                 self._expiry_s = min(self._expiry_s, changes[0].time_s + native.reports_memory_s)
-            # Rain also shifts the Es/N0 across a change, but cannot mimic a back-off in both
-            # directions.
+            # Rain can also change the Es/N0 at the moment of a switch. Only a back-off makes the
+            # faster modulation weaker both when switching up and when switching down, so both are
+            # required.
             ways_db = [
                 [c.weaker_db + self._learned_db[c.slower] for c in changes if c.upward == upward]
                 for upward in (True, False)

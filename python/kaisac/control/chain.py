@@ -25,8 +25,8 @@ BATCH_EPOCHS = 4096
 # method.
 STAGES: tuple[type, ...] = (Orbit, Differencer, OnsetDetector, RiskEstimator, Controller)
 FROM_PHASES = STAGES[STAGES.index(Differencer) :]
-# These stages serve an input that has no TEC, or that supplies its own TEC and alarms as a GNSS
-# receiver does.
+# The stages for an input without carrier phases to process. Such an input either has no TEC, or
+# supplies its own TEC and alarms, as a GNSS receiver does.
 FROM_ESTIMATOR = STAGES[STAGES.index(RiskEstimator) :]
 
 
@@ -52,8 +52,9 @@ class Chain:
             for kind in STAGES
             if kind in stages
         }
-        # Each change of the back-off during the last call of `process`, as the row of the epoch and
-        # the new `BackOff.extra_db`.
+        # The changes in the transmitter's learned back-off during the last call of `process`. Each
+        # entry holds the index of the epoch, and each MCS's new back-off in dB relative to the
+        # modulation being received.
         self.back_off_changes: list[tuple[int, list[float]]] = []
 
     @property

@@ -110,7 +110,9 @@ class Controller:
         self.settings, self.ladder = settings, load_ladder(settings)
         self._paper_low = False
         self._own = OwnPolicy(settings.policy) if _is_own(settings.policy) else None
-        self._extra_db = np.zeros(len(self.ladder.names))  # See `BackOff.extra_db`.
+        # For each MCS, how many dB more the transmitter backs off its power than for the modulation
+        # that the modem is receiving.
+        self._extra_db = np.zeros(len(self.ladder.names))
         self._native = native.controller(_native_config(settings, self.ladder, self._extra_db))
 
     def configure(self, settings: ControlSettings) -> None:
@@ -145,7 +147,7 @@ class Controller:
 
     @property
     def holding(self) -> dict[str, bool]:
-        """Whether each warning from `notices` is active now, by its code."""
+        """Map the code of each warning from `notices` to whether its cause is still present."""
         return {
             "stray_errors": self._native.stray,
             "policy_failed": bool(self._own and self._own.fails),
@@ -178,7 +180,7 @@ class Controller:
         self._native.follow(epochs, -special.ndtri(gate), choose)
 
     def rungs(self, time_s: np.ndarray, needed_db: np.ndarray) -> np.ndarray:
-        """Return the MCS numbers that provide `needed_db`, which is NaN where input is lost."""
+        """Return the MCS number for each margin in `needed_db`. NaN there marks a lost input."""
         rungs = np.empty(len(time_s), np.int64)
         self._native.rungs(time_s, np.ascontiguousarray(needed_db, float), rungs)
         return rungs

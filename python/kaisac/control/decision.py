@@ -9,17 +9,17 @@ import numpy as np
 BOUNDS = np.dtype([("forecasts", float, (2, 7)), ("least_db", float)])
 FORECAST_BYTES = np.dtype((np.void, BOUNDS["forecasts"].itemsize // 2))
 _MEANS, _VARIANCES, _HORIZON = slice(0, 6, 2), slice(1, 6, 2), 4
-# The forecasts are compared at this many sigmas, which is about the usual risk threshold with MCS
-# tables other than the paper's.
+# The two forecasts are compared by their mean plus this many standard deviations. That corresponds
+# roughly to the usual risk threshold with any MCS table but the paper's.
 _SIGMAS = 3.0
 
 
 def decide(bounds: np.ndarray) -> np.ndarray:
     """Return each epoch's forecast of the required margin, or NaN where nothing is known.
 
-    Each usable input gives a margin that is sufficient, so the smaller of the two is chosen. The
-    result is then raised to `least_db`, the minimum that the modem's health requires. Removing an
-    input's forecast can therefore only make the result larger or unknown.
+    The beacon and the modem each give a margin that is safe on its own, so the smaller is chosen.
+    The result is then raised to `least_db`, a lower bound that applies when the modem is unlocked
+    or at the bottom of its range. Losing an input can only make the result larger or unknown.
     """
     forecasts, least_db = bounds["forecasts"], bounds["least_db"]
     enough_db = forecasts[..., _HORIZON] + _SIGMAS * np.sqrt(forecasts[..., _HORIZON + 1])

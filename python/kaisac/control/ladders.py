@@ -31,8 +31,9 @@ class Ladder:
     pilot_fractions: np.ndarray  # For each MCS, from the fewest pilots to the most.
     # The MCSs that were left out because another is at least as fast and at least as robust.
     dropped: tuple[str, ...]
-    resting: int  # The number of the clear-sky MCS.
-    needed_db: float  # The spare margin at which the paper's BLER curve meets the target.
+    resting: int  # The index of the fastest MCS that works with no rain and a quiet ionosphere.
+    # The margin that must be left over for the paper's BLER curve to give the target BLER.
+    needed_db: float
     thresholds_db: dict[str, float]  # The Es/N0 that each MCS needs, including the dropped ones.
     # The fraction of frames that may be lost at an MCS's threshold. It is 0 unless the table gives
     # BLER curves.

@@ -53,8 +53,9 @@ def check_link_epochs(epochs: np.ndarray, controller: str, settings: LadderSetti
     excess_db = (
         settings.esn0_db + settings.base_margin_db - epochs["margin_required_db"] - stated_db
     )
-    # Two cases are exempt. Release 1.0 stored 0 for the Es/N0. With the paper's MCS table, the
-    # margins do not depend on the Es/N0 that a modem reports.
+    # Two kinds of epoch are not checked. Files from release 1.0 have 0 in `link_esn0_db`. With the
+    # paper's MCS table and a modem, that field holds the modem's Es/N0, on which the margins do not
+    # depend.
     applies = (stated_db != 0) & (
         (settings.ladder != "paper") | (epochs["modem_health"] == HEALTH["none"])
     )

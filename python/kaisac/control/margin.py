@@ -8,18 +8,18 @@ from scipy import special
 
 from ..settings.link import MarginSettings
 
-# The forecast assumes that a flare's rise levels off with the time constant `_RISE_S`. It also
-# scales the filter's uncertainty of the rate by `_ROUGHNESS`, because a flare is smoother than the
-# filter's random walk. Both values were tuned on simulated flares, so that the forecast
-# probabilities match the observed frequencies.
+# Both constants were tuned on simulated flares, so that the forecast probabilities match the
+# observed frequencies. The forecast assumes that a flare's rise levels off with this time constant.
 _RISE_S = 80.0
+# The Kalman filter's variance of the TEC rate is multiplied by this in forecasts, because a flare
+# changes more smoothly than the random walk that the filter assumes.
 _ROUGHNESS = 0.6
 
 
 def required_margin_db(
     settings: MarginSettings, dvtec_tecu: np.ndarray, rate_tecu_s: np.ndarray
 ) -> np.ndarray:
-    """Return the required margin for a known dVTEC and its rate of change."""
+    """Return the required margin for dVTEC (vertical TEC above its background) and its rate."""
     level_db = settings.margin_db_per_tecu * np.maximum(dvtec_tecu, 0)
     return settings.base_margin_db + level_db + settings.margin_db_per_tecu_s * np.abs(rate_tecu_s)
 

@@ -6,8 +6,9 @@ from scipy import special
 
 from .ladders import Ladder
 
-# For each modulation, the ring that gives the best phase estimate: its number of points, its power
-# relative to the mean, and its fraction of all points.
+# For each modulation, the ring of constellation points that gives the best phase estimate. The
+# values are the ring's number of points, its power relative to the mean, and its fraction of all
+# points.
 _RINGS = {
     "QPSK": (4, 1.0, 1.0),
     "8PSK": (8, 1.0, 1.0),
@@ -15,8 +16,8 @@ _RINGS = {
     "32APSK": (16, 1.6, 0.5),
 }
 # With M points on the ring, a loop with an rms phase error sigma has about 40 exp(-2 / (M sigma)^2)
-# cycle slips per frame. This limit on M sigma gives 1e-8, which leaves room for a receiver that is
-# not ideal.
+# cycle slips per frame. Keeping M sigma below this value gives 1e-8 slips per frame, which leaves
+# room for a receiver that is not ideal.
 _SAFE_ERROR_RAD = 0.3
 _ALWAYS = 1e3  # An offset of this many pilot levels keeps the pilots on at any phase noise.
 
@@ -39,8 +40,9 @@ def pilotless_noise_deg(name: str, esn0_db: float) -> float:
 def switched_pilot_offsets(ladder: Ladder) -> list[float]:
     """Return each MCS's offset, which is added to log2(phase noise) to give its pilot level.
 
-    This applies to tables whose pilots are either on or off, since those pilots serve for phase
-    tracking. In other tables the pilots follow the required margin, and the result is empty.
+    The pilot level is 0 for off and 1 for on. This applies only to MCS tables whose pilots are
+    either on or off, since those pilots serve for phase tracking. In other tables the pilots follow
+    the required margin, and the result is empty.
     """
     if ladder.pilot_fractions.shape[1] != 2 or ladder.pilot_fractions[:, 0].any():
         return []

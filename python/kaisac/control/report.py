@@ -50,7 +50,8 @@ class Report:
     mcs: str
     frames: float
     frame_errors: float
-    counts_frames: bool  # If false, `frames` counts only the lost frames.
+    # Whether the modem gave a total of frames. If not, `frames` equals `frame_errors`.
+    counts_frames: bool
     phase_noise_deg: float
 
 

@@ -22,15 +22,16 @@ from .report import BOUNDS, Moment, Report, checked_report, kept_fields, unknown
 
 _OLDEST_S = native.oldest_report_s
 _MOST_WAITING, _EXCESS = 100_000, "that came too fast"
-# A reported 0 is raised to this, because 0 in an epoch means unknown.
+# A reported phase noise of 0 is raised to this, because 0 in an epoch means unknown.
 _LEAST_PHASE_NOISE_DEG = 1e-6
 # The warning about dropped reports stays active for this long, which exceeds a slow modem's
 # interval between reports.
 _DROPPED_WARNING_S = 60.0
-# An MCS that runs at its allowed error rate can exceed that rate by this many frames by chance.
+# Lost frames count against an MCS once they exceed the number that the target BLER allows by more
+# than this. A smaller excess can be chance.
 _CHANCE_ERRORS = 5
-# Most frames count as lost once the losses exceed half of the frames by this number, which is too
-# many for chance.
+# The link is marked as losing most of its frames when the lost frames exceed half of all frames by
+# this many. A smaller excess can be chance.
 _MOST_LOST_FRAMES = 2.0
 
 
@@ -64,13 +65,15 @@ class ReportInbox:
         self._last_stamp, self._arrived_s = (math.nan, math.nan), math.nan
         self._excess_errors = self._over_half = 0.0
         self._back_off = BackOff(ladder)
-        # The time of each change in the back-off, and the new `extra_db`. `Chain` empties the list.
+        # The changes in the transmitter's learned back-off. Each entry holds the time, and each
+        # MCS's new back-off in dB relative to the modulation being received. `Chain` empties the
+        # list.
         self.back_off_changes: list[tuple[float, list[float]]] = []
         self._dropped: Counter[str] = Counter()
         self._warned_count, self._dropped_s = 0, -math.inf
         self._first_fault = self._unknown_lock = ""
         self.clock = ModemClock()
-        self.live = False  # Whether reports are known to be added at the moment they arrive.
+        self.live = False  # True if reports are added as they arrive, and not in advance.
         # The modem's status fields. Each report replaces the whole dictionary.
         self.status_fields: dict[str, Any] = {}
         self.listeners: list[Callable[[dict[str, Any]], None]] = []

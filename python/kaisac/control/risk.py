@@ -26,10 +26,11 @@ _NO_TEC = np.full(1, np.nan, _IONOSPHERE)
 class Learned:
     """What a run has learned, which a later run can start from."""
 
-    # For each tone, a `sky_memory` (see lib/link/baseline.h).
+    # The learned clear-sky levels, with three indices: the tone; as received or corrected for the
+    # satellite's distance; and the last day's maximum or the all-time maximum.
     clear_sky_dbhz: list[list[list[float]]]
     link_weaker_db: float  # How much weaker the modem found the link than the settings imply.
-    frame_margin_db: float = 0.0  # See `Controller.frame_margin_db`.
+    frame_margin_db: float = 0.0  # The extra margin that blocks MCSs that have lost frames or lock.
 
 
 def _link_config(settings: RiskSettings, calibration: Calibration | None) -> native.link_config:
@@ -118,6 +119,7 @@ class RiskEstimator:
             for part, alerted in stretches(epochs):
                 self._decide(epochs[part], self._ionosphere(epochs[part], alerted))
         else:
-            # Without TEC, its filters would take most of the CPU time and contribute nothing.
+            # The input has no TEC, so the TEC filters are skipped. They would take most of the CPU
+            # time and contribute nothing.
             self._decide(epochs, _NO_TEC.repeat(len(epochs)))
         self.learned = self._learned()
