@@ -14,8 +14,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from gnuradio.kaisac import blank_epochs
+from gnuradio.kaisac import LinkAdvisor, blank_epochs
 from gnuradio.kaisac.control.chain import Chain
+from gnuradio.kaisac.control.ladders import load_ladder
 from gnuradio.kaisac.control.risk import Learned
 from gnuradio.kaisac.problems import Notice
 from gnuradio.kaisac.results import run_folder
@@ -29,6 +30,7 @@ from gnuradio.kaisac.station.days import DayFolders, day_folders, drop_cut_lines
 from gnuradio.kaisac.station.disk import DiskWorker
 from gnuradio.kaisac.station.disk_limit import DESCRIPTION, DiskLimit, description_of
 from gnuradio.kaisac.station.memory import Memory, save_state
+from gnuradio.kaisac.text.cells import parse_utc_s
 
 from support.orbits import SITE, START_UTC_S, elements, tle_text
 from support.radio import KAISAC, SOAPY, live, run_for, simulated_file, station_file
@@ -124,6 +126,15 @@ def test_a_start_with_wrong_settings_warns_for_long_and_leaves_the_good_state(tm
     assert "gain_db changed" in outcome.err
     assert warning["held"][-1]["end_s"] > 3600
     assert (good.recall(tmp_path / "out"), good.learned) == ([], CLEAR)
+
+
+def test_a_stop_between_the_first_command_and_the_first_epoch_opens_one_day(tmp_path):
+    settings = make_settings({"driver": "simulated", "tones_hz": 19.7e9})
+    archive = Archive(DayFolders(tmp_path), settings, load_ladder(settings))
+    archive.add_command(LinkAdvisor().step(0) | {"time_utc": "2026-03-20T12:00:00Z"})
+    archive.add_notices(parse_utc_s("2026-03-20T12:00:00Z"), [], [])
+    archive.close()
+    assert [path.name for path in tmp_path.iterdir()] == ["2026-03-20"]
 
 
 def test_a_second_station_is_kept_out_of_the_folder(tmp_path):

@@ -119,7 +119,8 @@ class Archive:
     def _day(self, utc_s: float) -> int:
         if np.isfinite(utc_s):
             return int(utc_s // DAY_S)
-        today = self._days.today
+        # A command can open a day before the first epoch arrives.
+        today = self._days.today or next(iter(self._open), None)
         return today[0] if today else int(time.time() // DAY_S)
 
     def _results(self, utc_s: float = np.nan) -> DayResults:

@@ -22,6 +22,7 @@ from ..settings import Settings
 from ..status.active import ActiveWarnings
 from ..status.link_status import Status, known
 from ..status.watch import Watch
+from ..text.cells import parse_utc_s
 from ..warnings import warning
 from ..warnings.entry import STARTING_S
 from .archive import Archive
@@ -146,10 +147,11 @@ class Station:
     def utc_s(self) -> float:
         """The current time on the sample clock, extrapolated during a stall.
 
-        Before the first epoch, this is the computer's time.
+        Before the first epoch, this is the time of the first command, or else the computer's time.
         """
         stalled_s = self._stalled * self.front.speed * (time.monotonic() - self._taken_s)
-        return known(self._last["utc_s"][0] + stalled_s) or time.time()
+        command_s = parse_utc_s(self._command.get("time_utc") or "")
+        return known(self._last["utc_s"][0] + stalled_s) or known(command_s) or time.time()
 
     @property
     def time_s(self) -> float:
