@@ -38,6 +38,8 @@ LEAST_ON_A_TAB = 5
 # Each entry gives a deciding setting and a condition. If the block has the deciding setting, the
 # parameter is shown only while the condition is true. The conditions use `in` because GRC includes
 # the quotes in an enum's value.
+# No parameter may depend on a list that can be typed into, such as `ladder`. GRC would rebuild the
+# dialog at the first key, and lose the rest of the typing.
 SHOWN_ONLY_IF = {
     "channel_delay_s": ("tones_hz", "len(tones_hz) > 1"),
     "satellite": ("tle", "tle"),
@@ -47,15 +49,9 @@ SHOWN_ONLY_IF = {
     "process_noise": ("filter", "'paper' in filter + preset"),
     "background_s": ("filter", "'paper' not in filter + preset"),
     "longest_hold_s": ("filter", "'paper' not in filter + preset"),
-    "rungs": ("ladder", "ladder != 'paper'"),
-    "pilot_range": ("ladder", "ladder in ('paper', '')"),
-    "pilot_step": ("ladder", "ladder in ('paper', '')"),
     "uplink_limit_db": ("uplink_hz", "uplink_hz"),
     "fade_time_s": ("fade_depth_db", "fade_depth_db"),
     "fade_width_s": ("fade_depth_db", "fade_depth_db"),
-    "rain_events_db": ("rain", "rain or len(rain_climate)"),
-    "level_column": ("rain", "rain"),
-    "columns": ("rain", "rain"),
 }
 OWN_POLICY = {
     "id": "own_policy",

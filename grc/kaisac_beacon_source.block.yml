@@ -71,13 +71,13 @@ parameters:
   dtype: string
   default: ''
   category: Simulation
-  hide: ${ 'part' if rain else 'all' }
+  hide: part
 - id: columns
   label: Log's columns
   dtype: string
   default: ''
   category: Simulation
-  hide: ${ 'part' if rain else 'all' }
+  hide: part
 - id: start_utc
   label: Start (UTC)
   dtype: string
@@ -137,7 +137,7 @@ parameters:
   dtype: real
   default: '3'
   category: Simulation
-  hide: ${ 'part' if rain or len(rain_climate) else 'all' }
+  hide: part
 - id: scintillation_db
   label: Scintillation (dB rms)
   dtype: raw

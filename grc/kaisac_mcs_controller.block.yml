@@ -72,7 +72,7 @@ parameters:
   dtype: string
   default: ''
   category: Link
-  hide: ${ 'part' if ladder != 'paper' else 'all' }
+  hide: part
 - id: esn0_db
   label: Clear-sky Es/N0 (dB)
   dtype: raw
@@ -96,13 +96,13 @@ parameters:
   dtype: real_vector
   default: '[0.15, 0.3]'
   category: Control
-  hide: ${ 'part' if ladder in ('paper', '') else 'all' }
+  hide: part
 - id: pilot_step
   label: Pilot step
   dtype: real
   default: '0.01'
   category: Control
-  hide: ${ 'part' if ladder in ('paper', '') else 'all' }
+  hide: part
 - id: hysteresis_db
   label: Hysteresis (dB)
   dtype: real

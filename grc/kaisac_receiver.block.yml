@@ -262,7 +262,7 @@ parameters:
   dtype: string
   default: ''
   category: More
-  hide: ${ 'part' if ladder != 'paper' else 'all' }
+  hide: part
 - id: target_bler
   label: Target BLER
   dtype: real
@@ -382,13 +382,13 @@ parameters:
   dtype: real_vector
   default: '[0.15, 0.3]'
   category: Control
-  hide: ${ 'part' if ladder in ('paper', '') else 'all' }
+  hide: part
 - id: pilot_step
   label: Pilot step
   dtype: real
   default: '0.01'
   category: Control
-  hide: ${ 'part' if ladder in ('paper', '') else 'all' }
+  hide: part
 - id: policy
   label: Policy
   dtype: enum

@@ -26,7 +26,7 @@ parameters:
   label: MCS subset
   dtype: string
   default: ''
-  hide: ${ ('none' if rungs else 'part') if ladder != 'paper' else 'all' }
+  hide: ${ ('none' if rungs else 'part') }
 - id: esn0_db
   label: Clear-sky Es/N0 (dB)
   dtype: raw

@@ -2,6 +2,7 @@
 """Flowgraphs as a user of GNU Radio Companion builds them: compiled with grcc, and run."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -210,7 +211,6 @@ def test_a_dialog_underlines_just_what_is_live_and_explains_every_port_once(name
     [
         ("onset_detector", "high_pass_s", "detector"),
         ("risk_estimator", "process_noise", "filter"),
-        ("receiver", "pilot_range", "ladder"),
     ],
 )
 def test_a_parameter_of_the_papers_mode_is_shown_only_in_it(block, name, mode):
@@ -219,3 +219,12 @@ def test_a_parameter_of_the_papers_mode_is_shown_only_in_it(block, name, mode):
     )
     shown = [eval(hide, {mode: value, "preset": "none"}) for value in ("paper", "other")]
     assert shown == ["part", "all"]
+
+
+def test_typing_into_a_list_shows_or_hides_no_parameter():
+    """GRC would rebuild the dialog at the first key, and lose the rest."""
+    for definition in DEFINITIONS.values():
+        parameters = definition["parameters"]
+        lists = {one["id"] for one in parameters if one["dtype"] == "string" and "options" in one}
+        conditions = " ".join(one["hide"] for one in parameters if "'all'" in one.get("hide", ""))
+        assert not lists & set(re.findall(r"\w+", conditions))
