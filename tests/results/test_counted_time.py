@@ -10,7 +10,7 @@ import pytest
 from gnuradio import kaisac
 from gnuradio.kaisac.control.chain import FROM_ESTIMATOR, Chain
 from gnuradio.kaisac.epochs import join_epochs
-from gnuradio.kaisac.radio import levels
+from gnuradio.kaisac.live_inputs import levels
 from gnuradio.kaisac.results.months import Months
 from gnuradio.kaisac.results.run_folder import Results
 from gnuradio.kaisac.settings import make_settings

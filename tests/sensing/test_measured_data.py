@@ -67,6 +67,6 @@ def test_a_pass_without_its_elevation_gets_a_warning_and_no_alarm(tmp_path):
 def test_the_band_holds_in_measured_flares():
     bands = [gnss.band_on_ka_tones(row, k) for k, (row, _) in enumerate(gnss.arcs("flare"))]
     coverage, sigma_tecu = np.transpose(bands)
-    # A wave that alarms just before a flare tilts the held background; see docs/reference/limits.md.
+    # A wave that raises an alarm just before a flare gives the held background a wrong slope.
     assert np.count_nonzero(coverage < 0.9) <= 1
     assert sigma_tecu.mean() < 0.5
