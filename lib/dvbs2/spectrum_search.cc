@@ -32,7 +32,7 @@ class wide_spectrum
 public:
     wide_spectrum(const sample* samples, size_t count, size_t size) : d_fft(size)
     {
-        // The samples are centred in the FFT's input, which `phase_between` relies on.
+        // The samples are centred in the FFT's input, which `value_between` relies on.
         sample* const input = d_fft.input() + (size - count) / 2;
         std::copy_n(samples, count, input);
         const size_t slope = taper * count;
@@ -51,18 +51,16 @@ public:
 
     int size() const { return d_fft.size(); }
     sample phase(int bin) const { return d_phases[bin & (size() - 1)]; }
-    //! Returns the phase interpolated halfway between this bin and the next.
-    sample phase_between(int bin) const
-    {
-        return (phase(bin) - phase(bin + 1)) * float(std::sqrt(0.5));
-    }
+    phasor value(int bin) const { return d_fft.bins()[bin & (size() - 1)]; }
+    //! Returns the value interpolated halfway between this bin and the next.
+    phasor value_between(int bin) const { return (value(bin) - value(bin + 1)) * std::sqrt(0.5); }
 
     double median_power(double middle_bin, double width_bins) const
     {
         std::vector<double> powers;
         const int step = std::max(width_bins / 2000, 1.0);
         for (int bin = middle_bin - width_bins / 2; bin < middle_bin + width_bins / 2; bin += step)
-            powers.push_back(std::norm(phasor(d_fft.bins()[bin & (size() - 1)])));
+            powers.push_back(std::norm(value(bin)));
         return median(powers.begin(), powers.end());
     }
 
@@ -76,20 +74,26 @@ private:
 found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, double rate_bins)
 {
     const int step = rate_bins / steps_per_rate, reach = edge_width / 2 * rate_bins / step;
+    constexpr double noise_variance = 2.0 / 3; // Of the product below, for two bins of noise.
     const int start = first_bin - reach * step, apart = rate_bins;
     std::vector<sample> sums(piece_bins / step + 2 * reach + 1);
     for (size_t k = 0; k < sums.size() * step; k++) {
         const int lower = start + k;
-        const sample upper =
-            rate_bins > apart ? wide.phase_between(lower + apart) : wide.phase(lower + apart);
-        sums[k / step] += upper * std::conj(wide.phase(lower));
+        const phasor low = wide.value(lower);
+        const phasor high =
+            rate_bins > apart ? wide.value_between(lower + apart) : wide.value(lower + apart);
+        // At a high SNR the phases agree all across the edge, and so cannot show its middle. This
+        // product is largest in the middle, where the two bins have equal power.
+        if (const double power = std::norm(low) + std::norm(high); power > 0)
+            sums[k / step] += sample(high * std::conj(low) * (2 / power));
     }
     found_carrier best{0, rate_bins / wide.size(), 0};
     for (size_t middle = reach; middle + reach < sums.size(); middle++) {
         sample sum;
         for (int k = -reach; k <= reach; k++)
             sum += sums[middle + k] * float(std::cos(pi / 2 * k / reach));
-        if (const double snr = std::norm(sum) / (reach * step); snr > best.line_snr) {
+        if (const double snr = std::norm(sum) / (noise_variance * reach * step);
+            snr > best.line_snr) {
             best.line_snr = snr;
             best.freq = (start + (middle + 0.5) * step + rate_bins / 2) / wide.size();
         }

@@ -97,6 +97,15 @@ def test_the_symbol_rate_may_be_off_and_the_samples_just_enough(error, random):
     assert heard[0].symbol_rate_hz == pytest.approx(RATE_HZ * (1 + 100e-6), rel=30e-6)
 
 
+@pytest.mark.parametrize("rolloff", [0.2, 0.35])
+@pytest.mark.parametrize("esn0_db", [0, 50])
+def test_the_search_finds_the_centre_at_any_esn0(rolloff, esn0_db, random):
+    samples, _ = band([Transmission("QPSK 1/4", 0.1, 0.25, esn0_db, rolloff)], 1 << 18, random)
+    [found] = kaisac.kaisac_python.find_carriers(samples, 0.1, 0.4)
+    # The search for a header reaches 2.5 % of the symbol rate.
+    assert (found.freq, found.symbol_rate) == pytest.approx((0.1, 0.25), abs=0.02 * 0.25)
+
+
 def test_any_number_of_threads_gives_the_same_frames_and_reports(random):
     air, frames = Air(rate_hz=10e6), [*stock_frames("8PSK 3/4"), *stock_frames("QPSK 1/2")] * 6
     levels_db = [9] * 17 + [5] + [9] * 11 + [-20] * 2 + [9] * 18
