@@ -20,7 +20,7 @@ from support.runs import DATA, ROOT
 
 from .common import benchmark, scratch, table
 
-ENDLESS, LASTS_S = re.compile(r"kaisac (live|point|companion) "), 20
+ENDLESS, LASTS_S = re.compile(r"kaisac (live|point|companion)\b"), 20
 PRELUDE = """
 sudo() { DESTDIR=$HOME/root "$@"; }
 systemctl() { XDG_RUNTIME_DIR=$HOME systemd-analyze --user verify kaisac.service; }
@@ -57,6 +57,7 @@ def add_users_files(folder):
     for path in files_of("garl3020"):
         shutil.copy(path, folder)
     shutil.copy(DATA / "beacon" / "NARL_6_5_2022.txt", folder)
+    shutil.copy(next(DATA.rglob("novra.log")), folder)
     shutil.copy(next(DATA.rglob("noaa_137350kHz.wav")), folder)
     shutil.copy(next(DATA.rglob("swpc_xrays-6-hour_2024*")), folder / "xrays-1-day.json")
     shutil.copy(ROOT / "examples" / "stations" / "simulated.toml", folder / "station.toml")
@@ -105,6 +106,8 @@ def guides():
         for page in sorted(PAGES, key=lambda page: not page.match("tutorials/station.md")):
             subprocess.run(["git", "clean", "-qfdx", "-e.venv", "-ebuild"], cwd=clone, check=True)
             add_users_files(clone)
+            if page.match("reference/station.md"):  # Its commands read the days of a station.
+                shutil.copytree(ROOT / "tests/releases/1.2/station", clone / "results")
             for command in commands_in(page):
                 # The tests are .ci/run's to run.
                 answered_s = run(
