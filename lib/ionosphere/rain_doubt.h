@@ -32,9 +32,9 @@ public:
         d_depth_db = d_clear.add(d_latest_db, now.time_s, now.epoch_s) - d_level_db.value;
     }
 
-    //! Returns tone 1's level in dB, corrected for range and multiplied by the largest false TEC
-    //! that 1 dB of rain can cause. A change in this value bounds the change in TEC that rain could
-    //! explain. The value itself has no meaning.
+    //! Rain shifts the tones' phases, which looks like a change of TEC. A change in this value is
+    //! the largest such error that the change in tone 1's level could explain. The value is the
+    //! range-corrected level in dB times a factor in TECU per dB, so only its changes have meaning.
     double latest_tecu() const { return d_tecu_per_db * d_latest_db; }
     double smooth_tecu() const { return d_tecu_per_db * d_level_db.value; }
     bool known() const { return d_level_db.count > 0; }

@@ -17,7 +17,8 @@ constexpr double reports_memory_s = 2700;
 /*!
  * Blocks an MCS that has lost frames or lock although the estimate said that it should work.
  *
- * The MCS is blocked by an extra margin, so the set of blocked MCSs moves with the fade. While the
+ * An extra margin is added to the required margin, just enough to rule out the failed MCS. Because
+ * it is a margin and not a fixed limit, it still protects the link when a fade begins. While the
  * modem reports no errors, the margin is reduced in steps to retry the MCS. The wait before a retry
  * doubles each time that a retry fails. If sporadic losses continue at ever more robust MCSs, the
  * MCS is not their cause. Such losses are called stray here, and are ignored.

@@ -25,8 +25,8 @@ constexpr double weakest_cn0_hz = 63; // Lock ends below 18 dB-Hz.
 constexpr double highest_cn0_hz = 1e10;
 // The amplitude may fall to this fraction from one dump to the next without ending the lock.
 constexpr double deepest_dip = 0.1;
-// For a tone at or above this C/N0 (26 dB-Hz), the lock test's threshold is at least half the
-// amplitude of a 26 dB-Hz tone. That threshold corresponds to 20 dB-Hz.
+// The lock test compares "no tone" with the weakest tone that should still count as present. That
+// tone is assumed to have at least this C/N0 (26 dB-Hz), unless the tracked tone is itself weaker.
 constexpr double clear_cn0_hz = 400;
 
 // Lock ends when the cumulative log-likelihood ratio in favour of "the loop has lost the tone"

@@ -96,7 +96,7 @@ private:
 
     bool d_following = false;
     bool d_locked = false;
-    bool d_confirmed = false; // Whether the lock has lasted for a whole frame.
+    bool d_confirmed = false; // Whether the lock has lasted for one measurement interval (frame).
     // Whether the loop has held lock for long enough to show that the signal is a coherent carrier.
     // It is not updated while another carrier is too close to be resolved.
     bool d_is_carrier = false;

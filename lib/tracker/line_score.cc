@@ -202,9 +202,9 @@ bool was_beside(const known_line& one, const score_context& all)
                                     !all.beacon->evidence[far_weaker]);
 }
 
-// Returns whether the signal kept its level while another signal faded. Two spurs that cross in
-// frequency beat, which looks like a shallow fade. The result therefore stays true until the signal
-// has faded half as deeply as the other signal did.
+// Returns whether the signal kept its level while another signal faded. A shallow dip does not
+// cancel this evidence, because a spur also dips when another spur passes close to its frequency.
+// `unshared_fade_db`, below, cancels it only after a fade half as deep as the other signal's.
 bool stayed_unfaded(const known_line& one, const score_context&)
 {
     return one.unshared_fade_db > 0 && !one.evidence[doppler];

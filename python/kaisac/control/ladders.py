@@ -27,7 +27,7 @@ class Ladder:
 
     names: tuple[str, ...]
     efficiency_bps_hz: np.ndarray
-    limits_db: np.ndarray  # The largest required margin at which each MCS meets the target BLER.
+    limits_db: np.ndarray  # The largest loss of Es/N0 at which each MCS meets the target BLER.
     pilot_fractions: np.ndarray  # For each MCS, from the fewest pilots to the most.
     # The MCSs that were left out because another is at least as fast and at least as robust.
     dropped: tuple[str, ...]

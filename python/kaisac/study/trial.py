@@ -161,9 +161,9 @@ class Trial:
         return settings.base_margin_db + np.nan_to_num(loss_db)
 
     def cover(self, needed_db: np.ndarray, **changes: float | None) -> np.ndarray:
-        """Return an MCS for each epoch that provides the margin `needed_db`.
+        """For each epoch, return the MCS that the controller chooses for the margin `needed_db`.
 
-        No MCS is faster than the clear-sky MCS.
+        The result is capped at the clear-sky MCS.
         """
         given = {name: value for name, value in changes.items() if value is not None}
         rungs = Controller(self.settings.changed(**given)).rungs(self.truth.time_s, needed_db)
