@@ -63,6 +63,9 @@ constexpr double least_start_sigma_tecu = 0.06, largest_start_sigma_tecu = 0.8;
 // A rise with a smaller peak than this may have been a travelling ionospheric disturbance rather
 // than a flare.
 constexpr double largest_wave_tecu = 1.2;
+// The durations above are often whole numbers of epochs. Comparisons with them allow this much, so
+// that a live run and its recording decide alike although their times are rounded differently.
+constexpr double rounding_s = 1e-6;
 } // namespace
 
 tec_estimator::tec_estimator(const estimator_config& config)
@@ -73,11 +76,12 @@ tec_estimator::tec_estimator(const estimator_config& config)
 
 void tec_estimator::remember(const tec_reading& now)
 {
-    if (d_past.empty() || now.time_s - d_past.back().readings.front().time_s >= stretch_s) {
+    if (d_past.empty() ||
+        now.time_s - d_past.back().readings.front().time_s >= stretch_s - rounding_s) {
         d_past.push_back({d_state, {}});
         d_past.back().readings.reserve(stretch_s / now.epoch_s + 1);
         while (d_past.size() > 1 &&
-               now.time_s - d_past.front().readings.front().time_s > remembered_s)
+               now.time_s - d_past.front().readings.front().time_s > remembered_s + rounding_s)
             d_past.pop_front();
     }
     d_past.back().readings.push_back(now);
@@ -91,7 +95,7 @@ void tec_estimator::hold(const epoch& now)
     d_start_sigma_tecu = std::max(d_start_sigma_tecu, left_share * before_tecu);
     if (!d_state.held) {
         while (d_past.size() > 1 &&
-               d_past[1].readings.front().time_s <= now.time_s - now.onset_age_s)
+               d_past[1].readings.front().time_s <= now.time_s - now.onset_age_s + rounding_s)
             d_past.pop_front();
         d_hold_s = now.time_s;
         d_highest_tecu = 0;
