@@ -93,6 +93,7 @@ def test_a_browser_shows_a_fade_and_a_stall_and_still_does_after_a_kill(tmp_path
             page.wait(lambda: page.find_element("id", "state").get_attribute("class") == "good")
             assert "No samples" not in page.text("warnings")
             running.hear(lambda message: (message.get("time_s") or 0) > 330)
+            page.get("about:blank")  # A request that the kill cut off would be logged as an error.
             assert "no_tone" not in running.end(signal.SIGKILL).err
 
         config = simulated_file(tmp_path, "", start_utc="2026-03-20T12:30:00Z", **values)
