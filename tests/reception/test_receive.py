@@ -12,7 +12,15 @@ import pmt
 import pytest
 from gnuradio import blocks, dtv, kaisac
 
-from support.air import Air, Transmission, band, is_found_blind, stock_frames, transport_packets
+from support.air import (
+    Air,
+    Transmission,
+    band,
+    is_found_blind,
+    received_frames,
+    stock_frames,
+    transport_packets,
+)
 from support.dvbs2 import baseband_frame, collect, stock_symbols
 from support.radio import KAISAC
 from support.runs import kaisac as run
@@ -79,6 +87,20 @@ def test_tones_choose_the_nearest_and_a_far_one_gives_a_warning(three_carriers, 
         {"carrier_elsewhere"},
     )
     assert far.summary["symbol_rate_hz"] == pytest.approx(250e3, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("near_hz", "limit", "is_chosen"),
+    [
+        (0, {"steers": True}, False),
+        (0, {"search_hz": 300e3}, False),
+        (550e3, {"steers": True}, True),
+    ],
+)
+def test_a_limited_search_lists_a_far_carrier_but_does_not_take_it(near_hz, limit, is_chosen):
+    samples, _ = band(THREE[2:], 1 << 19, np.random.default_rng(1))
+    frames, receiver = received_frames(samples, 2e6, near_hz, **limit)
+    assert (len(receiver.search.carriers), bool(frames)) == (1, is_chosen)
 
 
 @pytest.mark.parametrize("seed", range(3))

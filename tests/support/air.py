@@ -109,11 +109,11 @@ def lock_and_losses(fates, counted=100):
     return lock, counted - int(fates[lock : lock + counted].sum())
 
 
-def received_frames(samples, sample_rate_hz, near_hz=None, **settings):
+def received_frames(samples, sample_rate_hz, near_hz=None, steers=False, **settings):
     """Return the frames that `kaisac receive` finds in these samples, and its receiver."""
     source, frames = SampleSource(), []
     source.names, source.sample_rate_hz, source.offset_hz = ["samples"], sample_rate_hz, near_hz
-    receiver = Receiver(source, make_settings(settings), None, steers=False)
+    receiver = Receiver(source, make_settings(settings), None, steers=steers)
     receiver.take_frames = lambda some, _: frames.extend(some)
     receiver.add(samples)
     receiver.finish()

@@ -51,10 +51,14 @@ class CarrierSearch:
     """Collects blocks of samples, and searches each block until one contains a DVB-S2 carrier.
 
     It chooses the carrier nearest to `near_hz`. If `near_hz` is None, it chooses the carrier with
-    the highest Es/N0.
+    the highest Es/N0. The carrier must lie within `search_hz` of `near_hz` or of the centre, or
+    within half its own symbol rate if that is further.
     """
 
-    def __init__(self, sample_rate_hz: float, near_hz: float | None, gold_code: int) -> None:
+    def __init__(
+        self, sample_rate_hz: float, near_hz: float | None, search_hz: float, gold_code: int
+    ) -> None:
+        self._search_hz = search_hz
         self._sample_rate_hz, self._near_hz, self._gold_code = sample_rate_hz, near_hz, gold_code
         # `_lowest_rate` and `_highest_rate` are symbol rates as fractions of the sample rate.
         self._lowest_rate = np.clip(
@@ -97,13 +101,17 @@ class CarrierSearch:
         self.skipped_samples, self._filled = self.skipped_samples + self._filled, 0
         return []
 
+    def _is_in_reach(self, carrier: Carrier) -> bool:
+        reach_hz = max(self._search_hz, carrier.symbol_rate_hz / 2)
+        return abs(carrier.offset_hz - (self._near_hz or 0)) <= reach_hz
+
     def _search(self, samples: np.ndarray) -> None:
         found = native.find_carriers(samples, self._lowest_rate, self._highest_rate)
         carriers = [
             _measure_carrier(one, samples, self._sample_rate_hz, self._gold_code) for one in found
         ]
         self.carriers = sorted(carriers, key=lambda one: one.offset_hz) or self.carriers
-        usable = [one for one in carriers if one.esn0_db is not None]
+        usable = [one for one in carriers if one.esn0_db is not None and self._is_in_reach(one)]
         if (near_hz := self._near_hz) is None:
             self.chosen = max(usable, key=lambda one: one.esn0_db or 0, default=None)
         else:

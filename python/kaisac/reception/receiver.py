@@ -38,12 +38,14 @@ class Receiver:
         self.take_report: Callable[[dict[str, Any]], None] = lambda _: None
         self.demodulator: Any = None
         self.search: CarrierSearch | None = None
+        near_only = steers and "search_hz" not in settings.given
+        search_hz = 0 if near_only else settings.search_hz or math.inf
         if "symbol_rate_hz" in settings.given:
-            near_only = steers and "search_hz" not in settings.given
-            search_hz = 0 if near_only else settings.search_hz or math.inf
             self._start(settings.symbol_rate_hz, source.offset_hz or 0, search_hz)
         else:
-            self.search = CarrierSearch(source.sample_rate_hz, source.offset_hz, self._gold_code)
+            self.search = CarrierSearch(
+                source.sample_rate_hz, source.offset_hz, search_hz, self._gold_code
+            )
 
     def _start(self, symbol_rate_hz: float, offset_hz: float, search_hz: float) -> None:
         sample_rate_hz = self._source.sample_rate_hz
@@ -74,8 +76,10 @@ class Receiver:
                 self._pass_on(self.demodulator.add(part[first : first + _BATCH_SAMPLES]))
 
     def add(self, samples: np.ndarray) -> None:
-        searching = self.search and not self.demodulator
-        self._demodulate(self.search.add(samples) if self.search and searching else [samples])
+        if self.search and not self.demodulator:
+            self._demodulate(self.search.add(samples))
+        else:
+            self._demodulate([samples])
 
     def finish(self) -> None:
         if self.search and not self.demodulator:
