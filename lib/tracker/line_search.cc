@@ -184,6 +184,8 @@ std::vector<line> line_search::find(const std::vector<sample>& snapshot, const s
     if (const auto filter = d_filters.find(snapshot, d_seen, d_usable)) {
         d_usable = filter->band;
         std::fill(d_seen.floor.begin(), d_seen.floor.end(), filter->noise_power);
+        if (filter->modulated)
+            return {};
     }
     const double end_s = snapshot.size() / d_sample_rate_hz / 2;
     const auto mean = [&](int bin) { return d_seen.mean[d_seen.index(bin)]; };

@@ -23,6 +23,10 @@ constexpr double shoulder_db = -7, stop_db = -17;
 // carrier take up over half of its width. `edge_groups` allows for an error of a group or two in
 // locating each edge.
 constexpr double edge_share = 0.25, edge_groups = 3;
+// A signal that is wider than a few groups hides the level of the passband's noise. Lower levels
+// are therefore tried too, in steps of `level_step_db`, while they lie `least_depth_db` above the
+// rest of the spectrum.
+constexpr double level_step_db = 5, least_depth_db = 30;
 // The passband is divided into this many parts to test its flatness.
 constexpr int flat_parts = 5;
 constexpr double ripple_db = 3;
@@ -31,7 +35,16 @@ constexpr double ripple_db = 3;
 // 0.4 of that excess, and FSK or a spread carrier has almost none. A band counts as modulated if it
 // has less than this share of the excess.
 constexpr double least_excess_share = 0.55;
+// Noise alone exceeds this multiple of its mean power in one bin with a probability of 1e-6.
+constexpr double least_line_ratio = 14;
+// An unmodulated carrier has the same share of the power before and after squaring, and two equal
+// carriers double that share. A larger gain than this shows a suppressed carrier.
+constexpr double least_squaring_gain = 4;
+// Once modulation has been found, it is assumed for this number of further searches.
 constexpr int modulation_searches = 10;
+// No satellite's beacon is received this far above the noise. A modulated band that stands higher
+// over the rest of the spectrum therefore lies in a receiver's filter.
+constexpr double highest_snr_db = 50;
 
 //! The DFT of a whole snapshot. Frequencies are relative to the centre of the narrow_band.
 class fine_spectrum
@@ -76,20 +89,16 @@ public:
                std::accumulate(all.begin(), all.end(), 0.0);
     }
 
-    double kurtosis(double low_hz, double high_hz)
+    //! Returns the snapshot's samples without anything that lies outside two frequencies.
+    std::vector<phasor> band_passed(double low_hz, double high_hz)
     {
         const volk::vector<sample> bins = transform(false);
         std::fill_n(d_fft.input(), size(), 0);
         for (int k = std::ceil(low_hz / bin_hz()); k * bin_hz() < high_hz; k++)
             d_fft.input()[-k & (size() - 1)] = bins[k & (size() - 1)];
         // The bins were stored in reverse order, so this forward DFT acts as an inverse DFT.
-        const auto& envelope = d_fft.power();
-        running_mean second, fourth;
-        for (size_t k = 0; k < d_band.values.size(); k++) {
-            second.add(envelope[k], INFINITY);
-            fourth.add(square(double(envelope[k])), INFINITY);
-        }
-        return fourth.value / square(second.value);
+        const auto first = d_fft.transform().begin();
+        return {first, first + d_band.values.size()};
     }
 
 private:
@@ -109,6 +118,46 @@ private:
     std::vector<double> d_power;
 };
 
+double mean_power(const std::vector<phasor>& values)
+{
+    running_mean mean;
+    for (const phasor value : values)
+        mean.add(std::norm(value), INFINITY);
+    return mean.value;
+}
+
+//! Returns the power of the strongest sinusoid in the values.
+double strongest_sinusoid(const std::vector<phasor>& values)
+{
+    // Padding with zeros limits the loss between two bins to 1 dB.
+    spectrum fft(2 * power_of_two_above(values.size()));
+    std::fill(std::copy(values.begin(), values.end(), fft.input()), fft.input() + fft.size(), 0);
+    const auto& powers = fft.power();
+    return *std::max_element(powers.begin(), powers.end()) / square(double(values.size()));
+}
+
+//! What squaring a band's samples shows about their modulation.
+struct envelope {
+    double kurtosis;
+    //! Whether the square has a spectral line that no carrier in the band explains. Squaring
+    //! removes BPSK modulation, and so restores the carrier at twice its frequency.
+    bool suppressed_carrier;
+};
+
+//! `independent_samples` is the product of the band's width and the snapshot's length.
+envelope examine_envelope(std::vector<phasor> values, double independent_samples)
+{
+    const double power = mean_power(values);
+    for (phasor& value : values)
+        value /= std::sqrt(power);
+    const double carrier_share = strongest_sinusoid(values);
+    for (phasor& value : values)
+        value *= value;
+    const double kurtosis = mean_power(values), line = strongest_sinusoid(values);
+    return {kurtosis, line > least_line_ratio * kurtosis / independent_samples &&
+                          std::sqrt(line) > least_squaring_gain * carrier_share};
+}
+
 //! The position of one edge of the filter, in groups of bins from the centre. `shoulder` is the
 //! outermost group above `shoulder_db`, and `stop` is the outermost group above `stop_db`.
 struct edge {
@@ -127,6 +176,36 @@ std::optional<edge> find_edge(const fine_spectrum& fine, double noise, int sign)
         if (next_db < stop_db)
             return found;
         found.shoulder = next_db > shoulder_db ? found.stop + 1 : found.shoulder;
+    }
+    return {};
+}
+
+struct edge_pair {
+    edge below, above;
+
+    //! Returns the number of groups between the two shoulders.
+    int inside() const { return below.shoulder + above.shoulder + 1; }
+    bool is_like_a_filter() const
+    {
+        const int width = below.stop + above.stop + 1;
+        return inside() >= least_groups && width <= most_groups &&
+               width - inside() <= edge_share * width + edge_groups;
+    }
+};
+
+//! `floor` is the typical power in the bins of the whole spectrum.
+std::optional<edge_pair> find_edges(const fine_spectrum& fine, double floor)
+{
+    const double near_hz = (least_groups - 1) * group_hz;
+    for (double level = fine.noise(-near_hz, near_hz); level > 0;) {
+        const auto below = find_edge(fine, level, -1), above = find_edge(fine, level, 1);
+        if (!(below && above))
+            break;
+        if (const edge_pair edges{*below, *above}; edges.is_like_a_filter())
+            return edges;
+        level /= from_db(level_step_db);
+        if (to_db(level / floor) < least_depth_db)
+            break;
     }
     return {};
 }
@@ -151,6 +230,7 @@ std::optional<narrow_filter> narrow_filter_finder::find(const std::vector<sample
                                                         passband usable)
 {
     d_modulated_searches = std::max(d_modulated_searches - 1, 0);
+    d_suppressed_searches = std::max(d_suppressed_searches - 1, 0);
     const double rate_hz = seen.sample_rate_hz;
     if (rate_hz > fastest_rate_hz)
         return {};
@@ -161,29 +241,34 @@ std::optional<narrow_filter> narrow_filter_finder::find(const std::vector<sample
     const double middle_hz = seen.freq_hz(top);
     const narrow_band band(snapshot, rate_hz, middle_hz);
     fine_spectrum fine(band);
-    const double near_hz = (least_groups - 1) * group_hz, near = fine.noise(-near_hz, near_hz);
-    const auto below = find_edge(fine, near, -1), above = find_edge(fine, near, 1);
-    if (!(below && above && near > 0))
+    const double decimation = band.step_s * rate_hz;
+    auto floors = seen.floor;
+    const double floor = median(floors.begin(), floors.end()) / decimation;
+    const auto edges = find_edges(fine, floor);
+    if (!edges)
         return {};
-    const int width = below->stop + above->stop + 1, inside = below->shoulder + above->shoulder + 1;
-    if (inside < least_groups || width > most_groups ||
-        width - inside > edge_share * width + edge_groups)
-        return {};
+    const auto [below, above] = *edges;
+    const int inside = edges->inside();
 
     const double margin_hz = (1 - used_filter_share) / 2 * inside * group_hz;
-    const double low_hz = margin_hz - (below->shoulder + 0.5) * group_hz;
-    const double high_hz = (above->shoulder + 0.5) * group_hz - margin_hz;
+    const double low_hz = margin_hz - (below.shoulder + 0.5) * group_hz;
+    const double high_hz = (above.shoulder + 0.5) * group_hz - margin_hz;
     const double noise = fine.noise(low_hz, high_hz);
-    const double outer_low_hz = -(below->stop + 0.5) * group_hz;
-    const double outer_high_hz = (above->stop + 0.5) * group_hz;
+    const double outer_low_hz = -(below.stop + 0.5) * group_hz;
+    const double outer_high_hz = (above.stop + 0.5) * group_hz;
     const double share = fine.carrier_share(outer_low_hz, outer_high_hz, noise);
-    if (fine.kurtosis(outer_low_hz, outer_high_hz) - 1 < least_excess_share * (1 - square(share)))
+    const envelope shape = examine_envelope(fine.band_passed(outer_low_hz, outer_high_hz),
+                                            inside * group_hz * band.length_s);
+    if (shape.kurtosis - 1 < least_excess_share * (1 - square(share)))
         d_modulated_searches = modulation_searches;
-    if (d_modulated_searches || has_dip(fine, low_hz, high_hz, band.length_s))
+    if (shape.suppressed_carrier)
+        d_suppressed_searches = modulation_searches;
+    const bool modulated = d_modulated_searches || has_dip(fine, low_hz, high_hz, band.length_s);
+    if (modulated && to_db(noise / floor) < highest_snr_db)
         return {};
     usable.center_hz = middle_hz + (low_hz + high_hz) / 2;
     usable.half_hz = (high_hz - low_hz) / 2;
-    return narrow_filter{usable, noise * band.step_s * rate_hz};
+    return narrow_filter{usable, noise * decimation, modulated || d_suppressed_searches};
 }
 
 } // namespace gr::kaisac

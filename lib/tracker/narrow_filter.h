@@ -15,6 +15,9 @@ constexpr double used_filter_share = 0.75;
 struct narrow_filter {
     passband band;      //!< The passband without its edges.
     double noise_power; //!< The power per sample of white noise with the passband's density.
+    //! Whether the passband holds a modulated signal. Its data cannot be told from the noise, and
+    //! the spectral lines of an idle pattern are only sidebands, so no C/N0 can be measured.
+    bool modulated;
 };
 
 /*!
@@ -36,6 +39,8 @@ public:
 private:
     // The number of further searches for which the band counts as modulated.
     int d_modulated_searches = 0;
+    // The number of further searches for which the band is assumed to hold a suppressed carrier.
+    int d_suppressed_searches = 0;
 };
 
 } // namespace gr::kaisac
