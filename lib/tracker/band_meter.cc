@@ -135,9 +135,9 @@ void band_meter::gather_flanks(const volk::vector<float>& power, const band_sett
                     ? std::accumulate(first, first + d_group_bins, 0.0) / d_group_bins
                     : unknown;
         }
-        // The mixing frequency jitters while it follows a spread signal. The jitter spreads a
-        // neighbouring carrier over several bins, where the carrier could be mistaken for the noise
-        // floor. Known carriers are therefore removed.
+        // The mixing frequency jitters while it follows a noisy or modulated signal. The jitter
+        // widens a neighbouring carrier, which could then be mistaken for the noise floor. Known
+        // carriers are therefore removed from the bins in which the noise is measured.
         const double step_hz = (side ? 1 : -1) * d_group_bins * bin_hz();
         for (const neighbour& other : band.others)
             if (band.wide && std::abs(other.freq_hz - band.center_hz) > 8 * std::abs(step_hz))
@@ -145,10 +145,10 @@ void band_meter::gather_flanks(const volk::vector<float>& power, const band_sett
     }
 }
 
-// Removes a neighbouring carrier from `powers`, by replacing its bins with the level on either side
-// of it. With `keep_rest`, any power in those bins beyond the carrier's known power is kept,
-// because it may belong to the tracked signal. Element 0 of `powers` lies `first_hz` from the
-// centre.
+// Replaces a neighbouring carrier's bins in `powers` with the level beside them, and returns the
+// power that they held. With `keep_rest`, any power beyond the carrier's known power stays in the
+// bins, because it may belong to the tracked signal. Element k of `powers` is at the frequency
+// center_hz + first_hz + k * step_hz.
 double band_meter::cut_out(const neighbour& other,
                            double center_hz,
                            double first_hz,
@@ -156,8 +156,9 @@ double band_meter::cut_out(const neighbour& other,
                            std::vector<double>& powers,
                            bool keep_rest) const
 {
-    // More than k / (frame length) away from a carrier, the window leaks 0.6 / k^5 of the carrier's
-    // power. Enough bins are removed to leave only 20 dB-Hz of leakage, which is harmless.
+    // Enough bins are removed to leave a harmless leakage of 20 dB-Hz (100 Hz). The window leaks
+    // 0.6 / cells^5 of the carrier's power beyond an offset of cells / (frame length). Solving
+    // 0.6 C/N0 / cells^5 = 100 for `cells` gives the expression below.
     const double cells = std::max(tone_cells, std::pow(0.006 * other.power / d_noise.power(), 0.2));
     const double half =
         (cells / d_frame_s + other.uncertainty_hz + std::abs(other.rate_hz_s) * d_frame_s) /
@@ -179,8 +180,8 @@ double band_meter::cut_out(const neighbour& other,
         const double there = sum / (end - first);
         const double rest =
             there - spur_allowance * other.power / std::abs(step_hz) / (end - first);
-        // Of the levels on the two sides of the carrier, the smaller is used, because the larger
-        // may be the peak of the tracked signal.
+        // The removed bins are filled with the level just below or just above them. The smaller of
+        // the two levels is used, because the larger may be the peak of the tracked signal.
         const double lower =
             std::min(beside[!beside[0].count].value, beside[beside[1].count > 0].value);
         power = std::max(rest, std::min(lower, there));
@@ -238,9 +239,9 @@ band_reading band_meter::end_frame(const band_setting& band)
     const int held = band.wide ? reach : std::min<int>(tone_cells / d_frame_s / bin_hz(), reach);
     const double middle = std::accumulate(&d_own[reach - held], &d_own[reach + held] + 1, 0.0);
     auto [sidebands, in_band, covered] = sum_sidebands(power, band);
-    // Spurs that fall on both sidebands of a pair would be counted as sideband power, and would not
-    // fade with the beacon. In that case the sideband power is capped, using the ratio of sideband
-    // power to carrier power that was measured earlier.
+    // `covered` means that spurs lie on both an upper sideband and the matching lower one. The
+    // spurs add power that does not fade with the beacon. The sideband power is then capped, using
+    // the ratio of sideband power to carrier power that was measured earlier.
     if (covered)
         sidebands = std::min(sidebands, d_sidebands_share.value * middle);
     else
@@ -251,11 +252,12 @@ band_reading band_meter::end_frame(const band_setting& band)
         std::sqrt(4 * window_variance * d_noise.power() / (total * bin_hz() * d_frame_s));
     d_last_power = total;
     gather_flanks(power, band);
-    // The signal has just begun to spread over its whole band, so it may cover the bins in which
-    // the noise was being measured.
+    // If the signal was narrow in the last frame and is wide in this one, it may cover the bins in
+    // which the noise was measured. Those bins must then be chosen again.
     if (!std::exchange(d_wide, band.wide) && band.wide)
         d_noise.forget_chosen_groups();
-    // With a narrow receiver filter, at least half of the passband is kept for measuring the noise.
+    // The noise is measured outside the signal's half-width, which is the second argument. That
+    // width is limited to half of a narrow filter's passband, to leave room for the noise bins.
     d_noise.add(d_flanks, std::min(held * bin_hz(), band.usable.half_hz / 2),
                 std::abs(change) > std::max(least_step, 3 * change_sigma) ? change : 0);
 
@@ -271,9 +273,9 @@ band_reading band_meter::end_frame(const band_setting& band)
         std::hypot(std::sqrt(window_variance * width_hz / d_frame_s), floor_uncertainty * width_hz);
     if (!(cn0_hz > least_sigmas * sigma_hz))
         return {noise, unknown, unknown, sidebands * bin_hz() / noise, 0};
-    // A neighbouring carrier can also vanish because another carrier cancels it. It is therefore
-    // reported as absent only if it seems to have moved: the rest of the band must hold at least
-    // half as much power as the carrier had.
+    // A neighbouring carrier that is missing from its bins has either moved or been cancelled by
+    // another carrier. Only a carrier that has moved is reported as absent. Its power is then
+    // elsewhere in the band, so the band must still hold at least half of that power.
     const int moved = absent && cn0_hz * noise > absent->power / 2 ? absent->number : 0;
     // A carrier that overlaps a spread signal beats with it, so the level is averaged over several
     // frames.

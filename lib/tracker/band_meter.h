@@ -21,7 +21,8 @@ constexpr double spur_allowance = 1.2;
 struct band_setting {
     double center_hz;
     passband usable;
-    bool wide; //!< Whether the signal may fill its whole band, rather than a few bins.
+    //! Whether the signal may extend own_band_hz() to each side, rather than only a few bins.
+    bool wide;
     const std::vector<neighbour>& others;
     const std::vector<double>& sidebands_hz; //!< The offset of each sideband pair from the centre.
 };
@@ -54,8 +55,8 @@ public:
     //! Returns the largest number of samples that the next call of add_sum() may cover.
     size_t room() const { return d_span - d_summed; }
     void add_sum(phasor sum, size_t count);
-    //! Mixes the samples down and adds them to the frame. This replaces add_sum() at low decimation
-    //! factors, where one call of the mixer per FFT input would cost too much.
+    //! Mixes the samples down, decimates them and adds them to the frame. Use this instead of
+    //! add_sum() at low decimation factors, where computing each short sum separately is too slow.
     template <typename Sample>
     void add_samples(const Sample* samples, size_t count, double cycles, double cycles_per_sample);
 
@@ -95,8 +96,10 @@ private:
     std::vector<double> d_own;   // The spectrum of the signal's band, lowest bin first.
     std::vector<double> d_droop; // The decimator's power response in each bin of `d_own`.
     noise_floor d_noise;
-    double d_last_power = 0;        // The signal's power in the previous frame.
-    running_mean d_cn0_hz;          // The C/N0, averaged while a carrier overlaps the signal.
+    double d_last_power = 0; // The signal's power in the previous frame.
+    // The tracked signal's C/N0. It is averaged over several frames only while another carrier
+    // overlaps the signal and makes its level beat.
+    running_mean d_cn0_hz;
     running_mean d_sidebands_share; // The mean ratio of sideband power to carrier power.
     bool d_wide = false;            // The value of band_setting::wide in the previous frame.
 };

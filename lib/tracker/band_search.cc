@@ -19,10 +19,13 @@ constexpr double seed_exponent = 20;
 constexpr double floor_uncertainty = 1.1; // The noise floor is known to 10 %.
 // A band's summed power must exceed the noise by this many standard deviations.
 constexpr double least_sigmas = 5;
-// The noise beside a signal is measured out to this multiple of the signal band's half-width,
-// own_band_hz(). A data carrier is still strong at that offset, but a beacon is not.
+// The noise beside a signal is measured out to this multiple of the signal's half-width,
+// own_band_hz(). A signal must stand out from the level there. This rejects a data carrier, which
+// is still strong at that offset.
 constexpr double flank_bands = 1.6;
-constexpr size_t most_seeds = 8; // This bounds the cost of a search in a crowded band.
+// A search examines at most this many strong bins for spread signals. This bounds its cost in a
+// crowded band.
+constexpr size_t most_seeds = 8;
 
 // A fitted carrier that holds less than this share of the power around it is a false detection.
 constexpr double least_carrier_share = 0.4;

@@ -7,13 +7,13 @@ namespace gr::kaisac
 {
 
 /*!
- * Returns `carriers` plus the wide signals in the spectrum. A wide signal is one whose power is
- * spread by phase noise or modulation.
+ * Returns the signals in the spectrum: the genuine carriers among `carriers`, and any wide signals.
+ * A wide signal is one whose power is spread by phase noise or modulation.
  *
- * The carriers are removed from the spectrum first. Any remaining band of power that is higher than
- * the noise on both sides is a wide signal. If a carrier lies at the centre of such a band, the
- * power is added to that carrier instead. A carrier that holds little of the power around it is a
- * false detection and is dropped.
+ * A carrier is dropped as a false detection if it accounts for only a small part of the power near
+ * its frequency. The other carriers are subtracted from the spectrum. Any remaining band that is
+ * higher than the noise on both sides is a wide signal. If such a band is centred on a carrier, its
+ * power is added to that carrier instead.
  */
 std::vector<line>
 with_wide_lines(const survey_spectrum& seen, std::vector<line> carriers, const passband& usable);

@@ -25,15 +25,15 @@ constexpr double weakest_cn0_hz = 63; // Lock ends below 18 dB-Hz.
 constexpr double highest_cn0_hz = 1e10;
 // The amplitude may fall to this fraction from one dump to the next without ending the lock.
 constexpr double deepest_dip = 0.1;
-// The lock test compares "no tone" with the weakest tone that should still count as present. That
-// tone is assumed to have at least this C/N0 (26 dB-Hz), unless the tracked tone is itself weaker.
+// The lock test decides between noise alone and a weak tone. This is the lowest C/N0 assumed for
+// that tone (400 Hz is 26 dB-Hz). If the tracked tone is weaker still, its own C/N0 is used.
 constexpr double clear_cn0_hz = 400;
 
 // Lock ends when the cumulative log-likelihood ratio in favour of "the loop has lost the tone"
 // reaches this limit.
 constexpr double cusum_limit = 18;
-// One loop update adds at most this much to that ratio, so that an impulse or the beat of a spur
-// cannot end the lock.
+// One loop update adds at most this much to the cumulative sum (CUSUM) that detects loss of lock.
+// An impulse or the beat of a spur therefore cannot end the lock.
 constexpr double largest_cusum_step = 3;
 constexpr double scatter_memory_frames = 10;
 } // namespace

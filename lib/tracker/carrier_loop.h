@@ -21,11 +21,12 @@ struct frame_measurement {
 };
 
 /*!
- * A third-order phase-locked loop that is updated with integrate-and-dump sums.
+ * A third-order phase-locked loop that is updated with integrate-and-dump sums. It reports one
+ * measurement per frame, which is up to 0.1 s of samples.
  *
- * The phase of a frame is the oscillator's mean phase plus the angle of the summed residual signal,
- * so the loop's tracking error cancels. A wide loop therefore costs no accuracy, and the loop is
- * kept as wide as the C/N0 allows.
+ * The reported phase is the oscillator's mean phase plus the mean phase error, so the loop's
+ * tracking error cancels. A wide loop therefore costs no accuracy, and it follows changes of
+ * frequency better. The loop is narrowed at low C/N0, where noise would otherwise break the lock.
  */
 class carrier_loop
 {
@@ -58,8 +59,9 @@ private:
     // The oscillator's phase, frequency and frequency rate.
     double d_cycles = 0, d_freq_hz = 0, d_rate_hz_s = 0;
 
-    // The phase relative to the nominal tone. Whole cycles are kept separately, so that the phase
-    // can accumulate for months without losing precision.
+    // The oscillator's phase relative to the nominal tone is `d_whole_cycles` + `d_frame_cycles`.
+    // Whole cycles move into the first term after each frame, so that no precision is lost over
+    // months. `d_frame_start_cycles` is the value of `d_frame_cycles` at the start of the frame.
     double d_whole_cycles = 0, d_frame_cycles = 0, d_frame_start_cycles = 0;
 
     double d_amplitude = 0;

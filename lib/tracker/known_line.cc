@@ -93,7 +93,8 @@ void known_line::update(const line& detected, double time_s, bool alone)
         drift_hz_s += (detected.freq_hz - last.freq_hz - drift_hz_s * step_s) / drift_span_s;
     }
     if (alone || !detections) {
-        // A change of level while the signal was not detected must not count as a gradual fade.
+        // If the last search missed the signal, a jump in its level must not count as a gradual
+        // fade. Passing a time step of 0 makes level_history::add() restart at any jump.
         const double level_step_s = misses ? 0 : step_s;
         cn0.add(std::max(to_db(detected.cn0_hz), strong_dbhz), level_step_s);
         power.add(to_db(detected.power()), level_step_s);

@@ -11,10 +11,11 @@
 namespace gr::kaisac
 {
 
-//! A gradual change of level by this much is attributed to weather.
+//! A gradual change of level larger than this is taken to be a rain fade. It is evidence that the
+//! signal is the beacon and not a spur.
 constexpr double weather_db = 3;
-//! A frequency rate above this indicates a low orbit. No spur drifts so fast, and the Doppler shift
-//! of a low orbit seldom changes more slowly.
+//! A frequency that changes faster than this indicates a satellite in low orbit. Such a satellite's
+//! Doppler rate is usually higher, and a spur's drift is always lower.
 constexpr double orbit_rate_hz_s = 50;
 //! Below this C/N0 a signal is too weak to control a link, and noise alone moves its measured level
 //! by decibels.
@@ -48,13 +49,13 @@ public:
 private:
     running_mean d_mean_db;            // The slow mean of the level.
     running_mean d_quick_db;           // The fast mean of the level.
-    double d_before_jump_db = unknown; // The level just before the last step.
-    double d_jumped_s = 0;             // How long an unconfirmed step has lasted.
-    double d_smooth_s = 0;             // The time since the last step.
+    double d_before_jump_db = unknown; // The level just before the last level step.
+    double d_jumped_s = 0;             // How long an unconfirmed level step has lasted.
+    double d_smooth_s = 0;             // The time since the last level step.
     // `d_best_db` is the highest level so far. `d_high_db` and `d_low_db` are the extremes since
     // the last level step. The two ages give the time since the level was last near each extreme.
     double d_best_db = -INFINITY, d_high_db = 0, d_low_db = 0, d_high_age_s = 0, d_low_age_s = 0;
-    double d_residual_db = 0;    // The last level minus the slow mean.
+    double d_residual_db = 0;    // The last level minus `d_mean_db`.
     running_mean d_residual_db2; // The variance of the residuals.
     running_mean d_product_db2;  // The covariance of successive residuals.
 };
@@ -81,7 +82,8 @@ struct known_line {
     running_mean carrier_power{}; //!< The coherent carrier's power, in the units of line::power().
     level_history cn0{}, power{};
     phase_motion phase{};
-    //! The depth of the deepest fade of another signal during which this signal kept its level.
+    //! If this signal kept its level while another signal faded, the greatest depth of such a fade.
+    //! A value above 0 is evidence that this signal is a spur.
     double unshared_fade_db = 0;
     line with_sidebands{};          //!< The latest detection of the signal that included sidebands.
     double sidebands_s = -INFINITY; //!< The time of that detection.
@@ -96,8 +98,9 @@ struct known_line {
     double expected_hz(double time_s) const;
     //! Returns the uncertainty of expected_hz(). It is valid only if predictable() is true.
     double uncertainty_hz(double time_s) const;
-    //! Returns the smaller of the gradual changes in C/N0 and in power. A fade changes both,
-    //! whereas a gain change affects only the power and a noise change only the C/N0.
+    //! Returns the depth of a gradual fade: the range of the C/N0 or of the power since its last
+    //! abrupt step, whichever is smaller. A fade changes both, whereas a gain change affects only
+    //! the power and a noise change only the C/N0.
     double swing_db() const { return std::min(cn0.swing_db(), power.swing_db()); }
 
     bool scintillates() const { return cn0.scintillates() && power.scintillates(); }

@@ -16,11 +16,11 @@ constexpr double wander_hz_root_s = 30;
 constexpr double rate_uncertainty = 0.3;
 // The allowance for the oscillator's random walk stops growing after this time.
 constexpr double longest_wander_s = 60;
-// For a spread or modulated signal, the frequency tolerance grows by this fraction of the
-// half-width of its band, own_band_hz().
+// A spread or modulated signal may be further from its predicted frequency than a carrier and still
+// be recognised. This is the extra tolerance, as a fraction of its half-width, own_band_hz().
 constexpr double same_wide_line_bands = 0.6;
-// Spread power belongs to the phase-locked carrier if it is closer to the carrier than this
-// fraction of own_band_hz().
+// While the loop is locked to a carrier, a spread signal detected close to that carrier counts as
+// part of it. This is the largest distance between them, as a fraction of own_band_hz().
 constexpr double skirt_bands = 0.3;
 
 // A weak signal is missed occasionally, but seldom this many times in a row.
@@ -28,8 +28,8 @@ constexpr int most_misses = 5;
 // A signal is forgotten when it has been missing for this long. Its frequency tolerance is by then
 // so wide that any new signal nearby would be mistaken for it.
 constexpr double remembered_s = 30;
-// A carrier loses phase lock just before it disappears, so its measurements are ignored for this
-// long after a loss of lock.
+// Measurements are ignored for this long after a loss of phase lock. A carrier that is switched off
+// loses lock first, and its last frames would otherwise record it as a spread signal.
 constexpr double unlocking_s = 0.5;
 constexpr size_t most_lines = 64; // This bounds the cost of a search in a crowded band.
 
@@ -68,8 +68,10 @@ bool known_lines::is_alone(const known_line& known, const line& detected, double
 {
     const bool in_skirts =
         d_following && !followed()->last.steady() && in_own_band(detected.freq_hz);
-    // A carrier's power appears spread if another carrier is close to it, or if it is switched off
-    // during the search. Its measured level is unreliable in both cases.
+    // The measured level is unreliable in three cases:
+    // - The detection is in the band of a tracked signal that is spread or modulated.
+    // - A known carrier appears spread, as it does if it is switched off during the search.
+    // - Another carrier is too close to be resolved.
     return !in_skirts && !(known.predictable() && detected.wide) &&
            std::none_of(all.begin(), all.end(), [&](const known_line& other) {
                return &other != &known && other.predictable() && other.misses < most_misses &&
@@ -107,8 +109,9 @@ bool known_lines::claim_carrier(known_line& known, double time_s, std::vector<li
     });
     if (found == detected.end())
         return false;
-    // If a modulation tone of the beacon supplies most of the detected power, the fitted frequency
-    // and drift are wrong, so the detection is discarded.
+    // Close to the tracked signal, a detection is recorded only if it has less than twice the known
+    // carrier's power. A stronger detection is mostly a modulation tone of the beacon, which makes
+    // the fitted frequency and drift wrong.
     if (!is_masked(known, time_s) || found->power() < 2 * known.carrier_power.value)
         add_detection(known, *found, time_s);
     detected.erase(found);
@@ -123,9 +126,9 @@ bool known_lines::claim(known_line& known, double time_s, std::vector<line>& det
     double least = 1;
     for (auto one = detected.begin(); one != detected.end(); ++one) {
         const bool spread = !one->steady() || !known.last.steady();
-        // Two kinds of match are allowed only for the tracked signal: a move to or from 0 Hz, and a
-        // change from a pure carrier to a spread signal in the tracked band. Neither can happen to
-        // a DC offset or a spur.
+        // A DC offset stays at 0 Hz, and a spur stays a pure carrier. Only the tracked signal may
+        // therefore be matched to a detection that has moved to or from 0 Hz, or that has changed
+        // from a pure carrier to a spread signal in the tracked band.
         if (!is_followed && (one->at_center() != known.last.at_center() ||
                              (known.last.steady() && spread && in_own_band(one->freq_hz))))
             continue;
@@ -151,9 +154,9 @@ bool known_lines::claim(known_line& known, double time_s, std::vector<line>& det
     return true;
 }
 
-// When the tracked signal is spread or modulated, a carrier in its band counts as part of it if the
-// carrier has at least this power. Such a carrier is a modulation tone, or appears during a pause
-// in the data.
+// A modulated signal can show carriers of its own: modulation tones, or a carrier during a pause in
+// the data. Returns the power above which a carrier in the tracked signal's band counts as one of
+// these. The threshold is a quarter of the tracked signal's power.
 double known_lines::least_own_power() const { return from_db(followed()->power.now_db()) / 4; }
 
 std::optional<line> known_lines::claim_own(std::vector<line>& detected) const
@@ -179,8 +182,9 @@ std::optional<line> known_lines::claim_own(std::vector<line>& detected) const
 std::optional<line>
 known_lines::add_survey(double time_s, std::vector<line> detected, bool following)
 {
-    // Signals are matched in order of how precisely their frequency is known.
     d_following = following;
+    // The steps below assign the detections to known signals. The signals whose frequency is known
+    // most precisely are served first.
     const bool locked = following && followed()->last.steady();
     std::optional<line> own = locked ? claim_own(detected) : std::nullopt;
     const auto open = [&](const known_line& known) {
@@ -231,9 +235,9 @@ void known_lines::forget(double time_s)
     const auto kept = [&](const known_line& known) {
         if (known.misses == 0 || (known.stored && !known.detections))
             return true;
-        // A weak spur inside the tracked signal's band is detected only occasionally, so it is
-        // kept. A strong spur would be detected every time, so a strong signal that was missed is
-        // dropped.
+        // An undetected signal in the tracked signal's band is forgotten at once if it was strong
+        // or spread, unless its frequency is predictable. A strong spur would be detected every
+        // time. Weak carriers are exempt, because they are detected there only occasionally.
         if (in_own_band(known.last.freq_hz) && !known.predictable() &&
             (!known.last.steady() || known.carrier_power.value > least_own_power()))
             return false;

@@ -59,8 +59,9 @@ struct neighbour {
  * The half-width of the band over which the power of a spread or modulated signal is summed.
  *
  * A half-width of 1 kHz holds 98 % of the power of a carrier with the LNB phase noise of EN 302
- * 307-1, H.8, and all of a 400 baud Manchester signal. At 36 dB-Hz, the scatter that the noise in
- * this band adds to the measured level is smaller than the scatter of an unmodulated tone's level.
+ * 307-1, H.8, and all of a 400 baud Manchester signal. The noise in this band makes the measured
+ * level scatter more. At 36 dB-Hz, for example, the extra scatter is still smaller than that of an
+ * unmodulated tone.
  */
 constexpr double widest_band_hz = 1000;
 //! Returns `widest_band_hz`, or less if the sample rate is too low for so wide a band.

@@ -8,8 +8,8 @@ namespace gr::kaisac
 
 namespace
 {
-// Another signal replaces the tracked one only if it scores this many points more. The single point
-// for being nearest to the configured frequency is therefore not enough.
+// Another signal replaces the tracked one only if its score is higher by at least this much. Being
+// nearest to the configured frequency adds only 1 to a score, so that alone causes no change.
 constexpr int hysteresis = 3;
 } // namespace
 
@@ -83,8 +83,9 @@ line_choice::verdict line_choice::choose(const survey_result& detected)
         result.drop = true;
     }
     for (auto& one : d_lines.all) {
-        // An ineligible signal, such as one outside the search range, has its first detection
-        // reset. It then counts as new if the user later widens the range to include it.
+        // Only newly detected signals can earn the points for being the strongest at the start. An
+        // ineligible signal, such as one outside the search range, is therefore kept marked as new.
+        // It can then earn those points if the user widens the range.
         if (!d_beacon && !one.last.eligible)
             one.first_s = detected.time_s;
         if (!hidden || one.misses)

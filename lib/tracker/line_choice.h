@@ -20,7 +20,7 @@ class line_choice
 public:
     struct verdict {
         std::optional<line> take; // The signal to start tracking, if there is a new choice.
-        std::optional<line> own;  // This search's detection of the signal already being tracked.
+        std::optional<line> own;  // The tracked signal, if the latest spectrum search detected it.
         bool drop = false;        // Whether tracking of the current signal must stop.
     };
 
@@ -44,11 +44,11 @@ public:
     int number() const { return d_number; }
     bool trusted() const { return d_following && d_trusted; }
     //! Returns how far the tracked signal was below its own highest C/N0 when it was chosen.
-    //! Returns NaN if the signal is taken to be the previous beacon on a new frequency, or its
-    //! replacement, so that the old clear-sky level still applies.
+    //! Returns NaN if the previous beacon's clear-sky level still applies. That is the case when
+    //! the beacon seems to have changed frequency, or to have been replaced by a spare.
     double taken_in_fade_db() const { return d_taken_in_fade_db; }
-    //! Returns the frequency of a strong signal that may be the beacon but is not controlling the
-    //! link, or NaN if there is none.
+    //! Returns the frequency of a strong signal that may be the beacon, but is either not tracked
+    //! or not trusted. Returns NaN if there is none.
     double unused_hz() const { return d_unused_hz; }
 
 private:

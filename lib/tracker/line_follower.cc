@@ -8,15 +8,14 @@ namespace gr::kaisac
 
 namespace
 {
-// The band meter, which measures the signal's spectrum, works at one of three sample rates.
-// The lowest rate is for a carrier with no other signal nearby. The band meter can then reuse the
-// mixer's partial sums at no cost, provided that their rate is at least this. A lower rate would
-// leave too little bandwidth for measuring the noise.
+// The samples are decimated to one of three rates before band_meter computes their spectrum. A
+// carrier with no other signal nearby uses the lowest rate, at which the mixer's existing block
+// sums serve as the samples. That rate must be at least this, to leave room for measuring noise.
 constexpr double coarse_rate_hz = 4000;
 constexpr double fine_rate_hz = 40e3;     // A spread or modulated signal needs more bandwidth.
 constexpr double crowded_rate_hz = 160e3; // Strong neighbours would alias at a lower rate.
-// At a lower decimation factor than this, the band meter mixes the samples down itself instead of
-// using the mixer's sums.
+// From this decimation factor upwards, band_meter takes samples that the mixer has already summed.
+// Below it, band_meter mixes the samples itself, because so many calls of the mixer would be slow.
 constexpr size_t shortest_summed_span = 16;
 
 // After a loss of lock, the power in the band is attributed to the tracked signal only if it is
@@ -29,7 +28,8 @@ constexpr double slipping_db = 2;
 constexpr double ended_db = 7;
 // After this many frames, tracking by band power counts as established.
 constexpr int trusted_frames = 3;
-// Tracking by band power ends when the band has held only noise for this long.
+// Without phase lock, the signal is tracked by the power in a band around its frequency. Tracking
+// ends when that band has held only noise for this long.
 constexpr double longest_empty_s = 1;
 
 // Without phase lock, an alpha-beta filter steers the frequency. `freq_gain` and `rate_gain` are
@@ -39,8 +39,8 @@ constexpr double freq_gain = 0.5, rate_gain = 0.12, steering_cn0_hz = 2000;
 constexpr double rate_memory_frames = 10, pull_in_frames = 30;
 
 // A lock that ends sooner than this was probably false, because a modulated signal occasionally
-// looks like a coherent carrier. After each such lock, about twice as many spectrum searches must
-// find a carrier before the loop tries again.
+// looks like a coherent carrier. Each such lock roughly doubles `d_surveys_for_lock`, the number of
+// searches that must find a carrier before the loop tries again.
 constexpr double lasting_lock_s = 10;
 constexpr int surveys_for_wide_lock = 3, most_surveys_for_lock = 31, surveys_for_pure = 5;
 constexpr size_t most_sidebands = 8;
@@ -106,9 +106,9 @@ void line_follower::revise(const std::optional<line>& own,
     d_others = std::move(others);
     if (!d_following)
         return;
-    // In a fade, the spread part of a signal sinks below the noise, so the signal looks like an
-    // unmodulated carrier. It counts as one only if it still has half the C/N0 that it had when it
-    // was spread.
+    // In a fade, a modulated signal can look like a pure carrier, because its spread power sinks
+    // below the noise. A detection therefore counts as pure only outside a fade: the C/N0 must
+    // exceed half of the highest C/N0 at which the signal was seen to be spread.
     const bool pure = own && !own->wide && own->cn0_hz > d_wide_cn0_hz / 2;
     d_pure_surveys = pure ? d_pure_surveys + 1 : 0;
     if (own && own->wide)
@@ -131,8 +131,9 @@ void line_follower::revise(const std::optional<line>& own,
         lock(*own);
 }
 
-// Sideband offsets are kept even when the tracked signal changes. A weak pair is not detected in
-// every search, and summing an offset that holds no sideband adds no power.
+// Adds the detected sideband offsets to the known ones. Old offsets are kept, even when the tracked
+// signal changes, because a search can miss weak sidebands. An outdated offset does no harm, since
+// there is no power at it to be counted.
 void line_follower::learn_sidebands(const line& detected)
 {
     auto known_hz = std::exchange(d_sidebands_hz, detected.sidebands_hz);
@@ -244,8 +245,8 @@ std::optional<line_frame> line_follower::end_locked_frame(double noise_power)
 
 bool line_follower::band_holds_tracked_line(const band_reading& band)
 {
-    // Once the frequency has had time to settle, power at the edge of the band must belong to
-    // another signal.
+    // After `pull_in_frames`, the measured band is centred on the tracked signal. Power that is
+    // centred near the band's edge must then belong to another signal.
     const bool at_edge =
         d_frames > pull_in_frames && std::abs(band.offset_hz) > own_band_hz(d_sample_rate_hz) / 2;
     if (std::isnan(band.cn0_hz) || at_edge)

@@ -67,7 +67,8 @@ public:
 private:
     void lock(const line& found);
     void unlock(loss_reason reason);
-    //! Raises the band meter's sample rate to cover spread power, sidebands and strong neighbours.
+    //! Raises the sample rate of `d_band`, so that its spectrum covers a modulated signal, the
+    //! sidebands and any strong neighbouring signals.
     void refine_band();
     void learn_sidebands(const line& detected);
     double free_cycles_per_sample(size_t count) const;
@@ -101,9 +102,11 @@ private:
     // It is not updated while another carrier is too close to be resolved.
     bool d_is_carrier = false;
     loss_reason d_loss = loss_reason::none;
-    int64_t d_frames = 0;         // Frames since tracking started.
-    int64_t d_locked_frames = 0;  // Frames since the loop locked.
-    int64_t d_band_frames = 0;    // Frames tracked by band power.
+    int64_t d_frames = 0;        // Frames since tracking started.
+    int64_t d_locked_frames = 0; // Frames since the loop locked.
+    // The number of frames in which the signal was found by its power alone, without phase lock.
+    // Locking to a pure carrier resets the count.
+    int64_t d_band_frames = 0;
     int64_t d_empty_frames = 0;   // Consecutive frames with no signal in the band.
     running_mean d_locked_cn0_hz; // The mean C/N0 of the carrier alone.
     running_mean d_level_hz;      // The mean C/N0 of the whole signal, including sidebands.

@@ -21,8 +21,8 @@ struct tone_place {
 //! Tests whether two signals come from one satellite, in which case both are shifted by the same
 //! fraction of their frequency.
 struct line_pair {
-    // The tolerance on the match of the two shifts. A radio's finite tuning resolution causes
-    // errors of up to 12 Hz in each channel.
+    // The two tones' frequency offsets may depart from exact proportion by this much. It covers a
+    // radio's tuning resolution, which causes an error of up to 12 Hz in each of the two channels.
     static constexpr double tolerance_hz = 30;
     // The largest relative frequency error: a cheap radio's clock error plus an orbit's Doppler
     // shift.
@@ -46,8 +46,9 @@ struct line_pair {
         return std::abs(error_hz) > tolerance_hz + largest_clock_error * apart_hz;
     }
 
-    //! Returns the frequencies of the best pair of signals, one from each list, that have the same
-    //! relative shift. Pairs are ranked by the C/N0 of their weaker signal.
+    //! Picks one signal from each list, such that both are offset from their nominal frequencies by
+    //! the same fraction, as Doppler shift would cause. Returns their frequencies. If several pairs
+    //! qualify, the pair whose weaker signal has the highest C/N0 is chosen.
     std::array<std::optional<double>, 2> best(const std::vector<line>& firsts,
                                               const std::vector<line>& seconds) const
     {

@@ -10,7 +10,7 @@ namespace
 {
 constexpr double alike_db = 2; // Two measurements of one signal differ by less than this.
 constexpr double spare_db = 6; // A satellite's spare beacon is within this of its main beacon.
-constexpr double far_db = 12;  // A signal this far below another counts as far weaker.
+constexpr double far_db = 12;  // A signal that is this much weaker than another gets a lower score.
 // The time that it takes to find a lost signal again, or to confirm a spread or modulated one.
 constexpr double reacquisition_s = 5;
 
@@ -50,13 +50,14 @@ bool may_be_beacon(const known_line& one)
     return one.last.eligible && one.detections && !one.evidence[stored] && !one.evidence[horizon];
 }
 
-//! Returns whether the signal takes part in comparisons of strength.
+//! Returns whether the signal is included when beacon candidates are ranked by power.
 bool competes(const known_line& one) { return may_be_beacon(one) && !one.at_center; }
 
 bool is_stored(const known_line& one, const score_context&) { return one.stored; }
 
-// The visibility is recomputed each time, so that newer orbital elements can correct an earlier
-// result.
+// Returns whether the signal was detected while the satellite was below the horizon. The
+// satellite's visibility at that time is recomputed on each call, because the orbital elements may
+// have been updated since.
 bool was_under_horizon(const known_line& one, const score_context& all)
 {
     return all.detected.hidden_at(one.hidden_utc_s);
@@ -81,8 +82,9 @@ bool was_first(const known_line& one, const score_context& all)
            });
 }
 
-// A DC offset is often the strongest signal at the start, and earns points for that. This test
-// cancels those points for a signal at 0 Hz, until its phase has been seen to rotate.
+// A DC offset is often the strongest signal at the start, which raises its score. This test has an
+// equal negative weight in `all_evidence`. It stops applying once the signal's phase has been seen
+// to rotate, because that clears `at_center`.
 bool may_be_dc_offset(const known_line& one, const score_context&)
 {
     return one.at_center && one.evidence[first];
@@ -112,10 +114,10 @@ bool is_nearest(const known_line& one, const score_context& all)
            });
 }
 
-// Returns whether a seemingly new signal may have been present, undetected, before the beacon
-// ended. This can happen in two ways. The signal may be next to a stronger carrier, where a search
-// detects it only occasionally. Or it may be a spur that lay on one of the beacon's sidebands,
-// which is ruled out if it has sidebands of its own.
+// A signal that first appears after the beacon has disappeared may be the beacon's replacement.
+// Returns whether the signal could instead have been present all along, hidden in one of two ways:
+// - It is next to a stronger carrier, where a search detects it only occasionally.
+// - It is a spur that one of the beacon's sidebands covered. A spur has no sidebands of its own.
 bool may_have_been_hidden(const known_line& one, const score_context& all)
 {
     const line& ended = all.beacon->with_sidebands;
@@ -134,8 +136,9 @@ bool took_over(const known_line& one, const score_context& all)
     if (!all.beacon || same(one, all.beacon))
         return one.evidence[successor];
     const double gap_s = one.first_s - all.beacon->heard_s;
-    // When a carrier ends, the loop may briefly track whatever remains near it. After a recent
-    // level step, the level before that step is therefore considered too.
+    // The new signal is compared with the old beacon's last level. That level may be too low,
+    // because the loop can briefly track a weak remnant after the beacon ends. If the level stepped
+    // just before the end, the higher of the levels before and after the step is used.
     const level_history& ended = all.beacon->power;
     const double ended_db = std::fmax(
         ended.latest_db(), ended.smooth_s() < reacquisition_s ? ended.before_jump_db() : unknown);
@@ -144,10 +147,10 @@ bool took_over(const known_line& one, const score_context& all)
            gap_s > -reacquisition_s && change_db < (gap_s < reacquisition_s ? spare_db : alike_db);
 }
 
-// Tests whether the signal and one near the other tone have the same relative shift. A spur that
-// appears in both channels can pass this test, and would be the best pair once the beacon has gone.
-// While the beacon is missing, a signal that was detected alongside it therefore cannot newly pass
-// the test.
+// Returns whether this signal and a signal in the other tone's channel have matching Doppler
+// shifts. A spur that appears in both channels can match too, and must not take over when the
+// beacon disappears. While the beacon is missing, a signal that was received together with it
+// therefore fails the test, unless the signal had already passed.
 bool is_paired(const known_line& one, const score_context& all)
 {
     const bool in_pair =
@@ -159,18 +162,20 @@ bool is_paired(const known_line& one, const score_context& all)
 
 bool has_doppler(const known_line& one, const score_context&)
 {
-    // A search gives no frequency rate for a modulated signal, and the signal's centroid moves
-    // within its band. The drift that this movement could explain is subtracted.
+    // A search measures no frequency rate for a modulated signal, so the drift between searches is
+    // used instead. That drift is reduced by as much as the wandering of the signal's centroid
+    // within its band could explain.
     const double rate_hz_s = one.last.steady()
                                  ? std::min(std::abs(one.last.rate_hz_s), std::abs(one.drift_hz_s))
                                  : std::abs(one.drift_hz_s) - widest_band_hz / one.drift_span_s;
     return one.evidence[doppler] || (one.streak >= proving_surveys && rate_hz_s > orbit_rate_hz_s);
 }
 
-// Returns whether the signal's level has changed gradually, as in rain. Carriers other than the
-// beacon can do that too. A signal that was detected alongside the beacon must therefore meet two
-// more conditions: it was not switched on after the beacon was found, and the beacon itself has
-// shown neither fading nor scintillation.
+// Returns whether the signal's level has changed gradually, as in rain. Such a signal can replace a
+// beacon that was chosen wrongly, but other carriers can fade too. A signal that was detected
+// together with the chosen beacon therefore fails the test in two cases:
+// - The signal was switched on after the beacon was found.
+// - The beacon has itself faded or scintillated, which confirms the choice.
 bool fades_like_rain(const known_line& one, const score_context& all)
 {
     const bool switched_on =
@@ -202,9 +207,9 @@ bool was_beside(const known_line& one, const score_context& all)
                                     !all.beacon->evidence[far_weaker]);
 }
 
-// Returns whether the signal kept its level while another signal faded. A shallow dip does not
-// cancel this evidence, because a spur also dips when another spur passes close to its frequency.
-// `unshared_fade_db`, below, cancels it only after a fade half as deep as the other signal's.
+// Returns whether the signal kept its level while another signal faded, which suggests a spur. The
+// function unshared_fade_db() below makes the comparison. It tolerates a dip of up to half the
+// other signal's fade, because a spur also dips when another spur passes close to its frequency.
 bool stayed_unfaded(const known_line& one, const score_context&)
 {
     return one.unshared_fade_db > 0 && !one.evidence[doppler];

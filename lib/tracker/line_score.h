@@ -10,8 +10,8 @@
 namespace gr::kaisac
 {
 
-//! A signal with at least this score is trusted to be the beacon. A signal with a lower score may
-//! still be tracked if it scores above 0, which is the score given to "there is no beacon".
+//! Each signal has a score for how likely it is to be the beacon. A signal may be tracked if its
+//! score is above 0, and is trusted to be the beacon if its score is at least this.
 constexpr int trusted_score = 5;
 //! The number of consecutive searches that confirm a signal. A single search can be misled by a
 //! burst of static, or by a tone that starts during the search.
@@ -40,21 +40,26 @@ struct survey_result {
 struct score_context {
     const survey_result& detected;
     const std::vector<known_line>& lines;
-    const known_line* beacon; //!< The last trusted signal of this pass, or null.
-    double trusted_since_s;   //!< When a signal was first trusted in this pass.
+    //! The signal last trusted to be the beacon in this satellite pass, or null.
+    const known_line* beacon;
+    //! When a signal was first trusted to be the beacon in this satellite pass.
+    double trusted_since_s;
 };
 
 //! Updates each signal's evidence for and against its being the beacon. Tracking a signal for
 //! longer does not raise its score.
 void update_evidence(std::vector<known_line>& lines, const score_context& context);
 
-//! Returns the log-odds that a signal is the beacon, in whole points.
+//! Returns the sum of the weights of the evidence for and against the signal being the beacon. The
+//! sum is read as log-odds, and the signal is trusted from `trusted_score` upwards.
 int score(const known_line& one);
 //! Returns a description and the weight of each piece of evidence that applies to the signal.
 std::vector<std::string> evidence_words(const known_line& one);
-//! Returns whether a signal is ruled out as the beacon. That needs a score below `trusted_score`
-//! and one of three facts: the signal was present at the same time as the beacon, it was present
-//! while the satellite was below the horizon, or it was stored as a spur.
+//! Returns whether a signal is ruled out as the beacon. Its score must be below `trusted_score`,
+//! and at least one of the following must hold:
+//! - It was received together with another signal that was trusted to be the beacon.
+//! - It was received while the satellite was below the horizon.
+//! - It was stored as a spur.
 bool known_not_to_be_beacon(const known_line& one);
 //! Returns whether the signal appeared after the beacon ended, at a similar level.
 bool is_successor(const known_line& one);

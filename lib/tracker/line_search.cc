@@ -13,9 +13,9 @@ namespace gr::kaisac
 
 namespace
 {
-// A sweeping carrier forms a broad peak in the mean spectrum. Each candidate on that peak is a
-// frequency and a time, and the chirp fit succeeds only if the carrier really had that frequency at
-// that time. This many candidates are therefore tried on one peak.
+// A carrier that sweeps in frequency forms a broad peak in the mean spectrum. The search tries to
+// fit a chirp through a point (frequency and time) on that peak, and fails if the carrier did not
+// pass through the point. This many points are therefore tried on one peak.
 constexpr int tries_on_broad_peak = 4;
 constexpr size_t most_candidates = 16;
 constexpr double false_candidates_per_search = 0.05;
@@ -29,9 +29,9 @@ constexpr size_t fine_padding = 4;
 // frequency and rate, and 1e5 cells are tested for each candidate.
 constexpr double confirm_snr = 36;
 
-// The noise measured right beside a candidate is multiplied by this factor, because it can be too
-// high. An estimate from 200 Hz of spectrum is good only to 15 %, and the larger of two such
-// estimates, one on each side, is used.
+// The noise estimate beside a candidate tends to be too high, because it is the larger of two
+// estimates, one from each side. Each uses 200 Hz of spectrum and is good only to 15 %. This factor
+// corrects for the bias.
 constexpr double local_noise_share = 0.8;
 
 // Doppler rates up to this one are tried first. They cover nearly every signal, and take a

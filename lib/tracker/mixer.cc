@@ -13,8 +13,9 @@ namespace
 constexpr size_t longest_piece = 1024;
 constexpr size_t shortest_piece = 32;
 
-// The table is rebuilt when its frequency error amounts to this many cycles over one piece. Such an
-// error reduces the amplitude by 1 - sinc(0.02), or 0.006 dB.
+// The mixer multiplies each block of samples by a precomputed table of phasors. The table is
+// rebuilt when its phase drifts from the tone's by this many cycles over one block. Such an error
+// reduces the amplitude by 1 - sinc(0.02), or 0.006 dB.
 constexpr double table_error_cycles = 0.02;
 
 // The number of partial sums in the dot product. They fill two of the widest SIMD vectors, so that
@@ -24,10 +25,12 @@ constexpr size_t lanes = 32;
 // page boundary.
 constexpr size_t cache_line_bytes = 64, prefetched_bytes = 4096;
 
-// Returns the complex dot product of the samples and the table. VOLK has none for integer samples.
-// Integers and floats share this template because they must round identically: integer samples that
-// straddle two input buffers are converted to floats first. `count` counts I and Q values
-// separately.
+// Returns the complex dot product of the samples `x` and the phasors in `to_real` and `to_imag`.
+// `count` is the number of I and Q values, which is twice the number of samples.
+//
+// VOLK has no such kernel for integer samples. Floats use this template too, so that both types
+// round identically. Otherwise the result would depend on the buffer boundaries, because integer
+// samples that straddle two buffers are converted to floats first.
 template <typename Value>
 inline sample dot(const Value* x, const float* to_real, const float* to_imag, size_t count)
 {
@@ -70,8 +73,8 @@ VECTORISED sample dot(const short_sample* x,
 }
 } // namespace
 
-// The fewer samples are mixed in one call, the further the frequency can drift before the table of
-// phasors must be rebuilt.
+// The table of phasors covers about an eighth of `span`, within fixed limits. A short table
+// tolerates a larger frequency error, so it has to be rebuilt less often.
 mixer::mixer(size_t span)
     : d_to_real(2 * (span < shortest_piece
                          ? span + 1

@@ -13,36 +13,41 @@ constexpr int64_t memory_frames = 50, frames_per_choice = 10;
 // The spectrum on each side of the signal is divided into ranges called rings. A ring's outer edge
 // is this many times as far from the signal as its inner edge.
 constexpr double ring_ratio = 1.35;
-// Phase noise falls by up to 4 dB from one ring to the next, so a fall of this size is a filter's
-// edge.
+// If the level falls by more than this from one range of bins to the next, the fall is a filter's
+// edge. Phase noise falls by at most 4 dB over the same distance.
 constexpr double filter_edge_db = 8;
 // A filter's edge is not recognised closer to the signal than this, because there the leakage of
 // the FFT window falls just as steeply.
 constexpr double nearest_edge_hz = 500;
 constexpr size_t least_ring_groups = 4;
-constexpr double flat_db = 0.1; // A smaller fall between rings counts as flat.
-// A smaller fall between rings may be the start of a filter's roll-off.
+// The spectrum is flat where its level falls by less than this from one range of bins to the next.
+constexpr double flat_db = 0.1;
+// If the level falls by less than this from one range of bins to the next, and then falls more
+// steeply, a filter's roll-off is taken to begin there.
 constexpr double gentle_db = 1;
-constexpr double same_floor_db = 0.3; // Rings that agree this closely hold the same noise floor.
+// Two ranges of bins have the same noise floor if their levels differ by less than this.
+constexpr double same_floor_db = 0.3;
 // If the spectrum is this much lower on one side of the signal, that side may be in a filter's stop
 // band.
 constexpr double stop_band_db = 6;
 constexpr double db_per_share = 4.343; // Converts a small relative change of power to dB.
 
-// A bin is rejected as a spur if noise would reach its level only once in exp(9) bins, or about
-// 8000.
+// A bin is rejected as a spur if noise alone would reach its level with a probability below
+// exp(-9), which is about 1 in 8000.
 constexpr double spur_exponent = 9;
 
-// The noise floor is assumed to change by 0.004 dB in a frame of 0.1 s, which makes the Kalman
-// filter average over several seconds.
+// The noise power is assumed to change by this fraction (0.004 dB) in a frame of 0.1 s. The Kalman
+// filter then averages over several seconds.
 constexpr double process_noise = 0.001;
 // An innovation of more standard deviations than this is treated as a step in the noise power.
 constexpr double jump_sigmas = 4;
 // A mean innovation of more standard deviations than this shows that the filter lags behind the
 // noise power.
 constexpr double lag_sigmas = 2;
-constexpr double lag_frames = 10; // The number of frames in the mean innovation.
-constexpr double lag_share = 0.5; // The share of the squared lag that is added to the variance.
+constexpr double lag_frames = 10; // The innovation is averaged over this many frames.
+// When the Kalman filter lags, its variance is raised so that it catches up. The increase is this
+// fraction of the squared mean innovation, after the part that noise explains is subtracted.
+constexpr double lag_share = 0.5;
 constexpr double trend_frames = 200;
 } // namespace
 
@@ -68,9 +73,9 @@ void noise_floor::reset(double guess)
 
 double noise_floor::slow_dof() const { return d_dof * std::min(d_frames, 2 * memory_frames); }
 
-// Returns the innermost group of bins that is free of the signal. The group may lie inside the
-// signal's nominal half-width, `own_hz`, because the signal need not fill that band. This matters
-// for a receiver's audio output, which has little bandwidth outside the band.
+// Returns the innermost group of bins that is free of the signal. The group may be closer than the
+// signal's nominal half-width, `own_hz`, because the signal can be narrower than that. This matters
+// when the input is narrowband, such as audio from a receiver, and has few bins further out.
 size_t noise_floor::first_free_group(double own_hz) const
 {
     size_t first = std::min<size_t>(std::ceil(own_hz / d_group_hz), d_slow[0].size() - 1);
@@ -131,9 +136,10 @@ void noise_floor::choose_groups(double own_hz)
             continue;
         const plateau found = find_plateau(side);
         const double lower_db = anchor ? to_db(anchor->level / side[found.ring].level) : 0;
-        // The side with the lower level is preferred, because the other side probably holds another
-        // signal. If the levels differ greatly, the lower one may be in a filter's stop band. The
-        // side that levels off nearer to the signal is then preferred.
+        // The noise floor is taken from either below or above the signal. The side with less power
+        // is normally preferred, because the other probably holds another signal. A much weaker
+        // side may be in a filter's stop band, however. In that case the side whose spectrum
+        // becomes flat nearer to the signal is preferred.
         const bool better = std::abs(lower_db) > stop_band_db && flat == found.flat
                                 ? side[found.ring].first < anchor->first ||
                                       (side[found.ring].first == anchor->first && lower_db > 0)
@@ -155,8 +161,8 @@ void noise_floor::choose_groups(double own_hz)
         return a.second->first < b.second->first;
     });
 
-    // Each ring is compared with the weighted mean of the rings accepted so far, which is much more
-    // precise than a single ring.
+    // A range of bins (a ring) is accepted as noise if its level matches the weighted mean of the
+    // ranges accepted so far. That mean is much more precise than the level of a single range.
     double level = anchor->level, weight = 1 / square(anchor->sigma);
     for (const auto& [side, one] : beyond) {
         const double sigma_db = db_per_share * std::sqrt(square(one->sigma) + 1 / weight);
@@ -218,8 +224,8 @@ void noise_floor::measure(const flanks& frame, double line_change)
 
 void noise_floor::add(const flanks& frame, double own_hz, double line_change)
 {
-    // The groups are chosen from earlier frames only, so that the choice does not bias this frame's
-    // measurement.
+    // The frame is measured before choose_groups(), below, uses it to select the noise-only bins.
+    // Selecting the bins from the same frame would bias the measurement.
     if (d_frames > 0)
         measure(frame, line_change);
     else

@@ -27,13 +27,14 @@ public:
     //! Sets the width of a group of FFT bins, and the number of statistically independent values
     //! (`dof`) that one group averages.
     void lay_out(double group_hz, double dof);
-    //! Forgets which groups hold only noise.
+    //! Discards the selection of noise-only FFT bins, for use when the signal has become wider.
     void forget_chosen_groups();
     //! Restarts the estimate of the noise power from `guess`.
     void reset(double guess);
 
-    //! Adds a frame. The signal lies within `own_hz` of the centre. `line_change` is the natural
-    //! logarithm of a step in the signal's power, or 0 if there was no step.
+    //! Adds one frame's spectrum. `own_hz` is the half-width of the signal. If the signal's power
+    //! has jumped, `line_change` is ln(new power / old power), and otherwise it is 0. Such a jump
+    //! may be a gain step, which would move the noise too.
     void add(const flanks& frame, double own_hz, double line_change);
     double power() const { return d_power; }
 
@@ -47,7 +48,7 @@ private:
     //! The ring at which the spectrum levels off, going outwards from the signal.
     struct plateau {
         size_t ring;
-        bool flat; // False if the spectrum was still falling at the last ring.
+        bool flat; // False if the spectrum was still falling in the outermost range of bins.
     };
 
     size_t first_free_group(double own_hz) const;
@@ -60,7 +61,9 @@ private:
     double d_group_hz = 0, d_dof = 0;
     flanks d_slow; // The long-term average of the spectrum.
     int64_t d_frames = 0;
-    std::vector<std::pair<size_t, size_t>> d_chosen; // The side and index of each noise-only group.
+    // The groups of bins that hold only noise. Each entry gives the side of the signal (0 for
+    // below, 1 for above) and the group's index on that side.
+    std::vector<std::pair<size_t, size_t>> d_chosen;
     std::vector<double> d_values;
 
     double d_power = 0;

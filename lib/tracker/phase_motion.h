@@ -44,20 +44,20 @@ public:
 
 private:
     static constexpr double mean_s = 1, memory_s = 300;
-    // `largest_step_rad` caps the phase change that counts from one 1 s mean to the next. Noise
-    // alone causes 0.03 rad at 30 dB-Hz.
-    // `steady_db` is how far the level may change before the accumulated rotation is discarded.
-    // Noise alone causes 0.3 dB at 30 dB-Hz.
+    // The phase is averaged over 1 s intervals, and its changes between intervals are summed. Each
+    // change is capped at `largest_step_rad`. Noise alone causes 0.03 rad at 30 dB-Hz.
+    // The sum is reset if the level changes by `steady_db`. Noise alone causes 0.3 dB at 30 dB-Hz.
     static constexpr double largest_step_rad = 0.1, steady_db = 1.5;
-    // The signal counts as a carrier once its phase has rotated this far. A single phase jump
-    // cannot reach this, because it adds at most twice `largest_step_rad`.
+    // A DC offset has a constant phase, so a signal whose phase has rotated this far is a carrier.
+    // One phase jump is not enough. It affects at most two successive phase changes, and each is
+    // capped at `largest_step_rad`.
     static constexpr double proving_rad = 0.5;
 
     running_mean d_phase_rad, d_level_db; // The means over the current interval.
     double d_mean_s = 0;                  // The length of the current interval so far.
     double d_last_rad = unknown;          // The mean phase of the previous interval.
-    double d_first_db = unknown;          // The level when the rotation began.
-    double d_turn_rad = 0;                // The accumulated rotation.
+    double d_first_db = unknown;          // The level when `d_turn_rad` was last reset.
+    double d_turn_rad = 0;                // The decaying sum of the phase changes.
     bool d_turned = false;
 };
 

@@ -15,14 +15,16 @@ constexpr double least_height = 1.5;
 // A sideband is rejected if the noise floor around it is more than this many times the floor at the
 // carrier. Passband ripple cannot cause so large a ratio.
 constexpr double most_floor_ratio = 2;
-// The squared difference between the two sidebands' complex amplitudes may be this fraction of
-// their power. This allows for 1.5 dB of ripple or 10 degrees of phase.
+// Two peaks count as a carrier's sidebands only if their complex amplitudes match. The squared
+// difference must be below this fraction of one peak's power, which allows for 1.5 dB of ripple or
+// 10 degrees of phase.
 constexpr double most_mismatch = 0.03;
-// To allow for noise, that squared difference may be larger by this multiple of the noise power in
-// the resolution bandwidth. A true pair exceeds the allowance once in 150 tests.
+// Noise also makes two sidebands differ, so the limit on their squared difference is raised by this
+// multiple of the noise power in the resolution bandwidth. Genuine sidebands then fail the test
+// once in 150 times.
 constexpr double noise_mismatch = 15;
-// The carrier must have this fraction of a sideband's power, which allows a modulation index of up
-// to 2.1 rad.
+// Sidebands are accepted only if the carrier has at least this fraction of one sideband's power.
+// This allows a modulation index of up to 2.1 rad.
 constexpr double least_carrier_share = 0.06;
 
 class sideband_finder
@@ -38,7 +40,8 @@ public:
     std::vector<double> join(line& carrier, const std::vector<line>& lines) const
     {
         std::vector<double> joined_hz;
-        // A carrier at 0 Hz is skipped, because real samples mirror every signal about 0 Hz.
+        // A carrier at 0 Hz is skipped. If the input is real-valued, such as audio, every signal
+        // has a mirror image about 0 Hz, and the two would look like this carrier's sidebands.
         if (!carrier.steady() || carrier.at_center())
             return joined_hz;
         const double rate_hz = d_seen.sample_rate_hz;
@@ -51,9 +54,9 @@ public:
             if (power == 0)
                 continue;
             mirrored.emplace_back(&side, offset_hz);
-            // A sideband whose power is spread does not establish a pair by itself. If only one
-            // sideband is spread, because another signal is close to it, the other establishes the
-            // pair. If both are spread, they carry data and are not counted.
+            // Only a narrow sideband adds its offset to the carrier's list. If both sidebands look
+            // wide, they carry data and are not counted. If a nearby signal makes just one of them
+            // look wide, the other still adds the offset.
             if (side.wide || carrier.has_sideband(offset_hz, resolved_hz))
                 continue;
             carrier.cn0_hz += power / carrier.noise_power;
@@ -82,18 +85,19 @@ private:
         return band.project(0, carrier.rate_hz_s);
     }
 
-    // Returns the power of the sideband pair at this offset, or 0 if there is none. With phases
-    // measured from the carrier's, one sideband equals plus or minus the complex conjugate of the
-    // other: plus for AM and for even orders of PM, and minus for odd orders. Unrelated signals
-    // match like this only rarely and briefly.
+    // Returns the power of the two sidebands at this offset, or 0 if there are none.
+    //
+    // Let U and L be the complex amplitudes of the upper and lower sideband, with the carrier's
+    // phase removed. AM and even orders of PM give U = conj(L), and odd orders of PM give
+    // U = -conj(L). Unrelated signals meet either condition only rarely and briefly.
     double pair_power(const line& carrier, double offset_hz) const
     {
         for (const int sign : {-1, 1}) {
             const int bin = d_seen.index(
                 std::lround((middle_hz(carrier) + sign * offset_hz) / d_seen.bin_hz()));
-            // A peak that stands on a raised noise floor is part of a data signal, and is not
-            // counted as a sideband. Its power varies with the data, and the carrier's power does
-            // not change to compensate.
+            // A peak on a raised noise floor is part of a data signal, and is not counted as a
+            // sideband. A true sideband takes its power from the carrier, so their sum is constant.
+            // This peak's power varies with the data, and would make the sum vary.
             if (d_seen.mean[bin] < least_height * d_seen.floor[bin] ||
                 d_seen.floor[bin] > most_floor_ratio * carrier.noise_power)
                 return 0;

@@ -16,10 +16,12 @@ constexpr int floor_bins = 256;
 // The local noise floor replaces the wide-band one if they differ by this factor. The median of one
 // block of bins scatters by 13 %, so noise alone seldom causes that.
 constexpr double raised_ratio = 1.5;
-// The local noise floor is measured in blocks of bins. This is a block's width as a fraction of
-// own_band_hz(), chosen so that the second block from a signal lies just outside the signal's band.
+// The local noise floor is measured in blocks of bins. This is a block's width as a fraction of a
+// signal's half-width, own_band_hz(). find_floor() looks for noise two blocks from a signal, which
+// is 1.2 half-widths away and so just outside the signal.
 constexpr double block_bands = 0.6;
-// The band counts as crowded when other signals hold half of its power.
+// The band counts as crowded if its mean power density exceeds the noise floor by this factor.
+// Signals then hold more than half of the band's power.
 constexpr double crowded_ratio = 2;
 
 size_t segment_size(double sample_rate_hz)
@@ -97,9 +99,9 @@ void survey_spectrum::find_floor()
             const int at = block + away;
             return levels[at >= 0 && at < blocks ? at : (at + blocks) % blocks];
         };
-        // Five adjacent blocks are examined. A narrow signal raises only the middle three, and the
-        // edge of a nearby data carrier raises only an outer one. Taking the minimum of the middle
-        // and outer levels ignores both.
+        // Two estimates are formed: the highest of the middle three blocks, and the higher of the
+        // two blocks beyond them. A narrow signal raises only the first, and the edge of a nearby
+        // data carrier raises only the second. The lower estimate is therefore the noise floor.
         const double local =
             std::min(std::max({level(-1), level(0), level(1)}), std::max(level(-2), level(2)));
         for (int k = start(block), end = start(block + 1); k < end; k++)

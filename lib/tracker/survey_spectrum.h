@@ -26,8 +26,8 @@ public:
     // For each bin: the mean and the peak power over the segments, the segment that had the peak,
     // and the noise floor. For white noise, the mean power in a bin equals the power per sample.
     std::vector<float> mean, peak, peak_segment, floor;
-    //! Whether other signals are strong enough to matter if decimation aliases them onto the
-    //! beacon.
+    //! Whether the band holds other strong signals. If so, the tracker decimates the samples less,
+    //! so that those signals do not alias onto the beacon.
     bool crowded = false;
 
 private:

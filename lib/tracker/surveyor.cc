@@ -21,7 +21,8 @@ constexpr double continuous_search_s = 3;
 constexpr double search_pause_s = 0.6, fast_search_pause_s = 2.7, fast_rate_hz = 500e3;
 // The limits of the pause between searches while the beacon is being tracked.
 constexpr double shortest_survey_pause_s = 2, longest_survey_pause_s = 60;
-// Within those limits, the pause is this factor times the sample rate.
+// While the beacon is being tracked, the pause between searches is this factor times the sample
+// rate, within the limits above. The pause grows because a search costs more at a higher rate.
 constexpr double survey_pause_s_per_hz = 2e-5;
 
 constexpr int view_points = 1024;
@@ -90,7 +91,7 @@ bool surveyor::eligible(size_t tone, const line& found, const std::vector<sample
     const double off_hz = std::abs(found.freq_hz - nominal_hz);
     const bool other_tones = d_config.inputs < int(d_channels.size()) &&
                              std::abs(found.freq_hz - d_channels[1 - tone].nominal_hz()) < off_hz;
-    // If the tone is expected away from 0 Hz, a carrier within 1 Hz of 0 Hz is the DC offset.
+    // A carrier at 0 Hz is taken to be the DC offset, unless the tone itself is expected there.
     const bool dc_offset = found.at_center() && std::abs(nominal_hz) > line_pair::tolerance_hz;
     return !other_tones && !dc_offset && !(d_config.search_hz > 0 && off_hz > d_config.search_hz) &&
            !is_hum(snapshot, d_config.sample_rate_hz, found.freq_hz);

@@ -57,7 +57,8 @@ public:
     const tone_config& tone() const { return d_tone; }
     //! Returns -1 if the spectrum is inverted, and 1 otherwise.
     double sense() const { return d_tone.inverted ? -1 : 1; }
-    //! Returns the tone's baseband frequency without any Doppler shift.
+    //! Returns the baseband frequency at which the configuration places the tone. It does not
+    //! include Doppler shift.
     double nominal_hz() const;
 
     //! Tracks this tone. Its start() and revise() may be called only between frames.
@@ -85,7 +86,8 @@ private:
     int64_t d_missing = 0;  // The number of samples of a gap that remain to be skipped.
     int64_t d_dump_first = 0, d_dump_end = 0;
     size_t d_dump = 0;
-    double d_skew_s = 0; // The offset of this channel's sampling instants from that time axis.
+    // The offset of this channel's sampling instants from the time axis that both tones share.
+    double d_skew_s = 0;
 
     // Collects the samples for one call of the mixer, if they arrive in more than one buffer.
     volk::vector<sample> d_piece;

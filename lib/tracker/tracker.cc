@@ -153,8 +153,8 @@ void tracker::end_frame()
         sum.offset_hz += frame ? frame->offset_hz : unknown;
         sum.cn0_hz += frame ? frame->cn0_hz : unknown;
         sum.noise_power += d_channels[tone].follower.noise_power();
-        // With two tones, the C/N0 is used to weight their phases, so it must exclude the
-        // sidebands.
+        // With one tone, the reported C/N0 includes the sidebands. With two tones it does not,
+        // because it is used to weight the phases of the two carriers.
         if (frame && d_channels.size() == 1)
             sum.cn0_hz += frame->sidebands_cn0_hz;
     }

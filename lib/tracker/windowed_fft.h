@@ -25,7 +25,8 @@ public:
     size_t rows() const { return d_rows; }
     size_t columns() const { return d_row.size(); }
 
-    //! Windows `size()` samples and transforms the columns.
+    //! Performs the first pass of the DFT. It windows `size()` samples, writes them row by row into
+    //! a matrix of `rows()` by `columns()` values, and transforms each column.
     void take(const sample* samples);
     //! Transforms one row and returns it. Its element k is bin `index + k * rows()`.
     const sample* row(size_t index);
