@@ -12,14 +12,18 @@ namespace gr::kaisac
 
 //! The result of checking one reading.
 struct checked_reading {
-    input_health health = input_health::none; //!< One of `good`, `ceiling`, `floor` and `frozen`.
-    //! The loss. It is a lower bound if the health is `floor`, and is not set if it is `frozen`.
+    //! The check sets this to `good`, `frozen`, `ceiling` (the reading is at the top of the input's
+    //! range) or `floor` (it is at the bottom).
+    input_health health = input_health::none;
+    //! How far the level is below the clear-sky level. If the health is `floor`, the true loss may
+    //! be larger. If the health is `frozen`, the loss is not set.
     level_loss loss{};
     double level_db = unknown; //!< The level with the receiver's noise and the gain steps removed.
     //! How many dB were subtracted from the level to remove the receiver's noise.
     double floor_share_db = 0;
     bool fell = false, rose = false; //!< Whether the level has just jumped down, or up.
-    //! Whether an old gain step or a wrong clear-sky level has just been discarded.
+    //! Whether the check has just cleared the effects of a past fault: it stopped subtracting a
+    //! receiver gain step from the level, or reset a clear-sky level that was too high.
     bool forgot = false;
 };
 
@@ -27,10 +31,9 @@ struct checked_reading {
 class input_check
 {
 public:
-    /*!
-     * A modem measures the link itself, so an upward jump in its reports is accepted gradually, by
-     * `recovery_db_s` for each second of readings. For a beacon, `recovery_db_s` is 0.
-     */
+    //! For a modem, an upward jump in the level is accepted gradually, at `recovery_db_s` dB per
+    //! second. For a beacon, pass 0: an upward jump is then treated as a step in the receiver's
+    //! gain, and is subtracted from later readings.
     explicit input_check(const baseline& sky, double recovery_db_s = 0)
         : d_sky(sky), d_recovery_db_s(recovery_db_s)
     {
@@ -97,9 +100,10 @@ private:
         return on_floor ? input_health::floor : health;
     }
 
-    // Once the input has been steady at its long-term dry-weather level, its gain steps and any
-    // raised clear-sky level are discarded. Returns whether anything was discarded. See property 3
-    // in docs/explanation/input-faults.md.
+    // Clears the effects of past faults once the level has been steady at its long-term dry-weather
+    // value. Steps in the receiver's gain are no longer subtracted, and a clear-sky level that a
+    // fault had raised is reset. Returns whether anything was cleared. See property 3 in
+    // docs/explanation/input-faults.md.
     bool forget_faults(const reading& now, double since_s)
     {
         d_steady.mean_db.add(now.level_db,
@@ -109,16 +113,17 @@ private:
         d_steady.high_db = std::max(d_steady.high_db, mean_db);
         if (d_steady.high_db - d_steady.low_db > near_db)
             d_steady = {d_steady.mean_db};
-        // The smoothed level needs time to settle, which widens the range from `low_db` to
-        // `high_db`. That range is reset once, after `short_steady_s`, so that the settling cannot
-        // end the steady period later.
+        // A steady period ends when `high_db - low_db` exceeds `near_db`. The smoothed level is
+        // still settling at first, which uses up part of that allowance. Both bounds are therefore
+        // reset once, after `short_steady_s`.
         if (d_steady.lasted_s < short_steady_s && d_steady.lasted_s + since_s >= short_steady_s)
             d_steady.low_db = d_steady.high_db = mean_db;
         const bool is_long = (d_steady.lasted_s += since_s) > long_steady_s;
         const bool after_jump =
             d_steady.lasted_s > short_steady_s && now.time_s - d_jumped_s < 2 * short_steady_s;
-        // The level may have drifted below its normal value, so the level of the last steady period
-        // also counts as normal.
+        // Tests whether the smoothed level is back at a dry-weather level. Two such levels are
+        // tried below: the long-term one, and that of the last steady period, in case of downward
+        // drift.
         const auto lies_at = [&](double dry_db) {
             return mean_db < dry_db + near_db / 2 &&
                    mean_db > dry_db - std::min(d_steps.total_db() / 3, in_fade_db);
@@ -140,26 +145,28 @@ private:
         return forgot;
     }
 
-    stillness d_still;                    // Detects a frozen input and an upper limit.
-    level_floor d_floor;                  // Detects the lower limit of the input's range.
+    stillness d_still;   // Detects a frozen input, and clipping at the top of its range.
+    level_floor d_floor; // Detects the lower limit of the input's range.
     jump_detector d_jumps{least_jump_db}; // Detects jumps of the level.
-    level_steps d_steps;                  // Decides which jumps are gain steps.
-    baseline d_sky;                       // Measures the loss from the clear-sky level.
-    double d_recovery_db_s; // How fast a modem's upward jump is accepted; 0 for a beacon.
+    level_steps d_steps; // Tells steps in the receiver's gain from real jumps of the signal.
+    baseline d_sky;      // Measures the loss from the clear-sky level.
+    // The rate in dB/s at which an upward jump in a modem's Es/N0 is accepted. A beacon has 0,
+    // which turns this gradual acceptance off.
+    double d_recovery_db_s;
     input_health d_health = input_health::none; // The health at the last reading.
     level_loss d_loss;                          // The loss at the last reading that was not frozen.
-    // That reading's time, and its level with the gain steps removed.
+    // The time of the last unfrozen reading, and its level without the receiver's gain steps.
     double d_last_s = unknown, d_last_db = unknown;
-    // The free-space loss and the normal level at that reading.
+    // The extra free-space loss and the long-term dry-weather level, at the last unfrozen reading.
     double d_spreading_db = unknown, d_normal_db = unknown;
     double d_jumped_s = -INFINITY; // When the level last jumped.
-    // The level of the last steady period near the normal level, with the gain steps removed.
+    // The mean level in the last steady period of dry weather, without the receiver's gain steps.
     double d_steady_level_db = unknown;
     // The current steady period, in which the smoothed level has stayed within `near_db`.
     struct steady_period {
         running_mean mean_db{};                        // The smoothed level.
         double low_db = INFINITY, high_db = -INFINITY; // The range of the smoothed level.
-        double lasted_s = 0;                           // The time that the readings cover.
+        double lasted_s = 0;                           // The period's duration, excluding gaps.
     } d_steady;
 };
 

@@ -80,10 +80,10 @@ public:
     double limit_db() const { return d_limit_db; }
 
 private:
-    // A jump must exceed `sigmas` standard deviations, which is set high because a real level has
-    // frequent large changes. The standard deviation is estimated over `memory` readings, or as
-    // many seconds if that is longer. This is short because the fluctuations grow quickly when rain
-    // begins.
+    // A jump must exceed `sigmas` standard deviations. The factor is large because a healthy level
+    // often makes large changes. The standard deviation is estimated over `memory` readings or
+    // `memory` seconds, whichever is longer. The averaging is kept short because the fluctuations
+    // grow quickly when rain begins.
     static constexpr double sigmas = 6, memory = 30;
     // The longest that a jump takes to settle: four time constants of a receiver's smoothing
     // filter.
@@ -96,9 +96,8 @@ private:
         d_settling_s += since_s;
         if (onward_db > d_limit_db / sigmas)
             d_moving_s = d_settling_s;
-        // After a step, the receiver's smoothing filter keeps settling when the movement is already
-        // below the noise. The jump is therefore taken to last twice as long as its visible
-        // movement.
+        // A receiver's smoothing filter spreads a jump over time, and noise hides the end of the
+        // change. The jump is therefore taken to last twice as long as the level visibly moved.
         return d_settling_s < std::min(2 * d_moving_s, longest_settling_s);
     }
 
@@ -108,7 +107,8 @@ private:
     // The value of `d_follower_db` when it was last close to the level. A jump is measured from
     // here.
     double d_from_db = 0;
-    running_mean d_lead_db2;          // The mean square of the level minus `d_follower_db`.
+    // The mean of (level - slew-limited level)^2. This noise estimate sets the jump threshold.
+    running_mean d_lead_db2;
     std::optional<level_jump> d_jump; // The jump under way.
     double d_lagging_db = 0; // A 1 s mean of the level, which shows whether it is still moving.
     double d_settling_s = 0; // How long the jump has lasted.

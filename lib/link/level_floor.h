@@ -19,8 +19,8 @@ namespace gr::kaisac
 class level_floor
 {
 public:
-    //! Returns whether the reading is at the lower limit. `depth_db` is the previous reading's
-    //! fade.
+    //! Returns whether the reading is at the receiver's noise floor. `depth_db` is the fade depth
+    //! at the previous reading.
     bool add(const reading& now, double depth_db, double rounding_db)
     {
         if (std::abs(now.level_db - d_flat_db) > d_width_db)
@@ -32,9 +32,9 @@ public:
             const double count = d_window_db.size();
             d_flat_s = std::isnan(d_flat_db) ? count * now.step_s : d_flat_s + now.step_s;
             d_flat_db = std::fmin(d_flat_db, d_sum_db / count);
-            // A real fade can be constant at its deepest for `window_s`, but hardly for twice as
-            // long. The level must also have been higher earlier, which shows that this is the
-            // bottom of a fade.
+            // Accept the constant level as the noise floor after twice `window_s`, since rain is
+            // hardly ever constant for so long. The level must also have been higher earlier, which
+            // shows that the signal has faded.
             if (d_flat_s >= 2 * window_s && d_highest_db > d_flat_db + in_fade_db) {
                 if (!(std::abs(d_floor_db - d_flat_db) < near_db))
                     d_clear_db = now.level_db - share_db(now.level_db) + depth_db;
@@ -44,8 +44,9 @@ public:
         return now.level_db < std::fmax(d_flat_db, d_floor_db) + d_width_db;
     }
 
-    //! Discards the lower limit if it is at `level_db`. Call this when the level has jumped from
-    //! there back to normal, which suggests that a fixed loss was removed.
+    //! Discards the detected noise floor if it is at `level_db`. Call this when the level has
+    //! jumped from `level_db` straight to its dry-weather value. Such a jump suggests that the
+    //! constant low level came from a fixed loss, and not from the receiver's noise.
     void disprove(double level_db)
     {
         d_floor_db = std::abs(level_db - d_floor_db) < d_width_db ? unknown : d_floor_db;
@@ -65,11 +66,11 @@ private:
     // Only a fade at least this deep can be at the receiver's lower limit. A shallower loss can be
     // constant for other reasons, such as light rain, snow or drift.
     static constexpr double least_depth_db = 5;
-    // The shortest time over which the level is tested for being constant. It lets a lower limit be
-    // detected within a minute.
+    // The level must be constant for at least this long to count as the receiver's noise floor.
+    // This value lets the floor be detected within a minute.
     static constexpr double window_s = 40;
-    // The least that a rain fade is assumed to fluctuate. It is the rms change in one second of a
-    // random walk, per dB of fade beyond `least_depth_db`. The rain model of ITU-R P.1853
+    // A rain fade is assumed to fluctuate at least as much as a random walk whose rms change in one
+    // second is `least_wander * (depth_db - least_depth_db)` dB. The rain model of ITU-R P.1853
     // fluctuates 20 times as much.
     static constexpr double least_wander = 0.0015;
 
@@ -83,8 +84,9 @@ private:
             d_lowest_db = INFINITY;
             return false;
         }
-        // Readings that are closely spaced or smoothed are more alike even in rain, so the window
-        // needs more of them. See property 2 in docs/explanation/input-faults.md.
+        // `count` is the number of readings that are tested for a constant level. Closely spaced or
+        // smoothed readings differ little even in rain, so more are needed to tell rain from a
+        // noise floor. See property 2 in docs/explanation/input-faults.md.
         const double count =
             std::round(std::max((1 + 2 * now.smoothed) * window_s / now.step_s,
                                 least_readings * std::sqrt(std::max(window_s / now.step_s, 1.0))));
@@ -114,10 +116,10 @@ private:
     double d_lowest_db = INFINITY;      // The lowest reading of this fade.
     double d_highest_db = -INFINITY;    // The highest reading ever.
     double d_dry_noise_db2 = unknown;   // The input's own noise outside fades.
-    // The level of the current flat period, and its length.
+    // While the readings are constant: their level (otherwise NaN), and the time spent there.
     double d_flat_db = unknown, d_flat_s = 0;
-    double d_width_db = near_db; // Readings at the lower limit scatter by less than this.
-    // The confirmed lower limit, and the clear-sky level when it was confirmed.
+    double d_width_db = near_db; // Readings at the noise floor scatter by less than this.
+    // The confirmed noise floor, and the clear-sky level when the floor was confirmed.
     double d_floor_db = unknown, d_clear_db = unknown;
 };
 

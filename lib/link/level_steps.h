@@ -16,7 +16,8 @@ namespace gr::kaisac
 class level_steps
 {
 public:
-    //! Takes a reading that is part of a jump. `depth_db` is the previous reading's fade.
+    //! Processes a reading taken during a jump (a sudden change of level), and classifies the jump
+    //! as a receiver gain step or a real change. `depth_db` is the fade at the previous reading.
     void add(const reading& now, const level_jump& jump, double limit_db, double depth_db)
     {
         if (jump.begins) {
@@ -37,9 +38,9 @@ public:
             const bool dry = rain_db > left_db + limit_db;
             const double size_db = jump.rise_db - undone_db - (dry ? left_db : 0);
             const bool only_dipped = std::abs(now.level_db - d_mean_db.value) < near_db;
-            // During rain, the step's size cannot be checked against the clear-sky level. Its
-            // uncertainty is therefore added to it, since an underestimated step would make the
-            // link look too good.
+            // In rain, the size of an upward gain step is uncertain, so assume the largest size.
+            // The step is subtracted from later readings, and subtracting too little would make the
+            // link look better than it is.
             const double step_db = size_db + (left_db > in_fade_db && !dry ? jump.doubt_db : 0);
             if (!only_dipped && size_db > std::max(limit_db, dry ? 0 : rain_db))
                 d_now = {d_now.total_db + step_db,
@@ -56,7 +57,8 @@ public:
         }
     }
 
-    //! Takes a reading that is not part of a jump.
+    //! Processes a reading taken while the level is not jumping, and expires records of earlier
+    //! jumps. `depth_db` is the loss at the previous reading.
     void add(const reading& now, double depth_db)
     {
         // A step that decays within seconds was a measurement glitch, and is withdrawn.
@@ -69,18 +71,20 @@ public:
         d_mean_db.add(now.level_db, scintillation_mean_s / now.step_s);
     }
 
-    //! Reduces the recorded gain steps by `gain_db`.
+    //! Reduces the correction for the receiver's gain steps by `gain_db`. Call this when a step has
+    //! been reversed, or when that much of it is accepted as a real improvement.
     void release(double gain_db)
     {
         for (double* part_db : {&d_now.total_db, &d_now.recent_db, &d_now.last_db})
             *part_db = std::max(*part_db - gain_db, 0.0);
     }
-    //! Forgets the downward jumps so far, so that a jump which reverses them counts as a gain step.
+    //! Forgets earlier drops in the level. A later upward jump then counts as a step in the
+    //! receiver's gain, and not as a recovery. For a modem, this makes every recovery gradual.
     void forget_loss() { d_now.loss_db = 0; }
 
-    //! The sum of the gain steps, which must be subtracted from the level, and the part of that sum
-    //! that is less than a day old.
+    //! The sum of all steps in the receiver's gain. The caller subtracts it from the level.
     double total_db() const { return d_now.total_db; }
+    //! The sum of the recent gain steps. It returns to 0 after a day without a new step.
     double recent_db() const { return d_now.recent_db; }
 
 private:
@@ -91,8 +95,9 @@ private:
         double loss_db = 0; // The loss from downward jumps that the level has not yet recovered.
     };
 
-    state d_now, d_before;  // The state now, and before the jump under way.
-    double d_depth_db = 0;  // The fade before that jump.
+    // The current record of gain steps and losses, and a copy from before the latest jump began.
+    state d_now, d_before;
+    double d_depth_db = 0;  // The fade depth just before the latest jump began.
     running_mean d_mean_db; // The recent mean level, excluding readings during jumps.
 };
 

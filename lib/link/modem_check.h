@@ -7,22 +7,24 @@
 namespace gr::kaisac
 {
 
-//! An improvement that the modem reports is accepted at this rate, per second of reports.
+//! When the modem reports a sudden improvement, the estimate follows at this rate, in dB/s.
 constexpr double recovery_db_s = 0.2;
 //! A report that is this many sigmas below the expected Es/N0 takes effect immediately.
 constexpr double outlier_sigmas = 4;
 
-//! The result of checking the modem in one epoch. Losses are relative to the initial Es/N0 setting.
+//! The result of checking the modem in one epoch. Losses are measured from the value that the
+//! setting `esn0_db` had at start-up.
 struct modem_state {
-    input_health health = input_health::none; //!< The modem's health.
+    input_health health = input_health::none; //!< Whether the reports are usable, and if not, why.
     //! Whether a report arrived in this epoch, and whether one arrived recently.
     bool is_new = false, is_fresh = false;
-    //! Whether the health `floor` (the bottom of the modem's range) was inferred from constant
-    //! readings, rather than reported by the modem.
+    //! Applies when the Es/N0 is at the bottom of the modem's range. True if that was inferred from
+    //! constant readings, and false if the modem reported it.
     bool floor_inferred = false;
     //! Whether the last report changed by more than one unit of its last digit.
     bool moved = false;
-    //! Whether an old gain step or a wrong clear-sky level has just been discarded.
+    //! Whether the input check has just cleared the effects of a past fault, such as a clear-sky
+    //! level that was too high. The attenuation's dry baseline may then need a reset too.
     bool forgot = false;
     //! The last reported Es/N0, with the transmitter's back-off added. An upward jump is included
     //! only gradually, at `recovery_db_s`.
@@ -30,10 +32,11 @@ struct modem_state {
     double digit_db = 0, step_s = 0; //!< The reports' resolution, and their usual interval.
     //! The last reported loss, plus the most that rounding could hide.
     fade_belief reported{unknown, 0};
-    fade_forecast loss;     //!< The loss's forecast; unknown unless the modem is usable.
-    bool jumped_up = false; //!< Whether part of an upward jump is still left out of `level_db`.
-    //! The loss is split in two. `clear_loss_db` is how far the modem's clear-sky Es/N0 is below
-    //! the setting, and `depth_db` is the fade below that clear-sky Es/N0.
+    fade_forecast loss; //!< The loss's forecast; unknown unless the modem is usable.
+    //! Whether the Es/N0 has jumped up, and `level_db`, which rises gradually, has yet to catch up.
+    bool jumped_up = false;
+    //! The two parts of the loss. `clear_loss_db` is how far the modem's clear-sky Es/N0 is below
+    //! the setting `esn0_db`. `depth_db` is the fade below that clear-sky Es/N0.
     double clear_loss_db = 0, depth_db = 0;
     double phase_noise_deg = unknown; //!< The link's phase noise in the last report.
 };
@@ -44,7 +47,8 @@ class modem_check
 public:
     explicit modem_check(double esn0_db) : d_esn0_db(esn0_db) {}
 
-    //! `back_off_db` is the transmitter's back-off for the modulation in this epoch's report.
+    //! Checks the epoch's modem report, if any, and forecasts the loss `ahead_s` ahead.
+    //! `back_off_db` is the transmitter's power back-off, which is added to the reported Es/N0.
     modem_state process(const epoch& now, double back_off_db, double ahead_s)
     {
         d_state.forgot = false;
@@ -55,8 +59,8 @@ public:
             d_interval.age_s(now.time_s) <= std::max(fresh_steps * state.step_s, untimed_delay_s);
         if (!state.is_fresh)
             state.phase_noise_deg = unknown;
-        // The health stays `unlocked` or `floor` however long the modem is silent. See property 1
-        // in docs/explanation/input-faults.md.
+        // A silent modem becomes `stale`, unless it was last unlocked or at the bottom of its
+        // range. Silence must not clear those two faults, because the MCS could then rise.
         if (!state.is_fresh && (usable(state.health) || state.health == input_health::frozen))
             state.health = input_health::stale;
         if (!usable(state.health))
@@ -71,14 +75,16 @@ public:
     }
 
 private:
-    // A modem's Es/N0 estimate has 0.2 to 0.5 dB of noise, so `usual_noise_db` is the initial
-    // guess. A modem with hardly any noise is assumed to average up to 16 reports, and so to lag
-    // behind the link by up to `longest_lag_s`.
+    // A modem's Es/N0 estimate has 0.2 to 0.5 dB of noise. `usual_noise_db` is assumed until the
+    // noise has been measured, and `least_noise_db` is the least that is ever assumed. A modem with
+    // hardly any noise is assumed to average up to 16 readings. At one reading a second, that
+    // average lags the link by 8 s, which is `longest_lag_s`.
     static constexpr double usual_noise_db = 0.3, least_noise_db = 0.05, longest_lag_s = 8;
     // The modem is stale after this many report intervals, which tolerates two lost reports in a
     // row.
     static constexpr double fresh_steps = 3.5;
-    // A modem's Es/N0 estimate may stop falling at a value below this. Some tuners stop near 3 dB.
+    // A modem's Es/N0 estimate can bottom out while the true Es/N0 keeps falling; some tuners do so
+    // near 3 dB. Only readings below this value are suspected of that.
     static constexpr double highest_floor_db = 5;
 
     double noise_db2() const
@@ -86,13 +92,14 @@ private:
         return std::isinf(d_measured_s) ? square(usual_noise_db)
                                         : d_forecaster.noise_db2() + square(least_noise_db);
     }
-    // `least_noise_db` already allows for rounding to 0.1 dB, so only the excess is returned.
+    // Returns the reports' rounding error, less the 0.05 dB that `least_noise_db` already covers.
     double rounding_db() const
     {
         return std::max(d_check.still().rounding_db() - least_noise_db, 0.0);
     }
-    // Returns the fraction of the scintillation that the modem averages away. It is 0 for reports
-    // that are further apart than any modem's averaging time.
+    // Estimates the fraction of the scintillation that the modem averages away, from how little its
+    // reports vary. Modems average only over seconds, so the estimate is scaled down as the report
+    // interval grows, and is 0 from twice `longest_lag_s`.
     double smoothed() const
     {
         return std::max(1 - d_forecaster.noise_db2() / square(scintillation_db), 0.0) *
@@ -150,13 +157,16 @@ private:
                          hidden_db2);
     }
 
-    double d_esn0_db;                                      // The Es/N0 that counts as zero loss.
-    input_check d_check{baseline(unknown), recovery_db_s}; // The same check as for a beacon.
-    fade_forecaster d_forecaster{usual_noise_db};          // Forecasts the loss.
-    reading_interval d_interval;                           // The time between reports.
-    modem_state d_state;                                   // The state at the last report.
-    double d_measured_s = -INFINITY;    // The measurement time of the forecaster's newest report.
-    double d_due_loss_db = 0;           // The forecast loss when the next report became due.
+    double d_esn0_db; // The Es/N0 that counts as zero loss.
+    // Checks the reports for jumps, frozen values and the limits of the modem's range.
+    input_check d_check{baseline(unknown), recovery_db_s};
+    fade_forecaster d_forecaster{usual_noise_db}; // Forecasts the Es/N0's drop below `d_esn0_db`.
+    reading_interval d_interval;                  // The time between reports.
+    modem_state d_state; // The result for the last report, reused in epochs without a report.
+    double d_measured_s = -INFINITY; // The measurement time of the forecaster's newest report.
+    // The estimated loss in the last epoch in which no report was overdue. While a report is
+    // overdue, the estimate may not fall below this value.
+    double d_due_loss_db = 0;
     double d_outlier_loss_db = unknown; // The last report's loss, if it was an outlier.
 };
 

@@ -19,8 +19,8 @@ public:
     //! Sets the offset that is assumed before the first report.
     void assume(double offset_db) { d_trusted_db = d_mean_db = offset_db; }
 
-    //! Takes a reported loss minus the beacon's loss. If the link has jumped to a better value,
-    //! returns the size of the jump; otherwise returns 0.
+    //! Updates the estimate with `measured`, which is the modem's loss minus the beacon's loss.
+    //! Returns 0, or the size of a sudden drop in that offset once two reports have shown it.
     double add(double time_s, const fade_belief& measured, double step_s, bool may_read_high)
     {
         d_variance_db2 += wander_db2_s * std::fmax(time_s - std::exchange(d_last_s, time_s), 0);
@@ -47,8 +47,9 @@ public:
             d_variance_db2 *= 1 - gain;
             d_recent_db *= 1 - gain;
         }
-        // A modem may read too high in a fade, so such reports cannot lower the offset below its
-        // last value in dry weather.
+        // In a fade, a modem may overstate its Es/N0 and so understate its loss. The offset in use
+        // (modem's loss minus beacon's loss) is therefore kept at or above its last dry-weather
+        // value.
         d_dry_db = may_read_high ? d_dry_db : d_mean_db;
         d_trusted_db = std::max({d_mean_db, d_trusted_db - recovery_db_s * step_s, d_dry_db});
         return outlier ? std::max(-innovation_db, 0.0) : 0;
@@ -57,7 +58,8 @@ public:
     //! Raises the offset by `by_db`. Use it when the beacon's loss has been corrected downward by
     //! that much, so that the estimated loss of the link stays the same.
     void shift(double by_db) { d_trusted_db = std::max(d_trusted_db, d_mean_db += by_db); }
-    //! Discards the offset of the last dry period, which is invalid once the beacon has jumped.
+    //! Forgets the modem-to-beacon offset that was measured in dry weather. Call this when the
+    //! beacon's level has jumped, because that offset was relative to the old level.
     void forget_dry() { d_dry_db = -INFINITY; }
     //! Raises the offset to at least `offset_db`. Later reports may lower it again.
     void limit_for_now(double offset_db) { shift(std::fmax(offset_db - d_mean_db, 0)); }
@@ -70,8 +72,10 @@ public:
 
     bool known() const { return !std::isnan(d_last_s); }
     double mean_db() const { return d_mean_db; }
-    //! Returns the offset that is used to control the link. Without new reports, the mean stays the
-    //! same and only the variance grows. See property 1 in docs/explanation/input-faults.md.
+    //! Returns the offset (modem's loss minus beacon's loss) that is used to control the link. An
+    //! outlier that makes the link look worse applies at once, before it is confirmed. If the
+    //! reports stop, the mean is held and only the variance grows (property 1 in
+    //! docs/explanation/input-faults.md).
     fade_belief trusted(double time_s) const
     {
         return {std::max(d_trusted_db, d_outlier_db > 0 ? d_mean_db + d_outlier_db : -INFINITY),
@@ -80,13 +84,15 @@ public:
     }
 
 private:
-    // Amplifier gain and antenna pointing drift by 0.4 dB in an hour.
+    // The variance that the offset's random walk gains per second, in dB^2. It amounts to 0.4 dB
+    // rms in an hour, for the drift of amplifier gain and antenna pointing.
     static constexpr double wander_db2_s = 5e-5;
 
-    double d_last_s = unknown;                  // The time of the last report.
-    double d_mean_db = 0, d_variance_db2 = 100; // The estimate; initially 10 dB uncertain.
-    double d_trusted_db = 0;                    // The estimate, with improvements rate-limited.
-    double d_dry_db = -INFINITY;                // The estimate when the modem last saw no fade.
+    double d_last_s = unknown; // The time of the last report.
+    // The estimated offset and its variance. The initial standard deviation is 10 dB.
+    double d_mean_db = 0, d_variance_db2 = 100;
+    double d_trusted_db = 0;     // The estimate, with improvements rate-limited.
+    double d_dry_db = -INFINITY; // The estimate when the modem last saw no fade.
     double d_outlier_db = 0; // An outlier innovation that the next report has not yet confirmed.
     double d_recent_db = 0;  // The mean of the last few innovations.
 };

@@ -11,10 +11,11 @@ namespace gr::kaisac
 {
 
 struct rate_machine_config {
-    std::vector<double> limits_db; //!< The margin that each MCS provides, the most robust first.
-    int pilot_levels;              //!< How many pilot fractions there are.
-    //! For each MCS, a number that is added to the requested pilot level (an index into the pilot
-    //! fractions).
+    //! The largest required margin at which each MCS still works. Index 0 is the most robust MCS.
+    std::vector<double> limits_db;
+    int pilot_levels; //!< How many pilot fractions there are.
+    //! MCSs differ in their need for pilots. The chosen MCS's offset is added to the `pilot_level`
+    //! argument of `step`, and the sum is rounded to an index into the pilot fractions.
     std::vector<double> pilot_offsets;
     //! The user's settings of the same names.
     double hysteresis_db, dwell_s, loss_timeout_s, heartbeat_s;

@@ -12,11 +12,12 @@ struct reading {
     double step_s;           //!< The usual time between readings.
     double noise_db2;        //!< The variance of the input's own noise.
     input_health flagged;    //!< `ceiling` or `floor`, if the source flagged a limit of its range.
-    //! Whether a reading this low could be at the bottom of this input's range.
+    //! Whether `level_db` could be the bottom of the input's range, such as a noise floor.
     bool may_have_floor;
     double smoothed = 0; //!< The share of the scintillation that the input averages away.
-    //! The extra free-space loss, compared with two distances: the one at which the link's settings
-    //! apply, and the satellite's distance at the first reading.
+    //! The extra free-space loss due to the satellite's current range. Element 0 is relative to the
+    //! link's reference range (by default, with the satellite overhead), and element 1 to the range
+    //! at the first reading. The user's clear-sky level could refer to either range.
     std::array<double, 2> spreadings_db{unknown, unknown};
     double known_fade_db = 0; //!< The fade that a carrier is already in when it is first detected.
 };

@@ -27,7 +27,8 @@ constexpr double oldest_report_s = 10; //!< An older report is dropped.
 class reading_interval
 {
 public:
-    //! `first_s` is stored as the first interval, so that a single long wait is not taken as usual.
+    //! `first_s` is an initial guess of the interval. It counts as one sample in the quartile, so
+    //! one long wait at the start does not become the estimate.
     explicit reading_interval(double first_s = 0) : d_intervals_s{first_s}, d_usual_s(first_s) {}
 
     void add(double time_s)
@@ -58,7 +59,7 @@ public:
 private:
     std::array<double, 9> d_intervals_s; // A ring buffer of the latest intervals.
     size_t d_count = 1;                  // How many intervals there have been.
-    double d_usual_s;                    // The estimate.
+    double d_usual_s;                    // The usual interval: the upper quartile of the buffer.
     double d_last_s = unknown;           // The time of the last reading.
 };
 

@@ -14,15 +14,16 @@ namespace gr::kaisac
  * Detects a frozen input, meaning one that has stayed constant for far longer than it usually does.
  * It also detects the upper limit (ceiling) of the input's range.
  *
- * The class measures runs of readings that are equal, or that differ by one or two units of the
- * last digit. Noise ends such runs at random, so the longest of n runs is about ln(n) times their
- * mean length. The longest run so far therefore gives a length that a healthy input will not reach
- * by chance.
+ * A run is a sequence of consecutive readings that are equal, or that stay within one or two units
+ * of the last digit. Noise ends runs at random, so the longest of n runs is about ln(n) times their
+ * mean length. The class estimates the mean length from the longest run so far. The input is frozen
+ * when a run reaches `chance_exponent` times that mean.
  */
 class stillness
 {
 public:
-    //! Returns `good`, `ceiling` or `frozen`.
+    //! Adds a reading and returns the input's health: `frozen` if the value is stuck, `ceiling` if
+    //! it is clipped at the top of the input's range, and otherwise `good`.
     input_health add(const reading& now)
     {
         const double change_db = std::abs(now.level_db - std::exchange(d_last_db, now.level_db));
@@ -30,8 +31,8 @@ public:
             d_digit_db = std::min({change_db, d_digit_db * (1 + 1 / memory_readings), 1.0});
         watch_top(now.time_s, now.level_db, change_db != 0);
         if (d_frozen) {
-            // A single different reading does not end the frozen state. It takes two close
-            // together.
+            // The frozen state ends only when two readings differ from the stuck value, with fewer
+            // than `least_readings` readings between them.
             const bool left = !d_held.takes(now.level_db, d_held_width_db);
             d_frozen = !(left && d_since_move < least_readings);
             d_since_move = left ? 0 : d_since_move + 1;
@@ -51,33 +52,36 @@ public:
         return input_health::good;
     }
 
-    //! Whether the last reading did more than flicker in its last digit.
+    //! Whether the last reading changed by more than a flicker of the last digit. `d_runs[1]`
+    //! counts consecutive readings within one unit of that digit, and restarts at 1 on a larger
+    //! change.
     bool moved() const { return d_runs[1].count == 1; }
     double digit_db() const { return d_digit_db; }
-    //! Returns the largest error that rounding can hide. Noise reduces this error, because it
-    //! dithers the readings across several values.
+    //! Returns the rounding error to allow for: half the resolution, times the fraction of readings
+    //! that repeat. A noisy input seldom repeats, and its rounding errors average out.
     double rounding_db() const { return d_digit_db / 2 * d_repeats.value; }
 
 private:
     // An input is frozen when a run of equal readings is this many times the mean length of such
     // runs. That happens by chance once in 10^8 runs, since exp(-18) is about 1e-8.
     static constexpr double chance_exponent = 18;
-    // The statistics cover this many readings. At one reading a minute, they then include calm
-    // nights, when a healthy level changes least.
+    // The statistics of how a healthy input varies cover this many readings. At one reading a
+    // minute, this includes calm nights, so that a calm night is not mistaken for a frozen input.
     static constexpr double memory_readings = 5000;
     // The input is taken to be clipped if this fraction of its readings equal its highest value.
     // Noise alone puts far fewer readings there.
     static constexpr double ceiling_share = 0.2;
     static constexpr double coarse_db = 0.25; // Rounding this coarse can hide scintillation.
 
+    // Tracks runs. A run is a sequence of consecutive readings that stay within a narrow range.
     struct run {
-        // The current run's range and length.
+        // The lowest value, highest value and number of the latest nearly constant readings.
         double low_db = INFINITY, high_db = -INFINITY, count = 0;
-        double longest = 0; // The length of the longest recent healthy run.
-        // How often the input has left a run upward after leaving the previous run downward, or the
-        // reverse. Noise causes such reversals, whereas a trend does not.
+        double longest = 0; // The largest recent `count`, ignoring faults and clipping.
+        // How often the level has changed direction, from rising to falling or back. Noise causes
+        // such reversals, whereas a trend does not.
         double reversals = 0;
-        bool rose = false; // Whether the last run ended upward.
+        bool rose = false; // Whether the level last left its narrow range by rising.
 
         bool takes(double level_db, double width_db)
         {
@@ -97,17 +101,19 @@ private:
         }
     };
 
-    //! Returns whether a healthy input's noise would carry it out of a range that is `digits` units
-    //! of the last digit wide. See property 2 in docs/explanation/input-faults.md.
+    //! Returns whether a healthy input is too noisy to stay within a narrow range for long. The
+    //! range's width is `digits` times the input's resolution. Only then does staying in the
+    //! range show that the input is frozen (property 2 in docs/explanation/input-faults.md).
     bool must_leave(int digits, double step_s) const
     {
-        // A coarsely rounded input can stay constant for days, unless its noise spans several
-        // rounding steps. For readings that are far apart, the test accepts only a narrower range.
-        // Their changes come mostly from the weather, and stop when the weather is calm.
+        // `coarse`: over 45 % of the readings repeat, and the changes are large. Such an input can
+        // stay constant for days, unless its noise often covers several rounding steps (`spans`).
         const bool fast = step_s < scintillation_mean_s;
         const bool coarse = d_stays.value > 0.45 && d_move_db.value > coarse_db;
         const bool spans = fast && d_spans.value > 0.05 && d_move_db.value < 2 * d_digit_db;
         const double change_db = d_move_db.value * (1 - d_stays.value);
+        // The range may be 4 mean changes wide for frequent readings, but only 1 for infrequent
+        // ones. Infrequent readings change mostly with the weather, which can be calm.
         return (!coarse || spans) &&
                digits * d_digit_db <= std::min(change_db * (fast ? 4 : 1), coarse_db);
     }
@@ -117,8 +123,9 @@ private:
         run& one = d_runs[digits];
         const bool at_ceiling = is_ceiling(one.high_db, one.count + 1);
         if (one.takes(now.level_db, (digits + 0.5) * d_digit_db)) {
-            // Scintillation is slow, so closely spaced readings are alike. Besides having `limit()`
-            // readings, the run must therefore last `limit()` seconds, or a minute if that is less.
+            // The input is frozen after `limit()` nearly constant readings. Readings taken in quick
+            // succession are alike even when healthy, so a minimum time applies too: one second for
+            // each of the `limit()` readings, up to a minute.
             if (!d_frozen && !at_ceiling && one.count >= least_readings &&
                 one.count >= one.limit() &&
                 one.count * now.step_s >= std::min(one.limit(), weather_memory_s) &&
@@ -131,8 +138,9 @@ private:
             }
             return;
         }
-        // A run of less than twice `limit()` may have been healthy, so it updates `longest`. A
-        // longer run was a fault, and is ignored.
+        // A run of nearly constant readings has ended. Its length updates `longest`, unless the
+        // input was clipped or the run was clearly a fault. `limit()` is the length that counts as
+        // frozen, and a clear fault is a run that reached both twice that length and `longest`.
         if (!at_ceiling && (one.count < one.longest || one.count < 2 * one.limit())) {
             const double keep = 1 - std::min(one.count / memory_readings, 0.5);
             one.longest = std::max(one.longest * keep, one.count);
@@ -145,9 +153,10 @@ private:
 
     void watch_top(double time_s, double level_db, bool changed)
     {
-        // A reading above the detected upper limit cancels that limit. The reading may be a fault,
-        // so the limit is restored after `long_steady_s` without another such reading. See property
-        // 3 in docs/explanation/input-faults.md.
+        // `d_top` tracks the highest reading, and `d_ceiling` remembers the last level at which the
+        // input clipped. A higher reading replaces `d_top`, but may be a fault. `d_top` is
+        // therefore restored after `long_steady_s` without a reading above the clipping level.
+        // See property 3 in docs/explanation/input-faults.md.
         d_ceiling = d_top.is_ceiling ? d_top : d_ceiling;
         d_above_ceiling_s = level_db > d_ceiling.level_db ? time_s : d_above_ceiling_s;
         if (time_s - d_above_ceiling_s > long_steady_s)
@@ -162,8 +171,9 @@ private:
             d_top.hits >= std::max<double>(ceiling_share * d_top.readings, least_readings);
     }
 
-    //! Returns whether `level_db` is an upper limit that was first seen more than `count` readings
-    //! ago.
+    //! Returns whether the input clips at `level_db`, and first reached that level more than
+    //! `count` readings ago. The second test keeps a value that has only just stuck from counting
+    //! as clipping.
     bool is_ceiling(double level_db, double count) const
     {
         return d_top.is_ceiling && level_db == d_top.level_db && d_top.readings > count;
@@ -174,21 +184,25 @@ private:
         // The number of readings since `level_db` first occurred, and how many of them equal it.
         double readings = 0, hits = 0;
         double visits = 0;       // How often the input has changed to this level.
-        bool is_ceiling = false; // Whether so many readings equal it that it is an upper limit.
+        bool is_ceiling = false; // Whether the input is taken to clip at `level_db`.
     };
-    top d_top, d_ceiling;         // The current maximum, and the last one that was an upper limit.
+    // The highest reading, and the last level at which the input was found to clip.
+    top d_top, d_ceiling;
     double d_above_ceiling_s = 0; // When a reading last exceeded `d_ceiling`.
     double d_last_db = unknown;   // The last reading.
-    // The input's resolution, which is its smallest change. Whole decibels are the coarsest in use.
+    // The input's resolution, estimated as its smallest change. The estimate starts at 1 dB,
+    // because no input is expected to round more coarsely.
     double d_digit_db = 1;
-    // The fraction of readings that equal the previous one. `d_repeats` leaves out the readings at
-    // the input's upper limit.
+    // Both are the fraction of readings that equal the previous reading. `d_stays` includes the
+    // readings that are clipped at the top of the input's range, and `d_repeats` does not.
     running_mean d_stays, d_repeats;
-    // The mean size of a non-zero change, and the fraction of readings for which `moved` is true.
+    // `d_move_db` is the mean size of the non-zero changes between readings. `d_spans` is the
+    // fraction of readings that change by more than a flicker of the last digit.
     running_mean d_move_db, d_spans;
-    std::array<run, 3> d_runs; // The runs that span 0, 1 and 2 units of the last digit.
-    bool d_frozen = false;     // Whether the input is frozen.
-    run d_held;                // The run that caused the frozen state.
+    // Element k tracks consecutive readings that differ by at most k times the input's resolution.
+    std::array<run, 3> d_runs;
+    bool d_frozen = false; // Whether the input is judged to be stuck at one value.
+    run d_held;            // The nearly constant readings that led the input to be declared frozen.
     // The width of the range that the input must leave to end the frozen state.
     double d_held_width_db = 0;
     int64_t d_since_move = 0; // The number of readings since the input was last outside that range.
