@@ -38,12 +38,12 @@ constexpr int faults_for_incoherent = 3;
 // cycle slips have occurred.
 constexpr double between_steps_s = 10;
 constexpr double fault_memory_s = 300;
-// `incoherent` is cleared once the phase has behaved normally for as long as it had misbehaved. The
-// wait keeps the flag from toggling. This is the shortest wait.
+// The `incoherent` flag is cleared only after a hold-off time without faults, so that it does not
+// toggle. The hold-off equals the time for which the faults went on, but is at least this long.
 constexpr double shortest_calm_s = 120;
-// The longest wait before `incoherent` is cleared.
+// The longest hold-off time before `incoherent` is cleared.
 constexpr double longest_calm_s = 1800;
-// The wait is also at least this many epochs, which matters when epochs are long.
+// The hold-off time is also at least this many epochs, which matters when epochs are long.
 constexpr double calm_epochs = 20;
 } // namespace
 
@@ -56,8 +56,8 @@ double noise_meter::variance_tecu2(double thermal_tecu2) const
         // An estimate from few epochs is often too low, so it is scaled up.
         return std::max(d_slow.value * (1 + 10 / count), least_variance_tecu2);
     }
-    // The measured noise is used only if it significantly exceeds the thermal noise. A mean of n
-    // squared second differences has a relative scatter of 2 / sqrt(n).
+    // The measured noise is used only if it exceeds the thermal noise by four standard errors.
+    // After n epochs, one standard error is 2 / sqrt(n) of the thermal variance.
     const bool excess = d_thermal_known && d_slow.value > 1 + 8 / std::sqrt(count);
     return thermal_tecu2 * (excess ? d_slow.value : 1);
 }
@@ -136,9 +136,9 @@ void arc_monitor::count_faults(const epoch& now, int count)
 
 bool arc_monitor::incoherent() const { return d_faults == faults_for_incoherent; }
 
-// Forgets the suspicious changes of slope once there has been none for a while. A drifting
-// oscillator looks stable whenever its drift reverses, so the wait is longer if the tones have been
-// incoherent for longer.
+// Resets the fault count after a hold-off time without faults. A drifting oscillator looks stable
+// for a while each time its drift turns round. So that such a pause is not mistaken for a recovery,
+// the hold-off grows with the time for which the tones have been incoherent.
 void arc_monitor::expire_faults(const epoch& now)
 {
     const double wait_s =

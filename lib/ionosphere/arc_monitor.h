@@ -8,8 +8,7 @@
 namespace gr::kaisac
 {
 
-//! Estimates the white noise on slant TEC from second differences, as a multiple of the thermal
-//! noise.
+//! Estimates the variance of the white noise on slant TEC, from the second differences of TEC.
 class noise_meter
 {
 public:
@@ -22,7 +21,9 @@ private:
     // The last two values of TEC and of the thermal variance, newest first.
     std::array<double, 2> d_tec{}, d_thermal{};
     double d_step_s = 0;
-    int d_run = 0; // The number of consecutive epochs with continuous phase, up to 3.
+    // The number of consecutive epochs with continuous phase. It stops at 3, the number that a
+    // second difference needs.
+    int d_run = 0;
     bool d_thermal_known = false;
     // The long-term and short-term means of the ratio of measured to thermal variance.
     running_mean d_slow, d_fast;
@@ -32,14 +33,15 @@ private:
  * Divides the geometry-free phase into arcs, and detects changes that the ionosphere cannot have
  * caused.
  *
- * A small Kalman filter predicts each epoch's TEC from a level and a slope. A large innovation
- * starts a new arc. The slope is estimated afresh after a second large innovation soon afterwards,
- * or after an implausible change of slope; the field `trend` counts these restarts. Repeated
- * restarts show that the tones are incoherent: their phases drift apart and give no TEC.
+ * A small Kalman filter tracks TEC and its slope. A measurement far from the prediction is a phase
+ * step, and starts a new arc. The filter restarts if two steps come close together, or if the slope
+ * changes implausibly. Repeated restarts show that the tones are incoherent: their phases drift
+ * apart and give no TEC.
  *
- * From each epoch, the class reads `gf_phase_rad`, its scale in radians per TECU, the variance of
- * TEC due to thermal noise, and the mapping factor. It writes `arc`, `dstec_tecu`, the total
- * variance of `dstec_tecu`, `trend` and `incoherent`.
+ * The class reads `gf_phase_rad`, `gf_gain_rad_tecu`, `mapping` and the thermal variance of TEC
+ * from each epoch. It writes `arc`, `dstec_tecu`, the total variance of `dstec_tecu`, and
+ * `incoherent`. It also writes `trend`, a counter that tells later blocks when the filter has
+ * restarted.
  */
 class arc_monitor
 {
@@ -68,20 +70,22 @@ private:
 
     noise_meter d_noise;
     line_filter d_line;
-    int d_trend_epochs = 0; // The number of epochs that have initialised the filter, up to 2.
+    // The number of epochs used so far to initialise `d_line`. Two are needed to give a slope.
+    int d_trend_epochs = 0;
     running_mean d_usual_slope;
 
     double d_last_s = unknown, d_last_tec = 0, d_last_mapping = 0, d_last_arc_in = 0,
            d_last_satellite = 0;
-    // The number of arcs, the number of restarts of the slope estimate, and the TEC at the start of
-    // the current arc.
+    // `d_arc` and `d_trend` are serial numbers, which increase with each new arc and each restart
+    // of `d_line`. `d_reference_tecu` is the TEC at the start of the current arc.
     double d_arc = 0, d_trend = 0, d_reference_tecu = 0;
     double d_recent_innovation = 0; // A short exponential mean of the innovations.
     double d_step_s = unknown;      // The time of the last phase step.
 
-    int d_faults = 0; // The number of recent suspicious changes of slope.
-    // The time of the last suspicious change of slope, and the time at which the tones were marked
-    // as incoherent.
+    // The number of recent faults. A fault is a change in TEC's slope that the ionosphere cannot
+    // have caused.
+    int d_faults = 0;
+    // The time of the last fault, and the time at which the tones were marked as incoherent.
     double d_last_fault_s = 0, d_incoherent_s = 0;
 };
 

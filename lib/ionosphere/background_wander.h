@@ -6,8 +6,8 @@
 namespace gr::kaisac
 {
 
-//! Measures how much the quiet background TEC varies. This gives the error to expect while the
-//! background is held constant during a flare.
+//! Measures how much the quiet background TEC varies. The estimate of the background is frozen
+//! during a flare, and this class predicts the error that results.
 class background_wander
 {
 public:
@@ -27,7 +27,8 @@ public:
         d_prior /= 1 + step_s / prior_memory_s;
     }
 
-    //! Returns the variance of the background's error after it has been held for `held_s`.
+    //! The estimate of the background TEC is frozen during a flare. Returns the variance of that
+    //! estimate's error, `held_s` seconds after it was frozen.
     double variance_tecu2(double held_s) const
     {
         const double level = d_level_tecu2.value + square(d_prior * prior_level_tecu);
@@ -40,17 +41,18 @@ public:
     }
 
 private:
-    // `memory_s` is the averaging time of the variances, and `slope_change_memory_s` is the time
-    // over which changes of slope accumulate. Both are on the scale of travelling ionospheric
-    // disturbances, whose periods are 15 to 60 minutes.
+    // `memory_s` is the averaging time for the variances of the background TEC and of its slope.
+    // Changes of that slope are summed over `slope_change_memory_s`. Both times are on the scale of
+    // travelling ionospheric disturbances, whose periods are 15 to 60 minutes.
     static constexpr double memory_s = 3600, slope_change_memory_s = 1800;
-    // This is added to the limit at which dVTEC is clipped, so that the estimated variance can grow
-    // again after a very quiet period.
+    // `add` clips dVTEC at three standard deviations plus this margin. Without the margin, a
+    // variance near zero would clip every new value to near zero, and could hardly grow again.
     static constexpr double least_limit_tecu = 0.02;
-    // The slope's error is scaled up, because the true slope keeps changing while the background is
-    // held.
+    // A safety factor on the error in the background TEC's slope. The true slope keeps changing
+    // during a flare, while its estimate is frozen.
     static constexpr double slope_gain = 2;
-    // Thermal noise alone changes the slope by this much.
+    // An allowance for thermal noise in the measured rms change of the background TEC's slope. It
+    // is subtracted in quadrature.
     static constexpr double thermal_slope_change_tecu_s = 2e-5;
     // Until enough data has been measured, the errors of a moderately disturbed ionosphere are
     // assumed: `prior_level_tecu` in the background's level and `prior_slope_tecu_s` in its slope.
@@ -60,7 +62,8 @@ private:
 
     running_mean d_level_tecu2, d_slope_tecu2_s2;
     double d_slope_change_tecu_s = 0; // The recent change of the background's slope.
-    double d_prior = 1;               // The weight of the assumed values, which decays from 1.
+    // A factor on `prior_level_tecu` and `prior_slope_tecu_s`. It decays from 1 towards 0.
+    double d_prior = 1;
 };
 
 } // namespace gr::kaisac

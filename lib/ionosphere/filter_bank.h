@@ -31,8 +31,8 @@ public:
     //! Updates every model, and returns the normalised innovation squared of their mixture.
     double update(double slant_tecu, double variance, double mapping, double step_s);
 
-    //! Redistributes the fraction `share` of the total weight among the models according to
-    //! `weights`.
+    //! Moves the models' probabilities towards the distribution `weights`, by the fraction `share`.
+    //! This lets the caller favour the fast-changing models when it expects a flare.
     void expect(const std::vector<double>& weights, double share);
 
     double mean(tec_filter::state which) const;

@@ -21,8 +21,8 @@ public:
         double dvtec_tecu, variance_tecu2;
     };
 
-    //! Returns the combined estimate. `held` gives dVTEC relative to the held background, and the
-    //! variance of that background.
+    //! Combines a measured dVTEC with the value that an exponential decay predicts. `held` contains
+    //! the measured dVTEC, and the variance of the background TEC from which it was measured.
     estimate weigh(double time_s, const estimate& held)
     {
         if (const double bound_tecu = held.dvtec_tecu - 2 * std::sqrt(held.variance_tecu2);
@@ -31,8 +31,8 @@ public:
             d_peak_tecu = held.dvtec_tecu;
             d_peak_s = time_s;
         }
-        // `left` is the fraction of the peak that remains with one decay time constant. Each time
-        // constant is half the previous one, so squaring `left` gives the fraction for the next.
+        // The loop tries several decay time constants. `left` is the fraction of the peak that
+        // would remain by now under the one being tried. Squaring `left` halves the time constant.
         double left = std::exp((d_peak_s - time_s) / longest_decay_s);
         double total = 0, mean = 0, mean_square = 0, least_cost = INFINITY;
         estimate each[decays];

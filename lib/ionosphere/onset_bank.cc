@@ -11,13 +11,13 @@ namespace
 // tested.
 constexpr double decay_s = 3600;
 
-// The speed at which the ray crosses the ionosphere is derived from the change of elevation over
-// `ray_step_s`. At the top of a pass the elevation is constant although the ray still moves, so the
-// highest recent speed is used; it decays with the time constant `ray_memory_s`.
-// `shell_radius_m` is the distance of the ionosphere's thin shell from the Earth's centre.
+// The pierce point is where the path to the satellite meets the ionosphere, which is modelled as a
+// shell of radius `shell_radius_m`. The point's speed is computed from the change of elevation over
+// `ray_step_s`. This gives 0 at the top of a pass, so the peak speed is held, and decays with the
+// time constant `ray_memory_s`.
 constexpr double ray_step_s = 30, ray_memory_s = 600, shell_radius_m = 6721e3;
-// If the ray crosses the ionosphere faster than this, the satellite is in a low orbit. The ray to a
-// GNSS satellite stays below a third of this speed.
+// If the ionospheric pierce point moves faster than this, the satellite is in a low orbit. For a
+// GNSS satellite, the point stays below a third of this speed.
 constexpr double low_orbit_m_s = 1500;
 } // namespace
 
@@ -65,9 +65,10 @@ void onset_bank::process(epoch& now)
             now.z_norm = z;
             now.onset_age_s = fit->reach_s();
         }
-        // The ray to a satellite in a low orbit can cross a dip in TEC, and the recovery from the
-        // dip must not count as an onset. Any fall that this filter measures is therefore
-        // subtracted from the rise that the next faster filter measures.
+        // The path to a low-orbit satellite can sweep through a dip in TEC. A slow filter sees the
+        // fall into the dip, while a faster one could mistake the recovery for a flare. The loop
+        // runs from slow filters to fast ones, so each filter's fall is passed on for the next to
+        // subtract.
         dip_tecu =
             d_disturbances.ray_speed_m_s > low_orbit_m_s ? std::fmax(-fit->height_tecu(), 0.0) : 0;
     }

@@ -27,8 +27,8 @@ private:
 
     std::vector<onset_fit> d_fits;
     onset_disturbances d_disturbances;
-    // Values from the last time that the pierce point's speed was computed: the time, the point's
-    // angle from the site at the Earth's centre, and the satellite.
+    // The time, position and satellite at the last update of the ionospheric pierce point's speed.
+    // The position is the great-circle angle between the site and the pierce point.
     double d_ray_s = unknown, d_ray_rad = unknown, d_satellite = 0;
     int64_t d_index = -1; // The number of the current epoch, counting missing epochs too.
     double d_last_s = unknown, d_trend = 0;

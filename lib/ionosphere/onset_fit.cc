@@ -6,33 +6,39 @@ namespace gr::kaisac
 
 namespace
 {
-// The "onset time" is the duration of the rise that the filter looks for, and names that end in
-// `_onsets` are multiples of it. "Wander" is the random variation of the fitted rise that the quiet
-// ionosphere causes.
+// The matched filter fits a template of a flare's rise in TEC to the data, and so estimates the
+// size of the rise. Names that end in `_onsets` are durations, measured in template lengths.
+// "Wander" is the scatter of the fitted rise when there is no flare, apart from thermal noise.
 
-// The wander is averaged over this many onset times, which measures it to 7 %.
+// The ionosphere's normal variation is averaged over this many template lengths. The resulting
+// estimate is accurate to 7 %.
 constexpr double memory_onsets = 100;
-// An assumed wander is used at the start. Its variance decays with this time constant.
+// At the start, an assumed variance stands in for the ionosphere's normal variation. Its weight
+// decays with this time constant, in template lengths.
 constexpr double prior_onsets = 1.3;
-// A variance measured over a short time may be too low. After n onset times, the measured variance
-// is therefore multiplied by 1 + inflation_onsets / (n + 1).
+// The variance of the quiet ionosphere may be underestimated while there is little data. After n
+// template lengths of data, it is therefore multiplied by 1 + inflation_onsets / (n + 1).
 constexpr double inflation_onsets = 10;
-// A fitted rise counts towards the wander only after `waiting_onsets`, so that the start of a flare
-// is left out. While TEC keeps rising, the delay grows by up to `longest_wait_onsets`.
+// Data is delayed by `waiting_onsets` template lengths before it is used to measure the quiet
+// ionosphere, so that the start of a flare can still be left out. While TEC keeps rising, that
+// delay grows by up to `longest_wait_onsets`.
 constexpr double waiting_onsets = 2, longest_wait_onsets = 8;
-constexpr double lead_onsets = 1.5; // A rise may begin this long before it becomes visible.
-// TEC counts as rising while the fitted rise exceeds this many standard deviations.
+// A flare is assumed to begin up to this many template lengths before the filter responds to it.
+constexpr double lead_onsets = 1.5;
+// TEC counts as calm while the filter's output is below this many standard deviations, and as
+// rising otherwise.
 constexpr double calm_sigmas = 1;
-// A fitted rise is clipped at this many standard deviations before it counts towards the wander, so
-// that a single jump does not inflate the estimate.
+// When the variance of the quiet ionosphere is measured, values are clipped at this many standard
+// deviations. A single jump in TEC then cannot inflate the variance.
 constexpr double clip_sigmas = 3;
-// A gap in the data of more onset times than this starts a new arc, because more than half of a
-// rise must be observed.
+// A gap in the data starts a new arc if it is longer than this fraction of the template. More than
+// half of a flare's rise must be observed.
 constexpr double longest_gap_onsets = 0.45;
-// The standard deviation of rain's effect on TEC, as a fraction of the largest possible effect.
+// Rain shifts the tones' phases, which causes an error in the measured TEC. The error's standard
+// deviation is taken to be this fraction of its upper bound, which `rain_uncertainty` gives.
 constexpr double rain_share = 0.5;
-// If a random walk has the variance v after one onset time, it adds this factor times v to the
-// variance of the fitted rise.
+// The TEC error from changing raindrop size is modelled as a random walk. This factor converts its
+// variance over one template length into the variance of the filter's output.
 constexpr double drift_gain = 2;
 // The horizontal gradient of TEC. It was tuned on five DORIS passes, all at night.
 constexpr double gradient_tecu_m = 0.05 / 100e3;
@@ -186,8 +192,9 @@ void onset_fit::learn_wander()
     if (d_waiting.size() <= waiting_onsets * onset_bins)
         return;
     d_prior_share *= std::exp(-1 / (prior_onsets * onset_bins));
-    // Fitted heights wait longer in the queue while TEC is rising. A slow flare takes minutes to
-    // raise an alarm, and must not be counted as quiet variation in that time.
+    // Results wait in `d_waiting` before they are used to measure the quiet ionosphere. They wait
+    // longer while TEC is rising, because a slow flare takes minutes to raise an alarm and must not
+    // be counted as quiet variation in that time.
     const double waited = waiting_onsets + std::min(rising_onsets(), longest_wait_onsets);
     for (; d_waiting.size() > waited * onset_bins; d_waiting.pop_front())
         learn_height(d_waiting.front()[0], d_waiting.front()[1]);
@@ -199,8 +206,8 @@ void onset_fit::learn_height(double power, double thermal)
     const double onset_bins = d_config.shape.size();
     const double prior_tecu2 = d_prior_share * square(d_config.prior_wander_tecu);
     const double expected = thermal + std::max(d_mean_excess.value, 0.0) + prior_tecu2;
-    // Heights measured during a fade are skipped, because their thermal noise would swamp the quiet
-    // ionosphere's variation.
+    // During a fade, thermal noise would swamp the quiet ionosphere's variation, so the result is
+    // not used to measure it. The mean thermal variance still rises, in case the extra noise lasts.
     if (d_mean_thermal.count > 0 && thermal > 4 * (d_mean_thermal.value + d_wander_tecu2) &&
         power < square(clip_sigmas) * expected) {
         d_mean_thermal.add(4 * d_mean_thermal.value, memory_onsets * onset_bins);
@@ -230,17 +237,19 @@ double onset_fit::sigma_tecu() const
 
 double onset_fit::rising_onsets() const { return double(d_rising_bins) / d_config.shape.size(); }
 
-// Returns how long ago the rise may have begun. The time for which the fit has exceeded one sigma
-// is doubled, because the rise is assumed to have taken as long again to reach one sigma.
+// Estimates how long ago the rise in TEC began, erring on the long side. `rising_onsets` covers
+// only the time above one sigma, so it is doubled to include the climb to one sigma. `lead_onsets`
+// adds the filter's delay in responding.
 double onset_fit::reach_s() const { return d_onset_s * (lead_onsets + 2 * rising_onsets()); }
 
 double onset_fit::z(double slope_tecu_s, double dip_tecu) const
 {
     const double fall_tecu_s = slope_tecu_s > d_slope_tecu_s ? slope_tecu_s - d_slope_tecu_s : 0;
     const double height_tecu = d_height_tecu - dip_tecu - 2 * fall_tecu_s * d_onset_s / d_mapping;
-    // The fit measures only the part of a rise that falls within one template length. A rise that
-    // has lasted longer is larger in total, so the lower limit on sigma, which suppresses
-    // negligible rises, is reduced in proportion.
+    // `least_sigma_tecu` keeps negligibly small rises from raising an alarm. However, the fit sees
+    // only one template length of a long rise, and so understates its total size.
+    // `least_sigma_tecu` is therefore divided by `lasted`, the approximate duration of the rise in
+    // template lengths.
     const double lasted = std::max(1.0, rising_onsets() - lead_onsets + 1);
     return height_tecu / std::max(sigma_tecu(), d_config.least_sigma_tecu / d_seen / lasted);
 }

@@ -10,36 +10,39 @@
 namespace gr::kaisac
 {
 
-//! The design of one onset filter. The filter averages epochs into time bins, and fits the height
-//! of a rise in TEC to those bins.
+//! The design of one onset filter. The filter averages epochs into time bins, and estimates the
+//! size of a rise in TEC by fitting a template to those bins.
 struct onset_fit_config {
     int epochs_per_bin;
     int baseline_bins; //!< The number of bins before the onset.
     //! The fit is used only if at least this many bins before the onset have data.
     int least_baseline_bins;
-    std::vector<double> shape; //!< The onset's template, one value per bin, ending near 1.
+    //! The template of a flare's rise in TEC, with one value per time bin. It is scaled to end near
+    //! 1, so that its fitted amplitude is the size of the rise.
+    std::vector<double> shape;
     //! The prior mean and sigma of the background's vertical TEC.
     double vtec0_tecu, vtec0_sigma_tecu;
-    //! "Wander" is the standard deviation of the fitted height that the quiet ionosphere causes.
-    //! This value is assumed until the wander has been measured.
+    //! Even without a flare, the ionosphere's variation makes the fitted rise in TEC scatter. This
+    //! is the standard deviation that is assumed for the scatter until it has been measured.
     double prior_wander_tecu;
-    //! The wander is multiplied by this factor, to allow for its heavy-tailed distribution.
+    //! A safety factor on the quiet ionosphere's standard deviation, to allow for heavy tails.
     double wander_safety;
-    //! The smallest standard deviation that the height is divided by, so that a negligible rise
-    //! never raises an alarm.
+    //! The detection statistic is the fitted rise in TEC divided by its standard deviation. This is
+    //! a lower limit on that standard deviation, so that a negligible rise never raises an alarm.
     double least_sigma_tecu;
 };
 
 //! Causes of an apparent rise in TEC other than a flare.
 struct onset_disturbances {
     rain_uncertainty rain;
-    double ray_speed_m_s = 0; //!< The speed at which the ray crosses the ionosphere.
+    double ray_speed_m_s = 0; //!< The horizontal speed of the ionospheric pierce point.
 };
 
 /*!
- * A matched filter for flare onsets of one rise time.
+ * A matched filter for the rise in TEC at the start of a flare. Each instance looks for a rise of
+ * one particular duration.
  *
- * A weighted least-squares fit over a sliding window of bins estimates the onset's height. It also
+ * A weighted least-squares fit over a sliding time window estimates the size of the rise. It also
  * fits the effects that must not raise an alarm: an offset for each arc, a slope, and the
  * background TEC multiplied by the changing mapping factor. Removing these terms acts as a
  * high-pass filter that needs no settling time.
@@ -49,18 +52,20 @@ class onset_fit
 public:
     explicit onset_fit(const onset_fit_config& config);
 
-    //! Adds an epoch, and must be called for every one. `index` counts epochs, including missing
-    //! ones.
+    //! Adds an epoch. Call this even for an epoch without TEC. `index` is the epoch's number, and
+    //! skips ahead over gaps in the stream. `learn` says whether the epoch may be used to measure
+    //! the quiet ionosphere's variation.
     void add(const epoch& now, int64_t index, const onset_disturbances& disturbances, bool learn);
     void clear();
 
-    //! Returns the height of the fitted rise in standard deviations, after two corrections. First,
-    //! TEC seems to rise when an earlier flare's decay flattens out; `slope_tecu_s`, the slope
-    //! before that flare, is used to remove this effect. Second, `dip_tecu` is subtracted, so that
-    //! the recovery from a dip of that depth does not count.
+    //! Returns the detection statistic: the fitted rise in TEC divided by its standard deviation.
+    //!
+    //! The arguments remove two kinds of false rise. `slope_tecu_s` is TEC's slope before a recent
+    //! flare. A return to that slope is only the end of the flare's decay, and is discounted.
+    //! `dip_tecu` is a recent fall in TEC. It is subtracted, to discount the recovery from it.
     double z(double slope_tecu_s, double dip_tecu) const;
     double height_tecu() const { return d_height_tecu; }
-    //! Returns how long ago the rise that this filter measures may have begun.
+    //! Returns the time since the earliest likely start of the current rise in TEC.
     double reach_s() const;
     double slope_tecu_s() const { return d_slope_tecu_s; }
 
@@ -82,24 +87,32 @@ private:
     bin d_open;               // The bin that is being filled.
     int64_t d_open_index = 0; // The index of the first epoch in `d_open`.
     double d_onset_s = 0;
-    int d_rising_bins = 0; // The number of consecutive bins for which the fit has been rising.
+    // The number of consecutive time bins in which the fitted rise has exceeded `calm_sigmas`.
+    int d_rising_bins = 0;
     double d_last_s = unknown, d_arc_in = unknown, d_arc = 0;
 
     double d_height_tecu = unknown, d_thermal_tecu2 = 0, d_slope_tecu_s = unknown, d_mapping = 1;
-    double d_rain_tecu2 = 0; // The variance of the height from changes in raindrop size.
-    // The variance of the height from all effects of rain and from horizontal gradients of TEC.
+    // The variance that changes in raindrop size add to the fitted rise in TEC.
+    double d_rain_tecu2 = 0;
+    // The variance that rain and horizontal TEC gradients add to the fitted rise in TEC. It
+    // includes `d_rain_tecu2`.
     double d_disturbance_tecu2 = 0;
     // The fraction of the template's rise that was not hidden by breaks between arcs.
     double d_seen = 1;
 
-    // A queue of squared heights and their thermal variances. They are used to measure the quiet
-    // ionosphere's variation only after a delay, so that the start of a flare is left out.
+    // A delay line of recent results, each a squared rise in TEC and its thermal variance. They are
+    // used to measure the quiet ionosphere. The delay lets a flare's start be discarded first.
     std::deque<std::array<double, 2>> d_waiting;
-    running_mean d_mean_excess;  // The mean squared height in excess of the thermal variance.
-    running_mean d_mean_thermal; // The mean thermal variance.
-    double d_wander_tecu2;       // The variance that the quiet ionosphere adds to the height.
-    double d_learned_tecu2 = 0;  // The part of `d_wander_tecu2` that has been measured.
-    double d_prior_share = 1;    // The weight of `prior_wander_tecu`, which decays from 1.
+    // The mean square of the fitted rise in TEC, after subtracting thermal noise.
+    running_mean d_mean_excess;
+    // The long-term mean of `d_thermal_tecu2`, the fitted rise's variance from thermal noise.
+    running_mean d_mean_thermal;
+    // The variance that the quiet ionosphere adds to the fitted rise in TEC. It is the sum of a
+    // measured part and an assumed part.
+    double d_wander_tecu2;
+    double d_learned_tecu2 = 0; // The measured part of `d_wander_tecu2`.
+    // The weight of the assumed part of `d_wander_tecu2`. This weight decays from 1 towards 0.
+    double d_prior_share = 1;
 };
 
 } // namespace gr::kaisac

@@ -32,15 +32,15 @@ public:
         d_depth_db = d_clear.add(d_latest_db, now.time_s, now.epoch_s) - d_level_db.value;
     }
 
-    //! Rain shifts the tones' phases, which looks like a change of TEC. A change in this value is
-    //! the largest such error that the change in tone 1's level could explain. The value is the
-    //! range-corrected level in dB times a factor in TECU per dB, so only its changes have meaning.
+    //! Returns tone 1's range-corrected level, converted from dB to TECU. Rain both lowers the
+    //! level and shifts the phases, which causes an error in TEC. If this value changes by x, that
+    //! error has changed by at most x. Only changes of this value have meaning.
     double latest_tecu() const { return d_tecu_per_db * d_latest_db; }
     double smooth_tecu() const { return d_tecu_per_db * d_level_db.value; }
     bool known() const { return d_level_db.count > 0; }
 
-    //! Returns the variance of apparent TEC that changes in drop size cause over `span_s` in a
-    //! constant fade.
+    //! Even in a constant fade, the raindrops' size changes, so the error in the measured TEC
+    //! drifts. Returns the variance of that drift over `span_s`.
     double drift_tecu2(double span_s) const
     {
         return square(size_share * d_tecu_per_db * std::max(d_depth_db, 0.0)) *
@@ -48,10 +48,12 @@ public:
     }
 
 private:
-    // Returns the largest false TEC per dB of rain fade on tone 1. Mie scattering gives at most
-    // 0.13 TECU/dB for 20.2 and 19.7 GHz, and 0.30 TECU/dB for 19.7 and 39.4 GHz. The formula
-    // covers both cases with a path difference of 13.7 micrometres per GHz of tone spacing and per
-    // dB of fade on the lower tone.
+    // Returns the largest TEC error per dB of rain fade on tone 1. Mie scattering gives at most
+    // 0.13 TECU/dB for 20.2 and 19.7 GHz, and 0.30 TECU/dB for 19.7 and 39.4 GHz.
+    //
+    // One formula covers both cases. If the tones are 1 GHz apart and the lower one fades by 1 dB,
+    // their path lengths differ by 13.7 micrometres. The difference is proportional to both the
+    // spacing and the fade. `lower_fade` is the lower tone's fade per dB on tone 1.
     static double largest_tecu_per_db(double first_hz, double second_hz)
     {
         const double path_m = 13.7e-6 * std::abs(first_hz - second_hz) / 1e9;
@@ -60,8 +62,8 @@ private:
         return m_per_tecu > 0 ? lower_fade * path_m / m_per_tecu : 0;
     }
 
-    // Changes in drop size alter the false TEC from rain by the fraction `size_share` over the time
-    // `size_memory_s`. Both values are assumptions, not measurements.
+    // Rain causes an error in the measured TEC. As the drop size changes, that error varies by the
+    // fraction `size_share` over `size_memory_s`. Both values are assumptions, not measurements.
     static constexpr double size_share = 0.2, size_memory_s = 900;
 
     highest_level d_clear;

@@ -10,12 +10,13 @@ namespace
 {
 using state = tec_filter::state;
 
-// The lower limit of the measurement's variance times the epoch's length. Smaller variations of TEC
-// come from multipath and scintillation, and the filter must not extrapolate them. The value equals
-// the thermal noise of tones at 20.2 and 19.7 GHz with 59 dB-Hz.
+// The variance of a TEC measurement is taken to be at least this value divided by the epoch's
+// length. This keeps the filter from extrapolating small ripples from multipath and scintillation.
+// The limit equals the thermal noise of tones at 20.2 and 19.7 GHz with 59 dB-Hz.
 constexpr double finest_tecu2_s = 0.003;
 
-// The filter restarts after a longer gap, because the background will have changed.
+// The filter restarts after a data gap longer than this, because the background TEC will have
+// changed.
 constexpr double longest_gap_s = 3600;
 // The filter's state is saved at this interval, so that the filter can be rewound after an alarm.
 constexpr double stretch_s = 10;
@@ -33,31 +34,33 @@ constexpr double event_over_tecu = 0.1;
 constexpr double longest_rise_s = 1800;
 // A slow flare may stay below `event_over_tecu` for this long after the alarm.
 constexpr double slowest_start_s = 600;
-constexpr double rain_share = 0.6; // Rain's sigma, as a fraction of its largest possible effect.
-// Once a flare should have stopped rising, a new rise of this size is attributed to drift of the
-// background. The value is twice `event_over_tecu`.
+// Rain causes an error in the measured TEC. The error's standard deviation is taken to be this
+// fraction of its upper bound, which `rain_uncertainty` gives.
+constexpr double rain_share = 0.6;
+// Once the alarm has been off for `longest_rise_s`, a new rise in dVTEC of this size is attributed
+// to drift of the background TEC rather than to the flare. The value is twice `event_over_tecu`.
 constexpr double renewed_rise_tecu = 0.2;
-// The background is assumed to drift by at most this many standard deviations during a flare. It
-// drifts further once in 16,000 flares.
+// A rise in dVTEC is too large to be background drift if it exceeds this many standard deviations
+// of that drift. Drift alone passes this limit only once in 16,000 flares.
 constexpr double drift_sigmas = 4;
 
 // During a flare, dVTEC is measured from a background estimate that no longer adapts, while the
 // true background drifts. That drift contributes at most this much to `dvtec_sigma_tecu`.
 constexpr double largest_background_sigma_tecu = 0.25;
 
-// A flare's start is not sharply defined, so the TEC from which dVTEC is measured is uncertain. The
-// next four constants give the resulting standard deviation of dVTEC. All were tuned on flares in
-// GNSS data.
+// dVTEC is the rise in TEC since a flare began, but the moment when it began is uncertain. The next
+// four constants model the error that this causes in dVTEC. All were tuned on flares in GNSS data.
 
-// Without an alarm, the standard deviation is this fraction of dVTEC.
+// Without an alarm, the background estimate keeps following TEC and may absorb part of a rise. The
+// standard deviation of dVTEC then includes this fraction of dVTEC itself.
 constexpr double followed_share = 0.7;
-// During a flare, the standard deviation includes this fraction of dVTEC.
+// During a flare, the standard deviation of dVTEC includes this fraction of dVTEC itself.
 constexpr double held_share = 0.015;
-// During a flare, the standard deviation also includes this fraction of the rise that the
-// background estimate had absorbed before the alarm.
+// Before an alarm, the filter mistakes part of the flare's rise for a change of the background.
+// Rewinding the filter recovers that part. This fraction of it counts as uncertainty in dVTEC.
 constexpr double taken_share = 0.5;
-// If an alarm comes during an earlier flare, the standard deviation includes this fraction of the
-// dVTEC left from that flare.
+// A second flare may begin before the first has decayed. This fraction of the first flare's
+// remaining dVTEC then counts as uncertainty in dVTEC.
 constexpr double left_share = 0.5;
 constexpr double least_start_sigma_tecu = 0.06, largest_start_sigma_tecu = 0.8;
 // A rise with a smaller peak than this may have been a travelling ionospheric disturbance rather
@@ -145,8 +148,9 @@ double tec_estimator::follow_event(epoch& now)
         d_decay.weigh(now.time_s, {now.dvtec_tecu, d_wander.variance_tecu2(held_s)});
     const double held_tecu = std::exchange(now.dvtec_tecu, weighed.dvtec_tecu);
     if (event_over(now) && !now.alarm) {
-        // In an ionospheric storm, the background can drift more than was allowed for. dVTEC is
-        // capped so that this drift does not look like a new peak.
+        // The flare is over. In an ionospheric storm, the background TEC may have drifted far
+        // upwards in the meantime. dVTEC is capped, so that this drift is not reported as another
+        // peak of the flare.
         now.dvtec_tecu = std::min(now.dvtec_tecu, d_lowest_tecu + renewed_rise_tecu);
         const double drift_tecu = held_tecu - now.dvtec_tecu;
         d_state.release(drift_tecu, drift_tecu / std::max(held_s, d_config.background_s));
@@ -154,9 +158,9 @@ double tec_estimator::follow_event(epoch& now)
     return weighed.variance_tecu2;
 }
 
-// Rain causes a false change of TEC, and the background estimate slowly absorbs it. To model that,
-// the beacon's level is passed through a copy of the background's second-order loop. Only the part
-// that the copy has not yet absorbed counts as an error of dVTEC.
+// The beacon's level gives an estimate of the error that rain causes in the measured TEC. A slow
+// error does not reach dVTEC, because the loop that tracks the background TEC removes it. This
+// function runs the estimated error through a copy of that loop, and counts only what remains.
 double tec_estimator::follow_rain(const epoch& now)
 {
     d_rain.add(now);

@@ -34,7 +34,9 @@ public:
     explicit tec_estimator(const estimator_config& config);
     tec_uncertainty process(epoch& now);
 
-    bool primed = false; //!< Whether the filter expects a flare to begin at any moment.
+    //! Set on a copy of the estimator during a solar alert. The filter then favours its
+    //! fast-changing models, because a flare may begin at any moment.
+    bool primed = false;
 
 private:
     //! A saved state of the filter and the readings that followed it, from which the filter can be
@@ -64,9 +66,12 @@ private:
     double d_hold_s = 0;      // When the background stopped adapting because of an alarm.
     double d_alarm_s = 0;     // When the last alarm began.
     double d_alarm_end_s = 0; // The last time at which the alarm was still on.
-    // The lowest dVTEC from `longest_rise_s` after the alarm's end onwards.
+    // The lowest dVTEC since the flare's rising phase ended. A later rise from this value suggests
+    // that the background has drifted.
     double d_lowest_tecu = 0;
-    double d_highest_tecu = 0; // The highest dVTEC until `longest_rise_s` after the alarm's end.
+    // The flare's peak dVTEC during its rising phase. That phase is assumed to last until the alarm
+    // has been off for `longest_rise_s`.
+    double d_highest_tecu = 0;
     double d_start_sigma_tecu = 0; // The uncertainty of TEC at the flare's start.
     background_wander d_wander;
     flare_decay d_decay;

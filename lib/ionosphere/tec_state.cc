@@ -42,8 +42,8 @@ void tec_state::advance(const tec_reading& now, double step_s)
     const double mapping = d_mapping, per_rad2 = step_s / square(d_last.gain_rad_tecu);
     const double moved = follows ? vtec_noise_tecu2 * std::abs(now.mapping - mapping) : 0;
 
-    // The paper's filter has a diagonal process noise matrix. The adaptive filter (`background_s`
-    // above 0) adds the terms that arise when the rate changes continuously between epochs.
+    // The paper's filter has a diagonal process noise matrix. This filter adds terms for the change
+    // of dVTEC's rate between epochs. Those terms are 0 in the paper's mode (`follows` is false).
     const double between_s = follows ? step_s : 0;
     for (auto& model : bank.models) {
         auto& p = model.filter.p;
@@ -73,13 +73,14 @@ void tec_state::measure(const tec_reading& now)
         nis = bank.update(now.slant_tecu, variance, now.mapping, now.epoch_s);
         return;
     }
-    // After a break in the phase, the bias state is reinitialised from the measurement. If `trend`
-    // has changed, the slope of the phase is unknown too, so the drift state is also reinitialised.
+    // After a break in the phase, the bias state is reinitialised from the measurement. If the
+    // phase's slope was lost too (`new_slope`), the drift state must also be reinitialised.
     for (auto& [filter, noise, weight, nis_sum, variances] : bank.models) {
         if (first || now.satellite != d_last.satellite)
             filter.reset_state(state::vtec, d_config->vtec0_tecu,
                                square(d_config->vtec0_sigma_tecu));
-        // The paper's filter (`background_s` of 0) assumes that the initial drift is known.
+        // The drift state is set to the slope between the last two readings. The paper's filter
+        // (`background_s` of 0) skips this, because it assumes that the initial drift is known.
         if (continuous && d_config->background_s > 0)
             filter.reset_state(state::drift, (now.slant_tecu - d_last.slant_tecu) / step_s,
                                diffuse_prior_scale * (variance / square(step_s) + 1e-4));

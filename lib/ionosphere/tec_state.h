@@ -26,10 +26,11 @@ struct tec_reading {
 };
 
 /*!
- * Holds the filter bank, and carries its state across gaps, new arcs and changes of satellite.
+ * Runs the bank of Kalman filters that estimates TEC, and carries their state across gaps, new arcs
+ * and changes of satellite.
  *
- * The estimate of the background follows TEC as a critically damped second-order loop. During a
- * flare it is held, which means that the loop is switched off.
+ * A critically damped second-order loop tracks the quiet background TEC. During a flare, `held` is
+ * set, which switches that loop off.
  */
 class tec_state
 {
@@ -52,8 +53,9 @@ private:
     void advance(const tec_reading& now, double step_s);
     void measure(const tec_reading& now);
 
-    const estimator_config* d_config; // A pointer, so that states can be assigned.
-    tec_reading d_last{};             // The last reading that had TEC.
+    // This is a pointer because a reference member would make the class impossible to assign.
+    const estimator_config* d_config;
+    tec_reading d_last{}; // The last reading that had TEC.
     double d_time_s = unknown, d_mapping = unknown;
     bool d_slope_known = false;
     double d_slope_s = 0; // When the estimate of TEC's slope was last restarted.

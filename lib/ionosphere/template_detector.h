@@ -20,8 +20,9 @@ struct template_config {
 /*!
  * The paper's detector: a first-order high-pass filter and one fixed template.
  *
- * The slope of TEC in the first window is subtracted, because the filter's settling would otherwise
- * look like a flare. The detector needs continuous phase, so it restarts with each arc.
+ * The detector needs continuous phase, so it restarts with each arc. It then measures TEC's slope
+ * over one template length, and subtracts that slope from its input. Otherwise the high-pass
+ * filter's start-up transient would look like a flare.
  */
 class template_detector
 {
