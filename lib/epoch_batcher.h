@@ -56,9 +56,9 @@ public:
 
 private:
     using clock = std::chrono::steady_clock;
-    // The duration of the forwarded epochs is compared with the elapsed time multiplied by
-    // `least_speed`. Batching starts when the epochs are ahead by `least_lead_s`. A live radio that
-    // catches up after a stall does not get that far ahead.
+    // These limits detect input that is much faster than real time, such as a file. Batching starts
+    // when the input is `least_lead_s` ahead of a clock that runs at `least_speed` times real time.
+    // A live radio that catches up after a stall does not get that far ahead.
     static constexpr double least_lead_s = 1, least_speed = 2;
     static constexpr double longest_wait_s = 0.2;
 
@@ -68,7 +68,8 @@ private:
     }
 
     int d_batch;
-    // The duration of the forwarded epochs minus `least_speed` times the elapsed time.
+    // How far the input has run ahead of a clock that is `least_speed` times faster than real time.
+    // A large lead switches batching on.
     double d_lead_s = 0;
     clock::time_point d_last = clock::now(); // When epochs were last forwarded.
 };

@@ -7,8 +7,9 @@
 namespace gr::kaisac
 {
 
-//! Estimates the required margin, from which the controller chooses an MCS. The four members at the
-//! end of this struct process each epoch in order, and none can change the state of an earlier one.
+//! Estimates the required margin, from which the controller chooses an MCS. Each epoch passes
+//! through four stages: `beacon`, `modem`, `cross` and `attenuation`. No stage can change the state
+//! of a stage before it.
 struct link_estimator {
     explicit link_estimator(const link_config& config)
         : beacon(config.fade), modem(config.esn0_db), cross(config),
@@ -16,8 +17,8 @@ struct link_estimator {
     {
     }
 
-    //! Processes one epoch. `back_off_db` is the loss of Es/N0 from the amplifier back-off that the
-    //! current modulation needs. The current modulation is the one that the modem last received.
+    //! Processes one epoch. `back_off_db` is the Es/N0 that is lost to amplifier back-off. It
+    //! depends on the modulation, and refers to the signal that the modem last received.
     margin_bounds
     process(epoch& now, const ionosphere_margin& ionosphere, double back_off_db, double horizon_s)
     {
@@ -64,8 +65,8 @@ struct link_estimator {
     //! Judges the health of the beacon's level, and forecasts the fade from it.
     beacon_check beacon;
     modem_check modem;             //!< Checks the modem's reports, and forecasts its Es/N0.
-    cross_check cross;             //!< Compares the beacon with the modem.
-    input_attenuation attenuation; //!< Measures the attenuation.
+    cross_check cross;             //!< Compares the beacon's fade with the modem's Es/N0.
+    input_attenuation attenuation; //!< Measures how much the weather attenuates the signal.
 };
 
 } // namespace gr::kaisac

@@ -63,9 +63,9 @@ inline double mean_power_limit(double count, double exponent)
     return std::pow(1 - spread + std::sqrt(2 * exponent * spread), 3);
 }
 
-//! Returns the number of standard deviations that a heavy-tailed variable exceeds as often as a
-//! normal variable exceeds `z` standard deviations. A larger `tail` means heavier tails, and 0
-//! means a normal distribution.
+//! Converts `z`, a quantile of the normal distribution, to the same quantile of a heavy-tailed
+//! distribution. Both are in standard deviations. A larger `tail` means heavier tails, and 0 leaves
+//! `z` unchanged.
 inline double heavy_tailed(double z, double tail)
 {
     return tail > 0 ? std::sinh(tail * z) / tail : z;

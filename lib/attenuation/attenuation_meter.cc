@@ -12,8 +12,8 @@ namespace
 {
 constexpr double dry_db = 0.15, dry_memory_s = 30;
 constexpr double least_gain_step_db = 0.4, gain_allowance = 1.2;
-// The fit of the rain's noise starts from the `system_noise_k` setting. That setting has the same
-// weight in the fit as this many seconds of readings in fully absorbing rain.
+// The meter learns from its readings how much noise rain adds, and the `system_noise_k` setting
+// gives the first guess. That guess counts as much as this many seconds of readings in a deep fade.
 constexpr double prior_s = 0.3;
 constexpr double noise_ratio_memory_s = 3600;
 } // namespace
@@ -58,10 +58,9 @@ double attenuation_meter::from_ratio(double time_s, double ratio_db, double nois
         return without_rain_noise_db(
             d_baseline.add(time_s, ratio_db, step_s, 1 + d_rain_noise_ratio), d_rain_noise_ratio);
 
-    // The C/N0 is unaffected by the receiver's gain, whereas the carrier's power is unaffected by
-    // the Sun and by interference. The attenuation is therefore estimated from the C/N0, but is
-    // kept close to the drop in the carrier's power. The two may differ only by the uncertainty of
-    // the receiver's gain.
+    // There are two estimates of the attenuation. `by_ratio_db` comes from the C/N0, which the Sun
+    // and interference can disturb. `carrier_db` comes from the carrier's power, which gain changes
+    // can disturb. The first is used, but is clamped to the second +/- the gain's uncertainty.
     const double noise_rise_db = std::isnan(d_last_noise_db) ? 0 : noise_db - d_last_noise_db;
     const double loss_db = d_baseline.add(time_s, ratio_db, step_s, 1, noise_rise_db);
     follow_gain(ratio_db, noise_db);

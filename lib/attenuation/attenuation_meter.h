@@ -6,7 +6,8 @@
 namespace gr::kaisac
 {
 
-//! Measures the carrier's attenuation by weather, excluding rain noise, drift and gain steps.
+//! Measures how much the weather attenuates the carrier. The result excludes the noise that rain
+//! adds. It also excludes slow drift and sudden steps in the receiver's gain.
 class attenuation_meter
 {
 public:
@@ -25,7 +26,8 @@ private:
     void follow_gain(double ratio_db, double noise_db);
     double learned_noise_ratio(double attenuation_db, double rise_db, double step_s);
 
-    double d_rain_noise_ratio; // `rain_k` divided by the system noise temperature.
+    // The rain's physical temperature divided by the system noise temperature.
+    double d_rain_noise_ratio;
     dry_baseline d_baseline;
 
     running_mean d_dry_noise_db; // The mean noise power in dry weather.

@@ -43,8 +43,8 @@ void dry_baseline::shift(double by_db)
     d_stepped_db -= by_db;
 }
 
-// Decides whether a jump in the level is a gain step, and if so moves the baseline with it. An
-// upward jump raises the baseline at once by no more than earlier downward steps have lowered it.
+// Decides whether a jump in the level is a step in the receiver's gain, and if so moves the
+// baseline too. An upward jump moves the baseline only as far as it undoes earlier downward steps.
 void dry_baseline::take_jump(const level_jump& jump,
                              double level_db,
                              double rain_db_s,
@@ -103,9 +103,9 @@ void dry_baseline::settle(double step_s, double scale)
     }
     const bool dry = depth_db() < wet_db * scale;
     d_wet_s = dry ? 0 : d_wet_s + step_s;
-    // In dry weather the baseline follows the level. It also follows a constant level that is only
-    // slightly below it, or that has been below it for `longest_wet_s`. Such a level may be rain,
-    // but it cannot be distinguished from drift.
+    // In dry weather the baseline follows the level. The baseline also follows a steady fade, if
+    // that fade is shallow or has lasted for `longest_wet_s`. Such a fade may be rain, but cannot
+    // be distinguished from drift of the receiver's gain.
     const bool flat = std::abs(d_mean_db.value - d_slow_db.value) < flat_db * scale;
     if (!dry && !(flat && (depth_db() < near_db * scale || d_wet_s > longest_wet_s)))
         return;

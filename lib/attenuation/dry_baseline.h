@@ -16,10 +16,10 @@ class dry_baseline
 {
 public:
     /*!
-     * Returns how far the level is below the baseline. `scale` is the drop in level for each dB of
-     * light rain, which exceeds 1 for an SNR because rain also adds noise. `noise_rise_db` is the
-     * change in noise power since the last reading. A change in C/N0 that this explains is not
-     * treated as a gain step.
+     * Adds a reading of the level (a power or an SNR), and returns how far it is below the
+     * baseline. `scale` is the drop in level per dB of light rain. For an SNR it exceeds 1, because
+     * rain also adds noise. `noise_rise_db` is the change in noise power since the last reading. A
+     * jump in SNR that comes from the noise is not treated as a gain step.
      */
     double
     add(double time_s, double level_db, double step_s, double scale, double noise_rise_db = 0);
@@ -29,9 +29,9 @@ public:
     //! Returns how far the last minute's mean level is below the baseline.
     double depth_db() const { return d_dry_db - d_mean_db.value; }
     /*!
-     * Returns how far the baseline has moved since the last call, excluding gain steps. The first
-     * call returns NaN. The sum of the later results, minus `depth_db`, follows the level that a
-     * receiver without gain steps would show.
+     * Returns how far the baseline has moved since the last call, excluding steps in the receiver's
+     * gain. The first call returns NaN. To reconstruct the level without gain steps, add up all
+     * later results and subtract `depth_db`.
      */
     double take_drift_db();
 
@@ -46,11 +46,14 @@ private:
 
     jump_detector d_jumps{least_step_db};
     double d_dry_db = unknown, d_last_s = unknown; // The baseline, and the last reading's time.
-    // The level's means over five readings, one minute and ten minutes.
+    // Running means of the level: recent (5 readings), mean (1 minute) and slow (10 minutes).
     running_mean d_recent_db, d_mean_db, d_slow_db;
-    double d_stepped_db = 0; // The sum of the downward steps, which an upward step may reverse.
-    double d_wet_s = 0;      // How long the level has been clearly below the baseline.
-    // The baseline at the last call of `take_drift_db`, plus the gain steps since then.
+    // How far drops in the receiver's gain have lowered the baseline in total. An upward jump in
+    // the level can raise the baseline again by up to this much.
+    double d_stepped_db = 0;
+    double d_wet_s = 0; // How long the level has been clearly below the baseline.
+    // The baseline as it was at the last call of `take_drift_db`. Steps in the receiver's gain are
+    // added to this value too, so that the next call does not report them as drift.
     double d_taken_db = unknown;
     bool d_given = false;   // Whether `start_at` has set the baseline.
     double d_covered_s = 0; // The total duration of the readings so far.

@@ -18,17 +18,17 @@ public:
     {
     }
 
-    //! Writes the attenuation and the drift into the epoch. `real_gain_db` is the part of the
-    //! beacon's upward steps that the modem saw too. That part is not a change in the receiver's
-    //! gain, so it is added back to the beacon's level.
+    //! Writes the attenuation, and the drift of its rain-free baseline, into the epoch.
+    //! `beacon.level_db` has had upward steps removed, on the assumption that the receiver's gain
+    //! caused them. `real_gain_db` restores the part that the modem confirmed as real.
     void
     process(epoch& now, const beacon_state& beacon, const modem_state& modem, double real_gain_db)
     {
         const bool by_modem = beacon.health == input_health::none;
-        // The meter restarts when the input's health check has discarded an old gain step or a
-        // wrong clear-sky level (`forgot`). It does not restart if the check still shows a fade,
-        // because that fade is slow drift, which the meter's baseline has already followed. See
-        // property 3 in docs/explanation/input-faults.md.
+        // `forgot` means that the input's health check has corrected its clear-sky level or
+        // discarded an old gain step. The meter then restarts, unless the check still reports a
+        // fade. Such a remaining fade is treated as receiver drift, which the meter already
+        // removes. See property 3 in docs/explanation/input-faults.md.
         const bool forgot = by_modem ? modem.forgot && !(modem.depth_db > near_db)
                                      : beacon.forgot && !(beacon.loss.fade_db > near_db);
         if ((std::exchange(d_by_modem, by_modem) != by_modem) |
@@ -60,10 +60,10 @@ private:
                                   d_has_noise ? double(now.noise_db) : unknown, beacon.step_s);
     }
 
-    double d_system_noise_k;   // The setting, kept for restarting the meter.
+    double d_system_noise_k;   // The system noise temperature, kept for restarting the meter.
     attenuation_meter d_meter; // The meter, which restarts when the input or the satellite changes.
     bool d_by_modem = true;    // Whether the last epoch's source was the modem.
-    double d_satellite = 0;    // The last epoch's satellite.
+    double d_satellite = 0;    // The identifier of the satellite in the last epoch.
     bool d_has_noise = false;  // Whether the epochs include the noise power.
     double d_attenuation_db = unknown; // The attenuation at the last reading.
 };

@@ -8,7 +8,9 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double rain_s = 5;                // Faster changes are treated as scintillation.
+// The time constant for smoothing the attenuation. The smoothed part is treated as rain, and the
+// remainder as scintillation.
+constexpr double rain_s = 5;
 constexpr double dry_db = 0.35;             // No power is added for less attenuation than this.
 constexpr double full_power_from_db = 0.75; // Attenuation above this is compensated in full.
 constexpr double step_db = 0.1, hysteresis_db = 0.2;
@@ -69,7 +71,8 @@ bool uplink_power::add(const epoch& now)
     const input_health health = source_health(now);
     if (measures_attenuation(now) && now.tone[0].sky_hz > 0) {
         d_unmeasured_s = std::max(d_unmeasured_s - std::min(since_s, now.epoch_s), 0.0);
-        // Only a new reading from a healthy input can raise the added power, and only here. See
+        // This is the only place where the extra uplink power (`d_wanted_db`) can rise. It needs a
+        // new reading from a healthy input, so a stale or failed input never raises the power. See
         // properties 1 and 4 in docs/explanation/input-faults.md.
         if (now.beacon_health == input_health::none ? now.reports > 0 : has_level(now)) {
             d_wanted_db = std::min(std::max(0.0, measured_db(now)), d_config.limit_db);

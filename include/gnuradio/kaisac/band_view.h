@@ -14,10 +14,13 @@ struct line_view {
     double heard_s; //!< The time of the last detection, on the scale of epoch::time_s.
     bool chosen;    //!< Whether this is the signal chosen for tracking.
     bool wide;      //!< Whether the signal is spread or modulated, with no coherent carrier.
-    //! Whether the signal is considered not to be the beacon, because it was detected together with
-    //! the beacon, was detected while the satellite was below the horizon, or was stored as a spur.
+    //! Whether the signal has been ruled out as the beacon. This takes a low score and one of three
+    //! findings: another signal was the beacon at the same time, the satellite was below the
+    //! horizon, or an earlier run stored this signal as a spur.
     bool passed_over = false;
-    int score = 0;                       //!< The log-odds that the signal is the beacon, in points.
+    //! The evidence that this signal is the beacon, as a sum of points. Higher means more likely.
+    //! docs/explanation/method.md lists the points for each kind of evidence.
+    int score = 0;
     std::vector<std::string> evidence{}; //!< The reasons for the score, in words.
     //! Whether the signal is tracked and its score is high enough for its level to control the
     //! link.

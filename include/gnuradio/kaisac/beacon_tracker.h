@@ -40,8 +40,8 @@ public:
     //! tag.
     virtual void configure(const tracker_config& /* config */) {}
 
-    //! Marks a signal that an earlier run found as a spur. `freq_hz` is the signal's
-    //! line_view::freq_hz from that run. Call this before the flowgraph starts.
+    //! Tells the tracker about a spur that is known from an earlier run. `freq_hz` is the spur's
+    //! line_view::freq_hz in that run. Call this before the flowgraph starts.
     virtual void add_spur(size_t /* tone */, double /* freq_hz */) {}
 };
 

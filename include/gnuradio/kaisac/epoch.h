@@ -113,10 +113,13 @@ struct epoch {
     // The following fields were added after version 1.0. They are 0 in records from that version.
     double valid_for_s = unknown;
     std::array<double, 2> line{}; //!< The ID of the signal that is tracked for each tone.
-    //! How far each tracked signal was below its own highest C/N0 when the tracker chose it. It is
-    //! NaN if the signal takes over from a lost one, whose clear-sky level still applies.
+    //! The fade of each tracked signal at the moment when the tracker switched to it, measured from
+    //! the highest C/N0 seen on that signal. It is NaN if the signal replaces a lost beacon,
+    //! because the fade is then measured from that beacon's clear-sky level.
     std::array<double, 2> line_fade_db{unknown, unknown};
-    double tail = 0; //!< How heavy-tailed the margin's errors are; 0 for a normal distribution.
+    //! How heavy the tails of the margin's forecast error are, from 0 (Gaussian) to 0.7.
+    //! docs/explanation/method.md gives the distribution.
+    double tail = 0;
     //! The Es/N0 that the modem reported. It is valid only if `reports` is above 0.
     double esn0_db = unknown;
     double reports = 0;
@@ -126,7 +129,8 @@ struct epoch {
 
     //! Tone 1's level, for inputs without a C/N0. It is valid only if `level_kind` is set.
     double level_db = unknown;
-    double level_kind = 0; //!< A level_kind.
+    //! The quantity that `level_db` holds, as a value of the enum level_kind.
+    double level_kind = 0;
 
     //! The phase noise that the modem reported. It is valid only if it is above 0.
     double phase_noise_deg = unknown;
@@ -134,18 +138,20 @@ struct epoch {
     // The following fields were added after version 1.1. They are 0 in records from that version.
     // Their types are narrow to save space in the record.
     input_health beacon_health = input_health::none, modem_health = input_health::none;
-    uint16_t lost_rung = 0; //!< 1 plus the index of the MCS that lost frames, or `unnamed_rung`.
-    //! The index of the slowest MCS that is blocked because it lost frames, although the estimated
-    //! Es/N0 would allow it. It is 0 if no MCS is blocked.
+    //! The MCS for which the modem reported lost frames, counted from 1. The value 0 means that no
+    //! frames were lost, and `unnamed_rung` means that the modem did not say which MCS lost them.
+    uint16_t lost_rung = 0;
+    //! After frame losses, the controller blocks some MCSs that the estimated Es/N0 would allow.
+    //! The MCS with this index and all faster ones are blocked. The value 0 means that none is.
     uint16_t barred_rung = 0;
-    //! 1 if no MCS works, `most_frames_lost` if the modem reports that most frames are lost, and
-    //! otherwise 0.
+    //! A status code. It is 1 if no MCS works, and 2 (`most_frames_lost`) if the modem reports that
+    //! most frames are lost. Otherwise it is 0.
     uint8_t link_down = 0;
     uint8_t unproven = 0; //!< One bit per tone, set if its signal is not trusted to be the beacon.
     //! How far the gain steps of the last 24 hours have moved the beacon's baseline level.
     float16 level_step_db = 0;
-    //! How far the beacon's dry-weather level, from which attenuation is measured, drifted in this
-    //! epoch, in thousandths of a dB. It is NaN when the estimate of that level starts afresh.
+    //! The drift of the baseline during this epoch, in thousandths of a dB. The baseline is the
+    //! estimated rain-free level from which `attenuation_db` is measured. NaN marks a new baseline.
     float16 drift_mdb = 0;
 
     //! The offset, from the tone's configured frequency, of a strong signal that may be the beacon
