@@ -102,8 +102,8 @@ private:
     };
 
     //! Returns whether a healthy input is too noisy to stay within a narrow range for long. The
-    //! range's width is `digits` times the input's resolution. Only then does staying in the
-    //! range show that the input is frozen (property 2 in docs/explanation/input-faults.md).
+    //! range's width is `digits` times the input's resolution. Only such a noisy input can be
+    //! declared frozen (property 2 in docs/explanation/input-faults.md).
     bool must_leave(int digits, double step_s) const
     {
         // `coarse`: over 45 % of the readings repeat, and the changes are large. Such an input can
