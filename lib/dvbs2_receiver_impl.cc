@@ -111,7 +111,7 @@ private:
     dvbs2::outbox<uint8_t> d_bytes;
     dvbs2::outbox<sample> d_points;
     bool d_ended = false;
-    // The frame counts from before a setter last replaced the demodulator.
+    // The totals of the earlier demodulators. Each change of a setting creates a new demodulator.
     int64_t d_earlier_frames = 0, d_earlier_lost_frames = 0;
     std::atomic<int64_t> d_frames = 0, d_lost_frames = 0;
 };

@@ -154,7 +154,7 @@ void band_finder::find_rolloff()
     for (size_t k = 0; k < d_edge_shapes.size(); k++) {
         const float fit =
             std::inner_product(d_edge.begin(), d_edge.end(), d_edge_shapes[k].begin(), 0.0f);
-        // A wider matched filter would not fit into the sampled band.
+        // Choose the best fit among the roll-offs whose bandwidth fits within the sample rate.
         if (fit > best_fit && 1 + rolloffs[k] < 1.01 * d_samples_per_symbol) {
             best_fit = fit;
             d_rolloff = k;
@@ -179,9 +179,9 @@ VECTORISED sample band_finder::clock_line(const bins& own)
         lower = lower + 1 < d_size ? lower + 1 : 0;
         upper = upper + 1 < d_size ? upper + 1 : 0;
     }
-    // Measure the shape of the band edge, which gives the roll-off. Each bin's product is
-    // correlated with the sum of the other bins' products. If that sum included the bin itself,
-    // noise would look like the widest roll-off.
+    // Measure the shape of the band edge, which gives the roll-off. Each element of `products` (an
+    // upper-edge bin times the matching lower-edge bin) is correlated with the sum of the others.
+    // Correlating it with itself too would add noise power to every bin, and so widen the shape.
     for (int k = 0; k < count && std::norm(widest) > 0; k++) {
         const sample others = widest - products[k] * d_edge_shapes[0][k];
         d_edge[k] += ((products[k] * std::conj(others)).real() - d_edge[k]) / memory_blocks;

@@ -44,9 +44,8 @@ private:
     int wrapped(int bin) const { return (bin % d_size + d_size) % d_size; }
 
     double d_samples_per_symbol;
-    // All in FFT bins: `d_size` is the FFT size, `d_rate_bins` the symbol rate, `d_listed` the
-    // offset that the user gave, `d_centre` the current centre, and `d_held` the centre last given
-    // to `hold`.
+    // The FFT size and the symbol rate, then three values of the carrier's centre frequency: the
+    // user's setting, the current estimate, and the last argument of `hold()`. All are in FFT bins.
     int d_size, d_rate_bins, d_listed, d_centre, d_held;
     int64_t d_blocks = 0, d_held_until = 0;
     size_t d_rolloff = 1; // An index into `rolloffs`.

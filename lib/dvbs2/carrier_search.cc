@@ -22,9 +22,10 @@ constexpr int pilot_spacing = slots_per_pilot * slot_symbols + pilot_symbols, mo
 // The pilots give extra peaks (aliases) at multiples of one cycle per pilot spacing. Such a peak is
 // kept as a candidate if its log-odds against the strongest peak exceed this.
 constexpr double least_alias_odds = -7;
-constexpr double variance_factor = 4; // An estimate's variance relative to the Cramer-Rao bound.
-// `powers_of_data` weights each symbol by its magnitude. Its table has `sizes` entries, for symbol
-// magnitudes up to `largest_size`.
+// The variance of a frequency estimate is assumed to be this many times the Cramer-Rao bound.
+constexpr double variance_factor = 4;
+// `powers_of_data` looks up a weight for each symbol in a table indexed by the symbol's magnitude.
+// These are the table's number of entries, and the largest magnitude that it covers.
 constexpr int sizes = 64;
 constexpr double largest_size = 3.2;
 
@@ -34,7 +35,8 @@ class chirp_search
 {
 public:
     struct peak {
-        double freq_rad, rate_rad; // The frequency at the middle of the values, and its drift.
+        // The frequency in rad/symbol half way through the searched symbols, and its drift.
+        double freq_rad, rate_rad;
         double snr;
     };
 
@@ -163,8 +165,9 @@ std::vector<sample> powers_of_data(const frame_symbols& frame, const constellati
     return values;
 }
 
-// Searches the data symbols for the carrier. It starts with a short part of the frame and doubles
-// the length, because phase noise spreads the spectral peak less in a short part.
+// Estimates the carrier's frequency and drift from the data symbols. It tries a short part of the
+// frame first, where phase noise spreads the spectral peak less. It then doubles the length until
+// the peak stands out from the noise.
 void search_data(const frame_symbols& frame,
                  const constellation& points,
                  const carrier_belief& rough,
@@ -202,8 +205,8 @@ void search_known(const frame_symbols& frame,
             peaks.push_back(search.refined(
                 {peaks[0].freq_rad + sign * away * two_pi / pilot_spacing, peaks[0].rate_rad, 0}));
     std::sort(peaks.begin(), peaks.end(), [](auto& a, auto& b) { return a.snr > b.snr; });
-    // The SNR of a peak is relative to signal plus noise. The factor 1 + Es/N0 converts it to
-    // log-odds, which are relative to the noise alone.
+    // The difference between two peaks' `snr` gives their log-odds, if `snr` is relative to the
+    // noise power. It is relative to the total power here, and the factor 1 + Es/N0 corrects that.
     for (const auto& one : peaks)
         if (one.snr > least_snr &&
             (one.snr - peaks[0].snr) * (1 + frame.known_esn0) > least_alias_odds)

@@ -180,7 +180,8 @@ double constellation::coherence(double size, double noise) const
         all += chance;
         on_outer += ring > 0.99 * outer ? chance : 0;
     }
-    // The exponential is the ratio of two modified Bessel functions, from Debye's expansion.
+    // For a symbol on the outer ring, the mean of cos(order * phase error) is I_order(x) / I_0(x),
+    // where I is the modified Bessel function. The exponential approximates that ratio (Debye).
     const double x = 2 * size * outer / noise, order = symmetry();
     return on_outer / all * std::exp(std::hypot(order, x) - x - order * std::asinh(order / x));
 }

@@ -12,8 +12,8 @@ namespace
 // frames.
 constexpr size_t most_marks = 4096;
 constexpr double rate_reach = 0.025; // A given symbol rate may be off by this fraction.
-// Symbol recovery is restarted if the measured symbol rate differs by more than this from the rate
-// in use. The symbol clock can follow an error of 500 ppm by itself.
+// If the measured symbol rate differs from the rate in use by more than this fraction, symbol
+// recovery is restarted. This keeps the error well within the 500 ppm that it can track.
 constexpr double tolerated_rate_error = 200e-6;
 
 double checked_ratio(const carrier_settings& settings)
@@ -67,8 +67,8 @@ std::vector<heard_frame> demodulator::finish()
     return received;
 }
 
-// The spectrum search reads the samples before they are demodulated, so the frames in those samples
-// are still decoded.
+// Demodulates the samples in `d_waiting`, and runs the spectrum search when it is due. The search
+// does not consume the samples that it reads, so no frame is lost to it.
 void demodulator::demodulate(bool ended, std::vector<heard_frame>& received)
 {
     size_t used = 0;

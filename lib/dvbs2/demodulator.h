@@ -19,7 +19,8 @@ struct heard_frame : received_frame, stream_part {
 struct carrier_settings {
     double symbol_rate_hz, sample_rate_hz;
     double offset_hz = 0;
-    //! How far from `offset_hz` the first search extends. It always covers half the symbol rate.
+    //! How far to each side of `offset_hz` the carrier is searched for, until a frame is decoded.
+    //! The search always extends at least half the symbol rate to each side.
     double search_hz = 0;
     int gold_code = 0;
     int input_stream = stream_unpacker::first_received;
@@ -53,7 +54,7 @@ private:
     void collect(bool ended, std::vector<heard_frame>& received);
 
     const carrier_settings d_settings;
-    // From the settings at first, and later as the spectrum search measured it.
+    // The samples per symbol in use. The spectrum search corrects the value from the settings.
     double d_samples_per_symbol;
     spur_filter d_spur_filter;
     // Filtered samples that are waiting for a whole block, or for a search.

@@ -11,8 +11,9 @@ namespace
 {
 constexpr double degree = pi / 180, long_frame = longest_frame_symbols;
 
-// The least process noise of the carrier, over one of the longest frames. `freq_drift_rad` is the
-// change in frequency (0.2 Hz at 100 ksym/s), and `rate_drift_rad` the change in its drift.
+// The carrier is assumed to change at random by at least these rms amounts during the longest
+// frame. `freq_drift_rad` is for its frequency, in rad/symbol (0.2 Hz at 100 ksym/s).
+// `rate_drift_rad` is for the frequency's rate of change, in rad/symbol^2.
 constexpr double freq_drift_rad = two_pi * 2e-6, rate_drift_rad = freq_drift_rad / long_frame / 4;
 // The frequency drift that is searched is limited by both constants. `fastest_drift_hz_s` covers a
 // satellite in low orbit, which drifts by 6 kHz/s. `fastest_rate_rad`, in radians per symbol
@@ -25,8 +26,8 @@ constexpr double header_sigmas = 5;
 // the decoder assumes `lnb_walk_rad`, which is typical of a cheap LNB. It starts with half of that,
 // and never assumes less than `least_walk_rad`.
 constexpr double lnb_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
-// The phase noise of the last attempt to decode a failed frame. A value this high makes
-// `phase_track` use `trace_phase`, which estimates the actual phase noise itself.
+// The phase noise that is assumed in the final retry of a failed frame. A value this high makes
+// `phase_track` call `trace_phase`, which estimates the actual phase noise itself.
 constexpr double rapid_walk_rad = 2 * degree;
 constexpr int memory_frames = 20, least_good_frames = 8;
 // After `eager_failures` failed frames in a row, only one in `failures_per_search` triggers a
@@ -141,8 +142,9 @@ std::optional<decoded_frame> frame_decoder::search(const job& failed)
     const frame_view frame{failed.symbols->data(), failed.format, d_scrambler};
     code& own = code_of(failed.format);
     auto candidates = search_carrier(frame, own.points, failed.rough);
-    // Strong phase noise hides the search's peaks, and only the tracking filter can follow it. Two
-    // candidates with more phase noise are therefore added.
+    // Strong phase noise can hide the carrier from `search_carrier`, so two fallback candidates are
+    // added. The first has a more uncertain frequency and the phase noise of a cheap LNB. The
+    // second has much stronger phase noise.
     candidates.push_back(failed.in_track ? failed.before : failed.rough);
     candidates.back().ff += square(lost_freq_rad);
     candidates.back().walk_rad2 = failed.rough.walk_rad2;
@@ -205,7 +207,8 @@ void frame_decoder::learn(const frame_format& format, const attempt& decoded)
     d_walk_variance_rad4.add(square(decoded.measured.walk_sigma_rad2), memory_frames);
 }
 
-// The process noise is learned as the mean square of the corrections that the frames needed.
+// Adopts `after`, the carrier estimate from a frame, in place of the prediction `before`. The mean
+// square of their differences is learned as the process noise of the frequency and the drift.
 void frame_decoder::follow(const carrier_belief& before,
                            const carrier_belief& after,
                            int64_t symbol,

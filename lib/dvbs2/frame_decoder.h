@@ -37,7 +37,8 @@ public:
         link_measure measured;
     };
 
-    //! A frame whose first attempt may still be running in another thread.
+    //! A frame that is being decoded. A worker thread makes the first attempt to decode it, and
+    //! `finish` may retry if that attempt fails.
     struct job {
         std::shared_ptr<const std::vector<sample>> symbols;
         int64_t first_symbol;
@@ -51,10 +52,11 @@ public:
 
     frame_decoder(double symbol_rate_hz, int gold_code, unsigned threads);
 
-    //! Jobs may overlap, and must be finished in the order in which they began.
+    //! `begin` starts decoding a frame in a worker thread, and `finish` waits for the result.
+    //! Several frames may be in progress, but they must be finished in the order of their start.
     job begin(const sample* symbols, int64_t first_symbol, const header_match& header);
     decoded_frame finish(job begun);
-    //! Whether the last frame was decoded.
+    //! Whether the last frame was decoded without a retry.
     bool steady() const { return d_steady; }
 
     double freq_rad(int64_t symbol) const { return expected(symbol).freq_rad; }
@@ -91,12 +93,15 @@ private:
     carrier_belief d_carrier;     // The latest estimate of the carrier.
     int64_t d_carrier_symbol = 0; // The symbol at which that estimate applies.
     running_mean d_freq_change_rad2, d_rate_change_rad2; // The learned process noise per symbol.
-    // The measured phase noise, and the variance of one such measurement.
+    // `d_walk_rad2` is the measured phase noise, as the variance of the phase change per symbol.
+    // `d_walk_variance_rad4` is the squared standard error of one frame's measurement of it.
     running_mean d_walk_rad2, d_walk_variance_rad4;
     int d_good_frames = 0;
-    unsigned d_failures = 0; // The number of consecutive failures.
+    // The number of frames lost despite a sufficient Es/N0, since the last decoded frame.
+    unsigned d_failures = 0;
     bool d_steady = false;
-    double d_failed_walk_rad2 = 0; // The phase noise that the last search found, if it failed.
+    // The phase noise estimated in the last failed retry. It is reset to 0 when a frame decodes.
+    double d_failed_walk_rad2 = 0;
     // Declared last, so that its threads stop before the other members are destroyed.
     worker_pool<attempt> d_workers;
 };

@@ -7,7 +7,7 @@
 namespace gr::kaisac::dvbs2
 {
 
-// Lengths from EN 302 307-1, in symbols.
+// Constants of the DVB-S2 frame, from EN 302 307-1.
 constexpr int slot_symbols = 90, header_symbols = 90, pilot_symbols = 36, slots_per_pilot = 16;
 constexpr int longest_frame_symbols = 33282;
 constexpr int baseband_header_bytes = 10;

@@ -27,8 +27,8 @@ constexpr int code_pairs = 32;
 constexpr int search_steps = 4;
 constexpr double search_step_rad = pi / header_symbols;
 constexpr float likely_sigmas = 2.7;
-// A header is tested for DVB-S2X only if the start-of-frame field (SOF) correlates well. The known
-// SOF must account for more than this fraction of the received power.
+// The received symbols are also compared with the headers of DVB-S2X, the extended standard. That
+// is skipped unless the start-of-frame field accounts for more than this fraction of their power.
 constexpr float least_start_share = 0.05;
 
 using header = std::array<sample, header_symbols>;
@@ -167,7 +167,8 @@ header_match search_header(const sample* symbols, double near_rad)
     return best;
 }
 
-// Maximises the likelihood with three steps of Newton's method.
+// Finds the frequency at which the symbols correlate best with the known header, by three steps of
+// Newton's method.
 double header_freq_rad(const sample* symbols, const header_match& match)
 {
     constexpr double middle = (header_symbols - 1) / 2.0, moment = square(header_symbols) / 12;

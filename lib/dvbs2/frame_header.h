@@ -12,7 +12,7 @@ struct header_match {
     //! The fraction of the 90 symbols' power that matches this header: the squared normalised
     //! correlation.
     double share = 0;
-    double freq_rad = 0; //!< The frequency, in radians per symbol.
+    double freq_rad = 0; //!< The carrier's frequency offset, in radians per symbol.
     //! Whether the header signals DVB-S2X or a reserved MODCOD. The format and the frame's length
     //! are then unknown.
     bool unsupported = false;

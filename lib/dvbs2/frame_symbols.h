@@ -10,7 +10,8 @@ namespace gr::kaisac::dvbs2
 struct frame_view {
     const sample* symbols;
     frame_format format;
-    const std::vector<sample>& scrambler; //!< The scrambling sequence, from `scrambled_pilots`.
+    //! The scrambling sequence of the whole frame, as `scrambled_pilots()` returns it.
+    const std::vector<sample>& scrambler;
 };
 
 //! A frame after descrambling and removal of the expected carrier. The known symbols (header and

@@ -45,7 +45,8 @@ public:
 
 private:
     struct unit {
-        // The fragments so far, from the total length field on. The CRC covers these bytes.
+        // The fragments of one packet that have arrived so far, joined together. The first two
+        // bytes are GSE's Total Length field, which the CRC also covers.
         bytes whole;
         size_t label_bytes = 0;
     };

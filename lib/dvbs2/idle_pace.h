@@ -7,11 +7,10 @@ namespace gr::kaisac::dvbs2
 {
 
 /*!
- * Decides when a transmitter with too little data should send a padded frame or a dummy frame.
+ * Decides when a transmitter with too little data should send an idle (padded or dummy) frame.
  *
- * A file source is briefly late now and then, and such delays must not cause idle frames. Idle
- * frames are also limited to about the symbol rate, because the flowgraph may have no radio or
- * throttle to slow it down.
+ * If the data comes from a file, a brief delay in reading it must not cause idle frames. Idle
+ * frames are also paced to about real time, because the flowgraph may have no radio or throttle.
  */
 class idle_pace
 {

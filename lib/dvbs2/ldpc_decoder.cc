@@ -13,9 +13,9 @@ constexpr int group_bits = ldpc_code::group_bits;
 // QPSK 1/4 converges most slowly, and takes about 40 iterations at its threshold. The decoder gives
 // up early if the number of failed checks has not fallen by 2 % within `stall_iterations`.
 constexpr int most_iterations = 80, stall_iterations = 8;
-// Decoding stops once no more than this many parity checks fail. Checks are counted before each
-// update, so that same iteration corrects nearly all of the remaining errors. The BCH code then
-// corrects at least 8 more bits.
+// Decoding stops after an iteration in which at most this many parity checks failed. Failures are
+// counted before the bits are updated, so nearly all of them are fixed by the end of the iteration.
+// The BCH code can then correct at least 8 remaining bit errors.
 constexpr int settled_checks = 4;
 
 soft_bit size_of(soft_bit value) { return std::abs(value); }
@@ -66,9 +66,9 @@ inline soft_bit* ldpc_decoder::ring::turned(int wanted)
     return at + turn;
 }
 
-// This is the A-min* rule of Jones et al. A check sends its least reliable bit the combination of
-// all the other inputs, and sends every other bit the combination of all inputs. The rule needs one
-// call of `sum_of` per edge, whereas exact belief propagation needs three.
+// This is the A-min* rule of Jones et al. Each parity check computes only two magnitudes. The
+// message to its least reliable bit combines the other inputs, and every other message combines all
+// the inputs. This takes one `sum_of` per edge, whereas exact belief propagation takes three.
 VECTORISED int
 ldpc_decoder::update(const std::vector<ldpc_code::edge>& layer, row* messages, bool first_layer)
 {
@@ -98,7 +98,8 @@ ldpc_decoder::update(const std::vector<ldpc_code::edge>& layer, row* messages, b
     for (int k = 0; k < lanes; k++)
         all.at[k] = sum_of(others.at[k], weakest.at[k]);
     for (size_t edge = 0; edge < layer.size(); edge++) {
-        // Only the change in the message is added, because a layer may contain a group twice.
+        // Add the change in each check's message to the bit's belief, instead of overwriting the
+        // belief. Two edges of a layer may lead to the same bits, and both updates must count.
         soft_bit* beliefs = d_beliefs[layer[edge].group].turned(layer[edge].turn);
         soft_bit *stored = messages[edge].at, *inputs = d_inputs[edge].at;
         const soft_bit first_belief = beliefs[0];

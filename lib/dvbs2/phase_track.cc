@@ -19,8 +19,8 @@ constexpr double most_trusted_esn0 = 100;
 // If the header or pilots are this many sigmas from the predicted phase, the filter has slipped a
 // cycle or the phase has jumped.
 constexpr double slip_sigmas = 3.5;
-// Phase noise is measured over one pilot spacing. Over that lag, a random walk of 0.2 degrees per
-// symbol moves the phase as much as thermal noise does at an Es/N0 of -2 dB.
+// Phase noise is measured from the phase change between slots that are this far apart. For scale,
+// phase noise of 0.2 degrees per symbol then adds as much as thermal noise at an Es/N0 of -2 dB.
 constexpr size_t walk_lag_slots = slots_per_pilot;
 constexpr size_t shown_slots = 4;
 } // namespace
@@ -71,7 +71,8 @@ void phase_track::filter(const std::vector<double>& traced_rad)
 {
     const double information = d_points.phase_information(d_noise);
     const double known_noise = 1 / std::min(d_frame.known_esn0, most_trusted_esn0);
-    // The state is the phase, and the remaining errors of the frequency and of the drift.
+    // The Kalman filter's state is the phase (`phase_rad`), and the frequency and drift (`left`).
+    // All three are relative to `d_before`, the predicted carrier, which has already been removed.
     carrier_belief left = d_before;
     left.freq_rad = left.rate_rad = 0;
     double phase_rad = 0, pp = 100, pf = 0, pr = 0, last = 0;

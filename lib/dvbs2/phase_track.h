@@ -29,8 +29,10 @@ struct carrier_belief {
 
 //! Measurements that use a decoded frame's data as the reference.
 struct link_measure {
-    double esn0;            //!< The Es/N0, with the residual phase noise counted as noise.
-    double walk_rad2;       //!< The phase noise. The estimate is unbiased, so it can be negative.
+    double esn0; //!< The Es/N0, with the residual phase noise counted as noise.
+    //! The phase noise, as the variance of the phase change per symbol. The expected effect of
+    //! thermal noise is subtracted, so the value can be negative.
+    double walk_rad2;
     double walk_sigma_rad2; //!< The standard error of `walk_rad2`.
 };
 
@@ -73,7 +75,7 @@ private:
     const constellation& d_points;
     carrier_belief d_before, d_after;
     frame_symbols d_frame;
-    std::vector<estimate> d_phases; // One estimate for each segment.
+    std::vector<estimate> d_phases; // One estimate for each header, pilot block and slot.
     double d_noise;
     // The number of blocks of known symbols (header and pilots), and how many of them showed a
     // cycle slip.

@@ -11,8 +11,8 @@ struct phase_path {
     //! block of pilots (36).
     static constexpr int step_symbols = 9;
 
-    std::vector<double> phases_rad; //!< The unwrapped phase at each step of the frame.
-    double walk_rad2;               //!< The best-fitting variance of the phase step per symbol.
+    std::vector<double> phases_rad; //!< The unwrapped phase, once per `step_symbols` symbols.
+    double walk_rad2;               //!< The estimated variance of the phase change per symbol.
 };
 
 /*!

@@ -12,19 +12,21 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// Thresholds for a header's squared normalised correlation, `header_match::share`. A real header at
-// an Es/N0 of -2.35 dB gives 0.37 +/- 0.07, and noise exceeds a value s with probability 110 (1 -
-// s)^89. `due_share` applies where a header is expected, and noise passes it with probability 5e-4.
-// `searched_share` applies in a search over all frequencies and both spectral orientations, and
-// noise passes it with probability 1e-9 per symbol.
+// Thresholds for `header_match::share`, a header's squared normalised correlation. A real header
+// gives 0.37 +/- 0.07 at -2.35 dB, the Es/N0 that the most robust MODCOD needs. Noise exceeds a
+// value s with probability 110 (1-s)^89, for the best match among all the 90-symbol headers.
+//
+// `due_share` applies where a header is expected. Noise passes it with probability 5e-4.
+// `searched_share` applies in a search over all frequencies and both spectral orientations. Noise
+// passes it with probability 1e-9 per symbol.
 constexpr double due_share = 0.13, searched_share = 0.27;
 // A header whose correlation exceeds this is accepted without further checks. At a wrong frequency,
 // one header's PLS code can resemble another's. The start-of-frame field then does not match, which
 // keeps the correlation below this value.
 constexpr double sure_share = 0.65;
 constexpr int scanned_symbols = 1024;
-// Frames that are decoded in parallel may span at most this time and this many symbols. Such frames
-// start from an older carrier estimate, and delay the reports.
+// Limits on the total duration and length of the frames that are decoded in parallel. A longer span
+// would delay the reports more, and each frame would start from an older carrier estimate.
 constexpr double longest_overlap_s = 0.04, most_overlap_symbols = 12 * longest_frame_symbols;
 
 // Reports are sent at most once per `report_every_s`, the default length of an epoch. Lock counts
@@ -140,8 +142,8 @@ bool receiver::begin_overlapping_frames(bool ended)
             break;
         if (d_at + length + header_symbols > end() && !ended)
             return false;
-        // A frame runs in parallel only if a header follows it, because the next frame's position
-        // then does not depend on whether this one decodes.
+        // Decode a frame in parallel only if another header follows it. Otherwise the frame may
+        // have been cut short, and the search for the next one must wait for the decoder's result.
         if (!header_at(d_at + length))
             break;
         d_running.push_back(d_decoder.begin(at(d_at), d_at, *d_header));
@@ -192,8 +194,8 @@ std::optional<received_frame> receiver::next(bool ended)
         if (frame_end > end())
             continue;
         received_frame frame = finish(d_decoder.begin(at(d_at), d_at, header));
-        // If the frame fails, its header may have been a false match. It is ignored if it lies
-        // inside a lost frame, or if it is uncertain and no second header confirms it.
+        // If decoding fails, the header may have been a false match. Skip the header if it lies
+        // within the previous frame, or if it is not `certain` and no header follows the frame.
         if (!frame.ok && (d_at < d_due || !(certain || header_at(frame_end))))
             continue;
         count_missed(d_at + d_last_symbols / 2);
@@ -210,8 +212,8 @@ std::optional<received_frame> receiver::next(bool ended)
     return {};
 }
 
-// An unsupported frame has an unknown length. The next header must therefore be searched for, and
-// the gap is not counted as lost frames.
+// Counts the frames that were missed before an unsupported frame, and then skips that frame. Its
+// length is unknown, so the gap from here to the next header is not counted as lost frames.
 void receiver::skip_unsupported_frame()
 {
     count_missed(d_at + d_last_symbols / 2);
@@ -243,13 +245,14 @@ void receiver::count(const received_frame& frame)
     if (!d_tally.levels++)
         d_tally.first_symbol = frame.first_symbol;
     d_tally.sum_db += to_db(frame.esn0);
-    // Missed dummy frames do not count as lost.
+    // `count_missed` divides a gap by this length to estimate the frames lost in it. The 0 turns
+    // that off after a dummy frame, because the gap may hold only more dummy frames.
     d_last_symbols = dummy ? 0 : frame.format.symbols();
     if (!dummy) {
         d_frames++;
         d_lost_frames += !frame.ok;
-        // Reports count only frames whose headers were found. A frame with a missed header has an
-        // unknown MODCOD, and its loss would be blamed on this frame's MODCOD.
+        // `d_tally` holds the totals for the next report, which names one MODCOD. It leaves out
+        // frames whose headers were missed (see `count_missed`), because their MODCOD is unknown.
         d_tally.frames++;
         if (!frame.ok || !d_tally.errors)
             d_tally.mcs = frame.format.name();

@@ -37,8 +37,8 @@ public:
                       int gold_code = 0,
                       std::optional<unsigned> threads = {});
 
-    //! Appends symbols. The carrier's frequency must be within 2.5 % of the symbol rate from
-    //! `near_rad`, which is in radians per symbol.
+    //! Appends symbols. `near_rad` is a rough estimate of the carrier's frequency offset, in
+    //! radians per symbol. Its error must not exceed 2.5 % of the symbol rate.
     void push(const sample* symbols, size_t count, double near_rad = 0);
     //! Returns the next frame, or nothing if more symbols are needed. Once the input has `ended`,
     //! an incomplete frame is skipped. Dummy frames are returned too, but are not counted.

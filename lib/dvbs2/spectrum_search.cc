@@ -22,7 +22,9 @@ constexpr double taper = 0.05;
 // The least SNR of the spectral line at the symbol rate. Noise exceeds it with probability 7e-13,
 // so false detections are rare even in the largest search, which tests 3e8 pairs of frequencies.
 constexpr double least_line_snr = 28;
-// These widths are in units of the symbol rate.
+// In units of the symbol rate: the widest piece of the spectrum that is correlated at once, the
+// width of a band edge, the width in which an edge's power is measured, and the least distance
+// between two carriers.
 constexpr double widest_piece = 0.35, edge_width = 0.3, middle_of_edge = 0.04, least_spacing = 1.05;
 constexpr int steps_per_rate = 128; // A band edge is located to 1/128 of the symbol rate.
 
@@ -74,7 +76,8 @@ private:
 found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, double rate_bins)
 {
     const int step = rate_bins / steps_per_rate, reach = edge_width / 2 * rate_bins / step;
-    constexpr double noise_variance = 2.0 / 3; // Of the product below, for two bins of noise.
+    // The variance of 2 a conj(b) / (|a|^2 + |b|^2), summed below, if bins a and b hold only noise.
+    constexpr double noise_variance = 2.0 / 3;
     const int start = first_bin - reach * step, apart = rate_bins;
     std::vector<sample> sums(piece_bins / step + 2 * reach + 1);
     for (size_t k = 0; k < sums.size() * step; k++) {
@@ -82,8 +85,9 @@ found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, d
         const phasor low = wide.value(lower);
         const phasor high =
             rate_bins > apart ? wide.value_between(lower + apart) : wide.value(lower + apart);
-        // At a high SNR the phases agree all across the edge, and so cannot show its middle. This
-        // product is largest in the middle, where the two bins have equal power.
+        // Correlate a bin of the lower band edge with its copy in the upper edge. Dividing by their
+        // total power makes the result peak where both are equally strong, in the middle of the
+        // edge. Phase alone cannot show the middle: at a high SNR, it matches all across the edge.
         if (const double power = std::norm(low) + std::norm(high); power > 0)
             sums[k / step] += sample(high * std::conj(low) * (2 / power));
     }
@@ -119,8 +123,9 @@ void search_octave(const wide_spectrum& wide,
     const double lowest = range.lowest_rate * wide.size(),
                  highest = range.highest_rate * wide.size();
     const int width = power_of_two_above(widest_piece * lowest) / 2, hop = width / 2;
-    // `to_lags` has twice the size, so that the distance between the band edges is resolved to half
-    // a bin.
+    // Two pieces of the spectrum, each `width` bins wide, are cross-correlated with these two FFTs.
+    // The lag of the peak gives the distance between the band edges. The second FFT is zero-padded
+    // to twice the length, which resolves the lag to half a bin.
     spectrum to_time(width), to_lags(2 * width);
     std::map<int, std::vector<sample>> pieces;
     const auto piece = [&](int number) -> const std::vector<sample>& {

@@ -14,7 +14,8 @@ struct found_carrier {
 
 struct search_range {
     double lowest_rate, highest_rate;
-    double middle_freq = 0, reach = 0.5; //!< A carrier's centre is at most `reach` from the middle.
+    //! Centre frequencies of `middle_freq` +/- `reach` are searched, in units of the sample rate.
+    double middle_freq = 0, reach = 0.5;
 };
 
 //! Returns how many samples a search reads if its lowest symbol rate is `symbol_rate`.

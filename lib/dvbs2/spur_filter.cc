@@ -141,8 +141,8 @@ void spur_filter::filter_window(std::vector<sample>& clean)
     d_samples.erase(d_samples.begin(), d_samples.begin() + d_hop);
 }
 
-// Updates the DC offset. Returns whether it has changed by more than the mean of a window of random
-// symbols would vary by chance.
+// Updates the estimate of the DC offset. Returns true if the offset has jumped, which means that
+// this window's mean is too far from the estimate to be explained by random data.
 bool spur_filter::follow_dc_offset()
 {
     const moments now = moments_of(d_samples.data(), 2 * d_hop);

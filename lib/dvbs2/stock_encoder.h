@@ -39,9 +39,9 @@ private:
 };
 
 /*!
- * Returns the longest frame, with every symbol after the header set to the pilot symbol. This gives
- * the scrambling sequence, and also the body of a dummy frame. Throws std::invalid_argument if
- * `gold_code` is out of range.
+ * Returns the longest frame, filled with pilot symbols and then scrambled. After the header, it is
+ * therefore the scrambling sequence times a constant, which is also the body of a dummy frame.
+ * Throws std::invalid_argument if `gold_code` is out of range.
  */
 std::vector<sample> scrambled_pilots(int gold_code);
 

@@ -21,7 +21,8 @@ class stream_unpacker
 public:
     static constexpr int first_received = -1;
 
-    //! A carrier with a single stream has no stream number, so that stream is always taken.
+    //! `input_stream` is the number of the stream to extract, or `first_received`. It is ignored if
+    //! the carrier has only a single stream.
     explicit stream_unpacker(int input_stream) : d_input_stream(input_stream) {}
 
     stream_part add(const received_frame& frame);

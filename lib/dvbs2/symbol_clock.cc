@@ -8,8 +8,8 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// `find_slope` tests a set of errors in the symbol rate. This is their spacing, in symbols per
-// block. Together they cover about 500 ppm to each side.
+// `find_slope` tries 41 candidates for the symbol rate's error, spaced by this timing drift in
+// symbols per block. A block has about 256 symbols, so they cover about 500 ppm to each side.
 constexpr double slope_step = 1.0 / 128;
 constexpr int search_blocks = 8;
 constexpr float searches_kept = 8;

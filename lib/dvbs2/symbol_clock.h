@@ -8,8 +8,8 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! Smooths the symbol clock's phase over the preceding and following blocks. It also estimates the
-//! clock's frequency error, so that this error does not degrade the average.
+//! Smooths the symbol timing, which is measured once per block of samples, with a centred moving
+//! average. It also estimates the symbol rate's error, so that drift does not blur the average.
 class symbol_clock
 {
 public:
@@ -18,9 +18,11 @@ public:
     symbol_clock();
 
     /*!
-     * Takes a block's spectral line at the symbol rate, whose phase is the clock's lead over the
-     * nominal clock. Returns the smoothed and unwrapped lead in symbols. The result applies at the
-     * start of the block that came `reach_blocks` - 1 blocks earlier.
+     * Takes one block's timing measurement from `band_finder::clock_line`. The phase of `line` is
+     * the symbol clock's lead over a clock at exactly the nominal symbol rate.
+     *
+     * Returns that lead in symbols, smoothed and unwrapped. Smoothing delays the result: it applies
+     * at the start of the block that was added 15 calls earlier (one less than `reach_blocks`).
      */
     double add(sample line);
 

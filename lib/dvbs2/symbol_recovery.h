@@ -55,17 +55,21 @@ private:
 
     int d_mixer_bin = 0;
     std::vector<sample> d_mixer, d_symbols;
-    // The mixed samples. The block at `d_mixed_first` precedes the next one to be filtered.
+    // The mixer's output. `d_mixed_first` is the start of the block that was filtered last. That
+    // block is kept, because the matched filter reaches back into it from the next block.
     std::vector<sample> d_mixed;
     size_t d_mixed_first = 0;
     std::deque<int> d_mixed_bins;
     std::map<double, matched_filter> d_filters;
 
     int64_t d_filtered_blocks = 0;
-    double d_nominal = 0; // The nominal clock's phase at the next block to be mixed.
-    // These apply at the next block to be filtered. `d_ahead` is the symbol clock's lead over the
-    // nominal clock, and `d_next` the time to the first symbol, both in symbols. `d_carrier_cycles`
-    // is the phase that undoes the mixer's frequency shift.
+    // The phase, in cycles, of a reference clock that runs at exactly the nominal symbol rate. It
+    // applies at the start of the oldest block in `d_waiting`.
+    double d_nominal = 0;
+    // These apply at the start of the next block to be filtered.
+    // - `d_ahead` is the symbol clock's lead over a clock at the nominal symbol rate, in symbols.
+    // - `d_next` is the time to the block's first symbol, in symbols.
+    // - `d_carrier_cycles` is the phase that undoes the mixer's frequency shift.
     double d_ahead = 0, d_next = 0, d_carrier_cycles = 0;
     double d_centre = 0, d_first_sample = 0;
 };

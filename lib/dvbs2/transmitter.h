@@ -10,7 +10,8 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! Builds DVB-S2 frames in the format of the last command, until that command expires.
+//! Builds DVB-S2 frames with the MODCOD and pilots of the last command given to `obey`. When that
+//! command expires, the transmitter falls back to the most robust MODCOD.
 class transmitter
 {
 public:

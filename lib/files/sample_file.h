@@ -79,7 +79,9 @@ private:
     std::vector<sample> d_lent; // The buffer that lend() uses when it has to copy.
     level_meter d_levels;
     size_t d_next_metered = 0; // The offset of the next value to be checked for clipping.
-    int64_t d_metered_run = 0; // The length of the current run of checked values.
+    // To save time, the check for clipping alternates between reading values and skipping them.
+    // This is the number of values that it has read since the last skip.
+    int64_t d_metered_run = 0;
 };
 
 } // namespace gr::kaisac

@@ -59,10 +59,9 @@ bool sample_source::start()
     return true;
 }
 
-// The next start() resumes from the number of samples that the downstream blocks have read. That
-// number is not final yet, because those blocks may still be running. The flowgraph's unlock()
-// would reset the number if the output buffer stayed in use, so the block is given a new buffer
-// here.
+// The next start() resumes from the downstream blocks' read counts, which may still be rising here.
+// The flowgraph's unlock() resets those counts for any buffer that stays in use. Switching to a new
+// output buffer therefore preserves the counts on the old one.
 bool sample_source::stop()
 {
     const auto used = detail()->output(0);

@@ -35,7 +35,7 @@ private:
     double d_sample_rate_hz;
     std::vector<tag_t> d_tags;
     size_t d_next_tag = 0;
-    uint64_t d_first = 0; // The index in the file of the first sample since the last start.
+    uint64_t d_first = 0; // The sample index in the file at which the last start() began.
     std::vector<buffer_reader_sptr> d_readers;
 };
 
