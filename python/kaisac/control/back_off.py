@@ -16,20 +16,20 @@ from .. import kaisac_python as native
 from .ladders import Ladder, plain_name
 
 _REPORTS = 4  # This many reports are averaged before and after a change of modulation.
-# For each modulation, the last `_MOST_CHANGES` switches between it and a slower one are kept. Its
-# back-off is learned once there are `_LEAST_CHANGES` switches up and as many down.
+# Each modulation keeps a history of up to `_MOST_CHANGES` changes to or from a slower modulation.
+# Its power back-off is estimated once the history has `_LEAST_CHANGES` changes in each direction.
 _MOST_CHANGES, _LEAST_CHANGES = 10, 2
-# Smaller back-offs are ignored, because the noise that triggers a change of modulation can cause an
-# apparent difference of this size.
+# A measured back-off below this is ignored, because noise can explain it. A noisy report can
+# trigger a change of modulation, and the Es/N0 then seems to shift when the noise has passed.
 _LEAST_DB = 0.5
 
 
 @dataclass(frozen=True)
 class _Change:
     time_s: float
-    slower: int  # The number of the slower of the two modulations.
+    slower: int  # The slower modulation's index, in the order of the MCS table.
     upward: bool  # Whether the change was to the faster modulation.
-    weaker_db: float  # How much weaker the faster modulation was received.
+    weaker_db: float  # The Es/N0 with the slower modulation minus that with the faster one.
 
 
 def _modulation(name: str) -> str:
@@ -55,7 +55,7 @@ class BackOff:
         self._changes = [deque[_Change](maxlen=_MOST_CHANGES) for _ in names]
         self._learned_db = [0.0] * len(names)
         self._received = 0  # The modulation in the last report that named one.
-        # The latest Es/N0 values with that modulation.
+        # The latest Es/N0 values reported since the last change of modulation.
         self._latest_db: deque[float] = deque(maxlen=_REPORTS)
         self._before: tuple[int, float] | None = None  # The previous modulation and its mean Es/N0.
         self._expiry_s = np.inf  # When the oldest recorded change expires.
@@ -77,9 +77,8 @@ class BackOff:
                 changes.popleft()
             if changes:
                 self._expiry_s = min(self._expiry_s, changes[0].time_s + native.reports_memory_s)
-            # Rain can also change the Es/N0 at the moment of a switch. Only a back-off makes the
-            # faster modulation weaker both when switching up and when switching down, so both are
-            # required.
+            # Rain can also change the Es/N0 at the moment of a switch. To rule that out, the Es/N0
+            # must fall in switches to the faster modulation, and also rise in switches back.
             ways_db = [
                 [c.weaker_db + self._learned_db[c.slower] for c in changes if c.upward == upward]
                 for upward in (True, False)

@@ -52,9 +52,9 @@ class Chain:
             for kind in STAGES
             if kind in stages
         }
-        # The changes in the transmitter's learned back-off during the last call of `process`. Each
-        # entry holds the index of the epoch, and each MCS's new back-off in dB relative to the
-        # modulation being received.
+        # The transmitter may reduce its power for some modulations, and this back-off is learned.
+        # Each entry is an update from the last call of `process`: the epoch's index, and for each
+        # MCS how many dB weaker it would be sent than the MCS that the modem is receiving.
         self.back_off_changes: list[tuple[int, list[float]]] = []
 
     @property
@@ -70,7 +70,7 @@ class Chain:
         return self.stages[Controller]
 
     def process(self, epochs: np.ndarray) -> np.ndarray:
-        """Fill in the epochs and return them."""
+        """Run the stages, which write their results into `epochs`. Return the same array."""
         self.back_off_changes = []
         for start in range(0, len(epochs), BATCH_EPOCHS):
             batch, done = epochs[start : start + BATCH_EPOCHS], 0
@@ -121,7 +121,7 @@ class Chain:
         fields: dict[str, Any] = {}
         ended = set()
         if self.orbit and np.isfinite(utc_s):
-            # The orbit stage will raise the same error when it reaches that time.
+            # An orbit error is ignored here, because the orbit stage raises it during processing.
             with suppress(InputError):
                 found = self.orbit.next_pass(utc_s)
                 fields["next_pass"] = found.fields() if found else None

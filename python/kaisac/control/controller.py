@@ -102,16 +102,17 @@ def frequency_notices(settings: ControlSettings, live: bool = False) -> list[Not
 class Controller:
     """Chooses the MCS and the pilots.
 
-    In each epoch, a built-in policy gives the margin that the MCS must provide, whereas a user's
-    policy names an MCS. The fallback after lost input or lost frames is the same for all policies.
+    A built-in policy computes a required margin in each epoch, and an MCS with that much margin is
+    chosen. A user's policy names the MCS directly. With any policy, the controller falls back to a
+    more robust MCS when its input or frames are lost.
     """
 
     def __init__(self, settings: ControlSettings) -> None:
         self.settings, self.ladder = settings, load_ladder(settings)
         self._paper_low = False
         self._own = OwnPolicy(settings.policy) if _is_own(settings.policy) else None
-        # For each MCS, how many dB more the transmitter backs off its power than for the modulation
-        # that the modem is receiving.
+        # The transmitter may reduce its power for some modulations. This holds how many dB weaker
+        # each MCS is transmitted than the MCS now being received.
         self._extra_db = np.zeros(len(self.ladder.names))
         self._native = native.controller(_native_config(settings, self.ladder, self._extra_db))
 
@@ -147,14 +148,14 @@ class Controller:
 
     @property
     def holding(self) -> dict[str, bool]:
-        """Map the code of each warning from `notices` to whether its cause is still present."""
+        """For each of the controller's warning codes, whether its cause is still present."""
         return {
             "stray_errors": self._native.stray,
             "policy_failed": bool(self._own and self._own.fails),
         }
 
     def set_back_off(self, extra_db: Sequence[float]) -> None:
-        """Set each MCS's back-off relative to the modulation that the modem is receiving."""
+        """Set how many dB weaker each MCS is transmitted than the MCS now being received."""
         self._extra_db = np.array(extra_db)
         self._native.configure(_native_config(self.settings, self.ladder, self._extra_db))
 

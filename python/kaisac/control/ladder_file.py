@@ -66,7 +66,7 @@ def _only(table: Table, name: str, fits: Callable[[str], bool], *weaker: str) ->
 
 
 def _name_headings(table: Table) -> list[str]:
-    """Return the columns that name an MCS. A datasheet may use modulation and code rate."""
+    """Return the column with the MCS names, or two columns for modulation and code rate."""
 
     def having(word: str) -> list[str]:
         pairs = zip(table.headings, table.titles, strict=True)

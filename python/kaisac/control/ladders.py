@@ -27,14 +27,17 @@ class Ladder:
 
     names: tuple[str, ...]
     efficiency_bps_hz: np.ndarray
-    limits_db: np.ndarray  # The largest loss of Es/N0 at which each MCS meets the target BLER.
-    pilot_fractions: np.ndarray  # For each MCS, from the fewest pilots to the most.
+    # How far the Es/N0 may fall below its clear-sky value before each MCS misses the target BLER.
+    limits_db: np.ndarray
+    pilot_fractions: np.ndarray  # One row per MCS, with its pilot fractions in ascending order.
     # The MCSs that were left out because another is at least as fast and at least as robust.
     dropped: tuple[str, ...]
     resting: int  # The index of the fastest MCS that works with no rain and a quiet ionosphere.
-    # The margin that must be left over for the paper's BLER curve to give the target BLER.
+    # The paper's BLER curve gives the target BLER when the available margin exceeds the required
+    # margin by this much.
     needed_db: float
-    thresholds_db: dict[str, float]  # The Es/N0 that each MCS needs, including the dropped ones.
+    # The Es/N0 that each MCS in the file needs, including the MCSs that are not in `names`.
+    thresholds_db: dict[str, float]
     # The fraction of frames that may be lost at an MCS's threshold. It is 0 unless the table gives
     # BLER curves.
     allowed_error_share: float
@@ -45,7 +48,7 @@ class Ladder:
 
     @cached_property
     def numbers(self) -> dict[str, int]:
-        """Each MCS's number, by its `plain_name`."""
+        """Map each MCS's name, as `plain_name` normalises it, to its index in `names`."""
         return {plain_name(name): number for number, name in enumerate(self.names)}
 
     def best_rungs(self, required_db: np.ndarray) -> np.ndarray:

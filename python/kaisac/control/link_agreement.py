@@ -53,9 +53,9 @@ def check_link_epochs(epochs: np.ndarray, controller: str, settings: LadderSetti
     excess_db = (
         settings.esn0_db + settings.base_margin_db - epochs["margin_required_db"] - stated_db
     )
-    # Two kinds of epoch are not checked. Files from release 1.0 have 0 in `link_esn0_db`. With the
-    # paper's MCS table and a modem, that field holds the modem's Es/N0, on which the margins do not
-    # depend.
+    # Skip epochs whose `link_esn0_db` is 0, as in files from release 1.0. Also skip epochs with a
+    # modem if the paper's MCS table is used. That table's thresholds are relative to clear sky, so
+    # the margin is unrelated to the modem's Es/N0 in `link_esn0_db`.
     applies = (stated_db != 0) & (
         (settings.ladder != "paper") | (epochs["modem_health"] == HEALTH["none"])
     )

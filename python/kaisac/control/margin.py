@@ -8,8 +8,8 @@ from scipy import special
 
 from ..settings.link import MarginSettings
 
-# Both constants were tuned on simulated flares, so that the forecast probabilities match the
-# observed frequencies. The forecast assumes that a flare's rise levels off with this time constant.
+# The forecast assumes that a flare's rise levels off with this time constant. This value and
+# `_ROUGHNESS` were tuned on simulated flares, so that forecast risks match the observed rates.
 _RISE_S = 80.0
 # The Kalman filter's variance of the TEC rate is multiplied by this in forecasts, because a flare
 # changes more smoothly than the random walk that the filter assumes.
@@ -81,7 +81,10 @@ class TecBelief:
         )
 
     def moments(self, ahead_s: float) -> Margin:
-        """Return the margin's median and variance, without linearising max(dVTEC, 0) or |rate|."""
+        """Return the median and variance of the required margin, `ahead_s` seconds ahead.
+
+        Unlike `linearised`, this allows for the non-linear terms in `required_margin_db`.
+        """
         dvtec, level, cross, rate = self._ahead(ahead_s, _ROUGHNESS)
         slowed = -np.expm1(-ahead_s / _RISE_S)
         rising = np.maximum(self._rate, 0)
@@ -98,7 +101,8 @@ class TecBelief:
             + 2 * k1 * k2 * raised * (2 * climbing - 1) * cross
         )
         variance_db2 = np.maximum(variance_db2, 1e-18)
-        # The term in |rate| skews the margin's distribution. A normal distribution fits it best
-        # when centred on the median, so the mean is corrected for the skew.
+        # The margin depends on the absolute value of the TEC rate, which skews its distribution. A
+        # normal distribution fits it best when centred on the median. `skew_db` approximates the
+        # mean minus the median, as the third central moment over six times the variance.
         skew_db = k2 * at_rest * (k1 * raised * cross) ** 2 / variance_db2
         return Margin(mean_db - skew_db, variance_db2)

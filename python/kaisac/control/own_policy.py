@@ -127,12 +127,15 @@ class OwnPolicy:
 
     @staticmethod
     def known(epochs: np.ndarray) -> Iterator[tuple[Any, ...]]:
-        """Return each epoch's values for the `PolicyInput` fields from `time_s` to `_tail`."""
+        """Return a tuple for each epoch, with the leading arguments of its `PolicyInput`."""
         columns = (epochs[name] > 0 if name == "alarm" else epochs[name] for name in _FIELDS)
         return zip(*(column.tolist() for column in columns), strict=True)
 
     def ask(self, now: PolicyInput, ladder: Ladder) -> tuple[int, float]:
-        """Return the policy's MCS number and pilot level. A NaN level means no preference."""
+        """Call the policy, and return the indices of its MCS and of its pilot fraction.
+
+        The second index is NaN if the policy does not choose a pilot fraction.
+        """
         self._time_s = time_s = now.time_s
         try:
             answer = self._policy(now)

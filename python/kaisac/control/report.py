@@ -42,11 +42,11 @@ class Moment:
 @dataclass(frozen=True)
 class Report:
     esn0_db: float
-    bound: str  # A key of `BOUNDS`, or empty.
+    bound: str  # ">" or "<" if the true Es/N0 is above or below the modem's range, else empty.
     locked: bool
     unknown_lock: str  # An unrecognised word for the lock state, which was treated as unlocked.
     measured: Moment
-    arrived: Moment  # Known only for a report that a live run has recorded.
+    arrived: Moment  # When the report arrived. It is known only when a recorded run is replayed.
     mcs: str
     frames: float
     frame_errors: float

@@ -27,11 +27,11 @@ _LEAST_PHASE_NOISE_DEG = 1e-6
 # The warning about dropped reports stays active for this long, which exceeds a slow modem's
 # interval between reports.
 _DROPPED_WARNING_S = 60.0
-# Lost frames count against an MCS once they exceed the number that the target BLER allows by more
-# than this. A smaller excess can be chance.
+# A running total counts the lost frames beyond those that the target BLER allows. When the total
+# exceeds this value, the MCS is reported as failing. A smaller total can be chance.
 _CHANCE_ERRORS = 5
-# The link is marked as losing most of its frames when the lost frames exceed half of all frames by
-# this many. A smaller excess can be chance.
+# A running total adds each report's lost frames and subtracts half of all its frames. When the
+# total reaches this value, the link counts as losing most frames. A smaller total can be chance.
 _MOST_LOST_FRAMES = 2.0
 
 
@@ -106,7 +106,7 @@ class ReportInbox:
             self._dropped[_EXCESS] += count
 
     def read_from(self, stored: Iterator[Any]) -> None:
-        """Read reports from a file as they are needed, and ignore any already in the epochs."""
+        """Read reports from a file as needed. They replace any reports that the epochs hold."""
         self._stored = stored
 
     def dropped_lately(self, time_s: float) -> bool:
@@ -131,7 +131,7 @@ class ReportInbox:
         return [warning("reports_dropped", counts=counts, advice=advice), *odd]
 
     def _arrive_now(self, stamps_s: list[float], epochs: np.ndarray, now_s: float) -> bool:
-        """Return whether these reports have just arrived, rather than being supplied in advance."""
+        """Return whether the reports come in real time, and not as a batch of recorded data."""
         if self.live or self._stored:
             return self.live
         since_s, self._arrived_s = np.fmax(now_s - self._arrived_s, 0), now_s
@@ -195,7 +195,7 @@ class ReportInbox:
     def _lost_most(self, report: Report) -> bool:
         """Return whether most frames are being lost, judging by this and the last few reports."""
         if report.counts_frames and not report.frames:
-            # A report with no frames shows no recovery, so the previous state continues.
+            # A report that counts no frames says nothing new, so judge by the earlier reports.
             return self._over_half >= _MOST_LOST_FRAMES
         over_half = report.frame_errors - report.frames / 2
         total = self._over_half + over_half if report.frame_errors else 0.0
@@ -217,8 +217,8 @@ class ReportInbox:
         measured_s = report.measured.on_axis(time_s, float(epoch["utc_s"]))
         age_s = time_s - measured_s
         late = age_s > max(_OLDEST_S, epoch["epoch_s"]) or measured_s < self._newest_s
-        # A loss of lock is accepted even if it seems very late, because the modem's clock may be
-        # wrong.
+        # A late report is dropped. The exception is a loss of lock that seems late by `DELAY_S` or
+        # more, because the modem's clock may then be wrong.
         if late and (report.locked or (measured_s > self._newest_s - DELAY_S and age_s < DELAY_S)):
             self._dropped["stale"] += 1
             return
@@ -247,10 +247,11 @@ class ReportInbox:
             self.back_off_changes.append((time_s, self._back_off.extra_db))
 
     def lay_on(self, epochs: np.ndarray) -> np.ndarray:
-        """Write the due reports into the epochs, and return each epoch's modulation back-off.
+        """Write the reports that are due into the epochs.
 
-        An epoch may already contain a report. Its `reports` field is then 1, and its `esn0_db` is
-        NaN if the modem had no lock.
+        Return, for each epoch, how many dB the transmitter reduces its power for the modulation in
+        use. An epoch may already hold a report, with `reports` set to 1 and `esn0_db` set to the
+        reading (NaN without lock). That report counts too, unless `read_from` has been called.
         """
         if self._stored:
             epochs["reports"] = epochs["lost_rung"] = 0

@@ -26,10 +26,11 @@ _NO_TEC = np.full(1, np.nan, _IONOSPHERE)
 class Learned:
     """What a run has learned, which a later run can start from."""
 
-    # The learned clear-sky levels, with three indices: the tone; as received or corrected for the
-    # satellite's distance; and the last day's maximum or the all-time maximum.
+    # The learned clear-sky levels, indexed as [tone][kind][period].
+    # - Kind 0 is the level as received, and kind 1 is corrected for the satellite's distance.
+    # - Period 0 is the last day's maximum, and period 1 is the all-time maximum.
     clear_sky_dbhz: list[list[list[float]]]
-    link_weaker_db: float  # How much weaker the modem found the link than the settings imply.
+    link_weaker_db: float  # The Es/N0 that the settings predict minus the modem's measured Es/N0.
     frame_margin_db: float = 0.0  # The extra margin that blocks MCSs that have lost frames or lock.
 
 
