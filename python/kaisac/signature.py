@@ -28,7 +28,8 @@ def _annotation(kind: Kind) -> Any:
 
 
 def _parameter(name: str, inherited: bool = False) -> inspect.Parameter:
-    # The default sample rate applies only to a simulation.
+    # The signature shows None where no fixed default applies: for a setting that comes from an
+    # upstream block, for those in `OPEN`, and for the sample rate, which only a simulation assumes.
     default = None if inherited or name in OPEN or name == "sample_rate_hz" else ABOUT[name].default
     annotation = _annotation(ABOUT[name].kind) | None
     return inspect.Parameter(

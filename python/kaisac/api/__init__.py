@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The functions of the Python API. The commands are built on the same classes."""
+"""Implements the Python API: `kaisac.run`, `kaisac.simulate` and `kaisac.compare`."""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac.compare"""
+"""Implements `kaisac.compare`, which scores several policies on the same flares or rain."""
 
 import html
 import os

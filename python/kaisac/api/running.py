@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac.run"""
+"""Implements `kaisac.run`, which processes an input and returns the results in memory."""
 
 import html
 import os

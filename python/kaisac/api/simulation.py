@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac.simulate"""
+"""Implements `kaisac.simulate`, which creates a simulated beacon signal and its true values."""
 
 import os
 from collections.abc import Callable, Iterator

@@ -60,7 +60,7 @@ class beacon_source(Guarded):
         self.set_msg_handler(pmt.intern(FLARE_PORT), self.on_flare)
 
     def set_fade_db(self, fade_db: float) -> None:
-        """Move the constant fade to this depth."""
+        """Ramp the simulated fade `fade_db` to a new depth, at 0.5 dB/s."""
         self._changes.append(partial(self._sky.fade_to, _checked_fade_db(fade_db)))
 
     def start_flare(self) -> None:

@@ -16,9 +16,9 @@ from .ends import epoch_batcher
 from .shell import Shell
 
 SAMPLE_BYTES = {"fc32": gr.sizeof_gr_complex, "sc16": 2 * gr.sizeof_short}
-# At or above this sample rate, the tracker outputs its epochs in batches, which saves Python calls.
-# Lower rates are not batched: a simulated link at such a rate can run faster than real time, and
-# batching would then delay its commands.
+# At or above this sample rate, the tracker holds epochs back while its input runs faster than real
+# time, and outputs them in batches. That saves Python calls. Lower rates are not batched, because
+# simulated links use them, and holding epochs back would delay a link's MCS commands.
 _BATCHED_RATE_HZ = 1e6
 
 

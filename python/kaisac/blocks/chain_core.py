@@ -114,7 +114,7 @@ class ChainCore(Guarded):
         self.settings = self.settings.changed(**values)
 
     def start(self) -> bool:
-        self._tag_due = True  # New blocks may have been connected before a restart.
+        self._tag_due = True  # Resend the settings tag, for any newly connected blocks.
         return super().start()
 
     def configure(self, own: Settings) -> None:

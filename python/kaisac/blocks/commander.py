@@ -25,12 +25,12 @@ _WATCH_S = 0.05
 
 
 class Sender(Kept, gr.basic_block):
-    """Owns the output message ports, so that the last messages are sent before the ports close.
+    """Publishes the messages of a `Commander` block, including a last command when it finishes.
 
-    When a block finishes, GNU Radio stops the block's subscribers before it calls the block's own
-    `stop`. A last command from `stop` would therefore be lost. This block is itself a subscriber of
-    the `Commander` block, so GNU Radio notifies it when that block finishes. At that moment the
-    receivers of the commands are still running, and the last command can reach them.
+    `Commander` cannot publish that command itself, because GNU Radio stops a block's direct
+    subscribers before it calls the block's `stop`. The users of the commands therefore subscribe to
+    this block, which in turn subscribes to `Commander`. When GNU Radio tells this block to finish,
+    its own subscribers are still running, and it sends them the last command.
     """
 
     def __init__(self, on_end: Callable[[], None]) -> None:
@@ -46,8 +46,8 @@ class Sender(Kept, gr.basic_block):
         return not pmt.is_null(self.message_subscribers(pmt.intern(port)))
 
     def send(self, message: dict[str, Any], port: str = COMMAND_PORT) -> None:
-        # A message without a subscriber is not converted. PMT never frees a string, and every
-        # message has a new `time_utc` string.
+        # Converting a message to a PMT leaks a little memory, because PMT never frees a string and
+        # every message has a new `time_utc` string. Skip it if the port has no subscriber.
         if self.is_heard(port):
             self.message_port_pub(pmt.intern(port), pmt.to_pmt(message))
 
@@ -106,7 +106,7 @@ class Commander(ChainCore):
                 self._send(self.give_up())
 
     def stall(self) -> None:
-        """Command the most robust MCS because no epochs arrive. This repeats at each heartbeat."""
+        """Command the most robust MCS. While no epochs arrive, this runs every `heartbeat_s`."""
         self.stalled = True
         self._send(self.give_up())
 

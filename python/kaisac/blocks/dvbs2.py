@@ -117,11 +117,11 @@ class dvbs2_receiver(native.dvbs2_receiver_block):
         self.set_input_stream(input_stream)
 
     def set_symbol_rate_hz(self, symbol_rate_hz: float) -> None:
-        """Retune while the flowgraph runs."""
+        """Change the expected symbol rate while the flowgraph runs."""
         _checked(super().set_symbol_rate_hz, check_value("symbol_rate_hz", symbol_rate_hz))
 
     def set_offset_hz(self, offset_hz: float) -> None:
-        """Retune while the flowgraph runs."""
+        """Change the carrier's expected offset from the centre frequency while running."""
         _checked(super().set_offset_hz, offset_hz)
 
     def set_search_hz(self, search_hz: float | None) -> None:

@@ -86,10 +86,11 @@ class _FieldsCore(LinkReader):
 class epoch_fields(Shell):
     """Outputs a float stream for each named field of the epochs, with one value for each epoch.
 
-    While a field is not known, the output is the value of `unknown`. A float32 is too coarse for an
-    accumulated phase, so `phase_1_rad` and `phase_2_rad` are relative to the nominal tone and
-    wrapped to plus or minus pi. `gf_phase_rad` is unwrapped, and relative to the first epoch of its
-    arc.
+    The parameter `unknown` is the number to output while a field has no value.
+
+    A float32 is too coarse for an accumulated phase, so `phase_1_rad` and `phase_2_rad` are wrapped
+    to plus or minus pi. Each is measured against an ideal carrier at the tone's nominal frequency.
+    `gf_phase_rad` is not wrapped, but starts from zero in each arc.
     """
 
     def __init__(self, fields: Collection[str], *, unknown: float = float("nan")) -> None:

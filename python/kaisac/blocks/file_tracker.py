@@ -11,7 +11,7 @@ from .sample_source import SampleFile, tags_of
 
 
 class FileTracker(Tracker):
-    """A tracker without input ports. It reads the samples directly from the page cache."""
+    """A tracker that reads recordings itself, as memory-mapped files. It has no input ports."""
 
     def __init__(
         self, channels: Sequence[tuple[Recording, int]], short: bool, settings: Settings

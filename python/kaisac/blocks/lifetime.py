@@ -2,11 +2,12 @@
 """Keeps a block's Python object alive for exactly as long as its C++ object is in use.
 
 A flowgraph holds a reference only to the C++ object, and crashes if it calls a Python object that
-has been garbage-collected. `Kept.__del__` prevents this by storing a new reference to the block.
+has been garbage-collected. To prevent this, `Kept.__del__` adds a block that is still in use to the
+set `_held_only_by_flowgraphs`, which keeps it alive.
 
-A block with a message handler is part of a reference cycle. The garbage collector then finalises
-the block's attributes too, even though `__del__` keeps the block alive. Such a block must therefore
-not hold a generator or an open file.
+A block with a message handler must not hold a generator or an open file. Such a block is part of a
+reference cycle, so the garbage collector finalises its attributes along with it. The generator or
+the file would be closed, even though `__del__` keeps the block alive.
 """
 
 import contextlib
@@ -30,10 +31,12 @@ class Kept:
         return native.holders(self.to_basic_block())
 
     def _keep(self) -> None:
-        """Count the C++ references that this block holds to itself, for use in `__del__`.
+        """Record how many C++ references to this block exist before a flowgraph uses it.
 
-        Call this once the block is built, before anything else is connected to it. The call also
-        frees any other block that was kept alive for a flowgraph which no longer uses it.
+        Call this once the block is built, before anything else is connected to it. If `__del__`
+        later finds more references, a flowgraph is using the block, and the block is kept alive.
+
+        The call also frees the blocks that were kept alive in this way and are no longer in use.
         """
         self._own_holders = self._holders()
         for block in list(_held_only_by_flowgraphs):

@@ -33,7 +33,7 @@ class History(LinkReader):
         super().__init__("link_monitor", [])
         self.span_s, self._gf_phase = span_s, ArcPhase()
         self._lock, self._parts = threading.Lock(), [np.empty(0, TRACES)]
-        self._joined_s = 0.0  # the time of the newest epoch when the parts were last joined
+        self._joined_s = 0.0  # the newest epoch's time when `traces()` last discarded old data
 
     def step(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         epochs = self.next_epochs(inputs[0])
@@ -105,7 +105,7 @@ class link_monitor(Hierarchy):
         self._expose(self._inbox, STATUS_PORT, inward=True)
 
     def qwidget(self) -> Any:
-        """Return the widget."""
+        """Return the monitor's Qt widget, to add to a layout. The first call creates it."""
         if self._widget is None:
             # pyqtgraph uses whichever Qt binding is already imported. GNU Radio 3.10 uses PyQt5.
             optional_module("PyQt5.QtWidgets", "the Link Monitor")

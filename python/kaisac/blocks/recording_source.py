@@ -38,7 +38,8 @@ class recording_source(gr.hier_block2):
         output = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "recording_source", gr.io_signature(0, 0, 0), output)
         self.sample_rate_hz = recording.sample_rate_hz
-        # The tracker passes this tag on to the controller's status.
+        # Put the codes of the recording's warnings in a stream tag on the first sample. The tracker
+        # forwards the tag, so that the warnings appear in the controller's status messages.
         codes = [notice.code for notice in recording.notices]
         told = [status_tag(0, f"{path} {channel}", codes, {})] if codes else []
         self._source = source_of(recording, index, told)

@@ -63,8 +63,10 @@ class orbit_geometry(ChainShell):
 class gf_differencer(ChainShell):
     """Combines the two phases so that range and clock errors cancel, and gives slant TEC.
 
-    The block starts a new arc after each cycle slip or gap. It gives no TEC while the tones drift
-    apart. It takes the elevation from the first available source, in this order: the optional float
+    The block starts a new arc after each cycle slip or gap. It gives no TEC while the two tones are
+    not phase-coherent, as when their oscillators are not locked together.
+
+    The block takes the elevation from the first available source, in this order: the optional float
     input, the last message on the port `elevation`, the elevation in the incoming epochs, and the
     setting `elevation_deg`.
     """

@@ -10,13 +10,14 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-# This tag has the settings that a block was given. It is sent with the first epoch and on each
+# This tag carries the settings that a block was given. It is sent with the first epoch and on each
 # change.
 SETTINGS_KEY = "kaisac_settings"
-# This tag has a block's own warnings and status keys. It is sent on each change.
+# This tag carries a block's warning codes, and the values that the block contributes to the
+# controller's status messages. It is sent on each change.
 STATUS_KEY = "kaisac_status"
-# This tag lists the transmitter's power back-off in dB for each MCS. The values are relative to the
-# modulation that the modem last received. The estimator sends it on each change.
+# This tag lists, for each MCS, how many dB more the transmitter reduces its power (back-off) than
+# for the modulation that the modem last received. `risk_estimator` sends it on each change.
 BACK_OFF_KEY = "kaisac_back_off"
 # This tag is a PMT boolean from the tracker that says whether the samples clip. See
 # lib/radio_tags.h.
@@ -58,19 +59,19 @@ class Upstream:
     def __init__(self) -> None:
         self.given: dict[str, dict[str, Any]] = {}  # each block's settings, keyed by its name
         self.link_block = ""  # the name of the block that provides the link's settings
-        # The block that uses this object resets the flag once it has applied the new settings.
+        # True after a settings tag has arrived. The block clears it when it applies the settings.
         self.settings_changed = False
         self.clipping = False
-        # The values of the back-off tags that the block has not applied yet, oldest first.
+        # Updates of the transmitter's power back-off that have not been applied yet, oldest first.
+        # Each update lists one value for each MCS.
         self.back_offs_db: list[list[float]] = []
         self._statuses: dict[str, dict[str, Any]] = {}
 
     def read(self, block: Any, count: int) -> tuple[int, list[gr.tag_t]]:
-        """Process the tags on the next epoch of input 0.
+        """Apply the tags on the first of the `count` epochs that are waiting at input 0.
 
-        If one of the `count` waiting epochs after the first has a gr-kaisac tag, the batch is cut
-        short before that epoch, so that the tag does not take effect too early. Return the length
-        of the shortened batch, and all tags within it.
+        A gr-kaisac tag on a later epoch must not take effect yet, so the batch ends just before
+        that epoch. Return the number of epochs in the batch, and all tags on them.
         """
         first, tags = block.nitems_read(0), block.get_tags_in_window(0, 0, count)
         for tag in tags:

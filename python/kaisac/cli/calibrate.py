@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac calibrate"""
+"""The command `kaisac calibrate`, which fits the flare detector's threshold to quiet data."""
 
 import os
 import sys
@@ -32,8 +32,8 @@ from .run import INPUT_SETTINGS, open_run, warn
 def calibrate(inputs: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) -> None:
     """Calibrate the flare detector on a recording or phase log of a quiet ionosphere.
 
-    This is the paper's frozen calibration. Pass the resulting file to other commands with
-    --calibration.
+    The command measures the detector's noise and stores a fixed alarm threshold in a file. Pass
+    that file to other commands with --calibration.
     """
     # Ignore the user's detector settings, so that the default detector checks that the input
     # contains no flare.

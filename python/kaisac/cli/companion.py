@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac companion"""
+"""The command `kaisac companion`, which opens GNU Radio Companion with this module's blocks."""
 
 import os
 import shutil

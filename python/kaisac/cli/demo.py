@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac demo"""
+"""The command `kaisac demo`, which simulates a solar flare, processes it and plots the results."""
 
 from pathlib import Path
 

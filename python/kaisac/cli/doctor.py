@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac doctor"""
+"""The command `kaisac doctor`, which checks the installation, a station or a recording."""
 
 import os
 import sys

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac link"""
+"""The command `kaisac link`, which counts a DVB-S2 link's lost frames in a simulated channel."""
 
 from pathlib import Path
 from typing import Any

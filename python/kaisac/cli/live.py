@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac live"""
+"""The command `kaisac live`, which tracks a beacon and adapts a link in real time."""
 
 import math
 import signal

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac point"""
+"""The command `kaisac point`, which shows the beacon's level while a dish is being pointed."""
 
 import contextlib
 import sys

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac receive"""
+"""The command `kaisac receive`, which decodes DVB-S2 from a recording, a pipe or a radio."""
 
 import math
 import signal

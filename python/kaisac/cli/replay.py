@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac replay"""
+"""The command `kaisac replay`, which compares all policies on a real solar flare."""
 
 from pathlib import Path
 from typing import Any

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac report"""
+"""The command `kaisac report`, which gives a station's monthly availability and attenuation."""
 
 from pathlib import Path
 from typing import Any

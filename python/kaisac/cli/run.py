@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac run"""
+"""The command `kaisac run`, which processes recordings, logs or GNSS files."""
 
 import sys
 from collections.abc import Sequence

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac simulate"""
+"""The command `kaisac simulate`, which writes a simulated recording and its true values."""
 
 import shlex
 from pathlib import Path

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""kaisac study"""
+"""The command `kaisac study`, which repeats the paper's experiments and compares policies."""
 
 from pathlib import Path
 from typing import Any

@@ -80,7 +80,8 @@ class LevelDecoder(_Described):
     def __init__(self, description: Input) -> None:
         super().__init__(description)
         self._readings = Readings(description.kind, doubts_first=True)
-        # Once one level has been accepted, later values without a unit are taken to be in dB too.
+        # A value without a unit is rejected if it looks like a power in watts. This flag turns that
+        # check off after the first valid level, since a level in dB can be close to 0 too.
         self._has_decibels = False
 
     def _level_db(self, text: str) -> float:
@@ -171,8 +172,9 @@ class LongMynd:
 
     def __init__(self) -> None:
         self._names = dict(enumerate(read_ladder("dvbs2")[0], 1))
-        self._round: dict[int, int] = {}  # the values of the current cycle, by id
-        # Whether the BCH flag has been seen to read 1 for an error-free frame.
+        self._round: dict[int, int] = {}  # the latest value for each id of a `$id,value` line
+        # Whether LongMynd's BCH error flag is known to use 1 for "no error". Some versions may
+        # invert the flag, so it is ignored until it has read 1 for an error-free frame.
         self._flag_is_clean = False
 
     def _report(self) -> list[Fields]:

@@ -99,7 +99,7 @@ class Queue:
 
     read: str
     frame_symbols: float
-    symbol_rates: tuple[Reading, ...]  # The first rate that the transmitter reports is used.
+    symbol_rates: tuple[Reading, ...]  # where to read the symbol rate, in order of preference
 
 
 @dataclass(frozen=True)

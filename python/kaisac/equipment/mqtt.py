@@ -18,8 +18,9 @@ from .timing import WARNED_S
 
 _KEEPALIVE_S = 3  # The broker sends the last will after 1.5 keep-alive intervals of silence.
 _PATIENCE_S, _POLL_S = 2.0, 0.05
-# Incoming messages are discarded if the socket has not been empty for `_BACKLOG_S` seconds, and
-# more than `_BACKLOG_PACKETS` packets have been read in that time.
+# If messages arrive faster than they can be read, the backlog is out of date and is discarded. This
+# happens once the socket has had unread data for `_BACKLOG_S` seconds without a break, and more
+# than `_BACKLOG_PACKETS` packets have been read in that time.
 _BACKLOG_S, _BACKLOG_PACKETS = 1.0, 200
 
 # `_DIALECTS` lists the (protocol version, QoS) pairs to try, in order of preference. Only with MQTT
@@ -107,7 +108,8 @@ class MqttPort(Port):
 
     def _connect(self) -> None:
         top_qos, self._top_qos = self._top_qos, 1
-        # paho-mqtt 1 does not pass on the refusals that MQTT 5 reports, so 3.1.1 is used with it.
+        # `_callbacks` is None if the paho-mqtt library is older than version 2. Such a library
+        # hides the broker's MQTT 5 refusals, so the older protocol, MQTT 3.1.1, is used with it.
         top_level = _V5 if self._callbacks else _V311
         *better, last = [one for one in _DIALECTS if one[0] <= top_level and one[1] <= top_qos]
         for dialect in better:
@@ -172,8 +174,8 @@ class MqttPort(Port):
         try:
             self._wait_until(lambda: sent.keys() <= codes.keys())
         except OSError:
-            # An MQTT 3.1.1 broker refuses a QoS level by closing the connection, so try the other
-            # level next time.
+            # `blind` means that the broker cannot report a refusal, and can only disconnect. If the
+            # very first write fails, the QoS may be the cause, so switch between QoS 1 and 0.
             if self.blind and not self._has_written:
                 self._top_qos = 1 - self._qos
             raise

@@ -164,7 +164,7 @@ def _power_notices(settings: Settings, output: Output) -> list[Notice]:
 def transmitter(
     settings: Settings, show: Callable[[list[Message]], None] | None = None
 ) -> Transmitter | None:
-    """Return the transmitter, if any. `settings` must come from `with_transmitters_rungs`."""
+    """Return the transmitter, if any. It must support every MCS in the table of `settings`."""
     if not settings.transmitter:
         return None
     (address, output), last = _output(settings), blank_epochs(1)

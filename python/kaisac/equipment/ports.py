@@ -44,7 +44,9 @@ class Port:
     name = ""
     answers = True  # Whether the peer is known to have been reachable since the port was opened.
     round_trip_s = 0.0  # The typical round-trip time, if the protocol measures it.
-    blind = ""  # The protocol's name if it cannot report a refused write; otherwise empty.
+    # Empty if the peer tells us when it rejects a write. If the protocol has no way to do that,
+    # this is the protocol's name, such as "MQTT 3.1.1", for use in a warning.
+    blind = ""
     # The MQTT topic that had no subscriber in the last write; empty if all topics had one.
     unheard = ""
 

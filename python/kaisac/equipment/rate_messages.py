@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds a safe order for the messages that select an MCS, if it takes more than one message."""
+"""Orders the messages of an MCS change, so that no invalid or more demanding MCS occurs midway."""
 
 import difflib
 import itertools
@@ -42,9 +42,11 @@ class RateMessages:
     The transmitter's state is never assumed to be known, because messages can be lost and the
     transmitter can restart.
 
-    For DVB-S2, the sequence sets QPSK, then the new code rate, and then the new modulation. In
-    general, every setting except the last is first set to its most robust value. The settings then
-    get their new values, from the last to the first.
+    A transmitter may have several settings that together select the MCS. For DVB-S2 these are the
+    modulation and the code rate, and the sequence is: QPSK, the new code rate, the new modulation.
+
+    In general, the constructor tries each order of the settings. For an order A, B, C, the sequence
+    gives A and B their most robust values, and then gives C, B and A their new values.
 
     An order is accepted only if it is safe for every pair of old and new MCS. Each intermediate
     state must be a valid MCS. It must not be faster than both the old and the new MCS, and must not
@@ -93,8 +95,9 @@ class RateMessages:
     def last_will(self) -> Message:
         """Return the MQTT last will, which the broker sends if the station's connection is lost.
 
-        A last will is a single message. This one is safe at every MCS, and lowers the data rate
-        most.
+        A last will is a single message, so it can change only one of the transmitter's settings. It
+        gives that setting its most robust value, such as QPSK for the modulation. From any MCS, the
+        result is a valid MCS that needs no higher Es/N0.
         """
         return self._parts[self._order[0]], self._robust[self._order[0]]
 

@@ -12,10 +12,11 @@ from .description import Control, Output, Scalar
 from .ports import Message, Port
 
 _SETTLING_S = 0.5  # A reported value can be this old even on a fast connection.
-# A wrong value gives a warning only after it has lasted this long. A state that the transmitter
-# merely passes through during an MCS change has ended by its next report.
+# A warning is raised if the transmitter reports a setting other than the commanded one for this
+# long. The wait avoids warnings about the brief intermediate states of an MCS change.
 _TRANSIENT_S = 1.5
-# The transmitter's frame queue fills and empties, so the longest delay within this time is used.
+# A new MCS goes on the air only after the frames in the transmitter's queue have been sent. That
+# delay varies, so it is estimated as the longest one seen in this many seconds.
 _QUEUE_MEMORY_S = 60.0
 # The queue's delay is capped at this value, so that an absurd report cannot push `command_delay_s`
 # out of its valid range.
@@ -48,8 +49,8 @@ class ReadBack:
         self._settings: dict[Control, _Setting] = {}
         # The latest text of each topic or OID, and when it arrived.
         self._received: dict[str, tuple[str, float]] = {}
-        # Recent queue delays with their times, in descending order of delay, so that the first is
-        # the peak.
+        # Recent (delay, time of report) pairs, where the delay is how long a frame waits in the
+        # transmitter's queue. They are in descending order of delay, so the first is the peak.
         self._queues: deque[tuple[float, float]] = deque()
         self._lock = threading.Lock()
 
@@ -159,7 +160,7 @@ class ReadBack:
         ]
 
     def mcs(self, now_s: float) -> str | None:
-        """Return the MCS that the transmitter reports, or None if it is unknown or off the air."""
+        """Return the transmitter's reported MCS. Return None if it reports none or is off air."""
         if not self._output or self.unmet_needs(now_s):
             return None
         texts = [self.text(part.read, now_s) or "" for part in self._output.parts]

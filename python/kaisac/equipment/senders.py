@@ -10,8 +10,8 @@ from .timing import SILENT_S
 Source = tuple[str, int]  # A host and a port.
 
 _FIRST_INTERVAL_S, _LONGEST_INTERVAL_S, _JITTER_S = 0.4, 30.0, 0.25
-# Each datagram multiplies the estimate of its sender's longest pause by this factor. The decay is
-# slow, so that the pause between two bursts is remembered.
+# A sender times out after about twice its longest recent pause. That stored pause shrinks by this
+# factor per datagram, slowly enough to remember the gap between two bursts.
 _INTERVAL_DECAY = 0.99
 _MOST_SENDERS = 32
 # If the last 8 datagrams came from at least 6 ports, the sender opens a new socket for each
@@ -40,8 +40,8 @@ class _Seniority:
             if other == name:
                 break
             patience_s = 2 * sender.interval_s + _JITTER_S
-            # If both senders were active at the same time, they are two devices, and not one device
-            # that has restarted. The first then keeps its priority through a longer silence.
+            # If `other` has sent anything since `name` first appeared, they are two devices, and
+            # not one that has restarted. `other` then keeps its priority through a longer silence.
             if sender.last_s > first_s:
                 patience_s = max(patience_s, SILENT_S)
             if now_s < sender.last_s + patience_s:
@@ -57,14 +57,19 @@ class _Seniority:
 
 
 class Senders:
-    """Selects a host first, and then one source port of that host."""
+    """Decides whose datagrams to accept if several senders use the same UDP port.
+
+    The host that began sending first wins for as long as it keeps sending. The same rule then
+    chooses among that host's source ports.
+    """
 
     def __init__(self) -> None:
         self._hosts, self._ports = _Seniority(), _Seniority()
         self._recent: deque[Source] = deque(maxlen=_RECENT)
         # The sender that was last rejected, and the one that had priority over it.
         self._rejected = self._rejected_for = ""
-        # The accepted and the rejected sender, and the last time at which both were active.
+        # For the warning that two devices are sending at once: the (accepted, rejected) senders,
+        # and the last time at which this was seen.
         self.rivals, self.rivals_s = ("", ""), -math.inf
 
     def admits(self, source: Source, now_s: float) -> bool:

@@ -88,8 +88,8 @@ class SnmpPort(Port):
     def open(self, take: Take) -> None:
         self._take, self.answers, self._answered_s = take, False, time.monotonic()
         self._reads: list[asyncio.Task[Any]] = []  # the pending reads, oldest first
-        # `_read_s` is when the newest read request was sent. `_taken_s` is when the request was
-        # sent whose answer was last used.
+        # The sending times of two read requests: the newest one (`_read_s`), and the newest one
+        # that has been answered (`_taken_s`). A late answer to an older request is ignored.
         self._read_s = self._taken_s = -math.inf
         self._is_read = True  # whether the newest read has been answered
         asyncio.set_event_loop(loop := asyncio.new_event_loop())

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Keeps a transmitter set to the latest command, and tracks whether it has confirmed it."""
+"""Sends the latest command to a transmitter, and checks that the transmitter has applied it."""
 
 import math
 import time
@@ -17,8 +17,8 @@ from .ports import Message, Port, Refused, Unanswered
 from .read_back import ReadBack
 
 _POLL_S = 0.02
-# After connecting, or after a command has been refused, the station commands the most robust MCS
-# for this long. The transmitter then has time to reconnect to the broker too.
+# After connecting or a refused command, the most robust MCS is held for this long. If an MQTT
+# broker has restarted, the transmitter can then reconnect to it before a faster MCS is commanded.
 _ROBUST_S = 1.0
 _REPEAT_S = 2.0  # A setting is resent at this interval until the transmitter confirms it.
 _SHUTDOWN_S = 2.5

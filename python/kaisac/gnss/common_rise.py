@@ -9,21 +9,22 @@ import numpy as np
 from .paths import Paths
 from .trailing import Trailing, rows_in
 
-# The default alarm threshold for `z_norm`, the paths' mean rise divided by its standard error.
+# The default alarm threshold for the TEC rise, averaged over all satellites, in standard errors.
 THRESHOLD = 5.5
 LEAST_PATHS = 4
 _RISES_S, _BASELINE_S = (30.0, 60.0, 120.0), 120.0
 _NOISE_S = 1200.0  # the window over which each path's noise is measured
-# The standard error of the paths' mean rise is never taken to be smaller than the deepest fall of
-# that mean in the last `_FALLS_S`, divided by `_FALL_SIGMAS`.
+# A flare only raises TEC, so a fall in the mean TEC of all paths shows how large the noise can be.
+# The deepest fall in the last `_FALLS_S` is taken to be at most `_FALL_SIGMAS` standard errors,
+# which sets a lower limit on the standard error.
 _FALLS_S, _FALL_SIGMAS = 1200.0, 3.0
-# A newly seen satellite's path is assumed to be noisy. Its noise estimate starts as if a noise of
-# `_PRIOR_TECU` in the one-minute rise had been measured for `_PRIOR_S`.
+# A newly seen satellite's path is assumed to be noisy: its TEC change over one minute is given a
+# standard deviation of `_PRIOR_TECU`. This guess initially weighs as much as `_PRIOR_S` of data.
 _PRIOR_S, _PRIOR_TECU = 60.0, 0.15
 # The lower limit on the variance of the weighted residuals. That variance is normally about 1, but
 # it can be far smaller when a few paths agree by chance.
 _LEAST_VARIANCE = 0.25
-_LEAST_SIGMA_TECU = 0.01  # the lower limit on the noise of one path's rise in a minute
+_LEAST_SIGMA_TECU = 0.01  # the least noise assumed in a path's TEC change over one minute
 _LARGEST_RECEIVER_STEP_TECU = (
     0.5  # A larger phase step in the receiver has already been removed as a cycle slip.
 )
@@ -92,7 +93,7 @@ class _Rise:
 
 
 class CommonRise:
-    """Runs the detector for several rise times, and outputs the largest result."""
+    """Tests for a TEC rise on all paths, over each of `_RISES_S`, and gives the top z-score."""
 
     def __init__(self, step_s: float) -> None:
         rows = {rows_in(span_s, step_s) for span_s in _RISES_S}

@@ -17,22 +17,23 @@ from .trailing import Trailing, row_medians, rows_in, widened
 
 MASK_DEG = 15.0  # At lower elevations, multipath dominates the measurement.
 _DEFAULT_MAPPING = 1.5  # the mapping factor that is assumed when the elevation is unknown
-# When a path's TEC changes by this much between rows, it restarts from zero. After a smaller change
-# or a gap it keeps its offset, so that the TEC can still be plotted.
+# Each path's TEC is output relative to its first value. A change this large between observations
+# resets that zero point, so that plots stay readable. Smaller changes and gaps do not.
 _NEW_CONSTANT_TECU = 50
 # ROTI, the rate-of-TEC index, is the standard deviation of TEC's rate of change over `_ROTI_S`.
 # Each rate is measured over `_ROT_STEP_S`.
 _ROTI_S, _ROT_STEP_S = 300, 30
 
-_LEAST_SLIP_TECU = 0.3  # A slip of one cycle on both GPS signals gives 0.5 TECU.
+# The smallest jump that can count as a cycle slip. One cycle on both GPS signals is 0.5 TECU.
+_LEAST_SLIP_TECU = 0.3
 _SLIP_SIGMAS, _NOISE_S = 6, 600
 # The largest flares change the rate of TEC by at most this much each second.
 _FLARE_TECU_S2 = 0.005
 # During a flare, one path's jump can differ from the median of all paths by this fraction.
 _FLARE_SPREAD = 0.7
-# A jump is called wild if it is at least `_WILD_TECU` larger than any flare could cause. A path
-# counts as noisy while its recent jumps include at least `_LEAST_WILD` wild ones, and these make up
-# at least `_WILD_SHARE` of them. One real cycle slip causes two wild jumps.
+# A jump in a path's TEC rate is "wild" if it is `_WILD_TECU` more than any flare could cause. The
+# path is too noisy to use if it has had `_LEAST_WILD` wild jumps recently, in at least
+# `_WILD_SHARE` of its samples. One cycle slip is not enough, because it gives only two.
 _WILD_TECU, _WILD_SHARE, _LEAST_WILD = 1.0, 0.1, 5
 # A slip in the receiver is recognised when at least `_LEAST_ALIKE` paths have jumps that agree to
 # within the fraction `_ALIKE_SHARE`.
@@ -104,10 +105,11 @@ class PathFollower:
         self._roti = [Trailing(max(rows_in(_ROTI_S, step_s), 2)) for _ in range(2)]
 
     def _tables(self, rows: Sequence[Row]) -> tuple[np.ndarray, np.ndarray]:
-        """Return five tables of measurements, and a table that names the two signals behind each.
+        """Return the measurements, and the names of the two GNSS signals that each was made from.
 
-        The five tables hold the loss-of-lock flag, the TEC, its change since the previous row, the
-        elevation and the azimuth.
+        The first array is indexed by [quantity, time, satellite]. Its five quantities are the
+        loss-of-lock flag, the TEC, the TEC's change since the previous row, the elevation and the
+        azimuth. The array of names is indexed by [time, satellite].
         """
         places, values, signals = [], [], []
         for k, row in enumerate(rows):
@@ -136,7 +138,10 @@ class PathFollower:
     ) -> np.ndarray:
         """Return a mask of the cycle slips, which are the jumps of TEC that no flare can explain.
 
-        Such a jump is too large, occurs on one path only, or has the same size on several paths.
+        A jump counts as a slip if it is too large for a flare, or occurs on one path only. It also
+        counts if its slant TEC is equal on several paths, since a flare's effect would vary with
+        each path's elevation.
+
         The receiver's loss-of-lock flag is not enough to declare a slip, because some receivers set
         it throughout the rise of a large flare.
         """
@@ -154,8 +159,8 @@ class PathFollower:
     def _noisy(self, jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
         wild = np.abs(jump_tecu) > _WILD_TECU + _FLARE_TECU_S2 * self._step_s**2 * mapping
         wild_count, count = self._wild.sums(np.where(np.isnan(jump_tecu), np.nan, wild))
-        # A new path has too few jumps to reach `_LEAST_WILD`. It counts as noisy if a third of its
-        # jumps are wild.
+        # A new path has few samples, so fewer than `_LEAST_WILD` implausibly large jumps are
+        # enough. It counts as noisy if a third of its samples have such a jump.
         return wild_count >= np.maximum(_WILD_SHARE * count, np.clip(count / 3, 1, _LEAST_WILD))
 
     def _roti_tecu_min(self, step_tecu: np.ndarray) -> np.ndarray:

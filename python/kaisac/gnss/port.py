@@ -25,8 +25,8 @@ _DEVICE = re.compile(
 _USUAL_BAUD = 38400  # the factory setting of a ZED-F9P; USB ignores the baud rate
 _READ_S, _READ_BYTES, _RETRY_S, _SILENT_S = 0.1, 1 << 14, 1.0, 5.0
 _INTERVAL_ROWS = 4  # the number of rows from which the measurement interval is found
-# An empty batch is yielded after this long without data. GNU Radio pauses a source block that
-# outputs nothing, so this time exceeds the usual 1 s between rows, to avoid needless pauses.
+# After this long without observations, `batches` yields an empty batch. The value is above the
+# usual 1 s between observations, because GNU Radio pauses a source block that returns no output.
 _IDLE_S = 1.2
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Defines a row, which holds a receiver's observations at one time, and the GNSS time scales."""
+"""Defines the GNSS time scales, and `Row`, which holds a receiver's observations at one time."""
 
 import bisect
 import calendar
@@ -27,7 +27,7 @@ _LEAPS_S = [
 
 @dataclass
 class Row:
-    gps_s: float  # GPS time, in seconds since 1970
+    gps_s: float  # a Unix timestamp on the GPS time scale, so ahead of UTC by `leap_seconds`
     readings: dict[str, Reading]  # keyed by satellite name, such as "G07"
     # Each satellite's elevation and azimuth, and the site, if the receiver reports them.
     looks_deg: dict[str, tuple[float, float]] = field(default_factory=dict)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Converts a receiver's rows to epochs with the same fields as the onset detector's output."""
+"""Converts a GNSS receiver's observations to epochs that contain TEC and flare alarms."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -42,7 +42,9 @@ class Sensor:
         self._latch.hysteresis = settings.threshold_hysteresis
         self._last_s, self._arc, self._had_tec = math.nan, -1, False
         self.rows_out_of_order = 0
-        self._counts = np.zeros(5, int)  # the counts from which `take_notices` derives warnings
+        # For `take_notices`: the numbers of observations (without an elevation, noisy, in total),
+        # and of epochs after `SETTLING_S` (without a detector output, in total).
+        self._counts = np.zeros(5, int)
 
     def _evenly(self, rows: Iterable[Row]) -> Iterator[tuple[Row, bool]]:
         """Yield a row for every time step, and whether it is a real row or fills a gap."""

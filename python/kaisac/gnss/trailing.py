@@ -52,7 +52,7 @@ def rows_in(span_s: float, step_s: float) -> int:
 
 
 def row_medians(table: np.ndarray) -> np.ndarray:
-    """Return the median of each row as a column, ignoring NaN."""
+    """Return each row's median, ignoring NaN. The result has the shape (rows, 1)."""
     counts = np.sum(~np.isnan(table), axis=1, keepdims=True)
     middle = np.hstack([np.maximum(counts - 1, 0) // 2, counts // 2])
     return np.take_along_axis(np.sort(table, axis=1), middle, axis=1).mean(axis=1, keepdims=True)

@@ -38,8 +38,8 @@ class Run:
         self.ladder = self._chain.controller.ladder
         self._alerting: list[XraySeries] = []
         self._notices: list[Notice] = []
-        # Warn that the default beacon frequency is assumed only if it is really in use. GNSS files,
-        # or the summary of an earlier run, may have supplied another frequency.
+        # Skip the warning about an assumed beacon frequency if the input has supplied its own
+        # frequency, as GNSS files and the summary of an earlier run do.
         is_default = source.settings.tones_hz[0] in asked.tones_hz
         self._settings_notices = frequency_notices(asked) if is_default else []
 

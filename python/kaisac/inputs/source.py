@@ -23,7 +23,7 @@ class Source(ABC):
 
     settings: Settings  # The user's settings, completed from the input's headers.
     has_tec = False  # Whether the epochs already contain TEC and alarms.
-    names: Sequence[str] = ()  # The input's names in the summary.
+    names: Sequence[str] = ()  # The names of the input's files, as listed in summary.json.
     files: Sequence[Path] = ()  # The files that the input reads.
     report_files: Sequence[Path] = ()  # Files of modem reports that were stored beside the input.
     more_results: Sequence[str] = ()  # The extra result files that this kind of input produces.
@@ -45,7 +45,7 @@ class Source(ABC):
         """Give `results` any information that is not in the epochs. Call this before `run`."""
 
     def timed(self, epochs: np.ndarray) -> np.ndarray:
-        """Return the processed epochs, with `epoch_s` set to the time that each one covers."""
+        """Return the epochs unchanged. A log overrides this to set each epoch's real duration."""
         return epochs
 
     def views(self) -> list[Any]:

@@ -37,7 +37,8 @@ class LevelClock:
     """Produces an epoch for each reading, and empty epochs at the same rate if readings stop."""
 
     def __init__(self, least_s: float, report_waits: Callable[[], bool]) -> None:
-        self.step_s = self._least_s = least_s  # the receiver's usual interval between readings
+        # `step_s` estimates the interval between readings. It starts at its minimum, `least_s`.
+        self.step_s = self._least_s = least_s
         self.next_s = least_s  # the time to the next epoch; a pending modem report can shorten it
         self._report_waits = report_waits
         self._arrived, self._closed = threading.Condition(), False

@@ -153,7 +153,9 @@ def _candidates(table: Table, first: Rows, wanted: str) -> list[Column]:
         penalty = 10 if column.kind == "level" and is_empty else 0
         rank = 10 if asked_for else column.rank - penalty
         if is_own(table) and heading == "level_db" and cells:
-            rank = 9  # The run that wrote this file had a level but no C/N0.
+            # gr-kaisac writes `level_db` only if it had no C/N0, so rank it above all other
+            # columns.
+            rank = 9
         columns.append(replace(column, title=title, heading=heading, suffix=suffix, rank=rank))
     if wanted and all(column.rank < 10 for column in columns):
         raise InputError(
@@ -197,7 +199,7 @@ def modem_column(table: Table, first: Rows) -> Column | None:
 
 
 def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> dict[str, Column]:
-    """Return the columns to read, each keyed by the epoch field that it fills, if any."""
+    """Return the columns to read, keyed by epoch field. A lock column may be keyed by heading."""
     columns = _candidates(table, first, wanted)
 
     def of(kind: str, *tones: int) -> list[Column]:
@@ -205,7 +207,9 @@ def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> d
 
     modem = _best(table, of("esn0"), fade_only)
     levels = of("cn0", 0, 1) + of("fade") + of("level")
-    # A tuner's input level is mostly noise, so an Es/N0 or an SNR in the same log is preferred.
+    # A plain level column may be a tuner's total input power, which is mostly noise. An Es/N0 or an
+    # SNR in the same log is therefore preferred. `ratios` lists the SNR columns, which have the
+    # kind "level" too.
     ratios = [
         one for one in levels if one.kind == "level" and one.holds_rain_noise and one.rank > 0
     ]

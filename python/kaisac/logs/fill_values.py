@@ -28,8 +28,9 @@ def _among(values: np.ndarray, listed: np.ndarray) -> np.ndarray:
 class Readings:
     """Converts successive readings of one quantity to dB. `kind` is a key of `RANGES_DB`.
 
-    A number in `_LIKELY_FILLS` is judged by comparing it with valid readings. Before the first
-    valid reading, such a number is kept, unless `doubts_first` is set.
+    Fill values, which a receiver writes when it has no measurement, become NaN. A number such as 99
+    could also be a real reading, so it counts as a fill value only if it is far from the valid
+    readings around it. Before the first valid reading it is kept, unless `doubts_first` is set.
     """
 
     def __init__(self, kind: str, doubts_first: bool = False) -> None:

@@ -14,9 +14,11 @@ _SUFFIXES = {".csv", ".tsv", ".txt", ".log"}
 
 
 def _logs_in(folder: Path, settings: LogSettings) -> list[Path]:
-    """Return the epochs.csv of each station day in the folder, or else the user's own logs.
+    """Return the logs in a folder, choosing the first of these kinds that is present.
 
-    The epochs.csv of an earlier run on files is used only if the folder contains no other log.
+    1. The epochs.csv files that `kaisac live` wrote, one in each day's subfolder.
+    2. The user's own logs.
+    3. The epochs.csv that `kaisac run` wrote.
     """
     days = list(folder.glob(f"????-??-??*/{EPOCHS}"))
     own = OwnFiles(folder)

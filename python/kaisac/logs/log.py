@@ -92,8 +92,8 @@ class _Placed:
 class Log:
     """A log of one or more files.
 
-    With `fade_only`, only the level is read. If several columns are equally suitable, the first one
-    is used.
+    With `fade_only`, only the signal level is read. If several columns could be that level,
+    `fade_only` also selects the first of them instead of raising an error.
     """
 
     def __init__(
@@ -122,7 +122,7 @@ class Log:
 
     @property
     def start_of_day_s(self) -> float:
-        """The first row's time of day, or 0 if the log's times can be converted to UTC."""
+        """The offset from `time_s` to the log's own time of day, or 0 if results can quote UTC."""
         clock = self._first.clock
         return 0.0 if clock.has_date and not clock.is_local else -self._placed[0].shift_s % DAY_S
 

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Detects a log whose phase shows a moving satellite, but which gives no changing elevation."""
+"""Detects a phase log of a moving satellite whose elevation is missing or constant.
+
+Flare alarms are disabled for such a log, because the motion changes slant TEC as a flare would.
+"""
 
 import numpy as np
 
@@ -20,7 +23,7 @@ class MotionWatch:
         self._speeds_m_s, self._elevations_deg = np.empty(0), np.empty(0)
 
     def is_unplaced(self, epochs: np.ndarray) -> bool:
-        """Add epochs, and return whether the range rate has varied while the elevation has not."""
+        """Add epochs. Return whether the phase shows motion while the elevation shows none."""
         rates_rad_s = np.diff(epochs["phase_1_rad"]) / np.diff(epochs["time_s"])
         rates_rad_s = rates_rad_s[np.isfinite(rates_rad_s) & (np.diff(epochs["arc"]) == 0)]
         if rates_rad_s.size:

@@ -9,13 +9,15 @@ import numpy as np
 from ..problems import InputError
 from .log_file import Columns, Dropped, select
 
-# A longer gap in the input causes a warning. The tracker outputs no epochs during such a gap.
+# A gap of more than this many seconds in a log or a recording gives the warning `long_gap`. No
+# epochs are produced for such a gap.
 LONG_GAP_S = 3600
 _SHORTEST_STEP_S, _LONGEST_STEP_S = 1e-3, 600.0
 # A row may arrive late by `_LATE_STEPS` time steps or by `_LATE_S`, whichever is longer. A bigger
 # jump backwards in time means that the clock was reset.
 _LATE_STEPS, _LATE_S = 10, 5.0
-_STEADY_ROWS = 50  # the number of rows over which the row rate is checked
+# A log is refused if this many successive rows arrive at over about twice its usual rate.
+_STEADY_ROWS = 50
 # If the rows are unevenly spaced, a time step counts as a gap if it exceeds this many median steps.
 _UNEVEN_STEPS = 5
 

@@ -19,7 +19,8 @@ from .columns import choose_columns, lost_frames_headings, modem_column
 from .log_file import open_table
 
 REPORTS = "reports.jsonl"
-_LARGEST_ARRAY = 50_000_000  # in characters; an array is loaded into memory whole
+# The size limit in characters for a file that holds one JSON array, since it is read in one piece.
+_LARGEST_ARRAY = 50_000_000
 _COMMENT = re.compile(r"^[ \t]*(#|//).*", re.M)
 
 

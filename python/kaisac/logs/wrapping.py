@@ -9,9 +9,10 @@ from ..problems import InputError
 
 _TURN_RAD = 2 * np.pi
 _POLE = 0.85  # the pole of the filter that averages the phase step over about seven rows
-# Unwrapping is reliable only if the phase advances by a similar step from row to row. The measure
-# of that is the magnitude of the moving average of exp(j * step), which must reach this value. It
-# is 1 for equal steps and 0.25 for random steps. Noise of 0.8 rad brings it down to this limit.
+# Unwrapping is reliable only if the phase advances by a similar step from row to row. To check
+# that, exp(j * step) is averaged over a few rows, and the average's magnitude must reach this
+# limit. Equal steps give a magnitude of 1, and noise of 0.8 rad gives about 0.7. Random steps give
+# 0.25 rather than 0, because the average is short.
 _LEAST_AGREEMENT = 0.7
 
 
@@ -21,13 +22,13 @@ def _running_mean(values: np.ndarray, before: complex) -> np.ndarray:
     This avoids `scipy.signal.lfilter`, because importing it takes longer than a whole short run.
     """
     sums = np.append(np.complex64(before), (1 - _POLE) * values)
-    for span in (1, 2, 4, 8, 16, 32, 64):  # Older values have a weight below 1e-9.
+    for span in (1, 2, 4, 8, 16, 32, 64):  # This averages 128 values. Older ones weigh < 1e-9.
         sums[span:] += _POLE**span * sums[:-span]
     return sums[1:]
 
 
 class Unwrapper:
-    """Unwraps a phase, for as long as all logged values lie within a range of one cycle."""
+    """Unwraps a logged phase, until a span of over one cycle shows that it was not wrapped."""
 
     def __init__(self, path: Path, step_s: float) -> None:
         self._path, self._step_s = path, step_s

@@ -16,7 +16,7 @@ class Lengths:
     """A cumulative histogram of durations."""
 
     def __init__(self) -> None:
-        # The number of durations that reach each value of LENGTHS_S.
+        # Element k counts the fades, or the intervals, that lasted at least LENGTHS_S[k].
         self.lasting = np.zeros(len(LENGTHS_S), int)
         self.total_s = self.longest_s = 0.0
 
@@ -37,7 +37,7 @@ class Crossings:
     def __init__(self, threshold_db: float) -> None:
         self.threshold_db, self.fades, self.intervals = threshold_db, Lengths(), Lengths()
         self._deep = False
-        self._last = np.full((1, 2), np.nan)  # the moment of the last crossing
+        self._last = np.full((1, 2), np.nan)  # the last crossing's (time with data, clock time)
 
     def add(self, attenuation_db: np.ndarray, broken: np.ndarray, moments: np.ndarray) -> None:
         """Add rows. `broken` marks those that follow a gap, and `moments` has each row's start."""

@@ -12,9 +12,8 @@ PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.
 DEPTHS_DB = np.arange(2000) * 0.05
 LISTED_STEP_DB, _LISTED_STEPS = 0.1, 2
 ALL, WORST_MONTH, _UNDATED = "all", "worst month", "NaT"
-# While the input is at the lower limit of its range or the beacon is lost, the attenuation is only
-# a lower bound. A tabulated attenuation is itself marked as a lower bound if the true values in
-# those periods could raise it by more than this.
+# While a fade is too deep to measure, the true attenuation is unknown. The results show a
+# percentile as "at least" its value if those periods could raise it by more than this many dB.
 _DOUBT_DB = 0.5
 
 
@@ -37,8 +36,8 @@ class Curve:
     counted_s: float  # the time with a known attenuation or a lower bound
     bounded_s: float  # the time with only a lower bound
     shares: np.ndarray  # the share of `counted_s` at or above each value of DEPTHS_DB
-    # The upper bounds of `shares`, which assume that the attenuation exceeded every depth during
-    # `bounded_s`.
+    # The worst case of `shares`. Here, any time in which only a lower bound on the attenuation is
+    # known counts as an infinitely deep fade.
     most_shares: np.ndarray
 
     @classmethod
@@ -102,7 +101,7 @@ class Exceedance:
             self._months[_UNDATED if days[first] < 0 else str(month)] += depths_s.reshape(2, -1)
 
     def add_listed(self, month: str, listed_s: np.ndarray) -> None:
-        """Add a day's exceedance times to a month. They are in the form of `Curve.listed_s`."""
+        """Add a day to a month. `listed_s[k]` is its time with fades of k * 0.1 dB or more."""
         at_s = -np.diff(listed_s, append=0)
         self._months[month][0, : _LISTED_STEPS * len(at_s) : _LISTED_STEPS] += at_s
 

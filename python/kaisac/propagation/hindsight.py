@@ -17,9 +17,9 @@ from .rain_noise import without_rain_noise_db
 NOTABLE_FADE_DB = 1.0  # Scintillation stays below this depth.
 SPAN_S = 10  # the usual averaging interval of ITU-R P.1623
 
-# A time counts as dry if the mean attenuations in the windows before and after it are both below
-# `_DRY_DB`, and the two mean levels differ by less than `_STEADY_DB`. Each window is `_WINDOW_S` or
-# `_WINDOW_ROWS` rows long, whichever is longer.
+# To decide whether a time is free of rain, the windows just before and after it are examined. Each
+# lasts `_WINDOW_S`, or `_WINDOW_ROWS` readings if that is longer. In both, the mean fade must be
+# below `_DRY_DB`. The beacon's mean level must also change by less than `_STEADY_DB` between them.
 _WINDOW_S, _WINDOW_ROWS, _DRY_DB, _STEADY_DB = 600, 5, 0.25, 0.15
 _LONGEST_GAP_S = 3600  # The baseline is not interpolated across a longer gap.
 # A lost beacon counts as faded for at most this long. Few rain cells last longer.
@@ -79,9 +79,9 @@ def _with_bounds(time_s: np.ndarray, attenuation_db: np.ndarray) -> np.ndarray:
 
 
 class _Baseline:
-    """Interpolates the baseline linearly between dry times.
+    """Estimates the clear-sky level during rain, by linear interpolation between dry periods.
 
-    After the last dry time, the causal baseline is used.
+    After the last dry period, it uses `causal_db`, the estimate that was made in real time.
     """
 
     def __init__(self, seconds: np.ndarray, causal_db: np.ndarray) -> None:
@@ -128,11 +128,15 @@ class _Baseline:
 
 
 class Hindsight:
-    """Computes the attenuation, and yields it in stretches that end in dry weather."""
+    """Computes the attenuation from one-second records of the level, and yields it in pieces.
+
+    Each piece normally ends in dry weather, because the clear-sky level during rain is interpolated
+    from the levels before and after the rain.
+    """
 
     def __init__(self) -> None:
         self._held: list[np.ndarray] = []
-        self._start_db = 0.0  # the causal baseline just before the first record in `_held`
+        self._start_db = 0.0  # the real-time estimate of the clear-sky level, just before `_held`
         # Records before this time have been yielded, and are held only as context.
         self._given_s = -np.inf
 
@@ -162,7 +166,7 @@ class Hindsight:
         settled_s = baseline.dry_s[baseline.dry_s < time_s[-1] - context_s].max(initial=-np.inf)
         too_long = time_s[-1] - max(settled_s, time_s[0]) > _LONGEST_WET_S
         end_s = np.inf if final else (time_s[-1] if too_long else settled_s)
-        # Stretches end on a whole minute, because scintillation is computed per minute.
+        # End the yielded series on a whole minute, because scintillation is computed per minute.
         end_s = np.floor(end_s / 60) * 60
         if end_s <= self._given_s:
             return

@@ -84,7 +84,7 @@ class Prediction:
 
     @cached_property
     def lack(self) -> str:
-        """The reason why the attenuation cannot be predicted, or "" if it can."""
+        """The note to show on the results page if P.618's prediction is missing, or else ""."""
         if not self.with_maps:
             return "kaisac report also draws P.618"
         try:
@@ -128,7 +128,7 @@ class Prediction:
 def prediction_for(
     settings: Settings, statistics: Statistics, with_maps: bool = True
 ) -> Prediction | None:
-    """Return the prediction for this path.
+    """Return ITU-R's rain predictions for the site, the tone and the satellite's elevation.
 
     The result is None without a site, for a moving satellite, or outside 1 to 55 GHz.
     """

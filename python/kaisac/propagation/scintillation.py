@@ -11,7 +11,7 @@ _LEAST_ROWS = 25  # A minute with fewer readings misses most of the scintillatio
 
 
 def minutes_of(series: Series) -> np.ndarray:
-    """Return a record for each minute.
+    """Return the standard deviation of the level, and the mean attenuation, for each minute.
 
     Each minute's linear trend is removed, which leaves the variations above about 0.02 Hz.
     """

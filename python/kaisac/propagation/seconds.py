@@ -42,7 +42,7 @@ class Seconds:
         self.peak_fade_db = -np.inf
 
     def add(self, epochs: np.ndarray) -> np.ndarray:
-        """Add epochs, and return the records that are complete."""
+        """Add epochs, and return the one-second averages of each completed `_BATCH_S` interval."""
         self._waiting = np.hstack([self._waiting, np.array([epochs[n] for n in _FIELDS], float)])
         time_s = self._waiting[0]
         return self._take(int(np.searchsorted(time_s, time_s[-1] // _BATCH_S * _BATCH_S)))

@@ -19,7 +19,8 @@ class Statistics:
         self.events, self.exceedance = Events(), Exceedance()
         self.durations, self.slopes = Durations(), Slopes()
         self._minutes = [np.empty(0, MINUTE)]
-        # The typical duration of a record. If the parts of the input differ, the longest is used.
+        # The time resolution of the data. It is 1 s, or the interval between readings if that is
+        # longer. If the interval varies between the batches in `parts`, the longest is used.
         self.row_s = 1.0
         self.peak_db = 0.0
         self.lowest_deg, self.highest_deg = np.inf, -np.inf
@@ -55,9 +56,9 @@ class Statistics:
         self.peak_db = max(self.peak_db, float(series.attenuation_db.max()))
 
     def add_listed(self, month: str, listed_s: np.ndarray, elapsed_s: float) -> None:
-        """Add a day that has no one-second records, using the exceedance times in its summary.
+        """Add a day for which only summary.json is available, and no second-by-second data.
 
-        `listed_s` holds those times, which the summary stores as `deeper_s`.
+        `listed_s` is the summary's list `deeper_s`: the seconds spent at or above each attenuation.
         """
         self.exceedance.add_listed(month, listed_s)
         self.elapsed_s += elapsed_s

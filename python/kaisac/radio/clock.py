@@ -6,13 +6,16 @@ import math
 from ..problems import Notice
 from ..warnings import warning
 
-_WINDOW_S = 2.5  # In a window this long, some samples arrive without any buffering delay.
+# Buffering delays the samples by varying amounts, so the clocks are compared using the smallest
+# delay in each window of this length. It is long enough for some samples to arrive undelayed.
+_WINDOW_S = 2.5
 # The largest expected relative error of the sample clock. It is twice that of the worst crystals.
 _FASTEST_DRIFT = 2e-4
 # If the samples' minimum delay grows by more than this, samples have been lost. The value is ten
 # times the jitter that thread scheduling causes in that delay.
 _LEAST_LOSS_S = 0.01
-# A larger clock error counts as drift. A satellite in low orbit moves 4 km in this time.
+# The radio's clock is reported as drifted once its offset from the computer's UTC has changed by
+# more than this. A satellite in low orbit moves 4 km in this time.
 _LARGEST_ERROR_S = 0.5
 # No real radio gets ahead of the computer's clock by `_AHEAD_S` plus `_AHEAD_SHARE` of the elapsed
 # time. A stream that does so is a replay or a simulation.
@@ -30,8 +33,8 @@ class ClockWatch:
     def __init__(self) -> None:
         self._first: tuple[float, float] | None = None
         self._end_s = self._usual_s = self._start_error_s = math.nan
-        # For the current and the previous window: the minimum lag, and the computer's UTC minus the
-        # sample's timestamp at that moment.
+        # The smallest arrival delay of any sample in this `_WINDOW_S`, and in the previous one.
+        # Each is a pair: the delay by the computer's monotonic clock, and by its UTC clock.
         self._least = self._earlier = (math.inf, math.inf)
         self.replayed = self.drifted = False
         self.lost_s = self.error_s = 0.0
@@ -50,7 +53,8 @@ class ClockWatch:
             self._end_s = steady_s + _WINDOW_S
         if steady_s < self._end_s or self.replayed:
             return False
-        # A longer lag counts only after it has lasted for two windows.
+        # Take the smaller of the last two windows' minimum lags. A rise in the samples' arrival
+        # delay then counts as lost samples only if it lasts for both windows.
         (lag_s, _), (_, error_s) = min(self._least, self._earlier), self._least
         lasting_s = min(error_s, self._earlier[1], key=lambda one: abs(one - self._start_error_s))
         self._earlier, self._least = self._least, (math.inf, math.inf)

@@ -25,8 +25,8 @@ _MOST_LINES = 5
 def driver_log(notices: list[Notice]) -> Iterator[None]:
     """Capture the drivers' output, and add a warning to `notices` if it mentions a problem.
 
-    Each driver has its own logger, so the output is captured at the file descriptors, which all of
-    them share. Blocks that are created in this context log to the terminal again afterwards.
+    Each driver has its own logger, so the output is captured by redirecting the file descriptors of
+    stdout and stderr. Both are restored on exit, so later messages reach the terminal as usual.
     """
     level = gr.logging().default_level()
     gr.logging().set_default_level(gr.log_levels.warn)

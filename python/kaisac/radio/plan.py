@@ -17,8 +17,8 @@ _OFF_CENTER = 0.1
 # The usable band on each side of the centre, as a fraction of the sample rate. Beyond it, the
 # radio's filter rolls off.
 USABLE_BAND = 0.45
-# The radio may tune this fraction of the sample rate away from the requested frequency. The tuning
-# steps of real radios are far finer.
+# The largest accepted difference between the requested and the actual centre frequency, as a
+# fraction of the sample rate. The tuning steps of real radios are far finer.
 _TUNING_TOLERANCE = 0.02
 # A larger difference from the requested gain gives a warning. The value is half the largest gain
 # step of an RTL-SDR.

@@ -11,8 +11,8 @@ from .plan import Channel, check_range, is_external
 from .radio import OSCILLATOR, REFERENCE, Radio
 from .stamper import Stamper
 
-# An SDRplay radio has two controls that reduce its gain, one at IF and one at RF. The requested
-# gain is taken from the IF control first. Behind an LNB, the RF gain is raised last.
+# An SDRplay radio has two gain-reduction controls, one at IF and one at RF. As `gain_db` rises, the
+# IF gain is raised first. The RF gain is raised last, because an LNB already amplifies the signal.
 _REDUCTIONS = ("IFGR", "RFGR")
 # An SDRplay sets its RF gain by an LNA state, whose range depends on the band. The driver reports
 # only the maximum over all bands. That maximum identifies the model, and is the key of this table.

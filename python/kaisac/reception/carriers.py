@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import kaisac_python as native
 
-_SLOWEST_RATE_HZ = 20e3  # Amateur television goes down to 33 ksym/s.
+_SLOWEST_RATE_HZ = 20e3  # the lowest symbol rate searched; amateur TV goes down to 33 ksym/s
 _MOST_SAMPLES_PER_SYMBOL, _LEAST_SAMPLES_PER_SLOWEST = 400, 16
 _TRIAL_SYMBOLS = 3 * native.longest_frame_symbols  # This length always contains two whole frames.
 _MOST_KEPT_SAMPLES = 1 << 25
@@ -50,9 +50,9 @@ def _measure_carrier(
 class CarrierSearch:
     """Collects blocks of samples, and searches each block until one contains a DVB-S2 carrier.
 
-    It chooses the carrier nearest to `near_hz`. If `near_hz` is None, it chooses the carrier with
-    the highest Es/N0. The carrier must lie within `search_hz` of `near_hz` or of the centre, or
-    within half its own symbol rate if that is further.
+    The search is centred on the offset `near_hz`, or on the band's centre if `near_hz` is None. A
+    carrier qualifies if its distance from that point is at most `search_hz`, or at most half its
+    symbol rate. The nearest such carrier is chosen. Without `near_hz`, the highest Es/N0 decides.
     """
 
     def __init__(

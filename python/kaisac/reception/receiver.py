@@ -20,8 +20,9 @@ _BATCH_SAMPLES = 1 << 20
 class Receiver:
     """Demodulates samples, and passes frames to `take_frames` and reports to `take_report`.
 
-    `take_frames` also receives the number of samples that the search skipped, which must be added
-    to each frame's `first_sample`.
+    If no symbol rate is given, a carrier search runs first and may discard some samples. Their
+    number is the second argument of `take_frames`. That callback must add it to a frame's
+    `first_sample` to get the frame's position in the input.
     """
 
     def __init__(

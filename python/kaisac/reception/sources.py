@@ -65,7 +65,7 @@ class SampleSource:
         """Prepare the source. This is called just before the flowgraph starts."""
 
     def time_s(self, sample: float) -> float:
-        """Return a sample's time since the first one, gaps included."""
+        """Return a sample's time since the first sample. A source with gaps overrides this."""
         return sample / self.sample_rate_hz
 
     def notices(self) -> list[Notice]:

@@ -41,7 +41,7 @@ def utc_s(*parts: int) -> Fraction | None:
 
 
 def time_in(name: str) -> Fraction | None:
-    """Return the UTC start time in a file name. SDR++ writes local time, which is ignored."""
+    """Return the UTC start time in a file name, or None. SDR++'s local times give None."""
     if match := _SATDUMP.search(name) or _SDRANGEL.search(name):
         whole_s = utc_s(*map(int, re.findall(r"\d+", match[1])))
         return whole_s and whole_s + Fraction(int(match[2] or 0), 1000)

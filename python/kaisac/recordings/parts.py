@@ -67,7 +67,7 @@ def _series(one: Recording) -> str:
 
 
 def with_parts_joined(recordings: list[Recording]) -> list[Recording]:
-    """Join consecutive parts, and return the recordings in the order in which they were named."""
+    """Join the files that are consecutive parts of one recording. The list's order is preserved."""
     wholes: list[tuple[int, Recording]] = []
     for place, part in sorted(enumerate(recordings), key=lambda one: one[1].span_s()[0]):
         # Two tones from two LNBs can have the same centre frequency. Only the file names then show

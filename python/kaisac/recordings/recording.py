@@ -50,7 +50,8 @@ class Capture:
 
     first_sample: int
     center_hz: float | None = None
-    time_s: Fraction | None = None  # seconds since 1970, if the time is UTC
+    # The first sample's time: a Unix time if UTC is known, or else from an arbitrary start.
+    time_s: Fraction | None = None
     time_step_s: Fraction = Fraction(0)  # the resolution with which the time was written
 
 

@@ -74,7 +74,7 @@ def _captures(entries: list[dict[str, Any]], rate_hz: float, offset: int) -> lis
             raise ValueError("its captures are not in order of core:sample_start")
         index = _number(entry, "core:global_index", True)
         if not captures and any("core:global_index" in other for other in entries):
-            # This is the default that the SigMF specification gives.
+            # In the SigMF specification, a missing `core:global_index` equals `core:sample_start`.
             index = first + offset if index is None else index
         counted = index is not None and last_index is not None
         if time_s is not None:

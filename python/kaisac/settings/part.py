@@ -121,7 +121,7 @@ def per_tone(values: tuple[float, ...], tones: int) -> tuple[float, ...]:
     return (values * 2)[:tones] if len(values) == 1 else values[:tones]
 
 
-# The defaults under `preset = "paper"`. The paper's MCS table is the default in any case.
+# The settings that `preset = "paper"` changes, unless the user gives them explicitly.
 PAPER_PRESET = {"combination": "plain"} | dict.fromkeys(
     ("detector", "filter", "forecast", "policy"), "paper"
 )

@@ -20,7 +20,7 @@ CLEAR_SKY_SETTINGS = {
 # fmt: off
 @dataclass(frozen=True)
 class DifferencerSettings(PresetSettings):
-    """The conversion of two carrier phases to slant TEC."""
+    """The settings for converting two carrier phases to slant TEC."""
 
     elevation_deg: float = setting(
         40.0, "geometry", "Elevation (deg)", Number(0, 90),
@@ -39,7 +39,7 @@ class DifferencerSettings(PresetSettings):
 
 @dataclass(frozen=True)
 class BackgroundSettings(PresetSettings):
-    """The background TEC of the quiet ionosphere."""
+    """The settings that describe the background TEC of the quiet ionosphere."""
 
     vtec0_tecu: float = setting(
         12.0, "geometry", "Background VTEC (TECU)", Number(0, 500),
@@ -52,7 +52,7 @@ class BackgroundSettings(PresetSettings):
 
 @dataclass(frozen=True)
 class CalibrationSettings(Part):
-    """A stored calibration of the detector."""
+    """The setting that names a stored calibration of the detector."""
 
     calibration: str = setting(
         "", "detector", "Calibration file", Text(path=True),
@@ -62,7 +62,7 @@ class CalibrationSettings(Part):
 
 @dataclass(frozen=True)
 class DetectorSettings(CalibrationSettings, BackgroundSettings):
-    """The onset detector."""
+    """The settings of the detector that finds the onset of a flare."""
 
     detector: str = setting(
         "adaptive", "detector", "Detector", _METHOD,
@@ -91,7 +91,7 @@ class DetectorSettings(CalibrationSettings, BackgroundSettings):
 
 @dataclass(frozen=True)
 class FilterSettings(BackgroundSettings):
-    """The Kalman filter of TEC."""
+    """The settings of the Kalman filter that estimates TEC."""
 
     filter: str = setting(
         "adaptive", "estimator", "Filter", _METHOD,
@@ -112,7 +112,7 @@ class FilterSettings(BackgroundSettings):
 
 @dataclass(frozen=True)
 class FadeSettings(Part):
-    """The clear-sky level, and the conversion from the beacon's fade to the link's fade."""
+    """The settings for the clear-sky level, and for deriving the link's fade from the beacon's."""
 
     clear_sky_cn0_dbhz: tuple[float, ...] = setting(
         (), "fade", "Clear-sky C/N0 (dB-Hz)", Numbers(Number(0, 150), (0, 1, 2)),

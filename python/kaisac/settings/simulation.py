@@ -25,7 +25,7 @@ RAIN_CLIMATES = {
 # fmt: off
 @dataclass(frozen=True)
 class LogSettings(TrackerSettings, FadeSettings):
-    """How a log is read."""
+    """The settings for reading a log of levels or phases."""
 
     level_column: str = setting(
         "", "simulation", "Level column", Text(),
@@ -38,7 +38,7 @@ class LogSettings(TrackerSettings, FadeSettings):
 
 @dataclass(frozen=True)
 class SkySettings(LogSettings, OrbitSettings, BackgroundSettings, DifferencerSettings):
-    """A simulated scenario: the beacon, its Doppler shift, a flare and rain."""
+    """The settings of a simulated scenario: the beacon, its Doppler shift, a flare and rain."""
 
     duration_s: float = setting(
         2400.0, "simulation", "Duration (s)", Number(0, 1e8),
@@ -105,7 +105,7 @@ class SkySettings(LogSettings, OrbitSettings, BackgroundSettings, DifferencerSet
 
 @dataclass(frozen=True)
 class WaveformSettings(Part):
-    """The DVB-S2 blocks."""
+    """The settings that the DVB-S2 modulator, decoder and receiver blocks share."""
 
     symbol_rate_hz: float = setting(
         100e3, "waveform", "Symbol rate (sym/s)", Number(1e3, 1e9, hertz=True),
@@ -118,7 +118,7 @@ class WaveformSettings(Part):
 
 @dataclass(frozen=True)
 class CodedLinkSettings(WaveformSettings, LadderSettings, SkySettings):
-    """A DVB-S2 link through the simulated channel."""
+    """The settings of a DVB-S2 link through the simulated channel."""
 
     link_offset_db: float = setting(
         0.0, "waveform", "Link offset (dB)", Number(-50, 50),

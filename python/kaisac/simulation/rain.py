@@ -123,7 +123,10 @@ def with_scintillation(rain_db: Curve, clear_rms_db: float, random: np.random.Ge
 def on_each_tone(
     tones_hz: tuple[float, ...], rain_db: np.ndarray
 ) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """Given tone 1's fade, return each tone's fade and its path length relative to tone 1's."""
+    """Given tone 1's rain fade, return each tone's fade in dB and its extra path length in metres.
+
+    Rain delays a lower frequency more than a higher one. Tone 1's extra path is defined as zero.
+    """
     fades_db = [rain_db * (hz / tones_hz[0]) ** native.rain_exponent for hz in tones_hz]
     lower_db = fades_db[int(np.argmin(tones_hz))]
     return fades_db, [_PATH_M_DB_HZ * (tones_hz[0] - hz) * lower_db for hz in tones_hz]

@@ -160,7 +160,8 @@ class Sky:
         epochs["utc_s"] = self.start_utc_s + truth.time_s
         epochs["elevation_deg"] = truth.elevation_deg
         for number, (cn0, sigma) in enumerate(zip(truth.cn0_dbhz, sigmas, strict=True), 1):
-            # Noise gives the relative amplitude the same variance as the phase in radians.
+            # Thermal noise affects amplitude and phase equally. `sigma` is therefore both the phase
+            # error in radians and the fractional amplitude error, which is converted to dB here.
             error_db = DB_PER_NEPER * sigma * random.standard_normal(count)
             epochs[f"cn0_{number}_dbhz"] = cn0 + error_db
         return epochs

@@ -58,7 +58,7 @@ def _numbers(values: np.ndarray) -> np.ndarray | None:
 
 
 class ColumnTable(Table):
-    """A table in memory. Messages call it `columns`, and refer to its first row as line 1."""
+    """A table in memory. Error messages name it `columns`, and call its first row line 1."""
 
     def __init__(self, columns: Mapping[Any, Any]) -> None:
         self.path, self.notices = Path("columns"), {}

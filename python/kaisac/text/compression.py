@@ -43,7 +43,7 @@ def _uncompress(file: IO[bytes]) -> Iterator[Any]:
 
 
 class _Unpacked(io.RawIOBase):
-    """A decompressed stream that checks its expansion on every read, to reject a file early."""
+    """Decompresses a file, and stops a decompression bomb as soon as the output grows too large."""
 
     def __init__(self, path: Path, opener: Any) -> None:
         with ExitStack() as opened:

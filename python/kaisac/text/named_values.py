@@ -30,9 +30,10 @@ def _values(line: str) -> dict[str, str]:
 
 
 def names_in(lines: Sequence[str]) -> list[str]:
-    """Return the names in these lines, or an empty list unless most lines contain pairs.
+    """Return the names that occur in lines of `name=value` pairs.
 
-    Any text before a line's first name is given the name `time`.
+    If most of the lines are not in that format, return an empty list. A timestamp before a line's
+    first pair is given the name `time`.
     """
     rows = [_values(line) for line in lines if line.strip()]
     if 2 * sum(len(row) > 1 for row in rows) <= len(rows):
@@ -41,7 +42,7 @@ def names_in(lines: Sequence[str]) -> list[str]:
 
 
 def as_rows(text: str, names: Sequence[str]) -> str:
-    """Return the lines as tab-separated values. A line without pairs becomes a single cell."""
+    """Convert each line of `name=value` pairs to tab-separated values. Other lines stay whole."""
 
     def row(line: str) -> str:
         values = _values(line := line.replace("\t", " "))
