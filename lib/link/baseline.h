@@ -10,37 +10,43 @@ namespace gr::kaisac
 //! A level this far above the clear-sky level is too high to be scintillation or daily drift.
 constexpr double above_clear_sky_db = 2;
 
-//! The clear-sky level, learned twice: from the level as received, and from the level corrected for
-//! the satellite's changing distance.
+//! Two versions of the learned clear-sky level: [0] as received, and [1] corrected for the
+//! satellite's distance. Both are kept because a beacon's level may or may not vary with distance.
 using sky_memory = std::array<level_memory, 2>;
 
-//! The loss of a level, divided by cause.
+//! How far a received level is below its clear-sky value, with one field for each cause.
 struct level_loss {
-    double fade_db = 0; //!< The loss to weather, relative to the last day's clear-sky level.
-    double clear_sky_drop_db = 0; //!< How far that clear-sky level is below its all-time maximum.
+    //! The fade: how far the level is below the clear-sky level of the last 24 hours.
+    double fade_db = 0;
+    //! How far the clear-sky level of the last 24 hours is below the highest one ever learned.
+    double clear_sky_drop_db = 0;
     //! The extra free-space loss relative to the reference distance, which is the satellite's
     //! distance at which the link's settings apply.
     double spreading_db = 0;
-    double rebased_db = 0; //!< How far the level that counts as zero loss moved at this reading.
+    //! How much the clear-sky level rose at this reading; negative if it fell.
+    double rebased_db = 0;
     //! How far the clear-sky level that the user gave was raised, because the measured level was
     //! higher.
     double raised_db = 0;
-    double under_normal_db = 0; //!< How far the level is below its long-term dry-weather value.
+    //! How far the level is below its long-term level in dry weather. Unlike the clear-sky level,
+    //! that reference ignores a short-lived rise.
+    double under_normal_db = 0;
 };
 
 /*!
  * Measures a level's loss relative to the clear-sky level.
  *
- * During a satellite pass, the beacon's level may change with the free-space loss, or the
- * satellite's antenna may compensate for that loss. In the first case, a clear-sky level that the
- * user gives may apply either at the link's reference distance or at the distance of the first
- * reading. The class evaluates each of these hypotheses, and uses the one that has most often given
- * a fade near zero.
+ * During a satellite pass, the free-space loss changes, but the satellite's antenna may compensate
+ * for it. The class tests up to three models (hypotheses), and uses the one whose fade has most
+ * often been near zero:
+ * - 0: the level does not depend on the satellite's distance.
+ * - 1: it does, and the clear-sky level applies at the distance that the link's settings assume.
+ * - 2: it does, and the user's clear-sky level applies at the distance of the first reading.
  *
  * A higher level raises the clear-sky level at once, which is safe because it makes fades look
- * deeper. The class also keeps a normal level, which is the long-term level in dry weather and
- * rises only if the higher level lasts. If the input first returns to its normal level, the raised
- * clear-sky level is discarded.
+ * deeper. The rise may be a fault, so the class also keeps the long-term level in dry weather (the
+ * "normal level"), which ignores short-lived rises. If the input falls back to the normal level,
+ * the rise of the clear-sky level is undone.
  */
 class baseline
 {
@@ -71,7 +77,8 @@ public:
                 given ? d_given_db : d_learned[k].add(level_db, now.time_s, now.step_s);
             if (hypotheses > 1)
                 judge(k, clear_db - level_db, given, now.step_s);
-            // If the hypotheses fit equally well, one that includes the free-space loss wins.
+            // Choose the model of the free-space loss that fits best. Model 0 assumes that the
+            // level does not depend on distance, and is penalised so that it loses a tie.
             if (const double misfit = d_misfit[k] + (k == 0) * penalty_db_s; misfit < least) {
                 least = misfit;
                 best = {clear_db - level_db, given ? 0 : d_learned[k].ever_db() - clear_db,
@@ -93,14 +100,14 @@ public:
 
     bool has_normal() const { return !std::isnan(d_normal_db[0]); }
 
-    //! Call this after the level has been steady for `steady_s`. It updates the normal (long-term
-    //! dry-weather) level. If the input is back at that level, a clear-sky level that a fault had
-    //! raised is discarded, and the result is true. See property 3 in
+    //! Updates the long-term dry-weather level. Call this after the input has been steady for
+    //! `steady_s`. Returns true if it also lowers the clear-sky level, which it does when the input
+    //! has come back down from a temporary rise. See property 3 in
     //! docs/explanation/input-faults.md.
     bool rest(double under_normal_db, double steady_s)
     {
-        // A higher level becomes the normal level once it has lasted as long as the old one did, or
-        // for a day.
+        // A higher level replaces the long-term dry-weather level once it has lasted longer than
+        // the old level did. The old level's duration is capped at one day.
         const bool above = under_normal_db < -near_db;
         const bool at_normal = !above && under_normal_db < in_fade_db;
         d_above_s = above ? d_above_s + steady_s : 0;
@@ -121,9 +128,9 @@ public:
     }
 
 private:
-    // A fade is distinguished from scintillation when its mean over `recent_s` reaches `faded_db`.
-    // `penalty_db_s` is an initial cost for the hypothesis that the level does not follow the
-    // free-space loss. It is comparable to the cost of one second of such a fade.
+    // A mean over `recent_s` that reaches `faded_db` is a fade rather than scintillation.
+    // `penalty_db_s` is added to `d_misfit[0]`, so that the class initially assumes that the level
+    // depends on the satellite's distance.
     static constexpr double recent_s = 3, faded_db = near_db / 2, penalty_db_s = 0.3;
 
     double normal_db(int hypothesis) const
@@ -136,23 +143,28 @@ private:
     {
         d_recent[hypothesis].add(fade_db, recent_s / step_s);
         const double recent_db = d_recent[hypothesis].value;
-        // A hypothesis accumulates a cost whenever its level differs from the clear-sky level. The
-        // cost of a lower level is capped, because rain may be the cause. A level above a clear-sky
-        // level that the user gave cannot be rain, so its cost is not capped.
+        // A wrong model of the free-space loss shows a fade in dry weather, so the fade's magnitude
+        // is integrated as the model's error. It is capped, because the fade may be real rain. With
+        // a clear-sky level from the user, two uncapped terms are added: 1 % of the magnitude, and
+        // any excess of the level over clear sky beyond `faded_db`, which rain cannot cause.
         d_misfit[hypothesis] +=
             step_s * (std::min(std::abs(recent_db), faded_db) +
                       given * (0.01 * std::abs(recent_db) + std::max(-recent_db - faded_db, 0.0)));
     }
 
     double d_given_db;               // The user's clear-sky level, or NaN.
-    double d_reference_db = unknown; // The level that meant zero loss at the last reading.
-    highest_level d_learned[2];      // The clear-sky level, as received and corrected for range.
-    // The long-term normal level; NaN until the first steady period.
+    double d_reference_db = unknown; // The clear-sky level at the last reading.
+    // The learned clear-sky level: [0] as received, and [1] corrected for the satellite's distance.
+    highest_level d_learned[2];
+    // The long-term level in dry weather, indexed like `d_learned`. Unlike the clear-sky level, it
+    // ignores short-lived rises. It is NaN until it has been given or learned.
     std::array<double, 2> d_normal_db;
-    // How long the level has been steady at its normal value, and above that value.
+    // How long the input has been steady at `d_normal_db`, and how long steady above it.
     double d_normal_s = 0, d_above_s = 0;
-    running_mean d_recent[3]; // The recent mean fade under each hypothesis.
-    double d_misfit[3] = {};  // Each hypothesis's accumulated cost; the lowest cost wins.
+    // The recent mean fade under each of the three models of the free-space loss (see the class).
+    running_mean d_recent[3];
+    // Each model's error, which is its fade integrated over time. The smallest error wins.
+    double d_misfit[3] = {};
 };
 
 } // namespace gr::kaisac

@@ -8,8 +8,9 @@ namespace
 {
 // Tones whose frequencies differ by more than this fraction fade too differently to be averaged.
 constexpr double same_band = 0.05;
-// The ratio between the two tones' fades is fitted over `ratio_memory_s`. `dry_db2` keeps the
-// fitted ratio near 1 while there is no fade. The ratio differs from 1 by at most `largest_excess`.
+// The ratio of the two tones' fades is fitted by least squares over `ratio_memory_s`. `dry_db2` is
+// added to the fit's denominator, the mean squared fade, so that the ratio stays near 1 in dry
+// weather. The ratio is limited to 1 +/- `largest_excess`.
 constexpr double ratio_memory_s = 600, dry_db2 = 0.05, largest_excess = 0.15;
 constexpr size_t most_carriers = 16;
 // A receiver's C/N0 estimate may stop falling in a deep fade, but only at a value below this.
@@ -128,7 +129,8 @@ const beacon_check::carrier& beacon_check::trusted_carrier(size_t tone) const
 }
 
 // Selects the stored state of the carrier that the tracker is following, and creates it if the
-// carrier is new. Returns the fade in dB that the carrier is known to be in already.
+// carrier is new. Returns the fade in dB to assume at the carrier's first reading, so that a
+// carrier first seen in rain does not get too low a clear-sky level.
 double beacon_check::take_carrier(const epoch& now, size_t tone)
 {
     auto& known = d_tones[tone].known;
@@ -156,9 +158,9 @@ double beacon_check::take_carrier(const epoch& now, size_t tone)
     return std::max(now.line_fade_db[tone], after_a_loss ? trail.last().fade_db : 0);
 }
 
-// When the tracker moves to a new carrier, the fade should continue without a step. This measures
-// how much stronger the new carrier is than the old one. One reading is too noisy for that, so the
-// result is false until there are enough readings.
+// After the tracker switches carriers, this measures how much stronger the new carrier is, so that
+// the fade can continue without a step. The measurement takes several readings. Returns false while
+// it is in progress, and true once the carrier can be used.
 bool beacon_check::has_taken_over(const epoch& now, size_t tone, double level_db)
 {
     carrier& own = d_tones[tone].known.back();
@@ -244,12 +246,12 @@ fade_belief beacon_check::measure(const epoch& now, beacon_state& state)
         return {unknown, unknown};
     state.loss.fade_db = fade_db;
     state.loss.rebased_db = d_rebased_db += rebased_db;
-    // `level_db` is used for uplink power control, so it omits the correction for the receiver's
-    // noise (`floor_share_db`). That correction overstates the fade if a flat stretch of rain was
-    // mistaken for the receiver's lower limit. Such an error may lower the MCS, but must not raise
-    // the power.
+    // `floor_share_db` was subtracted from the level to remove the receiver's noise, and is added
+    // back here. The subtraction overstates the fade if steady rain was mistaken for the noise
+    // floor. `level_db` controls the uplink power, which such an error must not raise.
     state.level_db = d_rebased_db - fade_db + floor_share_db;
-    // For a level without a C/N0, the forecaster learns the noise itself.
+    // This input is a plain level, so there is no C/N0 from which to compute its noise. Return the
+    // minimum variance; the forecaster adds the noise that it learns from the readings.
     if (d_kind != level_kind::none)
         return {fade_db, square(least_sigma_db)};
     // The variance comes from the expected C/N0. With the measured C/N0, a reading that noise has

@@ -30,14 +30,13 @@ struct fade_config {
 
 //! The result of checking the beacon in one epoch.
 struct beacon_state {
-    input_health health = input_health::stale; //!< The beacon's health.
+    input_health health = input_health::stale; //!< Whether the level is usable, or why not.
     bool is_new = false;                       //!< Whether this epoch has a reading.
     double step_s = 0;                         //!< The usual time between readings.
     fade_forecast fade;       //!< The fade's forecast; unknown unless the beacon is usable.
     double fade_db = unknown; //!< The current fade, even if the beacon is not usable.
-    //! The loss, divided by cause. Here `rebased_db` is the total by which the level that counts as
-    //! zero loss has moved since the start. Such a move changes the fade although the received
-    //! level has not changed.
+    //! The loss, with one field for each cause. Here `loss.rebased_db` is the total change of the
+    //! clear-sky level since the start, not only the change at this reading.
     level_loss loss;
     //! This reading's level, corrected for the satellite's distance, for upward gain steps, and for
     //! any switch to another carrier.
@@ -46,8 +45,8 @@ struct beacon_state {
     double gain_db = 0, recent_gain_db = 0;
     //! Whether the input is a carrier level, which unlike an SNR does not include rain noise.
     bool lacks_rain_noise = false;
-    //! `jumped` means that the level has just jumped. `forgot` means that an old gain step or a
-    //! wrong clear-sky level has just been discarded.
+    //! `jumped` is set if the level has just jumped. `forgot` is set if the check has just dropped
+    //! a correction that proved wrong: a stored gain step, or a learned clear-sky level.
     bool jumped = false, forgot = false;
 };
 
@@ -74,10 +73,12 @@ private:
     };
     struct tone_carriers {
         std::vector<carrier> known; // The carriers seen so far; the last entry is in use.
-        carrier first;      // The initial state for a new carrier that inherits no clear-sky level.
+        // The initial state of a new carrier, unless it replaces a lost one and inherits its state.
+        carrier first;
         double trusted = 0; // The ID of the last carrier that was accepted as the beacon.
-        fade_trail trail{}; // That carrier's most recent fades.
-        double raised_db = 0; // How far the user's clear-sky level has been raised.
+        fade_trail trail{}; // The last few seconds of fade readings from the carrier `trusted`.
+        // The amount added to the user's clear-sky level because the measured level was higher.
+        double raised_db = 0;
     };
 
     void reset_clear_sky();
@@ -90,26 +91,28 @@ private:
     fade_belief measure(const epoch& now, beacon_state& state);
 
     fade_config d_config;               // The user's clear-sky settings.
-    std::vector<tone_carriers> d_tones; // One entry for each tone.
-    // The clear-sky levels of an earlier run, kept until the input's level first changes.
+    std::vector<tone_carriers> d_tones; // Each tone's carriers, with their clear-sky levels.
+    // The clear-sky levels saved by an earlier run. `reset_clear_sky` starts from them. They are
+    // dropped once the input varies, which shows that it is not a receiver's fixed start-up value.
     std::optional<std::array<sky_memory, 2>> d_recalled;
     level_kind d_kind = level_kind::none; // The kind of quantity in the epochs' `level_db`.
-    double d_satellite = 0;               // The satellite of the last epoch.
-    // The two distances from which the free-space loss is counted: the one at which the link's
-    // settings apply, and the satellite's distance at the first reading.
+    double d_satellite = 0;               // The satellite's catalogue number in the last epoch.
+    // Two satellite distances at which the user's clear-sky level might apply: the distance that
+    // the link's settings assume, and the distance at the first reading.
     double d_link_range_m, d_first_range_m;
     double d_first_db = unknown, d_first_s = unknown; // The first reading, and its time.
     bool d_has_varied = false;       // Whether any reading has differed from the first.
     reading_interval d_interval;     // The time between readings.
     double d_epoch_time_s = unknown; // The time of the last epoch.
     beacon_state d_last;             // The state at the last reading.
-    // The latest fade and free-space loss, and the total by which the level that counts as zero
-    // loss has moved.
+    // The latest fade, the latest extra free-space loss, and the total change of the clear-sky
+    // level since the start.
     double d_fade_db = 0, d_spreading_db = 0, d_rebased_db = 0;
-    // The sums for the least-squares fit of how much more tone 1 fades than tone 2.
+    // The means of (first tone's fade - second tone's fade) * fade, and of the fade squared. Their
+    // ratio is a least-squares estimate of the fraction by which the first tone fades more.
     running_mean d_excess_db2, d_depth_db2;
-    // Forecasts the fade. `d_rebased_db` is subtracted first, so that a change of the clear-sky
-    // level does not look like weather.
+    // Forecasts the fade. Its input is the fade minus any change of the clear-sky level, so that
+    // such a change does not look like weather.
     fade_forecaster d_forecaster;
 };
 

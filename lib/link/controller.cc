@@ -10,8 +10,8 @@ namespace
 {
 constexpr double delivery_s = 1; // The delivery times of two commands can differ by this much.
 
-// An epoch with neither a beacon level nor a modem gets its margin from TEC or from a user's own
-// processing stage. Every such epoch counts as a new reading.
+// Returns whether the epoch has a usable beacon level or modem report. If the station has neither
+// input, the margin comes from TEC or from a user's own stage, and every epoch counts as new.
 bool has_new_reading(const epoch& now)
 {
     return (now.beacon_health == input_health::none && now.modem_health == input_health::none) ||
@@ -78,8 +78,7 @@ void controller::fill(epoch& now, const rate_machine::choice& chosen) const
     now.efficiency_bps_hz = d_config.efficiency_bps_hz[chosen.rung];
     now.pilot_fraction = d_config.pilot_fractions[chosen.rung][chosen.pilot_level];
     // A command stays valid for longer than the heartbeat interval, because the next heartbeat can
-    // be late. It is sent only in the first epoch after it is due, and epochs that come from a log
-    // can be unevenly spaced.
+    // be late. A heartbeat has to wait for an epoch, and epochs from a log can be unevenly spaced.
     now.valid_for_s = d_config.machine.heartbeat_s + 2 * std::fmax(now.epoch_s, 0) + delivery_s;
 }
 

@@ -16,8 +16,8 @@ struct controller_config {
     //! Each MCS's possible pilot fractions, from the fewest pilots to the most. A pilot level is an
     //! index into such a list.
     std::vector<std::vector<double>> pilot_fractions;
-    //! The required margin at which the pilot level is half of its maximum. NaN makes the pilot
-    //! level follow the phase noise instead.
+    //! The required margin at which the pilot fraction reaches the middle of its range. If it is
+    //! NaN, the pilot fraction depends on the phase noise instead.
     double pilot_saturation_db;
     double command_delay_s; //!< How long a command takes to come into effect.
     uplink_config uplink{}; //!< The uplink's frequency and power limit.
@@ -79,7 +79,7 @@ private:
     controller_config d_config; // The MCS table and the settings.
     rate_machine d_machine;     // Applies the hysteresis and the hold-off time.
     failure_margin d_failures;  // Blocks the MCSs that have failed.
-    uplink_power d_uplink;      // Controls the uplink power.
+    uplink_power d_uplink;      // Computes the extra power that compensates for rain.
     // Whether the link is too weak even for the most robust MCS. Only a new reading can clear this.
     bool d_too_weak = false;
 };

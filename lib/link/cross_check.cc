@@ -40,7 +40,7 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
         loss.changes.at[k] = {other_db + rain.mean_db -
                                   scale * (beacon.loss.clear_sky_drop_db + beacon.loss.rebased_db),
                               variance_db2};
-        // A level above the clear-sky level does not reduce the required margin.
+        // The rain loss is clamped at 0, so a level above clear sky cannot reduce the margin.
         loss.assumed.at[k] = {other_db + lowered_db() + (no_fade ? 0 : std::max(rain.mean_db, 0.0)),
                               no_fade ? ionosphere[k].variance_db2 : variance_db2};
         loss.assumed.tail = loss.changes.tail =
@@ -49,9 +49,9 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
     return loss;
 }
 
-// Returns the beacon's loss at the time when the modem's report was measured. If the report's age
-// is unknown, the smaller of the losses now and a second ago is used, so that a late report in a
-// deepening fade cannot make the link look better than it is.
+// Returns the beacon's loss at the time when the modem measured its report. If that time is
+// unknown, returns the smaller of the losses now and a second ago. This is the safe choice: the
+// result is subtracted from the reported loss, and the remainder is added to later estimates.
 fade_belief cross_check::beacon_at_report(const epoch& now) const
 {
     const auto at = [&](double then_s) {
@@ -78,7 +78,8 @@ void cross_check::compare(const epoch& now,
     // detected, two reports in a row must differ from that value before the modem is trusted again.
     const bool differs = std::abs(modem.reported.mean_db - d_moved.loss_db) > 1.5 * modem.digit_db;
     const bool resumes = std::exchange(d_moved.differed, differs) && differs;
-    // While the beacon is missing, its loss is inferred from the report and the offset.
+    // If the beacon is missing, estimate its loss as the reported loss minus the usual difference
+    // between modem and beacon. The estimate may not fall below the stored beacon loss.
     const double implied_db =
         std::max(d_moved.beacon_db, modem.reported.mean_db - d_offset.mean_db());
     if (d_moved.hangs ? resumes : modem.moved || std::isnan(d_moved.beacon_db))
@@ -87,15 +88,15 @@ void cross_check::compare(const epoch& now,
     d_unpaired_loss_db = std::isnan(then.mean_db) ? modem.reported.mean_db : -INFINITY;
     if (std::isnan(then.mean_db))
         return;
-    // A beacon that has only returned from an abnormally high level has not faded, so the modem
-    // need not follow it.
+    // `unfollowed_db` is how much the beacon has faded since the modem's value last changed. It is
+    // capped at the loss below clear sky, because a fall from an abnormally high level is no fade.
     const double unfollowed_db =
         std::fmin(then.mean_db - d_moved.beacon_db, assumed_db - lowered_db());
     d_moved.lags = unfollowed_db > wander_db + 2 * modem.digit_db;
     (d_moved.lags ? d_moved.lagged_s : d_moved.agreed_s) = now.time_s;
-    // The modem may have seemed to hang only because the beacon was faulty. `hangs` is therefore
-    // also cleared once the two have agreed for `long_steady_s`. See property 3 in
-    // docs/explanation/input-faults.md.
+    // A faulty beacon can show a false fade, which makes a steady modem appear to hang. A hang
+    // therefore ends once modem and beacon have agreed for `long_steady_s`, even if the modem's
+    // value never changes. See property 3 in docs/explanation/input-faults.md.
     const bool at_ceiling = modem.health == input_health::ceiling;
     const double allowed_lag_s = std::max(scintillation_mean_s, least_readings * modem.step_s);
     d_moved.hangs = d_moved.hangs ? now.time_s - d_moved.lagged_s < long_steady_s
@@ -109,9 +110,8 @@ void cross_check::compare(const epoch& now,
     // than estimated, but never that it is worse.
     if (at_ceiling && offset.mean_db > d_offset.trusted(now.time_s).mean_db)
         return;
-    // A modem reads too high in a fade if it averages its reports, or if its estimate flattens out
-    // at low Es/N0. Neither effect can cause an upward jump, so reports after such a jump are
-    // believed.
+    // In a fade, a modem may overstate Es/N0 because it averages its reports or because its
+    // estimate flattens out. Neither effect makes the Es/N0 jump up, so a jump is taken as real.
     const bool may_read_high = modem.depth_db > in_fade_db && !modem.jumped_up;
     const double jump_db = d_offset.add(now.time_s, offset, modem.step_s, may_read_high);
     if (unfollowed_db > wander_db)
@@ -127,9 +127,9 @@ void cross_check::compare(const epoch& now,
     }
 }
 
-// A loss that the modem reported during a gap in the beacon still applies when the beacon returns,
-// unless the beacon showed the same loss before or after the gap. Only a new report can remove that
-// loss. See property 1 in docs/explanation/input-faults.md.
+// Handles a loss that the modem reported while the beacon was missing. If the beacon does not show
+// that loss before or after the gap, the missing part is added to `d_offset`. It then stays in the
+// estimate until a new report removes it. See property 1 in docs/explanation/input-faults.md.
 void cross_check::heed_unpaired_report(double beacon_db)
 {
     const double shown_db = std::max(beacon_db + d_offset.mean_db(), d_confirmed_loss_db);
@@ -143,10 +143,12 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
 {
     if (!d_offset.known())
         return modelled.assumed.plus(d_weaker_db);
-    // A beacon that improves may have had a gain step, so `least_db` limits how far it can lower
-    // the estimated loss. The limit is the smaller of two losses: the one that the modem last
-    // confirmed, and the clear-sky loss plus the current fade. For the clear-sky loss, the worse of
-    // the user's setting and the modem's measurement is used.
+    // A rise of the beacon's level may be only a gain step in the receiver, so the estimated loss
+    // may not fall below `least_db`. That limit is the smaller of two values:
+    // - the loss predicted from the settings and the fade, plus any clear-sky shortfall that the
+    //   modem has measured;
+    // - the loss that the modem last confirmed, less a tolerance (`wander_db`) while it is
+    //   reporting.
     const bool reporting = usable(now.modem_health);
     const double assumed_db = modelled.assumed.at[0].mean_db;
     const double least_db = std::min(assumed_db + std::max(modem.clear_loss_db - lowered_db(), 0.0),
@@ -159,10 +161,9 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
     if (!(reporting && d_last_tec && modem.loss.known()))
         return loss.plus(std::max(d_tec_correction_db, 0.0));
 
-    // A beacon's level is far more precise than the reports, but a margin derived from TEC is not.
-    // With TEC, the result is therefore a mean of the reports and the estimate, weighted by inverse
-    // variance. The correction is limited so that the reports cannot make the link look far better
-    // at once.
+    // A loss derived from TEC is imprecise, so it is averaged with the loss that the modem reports,
+    // weighted by inverse variance. The reports may lower the loss only by a limited amount, so
+    // that they cannot make the link look far better at once.
     const fade_belief own = loss.at[0], reported = modem.loss.at[0];
     const double sum_db2 = own.variance_db2 + reported.variance_db2,
                  share = own.variance_db2 / sum_db2;
@@ -174,10 +175,10 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
     return loss.plus(d_tec_correction_db);
 }
 
-// Losing the beacon must not improve the estimate. The modem's forecast is therefore made at least
-// as pessimistic as the beacon's last one. After the beacon is lost, the added loss shrinks only
-// while the modem sends changing values that show no fade. See property 1 in
-// docs/explanation/input-faults.md.
+// Returns the modem's forecast of the loss. Losing the beacon must not make the link look better,
+// so `d_handover` is added to make this forecast as pessimistic as the beacon's last one. Without
+// the beacon, `d_handover` shrinks with each report that shows no fade and is not a repeated value.
+// See property 1 in docs/explanation/input-faults.md.
 fade_forecast cross_check::with_handover(const modem_state& modem)
 {
     if (!modem.loss.known())
@@ -221,12 +222,13 @@ margin_bounds cross_check::process(epoch& now,
                                       : ionosphere);
     const bool has_beacon = modelled.changes.known();
     if (beacon.forgot && d_offset.known() && !d_past.empty()) {
-        // Discarding a beacon's gain step or wrong clear-sky level must not make the link look
-        // better than the modem last reported. See property 1 in docs/explanation/input-faults.md.
+        // The beacon's check has just corrected its own calibration, which shifts the beacon's
+        // loss. Raise `d_offset` if necessary, so that the link looks no better than the modem last
+        // reported. See property 1 in docs/explanation/input-faults.md.
         const double before_db = d_past.back().loss.mean_db + d_offset.trusted(now.time_s).mean_db;
         d_offset.limit_to(std::fmin(before_db, d_confirmed_loss_db) -
                           modelled.changes.at[0].mean_db);
-        // The modem did not follow the beacon's fault, and that must not count as a hang.
+        // Restart the test for a frozen modem, which relied on the beacon's wrong calibration.
         d_moved = {unknown, d_offset.mean_db()};
     }
     if (beacon.jumped || beacon.forgot)
@@ -240,9 +242,9 @@ margin_bounds cross_check::process(epoch& now,
         d_past.pop_front();
     d_past.push_back({now.time_s, modelled.changes.at[0]});
 
-    // `modem_check` takes constant readings in a fade for the bottom of the modem's range. That
-    // guess is ignored while the beacon is healthy, because the comparison with the beacon is a
-    // better test.
+    // If the reports stay constant in a fade, `modem_check` assumes that the modem is at the bottom
+    // of its range. That guess is ignored while the beacon is healthy, because comparing the modem
+    // with the beacon is a better test.
     input_health health = modem.health;
     if (health == input_health::floor && modem.floor_inferred && has_beacon)
         health = modem.is_fresh ? input_health::good : input_health::stale;
@@ -250,7 +252,8 @@ margin_bounds cross_check::process(epoch& now,
         compare(now, beacon, modem, modelled.assumed.at[0].mean_db);
     if (usable(health) && (d_moved.hangs || (d_moved.lags && !has_beacon)))
         health = input_health::frozen;
-    // Undo any improvement of the offset that the modem caused before it was found frozen.
+    // A frozen modem hides a growing fade, which wrongly lowers `d_offset` (the modem's loss minus
+    // the beacon's). Raise it back to its value from before the freeze.
     if (health == input_health::frozen)
         d_offset.limit_to(d_moved.offset_db);
 

@@ -14,9 +14,10 @@ struct link_config {
     //! thresholds are relative to clear sky.
     bool has_esn0;
     double base_margin_db; //!< The required margin with a quiet ionosphere and no rain.
-    double fade_scale;     //!< The link's fade for each dB of the beacon's.
+    double fade_scale;     //!< The link's fade in dB divided by the beacon's fade in dB.
     double system_noise_k; //!< The system noise temperature; 0 ignores rain noise.
-    //! The margin that the clear-sky MCS provides. `p_out` is the risk of exceeding it.
+    //! The margin that the clear-sky MCS provides. An epoch's outage probability, `p_out`, is the
+    //! probability that the required margin exceeds this value.
     double resting_limit_db;
     double dead_margin_db; //!< A required margin so large that no MCS works.
 };
@@ -29,9 +30,9 @@ using ionosphere_margin = std::array<fade_belief, 3>;
 struct margin_bounds {
     //! The margin that is sufficient according to each input; unknown if that input is unusable.
     fade_forecast by_beacon, by_modem;
-    //! A lower bound on the required margin, which applies when the modem is unlocked or reports
-    //! the bottom of its range. In the second case it is +infinity, because the loss may be of any
-    //! size.
+    //! A lower bound on the required margin. While the modem is unlocked, it is so large that no
+    //! MCS works. While the modem is at the bottom of its range, it is +infinity, which marks the
+    //! margin as unknown.
     double least_db = -INFINITY;
 };
 
@@ -50,11 +51,12 @@ public:
     {
     }
 
-    //! Applies a new Es/N0, base margin and limits, and keeps everything that has been learned.
+    //! Applies changed link settings, and keeps everything that has been learned.
     void configure(const link_config& config) { d_config = config; }
     const link_config& config() const { return d_config; }
 
-    //! Returns the bounds, and writes the fade, the inputs' health and the offset into the epoch.
+    //! Returns the required margin according to each input. Also writes the fade, the inputs'
+    //! health and `link_offset_db` (how much better the link is than predicted) into the epoch.
     margin_bounds process(epoch& now,
                           const beacon_state& beacon,
                           const modem_state& modem,
@@ -78,8 +80,8 @@ private:
         fade_forecast changes;
     };
     struct moment {
-        double time_s;    // The time of an epoch.
-        fade_belief loss; // That epoch's `modelled_loss::changes`.
+        double time_s;    // The epoch's time, for matching it to a late report.
+        fade_belief loss; // The loss from the beacon and TEC, plus an unknown constant.
     };
 
     modelled_loss model(const beacon_state& beacon, const ionosphere_margin& ionosphere) const;
@@ -103,25 +105,32 @@ private:
     double d_confirmed_loss_db = INFINITY; // The link's loss at the last report.
     // The loss in the last report, if the beacon was missing at that time.
     double d_unpaired_loss_db = -INFINITY;
-    double d_confirmed_gain_db = 0; // The part of the beacon's upward steps that the modem saw too.
-    // How much the modem's reports last changed the loss that was derived from TEC.
+    // The total of the upward jumps in the beacon's level that the modem's Es/N0 showed too. These
+    // jumps are real improvements of the link, rather than gain steps in the beacon's receiver.
+    double d_confirmed_gain_db = 0;
+    // The amount last added to the TEC-based loss to move it towards the modem's reported loss.
     double d_tec_correction_db = 0;
-    // The last forecast of the loss from the beacon, kept until `with_handover` has compared it
-    // with the forecast from the modem.
+    // The last beacon-based forecast of the loss. If the beacon is lost, the modem-based forecast
+    // is made at least as pessimistic as this one.
     fade_forecast d_last_by_beacon;
     // How much more pessimistic the beacon's last forecast was than the modem's.
     fade_belief d_handover{0, 0};
-    double d_handover_tail = 0; // How heavy-tailed the beacon's last forecast was.
-    // The state for detecting a modem that hangs and repeats its last value. The losses and the
-    // offset are from the last time that the modem's value changed.
+    double d_handover_tail = 0; // The `fade_forecast::tail` of the beacon's last forecast.
+    // The state for detecting a modem that hangs, which means that it repeats one value during a
+    // fade. The first three members are a snapshot from the last time that its value changed.
     struct {
-        double beacon_db = unknown, offset_db = 0; // The beacon's loss, and the offset.
-        double loss_db = unknown;                  // The loss that the modem reported.
-        // When the modem last followed the beacon, and when it last failed to.
+        // The beacon's loss and `d_offset` in the snapshot.
+        double beacon_db = unknown, offset_db = 0;
+        double loss_db = unknown; // The modem's reported loss in the snapshot.
+        // When modem and beacon last agreed, and when the beacon last showed a fade that the modem
+        // did not.
         double agreed_s = 0, lagged_s = 0;
-        // Whether the modem is failing to follow now, and whether it has failed for too long.
+        // `lags` is set while the beacon shows a fade that the modem does not. `hangs` is set once
+        // that has lasted too long.
         bool lags = false, hangs = false;
-        bool differed = false; // Whether the last report differed from `loss_db`.
+        // Whether the last report differed from the repeated value. Two such reports in a row end a
+        // hang.
+        bool differed = false;
     } d_moved;
 };
 

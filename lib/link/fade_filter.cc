@@ -36,8 +36,9 @@ fade_belief fade_filter::state::ahead(const motion& by) const
 fade_filter::fade_filter(double slope_s, double lag_s)
     : d_slope_s(slope_s), d_lag_s(lag_s), d_lag(lag_s, slope_s)
 {
-    // The process noise is scaled so that, whatever `slope_s` is, the filter starts with the same
-    // forecast variance at `lag_s` as a random walk.
+    // Scale the process noise so that the initial variance of a forecast `lag_s` ahead does not
+    // depend on the slope's time constant, `slope_s`. That variance equals the variance of a random
+    // walk with the initial roughness (see `first_dry_roughness`).
     d_per_second = lag_s / (d_lag.level + square(d_lag.reach_s));
     d_dry_scale = square(first_dry_roughness);
     d_wet_scale = square(first_wet_roughness);
@@ -81,8 +82,9 @@ void fade_filter::learn(double time_s, const fade_belief& measured, double learn
     innovation_db = measured.mean_db - forecast.mean_db;
     expected_db2 = forecast.variance_db2 + measured.variance_db2;
 
-    // If measurement noise dominates the innovation, the innovation says little about the fade. The
-    // learning step is therefore weighted by the forecast's share of the variance.
+    // Adjust the process noise so that the predicted variance matches the innovations. The
+    // adjustment is weighted by the forecast's share of the variance, because an innovation that is
+    // mostly measurement noise says little about the fade.
     const double surprise = std::min(square(innovation_db) / expected_db2, largest_surprise) - 1;
     const double step = std::clamp(learning_rate * surprise * forecast.variance_db2 / expected_db2,
                                    -largest_learning_step, largest_learning_step);

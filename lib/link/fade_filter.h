@@ -11,7 +11,7 @@ namespace gr::kaisac
 {
 
 struct fade_belief {
-    double mean_db, variance_db2; //!< A normal distribution of a loss.
+    double mean_db, variance_db2; //!< The mean and variance of a Gaussian estimate of a loss.
 };
 
 /*!
@@ -24,7 +24,8 @@ struct fade_belief {
 class fade_filter
 {
 public:
-    //! The state transition over one time span, and the process noise for a slope of unit variance.
+    //! The filter's state transition and process noise over one time span. The noise is normalised:
+    //! the filter multiplies it by the current variance of the loss's slope, in (dB/s)^2.
     struct motion {
         motion(double ahead_s = 0, double slope_s = 1);
         //! `ahead_s` is the time span. Over that span, the loss changes by the slope times
@@ -51,7 +52,9 @@ private:
     struct state {
         double time_s, loss_db, slope_db_s; // The estimate and its time.
         double level, cross, slope;         // The estimate's covariance.
-        double dry_db2_s2, wet_db2_s2;      // The two parts of the process noise.
+        // The process noise is the sum of a constant part (dry) and a part that grows with the
+        // fade's depth (wet).
+        double dry_db2_s2, wet_db2_s2;
 
         fade_belief ahead(const motion& by) const;
     };
@@ -63,7 +66,8 @@ private:
     // The slope's time constant, and the forecast horizon at which the filter measures its own
     // errors.
     double d_slope_s, d_lag_s;
-    double d_per_second; // Converts a random walk's variance per second to the slope's variance.
+    // The factor that converts the fade's mean squared change in one second to the process noise.
+    double d_per_second;
     double d_dry_scale, d_wet_scale; // The learned scales of the process noise.
     motion d_step, d_lag;     // The cached transitions for the last time step and for `d_lag_s`.
     state d_now{};            // The present estimate.

@@ -12,45 +12,49 @@ namespace
 {
 // The slope's time constant in each of the three filters.
 constexpr double slopes_s[] = {0.1, 1.5, 30};
-// Forecast errors are measured at the forecast horizon, clamped between `shortest_lag_s` and
-// `longest_lag_s`. A shorter horizon would measure mostly noise, and a longer one would give too
-// few independent errors. The filters are rebuilt if the horizon changes by the factor `same_lag`.
+// Each filter checks its own forecasts after a delay, called the lag. The lag is the forecast
+// horizon, clamped to these limits: a shorter lag would measure mostly noise, and a longer one
+// would give too few independent errors. A change of lag by the factor `same_lag` rebuilds the
+// filters.
 constexpr double shortest_lag_s = 0.5, longest_lag_s = 10, same_lag = 1.5;
-// Each filter learns from its last `memory_lags` independent errors, which give their variance to
-// within 22 %. The filters are compared over `choice_memories` times as long, so that the choice
-// between them seldom changes.
+// Each filter estimates its error variance over `memory_lags` forecast horizons, which is accurate
+// to 22 %. The filters are compared over a period `choice_memories` times as long, so that the
+// choice seldom changes. The first choice is made after `first_choice_lags` horizons. Another
+// filter takes over if its mean squared error is below `switch_ratio` times the current one's.
 constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, switch_ratio = 0.99;
 
 // The measurement noise is learned from the last `noise_memory` readings, which gives it to within
 // 3 %. The initial guess counts as `first_noise_weight` readings.
 constexpr double noise_memory = 500, first_noise_weight = 10;
-// The input is taken to be rounded if more than `least_repeats` of its readings equal the previous
-// one. The rounding step is at most `coarsest_db`, because whole decibels are the coarsest rounding
-// in use.
+// A reading within `same_level_db` of the previous one is a repeat. If the fraction of repeats
+// exceeds `least_repeats`, the input is taken to be rounded. The rounding step is averaged over
+// `resolution_memory` changes. It is at most `coarsest_db`, the coarsest rounding in use.
 constexpr double same_level_db = 2e-3, coarsest_db = 1, least_repeats = 0.25,
                  resolution_memory = 50;
-// Both constants give the variance of rounding, as a fraction of the squared rounding step. The
-// filters use `flicker_share`, which was tuned on synthetic rain cells. It stops them from treating
-// a reading that alternates between two adjacent values as rain. Forecasts use `rounding_share`,
-// the variance of a uniform error.
+// The variance of the rounding error, as a fraction of the squared rounding step. Forecasts use
+// 1/12, as for a uniform error. The Kalman updates use 1/6, so that a reading that alternates
+// between two adjacent values is not mistaken for rain. That value was tuned on synthetic rain
+// cells.
 constexpr double flicker_share = 1.0 / 6, rounding_share = 1.0 / 12;
-// When readings are further apart than this, scintillation looks like white measurement noise. It
-// also affects the link, so it is added back to the forecast's variance.
+// When readings are further apart than this, the filters remove scintillation as if it were white
+// measurement noise. Scintillation does affect the link, so its variance is added to the forecast.
 constexpr double scintillation_s = 3;
 
-// `fade_forecast::tail` is adapted until the errors exceed their predicted 99th percentile 1 % of
-// the time. `tail_z` is that percentile of a normal distribution.
+// `fade_forecast::tail` is adapted in steps scaled by `tail_step`, until 1 % of the errors exceed
+// the predicted 99th percentile. `tail_z` is the 99th percentile of a standard normal distribution.
 constexpr double tail_chance = 0.01, tail_z = 2.326, tail_step = 0.1;
-// With `heaviest_tail`, 0.1 % of the errors exceed 6 sigmas. The initial tail grows towards
-// `first_tail` as the forecast horizon exceeds `first_tail_lag_s`. Errors of shorter forecasts are
-// mostly scintillation, which is Gaussian, whereas errors of longer ones come from rain cells.
+// `fade_forecast::tail` is 0 for Gaussian errors. At its maximum, `heaviest_tail`, 0.1 % of the
+// errors exceed 6 sigmas. Its initial value depends on the forecast horizon. Well below
+// `first_tail_lag_s` it is near 0, because the errors are mostly Gaussian scintillation. Well
+// above, it is near `first_tail`, because the errors come from rain cells.
 constexpr double heaviest_tail = 0.7, first_tail = 0.6, first_tail_lag_s = 1;
 constexpr double wet_db = 1;
 
 // Large errors come in bursts, so the forecast's variance is scaled by a running mean of the
-// squared normalised errors. That mean rises at the rate `surprise_rise` and falls at the slower
-// rate `surprise_fall`, both per forecast horizon. The values were tuned on synthetic rain cells
-// and on recorded Ku-band data.
+// squared normalised errors. In one forecast horizon, the mean moves towards the newest value by
+// the fraction `surprise_rise` when rising, or `surprise_fall` when falling. Each value is capped
+// at `largest_surprise`, and `free_surprise` is subtracted from the mean before it is used. The
+// constants were tuned on synthetic rain cells and on recorded Ku-band data.
 constexpr double surprise_rise = 0.5, surprise_fall = 0.2, free_surprise = 1, largest_surprise = 50;
 } // namespace
 

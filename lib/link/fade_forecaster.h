@@ -15,7 +15,7 @@ namespace gr::kaisac
  * deviations in a normal distribution lies here at sinh(`tail` * z) / `tail`.
  */
 struct fade_forecast {
-    //! The loss at the three instants.
+    //! The loss now, half way to the forecast horizon, and at the horizon.
     std::array<fade_belief, 3> at{{{unknown, unknown}, {unknown, unknown}, {unknown, unknown}}};
     double tail = 0; //!< How heavy the errors' tail is; 0 means Gaussian.
 
@@ -23,7 +23,8 @@ struct fade_forecast {
     fade_forecast plus(double mean_db, double variance_db2 = 0) const;
 };
 
-//! Returns the probability that a loss exceeds `limit_db`, given the `tail` of its errors.
+//! Returns the probability that the true loss exceeds `limit_db`. The estimate `loss` has Gaussian
+//! errors if `tail` is 0, and heavier-tailed errors if it is positive.
 inline double chance_above(const fade_belief& loss, double tail, double limit_db)
 {
     const double sigmas = (loss.mean_db - limit_db) / std::sqrt(loss.variance_db2 + 1e-18);
@@ -40,8 +41,8 @@ inline double chance_above(const fade_belief& loss, double tail, double limit_db
 class fade_forecaster
 {
 public:
-    //! `first_noise_db` is the initial guess of the rms noise, in addition to the variance that is
-    //! passed in with each measurement.
+    //! The forecaster learns how much noise the measurements have beyond their stated variance.
+    //! `first_noise_db` is the initial guess of that extra noise, as an rms value.
     explicit fade_forecaster(double first_noise_db = 0) : d_first_noise_db2(square(first_noise_db))
     {
     }
@@ -62,7 +63,7 @@ public:
 private:
     struct model {
         fade_filter filter;
-        // The cached transitions to the three forecast instants.
+        // The cached state transitions for the three times in `fade_forecast::at`.
         std::array<fade_filter::motion, 3> spans{};
         double mean_square_error = 0; // The mean square of the filter's normalised forecast errors.
     };
@@ -85,17 +86,20 @@ private:
 
     double d_first_noise_db2, d_noise_db2 = 0; // The measurement noise: initial, and learned.
     double d_last_db = unknown, d_last_change_db = unknown; // The last measurement, and its change.
-    // The mean of minus the product of successive changes, and the mean squared change.
+    // Two running means for estimating the measurement noise. The first is minus the product of
+    // successive changes in level, which equals the noise variance. The second is the squared
+    // change.
     running_mean d_anticorrelation_db2, d_change_db2;
-    // The fraction of readings that repeat, and the mean size of the change that ends a repeat.
+    // For detecting a rounded input: the fraction of readings that equal the previous one, and the
+    // rounding step, which is estimated as the mean change after such a repeat.
     running_mean d_repeats, d_resolution_db;
     bool d_last_repeated = false; // Whether the last measurement was a repeat.
     double d_step_db2 = 0;        // The squared rounding step, or 0 if the level is not rounded.
 
     double d_recent_surprise = 1; // The recent mean square of the normalised errors.
-    // Whether a fade is in progress, and whether the level has just jumped down.
+    // `d_wet` is set during a fade. `d_after_loss` is set for a restart after a sudden drop.
     bool d_wet = false, d_after_loss = false;
-    // How heavy-tailed the errors are in dry weather, and in a fade.
+    // The learned `fade_forecast::tail` (0 for Gaussian errors): [0] in dry weather, [1] in a fade.
     std::array<double, 2> d_tails{unknown, unknown};
 };
 

@@ -39,9 +39,10 @@ public:
     bool shows_slope() const { return span_s() >= trail_s / 2; }
     double clear_db() const { return d_clear_db; }
 
-    //! Returns how much stronger the next carrier is than this one. The fades in `next` must be
-    //! relative to this carrier's clear-sky level. Returns 0 if the next carrier could be the same
-    //! one at another frequency.
+    //! When the tracker switches carriers, returns how much stronger the new carrier (`next`) is
+    //! than this one. The fades in `next` must be relative to this carrier's clear-sky level.
+    //! Returns 0 if weather could explain the difference, since the beacon may only have changed
+    //! frequency.
     double gain_db(const fade_trail& next) const
     {
         const double gap_s = next.d_points.front().time_s - last().time_s;
@@ -51,10 +52,11 @@ public:
         const auto [after, after_db_s] = next.fit();
         const double apart_s = after.time_s - before.time_s;
         const double doubt_db = fade_slope_db_s * std::max(gap_s, trail_s / 2);
-        // The fade can be negative. If the run started in rain, the learned clear-sky level lags
-        // behind the rising level.
+        // The predicted fade may not fall below clear sky. That limit is normally 0, but a negative
+        // measured fade lowers it. A fade is negative if the clear-sky level was learned in rain.
         const double clear_db = std::min(before.fade_db, 0.0);
-        // Between the two carriers' readings, the fade may have changed at either carrier's slope.
+        // Extrapolate the old carrier's fade to the time of the new carrier's readings. The slopes
+        // measured on the two carriers give a lower and an upper bound.
         const auto [least_db_s, most_db_s] = std::minmax(before_db_s, after_db_s);
         const double least_db =
             std::max(before.fade_db + least_db_s * std::min(apart_s, 2 * trail_s), clear_db) -
@@ -68,8 +70,9 @@ public:
 private:
     // The length of the history, which is enough to measure a slope.
     static constexpr double trail_s = 6;
-    static constexpr double ending_db = 3; // Rain never drops a level this far in one reading.
-    // A carrier that was last seen below this level has faded into the noise.
+    // A drop this large in one reading is too fast for rain, so the carrier may be switching off.
+    static constexpr double ending_db = 3;
+    // A carrier whose last C/N0 was below this value, in dB-Hz, has faded into the noise.
     static constexpr double faded_out_db = 25;
 
     double span_s() const { return last().time_s - d_points.front().time_s; }

@@ -10,18 +10,21 @@
 namespace gr::kaisac
 {
 
-//! What was learned from the modem's reports expires after this long without new evidence. See
-//! property 3 in docs/explanation/input-faults.md.
+//! A correction learned from the modem's reports, such as the extra margin after lost frames,
+//! expires after 45 minutes unless it is confirmed. A past fault is thus forgotten within an hour.
 constexpr double reports_memory_s = 2700;
 
 /*!
  * Blocks an MCS that has lost frames or lock although the estimate said that it should work.
  *
- * An extra margin is added to the required margin, just enough to rule out the failed MCS. Because
- * it is a margin and not a fixed limit, it still protects the link when a fade begins. While the
- * modem reports no errors, the margin is reduced in steps to retry the MCS. The wait before a retry
- * doubles each time that a retry fails. If sporadic losses continue at ever more robust MCSs, the
- * MCS is not their cause. Such losses are called stray here, and are ignored.
+ * An extra margin is added to the required margin, just enough to rule out the failed MCS. Unlike a
+ * cap on the MCS, the margin also makes the link step down earlier when a fade begins.
+ *
+ * While the modem reports no errors, the margin is reduced in steps so that the MCS is tried again.
+ * Each failed retry doubles the wait before the next one.
+ *
+ * If frames are still lost at more and more robust MCSs, the MCS is not the cause. Such frame
+ * losses are called stray here, and are ignored.
  */
 class failure_margin
 {
@@ -67,11 +70,11 @@ public:
 
     double margin_db() const { return d_margin_db; }
     void recall(double margin_db) { d_margin_db = margin_db; }
-    //! Returns the epoch's `link_down` value according to the modem's last report. Only a new
-    //! report changes it. See property 1 in docs/explanation/input-faults.md.
+    //! Returns `most_frames_lost` if the modem's last report showed a loss of lock or of most
+    //! frames, or 1 if that happened at the most robust MCS. Otherwise returns 0.
     uint8_t link_down() const { return d_link_down; }
-    //! Whether frame losses are being ignored because a more robust MCS did not stop them, and how
-    //! many reports have had such losses.
+    //! `stray` says whether lost frames are being ignored because a more robust MCS did not help.
+    //! `stray_reports` counts the reports whose lost frames were ignored for that reason.
     bool stray() const { return d_stray; }
     int64_t stray_reports() const { return d_stray_reports; }
 
@@ -81,8 +84,8 @@ private:
     // The wait before a blocked MCS is retried starts at `first_wait_s`, and doubles up to
     // `longest_wait_s`. At that limit, retrying an MCS that never works costs 0.1 % of the frames.
     static constexpr double first_wait_s = 20, longest_wait_s = 1800;
-    // Frame losses are taken to be unrelated to the MCS (stray) once this many successively more
-    // robust MCSs have all lost frames.
+    // If frames are lost at this many MCSs in a row, each more robust than the last, the MCS is
+    // assumed not to be the cause.
     static constexpr int stray_losses = 4;
 
     // Returns the fastest MCS that may have been in use since the last report.
@@ -114,8 +117,8 @@ private:
         d_stray_reports += d_stray;
         if (d_stray || !(failed || since_s < longest_wait_s))
             return false;
-        // A loss does not raise the margin if its MCS is already blocked, or if the estimate does
-        // not support that MCS anyway.
+        // Lost frames do not raise the extra margin if their MCS is already ruled out, either by
+        // the required margin alone or together with the extra margin.
         const double spare_db = d_limits_db[rung] - d_needed_db;
         if (!(spare_db >= (rung == 0 ? 0 : d_margin_db)))
             return true;
@@ -124,9 +127,9 @@ private:
             d_losses = 0;
             d_margin_before_db = d_margin_db;
         }
-        // Decide whether the losses are unrelated to the MCS (stray). Occasional losses are stray
-        // after `stray_losses` of them. Frequent losses are stray only if they continue at the most
-        // robust MCS, which they reach quickly.
+        // If more robust MCSs do not stop the frame losses, the MCS is not the cause, so the extra
+        // margin is restored to its earlier value. This is concluded when frames are lost even at
+        // the most robust MCS, or after `stray_losses` widely spaced losses.
         if ((rung == 0 && !failed) || (!(since_s < soon_s) && ++d_losses == stray_losses)) {
             d_stray = true;
             d_stray_reports++;
@@ -151,15 +154,16 @@ private:
 
     void retry(double time_s, double clean_s, bool blocking)
     {
-        // Every failure is forgotten within an hour of error-free reports. See property 3 in
-        // docs/explanation/input-faults.md.
+        // Once the modem has reported no errors for long enough, forget all earlier frame losses
+        // and remove the extra margin. See property 3 in docs/explanation/input-faults.md.
         d_stray &= time_s - d_lost_s < longest_wait_s;
         if ((d_working_s += clean_s) > reports_memory_s) {
             d_margin_db = d_margin_before_db = d_losses = 0;
             d_wait_s = first_wait_s;
         }
-        // Only the first reduction of the margin waits for `d_wait_s`. Each further reduction waits
-        // just long enough for an error-free report to come back.
+        // After a failure, the first reduction of the margin needs `d_wait_s` of error-free
+        // reports. Each further reduction waits only for the round trip of a command and its
+        // report.
         const double round_trip_s = 2 * (d_delay_s + untimed_delay_s);
         if (blocking && (d_clean_s += clean_s) >=
                             std::max(d_retried_s > d_blocked_s ? 0 : d_wait_s, round_trip_s)) {
@@ -173,23 +177,28 @@ private:
     double d_delay_s = 0;            // How long a command takes to come into effect.
     // The time and the new MCS of each recent change.
     std::deque<std::pair<double, int>> d_commands;
-    double d_needed_db = unknown;           // The required margin when the modem last had lock.
-    double d_report_s = unknown;            // The last report's time.
-    reading_interval d_interval;            // The usual time between reports.
-    bool d_unlocked = false;                // Whether the last report had no lock.
-    uint8_t d_link_down = 0;                // The `link_down` value from the last report.
+    double d_needed_db = unknown; // The required margin when the modem last had lock.
+    double d_report_s = unknown;  // The last report's time.
+    reading_interval d_interval;  // The usual time between reports.
+    bool d_unlocked = false;      // Whether the last report had no lock.
+    uint8_t d_link_down = 0;      // The value that `link_down()` returns; 0 if the link is up.
     double d_margin_db = 0, d_raise_db = 0; // The extra margin, and its last increase.
-    double d_wait_s = first_wait_s;         // The error-free time required before a retry.
+    // The error-free time required before a blocked MCS is tried again.
+    double d_wait_s = first_wait_s;
     // The error-free time since the margin last changed, and since it last rose.
     double d_clean_s = 0, d_working_s = 0;
     // When the margin last rose, and last fell.
     double d_blocked_s = -INFINITY, d_retried_s = -INFINITY;
-    // When frames were last lost, and when the lock or most frames were last lost.
+    // `d_lost_s` is the time of the last report with any lost frames. `d_failed_s` is the time of
+    // the last severe failure: a loss of lock, or of most frames.
     double d_lost_s = unknown, d_failed_s = unknown;
-    int d_losses = 0;              // The number of sporadic losses since the last retry.
-    double d_margin_before_db = 0; // The margin before the first of those losses.
-    bool d_stray = false;          // Whether losses are being ignored as unrelated to the MCS.
-    int64_t d_stray_reports = 0;   // How many reports have had such losses.
+    // The number of widely spaced frame losses since a blocked MCS was last tried again.
+    int d_losses = 0;
+    // The extra margin before the frame losses that `d_losses` counts.
+    double d_margin_before_db = 0;
+    // Whether lost frames are being ignored because a more robust MCS did not help.
+    bool d_stray = false;
+    int64_t d_stray_reports = 0; // How many reports of lost frames have been ignored as stray.
 };
 
 } // namespace gr::kaisac

@@ -55,10 +55,10 @@ public:
             d_mean = {};
         d_hour = hour;
         d_mean.add(level_db, mean_s / step_s);
-        // If the run starts in rain, the two-minute mean would need ten minutes to reach the
-        // clear-sky level once the rain stops. The mean is therefore raised to the lowest 5 s
-        // average of the last minute. Taking the lowest keeps a burst of interference from raising
-        // it.
+        // When rain stops, the two-minute mean is slow to reach the clear-sky level. To speed it
+        // up, the readings are also averaged in 5 s blocks. If every block of the last minute is
+        // above the mean, the mean jumps to the lowest block. A short burst of interference
+        // therefore cannot cause a jump.
         d_part.add(level_db, INFINITY);
         if (d_part.count * step_s >= part_s) {
             std::rotate(d_parts_db.begin(), d_parts_db.begin() + 1, d_parts_db.end());
@@ -90,16 +90,18 @@ public:
     }
 
 private:
-    // Averaging over `mean_s` reduces scintillation to 0.02 dB. `part_s` is the length of a block
-    // of readings, and is about the correlation time of scintillation.
+    // The level is averaged over `mean_s`, which reduces scintillation to 0.02 dB. To detect a rise
+    // sooner, it is also averaged in blocks of `part_s`, about scintillation's correlation time.
     static constexpr double mean_s = 120, part_s = 5;
-    // Scintillation gives a mean over T seconds an error of this value divided by sqrt(T).
+    // The standard error of a T-second mean, due to scintillation, is this value / sqrt(T).
     static constexpr double scatter_db_root_s = 0.25;
 
-    running_mean d_mean, d_part;       // The two-minute mean, and the mean of the current block.
+    // The mean level over two minutes, and over the current block of `part_s` seconds.
+    running_mean d_mean, d_part;
     std::array<double, 12> d_parts_db; // The means of the last minute's blocks.
     std::array<double, 25> d_hours;    // The highest mean of each hour, the newest first.
-    double d_hour = INFINITY;          // The number of the newest hour.
+    // The last reading's time in whole hours; infinite before the first reading.
+    double d_hour = INFINITY;
     // The last day's maximum, and the all-time maximum.
     double d_highest_db = -INFINITY, d_ever_db = -INFINITY;
 };
