@@ -51,9 +51,9 @@ constexpr double heaviest_tail = 0.7, first_tail = 0.6, first_tail_lag_s = 1;
 constexpr double wet_db = 1;
 
 // Large errors come in bursts, so the forecast's variance is scaled by a running mean of the
-// squared normalised errors. In one forecast horizon, the mean moves towards the newest value by
-// the fraction `surprise_rise` when rising, or `surprise_fall` when falling. Each value is capped
-// at `largest_surprise`, and `free_surprise` is subtracted from the mean before it is used. The
+// squared normalised errors. The mean's gain per forecast horizon is `surprise_rise` after a large
+// underestimate of the loss, and `surprise_fall` otherwise. Each squared error is capped at
+// `largest_surprise`, and `free_surprise` is subtracted from the mean before it is used. The
 // constants were tuned on synthetic rain cells and on recorded Ku-band data.
 constexpr double surprise_rise = 0.5, surprise_fall = 0.2, free_surprise = 1, largest_surprise = 50;
 } // namespace
