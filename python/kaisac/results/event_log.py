@@ -25,7 +25,8 @@ FADE_EVENT_DB = 3.0
 # they are less than `_FADE_JOINED_S` apart. The value for outages follows ITU-T G.826, in which
 # availability resumes at the start of 10 consecutive good seconds.
 _OUTAGE_JOINED_S, _FADE_JOINED_S = 10.0, 60.0
-_ADJACENT_S = 0.5  # Jitter never leaves a longer gap between consecutive epochs.
+# Epochs less than this far apart count as consecutive, which allows for timing jitter.
+_ADJACENT_S = 0.5
 # After a start or a satellite's rise, the search for the beacon counts as an outage only if it
 # lasts longer than both `_SEARCH_S` and `_SEARCH_EPOCHS` epochs.
 _SEARCH_S, _SEARCH_EPOCHS = 10.0, 5
@@ -120,7 +121,8 @@ class EventLog:
         if code == "no_input" and end_s <= self._search_until_s and not self._outage.is_open:
             self._search_s, self._search_end_s = np.fmin(self._search_s, start_s), end_s
             return
-        if code == "no_input":  # A search that takes too long counts as an outage from its start.
+        # If the search for the beacon outlasts its time limit, the outage includes the search.
+        if code == "no_input":
             start_s = np.fmin(self._search_s, start_s)
         else:
             self.lines += self._search_line()
@@ -181,7 +183,8 @@ class EventLog:
         for first, last in _stretches(alarms := epochs["alarm"] > 0):
             if alarms[first]:
                 kind = alarm_kind(epochs[first], self._site)
-                # An alarm starts at the timestamp of its first epoch, as it does in the summary.
+                # The alarm starts at its first epoch's timestamp, as in the summary. It ends one
+                # epoch length after its last epoch's timestamp. `ends_s` has the timestamps.
                 self._alarm.hold(ends_s[first], 2 * ends_s[last] - starts_s[last], kind=kind)
         self._epochs_end_s, self._end_s = ends_s[-1], max(self._end_s, ends_s[-1])
         for track in (self._outage, self._alarm, self._below_horizon):

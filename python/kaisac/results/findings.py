@@ -24,7 +24,8 @@ _STEP_DOWN = COMMAND_REASONS.index("step_down")
 # could be mistaken for the peak.
 _FLARE_PEAK_S = 900
 _NOTABLE_OUTAGE_S = 5
-_SHORT_RUN_S = 3600  # An alarm within this time of the start is also given in elapsed seconds.
+# The summary gives an alarm's time in UTC and, up to this limit, in seconds since the start.
+_SHORT_RUN_S = 3600
 # A flare alert from X-ray data still confirms a TEC alarm this long after the alarm has ended,
 # because X-ray files are some minutes late.
 _LATEST_ALERT_S = 300
@@ -45,7 +46,7 @@ def _when(time_s: float, time_utc: str | None) -> str:
 
 
 def with_outage(finding: str, availability: dict[str, float]) -> str:
-    """Add the link's downtime to `finding`, the run's one-sentence summary, or update it there."""
+    """Add the link's downtime to the summary sentence `finding`, replacing any earlier figure."""
     finding = re.sub(r"(, and|; the link) was down for [^,;]+\.$", ".", finding)
     if (down_s := availability["watched_s"] - availability["available_s"]) <= _NOTABLE_OUTAGE_S:
         return finding
@@ -76,14 +77,15 @@ class Findings:
         self._lowest_rung = math.inf  # the lowest MCS index that a step down reached
         self._deepest_db, self._deepest_when = -math.inf, ""
         self._has_paths = False
-        self.clock_shift_s = 0.0  # Added to `time_s` to give the times shown in the input itself.
+        # Adding this to `time_s` gives the time of day in a log whose timestamps are not UTC.
+        self.clock_shift_s = 0.0
 
     def expect_no_tone(self) -> None:
         """Declare that the input is a modem's log, which has no beacon."""
         self._tones, self._watch.ignored = range(0), {"no_tone"}
 
     def expect_paths(self) -> None:
-        """Declare that the input is a GNSS receiver, whose user may have no link to control."""
+        """Declare that the input is a GNSS receiver. Link results then become optional."""
         self._has_paths = True
 
     @property

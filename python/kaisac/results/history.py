@@ -53,10 +53,11 @@ class History:
     def extremes(
         self, folders: Iterable[Path], first_s: float, last_s: float, bins: int
     ) -> tuple[np.ndarray, float]:
-        """Return the minima and maxima in about `bins` time bins, and the length of a bin.
+        """Return each plotted quantity's minimum and maximum per time bin, and the bin length.
 
-        The length is 0 if the result has individual epochs. Days from release 1.2 or earlier have
-        no trends.bin, so for a long time range their epochs are only sampled.
+        There are about `bins` bins. A short time range is returned epoch by epoch, with a bin
+        length of 0. A long one is read from trends.bin, which stores minima and maxima. Days from
+        release 1.2 or earlier lack that file, so a sample of their epochs is read instead.
         """
         bin_s, stretches = (last_s - first_s) / bins, []
         for folder in folders:
@@ -68,7 +69,8 @@ class History:
         parts = [np.empty((2, len(NAMES), 0))]
         for folder, stored, start, end in stretches:
             with suppress(OSError, ValueError, LookupError, csv.Error):
-                # A user may have deleted epochs.csv to free disk space.
+                # Use the coarser trends.bin if the time range is too long to read in full, or if
+                # epochs.csv has no rows. A user may have deleted it to free disk space.
                 if (size > _MOST_BYTES or not stored.span_s()) and (folder / TRENDS).exists():
                     parts.append(read_trends(folder / TRENDS, first_s, last_s, bin_s))
                 elif end > start:

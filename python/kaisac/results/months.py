@@ -25,7 +25,8 @@ _LEAST_S = 60  # An exceedance percentage is omitted if it corresponds to less t
 _WHOLE_SHARE, _OVERCOUNTED = 0.999, 1.01
 _LISTED_DEPTHS_DB = np.arange(0, 100, LISTED_STEP_DB)
 _READ_ERRORS = (OSError, ValueError, LookupError, TypeError, AttributeError)
-# Recomputes a day's one-second data from its folder, and returns the file that holds the result.
+# The type of a function that rebuilds a day's seconds.bin (its fade in each second) and returns the
+# new file's path.
 Rework = Callable[[Path, Settings], Path]
 
 
@@ -38,8 +39,8 @@ class Period:
     available_s: float = 0.0
     bits_hz: float = 0.0  # the bits delivered per hertz of bandwidth
     alarms: int = 0
-    # The time in which the station was not running. It is always 0 for a single day, because such
-    # time falls between one day folder and the next.
+    # The time in which the station was not running. It is always 0 for a single day folder, because
+    # every restart creates a new folder.
     not_watched_s: float = 0.0
 
     def add(self, day: "Period") -> None:
@@ -94,7 +95,8 @@ def stored_settings(summary: dict[str, Any]) -> Settings:
 def stored_ladder(settings: Settings) -> Ladder:
     """Load a stored day's MCS table, or the default table if that fails.
 
-    The table's file may have been deleted since. The stored epochs are then plotted without an MCS.
+    The table's file may have been deleted since. Stored epochs whose MCS is not in the default
+    table are then plotted without an MCS.
     """
     try:
         return load_ladder(settings)
@@ -109,8 +111,8 @@ class _Day:
         self.start_utc_s = float(np.datetime64(folder.name[:10], "s").astype(int))
         self.period = Period(folder.name, DAY_S, float(summary["duration_s"]))
         self.period.alarms = len(summary["alarms"])
-        # With a slow or irregular receiver, release 1.2 stored times that are several times too
-        # long. They are divided by this factor.
+        # With a slow or irregular receiver, release 1.2 overstated the durations in its summary,
+        # such as the available time. Dividing by this factor corrects them.
         self._overcount = 1.0
         if link := summary.get("availability"):
             self.period.watched_s = watched_s = float(link["watched_s"])
@@ -133,7 +135,7 @@ class _Day:
         self.settings = stored_settings(summary)
 
     def is_whole(self, path: Path) -> bool:
-        """Return whether this seconds.bin covers nearly all the time in the day's summary."""
+        """Return whether the file `path` covers nearly all the time that summary.json reports."""
         if not self.listed_s.any():
             return True
         stored_s = sum(part["span_s"].sum() for part in read_seconds(path)) if path.exists() else 0
@@ -160,7 +162,8 @@ class Months:
 
     def __init__(self, folders: Iterable[Path], rework: Rework | None = None) -> None:
         self._skipped: list[str] = []  # the names of the folders that could not be read
-        self._listed: list[_Day] = []  # the days that are counted from their summaries
+        # The days without usable one-second data. Their fade statistics come from summary.json.
+        self._listed: list[_Day] = []
         months: dict[str, Period] = {}
         self._periods, self.days, self.settings = months, 0, Settings()
         self.passes: list[dict[str, Any]] = []

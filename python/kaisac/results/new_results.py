@@ -31,14 +31,13 @@ def check_replaceable(path: Path, is_own: bool, inputs: Iterable[Path]) -> None:
 
 
 class NewResults:
-    """A context manager in which a command writes its files into `folder`.
+    """A context manager that moves a command's results into `out` once they are complete.
 
-    `names` lists the files that the command may write, which replace earlier results of the same
-    name. `outdated` lists other earlier results that must be removed.
+    The command writes into `self.folder`, a temporary subfolder of `out`. Its files, listed in
+    `names`, replace earlier results of the same name. Earlier results in `outdated` are removed.
 
-    The results of a `live` input cannot be recreated, so they are kept even after an error. If they
-    replace nothing, they are written directly into `out`, where other programs can read them during
-    the run.
+    The results of a `live` input cannot be recreated, so they are kept even after an error. If
+    `out` has no earlier results, they go directly there, so other programs can read them at once.
     """
 
     def __init__(
@@ -58,7 +57,7 @@ class NewResults:
 
     @property
     def earlier_kept(self) -> bool:
-        """Whether a failed run's results were left beside the earlier ones. Valid after exit."""
+        """After the `with` block: whether the run failed, so `out` still has its old results."""
         return self.folder != self._out
 
     def _earlier(self, own: OwnFiles, names: Collection[str]) -> list[str]:

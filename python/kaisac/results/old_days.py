@@ -15,8 +15,8 @@ from ..sensing.orbit import Orbit
 from ..settings import Settings
 from .folder import draft_of
 
-# A day continues the previous day's run if its first `time_s` is at most this much later than that
-# day's last. A station's `time_s` does not restart at midnight.
+# Two consecutive days belong to the same run if `time_s` advances by at most this much between
+# them. A station's `time_s` does not restart at midnight.
 _SAME_RUN_S = 60
 _USED = (
     *("tones_hz", "system_noise_k", "clear_sky_cn0_dbhz", "clear_sky_level_db"),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Accumulates a run's findings, statistics and summary in memory."""
+"""Accumulates a run's results in memory: its alarms, warnings, fade statistics and summary."""
 
 import time
 from collections.abc import Iterable, Sequence
@@ -121,7 +121,7 @@ class Outcome:
             self._keep_seconds(seconds)
 
     def add(self, epochs: np.ndarray) -> None:
-        """Add epochs. A subclass also stores the commands that were sent in them."""
+        """Add epochs to the results. The subclass `Results` also writes their commands to disk."""
         self.add_epochs(epochs)
 
     def add_paths(self, paths: Paths) -> None:

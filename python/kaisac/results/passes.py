@@ -21,7 +21,7 @@ _MOST_PASSES = 10_000
 
 
 class _Span:
-    """A period in which the satellite is up. `first_s` and `last_s` are event log times."""
+    """A period with the satellite up. `first_s` and `last_s` are its limits (UTC in a station)."""
 
     def __init__(self, first: np.void, clock_s: float) -> None:
         self.start_s, self.start_utc_s = first["time_s"], first["utc_s"]

@@ -20,7 +20,7 @@ _ENDINGS = ("stop", "last_seen", "continues")
 # If a station ran through midnight, one day's log ends at most this long before the next begins.
 _SAME_RUN_S = 5.0
 _READ_ERRORS = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
-# Maps the key of each time in memory to its key in the file.
+# The fields of an event log line that hold a time, as {name in memory: name in log.jsonl}.
 _TIME_KEYS = {"time": "time_utc", "earlier_s": "earlier_utc"}
 _TEXT_KEYS = ("reason", "code", "message", "kind")
 
@@ -86,9 +86,9 @@ def _closed(began: Line, end: Line, cut: str) -> Event:
 
 
 def _stretch(lines: list[Line]) -> list[Event]:
-    """Return the events between a start line and an ending line.
+    """Return the events of one uninterrupted run, given all its lines from the event log.
 
-    The first event is of kind `running`, and covers the whole period.
+    The first event returned is of kind `running`, and covers the whole run.
     """
     first, *middle, last = lines
     events, open_lines = [], {}
@@ -98,8 +98,8 @@ def _stretch(lines: list[Line]) -> list[Event]:
         if verb == "began":
             open_lines[key] = line
         elif verb in ("ended", "cut"):
-            # The start is derived from the duration if there is no `began` line. A search never has
-            # one, and in a log of release 1.2 the line may be in the previous day's file.
+            # Without a `began` line, compute the start from the duration. A beacon search logs only
+            # its end, and release 1.2 may have put the line in the previous day's file.
             start_s = max(line["time"] - line.get("duration_s", math.inf), first["time"])
             began = open_lines.pop(key, line | {"time": start_s})
             is_cut = verb == "cut" or "cut" in line
@@ -118,7 +118,7 @@ class Record:
 
     @classmethod
     def of_lines(cls, lines: list[Line]) -> "Record":
-        """Parse log lines. Lines before the first start or after the last ending are ignored."""
+        """Parse an event log. Lines that lie outside every run of the station are ignored."""
         events: list[Event] = []
         stretch: list[Line] = []
         for line in lines:
@@ -149,7 +149,7 @@ class Record:
 
     @property
     def is_complete(self) -> bool:
-        """Whether availability can be computed from the log. It cannot for release 1.2."""
+        """Whether the event log gives the availability. A log written by release 1.2 does not."""
         runs = self.of_kind("running")
         return bool(runs) and "format_version" in runs[0].fields["first"]
 
@@ -192,9 +192,9 @@ def _between(end: Line, start: Line) -> list[Event]:
 
 
 def joined(records: Iterable[Record]) -> Record:
-    """Join several days' events, and add the starts, the stops and the unwatched periods.
+    """Join several days' events. An event that continues through midnight becomes a single event.
 
-    An event that continues through midnight is merged into a single event.
+    Events are added for the station's starts and stops, and for the periods when it did not run.
     """
     events: list[Event] = []
     # For each event that was in progress when the previous log ended, its index in `events`.

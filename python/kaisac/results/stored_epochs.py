@@ -12,12 +12,13 @@ import numpy as np
 from ..text.cells import parse_utc_s
 
 _LONGEST_LINE = 4096
-_TRIES = 20  # A power cut can leave several consecutive damaged lines.
+# The most lines to try when looking for a valid row. A power cut can damage several in sequence.
+_TRIES = 20
 Columns = dict[str, tuple[str, ...]]
 
 
 class StoredEpochs:
-    """A file that is missing, or that has no `time_utc` column, is treated as empty."""
+    """Reads one epochs.csv. A missing file, or one without `time_utc`, is treated as empty."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._header, self._start, self._size = path, [], 0, 0

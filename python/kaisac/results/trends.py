@@ -105,7 +105,7 @@ class Overview:
 
 
 class TrendWriter:
-    """Reduces a station's epochs to the records of trends.bin."""
+    """Makes the records of trends.bin: each plotted quantity's minimum and maximum every 5 s."""
 
     def __init__(self) -> None:
         self._waiting: list[np.ndarray] = []

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Defines the paper's calibration, which is made once on quiet data, and reads its file."""
+"""Defines and reads the one-time calibration of the flare detector and the outage forecast."""
 
 import json
 import math
@@ -34,8 +34,8 @@ class DetectorCalibration:
 class Calibration:
     settings: dict[str, float]  # the settings for which the calibration is valid
     detectors: dict[str, DetectorCalibration]  # keyed by the value of the setting `detector`
-    # For each value of the setting `filter`, the offset that gives a mean outage risk of 0.10 in
-    # quiet times. The paper calls it c.
+    # The margin offset that makes the mean outage risk 0.10 in quiet times (the paper's c). There
+    # is one for each value of the setting `filter`.
     outage_offset_db: dict[str, float]
 
     def text(self) -> str:

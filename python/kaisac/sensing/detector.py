@@ -19,19 +19,19 @@ _ONSETS_S = (20.0, 60.0, 180.0)
 _BINS_PER_ONSET = 20
 # The length of the baseline that precedes a rise, in multiples of the rise time.
 _BASELINE_ONSETS = 5
-# The shortest baseline that a filter can work with, also in multiples of the rise time.
+# The detector needs TEC data for at least this many rise times before a rise, as its baseline.
 _LEAST_BASELINE_ONSETS = 2
 # The baseline also needs at least this many time bins.
 _LEAST_BASELINE_BINS = 4
 
-# A quiet ionosphere's TEC varies by itself, and this is the apparent rise that it gives in 60 s.
-# Each filter assumes this value until it has measured the variation.
+# Even a quiet ionosphere's TEC varies. This is the standard deviation that the variation causes in
+# a fitted rise of 60 s. The detector assumes this value until it has measured the variation.
 _PRIOR_WANDER_TECU = 0.05
 # A safety factor on the quiet ionosphere's variation, which has heavier tails than a Gaussian.
 _WANDER_SAFETY = 2.0
-# The lower limit on the standard deviation of a fitted rise. With it, a rise must reach 0.18 TECU
-# to cross the usual threshold. Ionospheric waves on a quiet night stay below 0.18 TECU, whereas a
-# significant flare exceeds it within seconds of emerging from the noise.
+# The lower limit on the standard deviation of a fitted rise. With default settings, a rise must
+# then reach 0.18 TECU to raise an alarm. Ionospheric waves on a quiet night stay below that, but a
+# significant flare passes it only seconds after it becomes measurable.
 _LEAST_SIGMA_TECU = 0.04
 # The threshold is designed for this fraction of the requested false-alarm rate, because the noise
 # is only an estimate. `./dev bench false-alarms` checks the resulting rate.
@@ -61,9 +61,10 @@ class Statistic:
 
 
 def threshold_for(statistics: list[Statistic], false_alarm_rate: float, window_s: float) -> float:
-    """Return the threshold that all filters together cross `false_alarm_rate` times per window.
+    """Return the threshold that gives about `false_alarm_rate` false alarms per window.
 
-    The design rate is slightly lower than requested, because the noise is only an estimate.
+    A crossing by any one filter is a false alarm, so the filters' crossing rates are summed. The
+    sum is kept slightly below the requested rate, because the noise is only an estimate.
     """
 
     def high_enough(millionths: int) -> bool:
@@ -128,7 +129,10 @@ def _paper(
 
 
 class OnsetDetector:
-    """Fills in `z_norm` and `alarm`. The filters are designed for the length of the first epoch."""
+    """Detects flares, and writes each epoch's `z_norm` (the detector's output) and `alarm`.
+
+    Its matched filters are designed when the first epoch arrives, using that epoch's `epoch_s`.
+    """
 
     def __init__(self, settings: DetectorSettings, calibration: Calibration | None = None) -> None:
         self.settings = settings

@@ -23,8 +23,8 @@ _ORBIT_KEYS = (
     *("MEAN_MOTION", "ECCENTRICITY", "INCLINATION"),
     *("RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY", "BSTAR"),
 )
-# sgp4 requires these fields but does not use them. They get dummy values, because sgp4 rejects a
-# catalogue number above 339999.
+# sgp4 requires these fields but does not use them, so they get dummy values. Even the real
+# catalogue number (`NORAD_CAT_ID`) is not passed on, because sgp4 rejects one above 339999.
 _UNUSED_FIELDS = {"CLASSIFICATION_TYPE": "U", "OBJECT_ID": ""} | dict.fromkeys(
     (
         *("EPHEMERIS_TYPE", "ELEMENT_SET_NO", "REV_AT_EPOCH", "NORAD_CAT_ID"),

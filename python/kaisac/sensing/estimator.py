@@ -19,10 +19,11 @@ _RATE_NOISE = (1e-10, 5e-9, 2.5e-7, 1e-5, 3e-4)
 _START_WEIGHTS = (0.5, 0.49, 0.01, 1e-4, 1e-6)
 # The five models' probabilities when a flare alarm is raised.
 _ALARM_WEIGHTS = (0.0, 0.1, 0.3, 0.5, 0.1)
-# The mean time to switch from each model to the next slower one.
+# The mean times until a switch down to less process noise: from model 1 to 0, 2 to 1, and so on.
 _TO_SLOWER_S = (600.0, 200.0, 100.0, 40.0)
-_TO_FASTER_S = (3000.0, 3000.0, 1000.0, 300.0)  # the mean time to the next faster model
-_SUDDEN_S = 1e6  # the mean time to skip ahead to any model beyond the next faster one
+# The mean times until a switch up to more process noise: from model 0 to 1, 1 to 2, and so on.
+_TO_FASTER_S = (3000.0, 3000.0, 1000.0, 300.0)
+_SUDDEN_S = 1e6  # the mean time until a jump up by two or more models, such as from 0 to 3
 
 
 def _switch_rates_hz() -> np.ndarray:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 EARTH_RADIUS_M = 6_371e3
-# If the range rate changes by more than this, the satellite is moving. Neither a fixed path nor LNB
-# drift can cause such a change.
+# The satellite counts as moving if its range rate, measured from the Doppler shift, varies by more
+# than this during a run. A geostationary satellite or an LNB's drift shifts the frequency less.
 MOVING_M_S = 300
 _WGS84_RADIUS_M, _WGS84_ECCENTRICITY2 = 6378137.0, 6.69437999014e-3
 _SUNSET_DEG = 90.83  # the zenith angle of the Sun's centre at sunset, including refraction

@@ -228,9 +228,9 @@ class Orbit:
             )
             local_line, local_hz = last_local = received[:, last_true(local)]
             self._local_lines[tone] = last_local[:, -1]
-            # If the elements predict the pass too late, a carrier received before the predicted
-            # rise may be the satellite itself. Its changing Doppler shift then distinguishes it
-            # from a spur.
+            # A carrier that was received before the predicted rise is blanked as a spur, but only
+            # while its frequency stays constant. If the prediction is late, that carrier may be the
+            # satellite itself, whose Doppler shift changes.
             stays = np.abs(received[1, 1:] - local_hz) < _SPUR_DRIFT_HZ
             silent = under | ((lines == local_line) & stays)
             epochs[f"locked_{tone}"][silent] = 0

@@ -45,7 +45,7 @@ class _Unwrapper:
 
     def unwrapped_rad(self, phase_rad: np.ndarray) -> np.ndarray:
         before_rad = np.append(self._last_rad, phase_rad[:-1])
-        # A phase beyond one cycle is already unwrapped, so its steps may have any size.
+        # A phase whose magnitude exceeds 2 pi is already unwrapped, so its jumps are left alone.
         wrapped = np.maximum(np.abs(phase_rad), np.abs(before_rad)) <= 2 * np.pi
         wraps = np.where(wrapped, np.rint((before_rad - phase_rad) / (2 * np.pi)), 0)
         turns = self._turns + np.cumsum(wraps)
@@ -54,7 +54,7 @@ class _Unwrapper:
 
 
 class EpochBuilder:
-    """Averages one input stream per field into epochs like those that the tracker outputs."""
+    """Builds epochs by averaging streams of numbers. Each stream supplies one field of an epoch."""
 
     def __init__(
         self, fields: Sequence[str], settings: TrackerSettings, rate_hz: float | None

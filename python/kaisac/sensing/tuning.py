@@ -10,11 +10,13 @@ from ..settings.signal import SignalSettings
 @dataclass(frozen=True)
 class Tuning:
     sky_hz: float  # the tone's radio frequency at the antenna
-    tuner_hz: float  # the tone's IF if `center_hz` is an IF, and otherwise its radio frequency
+    # The tone's frequency, expressed like `center_hz`: either as an IF or as a radio frequency.
+    tuner_hz: float
     center_hz: float
     inverted: bool
-    # Whether the spectrum is inverted and still needs mirroring. This is false for an IF from a
-    # high-side oscillator, because `tuner_hz` already accounts for that inversion.
+    # Whether the tone appears at baseband at minus `offset_hz`. This is true for an inverted
+    # spectrum, with one exception. If the LNB's oscillator is above the tone and `center_hz` is an
+    # IF, then `tuner_hz` is the oscillator's frequency minus the tone's, and is already mirrored.
     mirror_tuner: bool
 
     @property

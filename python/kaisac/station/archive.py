@@ -119,7 +119,7 @@ class Archive:
     def _day(self, utc_s: float) -> int:
         if np.isfinite(utc_s):
             return int(utc_s // DAY_S)
-        # A command can open a day before the first epoch arrives.
+        # If no epoch has arrived yet, use the day whose folder was opened to store a command.
         today = self._days.today or next(iter(self._open), None)
         return today[0] if today else int(time.time() // DAY_S)
 

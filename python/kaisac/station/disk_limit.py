@@ -46,7 +46,7 @@ class DiskLimit:
         self._open: dict[str, Path] = {}
 
     def make_room(self, recorder: str, stem: Path) -> None:
-        """Delete old parts as needed. Call this before a recorder opens its next part."""
+        """Delete the oldest recordings to fit the size limit. Call this before opening a file."""
         with self._lock:
             self._open[recorder] = stem
             parts = [

@@ -12,23 +12,23 @@ from .. import kaisac_python as native
 
 _EXACT_STEP_S = Fraction(1, 10)
 _STEP_S, _KEPT_STEPS = float(_EXACT_STEP_S), 6000
-# A straight line is fitted to the frequencies of the last `_FIT_S` seconds, using at least
-# `_LEAST_POINTS` measurements. On a low-orbit pass, the fit is then off by some tens of hertz.
+# The Doppler estimate is a straight-line fit to the tone's frequency over the last `_FIT_S`
+# seconds, with at least `_LEAST_POINTS` points. Its error on a low-orbit pass is tens of hertz.
 _FIT_S, _LEAST_POINTS = 1.0, 4
 _MOVING_HZ_S = 20  # No LNB drifts this fast, so a faster change is Doppler.
 # If the signal is lost, the Doppler shift is extrapolated for at most this long.
 _COASTING_S = 20.0
-# The removed shift follows the measured one slowly, so that it hardly disturbs a tracker that later
-# processes the recording. A frequency error decays with the time constant `_PULL_S`. In each step,
-# the frequency rate moves by the fraction `_SMOOTHING` towards its target.
+# The Doppler correction follows the measured shift slowly, so that it hardly disturbs a tracker
+# that later processes the recording. Its frequency error decays with the time constant `_PULL_S`.
+# Its frequency rate is low-pass filtered, with the gain `_SMOOTHING` per `_STEP_S`.
 _PULL_S, _SMOOTHING = 2.0, 0.2
 
 
 class DopplerTrack:
-    """A smoothed estimate of tone 1's Doppler shift, relative to its last constant frequency.
+    """A smoothed estimate of tone 1's Doppler shift, measured from before the tone began to move.
 
-    The shift is removed from each tone in proportion to the tone's frequency, just as a change of
-    range would affect it. The geometry-free combination cancels such a shift, so the recordings
+    `remove` takes the shift out of each tone's samples, scaled by the tone's frequency as a real
+    Doppler shift is. The geometry-free combination cancels such a shift, so the corrected samples
     still give the correct TEC. The methods may be called from any thread.
     """
 
@@ -41,12 +41,13 @@ class DopplerTrack:
         # rate). The first entry is for the time `_first_step * _STEP_S`.
         self._knots: deque[tuple[float, float, float]] = deque()
         self._first_step, self._moving = 0, False
-        # `_rest_hz` is the tone's frequency when it was acquired or last jumped. `_last_hz` is its
-        # last frequency before the Doppler shift began to change.
+        # `_rest_hz` is the tone's frequency at acquisition, or after its last sudden jump. A slow
+        # drift is measured from it. `_last_hz` follows the tone until the satellite starts to move,
+        # and then stays fixed as the zero point of the Doppler shift.
         self._rest_hz = self._last_hz = math.nan
 
     def add(self, utc_s: np.ndarray, doppler_hz: np.ndarray) -> float:
-        """Add the tracker's frequencies, and return the shift removed at the last of `utc_s`."""
+        """Store tone 1's measured Doppler shifts. Return the correction at time `utc_s[-1]`."""
         with self._lock:
             known = np.isfinite(doppler_hz)
             self._measured.extend(
@@ -69,9 +70,9 @@ class DopplerTrack:
             return None
         rate_hz_s, hz = np.polyfit(times_s - time_s, doppler_hz, 1)
         if not self._moving:
-            # At the start of a pass the frequency can change slowly, so motion is detected from the
-            # total shift as well as from its rate. Otherwise the tone could leave the band
-            # unnoticed.
+            # The satellite counts as moving if the frequency changes fast, or has drifted far from
+            # `_rest_hz`. The second test is needed early in a pass, when a slow drift could carry
+            # the tone out of the recorded band.
             if not abs(hz - self._last_hz) < self._jump_hz / 4:
                 self._rest_hz = hz
             sweeps = abs(np.median(np.diff(doppler_hz) / np.diff(times_s))) > _MOVING_HZ_S
@@ -80,8 +81,8 @@ class DopplerTrack:
         return (hz - self._last_hz, rate_hz_s) if self._moving else None
 
     def _knot(self, step: int) -> tuple[float, float, float]:
-        # A time far from the stored steps means that the clock has jumped, so the estimate starts
-        # again.
+        # If the requested time step is far outside the range that `_knots` covers, the clock has
+        # jumped. The Doppler estimate then restarts from zero.
         if not 0 <= step - self._first_step < len(self._knots) + _KEPT_STEPS:
             self._knots, self._first_step = deque([(0.0, 0.0, 0.0)]), step
         while (next_step := self._first_step + len(self._knots)) <= step:

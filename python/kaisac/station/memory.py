@@ -55,7 +55,7 @@ def _set_up(settings: Settings) -> dict[str, Any]:
         own = settings.device, Path(settings.device_file).name, str(settings.clear_sky_level_db)
         devices["device"] = dict(zip(("address", "file", "clear_sky"), own, strict=True))
     values = {name: getattr(settings, name) for name in _SET_UP + _LINK}
-    # The same file has another path when the station is started from another folder.
+    # Keep only the name of the MCS table's file, because its path depends on the working directory.
     return json.loads(json.dumps(values | devices | {"ladder": Path(settings.ladder).name}))
 
 
@@ -73,7 +73,7 @@ def _state_files(out: Path) -> list[Path]:
 def _kind_of(text: str | bytes) -> object:
     """Return a saved state's format version and receiver settings, or None if it is damaged.
 
-    A newer state replaces an older one only if both give the same result here.
+    `save_state` deletes an older state only if its version and settings match the new state's.
     """
     try:
         state = json.loads(text)
@@ -110,9 +110,8 @@ class Memory:
         then, now = state["set_up"], self._set_up
         if changed := [key for key in now if key not in _LINK and then[key] != now[key]]:
             return f"{' and '.join(changed)} changed"
-        # `link_weaker_db` is how far the modem's measured Es/N0 was below the `esn0_db` of the
-        # earlier run. If `esn0_db` has changed since, adjust the difference so that it still gives
-        # the same Es/N0.
+        # The modem's measured Es/N0 is saved as `link_weaker_db`, its distance below the setting
+        # `esn0_db`. If that setting has changed since, recompute the distance from the new value.
         if (weaker_db := _decibels(state["link_weaker_db"], ())) > 0:
             weaker_db = max(weaker_db + now["esn0_db"] - _decibels(then["esn0_db"], ()), 0)
         learned = Learned(

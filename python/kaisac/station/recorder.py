@@ -27,7 +27,8 @@ from .narrowing import Narrower
 
 _BATCH_S, _LARGEST_BATCH = 0.05, 1 << 20
 _MOST_WAITING_SAMPLES = 1 << 25
-# A narrow recording is retuned when the tone is this fraction of its sample rate from the centre.
+# With `record` set to "narrow", only a narrow band around the tone is recorded. The band is centred
+# again when the tone's offset exceeds this fraction of the recording's sample rate.
 _RECENTER_SHARE = 0.3
 # Recording stops when the free disk space falls below 500 MB or 2 % of the disk, whichever is
 # smaller. That space is reserved for the results, of which 500 MB holds three days.
@@ -85,7 +86,7 @@ class Recorder(Guarded):
         self.fault: Notice | None = None  # set for as long as recording is failing
 
     def follow(self, freq_hz: float, doppler_hz: float) -> None:
-        """Update the tone's frequency. `doppler_hz` is the shift being removed at that time."""
+        """Update the tone's frequency. `doppler_hz` is the current Doppler correction of tone 1."""
         if math.isfinite(freq_hz):
             self._tone_hz = self._mirror * (freq_hz - self._scale * doppler_hz)
 
@@ -111,8 +112,8 @@ class Recorder(Guarded):
             samples = samples[count:]
 
     def _write(self, samples: np.ndarray, time_s: Fraction, center_hz: float, broken: bool) -> None:
-        # The time at which the next file begins is updated even while writing fails, so that both
-        # tones' files are split at the same sample.
+        # Keep to the schedule for starting new files even while writing fails. Otherwise, after a
+        # failure, the two tones' files would no longer begin at the same sample.
         if self._days.enter(time_s // DAY_S):
             self._part_end_s, self._part = time_s, 0
         if time_s >= self._part_end_s:

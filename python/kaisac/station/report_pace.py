@@ -26,11 +26,14 @@ def _urgency(fields: Any) -> tuple[bool, bool, float]:
 
 
 class ReportPace:
-    """A token bucket for reports. Above the rate limit, only the worst reports reach the inbox."""
+    """A token bucket that limits the rate at which modem reports are passed on to `inbox`.
+
+    Reports of lost lock have priority, then those of frame errors, then those of the lowest Es/N0.
+    """
 
     def __init__(self, inbox: ReportInbox) -> None:
         self._inbox = inbox
-        self._held: list[Any] = []  # the worst report that is waiting for a token
+        self._held: list[Any] = []  # the worst report that exceeded the limit, to be retried
         self._tokens, self._refilled_s = float(LONGEST_BURST), time.monotonic()
 
     @property

@@ -38,8 +38,8 @@ _SILENT_INPUT_CODES = "no_tone", "reports_stopped"
 # A warning counts as active for this long after it was last found. This covers the last two calls
 # of `Station.check`.
 _HOLDING_S = 2.5
-# The interval at which state.json is saved. It is a quarter of the time over which the clear-sky
-# level is averaged.
+# The longest interval between saves of state.json. The clear-sky level in that file is an average
+# over four times as long, so it changes little between saves.
 _SAVE_EVERY_S = 30.0
 
 
@@ -236,7 +236,7 @@ class Station:
         )
 
     def holding_faults(self) -> list[Notice]:
-        """Return the warnings whose cause is still present. The status also lists recent ones."""
+        """Return the warnings whose cause is still present, as seen in the last `_HOLDING_S`."""
         return self.faults.current(time.monotonic() - _HOLDING_S)
 
     def page_fields(self) -> dict[str, Any]:

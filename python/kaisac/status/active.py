@@ -13,8 +13,8 @@ _LINGERS_S = 10.0
 
 class ActiveWarnings:
     def __init__(self) -> None:
-        # Each active warning and the time at which it was last seen, keyed by its code and
-        # identity.
+        # Each active warning and the time at which it was last seen. The key is the warning's code
+        # and `Notice.identity`, which separates warnings that share a code (one per tone, say).
         self._seen: dict[tuple[str, Hashable], tuple[float, Notice]] = {}
 
     def update(self, holding: list[Notice], now_s: float) -> list[Notice]:

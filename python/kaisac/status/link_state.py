@@ -82,7 +82,7 @@ _IS_UNHEALTHY = np.array([name not in ("none", "good", "ceiling") for name in HE
 def outlet_reason(transmitter_state: str | None, dry_run: bool) -> str:
     """Return the reason why commands do not take effect on the transmitter, or "none".
 
-    This is a key of `REASONS` that cannot be derived from the epochs.
+    The result is a key of `REASONS`. Pass it to `LinkState.reasons` as the argument `other`.
     """
     if transmitter_state in (DIFFERS, UNREACHABLE):
         return f"transmitter_{transmitter_state}"
@@ -102,7 +102,7 @@ class LinkState:
         return under_mask(epochs, self._settings)
 
     def reasons(self, epochs: np.ndarray, other: str = "none") -> np.ndarray:
-        """Return each epoch's reason, as an index into `REASON_CODES`.
+        """Return the reason for the link state in each epoch, as an index into `REASON_CODES`.
 
         `other` is an additional reason that applies to all the epochs.
         """

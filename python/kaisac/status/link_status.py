@@ -65,8 +65,8 @@ class Status:
     ) -> dict[str, Any]:
         """Return the status message.
 
-        `others` contains the keys from `Chain.status`, the key `satellites` and the transmitter's
-        keys.
+        `others` supplies the values that are in neither the epochs nor the command: the modem's
+        latest report, the next pass, the number of GNSS satellites and the transmitter's state.
         """
         epoch = (newest := blank_epochs(1) if stalled else self.last)[0]
         if stopped or stalled:

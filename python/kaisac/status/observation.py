@@ -21,7 +21,7 @@ from .link_state import under_mask
 class Motion:
     """The data that show whether the satellite moves.
 
-    Each array has one element for each epoch, which covers the run up to that epoch.
+    Each array has one element per epoch. The values are cumulative from the start of the run.
     """
 
     first_deg: float  # the elevation in the run's first epoch
@@ -121,16 +121,16 @@ class Observation:
 
     @cached_property
     def off_centre_hz(self) -> np.ndarray:
-        """The drift of the geometry-free phase in Hz, which reveals a wrong centre frequency.
+        """The drift of the geometry-free phase in Hz, which a wrong centre frequency causes.
 
-        It is NaN unless the tracker assumed that each input is centred on its tone.
+        It is NaN unless the tracker, lacking centre frequencies, assumed that each tone is centred.
         """
         cycle_rad_s = 2 * np.pi * self["epoch_s"]
         centred = self.known("dstec_tecu") & (self.change("arc") == 0)
         for tone in (1, 2):
-            # The phase is measured relative to the tone's nominal frequency, and `freq_N_hz`
-            # relative to the input's centre frequency. The phase's slope therefore equals
-            # `freq_N_hz` only if the tracker took those two frequencies to be the same.
+            # Test whether the tracker took the input's centre to be the tone's nominal frequency.
+            # The phase's slope is the offset from the nominal frequency, and `freq_N_hz` is the
+            # offset from the centre, so the two then agree.
             from_nominal_hz = self.change(f"phase_{tone}_rad") / cycle_rad_s
             centred &= np.abs(from_nominal_hz - self[f"freq_{tone}_hz"]) < 1
         return np.where(centred, np.abs(self.change("gf_phase_rad")) / cycle_rad_s, np.nan)

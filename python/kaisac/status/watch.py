@@ -31,9 +31,9 @@ class _Sums:
 
     held: float = 0.0  # the number of epochs in which the condition was true
     among: float = 0.0  # the number of epochs that `Condition.among` selected
-    sizes: int = 0  # the number of finite values of `Condition.size`
-    total: float = 0.0  # the sum of those values
-    last: float = math.nan  # the latest of those values
+    sizes: int = 0  # how many finite values there were of the quantity that the warning quotes
+    total: float = 0.0  # the sum of the quoted quantity's values
+    last: float = math.nan  # the latest value of the quoted quantity
     events: Counter[str] = field(default_factory=Counter)
 
 
@@ -140,9 +140,10 @@ class Watch:
         return notices
 
     def untold_notices(self) -> list[Notice]:
-        """Return the run's warnings that `take_notices` never returned.
+        """Return the warnings that are in the run's summary but that `take_notices` never returned.
 
-        This happens when a run ends before a condition has lasted for its minimum time.
+        For example, a run may end before a `whole_run` condition has lasted for `least_s`. That
+        minimum time delays a live warning, but does not apply to the summary.
         """
         return [
             self._notice(tally, tally.whole, tally.spans.total_s, timed=False)

@@ -77,7 +77,8 @@ class Banner:
     def __init__(self) -> None:
         # The time at which each severity last applied.
         self._last_s = dict.fromkeys(_HELD_S, -math.inf)
-        self._has_been_good = False  # The initial search for the beacon does not count as a fault.
+        # Whether the link has ever been good. The banner holds no fault from before that time.
+        self._has_been_good = False
 
     def update(self, status: dict[str, Any], now_s: float) -> tuple[str, str]:
         words, severity = headline(status, 0)

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Evaluates the policies on replayed flares and on rain, and makes the paper's calibration."""
+"""Evaluates the policies on replayed flares and on rain, and calibrates the flare detector."""

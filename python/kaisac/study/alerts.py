@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures how much delayed flare alerts improve the policy `risk`."""
+"""Measures how much the policy `risk` gains from X-ray flare alerts that arrive minutes late."""
 
 import numpy as np
 

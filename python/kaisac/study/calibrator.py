@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Makes the paper's one-time calibration from epochs in which the ionosphere is quiet."""
+"""Calibrates the flare detector and the outage forecast on epochs from a quiet ionosphere."""
 
 import numpy as np
 from scipy import optimize, stats
@@ -18,7 +18,8 @@ PAPER_BLOCKS = 24
 _LEAST_BLOCKS = 10
 _QUIET_RISK = 0.10  # the mean outage risk in quiet times that the paper calibrates to
 _KEPT_STEP_S = 1.0  # the interval between the forecasts that are kept for the calibration
-# A threshold that is never reached. An alarm would restart the filters and hide the true maxima.
+# A detector threshold so high that no alarm is ever raised. An alarm would restart the detector's
+# filters, which would distort the maxima of their output that the calibration measures.
 UNREACHED_THRESHOLD = 1000.0
 
 
@@ -110,7 +111,7 @@ class Calibrator:
             )
         calibration = Calibration(
             {name: getattr(self._settings, name) for name in HELD_SETTINGS},
-            # The adaptive detector measures its own noise, so only the paper's is rescaled.
+            # Scale the "paper" detector's output to unit rms. The "adaptive" one scales itself.
             {method: self._blocks[method].fit(rescale=method == "paper") for method in METHODS},
             {
                 method: outage_offset_db(

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Scores every policy on every flare, in two ways.
+"""Scores every policy on every flare, in two ways that docs/explanation/paper.md describes.
 
-Fair scoring uses the link's true margin, and delays each command. Paper scoring follows the paper:
-it uses the estimated margin, and grants the paper's policies extra margin while they adapt.
+"Fair scoring" computes the BLER from the link's true margin, and delays each command. "Paper
+scoring" is the method of the paper that gr-kaisac implements. It uses the estimated margin, and
+credits the policies `adapt-1` and `adapt-1+2` with an extra 0.35 dB during a flare.
 """
 
 import itertools
@@ -53,7 +54,7 @@ def _crest(trial: Trial) -> Row:
 
 
 def _in_band(trial: Trial, epochs: np.ndarray) -> float:
-    """Return the share of the flare's rise in which the 95 % interval contains the true dVTEC."""
+    """Return how often the 95 % interval holds the true dVTEC, from 60 s before onset to peak."""
     part = (epochs["time_s"] > ONSET_S - 60) & (epochs["time_s"] < ONSET_S + trial.event.peak_s)
     error_tecu = np.abs(epochs["dvtec_tecu"] - trial.truth.dvtec_tecu)
     return float(np.mean((error_tecu < 1.96 * epochs["dvtec_sigma_tecu"])[part]))
@@ -62,7 +63,7 @@ def _in_band(trial: Trial, epochs: np.ndarray) -> float:
 @dataclass
 class FlareScores:
     table: ResultTable
-    first: Trial  # the trial of the flare that is plotted
+    first: Trial  # the simulation of the first flare in the list, which the plots show
     tuned: Reactive
     notices: list[Notice]
 
@@ -78,7 +79,7 @@ def _fair_figures(
 def score_flares(
     events: Sequence[Event], settings: Settings, own: Sequence[Contender], run: Mapper
 ) -> FlareScores:
-    """Score the built-in and the user's policies with fair scoring.
+    """Score the built-in and the user's policies against the true margin, with delayed commands.
 
     The flares must already be scaled to the study's peak TEC.
     """

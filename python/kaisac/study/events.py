@@ -19,16 +19,16 @@ from .flares import Flare
 # The constants of the paper's model of the TEC response. They were chosen once, so that the flare
 # of 2017-09-06 gives the values that Yasyukevich et al. (2018) report: 15 to 16 TECU at low
 # latitudes and 8 to 10 TECU at middle latitudes, rising at 1.3 to 1.7 TECU/min.
-_RESPONSE_TECU_M2_J = 8.0  # the paper's alpha_0
-_DECAY_S = 360.0  # the paper's tau_d
-_ZENITH_POWER = 1.5  # the paper's gamma
+_RESPONSE_TECU_M2_J = 8.0  # the response's gain from X-ray energy to TEC (the paper's alpha_0)
+_DECAY_S = 360.0  # the time constant with which the extra TEC decays (the paper's tau_d)
+_ZENITH_POWER = 1.5  # the exponent of cos(solar zenith angle) in the response (the paper's gamma)
 
 _AFTER_PEAK_S = 3600.0
 _TAIL_S = 300.0  # After the end of the data, the flux is assumed to decay with this time constant.
 _LOG_STEP_S = 30.0
 _LOG_LEAD_S = 300.0
-# An alarm is skipped as a mere precursor of a flare if a later alarm starts while dVTEC is still
-# below this share of its peak.
+# An alarm gets no event of its own if the dVTEC peak that follows it belongs to a later alarm. That
+# is assumed if dVTEC is still below this share of the peak when the later alarm starts.
 _PRECURSOR_SHARE = 0.2
 
 

@@ -30,7 +30,7 @@ _NOISE_SEED = 79
 @dataclass
 class FlareStudy:
     tables: Tables
-    trials: list[Trial]  # the one or two flares that are plotted
+    trials: list[Trial]  # the simulations to plot: the first flare, and the second if there is one
     tuned: Reactive
     histograms: dict[str, Estimate]
     bler_fit: tuple[np.ndarray, np.ndarray, tuple[float, float]]

@@ -32,7 +32,8 @@ class Flare:
     peak_w_m2: float
     onset_utc_s: float
     whole: bool  # whether the file contains the flare's rise
-    minutes_utc_s: np.ndarray  # from before the onset until the next flare or gap
+    # The times of the one-minute flux samples, from before the onset until the next flare or gap.
+    minutes_utc_s: np.ndarray
     excess_w_m2: np.ndarray  # the flux above its level before the flare
 
     @property
@@ -113,9 +114,10 @@ def find_flares(series: XraySeries) -> list[Flare]:
 
 
 def largest_flare(series: XraySeries) -> Flare:
-    """Return the brightest peak, even if it is weak or is cut off by the file's start or end.
+    """Return the flare with the highest peak flux, however weak it is.
 
-    A peak that follows a gap counts only if its rise is in the data.
+    A flare counts even if the file begins after its rise or ends before its peak. After a gap in
+    the data, however, a peak counts only if its rise was recorded.
     """
     stretches, found = _stretches(series), find_flares(series)
     for number, (utc_s, flux) in enumerate(stretches):

@@ -23,7 +23,7 @@ from ..simulation.sky import Sky
 from .link_policies import SETTLING_S, Forecast, TunedModem, command_for
 from .policies import BUILT_IN, SAFETY_DB
 
-# gr-kaisac's policies come first, starting with the one that uses the modem's reports.
+# The policies of `kaisac link`, sorted so that `risk+reports` comes first and becomes `OURS`.
 _CONTENDERS = {
     one.link_name: one
     for one in sorted(BUILT_IN, key=lambda one: one.policy is not None)[::-1]

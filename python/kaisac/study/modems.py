@@ -27,7 +27,7 @@ class Modem:
         return f"{rule}-reports" if self.uses_reports else rule
 
     def covered_db(self, settings: Settings, ladder: Ladder, loss_db: np.ndarray) -> np.ndarray:
-        """Return the required margin that the modem allows for in each epoch.
+        """Return the modem's estimate of the required margin in each epoch.
 
         `loss_db` is the measured loss in each epoch, with NaN where there is no measurement.
         """

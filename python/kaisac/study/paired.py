@@ -34,9 +34,9 @@ def paired_rows(trials: Sequence[Figures], seed: int) -> list[Row]:
 
 
 def _within_one_flare(row: Row, trial: Trial, tuned: Reactive) -> Row:
-    """Add intervals for a single flare by resampling blocks of time instead of flares.
+    """Add confidence intervals for a study of a single flare, by a block bootstrap over time.
 
-    The worst minute's BLER gets no interval.
+    The worst minute's BLER gets no confidence interval.
     """
     own, reference = (trial.score(name, tuned=tuned) for name in (row["policy"], REFERENCE))
     for name in ("goodput_bps_hz", "bler"):

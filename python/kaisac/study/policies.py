@@ -31,12 +31,12 @@ PAPER_ACM = Reactive(smoothing_s=5.0, enter_db=0.0, hysteresis_db=1.0, dwell_s=4
 
 @dataclass(frozen=True)
 class Contender:
-    """A policy that takes part in a study. It is defined by either `policy` or `baseline`.
+    """A rule for choosing the MCS, as scored in a study. Give either `policy` or `baseline`.
 
-    `policy` is a value for the setting `policy`, with which the whole processing chain is run.
-    `baseline` is a function that takes a flare trial and the tuned reactive ACM, and returns the
-    MCS for every epoch at once. The simple reference policies use `baseline`, because it is faster
-    and the parameter sweeps score them very often.
+    `policy` is a value for the setting of that name, and the whole processing chain is run with it.
+    `baseline` is a function that takes a simulated flare (`Trial`) and the optimised `Reactive`
+    parameters, and returns every epoch's MCS at once. The simple reference rules use `baseline`,
+    because it is faster and the parameter sweeps score them very often.
     """
 
     name: str

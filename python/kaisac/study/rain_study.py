@@ -28,8 +28,9 @@ MODEMS = [
     for smoothing_s in (0.25, 0.75)
     for window_s, hysteresis_db in ((0, 0.2), (0, 0.5), (1, 0), (3, 0))
 ]
-# The policies `risk` and `risk+reports`. The first is compared with the modems that measure the
-# fade on the beacon, and the second with those that measure it from Es/N0 reports.
+# `POLICIES` is `risk`, which uses only the beacon, and `risk+reports`, which also uses Es/N0
+# reports. For each of the two, `_RIVALS` has the indices of the simulated conventional modems in
+# `MODEMS` that it is compared with. Those use the beacon and the reports, respectively.
 POLICIES = [one.name for one in BUILT_IN if one.policy == "risk"]
 _RIVALS = [
     np.flatnonzero([modem.uses_reports == with_reports for modem in MODEMS])
@@ -49,10 +50,11 @@ Tuned = list[tuple[Modem, float]]
 class RainStudy:
     settings: Settings
     table: ResultTable
-    # For each kind of rain, the `RainTrial.sums` of each modem at each margin.
+    # The totals, such as outage time and delivered bits, of each of `MODEMS` at each of
+    # `_MARGINS_DB`. The key is the kind of rain: "synthetic" or "measured".
     curves: dict[str, np.ndarray]
     paired: ResultTable
-    # For each kind of rain, the results of the user's policies.
+    # The results of the user's policies, keyed by "synthetic" or "measured" rain.
     own: dict[str, dict[str, dict[str, float]]]
     notices: list[Notice]
 
@@ -70,11 +72,11 @@ class RainStudy:
 def _spell(
     settings: Settings, gates: Sequence[float], tuned: Tuned, own: Sequence[Contender]
 ) -> tuple[list[np.ndarray], list[Notice]]:
-    """Simulate one period of rain, and return four arrays of `RainTrial.sums` and any warnings.
+    """Simulate one period of rain. Return four arrays of totals (`RainTrial.sums`), and warnings.
 
-    The first array is for gr-kaisac's policies at each risk threshold, and the second for every
-    modem at every margin. The third is for the tuned modems, and the fourth for the user's
-    policies.
+    The first array is for gr-kaisac's policies at each risk threshold. The second is for each
+    conventional modem in `MODEMS` at each margin in `_MARGINS_DB`. The third is for the (modem,
+    margin) pairs in `tuned`, and the fourth for the user's policies.
     """
     trial = RainTrial(settings, gates, own)
     sums = [
@@ -95,9 +97,9 @@ def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
 
 
 def _tune(risk: np.ndarray, curves: np.ndarray) -> Tuned:
-    """Return the best modems and their margins, tuned to the same outage as gr-kaisac.
+    """Choose the conventional modems and margins that deliver most bits at gr-kaisac's outage.
 
-    For each policy and risk threshold there are two modems. One adds a fixed margin to the current
+    Two modems are chosen for each policy and risk threshold. One adds its margin to the current
     fade, and the other adds it to the deepest fade in a recent window.
     """
     tuned = []
@@ -158,10 +160,11 @@ def _rows(rain: str, spells: list[np.ndarray], gates: Sequence[float], tuned: Tu
 def _each_spell(
     spells: list[np.ndarray], gates: Sequence[float], tuned: Tuned, own: Sequence[Contender]
 ) -> list[Figures]:
-    """Return every policy's results in each period of rain, at the first risk threshold."""
+    """Return every policy's results in each period of rain, for the risk threshold `gates[0]`."""
     risk, _, modems, users = spells
-    # The column of `risk` that holds each policy's first risk threshold. Column k of `risk` has two
-    # tuned modems, which are columns 2k and 2k + 1 of `modems`.
+    # `risk` has a column for each policy and risk threshold, and `firsts` selects each policy's
+    # column for `gates[0]`. Column k is compared with two conventional modems, whose results are in
+    # columns 2k and 2k + 1 of `modems`.
     firsts = [0, len(gates)]
     sums = {name: risk[:, k] for name, k in zip(POLICIES, firsts, strict=True)}
     sums |= {tuned[at][0].family: modems[:, at] for k in firsts for at in (2 * k, 2 * k + 1)}
@@ -182,8 +185,8 @@ def rain_study(
 ) -> RainStudy:
     """Run the rain study.
 
-    If `synthetic` is false, only the logs are scored. The modems are always tuned on separate
-    synthetic rain.
+    If `synthetic` is false, only the logs are scored. In either case, the conventional modems that
+    serve as references have their margins optimised on separate synthetic rain.
     """
     settings = settings.changed(
         tones_hz=settings.tones_hz[0], flare_tecu=0, policy=None, preset=None, calibration=None
@@ -207,7 +210,7 @@ def rain_study(
         "Tuning modems", synthetic_spells(settings, _TUNING_SPELLS, _TUNING), []
     )
     tuned = _tune(risk.sum(0), curves.sum(0))
-    # One extra period of rain makes up for the time that is not scored.
+    # Add one period of rain, because settling time and fades too deep for any MCS are not scored.
     count = math.ceil(settings.rain_hours * 3600 / SPELL_S) + 1
     kinds = {
         "synthetic": synthetic_spells(settings, count, _SCORING) if synthetic else [],

@@ -45,8 +45,8 @@ def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settin
 def measured_spell(settings: Settings, path: Path, number: int) -> Settings:
     """Return the settings for a period of rain that replays a measured level log.
 
-    A log's level also drifts in dry weather. The chain is therefore given the same clear-sky level
-    that the scoring uses, and does not learn one.
+    The true fade is computed from a fixed clear-sky level, and the processing chain is given that
+    level. A learned level would differ from it, because a log's level also drifts in dry weather.
     """
     duration_s = read_level_log(path, settings)[1]
     return settings.changed(

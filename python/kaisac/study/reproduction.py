@@ -19,7 +19,7 @@ from .workers import Mapper
 
 GATES = (0.2, 0.3, 0.4)
 SCALES, ELEVATIONS_DEG, LEVELS_DBHZ = (3.6, 6.0, 8.4), (30, 40, 50), (49, 52, 55)
-# The paper gives a flare's size as A_scale, without a unit. We take one unit as this peak dVTEC.
+# The peak dVTEC that we assume for a flare of size A_scale = 1. The paper gives no unit for it.
 BASE_TECU = 0.5
 HIGH_PASSES_S = (200, 300, 600, 900, 1200)
 HORIZONS_S = (30, 60, 90)
@@ -43,9 +43,9 @@ def _gains(trial: Trial, policy: str, scoring: str) -> dict[str, np.ndarray]:
 
 
 def bootstrap(trial: Trial) -> tuple[ResultTable, dict[str, Estimate]]:
-    """Return the table of bootstrap intervals, and the estimates to plot as histograms.
+    """Return a table of confidence intervals for the gains of `adapt-1+2` over `no-adapt`.
 
-    The plotted estimates use only the epochs whose outage risk exceeds 0.3.
+    Also return the gains to plot as histograms, from the epochs with an outage risk above 0.3.
     """
     random, p_out = np.random.default_rng(trial.settings.seed), trial.papers["p_out"][trial.scored]
     paper_block = round(PAPER_BLOCK_S / trial.settings.epoch_s)

@@ -13,7 +13,9 @@ FIXED_PILOTS, SHARED_PILOTS = "fixed", "shared"
 # The pilot fraction that the paper's results imply. Its goodput gains are 3.70 times its BLER
 # gains, and that ratio equals 5 bps/Hz times (1 - pilot fraction).
 PAPER_PILOT_FRACTION = 0.26
-PAPER_BONUS_DB = 0.35  # the paper's delta_m, an extra margin that it grants while the link adapts
+# The paper credits its policies with this much free margin (its delta_m), which lowers their BLER.
+# The credit applies while a flare alarm is on and the outage risk exceeds the risk threshold.
+PAPER_BONUS_DB = 0.35
 
 
 def delayed(values: np.ndarray, delay_s: float, epoch_s: float) -> np.ndarray:

@@ -20,7 +20,7 @@ from .flares import find_flares, flare_at, largest_flare
 from .policies import own_contenders
 from .trial import check_for_trials
 
-_STUDIED_W_M2 = 1e-5  # class M
+_STUDIED_W_M2 = 1e-5  # The flare study omits flares with a lower peak flux (below class M).
 _SAME_FLARE_S = 600  # Peaks that are closer together than this belong to the same flare.
 _SYNTHETIC_FLARES = 8
 

@@ -53,7 +53,7 @@ def paper_settings(settings: Settings) -> Settings:
 
 @cache
 def frozen_calibration(settings: Settings) -> Calibration:
-    """Return the paper's calibration, made on a simulated quiet day that no trial uses."""
+    """Calibrate the flare detector and outage forecast on a quiet day that no trial uses."""
     quiet = settings.changed(
         flare_tecu=0,
         duration_s=(PAPER_BLOCKS + 1) * settings.window_s,

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tunes the reactive ACM, a reference policy, on synthetic flares that no result is scored on."""
+"""Optimises the reference policy `Reactive`, on synthetic flares that serve only this purpose."""
 
 from collections.abc import Sequence
 
@@ -14,8 +14,8 @@ GOODPUT_ALLOWANCE = 0.02
 _EVENTS = 4
 _TUNING_SEED = 78
 _SMOOTHINGS_S = (1.0, 5.0)
-# The spare margins at which the candidate ACMs step down. They are offsets from the spare margin
-# that just meets the target BLER.
+# The values to try for `Reactive.enter_db`, the margin at which the reference policy switches to a
+# slower MCS. Each is given relative to the margin that just meets the target BLER.
 _ENTER_STEPS_DB = np.arange(-1, 0.85, 0.1)
 
 
@@ -28,9 +28,10 @@ def candidate_acms(needed_db: float) -> list[Reactive]:
 
 
 def tuned_acms(settings: Settings, peak_tecu: float, delays_s: Sequence[float]) -> list[Reactive]:
-    """For each delay, return the ACM with the lowest BLER in its worst minute.
+    """For each command delay, return the best parameters from `candidate_acms`.
 
-    The ACM must meet the same requirement as `risk`: a goodput within 2 % of the ideal policy's.
+    The best parameters give the lowest BLER in the worst minute. They must also meet the same
+    requirement as `risk`: a goodput within 2 % of the ideal policy's.
     """
     events = synthetic_events(_EVENTS, [settings.seed, _TUNING_SEED])
     trials = [
@@ -48,8 +49,8 @@ def tuned_acms(settings: Settings, peak_tecu: float, delays_s: Sequence[float]) 
             figures[:, k] += [
                 (s.goodput_bps_hz.mean() / len(trials), s.worst_minute_bler) for s in scores
             ]
-    # The higher goodput breaks ties. If no ACM meets the goodput requirement, goodput alone
-    # decides.
+    # Of the candidates that meet the goodput requirement, choose the one with the lowest
+    # worst-minute BLER. If several tie, or none meets the requirement, the highest goodput decides.
     return [
         acms[np.lexsort((-goodput, np.where(goodput >= least_goodput, worst.round(3), np.inf)))[0]]
         for goodput, worst in figures.transpose(0, 2, 1)

@@ -12,8 +12,11 @@ PerEpoch = Callable[[Any], np.ndarray]
 About = Literal["signal", "link", "settings"]
 
 STARTING_S = 10.0  # Finding the beacon or getting a modem's first report takes less than this.
-PERSISTENT_S = 30.0  # This is longer than a burst of noise, or than a modem needs to regain lock.
-ACQUISITION_S = 5.0  # The tracker finds and scores a new carrier within this time.
+# A warning of a lasting fault waits this long, to ignore noise bursts and a modem's relocking.
+PERSISTENT_S = 30.0
+# A warning waits this long if a newly appeared carrier could cause it. Within this time, the
+# tracker finds the carrier and decides whether it is the beacon.
+ACQUISITION_S = 5.0
 FALLBACK = "Unless another input is healthy, the most robust MCS is commanded."
 
 
@@ -29,8 +32,8 @@ class Condition:
     # What the condition concerns. `LinkAdvisor` processes no samples, so it tests only the
     # conditions marked "link".
     about: About
-    # Returns whether the condition is true in each epoch. It may return a count instead, such as
-    # the number of missing rows, which then counts as that many epochs.
+    # Returns whether the condition is true in each epoch. It may instead return a count, such as
+    # the number of missing rows. The sum of the counts is then tested against the minimums below.
     holds: PerEpoch
     message: str
     size: PerEpoch | None = None  # the quantity that the message quotes
@@ -41,8 +44,8 @@ class Condition:
     least_epochs: float = 0.0
     least_share: float = 0.0
     among: PerEpoch | None = None
-    # Returns the names of the events in a batch. A single event gives the warning at once,
-    # regardless of the minimums above.
+    # An optional function that names the individual incidents in a batch, such as the reason for
+    # each loss of lock. One incident is enough for the warning, regardless of the minimums above.
     events: Callable[[np.ndarray], Iterable[str]] | None = None
     # Whether the condition describes the run as a whole. The summary then lists no times for it.
     whole_run: bool = False

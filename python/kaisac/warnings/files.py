@@ -8,8 +8,8 @@ from .entry import ACQUISITION_S, Condition, Entry
 # A time step longer than this many epochs means a missing row. Timing jitter alone does not make a
 # step this long.
 _MISSING_STEPS = 1.75
-# A drift of the geometry-free phase below this frequency gives no warning, because a radio tunes
-# each channel in steps of up to 12 Hz.
+# The warning `no_center` is given if the geometry-free phase drifts by more cycles per second than
+# this. Some drift is normal, because a radio tunes each channel in steps of up to 12 Hz.
 _TUNING_TOLERANCE_HZ = 30
 
 # fmt: off
