@@ -10,7 +10,7 @@ namespace gr::kaisac
 
 namespace
 {
-// Receivers with such a narrow filter are not sampled faster than this.
+// A recording at a higher sample rate is not examined: a receiver's audio is never that fast.
 constexpr double fastest_rate_hz = 250e3;
 // The spectrum is examined in groups of bins of this width. The median of a group scatters by 2 dB.
 constexpr double group_hz = 40;
@@ -18,35 +18,39 @@ constexpr int least_groups = 4, most_groups = 80;
 // A filter's edge is the range in which its response falls from `shoulder_db` to `stop_db`,
 // relative to the passband.
 constexpr double shoulder_db = -7, stop_db = -17;
-// Together, the two edges may be as wide as `edge_share` of the filter's width plus `edge_groups`
-// groups of bins. A fifth-order Butterworth filter meets this limit, whereas the slopes of a spread
-// carrier take up over half of its width. `edge_groups` allows for an error of a group or two in
-// locating each edge.
-constexpr double edge_share = 0.25, edge_groups = 3;
-// A signal that is wider than a few groups hides the level of the passband's noise. Lower levels
-// are therefore tried too, in steps of `level_step_db`, while they lie `least_depth_db` above the
-// rest of the spectrum.
-constexpr double level_step_db = 5, least_depth_db = 30;
+// A filter has steeper edges than a spread carrier, whose slopes take up over half of its width.
+// The two edges of a fifth-order Butterworth filter take up this share of its width.
+constexpr double edge_share = 0.25;
+// The edges may be this many groups wider, because each is located only to a group or two.
+constexpr double edge_error_groups = 3;
+// The stopband's level is measured between these distances from an edge.
+constexpr double stopband_from_hz = 120, stopband_to_hz = 320;
+// A wide signal hides the level of the passband's noise, so the edges are also sought at lower
+// levels, in these steps.
+constexpr double level_step_db = 5;
+// Edges found at such a lower level count only if the stopband lies this far below that level.
+constexpr double least_depth_db = 30;
 // The passband is divided into this many parts to test its flatness.
 constexpr int flat_parts = 5;
 constexpr double ripple_db = 3;
-// Modulation is recognised by the kurtosis, E|x|^4 / (E|x|^2)^2. For Gaussian noise plus a carrier
-// that has the share s of the power, the kurtosis exceeds 1 by (1 - s^2). Filtered BPSK has only
-// 0.4 of that excess, and FSK or a spread carrier has almost none. A band counts as modulated if it
-// has less than this share of the excess.
-constexpr double least_excess_share = 0.55;
+// A modulated signal has a steadier envelope than a carrier in noise. The measure is the variance
+// of the instantaneous power, divided by the squared mean power. If a carrier has the fraction s of
+// the power and the rest is noise, this variance is 1 - s^2. Filtered BPSK has 0.4 times that, and
+// FSK almost none. A band counts as modulated below this multiple.
+constexpr double least_variance_ratio = 0.55;
 // Noise alone exceeds this multiple of its mean power in one bin with a probability of 1e-6.
 constexpr double least_line_ratio = 14;
-// An unmodulated carrier has the same share of the power before and after squaring, and two equal
-// carriers double that share. A larger gain than this shows a suppressed carrier.
+// Squaring the samples leaves an unmodulated carrier's fraction of the power unchanged, and doubles
+// it for two equal carriers. A gain above this factor shows a suppressed carrier.
 constexpr double least_squaring_gain = 4;
-// Once modulation has been found, it is assumed for this number of further searches.
+// Once modulation has been found, it is assumed for this number of further spectrum searches.
 constexpr int modulation_searches = 10;
-// No satellite's beacon is received this far above the noise. A modulated band that stands higher
-// over the rest of the spectrum therefore lies in a receiver's filter.
-constexpr double highest_snr_db = 50;
+// No satellite's beacon is received this far above the noise. If a modulated band stands higher
+// above its surroundings, those must be a filter's stopband.
+constexpr double highest_snr_db = 40;
 
-//! The DFT of a whole snapshot. Frequencies are relative to the centre of the narrow_band.
+//! One DFT over all the samples of a spectrum search, after they have been mixed down. Frequencies
+//! are relative to the mixing frequency.
 class fine_spectrum
 {
 public:
@@ -111,8 +115,8 @@ private:
         return d_fft.transform();
     }
 
-    const narrow_band& d_band; // The snapshot, mixed down.
-    spectrum d_fft;            // Its size covers the whole snapshot.
+    const narrow_band& d_band; // The samples.
+    spectrum d_fft;            // At least as long as `d_band`.
     // The power in each bin. For white noise, its mean equals the mean power of the values in
     // `d_band`.
     std::vector<double> d_power;
@@ -189,25 +193,37 @@ struct edge_pair {
     {
         const int width = below.stop + above.stop + 1;
         return inside() >= least_groups && width <= most_groups &&
-               width - inside() <= edge_share * width + edge_groups;
+               width - inside() <= edge_share * width + edge_error_groups;
     }
 };
 
-//! `floor` is the typical power in the bins of the whole spectrum.
-std::optional<edge_pair> find_edges(const fine_spectrum& fine, double floor)
+//! Returns the noise power just outside the edges, on the side where it is higher.
+double stopband_noise(const fine_spectrum& fine, const edge_pair& edges)
 {
-    const double near_hz = (least_groups - 1) * group_hz;
-    for (double level = fine.noise(-near_hz, near_hz); level > 0;) {
+    const double low_hz = -edges.below.stop * group_hz, high_hz = edges.above.stop * group_hz;
+    return std::max(fine.noise(low_hz - stopband_to_hz, low_hz - stopband_from_hz),
+                    fine.noise(high_hz + stopband_from_hz, high_hz + stopband_to_hz));
+}
+
+//! Returns the first edges that border on a deep stopband. Failing that, it returns any edges of
+//! the band around the strongest bin.
+std::optional<edge_pair> find_edges(const fine_spectrum& fine)
+{
+    const double near_hz = (least_groups - 1) * group_hz, near = fine.noise(-near_hz, near_hz);
+    std::optional<edge_pair> shallow;
+    for (double level = near; level > 0; level /= from_db(level_step_db)) {
         const auto below = find_edge(fine, level, -1), above = find_edge(fine, level, 1);
         if (!(below && above))
             break;
-        if (const edge_pair edges{*below, *above}; edges.is_like_a_filter())
+        const edge_pair edges{*below, *above};
+        if (!edges.is_like_a_filter())
+            continue;
+        if (to_db(level / stopband_noise(fine, edges)) > least_depth_db)
             return edges;
-        level /= from_db(level_step_db);
-        if (to_db(level / floor) < least_depth_db)
-            break;
+        if (level == near)
+            shallow = edges;
     }
-    return {};
+    return shallow;
 }
 
 bool has_dip(const fine_spectrum& fine, double low_hz, double high_hz, double length_s)
@@ -241,10 +257,7 @@ std::optional<narrow_filter> narrow_filter_finder::find(const std::vector<sample
     const double middle_hz = seen.freq_hz(top);
     const narrow_band band(snapshot, rate_hz, middle_hz);
     fine_spectrum fine(band);
-    const double decimation = band.step_s * rate_hz;
-    auto floors = seen.floor;
-    const double floor = median(floors.begin(), floors.end()) / decimation;
-    const auto edges = find_edges(fine, floor);
+    const auto edges = find_edges(fine);
     if (!edges)
         return {};
     const auto [below, above] = *edges;
@@ -259,16 +272,16 @@ std::optional<narrow_filter> narrow_filter_finder::find(const std::vector<sample
     const double share = fine.carrier_share(outer_low_hz, outer_high_hz, noise);
     const envelope shape = examine_envelope(fine.band_passed(outer_low_hz, outer_high_hz),
                                             inside * group_hz * band.length_s);
-    if (shape.kurtosis - 1 < least_excess_share * (1 - square(share)))
+    if (shape.kurtosis - 1 < least_variance_ratio * (1 - square(share)))
         d_modulated_searches = modulation_searches;
     if (shape.suppressed_carrier)
         d_suppressed_searches = modulation_searches;
     const bool modulated = d_modulated_searches || has_dip(fine, low_hz, high_hz, band.length_s);
-    if (modulated && to_db(noise / floor) < highest_snr_db)
+    if (modulated && to_db(noise / stopband_noise(fine, *edges)) < highest_snr_db)
         return {};
     usable.center_hz = middle_hz + (low_hz + high_hz) / 2;
     usable.half_hz = (high_hz - low_hz) / 2;
-    return narrow_filter{usable, noise * decimation, modulated || d_suppressed_searches};
+    return narrow_filter{usable, noise * band.step_s * rate_hz, modulated || d_suppressed_searches};
 }
 
 } // namespace gr::kaisac

@@ -13,8 +13,9 @@ constexpr double used_filter_share = 0.75;
 
 //! A receiver's filter, and the noise that it passes.
 struct narrow_filter {
-    passband band;      //!< The passband without its edges.
-    double noise_power; //!< The power per sample of white noise with the passband's density.
+    passband band; //!< The flat middle part of the passband.
+    //! The noise power that the whole sampled band would have if the filter did not remove any.
+    double noise_power;
     //! Whether the passband holds a modulated signal. Its data cannot be told from the noise, and
     //! the spectral lines of an idle pattern are only sidebands, so no C/N0 can be measured.
     bool modulated;
@@ -25,10 +26,10 @@ struct narrow_filter {
  * receiver's audio output has such a filter. Without this test, the stop band would be mistaken for
  * the noise floor and the passband for a signal.
  *
- * A filter's passband has steep edges and no dip, and contains a carrier or Gaussian noise. A
- * modulated or spread carrier can have steep edges too, but its envelope is much more constant. An
- * idle data pattern can still look like a plain carrier, so a band that is found to be modulated
- * keeps that status for several searches.
+ * A modulated or spread signal can have steep edges too, and must not be mistaken for a filter. It
+ * is recognised by a dip in its spectrum, or by an envelope that is steadier than that of noise.
+ * While such a signal sends no data, it can look like an unmodulated carrier, so the finding is
+ * kept for several spectrum searches.
  */
 class narrow_filter_finder
 {
@@ -37,10 +38,9 @@ public:
     find(const std::vector<sample>& snapshot, const survey_spectrum& seen, passband usable);
 
 private:
-    // The number of further searches for which the band counts as modulated.
-    int d_modulated_searches = 0;
-    // The number of further searches for which the band is assumed to hold a suppressed carrier.
-    int d_suppressed_searches = 0;
+    // These count down with each spectrum search. They are positive if a recent search found a
+    // steady envelope, or a suppressed carrier, respectively.
+    int d_modulated_searches = 0, d_suppressed_searches = 0;
 };
 
 } // namespace gr::kaisac

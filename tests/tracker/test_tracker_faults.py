@@ -316,6 +316,28 @@ def test_behind_a_narrow_filter_the_noise_is_that_of_its_passband(width_hz, stop
     assert np.isnan(cn0_dbhz(0)).all()
 
 
+@pytest.mark.parametrize(
+    ("width_hz", "baud", "cn0_dbhz"),
+    [(700, 320, 30), (700, 320, 36), (2400, 600, 33), (2400, 400, 50)],
+)
+def test_bpsk_with_idle_patterns_behind_a_narrow_filter_gives_no_cn0(width_hz, baud, cn0_dbhz):
+    time_s = sample_times(20, RATE_HZ)
+    symbols = (time_s * baud).astype(int)
+    data = np.random.default_rng(5).choice([-1, 1], symbols[-1] + 1)[symbols]
+    keying = np.where(time_s % 5 > 4, (-1) ** symbols, data)
+    samples = filtered(tone(1600, 20, cn0_dbhz, gain=keying), width_hz, -60)
+    run = kaisac.run([samples], sample_rate_hz=RATE_HZ, tones_hz=10e9 + 1600, centers_hz=10e9)
+    assert np.isnan(run.epochs["cn0_1_dbhz"]).all()
+    assert "narrow_filter" in [one["code"] for one in run.warnings]
+
+
+@pytest.mark.parametrize("spur_gain", [0.3, 0.9])
+def test_two_carriers_behind_a_narrow_filter_are_not_taken_for_an_idle_pattern(spur_gain):
+    samples = filtered(tone(1450, 20, 40) + spur(1750, 20, spur_gain), 700, -60)
+    epochs = track([samples], RATE_HZ, tones_hz=[10e9 + 1450], centers_hz=[10e9])
+    assert epochs["cn0_1_dbhz"][20:].mean() == pytest.approx(40, abs=1)
+
+
 @pytest.mark.parametrize(("width_hz", "warned"), [(1800, True), (7000, False)])
 def test_a_recording_through_a_narrow_filter_gives_a_warning(width_hz, warned):
     samples = filtered(tone(1700, 20, 40), width_hz, -80)
