@@ -355,10 +355,11 @@ class dvbs2acm_command(_Block):
 class epoch_fields(_Block):
     """Outputs a float stream for each named field of the epochs, with one value for each epoch.
 
-    While a field is not known, the output is the value of `unknown`. A float32 is too coarse for an
-    accumulated phase, so `phase_1_rad` and `phase_2_rad` are relative to the nominal tone and
-    wrapped to plus or minus pi. `gf_phase_rad` is unwrapped, and relative to the first epoch of its
-    arc.
+    The parameter `unknown` is the number to output while a field has no value.
+
+    A float32 is too coarse for an accumulated phase, so `phase_1_rad` and `phase_2_rad` are wrapped
+    to plus or minus pi. Each is measured against an ideal carrier at the tone's nominal frequency.
+    `gf_phase_rad` is not wrapped, but starts from zero in each arc.
     """
 
     def __init__(
@@ -396,8 +397,10 @@ class epochs_from_floats(_Block):
 class gf_differencer(_Block):
     """Combines the two phases so that range and clock errors cancel, and gives slant TEC.
 
-    The block starts a new arc after each cycle slip or gap. It gives no TEC while the tones drift
-    apart. It takes the elevation from the first available source, in this order: the optional float
+    The block starts a new arc after each cycle slip or gap. It gives no TEC while the two tones are
+    not phase-coherent, as when their oscillators are not locked together.
+
+    The block takes the elevation from the first available source, in this order: the optional float
     input, the last message on the port `elevation`, the elevation in the incoming epochs, and the
     setting `elevation_deg`.
 
