@@ -68,8 +68,8 @@ private:
     }
 
     int d_batch;
-    // How far the input has run ahead of a clock that is `least_speed` times faster than real time.
-    // A large lead switches batching on.
+    // Detects input that is much faster than real time. It grows while epochs arrive at more than
+    // `least_speed` times real time, and shrinks otherwise.
     double d_lead_s = 0;
     clock::time_point d_last = clock::now(); // When epochs were last forwarded.
 };

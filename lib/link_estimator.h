@@ -17,8 +17,8 @@ struct link_estimator {
     {
     }
 
-    //! Processes one epoch. `back_off_db` is the Es/N0 that is lost to amplifier back-off. It
-    //! depends on the modulation, and refers to the signal that the modem last received.
+    //! Processes one epoch. `back_off_db` is how far the transmitter reduces its power for the
+    //! modulation that the modem is receiving.
     margin_bounds
     process(epoch& now, const ionosphere_margin& ionosphere, double back_off_db, double horizon_s)
     {

@@ -58,9 +58,6 @@ double attenuation_meter::from_ratio(double time_s, double ratio_db, double nois
         return without_rain_noise_db(
             d_baseline.add(time_s, ratio_db, step_s, 1 + d_rain_noise_ratio), d_rain_noise_ratio);
 
-    // There are two estimates of the attenuation. `by_ratio_db` comes from the C/N0, which the Sun
-    // and interference can disturb. `carrier_db` comes from the carrier's power, which gain changes
-    // can disturb. The first is used, but is clamped to the second +/- the gain's uncertainty.
     const double noise_rise_db = std::isnan(d_last_noise_db) ? 0 : noise_db - d_last_noise_db;
     const double loss_db = d_baseline.add(time_s, ratio_db, step_s, 1, noise_rise_db);
     follow_gain(ratio_db, noise_db);
@@ -70,7 +67,10 @@ double attenuation_meter::from_ratio(double time_s, double ratio_db, double nois
         d_gain_db *= keep;
         d_gain_doubt_db *= keep;
     }
+    // `carrier_db` is the attenuation according to the carrier's power. Gain steps can distort it.
     const double rise_db = noise_db - d_dry_noise_db.value, carrier_db = loss_db - rise_db;
+    // `by_ratio_db` is the attenuation according to the C/N0. The Sun and interference can distort
+    // it, so it may differ from `carrier_db` only by as much as gain steps can explain.
     const double by_ratio_db = without_rain_noise_db(
         loss_db, learned_noise_ratio(std::min(carrier_db, loss_db), rise_db, step_s));
     const double doubt_db = gain_allowance * d_gain_doubt_db;

@@ -32,8 +32,9 @@ private:
 
     running_mean d_dry_noise_db; // The mean noise power in dry weather.
     double d_last_noise_db = unknown, d_last_ratio_db = unknown;
-    // The sum of the receiver's gain steps since the weather was last dry, and how uncertain those
-    // steps have made the gain.
+    // `d_gain_db` is the sum of the receiver's recent gain steps. `d_gain_doubt_db` is the largest
+    // error that they may have caused in the measured carrier power. Both decay to 0 in dry
+    // weather.
     double d_gain_db = 0, d_gain_doubt_db = 0;
     // The running sums for the least-squares fit of the noise rise against the rain's emissivity.
     double d_rise_sum_s = 0, d_emissivity_sum_s = 0;

@@ -64,8 +64,8 @@ private:
         int readings_left = 0;
     } d_jump;
 
-    // The depth and age of a downward jump that rain could also have caused. It counts as a gain
-    // step if the level then stays constant.
+    // The depth and age of a sudden drop in level that could be either rain or a gain step. The
+    // drop is taken for a gain step if the level is still at that depth ten minutes later.
     double d_doubtful_db = 0, d_doubtful_s = 0;
 };
 

@@ -19,16 +19,17 @@ public:
     }
 
     //! Writes the attenuation, and the drift of its rain-free baseline, into the epoch.
-    //! `beacon.level_db` has had upward steps removed, on the assumption that the receiver's gain
-    //! caused them. `real_gain_db` restores the part that the modem confirmed as real.
+    //!
+    //! A sudden rise in the beacon's level is normally blamed on the receiver's gain, and is left
+    //! out of `beacon.level_db`. If the modem's Es/N0 rose too, the rise was real. `real_gain_db`
+    //! is the total of these real rises, and is added back.
     void
     process(epoch& now, const beacon_state& beacon, const modem_state& modem, double real_gain_db)
     {
         const bool by_modem = beacon.health == input_health::none;
-        // `forgot` means that the input's health check has corrected its clear-sky level or
-        // discarded an old gain step. The meter then restarts, unless the check still reports a
-        // fade. Such a remaining fade is treated as receiver drift, which the meter already
-        // removes. See property 3 in docs/explanation/input-faults.md.
+        // `forgot` is set when the input's clear-sky level has just been corrected after a fault.
+        // The meter's baseline may be wrong too, so the meter restarts. There is no restart if the
+        // input still shows a fade. That fade is taken for receiver drift, which the meter removes.
         const bool forgot = by_modem ? modem.forgot && !(modem.depth_db > near_db)
                                      : beacon.forgot && !(beacon.loss.fade_db > near_db);
         if ((std::exchange(d_by_modem, by_modem) != by_modem) |

@@ -15,8 +15,9 @@ constexpr double dry_db = 0.35;             // No power is added for less attenu
 constexpr double full_power_from_db = 0.75; // Attenuation above this is compensated in full.
 constexpr double step_db = 0.1, hysteresis_db = 0.2;
 constexpr double release_db_s = 0.1, longest_hold_s = 3600;
-// A lost input is assumed to have faded into the noise if its last C/N0 was below `weak_dbhz`, its
-// last Es/N0 was below `weak_esn0_db`, or its last attenuation was above `deep_db`.
+// If the input disappears in a deep fade, the extra uplink power is held rather than ramped down. A
+// fade counts as deep if the last C/N0 was below `weak_dbhz`, the last Es/N0 was below
+// `weak_esn0_db`, or the last attenuation was above `deep_db`.
 constexpr double weak_dbhz = 30, weak_esn0_db = 3, deep_db = 5;
 
 input_health source_health(const epoch& now)
@@ -43,7 +44,9 @@ double scaled_attenuation_db(double attenuation_db, double from_hz, double to_hz
 
 bool measures_attenuation(const epoch& now)
 {
-    // A reading that is clipped at the top of the input's range may overstate the attenuation.
+    // If the receiver is saturated, the true level may be higher than it reports, so the
+    // attenuation is only an upper bound. A large bound is rejected, since it could add too much
+    // uplink power.
     const bool at_most =
         source_health(now) == input_health::ceiling && now.attenuation_db > full_power_from_db;
     return usable(source_health(now)) && !at_most && std::isfinite(now.attenuation_db);

@@ -11,7 +11,7 @@ namespace
 // The long-term mean of the noise variance covers this many epochs. It is long because a detection
 // threshold at 4.5 sigma needs sigma to be known to 2 %.
 constexpr double slow_memory = 3000;
-// The short-term mean covers this many epochs, which gives the variance to 18 %.
+// The short-term mean of TEC's noise variance covers this many epochs. Its standard error is 18 %.
 constexpr double fast_memory = 64;
 // This minimum noise variance keeps the thresholds for phase steps above zero when the input has no
 // noise.
@@ -57,7 +57,8 @@ double noise_meter::variance_tecu2(double thermal_tecu2) const
         return std::max(d_slow.value * (1 + 10 / count), least_variance_tecu2);
     }
     // The measured noise is used only if it exceeds the thermal noise by four standard errors.
-    // After n epochs, one standard error is 2 / sqrt(n) of the thermal variance.
+    // The standard error after n epochs is about 2 / sqrt(n). It exceeds the usual sqrt(2 / n)
+    // because successive second differences of TEC are correlated.
     const bool excess = d_thermal_known && d_slow.value > 1 + 8 / std::sqrt(count);
     return thermal_tecu2 * (excess ? d_slow.value : 1);
 }
@@ -224,8 +225,9 @@ void arc_monitor::measure(epoch& now, double tec_tecu, double thermal_tecu2)
     const double step_s = now.time_s - d_last_s;
     d_noise.add(tec_tecu, thermal_tecu2, step_s, !broken && step_s < 1.5 * now.epoch_s);
 
-    // The phase is unusable if it has a radian of noise that neither the C/N0 nor the ionosphere
-    // explains.
+    // Very noisy phase marks the tones as incoherent at once. The rms noise must exceed all of
+    // these: one radian, the largest plausible change of TEC in an epoch, and twice the rms thermal
+    // noise.
     const double most_tecu =
         std::max(1 / std::abs(now.gf_gain_rad_tecu), fastest_vertical_tecu_s * now.epoch_s);
     if (variance > square(most_tecu) && !(variance <= 4 * thermal_tecu2))

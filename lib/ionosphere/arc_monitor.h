@@ -80,7 +80,8 @@ private:
     // of `d_line`. `d_reference_tecu` is the TEC at the start of the current arc.
     double d_arc = 0, d_trend = 0, d_reference_tecu = 0;
     double d_recent_innovation = 0; // A short exponential mean of the innovations.
-    double d_step_s = unknown;      // The time of the last phase step.
+    // The timestamp of the last sudden jump in phase, such as a cycle slip.
+    double d_step_s = unknown;
 
     // The number of recent faults. A fault is a change in TEC's slope that the ionosphere cannot
     // have caused.

@@ -11,8 +11,8 @@ namespace gr::kaisac
 class background_wander
 {
 public:
-    //! Adds the dVTEC of an epoch with no alarm. The background estimate follows TEC as a
-    //! second-order loop, and dVTEC is that loop's error signal.
+    //! Adds the dVTEC of an epoch with no alarm. Without a flare, dVTEC is simply the error of the
+    //! background estimate. `background_s` is the time constant of that estimate.
     void add(double dvtec_tecu, double step_s, double background_s)
     {
         // The value is clipped, because a flare starts before its alarm and must not count as

@@ -21,8 +21,9 @@ public:
         double dvtec_tecu, variance_tecu2;
     };
 
-    //! Combines a measured dVTEC with the value that an exponential decay predicts. `held` contains
-    //! the measured dVTEC, and the variance of the background TEC from which it was measured.
+    //! Returns a weighted mean of the measured dVTEC and the value that an exponential decay
+    //! predicts. `held` is the measurement and its variance, taken while the estimate of the
+    //! background TEC is held constant.
     estimate weigh(double time_s, const estimate& held)
     {
         if (const double bound_tecu = held.dvtec_tecu - 2 * std::sqrt(held.variance_tecu2);

@@ -11,10 +11,12 @@ namespace
 // tested.
 constexpr double decay_s = 3600;
 
-// The pierce point is where the path to the satellite meets the ionosphere, which is modelled as a
-// shell of radius `shell_radius_m`. The point's speed is computed from the change of elevation over
-// `ray_step_s`. This gives 0 at the top of a pass, so the peak speed is held, and decays with the
-// time constant `ray_memory_s`.
+// These constants give the speed of the pierce point, where the ray to the satellite crosses the
+// ionosphere. The ionosphere is modelled as a thin shell of radius `shell_radius_m`.
+//
+// The speed is computed from the change in elevation over `ray_step_s`. That would wrongly give 0
+// at the top of a pass, so the result is smoothed by a peak detector with decay time
+// `ray_memory_s`.
 constexpr double ray_step_s = 30, ray_memory_s = 600, shell_radius_m = 6721e3;
 // If the ionospheric pierce point moves faster than this, the satellite is in a low orbit. For a
 // GNSS satellite, the point stays below a third of this speed.
@@ -65,10 +67,9 @@ void onset_bank::process(epoch& now)
             now.z_norm = z;
             now.onset_age_s = fit->reach_s();
         }
-        // The path to a low-orbit satellite can sweep through a dip in TEC. A slow filter sees the
-        // fall into the dip, while a faster one could mistake the recovery for a flare. The loop
-        // runs from slow filters to fast ones, so each filter's fall is passed on for the next to
-        // subtract.
+        // With a low-orbit satellite, TEC can dip and then recover, and the recovery looks like a
+        // flare. So if this filter has measured a drop in TEC, the next, faster filter subtracts
+        // that drop from the rise that it measures.
         dip_tecu =
             d_disturbances.ray_speed_m_s > low_orbit_m_s ? std::fmax(-fit->height_tecu(), 0.0) : 0;
     }

@@ -27,13 +27,15 @@ private:
 
     std::vector<onset_fit> d_fits;
     onset_disturbances d_disturbances;
-    // The time, position and satellite at the last update of the ionospheric pierce point's speed.
-    // The position is the great-circle angle between the site and the pierce point.
+    // The values that `follow_ray` saved at its last update: the time, the great-circle angle from
+    // the site to the ionospheric pierce point, and the satellite's ID.
     double d_ray_s = unknown, d_ray_rad = unknown, d_satellite = 0;
     int64_t d_index = -1; // The number of the current epoch, counting missing epochs too.
     double d_last_s = unknown, d_trend = 0;
-    double d_slope_before_tecu_s = unknown; // The slope of TEC before a recent alarm.
-    double d_alarm_s = 0;                   // The time of the last alarm.
+    // The slope of TEC before the latest flare, or series of flares. It is reset to NaN after an
+    // hour without a new alarm.
+    double d_slope_before_tecu_s = unknown;
+    double d_alarm_s = 0; // The time of the last alarm.
 };
 
 } // namespace gr::kaisac

@@ -6,39 +6,37 @@ namespace gr::kaisac
 
 namespace
 {
-// The matched filter fits a template of a flare's rise in TEC to the data, and so estimates the
-// size of the rise. Names that end in `_onsets` are durations, measured in template lengths.
-// "Wander" is the scatter of the fitted rise when there is no flare, apart from thermal noise.
+// Each matched filter looks for flares with one particular rise time. Constants whose names end in
+// `_onsets` are durations, expressed as multiples of that rise time.
 
-// The ionosphere's normal variation is averaged over this many template lengths. The resulting
-// estimate is accurate to 7 %.
+// The quiet ionosphere's variance is averaged over this many flare rise times. An average of that
+// length has a standard error of about 7 %.
 constexpr double memory_onsets = 100;
-// At the start, an assumed variance stands in for the ionosphere's normal variation. Its weight
-// decays with this time constant, in template lengths.
+// Until the quiet ionosphere's variance has been measured, an assumed value is used. The weight of
+// that value decays with this time constant, in flare rise times.
 constexpr double prior_onsets = 1.3;
-// The variance of the quiet ionosphere may be underestimated while there is little data. After n
-// template lengths of data, it is therefore multiplied by 1 + inflation_onsets / (n + 1).
+// The variance of the quiet ionosphere may be underestimated while there is little data. When the
+// data spans n flare rise times, the variance is multiplied by 1 + inflation_onsets / (n + 1).
 constexpr double inflation_onsets = 10;
-// Data is delayed by `waiting_onsets` template lengths before it is used to measure the quiet
+// Data is delayed by `waiting_onsets` flare rise times before it is used to measure the quiet
 // ionosphere, so that the start of a flare can still be left out. While TEC keeps rising, that
 // delay grows by up to `longest_wait_onsets`.
 constexpr double waiting_onsets = 2, longest_wait_onsets = 8;
-// A flare is assumed to begin up to this many template lengths before the filter responds to it.
+// A flare is assumed to begin up to this many rise times before the matched filter responds to it.
 constexpr double lead_onsets = 1.5;
-// TEC counts as calm while the filter's output is below this many standard deviations, and as
-// rising otherwise.
+// TEC counts as rising while the matched filter's output exceeds this many standard deviations.
 constexpr double calm_sigmas = 1;
 // When the variance of the quiet ionosphere is measured, values are clipped at this many standard
 // deviations. A single jump in TEC then cannot inflate the variance.
 constexpr double clip_sigmas = 3;
-// A gap in the data starts a new arc if it is longer than this fraction of the template. More than
-// half of a flare's rise must be observed.
+// A gap in the data starts a new arc if it exceeds this fraction of the flare's rise time. This
+// keeps the fit from bridging a gap that could hide half of the rise.
 constexpr double longest_gap_onsets = 0.45;
 // Rain shifts the tones' phases, which causes an error in the measured TEC. The error's standard
 // deviation is taken to be this fraction of its upper bound, which `rain_uncertainty` gives.
 constexpr double rain_share = 0.5;
 // The TEC error from changing raindrop size is modelled as a random walk. This factor converts its
-// variance over one template length into the variance of the filter's output.
+// variance over one flare rise time into the variance of the matched filter's output.
 constexpr double drift_gain = 2;
 // The horizontal gradient of TEC. It was tuned on five DORIS passes, all at night.
 constexpr double gradient_tecu_m = 0.05 / 100e3;
@@ -184,17 +182,17 @@ void onset_fit::fit(const onset_disturbances& disturbances)
 void onset_fit::learn_wander()
 {
     const double onset_bins = d_config.shape.size();
-    // The quiet ionosphere's variation is not measured during rain, which would inflate the
-    // estimate for hours.
+    // Skip rainy periods. Rain would inflate `d_wander_tecu2`, the quiet ionosphere's variance, for
+    // hours.
     if (d_rain_tecu2 > d_thermal_tecu2 + d_wander_tecu2)
         return;
     d_waiting.push_back({square(d_seen * d_height_tecu), square(d_seen) * d_thermal_tecu2});
     if (d_waiting.size() <= waiting_onsets * onset_bins)
         return;
     d_prior_share *= std::exp(-1 / (prior_onsets * onset_bins));
-    // Results wait in `d_waiting` before they are used to measure the quiet ionosphere. They wait
-    // longer while TEC is rising, because a slow flare takes minutes to raise an alarm and must not
-    // be counted as quiet variation in that time.
+    // Each fitted rise in TEC is queued before it counts as quiet variation, so that it can be
+    // discarded if an alarm follows. The queue is longer while TEC is rising, because a slow flare
+    // takes minutes to raise an alarm.
     const double waited = waiting_onsets + std::min(rising_onsets(), longest_wait_onsets);
     for (; d_waiting.size() > waited * onset_bins; d_waiting.pop_front())
         learn_height(d_waiting.front()[0], d_waiting.front()[1]);
@@ -226,8 +224,8 @@ void onset_fit::learn_height(double power, double thermal)
     d_learned_tecu2 = inflation * std::max(0.0, excess_tecu2);
 }
 
-// If only part of the rise was observed, the height is extrapolated from that part, so the
-// non-thermal errors are scaled up by the same factor.
+// Returns the standard deviation of the fitted rise in TEC. If only a fraction `d_seen` of the rise
+// was observed, the fit extrapolates by 1 / `d_seen`, which also magnifies the non-thermal errors.
 double onset_fit::sigma_tecu() const
 {
     const double non_thermal_tecu2 =
@@ -237,19 +235,18 @@ double onset_fit::sigma_tecu() const
 
 double onset_fit::rising_onsets() const { return double(d_rising_bins) / d_config.shape.size(); }
 
-// Estimates how long ago the rise in TEC began, erring on the long side. `rising_onsets` covers
-// only the time above one sigma, so it is doubled to include the climb to one sigma. `lead_onsets`
-// adds the filter's delay in responding.
+// Estimates how long ago the rise in TEC began, erring on the long side. `rising_onsets` is how
+// long the rise has been visible above the noise. It is doubled as an allowance for the time before
+// the rise became visible. `lead_onsets` adds the matched filter's delay.
 double onset_fit::reach_s() const { return d_onset_s * (lead_onsets + 2 * rising_onsets()); }
 
 double onset_fit::z(double slope_tecu_s, double dip_tecu) const
 {
     const double fall_tecu_s = slope_tecu_s > d_slope_tecu_s ? slope_tecu_s - d_slope_tecu_s : 0;
     const double height_tecu = d_height_tecu - dip_tecu - 2 * fall_tecu_s * d_onset_s / d_mapping;
-    // `least_sigma_tecu` keeps negligibly small rises from raising an alarm. However, the fit sees
-    // only one template length of a long rise, and so understates its total size.
-    // `least_sigma_tecu` is therefore divided by `lasted`, the approximate duration of the rise in
-    // template lengths.
+    // `least_sigma_tecu` keeps negligibly small rises from raising an alarm. However, a slow rise
+    // can outlast the filter's template, and the fit then understates its size. To compensate,
+    // `least_sigma_tecu` is divided by `lasted`, the rise's duration over the template's.
     const double lasted = std::max(1.0, rising_onsets() - lead_onsets + 1);
     return height_tecu / std::max(sigma_tecu(), d_config.least_sigma_tecu / d_seen / lasted);
 }

@@ -60,9 +60,11 @@ public:
 
     //! Returns the detection statistic: the fitted rise in TEC divided by its standard deviation.
     //!
-    //! The arguments remove two kinds of false rise. `slope_tecu_s` is TEC's slope before a recent
-    //! flare. A return to that slope is only the end of the flare's decay, and is discounted.
-    //! `dip_tecu` is a recent fall in TEC. It is subtracted, to discount the recovery from it.
+    //! The arguments describe two effects that mimic a flare, and both are subtracted from the
+    //! rise:
+    //! - As an earlier flare's decay levels off, TEC curves upwards just as it does at an onset.
+    //!   `slope_tecu_s` is the slope to which TEC is returning, measured before that flare.
+    //! - TEC rises as it recovers from a dip. `dip_tecu` is the depth of that dip.
     double z(double slope_tecu_s, double dip_tecu) const;
     double height_tecu() const { return d_height_tecu; }
     //! Returns the time since the earliest likely start of the current rise in TEC.
@@ -94,14 +96,16 @@ private:
     double d_height_tecu = unknown, d_thermal_tecu2 = 0, d_slope_tecu_s = unknown, d_mapping = 1;
     // The variance that changes in raindrop size add to the fitted rise in TEC.
     double d_rain_tecu2 = 0;
-    // The variance that rain and horizontal TEC gradients add to the fitted rise in TEC. It
-    // includes `d_rain_tecu2`.
+    // The variance that two disturbances add to the measured rise in TEC: rain (including
+    // `d_rain_tecu2`), and the signal path's motion through an uneven ionosphere.
     double d_disturbance_tecu2 = 0;
-    // The fraction of the template's rise that was not hidden by breaks between arcs.
+    // The fraction of a flare's rise that the last fit could observe. It is below 1 after a loss of
+    // phase lock, because the change in TEC from one arc to the next is unknown.
     double d_seen = 1;
 
-    // A delay line of recent results, each a squared rise in TEC and its thermal variance. They are
-    // used to measure the quiet ionosphere. The delay lets a flare's start be discarded first.
+    // Recent fits that are waiting to be averaged into the quiet ionosphere's variance. An alarm
+    // empties this queue, so that the start of a flare is never averaged in. Each entry holds the
+    // squared rise in TEC and its thermal variance.
     std::deque<std::array<double, 2>> d_waiting;
     // The mean square of the fitted rise in TEC, after subtracting thermal noise.
     running_mean d_mean_excess;

@@ -32,9 +32,9 @@ public:
         d_depth_db = d_clear.add(d_latest_db, now.time_s, now.epoch_s) - d_level_db.value;
     }
 
-    //! Returns tone 1's range-corrected level, converted from dB to TECU. Rain both lowers the
-    //! level and shifts the phases, which causes an error in TEC. If this value changes by x, that
-    //! error has changed by at most x. Only changes of this value have meaning.
+    //! Returns an indicator of the TEC error that rain causes: tone 1's level in dB, corrected for
+    //! range, times the worst-case error per dB of fade. The difference between two results is an
+    //! upper bound on how much the TEC error has changed.
     double latest_tecu() const { return d_tecu_per_db * d_latest_db; }
     double smooth_tecu() const { return d_tecu_per_db * d_level_db.value; }
     bool known() const { return d_level_db.count > 0; }
@@ -48,16 +48,17 @@ public:
     }
 
 private:
-    // Returns the largest TEC error per dB of rain fade on tone 1. Mie scattering gives at most
-    // 0.13 TECU/dB for 20.2 and 19.7 GHz, and 0.30 TECU/dB for 19.7 and 39.4 GHz.
+    // Returns the largest TEC error per dB of rain fade on tone 1.
     //
-    // One formula covers both cases. If the tones are 1 GHz apart and the lower one fades by 1 dB,
-    // their path lengths differ by 13.7 micrometres. The difference is proportional to both the
-    // spacing and the fade. `lower_fade` is the lower tone's fade per dB on tone 1.
+    // Rain delays the two tones unequally, and the difference (`path_m`) is mistaken for TEC. It is
+    // modelled as 13.7 micrometres per GHz of tone spacing and per dB of fade on the lower tone.
+    // That matches the worst case of Mie scattering for 20.2 and 19.7 GHz (0.13 TECU/dB), and
+    // slightly exceeds it for 19.7 and 39.4 GHz (0.30 TECU/dB).
     static double largest_tecu_per_db(double first_hz, double second_hz)
     {
         const double path_m = 13.7e-6 * std::abs(first_hz - second_hz) / 1e9;
         const double m_per_tecu = 40.3e16 * std::abs(1 / square(first_hz) - 1 / square(second_hz));
+        // The lower tone's fade, per dB of fade on tone 1.
         const double lower_fade = std::pow(std::min(first_hz, second_hz) / first_hz, rain_exponent);
         return m_per_tecu > 0 ? lower_fade * path_m / m_per_tecu : 0;
     }

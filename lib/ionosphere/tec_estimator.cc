@@ -37,8 +37,8 @@ constexpr double slowest_start_s = 600;
 // Rain causes an error in the measured TEC. The error's standard deviation is taken to be this
 // fraction of its upper bound, which `rain_uncertainty` gives.
 constexpr double rain_share = 0.6;
-// Once the alarm has been off for `longest_rise_s`, a new rise in dVTEC of this size is attributed
-// to drift of the background TEC rather than to the flare. The value is twice `event_over_tecu`.
+// If dVTEC climbs again by this much while a flare is decaying, the climb is attributed to drift of
+// the background TEC.
 constexpr double renewed_rise_tecu = 0.2;
 // A rise in dVTEC is too large to be background drift if it exceeds this many standard deviations
 // of that drift. Drift alone passes this limit only once in 16,000 flares.
@@ -51,13 +51,14 @@ constexpr double largest_background_sigma_tecu = 0.25;
 // dVTEC is the rise in TEC since a flare began, but the moment when it began is uncertain. The next
 // four constants model the error that this causes in dVTEC. All were tuned on flares in GNSS data.
 
-// Without an alarm, the background estimate keeps following TEC and may absorb part of a rise. The
-// standard deviation of dVTEC then includes this fraction of dVTEC itself.
+// The relative error of dVTEC when no flare has been detected. It is large because part of a rise
+// may be mistaken for background TEC. It is added in quadrature to `dvtec_sigma_tecu`.
 constexpr double followed_share = 0.7;
-// During a flare, the standard deviation of dVTEC includes this fraction of dVTEC itself.
+// The relative error of dVTEC during a flare, while the estimate of the background TEC is held
+// constant. It is added in quadrature to `dvtec_sigma_tecu`.
 constexpr double held_share = 0.015;
-// Before an alarm, the filter mistakes part of the flare's rise for a change of the background.
-// Rewinding the filter recovers that part. This fraction of it counts as uncertainty in dVTEC.
+// An alarm comes some time after the flare's start, so dVTEC is then corrected for the rise that
+// was missed. The uncertainty of that correction is this fraction of its size.
 constexpr double taken_share = 0.5;
 // A second flare may begin before the first has decayed. This fraction of the first flare's
 // remaining dVTEC then counts as uncertainty in dVTEC.
@@ -126,9 +127,9 @@ bool tec_estimator::event_over(const epoch& now)
     else
         d_highest_tecu = std::max(d_highest_tecu, now.dvtec_tecu);
 
-    // A rise that comes long after the alarm is attributed to drift of the background. The
-    // exception is a second peak of the flare, which is too large for drift to explain but lower
-    // than the first peak.
+    // If dVTEC climbs again after the flare has begun to decay, the background TEC has probably
+    // drifted, and the flare is declared over. The climb counts as a second peak of the flare
+    // instead if dVTEC is above any plausible drift (`drift_tecu`) but below the first peak.
     const double drift_tecu =
         drift_sigmas * std::sqrt(d_wander.variance_tecu2(now.time_s - d_hold_s));
     const bool second_peak = now.dvtec_tecu > drift_tecu && now.dvtec_tecu < d_highest_tecu;

@@ -34,8 +34,8 @@ public:
     explicit tec_estimator(const estimator_config& config);
     tec_uncertainty process(epoch& now);
 
-    //! Set on a copy of the estimator during a solar alert. The filter then favours its
-    //! fast-changing models, because a flare may begin at any moment.
+    //! Makes the filter expect a flare at any moment, so that it reacts faster. During a solar
+    //! alert, a second estimator with this flag set runs beside the normal one.
     bool primed = false;
 
 private:
@@ -49,8 +49,9 @@ private:
     void remember(const tec_reading& now);
     void hold(const epoch& now);
     bool event_over(const epoch& now);
-    //! Follows the decay of the current flare, if there is one, and returns the variance of the
-    //! background estimate.
+    //! Returns the variance that the uncertain background TEC adds to dVTEC. During a flare, it
+    //! first refines `now.dvtec_tecu` with a model of the flare's decay, which reduces that
+    //! variance. It also detects the end of the flare.
     double follow_event(epoch& now);
     //! Returns the variance that rain adds to dVTEC.
     double follow_rain(const epoch& now);

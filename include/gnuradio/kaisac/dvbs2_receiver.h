@@ -34,7 +34,8 @@ public:
      */
     virtual void set_symbol_rate_hz(double symbol_rate_hz) = 0;
     virtual void set_offset_hz(double offset_hz) = 0;
-    //! Widens the initial search for the carrier to `search_hz` on each side of `offset_hz`.
+    //! Sets how far the initial search for the carrier extends on each side of `offset_hz`. The
+    //! search always covers at least half the symbol rate on each side.
     virtual void set_search_hz(double search_hz) = 0;
     //! Selects one input stream of a multistream carrier. With -1, the first stream received is
     //! used.

@@ -113,9 +113,9 @@ struct epoch {
     // The following fields were added after version 1.0. They are 0 in records from that version.
     double valid_for_s = unknown;
     std::array<double, 2> line{}; //!< The ID of the signal that is tracked for each tone.
-    //! The fade of each tracked signal at the moment when the tracker switched to it, measured from
-    //! the highest C/N0 seen on that signal. It is NaN if the signal replaces a lost beacon,
-    //! because the fade is then measured from that beacon's clear-sky level.
+    //! How far each tone's signal was below its own highest C/N0 when the tracker switched to it.
+    //! NaN means that the signal replaces a lost beacon, and inherits that beacon's clear-sky
+    //! level.
     std::array<double, 2> line_fade_db{unknown, unknown};
     //! How heavy the tails of the margin's forecast error are, from 0 (Gaussian) to 0.7.
     //! docs/explanation/method.md gives the distribution.
@@ -144,8 +144,8 @@ struct epoch {
     //! After frame losses, the controller blocks some MCSs that the estimated Es/N0 would allow.
     //! The MCS with this index and all faster ones are blocked. The value 0 means that none is.
     uint16_t barred_rung = 0;
-    //! A status code. It is 1 if no MCS works, and 2 (`most_frames_lost`) if the modem reports that
-    //! most frames are lost. Otherwise it is 0.
+    //! 0 while the link is up. 1 if the modem has no lock, or the Es/N0 is too low for every MCS. 2
+    //! (`most_frames_lost`) if the modem reports that most frames are lost.
     uint8_t link_down = 0;
     uint8_t unproven = 0; //!< One bit per tone, set if its signal is not trusted to be the beacon.
     //! How far the gain steps of the last 24 hours have moved the beacon's baseline level.
@@ -154,8 +154,9 @@ struct epoch {
     //! estimated rain-free level from which `attenuation_db` is measured. NaN marks a new baseline.
     float16 drift_mdb = 0;
 
-    //! The offset, from the tone's configured frequency, of a strong signal that may be the beacon
-    //! but is not controlling the link. It is 0 if there is none.
+    //! Reports a strong signal that may be the beacon, but is not used for link adaptation. The
+    //! value is the signal's offset from the tone's configured frequency, or 0 if there is no such
+    //! signal.
     float unused_line_hz = 0;
 
     //! How far a configured clear-sky level was raised because the beacon exceeded it.
