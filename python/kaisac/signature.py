@@ -28,8 +28,9 @@ def _annotation(kind: Kind) -> Any:
 
 
 def _parameter(name: str, inherited: bool = False) -> inspect.Parameter:
-    # The signature shows None where no fixed default applies: for a setting that comes from an
-    # upstream block, for those in `OPEN`, and for the sample rate, which only a simulation assumes.
+    # The default is shown as None if the value may come from an upstream block, or is decided later
+    # (the settings in `OPEN`). So is the sample rate's, because its default is only for
+    # simulations.
     default = None if inherited or name in OPEN or name == "sample_rate_hz" else ABOUT[name].default
     annotation = _annotation(ABOUT[name].kind) | None
     return inspect.Parameter(

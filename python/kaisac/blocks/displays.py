@@ -50,9 +50,10 @@ class strip_chart(Kept, gr.decim_block):
             joined = np.concatenate([recent[1:], means])
             output[:] = np.lib.stride_tricks.sliding_window_view(joined, len(recent))
             recent[:] = output[-1]
-            # GNU Radio's Vector Sink reads one item past the end of its input. That slot holds old
-            # data from the circular buffer, so the plot would lag by a whole buffer. The slot is
-            # always unused, so it is safe to copy the newest vector into it.
+            # Work around a bug in GNU Radio's Vector Sink, which plots the item just past the end
+            # of its input. That item is left from the previous pass through the circular buffer, so
+            # the plot would lag. No block needs it any more, so overwrite it with the newest
+            # vector.
             np.lib.stride_tricks.as_strided(output, (count + 1, len(recent)))[count] = recent
         return count
 

@@ -130,5 +130,5 @@ class dvbs2_receiver(native.dvbs2_receiver_block):
         _checked(super().set_search_hz, reach_hz)
 
     def set_input_stream(self, input_stream: int | None) -> None:
-        """Switch to another input stream while the flowgraph runs."""
+        """Select another stream of a multistream DVB-S2 carrier, by its identifier (ISI)."""
         _checked(super().set_input_stream, -1 if input_stream is None else input_stream)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The tracker for recordings."""
+"""A variant of the Beacon Tracker block that reads files directly instead of a sample stream."""
 
 from collections.abc import Sequence
 

@@ -25,7 +25,8 @@ _held_only_by_flowgraphs: set["Kept"] = set()
 class Kept:
     """A block that outlives its last Python reference while a flowgraph holds it."""
 
-    _own_holders = 0  # the number of C++ references that the block itself accounts for
+    # The reference count of the block's C++ object while no flowgraph uses the block.
+    _own_holders = 0
 
     def _holders(self: Any) -> int:
         return native.holders(self.to_basic_block())

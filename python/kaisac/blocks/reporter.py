@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The MCS controller for a user's flowgraph. It gives the same status and warnings as a station."""
+"""Adds a station's status messages and warnings to the blocks that send MCS commands."""
 
 import math
 from collections import deque

@@ -28,7 +28,7 @@ class WarningLog:
             gr.logger(self._name).warn(f"{code}: This warning has ended.")
 
     def tag_changes(self, block: Any, fields: dict[str, Any]) -> None:
-        """Tag the block's next output item if its warning codes or status `fields` have changed."""
+        """Add a status tag to the block's output if the warning codes or `fields` have changed."""
         if (now := (self.codes, fields)) != self._tagged:
             self._tagged = now
             block.add_item_tag(0, status_tag(block.nitems_written(0), self._name, *now))

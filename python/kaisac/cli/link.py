@@ -27,8 +27,8 @@ ONE_RUNG = "rung.csv"
 # By default the simulated channel has one rain shower. If the user gives any of these settings,
 # that shower is left out.
 _SCENARIO_SETTINGS = {"rain", "rain_climate", "tle", "fade_depth_db", "link_offset_db"}
-# The default shower causes a fade of `_SHOWER_DB`. In a short run, the fade is limited to
-# `_SHOWER_DB_S` times the run's duration in seconds.
+# The default shower's fade is `_SHOWER_DB` deep. A short run gets a shallower fade, of
+# `_SHOWER_DB_S` dB for each second of the run.
 _SHOWER_DB, _SHOWER_DB_S = 15.0, 0.05
 
 

@@ -54,7 +54,10 @@ def study(
     policies: tuple[str, ...],
     **options: Any,
 ) -> None:
-    """Reproduce the paper's evaluation, repeat it with fair scoring, and compare policies in rain.
+    """Reproduce the paper's evaluation of solar flares, and compare policies in rain.
+
+    Flares are scored twice: by the paper's method, and by "fair scoring", which uses the link's
+    true margin and includes the command delay.
 
     Each FILE is X-ray flux, a phase log, a level log, or a folder of such files. Every flare of
     class M or above is used. If there is none, synthetic flares are used. --ladder applies only to

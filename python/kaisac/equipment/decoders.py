@@ -80,8 +80,8 @@ class LevelDecoder(_Described):
     def __init__(self, description: Input) -> None:
         super().__init__(description)
         self._readings = Readings(description.kind, doubts_first=True)
-        # A value without a unit is rejected if it looks like a power in watts. This flag turns that
-        # check off after the first valid level, since a level in dB can be close to 0 too.
+        # Whether a valid level has arrived. Until then, a unitless value between 0 and 0.5 is
+        # rejected, because it is probably in watts. Afterwards it is accepted as a level in dB.
         self._has_decibels = False
 
     def _level_db(self, text: str) -> float:

@@ -67,7 +67,7 @@ class Input:
     frame_errors: Reading | None = None
 
     def names(self) -> list[str]:
-        """Return the topics or OIDs to read. The one for `value` comes last."""
+        """Return the topics or OIDs to read. The level or Es/N0 is last: it completes a reading."""
         others = (self.lock, *self.mcs, self.frames, self.frame_errors)
         return [
             *{one.read: 0 for one in others if one and one.read != self.value.read},

@@ -42,7 +42,8 @@ class Port:
     """
 
     name = ""
-    answers = True  # Whether the peer is known to have been reachable since the port was opened.
+    # Whether the peer has answered at least once since the port was opened. Only SNMP checks it.
+    answers = True
     round_trip_s = 0.0  # The typical round-trip time, if the protocol measures it.
     # Empty if the peer tells us when it rejects a write. If the protocol has no way to do that,
     # this is the protocol's name, such as "MQTT 3.1.1", for use in a warning.

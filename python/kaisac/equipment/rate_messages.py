@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Orders the messages of an MCS change, so that no invalid or more demanding MCS occurs midway."""
+"""Builds the messages that change a transmitter's MCS, and puts them in a safe order."""
 
 import difflib
 import itertools
@@ -96,8 +96,8 @@ class RateMessages:
         """Return the MQTT last will, which the broker sends if the station's connection is lost.
 
         A last will is a single message, so it can change only one of the transmitter's settings. It
-        gives that setting its most robust value, such as QPSK for the modulation. From any MCS, the
-        result is a valid MCS that needs no higher Es/N0.
+        gives that setting its most robust value, such as QPSK for the modulation. Whichever MCS is
+        in use, this change leaves a valid MCS and never raises the required Es/N0.
         """
         return self._parts[self._order[0]], self._robust[self._order[0]]
 

@@ -148,9 +148,9 @@ class ReadBack:
             ]
 
     def unmet_needs(self, now_s: float) -> list[str]:
-        """Describe each condition that keeps the transmitter off the air.
+        """Describe each reported value that keeps the transmitter off the air.
 
-        Only the operator may correct these conditions.
+        The station only reads these values and never writes them, so the operator must fix them.
         """
         return [
             f"{need.read} is '{text:.30}' and not {' or '.join(f'{v!r}' for v in need.values)}"

@@ -68,8 +68,8 @@ class Senders:
         self._recent: deque[Source] = deque(maxlen=_RECENT)
         # The sender that was last rejected, and the one that had priority over it.
         self._rejected = self._rejected_for = ""
-        # For the warning that two devices are sending at once: the (accepted, rejected) senders,
-        # and the last time at which this was seen.
+        # The last two senders that were found to be active at once, as (accepted, rejected), and
+        # the time of that conflict. The warning `second_sender` reports them.
         self.rivals, self.rivals_s = ("", ""), -math.inf
 
     def admits(self, source: Source, now_s: float) -> bool:

@@ -17,8 +17,8 @@ from .ports import Message, Port, Refused, Unanswered
 from .read_back import ReadBack
 
 _POLL_S = 0.02
-# After connecting or a refused command, the most robust MCS is held for this long. If an MQTT
-# broker has restarted, the transmitter can then reconnect to it before a faster MCS is commanded.
+# The station commands only the most robust MCS for this long after it connects, or after a command
+# is refused. If an MQTT broker has restarted, this gives the transmitter time to reconnect too.
 _ROBUST_S = 1.0
 _REPEAT_S = 2.0  # A setting is resent at this interval until the transmitter confirms it.
 _SHUTDOWN_S = 2.5

@@ -14,9 +14,8 @@ THRESHOLD = 5.5
 LEAST_PATHS = 4
 _RISES_S, _BASELINE_S = (30.0, 60.0, 120.0), 120.0
 _NOISE_S = 1200.0  # the window over which each path's noise is measured
-# A flare only raises TEC, so a fall in the mean TEC of all paths shows how large the noise can be.
-# The deepest fall in the last `_FALLS_S` is taken to be at most `_FALL_SIGMAS` standard errors,
-# which sets a lower limit on the standard error.
+# A flare only raises TEC, so any fall in the paths' mean TEC is noise. The mean's standard error is
+# therefore at least the deepest fall in the last `_FALLS_S`, divided by `_FALL_SIGMAS`.
 _FALLS_S, _FALL_SIGMAS = 1200.0, 3.0
 # A newly seen satellite's path is assumed to be noisy: its TEC change over one minute is given a
 # standard deviation of `_PRIOR_TECU`. This guess initially weighs as much as `_PRIOR_S` of data.
@@ -93,7 +92,7 @@ class _Rise:
 
 
 class CommonRise:
-    """Tests for a TEC rise on all paths, over each of `_RISES_S`, and gives the top z-score."""
+    """Tests for a TEC rise on all paths, at several time scales, and gives the highest z-score."""
 
     def __init__(self, step_s: float) -> None:
         rows = {rows_in(span_s, step_s) for span_s in _RISES_S}

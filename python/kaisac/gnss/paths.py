@@ -17,23 +17,25 @@ from .trailing import Trailing, row_medians, rows_in, widened
 
 MASK_DEG = 15.0  # At lower elevations, multipath dominates the measurement.
 _DEFAULT_MAPPING = 1.5  # the mapping factor that is assumed when the elevation is unknown
-# Each path's TEC is output relative to its first value. A change this large between observations
-# resets that zero point, so that plots stay readable. Smaller changes and gaps do not.
+# Each path's TEC is output relative to its first value, even across gaps. To keep plots readable,
+# the output restarts from zero if two successive observations differ by this much.
 _NEW_CONSTANT_TECU = 50
 # ROTI, the rate-of-TEC index, is the standard deviation of TEC's rate of change over `_ROTI_S`.
 # Each rate is measured over `_ROT_STEP_S`.
 _ROTI_S, _ROT_STEP_S = 300, 30
 
-# The smallest jump that can count as a cycle slip. One cycle on both GPS signals is 0.5 TECU.
+# The smallest jump in TEC that can count as a cycle slip. It is low enough to catch a simultaneous
+# slip of one cycle on GPS L1 and L2, which changes the measured TEC by only 0.5 TECU.
 _LEAST_SLIP_TECU = 0.3
 _SLIP_SIGMAS, _NOISE_S = 6, 600
 # The largest flares change the rate of TEC by at most this much each second.
 _FLARE_TECU_S2 = 0.005
-# During a flare, one path's jump can differ from the median of all paths by this fraction.
+# A flare does not change TEC equally on all paths. The slip test therefore lets a path's jump
+# differ from the median jump of all paths by this fraction of that median.
 _FLARE_SPREAD = 0.7
-# A jump in a path's TEC rate is "wild" if it is `_WILD_TECU` more than any flare could cause. The
-# path is too noisy to use if it has had `_LEAST_WILD` wild jumps recently, in at least
-# `_WILD_SHARE` of its samples. One cycle slip is not enough, because it gives only two.
+# A jump in TEC is "wild" if it is `_WILD_TECU` larger than any flare could cause. A path is too
+# noisy to use if it has had `_LEAST_WILD` wild jumps recently, which is more than one cycle slip
+# can cause. These must also make up at least `_WILD_SHARE` of its samples.
 _WILD_TECU, _WILD_SHARE, _LEAST_WILD = 1.0, 0.1, 5
 # A slip in the receiver is recognised when at least `_LEAST_ALIKE` paths have jumps that agree to
 # within the fraction `_ALIKE_SHARE`.
@@ -75,7 +77,7 @@ class _Last:
 
 
 def _alike(jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
-    """Return a mask of the jumps that are equal on several paths, as after a receiver's slip.
+    """Return a mask of the jumps that are equal on several paths, and so are cycle slips.
 
     A flare's jump would instead be proportional to each path's mapping factor.
     """
@@ -159,8 +161,8 @@ class PathFollower:
     def _noisy(self, jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
         wild = np.abs(jump_tecu) > _WILD_TECU + _FLARE_TECU_S2 * self._step_s**2 * mapping
         wild_count, count = self._wild.sums(np.where(np.isnan(jump_tecu), np.nan, wild))
-        # A new path has few samples, so fewer than `_LEAST_WILD` implausibly large jumps are
-        # enough. It counts as noisy if a third of its samples have such a jump.
+        # A newly seen path has too few samples to reach `_LEAST_WILD` wild jumps. Such a path
+        # counts as noisy as soon as a third of its samples are wild.
         return wild_count >= np.maximum(_WILD_SHARE * count, np.clip(count / 3, 1, _LEAST_WILD))
 
     def _roti_tecu_min(self, step_tecu: np.ndarray) -> np.ndarray:

@@ -25,8 +25,8 @@ _OLD_EPOCH = re.compile(r"(( [ \d]\d){5}[ \d]{3}\.[ \d]{7}| {26})  [0-6][ \d]{2}
 # mark events, which header lines may follow.
 _POWER_FAILED, _SLIP_LIST = 1, 6
 _MOST_HEADER_LINES = 5000
-# A position is used only if it is within this distance of the Earth's mean radius. A header without
-# a position contains zeros.
+# The receiver's position in the header is used only if it is within this height of the Earth's
+# surface. This rejects the position (0, 0, 0), which stands for "unknown".
 _GROUND_M = 30e3
 
 

@@ -42,8 +42,9 @@ class Sensor:
         self._latch.hysteresis = settings.threshold_hysteresis
         self._last_s, self._arc, self._had_tec = math.nan, -1, False
         self.rows_out_of_order = 0
-        # For `take_notices`: the numbers of observations (without an elevation, noisy, in total),
-        # and of epochs after `SETTLING_S` (without a detector output, in total).
+        # Five counts for the warnings of `take_notices`. Elements 0 to 2 count the observations
+        # without an elevation, the noisy ones, and all of them. Elements 3 and 4 count the epochs
+        # without a detector output, and all epochs; both leave out the first `SETTLING_S`.
         self._counts = np.zeros(5, int)
 
     def _evenly(self, rows: Iterable[Row]) -> Iterator[tuple[Row, bool]]:

@@ -41,7 +41,7 @@ def read_sp3(paths: Sequence[Path]) -> dict[str, np.ndarray]:
                     if gps_s > 0 and _RADII_M[0] < math.hypot(*xyz_m) < _RADII_M[1]:
                         found[name][gps_s] = xyz_m
             except (ValueError, LookupError):
-                continue  # A damaged position is interpolated from its neighbours.
+                continue  # Skip a damaged line. `interpolated_m` bridges the gap later.
     return {
         name: np.array([(gps_s, *rows[gps_s]) for gps_s in sorted(rows)])
         for name, rows in found.items()

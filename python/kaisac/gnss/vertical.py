@@ -16,10 +16,11 @@ _LEVEL_S = 1800.0  # the window over which the absolute vertical TEC is estimate
 
 
 class VerticalTec:
-    """Integrates the paths' mean vertical increment, corrected for the satellites' motion.
+    """Tracks vertical TEC by summing its increments, averaged over all satellite paths.
 
-    Slant TEC is S = M V, where M is the mapping factor and V is the vertical TEC. An increment is
-    therefore dS = M dV + V dM. The term V dM is removed with a least-squares estimate of V.
+    A satellite's motion also changes the slant TEC, S = M V, where M is the mapping factor and V is
+    the vertical TEC. An increment is dS = M dV + V dM. The motion's term, V dM, is removed with a
+    least-squares estimate of V.
     """
 
     def __init__(self, step_s: float) -> None:

@@ -147,8 +147,8 @@ class Clock:
         self._stamp = some("stamp")
         self._date = [] if self._stamp else some("date") or calendar
         self._of_day = [] if self._stamp else of_day or (elapsed if self._date else [])
-        # If the log has a full time stamp, an elapsed-time column is used only if it has one of
-        # these standard headings.
+        # An elapsed-time column, if chosen, becomes the log's time axis, and the time stamps only
+        # tie it to the calendar. In a log with full time stamps, only these headings are chosen.
         own = [part for part in elapsed if part.heading in ("time_s", "times", "time_min")]
         self._elapsed = own if self._stamp else [] if self._of_day else elapsed
         if self._date and not self._of_day:
@@ -184,7 +184,8 @@ class Clock:
         values_s = of_day_s[known]
         last_s = self._last_of_day_s
         steps_s = np.nan_to_num(np.diff(values_s, prepend=last_s % DAY_S))
-        # A row that is slightly out of order can step back across midnight.
+        # A step back of more than half a day means that midnight has passed: add a day. A step
+        # forward of almost 24 hours is an out-of-order row from before midnight: subtract a day.
         days = np.cumsum((steps_s < -DAY_S / 2).astype(int) - (steps_s > 0.99 * DAY_S))
         of_day_s[known] = values_s + DAY_S * (days + np.nan_to_num(last_s // DAY_S))
         self._last_of_day_s = of_day_s[known][-1] if known.any() else last_s

@@ -199,7 +199,10 @@ def modem_column(table: Table, first: Rows) -> Column | None:
 
 
 def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> dict[str, Column]:
-    """Return the columns to read, keyed by epoch field. A lock column may be keyed by heading."""
+    """Return the columns to read, keyed by the epoch field that each one fills.
+
+    A log may have several lock indicators that belong to no tone. Their keys are "lock HEADING".
+    """
     columns = _candidates(table, first, wanted)
 
     def of(kind: str, *tones: int) -> list[Column]:
@@ -207,9 +210,8 @@ def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> d
 
     modem = _best(table, of("esn0"), fade_only)
     levels = of("cn0", 0, 1) + of("fade") + of("level")
-    # A plain level column may be a tuner's total input power, which is mostly noise. An Es/N0 or an
-    # SNR in the same log is therefore preferred. `ratios` lists the SNR columns, which have the
-    # kind "level" too.
+    # Prefer an Es/N0 or an SNR column to a plain level, which may be a tuner's total input power
+    # and so mostly noise. `modem` holds the Es/N0 column, and `ratios` holds the SNR columns.
     ratios = [
         one for one in levels if one.kind == "level" and one.holds_rain_noise and one.rank > 0
     ]

@@ -122,7 +122,10 @@ class Log:
 
     @property
     def start_of_day_s(self) -> float:
-        """The offset from `time_s` to the log's own time of day, or 0 if results can quote UTC."""
+        """The offset that converts `time_s` to the time of day written in the log.
+
+        It is 0 if the log has dates and is not in local time, because the results then show UTC.
+        """
         clock = self._first.clock
         return 0.0 if clock.has_date and not clock.is_local else -self._placed[0].shift_s % DAY_S
 
@@ -274,8 +277,9 @@ class Log:
                 batch[name] = unwrappers[name].unwrap(batch["time_s"], batch[name])
             epochs = self._epochs(batch, one.file.clock.has_date and not one.file.clock.is_local)
             if "arc" in batch:
-                # After a restart, a station counts its time and its arcs from 0 again. Adding the
-                # file's time offset keeps the arc numbers distinct.
+                # A station numbers its arcs from 0 again after a restart, so two files may use the
+                # same numbers. To keep them apart, add a number that differs between such files:
+                # the file's time offset.
                 arcs = np.append(last_arc, batch["arc"] + one.shift_s - self._placed[0].shift_s)
                 epochs["arc"] = arcs = arcs[last_true(~np.isnan(arcs[1:]))]
                 last_arc = arcs[-1]

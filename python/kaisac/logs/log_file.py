@@ -85,7 +85,9 @@ def open_table(path: Path, columns: str = "") -> Table:
         return Table(path, lambda _: False, "", headings)
     try:
         return Table(path, _is_header, "")
-    except NoHeader:  # A row of units, or the setting `level_column`, may still identify a column.
+    except NoHeader:
+        # No heading names a known quantity, so accept any header with a time column. A row of
+        # units, or the setting `level_column`, may still show which column holds the signal.
         return Table(path, _is_timed, _NO_HEADER)
 
 
@@ -113,9 +115,9 @@ class _Unreadable:
             raise self._first
 
     def take(self, rows: np.ndarray) -> np.ndarray:
-        """Return the numbers of the unreadable lines since the last call.
+        """Return the line numbers collected since the last call, or raise if there are too many.
 
-        `rows` holds the numbers of the lines that were parsed as rows in the same period.
+        `rows` holds the line numbers of all rows read since then, to count the good ones.
         """
         lines, self._lines = np.array(sorted(self._lines), int), set()
         self._count += len(lines)

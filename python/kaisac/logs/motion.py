@@ -9,8 +9,7 @@ import numpy as np
 from ..sensing.combination import LIGHT_M_S
 from ..sensing.geometry import MOVING_M_S
 
-# This percentage of the highest and of the lowest phase rates is ignored, because they may be cycle
-# slips.
+# The percentage of phase rates that is trimmed from each tail, because they may be cycle slips.
 _STRAY_PERCENT = 2
 # For a tone in the range `_GNSS_HZ`, a change of range rate as small as `_GNSS_MOVING_M_S` counts
 # as motion. A GNSS receiver has no LNB whose drift could look like motion, and a GNSS satellite's
@@ -23,7 +22,7 @@ class MotionWatch:
         self._speeds_m_s, self._elevations_deg = np.empty(0), np.empty(0)
 
     def is_unplaced(self, epochs: np.ndarray) -> bool:
-        """Add epochs. Return whether the phase shows motion while the elevation shows none."""
+        """Return whether the phase so far shows a moving satellite, but the elevation does not."""
         rates_rad_s = np.diff(epochs["phase_1_rad"]) / np.diff(epochs["time_s"])
         rates_rad_s = rates_rad_s[np.isfinite(rates_rad_s) & (np.diff(epochs["arc"]) == 0)]
         if rates_rad_s.size:

@@ -28,7 +28,7 @@ def _running_mean(values: np.ndarray, before: complex) -> np.ndarray:
 
 
 class Unwrapper:
-    """Unwraps a logged phase, until a span of over one cycle shows that it was not wrapped."""
+    """Unwraps a logged phase. It stops if the logged values range over more than one cycle."""
 
     def __init__(self, path: Path, step_s: float) -> None:
         self._path, self._step_s = path, step_s

@@ -136,7 +136,7 @@ def depth_sections(peak_fade_db: float, statistics: Statistics) -> list[Section]
 
 
 def _with_figures(statistics: Statistics, itu: Prediction | None, shift_s: float) -> list[Section]:
-    # Imported late, because loading Matplotlib takes longer than a short run.
+    # Matplotlib is slow to load, so it is imported only if the page needs these figures.
     from . import fade_figures
 
     curves = fade_figures.exceedance_figure(_worth_showing(statistics.curves()), itu)
@@ -165,7 +165,8 @@ def fade_sections(
 ) -> list[Section]:
     """Return the page sections for the attenuation statistics and the rain events.
 
-    `shift_s` is added to times that have no date, so that they match the input's own clock.
+    An event whose UTC time is unknown is labelled with a time of day instead. `shift_s` converts
+    the event's `start_s` to that time of day.
     """
     if not statistics.curves():
         return []

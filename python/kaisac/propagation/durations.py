@@ -16,7 +16,7 @@ class Lengths:
     """A cumulative histogram of durations."""
 
     def __init__(self) -> None:
-        # Element k counts the fades, or the intervals, that lasted at least LENGTHS_S[k].
+        # Element k counts the durations of at least LENGTHS_S[k].
         self.lasting = np.zeros(len(LENGTHS_S), int)
         self.total_s = self.longest_s = 0.0
 
@@ -37,10 +37,15 @@ class Crossings:
     def __init__(self, threshold_db: float) -> None:
         self.threshold_db, self.fades, self.intervals = threshold_db, Lengths(), Lengths()
         self._deep = False
-        self._last = np.full((1, 2), np.nan)  # the last crossing's (time with data, clock time)
+        # When the threshold was last crossed, both in seconds of data (without gaps) and by clock.
+        self._last = np.full((1, 2), np.nan)
 
     def add(self, attenuation_db: np.ndarray, broken: np.ndarray, moments: np.ndarray) -> None:
-        """Add rows. `broken` marks those that follow a gap, and `moments` has each row's start."""
+        """Add attenuation samples, and count the fades and intervals that end within them.
+
+        `broken` marks the samples that follow a gap in the data. `moments` has two times for each
+        sample: the seconds of data before it, not counting gaps, and its clock time.
+        """
         deep = attenuation_db > self.threshold_db
         before = np.append(self._deep, deep[:-1])
         ends, starts = before & (broken | ~deep), deep & (broken | ~before)

@@ -12,8 +12,8 @@ PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.
 DEPTHS_DB = np.arange(2000) * 0.05
 LISTED_STEP_DB, _LISTED_STEPS = 0.1, 2
 ALL, WORST_MONTH, _UNDATED = "all", "worst month", "NaT"
-# While a fade is too deep to measure, the true attenuation is unknown. The results show a
-# percentile as "at least" its value if those periods could raise it by more than this many dB.
+# A fade that is too deep to measure gives only a lower bound, so a percentile may be too low. If it
+# could be too low by more than this many dB, the results mark it with "at least".
 _DOUBT_DB = 0.5
 
 
@@ -83,8 +83,8 @@ def _worst_month(months: list[Curve]) -> Curve:
 
 class Exceedance:
     def __init__(self) -> None:
-        # Two histograms for each month: the time measured at each depth, and the time for which
-        # that depth is only a lower bound.
+        # Two histograms for each month, in seconds at each attenuation. Row 0 holds the measured
+        # values. Row 1 holds the fades that were too deep to measure, each at its lower bound.
         self._months: defaultdict[str, np.ndarray] = defaultdict(
             lambda: np.zeros((2, len(DEPTHS_DB)))
         )
@@ -101,7 +101,7 @@ class Exceedance:
             self._months[_UNDATED if days[first] < 0 else str(month)] += depths_s.reshape(2, -1)
 
     def add_listed(self, month: str, listed_s: np.ndarray) -> None:
-        """Add a day to a month. `listed_s[k]` is its time with fades of k * 0.1 dB or more."""
+        """Add a day to a month. `listed_s[k]` is the day's seconds of fade >= k * 0.1 dB."""
         at_s = -np.diff(listed_s, append=0)
         self._months[month][0, : _LISTED_STEPS * len(at_s) : _LISTED_STEPS] += at_s
 

@@ -11,11 +11,11 @@ from ..warnings import warning
 _WINDOW_S = 2.5
 # The largest expected relative error of the sample clock. It is twice that of the worst crystals.
 _FASTEST_DRIFT = 2e-4
-# If the samples' minimum delay grows by more than this, samples have been lost. The value is ten
-# times the jitter that thread scheduling causes in that delay.
+# Lost samples make all later samples arrive late for their timestamps. A lasting extra delay above
+# this counts as a loss. It is ten times the jitter that thread scheduling causes.
 _LEAST_LOSS_S = 0.01
 # The radio's clock is reported as drifted once its offset from the computer's UTC has changed by
-# more than this. A satellite in low orbit moves 4 km in this time.
+# more than this.
 _LARGEST_ERROR_S = 0.5
 # No real radio gets ahead of the computer's clock by `_AHEAD_S` plus `_AHEAD_SHARE` of the elapsed
 # time. A stream that does so is a replay or a simulation.
@@ -40,7 +40,7 @@ class ClockWatch:
         self.lost_s = self.error_s = 0.0
 
     def add(self, stream_s: float, steady_s: float, utc_s: float) -> bool:
-        """Return whether samples were lost or the clock has drifted.
+        """Record a sample's arrival. Return True if samples were lost or the radio's clock drifted.
 
         The arguments are the newest sample's timestamp, and the computer's monotonic and UTC times.
         """

@@ -125,7 +125,7 @@ class SoapyRadio(Radio):
         ]
         if external and REFERENCE in source.list_sensors():
             readings.append((REFERENCE, source.read_sensor(REFERENCE)))
-        # With many drivers, gr-soapy returns a sensor's constant default value. A false reading
-        # therefore counts only after the sensor has read true.
+        # With many drivers, gr-soapy returns a constant default instead of a lock sensor's real
+        # state. A sensor therefore counts as unlocked only if it has reported a lock before.
         self._seen_locked |= {name for name, reading in readings if reading is True}
         return {name for name, reading in readings if reading is False} & self._seen_locked

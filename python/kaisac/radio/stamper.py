@@ -31,7 +31,8 @@ class Stamper(Guarded):
         self._rate_hz, self._watch = Fraction(rate_hz), ClockWatch()
         self._stamped, self._stamp_s = 0, Fraction(0)  # the last tagged sample and its time
         self._added_s: Fraction | None = None  # the offset that is added to the radio's timestamps
-        self._late_s = 0.0  # a time correction to apply at the next sample
+        # How far the timestamps lag the computer's clock. `step` adds this to the next timestamp.
+        self._late_s = 0.0
         self.centers_hz: list[float] = []
         self.notices: deque[Notice] = deque(maxlen=8)
 

@@ -50,9 +50,9 @@ def _measure_carrier(
 class CarrierSearch:
     """Collects blocks of samples, and searches each block until one contains a DVB-S2 carrier.
 
-    The search is centred on the offset `near_hz`, or on the band's centre if `near_hz` is None. A
-    carrier qualifies if its distance from that point is at most `search_hz`, or at most half its
-    symbol rate. The nearest such carrier is chosen. Without `near_hz`, the highest Es/N0 decides.
+    If the offset `near_hz` is given, the nearest carrier is chosen. Otherwise the one with the
+    highest Es/N0 is chosen. The carrier must lie within `search_hz` of `near_hz` (default: the
+    band's centre), or within half its symbol rate if that is wider.
     """
 
     def __init__(
@@ -91,7 +91,7 @@ class CarrierSearch:
         return []
 
     def finish(self) -> list[np.ndarray]:
-        """Search the samples collected so far, and return them if a carrier is chosen."""
+        """Search the collected samples for a carrier. If one is found, return them for decoding."""
         block = self._block[: self._filled]
         for part in range(_SEARCHES_PER_BLOCK):
             self._search(block[part * len(block) // _SEARCHES_PER_BLOCK :])

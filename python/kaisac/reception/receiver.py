@@ -18,7 +18,7 @@ _BATCH_SAMPLES = 1 << 20
 
 
 class Receiver:
-    """Demodulates samples, and passes frames to `take_frames` and reports to `take_report`.
+    """Demodulates samples. Frames go to `take_frames`, and Es/N0 reports go to `take_report`.
 
     If no symbol rate is given, a carrier search runs first and may discard some samples. Their
     number is the second argument of `take_frames`. That callback must add it to a frame's

@@ -38,8 +38,8 @@ def _is_text(path: Path) -> bool:
     start = head(path)
     encoding = encoding_of(start)
     text = start.decode(encoding or "ascii", "replace")
-    # Weak 8-bit samples can pass for text, because they contain no control characters. They cluster
-    # around 127 and 128, which decode as DEL or as invalid characters.
+    # `encoding_of` can mistake a weak signal in unsigned 8-bit samples for text. Such samples lie
+    # near 127 and 128, and decode as DEL or as invalid characters. Text must have few of those.
     return bool(encoding) and len(re.findall("[\x7f\ufffd]", text)) < 0.3 * len(text)
 
 

@@ -13,8 +13,8 @@ from ..problems import optional_module
 from .recording import Capture, Recording
 
 PROPERTIES = "drf_properties.h5"
-# Digital RF fills gaps with the smallest integer. A shorter run of that value than this may be
-# clipping, and does not count as a gap.
+# Digital RF fills gaps with the minimum of the sample type, such as -32768. Clipping gives the same
+# value, so only a run of at least this many such samples counts as a gap.
 _SHORTEST_GAP = 8
 
 

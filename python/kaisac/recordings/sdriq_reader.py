@@ -13,7 +13,8 @@ from .recording import Capture, Recording
 # The sample rate, centre frequency, time, bits per sample, and a CRC-32 of the preceding bytes.
 _HEADER = struct.Struct("<IQQI4xI")
 _COMPONENTS = {16: "<i2", 24: "<i4"}
-_LEAST_MILLISECONDS = 10**11  # Smaller time stamps are in seconds, as older releases write them.
+# A time stamp below this is in seconds, as in older versions of SDRangel, and not in milliseconds.
+_LEAST_MILLISECONDS = 10**11
 
 
 def read_sdriq(path: Path, start: bytes) -> Recording:

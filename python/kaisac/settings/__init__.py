@@ -36,7 +36,7 @@ FIRST = (
 )
 GEOMETRY = ("elevation_deg", "tle", "satellite", "site", "vtec0_tecu")
 # In a block's signature these settings default to None. For most of them, the real default depends
-# on other settings. For `esn0_db`, a warning needs to know whether the user gave a value.
+# on other settings. For `esn0_db`, None lets the block warn that no value was given.
 OPEN = {*REAL_LINK_DEFAULTS, "scintillation_db", "esn0_db"}
 
 

@@ -17,8 +17,8 @@ from .sensing import (
 
 LADDERS = ("paper", "dvbs2", "dvbs2x", "nr", "nr256")
 
-# These are the defaults with any MCS table other than the paper's. None stands for the value of
-# `command_delay_s`.
+# These are the defaults with any MCS table other than the paper's. `horizon_s` has no fixed value
+# here, because it defaults to `command_delay_s`.
 REAL_LINK_DEFAULTS = {
     "base_margin_db": 0.0,
     "margin_db_per_tecu": 1e-5,

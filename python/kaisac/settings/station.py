@@ -66,7 +66,7 @@ class RadioSettings(SignalSettings):
 
 @dataclass(frozen=True)
 class RecorderSettings(SignalSettings):
-    """The recording of a station's samples."""
+    """The settings that control how a station records its samples."""
 
     record: str = setting(
         "off", "live", "Record", Choice(("off", "full", "narrow")),

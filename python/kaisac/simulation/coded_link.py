@@ -113,8 +113,9 @@ class CodedLink:
         settings = self._settings
         late_s = settings.epoch_s / 2 + settings.command_delay_s
         while len(epochs):
-            # Frames up to this time can be sent now, because no command from these epochs can
-            # arrive earlier.
+            # A command takes effect `late_s` after its epoch's time. Until the first epoch's
+            # command could take effect, the MCS is already decided, so those frames can be sent
+            # now.
             self._send_until(epochs["time_s"][0] + late_s)
             ends_s = epochs["time_s"] + settings.epoch_s / 2
             count = max(1, int(np.searchsorted(ends_s, self._now_s + DELAY_S)))

@@ -27,7 +27,7 @@ _HIDDEN_DB = 200  # The loss while the satellite is below the horizon.
 
 
 def flare_curve(settings: SkySettings) -> Curve:
-    """Return a flare's dVTEC: a raised-cosine rise, then an exponential decay from a round peak."""
+    """Return a flare's dVTEC: a raised-cosine rise that joins an exponential decay smoothly."""
 
     def dvtec_tecu(time_s: np.ndarray) -> np.ndarray:
         phase = (time_s - settings.flare_onset_s) / settings.flare_rise_s

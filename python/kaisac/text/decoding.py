@@ -115,7 +115,8 @@ def printable(text: str) -> str:
 def require_unicode(text: str, where: str) -> str:
     """Return the text, or raise an error if it contains bytes that could not be decoded.
 
-    Use this for text whose exact spelling matters. Titles and comments may be in any code page.
+    Use this only where the exact spelling matters, as in an MCS name or a setting's value. Do not
+    use it on a file's column titles or comments, where undecodable bytes are allowed.
     """
     if printable(text) != text:
         raise InputError(f"{where}: '{printable(text)}' is not UTF-8; save the file as UTF-8")

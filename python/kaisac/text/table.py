@@ -25,8 +25,8 @@ _DELIMITERS = ",;\t|"
 _HEADER_LINES = 500
 LONGEST_LINE = 100_000
 _CHUNK_CHARS, _LINES_IN_CELL = 1 << 19, 100
-# A row with too few cells counts as partly written if less than this share of the rows have the
-# same number of cells.
+# Some programs omit a row's trailing empty cells, so a short row is not always damaged. It counts
+# as partly written if its length is rare, which means found in less than this share of the rows.
 _USUAL_SHARE = 0.02
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[:.\d]*Z?")
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..problems import InputError, Notice
 
-LAST_SCALED_SATELLITE = 15  # NOAA multiplied the operational data up to GOES-15 by 0.7.
+# The number of the last GOES satellite whose operational X-ray flux NOAA scaled by a factor of 0.7.
+LAST_SCALED_SATELLITE = 15
 
 
 @dataclass
