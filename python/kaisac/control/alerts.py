@@ -40,7 +40,7 @@ class AlertInbox:
         self._waiting.append((utc_s, valid_for_s))
 
     def schedule(self, utc_s: np.ndarray) -> None:
-        """Replace the alerts that were read from a file. `utc_s` holds their times, in order."""
+        """Set the start times, in ascending order, of the alerts that come from an X-ray file."""
         self._scheduled_utc_s = utc_s
 
     def lay_on(self, epochs: np.ndarray) -> None:

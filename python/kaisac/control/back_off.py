@@ -19,8 +19,9 @@ _REPORTS = 4  # This many reports are averaged before and after a change of modu
 # Each modulation keeps a history of up to `_MOST_CHANGES` changes to or from a slower modulation.
 # Its power back-off is estimated once the history has `_LEAST_CHANGES` changes in each direction.
 _MOST_CHANGES, _LEAST_CHANGES = 10, 2
-# A measured back-off below this is ignored, because noise can explain it. A noisy report can
-# trigger a change of modulation, and the Es/N0 then seems to shift when the noise has passed.
+# A measured back-off below this is ignored, because noise alone can imitate it. If one noisy
+# reading triggers a change of modulation, the return to normal readings looks like a step in Es/N0
+# that the change caused.
 _LEAST_DB = 0.5
 
 

@@ -52,9 +52,8 @@ class Chain:
             for kind in STAGES
             if kind in stages
         }
-        # The transmitter may reduce its power for some modulations, and this back-off is learned.
-        # Each entry is an update from the last call of `process`: the epoch's index, and for each
-        # MCS how many dB weaker it would be sent than the MCS that the modem is receiving.
+        # The updates to the transmitter's estimated power back-off from the last call of `process`.
+        # Each entry is (epoch index, back-offs), with back-offs as in `Controller.set_back_off`.
         self.back_off_changes: list[tuple[int, list[float]]] = []
 
     @property

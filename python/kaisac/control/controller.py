@@ -102,17 +102,19 @@ def frequency_notices(settings: ControlSettings, live: bool = False) -> list[Not
 class Controller:
     """Chooses the MCS and the pilots.
 
-    A built-in policy computes a required margin in each epoch, and an MCS with that much margin is
-    chosen. A user's policy names the MCS directly. With any policy, the controller falls back to a
-    more robust MCS when its input or frames are lost.
+    A built-in policy computes the required margin in each epoch, and the controller chooses an MCS
+    that still works at that margin. A user's policy names the MCS directly.
+
+    With any policy, the controller falls back to a more robust MCS if it has no usable measurement,
+    or if the modem reports lost frames.
     """
 
     def __init__(self, settings: ControlSettings) -> None:
         self.settings, self.ladder = settings, load_ladder(settings)
         self._paper_low = False
         self._own = OwnPolicy(settings.policy) if _is_own(settings.policy) else None
-        # The transmitter may reduce its power for some modulations. This holds how many dB weaker
-        # each MCS is transmitted than the MCS now being received.
+        # The transmitter's power back-off for each MCS. The values are relative: the MCS that the
+        # modem is now receiving has a back-off of 0.
         self._extra_db = np.zeros(len(self.ladder.names))
         self._native = native.controller(_native_config(settings, self.ladder, self._extra_db))
 
@@ -155,7 +157,10 @@ class Controller:
         }
 
     def set_back_off(self, extra_db: Sequence[float]) -> None:
-        """Set how many dB weaker each MCS is transmitted than the MCS now being received."""
+        """Set the transmitter's power back-off for each MCS, in dB.
+
+        The values are relative: the MCS that the modem is now receiving has a back-off of 0.
+        """
         self._extra_db = np.array(extra_db)
         self._native.configure(_native_config(self.settings, self.ladder, self._extra_db))
 

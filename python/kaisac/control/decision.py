@@ -3,23 +3,25 @@
 
 import numpy as np
 
-# This layout mirrors `margin_bounds` in lib/link/cross_check.h. `forecasts` holds the beacon's
-# forecast of the margin, then the modem's. Each is a mean and a variance for three instants (now,
-# half way to the forecast horizon, and at the horizon), then a measure of how heavy-tailed its
-# errors are. `least_db` is a lower bound on the margin.
+# This layout mirrors `margin_bounds` in lib/link/cross_check.h. `forecasts` has two forecasts of
+# the required margin: row 0 from the beacon, and row 1 from the modem. The columns are:
+# - 0 to 5: a (mean, variance) pair for now, for half the forecast horizon, and for the horizon.
+# - 6: a measure of how heavy-tailed the forecast's errors are.
+# `least_db` is a lower bound on the required margin.
 BOUNDS = np.dtype([("forecasts", float, (2, 7)), ("least_db", float)])
 FORECAST_BYTES = np.dtype((np.void, BOUNDS["forecasts"].itemsize // 2))
 _MEANS, _VARIANCES, _HORIZON = slice(0, 6, 2), slice(1, 6, 2), 4
-# The beacon's and the modem's forecasts are compared by their mean plus this many standard
-# deviations. That is a risk of about 0.1 %, the default `gate` except with the paper's MCS table.
+# To choose between two forecasts, `decide` compares their means plus this many standard deviations.
+# That corresponds to an outage risk of about 0.1 %, the default risk threshold for DVB-S2.
 _SIGMAS = 3.0
 
 
 def decide(bounds: np.ndarray) -> np.ndarray:
     """Return each epoch's forecast of the required margin, or NaN where nothing is known.
 
-    The beacon and the modem each give a forecast. Either is sufficient to protect the link, so the
-    smaller is chosen. If one of them is missing, the result can only be larger or unknown.
+    The beacon and the modem each give a forecast that is already cautious enough to protect the
+    link. The smaller one is used, because it allows a faster MCS. If one is missing, the other
+    is used, so losing an input never lowers the margin.
 
     The result is at least `least_db`. That bound is set when the modem is unlocked, or reports the
     lowest Es/N0 that it can measure.

@@ -33,8 +33,7 @@ class Ladder:
     # The MCSs that were left out because another is at least as fast and at least as robust.
     dropped: tuple[str, ...]
     resting: int  # The index of the fastest MCS that works with no rain and a quiet ionosphere.
-    # The paper's BLER curve gives the target BLER when the available margin exceeds the required
-    # margin by this much.
+    # The spare margin in dB at which the paper's BLER curve falls to the target BLER.
     needed_db: float
     # The Es/N0 that each MCS in the file needs, including the MCSs that are not in `names`.
     thresholds_db: dict[str, float]
@@ -52,7 +51,7 @@ class Ladder:
         return {plain_name(name): number for number, name in enumerate(self.names)}
 
     def best_rungs(self, required_db: np.ndarray) -> np.ndarray:
-        """Return the fastest MCS that provides each margin, or the most robust if none does."""
+        """For each required margin, return the index of the fastest usable MCS, or 0 if none."""
         return np.maximum(np.searchsorted(-self.limits_db, -required_db, "right") - 1, 0)
 
     def bler(self, rung: np.ndarray, required_db: np.ndarray) -> np.ndarray:
@@ -87,8 +86,8 @@ def _allowed(names: tuple[str, ...], settings: LadderSettings) -> np.ndarray:
 def load_ladder(settings: LadderSettings) -> Ladder:
     names, columns = read_ladder(settings.ladder)
     target = settings.target_bler
-    # If the table gives the width of the BLER curve, its threshold is for a BLER of 10 %, and is
-    # converted here to the target BLER.
+    # An MCS with a BLER curve (`sigma_db` or `slope_per_db`) has its `threshold_db` specified at a
+    # BLER of 10 %. Move that threshold along the curve to the target BLER.
     thresholds_db = (
         columns["threshold_db"]
         + np.nan_to_num(columns["sigma_db"] * (special.ndtri(0.1) - special.ndtri(target)))

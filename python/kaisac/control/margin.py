@@ -81,9 +81,10 @@ class TecBelief:
         )
 
     def moments(self, ahead_s: float) -> Margin:
-        """Return the median and variance of the required margin, `ahead_s` seconds ahead.
+        """Return a normal approximation to the required margin, `ahead_s` seconds ahead.
 
-        Unlike `linearised`, this allows for the non-linear terms in `required_margin_db`.
+        Unlike `linearised`, this allows for the non-linear terms in `required_margin_db`. It
+        computes the mean and the variance, and then shifts the mean to correct for skew.
         """
         dvtec, level, cross, rate = self._ahead(ahead_s, _ROUGHNESS)
         slowed = -np.expm1(-ahead_s / _RISE_S)
@@ -101,8 +102,9 @@ class TecBelief:
             + 2 * k1 * k2 * raised * (2 * climbing - 1) * cross
         )
         variance_db2 = np.maximum(variance_db2, 1e-18)
-        # The margin depends on the absolute value of the TEC rate, which skews its distribution. A
-        # normal distribution fits it best when centred on the median. `skew_db` approximates the
-        # mean minus the median, as the third central moment over six times the variance.
+        # The margin's distribution is skewed, because the margin depends on |TEC rate|. The normal
+        # approximation is therefore centred on the median, which fits better than the mean.
+        # `skew_db` is the approximate distance from the median up to the mean. It is the usual
+        # (third central moment) / (6 * variance), simplified for this margin.
         skew_db = k2 * at_rest * (k1 * raised * cross) ** 2 / variance_db2
         return Margin(mean_db - skew_db, variance_db2)

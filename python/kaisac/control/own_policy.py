@@ -127,7 +127,7 @@ class OwnPolicy:
 
     @staticmethod
     def known(epochs: np.ndarray) -> Iterator[tuple[Any, ...]]:
-        """Return a tuple for each epoch, with the leading arguments of its `PolicyInput`."""
+        """Return a tuple for each epoch, with the `PolicyInput` fields that the epoch supplies."""
         columns = (epochs[name] > 0 if name == "alarm" else epochs[name] for name in _FIELDS)
         return zip(*(column.tolist() for column in columns), strict=True)
 

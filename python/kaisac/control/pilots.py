@@ -15,11 +15,12 @@ _RINGS = {
     "16APSK": (12, 1.28, 0.75),
     "32APSK": (16, 1.6, 0.5),
 }
-# The limit on M sigma, where sigma is the receiver's rms phase error and M the number of points on
-# the constellation ring in `_RINGS`. Cycle slips per frame are about 40 exp(-2 / (M sigma)^2),
-# which is 1e-8 at this limit. That leaves room for a receiver that is not ideal.
+# The largest safe value of x = (rms phase error) * (number of points on the ring in `_RINGS`).
+# A receiver has about 40 * exp(-2 / x^2) cycle slips per frame, which is 1e-8 at this limit. So low
+# a rate leaves room for a receiver that is not ideal.
 _SAFE_ERROR_RAD = 0.3
-# The largest offset that `switched_pilot_offsets` gives. It keeps an MCS's pilots always on.
+# An MCS that always needs pilots has a phase noise limit of 0 degrees, which has no logarithm. A
+# limit of 2**-_ALWAYS degrees is used instead.
 _ALWAYS = 1e3
 
 
@@ -45,13 +46,13 @@ def pilotless_noise_deg(name: str, esn0_db: float) -> float:
 
 
 def switched_pilot_offsets(ladder: Ladder) -> list[float]:
-    """Return, for each MCS, an offset that sets the phase noise at which pilots are switched on.
+    """Return, for each MCS, the offset that the controller uses to switch pilots on and off.
 
-    The controller adds the offset to log2(phase noise in degrees), and limits the sum to between 0
-    (pilots off) and 1 (pilots on). The sum is 0.5 at the most phase noise that the MCS tolerates.
+    The controller computes log2(phase noise in degrees) + offset. A sum of 0 or less means pilots
+    off, and 1 or more means pilots on. The offset makes the sum 0.5 at the MCS's phase noise limit.
 
-    The list is empty unless the MCS table's pilots are simply on or off. In other tables, the
-    required margin sets the pilot fraction.
+    The list is empty if the MCS table does not have simple on/off pilots. The required margin then
+    sets the pilot fraction.
     """
     if ladder.pilot_fractions.shape[1] != 2 or ladder.pilot_fractions[:, 0].any():
         return []

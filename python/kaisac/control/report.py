@@ -18,7 +18,7 @@ from ..text.decoding import printable
 from ..warnings import warning
 
 ESN0_RANGE_DB = (-30, 60)
-# A modem may prefix its value with one of these to mark the limit of its range.
+# A modem may write ">20" or "<3" when the true Es/N0 is above or below the range it can measure.
 BOUNDS = {">": HEALTH["ceiling"], "<": HEALTH["floor"]}
 # Without lock, a modem reports a placeholder as its Es/N0: a number of at least this magnitude, or
 # one of the words below.

@@ -27,11 +27,11 @@ _LEAST_PHASE_NOISE_DEG = 1e-6
 # The warning about dropped reports stays active for this long, which exceeds a slow modem's
 # interval between reports.
 _DROPPED_WARNING_S = 60.0
-# A running total counts the lost frames beyond those that the target BLER allows. When the total
-# exceeds this value, the MCS is reported as failing. A smaller total can be chance.
+# An MCS counts as failing once it has lost more than this many frames beyond those that the target
+# BLER allows, summed over recent reports. A smaller excess could be random.
 _CHANCE_ERRORS = 5
-# A running total adds each report's lost frames and subtracts half of all its frames. When the
-# total reaches this value, the link counts as losing most frames. A smaller total can be chance.
+# The link counts as losing most frames once the lost frames exceed 50 % of all frames by this many,
+# summed over recent reports. A smaller excess could be random.
 _MOST_LOST_FRAMES = 2.0
 
 
@@ -65,9 +65,8 @@ class ReportInbox:
         self._last_stamp, self._arrived_s = (math.nan, math.nan), math.nan
         self._excess_errors = self._over_half = 0.0
         self._back_off = BackOff(ladder)
-        # The changes in the transmitter's learned back-off. Each entry holds the time, and each
-        # MCS's new back-off in dB relative to the modulation being received. `Chain` empties the
-        # list.
+        # Updates to the estimate of the transmitter's power back-off, which `Chain` collects and
+        # passes to the controller. Each entry is (time, the new `BackOff.extra_db`).
         self.back_off_changes: list[tuple[float, list[float]]] = []
         self._dropped: Counter[str] = Counter()
         self._warned_count, self._dropped_s = 0, -math.inf
@@ -173,7 +172,8 @@ class ReportInbox:
                 heapq.heappush(self._waiting, (self._stored_s, next(self._numbers), report))
 
     def _due(self, epochs: np.ndarray) -> Iterator[tuple[int, Report]]:
-        # The factor is just over 0.5, so that a report on a boundary goes to the earlier epoch.
+        # `time_s` is an epoch's middle, so the epoch ends half its length later. The extra 0.0001
+        # puts a report that is exactly on a boundary into the earlier epoch.
         ends_s = epochs["time_s"] + epochs["epoch_s"] * 0.5001
         self._queue_new(epochs)
         while self._stored and self._stored_s < ends_s[-1] + _OLDEST_S:
@@ -217,8 +217,8 @@ class ReportInbox:
         measured_s = report.measured.on_axis(time_s, float(epoch["utc_s"]))
         age_s = time_s - measured_s
         late = age_s > max(_OLDEST_S, epoch["epoch_s"]) or measured_s < self._newest_s
-        # A late report is dropped. The exception is a loss of lock that seems late by `DELAY_S` or
-        # more, because the modem's clock may then be wrong.
+        # Drop a late report. However, a report that seems late by `DELAY_S` or more may only have a
+        # wrong time stamp. It is kept if it shows a loss of lock, which must not be missed.
         if late and (report.locked or (measured_s > self._newest_s - DELAY_S and age_s < DELAY_S)):
             self._dropped["stale"] += 1
             return
@@ -227,12 +227,13 @@ class ReportInbox:
         for listener in self.listeners:
             listener(kept_fields(report, epoch))
         if epoch["reports"] > 0 and math.isnan(epoch["esn0_db"]) and report.locked:
-            # The modem regained lock within this epoch, but it lost frames while it was unlocked.
+            # An earlier report in this epoch had no lock, and is about to be overwritten. Record
+            # that frames were lost meanwhile; `unnamed_rung` means that their MCS is unknown.
             epoch["lost_rung"] = native.unnamed_rung
         # If an epoch has several reports, the lowest Es/N0 since the last loss of lock is used.
         if not (epoch["reports"] > 0 and epoch["esn0_db"] < report.esn0_db):
             epoch["esn0_db"], epoch["modem_health"] = report.esn0_db, BOUNDS.get(report.bound, 0)
-        # The epoch's last report decides whether most frames are being lost.
+        # If the epoch has several reports, each overwrites this flag, so the newest one counts.
         epoch["link_down"] = native.most_frames_lost if self._lost_most(report) else 0
         epoch["reports"] += 1
         epoch["report_age_s"] = max(age_s, 0)
@@ -247,11 +248,13 @@ class ReportInbox:
             self.back_off_changes.append((time_s, self._back_off.extra_db))
 
     def lay_on(self, epochs: np.ndarray) -> np.ndarray:
-        """Write the reports that are due into the epochs.
+        """Write the due reports into the epochs, and return each epoch's power back-off in dB.
 
-        Return, for each epoch, how many dB the transmitter reduces its power for the modulation in
-        use. An epoch may already hold a report, with `reports` set to 1 and `esn0_db` set to the
-        reading (NaN without lock). That report counts too, unless `read_from` has been called.
+        The back-off is how far the transmitter reduces its power for the modulation in use.
+
+        The caller may have put a report into an epoch already, by setting `reports` to 1 and
+        `esn0_db` to the reading (NaN without lock). Such a report is kept, unless reports are being
+        read from a file (see `read_from`).
         """
         if self._stored:
             epochs["reports"] = epochs["lost_rung"] = 0

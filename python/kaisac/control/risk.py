@@ -28,7 +28,7 @@ class Learned:
 
     # The learned clear-sky levels, indexed as [tone][kind][period].
     # - Kind 0 is the level as received, and kind 1 is corrected for the satellite's distance.
-    # - Period 0 is the last day's maximum, and period 1 is the all-time maximum.
+    # - Period 0 is the maximum of the last 24 hours, and period 1 is the all-time maximum.
     clear_sky_dbhz: list[list[list[float]]]
     link_weaker_db: float  # The Es/N0 that the settings predict minus the modem's measured Es/N0.
     frame_margin_db: float = 0.0  # The extra margin that blocks MCSs that have lost frames or lock.
@@ -98,8 +98,8 @@ class RiskEstimator:
     def _ionosphere(self, epochs: np.ndarray, alerted: bool) -> np.ndarray:
         """Return the margin that the ionosphere requires.
 
-        During an alert, a second filter that expects a flare runs too. The larger of the two
-        results is used, so an alert can only increase the margin.
+        `alerted` means that an external source, such as X-ray data, reports a flare. A second
+        filter that expects a flare then runs too, and the larger of the two results is used.
         """
         self._primed = (self._primed or self._tec.primed_copy()) if alerted else None
         primed = self._margins(self._primed, copy_epochs(epochs)) if self._primed else None

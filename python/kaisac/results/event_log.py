@@ -121,7 +121,8 @@ class EventLog:
         if code == "no_input" and end_s <= self._search_until_s and not self._outage.is_open:
             self._search_s, self._search_end_s = np.fmin(self._search_s, start_s), end_s
             return
-        # If the search for the beacon outlasts its time limit, the outage includes the search.
+        # There is still no input after the time allowed for finding the beacon. The link then
+        # counts as down from the start of the search.
         if code == "no_input":
             start_s = np.fmin(self._search_s, start_s)
         else:
@@ -183,8 +184,8 @@ class EventLog:
         for first, last in _stretches(alarms := epochs["alarm"] > 0):
             if alarms[first]:
                 kind = alarm_kind(epochs[first], self._site)
-                # The alarm starts at its first epoch's timestamp, as in the summary. It ends one
-                # epoch length after its last epoch's timestamp. `ends_s` has the timestamps.
+                # To match the summary, log the alarm one epoch late: from the end of its first
+                # epoch to the end of its last, plus one epoch length (`ends_s - starts_s`).
                 self._alarm.hold(ends_s[first], 2 * ends_s[last] - starts_s[last], kind=kind)
         self._epochs_end_s, self._end_s = ends_s[-1], max(self._end_s, ends_s[-1])
         for track in (self._outage, self._alarm, self._below_horizon):
@@ -227,8 +228,8 @@ class EventLog:
                 lines.append(
                     track.last_line("cut" if track.end_s > known_s - _ADJACENT_S else "ended")
                 )
-        # Release 1.2 wrote `warning_ended` for every open warning at a stop, and users' programs
-        # may rely on that.
+        # A warning that is still active gets a `warning_ended` line with the field `cut`, and not a
+        # `warning_cut` line. Users' programs may expect that name, which release 1.2 wrote.
         for track in self._warnings.values():
             lines.append(
                 track.last_line() | ({"cut": True} if track.end_s == self._warned_s else {})

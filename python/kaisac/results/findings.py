@@ -24,7 +24,8 @@ _STEP_DOWN = COMMAND_REASONS.index("step_down")
 # could be mistaken for the peak.
 _FLARE_PEAK_S = 900
 _NOTABLE_OUTAGE_S = 5
-# The summary gives an alarm's time in UTC and, up to this limit, in seconds since the start.
+# If the first alarm comes within this time of the run's start, the summary gives its elapsed time
+# as well as its UTC time.
 _SHORT_RUN_S = 3600
 # A flare alert from X-ray data still confirms a TEC alarm this long after the alarm has ended,
 # because X-ray files are some minutes late.
@@ -85,7 +86,10 @@ class Findings:
         self._tones, self._watch.ignored = range(0), {"no_tone"}
 
     def expect_paths(self) -> None:
-        """Declare that the input is a GNSS receiver. Link results then become optional."""
+        """Declare that the input is a GNSS receiver.
+
+        The summary then describes the link only if the user gave link settings or modem reports.
+        """
         self._has_paths = True
 
     @property

@@ -81,8 +81,8 @@ def _listed_s(summary: dict[str, Any]) -> np.ndarray:
 def stored_settings(summary: dict[str, Any]) -> Settings:
     """Rebuild the settings from a summary.
 
-    Only values that differ from their defaults count as given by the user. The setting `policy` is
-    reset to its default, so a stored policy is never loaded.
+    Only values that differ from their defaults count as given by the user. The stored `policy` is
+    ignored, because it may name a Python file, and reading results must not run such a file.
     """
     defaults = json.loads(json.dumps(Settings().values()))
     stored = (summary.get("settings", {}) | {"policy": defaults["policy"]}).items()

@@ -36,8 +36,9 @@ class NewResults:
     The command writes into `self.folder`, a temporary subfolder of `out`. Its files, listed in
     `names`, replace earlier results of the same name. Earlier results in `outdated` are removed.
 
-    The results of a `live` input cannot be recreated, so they are kept even after an error. If
-    `out` has no earlier results, they go directly there, so other programs can read them at once.
+    A `live` input cannot be replayed, so its results are kept even after an error. A live run also
+    skips the subfolder if `out` has no earlier results, so that other programs can read the new
+    files while they are being written.
     """
 
     def __init__(
@@ -52,12 +53,13 @@ class NewResults:
     ) -> None:
         self._out, self._names, self._outdated = out, names, outdated
         self._overwrite, self._inputs, self._live = overwrite, inputs, live
-        # Set this to True if the results should be kept but must not replace earlier ones.
+        # The caller sets this if the run failed or was interrupted. If `out` has earlier results,
+        # they are then left in place, and the new ones stay in the subfolder `self.folder`.
         self.failed = False
 
     @property
     def earlier_kept(self) -> bool:
-        """After the `with` block: whether the run failed, so `out` still has its old results."""
+        """Whether `out` still has its earlier results. Read this after the `with` block."""
         return self.folder != self._out
 
     def _earlier(self, own: OwnFiles, names: Collection[str]) -> list[str]:

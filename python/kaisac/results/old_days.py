@@ -36,9 +36,10 @@ def _range_m(epochs: np.ndarray, orbit: Orbit) -> np.ndarray:
 
 
 class OldDays:
-    """Recomputes the one-second records of stored days.
+    """Rebuilds a stored day's seconds.bin from its epochs, if that file is missing or incomplete.
 
-    Reading a day is slow, so the result is kept in `cache`, outside the station's folder.
+    The file has one record per second, from which the attenuation statistics are computed. Reading
+    a day is slow, so the result is kept in `cache`, outside the station's folder.
     """
 
     def __init__(self, cache: Path) -> None:

@@ -21,7 +21,10 @@ _MOST_PASSES = 10_000
 
 
 class _Span:
-    """A period with the satellite up. `first_s` and `last_s` are its limits (UTC in a station)."""
+    """A period with the satellite up, from `first_s` to `last_s`.
+
+    Those times are UTC in a live station, and on the input's own time axis in a run on files.
+    """
 
     def __init__(self, first: np.void, clock_s: float) -> None:
         self.start_s, self.start_utc_s = first["time_s"], first["utc_s"]

@@ -98,8 +98,9 @@ def _stretch(lines: list[Line]) -> list[Event]:
         if verb == "began":
             open_lines[key] = line
         elif verb in ("ended", "cut"):
-            # Without a `began` line, compute the start from the duration. A beacon search logs only
-            # its end, and release 1.2 may have put the line in the previous day's file.
+            # If the event has no `began` line, compute its start from its duration. This happens
+            # for a beacon search, which never logs one. It also happens in logs of release 1.2,
+            # where the `began` line may be in the previous day's file.
             start_s = max(line["time"] - line.get("duration_s", math.inf), first["time"])
             began = open_lines.pop(key, line | {"time": start_s})
             is_cut = verb == "cut" or "cut" in line
@@ -130,7 +131,10 @@ class Record:
 
     @classmethod
     def of_day(cls, folder: Path) -> "Record":
-        """Read a day's event log. A missing start or ending is inferred from the epochs."""
+        """Read a day's event log.
+
+        If the log lacks its opening or closing line, the times of the stored epochs supply it.
+        """
         # A running station keeps provisional closing lines in log_end.jsonl. Read that file first,
         # so that its lines are never newer than those read from log.jsonl.
         ending = read_lines(folder / LOG_END)
@@ -149,7 +153,10 @@ class Record:
 
     @property
     def is_complete(self) -> bool:
-        """Whether the event log gives the availability. A log written by release 1.2 does not."""
+        """Whether the log has all the events needed to compute the link's availability.
+
+        A log written by release 1.2 does not. It is recognised by its lack of `format_version`.
+        """
         runs = self.of_kind("running")
         return bool(runs) and "format_version" in runs[0].fields["first"]
 
@@ -162,10 +169,11 @@ class Record:
     def availability(
         self, first_s: float = -math.inf, last_s: float = math.inf
     ) -> dict[str, float]:
-        """Return the watched, available and unwatched time in this range.
+        """Return how long the link was watched, available and not watched in this time range.
 
         The link counts as watched while the station is running and the satellite is up, except
-        during the initial search for the beacon.
+        during the initial search for the beacon. The available time is the watched time less
+        outages.
         """
 
         def seconds(*kinds: str) -> float:

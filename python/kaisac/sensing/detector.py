@@ -19,19 +19,20 @@ _ONSETS_S = (20.0, 60.0, 180.0)
 _BINS_PER_ONSET = 20
 # The length of the baseline that precedes a rise, in multiples of the rise time.
 _BASELINE_ONSETS = 5
-# The detector needs TEC data for at least this many rise times before a rise, as its baseline.
+# The shortest baseline with which the detector works, also in multiples of the rise time.
 _LEAST_BASELINE_ONSETS = 2
 # The baseline also needs at least this many time bins.
 _LEAST_BASELINE_BINS = 4
 
-# Even a quiet ionosphere's TEC varies. This is the standard deviation that the variation causes in
-# a fitted rise of 60 s. The detector assumes this value until it has measured the variation.
+# Even a quiet ionosphere's TEC varies, which adds noise to the measured height of a rise. This is
+# that noise's standard deviation for the 60 s filter. It is used until the noise has been measured.
 _PRIOR_WANDER_TECU = 0.05
 # A safety factor on the quiet ionosphere's variation, which has heavier tails than a Gaussian.
 _WANDER_SAFETY = 2.0
-# The lower limit on the standard deviation of a fitted rise. With default settings, a rise must
-# then reach 0.18 TECU to raise an alarm. Ionospheric waves on a quiet night stay below that, but a
-# significant flare passes it only seconds after it becomes measurable.
+# The detector divides the height of a TEC rise by its standard deviation, which is taken to be at
+# least this. With the default threshold, the smallest rise that raises an alarm is then 0.18 TECU.
+# Ionospheric waves on a quiet night are smaller, and the limit delays the alarm for a significant
+# flare by only seconds.
 _LEAST_SIGMA_TECU = 0.04
 # The threshold is designed for this fraction of the requested false-alarm rate, because the noise
 # is only an estimate. `./dev bench false-alarms` checks the resulting rate.
@@ -71,8 +72,8 @@ def threshold_for(statistics: list[Statistic], false_alarm_rate: float, window_s
         crossings = window_s * sum(one.upcrossings_hz(millionths / 1e6) for one in statistics)
         return crossings <= _DESIGN_FRACTION * false_alarm_rate
 
-    # This bisection avoids scipy.optimize, because importing it takes longer than a whole short
-    # run.
+    # Use `bisect` and not scipy.optimize, which takes longer to import than a short input takes to
+    # process.
     return bisect.bisect_left(range(12_000_000), True, 1_000_000, key=high_enough) / 1e6
 
 

@@ -19,9 +19,10 @@ _RATE_NOISE = (1e-10, 5e-9, 2.5e-7, 1e-5, 3e-4)
 _START_WEIGHTS = (0.5, 0.49, 0.01, 1e-4, 1e-6)
 # The five models' probabilities when a flare alarm is raised.
 _ALARM_WEIGHTS = (0.0, 0.1, 0.3, 0.5, 0.1)
-# The mean times until a switch down to less process noise: from model 1 to 0, 2 to 1, and so on.
+# The five models are numbered from 0 (slowest, with the least process noise) to 4 (fastest). These
+# are the mean times until a switch to the next slower model: 1 to 0, 2 to 1, and so on.
 _TO_SLOWER_S = (600.0, 200.0, 100.0, 40.0)
-# The mean times until a switch up to more process noise: from model 0 to 1, 1 to 2, and so on.
+# The mean times until a switch to the next faster model: 0 to 1, 1 to 2, and so on.
 _TO_FASTER_S = (3000.0, 3000.0, 1000.0, 300.0)
 _SUDDEN_S = 1e6  # the mean time until a jump up by two or more models, such as from 0 to 3
 

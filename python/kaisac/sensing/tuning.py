@@ -14,9 +14,9 @@ class Tuning:
     tuner_hz: float
     center_hz: float
     inverted: bool
-    # Whether the tone appears at baseband at minus `offset_hz`. This is true for an inverted
-    # spectrum, with one exception. If the LNB's oscillator is above the tone and `center_hz` is an
-    # IF, then `tuner_hz` is the oscillator's frequency minus the tone's, and is already mirrored.
+    # If true, the tone's baseband frequency is `-offset_hz`, and otherwise `+offset_hz`. It is true
+    # when the spectrum is inverted, unless `tuner_hz` already allows for the inversion. That is so
+    # when `tuner_hz` is the IF of an LNB whose oscillator is above the tone.
     mirror_tuner: bool
 
     @property

@@ -119,7 +119,8 @@ class Archive:
     def _day(self, utc_s: float) -> int:
         if np.isfinite(utc_s):
             return int(utc_s // DAY_S)
-        # If no epoch has arrived yet, use the day whose folder was opened to store a command.
+        # The time is unknown, so use the last epoch's day. Before the first epoch, use any day that
+        # is already open, or else the computer's date.
         today = self._days.today or next(iter(self._open), None)
         return today[0] if today else int(time.time() // DAY_S)
 

@@ -83,7 +83,10 @@ class DayCount:
         self._visits: Counter[int] = Counter()
 
     def visit(self, day: int) -> Visit:
-        """Return the `Visit` to which data from `day` belong, without changing the current day."""
+        """Return (day, visit number) for data from `day`, without changing the current day.
+
+        The visit number is 1, unless the clock was set back and the same day has begun again.
+        """
         return self.today if self.today and day == self.today[0] else (day, self._visits[day] + 1)
 
     def enter(self, day: int) -> bool:

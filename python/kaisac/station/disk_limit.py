@@ -11,7 +11,8 @@ from .days import own_day_folders
 
 DESCRIPTION, DOPPLER = "Beacon, recorded live", ".doppler.csv"
 _NAME = re.compile(r"tone[12](-[1-9]\d*)?")
-# Recordings are split into files, so that a tenth of the size limit can be deleted at a time.
+# Each recorder divides its share of the disk space (`record_limit_gb`) into this many files, so
+# that it can free space by deleting only the oldest file.
 _PARTS = 10
 
 

@@ -25,7 +25,10 @@ _PULL_S, _SMOOTHING = 2.0, 0.2
 
 
 class DopplerTrack:
-    """A smoothed estimate of tone 1's Doppler shift, measured from before the tone began to move.
+    """A smoothed estimate of tone 1's Doppler shift.
+
+    The estimate is 0 until the tone's frequency changes enough to show that the satellite is
+    moving. From then on, it is the change in frequency since that moment.
 
     `remove` takes the shift out of each tone's samples, scaled by the tone's frequency as a real
     Doppler shift is. The geometry-free combination cancels such a shift, so the corrected samples
@@ -41,9 +44,11 @@ class DopplerTrack:
         # rate). The first entry is for the time `_first_step * _STEP_S`.
         self._knots: deque[tuple[float, float, float]] = deque()
         self._first_step, self._moving = 0, False
-        # `_rest_hz` is the tone's frequency at acquisition, or after its last sudden jump. A slow
-        # drift is measured from it. `_last_hz` follows the tone until the satellite starts to move,
-        # and then stays fixed as the zero point of the Doppler shift.
+        # Two reference frequencies:
+        # - `_rest_hz` is the tone's frequency at acquisition or after its last sudden jump. A large
+        #   drift away from it shows that the satellite is moving.
+        # - `_last_hz` is the tone's latest frequency, frozen once motion is detected. It is the
+        #   zero point of the Doppler shift.
         self._rest_hz = self._last_hz = math.nan
 
     def add(self, utc_s: np.ndarray, doppler_hz: np.ndarray) -> float:
@@ -70,11 +75,12 @@ class DopplerTrack:
             return None
         rate_hz_s, hz = np.polyfit(times_s - time_s, doppler_hz, 1)
         if not self._moving:
-            # The satellite counts as moving if the frequency changes fast, or has drifted far from
-            # `_rest_hz`. The second test is needed early in a pass, when a slow drift could carry
-            # the tone out of the recorded band.
+            # At acquisition or after a sudden jump, measure the tone's drift from here on.
             if not abs(hz - self._last_hz) < self._jump_hz / 4:
                 self._rest_hz = hz
+            # The satellite counts as moving if the frequency changes fast, or has drifted far. The
+            # drift test is needed early in a pass, when a slow drift could carry the tone out of
+            # the recorded band.
             sweeps = abs(np.median(np.diff(doppler_hz) / np.diff(times_s))) > _MOVING_HZ_S
             self._moving = bool(sweeps or abs(hz - self._rest_hz) > self._jump_hz / 2)
             self._last_hz = hz

@@ -17,8 +17,8 @@ from ..warnings import warning
 from .days import day_folders, latest_first
 
 STATE, FORMAT_VERSION = "state.json", 1
-# The settings that affect the measured levels or the frequencies of spurs. These receiver settings
-# must be unchanged for a saved state to be used.
+# A saved state is ignored if any of these receiver settings has changed, because they affect the
+# measured levels or the frequencies of spurs.
 _SET_UP = (
     *("tones_hz", "lo_hz", "inverted", "sample_rate_hz", "centers_hz", "driver", "radio_channels"),
     *("subdevice", "antenna", "gain_db", "site", "clear_sky_cn0_dbhz", "clear_sky_range_m"),

@@ -33,7 +33,9 @@ class ReportPace:
 
     def __init__(self, inbox: ReportInbox) -> None:
         self._inbox = inbox
-        self._held: list[Any] = []  # the worst report that exceeded the limit, to be retried
+        # If the rate limit blocks a whole batch, this keeps its highest-priority report for the
+        # next call of `add`. The list is otherwise empty.
+        self._held: list[Any] = []
         self._tokens, self._refilled_s = float(LONGEST_BURST), time.monotonic()
 
     @property

@@ -35,8 +35,8 @@ from .recorder import Recorders
 
 _EPOCH_WAIT_S = 0.2
 _SILENT_INPUT_CODES = "no_tone", "reports_stopped"
-# A warning counts as active for this long after it was last found. This covers the last two calls
-# of `Station.check`.
+# `Station.check` tests for warnings once a second. A warning counts as active for this long after
+# its cause was last seen, so it stays active if either of the last two checks saw the cause.
 _HOLDING_S = 2.5
 # The longest interval between saves of state.json. The clear-sky level in that file is an average
 # over four times as long, so it changes little between saves.

@@ -121,16 +121,17 @@ class Observation:
 
     @cached_property
     def off_centre_hz(self) -> np.ndarray:
-        """The drift of the geometry-free phase in Hz, which a wrong centre frequency causes.
+        """The drift of the geometry-free phase in Hz, used to detect tones that are off centre.
 
-        It is NaN unless the tracker, lacking centre frequencies, assumed that each tone is centred.
+        If no centre frequencies are given, the tracker assumes that each tone is in the middle of
+        its input's band. The result is NaN in epochs where the tracker did not assume that.
         """
         cycle_rad_s = 2 * np.pi * self["epoch_s"]
         centred = self.known("dstec_tecu") & (self.change("arc") == 0)
         for tone in (1, 2):
-            # Test whether the tracker took the input's centre to be the tone's nominal frequency.
-            # The phase's slope is the offset from the nominal frequency, and `freq_N_hz` is the
-            # offset from the centre, so the two then agree.
+            # Keep only the epochs in which the tracker assumed that the tone is centred. The
+            # phase's slope is the offset from the nominal frequency, and `freq_N_hz` is the offset
+            # from the input's centre. Under that assumption, these offsets are equal.
             from_nominal_hz = self.change(f"phase_{tone}_rad") / cycle_rad_s
             centred &= np.abs(from_nominal_hz - self[f"freq_{tone}_hz"]) < 1
         return np.where(centred, np.abs(self.change("gf_phase_rad")) / cycle_rad_s, np.nan)

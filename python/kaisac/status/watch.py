@@ -30,10 +30,14 @@ class _Sums:
     """The statistics of one condition over a period."""
 
     held: float = 0.0  # the number of epochs in which the condition was true
-    among: float = 0.0  # the number of epochs that `Condition.among` selected
-    sizes: int = 0  # how many finite values there were of the quantity that the warning quotes
-    total: float = 0.0  # the sum of the quoted quantity's values
-    last: float = math.nan  # the latest value of the quoted quantity
+    # The number of epochs in which the condition could have been true, such as those with a signal.
+    # Some warnings need `held` to exceed a given share of this.
+    among: float = 0.0
+    # A warning's message may quote a measured value, such as a frequency offset (`Condition.size`).
+    # The next three fields are the count, the sum and the latest of those values, ignoring NaN.
+    sizes: int = 0
+    total: float = 0.0
+    last: float = math.nan
     events: Counter[str] = field(default_factory=Counter)
 
 
@@ -42,7 +46,7 @@ class _Tally:
 
     def __init__(self, code: str, condition: Condition) -> None:
         self.code, self.condition, self.spans = code, condition, Spans()
-        # `whole` covers the run so far, and `recent` the time since `Watch.take_notices`.
+        # `whole` covers the run so far. `recent` is reset by each call of `Watch.take_notices`.
         self.whole, self.recent = _Sums(), _Sums()
         self._ruled_out = False
         self.warned_since_s = math.nan  # the start of the last span for which a warning was given
@@ -140,10 +144,10 @@ class Watch:
         return notices
 
     def untold_notices(self) -> list[Notice]:
-        """Return the warnings that are in the run's summary but that `take_notices` never returned.
+        """Return the summary's warnings that have not yet been given live by `take_notices`.
 
-        For example, a run may end before a `whole_run` condition has lasted for `least_s`. That
-        minimum time delays a live warning, but does not apply to the summary.
+        A live warning waits until its condition has lasted a minimum time. The run may end sooner,
+        and the summary can still include the warning.
         """
         return [
             self._notice(tally, tally.whole, tally.spans.total_s, timed=False)

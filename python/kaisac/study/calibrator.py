@@ -16,7 +16,8 @@ from ..warnings import warning
 
 PAPER_BLOCKS = 24
 _LEAST_BLOCKS = 10
-_QUIET_RISK = 0.10  # the mean outage risk in quiet times that the paper calibrates to
+# The paper calibrates its outage forecast to give this mean risk when the ionosphere is quiet.
+_QUIET_RISK = 0.10
 _KEPT_STEP_S = 1.0  # the interval between the forecasts that are kept for the calibration
 # A detector threshold so high that no alarm is ever raised. An alarm would restart the detector's
 # filters, which would distort the maxima of their output that the calibration measures.

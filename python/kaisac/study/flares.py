@@ -19,8 +19,8 @@ _LONGEST_RISE_S = 5400
 _BRIDGED_GAP_S = 200  # A longer gap splits the series into separate stretches.
 _NEAR_S = 900
 
-# A fall by the factor `_ECLIPSE_FALL` within `_ECLIPSE_FALL_S` is too fast for a flare. It means
-# that the Earth hides the Sun from the satellite, which is assumed to last at most
+# No flare's X-ray flux falls by the factor `_ECLIPSE_FALL` within `_ECLIPSE_FALL_S`. Such a fall
+# means that the satellite has entered the Earth's shadow. An eclipse is assumed to last at most
 # `_LONGEST_ECLIPSE_S`.
 _ECLIPSE_FALL, _ECLIPSE_FALL_S, _LONGEST_ECLIPSE_S = 10, 180, 5400
 _PENUMBRA_S = 150
@@ -116,8 +116,8 @@ def find_flares(series: XraySeries) -> list[Flare]:
 def largest_flare(series: XraySeries) -> Flare:
     """Return the flare with the highest peak flux, however weak it is.
 
-    A flare counts even if the file begins after its rise or ends before its peak. After a gap in
-    the data, however, a peak counts only if its rise was recorded.
+    Unlike `find_flares`, this also accepts a flare that the file's start or end cuts off. It does
+    not accept one whose rise is hidden in a gap within the file.
     """
     stretches, found = _stretches(series), find_flares(series)
     for number, (utc_s, flux) in enumerate(stretches):

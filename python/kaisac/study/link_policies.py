@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Defines the policies that can command a simulated DVB-S2 link: gr-kaisac and a tuned modem."""
+"""Defines two policies for a simulated DVB-S2 link: gr-kaisac's, and a conventional ACM."""
 
 import itertools
 from collections.abc import Callable
@@ -26,14 +26,15 @@ _FRAME_SYMBOLS = 33282  # the length of the longest DVB-S2 frame
 
 
 def command_for(name: str, time_s: float = 0.0) -> Command:
-    """Return a command that selects the named MCS, with pilots on and no expiry time."""
+    """Return a command for the named MCS. The transmitter's defaults add pilots and no expiry."""
     return {"time_s": time_s, "mcs": name}
 
 
 class Forecast:
-    """Commands the link with gr-kaisac's chain. Its listeners receive each processed batch.
+    """gr-kaisac's own policy: it runs the processing chain on epochs, and returns the commands.
 
-    The chain uses the modem's reports only if `uses_reports` is set.
+    The chain uses the modem's reports only if `uses_reports` is set. Each function in `listeners`
+    is called with the processed epochs.
     """
 
     def __init__(self, settings: Settings, uses_reports: bool) -> None:

@@ -23,7 +23,8 @@ from ..simulation.sky import Sky
 from .link_policies import SETTLING_S, Forecast, TunedModem, command_for
 from .policies import BUILT_IN, SAFETY_DB
 
-# The policies of `kaisac link`, sorted so that `risk+reports` comes first and becomes `OURS`.
+# The policies of `kaisac link`, by name. The order is the reverse of `BUILT_IN`, with gr-kaisac's
+# own policies moved to the front. That puts `risk+reports` first, where `OURS` below expects it.
 _CONTENDERS = {
     one.link_name: one
     for one in sorted(BUILT_IN, key=lambda one: one.policy is not None)[::-1]

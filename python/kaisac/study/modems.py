@@ -19,7 +19,8 @@ class Modem:
     smoothing_s: float
     window_s: float
     hysteresis_db: float
-    uses_reports: bool = False  # whether the fade comes from the modem's reports or the beacon
+    # True if the fade is estimated from the modem's reports, and False if from the beacon.
+    uses_reports: bool = False
 
     @property
     def family(self) -> str:

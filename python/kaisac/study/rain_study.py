@@ -28,10 +28,9 @@ MODEMS = [
     for smoothing_s in (0.25, 0.75)
     for window_s, hysteresis_db in ((0, 0.2), (0, 0.5), (1, 0), (3, 0))
 ]
-# `POLICIES` is `risk`, which uses only the beacon, and `risk+reports`, which also uses Es/N0
-# reports. For each of the two, `_RIVALS` has the indices of the simulated conventional modems in
-# `MODEMS` that it is compared with. Those use the beacon and the reports, respectively.
+# gr-kaisac's two policies: `risk` uses only the beacon, and `risk+reports` also uses Es/N0 reports.
 POLICIES = [one.name for one in BUILT_IN if one.policy == "risk"]
+# For each policy, the indices in `MODEMS` of the conventional modems that have the same input.
 _RIVALS = [
     np.flatnonzero([modem.uses_reports == with_reports for modem in MODEMS])
     for with_reports in (False, True)
@@ -89,7 +88,10 @@ def _spell(
 
 
 def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
-    """Return the margin that gives a modem `out_s` of outage, and the bits then delivered."""
+    """Return (fixed margin, delivered bits) at which a conventional modem has `out_s` of outage.
+
+    Both are interpolated from `curve`, which has the modem's totals at each of `_MARGINS_DB`.
+    """
     safety, wanted = (-np.log(seconds + 0.1) for seconds in (curve[:, OUT], out_s))
     _, first = np.unique(np.maximum.accumulate(safety), return_index=True)
     margin_db = float(np.interp(wanted, safety[first], _MARGINS_DB[first]))
@@ -97,10 +99,13 @@ def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
 
 
 def _tune(risk: np.ndarray, curves: np.ndarray) -> Tuned:
-    """Choose the conventional modems and margins that deliver most bits at gr-kaisac's outage.
+    """Choose the best conventional modems to compare with, as (simulated modem, margin) pairs.
 
-    Two modems are chosen for each policy and risk threshold. One adds its margin to the current
-    fade, and the other adds it to the deepest fade in a recent window.
+    Each modem's margin is set so that it has the same outage time as gr-kaisac. The best modem is
+    the one that then delivers the most bits.
+
+    For each row of `risk` (a policy at one risk threshold), the best of two kinds is returned. One
+    kind adds its margin to the current fade, and the other to the deepest recent fade.
     """
     tuned = []
     for k, rule in itertools.product(range(len(risk)), ("fixed-margin", "window-minimum")):
@@ -162,9 +167,9 @@ def _each_spell(
 ) -> list[Figures]:
     """Return every policy's results in each period of rain, for the risk threshold `gates[0]`."""
     risk, _, modems, users = spells
-    # `risk` has a column for each policy and risk threshold, and `firsts` selects each policy's
-    # column for `gates[0]`. Column k is compared with two conventional modems, whose results are in
-    # columns 2k and 2k + 1 of `modems`.
+    # `risk` has one column per risk threshold for the first policy, and then the same for the
+    # second. `firsts` is each policy's first column. For column k, `_tune` chose two conventional
+    # modems as references, which are columns 2k and 2k + 1 of `modems`.
     firsts = [0, len(gates)]
     sums = {name: risk[:, k] for name, k in zip(POLICIES, firsts, strict=True)}
     sums |= {tuned[at][0].family: modems[:, at] for k in firsts for at in (2 * k, 2 * k + 1)}
@@ -210,7 +215,8 @@ def rain_study(
         "Tuning modems", synthetic_spells(settings, _TUNING_SPELLS, _TUNING), []
     )
     tuned = _tune(risk.sum(0), curves.sum(0))
-    # Add one period of rain, because settling time and fades too deep for any MCS are not scored.
+    # Simulate one extra period of rain, so that the scored time still reaches `rain_hours`. The
+    # first minute of each period is not scored, nor are fades too deep for any MCS.
     count = math.ceil(settings.rain_hours * 3600 / SPELL_S) + 1
     kinds = {
         "synthetic": synthetic_spells(settings, count, _SCORING) if synthetic else [],

@@ -43,9 +43,11 @@ def _gains(trial: Trial, policy: str, scoring: str) -> dict[str, np.ndarray]:
 
 
 def bootstrap(trial: Trial) -> tuple[ResultTable, dict[str, Estimate]]:
-    """Return a table of confidence intervals for the gains of `adapt-1+2` over `no-adapt`.
+    """Return confidence intervals for how much the paper's policy improves BLER and goodput.
 
-    Also return the gains to plot as histograms, from the epochs with an outage risk above 0.3.
+    The table compares that policy, `adapt-1+2`, with a fixed MCS, `no-adapt`. The second result has
+    the estimates to plot as histograms. They use only the epochs whose outage risk exceeds the
+    paper's risk threshold of 0.3.
     """
     random, p_out = np.random.default_rng(trial.settings.seed), trial.papers["p_out"][trial.scored]
     paper_block = round(PAPER_BLOCK_S / trial.settings.epoch_s)

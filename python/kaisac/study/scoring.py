@@ -10,8 +10,9 @@ from ..control.ladders import Ladder
 FAIR, PAPERS = "fair", "paper"
 FIXED_PILOTS, SHARED_PILOTS = "fixed", "shared"
 
-# The pilot fraction that the paper's results imply. Its goodput gains are 3.70 times its BLER
-# gains, and that ratio equals 5 bps/Hz times (1 - pilot fraction).
+# The pilot fraction that the paper's results imply. In those results, adaptation raises the goodput
+# by 3.70 times as much as it lowers the BLER. Goodput is efficiency * (1 - pilots) * (1 - BLER), so
+# an efficiency of 5 bps/Hz gives pilots = 1 - 3.70 / 5.
 PAPER_PILOT_FRACTION = 0.26
 # The paper credits its policies with this much free margin (its delta_m), which lowers their BLER.
 # The credit applies while a flare alarm is on and the outage risk exceeds the risk threshold.

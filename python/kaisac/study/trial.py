@@ -42,8 +42,8 @@ _CALIBRATION_SEED = 77
 def paper_settings(settings: Settings) -> Settings:
     """Return the settings of the paper's method.
 
-    The paper subtracts the two phases without scaling them by frequency. That works here, because
-    the simulated satellite does not move.
+    The paper subtracts the two tones' phases without scaling them by frequency, so a change of
+    range does not cancel. That does no harm in these trials, because the simulated range is fixed.
     """
     gain_rad_tecu = abs(
         Combination.of(settings.tones_hz[0], settings.tones_hz[1], "plain").gain_rad_tecu

@@ -14,8 +14,8 @@ About = Literal["signal", "link", "settings"]
 STARTING_S = 10.0  # Finding the beacon or getting a modem's first report takes less than this.
 # A warning of a lasting fault waits this long, to ignore noise bursts and a modem's relocking.
 PERSISTENT_S = 30.0
-# A warning waits this long if a newly appeared carrier could cause it. Within this time, the
-# tracker finds the carrier and decides whether it is the beacon.
+# The time that the tracker needs to find a new carrier and decide whether it is the beacon. Some
+# warnings wait this long, because their conditions can be true while the tracker is deciding.
 ACQUISITION_S = 5.0
 FALLBACK = "Unless another input is healthy, the most robust MCS is commanded."
 

@@ -52,7 +52,7 @@ def figure_text(figure: Figure) -> str:
     rows: list[tuple[Any, ...]] = [_HEADER]
     panels = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
     for number, axes in enumerate(panels, 1):
-        # An axis that several panels share is labelled on only one of them.
+        # If panels share an axis, only one of them has its label, so look for it in all of them.
         x_label, y_label = (
             " ".join(max(map(get, group.get_siblings(axes)), key=len).split())
             for group, get in (
