@@ -20,8 +20,8 @@ struct level_loss {
     double fade_db = 0;
     //! How far the clear-sky level of the last 24 hours is below the highest one ever learned.
     double clear_sky_drop_db = 0;
-    //! The extra free-space loss relative to the reference distance, which is the satellite's
-    //! distance at which the link's settings apply.
+    //! The free-space loss now, minus that at the reference distance. The reference is
+    //! `clear_sky_range_m`, which by default is the satellite's distance when overhead.
     double spreading_db = 0;
     //! How much the clear-sky level rose at this reading; negative if it fell.
     double rebased_db = 0;
@@ -34,19 +34,18 @@ struct level_loss {
 };
 
 /*!
- * Measures a level's loss relative to the clear-sky level.
+ * Measures how far a received level is below the clear-sky level.
  *
  * During a satellite pass, the free-space loss changes, but the satellite's antenna may compensate
  * for it. The class tests up to three models (hypotheses), and uses the one whose fade has most
  * often been near zero:
  * - 0: the level does not depend on the satellite's distance.
- * - 1: it does, and the clear-sky level applies at the distance that the link's settings assume.
+ * - 1: it does, and the clear-sky level is for the reference distance (by default, overhead).
  * - 2: it does, and the user's clear-sky level applies at the distance of the first reading.
  *
- * A higher level raises the clear-sky level at once, which is safe because it makes fades look
- * deeper. The rise may be a fault, so the class also keeps the long-term level in dry weather (the
- * "normal level"), which ignores short-lived rises. If the input falls back to the normal level,
- * the rise of the clear-sky level is undone.
+ * The clear-sky level follows a rise of the input at once, which is safe because fades then look
+ * deeper. A fault can cause such a rise, so the class also keeps a slow, long-term reference (the
+ * "normal level"). If the input returns to that reference, the clear-sky level is reset.
  */
 class baseline
 {
@@ -100,10 +99,9 @@ public:
 
     bool has_normal() const { return !std::isnan(d_normal_db[0]); }
 
-    //! Updates the long-term dry-weather level. Call this after the input has been steady for
-    //! `steady_s`. Returns true if it also lowers the clear-sky level, which it does when the input
-    //! has come back down from a temporary rise. See property 3 in
-    //! docs/explanation/input-faults.md.
+    //! Updates the input's long-term level after a steady period of `steady_s`, in which the input
+    //! was `under_normal_db` below that level. If a past fault has left the clear-sky level too
+    //! high, lowers it and returns true. See property 3 in docs/explanation/input-faults.md.
     bool rest(double under_normal_db, double steady_s)
     {
         // A higher level replaces the long-term dry-weather level once it has lasted longer than
@@ -128,9 +126,9 @@ public:
     }
 
 private:
-    // A mean over `recent_s` that reaches `faded_db` is a fade rather than scintillation.
-    // `penalty_db_s` is added to `d_misfit[0]`, so that the class initially assumes that the level
-    // depends on the satellite's distance.
+    // The fade is averaged over `recent_s`. A mean above `faded_db` is too large for scintillation.
+    // `penalty_db_s` biases the choice of model towards a level that depends on the satellite's
+    // distance, until the readings show otherwise.
     static constexpr double recent_s = 3, faded_db = near_db / 2, penalty_db_s = 0.3;
 
     double normal_db(int hypothesis) const
@@ -143,10 +141,10 @@ private:
     {
         d_recent[hypothesis].add(fade_db, recent_s / step_s);
         const double recent_db = d_recent[hypothesis].value;
-        // A wrong model of the free-space loss shows a fade in dry weather, so the fade's magnitude
-        // is integrated as the model's error. It is capped, because the fade may be real rain. With
-        // a clear-sky level from the user, two uncapped terms are added: 1 % of the magnitude, and
-        // any excess of the level over clear sky beyond `faded_db`, which rain cannot cause.
+        // A wrong distance model shows a false fade, so the fade's magnitude is integrated as the
+        // misfit. The magnitude is capped, because the fade may be real rain.
+        // If the user gave the clear-sky level, two more terms apply. The first adds 1 % of the
+        // uncapped magnitude. The second penalises negative fades, which rain cannot cause.
         d_misfit[hypothesis] +=
             step_s * (std::min(std::abs(recent_db), faded_db) +
                       given * (0.01 * std::abs(recent_db) + std::max(-recent_db - faded_db, 0.0)));
@@ -156,14 +154,17 @@ private:
     double d_reference_db = unknown; // The clear-sky level at the last reading.
     // The learned clear-sky level: [0] as received, and [1] corrected for the satellite's distance.
     highest_level d_learned[2];
-    // The long-term level in dry weather, indexed like `d_learned`. Unlike the clear-sky level, it
-    // ignores short-lived rises. It is NaN until it has been given or learned.
+    // The input's long-term level in dry weather, indexed like `d_learned`, or NaN until known. If
+    // a fault raises the clear-sky level, this value shows when the input is back to normal.
     std::array<double, 2> d_normal_db;
-    // How long the input has been steady at `d_normal_db`, and how long steady above it.
+    // `d_normal_s` is how long the input has been steady at its long-term level, and `d_above_s` at
+    // a higher level. The higher level is adopted once `d_above_s` exceeds `d_normal_s`.
     double d_normal_s = 0, d_above_s = 0;
-    // The recent mean fade under each of the three models of the free-space loss (see the class).
+    // The recent mean fade, computed once for each model of how the level depends on the
+    // satellite's distance. The class comment lists the three models.
     running_mean d_recent[3];
-    // Each model's error, which is its fade integrated over time. The smallest error wins.
+    // Each distance model's misfit: the time integral of the fade that it shows (see `judge`). A
+    // wrong model shows a false fade, so the model with the smallest misfit is used.
     double d_misfit[3] = {};
 };
 

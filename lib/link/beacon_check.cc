@@ -13,13 +13,13 @@ constexpr double same_band = 0.05;
 // weather. The ratio is limited to 1 +/- `largest_excess`.
 constexpr double ratio_memory_s = 600, dry_db2 = 0.05, largest_excess = 0.15;
 constexpr size_t most_carriers = 16;
-// A receiver's C/N0 estimate may stop falling in a deep fade, but only at a value below this.
+// An external receiver's C/N0 can have a noise floor. Only values below this are tested for one.
 constexpr double highest_floor_dbhz = 35;
 constexpr double db_per_neper = 8.685889638, least_sigma_db = 0.005;
 constexpr double placeholder_s = 60, placeholder_jump_db = 15;
 constexpr double earth_radius_m = 6371e3, geostationary_m = 35786e3, stationary_m = 500e3;
-// A larger change of the free-space loss per second restarts the forecast. In a real satellite
-// pass, that loss changes by less than 0.1 dB per second.
+// The fade forecaster restarts if the free-space loss changes by more than this between readings.
+// For readings over 1 s apart, the limit is per second. A real pass stays below 0.1 dB/s.
 constexpr double largest_spreading_step_db = 0.5;
 
 //! Returns the variance that thermal noise gives to a level measured over one epoch.
@@ -91,8 +91,8 @@ bool beacon_check::ends_placeholder(const epoch& now)
 
 std::array<sky_memory, 2> beacon_check::memory() const
 {
-    // The stored levels must be what the receiver shows now, because the next run will not know of
-    // this run's gain steps or changes of carrier. Both are therefore added in.
+    // The learned clear-sky levels exclude the receiver's gain steps and any difference in strength
+    // between carriers. Add both back, because the next run will compare them with raw readings.
     std::array<sky_memory, 2> known;
     for (size_t tone = 0; tone < 2; tone++) {
         const carrier& own = trusted_carrier(tone);
@@ -187,9 +187,8 @@ beacon_check::check(const epoch& now, size_t tone, beacon_state& state)
     tone_carriers& all = d_tones[tone];
     carrier& own = all.known.back();
     const bool bare = d_kind != level_kind::none;
-    // The tracker subtracts the noise from its own C/N0 estimate, so that estimate keeps falling in
-    // a deep fade. Only a level or C/N0 from another receiver can flatten out at that receiver's
-    // noise.
+    // A level or C/N0 from an external receiver (`bare`, or carrier number 0) can stop falling at
+    // that receiver's noise floor. Our own tracker subtracts the noise, so its C/N0 has no floor.
     const bool may_have_floor = bare || (own.number == 0 && level_db < highest_floor_dbhz);
     const double noise_db2 =
         d_forecaster.noise_db2() + (bare ? 0 : thermal_db2(from_db(level_db), now.epoch_s));
@@ -246,9 +245,9 @@ fade_belief beacon_check::measure(const epoch& now, beacon_state& state)
         return {unknown, unknown};
     state.loss.fade_db = fade_db;
     state.loss.rebased_db = d_rebased_db += rebased_db;
-    // `floor_share_db` was subtracted from the level to remove the receiver's noise, and is added
-    // back here. The subtraction overstates the fade if steady rain was mistaken for the noise
-    // floor. `level_db` controls the uplink power, which such an error must not raise.
+    // Undo the correction for the receiver's noise floor (`floor_share_db`), because `level_db`
+    // controls the uplink power. The floor is detected as a constant low level, so steady rain can
+    // be mistaken for it. The correction would then overstate the fade and add too much power.
     state.level_db = d_rebased_db - fade_db + floor_share_db;
     // This input is a plain level, so there is no C/N0 from which to compute its noise. Return the
     // minimum variance; the forecaster adds the noise that it learns from the readings.

@@ -33,15 +33,17 @@ struct beacon_state {
     input_health health = input_health::stale; //!< Whether the level is usable, or why not.
     bool is_new = false;                       //!< Whether this epoch has a reading.
     double step_s = 0;                         //!< The usual time between readings.
-    fade_forecast fade;       //!< The fade's forecast; unknown unless the beacon is usable.
-    double fade_db = unknown; //!< The current fade, even if the beacon is not usable.
+    fade_forecast fade; //!< The fade's forecast; unknown unless the beacon is usable.
+    //! The current fade. Unlike `fade`, it is also set when the health is `floor` or `unproven`.
+    double fade_db = unknown;
     //! The loss, with one field for each cause. Here `loss.rebased_db` is the total change of the
     //! clear-sky level since the start, not only the change at this reading.
     level_loss loss;
-    //! This reading's level, corrected for the satellite's distance, for upward gain steps, and for
-    //! any switch to another carrier.
+    //! This reading's level, corrected for the satellite's distance, for steps in the receiver's
+    //! gain, and for any switch to another carrier.
     double level_db = unknown;
-    //! The sum of all gain steps, and the sum of those less than a day old.
+    //! A gain step is an upward jump of the level that is attributed to the receiver. These are the
+    //! sums of all such steps, and of the recent ones (cleared after a day without a step).
     double gain_db = 0, recent_gain_db = 0;
     //! Whether the input is a carrier level, which unlike an SNR does not include rain noise.
     bool lacks_rain_noise = false;
@@ -68,7 +70,8 @@ private:
         input_check check; // This carrier's health check and clear-sky level.
         // How much stronger this carrier is than the earlier carrier whose clear-sky level it uses.
         double gain_db = 0;
-        bool taking_over = false;   // Whether `gain_db` is still being measured.
+        // True just after the tracker has switched to this carrier, until `gain_db` is measured.
+        bool taking_over = false;
         fade_trail first_seconds{}; // The readings from which `gain_db` is measured.
     };
     struct tone_carriers {
@@ -90,10 +93,11 @@ private:
     std::optional<checked_reading> check(const epoch& now, size_t tone, beacon_state& state);
     fade_belief measure(const epoch& now, beacon_state& state);
 
-    fade_config d_config;               // The user's clear-sky settings.
-    std::vector<tone_carriers> d_tones; // Each tone's carriers, with their clear-sky levels.
-    // The clear-sky levels saved by an earlier run. `reset_clear_sky` starts from them. They are
-    // dropped once the input varies, which shows that it is not a receiver's fixed start-up value.
+    fade_config d_config; // The user's clear-sky settings.
+    // For each tone, every carrier that the tracker has locked to, with its clear-sky level.
+    std::vector<tone_carriers> d_tones;
+    // The clear-sky levels saved by an earlier run. They are kept until the input first changes,
+    // because `reset_clear_sky` needs them again if the first readings prove to be dummy values.
     std::optional<std::array<sky_memory, 2>> d_recalled;
     level_kind d_kind = level_kind::none; // The kind of quantity in the epochs' `level_db`.
     double d_satellite = 0;               // The satellite's catalogue number in the last epoch.
@@ -105,11 +109,11 @@ private:
     reading_interval d_interval;     // The time between readings.
     double d_epoch_time_s = unknown; // The time of the last epoch.
     beacon_state d_last;             // The state at the last reading.
-    // The latest fade, the latest extra free-space loss, and the total change of the clear-sky
-    // level since the start.
+    // `d_fade_db` is the latest fade, and `d_spreading_db` the latest `level_loss::spreading_db`.
+    // `d_rebased_db` is how much the clear-sky level has risen since the start.
     double d_fade_db = 0, d_spreading_db = 0, d_rebased_db = 0;
-    // The means of (first tone's fade - second tone's fade) * fade, and of the fade squared. Their
-    // ratio is a least-squares estimate of the fraction by which the first tone fades more.
+    // Running means for a least-squares fit of the ratio between the two tones' fades. With tone
+    // fades f1 and f2 and their combined fade f, these are the means of (f1 - f2) * f and of f^2.
     running_mean d_excess_db2, d_depth_db2;
     // Forecasts the fade. Its input is the fade minus any change of the clear-sky level, so that
     // such a change does not look like weather.

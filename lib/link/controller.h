@@ -16,15 +16,16 @@ struct controller_config {
     //! Each MCS's possible pilot fractions, from the fewest pilots to the most. A pilot level is an
     //! index into such a list.
     std::vector<std::vector<double>> pilot_fractions;
-    //! The required margin at which the pilot fraction reaches the middle of its range. If it is
-    //! NaN, the pilot fraction depends on the phase noise instead.
+    //! Sets how fast pilots are added as the required margin m grows. The pilot level, as a
+    //! fraction of its maximum, is m / (m + this value). NaN makes the pilots depend on phase noise
+    //! instead.
     double pilot_saturation_db;
     double command_delay_s; //!< How long a command takes to come into effect.
     uplink_config uplink{}; //!< The uplink's frequency and power limit.
 };
 
-//! Returns the margin at which the outage risk equals the risk threshold. `gate_sigmas` is that
-//! threshold, expressed in standard deviations of a normal distribution.
+//! Returns the quantile of the required margin that is exceeded with a probability equal to the
+//! risk threshold. `gate_sigmas` gives that probability as a z-score of a normal distribution.
 double margin_at_gate_db(const epoch& now, double gate_sigmas);
 
 //! The MCS and pilot level that a user's policy requests. A NaN pilot level lets the controller
@@ -48,7 +49,8 @@ class controller
 public:
     explicit controller(const controller_config& config);
 
-    //! Applies new limits and timing settings. The MCSs and their pilot levels must not change.
+    //! Applies new settings while running. The number of MCSs and their lists of pilot fractions
+    //! must stay the same.
     void configure(const controller_config& config);
 
     //! `needed_db` is the margin that the chosen MCS must provide, or NaN while the input is lost.

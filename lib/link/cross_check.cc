@@ -29,7 +29,8 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
     modelled_loss loss;
     for (size_t k = 0; k < 3; k++) {
         const fade_belief& fade = beacon.fade.at[k];
-        // A drop in the learned clear-sky level also counts as a loss on the link.
+        // The clear-sky level covers only the last 24 hours, so a longer-lasting loss vanishes from
+        // the fade. `clear_sky_drop_db` adds that loss back.
         const fade_belief bare{
             scale * (fade.mean_db - d_confirmed_gain_db + beacon.loss.clear_sky_drop_db),
             square(scale) * fade.variance_db2};
@@ -49,9 +50,9 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
     return loss;
 }
 
-// Returns the beacon's loss at the time when the modem measured its report. If that time is
-// unknown, returns the smaller of the losses now and a second ago. This is the safe choice: the
-// result is subtracted from the reported loss, and the remainder is added to later estimates.
+// Returns the beacon-based loss at the time when the modem measured its report. If that time is
+// unknown, returns the smaller of the current loss and the loss a second ago. This is the cautious
+// choice, because it makes the link look weaker relative to the beacon.
 fade_belief cross_check::beacon_at_report(const epoch& now) const
 {
     const auto at = [&](double then_s) {
@@ -78,8 +79,9 @@ void cross_check::compare(const epoch& now,
     // detected, two reports in a row must differ from that value before the modem is trusted again.
     const bool differs = std::abs(modem.reported.mean_db - d_moved.loss_db) > 1.5 * modem.digit_db;
     const bool resumes = std::exchange(d_moved.differed, differs) && differs;
-    // If the beacon is missing, estimate its loss as the reported loss minus the usual difference
-    // between modem and beacon. The estimate may not fall below the stored beacon loss.
+    // The test for a hang stores the beacon-based loss in `d_moved`. While the beacon is missing,
+    // that loss is inferred from the modem's report instead. The stored value is not lowered,
+    // because too low a value would later look like a fade that the modem had missed.
     const double implied_db =
         std::max(d_moved.beacon_db, modem.reported.mean_db - d_offset.mean_db());
     if (d_moved.hangs ? resumes : modem.moved || std::isnan(d_moved.beacon_db))
@@ -110,14 +112,15 @@ void cross_check::compare(const epoch& now,
     // than estimated, but never that it is worse.
     if (at_ceiling && offset.mean_db > d_offset.trusted(now.time_s).mean_db)
         return;
-    // In a fade, a modem may overstate Es/N0 because it averages its reports or because its
-    // estimate flattens out. Neither effect makes the Es/N0 jump up, so a jump is taken as real.
+    // In a fade, a modem can report too high an Es/N0: its averaging lags behind the fade, or its
+    // estimate stops falling. Neither causes an upward jump, so reports after a jump are trusted.
     const bool may_read_high = modem.depth_db > in_fade_db && !modem.jumped_up;
     const double jump_db = d_offset.add(now.time_s, offset, modem.step_s, may_read_high);
     if (unfollowed_db > wander_db)
         d_offset.limit_for_now(d_moved.loss_db + unfollowed_db - then.mean_db);
     d_confirmed_loss_db = then.mean_db + d_offset.trusted(now.time_s).mean_db;
-    // A level step that appears in both the beacon and the modem is a real gain of the link.
+    // An upward jump of the beacon's level is at first attributed to the receiver's gain. If the
+    // modem's Es/N0 jumps by a matching amount, the link has really improved.
     const double step_db = beacon.recent_gain_db - d_confirmed_gain_db;
     if (std::abs(jump_db / d_config.fade_scale - step_db) < step_db / 2) {
         d_confirmed_gain_db += step_db;
@@ -127,9 +130,10 @@ void cross_check::compare(const epoch& now,
     }
 }
 
-// Handles a loss that the modem reported while the beacon was missing. If the beacon does not show
-// that loss before or after the gap, the missing part is added to `d_offset`. It then stays in the
-// estimate until a new report removes it. See property 1 in docs/explanation/input-faults.md.
+// The modem may report a drop in Es/N0 during a gap in the beacon's readings. If the beacon shows a
+// smaller drop both before and after the gap, the difference is added to the estimated loss
+// (through `d_offset`) until a new report removes it. See property 1 in
+// docs/explanation/input-faults.md.
 void cross_check::heed_unpaired_report(double beacon_db)
 {
     const double shown_db = std::max(beacon_db + d_offset.mean_db(), d_confirmed_loss_db);
@@ -143,12 +147,11 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
 {
     if (!d_offset.known())
         return modelled.assumed.plus(d_weaker_db);
-    // A rise of the beacon's level may be only a gain step in the receiver, so the estimated loss
-    // may not fall below `least_db`. That limit is the smaller of two values:
-    // - the loss predicted from the settings and the fade, plus any clear-sky shortfall that the
-    //   modem has measured;
-    // - the loss that the modem last confirmed, less a tolerance (`wander_db`) while it is
-    //   reporting.
+    // A rise of the beacon's level may come from the receiver's gain, so the estimated loss has a
+    // lower limit, `least_db`. Each of these two values is a safe limit, so the smaller is used:
+    // - the loss computed from the settings and the fade, plus any amount by which the modem's
+    //   clear-sky Es/N0 is below the setting;
+    // - the loss at the modem's last report, less a tolerance as long as reports keep arriving.
     const bool reporting = usable(now.modem_health);
     const double assumed_db = modelled.assumed.at[0].mean_db;
     const double least_db = std::min(assumed_db + std::max(modem.clear_loss_db - lowered_db(), 0.0),
@@ -175,10 +178,10 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
     return loss.plus(d_tec_correction_db);
 }
 
-// Returns the modem's forecast of the loss. Losing the beacon must not make the link look better,
-// so `d_handover` is added to make this forecast as pessimistic as the beacon's last one. Without
-// the beacon, `d_handover` shrinks with each report that shows no fade and is not a repeated value.
-// See property 1 in docs/explanation/input-faults.md.
+// Returns the loss forecast that is based on the modem's reports. Losing the beacon must not make
+// the link look better (property 1 in docs/explanation/input-faults.md). If the last beacon-based
+// forecast was worse, the difference is therefore stored in `d_handover` and added. The difference
+// decays only while the modem's Es/N0 is varying and shows no fade.
 fade_forecast cross_check::with_handover(const modem_state& modem)
 {
     if (!modem.loss.known())
@@ -222,13 +225,14 @@ margin_bounds cross_check::process(epoch& now,
                                       : ionosphere);
     const bool has_beacon = modelled.changes.known();
     if (beacon.forgot && d_offset.known() && !d_past.empty()) {
-        // The beacon's check has just corrected its own calibration, which shifts the beacon's
-        // loss. Raise `d_offset` if necessary, so that the link looks no better than the modem last
-        // reported. See property 1 in docs/explanation/input-faults.md.
+        // `beacon_check` has just discarded an old gain step or clear-sky level, which shifts the
+        // beacon-based loss. That shift must not make the link look better than the modem last
+        // reported, so raise the offset that is added to this loss if necessary.
+        // See property 1 in docs/explanation/input-faults.md.
         const double before_db = d_past.back().loss.mean_db + d_offset.trusted(now.time_s).mean_db;
         d_offset.limit_to(std::fmin(before_db, d_confirmed_loss_db) -
                           modelled.changes.at[0].mean_db);
-        // Restart the test for a frozen modem, which relied on the beacon's wrong calibration.
+        // Restart the test for a frozen modem, because its stored beacon loss is out of date.
         d_moved = {unknown, d_offset.mean_db()};
     }
     if (beacon.jumped || beacon.forgot)

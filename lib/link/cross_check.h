@@ -16,8 +16,8 @@ struct link_config {
     double base_margin_db; //!< The required margin with a quiet ionosphere and no rain.
     double fade_scale;     //!< The link's fade in dB divided by the beacon's fade in dB.
     double system_noise_k; //!< The system noise temperature; 0 ignores rain noise.
-    //! The margin that the clear-sky MCS provides. An epoch's outage probability, `p_out`, is the
-    //! probability that the required margin exceeds this value.
+    //! The largest required margin at which the clear-sky MCS still works. An epoch's outage
+    //! probability, `p_out`, is the probability that the required margin exceeds this value.
     double resting_limit_db;
     double dead_margin_db; //!< A required margin so large that no MCS works.
 };
@@ -28,11 +28,11 @@ using ionosphere_margin = std::array<fade_belief, 3>;
 
 //! The estimates of the required margin that python/kaisac/control/decision.py combines into one.
 struct margin_bounds {
-    //! The margin that is sufficient according to each input; unknown if that input is unusable.
+    //! The required margin as forecast from each input, or NaN if that input is unusable.
     fade_forecast by_beacon, by_modem;
-    //! A lower bound on the required margin. While the modem is unlocked, it is so large that no
-    //! MCS works. While the modem is at the bottom of its range, it is +infinity, which marks the
-    //! margin as unknown.
+    //! A lower bound on the required margin, which overrides both forecasts. An unlocked modem sets
+    //! a bound at which no MCS works. A modem at the bottom of its Es/N0 range cannot measure the
+    //! loss, and sets +infinity as a flag: decision.py then returns NaN.
     double least_db = -INFINITY;
 };
 
@@ -75,13 +75,13 @@ private:
     struct modelled_loss {
         // The link's loss according to the beacon and TEC, if the user's settings are right.
         fade_forecast assumed;
-        // The same loss plus an unknown constant, so only its changes are meaningful. Unlike
-        // `assumed`, it is unaffected when the learned clear-sky level moves.
+        // The same loss, measured from an arbitrary fixed level, so only its changes are
+        // meaningful. Unlike `assumed`, it is unaffected when the learned clear-sky level moves.
         fade_forecast changes;
     };
     struct moment {
         double time_s;    // The epoch's time, for matching it to a late report.
-        fade_belief loss; // The loss from the beacon and TEC, plus an unknown constant.
+        fade_belief loss; // The value of `modelled_loss::changes` at that time.
     };
 
     modelled_loss model(const beacon_state& beacon, const ionosphere_margin& ionosphere) const;
@@ -116,12 +116,12 @@ private:
     // How much more pessimistic the beacon's last forecast was than the modem's.
     fade_belief d_handover{0, 0};
     double d_handover_tail = 0; // The `fade_forecast::tail` of the beacon's last forecast.
-    // The state for detecting a modem that hangs, which means that it repeats one value during a
-    // fade. The first three members are a snapshot from the last time that its value changed.
+    // The state for detecting a modem that hangs, that is, repeats one Es/N0 during a fade.
+    // `beacon_db`, `offset_db` and `loss_db` are recorded whenever the reported Es/N0 changes.
     struct {
-        // The beacon's loss and `d_offset` in the snapshot.
+        // The beacon-based loss and `d_offset`, when the reported Es/N0 last changed.
         double beacon_db = unknown, offset_db = 0;
-        double loss_db = unknown; // The modem's reported loss in the snapshot.
+        double loss_db = unknown; // The modem's reported loss at that change.
         // When modem and beacon last agreed, and when the beacon last showed a fade that the modem
         // did not.
         double agreed_s = 0, lagged_s = 0;

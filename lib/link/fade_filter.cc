@@ -36,9 +36,9 @@ fade_belief fade_filter::state::ahead(const motion& by) const
 fade_filter::fade_filter(double slope_s, double lag_s)
     : d_slope_s(slope_s), d_lag_s(lag_s), d_lag(lag_s, slope_s)
 {
-    // Scale the process noise so that the initial variance of a forecast `lag_s` ahead does not
-    // depend on the slope's time constant, `slope_s`. That variance equals the variance of a random
-    // walk with the initial roughness (see `first_dry_roughness`).
+    // Normalise the process noise, so that filters with different `slope_s` all start with the same
+    // variance for a forecast `lag_s` ahead. That variance is proportional to `lag_s`, as it is for
+    // a random walk.
     d_per_second = lag_s / (d_lag.level + square(d_lag.reach_s));
     d_dry_scale = square(first_dry_roughness);
     d_wet_scale = square(first_wet_roughness);

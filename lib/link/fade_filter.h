@@ -24,8 +24,8 @@ struct fade_belief {
 class fade_filter
 {
 public:
-    //! The filter's state transition and process noise over one time span. The noise is normalised:
-    //! the filter multiplies it by the current variance of the loss's slope, in (dB/s)^2.
+    //! The Kalman filter's state transition and process noise over one time span. The noise terms
+    //! are normalised, and are multiplied by `dry_db2_s2 + wet_db2_s2` when they are used.
     struct motion {
         motion(double ahead_s = 0, double slope_s = 1);
         //! `ahead_s` is the time span. Over that span, the loss changes by the slope times
@@ -35,7 +35,8 @@ public:
         double level, cross, slope;
     };
 
-    //! The filter learns from the errors of forecasts that look `lag_s` ahead.
+    //! `slope_s` is the time constant with which the loss's slope decays. The filter tunes its
+    //! process noise from the errors of its own forecasts, made `lag_s` ahead.
     fade_filter(double slope_s, double lag_s);
 
     void start(double time_s, const fade_belief& measured, double depth_db);
@@ -68,7 +69,9 @@ private:
     double d_slope_s, d_lag_s;
     // The factor that converts the fade's mean squared change in one second to the process noise.
     double d_per_second;
-    double d_dry_scale, d_wet_scale; // The learned scales of the process noise.
+    // The learned factors that multiply the process noise: `d_dry_scale` its constant part, and
+    // `d_wet_scale` the part that grows with the fade's depth.
+    double d_dry_scale, d_wet_scale;
     motion d_step, d_lag;     // The cached transitions for the last time step and for `d_lag_s`.
     state d_now{};            // The present estimate.
     std::deque<state> d_past; // The estimates whose forecasts have not yet been checked.

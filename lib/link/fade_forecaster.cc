@@ -17,18 +17,20 @@ constexpr double slopes_s[] = {0.1, 1.5, 30};
 // would give too few independent errors. A change of lag by the factor `same_lag` rebuilds the
 // filters.
 constexpr double shortest_lag_s = 0.5, longest_lag_s = 10, same_lag = 1.5;
-// Each filter estimates its error variance over `memory_lags` forecast horizons, which is accurate
-// to 22 %. The filters are compared over a period `choice_memories` times as long, so that the
-// choice seldom changes. The first choice is made after `first_choice_lags` horizons. Another
-// filter takes over if its mean squared error is below `switch_ratio` times the current one's.
+// These constants control the choice between the filters. A lag is one forecast horizon.
+// - Each filter averages its squared errors over `memory_lags` lags, for an accuracy of 22 %.
+// - The filters are compared over `choice_memories` times as long, so the choice seldom changes.
+// - The first choice is made after `first_choice_lags` lags.
+// - Another filter takes over if its mean squared error is below `switch_ratio` times the
+//   current filter's.
 constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, switch_ratio = 0.99;
 
 // The measurement noise is learned from the last `noise_memory` readings, which gives it to within
 // 3 %. The initial guess counts as `first_noise_weight` readings.
 constexpr double noise_memory = 500, first_noise_weight = 10;
-// A reading within `same_level_db` of the previous one is a repeat. If the fraction of repeats
-// exceeds `least_repeats`, the input is taken to be rounded. The rounding step is averaged over
-// `resolution_memory` changes. It is at most `coarsest_db`, the coarsest rounding in use.
+// The input is taken to be rounded if more than the fraction `least_repeats` of its readings repeat
+// the previous one, to within `same_level_db`. The rounding step is estimated as the mean of
+// `resolution_memory` changes. No input is expected to round more coarsely than `coarsest_db`.
 constexpr double same_level_db = 2e-3, coarsest_db = 1, least_repeats = 0.25,
                  resolution_memory = 50;
 // The variance of the rounding error, as a fraction of the squared rounding step. Forecasts use
@@ -36,25 +38,26 @@ constexpr double same_level_db = 2e-3, coarsest_db = 1, least_repeats = 0.25,
 // between two adjacent values is not mistaken for rain. That value was tuned on synthetic rain
 // cells.
 constexpr double flicker_share = 1.0 / 6, rounding_share = 1.0 / 12;
-// When readings are further apart than this, the filters remove scintillation as if it were white
-// measurement noise. Scintillation does affect the link, so its variance is added to the forecast.
+// Scintillation is uncorrelated between readings further apart than this, so the filters smooth it
+// out as measurement noise. The link still suffers it, so `forecast` adds its variance back.
 constexpr double scintillation_s = 3;
 
-// `fade_forecast::tail` is adapted in steps scaled by `tail_step`, until 1 % of the errors exceed
-// the predicted 99th percentile. `tail_z` is the 99th percentile of a standard normal distribution.
+// The weight of the error distribution's tail is adapted until a fraction `tail_chance` of the
+// errors exceed the predicted 99th percentile. `tail_z` is that percentile for a standard normal
+// distribution, and `tail_step` is the adaptation's step size.
 constexpr double tail_chance = 0.01, tail_z = 2.326, tail_step = 0.1;
-// `fade_forecast::tail` is 0 for Gaussian errors. At its maximum, `heaviest_tail`, 0.1 % of the
-// errors exceed 6 sigmas. Its initial value depends on the forecast horizon. Well below
-// `first_tail_lag_s` it is near 0, because the errors are mostly Gaussian scintillation. Well
-// above, it is near `first_tail`, because the errors come from rain cells.
+// The tail weight is 0 for Gaussian errors. At its maximum, `heaviest_tail`, 0.1 % of the errors
+// exceed 6 sigmas. For forecast horizons well below `first_tail_lag_s`, the weight starts near 0,
+// because the errors are mostly Gaussian scintillation. For much longer horizons, it starts near
+// `first_tail`, because the errors come from rain cells.
 constexpr double heaviest_tail = 0.7, first_tail = 0.6, first_tail_lag_s = 1;
 constexpr double wet_db = 1;
 
-// Large errors come in bursts, so the forecast's variance is scaled by a running mean of the
-// squared normalised errors. The mean's gain per forecast horizon is `surprise_rise` after a large
-// underestimate of the loss, and `surprise_fall` otherwise. Each squared error is capped at
-// `largest_surprise`, and `free_surprise` is subtracted from the mean before it is used. The
-// constants were tuned on synthetic rain cells and on recorded Ku-band data.
+// Large errors come in bursts, so the forecast's variance is raised after one. The "surprise" is a
+// squared error divided by its predicted variance, capped at `largest_surprise`. It is smoothed
+// with the weight `surprise_rise` after a large underestimate of the loss, and otherwise with
+// `surprise_fall`. The variance is multiplied by max(1, smoothed surprise - `free_surprise`).
+// The constants were tuned on synthetic rain cells and on recorded Ku-band data.
 constexpr double surprise_rise = 0.5, surprise_fall = 0.2, free_surprise = 1, largest_surprise = 50;
 } // namespace
 

@@ -24,8 +24,8 @@ public:
     //! `clear_db` is the received level that corresponds to zero fade.
     void add(const point& now, double clear_db)
     {
-        // A carrier that is switched off looks like a sudden fade, so a sudden drop is ignored
-        // unless it lasts.
+        // Ignore a sudden drop for up to `trail_s`, since the carrier may be switching off. If it
+        // were stored as a fade, the next carrier would appear to start in deep rain.
         if (!empty() && now.time_s - last().time_s < trail_s &&
             now.fade_db > last().fade_db + ending_db)
             return;
@@ -39,10 +39,10 @@ public:
     bool shows_slope() const { return span_s() >= trail_s / 2; }
     double clear_db() const { return d_clear_db; }
 
-    //! When the tracker switches carriers, returns how much stronger the new carrier (`next`) is
-    //! than this one. The fades in `next` must be relative to this carrier's clear-sky level.
-    //! Returns 0 if weather could explain the difference, since the beacon may only have changed
-    //! frequency.
+    //! Returns how many dB stronger the tracker's new carrier is than the old one. This object
+    //! holds the old carrier's fades and `next` the new one's, both measured from the old clear-sky
+    //! level. Returns 0 if a change in the rain could explain the difference: the new carrier may
+    //! then be the same beacon on another frequency.
     double gain_db(const fade_trail& next) const
     {
         const double gap_s = next.d_points.front().time_s - last().time_s;
@@ -52,8 +52,8 @@ public:
         const auto [after, after_db_s] = next.fit();
         const double apart_s = after.time_s - before.time_s;
         const double doubt_db = fade_slope_db_s * std::max(gap_s, trail_s / 2);
-        // The predicted fade may not fall below clear sky. That limit is normally 0, but a negative
-        // measured fade lowers it. A fade is negative if the clear-sky level was learned in rain.
+        // `clear_db` is the smallest fade that may be predicted. It is 0 unless the old carrier's
+        // fade was already negative, which happens if the clear-sky level was learned in rain.
         const double clear_db = std::min(before.fade_db, 0.0);
         // Extrapolate the old carrier's fade to the time of the new carrier's readings. The slopes
         // measured on the two carriers give a lower and an upper bound.

@@ -29,14 +29,16 @@ constexpr double reports_memory_s = 2700;
 class failure_margin
 {
 public:
-    //! `limits_db` is the margin that each MCS provides, and `delay_s` is the delay of a command.
+    //! `limits_db` holds the largest required margin at which each MCS works. `delay_s` is how long
+    //! a command takes to come into effect.
     void configure(const std::vector<double>& limits_db, double delay_s)
     {
         d_limits_db = limits_db;
         d_delay_s = delay_s;
     }
 
-    //! Processes this epoch's report. `blocking` says whether the extra margin is blocking an MCS.
+    //! Processes the modem's report, if this epoch has one. `needed_db` is the required margin,
+    //! without the extra margin. `blocking` says whether the extra margin is blocking an MCS.
     void add(const epoch& now, double needed_db, bool blocking)
     {
         const bool unlocked = now.modem_health == input_health::unlocked;
@@ -70,8 +72,10 @@ public:
 
     double margin_db() const { return d_margin_db; }
     void recall(double margin_db) { d_margin_db = margin_db; }
-    //! Returns `most_frames_lost` if the modem's last report showed a loss of lock or of most
-    //! frames, or 1 if that happened at the most robust MCS. Otherwise returns 0.
+    //! Returns the code for the epoch's `link_down` field, from the modem's last report:
+    //! - 0: the modem has not just lost lock, and most frames arrive;
+    //! - 1: lock or most frames were lost at the most robust MCS;
+    //! - 2 (`most_frames_lost`): lock or most frames were lost at a faster MCS.
     uint8_t link_down() const { return d_link_down; }
     //! `stray` says whether lost frames are being ignored because a more robust MCS did not help.
     //! `stray_reports` counts the reports whose lost frames were ignored for that reason.
@@ -106,9 +110,9 @@ private:
     // lost. Returns false if the loss is ignored.
     bool lose(double time_s, int rung, bool failed, double step_s)
     {
-        // An MCS that is too fast fails again soon after it is retried, whereas losses from other
-        // causes come at random times. The limit for "soon" scales with the interval between
-        // reports. See property 2 in docs/explanation/input-faults.md.
+        // A loss within `soon_s` of the previous one counts as a repeat, and suggests that the MCS
+        // is too fast. `soon_s` grows with the modem's reporting interval, so that the test works
+        // at any report rate (property 2 in docs/explanation/input-faults.md).
         const double soon_s = std::max(first_wait_s, 4 * (step_s + d_delay_s));
         const double since_s = time_s - std::exchange(d_lost_s, time_s);
         const bool fails_again = time_s - d_failed_s < soon_s && !d_link_down;
@@ -117,8 +121,8 @@ private:
         d_stray_reports += d_stray;
         if (d_stray || !(failed || since_s < longest_wait_s))
             return false;
-        // Lost frames do not raise the extra margin if their MCS is already ruled out, either by
-        // the required margin alone or together with the extra margin.
+        // `spare_db` is how much margin the failed MCS had to spare. If the extra margin already
+        // exceeds that, the MCS is no longer being chosen, and no increase is needed.
         const double spare_db = d_limits_db[rung] - d_needed_db;
         if (!(spare_db >= (rung == 0 ? 0 : d_margin_db)))
             return true;
@@ -127,9 +131,9 @@ private:
             d_losses = 0;
             d_margin_before_db = d_margin_db;
         }
-        // If more robust MCSs do not stop the frame losses, the MCS is not the cause, so the extra
-        // margin is restored to its earlier value. This is concluded when frames are lost even at
-        // the most robust MCS, or after `stray_losses` widely spaced losses.
+        // The MCS is not the cause if frames are lost even at the most robust MCS, or if isolated
+        // losses continue through `stray_losses` ever more robust MCSs. In either case, undo the
+        // increases of the extra margin that these losses caused.
         if ((rung == 0 && !failed) || (!(since_s < soon_s) && ++d_losses == stray_losses)) {
             d_stray = true;
             d_stray_reports++;
@@ -173,7 +177,7 @@ private:
         }
     }
 
-    std::vector<double> d_limits_db; // The margin that each MCS provides.
+    std::vector<double> d_limits_db; // The largest required margin at which each MCS works.
     double d_delay_s = 0;            // How long a command takes to come into effect.
     // The time and the new MCS of each recent change.
     std::deque<std::pair<double, int>> d_commands;
@@ -185,16 +189,19 @@ private:
     double d_margin_db = 0, d_raise_db = 0; // The extra margin, and its last increase.
     // The error-free time required before a blocked MCS is tried again.
     double d_wait_s = first_wait_s;
-    // The error-free time since the margin last changed, and since it last rose.
+    // `d_clean_s` is the error-free time since the extra margin last rose or fell.
+    // `d_working_s` is the error-free time since the extra margin last rose.
     double d_clean_s = 0, d_working_s = 0;
-    // When the margin last rose, and last fell.
+    // When the extra margin last rose, and when it last fell.
     double d_blocked_s = -INFINITY, d_retried_s = -INFINITY;
     // `d_lost_s` is the time of the last report with any lost frames. `d_failed_s` is the time of
     // the last severe failure: a loss of lock, or of most frames.
     double d_lost_s = unknown, d_failed_s = unknown;
-    // The number of widely spaced frame losses since a blocked MCS was last tried again.
+    // The number of isolated frame losses (at least `soon_s` apart, see `lose`) since a blocked MCS
+    // was last retried. When it reaches `stray_losses`, the MCS is taken not to be the cause.
     int d_losses = 0;
-    // The extra margin before the frame losses that `d_losses` counts.
+    // The extra margin to return to if the current series of frame losses proves not to be caused
+    // by the MCS.
     double d_margin_before_db = 0;
     // Whether lost frames are being ignored because a more robust MCS did not help.
     bool d_stray = false;

@@ -12,12 +12,12 @@
 namespace gr::kaisac
 {
 
-//! The state of a `highest_level`: the last day's maximum and the all-time maximum. Both are NaN
-//! until something has been learned.
+//! The state of a `highest_level`: the maximum of the last 24 hours, and the all-time maximum. Both
+//! are NaN until something has been learned.
 using level_memory = std::array<double, 2>;
 
 /*!
- * Learns the clear-sky level as the highest two-minute mean of the last day.
+ * Learns the clear-sky level as the highest two-minute mean of the last 24 hours.
  *
  * Rain can only lower the level, so the maximum is used. A quantile or a slow mean would drift
  * downward during a long fade.
@@ -77,7 +77,7 @@ public:
         return std::max(d_highest_db, d_mean.value);
     }
 
-    //! Returns the all-time maximum, whereas `add` returns the last day's.
+    //! Returns the all-time maximum, whereas `add` returns that of the last 24 hours.
     double ever_db() const { return d_mean.count ? std::max(d_ever_db, d_mean.value) : d_ever_db; }
 
     //! Lowers every stored maximum to `level_db` at most.
@@ -96,13 +96,13 @@ private:
     // The standard error of a T-second mean, due to scintillation, is this value / sqrt(T).
     static constexpr double scatter_db_root_s = 0.25;
 
-    // The mean level over two minutes, and over the current block of `part_s` seconds.
+    // `d_mean` is the two-minute mean level. `d_part` is the mean of the current 5 s block.
     running_mean d_mean, d_part;
     std::array<double, 12> d_parts_db; // The means of the last minute's blocks.
     std::array<double, 25> d_hours;    // The highest mean of each hour, the newest first.
     // The last reading's time in whole hours; infinite before the first reading.
     double d_hour = INFINITY;
-    // The last day's maximum, and the all-time maximum.
+    // The highest mean level of the last 24 hours, and of all time.
     double d_highest_db = -INFINITY, d_ever_db = -INFINITY;
 };
 

@@ -18,7 +18,8 @@ struct checked_reading {
     //! How far the level is below the clear-sky level. If the health is `floor`, the true loss may
     //! be larger. If the health is `frozen`, the loss is not set.
     level_loss loss{};
-    double level_db = unknown; //!< The level with the receiver's noise and the gain steps removed.
+    //! The level, corrected for the receiver's noise floor and for sudden steps in its gain.
+    double level_db = unknown;
     //! How many dB were subtracted from the level to remove the receiver's noise.
     double floor_share_db = 0;
     bool fell = false, rose = false; //!< Whether the level has just jumped down, or up.
@@ -113,17 +114,16 @@ private:
         d_steady.high_db = std::max(d_steady.high_db, mean_db);
         if (d_steady.high_db - d_steady.low_db > near_db)
             d_steady = {d_steady.mean_db};
-        // A steady period ends when `high_db - low_db` exceeds `near_db`. The smoothed level is
-        // still settling at first, which uses up part of that allowance. Both bounds are therefore
-        // reset once, after `short_steady_s`.
+        // The smoothed level is still settling at the start of a steady period, which inflates its
+        // range. Restart the range (`low_db` to `high_db`) once, after `short_steady_s`.
         if (d_steady.lasted_s < short_steady_s && d_steady.lasted_s + since_s >= short_steady_s)
             d_steady.low_db = d_steady.high_db = mean_db;
         const bool is_long = (d_steady.lasted_s += since_s) > long_steady_s;
         const bool after_jump =
             d_steady.lasted_s > short_steady_s && now.time_s - d_jumped_s < 2 * short_steady_s;
-        // Tests whether the smoothed level is back at a dry-weather level. Two such levels are
-        // tried below: the long-term one, and that of the last steady period, in case of downward
-        // drift.
+        // Gain steps are cleared once the smoothed level is back at its dry-weather value,
+        // `dry_db`. The long-term value is tried first. The value from the last steady period is
+        // tried too, because the input may have drifted down since the long-term value was learned.
         const auto lies_at = [&](double dry_db) {
             return mean_db < dry_db + near_db / 2 &&
                    mean_db > dry_db - std::min(d_steps.total_db() / 3, in_fade_db);
@@ -147,22 +147,27 @@ private:
 
     stillness d_still;   // Detects a frozen input, and clipping at the top of its range.
     level_floor d_floor; // Detects the lower limit of the input's range.
-    jump_detector d_jumps{least_jump_db}; // Detects jumps of the level.
-    level_steps d_steps; // Tells steps in the receiver's gain from real jumps of the signal.
-    baseline d_sky;      // Measures the loss from the clear-sky level.
-    // The rate in dB/s at which an upward jump in a modem's Es/N0 is accepted. A beacon has 0,
-    // which turns this gradual acceptance off.
+    // Detects jumps: changes of the level that are too large for noise and too fast for rain.
+    jump_detector d_jumps{least_jump_db};
+    // Decides whether each jump is a step in the receiver's gain, or a real change of the signal.
+    level_steps d_steps;
+    baseline d_sky; // Measures the loss from the clear-sky level.
+    // After a modem's Es/N0 jumps up, the checked level follows at this rate, in dB/s. For a beacon
+    // the rate is 0, so the checked level does not follow an upward jump.
     double d_recovery_db_s;
     input_health d_health = input_health::none; // The health at the last reading.
-    level_loss d_loss;                          // The loss at the last reading that was not frozen.
-    // The time of the last unfrozen reading, and its level without the receiver's gain steps.
+    // How far the last accepted reading was below the clear-sky level. A reading is accepted unless
+    // the input is frozen (stuck at one value).
+    level_loss d_loss;
+    // The time of the last accepted reading, and its level without the receiver's gain steps.
     double d_last_s = unknown, d_last_db = unknown;
-    // The extra free-space loss and the long-term dry-weather level, at the last unfrozen reading.
+    // Two values from the last accepted reading: the free-space loss relative to the satellite's
+    // reference distance, and the input's long-term level in dry weather.
     double d_spreading_db = unknown, d_normal_db = unknown;
     double d_jumped_s = -INFINITY; // When the level last jumped.
     // The mean level in the last steady period of dry weather, without the receiver's gain steps.
     double d_steady_level_db = unknown;
-    // The current steady period, in which the smoothed level has stayed within `near_db`.
+    // The current steady period, in which the smoothed level has varied by at most 1 dB.
     struct steady_period {
         running_mean mean_db{};                        // The smoothed level.
         double low_db = INFINITY, high_db = -INFINITY; // The range of the smoothed level.

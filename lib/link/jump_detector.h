@@ -14,13 +14,14 @@ namespace gr::kaisac
 
 struct level_jump {
     double rise_db; //!< The change in level from before the jump to this reading.
-    //! The longest interval between the jump's readings. Rain could have changed the level unseen
-    //! for this long.
+    //! A jump can span several readings while the level settles. This is the longest gap before any
+    //! of them, during which rain could have changed the level unseen.
     double since_s;
     bool begins; //!< Whether this is the jump's first reading.
     //! The uncertainty of `rise_db`, because the weather may have changed while the level settled.
     double doubt_db = 0;
-    double moving_s = 0; //!< How long the level kept moving after the jump's first reading.
+    //! The jump's settling time so far: how long the level kept changing in the jump's direction.
+    double moving_s = 0;
 };
 
 /*!
@@ -80,10 +81,10 @@ public:
     double limit_db() const { return d_limit_db; }
 
 private:
-    // A jump must exceed `sigmas` standard deviations. The factor is large because a healthy level
-    // often makes large changes. The standard deviation is estimated over `memory` readings or
-    // `memory` seconds, whichever is longer. The averaging is kept short because the fluctuations
-    // grow quickly when rain begins.
+    // A jump must exceed `sigmas` standard deviations of the noise. The factor is large because
+    // outliers are common even on a healthy input.
+    // The noise is averaged over only `memory` readings, because it grows quickly when rain begins.
+    // With more than one reading a second, it is averaged over `memory` seconds instead.
     static constexpr double sigmas = 6, memory = 30;
     // The longest that a jump takes to settle: four time constants of a receiver's smoothing
     // filter.
@@ -107,7 +108,8 @@ private:
     // The value of `d_follower_db` when it was last close to the level. A jump is measured from
     // here.
     double d_from_db = 0;
-    // The mean of (level - slew-limited level)^2. This noise estimate sets the jump threshold.
+    // The mean square of (level - `d_follower_db`). The follower tracks slow changes such as rain,
+    // so this measures the fast noise, from which the jump threshold is set.
     running_mean d_lead_db2;
     std::optional<level_jump> d_jump; // The jump under way.
     double d_lagging_db = 0; // A 1 s mean of the level, which shows whether it is still moving.

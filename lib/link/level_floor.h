@@ -66,8 +66,8 @@ private:
     // Only a fade at least this deep can be at the receiver's lower limit. A shallower loss can be
     // constant for other reasons, such as light rain, snow or drift.
     static constexpr double least_depth_db = 5;
-    // The level must be constant for at least this long to count as the receiver's noise floor.
-    // This value lets the floor be detected within a minute.
+    // The level must be constant for at least this long to count as the receiver's noise floor. A
+    // longer window would delay the detection.
     static constexpr double window_s = 40;
     // A rain fade is assumed to fluctuate at least as much as a random walk whose rms change in one
     // second is `least_wander * (depth_db - least_depth_db)` dB. The rain model of ITU-R P.1853

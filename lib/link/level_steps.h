@@ -33,8 +33,9 @@ public:
             const double undone_db = std::min(jump.rise_db, d_now.loss_db);
             const double left_db = std::max(d_depth_db - undone_db, 0.0);
             d_now.loss_db -= undone_db;
-            // If the rain could have ended between the two readings, only the part of the jump
-            // above the clear-sky level is certainly a gain step.
+            // `dry` means that the readings are so far apart that the upward jump could be the end
+            // of the rain. Only the rise above the clear-sky level is then attributed to the
+            // receiver.
             const bool dry = rain_db > left_db + limit_db;
             const double size_db = jump.rise_db - undone_db - (dry ? left_db : 0);
             const bool only_dipped = std::abs(now.level_db - d_mean_db.value) < near_db;
@@ -57,11 +58,12 @@ public:
         }
     }
 
-    //! Processes a reading taken while the level is not jumping, and expires records of earlier
-    //! jumps. `depth_db` is the loss at the previous reading.
+    //! Processes a reading taken while the level is not jumping. `depth_db` is how far the previous
+    //! reading was below clear sky, which limits how much of an earlier drop can still remain.
     void add(const reading& now, double depth_db)
     {
-        // A step that decays within seconds was a measurement glitch, and is withdrawn.
+        // If the level falls back within seconds of a supposed gain step, the step was only a
+        // glitch. Stop correcting for it.
         if (now.time_s - d_now.last_s < scintillation_mean_s &&
             now.level_db < d_now.last_to_db - d_now.last_db / 2)
             release(d_now.last_db);
@@ -78,8 +80,9 @@ public:
         for (double* part_db : {&d_now.total_db, &d_now.recent_db, &d_now.last_db})
             *part_db = std::max(*part_db - gain_db, 0.0);
     }
-    //! Forgets earlier drops in the level. A later upward jump then counts as a step in the
-    //! receiver's gain, and not as a recovery. For a modem, this makes every recovery gradual.
+    //! Forgets earlier drops in the level, so that the next upward jump counts as a gain step and
+    //! not as a recovery. A modem needs this, so that each sudden rise is first subtracted as
+    //! a gain step and then accepted gradually (see `input_check::add`).
     void forget_loss() { d_now.loss_db = 0; }
 
     //! The sum of all steps in the receiver's gain. The caller subtracts it from the level.
@@ -92,10 +95,13 @@ private:
         double total_db = 0, recent_db = 0; // The sum of all steps, and of the recent ones.
         // The last step's size, time and final level.
         double last_db = 0, last_s = 0, last_to_db = 0;
-        double loss_db = 0; // The loss from downward jumps that the level has not yet recovered.
+        // How much of the level's earlier sudden drops remains. A sudden rise of up to this size
+        // counts as a recovery, and not as a step in the receiver's gain.
+        double loss_db = 0;
     };
 
-    // The current record of gain steps and losses, and a copy from before the latest jump began.
+    // `d_now` is the current state, and `d_before` the state before the latest jump began. A jump
+    // can span several readings, and each one recomputes `d_now` from `d_before`.
     state d_now, d_before;
     double d_depth_db = 0;  // The fade depth just before the latest jump began.
     running_mean d_mean_db; // The recent mean level, excluding readings during jumps.

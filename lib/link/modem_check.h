@@ -23,16 +23,16 @@ struct modem_state {
     bool floor_inferred = false;
     //! Whether the last report changed by more than one unit of its last digit.
     bool moved = false;
-    //! Whether the input check has just cleared the effects of a past fault, such as a clear-sky
-    //! level that was too high. The attenuation's dry baseline may then need a reset too.
+    //! Whether a correction has just been discarded as wrong, such as a clear-sky level that a
+    //! fault had raised. This tells the attenuation meter that it may have to restart.
     bool forgot = false;
     //! The last reported Es/N0, with the transmitter's back-off added. An upward jump is included
     //! only gradually, at `recovery_db_s`.
     double level_db = unknown;
     double digit_db = 0, step_s = 0; //!< The reports' resolution, and their usual interval.
-    //! The last reported loss, plus the most that rounding could hide.
+    //! How far the last reported Es/N0 was below the setting `esn0_db`, plus its rounding error.
     fade_belief reported{unknown, 0};
-    fade_forecast loss; //!< The loss's forecast; unknown unless the modem is usable.
+    fade_forecast loss; //!< The forecast drop in Es/N0; NaN unless the modem is usable.
     //! Whether the Es/N0 has jumped up, and `level_db`, which rises gradually, has yet to catch up.
     bool jumped_up = false;
     //! The two parts of the loss. `clear_loss_db` is how far the modem's clear-sky Es/N0 is below
@@ -47,8 +47,9 @@ class modem_check
 public:
     explicit modem_check(double esn0_db) : d_esn0_db(esn0_db) {}
 
-    //! Checks the epoch's modem report, if any, and forecasts the loss `ahead_s` ahead.
-    //! `back_off_db` is the transmitter's power back-off, which is added to the reported Es/N0.
+    //! Checks the epoch's modem report, if any, and forecasts the drop in Es/N0 over the next
+    //! `ahead_s` seconds. `back_off_db` is the transmitter's power back-off, which is added to the
+    //! reported Es/N0.
     modem_state process(const epoch& now, double back_off_db, double ahead_s)
     {
         d_state.forgot = false;
@@ -59,14 +60,15 @@ public:
             d_interval.age_s(now.time_s) <= std::max(fresh_steps * state.step_s, untimed_delay_s);
         if (!state.is_fresh)
             state.phase_noise_deg = unknown;
-        // A silent modem becomes `stale`, unless it was last unlocked or at the bottom of its
-        // range. Silence must not clear those two faults, because the MCS could then rise.
+        // A modem that stops reporting becomes `stale`, so that the beacon alone sets the MCS. The
+        // states `unlocked` and `floor` are kept instead, so that they still force the most robust
+        // MCS.
         if (!state.is_fresh && (usable(state.health) || state.health == input_health::frozen))
             state.health = input_health::stale;
         if (!usable(state.health))
             return state;
-        // An improving trend is extrapolated only until the next report is due. See property 1 in
-        // docs/explanation/input-faults.md.
+        // Once a report is overdue, the estimated loss may not fall any further. A silent modem
+        // must not make the link look better (property 1 in docs/explanation/input-faults.md).
         const fade_forecast loss = forecast(now.time_s, ahead_s);
         if (d_interval.age_s(now.time_s) <= state.step_s)
             d_due_loss_db = loss.at[0].mean_db;
@@ -76,9 +78,9 @@ public:
 
 private:
     // A modem's Es/N0 estimate has 0.2 to 0.5 dB of noise. `usual_noise_db` is assumed until the
-    // noise has been measured, and `least_noise_db` is the least that is ever assumed. A modem with
-    // hardly any noise is assumed to average up to 16 readings. At one reading a second, that
-    // average lags the link by 8 s, which is `longest_lag_s`.
+    // noise has been measured, and `least_noise_db` is the least that is ever assumed.
+    // `longest_lag_s` is the longest delay that the modem's own averaging is assumed to add. It
+    // corresponds to a mean of 16 readings taken one second apart.
     static constexpr double usual_noise_db = 0.3, least_noise_db = 0.05, longest_lag_s = 8;
     // The modem is stale after this many report intervals, which tolerates two lost reports in a
     // row.
@@ -97,9 +99,9 @@ private:
     {
         return std::max(d_check.still().rounding_db() - least_noise_db, 0.0);
     }
-    // Estimates the fraction of the scintillation that the modem averages away, from how little its
-    // reports vary. Modems average only over seconds, so the estimate is scaled down as the report
-    // interval grows, and is 0 from twice `longest_lag_s`.
+    // Estimates the fraction of the scintillation that the modem's averaging removes. The first
+    // factor is large if the reports vary less than scintillation would. The second falls to 0 at a
+    // report interval of 16 s, because no modem is assumed to average for longer than that.
     double smoothed() const
     {
         return std::max(1 - d_forecaster.noise_db2() / square(scintillation_db), 0.0) *
@@ -149,8 +151,8 @@ private:
         const double lag_s = smoothed() * longest_lag_s * std::min(d_state.step_s, 1.0);
         const fade_forecast loss =
             d_forecaster.forecast(std::max(time_s, d_measured_s), ahead_s + lag_s);
-        // Scintillation grows in rain. A modem that averages its reports hides this growth, but the
-        // link still suffers it, so it is added to the variance.
+        // Scintillation grows in rain, but a modem that averages its reports hides the growth.
+        // `hidden_db2` is the hidden variance, which is added to the forecast's variance.
         const double hidden_db2 = smoothed() * square(scintillation_db) *
                                   (square(scintillation_growth(d_state.depth_db)) - 1);
         return loss.plus(std::fmax(d_outlier_loss_db - loss.at[0].mean_db, 0) + rounding_db(),
@@ -167,7 +169,8 @@ private:
     // The estimated loss in the last epoch in which no report was overdue. While a report is
     // overdue, the estimate may not fall below this value.
     double d_due_loss_db = 0;
-    double d_outlier_loss_db = unknown; // The last report's loss, if it was an outlier.
+    // How far the last reported Es/N0 was below `d_esn0_db`, if it was an outlier; otherwise NaN.
+    double d_outlier_loss_db = unknown;
 };
 
 } // namespace gr::kaisac

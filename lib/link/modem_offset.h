@@ -7,11 +7,12 @@ namespace gr::kaisac
 {
 
 /*!
- * Estimates the offset between the link's loss, as the modem reports it, and the beacon's loss.
+ * Estimates the offset between two measures of the link's loss: the drop in Es/N0 that the modem
+ * reports, minus the drop that is predicted from the beacon.
  *
  * The estimator is a Kalman filter for a slow random walk. It is reinitialised when the reports
- * move away from the estimate. A change for the worse is accepted at once, and an improvement at
- * `recovery_db_s`.
+ * move away from the estimate. A rise of the offset (a worse link) takes effect at once, whereas a
+ * fall is rate-limited to `recovery_db_s` dB per second.
  */
 class modem_offset
 {
@@ -47,9 +48,9 @@ public:
             d_variance_db2 *= 1 - gain;
             d_recent_db *= 1 - gain;
         }
-        // In a fade, a modem may overstate its Es/N0 and so understate its loss. The offset in use
-        // (modem's loss minus beacon's loss) is therefore kept at or above its last dry-weather
-        // value.
+        // In a fade, a modem may report too high an Es/N0, which would lower the offset and make
+        // the link look better than it is. The offset that controls the link (`d_trusted_db`) is
+        // therefore not allowed below its last dry-weather value.
         d_dry_db = may_read_high ? d_dry_db : d_mean_db;
         d_trusted_db = std::max({d_mean_db, d_trusted_db - recovery_db_s * step_s, d_dry_db});
         return outlier ? std::max(-innovation_db, 0.0) : 0;
@@ -63,7 +64,8 @@ public:
     void forget_dry() { d_dry_db = -INFINITY; }
     //! Raises the offset to at least `offset_db`. Later reports may lower it again.
     void limit_for_now(double offset_db) { shift(std::fmax(offset_db - d_mean_db, 0)); }
-    //! Like `limit_for_now`, but reports during a fade cannot lower the offset again.
+    //! Raises the offset to at least `offset_db`. Unlike with `limit_for_now`, only a report
+    //! outside a fade can bring the offset below that value again.
     void limit_to(double offset_db)
     {
         limit_for_now(offset_db);
@@ -92,7 +94,7 @@ private:
     // The estimated offset and its variance. The initial standard deviation is 10 dB.
     double d_mean_db = 0, d_variance_db2 = 100;
     double d_trusted_db = 0;     // The estimate, with improvements rate-limited.
-    double d_dry_db = -INFINITY; // The estimate when the modem last saw no fade.
+    double d_dry_db = -INFINITY; // The estimated offset at the last report outside a fade.
     double d_outlier_db = 0; // An outlier innovation that the next report has not yet confirmed.
     double d_recent_db = 0;  // The mean of the last few innovations.
 };

@@ -14,8 +14,8 @@ struct rate_machine_config {
     //! The largest required margin at which each MCS still works. Index 0 is the most robust MCS.
     std::vector<double> limits_db;
     int pilot_levels; //!< How many pilot fractions there are.
-    //! MCSs differ in their need for pilots. The chosen MCS's offset is added to the `pilot_level`
-    //! argument of `step`, and the sum is rounded to an index into the pilot fractions.
+    //! One offset for each MCS, because some MCSs need more pilots than others. The offset is added
+    //! to the wanted index into the list of pilot fractions.
     std::vector<double> pilot_offsets;
     //! The user's settings of the same names.
     double hysteresis_db, dwell_s, loss_timeout_s, heartbeat_s;
@@ -34,8 +34,9 @@ public:
     explicit rate_machine(const rate_machine_config& config);
     void configure(const rate_machine_config& config) { d_config = config; }
 
-    //! `needed_db` is the required margin, or NaN while the input is lost. `pilot_level` may be
-    //! fractional. The chosen MCS never exceeds `highest_rung`, whatever the margin.
+    //! Chooses this epoch's MCS and pilots. `needed_db` is the required margin, or NaN while the
+    //! input is lost. `pilot_level` is the wanted index into the list of pilot fractions, before
+    //! rounding. The chosen MCS never exceeds `highest_rung`.
     choice step(double time_s, double needed_db, double pilot_level, int highest_rung = INT_MAX);
     int rung() const { return d_rung; }
     int pilot_level() const { return d_pilot_level; }

@@ -12,7 +12,8 @@ struct reading {
     double step_s;           //!< The usual time between readings.
     double noise_db2;        //!< The variance of the input's own noise.
     input_health flagged;    //!< `ceiling` or `floor`, if the source flagged a limit of its range.
-    //! Whether `level_db` could be the bottom of the input's range, such as a noise floor.
+    //! Whether to test this reading for a noise floor that the source has not flagged. It is false
+    //! if the source has no such floor, or if this level is too high to be one.
     bool may_have_floor;
     double smoothed = 0; //!< The share of the scintillation that the input averages away.
     //! The extra free-space loss due to the satellite's current range. Element 0 is relative to the

@@ -27,8 +27,8 @@ constexpr double oldest_report_s = 10; //!< An older report is dropped.
 class reading_interval
 {
 public:
-    //! `first_s` is an initial guess of the interval. It counts as one sample in the quartile, so
-    //! one long wait at the start does not become the estimate.
+    //! `first_s` is an initial guess of the interval. It is stored as if it had been measured, so
+    //! that one long wait at the start does not become the estimate.
     explicit reading_interval(double first_s = 0) : d_intervals_s{first_s}, d_usual_s(first_s) {}
 
     void add(double time_s)

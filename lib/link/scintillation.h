@@ -8,7 +8,7 @@ namespace gr::kaisac
 {
 
 constexpr double scintillation_db = 0.1; //!< The rms scintillation in clear weather.
-//! A mean of this length smooths out scintillation, whose corner frequency is 0.1 Hz.
+//! Averaging over this time smooths out scintillation, whose corner frequency is 0.1 Hz.
 constexpr double scintillation_mean_s = 10;
 
 //! Within a few seconds, a healthy level varies by less than this. So does the difference between
@@ -33,7 +33,8 @@ constexpr double weather_memory_s = 60;
 //! A rain fade seldom stays at one depth for `short_steady_s`, and hardly ever for `long_steady_s`.
 constexpr double short_steady_s = 300, long_steady_s = 2400;
 
-constexpr double in_fade_db = 2; //!< A loss of this size is too large to be drift.
+//! A level this far below clear sky counts as a fade, because receiver drift is smaller.
+constexpr double in_fade_db = 2;
 //! Two levels that are closer than this count as the same. A clear-sky level varies by less, and so
 //! does the reading of a receiver that sees only its own noise.
 constexpr double near_db = 1;

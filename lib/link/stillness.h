@@ -52,9 +52,8 @@ public:
         return input_health::good;
     }
 
-    //! Whether the last reading changed by more than a flicker of the last digit. `d_runs[1]`
-    //! counts consecutive readings within one unit of that digit, and restarts at 1 on a larger
-    //! change.
+    //! Whether the last reading moved by more than one rounding step. `d_runs[1]` counts
+    //! consecutive readings within one step of each other, and restarts at 1 on a larger change.
     bool moved() const { return d_runs[1].count == 1; }
     double digit_db() const { return d_digit_db; }
     //! Returns the rounding error to allow for: half the resolution, times the fraction of readings
@@ -65,8 +64,8 @@ private:
     // An input is frozen when a run of equal readings is this many times the mean length of such
     // runs. That happens by chance once in 10^8 runs, since exp(-18) is about 1e-8.
     static constexpr double chance_exponent = 18;
-    // The statistics of how a healthy input varies cover this many readings. At one reading a
-    // minute, this includes calm nights, so that a calm night is not mistaken for a frozen input.
+    // The input's normal variation is learned over this many readings. At one reading a minute,
+    // that is 3.5 days: long enough to learn that the input varies little on a calm night.
     static constexpr double memory_readings = 5000;
     // The input is taken to be clipped if this fraction of its readings equal its highest value.
     // Noise alone puts far fewer readings there.
@@ -75,13 +74,14 @@ private:
 
     // Tracks runs. A run is a sequence of consecutive readings that stay within a narrow range.
     struct run {
-        // The lowest value, highest value and number of the latest nearly constant readings.
+        // The current run's lowest value, its highest value, and its number of readings.
         double low_db = INFINITY, high_db = -INFINITY, count = 0;
-        double longest = 0; // The largest recent `count`, ignoring faults and clipping.
+        // The length of the longest recent run. Clipped or clearly frozen runs are not counted.
+        double longest = 0;
         // How often the level has changed direction, from rising to falling or back. Noise causes
         // such reversals, whereas a trend does not.
         double reversals = 0;
-        bool rose = false; // Whether the level last left its narrow range by rising.
+        bool rose = false; // Whether the previous run ended with a rise of the level.
 
         bool takes(double level_db, double width_db)
         {
@@ -101,19 +101,21 @@ private:
         }
     };
 
-    //! Returns whether a healthy input is too noisy to stay within a narrow range for long. The
-    //! range's width is `digits` times the input's resolution. Only such a noisy input can be
-    //! declared frozen (property 2 in docs/explanation/input-faults.md).
+    //! Returns whether this input normally varies by more than `digits` rounding steps. If it does
+    //! not, a long run within that range is no sign of a fault, and the input is not declared
+    //! frozen. See property 2 in docs/explanation/input-faults.md.
     bool must_leave(int digits, double step_s) const
     {
-        // `coarse`: over 45 % of the readings repeat, and the changes are large. Such an input can
-        // stay constant for days, unless its noise often covers several rounding steps (`spans`).
+        // `coarse` means that the input is rounded in large steps and repeats over 45 % of its
+        // readings. Such an input can be constant for days while healthy, so the result is false.
+        // The exception is `spans`, which means that its noise often covers several rounding steps.
         const bool fast = step_s < scintillation_mean_s;
         const bool coarse = d_stays.value > 0.45 && d_move_db.value > coarse_db;
         const bool spans = fast && d_spans.value > 0.05 && d_move_db.value < 2 * d_digit_db;
         const double change_db = d_move_db.value * (1 - d_stays.value);
-        // The range may be 4 mean changes wide for frequent readings, but only 1 for infrequent
-        // ones. Infrequent readings change mostly with the weather, which can be calm.
+        // Noise drives the input out of a range only if the range is narrow compared with the mean
+        // change between readings, `change_db`. For infrequent readings the test is four times
+        // stricter, because their changes come mostly from the weather, which can be calm for long.
         return (!coarse || spans) &&
                digits * d_digit_db <= std::min(change_db * (fast ? 4 : 1), coarse_db);
     }
@@ -123,9 +125,10 @@ private:
         run& one = d_runs[digits];
         const bool at_ceiling = is_ceiling(one.high_db, one.count + 1);
         if (one.takes(now.level_db, (digits + 0.5) * d_digit_db)) {
-            // The input is frozen after `limit()` nearly constant readings. Readings taken in quick
-            // succession are alike even when healthy, so a minimum time applies too: one second for
-            // each of the `limit()` readings, up to a minute.
+            // Declare the input frozen when the run of nearly constant readings reaches `limit()`,
+            // a length that is too unlikely to be chance. Closely spaced readings are alike even
+            // when healthy, so the run must also last `limit()` seconds or a minute, whichever is
+            // less.
             if (!d_frozen && !at_ceiling && one.count >= least_readings &&
                 one.count >= one.limit() &&
                 one.count * now.step_s >= std::min(one.limit(), weather_memory_s) &&
@@ -138,9 +141,9 @@ private:
             }
             return;
         }
-        // A run of nearly constant readings has ended. Its length updates `longest`, unless the
-        // input was clipped or the run was clearly a fault. `limit()` is the length that counts as
-        // frozen, and a clear fault is a run that reached both twice that length and `longest`.
+        // A run of nearly constant readings has ended. Update `longest`, the longest healthy run.
+        // Skip the update if the input was clipped, or if the run would set a new record and is at
+        // least twice as long as the threshold for a frozen input.
         if (!at_ceiling && (one.count < one.longest || one.count < 2 * one.limit())) {
             const double keep = 1 - std::min(one.count / memory_readings, 0.5);
             one.longest = std::max(one.longest * keep, one.count);
@@ -153,10 +156,10 @@ private:
 
     void watch_top(double time_s, double level_db, bool changed)
     {
-        // `d_top` tracks the highest reading, and `d_ceiling` remembers the last level at which the
-        // input clipped. A higher reading replaces `d_top`, but may be a fault. `d_top` is
-        // therefore restored after `long_steady_s` without a reading above the clipping level.
-        // See property 3 in docs/explanation/input-faults.md.
+        // `d_ceiling` remembers the level at which the input last clipped. A reading above that
+        // level replaces `d_top`, so clipping is no longer recognised. That reading may be a
+        // glitch, so `d_top` is set back to `d_ceiling` after `long_steady_s` without another one.
+        // No fault may have a lasting effect (property 3 in docs/explanation/input-faults.md).
         d_ceiling = d_top.is_ceiling ? d_top : d_ceiling;
         d_above_ceiling_s = level_db > d_ceiling.level_db ? time_s : d_above_ceiling_s;
         if (time_s - d_above_ceiling_s > long_steady_s)
@@ -197,9 +200,10 @@ private:
     // readings that are clipped at the top of the input's range, and `d_repeats` does not.
     running_mean d_stays, d_repeats;
     // `d_move_db` is the mean size of the non-zero changes between readings. `d_spans` is the
-    // fraction of readings that change by more than a flicker of the last digit.
+    // fraction of readings for which `moved()` is true.
     running_mean d_move_db, d_spans;
-    // Element k tracks consecutive readings that differ by at most k times the input's resolution.
+    // The runs of nearly constant readings, whose lengths reveal a frozen input. In element k, the
+    // highest and lowest readings of a run differ by at most k times the input's resolution.
     std::array<run, 3> d_runs;
     bool d_frozen = false; // Whether the input is judged to be stuck at one value.
     run d_held;            // The nearly constant readings that led the input to be declared frozen.
