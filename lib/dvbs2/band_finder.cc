@@ -169,9 +169,9 @@ VECTORISED sample band_finder::clock_line(const bins& own)
         upper = wrapped(lower + d_rate_bins);
     sample products[most_symbols], sum, widest;
     for (int k = 0; k < count; k++) {
-        // The powers at matching points of the two band edges have a constant sum, unless a
-        // neighbouring carrier adds to them. Dividing by that sum therefore suppresses the bins
-        // with interference.
+        // Bins `lower` and `upper` are one symbol rate apart. In a raised-cosine spectrum, the
+        // powers of all such pairs have the same sum. A larger sum indicates interference, so that
+        // pair gets less weight.
         const float weight = 1 / (d_power[upper] + d_power[lower] + 1e-9f);
         products[k] = own[upper] * std::conj(own[lower]) * weight;
         sum += products[k] * d_edge_shapes[d_rolloff][k];
@@ -179,9 +179,10 @@ VECTORISED sample band_finder::clock_line(const bins& own)
         lower = lower + 1 < d_size ? lower + 1 : 0;
         upper = upper + 1 < d_size ? upper + 1 : 0;
     }
-    // Measure the shape of the band edge, which gives the roll-off. Each element of `products` (an
-    // upper-edge bin times the matching lower-edge bin) is correlated with the sum of the others.
-    // Correlating it with itself too would add noise power to every bin, and so widen the shape.
+    // Update `d_edge`, the measured shape of the band edge, which gives the roll-off. All
+    // `products` share the symbol clock's phase, so each is projected onto that phase to get its
+    // amplitude. The phase is taken from the other products, because a product's own noise would
+    // bias its amplitude upwards.
     for (int k = 0; k < count && std::norm(widest) > 0; k++) {
         const sample others = widest - products[k] * d_edge_shapes[0][k];
         d_edge[k] += ((products[k] * std::conj(others)).real() - d_edge[k]) / memory_blocks;

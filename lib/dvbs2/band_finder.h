@@ -27,11 +27,11 @@ public:
     int block_samples() const { return d_size; }
     //! Adds a block to the averaged spectrum, and returns that block's own spectrum.
     bins add(const sample* block);
-    //! Returns the spectral line at the symbol rate, given a block's spectrum. Its phase is the
-    //! symbol clock's phase in the middle of that block.
+    //! Estimates the symbol timing by correlating the two band edges in a block's spectrum, `own`.
+    //! The phase of the result is the symbol clock's phase in the middle of that block.
     sample clock_line(const bins& own);
 
-    //! The centre frequency in bins. It does not wrap if the carrier drifts past the band's edge.
+    //! The carrier's centre frequency in bins. It does not wrap around at half the sample rate.
     int centre() const { return d_centre; }
     double rolloff() const;
     //! Sets the centre frequency to `offset`, a more accurate estimate from the caller in units of
@@ -44,8 +44,9 @@ private:
     int wrapped(int bin) const { return (bin % d_size + d_size) % d_size; }
 
     double d_samples_per_symbol;
-    // The FFT size and the symbol rate, then three values of the carrier's centre frequency: the
-    // user's setting, the current estimate, and the last argument of `hold()`. All are in FFT bins.
+    // `d_size` is the FFT size, and `d_rate_bins` is the symbol rate in bins. The others are centre
+    // frequencies in bins: `d_listed` is the user's setting, `d_centre` is the current estimate,
+    // and `d_held` is the value most recently passed to `hold()`.
     int d_size, d_rate_bins, d_listed, d_centre, d_held;
     int64_t d_blocks = 0, d_held_until = 0;
     size_t d_rolloff = 1; // An index into `rolloffs`.

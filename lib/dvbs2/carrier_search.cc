@@ -13,14 +13,14 @@ namespace gr::kaisac::dvbs2
 namespace
 {
 constexpr double freq_sigmas = 4.5, rate_sigmas = 2; // The search range, in standard deviations.
-// Thresholds for a spectral peak's power relative to the noise. A search of part of a frame needs
-// `sure_snr`, and a search of the whole frame needs `least_snr`. Over a whole frame, the highest
-// peak of noise alone is about 12.
+// Detection thresholds for a spectral peak, as linear power ratios to the noise. Part of the frame
+// is searched first, and a peak above `sure_snr` ends the search early. Over the whole frame, a
+// peak above `least_snr` is accepted. Noise alone reaches about 12 there.
 constexpr double sure_snr = 40, least_snr = 14;
 constexpr int shortest_symbols = 1024;
 constexpr int pilot_spacing = slots_per_pilot * slot_symbols + pilot_symbols, most_aliases = 2;
-// The pilots give extra peaks (aliases) at multiples of one cycle per pilot spacing. Such a peak is
-// kept as a candidate if its log-odds against the strongest peak exceed this.
+// The pilots give extra peaks (aliases) at multiples of one cycle per pilot spacing. A peak is
+// dropped if it is less than exp(`least_alias_odds`) times as likely as the strongest peak.
 constexpr double least_alias_odds = -7;
 // The variance of a frequency estimate is assumed to be this many times the Cramer-Rao bound.
 constexpr double variance_factor = 4;
@@ -205,8 +205,9 @@ void search_known(const frame_symbols& frame,
             peaks.push_back(search.refined(
                 {peaks[0].freq_rad + sign * away * two_pi / pilot_spacing, peaks[0].rate_rad, 0}));
     std::sort(peaks.begin(), peaks.end(), [](auto& a, auto& b) { return a.snr > b.snr; });
-    // The difference between two peaks' `snr` gives their log-odds, if `snr` is relative to the
-    // noise power. It is relative to the total power here, and the factor 1 + Es/N0 corrects that.
+    // Keep each peak that is nearly as likely to be the carrier as the strongest one. Their
+    // log-likelihood ratio is the difference of their SNRs. The factor 1 + Es/N0 converts `snr`,
+    // which is relative to signal plus noise, into a true SNR.
     for (const auto& one : peaks)
         if (one.snr > least_snr &&
             (one.snr - peaks[0].snr) * (1 + frame.known_esn0) > least_alias_odds)

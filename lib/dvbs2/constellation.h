@@ -9,8 +9,8 @@ namespace gr::kaisac::dvbs2
 /*!
  * Computes soft bits and carrier phase errors for one slot of symbols at a time.
  *
- * The methods multiply the symbols by `turn`, which corrects their phase and gain. After that, the
- * signal must have unit power, and `noise` is the variance of its complex noise.
+ * Several methods take `turn`, a complex factor that corrects the symbols' phase and scales the
+ * signal to unit power. Their argument `noise` is the complex noise variance on that scale.
  */
 class constellation
 {

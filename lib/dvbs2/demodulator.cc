@@ -8,8 +8,8 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// The length of `d_marks`, which maps symbols to sample positions. It covers 30 of the longest
-// frames.
+// The length of `d_marks`, which maps symbols to sample positions. It has one entry per block of
+// 220 to 330 symbols, and so covers about 30 of the longest frames.
 constexpr size_t most_marks = 4096;
 constexpr double rate_reach = 0.025; // A given symbol rate may be off by this fraction.
 // If the measured symbol rate differs from the rate in use by more than this fraction, symbol

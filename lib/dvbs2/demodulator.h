@@ -57,7 +57,7 @@ private:
     // The samples per symbol in use. The spectrum search corrects the value from the settings.
     double d_samples_per_symbol;
     spur_filter d_spur_filter;
-    // Filtered samples that are waiting for a whole block, or for a search.
+    // The spur filter's output, buffered until there is enough for the next processing step.
     std::vector<sample> d_waiting;
     std::optional<symbol_recovery> d_recovery;
     receiver d_receiver;
@@ -65,12 +65,13 @@ private:
     // After this many symbols without a frame, the spectrum search runs again.
     const int64_t d_search_timeout_symbols;
 
-    // Sample indices: the current one, the start of `d_recovery`, and the next spectrum search.
+    // `d_samples` counts the samples demodulated so far. `d_recovery_start` was that count when
+    // symbol recovery last restarted. The next spectrum search is due at the count `d_next_search`.
     int64_t d_samples = 0, d_recovery_start = 0, d_next_search = 0;
     int64_t d_symbols = 0, d_last_frame_end = -1;
     // Recent pairs of a symbol index and its sample position.
     std::deque<std::pair<int64_t, double>> d_marks;
-    // The last decoded frame's frequency, as a fraction of the sample rate.
+    // The carrier's frequency offset in the last decoded frame, as a fraction of the sample rate.
     std::optional<double> d_last_freq;
 };
 

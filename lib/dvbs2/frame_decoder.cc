@@ -19,15 +19,16 @@ constexpr double freq_drift_rad = two_pi * 2e-6, rate_drift_rad = freq_drift_rad
 // satellite in low orbit, which drifts by 6 kHz/s. `fastest_rate_rad`, in radians per symbol
 // squared, is the largest drift that the pilots can measure without ambiguity.
 constexpr double fastest_drift_hz_s = 8000, fastest_rate_rad = two_pi * 2e-7;
-// Tracking is lost when the frequency is this uncertain: a third of a cycle per pilot spacing.
+// The carrier counts as lost when its frequency has this standard deviation, in rad/symbol. Over
+// the 1476 symbols between pilot blocks, such an error adds up to about a third of a cycle.
 constexpr double lost_freq_rad = two_pi * 2e-4;
 constexpr double header_sigmas = 5;
 // Phase noise is modelled as a random walk, given as its rms step per symbol. After a failed frame
 // the decoder assumes `lnb_walk_rad`, which is typical of a cheap LNB. It starts with half of that,
 // and never assumes less than `least_walk_rad`.
 constexpr double lnb_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
-// The phase noise that is assumed in the final retry of a failed frame. A value this high makes
-// `phase_track` call `trace_phase`, which estimates the actual phase noise itself.
+// The last attempt to decode a failed frame assumes this very strong phase noise. That selects a
+// slower phase estimator, `trace_phase`, which can follow rapid phase changes.
 constexpr double rapid_walk_rad = 2 * degree;
 constexpr int memory_frames = 20, least_good_frames = 8;
 // After `eager_failures` failed frames in a row, only one in `failures_per_search` triggers a
@@ -38,8 +39,8 @@ constexpr unsigned eager_failures = 8, failures_per_search = 4;
 constexpr double scrambled_share = 0.25;
 constexpr double esn0_tolerance = 0.8, least_dummy_esn0 = 0.2;
 
-//! Whether the Es/N0 is high enough that decoding might succeed. The test uses the Shannon limit,
-//! which is more than 0.5 dB below each MODCOD's threshold.
+//! Whether decoding might succeed: the Es/N0 must exceed `esn0_tolerance` times the Shannon limit.
+//! This rejects no decodable frame, because every MODCOD needs over 0.5 dB more than that limit.
 bool may_work(const frame_format& format, double esn0)
 {
     const double bits = format.modcod ? double(format.bch_bits()) / format.symbols() : 0.4;
@@ -143,8 +144,8 @@ std::optional<decoded_frame> frame_decoder::search(const job& failed)
     code& own = code_of(failed.format);
     auto candidates = search_carrier(frame, own.points, failed.rough);
     // Strong phase noise can hide the carrier from `search_carrier`, so two fallback candidates are
-    // added. The first has a more uncertain frequency and the phase noise of a cheap LNB. The
-    // second has much stronger phase noise.
+    // added. The first is the existing carrier estimate, with its frequency variance increased. The
+    // second is the header's estimate, with very strong phase noise assumed.
     candidates.push_back(failed.in_track ? failed.before : failed.rough);
     candidates.back().ff += square(lost_freq_rad);
     candidates.back().walk_rad2 = failed.rough.walk_rad2;

@@ -46,7 +46,8 @@ public:
         double header_esn0;
         //! The carrier estimates from earlier frames, and from this frame's header.
         carrier_belief before, rough;
-        bool in_track; //!< Whether the two estimates agree.
+        //! Whether the carrier is still being tracked: `before` is precise and agrees with `rough`.
+        bool in_track;
         std::future<attempt> first;
     };
 

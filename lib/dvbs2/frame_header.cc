@@ -27,8 +27,8 @@ constexpr int code_pairs = 32;
 constexpr int search_steps = 4;
 constexpr double search_step_rad = pi / header_symbols;
 constexpr float likely_sigmas = 2.7;
-// The received symbols are also compared with the headers of DVB-S2X, the extended standard. That
-// is skipped unless the start-of-frame field accounts for more than this fraction of their power.
+// DVB-S2X headers are recognised so that their frames can be skipped. They are tested for only if
+// the start-of-frame field's squared correlation, normalised by the header's energy, exceeds this.
 constexpr float least_start_share = 0.05;
 
 using header = std::array<sample, header_symbols>;
@@ -187,8 +187,9 @@ double header_freq_rad(const sample* symbols, const header_match& match)
     return freq_rad;
 }
 
-// This is a differential correlation. The phase change from one symbol to the next is known within
-// the SOF, and within each pair of the PLS code.
+// Returns the positions at which a header may start, found by differential correlation. It uses
+// only the phase steps between adjacent symbols that are known in advance, apart from a common
+// sign. These occur in the start-of-frame field, and in each pair of symbols of the PLS code.
 VECTORISED std::vector<int> likely_starts(const sample* symbols, int count, double near_rad)
 {
     const sample back(std::polar(1.0, -near_rad));

@@ -14,8 +14,9 @@ namespace gr::kaisac::dvbs2
 VECTORISED void frame_symbols::strip(const frame_view& frame, double freq_rad, double rate_rad)
 {
     const auto header = header_of(frame.format);
-    // `ramp` removes the frequency of the current segment. Multiplying it by `after_slot` or
-    // `after_pilots` advances it to the next segment's frequency.
+    // `ramp` cancels the carrier's frequency offset within one segment (the header, a slot or a
+    // pilot block). The offset drifts, so after each segment `ramp` is multiplied by `after_slot`
+    // or `after_pilots` to update it.
     sample ramp[slot_symbols], after_slot[slot_symbols], after_pilots[slot_symbols];
     for (int k = 0; k < slot_symbols; k++) {
         ramp[k] = std::polar(1.0, -(freq_rad + rate_rad * k / 2) * k);

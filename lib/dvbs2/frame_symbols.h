@@ -10,7 +10,7 @@ namespace gr::kaisac::dvbs2
 struct frame_view {
     const sample* symbols;
     frame_format format;
-    //! The scrambling sequence of the whole frame, as `scrambled_pilots()` returns it.
+    //! For each position in the frame, the scrambling factor times the constant pilot symbol.
     const std::vector<sample>& scrambler;
 };
 

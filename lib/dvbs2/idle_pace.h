@@ -37,8 +37,8 @@ private:
     static constexpr double pause_s = 0.25, lead_s = 0.25, fast_clock = 1.02;
 
     double d_symbol_s, d_until_s = 0, d_starved_s = -1;
-    // Whether the data comes in real time. The caller can say so, and a pause longer than `pause_s`
-    // also shows it.
+    // Whether the data source is live rather than a file. It is set by the constructor, or once the
+    // data has stopped for `pause_s`, which is longer than a file read should take.
     bool d_live;
 };
 

@@ -13,9 +13,9 @@ constexpr int group_bits = ldpc_code::group_bits;
 // QPSK 1/4 converges most slowly, and takes about 40 iterations at its threshold. The decoder gives
 // up early if the number of failed checks has not fallen by 2 % within `stall_iterations`.
 constexpr int most_iterations = 80, stall_iterations = 8;
-// Decoding stops after an iteration in which at most this many parity checks failed. Failures are
-// counted before the bits are updated, so nearly all of them are fixed by the end of the iteration.
-// The BCH code can then correct at least 8 remaining bit errors.
+// Decoding stops once no more than this many parity checks fail in an iteration. That same
+// iteration usually corrects the bits concerned. Any few errors that remain are left to the outer
+// BCH code, which can correct at least 8 per frame.
 constexpr int settled_checks = 4;
 
 soft_bit size_of(soft_bit value) { return std::abs(value); }
@@ -38,7 +38,7 @@ ldpc_code::ldpc_code(const frame_format& format, stock_encoder& encoder)
       layers(groups - data_groups)
 {
     const int count = layers.size(), data_bits = format.bch_bits();
-    // Check n includes parity bits n - 1 and n, and belongs to layer n % count.
+    // The n-th parity check involves parity bits n - 1 and n, and belongs to layer n % count.
     for (int layer = 0; layer < count; layer++)
         layers[layer] = {{data_groups + (layer + count - 1) % count, layer ? 0 : group_bits - 1},
                          {data_groups + layer, 0}};

@@ -25,7 +25,8 @@ struct ldpc_code {
         int group, turn; //!< A group of bits, and its cyclic shift.
     };
 
-    //! Derives the checks from the encoder, by encoding the first bit of each group on its own.
+    //! Derives the parity checks by probing the encoder. For each group of 360 data bits, it
+    //! encodes a message in which only that group's first bit is 1.
     ldpc_code(const frame_format& format, stock_encoder& encoder);
 
     int data_groups, groups;

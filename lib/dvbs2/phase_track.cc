@@ -19,8 +19,9 @@ constexpr double most_trusted_esn0 = 100;
 // If the header or pilots are this many sigmas from the predicted phase, the filter has slipped a
 // cycle or the phase has jumped.
 constexpr double slip_sigmas = 3.5;
-// Phase noise is measured from the phase change between slots that are this far apart. For scale,
-// phase noise of 0.2 degrees per symbol then adds as much as thermal noise at an Es/N0 of -2 dB.
+// Phase noise is measured from the phase difference between slots that are this far apart. At this
+// lag, phase noise of 0.2 degrees per symbol is measurable even at an Es/N0 of -2 dB: it adds as
+// much variance to the difference as thermal noise does.
 constexpr size_t walk_lag_slots = slots_per_pilot;
 constexpr size_t shown_slots = 4;
 } // namespace

@@ -88,8 +88,9 @@ likelihoods_of(const frame_symbols& frame, const std::vector<sample>& points, fl
 //! Returns the probabilities that the phase moves by 0, 1, 2, ... grid points in one step.
 std::vector<float> moves_for(double walk_deg)
 {
-    // `moves` starts as an impulse, and is smoothed repeatedly until it has the wanted variance. A
-    // sampled Gaussian would have the wrong variance when it is narrower than the grid spacing.
+    // `moves[k]` is the probability that the quantised phase moves by k levels. It is built by
+    // smoothing an impulse until it has the wanted variance. Sampling a Gaussian instead would give
+    // the wrong variance when the Gaussian is narrower than one level.
     const double variance = phase_path::step_symbols * square(walk_deg * phases / 360);
     const int passes = std::ceil(3 * variance), reach = std::ceil(3.5 * std::sqrt(variance));
     const float side = variance / passes / 2;

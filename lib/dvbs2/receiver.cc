@@ -20,9 +20,8 @@ namespace
 // `searched_share` applies in a search over all frequencies and both spectral orientations. Noise
 // passes it with probability 1e-9 per symbol.
 constexpr double due_share = 0.13, searched_share = 0.27;
-// A header whose correlation exceeds this is accepted without further checks. At a wrong frequency,
-// one header's PLS code can resemble another's. The start-of-frame field then does not match, which
-// keeps the correlation below this value.
+// A header whose correlation exceeds this is accepted without further checks. A frequency error can
+// make one header resemble another, but such a false match stays below this value.
 constexpr double sure_share = 0.65;
 constexpr int scanned_symbols = 1024;
 // Limits on the total duration and length of the frames that are decoded in parallel. A longer span
@@ -129,8 +128,8 @@ bool receiver::header_at(int64_t symbol) const
     return symbol + header_symbols <= end() && due_header(symbol).share > searched_share;
 }
 
-// Starts decoding further frames in parallel. Returns false if more symbols are needed. Which
-// frames run in parallel depends only on the symbols, and never on the threads' timing.
+// Starts decoding further frames in parallel. Returns false if more symbols are needed. The choice
+// of frames never depends on the threads' timing, so the output is reproducible.
 bool receiver::begin_overlapping_frames(bool ended)
 {
     while (d_decoder.steady() && d_in_step && d_at == d_due &&
@@ -251,8 +250,9 @@ void receiver::count(const received_frame& frame)
     if (!dummy) {
         d_frames++;
         d_lost_frames += !frame.ok;
-        // `d_tally` holds the totals for the next report, which names one MODCOD. It leaves out
-        // frames whose headers were missed (see `count_missed`), because their MODCOD is unknown.
+        // Add the frame to the totals for the next report. The report names the MODCOD of the last
+        // lost frame, or of the last frame if none was lost. Frames whose headers were missed are
+        // not in these totals, because their MODCOD is unknown.
         d_tally.frames++;
         if (!frame.ok || !d_tally.errors)
             d_tally.mcs = frame.format.name();

@@ -41,7 +41,7 @@ public:
     //! radians per symbol. Its error must not exceed 2.5 % of the symbol rate.
     void push(const sample* symbols, size_t count, double near_rad = 0);
     //! Returns the next frame, or nothing if more symbols are needed. Once the input has `ended`,
-    //! an incomplete frame is skipped. Dummy frames are returned too, but are not counted.
+    //! an incomplete frame is skipped. Dummy frames are returned too, but frames() omits them.
     std::optional<received_frame> next(bool ended = false);
     std::vector<link_report> take_reports() { return std::exchange(d_reports, {}); }
 
@@ -85,7 +85,7 @@ private:
     int64_t d_first = 0, d_at = 0, d_due = 0;
     int64_t d_frames = 0, d_lost_frames = 0, d_reported = 0, d_last_symbols = 0;
     int64_t d_unsupported_frames = 0;
-    double d_last_decoded = -INFINITY; // The end of the last frame that was decoded.
+    double d_last_decoded = -INFINITY; // The symbol index at which the last decoded frame ends.
     int64_t d_scanned = 0, d_last_good = 0;
     std::deque<int64_t> d_likely;         // Candidate header positions before `d_scanned`.
     std::optional<header_match> d_header; // The header found at `d_at`.

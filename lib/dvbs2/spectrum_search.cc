@@ -22,9 +22,11 @@ constexpr double taper = 0.05;
 // The least SNR of the spectral line at the symbol rate. Noise exceeds it with probability 7e-13,
 // so false detections are rare even in the largest search, which tests 3e8 pairs of frequencies.
 constexpr double least_line_snr = 28;
-// In units of the symbol rate: the widest piece of the spectrum that is correlated at once, the
-// width of a band edge, the width in which an edge's power is measured, and the least distance
-// between two carriers.
+// These are in units of the symbol rate.
+// - `widest_piece` limits the width of the pieces into which the spectrum is cut for the search.
+// - `edge_width` is the width of a carrier's band edge.
+// - `middle_of_edge` is the width over which the power at a band edge is measured.
+// - `least_spacing` is the smallest distance between two carriers.
 constexpr double widest_piece = 0.35, edge_width = 0.3, middle_of_edge = 0.04, least_spacing = 1.05;
 constexpr int steps_per_rate = 128; // A band edge is located to 1/128 of the symbol rate.
 
@@ -54,7 +56,9 @@ public:
     int size() const { return d_fft.size(); }
     sample phase(int bin) const { return d_phases[bin & (size() - 1)]; }
     phasor value(int bin) const { return d_fft.bins()[bin & (size() - 1)]; }
-    //! Returns the value interpolated halfway between this bin and the next.
+    //! Returns the value interpolated halfway between this bin and the next. The bins are
+    //! subtracted because centring the FFT's input flips every second bin's sign. The scale keeps
+    //! the noise power unchanged.
     phasor value_between(int bin) const { return (value(bin) - value(bin + 1)) * std::sqrt(0.5); }
 
     double median_power(double middle_bin, double width_bins) const
@@ -71,8 +75,8 @@ private:
     const sample* d_phases;
 };
 
-//! Locates the lower band edge of a carrier with this symbol rate, within one piece of the
-//! spectrum.
+//! Finds the centre frequency of a carrier whose symbol rate is `rate_bins`. It does so by
+//! searching for the carrier's lower band edge in the `piece_bins` bins that start at `first_bin`.
 found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, double rate_bins)
 {
     const int step = rate_bins / steps_per_rate, reach = edge_width / 2 * rate_bins / step;
@@ -123,9 +127,9 @@ void search_octave(const wide_spectrum& wide,
     const double lowest = range.lowest_rate * wide.size(),
                  highest = range.highest_rate * wide.size();
     const int width = power_of_two_above(widest_piece * lowest) / 2, hop = width / 2;
-    // Two pieces of the spectrum, each `width` bins wide, are cross-correlated with these two FFTs.
-    // The lag of the peak gives the distance between the band edges. The second FFT is zero-padded
-    // to twice the length, which resolves the lag to half a bin.
+    // A carrier's two band edges are correlated, and lie one symbol rate apart. To find them, the
+    // spectrum is cut into pieces of `width` bins, and pairs of pieces are cross-correlated with
+    // these two FFTs. The second FFT is zero-padded, which resolves the lag to half a bin.
     spectrum to_time(width), to_lags(2 * width);
     std::map<int, std::vector<sample>> pieces;
     const auto piece = [&](int number) -> const std::vector<sample>& {

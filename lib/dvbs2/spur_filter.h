@@ -33,7 +33,8 @@ private:
     spectrum d_fft;
     std::vector<float> d_window;
     std::vector<sample> d_samples; // The window that is being filled.
-    // The spur waveform in this window, and in the second half of the previous window.
+    // `d_spurs` is the spurs' waveform in the current window. The windows overlap by half, so its
+    // second half is saved in `d_tail` and subtracted when the next window is filtered.
     std::vector<sample> d_spurs, d_tail;
     sample d_dc_offset, d_last_dc_offset;
     int d_averaged_windows = 0;

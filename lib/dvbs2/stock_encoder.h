@@ -39,8 +39,9 @@ private:
 };
 
 /*!
- * Returns the longest frame, filled with pilot symbols and then scrambled. After the header, it is
- * therefore the scrambling sequence times a constant, which is also the body of a dummy frame.
+ * Returns a scrambled frame of the greatest length, in which every data symbol is replaced by a
+ * pilot symbol. The receiver uses it to descramble frames, and the transmitter uses it as the body
+ * of a dummy frame.
  * Throws std::invalid_argument if `gold_code` is out of range.
  */
 std::vector<sample> scrambled_pilots(int gold_code);

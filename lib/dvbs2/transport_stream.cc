@@ -10,7 +10,8 @@ namespace
 {
 constexpr uint8_t sync_byte = 0x47;
 constexpr uint8_t null_header[] = {sync_byte, 0x1f, 0xff, 0x10};
-// A packet may be followed by a time stamp and a count of deleted null packets.
+// The most bytes that DVB-S2 may append to a packet: up to 3 for a time stamp (ISSY), and 1 for a
+// count of deleted null packets.
 constexpr size_t most_added_bytes = 4;
 } // namespace
 

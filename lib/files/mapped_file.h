@@ -22,8 +22,8 @@ public:
 
     //! Copies bytes from the file, and returns whether all of them could be read.
     bool read(uint64_t offset, size_t length, char* out) const;
-    //! Returns a pointer to the bytes at `offset`, or null if they cannot be mapped. The pointer is
-    //! valid until the next call. `length` is reduced if the window ends sooner.
+    //! Returns a pointer to the bytes at `offset`, or null if they cannot be mapped. It is valid
+    //! until the next call. Only part of the file is mapped at a time, so `length` may be reduced.
     const char* map(uint64_t offset, size_t& length);
     //! Returns whether all bytes mapped so far were readable and are still in the file.
     bool intact() const;

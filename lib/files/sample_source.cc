@@ -59,9 +59,9 @@ bool sample_source::start()
     return true;
 }
 
-// The next start() resumes from the downstream blocks' read counts, which may still be rising here.
-// The flowgraph's unlock() resets those counts for any buffer that stays in use. Switching to a new
-// output buffer therefore preserves the counts on the old one.
+// The next start() must know how many samples the downstream blocks have read. They may still be
+// reading when stop() is called, so start() fetches their counts from the old output buffer. That
+// buffer is replaced here, because the flowgraph's unlock() resets the counts of a buffer in use.
 bool sample_source::stop()
 {
     const auto used = detail()->output(0);
