@@ -37,8 +37,8 @@ constexpr double least_step = 0.1;
 constexpr double absent_share = 0.03;
 // A spread or modulated signal has most of its power within this offset from its centre.
 constexpr double core_hz = 250;
-// A carrier that overlaps the tracked signal makes the level beat, so the level is averaged. The
-// number of frames averaged is this factor times (carrier power / signal power).
+// An interfering carrier that overlaps the tracked signal causes beats in the measured level. The
+// level is then averaged over beat_frames * (interferer's power / tracked signal's power) frames.
 constexpr double beat_frames = 40;
 constexpr double most_beat_frames = 15; // The level is averaged over at most this many frames.
 } // namespace
@@ -156,9 +156,9 @@ double band_meter::cut_out(const neighbour& other,
                            std::vector<double>& powers,
                            bool keep_rest) const
 {
-    // Enough bins are removed to leave a harmless leakage of 20 dB-Hz (100 Hz). The window leaks
-    // 0.6 / cells^5 of the carrier's power beyond an offset of cells / (frame length). Solving
-    // 0.6 C/N0 / cells^5 = 100 for `cells` gives the expression below.
+    // `cells` is the half-width to cut out around the carrier, in units of 1 / (frame length). The
+    // FFT window leaks 0.6 / cells^5 of the carrier's power beyond that width. The width is chosen
+    // so that the leaked power has a harmless C/N0 of 100 (20 dB-Hz).
     const double cells = std::max(tone_cells, std::pow(0.006 * other.power / d_noise.power(), 0.2));
     const double half =
         (cells / d_frame_s + other.uncertainty_hz + std::abs(other.rate_hz_s) * d_frame_s) /
@@ -180,8 +180,9 @@ double band_meter::cut_out(const neighbour& other,
         const double there = sum / (end - first);
         const double rest =
             there - spur_allowance * other.power / std::abs(step_hz) / (end - first);
-        // The removed bins are filled with the level just below or just above them. The smaller of
-        // the two levels is used, because the larger may be the peak of the tracked signal.
+        // Fill the carrier's bins with the mean power of the adjacent bins on the weaker side,
+        // because the stronger side may hold the tracked signal. If subtracting the carrier's known
+        // power leaves more than that (`rest`), keep the remainder instead.
         const double lower =
             std::min(beside[!beside[0].count].value, beside[beside[1].count > 0].value);
         power = std::max(rest, std::min(lower, there));
@@ -273,12 +274,12 @@ band_reading band_meter::end_frame(const band_setting& band)
         std::hypot(std::sqrt(window_variance * width_hz / d_frame_s), floor_uncertainty * width_hz);
     if (!(cn0_hz > least_sigmas * sigma_hz))
         return {noise, unknown, unknown, sidebands * bin_hz() / noise, 0};
-    // A neighbouring carrier that is missing from its bins has either moved or been cancelled by
-    // another carrier. Only a carrier that has moved is reported as absent. Its power is then
-    // elsewhere in the band, so the band must still hold at least half of that power.
+    // `absent` is a neighbouring carrier that was not found at its predicted frequency. It may have
+    // moved within the band, or another carrier may have cancelled it by being in antiphase. It is
+    // reported only if it has moved, so the band must still hold at least half of its power.
     const int moved = absent && cn0_hz * noise > absent->power / 2 ? absent->number : 0;
-    // A carrier that overlaps a spread signal beats with it, so the level is averaged over several
-    // frames.
+    // Other carriers that overlap a spread signal beat with it. Sum their power in `under`: the
+    // stronger they are, the more frames the C/N0 is averaged over below.
     double under = 0;
     for (const neighbour& other : band.others)
         under += other.power *

@@ -98,10 +98,12 @@ private:
     noise_floor d_noise;
     double d_last_power = 0; // The signal's power in the previous frame.
     // The tracked signal's C/N0. It is averaged over several frames only while another carrier
-    // overlaps the signal and makes its level beat.
+    // overlaps the signal and causes beats.
     running_mean d_cn0_hz;
     running_mean d_sidebands_share; // The mean ratio of sideband power to carrier power.
-    bool d_wide = false;            // The value of band_setting::wide in the previous frame.
+    // Whether the previous frame treated the signal as spread over its whole band. When a signal
+    // becomes spread, the bins in which the noise is measured must be chosen again.
+    bool d_wide = false;
 };
 
 } // namespace gr::kaisac

@@ -15,7 +15,7 @@ constexpr double narrowest_hz = 2;
 constexpr double ample_hz = 20;
 // A sustained phase error of this size comes from a change of frequency, so the loop is widened.
 constexpr double large_error_rad = 0.25;
-// The largest loop bandwidth: an eighth of the loop's lowest update rate, 640 Hz.
+// The largest loop bandwidth. The loop runs at least 640 times a second, and this is 640 / 8.
 constexpr double widest_hz = 80;
 // The ratio of natural frequency (rad/s) to noise bandwidth (Hz) in a third-order Butterworth loop.
 constexpr double natural_per_bandwidth = 1.2;
@@ -25,8 +25,8 @@ constexpr double weakest_cn0_hz = 63; // Lock ends below 18 dB-Hz.
 constexpr double highest_cn0_hz = 1e10;
 // The amplitude may fall to this fraction from one dump to the next without ending the lock.
 constexpr double deepest_dip = 0.1;
-// The lock test decides between noise alone and a weak tone. This is the lowest C/N0 assumed for
-// that tone (400 Hz is 26 dB-Hz). If the tracked tone is weaker still, its own C/N0 is used.
+// The lock test decides between noise alone and a tone that has faded. The test assumes that a fade
+// stops at this C/N0 (26 dB-Hz), or at the tone's current C/N0 if that is lower.
 constexpr double clear_cn0_hz = 400;
 
 // Lock ends when the cumulative log-likelihood ratio in favour of "the loop has lost the tone"
@@ -117,8 +117,8 @@ void carrier_loop::add_dump(phasor sum, size_t count)
     d_in_phase[d_dump] = sum.real();
     d_counts[d_dump++] = count;
 
-    // The phase detector is normalised by a fast estimate of the amplitude, because the loop
-    // becomes unstable at a quarter of its nominal gain.
+    // A fade lowers the phase detector's gain, and the loop becomes unstable at a quarter of its
+    // nominal gain. The phase error is therefore divided by a fast estimate of the amplitude.
     const phasor mean = sum / double(count);
     d_recent += 2 * d_natural_rad_s * dump_s * (mean - d_recent);
     const double sudden = std::sqrt(std::norm(mean)) - 3 * std::sqrt(disturbance() / count);

@@ -66,8 +66,9 @@ private:
 
     double d_amplitude = 0;
     phasor d_recent;          // The mixed-down tone, averaged over the loop's response time.
-    double d_noise_power = 0; // The noise power per sample.
-    // The noise power per sample, estimated from the differences between successive dumps.
+    double d_noise_power = 0; // The noise power per sample, as measured in the spectrum.
+    // A second estimate of the noise power per sample, which includes spurs and impulses. It comes
+    // from the differences between successive integrate-and-dump sums.
     running_mean d_scatter;
     double d_cusum = 0; // The cumulative sum (CUSUM) of the evidence that lock has been lost.
     loss_reason d_loss = loss_reason::none;

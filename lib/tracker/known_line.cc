@@ -10,8 +10,9 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double quick_s = 1;        // The time constant of the fast mean.
-constexpr double level_memory_s = 6; // The time constant of the slow mean: three spectrum searches.
+constexpr double quick_s = 1; // The time constant of the short-term mean of a signal's level.
+// The time constant of the long-term mean of a signal's level: three spectrum searches.
+constexpr double level_memory_s = 6;
 // The smallest jump that counts as a level step. It exceeds the measurement noise of one spectrum
 // search.
 constexpr double jump_db = 2;
@@ -93,8 +94,8 @@ void known_line::update(const line& detected, double time_s, bool alone)
         drift_hz_s += (detected.freq_hz - last.freq_hz - drift_hz_s * step_s) / drift_span_s;
     }
     if (alone || !detections) {
-        // If the last search missed the signal, a jump in its level must not count as a gradual
-        // fade. Passing a time step of 0 makes level_history::add() restart at any jump.
+        // If the last search missed the signal, it is unknown how quickly the level has changed. A
+        // time step of 0 makes any large change count as an abrupt step, and not as a rain fade.
         const double level_step_s = misses ? 0 : step_s;
         cn0.add(std::max(to_db(detected.cn0_hz), strong_dbhz), level_step_s);
         power.add(to_db(detected.power()), level_step_s);

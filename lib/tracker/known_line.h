@@ -27,12 +27,12 @@ class level_history
 {
 public:
     void add(double level_db, double step_s);
-    //! Makes the next level start a new history, as it would after a level step.
+    //! Makes the next call of add() restart the means and the record of highest and lowest levels.
     void interrupt() { d_quick_db.count = 0; }
 
     double now_db() const { return d_mean_db.value; }
-    //! Returns a short-term mean of the level. It is noisier than now_db(), but does not lag behind
-    //! a fade.
+    //! Returns the level averaged over about 1 s, whereas now_db() averages over about 6 s. This
+    //! value is noisier, but follows a fade more closely.
     double latest_db() const { return d_quick_db.value; }
     double before_jump_db() const { return d_before_jump_db; }
     //! Returns the highest smoothed level so far.

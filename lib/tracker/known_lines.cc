@@ -14,10 +14,11 @@ constexpr double wander_hz_root_s = 30;
 // The predicted Doppler change may be wrong by this fraction, because the Doppler rate varies
 // during a pass.
 constexpr double rate_uncertainty = 0.3;
-// The allowance for the oscillator's random walk stops growing after this time.
+// The frequency tolerance grows with the time since a signal was last detected. Its random-walk
+// term stops growing after this time.
 constexpr double longest_wander_s = 60;
-// A spread or modulated signal may be further from its predicted frequency than a carrier and still
-// be recognised. This is the extra tolerance, as a fraction of its half-width, own_band_hz().
+// When detections are matched to known signals, a spread or modulated signal gets this extra
+// frequency tolerance. It is a fraction of own_band_hz(), the half-width of such a signal.
 constexpr double same_wide_line_bands = 0.6;
 // While the loop is locked to a carrier, a spread signal detected close to that carrier counts as
 // part of it. This is the largest distance between them, as a fraction of own_band_hz().
@@ -109,9 +110,9 @@ bool known_lines::claim_carrier(known_line& known, double time_s, std::vector<li
     });
     if (found == detected.end())
         return false;
-    // Close to the tracked signal, a detection is recorded only if it has less than twice the known
-    // carrier's power. A stronger detection is mostly a modulation tone of the beacon, which makes
-    // the fitted frequency and drift wrong.
+    // Near the beacon, a detection can include a spectral line of the beacon's modulation, which
+    // makes its frequency and drift wrong. A detection there is therefore not recorded if it has at
+    // least twice the expected power.
     if (!is_masked(known, time_s) || found->power() < 2 * known.carrier_power.value)
         add_detection(known, *found, time_s);
     detected.erase(found);
@@ -126,9 +127,9 @@ bool known_lines::claim(known_line& known, double time_s, std::vector<line>& det
     double least = 1;
     for (auto one = detected.begin(); one != detected.end(); ++one) {
         const bool spread = !one->steady() || !known.last.steady();
-        // A DC offset stays at 0 Hz, and a spur stays a pure carrier. Only the tracked signal may
-        // therefore be matched to a detection that has moved to or from 0 Hz, or that has changed
-        // from a pure carrier to a spread signal in the tracked band.
+        // A DC offset stays at 0 Hz, and a spur stays a pure carrier. A match is therefore rejected
+        // if the signal would have moved to or from 0 Hz, or become spread within the tracked band.
+        // The tracked signal is exempt, because a beacon can do both.
         if (!is_followed && (one->at_center() != known.last.at_center() ||
                              (known.last.steady() && spread && in_own_band(one->freq_hz))))
             continue;
@@ -235,9 +236,10 @@ void known_lines::forget(double time_s)
     const auto kept = [&](const known_line& known) {
         if (known.misses == 0 || (known.stored && !known.detections))
             return true;
-        // An undetected signal in the tracked signal's band is forgotten at once if it was strong
-        // or spread, unless its frequency is predictable. A strong spur would be detected every
-        // time. Weak carriers are exempt, because they are detected there only occasionally.
+        // This signal was missed by the last search. If it lies in the tracked signal's band, it
+        // may have been only a product of the modulation, and is forgotten at once. It is kept if
+        // it looks like a real spur: its frequency is predictable, or it is a carrier weak enough
+        // to miss.
         if (in_own_band(known.last.freq_hz) && !known.predictable() &&
             (!known.last.steady() || known.carrier_power.value > least_own_power()))
             return false;

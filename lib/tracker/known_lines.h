@@ -60,7 +60,7 @@ private:
     double d_own_band_hz;
     bool d_following = false;
     int d_followed = 0; // The ID of the tracked signal.
-    int d_kept = 0;     // The ID of a signal that stays listed even while it is undetected.
+    int d_kept = 0;     // The ID of the last trusted beacon, which stays listed if it disappears.
     int d_count = 0;    // The last ID that was assigned.
 };
 

@@ -59,9 +59,9 @@ struct neighbour {
  * The half-width of the band over which the power of a spread or modulated signal is summed.
  *
  * A half-width of 1 kHz holds 98 % of the power of a carrier with the LNB phase noise of EN 302
- * 307-1, H.8, and all of a 400 baud Manchester signal. The noise in this band makes the measured
- * level scatter more. At 36 dB-Hz, for example, the extra scatter is still smaller than that of an
- * unmodulated tone.
+ * 307-1, H.8, and all of a 400 baud Manchester signal. So wide a band admits more noise, but the
+ * cost is small. At 36 dB-Hz, the measured level has less than twice the variance that it has for a
+ * pure carrier.
  */
 constexpr double widest_band_hz = 1000;
 //! Returns `widest_band_hz`, or less if the sample rate is too low for so wide a band.

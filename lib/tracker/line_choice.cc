@@ -83,15 +83,15 @@ line_choice::verdict line_choice::choose(const survey_result& detected)
         result.drop = true;
     }
     for (auto& one : d_lines.all) {
-        // Only newly detected signals can earn the points for being the strongest at the start. An
-        // ineligible signal, such as one outside the search range, is therefore kept marked as new.
-        // It can then earn those points if the user widens the range.
+        // Until a beacon is found, a newly detected signal scores extra if it is the strongest. An
+        // ineligible signal, such as one outside the search range, is kept marked as new. It can
+        // then still earn that score if the user widens the range.
         if (!d_beacon && !one.last.eligible)
             one.first_s = detected.time_s;
         if (!hidden || one.misses)
             continue;
-        // While the satellite is below the horizon, the time of first detection is reset, so that
-        // every signal counts as new when the pass begins.
+        // The satellite is below the horizon. Keep every signal marked as newly detected, because
+        // only new signals can score for being the strongest when the pass begins.
         one.first_s = detected.time_s;
         if (!detected.hidden_at(one.hidden_utc_s))
             one.hidden_utc_s = detected.utc_s;

@@ -8,21 +8,22 @@ namespace gr::kaisac
 
 namespace
 {
-// The samples are decimated to one of three rates before band_meter computes their spectrum. A
-// carrier with no other signal nearby uses the lowest rate, at which the mixer's existing block
-// sums serve as the samples. That rate must be at least this, to leave room for measuring noise.
+// The samples are decimated before band_meter computes their spectrum. These are the rates used.
+// - `coarse_rate_hz` is the minimum for a lone carrier. It leaves room to measure the noise.
+// - `fine_rate_hz` is for a spread or modulated signal, which needs more bandwidth.
+// - `crowded_rate_hz` is for an input with other strong signals, which would otherwise alias.
 constexpr double coarse_rate_hz = 4000;
-constexpr double fine_rate_hz = 40e3;     // A spread or modulated signal needs more bandwidth.
-constexpr double crowded_rate_hz = 160e3; // Strong neighbours would alias at a lower rate.
-// From this decimation factor upwards, band_meter takes samples that the mixer has already summed.
-// Below it, band_meter mixes the samples itself, because so many calls of the mixer would be slow.
+constexpr double fine_rate_hz = 40e3;
+constexpr double crowded_rate_hz = 160e3;
+// The samples are decimated by summing them in blocks. Blocks of at least this length are summed by
+// `mixer`. Its overhead per call is too high for shorter blocks, so band_meter sums those itself.
 constexpr size_t shortest_summed_span = 16;
 
 // After a loss of lock, the power in the band is attributed to the tracked signal only if it is
 // within this much of the earlier level.
 constexpr double same_level_db = 4;
-// If the loop's level drops by this much while the power in the band does not, the loop is about to
-// lose lock.
+// The phase-locked loop is about to lose lock if the carrier power that it measures drops by this
+// much while the total power in the signal's band does not.
 constexpr double slipping_db = 2;
 // A signal that is tracked by its band power has ended if its level drops abruptly by this much.
 constexpr double ended_db = 7;
@@ -32,15 +33,15 @@ constexpr int trusted_frames = 3;
 // ends when that band has held only noise for this long.
 constexpr double longest_empty_s = 1;
 
-// Without phase lock, an alpha-beta filter steers the frequency. `freq_gain` and `rate_gain` are
-// its two gains, which are high enough to acquire the Doppler sweep of a low orbit. They are
-// reduced below `steering_cn0_hz` (33 dB-Hz), where noise dominates.
+// Without phase lock, an alpha-beta filter tracks the frequency. Its gains, `freq_gain` and
+// `rate_gain`, are high enough to acquire the Doppler sweep of a low orbit. Both gains are reduced
+// when the C/N0 is below `steering_cn0_hz` (a linear value), because noise then dominates.
 constexpr double freq_gain = 0.5, rate_gain = 0.12, steering_cn0_hz = 2000;
 constexpr double rate_memory_frames = 10, pull_in_frames = 30;
 
-// A lock that ends sooner than this was probably false, because a modulated signal occasionally
-// looks like a coherent carrier. Each such lock roughly doubles `d_surveys_for_lock`, the number of
-// searches that must find a carrier before the loop tries again.
+// A phase lock that lasts less than this is taken to be false. (A modulated signal can briefly look
+// like a carrier.) Each false lock roughly doubles the wait before the next attempt, which
+// `d_surveys_for_lock` counts in spectrum searches.
 constexpr double lasting_lock_s = 10;
 constexpr int surveys_for_wide_lock = 3, most_surveys_for_lock = 31, surveys_for_pure = 5;
 constexpr size_t most_sidebands = 8;
@@ -116,8 +117,8 @@ void line_follower::revise(const std::optional<line>& own,
     else if (d_pure_surveys >= surveys_for_pure)
         d_wide_cn0_hz = 0;
     d_crowded |= crowded;
-    // The user may switch on or retune a receiver filter at any time. Noise can hide the filter
-    // from a single search, so the last passband that was found is kept.
+    // Adopt the passband of any narrow receiver filter that this search found. If it found none,
+    // keep the old passband, because noise can hide a filter from a single search.
     if (usable.is_narrow() && own && own->steady())
         d_usable = usable;
     if (own)
@@ -251,8 +252,10 @@ bool line_follower::band_holds_tracked_line(const band_reading& band)
         d_frames > pull_in_frames && std::abs(band.offset_hz) > own_band_hz(d_sample_rate_hz) / 2;
     if (std::isnan(band.cn0_hz) || at_edge)
         return false;
-    // If the level drops abruptly, the tracked signal has ended and the remaining power belongs to
-    // something else.
+    // Check the level, to tell whether the power in the band still belongs to the tracked signal.
+    // - A signal that is spread, or is already tracked by its power, must not drop by
+    //   `ended_db`. Any level is accepted in the first `trusted_frames` of tracking.
+    // - A pure carrier that has just lost lock must stay within `same_level_db` of its old level.
     const double change_db = to_db((band.cn0_hz + band.sidebands_cn0_hz) / d_level_hz.value);
     return d_band_frames >= trusted_frames || d_wide_cn0_hz > 0
                ? change_db > -ended_db || d_frames < trusted_frames

@@ -112,12 +112,13 @@ private:
     running_mean d_level_hz;      // The mean C/N0 of the whole signal, including sidebands.
     double d_last_offset_hz = unknown;
 
-    // The highest C/N0 at which a search found the signal spread or modulated, or 0.
+    // The highest C/N0 measured while the signal was spread or modulated, or 0 for a pure carrier.
+    // Far below this C/N0, noise can hide the spread power and make the signal look like a carrier.
     double d_wide_cn0_hz = 0;
     int d_pure_surveys = 0;   // Consecutive searches that found no spread power around the carrier.
     int d_steady_surveys = 0; // Consecutive searches that found a carrier to lock to.
     int d_surveys_for_lock = 1; // The value that `d_steady_surveys` must reach before locking.
-    double d_cn0_hz = 0;        // The C/N0 of the last frame, or 0.
+    double d_cn0_hz = 0;        // The last frame's C/N0, or 0 if it could not be measured.
 };
 
 //! Returns whether a sum of `count` samples is valid: not NaN, and not so large that the samples

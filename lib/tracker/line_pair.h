@@ -24,8 +24,8 @@ struct line_pair {
     // The two tones' frequency offsets may depart from exact proportion by this much. It covers a
     // radio's tuning resolution, which causes an error of up to 12 Hz in each of the two channels.
     static constexpr double tolerance_hz = 30;
-    // The largest relative frequency error: a cheap radio's clock error plus an orbit's Doppler
-    // shift.
+    // The largest fraction by which a received frequency may differ from its nominal value. It
+    // allows for both a cheap radio's clock error and the Doppler shift.
     static constexpr double largest_clock_error = 2e-4;
 
     std::array<tone_place, 2> tones;

@@ -82,9 +82,9 @@ bool was_first(const known_line& one, const score_context& all)
            });
 }
 
-// A DC offset is often the strongest signal at the start, which raises its score. This test has an
-// equal negative weight in `all_evidence`. It stops applying once the signal's phase has been seen
-// to rotate, because that clears `at_center`.
+// A DC offset is often the strongest signal when tracking begins, and so earns the points for
+// `evidence[first]`. This test takes those points away again. It stops applying once the signal's
+// phase has been seen to rotate, because that clears `at_center`.
 bool may_be_dc_offset(const known_line& one, const score_context&)
 {
     return one.at_center && one.evidence[first];
@@ -136,9 +136,9 @@ bool took_over(const known_line& one, const score_context& all)
     if (!all.beacon || same(one, all.beacon))
         return one.evidence[successor];
     const double gap_s = one.first_s - all.beacon->heard_s;
-    // The new signal is compared with the old beacon's last level. That level may be too low,
-    // because the loop can briefly track a weak remnant after the beacon ends. If the level stepped
-    // just before the end, the higher of the levels before and after the step is used.
+    // `ended_db` is the old beacon's level before it ended. The loop can briefly track a weak
+    // remnant of the beacon, so the last reading may be too low. If the level dropped abruptly in
+    // the last few seconds, the level before that drop is used.
     const level_history& ended = all.beacon->power;
     const double ended_db = std::fmax(
         ended.latest_db(), ended.smooth_s() < reacquisition_s ? ended.before_jump_db() : unknown);
@@ -147,10 +147,10 @@ bool took_over(const known_line& one, const score_context& all)
            gap_s > -reacquisition_s && change_db < (gap_s < reacquisition_s ? spare_db : alike_db);
 }
 
-// Returns whether this signal and a signal in the other tone's channel have matching Doppler
-// shifts. A spur that appears in both channels can match too, and must not take over when the
-// beacon disappears. While the beacon is missing, a signal that was received together with it
-// therefore fails the test, unless the signal had already passed.
+// Returns whether this signal and a signal in the other tone's channel have ever had matching
+// Doppler shifts. A spur that appears in both channels can match too, and must not replace a lost
+// beacon. While the beacon is missing, new matches are therefore ignored for any signal that was
+// present alongside it.
 bool is_paired(const known_line& one, const score_context& all)
 {
     const bool in_pair =
@@ -163,19 +163,19 @@ bool is_paired(const known_line& one, const score_context& all)
 bool has_doppler(const known_line& one, const score_context&)
 {
     // A search measures no frequency rate for a modulated signal, so the drift between searches is
-    // used instead. That drift is reduced by as much as the wandering of the signal's centroid
-    // within its band could explain.
+    // used instead. Such a signal's measured frequency can be off by `widest_band_hz`, so the drift
+    // that this error could cause is subtracted.
     const double rate_hz_s = one.last.steady()
                                  ? std::min(std::abs(one.last.rate_hz_s), std::abs(one.drift_hz_s))
                                  : std::abs(one.drift_hz_s) - widest_band_hz / one.drift_span_s;
     return one.evidence[doppler] || (one.streak >= proving_surveys && rate_hz_s > orbit_rate_hz_s);
 }
 
-// Returns whether the signal's level has changed gradually, as in rain. Such a signal can replace a
-// beacon that was chosen wrongly, but other carriers can fade too. A signal that was detected
-// together with the chosen beacon therefore fails the test in two cases:
-// - The signal was switched on after the beacon was found.
-// - The beacon has itself faded or scintillated, which confirms the choice.
+// Returns whether the signal's level has changed gradually, as in rain, which suggests that it is
+// the beacon. Other carriers can fade too, so the fade is ignored if this signal has been present
+// alongside the chosen beacon and either of these holds:
+// - This signal was switched on after the beacon was found.
+// - The chosen beacon has itself faded or scintillated, which confirms the choice.
 bool fades_like_rain(const known_line& one, const score_context& all)
 {
     const bool switched_on =

@@ -13,9 +13,8 @@ namespace gr::kaisac
 
 namespace
 {
-// A carrier that sweeps in frequency forms a broad peak in the mean spectrum. The search tries to
-// fit a chirp through a point (frequency and time) on that peak, and fails if the carrier did not
-// pass through the point. This many points are therefore tried on one peak.
+// A carrier that sweeps in frequency forms a broad peak in the mean spectrum. A chirp fit that
+// starts from the wrong bin of that peak fails, so up to this many bins of one peak are tried.
 constexpr int tries_on_broad_peak = 4;
 constexpr size_t most_candidates = 16;
 constexpr double false_candidates_per_search = 0.05;
@@ -25,8 +24,9 @@ constexpr double false_candidates_per_search = 0.05;
 constexpr size_t fine_points = 128;
 constexpr size_t fine_padding = 4;
 
-// The SNR that confirms a carrier. Noise reaches it with a probability of exp(-36) in each cell of
-// frequency and rate, and 1e5 cells are tested for each candidate.
+// The linear SNR that confirms a candidate as a carrier. About 1e5 pairs of frequency and Doppler
+// rate are tested per candidate, and noise passes each test with a probability of exp(-36). False
+// confirmations are therefore negligible.
 constexpr double confirm_snr = 36;
 
 // The noise estimate beside a candidate tends to be too high, because it is the larger of two
@@ -142,8 +142,8 @@ std::optional<line> line_search::fit(const narrow_band& band,
                     [&](double r) { return std::abs(band.project(freq_hz, r)); });
     }
 
-    // The carrier must be present in each quarter of the snapshot. This rejects bursts, and chirps
-    // that merely cross a strong tone.
+    // The carrier must be present in each quarter of the snapshot. This rejects bursts. It also
+    // rejects a wrong fit, whose frequency sweep matches a strong tone only for a moment.
     const phasor whole = band.project(freq_hz, rate_hz_s);
     for (size_t quarter = 0; quarter < 4; quarter++)
         if (!(std::real(band.project(freq_hz, rate_hz_s, quarter, 4) / whole) > 0.4))
@@ -190,9 +190,10 @@ std::vector<line> line_search::find(const std::vector<sample>& snapshot, const s
     const double end_s = snapshot.size() / d_sample_rate_hz / 2;
     const auto mean = [&](int bin) { return d_seen.mean[d_seen.index(bin)]; };
     std::vector<line> lines;
-    // The frequencies of rejected candidates that lay well above the noise, on a broad spectral
-    // peak. After several rejections on one peak, a further candidate there is tried only if it
-    // stands out from the nearby bins.
+    // The frequencies of strong candidates that were not confirmed as carriers. A spread signal
+    // gives many such candidates, which would use up `most_candidates`. After several failures
+    // close together, a further candidate there is tried only if its bin is well above the adjacent
+    // ones.
     std::vector<double> broad_peaks_hz;
     size_t tried = 0;
     for (const auto& guess : candidates(snapshot.size(), scope)) {

@@ -73,8 +73,8 @@ VECTORISED sample dot(const short_sample* x,
 }
 } // namespace
 
-// The table of phasors covers about an eighth of `span`, within fixed limits. A short table
-// tolerates a larger frequency error, so it has to be rebuilt less often.
+// The table of phasors must be recomputed when the tone's frequency moves away from the table's. A
+// shorter table needs this less often, so its length is only about `span` / 8, within fixed limits.
 mixer::mixer(size_t span)
     : d_to_real(2 * (span < shortest_piece
                          ? span + 1

@@ -12,7 +12,8 @@ namespace
 {
 // A recording at a higher sample rate is not examined: a receiver's audio is never that fast.
 constexpr double fastest_rate_hz = 250e3;
-// The spectrum is examined in groups of bins of this width. The median of a group scatters by 2 dB.
+// The FFT bins are combined into groups, each this wide. A group's level is the median of its bins,
+// and has a random error of 2 dB.
 constexpr double group_hz = 40;
 constexpr int least_groups = 4, most_groups = 80;
 // A filter's edge is the range in which its response falls from `shoulder_db` to `stop_db`,
@@ -21,32 +22,33 @@ constexpr double shoulder_db = -7, stop_db = -17;
 // A filter has steeper edges than a spread carrier, whose slopes take up over half of its width.
 // The two edges of a fifth-order Butterworth filter take up this share of its width.
 constexpr double edge_share = 0.25;
-// The edges may be this many groups wider, because each is located only to a group or two.
+// The measured width of a filter's edges may be too large by this many times `group_hz`.
 constexpr double edge_error_groups = 3;
 // The stopband's level is measured between these distances from an edge.
 constexpr double stopband_from_hz = 120, stopband_to_hz = 320;
-// A wide signal hides the level of the passband's noise, so the edges are also sought at lower
-// levels, in these steps.
+// A filter's edges are located relative to the noise level in its passband, which a wide signal can
+// hide. Successively lower noise levels are therefore tried, in steps of this size.
 constexpr double level_step_db = 5;
-// Edges found at such a lower level count only if the stopband lies this far below that level.
+// The search for a filter's edges ends once the stopband is this far below the assumed passband.
 constexpr double least_depth_db = 30;
 // The passband is divided into this many parts to test its flatness.
 constexpr int flat_parts = 5;
 constexpr double ripple_db = 3;
-// A modulated signal has a steadier envelope than a carrier in noise. The measure is the variance
-// of the instantaneous power, divided by the squared mean power. If a carrier has the fraction s of
-// the power and the rest is noise, this variance is 1 - s^2. Filtered BPSK has 0.4 times that, and
-// FSK almost none. A band counts as modulated below this multiple.
+// A modulated signal has a steadier envelope than a carrier in noise. Let v be the variance of the
+// instantaneous power, after scaling the mean power to 1. A carrier with the fraction s of the
+// power gives v = 1 - s^2. A band counts as modulated if v / (1 - s^2) is below this constant. That
+// ratio is 0.4 for filtered BPSK, and nearly 0 for FSK.
 constexpr double least_variance_ratio = 0.55;
 // Noise alone exceeds this multiple of its mean power in one bin with a probability of 1e-6.
 constexpr double least_line_ratio = 14;
-// Squaring the samples leaves an unmodulated carrier's fraction of the power unchanged, and doubles
-// it for two equal carriers. A gain above this factor shows a suppressed carrier.
+// Squaring the normalised samples turns a carrier with the fraction s of the power into a spectral
+// line of amplitude s. Two such carriers give a line of amplitude 2 s. An amplitude above
+// `least_squaring_gain` * s indicates a suppressed carrier, as in BPSK.
 constexpr double least_squaring_gain = 4;
 // Once modulation has been found, it is assumed for this number of further spectrum searches.
 constexpr int modulation_searches = 10;
-// No satellite's beacon is received this far above the noise. If a modulated band stands higher
-// above its surroundings, those must be a filter's stopband.
+// No satellite's beacon is received with an SNR this high. If the spectrum beside a modulated
+// signal is lower by more than this, it must be a filter's stopband and not the noise floor.
 constexpr double highest_snr_db = 40;
 
 //! One DFT over all the samples of a spectrum search, after they have been mixed down. Frequencies
@@ -116,7 +118,7 @@ private:
     }
 
     const narrow_band& d_band; // The samples.
-    spectrum d_fft;            // At least as long as `d_band`.
+    spectrum d_fft;            // The FFT of the samples, zero-padded to a power of two.
     // The power in each bin. For white noise, its mean equals the mean power of the values in
     // `d_band`.
     std::vector<double> d_power;
@@ -143,8 +145,8 @@ double strongest_sinusoid(const std::vector<phasor>& values)
 //! What squaring a band's samples shows about their modulation.
 struct envelope {
     double kurtosis;
-    //! Whether the square has a spectral line that no carrier in the band explains. Squaring
-    //! removes BPSK modulation, and so restores the carrier at twice its frequency.
+    //! Whether the squared samples have a spectral line that no carrier in the band explains.
+    //! Squaring removes BPSK modulation, and so restores the carrier at twice its frequency.
     bool suppressed_carrier;
 };
 
@@ -187,7 +189,7 @@ std::optional<edge> find_edge(const fine_spectrum& fine, double noise, int sign)
 struct edge_pair {
     edge below, above;
 
-    //! Returns the number of groups between the two shoulders.
+    //! Returns the passband's width between its `shoulder_db` points, in units of `group_hz`.
     int inside() const { return below.shoulder + above.shoulder + 1; }
     bool is_like_a_filter() const
     {
@@ -205,8 +207,9 @@ double stopband_noise(const fine_spectrum& fine, const edge_pair& edges)
                     fine.noise(high_hz + stopband_from_hz, high_hz + stopband_to_hz));
 }
 
-//! Returns the first edges that border on a deep stopband. Failing that, it returns any edges of
-//! the band around the strongest bin.
+//! Finds the filter's lower and upper edge. The assumed passband level starts at the level around
+//! the strongest bin, and is lowered in steps until edges with a deep stopband are found. If there
+//! are none, it returns the edges found at the starting level, if any.
 std::optional<edge_pair> find_edges(const fine_spectrum& fine)
 {
     const double near_hz = (least_groups - 1) * group_hz, near = fine.noise(-near_hz, near_hz);

@@ -14,10 +14,10 @@ constexpr double used_filter_share = 0.75;
 //! A receiver's filter, and the noise that it passes.
 struct narrow_filter {
     passband band; //!< The flat middle part of the passband.
-    //! The noise power that the whole sampled band would have if the filter did not remove any.
+    //! The noise density in the passband, multiplied by the sample rate.
     double noise_power;
-    //! Whether the passband holds a modulated signal. Its data cannot be told from the noise, and
-    //! the spectral lines of an idle pattern are only sidebands, so no C/N0 can be measured.
+    //! Whether the passband holds a modulated signal. No C/N0 can then be measured, because the
+    //! signal's power cannot be separated from the noise, and any peaks are only sidebands.
     bool modulated;
 };
 
@@ -28,8 +28,8 @@ struct narrow_filter {
  *
  * A modulated or spread signal can have steep edges too, and must not be mistaken for a filter. It
  * is recognised by a dip in its spectrum, or by an envelope that is steadier than that of noise.
- * While such a signal sends no data, it can look like an unmodulated carrier, so the finding is
- * kept for several spectrum searches.
+ * Pauses in the data can hide the modulation, so a signal that was found to be modulated is treated
+ * as such for several more spectrum searches.
  */
 class narrow_filter_finder
 {
@@ -38,8 +38,8 @@ public:
     find(const std::vector<sample>& snapshot, const survey_spectrum& seen, passband usable);
 
 private:
-    // These count down with each spectrum search. They are positive if a recent search found a
-    // steady envelope, or a suppressed carrier, respectively.
+    // The number of further searches for which the signal is assumed to be modulated. The first is
+    // set by a steady envelope (as in FSK), and the second by a suppressed carrier (as in BPSK).
     int d_modulated_searches = 0, d_suppressed_searches = 0;
 };
 

@@ -13,16 +13,16 @@ constexpr int64_t memory_frames = 50, frames_per_choice = 10;
 // The spectrum on each side of the signal is divided into ranges called rings. A ring's outer edge
 // is this many times as far from the signal as its inner edge.
 constexpr double ring_ratio = 1.35;
-// If the level falls by more than this from one range of bins to the next, the fall is a filter's
-// edge. Phase noise falls by at most 4 dB over the same distance.
+// A filter's edge is assumed where the spectrum falls by more than this as the offset from the
+// signal grows by the factor `ring_ratio`. Phase noise falls by at most 4 dB over such a step.
 constexpr double filter_edge_db = 8;
 // A filter's edge is not recognised closer to the signal than this, because there the leakage of
 // the FFT window falls just as steeply.
 constexpr double nearest_edge_hz = 500;
 constexpr size_t least_ring_groups = 4;
-// The spectrum is flat where its level falls by less than this from one range of bins to the next.
+// The spectrum counts as flat where it falls by less than this per `ring_ratio` in offset.
 constexpr double flat_db = 0.1;
-// If the level falls by less than this from one range of bins to the next, and then falls more
+// If the spectrum falls by less than this per `ring_ratio` in frequency offset, and then falls more
 // steeply, a filter's roll-off is taken to begin there.
 constexpr double gentle_db = 1;
 // Two ranges of bins have the same noise floor if their levels differ by less than this.
@@ -73,9 +73,9 @@ void noise_floor::reset(double guess)
 
 double noise_floor::slow_dof() const { return d_dof * std::min(d_frames, 2 * memory_frames); }
 
-// Returns the innermost group of bins that is free of the signal. The group may be closer than the
-// signal's nominal half-width, `own_hz`, because the signal can be narrower than that. This matters
-// when the input is narrowband, such as audio from a receiver, and has few bins further out.
+// Returns the index in the averaged spectrum, counted outwards from the signal, at which the signal
+// ends and noise begins. A narrow signal can end well inside its nominal half-width, `own_hz`.
+// Using the bins in between matters for a narrowband input, such as a receiver's audio.
 size_t noise_floor::first_free_group(double own_hz) const
 {
     size_t first = std::min<size_t>(std::ceil(own_hz / d_group_hz), d_slow[0].size() - 1);
@@ -161,8 +161,8 @@ void noise_floor::choose_groups(double own_hz)
         return a.second->first < b.second->first;
     });
 
-    // A range of bins (a ring) is accepted as noise if its level matches the weighted mean of the
-    // ranges accepted so far. That mean is much more precise than the level of a single range.
+    // A range of bins is accepted as noise if its level matches the weighted mean of the ranges
+    // accepted so far. That mean is much more precise than the level of a single range.
     double level = anchor->level, weight = 1 / square(anchor->sigma);
     for (const auto& [side, one] : beyond) {
         const double sigma_db = db_per_share * std::sqrt(square(one->sigma) + 1 / weight);
@@ -206,7 +206,8 @@ void noise_floor::measure(const flanks& frame, double line_change)
     d_variance += square(process_noise) + lag_share * std::max(lag, 0.0);
     const double steady_gain = d_variance / (d_variance + variance);
     // A step in the receiver's gain moves the signal and the noise alike, but is much easier to
-    // detect in the signal. A step in the signal therefore raises the Kalman filter's variance too.
+    // detect in the signal. A step in either one therefore raises the variance of the noise
+    // estimate, so that the Kalman filter quickly follows the new noise level.
     const double jump =
         square(line_change) +
         std::max(0.0, square(innovation) - square(jump_sigmas) * (d_variance + variance));

@@ -39,13 +39,14 @@ public:
     double power() const { return d_power; }
 
 private:
-    //! A ring is a range of adjacent groups of bins on one side of the signal. `level` is their
-    //! median power, and `sigma` is the relative standard error of that median.
+    //! A frequency range on one side of the signal, from index `first` to `end` of the averaged
+    //! spectrum. `level` is its median power, and `sigma` is that median's relative standard error.
     struct ring {
         size_t first, end;
         double level, sigma;
     };
-    //! The ring at which the spectrum levels off, going outwards from the signal.
+    //! Where the spectrum levels off, going outwards from the signal. `ring` indexes the list of
+    //! frequency ranges that rings() returns.
     struct plateau {
         size_t ring;
         bool flat; // False if the spectrum was still falling in the outermost range of bins.

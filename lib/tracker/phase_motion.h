@@ -44,16 +44,15 @@ public:
 
 private:
     static constexpr double mean_s = 1, memory_s = 300;
-    // The phase is averaged over 1 s intervals, and its changes between intervals are summed. Each
-    // change is capped at `largest_step_rad`. Noise alone causes 0.03 rad at 30 dB-Hz.
-    // The sum is reset if the level changes by `steady_db`. Noise alone causes 0.3 dB at 30 dB-Hz.
+    // The total rotation is the sum of the phase changes from each second to the next.
+    // - `largest_step_rad` caps each change. At 30 dB-Hz, noise changes the phase by 0.03 rad.
+    // - A level change of `steady_db` resets the sum. At 30 dB-Hz, noise moves the level by 0.3 dB.
     static constexpr double largest_step_rad = 0.1, steady_db = 1.5;
     // A DC offset has a constant phase, so a signal whose phase has rotated this far is a carrier.
-    // One phase jump is not enough. It affects at most two successive phase changes, and each is
-    // capped at `largest_step_rad`.
+    // A single phase jump cannot reach this value, because of the cap `largest_step_rad`.
     static constexpr double proving_rad = 0.5;
 
-    running_mean d_phase_rad, d_level_db; // The means over the current interval.
+    running_mean d_phase_rad, d_level_db; // The means over the current 1 s interval.
     double d_mean_s = 0;                  // The length of the current interval so far.
     double d_last_rad = unknown;          // The mean phase of the previous interval.
     double d_first_db = unknown;          // The level when `d_turn_rad` was last reset.

@@ -54,9 +54,9 @@ public:
             if (power == 0)
                 continue;
             mirrored.emplace_back(&side, offset_hz);
-            // Only a narrow sideband adds its offset to the carrier's list. If both sidebands look
-            // wide, they carry data and are not counted. If a nearby signal makes just one of them
-            // look wide, the other still adds the offset.
+            // Skip a sideband that is spread, because it may carry data, and skip a pair that is
+            // already recorded. A pair is thus added to the carrier once, if at least one of its
+            // two sidebands is narrow.
             if (side.wide || carrier.has_sideband(offset_hz, resolved_hz))
                 continue;
             carrier.cn0_hz += power / carrier.noise_power;
@@ -95,9 +95,9 @@ private:
         for (const int sign : {-1, 1}) {
             const int bin = d_seen.index(
                 std::lround((middle_hz(carrier) + sign * offset_hz) / d_seen.bin_hz()));
-            // A peak on a raised noise floor is part of a data signal, and is not counted as a
-            // sideband. A true sideband takes its power from the carrier, so their sum is constant.
-            // This peak's power varies with the data, and would make the sum vary.
+            // Reject a peak that is too weak, or that stands on a raised noise floor. The latter is
+            // part of a data signal, so its power varies with the data. Counting it as a sideband
+            // would make the beacon's measured level vary too.
             if (d_seen.mean[bin] < least_height * d_seen.floor[bin] ||
                 d_seen.floor[bin] > most_floor_ratio * carrier.noise_power)
                 return 0;

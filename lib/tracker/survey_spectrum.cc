@@ -16,9 +16,8 @@ constexpr int floor_bins = 256;
 // The local noise floor replaces the wide-band one if they differ by this factor. The median of one
 // block of bins scatters by 13 %, so noise alone seldom causes that.
 constexpr double raised_ratio = 1.5;
-// The local noise floor is measured in blocks of bins. This is a block's width as a fraction of a
-// signal's half-width, own_band_hz(). find_floor() looks for noise two blocks from a signal, which
-// is 1.2 half-widths away and so just outside the signal.
+// The local noise floor is measured in blocks of bins. A block's width is this fraction of a
+// signal's half-width, own_band_hz(). Two blocks therefore reach just beyond the signal's edge.
 constexpr double block_bands = 0.6;
 // The band counts as crowded if its mean power density exceeds the noise floor by this factor.
 // Signals then hold more than half of the band's power.
@@ -79,8 +78,9 @@ void survey_spectrum::put_in_order(std::vector<float>& values)
                 values[column * rows + row] = d_by_rows[row * columns + column];
 }
 
-// The noise floor is normally the median of many bins. Within a data carrier or a filter's
-// passband, the median of the nearby bins is used instead.
+// Estimates the noise floor at each bin, normally as the median of `floor_bins` bins. A data
+// carrier or a filter can change the floor over a narrower range than that. A local median is used
+// wherever it differs clearly from the wide one.
 void survey_spectrum::find_floor()
 {
     const double per_median = 1 / mean_power_limit(segments, 0);
@@ -99,9 +99,9 @@ void survey_spectrum::find_floor()
             const int at = block + away;
             return levels[at >= 0 && at < blocks ? at : (at + blocks) % blocks];
         };
-        // Two estimates are formed: the highest of the middle three blocks, and the higher of the
-        // two blocks beyond them. A narrow signal raises only the first, and the edge of a nearby
-        // data carrier raises only the second. The lower estimate is therefore the noise floor.
+        // `level(n)` is the median power n blocks of bins away. The local noise floor is high only
+        // if the power is high both within one block of here and two blocks away. Neither a narrow
+        // signal here nor a data carrier that begins two blocks away can therefore raise it.
         const double local =
             std::min(std::max({level(-1), level(0), level(1)}), std::max(level(-2), level(2)));
         for (int k = start(block), end = start(block + 1); k < end; k++)

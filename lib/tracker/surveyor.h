@@ -27,8 +27,8 @@ public:
 
     line_choice& choice(size_t tone) { return d_choices[tone]; }
     const std::vector<band_view>& views() const { return d_views; }
-    //! Returns whether the two tracked signals share one input but have the wrong frequency spacing
-    //! to be the two tones.
+    //! Returns true if the two tracked signals cannot be the beacon's two tones, because their
+    //! frequency spacing is wrong. It is always false if the tones are on separate inputs.
     bool unrelated() const;
 
 private:

@@ -11,8 +11,8 @@ namespace gr::kaisac
 
 namespace
 {
-// The plans that FFTW makes with FFTW_ESTIMATE are efficient for rows of up to `best_columns`
-// values, and for columns of up to `most_rows` values.
+// The long FFT is split into short FFTs over the rows and columns of a matrix of samples. With
+// FFTW_ESTIMATE, FFTW is efficient for a matrix of up to this many columns and rows.
 constexpr size_t best_columns = 2048, most_rows = 64;
 // Each row is padded, because otherwise all elements of a column would map to the same cache set.
 constexpr size_t padding = 8;
