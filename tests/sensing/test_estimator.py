@@ -2,12 +2,13 @@
 import numpy as np
 import pytest
 from filterpy.kalman import KalmanFilter
+from gnuradio.kaisac.control.chain import Chain
 from gnuradio.kaisac.control.margin import TecBelief
 from gnuradio.kaisac.sensing.estimator import UNCERTAINTY
 from gnuradio.kaisac.settings import make_settings
 
 from support import theory
-from support.signals import epoch_times, flare_tecu, process, tracked
+from support.signals import epoch_times, flare_tecu, process, tracked, unlock
 
 STEP_S = 0.1
 GAIN_RAD_TECU = theory.gain_rad_tecu() * theory.mapping(40)
@@ -85,3 +86,16 @@ def test_the_window_risk_is_never_below_the_endpoints():
     epochs = process(tracked(time_s, flare_tecu(time_s, 400)))[10:]
     assert (epochs["p_out_window"] >= epochs["p_out"] - 1e-12).all()
     assert (epochs["p_out_window"] - epochs["p_out"]).max() > 0.2
+
+
+@pytest.mark.parametrize("first_batch", [1, 30, 31, 500])
+def test_the_estimate_does_not_depend_on_the_batches_before_the_first_lock(first_batch):
+    time_s = epoch_times(400)
+    epochs = tracked(time_s, 12 + flare_tecu(time_s, 250))
+    unlock(epochs, time_s < 3)
+    chain = Chain(make_settings({}))
+    parts = [chain.process(part.copy()) for part in np.split(epochs, [first_batch])]
+    whole = process(epochs)
+    assert whole["alarm"].any()
+    for name in ("dvtec_tecu", "dvtec_sigma_tecu", "p_out"):
+        np.testing.assert_allclose(np.concatenate(parts)[name], whole[name], atol=1e-9)

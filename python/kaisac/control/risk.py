@@ -115,12 +115,14 @@ class RiskEstimator:
 
     def process(self, epochs: np.ndarray) -> None:
         self.alerts.lay_on(epochs)
-        self._has_tec = self._has_tec or not np.isnan(epochs["dstec_tecu"]).all()
-        if self._has_tec:
-            for part, alerted in stretches(epochs):
-                self._decide(epochs[part], self._ionosphere(epochs[part], alerted))
-        else:
-            # The input has no TEC, so the TEC filters are skipped. They would take most of the CPU
-            # time and contribute nothing.
-            self._decide(epochs, _NO_TEC.repeat(len(epochs)))
+        if not self._has_tec:
+            # The TEC filters would take most of the CPU time, so they start only with the first
+            # epoch that has a TEC. The start must not depend on where the batch begins.
+            with_tec = np.flatnonzero(~np.isnan(epochs["dstec_tecu"]))
+            self._has_tec = len(with_tec) > 0
+            first = with_tec[0] if self._has_tec else len(epochs)
+            self._decide(epochs[:first], _NO_TEC.repeat(first))
+            epochs = epochs[first:]
+        for part, alerted in stretches(epochs):
+            self._decide(epochs[part], self._ionosphere(epochs[part], alerted))
         self.learned = self._learned()
