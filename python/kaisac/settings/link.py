@@ -105,7 +105,7 @@ class RiskSettings(MarginSettings, FadeSettings, CalibrationSettings, FilterSett
 
     forecast: str = setting(
         "adaptive", "estimator", "Forecast", Choice(("adaptive", "paper")),
-        "The method 'adaptive' calculates the exact mean and variance of the required margin. The "
+        "The method 'adaptive' calculates the distribution of the required margin. The "
         "method 'paper' uses a linear approximation.")
     horizon_s: float = setting(
         60.0, "estimator", "Forecast horizon (s)", Number(0, 3600),
