@@ -182,3 +182,10 @@ def test_ctrl_c_fails_a_run_with_a_warning(tmp_path, monkeypatch, no_plots):
     finally:
         signal.signal(signal.SIGINT, handler)
     assert run.status == 1 and "(interrupted)" in run.err
+
+
+@pytest.mark.parametrize("typed", ["51.5,-0.13,30", "51.5, -0.13, 30", "51.5;-0.13;30"])
+def test_commas_separate_the_values_of_a_list_that_has_a_decimal_point(typed, tmp_path):
+    (log := tmp_path / "log.csv").write_text("time_s,cn0_dbhz\n0,50\n1,50.1\n2,50\n")
+    run = succeed("run", log, "--tones", "20G", "--site", typed, out=tmp_path / "out")
+    assert run.summary["settings"]["site"] == [51.5, -0.13, 30]

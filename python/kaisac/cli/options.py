@@ -55,7 +55,7 @@ _LIST_SIZES = {
 }
 _VALUE = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?\s*([kmg]?(hz)?|db-?hz),?", re.I)
 _UNIT = re.compile(r"[kmg]?hz|db(-?hz)?", re.I)
-_SEPARATOR = re.compile(r"\s*;\s*|\s*,\s+|,(?=[^,]*[.e])|(?<=[a-z]),|\s+(?=[-+.\d])", re.I)
+_SEPARATOR = re.compile(r"\s*;\s*|\s*,\s+|,(?=[^,]*e)|(?<=[a-z]),|\s+(?=[-+.\d])", re.I)
 
 Decorator = Callable[[Any], Any]
 
@@ -93,9 +93,10 @@ def _typed(name: str, text: str) -> Any:
 
     kind = ABOUT[name].kind if name in ABOUT else None
     if isinstance(kind, Numbers):
-        # If the setting takes only integers, every comma separates two values. Otherwise a comma
-        # might be a decimal mark, as in 19,7.
-        words = _SEPARATOR.split(text.replace(",", ", " if kind.item.whole else ",").strip("[]() "))
+        # A comma might be a decimal mark, as in 19,7. It cannot be one if the setting takes only
+        # integers, or if the text has a decimal point.
+        separates = kind.item.whole or "." in text
+        words = _SEPARATOR.split(text.replace(",", ", " if separates else ",").strip("[]() "))
         return [number(word, kind.item) for word in words if word]
     if isinstance(kind, Flag):
         return {"true": True, "false": False}.get(text.lower(), text)
