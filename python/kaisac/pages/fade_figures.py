@@ -13,7 +13,7 @@ from ..propagation.itu import Prediction, annual_percent, steeper_share
 from ..propagation.slopes import SLOPES_DB_S
 from ..propagation.statistics import Statistics
 from ..status.spans import clock_text
-from .figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, legend_beside, new_figure
+from .figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, grid_figure, legend_beside
 
 _COLOURS = dict(zip(THRESHOLDS_DB, (BLUE, ORANGE, GREEN, RED, PURPLE, GREY), strict=True))
 _STYLES = {ALL: {"color": "black"}, WORST_MONTH: {"color": "black", "linestyle": ":"}}
@@ -22,7 +22,7 @@ _MOST_CURVES, _LEAST_SLOPES = 16, 10
 
 
 def exceedance_figure(curves: list[Curve], itu: Prediction | None) -> Figure:
-    figure, [axes] = new_figure(4)
+    figure, [axes] = grid_figure(4, legend=True)
     for curve in curves[-_MOST_CURVES:]:
         shown, style = curve.shares > 0, _STYLES.get(curve.name, {"linewidth": 1})
         axes.semilogy(DEPTHS_DB[shown], 100 * curve.shares[shown], label=curve.name, **style)
@@ -47,7 +47,7 @@ def _survival(axes: Any, limits: np.ndarray, shares: np.ndarray, **style: Any) -
 
 
 def durations_figure(statistics: Statistics, itu: Prediction | None) -> Figure:
-    figure, (fades, intervals) = new_figure(3.2, 1, 2, sharey=True)
+    figure, (fades, intervals) = grid_figure(3.2, 1, 2, legend=True, sharey=True)
     crossed = [one for one in statistics.durations.thresholds if one.fades.total_s]
     for one in crossed:
         colour, label = _COLOURS[int(one.threshold_db)], f"{one.threshold_db:g} dB"
@@ -81,12 +81,13 @@ def _slopes(axes: Any, statistics: Statistics, itu: Prediction | None) -> None:
                     axes, SLOPES_DB_S, shares * (shares > 0.1 / count), color=colour, **_PREDICTED
                 )
     axes.set(title="Fade slope", xlabel="Absolute slope (dB/s)", ylabel="Steeper (%)")
-    legend_beside(axes)
+    if axes.lines:
+        axes.legend(loc="lower left", fontsize="small")
 
 
 def slopes_figure(statistics: Statistics, itu: Prediction | None) -> Figure:
     minutes, slopes = statistics.minutes, statistics.slopes
-    figure, axes = new_figure(3.2, 1, 3 if len(minutes) else 2)
+    figure, axes = grid_figure(3.2, 1, 3 if len(minutes) else 2)
     _slopes(axes[0], statistics, itu)
     rows = np.flatnonzero(slopes.counts)
     axes[1].plot(rows + 0.5, [slopes.rms_db_s(row) for row in rows], ".-", color=BLUE)
@@ -120,7 +121,7 @@ def _draw_event(axes: Any, plot: Plot, shift_s: float) -> None:
 def events_figure(plots: list[Plot], shift_s: float) -> Figure:
     columns = min(len(plots), 3)
     rows = -(-len(plots) // columns)
-    figure, axes = new_figure(2.5 * rows, rows, columns)
+    figure, axes = grid_figure(2.5 * rows, rows, columns)
     for one, plot in zip(axes, plots, strict=False):
         _draw_event(one, plot, shift_s)
     for one in axes[len(plots) :]:

@@ -40,6 +40,27 @@ def new_figure(
     return figure, _plain_axes(figure, rows, columns, **options)
 
 
+def grid_figure(
+    height_in: float, rows: int = 1, columns: int = 1, legend: bool = False, **options: Any
+) -> tuple[Figure, Any]:
+    """Return a figure like `new_figure`, but with fixed margins, which is twice as fast to draw.
+
+    The margins leave room for titles and numeric tick labels, and with `legend` for
+    `legend_beside` on the last panel.
+    """
+    left_in, right_in, top_in, bottom_in = 0.85, 1.7 if legend else 0.15, 0.3, 0.55
+    gap_in = 0.25 if options.get("sharey") else left_in
+    width_in = (WIDTH_IN - left_in - right_in - gap_in * (columns - 1)) / columns
+    panel_in = height_in / rows - top_in - bottom_in
+    layout = {
+        **{"left": left_in / WIDTH_IN, "right": 1 - right_in / WIDTH_IN},
+        **{"bottom": bottom_in / height_in, "top": 1 - top_in / height_in},
+        **{"wspace": gap_in / width_in, "hspace": (top_in + bottom_in) / panel_in},
+    }
+    figure = Figure(figsize=(WIDTH_IN, height_in))
+    return figure, _plain_axes(figure, rows, columns, gridspec_kw=layout, **options)
+
+
 def stacked_figure(heights_in: list[float], tick_letters: int = 0) -> tuple[Figure, Any]:
     """Return a figure of stacked panels that share an x axis.
 
