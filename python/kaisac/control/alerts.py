@@ -70,8 +70,10 @@ class AlertInbox:
 
 def stretches(epochs: np.ndarray) -> list[tuple[slice, bool]]:
     """Split the epochs where an alert begins or ends, and return each slice's alert state."""
+    if not len(epochs):
+        return []
     alerted = epochs["solar"] & ALERTED
     if not np.count_nonzero(alerted):
-        return [(slice(None), False)] if len(epochs) else []
+        return [(slice(None), False)]
     edges = [0, *(np.flatnonzero(np.diff(alerted)) + 1), len(epochs)]
     return [(slice(a, b), bool(alerted[a])) for a, b in itertools.pairwise(edges) if a < b]

@@ -118,7 +118,7 @@ class RiskEstimator:
         if not self._has_tec:
             # The TEC filters would take most of the CPU time, so they start only with the first
             # epoch that has a TEC. The start must not depend on where the batch begins.
-            with_tec = np.flatnonzero(~np.isnan(epochs["dstec_tecu"]))
+            with_tec = np.isfinite(epochs["dstec_tecu"]).nonzero()[0]
             self._has_tec = len(with_tec) > 0
             first = with_tec[0] if self._has_tec else len(epochs)
             self._decide(epochs[:first], _NO_TEC.repeat(first))
