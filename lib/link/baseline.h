@@ -25,8 +25,7 @@ struct level_loss {
     double spreading_db = 0;
     //! How much the clear-sky level rose at this reading; negative if it fell.
     double rebased_db = 0;
-    //! How far the clear-sky level that the user gave was raised, because the measured level was
-    //! higher.
+    //! The amount added to the user's clear-sky level because the measured level was higher.
     double raised_db = 0;
     //! How far the level is below its long-term level in dry weather. Unlike the clear-sky level,
     //! that reference ignores a short-lived rise.
@@ -37,15 +36,18 @@ struct level_loss {
  * Measures how far a received level is below the clear-sky level.
  *
  * During a satellite pass, the free-space loss changes, but the satellite's antenna may compensate
- * for it. The class tests up to three models (hypotheses), and uses the one whose fade has most
- * often been near zero:
- * - 0: the level does not depend on the satellite's distance.
- * - 1: it does, and the clear-sky level is for the reference distance (by default, overhead).
- * - 2: it does, and the user's clear-sky level applies at the distance of the first reading.
+ * for it. The class therefore computes the fade under up to three models (hypotheses). A wrong
+ * model gives a false fade, so the model with the least fade over time is used.
+ * - 0: The level is independent of the satellite's distance.
+ * - 1: The level falls with distance. The clear-sky level applies at `clear_sky_range_m`, or by
+ *   default with the satellite overhead.
+ * - 2: The level falls with distance. The user's clear-sky level applies at the satellite's
+ *   distance at the first reading.
  *
  * The clear-sky level follows a rise of the input at once, which is safe because fades then look
- * deeper. A fault can cause such a rise, so the class also keeps a slow, long-term reference (the
- * "normal level"). If the input returns to that reference, the clear-sky level is reset.
+ * deeper. A fault can cause such a rise, so the class also keeps the input's long-term level in dry
+ * weather (the "normal level"). If the input settles there again, the clear-sky level is lowered to
+ * the normal level.
  */
 class baseline
 {
@@ -99,9 +101,11 @@ public:
 
     bool has_normal() const { return !std::isnan(d_normal_db[0]); }
 
-    //! Updates the input's long-term level after a steady period of `steady_s`, in which the input
-    //! was `under_normal_db` below that level. If a past fault has left the clear-sky level too
-    //! high, lowers it and returns true. See property 3 in docs/explanation/input-faults.md.
+    //! Updates the input's long-term level in dry weather. Call this after the input has been
+    //! steady for `steady_s`. `under_normal_db` is the long-term level minus that steady level.
+    //!
+    //! The function also lowers the clear-sky level if a past fault has left it too high, and then
+    //! returns true.
     bool rest(double under_normal_db, double steady_s)
     {
         // A higher level replaces the long-term dry-weather level once it has lasted longer than
@@ -126,9 +130,10 @@ public:
     }
 
 private:
-    // The fade is averaged over `recent_s`. A mean above `faded_db` is too large for scintillation.
-    // `penalty_db_s` biases the choice of model towards a level that depends on the satellite's
-    // distance, until the readings show otherwise.
+    // Constants for deciding whether the received level depends on the satellite's distance:
+    // - `recent_s` is the time over which the fade is averaged.
+    // - `faded_db` is the largest mean fade that scintillation can explain.
+    // - `penalty_db_s` is a bias towards "it depends on distance", which decides a near tie.
     static constexpr double recent_s = 3, faded_db = near_db / 2, penalty_db_s = 0.3;
 
     double normal_db(int hypothesis) const
@@ -141,10 +146,10 @@ private:
     {
         d_recent[hypothesis].add(fade_db, recent_s / step_s);
         const double recent_db = d_recent[hypothesis].value;
-        // A wrong distance model shows a false fade, so the fade's magnitude is integrated as the
-        // misfit. The magnitude is capped, because the fade may be real rain.
-        // If the user gave the clear-sky level, two more terms apply. The first adds 1 % of the
-        // uncapped magnitude. The second penalises negative fades, which rain cannot cause.
+        // Score one model of how the level depends on the satellite's distance; lower is better. A
+        // wrong model gives a false fade, so the fade's magnitude is accumulated. It is capped,
+        // because the fade may be real rain. If the user gave the clear-sky level, 1 % of the
+        // uncapped fade is added, and so is a penalty for negative fades, which rain cannot cause.
         d_misfit[hypothesis] +=
             step_s * (std::min(std::abs(recent_db), faded_db) +
                       given * (0.01 * std::abs(recent_db) + std::max(-recent_db - faded_db, 0.0)));
@@ -163,8 +168,8 @@ private:
     // The recent mean fade, computed once for each model of how the level depends on the
     // satellite's distance. The class comment lists the three models.
     running_mean d_recent[3];
-    // Each distance model's misfit: the time integral of the fade that it shows (see `judge`). A
-    // wrong model shows a false fade, so the model with the smallest misfit is used.
+    // A score for each model of how the level depends on the satellite's distance. It accumulates
+    // the fade computed under that model. The model with the lowest score is used.
     double d_misfit[3] = {};
 };
 

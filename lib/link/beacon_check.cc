@@ -8,9 +8,9 @@ namespace
 {
 // Tones whose frequencies differ by more than this fraction fade too differently to be averaged.
 constexpr double same_band = 0.05;
-// The ratio of the two tones' fades is fitted by least squares over `ratio_memory_s`. `dry_db2` is
-// added to the fit's denominator, the mean squared fade, so that the ratio stays near 1 in dry
-// weather. The ratio is limited to 1 +/- `largest_excess`.
+// The ratio of the two tones' fades is modelled as 1 + x. The excess x is fitted by least squares
+// over `ratio_memory_s`, and is limited to +/- `largest_excess`. `dry_db2` is added to the fit's
+// denominator, so that x stays near 0 when there is no fade to measure.
 constexpr double ratio_memory_s = 600, dry_db2 = 0.05, largest_excess = 0.15;
 constexpr size_t most_carriers = 16;
 // An external receiver's C/N0 can have a noise floor. Only values below this are tested for one.
@@ -28,9 +28,9 @@ double thermal_db2(double cn0_hz, double epoch_s)
     return square(db_per_neper) / (2 * cn0_hz * epoch_s);
 }
 
-//! Returns the distance to the satellite at which the user's link settings apply. This is the
-//! distance when the satellite is overhead. A geostationary satellite never passes overhead, so its
-//! current distance is used.
+//! Returns the distance that the satellite would have if it were overhead. By default, the
+//! clear-sky level applies at this distance. A geostationary satellite never passes overhead, so
+//! its current distance is returned.
 double overhead_range_m(const epoch& now)
 {
     const double up_m = now.range_m * std::sin(now.elevation_deg * pi / 180);
@@ -187,8 +187,9 @@ beacon_check::check(const epoch& now, size_t tone, beacon_state& state)
     tone_carriers& all = d_tones[tone];
     carrier& own = all.known.back();
     const bool bare = d_kind != level_kind::none;
-    // A level or C/N0 from an external receiver (`bare`, or carrier number 0) can stop falling at
-    // that receiver's noise floor. Our own tracker subtracts the noise, so its C/N0 has no floor.
+    // An external receiver's reading can stop falling at its noise floor. Our own tracker subtracts
+    // the noise, so its C/N0 has no floor. A reading is external if it is a plain level (`bare`),
+    // or if the tracker has not given its carrier an ID (`number` is 0).
     const bool may_have_floor = bare || (own.number == 0 && level_db < highest_floor_dbhz);
     const double noise_db2 =
         d_forecaster.noise_db2() + (bare ? 0 : thermal_db2(from_db(level_db), now.epoch_s));
@@ -245,16 +246,16 @@ fade_belief beacon_check::measure(const epoch& now, beacon_state& state)
         return {unknown, unknown};
     state.loss.fade_db = fade_db;
     state.loss.rebased_db = d_rebased_db += rebased_db;
-    // Undo the correction for the receiver's noise floor (`floor_share_db`), because `level_db`
-    // controls the uplink power. The floor is detected as a constant low level, so steady rain can
-    // be mistaken for it. The correction would then overstate the fade and add too much power.
+    // The receiver's estimated noise power was subtracted from the level, which deepened the fade
+    // by `floor_share_db`. Undo that here, because `level_db` controls the uplink power. Steady
+    // rain can be mistaken for the receiver's noise, and too much power would then be added.
     state.level_db = d_rebased_db - fade_db + floor_share_db;
     // This input is a plain level, so there is no C/N0 from which to compute its noise. Return the
     // minimum variance; the forecaster adds the noise that it learns from the readings.
     if (d_kind != level_kind::none)
         return {fade_db, square(least_sigma_db)};
-    // The variance comes from the expected C/N0. With the measured C/N0, a reading that noise has
-    // raised would get too much weight.
+    // Compute the noise variance from the C/N0 that the previous fade estimate predicts. With the
+    // measured C/N0, a reading that noise has raised would get too much weight.
     const double expected_hz = total_hz * from_db(std::clamp(fade_db - d_fade_db, -10.0, 10.0));
     return {fade_db, thermal_db2(expected_hz, now.epoch_s) + square(least_sigma_db)};
 }

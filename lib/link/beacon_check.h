@@ -34,10 +34,11 @@ struct beacon_state {
     bool is_new = false;                       //!< Whether this epoch has a reading.
     double step_s = 0;                         //!< The usual time between readings.
     fade_forecast fade; //!< The fade's forecast; unknown unless the beacon is usable.
-    //! The current fade. Unlike `fade`, it is also set when the health is `floor` or `unproven`.
+    //! The current fade. It is set even if the level is at the lower limit of its range, or if the
+    //! carrier has not yet been identified as the beacon.
     double fade_db = unknown;
-    //! The loss, with one field for each cause. Here `loss.rebased_db` is the total change of the
-    //! clear-sky level since the start, not only the change at this reading.
+    //! How far the beacon's level is below its clear-sky value, split by cause. `loss.rebased_db`
+    //! holds the total rise of the clear-sky level since the start.
     level_loss loss;
     //! This reading's level, corrected for the satellite's distance, for steps in the receiver's
     //! gain, and for any switch to another carrier.
@@ -76,7 +77,7 @@ private:
     };
     struct tone_carriers {
         std::vector<carrier> known; // The carriers seen so far; the last entry is in use.
-        // The initial state of a new carrier, unless it replaces a lost one and inherits its state.
+        // The blank state that is copied for a new carrier that is unrelated to any earlier one.
         carrier first;
         double trusted = 0; // The ID of the last carrier that was accepted as the beacon.
         fade_trail trail{}; // The last few seconds of fade readings from the carrier `trusted`.
@@ -96,21 +97,22 @@ private:
     fade_config d_config; // The user's clear-sky settings.
     // For each tone, every carrier that the tracker has locked to, with its clear-sky level.
     std::vector<tone_carriers> d_tones;
-    // The clear-sky levels saved by an earlier run. They are kept until the input first changes,
-    // because `reset_clear_sky` needs them again if the first readings prove to be dummy values.
+    // The clear-sky levels saved by an earlier run. A receiver may repeat a placeholder value until
+    // it locks, and these levels must then be restored. They are discarded once the readings vary.
     std::optional<std::array<sky_memory, 2>> d_recalled;
     level_kind d_kind = level_kind::none; // The kind of quantity in the epochs' `level_db`.
     double d_satellite = 0;               // The satellite's catalogue number in the last epoch.
-    // Two satellite distances at which the user's clear-sky level might apply: the distance that
-    // the link's settings assume, and the distance at the first reading.
+    // The user's clear-sky level may apply with the satellite overhead (`d_link_range_m`), or at
+    // its distance at the first reading (`d_first_range_m`). `baseline` uses whichever distance
+    // fits the readings better. If `clear_sky_range_m` is set, both equal that setting.
     double d_link_range_m, d_first_range_m;
     double d_first_db = unknown, d_first_s = unknown; // The first reading, and its time.
     bool d_has_varied = false;       // Whether any reading has differed from the first.
     reading_interval d_interval;     // The time between readings.
     double d_epoch_time_s = unknown; // The time of the last epoch.
     beacon_state d_last;             // The state at the last reading.
-    // `d_fade_db` is the latest fade, and `d_spreading_db` the latest `level_loss::spreading_db`.
-    // `d_rebased_db` is how much the clear-sky level has risen since the start.
+    // `d_fade_db` is the latest fade. `d_spreading_db` is the latest extra free-space loss due to
+    // the satellite's distance. `d_rebased_db` is the rise of the clear-sky level since the start.
     double d_fade_db = 0, d_spreading_db = 0, d_rebased_db = 0;
     // Running means for a least-squares fit of the ratio between the two tones' fades. With tone
     // fades f1 and f2 and their combined fade f, these are the means of (f1 - f2) * f and of f^2.

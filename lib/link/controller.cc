@@ -8,7 +8,9 @@ namespace gr::kaisac
 
 namespace
 {
-constexpr double delivery_s = 1; // The delivery times of two commands can differ by this much.
+// How much longer one command may take to reach the modem than the previous one did. Each command's
+// validity is extended by this time, so that it does not expire before the next one arrives.
+constexpr double delivery_s = 1;
 
 // Returns whether the epoch has a usable beacon level or modem report. If the station has neither
 // input, the margin comes from TEC or from a user's own stage, and every epoch counts as new.

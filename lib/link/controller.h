@@ -13,12 +13,11 @@ namespace gr::kaisac
 struct controller_config {
     rate_machine_config machine;           //!< The MCS limits and the timing settings.
     std::vector<double> efficiency_bps_hz; //!< Each MCS's spectral efficiency.
-    //! Each MCS's possible pilot fractions, from the fewest pilots to the most. A pilot level is an
-    //! index into such a list.
+    //! Each MCS's list of possible pilot fractions, from the fewest pilots to the most.
     std::vector<std::vector<double>> pilot_fractions;
-    //! Sets how fast pilots are added as the required margin m grows. The pilot level, as a
-    //! fraction of its maximum, is m / (m + this value). NaN makes the pilots depend on phase noise
-    //! instead.
+    //! Sets how fast pilots are added as the required margin m grows. The index into the list of
+    //! pilot fractions is m / (m + this value) times the highest index. NaN makes the pilots depend
+    //! on phase noise instead.
     double pilot_saturation_db;
     double command_delay_s; //!< How long a command takes to come into effect.
     uplink_config uplink{}; //!< The uplink's frequency and power limit.
@@ -28,8 +27,8 @@ struct controller_config {
 //! risk threshold. `gate_sigmas` gives that probability as a z-score of a normal distribution.
 double margin_at_gate_db(const epoch& now, double gate_sigmas);
 
-//! The MCS and pilot level that a user's policy requests. A NaN pilot level lets the controller
-//! choose the pilots.
+//! The MCS and the pilots that a user's policy requests. `pilot_level` is an index into that MCS's
+//! list of pilot fractions, or NaN to let the controller choose.
 struct policy_choice {
     int rung;
     double pilot_level;

@@ -29,8 +29,8 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
     modelled_loss loss;
     for (size_t k = 0; k < 3; k++) {
         const fade_belief& fade = beacon.fade.at[k];
-        // The clear-sky level covers only the last 24 hours, so a longer-lasting loss vanishes from
-        // the fade. `clear_sky_drop_db` adds that loss back.
+        // The fade is measured from the highest level of the last 24 hours, so a loss that lasts
+        // longer than that vanishes from the fade. `clear_sky_drop_db` adds such a loss back.
         const fade_belief bare{
             scale * (fade.mean_db - d_confirmed_gain_db + beacon.loss.clear_sky_drop_db),
             square(scale) * fade.variance_db2};
@@ -50,9 +50,10 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
     return loss;
 }
 
-// Returns the beacon-based loss at the time when the modem measured its report. If that time is
-// unknown, returns the smaller of the current loss and the loss a second ago. This is the cautious
-// choice, because it makes the link look weaker relative to the beacon.
+// Returns the loss that the beacon showed when the modem measured its report. If that time is
+// unknown, returns the smaller of the current loss and the loss a second ago. The caller subtracts
+// the result from the modem's loss, and adds the difference to later beacon readings. A smaller
+// result therefore gives a more cautious estimate of the link.
 fade_belief cross_check::beacon_at_report(const epoch& now) const
 {
     const auto at = [&](double then_s) {
@@ -79,9 +80,10 @@ void cross_check::compare(const epoch& now,
     // detected, two reports in a row must differ from that value before the modem is trusted again.
     const bool differs = std::abs(modem.reported.mean_db - d_moved.loss_db) > 1.5 * modem.digit_db;
     const bool resumes = std::exchange(d_moved.differed, differs) && differs;
-    // The test for a hang stores the beacon-based loss in `d_moved`. While the beacon is missing,
-    // that loss is inferred from the modem's report instead. The stored value is not lowered,
-    // because too low a value would later look like a fade that the modem had missed.
+    // To detect a hang, `d_moved` records the loss that the beacon shows whenever the modem's Es/N0
+    // changes. If the beacon is missing, `implied_db`, an estimate from the modem's report, is
+    // recorded instead. That estimate may not be below the previous record, or the returning beacon
+    // could appear to show a fade that the modem had missed.
     const double implied_db =
         std::max(d_moved.beacon_db, modem.reported.mean_db - d_offset.mean_db());
     if (d_moved.hangs ? resumes : modem.moved || std::isnan(d_moved.beacon_db))
@@ -90,8 +92,8 @@ void cross_check::compare(const epoch& now,
     d_unpaired_loss_db = std::isnan(then.mean_db) ? modem.reported.mean_db : -INFINITY;
     if (std::isnan(then.mean_db))
         return;
-    // `unfollowed_db` is how much the beacon has faded since the modem's value last changed. It is
-    // capped at the loss below clear sky, because a fall from an abnormally high level is no fade.
+    // `unfollowed_db` is how much the beacon has faded since the modem's Es/N0 last changed. Only
+    // the part below the beacon's clear-sky level counts: a fall from above that level is no fade.
     const double unfollowed_db =
         std::fmin(then.mean_db - d_moved.beacon_db, assumed_db - lowered_db());
     d_moved.lags = unfollowed_db > wander_db + 2 * modem.digit_db;
@@ -113,7 +115,8 @@ void cross_check::compare(const epoch& now,
     if (at_ceiling && offset.mean_db > d_offset.trusted(now.time_s).mean_db)
         return;
     // In a fade, a modem can report too high an Es/N0: its averaging lags behind the fade, or its
-    // estimate stops falling. Neither causes an upward jump, so reports after a jump are trusted.
+    // estimate stops falling. The exception is an Es/N0 that has just jumped up. Neither error can
+    // produce such a jump, so the improvement is taken to be real.
     const bool may_read_high = modem.depth_db > in_fade_db && !modem.jumped_up;
     const double jump_db = d_offset.add(now.time_s, offset, modem.step_s, may_read_high);
     if (unfollowed_db > wander_db)
@@ -130,10 +133,9 @@ void cross_check::compare(const epoch& now,
     }
 }
 
-// The modem may report a drop in Es/N0 during a gap in the beacon's readings. If the beacon shows a
-// smaller drop both before and after the gap, the difference is added to the estimated loss
-// (through `d_offset`) until a new report removes it. See property 1 in
-// docs/explanation/input-faults.md.
+// Handles a drop in Es/N0 that the modem reported while the beacon was missing. If that drop
+// exceeds the link's estimated loss both before and after the gap, the current estimate is raised
+// to match it. The increase stays until a later report shows that the link is better.
 void cross_check::heed_unpaired_report(double beacon_db)
 {
     const double shown_db = std::max(beacon_db + d_offset.mean_db(), d_confirmed_loss_db);
@@ -147,11 +149,11 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
 {
     if (!d_offset.known())
         return modelled.assumed.plus(d_weaker_db);
-    // A rise of the beacon's level may come from the receiver's gain, so the estimated loss has a
-    // lower limit, `least_db`. Each of these two values is a safe limit, so the smaller is used:
-    // - the loss computed from the settings and the fade, plus any amount by which the modem's
-    //   clear-sky Es/N0 is below the setting;
-    // - the loss at the modem's last report, less a tolerance as long as reports keep arriving.
+    // A rise in the receiver's gain would make the beacon understate the link's loss. The estimated
+    // loss is therefore kept at or above `least_db`, which is the smaller of two values:
+    // - The loss computed from the settings and the beacon's fade. If the modem's clear-sky Es/N0
+    //   is below the setting, the shortfall is added.
+    // - The loss at the modem's last report. While reports arrive, a tolerance is subtracted.
     const bool reporting = usable(now.modem_health);
     const double assumed_db = modelled.assumed.at[0].mean_db;
     const double least_db = std::min(assumed_db + std::max(modem.clear_loss_db - lowered_db(), 0.0),

@@ -30,9 +30,11 @@ using ionosphere_margin = std::array<fade_belief, 3>;
 struct margin_bounds {
     //! The required margin as forecast from each input, or NaN if that input is unusable.
     fade_forecast by_beacon, by_modem;
-    //! A lower bound on the required margin, which overrides both forecasts. An unlocked modem sets
-    //! a bound at which no MCS works. A modem at the bottom of its Es/N0 range cannot measure the
-    //! loss, and sets +infinity as a flag: decision.py then returns NaN.
+    //! A lower bound on the required margin, which overrides both forecasts. It has three cases:
+    //! - Normally it is -infinity, and has no effect.
+    //! - If the modem is unlocked, it is so large that no MCS works.
+    //! - If the modem is at the bottom of its Es/N0 range, it is +infinity. The required margin is
+    //!   then reported as unknown, and the controller falls back to the most robust MCS.
     double least_db = -INFINITY;
 };
 
@@ -62,8 +64,8 @@ public:
                           const modem_state& modem,
                           const ionosphere_margin& ionosphere);
 
-    //! The part of the beacon's upward steps that the modem saw too, and that is therefore a real
-    //! improvement of the link.
+    //! Returns the total of the upward jumps in the beacon's level that the modem's Es/N0 showed
+    //! too. These jumps are real improvements of the link.
     double confirmed_gain_db() const { return d_confirmed_gain_db; }
     //! How much weaker the link is than the settings imply, according to the modem.
     double weaker_db() const { return d_weaker_db; }
@@ -80,8 +82,9 @@ private:
         fade_forecast changes;
     };
     struct moment {
-        double time_s;    // The epoch's time, for matching it to a late report.
-        fade_belief loss; // The value of `modelled_loss::changes` at that time.
+        double time_s; // The epoch's time, for matching it to a late report.
+        // The link's loss at that time according to the beacon and TEC, from an arbitrary zero.
+        fade_belief loss;
     };
 
     modelled_loss model(const beacon_state& beacon, const ionosphere_margin& ionosphere) const;
@@ -96,26 +99,32 @@ private:
     //! How far the user has lowered the Es/N0 setting since the start.
     double lowered_db() const { return d_reference_esn0_db - d_config.esn0_db; }
 
-    link_config d_config;       // The link's settings.
-    double d_reference_esn0_db; // The initial Es/N0 setting, which is the reference for losses.
+    link_config d_config; // The link's settings.
+    // The setting `esn0_db` at start-up. Every loss in this class is in dB below this Es/N0, even
+    // if the user changes the setting later.
+    double d_reference_esn0_db;
     std::optional<ionosphere_margin> d_last_tec; // The last margin derived from TEC.
     std::deque<moment> d_past; // The beacon's recent losses, for comparison with late reports.
     modem_offset d_offset;     // The link's loss minus the beacon's loss.
     double d_weaker_db = 0;    // How much weaker the link is than the settings imply.
     double d_confirmed_loss_db = INFINITY; // The link's loss at the last report.
-    // The loss in the last report, if the beacon was missing at that time.
+    // The drop in Es/N0 that the modem last reported, if the beacon was missing then; otherwise
+    // -infinity. It is kept so that the drop still applies when the beacon returns.
     double d_unpaired_loss_db = -INFINITY;
     // The total of the upward jumps in the beacon's level that the modem's Es/N0 showed too. These
     // jumps are real improvements of the link, rather than gain steps in the beacon's receiver.
     double d_confirmed_gain_db = 0;
-    // The amount last added to the TEC-based loss to move it towards the modem's reported loss.
+    // The drop in Es/N0 that is predicted from TEC is imprecise, so it is corrected towards the
+    // drop that the modem reports. This is the latest correction.
     double d_tec_correction_db = 0;
     // The last beacon-based forecast of the loss. If the beacon is lost, the modem-based forecast
     // is made at least as pessimistic as this one.
     fade_forecast d_last_by_beacon;
     // How much more pessimistic the beacon's last forecast was than the modem's.
     fade_belief d_handover{0, 0};
-    double d_handover_tail = 0; // The `fade_forecast::tail` of the beacon's last forecast.
+    // How heavy-tailed the errors of the beacon's last forecast were (0 means Gaussian). When the
+    // beacon is lost, the modem's forecast gets at least this tail, so that the risk does not fall.
+    double d_handover_tail = 0;
     // The state for detecting a modem that hangs, that is, repeats one Es/N0 during a fade.
     // `beacon_db`, `offset_db` and `loss_db` are recorded whenever the reported Es/N0 changes.
     struct {

@@ -25,7 +25,7 @@ class fade_filter
 {
 public:
     //! The Kalman filter's state transition and process noise over one time span. The noise terms
-    //! are normalised, and are multiplied by `dry_db2_s2 + wet_db2_s2` when they are used.
+    //! assume that the slope's variance is 1 (dB/s)^2. The filter scales them by the actual value.
     struct motion {
         motion(double ahead_s = 0, double slope_s = 1);
         //! `ahead_s` is the time span. Over that span, the loss changes by the slope times
@@ -67,12 +67,15 @@ private:
     // The slope's time constant, and the forecast horizon at which the filter measures its own
     // errors.
     double d_slope_s, d_lag_s;
-    // The factor that converts the fade's mean squared change in one second to the process noise.
+    // The process noise is this factor times the fade's mean squared change in one second. The
+    // factor depends on `d_slope_s`, so that all filters start with the same forecast variance.
     double d_per_second;
     // The learned factors that multiply the process noise: `d_dry_scale` its constant part, and
     // `d_wet_scale` the part that grows with the fade's depth.
     double d_dry_scale, d_wet_scale;
-    motion d_step, d_lag;     // The cached transitions for the last time step and for `d_lag_s`.
+    // The state transition and process noise over two time spans, cached to save computation.
+    // `d_step` spans the last interval between measurements, and `d_lag` one forecast horizon.
+    motion d_step, d_lag;
     state d_now{};            // The present estimate.
     std::deque<state> d_past; // The estimates whose forecasts have not yet been checked.
 };

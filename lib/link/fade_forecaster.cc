@@ -12,25 +12,28 @@ namespace
 {
 // The slope's time constant in each of the three filters.
 constexpr double slopes_s[] = {0.1, 1.5, 30};
-// Each filter checks its own forecasts after a delay, called the lag. The lag is the forecast
-// horizon, clamped to these limits: a shorter lag would measure mostly noise, and a longer one
-// would give too few independent errors. A change of lag by the factor `same_lag` rebuilds the
-// filters.
+// Each filter learns from the errors of its own forecasts. The horizon of these forecasts is kept
+// between `shortest_lag_s` and `longest_lag_s`. A shorter one would measure mostly noise, and a
+// longer one would give too few independent errors.
+// The filters are rebuilt only if the horizon changes by a factor of `same_lag` or more.
 constexpr double shortest_lag_s = 0.5, longest_lag_s = 10, same_lag = 1.5;
-// These constants control the choice between the filters. A lag is one forecast horizon.
-// - Each filter averages its squared errors over `memory_lags` lags, for an accuracy of 22 %.
-// - The filters are compared over `choice_memories` times as long, so the choice seldom changes.
-// - The first choice is made after `first_choice_lags` lags.
-// - Another filter takes over if its mean squared error is below `switch_ratio` times the
-//   current filter's.
+// Constants for tuning the three filters and choosing one. The first two count forecast horizons.
+// - `memory_lags`: the time over which each filter estimates its error variance (to within 22 %).
+// - `first_choice_lags`: the wait before a filter is first chosen.
+// - `choice_memories`: the filters are compared over this multiple of `memory_lags`, so that the
+//   choice seldom changes.
+// - `switch_ratio`: another filter takes over if its mean squared error is below this fraction of
+//   the current filter's.
 constexpr double memory_lags = 40, first_choice_lags = 10, choice_memories = 3, switch_ratio = 0.99;
 
 // The measurement noise is learned from the last `noise_memory` readings, which gives it to within
 // 3 %. The initial guess counts as `first_noise_weight` readings.
 constexpr double noise_memory = 500, first_noise_weight = 10;
-// The input is taken to be rounded if more than the fraction `least_repeats` of its readings repeat
-// the previous one, to within `same_level_db`. The rounding step is estimated as the mean of
-// `resolution_memory` changes. No input is expected to round more coarsely than `coarsest_db`.
+// Constants for detecting an input whose readings are rounded:
+// - Two successive readings count as equal if they differ by less than `same_level_db`.
+// - The input counts as rounded if more than the fraction `least_repeats` of such pairs are equal.
+// - The rounding step is estimated from the change of level that ends each run of equal readings.
+//   It is averaged over `resolution_memory` such changes, each capped at `coarsest_db`.
 constexpr double same_level_db = 2e-3, coarsest_db = 1, least_repeats = 0.25,
                  resolution_memory = 50;
 // The variance of the rounding error, as a fraction of the squared rounding step. Forecasts use
@@ -46,10 +49,12 @@ constexpr double scintillation_s = 3;
 // errors exceed the predicted 99th percentile. `tail_z` is that percentile for a standard normal
 // distribution, and `tail_step` is the adaptation's step size.
 constexpr double tail_chance = 0.01, tail_z = 2.326, tail_step = 0.1;
-// The tail weight is 0 for Gaussian errors. At its maximum, `heaviest_tail`, 0.1 % of the errors
-// exceed 6 sigmas. For forecast horizons well below `first_tail_lag_s`, the weight starts near 0,
-// because the errors are mostly Gaussian scintillation. For much longer horizons, it starts near
-// `first_tail`, because the errors come from rain cells.
+// Values of `fade_forecast::tail`, which says how common large forecast errors are (0 is Gaussian).
+// - `heaviest_tail` is the upper limit. At that value, 0.1 % of the errors exceed 6 sigmas.
+// - `first_tail` is the initial value for long forecast horizons, where rain cells cause the
+//   errors.
+// - For horizons well below `first_tail_lag_s`, the initial value falls towards 0, because the
+//   errors are then mostly Gaussian scintillation.
 constexpr double heaviest_tail = 0.7, first_tail = 0.6, first_tail_lag_s = 1;
 constexpr double wet_db = 1;
 

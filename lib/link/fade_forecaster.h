@@ -97,7 +97,8 @@ private:
     double d_step_db2 = 0;        // The squared rounding step, or 0 if the level is not rounded.
 
     double d_recent_surprise = 1; // The recent mean square of the normalised errors.
-    // `d_wet` is set during a fade. `d_after_loss` is set for a restart after a sudden drop.
+    // `d_wet` says whether a fade is in progress. `d_after_loss` says whether the level has just
+    // dropped suddenly; the filters then restart with a larger forecast variance.
     bool d_wet = false, d_after_loss = false;
     // The learned `fade_forecast::tail` (0 for Gaussian errors): [0] in dry weather, [1] in a fade.
     std::array<double, 2> d_tails{unknown, unknown};

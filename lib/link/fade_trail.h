@@ -52,8 +52,9 @@ public:
         const auto [after, after_db_s] = next.fit();
         const double apart_s = after.time_s - before.time_s;
         const double doubt_db = fade_slope_db_s * std::max(gap_s, trail_s / 2);
-        // `clear_db` is the smallest fade that may be predicted. It is 0 unless the old carrier's
-        // fade was already negative, which happens if the clear-sky level was learned in rain.
+        // The fade is extrapolated across the switch of carriers, with `clear_db` as its lower
+        // limit. That limit is normally 0. It is negative if the fade before the switch was
+        // negative, which happens when the clear-sky level was learned in rain.
         const double clear_db = std::min(before.fade_db, 0.0);
         // Extrapolate the old carrier's fade to the time of the new carrier's readings. The slopes
         // measured on the two carriers give a lower and an upper bound.
@@ -72,7 +73,7 @@ private:
     static constexpr double trail_s = 6;
     // A drop this large in one reading is too fast for rain, so the carrier may be switching off.
     static constexpr double ending_db = 3;
-    // A carrier whose last C/N0 was below this value, in dB-Hz, has faded into the noise.
+    // A C/N0 in dB-Hz, not a fade depth. A carrier last seen below this C/N0 has faded into noise.
     static constexpr double faded_out_db = 25;
 
     double span_s() const { return last().time_s - d_points.front().time_s; }

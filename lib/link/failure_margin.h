@@ -72,10 +72,11 @@ public:
 
     double margin_db() const { return d_margin_db; }
     void recall(double margin_db) { d_margin_db = margin_db; }
-    //! Returns the code for the epoch's `link_down` field, from the modem's last report:
-    //! - 0: the modem has not just lost lock, and most frames arrive;
-    //! - 1: lock or most frames were lost at the most robust MCS;
-    //! - 2 (`most_frames_lost`): lock or most frames were lost at a faster MCS.
+    //! Returns the code for the epoch's `link_down` field. It says whether the modem's last report
+    //! showed a severe failure, meaning a new loss of lock or the loss of most frames:
+    //! - 0: no severe failure;
+    //! - 1: a severe failure at the most robust MCS;
+    //! - 2 (`most_frames_lost`): a severe failure at a faster MCS.
     uint8_t link_down() const { return d_link_down; }
     //! `stray` says whether lost frames are being ignored because a more robust MCS did not help.
     //! `stray_reports` counts the reports whose lost frames were ignored for that reason.
@@ -121,8 +122,8 @@ private:
         d_stray_reports += d_stray;
         if (d_stray || !(failed || since_s < longest_wait_s))
             return false;
-        // `spare_db` is how much margin the failed MCS had to spare. If the extra margin already
-        // exceeds that, the MCS is no longer being chosen, and no increase is needed.
+        // `spare_db` is how far the estimated Es/N0 was above the failed MCS's threshold. If the
+        // extra margin (`d_margin_db`) is larger, this MCS is already blocked, so nothing changes.
         const double spare_db = d_limits_db[rung] - d_needed_db;
         if (!(spare_db >= (rung == 0 ? 0 : d_margin_db)))
             return true;
@@ -197,15 +198,16 @@ private:
     // `d_lost_s` is the time of the last report with any lost frames. `d_failed_s` is the time of
     // the last severe failure: a loss of lock, or of most frames.
     double d_lost_s = unknown, d_failed_s = unknown;
-    // The number of isolated frame losses (at least `soon_s` apart, see `lose`) since a blocked MCS
-    // was last retried. When it reaches `stray_losses`, the MCS is taken not to be the cause.
+    // The number of isolated frame losses since a blocked MCS was last retried. Each one makes the
+    // link step down to a more robust MCS. If the losses continue anyway, the MCS is not the cause.
     int d_losses = 0;
     // The extra margin to return to if the current series of frame losses proves not to be caused
     // by the MCS.
     double d_margin_before_db = 0;
     // Whether lost frames are being ignored because a more robust MCS did not help.
     bool d_stray = false;
-    int64_t d_stray_reports = 0; // How many reports of lost frames have been ignored as stray.
+    // How many reports of lost frames have been ignored because a more robust MCS did not help.
+    int64_t d_stray_reports = 0;
 };
 
 } // namespace gr::kaisac

@@ -121,9 +121,9 @@ private:
         const bool is_long = (d_steady.lasted_s += since_s) > long_steady_s;
         const bool after_jump =
             d_steady.lasted_s > short_steady_s && now.time_s - d_jumped_s < 2 * short_steady_s;
-        // Gain steps are cleared once the smoothed level is back at its dry-weather value,
-        // `dry_db`. The long-term value is tried first. The value from the last steady period is
-        // tried too, because the input may have drifted down since the long-term value was learned.
+        // Stop subtracting the receiver's gain steps once the smoothed level is back at its
+        // dry-weather value. Either of two values is accepted: the long-term level (`d_normal_db`),
+        // or the level in the last steady period, since the input may have drifted down over time.
         const auto lies_at = [&](double dry_db) {
             return mean_db < dry_db + near_db / 2 &&
                    mean_db > dry_db - std::min(d_steps.total_db() / 3, in_fade_db);
@@ -152,8 +152,8 @@ private:
     // Decides whether each jump is a step in the receiver's gain, or a real change of the signal.
     level_steps d_steps;
     baseline d_sky; // Measures the loss from the clear-sky level.
-    // After a modem's Es/N0 jumps up, the checked level follows at this rate, in dB/s. For a beacon
-    // the rate is 0, so the checked level does not follow an upward jump.
+    // The rate, in dB/s, at which an upward jump of a modem's Es/N0 is accepted as real. For a
+    // beacon the rate is 0, because such a jump is attributed to the receiver's gain.
     double d_recovery_db_s;
     input_health d_health = input_health::none; // The health at the last reading.
     // How far the last accepted reading was below the clear-sky level. A reading is accepted unless

@@ -14,8 +14,8 @@ namespace gr::kaisac
 
 struct level_jump {
     double rise_db; //!< The change in level from before the jump to this reading.
-    //! A jump can span several readings while the level settles. This is the longest gap before any
-    //! of them, during which rain could have changed the level unseen.
+    //! The longest gap between readings, from just before the jump until now. Rain could have
+    //! changed the level unseen during that gap.
     double since_s;
     bool begins; //!< Whether this is the jump's first reading.
     //! The uncertainty of `rise_db`, because the weather may have changed while the level settled.
@@ -29,9 +29,9 @@ struct level_jump {
  *
  * A slew-limited copy of the level, the follower, tracks the level as fast as rain could change it.
  * A jump begins when the level gets too far from the follower, and lasts until the level has
- * settled. A spike therefore ends as a jump of size zero. This test gives the same result at any
- * sampling rate, and also after a receiver's smoothing filter. See property 2 in
- * docs/explanation/input-faults.md.
+ * settled. The jump's size is the settled level minus the level before the jump, so a brief spike
+ * has size zero. The result does not depend on the sampling rate, or on whether the receiver
+ * smooths its readings.
  */
 class jump_detector
 {
@@ -112,9 +112,12 @@ private:
     // so this measures the fast noise, from which the jump threshold is set.
     running_mean d_lead_db2;
     std::optional<level_jump> d_jump; // The jump under way.
-    double d_lagging_db = 0; // A 1 s mean of the level, which shows whether it is still moving.
+    // The level, averaged over 1 s. This mean lags behind a changing level, so a difference between
+    // the two shows that a jump has not yet settled.
+    double d_lagging_db = 0;
     double d_settling_s = 0; // How long the jump has lasted.
-    double d_moving_s = 0;   // The jump's age when the level last moved clearly.
+    // The time from the start of the jump until the level last changed by more than its noise.
+    double d_moving_s = 0;
 };
 
 } // namespace gr::kaisac

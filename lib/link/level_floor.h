@@ -69,9 +69,9 @@ private:
     // The level must be constant for at least this long to count as the receiver's noise floor. A
     // longer window would delay the detection.
     static constexpr double window_s = 40;
-    // A rain fade is assumed to fluctuate at least as much as a random walk whose rms change in one
-    // second is `least_wander * (depth_db - least_depth_db)` dB. The rain model of ITU-R P.1853
-    // fluctuates 20 times as much.
+    // Rain is assumed to fluctuate at least this much, so a steadier level can be a noise floor.
+    // The value is the rms change in one second, per dB of fade in excess of `least_depth_db`. The
+    // rain model of ITU-R P.1853 fluctuates 20 times as much.
     static constexpr double least_wander = 0.0015;
 
     bool flat(const reading& now, double depth_db, double rounding_db)
@@ -84,9 +84,9 @@ private:
             d_lowest_db = INFINITY;
             return false;
         }
-        // `count` is the number of readings that are tested for a constant level. Closely spaced or
-        // smoothed readings differ little even in rain, so more are needed to tell rain from a
-        // noise floor. See property 2 in docs/explanation/input-faults.md.
+        // `count` is the number of readings that are tested for a constant level. A few closely
+        // spaced or smoothed readings can look constant even in rain. More of them are therefore
+        // required, so that rain is not mistaken for a noise floor.
         const double count =
             std::round(std::max((1 + 2 * now.smoothed) * window_s / now.step_s,
                                 least_readings * std::sqrt(std::max(window_s / now.step_s, 1.0))));

@@ -33,9 +33,9 @@ public:
             const double undone_db = std::min(jump.rise_db, d_now.loss_db);
             const double left_db = std::max(d_depth_db - undone_db, 0.0);
             d_now.loss_db -= undone_db;
-            // `dry` means that the readings are so far apart that the upward jump could be the end
-            // of the rain. Only the rise above the clear-sky level is then attributed to the
-            // receiver.
+            // `rain_db` is the most that rain could have changed the level between two readings. If
+            // that exceeds the fade (`left_db`), the rain may simply have stopped, and `dry` is
+            // set. Only the rise above the clear-sky level is then attributed to the receiver.
             const bool dry = rain_db > left_db + limit_db;
             const double size_db = jump.rise_db - undone_db - (dry ? left_db : 0);
             const bool only_dipped = std::abs(now.level_db - d_mean_db.value) < near_db;
@@ -59,7 +59,7 @@ public:
     }
 
     //! Processes a reading taken while the level is not jumping. `depth_db` is how far the previous
-    //! reading was below clear sky, which limits how much of an earlier drop can still remain.
+    //! reading was below the clear-sky level.
     void add(const reading& now, double depth_db)
     {
         // If the level falls back within seconds of a supposed gain step, the step was only a
@@ -73,16 +73,17 @@ public:
         d_mean_db.add(now.level_db, scintillation_mean_s / now.step_s);
     }
 
-    //! Reduces the correction for the receiver's gain steps by `gain_db`. Call this when a step has
-    //! been reversed, or when that much of it is accepted as a real improvement.
+    //! Reduces the stored gain steps by `gain_db`, so that less is subtracted from later readings.
+    //! Call this when the receiver's gain has fallen back, or to accept part of a jump as a real
+    //! rise of the signal.
     void release(double gain_db)
     {
         for (double* part_db : {&d_now.total_db, &d_now.recent_db, &d_now.last_db})
             *part_db = std::max(*part_db - gain_db, 0.0);
     }
     //! Forgets earlier drops in the level, so that the next upward jump counts as a gain step and
-    //! not as a recovery. A modem needs this, so that each sudden rise is first subtracted as
-    //! a gain step and then accepted gradually (see `input_check::add`).
+    //! not as a recovery. This is used for a modem's Es/N0, where no sudden rise may take effect at
+    //! once. `input_check::add` subtracts the rise as a gain step, and then gradually restores it.
     void forget_loss() { d_now.loss_db = 0; }
 
     //! The sum of all steps in the receiver's gain. The caller subtracts it from the level.
@@ -95,8 +96,8 @@ private:
         double total_db = 0, recent_db = 0; // The sum of all steps, and of the recent ones.
         // The last step's size, time and final level.
         double last_db = 0, last_s = 0, last_to_db = 0;
-        // How much of the level's earlier sudden drops remains. A sudden rise of up to this size
-        // counts as a recovery, and not as a step in the receiver's gain.
+        // The total of the level's earlier sudden drops, less what it has since recovered. A sudden
+        // rise of up to this size counts as a recovery, and not as a step in the receiver's gain.
         double loss_db = 0;
     };
 

@@ -23,14 +23,15 @@ struct modem_state {
     bool floor_inferred = false;
     //! Whether the last report changed by more than one unit of its last digit.
     bool moved = false;
-    //! Whether a correction has just been discarded as wrong, such as a clear-sky level that a
-    //! fault had raised. This tells the attenuation meter that it may have to restart.
+    //! Whether the check has just undone an effect of a past fault, such as a raised clear-sky
+    //! level. The attenuation meter may then restart, since its baseline may be wrong too.
     bool forgot = false;
     //! The last reported Es/N0, with the transmitter's back-off added. An upward jump is included
     //! only gradually, at `recovery_db_s`.
     double level_db = unknown;
     double digit_db = 0, step_s = 0; //!< The reports' resolution, and their usual interval.
-    //! How far the last reported Es/N0 was below the setting `esn0_db`, plus its rounding error.
+    //! How far the last reported Es/N0 was below the setting `esn0_db`. The mean is increased to
+    //! allow for the report's rounding. The variance is the report's noise.
     fade_belief reported{unknown, 0};
     fade_forecast loss; //!< The forecast drop in Es/N0; NaN unless the modem is usable.
     //! Whether the Es/N0 has jumped up, and `level_db`, which rises gradually, has yet to catch up.
@@ -77,10 +78,10 @@ public:
     }
 
 private:
-    // A modem's Es/N0 estimate has 0.2 to 0.5 dB of noise. `usual_noise_db` is assumed until the
-    // noise has been measured, and `least_noise_db` is the least that is ever assumed.
-    // `longest_lag_s` is the longest delay that the modem's own averaging is assumed to add. It
-    // corresponds to a mean of 16 readings taken one second apart.
+    // Assumptions about a modem's Es/N0 estimate, which typically has 0.2 to 0.5 dB of noise:
+    // - `usual_noise_db` is the noise that is assumed until it has been measured.
+    // - `least_noise_db` is the least noise that is ever assumed.
+    // - `longest_lag_s` is the longest delay that the modem's averaging adds: that of a 16 s mean.
     static constexpr double usual_noise_db = 0.3, least_noise_db = 0.05, longest_lag_s = 8;
     // The modem is stale after this many report intervals, which tolerates two lost reports in a
     // row.
@@ -100,8 +101,9 @@ private:
         return std::max(d_check.still().rounding_db() - least_noise_db, 0.0);
     }
     // Estimates the fraction of the scintillation that the modem's averaging removes. The first
-    // factor is large if the reports vary less than scintillation would. The second falls to 0 at a
-    // report interval of 16 s, because no modem is assumed to average for longer than that.
+    // factor is large if the reports vary less than scintillation would. The second factor falls to
+    // 0 as the report interval reaches the longest assumed averaging time, 2 * `longest_lag_s`.
+    // Reports that far apart share no samples, so they are treated as unsmoothed.
     double smoothed() const
     {
         return std::max(1 - d_forecaster.noise_db2() / square(scintillation_db), 0.0) *

@@ -93,8 +93,9 @@ private:
     double d_last_s = unknown; // The time of the last report.
     // The estimated offset and its variance. The initial standard deviation is 10 dB.
     double d_mean_db = 0, d_variance_db2 = 100;
-    double d_trusted_db = 0;     // The estimate, with improvements rate-limited.
-    double d_dry_db = -INFINITY; // The estimated offset at the last report outside a fade.
+    double d_trusted_db = 0; // The estimate, with improvements rate-limited.
+    // The estimate of the modem's loss minus the beacon's loss, at the last report outside a fade.
+    double d_dry_db = -INFINITY;
     double d_outlier_db = 0; // An outlier innovation that the next report has not yet confirmed.
     double d_recent_db = 0;  // The mean of the last few innovations.
 };

@@ -14,14 +14,15 @@ struct rate_machine_config {
     //! The largest required margin at which each MCS still works. Index 0 is the most robust MCS.
     std::vector<double> limits_db;
     int pilot_levels; //!< How many pilot fractions there are.
-    //! One offset for each MCS, because some MCSs need more pilots than others. The offset is added
-    //! to the wanted index into the list of pilot fractions.
+    //! One offset for each MCS, because some MCSs need more pilots than others. The controller
+    //! computes a real-valued index into the list of pilot fractions. This offset is added before
+    //! that index is rounded.
     std::vector<double> pilot_offsets;
     //! The user's settings of the same names.
     double hysteresis_db, dwell_s, loss_timeout_s, heartbeat_s;
 };
 
-//! Chooses the MCS and the pilot level. The MCS is lowered at once, but is raised only after a
+//! Chooses the MCS and the pilot fraction. The MCS is lowered at once, but is raised only after a
 //! faster MCS has had `hysteresis_db` of spare margin for `dwell_s`.
 class rate_machine
 {
@@ -35,8 +36,8 @@ public:
     void configure(const rate_machine_config& config) { d_config = config; }
 
     //! Chooses this epoch's MCS and pilots. `needed_db` is the required margin, or NaN while the
-    //! input is lost. `pilot_level` is the wanted index into the list of pilot fractions, before
-    //! rounding. The chosen MCS never exceeds `highest_rung`.
+    //! input is lost. `pilot_level` is the requested index into the list of pilot fractions,
+    //! before rounding. The chosen MCS never exceeds `highest_rung`.
     choice step(double time_s, double needed_db, double pilot_level, int highest_rung = INT_MAX);
     int rung() const { return d_rung; }
     int pilot_level() const { return d_pilot_level; }

@@ -38,6 +38,8 @@ constexpr double in_fade_db = 2;
 //! Two levels that are closer than this count as the same. A clear-sky level varies by less, and so
 //! does the reading of a receiver that sees only its own noise.
 constexpr double near_db = 1;
-constexpr int least_readings = 6; //!< Fewer readings than this can be alike by chance.
+//! The fewest readings on which a statistical test of an input is based, such as the test for a
+//! frozen value. Fewer readings could be nearly equal by chance.
+constexpr int least_readings = 6;
 
 } // namespace gr::kaisac

@@ -70,7 +70,8 @@ private:
     // The input is taken to be clipped if this fraction of its readings equal its highest value.
     // Noise alone puts far fewer readings there.
     static constexpr double ceiling_share = 0.2;
-    static constexpr double coarse_db = 0.25; // Rounding this coarse can hide scintillation.
+    // A rounding step larger than this can hide scintillation.
+    static constexpr double coarse_db = 0.25;
 
     // Tracks runs. A run is a sequence of consecutive readings that stay within a narrow range.
     struct run {
@@ -101,21 +102,21 @@ private:
         }
     };
 
-    //! Returns whether this input normally varies by more than `digits` rounding steps. If it does
-    //! not, a long run within that range is no sign of a fault, and the input is not declared
-    //! frozen. See property 2 in docs/explanation/input-faults.md.
+    //! Returns whether this input, when healthy, must soon leave a range that is `digits` rounding
+    //! steps wide. Only then does a long stay within such a range show that the input is frozen.
     bool must_leave(int digits, double step_s) const
     {
-        // `coarse` means that the input is rounded in large steps and repeats over 45 % of its
-        // readings. Such an input can be constant for days while healthy, so the result is false.
-        // The exception is `spans`, which means that its noise often covers several rounding steps.
+        // An input is `coarse` if it has large rounding steps and over 45 % of its readings equal
+        // the previous one. Such an input can be constant for days while healthy. It is therefore
+        // never declared frozen, unless its noise often covers several rounding steps (`spans`).
         const bool fast = step_s < scintillation_mean_s;
         const bool coarse = d_stays.value > 0.45 && d_move_db.value > coarse_db;
         const bool spans = fast && d_spans.value > 0.05 && d_move_db.value < 2 * d_digit_db;
         const double change_db = d_move_db.value * (1 - d_stays.value);
-        // Noise drives the input out of a range only if the range is narrow compared with the mean
-        // change between readings, `change_db`. For infrequent readings the test is four times
-        // stricter, because their changes come mostly from the weather, which can be calm for long.
+        // A healthy input soon leaves a range that is no wider than `change_db`, its mean change
+        // between readings. With frequent readings (`fast`), the range may be four times as wide.
+        // Infrequent readings get no such allowance, because they change mostly with the weather,
+        // which can stay calm for a long time.
         return (!coarse || spans) &&
                digits * d_digit_db <= std::min(change_db * (fast ? 4 : 1), coarse_db);
     }
@@ -125,10 +126,9 @@ private:
         run& one = d_runs[digits];
         const bool at_ceiling = is_ceiling(one.high_db, one.count + 1);
         if (one.takes(now.level_db, (digits + 0.5) * d_digit_db)) {
-            // Declare the input frozen when the run of nearly constant readings reaches `limit()`,
-            // a length that is too unlikely to be chance. Closely spaced readings are alike even
-            // when healthy, so the run must also last `limit()` seconds or a minute, whichever is
-            // less.
+            // Declare the input frozen after `limit()` nearly constant readings, which is too many
+            // to be chance. Closely spaced readings are alike even when healthy, so the run must
+            // also last one second for each of those readings, up to a minute in all.
             if (!d_frozen && !at_ceiling && one.count >= least_readings &&
                 one.count >= one.limit() &&
                 one.count * now.step_s >= std::min(one.limit(), weather_memory_s) &&
@@ -141,9 +141,9 @@ private:
             }
             return;
         }
-        // A run of nearly constant readings has ended. Update `longest`, the longest healthy run.
-        // Skip the update if the input was clipped, or if the run would set a new record and is at
-        // least twice as long as the threshold for a frozen input.
+        // A run of nearly constant readings has ended. Only a healthy run may update `longest`, or
+        // a fault would make long runs seem normal. A run counts as healthy if it was not clipped,
+        // and is shorter than either `longest` or twice the limit for a frozen input.
         if (!at_ceiling && (one.count < one.longest || one.count < 2 * one.limit())) {
             const double keep = 1 - std::min(one.count / memory_readings, 0.5);
             one.longest = std::max(one.longest * keep, one.count);
@@ -156,10 +156,10 @@ private:
 
     void watch_top(double time_s, double level_db, bool changed)
     {
-        // `d_ceiling` remembers the level at which the input last clipped. A reading above that
-        // level replaces `d_top`, so clipping is no longer recognised. That reading may be a
-        // glitch, so `d_top` is set back to `d_ceiling` after `long_steady_s` without another one.
-        // No fault may have a lasting effect (property 3 in docs/explanation/input-faults.md).
+        // Clipping is detected as many readings at the highest level so far, `d_top`. One glitch
+        // above the clipping level would raise `d_top`, and so disable the detection for good. The
+        // clipping level is therefore saved in `d_ceiling`, and is restored once no reading has
+        // exceeded it for `long_steady_s`.
         d_ceiling = d_top.is_ceiling ? d_top : d_ceiling;
         d_above_ceiling_s = level_db > d_ceiling.level_db ? time_s : d_above_ceiling_s;
         if (time_s - d_above_ceiling_s > long_steady_s)
@@ -200,7 +200,7 @@ private:
     // readings that are clipped at the top of the input's range, and `d_repeats` does not.
     running_mean d_stays, d_repeats;
     // `d_move_db` is the mean size of the non-zero changes between readings. `d_spans` is the
-    // fraction of readings for which `moved()` is true.
+    // fraction of readings at which the level moved by more than one rounding step.
     running_mean d_move_db, d_spans;
     // The runs of nearly constant readings, whose lengths reveal a frozen input. In element k, the
     // highest and lowest readings of a run differ by at most k times the input's resolution.
