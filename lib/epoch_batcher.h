@@ -68,8 +68,8 @@ private:
     }
 
     int d_batch;
-    // Detects input that is much faster than real time. It grows while epochs arrive at more than
-    // `least_speed` times real time, and shrinks otherwise.
+    // How many seconds the input is ahead of a clock that runs at `least_speed` times real time. A
+    // large lead shows that the input is not live, so epochs can be forwarded in batches.
     double d_lead_s = 0;
     clock::time_point d_last = clock::now(); // When epochs were last forwarded.
 };

@@ -67,10 +67,12 @@ double attenuation_meter::from_ratio(double time_s, double ratio_db, double nois
         d_gain_db *= keep;
         d_gain_doubt_db *= keep;
     }
-    // `carrier_db` is the attenuation according to the carrier's power. Gain steps can distort it.
+    // `loss_db` is the drop in C/N0. Subtracting the rise in noise leaves `carrier_db`, the drop in
+    // the carrier's power. This is the attenuation, unless the receiver's gain has changed.
     const double rise_db = noise_db - d_dry_noise_db.value, carrier_db = loss_db - rise_db;
-    // `by_ratio_db` is the attenuation according to the C/N0. The Sun and interference can distort
-    // it, so it may differ from `carrier_db` only by as much as gain steps can explain.
+    // `by_ratio_db` is a second estimate of the attenuation, from the C/N0. It is immune to gain
+    // steps, but not to the Sun or interference. It is therefore clamped to `carrier_db` +/-
+    // `doubt_db`, where `doubt_db` is the largest error that recent gain steps could have caused.
     const double by_ratio_db = without_rain_noise_db(
         loss_db, learned_noise_ratio(std::min(carrier_db, loss_db), rise_db, step_s));
     const double doubt_db = gain_allowance * d_gain_doubt_db;

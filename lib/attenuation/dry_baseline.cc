@@ -10,9 +10,9 @@ namespace
 {
 constexpr double mean_s = 60, slow_s = 600, hour_s = 3600;
 constexpr double following_s = 240; // The time constant with which the baseline follows the level.
-// `drift_db_s` limits how fast the baseline may fall. A receiver's gain drifts by only 2 dB in a
-// day, but the limit must also cover the much faster drift just after the Sun comes out.
-// A level that is more than `wet_db` below the baseline counts as rain.
+// - `drift_db_s` limits how fast the baseline may fall. A receiver's gain drifts by only 2 dB in a
+//   day, but it drifts much faster just after the Sun comes out, and the limit allows for that.
+// - `wet_db` is how far the level must be below the baseline to count as rain.
 constexpr double drift_db_s = 0.5 / hour_s, wet_db = 0.35;
 // The level is flat if its one-minute and ten-minute means differ by less than this, which
 // corresponds to a slope of 0.7 dB an hour.

@@ -27,9 +27,10 @@ public:
     process(epoch& now, const beacon_state& beacon, const modem_state& modem, double real_gain_db)
     {
         const bool by_modem = beacon.health == input_health::none;
-        // `forgot` is set when the input's clear-sky level has just been corrected after a fault.
-        // The meter's baseline may be wrong too, so the meter restarts. There is no restart if the
-        // input still shows a fade. That fade is taken for receiver drift, which the meter removes.
+        // Restart the meter if the input's clear-sky level was just corrected after a fault
+        // (`forgot`), because the meter's baseline may be wrong too. A level that is still more
+        // than `near_db` too low is put down to receiver drift, which the meter removes without a
+        // restart.
         const bool forgot = by_modem ? modem.forgot && !(modem.depth_db > near_db)
                                      : beacon.forgot && !(beacon.loss.fade_db > near_db);
         if ((std::exchange(d_by_modem, by_modem) != by_modem) |
@@ -53,7 +54,8 @@ private:
         if (now.level_kind == double(level_kind::fade) ||
             now.level_kind == double(level_kind::attenuation))
             d_meter.start_at_zero();
-        // Epochs recorded by release 1.1 have 0 in `noise_db` throughout.
+        // A `noise_db` that is always 0 means that the noise was not measured, as in recordings
+        // from release 1.1.
         d_has_noise |= std::abs(now.noise_db) > 0;
         if (beacon.lacks_rain_noise)
             return d_meter.from_level(now.time_s, level_db, beacon.step_s);

@@ -179,10 +179,9 @@ VECTORISED sample band_finder::clock_line(const bins& own)
         lower = lower + 1 < d_size ? lower + 1 : 0;
         upper = upper + 1 < d_size ? upper + 1 : 0;
     }
-    // Update `d_edge`, the measured shape of the band edge, which gives the roll-off. All
-    // `products` share the symbol clock's phase, so each is projected onto that phase to get its
-    // amplitude. The phase is taken from the other products, because a product's own noise would
-    // bias its amplitude upwards.
+    // Average the amplitudes of `products` into `d_edge`, the shape of the band edge, from which
+    // the roll-off is found. Without noise, all the products would have the same phase. Each one is
+    // therefore projected onto the sum of the others. Taking its magnitude would add a noise bias.
     for (int k = 0; k < count && std::norm(widest) > 0; k++) {
         const sample others = widest - products[k] * d_edge_shapes[0][k];
         d_edge[k] += ((products[k] * std::conj(others)).real() - d_edge[k]) / memory_blocks;

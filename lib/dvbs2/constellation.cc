@@ -42,8 +42,9 @@ constellation::constellation(const frame_format& format, stock_encoder& encoder)
         d_first_place[bit] = (backwards ? d_bits - 1 - bit : bit) * column_bits;
 }
 
-// Scales the symbols so that the log-likelihood of a constellation point x is real * Re(x) + imag *
-// Im(x) - |x|^2 / noise.
+// Rotates and scales one slot of symbols into the output arrays `real` and `imag`. For symbol k,
+// the log-likelihood of a constellation point x is then:
+//     real[k] * Re(x) + imag[k] * Im(x) - |x|^2 / noise
 inline void
 constellation::load(const sample* symbols, sample turn, float noise, row& real, row& imag)
 {

@@ -23,9 +23,10 @@ constexpr double fastest_drift_hz_s = 8000, fastest_rate_rad = two_pi * 2e-7;
 // the 1476 symbols between pilot blocks, such an error adds up to about a third of a cycle.
 constexpr double lost_freq_rad = two_pi * 2e-4;
 constexpr double header_sigmas = 5;
-// Phase noise is modelled as a random walk, given as its rms step per symbol. After a failed frame
-// the decoder assumes `lnb_walk_rad`, which is typical of a cheap LNB. It starts with half of that,
-// and never assumes less than `least_walk_rad`.
+// Phase noise is modelled as a random walk, given as its rms step per symbol.
+// - `lnb_walk_rad` is typical of a cheap LNB, and is assumed when a failed frame is retried. Half
+//   of this value is assumed at start-up.
+// - `least_walk_rad` is the least phase noise that is ever assumed.
 constexpr double lnb_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
 // The last attempt to decode a failed frame assumes this very strong phase noise. That selects a
 // slower phase estimator, `trace_phase`, which can follow rapid phase changes.

@@ -101,7 +101,8 @@ private:
     // The number of frames lost despite a sufficient Es/N0, since the last decoded frame.
     unsigned d_failures = 0;
     bool d_steady = false;
-    // The phase noise estimated in the last failed retry. It is reset to 0 when a frame decodes.
+    // The phase noise that `search` estimated when it last failed to recover a frame. A high value
+    // gives phase noise as the cause of lost frames. It is reset to 0 when a frame decodes.
     double d_failed_walk_rad2 = 0;
     // Declared last, so that its threads stop before the other members are destroyed.
     worker_pool<attempt> d_workers;

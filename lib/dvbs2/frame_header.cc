@@ -27,8 +27,8 @@ constexpr int code_pairs = 32;
 constexpr int search_steps = 4;
 constexpr double search_step_rad = pi / header_symbols;
 constexpr float likely_sigmas = 2.7;
-// DVB-S2X headers are recognised so that their frames can be skipped. They are tested for only if
-// the start-of-frame field's squared correlation, normalised by the header's energy, exceeds this.
+// DVB-S2X headers are recognised so that their frames can be skipped. The test for them runs only
+// if the start-of-frame field matches at least this well (as a squared normalised correlation).
 constexpr float least_start_share = 0.05;
 
 using header = std::array<sample, header_symbols>;
@@ -36,8 +36,8 @@ using header = std::array<sample, header_symbols>;
 //! Returns the symbols with the modulation `sent` and the frequency `freq_rad` removed.
 header residual_of(const sample* symbols, const std::vector<sample>& sent, double freq_rad)
 {
-    // Each symbol's rotation is computed from the previous one, which is slow. Working on both
-    // halves of the header at once lets the CPU overlap the two calculations.
+    // Each symbol's rotation depends on the previous one, so the CPU must wait for each product.
+    // The two halves of the header are independent, and are interleaved to fill that waiting time.
     constexpr int half = header_symbols / 2;
     header left;
     const sample step(std::polar(1.0, -freq_rad));
@@ -187,9 +187,10 @@ double header_freq_rad(const sample* symbols, const header_match& match)
     return freq_rad;
 }
 
-// Returns the positions at which a header may start, found by differential correlation. It uses
-// only the phase steps between adjacent symbols that are known in advance, apart from a common
-// sign. These occur in the start-of-frame field, and in each pair of symbols of the PLS code.
+// Returns the positions at which a header may start. It correlates the phase steps between adjacent
+// symbols with the steps that all headers share. These are the steps in the start-of-frame field,
+// and the step within each symbol pair of the PLS code. The pilot flag inverts the PLS steps, so
+// the two correlations are added as magnitudes.
 VECTORISED std::vector<int> likely_starts(const sample* symbols, int count, double near_rad)
 {
     const sample back(std::polar(1.0, -near_rad));

@@ -8,8 +8,9 @@ namespace gr::kaisac::dvbs2
 
 //! A log-likelihood ratio in units of 1/32. A positive value favours a 0.
 using soft_bit = int16_t;
-// `soft_steps` is the number of units in a log-likelihood ratio of 1. Magnitudes are limited to
-// `surest_soft_bit`, so that 14 soft bits can be added without overflow.
+// A log-likelihood ratio is multiplied by `soft_steps` to give a `soft_bit`. Its magnitude is
+// limited to `surest_soft_bit`, so that the decoder's sums do not overflow. The longest sum has 14
+// terms: the received bit, and the messages from up to 13 parity checks.
 constexpr int soft_steps = 32, surest_soft_bit = 1000;
 
 /*!

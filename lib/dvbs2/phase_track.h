@@ -51,8 +51,9 @@ public:
 
     double esn0() const { return d_frame.esn0; }
     const carrier_belief& after() const { return d_after; }
-    //! Whether the phase stayed locked through the frame. The frame must have known symbols after
-    //! its header, such as pilots, and nearly all blocks of them must have had the predicted phase.
+    //! Returns whether the phase stayed locked through the frame, which means that at most 1 in 16
+    //! blocks of known symbols showed a cycle slip. It is false if the header is the only such
+    //! block.
     bool held() const { return d_known > 1 && d_slips <= d_known / 16; }
 
     std::vector<soft_bit> soft_bits() const;

@@ -12,7 +12,7 @@ namespace gr::kaisac::dvbs2
 namespace
 {
 constexpr int phases = 128, sizes = 32;
-// The largest symbol magnitude in the table, for a mean power of 1.
+// The largest symbol magnitude that `likelihood_table` covers, for symbols with a mean power of 1.
 constexpr float largest_size = 2.4;
 // The phase noise levels that are tried, as rms steps per symbol.
 constexpr double walks_deg[] = {0.25, 0.5, 1, 2, 4};

@@ -12,13 +12,14 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// Thresholds for `header_match::share`, a header's squared normalised correlation. A real header
-// gives 0.37 +/- 0.07 at -2.35 dB, the Es/N0 that the most robust MODCOD needs. Noise exceeds a
-// value s with probability 110 (1-s)^89, for the best match among all the 90-symbol headers.
+// Thresholds for detecting a frame header by its squared normalised correlation, `share`.
+// - `due_share` applies where a header is expected. Noise passes it with probability 5e-4.
+// - `searched_share` applies in a search over all frequencies and both spectral orientations. Noise
+//   passes it with probability 1e-9 per symbol.
 //
-// `due_share` applies where a header is expected. Noise passes it with probability 5e-4.
-// `searched_share` applies in a search over all frequencies and both spectral orientations. Noise
-// passes it with probability 1e-9 per symbol.
+// A real header gives 0.37 +/- 0.07 at -2.35 dB, the Es/N0 that the most robust MODCOD needs. The
+// probabilities assume 110 possible headers of 90 symbols each. Noise matches any one of them
+// better than s with probability (1-s)^89.
 constexpr double due_share = 0.13, searched_share = 0.27;
 // A header whose correlation exceeds this is accepted without further checks. A frequency error can
 // make one header resemble another, but such a false match stays below this value.

@@ -80,7 +80,7 @@ private:
 found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, double rate_bins)
 {
     const int step = rate_bins / steps_per_rate, reach = edge_width / 2 * rate_bins / step;
-    // The variance of 2 a conj(b) / (|a|^2 + |b|^2), summed below, if bins a and b hold only noise.
+    // The variance of each normalised product in the loop below, if the spectrum holds only noise.
     constexpr double noise_variance = 2.0 / 3;
     const int start = first_bin - reach * step, apart = rate_bins;
     std::vector<sample> sums(piece_bins / step + 2 * reach + 1);
@@ -89,9 +89,9 @@ found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, d
         const phasor low = wide.value(lower);
         const phasor high =
             rate_bins > apart ? wide.value_between(lower + apart) : wide.value(lower + apart);
-        // Correlate a bin of the lower band edge with its copy in the upper edge. Dividing by their
-        // total power makes the result peak where both are equally strong, in the middle of the
-        // edge. Phase alone cannot show the middle: at a high SNR, it matches all across the edge.
+        // A bin in the lower band edge is correlated with the bin one symbol rate above it. Their
+        // product is divided by their total power, so that it is largest where both are equally
+        // strong. That point is the middle of the band edge, which is the frequency to be found.
         if (const double power = std::norm(low) + std::norm(high); power > 0)
             sums[k / step] += sample(high * std::conj(low) * (2 / power));
     }

@@ -8,8 +8,8 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// `find_slope` tries 41 candidates for the symbol rate's error, spaced by this timing drift in
-// symbols per block. A block has about 256 symbols, so they cover about 500 ppm to each side.
+// An error in the symbol rate makes the timing drift. `find_slope` tries 41 drift rates, in steps
+// of this many symbols per block. With about 256 symbols in a block, that covers about +/- 500 ppm.
 constexpr double slope_step = 1.0 / 128;
 constexpr int search_blocks = 8;
 constexpr float searches_kept = 8;

@@ -69,8 +69,8 @@ private:
     // These apply at the start of the next block to be filtered.
     // - `d_ahead` is the symbol clock's lead over a clock at the nominal symbol rate, in symbols.
     // - `d_next` is the time to the block's first symbol, in symbols.
-    // - `d_carrier_cycles` is the phase of the oscillator that shifts the filtered symbols from
-    //   0 Hz back to the carrier's frequency, so that retuning does not disturb the decoder.
+    // - `d_carrier_cycles` is the phase of the oscillator that restores the carrier's frequency
+    //   offset, which the mixer removed for the matched filter.
     double d_ahead = 0, d_next = 0, d_carrier_cycles = 0;
     double d_centre = 0, d_first_sample = 0;
 };

@@ -59,9 +59,9 @@ bool sample_source::start()
     return true;
 }
 
-// The next start() must know how many samples the downstream blocks have read. They may still be
-// reading when stop() is called, so start() fetches their counts from the old output buffer. That
-// buffer is replaced here, because the flowgraph's unlock() resets the counts of a buffer in use.
+// Gives this block a new output buffer, so that the flowgraph's unlock() cannot reset the read
+// counts of the old one. The next start() needs those counts to resume at the first unread sample.
+// They cannot be copied here, because the downstream blocks may still be reading.
 bool sample_source::stop()
 {
     const auto used = detail()->output(0);

@@ -18,9 +18,8 @@ public:
 
     void process(epoch& now)
     {
-        // The counter `trend` increases when the slope of the phase has to be estimated afresh, as
-        // after a frequency step in the hardware. The rise that raised the alarm then came from the
-        // hardware, not from a flare.
+        // Cancel the alarm if the counter `trend` has changed. That marks a sudden change in the
+        // slope of the phase, such as a frequency step in the hardware, which can mimic a flare.
         if (now.trend != d_trend)
             d_raised = false;
         d_trend = now.trend;

@@ -11,7 +11,7 @@ namespace
 // The long-term mean of the noise variance covers this many epochs. It is long because a detection
 // threshold at 4.5 sigma needs sigma to be known to 2 %.
 constexpr double slow_memory = 3000;
-// The short-term mean of TEC's noise variance covers this many epochs. Its standard error is 18 %.
+// A short-term estimate of the noise variance covers this many epochs, and is accurate to 18 %.
 constexpr double fast_memory = 64;
 // This minimum noise variance keeps the thresholds for phase steps above zero when the input has no
 // noise.

@@ -41,9 +41,9 @@ public:
     }
 
 private:
-    // `memory_s` is the averaging time for the variances of the background TEC and of its slope.
-    // Changes of that slope are summed over `slope_change_memory_s`. Both times are on the scale of
-    // travelling ionospheric disturbances, whose periods are 15 to 60 minutes.
+    // Both times suit travelling ionospheric disturbances, whose periods are 15 to 60 minutes.
+    // - `memory_s` is the averaging time for the variances of the background TEC and of its slope.
+    // - `slope_change_memory_s` is the interval over which a change of that slope is measured.
     static constexpr double memory_s = 3600, slope_change_memory_s = 1800;
     // `add` clips dVTEC at three standard deviations plus this margin. Without the margin, a
     // variance near zero would clip every new value to near zero, and could hardly grow again.
@@ -62,7 +62,8 @@ private:
 
     running_mean d_level_tecu2, d_slope_tecu2_s2;
     double d_slope_change_tecu_s = 0; // The recent change of the background's slope.
-    // A factor on `prior_level_tecu` and `prior_slope_tecu_s`. It decays from 1 towards 0.
+    // The weight of the assumed initial errors, `prior_level_tecu` and `prior_slope_tecu_s`. It
+    // decays from 1 towards 0 as measurements take their place.
     double d_prior = 1;
 };
 

@@ -4,11 +4,10 @@
 namespace gr::kaisac
 {
 
+// Each matched filter looks for flares with one particular rise time. In this file, a name that
+// ends in `_onsets` is a duration in multiples of that rise time.
 namespace
 {
-// Each matched filter looks for flares with one particular rise time. Constants whose names end in
-// `_onsets` are durations, expressed as multiples of that rise time.
-
 // The quiet ionosphere's variance is averaged over this many flare rise times. An average of that
 // length has a standard error of about 7 %.
 constexpr double memory_onsets = 100;
@@ -18,9 +17,9 @@ constexpr double prior_onsets = 1.3;
 // The variance of the quiet ionosphere may be underestimated while there is little data. When the
 // data spans n flare rise times, the variance is multiplied by 1 + inflation_onsets / (n + 1).
 constexpr double inflation_onsets = 10;
-// Data is delayed by `waiting_onsets` flare rise times before it is used to measure the quiet
-// ionosphere, so that the start of a flare can still be left out. While TEC keeps rising, that
-// delay grows by up to `longest_wait_onsets`.
+// Data is delayed before it is used to measure the quiet ionosphere, so that the start of a flare
+// can still be left out. The delay is normally 2 flare rise times (`waiting_onsets`). While TEC
+// keeps rising, up to 8 more are added (`longest_wait_onsets`).
 constexpr double waiting_onsets = 2, longest_wait_onsets = 8;
 // A flare is assumed to begin up to this many rise times before the matched filter responds to it.
 constexpr double lead_onsets = 1.5;
@@ -38,7 +37,8 @@ constexpr double rain_share = 0.5;
 // The TEC error from changing raindrop size is modelled as a random walk. This factor converts its
 // variance over one flare rise time into the variance of the matched filter's output.
 constexpr double drift_gain = 2;
-// The horizontal gradient of TEC. It was tuned on five DORIS passes, all at night.
+// The assumed rms horizontal gradient of TEC, which a moving satellite turns into a false rise. The
+// value was tuned on five DORIS passes, all at night.
 constexpr double gradient_tecu_m = 0.05 / 100e3;
 
 enum column { one, time, mapping, onset, tec, rain, columns };
@@ -190,9 +190,9 @@ void onset_fit::learn_wander()
     if (d_waiting.size() <= waiting_onsets * onset_bins)
         return;
     d_prior_share *= std::exp(-1 / (prior_onsets * onset_bins));
-    // Each fitted rise in TEC is queued before it counts as quiet variation, so that it can be
-    // discarded if an alarm follows. The queue is longer while TEC is rising, because a slow flare
-    // takes minutes to raise an alarm.
+    // The quiet ionosphere's variance is learned from the fitted rises in TEC. They wait in a queue
+    // first, so that they can be discarded if a flare alarm follows. They wait longer while TEC is
+    // rising, because a slow flare takes minutes to raise an alarm.
     const double waited = waiting_onsets + std::min(rising_onsets(), longest_wait_onsets);
     for (; d_waiting.size() > waited * onset_bins; d_waiting.pop_front())
         learn_height(d_waiting.front()[0], d_waiting.front()[1]);
@@ -204,8 +204,8 @@ void onset_fit::learn_height(double power, double thermal)
     const double onset_bins = d_config.shape.size();
     const double prior_tecu2 = d_prior_share * square(d_config.prior_wander_tecu);
     const double expected = thermal + std::max(d_mean_excess.value, 0.0) + prior_tecu2;
-    // During a fade, thermal noise would swamp the quiet ionosphere's variation, so the result is
-    // not used to measure it. The mean thermal variance still rises, in case the extra noise lasts.
+    // Skip a measurement made in a fade, when thermal noise swamps the ionosphere's variation. The
+    // mean thermal variance is still raised, so that measuring resumes if the extra noise lasts.
     if (d_mean_thermal.count > 0 && thermal > 4 * (d_mean_thermal.value + d_wander_tecu2) &&
         power < square(clip_sigmas) * expected) {
         d_mean_thermal.add(4 * d_mean_thermal.value, memory_onsets * onset_bins);
@@ -215,7 +215,8 @@ void onset_fit::learn_height(double power, double thermal)
                       memory_onsets * onset_bins);
     d_mean_thermal.add(thermal, memory_onsets * onset_bins);
 
-    // Two standard errors are subtracted, so that thermal noise alone gives zero.
+    // `excess_tecu2` is the measured variance beyond thermal noise. It is lowered by two standard
+    // errors, so that chance variation in the thermal noise is not attributed to the ionosphere.
     const double independent = d_mean_excess.count / onset_bins * std::min(onset_bins, 2.0);
     const double excess_tecu2 =
         d_mean_excess.value - 2 * std::sqrt(2 / independent) * d_mean_thermal.value;
@@ -235,19 +236,20 @@ double onset_fit::sigma_tecu() const
 
 double onset_fit::rising_onsets() const { return double(d_rising_bins) / d_config.shape.size(); }
 
-// Estimates how long ago the rise in TEC began, erring on the long side. `rising_onsets` is how
-// long the rise has been visible above the noise. It is doubled as an allowance for the time before
-// the rise became visible. `lead_onsets` adds the matched filter's delay.
+// Estimates how many seconds ago the rise in TEC began, erring on the long side. The time for which
+// the rise has been visible is doubled, to allow for its start below the noise. The matched
+// filter's delay is then added. Both times are in units of the flare's rise time, `d_onset_s`.
 double onset_fit::reach_s() const { return d_onset_s * (lead_onsets + 2 * rising_onsets()); }
 
 double onset_fit::z(double slope_tecu_s, double dip_tecu) const
 {
     const double fall_tecu_s = slope_tecu_s > d_slope_tecu_s ? slope_tecu_s - d_slope_tecu_s : 0;
     const double height_tecu = d_height_tecu - dip_tecu - 2 * fall_tecu_s * d_onset_s / d_mapping;
-    // `least_sigma_tecu` keeps negligibly small rises from raising an alarm. However, a slow rise
-    // can outlast the filter's template, and the fit then understates its size. To compensate,
-    // `least_sigma_tecu` is divided by `lasted`, the rise's duration over the template's.
+    // The standard deviation has a minimum, `least_sigma_tecu`, so that a negligible rise raises no
+    // alarm. If TEC has been rising for `lasted` times the length of the filter's template, the fit
+    // sees only part of the rise. The minimum is then lowered by the same factor.
     const double lasted = std::max(1.0, rising_onsets() - lead_onsets + 1);
+    // The minimum also rises if gaps in the data left only a fraction `d_seen` of the rise visible.
     return height_tecu / std::max(sigma_tecu(), d_config.least_sigma_tecu / d_seen / lasted);
 }
 

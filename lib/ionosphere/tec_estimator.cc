@@ -48,9 +48,6 @@ constexpr double drift_sigmas = 4;
 // true background drifts. That drift contributes at most this much to `dvtec_sigma_tecu`.
 constexpr double largest_background_sigma_tecu = 0.25;
 
-// dVTEC is the rise in TEC since a flare began, but the moment when it began is uncertain. The next
-// four constants model the error that this causes in dVTEC. All were tuned on flares in GNSS data.
-
 // The relative error of dVTEC when no flare has been detected. It is large because part of a rise
 // may be mistaken for background TEC. It is added in quadrature to `dvtec_sigma_tecu`.
 constexpr double followed_share = 0.7;
@@ -177,6 +174,9 @@ double tec_estimator::follow_rain(const epoch& now)
            square(now.mapping);
 }
 
+// Returns the variance in dVTEC that comes from not knowing exactly when a flare began. It is
+// modelled by the four constants from `followed_share` to `left_share`, which were tuned on flares
+// in GNSS data.
 double tec_estimator::start_variance_tecu2(double dvtec_tecu) const
 {
     if (!d_state.held || (!d_alarm && d_highest_tecu < largest_wave_tecu))

@@ -49,9 +49,9 @@ private:
     void remember(const tec_reading& now);
     void hold(const epoch& now);
     bool event_over(const epoch& now);
-    //! Returns the variance that the uncertain background TEC adds to dVTEC. During a flare, it
-    //! first refines `now.dvtec_tecu` with a model of the flare's decay, which reduces that
-    //! variance. It also detects the end of the flare.
+    //! Returns the variance that the uncertain background TEC adds to dVTEC. During a flare, this
+    //! function also corrects `now.dvtec_tecu` with a model of the decay, and checks for the
+    //! flare's end.
     double follow_event(epoch& now);
     //! Returns the variance that rain adds to dVTEC.
     double follow_rain(const epoch& now);

@@ -42,9 +42,9 @@ void tec_state::advance(const tec_reading& now, double step_s)
     const double mapping = d_mapping, per_rad2 = step_s / square(d_last.gain_rad_tecu);
     const double moved = follows ? vtec_noise_tecu2 * std::abs(now.mapping - mapping) : 0;
 
-    // Process noise on dVTEC's rate integrates into dVTEC during the step, which adds to dVTEC's
-    // variance and to their covariance. The paper's filter omits both terms, so `between_s` is 0 in
-    // the paper's mode (`follows` is false).
+    // dVTEC is the integral of its rate, so the rate's process noise also affects dVTEC. The terms
+    // with `between_s` below account for this. They are 0 if `follows` is false, which selects the
+    // paper's original filter.
     const double between_s = follows ? step_s : 0;
     for (auto& model : bank.models) {
         auto& p = model.filter.p;

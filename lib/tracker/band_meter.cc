@@ -157,8 +157,8 @@ double band_meter::cut_out(const neighbour& other,
                            bool keep_rest) const
 {
     // `cells` is the half-width to cut out around the carrier, in units of 1 / (frame length). The
-    // FFT window leaks 0.6 / cells^5 of the carrier's power beyond that width. The width is chosen
-    // so that the leaked power has a harmless C/N0 of 100 (20 dB-Hz).
+    // FFT window leaks 0.6 / cells^5 of the carrier's power beyond that width. Limiting the leakage
+    // to a C/N0 of 100 (20 dB-Hz) gives the factor 0.6 / 100 = 0.006.
     const double cells = std::max(tone_cells, std::pow(0.006 * other.power / d_noise.power(), 0.2));
     const double half =
         (cells / d_frame_s + other.uncertainty_hz + std::abs(other.rate_hz_s) * d_frame_s) /
@@ -180,9 +180,10 @@ double band_meter::cut_out(const neighbour& other,
         const double there = sum / (end - first);
         const double rest =
             there - spur_allowance * other.power / std::abs(step_hz) / (end - first);
-        // Fill the carrier's bins with the mean power of the adjacent bins on the weaker side,
-        // because the stronger side may hold the tracked signal. If subtracting the carrier's known
-        // power leaves more than that (`rest`), keep the remainder instead.
+        // Fill the carrier's bins with the larger of two estimates of the power beneath it:
+        // - `rest` is the power in these bins minus the carrier's known power.
+        // - `lower` is the power in the adjacent bins. It is taken from the weaker side, because
+        //   the stronger side may hold the tracked signal.
         const double lower =
             std::min(beside[!beside[0].count].value, beside[beside[1].count > 0].value);
         power = std::max(rest, std::min(lower, there));
@@ -274,12 +275,12 @@ band_reading band_meter::end_frame(const band_setting& band)
         std::hypot(std::sqrt(window_variance * width_hz / d_frame_s), floor_uncertainty * width_hz);
     if (!(cn0_hz > least_sigmas * sigma_hz))
         return {noise, unknown, unknown, sidebands * bin_hz() / noise, 0};
-    // `absent` is a neighbouring carrier that was not found at its predicted frequency. It may have
-    // moved within the band, or another carrier may have cancelled it by being in antiphase. It is
-    // reported only if it has moved, so the band must still hold at least half of its power.
+    // `absent` is a neighbouring carrier that is missing from its predicted frequency. If the band
+    // still holds over half of that carrier's power, tell the caller that the carrier has moved.
+    // Otherwise another carrier in antiphase may just have cancelled it.
     const int moved = absent && cn0_hz * noise > absent->power / 2 ? absent->number : 0;
-    // Other carriers that overlap a spread signal beat with it. Sum their power in `under`: the
-    // stronger they are, the more frames the C/N0 is averaged over below.
+    // `under` is the total power of the carriers that overlap the tracked signal. They beat with a
+    // spread signal, so its C/N0 is averaged over more frames if they are strong.
     double under = 0;
     for (const neighbour& other : band.others)
         under += other.power *

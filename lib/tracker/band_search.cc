@@ -19,9 +19,9 @@ constexpr double seed_exponent = 20;
 constexpr double floor_uncertainty = 1.1; // The noise floor is known to 10 %.
 // A band's summed power must exceed the noise by this many standard deviations.
 constexpr double least_sigmas = 5;
-// The noise beside a signal is measured out to this multiple of the signal's half-width,
-// own_band_hz(). A signal must stand out from the level there. This rejects a data carrier, which
-// is still strong at that offset.
+// The noise beside a signal is measured at offsets from 1 to `flank_bands` times the signal's
+// half-width, own_band_hz(). A wide data carrier still fills that range, so it does not stand out
+// from this noise and is rejected.
 constexpr double flank_bands = 1.6;
 // A search examines at most this many strong bins for spread signals. This bounds its cost in a
 // crowded band.

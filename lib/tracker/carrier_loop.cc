@@ -25,8 +25,8 @@ constexpr double weakest_cn0_hz = 63; // Lock ends below 18 dB-Hz.
 constexpr double highest_cn0_hz = 1e10;
 // The amplitude may fall to this fraction from one dump to the next without ending the lock.
 constexpr double deepest_dip = 0.1;
-// The lock test decides between noise alone and a tone that has faded. The test assumes that a fade
-// stops at this C/N0 (26 dB-Hz), or at the tone's current C/N0 if that is lower.
+// The lock test decides between noise alone and a faded tone. The faded tone is assumed to have at
+// least this C/N0 (26 dB-Hz), unless the tracked tone is already weaker.
 constexpr double clear_cn0_hz = 400;
 
 // Lock ends when the cumulative log-likelihood ratio in favour of "the loop has lost the tone"
@@ -84,14 +84,14 @@ double carrier_loop::cycles_per_sample(size_t count) const
     return (d_freq_hz + d_rate_hz_s * count / d_sample_rate_hz / 2) / d_sample_rate_hz;
 }
 
-// Returns the log-likelihood ratio between two hypotheses: that the in-phase component holds only
-// noise, and that it holds the weakest acceptable tone. The oscillator's phase was set before these
-// samples arrived, so it is independent of their noise. With noise alone, the in-phase component
-// therefore has zero mean at any loop bandwidth.
+// Returns the evidence that the tone is lost, as a log-likelihood ratio. It compares two hypotheses
+// for the in-phase component: noise alone, and a faded tone with the amplitude `least`.
 double carrier_loop::evidence_of_loss(phasor mean, double count, double noise) const
 {
     const double clear = std::sqrt(clear_cn0_hz * noise_power() / d_sample_rate_hz);
     const double least = std::min(d_amplitude, std::max(deepest_dip * d_amplitude, clear));
+    // With noise alone, `mean.real()` averages 0 at any loop bandwidth, because the oscillator's
+    // phase was set before these samples arrived.
     return least * (least - 2 * mean.real()) * count / noise;
 }
 

@@ -11,7 +11,8 @@ namespace gr::kaisac
 namespace
 {
 constexpr double quick_s = 1; // The time constant of the short-term mean of a signal's level.
-// The time constant of the long-term mean of a signal's level: three spectrum searches.
+// The time constant of the long-term mean of a signal's level. It spans three spectrum searches at
+// intervals of 2 s.
 constexpr double level_memory_s = 6;
 // The smallest jump that counts as a level step. It exceeds the measurement noise of one spectrum
 // search.

@@ -14,8 +14,8 @@ constexpr double wander_hz_root_s = 30;
 // The predicted Doppler change may be wrong by this fraction, because the Doppler rate varies
 // during a pass.
 constexpr double rate_uncertainty = 0.3;
-// The frequency tolerance grows with the time since a signal was last detected. Its random-walk
-// term stops growing after this time.
+// The allowance for an oscillator's random walk grows with the time since a signal was last
+// detected. That time is capped at this value.
 constexpr double longest_wander_s = 60;
 // When detections are matched to known signals, a spread or modulated signal gets this extra
 // frequency tolerance. It is a fraction of own_band_hz(), the half-width of such a signal.
@@ -24,7 +24,8 @@ constexpr double same_wide_line_bands = 0.6;
 // part of it. This is the largest distance between them, as a fraction of own_band_hz().
 constexpr double skirt_bands = 0.3;
 
-// A weak signal is missed occasionally, but seldom this many times in a row.
+// A signal counts as absent once this many spectrum searches in a row have missed it. A weak signal
+// that is still present is seldom missed so often.
 constexpr int most_misses = 5;
 // A signal is forgotten when it has been missing for this long. Its frequency tolerance is by then
 // so wide that any new signal nearby would be mistaken for it.
@@ -80,8 +81,8 @@ bool known_lines::is_alone(const known_line& known, const line& detected, double
            });
 }
 
-// A spectrum search cannot detect a carrier that the tracked signal covers, so such a carrier is
-// not counted as missing.
+// Returns whether a known carrier is so close to the tracked signal that a spectrum search cannot
+// detect it. Such a carrier is not counted as missing.
 bool known_lines::is_masked(const known_line& known, double time_s) const
 {
     if (!d_following || !known.predictable())
@@ -127,9 +128,10 @@ bool known_lines::claim(known_line& known, double time_s, std::vector<line>& det
     double least = 1;
     for (auto one = detected.begin(); one != detected.end(); ++one) {
         const bool spread = !one->steady() || !known.last.steady();
-        // A DC offset stays at 0 Hz, and a spur stays a pure carrier. A match is therefore rejected
-        // if the signal would have moved to or from 0 Hz, or become spread within the tracked band.
-        // The tracked signal is exempt, because a beacon can do both.
+        // Unless `known` is the tracked signal, two kinds of match are rejected:
+        // - A move to or from 0 Hz, because the radio's DC offset never moves.
+        // - A pure carrier matched to a spread detection in the tracked signal's band, because that
+        //   detection probably comes from the tracked signal.
         if (!is_followed && (one->at_center() != known.last.at_center() ||
                              (known.last.steady() && spread && in_own_band(one->freq_hz))))
             continue;
@@ -155,9 +157,8 @@ bool known_lines::claim(known_line& known, double time_s, std::vector<line>& det
     return true;
 }
 
-// A modulated signal can show carriers of its own: modulation tones, or a carrier during a pause in
-// the data. Returns the power above which a carrier in the tracked signal's band counts as one of
-// these. The threshold is a quarter of the tracked signal's power.
+// Returns the power above which a carrier in the band of a modulated signal counts as part of that
+// signal, and not as a spur. Modulation tones and pauses in the data produce such strong carriers.
 double known_lines::least_own_power() const { return from_db(followed()->power.now_db()) / 4; }
 
 std::optional<line> known_lines::claim_own(std::vector<line>& detected) const
@@ -236,10 +237,9 @@ void known_lines::forget(double time_s)
     const auto kept = [&](const known_line& known) {
         if (known.misses == 0 || (known.stored && !known.detections))
             return true;
-        // This signal was missed by the last search. If it lies in the tracked signal's band, it
-        // may have been only a product of the modulation, and is forgotten at once. It is kept if
-        // it looks like a real spur: its frequency is predictable, or it is a carrier weak enough
-        // to miss.
+        // The last search missed this signal. Forget it at once if it was probably a product of the
+        // tracked signal's modulation. Such a product lies in the tracked signal's band, has an
+        // unpredictable frequency, and is either spread or strong.
         if (in_own_band(known.last.freq_hz) && !known.predictable() &&
             (!known.last.steady() || known.carrier_power.value > least_own_power()))
             return false;

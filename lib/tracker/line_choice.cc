@@ -90,8 +90,9 @@ line_choice::verdict line_choice::choose(const survey_result& detected)
             one.first_s = detected.time_s;
         if (!hidden || one.misses)
             continue;
-        // The satellite is below the horizon. Keep every signal marked as newly detected, because
-        // only new signals can score for being the strongest when the pass begins.
+        // When a pass begins, the strongest newly detected signal gets a higher score as a beacon
+        // candidate. While the satellite is below the horizon, reset each signal's time of first
+        // detection, so that it still counts as new then.
         one.first_s = detected.time_s;
         if (!detected.hidden_at(one.hidden_utc_s))
             one.hidden_utc_s = detected.utc_s;

@@ -27,7 +27,8 @@ constexpr double same_level_db = 4;
 constexpr double slipping_db = 2;
 // A signal that is tracked by its band power has ended if its level drops abruptly by this much.
 constexpr double ended_db = 7;
-// After this many frames, tracking by band power counts as established.
+// After a loss of phase lock, the signal must be detected by its power in this many frames. Until
+// then, a single frame without the signal ends the tracking.
 constexpr int trusted_frames = 3;
 // Without phase lock, the signal is tracked by the power in a band around its frequency. Tracking
 // ends when that band has held only noise for this long.
@@ -317,7 +318,8 @@ std::optional<line_frame> line_follower::end_frame()
     const bool in_band = band_holds_tracked_line(band);
     if (!result && in_band)
         result = {{unknown, center_hz + band.offset_hz - d_nominal_hz, unknown}, false};
-    // The first frame gives no C/N0, because the noise floor has not been measured yet.
+    // Without phase lock, or for a spread signal, the C/N0 comes from the power in the band. It is
+    // unknown in the first frame (`d_frames` is 0), before the noise floor has been measured.
     if (result && (!result->locked || (wide && in_band)))
         result->cn0_hz = in_band && d_frames > 0 ? band.cn0_hz : unknown;
     if (result && crossed)

@@ -12,8 +12,8 @@ namespace gr::kaisac
 
 //! The measurements of the tracked signal in one frame. The phase or the C/N0 may be NaN.
 struct line_frame : frame_measurement {
-    //! Whether the phase can be used. It is still false in the first frame after the loop locks,
-    //! although that frame has a phase.
+    //! Whether the loop was locked in both this frame and the previous one, so that the phase is
+    //! continuous between them.
     bool locked;
     //! The C/N0 of the sidebands. The sum of this and the carrier's C/N0 stays constant when the
     //! modulation is switched on or off.

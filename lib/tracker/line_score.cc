@@ -82,9 +82,9 @@ bool was_first(const known_line& one, const score_context& all)
            });
 }
 
-// A DC offset is often the strongest signal when tracking begins, and so earns the points for
-// `evidence[first]`. This test takes those points away again. It stops applying once the signal's
-// phase has been seen to rotate, because that clears `at_center`.
+// Lowers the score of a signal at 0 Hz that was the strongest when tracking began, because it may
+// be the radio's DC offset. This cancels the bonus for being strongest at the start (`first`). A DC
+// offset has a constant phase, so the penalty ends once the signal's phase is seen to rotate.
 bool may_be_dc_offset(const known_line& one, const score_context&)
 {
     return one.at_center && one.evidence[first];
@@ -117,7 +117,8 @@ bool is_nearest(const known_line& one, const score_context& all)
 // A signal that first appears after the beacon has disappeared may be the beacon's replacement.
 // Returns whether the signal could instead have been present all along, hidden in one of two ways:
 // - It is next to a stronger carrier, where a search detects it only occasionally.
-// - It is a spur that one of the beacon's sidebands covered. A spur has no sidebands of its own.
+// - It lies where one of the beacon's sidebands was, and has no sidebands itself. It may then be a
+//   spur that the sideband masked.
 bool may_have_been_hidden(const known_line& one, const score_context& all)
 {
     const line& ended = all.beacon->with_sidebands;
@@ -147,15 +148,16 @@ bool took_over(const known_line& one, const score_context& all)
            gap_s > -reacquisition_s && change_db < (gap_s < reacquisition_s ? spare_db : alike_db);
 }
 
-// Returns whether this signal and a signal in the other tone's channel have ever had matching
-// Doppler shifts. A spur that appears in both channels can match too, and must not replace a lost
-// beacon. While the beacon is missing, new matches are therefore ignored for any signal that was
-// present alongside it.
+// Returns whether this signal's Doppler shift has ever matched that of a signal in the other tone's
+// channel.
 bool is_paired(const known_line& one, const score_context& all)
 {
     const bool in_pair =
         all.detected.paired_hz && detected_now(one) &&
         std::abs(one.last.freq_hz - *all.detected.paired_hz) < one.uncertainty_hz(one.heard_s);
+    // A spur that appears in both channels can match too, and must not replace a lost beacon. A
+    // signal that was once received together with the beacon (`beside`) therefore gains no match
+    // while the beacon is missing.
     return one.evidence[paired] ||
            (in_pair && !(one.evidence[beside] && all.beacon && !detected_now(*all.beacon)));
 }
@@ -171,15 +173,14 @@ bool has_doppler(const known_line& one, const score_context&)
     return one.evidence[doppler] || (one.streak >= proving_surveys && rate_hz_s > orbit_rate_hz_s);
 }
 
-// Returns whether the signal's level has changed gradually, as in rain, which suggests that it is
-// the beacon. Other carriers can fade too, so the fade is ignored if this signal has been present
-// alongside the chosen beacon and either of these holds:
-// - This signal was switched on after the beacon was found.
-// - The chosen beacon has itself faded or scintillated, which confirms the choice.
+// Returns whether the signal's level has changed gradually, as a beacon's does in rain.
 bool fades_like_rain(const known_line& one, const score_context& all)
 {
     const bool switched_on =
         one.first_s > all.trusted_since_s + reacquisition_s && one.first_dbhz > strong_dbhz;
+    // Other carriers can fade too. The fade of a carrier that was received together with the
+    // current beacon is ignored if that carrier was switched on later. It is also ignored if the
+    // current beacon has itself faded or scintillated, which confirms that beacon as genuine.
     const bool outranked =
         one.evidence[beside] && all.beacon &&
         (switched_on || all.beacon->evidence[weather] || all.beacon->scintillates());
@@ -207,9 +208,7 @@ bool was_beside(const known_line& one, const score_context& all)
                                     !all.beacon->evidence[far_weaker]);
 }
 
-// Returns whether the signal kept its level while another signal faded, which suggests a spur. The
-// function unshared_fade_db() below makes the comparison. It tolerates a dip of up to half the
-// other signal's fade, because a spur also dips when another spur passes close to its frequency.
+// Returns whether the signal kept its level while another signal faded, which suggests a spur.
 bool stayed_unfaded(const known_line& one, const score_context&)
 {
     return one.unshared_fade_db > 0 && !one.evidence[doppler];
@@ -223,6 +222,8 @@ double unshared_fade_db(const known_line& one, const score_context& all)
             fades_like_rain(other, all) && one.power.smooth_s() > other.power.swing_age_s() &&
             other.power.best_db() > one.power.best_db() - far_db)
             deepest_db = std::max(deepest_db, other.swing_db());
+    // A dip of less than half the other signal's fade is ignored. Even a spur can dip, when a
+    // second spur drifts past and interferes with it.
     return one.swing_db() < deepest_db / 2 ? deepest_db : 0;
 }
 

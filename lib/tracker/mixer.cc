@@ -73,8 +73,9 @@ VECTORISED sample dot(const short_sample* x,
 }
 } // namespace
 
-// The table of phasors must be recomputed when the tone's frequency moves away from the table's. A
-// shorter table needs this less often, so its length is only about `span` / 8, within fixed limits.
+// The table of phasors covers about an eighth of `span`, the number of samples that the caller
+// integrates over. A short table accumulates less phase error when the tone's frequency drifts, so
+// it has to be recomputed less often.
 mixer::mixer(size_t span)
     : d_to_real(2 * (span < shortest_piece
                          ? span + 1

@@ -19,31 +19,30 @@ constexpr int least_groups = 4, most_groups = 80;
 // A filter's edge is the range in which its response falls from `shoulder_db` to `stop_db`,
 // relative to the passband.
 constexpr double shoulder_db = -7, stop_db = -17;
-// A filter has steeper edges than a spread carrier, whose slopes take up over half of its width.
-// The two edges of a fifth-order Butterworth filter take up this share of its width.
+// A passband counts as a filter only if its two edges take up at most this share of its width. A
+// fifth-order Butterworth filter just meets the limit. A spread carrier gives more than 0.5.
 constexpr double edge_share = 0.25;
-// The measured width of a filter's edges may be too large by this many times `group_hz`.
+// An allowance for error in the measured width of a filter's edges, in units of `group_hz`.
 constexpr double edge_error_groups = 3;
 // The stopband's level is measured between these distances from an edge.
 constexpr double stopband_from_hz = 120, stopband_to_hz = 320;
-// A filter's edges are located relative to the noise level in its passband, which a wide signal can
-// hide. Successively lower noise levels are therefore tried, in steps of this size.
+// The edges of the receiver's filter are found relative to the noise level in its passband. A wide
+// signal can make that level look too high, so lower levels are tried too, in steps of this size.
 constexpr double level_step_db = 5;
 // The search for a filter's edges ends once the stopband is this far below the assumed passband.
 constexpr double least_depth_db = 30;
 // The passband is divided into this many parts to test its flatness.
 constexpr int flat_parts = 5;
 constexpr double ripple_db = 3;
-// A modulated signal has a steadier envelope than a carrier in noise. Let v be the variance of the
-// instantaneous power, after scaling the mean power to 1. A carrier with the fraction s of the
-// power gives v = 1 - s^2. A band counts as modulated if v / (1 - s^2) is below this constant. That
-// ratio is 0.4 for filtered BPSK, and nearly 0 for FSK.
+// Modulation is detected by its steady envelope. The variance of the instantaneous power is divided
+// by the variance expected for an unmodulated carrier in noise. A ratio below this counts as
+// modulation. Filtered BPSK gives 0.4, and FSK nearly 0.
 constexpr double least_variance_ratio = 0.55;
 // Noise alone exceeds this multiple of its mean power in one bin with a probability of 1e-6.
 constexpr double least_line_ratio = 14;
-// Squaring the normalised samples turns a carrier with the fraction s of the power into a spectral
-// line of amplitude s. Two such carriers give a line of amplitude 2 s. An amplitude above
-// `least_squaring_gain` * s indicates a suppressed carrier, as in BPSK.
+// BPSK is detected by the spectral line that appears when its samples are squared. A plain carrier
+// gives such a line too, so the amplitude must be this many times what the band's strongest carrier
+// would give. Two equal carriers reach only a factor of 2.
 constexpr double least_squaring_gain = 4;
 // Once modulation has been found, it is assumed for this number of further spectrum searches.
 constexpr int modulation_searches = 10;
@@ -95,7 +94,7 @@ public:
                std::accumulate(all.begin(), all.end(), 0.0);
     }
 
-    //! Returns the snapshot's samples without anything that lies outside two frequencies.
+    //! Returns the samples after a band-pass filter from `low_hz` to `high_hz`.
     std::vector<phasor> band_passed(double low_hz, double high_hz)
     {
         const volk::vector<sample> bins = transform(false);
@@ -164,8 +163,8 @@ envelope examine_envelope(std::vector<phasor> values, double independent_samples
                           std::sqrt(line) > least_squaring_gain * carrier_share};
 }
 
-//! The position of one edge of the filter, in groups of bins from the centre. `shoulder` is the
-//! outermost group above `shoulder_db`, and `stop` is the outermost group above `stop_db`.
+//! One edge of the receiver's filter. The response falls to `shoulder_db` at the offset `shoulder`,
+//! and to `stop_db` at `stop`. Offsets are from the strongest bin, in units of `group_hz`.
 struct edge {
     int shoulder = 0, stop = 0;
 };
@@ -199,7 +198,7 @@ struct edge_pair {
     }
 };
 
-//! Returns the noise power just outside the edges, on the side where it is higher.
+//! Returns the noise power in the receiver filter's stopband, on the side where it is higher.
 double stopband_noise(const fine_spectrum& fine, const edge_pair& edges)
 {
     const double low_hz = -edges.below.stop * group_hz, high_hz = edges.above.stop * group_hz;
@@ -275,6 +274,8 @@ std::optional<narrow_filter> narrow_filter_finder::find(const std::vector<sample
     const double share = fine.carrier_share(outer_low_hz, outer_high_hz, noise);
     const envelope shape = examine_envelope(fine.band_passed(outer_low_hz, outer_high_hz),
                                             inside * group_hz * band.length_s);
+    // `kurtosis` - 1 is the variance of the normalised instantaneous power. An unmodulated carrier
+    // in noise gives 1 - share^2, where `share` is the carrier's fraction of the power.
     if (shape.kurtosis - 1 < least_variance_ratio * (1 - square(share)))
         d_modulated_searches = modulation_searches;
     if (shape.suppressed_carrier)

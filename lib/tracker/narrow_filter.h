@@ -38,8 +38,9 @@ public:
     find(const std::vector<sample>& snapshot, const survey_spectrum& seen, passband usable);
 
 private:
-    // The number of further searches for which the signal is assumed to be modulated. The first is
-    // set by a steady envelope (as in FSK), and the second by a suppressed carrier (as in BPSK).
+    // After modulation is detected, these count down the spectrum searches in which it is assumed.
+    // - `d_modulated_searches` starts when a steady envelope is found, as in FSK.
+    // - `d_suppressed_searches` starts when a suppressed carrier is found, as in BPSK.
     int d_modulated_searches = 0, d_suppressed_searches = 0;
 };
 

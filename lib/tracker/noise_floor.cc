@@ -16,14 +16,14 @@ constexpr double ring_ratio = 1.35;
 // A filter's edge is assumed where the spectrum falls by more than this as the offset from the
 // signal grows by the factor `ring_ratio`. Phase noise falls by at most 4 dB over such a step.
 constexpr double filter_edge_db = 8;
-// A filter's edge is not recognised closer to the signal than this, because there the leakage of
-// the FFT window falls just as steeply.
+// A steep fall in the spectrum counts as a filter's edge only beyond this offset from the signal.
+// Closer in, the signal's leakage through the FFT window also falls steeply.
 constexpr double nearest_edge_hz = 500;
 constexpr size_t least_ring_groups = 4;
-// The spectrum counts as flat where it falls by less than this per `ring_ratio` in offset.
+// The spectrum counts as flat where it falls by less than this from one range of bins to the next.
 constexpr double flat_db = 0.1;
-// If the spectrum falls by less than this per `ring_ratio` in frequency offset, and then falls more
-// steeply, a filter's roll-off is taken to begin there.
+// A filter's roll-off is taken to begin where the spectrum falls by less than this from one range
+// of bins to the next, and then falls more steeply.
 constexpr double gentle_db = 1;
 // Two ranges of bins have the same noise floor if their levels differ by less than this.
 constexpr double same_floor_db = 0.3;

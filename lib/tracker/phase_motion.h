@@ -56,7 +56,9 @@ private:
     double d_mean_s = 0;                  // The length of the current interval so far.
     double d_last_rad = unknown;          // The mean phase of the previous interval.
     double d_first_db = unknown;          // The level when `d_turn_rad` was last reset.
-    double d_turn_rad = 0;                // The decaying sum of the phase changes.
+    // The total rotation of the phase, which is compared with `proving_rad`. Old rotation is
+    // forgotten with the time constant `memory_s`.
+    double d_turn_rad = 0;
     bool d_turned = false;
 };
 

@@ -19,9 +19,9 @@ constexpr double most_floor_ratio = 2;
 // difference must be below this fraction of one peak's power, which allows for 1.5 dB of ripple or
 // 10 degrees of phase.
 constexpr double most_mismatch = 0.03;
-// Noise also makes two sidebands differ, so the limit on their squared difference is raised by this
-// multiple of the noise power in the resolution bandwidth. Genuine sidebands then fail the test
-// once in 150 times.
+// The complex amplitudes of a carrier's two sidebands must match, apart from noise. Their squared
+// difference gets an allowance of this many times the noise power in the resolution bandwidth.
+// Noise then causes a genuine pair to be rejected once in 150 times.
 constexpr double noise_mismatch = 15;
 // Sidebands are accepted only if the carrier has at least this fraction of one sideband's power.
 // This allows a modulation index of up to 2.1 rad.
@@ -54,9 +54,8 @@ public:
             if (power == 0)
                 continue;
             mirrored.emplace_back(&side, offset_hz);
-            // Skip a sideband that is spread, because it may carry data, and skip a pair that is
-            // already recorded. A pair is thus added to the carrier once, if at least one of its
-            // two sidebands is narrow.
+            // This loop may visit both sidebands of a pair, but the pair is recorded only once. At
+            // least one of the two must be narrow, because a spread sideband may carry data.
             if (side.wide || carrier.has_sideband(offset_hz, resolved_hz))
                 continue;
             carrier.cn0_hz += power / carrier.noise_power;
@@ -130,9 +129,9 @@ std::vector<line> with_sidebands_joined(const std::vector<sample>& snapshot,
         const auto joined_hz = finder.join(one, lines);
         tried.emplace_back(one, joined_hz);
     }
-    // A sideband can look like a carrier, if it lies midway between two signals of equal power. The
-    // true carrier has the most power once its sidebands are included, so signals are accepted in
-    // descending order of that power.
+    // Any signal with a symmetric pair of neighbours looks like a carrier with sidebands, even if
+    // it is a sideband itself. The true carrier has the highest total power, sidebands included, so
+    // the candidates are accepted in that order.
     std::sort(tried.begin(), tried.end(),
               [](auto& a, auto& b) { return a.first.power() > b.first.power(); });
     std::set<double> taken_hz;

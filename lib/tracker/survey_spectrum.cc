@@ -17,7 +17,7 @@ constexpr int floor_bins = 256;
 // block of bins scatters by 13 %, so noise alone seldom causes that.
 constexpr double raised_ratio = 1.5;
 // The local noise floor is measured in blocks of bins. A block's width is this fraction of a
-// signal's half-width, own_band_hz(). Two blocks therefore reach just beyond the signal's edge.
+// signal's half-width, own_band_hz(). The noise can then be read two blocks from a signal's centre.
 constexpr double block_bands = 0.6;
 // The band counts as crowded if its mean power density exceeds the noise floor by this factor.
 // Signals then hold more than half of the band's power.
@@ -99,9 +99,9 @@ void survey_spectrum::find_floor()
             const int at = block + away;
             return levels[at >= 0 && at < blocks ? at : (at + blocks) % blocks];
         };
-        // `level(n)` is the median power n blocks of bins away. The local noise floor is high only
-        // if the power is high both within one block of here and two blocks away. Neither a narrow
-        // signal here nor a data carrier that begins two blocks away can therefore raise it.
+        // The local noise floor is the lower of two levels. The first is the highest among this
+        // block of bins and its neighbours, and the second is the higher of the two blocks beyond
+        // those. A narrow signal raises only the first, and a nearby data carrier only the second.
         const double local =
             std::min(std::max({level(-1), level(0), level(1)}), std::max(level(-2), level(2)));
         for (int k = start(block), end = start(block + 1); k < end; k++)

@@ -7,8 +7,8 @@
 namespace gr::kaisac
 {
 
-//! The spectrum of the samples of one search, computed from the FFTs of short segments, and the
-//! noise floor at each bin.
+//! The power spectrum in which the tracker searches for signals, averaged over short FFTs. The
+//! class also estimates the noise floor at each bin.
 class survey_spectrum
 {
 public:

@@ -92,7 +92,8 @@ private:
     // Collects the samples for one call of the mixer, if they arrive in more than one buffer.
     volk::vector<sample> d_piece;
     size_t d_piece_fill = 0;
-    // The previous frame's phase, and the frequency derived from its change of phase.
+    // The phase in the previous frame (of up to 0.1 s), and the frequency given by the phase change
+    // between that frame and the one before it.
     double d_last_cycles = unknown, d_last_step_hz = unknown;
 
     level_meter d_levels;

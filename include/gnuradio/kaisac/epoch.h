@@ -108,7 +108,8 @@ struct epoch {
     double rung = unknown;
     double efficiency_bps_hz = unknown;
     double pilot_fraction = unknown;
-    double command = 0; //!< A command_reason.
+    //! Why a command is sent to the modem in this epoch, as a `command_reason`. It is 0 if none is.
+    double command = 0;
 
     // The following fields were added after version 1.0. They are 0 in records from that version.
     double valid_for_s = unknown;
@@ -144,8 +145,10 @@ struct epoch {
     //! After frame losses, the controller blocks some MCSs that the estimated Es/N0 would allow.
     //! The MCS with this index and all faster ones are blocked. The value 0 means that none is.
     uint16_t barred_rung = 0;
-    //! 0 while the link is up. 1 if the modem has no lock, or the Es/N0 is too low for every MCS. 2
-    //! (`most_frames_lost`) if the modem reports that most frames are lost.
+    //! Whether the link is down, and why:
+    //! - 0: The link is up.
+    //! - 1: The modem has no lock, or the Es/N0 is too low for every MCS.
+    //! - 2 (`most_frames_lost`): The modem reports that most frames are lost.
     uint8_t link_down = 0;
     uint8_t unproven = 0; //!< One bit per tone, set if its signal is not trusted to be the beacon.
     //! How far the gain steps of the last 24 hours have moved the beacon's baseline level.
