@@ -88,7 +88,7 @@ class OwnFiles:
         self.recorded: dict[str, dict[str, int]] = record["files"] if self._has_record else {}
 
     def wrote(self, name: str) -> bool:
-        """Return whether gr-kaisac wrote this file. One known to be edited since does not count."""
+        """Return whether gr-kaisac wrote this file. Return False if its checksum shows an edit."""
         path = self._folder / name
         try:
             if path.is_symlink() or not path.is_file():

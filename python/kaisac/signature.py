@@ -28,9 +28,10 @@ def _annotation(kind: Kind) -> Any:
 
 
 def _parameter(name: str, inherited: bool = False) -> inspect.Parameter:
-    # The default is shown as None if the value may come from an upstream block, or is decided later
-    # (the settings in `OPEN`). So is the sample rate's, because its default is only for
-    # simulations.
+    # The signature shows a default of None for:
+    # - a setting that may come from an upstream block;
+    # - a setting in `OPEN`, whose default is decided later;
+    # - the sample rate, whose default applies only to simulations.
     default = None if inherited or name in OPEN or name == "sample_rate_hz" else ABOUT[name].default
     annotation = _annotation(ABOUT[name].kind) | None
     return inspect.Parameter(

@@ -74,7 +74,7 @@ class LibrarySource(Guarded):
             self.add_item_tag(0, self._first_tags.pop())
 
     def silence(self) -> None:
-        """Return no error. Unlike `SampleFile`, this source does not check for all-zero samples."""
+        """Skip the check for an all-zero recording, which only `SampleFile.silence` performs."""
 
     def notices(self) -> list[Notice]:
         return []

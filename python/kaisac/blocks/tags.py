@@ -16,8 +16,8 @@ SETTINGS_KEY = "kaisac_settings"
 # This tag carries a block's warning codes, and the values that the block contributes to the
 # controller's status messages. It is sent on each change.
 STATUS_KEY = "kaisac_status"
-# This tag lists the transmitter's power back-off for each MCS, in dB. The values are relative to
-# the modulation that the modem last received. `risk_estimator` sends the tag on each change.
+# This tag lists the transmitter's power back-off in dB for each MCS, minus the back-off of the MCS
+# that the modem last received. `risk_estimator` sends the tag on each change.
 BACK_OFF_KEY = "kaisac_back_off"
 # This tag is a PMT boolean from the tracker that says whether the samples clip. See
 # lib/radio_tags.h.
@@ -70,9 +70,9 @@ class Upstream:
     def read(self, block: Any, count: int) -> tuple[int, list[gr.tag_t]]:
         """Read the tags at input 0, and decide how many of the `count` waiting epochs to process.
 
-        The gr-kaisac tags on the first epoch update this object's settings, warnings and status.
-        Processing must stop before the next epoch with such a tag, so that it does not take effect
-        early. Return the number of epochs to process, and all tags on them.
+        A gr-kaisac tag must take effect exactly at its own epoch. Tags on the first epoch are
+        therefore applied now, and the count stops short of the next epoch that has such a tag.
+        Return the number of epochs to process, and all tags on those epochs.
         """
         first, tags = block.nitems_read(0), block.get_tags_in_window(0, 0, count)
         for tag in tags:

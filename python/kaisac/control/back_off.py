@@ -16,8 +16,9 @@ from .. import kaisac_python as native
 from .ladders import Ladder, plain_name
 
 _REPORTS = 4  # This many reports are averaged before and after a change of modulation.
-# Each modulation keeps a history of up to `_MOST_CHANGES` changes to or from a slower modulation.
-# Its power back-off is estimated once the history has `_LEAST_CHANGES` changes in each direction.
+# A modulation's power back-off is estimated from the Es/N0 steps at its last `_MOST_CHANGES`
+# switches. The estimate needs at least `_LEAST_CHANGES` switches up from a slower modulation, and
+# as many back down.
 _MOST_CHANGES, _LEAST_CHANGES = 10, 2
 # A measured back-off below this is ignored, because noise alone can imitate it. If one noisy
 # reading triggers a change of modulation, the return to normal readings looks like a step in Es/N0
@@ -30,7 +31,7 @@ class _Change:
     time_s: float
     slower: int  # The slower modulation's index, in the order of the MCS table.
     upward: bool  # Whether the change was to the faster modulation.
-    weaker_db: float  # The Es/N0 with the slower modulation minus that with the faster one.
+    weaker_db: float  # How much lower the Es/N0 was with the faster modulation.
 
 
 def _modulation(name: str) -> str:
@@ -39,10 +40,10 @@ def _modulation(name: str) -> str:
 
 
 class BackOff:
-    """Learns each modulation's back-off from the modem's reports.
+    """Estimates by how many dB the transmitter lowers its power for each modulation.
 
-    Modulations are numbered in the order of the MCS table. The first is the reference, and has no
-    back-off.
+    This back-off is measured from the step in the modem's Es/N0 when the modulation changes.
+    Modulations are numbered in the order of the MCS table. The first is the reference, with 0 dB.
     """
 
     def __init__(self, ladder: Ladder) -> None:

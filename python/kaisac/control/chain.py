@@ -52,8 +52,8 @@ class Chain:
             for kind in STAGES
             if kind in stages
         }
-        # The updates to the transmitter's estimated power back-off from the last call of `process`.
-        # Each entry is (epoch index, back-offs), with back-offs as in `Controller.set_back_off`.
+        # `process` lists here each change in the estimate of the transmitter's power back-off. An
+        # entry is (epoch index, the new back-off in dB for each MCS). Each call starts a new list.
         self.back_off_changes: list[tuple[int, list[float]]] = []
 
     @property

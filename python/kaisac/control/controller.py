@@ -133,7 +133,7 @@ class Controller:
 
     @property
     def frame_margin_db(self) -> float:
-        """The extra margin that blocks the MCSs that have lost frames or lock."""
+        """The extra margin that blocks an MCS after frame errors or a loss of lock."""
         return self._native.frame_margin_db
 
     def recall(self, frame_margin_db: float) -> None:

@@ -19,9 +19,9 @@ _SIGMAS = 3.0
 def decide(bounds: np.ndarray) -> np.ndarray:
     """Return each epoch's forecast of the required margin, or NaN where nothing is known.
 
-    The beacon and the modem each give a forecast that is already cautious enough to protect the
-    link. The smaller one is used, because it allows a faster MCS. If one is missing, the other
-    is used, so losing an input never lowers the margin.
+    The beacon and the modem each give a forecast, and either one is cautious enough to protect the
+    link. If both are available, the smaller is used, because it allows a faster MCS. If only one is
+    available, it is used.
 
     The result is at least `least_db`. That bound is set when the modem is unlocked, or reports the
     lowest Es/N0 that it can measure.

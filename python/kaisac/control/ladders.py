@@ -33,7 +33,8 @@ class Ladder:
     # The MCSs that were left out because another is at least as fast and at least as robust.
     dropped: tuple[str, ...]
     resting: int  # The index of the fastest MCS that works with no rain and a quiet ionosphere.
-    # The spare margin in dB at which the paper's BLER curve falls to the target BLER.
+    # The paper's BLER curve is a function of the available margin minus the required margin. This
+    # is the difference, in dB, at which the curve reaches the target BLER.
     needed_db: float
     # The Es/N0 that each MCS in the file needs, including the MCSs that are not in `names`.
     thresholds_db: dict[str, float]

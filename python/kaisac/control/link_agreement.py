@@ -53,9 +53,9 @@ def check_link_epochs(epochs: np.ndarray, controller: str, settings: LadderSetti
     excess_db = (
         settings.esn0_db + settings.base_margin_db - epochs["margin_required_db"] - stated_db
     )
-    # Skip epochs whose `link_esn0_db` is 0, as in files from release 1.0. Also skip epochs with a
-    # modem if the paper's MCS table is used. That table's thresholds are relative to clear sky, so
-    # the margin is unrelated to the modem's Es/N0 in `link_esn0_db`.
+    # Files from release 1.0 cannot be checked, because their `link_esn0_db` is 0.
+    # If the controller uses the paper's MCS table, only runs without a modem are checked. In those,
+    # `link_esn0_db` has a value only if the estimator used a different table.
     applies = (stated_db != 0) & (
         (settings.ladder != "paper") | (epochs["modem_health"] == HEALTH["none"])
     )

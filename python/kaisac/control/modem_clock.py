@@ -22,9 +22,9 @@ class ModemClock:
         lag_s = statistics.median_low(self._lags_s)
         self.offset_s = -lag_s if abs(lag_s) > DELAY_S else 0.0
         age_s = arrived_s - (stamp_s - self.offset_s)
-        # If the modem's clock is right, trust the stamp unless it is over `DELAY_S` in the future.
-        # If the clock is wrong, the arrival time is normally good enough. The corrected stamp is
-        # then used only for a report that was delayed by at least `DELAY_S` more than the others.
+        # The arrival time replaces the time stamp in two cases:
+        # - The modem's clock is right, but this stamp is more than `DELAY_S` in the future.
+        # - The modem's clock is wrong, and the report is fresh (less than `DELAY_S` old).
         if age_s < (DELAY_S if self.offset_s else -DELAY_S):
             return math.nan
         return stamp_s - self.offset_s

@@ -15,12 +15,13 @@ _RINGS = {
     "16APSK": (12, 1.28, 0.75),
     "32APSK": (16, 1.6, 0.5),
 }
-# The largest safe value of x = (rms phase error) * (number of points on the ring in `_RINGS`).
-# A receiver has about 40 * exp(-2 / x^2) cycle slips per frame, which is 1e-8 at this limit. So low
-# a rate leaves room for a receiver that is not ideal.
+# A receiver that takes its phase from M constellation points (the first value in `_RINGS`) can slip
+# by 1/M of a cycle. Let x be M times the rms phase error. This constant is the largest x allowed.
+# Slips are modelled as 40 * exp(-2 / x^2) per frame, which is 1e-8 at this limit and leaves room
+# for an imperfect receiver.
 _SAFE_ERROR_RAD = 0.3
-# An MCS that always needs pilots has a phase noise limit of 0 degrees, which has no logarithm. A
-# limit of 2**-_ALWAYS degrees is used instead.
+# `switched_pilot_offsets` takes log2 of the phase noise that an MCS tolerates without pilots. If
+# the MCS tolerates none, it uses -_ALWAYS in place of log2(0), which would be infinite.
 _ALWAYS = 1e3
 
 
@@ -40,16 +41,18 @@ def pilotless_noise_deg(name: str, esn0_db: float) -> float:
     orders = (points + np.array([-1, 1])) / 2
     coherence = np.sqrt(np.pi * snr) / 2 * special.ive(orders, snr / 2).sum()
     information = share * min(2 * (points * coherence) ** 2, 2 * snr)
-    # With a phase noise of s rad per symbol, a steady-state Kalman filter has a phase error
-    # variance of s / sqrt(information). Return the s at which the rms error reaches its limit.
+    # A Kalman filter tracks a phase noise of s rad per symbol with an error variance of
+    # s / sqrt(Fisher information). Solve for the s at which the rms error is the largest safe one,
+    # `_SAFE_ERROR_RAD / points`.
     return float(np.degrees(np.sqrt(information) * (_SAFE_ERROR_RAD / points) ** 2))
 
 
 def switched_pilot_offsets(ladder: Ladder) -> list[float]:
     """Return, for each MCS, the offset that the controller uses to switch pilots on and off.
 
-    The controller computes log2(phase noise in degrees) + offset. A sum of 0 or less means pilots
-    off, and 1 or more means pilots on. The offset makes the sum 0.5 at the MCS's phase noise limit.
+    The controller computes log2(phase noise in degrees) + offset. It switches pilots on when this
+    sum rises above 0.6, and off when the sum falls below 0.4. The offset is chosen so that the sum
+    is 0.5 at the most phase noise that the MCS tolerates without pilots.
 
     The list is empty if the MCS table does not have simple on/off pilots. The required margin then
     sets the pilot fraction.

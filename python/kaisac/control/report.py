@@ -34,7 +34,10 @@ class Moment:
     utc_s: float = math.nan
 
     def on_axis(self, time_s: float, utc_s: float) -> float:
-        """Convert to the run's time axis, given one epoch's time on that axis and in UTC."""
+        """Return this moment on the same scale as the epochs' `time_s`.
+
+        The arguments are the two times of any one epoch, and give the offset from UTC.
+        """
         in_utc_s = self.utc_s - utc_s + time_s
         return self.time_s if math.isnan(in_utc_s) else in_utc_s
 

@@ -27,11 +27,11 @@ _LEAST_PHASE_NOISE_DEG = 1e-6
 # The warning about dropped reports stays active for this long, which exceeds a slow modem's
 # interval between reports.
 _DROPPED_WARNING_S = 60.0
-# An MCS counts as failing once it has lost more than this many frames beyond those that the target
-# BLER allows, summed over recent reports. A smaller excess could be random.
+# The target BLER allows some frame errors. An MCS counts as failing when its recent errors exceed
+# that allowance by more than this number. A smaller excess could be random.
 _CHANCE_ERRORS = 5
-# The link counts as losing most frames once the lost frames exceed 50 % of all frames by this many,
-# summed over recent reports. A smaller excess could be random.
+# Over recent reports, the link counts as losing most frames when
+# (frames lost) >= (all frames) / 2 + _MOST_LOST_FRAMES. A smaller excess could be random.
 _MOST_LOST_FRAMES = 2.0
 
 
@@ -217,8 +217,8 @@ class ReportInbox:
         measured_s = report.measured.on_axis(time_s, float(epoch["utc_s"]))
         age_s = time_s - measured_s
         late = age_s > max(_OLDEST_S, epoch["epoch_s"]) or measured_s < self._newest_s
-        # Drop a late report. However, a report that seems late by `DELAY_S` or more may only have a
-        # wrong time stamp. It is kept if it shows a loss of lock, which must not be missed.
+        # Late reports are dropped, with one exception: a loss of lock that seems several seconds
+        # old (`DELAY_S` or more). The modem's clock may be wrong, so the loss could be current.
         if late and (report.locked or (measured_s > self._newest_s - DELAY_S and age_s < DELAY_S)):
             self._dropped["stale"] += 1
             return

@@ -31,7 +31,8 @@ class Learned:
     # - Period 0 is the maximum of the last 24 hours, and period 1 is the all-time maximum.
     clear_sky_dbhz: list[list[list[float]]]
     link_weaker_db: float  # The Es/N0 that the settings predict minus the modem's measured Es/N0.
-    frame_margin_db: float = 0.0  # The extra margin that blocks MCSs that have lost frames or lock.
+    # The extra margin that blocks an MCS after frame errors or a loss of lock.
+    frame_margin_db: float = 0.0
 
 
 def _link_config(settings: RiskSettings, calibration: Calibration | None) -> native.link_config:

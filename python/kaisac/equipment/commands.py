@@ -13,7 +13,7 @@ Group = tuple[Message, ...]  # Messages that are sent together and in order, or 
 
 
 class DescribedCommands:
-    """Builds messages as an equipment file describes them.
+    """Builds the messages for a transmitter whose interface is described in an equipment file.
 
     `rates` builds the messages that select an MCS. If it is None, only the transmitter's power is
     controlled, and the file must describe how to set that power.

@@ -173,8 +173,7 @@ class LongMynd:
     def __init__(self) -> None:
         self._names = dict(enumerate(read_ladder("dvbs2")[0], 1))
         self._round: dict[int, int] = {}  # the latest value for each id of a `$id,value` line
-        # Whether LongMynd's BCH error flag is known to use 1 for "no error". Some versions may
-        # invert the flag, so it is ignored until it has read 1 for an error-free frame.
+        # Whether LongMynd's BCH error flag can be trusted. `_report` explains the test.
         self._flag_is_clean = False
 
     def _report(self) -> list[Fields]:
@@ -184,9 +183,9 @@ class LongMynd:
             return []
         # The original LongMynd sends the MER as a 10-bit value without sign extension.
         report: Fields = {"esn0_db": (mer - 1024 if 512 <= mer < 1024 else mer) / 10}
-        # Despite its name, LongMynd's BCH error flag is 1 when there is no error. A modified
-        # version of LongMynd may have inverted the flag, so the flag is used only after it has read
-        # 1 for an error-free frame.
+        # LongMynd's BCH error flag is 1 for a good frame and 0 for a bad one. A modified LongMynd
+        # may use the opposite polarity, so the flag is trusted only after a frame without errors
+        # has shown a 1.
         errors, flag = status.get(self._BCH_ERRORS, 0), status.get(self._BCH_FLAG)
         self._flag_is_clean |= flag == 1 and not errors
         lost = errors > 0 or (self._flag_is_clean and flag == 0)

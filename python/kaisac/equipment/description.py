@@ -67,7 +67,11 @@ class Input:
     frame_errors: Reading | None = None
 
     def names(self) -> list[str]:
-        """Return the topics or OIDs to read. The level or Es/N0 is last: it completes a reading."""
+        """Return the topics or OIDs to read.
+
+        The level or Es/N0 comes last, because its arrival triggers a report that also uses the
+        other values.
+        """
         others = (self.lock, *self.mcs, self.frames, self.frame_errors)
         return [
             *{one.read: 0 for one in others if one and one.read != self.value.read},

@@ -174,8 +174,9 @@ class MqttPort(Port):
         try:
             self._wait_until(lambda: sent.keys() <= codes.keys())
         except OSError:
-            # `blind` means that the broker cannot report a refusal, and can only disconnect. If the
-            # very first write fails, the QoS may be the cause, so switch between QoS 1 and 0.
+            # With MQTT 3.1.1 or QoS 0 (`blind`), the broker gives no reason for a failed write. If
+            # the very first write fails, the broker may not support the QoS in use. The next
+            # connection therefore tries the other QoS, 0 or 1.
             if self.blind and not self._has_written:
                 self._top_qos = 1 - self._qos
             raise

@@ -42,7 +42,8 @@ class Port:
     """
 
     name = ""
-    # Whether the peer has answered at least once since the port was opened. Only SNMP checks it.
+    # Whether the peer is known to be reachable. An SNMP port keeps this False until the first reply
+    # arrives. For the other protocols it is always True.
     answers = True
     round_trip_s = 0.0  # The typical round-trip time, if the protocol measures it.
     # Empty if the peer tells us when it rejects a write. If the protocol has no way to do that,

@@ -42,15 +42,15 @@ class RateMessages:
     The transmitter's state is never assumed to be known, because messages can be lost and the
     transmitter can restart.
 
-    A transmitter may have several settings that together select the MCS. For DVB-S2 these are the
-    modulation and the code rate, and the sequence is: QPSK, the new code rate, the new modulation.
+    A transmitter may need several messages to change its MCS, and passes through other MCSs on the
+    way. For DVB-S2, a safe sequence is: QPSK, the new code rate, the new modulation.
 
-    In general, the constructor tries each order of the settings. For an order A, B, C, the sequence
-    gives A and B their most robust values, and then gives C, B and A their new values.
+    Every sequence follows that pattern. All settings but one are first given their most robust
+    values. The remaining setting then gets its new value, and the others follow in reverse order.
 
-    An order is accepted only if it is safe for every pair of old and new MCS. Each intermediate
-    state must be a valid MCS. It must not be faster than both the old and the new MCS, and must not
-    need a higher Es/N0 than both.
+    The constructor searches for an order of the settings that is safe for every change of MCS. Each
+    intermediate state must be a valid MCS. Its efficiency and its required Es/N0 must not exceed
+    the higher of the old and the new MCS's values.
     """
 
     def __init__(self, output: Output, ladder: str, atomic: bool) -> None:

@@ -10,8 +10,8 @@ from .timing import SILENT_S
 Source = tuple[str, int]  # A host and a port.
 
 _FIRST_INTERVAL_S, _LONGEST_INTERVAL_S, _JITTER_S = 0.4, 30.0, 0.25
-# A sender times out after about twice its longest recent pause. That stored pause shrinks by this
-# factor per datagram, slowly enough to remember the gap between two bursts.
+# Each sender's timeout is based on its longest recent pause, `_Sender.interval_s`. Every datagram
+# multiplies that value by this factor, so that an old pause is slowly forgotten.
 _INTERVAL_DECAY = 0.99
 _MOST_SENDERS = 32
 # If the last 8 datagrams came from at least 6 ports, the sender opens a new socket for each
@@ -40,8 +40,9 @@ class _Seniority:
             if other == name:
                 break
             patience_s = 2 * sender.interval_s + _JITTER_S
-            # If `other` has sent anything since `name` first appeared, they are two devices, and
-            # not one that has restarted. `other` then keeps its priority through a longer silence.
+            # A device that restarts may look like a new sender, so the timeout is short. But if the
+            # two senders have overlapped in time, they are separate devices. Wait longer in that
+            # case before giving up on the older one.
             if sender.last_s > first_s:
                 patience_s = max(patience_s, SILENT_S)
             if now_s < sender.last_s + patience_s:

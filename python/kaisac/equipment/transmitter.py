@@ -45,7 +45,8 @@ class Transmitter(Connection):
         self._read_back, self._permanent_notices = read_back, permanent_notices
         # The latest command, and when it expires.
         self._latest: tuple[Command, float] = robust, math.inf
-        # For each group of messages, when it was sent and whether it was accepted.
+        # For each setting (such as the MCS or the power), when its messages were last sent and
+        # whether they were accepted. The key is the tuple of those messages.
         self._sent: dict[Group, tuple[float, bool]] = {}
         # The error text of the last refused write. It is kept until one of the controller's
         # commands is accepted.

@@ -9,13 +9,15 @@ import numpy as np
 from .paths import Paths
 from .trailing import Trailing, rows_in
 
-# The default alarm threshold for the TEC rise, averaged over all satellites, in standard errors.
+# By default, an alarm is raised when the satellites' mean TEC rise exceeds this many standard
+# errors.
 THRESHOLD = 5.5
 LEAST_PATHS = 4
 _RISES_S, _BASELINE_S = (30.0, 60.0, 120.0), 120.0
 _NOISE_S = 1200.0  # the window over which each path's noise is measured
-# A flare only raises TEC, so any fall in the paths' mean TEC is noise. The mean's standard error is
-# therefore at least the deepest fall in the last `_FALLS_S`, divided by `_FALL_SIGMAS`.
+# A flare only raises TEC, so a fall in the paths' mean TEC shows how large the noise is. The
+# deepest fall in the last `_FALLS_S` is taken to be `_FALL_SIGMAS` standard errors. The detector
+# never uses a smaller standard error than this implies.
 _FALLS_S, _FALL_SIGMAS = 1200.0, 3.0
 # A newly seen satellite's path is assumed to be noisy: its TEC change over one minute is given a
 # standard deviation of `_PRIOR_TECU`. This guess initially weighs as much as `_PRIOR_S` of data.
@@ -24,9 +26,9 @@ _PRIOR_S, _PRIOR_TECU = 60.0, 0.15
 # it can be far smaller when a few paths agree by chance.
 _LEAST_VARIANCE = 0.25
 _LEAST_SIGMA_TECU = 0.01  # the least noise assumed in a path's TEC change over one minute
-_LARGEST_RECEIVER_STEP_TECU = (
-    0.5  # A larger phase step in the receiver has already been removed as a cycle slip.
-)
+# A phase jump inside the receiver looks like a TEC rise on all paths. Only rises below this size
+# are tested for that cause, because larger jumps have already been removed as cycle slips.
+_LARGEST_RECEIVER_STEP_TECU = 0.5
 
 
 def _receiver_step_advantage(

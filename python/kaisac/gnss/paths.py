@@ -17,8 +17,8 @@ from .trailing import Trailing, row_medians, rows_in, widened
 
 MASK_DEG = 15.0  # At lower elevations, multipath dominates the measurement.
 _DEFAULT_MAPPING = 1.5  # the mapping factor that is assumed when the elevation is unknown
-# Each path's TEC is output relative to its first value, even across gaps. To keep plots readable,
-# the output restarts from zero if two successive observations differ by this much.
+# Each path's TEC is output relative to a reference, which is at first the path's first value. If
+# the TEC jumps by this much, the new value becomes the reference, to keep plots readable.
 _NEW_CONSTANT_TECU = 50
 # ROTI, the rate-of-TEC index, is the standard deviation of TEC's rate of change over `_ROTI_S`.
 # Each rate is measured over `_ROT_STEP_S`.
@@ -34,8 +34,8 @@ _FLARE_TECU_S2 = 0.005
 # differ from the median jump of all paths by this fraction of that median.
 _FLARE_SPREAD = 0.7
 # A jump in TEC is "wild" if it is `_WILD_TECU` larger than any flare could cause. A path is too
-# noisy to use if it has had `_LEAST_WILD` wild jumps recently, which is more than one cycle slip
-# can cause. These must also make up at least `_WILD_SHARE` of its samples.
+# noisy to use if at least `_WILD_SHARE` of its recent samples are wild. There must also be at least
+# `_LEAST_WILD` wild jumps, so that a single cycle slip does not disqualify the path.
 _WILD_TECU, _WILD_SHARE, _LEAST_WILD = 1.0, 0.1, 5
 # A slip in the receiver is recognised when at least `_LEAST_ALIKE` paths have jumps that agree to
 # within the fraction `_ALIKE_SHARE`.

@@ -19,8 +19,8 @@ _BANDS_HZ = {
     "C": ({"2": 1561.098e6, "1": L1_HZ}, {"6": 1268.52e6, "7": _E5B_HZ, "5": _L5_HZ}),
 }
 SYSTEMS = "".join(_BANDS_HZ)
-# RINEX's letters for the tracking modes, in order of preference, for the upper and the lower bands.
-# On GPS L2, only the modes W and P are available for every satellite.
+# RINEX's letters for the tracking modes, in order of preference. For the lower bands, W and P come
+# first, because they are the only GPS L2 modes that every satellite provides.
 _MODES = {"upper": "CWPQIXLS", "lower": "WPQLXSICD"}
 _DELAY_M_HZ2_TECU = 40.308e16
 

@@ -147,8 +147,8 @@ class Clock:
         self._stamp = some("stamp")
         self._date = [] if self._stamp else some("date") or calendar
         self._of_day = [] if self._stamp else of_day or (elapsed if self._date else [])
-        # An elapsed-time column, if chosen, becomes the log's time axis, and the time stamps only
-        # tie it to the calendar. In a log with full time stamps, only these headings are chosen.
+        # A log may have both full time stamps and an elapsed-time column. The elapsed time is then
+        # used as the time axis only if its heading is one of the three below.
         own = [part for part in elapsed if part.heading in ("time_s", "times", "time_min")]
         self._elapsed = own if self._stamp else [] if self._of_day else elapsed
         if self._date and not self._of_day:

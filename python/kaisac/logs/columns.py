@@ -153,8 +153,8 @@ def _candidates(table: Table, first: Rows, wanted: str) -> list[Column]:
         penalty = 10 if column.kind == "level" and is_empty else 0
         rank = 10 if asked_for else column.rank - penalty
         if is_own(table) and heading == "level_db" and cells:
-            # gr-kaisac writes `level_db` only if it had no C/N0, so rank it above all other
-            # columns.
+            # In gr-kaisac's own epochs.csv, a filled `level_db` is the original measurement, and
+            # the fade was derived from it. Only the user's choice (rank 10) ranks higher.
             rank = 9
         columns.append(replace(column, title=title, heading=heading, suffix=suffix, rank=rank))
     if wanted and all(column.rank < 10 for column in columns):
@@ -201,7 +201,8 @@ def modem_column(table: Table, first: Rows) -> Column | None:
 def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> dict[str, Column]:
     """Return the columns to read, keyed by the epoch field that each one fills.
 
-    A log may have several lock indicators that belong to no tone. Their keys are "lock HEADING".
+    A log may have several lock indicators that belong to no tone. Each gets a key made of "lock"
+    and its heading, such as "lock pll_lock".
     """
     columns = _candidates(table, first, wanted)
 
@@ -211,7 +212,8 @@ def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> d
     modem = _best(table, of("esn0"), fade_only)
     levels = of("cn0", 0, 1) + of("fade") + of("level")
     # Prefer an Es/N0 or an SNR column to a plain level, which may be a tuner's total input power
-    # and so mostly noise. `modem` holds the Es/N0 column, and `ratios` holds the SNR columns.
+    # and so mostly noise. SNR columns also have the kind "level", and are recognised by
+    # `holds_rain_noise`.
     ratios = [
         one for one in levels if one.kind == "level" and one.holds_rain_noise and one.rank > 0
     ]

@@ -277,9 +277,9 @@ class Log:
                 batch[name] = unwrappers[name].unwrap(batch["time_s"], batch[name])
             epochs = self._epochs(batch, one.file.clock.has_date and not one.file.clock.is_local)
             if "arc" in batch:
-                # A station numbers its arcs from 0 again after a restart, so two files may use the
-                # same numbers. To keep them apart, add a number that differs between such files:
-                # the file's time offset.
+                # When a station restarts, its `arc` and `time_s` both begin again at 0. The file's
+                # times were shifted by `shift_s` to follow the earlier files. Shift its arc numbers
+                # too, so that they differ from those before the restart.
                 arcs = np.append(last_arc, batch["arc"] + one.shift_s - self._placed[0].shift_s)
                 epochs["arc"] = arcs = arcs[last_true(~np.isnan(arcs[1:]))]
                 last_arc = arcs[-1]

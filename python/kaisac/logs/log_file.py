@@ -37,8 +37,8 @@ _NO_HEADER = (
     "not a recording or a log: no header row names a time. If it is a log without a header, name "
     f"its columns with the setting columns, as in {_COLUMNS_EXAMPLE}"
 )
-# An attenuation that is never below this value is a total path loss, not a fade relative to clear
-# sky.
+# A fade relative to clear sky does not start this deep. If all attenuations in a log's first batch
+# are at least this many dB, the column is read as a total path loss instead.
 _DEEPEST_START_DB = 60
 
 
@@ -115,9 +115,10 @@ class _Unreadable:
             raise self._first
 
     def take(self, rows: np.ndarray) -> np.ndarray:
-        """Return the line numbers collected since the last call, or raise if there are too many.
+        """Return the numbers of the unreadable lines found since the last call.
 
-        `rows` holds the line numbers of all rows read since then, to count the good ones.
+        `rows` has the line numbers of all rows read since that call. Raise an error if the file so
+        far has more than `_UNREADABLE_SHARE` unreadable lines per readable row.
         """
         lines, self._lines = np.array(sorted(self._lines), int), set()
         self._count += len(lines)
@@ -241,7 +242,11 @@ class LogFile:
         return rows.within(column.heading, values, -_LIMITS[column.kind], _LIMITS[column.kind])
 
     def batches(self, dropped: Dropped) -> Iterator[Columns]:
-        """Yield batches of the chosen columns, plus `line`, `elapsed_s` and `dated_s`."""
+        """Yield batches of the chosen columns.
+
+        Each batch also has the rows' line numbers (`line`), their elapsed time (`elapsed_s`) and
+        their calendar time (`dated_s`).
+        """
         self.clock.start()
         unreadable = _Unreadable()
         largest_db = dict.fromkeys(sorted(self.columns.keys() & _STRENGTHS), np.nan)

@@ -28,7 +28,10 @@ def _running_mean(values: np.ndarray, before: complex) -> np.ndarray:
 
 
 class Unwrapper:
-    """Unwraps a logged phase. It stops if the logged values range over more than one cycle."""
+    """Unwraps a logged phase.
+
+    If the values span more than one cycle, they are already unwrapped, and no cycles are added.
+    """
 
     def __init__(self, path: Path, step_s: float) -> None:
         self._path, self._step_s = path, step_s
@@ -37,7 +40,10 @@ class Unwrapper:
         self._mean_turn, self._usual_rad, self._added_rad = 0j, 0.0, 0.0
 
     def _turns(self, time_s: np.ndarray, phase_rad: np.ndarray) -> np.ndarray:
-        """Return the whole cycles to add to each phase step so that it matches recent steps."""
+        """Return the number of whole cycles that wrapping removed from each phase step.
+
+        The true step is assumed to be within half a cycle of the average of recent steps.
+        """
         steps_rad, rows = np.diff(phase_rad), np.diff(time_s) / self._step_s
         turned = np.cos(coarse_rad := steps_rad.astype(np.float32)) + 1j * np.sin(coarse_rad)
         turned *= np.abs(rows - 1) < 0.25

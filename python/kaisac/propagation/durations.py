@@ -37,7 +37,7 @@ class Crossings:
     def __init__(self, threshold_db: float) -> None:
         self.threshold_db, self.fades, self.intervals = threshold_db, Lengths(), Lengths()
         self._deep = False
-        # When the threshold was last crossed, both in seconds of data (without gaps) and by clock.
+        # The time of the last threshold crossing, as [seconds of data so far, clock time].
         self._last = np.full((1, 2), np.nan)
 
     def add(self, attenuation_db: np.ndarray, broken: np.ndarray, moments: np.ndarray) -> None:

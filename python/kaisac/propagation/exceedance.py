@@ -33,8 +33,8 @@ class Curve:
 
     name: str
     length_s: float  # the length of the period
-    counted_s: float  # the time with a known attenuation or a lower bound
-    bounded_s: float  # the time with only a lower bound
+    counted_s: float  # the total time with data, including `bounded_s`
+    bounded_s: float  # the time in fades too deep to measure, whose depth is only a lower bound
     shares: np.ndarray  # the share of `counted_s` at or above each value of DEPTHS_DB
     # The worst case of `shares`. Here, any time in which only a lower bound on the attenuation is
     # known counts as an infinitely deep fade.

@@ -108,8 +108,8 @@ class _Baseline:
             return
         at = np.flatnonzero(dry)
         self.dry_s, dry_db = time_s[at], (before_db + after_db)[at] / 2
-        # At the edge of an event, the window on the event's side already contains some rain. Only
-        # the other window is used there.
+        # The dry level is normally the mean of the windows before and after each time. Next to
+        # rain, one of those windows already contains some rain, so only the other is used.
         wet = np.flatnonzero(np.diff(self.dry_s) > self.window_s)
         dry_db[wet], dry_db[wet + 1] = before_db[at[wet]], after_db[at[wet + 1]]
         self._draw(seconds["time_s"], dry_db)
@@ -135,8 +135,9 @@ class Hindsight:
     """
 
     def __init__(self) -> None:
-        self._held: list[np.ndarray] = []
-        self._start_db = 0.0  # the real-time estimate of the clear-sky level, just before `_held`
+        self._held: list[np.ndarray] = []  # the buffered one-second records
+        # The real-time estimate of the clear-sky level just before the oldest buffered record.
+        self._start_db = 0.0
         # Records before this time have been yielded, and are held only as context.
         self._given_s = -np.inf
 

@@ -53,8 +53,8 @@ class ClockWatch:
             self._end_s = steady_s + _WINDOW_S
         if steady_s < self._end_s or self.replayed:
             return False
-        # Take the smaller of the last two windows' minimum lags. A rise in the samples' arrival
-        # delay then counts as lost samples only if it lasts for both windows.
+        # Lost samples make all later samples arrive late, whereas a busy computer delays them only
+        # briefly. To tell the two apart, use the smallest lag of the last two windows.
         (lag_s, _), (_, error_s) = min(self._least, self._earlier), self._least
         lasting_s = min(error_s, self._earlier[1], key=lambda one: abs(one - self._start_error_s))
         self._earlier, self._least = self._least, (math.inf, math.inf)

@@ -27,9 +27,10 @@ _PACKET_S, _OVERFLOW_S = 0.02, 0.25
 
 
 def _options(device: str) -> dict[str, float]:
-    """Parse the options in `device`.
+    """Parse the simulation's options from the setting `device`, such as "speed=10".
 
-    A real radio's keys are ignored, so that its station file can be simulated unchanged.
+    If `device` describes a real radio, that radio's options are ignored. A real station's settings
+    file can therefore be simulated unchanged.
     """
     options, keys = dict(_DEFAULT_OPTIONS), device_keys(device)
     for name in filter(None, keys.keys() - options.keys()):

@@ -20,9 +20,9 @@ _BATCH_SAMPLES = 1 << 20
 class Receiver:
     """Demodulates samples. Frames go to `take_frames`, and Es/N0 reports go to `take_report`.
 
-    If no symbol rate is given, a carrier search runs first and may discard some samples. Their
-    number is the second argument of `take_frames`. That callback must add it to a frame's
-    `first_sample` to get the frame's position in the input.
+    If no symbol rate is given, a carrier search runs first and may skip some samples. The frames
+    are passed as `take_frames(frames, skipped_samples)`. A frame's position in the input is
+    `frame.first_sample + skipped_samples`.
     """
 
     def __init__(

@@ -2,7 +2,8 @@
 """Detects the link's events in the epochs, and turns them into lines for log.jsonl.
 
 docs/reference/files.md describes the lines, and `record.py` reads them. In memory, a line's time is
-a number under the key `time`. That number is UTC in a station, and `time_s` in a run on files.
+a number of seconds under the key `time`. A live station counts these seconds in UTC. A run on files
+uses the input's own time axis.
 """
 
 import math
@@ -184,8 +185,8 @@ class EventLog:
         for first, last in _stretches(alarms := epochs["alarm"] > 0):
             if alarms[first]:
                 kind = alarm_kind(epochs[first], self._site)
-                # To match the summary, log the alarm one epoch late: from the end of its first
-                # epoch to the end of its last, plus one epoch length (`ends_s - starts_s`).
+                # The alarm starts at its first epoch's time, as in the summary. It ends one epoch
+                # length after its last epoch's time, so that its duration counts every epoch.
                 self._alarm.hold(ends_s[first], 2 * ends_s[last] - starts_s[last], kind=kind)
         self._epochs_end_s, self._end_s = ends_s[-1], max(self._end_s, ends_s[-1])
         for track in (self._outage, self._alarm, self._below_horizon):
@@ -228,8 +229,8 @@ class EventLog:
                 lines.append(
                     track.last_line("cut" if track.end_s > known_s - _ADJACENT_S else "ended")
                 )
-        # A warning that is still active gets a `warning_ended` line with the field `cut`, and not a
-        # `warning_cut` line. Users' programs may expect that name, which release 1.2 wrote.
+        # A warning that is still active is logged as `warning_ended`, with the field `cut` set.
+        # Release 1.2 wrote `warning_ended` here, and users' programs may rely on that name.
         for track in self._warnings.values():
             lines.append(
                 track.last_line() | ({"cut": True} if track.end_s == self._warned_s else {})

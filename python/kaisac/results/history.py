@@ -69,8 +69,8 @@ class History:
         parts = [np.empty((2, len(NAMES), 0))]
         for folder, stored, start, end in stretches:
             with suppress(OSError, ValueError, LookupError, csv.Error):
-                # Use the coarser trends.bin if the time range is too long to read in full, or if
-                # epochs.csv has no rows. A user may have deleted it to free disk space.
+                # Use the coarser trends.bin if the time range is too long to read in full. Also use
+                # it if epochs.csv is empty, or was deleted to free disk space.
                 if (size > _MOST_BYTES or not stored.span_s()) and (folder / TRENDS).exists():
                     parts.append(read_trends(folder / TRENDS, first_s, last_s, bin_s))
                 elif end > start:

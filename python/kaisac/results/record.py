@@ -188,7 +188,10 @@ class Record:
 
 
 def _between(end: Line, start: Line) -> list[Event]:
-    """Return the `not_watched` event between an ending and the next start, if there is one."""
+    """Return the station's downtime between two logs, as a list of at most one event.
+
+    `end` is the last line of the earlier log, and `start` is the first line of the later one.
+    """
     gap_s = start["time"] - end["time"]
     # A log that ends with `continues` was closed while the station kept running. A gap after it is
     # not downtime: either the clock was set, or the user has deleted the days in between.
@@ -205,7 +208,8 @@ def joined(records: Iterable[Record]) -> Record:
     Events are added for the station's starts and stops, and for the periods when it did not run.
     """
     events: list[Event] = []
-    # For each event that was in progress when the previous log ended, its index in `events`.
+    # Both dictionaries map an unfinished event to its index in `events`. `going_on` collects the
+    # events that the current log leaves unfinished. `carried` has those from the previous log.
     going_on: dict[tuple[str, str], int] = {}
     carried: dict[tuple[str, str], int] = {}
     end: Line = {}

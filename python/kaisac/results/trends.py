@@ -71,7 +71,10 @@ def by_time(extremes: Any, bin_s: float) -> np.ndarray:
 
 
 class Overview:
-    """The minima and maxima of a whole run. The bin length doubles as the run grows."""
+    """Reduces a whole run to time bins, each with every plotted quantity's minimum and maximum.
+
+    Whenever there are more than `MOST_BINS` bins, they are merged in pairs.
+    """
 
     def __init__(self) -> None:
         self.bin_epochs, self._count, self._waiting_count = 1, 0, 0

@@ -34,8 +34,9 @@ class DetectorCalibration:
 class Calibration:
     settings: dict[str, float]  # the settings for which the calibration is valid
     detectors: dict[str, DetectorCalibration]  # keyed by the value of the setting `detector`
-    # The margin offset that makes the mean outage risk 0.10 in quiet times (the paper's c). There
-    # is one for each value of the setting `filter`.
+    # The paper calibrates its forecast to give a mean outage risk of 0.10 in a quiet ionosphere. It
+    # does so by adding this offset (its c) to the available margin of the clear-sky MCS. There is
+    # one offset for each value of the setting `filter`.
     outage_offset_db: dict[str, float]
 
     def text(self) -> str:

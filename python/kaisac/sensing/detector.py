@@ -17,15 +17,17 @@ from .calibration import Calibration, check_held, load_calibration
 # the slowest filter covers the longer ones.
 _ONSETS_S = (20.0, 60.0, 180.0)
 _BINS_PER_ONSET = 20
-# The length of the baseline that precedes a rise, in multiples of the rise time.
+# A flare's TEC rise is measured against the trend in the data just before it, here called the
+# baseline. This is the baseline's length, in multiples of the rise time.
 _BASELINE_ONSETS = 5
 # The shortest baseline with which the detector works, also in multiples of the rise time.
 _LEAST_BASELINE_ONSETS = 2
 # The baseline also needs at least this many time bins.
 _LEAST_BASELINE_BINS = 4
 
-# Even a quiet ionosphere's TEC varies, which adds noise to the measured height of a rise. This is
-# that noise's standard deviation for the 60 s filter. It is used until the noise has been measured.
+# Even a quiet ionosphere's TEC varies, and this looks like noise to the detector. Until that noise
+# has been measured, its standard deviation is assumed to be this value for a rise time of 60 s. The
+# value is scaled for the other rise times.
 _PRIOR_WANDER_TECU = 0.05
 # A safety factor on the quiet ionosphere's variation, which has heavier tails than a Gaussian.
 _WANDER_SAFETY = 2.0

@@ -79,7 +79,11 @@ class TecEstimator:
         return primed
 
     def process(self, epochs: np.ndarray) -> np.ndarray:
-        """Fill in the estimates, and return the `UNCERTAINTY` records that a forecast needs."""
+        """Write the estimates of dVTEC and its rate into `epochs`, and return their uncertainty.
+
+        For each epoch, the result has the two variances, the covariance, and the rate's process
+        noise. The forecast needs these values.
+        """
         uncertainty = np.empty(len(epochs), UNCERTAINTY)
         self._filter.process(epochs, uncertainty)
         return uncertainty

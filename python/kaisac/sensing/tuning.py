@@ -14,9 +14,9 @@ class Tuning:
     tuner_hz: float
     center_hz: float
     inverted: bool
-    # If true, the tone's baseband frequency is `-offset_hz`, and otherwise `+offset_hz`. It is true
-    # when the spectrum is inverted, unless `tuner_hz` already allows for the inversion. That is so
-    # when `tuner_hz` is the IF of an LNB whose oscillator is above the tone.
+    # Whether the tone appears at `-offset_hz` in the samples, because the spectrum is inverted. An
+    # LNB with its oscillator above the tone inverts the spectrum too. If `tuner_hz` is such an
+    # LNB's IF, it already includes the inversion, and this flag is false.
     mirror_tuner: bool
 
     @property

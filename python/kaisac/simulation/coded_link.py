@@ -113,9 +113,8 @@ class CodedLink:
         settings = self._settings
         late_s = settings.epoch_s / 2 + settings.command_delay_s
         while len(epochs):
-            # A command takes effect `late_s` after its epoch's time. Until the first epoch's
-            # command could take effect, the MCS is already decided, so those frames can be sent
-            # now.
+            # A command takes effect `late_s` after its epoch's time. Frames that start sooner
+            # cannot be affected by these epochs, so send them first.
             self._send_until(epochs["time_s"][0] + late_s)
             ends_s = epochs["time_s"] + settings.epoch_s / 2
             count = max(1, int(np.searchsorted(ends_s, self._now_s + DELAY_S)))

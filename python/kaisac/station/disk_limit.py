@@ -33,7 +33,7 @@ def _is_own(data: Path) -> bool:
         description = json.loads(meta.read_bytes())["global"]["core:description"]
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return False
-    # Release 1.1 wrote the description without the folder and name.
+    # Also accept recordings from release 1.1, whose SigMF description did not include their path.
     return description in (description_of(stem), DESCRIPTION)
 
 

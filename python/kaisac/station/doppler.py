@@ -44,15 +44,17 @@ class DopplerTrack:
         # rate). The first entry is for the time `_first_step * _STEP_S`.
         self._knots: deque[tuple[float, float, float]] = deque()
         self._first_step, self._moving = 0, False
-        # Two reference frequencies:
-        # - `_rest_hz` is the tone's frequency at acquisition or after its last sudden jump. A large
-        #   drift away from it shows that the satellite is moving.
-        # - `_last_hz` is the tone's latest frequency, frozen once motion is detected. It is the
-        #   zero point of the Doppler shift.
+        # `_rest_hz` is used to detect motion. It is the tone's frequency at acquisition or after a
+        # jump, and a large drift away from it shows that the satellite is moving.
+        # `_last_hz` follows the tone's frequency until motion is detected, and then stays fixed.
+        # The Doppler shift is measured from that fixed value.
         self._rest_hz = self._last_hz = math.nan
 
     def add(self, utc_s: np.ndarray, doppler_hz: np.ndarray) -> float:
-        """Store tone 1's measured Doppler shifts. Return the correction at time `utc_s[-1]`."""
+        """Store tone 1's measured Doppler shifts.
+
+        Return the smoothed shift in Hz that is being removed at the time `utc_s[-1]`.
+        """
         with self._lock:
             known = np.isfinite(doppler_hz)
             self._measured.extend(
@@ -75,7 +77,8 @@ class DopplerTrack:
             return None
         rate_hz_s, hz = np.polyfit(times_s - time_s, doppler_hz, 1)
         if not self._moving:
-            # At acquisition or after a sudden jump, measure the tone's drift from here on.
+            # If the tone has just been acquired or has jumped, make its frequency the new reference
+            # for the drift test below.
             if not abs(hz - self._last_hz) < self._jump_hz / 4:
                 self._rest_hz = hz
             # The satellite counts as moving if the frequency changes fast, or has drifted far. The

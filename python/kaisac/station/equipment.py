@@ -19,8 +19,8 @@ from .subscriber import ReportSubscriber
 class Equipment:
     """Opens and closes the connections to the modem and the transmitter.
 
-    If the callback `show` is given, this is a dry run: it receives the transmitter's messages, and
-    nothing is sent.
+    If the callback `show` is given, this is a dry run. Messages meant for the transmitter are then
+    passed to `show` instead of being sent.
     """
 
     def __init__(

@@ -86,7 +86,11 @@ class Recorder(Guarded):
         self.fault: Notice | None = None  # set for as long as recording is failing
 
     def follow(self, freq_hz: float, doppler_hz: float) -> None:
-        """Update the tone's frequency. `doppler_hz` is the current Doppler correction of tone 1."""
+        """Store the frequency that this recorder's tone has after Doppler removal.
+
+        `freq_hz` is the tone's measured frequency. `doppler_hz` is the shift being removed from
+        tone 1, which is scaled here to this recorder's tone.
+        """
         if math.isfinite(freq_hz):
             self._tone_hz = self._mirror * (freq_hz - self._scale * doppler_hz)
 

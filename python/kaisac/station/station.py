@@ -35,19 +35,19 @@ from .recorder import Recorders
 
 _EPOCH_WAIT_S = 0.2
 _SILENT_INPUT_CODES = "no_tone", "reports_stopped"
-# `Station.check` tests for warnings once a second. A warning counts as active for this long after
-# its cause was last seen, so it stays active if either of the last two checks saw the cause.
+# The web page shows a warning for this long after its cause was last seen. Causes are checked only
+# once a second, so this keeps a warning visible between checks.
 _HOLDING_S = 2.5
-# The longest interval between saves of state.json. The clear-sky level in that file is an average
-# over four times as long, so it changes little between saves.
+# The longest interval between saves of state.json. The clear-sky level in that file is a 120 s
+# average, so it changes little between saves.
 _SAVE_EVERY_S = 30.0
 
 
 class Station:
     """A running station.
 
-    If the callback `show` is given, this is a dry run: it receives the transmitter's messages, and
-    no command is sent.
+    If the callback `show` is given, this is a dry run. Messages meant for the transmitter are then
+    passed to `show`, and no command is sent.
     """
 
     def __init__(

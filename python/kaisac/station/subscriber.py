@@ -23,7 +23,8 @@ _FLOOD_PAUSE_S = 0.05
 class Subscriber:
     """Subscribes to a PUB socket, and reconnects if the publisher restarts.
 
-    `take` receives each batch of messages, and returns True if they are arriving too fast.
+    The callback `take` receives each batch of messages. It returns True to signal a flood of
+    messages, and the subscriber then pauses briefly before it reads more.
     """
 
     def __init__(self, setting: str, address: str, take: Callable[[list[Any]], bool]) -> None:
@@ -61,7 +62,8 @@ class Subscriber:
             if self._socket in ready:
                 self._take_waiting()
             elif ready:
-                # ZeroMQ does not reconnect by itself after it has rejected an oversized message.
+                # The connection was lost, so reconnect explicitly. ZeroMQ would not do so by itself
+                # if it had dropped the connection because of an oversized message.
                 recv_monitor_message(self._disconnects)
                 with contextlib.suppress(zmq.ZMQError):
                     self._socket.disconnect(self._address)

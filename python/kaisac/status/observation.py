@@ -19,16 +19,13 @@ from .link_state import under_mask
 
 @dataclass(frozen=True)
 class Motion:
-    """The data that show whether the satellite moves.
-
-    Each array has one element per epoch. The values are cumulative from the start of the run.
-    """
+    """The data that show whether the satellite moves. Each array has one element per epoch."""
 
     first_deg: float  # the elevation in the run's first epoch
-    elevation_moved: np.ndarray
-    has_tec: np.ndarray
+    elevation_moved: np.ndarray  # whether the elevation has changed so far
+    has_tec: np.ndarray  # whether any TEC has been measured so far
     lowest_hz: np.ndarray  # the lowest frequency of tone 1 so far
-    highest_hz: np.ndarray
+    highest_hz: np.ndarray  # the highest frequency of tone 1 so far
     tone_hz: np.ndarray
 
     @property
@@ -109,7 +106,7 @@ class Observation:
 
     @cached_property
     def measures_attenuation(self) -> np.ndarray:
-        """Whether a healthy input measures the attenuation, as uplink power control requires."""
+        """For each epoch, whether uplink power control has a usable measurement of attenuation."""
         measured = np.empty(len(self._epochs), bool)
         native.measures_attenuation(self._epochs, measured)
         return measured
@@ -121,17 +118,18 @@ class Observation:
 
     @cached_property
     def off_centre_hz(self) -> np.ndarray:
-        """The drift of the geometry-free phase in Hz, used to detect tones that are off centre.
+        """The drift of the geometry-free phase in Hz, which reveals wrong centre frequencies.
 
-        If no centre frequencies are given, the tracker assumes that each tone is in the middle of
-        its input's band. The result is NaN in epochs where the tracker did not assume that.
+        If the user gives no centre frequencies, each input is assumed to be tuned exactly to its
+        tone. Tuning errors then make the geometry-free phase drift. The result is NaN if the
+        tracker knows that an input is tuned elsewhere.
         """
         cycle_rad_s = 2 * np.pi * self["epoch_s"]
         centred = self.known("dstec_tecu") & (self.change("arc") == 0)
         for tone in (1, 2):
-            # Keep only the epochs in which the tracker assumed that the tone is centred. The
-            # phase's slope is the offset from the nominal frequency, and `freq_N_hz` is the offset
-            # from the input's centre. Under that assumption, these offsets are equal.
+            # Test whether the tracker took the tone's nominal frequency as the input's centre. If
+            # so, the offset from nominal (the phase's slope) equals the offset from the centre
+            # (`freq_N_hz`).
             from_nominal_hz = self.change(f"phase_{tone}_rad") / cycle_rad_s
             centred &= np.abs(from_nominal_hz - self[f"freq_{tone}_hz"]) < 1
         return np.where(centred, np.abs(self.change("gf_phase_rad")) / cycle_rad_s, np.nan)

@@ -28,7 +28,7 @@ def clock_text(time_s: float) -> str:
 
 class Spans:
     def __init__(self) -> None:
-        # For each span: [start time, start time in UTC, end time].
+        # Each period in which the condition was true, as [start `time_s`, start UTC, end `time_s`].
         self._spans: list[list[float]] = []
         self.since_s = self._end_s = -math.inf  # the start and the end of the latest span
         self.total_s = self.longest_s = 0.0

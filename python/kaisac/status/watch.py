@@ -89,9 +89,9 @@ class _Tally:
 
 
 class Watch:
-    """Tests every condition on each batch of epochs.
+    """Tests each batch of epochs for the conditions that raise warnings.
 
-    `ignored` names the codes that do not apply to this kind of input.
+    `ignored` lists the codes of warnings that do not apply to this kind of input.
     """
 
     def __init__(self, settings: Settings, ladder: Ladder, ignored: Collection[str] = ()) -> None:

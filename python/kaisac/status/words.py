@@ -77,8 +77,8 @@ class Banner:
     def __init__(self) -> None:
         # The time at which each severity last applied.
         self._last_s = dict.fromkeys(_HELD_S, -math.inf)
-        # Whether the link has been good at least once. Until then, good news is shown without the
-        # delay, so that the normal faults of start-up do not linger.
+        # Whether the link has been good at least once. Faults before that are a normal part of
+        # start-up, so the banner drops them as soon as they end.
         self._has_been_good = False
 
     def update(self, status: dict[str, Any], now_s: float) -> tuple[str, str]:

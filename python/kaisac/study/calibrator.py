@@ -50,9 +50,9 @@ class _Blocks:
 
 
 def outage_offset_db(forecast: Margin, settings: Settings) -> float:
-    """Return the margin offset that gives these forecasts a mean outage risk of 0.10.
+    """Return the offset to the available margin that makes the mean outage risk `_QUIET_RISK`.
 
-    The paper calls this offset c.
+    The paper prescribes this calibration, and calls the offset c.
     """
     ladder = load_ladder(settings)
 

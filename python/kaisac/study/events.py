@@ -27,8 +27,8 @@ _AFTER_PEAK_S = 3600.0
 _TAIL_S = 300.0  # After the end of the data, the flux is assumed to decay with this time constant.
 _LOG_STEP_S = 30.0
 _LOG_LEAD_S = 300.0
-# `from_phase_log` skips an alarm that only precedes a flare. It recognises such an alarm when a
-# second alarm starts before the dVTEC peak, with dVTEC still below this share of the peak.
+# A flare may follow an earlier, unrelated alarm, which `from_phase_log` must skip. An alarm is
+# skipped if another one starts while dVTEC is still below this share of the coming peak.
 _PRECURSOR_SHARE = 0.2
 
 

@@ -26,7 +26,7 @@ _FRAME_SYMBOLS = 33282  # the length of the longest DVB-S2 frame
 
 
 def command_for(name: str, time_s: float = 0.0) -> Command:
-    """Return a command for the named MCS. The transmitter's defaults add pilots and no expiry."""
+    """Return a command for the named MCS. By default it has pilots on and never expires."""
     return {"time_s": time_s, "mcs": name}
 
 

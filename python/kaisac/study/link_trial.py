@@ -23,8 +23,8 @@ from ..simulation.sky import Sky
 from .link_policies import SETTLING_S, Forecast, TunedModem, command_for
 from .policies import BUILT_IN, SAFETY_DB
 
-# The policies of `kaisac link`, by name. The order is the reverse of `BUILT_IN`, with gr-kaisac's
-# own policies moved to the front. That puts `risk+reports` first, where `OURS` below expects it.
+# The policies of `kaisac link`, in the order "gr-kaisac", "beacon alone", "tuned modem" and "fixed
+# rate". `OURS` below relies on "gr-kaisac" being first.
 _CONTENDERS = {
     one.link_name: one
     for one in sorted(BUILT_IN, key=lambda one: one.policy is not None)[::-1]

@@ -31,12 +31,13 @@ PAPER_ACM = Reactive(smoothing_s=5.0, enter_db=0.0, hysteresis_db=1.0, dwell_s=4
 
 @dataclass(frozen=True)
 class Contender:
-    """A rule for choosing the MCS, as scored in a study. Give either `policy` or `baseline`.
+    """A rule for choosing the MCS that a study scores. It is defined in one of two ways.
 
-    `policy` is a value for the setting of that name, and the whole processing chain is run with it.
-    `baseline` is a function that takes a simulated flare (`Trial`) and the optimised `Reactive`
-    parameters, and returns every epoch's MCS at once. The simple reference rules use `baseline`,
-    because it is faster and the parameter sweeps score them very often.
+    If `policy` is given, the whole processing chain is run with that policy.
+
+    Simple reference rules give the function `baseline` instead, which is faster. It returns the MCS
+    for every epoch of a simulated flare. Its arguments are that flare (a `Trial`) and the tuned
+    settings of a conventional ACM (a `Reactive`).
     """
 
     name: str

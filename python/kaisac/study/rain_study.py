@@ -99,13 +99,13 @@ def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
 
 
 def _tune(risk: np.ndarray, curves: np.ndarray) -> Tuned:
-    """Choose the best conventional modems to compare with, as (simulated modem, margin) pairs.
+    """Choose two conventional modems for each row of `risk`, as (modem, margin) pairs.
 
-    Each modem's margin is set so that it has the same outage time as gr-kaisac. The best modem is
-    the one that then delivers the most bits.
+    A row of `risk` has the totals of one gr-kaisac policy at one risk threshold. `curves` has each
+    modem's totals at each of `_MARGINS_DB`. A modem's margin is set to match the row's outage time.
 
-    For each row of `risk` (a policy at one risk threshold), the best of two kinds is returned. One
-    kind adds its margin to the current fade, and the other to the deepest recent fade.
+    There are two kinds of modem: one adds its margin to the current fade, and the other to the
+    deepest recent fade. From each kind, the modem that delivers the most bits is chosen.
     """
     tuned = []
     for k, rule in itertools.product(range(len(risk)), ("fixed-margin", "window-minimum")):
@@ -165,11 +165,14 @@ def _rows(rain: str, spells: list[np.ndarray], gates: Sequence[float], tuned: Tu
 def _each_spell(
     spells: list[np.ndarray], gates: Sequence[float], tuned: Tuned, own: Sequence[Contender]
 ) -> list[Figures]:
-    """Return every policy's results in each period of rain, for the risk threshold `gates[0]`."""
+    """Return every policy's results in each period of rain, for a paired comparison.
+
+    That comparison uses only the first risk threshold in `gates`. `spells` has the four arrays of
+    totals that `_spell` describes, each with one row per period of rain.
+    """
     risk, _, modems, users = spells
-    # `risk` has one column per risk threshold for the first policy, and then the same for the
-    # second. `firsts` is each policy's first column. For column k, `_tune` chose two conventional
-    # modems as references, which are columns 2k and 2k + 1 of `modems`.
+    # `firsts` has the columns of the array `risk` for the policies `risk` and `risk+reports`, both
+    # at the first risk threshold. Column k is compared with columns 2k and 2k + 1 of `modems`.
     firsts = [0, len(gates)]
     sums = {name: risk[:, k] for name, k in zip(POLICIES, firsts, strict=True)}
     sums |= {tuned[at][0].family: modems[:, at] for k in firsts for at in (2 * k, 2 * k + 1)}

@@ -43,10 +43,10 @@ def synthetic_spells(settings: Settings, count: int, stream: int) -> list[Settin
 
 
 def measured_spell(settings: Settings, path: Path, number: int) -> Settings:
-    """Return the settings for a period of rain that replays a measured level log.
+    """Return the settings for a period of rain that replays a beacon's measured log.
 
-    The true fade is computed from a fixed clear-sky level, and the processing chain is given that
-    level. A learned level would differ from it, because a log's level also drifts in dry weather.
+    The processing chain is given the same fixed clear-sky level from which the true fade is
+    computed. If the chain learned its own, it would follow the log's slow drift and disagree.
     """
     duration_s = read_level_log(path, settings)[1]
     return settings.changed(
@@ -101,10 +101,10 @@ class RainTrial:
             False: settings.fade_scale * (settings.cn0_dbhz[0] - cn0_dbhz),
             True: settings.esn0_db - last_reported_db(reports, settings.epoch_s),
         }
-        # `rungs` holds one series for each controller, with its MCS index in every epoch. The
-        # series are split into three arrays. `self.risk` (beacon only) and `self.risk_with_reports`
-        # each have a row for every risk threshold. `self.own` has a row for every policy that the
-        # user supplied.
+        # Each row of `rungs` is one controller's MCS index in every epoch. The rows are, in order:
+        # - gr-kaisac with only the beacon, at each risk threshold;
+        # - each of the user's policies;
+        # - gr-kaisac with modem reports too, at each risk threshold.
         ends = len(gates), len(gates) + len(own)
         self.risk, self.own, self.risk_with_reports = np.split(np.array(rungs, int), ends)
         self.notices = [notice for one in owns for notice in one.policy_notices()]

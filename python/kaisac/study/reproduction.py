@@ -19,7 +19,8 @@ from .workers import Mapper
 
 GATES = (0.2, 0.3, 0.4)
 SCALES, ELEVATIONS_DEG, LEVELS_DBHZ = (3.6, 6.0, 8.4), (30, 40, 50), (49, 52, 55)
-# The peak dVTEC that we assume for a flare of size A_scale = 1. The paper gives no unit for it.
+# The paper gives a flare's size as a number without a unit, A_scale (`SCALES` above). We take the
+# flare's peak dVTEC to be A_scale times this value.
 BASE_TECU = 0.5
 HIGH_PASSES_S = (200, 300, 600, 900, 1200)
 HORIZONS_S = (30, 60, 90)
@@ -43,11 +44,11 @@ def _gains(trial: Trial, policy: str, scoring: str) -> dict[str, np.ndarray]:
 
 
 def bootstrap(trial: Trial) -> tuple[ResultTable, dict[str, Estimate]]:
-    """Return confidence intervals for how much the paper's policy improves BLER and goodput.
+    """Estimate how much the paper's policy (`adapt-1+2`) gains over a fixed MCS (`no-adapt`).
 
-    The table compares that policy, `adapt-1+2`, with a fixed MCS, `no-adapt`. The second result has
-    the estimates to plot as histograms. They use only the epochs whose outage risk exceeds the
-    paper's risk threshold of 0.3.
+    Return a table of confidence intervals for the gains in BLER and goodput, and the bootstrap
+    results to plot as histograms. The histograms cover only the epochs whose outage risk exceeds
+    the paper's threshold of 0.3.
     """
     random, p_out = np.random.default_rng(trial.settings.seed), trial.papers["p_out"][trial.scored]
     paper_block = round(PAPER_BLOCK_S / trial.settings.epoch_s)

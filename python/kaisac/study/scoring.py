@@ -10,9 +10,10 @@ from ..control.ladders import Ladder
 FAIR, PAPERS = "fair", "paper"
 FIXED_PILOTS, SHARED_PILOTS = "fixed", "shared"
 
-# The pilot fraction that the paper's results imply. In those results, adaptation raises the goodput
-# by 3.70 times as much as it lowers the BLER. Goodput is efficiency * (1 - pilots) * (1 - BLER), so
-# an efficiency of 5 bps/Hz gives pilots = 1 - 3.70 / 5.
+# The pilot fraction that the paper's results imply. Since
+#   goodput = efficiency * (1 - pilots) * (1 - BLER),
+# the gain in goodput divided by the drop in BLER equals efficiency * (1 - pilots). In the paper,
+# that ratio is 3.70 bps/Hz and the efficiency is 5 bps/Hz, so pilots = 1 - 3.70 / 5.
 PAPER_PILOT_FRACTION = 0.26
 # The paper credits its policies with this much free margin (its delta_m), which lowers their BLER.
 # The credit applies while a flare alarm is on and the outage risk exceeds the risk threshold.
@@ -20,7 +21,7 @@ PAPER_BONUS_DB = 0.35
 
 
 def delayed(values: np.ndarray, delay_s: float, epoch_s: float) -> np.ndarray:
-    """Return the command in force in each epoch. The delay is at least one epoch."""
+    """Delay a series with one value per epoch by `delay_s`, but by at least one epoch."""
     late = min(max(1, round(delay_s / epoch_s)), len(values))
     return np.concatenate([np.full(late, values[0]), values[: len(values) - late]])
 

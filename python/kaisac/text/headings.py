@@ -17,8 +17,8 @@ _PHRASES = {
     "°": " deg ",
     "\N{GREEK SMALL LETTER MU}": "u",
 }
-# A V means vertical polarisation rather than volts if it is a separate word, or if the heading also
-# contains dB.
+# Matches the letter "V" where it means vertical polarisation rather than volts. That is the case if
+# the letter stands alone as a word, or if "dB" follows later in the heading.
 _VERTICAL = re.compile(r"(?<= )V(?![^ -])|(?<![a-zA-Z])[Vv](?=[\W_].*(?i:db))")
 # Each line gives a standard word, followed by its synonyms.
 _SYNONYMS = """

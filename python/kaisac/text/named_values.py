@@ -4,7 +4,8 @@
 import re
 from collections.abc import Sequence
 
-# A space may separate a number from its unit. The next name is recognised by its equals sign.
+# Matches one `name=value` pair, such as "C/N= 12.5 dB". The value may be quoted, empty, or followed
+# by a unit (dB or %).
 _PAIR = re.compile(
     r"""(?<![^\s,;|])([^\W\d][^\s=,;|]{0,40}) ?=\ *
     ("[^"]*"|(?![^\s=]*=)\S*(?:\ (?:dB[\w-]*|%)(?![^\s,;|]))?)""",

@@ -24,9 +24,10 @@ FALLBACK = "Unless another input is healthy, the most robust MCS is commanded."
 class Condition:
     """A test on the epochs that gives a warning.
 
-    In the message, `{seconds}` is the time for which the condition has been true. `{last}`,
-    `{mean}` and `{total}` are the last value, the mean and the sum of `size` over that time.
-    `Watch._notice` in status/watch.py has the other placeholders.
+    `message` is a template, in which `{seconds}` is the time for which the condition has been true.
+    The message can also quote a measurement, such as a frequency offset, which the function `size`
+    returns for each epoch. `{last}`, `{mean}` and `{total}` are that measurement's last value, mean
+    and sum. `Watch._notice` in status/watch.py has the other placeholders.
     """
 
     # What the condition concerns. `LinkAdvisor` processes no samples, so it tests only the
