@@ -801,7 +801,7 @@ documentation: |-
   - Margin (dB/(TECU/s)): The extra margin for each TECU/s of change in vertical TEC (k2 in the paper). None gives 22 with the paper's MCS table, and 0 with any other.
   - Operating SNR (dB): The SNR used to convert the uncertainty of the TEC estimate into extra margin (gamma0 in the paper).
   - Link phase (rad/TECU): The phase error on the data link for each TECU of uncertainty in the TEC estimate. It does not depend on the beacon's frequencies. None gives 0.0215 with the paper's MCS table, and 0 with any other.
-  - Forecast: The method 'adaptive' calculates the exact mean and variance of the required margin. The method 'paper' uses a linear approximation.
+  - Forecast: The method 'adaptive' calculates the distribution of the required margin. The method 'paper' uses a linear approximation.
   - Forecast horizon (s): How far ahead the outage risk is forecast. None gives 60 with the paper's MCS table, and the command delay with any other.
   - Clear-sky C/N0 (dB-Hz): The beacon's C/N0 in clear weather, from which fades are measured. Give one value for both tones, or one for each. If it is empty, the value is learned from the signal.
   - Clear-sky level (dB): The beacon's level in clear weather, for an input that gives a level or an SNR instead of a C/N0. If the input is in watts, give this value in dBm.
