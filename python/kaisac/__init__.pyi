@@ -741,8 +741,8 @@ class receiver(_Block):
         link_rad_tecu: Link phase (rad/TECU). The phase error on the data link for each TECU of
             uncertainty in the TEC estimate. It does not depend on the beacon's frequencies.
             None gives 0.0215 with the paper's MCS table, and 0 with any other.
-        forecast: Forecast. The method 'adaptive' calculates the exact mean and variance of the
-            required margin. The method 'paper' uses a linear approximation.
+        forecast: Forecast. The method 'adaptive' calculates the distribution of the required
+            margin. The method 'paper' uses a linear approximation.
         horizon_s: Forecast horizon (s). How far ahead the outage risk is forecast. None gives
             60 with the paper's MCS table, and the command delay with any other.
         clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The beacon's C/N0 in clear weather, from
@@ -948,8 +948,8 @@ class risk_estimator(_Block):
         link_rad_tecu: Link phase (rad/TECU). The phase error on the data link for each TECU of
             uncertainty in the TEC estimate. It does not depend on the beacon's frequencies.
             None gives 0.0215 with the paper's MCS table, and 0 with any other.
-        forecast: Forecast. The method 'adaptive' calculates the exact mean and variance of the
-            required margin. The method 'paper' uses a linear approximation.
+        forecast: Forecast. The method 'adaptive' calculates the distribution of the required
+            margin. The method 'paper' uses a linear approximation.
         horizon_s: Forecast horizon (s). How far ahead the outage risk is forecast. None gives
             60 with the paper's MCS table, and the command delay with any other.
         clear_sky_cn0_dbhz: Clear-sky C/N0 (dB-Hz). The beacon's C/N0 in clear weather, from
