@@ -363,3 +363,22 @@ def test_a_bad_address_or_file_gets_one_message(values, text, cause, tmp_path):
     own = {"device": "udp://127.0.0.1:9", "driver": "levels", "ladder": "dvbs2"} | values
     message = refusal("live", "--config", station_file(tmp_path, **own), out=tmp_path / "out")
     assert cause in message and "s3cret" not in message and ("modem.toml" in message) == bool(text)
+
+
+@pytest.mark.parametrize(
+    "usb_id", ["1d50:60a1", "03eb:800c", "1d50:6066", "2cf0:5246", "2cf0:5250"]
+)
+def test_the_packaged_service_may_open_an_airspy_or_a_bladerf(usb_id):
+    """The drivers' own udev rules grant only `uaccess`, which does not cover a service."""
+    service = (ROOT / "debian" / "gr-kaisac-station.kaisac.service").read_text()
+    groups = re.search(r"^SupplementaryGroups=(.*)", service, re.M)[1].split()
+    rules = "".join(path.read_text() for path in ROOT.glob("debian/gr-kaisac-station*.udev"))
+    rule = r'^ATTR{idVendor}=="(\w+)", ATTR{idProduct}=="(\w+)", MODE="0660", GROUP="(\w+)"'
+    granted = re.findall(rule, rules, re.M)
+    assert usb_id in [f"{vendor}:{product}" for vendor, product, to in granted if to in groups]
+
+
+def test_the_packaged_service_recommends_the_udev_rules_of_a_b200():
+    packages = (ROOT / "debian" / "control").read_text().split("\n\n")
+    [station] = (one for one in packages if one.startswith("Package: gr-kaisac-station\n"))
+    assert re.search(r"^(Depends|Recommends):.*\buhd-host\b", station, re.M)
