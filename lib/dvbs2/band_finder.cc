@@ -179,9 +179,10 @@ VECTORISED sample band_finder::clock_line(const bins& own)
         lower = lower + 1 < d_size ? lower + 1 : 0;
         upper = upper + 1 < d_size ? upper + 1 : 0;
     }
-    // Average the amplitudes of `products` into `d_edge`, the shape of the band edge, from which
-    // the roll-off is found. Without noise, all the products would have the same phase. Each one is
-    // therefore projected onto the sum of the others. Taking its magnitude would add a noise bias.
+    // Update `d_edge`, the average shape of the band edge, from which the roll-off is found.
+    // Without noise, all the `products` of upper and lower bins would have the same phase. So only
+    // the part of each product that is in phase with the others is averaged. Unlike a magnitude,
+    // that part is not biased by noise.
     for (int k = 0; k < count && std::norm(widest) > 0; k++) {
         const sample others = widest - products[k] * d_edge_shapes[0][k];
         d_edge[k] += ((products[k] * std::conj(others)).real() - d_edge[k]) / memory_blocks;

@@ -49,7 +49,8 @@ private:
     // and `d_held` is the value most recently passed to `hold()`.
     int d_size, d_rate_bins, d_listed, d_centre, d_held;
     int64_t d_blocks = 0, d_held_until = 0;
-    size_t d_rolloff = 1; // An index into `rolloffs`.
+    // The estimated roll-off, as an index into `rolloffs`. Until it is measured, 0.25 is assumed.
+    size_t d_rolloff = 1;
     spectrum d_fft;
     // The FFT window, the averaged power spectrum, and the measured shape of the band edge.
     std::vector<float> d_window, d_power, d_edge;

@@ -10,7 +10,8 @@ namespace gr::kaisac::dvbs2
 
 using bytes = std::vector<uint8_t>;
 
-//! A BBFRAME: the header of EN 302 307-1 section 5.1.6, with lengths in bytes, and the data field.
+//! A baseband frame (BBFRAME), which consists of a header and a data field. EN 302 307-1 section
+//! 5.1.6 defines the header. `packet_bytes` and `first_packet` are converted from bits to bytes.
 struct baseband_frame {
     //! `high_efficiency` is GSE-HEM, in which a GSE packet may continue in the next frame.
     enum kind { packetized, continuous, high_efficiency, transport };

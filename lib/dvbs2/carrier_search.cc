@@ -12,7 +12,9 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-constexpr double freq_sigmas = 4.5, rate_sigmas = 2; // The search range, in standard deviations.
+// The search ranges for the carrier's frequency and for its drift. Each is in standard deviations
+// of the rough estimate that the search starts from.
+constexpr double freq_sigmas = 4.5, rate_sigmas = 2;
 // Detection thresholds for a spectral peak, as linear power ratios to the noise. Part of the frame
 // is searched first, and a peak above `sure_snr` ends the search early. Over the whole frame, a
 // peak above `least_snr` is accepted. Noise alone reaches about 12 there.
@@ -24,18 +26,20 @@ constexpr int pilot_spacing = slots_per_pilot * slot_symbols + pilot_symbols, mo
 constexpr double least_alias_odds = -7;
 // The variance of a frequency estimate is assumed to be this many times the Cramer-Rao bound.
 constexpr double variance_factor = 4;
-// `powers_of_data` looks up a weight for each symbol in a table indexed by the symbol's magnitude.
-// These are the table's number of entries, and the largest magnitude that it covers.
+// `powers_of_data` weights each symbol by how reliably it shows the carrier's phase. The weights
+// come from a table with `sizes` entries, which is indexed by the symbol's magnitude. The table
+// ends at `largest_size` times the signal's rms amplitude.
 constexpr int sizes = 64;
 constexpr double largest_size = 3.2;
 
-//! Searches for the frequency and drift of a carrier whose phase has been multiplied by `order`.
-//! Neighbouring values are first summed into bins, to shorten the FFT.
+//! Searches for the frequency and drift of a carrier whose phase has been multiplied by `order`. To
+//! shorten the FFT, the input is first decimated: each run of `d_bin_symbols` symbols is summed.
 class chirp_search
 {
 public:
     struct peak {
-        // The frequency in rad/symbol half way through the searched symbols, and its drift.
+        // `freq_rad` is the frequency at the middle of the searched symbols, in rad/symbol.
+        // `rate_rad` is the drift, in rad/symbol^2.
         double freq_rad, rate_rad;
         double snr;
     };
@@ -111,8 +115,8 @@ public:
     }
 
 private:
-    //! The step of the drift search. One step changes the phase at the first and last symbols by a
-    //! quarter of a cycle.
+    //! The step of the drift search. At the first and last symbols, one step changes the input's
+    //! phase (`d_order` times the carrier's phase) by a quarter of a cycle.
     double rate_step() const { return 4 * pi / (d_order * square(d_length)); }
     double place(size_t bin) const { return (bin + 0.5) * d_bin_symbols - d_length / 2.0; }
 
@@ -205,9 +209,9 @@ void search_known(const frame_symbols& frame,
             peaks.push_back(search.refined(
                 {peaks[0].freq_rad + sign * away * two_pi / pilot_spacing, peaks[0].rate_rad, 0}));
     std::sort(peaks.begin(), peaks.end(), [](auto& a, auto& b) { return a.snr > b.snr; });
-    // Keep each peak that is nearly as likely to be the carrier as the strongest one. Their
-    // log-likelihood ratio is the difference of their SNRs. The factor 1 + Es/N0 converts `snr`,
-    // which is relative to signal plus noise, into a true SNR.
+    // Any of these peaks may be the carrier, so drop only those that are weak or far less likely
+    // than the strongest. The log-likelihood ratio of two peaks is the difference of their SNRs.
+    // `snr` counts the signal as part of the noise, and the factor 1 + Es/N0 corrects for that.
     for (const auto& one : peaks)
         if (one.snr > least_snr &&
             (one.snr - peaks[0].snr) * (1 + frame.known_esn0) > least_alias_odds)

@@ -34,8 +34,7 @@ public:
     //! removes its modulation.
     int symmetry() const;
     //! Returns how reliably a received symbol of magnitude `size` shows the carrier's phase, from 0
-    //! to 1. This is the mean cosine of its phase error, after the phase is multiplied by
-    //! `symmetry()`.
+    //! to 1. The result is the mean of cos(symmetry() * e), where e is the symbol's phase error.
     double coherence(double size, double noise) const;
 
 private:
@@ -50,8 +49,8 @@ private:
 
     std::vector<sample> d_points; // Indexed by label (the bits of a symbol).
     int d_bits;
-    // The codeword position of each bit of the first symbol, most significant bit first, and the
-    // distance to the same bit of the next symbol.
+    // These describe the bit interleaver. Bit b of symbol n is at this position in the codeword:
+    // d_first_place[b] + n * d_place_step. Bit 0 is the symbol's most significant bit.
     int d_first_place[most_bits], d_place_step;
 };
 

@@ -12,8 +12,8 @@ namespace
 // 220 to 330 symbols, and so covers about 30 of the longest frames.
 constexpr size_t most_marks = 4096;
 constexpr double rate_reach = 0.025; // A given symbol rate may be off by this fraction.
-// If the measured symbol rate differs from the rate in use by more than this fraction, symbol
-// recovery is restarted. This keeps the error well within the 500 ppm that it can track.
+// Symbol recovery is restarted if the measured symbol rate differs from the rate in use by more
+// than this fraction. The symbol clock can follow about 500 ppm, so this leaves a wide margin.
 constexpr double tolerated_rate_error = 200e-6;
 
 double checked_ratio(const carrier_settings& settings)
@@ -162,7 +162,8 @@ double demodulator::sample_of(int64_t symbol) const
 void demodulator::collect(bool ended, std::vector<heard_frame>& received)
 {
     while (auto frame = d_receiver.next(ended)) {
-        // The symbols give the frequency only modulo the symbol rate.
+        // The frame gives the carrier's frequency offset only modulo the symbol rate. Resolve the
+        // ambiguity by taking the value nearest to the matched filter's centre frequency.
         const double cycles = (frame->mirrored ? -1 : 1) * frame->freq_rad / two_pi;
         const double offset =
             d_recovery->centre() + std::remainder(cycles - d_recovery->centre(), 1);

@@ -9,7 +9,8 @@
 namespace gr::kaisac::dvbs2
 {
 
-//! A frame with its payload, its position in the samples, and the carrier as it was measured.
+//! A frame with its payload and its position in the samples. It also holds the carrier's measured
+//! frequency offset, symbol rate and roll-off.
 struct heard_frame : received_frame, stream_part {
     double first_sample;
     double offset_hz, symbol_rate_hz, rolloff;
@@ -54,7 +55,8 @@ private:
     void collect(bool ended, std::vector<heard_frame>& received);
 
     const carrier_settings d_settings;
-    // The samples per symbol in use. The spectrum search corrects the value from the settings.
+    // The number of samples per symbol. It starts at the value that the settings give, and is
+    // updated when the spectrum search measures a different symbol rate.
     double d_samples_per_symbol;
     spur_filter d_spur_filter;
     // The spur filter's output, buffered until there is enough for the next processing step.

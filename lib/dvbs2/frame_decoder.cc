@@ -15,12 +15,13 @@ constexpr double degree = pi / 180, long_frame = longest_frame_symbols;
 // frame. `freq_drift_rad` is for its frequency, in rad/symbol (0.2 Hz at 100 ksym/s).
 // `rate_drift_rad` is for the frequency's rate of change, in rad/symbol^2.
 constexpr double freq_drift_rad = two_pi * 2e-6, rate_drift_rad = freq_drift_rad / long_frame / 4;
-// The frequency drift that is searched is limited by both constants. `fastest_drift_hz_s` covers a
-// satellite in low orbit, which drifts by 6 kHz/s. `fastest_rate_rad`, in radians per symbol
-// squared, is the largest drift that the pilots can measure without ambiguity.
+// The carrier search covers frequency drifts up to the smaller of these two limits:
+// - `fastest_drift_hz_s` allows for a satellite in low orbit, which drifts by 6 kHz/s.
+// - `fastest_rate_rad` (rad/symbol^2) is the most that the pilots can measure without ambiguity.
 constexpr double fastest_drift_hz_s = 8000, fastest_rate_rad = two_pi * 2e-7;
-// The carrier counts as lost when its frequency has this standard deviation, in rad/symbol. Over
-// the 1476 symbols between pilot blocks, such an error adds up to about a third of a cycle.
+// The carrier counts as lost when the standard error of its predicted frequency reaches this value,
+// in rad/symbol. Over the 1476 symbols between pilot blocks, such an error adds up to about a third
+// of a cycle.
 constexpr double lost_freq_rad = two_pi * 2e-4;
 constexpr double header_sigmas = 5;
 // Phase noise is modelled as a random walk, given as its rms step per symbol.
@@ -28,8 +29,8 @@ constexpr double header_sigmas = 5;
 //   of this value is assumed at start-up.
 // - `least_walk_rad` is the least phase noise that is ever assumed.
 constexpr double lnb_walk_rad = 0.3 * degree, least_walk_rad = 0.02 * degree;
-// The last attempt to decode a failed frame assumes this very strong phase noise. That selects a
-// slower phase estimator, `trace_phase`, which can follow rapid phase changes.
+// The last attempt to decode a failed frame assumes this very strong phase noise. The phase is then
+// estimated by `trace_phase`, which follows rapid changes but needs more CPU time.
 constexpr double rapid_walk_rad = 2 * degree;
 constexpr int memory_frames = 20, least_good_frames = 8;
 // After `eager_failures` failed frames in a row, only one in `failures_per_search` triggers a
@@ -40,8 +41,8 @@ constexpr unsigned eager_failures = 8, failures_per_search = 4;
 constexpr double scrambled_share = 0.25;
 constexpr double esn0_tolerance = 0.8, least_dummy_esn0 = 0.2;
 
-//! Whether decoding might succeed: the Es/N0 must exceed `esn0_tolerance` times the Shannon limit.
-//! This rejects no decodable frame, because every MODCOD needs over 0.5 dB more than that limit.
+//! Returns false if the Es/N0 is so low that decoding cannot succeed. Every MODCOD needs over
+//! 0.5 dB more than the Shannon limit. To be safe, the cut-off is 1 dB below that limit.
 bool may_work(const frame_format& format, double esn0)
 {
     const double bits = format.modcod ? double(format.bch_bits()) / format.symbols() : 0.4;

@@ -44,7 +44,8 @@ public:
         int64_t first_symbol;
         frame_format format;
         double header_esn0;
-        //! The carrier estimates from earlier frames, and from this frame's header.
+        //! Two estimates of the carrier's frequency and drift. `before` is predicted from earlier
+        //! frames, and `rough` comes from this frame's header alone.
         carrier_belief before, rough;
         //! Whether the carrier is still being tracked: `before` is precise and agrees with `rough`.
         bool in_track;
@@ -91,9 +92,11 @@ private:
     std::vector<sample> d_scrambler;
     std::map<std::pair<int, bool>, code> d_codes;
 
-    carrier_belief d_carrier;     // The latest estimate of the carrier.
+    carrier_belief d_carrier;     // The carrier's estimated frequency, drift and phase noise.
     int64_t d_carrier_symbol = 0; // The symbol at which that estimate applies.
-    running_mean d_freq_change_rad2, d_rate_change_rad2; // The learned process noise per symbol.
+    // How fast the carrier changes at random, as learned from recent frames. These are the
+    // variances that each symbol adds to the predicted frequency and to the predicted drift.
+    running_mean d_freq_change_rad2, d_rate_change_rad2;
     // `d_walk_rad2` is the measured phase noise, as the variance of the phase change per symbol.
     // `d_walk_variance_rad4` is the squared standard error of one frame's measurement of it.
     running_mean d_walk_rad2, d_walk_variance_rad4;
@@ -101,8 +104,8 @@ private:
     // The number of frames lost despite a sufficient Es/N0, since the last decoded frame.
     unsigned d_failures = 0;
     bool d_steady = false;
-    // The phase noise that `search` estimated when it last failed to recover a frame. A high value
-    // gives phase noise as the cause of lost frames. It is reset to 0 when a frame decodes.
+    // The phase noise that `search` estimated when it last failed to recover a frame. While it is
+    // high, lost frames are reported with the cause `phase_noise`. A decoded frame resets it to 0.
     double d_failed_walk_rad2 = 0;
     // Declared last, so that its threads stop before the other members are destroyed.
     worker_pool<attempt> d_workers;

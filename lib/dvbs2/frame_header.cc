@@ -33,11 +33,11 @@ constexpr float least_start_share = 0.05;
 
 using header = std::array<sample, header_symbols>;
 
-//! Returns the symbols with the modulation `sent` and the frequency `freq_rad` removed.
+//! Removes the known modulation `sent` and the frequency offset `freq_rad` from a header's symbols.
 header residual_of(const sample* symbols, const std::vector<sample>& sent, double freq_rad)
 {
-    // Each symbol's rotation depends on the previous one, so the CPU must wait for each product.
-    // The two halves of the header are independent, and are interleaved to fill that waiting time.
+    // For speed, the two halves of the header are processed together. Each update of a phasor in
+    // `turns` must wait for the previous update, and the CPU can work on the other half meanwhile.
     constexpr int half = header_symbols / 2;
     header left;
     const sample step(std::polar(1.0, -freq_rad));

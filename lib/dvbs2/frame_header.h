@@ -20,7 +20,8 @@ struct header_match {
 
 //! Returns the most likely header in these 90 symbols at this frequency, for any phase and level.
 header_match match_header(const sample* symbols, double freq_rad);
-//! Like `match_header`, but searches frequencies within 2.5 % of the symbol rate from `near_rad`.
+//! Like `match_header`, but also searches for the frequency. The search is centred on `near_rad`,
+//! and extends 2.5 % of the symbol rate to each side.
 header_match search_header(const sample* symbols, double near_rad);
 //! Returns the frequency as estimated from the header alone.
 double header_freq_rad(const sample* symbols, const header_match& match);

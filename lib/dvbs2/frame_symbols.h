@@ -10,17 +10,18 @@ namespace gr::kaisac::dvbs2
 struct frame_view {
     const sample* symbols;
     frame_format format;
-    //! For each position in the frame, the scrambling factor times the constant pilot symbol.
+    //! A reference frame in which every symbol after the header is a scrambled pilot. Multiplying
+    //! by its conjugate descrambles the received symbols, and rotates the pilots to zero phase.
     const std::vector<sample>& scrambler;
 };
 
-//! A frame after descrambling and removal of the expected carrier. The known symbols (header and
-//! pilots) are rotated to a nominal phase of zero.
+//! A frame that has been descrambled, and corrected for the carrier's predicted frequency and
+//! drift. The known symbols (header and pilots) are rotated to a nominal phase of zero.
 struct frame_symbols {
     //! The header, a block of pilots or a slot.
     struct segment {
         int first, count;
-        int slot; //!< The data slot's number, or -1 if the symbols are known.
+        int slot; //!< The data slot's number, or -1 for the header, pilots and dummy slots.
 
         double middle() const { return first + count / 2.0; }
     };

@@ -8,7 +8,8 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// Flags in a GSE packet's first byte. Every fragment after the first must signal label re-use.
+// Flags in a GSE packet's first byte. `starts` and `ends` mark a packet's first and last fragment.
+// `no_label` and `same_label` are label types. Every fragment but the first must use `same_label`.
 constexpr uint8_t starts = 0x80, ends = 0x40, no_label = 0x20, same_label = 0x30;
 constexpr size_t label_sizes[] = {6, 3, 0, 0};
 constexpr size_t longest_piece = 4095, longest_unit = 65535, crc_bytes = 4;
@@ -74,7 +75,8 @@ bool gse_packer::put_piece(size_t room, bytes& out)
     const size_t left = unit.size() - d_sent, most = std::min(room - 2, longest_piece);
     const bool first = d_sent == 0, last = left + (first ? 0 : 1 + crc_bytes) <= most;
     const size_t fields = first && last ? 0 : first ? 3 : 1;
-    // The first fragment must contain the protocol type, and the last at least one byte of data.
+    // A fragment other than the last needs room for 3 bytes, so that the 2-byte protocol type is
+    // never split. `left - 1` below keeps at least one byte back for the last fragment.
     if (!last && most < fields + 3)
         return false;
     const size_t count = last ? left : std::min(most - fields, left - 1);

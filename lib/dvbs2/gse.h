@@ -22,7 +22,8 @@ private:
     bool put_piece(size_t room, bytes& out);
 
     std::deque<bytes> d_units; // The queued packets, each preceded by its protocol type.
-    // The number of bytes queued, and the number of the first packet's bytes that have been sent.
+    // `d_waiting` is the number of bytes in the queue that have yet to be sent.
+    // `d_sent` is the number of bytes already sent from the packet at the front of the queue.
     size_t d_waiting = 0, d_sent = 0;
     uint8_t d_fragment_id = 0;
 };

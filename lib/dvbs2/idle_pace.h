@@ -9,8 +9,9 @@ namespace gr::kaisac::dvbs2
 /*!
  * Decides when a transmitter with too little data should send an idle (padded or dummy) frame.
  *
- * If the data comes from a file, a brief delay in reading it must not cause idle frames. Idle
- * frames are also paced to about real time, because the flowgraph may have no radio or throttle.
+ * Idle frames are sent only if the data source is live, so a brief delay in reading a file causes
+ * none. They are sent at about the real-time rate, because the flowgraph may have no radio or
+ * throttle to limit them.
  */
 class idle_pace
 {
@@ -37,8 +38,8 @@ private:
     static constexpr double pause_s = 0.25, lead_s = 0.25, fast_clock = 1.02;
 
     double d_symbol_s, d_until_s = 0, d_starved_s = -1;
-    // Whether the data source is live rather than a file. It is set by the constructor, or once the
-    // data has stopped for `pause_s`, which is longer than a file read should take.
+    // Whether the data source is live rather than a file. This flag also becomes true once no data
+    // has arrived for `pause_s`, which is longer than a file read should take.
     bool d_live;
 };
 

@@ -13,9 +13,9 @@ constexpr int group_bits = ldpc_code::group_bits;
 // QPSK 1/4 converges most slowly, and takes about 40 iterations at its threshold. The decoder gives
 // up early if the number of failed checks has not fallen by 2 % within `stall_iterations`.
 constexpr int most_iterations = 80, stall_iterations = 8;
-// Decoding stops once no more than this many parity checks fail in an iteration. That same
-// iteration usually corrects the bits concerned. Any few errors that remain are left to the outer
-// BCH code, which can correct at least 8 per frame.
+// Decoding stops early if at most this many parity checks fail. Each check is counted just before
+// it updates its bits, so the errors have usually been corrected by then. Any that remain are left
+// to the outer BCH code, which can correct at least 8 per frame.
 constexpr int settled_checks = 4;
 
 soft_bit size_of(soft_bit value) { return std::abs(value); }

@@ -72,8 +72,8 @@ void phase_track::filter(const std::vector<double>& traced_rad)
 {
     const double information = d_points.phase_information(d_noise);
     const double known_noise = 1 / std::min(d_frame.known_esn0, most_trusted_esn0);
-    // The Kalman filter's state is the phase (`phase_rad`), and the frequency and drift (`left`).
-    // All three are relative to `d_before`, the predicted carrier, which has already been removed.
+    // The Kalman filter has three states: `phase_rad`, the frequency `left.freq_rad` and the drift
+    // `left.rate_rad`. They describe what is left after the prediction `d_before` has been removed.
     carrier_belief left = d_before;
     left.freq_rad = left.rate_rad = 0;
     double phase_rad = 0, pp = 100, pf = 0, pr = 0, last = 0;

@@ -16,7 +16,8 @@ constexpr int phases = 128, sizes = 32;
 constexpr float largest_size = 2.4;
 // The phase noise levels that are tried, as rms steps per symbol.
 constexpr double walks_deg[] = {0.25, 0.5, 1, 2, 4};
-// A higher phase noise is chosen only if it raises the log-likelihood by this much.
+// The values in `walks_deg` are tried in rising order. The next value is accepted only if it
+// improves the frame's log-likelihood by at least this much.
 constexpr double least_gain = 5;
 // This probability is added to every phase at each step, so that no phase is ever ruled out.
 constexpr float jump_chance = 1e-7;
@@ -88,9 +89,8 @@ likelihoods_of(const frame_symbols& frame, const std::vector<sample>& points, fl
 //! Returns the probabilities that the phase moves by 0, 1, 2, ... grid points in one step.
 std::vector<float> moves_for(double walk_deg)
 {
-    // `moves[k]` is the probability that the quantised phase moves by k levels. It is built by
-    // smoothing an impulse until it has the wanted variance. Sampling a Gaussian instead would give
-    // the wrong variance when the Gaussian is narrower than one level.
+    // The distribution is built by smoothing an impulse until it has the wanted variance. Sampling
+    // a Gaussian would give the wrong variance when the Gaussian is narrower than the grid spacing.
     const double variance = phase_path::step_symbols * square(walk_deg * phases / 360);
     const int passes = std::ceil(3 * variance), reach = std::ceil(3.5 * std::sqrt(variance));
     const float side = variance / passes / 2;

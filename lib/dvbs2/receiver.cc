@@ -12,14 +12,14 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// Thresholds for detecting a frame header by its squared normalised correlation, `share`.
-// - `due_share` applies where a header is expected. Noise passes it with probability 5e-4.
-// - `searched_share` applies in a search over all frequencies and both spectral orientations. Noise
-//   passes it with probability 1e-9 per symbol.
+// A frame header is detected when its squared normalised correlation, `share`, exceeds a threshold.
+// A real header gives 0.37 +/- 0.07 at -2.35 dB, the Es/N0 that the most robust MODCOD needs.
+// - `due_share` applies where a header is expected. The false alarm probability is 5e-4.
+// - `searched_share` applies in a search over all frequencies and both spectral orientations. The
+//   false alarm probability is 1e-9 per symbol.
 //
-// A real header gives 0.37 +/- 0.07 at -2.35 dB, the Es/N0 that the most robust MODCOD needs. The
-// probabilities assume 110 possible headers of 90 symbols each. Noise matches any one of them
-// better than s with probability (1-s)^89.
+// These probabilities assume 110 possible headers of 90 symbols each. For each header, noise alone
+// exceeds a threshold t with probability (1-t)^89.
 constexpr double due_share = 0.13, searched_share = 0.27;
 // A header whose correlation exceeds this is accepted without further checks. A frequency error can
 // make one header resemble another, but such a false match stays below this value.
@@ -129,8 +129,8 @@ bool receiver::header_at(int64_t symbol) const
     return symbol + header_symbols <= end() && due_header(symbol).share > searched_share;
 }
 
-// Starts decoding further frames in parallel. Returns false if more symbols are needed. The choice
-// of frames never depends on the threads' timing, so the output is reproducible.
+// Hands the next buffered frames to the worker threads, to be decoded in parallel. Returns false if
+// more symbols are needed. It never checks the threads' progress, so the output is reproducible.
 bool receiver::begin_overlapping_frames(bool ended)
 {
     while (d_decoder.steady() && d_in_step && d_at == d_due &&

@@ -41,7 +41,7 @@ public:
     //! radians per symbol. Its error must not exceed 2.5 % of the symbol rate.
     void push(const sample* symbols, size_t count, double near_rad = 0);
     //! Returns the next frame, or nothing if more symbols are needed. Once the input has `ended`,
-    //! an incomplete frame is skipped. Dummy frames are returned too, but frames() omits them.
+    //! an incomplete frame is skipped. Dummy frames are returned, but frames() does not count them.
     std::optional<received_frame> next(bool ended = false);
     std::vector<link_report> take_reports() { return std::exchange(d_reports, {}); }
 
@@ -81,7 +81,8 @@ private:
     // The frames being decoded. They are consecutive, and end at `d_at`.
     std::deque<frame_decoder::job> d_running;
     std::vector<sample> d_symbols;
-    // Symbol indices: the first in the buffer, the next to search, and the next expected header.
+    // Positions in the symbol stream. The buffer `d_symbols` starts at `d_first`. The search for a
+    // header continues from `d_at`. The next header is expected at `d_due`.
     int64_t d_first = 0, d_at = 0, d_due = 0;
     int64_t d_frames = 0, d_lost_frames = 0, d_reported = 0, d_last_symbols = 0;
     int64_t d_unsupported_frames = 0;

@@ -13,14 +13,15 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// A search reads `searched_symbols`. The spectral line at the symbol rate is then 18 dB above the
-// noise, for a roll-off of 0.2 and an Es/N0 of -2 dB. With less than `fewest_symbols`, no search is
-// made.
+// `searched_symbols` is the number of symbols that a search reads. It puts the spectral line at the
+// symbol rate 18 dB above the noise, for a roll-off of 0.2 and an Es/N0 of -2 dB.
+// `fewest_symbols` is the shortest input that is searched at all.
 constexpr double searched_symbols = 30000, fewest_symbols = 500;
 constexpr size_t largest_transform = 1 << 23;
 constexpr double taper = 0.05;
-// The least SNR of the spectral line at the symbol rate. Noise exceeds it with probability 7e-13,
-// so false detections are rare even in the largest search, which tests 3e8 pairs of frequencies.
+// A carrier is detected if the spectral line at its symbol rate exceeds this SNR. Noise does so
+// with probability 7e-13 per test. The largest search makes 3e8 tests, one for each possible
+// position of the two band edges, so false detections are rare.
 constexpr double least_line_snr = 28;
 // These are in units of the symbol rate.
 // - `widest_piece` limits the width of the pieces into which the spectrum is cut for the search.
@@ -80,7 +81,9 @@ private:
 found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, double rate_bins)
 {
     const int step = rate_bins / steps_per_rate, reach = edge_width / 2 * rate_bins / step;
-    // The variance of each normalised product in the loop below, if the spectrum holds only noise.
+    // The variance of each normalised product in the loop below, for noise alone. A product's power
+    // is 4u(1 - u), where u is one bin's share of the two bins' power. For noise, u is uniform from
+    // 0 to 1, so the mean is 2/3.
     constexpr double noise_variance = 2.0 / 3;
     const int start = first_bin - reach * step, apart = rate_bins;
     std::vector<sample> sums(piece_bins / step + 2 * reach + 1);
@@ -109,8 +112,9 @@ found_carrier locate(const wide_spectrum& wide, int first_bin, int piece_bins, d
     return best;
 }
 
-//! Whether the carrier lies between its two edges. The spectrum wraps around, so the same two edges
-//! also enclose the rest of the band, which must not be taken for a carrier.
+//! Whether the spectrum is stronger between the two band edges than at the weaker edge. The
+//! spectrum wraps around, so the same two edges also enclose the empty part of the band. This test
+//! keeps that part from being taken for a carrier.
 bool encloses_power(const wide_spectrum& wide, const found_carrier& carrier)
 {
     const double middle = carrier.freq * wide.size(), rate = carrier.symbol_rate * wide.size();
@@ -128,8 +132,9 @@ void search_octave(const wide_spectrum& wide,
                  highest = range.highest_rate * wide.size();
     const int width = power_of_two_above(widest_piece * lowest) / 2, hop = width / 2;
     // A carrier's two band edges are correlated, and lie one symbol rate apart. To find them, the
-    // spectrum is cut into pieces of `width` bins, and pairs of pieces are cross-correlated with
-    // these two FFTs. The second FFT is zero-padded, which resolves the lag to half a bin.
+    // spectrum is cut into pieces of `width` bins, and the pieces are cross-correlated in pairs.
+    // `to_time` transforms each piece. `to_lags` transforms the product of two results, which gives
+    // the correlation at each frequency shift. It is zero-padded, for shifts of half a bin.
     spectrum to_time(width), to_lags(2 * width);
     std::map<int, std::vector<sample>> pieces;
     const auto piece = [&](int number) -> const std::vector<sample>& {

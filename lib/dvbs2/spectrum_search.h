@@ -25,8 +25,9 @@ size_t searched_samples(double symbol_rate);
  * Finds linearly modulated carriers and measures their symbol rates. The result is sorted by
  * `line_snr`, highest first.
  *
- * The two band edges of such a carrier are copies of each other, exactly one symbol rate apart.
- * Correlating each pair of pieces of the spectrum finds these edges, even next to other carriers.
+ * The two band edges of such a carrier are copies of each other, exactly one symbol rate apart. The
+ * search cuts the spectrum into short pieces, and correlates them in pairs. This finds the edges
+ * even next to other carriers.
  */
 std::vector<found_carrier>
 find_carriers(const sample* samples, size_t count, const search_range& range);

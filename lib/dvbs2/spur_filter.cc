@@ -11,8 +11,8 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// The shortest FFT window. At this length, notching out a spur (five bins) removes a part of the
-// wanted signal that is 31 dB below its total power.
+// The shortest FFT window, in symbols. Notching out a spur (five bins) also removes some of the
+// wanted signal. At this length, the power removed is 31 dB below the signal's total power.
 constexpr double least_window_symbols = 6000;
 constexpr size_t largest_window = 1 << 21;
 // The DC offset is averaged over this many windows. Its error is then 50 dB below the signal.
@@ -68,8 +68,9 @@ std::vector<int> bins_that_stand_out(const volk::vector<float>& power)
         volk_32f_accumulator_s32f(&means[group], &power[group * group_bins], group_bins);
     std::vector<int> found;
     for (int group = 0; group < groups; group++) {
-        // The reference level is the median of five groups of bins. A spur affects two groups at
-        // most, and a median also follows the carrier's band edge.
+        // Each bin is compared with the median power of the five nearest groups of bins. A spur
+        // affects two groups at most, so it barely moves the median. Unlike a mean, the median also
+        // stays correct where the spectrum falls steeply at the carrier's band edge.
         float around[5];
         for (int k = 0; k < 5; k++)
             around[k] = means[(group + groups + k - 2) % groups] / group_bins;

@@ -38,8 +38,8 @@ std::vector<Out> run(const block_sptr& block, const std::vector<In>& input, int 
 
 stock_encoder::stock_encoder(const frame_format& format, int gold_code) : d_format(format)
 {
-    // GNU Radio assigns block IDs without a lock, and these blocks are created in running
-    // flowgraphs.
+    // Several threads may construct an encoder at once. The mutex is needed because GNU Radio does
+    // not lock its counter of block IDs when it creates the blocks below.
     static std::mutex making;
     const std::scoped_lock lock(making);
 

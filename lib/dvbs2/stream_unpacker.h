@@ -11,7 +11,9 @@ namespace gr::kaisac::dvbs2
 //! The data that one frame adds to the chosen input stream.
 struct stream_part {
     bool chosen = false; //!< Whether the frame was decoded and belongs to that stream.
-    bytes data;          //!< Whole transport stream packets, or any other stream's data field.
+    //! For a transport stream, this holds whole packets. For other types of stream, it holds the
+    //! frame's data field.
+    bytes data;
     std::vector<bytes> packets; //!< The IP packets that end in this frame.
 };
 

@@ -8,8 +8,9 @@ namespace gr::kaisac::dvbs2
 
 namespace
 {
-// An error in the symbol rate makes the timing drift. `find_slope` tries 41 drift rates, in steps
-// of this many symbols per block. With about 256 symbols in a block, that covers about +/- 500 ppm.
+// An error in the symbol rate makes the timing drift from block to block. `find_slope` tries drifts
+// from -20 to +20 times this step, which is in symbol periods. A block holds 220 to 330 symbols, so
+// even the longest block allows a rate error of about 500 ppm.
 constexpr double slope_step = 1.0 / 128;
 constexpr int search_blocks = 8;
 constexpr float searches_kept = 8;

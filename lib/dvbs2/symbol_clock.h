@@ -18,11 +18,11 @@ public:
     symbol_clock();
 
     /*!
-     * Takes one block's timing measurement from `band_finder::clock_line`. The phase of `line` is
-     * the symbol clock's lead over a clock at exactly the nominal symbol rate.
+     * Takes one block's timing measurement, `line`, from `band_finder::clock_line`. Its phase shows
+     * how far the symbol clock is ahead of a clock at exactly the nominal symbol rate.
      *
-     * Returns that lead in symbols, smoothed and unwrapped. Smoothing delays the result: it applies
-     * at the start of the block that was added 15 calls earlier (one less than `reach_blocks`).
+     * Returns that lead in symbols, smoothed and unwrapped. The smoothing delays the result, which
+     * applies at the start of the block that was added 15 calls earlier.
      */
     double add(sample line);
 

@@ -30,9 +30,10 @@ public:
     //! The number of flushing calls needed to get the last block's symbols out.
     static constexpr int delay_blocks = 2 * symbol_clock::reach_blocks + 1;
 
-    //! For the symbols last returned: the centre frequency in units of the symbol rate, and the
-    //! sample position of the first symbol.
+    //! Returns the carrier's centre frequency during the symbols that add() last returned. The unit
+    //! is the symbol rate.
     double centre() const { return d_centre; }
+    //! Returns the sample position of the first symbol that add() last returned.
     double first_sample() const { return d_first_sample; }
     double rolloff() const { return d_band.rolloff(); }
     //! Keeps the matched filter centred on the frequency `offset`, in units of the symbol rate, for
@@ -66,11 +67,11 @@ private:
     // The phase, in cycles, of a reference clock that runs at exactly the nominal symbol rate. It
     // applies at the start of the oldest block in `d_waiting`.
     double d_nominal = 0;
-    // These apply at the start of the next block to be filtered.
+    // The state at the start of the next block to be filtered:
     // - `d_ahead` is the symbol clock's lead over a clock at the nominal symbol rate, in symbols.
     // - `d_next` is the time to the block's first symbol, in symbols.
-    // - `d_carrier_cycles` is the phase of the oscillator that restores the carrier's frequency
-    //   offset, which the mixer removed for the matched filter.
+    // - `d_carrier_cycles` is the phase of an oscillator that undoes the mixer's frequency shift
+    //   after the matched filter. This hides any retuning of the mixer from the frame decoder.
     double d_ahead = 0, d_next = 0, d_carrier_cycles = 0;
     double d_centre = 0, d_first_sample = 0;
 };
