@@ -13,8 +13,8 @@
 namespace gr::kaisac
 {
 
-//! The base class of the two Beacon Tracker blocks, one of which reads streams and the other files.
-//! It applies input tags, outputs epochs, and keeps the results of the last spectrum search.
+//! The base class of the two Beacon Tracker blocks: the one for streams and the one for files. It
+//! applies input tags, outputs epochs, and keeps the results of the last spectrum search.
 class tracker_block : public beacon_tracker
 {
 public:

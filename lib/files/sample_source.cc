@@ -59,9 +59,10 @@ bool sample_source::start()
     return true;
 }
 
-// Gives this block a new output buffer, so that the flowgraph's unlock() cannot reset the read
-// counts of the old one. The next start() needs those counts to resume at the first unread sample.
-// They cannot be copied here, because the downstream blocks may still be reading.
+// The next start() must resume at the first unread sample, so it needs the read counts of the
+// output buffer. Downstream blocks may still be reading, so the counts cannot be copied yet, but
+// the flowgraph's unlock() would reset them. This block therefore gets a new buffer for unlock() to
+// reset, while `d_readers` keeps the old buffer and its counts.
 bool sample_source::stop()
 {
     const auto used = detail()->output(0);

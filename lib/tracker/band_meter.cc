@@ -145,10 +145,11 @@ void band_meter::gather_flanks(const volk::vector<float>& power, const band_sett
     }
 }
 
-// Replaces a neighbouring carrier's bins in `powers` with the level beside them, and returns the
-// power that they held. With `keep_rest`, any power beyond the carrier's known power stays in the
-// bins, because it may belong to the tracked signal. Element k of `powers` is at the frequency
-// center_hz + first_hz + k * step_hz.
+// Removes the neighbouring carrier `other` from the spectrum `powers`, by filling its bins with the
+// power of the adjacent bins. With `keep_rest`, only the neighbour's known power is removed,
+// because any excess may belong to the tracked signal.
+//
+// Element k of `powers` is at the frequency center_hz + first_hz + k * step_hz.
 double band_meter::cut_out(const neighbour& other,
                            double center_hz,
                            double first_hz,
@@ -156,9 +157,9 @@ double band_meter::cut_out(const neighbour& other,
                            std::vector<double>& powers,
                            bool keep_rest) const
 {
-    // `cells` is the half-width to cut out around the carrier, in units of 1 / (frame length). The
-    // FFT window leaks 0.6 / cells^5 of the carrier's power beyond that width. Limiting the leakage
-    // to a C/N0 of 100 (20 dB-Hz) gives the factor 0.6 / 100 = 0.006.
+    // `cells` is the half-width to cut out around `other`, in units of 1 / (frame length). The FFT
+    // window leaks a fraction 0.6 / cells^5 of the neighbour's power beyond that width. The leaked
+    // power may have a C/N0 of at most 100 (20 dB-Hz), which gives the factor 0.6 / 100 = 0.006.
     const double cells = std::max(tone_cells, std::pow(0.006 * other.power / d_noise.power(), 0.2));
     const double half =
         (cells / d_frame_s + other.uncertainty_hz + std::abs(other.rate_hz_s) * d_frame_s) /
@@ -169,7 +170,9 @@ double band_meter::cut_out(const neighbour& other,
     if (at + half < 0 || at - half >= size)
         return unknown;
     const int first = std::max<int>(at - half, 0), end = std::min<int>(at + half + 2, size);
-    std::array<running_mean, 2> beside; // The mean levels below and above the carrier.
+    // The mean power in the bins on each side of `other`. Without `keep_rest`, the first element
+    // averages both sides.
+    std::array<running_mean, 2> beside;
     for (int k = std::max(first - wing, 0); k < std::min(end + wing, size); k++)
         if (k < first || k >= end)
             beside[keep_rest && k >= end].add(powers[k], INFINITY);
@@ -180,8 +183,8 @@ double band_meter::cut_out(const neighbour& other,
         const double there = sum / (end - first);
         const double rest =
             there - spur_allowance * other.power / std::abs(step_hz) / (end - first);
-        // Fill the carrier's bins with the larger of two estimates of the power beneath it:
-        // - `rest` is the power in these bins minus the carrier's known power.
+        // Estimate what the neighbour's bins would hold without it, as the larger of two values:
+        // - `rest` is the power in these bins minus the neighbour's known power.
         // - `lower` is the power in the adjacent bins. It is taken from the weaker side, because
         //   the stronger side may hold the tracked signal.
         const double lower =
@@ -258,8 +261,8 @@ band_reading band_meter::end_frame(const band_setting& band)
     // which the noise was measured. Those bins must then be chosen again.
     if (!std::exchange(d_wide, band.wide) && band.wide)
         d_noise.forget_chosen_groups();
-    // The noise is measured outside the signal's half-width, which is the second argument. That
-    // width is limited to half of a narrow filter's passband, to leave room for the noise bins.
+    // Measure the noise outside the signal's half-width, `held` bins. If the receiver has a narrow
+    // filter, at least half of its passband is left for measuring the noise.
     d_noise.add(d_flanks, std::min(held * bin_hz(), band.usable.half_hz / 2),
                 std::abs(change) > std::max(least_step, 3 * change_sigma) ? change : 0);
 
@@ -275,12 +278,13 @@ band_reading band_meter::end_frame(const band_setting& band)
         std::hypot(std::sqrt(window_variance * width_hz / d_frame_s), floor_uncertainty * width_hz);
     if (!(cn0_hz > least_sigmas * sigma_hz))
         return {noise, unknown, unknown, sidebands * bin_hz() / noise, 0};
-    // `absent` is a neighbouring carrier that is missing from its predicted frequency. If the band
-    // still holds over half of that carrier's power, tell the caller that the carrier has moved.
-    // Otherwise another carrier in antiphase may just have cancelled it.
+    // `absent` is a neighbour that was not found at its predicted frequency. It may have moved
+    // within the band, or a signal in antiphase may have cancelled it briefly. Report it as moved
+    // only if the band could still contain it: the band must hold over half of its known power.
     const int moved = absent && cn0_hz * noise > absent->power / 2 ? absent->number : 0;
-    // `under` is the total power of the carriers that overlap the tracked signal. They beat with a
-    // spread signal, so its C/N0 is averaged over more frames if they are strong.
+    // `under` is the total power of the neighbours that overlap the tracked signal. If the tracked
+    // signal is spread, they cause beats in its level. The stronger the neighbours are, the more
+    // frames the C/N0 is averaged over.
     double under = 0;
     for (const neighbour& other : band.others)
         under += other.power *

@@ -21,7 +21,8 @@ constexpr double spur_allowance = 1.2;
 struct band_setting {
     double center_hz;
     passband usable;
-    //! Whether the signal may extend own_band_hz() to each side, rather than only a few bins.
+    //! Whether the signal may be spread by phase noise or modulation. If so, its half-width is
+    //! taken to be own_band_hz(), and otherwise only a few bins.
     bool wide;
     const std::vector<neighbour>& others;
     const std::vector<double>& sidebands_hz; //!< The offset of each sideband pair from the centre.
@@ -101,8 +102,8 @@ private:
     // overlaps the signal and causes beats.
     running_mean d_cn0_hz;
     running_mean d_sidebands_share; // The mean ratio of sideband power to carrier power.
-    // Whether the previous frame treated the signal as spread over its whole band. When a signal
-    // becomes spread, the bins in which the noise is measured must be chosen again.
+    // The value of `band_setting::wide` in the previous frame. When that flag turns on, the signal
+    // may cover the bins in which the noise was measured, so those bins are chosen again.
     bool d_wide = false;
 };
 

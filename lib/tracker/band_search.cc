@@ -19,9 +19,9 @@ constexpr double seed_exponent = 20;
 constexpr double floor_uncertainty = 1.1; // The noise floor is known to 10 %.
 // A band's summed power must exceed the noise by this many standard deviations.
 constexpr double least_sigmas = 5;
-// The noise beside a signal is measured at offsets from 1 to `flank_bands` times the signal's
-// half-width, own_band_hz(). A wide data carrier still fills that range, so it does not stand out
-// from this noise and is rejected.
+// The noise beside a signal is measured from the edge of its band out to this many half-widths from
+// its centre. The half-width is own_band_hz(). A wide data carrier fills this range too, so it does
+// not stand out and is not detected.
 constexpr double flank_bands = 1.6;
 // A search examines at most this many strong bins for spread signals. This bounds its cost in a
 // crowded band.
@@ -32,11 +32,11 @@ constexpr double least_carrier_share = 0.4;
 // A carrier that holds more than this share of the power around it (all but 0.4 dB) does not count
 // as spread by phase noise or modulation.
 constexpr double pure_share = 0.91;
-// A band of spread power is attributed to a carrier if their centre frequencies differ by less than
-// this fraction of own_band_hz().
+// A spread signal is taken to be a carrier's own phase noise or modulation if it is centred on that
+// carrier. The centres may differ by this fraction of the spread signal's half-width.
 constexpr double centred_bands = 0.12;
-// A spread or modulated signal cannot be the beacon if another signal in its band is this many
-// times stronger.
+// A spread or modulated signal is taken for a sideband if another signal in its band is this many
+// times stronger. It then cannot be chosen as the beacon.
 constexpr double sideband_ratio = 10;
 
 class band_finder

@@ -8,10 +8,12 @@ namespace
 {
 // The loop is kept narrow enough for this loop SNR, which gives 0.13 rad of phase jitter.
 constexpr double loop_snr = 60;
-// This bandwidth gives a loop SNR of 17 dB at 20 dB-Hz, the weakest tone that is tracked reliably.
+// The smallest loop bandwidth. The weakest tone that is tracked reliably has 20 dB-Hz, and this
+// bandwidth then gives a loop SNR of 17 dB, slightly less than `loop_snr`.
 constexpr double narrowest_hz = 2;
-// This loop bandwidth is enough for the Doppler shift of any orbit. Beyond it the loop widens only
-// slowly as the C/N0 rises, which leaves spare loop SNR for sudden fades.
+// The loop bandwidth rises in proportion to the C/N0 up to this value, which is enough for the
+// Doppler shift of any orbit. At a higher C/N0 the bandwidth rises only slowly, which leaves spare
+// loop SNR for sudden fades.
 constexpr double ample_hz = 20;
 // A sustained phase error of this size comes from a change of frequency, so the loop is widened.
 constexpr double large_error_rad = 0.25;
@@ -25,8 +27,8 @@ constexpr double weakest_cn0_hz = 63; // Lock ends below 18 dB-Hz.
 constexpr double highest_cn0_hz = 1e10;
 // The amplitude may fall to this fraction from one dump to the next without ending the lock.
 constexpr double deepest_dip = 0.1;
-// The lock test decides between noise alone and a faded tone. The faded tone is assumed to have at
-// least this C/N0 (26 dB-Hz), unless the tracked tone is already weaker.
+// A sudden fade keeps the lock only if the tone stays clear of the noise, at about this C/N0
+// (26 dB-Hz). A tone that is already weaker is tested against its own amplitude instead.
 constexpr double clear_cn0_hz = 400;
 
 // Lock ends when the cumulative log-likelihood ratio in favour of "the loop has lost the tone"
@@ -90,8 +92,8 @@ double carrier_loop::evidence_of_loss(phasor mean, double count, double noise) c
 {
     const double clear = std::sqrt(clear_cn0_hz * noise_power() / d_sample_rate_hz);
     const double least = std::min(d_amplitude, std::max(deepest_dip * d_amplitude, clear));
-    // With noise alone, `mean.real()` averages 0 at any loop bandwidth, because the oscillator's
-    // phase was set before these samples arrived.
+    // This compares two Gaussian distributions of `mean.real()`, centred on 0 and on `least`. Noise
+    // is centred on 0 at any loop bandwidth, because the loop has not yet reacted to these samples.
     return least * (least - 2 * mean.real()) * count / noise;
 }
 

@@ -12,7 +12,8 @@ inline bool is_hum(const std::vector<sample>& samples, double sample_rate_hz, do
 {
     constexpr double highest_order = 7;      //!< Hum is strong up to the seventh harmonic (420 Hz).
     constexpr double mains_tolerance = 0.01; //!< The mains frequency is stable to 1 %.
-    //! The mirror image at `-freq_hz` must have this fraction of the signal's power.
+    //! Hum is symmetric about 0 Hz. A signal counts as hum only if its mirror image at `-freq_hz`
+    //! has more than this fraction of its power.
     constexpr double least_mirror_power = 0.25;
     const auto harmonic = [&](double mains_hz) {
         const double order = std::abs(freq_hz) / mains_hz, whole = std::rint(order);

@@ -95,8 +95,8 @@ void known_line::update(const line& detected, double time_s, bool alone)
         drift_hz_s += (detected.freq_hz - last.freq_hz - drift_hz_s * step_s) / drift_span_s;
     }
     if (alone || !detections) {
-        // If the last search missed the signal, it is unknown how quickly the level has changed. A
-        // time step of 0 makes any large change count as an abrupt step, and not as a rain fade.
+        // If the last search missed the signal, it is unknown how quickly the level has changed.
+        // Passing an elapsed time of 0 makes a large change of level count as abrupt, not as rain.
         const double level_step_s = misses ? 0 : step_s;
         cn0.add(std::max(to_db(detected.cn0_hz), strong_dbhz), level_step_s);
         power.add(to_db(detected.power()), level_step_s);

@@ -15,7 +15,7 @@ namespace gr::kaisac
 //! signal is the beacon and not a spur.
 constexpr double weather_db = 3;
 //! A frequency that changes faster than this indicates a satellite in low orbit. Such a satellite's
-//! Doppler rate is usually higher, and a spur's drift is always lower.
+//! Doppler rate usually exceeds this limit, and a spur's drift never does.
 constexpr double orbit_rate_hz_s = 50;
 //! Below this C/N0 a signal is too weak to control a link, and noise alone moves its measured level
 //! by decibels.
@@ -31,15 +31,15 @@ public:
     void interrupt() { d_quick_db.count = 0; }
 
     double now_db() const { return d_mean_db.value; }
-    //! Returns the level averaged over about 1 s, whereas now_db() averages over about 6 s. This
-    //! value is noisier, but follows a fade more closely.
+    //! Returns the level averaged over about 1 s. It is noisier than the 6 s average that now_db()
+    //! returns, but follows a fade more closely.
     double latest_db() const { return d_quick_db.value; }
     double before_jump_db() const { return d_before_jump_db; }
     //! Returns the highest smoothed level so far.
     double best_db() const { return d_best_db; }
     //! Returns how long ago the level began the gradual rise or fall that swing_db() measures.
     double swing_age_s() const { return std::max(d_high_age_s, d_low_age_s); }
-    //! Returns the highest minus the lowest level since the last level step.
+    //! Returns the range (maximum minus minimum) of the level since it last jumped abruptly.
     double swing_db() const { return d_high_db - d_low_db; }
     //! Returns the time since the last level step.
     double smooth_s() const { return d_smooth_s; }
@@ -52,8 +52,9 @@ private:
     double d_before_jump_db = unknown; // The level just before the last level step.
     double d_jumped_s = 0;             // How long an unconfirmed level step has lasted.
     double d_smooth_s = 0;             // The time since the last level step.
-    // `d_best_db` is the highest level so far. `d_high_db` and `d_low_db` are the extremes since
-    // the last level step. The two ages give the time since the level was last near each extreme.
+    // `d_best_db` is the highest level so far.
+    // `d_high_db` and `d_low_db` are the highest and lowest levels since the last abrupt jump.
+    // `d_high_age_s` and `d_low_age_s` are the times since the level was near those two extremes.
     double d_best_db = -INFINITY, d_high_db = 0, d_low_db = 0, d_high_age_s = 0, d_low_age_s = 0;
     double d_residual_db = 0;    // The last level minus `d_mean_db`.
     running_mean d_residual_db2; // The variance of the residuals.
@@ -71,7 +72,7 @@ struct known_line {
     int misses = 0;         //!< The number of consecutive searches that have missed the signal.
     bool stored = false;    //!< Whether an earlier run of the program stored the signal as a spur.
     bool at_center = false; //!< Whether the signal is at 0 Hz and may be the DC offset.
-    //! When the signal was first detected while the satellite was below the horizon.
+    //! The time of the earliest detection made with the satellite below the horizon, or NaN.
     double hidden_utc_s = unknown;
 
     double first_dbhz = to_db(last.cn0_hz); //!< The C/N0 at the first detection.
@@ -82,8 +83,8 @@ struct known_line {
     running_mean carrier_power{}; //!< The coherent carrier's power, in the units of line::power().
     level_history cn0{}, power{};
     phase_motion phase{};
-    //! If this signal kept its level while another signal faded, the greatest depth of such a fade.
-    //! A value above 0 is evidence that this signal is a spur.
+    //! The depth of the deepest fade that another signal showed while this signal kept its level. A
+    //! value above 0 is evidence that this signal is a spur.
     double unshared_fade_db = 0;
     line with_sidebands{};          //!< The latest detection of the signal that included sidebands.
     double sidebands_s = -INFINITY; //!< The time of that detection.
@@ -98,9 +99,9 @@ struct known_line {
     double expected_hz(double time_s) const;
     //! Returns the uncertainty of expected_hz(). It is valid only if predictable() is true.
     double uncertainty_hz(double time_s) const;
-    //! Returns the depth of a gradual fade: the range of the C/N0 or of the power since its last
-    //! abrupt step, whichever is smaller. A fade changes both, whereas a gain change affects only
-    //! the power and a noise change only the C/N0.
+    //! Returns the depth of a gradual fade. A fade changes both the C/N0 and the power, so the
+    //! smaller of their two changes is used. This excludes a change of gain, which affects only the
+    //! power, and a change of noise, which affects only the C/N0.
     double swing_db() const { return std::min(cn0.swing_db(), power.swing_db()); }
 
     bool scintillates() const { return cn0.scintillates() && power.scintillates(); }

@@ -30,8 +30,8 @@ constexpr int most_misses = 5;
 // A signal is forgotten when it has been missing for this long. Its frequency tolerance is by then
 // so wide that any new signal nearby would be mistaken for it.
 constexpr double remembered_s = 30;
-// Measurements are ignored for this long after a loss of phase lock. A carrier that is switched off
-// loses lock first, and its last frames would otherwise record it as a spread signal.
+// Measurements are ignored for this long after a loss of phase lock. When a carrier is switched
+// off, its last frames have power but no lock. They would wrongly mark it as spread by phase noise.
 constexpr double unlocking_s = 0.5;
 constexpr size_t most_lines = 64; // This bounds the cost of a search in a crowded band.
 
@@ -70,7 +70,7 @@ bool known_lines::is_alone(const known_line& known, const line& detected, double
 {
     const bool in_skirts =
         d_following && !followed()->last.steady() && in_own_band(detected.freq_hz);
-    // The measured level is unreliable in three cases:
+    // Returns whether the detection's level can be trusted. It cannot in three cases:
     // - The detection is in the band of a tracked signal that is spread or modulated.
     // - A known carrier appears spread, as it does if it is switched off during the search.
     // - Another carrier is too close to be resolved.
@@ -111,9 +111,9 @@ bool known_lines::claim_carrier(known_line& known, double time_s, std::vector<li
     });
     if (found == detected.end())
         return false;
-    // Near the beacon, a detection can include a spectral line of the beacon's modulation, which
-    // makes its frequency and drift wrong. A detection there is therefore not recorded if it has at
-    // least twice the expected power.
+    // A carrier close to the beacon can merge with a spectral line of the beacon's modulation. The
+    // carrier's measured frequency and drift are then wrong. So a detection close to the beacon is
+    // recorded only if it has less than twice the carrier's usual power.
     if (!is_masked(known, time_s) || found->power() < 2 * known.carrier_power.value)
         add_detection(known, *found, time_s);
     detected.erase(found);
@@ -128,15 +128,15 @@ bool known_lines::claim(known_line& known, double time_s, std::vector<line>& det
     double least = 1;
     for (auto one = detected.begin(); one != detected.end(); ++one) {
         const bool spread = !one->steady() || !known.last.steady();
-        // Unless `known` is the tracked signal, two kinds of match are rejected:
-        // - A move to or from 0 Hz, because the radio's DC offset never moves.
-        // - A pure carrier matched to a spread detection in the tracked signal's band, because that
-        //   detection probably comes from the tracked signal.
+        // Unless `known` is the tracked signal, skip this detection in two cases:
+        // - Only one of the two is at 0 Hz. The radio's DC offset never moves to or from there.
+        // - `known` is a carrier, but the detection has no carrier and lies in the tracked signal's
+        //   band. The detection is then probably part of the tracked signal.
         if (!is_followed && (one->at_center() != known.last.at_center() ||
                              (known.last.steady() && spread && in_own_band(one->freq_hz))))
             continue;
-        // A detection that is much weaker than the known signal matches only if it is a carrier at
-        // exactly the predicted frequency.
+        // A detection that is much weaker than `known` needs a stricter test. Both must be
+        // carriers, and the frequency of `known` must be predictable. `reach_hz` is also smaller.
         const bool weaker =
             known.detections && to_db(one->power()) < known.power.now_db() - 2 * weather_db;
         if (weaker && !(known.predictable() && one->steady()))
@@ -157,8 +157,9 @@ bool known_lines::claim(known_line& known, double time_s, std::vector<line>& det
     return true;
 }
 
-// Returns the power above which a carrier in the band of a modulated signal counts as part of that
-// signal, and not as a spur. Modulation tones and pauses in the data produce such strong carriers.
+// A modulated signal can contain strong carriers, for example during pauses in its data. Returns
+// the power above which a carrier is taken to be part of the tracked signal, and not a spur. The
+// limit is a quarter of the tracked signal's power.
 double known_lines::least_own_power() const { return from_db(followed()->power.now_db()) / 4; }
 
 std::optional<line> known_lines::claim_own(std::vector<line>& detected) const
@@ -237,9 +238,9 @@ void known_lines::forget(double time_s)
     const auto kept = [&](const known_line& known) {
         if (known.misses == 0 || (known.stored && !known.detections))
             return true;
-        // The last search missed this signal. Forget it at once if it was probably a product of the
-        // tracked signal's modulation. Such a product lies in the tracked signal's band, has an
-        // unpredictable frequency, and is either spread or strong.
+        // The last search missed `known`. Forget it at once if it was probably part of the tracked
+        // signal's modulation. That is assumed if it lies in the tracked signal's band and its
+        // frequency is unpredictable. A weak carrier is exempt, because it may be a spur.
         if (in_own_band(known.last.freq_hz) && !known.predictable() &&
             (!known.last.steady() || known.carrier_power.value > least_own_power()))
             return false;

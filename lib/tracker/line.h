@@ -10,9 +10,8 @@ namespace gr::kaisac
 //! bins.
 constexpr double resolved_hz = 150;
 
-//! A narrowband signal that a spectrum search has found: the beacon, a spur or another carrier. The
-//! values apply at the end of the samples that were searched.
-//! A signal is called "wide" if phase noise or modulation spreads its power over a band.
+//! A signal that a spectrum search has found: the beacon, a spur or another carrier. The values
+//! apply at the end of the samples that were searched.
 struct line {
     double freq_hz = 0;
     double rate_hz_s = 0;
@@ -30,8 +29,8 @@ struct line {
     std::vector<double> sidebands_hz{}; //!< The offset of each sideband pair from the carrier.
     double sidebands_cn0_hz = 0;        //!< The part of `cn0_hz` that is in the sidebands.
 
-    //! Returns the signal's power multiplied by the sample rate. This scale serves for comparing
-    //! signals with each other.
+    //! Returns a value proportional to the signal's power, for comparing signals with each other.
+    //! It is the power times the sample rate, because `noise_power` is N0 times the sample rate.
     double power() const { return cn0_hz * noise_power; }
     //! Returns whether the signal has a coherent carrier.
     bool steady() const { return amplitude > 0; }
@@ -59,9 +58,9 @@ struct neighbour {
  * The half-width of the band over which the power of a spread or modulated signal is summed.
  *
  * A half-width of 1 kHz holds 98 % of the power of a carrier with the LNB phase noise of EN 302
- * 307-1, H.8, and all of a 400 baud Manchester signal. So wide a band admits more noise, but the
- * cost is small. At 36 dB-Hz, the measured level has less than twice the variance that it has for a
- * pure carrier.
+ * 307-1, H.8. It also holds all of a 400 baud Manchester signal. So wide a band admits more noise,
+ * but the cost is small. At 36 dB-Hz, the measured level has less than twice the variance of a
+ * narrowband measurement of a pure carrier.
  */
 constexpr double widest_band_hz = 1000;
 //! Returns `widest_band_hz`, or less if the sample rate is too low for so wide a band.

@@ -83,16 +83,16 @@ line_choice::verdict line_choice::choose(const survey_result& detected)
         result.drop = true;
     }
     for (auto& one : d_lines.all) {
-        // Until a beacon is found, a newly detected signal scores extra if it is the strongest. An
-        // ineligible signal, such as one outside the search range, is kept marked as new. It can
-        // then still earn that score if the user widens the range.
+        // The strongest signal at the start gets a bonus in its score, but only while it is new
+        // (see `was_first`). Keep resetting the first detection time of an ineligible signal, such
+        // as one outside the search range. It can then get the bonus if the user widens the range.
         if (!d_beacon && !one.last.eligible)
             one.first_s = detected.time_s;
         if (!hidden || one.misses)
             continue;
-        // When a pass begins, the strongest newly detected signal gets a higher score as a beacon
-        // candidate. While the satellite is below the horizon, reset each signal's time of first
-        // detection, so that it still counts as new then.
+        // This signal was detected with the satellite below the horizon, which counts against it.
+        // Updated orbital elements may show that the satellite was visible after all. Reset the
+        // first detection time, so that the signal could then still get the bonus described above.
         one.first_s = detected.time_s;
         if (!detected.hidden_at(one.hidden_utc_s))
             one.hidden_utc_s = detected.utc_s;

@@ -29,8 +29,8 @@ public:
     verdict choose(const survey_result& detected);
     //! Adds a measurement of the tracked signal.
     void follow(double time_s, const line& measured) { d_lines.add_followed(time_s, measured); }
-    //! Removes the signal with this ID from the list. It is called when a carrier near the tracked
-    //! signal vanishes, as a spectral line of the beacon's modulation can.
+    //! Forgets the known signal with this ID. It is called when a carrier near the tracked signal
+    //! vanishes, because that carrier may only have been part of the beacon's modulation.
     void forget(int number) { d_lines.remove(number); }
     //! Records that the tracked signal has been lost.
     void lose();
@@ -43,10 +43,10 @@ public:
     //! Returns the tracked signal's ID, counted from 1, or 0 before any signal has been chosen.
     int number() const { return d_number; }
     bool trusted() const { return d_following && d_trusted; }
-    //! Returns the depth of the fade that the tracked signal was in when it was chosen, measured
-    //! from its highest C/N0. The caller uses this to set a new clear-sky level. NaN means that the
-    //! old clear-sky level still applies, as when the beacon has only changed frequency or been
-    //! replaced by a spare.
+    //! A signal may be chosen during a fade. Returns how far the tracked signal's C/N0 was then
+    //! below the highest value that earlier searches had measured. The caller uses this to set a
+    //! new clear-sky level. NaN means that the old clear-sky level still applies, as when the
+    //! beacon has only changed frequency or the satellite has switched to its spare beacon.
     double taken_in_fade_db() const { return d_taken_in_fade_db; }
     //! Returns the frequency of a strong signal that may be the beacon, but is either not tracked
     //! or not trusted. Returns NaN if there is none.

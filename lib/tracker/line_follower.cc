@@ -27,8 +27,8 @@ constexpr double same_level_db = 4;
 constexpr double slipping_db = 2;
 // A signal that is tracked by its band power has ended if its level drops abruptly by this much.
 constexpr double ended_db = 7;
-// After a loss of phase lock, the signal must be detected by its power in this many frames. Until
-// then, a single frame without the signal ends the tracking.
+// When a pure carrier loses phase lock, tracking continues only if its power is found in each of
+// this many following frames. After those frames, brief gaps in the signal are tolerated.
 constexpr int trusted_frames = 3;
 // Without phase lock, the signal is tracked by the power in a band around its frequency. Tracking
 // ends when that band has held only noise for this long.
@@ -253,10 +253,10 @@ bool line_follower::band_holds_tracked_line(const band_reading& band)
         d_frames > pull_in_frames && std::abs(band.offset_hz) > own_band_hz(d_sample_rate_hz) / 2;
     if (std::isnan(band.cn0_hz) || at_edge)
         return false;
-    // Check the level, to tell whether the power in the band still belongs to the tracked signal.
-    // - A signal that is spread, or is already tracked by its power, must not drop by
-    //   `ended_db`. Any level is accepted in the first `trusted_frames` of tracking.
-    // - A pure carrier that has just lost lock must stay within `same_level_db` of its old level.
+    // The power in the band belongs to the tracked signal only if it is near the earlier level.
+    // - The test is loose for a spread signal, or one that has been tracked without phase lock for
+    //   several frames. Only a large drop fails it, and never in the first frames of tracking.
+    // - The test is strict for a pure carrier, which must stay close to its earlier level.
     const double change_db = to_db((band.cn0_hz + band.sidebands_cn0_hz) / d_level_hz.value);
     return d_band_frames >= trusted_frames || d_wide_cn0_hz > 0
                ? change_db > -ended_db || d_frames < trusted_frames
@@ -310,8 +310,8 @@ std::optional<line_frame> line_follower::end_frame()
 
     const double before_hz = d_locked_cn0_hz.value;
     auto result = d_locked ? end_locked_frame(band.noise_power) : std::nullopt;
-    // A loop that is about to lose lock underestimates the level, so the level is taken from the
-    // power in the band instead.
+    // A loop that is about to lose lock underestimates the C/N0. If the loop's value has dropped
+    // but the band meter's value has not, use the band meter's value.
     if (result && to_db(before_hz / result->cn0_hz) > slipping_db &&
         std::abs(to_db(band.cn0_hz / before_hz)) < slipping_db / 2)
         result->cn0_hz = d_locked_cn0_hz.value = band.cn0_hz;

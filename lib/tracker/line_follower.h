@@ -35,8 +35,8 @@ public:
     //! Starts tracking `found`. `crowded` says that the input holds other strong signals, and
     //! `usable` is the part of the spectrum that may be measured.
     void start(const line& found, double nominal_hz, bool crowded, const passband& usable);
-    //! Applies the results of a later search: its detection of the tracked signal (`own`), and the
-    //! other carriers.
+    //! Updates the tracking after each new spectrum search. `own` is the tracked signal, if the
+    //! search detected it, and `others` are the neighbouring carriers.
     void revise(const std::optional<line>& own,
                 std::vector<neighbour> others,
                 bool crowded,
@@ -89,7 +89,9 @@ private:
     std::vector<neighbour> d_others;
     std::vector<double> d_sidebands_hz;
     phasor d_dump_sum; // The sum of the mixed-down samples since the last loop update.
-    phasor d_to_free;  // The phase rotation from the loop's oscillator to the free-running one.
+    // The band meter needs samples without the loop's phase corrections, so it has a free-running
+    // oscillator of its own. This phasor rotates the mixer's output to that oscillator's phase.
+    phasor d_to_free;
 
     // The state of the free-running oscillator. It is corrected only between frames, and keeps
     // running when the loop is unlocked.
@@ -113,7 +115,8 @@ private:
     double d_last_offset_hz = unknown;
 
     // The highest C/N0 measured while the signal was spread or modulated, or 0 for a pure carrier.
-    // Far below this C/N0, noise can hide the spread power and make the signal look like a carrier.
+    // In a fade, noise can hide the spread power. The signal is therefore reclassified as a pure
+    // carrier only while its C/N0 exceeds half of this value.
     double d_wide_cn0_hz = 0;
     int d_pure_surveys = 0;   // Consecutive searches that found no spread power around the carrier.
     int d_steady_surveys = 0; // Consecutive searches that found a carrier to lock to.

@@ -21,8 +21,8 @@ struct tone_place {
 //! Tests whether two signals come from one satellite, in which case both are shifted by the same
 //! fraction of their frequency.
 struct line_pair {
-    // The two tones' frequency offsets may depart from exact proportion by this much. It covers a
-    // radio's tuning resolution, which causes an error of up to 12 Hz in each of the two channels.
+    // Each tone's frequency offset should be proportional to its transmitted frequency. This is the
+    // error allowed. It covers a radio's tuning resolution, which adds up to 12 Hz in each channel.
     static constexpr double tolerance_hz = 30;
     // The largest fraction by which a received frequency may differ from its nominal value. It
     // allows for both a cheap radio's clock error and the Doppler shift.

@@ -9,8 +9,10 @@ namespace gr::kaisac
 namespace
 {
 constexpr double alike_db = 2; // Two measurements of one signal differ by less than this.
-constexpr double spare_db = 6; // A satellite's spare beacon is within this of its main beacon.
-constexpr double far_db = 12;  // A signal that is this much weaker than another gets a lower score.
+// The levels of a satellite's main and spare beacons differ by less than this.
+constexpr double spare_db = 6;
+// A signal is unlikely to be the beacon if another candidate is this much stronger.
+constexpr double far_db = 12;
 // The time that it takes to find a lost signal again, or to confirm a spread or modulated one.
 constexpr double reacquisition_s = 5;
 
@@ -82,9 +84,9 @@ bool was_first(const known_line& one, const score_context& all)
            });
 }
 
-// Lowers the score of a signal at 0 Hz that was the strongest when tracking began, because it may
-// be the radio's DC offset. This cancels the bonus for being strongest at the start (`first`). A DC
-// offset has a constant phase, so the penalty ends once the signal's phase is seen to rotate.
+// Returns whether the signal was the strongest at the start, but may be the radio's DC offset. The
+// penalty for this cancels the bonus for `first`. A DC offset has a constant phase, so
+// known_line::update() clears `at_center` once the signal's phase has rotated.
 bool may_be_dc_offset(const known_line& one, const score_context&)
 {
     return one.at_center && one.evidence[first];
@@ -102,8 +104,8 @@ bool is_strongest(const known_line& one, const score_context& all)
     });
 }
 
-// Being nearest to the configured frequency earns the fewest points of all tests, because an LNB's
-// frequency error can be large.
+// Returns whether the signal is both the strongest and the nearest to the configured frequency.
+// This is only weak evidence for the beacon, because an LNB's frequency error can be large.
 bool is_nearest(const known_line& one, const score_context& all)
 {
     const auto off_hz = [&](const known_line& any) {
@@ -155,18 +157,18 @@ bool is_paired(const known_line& one, const score_context& all)
     const bool in_pair =
         all.detected.paired_hz && detected_now(one) &&
         std::abs(one.last.freq_hz - *all.detected.paired_hz) < one.uncertainty_hz(one.heard_s);
-    // A spur that appears in both channels can match too, and must not replace a lost beacon. A
-    // signal that was once received together with the beacon (`beside`) therefore gains no match
-    // while the beacon is missing.
+    // A spur that appears in both channels can pass this test too, and must not replace a lost
+    // beacon. While the beacon is missing, the test is therefore ignored for any signal that was
+    // once received together with the beacon (`beside`).
     return one.evidence[paired] ||
            (in_pair && !(one.evidence[beside] && all.beacon && !detected_now(*all.beacon)));
 }
 
 bool has_doppler(const known_line& one, const score_context&)
 {
-    // A search measures no frequency rate for a modulated signal, so the drift between searches is
-    // used instead. Such a signal's measured frequency can be off by `widest_band_hz`, so the drift
-    // that this error could cause is subtracted.
+    // A single search cannot measure a modulated signal's Doppler rate, so its drift between
+    // searches is used. Its measured frequency can be wrong by `widest_band_hz`. The apparent drift
+    // that such an error could cause is subtracted from the measured drift.
     const double rate_hz_s = one.last.steady()
                                  ? std::min(std::abs(one.last.rate_hz_s), std::abs(one.drift_hz_s))
                                  : std::abs(one.drift_hz_s) - widest_band_hz / one.drift_span_s;
@@ -178,9 +180,10 @@ bool fades_like_rain(const known_line& one, const score_context& all)
 {
     const bool switched_on =
         one.first_s > all.trusted_since_s + reacquisition_s && one.first_dbhz > strong_dbhz;
-    // Other carriers can fade too. The fade of a carrier that was received together with the
-    // current beacon is ignored if that carrier was switched on later. It is also ignored if the
-    // current beacon has itself faded or scintillated, which confirms that beacon as genuine.
+    // Carriers other than the beacon can fade too. If this signal was ever received together with
+    // the current beacon, its fade is ignored in two cases:
+    // - This signal was switched on after the beacon was found.
+    // - The beacon has itself faded or scintillated, and so is known to be genuine.
     const bool outranked =
         one.evidence[beside] && all.beacon &&
         (switched_on || all.beacon->evidence[weather] || all.beacon->scintillates());
@@ -222,8 +225,8 @@ double unshared_fade_db(const known_line& one, const score_context& all)
             fades_like_rain(other, all) && one.power.smooth_s() > other.power.swing_age_s() &&
             other.power.best_db() > one.power.best_db() - far_db)
             deepest_db = std::max(deepest_db, other.swing_db());
-    // A dip of less than half the other signal's fade is ignored. Even a spur can dip, when a
-    // second spur drifts past and interferes with it.
+    // This signal counts as having kept its level if it moved by less than half of that fade. Some
+    // movement is allowed, because even a spur dips when a second spur drifts past it.
     return one.swing_db() < deepest_db / 2 ? deepest_db : 0;
 }
 

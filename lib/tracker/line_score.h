@@ -22,8 +22,9 @@ struct survey_result {
     double time_s;
     std::vector<line> lines;
     double nominal_hz;
-    //! The frequency of the signal, if any, that has the same relative Doppler shift as a signal
-    //! near the other tone. Such a pair probably comes from one satellite.
+    //! With two tones, a signal in each tone's channel may show the same relative Doppler shift.
+    //! Such a pair probably comes from one satellite. If a pair was found, this is the frequency of
+    //! its signal in this channel.
     std::optional<double> paired_hz{};
     double utc_s = unknown;
     //! A function that returns whether the satellite is visible at a time in UTC. It is left empty

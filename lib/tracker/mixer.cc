@@ -25,12 +25,13 @@ constexpr size_t lanes = 32;
 // page boundary.
 constexpr size_t cache_line_bytes = 64, prefetched_bytes = 4096;
 
-// Returns the complex dot product of the samples `x` and the phasors in `to_real` and `to_imag`.
-// `count` is the number of I and Q values, which is twice the number of samples.
+// Returns the complex dot product of the samples `x` with a table of phasors. It is computed as two
+// real dot products: `to_real` gives the real part, and `to_imag` gives the imaginary part. `count`
+// is the number of I and Q values, which is twice the number of samples.
 //
-// VOLK has no such kernel for integer samples. Floats use this template too, so that both types
-// round identically. Otherwise the result would depend on the buffer boundaries, because integer
-// samples that straddle two buffers are converted to floats first.
+// VOLK has no such kernel for integer samples. Float samples use this template too, so that both
+// types round identically. That matters because integer samples are converted to floats where they
+// straddle two buffers, and the result must not depend on where the buffers end.
 template <typename Value>
 inline sample dot(const Value* x, const float* to_real, const float* to_imag, size_t count)
 {

@@ -33,8 +33,8 @@ public:
 private:
     void fill_table(double cycles_per_sample);
 
-    // The table of phasors, in two arrays. The dot product of the interleaved I and Q values with
-    // `d_to_real` gives the real part of the mixed-down sum, and `d_to_imag` the imaginary part.
+    // The table of phasors, arranged for dot products with interleaved I and Q values. `d_to_real`
+    // gives the real part of the mixed-down sum, and `d_to_imag` gives the imaginary part.
     volk::vector<float> d_to_real, d_to_imag;
     double d_table_cycles_per_sample = INFINITY;
 };

@@ -10,7 +10,8 @@ namespace gr::kaisac
 
 namespace
 {
-// A recording at a higher sample rate is not examined: a receiver's audio is never that fast.
+// Narrow filters are expected in recordings of a receiver's audio output. Audio is never sampled
+// faster than this, so no filter is looked for at higher sample rates.
 constexpr double fastest_rate_hz = 250e3;
 // The FFT bins are combined into groups, each this wide. A group's level is the median of its bins,
 // and has a random error of 2 dB.
@@ -19,8 +20,9 @@ constexpr int least_groups = 4, most_groups = 80;
 // A filter's edge is the range in which its response falls from `shoulder_db` to `stop_db`,
 // relative to the passband.
 constexpr double shoulder_db = -7, stop_db = -17;
-// A passband counts as a filter only if its two edges take up at most this share of its width. A
-// fifth-order Butterworth filter just meets the limit. A spread carrier gives more than 0.5.
+// A filter has steep edges: together they take up at most this share of its width. A fifth-order
+// Butterworth filter just meets the limit. The peak of a carrier with phase noise has gentler
+// slopes, which take up more than half of its width.
 constexpr double edge_share = 0.25;
 // An allowance for error in the measured width of a filter's edges, in units of `group_hz`.
 constexpr double edge_error_groups = 3;
@@ -29,25 +31,26 @@ constexpr double stopband_from_hz = 120, stopband_to_hz = 320;
 // The edges of the receiver's filter are found relative to the noise level in its passband. A wide
 // signal can make that level look too high, so lower levels are tried too, in steps of this size.
 constexpr double level_step_db = 5;
-// The search for a filter's edges ends once the stopband is this far below the assumed passband.
+// A filter's edges are accepted at once if the stopband is this far below the passband. No lower
+// passband levels are then tried.
 constexpr double least_depth_db = 30;
 // The passband is divided into this many parts to test its flatness.
 constexpr int flat_parts = 5;
 constexpr double ripple_db = 3;
-// Modulation is detected by its steady envelope. The variance of the instantaneous power is divided
-// by the variance expected for an unmodulated carrier in noise. A ratio below this counts as
-// modulation. Filtered BPSK gives 0.4, and FSK nearly 0.
+// A modulated signal can have the spectrum of filtered noise, but its envelope is steadier. The
+// test divides the variance of the instantaneous power by the variance expected from noise plus any
+// carrier. A ratio below this indicates modulation. Filtered BPSK gives 0.4. FSK gives nearly 0.
 constexpr double least_variance_ratio = 0.55;
 // Noise alone exceeds this multiple of its mean power in one bin with a probability of 1e-6.
 constexpr double least_line_ratio = 14;
 // BPSK is detected by the spectral line that appears when its samples are squared. A plain carrier
-// gives such a line too, so the amplitude must be this many times what the band's strongest carrier
-// would give. Two equal carriers reach only a factor of 2.
+// gives such a line too, with a predictable amplitude. BPSK is assumed only if the line's amplitude
+// exceeds that prediction by this factor. Two equal carriers reach only a factor of 2.
 constexpr double least_squaring_gain = 4;
 // Once modulation has been found, it is assumed for this number of further spectrum searches.
 constexpr int modulation_searches = 10;
-// No satellite's beacon is received with an SNR this high. If the spectrum beside a modulated
-// signal is lower by more than this, it must be a filter's stopband and not the noise floor.
+// No satellite's beacon is received with an SNR this high. So if a modulated signal stands this far
+// above the spectrum beside it, a filter must have suppressed the noise there.
 constexpr double highest_snr_db = 40;
 
 //! One DFT over all the samples of a spectrum search, after they have been mixed down. Frequencies
@@ -149,7 +152,8 @@ struct envelope {
     bool suppressed_carrier;
 };
 
-//! `independent_samples` is the product of the band's width and the snapshot's length.
+//! Tests band-pass filtered samples for modulation. `independent_samples` is their bandwidth
+//! multiplied by their duration.
 envelope examine_envelope(std::vector<phasor> values, double independent_samples)
 {
     const double power = mean_power(values);
@@ -163,8 +167,9 @@ envelope examine_envelope(std::vector<phasor> values, double independent_samples
                           std::sqrt(line) > least_squaring_gain * carrier_share};
 }
 
-//! One edge of the receiver's filter. The response falls to `shoulder_db` at the offset `shoulder`,
-//! and to `stop_db` at `stop`. Offsets are from the strongest bin, in units of `group_hz`.
+//! One edge of the receiver's filter. `shoulder` is where the response begins to fall off, and
+//! `stop` is where the stopband begins. Both are offsets from the strongest bin, in units of
+//! `group_hz`.
 struct edge {
     int shoulder = 0, stop = 0;
 };
@@ -274,8 +279,9 @@ std::optional<narrow_filter> narrow_filter_finder::find(const std::vector<sample
     const double share = fine.carrier_share(outer_low_hz, outer_high_hz, noise);
     const envelope shape = examine_envelope(fine.band_passed(outer_low_hz, outer_high_hz),
                                             inside * group_hz * band.length_s);
-    // `kurtosis` - 1 is the variance of the normalised instantaneous power. An unmodulated carrier
-    // in noise gives 1 - share^2, where `share` is the carrier's fraction of the power.
+    // The signal is modulated if its envelope is much steadier than that of a carrier in noise.
+    // `kurtosis` - 1 is the measured variance of the normalised power. For a carrier in noise, that
+    // variance would be 1 - share^2, where `share` is the carrier's fraction of the power.
     if (shape.kurtosis - 1 < least_variance_ratio * (1 - square(share)))
         d_modulated_searches = modulation_searches;
     if (shape.suppressed_carrier)

@@ -22,14 +22,14 @@ struct narrow_filter {
 };
 
 /*!
- * Detects a narrow filter, about 200 to 3000 Hz wide, around the strongest bin of the spectrum. A
- * receiver's audio output has such a filter. Without this test, the stop band would be mistaken for
- * the noise floor and the passband for a signal.
+ * Detects a narrow filter, about 200 to 3000 Hz wide, around the strongest bin of the spectrum. The
+ * input has passed through such a filter if it was recorded from a receiver's audio output. Without
+ * this test, the stopband would be mistaken for the noise floor, and the passband would be mistaken
+ * for a signal.
  *
- * A modulated or spread signal can have steep edges too, and must not be mistaken for a filter. It
- * is recognised by a dip in its spectrum, or by an envelope that is steadier than that of noise.
- * Pauses in the data can hide the modulation, so a signal that was found to be modulated is treated
- * as such for several more spectrum searches.
+ * A modulated or spread signal can have steep edges too, but filtered noise differs from it in two
+ * ways: the noise has a flat spectrum, and a less steady envelope. Pauses in the data can hide the
+ * modulation, so a detection of modulation is remembered for several more spectrum searches.
  */
 class narrow_filter_finder
 {
@@ -38,7 +38,7 @@ public:
     find(const std::vector<sample>& snapshot, const survey_spectrum& seen, passband usable);
 
 private:
-    // After modulation is detected, these count down the spectrum searches in which it is assumed.
+    // Each counter holds the number of searches for which the signal still counts as modulated.
     // - `d_modulated_searches` starts when a steady envelope is found, as in FSK.
     // - `d_suppressed_searches` starts when a suppressed carrier is found, as in BPSK.
     int d_modulated_searches = 0, d_suppressed_searches = 0;

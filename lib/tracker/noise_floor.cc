@@ -13,22 +13,22 @@ constexpr int64_t memory_frames = 50, frames_per_choice = 10;
 // The spectrum on each side of the signal is divided into ranges called rings. A ring's outer edge
 // is this many times as far from the signal as its inner edge.
 constexpr double ring_ratio = 1.35;
-// A filter's edge is assumed where the spectrum falls by more than this as the offset from the
-// signal grows by the factor `ring_ratio`. Phase noise falls by at most 4 dB over such a step.
+// A fall of more than this from one ring to the next is taken to be a filter's edge. Phase noise
+// falls by at most 4 dB between rings.
 constexpr double filter_edge_db = 8;
 // A steep fall in the spectrum counts as a filter's edge only beyond this offset from the signal.
 // Closer in, the signal's leakage through the FFT window also falls steeply.
 constexpr double nearest_edge_hz = 500;
 constexpr size_t least_ring_groups = 4;
-// The spectrum counts as flat where it falls by less than this from one range of bins to the next.
+// The spectrum counts as flat where it falls by less than this from one ring to the next.
 constexpr double flat_db = 0.1;
-// A filter's roll-off is taken to begin where the spectrum falls by less than this from one range
-// of bins to the next, and then falls more steeply.
+// The noise floor is also read just before a filter's roll-off, where the spectrum starts to get
+// steeper. The spectrum must still be nearly flat there: it may fall by at most this much per ring.
 constexpr double gentle_db = 1;
-// Two ranges of bins have the same noise floor if their levels differ by less than this.
+// Two rings have the same noise floor if their levels differ by less than this.
 constexpr double same_floor_db = 0.3;
-// If the spectrum is this much lower on one side of the signal, that side may be in a filter's stop
-// band.
+// If the noise levels on the two sides of the signal differ by more than this, the weaker side may
+// be in a filter's stopband.
 constexpr double stop_band_db = 6;
 constexpr double db_per_share = 4.343; // Converts a small relative change of power to dB.
 
@@ -73,9 +73,9 @@ void noise_floor::reset(double guess)
 
 double noise_floor::slow_dof() const { return d_dof * std::min(d_frames, 2 * memory_frames); }
 
-// Returns the index in the averaged spectrum, counted outwards from the signal, at which the signal
-// ends and noise begins. A narrow signal can end well inside its nominal half-width, `own_hz`.
-// Using the bins in between matters for a narrowband input, such as a receiver's audio.
+// Returns the first group of bins that holds only noise, counting outwards from the signal. A
+// narrow signal can end well inside its nominal half-width, `own_hz`. The bins that it leaves free
+// are valuable in a narrowband input, such as a receiver's audio, which has few others.
 size_t noise_floor::first_free_group(double own_hz) const
 {
     size_t first = std::min<size_t>(std::ceil(own_hz / d_group_hz), d_slow[0].size() - 1);
@@ -136,10 +136,10 @@ void noise_floor::choose_groups(double own_hz)
             continue;
         const plateau found = find_plateau(side);
         const double lower_db = anchor ? to_db(anchor->level / side[found.ring].level) : 0;
-        // The noise floor is taken from either below or above the signal. The side with less power
-        // is normally preferred, because the other probably holds another signal. A much weaker
-        // side may be in a filter's stop band, however. In that case the side whose spectrum
-        // becomes flat nearer to the signal is preferred.
+        // Choose the side of the signal on which to read the noise floor. Normally this is the
+        // weaker side, because the stronger side probably holds another signal. But if the sides
+        // differ greatly, the weaker one may be in a filter's stopband. The side whose spectrum
+        // flattens nearer to the signal is then chosen.
         const bool better = std::abs(lower_db) > stop_band_db && flat == found.flat
                                 ? side[found.ring].first < anchor->first ||
                                       (side[found.ring].first == anchor->first && lower_db > 0)
@@ -188,8 +188,8 @@ void noise_floor::measure(const flanks& frame, double line_change)
             d_values.push_back(frame[side][group]);
     if (d_values.empty())
         return;
-    // Outliers are rejected in each frame too, because a new spur is not yet in the averaged
-    // spectrum.
+    // Reject outliers in this frame. choose_groups() excludes spurs that show in the averaged
+    // spectrum, but a new spur does not show there yet.
     const double typical = std::max(d_power, median(d_values.begin(), d_values.end()));
     const double limit = typical * mean_power_limit(d_dof, spur_exponent);
     double sum = 0, count = 0;

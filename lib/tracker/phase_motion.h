@@ -44,9 +44,10 @@ public:
 
 private:
     static constexpr double mean_s = 1, memory_s = 300;
-    // The total rotation is the sum of the phase changes from each second to the next.
-    // - `largest_step_rad` caps each change. At 30 dB-Hz, noise changes the phase by 0.03 rad.
-    // - A level change of `steady_db` resets the sum. At 30 dB-Hz, noise moves the level by 0.3 dB.
+    // `d_turn_rad` sums the phase changes from each second to the next. These limits keep a
+    // changing DC offset out of that sum:
+    // - `largest_step_rad` caps each change. Noise causes only 0.03 rad at 30 dB-Hz.
+    // - A level change of `steady_db` resets the sum. Noise causes only 0.3 dB at 30 dB-Hz.
     static constexpr double largest_step_rad = 0.1, steady_db = 1.5;
     // A DC offset has a constant phase, so a signal whose phase has rotated this far is a carrier.
     // A single phase jump cannot reach this value, because of the cap `largest_step_rad`.

@@ -15,13 +15,13 @@ constexpr double least_height = 1.5;
 // A sideband is rejected if the noise floor around it is more than this many times the floor at the
 // carrier. Passband ripple cannot cause so large a ratio.
 constexpr double most_floor_ratio = 2;
-// Two peaks count as a carrier's sidebands only if their complex amplitudes match. The squared
-// difference must be below this fraction of one peak's power, which allows for 1.5 dB of ripple or
-// 10 degrees of phase.
+// Two peaks count as a carrier's sidebands only if their complex amplitudes match. The limit on
+// their squared difference is the sum of two terms. The first term is this fraction of one peak's
+// power, which allows for 1.5 dB of ripple or 10 degrees of phase.
 constexpr double most_mismatch = 0.03;
-// The complex amplitudes of a carrier's two sidebands must match, apart from noise. Their squared
-// difference gets an allowance of this many times the noise power in the resolution bandwidth.
-// Noise then causes a genuine pair to be rejected once in 150 times.
+// The second term of the limit on the sidebands' mismatch is this many times the noise power in one
+// bin. Noise gives the squared difference a mean of 3 in that unit (1.5 per sideband, with a Hann
+// window). A genuine pair is therefore rejected with probability exp(-15 / 3), or 1 in 150.
 constexpr double noise_mismatch = 15;
 // Sidebands are accepted only if the carrier has at least this fraction of one sideband's power.
 // This allows a modulation index of up to 2.1 rad.
@@ -35,13 +35,13 @@ public:
     {
     }
 
-    //! Finds the sideband pairs of `carrier` that include one of `lines`, and adds their power to
-    //! the carrier. Returns the frequencies of the signals that were identified as sidebands.
+    //! Tests each signal in `lines` for being a sideband of `carrier`. The power of each sideband
+    //! pair is added to the carrier. Returns the frequencies of the signals that are sidebands.
     std::vector<double> join(line& carrier, const std::vector<line>& lines) const
     {
         std::vector<double> joined_hz;
-        // A carrier at 0 Hz is skipped. If the input is real-valued, such as audio, every signal
-        // has a mirror image about 0 Hz, and the two would look like this carrier's sidebands.
+        // A carrier at 0 Hz is skipped. In a real-valued input, such as audio, any signal and its
+        // mirror image lie symmetrically about 0 Hz. They would look like a pair of sidebands.
         if (!carrier.steady() || carrier.at_center())
             return joined_hz;
         const double rate_hz = d_seen.sample_rate_hz;
@@ -54,8 +54,8 @@ public:
             if (power == 0)
                 continue;
             mirrored.emplace_back(&side, offset_hz);
-            // This loop may visit both sidebands of a pair, but the pair is recorded only once. At
-            // least one of the two must be narrow, because a spread sideband may carry data.
+            // Skip a spread sideband, because it may carry data. Its pair is still recorded if the
+            // opposite sideband is narrow. Also skip a pair that has already been recorded.
             if (side.wide || carrier.has_sideband(offset_hz, resolved_hz))
                 continue;
             carrier.cn0_hz += power / carrier.noise_power;
@@ -94,9 +94,9 @@ private:
         for (const int sign : {-1, 1}) {
             const int bin = d_seen.index(
                 std::lround((middle_hz(carrier) + sign * offset_hz) / d_seen.bin_hz()));
-            // Reject a peak that is too weak, or that stands on a raised noise floor. The latter is
-            // part of a data signal, so its power varies with the data. Counting it as a sideband
-            // would make the beacon's measured level vary too.
+            // Reject a peak that is too weak. Also reject a peak that stands on a raised noise
+            // floor, because it is part of a data signal. Its power varies with the data, and would
+            // make the beacon's measured level vary too.
             if (d_seen.mean[bin] < least_height * d_seen.floor[bin] ||
                 d_seen.floor[bin] > most_floor_ratio * carrier.noise_power)
                 return 0;

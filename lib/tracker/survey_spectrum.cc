@@ -10,17 +10,18 @@ namespace
 {
 // The length of one FFT. A tone that sweeps at 7 kHz/s stays within two bins for this long.
 constexpr double segment_s = 0.016;
-// The wide-band noise floor is the median of this many bins, which scatters by 2.5 %.
+// The wide-band noise floor is the median of this many bins. Its random error is then 2.5 %.
 constexpr int floor_bins = 256;
 
 // The local noise floor replaces the wide-band one if they differ by this factor. The median of one
 // block of bins scatters by 13 %, so noise alone seldom causes that.
 constexpr double raised_ratio = 1.5;
 // The local noise floor is measured in blocks of bins. A block's width is this fraction of a
-// signal's half-width, own_band_hz(). The noise can then be read two blocks from a signal's centre.
+// signal's half-width, own_band_hz(). find_floor() reads the noise two blocks from a signal's
+// centre. That is 1.2 half-widths away, and so just outside the signal.
 constexpr double block_bands = 0.6;
-// The band counts as crowded if its mean power density exceeds the noise floor by this factor.
-// Signals then hold more than half of the band's power.
+// The input counts as crowded if the mean power density of its whole spectrum exceeds the noise
+// floor by this factor. Signals then hold more than half of the input's power.
 constexpr double crowded_ratio = 2;
 
 size_t segment_size(double sample_rate_hz)
@@ -99,9 +100,9 @@ void survey_spectrum::find_floor()
             const int at = block + away;
             return levels[at >= 0 && at < blocks ? at : (at + blocks) % blocks];
         };
-        // The local noise floor is the lower of two levels. The first is the highest among this
-        // block of bins and its neighbours, and the second is the higher of the two blocks beyond
-        // those. A narrow signal raises only the first, and a nearby data carrier only the second.
+        // Estimate the local noise floor twice, and take the lower result. The first estimate uses
+        // this block and its two neighbours, and a narrow signal here would raise it. The second
+        // uses the next block on each side, and a nearby data carrier would raise it.
         const double local =
             std::min(std::max({level(-1), level(0), level(1)}), std::max(level(-2), level(2)));
         for (int k = start(block), end = start(block + 1); k < end; k++)
