@@ -76,7 +76,10 @@ POLICY_FILE = re.compile(r"([^\0]+\.py):(\w+)")
 
 @dataclass(frozen=True)
 class ChoiceOrCode(Choice):
-    """One of the options, a callable, or `FILE.py:NAME`. The check does not load the file."""
+    """Accepts a listed choice, a Python callable, or a string of the form `FILE.py:NAME`.
+
+    That string refers to the object NAME in a Python file. The check does not load the file.
+    """
 
     def check(self, value: Any) -> Any:
         if callable(value):

@@ -16,9 +16,9 @@ from .ends import epoch_batcher
 from .shell import Shell
 
 SAMPLE_BYTES = {"fc32": gr.sizeof_gr_complex, "sc16": 2 * gr.sizeof_short}
-# At or above this sample rate, the tracker holds epochs back while its input runs faster than real
-# time, and outputs them in batches. That saves Python calls. Lower rates are not batched, because
-# simulated links use them, and holding epochs back would delay a link's MCS commands.
+# At or above this sample rate, epochs are output in batches while the samples arrive faster than
+# real time, as they do from a file. That saves Python calls. Link simulations run at lower sample
+# rates and are left unbatched, because batching would delay their MCS commands.
 _BATCHED_RATE_HZ = 1e6
 
 

@@ -25,12 +25,12 @@ _WATCH_S = 0.05
 
 
 class Sender(Kept, gr.basic_block):
-    """Publishes the messages of a `Commander` block, including a last command when it finishes.
+    """Publishes the messages of a `Commander` block, including a last MCS command at shutdown.
 
-    `Commander` cannot publish that command itself, because GNU Radio stops a block's direct
-    subscribers before it calls the block's `stop`. The users of the commands therefore subscribe to
-    this block, which in turn subscribes to `Commander`. When GNU Radio tells this block to finish,
-    its own subscribers are still running, and it sends them the last command.
+    GNU Radio tells a block's subscribers to finish before it calls the block's `stop`, so a command
+    published from `stop` would be lost. This block therefore sits between `Commander` and the
+    subscribers. It intercepts GNU Radio's request to finish (`on_system`), sends the last command
+    while its own subscribers are still running, and only then finishes.
     """
 
     def __init__(self, on_end: Callable[[], None]) -> None:

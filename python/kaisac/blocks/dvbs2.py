@@ -71,8 +71,8 @@ class dvbs2_decoder(native.dvbs2_decoder):
     """Finds and decodes DVB-S2 frames of any MODCOD, and outputs the bytes of the good frames.
 
     The block takes one sample for each symbol, and has no timing recovery. The message port
-    `report` gives the Es/N0, the lost frames and the phase noise, as reports for `risk_estimator`
-    or `receiver`.
+    `report` gives the Es/N0, the lost frames and the phase noise. Connect it to a block that takes
+    modem reports: `kaisac.risk_estimator` or `kaisac.receiver`.
     """
 
     SETTINGS = _SETTINGS

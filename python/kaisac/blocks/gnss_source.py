@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The public block that takes TEC and flares from a GNSS receiver."""
+"""The block `gnss_source`, which derives TEC and flare alarms from a GNSS receiver's data."""
 
 import time
 from collections.abc import Collection, Iterable, Iterator

@@ -145,7 +145,8 @@ class MonitorWidget(QtWidgets.QWidget):
         self.plots["mcs"].getAxis("bottom").setStyle(showValues=True)
         self.plots["mcs"].setLabel("bottom", "Signal time (s)", color="k")
         self._has_tec: bool | None = None
-        # The newest epoch's time and the time span at the last redraw.
+        # What the plots show: (time of the newest epoch, length of the time axis). They are redrawn
+        # only when this changes.
         self._drawn: tuple[float, float] | None = None
         self._lay_out(has_tec=True)
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Adds a station's status messages and warnings to the blocks that send MCS commands."""
+"""The base class of the blocks that send status messages and warnings as well as MCS commands."""
 
 import math
 from collections import deque
@@ -72,7 +72,7 @@ class Reporter(Commander):
         self._second = seconds[-1]
 
     def _other_notices(self) -> list[Notice]:
-        """Return the warnings about the radio, which do not come from the epochs or the stages."""
+        """Return a warning if the input has stalled, or if its samples are clipping."""
         if self.stalled:
             return [warning("stalled")]
         return [warning("clipping")] if self.upstream.clipping else []

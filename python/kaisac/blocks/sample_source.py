@@ -74,14 +74,14 @@ class LibrarySource(Guarded):
             self.add_item_tag(0, self._first_tags.pop())
 
     def silence(self) -> None:
-        """Skip the check for an all-zero recording, which only `SampleFile.silence` performs."""
+        """Return None (no error). Only `SampleFile` can detect a recording that is all zeros."""
 
     def notices(self) -> list[Notice]:
         return []
 
 
 class SampleFile:
-    """One channel of a recording that the C++ code reads, and the faults found while reading."""
+    """Reads one channel of a recording with the C++ reader, and reports faults such as clipping."""
 
     def __init__(self, recording: Recording, channel: int, short: bool) -> None:
         self._recording, component = recording, recording.component

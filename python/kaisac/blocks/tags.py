@@ -33,9 +33,10 @@ def _tag(offset: int, key: str, **value: Any) -> gr.tag_t:
 
 
 def _shared(given: dict[str, Any]) -> dict[str, Any]:
-    """Remove the settings that choose a policy, which only the controller itself may be given.
+    """Return the settings without `policy` and `preset`, which must never travel in a tag.
 
-    A tag may come from a recording, and a policy can name Python code to run.
+    A policy can name Python code to run. If tags could choose the policy, replaying a recording
+    that contains such a tag would run that code.
     """
     return {name: value for name, value in given.items() if name not in ("policy", "preset")}
 
@@ -58,7 +59,7 @@ class Upstream:
 
     def __init__(self) -> None:
         self.given: dict[str, dict[str, Any]] = {}  # each block's settings, keyed by its name
-        self.link_block = ""  # the name of the block that provides the link's settings
+        self.link_block = ""  # the name of the upstream block that estimates the risk, if any
         # True after a settings tag has arrived. The block clears it when it applies the settings.
         self.settings_changed = False
         self.clipping = False

@@ -35,8 +35,8 @@ from .main import FAILED
 from .options import Command, setting_options, settings_from
 from .run import INPUT_SETTINGS, open_run
 
-# A radio is checked for `_LISTEN_S` seconds, and a recording for up to `_READ_S`. Both times are
-# long enough to show whether the phases of two tones drift apart.
+# The doctor listens to a radio for `_LISTEN_S` seconds. It reads at most `_READ_S` seconds of a
+# recording. Both times are long enough to show whether the phases of two tones drift apart.
 _LISTEN_S, _READ_S = 30.0, 300.0
 # A tone is reported as weak if its C/N0 is below `_WEAK_DBHZ`, where a 10 dB fade would break the
 # lock. It is also reported if it is detected for less than `_STEADY_SHARE` of the time.

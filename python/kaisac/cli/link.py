@@ -90,8 +90,9 @@ def _finding(figures: dict[str, Any]) -> str:
 def link(out: Path, overwrite: bool, mcs: str | None, **options: Any) -> None:
     """Run a DVB-S2 link through a simulated channel, and count its lost frames.
 
-    The MODCOD is chosen from a simulated beacon and from the decoder's reports. Unless you give
-    rain, an orbit, a link offset or --mcs, the channel has one rain shower of up to 15 dB.
+    The MODCOD is chosen from a simulated beacon and from the decoder's reports. By default, the
+    channel has one rain shower of up to 15 dB. The shower is left out if you give your own rain, an
+    orbit, an Es/N0 offset (the setting link_offset_db) or --mcs.
     """
     settings = settings_from(**options)
     own = {"ladder": "dvbs2", "flare_tecu": 0}

@@ -173,8 +173,8 @@ def settings_from(
         raise InputError("give --elevation or --tle, not both")
     values = read_settings(config) if config else {}
     if recorded and values.get("device"):
-        # Ignore the station file's centre frequencies, because the recording states those to which
-        # the radio was really tuned.
+        # Ignore the station file's centre frequencies. The recording itself says how the radio was
+        # really tuned.
         values.pop("centers_hz", None)
     if "elevation_deg" in typed:
         values.pop("tle", None)

@@ -54,14 +54,15 @@ def study(
     policies: tuple[str, ...],
     **options: Any,
 ) -> None:
-    """Reproduce the paper's evaluation of solar flares, and compare policies in rain.
+    """Compare MCS policies during solar flares, as the paper does, and in rain.
 
-    Flares are scored twice: by the paper's method, and by "fair scoring", which uses the link's
-    true margin and includes the command delay.
+    During flares, each policy is scored twice. The paper's method computes the block error rate
+    from an estimate of the link's margin. "Fair scoring" computes it from the margin that the
+    simulated link really has, and includes the command delay.
 
     Each FILE is X-ray flux, a phase log, a level log, or a folder of such files. Every flare of
-    class M or above is used. If there is none, synthetic flares are used. --ladder applies only to
-    the rain study.
+    class M or above is used. If you give no FILE, or only level logs, synthetic flares are used.
+    --ladder applies only to the rain study.
     """
     inputs = StudyInputs(paths, settings_from(**options), only)
     settings, notices, own = inputs.settings, inputs.notices, own_contenders(policies) + inputs.own

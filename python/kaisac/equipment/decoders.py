@@ -49,7 +49,11 @@ def _field(reading: Reading, text: str) -> str:
 
 
 class _Described:
-    """The base of the decoders that are configured by an equipment file or an address."""
+    """The base of the decoders that follow `description`, which says how to read a device's data.
+
+    The description comes from an equipment file, or from the device's URL and its options, such as
+    `?unit=mW`.
+    """
 
     def __init__(self, description: Input) -> None:
         self._about = description

@@ -174,9 +174,9 @@ class MqttPort(Port):
         try:
             self._wait_until(lambda: sent.keys() <= codes.keys())
         except OSError:
-            # With MQTT 3.1.1 or QoS 0 (`blind`), the broker gives no reason for a failed write. If
-            # the very first write fails, the broker may not support the QoS in use. The next
-            # connection therefore tries the other QoS, 0 or 1.
+            # `blind` means that this connection cannot tell us why a write failed. If its very
+            # first write fails, the cause may be a broker that does not support QoS 1. The next
+            # connection therefore tries QoS 0. If the write fails with QoS 0 too, go back to 1.
             if self.blind and not self._has_written:
                 self._top_qos = 1 - self._qos
             raise

@@ -42,12 +42,12 @@ class Port:
     """
 
     name = ""
-    # Whether the peer is known to be reachable. An SNMP port keeps this False until the first reply
-    # arrives. For the other protocols it is always True.
+    # False while an SNMP port is still waiting for the device's first reply. Ports of the other
+    # protocols leave it True.
     answers = True
     round_trip_s = 0.0  # The typical round-trip time, if the protocol measures it.
-    # Empty if the peer tells us when it rejects a write. If the protocol has no way to do that,
-    # this is the protocol's name, such as "MQTT 3.1.1", for use in a warning.
+    # The protocol's name, such as "MQTT 3.1.1", if that protocol cannot report a rejected write.
+    # The name is shown in a warning. It is empty if the protocol does report rejections.
     blind = ""
     # The MQTT topic that had no subscriber in the last write; empty if all topics had one.
     unheard = ""

@@ -42,15 +42,14 @@ class RateMessages:
     The transmitter's state is never assumed to be known, because messages can be lost and the
     transmitter can restart.
 
-    A transmitter may need several messages to change its MCS, and passes through other MCSs on the
-    way. For DVB-S2, a safe sequence is: QPSK, the new code rate, the new modulation.
+    A transmitter may need one message for each of several settings, and so passes through other
+    MCSs during a change. For DVB-S2, a safe sequence is: QPSK, the new code rate, the new
+    modulation. With three settings A, B and C, the sequence is: most robust A, most robust B, new
+    C, new B, new A.
 
-    Every sequence follows that pattern. All settings but one are first given their most robust
-    values. The remaining setting then gets its new value, and the others follow in reverse order.
-
-    The constructor searches for an order of the settings that is safe for every change of MCS. Each
-    intermediate state must be a valid MCS. Its efficiency and its required Es/N0 must not exceed
-    the higher of the old and the new MCS's values.
+    The constructor searches for an order of the settings that is safe for every change of MCS. An
+    order is safe if each intermediate state is a valid MCS, is no faster than the faster of the old
+    and new MCSs, and needs no more Es/N0 than the more demanding of the two.
     """
 
     def __init__(self, output: Output, ladder: str, atomic: bool) -> None:
@@ -96,8 +95,9 @@ class RateMessages:
         """Return the MQTT last will, which the broker sends if the station's connection is lost.
 
         A last will is a single message, so it can change only one of the transmitter's settings. It
-        gives that setting its most robust value, such as QPSK for the modulation. Whichever MCS is
-        in use, this change leaves a valid MCS and never raises the required Es/N0.
+        is the message that begins every change of MCS, such as "set the modulation to QPSK". The
+        constructor has checked that this message is safe whichever MCS is in use: it leaves a valid
+        MCS, and never raises the required Es/N0.
         """
         return self._parts[self._order[0]], self._robust[self._order[0]]
 

@@ -40,9 +40,9 @@ class _Seniority:
             if other == name:
                 break
             patience_s = 2 * sender.interval_s + _JITTER_S
-            # A device that restarts may look like a new sender, so the timeout is short. But if the
-            # two senders have overlapped in time, they are separate devices. Wait longer in that
-            # case before giving up on the older one.
+            # A restarted device may come back under a new `name`, and should be accepted quickly.
+            # The wait for a silent sender, `patience_s`, is therefore short. But if `other` has
+            # sent since `name` first appeared, they are two separate devices, so wait longer.
             if sender.last_s > first_s:
                 patience_s = max(patience_s, SILENT_S)
             if now_s < sender.last_s + patience_s:

@@ -45,11 +45,11 @@ class Transmitter(Connection):
         self._read_back, self._permanent_notices = read_back, permanent_notices
         # The latest command, and when it expires.
         self._latest: tuple[Command, float] = robust, math.inf
-        # For each setting (such as the MCS or the power), when its messages were last sent and
-        # whether they were accepted. The key is the tuple of those messages.
+        # Maps each group of messages to (time last sent, whether accepted). A group is the messages
+        # that set one thing on the transmitter, such as its MCS or its power.
         self._sent: dict[Group, tuple[float, bool]] = {}
-        # The error text of the last refused write. It is kept until one of the controller's
-        # commands is accepted.
+        # The error text of the last refused write. A refusal makes the station fall back to the
+        # most robust MCS. The text is cleared once that fallback is over and a command is accepted.
         self._refusal = ""
         self._robust_until_s = self._first_opened_s = math.inf
         # At shutdown: whether the most robust MCS was sent, and whether it was confirmed.

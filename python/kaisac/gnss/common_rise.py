@@ -15,9 +15,9 @@ THRESHOLD = 5.5
 LEAST_PATHS = 4
 _RISES_S, _BASELINE_S = (30.0, 60.0, 120.0), 120.0
 _NOISE_S = 1200.0  # the window over which each path's noise is measured
-# A flare only raises TEC, so a fall in the paths' mean TEC shows how large the noise is. The
-# deepest fall in the last `_FALLS_S` is taken to be `_FALL_SIGMAS` standard errors. The detector
-# never uses a smaller standard error than this implies.
+# A flare only raises TEC, so any fall in the satellites' mean TEC is noise. The standard error of
+# that mean's rise is therefore given a lower limit: the deepest fall in the last `_FALLS_S`
+# seconds, divided by `_FALL_SIGMAS`.
 _FALLS_S, _FALL_SIGMAS = 1200.0, 3.0
 # A newly seen satellite's path is assumed to be noisy: its TEC change over one minute is given a
 # standard deviation of `_PRIOR_TECU`. This guess initially weighs as much as `_PRIOR_S` of data.

@@ -77,8 +77,9 @@ class _Last:
 
 
 def _alike(jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
-    """Return a mask of the jumps that are equal on several paths, and so are cycle slips.
+    """Return a mask of the TEC jumps that have the same size on the paths to several satellites.
 
+    Such jumps come from a slip inside the receiver, which shifts those satellites' phases equally.
     A flare's jump would instead be proportional to each path's mapping factor.
     """
     size_tecu, known = row_medians(jump_tecu), np.isfinite(jump_tecu)
@@ -161,8 +162,9 @@ class PathFollower:
     def _noisy(self, jump_tecu: np.ndarray, mapping: np.ndarray) -> np.ndarray:
         wild = np.abs(jump_tecu) > _WILD_TECU + _FLARE_TECU_S2 * self._step_s**2 * mapping
         wild_count, count = self._wild.sums(np.where(np.isnan(jump_tecu), np.nan, wild))
-        # A newly seen path has too few samples to reach `_LEAST_WILD` wild jumps. Such a path
-        # counts as noisy as soon as a third of its samples are wild.
+        # `wild` marks the TEC jumps that are far too large for a flare. A noisy path normally needs
+        # at least `_LEAST_WILD` of them. A newly seen path has few samples, so it counts as noisy
+        # as soon as a third of its samples have such a jump.
         return wild_count >= np.maximum(_WILD_SHARE * count, np.clip(count / 3, 1, _LEAST_WILD))
 
     def _roti_tecu_min(self, step_tecu: np.ndarray) -> np.ndarray:

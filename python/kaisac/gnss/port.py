@@ -25,9 +25,9 @@ _DEVICE = re.compile(
 _USUAL_BAUD = 38400  # the factory setting of a ZED-F9P; USB ignores the baud rate
 _READ_S, _READ_BYTES, _RETRY_S, _SILENT_S = 0.1, 1 << 14, 1.0, 5.0
 _INTERVAL_ROWS = 4  # the number of rows from which the measurement interval is found
-# After this long without observations, `batches` yields an empty batch, so that the flowgraph can
-# be stopped. GNU Radio pauses a source after an empty batch, which would delay the next
-# observation. This time is therefore longer than the usual 1 s between observations.
+# `batches` yields an empty batch after this long without observations, because a flowgraph cannot
+# stop while its source is still waiting for a batch. The value exceeds the usual 1 s between
+# observations, because GNU Radio pauses a source after an empty batch and so delays the next one.
 _IDLE_S = 1.2
 
 

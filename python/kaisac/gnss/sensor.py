@@ -28,7 +28,7 @@ _NOISE_TECU = 0.02
 # A warning is raised if more than `_SPARSE_SHARE` of the elevations or of the detector's outputs
 # are missing, or if more than `_NOISY_SHARE` of the observations are noisy.
 _SPARSE_SHARE, _NOISY_SHARE = 0.3, 0.1
-SETTLING_S = 300  # After this time, the detector has measured its baseline.
+SETTLING_S = 300  # The flare detector needs this much data at the start to learn the TEC's trend.
 
 
 class Sensor:
@@ -42,9 +42,9 @@ class Sensor:
         self._latch.hysteresis = settings.threshold_hysteresis
         self._last_s, self._arc, self._had_tec = math.nan, -1, False
         self.rows_out_of_order = 0
-        # Five counts for the warnings of `take_notices`. Elements 0 to 2 count the observations
-        # without an elevation, the noisy ones, and all of them. Elements 3 and 4 count the epochs
-        # without a detector output, and all epochs; both leave out the first `SETTLING_S`.
+        # The counts behind the warnings of `take_notices`:
+        # [0] observations without an elevation, [1] noisy observations, [2] all observations,
+        # [3] epochs after `SETTLING_S` without a detector output, [4] all epochs after that time.
         self._counts = np.zeros(5, int)
 
     def _evenly(self, rows: Iterable[Row]) -> Iterator[tuple[Row, bool]]:

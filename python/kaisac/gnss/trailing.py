@@ -14,8 +14,8 @@ def widened(table: np.ndarray, columns: int, fill: float = np.nan) -> np.ndarray
 class Trailing:
     """A moving window of `count` rows that ends `lag` rows before the current row.
 
-    NaN values are ignored. Each method appends the batch of rows that it is given, so pass each
-    batch to only one method.
+    Each method takes `table`, the next rows of a time series, and returns a result for each row. It
+    also advances the window, so never pass the same rows twice. NaN values are ignored.
     """
 
     def __init__(self, count: int, lag: int = 0) -> None:

@@ -52,7 +52,7 @@ class Packed:
             yield part.replace(b"\r", b"\n") if has_bare_returns else part
 
     def _single_byte_parts(self) -> Iterator[bytes]:
-        """Convert text that an editor has saved with a byte-order mark, for example as UTF-16."""
+        """Yield the file's bytes. Text with a byte-order mark, such as UTF-16, becomes Latin-1."""
         parts = self.parts()
         first = next(parts, b"")
         whole = itertools.chain([first], parts)

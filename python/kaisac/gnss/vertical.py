@@ -28,7 +28,10 @@ class VerticalTec:
         self._tecu = 0.0
 
     def tecu(self, paths: Paths) -> np.ndarray:
-        """Return the vertical TEC relative to the first row, or NaN where no path is usable."""
+        """Return the change in vertical TEC since the start of the run, at each time in `paths`.
+
+        The value is NaN at times when no satellite is usable.
+        """
         slant_rate = 1 - self._mapping_before.oldest(paths.mapping) / paths.mapping
         share = (paths.elevation_deg - MASK_DEG) / (_FULL_WEIGHT_DEG - MASK_DEG)
         weights = np.nan_to_num(np.clip(share, 0.1, 1) ** 2, nan=_NO_ELEVATION_WEIGHT)

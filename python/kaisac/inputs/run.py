@@ -60,7 +60,7 @@ class Run:
             estimator.alerts.schedule(alerts_utc_s(self._alerting[0]))
 
     def run(self, take: Take, longest_s: float = 0) -> list[Notice]:
-        """Pass every epoch to `take`, and return the warnings. A stage's error is raised here."""
+        """Process the input, pass the resulting epochs to `take`, and return the warnings."""
         most_epochs = math.ceil(longest_s / self.settings.epoch_s) or sys.maxsize
         chain = self._chain
         self.interrupted = self.source.run(lambda epochs: take(chain.process(epochs)), most_epochs)

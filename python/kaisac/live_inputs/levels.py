@@ -30,7 +30,9 @@ _LEAST_APART = 0.6
 # network jitter, and shorter than the stall timeout.
 _LATE_S, _LATE_SHARE, _LATEST_S = 0.4, 0.1, 0.9
 _REPORT_WAIT_S, _POLL_S = 1.2, 0.05
-_STALL_S = 2.0  # An epoch is never this late unless the computer has hung.
+# If the time between two epochs exceeds the expected interval by more than this, the computer has
+# hung. That time counts as a gap in the data.
+_STALL_S = 2.0
 
 
 class LevelClock:

@@ -147,8 +147,9 @@ class Clock:
         self._stamp = some("stamp")
         self._date = [] if self._stamp else some("date") or calendar
         self._of_day = [] if self._stamp else of_day or (elapsed if self._date else [])
-        # A log may have both full time stamps and an elapsed-time column. The elapsed time is then
-        # used as the time axis only if its heading is one of the three below.
+        # If a log has both full time stamps and an elapsed time, the stamps are normally the time
+        # axis. The exception is an elapsed time headed `time_s`, as in gr-kaisac's own epochs.csv,
+        # or with one of two similar headings.
         own = [part for part in elapsed if part.heading in ("time_s", "times", "time_min")]
         self._elapsed = own if self._stamp else [] if self._of_day else elapsed
         if self._date and not self._of_day:

@@ -33,8 +33,8 @@ _UNRELATED_WORDS = words_of(
     "noise floor lock quality status flag alarm error sigma min minimum max ref required target "
     "limit margin offset tx output gain agc lo battery supply consumption cpu temperature"
 ) | words_of("water sea tank percent volt dbc mm count slope rate duration time date")
-# With one of these words, an attenuation or loss is not caused by rain. It may be an attenuator's
-# setting, for example.
+# If the heading of an attenuation or loss column contains one of these words, the column is not
+# about rain. For example, "RF attenuation" is probably an attenuator's setting.
 _NOT_RAIN_WORDS = words_of(
     "input rf if rx attenuator set setting step cable lnb return packet frame sync gas"
 )
@@ -153,8 +153,9 @@ def _candidates(table: Table, first: Rows, wanted: str) -> list[Column]:
         penalty = 10 if column.kind == "level" and is_empty else 0
         rank = 10 if asked_for else column.rank - penalty
         if is_own(table) and heading == "level_db" and cells:
-            # In gr-kaisac's own epochs.csv, a filled `level_db` is the original measurement, and
-            # the fade was derived from it. Only the user's choice (rank 10) ranks higher.
+            # gr-kaisac's own epochs.csv has both a `level_db` and a `fade_db` column. If `level_db`
+            # is not empty, it is the original measurement, so prefer it. Only a column that the
+            # user chose (rank 10) ranks higher.
             rank = 9
         columns.append(replace(column, title=title, heading=heading, suffix=suffix, rank=rank))
     if wanted and all(column.rank < 10 for column in columns):
@@ -211,9 +212,9 @@ def choose_columns(table: Table, first: Rows, wanted: str, fade_only: bool) -> d
 
     modem = _best(table, of("esn0"), fade_only)
     levels = of("cn0", 0, 1) + of("fade") + of("level")
-    # Prefer an Es/N0 or an SNR column to a plain level, which may be a tuner's total input power
-    # and so mostly noise. SNR columns also have the kind "level", and are recognised by
-    # `holds_rain_noise`.
+    # Prefer a signal-to-noise ratio to a power reading, which may be a tuner's total input power
+    # and so mostly noise. The kind "level" covers both. Among its columns, `holds_rain_noise` is
+    # true only for those headed SNR or Eb/N0.
     ratios = [
         one for one in levels if one.kind == "level" and one.holds_rain_noise and one.rank > 0
     ]

@@ -30,7 +30,8 @@ class Readings:
 
     Fill values, which a receiver writes when it has no measurement, become NaN. A number such as 99
     could also be a real reading, so it counts as a fill value only if it is far from the valid
-    readings around it. Before the first valid reading it is kept, unless `doubts_first` is set.
+    readings around it. If there is no valid reading to compare with yet, such a number is accepted
+    as real. With `doubts_first`, it is treated as a fill value instead.
     """
 
     def __init__(self, kind: str, doubts_first: bool = False) -> None:

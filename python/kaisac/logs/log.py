@@ -90,10 +90,10 @@ class _Placed:
 
 
 class Log:
-    """A log of one or more files.
+    """A log of measurements, which may be split over several files.
 
-    With `fade_only`, only the signal level is read. If several columns could be that level,
-    `fade_only` also selects the first of them instead of raising an error.
+    `fade_only` is for callers that need only the signal level. Other measurements are then ignored,
+    and a tie between level columns is not an error: the first such column is used.
     """
 
     def __init__(
@@ -277,9 +277,9 @@ class Log:
                 batch[name] = unwrappers[name].unwrap(batch["time_s"], batch[name])
             epochs = self._epochs(batch, one.file.clock.has_date and not one.file.clock.is_local)
             if "arc" in batch:
-                # When a station restarts, its `arc` and `time_s` both begin again at 0. The file's
-                # times were shifted by `shift_s` to follow the earlier files. Shift its arc numbers
-                # too, so that they differ from those before the restart.
+                # A restarted station numbers its arcs from 0 again, so each file's arc numbers need
+                # an offset to stay distinct. The file's time shift in seconds serves as that
+                # offset, only because it differs after each restart. Arc numbers are just labels.
                 arcs = np.append(last_arc, batch["arc"] + one.shift_s - self._placed[0].shift_s)
                 epochs["arc"] = arcs = arcs[last_true(~np.isnan(arcs[1:]))]
                 last_arc = arcs[-1]

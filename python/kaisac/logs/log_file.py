@@ -37,8 +37,8 @@ _NO_HEADER = (
     "not a recording or a log: no header row names a time. If it is a log without a header, name "
     f"its columns with the setting columns, as in {_COLUMNS_EXAMPLE}"
 )
-# A fade relative to clear sky does not start this deep. If all attenuations in a log's first batch
-# are at least this many dB, the column is read as a total path loss instead.
+# If every attenuation in a log's first batch of rows is at least this many dB, the values are too
+# large for a rain fade. The column is then read as a total path loss.
 _DEEPEST_START_DB = 60
 
 
@@ -92,7 +92,10 @@ def open_table(path: Path, columns: str = "") -> Table:
 
 
 def _tidy_level(cell: str) -> str:
-    """Convert a bound such as `>16` to its number, and a word such as `LOS` to a fill value."""
+    """Make a cell numeric. A bound such as `>16` becomes `16`.
+
+    A word such as `LOS` becomes `inf`, which is later discarded as a missing measurement.
+    """
     cell = _BOUND.sub("", cell)
     return cell if re.search(r"\d", cell) or is_blank(cell) else "inf"
 

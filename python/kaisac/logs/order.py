@@ -16,8 +16,8 @@ _SHORTEST_STEP_S, _LONGEST_STEP_S = 1e-3, 600.0
 # A row may arrive late by `_LATE_STEPS` time steps or by `_LATE_S`, whichever is longer. A bigger
 # jump backwards in time means that the clock was reset.
 _LATE_STEPS, _LATE_S = 10, 5.0
-# `in_order` refuses a log whose rows start to come more than about twice as fast as usual. It
-# measures the rate over this many successive rows.
+# A log is processed with one fixed epoch length, so `in_order` refuses it if its row rate rises to
+# more than about twice the usual rate. The rate is measured over this many successive rows.
 _STEADY_ROWS = 50
 # If the rows are unevenly spaced, a time step counts as a gap if it exceeds this many median steps.
 _UNEVEN_STEPS = 5

@@ -25,7 +25,7 @@ _COMMENT = re.compile(r"^[ \t]*(#|//).*", re.M)
 
 
 def parse_report(text: str | bytes) -> Any:
-    """Return the parsed JSON, or False if the text is invalid or holds an empty value."""
+    """Return the parsed JSON, or False if it is invalid or empty (such as `{}` or `null`)."""
     try:
         return json.loads(text) or False
     except (ValueError, RecursionError):

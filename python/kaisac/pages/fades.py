@@ -165,8 +165,8 @@ def fade_sections(
 ) -> list[Section]:
     """Return the page sections for the attenuation statistics and the rain events.
 
-    An event whose UTC time is unknown is labelled with a time of day instead. `shift_s` converts
-    the event's `start_s` to that time of day.
+    An event without a UTC time is labelled with its `start_s` plus `shift_s`. For a log with local
+    or undated times, `shift_s` makes that label the time of day that the log itself shows.
     """
     if not statistics.curves():
         return []

@@ -67,7 +67,7 @@ def _tiles(summary: dict[str, Any], record: Record, shows_link: bool) -> dict[st
 
 
 def _warning_events(summary: dict[str, Any], shift_s: float) -> list[Event]:
-    """Build warning events from the summary, because a run on files has none in its event log."""
+    """Build warning events from the summary. Only a live station has them in its event log."""
     return [
         Event("warning", start_s + shift_s, end_s + shift_s, end_s - start_s, warning)
         for warning in summary["warnings"]

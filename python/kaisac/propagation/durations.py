@@ -28,11 +28,7 @@ class Lengths:
 
 
 class Crossings:
-    """Finds the fades deeper than one threshold, and the intervals between them.
-
-    A "moment" is a pair of times: the total time with data so far, and the clock time. Only the
-    clock time advances while data are missing.
-    """
+    """Times the fades that are deeper than one threshold, and the intervals between them."""
 
     def __init__(self, threshold_db: float) -> None:
         self.threshold_db, self.fades, self.intervals = threshold_db, Lengths(), Lengths()
@@ -41,7 +37,7 @@ class Crossings:
         self._last = np.full((1, 2), np.nan)
 
     def add(self, attenuation_db: np.ndarray, broken: np.ndarray, moments: np.ndarray) -> None:
-        """Add attenuation samples, and count the fades and intervals that end within them.
+        """Add attenuation samples, and count each fade or interval between fades that has ended.
 
         `broken` marks the samples that follow a gap in the data. `moments` has two times for each
         sample: the seconds of data before it, not counting gaps, and its clock time.

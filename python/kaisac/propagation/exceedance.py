@@ -101,7 +101,10 @@ class Exceedance:
             self._months[_UNDATED if days[first] < 0 else str(month)] += depths_s.reshape(2, -1)
 
     def add_listed(self, month: str, listed_s: np.ndarray) -> None:
-        """Add a day to a month. `listed_s[k]` is the day's seconds of fade >= k * 0.1 dB."""
+        """Add one day's fade statistics to the histogram of `month`.
+
+        `listed_s[k]` is the number of seconds on that day with a fade of at least k * 0.1 dB.
+        """
         at_s = -np.diff(listed_s, append=0)
         self._months[month][0, : _LISTED_STEPS * len(at_s) : _LISTED_STEPS] += at_s
 

@@ -17,9 +17,10 @@ from .rain_noise import without_rain_noise_db
 NOTABLE_FADE_DB = 1.0  # Scintillation stays below this depth.
 SPAN_S = 10  # the usual averaging interval of ITU-R P.1623
 
-# To decide whether a time is free of rain, the windows just before and after it are examined. Each
-# lasts `_WINDOW_S`, or `_WINDOW_ROWS` readings if that is longer. In both, the mean fade must be
-# below `_DRY_DB`. The beacon's mean level must also change by less than `_STEADY_DB` between them.
+# A time is tested for rain using one window of data on each side of it. A window lasts `_WINDOW_S`,
+# or `_WINDOW_ROWS` readings if that is longer. The time counts as free of rain if:
+# - the fade that was measured in real time averages less than `_DRY_DB` in each window, and
+# - the beacon's mean levels in the two windows differ by less than `_STEADY_DB`.
 _WINDOW_S, _WINDOW_ROWS, _DRY_DB, _STEADY_DB = 600, 5, 0.25, 0.15
 _LONGEST_GAP_S = 3600  # The baseline is not interpolated across a longer gap.
 # A lost beacon counts as faded for at most this long. Few rain cells last longer.
@@ -108,8 +109,9 @@ class _Baseline:
             return
         at = np.flatnonzero(dry)
         self.dry_s, dry_db = time_s[at], (before_db + after_db)[at] / 2
-        # The dry level is normally the mean of the windows before and after each time. Next to
-        # rain, one of those windows already contains some rain, so only the other is used.
+        # `dry_db` is the clear-sky level at each rain-free time, averaged over the preceding and
+        # the following window. At the edge of a rain event, the window that faces the event may
+        # already include light rain. Use only the other window there.
         wet = np.flatnonzero(np.diff(self.dry_s) > self.window_s)
         dry_db[wet], dry_db[wet + 1] = before_db[at[wet]], after_db[at[wet + 1]]
         self._draw(seconds["time_s"], dry_db)

@@ -60,7 +60,7 @@ class Prediction:
         )
 
     def notices(self) -> list[Notice]:
-        """Return a warning if this path lies outside the range of any method."""
+        """Return a warning if an ITU-R model is not recommended for this frequency or elevation."""
         outside = [
             f"{name} ({ghz[0]} to {ghz[1]} GHz, {deg[0]} to {deg[1]} degrees)"
             for name, (ghz, deg) in _RANGES.items()

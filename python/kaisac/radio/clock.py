@@ -6,8 +6,9 @@ import math
 from ..problems import Notice
 from ..warnings import warning
 
-# Buffering delays the samples by varying amounts, so the clocks are compared using the smallest
-# delay in each window of this length. It is long enough for some samples to arrive undelayed.
+# The radio's clock is compared with the computer's by timing the samples' arrival. Buffering adds a
+# varying delay, so only the smallest delay in each window of this length is used. The window is
+# long enough for some samples to arrive undelayed.
 _WINDOW_S = 2.5
 # The largest expected relative error of the sample clock. It is twice that of the worst crystals.
 _FASTEST_DRIFT = 2e-4
@@ -33,8 +34,9 @@ class ClockWatch:
     def __init__(self) -> None:
         self._first: tuple[float, float] | None = None
         self._end_s = self._usual_s = self._start_error_s = math.nan
-        # The smallest arrival delay of any sample in this `_WINDOW_S`, and in the previous one.
-        # Each is a pair: the delay by the computer's monotonic clock, and by its UTC clock.
+        # `_least` is the smallest arrival delay in the current time window. `_earlier` is the same
+        # for the previous window. The delay is measured with two of the computer's clocks, and
+        # stored as (by the monotonic clock, by UTC).
         self._least = self._earlier = (math.inf, math.inf)
         self.replayed = self.drifted = False
         self.lost_s = self.error_s = 0.0

@@ -31,7 +31,8 @@ class Stamper(Guarded):
         self._rate_hz, self._watch = Fraction(rate_hz), ClockWatch()
         self._stamped, self._stamp_s = 0, Fraction(0)  # the last tagged sample and its time
         self._added_s: Fraction | None = None  # the offset that is added to the radio's timestamps
-        # How far the timestamps lag the computer's clock. `step` adds this to the next timestamp.
+        # A pending correction: how far the timestamps were found to lag the computer's clock. It is
+        # added to `_added_s` when the next samples are processed, and is then reset to 0.
         self._late_s = 0.0
         self.centers_hz: list[float] = []
         self.notices: deque[Notice] = deque(maxlen=8)

@@ -50,7 +50,7 @@ class Capture:
 
     first_sample: int
     center_hz: float | None = None
-    # The first sample's time: a Unix time if UTC is known, or else from an arbitrary start.
+    # The first sample's time. It is a Unix time if UTC is known. Otherwise its origin is arbitrary.
     time_s: Fraction | None = None
     time_step_s: Fraction = Fraction(0)  # the resolution with which the time was written
 

@@ -19,7 +19,7 @@ def secret_variable(setting_name: str) -> str:
 # fmt: off
 @dataclass(frozen=True)
 class RadioSettings(SignalSettings):
-    """A station's radio, or the device that replaces it."""
+    """The settings of a station's input, such as a radio, a beacon receiver or a GNSS receiver."""
 
     driver: str = setting(
         "uhd", "radio", "Driver", Choice(("uhd", "soapy", "levels", "gnss", "simulated")),

@@ -10,8 +10,8 @@ from scipy import optimize, signal, special
 from .. import kaisac_python as native
 from ..problems import InputError
 
-# Rain delays a lower tone more than a higher one. This is the difference in path length, per dB of
-# fade on the lower tone and per hertz of spacing, from Mie scattering in typical rain.
+# Rain delays the lower-frequency tone more than the other, by Mie scattering. This is the extra
+# path length in typical rain, per dB of that tone's fade and per hertz between the two tones.
 _PATH_M_DB_HZ = 10.5e-15
 
 Curve = Callable[[np.ndarray], np.ndarray]  # A quantity as a function of seconds from the start.

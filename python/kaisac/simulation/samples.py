@@ -11,8 +11,9 @@ from ..settings.part import per_tone
 from .sky import Sky
 
 # The phase is generated in short segments, called hops, and is a parabola within each. For a low
-# orbit at the frequency `_HOP_AT_HZ`, a hop of `_HOP_S` gives an error of 1e-5 rad. The error grows
-# with the cube of the hop's length, so lower frequencies use longer hops, up to `_LONGEST_HOP_S`.
+# orbit at the frequency `_HOP_AT_HZ`, a hop of `_HOP_S` gives an error of 1e-5 rad. The error is
+# proportional to the frequency and to the cube of the hop's length. A lower frequency therefore
+# allows longer hops for the same error, up to `_LONGEST_HOP_S`.
 _HOP_S, _HOP_AT_HZ, _LONGEST_HOP_S = 0.01, 20e9, 0.1
 _BATCH_SAMPLES = 1 << 16
 _RMS = 0.2  # A channel's rms amplitude in clear sky, chosen to fit a 16-bit file.

@@ -83,8 +83,8 @@ _WORDS |= {word: word for word in _OTHER_WORDS.split()}
 def _split(text: str) -> list[str] | None:
     """Split a run-together name such as `beaconleveldbm` into known words, or return None.
 
-    The last word may be a single letter, such as `w` for watts, only if the word before it has at
-    least four letters.
+    A single final letter is split off only after a word of four or more letters. For example,
+    `powerw` gives `power` and `w` (watts), but `pwrw` gives None.
     """
     if text in _WORDS:
         return [text]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..problems import InputError, Notice
 
-# The number of the last GOES satellite whose operational X-ray flux NOAA scaled by a factor of 0.7.
+# For the GOES satellites up to this number, NOAA multiplied the operational X-ray flux by 0.7.
 LAST_SCALED_SATELLITE = 15
 
 
