@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Handles alerts from an external source that a solar flare has begun."""
+"""Handles solar flare alerts, which come from an external source such as X-ray data."""
 
 import itertools
 import math

@@ -20,9 +20,9 @@ _REPORTS = 4  # This many reports are averaged before and after a change of modu
 # switches. The estimate needs at least `_LEAST_CHANGES` switches up from a slower modulation, and
 # as many back down.
 _MOST_CHANGES, _LEAST_CHANGES = 10, 2
-# A measured back-off below this is ignored, because noise alone can imitate it. If one noisy
-# reading triggers a change of modulation, the return to normal readings looks like a step in Es/N0
-# that the change caused.
+# A measured back-off below this is ignored, because noise can cause a false one. For example, one
+# noisy Es/N0 reading may trigger a change of modulation. The next readings are normal again, so the
+# Es/N0 appears to have shifted with the modulation.
 _LEAST_DB = 0.5
 
 
@@ -60,16 +60,17 @@ class BackOff:
         # The latest Es/N0 values reported since the last change of modulation.
         self._latest_db: deque[float] = deque(maxlen=_REPORTS)
         self._before: tuple[int, float] | None = None  # The previous modulation and its mean Es/N0.
-        self._expiry_s = np.inf  # When the oldest recorded change expires.
+        # The time at which the oldest entry in `_changes` is to be forgotten.
+        self._expiry_s = np.inf
 
     @property
     def received_db(self) -> float:
-        """The back-off of the modulation that the modem last received."""
+        """The transmitter's estimated power back-off in the signal that the modem last received."""
         return self._learned_db[self._received]
 
     @property
     def extra_db(self) -> list[float]:
-        """Each MCS's back-off relative to the modulation that the modem last received."""
+        """For each MCS, the transmitter's power back-off minus `received_db`."""
         return [self._learned_db[number] - self.received_db for number in self._of_rungs]
 
     def _learn(self, time_s: float) -> None:
@@ -79,8 +80,9 @@ class BackOff:
                 changes.popleft()
             if changes:
                 self._expiry_s = min(self._expiry_s, changes[0].time_s + native.reports_memory_s)
-            # Rain can also change the Es/N0 at the moment of a switch. To rule that out, the Es/N0
-            # must fall in switches to the faster modulation, and also rise in switches back.
+            # Rain can change the Es/N0 at the moment of a switch too. A back-off is therefore
+            # accepted only if both directions show it: the Es/N0 falls on switching to this
+            # modulation, and rises on switching back to a slower one.
             ways_db = [
                 [c.weaker_db + self._learned_db[c.slower] for c in changes if c.upward == upward]
                 for upward in (True, False)

@@ -120,7 +120,8 @@ class Chain:
         fields: dict[str, Any] = {}
         ended = set()
         if self.orbit and np.isfinite(utc_s):
-            # An orbit error is ignored here, because the orbit stage raises it during processing.
+            # `next_pass` raises InputError if the orbit cannot be computed. That exception can be
+            # ignored here, because `Orbit.process` raises it too.
             with suppress(InputError):
                 found = self.orbit.next_pass(utc_s)
                 fields["next_pass"] = found.fields() if found else None

@@ -19,12 +19,11 @@ _SIGMAS = 3.0
 def decide(bounds: np.ndarray) -> np.ndarray:
     """Return each epoch's forecast of the required margin, or NaN where nothing is known.
 
-    The beacon and the modem each give a forecast, and either one is cautious enough to protect the
-    link. If both are available, the smaller is used, because it allows a faster MCS. If only one is
-    available, it is used.
+    The beacon and the modem each give a forecast. Each forecast allows for its own uncertainty, so
+    it is safe to use the smaller one, which permits a faster MCS. If only one exists, it is used.
 
-    The result is at least `least_db`. That bound is set when the modem is unlocked, or reports the
-    lowest Es/N0 that it can measure.
+    The result is at least `bounds["least_db"]`. That limit is normally -infinity. It rules out
+    every MCS if the modem is unlocked, or reports the lowest Es/N0 that it can measure.
     """
     forecasts, least_db = bounds["forecasts"], bounds["least_db"]
     enough_db = forecasts[..., _HORIZON] + _SIGMAS * np.sqrt(forecasts[..., _HORIZON + 1])

@@ -49,9 +49,10 @@ def _is_other(title: str) -> bool:
 
 
 def _only(table: Table, name: str, fits: Callable[[str], bool], *weaker: str) -> str:
-    """Return the heading of the one column that holds `name`.
+    """Find the column for the quantity `name`, and return its heading (its normalised name).
 
-    Columns whose title contains one of the `weaker` words are used only if no other column fits.
+    A column called `name` is preferred. Otherwise `fits` tests each column's title, as written in
+    the file. A title with one of the `weaker` words is chosen only if no other title fits.
     """
     titles = [title for title in table.titles if fits(title)]
     for word in weaker:

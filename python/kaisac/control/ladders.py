@@ -33,8 +33,8 @@ class Ladder:
     # The MCSs that were left out because another is at least as fast and at least as robust.
     dropped: tuple[str, ...]
     resting: int  # The index of the fastest MCS that works with no rain and a quiet ionosphere.
-    # The paper's BLER curve is a function of the available margin minus the required margin. This
-    # is the difference, in dB, at which the curve reaches the target BLER.
+    # The spare margin at which the paper's BLER curve gives the target BLER. An MCS's spare margin
+    # is the margin that it provides (`available_db`) minus the required margin.
     needed_db: float
     # The Es/N0 that each MCS in the file needs, including the MCSs that are not in `names`.
     thresholds_db: dict[str, float]
@@ -96,7 +96,9 @@ def load_ladder(settings: LadderSettings) -> Ladder:
     )
     allowed = _allowed(names, settings)
     kept = allowed[_undominated(columns["efficiency_bps_hz"][allowed], thresholds_db[allowed])]
-    # The paper's thresholds are relative to the link's own Es/N0 in quiet, clear conditions.
+    # The paper's table gives thresholds relative to the clear-sky Es/N0, `settings.esn0_db`. Other
+    # tables give absolute thresholds. `limits_db` must be relative in both cases, whereas the
+    # thresholds that are returned must be absolute, so `raised_db` is added to them.
     paper = settings.ladder == "paper"
     limits_db = (0 if paper else settings.esn0_db) - thresholds_db[kept]
     raised_db = settings.base_margin_db + (settings.esn0_db if paper else 0)

@@ -53,9 +53,10 @@ def check_link_epochs(epochs: np.ndarray, controller: str, settings: LadderSetti
     excess_db = (
         settings.esn0_db + settings.base_margin_db - epochs["margin_required_db"] - stated_db
     )
-    # Files from release 1.0 cannot be checked, because their `link_esn0_db` is 0.
-    # If the controller uses the paper's MCS table, only runs without a modem are checked. In those,
-    # `link_esn0_db` has a value only if the estimator used a different table.
+    # Two kinds of epoch cannot be checked:
+    # - Epochs from release 1.0, whose `link_esn0_db` is 0.
+    # - Epochs with a modem, if the controller has the paper's MCS table. A mismatch then matters
+    #   only if the estimator had another table, and these epochs do not show whether it had.
     applies = (stated_db != 0) & (
         (settings.ladder != "paper") | (epochs["modem_health"] == HEALTH["none"])
     )

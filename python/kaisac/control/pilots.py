@@ -15,13 +15,12 @@ _RINGS = {
     "16APSK": (12, 1.28, 0.75),
     "32APSK": (16, 1.6, 0.5),
 }
-# A receiver that takes its phase from M constellation points (the first value in `_RINGS`) can slip
-# by 1/M of a cycle. Let x be M times the rms phase error. This constant is the largest x allowed.
-# Slips are modelled as 40 * exp(-2 / x^2) per frame, which is 1e-8 at this limit and leaves room
-# for an imperfect receiver.
+# This limit keeps cycle slips rare without pilots. It applies to x = M * (rms phase error), where M
+# is the number of points in the ring (see `_RINGS`). The assumed model is 40 * exp(-2 / x^2) slips
+# per frame. That gives 1e-8 at this limit, which leaves room for an imperfect receiver.
 _SAFE_ERROR_RAD = 0.3
-# `switched_pilot_offsets` takes log2 of the phase noise that an MCS tolerates without pilots. If
-# the MCS tolerates none, it uses -_ALWAYS in place of log2(0), which would be infinite.
+# The pilot offset of an MCS that always needs pilots is about this large. It stands in for
+# infinity, which `switched_pilot_offsets` would otherwise get from -log2(0).
 _ALWAYS = 1e3
 
 
@@ -35,9 +34,10 @@ def pilotless_noise_deg(name: str, esn0_db: float) -> float:
         return 0.0
     points, power, share = ring
     snr = power * 10 ** (esn0_db / 10)
-    # `coherence` is the mean of cos(points * phase error) for a symbol in Gaussian noise, which has
-    # a closed form in Bessel functions. `information` is one symbol's Fisher information about the
-    # phase, limited to that of a known symbol.
+    # Multiplying a symbol's phase by `points` (M) removes the modulation. `coherence` is the mean
+    # of cos(M * phase error) in Gaussian noise, written with Bessel functions.
+    # `information` is the Fisher information about the phase, per symbol. A data symbol cannot give
+    # more than a pilot symbol, which gives 2 * snr.
     orders = (points + np.array([-1, 1])) / 2
     coherence = np.sqrt(np.pi * snr) / 2 * special.ive(orders, snr / 2).sum()
     information = share * min(2 * (points * coherence) ** 2, 2 * snr)

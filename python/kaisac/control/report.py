@@ -36,7 +36,7 @@ class Moment:
     def on_axis(self, time_s: float, utc_s: float) -> float:
         """Return this moment on the same scale as the epochs' `time_s`.
 
-        The arguments are the two times of any one epoch, and give the offset from UTC.
+        Pass the `time_s` and `utc_s` of any one epoch. Their difference converts UTC to that scale.
         """
         in_utc_s = self.utc_s - utc_s + time_s
         return self.time_s if math.isnan(in_utc_s) else in_utc_s

@@ -65,14 +65,14 @@ class ReportInbox:
         self._last_stamp, self._arrived_s = (math.nan, math.nan), math.nan
         self._excess_errors = self._over_half = 0.0
         self._back_off = BackOff(ladder)
-        # Updates to the estimate of the transmitter's power back-off, which `Chain` collects and
-        # passes to the controller. Each entry is (time, the new `BackOff.extra_db`).
+        # An entry is added here whenever the estimate of the transmitter's power back-off changes.
+        # It is (time, the new `BackOff.extra_db`). `Chain` passes the entries to the controller.
         self.back_off_changes: list[tuple[float, list[float]]] = []
         self._dropped: Counter[str] = Counter()
         self._warned_count, self._dropped_s = 0, -math.inf
         self._first_fault = self._unknown_lock = ""
         self.clock = ModemClock()
-        self.live = False  # True if reports are added as they arrive, and not in advance.
+        self.live = False  # True if the reports come from a running modem rather than from a log.
         # The modem's status fields. Each report replaces the whole dictionary.
         self.status_fields: dict[str, Any] = {}
         self.listeners: list[Callable[[dict[str, Any]], None]] = []
@@ -105,11 +105,17 @@ class ReportInbox:
             self._dropped[_EXCESS] += count
 
     def read_from(self, stored: Iterator[Any]) -> None:
-        """Read reports from a file as needed. They replace any reports that the epochs hold."""
+        """Take reports from `stored`, an iterator over a file, as the epochs reach their times.
+
+        Any modem readings that are already in the input epochs are then discarded.
+        """
         self._stored = stored
 
     def dropped_lately(self, time_s: float) -> bool:
-        """Return whether a report was dropped recently. Call it regularly."""
+        """Return whether a report was dropped in the last `_DROPPED_WARNING_S` seconds.
+
+        A drop is timed from the first call that sees it, so call this method regularly.
+        """
         with self._lock:
             if self._dropped.total() > self._warned_count:
                 self._warned_count, self._dropped_s = self._dropped.total(), time_s
@@ -217,8 +223,9 @@ class ReportInbox:
         measured_s = report.measured.on_axis(time_s, float(epoch["utc_s"]))
         age_s = time_s - measured_s
         late = age_s > max(_OLDEST_S, epoch["epoch_s"]) or measured_s < self._newest_s
-        # Late reports are dropped, with one exception: a loss of lock that seems several seconds
-        # old (`DELAY_S` or more). The modem's clock may be wrong, so the loss could be current.
+        # Drop a report that is too old or out of order. However, a timestamp that is behind by
+        # `DELAY_S` or more suggests a wrong modem clock, so that report may really be current. To
+        # be safe, keep such a report if it says that the modem is unlocked.
         if late and (report.locked or (measured_s > self._newest_s - DELAY_S and age_s < DELAY_S)):
             self._dropped["stale"] += 1
             return
@@ -237,7 +244,8 @@ class ReportInbox:
         epoch["link_down"] = native.most_frames_lost if self._lost_most(report) else 0
         epoch["reports"] += 1
         epoch["report_age_s"] = max(age_s, 0)
-        # After lost frames the phase noise is marked unknown, since it may have caused the loss.
+        # If frames were lost, phase noise may be the cause. Marking the phase noise as unknown
+        # (NaN) makes the controller switch pilots on.
         noise_deg = max(report.phase_noise_deg, _LEAST_PHASE_NOISE_DEG)
         epoch["phase_noise_deg"] = math.nan if report.frame_errors else noise_deg
         if self._lost_too_many(report):
@@ -248,13 +256,12 @@ class ReportInbox:
             self.back_off_changes.append((time_s, self._back_off.extra_db))
 
     def lay_on(self, epochs: np.ndarray) -> np.ndarray:
-        """Write the due reports into the epochs, and return each epoch's power back-off in dB.
+        """Write each queued report into the epoch that it belongs to. Later reports stay queued.
 
-        The back-off is how far the transmitter reduces its power for the modulation in use.
+        Return the transmitter's estimated power back-off in each epoch, in dB (see `BackOff`).
 
-        The caller may have put a report into an epoch already, by setting `reports` to 1 and
-        `esn0_db` to the reading (NaN without lock). Such a report is kept, unless reports are being
-        read from a file (see `read_from`).
+        An epoch may already contain a report: `reports` is 1, and `esn0_db` is the reading. Such a
+        report is kept, unless `read_from` has been called.
         """
         if self._stored:
             epochs["reports"] = epochs["lost_rung"] = 0

@@ -117,8 +117,8 @@ class RiskEstimator:
     def process(self, epochs: np.ndarray) -> None:
         self.alerts.lay_on(epochs)
         if not self._has_tec:
-            # The TEC filters would take most of the CPU time, so they start only with the first
-            # epoch that has a TEC. The start must not depend on where the batch begins.
+            # The TEC filters are slow, so they are skipped until an epoch has a TEC value. The
+            # batch is split at that epoch, so that the results do not depend on the batch size.
             with_tec = np.isfinite(epochs["dstec_tecu"]).nonzero()[0]
             self._has_tec = len(with_tec) > 0
             first = with_tec[0] if self._has_tec else len(epochs)

@@ -22,11 +22,12 @@ from ..version import __version__
 Line = dict[str, Any]
 FORMAT_VERSION = 2  # Version 1 of the event log had only starts, stops, warnings and outages.
 FADE_EVENT_DB = 3.0
-# Two outages are merged into one if they are less than `_OUTAGE_JOINED_S` apart, and two fades if
-# they are less than `_FADE_JOINED_S` apart. The value for outages follows ITU-T G.826, in which
-# availability resumes at the start of 10 consecutive good seconds.
+# Outages less than `_OUTAGE_JOINED_S` apart are merged into one event. `_FADE_JOINED_S` does the
+# same for fades. The value for outages follows ITU-T G.826, in which availability resumes at the
+# start of 10 consecutive good seconds.
 _OUTAGE_JOINED_S, _FADE_JOINED_S = 10.0, 60.0
-# Epochs less than this far apart count as consecutive, which allows for timing jitter.
+# An alarm, or a period below the horizon, counts as one event across a break up to this long.
+# An event that lasts until this close to the end of the event log is marked as cut short.
 _ADJACENT_S = 0.5
 # After a start or a satellite's rise, the search for the beacon counts as an outage only if it
 # lasts longer than both `_SEARCH_S` and `_SEARCH_EPOCHS` epochs.
@@ -48,7 +49,8 @@ class _Track:
         self._kind, self._joined_s, self._write = kind, joined_s, write
         self.start_s = self.end_s = math.nan
         self.fields: Line = {}
-        # The total length of the gaps in the input log, up to this event's start and up to its end.
+        # Two readings of the running total of missing input time: one at this event's start, and
+        # one at its end. Their difference is left out of the event's duration.
         self._missing_s = (0.0, 0.0)
 
     @property
@@ -174,8 +176,8 @@ class EventLog:
     def add(self, epochs: np.ndarray, ends_s: np.ndarray, reasons: np.ndarray) -> None:
         """Add epochs.
 
-        `ends_s` has each epoch's end time. `reasons` has the reason for the link state in each
-        epoch, as an index into `REASON_CODES`.
+        `ends_s` has each epoch's timestamp, which the event log treats as the epoch's end.
+        `reasons` has each epoch's reason for the link state, as an index into `REASON_CODES`.
         """
         self._follow_clock(ends_s[-1] - epochs["time_s"][-1])
         starts_s = ends_s - epochs["epoch_s"]
@@ -185,8 +187,9 @@ class EventLog:
         for first, last in _stretches(alarms := epochs["alarm"] > 0):
             if alarms[first]:
                 kind = alarm_kind(epochs[first], self._site)
-                # The alarm starts at its first epoch's time, as in the summary. It ends one epoch
-                # length after its last epoch's time, so that its duration counts every epoch.
+                # Start the alarm at its first epoch's timestamp (`ends_s`), to match the summary.
+                # End it one epoch after its last timestamp, so that its duration counts every
+                # epoch.
                 self._alarm.hold(ends_s[first], 2 * ends_s[last] - starts_s[last], kind=kind)
         self._epochs_end_s, self._end_s = ends_s[-1], max(self._end_s, ends_s[-1])
         for track in (self._outage, self._alarm, self._below_horizon):

@@ -20,8 +20,8 @@ from ..status.watch import Watch
 
 _MOST_LISTED_LOSSES = 1000
 _STEP_DOWN = COMMAND_REASONS.index("step_down")
-# A flare's peak is sought for this long after an alarm. Any later, drift of the background TEC
-# could be mistaken for the peak.
+# The search for a flare's peak ends this long after the alarm. A longer search could mistake a
+# drift of the background TEC for the peak.
 _FLARE_PEAK_S = 900
 _NOTABLE_OUTAGE_S = 5
 # If the first alarm comes within this time of the run's start, the summary gives its elapsed time

@@ -39,8 +39,8 @@ class Period:
     available_s: float = 0.0
     bits_hz: float = 0.0  # the bits delivered per hertz of bandwidth
     alarms: int = 0
-    # The time in which the station was not running. It is always 0 for a single day folder, because
-    # every restart creates a new folder.
+    # The time in which the station was not running. It is computed only for a month or for all
+    # months together, and stays 0 in a single day's `Period`.
     not_watched_s: float = 0.0
 
     def add(self, day: "Period") -> None:
@@ -111,8 +111,8 @@ class _Day:
         self.start_utc_s = float(np.datetime64(folder.name[:10], "s").astype(int))
         self.period = Period(folder.name, DAY_S, float(summary["duration_s"]))
         self.period.alarms = len(summary["alarms"])
-        # With a slow or irregular receiver, release 1.2 overstated the durations in its summary,
-        # such as the available time. Dividing by this factor corrects them.
+        # Release 1.2 overstated the durations in summary.json if its input was slow or irregular.
+        # `_overcount` is the ratio of the stated to the true duration, and is 1 for a correct file.
         self._overcount = 1.0
         if link := summary.get("availability"):
             self.period.watched_s = watched_s = float(link["watched_s"])
@@ -122,7 +122,8 @@ class _Day:
             self.period.available_s = min(float(link["available_s"]) / self._overcount, watched_s)
             self.period.bits_hz = float(link["bits_hz"]) / self._overcount
         self.record = Record.of_day(folder)
-        # The summary can be out of date while the station runs or after a kill.
+        # Prefer the event log's times to those in summary.json. That file can be out of date if the
+        # station is still running or was killed.
         if self.record.is_complete:
             times = self.record.availability()
             self.period.watched_s, self.period.available_s = (

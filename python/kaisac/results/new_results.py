@@ -63,7 +63,10 @@ class NewResults:
         return self.folder != self._out
 
     def _earlier(self, own: OwnFiles, names: Collection[str]) -> list[str]:
-        """Return the earlier results to replace. Raise InputError if that is not allowed."""
+        """Return the names of the earlier result files in `out` that this run replaces or removes.
+
+        Raise InputError if a file must be kept, for example because --overwrite was not given.
+        """
         earlier = []
         for name in sorted({RECORD, *names, *self._outdated}):
             if os.path.lexists(path := self._out / name):

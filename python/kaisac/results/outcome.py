@@ -79,8 +79,8 @@ class Outcome:
         self.findings, self._passes = Findings(settings, ladder), Passes(settings, live)
         self.overview, self.log = Overview(), EventLog(settings, live)
         self._link = LinkState(settings, ladder)
-        # The offset that converts the event log's times to UTC. It is 0 for a station, which logs
-        # in UTC. A run on files logs in `time_s`, and sets the offset from its first epoch.
+        # Adding this offset to a time in the event log gives UTC. It is 0 for a station, whose
+        # times are already UTC. If the input is a file, the offset is taken from the first epoch.
         self.utc_offset_s = 0.0 if live else np.nan
         self.views: list[Any] = []  # the tracker's spectrum and carriers for each tone
         self.paths: PathOverview | None = None  # set only if the input is a GNSS receiver
@@ -121,7 +121,7 @@ class Outcome:
             self._keep_seconds(seconds)
 
     def add(self, epochs: np.ndarray) -> None:
-        """Add epochs to the results. The subclass `Results` also writes their commands to disk."""
+        """Call `add_epochs`. Subclasses extend this method to store more, such as MCS commands."""
         self.add_epochs(epochs)
 
     def add_paths(self, paths: Paths) -> None:

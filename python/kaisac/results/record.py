@@ -188,9 +188,9 @@ class Record:
 
 
 def _between(end: Line, start: Line) -> list[Event]:
-    """Return the station's downtime between two logs, as a list of at most one event.
+    """Return the station's downtime between two event logs, as a list of at most one event.
 
-    `end` is the last line of the earlier log, and `start` is the first line of the later one.
+    `end` is the last line of the earlier event log. `start` is the first line of the later one.
     """
     gap_s = start["time"] - end["time"]
     # A log that ends with `continues` was closed while the station kept running. A gap after it is

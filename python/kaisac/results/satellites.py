@@ -36,7 +36,10 @@ def satellite_rows(paths: Paths) -> str:
 
 
 class PathOverview:
-    """Keeps every `stride`-th row. The stride doubles as needed to keep the memory bounded."""
+    """Stores each GNSS satellite's TEC and direction over time, for plots on the results page.
+
+    Only every `stride`-th epoch is kept. The stride doubles as the run grows, to limit memory use.
+    """
 
     def __init__(self) -> None:
         self.points: np.ndarray = np.empty(0, _POINT)

@@ -34,9 +34,9 @@ class DetectorCalibration:
 class Calibration:
     settings: dict[str, float]  # the settings for which the calibration is valid
     detectors: dict[str, DetectorCalibration]  # keyed by the value of the setting `detector`
-    # The paper calibrates its forecast to give a mean outage risk of 0.10 in a quiet ionosphere. It
-    # does so by adding this offset (its c) to the available margin of the clear-sky MCS. There is
-    # one offset for each value of the setting `filter`.
+    # The paper's forecast adds this offset, called c in the paper, to the margin that the clear-sky
+    # MCS provides. The offset is chosen to give a mean outage risk of 0.10 in a quiet ionosphere.
+    # There is one offset for each value of the setting `filter`.
     outage_offset_db: dict[str, float]
 
     def text(self) -> str:

@@ -31,10 +31,10 @@ _LEAST_BASELINE_BINS = 4
 _PRIOR_WANDER_TECU = 0.05
 # A safety factor on the quiet ionosphere's variation, which has heavier tails than a Gaussian.
 _WANDER_SAFETY = 2.0
-# The detector divides the height of a TEC rise by its standard deviation, which is taken to be at
-# least this. With the default threshold, the smallest rise that raises an alarm is then 0.18 TECU.
-# Ionospheric waves on a quiet night are smaller, and the limit delays the alarm for a significant
-# flare by only seconds.
+# A lower limit on the noise (standard deviation) that the detector assumes for a TEC rise. With the
+# default threshold, a rise must then reach 0.18 TECU to raise an alarm. Ionospheric waves on a
+# quiet night stay below 0.18 TECU, and a significant flare is detected only seconds later than
+# without this limit.
 _LEAST_SIGMA_TECU = 0.04
 # The threshold is designed for this fraction of the requested false-alarm rate, because the noise
 # is only an estimate. `./dev bench false-alarms` checks the resulting rate.

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Chooses the Kalman filter's models. The filter runs in lib/ionosphere/tec_estimator.cc."""
+"""Configures the Kalman filter that estimates dVTEC (see lib/ionosphere/tec_estimator.cc)."""
 
 import copy
 from typing import Any

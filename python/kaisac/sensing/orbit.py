@@ -143,8 +143,9 @@ class Orbit:
         day_jd, part = _UNIX_EPOCH_JD + days, (rest_s + after_s) / _DAY_S
         errors, teme_km, _ = self._satellite.sgp4_array(np.full(part.shape, day_jd), part)
         self._check(errors, teme_km, utc_s + after_s)
-        # This is Greenwich mean sidereal time. Its higher-order terms and UT1 - UTC are omitted,
-        # which shifts a satellite in low orbit by 0.05 degrees.
+        # The next two lines compute the Earth's rotation angle (Greenwich mean sidereal time). They
+        # omit its higher-order terms and UT1 - UTC. This can shift the direction from the site to a
+        # satellite in low orbit by about 0.05 degrees.
         noon_deg = (280.46061837 + 360.98564736629 * (day_jd - 2451545.0)) % 360
         turn = np.exp(-1j * np.radians(noon_deg + 360.98564736629 * part))
         equator_km = (teme_km[:, 0] + 1j * teme_km[:, 1]) * turn

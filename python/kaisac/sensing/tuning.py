@@ -10,13 +10,14 @@ from ..settings.signal import SignalSettings
 @dataclass(frozen=True)
 class Tuning:
     sky_hz: float  # the tone's radio frequency at the antenna
-    # The tone's frequency, expressed like `center_hz`: either as an IF or as a radio frequency.
+    # The tone's frequency on the same scale as `center_hz`. It is the tone's IF after the LNB if
+    # `center_hz` is nearer to that IF than to `sky_hz`. Otherwise it equals `sky_hz`.
     tuner_hz: float
-    center_hz: float
-    inverted: bool
-    # Whether the tone appears at `-offset_hz` in the samples, because the spectrum is inverted. An
-    # LNB with its oscillator above the tone inverts the spectrum too. If `tuner_hz` is such an
-    # LNB's IF, it already includes the inversion, and this flag is false.
+    center_hz: float  # the centre frequency of the samples, given as an IF or a radio frequency
+    inverted: bool  # whether a rise in frequency at the antenna appears as a fall in the samples
+    # Whether the tone appears at `-offset_hz` in the samples. This normally equals `inverted`. It
+    # is false if `tuner_hz` is the IF of an inverting LNB, as that IF already includes the
+    # inversion.
     mirror_tuner: bool
 
     @property

@@ -16,11 +16,11 @@ _STEP_S, _KEPT_STEPS = float(_EXACT_STEP_S), 6000
 # seconds, with at least `_LEAST_POINTS` points. Its error on a low-orbit pass is tens of hertz.
 _FIT_S, _LEAST_POINTS = 1.0, 4
 _MOVING_HZ_S = 20  # No LNB drifts this fast, so a faster change is Doppler.
-# If the signal is lost, the Doppler shift is extrapolated for at most this long.
+# If the beacon's tone is lost, its Doppler shift is extrapolated for at most this long.
 _COASTING_S = 20.0
-# The Doppler correction follows the measured shift slowly, so that it hardly disturbs a tracker
-# that later processes the recording. Its frequency error decays with the time constant `_PULL_S`.
-# Its frequency rate is low-pass filtered, with the gain `_SMOOTHING` per `_STEP_S`.
+# The Doppler correction changes slowly, so that it hardly disturbs later tracking of the recording.
+# - `_PULL_S` is the time constant with which the correction approaches the measured shift.
+# - `_SMOOTHING` is the gain of a one-pole low-pass filter on the correction's rate of change.
 _PULL_S, _SMOOTHING = 2.0, 0.2
 
 
@@ -44,10 +44,11 @@ class DopplerTrack:
         # rate). The first entry is for the time `_first_step * _STEP_S`.
         self._knots: deque[tuple[float, float, float]] = deque()
         self._first_step, self._moving = 0, False
-        # `_rest_hz` is used to detect motion. It is the tone's frequency at acquisition or after a
-        # jump, and a large drift away from it shows that the satellite is moving.
-        # `_last_hz` follows the tone's frequency until motion is detected, and then stays fixed.
-        # The Doppler shift is measured from that fixed value.
+        # Two reference values of the tone's frequency:
+        # - `_rest_hz` is its value at acquisition, or after a sudden change of frequency. A large
+        #   drift away from this value shows that the satellite is moving.
+        # - `_last_hz` is the last value measured up to the moment when motion is detected. From
+        #   then on, the Doppler shift is measured relative to it.
         self._rest_hz = self._last_hz = math.nan
 
     def add(self, utc_s: np.ndarray, doppler_hz: np.ndarray) -> float:
@@ -90,8 +91,8 @@ class DopplerTrack:
         return (hz - self._last_hz, rate_hz_s) if self._moving else None
 
     def _knot(self, step: int) -> tuple[float, float, float]:
-        # If the requested time step is far outside the range that `_knots` covers, the clock has
-        # jumped. The Doppler estimate then restarts from zero.
+        # `step` is a time in units of `_STEP_S`. If it is before the stored Doppler estimates
+        # (`_knots`) or far beyond them, the clock has jumped, so the estimate restarts from zero.
         if not 0 <= step - self._first_step < len(self._knots) + _KEPT_STEPS:
             self._knots, self._first_step = deque([(0.0, 0.0, 0.0)]), step
         while (next_step := self._first_step + len(self._knots)) <= step:

@@ -110,8 +110,8 @@ class Memory:
         then, now = state["set_up"], self._set_up
         if changed := [key for key in now if key not in _LINK and then[key] != now[key]]:
             return f"{' and '.join(changed)} changed"
-        # The modem's measured Es/N0 is saved as `link_weaker_db`, its distance below the setting
-        # `esn0_db`. If that setting has changed since, recompute the distance from the new value.
+        # `link_weaker_db` is the setting `esn0_db` minus the Es/N0 that the modem measured. If the
+        # setting has changed since the state was saved, adjust the value by the same amount.
         if (weaker_db := _decibels(state["link_weaker_db"], ())) > 0:
             weaker_db = max(weaker_db + now["esn0_db"] - _decibels(then["esn0_db"], ()), 0)
         learned = Learned(

@@ -30,8 +30,8 @@ _MOST_WAITING_SAMPLES = 1 << 25
 # With `record` set to "narrow", only a narrow band around the tone is recorded. The band is centred
 # again when the tone's offset exceeds this fraction of the recording's sample rate.
 _RECENTER_SHARE = 0.3
-# Recording stops when the free disk space falls below 500 MB or 2 % of the disk, whichever is
-# smaller. That space is reserved for the results, of which 500 MB holds three days.
+# Recording pauses when the free disk space falls below 500 MB or 2 % of the disk, whichever is
+# smaller. This leaves room for the station's results, which take 500 MB in three days.
 _RESERVE_BYTES, _RESERVE_SHARE = 500e6, 0.02
 _RETRY_S = 5.0
 

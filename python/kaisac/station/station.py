@@ -217,7 +217,8 @@ class Station:
         """Pass the active warnings to the archive and the status. Return the new ones."""
         begun = self.faults.update(faults, time.monotonic())
         self.mark_time()
-        # Until the first epoch arrives, it is not known which day's folder to use.
+        # Archive nothing before the first epoch, whose date selects the day's folder. If the input
+        # has stalled or the run is ending, that epoch may never come, so do not wait for it.
         if self._stalled or ends or not math.isnan(self.time_s):
             self._archive.add_notices(self.utc_s, faults, self.faults.current())
         return begun

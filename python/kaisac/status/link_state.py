@@ -71,9 +71,8 @@ REASONS = {
     "none": Reason(UP, ""),
 }
 REASON_CODES = list(REASONS)
-# If raised TEC adds more than this to the required margin, the ionosphere is given as the reason
-# for a slow link, even without an alarm. TEC can stay that high for half an hour after an alarm has
-# ended.
+# The ionosphere is given as the reason for a slow link if TEC adds more than this to the required
+# margin. No alarm is needed, because TEC can stay high for half an hour after an alarm has ended.
 _NOTABLE_TEC_MARGIN_DB = 0.3
 IS_DOWN = np.array([reason.state == DOWN for reason in REASONS.values()])
 _IS_UNHEALTHY = np.array([name not in ("none", "good", "ceiling") for name in HEALTH])

@@ -127,9 +127,9 @@ class Observation:
         cycle_rad_s = 2 * np.pi * self["epoch_s"]
         centred = self.known("dstec_tecu") & (self.change("arc") == 0)
         for tone in (1, 2):
-            # Test whether the tracker took the tone's nominal frequency as the input's centre. If
-            # so, the offset from nominal (the phase's slope) equals the offset from the centre
-            # (`freq_N_hz`).
+            # Keep only the epochs in which the input is assumed to be centred on the tone. In
+            # those, the tone's offset from its nominal frequency (the phase's slope) equals its
+            # offset from the input's centre (`freq_N_hz`).
             from_nominal_hz = self.change(f"phase_{tone}_rad") / cycle_rad_s
             centred &= np.abs(from_nominal_hz - self[f"freq_{tone}_hz"]) < 1
         return np.where(centred, np.abs(self.change("gf_phase_rad")) / cycle_rad_s, np.nan)

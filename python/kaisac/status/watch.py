@@ -144,10 +144,10 @@ class Watch:
         return notices
 
     def untold_notices(self) -> list[Notice]:
-        """Return the summary's warnings that have not yet been given live by `take_notices`.
+        """Return the warnings that belong in the summary but that `take_notices` never returned.
 
-        A live warning waits until its condition has lasted a minimum time. The run may end sooner,
-        and the summary can still include the warning.
+        `take_notices` returns a warning only after its condition has lasted a minimum time. If the
+        run ends before then, the warning may still qualify for the summary.
         """
         return [
             self._notice(tally, tally.whole, tally.spans.total_s, timed=False)

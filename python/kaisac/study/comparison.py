@@ -79,9 +79,10 @@ def _fair_figures(
 def score_flares(
     events: Sequence[Event], settings: Settings, own: Sequence[Contender], run: Mapper
 ) -> FlareScores:
-    """Score the built-in and the user's policies against the true margin, with delayed commands.
+    """Score the built-in policies and the user's policies on each flare.
 
-    The flares must already be scaled to the study's peak TEC.
+    Each MCS command takes effect after `command_delay_s`, and is judged against the true required
+    margin. The caller must have scaled each flare to a peak of `settings.flare_tecu`.
     """
     (tuned,) = tuned_acms(settings, settings.flare_tecu, [settings.command_delay_s])
     cases = [(event, settings, number, own, tuned) for number, event in enumerate(events)]

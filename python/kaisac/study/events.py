@@ -27,8 +27,8 @@ _AFTER_PEAK_S = 3600.0
 _TAIL_S = 300.0  # After the end of the data, the flux is assumed to decay with this time constant.
 _LOG_STEP_S = 30.0
 _LOG_LEAD_S = 300.0
-# A flare may follow an earlier, unrelated alarm, which `from_phase_log` must skip. An alarm is
-# skipped if another one starts while dVTEC is still below this share of the coming peak.
+# If several alarms precede one dVTEC peak, the early ones may be unrelated to the flare. An alarm
+# counts as unrelated if dVTEC is still below this share of the peak when a later alarm starts.
 _PRECURSOR_SHARE = 0.2
 
 
@@ -143,8 +143,9 @@ def from_phase_log(log: Log, settings: Settings) -> list[Event]:
             continue
         top = np.flatnonzero(part)[dvtec_tecu[part].argmax()]
         later = starts[(starts > start) & (starts <= top)]
+        # If dVTEC was still low when a later alarm began, the rise to `top` came after that alarm.
         if (dvtec_tecu[later] < _PRECURSOR_SHARE * dvtec_tecu[top]).any():
-            continue  # The peak belongs to a later alarm.
+            continue
         _, index = np.unique(since_s[part] // _LOG_STEP_S, return_inverse=True)
         times_s, means = (
             np.bincount(index, values[part]) / np.bincount(index)

@@ -26,7 +26,7 @@ _FRAME_SYMBOLS = 33282  # the length of the longest DVB-S2 frame
 
 
 def command_for(name: str, time_s: float = 0.0) -> Command:
-    """Return a command for the named MCS. By default it has pilots on and never expires."""
+    """Return a command for the named MCS. It leaves the pilots on, and never expires."""
     return {"time_s": time_s, "mcs": name}
 
 
@@ -70,8 +70,8 @@ class TunedModem:
     def _tune(self, esn0_db: np.ndarray) -> tuple[Modem, float]:
         settings, ladder, epoch_s = self._settings, self._ladder, self._settings.epoch_s
         loss_db, time_s = settings.esn0_db - esn0_db, np.arange(len(esn0_db)) * epoch_s
-        # A report is sent only at the end of a frame, and a command takes effect only at the start
-        # of the next one. Together they add up to two frames of delay.
+        # Allow for two frames of extra delay. A report waits for the end of a frame, and a command
+        # waits for the start of the next frame.
         frame_s = _FRAME_SYMBOLS / settings.symbol_rate_hz
         reported_loss_db = delayed(
             loss_db, DELAY_S + settings.command_delay_s + 2 * frame_s, epoch_s

@@ -49,8 +49,8 @@ Tuned = list[tuple[Modem, float]]
 class RainStudy:
     settings: Settings
     table: ResultTable
-    # The totals, such as outage time and delivered bits, of each of `MODEMS` at each of
-    # `_MARGINS_DB`. The key is the kind of rain: "synthetic" or "measured".
+    # The conventional modems' results in "synthetic" and in "measured" rain. Each array is indexed
+    # as [modem, margin, quantity], where the quantities are outage time, delivered bits and so on.
     curves: dict[str, np.ndarray]
     paired: ResultTable
     # The results of the user's policies, keyed by "synthetic" or "measured" rain.
@@ -71,11 +71,14 @@ class RainStudy:
 def _spell(
     settings: Settings, gates: Sequence[float], tuned: Tuned, own: Sequence[Contender]
 ) -> tuple[list[np.ndarray], list[Notice]]:
-    """Simulate one period of rain. Return four arrays of totals (`RainTrial.sums`), and warnings.
+    """Simulate one period of rain, and return the results and the warnings.
 
-    The first array is for gr-kaisac's policies at each risk threshold. The second is for each
-    conventional modem in `MODEMS` at each margin in `_MARGINS_DB`. The third is for the (modem,
-    margin) pairs in `tuned`, and the fourth for the user's policies.
+    A result is a vector of outage time, delivered bits and so on (see `RainTrial.sums`). There are
+    four arrays of results, which cover:
+    - gr-kaisac's policies, at each risk threshold;
+    - the conventional modems in `MODEMS`, at each margin in `_MARGINS_DB`;
+    - the (modem, margin) pairs in `tuned`;
+    - the user's policies.
     """
     trial = RainTrial(settings, gates, own)
     sums = [
@@ -99,13 +102,13 @@ def _at_outage(curve: np.ndarray, out_s: float) -> tuple[float, float]:
 
 
 def _tune(risk: np.ndarray, curves: np.ndarray) -> Tuned:
-    """Choose two conventional modems for each row of `risk`, as (modem, margin) pairs.
+    """Tune conventional modems to the same outage time as gr-kaisac. Return (modem, margin) pairs.
 
-    A row of `risk` has the totals of one gr-kaisac policy at one risk threshold. `curves` has each
-    modem's totals at each of `_MARGINS_DB`. A modem's margin is set to match the row's outage time.
+    Each row of `risk` has the results (`RainTrial.sums`) of one gr-kaisac policy at one risk
+    threshold. `curves` has the same results for each modem and margin.
 
-    There are two kinds of modem: one adds its margin to the current fade, and the other to the
-    deepest recent fade. From each kind, the modem that delivers the most bits is chosen.
+    Two modems are chosen per row. The first adds its margin to the current fade. The second adds
+    its margin to the deepest recent fade. Each is the one of its kind that delivers the most bits.
     """
     tuned = []
     for k, rule in itertools.product(range(len(risk)), ("fixed-margin", "window-minimum")):
@@ -165,14 +168,15 @@ def _rows(rain: str, spells: list[np.ndarray], gates: Sequence[float], tuned: Tu
 def _each_spell(
     spells: list[np.ndarray], gates: Sequence[float], tuned: Tuned, own: Sequence[Contender]
 ) -> list[Figures]:
-    """Return every policy's results in each period of rain, for a paired comparison.
+    """Return each policy's outage, throughput and rate of MCS changes in each period of rain.
 
-    That comparison uses only the first risk threshold in `gates`. `spells` has the four arrays of
-    totals that `_spell` describes, each with one row per period of rain.
+    Only the first risk threshold in `gates` is used. `spells` has four arrays of results, with one
+    row per period: for gr-kaisac, for all modems, for the tuned modems and for the user's policies.
     """
     risk, _, modems, users = spells
-    # `firsts` has the columns of the array `risk` for the policies `risk` and `risk+reports`, both
-    # at the first risk threshold. Column k is compared with columns 2k and 2k + 1 of `modems`.
+    # The array `risk` has one column per gr-kaisac policy and risk threshold. `firsts` selects each
+    # policy's column for the first threshold. Two conventional modems were tuned to match each
+    # column k, and their results are in columns 2k and 2k + 1 of `modems`.
     firsts = [0, len(gates)]
     sums = {name: risk[:, k] for name, k in zip(POLICIES, firsts, strict=True)}
     sums |= {tuned[at][0].family: modems[:, at] for k in firsts for at in (2 * k, 2 * k + 1)}

@@ -67,7 +67,8 @@ class RainTrial:
         chains = [Chain(settings) for _ in range(2)]
         controllers = [[Controller(settings.changed(gate=gate)) for gate in gates] for _ in chains]
         owns = [Controller(settings.changed(policy=one.policy)) for one in own]
-        controllers[0] += owns  # The user's policies get the beacon but no modem reports.
+        # `chains[0]` and `controllers[0]` get only the beacon. Index 1 also gets modem reports.
+        controllers[0] += owns  # The user's policies get only the beacon.
         self.time_s, self.ladder = sky.epoch_times_s(), chains[0].controller.ladder
         truths = [
             sky.truth(self.time_s[start : start + 8 * BATCH_EPOCHS])

@@ -92,7 +92,8 @@ def bootstrap(trial: Trial) -> tuple[ResultTable, dict[str, Estimate]]:
 def bler_fit(trial: Trial) -> tuple[np.ndarray, np.ndarray, tuple[float, float]]:
     """Return the estimated margins, the simulated error rates, and a logistic fit between them.
 
-    The error rates are drawn at random from the BLER at the true margins.
+    Each epoch's number of block errors is a binomial random draw, with the true BLER as the
+    probability of error.
     """
     random, ladder = np.random.default_rng(trial.settings.seed), trial.ladder
     errors = random.binomial(_BLOCKS_PER_EPOCH, trial.score("no-adapt").bler) / _BLOCKS_PER_EPOCH

@@ -144,7 +144,7 @@ class Trial:
 
     @property
     def papers(self) -> np.ndarray:
-        """The epochs from the paper's chain."""
+        """This trial's epochs, processed with the paper's method instead of gr-kaisac's default."""
         return self._chained("adapt-1+2")
 
     @cached_property

@@ -14,8 +14,8 @@ GOODPUT_ALLOWANCE = 0.02
 _EVENTS = 4
 _TUNING_SEED = 78
 _SMOOTHINGS_S = (1.0, 5.0)
-# The values to try for `Reactive.enter_db`, the margin at which the reference policy switches to a
-# slower MCS. Each is given relative to the margin that just meets the target BLER.
+# The reference policy switches to a slower MCS when its spare margin falls to `Reactive.enter_db`.
+# The values tried are these offsets plus `needed_db`, the spare margin at the target BLER.
 _ENTER_STEPS_DB = np.arange(-1, 0.85, 0.1)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from ..epochs import LOSS_REASONS, WEAKEST_DBHZ
 from .entry import ACQUISITION_S, FALLBACK, PERSISTENT_S, STARTING_S, Condition, Entry, PerEpoch
 
-# A jump of the level must last this long before the warning `level_step` is given. A wrong noise
-# estimate also makes the measured C/N0 jump, and the tracker corrects one within this time.
+# A jump of the level must last this long before the warning `level_step` is given. A shorter jump
+# may come from a wrong noise estimate, which the tracker corrects within this time.
 _NOISE_SETTLING_S = 0.9
 # The warnings `level_only` and `at_center` are given only if their conditions are true in more than
 # this share of the epochs that have a level. The conditions are also briefly true while a carrier
