@@ -44,7 +44,9 @@ _PANELS = {
         ),
     ),
     "phase": Panel("GF phase<br>(rad)", 0.1, (("gf_phase_rad", "", _BLUE),), True),
-    "tec": Panel("dVTEC<br>(TECU)", 1, (("dvtec_tecu", "with its 95 % interval", _BLUE),), True),
+    "tec": Panel(
+        "dVTEC<br>(TECU)", 1, (("dvtec_tecu", "estimate and<br>95 % interval", _BLUE),), True
+    ),
     "detector": Panel(
         "Detector",  # No unit is shown, because a user's own detector may use any.
         1,
@@ -77,6 +79,11 @@ def _warning_html(code: str) -> str:
     entry = WARNINGS.get(code)
     words = html.escape(f"{entry.meaning} {entry.advice}" if entry else "")
     return f"<b>Warning ({html.escape(code)}):</b> " + re.sub("`(.*?)`", r"<tt>\1</tt>", words)
+
+
+def _legend(panel: Panel) -> pg.LabelItem:
+    lines = (f'<font color="{colour}">{label}</font>' for _, label, colour in panel.curves if label)
+    return pg.LabelItem("<br>".join(lines), justify="left")
 
 
 def _with_gaps(traces: np.ndarray) -> np.ndarray:
@@ -136,11 +143,13 @@ class MonitorWidget(QtWidgets.QWidget):
         self.plots = {name: self._plot(panel) for name, panel in _PANELS.items()}
         # The titles are horizontal, because rotated titles would overlap beside such short panels.
         self._titles = {name: pg.LabelItem(one.title, color="k") for name, one in _PANELS.items()}
+        # The legends stand beside the panels, where they cannot cover a curve.
+        self._legends = {name: _legend(one) for name, one in _PANELS.items()}
         self._band = QtWidgets.QGraphicsPathItem()
         self._band.setPen(pg.mkPen(None))
         self._band.setBrush(pg.mkBrush(f"{_BLUE}40"))
         self.plots["tec"].addItem(self._band, ignoreBounds=True)
-        self.plots["risk"].setYRange(0, 1, padding=0.1)
+        self.plots["risk"].setYRange(0, 1, padding=0.2)
         self.plots["risk"].getAxis("left").setTicks([[(0, "0"), (0.5, "0.5"), (1, "1")]])
         self.plots["mcs"].getAxis("bottom").setStyle(showValues=True)
         self.plots["mcs"].setLabel("bottom", "Signal time (s)", color="k")
@@ -179,13 +188,10 @@ class MonitorWidget(QtWidgets.QWidget):
             axis.enableAutoSIPrefix(False)
         plot.getAxis("left").setWidth(_AXIS_PIXELS)
         plot.getAxis("bottom").setStyle(showValues=False)
-        plot.addLegend(
-            offset=(4, 1), colCount=2, labelTextColor="k", brush="#ffffffc0", verSpacing=-6
-        )
-        for trace, label, colour in panel.curves:
+        for trace, _, colour in panel.curves:
             # Qt draws a noisy curve very slowly with a wide pen.
             pen = pg.mkPen(colour, width=2 if trace == "rung" else 1)
-            self.curves[trace] = plot.plot(pen=pen, name=label or None, connect="finite")
+            self.curves[trace] = plot.plot(pen=pen, connect="finite")
         return plot
 
     def _lay_out(self, has_tec: bool) -> None:
@@ -197,9 +203,9 @@ class MonitorWidget(QtWidgets.QWidget):
             for row, name in enumerate(shown):
                 self._canvas.addItem(self._titles[name], row, 0)
                 self._canvas.addItem(self.plots[name], row, 1)
-            legend, second = self.plots["level"].legend, self.curves["cn0_2_dbhz"]
-            legend.setVisible(has_tec)
-            second.setVisible(has_tec)
+                if has_tec or name != "level":
+                    self._canvas.addItem(self._legends[name], row, 2)
+            self.curves["cn0_2_dbhz"].setVisible(has_tec)
 
     def _name_mcs(self, rungs: np.ndarray) -> None:
         names = self._history.mcs_names
