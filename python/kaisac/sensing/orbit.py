@@ -146,8 +146,8 @@ class Orbit:
         # The next two lines compute the Earth's rotation angle (Greenwich mean sidereal time). They
         # omit its higher-order terms and UT1 - UTC. This can shift the direction from the site to a
         # satellite in low orbit by about 0.05 degrees.
-        noon_deg = (280.46061837 + 360.98564736629 * (day_jd - 2451545.0)) % 360
-        turn = np.exp(-1j * np.radians(noon_deg + 360.98564736629 * part))
+        day_start_deg = (280.46061837 + 360.98564736629 * (day_jd - 2451545.0)) % 360
+        turn = np.exp(-1j * np.radians(day_start_deg + 360.98564736629 * part))
         equator_km = (teme_km[:, 0] + 1j * teme_km[:, 1]) * turn
         ray_m = 1e3 * np.array([equator_km.real, equator_km.imag, teme_km[:, 2]]).T - self._site_m
         range_m = np.sqrt((ray_m**2).sum(axis=1))
