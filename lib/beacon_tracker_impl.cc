@@ -45,8 +45,9 @@ public:
 
     bool start() override
     {
-        // Every start, including unlock(), empties the buffers and resets their item counts.
         forget_buffer_sizes(*this);
+        // Reset each input's state. Whenever the flowgraph starts or is unlocked, GNU Radio empties
+        // the buffers and counts samples from 0 again.
         for (int input = 0; input < d_config.inputs; input++)
             d_inputs[input] = {upstream_rates_hz(*this, input, d_config.sample_rate_hz), 0,
                                d_started};

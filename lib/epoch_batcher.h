@@ -56,9 +56,9 @@ public:
 
 private:
     using clock = std::chrono::steady_clock;
-    // These limits detect input that is much faster than real time, such as a file. Batching starts
-    // when the input is `least_lead_s` ahead of a clock that runs at `least_speed` times real time.
-    // A live radio that catches up after a stall does not get that far ahead.
+    // Epochs are batched only if they arrive faster than `least_speed` times real time, as from a
+    // file. The surplus over that speed must first add up to `least_lead_s` seconds of signal, so
+    // that a live radio's short burst after a stall does not start batching.
     static constexpr double least_lead_s = 1, least_speed = 2;
     static constexpr double longest_wait_s = 0.2;
 
@@ -68,8 +68,8 @@ private:
     }
 
     int d_batch;
-    // How many seconds the input is ahead of a clock that runs at `least_speed` times real time. A
-    // large lead shows that the input is not live, so epochs can be forwarded in batches.
+    // The seconds of signal received, minus `least_speed` times the elapsed wall-clock time. A
+    // large value shows that the input is not live, so epochs can be forwarded in batches.
     double d_lead_s = 0;
     clock::time_point d_last = clock::now(); // When epochs were last forwarded.
 };

@@ -64,9 +64,10 @@ struct link_estimator {
 
     //! Judges the health of the beacon's level, and forecasts the fade from it.
     beacon_check beacon;
-    modem_check modem;             //!< Checks the modem's reports, and forecasts its Es/N0.
-    cross_check cross;             //!< Compares the beacon's fade with the modem's Es/N0.
-    input_attenuation attenuation; //!< Measures how much the weather attenuates the signal.
+    modem_check modem; //!< Checks the modem's reports, and forecasts its Es/N0.
+    cross_check cross; //!< Compares the beacon's fade with the modem's Es/N0.
+    //! Measures the beacon's attenuation. Without a beacon, it uses the modem's Es/N0.
+    input_attenuation attenuation;
 };
 
 } // namespace gr::kaisac

@@ -13,8 +13,8 @@
 namespace gr::kaisac
 {
 
-//! The base class of the two Beacon Tracker blocks: the one for streams and the one for files. It
-//! applies input tags, outputs epochs, and keeps the results of the last spectrum search.
+//! The common base class of the streaming and file-reading Beacon Tracker blocks. It applies input
+//! tags, outputs epochs, and keeps the results of the last spectrum search.
 class tracker_block : public beacon_tracker
 {
 public:

@@ -70,9 +70,10 @@ double attenuation_meter::from_ratio(double time_s, double ratio_db, double nois
     // `loss_db` is the drop in C/N0. Subtracting the rise in noise leaves `carrier_db`, the drop in
     // the carrier's power. This is the attenuation, unless the receiver's gain has changed.
     const double rise_db = noise_db - d_dry_noise_db.value, carrier_db = loss_db - rise_db;
-    // `by_ratio_db` is a second estimate of the attenuation, from the C/N0. It is immune to gain
-    // steps, but not to the Sun or interference. It is therefore clamped to `carrier_db` +/-
-    // `doubt_db`, where `doubt_db` is the largest error that recent gain steps could have caused.
+    // `by_ratio_db` estimates the attenuation from the C/N0 instead. Gain steps falsify
+    // `carrier_db`, whereas solar noise and interference falsify `by_ratio_db`. The result follows
+    // `by_ratio_db`, but may differ from `carrier_db` only by as much as recent gain steps could
+    // explain (`doubt_db`).
     const double by_ratio_db = without_rain_noise_db(
         loss_db, learned_noise_ratio(std::min(carrier_db, loss_db), rise_db, step_s));
     const double doubt_db = gain_allowance * d_gain_doubt_db;

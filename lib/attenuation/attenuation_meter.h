@@ -36,7 +36,9 @@ private:
     // error that they may have caused in the measured carrier power. Both decay to 0 in dry
     // weather.
     double d_gain_db = 0, d_gain_doubt_db = 0;
-    // The running sums for the least-squares fit of the noise rise against the rain's emissivity.
+    // Sums for a least-squares fit of how much noise rain adds. Let x be the fraction of the
+    // carrier's power that rain absorbs, and y the relative increase in noise power. `d_rise_sum_s`
+    // is the integral of x * y over time, and `d_emissivity_sum_s` is that of x * x.
     double d_rise_sum_s = 0, d_emissivity_sum_s = 0;
 };
 

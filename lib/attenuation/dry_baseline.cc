@@ -10,8 +10,8 @@ namespace
 {
 constexpr double mean_s = 60, slow_s = 600, hour_s = 3600;
 constexpr double following_s = 240; // The time constant with which the baseline follows the level.
-// - `drift_db_s` limits how fast the baseline may fall. A receiver's gain drifts by only 2 dB in a
-//   day, but it drifts much faster just after the Sun comes out, and the limit allows for that.
+// - `drift_db_s` is the fastest fall in level that the baseline follows as receiver drift. It is
+//   well above a receiver's average drift of 2 dB a day, to allow for warming in sudden sunshine.
 // - `wet_db` is how far the level must be below the baseline to count as rain.
 constexpr double drift_db_s = 0.5 / hour_s, wet_db = 0.35;
 // The level is flat if its one-minute and ten-minute means differ by less than this, which
@@ -43,8 +43,9 @@ void dry_baseline::shift(double by_db)
     d_stepped_db -= by_db;
 }
 
-// Decides whether a jump in the level is a step in the receiver's gain, and if so moves the
-// baseline too. An upward jump moves the baseline only as far as it undoes earlier downward steps.
+// Handles a sudden change in the level. A drop that is too fast for rain is attributed to the
+// receiver's gain, and lowers the baseline by the same amount. A rise is treated as the gain's
+// recovery, so it raises the baseline by at most the total of those drops (`d_stepped_db`).
 void dry_baseline::take_jump(const level_jump& jump,
                              double level_db,
                              double rain_db_s,

@@ -17,9 +17,11 @@ class dry_baseline
 public:
     /*!
      * Adds a reading of the level (a power or an SNR), and returns how far it is below the
-     * baseline. `scale` is the drop in level per dB of light rain. For an SNR it exceeds 1, because
-     * rain also adds noise. `noise_rise_db` is the change in noise power since the last reading. A
-     * jump in SNR that comes from the noise is not treated as a gain step.
+     * baseline.
+     * - `scale` is the drop in level per dB of light rain. For an SNR it exceeds 1, because rain
+     *   also adds noise.
+     * - `noise_rise_db` is the change in noise power since the last reading. It prevents a sudden
+     *   change in noise power from being mistaken for a change in the receiver's gain.
      */
     double
     add(double time_s, double level_db, double step_s, double scale, double noise_rise_db = 0);
@@ -29,9 +31,9 @@ public:
     //! Returns how far the last minute's mean level is below the baseline.
     double depth_db() const { return d_dry_db - d_mean_db.value; }
     /*!
-     * Returns how far the baseline has moved since the last call, excluding steps in the receiver's
-     * gain. The first call returns NaN. To reconstruct the level without gain steps, add up all
-     * later results and subtract `depth_db`.
+     * Returns how far the baseline has drifted since the last call, or NaN on the first call. Steps
+     * in the receiver's gain are left out, so a running sum of the results gives the baseline as it
+     * would be without those steps.
      */
     double take_drift_db();
 

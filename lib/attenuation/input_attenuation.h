@@ -27,10 +27,10 @@ public:
     process(epoch& now, const beacon_state& beacon, const modem_state& modem, double real_gain_db)
     {
         const bool by_modem = beacon.health == input_health::none;
-        // Restart the meter if the input's clear-sky level was just corrected after a fault
-        // (`forgot`), because the meter's baseline may be wrong too. A level that is still more
-        // than `near_db` too low is put down to receiver drift, which the meter removes without a
-        // restart.
+        // `forgot` means that the input has just recovered from a fault. The fault may have
+        // corrupted the meter's baseline, so the meter is restarted. The exception is an input that
+        // reads more than `near_db` below its clear-sky level. That deficit is treated as receiver
+        // drift, which the meter removes without a restart.
         const bool forgot = by_modem ? modem.forgot && !(modem.depth_db > near_db)
                                      : beacon.forgot && !(beacon.loss.fade_db > near_db);
         if ((std::exchange(d_by_modem, by_modem) != by_modem) |

@@ -82,9 +82,9 @@ bool uplink_power::add(const epoch& now)
             d_faded_out = near_sensitivity_limit(now);
         }
     } else {
-        // While nothing is measured, the added power ramps down to 0 dB. If the input was lost in a
-        // deep fade, the rain probably continues, so the power is held instead. Either way, it
-        // reaches 0 dB within an hour (property 4 in docs/explanation/input-faults.md).
+        // Without measurements, the extra power ramps down to 0 dB. The ramp is delayed if the
+        // input was lost in a deep fade, because the rain probably continues. Even a delayed ramp
+        // ends within an hour (property 4 in docs/explanation/input-faults.md).
         d_unmeasured_s = std::min(d_unmeasured_s + since_s, longest_hold_s);
         d_faded_out =
             (d_faded_out || health == input_health::floor) && health != input_health::frozen;

@@ -40,8 +40,10 @@ public:
 private:
     double measured_db(const epoch& now);
 
-    uplink_config d_config;                // The uplink's frequency and power limit.
-    running_mean d_once_db, d_twice_db;    // The attenuation, smoothed once and twice.
+    uplink_config d_config; // The uplink's frequency and power limit.
+    // The attenuation after one low-pass filter, and after two in series. Their difference is used
+    // to cancel the first filter's lag (double exponential smoothing).
+    running_mean d_once_db, d_twice_db;
     double d_wanted_db = 0, d_sent_db = 0; // The wanted power, and the last commanded power.
     double d_time_s = unknown;             // The time of the last epoch.
     double d_measured_s = -INFINITY;       // The time of the last healthy reading.

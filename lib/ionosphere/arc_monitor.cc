@@ -137,9 +137,10 @@ void arc_monitor::count_faults(const epoch& now, int count)
 
 bool arc_monitor::incoherent() const { return d_faults == faults_for_incoherent; }
 
-// Resets the fault count after a hold-off time without faults. A drifting oscillator looks stable
-// for a while each time its drift turns round. So that such a pause is not mistaken for a recovery,
-// the hold-off grows with the time for which the tones have been incoherent.
+// Clears `d_faults`, the count of implausible changes in TEC's slope, after a hold-off time with no
+// such change. A drifting oscillator causes these changes, but looks stable for a while whenever
+// its drift reverses. The hold-off must outlast such a pause, so it grows with the time for which
+// the changes went on.
 void arc_monitor::expire_faults(const epoch& now)
 {
     const double wait_s =

@@ -76,8 +76,9 @@ private:
 
     double d_last_s = unknown, d_last_tec = 0, d_last_mapping = 0, d_last_arc_in = 0,
            d_last_satellite = 0;
-    // `d_arc` and `d_trend` are serial numbers, which increase with each new arc and each restart
-    // of `d_line`. `d_reference_tecu` is the TEC at the start of the current arc.
+    // - `d_arc` is the serial number of the current arc.
+    // - `d_trend` counts the restarts of the Kalman filter that tracks TEC and its slope.
+    // - `d_reference_tecu` is the TEC at the start of the current arc.
     double d_arc = 0, d_trend = 0, d_reference_tecu = 0;
     double d_recent_innovation = 0; // A short exponential mean of the innovations.
     // The timestamp of the last sudden jump in phase, such as a cycle slip.

@@ -41,7 +41,8 @@ public:
     }
 
 private:
-    // Both times suit travelling ionospheric disturbances, whose periods are 15 to 60 minutes.
+    // The background TEC varies with travelling ionospheric disturbances, whose periods are 15 to
+    // 60 minutes. The two averaging times below are of the same order.
     // - `memory_s` is the averaging time for the variances of the background TEC and of its slope.
     // - `slope_change_memory_s` is the interval over which a change of that slope is measured.
     static constexpr double memory_s = 3600, slope_change_memory_s = 1800;
@@ -51,12 +52,12 @@ private:
     // A safety factor on the error in the background TEC's slope. The true slope keeps changing
     // during a flare, while its estimate is frozen.
     static constexpr double slope_gain = 2;
-    // An allowance for thermal noise in the measured rms change of the background TEC's slope. It
-    // is subtracted in quadrature.
+    // Thermal noise alone makes the slope of the background TEC appear to change by about this much
+    // (rms). The square of this value is subtracted from the slope's measured variance.
     static constexpr double thermal_slope_change_tecu_s = 2e-5;
-    // Until enough data has been measured, the errors of a moderately disturbed ionosphere are
-    // assumed: `prior_level_tecu` in the background's level and `prior_slope_tecu_s` in its slope.
-    // Their weight decays with the time constant `prior_memory_s`.
+    // Initial values for the rms errors of the estimated background TEC and of its slope. They are
+    // typical of a moderately disturbed ionosphere. They are added in quadrature to the measured
+    // errors, and decay to 0 with the time constant `prior_memory_s`.
     static constexpr double prior_level_tecu = 0.05, prior_slope_tecu_s = 2e-4,
                             prior_memory_s = 400;
 

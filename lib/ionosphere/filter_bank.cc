@@ -9,8 +9,8 @@ namespace
 // The models are weighted and mixed only about once a second. Mixing costs more than filtering, and
 // the ionosphere does not change faster than that.
 constexpr double weighing_s = 0.999;
-// The weights are updated at least this often, so that `variance_product` cannot overflow or
-// underflow.
+// The largest number of epochs between updates of the models' weights. Between updates, each model
+// multiplies its innovation variances together, and a longer product could overflow or underflow.
 constexpr int most_unweighed_epochs = 20;
 // No model's weight falls below this, so that every model can regain weight later.
 constexpr double least_weight = 1e-12;

@@ -7,12 +7,12 @@ namespace gr::kaisac
 {
 
 /*!
- * Combines the dVTEC estimate with a prior in which a flare decays exponentially.
+ * Improves the measured dVTEC with a model in which a flare decays exponentially.
  *
- * During a flare, dVTEC is measured from an estimate of the background that is held (no longer
- * updated). In a quiet ionosphere, that estimate stays accurate for an hour and the prior has no
- * effect. In a disturbed ionosphere, the background's drift soon exceeds what remains of the flare,
- * so the prior dominates.
+ * dVTEC is the vertical TEC minus its quiet background. The background cannot be measured during a
+ * flare, so it is extrapolated. In a quiet ionosphere, the extrapolation stays accurate for an
+ * hour, and the model has no effect. In a disturbed ionosphere, the extrapolation's error soon
+ * exceeds what remains of the flare, so the model dominates.
  */
 class flare_decay
 {
@@ -22,8 +22,7 @@ public:
     };
 
     //! Returns a weighted mean of the measured dVTEC and the value that an exponential decay
-    //! predicts. `held` is the measurement and its variance, taken while the estimate of the
-    //! background TEC is held constant.
+    //! predicts. The argument `held` gives the measured dVTEC and its variance.
     estimate weigh(double time_s, const estimate& held)
     {
         if (const double bound_tecu = held.dvtec_tecu - 2 * std::sqrt(held.variance_tecu2);

@@ -204,8 +204,9 @@ void onset_fit::learn_height(double power, double thermal)
     const double onset_bins = d_config.shape.size();
     const double prior_tecu2 = d_prior_share * square(d_config.prior_wander_tecu);
     const double expected = thermal + std::max(d_mean_excess.value, 0.0) + prior_tecu2;
-    // Skip a measurement made in a fade, when thermal noise swamps the ionosphere's variation. The
-    // mean thermal variance is still raised, so that measuring resumes if the extra noise lasts.
+    // Ignore this fit if its thermal noise is far above the average, as in a fade, because it then
+    // says little about the ionosphere. The average is still raised a little, so that a permanent
+    // increase in noise does not cause fits to be ignored for ever.
     if (d_mean_thermal.count > 0 && thermal > 4 * (d_mean_thermal.value + d_wander_tecu2) &&
         power < square(clip_sigmas) * expected) {
         d_mean_thermal.add(4 * d_mean_thermal.value, memory_onsets * onset_bins);
@@ -236,20 +237,20 @@ double onset_fit::sigma_tecu() const
 
 double onset_fit::rising_onsets() const { return double(d_rising_bins) / d_config.shape.size(); }
 
-// Estimates how many seconds ago the rise in TEC began, erring on the long side. The time for which
-// the rise has been visible is doubled, to allow for its start below the noise. The matched
-// filter's delay is then added. Both times are in units of the flare's rise time, `d_onset_s`.
+// Estimates how many seconds ago TEC began to rise, erring on the long side. The estimate is the
+// matched filter's delay plus twice the time for which the rise has been detectable. The factor of
+// two allows for the early part of the rise, which noise hides.
 double onset_fit::reach_s() const { return d_onset_s * (lead_onsets + 2 * rising_onsets()); }
 
 double onset_fit::z(double slope_tecu_s, double dip_tecu) const
 {
     const double fall_tecu_s = slope_tecu_s > d_slope_tecu_s ? slope_tecu_s - d_slope_tecu_s : 0;
     const double height_tecu = d_height_tecu - dip_tecu - 2 * fall_tecu_s * d_onset_s / d_mapping;
-    // The standard deviation has a minimum, `least_sigma_tecu`, so that a negligible rise raises no
-    // alarm. If TEC has been rising for `lasted` times the length of the filter's template, the fit
-    // sees only part of the rise. The minimum is then lowered by the same factor.
+    // `least_sigma_tecu` is a lower limit on the standard deviation, so that a negligible rise in
+    // TEC causes no alarm. The fit underestimates a rise that lasts longer than its template. To
+    // compensate, the limit is divided by `lasted`, the rise's duration in template lengths.
     const double lasted = std::max(1.0, rising_onsets() - lead_onsets + 1);
-    // The minimum also rises if gaps in the data left only a fraction `d_seen` of the rise visible.
+    // Dividing by `d_seen` makes the limit larger if gaps in the data hid part of the flare.
     return height_tecu / std::max(sigma_tecu(), d_config.least_sigma_tecu / d_seen / lasted);
 }
 

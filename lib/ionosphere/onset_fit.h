@@ -94,7 +94,8 @@ private:
     double d_last_s = unknown, d_arc_in = unknown, d_arc = 0;
 
     double d_height_tecu = unknown, d_thermal_tecu2 = 0, d_slope_tecu_s = unknown, d_mapping = 1;
-    // The variance that changes in raindrop size add to the fitted rise in TEC.
+    // Rain delays the two tones unequally, by an amount that changes with drop size. This is the
+    // variance of the fitted rise in TEC due to those changes.
     double d_rain_tecu2 = 0;
     // The variance that two disturbances add to the measured rise in TEC: rain (including
     // `d_rain_tecu2`), and the signal path's motion through an uneven ionosphere.

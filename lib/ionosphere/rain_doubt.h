@@ -6,8 +6,8 @@
 namespace gr::kaisac
 {
 
-// Rain attenuation in dB grows with frequency to this power. The value comes from Mie scattering in
-// typical rain, for the pairs 20.2 and 19.7 GHz, and 19.7 and 39.4 GHz.
+// Rain attenuation in dB is proportional to pow(frequency, rain_exponent). The value comes from Mie
+// scattering in typical rain at 19.7, 20.2 and 39.4 GHz.
 constexpr double rain_exponent = 1.72;
 
 /*!
@@ -32,9 +32,9 @@ public:
         d_depth_db = d_clear.add(d_latest_db, now.time_s, now.epoch_s) - d_level_db.value;
     }
 
-    //! Returns an indicator of the TEC error that rain causes: tone 1's level in dB, corrected for
-    //! range, times the worst-case error per dB of fade. The difference between two results is an
-    //! upper bound on how much the TEC error has changed.
+    //! Only the difference between two results is meaningful: it is the largest false change in TEC
+    //! that rain could have caused between the two calls. The result is tone 1's range-corrected
+    //! level in dB, times the worst-case TEC error per dB of fade.
     double latest_tecu() const { return d_tecu_per_db * d_latest_db; }
     double smooth_tecu() const { return d_tecu_per_db * d_level_db.value; }
     bool known() const { return d_level_db.count > 0; }
@@ -58,7 +58,7 @@ private:
     {
         const double path_m = 13.7e-6 * std::abs(first_hz - second_hz) / 1e9;
         const double m_per_tecu = 40.3e16 * std::abs(1 / square(first_hz) - 1 / square(second_hz));
-        // The lower tone's fade, per dB of fade on tone 1.
+        // The fade at the lower of the two frequencies, per dB of fade at `first_hz`.
         const double lower_fade = std::pow(std::min(first_hz, second_hz) / first_hz, rain_exponent);
         return m_per_tecu > 0 ? lower_fade * path_m / m_per_tecu : 0;
     }

@@ -23,7 +23,7 @@ constexpr double stretch_s = 10;
 // Saved states are kept for this long, which reaches back to before even the slowest onset.
 constexpr double remembered_s = 1800;
 
-// During a solar alert (`primed`), the filter expects a flare to begin within about this time.
+// While an outside source reports a flare (`primed`), TEC is expected to rise within this time.
 constexpr double priming_s = 60;
 
 // A flare counts as over when dVTEC falls below this, which is about the variation of a quiet
@@ -37,8 +37,8 @@ constexpr double slowest_start_s = 600;
 // Rain causes an error in the measured TEC. The error's standard deviation is taken to be this
 // fraction of its upper bound, which `rain_uncertainty` gives.
 constexpr double rain_share = 0.6;
-// If dVTEC climbs again by this much while a flare is decaying, the climb is attributed to drift of
-// the background TEC.
+// Late in a flare, dVTEC should only fall. If it climbs more than this above its lowest value, the
+// background TEC has probably drifted, and the flare may be declared over.
 constexpr double renewed_rise_tecu = 0.2;
 // A rise in dVTEC is too large to be background drift if it exceeds this many standard deviations
 // of that drift. Drift alone passes this limit only once in 16,000 flares.
@@ -48,14 +48,13 @@ constexpr double drift_sigmas = 4;
 // true background drifts. That drift contributes at most this much to `dvtec_sigma_tecu`.
 constexpr double largest_background_sigma_tecu = 0.25;
 
-// The relative error of dVTEC when no flare has been detected. It is large because part of a rise
-// may be mistaken for background TEC. It is added in quadrature to `dvtec_sigma_tecu`.
+// While no flare has been detected, `dvtec_sigma_tecu` includes an error of this fraction of dVTEC.
+// The fraction is large because part of a rise may be mistaken for background TEC.
 constexpr double followed_share = 0.7;
-// The relative error of dVTEC during a flare, while the estimate of the background TEC is held
-// constant. It is added in quadrature to `dvtec_sigma_tecu`.
+// During a flare, `dvtec_sigma_tecu` includes an error of this fraction of dVTEC.
 constexpr double held_share = 0.015;
-// An alarm comes some time after the flare's start, so dVTEC is then corrected for the rise that
-// was missed. The uncertainty of that correction is this fraction of its size.
+// Before a flare is detected, part of its rise is mistaken for background TEC. When the alarm
+// starts, that part is added back to dVTEC. This is the relative error of the added amount.
 constexpr double taken_share = 0.5;
 // A second flare may begin before the first has decayed. This fraction of the first flare's
 // remaining dVTEC then counts as uncertainty in dVTEC.
@@ -64,8 +63,9 @@ constexpr double least_start_sigma_tecu = 0.06, largest_start_sigma_tecu = 0.8;
 // A rise with a smaller peak than this may have been a travelling ionospheric disturbance rather
 // than a flare.
 constexpr double largest_wave_tecu = 1.2;
-// The durations above are often whole numbers of epochs. Comparisons with them allow this much, so
-// that a live run and its recording decide alike although their times are rounded differently.
+// The tolerance for comparing times. An elapsed time often equals its limit exactly, because both
+// are whole numbers of epochs. Without a tolerance, rounding errors would decide the comparison,
+// and a live run could differ from its replay.
 constexpr double rounding_s = 1e-6;
 } // namespace
 
@@ -124,9 +124,11 @@ bool tec_estimator::event_over(const epoch& now)
     else
         d_highest_tecu = std::max(d_highest_tecu, now.dvtec_tecu);
 
-    // If dVTEC climbs again after the flare has begun to decay, the background TEC has probably
-    // drifted, and the flare is declared over. The climb counts as a second peak of the flare
-    // instead if dVTEC is above any plausible drift (`drift_tecu`) but below the first peak.
+    // dVTEC may climb again late in a flare's decay, for one of two reasons:
+    // - The flare has a second peak. This is assumed if dVTEC is below the first peak, but is too
+    //   large to be drift of the background TEC (`drift_tecu`).
+    // - In any other case, the background is assumed to have drifted, and the flare is declared
+    //   over.
     const double drift_tecu =
         drift_sigmas * std::sqrt(d_wander.variance_tecu2(now.time_s - d_hold_s));
     const bool second_peak = now.dvtec_tecu > drift_tecu && now.dvtec_tecu < d_highest_tecu;
@@ -156,9 +158,10 @@ double tec_estimator::follow_event(epoch& now)
     return weighed.variance_tecu2;
 }
 
-// The beacon's level gives an estimate of the error that rain causes in the measured TEC. A slow
-// error does not reach dVTEC, because the loop that tracks the background TEC removes it. This
-// function runs the estimated error through a copy of that loop, and counts only what remains.
+// Returns the variance that rain adds to dVTEC. Rain causes an error in the measured TEC, which is
+// estimated here from the beacon's level. Slow changes in that error are absorbed into the
+// background TEC, and do not affect dVTEC. This function removes them with a matching high-pass
+// filter, and computes the variance from the filter's output, `ahead_tecu`.
 double tec_estimator::follow_rain(const epoch& now)
 {
     d_rain.add(now);
@@ -174,9 +177,8 @@ double tec_estimator::follow_rain(const epoch& now)
            square(now.mapping);
 }
 
-// Returns the variance in dVTEC that comes from not knowing exactly when a flare began. It is
-// modelled by the four constants from `followed_share` to `left_share`, which were tuned on flares
-// in GNSS data.
+// Returns the variance in dVTEC that comes from not knowing exactly when a flare began. The model
+// is empirical, and its coefficients were tuned on flares in GNSS data.
 double tec_estimator::start_variance_tecu2(double dvtec_tecu) const
 {
     if (!d_state.held || (!d_alarm && d_highest_tecu < largest_wave_tecu))

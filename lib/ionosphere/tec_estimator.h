@@ -34,8 +34,9 @@ public:
     explicit tec_estimator(const estimator_config& config);
     tec_uncertainty process(epoch& now);
 
-    //! Makes the filter expect a flare at any moment, so that it reacts faster. During a solar
-    //! alert, a second estimator with this flag set runs beside the normal one.
+    //! Makes the filter expect a flare at any moment, so that it reacts faster. While an outside
+    //! source, such as X-ray data, reports a flare, a copy of the estimator runs with this flag
+    //! set.
     bool primed = false;
 
 private:
@@ -57,7 +58,8 @@ private:
     double follow_rain(const epoch& now);
     double start_variance_tecu2(double dvtec_tecu) const;
 
-    // Copies of the estimator share the configuration, because their saved states point to it.
+    // `d_state` and `d_past` contain pointers to the configuration. The configuration is held in a
+    // shared pointer, so that those pointers stay valid when the estimator is copied.
     const std::shared_ptr<const estimator_config> d_shared;
     const estimator_config& d_config;
     tec_state d_state;

@@ -19,8 +19,9 @@ constexpr double longest_step_s = 30;
 // gains this variance per unit change of the mapping factor.
 constexpr double vtec_noise_tecu2 = 0.05;
 
-// At the start, the background's time constant is the elapsed time divided by this ratio. The
-// background estimate then behaves much like a straight-line fit to all the data so far.
+// A second-order loop tracks the background TEC. To settle quickly after a start, the loop begins
+// with a short time constant: the elapsed time divided by this ratio. The loop then behaves much
+// like a straight-line fit to all the data so far.
 constexpr double startup_ratio = 2.5;
 constexpr double quickest_background_s = 30;
 } // namespace

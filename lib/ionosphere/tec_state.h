@@ -40,8 +40,9 @@ public:
     //! Adds a reading, and returns whether there is an estimate for this epoch.
     bool add(const tec_reading& now);
 
-    //! Lets the background adapt again after a flare. `level_tecu` and `rate_tecu_s` are moved from
-    //! dVTEC and its rate to the background.
+    //! Resumes tracking the background TEC after a flare. `level_tecu` is subtracted from dVTEC and
+    //! added to the background. Likewise, `rate_tecu_s` is subtracted from dVTEC's rate and added
+    //! to the background's slope.
     void release(double level_tecu, double rate_tecu_s);
 
     filter_bank bank;

@@ -14,9 +14,11 @@ struct line_view {
     double heard_s; //!< The time of the last detection, on the scale of epoch::time_s.
     bool chosen;    //!< Whether this is the signal chosen for tracking.
     bool wide;      //!< Whether the signal is spread or modulated, with no coherent carrier.
-    //! Whether the signal has been ruled out as the beacon. This takes a low score and one of three
-    //! findings: another signal was the beacon at the same time, the satellite was below the
-    //! horizon, or an earlier run stored this signal as a spur.
+    //! Whether the signal has been ruled out as the beacon. It is ruled out if its score is low and
+    //! one of these is true:
+    //! - Another signal was identified as the beacon while this one was present.
+    //! - The signal was received while the satellite was below the horizon.
+    //! - An earlier run stored the signal as a spur.
     bool passed_over = false;
     //! The evidence that this signal is the beacon, as a sum of points. Higher means more likely.
     //! docs/explanation/method.md lists the points for each kind of evidence.
@@ -33,7 +35,9 @@ struct band_view {
     double time_s = 0;
     //! The frequency of the first point of `power_db`, and the spacing of the points.
     double first_hz = 0, step_hz = 0;
-    std::vector<double> power_db; //!< The highest power around each point, relative to the median.
+    //! The spectrum. Each point holds the power of the strongest FFT bin in a band `step_hz` wide.
+    //! The median of all points is 0 dB.
+    std::vector<double> power_db;
     std::vector<line_view> lines;
     double filter_hz = 0; //!< The width of the last narrow receiver filter that was detected, or 0.
 };

@@ -114,9 +114,9 @@ struct epoch {
     // The following fields were added after version 1.0. They are 0 in records from that version.
     double valid_for_s = unknown;
     std::array<double, 2> line{}; //!< The ID of the signal that is tracked for each tone.
-    //! How far each tone's signal was below its own highest C/N0 when the tracker switched to it.
-    //! NaN means that the signal replaces a lost beacon, and inherits that beacon's clear-sky
-    //! level.
+    //! The tracker may switch to another carrier during a fade. This is the depth of that fade: the
+    //! new carrier's highest C/N0 so far, minus its C/N0 at the switch. NaN means that the new
+    //! carrier replaces a lost beacon, and inherits that beacon's clear-sky level.
     std::array<double, 2> line_fade_db{unknown, unknown};
     //! How heavy the tails of the margin's forecast error are, from 0 (Gaussian) to 0.7.
     //! docs/explanation/method.md gives the distribution.
