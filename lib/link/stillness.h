@@ -110,9 +110,12 @@ private:
         // the previous one. Such an input can be constant for days while healthy. It is therefore
         // never declared frozen, unless its noise often covers several rounding steps (`spans`).
         const bool fast = step_s < scintillation_mean_s;
-        const bool coarse = d_stays.value > 0.45 && d_move_db.value > coarse_db;
+        // Clipped readings repeat too. They are left out if the readings are frequent and finely
+        // rounded. In other inputs, the highest value may merely be the most common one.
+        const double repeats = (fast && d_digit_db < coarse_db ? d_repeats : d_stays).value;
+        const bool coarse = repeats > 0.45 && d_move_db.value > coarse_db;
         const bool spans = fast && d_spans.value > 0.05 && d_move_db.value < 2 * d_digit_db;
-        const double change_db = d_move_db.value * (1 - d_stays.value);
+        const double change_db = d_move_db.value * (1 - repeats);
         // A healthy input soon leaves a range that is no wider than `change_db`, its mean change
         // between readings. With frequent readings (`fast`), the range may be four times as wide.
         // Infrequent readings get no such allowance, because they change mostly with the weather,

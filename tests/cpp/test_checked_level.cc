@@ -72,6 +72,16 @@ TEST_CASE("a value that hangs is frozen, stays so while its last digit flickers,
     }
 }
 
+TEST_CASE("a hang with a flickering last digit is found in an input that is usually clipped")
+{
+    input one{0.4, 0.1};
+    for (int k = 0; k < 2000; k++)
+        one.exactly(std::min(one.noisy(0.3), 0.0));
+    for (int k = 0; k < 90; k++)
+        one.exactly(-0.5 + 0.1 * (one.random() % 2));
+    CHECK(one.last.health == input_health::frozen);
+}
+
 TEST_CASE("readings that pile up at the highest value are a ceiling")
 {
     input one{0.2, 0.1};
