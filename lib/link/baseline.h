@@ -27,8 +27,8 @@ struct level_loss {
     double rebased_db = 0;
     //! The amount added to the user's clear-sky level because the measured level was higher.
     double raised_db = 0;
-    //! How far the level is below its long-term level in dry weather. Unlike the clear-sky level,
-    //! that reference ignores a short-lived rise.
+    //! Like `fade_db`, but measured from a long-term estimate of the level in dry weather. A brief
+    //! rise of the input can raise the clear-sky level, but does not affect that estimate.
     double under_normal_db = 0;
 };
 
@@ -39,15 +39,13 @@ struct level_loss {
  * for it. The class therefore computes the fade under up to three models (hypotheses). A wrong
  * model gives a false fade, so the model with the least fade over time is used.
  * - 0: The level is independent of the satellite's distance.
- * - 1: The level falls with distance. The clear-sky level applies at `clear_sky_range_m`, or by
- *   default with the satellite overhead.
- * - 2: The level falls with distance. The user's clear-sky level applies at the satellite's
- *   distance at the first reading.
+ * - 1: The level falls with distance. The clear-sky level refers to the distance
+ *   `clear_sky_range_m`, or by default to the satellite's distance when overhead.
+ * - 2: Like 1, but the user's clear-sky level refers to the distance at the first reading.
  *
- * The clear-sky level follows a rise of the input at once, which is safe because fades then look
- * deeper. A fault can cause such a rise, so the class also keeps the input's long-term level in dry
- * weather (the "normal level"). If the input settles there again, the clear-sky level is lowered to
- * the normal level.
+ * The clear-sky level is learned as a maximum. If a fault raises the input for a while, that
+ * maximum stays too high, and shows a false fade afterwards. To correct this, the class also keeps
+ * a much slower estimate of the level in dry weather, which is called the normal level.
  */
 class baseline
 {
@@ -63,7 +61,8 @@ public:
             d_learned[hypothesis].seed(known[hypothesis]);
     }
 
-    //! Returns the reading's loss. `received_db` is its level with the gain steps removed.
+    //! Returns how far `received_db` is below the clear-sky level. `received_db` is the level of
+    //! the reading `now`, corrected for any sudden changes in the receiver's gain.
     level_loss measure(const reading& now, double received_db)
     {
         const bool given = !std::isnan(d_given_db), first = std::isnan(d_reference_db);
@@ -78,8 +77,8 @@ public:
                 given ? d_given_db : d_learned[k].add(level_db, now.time_s, now.step_s);
             if (hypotheses > 1)
                 judge(k, clear_db - level_db, given, now.step_s);
-            // Choose the model of the free-space loss that fits best. Model 0 assumes that the
-            // level does not depend on distance, and is penalised so that it loses a tie.
+            // Keep the result of the hypothesis with the lowest error score. Hypothesis 0 (the
+            // level does not depend on distance) gets a small penalty, so that it loses a tie.
             if (const double misfit = d_misfit[k] + (k == 0) * penalty_db_s; misfit < least) {
                 least = misfit;
                 best = {clear_db - level_db, given ? 0 : d_learned[k].ever_db() - clear_db,
@@ -101,15 +100,15 @@ public:
 
     bool has_normal() const { return !std::isnan(d_normal_db[0]); }
 
-    //! Updates the input's long-term level in dry weather. Call this after the input has been
-    //! steady for `steady_s`. `under_normal_db` is the long-term level minus that steady level.
+    //! Updates `d_normal_db`, the slow estimate of the input's level in dry weather. Call this when
+    //! the input has been steady for `steady_s`, at `under_normal_db` below that estimate.
     //!
-    //! The function also lowers the clear-sky level if a past fault has left it too high, and then
-    //! returns true.
+    //! Also lowers the clear-sky level if a past fault has left it too high. Returns true if the
+    //! level was lowered.
     bool rest(double under_normal_db, double steady_s)
     {
-        // A higher level replaces the long-term dry-weather level once it has lasted longer than
-        // the old level did. The old level's duration is capped at one day.
+        // If the input stays above its usual dry-weather level, accept the rise as permanent once
+        // it has lasted longer than the time spent at the usual level, or longer than a day.
         const bool above = under_normal_db < -near_db;
         const bool at_normal = !above && under_normal_db < in_fade_db;
         d_above_s = above ? d_above_s + steady_s : 0;
@@ -130,10 +129,11 @@ public:
     }
 
 private:
-    // Constants for deciding whether the received level depends on the satellite's distance:
-    // - `recent_s` is the time over which the fade is averaged.
-    // - `faded_db` is the largest mean fade that scintillation can explain.
-    // - `penalty_db_s` is a bias towards "it depends on distance", which decides a near tie.
+    // A satellite's antenna may or may not compensate for its changing distance. Each case has a
+    // model, and the model that shows the least fade, integrated over time, is used.
+    // - `recent_s` is the time over which the fade is smoothed first.
+    // - `faded_db` is the largest smoothed fade that scintillation can explain.
+    // - `penalty_db_s` is added to the compensated model's integral, so that it loses a near tie.
     static constexpr double recent_s = 3, faded_db = near_db / 2, penalty_db_s = 0.3;
 
     double normal_db(int hypothesis) const
@@ -146,10 +146,10 @@ private:
     {
         d_recent[hypothesis].add(fade_db, recent_s / step_s);
         const double recent_db = d_recent[hypothesis].value;
-        // Score one model of how the level depends on the satellite's distance; lower is better. A
-        // wrong model gives a false fade, so the fade's magnitude is accumulated. It is capped,
-        // because the fade may be real rain. If the user gave the clear-sky level, 1 % of the
-        // uncapped fade is added, and so is a penalty for negative fades, which rain cannot cause.
+        // A wrong model of the free-space loss shows a false fade, so add the fade to the model's
+        // error score. Cap it at `faded_db`, so that real rain adds little.
+        // If the user gave the clear-sky level, two more terms apply. The first makes a deeper fade
+        // score slightly worse. The second penalises a negative fade, which rain cannot cause.
         d_misfit[hypothesis] +=
             step_s * (std::min(std::abs(recent_db), faded_db) +
                       given * (0.01 * std::abs(recent_db) + std::max(-recent_db - faded_db, 0.0)));
@@ -157,19 +157,20 @@ private:
 
     double d_given_db;               // The user's clear-sky level, or NaN.
     double d_reference_db = unknown; // The clear-sky level at the last reading.
-    // The learned clear-sky level: [0] as received, and [1] corrected for the satellite's distance.
+    // Two estimates of the clear-sky level. Element 0 is learned from the raw readings. Element 1
+    // is learned from readings that are corrected for the satellite's distance.
     highest_level d_learned[2];
-    // The input's long-term level in dry weather, indexed like `d_learned`, or NaN until known. If
-    // a fault raises the clear-sky level, this value shows when the input is back to normal.
+    // A slow estimate of the input's level in dry weather, or NaN until known. It is used to
+    // correct `d_learned` if a fault has raised that estimate. Both arrays have the same indices.
     std::array<double, 2> d_normal_db;
-    // `d_normal_s` is how long the input has been steady at its long-term level, and `d_above_s` at
-    // a higher level. The higher level is adopted once `d_above_s` exceeds `d_normal_s`.
+    // `d_normal_s` is how long the input has been steady at its long-term dry-weather level.
+    // `d_above_s` is how long it has been steady above that level.
     double d_normal_s = 0, d_above_s = 0;
     // The recent mean fade, computed once for each model of how the level depends on the
     // satellite's distance. The class comment lists the three models.
     running_mean d_recent[3];
-    // A score for each model of how the level depends on the satellite's distance. It accumulates
-    // the fade computed under that model. The model with the lowest score is used.
+    // A score for each model of how the level depends on the satellite's distance. A wrong model
+    // shows a false fade, so the score accumulates the fade, and the lowest score wins.
     double d_misfit[3] = {};
 };
 

@@ -13,7 +13,8 @@ constexpr double same_band = 0.05;
 // denominator, so that x stays near 0 when there is no fade to measure.
 constexpr double ratio_memory_s = 600, dry_db2 = 0.05, largest_excess = 0.15;
 constexpr size_t most_carriers = 16;
-// An external receiver's C/N0 can have a noise floor. Only values below this are tested for one.
+// The C/N0 that an external receiver reports can stop falling in a deep fade. Only readings below
+// this value are suspected of that.
 constexpr double highest_floor_dbhz = 35;
 constexpr double db_per_neper = 8.685889638, least_sigma_db = 0.005;
 constexpr double placeholder_s = 60, placeholder_jump_db = 15;
@@ -187,9 +188,9 @@ beacon_check::check(const epoch& now, size_t tone, beacon_state& state)
     tone_carriers& all = d_tones[tone];
     carrier& own = all.known.back();
     const bool bare = d_kind != level_kind::none;
-    // An external receiver's reading can stop falling at its noise floor. Our own tracker subtracts
-    // the noise, so its C/N0 has no floor. A reading is external if it is a plain level (`bare`),
-    // or if the tracker has not given its carrier an ID (`number` is 0).
+    // An external receiver's reading can stop falling at its noise floor, whereas our own tracker
+    // subtracts the noise. Two kinds of reading are therefore tested for a floor: any that is not a
+    // C/N0 (`bare`), and a low C/N0 from an external receiver (whose carrier `number` is 0).
     const bool may_have_floor = bare || (own.number == 0 && level_db < highest_floor_dbhz);
     const double noise_db2 =
         d_forecaster.noise_db2() + (bare ? 0 : thermal_db2(from_db(level_db), now.epoch_s));
@@ -246,16 +247,17 @@ fade_belief beacon_check::measure(const epoch& now, beacon_state& state)
         return {unknown, unknown};
     state.loss.fade_db = fade_db;
     state.loss.rebased_db = d_rebased_db += rebased_db;
-    // The receiver's estimated noise power was subtracted from the level, which deepened the fade
-    // by `floor_share_db`. Undo that here, because `level_db` controls the uplink power. Steady
-    // rain can be mistaken for the receiver's noise, and too much power would then be added.
+    // `state.level_db` controls the uplink power, so take the correction for the receiver's noise
+    // floor (`floor_share_db`) back out. Steady rain can be mistaken for a noise floor. The
+    // correction would then exaggerate the fade, and too much power would be added.
     state.level_db = d_rebased_db - fade_db + floor_share_db;
-    // This input is a plain level, so there is no C/N0 from which to compute its noise. Return the
-    // minimum variance; the forecaster adds the noise that it learns from the readings.
+    // If the input is not a C/N0, its thermal noise cannot be computed, so return the minimum
+    // variance. The forecaster adds the noise that it learns from the readings.
     if (d_kind != level_kind::none)
         return {fade_db, square(least_sigma_db)};
-    // Compute the noise variance from the C/N0 that the previous fade estimate predicts. With the
-    // measured C/N0, a reading that noise has raised would get too much weight.
+    // Compute the noise variance from the expected C/N0, which follows from the previous fade
+    // estimate. Using the measured C/N0 would give extra weight to readings that are high by
+    // chance.
     const double expected_hz = total_hz * from_db(std::clamp(fade_db - d_fade_db, -10.0, 10.0));
     return {fade_db, thermal_db2(expected_hz, now.epoch_s) + square(least_sigma_db)};
 }

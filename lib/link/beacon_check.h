@@ -34,8 +34,8 @@ struct beacon_state {
     bool is_new = false;                       //!< Whether this epoch has a reading.
     double step_s = 0;                         //!< The usual time between readings.
     fade_forecast fade; //!< The fade's forecast; unknown unless the beacon is usable.
-    //! The current fade. It is set even if the level is at the lower limit of its range, or if the
-    //! carrier has not yet been identified as the beacon.
+    //! The current fade. It is set even if the beacon is too weak for the receiver to measure
+    //! properly, or if the carrier has not yet been identified as the beacon.
     double fade_db = unknown;
     //! How far the beacon's level is below its clear-sky value, split by cause. `loss.rebased_db`
     //! holds the total rise of the clear-sky level since the start.
@@ -43,10 +43,11 @@ struct beacon_state {
     //! This reading's level, corrected for the satellite's distance, for steps in the receiver's
     //! gain, and for any switch to another carrier.
     double level_db = unknown;
-    //! A gain step is an upward jump of the level that is attributed to the receiver. These are the
-    //! sums of all such steps, and of the recent ones (cleared after a day without a step).
+    //! `gain_db` is the sum of all upward jumps in the level that are attributed to the receiver's
+    //! gain. `recent_gain_db` is the same sum, but is reset after a day without such a jump.
     double gain_db = 0, recent_gain_db = 0;
-    //! Whether the input is a carrier level, which unlike an SNR does not include rain noise.
+    //! Whether the input measures only the carrier's power. Unlike an SNR, such an input does not
+    //! show the rise in sky noise that rain causes.
     bool lacks_rain_noise = false;
     //! `jumped` is set if the level has just jumped. `forgot` is set if the check has just dropped
     //! a correction that proved wrong: a stored gain step, or a learned clear-sky level.
@@ -69,18 +70,21 @@ private:
     struct carrier {
         double number;     // The tracker's ID for this carrier, from the epoch's `line`.
         input_check check; // This carrier's health check and clear-sky level.
-        // How much stronger this carrier is than the earlier carrier whose clear-sky level it uses.
+        // When the tracker switches carriers, the new carrier can inherit the old one's clear-sky
+        // level. This is how much stronger the new carrier is, and is subtracted from its readings.
         double gain_db = 0;
         // True just after the tracker has switched to this carrier, until `gain_db` is measured.
         bool taking_over = false;
-        fade_trail first_seconds{}; // The readings from which `gain_db` is measured.
+        // This carrier's first few seconds of readings, from which `gain_db` is measured.
+        fade_trail first_seconds{};
     };
     struct tone_carriers {
         std::vector<carrier> known; // The carriers seen so far; the last entry is in use.
         // The blank state that is copied for a new carrier that is unrelated to any earlier one.
         carrier first;
         double trusted = 0; // The ID of the last carrier that was accepted as the beacon.
-        fade_trail trail{}; // The last few seconds of fade readings from the carrier `trusted`.
+        // The last few seconds of fade readings from the carrier whose ID is in `trusted`.
+        fade_trail trail{};
         // The amount added to the user's clear-sky level because the measured level was higher.
         double raised_db = 0;
     };
@@ -97,14 +101,15 @@ private:
     fade_config d_config; // The user's clear-sky settings.
     // For each tone, every carrier that the tracker has locked to, with its clear-sky level.
     std::vector<tone_carriers> d_tones;
-    // The clear-sky levels saved by an earlier run. A receiver may repeat a placeholder value until
-    // it locks, and these levels must then be restored. They are discarded once the readings vary.
+    // A copy of the clear-sky levels from an earlier run, kept until the readings begin to vary. A
+    // receiver may output a dummy value before it locks, which can corrupt the learned levels. They
+    // are then restored from this copy.
     std::optional<std::array<sky_memory, 2>> d_recalled;
     level_kind d_kind = level_kind::none; // The kind of quantity in the epochs' `level_db`.
     double d_satellite = 0;               // The satellite's catalogue number in the last epoch.
-    // The user's clear-sky level may apply with the satellite overhead (`d_link_range_m`), or at
-    // its distance at the first reading (`d_first_range_m`). `baseline` uses whichever distance
-    // fits the readings better. If `clear_sky_range_m` is set, both equal that setting.
+    // The two satellite distances to which the user's clear-sky level might refer. `d_link_range_m`
+    // is the distance when overhead, and `d_first_range_m` is the distance at the first reading. If
+    // the user sets `clear_sky_range_m`, both equal that setting.
     double d_link_range_m, d_first_range_m;
     double d_first_db = unknown, d_first_s = unknown; // The first reading, and its time.
     bool d_has_varied = false;       // Whether any reading has differed from the first.
@@ -114,11 +119,11 @@ private:
     // `d_fade_db` is the latest fade. `d_spreading_db` is the latest extra free-space loss due to
     // the satellite's distance. `d_rebased_db` is the rise of the clear-sky level since the start.
     double d_fade_db = 0, d_spreading_db = 0, d_rebased_db = 0;
-    // Running means for a least-squares fit of the ratio between the two tones' fades. With tone
-    // fades f1 and f2 and their combined fade f, these are the means of (f1 - f2) * f and of f^2.
+    // Running means for fitting the line f1 - f2 = x * f by least squares. Here f1 and f2 are the
+    // two tones' fades, and f is `d_fade_db`. The slope x is the first mean over the second.
     running_mean d_excess_db2, d_depth_db2;
-    // Forecasts the fade. Its input is the fade minus any change of the clear-sky level, so that
-    // such a change does not look like weather.
+    // Forecasts the fade. When the learned clear-sky level rises, the measured fade grows although
+    // the weather has not changed. `d_rebased_db` is therefore subtracted from the input.
     fade_forecaster d_forecaster;
 };
 

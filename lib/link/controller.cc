@@ -12,8 +12,8 @@ namespace
 // validity is extended by this time, so that it does not expire before the next one arrives.
 constexpr double delivery_s = 1;
 
-// Returns whether the epoch has a usable beacon level or modem report. If the station has neither
-// input, the margin comes from TEC or from a user's own stage, and every epoch counts as new.
+// Returns whether the epoch brings a new, usable beacon level or modem report. Always returns true
+// for a station with neither input, whose margin comes from TEC or from a user's own stage.
 bool has_new_reading(const epoch& now)
 {
     return (now.beacon_health == input_health::none && now.modem_health == input_health::none) ||
@@ -84,8 +84,8 @@ void controller::fill(epoch& now, const rate_machine::choice& chosen) const
     now.valid_for_s = d_config.machine.heartbeat_s + 2 * std::fmax(now.epoch_s, 0) + delivery_s;
 }
 
-// Returns the slowest MCS that should work according to `needed_db`, but is blocked because frames
-// or lock were lost. Returns 0 if no MCS is blocked.
+// An MCS can be blocked after losing frames or lock, even though it provides the margin
+// `needed_db`. Returns the slowest such MCS, or 0 if there is none.
 int controller::blocked_rung(double needed_db) const
 {
     needed_db += d_config.machine.hysteresis_db;

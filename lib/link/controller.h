@@ -52,9 +52,9 @@ public:
     //! must stay the same.
     void configure(const controller_config& config);
 
-    //! `needed_db` is the margin that the chosen MCS must provide, or NaN while the input is lost.
-    //! If a user's policy supplies a `choice`, that MCS is used instead, unless it is blocked or
-    //! the link is down.
+    //! Chooses the command for this epoch, and writes it into `now`. The MCS must provide the
+    //! margin `needed_db`, which is NaN while the input is lost. A user's policy can request an MCS
+    //! in `choice`. The request is granted unless that MCS is blocked or the link is down.
     void process(epoch& now, double needed_db, std::optional<policy_choice> choice = {});
     //! Falls back to the most robust MCS at once. Call this when epochs have stopped arriving.
     void give_up(epoch& last);

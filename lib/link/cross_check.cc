@@ -23,8 +23,8 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
 {
     const double scale = d_config.fade_scale;
     const bool adds_noise = d_config.system_noise_k > 0 && beacon.lacks_rain_noise;
-    // An input that has never given a level is treated as having no fade. Once a level has been
-    // seen, a missing level means that the beacon is lost.
+    // Assume no fade if the beacon has never given a level (its health is `none`), or if the user
+    // has set `fade_scale` to 0. A beacon that was received and then lost does not qualify.
     const bool no_fade = beacon.health == input_health::none || scale == 0;
     modelled_loss loss;
     for (size_t k = 0; k < 3; k++) {
@@ -50,10 +50,10 @@ cross_check::modelled_loss cross_check::model(const beacon_state& beacon,
     return loss;
 }
 
-// Returns the loss that the beacon showed when the modem measured its report. If that time is
-// unknown, returns the smaller of the current loss and the loss a second ago. The caller subtracts
-// the result from the modem's loss, and adds the difference to later beacon readings. A smaller
-// result therefore gives a more cautious estimate of the link.
+// Returns the drop in Es/N0 that the beacon predicted for the time of the modem's measurement. If
+// that time is unknown, returns the more optimistic of the predictions for now and for a second
+// ago. This is the cautious choice: the modem then looks worse by comparison, and later predictions
+// are corrected towards a weaker link.
 fade_belief cross_check::beacon_at_report(const epoch& now) const
 {
     const auto at = [&](double then_s) {
@@ -80,10 +80,10 @@ void cross_check::compare(const epoch& now,
     // detected, two reports in a row must differ from that value before the modem is trusted again.
     const bool differs = std::abs(modem.reported.mean_db - d_moved.loss_db) > 1.5 * modem.digit_db;
     const bool resumes = std::exchange(d_moved.differed, differs) && differs;
-    // To detect a hang, `d_moved` records the loss that the beacon shows whenever the modem's Es/N0
-    // changes. If the beacon is missing, `implied_db`, an estimate from the modem's report, is
-    // recorded instead. That estimate may not be below the previous record, or the returning beacon
-    // could appear to show a fade that the modem had missed.
+    // Each time the modem's Es/N0 changes, save the beacon-based loss in `d_moved`. If that loss
+    // then grows while the Es/N0 stays constant, the modem hangs.
+    // While the beacon is missing, save `implied_db`, which is estimated from the report. It never
+    // lowers the saved value, because the beacon's return could then look like a new fade.
     const double implied_db =
         std::max(d_moved.beacon_db, modem.reported.mean_db - d_offset.mean_db());
     if (d_moved.hangs ? resumes : modem.moved || std::isnan(d_moved.beacon_db))
@@ -92,15 +92,15 @@ void cross_check::compare(const epoch& now,
     d_unpaired_loss_db = std::isnan(then.mean_db) ? modem.reported.mean_db : -INFINITY;
     if (std::isnan(then.mean_db))
         return;
-    // `unfollowed_db` is how much the beacon has faded since the modem's Es/N0 last changed. Only
-    // the part below the beacon's clear-sky level counts: a fall from above that level is no fade.
+    // `unfollowed_db` is how much the beacon has faded since the modem's Es/N0 last changed. It is
+    // capped at the current drop from clear sky, so that the end of a false rise is not counted.
     const double unfollowed_db =
         std::fmin(then.mean_db - d_moved.beacon_db, assumed_db - lowered_db());
     d_moved.lags = unfollowed_db > wander_db + 2 * modem.digit_db;
     (d_moved.lags ? d_moved.lagged_s : d_moved.agreed_s) = now.time_s;
-    // A faulty beacon can show a false fade, which makes a steady modem appear to hang. A hang
-    // therefore ends once modem and beacon have agreed for `long_steady_s`, even if the modem's
-    // value never changes. See property 3 in docs/explanation/input-faults.md.
+    // The modem is judged to hang if it does not follow a fade of the beacon for `allowed_lag_s`.
+    // The beacon may be the faulty input, however, so `hangs` is cleared once the two have agreed
+    // for `long_steady_s`. See property 3 in docs/explanation/input-faults.md.
     const bool at_ceiling = modem.health == input_health::ceiling;
     const double allowed_lag_s = std::max(scintillation_mean_s, least_readings * modem.step_s);
     d_moved.hangs = d_moved.hangs ? now.time_s - d_moved.lagged_s < long_steady_s
@@ -115,8 +115,8 @@ void cross_check::compare(const epoch& now,
     if (at_ceiling && offset.mean_db > d_offset.trusted(now.time_s).mean_db)
         return;
     // In a fade, a modem can report too high an Es/N0: its averaging lags behind the fade, or its
-    // estimate stops falling. The exception is an Es/N0 that has just jumped up. Neither error can
-    // produce such a jump, so the improvement is taken to be real.
+    // estimate stops falling. Neither effect can make the Es/N0 jump up, so a report after such a
+    // jump is believed even in a fade.
     const bool may_read_high = modem.depth_db > in_fade_db && !modem.jumped_up;
     const double jump_db = d_offset.add(now.time_s, offset, modem.step_s, may_read_high);
     if (unfollowed_db > wander_db)
@@ -133,9 +133,9 @@ void cross_check::compare(const epoch& now,
     }
 }
 
-// Handles a drop in Es/N0 that the modem reported while the beacon was missing. If that drop
-// exceeds the link's estimated loss both before and after the gap, the current estimate is raised
-// to match it. The increase stays until a later report shows that the link is better.
+// The modem may have reported a drop in Es/N0 while the beacon was missing. This function keeps
+// that drop in effect when the beacon returns, by raising `d_offset`. The drop must clearly exceed
+// both the current estimate and the estimate from before the beacon disappeared.
 void cross_check::heed_unpaired_report(double beacon_db)
 {
     const double shown_db = std::max(beacon_db + d_offset.mean_db(), d_confirmed_loss_db);
@@ -149,11 +149,12 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
 {
     if (!d_offset.known())
         return modelled.assumed.plus(d_weaker_db);
-    // A rise in the receiver's gain would make the beacon understate the link's loss. The estimated
-    // loss is therefore kept at or above `least_db`, which is the smaller of two values:
-    // - The loss computed from the settings and the beacon's fade. If the modem's clear-sky Es/N0
-    //   is below the setting, the shortfall is added.
-    // - The loss at the modem's last report. While reports arrive, a tolerance is subtracted.
+    // A rise in the beacon receiver's gain would make the link look better than it is. The
+    // estimated drop in Es/N0 therefore has a lower bound, `least_db`, which is the smaller of:
+    // - The drop predicted from the beacon. If the modem's clear-sky Es/N0 is below the setting
+    //   `esn0_db`, that difference is added.
+    // - The drop at the modem's last report. While reports keep arriving, `wander_db` is subtracted
+    //   to allow for normal fluctuation.
     const bool reporting = usable(now.modem_health);
     const double assumed_db = modelled.assumed.at[0].mean_db;
     const double least_db = std::min(assumed_db + std::max(modem.clear_loss_db - lowered_db(), 0.0),
@@ -180,10 +181,12 @@ cross_check::with_offset(epoch& now, const modelled_loss& modelled, const modem_
     return loss.plus(d_tec_correction_db);
 }
 
-// Returns the loss forecast that is based on the modem's reports. Losing the beacon must not make
-// the link look better (property 1 in docs/explanation/input-faults.md). If the last beacon-based
-// forecast was worse, the difference is therefore stored in `d_handover` and added. The difference
-// decays only while the modem's Es/N0 is varying and shows no fade.
+// Returns the drop in Es/N0 that is forecast from the modem's reports.
+//
+// The link must not look better just because the beacon has disappeared (property 1 in
+// docs/explanation/input-faults.md). If the last forecast from the beacon was worse, the difference
+// (`d_handover`) is therefore added to the result. It decays only while the reported Es/N0 shows no
+// fade and keeps varying, which proves that the modem is not frozen.
 fade_forecast cross_check::with_handover(const modem_state& modem)
 {
     if (!modem.loss.known())
@@ -214,9 +217,9 @@ margin_bounds cross_check::process(epoch& now,
                                    const modem_state& modem,
                                    const ionosphere_margin& ionosphere)
 {
-    // If TEC is lost but the level is still measured, the last margin from TEC is kept. That margin
-    // is dropped only if the two tones turn out not to be phase-coherent, since they then cannot
-    // measure TEC. See property 1 in docs/explanation/input-faults.md.
+    // If TEC is lost while the beacon's level is still measured, keep the last margin from TEC.
+    // Drop that margin only if the two tones turn out not to be phase-coherent, since they then
+    // cannot measure TEC. See property 1 in docs/explanation/input-faults.md.
     const bool has_tec = !std::isnan(ionosphere[0].mean_db);
     if (has_tec || now.incoherent)
         d_last_tec = has_tec ? std::optional(ionosphere) : std::nullopt;
@@ -227,14 +230,14 @@ margin_bounds cross_check::process(epoch& now,
                                       : ionosphere);
     const bool has_beacon = modelled.changes.known();
     if (beacon.forgot && d_offset.known() && !d_past.empty()) {
-        // `beacon_check` has just discarded an old gain step or clear-sky level, which shifts the
-        // beacon-based loss. That shift must not make the link look better than the modem last
-        // reported, so raise the offset that is added to this loss if necessary.
-        // See property 1 in docs/explanation/input-faults.md.
+        // The link's drop in Es/N0 is estimated as the beacon's prediction plus `d_offset`. That
+        // prediction has just shifted, because the beacon's check discarded an old correction.
+        // Raise `d_offset` so that the shift cannot make the link look better than the modem last
+        // reported. See property 1 in docs/explanation/input-faults.md.
         const double before_db = d_past.back().loss.mean_db + d_offset.trusted(now.time_s).mean_db;
         d_offset.limit_to(std::fmin(before_db, d_confirmed_loss_db) -
                           modelled.changes.at[0].mean_db);
-        // Restart the test for a frozen modem, because its stored beacon loss is out of date.
+        // Restart the detection of a frozen modem, since the beacon value in `d_moved` is obsolete.
         d_moved = {unknown, d_offset.mean_db()};
     }
     if (beacon.jumped || beacon.forgot)

@@ -22,8 +22,8 @@ struct link_config {
     double dead_margin_db; //!< A required margin so large that no MCS works.
 };
 
-//! The margin that the ionosphere requires now, half way to the forecast horizon, and at the
-//! horizon. The values are NaN without TEC.
+//! The margin that the ionosphere requires at three times: now, half way to the forecast horizon,
+//! and at the horizon. The values are NaN without TEC.
 using ionosphere_margin = std::array<fade_belief, 3>;
 
 //! The estimates of the required margin that python/kaisac/control/decision.py combines into one.
@@ -39,8 +39,8 @@ struct margin_bounds {
 };
 
 /*!
- * Compares the beacon with the modem, to learn the offset between them and to detect a modem that
- * hangs.
+ * Compares the Es/N0 that the modem reports with the Es/N0 that is predicted from the beacon. It
+ * learns the offset between the two values, and detects a modem that is stuck at one value.
  *
  * The beacon and the modem are first checked separately, and this class only reads those results.
  * docs/explanation/input-faults.md describes all the checks.
@@ -83,7 +83,7 @@ private:
     };
     struct moment {
         double time_s; // The epoch's time, for matching it to a late report.
-        // The link's loss at that time according to the beacon and TEC, from an arbitrary zero.
+        // The drop in Es/N0 that the beacon and TEC predict. It includes an unknown constant.
         fade_belief loss;
     };
 
@@ -104,10 +104,13 @@ private:
     // if the user changes the setting later.
     double d_reference_esn0_db;
     std::optional<ionosphere_margin> d_last_tec; // The last margin derived from TEC.
-    std::deque<moment> d_past; // The beacon's recent losses, for comparison with late reports.
-    modem_offset d_offset;     // The link's loss minus the beacon's loss.
-    double d_weaker_db = 0;    // How much weaker the link is than the settings imply.
-    double d_confirmed_loss_db = INFINITY; // The link's loss at the last report.
+    // The recent drops in Es/N0 predicted from the beacon, for comparison with late modem reports.
+    std::deque<moment> d_past;
+    // The drop in Es/N0 that the modem reports, minus the drop predicted from the beacon.
+    modem_offset d_offset;
+    double d_weaker_db = 0; // How much weaker the link is than the settings imply.
+    // The estimated drop in Es/N0 at the time of the modem's last report; infinite before any.
+    double d_confirmed_loss_db = INFINITY;
     // The drop in Es/N0 that the modem last reported, if the beacon was missing then; otherwise
     // -infinity. It is kept so that the drop still applies when the beacon returns.
     double d_unpaired_loss_db = -INFINITY;
@@ -117,28 +120,30 @@ private:
     // The drop in Es/N0 that is predicted from TEC is imprecise, so it is corrected towards the
     // drop that the modem reports. This is the latest correction.
     double d_tec_correction_db = 0;
-    // The last beacon-based forecast of the loss. If the beacon is lost, the modem-based forecast
-    // is made at least as pessimistic as this one.
+    // The drop in Es/N0 that was last forecast from the beacon. If the beacon disappears, the
+    // forecast from the modem's reports is made at least as pessimistic as this one.
     fade_forecast d_last_by_beacon;
-    // How much more pessimistic the beacon's last forecast was than the modem's.
+    // How much more pessimistic the last beacon-based forecast was than the modem-based one.
     fade_belief d_handover{0, 0};
-    // How heavy-tailed the errors of the beacon's last forecast were (0 means Gaussian). When the
-    // beacon is lost, the modem's forecast gets at least this tail, so that the risk does not fall.
+    // The `fade_forecast::tail` of the last beacon-based forecast, which says how common large
+    // errors are. It is a lower bound for the modem-based forecast's `tail`, so that the outage
+    // risk does not fall when the beacon disappears.
     double d_handover_tail = 0;
     // The state for detecting a modem that hangs, that is, repeats one Es/N0 during a fade.
     // `beacon_db`, `offset_db` and `loss_db` are recorded whenever the reported Es/N0 changes.
     struct {
         // The beacon-based loss and `d_offset`, when the reported Es/N0 last changed.
         double beacon_db = unknown, offset_db = 0;
-        double loss_db = unknown; // The modem's reported loss at that change.
-        // When modem and beacon last agreed, and when the beacon last showed a fade that the modem
-        // did not.
+        // The drop in Es/N0 that the modem reported when its value last changed.
+        double loss_db = unknown;
+        // `agreed_s` is the last time that the modem agreed with the beacon. `lagged_s` is the last
+        // time that the beacon showed a fade and the modem did not.
         double agreed_s = 0, lagged_s = 0;
         // `lags` is set while the beacon shows a fade that the modem does not. `hangs` is set once
         // that has lasted too long.
         bool lags = false, hangs = false;
-        // Whether the last report differed from the repeated value. Two such reports in a row end a
-        // hang.
+        // Whether the last reported Es/N0 differed from the value at which the modem seemed stuck
+        // (`loss_db`). Two such reports in a row clear `hangs`.
         bool differed = false;
     } d_moved;
 };

@@ -28,10 +28,11 @@ public:
     //! assume that the slope's variance is 1 (dB/s)^2. The filter scales them by the actual value.
     struct motion {
         motion(double ahead_s = 0, double slope_s = 1);
-        //! `ahead_s` is the time span. Over that span, the loss changes by the slope times
-        //! `reach_s`, and the slope is multiplied by `decay`.
+        //! The state transition over the time span `ahead_s`. The filter's state is updated as:
+        //! `loss_db += reach_s * slope_db_s`, and then `slope_db_s *= decay`.
         double ahead_s, reach_s, decay;
-        //! The process noise: the loss's variance, the covariance, and the slope's variance.
+        //! The process noise as a 2x2 covariance matrix. `level` is the variance of the signal's
+        //! loss in dB, `slope` is the variance of its slope, and `cross` is their covariance.
         double level, cross, slope;
     };
 
@@ -67,11 +68,11 @@ private:
     // The slope's time constant, and the forecast horizon at which the filter measures its own
     // errors.
     double d_slope_s, d_lag_s;
-    // The process noise is this factor times the fade's mean squared change in one second. The
-    // factor depends on `d_slope_s`, so that all filters start with the same forecast variance.
+    // A fixed factor that converts the fade's mean squared change in one second into process noise.
+    // It is chosen so that the initial forecast variance does not depend on `d_slope_s`.
     double d_per_second;
-    // The learned factors that multiply the process noise: `d_dry_scale` its constant part, and
-    // `d_wet_scale` the part that grows with the fade's depth.
+    // The learned scale factors of the process noise. `d_dry_scale` multiplies its constant part.
+    // `d_wet_scale` multiplies the part that grows with the fade's depth.
     double d_dry_scale, d_wet_scale;
     // The state transition and process noise over two time spans, cached to save computation.
     // `d_step` spans the last interval between measurements, and `d_lag` one forecast horizon.

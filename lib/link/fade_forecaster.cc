@@ -10,15 +10,18 @@ namespace gr::kaisac
 
 namespace
 {
-// The slope's time constant in each of the three filters.
+// The forecaster runs one Kalman filter for each of these time constants. The time constant says
+// how long the filter expects a fade to keep its slope.
 constexpr double slopes_s[] = {0.1, 1.5, 30};
 // Each filter learns from the errors of its own forecasts. The horizon of these forecasts is kept
 // between `shortest_lag_s` and `longest_lag_s`. A shorter one would measure mostly noise, and a
 // longer one would give too few independent errors.
 // The filters are rebuilt only if the horizon changes by a factor of `same_lag` or more.
 constexpr double shortest_lag_s = 0.5, longest_lag_s = 10, same_lag = 1.5;
-// Constants for tuning the three filters and choosing one. The first two count forecast horizons.
-// - `memory_lags`: the time over which each filter estimates its error variance (to within 22 %).
+// The forecaster runs three Kalman filters, and uses the one with the smallest errors. A "lag" in
+// these names is a unit of time, equal to one forecast horizon.
+// - `memory_lags`: the time over which each filter estimates its error variance. With 40
+//   independent errors, that estimate is accurate to sqrt(2 / 40), or 22 %.
 // - `first_choice_lags`: the wait before a filter is first chosen.
 // - `choice_memories`: the filters are compared over this multiple of `memory_lags`, so that the
 //   choice seldom changes.
@@ -36,18 +39,19 @@ constexpr double noise_memory = 500, first_noise_weight = 10;
 //   It is averaged over `resolution_memory` such changes, each capped at `coarsest_db`.
 constexpr double same_level_db = 2e-3, coarsest_db = 1, least_repeats = 0.25,
                  resolution_memory = 50;
-// The variance of the rounding error, as a fraction of the squared rounding step. Forecasts use
-// 1/12, as for a uniform error. The Kalman updates use 1/6, so that a reading that alternates
-// between two adjacent values is not mistaken for rain. That value was tuned on synthetic rain
-// cells.
+// The variance of a reading's rounding error, as a fraction of its squared resolution.
+// - `flicker_share` is used in the Kalman updates. It was tuned on synthetic rain cells, so that a
+//   reading that alternates between two adjacent values is not mistaken for rain.
+// - `rounding_share` is used in forecasts. It is the value for a uniformly distributed error.
 constexpr double flicker_share = 1.0 / 6, rounding_share = 1.0 / 12;
 // Scintillation is uncorrelated between readings further apart than this, so the filters smooth it
 // out as measurement noise. The link still suffers it, so `forecast` adds its variance back.
 constexpr double scintillation_s = 3;
 
-// The weight of the error distribution's tail is adapted until a fraction `tail_chance` of the
-// errors exceed the predicted 99th percentile. `tail_z` is that percentile for a standard normal
-// distribution, and `tail_step` is the adaptation's step size.
+// Constants for learning `fade_forecast::tail`, which says how common large forecast errors are.
+// - `tail_chance`: the fraction of the errors that should exceed the predicted 99th percentile.
+// - `tail_z`: the 99th percentile of a standard normal distribution.
+// - `tail_step`: the step size with which `tail` is adjusted.
 constexpr double tail_chance = 0.01, tail_z = 2.326, tail_step = 0.1;
 // Values of `fade_forecast::tail`, which says how common large forecast errors are (0 is Gaussian).
 // - `heaviest_tail` is the upper limit. At that value, 0.1 % of the errors exceed 6 sigmas.
@@ -110,8 +114,8 @@ void fade_forecaster::learn_noise(const fade_belief& measured)
     learn_resolution(change_db);
 }
 
-// A rounded level can stay constant for hours while the true level moves. This learns the rounding
-// step, so that the variance can allow for it.
+// A rounded reading can stay constant for hours while the true level moves. This function learns
+// the readings' resolution, so that the rounding error can be added to the forecast's variance.
 void fade_forecaster::learn_resolution(double change_db)
 {
     if (std::isnan(change_db))

@@ -32,7 +32,8 @@ inline double chance_above(const fade_belief& loss, double tail, double limit_db
 }
 
 /*!
- * Forecasts a loss that may be measured at any interval, and learns from its own forecast errors.
+ * Forecasts a signal's loss in dB, such as a beacon's fade or the drop in a modem's Es/N0. It works
+ * at any measurement rate, and learns from its own forecast errors.
  *
  * It runs three Kalman filters, which assume that the loss keeps its slope for about 0.1 s, 1.5 s
  * and 30 s. It uses the filter with the smallest recent errors. It also learns the measurement
@@ -63,7 +64,7 @@ public:
 private:
     struct model {
         fade_filter filter;
-        // The cached state transitions for the three times in `fade_forecast::at`.
+        // The cached state transitions to now, to half the forecast horizon, and to the horizon.
         std::array<fade_filter::motion, 3> spans{};
         double mean_square_error = 0; // The mean square of the filter's normalised forecast errors.
     };
@@ -78,29 +79,32 @@ private:
     // The three filters, from the shortest time constant to the longest.
     std::vector<model> d_models;
     size_t d_best = 0; // The index of the filter in use.
-    // The forecast horizon at which errors are measured, and the usual interval between
-    // measurements.
+    // `d_lag_s` is how far ahead the filters forecast when they measure their own errors.
+    // `d_step_s` is the usual interval between measurements.
     double d_lag_s = 0, d_step_s = 0;
     double d_last_s = unknown; // The time of the last measurement; NaN forces a restart.
     double d_learned_s = 0;    // How long these filters have been learning.
 
-    double d_first_noise_db2, d_noise_db2 = 0; // The measurement noise: initial, and learned.
+    // The initial guess of the measurement noise's variance, and the learned value.
+    double d_first_noise_db2, d_noise_db2 = 0;
     double d_last_db = unknown, d_last_change_db = unknown; // The last measurement, and its change.
-    // Two running means for estimating the measurement noise. The first is minus the product of
-    // successive changes in level, which equals the noise variance. The second is the squared
-    // change.
+    // `d_anticorrelation_db2` estimates the variance of the measurement noise, from the negative
+    // correlation between successive changes in level. `d_change_db2` is the mean squared change,
+    // which is used to limit outliers and to find that estimate's standard error.
     running_mean d_anticorrelation_db2, d_change_db2;
-    // For detecting a rounded input: the fraction of readings that equal the previous one, and the
-    // rounding step, which is estimated as the mean change after such a repeat.
+    // `d_repeats` is the fraction of readings that equal the previous one, which is high for a
+    // rounded input. `d_resolution_db` is the mean size of the change that ends such a repeat.
     running_mean d_repeats, d_resolution_db;
     bool d_last_repeated = false; // Whether the last measurement was a repeat.
     double d_step_db2 = 0;        // The squared rounding step, or 0 if the level is not rounded.
 
-    double d_recent_surprise = 1; // The recent mean square of the normalised errors.
+    // The recent mean of each squared forecast error divided by its predicted variance.
+    double d_recent_surprise = 1;
     // `d_wet` says whether a fade is in progress. `d_after_loss` says whether the level has just
     // dropped suddenly; the filters then restart with a larger forecast variance.
     bool d_wet = false, d_after_loss = false;
-    // The learned `fade_forecast::tail` (0 for Gaussian errors): [0] in dry weather, [1] in a fade.
+    // The learned values of `fade_forecast::tail`, which says how common large forecast errors are.
+    // Element 0 applies in dry weather, and element 1 applies in a fade.
     std::array<double, 2> d_tails{unknown, unknown};
 };
 

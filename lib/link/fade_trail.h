@@ -39,9 +39,10 @@ public:
     bool shows_slope() const { return span_s() >= trail_s / 2; }
     double clear_db() const { return d_clear_db; }
 
-    //! Returns how many dB stronger the tracker's new carrier is than the old one. This object
-    //! holds the old carrier's fades and `next` the new one's, both measured from the old clear-sky
-    //! level. Returns 0 if a change in the rain could explain the difference: the new carrier may
+    //! Returns how many dB stronger the tracker's new carrier is than the old one. `next` holds the
+    //! new carrier's readings, and this object holds the old carrier's readings.
+    //!
+    //! Returns 0 if a change in the rain could explain the difference, because the new carrier may
     //! then be the same beacon on another frequency.
     double gain_db(const fade_trail& next) const
     {
@@ -52,9 +53,8 @@ public:
         const auto [after, after_db_s] = next.fit();
         const double apart_s = after.time_s - before.time_s;
         const double doubt_db = fade_slope_db_s * std::max(gap_s, trail_s / 2);
-        // The fade is extrapolated across the switch of carriers, with `clear_db` as its lower
-        // limit. That limit is normally 0. It is negative if the fade before the switch was
-        // negative, which happens when the clear-sky level was learned in rain.
+        // `clear_db` is the least fade that the extrapolation below may give, which is normally 0.
+        // If the old carrier was above its clear-sky level, its negative fade is the limit instead.
         const double clear_db = std::min(before.fade_db, 0.0);
         // Extrapolate the old carrier's fade to the time of the new carrier's readings. The slopes
         // measured on the two carriers give a lower and an upper bound.
@@ -73,7 +73,7 @@ private:
     static constexpr double trail_s = 6;
     // A drop this large in one reading is too fast for rain, so the carrier may be switching off.
     static constexpr double ending_db = 3;
-    // A C/N0 in dB-Hz, not a fade depth. A carrier last seen below this C/N0 has faded into noise.
+    // A carrier that was last seen below this C/N0, in dB-Hz, is taken to have faded into noise.
     static constexpr double faded_out_db = 25;
 
     double span_s() const { return last().time_s - d_points.front().time_s; }
@@ -95,7 +95,7 @@ private:
     }
 
     std::deque<point> d_points;  // The readings, the oldest first.
-    double d_clear_db = unknown; // The level that meant zero fade at the last reading.
+    double d_clear_db = unknown; // The clear-sky level at the last reading.
 };
 
 } // namespace gr::kaisac

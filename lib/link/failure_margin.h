@@ -72,14 +72,16 @@ public:
 
     double margin_db() const { return d_margin_db; }
     void recall(double margin_db) { d_margin_db = margin_db; }
-    //! Returns the code for the epoch's `link_down` field. It says whether the modem's last report
-    //! showed a severe failure, meaning a new loss of lock or the loss of most frames:
-    //! - 0: no severe failure;
-    //! - 1: a severe failure at the most robust MCS;
-    //! - 2 (`most_frames_lost`): a severe failure at a faster MCS.
+    //! Returns whether the modem's last report showed a new loss of lock, or the loss of most
+    //! frames. The result is a code for the epoch's `link_down` field:
+    //! - 0: neither happened;
+    //! - 1: one of them happened at the most robust MCS;
+    //! - 2: one of them happened at a faster MCS. While the modem is unlocked, the controller
+    //!   writes 1 instead, so a 2 in the epoch means that most frames were lost.
     uint8_t link_down() const { return d_link_down; }
-    //! `stray` says whether lost frames are being ignored because a more robust MCS did not help.
-    //! `stray_reports` counts the reports whose lost frames were ignored for that reason.
+    //! If frames are still lost after steps down to more robust MCSs, the MCS is not the cause, and
+    //! the losses are ignored. `stray` returns whether that is so at present. `stray_reports`
+    //! returns how many reports have been ignored.
     bool stray() const { return d_stray; }
     int64_t stray_reports() const { return d_stray_reports; }
 
@@ -132,9 +134,9 @@ private:
             d_losses = 0;
             d_margin_before_db = d_margin_db;
         }
-        // The MCS is not the cause if frames are lost even at the most robust MCS, or if isolated
-        // losses continue through `stray_losses` ever more robust MCSs. In either case, undo the
-        // increases of the extra margin that these losses caused.
+        // The MCS is not the cause if frames are lost even at the most robust MCS. Nor is it the
+        // cause if isolated losses continue after several steps down (`d_losses` counts them). In
+        // either case, undo the increases of the extra margin that these losses caused.
         if ((rung == 0 && !failed) || (!(since_s < soon_s) && ++d_losses == stray_losses)) {
             d_stray = true;
             d_stray_reports++;
@@ -186,7 +188,9 @@ private:
     double d_report_s = unknown;  // The last report's time.
     reading_interval d_interval;  // The usual time between reports.
     bool d_unlocked = false;      // Whether the last report had no lock.
-    uint8_t d_link_down = 0;      // The value that `link_down()` returns; 0 if the link is up.
+    // Non-zero if the last report showed a new loss of lock, or the loss of most frames. It is 1 if
+    // that happened at the most robust MCS, and otherwise 2.
+    uint8_t d_link_down = 0;
     double d_margin_db = 0, d_raise_db = 0; // The extra margin, and its last increase.
     // The error-free time required before a blocked MCS is tried again.
     double d_wait_s = first_wait_s;
@@ -204,9 +208,9 @@ private:
     // The extra margin to return to if the current series of frame losses proves not to be caused
     // by the MCS.
     double d_margin_before_db = 0;
-    // Whether lost frames are being ignored because a more robust MCS did not help.
+    // Whether lost frames are being ignored, because they continued at more robust MCSs.
     bool d_stray = false;
-    // How many reports of lost frames have been ignored because a more robust MCS did not help.
+    // How many reports of lost frames were ignored because the MCS was not the cause.
     int64_t d_stray_reports = 0;
 };
 

@@ -55,10 +55,10 @@ public:
             d_mean = {};
         d_hour = hour;
         d_mean.add(level_db, mean_s / step_s);
-        // When rain stops, the two-minute mean is slow to reach the clear-sky level. To speed it
-        // up, the readings are also averaged in 5 s blocks. If every block of the last minute is
-        // above the mean, the mean jumps to the lowest block. A short burst of interference
-        // therefore cannot cause a jump.
+        // When rain stops, the two-minute mean is slow to reach the clear-sky level. The readings
+        // are therefore also averaged in 5 s blocks. If all blocks of the last minute are above the
+        // two-minute mean, that mean is raised to the lowest of them. Using the lowest block keeps
+        // a short burst of interference from raising the mean.
         d_part.add(level_db, INFINITY);
         if (d_part.count * step_s >= part_s) {
             std::rotate(d_parts_db.begin(), d_parts_db.begin() + 1, d_parts_db.end());
@@ -90,10 +90,12 @@ public:
     }
 
 private:
-    // The level is averaged over `mean_s`, which reduces scintillation to 0.02 dB. To detect a rise
-    // sooner, it is also averaged in blocks of `part_s`, about scintillation's correlation time.
+    // The level is averaged over `mean_s` to smooth out scintillation. It is also averaged in short
+    // blocks of `part_s`, which show the end of a fade sooner. Scintillation is correlated over
+    // about one such block.
     static constexpr double mean_s = 120, part_s = 5;
-    // The standard error of a T-second mean, due to scintillation, is this value / sqrt(T).
+    // Scintillation gives a T-second mean a standard error of this value / sqrt(T). For the
+    // two-minute mean, that is 0.02 dB.
     static constexpr double scatter_db_root_s = 0.25;
 
     // `d_mean` is the two-minute mean level. `d_part` is the mean of the current 5 s block.

@@ -28,13 +28,14 @@ struct checked_reading {
     bool forgot = false;
 };
 
-//! Checks the health of one input, a beacon carrier or a modem, without reference to any other.
+//! Checks the health of a single input, using only that input's own readings. The input is either a
+//! beacon carrier's level or a modem's Es/N0.
 class input_check
 {
 public:
-    //! For a modem, an upward jump in the level is accepted gradually, at `recovery_db_s` dB per
-    //! second. For a beacon, pass 0: an upward jump is then treated as a step in the receiver's
-    //! gain, and is subtracted from later readings.
+    //! `recovery_db_s` sets how an upward jump of the input is handled. For a modem's Es/N0, it is
+    //! the rate in dB/s at which the jump is accepted. For a beacon it is 0: the jump is then
+    //! attributed to the receiver's gain, and is subtracted from later readings.
     explicit input_check(const baseline& sky, double recovery_db_s = 0)
         : d_sky(sky), d_recovery_db_s(recovery_db_s)
     {
@@ -121,9 +122,9 @@ private:
         const bool is_long = (d_steady.lasted_s += since_s) > long_steady_s;
         const bool after_jump =
             d_steady.lasted_s > short_steady_s && now.time_s - d_jumped_s < 2 * short_steady_s;
-        // Stop subtracting the receiver's gain steps once the smoothed level is back at its
-        // dry-weather value. Either of two values is accepted: the long-term level (`d_normal_db`),
-        // or the level in the last steady period, since the input may have drifted down over time.
+        // If the uncorrected level (`mean_db`) is back at its dry-weather value, the receiver's
+        // gain must be back to normal, so stop correcting for it. The dry-weather value can be the
+        // long-term one or, to allow for drift, the one from the last steady period.
         const auto lies_at = [&](double dry_db) {
             return mean_db < dry_db + near_db / 2 &&
                    mean_db > dry_db - std::min(d_steps.total_db() / 3, in_fade_db);
@@ -161,8 +162,8 @@ private:
     level_loss d_loss;
     // The time of the last accepted reading, and its level without the receiver's gain steps.
     double d_last_s = unknown, d_last_db = unknown;
-    // Two values from the last accepted reading: the free-space loss relative to the satellite's
-    // reference distance, and the input's long-term level in dry weather.
+    // `d_spreading_db` is the extra free-space loss due to the satellite's distance, at the last
+    // accepted reading. `d_normal_db` is the input's long-term level in dry weather.
     double d_spreading_db = unknown, d_normal_db = unknown;
     double d_jumped_s = -INFINITY; // When the level last jumped.
     // The mean level in the last steady period of dry weather, without the receiver's gain steps.

@@ -81,13 +81,13 @@ public:
     double limit_db() const { return d_limit_db; }
 
 private:
-    // A jump must exceed `sigmas` standard deviations of the noise. The factor is large because
+    // `sigmas` is the jump threshold, in standard deviations of the noise. It is large because
     // outliers are common even on a healthy input.
-    // The noise is averaged over only `memory` readings, because it grows quickly when rain begins.
-    // With more than one reading a second, it is averaged over `memory` seconds instead.
+    // `memory` is the number of readings over which the noise is averaged, but the average always
+    // spans at least that many seconds. It is short because the noise grows quickly in rain.
     static constexpr double sigmas = 6, memory = 30;
-    // The longest that a jump takes to settle: four time constants of a receiver's smoothing
-    // filter.
+    // The longest that a jump may take to settle. The receiver that supplies the readings may
+    // smooth them with a time constant of up to 1.5 s, and this allows four such time constants.
     static constexpr double longest_settling_s = 6;
 
     bool settling(double level_db, double since_s)
@@ -112,8 +112,8 @@ private:
     // so this measures the fast noise, from which the jump threshold is set.
     running_mean d_lead_db2;
     std::optional<level_jump> d_jump; // The jump under way.
-    // The level, averaged over 1 s. This mean lags behind a changing level, so a difference between
-    // the two shows that a jump has not yet settled.
+    // The mean of the readings over about 1 s. While the latest reading is still moving away from
+    // this mean, the jump has not settled.
     double d_lagging_db = 0;
     double d_settling_s = 0; // How long the jump has lasted.
     // The time from the start of the jump until the level last changed by more than its noise.

@@ -32,9 +32,8 @@ public:
             const double count = d_window_db.size();
             d_flat_s = std::isnan(d_flat_db) ? count * now.step_s : d_flat_s + now.step_s;
             d_flat_db = std::fmin(d_flat_db, d_sum_db / count);
-            // Accept the constant level as the noise floor after twice `window_s`, since rain is
-            // hardly ever constant for so long. The level must also have been higher earlier, which
-            // shows that the signal has faded.
+            // Rain is hardly ever constant for twice `window_s`, so take this level to be the noise
+            // floor. Also require a clearly higher earlier reading, to show that the signal faded.
             if (d_flat_s >= 2 * window_s && d_highest_db > d_flat_db + in_fade_db) {
                 if (!(std::abs(d_floor_db - d_flat_db) < near_db))
                     d_clear_db = now.level_db - share_db(now.level_db) + depth_db;
@@ -44,9 +43,9 @@ public:
         return now.level_db < std::fmax(d_flat_db, d_floor_db) + d_width_db;
     }
 
-    //! Discards the detected noise floor if it is at `level_db`. Call this when the level has
-    //! jumped from `level_db` straight to its dry-weather value. Such a jump suggests that the
-    //! constant low level came from a fixed loss, and not from the receiver's noise.
+    //! Call this when the input has jumped from `level_db` straight to its dry-weather value. If
+    //! `level_db` had been taken for the receiver's noise floor, that floor is discarded. Rain does
+    //! not end so suddenly, so the low readings probably came from a fault that has been removed.
     void disprove(double level_db)
     {
         d_floor_db = std::abs(level_db - d_floor_db) < d_width_db ? unknown : d_floor_db;
@@ -63,15 +62,16 @@ public:
     }
 
 private:
-    // Only a fade at least this deep can be at the receiver's lower limit. A shallower loss can be
-    // constant for other reasons, such as light rain, snow or drift.
+    // A constant level is taken for the receiver's noise floor only in a fade at least this deep.
+    // In a shallower fade, light rain, snow or drift can also give a constant level.
     static constexpr double least_depth_db = 5;
     // The level must be constant for at least this long to count as the receiver's noise floor. A
     // longer window would delay the detection.
     static constexpr double window_s = 40;
-    // Rain is assumed to fluctuate at least this much, so a steadier level can be a noise floor.
-    // The value is the rms change in one second, per dB of fade in excess of `least_depth_db`. The
-    // rain model of ITU-R P.1853 fluctuates 20 times as much.
+    // Sets the least fluctuation that is expected of rain. Readings that vary less may be the
+    // receiver's noise floor. The rms change in one second is taken to be at least
+    // `least_wander * (depth_db - least_depth_db)`. The rain model of ITU-R P.1853 gives 20 times
+    // as much.
     static constexpr double least_wander = 0.0015;
 
     bool flat(const reading& now, double depth_db, double rounding_db)
@@ -84,9 +84,9 @@ private:
             d_lowest_db = INFINITY;
             return false;
         }
-        // `count` is the number of readings that are tested for a constant level. A few closely
-        // spaced or smoothed readings can look constant even in rain. More of them are therefore
-        // required, so that rain is not mistaken for a noise floor.
+        // `count` is how many readings must be constant. They must span at least `window_s`, and up
+        // to three times that if the input is smoothed, since smoothing can make rain look steady.
+        // The second term sets a minimum number of readings, for inputs that are sampled slowly.
         const double count =
             std::round(std::max((1 + 2 * now.smoothed) * window_s / now.step_s,
                                 least_readings * std::sqrt(std::max(window_s / now.step_s, 1.0))));
@@ -115,8 +115,9 @@ private:
     double d_sum_db = 0, d_sum_db2 = 0; // Their sum, and the sum of their squares.
     double d_lowest_db = INFINITY;      // The lowest reading of this fade.
     double d_highest_db = -INFINITY;    // The highest reading ever.
-    double d_dry_noise_db2 = unknown;   // The input's own noise outside fades.
-    // While the readings are constant: their level (otherwise NaN), and the time spent there.
+    double d_dry_noise_db2 = unknown;   // The variance of the readings' noise outside fades.
+    // `d_flat_db` is the level at which the readings have become constant, or NaN if they have not.
+    // `d_flat_s` is how long they have been constant.
     double d_flat_db = unknown, d_flat_s = 0;
     double d_width_db = near_db; // Readings at the noise floor scatter by less than this.
     // The confirmed noise floor, and the clear-sky level when the floor was confirmed.

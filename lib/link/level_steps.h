@@ -10,8 +10,11 @@ namespace gr::kaisac
 /*!
  * Separates steps in the receiver's gain from real changes of the level.
  *
- * An upward jump is a gain step, unless it reverses an earlier downward jump. A downward jump is a
- * real loss, unless its size matches the last gain step or the sum of the last day's gain steps.
+ * The class assumes whichever cause means the weaker link. An upward jump is therefore taken for a
+ * rise in gain, and a downward jump is taken for a real loss of signal. There are two exceptions:
+ * - An upward jump after a real loss is the recovery from that loss.
+ * - A downward jump that matches the last rise in gain, or the sum of the recent rises, is the gain
+ *   returning to normal.
  */
 class level_steps
 {
@@ -33,9 +36,9 @@ public:
             const double undone_db = std::min(jump.rise_db, d_now.loss_db);
             const double left_db = std::max(d_depth_db - undone_db, 0.0);
             d_now.loss_db -= undone_db;
-            // `rain_db` is the most that rain could have changed the level between two readings. If
-            // that exceeds the fade (`left_db`), the rain may simply have stopped, and `dry` is
-            // set. Only the rise above the clear-sky level is then attributed to the receiver.
+            // `dry` means that the rain could have stopped since the last reading: the largest
+            // change that rain could make (`rain_db`) clearly exceeds the fade (`left_db`). The end
+            // of the fade then explains `left_db` of the jump, so that part is not a gain step.
             const bool dry = rain_db > left_db + limit_db;
             const double size_db = jump.rise_db - undone_db - (dry ? left_db : 0);
             const bool only_dipped = std::abs(now.level_db - d_mean_db.value) < near_db;
@@ -81,9 +84,9 @@ public:
         for (double* part_db : {&d_now.total_db, &d_now.recent_db, &d_now.last_db})
             *part_db = std::max(*part_db - gain_db, 0.0);
     }
-    //! Forgets earlier drops in the level, so that the next upward jump counts as a gain step and
-    //! not as a recovery. This is used for a modem's Es/N0, where no sudden rise may take effect at
-    //! once. `input_check::add` subtracts the rise as a gain step, and then gradually restores it.
+    //! Forgets earlier drops in the level, so that the next upward jump is not accepted as a
+    //! recovery from them. This is used for a modem, because every sudden rise of its Es/N0 must be
+    //! accepted gradually.
     void forget_loss() { d_now.loss_db = 0; }
 
     //! The sum of all steps in the receiver's gain. The caller subtracts it from the level.
@@ -93,15 +96,17 @@ public:
 
 private:
     struct state {
-        double total_db = 0, recent_db = 0; // The sum of all steps, and of the recent ones.
+        // `total_db` is the sum of all upward steps in the receiver's gain. `recent_db` is the same
+        // sum, but is reset after a day without a step.
+        double total_db = 0, recent_db = 0;
         // The last step's size, time and final level.
         double last_db = 0, last_s = 0, last_to_db = 0;
-        // The total of the level's earlier sudden drops, less what it has since recovered. A sudden
-        // rise of up to this size counts as a recovery, and not as a step in the receiver's gain.
+        // How far the level is still down because of earlier sudden drops. A sudden rise of up to
+        // this size counts as a recovery, and not as a step in the receiver's gain.
         double loss_db = 0;
     };
 
-    // `d_now` is the current state, and `d_before` the state before the latest jump began. A jump
+    // `d_now` is the current state. `d_before` is a copy from just before the latest jump. A jump
     // can span several readings, and each one recomputes `d_now` from `d_before`.
     state d_now, d_before;
     double d_depth_db = 0;  // The fade depth just before the latest jump began.

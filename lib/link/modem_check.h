@@ -12,29 +12,31 @@ constexpr double recovery_db_s = 0.2;
 //! A report that is this many sigmas below the expected Es/N0 takes effect immediately.
 constexpr double outlier_sigmas = 4;
 
-//! The result of checking the modem in one epoch. Losses are measured from the value that the
-//! setting `esn0_db` had at start-up.
+//! The result of checking the modem in one epoch. A "loss" here is a drop in Es/N0, in dB below the
+//! value that the setting `esn0_db` had at start-up.
 struct modem_state {
     input_health health = input_health::none; //!< Whether the reports are usable, and if not, why.
     //! Whether a report arrived in this epoch, and whether one arrived recently.
     bool is_new = false, is_fresh = false;
-    //! Applies when the Es/N0 is at the bottom of the modem's range. True if that was inferred from
-    //! constant readings, and false if the modem reported it.
+    //! How the health `floor` (the Es/N0 is at the bottom of the modem's range) was found. This is
+    //! true if it was inferred from constant readings, and false if the modem reported it.
     bool floor_inferred = false;
-    //! Whether the last report changed by more than one unit of its last digit.
+    //! Whether the reported Es/N0 has just changed by more than its resolution, `digit_db`.
     bool moved = false;
-    //! Whether the check has just undone an effect of a past fault, such as a raised clear-sky
-    //! level. The attenuation meter may then restart, since its baseline may be wrong too.
+    //! Whether the check has just discarded something that it learned during a fault, such as too
+    //! high a clear-sky level. `input_attenuation` may then reset its own dry-weather baseline too.
     bool forgot = false;
     //! The last reported Es/N0, with the transmitter's back-off added. An upward jump is included
     //! only gradually, at `recovery_db_s`.
     double level_db = unknown;
     double digit_db = 0, step_s = 0; //!< The reports' resolution, and their usual interval.
-    //! How far the last reported Es/N0 was below the setting `esn0_db`. The mean is increased to
-    //! allow for the report's rounding. The variance is the report's noise.
+    //! How far the last reported Es/N0 was below the setting `esn0_db`. `reported.mean_db` includes
+    //! an allowance for rounding, and `reported.variance_db2` is the variance of the report's
+    //! noise.
     fade_belief reported{unknown, 0};
     fade_forecast loss; //!< The forecast drop in Es/N0; NaN unless the modem is usable.
-    //! Whether the Es/N0 has jumped up, and `level_db`, which rises gradually, has yet to catch up.
+    //! Whether a sudden rise of the reported Es/N0 has not yet been fully accepted. Such a rise is
+    //! accepted gradually, at `recovery_db_s`.
     bool jumped_up = false;
     //! The two parts of the loss. `clear_loss_db` is how far the modem's clear-sky Es/N0 is below
     //! the setting `esn0_db`. `depth_db` is the fade below that clear-sky Es/N0.
@@ -61,9 +63,9 @@ public:
             d_interval.age_s(now.time_s) <= std::max(fresh_steps * state.step_s, untimed_delay_s);
         if (!state.is_fresh)
             state.phase_noise_deg = unknown;
-        // A modem that stops reporting becomes `stale`, so that the beacon alone sets the MCS. The
-        // states `unlocked` and `floor` are kept instead, so that they still force the most robust
-        // MCS.
+        // A modem that stops reporting becomes `stale`, so that the beacon alone sets the MCS.
+        // However, a modem that was `unlocked` or at the bottom of its range (`floor`) stays in
+        // that state, which forces the most robust MCS.
         if (!state.is_fresh && (usable(state.health) || state.health == input_health::frozen))
             state.health = input_health::stale;
         if (!usable(state.health))
@@ -81,7 +83,8 @@ private:
     // Assumptions about a modem's Es/N0 estimate, which typically has 0.2 to 0.5 dB of noise:
     // - `usual_noise_db` is the noise that is assumed until it has been measured.
     // - `least_noise_db` is the least noise that is ever assumed.
-    // - `longest_lag_s` is the longest delay that the modem's averaging adds: that of a 16 s mean.
+    // - `longest_lag_s` is the longest delay that the modem's averaging adds. The modem is assumed
+    //   to average over at most 16 s, and the delay is half of that.
     static constexpr double usual_noise_db = 0.3, least_noise_db = 0.05, longest_lag_s = 8;
     // The modem is stale after this many report intervals, which tolerates two lost reports in a
     // row.
@@ -100,10 +103,9 @@ private:
     {
         return std::max(d_check.still().rounding_db() - least_noise_db, 0.0);
     }
-    // Estimates the fraction of the scintillation that the modem's averaging removes. The first
-    // factor is large if the reports vary less than scintillation would. The second factor falls to
-    // 0 as the report interval reaches the longest assumed averaging time, 2 * `longest_lag_s`.
-    // Reports that far apart share no samples, so they are treated as unsmoothed.
+    // Estimates the fraction of the scintillation that the modem's averaging removes, from how much
+    // less the reports vary than scintillation would. The estimate is scaled down as the report
+    // interval grows. It is 0 for reports that are too far apart to share any averaged samples.
     double smoothed() const
     {
         return std::max(1 - d_forecaster.noise_db2() / square(scintillation_db), 0.0) *
@@ -167,7 +169,8 @@ private:
     fade_forecaster d_forecaster{usual_noise_db}; // Forecasts the Es/N0's drop below `d_esn0_db`.
     reading_interval d_interval;                  // The time between reports.
     modem_state d_state; // The result for the last report, reused in epochs without a report.
-    double d_measured_s = -INFINITY; // The measurement time of the forecaster's newest report.
+    // When the modem measured the newest Es/N0 that has been passed to `d_forecaster`.
+    double d_measured_s = -INFINITY;
     // The estimated loss in the last epoch in which no report was overdue. While a report is
     // overdue, the estimate may not fall below this value.
     double d_due_loss_db = 0;

@@ -20,8 +20,9 @@ public:
     //! Sets the offset that is assumed before the first report.
     void assume(double offset_db) { d_trusted_db = d_mean_db = offset_db; }
 
-    //! Updates the estimate with `measured`, which is the modem's loss minus the beacon's loss.
-    //! Returns 0, or the size of a sudden drop in that offset once two reports have shown it.
+    //! Updates the estimate. `measured` is the drop in Es/N0 that the modem reports, minus the drop
+    //! predicted from the beacon. If two reports in a row show that the modem's Es/N0 has jumped up
+    //! relative to the prediction, returns the size of that jump in dB. Otherwise returns 0.
     double add(double time_s, const fade_belief& measured, double step_s, bool may_read_high)
     {
         d_variance_db2 += wander_db2_s * std::fmax(time_s - std::exchange(d_last_s, time_s), 0);
@@ -33,8 +34,9 @@ public:
             return 0;
         d_outlier_db = 0;
 
-        // An exponential mean with a memory of n readings has the same variance as a plain mean of
-        // 2 n - 1 readings.
+        // Reinitialise the filter after a confirmed outlier, or if the mean of the recent
+        // innovations is too large to be noise. That mean is exponential, with a memory of n
+        // readings, so its threshold is the one for a single reading divided by sqrt(2 n - 1).
         d_recent_db += (innovation_db - d_recent_db) / least_readings;
         if (outlier || std::abs(d_recent_db) > limit_db / std::sqrt(2 * least_readings - 1)) {
             const double smaller_db =
@@ -48,16 +50,16 @@ public:
             d_variance_db2 *= 1 - gain;
             d_recent_db *= 1 - gain;
         }
-        // In a fade, a modem may report too high an Es/N0, which would lower the offset and make
-        // the link look better than it is. The offset that controls the link (`d_trusted_db`) is
-        // therefore not allowed below its last dry-weather value.
+        // In a fade, a modem may report too high an Es/N0, which would make the link look better
+        // than it is. Reports in a fade therefore cannot lower `d_trusted_db`, the correction that
+        // is added to the beacon's fade, below its last value in dry weather.
         d_dry_db = may_read_high ? d_dry_db : d_mean_db;
         d_trusted_db = std::max({d_mean_db, d_trusted_db - recovery_db_s * step_s, d_dry_db});
         return outlier ? std::max(-innovation_db, 0.0) : 0;
     }
 
-    //! Raises the offset by `by_db`. Use it when the beacon's loss has been corrected downward by
-    //! that much, so that the estimated loss of the link stays the same.
+    //! Raises the modem-to-beacon offset by `by_db`. Call this when the drop in Es/N0 predicted
+    //! from the beacon has been reduced by that much, so that the sum of the two stays the same.
     void shift(double by_db) { d_trusted_db = std::max(d_trusted_db, d_mean_db += by_db); }
     //! Forgets the modem-to-beacon offset that was measured in dry weather. Call this when the
     //! beacon's level has jumped, because that offset was relative to the old level.
@@ -74,10 +76,9 @@ public:
 
     bool known() const { return !std::isnan(d_last_s); }
     double mean_db() const { return d_mean_db; }
-    //! Returns the offset (modem's loss minus beacon's loss) that is used to control the link. An
-    //! outlier that makes the link look worse applies at once, before it is confirmed. If the
-    //! reports stop, the mean is held and only the variance grows (property 1 in
-    //! docs/explanation/input-faults.md).
+    //! Returns the modem-to-beacon offset that is used to control the link. It is cautious: a
+    //! single report of a much lower Es/N0 takes effect at once, without waiting for a second one.
+    //! If the reports stop, the offset keeps its last value, and only its variance grows.
     fade_belief trusted(double time_s) const
     {
         return {std::max(d_trusted_db, d_outlier_db > 0 ? d_mean_db + d_outlier_db : -INFINITY),
@@ -86,15 +87,16 @@ public:
     }
 
 private:
-    // The variance that the offset's random walk gains per second, in dB^2. It amounts to 0.4 dB
-    // rms in an hour, for the drift of amplifier gain and antenna pointing.
+    // The offset drifts with amplifier gain and antenna pointing, and is modelled as a random walk.
+    // This is the variance that it gains per second, in dB^2, which gives 0.4 dB rms in an hour.
     static constexpr double wander_db2_s = 5e-5;
 
     double d_last_s = unknown; // The time of the last report.
     // The estimated offset and its variance. The initial standard deviation is 10 dB.
     double d_mean_db = 0, d_variance_db2 = 100;
-    double d_trusted_db = 0; // The estimate, with improvements rate-limited.
-    // The estimate of the modem's loss minus the beacon's loss, at the last report outside a fade.
+    // A copy of `d_mean_db` that rises at once (a worse link), but falls only gradually.
+    double d_trusted_db = 0;
+    // The value of `d_mean_db`, the estimated offset, at the modem's last report outside a fade.
     double d_dry_db = -INFINITY;
     double d_outlier_db = 0; // An outlier innovation that the next report has not yet confirmed.
     double d_recent_db = 0;  // The mean of the last few innovations.

@@ -8,9 +8,9 @@ namespace gr::kaisac
 
 namespace
 {
-// The pilots are chosen by a real-valued index into a list of `levels` pilot fractions. Returns how
-// far that index must move from the entry in use before the pilots change. A short list gets less
-// hysteresis. With two entries, for example, pilots turn on above 0.6 and off below 0.4.
+// The controller requests a pilot fraction as an unrounded index into a list of `levels` entries.
+// Returns how far the request must be from the current index before the pilots change. With two
+// entries, for example, the index goes to 1 when the request exceeds 0.6, and back to 0 below 0.4.
 double pilot_hysteresis_levels(int levels) { return std::min(0.8, 0.5 + 0.05 * levels); }
 
 // After a lost input returns, the MCS does not rise for this long. Noise that is mistaken for a

@@ -14,9 +14,8 @@ struct rate_machine_config {
     //! The largest required margin at which each MCS still works. Index 0 is the most robust MCS.
     std::vector<double> limits_db;
     int pilot_levels; //!< How many pilot fractions there are.
-    //! One offset for each MCS, because some MCSs need more pilots than others. The controller
-    //! computes a real-valued index into the list of pilot fractions. This offset is added before
-    //! that index is rounded.
+    //! For each MCS, an amount that is added to the requested index into the list of pilot
+    //! fractions, before rounding. This gives more pilots to the MCSs that need them.
     std::vector<double> pilot_offsets;
     //! The user's settings of the same names.
     double hysteresis_db, dwell_s, loss_timeout_s, heartbeat_s;

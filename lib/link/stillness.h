@@ -31,8 +31,8 @@ public:
             d_digit_db = std::min({change_db, d_digit_db * (1 + 1 / memory_readings), 1.0});
         watch_top(now.time_s, now.level_db, change_db != 0);
         if (d_frozen) {
-            // The frozen state ends only when two readings differ from the stuck value, with fewer
-            // than `least_readings` readings between them.
+            // The input stops being frozen when it leaves the stuck value twice in a few readings.
+            // A single glitch therefore does not make a stuck input look healthy.
             const bool left = !d_held.takes(now.level_db, d_held_width_db);
             d_frozen = !(left && d_since_move < least_readings);
             d_since_move = left ? 0 : d_since_move + 1;
@@ -52,8 +52,7 @@ public:
         return input_health::good;
     }
 
-    //! Whether the last reading moved by more than one rounding step. `d_runs[1]` counts
-    //! consecutive readings within one step of each other, and restarts at 1 on a larger change.
+    //! Returns whether the last reading moved by more than the input's resolution, `digit_db()`.
     bool moved() const { return d_runs[1].count == 1; }
     double digit_db() const { return d_digit_db; }
     //! Returns the rounding error to allow for: half the resolution, times the fraction of readings
@@ -64,13 +63,15 @@ private:
     // An input is frozen when a run of equal readings is this many times the mean length of such
     // runs. That happens by chance once in 10^8 runs, since exp(-18) is about 1e-8.
     static constexpr double chance_exponent = 18;
-    // The input's normal variation is learned over this many readings. At one reading a minute,
-    // that is 3.5 days: long enough to learn that the input varies little on a calm night.
+    // The input's normal variation is learned over this many readings, which is 3.5 days at one
+    // reading a minute. The memory thus includes calm nights, so that they do not look like a
+    // fault.
     static constexpr double memory_readings = 5000;
     // The input is taken to be clipped if this fraction of its readings equal its highest value.
     // Noise alone puts far fewer readings there.
     static constexpr double ceiling_share = 0.2;
-    // A rounding step larger than this can hide scintillation.
+    // An input whose resolution is coarser than this can round scintillation away, and so can be
+    // constant while it is healthy.
     static constexpr double coarse_db = 0.25;
 
     // Tracks runs. A run is a sequence of consecutive readings that stay within a narrow range.
@@ -82,7 +83,8 @@ private:
         // How often the level has changed direction, from rising to falling or back. Noise causes
         // such reversals, whereas a trend does not.
         double reversals = 0;
-        bool rose = false; // Whether the previous run ended with a rise of the level.
+        // Whether the previous sequence of nearly constant readings ended with a rise of the level.
+        bool rose = false;
 
         bool takes(double level_db, double width_db)
         {
@@ -102,13 +104,13 @@ private:
         }
     };
 
-    //! Returns whether this input, when healthy, must soon leave a range that is `digits` rounding
-    //! steps wide. Only then does a long stay within such a range show that the input is frozen.
+    //! Returns whether a healthy input would soon vary by more than `digits` times its resolution.
+    //! Only then do readings that vary less than that show that the input is frozen.
     bool must_leave(int digits, double step_s) const
     {
-        // An input is `coarse` if it has large rounding steps and over 45 % of its readings equal
-        // the previous one. Such an input can be constant for days while healthy. It is therefore
-        // never declared frozen, unless its noise often covers several rounding steps (`spans`).
+        // An input is `coarse` if its resolution is poor and over 45 % of its readings equal the
+        // previous one. Such an input can be constant for days while healthy. It is therefore never
+        // declared frozen, unless its noise often exceeds its resolution (`spans`).
         const bool fast = step_s < scintillation_mean_s;
         // Clipped readings repeat too. They are left out if the readings are frequent and finely
         // rounded. In other inputs, the highest value may merely be the most common one.
@@ -116,10 +118,10 @@ private:
         const bool coarse = repeats > 0.45 && d_move_db.value > coarse_db;
         const bool spans = fast && d_spans.value > 0.05 && d_move_db.value < 2 * d_digit_db;
         const double change_db = d_move_db.value * (1 - repeats);
-        // A healthy input soon leaves a range that is no wider than `change_db`, its mean change
-        // between readings. With frequent readings (`fast`), the range may be four times as wide.
-        // Infrequent readings get no such allowance, because they change mostly with the weather,
-        // which can stay calm for a long time.
+        // `change_db` is the mean change between readings, so a healthy input soon varies by that
+        // much. With frequent readings (`fast`), noise soon gives four times as much. Infrequent
+        // readings change mostly with the weather, which can stay calm for a long time. The
+        // expected variation is capped at `coarse_db`, because scintillation may be no larger.
         return (!coarse || spans) &&
                digits * d_digit_db <= std::min(change_db * (fast ? 4 : 1), coarse_db);
     }
@@ -131,7 +133,7 @@ private:
         if (one.takes(now.level_db, (digits + 0.5) * d_digit_db)) {
             // Declare the input frozen after `limit()` nearly constant readings, which is too many
             // to be chance. Closely spaced readings are alike even when healthy, so the run must
-            // also last one second for each of those readings, up to a minute in all.
+            // also last `limit()` seconds or one minute, whichever is shorter.
             if (!d_frozen && !at_ceiling && one.count >= least_readings &&
                 one.count >= one.limit() &&
                 one.count * now.step_s >= std::min(one.limit(), weather_memory_s) &&
@@ -144,9 +146,9 @@ private:
             }
             return;
         }
-        // A run of nearly constant readings has ended. Only a healthy run may update `longest`, or
-        // a fault would make long runs seem normal. A run counts as healthy if it was not clipped,
-        // and is shorter than either `longest` or twice the limit for a frozen input.
+        // A run of nearly constant readings has ended, so update `longest`. Faults must not make
+        // long runs seem normal, so two kinds of run are skipped: a clipped run, and a new record
+        // that is at least twice the length at which an input counts as frozen (`limit()`).
         if (!at_ceiling && (one.count < one.longest || one.count < 2 * one.limit())) {
             const double keep = 1 - std::min(one.count / memory_readings, 0.5);
             one.longest = std::max(one.longest * keep, one.count);
@@ -159,9 +161,9 @@ private:
 
     void watch_top(double time_s, double level_db, bool changed)
     {
-        // Clipping is detected as many readings at the highest level so far, `d_top`. One glitch
-        // above the clipping level would raise `d_top`, and so disable the detection for good. The
-        // clipping level is therefore saved in `d_ceiling`, and is restored once no reading has
+        // The input is taken to clip if many readings equal its highest value so far, `d_top`. A
+        // single glitch with a higher value would replace `d_top`, and hide the clipping for good.
+        // So save `d_top` in `d_ceiling` while it clips, and restore it once no reading has
         // exceeded it for `long_steady_s`.
         d_ceiling = d_top.is_ceiling ? d_top : d_ceiling;
         d_above_ceiling_s = level_db > d_ceiling.level_db ? time_s : d_above_ceiling_s;
@@ -177,9 +179,9 @@ private:
             d_top.hits >= std::max<double>(ceiling_share * d_top.readings, least_readings);
     }
 
-    //! Returns whether the input clips at `level_db`, and first reached that level more than
-    //! `count` readings ago. The second test keeps a value that has only just stuck from counting
-    //! as clipping.
+    //! Returns whether the input clips at `level_db`. `count` is the number of latest readings that
+    //! are nearly constant. The input must have reached `level_db` before those readings, or a
+    //! frozen value could be mistaken for clipping.
     bool is_ceiling(double level_db, double count) const
     {
         return d_top.is_ceiling && level_db == d_top.level_db && d_top.readings > count;
@@ -202,8 +204,9 @@ private:
     // Both are the fraction of readings that equal the previous reading. `d_stays` includes the
     // readings that are clipped at the top of the input's range, and `d_repeats` does not.
     running_mean d_stays, d_repeats;
-    // `d_move_db` is the mean size of the non-zero changes between readings. `d_spans` is the
-    // fraction of readings at which the level moved by more than one rounding step.
+    // Two statistics of the changes between readings. `d_move_db` is the mean size of the non-zero
+    // changes. `d_spans` is the fraction of readings that change by more than the input's
+    // resolution, which shows whether a coarsely rounded input is noisy enough to be tested.
     running_mean d_move_db, d_spans;
     // The runs of nearly constant readings, whose lengths reveal a frozen input. In element k, the
     // highest and lowest readings of a run differ by at most k times the input's resolution.
