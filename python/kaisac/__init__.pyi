@@ -256,8 +256,8 @@ class dvbs2_decoder(_Block):
     """Finds and decodes DVB-S2 frames of any MODCOD, and outputs the bytes of the good frames.
 
     The block takes one sample for each symbol, and has no timing recovery. The message port
-    `report` gives the Es/N0, the lost frames and the phase noise, as reports for `risk_estimator`
-    or `receiver`.
+    `report` gives the Es/N0, the lost frames and the phase noise. Connect it to a block that takes
+    modem reports: `kaisac.risk_estimator` or `kaisac.receiver`.
 
     Args:
         symbol_rate_hz: Symbol rate (sym/s). The symbol rate of the DVB-S2 link. The blocks also
