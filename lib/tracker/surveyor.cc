@@ -39,7 +39,7 @@ surveyor::surveyor(const tracker_config& config, double frame_s, std::deque<tone
     : d_config(config), d_frame_s(frame_s), d_channels(channels),
       d_search(config.sample_rate_hz, config.max_doppler_rate_hz_s),
       d_choices(config.tones.size(), line_choice(own_band_hz(config.sample_rate_hz))),
-      d_views(config.tones.size())
+      d_views(config.tones.size()), d_filter_votes(config.tones.size())
 {
 }
 
@@ -160,7 +160,11 @@ void surveyor::view_spectrum(size_t tone)
     band_view& view = d_views[tone];
     view.first_hz = ((bins - 1) / 2.0 - seen.size() / 2) * seen.bin_hz();
     view.step_hz = bins * seen.bin_hz();
-    if (d_search.usable().is_narrow())
+    // A modulated signal can look like a filter in an occasional search, so the majority decides.
+    const bool narrow = d_search.usable().is_narrow();
+    if ((d_filter_votes[tone] += narrow ? 1 : -1) <= 0)
+        view.filter_hz = 0;
+    else if (narrow)
         view.filter_hz = d_search.usable().half_hz * 2 / used_filter_share;
     view.power_db.resize(points);
     for (int point = 0; point < points; point++) {

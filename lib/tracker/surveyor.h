@@ -54,6 +54,8 @@ private:
     line_search d_search;
     std::vector<line_choice> d_choices;
     std::vector<band_view> d_views;
+    // For each tone, the number of searches that found a narrow filter, minus those that did not.
+    std::vector<int64_t> d_filter_votes;
     // The frame at which the recording of samples for the next search ends.
     int64_t d_snapshot_end = 0;
     int64_t d_last_survey = 0; // The frame of the last search.

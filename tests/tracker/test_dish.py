@@ -31,8 +31,9 @@ def test_the_link_is_held(name, tmp_path, no_plots):
     assert chosen["freq_hz"] == pytest.approx(np.nanmean(run.epochs["freq_1_hz"][-50:]), abs=300)
 
 
-def test_a_strong_fsk_beacon_is_not_taken_for_a_receivers_filter(tmp_path, no_plots):
-    words = dish.write(replace(troubled_dish(60002)[1], seconds=120), tmp_path)
+@pytest.mark.parametrize(("seed", "seconds"), [(60002, 120), (61003, 420)])
+def test_a_strong_fsk_beacon_is_not_taken_for_a_receivers_filter(seed, seconds, tmp_path, no_plots):
+    words = dish.write(replace(troubled_dish(seed)[1], seconds=seconds), tmp_path)
     run = succeed("run", *words, out=tmp_path / "out")
     assert "narrow_filter" not in run.warnings and run.summary["tones"][0]["level_fraction"] > 0.98
 

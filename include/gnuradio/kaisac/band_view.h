@@ -39,7 +39,7 @@ struct band_view {
     //! The median of all points is 0 dB.
     std::vector<double> power_db;
     std::vector<line_view> lines;
-    double filter_hz = 0; //!< The width of the last narrow receiver filter that was detected, or 0.
+    double filter_hz = 0; //!< The width of a narrow receiver filter, or 0 if none is detected.
 };
 
 } // namespace gr::kaisac
