@@ -225,8 +225,9 @@ double unshared_fade_db(const known_line& one, const score_context& all)
             fades_like_rain(other, all) && one.power.smooth_s() > other.power.swing_age_s() &&
             other.power.best_db() > one.power.best_db() - far_db)
             deepest_db = std::max(deepest_db, other.swing_db());
-    // This signal counts as having kept its level if it moved by less than half of that fade. Some
-    // movement is allowed, because even a spur dips when a second spur drifts past it.
+    // This signal counts as having kept its level if it moved by less than half of `deepest_db`,
+    // the deepest fade of any other signal. Some movement is allowed, because even a spur dips when
+    // a second spur drifts past it.
     return one.swing_db() < deepest_db / 2 ? deepest_db : 0;
 }
 

@@ -97,7 +97,7 @@ def _listings(summary: dict[str, Any]) -> list[Section]:
 def _path_sections(results: Results, summary: dict[str, Any]) -> list[Section]:
     if not results.paths:
         return []
-    # This module needs Matplotlib, which is slow to load, so it is imported only when needed.
+    # `satellites` needs Matplotlib, which is slow to load, so it is imported only when needed.
     from .satellites import path_sections
 
     return path_sections(results.paths, results.xrays, summary["alarms"])
