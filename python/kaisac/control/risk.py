@@ -122,7 +122,8 @@ class RiskEstimator:
             with_tec = np.isfinite(epochs["dstec_tecu"]).nonzero()[0]
             self._has_tec = len(with_tec) > 0
             first = with_tec[0] if self._has_tec else len(epochs)
-            self._decide(epochs[:first], _NO_TEC.repeat(first))
+            if first:
+                self._decide(epochs[:first], _NO_TEC.repeat(first))
             epochs = epochs[first:]
         for part, alerted in stretches(epochs):
             self._decide(epochs[part], self._ionosphere(epochs[part], alerted))
