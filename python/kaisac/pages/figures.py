@@ -40,10 +40,22 @@ def new_figure(
     return figure, _plain_axes(figure, rows, columns, **options)
 
 
+def _margins(
+    height_in: float, left_in: float, right_in: float, top_in: float, bottom_in: float
+) -> dict[str, float]:
+    """Convert a figure's margins from inches to the fractions that Matplotlib takes."""
+    return {
+        "left": left_in / WIDTH_IN,
+        "right": 1 - right_in / WIDTH_IN,
+        "top": 1 - top_in / height_in,
+        "bottom": bottom_in / height_in,
+    }
+
+
 def grid_figure(
     height_in: float, rows: int = 1, columns: int = 1, legend: bool = False, **options: Any
 ) -> tuple[Figure, Any]:
-    """Return a figure like `new_figure`, but with fixed margins, which is twice as fast to draw.
+    """Return a figure like `new_figure`, but with fixed margins, which is faster to draw.
 
     The margins leave room for titles and numeric tick labels, and with `legend` for
     `legend_beside` on the last panel.
@@ -53,8 +65,7 @@ def grid_figure(
     width_in = (WIDTH_IN - left_in - right_in - gap_in * (columns - 1)) / columns
     panel_in = height_in / rows - top_in - bottom_in
     layout = {
-        **{"left": left_in / WIDTH_IN, "right": 1 - right_in / WIDTH_IN},
-        **{"bottom": bottom_in / height_in, "top": 1 - top_in / height_in},
+        **_margins(height_in, left_in, right_in, top_in, bottom_in),
         **{"wspace": gap_in / width_in, "hspace": (top_in + bottom_in) / panel_in},
     }
     figure = Figure(figsize=(WIDTH_IN, height_in))
@@ -72,8 +83,7 @@ def stacked_figure(heights_in: list[float], tick_letters: int = 0) -> tuple[Figu
     height_in = top_in + sum(heights_in) + between_in * (len(heights_in) - 1) + bottom_in
     figure = Figure(figsize=(WIDTH_IN, height_in))
     layout = {
-        **{"left": left_in / WIDTH_IN, "right": 1 - right_in / WIDTH_IN},
-        **{"bottom": bottom_in / height_in, "top": 1 - top_in / height_in},
+        **_margins(height_in, left_in, right_in, top_in, bottom_in),
         **{"height_ratios": heights_in, "hspace": between_in / np.mean(heights_in)},
     }
     axes = _plain_axes(figure, len(heights_in), 1, sharex=True, gridspec_kw=layout)
