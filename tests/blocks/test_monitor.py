@@ -69,6 +69,33 @@ def test_it_shows_the_state_and_the_warnings_in_words_and_leaves_gaps(tones_hz, 
     assert (seen["ticks"][0], seen["ticks"][-1][:6]) == ("QPSK 1/4", "16APSK")
 
 
+EXITING_PROGRAM = """
+import atexit, json, sys
+calls = []
+atexit.register(lambda: print(json.dumps([name for name in calls if "pyqtgraph" in name])))
+from PyQt5 import Qt  # Exit handlers run in reverse order, so PyQt5's runs between these two.
+atexit.register(sys.setprofile, lambda frame, *_: calls.append(frame.f_code.co_filename))
+from gnuradio import kaisac
+
+def main():
+    global window
+    application, window = Qt.QApplication([]), Qt.QWidget()
+    Qt.QVBoxLayout(window).addWidget(kaisac.link_monitor().qwidget())
+    window.show()
+    window.grab()
+    if sys.argv[1] == "event loop":
+        Qt.QTimer.singleShot(0, application.quit)
+        application.exec_()
+
+main()
+"""
+
+
+@pytest.mark.parametrize("kind", ["event loop", "script"])
+def test_no_plotting_code_runs_in_pyqts_exit_handler_where_it_could_crash(kind):
+    assert json.loads(python(EXITING_PROGRAM, kind)) == []
+
+
 def test_no_block_imports_qt_until_a_widget_is_asked_for():
     program = (
         "import sys; from gnuradio import kaisac; [getattr(kaisac, n) for n in kaisac.__all__]; "

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Link Monitor's Qt widget."""
 
+import atexit
 import html
 import re
 import time
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt5 import QtCore, QtGui, QtWidgets
+from PyQt5 import QtCore, QtGui, QtWidgets, sip
 
 from ..status.words import SILENT_S, headline
 from ..warnings import WARNINGS
@@ -254,3 +255,16 @@ class MonitorWidget(QtWidgets.QWidget):
         if len(traces) and (now := (traces["time_s"][-1], self._history.span_s)) != self._drawn:
             self._drawn = now
             self._draw(traces)
+
+
+@atexit.register
+def _destroy_monitors() -> None:
+    """Destroy the monitors before PyQt5's own exit handler does, which could crash the program.
+
+    That handler destroys the remaining Qt objects while it iterates over a table of them.
+    Destroying a plot runs pyqtgraph's Python code, which creates Qt objects and so may reallocate
+    the table.
+    """
+    for widget in QtWidgets.QApplication.allWidgets():
+        if isinstance(widget, MonitorWidget):
+            sip.delete(widget)
