@@ -120,7 +120,7 @@ def resident_kilobytes():
 def make_and_drop(folder):
     np.zeros(100, np.complex64).tofile(path := Path(folder) / "zeros.cf32")
     sizes = []
-    for count in range(1, 1101):
+    for count in range(1, 401):
         top = gr.top_block()
         wire_every_block(
             top,
@@ -135,5 +135,5 @@ def make_and_drop(folder):
             sizes.append(resident_kilobytes())
         if count == 1:
             gc.freeze()
-    # Each receiver that was not freed would add over 100 kB.
-    assert sizes[-1] - sizes[9] < 5000, sizes[::10]
+    # The limit is 5 kB for each of the last 300 flowgraphs. A leaked receiver adds over 100 kB.
+    assert sizes[-1] - sizes[9] < 1500, sizes[::5]
