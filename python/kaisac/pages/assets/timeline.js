@@ -40,7 +40,7 @@ class Clock {
 }
 
 class Timeline {
-  #data = { times: [], panels: [], marks: [] };
+  #data = null;
   #rows = [];
   #pointers = new Map();
   #selection = null;
@@ -156,6 +156,7 @@ class Timeline {
   }
 
   draw() {
+    if (!this.#data) return; // Until the first data arrive, the range is a placeholder in 1970.
     const { times, panels, marks, gap_s } = this.#data, [first, last] = this.range, width = this.body.clientWidth;
     const shown = marks.filter(({ start_s, end_s }) => start_s <= last && end_s >= first);
     const bands = shown.map(({ kind, start_s, end_s }) => ({ ...MARKS[kind], from: start_s, to: end_s }));
