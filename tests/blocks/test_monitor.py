@@ -23,7 +23,7 @@ application = Qt.QApplication([])
 time_s = epoch_times(400)
 epochs = tracked(time_s, flare_tecu(time_s, 200), tones_hz=json.loads(sys.argv[1]))
 unlock(epochs, (abs(time_s - 150) < 5) | (time_s > 380))
-flowgraph = Flowgraph(EpochSource([epochs]), *made(STAGES, ladder="dvbs2", esn0_db=12))
+flowgraph = Flowgraph(EpochSource([epochs]), *made(STAGES, ladder="dvbs2", esn0_db=20))
 monitor = kaisac.link_monitor(span_s=300)
 flowgraph.connect(flowgraph.chain[-1], monitor)
 flowgraph.msg_connect(flowgraph.chain[-1], "status", monitor, "status")
@@ -31,15 +31,20 @@ widget = monitor.qwidget()
 widget.show()
 flowgraph.run()
 widget.refresh()
+application.processEvents()
 widget.grab()
 x, y = widget.curves["cn0_1_dbhz"].getData()
+picture = Qt.QPicture()
+painter = Qt.QPainter(picture)
+drawn_labels = widget.plots["mcs"].getAxis("left").generateDrawSpecs(painter)[2]
+painter.end()
 print(json.dumps({
     "state": widget.state.text(),
     "warnings": widget.warnings.text(),
     "shown": [name for name, plot in widget.plots.items() if plot.scene()],
     "span_s": [x[0], x[-1]],
     "unknown_s": float(np.isnan(y).sum() / 10),
-    "ticks": [name for _, name in widget.plots["mcs"].getAxis("left")._tickLevels[0]],
+    "ticks": [name for *_, name in drawn_labels],
 }))
 """
 
@@ -66,7 +71,7 @@ def test_it_shows_the_state_and_the_warnings_in_words_and_leaves_gaps(tones_hz, 
     assert "(no_tone):</b> A tone is not detected. Check the pointing" in seen["warnings"]
     assert seen["shown"] == panels.split()
     assert (*seen["span_s"], seen["unknown_s"]) == pytest.approx((100, 400, 30), abs=0.2)
-    assert (seen["ticks"][0], seen["ticks"][-1][:6]) == ("QPSK 1/4", "16APSK")
+    assert (seen["ticks"][0], seen["ticks"][-1]) == ("QPSK 1/4", "32APSK 9/10")
 
 
 EXITING_PROGRAM = """

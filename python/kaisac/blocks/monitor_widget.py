@@ -19,7 +19,7 @@ from .link_monitor import History, StatusInbox
 _REDRAW_MS, _FIRST_SPAN_S = 250, 150.0
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#777777"
 _SEVERITY_COLOURS = {"good": "#1b7a3d", "doubt": "#9a6700", "bad": "#b3261e", "idle": "#555555"}
-_AXIS_PIXELS, _MOST_MCS_TICKS, _BAND_POINTS = 88, 4, 600
+_LEAST_AXIS_PIXELS, _MOST_MCS_TICKS, _BAND_POINTS = 88, 4, 600
 _WINDOW_BORDER = QtCore.QSize(60, 60)
 # The shaded 95 % interval of the TEC estimate extends this many standard deviations each way.
 _BAND_SIGMAS = 1.96
@@ -152,6 +152,8 @@ class MonitorWidget(QtWidgets.QWidget):
         self.plots["tec"].addItem(self._band, ignoreBounds=True)
         self.plots["risk"].setYRange(0, 1, padding=0.2)
         self.plots["risk"].getAxis("left").setTicks([[(0, "0"), (0.5, "0.5"), (1, "1")]])
+        names_pixels = (_MOST_MCS_TICKS + 1) * self.fontMetrics().height()
+        self.plots["mcs"].getViewBox().setMinimumHeight(names_pixels)
         self.plots["mcs"].getAxis("bottom").setStyle(showValues=True)
         self.plots["mcs"].setLabel("bottom", "Signal time (s)", color="k")
         self._has_tec: bool | None = None
@@ -187,7 +189,7 @@ class MonitorWidget(QtWidgets.QWidget):
             axis = plot.getAxis(side)
             axis.setTextPen("k")
             axis.enableAutoSIPrefix(False)
-        plot.getAxis("left").setWidth(_AXIS_PIXELS)
+        plot.getAxis("left").setWidth(_LEAST_AXIS_PIXELS)
         plot.getAxis("bottom").setStyle(showValues=False)
         for trace, _, colour in panel.curves:
             # Qt draws a noisy curve very slowly with a wide pen.
@@ -219,6 +221,11 @@ class MonitorWidget(QtWidgets.QWidget):
         labels = [(int(rung), names[rung] if rung < len(names) else str(rung)) for rung in ticks]
         self.plots["mcs"].getAxis("left").setTicks([labels])
         self.plots["mcs"].setYRange(0, max(highest, 1), padding=0.15)
+        # pyqtgraph omits a label that is wider than its axis. All axes get the same width, so that
+        # the time axes stay aligned.
+        pixels = max(self.fontMetrics().horizontalAdvance(f"{name}    ") for _, name in labels)
+        for plot in self.plots.values():
+            plot.getAxis("left").setWidth(max(pixels, _LEAST_AXIS_PIXELS))
 
     def _draw(self, traces: np.ndarray) -> None:
         self._lay_out(bool(np.isfinite(traces["tone_2_hz"][-1])))
