@@ -2,8 +2,11 @@
 """kaisac.run and kaisac.simulate, the manual's examples and the notebook."""
 
 import ast
+import gc
 import json
 import re
+import weakref
+from pathlib import Path
 
 import matplotlib as mpl
 import numpy as np
@@ -63,6 +66,29 @@ def test_a_recording_and_its_arrays_give_what_the_command_does(pair, pair_run, c
     for given in (arrays, np.array(arrays, np.complex64), np.asfortranarray(arrays)):
         assert_same(kaisac.run(given, **about), result)
     assert capfd.readouterr() == ("", "")
+
+
+def open_files_in(folder):
+    targets = (one.resolve() for one in Path("/proc/self/fd").iterdir())
+    return [target for target in targets if target.parent == folder]
+
+
+def test_a_result_holds_no_open_file_and_is_freed_when_dropped(tmp_path):
+    np.exp(0.5j * np.arange(80_000)).astype(np.complex64).tofile(path := tmp_path / "tone.cf32")
+    result = kaisac.run(path, sample_rate_hz=8000, **LINK)
+    assert len(result.epochs) > 90 and not open_files_in(tmp_path)
+    kept = weakref.ref(result._kept)
+    del result
+    gc.collect()
+    assert kept() is None
+
+
+def test_a_refused_recording_is_closed(tmp_path):
+    np.zeros(80_000, np.complex64).tofile(path := tmp_path / "zeros.cf32")
+    with pytest.raises(kaisac.InputError, match="zero"):
+        kaisac.run(path, sample_rate_hz=8000, **LINK)
+    gc.collect()
+    assert not open_files_in(tmp_path)
 
 
 def test_a_log_and_its_columns_give_what_the_command_does(rain, tmp_path, no_plots):

@@ -51,43 +51,52 @@ class RecordingSource(Source):
 
     def __init__(self, samples: Samples, names: Sequence[str] = ()) -> None:
         self.names = names
-        self.settings, self._notices = samples.settings, samples.notices
+        self.settings, self._notices = samples.settings, [*samples.notices]
         self._length = samples.channels[0][0].samples
-        self._top = gr.top_block("kaisac")
+        self._views: list[Any] = []
         self._tracker: Any
         if any(recording.read for recording, _ in samples.channels):
             self._sources: list[Any] = [source_of(*channel) for channel in samples.channels]
             self._tracker = beacon_tracker(
                 wide=samples.wide, **self.settings.chosen(beacon_tracker.SETTINGS)
             )
-            for port, source in enumerate(self._sources):
-                self._top.connect(source, (self._tracker, port))
         else:
             self._tracker = FileTracker(samples.channels, samples.short, self.settings)
             self._sources = self._tracker.files
 
     def views(self) -> list[Any]:
-        return self._tracker._views()
+        return self._views
+
+    def _run_into(self, sink: EpochSink, most_epochs: int) -> bool:
+        # The flowgraph must stay a local variable. The sink's function refers to this object, and
+        # the garbage collector cannot free a reference cycle that passes through a flowgraph.
+        top = gr.top_block("kaisac")
+        if not isinstance(self._tracker, FileTracker):
+            for port, source in enumerate(self._sources):
+                top.connect(source, (self._tracker, port))
+        limit = blocks.head(EPOCH.itemsize, most_epochs)
+        limit.set_min_output_buffer(0, EPOCH_BUFFER)
+        top.connect(self._tracker, epoch_batcher(), limit, sink)
+        with self._progress("S", self._length) as bar:
+            return run_to_end(top, lambda: bar.update(self._sources[0].position - bar.n))
 
     def run(self, take: Take, most_epochs: int) -> bool:
         sink = EpochSink(lambda epochs: take(copy_epochs(epochs)))
-        limit = blocks.head(EPOCH.itemsize, most_epochs)
-        limit.set_min_output_buffer(0, EPOCH_BUFFER)
-        self._top.connect(self._tracker, epoch_batcher(), limit, sink)
-        with self._progress("S", self._length) as bar:
-            stopped = run_to_end(self._top, lambda: bar.update(self._sources[0].position - bar.n))
+        stopped = self._run_into(sink, most_epochs)
         if failure := first_failure([*self._sources, self._tracker, sink]):
             raise failure
+        if all(silences := [source.silence() for source in self._sources]):
+            raise silences[0]
+        self._views = self._tracker._views()
+        self._notices += [notice for source in self._sources for notice in source.notices()]
+        if width_hz := max((view.filter_hz for view in self._views), default=0):
+            self._notices.append(warning("narrow_filter", width_hz=round(width_hz, -2)))
+        # Dropping the blocks closes the files, because a program may keep thousands of results.
+        del self._tracker, self._sources
         return stopped
 
     def notices(self) -> list[Notice]:
-        silences = [source.silence() for source in self._sources]
-        if all(silences):
-            raise silences[0]
-        notices = [notice for source in self._sources for notice in source.notices()]
-        if width_hz := max((view.filter_hz for view in self.views()), default=0):
-            notices.append(warning("narrow_filter", width_hz=round(width_hz, -2)))
-        return self._notices + notices
+        return self._notices
 
 
 class LogSource(RowSource):

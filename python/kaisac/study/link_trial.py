@@ -49,7 +49,7 @@ class LinkTrial:
         self._doppler_hz = np.gradient(cycles, self.time_s) if len(cycles) > 1 else np.zeros(1)
         self.ours = Forecast(settings, uses_reports=True)
         self._links = {name: self._link(name) for name in policies}
-        self._top, self.interrupted = gr.top_block("kaisac"), False
+        self.interrupted = False
         self._blocks, self._done_s = self._beacon(), 0.0
 
     def _link(self, name: str) -> CodedLink:
@@ -78,8 +78,6 @@ class LinkTrial:
         # The simulation has no LNB, so the tracker must ignore the LNB's settings.
         settings = settings.changed(lo_hz=None, inverted=None)
         tracker = beacon_tracker(wide=wide, **settings.chosen(beacon_tracker.SETTINGS))
-        for port in range(1 if wide else len(settings.tones_hz)):
-            self._top.connect((source, port), (tracker, port))
         orbit = [orbit_geometry(**settings.chosen(orbit_geometry.SETTINGS))] if settings.tle else []
         return [source, tracker, *orbit]
 
@@ -90,10 +88,13 @@ class LinkTrial:
             list(pool.map(lambda link: link.advance(copy_epochs(epochs)), self._links.values()))
             self._done_s = epochs["time_s"][-1]
 
-        sink = EpochSink(advance)
-        self._top.connect(*self._blocks[1:], sink)
+        top, sink = gr.top_block("kaisac"), EpochSink(advance)
+        source, tracker, *orbit = self._blocks
+        for port in range(tracker.input_signature().min_streams()):
+            top.connect((source, port), (tracker, port))
+        top.connect(tracker, *orbit, sink)
         with ThreadPoolExecutor() as pool:
-            self.interrupted = run_to_end(self._top, lambda: progress(self._done_s))
+            self.interrupted = run_to_end(top, lambda: progress(self._done_s))
         if failure := first_failure([*self._blocks, sink]):
             raise failure
         for link in self._links.values():
